@@ -1,0 +1,49 @@
+"""The current review: the latest fits, carried to the future date."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from retro_xl.analysis.curves import Curves, positive, years_after
+from retro_xl.study import Component, Floats, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """How one component is trended. The ``by_`` methods give a row for each period that is averaged."""
+
+    component: Component
+    positions: range
+    years: Floats
+    """The trend period of each, as a column."""
+    from_actuals: bool
+
+    @property
+    def years_on(self) -> float:
+        """From the component's last period to the future date."""
+        return float(self.years[-1, 0])
+
+    def by_curve(self, curves: Curves) -> Floats:
+        """Each actual times the fitted change to the date; or, in one row, the curve's own value there."""
+        future = curves.at(self.years_on)
+        if not self.from_actuals:
+            return future
+        return self._actuals() * future / positive(curves.at(self.years_on - self.years))
+
+    def by_rate(self, rate: float) -> Floats:
+        return np.asarray(self._actuals() * (1 + rate) ** self.years)
+
+    def _actuals(self) -> Floats:
+        return self.component.values[self.positions.start :]
+
+
+def projection(study: Study, component: Component) -> Projection:
+    """With no trend period in the settings, the horizon stands in.
+
+    A curve has one value at the date, whichever period it is trended from, so then nothing is averaged.
+    """
+    from_actuals = study.settings.projection == "actual"
+    positions = range(len(component.periods))[-study.settings.averaged if from_actuals else -1 :]
+    period = study.trend_period or study.settings.horizon
+    years = period - years_after(study.latest, component.periods[positions.start :])
+    return Projection(component, positions, years, from_actuals)

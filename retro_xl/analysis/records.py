@@ -1,0 +1,111 @@
+"""Results as flat records, for CSV and DataFrames."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from retro_xl import limits
+from retro_xl.analysis.goodness import goodness_of_fit
+from retro_xl.analysis.retrospective import retrospective_test
+from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, scorecard
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.settings import FITS
+from retro_xl.study import BASELINE, Component, Floats, Procedure, Study
+from retro_xl.words import counted, listed
+
+TABLE_COLUMNS = ("table", "component", "fit", "points", "first_year", "last_year", "year", "series", "value")
+SCORE_COLUMNS = ("component", "series", "fit", "points", "tests", "bias", "mae", "rmse", "rank")
+
+
+class ResultRow(NamedTuple):
+    """The first seven of `TABLE_COLUMNS`, and a value for each series."""
+
+    key: tuple[str, str, str, int, int | str, int | str, int | str | None]
+    series: tuple[str, ...]
+    values: Floats
+
+
+class Score(NamedTuple):
+    component: str
+    series: str
+    fit: str
+    points: int | None
+    tests: int
+    bias: float
+    mae: float
+    rmse: float
+    rank: int | None
+
+
+def figure_count(study: Study) -> int:
+    """At most this many figures are in the two exhibits."""
+    return sum(
+        4 * len(each.series) * (len(each.periods) + 1) * sum(n <= len(each.periods) for n in study.settings.points)
+        for each in study.components
+    )
+
+
+def result_rows(study: Study) -> Iterator[ResultRow]:
+    _check_size(study)
+    return (row for component in study.components for row in _component_rows(study, component))
+
+
+def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
+    labels = [study.calendar.cell(period) for period in component.periods]
+    points, horizon = study.settings.points, study.settings.horizon
+
+    def row(table: str, procedure: Procedure, last: int, year: int | None, values: Floats) -> ResultRow:
+        window = labels[last - procedure.points + 1], labels[last], None if year is None else labels[year]
+        return ResultRow((table, component.name, *procedure, *window), component.series, values)
+
+    for fit in FITS:
+        for trials in retrospective_test(component, fit, points, horizon):
+            for table, figures in (("trended", trials.trended), ("difference", trials.differences)):
+                for window, values in zip(trials.windows, figures, strict=True):
+                    yield row(table, trials.procedure, window.last, window.target, values)
+    for fit in FITS:
+        for latest in goodness_of_fit(component, fit, points):
+            yield row("r2", latest.procedure, latest.positions[-1], None, latest.r2)
+            for table, figures in (("fitted", latest.fitted), ("residual", latest.residuals)):
+                for position, values in zip(latest.positions, figures, strict=True):
+                    yield row(table, latest.procedure, latest.positions[-1], position, values)
+
+
+def component_scores(component: Component, points: tuple[int, ...], horizon: float) -> list[Score]:
+    """The scorecard on the shared years, less the procedures with no test."""
+    card = scorecard(component, points, horizon)
+    scores = []
+    for column, series in enumerate(component.series):
+        for row, procedure in enumerate(card.procedures):
+            if card.on_all.tests[row, column]:
+                tests, *errors = (float(each[row, column]) for each in card.on_shared)
+                n, rank = None if procedure == BASELINE else procedure.points, card.rank[row, column]
+                bias, mae, rmse = errors
+                place = int(rank) if tests else None
+                scores.append(Score(component.name, series, procedure.fit, n, int(tests), bias, mae, rmse, place))
+    return scores
+
+
+def study_scores(study: Study, log: Log) -> list[Score]:
+    """Every component's scores. The log learns of what is left out, and of weak rankings."""
+    _check_size(study)
+    points, scores = study.settings.points, []
+    for component in study.components:
+        found: dict[str, list[Score]] = {series: [] for series in component.series}
+        for score in component_scores(component, points, study.settings.horizon):
+            found[score.series].append(score)
+        for series, own in found.items():
+            name, tested = f"{component.name}, {series}", {(score.fit, score.points) for score in own}
+            if left_out := [Procedure(fit, n) for fit in FITS for n in points if (fit, n) not in tested]:
+                log.warn(f"{name}: left out, with no test: {listed(left_out)}.", kind="series that lack a procedure")
+            if own and own[0].tests < FEWEST_SHARED_YEARS:
+                years = counted(own[0].tests, f"target {study.calendar.unit}")
+                log.warn(f"{name}: the procedures share {years}, so the ranking means little.", kind="weak rankings")
+            scores += own
+    if not scores:
+        raise RetroError("No procedure has a test. Fill in the blanks, or lower the points.", Place(study.source))
+    return scores
+
+
+def _check_size(study: Study) -> None:
+    remedy = "Choose fewer series or points."
+    limits.check(figure_count(study), limits.TABLE_FIGURES, "figures", remedy, Place(study.source))

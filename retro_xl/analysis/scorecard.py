@@ -1,0 +1,63 @@
+"""The scorecard: which procedure did best in the retrospective test."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test
+from retro_xl.settings import FITS
+from retro_xl.study import Component, Floats, Procedure
+
+FEWEST_SHARED_YEARS = 3
+"""With fewer shared target years than this, a ranking means little."""
+
+
+class Errors(NamedTuple):
+    """Each has a row for each procedure and a column for each series."""
+
+    tests: Floats
+    bias: Floats
+    mae: Floats
+    rmse: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Scorecard:
+    trials: list[Trials]
+    """The baseline first, whose targets include those of every other procedure."""
+    shared: Floats
+    """For each of the baseline's targets and each series, 1 where every procedure that has a test has one."""
+    on_shared: Errors
+    on_all: Errors
+    rank: Floats
+
+    @property
+    def procedures(self) -> list[Procedure]:
+        return [each.procedure for each in self.trials]
+
+
+def scorecard(component: Component, points: Collection[int], horizon: float, places: int = 12) -> Scorecard:
+    """Errors that agree to ``places`` decimals share a rank."""
+    trials = [no_trend(component, horizon)]
+    for fit in FITS:
+        trials += retrospective_test(component, fit, points, horizon)
+    targets = len(trials[0].windows)
+    differences = np.full((len(trials), targets, len(component.series)), np.nan)
+    for row, each in enumerate(trials):
+        differences[row, targets - len(each.windows) :] = each.differences
+    tested = ~np.isnan(differences)
+    takes_part = tested.any(axis=1, keepdims=True)
+    shared = (tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
+    on_shared = _errors(np.where(shared, differences, np.nan))
+    mae = np.round(on_shared.mae, places)
+    rank = np.where(np.isnan(mae), np.nan, [1.0 + (mae < each).sum(axis=0) for each in mae])
+    return Scorecard(trials, shared.astype(float), on_shared, _errors(differences), rank)
+
+
+def _errors(differences: Floats) -> Errors:
+    tests = (~np.isnan(differences)).sum(axis=1).astype(float)
+    with np.errstate(all="ignore"):
+        bias, mae, mse = (np.nansum(d, axis=1) / tests for d in (differences, abs(differences), differences**2))
+    return Errors(tests, bias, mae, np.sqrt(np.where(np.isinf(mse), np.nan, mse)))

@@ -1,0 +1,32 @@
+"""Headings and marks that retro-xl both writes and reads back."""
+
+FORMAT_LABEL = "retro-xl format"
+FORMAT_VERSION = 1
+STUDY, EXHIBITS = "study", "exhibits"
+
+SETTINGS_SHEET = "Settings"
+METHOD_SHEET = "Method"
+FREQUENCY = "Frequency"
+COMPONENT = "Component"
+YEARS_SINCE = "Years Since"
+EXCLUDED = "Excluded from every fit and test"
+
+# The Method sheet, which a later build or an audit reads.
+SECTIONS = ("Input", "Settings", "Data sheets", "Formulas", "Exclusions", "Warnings")
+INPUT_SECTION, SETTINGS_SECTION, DATA_SECTION, FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = SECTIONS
+ALL_COMPONENTS = "(claim frequency)"
+FIGURES_LABEL = "Figures"
+AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
+
+
+def series_heading(measure: str, series: str) -> str:
+    """'Loss Ratio (Incur)', or 'Loss Ratio Average (Pd & Inc)' where the name has its own brackets."""
+    if series == measure:
+        return series
+    return f"{measure} {series}" if series.find("(") > 0 else f"{measure} ({series})"
+
+
+def series_name(measure: str, heading: str) -> str:
+    """The inverse of `series_heading`."""
+    name = heading.removeprefix(f"{measure} ")
+    return name[1:-1] if name.startswith("(") and name.endswith(")") else name
