@@ -1,0 +1,127 @@
+"""Finds the column or the rows that hold the periods."""
+
+from collections import defaultdict
+from enum import IntEnum
+from itertools import pairwise
+from typing import NamedTuple
+
+from retro_xl.errors import RetroError
+from retro_xl.reading import vocabulary
+from retro_xl.reading.grid import Cells, Grid, text_of
+from retro_xl.reading.numbers import is_number
+from retro_xl.reading.stamps import Stamp, stamp
+from retro_xl.reading.table import Hints, find_column
+from retro_xl.words import column_letter, listed
+
+
+class Evidence(IntEnum):
+    NONE = 0
+    SHORT_YEARS = 1
+    """A run such as 96, 97, 98, with no heading to say what it is."""
+    HEADING = 2
+    EVEN_RUN = 3
+    HEADING_AND_RUN = 4
+
+    @property
+    def is_headed(self) -> bool:
+        return self in (Evidence.HEADING, Evidence.HEADING_AND_RUN)
+
+
+class Axis(NamedTuple):
+    down: bool
+    lines: list[int]
+    """The one column, or a row for each of several stacked tables."""
+    known: bool
+    """A heading or a flag says that these are periods."""
+
+
+def find_axis(grid: Grid, hints: Hints) -> Axis | None:
+    columns: dict[int, Cells] = defaultdict(dict)
+    for number, cells in grid.rows.items():
+        for column, value in cells.items():
+            columns[column][number] = value
+    if hints.year_column:
+        return Axis(True, [_named_column(grid, columns, hints.year_column)], True)
+    best, down = _best(columns)
+    if best < Evidence.HEADING_AND_RUN:
+        best_across, across = _best(grid.rows)
+        if best_across > best:
+            return Axis(False, across, best_across.is_headed)
+        if best and best_across == best:
+            raise RetroError(
+                f"Both column {column_letter(down[0])} and row {across[0]} could hold the years. "
+                "Head the right one 'Year'.",
+                grid.place(),
+            )
+    return Axis(True, [_one_column(grid, columns, down)], best.is_headed) if best else None
+
+
+def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
+    evidence = {index: _evidence(cells) for index, cells in sorted(lines.items())}
+    best = max(evidence.values(), default=Evidence.NONE)
+    return best, [index for index, own in evidence.items() if own == best]
+
+
+def _evidence(cells: Cells) -> Evidence:
+    values = list(cells.values())
+    heading = next((i for i, value in enumerate(values) if _is_heading(value)), None)
+    if heading is not None and not any(stamp(value, True) for value in values[heading + 1 : heading + 12]):
+        heading = None
+    values = values if heading is None else values[heading + 1 :]
+    stamps = [found for value in values if (found := stamp(value, heading is not None))]
+    if not stamps or len(stamps) < sum(map(is_number, values)) * 0.6:
+        return Evidence.NONE
+    is_full = sum(each.year >= 100 or each.step != 12 for each in stamps) > len(stamps) / 2
+    if not _is_even(stamps):
+        return Evidence.HEADING if heading is not None and is_full and len(stamps) > 1 else Evidence.NONE
+    if heading is not None:
+        return Evidence.HEADING_AND_RUN
+    return Evidence.EVEN_RUN if is_full else Evidence.SHORT_YEARS if len(set(stamps)) > 3 else Evidence.NONE
+
+
+def _is_heading(value: object) -> bool:
+    return isinstance(value, str) and value in vocabulary.PERIOD and not stamp(value)
+
+
+def _is_even(stamps: list[Stamp]) -> bool:
+    """Most years follow one another, or a single year is split into periods."""
+    years = sorted({each.year for each in stamps})
+    if len(years) == 1:
+        return len({each.months for each in stamps}) > 1
+    return sum(later - earlier == 1 for earlier, later in pairwise(years)) >= (len(years) - 1) * 0.6
+
+
+def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) -> int:
+    """Of several columns of periods, the policy, accident or calendar one; never a valuation date."""
+
+    def heading(column: int) -> str:
+        return next((text_of(value) for value in columns[column].values() if _is_heading(value)), "")
+
+    for keep in (
+        lambda c: heading(c) not in vocabulary.VALUATION,
+        lambda c: any(found.year >= 100 for value in columns[c].values() if (found := stamp(value))),
+        lambda c: any(heading(c) in words for words in vocabulary.BASES.values()),
+    ):
+        candidates = list(filter(keep, candidates)) or candidates
+    if len(candidates) > 1:
+        raise RetroError(
+            f"Columns {listed(map(column_letter, candidates))} each hold periods. Name the right one with "
+            "--year-column, or pick one of several tables with --range.",
+            grid.place(),
+        )
+    return candidates[0]
+
+
+def _named_column(grid: Grid, columns: dict[int, Cells], name: str) -> int:
+    """Before the table is found, a column's heading is taken to be the texts above its first number."""
+    headings = {}
+    for column, cells in sorted(columns.items()):
+        texts = []
+        for value in cells.values():
+            if is_number(value) or stamp(value):
+                break
+            texts.append(text_of(value))
+        endings = [" ".join(texts[-count:]) for count in (1, 2, 3)]
+        matching = [text for text in endings if text.casefold() == text_of(name).casefold()]
+        headings[column] = (matching or texts or [""])[0]
+    return find_column(grid, headings, name)

@@ -1,0 +1,107 @@
+"""Warns of what is odd in data that could be read, and refuses data that are too short."""
+
+import numpy as np
+
+from retro_xl.analysis.retrospective import testable_windows
+from retro_xl.errors import Log, Place
+from retro_xl.periods import Calendar
+from retro_xl.reading.components import Data
+from retro_xl.study import Component, Floats, Study
+from retro_xl.words import counted, listed
+
+SLIP = 30
+"""A value this many times both its neighbours is taken for a percentage typed as a ratio, or the reverse."""
+
+
+def drop_empty_periods(data: Data, log: Log) -> None:
+    """Rows left ready for future years are not the latest period."""
+    for index, component in enumerate(data.components):
+        filled = np.flatnonzero(~np.isnan(component.values).all(axis=1))
+        if len(filled) and (empty := component.periods[filled[-1] + 1 :]):
+            data.components[index] = component.in_periods(component.periods[: filled[-1] + 1])
+            periods = listed(map(Calendar(data.step).label, empty))
+            log.warn(f"{component.name} has no figures yet for {periods}: left out.", data.place(component.name))
+
+
+def report_flaws(study: Study, data: Data, log: Log) -> None:
+    calendar = study.calendar
+    for shown, actual, component in zip(study.shown, study.actuals, study.components, strict=True):
+        if not component.periods:
+            continue
+        place = data.place(component.name)
+        every = range(shown.periods[0], shown.periods[-1], calendar.step)
+        if absent := sorted(set(every) - set(shown.periods)):
+            log.warn(
+                f"{component.name} has no {calendar.noun} {listed(map(calendar.label, absent), 12)}. "
+                "Windows count the periods present, each at its true time.",
+                place,
+                "components with absent periods",
+            )
+        if lacking := sorted(set(shown.periods) - set(actual.periods)):
+            log.warn(
+                f"{component.name} has no frequency for {listed(map(calendar.label, lacking), 12)}, "
+                "so its severity ratios leave that out.",
+                Place(study.source),
+                "components that lack a frequency",
+            )
+        _report_cells(study, shown.in_periods(component.periods), data, log)
+        if 0 < np.nanmax(abs(component.values), initial=0) < 10.0 ** (1 - study.settings.decimals):
+            log.warn(f"{component.name}'s figures show one digit or none. Raise the Decimals setting.", place)
+
+
+def _report_cells(study: Study, component: Component, data: Data, log: Log) -> None:
+    values = component.values
+    for flawed, kind, fault in (
+        (np.isnan(values), "blank, n/a or error cells", "has no value. The figures that need it are n/a."),
+        (values <= 0, "values of zero or less", "is {:g}. The exponential figures that need it are n/a."),
+        (
+            _slips(values),
+            "values far from their neighbours",
+            "is {:g}, about 100 times or a hundredth of its neighbours. It is used as typed: check for a lost % sign.",
+        ),
+    ):
+        for column, row in np.argwhere(flawed.T).tolist():
+            series, period = component.series[column], component.periods[row]
+            what = f"{component.name}, {series}, {study.calendar.label(period)}"
+            log.warn(f"{what} {fault.format(values[row, column])}", data.place(component.name, series, period), kind)
+    latest = slice(-study.settings.points[0], None)
+    for column in np.flatnonzero((values[latest] == values[-1]).all(axis=0) & (len(values) > 1)).tolist():
+        log.warn(
+            f"{component.name}, {component.series[column]} is constant over "
+            f"{study.calendar.span(component.periods[latest])}, so R² there is n/a.",
+            data.place(component.name),
+            "constant series",
+        )
+
+
+def _slips(values: Floats) -> Floats:
+    """A value at either end is set beside the two next to it."""
+    count = len(values)
+    if count < 3:
+        return np.zeros_like(values)
+    size = np.where(values == 0, np.nan, abs(values))
+    with np.errstate(all="ignore"):
+        ratios = np.array([size / size[[2, *range(count - 1)]], size / size[[*range(1, count), count - 3]]])
+    # Beside a blank, the one neighbour decides.
+    is_slip = (np.fmin(*ratios) > SLIP) | (np.fmax(*ratios) < 1 / SLIP)
+    return np.asarray(is_slip, dtype=float)
+
+
+def check_length(study: Study, data: Data, log: Log) -> None:
+    """Too few periods is an error only if nothing that was asked for can be made."""
+    settings, calendar = study.settings, study.calendar
+    points = settings.points[0]
+    for_test = points + round(settings.horizon * 12) // calendar.step
+    needs = (
+        f"With {points} points and a horizon of {counted(settings.horizon, 'year')}, the goodness of fit needs "
+        f"{points} and the retrospective test needs {for_test}."
+    )
+    has_test = [bool(testable_windows(each.periods, points, settings.horizon)) for each in study.components]
+    has_fit = any(len(each.periods) >= points for each in study.components)
+    is_useful = any(has_test) or has_fit and set(settings.exhibits) & {"fit", "review", "charts"}
+    for component, is_tested in zip(study.components, has_test, strict=True):
+        text = f"{component.name} has {counted(len(component.periods), calendar.unit)}. {needs}"
+        if not is_useful or not component.periods:
+            log.problem(f"{text} Add periods, or lower the points or the horizon.", data.place(component.name))
+        elif not is_tested:
+            log.warn(f"{text} What it is too short for is left out.", data.place(component.name), "short components")

@@ -1,0 +1,122 @@
+"""A sheet as a sparse grid of cells, and a book of them."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from numbers import Real
+
+from retro_xl.errors import Place, RetroError
+from retro_xl.words import column_number
+
+
+class Uncalculated(Enum):
+    """A formula with no stored value."""
+
+    FORMULA = "a formula with no stored value"
+
+
+Value = float | str | bool | date | Uncalculated
+"""What a cell holds. An error is its text, such as '#N/A', and a blank cell is absent."""
+Cells = dict[int, Value]
+Area = tuple[int, int, int, int]
+"""First row, first column, last row, last column, counted from 1."""
+
+# Excel's errors as COM hands them over. xlwings names only the older ones.
+_COM_ERRORS = {
+    **{2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!"},
+    **{2042: "#N/A", 2043: "#GETTING_DATA", 2045: "#SPILL!", 2046: "#CONNECT!", 2047: "#BLOCKED!"},
+    **{2048: "#UNKNOWN!", 2049: "#FIELD!", 2050: "#CALC!", 2051: "#BUSY!"},
+}
+_COM_ERROR_BASE = -2146828288
+ERROR_NUMBERS = {text: number for number, text in _COM_ERRORS.items()}
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
+
+
+@dataclass(eq=False)
+class Grid:
+    file: str
+    sheet: str = ""
+    rows: dict[int, Cells] = field(default_factory=dict)
+    """Only the rows that hold something, in order, each with its cells in order."""
+    merges: list[Area] = field(default_factory=list)
+    separator: str = ""
+    """What stood between the cells, if they came from text."""
+    formulas: dict[int, dict[int, str]] = field(default_factory=dict)
+    decimals: dict[int, dict[int, int]] = field(default_factory=dict)
+    """How many decimal places a cell's number format shows."""
+
+    def place(self, row: int = 0, column: int = 0) -> Place:
+        return Place(self.file, self.sheet, row, column)
+
+    def get(self, row: int, column: int) -> Value | None:
+        return self.rows.get(row, {}).get(column)
+
+    def within(self, area: Area) -> "Grid":
+        top, left, bottom, right = area
+        rows = {
+            number: {column: value for column, value in cells.items() if left <= column <= right}
+            for number, cells in self.rows.items()
+            if top <= number <= bottom
+        }
+        return replace(self, rows={number: cells for number, cells in rows.items() if cells})
+
+
+@dataclass(frozen=True)
+class Book:
+    """Sheets are loaded when they are asked for, so the rest of a big workbook costs nothing."""
+
+    file: str
+    sheets: Sequence[str]
+    load: Callable[[str], Grid]
+    hidden: Collection[str] = ()
+
+    @classmethod
+    def of(cls, grid: Grid) -> "Book":
+        return cls(grid.file, [grid.sheet], lambda _: grid)
+
+
+def grid_of(file: str, sheet: str, rows: Iterable[Iterable[object]], top: int = 1, left: int = 1) -> Grid:
+    grid = Grid(file, sheet)
+    for number, row in enumerate(rows, top):
+        cells = {column: value for column, raw in enumerate(row, left) if (value := as_value(raw)) is not None}
+        if cells:
+            grid.rows[number] = cells
+    return grid
+
+
+def as_value(raw: object) -> Value | None:
+    """Whatever a library hands over for a cell, as a `Value`."""
+    if isinstance(raw, str):
+        return _INVISIBLE.sub("", raw).strip() or None
+    if isinstance(raw, float):
+        return None if math.isnan(raw) else float(raw)
+    if raw is None or isinstance(raw, bool | date | Uncalculated):
+        return raw
+    if isinstance(raw, int) and raw - _COM_ERROR_BASE in _COM_ERRORS:
+        return _COM_ERRORS[raw - _COM_ERROR_BASE]
+    return as_value(float(raw)) if isinstance(raw, Real | Decimal) else as_value(str(raw))
+
+
+def text_of(value: Value | None) -> str:
+    """A cell as a name, on one line."""
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    return "" if value is None or value is Uncalculated.FORMULA else str(value).upper()
+
+
+def parse_area(text: str) -> Area:
+    """'B4:F22', or whole columns 'B:F'."""
+    match = re.fullmatch(r"([A-Z]{1,3})(\d{1,7})?:([A-Z]{1,3})(\d{1,7})?", text.upper().replace("$", "").strip())
+    if not match:
+        raise RetroError(f"'{text}' is not a range. Write it like B4:F22.")
+    top, bottom = sorted((int(match[2] or 1), int(match[4] or 10**7)))
+    left, right = sorted((column_number(match[1]), column_number(match[3])))
+    return top, left, bottom, right

@@ -1,0 +1,114 @@
+"""Decides which of a table's labels name the component and which the series."""
+
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
+from typing import NamedTuple
+
+from retro_xl import limits
+from retro_xl.errors import Log
+from retro_xl.headings import series_name
+from retro_xl.reading import vocabulary
+from retro_xl.reading.table import Role, Table
+
+UNNAMED = "All"
+_DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|blad) ?\d*|data|", re.IGNORECASE)
+
+
+class Naming(NamedTuple):
+    names: dict[tuple[str, ...], tuple[str, str]]
+    """The component and the series, for each set of labels in the table."""
+    measure: str
+    """What the headings say the values are, if they do."""
+
+
+def name_series(table: Table, periods: Sequence[int], several_sheets: bool, in_study: bool, log: Log) -> Naming:
+    """``periods`` has the period of each entry. In a study, headings are the series' names as they stand."""
+    keys = list(dict.fromkeys(entry.names for entry in table.entries))
+    counts = [len({key[index] for key in keys}) for index in range(len(table.labels))]
+    kept = _useful_labels(table, periods, keys, counts, log)
+    component, series = _roles(table, kept, counts, several_sheets)
+    heading = next((i for i, label in enumerate(table.labels) if label.role is Role.HEADING), None)
+    headings = list(dict.fromkeys(key[heading] for key in keys)) if heading is not None else []
+    measure = "" if in_study else _measure(headings)
+    _check_names(table, component + series, log)
+
+    sheet = table.grid.sheet
+    fallback = table.name or (sheet if several_sheets or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED)
+
+    def joined(key: tuple[str, ...], indexes: list[int]) -> str:
+        return " / ".join(series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes)
+
+    return Naming({key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys}, measure)
+
+
+def _useful_labels(
+    table: Table, periods: Sequence[int], keys: list[tuple[str, ...]], counts: list[int], log: Log
+) -> list[int]:
+    """A title or a stray text column names something only where periods would repeat without it."""
+
+    def distinct(indexes: list[int]) -> int:
+        short = {key: tuple(key[index] for index in indexes) for key in keys}
+        return len({(short[entry.names], period) for entry, period in zip(table.entries, periods, strict=True)})
+
+    kept = list(range(len(table.labels)))
+    for index, label in reversed(list(enumerate(table.labels))):
+        others = [each for each in kept if each != index]
+        if label.role is Role.SECTION:
+            # Two titled tables of the same periods are two components, even if their series differ.
+            rest = [each for each in others if table.labels[each].role is not Role.HEADING]
+            if counts[index] == 1 or distinct(rest) == distinct([*rest, index]):
+                kept = others
+        elif label.role is Role.DOUBTFUL and distinct(others) == distinct(kept):
+            if counts[index] == 1 and label.heading in vocabulary.LIKELY_COMPONENT:
+                continue
+            kept = others
+            what = f"'{label.heading}'" if label.heading else "This column"
+            log.warn(f"{what} holds no figures, and is not read.", table.grid.place(column=label.column))
+    return kept
+
+
+def _roles(table: Table, kept: list[int], counts: list[int], several_sheets: bool) -> tuple[list[int], list[int]]:
+    def having(*roles: Role) -> list[int]:
+        return [index for index in kept if table.labels[index].role in roles]
+
+    component, series = having(Role.COMPONENT, Role.SECTION), having(Role.SERIES)
+    free, headings = having(Role.EITHER, Role.DOUBTFUL), having(Role.HEADING)
+    wide = [index for index in headings if counts[index] > 1]
+    likely = [index for index in free if table.labels[index].heading in vocabulary.LIKELY_COMPONENT]
+    varying = [index for index in free if counts[index] > 1]
+    if len(component + series + varying + wide) + (several_sheets and not likely) >= 2:
+        free = varying
+    if not component and (not several_sheets or set(likely) & set(free)):
+        if free and len(series + free + wide) > 1:
+            component = [min(free, key=counts.__getitem__)]
+        elif free and headings and likely:
+            component = free
+        elif series and wide:
+            component = wide
+    return component, [index for index in sorted(series + free + wide) if index not in component] or headings
+
+
+def _measure(headings: list[str]) -> str:
+    """The 'Loss Ratio' of 'Loss Ratio (Incur)' and 'Loss Ratio Average (Pd & Inc)', or of a lone heading."""
+    words = list(commonprefix([heading.split() for heading in headings]))
+    while words and " ".join(words) not in vocabulary.MEASURE:
+        words.pop()
+    measure = " ".join(words)
+    if not all(heading.endswith(")") for heading in headings) and headings != [measure]:
+        return ""
+    return measure if len({series_name(measure, heading) for heading in headings}) == len(headings) else ""
+
+
+def _check_names(table: Table, indexes: list[int], log: Log) -> None:
+    first = {entry.names: entry for entry in reversed(table.entries)}
+    for index in indexes:
+        label = table.labels[index]
+        for name, entry in {names[index]: entry for names, entry in first.items()}.items():
+            place = table.grid.place(entry.row, label.column or entry.column)
+            if not name and label.role is Role.SECTION:
+                log.problem("The table that starts here has no title, as the others do. Put its name above it.", place)
+            elif not name:
+                log.problem("This row has no name here. Type the name of its component or series.", place)
+            elif len(name) > limits.NAME_LENGTH:
+                log.problem(f"The name '{name[:30]}...' is over {limits.NAME_LENGTH} characters. Shorten it.", place)

@@ -1,0 +1,104 @@
+"""Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's data sheets."""
+
+from dataclasses import dataclass, field
+
+from retro_xl import headings
+from retro_xl.errors import Log, RetroError
+from retro_xl.reading.grid import Book, Grid, Uncalculated, text_of
+from retro_xl.reading.stamps import stamp
+from retro_xl.reading.table import NO_STORED_VALUE, Entry, Label, Role, Table
+from retro_xl.settings import Given
+
+
+@dataclass
+class OwnBook:
+    kind: str
+    """A study, or exhibits."""
+    grid: Grid
+    """The Settings or Method sheet."""
+    settings: list[Given] = field(default_factory=list)
+    data_sheets: list[tuple[int, str, str, str]] = field(default_factory=list)
+    """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its headings."""
+    has_formulas: bool = False
+
+
+def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
+    """The sheet is known by its format row, so that renaming it loses no setting."""
+    usual = [name for name in book.sheets if name.startswith((headings.SETTINGS_SHEET, headings.METHOD_SHEET))]
+    others = [name for name in book.sheets if look_everywhere and name not in (*usual, *book.hidden)]
+    for grid in map(book.load, usual + others):
+        for row, cells in grid.rows.items():
+            if cells.get(1) == headings.FORMAT_LABEL:
+                return _read(grid, _kind(grid, row), log)
+    return None
+
+
+def _kind(grid: Grid, row: int) -> str:
+    kind, _, version = text_of(grid.get(row, 2)).partition(" ")
+    if kind not in (headings.STUDY, headings.EXHIBITS) or not version.isdecimal():
+        raise RetroError(f"The format has been changed. Put back '{headings.STUDY} 1'.", grid.place(row, 2))
+    if int(version) > headings.FORMAT_VERSION:
+        raise RetroError(f"This is format {version}, from a later retro-xl. Upgrade retro-xl.", grid.place(row, 2))
+    return kind
+
+
+def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
+    own = OwnBook(kind, grid)
+    section = ""
+    for row, cells in grid.rows.items():
+        name, value = text_of(cells.get(1)), cells.get(2)
+        if name == headings.FORMAT_LABEL:
+            continue
+        if kind == headings.STUDY and name == "Setting":
+            section = headings.SETTINGS_SECTION
+        elif kind == headings.EXHIBITS and list(cells) == [1] and name in headings.SECTIONS:
+            section = name
+        elif value is Uncalculated.FORMULA:
+            log.problem(NO_STORED_VALUE, grid.place(row, 2))
+        elif section == headings.SETTINGS_SECTION and value is not None:
+            own.settings.append(Given(name, value, grid.place(row, 2)))
+        elif section == headings.DATA_SECTION:
+            own.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
+        elif name == headings.FIGURES_LABEL:
+            own.has_formulas = value == headings.AS_FORMULAS
+    return own
+
+
+def data_tables(book: Book, own: OwnBook) -> tuple[list[Table], list[Table]]:
+    """The components' tables and the frequency's, from the sheets that a built workbook's Method lists."""
+    components: list[Table] = []
+    frequency: list[Table] = []
+    for row, sheet, component, measure in own.data_sheets:
+        if sheet not in book.sheets:
+            raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
+        table = _data_table(book.load(sheet), component, measure)
+        (frequency if component == headings.ALL_COMPONENTS else components).append(table)
+    if not components:
+        raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())
+    return components, frequency
+
+
+def heading_row(grid: Grid) -> int:
+    """The row that heads the periods in column A."""
+    for row, cells in grid.rows.items():
+        if len(cells) > 1 and text_of(cells.get(1)).lower().startswith(("policy ", "accident ", "calendar ")):
+            return row
+    raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
+
+
+def _data_table(grid: Grid, component: str, measure: str) -> Table:
+    top = heading_row(grid)
+    series = {
+        column: headings.series_name(measure, text_of(value))
+        for column, value in grid.rows[top].items()
+        if column > 1 and not text_of(value).startswith(headings.YEARS_SINCE)
+    }
+    table = Table(grid, [Label(Role.HEADING)], {}, name=component)
+    for row, cells in grid.rows.items():
+        has_figures = any(isinstance(cells.get(column), float) for column in series)
+        if row > top and (has_figures or stamp(cells.get(1), known=True)):
+            table.periods[row, 1] = cells.get(1, "")
+            table.entries += [Entry((name,), (row, 1), row, column) for column, name in series.items()]
+    if not table.entries:
+        raise RetroError("The figures are gone. Put them back under the headings.", grid.place(top))
+    return table
