@@ -1,0 +1,159 @@
+"""What a page is made of. A computed cell holds its formula and its value together."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from retro_xl.study import Floats
+from retro_xl.words import column_letter
+
+# One formula serves a whole row of series. These stand for the series' column in it, on a page with one
+# column before the series and on a page with two. No name can hold a control character.
+AFTER_ONE, AFTER_TWO = "\x01", "\x02"
+
+FIGURE = "figure"
+"""The number format that shows the study's decimals."""
+R2, PERCENT, WHOLE, TEXT = "0.000", "0.00%", "0", "@"
+
+ROLES = (
+    *("title", "subtitle", "label_heading", "heading", "group"),
+    *("label", "figure", "boxed", "selected", "text", "link", "note"),
+)
+
+
+class Cell(NamedTuple):
+    value: float | str | None = None
+    """NaN shows n/a. None is a blank, or a formula that only Excel can work out."""
+    role: str = "label"
+    formula: str = ""
+    format: str = ""
+    span: int = 1
+    link: str = ""
+    """The sheet that a click goes to."""
+    choices: tuple[str, ...] = ()
+
+
+class Figures(NamedTuple):
+    """A run of cells, one for each series, that share a formula and a look."""
+
+    values: Floats
+    formula: str = ""
+    role: str = "figure"
+    format: str = FIGURE
+    for_chart: bool = False
+    """NaN is then #N/A, which a chart leaves out; it would draw the text n/a as zero."""
+
+
+class Line(NamedTuple):
+    """A line of a chart: rows of a page whose second column has the x."""
+
+    name: str
+    look: str
+    sheet: str
+    rows: range
+    column: int
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+class Chart(NamedTuple):
+    title: str
+    x_title: str
+    y_title: str
+    lines: list[Line]
+
+
+class Row(NamedTuple):
+    """With no cells and no chart, a gap."""
+
+    cells: Sequence[Cell | Figures] = ()
+    is_banner: bool = False
+    """Its cells share the width of the page."""
+    starts_group: bool = False
+    starts_page: bool = False
+    chart: Chart | None = None
+
+    def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
+        """Each cell with its column, from 0."""
+        column = 0
+        for cell in self.cells:
+            yield column, cell
+            column += len(cell.values) if isinstance(cell, Figures) else cell.span
+
+
+@dataclass(eq=False)
+class Page:
+    """One table, on one sheet."""
+
+    sheet: str
+    titles: Sequence[str]
+    headings: Sequence[Sequence[Cell]]
+    top: int = 1
+    """The row of the first title. The template's letterhead is above it."""
+    labels: int = 2
+    """The columns that stay in view, and are repeated where the table splits."""
+    widths: Sequence[float] = ()
+    """For a page of text, which wraps: each column's width in digits."""
+    rows: list[Row] = field(default_factory=list)
+
+    @property
+    def head(self) -> list[Row]:
+        """The rows that are repeated on each printed page."""
+        titles = [Row([Cell(text, "subtitle" if i else "title")], True) for i, text in enumerate(self.titles)]
+        return [*titles, *([Row()] if titles else []), *map(Row, self.headings)]
+
+    @property
+    def next_row(self) -> int:
+        return self.top + len(self.titles) + bool(self.titles) + len(self.headings) + len(self.rows)
+
+    def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
+        """Add a row, and return its number."""
+        self.rows.append(Row(cells, starts_group=starts_group))
+        return self.next_row - 1
+
+    def gap(self) -> None:
+        self.rows.append(Row())
+
+    def group(self, text: str) -> None:
+        self.rows.append(Row([Cell(text, "group")], is_banner=True, starts_group=True))
+
+    def note(self, text: str, formula: str = "") -> None:
+        self.rows.append(Row([Cell(text, "note", formula)], is_banner=True))
+
+    def ref(self, address: str) -> str:
+        """An address on this page, as another page's formula writes it."""
+        return f"{quoted(self.sheet)}!{address}"
+
+
+def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:
+    return [*(Cell(text, "label_heading") for text in labels), *(Cell(text, "heading") for text in figures)]
+
+
+def for_series(formula: str, index: int) -> str:
+    """A row's formula, for one of its series."""
+    return formula.replace(AFTER_ONE, column_letter(index + 2)).replace(AFTER_TWO, column_letter(index + 3))
+
+
+def quoted(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'"
+
+
+class SheetNames:
+    """Hands out names that Excel accepts and that differ, even in case."""
+
+    LONGEST = 31
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = {name.casefold() for name in (*taken, "History")}
+
+    def take(self, wanted: str, room: int = LONGEST) -> str:
+        clean = " ".join(re.sub(r"[][:*?/\\\"]|_(?=x[0-9A-Fa-f]{4}_)|[^\0-\uffff]", " ", wanted).split())
+        count = 1
+        while True:
+            ending = f" {count}" if count > 1 else ""
+            name = (clean[: room - len(ending)].strip("' ") or "Sheet") + ending
+            if name.casefold() not in self._taken:
+                self._taken.add(name.casefold())
+                return name
+            count += 1

@@ -1,0 +1,53 @@
+"""The sheets of a study workbook: Settings, one for each component's data, and Frequency."""
+
+import math
+
+from retro_xl import headings
+from retro_xl.exhibits.page import FIGURE, TEXT, Cell, Page, SheetNames, heading_row
+from retro_xl.periods import Calendar
+from retro_xl.settings import ABOUT, Settings
+from retro_xl.study import Component, Study
+
+_BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
+
+
+def study_pages(settings: Settings, study: Study | None) -> list[Page]:
+    """With no study, the data sheet is left to be filled in."""
+    calendar = study.calendar if study else Calendar(basis=settings.basis)
+    names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY])
+    pages = [_settings_page(settings)]
+    for component in study.data if study else ():
+        pages.append(_data_page(names.take(component.name), component.name, calendar, component))
+    if not study:
+        pages.append(Page("Component 1", [], [heading_row([calendar.heading], _BLANK_SERIES)], labels=1))
+    if study and study.frequency:
+        return [*pages, _data_page(headings.FREQUENCY, headings.FREQUENCY, calendar, study.frequency)]
+    return [*pages, Page(headings.FREQUENCY, [], [heading_row([calendar.heading], [headings.FREQUENCY])], labels=1)]
+
+
+def _settings_page(settings: Settings) -> Page:
+    row = heading_row(("Setting", "Value", "What it does"), ())
+    page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
+    for key, about in ABOUT.items():
+        # As text, or Excel would turn the points 4-10 into a date.
+        value = Cell(settings.text(key) or None, "text", format=TEXT, choices=about["choices"])
+        page.add(Cell(about["label"], "text"), value, Cell(about["about"], "note"))
+    version = f"{headings.STUDY} {headings.FORMAT_VERSION}"
+    page.add(Cell(headings.FORMAT_LABEL, "text"), Cell(version, "text"), Cell("Leave this row as it is.", "note"))
+    page.gap()
+    page.note(
+        "Each data sheet is a component, named by its tab: periods down column A, and a series in each column "
+        "beside it. Add rows, columns and sheets as you need. The Frequency sheet may stay empty."
+    )
+    return page
+
+
+def _data_page(sheet: str, name: str, calendar: Calendar, component: Component) -> Page:
+    rows = [heading_row([calendar.heading], component.series)]
+    if sheet != name:
+        rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(name, "text", span=len(component.series))], []]
+    page = Page(sheet, [], rows, labels=1)
+    for period, values in zip(component.periods, component.values.tolist(), strict=True):
+        cells = (Cell(None if math.isnan(value) else value, "figure", format=FIGURE) for value in values)
+        page.add(Cell(calendar.cell(period)), *cells)
+    return page

@@ -1,0 +1,72 @@
+"""Puts a file in place whole or not at all, and never over the user's own work."""
+
+import errno
+import os
+import stat
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from retro_xl.errors import Place, RetroError
+
+Objection = Callable[[Path], str]
+"""Says why an existing file must be kept, or gives an empty string."""
+
+
+class Occupied(RetroError):
+    """The path is taken by a file that is open, read-only or the user's own. Another name would do."""
+
+
+def check_output(path: Path, inputs: Iterable[Path | None], force: bool, objection: Objection) -> None:
+    place = Place(str(path))
+    with _reported(path):
+        if not path.parent.is_dir():
+            raise RetroError("Its folder does not exist. Make it, or choose another.", place)
+        if not path.exists():
+            return
+        if not path.is_file():
+            raise RetroError("This is a folder or a device. Give a file's name.", place)
+        if any(each and each.exists() and path.samefile(each) for each in inputs):
+            raise Occupied("This is an input, which is never replaced. Choose another name with -o.", place)
+        if not path.stat().st_mode & stat.S_IWUSR:
+            raise Occupied("This file is read-only. Make it writable, or choose another name.", place)
+        if not force and (reason := objection(path)):
+            raise Occupied(f"{reason} Choose another name, or replace it with --force.", place)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file beside the path, which takes its place only when it is complete and on the disk."""
+    target = path.resolve()
+    draft = target.with_name(f".retro-xl-{os.urandom(6).hex()}.tmp")
+    try:
+        with _reported(path):
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            try:
+                os.replace(draft, target)
+            except PermissionError:
+                raise Occupied(
+                    "This file is open or locked. Close it, or choose another name.", Place(str(path))
+                ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def _reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EFBIG)
+        remedy = "Free some space on the disk." if is_full else "Choose another name or folder."
+        raise RetroError(
+            f"This could not be written ({error.strerror or error}), and nothing was replaced. {remedy}",
+            Place(str(path)),
+        ) from None

@@ -1,0 +1,1 @@
+"""The template, and writing pages into it."""

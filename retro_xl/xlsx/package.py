@@ -1,0 +1,132 @@
+"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal put into it."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import BinaryIO
+
+from openpyxl.workbook.workbook import Workbook
+from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.writer.excel import ExcelWriter
+
+from retro_xl.reading.xlsx_file import XlsxFile
+from retro_xl.words import column_letter
+from retro_xl.xlsx import seal
+from retro_xl.xlsx.layout import Layout
+from retro_xl.xlsx.placeholders import StoredValues
+from retro_xl.xlsx.rows import RowWriter, Styles, stored
+
+_FONT_ORDER = [
+    "b",
+    "i",
+    "strike",
+    "condense",
+    "extend",
+    "outline",
+    "shadow",
+    "u",
+    "vertAlign",
+    "sz",
+    "color",
+    "name",
+    "rFont",
+    "family",
+    "charset",
+    "scheme",
+]
+
+
+@dataclass(eq=False)
+class Sheet:
+    worksheet: Worksheet
+    header_footer: str
+    layout: Layout | None = None
+    """Of a table. A sheet of the template's keeps its own rows, and has ``values`` for its formulas."""
+    values: StoredValues = field(default_factory=dict)
+
+
+def write_package(
+    workbook: Workbook,
+    sheets: list[Sheet],
+    kind: str,
+    styles: Styles,
+    as_values: bool,
+    file: BinaryIO,
+    progress: Callable[[str], None],
+) -> None:
+    for sheet in sheets:
+        sheet.worksheet.oddFooter.center.text = "replaced below"
+    buffer = io.BytesIO()
+    ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
+    made = XlsxFile(zipfile.ZipFile(buffer), "")
+    by_part = {made.sheet_parts[sheet.worksheet.title]: (index, sheet) for index, sheet in enumerate(sheets, 1)}
+    digest = seal.CellDigest()
+    with zipfile.ZipFile(file, "w") as archive:
+        for part in sorted(made.archive.namelist(), key=lambda part: part != "[Content_Types].xml"):
+            data = made.archive.read(part)
+            if part in by_part:
+                index, sheet = by_part[part]
+                name = sheet.worksheet.title
+                progress(f"Writing sheet {index} of {len(sheets)}, {name}")
+                xml = _replaced(data.decode(), "headerFooter", sheet.header_footer)
+                if sheet.layout:
+                    rows = RowWriter(sheet.layout, styles, as_values).rows(name, digest)
+                    _add(archive, part, _with_rows(xml, sheet.layout, rows))
+                else:
+                    digest.add_grid(made.grid(name, detail=True))
+                    _add(archive, part, [_with_values(xml, sheet.values).encode()])
+            elif part != seal.PROPERTIES_PART:
+                _add(archive, part, [_with_fonts_in_order(data) if part == "xl/styles.xml" else data])
+        marks = {seal.KIND: kind, seal.CELLS: digest.hexdigest(), seal.NOTES: seal.notes_digest(made.archive)}
+        _add(
+            archive,
+            seal.PROPERTIES_PART,
+            [seal.properties_xml(marks | {seal.PARTS: seal.parts_digest(archive)}).encode()],
+        )
+
+
+def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> None:
+    info = zipfile.ZipInfo(name)
+    info.compress_type, info.create_system = zipfile.ZIP_DEFLATED, 0
+    info._compresslevel = 2  # type: ignore[attr-defined]
+    with archive.open(info, "w") as part:
+        for chunk in chunks:
+            part.write(chunk)
+
+
+def _replaced(xml: str, tag: str, text: str) -> str:
+    return re.sub(f"<{tag}[^>]*/>|<{tag}.*</{tag}>", lambda _: text, xml, count=1, flags=re.DOTALL)
+
+
+def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]:
+    corner = f"{column_letter(len(layout.widths))}{len(layout.rows)}"
+    before, after = _replaced(_replaced(xml, "dimension", f'<dimension ref="A1:{corner}"/>'), "sheetData", "\0").split(
+        "\0"
+    )
+    yield f"{before}<sheetData>".encode()
+    yield from (row.encode() for row in rows)
+    yield f"</sheetData>{after}".encode()
+
+
+def _with_values(xml: str, values: StoredValues) -> str:
+    def filled(match: re.Match[str]) -> str:
+        if match["address"] not in values:
+            return match[0]
+        kind, element = stored(values[match["address"]])
+        return f"{match['start']}{kind}>{match['formula']}{element}</c>"
+
+    cell = r'(?P<start><c r="(?P<address>\w+)"(?: s="\d+")?)>(?P<formula><f[^>]*(?:/>|>[^<]*</f>))<v ?(?:/|></v)></c>'
+    return re.sub(cell, filled, xml)
+
+
+def _with_fonts_in_order(styles: bytes) -> bytes:
+    """openpyxl writes a font's elements in an order that Excel reads but the schema forbids."""
+
+    def ordered(font: re.Match[bytes]) -> bytes:
+        elements = re.findall(rb"(<(\w+)[^>]*/>)", font[1])
+        elements.sort(key=lambda element: _FONT_ORDER.index(element[1].decode()))
+        return b"<font>" + b"".join(element for element, _ in elements) + b"</font>"
+
+    return re.sub(rb"<font>(.*?)</font>", ordered, styles, flags=re.DOTALL)

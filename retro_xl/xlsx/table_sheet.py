@@ -1,0 +1,75 @@
+"""Sets up a table's sheet in openpyxl: everything but its rows."""
+
+from copy import copy
+
+from openpyxl.worksheet.cell_range import CellRange, MultiCellRange
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
+
+from retro_xl.exhibits.page import Cell, Page, quoted
+from retro_xl.words import column_letter
+from retro_xl.xlsx.drawings import Logos, add_chart
+from retro_xl.xlsx.layout import Layout
+from retro_xl.xlsx.template import Template
+
+_MOST_FROZEN = 200
+"""Points. Taller headings would leave no room to scroll."""
+
+
+def table_sheet(template: Template, logos: Logos, page: Page, layout: Layout, first_page: int) -> Worksheet:
+    sheet: Worksheet = template.workbook.create_sheet(page.sheet)
+    sample = template.table
+    sheet.sheet_view.showGridLines = sample.sheet_view.showGridLines
+    sheet.sheet_view.zoomScale = sample.sheet_view.zoomScale
+    sheet.sheet_properties.tabColor = sample.sheet_properties.tabColor
+    for column, width in enumerate(layout.widths, 1):
+        sheet.column_dimensions[column_letter(column)].width = round(width / template.digit, 2)
+    if sum(layout.heights[: layout.head]) <= _MOST_FROZEN + sum(layout.heights[: page.top - 1]):
+        sheet.freeze_panes = f"{column_letter(layout.labels + 1)}{layout.head + 1}"
+    _set_up_printing(sheet, sample, layout, first_page)
+    _add_features(sheet, template, layout)
+    first_block = layout.paper.column_starts[1:2] or [len(layout.widths)]
+    logos.add_to(sheet, sum(layout.widths[: first_block[0]]))
+    return sheet
+
+
+def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_page: int) -> None:
+    paper, setup = layout.paper, sheet.page_setup
+    sheet.page_margins, sheet.print_options = copy(sample.page_margins), copy(sample.print_options)
+    setup.paperSize, setup.blackAndWhite = sample.page_setup.paperSize or 1, sample.page_setup.blackAndWhite
+    setup.orientation = "landscape" if paper.is_landscape else "portrait"
+    setup.firstPageNumber, setup.useFirstPageNumber = first_page, True
+    sheet.print_title_rows = f"1:{layout.head}"
+    if paper.pages == 1:
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+        return
+    # Excel ignores page breaks under fit-to-page, so a table that splits is given its scale.
+    setup.scale, setup.pageOrder = paper.scale, "downThenOver"
+    sheet.row_breaks.brk = [Break(id=start) for start in paper.row_starts[1:]]
+    sheet.col_breaks.brk = [Break(id=start, max=1_048_575) for start in paper.column_starts[1:]]
+    if len(paper.column_starts) > 1:
+        sheet.print_title_cols = f"A:{column_letter(layout.labels)}"
+
+
+def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
+    """Merges, links, drop-down lists and charts."""
+    merges = []
+    for number, row in enumerate(layout.rows, 1):
+        if row.chart:
+            add_chart(sheet, number - 1, row.chart, template.faces["text"])
+        for column, cell in layout.placed(row):
+            if not isinstance(cell, Cell):
+                continue
+            if cell.span > 1:
+                merges.append(CellRange(None, column + 1, number, column + cell.span, number))
+            if cell.link:
+                link = Hyperlink(f"{column_letter(column + 1)}{number}", f"{quoted(cell.link)}!A1")
+                sheet._hyperlinks.append(link)
+            if cell.choices:
+                choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
+                choices.add(f"{column_letter(column + 1)}{number}")
+                sheet.add_data_validation(choices)
+    sheet.merged_cells = MultiCellRange(set(merges))

@@ -1,0 +1,140 @@
+"""Fills pages into a template. openpyxl makes the workbook, and the tables' rows are streamed into it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache
+from typing import BinaryIO
+from xml.etree.ElementTree import Element
+
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.packaging.core import DocumentProperties
+from openpyxl.packaging.custom import CustomPropertyList, StringProperty
+from openpyxl.workbook.properties import CalcProperties
+from openpyxl.worksheet.protection import SheetProtection
+from openpyxl.worksheet.worksheet import Worksheet
+
+from retro_xl import limits
+from retro_xl.errors import Log, Place
+from retro_xl.exhibits.exhibit import Fields
+from retro_xl.exhibits.filing import Part
+from retro_xl.exhibits.page import Page, quoted
+from retro_xl.xlsx import seal
+from retro_xl.xlsx.drawings import Logos
+from retro_xl.xlsx.layout import Layout, lay_out
+from retro_xl.xlsx.package import Sheet, write_package
+from retro_xl.xlsx.placeholders import Filler, StoredValues
+from retro_xl.xlsx.rows import Styles
+from retro_xl.xlsx.table_sheet import table_sheet
+from retro_xl.xlsx.template import Template
+
+_NO_DATE = datetime(2000, 1, 1)
+"""The same input gives the same bytes, so the file carries no time of writing."""
+
+
+@dataclass
+class Writer:
+    """Uses up its template."""
+
+    template: Template
+    decimals: int
+    log: Log
+    fields: Fields = field(default_factory=dict)
+    """What fills the letterhead and the template's own sheets. With none, those sheets are left out."""
+    as_values: bool = False
+
+    def __post_init__(self) -> None:
+        self._filler = Filler(self.template, self.decimals, self.as_values, self.log)
+        self.layout = cache(self._layout)
+        self._header_footer = cache(self._read_header_footer)
+
+    def _layout(self, page: Page) -> Layout:
+        around = (self._filler.rows(rows, self.fields) for rows in (self.template.letterhead, self.template.closing))
+        return lay_out(page, self.template, self.decimals, *around)
+
+    def write(self, kind: str, parts: list[Part], file: BinaryIO, progress: Callable[[str], None]) -> None:
+        template, workbook = self.template, self.template.workbook
+        styles, logos = Styles(template, self.decimals), Logos(template)
+        sample, order = template.table.title, workbook.sheetnames
+        for name in (sample, *template.guides):
+            workbook.remove(workbook[name])
+
+        sheets = []
+        for part in parts:
+            if part.page:
+                progress(f"Laying out {part.page.sheet}")
+                layout = self.layout(part.page)
+                styles.register(layout)
+                header = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
+                sheets.append(Sheet(table_sheet(template, logos, part.page, layout, part.first_page), header, layout))
+            else:
+                sheets.append(self._own_sheet(template.covers[part.cover], part.fields, is_cover=True))
+        cells = sum(len(sheet.layout.rows) * len(sheet.layout.widths) for sheet in sheets if sheet.layout)
+        limits.check(cells, limits.WORKBOOK_CELLS, "cells", "Choose fewer series, components or exhibits.")
+
+        # A sheet that the template has before its covers, such as a letter, stays in front.
+        first_cover = min((order.index(cover.title) for cover in template.covers.values()), default=0)
+        tables, fields = {sheet.worksheet for sheet in sheets}, {**self.fields, "exhibit": "", "page": "&P"}
+        extra = [self._own_sheet(each, fields, False) for each in template.own_sheets if each not in tables]
+        front = [each for each in extra if order.index(each.worksheet.title) < first_cover]
+        sheets = [*front, *sheets, *(each for each in extra if each not in front)] if self.fields else sheets
+        self._keep_only([sheet.worksheet for sheet in sheets], order)
+        self.log.raise_problems()
+        write_package(workbook, sheets, kind, styles, self.as_values, file, progress)
+
+    def _own_sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool) -> Sheet:
+        values: StoredValues = {}
+        if formulas := [cell for cell in sheet._cells.values() if cell.data_type == "f"]:
+            saved = self.template.file.grid(sheet.title)
+            for cell in formulas:
+                if isinstance(value := saved.get(cell.row, cell.column), str | float):
+                    values[cell.coordinate] = value
+        values |= self._filler.sheet(sheet, fields, is_cover)
+        for cell in sheet._cells.values():
+            if isinstance(cell.value, CellRichText):
+                cell.value = _without_blank_runs(cell.value)
+        sheet.sheet_state, sheet.protection = "visible", SheetProtection()
+        return Sheet(
+            sheet, self._filler.header_footer(sheet.title, self._header_footer(sheet.title), fields), None, values
+        )
+
+    def _read_header_footer(self, sheet: str) -> Element | None:
+        return self.template.file.xml(self.template.file.sheet_parts[sheet]).find("{*}headerFooter")
+
+    def _keep_only(self, sheets: list[Worksheet], template_sheets: list[str]) -> None:
+        """Leave nothing of the template's scaffolding, nor of who made it."""
+        workbook = self.template.workbook
+        gone = set(template_sheets) - {sheet.title for sheet in sheets}
+        marks = [rf"(?<![\w.]){re.escape(name)}!|{re.escape(quoted(name))}!" for name in sorted(gone)]
+        dangling = re.compile("|".join([r"\[\d+]", *marks]))
+        for scope in (workbook, *sheets):
+            for name, defined in list(scope.defined_names.items()):
+                if dangling.search(defined.attr_text or "") or name.endswith("_cover"):
+                    del scope.defined_names[name]
+        for sheet in sheets:
+            sheet.sheet_view.tabSelected = sheet is sheets[0]
+            for cell in sheet._cells.values():
+                if cell.data_type == "f" and dangling.search(re.sub('"[^"]*"', "", str(cell.value))):
+                    self.log.problem(
+                        "This formula needs a sheet or a workbook that the filing will not have. Type its value.",
+                        Place(self.template.name, sheet.title, cell.row, cell.column),
+                    )
+        workbook._sheets = list(sheets)
+        workbook.active, workbook.views[0].firstSheet = 0, 0
+        workbook.security, workbook.template, workbook.calculation = None, False, CalcProperties()
+        workbook.properties = DocumentProperties(creator="retro-xl", created=_NO_DATE, modified=_NO_DATE)
+        workbook.custom_doc_props = CustomPropertyList()
+        workbook.custom_doc_props.append(StringProperty(seal.KIND, ""))
+
+
+def _without_blank_runs(text: CellRichText) -> CellRichText:
+    """openpyxl writes a run of only spaces in a way that makes Excel repair the file."""
+    runs: list[str | TextBlock] = []
+    for run in text:
+        if str(run).strip():
+            runs.append(run)
+        elif runs:
+            last = runs[-1]
+            runs[-1] = TextBlock(last.font, last.text + str(run)) if isinstance(last, TextBlock) else last + str(run)
+    return CellRichText(runs)
