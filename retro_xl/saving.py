@@ -18,7 +18,7 @@ class Occupied(RetroError):
     """The path is taken by a file that is open, read-only or the user's own. Another name would do."""
 
 
-def check_output(path: Path, inputs: Iterable[Path | None], force: bool, objection: Objection) -> None:
+def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Objection) -> None:
     place = Place(str(path))
     with _reported(path):
         if not path.parent.is_dir():
@@ -27,7 +27,7 @@ def check_output(path: Path, inputs: Iterable[Path | None], force: bool, objecti
             return
         if not path.is_file():
             raise RetroError("This is a folder or a device. Give a file's name.", place)
-        if any(each and each.exists() and path.samefile(each) for each in inputs):
+        if any(each.exists() and path.samefile(each) for each in inputs):
             raise Occupied("This is an input, which is never replaced. Choose another name with -o.", place)
         if not path.stat().st_mode & stat.S_IWUSR:
             raise Occupied("This file is read-only. Make it writable, or choose another name.", place)

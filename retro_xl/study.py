@@ -5,6 +5,7 @@ import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,10 @@ class Study:
     selections: Mapping[str, Selection] = field(default_factory=dict)
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    """What it was read from, which no output may replace."""
+    template_folder: Path | None = None
+    """A template that a study names is found from the study's folder; one in a flag, from the current folder."""
 
     @cached_property
     def actuals(self) -> tuple[Component, ...]:

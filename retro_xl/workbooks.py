@@ -1,6 +1,6 @@
 """The jobs that write a workbook. The command, the button and Python all come here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
@@ -35,30 +35,27 @@ def exhibits_name(input_name: str) -> str:
 class Output:
     path: Path
     force: bool = False
-    inputs: Sequence[Path | None] = ()
 
-    def check(self, kind: str, *more_inputs: Path) -> None:
+    def check(self, kind: str, *inputs: Path) -> None:
         if self.path.suffix.lower() != ".xlsx":
             raise RetroError("A workbook's name must end in .xlsx.", Place(str(self.path)))
-        check_output(self.path, (*self.inputs, *more_inputs), self.force, _objection(kind))
+        check_output(self.path, inputs, self.force, _objection(kind))
 
 
 @dataclass(frozen=True)
 class Built:
     sheets: int
-    pages: int
-    """Of the tables, and one for each cover."""
     figures: int
     warnings: list[str]
+    pdf: Path | None = None
+    pdf_failure: RetroError | None = None
+    """The workbook stands even so."""
 
 
-def build_exhibits(
-    study: Study, output: Output, folder: Path | None = None, as_values: bool = False, progress: Progress = silent
-) -> Built:
-    """``folder`` is where a template that the settings name is looked for."""
-    log, path = Log(), template_path(study.settings.template, folder)
+def build_exhibits(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
+    log, path = Log(), template_path(study.settings.template, study.template_folder)
     progress(f"Checking {output.path.name}")
-    output.check(headings.EXHIBITS, path)
+    output.check(headings.EXHIBITS, path, *study.files)
     template = load_template(path, log)
     for key in study.settings.exhibits:
         if key in COVERED and key not in template.covers:
@@ -77,27 +74,42 @@ def build_exhibits(
     cells = (cell for page in workings.pages for row in page.rows for cell in row.cells if cell.formula)
     return Built(
         len(template.workbook.sheetnames),
-        sum(writer.layout(part.page).pages if part.page else 1 for part in parts),
         sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in cells),
         log.warnings(),
     )
 
 
-def write_study(study: Study | None, settings: Settings, output: Output, folder: Path | None = None) -> None:
-    """With no study, an empty one. A template file is named as seen from the new study's folder."""
+def build_with_pdf(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
+    from retro_xl.printing.pdf import check_pdf, printers, write_pdf
+
+    pdf = output.path.parent / f"{output.path.stem}.pdf"
+    check_pdf(pdf, output.force)
+    built = build_exhibits(study, output, as_values, progress)
+    progress(f"Printing {pdf.name}")
+    try:
+        write_pdf(output.path, pdf, printers())
+    except RetroError as failure:
+        return replace(built, pdf_failure=failure)
+    return replace(built, pdf=pdf)
+
+
+def write_study(content: Study | Settings, output: Output) -> None:
+    """Settings alone give an empty study. A template file is named as seen from the new study's folder."""
+    study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
+    output.check(headings.STUDY, *(study.files if study else ()))
     if settings.template.lower() not in HOUSE_STYLES:
+        folder = study.template_folder if study else None
         template, home = ((folder or Path()) / settings.template).resolve(), output.path.resolve().parent
         named = template.relative_to(home) if template.is_relative_to(home) else template
         settings = replace(settings, template=str(named))
-    write_pages(headings.STUDY, "Study", study_pages(settings, study), output, settings.decimals)
+    write_pages(headings.STUDY, "Study", study_pages(settings, study), output.path, settings.decimals)
 
 
-def write_pages(kind: str, title: str, pages: list[Page], output: Output, decimals: int = 4) -> None:
-    """A workbook that is no filing, in the plain house style."""
-    output.check(kind)
+def write_pages(kind: str, title: str, pages: list[Page], path: Path, decimals: int = 4) -> None:
+    """A workbook that is no filing, in the plain house style. The caller has checked the path."""
     log = Log()
     writer = Writer(load_template(template_path(HOUSE_STYLES[0]), log), decimals, log)
-    with replacing(output.path) as file:
+    with replacing(path) as file:
         writer.write(kind, plain_parts(title, pages), file, silent)
 
 

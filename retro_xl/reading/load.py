@@ -39,24 +39,19 @@ class Source:
         given = [Given(key, value, Place(f"example {name}")) for key, value in examples.settings(name).items()]
         return cls(book, None, given)
 
-    def template_folder(self, given: Sequence[Given]) -> Path | None:
-        """A template that the study names is found from the study's folder; one in a flag, from the current one."""
-        is_overridden = any(key_of(each.name) == "template" for each in given)
-        return self.path.parent if self.path and not is_overridden else None
-
 
 NO_HINTS = Hints()
 
 
 def load_study(
-    source: Source, given: Sequence[Given] = (), hints: Hints = NO_HINTS, frequency: Book | None = None
+    source: Source, given: Sequence[Given] = (), hints: Hints = NO_HINTS, frequency: Source | None = None
 ) -> Study:
     """Settings in ``given`` override the study's own, which override what the headings say."""
     book, log = source.book, Log()
     own = own_books.recognise(book, log, look_everywhere=not hints.sheet and "!" not in hints.range)
     data, frequencies = _read(book, own, hints, log)
     if frequency:
-        frequencies = read_data(frequency, frequency.sheets, Hints(decimal=hints.decimal), False, log)
+        frequencies = read_data(frequency.book, frequency.book.sheets, Hints(decimal=hints.decimal), False, log)
 
     settings = Settings(measure=data.measure or Settings.measure, basis=data.basis or Settings.basis)
     places = {}
@@ -81,7 +76,13 @@ def load_study(
     check_length(study, data, log)
     log.raise_problems()
     report_flaws(study, data, log)
-    return replace(study, warnings=tuple(log.warnings()))
+    names_template = any(key_of(each.name) == "template" for each in given)
+    return replace(
+        study,
+        warnings=tuple(log.warnings()),
+        files=tuple(each.path for each in (source, frequency) if each and each.path),
+        template_folder=source.path.parent if source.path and not names_template else None,
+    )
 
 
 def _read(book: Book, own: own_books.OwnBook | None, hints: Hints, log: Log) -> tuple[Data, Data | None]:

@@ -1,0 +1,5 @@
+"""``python -m retro_xl`` is the ``retro-xl`` command."""
+
+from retro_xl.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,101 @@
+"""The Python interface: a DataFrame or a path in, DataFrames and workbooks out."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from retro_xl import examples, workbooks
+from retro_xl.analysis.records import SCORE_COLUMNS, TABLE_COLUMNS, result_rows, study_scores
+from retro_xl.errors import Log, Place, RetroError, RetroWarning
+from retro_xl.reading.frames import frame_book
+from retro_xl.reading.load import Source, load_study
+from retro_xl.reading.table import Hints
+from retro_xl.settings import Given, settings_from
+from retro_xl.study import Study
+
+FilePath = str | PathLike[str]
+Data = pd.DataFrame | FilePath
+
+
+def example(name: str) -> pd.DataFrame:
+    """The actuals of a bundled data set, such as 'pcrb-2005'."""
+    return pd.read_csv(examples.data_file(name), float_precision="round_trip")
+
+
+def table(data: Data, **options: Any) -> pd.DataFrame:
+    """Every figure of both exhibits, unrounded, one to a row. NaN is a figure that cannot be computed."""
+    study = _load(data, options)
+    _warn(study.warnings)
+    rows = list(result_rows(study))
+    keys = pd.DataFrame([row.key for row in rows], columns=list(TABLE_COLUMNS[:-2]))
+    if study.calendar.step == 12:
+        keys["year"] = keys["year"].astype("Int64")
+    results = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(drop=True)
+    return results.assign(
+        series=[name for row in rows for name in row.series], value=np.concatenate([row.values for row in rows])
+    )
+
+
+def score(data: Data, **options: Any) -> pd.DataFrame:
+    """The scorecard on the target years that all procedures share. The baseline's fit is 'none'."""
+    study, log = _load(data, options), Log()
+    scores = study_scores(study, log)
+    _warn([*study.warnings, *log.warnings()])
+    return pd.DataFrame(scores, columns=list(SCORE_COLUMNS)).astype({"points": "Int64", "rank": "Int64"})
+
+
+def build(
+    data: Data, output: FilePath, *, values: bool = False, pdf: bool = False, force: bool = False, **options: Any
+) -> Path:
+    """Write the exhibit workbook, and return its path."""
+    study = _load(data, options)
+    _warn(study.warnings)
+    job = workbooks.build_with_pdf if pdf else workbooks.build_exhibits
+    built = job(study, workbooks.Output(Path(output), force), values)
+    _warn(built.warnings)
+    if built.pdf_failure:
+        raise built.pdf_failure
+    return Path(output)
+
+
+def new(output: FilePath, data: Data | None = None, *, force: bool = False, **options: Any) -> Path:
+    """Write a study workbook, empty unless there are data, and return its path."""
+    study = None if data is None else _load(data, options)
+    _warn(study.warnings if study else ())
+    workbooks.write_study(study or settings_from(_given(options)), workbooks.Output(Path(output), force))
+    return Path(output)
+
+
+def _load(data: Data, options: dict[str, Any]) -> Study:
+    options = {name: value for name, value in options.items() if value is not None}
+    hints = {each.name: options.pop(each.name) for each in fields(Hints) if each.name in options}
+    columns = hints.pop("value_columns", ())
+    columns = (columns,) if isinstance(columns, str) else tuple(map(str, columns))
+    hinted = Hints(value_columns=columns, **{name: str(value) for name, value in hints.items()})
+    if hinted.decimal not in ("", "point", "comma"):
+        raise RetroError(f"decimal cannot be '{hinted.decimal}'. Give point or comma.")
+    frequency = _source(options.pop("frequency"), "the frequency DataFrame") if "frequency" in options else None
+    return load_study(_source(data, "the DataFrame"), _given(options), hinted, frequency)
+
+
+def _source(data: object, name: str) -> Source:
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return Source(frame_book(pd.DataFrame(data), name))
+    if isinstance(data, str | PathLike):
+        return Source.file(Path(data))
+    raise RetroError(f"Give a pandas DataFrame or a file's path, not a {type(data).__name__}.")
+
+
+def _given(options: dict[str, Any]) -> list[Given]:
+    return [Given(name, value, Place(f"{name}=")) for name, value in options.items()]
+
+
+def _warn(lines: Iterable[str]) -> None:
+    for line in lines:
+        warnings.warn(line, RetroWarning, stacklevel=3)

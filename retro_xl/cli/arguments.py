@@ -1,0 +1,125 @@
+"""The commands and their flags. These are promised to stay: add to them, never rename them."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from retro_xl import examples
+from retro_xl.version import VERSION
+
+_NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
+SETTING_FLAGS: dict[str, dict[str, Any]] = {
+    "horizon": {"metavar": "YEARS", "help": "how far past its window a fit is tested (3)"},
+    "points": {"help": "how many periods a fit uses, as a range or a list (4-10)"},
+    "series": {**_NAMES, "help": "the series to show (all)"},
+    "components": {**_NAMES, "help": "the components to show (all)"},
+    "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
+    "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
+    "template": {"metavar": "pcrb|dcrb|FILE", "help": "the house style (pcrb)"},
+    "exhibits": {**_NAMES, "help": "any of retro, fit, score, review, charts (retro,fit)"},
+    "trend_to": {"metavar": "DATE", "help": "the future date of the current review, such as 2008-12-01"},
+    "trend_years": {"metavar": "YEARS", "help": "or its trend period, from the latest period's midpoint"},
+}
+_WORKBOOK_ONLY = ("template", "exhibits", "trend_to", "trend_years")
+
+
+def parse(argv: Sequence[str] | None) -> Namespace:
+    parser = _parser()
+    arguments = parser.parse_args(argv)
+    if "run" not in arguments:
+        parser.print_help()
+        parser.exit(2)
+    if "input" in arguments and arguments.input is None and not arguments.example:
+        # A list of names runs on to take in an INPUT that follows it.
+        for names in vars(arguments).values():
+            if isinstance(names, list) and len(names) > 1 and isinstance(names[-1], str) and Path(names[-1]).is_file():
+                arguments.input = Path(names.pop())
+    return arguments
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="retro-xl",
+        description="Test insurance trend and file the result.",
+        epilog="Start with: retro-xl build --example pcrb-2005",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"retro-xl {VERSION}")
+    commands = parser.add_subparsers(metavar="COMMAND")
+
+    def command(name: str, module: str, about: str) -> ArgumentParser:
+        own = commands.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False)
+        own.set_defaults(run=(module, name))
+        return own
+
+    build = command("build", "writing", "write the exhibit workbook")
+    build.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="(the input's name and -exhibits.xlsx)")
+    build.add_argument("--values", action="store_true", help="write plain numbers in place of formulas")
+    build.add_argument("--pdf", action="store_true", help="also print the filing to a PDF of the same name")
+    _add_study(build, is_workbook=True)
+
+    new = command("new", "writing", "write a study workbook to start from")
+    new.add_argument("output", type=Path, metavar="STUDY.xlsx")
+    _add_study(new, is_workbook=True, input_flag="--from")
+
+    _add_study(command("table", "results", "print every result, unrounded, as CSV"))
+    score = command("score", "results", "print which procedure did best")
+    score.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
+    _add_study(score)
+
+    audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
+    audit.add_argument("file", type=Path, metavar="FILE", help="a workbook, or the text of a filing")
+    audit.add_argument("--actuals", type=Path, metavar="INPUT", help="use these in place of the exhibit's own")
+    audit.add_argument("--csv", action="store_true", help="print the disagreements as CSV")
+
+    compare = command("compare", "reviewing", "show what changed between two studies or built workbooks")
+    compare.add_argument("old", type=Path, metavar="OLD")
+    compare.add_argument("new", type=Path, metavar="NEW")
+    compare.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="write it as a workbook to print")
+
+    template = command("template", "writing", "hand out a copy of a template to edit")
+    template.add_argument("name", metavar="NAME", help="pcrb or dcrb")
+    template.add_argument("output", type=Path, metavar="OUT.xlsx")
+
+    install = command("install", "installing", "build the Excel add-in and put it where Excel loads it")
+    install.add_argument("--to", type=Path, metavar="FOLDER", help="only build it, in this folder")
+    command("uninstall", "installing", "remove the Excel add-in")
+    doctor = command("doctor", "installing", "check the add-in's installation")
+    doctor.add_argument("--self-test", type=Path, metavar="OUT.xlsx", help="write a workbook that tries each function")
+
+    for writer in (build, new, compare, template, install, doctor):
+        writer.add_argument("--force", action="store_true", help="replace a file that is edited or not retro-xl's")
+    return parser
+
+
+def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: str = "") -> None:
+    source = parser.add_mutually_exclusive_group()
+    about: dict[str, Any] = {"type": Path, "metavar": "INPUT", "help": "data, a study or a built workbook"}
+    if input_flag:
+        source.add_argument(input_flag, dest="input", **about)
+    else:
+        source.add_argument("input", nargs="?", **about)
+    source.add_argument("--example", metavar="NAME", help=f"bundled data: {', '.join(examples.names())}")
+
+    settings = parser.add_argument_group("settings, which override a study's own")
+    for key, options in SETTING_FLAGS.items():
+        if is_workbook or key not in _WORKBOOK_ONLY:
+            settings.add_argument(f"--{key.replace('_', '-')}", **options)
+    settings.add_argument("--frequency", type=Path, metavar="FILE", help="claim frequency by period")
+    settings.add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="any setting")
+
+    reading = parser.add_argument_group("reading, where the table cannot be told (a COLUMN is a heading or a letter)")
+    reading.add_argument("--sheet", default="", help="the sheet that holds the table")
+    reading.add_argument("--range", default="", help="its cells, such as B4:F22")
+    for role, holds in (("year", "periods"), ("component", "components' names"), ("series", "series' names")):
+        reading.add_argument(f"--{role}-column", default="", metavar="COLUMN", help=f"holds the {holds}")
+    reading.add_argument("--value-columns", nargs="+", metavar="COLUMN", default=[], help="hold the values")
+    reading.add_argument("--decimal", choices=("point", "comma"), default="", help="the decimal mark")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"write '{text}' as NAME=VALUE, such as decimals=3")
+    return name, value

@@ -1,0 +1,37 @@
+"""The commands that print results: table and score."""
+
+import sys
+from argparse import Namespace
+from functools import cache
+
+from retro_xl.analysis.records import SCORE_COLUMNS, TABLE_COLUMNS, result_rows, study_scores
+from retro_xl.cli import csv_text
+from retro_xl.cli.inputs import load
+from retro_xl.cli.terminal import warn
+from retro_xl.errors import Log
+from retro_xl.exhibits.score import scored
+from retro_xl.exhibits.text import page_text
+from retro_xl.exhibits.workings import HouseStyle, Workings
+
+
+def table(arguments: Namespace) -> None:
+    study = load(arguments)
+    warn(study.warnings)
+    rows, name = result_rows(study), cache(csv_text.field)
+    print(csv_text.line(TABLE_COLUMNS))
+    for row in rows:
+        key, figures = csv_text.line(row.key), zip(map(name, row.series), row.values.tolist(), strict=True)
+        sys.stdout.write("".join([f"{key},{series},{csv_text.field(value)}\n" for series, value in figures]))
+
+
+def score(arguments: Namespace) -> None:
+    study, log = load(arguments), Log()
+    warn(study.warnings)
+    scores = study_scores(study, log)
+    if arguments.csv:
+        warn(log.warnings())
+        print(*map(csv_text.line, (SCORE_COLUMNS, *scores)), sep="\n")
+        return
+    workings = Workings(study, HouseStyle())
+    cards = filter(None, (scored(workings, component) for component in study.components))
+    print(*(page_text(card.page, study.settings.decimals) for card in cards), sep="\n", end="")

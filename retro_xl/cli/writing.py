@@ -1,0 +1,49 @@
+"""The commands that write a workbook: build, new and template."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from retro_xl import workbooks
+from retro_xl.cli.inputs import given_settings, load
+from retro_xl.cli.terminal import progress_shown, warn
+from retro_xl.errors import RetroError
+from retro_xl.settings import settings_from
+from retro_xl.words import counted, listed
+
+
+def build(arguments: Namespace) -> None:
+    warnings: list[str] = []
+    try:
+        with progress_shown("Reading the input") as progress:
+            study = load(arguments)
+            warnings += study.warnings
+            path = arguments.output or Path(workbooks.exhibits_name(study.source))
+            job = workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits
+            built = job(study, workbooks.Output(path, arguments.force), arguments.values, progress)
+            warnings += built.warnings
+    finally:
+        warn(warnings)
+    names = listed((each.name for each in study.components), 4)
+    print(f"Wrote {path}: {counted(built.figures, 'figure')} on {counted(built.sheets, 'sheet')}, for {names}.")
+    if built.pdf_failure:
+        raise built.pdf_failure
+    if built.pdf:
+        print(f"Wrote {built.pdf}.")
+
+
+def new(arguments: Namespace) -> None:
+    output = workbooks.Output(arguments.output, arguments.force)
+    if arguments.input or arguments.example:
+        study = load(arguments)
+        warn(study.warnings)
+        workbooks.write_study(study, output)
+    elif arguments.frequency:
+        raise RetroError("--frequency goes with data. Give --from INPUT too, or fill in the study's Frequency sheet.")
+    else:
+        workbooks.write_study(settings_from(given_settings(arguments)), output)
+    print(f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build.")
+
+
+def template(arguments: Namespace) -> None:
+    workbooks.copy_template(arguments.name, workbooks.Output(arguments.output, arguments.force))
+    print(f"Wrote {arguments.output}. Edit it as its Guide sheet says, then name it in --template.")

@@ -1,0 +1,1 @@
+"""Prints a built workbook to PDF, with Excel where there is one and otherwise with LibreOffice."""
