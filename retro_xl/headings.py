@@ -15,7 +15,7 @@ EXCLUDED = "Excluded from every fit and test"
 SECTIONS = ("Input", "Settings", "Data sheets", "Formulas", "Exclusions", "Warnings")
 INPUT_SECTION, SETTINGS_SECTION, DATA_SECTION, FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = SECTIONS
 ALL_COMPONENTS = "(claim frequency)"
-FIGURES_LABEL = "Figures"
+FIGURES_LABEL, CHECKSUM_LABEL = "Figures", "Checksum of its figures"
 AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
 
 

@@ -1,6 +1,6 @@
 """Puts the exhibits of a study in order, with their page numbers, the contents and the method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from retro_xl import limits
@@ -33,8 +33,8 @@ def plain_parts(title: str, pages: list[Page]) -> list[Part]:
     return [Part(page, {"exhibit": title, "page": "&P"}) for page in pages]
 
 
-def exhibits_of(workings: Workings, log: Log) -> list[Exhibit]:
-    """The exhibits that the settings ask for. Pages that only their formulas cite stay in ``workings``."""
+def exhibits_of(workings: Workings, log: Log, keys: Sequence[str]) -> list[Exhibit]:
+    """Pages that only their formulas cite stay in ``workings``."""
     study = workings.study
     remedy = "Choose fewer series, components or points."
     limits.check(figure_count(study), limits.WORKBOOK_CELLS, "figures", remedy, Place(study.source))
@@ -45,7 +45,7 @@ def exhibits_of(workings: Workings, log: Log) -> list[Exhibit]:
         "review": lambda: review_exhibit(workings, log),
         "charts": lambda: charts_exhibit(workings),
     }
-    exhibits = [makers[key]() for key in workings.settings.exhibits]
+    exhibits = [makers[key]() for key in keys]
     for exhibit in exhibits:
         exhibit.label = workings.settings.label(exhibit.key)
     return exhibits
@@ -56,7 +56,7 @@ def filing(
 ) -> list[Part]:
     """``covers`` has the name of each exhibit's cover sheet."""
     own = Log()
-    exhibits = exhibits_of(workings, own)
+    exhibits = exhibits_of(workings, own, workings.settings.exhibits)
     for warning in own.warnings():
         log.warn(warning)
     method = method_page(workings, [*workings.study.warnings, *own.warnings()], as_values)

@@ -48,7 +48,7 @@ def method_page(workings: Workings, warnings: list[str], as_values: bool) -> Pag
 
     about = {
         "Name": study.source,
-        "Checksum of its figures": f"SHA-256 {study.checksum()}",
+        headings.CHECKSUM_LABEL: f"SHA-256 {study.checksum()}",
         "Built by": f"retro-xl {VERSION}",
         headings.FORMAT_LABEL: f"{headings.EXHIBITS} {headings.FORMAT_VERSION}",
         headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,

@@ -73,6 +73,7 @@ class Book:
     sheets: Sequence[str]
     load: Callable[[str], Grid]
     hidden: Collection[str] = ()
+    shows_formulas: bool = False
 
     @classmethod
     def of(cls, grid: Grid) -> "Book":

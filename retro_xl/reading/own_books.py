@@ -20,6 +20,7 @@ class OwnBook:
     data_sheets: list[tuple[int, str, str, str]] = field(default_factory=list)
     """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its headings."""
     has_formulas: bool = False
+    checksum: str = ""
 
 
 def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
@@ -61,6 +62,8 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
             own.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
         elif name == headings.FIGURES_LABEL:
             own.has_formulas = value == headings.AS_FORMULAS
+        elif name == headings.CHECKSUM_LABEL:
+            own.checksum = text_of(value)
     return own
 
 

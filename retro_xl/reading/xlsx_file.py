@@ -72,7 +72,7 @@ class XlsxFile:
         def load(sheet: str) -> Grid:
             return self.grid(sheet, detail)
 
-        return Book(self.file, list(self.sheet_parts), load if detail else cache(load), self.hidden)
+        return Book(self.file, list(self.sheet_parts), load if detail else cache(load), self.hidden, detail)
 
     def xml(self, part: str) -> Element:
         return ElementTree.fromstring(self._read(part))

@@ -1,0 +1,88 @@
+"""What changed from one study to another."""
+
+import math
+from collections.abc import Iterator
+from pathlib import PureWindowsPath
+from typing import NamedTuple
+
+from retro_xl.analysis.goodness import goodness_of_fit
+from retro_xl.analysis.scorecard import scorecard
+from retro_xl.errors import Place, RetroError
+from retro_xl.settings import ABOUT, FITS
+from retro_xl.study import BASELINE, Component, Procedure, Study
+
+
+class Pair(NamedTuple):
+    """A component that both studies have, cut down to the series that both have."""
+
+    old: Component
+    new: Component
+
+
+class Restatement(NamedTuple):
+    series: str
+    period: int
+    old: float
+    new: float
+
+
+class Standing(NamedTuple):
+    """A procedure's annual trend on the latest periods, and its rank in the scorecard."""
+
+    trend: float = math.nan
+    rank: float = math.nan
+
+
+def check_comparable(old: Study, new: Study) -> None:
+    if old.calendar.step != new.calendar.step:
+        units = f"This is by {new.calendar.unit}, and {old.source} by {old.calendar.unit}."
+        raise RetroError(f"{units} Compare two studies with the same kind of period.", Place(new.source))
+
+
+def inputs(study: Study) -> tuple[Component, ...]:
+    """The figures as they were given: before any division, and with the excluded periods."""
+    return (*study.shown, *filter(None, [study.frequency]))
+
+
+def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
+    earlier, found = {each.name: each for each in old}, []
+    for each in (each for each in new if each.name in earlier):
+        before = earlier[each.name].with_series(each.series)
+        found.append(Pair(before, each.with_series(before.series)))
+    return found
+
+
+def restatements(pair: Pair) -> Iterator[Restatement]:
+    """A workbook keeps 15 digits, so a difference beyond them is none."""
+    old, new = pair.old.in_periods(set(pair.new.periods)), pair.new.in_periods(set(pair.old.periods))
+    for series, before, after in zip(new.series, old.values.T.tolist(), new.values.T.tolist(), strict=True):
+        for period, was, now in zip(new.periods, before, after, strict=True):
+            if f"{was + 0.0:.15g}" != f"{now + 0.0:.15g}":
+                yield Restatement(series, period, was, now)
+
+
+def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
+    """Each one's label, and its old and new text. A built workbook keeps no template's folder."""
+    for key, about in ABOUT.items():
+        was, now = (each.settings.text(key) for each in (old, new))
+        if key == "template":
+            was, now = PureWindowsPath(was).name, PureWindowsPath(now).name
+        if was != now:
+            yield about["label"], was, now
+
+
+def standings(study: Study, component: Component) -> list[dict[Procedure, Standing]]:
+    """For each series, under the study's own points and horizon."""
+    points = study.settings.points
+    card = scorecard(component, points, study.settings.horizon)
+    ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
+    trends = {BASELINE: [0.0] * len(component.series)}
+    for latest in (each for fit in FITS for each in goodness_of_fit(component, fit, points)):
+        trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
+    return [
+        {
+            each: Standing(own[column], ranks[each][column] if each in ranks else math.nan)
+            for each, own in trends.items()
+        }
+        for column in range(len(component.series))
+    ]

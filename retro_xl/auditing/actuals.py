@@ -1,0 +1,121 @@
+"""The actuals that an exhibit is checked against: those that it prints, or those supplied."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from retro_xl.auditing.findings import Findings, Printed, decimals_held, printed, usual_decimals, why_unread
+from retro_xl.auditing.tables import Table
+from retro_xl.headings import YEARS_SINCE
+from retro_xl.periods import Calendar
+from retro_xl.reading.numbers import number
+from retro_xl.reading.stamps import periods_of, stamp
+from retro_xl.study import Component
+from retro_xl.words import fixed
+
+_MEASURE = re.compile(r"^[^(]*\b(?:ratio|severity|frequency|cost|premium|rate)s? (?=\S)", re.IGNORECASE)
+
+
+@dataclass
+class Actuals:
+    """One component's."""
+
+    component: Component
+    calendar: Calendar
+    shown: int | None = None
+    """The decimals that the exhibit prints, if the cells may hold more."""
+    _columns: dict[str, int | None] = field(default_factory=dict)
+
+    @cached_property
+    def rounding(self) -> float:
+        """How far an actual may lie from the one that was fitted."""
+        held = max(map(decimals_held, self.component.values.ravel().tolist()), default=0)
+        return 0.0 if self.shown is not None and held > self.shown else 0.5 * 10.0 ** -max(held, self.shown or 0)
+
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        names = list(enumerate(self.component.series))
+        by_name = {name: column for column, name in names}
+        for shorten in (_plain, _in_brackets):
+            counts = Counter(shorten(name) for _, name in names)
+            by_name = {shorten(name): column for column, name in names if counts[shorten(name)] == 1} | by_name
+        return by_name
+
+    def column(self, heading: str) -> int | None:
+        """The series whose name ends the heading: 'Ult Severity Ratio (Incur)' is Incur."""
+        if heading not in self._columns:
+            outside = heading.partition("(")[0] + "("
+            starts = [0, *(match.end() for match in re.finditer(r"[ (]", outside))]
+            endings = [each for start in starts for each in (heading[start:], heading[start:].removesuffix(")"))]
+            known = (self._by_name.get(each) for each in (*endings, *map(_plain, endings)))
+            self._columns[heading] = next((column for column in known if column is not None), None)
+        return self._columns[heading]
+
+
+def _plain(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def _in_brackets(name: str) -> str:
+    """A scan may keep only the '(Pd & Inc)' of 'Average (Pd & Inc)'."""
+    return _plain(name.rpartition("(")[2])
+
+
+def series_in(heading: str) -> str:
+    name = _MEASURE.sub("", heading)
+    found = re.fullmatch(r"\((.*)\)", name)
+    return found[1] if found else name
+
+
+def printed_actuals(name: str, tables: Sequence[Table], findings: Findings) -> Actuals | None:
+    """From a component's Actual table, in however many parts. Excluded periods are left out."""
+    rows = [(table, row) for table in tables if not table.is_excluded for row in table.rows]
+    try:
+        periods, step = periods_of([found for _, row in rows if (found := stamp(row.period))])
+    except ValueError:
+        findings.unread(tables[0].where, "The periods of these actuals are not all of one kind.")
+        return None
+    calendar, cells, shown = Calendar(step), dict[str, dict[int, float]](), []
+    names: dict[str, str] = {}
+    for table in tables:
+        short = {heading: series_in(heading) for heading in table.series.values()}
+        names |= short if len(set(short.values())) == len(short) else {heading: heading for heading in short}
+    for (table, row), period in zip(rows, periods, strict=True):
+        for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
+            if YEARS_SINCE in heading:
+                continue
+            place, what = row.line.place_of(piece.left if piece else 0), f"The actual of {names[heading]}, {row.period}"
+            value, own = number(piece.value if piece else None), cells.setdefault(names[heading], {})
+            if piece and value is None:
+                findings.unread(place, f"{what} {why_unread(piece)}.")
+            if period in own and own[period] != value:
+                findings.unread(place, f"{what} is given twice. The first is used.")
+            own.setdefault(period, np.nan if value is None else value)
+            shown += [piece.decimals] if piece and piece.decimals is not None else []
+    order = sorted(set(periods))
+    values = np.array([[own.get(period, np.nan) for own in cells.values()] for period in order])
+    return Actuals(Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None))
+
+
+def compare_printed(tables: Sequence[Table], supplied: Actuals, findings: Findings) -> None:
+    """Say where an exhibit's own Actual table differs from the actuals that stand in for it."""
+    component = supplied.component
+    positions = {supplied.calendar.label(period): row for row, period in enumerate(component.periods)}
+    for table in (table for table in tables if not table.is_excluded):
+        usual = usual_decimals(piece for row in table.rows for piece in row.figures)
+        for row in table.rows:
+            for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
+                column, figure = supplied.column(heading), printed(piece, usual)
+                if piece and figure and column is not None and row.period in positions:
+                    given = float(component.values[positions[row.period], column])
+                    if not figure.agrees(given):
+                        what = f"{component.name}, {component.series[column]}, {row.period}"
+                        findings.other_actuals.append(_differs(row.line.place_of(piece.left), what, figure, given))
+
+
+def _differs(place: str, what: str, figure: Printed, given: float) -> str:
+    return f"{place}: {what} is printed as {figure}, and supplied as {fixed(given, figure.decimals)}."

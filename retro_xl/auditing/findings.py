@@ -1,0 +1,126 @@
+"""What an audit finds, and the rule by which a printed figure agrees."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from retro_xl.auditing.lines import Piece
+from retro_xl.reading.grid import Uncalculated
+from retro_xl.reading.numbers import number
+from retro_xl.words import fixed
+
+AGREES, DISAGREES, UNCHECKED = 0, 1, 2
+TYPED_OVER = "a formula was typed over"
+FROM_ROUNDING = "small enough to come from actuals rounded for print"
+_MOST_DECIMALS = 9
+_NOISE = 1e-12
+"""Floating-point noise, as a share of a figure. It lets an exact tie print either way."""
+
+
+class Key(NamedTuple):
+    """Which figure is meant, less its series."""
+
+    table: str
+    component: str
+    fit: str = ""
+    points: int | None = None
+    first_year: int | str | None = None
+    last_year: int | str | None = None
+    year: int | str | None = None
+
+
+COLUMNS = (*Key._fields, "series", "printed", "expected", "place", "note")
+
+
+class Disagreement(NamedTuple):
+    key: Key
+    series: str
+    printed: str
+    expected: float
+    decimals: int
+    place: str
+    note: str
+
+
+class Printed(NamedTuple):
+    value: float
+    """NaN for n/a."""
+    decimals: int
+
+    def __str__(self) -> str:
+        return fixed(self.value, self.decimals)
+
+    def agrees(self, expected: float, slack: float = 0.0) -> bool:
+        if math.isnan(self.value) or math.isnan(expected):
+            return math.isnan(self.value) and math.isnan(expected)
+        return abs(self.value - expected) <= 0.5 * 10.0**-self.decimals + _NOISE * max(1, abs(expected)) + slack
+
+
+@dataclass
+class Findings:
+    checked: int = 0
+    disagreements: list[Disagreement] = field(default_factory=list)
+    not_read: list[str] = field(default_factory=list)
+    other_actuals: list[str] = field(default_factory=list)
+    """Printed actuals that differ from those supplied."""
+    remarks: list[str] = field(default_factory=list)
+    """What is absent, and other things that do not fail the audit."""
+
+    def unread(self, place: object, text: str) -> None:
+        self.not_read.append(f"{place}: {text}")
+
+    @property
+    def status(self) -> int:
+        if not self.checked:
+            return UNCHECKED
+        return DISAGREES if self.disagreements or self.not_read or self.other_actuals else AGREES
+
+
+def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
+    """None if it is no figure. A 0.285 among figures of four places has only lost its last zero."""
+    value = None if piece is None else number(piece.value)
+    if piece is None or value is None:
+        return None
+    if piece.decimals is not None and isinstance(piece.value, float):
+        if abs(round(value, piece.decimals) - value) <= _NOISE * abs(value):
+            return Printed(value, piece.decimals)
+        # The cell holds more than it shows. What a reader sees is what is checked.
+        return Printed(float(fixed(value, piece.decimals)), piece.decimals)
+    return Printed(value, max(decimals_of(piece), usual_decimals))
+
+
+def why_unread(piece: Piece | None) -> str:
+    if piece is None:
+        return "is blank"
+    if piece.value is Uncalculated.FORMULA:
+        return "is a formula with no stored value (open the workbook in Excel and save it)"
+    return f"is '{piece.text}', which is no number"
+
+
+def is_typed(piece: Piece) -> bool:
+    """A number, or a formula that cites no cell."""
+    return not re.search(r"[A-Z]\$?\d", piece.formula)
+
+
+def decimals_of(piece: Piece) -> int:
+    if isinstance(piece.value, float):
+        return decimals_held(piece.value)
+    found = re.search(r"\.(\d+)", piece.text)
+    return (len(found[1]) if found else 0) + 2 * ("%" in piece.text)
+
+
+def decimals_held(value: float) -> int:
+    return (
+        min(max(0, -int(Decimal(f"{value:.15g}").as_tuple().exponent)), _MOST_DECIMALS) if math.isfinite(value) else 0
+    )
+
+
+def usual_decimals(pieces: Iterable[Piece]) -> int:
+    """The places to which most of a table's unformatted figures are written."""
+    unformatted = (piece for piece in pieces if piece.decimals is None or isinstance(piece.value, str))
+    counts = Counter(decimals_of(piece) for piece in unformatted if re.search(r"\d", piece.text))
+    return max(counts, key=lambda decimals: (counts[decimals], decimals), default=0)

@@ -1,0 +1,88 @@
+"""Checks the pages that only retro-xl makes, such as the scorecard, against the same pages made afresh."""
+
+import math
+from collections.abc import Iterator
+
+from retro_xl.auditing.findings import TYPED_OVER, Disagreement, Findings, Key, is_typed, printed, why_unread
+from retro_xl.auditing.lines import Line, sheet_lines
+from retro_xl.errors import Log
+from retro_xl.exhibits.actuals import actuals
+from retro_xl.exhibits.filing import exhibits_of
+from retro_xl.exhibits.page import Cell, Page
+from retro_xl.exhibits.score import scored
+from retro_xl.exhibits.text import single_cells
+from retro_xl.exhibits.workings import HouseStyle, Workings
+from retro_xl.reading.grid import Grid, as_value, text_of
+from retro_xl.study import Study
+
+_FURTHER = ("score", "review", "charts")
+
+
+def further_pages(study: Study) -> dict[str, Page]:
+    """By sheet name. The Actual page of a severity exhibit is one, since it is computed."""
+    workings = Workings(study, HouseStyle())
+    keys = [key for key in study.settings.exhibits if key in _FURTHER]
+    pages = [page for exhibit in exhibits_of(workings, Log(), keys) for page in exhibit.pages]
+    for component in study.components:
+        if keys and (card := scored(workings, component)):
+            pages += [card.page, card.baseline, card.shared]
+        if study.settings.severity:
+            pages.append(actuals(workings, component).page)
+    return {page.sheet: page for page in pages if page.headings}
+
+
+def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -> None:
+    """Rows are matched in order by their labels, so a template's letterhead and gaps make no difference."""
+    lines = list(sheet_lines(grid))
+    start, unread = 0, []
+    for group, cells in _rows(page):
+        labels = [text_of(as_value(cell.value)) for cell in cells[: page.labels]]
+        index = next((i for i in range(start, len(lines)) if _labels(lines[i], page.labels) == labels), None)
+        if index is None:
+            findings.unread(grid.place(), f"The row '{' '.join(filter(None, [group, *labels]))}' is not there.")
+            continue
+        line, start = lines[index], index + 1
+        pieces = {piece.left: piece for piece in line.pieces}
+        for column, cell in enumerate(cells, 1):
+            if column <= page.labels or not isinstance(cell.value, float):
+                continue
+            piece, place = pieces.get(column), line.place_of(column)
+            if (figure := printed(piece, 0)) is None or piece is None:
+                if piece or not math.isnan(cell.value):
+                    unread.append((place, why_unread(piece)))
+                continue
+            findings.checked += 1
+            note = TYPED_OVER if has_formulas and cell.formula and is_typed(piece) else ""
+            if note or not figure.agrees(cell.value):
+                heading = str(single_cells(page.headings[-1])[column - 1].value)
+                key = Key(page.sheet.removeprefix(page.titles[0]).strip().lower(), page.titles[0])
+                series = ", ".join(filter(None, [group, " ".join(filter(None, labels)), heading]))
+                findings.disagreements.append(
+                    Disagreement(key, series, str(figure), cell.value, figure.decimals, place, note)
+                )
+    if unread:
+        place, why = unread[0]
+        findings.unread(place, f"A figure {why}. This sheet has {len(unread):,} unread in all.")
+    _report_extra(lines[start:], findings)
+
+
+def _rows(page: Page) -> Iterator[tuple[str, list[Cell]]]:
+    """Each row of cells, with the name of its group."""
+    group = ""
+    for row in page.rows:
+        cells = single_cells(row.cells)
+        if row.is_banner and cells[0].role == "group":
+            group = str(cells[0].value)
+        elif cells and not row.is_banner:
+            yield group, cells
+
+
+def _labels(line: Line, count: int) -> list[str]:
+    texts = {piece.left: piece.text for piece in line.pieces[:count]}
+    return [texts.get(column, "") for column in range(1, count + 1)]
+
+
+def _report_extra(lines: list[Line], findings: Findings) -> None:
+    for line in lines:
+        if any(isinstance(piece.value, float) for piece in line.pieces):
+            findings.unread(line.where, "This row is not part of the page as retro-xl makes it.")

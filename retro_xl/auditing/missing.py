@@ -1,0 +1,44 @@
+"""Names the tables and the windows that an exhibit ought to have and has not."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from retro_xl.analysis.retrospective import testable_windows
+from retro_xl.auditing import tables
+from retro_xl.auditing.actuals import Actuals
+from retro_xl.auditing.checking import Checker, Claim
+from retro_xl.settings import FITS
+from retro_xl.words import listed
+
+_EXHIBITS = ((tables.TRENDED, tables.DIFFERENCE), (tables.R2, tables.FITTED, tables.RESIDUAL))
+
+
+def missing(checker: Checker, every: Iterable[Actuals], points: Collection[int] = ()) -> Iterator[str]:
+    """Unless the exhibit states its ``points``, they are those that any of its tables has."""
+    claims = [claim for own in checker.seen.values() for claim in own]
+    for actuals in every:
+        name, seen = actuals.component.name, checker.seen.get(actuals.component.name, set())
+        for kinds in _EXHIBITS:
+            used = {len(claim.periods) for claim in claims if claim.kind in kinds}
+            for kind, fit in ((kind, fit) for fit in FITS for kind in kinds if used):
+                wanted = [c for n in sorted({*used, *points}) for c in _claims(checker, actuals, kind, fit, n)]
+                absent = [claim for claim in wanted if claim not in seen]
+                if absent and len(absent) == len(wanted):
+                    yield f"Missing: the whole {fit} {kind} table of {name}."
+                elif absent:
+                    yield f"Missing from the {fit} {kind} table of {name}: {listed(_label(c, actuals) for c in absent)}."
+
+
+def _claims(checker: Checker, actuals: Actuals, kind: str, fit: str, points: int) -> list[Claim]:
+    periods = actuals.component.periods
+    if kind in _EXHIBITS[0]:
+        windows = testable_windows(periods, points, checker.months / 12) if checker.months else []
+        return [Claim(kind, fit, periods[first : last + 1], periods[target]) for first, last, target in windows]
+    window = periods[: periods.index(checker.latest(actuals)) + 1][-points:]
+    each: Iterable[int | None] = [None] if kind == tables.R2 else window
+    return [Claim(kind, fit, window, period) for period in each] if len(window) == points else []
+
+
+def _label(claim: Claim, actuals: Actuals) -> str:
+    window = actuals.calendar.window(claim.periods[0], claim.periods[-1], len(claim.periods))
+    is_in_window = claim.period is not None and claim.period in claim.periods
+    return f"{actuals.calendar.label(claim.period or 0)} of {window}" if is_in_window else window

@@ -1,0 +1,109 @@
+"""The pages of a comparison of two studies: a summary, the restated actuals, and each procedure's trend and rank."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from retro_xl.analysis import changes
+from retro_xl.analysis.changes import Pair, Standing
+from retro_xl.exhibits.page import FIGURE, PERCENT, WHOLE, Cell, Page, heading_row
+from retro_xl.exhibits.score import procedure_labels
+from retro_xl.settings import FITS, NO_TREND
+from retro_xl.study import Study
+from retro_xl.words import counted, fixed, listed
+
+
+def change_pages(old: Study, new: Study) -> list[Page]:
+    changes.check_comparable(old, new)
+    shared = changes.pairs(changes.inputs(old), changes.inputs(new))
+    pages = [_summary(old, new, shared), _restated(new, shared), _procedures(old, new)]
+    return [page for page in pages if page.rows]
+
+
+def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
+    page = Page("Changes", ["What Changed", f"Old: {old.source}", f"New: {new.source}"], [], labels=0, widths=[28, 70])
+    settings = [
+        (label, f"was {was or 'blank'}, now {now or 'blank'}") for label, was, now in changes.changed_settings(old, new)
+    ]
+    for name, rows in (
+        ("Periods", [(each.new.name, _periods(new, each)) for each in shared]),
+        ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
+        ("Actuals restated", [(each.new.name, _restated_in_words(new, each)) for each in shared]),
+        ("Settings changed", settings),
+    ):
+        if page.rows:
+            page.gap()
+        page.group(name)
+        for label, text in rows or [("None", "")]:
+            page.add(Cell(label, "text"), Cell(text, "text"))
+    return page
+
+
+def _periods(study: Study, pair: Pair) -> str:
+    old, new = set(pair.old.periods), set(pair.new.periods)
+    moved = (("Added", new - old), ("Dropped", old - new))
+    return (
+        " ".join(f"{verb} {listed(map(study.calendar.label, sorted(own)))}." for verb, own in moved if own)
+        or "The same."
+    )
+
+
+def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]]:
+    others = {each.name: set(each.series) for each in changes.inputs(other)}
+    for each in changes.inputs(study):
+        if each.name not in others:
+            yield each.name, f"All of it is only in the {which} study."
+        elif alone := [name for name in each.series if name not in others[each.name]]:
+            yield each.name, f"Only in the {which} study: {listed(alone, 100)}."
+
+
+def _restated_in_words(study: Study, pair: Pair) -> str:
+    found = list(changes.restatements(pair))
+    common = len(set(pair.old.periods) & set(pair.new.periods)) * len(pair.new.series)
+    text = f"{len(found):,} of the {counted(common, 'actual')} that both have."
+    if sized := [each for each in found if not math.isnan(each.new - each.old)]:
+        series, period, was, now = max(sized, key=lambda each: abs(each.new - each.old))
+        ends = " to ".join(fixed(value, study.settings.decimals) for value in (was, now))
+        text += f" The largest change is in {series}, {study.calendar.label(period)}: {ends}."
+    return text
+
+
+def _restated(study: Study, shared: list[Pair]) -> Page:
+    row = heading_row(("Series", study.calendar.heading), ("Old", "New", "Change", "Change in %"))
+    page = Page("Restated Actuals", ["Actuals Restated"], [row])
+    for pair in shared:
+        for index, (series, period, was, now) in enumerate(changes.restatements(pair)):
+            if not index:
+                page.group(pair.new.name)
+            is_unseen = abs(now - was) < 0.5 * 10**-study.settings.decimals
+            page.add(
+                Cell(series),
+                Cell(study.calendar.cell(period)),
+                *_figures((was, now), FIGURE),
+                *_figures([now - was], "General" if is_unseen else FIGURE),
+                *_figures([(now - was) / abs(was) if was else math.nan], PERCENT),
+            )
+    return page
+
+
+def _procedures(old: Study, new: Study) -> Page:
+    row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", "Old Rank", "New Rank", "Places Gained"))
+    page = Page("Trend and Rank", ["Annual Trend and Rank of Each Procedure"], [row])
+    for pair in changes.pairs(old.components, new.components):
+        every = zip(pair.new.series, changes.standings(old, pair.old), changes.standings(new, pair.new), strict=True)
+        for series, before, after in every:
+            page.group(f"{pair.new.name}, {series}")
+            for procedure in sorted(before | after, key=lambda each: ((NO_TREND, *FITS).index(each.fit), each.points)):
+                was, now = before.get(procedure, Standing()), after.get(procedure, Standing())
+                page.add(
+                    *procedure_labels(procedure),
+                    *_figures((was.trend, now.trend, now.trend - was.trend), PERCENT),
+                    *_figures((was.rank, now.rank, was.rank - now.rank), WHOLE),
+                )
+    if page.rows:
+        page.gap()
+        page.note("Each study is fitted on its own latest periods, and ranked on its own shared target years.")
+    return page
+
+
+def _figures(values: Sequence[float], number_format: str) -> list[Cell]:
+    return [Cell(value, "figure", format=number_format) for value in values]
