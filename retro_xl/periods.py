@@ -51,6 +51,11 @@ class Calendar:
         first, last = self.label(periods[0]), self.label(periods[-1])
         return first if first == last else f"{first} to {last}"
 
+    def is_whole(self, years: float) -> bool:
+        """Is this a whole number of periods? A twelfth may be written 0.0833."""
+        months = round(years * 12, 2)
+        return months > 0 and not months % self.step
+
     def midpoint(self, period: int) -> date:
         """The average accident date. Policies run a year, which puts theirs six months later."""
         year, month = divmod(period + self.step // 2 + (6 if self.basis == "policy" else 0), 12)

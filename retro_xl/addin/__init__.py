@@ -1,1 +1,1 @@
-"""The Excel add-in: the worksheet functions at work, the buttons, and building and installing the .xlam."""
+"""The Excel add-in: what its buttons do in an open Excel, and building, installing and checking the .xlam."""

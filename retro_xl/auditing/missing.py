@@ -25,7 +25,8 @@ def missing(checker: Checker, every: Iterable[Actuals], points: Collection[int] 
                 if absent and len(absent) == len(wanted):
                     yield f"Missing: the whole {fit} {kind} table of {name}."
                 elif absent:
-                    yield f"Missing from the {fit} {kind} table of {name}: {listed(_label(c, actuals) for c in absent)}."
+                    windows = listed(_label(claim, actuals) for claim in absent)
+                    yield f"Missing from the {fit} {kind} table of {name}: {windows}."
 
 
 def _claims(checker: Checker, actuals: Actuals, kind: str, fit: str, points: int) -> list[Claim]:

@@ -1,6 +1,8 @@
 """Prints with Excel, through xlwings."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,13 +27,21 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
     """In a hidden Excel of our own, which leaves the user's windows alone."""
     import xlwings
 
-    try:
-        with xlwings.App(visible=False, add_book=False) as app:
-            print_open(app.books.open(str(workbook), read_only=True, add_to_mru=False), pdf)
-    except Exception as error:  # COM and AppleScript have no error class in common.
-        raise RetroError(f"Excel could not print it ({error}).") from error
+    with _reported(), xlwings.App(visible=False, add_book=False) as app:
+        print_open(app.books.open(str(workbook), read_only=True, add_to_mru=False), pdf)
 
 
 def print_open(book: "xlwings.Book", pdf: Path) -> None:
-    # xlwings leaves out the sheets whose names start with this. No sheet's name can.
-    book.to_pdf(str(pdf), exclude_start_string="[")
+    with _reported():
+        # xlwings leaves out the sheets whose names start with this. No sheet's name can.
+        book.to_pdf(str(pdf), exclude_start_string="[")
+
+
+@contextmanager
+def _reported() -> Iterator[None]:
+    try:
+        yield
+    except RetroError:
+        raise
+    except Exception as error:  # COM and AppleScript have no error class in common.
+        raise RetroError(f"Excel could not print it ({error}).") from error

@@ -17,8 +17,12 @@ Printer = Callable[[Path, Path], None]
 _SEAL = re.compile(rb"%retro-xl ([0-9a-f]{64})\n")
 
 
-def printers() -> list[Printer]:
-    found = ((excel.is_installed(), excel.print_pdf), (libreoffice.program(), libreoffice.print_pdf))
+def printers(open_excel: Printer | None = None) -> list[Printer]:
+    """Excel first: the one that is open, if the caller has it."""
+    found = (
+        (open_excel or excel.is_installed(), open_excel or excel.print_pdf),
+        (libreoffice.program(), libreoffice.print_pdf),
+    )
     return [printer for is_there, printer in found if is_there]
 
 

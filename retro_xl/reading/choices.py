@@ -33,7 +33,7 @@ class Chooser:
         shown = [each for each in shown if each.series]
         self.log.raise_problems()
 
-        if round(settings.horizon * 12, 2) % step:
+        if not study.calendar.is_whole(settings.horizon):
             self.problem("horizon", f"must be a whole number of {study.calendar.unit}s, to have actuals to test.")
         window = span_among(settings.illustration_window, self.periods, step)
         if settings.illustration_window and not window:

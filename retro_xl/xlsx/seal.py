@@ -20,12 +20,7 @@ def formula_content(formula: str) -> str:
 
 
 def constant_content(value: object) -> str:
-    """Text that reads as a number counts as the number, since an open workbook's formulas arrive as text."""
-    text = text_of(as_value(value))
-    try:
-        return f"{float(text) + 0.0:.15g}"
-    except ValueError:
-        return text
+    return text_of(as_value(value + 0.0 if isinstance(value, float) else value))
 
 
 class CellDigest:

@@ -1,0 +1,85 @@
+"""Finds a name for what a button writes, so that nothing of the user's is replaced, and opens it."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import xlwings
+
+from retro_xl import headings, workbooks
+from retro_xl.addin import live
+from retro_xl.errors import Place, RetroError
+from retro_xl.saving import Occupied, replacing
+
+_MOST_NAMES = 200
+
+
+def spare_folder() -> Path:
+    """For the results of a book that has no folder of its own on this computer."""
+    documents = Path.home() / "Documents"
+    folder = (documents if documents.is_dir() else Path.home()) / "retro-xl"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+def names_like(path: Path) -> Iterator[Path]:
+    yield path
+    yield from (path.with_stem(f"{path.stem} ({count})") for count in range(2, _MOST_NAMES))
+    raise RetroError(f"{_MOST_NAMES} names like this are taken. Move the older files away.", Place(str(path)))
+
+
+def unused_name(app: xlwings.App, path: Path) -> Path:
+    return next(each for each in names_like(path) if not each.exists() and not _open_book(app, each))
+
+
+def first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> Path:
+    """``write`` raises Occupied where a file must be kept. The first such file is noted."""
+    kept: list[str] = []
+    for each in names_like(path):
+        try:
+            write(each)
+        except Occupied as reason:
+            kept.append(f"{each.name} is kept as it is. {reason.problems[0].text.partition('. ')[0].rstrip('.')}.")
+        else:
+            break
+    notes += [f"{kept[0]} The new one is {each.name}."] if kept else []
+    return each
+
+
+def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> None:
+    """In the spare folder a file of this name may be another study's, so only one that is open is refreshed."""
+    book = _open_book(app, path)
+    if book and live.local_path(book) != path:
+        raise Occupied("Another workbook of this name is open.", Place(str(path)))
+    if is_spare and path.exists() and not book:
+        raise Occupied("It may be of another study.", Place(str(path)))
+    workbooks.Output(path).check(headings.EXHIBITS)
+    if book:
+        _check_unedited(book, path)
+        book.close()
+    with replacing(path) as file, draft.open("rb") as source:
+        shutil.copyfileobj(source, file)
+
+
+def _open_book(app: xlwings.App, path: Path) -> xlwings.Book | None:
+    """Excel opens only one book of a name, whatever their folders."""
+    return next((book for book in app.books if book.name.casefold() == path.name.casefold()), None)
+
+
+def _check_unedited(book: xlwings.Book, path: Path) -> None:
+    """Excel counts a recalculation as a change, so the book is saved and its seal is checked."""
+    with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
+        saved = None
+        # COM and AppleScript have no error class in common. A book that cannot be checked is kept.
+        with suppress(Exception):
+            if live.is_windows():
+                book.api.SaveCopyAs(str(copy := Path(folder, path.name)))
+                saved = copy
+            else:
+                book.save()
+                saved = path
+        if saved is None or not saved.exists():
+            raise Occupied("It could not be checked for edits.", Place(str(path)))
+        workbooks.Output(saved).check(headings.EXHIBITS)

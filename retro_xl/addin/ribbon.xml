@@ -1,0 +1,27 @@
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+  <ribbon>
+    <tabs>
+      <!-- Each button's id is the macro that it runs. -->
+      <tab id="RetroTab" label="retro-xl">
+        <group id="RetroExhibits" label="Exhibits">
+          <button id="RetroBuildExhibits" label="Build exhibits" size="large" imageMso="MacroPlay" onAction="RetroButton"
+                  supertip="Fill the template from this study as it stands, and open the result."/>
+          <button id="RetroBuildPdf" label="Build with PDF" size="large" imageMso="FileSaveAsPdfOrXps" onAction="RetroButton"
+                  supertip="Build the exhibits, and print them to one PDF beside the workbook."/>
+        </group>
+        <group id="RetroStudy" label="Study">
+          <button id="RetroNewStudy" label="New study" size="large" imageMso="FileNew" onAction="RetroButton"
+                  supertip="Start an empty study: a sheet of settings and a sheet for data."/>
+          <button id="RetroStudyFromSelection" label="Study from selection" size="large" imageMso="TableInsertExcel"
+                  onAction="RetroButton" supertip="Start a study from the selected table, with its headings and years."/>
+        </group>
+        <group id="RetroHelp" label="Help">
+          <button id="RetroExplainError" label="Why this error?" size="large" imageMso="ErrorChecking" onAction="RetroButton"
+                  supertip="Say in words why a retro-xl function in the selected cell fails."/>
+          <button id="RetroCheckInstallation" label="Check installation" size="large" imageMso="Help" onAction="RetroButton"
+                  supertip="Check Python, xlwings and the add-in, and try each function against published figures."/>
+        </group>
+      </tab>
+    </tabs>
+  </ribbon>
+</customUI>

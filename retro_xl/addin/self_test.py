@@ -1,0 +1,54 @@
+"""A workbook whose cells call every worksheet function, and say whether each gives the published figure."""
+
+from retro_xl import workbooks
+from retro_xl.exhibits.page import FIGURE, R2, Cell, Figures, Page, heading_row
+from retro_xl.reading.load import Source, load_study
+
+_EXAMPLE, _SERIES, _KIND = "pcrb-2001", "Incur", "self-test"
+_RATE = (0.4667 / 0.4482) ** (1 / 6) - 1
+_MEAN_ERROR = (0.3177 + 0.2067 + 0.1454 + 0.0544 + 0.0041 + 0.0023) / 6
+# The figures are the Pennsylvania bureau's, from its filing on policy years 1984 to 2001. It prints no rate and no
+# score, so those come from its first and last fitted values, and from its 10-point exponential differences.
+CASES = (
+    ("TRENDLINEAR", "TRENDLINEAR({Indemnity},{years},4,1995)", 0.4808, FIGURE),
+    ("TRENDEXP", "TRENDEXP({Medical},{years},7,1998)", 0.4370, FIGURE),
+    ("TRENDRSQ", "TRENDRSQ({Medical},{years},7)", 0.135, R2),
+    ("TRENDRATE", "TRENDRATE({Medical},{years},7)", _RATE, FIGURE),
+    ("TRENDFITTED", 'INDEX(TRENDFITTED({Medical},{years},7,2001,"exponential"),2,1)', 0.4512, FIGURE),
+    ("TRENDRESIDUALS", "INDEX(TRENDRESIDUALS({Medical},{years},7),7,1)", -0.0183, FIGURE),
+    ("RETROTEST", 'INDEX(RETROTEST({Medical},{years},"linear","differences",3,10,10),2,3)', -0.1371, FIGURE),
+    ("RETROSCORE", "INDEX(RETROSCORE({Medical},{years},3,10,10),4,6)", _MEAN_ERROR, FIGURE),
+)
+
+
+def write_self_test(output: workbooks.Output) -> None:
+    """Its formulas have no stored values, so a PASS can come only from the add-in."""
+    output.check(_KIND)
+    components = [each.with_series([_SERIES]) for each in load_study(Source.example(_EXAMPLE)).components]
+    row = heading_row(["Policy Year"], (each.name for each in components))
+    data = Page("Data", [f"Loss Ratios ({_SERIES}) of {_EXAMPLE}"], [row], labels=1)
+    first = data.next_row
+    for index, period in enumerate(components[0].periods):
+        data.add(Cell(period // 12), *(Figures(each.values[index]) for each in components))
+    names = zip(("years", *(each.name for each in components)), "ABC", strict=True)
+    ranges = {name: data.ref(f"${letter}${first}:${letter}${data.next_row - 1}") for name, letter in names}
+
+    page = Page("Self-test", ["Self-test of retro-xl"], [heading_row(["Function"], ("Gives", "Should give", "Result"))])
+    page.labels = 1
+    for name, call, published, number_format in CASES:
+        n, half = page.next_row, 0.0005 if number_format == R2 else 0.00005
+        page.add(
+            Cell(name),
+            Cell(None, "figure", call.format(**ranges), number_format),
+            Cell(published, "figure", format=number_format),
+            Cell(None, "figure", f'IF(ISNUMBER(B{n}),IF(ABS(B{n}-C{n})<={half:f},"PASS","FAIL"),"FAIL")'),
+        )
+    page.add(
+        Cell("A real error"),
+        Cell(None, "figure", "TRENDLINEAR({Medical},{years},99)".format(**ranges)),
+        Cell("#N/A", "figure"),
+        Cell(None, "figure", f'IF(ISNA(B{page.next_row}),"PASS","FAIL")'),
+    )
+    page.gap()
+    page.note("#NAME? means that Excel has not loaded the add-in. For any other FAIL, press Why this error?")
+    workbooks.write_pages(_KIND, "Self-test", [page, data], output.path)

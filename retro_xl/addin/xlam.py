@@ -1,0 +1,45 @@
+"""Builds the add-in from the blank one that xlwings ships. It holds xlwings's code, so it is never committed."""
+
+import io
+import zipfile
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import xlwings
+from pyopenvba import ExcelFile, PyOpenVBAError
+
+from retro_xl.addin import vba
+
+NAME = "retro-xl.xlam"
+RIBBON_PART = "customUI/customUI.xml"
+
+
+def build_xlam(interpreter: str) -> bytes:
+    with TemporaryDirectory(prefix="retro-xl-") as folder:
+        draft = Path(folder, NAME)
+        with ExcelFile(Path(xlwings.__file__).with_name("quickstart_addin_ribbon.xlam")) as file:
+            project = file.vba_project()
+            project.delete_module("RibbonMyAddin")
+            file.set_module("xlwings", _with_crlf(vba.runtime(file.get_module("xlwings"))))
+            file.set_module("ThisWorkbook", _with_crlf(vba.kept("ThisWorkbook.cls")))
+            for name, source in vba.modules(interpreter).items():
+                project.add_module(name, _with_crlf(source))
+            file.save(draft)
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(draft) as source_zip, zipfile.ZipFile(buffer, "w") as archive:
+            for part in source_zip.namelist():
+                data = vba.kept("ribbon.xml").encode() if part == RIBBON_PART else source_zip.read(part)
+                archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def is_ours(path: Path) -> bool:
+    try:
+        with ExcelFile(path) as file:
+            return vba.SETTINGS_MODULE in file.module_names()
+    except (PyOpenVBAError, zipfile.BadZipFile, KeyError):
+        return False
+
+
+def _with_crlf(source: str) -> str:
+    return source.replace("\n", "\r\n")

@@ -1,0 +1,76 @@
+"""The worksheet functions. Their names and arguments are promised to stay; each docstring is the help in Excel."""
+
+from retro_xl.settings import EXPONENTIAL, LINEAR
+from retro_xl.worksheet import functions, options
+from retro_xl.worksheet.declaring import worksheet_function
+from retro_xl.worksheet.failures import Results
+from retro_xl.worksheet.ranges import read_data
+
+
+@worksheet_function
+def TRENDLINEAR(
+    values: object, years: object, points: object = None, last_year: object = None, horizon: object = None
+) -> Results:
+    """The least-squares line through a window of years, projected past its last year."""
+    return functions.projections(read_data(values, years), LINEAR, points, last_year, horizon)
+
+
+@worksheet_function
+def TRENDEXP(
+    values: object, years: object, points: object = None, last_year: object = None, horizon: object = None
+) -> Results:
+    """The exponential curve through a window of years, projected past its last year."""
+    return functions.projections(read_data(values, years), EXPONENTIAL, points, last_year, horizon)
+
+
+@worksheet_function
+def TRENDRSQ(
+    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+) -> Results:
+    """R squared of the fit to a window of years. The exponential fit's is on the logarithms."""
+    return functions.r_squared(read_data(values, years), options.fit(fit), points, last_year)
+
+
+@worksheet_function
+def TRENDRATE(values: object, years: object, points: object = None, last_year: object = None) -> Results:
+    """The annual rate of change of the exponential curve through a window of years."""
+    return functions.rates(read_data(values, years), EXPONENTIAL, points, last_year)
+
+
+@worksheet_function
+def TRENDFITTED(
+    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+) -> Results:
+    """The fitted values of a window, a row for each of its years."""
+    return functions.fitted(read_data(values, years), options.fit(fit), points, last_year, as_residuals=False)
+
+
+@worksheet_function
+def TRENDRESIDUALS(
+    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+) -> Results:
+    """Actual less fitted in a window, a row for each of its years."""
+    return functions.fitted(read_data(values, years), options.fit(fit), points, last_year, as_residuals=True)
+
+
+@worksheet_function
+def RETROTEST(
+    values: object,
+    years: object,
+    fit: object = None,
+    table: object = None,
+    horizon: object = None,
+    min_points: object = None,
+    max_points: object = None,
+) -> Results:
+    """A page of the retrospective test: each window, its target year, and a figure for each series."""
+    data, points = read_data(values, years), options.point_range(min_points, max_points)
+    return functions.retro_page(data, options.fit(fit), options.is_differences(table), horizon, points)
+
+
+@worksheet_function
+def RETROSCORE(
+    values: object, years: object, horizon: object = None, min_points: object = None, max_points: object = None
+) -> Results:
+    """The scorecard: each procedure's tests, bias, errors and rank on the target years that all share."""
+    return functions.scorecard(read_data(values, years), horizon, options.point_range(min_points, max_points))

@@ -1,0 +1,71 @@
+"""Declares a worksheet function to xlwings, and keeps what the add-in's VBA is generated from."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple
+
+import xlwings
+
+from retro_xl.worksheet.failures import Failure, Results
+
+CATEGORY = "retro-xl"
+_MOST_REASONS = 6
+ARGUMENT_HELP = {
+    "values": "The figures: a series to each column, or to each row if the years run across.",
+    "years": "Their periods, in one column or row and in any order: years, quarters such as 2019Q3, or dates.",
+    "points": "How many periods are fitted. Left out: every period that has a value.",
+    "last_year": "The window's last period. Left out: the latest in which any series has a value.",
+    "horizon": "How many years past the window's last period. Left out: 3.",
+    "fit": '"linear" or "exponential". Left out: linear.',
+    "table": '"trended" or "differences". Left out: trended.',
+    "min_points": "The shortest window. Left out: 4.",
+    "max_points": "The longest window. Left out: 10.",
+}
+
+
+class Declared(NamedTuple):
+    name: str
+    help: str
+    required: list[str]
+    optional: list[str]
+
+
+DECLARED: list[Declared] = []
+_reasons: list[str] = []
+
+
+def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
+    """A failure leaves as its error's text, which the add-in's VBA turns into the error itself.
+
+    xlwings's decorators do nothing outside Windows, and the add-in can be built anywhere, hence `DECLARED`.
+    """
+
+    @wraps(function)
+    def called(*arguments: Any, **named: Any) -> Any:
+        try:
+            rows = function(*arguments, **named)
+        except Failure as failure:
+            rows = [[failure]]
+        _reasons[:] = dict.fromkeys(str(cell) for row in rows for cell in row if isinstance(cell, Failure))
+        cells = [[cell.error if isinstance(cell, Failure) else cell for cell in row] for row in rows]
+        return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
+
+    # xlwings reads type hints as converters, and knows none for ours.
+    called.__annotations__ = {}
+    parameters = inspect.signature(function).parameters.values()
+    required = [each.name for each in parameters if each.default is each.empty]
+    optional = [each.name for each in parameters if each.name not in required]
+    DECLARED.append(Declared(function.__name__, inspect.getdoc(function) or "", required, optional))
+    declared = called
+    for name in (*required, *optional):
+        declared = xlwings.arg(name, ndim=2, err_to_str=True, doc=ARGUMENT_HELP[name])(declared)
+    # Last, since each of the other decorators resets the category.
+    return xlwings.func(category=CATEGORY)(declared)
+
+
+@xlwings.func
+def last_reasons() -> str:
+    """Why the latest call failed, for the ribbon. It calculates the cell again, and then asks this."""
+    more = [f"There are {len(_reasons) - _MOST_REASONS} more."] if len(_reasons) > _MOST_REASONS else []
+    return "".join(f"{reason}\n" for reason in (*_reasons[:_MOST_REASONS], *more))

@@ -1,0 +1,153 @@
+"""What the worksheet functions compute. Every figure comes from the same analysis as the exhibits'."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from retro_xl.analysis.curves import Curves, fit_window, years_after
+from retro_xl.analysis.records import SCORE_COLUMNS, component_scores
+from retro_xl.analysis.retrospective import retrospective_test
+from retro_xl.reading.grid import Value
+from retro_xl.study import Floats
+from retro_xl.words import counted
+from retro_xl.worksheet import options
+from retro_xl.worksheet.failures import DIV0, NA, NUM, VALUE, Failure, Result, Results
+from retro_xl.worksheet.ranges import Data
+
+_TOO_LARGE = Failure(NUM, "The result is too large for a number.")
+_CONSTANT = Failure(DIV0, "The values in the window are all the same, so they have no R².")
+_NO_TEST = Failure(NA, "No window has an actual at the horizon. Add years, or lower the points or the horizon.")
+
+
+class _Fitted(NamedTuple):
+    """One series' curve."""
+
+    window: Sequence[int]
+    curves: Curves
+    column: int
+
+
+def projections(data: Data, fit: str, points: object, last_year: object, horizon: object) -> Results:
+    def figures(curves: Curves, years: Value | None) -> Floats:
+        return curves.at(options.horizon(years))
+
+    rows = options.side_by_side(points=points, last_year=last_year, horizon=horizon)
+    return _one_each(data, fit, rows, figures, _TOO_LARGE)
+
+
+def r_squared(data: Data, fit: str, points: object, last_year: object) -> Results:
+    rows = options.side_by_side(points=points, last_year=last_year)
+    return _one_each(data, fit, rows, lambda curves: curves.r2, _CONSTANT)
+
+
+def rates(data: Data, fit: str, points: object, last_year: object) -> Results:
+    rows = options.side_by_side(points=points, last_year=last_year)
+    return _one_each(data, fit, rows, Curves.annual_trend, _TOO_LARGE)
+
+
+def _one_each(
+    data: Data, fit: str, rows: list[tuple[Value | None, ...]], figures: Callable[..., Floats], otherwise: Failure
+) -> Results:
+    """A row for each window asked for, and a column for each series."""
+    listed = [index for index, cells in enumerate(zip(*rows, strict=True)) if len(set(cells)) > 1]
+    results: Results = []
+    for row in rows:
+        try:
+            if any(row[index] is None for index in listed):
+                raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
+            results.append(
+                [
+                    each
+                    if isinstance(each, Failure)
+                    else _or(figures(each.curves, *row[2:])[0, each.column], otherwise)
+                    for each in _fits(data, fit, *row[:2])
+                ]
+            )
+        except Failure as failure:
+            results.append([failure] * len(data.component.series))
+    return results
+
+
+def _or(value: float, otherwise: Failure) -> Result:
+    return float(value) if value == value else otherwise
+
+
+def _fits(data: Data, fit: str, points: Value | None, last_year: Value | None) -> Iterator[_Fitted | Failure]:
+    """With no number of points, each series takes the periods in which it has a value."""
+    count, last = options.points(points), data.position(options.passed(last_year, "last_year"))
+    component = data.component
+    if count and count > last + 1:
+        there = f"{counted(last + 1, data.calendar.unit)} up to {data.calendar.label(component.periods[last])}"
+        raise Failure(NA, f"{count} points were asked for, and there are {there}.")
+    made: dict[tuple[int, ...], Curves] = {}
+    for series in range(len(component.series)):
+        window = tuple(range(last - count + 1, last + 1) if count else sorted({*data.filled(last, series), last}))
+        if failure := data.why(fit, window, series):
+            yield failure
+        elif len(window) < 2:
+            yield Failure(NA, f"{data.cell(last, series)} has no value before it, and a fit needs two.")
+        else:
+            if window not in made:
+                made[window] = fit_window([component.periods[row] for row in window], component.values[[*window]], fit)
+            yield _Fitted(window, made[window], series)
+
+
+def fitted(data: Data, fit: str, points: object, last_year: object, as_residuals: bool) -> Results:
+    """The rows run as the years do, and a blank keeps its row, so that they line up with the range."""
+    count, year = options.single(points, "points"), options.single(last_year, "last_year")
+    fits, last, component = list(_fits(data, fit, count, year)), data.position(year), data.component
+    firsts = (row for series in range(len(fits)) for row in data.filled(last, series)[:1])
+    first = min(firsts, default=last) if count is None else last + 1 - (options.points(count) or 0)
+    years, actuals = years_after(component.periods[last], component.periods), component.values
+    columns: Results = []
+    for each in fits:
+        if isinstance(each, Failure):
+            columns.append([each] * (last + 1 - first))
+            continue
+        figures = each.curves.shortfall(actuals, years) if as_residuals else each.curves.at(years)
+        columns.append(
+            [
+                data.why(fit, [row], each.column) or _or(figures[row, each.column], _TOO_LARGE)
+                for row in range(first, last + 1)
+            ]
+        )
+    rows = [list(row) for row in zip(*columns, strict=True)]
+    return rows[::-1] if data.is_descending else rows
+
+
+def retro_page(data: Data, fit: str, is_differences: bool, horizon: object, points: Sequence[int]) -> Results:
+    calendar, periods, rows = data.calendar, data.component.periods, Results()
+    for trials in retrospective_test(data.component, fit, points, _whole_periods(data, horizon)):
+        figures = trials.differences if is_differences else trials.trended
+        for (first, last, target), values in zip(trials.windows, figures.tolist(), strict=True):
+            window, needed = range(first, last + 1), target if is_differences else None
+            cells = (v if v == v else data.why(fit, window, s, needed) or _TOO_LARGE for s, v in enumerate(values))
+            rows.append(
+                [calendar.window(periods[first], periods[last], len(window)), calendar.cell(periods[target]), *cells]
+            )
+    if not rows:
+        raise _NO_TEST
+    return rows
+
+
+def scorecard(data: Data, horizon: object, points: tuple[int, ...]) -> Results:
+    """A series with an error or text in it has no scores, since leaving the cell out would change them all."""
+    component, years = data.component, _whole_periods(data, horizon)
+    rows: Results = [list(SCORE_COLUMNS[1:])]
+    unshared = Failure(NA, "The procedures of this series share no target year.")
+    for series, name in enumerate(component.series):
+        scores = component_scores(data.only(series), points, years)
+        fault = next((fault for (_, own), fault in data.faults.items() if own == series), None)
+        if fault or not any(score.points for score in scores):
+            rows.append([name, *[fault or _NO_TEST] * (len(rows[0]) - 1)])
+            continue
+        for score in scores:
+            errors = (_or(value, unshared) for value in (score.bias, score.mae, score.rmse))
+            rows.append([name, score.fit, score.points or "", score.tests, *errors, score.rank or unshared])
+    return rows
+
+
+def _whole_periods(data: Data, horizon: object) -> float:
+    years = options.horizon(options.single(horizon, "horizon"))
+    if not data.calendar.is_whole(years):
+        raise Failure(VALUE, f"horizon must be a whole number of {data.calendar.unit}s, to have actuals to test.")
+    return years

@@ -1,0 +1,163 @@
+"""The values and years of a worksheet function, as a component whose flawed cells remember their faults."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from retro_xl import limits
+from retro_xl.periods import Calendar
+from retro_xl.reading.grid import ERROR_NUMBERS, Value, as_value, text_of
+from retro_xl.reading.numbers import COMMA, POINT, decimal_marks, is_number, number, spelling
+from retro_xl.reading.stamps import Unreadable, period_among, periods_of, stamp
+from retro_xl.settings import EXPONENTIAL
+from retro_xl.study import Component
+from retro_xl.worksheet.failures import NA, NUM, VALUE, Failure
+
+Rows = list[list[Value | None]]
+
+
+@dataclass(frozen=True)
+class Data:
+    component: Component
+    """Ascending, and ending in the latest period in which any series has something."""
+    calendar: Calendar
+    faults: dict[tuple[int, int], Failure]
+    """Errors, and text that is no number, by position and series."""
+    is_descending: bool
+
+    def position(self, year: Value | None) -> int:
+        periods = self.component.periods
+        if year is None:
+            return len(periods) - 1
+        period = period_among(year, periods, self.calendar.step)
+        if period is None:
+            example = self.calendar.label(periods[-1])
+            raise Failure(VALUE, f"last_year cannot be '{text_of(year)}'. Write it like {example}.")
+        if period not in periods:
+            raise Failure(NA, f"{self.calendar.label(period)} has no values. They run {self.calendar.span(periods)}.")
+        return periods.index(period)
+
+    def only(self, series: int) -> Component:
+        return replace(
+            self.component, series=(self.component.series[series],), values=self.component.values[:, [series]]
+        )
+
+    def filled(self, last: int, series: int) -> list[int]:
+        """The positions up to the last in which a series is not blank."""
+        values = self.component.values[: last + 1, series].tolist()
+        return [row for row, value in enumerate(values) if value == value or (row, series) in self.faults]
+
+    def why(self, fit: str, window: Sequence[int], series: int, target: int | None = None) -> Failure | None:
+        """What is wrong with a window's cells, or with its target's. An error goes before a blank."""
+        needed, values = [*window, *([] if target is None else [target])], self.component.values[:, series]
+        if fault := next((self.faults[row, series] for row in needed if (row, series) in self.faults), None):
+            return fault
+        if blank := [row for row in needed if math.isnan(values[row])]:
+            return Failure(NA, f"{self.cell(blank[0], series)} has no value.")
+        if low := [row for row in window if fit == EXPONENTIAL and values[row] <= 0]:
+            return Failure(NUM, f"{self.cell(low[0], series)} is {values[low[0]]:g}, which has no logarithm.")
+        return None
+
+    def cell(self, position: int, series: int) -> str:
+        label = self.calendar.label(self.component.periods[position])
+        return f"{label} of series {self.component.series[series]}" if len(self.component.series) > 1 else label
+
+
+def rows_of(argument: object) -> Rows:
+    """xlwings hands over rows. A caller in Python may give one value or a flat list, which is a column."""
+    cells = argument.tolist() if isinstance(argument, np.ndarray) else argument
+    rows = cells if isinstance(cells, list | tuple | range) else [cells]
+    return [[as_value(cell) for cell in row] if isinstance(row, list | tuple) else [as_value(row)] for row in rows]
+
+
+def is_error(value: Value | None) -> bool:
+    return isinstance(value, str) and value in ERROR_NUMBERS
+
+
+def read_data(values: object, years: object) -> Data:
+    labels, rows = _by_period(rows_of(values), rows_of(years))
+    names = [str(count) for count in range(1, len(rows[0]) + 1)]
+    kept = [
+        (label, row) for label, row in zip(labels, rows, strict=True) if label is not None or any(map(_is_there, row))
+    ]
+    while kept and _is_heading(*kept[0]):
+        names = [text_of(cell) or name for cell, name in zip(kept.pop(0)[1], names, strict=True)]
+    if not any(_is_there(cell) for _, row in kept for cell in row):
+        raise Failure(NA, "There are no values.")
+    periods, step = _periods([label for label, _ in kept])
+    order = sorted(range(len(periods)), key=periods.__getitem__)
+    while not any(map(_is_there, kept[order[-1]][1])):
+        order.pop()
+    component = Component("", tuple(periods[row] for row in order), tuple(names), np.empty((len(order), len(names))))
+    data = Data(component, Calendar(step), {}, periods[0] > periods[-1])
+    _fill(data, [kept[row][1] for row in order])
+    return data
+
+
+def _is_there(cell: Value | None) -> bool:
+    value = number(cell)
+    return value is None or value == value or is_error(cell)
+
+
+def _is_heading(label: Value | None, row: list[Value | None]) -> bool:
+    cells = [label, *row]
+    return not stamp(label, known=True) and not any(is_number(cell) or is_error(cell) for cell in cells)
+
+
+def _by_period(values: Rows, years: Rows) -> tuple[list[Value | None], Rows]:
+    """A label and a row of values for each period, whichever way the ranges run."""
+    if not values or not years or not values[0] or len(years) > 1 and len(years[0]) != 1:
+        raise Failure(VALUE, "years must be one column or one row, with the values beside it.")
+    labels = [cell for row in years for cell in row]
+    runs_across = len(years[0]) > 1
+    if len(values) == 1 or len(values[0]) == 1:
+        runs_across = len(labels) > 1 and len(values) == 1
+    rows = [list(row) for row in zip(*values, strict=True)] if runs_across else values
+    count = min(len(labels), len(rows))
+    if any(cell is not None for row in (labels[count:], *rows[count:]) for cell in row):
+        raise Failure(
+            VALUE, f"values has {len(rows):,} periods and years has {len(labels):,}. Make them the same size."
+        )
+    return labels[:count], rows[:count]
+
+
+def _periods(labels: list[Value | None]) -> tuple[list[int], int]:
+    stamps = []
+    for label in labels:
+        if is_error(label):
+            raise Failure(str(label), "One of the years is this error.")
+        if not (found := stamp(label, known=True)):
+            fault = "A value has no year beside it." if label is None else f"'{text_of(label)}' is not a period."
+            raise Failure(VALUE, f"{fault} Write it like 2001 or 2019Q3.")
+        stamps.append(found)
+    if len(stamps) > limits.PERIODS:
+        raise Failure(VALUE, f"{len(stamps):,} periods is past the limit of {limits.PERIODS:,}.")
+    try:
+        periods, step = periods_of(stamps)
+    except Unreadable as error:
+        raise Failure(VALUE, f"'{text_of(labels[error.index])}' {error}.") from None
+    if len(set(periods)) < len(periods):
+        twice = next(period for period in periods if periods.count(period) > 1)
+        raise Failure(VALUE, f"{Calendar(step).label(twice)} is in years twice. Take one component at a time.")
+    return periods, step
+
+
+def _fill(data: Data, rows: Rows) -> None:
+    marks = decimal_marks(cell for row in rows for cell in row)
+    mark = COMMA if marks == {COMMA} else POINT
+    for position, row in enumerate(rows):
+        values = [number(cell, mark) for cell in row]
+        for series, cell in enumerate(row):
+            if is_error(cell):
+                data.faults[position, series] = Failure(str(cell), f"{data.cell(position, series)} is this error.")
+            elif values[series] is None or len(marks) > 1 and _reads_two_ways(cell):
+                values[series], what = None, f"{data.cell(position, series)} is '{text_of(cell)}'"
+                data.faults[position, series] = Failure(VALUE, f"{what}, which is not plainly a number.")
+        data.component.values[position] = [math.nan if value is None else value for value in values]
+
+
+def _reads_two_ways(cell: Value | None) -> bool:
+    found = spelling(cell) if isinstance(cell, str) else None
+    return bool(found and found.is_ambiguous)
