@@ -25,7 +25,7 @@ Data = pd.DataFrame | FilePath
 
 def example(name: str) -> pd.DataFrame:
     """The actuals of a bundled data set, such as 'pcrb-2005'."""
-    return pd.read_csv(examples.data_file(name), float_precision="round_trip")
+    return pd.read_csv(examples.data_file(name))
 
 
 def table(data: Data, **options: Any) -> pd.DataFrame:

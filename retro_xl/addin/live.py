@@ -27,7 +27,7 @@ def local_path(book: xlwings.Book) -> Path | None:
     """None for a book never saved, and for one on OneDrive or SharePoint with no synced copy to be found."""
     try:
         path = Path(book.fullname)
-    except (xlwings.XlwingsError, OSError):
+    except Exception:  # Looking for the synced copy, xlwings fails in several ways.
         return None
     return path if path.is_absolute() and path.is_file() else None
 

@@ -15,9 +15,10 @@ PATIENCE = 900
 
 
 def usual_places() -> list[Path]:
-    windows = (os.environ.get(name) for name in ("ProgramFiles", "ProgramFiles(x86)"))
+    if sys.platform == "win32":
+        folders = (os.environ.get(name) for name in ("ProgramFiles", "ProgramW6432", "ProgramFiles(x86)"))
+        return [Path(folder, "LibreOffice", "program", "soffice.exe") for folder in folders if folder]
     return [
-        *(Path(folder, "LibreOffice", "program", "soffice.exe") for folder in windows if folder),
         *(root / "Applications/LibreOffice.app/Contents/MacOS/soffice" for root in (Path("/"), Path.home())),
         *(Path(f"/usr/{lib}/libreoffice/program/soffice") for lib in ("lib", "lib64")),
         *sorted(Path("/opt").glob("libreoffice*/program/soffice"), reverse=True),

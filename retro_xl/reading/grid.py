@@ -32,6 +32,8 @@ _COM_ERRORS = {
     **{2048: "#UNKNOWN!", 2049: "#FIELD!", 2050: "#CALC!", 2051: "#BUSY!"},
 }
 _COM_ERROR_BASE = -2146828288
+_COM_FAILURES = range(-(2**31), _COM_ERROR_BASE + 2**16)
+"""Excel's numbers arrive as floats, so one of these integers is an error, even one that is not listed."""
 ERROR_NUMBERS = {text: number for number, text in _COM_ERRORS.items()}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
 
@@ -97,8 +99,8 @@ def as_value(raw: object) -> Value | None:
         return None if math.isnan(raw) else float(raw)
     if raw is None or isinstance(raw, bool | date | Uncalculated):
         return raw
-    if isinstance(raw, int) and raw - _COM_ERROR_BASE in _COM_ERRORS:
-        return _COM_ERRORS[raw - _COM_ERROR_BASE]
+    if isinstance(raw, int) and raw in _COM_FAILURES:
+        return _COM_ERRORS.get(raw - _COM_ERROR_BASE, "#VALUE!")
     return as_value(float(raw)) if isinstance(raw, Real | Decimal) else as_value(str(raw))
 
 

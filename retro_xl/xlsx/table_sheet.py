@@ -66,8 +66,7 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
             if cell.span > 1:
                 merges.append(CellRange(None, column + 1, number, column + cell.span, number))
             if cell.link:
-                link = Hyperlink(f"{column_letter(column + 1)}{number}", f"{quoted(cell.link)}!A1")
-                sheet._hyperlinks.append(link)
+                sheet.cell(number, column + 1).hyperlink = Hyperlink("", f"{quoted(cell.link)}!A1")
             if cell.choices:
                 choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
                 choices.add(f"{column_letter(column + 1)}{number}")

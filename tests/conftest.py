@@ -1,0 +1,34 @@
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from retro_xl.cli.main import main
+from tests.support import pywin32
+
+pywin32.install()
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs retro-xl, and checks its exit status unless that is given as None."""
+
+    def run(*arguments, status=0):
+        result = Run(main([str(each) for each in arguments]), *capsys.readouterr())
+        assert status in (None, result.status), result.err or result.out[-2000:]
+        return result
+
+    return run

@@ -1,0 +1,178 @@
+"""Stands in for Excel's COM objects. The real xlwings runs on top, so a call that it does not have fails."""
+
+import datetime
+import shutil
+from decimal import Decimal
+from pathlib import Path
+from types import SimpleNamespace
+
+import openpyxl
+import xlwings
+from openpyxl.utils.cell import get_column_letter, range_boundaries
+
+from tests.support.pywin32 import ERRORS, ComError, com_error
+
+
+class Collection(list):
+    @property
+    def Count(self):
+        return len(self)
+
+    def __call__(self, key):
+        found = [self[key - 1]] if isinstance(key, int) else [e for e in self if e.Name.lower() == key.lower()]
+        if not found:
+            raise ComError(key)
+        return found[0]
+
+
+class Range:
+    def __init__(self, sheet, top, left, bottom, right):
+        self.Worksheet = self.Parent = sheet
+        self.Row, self.Column, self.bottom, self.right = top, left, bottom, right
+        self.Rows, self.Columns = SimpleNamespace(Count=bottom - top + 1), SimpleNamespace(Count=right - left + 1)
+        self.Count = self.Rows.Count * self.Columns.Count
+        self.Address = f"${get_column_letter(left)}${top}:${get_column_letter(right)}${bottom}"
+
+    def __call__(self, row, column):
+        return self.Worksheet.Cells(self.Row + row - 1, self.Column + column - 1)
+
+    def holds(self, row, column):
+        return self.Row <= row <= self.bottom and self.Column <= column <= self.right
+
+    def _read(self, convert):
+        self.Worksheet.Parent.Application.cells_read += self.Rows.Count * self.Columns.Count
+        cells, columns = self.Worksheet.cells._cells, range(self.Column, self.right + 1)
+        rows = tuple(tuple(convert(cells.get((r, c))) for c in columns) for r in range(self.Row, self.bottom + 1))
+        return rows[0][0] if len(rows) == len(columns) == 1 else rows
+
+    @property
+    def Value2(self):
+        return self._read(_value2)
+
+    @property
+    def Value(self):
+        def value(cell):
+            is_currency = cell is not None and "$" in cell.number_format and isinstance(_value2(cell), float)
+            return round(Decimal(cell.value), 4) if is_currency else _value2(cell)
+
+        return self._read(value)
+
+    @property
+    def MergeArea(self):
+        merges = (self.Worksheet.Range(str(each)) for each in self.Worksheet.cells.merged_cells.ranges)
+        return next((merge for merge in merges if merge.holds(self.Row, self.Column)), self)
+
+    def Select(self):
+        assert self.Worksheet is self.Worksheet.Parent.ActiveSheet, "Excel selects only on the active sheet"
+        self.Worksheet.Parent.Application.Selection = self
+
+
+def _value2(cell):
+    value = None if cell is None else cell.value
+    if isinstance(value, str | bool | datetime.date | None):
+        return com_error(value) if value in ERRORS else value
+    return float(value)
+
+
+class Worksheet:
+    def __init__(self, book, cells):
+        self.Parent, self.cells, self.Name = book, cells, cells.title
+
+    @property
+    def Visible(self):
+        return {"visible": -1, "hidden": 0, "veryHidden": 2}[self.cells.sheet_state]
+
+    @property
+    def UsedRange(self):
+        return self.Range(self.cells.dimensions)
+
+    def Cells(self, row, column):
+        return Range(self, row, column, row, column)
+
+    def Range(self, first, last=None):
+        if isinstance(first, str):
+            left, top, right, bottom = range_boundaries(first.replace("$", ""))
+            return Range(self, top, left, bottom, right)
+        return Range(self, first.Row, first.Column, last.bottom, last.right)
+
+    def Activate(self):
+        self.Parent.ActiveSheet = self
+
+
+class Workbook:
+    FileFormat = 51
+
+    def __init__(self, excel, path, full_name=None):
+        self.Application, self.path, self.typed = excel, Path(path), {}
+        self.FullName = full_name or str(self.path.resolve())
+        self.Name = self.FullName.replace("\\", "/").rpartition("/")[2]
+        self.Worksheets = self.Sheets = Collection(
+            Worksheet(self, s) for s in openpyxl.load_workbook(path, data_only=True)
+        )
+        self.ActiveSheet, self.Path = self.Worksheets[0], str(self.path.resolve().parent)
+
+    def type(self, sheet, address, value):
+        """An edit that is not saved."""
+        self.Worksheets(sheet).cells[address] = self.typed[sheet, address] = value
+
+    def Activate(self):
+        pass
+
+    def Close(self, SaveChanges):
+        assert not self.typed, "what was typed is lost"
+        self.Application.Workbooks.remove(self)
+
+    def SaveCopyAs(self, path):
+        workbook = openpyxl.load_workbook(self.path)
+        for (sheet, address), value in self.typed.items():
+            workbook[sheet][address] = value
+        workbook.save(path)
+
+    def Save(self):
+        self.SaveCopyAs(self.path)
+        self.typed = {}
+
+    def ExportAsFixedFormat(self, Type, Filename, **options):
+        Path(Filename).write_bytes(b"%PDF-1.7\n% " + self.Name.encode() + b"\nstartxref\n0\n%%EOF\n")
+
+
+class Excel:
+    Hwnd, Calculation, Visible, DisplayAlerts = 1, -4105, True, True
+
+    def __init__(self, monkeypatch):
+        self.Workbooks, self.Selection, self.cells_read = Collection(), None, 0
+        self.Workbooks.Open = lambda path, *options: self.open(path).api
+        self.WorksheetFunction = SimpleNamespace(CountA=_count)
+        self.messages, self.statuses, self.answer = [], [], "yes"
+        windows = xlwings._xlwindows
+        monkeypatch.setattr(windows, "win32api", SimpleNamespace(MessageBox=self._message_box))
+        monkeypatch.setattr(windows, "win32process", SimpleNamespace(GetWindowThreadProcessId=lambda hwnd: (1, 1)))
+        monkeypatch.setattr(windows.App, "activate", lambda *arguments: None)
+        monkeypatch.setattr(windows, "get_excel_hwnds", lambda: iter([self.Hwnd]))
+        monkeypatch.setattr(windows, "get_xl_app_from_hwnd", lambda hwnd: self)
+        buttons = {"MB_OK": 0, "MB_OKCANCEL": 1, "MB_YESNOCANCEL": 3, "MB_YESNO": 4}
+        monkeypatch.setattr(windows, "win32con", SimpleNamespace(**buttons, MB_ICONINFORMATION=64, MB_ICONWARNING=48))
+
+    StatusBar = property(lambda self: self.statuses[-1], lambda self, text: self.statuses.append(text))
+
+    def _message_box(self, hwnd, text, title, style):
+        self.messages.append(text)
+        return {"yes": 6, "no": 7}[self.answer] if style == 4 else 1
+
+    def open(self, path, full_name=None):
+        book = Workbook(self, path, full_name)
+        assert book.Name.lower() not in map(str.lower, self.names), "Excel opens only one book of a name"
+        self.Workbooks.append(book)
+        return xlwings.Book(impl=xlwings._xlwindows.Book(xl=book))
+
+    def open_as(self, path, full_name):
+        """A book that is not in a folder of this computer."""
+        return self.open(shutil.move(path, f"elsewhere-{len(self.Workbooks)}.xlsx"), full_name)
+
+    @property
+    def names(self):
+        return [book.Name for book in self.Workbooks]
+
+
+def _count(cells):
+    return sum(cell.value is not None and cells.holds(*place) for place, cell in cells.Worksheet.cells._cells.items())

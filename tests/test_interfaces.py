@@ -1,0 +1,124 @@
+"""The command as a process, the Python interface, and the shape of the package."""
+
+import ast
+import inspect
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import retro_xl
+from retro_xl import udfs
+from retro_xl.cli import terminal
+from tests.support.data import CASES, CLEAN, sheet_text
+
+FRAME = pd.read_csv(CLEAN)
+LONG = FRAME.melt(["Component", "Policy Year"], var_name="Series")
+# A module may import from its own layer and those before it.
+LAYERS = (
+    "version words errors limits headings periods settings study examples saving",
+    "analysis",
+    "reading",
+    "exhibits worksheet",
+    "xlsx auditing printing udfs",
+    "workbooks",
+    "addin api",
+    "macros cli __init__ __main__",
+)
+
+
+def test_imports_run_one_way():
+    order = [name for layer in LAYERS for name in layer.split()]
+    package = Path(retro_xl.__file__).parent
+    for path in package.rglob("*.py"):
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("retro_xl"):
+                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                assert all(order.index(name) <= order.index(own) for name in used), (path, used)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [(["--help"], ["numpy"]), (["build", "--example", "pcrb-2005"], ["pandas", "xlwings"])],
+)
+def test_the_command_loads_only_what_it_needs(arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "retro_xl", *arguments]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "retro_xl.cli.arguments" in run.stderr and not any(f" {name}\n" in run.stderr for name in unwanted)
+
+
+def test_errors_exit_2_with_no_traceback():
+    run = subprocess.run([sys.executable, "-m", "retro_xl", "build", "none.csv"], capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (2, "error: none.csv: There is no such file. Check its name and folder.\n")
+
+
+def test_an_input_may_follow_a_list_of_names(command):
+    assert command("table", "--series", "Incur", CLEAN).out == command("table", CLEAN, "--series", "Incur").out
+
+
+def test_slow_work_shows_its_step_on_a_terminal(monkeypatch):
+    class Terminal(io.StringIO):
+        shown = terminal.threading.Event()
+
+        def isatty(self):
+            return True
+
+        def flush(self):
+            self.shown.set()
+
+    monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    monkeypatch.setattr(terminal, "QUIET_SECONDS", 0)
+    with terminal.progress_shown("Writing sheet 3 of 23"):
+        screen.shown.wait(60)
+    assert "Writing sheet 3 of 23" in screen.getvalue() and screen.getvalue().endswith(" \r")
+
+
+def test_the_promised_names():
+    assert set(retro_xl.__all__) >= {"RetroError", "RetroWarning", "build", "example", "new", "score", "table"}
+    window = "values years points last_year"
+    promised = {
+        **dict.fromkeys(("TRENDLINEAR", "TRENDEXP"), f"{window} horizon"),
+        **dict.fromkeys(("TRENDRSQ", "TRENDFITTED", "TRENDRESIDUALS"), f"{window} fit"),
+        "TRENDRATE": window,
+        "RETROTEST": "values years fit table horizon min_points max_points",
+        "RETROSCORE": "values years horizon min_points max_points",
+    }
+    for name, arguments in promised.items():
+        assert " ".join(inspect.signature(getattr(udfs, name)).parameters).startswith(arguments)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        FRAME,
+        FRAME.convert_dtypes(),
+        FRAME.set_index(["Component", "Policy Year"]),
+        FRAME.set_axis(range(60, 80)),
+        FRAME.assign(**{"Policy Year": pd.to_datetime(FRAME["Policy Year"].astype(str) + "-12-31")}),
+        FRAME.assign(**{"Policy Year": pd.PeriodIndex(FRAME["Policy Year"].astype(str), freq="Y")}),
+        LONG,
+        LONG.pivot(index="Policy Year", columns=["Component", "Series"]),
+        LONG.pivot(index=["Component", "Series"], columns="Policy Year", values="value"),
+    ],
+)
+def test_a_dataframe_gives_what_its_file_does(command, frame):
+    printed = pd.read_csv(io.StringIO(command("table", CLEAN).out), dtype={"year": "Int64"})
+    pd.testing.assert_frame_equal(retro_xl.table(frame), printed, check_dtype=False)
+
+
+def test_python_takes_settings_and_writes_workbooks():
+    scores = retro_xl.score(retro_xl.example("pcrb-2005"), series=["Average (Pd & Inc)"], points=range(4, 11))
+    assert scores.loc[0, ["fit", "rank"]].tolist() == ["none", 1] and round(scores.loc[0, "mae"], 4) == 0.0441
+    study = retro_xl.new("study.xlsx", FRAME, bureau="A Bureau", horizon=2)
+    assert "A BUREAU" in sheet_text(retro_xl.build(study, "out.xlsx", exhibits=["retro"]), "Retro Cover")
+
+
+def test_python_warns_and_raises():
+    with pytest.warns(retro_xl.RetroWarning, match="Incur, 1997"):
+        assert retro_xl.table(pd.read_csv(CASES / "warn-blank.csv").convert_dtypes())["value"].isna().any()
+    with pytest.raises(retro_xl.RetroError, match="'horizen' is not a setting"):
+        retro_xl.table(FRAME, horizen=2)
