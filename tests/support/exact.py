@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal, getcontext
 from functools import cache
+from itertools import product
 
 getcontext().prec = 60
 FITS = ("linear", "exponential")
@@ -43,7 +44,8 @@ def table(actuals, points=range(4, 11), horizon=3, label=str):
     found = {}
     for (component, series), values in actuals.items():
         times = sorted(values)
-        for fit, n, end in ((f, n, end) for f in FITS for n in points for end in range(n, len(times) + 1)):
+        ends = [(n, end) for n in points for end in range(n, len(times) + 1)]
+        for fit, (n, end) in product(FITS, ends):
             window, target = times[end - n : end], times[end - 1] + horizon
             if target not in values and end < len(times):
                 continue
