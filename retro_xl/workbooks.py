@@ -110,7 +110,7 @@ def write_pages(kind: str, title: str, pages: list[Page], path: Path, decimals: 
     log = Log()
     writer = Writer(load_template(template_path(HOUSE_STYLES[0]), log), decimals, log)
     with replacing(path) as file:
-        writer.write(kind, plain_parts(title, pages), file, silent)
+        writer.write(kind, plain_parts(title, pages, writer.layout), file, silent)
 
 
 def copy_template(name: str, output: Output) -> None:

@@ -150,6 +150,19 @@ SHAPES = {
     ],
     "stacked": [row for name, own in PARTS.items() for row in ([name], HEADING[1:], *own, [])],
     "stacked across": [row for name, own in PARTS.items() for row in ([name], *transposed([HEADING[1:], *own]), [])],
+    "across, with names at the end": [
+        [*YEARS, "Approach", "Component"],
+        *(
+            [*values, series, name]
+            for name, own in PARTS.items()
+            for series, *values in transposed([HEADING[1:], *own])[1:]
+        ),
+    ],
+    "across, with totals": [
+        ["Component", "Approach", *YEARS, "Average"],
+        *([name, *row, 0.5] for name, own in PARTS.items() for row in transposed([HEADING[1:], *own])[1:]),
+        ["Total", None, *[3] * 11],
+    ],
     "side by side": [
         [None, "Indemnity", None, None, "Medical"],
         ["Year", *SERIES, *SERIES],

@@ -28,9 +28,11 @@ class Part(NamedTuple):
     first_page: int = 1
 
 
-def plain_parts(title: str, pages: list[Page]) -> list[Part]:
+def plain_parts(title: str, pages: list[Page], paging: Callable[[Page], Paging]) -> list[Part]:
     """The sheets of a workbook that is no filing."""
-    return [Part(page, {"exhibit": title, "page": "&P"}) for page in pages]
+    numbers = PageNumbers("{page}", paging)
+    numbers.number(Exhibit(title, pages))
+    return [Part(page, {"exhibit": title, "page": "&P"}, first_page=numbers.first[page][1]) for page in pages]
 
 
 def exhibits_of(workings: Workings, log: Log, keys: Sequence[str]) -> list[Exhibit]:

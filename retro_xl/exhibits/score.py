@@ -73,7 +73,7 @@ def scored(workings: Workings, component: Component) -> Scored | None:
     )
     baseline, rows = _baseline_page(workings, component, card)
     row = workings.headings(component, *(str(cell.value) for cell in baseline.headings[0][:2]))
-    titles = [f"Shared {years}", "1: every procedure that has a test has one here"]
+    titles = [f"Shared {years}"]
     made = Scored(page, baseline, workings.page("Shared Years", titles, row, of=component), card, rows, [])
     for series, name in enumerate(component.series):
         page.group(series_heading(workings.study.measure, name))
@@ -165,3 +165,4 @@ def _fill_shared_page(made: Scored, tests: dict[str, Tested]) -> None:
         block = made.page.ref(f"H{first}:H{first + len(card.trials) - 1}")
         totals.append(Cell(float((card.on_all.tests[:, series] > 0).sum()), "figure", f'COUNTIF({block},">0")', WHOLE))
     page.add(Cell("Procedures"), Cell("with a test"), *totals)
+    page.note("1 marks a target in which every procedure that has any test has one.")

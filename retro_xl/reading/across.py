@@ -33,10 +33,13 @@ def read_across(grid: Grid, period_rows: list[int], known: bool, hints: Hints, l
     if not rows:
         return None
     top = period_rows[0]
-    used = sorted({column for row in rows for column in grid.rows[row] if column < first})
+    used = _label_columns(grid, rows, top, {column for _, column in periods})
     headings = {column: text_of(grid.get(top, column) or _upper_heading(grid, top, column)) for column in used}
     roles = label_roles(grid, headings, hints)
-    labels = [Label(roles.get(column, Role.EITHER), heading, column) for column, heading in headings.items()]
+    labels = [
+        Label(roles.get(column, Role.EITHER if column < first else Role.DOUBTFUL), heading, column)
+        for column, heading in headings.items()
+    ]
     table = Table(grid, [*labels, Label(Role.SECTION)], periods, name=named_component(grid, top))
     around = (*grid.rows.get(top - 1, {}).values(), *grid.rows[top].values())
     table.period_heading = next((text_of(value) for value in around if value in vocabulary.PERIOD), "")
@@ -46,9 +49,28 @@ def read_across(grid: Grid, period_rows: list[int], known: bool, hints: Hints, l
         _report_strays(grid, period_row, columns[period_row], run, log)
         for row in run:
             cells = grid.rows[row]
+            if _is_total([cells.get(label.column) for label in labels if label.role is not Role.DOUBTFUL]):
+                continue
             names = [text_of(cells.get(label.column)) or name for label, name in zip(labels, names, strict=True)]
             table.entries += [Entry((*names, section), (period_row, c), row, c) for c in columns[period_row]]
     return table
+
+
+def _label_columns(grid: Grid, rows: list[int], top: int, periods: set[int]) -> list[int]:
+    """Those before the periods, and any later one that has a heading and a name in every row."""
+    first, others = min(periods), {column for row in rows for column in grid.rows[row]} - periods
+
+    def holds_names(column: int) -> bool:
+        cells = [grid.get(row, column) for row in (top, *rows)]
+        return cells[0] not in vocabulary.NOTE and not any(is_missing(cell) or is_figure(cell) for cell in cells)
+
+    return sorted(column for column in others if column < first or holds_names(column))
+
+
+def _is_total(names: list[Value | None]) -> bool:
+    """A series may be called Average. A row that says only that, where the others have more names, is none."""
+    given = [name for name in names if name is not None]
+    return len(given) == 1 and names[-1] is None and given[0] in vocabulary.TOTAL
 
 
 def _upper_heading(grid: Grid, row: int, column: int) -> Value | None:

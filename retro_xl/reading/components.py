@@ -124,7 +124,7 @@ def _values(table: Table, decimal: str, log: Log) -> list[float]:
 
 def _report_duplicate(what: str, earlier: Found, later: Found, log: Log) -> None:
     (row, column), (other_row, other_column) = earlier.entry.period_at, later.entry.period_at
-    remedy = "Delete one, or correct its period. If they are different series, name that column with --series-column."
+    remedy = "Delete one, correct its period, or tell them apart in a column headed Component or Series."
     if earlier.grid is not later.grid:
         where, remedy = f"here and on sheet '{earlier.grid.sheet}'", "Delete one, or pick a sheet with --sheet."
     elif row != other_row:
@@ -138,21 +138,16 @@ def _report_duplicate(what: str, earlier: Found, later: Found, log: Log) -> None
 
 
 def _join_spellings(data: Data, log: Log) -> None:
-    """'medical' among rows of 'Medical' is the same name, unless the two have a period in common."""
+    """'medical' among rows of 'Medical' is the same name, unless the two give a figure for the same cell."""
 
     def note(name: str, first: str, component: str) -> None:
         log.warn(f"'{name}' is read as '{first}'.", data.place(component), "names that differ only in case")
-
-    def periods(component: str) -> set[int]:
-        return set().union(*data.cells[component].values())
 
     spellings: dict[str, str] = {}
     for name in list(data.cells):
         first = spellings.setdefault(name.casefold(), name)
         pairs = [(data.cells[first].get(series, {}), cells) for series, cells in data.cells[name].items()]
-        if first == name or any(own.keys() & other.keys() for own, other in pairs):
-            continue
-        if data.cells[first].keys() & data.cells[name].keys() or not periods(first) & periods(name):
+        if first != name and not any(own.keys() & other.keys() for own, other in pairs):
             note(name, first, name)
             for series, cells in data.cells.pop(name).items():
                 data.cells[first].setdefault(series, {}).update(cells)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -94,7 +95,7 @@ def grid_of(file: str, sheet: str, rows: Iterable[Iterable[object]], top: int = 
 def as_value(raw: object) -> Value | None:
     """Whatever a library hands over for a cell, as a `Value`."""
     if isinstance(raw, str):
-        return _INVISIBLE.sub("", raw).strip() or None
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", raw)).strip() or None
     if isinstance(raw, float):
         return None if math.isnan(raw) else float(raw)
     if raw is None or isinstance(raw, bool | date | Uncalculated):

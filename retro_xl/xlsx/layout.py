@@ -91,7 +91,7 @@ def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row]
     options = []
     for is_landscape in (False, True):
         room_across, room_down = _room(template, is_landscape)
-        own = widths if page.widths else spread(widths, _room(template, False)[0])
+        own = widths if page.widths else spread(widths, _room(template, False)[0], page, template)
         starts = _column_starts(own, page.labels, room_across * 100 / least_scale) if page.labels else [0]
         layout = Layout(rows, len(head), page.labels, own, [], Paper(is_landscape, 100, [], starts))
         layout.heights = [_height(layout, index, template, len(letterhead)) for index in range(len(rows))]

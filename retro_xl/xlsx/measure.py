@@ -45,13 +45,22 @@ def width(text: str, face: Face) -> float:
 
 def lines(text: str, face: Face, room: float) -> int:
     """How many lines the text wraps to."""
-    count, space = 0, width(" ", face)
+    return len(line_starts(text, face, room))
+
+
+def line_starts(text: str, face: Face, room: float) -> list[int]:
+    """For each line, where its first word stands in the text."""
+    starts, space = list[int](), width(" ", face)
+    position = 0
     for paragraph in text.split("\n"):
-        count, used = count + 1, -space
+        starts.append(position)
+        used = -space
         for word in paragraph.split(" "):
             size = width(word, face)
             if used > 0 and used + space + size > room:
-                count, used = count + 1, -space
+                starts.append(position)
+                used = -space
             more, used = divmod(used + space + size, max(room, 1.0))
-            count += int(more)
-    return count
+            starts += [position] * int(more)
+            position += len(word) + 1
+    return starts

@@ -32,13 +32,29 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     return [min(need + PADDING, 250 * template.digit) for need in needs]
 
 
-def spread(widths: list[float], room: float) -> list[float]:
-    """A table with room to spare takes some of it, and is at least wide enough for its titles."""
+def spread(widths: list[float], room: float, page: Page, template: Template) -> list[float]:
+    """A table with room to spare takes some of it: enough for its titles, and to wrap its headings outside brackets."""
     roomy = [max(width + PADDING, _ROOMY_COLUMN) for width in widths]
     if sum(roomy) <= room:
-        return [width * max(1.0, _NARROWEST_TABLE / sum(roomy)) for width in roomy]
+        roomy = [width * max(1.0, _NARROWEST_TABLE / sum(roomy)) for width in roomy]
+        headings, labels = single_cells(page.headings[-1]), page.labels
+        own = [_tidy([cell], width, template) for cell, width in zip(headings[:labels], roomy, strict=False)]
+        tidy = own + [_tidy(headings[labels:], max(roomy[labels:]), template)] * (len(roomy) - labels)
+        return tidy if sum(tidy) <= room else roomy
     spare = max(0.0, room - sum(widths) - 1) / len(widths)
     return [width + spare for width in widths]
+
+
+def _tidy(headings: list[Cell], least: float, template: Template) -> float:
+    """The narrowest width at which none breaks inside brackets, even if the estimate of its text is a little out."""
+
+    def is_tidy(cell: Cell, width: float) -> bool:
+        text, rooms = str(cell.value), ((width - PADDING) * share for share in (1.0, 1.15))
+        starts = (start for room in rooms for start in measure.line_starts(text, template.faces[cell.role], room))
+        return all(text.count("(", 0, start) == text.count(")", 0, start) for start in starts)
+
+    tried = (least + more for more in range(0, int(_WIDEST_HEADING - least), 3))
+    return next((width for width in tried if all(is_tidy(cell, width) for cell in headings)), least)
 
 
 def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -> Iterator[tuple[int, int, str, str]]:
