@@ -3,7 +3,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from retro_xl.cli.main import main
+from retro_xl.cli.main import OUR_FAULT, main
 from tests.support import pywin32
 
 pywin32.install()
@@ -28,6 +28,7 @@ def command(capsys):
 
     def run(*arguments, status=0):
         result = Run(main([str(each) for each in arguments]), *capsys.readouterr())
+        assert OUR_FAULT not in result.err
         assert status in (None, result.status), result.err or result.out[-2000:]
         return result
 

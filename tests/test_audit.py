@@ -149,7 +149,7 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
 @pytest.mark.parametrize(
     "arguments",
     [
-        lambda: ["--example", "pcrb-2005", "--set", "selected=7 exponential", "--values"],
+        lambda: ["--example", "pcrb-2005", "--set", "selected=7 exponential"],
         lambda: [write_csv("in.csv", flawed()), "--exclude", 2001, "--set", "decimals=6"],
         lambda: [CASES / "same-odd-names.csv", "--set", "selected=3%"],
         lambda: [write_csv("in.csv", made_up(quarters())), "--horizon", 0.5],
@@ -169,9 +169,12 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
     ],
 )
 def test_our_own_workbooks_pass_with_every_figure_checked(command, arguments):
-    count = re.search(r"([\d,]+) figures", command("build", *arguments(), *EVERY_EXHIBIT, "-o", "out.xlsx").out)[1]
+    command("build", *arguments(), *EVERY_EXHIBIT, "-o", "out.xlsx")
+    formulas = [cell for sheet, cell in office.formula_values("out.xlsx") if not re.fullmatch(r"A\d+", cell)]
+    command("build", *arguments(), *EVERY_EXHIBIT, "-o", "plain.xlsx", "--values")
     [verdict] = command("audit", "out.xlsx").out.splitlines()
-    assert int(re.sub(r"\D", "", verdict)) >= int(count.replace(",", "")) * (0.99 if "n/a" in verdict else 0.97)
+    assert int(re.sub(r"\D", "", verdict)) >= len(formulas)
+    command("audit", "plain.xlsx")
 
 
 def test_a_formula_typed_over_is_found_even_if_the_number_is_right(command):

@@ -220,6 +220,12 @@ def test_shorter_periods(command, typed, label):
     assert first[4] == label and value == pytest.approx(1 + 3 / step + 1)
 
 
+def test_percent_signs_lost_from_some_year_on(command):
+    rows = [["Year", "A"], *([year, f"5{year % 7}{'%' * (year < 2001)}"] for year in YEARS)]
+    [warning] = command("table", write_csv("in.csv", rows)).err.splitlines()
+    assert "A, 2001 is 56" in warning
+
+
 def test_all_problems_are_listed_in_one_go(command):
     rows = [HEADING, *(list(row) for row in ROWS)]
     rows[2][2], rows[5][4], rows[14][1] = "abc", "0.5.1", 1998

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from retro_xl.auditing.findings import TYPED_OVER, Disagreement, Findings, Key, is_typed, printed, why_unread
+from retro_xl.auditing.findings import TYPED_OVER, Disagreement, Findings, Key, Printed, is_typed, printed, why_unread
 from retro_xl.auditing.lines import Line, sheet_lines
 from retro_xl.errors import Log
 from retro_xl.exhibits.actuals import actuals
 from retro_xl.exhibits.filing import exhibits_of
 from retro_xl.exhibits.page import Cell, Page
-from retro_xl.exhibits.score import scored
+from retro_xl.exhibits.score import LEFT_OUT, scored
 from retro_xl.exhibits.text import single_cells
 from retro_xl.exhibits.workings import HouseStyle, Workings
 from retro_xl.reading.grid import Grid, as_value, text_of
@@ -35,6 +35,7 @@ def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -
     """Rows are matched in order by their labels, so a template's letterhead and gaps make no difference."""
     lines = list(sheet_lines(grid))
     start, unread = 0, []
+    key = Key(page.sheet.removeprefix(page.titles[0]).strip().lower(), page.titles[0])
     for group, cells in _rows(page):
         labels = [text_of(as_value(cell.value)) for cell in cells[: page.labels]]
         index = next((i for i in range(start, len(lines)) if _labels(lines[i], page.labels) == labels), None)
@@ -43,23 +44,22 @@ def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -
             continue
         line, start = lines[index], index + 1
         pieces = {piece.left: piece for piece in line.pieces}
-        for column, cell in enumerate(cells, 1):
-            if column <= page.labels or not isinstance(cell.value, float):
-                continue
+        for column, cell in enumerate(cells[page.labels :], page.labels + 1):
             piece, place = pieces.get(column), line.place_of(column)
-            if (figure := printed(piece, 0)) is None or piece is None:
-                if piece or not math.isnan(cell.value):
-                    unread.append((place, why_unread(piece)))
+            expected = cell.value if isinstance(cell.value, float) else math.nan
+            if piece is None and math.isnan(expected):
+                continue
+            figure = Printed(math.nan, 0) if piece and piece.value == LEFT_OUT else printed(piece, 0)
+            if piece is None or figure is None:
+                unread.append((place, why_unread(piece)))
                 continue
             findings.checked += 1
             note = TYPED_OVER if has_formulas and cell.formula and is_typed(piece) else ""
-            if note or not figure.agrees(cell.value):
+            if note or not figure.agrees(expected):
                 heading = str(single_cells(page.headings[-1])[column - 1].value)
-                key = Key(page.sheet.removeprefix(page.titles[0]).strip().lower(), page.titles[0])
                 series = ", ".join(filter(None, [group, " ".join(filter(None, labels)), heading]))
-                findings.disagreements.append(
-                    Disagreement(key, series, str(figure), cell.value, figure.decimals, place, note)
-                )
+                which = key, series, str(figure), expected, figure.decimals
+                findings.disagreements.append(Disagreement(*which, place, note))
     if unread:
         place, why = unread[0]
         findings.unread(place, f"A figure {why}. This sheet has {len(unread):,} unread in all.")

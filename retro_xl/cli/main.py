@@ -1,5 +1,6 @@
 """Runs a command, and turns whatever stops it into a message and an exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -11,6 +12,7 @@ from retro_xl.cli.arguments import parse
 from retro_xl.errors import RetroError
 
 ERROR, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+OUR_FAULT = "This is a fault in retro-xl, not in the input"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,6 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = parse(argv)
     module, function = arguments.run
+    # Cells are many and hold no cycles, so looking for garbage as often as Python does only costs time.
+    gc.set_threshold(200_000)
     # Being told to stop is handled as Ctrl-C is, so that no draft is left behind.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -36,6 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(f"{error.filename or 'The output'}: {error.strerror or error}. Check the disk and the path.")
     except MemoryError:
         return _fail("There is not enough memory. Choose fewer series or points.")
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        return _fail(f"{OUR_FAULT} ({error!r}). Please report it, with what python -X dev -m retro_xl prints.")
     finally:
         signal.signal(signal.SIGTERM, previous)
 

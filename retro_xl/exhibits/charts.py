@@ -59,10 +59,10 @@ def _pages(workings: Workings, component: Component, wanted: set[str]) -> tuple[
     curves = [_add(data, "Actual", ACTUAL, each_actual), *(_curve(workings, component, data, each) for each in fits)]
     charts = [("actuals, fitted curves and their projection", heading, workings.study.measure, curves)]
     if score := scored(workings, component):
-        differences = _differences(workings, component, data, score, points)
-        charts.append(("differences by target year", f"Target {heading}", "Actual - Trended", differences))
+        differences, unit = _differences(workings, component, data, score, points), workings.calendar.unit
+        charts.append((f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences))
         errors = _errors(component, data, score)
-        charts.append(("error by points, on the shared years", "Points", "Mean Absolute Error", errors))
+        charts.append((f"error by points, on the shared {unit}s", "Points", "Mean Absolute Error", errors))
     data.gap()
     data.note("#N/A here marks a figure that cannot be computed. A chart leaves it out, but would draw n/a as zero.")
 

@@ -64,11 +64,12 @@ def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
 
 def _evidence(cells: Cells) -> Evidence:
     values = list(cells.values())
-    heading = next((i for i, value in enumerate(values) if _is_heading(value)), None)
+    heading = next((values.index(value) for value in dict.fromkeys(values) if _is_heading(value)), None)
     if heading is not None and not any(stamp(value, True) for value in values[heading + 1 : heading + 12]):
         heading = None
     values = values if heading is None else values[heading + 1 :]
-    stamps = [found for value in values if (found := stamp(value, heading is not None))]
+    read = {value: stamp(value, heading is not None) for value in set(values)}
+    stamps = [found for value in values if (found := read[value])]
     if not stamps or len(stamps) < sum(map(is_number, values)) * 0.6:
         return Evidence.NONE
     is_full = sum(each.year >= 100 or each.step != 12 for each in stamps) > len(stamps) / 2

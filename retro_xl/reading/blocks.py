@@ -1,7 +1,6 @@
 """Sorts the rows of a table whose periods run down: titles, headings, data, totals and footnotes."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -27,8 +26,8 @@ class Block:
 
 def find_blocks(grid: Grid, period_column: int, known: bool, log: Log) -> list[Block]:
     data = _period_rows(grid, period_column, known)
-    filled = Counter(c for row in data for c, value in grid.rows[row].items() if is_figure(value))
-    figure_columns = {column for column in filled if column != period_column}
+    cells_seen = {cell for row in data for cell in grid.rows[row].items()}
+    figure_columns = {column for column, value in cells_seen if column != period_column and is_figure(value)}
     if not figure_columns:
         return []
     last_row = max(data)
@@ -61,7 +60,9 @@ def _period_rows(grid: Grid, column: int, known: bool) -> set[int]:
     """A period that stands alone, with no figures, is a title's date or a footnote's number."""
     stamps = {row: found for row, cells in grid.rows.items() if (found := stamp(cells.get(column), known))}
     has_figures = {
-        row for row in stamps if any(is_figure(v) or is_missing(v) for c, v in grid.rows[row].items() if c != column)
+        row
+        for row in stamps
+        if any(is_figure(v) or is_missing(v) for c, v in reversed(grid.rows[row].items()) if c != column)
     }
     full_years = sum(each.year >= 100 for each in stamps.values()) > len(stamps) / 2
     return {

@@ -128,12 +128,12 @@ def _sort_columns(
 
 def _holds_values(heading: str, cells: list[Value], is_left: bool) -> bool:
     """Mistyped numbers count, so that a column of them is an error rather than a label."""
-    present = [value for value in cells if not is_missing(value)]
+    present = {value: count for value, count in Counter(cells).items() if not is_missing(value)}
     if not present:
         return heading not in vocabulary.NOTE
-    figures = sum(is_figure(value) or bool(re.match(r"\W?\d+[.,]\d", text_of(value))) for value in present)
+    figures = sum(n for value, n in present.items() if is_figure(value) or re.match(r"\W?\d+[.,]\d", text_of(value)))
     is_text = is_left or any(heading in words for words in (vocabulary.NOTE, vocabulary.SERIES, vocabulary.COMPONENT))
-    return figures > (len(present) / 2 if is_text else 0)
+    return figures > (sum(present.values()) / 2 if is_text else 0)
 
 
 def _holds_codes(cells: list[Value]) -> bool:

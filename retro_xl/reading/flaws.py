@@ -10,7 +10,7 @@ from retro_xl.study import Component, Floats, Study
 from retro_xl.words import counted, listed
 
 SLIP = 30
-"""A value this many times both its neighbours is taken for a percentage typed as a ratio, or the reverse."""
+"""A value this many times its neighbours is taken for a percentage typed as a ratio, or the reverse."""
 
 
 def drop_empty_periods(data: Data, log: Log) -> None:
@@ -57,7 +57,7 @@ def _report_cells(study: Study, component: Component, data: Data, log: Log) -> N
         (
             _slips(values),
             "values far from their neighbours",
-            "is {:g}, about 100 times or a hundredth of its neighbours. It is used as typed: check for a lost % sign.",
+            "is {:g}, about 100 times or a hundredth of a neighbour. It is used as typed: check for a lost % sign.",
         ),
     ):
         for column, row in np.argwhere(flawed.T).tolist():
@@ -84,6 +84,9 @@ def _slips(values: Floats) -> Floats:
         ratios = np.array([size / size[[2, *range(count - 1)]], size / size[[*range(1, count), count - 3]]])
     # Beside a blank, the one neighbour decides.
     is_slip = (np.fmin(*ratios) > SLIP) | (np.fmax(*ratios) < 1 / SLIP)
+    # Where several in a row slip, each has a neighbour like itself. The first of them is marked, and the one after.
+    is_step = (ratios[0, 1:] > SLIP) | (ratios[0, 1:] < 1 / SLIP)
+    is_slip[1:] |= is_step & ~is_slip[:-1]
     return np.asarray(is_slip, dtype=float)
 
 

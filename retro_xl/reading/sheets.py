@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from retro_xl import limits
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.reading import vocabulary
 from retro_xl.reading.across import read_across
@@ -41,6 +42,8 @@ def read_data(book: Book, sheets: Sequence[str], hints: Hints, in_study: bool, l
 
 
 def find_table(grid: Grid, hints: Hints, log: Log) -> Table | None:
+    widest = max(map(len, grid.rows.values()), default=0)
+    limits.check(widest, limits.SHEET_COLUMNS, "columns", "Split the data into several files.", grid.place())
     first_cells = [next(iter(cells.values())) for cells in grid.rows.values()]
     if sum(value in vocabulary.RESULT_ROW for value in first_cells[:200]) > 2:
         return None

@@ -1,6 +1,7 @@
 """The words by which headings and rows say what they are."""
 
 import re
+from functools import lru_cache
 
 from retro_xl.reading.grid import Value, text_of
 
@@ -14,7 +15,13 @@ class Words:
     def __contains__(self, value: Value | None) -> bool:
         if not isinstance(value, str) or len(value) > 60:
             return False
-        return bool(self._pattern.search(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text_of(value)).lower()))
+        return bool(self._pattern.search(_spaced(value)))
+
+
+@lru_cache(maxsize=2**16)
+def _spaced(text: str) -> str:
+    """'PolicyYear' and 'policy_year' are 'policy year'."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text_of(text)).lower()
 
 
 PERIOD = Words(
