@@ -151,7 +151,7 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
     [
         lambda: ["--example", "pcrb-2005", "--set", "selected=7 exponential"],
         lambda: [write_csv("in.csv", flawed()), "--exclude", 2001, "--set", "decimals=6"],
-        lambda: [CASES / "same-odd-names.csv", "--set", "selected=3%"],
+        lambda: [CASES / "same-odd-names.csv", "--set", "selected=3%", "--set", "measure=Cost (000s)"],
         lambda: [write_csv("in.csv", made_up(quarters())), "--horizon", 0.5],
         lambda: [
             write_csv("in.csv", made_up([f"{2020 + n // 12}-{n % 12 + 1:02d}" for n in range(24)])),
@@ -159,7 +159,7 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
             1,
         ],
         lambda: [write_csv("in.csv", made_up(series=40, components=["Actual Linear"])), "--set", "charted_series=Pd-1"],
-        lambda: [write_csv("in.csv", [["Year", "Cost"], *([2000 + n, 1990 + n * n] for n in range(12))])],
+        lambda: [write_csv("in.csv", [["Year", "Cost"], *([2000 + n, 1990 + 30 * (n % 2)] for n in range(12))])],
         lambda: [
             CLEAN,
             "--severity",

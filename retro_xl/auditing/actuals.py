@@ -48,8 +48,8 @@ class Actuals:
     def column(self, heading: str) -> int | None:
         """The series whose name ends the heading: 'Ult Severity Ratio (Incur)' is Incur."""
         if heading not in self._columns:
-            outside = heading.partition("(")[0] + "("
-            starts = [0, *(match.end() for match in re.finditer(r"[ (]", outside))]
+            marks = (match.start() for match in re.finditer(r"[ (]", heading))
+            starts = [0, *(at + 1 for at in marks if heading.count("(", 0, at) == heading.count(")", 0, at))]
             endings = [each for start in starts for each in (heading[start:], heading[start:].removesuffix(")"))]
             known = (self._by_name.get(each) for each in (*endings, *map(_plain, endings)))
             self._columns[heading] = next((column for column in known if column is not None), None)

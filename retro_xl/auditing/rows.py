@@ -55,7 +55,8 @@ def parse_row(line: Line) -> Row | None:
     for count in range(min(4, len(line.pieces)), 0, -1):
         label = " ".join(piece.text for piece in line.pieces[:count])
         for shape, pattern in _SHAPES:
-            if match := pattern.fullmatch(label):
+            # A year and a figure of -10 are no window.
+            if (match := pattern.fullmatch(label)) and not (shape is Shape.WINDOW and is_number(line.pieces[0].value)):
                 parts = {name: text for name, text in match.groupdict().items() if text}
                 if not all(stamp(parts[key]) for key in ("first", "last", "period") if key in parts):
                     continue

@@ -75,7 +75,8 @@ def _data_sheets(workings: Workings) -> list[tuple[str, str, str]]:
     """The sheets that hold the input. Listing them puts them in the workbook, whichever exhibits it shows."""
     study, found = workings.study, []
     for given, component in zip(study.shown, study.components, strict=True):
-        inputs = undivided(workings, given) if study.settings.severity else actuals(workings, component)
+        actual = actuals(workings, component)
+        inputs = undivided(workings, given) if study.settings.severity else actual
         found.append((inputs.page.sheet, component.name, inputs.measure))
     if study.frequency:
         found.append((frequencies(workings).page.sheet, headings.ALL_COMPONENTS, headings.FREQUENCY))

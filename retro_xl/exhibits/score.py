@@ -28,6 +28,8 @@ class Scored:
     shared: Page
     card: Scorecard
     baseline_rows: range
+    shared_rows: range
+    """Both have a row for each of the baseline's targets."""
     first_rows: list[int]
     """Where each series' block starts. Its rows follow the card's procedures."""
 
@@ -73,8 +75,8 @@ def scored(workings: Workings, component: Component) -> Scored | None:
     )
     baseline, rows = _baseline_page(workings, component, card)
     row = workings.headings(component, *(str(cell.value) for cell in baseline.headings[0][:2]))
-    titles = [f"Shared {years}"]
-    made = Scored(page, baseline, workings.page("Shared Years", titles, row, of=component), card, rows, [])
+    shared = workings.page("Shared Years", [f"Shared {years}"], row, of=component)
+    made = Scored(page, baseline, shared, card, rows, range(shared.next_row, shared.next_row + len(rows)), [])
     for series, name in enumerate(component.series):
         page.group(series_heading(workings.study.measure, name))
         _add_block(workings, made, tests, series)
@@ -109,8 +111,8 @@ def _add_block(workings: Workings, made: Scored, tests: dict[str, Tested], serie
         own = tests.get(procedure.fit)
         rows = own.rows[procedure.points] if own else made.baseline_rows
         errors = for_series(_column(own.differences if own else made.baseline, rows), series)
-        # A procedure's targets are the last of the baseline's, whose rows the page of shared years has too.
-        shared = for_series(_column(made.shared, made.baseline_rows[-len(rows) :]), series)
+        # A procedure's targets are the last of the baseline's.
+        shared = for_series(_column(made.shared, made.shared_rows[-len(rows) :]), series)
         row = page.next_row
         on_shared = (
             f"IF(H{row}=0,0,SUM({shared}))",
@@ -150,14 +152,14 @@ def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ..
 
 def _fill_shared_page(made: Scored, tests: dict[str, Tested]) -> None:
     page, card = made.shared, made.card
-    total_row = made.baseline_rows.stop + 1
+    total_row = made.shared_rows.stop + 1
     total = f"{AFTER_TWO}${total_row}"
     for row, flags, beside in zip(made.baseline_rows, card.shared, made.baseline.rows, strict=True):
         counts = [f"COUNT({made.baseline.ref(f'{AFTER_TWO}{row}')})"]
         for each in tests.values():
             rows = range(min(own.start for own in each.rows.values()), each.differences.next_row)
             targets = each.differences.ref(f"$B${rows[0]}:$B${rows[-1]}")
-            counts.append(f"SUMPRODUCT(({targets}=$B{row})*ISNUMBER({_column(each.differences, rows)}))")
+            counts.append(f"SUMPRODUCT(({targets}=$B{page.next_row})*ISNUMBER({_column(each.differences, rows)}))")
         page.add(*beside.cells[:2], Figures(flags, f"IF({'+'.join(counts)}=MAX({total},1),1,0)", format=WHOLE))
     page.gap()
     totals = []

@@ -44,7 +44,7 @@ class CellDigest:
         return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
-def digest_of(grids: Iterable[Grid]) -> str:
+def _digest_of(grids: Iterable[Grid]) -> str:
     digest = CellDigest()
     for grid in grids:
         digest.add_grid(grid)
@@ -90,4 +90,4 @@ def is_unedited(file: XlsxFile) -> bool:
         return True
     with damage_reported(file.file):
         same_notes = seal.get(NOTES) == notes_digest(file.archive)
-    return same_notes and seal.get(CELLS) == digest_of(file.grid(name, detail=True) for name in file.sheet_parts)
+    return same_notes and seal.get(CELLS) == _digest_of(file.grid(name, detail=True) for name in file.sheet_parts)
