@@ -7,10 +7,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
+from retro_xl.addin import CLEAN_START
+
 XLWINGS_SERIES = "0.37."
 _REINSTALL = "Install retro-xl into this Python again with pip, then run retro-xl install."
-CLEAN_START = "import sys; sys.path[:] = filter(None, sys.path)"
-"""Takes the current folder off the path, so that no stray .py is imported."""
 
 
 class Check(NamedTuple):

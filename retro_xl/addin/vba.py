@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from retro_xl import udfs  # noqa: F401  Importing it declares the functions.
-from retro_xl.addin.doctor import CLEAN_START
+from retro_xl.addin import CLEAN_START
 from retro_xl.errors import RetroError
 from retro_xl.reading.grid import ERROR_NUMBERS
 from retro_xl.worksheet.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
