@@ -194,6 +194,8 @@ def test_the_scorecard_warns_of_few_shared_years_and_shows_all_years_beside_them
     printed = [0.0815, 0.1128, 0.0675, 0.0239, -0.2027, -0.1941, -0.0570]
     assert (row[2], row[7]) == (1, 7) and row[9] == pytest.approx(sum(map(abs, printed)) / 7, abs=5e-5)
     assert "means little" in sheet_text(OUT, "Indemnity Scorecard")
+    build("--example", "dcrb-2005-limited", "--exhibits", "review")
+    assert "means little" in sheet_text(OUT, "Indemnity Review")
     build(*PCRB, "--exhibits", "score")
     assert "means little" not in sheet_text(OUT, "Indemnity Scorecard")
 

@@ -49,7 +49,7 @@ def test_edits_come_through(command, is_resaved):
     workbook = openpyxl.load_workbook("out.xlsx")
     sheet = workbook["Medical Exp Trended"]
     assert (sheet["C9"].font.name, sheet["C9"].border.bottom.style) == ("Times New Roman", "hair")
-    assert sheet["A2"].value == "Actuarial services, 1996 to 2005" and sheet.page_margins.left == 1.25
+    assert sheet["C2"].value == "Actuarial services, 1996 to 2005" and sheet.page_margins.left == 1.25
     assert "private: Loss Ratios" in sheet.oddHeader.left.text
     assert len(sheet._images) == len(workbook["Retro Cover"]._images) == 1
     assert "We tested 4 to 7 points." in sheet_text("out.xlsx", "Retro Cover")
@@ -63,6 +63,7 @@ def test_edits_come_through(command, is_resaved):
     ("change", "words"),
     [
         (lambda workbook: workbook.defined_names.pop("style_figure"), "style_figure is missing. In Formulas"),
+        (lambda workbook: setattr(workbook.defined_names["group_gap"], "attr_text", "A1"), "group_gap is missing"),
         (lambda workbook: workbook.remove(workbook["Fit Cover"]), "fit_cover is missing"),
         (set_cell("Retro Cover", "A9", "{pionts}"), "cell A9: {pionts} is not a placeholder"),
         (set_cell("Guide", "B6", 2), "upgrade retro-xl"),

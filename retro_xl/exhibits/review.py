@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import Projection, projection
+from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.errors import Log
 from retro_xl.exhibits.actuals import Actuals, actuals
 from retro_xl.exhibits.exhibit import Exhibit, Fields, PageNumbers, left_out
@@ -80,6 +81,8 @@ def _review_page(workings: Workings, component: Component, log: Log) -> Page:
         "A line's annual trend is its slope over its latest fitted value. "
         "The back-test error is the scorecard's mean absolute error on the shared years."
     )
+    if review.score and review.score.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
+        page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
     if selection is not None:
         chosen = str(selection) if isinstance(selection, Procedure) else f"{selection:.2%} a year"
         page.note(f"Selected by the actuary: {chosen}. {settings.reason}".strip())

@@ -16,6 +16,7 @@ from retro_xl.exhibits.workings import PLACEHOLDER
 from retro_xl.words import column_letter, fixed
 from retro_xl.xlsx import measure
 from retro_xl.xlsx.layout import TALLEST_ROW
+from retro_xl.xlsx.losses import first_row
 from retro_xl.xlsx.rows import escaped, figure_format
 from retro_xl.xlsx.template import Template, face_of
 from retro_xl.xlsx.widths import PADDING
@@ -27,6 +28,7 @@ _MUST_BE_TOLD = {
     "excluded": "periods are excluded",
     "boxed": "figures are boxed",
 }
+_LOGO_ROWS = 6
 _LONGEST_HEADER, _LONGEST_LITERAL = 255, 120
 
 
@@ -150,7 +152,9 @@ class Filler:
 
 
 def _close_up(sheet: Worksheet, row: int) -> None:
-    """A paragraph that is left out gives up its row, and a plain blank row under it."""
+    """A paragraph that is left out gives up its row, and a plain blank row under it, unless a logo needs the room."""
+    if any(0 <= row - first_row(image) < _LOGO_ROWS for image in sheet._images):
+        return
     for number in (row, row + 1):
         cells = [cell for (own, _), cell in sheet._cells.items() if own == number]
         if any(cell.value is not None or number > row and cell.has_style for cell in cells):

@@ -1,6 +1,7 @@
 """A template is a workbook: defined names mark its sample cells and covers, and placeholders mark its text."""
 
 import io
+import re
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -23,6 +24,7 @@ from retro_xl.xlsx.measure import Face
 TEMPLATE_FORMAT = 1
 HOUSE_STYLES = ("pcrb", "dcrb")
 COVERED = ("retro", "fit", "score", "review")
+_ONE_CELL = re.compile(r"(?P<sheet>.+)!\$?(?P<column>[A-Z]{1,3})\$?(?P<row>[1-9]\d{0,5})\b")
 _OPTIONS = {
     "template_format": ("the template's format, 1", ()),
     "window_label": ("a label such as {first}-{last} ({points})", ("first", "last", "first_yy", "last_yy", "points")),
@@ -63,10 +65,15 @@ class Template:
         return [sheet for sheet in self.workbook.worksheets if sheet.title not in ours]
 
     def _row(self, number: int) -> Row:
-        """Each cell of the letterhead is the sample of a role of its own."""
-        cells = [cell for cell in self.table[number] if cell.value is not None]
+        """Each cell of the letterhead is the sample of a role of its own. A blank first one leaves room for a logo."""
+        first, *rest = self.table[number]
+        cells = [cell for cell in rest if cell.value is not None]
+        cells[:0] = [first] if cells or first.value is not None else []
         self.samples.update({cell.coordinate: cell for cell in cells})
-        return Row([Cell(str(cell.value), cell.coordinate) for cell in cells], is_banner=bool(cells))
+        return Row(
+            [Cell("" if cell.value is None else str(cell.value), cell.coordinate) for cell in cells],
+            is_banner=bool(cells),
+        )
 
 
 def face_of(cell: SheetCell) -> Face:
@@ -101,6 +108,8 @@ def load_template(path: Path, log: Log) -> Template:
             workbook = openpyxl.load_workbook(io.BytesIO(data), keep_links=False, rich_text=True)
     except Exception as error:
         raise RetroError(DAMAGED, place) from error
+    if any(sheet.title not in file.sheet_parts for sheet in workbook.worksheets):
+        raise RetroError(DAMAGED, place)
 
     def named(name: str, what: str, is_needed: bool = True) -> SheetCell | None:
         cell = _named_cell(workbook, name)
@@ -131,10 +140,10 @@ def load_template(path: Path, log: Log) -> Template:
 def _named_cell(workbook: Workbook, name: str) -> SheetCell | None:
     for scope in (workbook, *workbook.worksheets):
         defined = scope.defined_names.get(name)
-        for sheet, address in defined.destinations if defined and "#REF!" not in defined.attr_text else ():
-            if (title := sheet.replace("''", "'")) in workbook.sheetnames:
-                cell = workbook[title][address.replace("$", "").split(":")[0]]
-                return cell if isinstance(cell, SheetCell) else None
+        found = _ONE_CELL.match(defined.attr_text or "") if defined else None
+        if found and (title := found["sheet"].strip("'").replace("''", "'")) in workbook.sheetnames:
+            cell = workbook[title][found["column"] + found["row"]]
+            return cell if isinstance(cell, SheetCell) else None
     return None
 
 
