@@ -17,6 +17,10 @@ Objection = Callable[[Path], str]
 class Occupied(RetroError):
     """The path is taken by a file that is open, read-only or the user's own. Another name would do."""
 
+    def __init__(self, reason: str, place: Place, remedy: str = "") -> None:
+        super().__init__(f"{reason} {remedy}".rstrip(), place)
+        self.reason = reason
+
 
 def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Objection) -> None:
     place = Place(str(path))
@@ -28,11 +32,11 @@ def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Obj
         if not path.is_file():
             raise RetroError("This is a folder or a device. Give a file's name.", place)
         if any(each.exists() and path.samefile(each) for each in inputs):
-            raise Occupied("This is an input, which is never replaced. Choose another name with -o.", place)
+            raise Occupied("This is an input, which is never replaced.", place, "Choose another name with -o.")
         if not path.stat().st_mode & stat.S_IWUSR:
-            raise Occupied("This file is read-only. Make it writable, or choose another name.", place)
+            raise Occupied("This file is read-only.", place, "Make it writable, or choose another name.")
         if not force and (reason := objection(path)):
-            raise Occupied(f"{reason} Choose another name, or replace it with --force.", place)
+            raise Occupied(reason, place, "Choose another name, or replace it with --force.")
 
 
 @contextmanager
@@ -52,7 +56,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 os.replace(draft, target)
             except PermissionError:
                 raise Occupied(
-                    "This file is open or locked. Close it, or choose another name.", Place(str(path))
+                    "This file is open or locked.", Place(str(path)), "Close it, or choose another name."
                 ) from None
     finally:
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""Finds a name for what a button writes, so that nothing of the user's is replaced, and opens it."""
+"""Finds a name for what a button writes, so that nothing of the user's is replaced."""
 
 import shutil
 from collections.abc import Callable, Iterator
@@ -40,8 +40,8 @@ def first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> P
     for each in names_like(path):
         try:
             write(each)
-        except Occupied as reason:
-            kept.append(f"{each.name} is kept as it is. {reason.problems[0].text.partition('. ')[0].rstrip('.')}.")
+        except Occupied as occupied:
+            kept.append(f"{each.name} is kept as it is. {occupied.reason}")
         else:
             break
     notes += [f"{kept[0]} The new one is {each.name}."] if kept else []

@@ -13,6 +13,7 @@ from retro_xl.study import BASELINE, Component, Floats, Procedure, Study
 from retro_xl.words import counted, listed
 
 TABLE_COLUMNS = ("table", "component", "fit", "points", "first_year", "last_year", "year", "series", "value")
+TRENDED, DIFFERENCE, R2, FITTED, RESIDUAL = "trended", "difference", "r2", "fitted", "residual"
 SCORE_COLUMNS = ("component", "series", "fit", "points", "tests", "bias", "mae", "rmse", "rank")
 
 
@@ -59,13 +60,13 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
 
     for fit in FITS:
         for trials in retrospective_test(component, fit, points, horizon):
-            for table, figures in (("trended", trials.trended), ("difference", trials.differences)):
+            for table, figures in ((TRENDED, trials.trended), (DIFFERENCE, trials.differences)):
                 for window, values in zip(trials.windows, figures, strict=True):
                     yield row(table, trials.procedure, window.last, window.target, values)
     for fit in FITS:
         for latest in goodness_of_fit(component, fit, points):
-            yield row("r2", latest.procedure, latest.positions[-1], None, latest.r2)
-            for table, figures in (("fitted", latest.fitted), ("residual", latest.residuals)):
+            yield row(R2, latest.procedure, latest.positions[-1], None, latest.r2)
+            for table, figures in ((FITTED, latest.fitted), (RESIDUAL, latest.residuals)):
                 for position, values in zip(latest.positions, figures, strict=True):
                     yield row(table, latest.procedure, latest.positions[-1], position, values)
 

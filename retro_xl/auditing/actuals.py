@@ -8,16 +8,17 @@ from functools import cached_property
 
 import numpy as np
 
-from retro_xl.auditing.findings import Findings, Printed, decimals_held, printed, usual_decimals, why_unread
+from retro_xl.auditing.findings import Findings, Printed, decimals_held, printed, why_unread
 from retro_xl.auditing.tables import Table
 from retro_xl.headings import YEARS_SINCE
 from retro_xl.periods import Calendar
 from retro_xl.reading.numbers import number
 from retro_xl.reading.stamps import periods_of, stamp
+from retro_xl.reading.vocabulary import MEASURE_WORDS
 from retro_xl.study import Component
 from retro_xl.words import fixed
 
-_MEASURE = re.compile(r"^[^(]*\b(?:ratio|severity|frequency|cost|premium|rate)s? (?=\S)", re.IGNORECASE)
+_MEASURE = re.compile(rf"^[^(]*\b(?:{MEASURE_WORDS})s? (?=\S)", re.IGNORECASE)
 
 
 @dataclass
@@ -106,7 +107,7 @@ def compare_printed(tables: Sequence[Table], supplied: Actuals, findings: Findin
     component = supplied.component
     positions = {supplied.calendar.label(period): row for row, period in enumerate(component.periods)}
     for table in (table for table in tables if not table.is_excluded):
-        usual = usual_decimals(piece for row in table.rows for piece in row.figures)
+        usual = table.usual_decimals()
         for row in table.rows:
             for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
                 column, figure = supplied.column(heading), printed(piece, usual)

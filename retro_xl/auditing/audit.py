@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from retro_xl import headings
+from retro_xl.analysis.records import R2
 from retro_xl.auditing.actuals import Actuals, compare_printed, printed_actuals
 from retro_xl.auditing.checking import Checker, Placed
 from retro_xl.auditing.findings import Findings
@@ -12,7 +13,7 @@ from retro_xl.auditing.further import check_page, further_pages
 from retro_xl.auditing.lines import sheet_lines, text_lines
 from retro_xl.auditing.missing import missing
 from retro_xl.auditing.rows import Shape
-from retro_xl.auditing.tables import ACTUAL, R2, Table, find_tables
+from retro_xl.auditing.tables import ACTUAL, Table, find_tables
 from retro_xl.errors import Log, RetroError
 from retro_xl.reading import own_books
 from retro_xl.reading.files import is_workbook, open_workbook, read_bytes

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from retro_xl.analysis import records
 from retro_xl.analysis.curves import fit_window
-from retro_xl.auditing import tables
 from retro_xl.auditing.actuals import Actuals
 from retro_xl.auditing.findings import (
     FROM_ROUNDING,
@@ -19,7 +19,6 @@ from retro_xl.auditing.findings import (
     Key,
     is_typed,
     printed,
-    usual_decimals,
     why_unread,
 )
 from retro_xl.auditing.rows import Row, Shape
@@ -58,7 +57,7 @@ class Claim(NamedTuple):
         if self.period is None:
             return curves.r2.ravel()
         years = (self.period - self.periods[-1]) / 12
-        if self.kind in (tables.TRENDED, tables.FITTED):
+        if self.kind in (records.TRENDED, records.FITTED):
             return curves.at(years).ravel()
         return curves.shortfall(values[periods.index(self.period)], years).ravel()
 
@@ -105,7 +104,7 @@ class Checker:
 
     def _check_table(self, placed: Placed) -> None:
         table, findings, actuals = placed.table, self.findings, placed.actuals
-        component, usual = actuals.component, usual_decimals(piece for row in table.rows for piece in row.figures)
+        component, usual = actuals.component, table.usual_decimals()
         columns = [actuals.column(heading) for heading in table.series.values()]
         if strangers := [f"'{h}'" for h, column in zip(table.series.values(), columns, strict=True) if column is None]:
             findings.unread(table.where, f"{component.name} has no actuals for {listed(strangers, 5)}.")
@@ -121,17 +120,15 @@ class Checker:
                         unread.setdefault(why_unread(piece), []).append(row.line.place_of(piece.left if piece else 0))
                     continue
                 findings.checked += 1
-                notes = [TYPED_OVER] if self.has_formulas and is_typed(piece) else []
-                if figure.agrees(expected[column]) and not notes:
+                if self.has_formulas and is_typed(piece):
+                    note = TYPED_OVER
+                elif figure.agrees(expected[column]):
                     continue
-                if (
-                    not notes
-                    and not self.has_formulas
-                    and figure.agrees(expected[column], claim.reach(actuals, column))
-                ):
-                    notes.append(FROM_ROUNDING)
+                else:
+                    is_small = not self.has_formulas and figure.agrees(expected[column], claim.reach(actuals, column))
+                    note = FROM_ROUNDING if is_small else ""
                 which = claim.key(actuals), component.series[column], str(figure), expected[column], figure.decimals
-                findings.disagreements.append(Disagreement(*which, row.line.place_of(piece.left), "".join(notes)))
+                findings.disagreements.append(Disagreement(*which, row.line.place_of(piece.left), note))
         for why, places in unread.items():
             more = f" So are {len(places) - 1:,} more in this table." if places[1:] else ""
             findings.unread(places[0], f"A figure {why}.{more}")
@@ -158,7 +155,7 @@ class Checker:
             raise _Unplaced("neither it nor its heading says how far it is trended")
         if row.period and self._period(row.period, actuals) != last + months:
             raise _Unplaced(f"at this table's horizon its target is {label(last + months)}, not {row.period}")
-        if placed.kind == tables.DIFFERENCE and last + months not in periods:
+        if placed.kind == records.DIFFERENCE and last + months not in periods:
             raise _Unplaced(f"there is no actual for {label(last + months)}")
         return Claim(placed.kind, placed.fit, window, last + months)
 

@@ -45,13 +45,13 @@ def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -
         line, start = lines[index], index + 1
         pieces = {piece.left: piece for piece in line.pieces}
         for column, cell in enumerate(cells[page.labels :], page.labels + 1):
-            piece, place = pieces.get(column), line.place_of(column)
+            piece = pieces.get(column)
             expected = cell.value if isinstance(cell.value, float) else math.nan
             if piece is None and math.isnan(expected):
                 continue
             figure = Printed(math.nan, 0) if piece and piece.value == LEFT_OUT else printed(piece, 0)
             if piece is None or figure is None:
-                unread.append((place, why_unread(piece)))
+                unread.append((line.place_of(column), why_unread(piece)))
                 continue
             findings.checked += 1
             note = TYPED_OVER if has_formulas and cell.formula and is_typed(piece) else ""
@@ -59,7 +59,7 @@ def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -
                 heading = str(single_cells(page.headings[-1])[column - 1].value)
                 series = ", ".join(filter(None, [group, " ".join(filter(None, labels)), heading]))
                 which = key, series, str(figure), expected, figure.decimals
-                findings.disagreements.append(Disagreement(*which, place, note))
+                findings.disagreements.append(Disagreement(*which, line.place_of(column), note))
     if unread:
         place, why = unread[0]
         findings.unread(place, f"A figure {why}. This sheet has {len(unread):,} unread in all.")

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from retro_xl.analysis import records
 from retro_xl.analysis.retrospective import testable_windows
-from retro_xl.auditing import tables
 from retro_xl.auditing.actuals import Actuals
 from retro_xl.auditing.checking import Checker, Claim
 from retro_xl.settings import FITS
 from retro_xl.words import listed
 
-_EXHIBITS = ((tables.TRENDED, tables.DIFFERENCE), (tables.R2, tables.FITTED, tables.RESIDUAL))
+_EXHIBITS = ((records.TRENDED, records.DIFFERENCE), (records.R2, records.FITTED, records.RESIDUAL))
 
 
 def missing(checker: Checker, every: Iterable[Actuals], points: Collection[int] = ()) -> Iterator[str]:
@@ -35,7 +35,7 @@ def _claims(checker: Checker, actuals: Actuals, kind: str, fit: str, points: int
         windows = testable_windows(periods, points, checker.months / 12) if checker.months else []
         return [Claim(kind, fit, periods[first : last + 1], periods[target]) for first, last, target in windows]
     window = periods[: periods.index(checker.latest(actuals)) + 1][-points:]
-    each: Iterable[int | None] = [None] if kind == tables.R2 else window
+    each: Iterable[int | None] = [None] if kind == records.R2 else window
     return [Claim(kind, fit, window, period) for period in each] if len(window) == points else []
 
 

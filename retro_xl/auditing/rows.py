@@ -62,9 +62,9 @@ def parse_row(line: Line) -> Row | None:
                     continue
                 fit = {"lin": LINEAR, "exp": EXPONENTIAL}.get(parts.pop("fit", "").lower(), "")
                 row = Row(line, shape, count, int(parts.pop("points", 0)), fit, **parts)
-                has_figures = any(_is_figure(piece) or is_missing(piece.value) for piece in row.figures)
+                is_filled = any(_is_figure(piece) or is_missing(piece.value) for piece in row.figures)
                 # A number that stands alone is a page's, but a window with nothing after it has lost its figures.
-                return row if has_figures or shape is not Shape.PERIOD and row.points else None
+                return row if is_filled or shape is not Shape.PERIOD and row.points else None
     return None
 
 

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from retro_xl import headings
+from retro_xl.analysis.records import DIFFERENCE, FITTED, R2, RESIDUAL, TRENDED
 from retro_xl.auditing.columns import Columns
-from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.findings import Findings, usual_decimals
 from retro_xl.auditing.lines import Line, Piece
 from retro_xl.auditing.rows import Row, Shape, has_figures, parse_row
 from retro_xl.settings import EXPONENTIAL, LINEAR
 from retro_xl.words import counted
 
-ACTUAL, TRENDED, DIFFERENCE, R2, FITTED, RESIDUAL = "actual", "trended", "difference", "r2", "fitted", "residual"
+ACTUAL = "actual"
 _KINDS = {
     Shape.WINDOW: {DIFFERENCE: r"diff|actual ?(-|less|minus)", TRENDED: r"trended|project"},
     Shape.PERIOD: {RESIDUAL: "resid", FITTED: "fitted", ACTUAL: r"^(?!.*(errors|latest)).*(actual|ultimate)"},
@@ -37,8 +38,8 @@ class Table:
     series: dict[int, str]
     """The heading of each column."""
     columns: Columns
-    rows: list[Row] = field(default_factory=list)
-    is_excluded: bool = False
+    rows: list[Row]
+    is_excluded: bool
 
     @property
     def where(self) -> str:
@@ -54,6 +55,9 @@ class Table:
     def horizon(self) -> float | None:
         found = re.search(r"([\d.]*\d) (?:Yr|Year)s? Trend", " ".join(self.titles), re.IGNORECASE)
         return float(found[1]) if found and found[1].count(".") < 2 else None
+
+    def usual_decimals(self) -> int:
+        return usual_decimals(piece for row in self.rows for piece in row.figures)
 
     def component(self, names: Collection[str]) -> str:
         """One of the names, if a title gives it; or else whatever the titles call the table, if anything."""

@@ -35,9 +35,13 @@ class Spelling(NamedTuple):
         return self.point is not None and self.comma is not None and self.point != self.comma
 
 
+def is_error(value: Value | None) -> bool:
+    return isinstance(value, str) and value in ERROR_NUMBERS
+
+
 def is_missing(value: Value | None) -> bool:
     """A blank, n/a or error cell."""
-    return value is None or isinstance(value, str) and (value.lower() in _MISSING or value in ERROR_NUMBERS)
+    return value is None or isinstance(value, str) and value.lower() in _MISSING or is_error(value)
 
 
 def is_number(value: Value | None) -> bool:

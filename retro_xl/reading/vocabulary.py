@@ -44,5 +44,6 @@ LIKELY_COMPONENT = Words("coverage|line|lob|benefits?|segment|type|state|class|c
 SERIES = Words("series|approach|method|basis|development")
 NOTE = Words("(?:foot)?notes?|comments?|remarks?|source|status")
 COUNTER = Words(r"^(?:#|no\.?|row|line|index|id|unnamed: 0)$")
-MEASURE = Words(r"(?:ratio|severity|frequency|cost|premium|rate)$")
+MEASURE_WORDS = "ratio|severity|frequency|cost|premium|rate"
+MEASURE = Words(rf"(?:{MEASURE_WORDS})$")
 RESULT_ROW = Words(r"^\d+ points?$|^\S+ ?- ?\S+ ?\(\d+\)$")

@@ -1,7 +1,6 @@
 """What the worksheet functions compute. Every figure comes from the same analysis as the exhibits'."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 from retro_xl.analysis.curves import Curves, fit_window, years_after
 from retro_xl.analysis.records import SCORE_COLUMNS, component_scores
@@ -16,14 +15,6 @@ from retro_xl.worksheet.ranges import Data
 _TOO_LARGE = Failure(NUM, "The result is too large for a number.")
 _CONSTANT = Failure(DIV0, "The values in the window are all the same, so they have no R².")
 _NO_TEST = Failure(NA, "No window has an actual at the horizon. Add years, or lower the points or the horizon.")
-
-
-class _Fitted(NamedTuple):
-    """One series' curve."""
-
-    window: Sequence[int]
-    curves: Curves
-    column: int
 
 
 def projections(data: Data, fit: str, points: object, last_year: object, horizon: object) -> Results:
@@ -54,14 +45,8 @@ def _one_each(
         try:
             if any(row[index] is None for index in listed):
                 raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
-            results.append(
-                [
-                    each
-                    if isinstance(each, Failure)
-                    else _or(figures(each.curves, *row[2:])[0, each.column], otherwise)
-                    for each in _fits(data, fit, *row[:2])
-                ]
-            )
+            columns = _each_series(data, fit, row[0], row[1], figures, *row[2:])
+            results.append([each if isinstance(each, Failure) else _or(each[0], otherwise) for each in columns])
         except Failure as failure:
             results.append([failure] * len(data.component.series))
     return results
@@ -71,14 +56,19 @@ def _or(value: float, otherwise: Failure) -> Result:
     return float(value) if value == value else otherwise
 
 
-def _fits(data: Data, fit: str, points: Value | None, last_year: Value | None) -> Iterator[_Fitted | Failure]:
-    """With no number of points, each series takes the periods in which it has a value."""
+def _each_series(
+    data: Data, fit: str, points: Value | None, last_year: Value | None, figures: Callable[..., Floats], *more: object
+) -> Iterator[Floats | Failure]:
+    """Each series' column of ``figures(curves, *more)``, which is worked out once for all that share a window.
+
+    With no number of points, each series takes the periods in which it has a value.
+    """
     count, last = options.points(points), data.position(options.passed(last_year, "last_year"))
     component = data.component
     if count and count > last + 1:
         there = f"{counted(last + 1, data.calendar.unit)} up to {data.calendar.label(component.periods[last])}"
         raise Failure(NA, f"{count} points were asked for, and there are {there}.")
-    made: dict[tuple[int, ...], Curves] = {}
+    made: dict[tuple[int, ...], Floats] = {}
     for series in range(len(component.series)):
         window = tuple(range(last - count + 1, last + 1) if count else sorted({*data.filled(last, series), last}))
         if failure := data.why(fit, window, series):
@@ -87,29 +77,28 @@ def _fits(data: Data, fit: str, points: Value | None, last_year: Value | None) -
             yield Failure(NA, f"{data.cell(last, series)} has no value before it, and a fit needs two.")
         else:
             if window not in made:
-                made[window] = fit_window([component.periods[row] for row in window], component.values[[*window]], fit)
-            yield _Fitted(window, made[window], series)
+                curves = fit_window([component.periods[row] for row in window], component.values[[*window]], fit)
+                made[window] = figures(curves, *more)
+            yield made[window][:, series]
 
 
 def fitted(data: Data, fit: str, points: object, last_year: object, as_residuals: bool) -> Results:
     """The rows run as the years do, and a blank keeps its row, so that they line up with the range."""
     count, year = options.single(points, "points"), options.single(last_year, "last_year")
-    fits, last, component = list(_fits(data, fit, count, year)), data.position(year), data.component
-    firsts = (row for series in range(len(fits)) for row in data.filled(last, series)[:1])
-    first = min(firsts, default=last) if count is None else last + 1 - (options.points(count) or 0)
-    years, actuals = years_after(component.periods[last], component.periods), component.values
+    length, last, component = options.points(count), data.position(year), data.component
+    years = years_after(component.periods[last], component.periods)
+
+    def figures(curves: Curves) -> Floats:
+        return curves.shortfall(component.values, years) if as_residuals else curves.at(years)
+
+    firsts = (row for series in range(len(component.series)) for row in data.filled(last, series)[:1])
+    shown = range(last + 1 - length if length else min(firsts, default=last), last + 1)
     columns: Results = []
-    for each in fits:
+    for series, each in enumerate(_each_series(data, fit, count, year, figures)):
         if isinstance(each, Failure):
-            columns.append([each] * (last + 1 - first))
-            continue
-        figures = each.curves.shortfall(actuals, years) if as_residuals else each.curves.at(years)
-        columns.append(
-            [
-                data.why(fit, [row], each.column) or _or(figures[row, each.column], _TOO_LARGE)
-                for row in range(first, last + 1)
-            ]
-        )
+            columns.append([each] * len(shown))
+        else:
+            columns.append([data.why(fit, [row], series) or _or(each[row], _TOO_LARGE) for row in shown])
     rows = [list(row) for row in zip(*columns, strict=True)]
     return rows[::-1] if data.is_descending else rows
 
@@ -124,9 +113,7 @@ def retro_page(data: Data, fit: str, is_differences: bool, horizon: object, poin
             rows.append(
                 [calendar.window(periods[first], periods[last], len(window)), calendar.cell(periods[target]), *cells]
             )
-    if not rows:
-        raise _NO_TEST
-    return rows
+    return rows or [[_NO_TEST]]
 
 
 def scorecard(data: Data, horizon: object, points: tuple[int, ...]) -> Results:

@@ -2,10 +2,10 @@
 
 from retro_xl import limits
 from retro_xl.reading.grid import Value, text_of
-from retro_xl.reading.numbers import number
+from retro_xl.reading.numbers import is_error, number
 from retro_xl.settings import LINEAR, Settings, parse_fit
 from retro_xl.worksheet.failures import VALUE, Failure
-from retro_xl.worksheet.ranges import is_error, rows_of
+from retro_xl.worksheet.ranges import rows_of
 
 
 def column(argument: object, name: str) -> list[Value | None]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from retro_xl import limits
 from retro_xl.periods import Calendar
-from retro_xl.reading.grid import ERROR_NUMBERS, Value, as_value, text_of
-from retro_xl.reading.numbers import COMMA, POINT, decimal_marks, is_number, number, spelling
+from retro_xl.reading.grid import Value, as_value, text_of
+from retro_xl.reading.numbers import COMMA, POINT, decimal_marks, is_error, is_number, number, spelling
 from retro_xl.reading.stamps import Unreadable, period_among, periods_of, stamp
 from retro_xl.settings import EXPONENTIAL
 from retro_xl.study import Component
@@ -70,10 +70,6 @@ def rows_of(argument: object) -> Rows:
     cells = argument.tolist() if isinstance(argument, np.ndarray) else argument
     rows = cells if isinstance(cells, list | tuple | range) else [cells]
     return [[as_value(cell) for cell in row] if isinstance(row, list | tuple) else [as_value(row)] for row in rows]
-
-
-def is_error(value: Value | None) -> bool:
-    return isinstance(value, str) and value in ERROR_NUMBERS
 
 
 def read_data(values: object, years: object) -> Data:
