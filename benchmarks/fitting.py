@@ -10,7 +10,7 @@ from benchmarks.measuring import Cost, at_least, at_most, check, timed
 from retro_xl.analysis.curves import fit_windows
 from retro_xl.settings import FITS, LINEAR
 from retro_xl.study import Floats
-from tests.support import pywin32
+from tests.support import computer, pywin32
 
 YEARS, SERIES, SAMPLE, POINTS, HORIZON = 30, 10_000, 20, range(4, 11), 3.0
 TIMES = np.arange(float(YEARS))
@@ -67,7 +67,7 @@ def windows() -> Iterator[str]:
 
 
 def page() -> Iterator[str]:
-    pywin32.install()
+    computer.install()
     values, years = tuple(map(tuple, ratios(18, 3).tolist())), pywin32.down(*map(float, range(1988, 2006)))
     columns = [pywin32.down(*column) for column in zip(*values, strict=True)]
     wanted = [(float(n), float(last)) for n in POINTS for last in range(1987 + n, 2003)]

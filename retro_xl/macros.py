@@ -1,117 +1,53 @@
-"""The ribbon's buttons, which RunPython can call too. Their names are promised to stay."""
+"""The ribbon's buttons, for RunPython to call. Their names are promised to stay.
 
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
+Each takes the workbook to act on, which is the calling workbook unless one is given.
+"""
 
-import xlwings
-
-from retro_xl import headings, workbooks
-from retro_xl.addin import dialogs, doctor, live, placing, self_test
-from retro_xl.errors import Log, RetroError
-from retro_xl.printing import excel, pdf
-from retro_xl.reading import own_books
-from retro_xl.reading.grid import Book
-from retro_xl.reading.load import Source, load_study
-from retro_xl.settings import Settings
-from retro_xl.study import Study
-
-_MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."
+from retro_xl.addin.buttons import BUTTONS
+from retro_xl.addin.replies import TITLE, Reply, carry_out
+from retro_xl.excel.safe_xlwings import xlwings
 
 
 def build_exhibits(book: xlwings.Book | None = None) -> None:
-    """Build the exhibits of the study, which is the calling workbook unless one is given, and open them."""
-    _build(book or xlwings.Book.caller(), with_pdf=False)
+    """Build the exhibits of the study in ``book``, and open them."""
+    _press("build_exhibits", book)
 
 
 def build_pdf(book: xlwings.Book | None = None) -> None:
-    """The same, and print them to a PDF."""
-    _build(book or xlwings.Book.caller(), with_pdf=True)
+    """Build and open the exhibits of the study in ``book``, and print them to a PDF."""
+    _press("build_pdf", book)
 
 
 def new_study(book: xlwings.Book | None = None) -> None:
-    """Write an empty study beside the workbook, and open it."""
-    book = book or xlwings.Book.caller()
-    with dialogs.working(book):
-        _open_study(book, Settings(), "study.xlsx")
+    """Write an empty study beside ``book``, and open it."""
+    _press("new_study", book)
 
 
 def study_from_selection(book: xlwings.Book | None = None) -> None:
-    """Write a study of the selected table, and open it. One cell stands for its whole sheet."""
-    book = book or xlwings.Book.caller()
-    with dialogs.working(book):
-        cells = book.selection
-        if cells is None or "," in cells.address:
-            raise RetroError("Select one block of cells: the table of actuals, with its headings and years.")
-        grid = live.live_grid(book.name, cells.sheet.used_range if cells.shape == (1, 1) else cells)
-        _open_study(book, load_study(Source(Book.of(grid))), _study_name(book))
+    """Write a study of the table selected in ``book``, and open it. One cell stands for its whole sheet."""
+    _press("study_from_selection", book)
 
 
 def check_installation(book: xlwings.Book | None = None) -> None:
-    """Report what retro-xl doctor does, and offer the self-test workbook."""
+    """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the self-test workbook."""
+    _press("check_installation", book)
+
+
+def _press(button: str, book: xlwings.Book | None) -> None:
     book = book or xlwings.Book.caller()
-    with dialogs.working(book):
-        report = "\n\n".join(map(str, doctor.checks()))
-        if dialogs.ask(book, f"{report}\n\nOpen a workbook that tries each function against published figures?"):
-            path = placing.unused_name(book.app, placing.spare_folder() / "self-test.xlsx")
-            self_test.write_self_test(workbooks.Output(path))
-            book.app.books.open(str(path))
+    # On a Mac the caller is held by its position among the open books, which changes when a result is closed.
+    book = book.app.books[book.name]
+    # With its alerts on, Excel would say that it is waiting for another application while a message is open.
+    with book.app.properties(display_alerts=False):
+        reply = carry_out(BUTTONS[button], book)
+        while _show(book.app, reply) == "yes" and reply.if_yes:
+            reply = carry_out(reply.if_yes, book)
 
 
-def _build(book: xlwings.Book, with_pdf: bool) -> None:
-    with dialogs.working(book) as progress:
-        progress(f"Reading {book.name}")
-        source = Source(live.live_book(book), live.local_path(book))
-        own = own_books.recognise(source.book, Log())
-        if own is None or own.kind == headings.STUDY:
-            _open_exhibits(book, load_study(source), with_pdf, progress)
-        elif dialogs.ask(book, f"{book.name} is a built workbook. Make a study from its actuals and settings?"):
-            _open_study(book, load_study(source), _study_name(book))
-
-
-def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool, progress: Callable[[str], None]) -> None:
-    app, notes, is_spare = book.app, list[str](), not study.files
-    wanted = _folder(book) / workbooks.exhibits_name(book.name)
-    # An earlier result is closed only once the new one is complete.
-    with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
-        draft = Path(folder, wanted.name)
-        built = workbooks.build_exhibits(study, workbooks.Output(draft), progress=progress)
-        path = placing.first_free(wanted, partial(placing.put_result, app, draft, is_spare=is_spare), notes)
-    progress(f"Opening {path.name}")
-    result = app.books.open(str(path))
-    if is_spare:
-        notes.append(f"The study has no folder on this computer, so the exhibits are in {path.parent}.")
-    if app.calculation == "manual":
-        notes.append(_MANUAL)
-    if with_pdf:
-        progress("Printing the PDF")
-        notes.append(_printed(result, path, notes))
-    dialogs.tell(book, [*notes, *study.warnings, *built.warnings])
-
-
-def _printed(result: xlwings.Book, path: Path, notes: list[str]) -> str:
-    def write(target: Path) -> None:
-        pdf.check_pdf(target)
-        pdf.write_pdf(path, target, pdf.printers(lambda _, draft: excel.print_open(result, draft)))
-
-    try:
-        return f"The PDF is {placing.first_free(path.with_suffix('.pdf'), write, notes)}."
-    except RetroError as error:
-        return str(error)
-
-
-def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> None:
-    path = placing.unused_name(book.app, _folder(book) / name)
-    workbooks.write_study(content, workbooks.Output(path))
-    book.app.books.open(str(path))
-    dialogs.tell(book, [f"The new study is {path}.", *(content.warnings if isinstance(content, Study) else ())])
-
-
-def _study_name(book: xlwings.Book) -> str:
-    return f"{Path(book.name).stem.removesuffix('-exhibits')}-study.xlsx"
-
-
-def _folder(book: xlwings.Book) -> Path:
-    path = live.local_path(book)
-    return path.parent if path else placing.spare_folder()
+def _show(app: xlwings.App, reply: Reply) -> str | None:
+    """Show the reply, and return the button that the user closed it with."""
+    if not reply.lines:
+        return None
+    if reply.if_yes:
+        return app.alert(reply.text, TITLE, buttons="yes_no")
+    return app.alert(reply.text, TITLE, mode="critical" if reply.is_failure else "info")

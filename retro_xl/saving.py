@@ -22,6 +22,14 @@ class Occupied(RetroError):
         self.reason = reason
 
 
+def is_same_file(one: Path | None, other: Path) -> bool:
+    """True if both paths lead to one existing file, as through a link or a mapped drive."""
+    if one is None or not one.exists() or not other.exists():
+        return False
+    # Some network and cloud drives give every file the number 0, which would make them all the same.
+    return one.resolve() == other.resolve() or (one.stat().st_ino != 0 and one.samefile(other))
+
+
 def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Objection) -> None:
     place = Place(str(path))
     with _reported(path):
@@ -31,7 +39,7 @@ def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Obj
             return
         if not path.is_file():
             raise RetroError("This is a folder or a device. Give a file's name.", place)
-        if any(each.exists() and path.samefile(each) for each in inputs):
+        if any(is_same_file(each, path) for each in inputs):
             raise Occupied("This is an input, which is never replaced.", place, "Choose another name with -o.")
         if not path.stat().st_mode & stat.S_IWUSR:
             raise Occupied("This file is read-only.", place, "Make it writable, or choose another name.")

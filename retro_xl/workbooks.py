@@ -17,6 +17,7 @@ from retro_xl.saving import Objection, check_output, replacing
 from retro_xl.settings import Settings
 from retro_xl.study import Study
 from retro_xl.xlsx import seal
+from retro_xl.xlsx.add_in_link import AddInLink
 from retro_xl.xlsx.template import COVERED, HOUSE_STYLES, load_template, template_path
 from retro_xl.xlsx.writer import Writer
 
@@ -105,10 +106,14 @@ def write_study(content: Study | Settings, output: Output) -> None:
     write_pages(headings.STUDY, "Study", study_pages(settings, study), output.path, settings.decimals)
 
 
-def write_pages(kind: str, title: str, pages: list[Page], path: Path, decimals: int = 4) -> None:
+def write_pages(
+    kind: str, title: str, pages: list[Page], path: Path, decimals: int = 4, add_in: AddInLink | None = None
+) -> None:
     """A workbook that is no filing, in the plain house style. The caller has checked the path."""
     log = Log()
     writer = Writer(load_template(template_path(HOUSE_STYLES[0]), log), decimals, log)
+    if add_in:
+        add_in.add_to(writer.template.workbook)
     with replacing(path) as file:
         writer.write(kind, plain_parts(title, pages, writer.layout), file, silent)
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from retro_xl.cli.main import OUR_FAULT, main
-from tests.support import pywin32
+from tests.support import computer
 
-pywin32.install()
+computer.install()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 
@@ -33,3 +33,10 @@ def command(capsys):
         return result
 
     return run
+
+
+@pytest.fixture(params=["win32", "darwin"])
+def system(request, monkeypatch, tmp_path):
+    """The test runs on a stand-in Windows PC, and again on a stand-in Mac."""
+    computer.start(request.param, monkeypatch, tmp_path)
+    return request.param

@@ -1,11 +1,11 @@
-"""Building and installing the add-in, and its VBA run in pyopenvba's interpreter through to Python."""
+"""Building the add-in, and its VBA run in pyopenvba's interpreter through to Python."""
 
+import datetime
 import re
 import shlex
 import sys
 import zipfile
 from pathlib import Path
-from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import openpyxl
@@ -13,12 +13,16 @@ import pyopenvba
 import pytest
 from pyopenvba import interpreter as vba
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter._preprocess import strip_directives
 
 from retro_xl import macros
-from retro_xl.addin import doctor, installing, xlam
+from retro_xl.addin import xlam
+from retro_xl.addin.buttons import BUTTONS
 from retro_xl.worksheet.declaring import DECLARED
 from tests.support import pywin32, structure
-from tests.support.data import sheet_rows
+from tests.support.data import CLEAN, made_up, sheet_rows, write_csv
+from tests.support.excel import Excel
+from tests.support.marks import on_windows
 
 OURS = ("RetroCalls", "RetroFunctions", "RetroSettings")
 
@@ -56,25 +60,59 @@ def to_vba(value):
 
 
 class Server(vba.VBAObject):
-    is_broken = False
+    """What xlwings's DLL hands to VBA. ``excel`` is the stand-in that Python sees when a button is pressed."""
+
+    def __init__(self, app):
+        self.app, self.excel, self.is_broken, self.connections, self.alerts_in_calls = app, None, False, 0, []
+
+    @vba.method
+    def Connect(self):
+        self.connections += 1
+        if self.is_broken:
+            raise vba.VBARuntimeError(1000, "Could not load the DLL")
+        return self
+
+    @vba.method
+    def Module(self, name):
+        return name
+
+    @vba.method
+    def SetAttr(self, module, name, workbook):
+        setattr(sys.modules[module], name, self.excel.Workbooks[0])
 
     @vba.method
     def CallUDF(self, module, name, arguments):
-        if self.is_broken:
-            raise vba.VBARuntimeError(1000, "Could not load the DLL")
+        self.alerts_in_calls.append(self.app.interpreter.run("HasAlerts"))
         return to_vba(pywin32.call(name, *to_python(arguments), module=module))
+
+
+XLWINGS = """Public TheServer As Object
+Public Ran
+Sub Attach(Server)
+Set TheServer = Server
+End Sub
+Function XLPy()
+Set XLPy = TheServer.Connect()
+End Function
+Sub RunPython(Code)
+Ran = Code
+End Sub
+Function HasAlerts()
+HasAlerts = Application.DisplayAlerts
+End Function"""
 
 
 class Sheet:
     """A worksheet in pyopenvba's model of Excel, with our modules loaded and a server in place of xlwings's DLL."""
 
-    def __init__(self, modules):
-        self.app, self.server = ExcelApplication(), Server()
+    def __init__(self, modules, constants=None):
+        self.app = ExcelApplication()
         self.app.add_workbook()
-        for name in OURS:
-            self.app.add_module(modules[name], name=name)
-        self.app.add_module("Public XLPy As Object\nSub Connect(Server)\nSet XLPy = Server\nEnd Sub", name="xlwings")
-        self.app.interpreter.run("Connect", [self.server])
+        self.server, self.dialogs = Server(self.app), self.app.interpreter.dialogs
+        for name in (*OURS, "RetroButtons"):
+            self.app.add_module(strip_directives(modules[name], constants=constants), name=name)
+        self.app.add_module(XLWINGS, name="xlwings")
+        self.app.interpreter.run("Attach", [self.server])
         for row, cells in enumerate([(2001, 1, 16), (2002, 2, 8), (2003, 3, 0), (2004, 4, 2), (2005, 5, 1)], 1):
             for column, value in zip("ABC", cells, strict=True):
                 self.app.sheet(1).set_value(f"{column}{row}", value)
@@ -110,7 +148,7 @@ def test_the_file_is_sound_and_every_module_parses(command):
     buttons = ElementTree.fromstring(zipfile.ZipFile(path).read(xlam.RIBBON_PART)).findall(".//{*}button")
     assert {button.get(key) for button in buttons for key in ("id", "onAction")} == public["RetroButtons"]
     called = re.findall(r'RunMacro "(\w+)"', modules["RetroButtons"])
-    assert len(called) == 5 and all(callable(getattr(macros, name)) for name in called)
+    assert set(called) == set(BUTTONS) and all(callable(getattr(macros, name)) for name in called)
 
 
 @pytest.mark.parametrize(
@@ -153,10 +191,70 @@ def test_why_this_error_calculates_the_cell_again(sheet):
     assert re.search("(?s)retro-xl doctor.*Could not load the DLL", sheet.run("ReasonsFor(New FormulaCell)"))
 
 
-def test_a_button_runs_its_macro(sheet, modules):
-    sheet.app.add_module(modules["RetroButtons"], name="RetroButtons")
-    sheet.app.add_module("Public Ran\nSub RunPython(Code)\nRan = Code\nEnd Sub", name="Runner")
+def test_after_one_failure_to_reach_python_calls_fail_at_once_until_a_button_or_some_minutes(sheet):
+    def connections_after(first=""):
+        assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", first) == pywin32.com_error("#VALUE!")
+        return sheet.server.connections
+
+    def minutes_on(minutes):
+        sheet.app.interpreter.clock = lambda: (
+            datetime.datetime(2020, 1, 1, 23, 58) + datetime.timedelta(minutes=minutes)
+        )
+
+    sheet.server.is_broken = True
+    minutes_on(0)
+    assert [connections_after(), connections_after()] == [1, 1]
+    minutes_on(4)
+    assert connections_after() == 1
+    minutes_on(6)
+    assert [connections_after(), connections_after(), connections_after("RetroNewStudy")] == [2, 2, 3]
+    assert "Could not load the DLL" in sheet.dialogs[0][1] and sheet.run("Application.DisplayAlerts") is True
+    sheet.server.is_broken = False
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", "RetroExplainError") == 8
+
+
+def test_a_call_that_python_refuses_does_not_stop_the_next(sheet):
+    def refuse(*arguments, **named):
+        raise vba.VBARuntimeError(1000, "Python's own error")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pywin32, "call", refuse)
+        assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)") == pywin32.com_error("#VALUE!")
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)") == 8
+
+
+def test_on_a_mac_a_button_runs_its_macro(modules):
+    sheet = Sheet(modules, {"Mac": True})
     assert sheet.run("Ran", "RetroBuildExhibits") == "import retro_xl.macros; retro_xl.macros.build_exhibits()"
+
+
+@pytest.fixture
+def excel(system, sheet):
+    sheet.server.excel = Excel()
+    return sheet.server.excel
+
+
+@on_windows
+def test_a_button_s_messages_come_from_vba_whole_and_python_works_with_alerts_off(command, sheet, excel):
+    rows = made_up(series=5, components=["A component with a long name, " * 5])
+    rows[3][2:], rows[6][2:] = [""] * 5, [0] * 5
+    warnings = command("new", "study.xlsx", "--from", write_csv("in.csv", rows)).err.count("warning:")
+    excel.open("study.xlsx")
+    assert sheet.run("Application.DisplayAlerts", "RetroBuildPdf") is True
+    pages = [text for _, text, _, _ in sheet.dialogs]
+    assert len(pages) > 1 and max(map(len, pages)) < 1024 and "The PDF is" in pages[0]
+    assert "".join(pages).count("figures that need it") == 9 and warnings == 10 and "1 more" in pages[-1]
+    assert excel.messages == [] and sheet.server.alerts_in_calls == [False]
+
+
+@on_windows
+@pytest.mark.parametrize(("answer", "opened"), [(6, ["filed-study.xlsx"]), (7, [])])
+def test_a_button_s_question_is_asked_from_vba(command, sheet, excel, answer, opened):
+    command("build", CLEAN, "-o", "filed.xlsx")
+    excel.open("filed.xlsx")
+    sheet.app.interpreter.answers.append(answer)
+    sheet.run("0", "RetroBuildExhibits")
+    assert "Make a study" in sheet.dialogs[0][1] and excel.names[1:] == opened and excel.messages == []
 
 
 @pytest.mark.parametrize(
@@ -170,59 +268,21 @@ def test_an_interpreter_s_path_survives(path):
     assert sheet.run('GetConfig("ADD_WORKBOOK_TO_PYTHONPATH", "true")') == "false"
 
 
-@pytest.fixture(params=["win32", "darwin"])
-def system(request, monkeypatch, tmp_path):
-    monkeypatch.setattr(installing, "sys", SimpleNamespace(platform=request.param, executable=sys.executable))
-    for name in ("APPDATA", "HOME", "USERPROFILE"):
-        monkeypatch.setenv(name, str(tmp_path))
-    return request.param
-
-
-def test_install_is_safe_to_repeat_and_uninstall_removes_it(command, system, tmp_path):
-    assert "retro-xl install" in command("doctor", status=1).out
-    command("install")
-    command("install")
-    [path] = tmp_path.rglob("*.xlam")
-    assert path.parent.name == {"win32": "XLSTART", "darwin": "Excel"}[system]
-    assert installing.mac_script().exists() == (system == "darwin")
-    assert "FAIL" not in command("doctor").out
-    path.write_bytes(xlam.build_xlam("/another/python"))
-    assert "another Python" in str(doctor._add_in())
-    command("install")
-    assert "Removed" in command("uninstall").out and not path.exists()
-    assert "not installed" in command("uninstall").out
-
-
-def test_somebody_else_s_file_is_neither_replaced_nor_removed(command, system):
-    path = installing.installed_path()
-    path.parent.mkdir(parents=True)
-    path.write_text("mine")
-    assert "--force" in command("install", status=2).err
-    command("uninstall", status=2)
-    assert path.read_text() == "mine"
-
-
-def test_doctor_gives_a_remedy_for_each_failure(monkeypatch, tmp_path):
-    interpreter = tmp_path / "Scripts" / "python.exe"
-    assert "virtual environment" in doctor._dll(interpreter).remedy
-    for bits in (32, 64):
-        (tmp_path / f"xlwings{bits}-{doctor.metadata.version('xlwings')}.dll").touch()
-    assert not doctor._dll(interpreter).remedy
-    monkeypatch.setattr(doctor.metadata, "version", lambda name: "0.30.1")
-    monkeypatch.setattr(sys, "executable", str(interpreter))
-    assert [(check.subject, bool(check.remedy)) for check in doctor.checks()] == [("xlwings", True), ("Python", True)]
-
-
 def test_the_self_test_workbook_s_calls_give_its_published_figures(command):
     command("doctor", "--self-test", "self.xlsx", status=None)
     names = {each.name for each in DECLARED}
-    assert structure.faults("self.xlsx", structure.FUNCTIONS | names | {"ISNA"}) == []
+    assert structure.faults("self.xlsx", structure.FUNCTIONS | {"ISNA", *(f"[1]!{name}" for name in names)}) == [
+        "part xl/externalLinks/externalLink1.xml",
+        "part xl/externalLinks/_rels/externalLink1.xml.rels",
+    ]
     assert "PASS" not in str(sheet_rows("self.xlsx", "Self-test")[:-1])
     workbook = openpyxl.load_workbook("self.xlsx")
+    [link] = workbook._external_links
+    assert link.file_link.Target == xlam.NAME and {each.name for each in link.externalBook.definedNames} == names
     cases = [row for row in workbook["Self-test"].values if row[0] in names]
     assert {row[0] for row in cases} == names
     for name, formula, published, verdict in cases:
-        inner, index = re.fullmatch(rf"=(?:INDEX\()?{name}\((.*?)\)(?:,(\d+,\d+)\))?", formula).groups()
+        inner, index = re.fullmatch(rf"=(?:INDEX\()?\[1]!{name}\((.*?)\)(?:,(\d+,\d+)\))?", formula).groups()
         arguments = [
             tuple((float(cell.value),) for [cell] in workbook["Data"][text[7:].replace("$", "")])
             if text.startswith("'Data'!")

@@ -22,7 +22,7 @@ LAYERS = (
     "version words errors limits headings periods settings study examples saving",
     "analysis",
     "reading",
-    "exhibits worksheet",
+    "excel exhibits worksheet",
     "xlsx auditing printing udfs",
     "workbooks",
     "addin api",

@@ -1,26 +1,25 @@
-"""The ribbon's buttons end to end: the real xlwings, on a stand-in for Excel's COM objects."""
+"""The ribbon's buttons end to end: the real xlwings, on a stand-in Windows PC and a stand-in Mac."""
 
 import os
+import sys
 from pathlib import Path
 
 import pytest
 import xlwings
 
 from retro_xl import macros
-from retro_xl.addin import live
 from retro_xl.printing import excel as excel_printer
-from tests.support.data import CLEAN, rows_of, sheet_rows, sheet_text, write_xlsx
+from tests.support import computer
+from tests.support.data import CLEAN, edit, rows_of, set_cell, sheet_rows, sheet_text, write_xlsx
 from tests.support.excel import Excel
+from tests.support.marks import on_a_mac, on_windows
 
 RESULT, SECOND = "study-exhibits.xlsx", "study-exhibits (2).xlsx"
 
 
 @pytest.fixture
-def excel(monkeypatch, tmp_path):
-    for name in ("HOME", "USERPROFILE"):
-        monkeypatch.setenv(name, str(tmp_path))
-    monkeypatch.setattr(live, "is_windows", lambda: True)
-    return Excel(monkeypatch)
+def excel(system):
+    return Excel()
 
 
 @pytest.fixture
@@ -29,13 +28,26 @@ def study(command, excel):
     return excel.open("study.xlsx")
 
 
+def com(book):
+    """The stand-in's own object for one of xlwings's books."""
+    return computer.state.excels[0].Workbooks(book.name)
+
+
+def call_from(book, monkeypatch):
+    """Leave word of the calling workbook, as xlwings's RunPython does on each system."""
+    if computer.state.platform == "darwin":
+        monkeypatch.setattr(sys, "argv", ["-c", f"--wb={book.name}", "--from_xl=1"])
+    else:
+        xlwings._xlwindows.BOOK_CALLER = com(book)
+
+
 def first_actual(path):
     return next(row[1] for row in sheet_rows(path, "Indemnity Actual") if row[0] == 1993)
 
 
 def test_the_button_builds_what_the_command_builds_and_opens_it(command, excel, study, monkeypatch):
     before = Path("study.xlsx").read_bytes()
-    monkeypatch.setattr(xlwings._xlwindows, "BOOK_CALLER", study.api)
+    call_from(study, monkeypatch)
     macros.build_exhibits()
     assert excel.messages == [] and excel.names == ["study.xlsx", RESULT]
     command("build", "study.xlsx", "-o", "by-command.xlsx")
@@ -44,12 +56,10 @@ def test_the_button_builds_what_the_command_builds_and_opens_it(command, excel, 
     assert any("Writing sheet" in text for text in excel.statuses[:-1]) and excel.StatusBar is False
 
 
-@pytest.mark.parametrize("is_windows", [True, False])
-def test_pressed_again_it_refreshes_the_open_result_with_unsaved_edits(excel, study, monkeypatch, is_windows):
-    monkeypatch.setattr(live, "is_windows", lambda: is_windows)
+def test_pressed_again_it_refreshes_the_open_result_with_unsaved_edits(excel, study):
     macros.build_exhibits(study)
-    study.api.type("Indemnity", "B2", 0.31234567)
-    study.api.Worksheets("Indemnity").cells["B2"].number_format = "$0.00"
+    com(study).type("Indemnity", "B2", 0.31234567)
+    com(study).Worksheets("Indemnity").cells["B2"].number_format = "$0.00"
     macros.build_exhibits(study)
     assert excel.messages == [] and excel.names == ["study.xlsx", RESULT]
     assert first_actual(RESULT) == 0.31234567
@@ -80,7 +90,7 @@ def test_a_locked_result_is_left_whole(command, excel, study, monkeypatch):
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", locked)
-    study.api.type("Indemnity", "B2", 0.31)
+    com(study).type("Indemnity", "B2", 0.31)
     macros.build_exhibits(study)
     assert "locked" in excel.messages[0] and (first_actual(RESULT), first_actual(SECOND)) == (0.3001, 0.31)
 
@@ -105,6 +115,7 @@ def test_a_study_with_no_folder_here_builds_into_the_spare_one(command, excel, f
     assert len(os.listdir("retro-xl")) == 2
 
 
+@on_windows
 def test_a_study_on_onedrive_builds_beside_its_synced_copy(command, excel, monkeypatch, tmp_path):
     Path("OneDrive").mkdir()
     command("new", "OneDrive/synced.xlsx", "--from", CLEAN)
@@ -115,7 +126,7 @@ def test_a_study_on_onedrive_builds_beside_its_synced_copy(command, excel, monke
 
 def test_bad_data_get_a_message_and_the_cell_is_selected(excel, study):
     macros.build_exhibits(study)
-    study.api.type("Medical", "C5", "0.48S8")
+    com(study).type("Medical", "C5", "0.48S8")
     macros.build_exhibits(study)
     assert "sheet 'Medical', cell C5: '0.48S8' is not a number" in excel.messages[0]
     assert (excel.Selection.Worksheet.Name, excel.Selection.Row, excel.Selection.Column) == ("Medical", 5, 3)
@@ -123,14 +134,15 @@ def test_bad_data_get_a_message_and_the_cell_is_selected(excel, study):
 
 
 def test_warnings_and_manual_calculation_are_told(excel, study):
-    study.api.type("Medical", "C5", "#DIV/0!")
+    com(study).type("Medical", "C5", "#DIV/0!")
     excel.Calculation = -4135
     macros.build_exhibits(study)
     assert "Medical, Incur, 1996 has no value" in excel.messages[0] and "F9" in excel.messages[0]
 
 
+@on_windows
 def test_a_used_range_that_runs_to_the_last_row_is_not_all_read(excel, study):
-    study.api.Worksheets("Medical").cells["Z1048576"].number_format = "0.0"
+    com(study).Worksheets("Medical").cells["Z1048576"].number_format = "0.0"
     macros.build_exhibits(study)
     assert excel.messages == [] and excel.cells_read < 1000
 
@@ -154,7 +166,7 @@ def test_new_study_never_replaces_one(excel, study):
 def test_study_from_the_selected_range(command, excel):
     rows = [[None, *row, None, "other", 9.9] for row in rows_of(CLEAN)]
     book = excel.open(write_xlsx("big.xlsx", Data=[["A title"], [], *rows]))
-    excel.Selection = book.api.ActiveSheet.Range("B3:F23")
+    excel.Selection = com(book).ActiveSheet.Range("B3:F23")
     macros.study_from_selection(book)
     assert "big-study.xlsx" in excel.messages[0]
     assert command("table", "big-study.xlsx").out == command("table", CLEAN).out
@@ -168,21 +180,90 @@ def test_the_pdf_button_prints_the_result_and_keeps_a_pdf_of_the_user_s(excel, s
     assert RESULT.encode() in Path("study-exhibits (2).pdf").read_bytes()
 
 
-def test_the_command_prints_in_an_excel_of_its_own(command, excel, monkeypatch):
-    own, quits = Excel(monkeypatch), []
-    own.Visible, own.Quit = False, lambda: quits.append(own.Visible)
-    monkeypatch.setattr(excel_printer, "is_installed", lambda: True)
-    monkeypatch.setattr(xlwings._xlwindows, "DispatchEx", lambda name: own)
-    monkeypatch.setattr(xlwings._xlwindows, "COMRetryObjectWrapper", lambda inner: inner)
-    monkeypatch.setattr(xlwings._xlwindows.Apps, "cleanup", lambda: None)
-    monkeypatch.setattr(xlwings._xlwindows.App, "kill", lambda self: None)
+@pytest.fixture
+def installed(system, monkeypatch, tmp_path):
+    computer.state.registry["HKEY_CLASSES_ROOT", r"Excel.Application\CLSID"] = "{00024500}"
+    monkeypatch.setattr(excel_printer, "MAC_APPLICATION", tmp_path)
+
+
+def test_the_command_prints_in_an_excel_of_its_own_and_ends_only_that(command, excel, installed):
     command("build", CLEAN, "--pdf")
-    assert Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF-1.7") and quits == [False] and excel.names == []
+    _, own = computer.state.excels
+    assert Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF-1.7") and own.files_asked_about == []
+    assert (own.has_quit, own.Visible, excel.has_quit, computer.events()) == (True, False, False, [])
 
 
-def test_check_installation_offers_the_self_test(excel, study):
+def test_a_workbook_that_the_user_opens_in_our_excel_stays_open(command, installed, monkeypatch):
+    monkeypatch.setattr(Excel, "while_printing", lambda own: own.open(write_xlsx("mine.xlsx", Sheet=[[1]])))
+    command("build", CLEAN, "--pdf")
+    [own] = computer.state.excels
+    assert own.names == ["mine.xlsx"] and not own.has_quit
+
+
+@on_a_mac
+def test_the_pdf_button_drafts_inside_the_sandbox(excel, study):
+    macros.build_pdf(study)
+    assert Path("study-exhibits.pdf").exists() and excel.files_asked_about == [RESULT]
+
+
+def test_neither_a_message_nor_a_pdf_makes_excel_complain_of_waiting(excel, study):
+    macros.build_pdf(study)
+    assert "The PDF is" in excel.messages[0] and excel.complained_of == [] and excel.DisplayAlerts
+
+
+@pytest.mark.parametrize("errors", [["B3"], ["A1", "B1", "C1", "D1", "E1"], ["B3", "C3", "D3"], ["D14"]])
+def test_an_error_cell_moves_no_other_figure(command, excel, study, errors):
+    """The second case fills a row above the table."""
+    if "A1" in errors:
+        edit("study.xlsx", lambda workbook: workbook["Indemnity"].insert_rows(1, 2))
+    for address in errors:
+        edit("study.xlsx", set_cell("Indemnity", address, "#N/A"))
+    study.close()
+    macros.build_exhibits(excel.open("study.xlsx"))
+    command("build", "study.xlsx", "-o", "by-command.xlsx")
+    assert Path(RESULT).read_bytes() == Path("by-command.xlsx").read_bytes()
+
+
+def test_on_a_mapped_drive_the_result_is_refreshed(command, excel):
+    """A link stands for the drive's letter, which xlwings resolves to the network path when it opens a file."""
+    Path("server").mkdir()
+    Path("Z").symlink_to("server", target_is_directory=True)
+    command("new", "Z/study.xlsx", "--from", CLEAN)
+    book = excel.open("Z/study.xlsx", str(Path("Z/study.xlsx").absolute()))
+    macros.build_exhibits(book)
+    macros.build_exhibits(book)
+    assert excel.messages == [] and sorted(os.listdir("server")) == [RESULT, "study.xlsx"]
+
+
+def test_a_result_that_was_opened_before_its_study_is_refreshed(command, excel, monkeypatch):
+    command("new", "study.xlsx", "--from", CLEAN)
+    command("build", "study.xlsx")
+    excel.open(RESULT)
+    call_from(excel.open("study.xlsx"), monkeypatch)
+    macros.build_exhibits()
+    assert excel.messages == [] and excel.names == ["study.xlsx", RESULT]
+
+
+def test_whole_columns_may_be_selected(command, excel):
+    book = excel.open(write_xlsx("big.xlsx", Data=rows_of(CLEAN)))
+    excel.Selection = com(book).ActiveSheet.Range("A1:E1048576")
+    macros.study_from_selection(book)
+    assert "big-study.xlsx" in excel.messages[0] and excel.cells_read < 1000
+
+
+@on_windows
+def test_check_installation_opens_the_self_test_and_enters_its_formulas(excel, study):
     macros.check_installation(study)
     assert "xlwings: Version" in excel.messages[0] and excel.names[-1] == "self-test.xlsx"
+    entered = excel.Workbooks("self-test.xlsx").Worksheets(1).entered
+    assert len(entered) == 18 and entered["B4"].startswith("=TRENDLINEAR('Data'!") and "[" not in str(entered)
+    assert entered["D4"].startswith("=IF(ISNUMBER(B4)") and computer.events() == []
+
+
+@on_a_mac
+def test_a_mac_is_offered_no_self_test(excel, study):
+    macros.check_installation(study)
+    assert "need Excel for Windows" in excel.messages[0] and excel.names == ["study.xlsx"]
 
 
 def test_a_failure_in_excel_is_a_message(excel, study):

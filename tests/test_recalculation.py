@@ -83,6 +83,8 @@ def test_the_cover_turns_with_the_cells_that_it_cites(command):
         (b"<v>0.6527</v>", b"<v>nan</v>", "no number"),
         (b"<f>IF(", b"<f>IF((", "malformed"),
         (b"FORECAST(", b"OFFSET(", "the function OFFSET"),
+        (b"SUM(GROWTH(", b"(GROWTH(", "an @"),
+        (b' formulaRange="1"', b"", "green triangles"),
         (b'<mergeCell ref="A2', b'<mergeCell ref="A1', "overlap"),
         (b'name="Method"', b'name="' + b"M" * 32 + b'"', "name MM"),
     ],

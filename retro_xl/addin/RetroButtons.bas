@@ -28,6 +28,7 @@ End Sub
 
 Public Sub RetroExplainError()
     Dim Reasons As String
+    TryPythonAgain
     If Not ActiveCell Is Nothing Then Reasons = ReasonsFor(ActiveCell)
     If Reasons = "" Then Reasons = "No retro-xl function fails in this cell. Select the cell whose formula calls one."
     MsgBox Reasons, vbInformation, "retro-xl"
@@ -35,6 +36,7 @@ End Sub
 
 Private Sub RunMacro(ByVal Name As String, ByVal NeedsData As Boolean)
     On Error GoTo Failed
+    TryPythonAgain
     If ActiveWorkbook Is Nothing Then
         If NeedsData Then
             MsgBox "Open the study first. If it is in Protected View, press Enable Editing.", vbInformation, "retro-xl"
@@ -43,15 +45,50 @@ Private Sub RunMacro(ByVal Name As String, ByVal NeedsData As Boolean)
         ' xlwings finds Excel through the active workbook.
         Workbooks.Add
     End If
-    Application.StatusBar = "retro-xl: Starting Python"
-    RunPython "import retro_xl.macros; retro_xl.macros." & Name & "()"
 #If Mac Then
-    ' Python is still running, and clears the status bar itself.
+    ' Python runs on by itself, shows its own messages, and clears the status bar.
+    RunPython "import retro_xl.macros; retro_xl.macros." & Name & "()"
 #Else
-    Application.StatusBar = False
+    Do While IsAgreed(Press(Name))
+        Name = "yes"
+    Loop
 #End If
     Exit Sub
 Failed:
     MsgBox NoAnswer(Err.Description), vbCritical, "retro-xl"
     Application.StatusBar = False
 End Sub
+
+' Has Python do a button's work, and returns its reply. With alerts on, Excel would break into a long call
+' again and again to say that it is waiting for another application.
+Private Function Press(ByVal Name As String) As String
+    Dim Server As Object, HadAlerts As Boolean, Cause As String
+    HadAlerts = Application.DisplayAlerts
+    On Error GoTo Failed
+    Application.DisplayAlerts = False
+    Application.StatusBar = "retro-xl: Starting Python"
+    Set Server = PythonServer()
+    Server.SetAttr Server.Module("xlwings._xlwindows"), "BOOK_CALLER", ActiveWorkbook
+    Press = Server.CallUDF("retro_xl.addin.server", "press", Array(Name))
+    Application.DisplayAlerts = HadAlerts
+    Application.StatusBar = False
+    Exit Function
+Failed:
+    Cause = Err.Description
+    Application.DisplayAlerts = HadAlerts
+    Err.Raise 1000, , Cause
+End Function
+
+' Shows a reply: its kind and then its pages, with form feeds between. True if it asked, and the answer was yes.
+Private Function IsAgreed(ByVal Reply As String) As Boolean
+    Dim Parts As Variant, Page As Long, Style As Long, Title As String
+    Parts = Split(Reply, Chr(12))
+    For Page = 1 To UBound(Parts)
+        Style = vbInformation
+        If Parts(0) = "failure" Then Style = vbExclamation
+        If Parts(0) = "question" And Page = UBound(Parts) Then Style = vbQuestion + vbYesNo
+        Title = "retro-xl"
+        If UBound(Parts) > 1 Then Title = Title & " (" & Page & " of " & UBound(Parts) & ")"
+        IsAgreed = (MsgBox(Parts(Page), Style, Title) = vbYes)
+    Next Page
+End Function

@@ -4,21 +4,48 @@ Option Explicit
 Option Private Module
 
 Private Const LONGEST_RANGE As Long = 5000
+Private Const MINUTES_BEFORE_RETRY As Long = 5
 Private Explaining As Boolean
 Private Reasons As String
+Private IsUnreachable As Boolean
+Private UnreachableSince As Date
+Private UnreachableCause As String
 
 Public Function CallPython(ByVal Name As String, ByVal Arguments As Variant) As Variant
+    Dim Server As Object
     On Error GoTo Failed
 #If Mac Then
     Err.Raise 1000, , "The worksheet functions need Excel for Windows."
 #End If
-    CallPython = WithErrors(XLPy.CallUDF("retro_xl.udfs", Name, Arguments))
-    If Explaining Then Reasons = Reasons & XLPy.CallUDF("retro_xl.worksheet.declaring", "last_reasons", Array())
+    Set Server = PythonServer()
+    CallPython = WithErrors(Server.CallUDF("retro_xl.udfs", Name, Arguments))
+    If Explaining Then Reasons = Reasons & Server.CallUDF("retro_xl.worksheet.declaring", "last_reasons", Array())
     Exit Function
 Failed:
     If Explaining Then Reasons = Reasons & NoAnswer(Err.Description)
     CallPython = CVErr(xlErrValue)
 End Function
+
+' xlwings waits up to two minutes for a Python that it cannot reach, and would do so afresh for every cell.
+' So a failure is remembered, and raised again at once, until a button is pressed or some minutes have passed.
+Public Function PythonServer() As Object
+    If IsUnreachable Then
+        If Abs(DateDiff("s", UnreachableSince, Now)) < 60 * MINUTES_BEFORE_RETRY Then Err.Raise 1000, , UnreachableCause
+    End If
+    On Error GoTo Failed
+    Set PythonServer = XLPy()
+    IsUnreachable = False
+    Exit Function
+Failed:
+    UnreachableCause = Err.Description
+    UnreachableSince = Now
+    IsUnreachable = True
+    Err.Raise 1000, , UnreachableCause
+End Function
+
+Public Sub TryPythonAgain()
+    IsUnreachable = False
+End Sub
 
 Public Function NoAnswer(ByVal Cause As String) As String
     NoAnswer = "Python did not answer. Run retro-xl doctor in a terminal." & vbLf & vbLf & Right$(Cause, 500) & vbLf

@@ -1,13 +1,15 @@
 """Checks what the add-in needs, and gives the remedy for whatever is wrong."""
 
 import locale
+import math
 import subprocess
 import sys
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.addin import CLEAN_START
+from retro_xl.addin import CLEAN_START, SERVE, store_apps
+from retro_xl.excel import com_client, system
 
 XLWINGS_SERIES = "0.37."
 _REINSTALL = "Install retro-xl into this Python again with pip, then run retro-xl install."
@@ -24,10 +26,22 @@ class Check(NamedTuple):
 
 
 def checks() -> list[Check]:
-    found = [_xlwings(), _interpreter()]
+    """The later checks are left out where an earlier failure would only make them fail too."""
+    found = [*_store_apps(), _xlwings(), _interpreter()]
     if any(check.remedy for check in found):
         return found
-    return [*found, *([_dll(Path(sys.executable))] if sys.platform == "win32" else []), _add_in()]
+    if system.is_windows():
+        found += [_dll(Path(sys.executable)), _server()]
+    return [*found, _add_in()]
+
+
+def _store_apps() -> list[Check]:
+    found = []
+    if store_apps.has_store_python():
+        found.append(Check("Microsoft Store", store_apps.PYTHON_FAULT, store_apps.PYTHON_REMEDY))
+    if store_apps.has_store_excel():
+        found.append(Check("Microsoft Store", store_apps.EXCEL_FAULT, store_apps.EXCEL_REMEDY))
+    return found
 
 
 def _xlwings() -> Check:
@@ -42,8 +56,7 @@ def _xlwings() -> Check:
 
 def _interpreter() -> Check:
     """Started afresh as Excel starts it."""
-    code = f"{CLEAN_START}; import retro_xl.udfs, retro_xl.macros, xlwings"
-    command = [sys.executable, "-c", f"{code}; xlwings.serve" if sys.platform == "win32" else code]
+    command = [sys.executable, "-c", f"{CLEAN_START}; import retro_xl.udfs, retro_xl.macros"]
     try:
         run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False)
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -52,6 +65,20 @@ def _interpreter() -> Check:
         cause = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         return Check("Python", f"{sys.executable} cannot load the functions: {cause}.", _REINSTALL)
     return Check("Python", f"{sys.executable}, version {sys.version.split()[0]}, loads the functions.")
+
+
+def _server() -> Check:
+    """Start the server with the add-in's own command, and have it carry the line 1, 2, 3 three years on."""
+    remedy = "Ask for Python to be allowed to run as a COM server. If it is, install retro-xl again with pip."
+    values, years = ((1.0,), (2.0,), (3.0,)), ((2001.0,), (2002.0,), (2003.0,))
+    command = [sys.executable, "-B", "-c", SERVE]
+    try:
+        answer = com_client.call_new_server(command, "retro_xl.udfs", "TRENDLINEAR", (values, years))
+    except com_client.NoAnswer as cause:
+        return Check("Server", f"Python's COM server did not answer. {cause}", remedy)
+    if not isinstance(answer, float) or not math.isclose(answer, 6):
+        return Check("Server", f"TRENDLINEAR gave {answer} in place of 6.", _REINSTALL)
+    return Check("Server", "It starts, and TRENDLINEAR answers through COM.")
 
 
 def _dll(interpreter: Path) -> Check:
@@ -85,6 +112,6 @@ def _add_in() -> Check:
         return Check("Add-in", f"There is no {path}.", remedy)
     if path.read_bytes() != xlam.build_xlam(sys.executable):
         return Check("Add-in", f"{path} was built for another Python, xlwings or retro-xl.", remedy)
-    if sys.platform == "darwin" and not installing.mac_script().is_file():
+    if system.is_mac() and not installing.mac_script().is_file():
         return Check("Add-in", f"There is no {installing.mac_script()}.", remedy)
     return Check("Add-in", f"{path} is up to date.")

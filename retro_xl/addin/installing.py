@@ -4,10 +4,10 @@ import os
 import sys
 from pathlib import Path
 
-import xlwings
-
-from retro_xl.addin import xlam
+from retro_xl.addin import store_apps, xlam
 from retro_xl.errors import Place, RetroError
+from retro_xl.excel import system
+from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.saving import Occupied, check_output, replacing
 
 _IN_USE = "Excel has the add-in open. Close Excel, and run this again."
@@ -15,11 +15,12 @@ _IN_USE = "Excel has the add-in open. Close Excel, and run this again."
 
 def installed_path() -> Path | None:
     """None on a system that has no Excel."""
-    if sys.platform == "win32":
+    if system.is_windows():
         roaming = os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming"
         return Path(roaming, "Microsoft", "Excel", "XLSTART", xlam.NAME)
-    office = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
-    return office / "User Content.localized/Startup.localized/Excel" / xlam.NAME if sys.platform == "darwin" else None
+    if system.is_mac():
+        return system.mac_office_folder() / "User Content.localized" / "Startup.localized" / "Excel" / xlam.NAME
+    return None
 
 
 def mac_script() -> Path:
@@ -32,6 +33,11 @@ def install(folder: Path | None = None, force: bool = False) -> Path:
     path = folder / xlam.NAME if folder else installed_path()
     if path is None:
         raise RetroError("Excel does not run on this system. To build the add-in all the same, give --to FOLDER.")
+    if store_apps.has_store_python():
+        raise RetroError(f"{store_apps.PYTHON_FAULT} {store_apps.PYTHON_REMEDY}", Place(sys.executable))
+    if store_apps.has_store_excel() and not folder and not force:
+        doubt = "If File > Account > About Excel does not say Microsoft Store, run this again with --force."
+        raise RetroError(f"{store_apps.EXCEL_FAULT} {store_apps.EXCEL_REMEDY} {doubt}")
     data = xlam.build_xlam(sys.executable)
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.is_file() or path.read_bytes() != data:
@@ -41,7 +47,7 @@ def install(folder: Path | None = None, force: bool = False) -> Path:
                 file.write(data)
         except Occupied:
             raise RetroError(_IN_USE, Place(str(path))) from None
-    if sys.platform == "darwin" and not folder:
+    if system.is_mac() and not folder:
         mac_script().parent.mkdir(parents=True, exist_ok=True)
         with replacing(mac_script()) as file:
             file.write(Path(xlwings.__file__).with_name(mac_script().name).read_bytes())

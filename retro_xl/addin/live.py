@@ -1,26 +1,20 @@
 """Reads an open workbook as it stands, unsaved edits included, into the grids that a file would give."""
 
-import sys
 from bisect import bisect_left
-from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-import xlwings
-
 from retro_xl import limits
-from retro_xl.errors import Place
+from retro_xl.errors import Place, RetroError
+from retro_xl.excel import system
+from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.excel.values import range_values
 from retro_xl.reading.grid import Book, Grid, grid_of
 
 _READ_WHOLE = 100_000
 """Cells. A larger range may be mostly formatting, so it is first cut down to what is filled."""
 _HEADING_ROWS = 8
 _VERY_HIDDEN = 2
-
-
-def is_windows() -> bool:
-    """Only there is a book's ``api`` Excel's own object model."""
-    return sys.platform == "win32"
 
 
 def local_path(book: xlwings.Book) -> Path | None:
@@ -38,16 +32,24 @@ def live_book(book: xlwings.Book) -> Book:
     return Book(name, list(sheets), cache(lambda title: live_grid(name, sheets[title].used_range)), hidden)
 
 
+def selected_table(book: xlwings.Book) -> xlwings.Range:
+    """The selection, less what lies beyond the sheet's used range. One cell stands for its whole sheet."""
+    cells = book.selection
+    if cells is None or "," in cells.address:
+        raise RetroError("Select one block of cells: the table of actuals, with its headings and years.")
+    used = cells.sheet.used_range
+    if cells.shape == (1, 1):
+        return used
+    height = min(cells.shape[0], used.row + used.shape[0] - cells.row)
+    width = min(cells.shape[1], used.column + used.shape[1] - cells.column)
+    return cells.resize(max(height, 1), max(width, 1))
+
+
 def live_grid(file: str, cells: xlwings.Range) -> Grid:
     sheet, cells = cells.sheet, _filled(cells)
     height, width = cells.shape
     limits.check(height * width, 10 * limits.SHEET_CELLS, "cells", "Select only the table.", Place(file, sheet.name))
-    rows = cells.options(ndim=2, err_to_str=True).value
-    if any(isinstance(value, Decimal) for row in rows for value in row):
-        # Windows hands over a cell in a currency format rounded to four places.
-        exact = cells.api.Value2 if height * width > 1 else [[cells.api.Value2]]
-        rows = [[exact[r][c] if isinstance(v, Decimal) else v for c, v in enumerate(row)] for r, row in enumerate(rows)]
-    grid = grid_of(file, sheet.name, rows, cells.row, cells.column)
+    grid = grid_of(file, sheet.name, range_values(cells), cells.row, cells.column)
     for row, own in list(grid.rows.items())[:_HEADING_ROWS]:
         for column in (c for c, value in own.items() if isinstance(value, str) and c + 1 not in own):
             area = sheet.range((row, column)).merge_area
@@ -58,7 +60,7 @@ def live_grid(file: str, cells: xlwings.Range) -> Grid:
 def _filled(cells: xlwings.Range) -> xlwings.Range:
     """Counting is used because Excel's Find and End pass over filtered rows."""
     height, width = cells.shape
-    if height * width <= _READ_WHOLE or not is_windows():
+    if height * width <= _READ_WHOLE or system.is_mac():
         return cells
     count = cells.sheet.book.app.api.WorksheetFunction.CountA
     total = count(cells.api)

@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import xlwings
-
 from retro_xl import headings, workbooks
 from retro_xl.addin import live
 from retro_xl.errors import Place, RetroError
-from retro_xl.saving import Occupied, replacing
+from retro_xl.excel import system
+from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.saving import Occupied, is_same_file, replacing
 
 _MOST_NAMES = 200
 
@@ -51,7 +51,8 @@ def first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> P
 def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> None:
     """In the spare folder a file of this name may be another study's, so only one that is open is refreshed."""
     book = _open_book(app, path)
-    if book and live.local_path(book) != path:
+    # xlwings opens a file on a mapped drive by its network path, so one file may have two paths.
+    if book and not is_same_file(live.local_path(book), path):
         raise Occupied("Another workbook of this name is open.", Place(str(path)))
     if is_spare and path.exists() and not book:
         raise Occupied("It may be of another study.", Place(str(path)))
@@ -74,12 +75,12 @@ def _check_unedited(book: xlwings.Book, path: Path) -> None:
         saved = None
         # COM and AppleScript have no error class in common. A book that cannot be checked is kept.
         with suppress(Exception):
-            if live.is_windows():
-                book.api.SaveCopyAs(str(copy := Path(folder, path.name)))
-                saved = copy
-            else:
+            if system.is_mac():
                 book.save()
                 saved = path
+            else:
+                book.api.SaveCopyAs(str(copy := Path(folder, path.name)))
+                saved = copy
         if saved is None or not saved.exists():
             raise Occupied("It could not be checked for edits.", Place(str(path)))
         workbooks.Output(saved).check(headings.EXHIBITS)

@@ -1,9 +1,15 @@
 """A workbook whose cells call every worksheet function, and say whether each gives the published figure."""
 
+import re
+
 from retro_xl import workbooks
+from retro_xl.addin import xlam
 from retro_xl.exhibits.page import FIGURE, R2, Cell, Figures, Page, heading_row
 from retro_xl.reading.load import Source, load_study
+from retro_xl.words import column_letter
+from retro_xl.xlsx.add_in_link import AddInLink
 
+SHEET = "Self-test"
 _EXAMPLE, _SERIES, _KIND = "pcrb-2001", "Incur", "self-test"
 _RATE = (0.4667 / 0.4482) ** (1 / 6) - 1
 _MEAN_ERROR = (0.3177 + 0.2067 + 0.1454 + 0.0544 + 0.0041 + 0.0023) / 6
@@ -19,10 +25,16 @@ CASES = (
     ("RETROTEST", 'INDEX(RETROTEST({Medical},{years},"linear","differences",3,10,10),2,3)', -0.1371, FIGURE),
     ("RETROSCORE", "INDEX(RETROSCORE({Medical},{years},3,10,10),4,6)", _MEAN_ERROR, FIGURE),
 )
+_FUNCTIONS = [name for name, *_ in CASES]
+_LINK = "[1]!"
 
 
-def write_self_test(output: workbooks.Output) -> None:
-    """Its formulas have no stored values, so a PASS can come only from the add-in."""
+def write_self_test(output: workbooks.Output) -> dict[str, str]:
+    """Write the workbook, and return the formulas of its first sheet by address, as a user would type them.
+
+    They have no stored values, so a PASS can come only from the add-in. A file calls an add-in's function through
+    a link to the add-in, as [1]!TRENDLINEAR. With the bare name, Excel may show #NAME? though the add-in is loaded.
+    """
     output.check(_KIND)
     components = [each.with_series([_SERIES]) for each in load_study(Source.example(_EXAMPLE)).components]
     row = heading_row(["Policy Year"], (each.name for each in components))
@@ -33,22 +45,32 @@ def write_self_test(output: workbooks.Output) -> None:
     names = zip(("years", *(each.name for each in components)), "ABC", strict=True)
     ranges = {name: data.ref(f"${letter}${first}:${letter}${data.next_row - 1}") for name, letter in names}
 
-    page = Page("Self-test", ["Self-test of retro-xl"], [heading_row(["Function"], ("Gives", "Should give", "Result"))])
+    page = Page(SHEET, ["Self-test of retro-xl"], [heading_row(["Function"], ("Gives", "Should give", "Result"))])
     page.labels = 1
     for name, call, published, number_format in CASES:
         n, half = page.next_row, 0.0005 if number_format == R2 else 0.00005
         page.add(
             Cell(name),
-            Cell(None, "figure", call.format(**ranges), number_format),
+            Cell(None, "figure", _linked(call.format(**ranges)), number_format),
             Cell(published, "figure", format=number_format),
             Cell(None, "figure", f'IF(ISNUMBER(B{n}),IF(ABS(B{n}-C{n})<={half:f},"PASS","FAIL"),"FAIL")'),
         )
     page.add(
         Cell("A real error"),
-        Cell(None, "figure", "TRENDLINEAR({Medical},{years},99)".format(**ranges)),
+        Cell(None, "figure", _linked("TRENDLINEAR({Medical},{years},99)".format(**ranges))),
         Cell("#N/A", "figure"),
         Cell(None, "figure", f'IF(ISNA(B{page.next_row}),"PASS","FAIL")'),
     )
     page.gap()
     page.note("#NAME? means that Excel has not loaded the add-in. For any other FAIL, press Why this error?")
-    workbooks.write_pages(_KIND, "Self-test", [page, data], output.path)
+    workbooks.write_pages(_KIND, "Self-test", [page, data], output.path, add_in=AddInLink(xlam.NAME, _FUNCTIONS))
+    return {
+        f"{column_letter(column + 1)}{number}": f"={cell.formula.replace(_LINK, '')}"
+        for number, row in enumerate([*page.head, *page.rows], page.top)
+        for column, cell in row.in_columns()
+        if cell.formula
+    }
+
+
+def _linked(formula: str) -> str:
+    return re.sub(rf"\b(?=(?:{'|'.join(_FUNCTIONS)})\()", _LINK, formula)

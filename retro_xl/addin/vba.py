@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from retro_xl import udfs  # noqa: F401  Importing it declares the functions.
-from retro_xl.addin import CLEAN_START
+from retro_xl.addin import SERVE
 from retro_xl.errors import RetroError
 from retro_xl.reading.grid import ERROR_NUMBERS
 from retro_xl.worksheet.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
@@ -13,7 +13,6 @@ from retro_xl.worksheet.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Decl
 SETTINGS_MODULE = "RetroSettings"
 _DATE_ARGUMENTS = ("years", "last_year")
 _PARTS_TO_A_LINE = 6
-_SERVE = f"{CLEAN_START}; import xlwings; xlwings.serve('$(CLSID)')"
 
 
 def kept(name: str) -> str:
@@ -80,13 +79,12 @@ def _settings(interpreter: str) -> Iterator[str]:
     # On a Mac the path goes through an AppleScript string, and then unquoted into a shell.
     for_shell = re.sub(r"([^\w/.-])", r"\\\1", interpreter)
     yield from _built_up("RetroMacInterpreter", re.sub(r'(["\\])', r"\\\1", for_shell))
-    yield from _built_up("XLPyCommand", f'"{interpreter}" -B -c "{_SERVE}"')
+    yield from _built_up("XLPyCommand", f'"{interpreter}" -B -c "{SERVE}"')
     yield """
 Public Function GetConfig(Key As String, Optional Fallback As String = "", Optional Source As String = "") As Variant
     Select Case Key
         Case "INTERPRETER_WIN": GetConfig = RetroInterpreter()
         Case "INTERPRETER_MAC": GetConfig = RetroMacInterpreter()
-        Case "USE UDF SERVER": GetConfig = True
         Case "ADD_WORKBOOK_TO_PYTHONPATH": GetConfig = "false"
         Case Else: GetConfig = Fallback
     End Select

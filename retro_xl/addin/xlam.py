@@ -5,10 +5,10 @@ import zipfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import xlwings
 from pyopenvba import ExcelFile, PyOpenVBAError
 
 from retro_xl.addin import vba
+from retro_xl.excel.safe_xlwings import xlwings
 
 NAME = "retro-xl.xlam"
 RIBBON_PART = "customUI/customUI.xml"

@@ -2,6 +2,9 @@
 
 FORECAST and RSQ skip a blank in silence, and LOGEST gives a constant an R² of 1. So each formula has a guard
 that applies our rules rather than the function's.
+
+GROWTH and LOGEST can give several values, so Excel 365 shows them with an @, even inside INDEX. The SUM of the one
+value that is wanted has none.
 """
 
 from typing import NamedTuple
@@ -25,21 +28,23 @@ class Fit(NamedTuple):
         return f"IF({usable}<{self.points},{otherwise},{formula})"
 
     def curve(self, time: str) -> str:
-        return f"FORECAST({time},{self.y},{self.x})" if self.fit == LINEAR else f"GROWTH({self.y},{self.x},{time})"
+        if self.fit == LINEAR:
+            return f"FORECAST({time},{self.y},{self.x})"
+        return f"SUM(GROWTH({self.y},{self.x},{time}))"
 
     def value(self, time: str, places: int) -> str:
         """A line through rounded figures often ends in exactly 5. ROUND stops noise from choosing the digit."""
         return self.guarded(f"ROUND({self.curve(time)},{places})" if self.fit == LINEAR else self.curve(time))
 
     def r2(self) -> str:
-        r2 = f"RSQ({self.y},{self.x})" if self.fit == LINEAR else f"INDEX(LOGEST({self.y},{self.x},TRUE,TRUE),3,1)"
+        r2 = f"RSQ({self.y},{self.x})" if self.fit == LINEAR else f"SUM(INDEX(LOGEST({self.y},{self.x},TRUE,TRUE),3,1))"
         return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA},{r2})")
 
     def slope(self) -> str:
         return self.guarded(f"SLOPE({self.y},{self.x})")
 
     def rate(self) -> str:
-        return self.guarded(f"INDEX(LOGEST({self.y},{self.x}),1)-1")
+        return self.guarded(f"SUM(INDEX(LOGEST({self.y},{self.x}),1,1))-1")
 
 
 def needing(cells: list[str], formula: str) -> str:

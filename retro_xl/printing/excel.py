@@ -1,34 +1,49 @@
-"""Prints with Excel, through xlwings."""
+"""Prints with Excel. xlwings is loaded only when something is printed."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from retro_xl.errors import RetroError
+from retro_xl.excel import system
 
 if TYPE_CHECKING:
-    import xlwings
+    from retro_xl.excel.safe_xlwings import xlwings
+
+MAC_APPLICATION = Path("/Applications/Microsoft Excel.app")
 
 
 def is_installed() -> bool:
-    if sys.platform == "win32":
-        import winreg
+    if system.is_mac():
+        return MAC_APPLICATION.exists()
+    return bool(system.registry_text("HKEY_CLASSES_ROOT", r"Excel.Application\CLSID"))
 
-        try:
-            return bool(winreg.QueryValue(winreg.HKEY_CLASSES_ROOT, r"Excel.Application\CLSID"))
-        except OSError:
-            return False
-    return Path("/Applications/Microsoft Excel.app").exists()
+
+def draft_folder() -> Path | None:
+    """Where Excel can read and write with no questions asked. None means that any temporary folder will do."""
+    return system.mac_office_folder() if system.is_mac() else None
 
 
 def print_pdf(workbook: Path, pdf: Path) -> None:
-    """In a hidden Excel of our own, which leaves the user's windows alone."""
-    import xlwings
+    """Print in a hidden Excel of our own, which leaves the user's windows alone."""
+    with _reported():
+        from retro_xl.excel.safe_xlwings import xlwings
 
-    with _reported(), xlwings.App(visible=False, add_book=False) as app:
-        print_open(app.books.open(str(workbook), read_only=True, add_to_mru=False), pdf)
+        app = xlwings.App(visible=False, add_book=False)
+        ours = {workbook.name, *(book.name for book in app.books)}
+        try:
+            book = app.books.open(str(workbook), read_only=True, add_to_mru=False)
+            try:
+                print_open(book, pdf)
+            finally:
+                book.close()
+        finally:
+            # A workbook that the user opened meanwhile may have landed in this Excel. Then it is theirs to close.
+            if {book.name for book in app.books} <= ours:
+                app.quit()
+            else:
+                app.visible = True
 
 
 def print_open(book: "xlwings.Book", pdf: Path) -> None:

@@ -6,24 +6,35 @@ import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, NamedTuple
 
 from retro_xl.errors import Place, RetroError
 from retro_xl.printing import excel, libreoffice
 from retro_xl.saving import check_output, replacing
 
-Printer = Callable[[Path, Path], None]
-"""Prints the workbook at the first path to the second, or raises RetroError."""
+if TYPE_CHECKING:
+    from retro_xl.excel.safe_xlwings import xlwings
 
 _SEAL = re.compile(rb"%retro-xl ([0-9a-f]{64})\n")
 
 
-def printers(open_excel: Printer | None = None) -> list[Printer]:
-    """Excel first: the one that is open, if the caller has it."""
-    found = (
-        (open_excel or excel.is_installed(), open_excel or excel.print_pdf),
-        (libreoffice.program(), libreoffice.print_pdf),
-    )
-    return [printer for is_there, printer in found if is_there]
+class Printer(NamedTuple):
+    print_pdf: Callable[[Path, Path], None]
+    """Prints the workbook at the first path to the second, or raises RetroError."""
+    draft_folder: Path | None = None
+    """Where both paths must be, if the program cannot use the system's temporary folder."""
+
+
+def printers(open_book: "xlwings.Book | None" = None) -> list[Printer]:
+    """The programs to try, Excel first. Given the workbook already open in an Excel, that one prints it."""
+    found = []
+    if open_book:
+        found.append(Printer(lambda _, pdf: excel.print_open(open_book, pdf), excel.draft_folder()))
+    elif excel.is_installed():
+        found.append(Printer(excel.print_pdf, excel.draft_folder()))
+    if libreoffice.program():
+        found.append(Printer(libreoffice.print_pdf))
+    return found
 
 
 def check_pdf(path: Path, force: bool = False) -> None:
@@ -34,15 +45,11 @@ def write_pdf(workbook: Path, path: Path, programs: Sequence[Printer]) -> None:
     """The first program that succeeds prints a copy, so that nothing locks or saves the workbook itself."""
     failures = []
     for printer in programs:
-        with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
-            copy, draft = Path(folder, "retro-xl-print.xlsx"), Path(folder, "retro-xl-print.pdf")
-            try:
-                shutil.copyfile(workbook, copy)
-                printer(copy, draft)
-                data = _sealed(draft.read_bytes() if draft.exists() else b"")
-            except (RetroError, OSError) as error:
-                failures.append(str(error))
-                continue
+        try:
+            data = _sealed(_printed(workbook, printer))
+        except (RetroError, OSError) as error:
+            failures.append(str(error))
+            continue
         with replacing(path) as file:
             file.write(data)
         return
@@ -52,6 +59,16 @@ def write_pdf(workbook: Path, path: Path, programs: Sequence[Printer]) -> None:
 
 
 _NO_PROGRAM = "Printing needs Excel or LibreOffice: install LibreOffice, which is free, from libreoffice.org."
+
+
+def _printed(workbook: Path, printer: Printer) -> bytes:
+    if printer.draft_folder:
+        printer.draft_folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix="retro-xl-", dir=printer.draft_folder, ignore_cleanup_errors=True) as folder:
+        copy, draft = Path(folder, "retro-xl-print.xlsx"), Path(folder, "retro-xl-print.pdf")
+        shutil.copyfile(workbook, copy)
+        printer.print_pdf(copy, draft)
+        return draft.read_bytes() if draft.exists() else b""
 
 
 def _sealed(data: bytes) -> bytes:

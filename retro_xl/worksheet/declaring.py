@@ -5,8 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, NamedTuple
 
-import xlwings
-
+from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.worksheet.failures import Failure, Results
 
 CATEGORY = "retro-xl"

@@ -71,6 +71,7 @@ def write_package(
                 name = sheet.worksheet.title
                 progress(f"Writing sheet {index} of {len(sheets)}, {name}")
                 xml = _replaced(data.decode(), "headerFooter", sheet.header_footer)
+                xml = _without_green_triangles(xml)
                 if sheet.layout:
                     rows = RowWriter(sheet.layout, styles, as_values).rows(name, digest)
                     _add(archive, part, _with_rows(xml, sheet.layout, rows))
@@ -98,6 +99,19 @@ def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> None:
 
 def _replaced(xml: str, tag: str, text: str) -> str:
     return re.sub(f"<{tag}[^>]*/>|<{tag}.*</{tag}>", lambda _: text, xml, count=1, flags=re.DOTALL)
+
+
+def _without_green_triangles(xml: str) -> str:
+    """Turn off those of Excel's error checks that a sound exhibit sets off.
+
+    A window leaves out the actuals next to it, and a formula differs from its neighbour where the points change.
+    A label may look like a date or a number, and a chart's gaps are #N/A on purpose.
+    """
+    checks = ("evalError", "twoDigitTextYear", "numberStoredAsText", "formula", "formulaRange", "emptyCellReference")
+    attributes = " ".join(f'{check}="1"' for check in checks)
+    element = f'<ignoredErrors><ignoredError sqref="A1:XFD1048576" {attributes}/></ignoredErrors>'
+    # The schema fixes its place among the sheet's elements.
+    return re.sub("(?=<drawing |<legacyDrawing|<tableParts|</worksheet>)", element, xml, count=1)
 
 
 def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""Stands in for Excel's COM objects. The real xlwings runs on top, so a call that it does not have fails."""
+"""Stands in for Excel, as its COM objects. The real xlwings runs on top, so a call that it does not have fails."""
 
 import datetime
 import shutil
@@ -7,9 +7,9 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import openpyxl
-import xlwings
 from openpyxl.utils.cell import get_column_letter, range_boundaries
 
+from tests.support import computer
 from tests.support.pywin32 import ERRORS, ComError, com_error
 
 
@@ -39,15 +39,20 @@ class Range:
     def holds(self, row, column):
         return self.Row <= row <= self.bottom and self.Column <= column <= self.right
 
-    def _read(self, convert):
-        self.Worksheet.Parent.Application.cells_read += self.Rows.Count * self.Columns.Count
+    def read(self, convert, kind=tuple):
+        self.Worksheet.Parent.Application.cells_read += self.Count
         cells, columns = self.Worksheet.cells._cells, range(self.Column, self.right + 1)
-        rows = tuple(tuple(convert(cells.get((r, c))) for c in columns) for r in range(self.Row, self.bottom + 1))
-        return rows[0][0] if len(rows) == len(columns) == 1 else rows
+        rows = kind(kind(convert(cells.get((r, c))) for c in columns) for r in range(self.Row, self.bottom + 1))
+        return rows[0][0] if self.Count == 1 else rows
+
+    def _enter(self, formula):
+        self.Worksheet.entered[f"{get_column_letter(self.Column)}{self.Row}"] = formula
+
+    Formula = property(fset=_enter)
 
     @property
     def Value2(self):
-        return self._read(_value2)
+        return self.read(_value2)
 
     @property
     def Value(self):
@@ -55,7 +60,7 @@ class Range:
             is_currency = cell is not None and "$" in cell.number_format and isinstance(_value2(cell), float)
             return round(Decimal(cell.value), 4) if is_currency else _value2(cell)
 
-        return self._read(value)
+        return self.read(value)
 
     @property
     def MergeArea(self):
@@ -77,6 +82,7 @@ def _value2(cell):
 class Worksheet:
     def __init__(self, book, cells):
         self.Parent, self.cells, self.Name = book, cells, cells.title
+        self.entered = {}
 
     @property
     def Visible(self):
@@ -133,37 +139,58 @@ class Workbook:
         self.typed = {}
 
     def ExportAsFixedFormat(self, Type, Filename, **options):
+        self.Application.keep_waiting("a PDF")
+        self.Application.while_printing()
         Path(Filename).write_bytes(b"%PDF-1.7\n% " + self.Name.encode() + b"\nstartxref\n0\n%%EOF\n")
 
 
 class Excel:
-    Hwnd, Calculation, Visible, DisplayAlerts = 1, -4105, True, True
+    """An Excel that is running on the stand-in computer."""
 
-    def __init__(self, monkeypatch):
-        self.Workbooks, self.Selection, self.cells_read = Collection(), None, 0
-        self.Workbooks.Open = lambda path, *options: self.open(path).api
-        self.WorksheetFunction = SimpleNamespace(CountA=_count)
-        self.messages, self.statuses, self.answer = [], [], "yes"
-        windows = xlwings._xlwindows
-        monkeypatch.setattr(windows, "win32api", SimpleNamespace(MessageBox=self._message_box))
-        monkeypatch.setattr(windows, "win32process", SimpleNamespace(GetWindowThreadProcessId=lambda hwnd: (1, 1)))
-        monkeypatch.setattr(windows.App, "activate", lambda *arguments: None)
-        monkeypatch.setattr(windows, "get_excel_hwnds", lambda: iter([self.Hwnd]))
-        monkeypatch.setattr(windows, "get_xl_app_from_hwnd", lambda hwnd: self)
-        buttons = {"MB_OK": 0, "MB_OKCANCEL": 1, "MB_YESNOCANCEL": 3, "MB_YESNO": 4}
-        monkeypatch.setattr(windows, "win32con", SimpleNamespace(**buttons, MB_ICONINFORMATION=64, MB_ICONWARNING=48))
-
+    Calculation, DisplayAlerts = -4105, True
     StatusBar = property(lambda self: self.statuses[-1], lambda self, text: self.statuses.append(text))
 
-    def _message_box(self, hwnd, text, title, style):
-        self.messages.append(text)
-        return {"yes": 6, "no": 7}[self.answer] if style == 4 else 1
+    def __init__(self, is_visible=True):
+        self.pid = self.Hwnd = len(computer.state.excels) + 1
+        computer.state.excels.append(self)
+        self.Workbooks, self.Selection, self.Visible, self.has_quit = Collection(), None, is_visible, False
+        self.Workbooks.Open = lambda path, *options: self._open(path)
+        self.WorksheetFunction = SimpleNamespace(CountA=_count)
+        self.messages, self.statuses, self.answer, self.cells_read = [], [], "yes", 0
+        self.files_asked_about = []
+        """Those that a Mac's sandbox made it ask the user's leave for."""
+        self.complained_of = []
+        """The waits during which it said that it was waiting for another application."""
 
-    def open(self, path, full_name=None):
+    def Quit(self):
+        self.has_quit = True
+        self.Workbooks.clear()
+
+    def while_printing(self):
+        """A test may have the user do something here."""
+
+    def keep_waiting(self, cause):
+        if self.DisplayAlerts:
+            self.complained_of.append(cause)
+
+    def show(self, message):
+        """A message from Python, which the user may leave open. True if they would answer yes."""
+        self.keep_waiting("a message")
+        self.messages.append(message)
+        return self.answer == "yes"
+
+    def _open(self, path, full_name=None):
         book = Workbook(self, path, full_name)
         assert book.Name.lower() not in map(str.lower, self.names), "Excel opens only one book of a name"
         self.Workbooks.append(book)
-        return xlwings.Book(impl=xlwings._xlwindows.Book(xl=book))
+        return book
+
+    def open(self, path, full_name=None):
+        """The user opens a workbook. This returns it as xlwings sees it."""
+        import xlwings
+
+        name = self._open(path, full_name).Name
+        return xlwings.apps[self.pid].books[name]
 
     def open_as(self, path, full_name):
         """A book that is not in a folder of this computer."""

@@ -1,4 +1,7 @@
-"""Faults that make Excel repair a file, and that neither a schema check nor LibreOffice minds."""
+"""Faults that make Excel repair a file, and that neither a schema check nor LibreOffice minds.
+
+Also what would make a sound file look doubtful there: an @ in a formula, by pyopenvba's model, and green triangles.
+"""
 
 import math
 import re
@@ -8,6 +11,7 @@ from xml.etree import ElementTree
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
+from pyopenvba.formula._formula2 import formula2
 
 # All date from Excel 2007 or before. None is volatile, and none needs array entry as it is used.
 FUNCTIONS = {
@@ -60,6 +64,9 @@ def _sheet_faults(sheet, styles, names, functions):
     ]
     if len(set(merged)) < len(merged):
         yield "merges that overlap"
+    ignored = sheet.find("{*}ignoredErrors/{*}ignoredError")
+    if ignored is None or not all(ignored.get(check) for check in ("formula", "formulaRange", "numberStoredAsText")):
+        yield "green triangles"
     if sheet.find("{*}sheetProtection") is not None:
         yield "protection"
     if any(len(part.text or "") > 255 for part in sheet.iterfind("{*}headerFooter/*")):
@@ -74,6 +81,8 @@ def _formula_faults(formula, names, functions):
     opened, closed = (sum(token.subtype == kind for token in tokens) for kind in (Token.OPEN, Token.CLOSE))
     if not tokens or opened != closed or len(formula) > 8192 or tokens[-1].type == Token.OP_IN:
         yield f"a malformed formula: {formula}"
+    elif functions is FUNCTIONS and formula2(f"={formula}", lambda name: None).count("@") > formula.count("@"):
+        yield f"an @ in Excel 365: {formula}"
     for token in tokens:
         if token.type == Token.FUNC and token.subtype == Token.OPEN and token.value[:-1] not in functions:
             yield f"the function {token.value[:-1]}"

@@ -1,0 +1,123 @@
+"""What each button of the ribbon does, given the active workbook."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from retro_xl import headings, workbooks
+from retro_xl.addin import doctor, live, placing, self_test
+from retro_xl.addin.replies import Action, Reply, show_progress
+from retro_xl.errors import Log, RetroError
+from retro_xl.excel import system
+from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.printing import pdf
+from retro_xl.reading import own_books
+from retro_xl.reading.grid import Book
+from retro_xl.reading.load import Source, load_study
+from retro_xl.settings import Settings
+from retro_xl.study import Study
+
+_MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."
+
+
+def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
+    show_progress(book.app, f"Reading {book.name}")
+    source = Source(live.live_book(book), live.local_path(book))
+    own = own_books.recognise(source.book, Log())
+    if own is None or own.kind == headings.STUDY:
+        return _open_exhibits(book, load_study(source), with_pdf)
+    question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
+    return Reply([question], if_yes=_study_from_filing)
+
+
+def new_study(book: xlwings.Book) -> Reply:
+    return _open_study(book, Settings(), "study.xlsx")
+
+
+def study_from_selection(book: xlwings.Book) -> Reply:
+    grid = live.live_grid(book.name, live.selected_table(book))
+    return _open_study(book, load_study(Source(Book.of(grid))), _study_name(book))
+
+
+def check_installation(book: xlwings.Book) -> Reply:
+    show_progress(book.app, "Checking the installation")
+    report = [str(check) for check in doctor.checks()]
+    if system.is_mac():
+        return Reply([*report, "The worksheet functions need Excel for Windows, so there is no self-test here."])
+    question = "Open a workbook that tries each function against published figures?"
+    return Reply([*report, question], if_yes=_open_self_test)
+
+
+BUTTONS: dict[str, Action] = {
+    "build_exhibits": build_exhibits,
+    "build_pdf": partial(build_exhibits, with_pdf=True),
+    "new_study": new_study,
+    "study_from_selection": study_from_selection,
+    "check_installation": check_installation,
+}
+"""By the names that the add-in's VBA and retro_xl.macros know them."""
+
+
+def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
+    app, notes, is_spare = book.app, list[str](), not study.files
+    wanted = _folder(book) / workbooks.exhibits_name(book.name)
+    # An earlier result is closed only once the new one is complete.
+    with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
+        draft = Path(folder, wanted.name)
+        built = workbooks.build_exhibits(study, workbooks.Output(draft), progress=partial(show_progress, app))
+        path = placing.first_free(wanted, partial(placing.put_result, app, draft, is_spare=is_spare), notes)
+    show_progress(app, f"Opening {path.name}")
+    result = app.books.open(str(path))
+    if is_spare:
+        notes.append(f"The study has no folder on this computer, so the exhibits are in {path.parent}.")
+    if app.calculation == "manual":
+        notes.append(_MANUAL)
+    if with_pdf:
+        show_progress(app, "Printing the PDF")
+        notes += _print(result, path)
+    return Reply([*notes, *study.warnings, *built.warnings])
+
+
+def _print(result: xlwings.Book, path: Path) -> list[str]:
+    """Print the open result to a PDF beside it, and return what to tell the user."""
+
+    def write(target: Path) -> None:
+        pdf.check_pdf(target)
+        pdf.write_pdf(path, target, pdf.printers(open_book=result))
+
+    notes: list[str] = []
+    try:
+        target = placing.first_free(path.with_suffix(".pdf"), write, notes)
+    except RetroError as error:
+        return [*notes, str(error)]
+    return [*notes, f"The PDF is {target}."]
+
+
+def _study_from_filing(book: xlwings.Book) -> Reply:
+    return _open_study(book, load_study(Source(live.live_book(book), live.local_path(book))), _study_name(book))
+
+
+def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:
+    path = placing.unused_name(book.app, _folder(book) / name)
+    workbooks.write_study(content, workbooks.Output(path))
+    book.app.books.open(str(path))
+    return Reply([f"The new study is {path}.", *(content.warnings if isinstance(content, Study) else ())])
+
+
+def _open_self_test(book: xlwings.Book) -> Reply:
+    path = placing.unused_name(book.app, placing.spare_folder() / "self-test.xlsx")
+    formulas = self_test.write_self_test(workbooks.Output(path))
+    sheet = book.app.books.open(str(path)).sheets[self_test.SHEET]
+    # A formula that is entered finds the function wherever the add-in was loaded from, and is calculated at once.
+    for address, formula in formulas.items():
+        sheet.range(address).formula = formula
+    return Reply()
+
+
+def _study_name(book: xlwings.Book) -> str:
+    return f"{Path(book.name).stem.removesuffix('-exhibits')}-study.xlsx"
+
+
+def _folder(book: xlwings.Book) -> Path:
+    path = live.local_path(book)
+    return path.parent if path else placing.spare_folder()

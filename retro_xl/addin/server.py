@@ -1,0 +1,37 @@
+"""What the add-in's VBA calls on Windows, besides the worksheet functions.
+
+An installed add-in has these names built in, so they must keep working.
+"""
+
+from retro_xl import udfs  # noqa: F401  A server that cannot load the functions ends at once, and Excel need not wait.
+from retro_xl.addin.replies import Action, carry_out
+from retro_xl.excel.safe_xlwings import xlwings
+
+_LONGEST_MESSAGE = 1_000
+"""VBA's message box cuts off its text at about 1,024 characters."""
+_if_yes: Action | None = None
+
+
+def serve(class_id: str) -> None:
+    """Answer Excel's calls until it closes."""
+    xlwings.serve(class_id)  # type: ignore[call-arg, unused-ignore]  # Its type is right only on Windows.
+
+
+@xlwings.func
+def press(button: str) -> str:
+    """Do a button's work, or with 'yes' what the last one offered, and return what VBA is to show.
+
+    While Python shows a message itself, Excel keeps saying that it is waiting for another application.
+    The answer is the kind of message and then each of its pages, with a form feed between them.
+    """
+    # Loaded on the first press, so that a worksheet function does not wait for it.
+    from retro_xl.addin.buttons import BUTTONS
+
+    global _if_yes
+    action = _if_yes if button == "yes" else BUTTONS[button]
+    if action is None:
+        return "note"
+    reply = carry_out(action, xlwings.Book.caller())
+    _if_yes = reply.if_yes
+    kind = "question" if reply.if_yes else "failure" if reply.is_failure else "note"
+    return "\f".join([kind, *(page.replace("\f", " ") for page in reply.pages(_LONGEST_MESSAGE))])
