@@ -51,6 +51,11 @@ def test_schema(command, flags):
     assert schema_faults("in-exhibits.xlsx") == schema_faults("study.xlsx") == []
 
 
+def test_schema_of_the_self_test(command):
+    command("doctor", "--self-test", "self.xlsx")
+    assert schema_faults("self.xlsx") == []
+
+
 @pytest.mark.parametrize(("row", "value"), [(8, 0.9), (8, None), (8, 0), (18, None), (18, -1), (13, "n/a")])
 def test_everything_follows_a_changed_actual(command, row, value):
     """The workbook, edited and recalculated, is set beside one built from the edited data."""
