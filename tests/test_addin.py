@@ -3,7 +3,6 @@
 import datetime
 import re
 import shlex
-import sys
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,8 +11,6 @@ import openpyxl
 import pyopenvba
 import pytest
 from pyopenvba import interpreter as vba
-from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.interpreter._preprocess import strip_directives
 
 from retro_xl import macros
 from retro_xl.addin import xlam
@@ -23,106 +20,12 @@ from tests.support import pywin32, structure
 from tests.support.data import CLEAN, made_up, sheet_rows, write_csv
 from tests.support.excel import Excel
 from tests.support.marks import on_windows
-
-OURS = ("RetroCalls", "RetroFunctions", "RetroSettings")
-
-
-def modules_of(data):
-    Path("built.xlam").write_bytes(data)
-    with pyopenvba.ExcelFile("built.xlam") as file:
-        return {name: file.get_module(name) for name in file.module_names()}
+from tests.support.vba import OURS, Sheet, built_modules, modules_of
 
 
 @pytest.fixture
 def modules():
-    return modules_of(xlam.build_xlam(sys.executable))
-
-
-def to_python(value):
-    """As COM carries a VBA value."""
-    if isinstance(value, vba.VBAArray):
-        items, height = [to_python(item) for item in value.items], value.bounds[0][1] - value.bounds[0][0] + 1
-        return tuple(items) if value.dimensions == 1 else tuple(tuple(items[row::height]) for row in range(height))
-    if isinstance(value, vba.VBAErrorValue):
-        return value.number - 2146828288
-    if isinstance(value, vba.VBADate):
-        return value.to_datetime()
-    return None if value is vba.EMPTY else value if isinstance(value, str | bool) else float(value)
-
-
-def to_vba(value):
-    if not isinstance(value, list):
-        return value
-    if not isinstance(value[0], list):
-        return vba.VBAArray([(0, len(value) - 1)], items=value)
-    items = [item for column in zip(*value, strict=True) for item in column]
-    return vba.VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=items)
-
-
-class Server(vba.VBAObject):
-    """What xlwings's DLL hands to VBA. ``excel`` is the stand-in that Python sees when a button is pressed."""
-
-    def __init__(self, app):
-        self.app, self.excel, self.is_broken, self.connections, self.alerts_in_calls = app, None, False, 0, []
-
-    @vba.method
-    def Connect(self):
-        self.connections += 1
-        if self.is_broken:
-            raise vba.VBARuntimeError(1000, "Could not load the DLL")
-        return self
-
-    @vba.method
-    def Module(self, name):
-        return name
-
-    @vba.method
-    def SetAttr(self, module, name, workbook):
-        setattr(sys.modules[module], name, self.excel.Workbooks[0])
-
-    @vba.method
-    def CallUDF(self, module, name, arguments):
-        self.alerts_in_calls.append(self.app.interpreter.run("HasAlerts"))
-        return to_vba(pywin32.call(name, *to_python(arguments), module=module))
-
-
-XLWINGS = """Public TheServer As Object
-Public Ran
-Sub Attach(Server)
-Set TheServer = Server
-End Sub
-Function XLPy()
-Set XLPy = TheServer.Connect()
-End Function
-Sub RunPython(Code)
-Ran = Code
-End Sub
-Function HasAlerts()
-HasAlerts = Application.DisplayAlerts
-End Function"""
-
-
-class Sheet:
-    """A worksheet in pyopenvba's model of Excel, with our modules loaded and a server in place of xlwings's DLL."""
-
-    def __init__(self, modules, constants=None):
-        self.app = ExcelApplication()
-        self.app.add_workbook()
-        self.server, self.dialogs = Server(self.app), self.app.interpreter.dialogs
-        for name in (*OURS, "RetroButtons"):
-            self.app.add_module(strip_directives(modules[name], constants=constants), name=name)
-        self.app.add_module(XLWINGS, name="xlwings")
-        self.app.interpreter.run("Attach", [self.server])
-        for row, cells in enumerate([(2001, 1, 16), (2002, 2, 8), (2003, 3, 0), (2004, 4, 2), (2005, 5, 1)], 1):
-            for column, value in zip("ABC", cells, strict=True):
-                self.app.sheet(1).set_value(f"{column}{row}", value)
-
-    def run(self, expression, first=""):
-        expression = re.sub(
-            r"\b([A-C]\d*:[A-C]\d*)\b(?![\",])|\b([A-C]\d*:[A-C]\d*)(?=, )", r'Range("\1\2")', expression
-        )
-        self.app.add_module(f"Function Probe()\n{first}\nProbe = {expression}\nEnd Function", name="Probe")
-        return to_python(self.app.interpreter.run("Probe", module="Probe"))
+    return built_modules()
 
 
 @pytest.fixture
@@ -183,9 +86,7 @@ def test_failures_are_real_errors_alone_in_a_row_and_in_a_table(sheet):
 
 
 def test_why_this_error_calculates_the_cell_again(sheet):
-    cell = 'Public Sub Calculate()\nDim Result\nResult = TRENDEXP(Range("C1:C5"), Range("A1:A5"))\nEnd Sub'
-    sheet.app.add_module(cell, name="FormulaCell", kind="class")
-    assert sheet.run("ReasonsFor(New FormulaCell)") == "#NUM! 2003 is 0, which has no logarithm.\n"
+    assert sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))') == "#NUM! 2003 is 0, which has no logarithm.\n"
     assert sheet.run("ReasonsFor(New FormulaCell)", 'Range("C3").Value = 4') == ""
     sheet.server.is_broken = True
     assert re.search("(?s)retro-xl doctor.*Could not load the DLL", sheet.run("ReasonsFor(New FormulaCell)"))

@@ -1,7 +1,6 @@
 """The command as a process, the Python interface, and the shape of the package."""
 
 import ast
-import inspect
 import io
 import subprocess
 import sys
@@ -11,7 +10,6 @@ import pandas as pd
 import pytest
 
 import retro_xl
-from retro_xl import udfs
 from retro_xl.cli import terminal
 from tests.support.data import CASES, CLEAN, sheet_text
 
@@ -75,20 +73,6 @@ def test_slow_work_shows_its_step_on_a_terminal(monkeypatch):
     with terminal.progress_shown("Writing sheet 3 of 23"):
         screen.shown.wait(60)
     assert "Writing sheet 3 of 23" in screen.getvalue() and screen.getvalue().endswith(" \r")
-
-
-def test_the_promised_names():
-    assert set(retro_xl.__all__) >= {"RetroError", "RetroWarning", "build", "example", "new", "score", "table"}
-    window = "values years points last_year"
-    promised = {
-        **dict.fromkeys(("TRENDLINEAR", "TRENDEXP"), f"{window} horizon"),
-        **dict.fromkeys(("TRENDRSQ", "TRENDFITTED", "TRENDRESIDUALS"), f"{window} fit"),
-        "TRENDRATE": window,
-        "RETROTEST": "values years fit table horizon min_points max_points",
-        "RETROSCORE": "values years horizon min_points max_points",
-    }
-    for name, arguments in promised.items():
-        assert " ".join(inspect.signature(getattr(udfs, name)).parameters).startswith(arguments)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,147 @@
+"""Records what a release answers, for test_promises.py to hold every later version to.
+
+Run it once for each release, in a Python that has that release installed:
+
+    python tests/record_release.py tests/data/release-VERSION
+
+A folder that has been recorded is never recorded again.
+"""
+
+import contextlib
+import gzip
+import inspect
+import io
+import json
+import os
+import re
+import shutil
+import sys
+import warnings
+from pathlib import Path
+
+import retro_xl
+from retro_xl import macros, udfs
+from retro_xl.cli.main import main
+
+CLEAN = "../cases/clean.csv"
+EXAMPLES = ("pcrb-2005", "pcrb-2001", "dcrb-2005-limited", "dcrb-2001")
+SEVERITY = ["--severity", "--frequency", "frequency.csv"]
+EVERYTHING = [
+    *("--exhibits", "retro,fit,score,review,charts", "--points", "4,5", "--horizon", "1", "--exclude", "2003"),
+    *("--trend-to", "2008-12-01", "--set", "selected=Indemnity: 5 exponential; Medical: 2%", "--set", "averaged=2"),
+    *("--set", "projection=actual", "--set", "measure=Limited Loss Ratio"),
+]
+SAVED = [
+    ["new", "severity-study.xlsx", "--from", CLEAN, *SEVERITY, *EVERYTHING],
+    ["build", "severity-study.xlsx", "-o", "severity-exhibits.xlsx"],
+    ["new", "quarterly-study.xlsx", "--from", "quarters.csv", "--horizon", "0.5", "--trend-to", "2022-01-01"],
+    ["build", "quarterly-study.xlsx", "--exhibits", "fit,review", "--points", "8", "-o", "quarterly-exhibits.xlsx"],
+    ["template", "pcrb", "template.xlsx"],
+]
+FILES = [
+    *(f"{data}-{kind}.xlsx" for data in ("severity", "quarterly") for kind in ("study", "exhibits")),
+    *(f"../format-1/{kind}.xlsx" for kind in ("study", "exhibits")),
+]
+COMMANDS = [
+    *([*command, "--example", name] for name in EXAMPLES for command in (["table"], ["score"], ["score", "--csv"])),
+    *([command, name] for name in FILES for command in ("table", "score")),
+    *(["audit", name, "--csv"] for name in FILES if "exhibits" in name),
+    ["table", CLEAN, *SEVERITY, "--series", "Incur", "--components", "Medical", "--points", "3-4"],
+    ["table", CLEAN, "--range", "B1:E11", "--year-column", "B", "--value-columns", "D", "--decimal", "point"],
+    ["table", "../cases/same-sheets.xlsx", "--sheet", "Medical", "--points", "7"],
+    ["audit", "../bureau/dcrb-2001/retrospective-test.txt", "--csv"],
+    ["audit", CLEAN],
+    ["compare", CLEAN, "severity-study.xlsx"],
+    ["table", "../cases/error-duplicate-year.csv"],
+]
+BUILDS = [
+    *([name] for name in FILES),
+    ["--example", "dcrb-2005-limited", "--exhibits", "retro,fit,score,review,charts", "--template", "template.xlsx"],
+]
+VALUES = [[0.52, 3.1], [0.55, 2.9], [0.53, None], [0.58, 2.4], [0.61, 2.6], [0.6, 0.0], [0.66, 2.2], [0.64, 2.0]]
+YEARS = [[float(year)] for year in range(1998, 2006)]
+CALLS = [
+    *([name] for name in ("TRENDLINEAR", "TRENDEXP", "TRENDRSQ", "TRENDRATE", "TRENDFITTED", "RETROTEST")),
+    ["TRENDLINEAR", 3, 2003, 1.5],
+    ["TRENDEXP", [[2], [3], [9]], 2005, 0],
+    ["TRENDRSQ", 5, 2005, "exp"],
+    ["TRENDRESIDUALS", 2, 2005, "exponential"],
+    ["TRENDFITTED", 2.5],
+    ["RETROTEST", "exponential", "differences", 1, 2, 3],
+    ["RETROSCORE", 1, 2, 3],
+]
+PYTHON = [
+    "retro_xl.table(retro_xl.example('dcrb-2005-limited'), points=[4], series='Incur', exclude=[2001])",
+    "retro_xl.score('../cases/clean.csv', horizon=1, severity=True, frequency='frequency.csv')",
+]
+
+
+def run(arguments):
+    """A command's exit status, and what it prints as its result."""
+    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()):
+        try:
+            return main(arguments), out.getvalue()
+        except SystemExit as end:
+            return end.code, out.getvalue()
+
+
+def flags():
+    names = re.findall(r"(?m)^    (\w+)", run(["--help"])[1])
+    return {name: sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", run([name, "--help"])[1]))) for name in names}
+
+
+def signatures():
+    """The arguments of each promised function, in order. A star marks one that must be given."""
+    found = {}
+    for module, names in ((retro_xl, retro_xl.__all__), (udfs, dir(udfs)), (macros, dir(macros))):
+        for name in names:
+            function = getattr(module, name)
+            is_own = module is retro_xl or getattr(function, "__module__", "") == module.__name__
+            if is_own and not name.startswith("_"):
+                parameters = inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()
+                named = (each for each in parameters if each.kind is not each.VAR_KEYWORD)
+                found[f"{module.__name__}.{name}"] = [each.name + "*" * (each.default is each.empty) for each in named]
+    return found
+
+
+def call(name, *rest):
+    return getattr(udfs, name)(VALUES, YEARS, *rest)
+
+
+def evaluate(expression):
+    with warnings.catch_warnings(action="ignore"):
+        return eval(expression, {"retro_xl": retro_xl}).to_csv(index=False, lineterminator="\n")
+
+
+def built_figures(arguments, path):
+    """The numbers on each sheet of a build, row by row."""
+    import openpyxl
+
+    assert run(["build", *arguments, "-o", str(path), "--force"])[0] == 0
+    sheets = openpyxl.load_workbook(path, data_only=True)
+    return {s.title: [cell for row in s.values for cell in row if isinstance(cell, int | float)] for s in sheets}
+
+
+def record(folder):
+    folder.mkdir()
+    os.chdir(folder)
+    Path("frequency.csv").write_text("Year,Frequency\n" + "".join(f"{1997 + n},{1 - n / 25:g}\n" for n in range(9)))
+    rows = (f"{2017 + n // 4}Q{n % 4 + 1},{100 + 2 * n + n * n % 7}\n" for n in range(14))
+    Path("quarters.csv").write_text("Accident Quarter,Severity\n" + "".join(rows))
+    assert all(run(arguments)[0] == 0 for arguments in SAVED)
+    for name in ("RetroCalls.bas", "RetroButtons.bas"):
+        shutil.copy(Path(retro_xl.__file__).parent / "addin" / name, name)
+    answers = {
+        "flags": flags(),
+        "signatures": signatures(),
+        "commands": [[arguments, *run(arguments)] for arguments in COMMANDS],
+        "builds": [[arguments, built_figures(arguments, "scratch.xlsx")] for arguments in BUILDS],
+        "calls": [[arguments, call(*arguments)] for arguments in CALLS],
+        "python": [[expression, evaluate(expression)] for expression in PYTHON],
+    }
+    Path("scratch.xlsx").unlink()
+    Path("answers.json.gz").write_bytes(gzip.compress(json.dumps(answers, indent=1).encode(), mtime=0))
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))

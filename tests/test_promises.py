@@ -1,0 +1,110 @@
+"""Every release's commands, functions, Python names, files and add-in keep working: see record_release.py."""
+
+import gzip
+import json
+import re
+from functools import cache
+
+import pytest
+
+from tests import record_release as release
+from tests.support.data import DATA
+from tests.support.excel import Excel
+from tests.support.marks import on_windows
+from tests.support.vba import Sheet, built_modules
+
+RELEASES = sorted(DATA.glob("release-*"))
+NUMBER = re.compile(r"(-?\d+\.\d{10,}(?:e-?\d+)?|-?\d(?:\.\d+)?e-\d+)")
+
+
+@cache
+def answers(folder):
+    return json.loads(gzip.decompress((folder / "answers.json.gz").read_bytes()))
+
+
+def each(kind):
+    cases = [(folder, *case) for folder in RELEASES for case in answers(folder)[kind]]
+    return pytest.mark.parametrize("case", cases, ids=lambda case: f"{case[0].name} {case[1]}")
+
+
+def assert_same(now, then):
+    """Unrounded figures may differ in their last digits from one machine to another. Nothing else may."""
+    now, then = NUMBER.split(now), NUMBER.split(then)
+    assert now[::2] == then[::2]
+    assert [(a, b) for a, b in zip(now[1::2], then[1::2], strict=True) if abs(float(a) - float(b)) > 1e-11] == []
+
+
+@pytest.mark.parametrize("folder", RELEASES)
+def test_every_flag_and_argument_is_still_there(folder):
+    flags, signatures = release.flags(), release.signatures()
+    for command, promised in answers(folder)["flags"].items():
+        assert set(flags[command]) >= set(promised)
+    for name, promised in answers(folder)["signatures"].items():
+        added = signatures[name][len(promised) :]
+        assert signatures[name][: len(promised)] == promised and not any(each.endswith("*") for each in added)
+
+
+@each("commands")
+def test_commands(case, monkeypatch):
+    folder, arguments, status, printed = case
+    monkeypatch.chdir(folder)
+    status_now, printed_now = release.run(arguments)
+    assert status_now == status
+    if arguments[0] == "compare":
+        # It is prose for a reader, to which more may be added.
+        assert {" ".join(line.split()) for line in printed.splitlines()} <= {
+            " ".join(line.split()) for line in printed_now.splitlines()
+        }
+    else:
+        assert_same(printed_now, printed)
+
+
+@each("builds")
+def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
+    folder, arguments, sheets = case
+    monkeypatch.chdir(folder)
+    built = release.built_figures(arguments, tmp_path / "out.xlsx")
+    assert list(built) == list(sheets)
+    assert all(built[name] == pytest.approx(figures, abs=1e-11) for name, figures in sheets.items())
+
+
+@each("calls")
+def test_worksheet_functions(case):
+    _, arguments, result = case
+    assert_same(json.dumps(release.call(*arguments)), json.dumps(result))
+
+
+@each("python")
+def test_python(case, monkeypatch):
+    folder, expression, frame = case
+    monkeypatch.chdir(folder)
+    assert_same(release.evaluate(expression), frame)
+
+
+@on_windows
+def test_the_first_release_s_add_in_still_works(command, system):
+    """Its own two modules are run as they were. They found the server in a variable, and RunPython ran in it."""
+    kept = {name: (RELEASES[0] / f"{name}.bas").read_text() for name in ("RetroCalls", "RetroButtons")}
+    sheet = Sheet(built_modules() | kept, xlwings=FIRST_XLWINGS)
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)") == 8
+    assert "has no logarithm" in sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))')
+
+    import xlwings
+
+    excel = Excel()
+    excel.open(RELEASES[0] / "quarterly-study.xlsx", "quarterly-study.xlsx")
+    xlwings._xlwindows.BOOK_CALLER = excel.Workbooks[0]
+    xlwings.com_server.XLPython().Exec(sheet.run("Ran", "RetroBuildExhibits"))
+    assert excel.names == ["quarterly-study.xlsx", "quarterly-study-exhibits.xlsx"]
+
+
+FIRST_XLWINGS = """Public XLPy As Object
+Public Ran
+Sub Attach(Server)
+Set XLPy = Server
+End Sub
+Sub RunPython(Code)
+Ran = Code
+End Sub
+Function HasAlerts()
+End Function"""
