@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.fitting import ratios
 from benchmarks.measuring import at_most, check, processes, row
-from retro_xl.reading.files import open_workbook
+from retro_xl.files.opening import open_workbook
 
 RETRO_XL = str(Path(sys.executable).with_name("retro-xl"))
 _MOST_GROWTH = 12

@@ -8,8 +8,8 @@ from statsmodels.regression.rolling import RollingOLS
 
 from benchmarks.measuring import Cost, at_least, at_most, check, timed
 from retro_xl.analysis.curves import fit_windows
-from retro_xl.settings import FITS, LINEAR
-from retro_xl.study import Floats
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import FITS, LINEAR
 from tests.support import computer, pywin32
 
 YEARS, SERIES, SAMPLE, POINTS, HORIZON = 30, 10_000, 20, range(4, 11), 3.0
@@ -45,8 +45,8 @@ def _by_rolling_ols(y: Floats, n: int) -> tuple[Floats, Floats]:
 def _looped(values: Floats, peer: Callable[[Floats, int], tuple[Floats, Floats]]) -> list[Floats]:
     found = []
     for fit, n in ((fit, n) for fit in FITS for n in POINTS):
-        projected, r2 = zip(*(peer(y if fit == LINEAR else np.log(y), n) for y in values.T), strict=True)
-        found += [np.array(projected if fit == LINEAR else np.exp(projected)).T, np.array(r2).T]
+        projected, r2 = zip(*(peer(y if fit is LINEAR else np.log(y), n) for y in values.T), strict=True)
+        found += [np.array(projected if fit is LINEAR else np.exp(projected)).T, np.array(r2).T]
     return found
 
 

@@ -13,23 +13,36 @@ import pandas as pd
 from retro_xl import examples, workbooks
 from retro_xl.analysis.records import SCORE_COLUMNS, TABLE_COLUMNS, result_rows, study_scores
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
+from retro_xl.model.settings import Given, settings_from
+from retro_xl.model.study import Study
 from retro_xl.reading.frames import frame_book
 from retro_xl.reading.load import Source, load_study
 from retro_xl.reading.table import Hints
-from retro_xl.settings import Given, settings_from
-from retro_xl.study import Study
 
 FilePath = str | PathLike[str]
 Data = pd.DataFrame | FilePath
 
 
 def example(name: str) -> pd.DataFrame:
-    """The actuals of a bundled data set, such as 'pcrb-2005'."""
+    """The actuals of a bundled data set, without its titles.
+
+    Args:
+        name: Which one, such as 'pcrb-2005'. The error for an unknown name lists them all.
+    """
     return pd.read_csv(examples.data_file(name))
 
 
 def table(data: Data, **options: Any) -> pd.DataFrame:
-    """Every figure of both exhibits, unrounded, one to a row. NaN is a figure that cannot be computed."""
+    """Every figure of both exhibits, unrounded, one to a row. NaN is a figure that cannot be computed.
+
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: Any setting by its name, such as ``points="4-7"``; ``frequency``, a DataFrame or a path; and any
+            reading flag with ``_`` for ``-``, such as ``year_column``.
+
+    Raises:
+        RetroError: The input cannot be used. What can be used but is doubtful gives a RetroWarning.
+    """
     study = _load(data, options)
     _warn(study.warnings)
     rows = list(result_rows(study))
@@ -43,7 +56,12 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
 
 
 def score(data: Data, **options: Any) -> pd.DataFrame:
-    """The scorecard on the target years that all procedures share. The baseline's fit is 'none'."""
+    """The scorecard on the target years that all procedures share. The baseline's fit is 'none'.
+
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: As for `table`.
+    """
     study, log = _load(data, options), Log()
     scores = study_scores(study, log)
     _warn([*study.warnings, *log.warnings()])
@@ -53,7 +71,16 @@ def score(data: Data, **options: Any) -> pd.DataFrame:
 def build(
     data: Data, output: FilePath, *, values: bool = False, pdf: bool = False, force: bool = False, **options: Any
 ) -> Path:
-    """Write the exhibit workbook, and return its path."""
+    """Write the exhibit workbook, and return its path.
+
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        output: Where to write it. The name must end in .xlsx.
+        values: Write plain numbers in place of formulas.
+        pdf: Also print it to a PDF of the same name. If that fails, the workbook stays and RetroError is raised.
+        force: Replace a file that has been edited, or that retro-xl did not write.
+        **options: As for `table`.
+    """
     study = _load(data, options)
     _warn(study.warnings)
     job = workbooks.build_with_pdf if pdf else workbooks.build_exhibits
@@ -65,7 +92,14 @@ def build(
 
 
 def new(output: FilePath, data: Data | None = None, *, force: bool = False, **options: Any) -> Path:
-    """Write a study workbook, empty unless there are data, and return its path."""
+    """Write a study workbook, empty unless there are data, and return its path.
+
+    Args:
+        output: Where to write it. The name must end in .xlsx.
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        force: Replace a file that has been edited, or that retro-xl did not write.
+        **options: As for `table`.
+    """
     study = None if data is None else _load(data, options)
     _warn(study.warnings if study else ())
     workbooks.write_study(study or settings_from(_given(options)), workbooks.Output(Path(output), force))

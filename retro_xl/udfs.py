@@ -1,6 +1,6 @@
 """The worksheet functions. Their names and arguments are promised to stay; each docstring is the help in Excel."""
 
-from retro_xl.settings import EXPONENTIAL, LINEAR
+from retro_xl.model.fits import EXPONENTIAL, LINEAR
 from retro_xl.worksheet import functions, options
 from retro_xl.worksheet.declaring import worksheet_function
 from retro_xl.worksheet.failures import Results

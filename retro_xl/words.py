@@ -6,6 +6,8 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 
 NOT_AVAILABLE = "n/a"
+NA_FORMULA = f'"{NOT_AVAILABLE}"'
+"""The same, as a formula gives it."""
 
 
 @cache

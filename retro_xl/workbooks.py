@@ -4,21 +4,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
-from retro_xl import headings
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.exhibits.exhibit import study_fields
-from retro_xl.exhibits.filing import filing, plain_parts
-from retro_xl.exhibits.page import Figures, Page
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.cover_fields import study_fields
+from retro_xl.exhibits.exhibit import exhibit_of
+from retro_xl.exhibits.filing import filing_parts
 from retro_xl.exhibits.study_pages import study_pages
-from retro_xl.exhibits.workings import Workings
-from retro_xl.reading.files import read_bytes
-from retro_xl.reading.xlsx_file import XlsxFile, open_zip
-from retro_xl.saving import Objection, check_output, replacing
-from retro_xl.settings import Settings
-from retro_xl.study import Study
+from retro_xl.files.opening import read_bytes
+from retro_xl.files.saving import Objection, check_output, replacing
+from retro_xl.files.xlsx_file import XlsxFile, open_zip
+from retro_xl.model import defaults, headings
+from retro_xl.model.settings import Settings
+from retro_xl.model.study import Study
+from retro_xl.pages.numbering import plain_parts
+from retro_xl.pages.page import Figures, Page
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.add_in_link import AddInLink
-from retro_xl.xlsx.template import COVERED, HOUSE_STYLES, load_template, template_path
+from retro_xl.xlsx.covers import add_cover
+from retro_xl.xlsx.template import FIRST_COVERS, HOUSE_STYLES, Template, load_template, template_path
 from retro_xl.xlsx.writer import Writer
 
 Progress = Callable[[str], None]
@@ -58,26 +61,32 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
     progress(f"Checking {output.path.name}")
     output.check(headings.EXHIBITS, path, *study.files)
     template = load_template(path, log)
-    for key in study.settings.exhibits:
-        if key in COVERED and key not in template.covers:
-            remedy = "In Formulas > Define Name, give it to any cell of that exhibit's cover sheet."
-            log.problem(f"The name {key}_cover is missing. {remedy}", Place(path.name))
-    log.raise_problems()
+    _supply_covers(template, study, log)
 
     progress("Fitting the windows")
-    workings = Workings(study, template.house)
-    writer = Writer(template, study.settings.decimals, log, study_fields(workings), as_values)
-    parts = filing(
-        workings, {key: sheet.title for key, sheet in template.covers.items()}, writer.layout, as_values, log
-    )
+    context = FilingContext(study, template.house)
+    writer = Writer(template, study.measure.decimals, log, study_fields(study), as_values)
+    cover_sheets = {key: sheet.title for key, sheet in template.covers.items()}
+    parts = filing_parts(context, cover_sheets, writer.layout, as_values)
     with replacing(output.path) as file:
         writer.write(headings.EXHIBITS, parts, file, progress)
-    cells = (cell for page in workings.pages for row in page.rows for cell in row.cells if cell.formula)
-    return Built(
-        len(template.workbook.sheetnames),
-        sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in cells),
-        log.warnings(),
-    )
+    formulas = (cell for page in context.pages for row in page.rows for cell in row.cells if cell.formula)
+    figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
+    return Built(len(template.workbook.sheetnames), figures, [*context.log.warnings(), *log.warnings()])
+
+
+def _supply_covers(template: Template, study: Study, log: Log) -> None:
+    """Draw the covers that the template is too old to have, and refuse one that has lost a cover."""
+    for key in study.settings.exhibits:
+        cover = exhibit_of(key).cover
+        if cover is None or key in template.covers:
+            continue
+        if key in FIRST_COVERS:
+            remedy = "In Formulas > Define Name, give it to any cell of that exhibit's cover sheet."
+            log.problem(f"The name {key}_cover is missing. {remedy}", Place(template.name))
+        else:
+            add_cover(template, key, cover)
+    log.raise_problems()
 
 
 def build_with_pdf(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
@@ -107,11 +116,16 @@ def write_study(content: Study | Settings, output: Output) -> None:
 
 
 def write_pages(
-    kind: str, title: str, pages: list[Page], path: Path, decimals: int = 4, add_in: AddInLink | None = None
+    kind: str,
+    title: str,
+    pages: list[Page],
+    path: Path,
+    decimals: int = defaults.DECIMALS,
+    add_in: AddInLink | None = None,
 ) -> None:
     """A workbook that is no filing, in the plain house style. The caller has checked the path."""
     log = Log()
-    writer = Writer(load_template(template_path(HOUSE_STYLES[0]), log), decimals, log)
+    writer = Writer(load_template(template_path(defaults.TEMPLATE), log), decimals, log)
     if add_in:
         add_in.add_to(writer.template.workbook)
     with replacing(path) as file:

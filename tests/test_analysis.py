@@ -9,12 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from retro_xl.analysis.curves import fit_window
+from retro_xl.model.fits import parse_fit
 from tests.support import exact
 from tests.support.data import DATA, SOUND, actuals, figures, made_up, quarters, records, rows_of, write_csv
 
 
 def check_fit(years, values, fit, horizon):
-    curves = fit_window([year * 12 for year in years], np.array(values)[:, None], fit)
+    curves = fit_window([year * 12 for year in years], np.array(values)[:, None], parse_fit(fit))
     at, r2 = exact.curve(list(zip(years, values, strict=True)), fit)
     if at is None:
         assert math.isnan(curves.at(horizon)[0, 0])

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from retro_xl import udfs
-from retro_xl.settings import ABOUT
+from retro_xl.model.settings import SETTINGS
 from tests.support.data import actuals
 
 ROOT = Path(__file__).parent.parent
@@ -17,7 +17,7 @@ def page(name):
 
 
 def test_every_setting_is_in_the_manual():
-    assert [key for key, about in ABOUT.items() if f"| {about['label']} | `{key}` |" not in page("study")] == []
+    assert [key for key, about in SETTINGS.items() if f"| {about.label} | `{key}` |" not in page("study")] == []
 
 
 def test_the_functions_examples():

@@ -1,13 +1,10 @@
 """install, uninstall and doctor on a stand-in Windows PC and Mac, and that no process of ours touches another Excel."""
 
-import ast
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-import retro_xl
 from retro_xl.addin import SERVE, doctor, installing, xlam
 from retro_xl.excel import com_client
 from tests.support import computer
@@ -20,21 +17,6 @@ STORE_EXCEL = r"C:\Program Files\WindowsApps\Microsoft.Office.Desktop.Excel_1605
 def python(*arguments):
     """A process of its own, so that its exit handlers run."""
     return subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
-
-
-def test_only_one_module_imports_xlwings():
-    def imports_it(path):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            names = (
-                [each.name for each in node.names] if isinstance(node, ast.Import) else [getattr(node, "module", "")]
-            )
-            if any(str(name).partition(".")[0] == "xlwings" for name in names):
-                return True
-        return False
-
-    assert [path.name for path in Path(retro_xl.__file__).parent.rglob("*.py") if imports_it(path)] == [
-        "safe_xlwings.py"
-    ]
 
 
 def test_xlwings_as_it_comes_would_act_on_another_excel(system):

@@ -1,10 +1,9 @@
-"""The command as a process, the Python interface, and the shape of the package."""
+"""The command as a process, and the Python interface."""
 
-import ast
+import inspect
 import io
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -15,28 +14,6 @@ from tests.support.data import CASES, CLEAN, sheet_text
 
 FRAME = pd.read_csv(CLEAN)
 LONG = FRAME.melt(["Component", "Policy Year"], var_name="Series")
-# A module may import from its own layer and those before it.
-LAYERS = (
-    "version words errors limits headings periods settings study examples saving",
-    "analysis",
-    "reading",
-    "excel exhibits worksheet",
-    "xlsx auditing printing udfs",
-    "workbooks",
-    "addin api",
-    "macros cli __init__ __main__",
-)
-
-
-def test_imports_run_one_way():
-    order = [name for layer in LAYERS for name in layer.split()]
-    package = Path(retro_xl.__file__).parent
-    for path in package.rglob("*.py"):
-        own = path.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("retro_xl"):
-                used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                assert all(order.index(name) <= order.index(own) for name in used), (path, used)
 
 
 @pytest.mark.parametrize(
@@ -106,3 +83,11 @@ def test_python_warns_and_raises():
         assert retro_xl.table(pd.read_csv(CASES / "warn-blank.csv").convert_dtypes())["value"].isna().any()
     with pytest.raises(retro_xl.RetroError, match="'horizen' is not a setting"):
         retro_xl.table(FRAME, horizen=2)
+
+
+def test_the_python_names_document_every_argument():
+    for name in retro_xl.__all__:
+        if inspect.isfunction(function := getattr(retro_xl, name)):
+            assert [
+                each for each in inspect.signature(function).parameters if f"{each}: " not in function.__doc__
+            ] == []

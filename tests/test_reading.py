@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from retro_xl import limits
 from retro_xl.analysis.records import result_rows
 from retro_xl.errors import RetroError
-from retro_xl.reading.grid import Book, Uncalculated, grid_of
+from retro_xl.files.grid import Book, Uncalculated, grid_of
 from retro_xl.reading.load import Source, load_study
 from retro_xl.reading.numbers import number
 from tests.support import exact, office

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from retro_xl.settings import ABOUT
+from retro_xl.model.settings import SETTINGS
 from tests.support import exact
 from tests.support.data import CLEAN, DATA, SOUND, actuals, edit, figures, set_settings, sheet_rows, sheet_text
 
@@ -22,7 +22,7 @@ def test_a_study_and_a_filing_each_build_the_same_again(command, name):
 def test_an_empty_study_explains_each_setting_and_can_be_filled_in(command):
     command("new", "study.xlsx", "--horizon", 1)
     rows = {row[0]: row for row in sheet_rows("study.xlsx", "Settings")}
-    assert all(rows[about["label"]][2] for about in ABOUT.values()) and rows["retro-xl format"][1] == "study 1"
+    assert all(rows[about.label][2] for about in SETTINGS.values()) and rows["retro-xl format"][1] == "study 1"
     assert "No table" in command("build", "study.xlsx", status=2).err
 
     def fill(workbook):

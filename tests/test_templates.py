@@ -10,8 +10,11 @@ from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.styles import Border, Font, Side
 from PIL import Image as Picture
 
+from retro_xl.errors import Log
+from retro_xl.xlsx.template import FIRST_COVERS, HOUSE_STYLES, load_template, template_path
 from tests.support import office, structure
 from tests.support.data import CLEAN, edit, set_cell, sheet_text
+from workbook_templates import update
 
 BUILD = "build", CLEAN, "--template", "mine.xlsx", "-o", "out.xlsx"
 
@@ -97,3 +100,17 @@ def test_a_study_finds_its_template_from_its_own_folder(command, monkeypatch):
     monkeypatch.chdir("elsewhere")
     command("build", "../study.xlsx")
     assert "1996-1999 (4)" in sheet_text("study-exhibits.xlsx", "Indemnity Linear Trended")
+
+
+@pytest.mark.parametrize("style", HOUSE_STYLES)
+def test_the_shipped_templates_have_the_words_of_the_source(style):
+    """If this fails, run: python -m workbook_templates.update"""
+
+    def words(workbook):
+        cells = (cell for sheet in workbook for row in sheet.iter_rows() for cell in row)
+        return {(cell.parent.title, cell.coordinate): cell.value for cell in cells if cell.value is not None}
+
+    template = load_template(template_path(style), Log())
+    shipped = words(template.workbook)
+    update.rewrite(template, list(template.covers))
+    assert words(template.workbook) == shipped and set(template.covers) >= set(FIRST_COVERS)

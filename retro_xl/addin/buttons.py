@@ -4,18 +4,19 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from retro_xl import headings, workbooks
+from retro_xl import workbooks
 from retro_xl.addin import doctor, live, placing, self_test
 from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.files.grid import Book
+from retro_xl.model import headings
+from retro_xl.model.settings import Settings
+from retro_xl.model.study import Study
 from retro_xl.printing import pdf
 from retro_xl.reading import own_books
-from retro_xl.reading.grid import Book
 from retro_xl.reading.load import Source, load_study
-from retro_xl.settings import Settings
-from retro_xl.study import Study
 
 _MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."
 

@@ -8,7 +8,7 @@ from retro_xl.addin import store_apps, xlam
 from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.saving import Occupied, check_output, replacing
+from retro_xl.files.saving import Occupied, check_output, replacing
 
 _IN_USE = "Excel has the add-in open. Close Excel, and run this again."
 

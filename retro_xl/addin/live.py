@@ -9,7 +9,7 @@ from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.excel.values import range_values
-from retro_xl.reading.grid import Book, Grid, grid_of
+from retro_xl.files.grid import Book, Grid, grid_of
 
 _READ_WHOLE = 100_000
 """Cells. A larger range may be mostly formatting, so it is first cut down to what is filled."""

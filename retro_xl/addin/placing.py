@@ -6,12 +6,13 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from retro_xl import headings, workbooks
+from retro_xl import workbooks
 from retro_xl.addin import live
 from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.saving import Occupied, is_same_file, replacing
+from retro_xl.files.saving import Occupied, is_same_file, replacing
+from retro_xl.model import headings
 
 _MOST_NAMES = 200
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from retro_xl import udfs  # noqa: F401  Importing it declares the functions.
 from retro_xl.addin import SERVE
 from retro_xl.errors import RetroError
-from retro_xl.reading.grid import ERROR_NUMBERS
+from retro_xl.files.grid import ERROR_NUMBERS
 from retro_xl.worksheet.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
 
 SETTINGS_MODULE = "RetroSettings"

@@ -8,8 +8,11 @@ from typing import NamedTuple
 from retro_xl.analysis.goodness import goodness_of_fit
 from retro_xl.analysis.scorecard import scorecard
 from retro_xl.errors import Place, RetroError
-from retro_xl.settings import ABOUT, FITS
-from retro_xl.study import BASELINE, Component, Procedure, Study
+from retro_xl.model.component import Component
+from retro_xl.model.fits import FITS
+from retro_xl.model.procedures import BASELINE, Procedure
+from retro_xl.model.settings import SETTINGS
+from retro_xl.model.study import Study
 
 
 class Pair(NamedTuple):
@@ -39,11 +42,6 @@ def check_comparable(old: Study, new: Study) -> None:
         raise RetroError(f"{units} Compare two studies with the same kind of period.", Place(new.source))
 
 
-def inputs(study: Study) -> tuple[Component, ...]:
-    """The figures as they were given: before any division, and with the excluded periods."""
-    return (*study.shown, *filter(None, [study.frequency]))
-
-
 def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
     earlier, found = {each.name: each for each in old}, []
     for each in (each for each in new if each.name in earlier):
@@ -63,26 +61,24 @@ def restatements(pair: Pair) -> Iterator[Restatement]:
 
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
     """Each one's label, and its old and new text. A built workbook keeps no template's folder."""
-    for key, about in ABOUT.items():
+    for key, setting in SETTINGS.items():
         was, now = (each.settings.text(key) for each in (old, new))
         if key == "template":
             was, now = PureWindowsPath(was).name, PureWindowsPath(now).name
         if was != now:
-            yield about["label"], was, now
+            yield setting.label, was, now
 
 
 def standings(study: Study, component: Component) -> list[dict[Procedure, Standing]]:
-    """For each series, under the study's own points and horizon."""
+    """Each procedure's standing in each series, under the study's own points and horizon."""
     points = study.settings.points
     card = scorecard(component, points, study.settings.horizon)
     ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
     trends = {BASELINE: [0.0] * len(component.series)}
     for latest in (each for fit in FITS for each in goodness_of_fit(component, fit, points)):
         trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
-    return [
-        {
-            each: Standing(own[column], ranks[each][column] if each in ranks else math.nan)
-            for each, own in trends.items()
-        }
-        for column in range(len(component.series))
-    ]
+    found = []
+    for column in range(len(component.series)):
+        rank = {procedure: own[column] for procedure, own in ranks.items()}
+        found.append({each: Standing(own[column], rank.get(each, math.nan)) for each, own in trends.items()})
+    return found

@@ -4,28 +4,36 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from retro_xl.analysis.curves import Curves, fit_windows, years_after
-from retro_xl.study import Component, Floats, Procedure
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import Fit
+from retro_xl.model.procedures import Procedure
 
 
 @dataclass(frozen=True, eq=False)
 class LatestFit:
     """One procedure on the latest periods. The arrays have a row for each period of the window."""
 
-    procedure: Procedure
     positions: range
+    """Of the window's periods, among the component's."""
     curves: Curves
     fitted: Floats
     residuals: Floats
+
+    @property
+    def procedure(self) -> Procedure:
+        return self.curves.procedure
 
     @property
     def r2(self) -> Floats:
         return self.curves.r2.ravel()
 
 
-def goodness_of_fit(component: Component, fit: str, points: Collection[int]) -> Iterator[LatestFit]:
+def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> Iterator[LatestFit]:
+    """The fit for each number of points that the component is long enough for, fewest first."""
     periods, values = component.periods[-max(points) :], component.values[-max(points) :]
     for every in fit_windows(periods, values, fit, points):
-        curves, n = every.latest(), every.points
-        years = years_after(periods[-1], periods[-n:])
-        positions = range(len(component.periods))[-n:]
-        yield LatestFit(Procedure(fit, n), positions, curves, curves.at(years), curves.shortfall(values[-n:], years))
+        curves, window = every.latest(), slice(-every.points, None)
+        years = years_after(periods[-1], periods[window])
+        positions = range(len(component.periods))[window]
+        yield LatestFit(positions, curves, curves.at(years), curves.shortfall(values[window], years))

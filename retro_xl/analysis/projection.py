@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from retro_xl.analysis.curves import Curves, positive, years_after
-from retro_xl.study import Component, Floats, Study
+from retro_xl.analysis.curves import Curves, years_after
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats, positive
+from retro_xl.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,8 @@ def projection(study: Study, component: Component) -> Projection:
     A curve has one value at the date, whichever period it is trended from, so then nothing is averaged.
     """
     from_actuals = study.settings.projection == "actual"
-    positions = range(len(component.periods))[-study.settings.averaged if from_actuals else -1 :]
+    averaged = study.settings.averaged if from_actuals else 1
+    positions = range(len(component.periods))[-averaged:]
     period = study.trend_period or study.settings.horizon
     years = period - years_after(study.latest, component.periods[positions.start :])
     return Projection(component, positions, years, from_actuals)

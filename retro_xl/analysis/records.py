@@ -8,8 +8,11 @@ from retro_xl.analysis.goodness import goodness_of_fit
 from retro_xl.analysis.retrospective import retrospective_test
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, scorecard
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.settings import FITS
-from retro_xl.study import BASELINE, Component, Floats, Procedure, Study
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import FITS
+from retro_xl.model.procedures import Procedure
+from retro_xl.model.study import Study
 from retro_xl.words import counted, listed
 
 TABLE_COLUMNS = ("table", "component", "fit", "points", "first_year", "last_year", "year", "series", "value")
@@ -39,10 +42,11 @@ class Score(NamedTuple):
 
 def figure_count(study: Study) -> int:
     """At most this many figures are in the two exhibits."""
-    return sum(
-        4 * len(each.series) * (len(each.periods) + 1) * sum(n <= len(each.periods) for n in study.settings.points)
-        for each in study.components
-    )
+    count = 0
+    for component in study.components:
+        procedures = len(FITS) * sum(points <= len(component.periods) for points in study.settings.points)
+        count += 2 * procedures * (len(component.periods) + 1) * len(component.series)
+    return count
 
 
 def result_rows(study: Study) -> Iterator[ResultRow]:
@@ -56,7 +60,9 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
 
     def row(table: str, procedure: Procedure, last: int, year: int | None, values: Floats) -> ResultRow:
         window = labels[last - procedure.points + 1], labels[last], None if year is None else labels[year]
-        return ResultRow((table, component.name, *procedure, *window), component.series, values)
+        return ResultRow(
+            (table, component.name, procedure.fit_key, procedure.points, *window), component.series, values
+        )
 
     for fit in FITS:
         for trials in retrospective_test(component, fit, points, horizon):
@@ -77,12 +83,12 @@ def component_scores(component: Component, points: tuple[int, ...], horizon: flo
     scores = []
     for column, series in enumerate(component.series):
         for row, procedure in enumerate(card.procedures):
-            if card.on_all.tests[row, column]:
-                tests, *errors = (float(each[row, column]) for each in card.on_shared)
-                n, rank = None if procedure == BASELINE else procedure.points, card.rank[row, column]
-                bias, mae, rmse = errors
-                place = int(rank) if tests else None
-                scores.append(Score(component.name, series, procedure.fit, n, int(tests), bias, mae, rmse, place))
+            if not card.on_all.tests[row, column]:
+                continue
+            tests, bias, mae, rmse = (float(each[row, column]) for each in card.on_shared)
+            fitted = procedure.points if procedure.fit else None
+            rank = int(card.rank[row, column]) if tests else None
+            scores.append(Score(component.name, series, procedure.fit_key, fitted, int(tests), bias, mae, rmse, rank))
     return scores
 
 
@@ -96,7 +102,7 @@ def study_scores(study: Study, log: Log) -> list[Score]:
             found[score.series].append(score)
         for series, own in found.items():
             name, tested = f"{component.name}, {series}", {(score.fit, score.points) for score in own}
-            if left_out := [Procedure(fit, n) for fit in FITS for n in points if (fit, n) not in tested]:
+            if left_out := [Procedure(fit, n) for fit in FITS for n in points if (fit.key, n) not in tested]:
                 log.warn(f"{name}: left out, with no test: {listed(left_out)}.", kind="series that lack a procedure")
             if own and own[0].tests < FEWEST_SHARED_YEARS:
                 years = counted(own[0].tests, f"target {study.calendar.unit}")

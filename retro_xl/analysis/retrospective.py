@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from retro_xl.analysis.curves import fit_windows
-from retro_xl.study import BASELINE, Component, Floats, Procedure
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import Fit
+from retro_xl.model.procedures import BASELINE, Procedure
 
 
 class Window(NamedTuple):
-    """Positions in a component's periods."""
+    """Where a test's first, last and target periods stand among its component's periods."""
 
     first: int
     last: int
@@ -37,7 +40,7 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
     ]
 
 
-def retrospective_test(component: Component, fit: str, points: Collection[int], horizon: float) -> Iterator[Trials]:
+def retrospective_test(component: Component, fit: Fit, points: Collection[int], horizon: float) -> Iterator[Trials]:
     """The trials of each number of points that has a window to test."""
     for curves in fit_windows(component.periods, component.values, fit, points):
         windows = testable_windows(component.periods, curves.points, horizon)
@@ -46,7 +49,7 @@ def retrospective_test(component: Component, fit: str, points: Collection[int], 
         tested = curves.windows([window.first for window in windows])
         actual = component.values[[window.target for window in windows]]
         years = round(horizon * 12) / 12
-        yield Trials(Procedure(fit, curves.points), windows, tested.at(years), tested.shortfall(actual, years))
+        yield Trials(curves.procedure, windows, tested.at(years), tested.shortfall(actual, years))
 
 
 def no_trend(component: Component, horizon: float) -> Trials:

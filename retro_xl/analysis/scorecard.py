@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test
-from retro_xl.settings import FITS
-from retro_xl.study import Component, Floats, Procedure
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import FITS
+from retro_xl.model.procedures import Procedure
 
 FEWEST_SHARED_YEARS = 3
 """With fewer shared target years than this, a ranking means little."""
 
 
 class Errors(NamedTuple):
-    """Each has a row for each procedure and a column for each series."""
+    """The tests' number and errors, each with a row for each procedure and a column for each series."""
 
     tests: Floats
     bias: Floats
@@ -43,16 +45,18 @@ def scorecard(component: Component, points: Collection[int], horizon: float, pla
     trials = [no_trend(component, horizon)]
     for fit in FITS:
         trials += retrospective_test(component, fit, points, horizon)
+    # By procedure, target and series. A longer window's targets are the last of the baseline's.
     targets = len(trials[0].windows)
     differences = np.full((len(trials), targets, len(component.series)), np.nan)
     for row, each in enumerate(trials):
         differences[row, targets - len(each.windows) :] = each.differences
-    tested = ~np.isnan(differences)
-    takes_part = tested.any(axis=1, keepdims=True)
-    shared = (tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
+    is_tested = ~np.isnan(differences)
+    takes_part = is_tested.any(axis=1, keepdims=True)
+    shared = (is_tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
     on_shared = _errors(np.where(shared, differences, np.nan))
     mae = np.round(on_shared.mae, places)
-    rank = np.where(np.isnan(mae), np.nan, [1.0 + (mae < each).sum(axis=0) for each in mae])
+    procedures_ahead = np.array([(mae < own).sum(axis=0) for own in mae])
+    rank = np.where(np.isnan(mae), np.nan, procedures_ahead + 1.0)
     return Scorecard(trials, shared.astype(float), on_shared, _errors(differences), rank)
 
 

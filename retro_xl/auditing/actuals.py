@@ -9,21 +9,21 @@ from functools import cached_property
 import numpy as np
 
 from retro_xl.auditing.findings import Findings, Printed, decimals_held, printed, why_unread
-from retro_xl.auditing.tables import Table
-from retro_xl.headings import YEARS_SINCE
-from retro_xl.periods import Calendar
+from retro_xl.auditing.tables import PrintedTable
+from retro_xl.model.component import Component
+from retro_xl.model.headings import YEARS_SINCE
+from retro_xl.model.periods import Calendar
 from retro_xl.reading.numbers import number
-from retro_xl.reading.stamps import periods_of, stamp
+from retro_xl.reading.period_labels import periods_of, stamp
 from retro_xl.reading.vocabulary import MEASURE_WORDS
-from retro_xl.study import Component
 from retro_xl.words import fixed
 
 _MEASURE = re.compile(rf"^[^(]*\b(?:{MEASURE_WORDS})s? (?=\S)", re.IGNORECASE)
 
 
 @dataclass
-class Actuals:
-    """One component's."""
+class KnownActuals:
+    """One component's actuals, and how far they may have been rounded."""
 
     component: Component
     calendar: Calendar
@@ -35,7 +35,8 @@ class Actuals:
     def rounding(self) -> float:
         """How far an actual may lie from the one that was fitted."""
         held = max(map(decimals_held, self.component.values.ravel().tolist()), default=0)
-        return 0.0 if self.shown is not None and held > self.shown else 0.5 * 10.0 ** -max(held, self.shown or 0)
+        cells_hold_more_than_they_show = self.shown is not None and held > self.shown
+        return 0.0 if cells_hold_more_than_they_show else 0.5 * 10.0 ** -max(held, self.shown or 0)
 
     @cached_property
     def _by_name(self) -> dict[str, int]:
@@ -49,12 +50,20 @@ class Actuals:
     def column(self, heading: str) -> int | None:
         """The series whose name ends the heading: 'Ult Severity Ratio (Incur)' is Incur."""
         if heading not in self._columns:
-            marks = (match.start() for match in re.finditer(r"[ (]", heading))
-            starts = [0, *(at + 1 for at in marks if heading.count("(", 0, at) == heading.count(")", 0, at))]
-            endings = [each for start in starts for each in (heading[start:], heading[start:].removesuffix(")"))]
+            endings = _endings(heading)
             known = (self._by_name.get(each) for each in (*endings, *map(_plain, endings)))
             self._columns[heading] = next((column for column in known if column is not None), None)
         return self._columns[heading]
+
+
+def _endings(heading: str) -> list[str]:
+    """The heading from each word or bracket on, longest first, with and without a closing bracket."""
+    starts = [0]
+    for mark in re.finditer(r"[ (]", heading):
+        is_outside_brackets = heading.count("(", 0, mark.start()) == heading.count(")", 0, mark.start())
+        if is_outside_brackets:
+            starts.append(mark.end())
+    return [ending for start in starts for ending in (heading[start:], heading[start:].removesuffix(")"))]
 
 
 def _plain(name: str) -> str:
@@ -72,7 +81,7 @@ def series_in(heading: str) -> str:
     return found[1] if found else name
 
 
-def printed_actuals(name: str, tables: Sequence[Table], findings: Findings) -> Actuals | None:
+def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Findings) -> KnownActuals | None:
     """From a component's Actual table, in however many parts. Excluded periods are left out."""
     rows = [(table, row) for table in tables if not table.is_excluded for row in table.rows]
     try:
@@ -99,10 +108,10 @@ def printed_actuals(name: str, tables: Sequence[Table], findings: Findings) -> A
             shown += [piece.decimals] if piece and piece.decimals is not None else []
     order = sorted(set(periods))
     values = np.array([[own.get(period, np.nan) for own in cells.values()] for period in order])
-    return Actuals(Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None))
+    return KnownActuals(Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None))
 
 
-def compare_printed(tables: Sequence[Table], supplied: Actuals, findings: Findings) -> None:
+def compare_printed(tables: Sequence[PrintedTable], supplied: KnownActuals, findings: Findings) -> None:
     """Say where an exhibit's own Actual table differs from the actuals that stand in for it."""
     component = supplied.component
     positions = {supplied.calendar.label(period): row for row, period in enumerate(component.periods)}

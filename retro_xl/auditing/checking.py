@@ -10,7 +10,7 @@ import numpy as np
 
 from retro_xl.analysis import records
 from retro_xl.analysis.curves import fit_window
-from retro_xl.auditing.actuals import Actuals
+from retro_xl.auditing.actuals import KnownActuals
 from retro_xl.auditing.findings import (
     FROM_ROUNDING,
     TYPED_OVER,
@@ -21,37 +21,41 @@ from retro_xl.auditing.findings import (
     printed,
     why_unread,
 )
-from retro_xl.auditing.rows import Row, Shape
-from retro_xl.auditing.tables import Table
-from retro_xl.reading.stamps import period_among
-from retro_xl.study import Floats
+from retro_xl.auditing.rows import PrintedRow, Shape
+from retro_xl.auditing.tables import PrintedTable
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import Fit
+from retro_xl.reading.period_labels import period_among
 from retro_xl.words import counted, listed
 
 
 class Placed(NamedTuple):
     """A table whose kind, fit and actuals are known."""
 
-    table: Table
+    table: PrintedTable
     kind: str
-    fit: str
-    actuals: Actuals
+    fit: Fit | None
+    """A table of R² has none, since each of its rows names one."""
+    actuals: KnownActuals
 
 
 class Claim(NamedTuple):
     """What a row says that its figures are."""
 
     kind: str
-    fit: str
+    fit: Fit
     periods: tuple[int, ...]
+    """The window."""
     period: int | None
+    """The one that the figures are for. R² has none."""
 
-    def key(self, actuals: Actuals) -> Key:
+    def key(self, actuals: KnownActuals) -> Key:
         cell = actuals.calendar.cell
         years = cell(self.periods[0]), cell(self.periods[-1]), None if self.period is None else cell(self.period)
-        return Key(self.kind, actuals.component.name, self.fit, len(self.periods), *years)
+        return Key(self.kind, actuals.component.name, self.fit.key, len(self.periods), *years)
 
     def figures(self, periods: Sequence[int], values: Floats) -> Floats:
-        """For each column of values."""
+        """What the row should hold, for each column of values."""
         start = periods.index(self.periods[0])
         curves = fit_window(self.periods, values[start : start + len(self.periods)], self.fit)
         if self.period is None:
@@ -61,14 +65,13 @@ class Claim(NamedTuple):
             return curves.at(years).ravel()
         return curves.shortfall(values[periods.index(self.period)], years).ravel()
 
-    def reach(self, actuals: Actuals, column: int) -> float:
+    def reach(self, actuals: KnownActuals, column: int) -> float:
         """How far the figure can move when each actual moves by its rounding."""
         periods, values = actuals.component.periods, actuals.component.values[:, [column]]
         nudges = actuals.rounding * np.eye(len(periods))
-        moved = (
-            abs(self.figures(periods, values + each) - self.figures(periods, values)) for each in (nudges, -nudges)
-        )
-        return float(np.maximum(*moved).sum())
+        figure = self.figures(periods, values)
+        moved_up, moved_down = (abs(self.figures(periods, values + each) - figure) for each in (nudges, -nudges))
+        return float(np.maximum(moved_up, moved_down).sum())
 
 
 class _Unplaced(Exception):
@@ -81,10 +84,10 @@ class Checker:
     findings: Findings
     has_formulas: bool = False
     seen: dict[str, set[Claim]] = field(default_factory=dict)
-    """By component."""
+    """What the rows that were checked claim, by component."""
 
     def __post_init__(self) -> None:
-        self._points: dict[tuple[str, str, str], int] = {}
+        self._points: dict[tuple[str, str, Fit | None], int] = {}
         self._latest: dict[str, int] = {}
         horizons: Counter[int] = Counter()
         for table, _, _, actuals in self.placed:
@@ -133,7 +136,7 @@ class Checker:
             more = f" So are {len(places) - 1:,} more in this table." if places[1:] else ""
             findings.unread(places[0], f"A figure {why}.{more}")
 
-    def _claims(self, placed: Placed) -> Iterator[tuple[Row, Claim]]:
+    def _claims(self, placed: Placed) -> Iterator[tuple[PrintedRow, Claim]]:
         for row in placed.table.rows:
             try:
                 claim = self._window(row, placed) if row.shape is Shape.WINDOW else self._latest_fit(row, placed)
@@ -143,7 +146,7 @@ class Checker:
                 self.seen.setdefault(placed.actuals.component.name, set()).add(claim)
                 yield row, claim
 
-    def _window(self, row: Row, placed: Placed) -> Claim:
+    def _window(self, row: PrintedRow, placed: Placed) -> Claim:
         actuals, stated = placed.actuals, placed.table.horizon()
         periods, label = actuals.component.periods, actuals.calendar.label
         first, last = (self._present(text, actuals) for text in (row.first, row.last))
@@ -157,9 +160,10 @@ class Checker:
             raise _Unplaced(f"at this table's horizon its target is {label(last + months)}, not {row.period}")
         if placed.kind == records.DIFFERENCE and last + months not in periods:
             raise _Unplaced(f"there is no actual for {label(last + months)}")
+        assert placed.fit
         return Claim(placed.kind, placed.fit, window, last + months)
 
-    def _latest_fit(self, row: Row, placed: Placed) -> Claim:
+    def _latest_fit(self, row: PrintedRow, placed: Placed) -> Claim:
         """A group's number of points is printed once, and holds on across a page break."""
         component = placed.actuals.component
         group = placed.kind, component.name, placed.fit
@@ -170,18 +174,20 @@ class Checker:
         period = self._present(row.period, placed.actuals) if row.period else None
         if period is not None and period not in window:
             raise _Unplaced(f"{row.period} is not among the latest {points} periods")
-        return Claim(placed.kind, row.fit or placed.fit, window, period)
+        fit = row.fit or placed.fit
+        assert fit
+        return Claim(placed.kind, fit, window, period)
 
-    def latest(self, actuals: Actuals) -> int:
+    def latest(self, actuals: KnownActuals) -> int:
         """Supplied actuals may run on past the exhibit's."""
         return self._latest.get(actuals.component.name, actuals.component.periods[-1])
 
-    def _present(self, text: str, actuals: Actuals) -> int:
+    def _present(self, text: str, actuals: KnownActuals) -> int:
         period = self._period(text, actuals)
         if period is None or period not in actuals.component.periods:
             raise _Unplaced(f"there is no actual for {text}")
         return period
 
     @staticmethod
-    def _period(text: str, actuals: Actuals) -> int | None:
+    def _period(text: str, actuals: KnownActuals) -> int | None:
         return period_among(text, actuals.component.periods, actuals.calendar.step)

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from retro_xl.auditing.lines import Line, Piece
-from retro_xl.auditing.rows import Row
-from retro_xl.headings import YEARS_SINCE
+from retro_xl.auditing.lines import Piece, PrintedLine
+from retro_xl.auditing.rows import PrintedRow
+from retro_xl.model.headings import YEARS_SINCE
 
 _SAYS_WHAT_IT_IS = re.compile(r"trended|differences?|fitted|residuals?|\bfit$|^actual\b", re.IGNORECASE)
 
@@ -23,7 +23,7 @@ class Columns:
     """How many figures most rows have."""
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Columns":
+    def of(cls, rows: Sequence[PrintedRow]) -> "Columns":
         is_spaced = rows[0].line.is_spaced
         labels_end = min(_span(row.line.pieces[row.labels - 1], is_spaced)[1] for row in rows)
         spans: list[tuple[int, int]] = []
@@ -35,28 +35,28 @@ class Columns:
         return cls(spans, labels_end, is_spaced, Counter(len(row.figures) for row in rows).most_common(1)[0][0])
 
     def column_of(self, piece: Piece) -> int | None:
-        """None over the labels."""
+        """The column that a piece stands over, or None if it stands over the labels."""
         if not self.is_spaced:
             return piece.left if piece.left >= self.labels_end else None
         middle = sum(_span(piece, True)) / 2
         nearest = min(((0, self.labels_end), *self.spans), key=lambda span: max(span[0] - middle, middle - span[1]))
         return nearest[0] if nearest[1] > self.labels_end else None
 
-    def is_heading(self, line: Line) -> bool:
-        """Rather than a title, a footer or a group's name, any of which may be repeated across a wide table."""
+    def is_heading(self, line: PrintedLine) -> bool:
+        """True for a row of headings. A title, a footer or a group's name may also be repeated across a table."""
         over = {self.column_of(piece) for piece in line.pieces} - {None}
         is_varied = len({piece.text for piece in line.pieces}) > 1
         if self.is_spaced:
             return line.text.count(")") >= max(self.count - 1, 2) or is_varied and len(over) >= self.count
         return bool(over) and (is_varied or len(over) >= self.count and not _SAYS_WHAT_IT_IS.search(line.text))
 
-    def is_upper_heading(self, line: Line) -> bool:
-        """Of a line that stands right above a heading."""
+    def is_upper_heading(self, line: PrintedLine) -> bool:
+        """True if a line that stands right above a heading is part of it, and no title."""
         is_title = len({piece.text for piece in line.pieces}) == 1 and _SAYS_WHAT_IT_IS.search(line.text)
         is_over = self.is_spaced or any(self.column_of(piece) is not None for piece in line.pieces)
         return is_over and not is_title
 
-    def headings(self, lines: Sequence[Line]) -> tuple[dict[int, str], list[str]]:
+    def headings(self, lines: Sequence[PrintedLine]) -> tuple[dict[int, str], list[str]]:
         """The heading of each column, and what the lines say over the labels."""
         over: dict[int, str] = {}
         corners = []
@@ -76,7 +76,7 @@ class Columns:
         return dict(sorted(over.items())) if len(over) == self.count else {}, corners
 
 
-def _bracketed(lines: Sequence[Line]) -> Iterator[str]:
+def _bracketed(lines: Sequence[PrintedLine]) -> Iterator[str]:
     """Each bracket that the last line closes, with its start from the lines above if it was wrapped."""
     *upper, last = ("".join(_in_place(line)) for line in lines)
     for match in re.finditer(r"\([^()]*\)|(?:[^\s()]+ )*[^\s()]+\)", last):
@@ -91,7 +91,7 @@ def _bracketed(lines: Sequence[Line]) -> Iterator[str]:
             yield text
 
 
-def _in_place(line: Line) -> Iterator[str]:
+def _in_place(line: PrintedLine) -> Iterator[str]:
     end = 0
     for piece in line.pieces:
         yield " " * max(piece.left - end, 1) + piece.text

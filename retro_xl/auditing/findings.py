@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from retro_xl.auditing.lines import Piece
-from retro_xl.reading.grid import Uncalculated
+from retro_xl.files.grid import Uncalculated
 from retro_xl.reading.numbers import number
 from retro_xl.words import fixed
 
@@ -81,7 +81,7 @@ class Findings:
 
 
 def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
-    """None if it is no figure. A 0.285 among figures of four places has only lost its last zero."""
+    """The figure that a piece shows, if any. A 0.285 among figures of four places has only lost its last zero."""
     value = None if piece is None else number(piece.value)
     if piece is None or value is None:
         return None
@@ -102,7 +102,7 @@ def why_unread(piece: Piece | None) -> str:
 
 
 def is_typed(piece: Piece) -> bool:
-    """A number, or a formula that cites no cell."""
+    """True if the cell holds a number, or a formula that cites no cell."""
     return not re.search(r"[A-Z]\$?\d", piece.formula)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from retro_xl.errors import Place
-from retro_xl.reading.grid import Grid, Value, as_value, text_of
+from retro_xl.files.grid import Grid, Value, as_value, text_of
 from retro_xl.reading.numbers import is_missing, is_number
 
 _MARKUP = re.compile(r"</?su[bp]>|</?[biu]>|^#+ ")
@@ -28,7 +28,7 @@ class Piece(NamedTuple):
         return text_of(self.value)
 
 
-class Line(NamedTuple):
+class PrintedLine(NamedTuple):
     place: Place
     pieces: list[Piece]
     is_spaced: bool = False
@@ -46,14 +46,14 @@ class Line(NamedTuple):
         return " ".join(dict.fromkeys(piece.text for piece in self.pieces))
 
 
-def sheet_lines(grid: Grid) -> Iterator[Line]:
+def sheet_lines(grid: Grid) -> Iterator[PrintedLine]:
     for row, cells in grid.rows.items():
         decimals, formulas = grid.decimals.get(row, {}), grid.formulas.get(row, {})
         pieces = [Piece(value, c, decimals.get(c), formulas.get(c, "")) for c, value in cells.items()]
-        yield Line(grid.place(row), pieces)
+        yield PrintedLine(grid.place(row), pieces)
 
 
-def text_lines(text: str, file: str) -> Iterator[Line]:
+def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
     """Cells may stand between tabs, bars or, in a .csv, commas. Otherwise the text is laid out with spaces."""
     starts_page = False
     for number, raw in enumerate(re.split(r"\r\n|\r|\n", text), 1):
@@ -67,7 +67,7 @@ def text_lines(text: str, file: str) -> Iterator[Line]:
         spans = _spaced(line) if is_spaced else enumerate(cells, 1)
         pieces = [Piece(value, left) for left, cell in spans if (value := as_value(cell)) is not None]
         if not all(re.fullmatch(r"[-:=_ ]{3,}", piece.text) for piece in pieces):
-            yield Line(Place(file, row=number), pieces, is_spaced, starts_page)
+            yield PrintedLine(Place(file, row=number), pieces, is_spaced, starts_page)
             starts_page = False
 
 

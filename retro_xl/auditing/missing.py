@@ -1,25 +1,28 @@
 """Names the tables and the windows that an exhibit ought to have and has not."""
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import product
 
 from retro_xl.analysis import records
 from retro_xl.analysis.retrospective import testable_windows
-from retro_xl.auditing.actuals import Actuals
+from retro_xl.auditing.actuals import KnownActuals
 from retro_xl.auditing.checking import Checker, Claim
-from retro_xl.settings import FITS
+from retro_xl.model.fits import FITS, Fit
 from retro_xl.words import listed
 
 _EXHIBITS = ((records.TRENDED, records.DIFFERENCE), (records.R2, records.FITTED, records.RESIDUAL))
 
 
-def missing(checker: Checker, every: Iterable[Actuals], points: Collection[int] = ()) -> Iterator[str]:
+def missing(checker: Checker, every: Iterable[KnownActuals], points: Collection[int] = ()) -> Iterator[str]:
     """Unless the exhibit states its ``points``, they are those that any of its tables has."""
     claims = [claim for own in checker.seen.values() for claim in own]
     for actuals in every:
         name, seen = actuals.component.name, checker.seen.get(actuals.component.name, set())
         for kinds in _EXHIBITS:
             used = {len(claim.periods) for claim in claims if claim.kind in kinds}
-            for kind, fit in ((kind, fit) for fit in FITS for kind in kinds if used):
+            if not used:
+                continue
+            for fit, kind in product(FITS, kinds):
                 wanted = [c for n in sorted({*used, *points}) for c in _claims(checker, actuals, kind, fit, n)]
                 absent = [claim for claim in wanted if claim not in seen]
                 if absent and len(absent) == len(wanted):
@@ -29,7 +32,7 @@ def missing(checker: Checker, every: Iterable[Actuals], points: Collection[int] 
                     yield f"Missing from the {fit} {kind} table of {name}: {windows}."
 
 
-def _claims(checker: Checker, actuals: Actuals, kind: str, fit: str, points: int) -> list[Claim]:
+def _claims(checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points: int) -> list[Claim]:
     periods = actuals.component.periods
     if kind in _EXHIBITS[0]:
         windows = testable_windows(periods, points, checker.months / 12) if checker.months else []
@@ -39,7 +42,7 @@ def _claims(checker: Checker, actuals: Actuals, kind: str, fit: str, points: int
     return [Claim(kind, fit, window, period) for period in each] if len(window) == points else []
 
 
-def _label(claim: Claim, actuals: Actuals) -> str:
+def _label(claim: Claim, actuals: KnownActuals) -> str:
     window = actuals.calendar.window(claim.periods[0], claim.periods[-1], len(claim.periods))
     is_in_window = claim.period is not None and claim.period in claim.periods
     return f"{actuals.calendar.label(claim.period or 0)} of {window}" if is_in_window else window

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from retro_xl import headings
 from retro_xl.analysis.records import DIFFERENCE, FITTED, R2, RESIDUAL, TRENDED
 from retro_xl.auditing.columns import Columns
 from retro_xl.auditing.findings import Findings, usual_decimals
-from retro_xl.auditing.lines import Line, Piece
-from retro_xl.auditing.rows import Row, Shape, has_figures, parse_row
-from retro_xl.settings import EXPONENTIAL, LINEAR
+from retro_xl.auditing.lines import Piece, PrintedLine
+from retro_xl.auditing.rows import PrintedRow, Shape, fit_named_in, has_figures, parse_row
+from retro_xl.model import headings
+from retro_xl.model.fits import FITS, Fit
 from retro_xl.words import counted
 
 ACTUAL = "actual"
@@ -20,17 +20,18 @@ _KINDS = {
     Shape.PERIOD: {RESIDUAL: "resid", FITTED: "fitted", ACTUAL: r"^(?!.*(errors|latest)).*(actual|ultimate)"},
     Shape.R2: {},
 }
-_FITS = {LINEAR: r"\blin(ear)?\b", EXPONENTIAL: r"\bexp(on\S*)?\b"}
 _NO_NAME = re.compile(
-    r"(?<![\w'])(actuals?|ultimate|lin(ear)?|exp(on\S*)?|trend(ed)?|diff(erences?)?|fit(ted)?|residuals?|including"
-    r"|r ?(²|2|\^2|squared)|policy|accident|calendar|years?|yrs?|(quarter|month|half-year)s?|points?|exhibit|page)\b.*",
+    rf"(?<![\w'])({'|'.join(fit.printed_as for fit in FITS)}|actuals?|ultimate|trend(ed)?|diff(erences?)?|fit(ted)?"
+    r"|residuals?|including|r ?(²|2|\^2|squared)|policy|accident|calendar|years?|yrs?|(quarter|month|half-year)s?"
+    r"|points?|exhibit|page)\b.*",
     re.IGNORECASE,
 )
+"""The part of a title from the first word on that cannot be of a component's name."""
 _TITLE_LINES, _LONGEST_TITLE = 6, 90
 
 
 @dataclass
-class Table:
+class PrintedTable:
     """Rows under one title and one set of headings. A table that splits is several of these."""
 
     titles: list[str]
@@ -38,7 +39,7 @@ class Table:
     series: dict[int, str]
     """The heading of each column."""
     columns: Columns
-    rows: list[Row]
+    rows: list[PrintedRow]
     is_excluded: bool
 
     @property
@@ -49,8 +50,9 @@ class Table:
         shape = self.rows[0].shape
         return R2 if shape is Shape.R2 else self._said(_KINDS[shape], names)
 
-    def fit(self, names: Collection[str]) -> str:
-        return self._said(_FITS, names)
+    def fit(self, names: Collection[str]) -> Fit | None:
+        titles = (title for title in reversed(self.titles) if title not in names)
+        return next(filter(None, map(fit_named_in, titles)), None)
 
     def horizon(self) -> float | None:
         found = re.search(r"([\d.]*\d) (?:Yr|Year)s? Trend", " ".join(self.titles), re.IGNORECASE)
@@ -61,16 +63,22 @@ class Table:
 
     def component(self, names: Collection[str]) -> str:
         """One of the names, if a title gives it; or else whatever the titles call the table, if anything."""
-        loose = {name.casefold(): name for name in names}
-        own = [_NO_NAME.sub("", title).strip(" -–:,(") for title in self.titles]
-        for title, name in reversed(list(zip(self.titles, own, strict=True))):
-            if found := next((each for each in (title, name) if each in names), "") or loose.get(name.casefold()):
+        by_spelling = {name.casefold(): name for name in names}
+        starts = [_NO_NAME.sub("", title).strip(" -–:,(") for title in self.titles]
+        for title, start in reversed(list(zip(self.titles, starts, strict=True))):
+            exact = next((each for each in (title, start) if each in names), "")
+            if found := exact or by_spelling.get(start.casefold()):
                 return found
-        capitals = [name for name in own if name.isupper() and len(name.split()) < 4]
-        name = next(reversed(capitals or [name for name in own if re.search(r"[^\W\d]{2}", name)]), "")
-        return next((each for each in own if each.upper() == name != each), name.title() if name.isupper() else name)
+        # The bureaus print the component in capitals, in the table's corner.
+        in_capitals = [start for start in starts if start.isupper() and len(start.split()) < 4]
+        with_letters = [start for start in starts if re.search(r"[^\W\d]{2}", start)]
+        name = (in_capitals or with_letters or [""])[-1]
+        in_mixed_case = [start for start in starts if start.upper() == name and start != name]
+        if in_mixed_case:
+            return in_mixed_case[0]
+        return name.title() if name.isupper() else name
 
-    def cells(self, row: Row, findings: Findings) -> list[Piece | None]:
+    def cells(self, row: PrintedRow, findings: Findings) -> list[Piece | None]:
         """The row's figure under each heading. One that has too many is read from the left."""
         figures, count = row.figures, len(self.series)
         if len(figures) < count:
@@ -94,21 +102,21 @@ class Table:
         return ""
 
 
-def find_tables(lines: Iterable[Line], findings: Findings) -> Iterator[Table]:
-    """Of one sheet, or of a whole text."""
-    table, between = None, list[Line]()
-    for is_row, run in groupby(_readable(lines, findings), key=lambda each: isinstance(each, Row)):
+def find_tables(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[PrintedTable]:
+    """The tables among the lines of one sheet, or of a whole text."""
+    table, between = None, list[PrintedLine]()
+    for is_row, run in groupby(_readable(lines, findings), key=lambda each: isinstance(each, PrintedRow)):
         if not is_row:
-            between = [each for each in run if isinstance(each, Line)]
+            between = [each for each in run if isinstance(each, PrintedLine)]
             continue
-        for _, same in groupby((each for each in run if isinstance(each, Row)), key=lambda row: row.shape):
+        for _, same in groupby((each for each in run if isinstance(each, PrintedRow)), key=lambda row: row.shape):
             table = _table(list(same), between, table)
             between = []
             yield table
 
 
-def _readable(lines: Iterable[Line], findings: Findings) -> Iterator[Row | Line]:
-    strays: list[Line] = []
+def _readable(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[PrintedRow | PrintedLine]:
+    strays: list[PrintedLine] = []
     for line in (*lines, None):
         row = line and parse_row(line)
         if line and not row and has_figures(line):
@@ -122,7 +130,7 @@ def _readable(lines: Iterable[Line], findings: Findings) -> Iterator[Row | Line]
             yield row or line
 
 
-def _table(rows: list[Row], above: list[Line], before: Table | None) -> Table:
+def _table(rows: list[PrintedRow], above: list[PrintedLine], before: PrintedTable | None) -> PrintedTable:
     columns = Columns.of(rows)
     page = max((index for index, line in enumerate(above) if line.starts_page), default=0)
     above = above[page:]
@@ -139,6 +147,6 @@ def _table(rows: list[Row], above: list[Line], before: Table | None) -> Table:
     is_excluded = headings.EXCLUDED in titles
     is_titled = any(re.search(pattern, " ".join(titles), re.IGNORECASE) for pattern in _KINDS[rows[0].shape].values())
     if series or is_titled or before is None or before.rows[0].shape is not rows[0].shape:
-        return Table([rows[0].line.place.sheet, *titles], series, columns, rows, is_excluded)
+        return PrintedTable([rows[0].line.place.sheet, *titles], series, columns, rows, is_excluded)
     # Only a page number or a group's name came between, so the table goes on.
     return replace(before, titles=before.titles + titles, rows=rows, is_excluded=is_excluded)

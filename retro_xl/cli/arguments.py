@@ -6,18 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from retro_xl import examples
+from retro_xl.model import defaults, exhibit_list
 from retro_xl.version import VERSION
 
 _NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
 SETTING_FLAGS: dict[str, dict[str, Any]] = {
-    "horizon": {"metavar": "YEARS", "help": "how far past its window a fit is tested (3)"},
-    "points": {"help": "how many periods a fit uses, as a range or a list (4-10)"},
+    "horizon": {"metavar": "YEARS", "help": f"how far past its window a fit is tested ({defaults.HORIZON:g})"},
+    "points": {
+        "help": f"how many periods a fit uses, as a range or a list ({defaults.MIN_POINTS}-{defaults.MAX_POINTS})"
+    },
     "series": {**_NAMES, "help": "the series to show (all)"},
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
     "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
-    "template": {"metavar": "pcrb|dcrb|FILE", "help": "the house style (pcrb)"},
-    "exhibits": {**_NAMES, "help": "any of retro, fit, score, review, charts (retro,fit)"},
+    "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
+    "exhibits": {**_NAMES, "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})"},
     "trend_to": {"metavar": "DATE", "help": "the future date of the current review, such as 2008-12-01"},
     "trend_years": {"metavar": "YEARS", "help": "or its trend period, from the latest period's midpoint"},
 }

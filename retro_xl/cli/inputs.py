@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from retro_xl.cli.arguments import SETTING_FLAGS
 from retro_xl.errors import Place, RetroError
+from retro_xl.model.settings import Given
+from retro_xl.model.study import Study
 from retro_xl.reading.load import Source, load_study
 from retro_xl.reading.table import Hints
-from retro_xl.settings import Given
-from retro_xl.study import Study
 
 
 def given_settings(arguments: Namespace) -> list[Given]:

@@ -9,9 +9,9 @@ from retro_xl.cli import csv_text
 from retro_xl.cli.inputs import load
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log
-from retro_xl.exhibits.score import scored
-from retro_xl.exhibits.text import page_text
-from retro_xl.exhibits.workings import HouseStyle, Workings
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.score import add_score_pages
+from retro_xl.pages.text import page_text
 
 
 def table(arguments: Namespace) -> None:
@@ -32,6 +32,6 @@ def score(arguments: Namespace) -> None:
         warn(log.warnings())
         print(*map(csv_text.line, (SCORE_COLUMNS, *scores)), sep="\n")
         return
-    workings = Workings(study, HouseStyle())
-    cards = filter(None, (scored(workings, component) for component in study.components))
-    print(*(page_text(card.page, study.settings.decimals) for card in cards), sep="\n", end="")
+    context = FilingContext(study)
+    cards = filter(None, (add_score_pages(context, component) for component in study.components))
+    print(*(page_text(card.page, study.measure.decimals) for card in cards), sep="\n", end="")

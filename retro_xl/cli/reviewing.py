@@ -8,8 +8,8 @@ from retro_xl.auditing.findings import COLUMNS, FROM_ROUNDING, UNCHECKED, Disagr
 from retro_xl.cli import csv_text
 from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import Place, RetroError
-from retro_xl.exhibits.changes import change_pages
-from retro_xl.exhibits.text import page_text
+from retro_xl.exhibits.comparison import change_pages
+from retro_xl.pages.text import page_text
 from retro_xl.reading.load import Source, load_study
 from retro_xl.words import counted, fixed
 

@@ -7,7 +7,7 @@ from retro_xl import workbooks
 from retro_xl.cli.inputs import given_settings, load
 from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import RetroError
-from retro_xl.settings import settings_from
+from retro_xl.model.settings import settings_from
 from retro_xl.words import counted, listed
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.reading.grid import ERROR_NUMBERS
+from retro_xl.files.grid import ERROR_NUMBERS
 
 Rows = list[list[Any]]
 _PLAIN_NUMBER = re.compile(r"[-\d.,%() ]*")

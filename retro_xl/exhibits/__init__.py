@@ -1,1 +1,1 @@
-"""Results as pages: titles, rows, cells with their formulas, and style roles. No file format."""
+"""A module for each exhibit, and what they share. model/exhibit_list.py has the list of them."""

@@ -1,100 +1,129 @@
-"""The Actual page that every formula leads back to, and the inputs behind a severity ratio."""
+"""The Actual page that every formula leads back to, and the pages of inputs behind a measure that is worked out."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from retro_xl import headings
-from retro_xl.exhibits.formulas import NA, Fit
-from retro_xl.exhibits.page import AFTER_ONE, Cell, Figures, Page, heading_row
-from retro_xl.exhibits.workings import Workings, once
-from retro_xl.study import Component, Procedure
-from retro_xl.words import column_letter, plural, short_number
+from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.formulas import WindowFormulas
+from retro_xl.model import headings
+from retro_xl.model.component import Component, InputColumn
+from retro_xl.model.fits import Fit
+from retro_xl.model.periods import Calendar
+from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, Cell, Figures, Page, heading_row
+from retro_xl.words import NA_FORMULA, column_letter, plural, short_number
 
 
-class Inputs(NamedTuple):
+class InputPage(NamedTuple):
     """A page of figures as they were given, which a later build reads back."""
 
     page: Page
-    measure: str
+    heading: str
+    """What stands before each series' name in its heading."""
     rows: dict[int, int]
+    """By period."""
 
 
 @dataclass(frozen=True)
-class Actuals:
-    """The Actual page, and references to it by position in the component's periods."""
+class ActualPage:
+    """A component's Actual page. Its cells are cited by their position among the periods that are fitted."""
 
     page: Page
-    measure: str
+    heading: str
+    """What stands before each series' name in its heading."""
     first_row: int
     time_column: str
 
     def value(self, position: int) -> str:
-        return self.page.ref(f"{AFTER_ONE}{self.first_row + position}")
+        return self.page.ref(f"{ACTUAL_COLUMN}{self.first_row + position}")
 
     def time(self, position: int) -> str:
         return self.page.ref(f"${self.time_column}{self.first_row + position}")
 
-    def fit(self, procedure: Procedure, last: int) -> Fit:
-        first, end = last - procedure.points + 1, self.first_row + last
-        return Fit(*procedure, f"{self.value(first)}:{AFTER_ONE}{end}", f"{self.time(first)}:${self.time_column}{end}")
+    def window(self, fit: Fit, points: int, last: int) -> WindowFormulas:
+        first, last_row = last - points + 1, self.first_row + last
+        y = f"{self.value(first)}:{ACTUAL_COLUMN}{last_row}"
+        x = f"{self.time(first)}:${self.time_column}{last_row}"
+        return WindowFormulas(fit, points, y, x, self.time(last))
 
 
 @once
-def actuals(workings: Workings, component: Component) -> Actuals:
-    study, settings, calendar = workings.study, workings.settings, workings.calendar
-    index = study.components.index(component)
-    every, origin = study.actuals[index], component.periods[0]
-    measure = " ".join(study.reworded(settings.actual_heading).split()) or study.measure
-    ultimate = "" if calendar.basis == "calendar" or "ult" in study.measure.lower().split()[0] else "Ultimate "
-    title = study.reworded(settings.actual_title) or f"Actual {ultimate}{workings.measures}"
+def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
+    """The periods that are fitted come first, in one unbroken run, so that a window is one range."""
+    study, settings, calendar = context.study, context.settings, context.calendar
+    with_excluded = study.actuals[study.components.index(component)]
+    origin = component.periods[0]
+    heading = " ".join(context.measure.own_wording(settings.actual_heading).split()) or context.measure.name
+    names = [headings.series_heading(heading, name) for name in component.series]
     # GROWTH overflows on calendar years when the trend is steep, so the fits use this column instead.
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
-    names = [headings.series_heading(measure, name) for name in component.series]
-    row = heading_row([calendar.heading], [*names, time_heading])
-    page = workings.page("Actual", [title, settings.actual_note], row, labels=1, of=component)
-    made = Actuals(page, measure, page.next_row, column_letter(len(component.series) + 2))
+    page = context.new_page(
+        "Actual",
+        [_title(context), settings.actual_note],
+        heading_row([calendar.heading], [*names, time_heading]),
+        labels=1,
+        of=component,
+        audited=Audited.BY_REBUILDING if component.quotients else Audited.BY_LABELS,
+    )
+    actual = ActualPage(page, heading, page.next_row, column_letter(len(component.series) + 2))
     boxed = study.not_comparable(component)
 
-    def add(period: int, *after: Cell) -> None:
-        formula = _severity(workings, study.shown[index], period) if settings.severity else ""
-        figures = Figures(every.values[every.periods.index(period)], formula, "boxed" if period in boxed else "figure")
-        page.add(Cell(calendar.cell(period)), figures, *after)
+    def add_row(period: int, *time: Cell) -> None:
+        role = "boxed" if period in boxed else "figure"
+        page.add(Cell(calendar.cell(period)), *_figures(context, with_excluded, period, role), *time)
 
     for period in component.periods:
-        add(period, Cell((period - origin) / 12, "figure", format={12: "0", 1: "0.0000"}.get(calendar.step, "0.00")))
-    if excluded := [period for period in every.periods if period in study.excluded]:
+        add_row(period, time_cell(calendar, period - origin))
+    if excluded := [period for period in with_excluded.periods if period in study.excluded]:
         page.gap()
         page.group(headings.EXCLUDED)
         for period in excluded:
-            add(period)
+            add_row(period)
     page.gap()
     page.note(f"Trend # Years = {short_number(settings.horizon)}")
-    return made
+    return actual
 
 
-def _severity(workings: Workings, given: Component, period: int) -> str:
-    ratios, counts = undivided(workings, given), frequencies(workings)
-    ratio = ratios.page.ref(f"{AFTER_ONE}{ratios.rows[period]}")
-    frequency = counts.page.ref(f"${column_letter(workings.study.frequency_column(given) + 2)}{counts.rows[period]}")
-    return f"IF(AND(ISNUMBER({ratio}),N({frequency})>0),{ratio}/{frequency},{NA})"
+def time_cell(calendar: Calendar, months: int) -> Cell:
+    """So many months as years, with the decimals that the calendar's periods need."""
+    return Cell(months / 12, "figure", format={12: "0", 1: "0.0000"}.get(calendar.step, "0.00"))
+
+
+def _title(context: FilingContext) -> str:
+    measure = context.measure
+    says_ultimate = "ult" in measure.name.lower().split()[0]
+    ultimate = "" if context.calendar.basis == "calendar" or says_ultimate else "Ultimate "
+    return measure.own_wording(context.settings.actual_title) or f"Actual {ultimate}{measure.plural}"
+
+
+def _figures(context: FilingContext, component: Component, period: int, role: str) -> list[Cell | Figures]:
+    """One period's actuals: plain numbers if they were given, and formulas if they are worked out."""
+    values = component.values[component.periods.index(period)]
+    if not component.quotients:
+        return [Figures(values, role=role)]
+    cells: list[Cell | Figures] = []
+    for value, quotient in zip(values.tolist(), component.quotients, strict=True):
+        above, below = (_input_cell(context, column, period) for column in quotient)
+        cells.append(Cell(value, role, f"IF(AND(ISNUMBER({above}),N({below})>0),{above}/{below},{NA_FORMULA})", FIGURE))
+    return cells
+
+
+def _input_cell(context: FilingContext, column: InputColumn, period: int) -> str:
+    inputs = add_input_page(context, column.table)
+    return inputs.page.ref(f"{column_letter(column.position + 2)}{inputs.rows[period]}")
 
 
 @once
-def undivided(workings: Workings, given: Component) -> Inputs:
-    measure = " ".join(workings.settings.measure.split())
-    title = f"{plural(measure)} Before Dividing by Frequency"
-    return _inputs(workings, given, plural(measure), title, measure, given)
-
-
-@once
-def frequencies(workings: Workings) -> Inputs:
-    assert workings.study.frequency
-    return _inputs(workings, workings.study.frequency, headings.FREQUENCY, "Claim Frequency", headings.FREQUENCY, None)
-
-
-def _inputs(workings: Workings, data: Component, name: str, title: str, measure: str, of: Component | None) -> Inputs:
-    row = heading_row([workings.calendar.heading], (headings.series_heading(measure, each) for each in data.series))
-    page = workings.page(name, [title], row, labels=1, of=of)
-    periods = zip(data.periods, data.values, strict=True)
-    rows = {period: page.add(Cell(workings.calendar.cell(period)), Figures(values)) for period, values in periods}
-    return Inputs(page, measure, rows)
+def add_input_page(context: FilingContext, table: Component) -> InputPage:
+    """The page of one of the study's input tables: a component's figures, or the claim frequencies."""
+    calendar = context.calendar
+    if table is context.study.frequency:
+        heading, name, title, of = headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None
+    else:
+        heading = " ".join(context.settings.measure.split())
+        name, title, of = plural(heading), f"{plural(heading)} Before Dividing by Frequency", table
+    row = heading_row([calendar.heading], (headings.series_heading(heading, each) for each in table.series))
+    page = context.new_page(name, [title], row, labels=1, of=of, audited=Audited.AS_INPUT)
+    rows = {}
+    for period, values in zip(table.periods, table.values, strict=True):
+        rows[period] = page.add(Cell(calendar.cell(period)), Figures(values))
+    return InputPage(page, heading, rows)

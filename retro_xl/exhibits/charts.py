@@ -8,132 +8,185 @@ import numpy as np
 from retro_xl import limits
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import projection
-from retro_xl.exhibits.actuals import actuals
-from retro_xl.exhibits.exhibit import Exhibit
-from retro_xl.exhibits.fit import fitted_points, latest_fits
-from retro_xl.exhibits.page import AFTER_TWO, Cell, Chart, Figures, Line, Page, Row
-from retro_xl.exhibits.retro import tested
-from retro_xl.exhibits.retro_cover import tested_points
-from retro_xl.exhibits.score import MAE_COLUMN, Scored, scored
-from retro_xl.exhibits.workings import Workings
-from retro_xl.settings import FITS, NO_TREND
-from retro_xl.study import BASELINE, Component, Floats, Procedure
+from retro_xl.exhibits import review
+from retro_xl.exhibits.actuals import add_actual_page
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.exhibit import Content, Exhibit
+from retro_xl.exhibits.fit import fitted_points, latest_fits, latest_formulas
+from retro_xl.exhibits.retro_pages import tested_points
+from retro_xl.exhibits.score import MAE_COLUMN, ScorePages, add_score_pages
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.procedures import BASELINE, Procedure
+from retro_xl.pages.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
 
-ACTUAL = "actual"
-"""A line's look is this, or the name of its fit."""
+ACTUAL_LOOK = LineLook("solid", "circle", is_grey=True)
+_BASELINE_LOOK = LineLook("sysDot", "diamond", is_grey=True)
 _CHART_WIDTH = 92
 
 
-class _Points(NamedTuple):
-    """A line, for every series at once."""
+class _Point(NamedTuple):
+    x: float
+    values: Floats
+    """One for each series."""
+    formula: str
+
+
+class _Lines(NamedTuple):
+    """One line of a chart, for every series at once."""
 
     name: str
-    look: str
+    look: LineLook
     rows: range
     x: list[float]
     y: Floats
+    has_markers: bool = True
+
+    def of_series(self, series: int, data: Page) -> ChartLine:
+        column, y = data.labels + series + 1, self.y[:, series].tolist()
+        return ChartLine(self.name, self.look, self.has_markers, data.sheet, self.rows, column, self.x, y)
 
 
-def charts_exhibit(workings: Workings) -> Exhibit:
-    wanted = set(workings.study.charted_series)
-    components = [c for c in workings.study.components if wanted & set(c.series) and fitted_points(workings, c)]
+class _Charts(NamedTuple):
+    """One kind of chart, for every series at once."""
+
+    title: str
+    x_title: str
+    y_title: str
+    lines: list[_Lines]
+
+
+def look_of(fit: Fit | None) -> LineLook:
+    return LineLook(fit.dash, fit.marker, fit.has_filled_marker) if fit else _BASELINE_LOOK
+
+
+def _add_pages(context: FilingContext) -> Content:
+    wanted = set(context.study.charted_series)
+    components = [
+        each for each in context.study.components if wanted & set(each.series) and fitted_points(context, each)
+    ]
     count = sum(len(wanted & set(each.series)) for each in components)
     limits.check(count, limits.CHARTED_SERIES, "charted series", "Name a few in the setting Series charted.")
-    pairs = [_pages(workings, component, wanted) for component in components]
-    return Exhibit("Charts", [pair[which] for which in (0, 1) for pair in pairs], "charts")
+    pairs = [_add_component(context, component, wanted) for component in components]
+    return Content([charts for charts, _ in pairs] + [data for _, data in pairs])
 
 
-def _pages(workings: Workings, component: Component, wanted: set[str]) -> tuple[Page, Page]:
-    page = workings.page("Charts", [f"Charts of {workings.measures}"], labels=0, of=component)
+def _add_component(context: FilingContext, component: Component, wanted: set[str]) -> tuple[Page, Page]:
+    """The component's page of charts, and the page of figures behind them."""
+    page = context.new_page("Charts", [f"Charts of {context.measure.plural}"], labels=0, of=component)
     page.widths = [_CHART_WIDTH]
-    row = workings.headings(component, "Line", "Year or Points")
-    data = workings.page("Chart Data", ["Figures Behind the Charts"], row, of=component)
-    heading, selection = workings.calendar.heading, workings.study.selections.get(component.name)
-    available = tested_points(workings, component) or fitted_points(workings, component)
-    is_selected = isinstance(selection, Procedure) and selection.points in fitted_points(workings, component)
-    points = selection.points if isinstance(selection, Procedure) and is_selected else max(available)
-
-    fits = [e for fit in FITS for e in latest_fits(workings, component, fit) if e.procedure.points == points]
-    actual = actuals(workings, component)
-    each_actual = ((p / 12, component.values[i], actual.value(i)) for i, p in enumerate(component.periods))
-    curves = [_add(data, "Actual", ACTUAL, each_actual), *(_curve(workings, component, data, each) for each in fits)]
-    charts = [("actuals, fitted curves and their projection", heading, workings.study.measure, curves)]
-    if score := scored(workings, component):
-        differences, unit = _differences(workings, component, data, score, points), workings.calendar.unit
-        charts.append((f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences))
-        errors = _errors(component, data, score)
-        charts.append((f"error by points, on the shared {unit}s", "Points", "Mean Absolute Error", errors))
+    row = context.series_headings(component, "Line", "Year or Points")
+    data = context.new_page("Chart Data", ["Figures Behind the Charts"], row, of=component)
+    kinds = _add_chart_data(context, component, data)
     data.gap()
     data.note("#N/A here marks a figure that cannot be computed. A chart leaves it out, but would draw n/a as zero.")
-
     for series, name in enumerate(component.series):
-        for index, (title, x_title, y_title, every) in enumerate(charts if name in wanted else ()):
-            lines = [Line(e.name, e.look, data.sheet, e.rows, series + 3, e.x, e.y[:, series].tolist()) for e in every]
-            page.rows.append(Row(starts_page=not index, chart=Chart(f"{name}: {title}", x_title, y_title, lines)))
+        if name not in wanted:
+            continue
+        for index, kind in enumerate(kinds):
+            lines = [each.of_series(series, data) for each in kind.lines]
+            chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines)
+            page.rows.append(Row(starts_page=not index, chart=chart))
     return page, data
 
 
-def _add(data: Page, name: str, look: str, points: Iterable[tuple[float, Floats, str]], label: str = "") -> _Points:
-    """Each point is its x, a value for each series, and the cell that holds the value or else a formula."""
-    if data.rows:
-        data.gap()
-    first, every = data.next_row, list(points)
-    for index, (x, values, source) in enumerate(every):
-        formula = source if source.startswith("IF(") else _or_gap(source)
-        labels = Cell(None if index else label or name), Cell(x, format="General" if x == int(x) else "0.00")
-        data.add(*labels, Figures(values, formula, for_chart=True), starts_group=not index)
-    return _Points(name, look, range(first, data.next_row), [x for x, *_ in every], np.array([y for _, y, _ in every]))
+def _add_chart_data(context: FilingContext, component: Component, data: Page) -> list[_Charts]:
+    heading, unit, points = context.calendar.heading, context.calendar.unit, _charted_points(context, component)
+    actual = add_actual_page(context, component)
+    actuals = (
+        _Point(period / 12, component.values[position], _or_gap(actual.value(position)))
+        for position, period in enumerate(component.periods)
+    )
+    curves = [_add_lines(data, "Actual", ACTUAL_LOOK, actuals)]
+    for fit in FITS:
+        latest = next(each for each in latest_fits(context, component, fit) if each.procedure.points == points)
+        curves.append(_add_curves(context, component, data, latest))
+    kinds = [_Charts("actuals, fitted curves and their projection", heading, context.measure.name, curves)]
+    if scores := add_score_pages(context, component):
+        differences = _add_differences(context, component, data, scores, points)
+        kinds.append(_Charts(f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences))
+        errors = [_add_errors(component, data, scores, fit) for fit in (None, *FITS)]
+        kinds.append(_Charts(f"error by points, on the shared {unit}s", "Points", "Mean Absolute Error", errors))
+    return kinds
+
+
+def _charted_points(context: FilingContext, component: Component) -> int:
+    """The selected procedure's number of points, or else the longest that was tested or at least fitted."""
+    selection, fitted = context.study.selections.get(component.name), fitted_points(context, component)
+    if isinstance(selection, Procedure) and selection.points in fitted:
+        return selection.points
+    return max(tested_points(context, component) or fitted)
 
 
 def _or_gap(cell: str) -> str:
     return f"IF(ISNUMBER({cell}),{cell},NA())"
 
 
-def _curve(workings: Workings, component: Component, data: Page, latest: LatestFit) -> _Points:
-    actual, last = actuals(workings, component), latest.positions[-1]
-    fit, end = actual.fit(latest.procedure, last), projection(workings.study, component).years_on
-    years = [(component.periods[position] - component.periods[last]) / 12 for position in latest.positions]
-    points = (
-        (
-            component.periods[last] / 12 + on,
-            latest.curves.at(on)[0],
-            fit.guarded(fit.curve(f"{actual.time(last)}{on:+.15g}"), "NA()"),
-        )
-        for on in (*years, *(year for year in range(1, int(end) + 1) if year < end), end)
-    )
-    return _add(data, str(latest.procedure), latest.procedure.fit, points)
-
-
-def _differences(workings: Workings, component: Component, data: Page, score: Scored, points: int) -> list[_Points]:
-    sources = [(score.card.trials[0], score.baseline, score.baseline_rows)]
-    for pages in filter(None, (tested(workings, component, fit) for fit in FITS)):
-        if points in pages.trials:
-            sources.append((pages.trials[points], pages.differences, pages.rows[points]))
-    lines = []
-    for trials, page, rows in sources:
-        cells = zip(trials.windows, workings.rounded(trials.differences), rows, strict=True)
-        each = ((component.periods[w.target] / 12, values, page.ref(f"{AFTER_TWO}{row}")) for w, values, row in cells)
-        name = str(trials.procedure).capitalize()
-        lines.append(_add(data, name, trials.procedure.fit, each, f"Difference, {trials.procedure}"))
-    return lines
-
-
-def _errors(component: Component, data: Page, score: Scored) -> list[_Points]:
-    """The scorecard has its series down the page, so here each cell needs a formula of its own."""
-    procedures, lines = score.card.procedures, []
-    ends = sorted({procedures[1].points, procedures[-1].points})
-    for fit in (NO_TREND, *FITS):
-        own = [(n, BASELINE) for n in ends] if fit == NO_TREND else [(p.points, p) for p in procedures if p.fit == fit]
-        name = "No trend" if fit == NO_TREND else fit.capitalize()
-        values = score.card.on_shared.mae[[procedures.index(procedure) for _, procedure in own]]
+def _add_lines(data: Page, name: str, look: LineLook, points: Iterable[_Point], label: str = "") -> _Lines:
+    """Add a row of figures for each point."""
+    if data.rows:
         data.gap()
-        first = data.next_row
-        for index, (points, procedure) in enumerate(own):
-            refs = (score.ref(MAE_COLUMN, procedure, series) for series in range(len(component.series)))
-            cells = (
-                Figures(values[index, series : series + 1], _or_gap(ref), for_chart=True)
-                for series, ref in enumerate(refs)
+    first, every = data.next_row, list(points)
+    for index, (x, values, formula) in enumerate(every):
+        labels = Cell(None if index else label or name), Cell(x, format="General" if x == int(x) else "0.00")
+        data.add(*labels, Figures(values, formula, for_chart=True), starts_group=not index)
+    y = np.array([point.values for point in every])
+    return _Lines(name, look, range(first, data.next_row), [point.x for point in every], y)
+
+
+def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit) -> _Lines:
+    """A fit in each period of its window, in each whole year after it, and at the future date."""
+    window, last = latest_formulas(context, component, latest), component.periods[-1]
+    in_window = [(component.periods[position] - last) / 12 for position in latest.positions]
+    end = projection(context.study, component).years_on
+    beyond = [year for year in range(1, int(end) + 1) if year < end]
+    points = (
+        _Point(last / 12 + on, latest.curves.at(on)[0], window.value(f"{window.last_time}{on:+.15g}", "NA()"))
+        for on in (*in_window, *beyond, end)
+    )
+    return _add_lines(data, str(latest.procedure), look_of(window.fit), points)._replace(has_markers=False)
+
+
+def _add_differences(
+    context: FilingContext, component: Component, data: Page, scores: ScorePages, points: int
+) -> list[_Lines]:
+    lines = []
+    for trials in scores.card.trials:
+        procedure = trials.procedure
+        if procedure != BASELINE and procedure.points != points:
+            continue
+        page, rows = scores.differences_of(procedure)
+        by_target = (
+            _Point(component.periods[window.target] / 12, values, _or_gap(page.ref(f"{RESULT_COLUMN}{row}")))
+            for window, values, row in zip(
+                trials.windows, context.rounding.values(trials.differences), rows, strict=True
             )
-            data.add(Cell(None if index else f"Error, {name.lower()}"), Cell(points), *cells, starts_group=not index)
-        lines.append(_Points(name, fit, range(first, data.next_row), [float(points) for points, _ in own], values))
+        )
+        name = str(procedure).capitalize()
+        lines.append(_add_lines(data, name, look_of(procedure.fit), by_target, f"Difference, {procedure}"))
     return lines
+
+
+def _add_errors(component: Component, data: Page, scores: ScorePages, fit: Fit | None) -> _Lines:
+    """A fit's error by its number of points. That of no trend is a level line from the fewest to the most."""
+    procedures = scores.card.procedures
+    if fit:
+        by_points = {each.points: each for each in procedures if each.fit is fit}
+    else:
+        by_points = dict.fromkeys((procedures[1].points, procedures[-1].points), BASELINE)
+    name = fit.key.capitalize() if fit else "No trend"
+    values = scores.card.on_shared.mae[[procedures.index(procedure) for procedure in by_points.values()]]
+    data.gap()
+    first = data.next_row
+    for index, (points, procedure) in enumerate(by_points.items()):
+        # The scorecard has its series down the page, so here each cell needs a formula of its own.
+        cells = (
+            Figures(values[index, [series]], _or_gap(scores.ref(MAE_COLUMN, procedure, series)), for_chart=True)
+            for series in range(len(component.series))
+        )
+        data.add(Cell(None if index else f"Error, {name.lower()}"), Cell(points), *cells, starts_group=not index)
+    return _Lines(name, look_of(fit), range(first, data.next_row), [float(points) for points in by_points], values)
+
+
+EXHIBIT = Exhibit(_add_pages, method_notes=review.METHOD_NOTES)

@@ -1,84 +1,109 @@
 """The goodness of fit: R², then each component's fitted values, then its residuals."""
 
 from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
-from retro_xl.exhibits.actuals import actuals
-from retro_xl.exhibits.exhibit import Exhibit, Fields, PageNumbers, left_out
-from retro_xl.exhibits.formulas import difference
-from retro_xl.exhibits.page import AFTER_TWO, R2, Cell, Figures, Page
-from retro_xl.exhibits.workings import FIT_IN_SHEET_NAME, FIT_LABELS, FIT_TITLES, Workings, once
-from retro_xl.settings import FITS, LINEAR
-from retro_xl.study import Component
+from retro_xl.exhibits.actuals import add_actual_page
+from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
+from retro_xl.exhibits.exhibit import Content, Exhibit
+from retro_xl.exhibits.formulas import WindowFormulas
+from retro_xl.model.component import Component
+from retro_xl.model.fits import FITS, Fit
+from retro_xl.pages.cover import Cover
+from retro_xl.pages.fields import Fields
+from retro_xl.pages.numbering import PageNumbers
+from retro_xl.pages.page import R2, RESULT_COLUMN, Cell, Figures, Page
 
-R2_SHEET = "R Squared"
+_COVER = Cover(
+    "Measures of Goodness of Fit in Trend Calculations Using {Measures}",
+    [
+        "This exhibit shows how closely the latest fits follow the data. A straight line and an exponential curve "
+        "are fitted to the last {points} {periods} of each series, for {components}.",
+        *ABOUT_THE_DATA,
+        "R² is on {r2_pages}. That of an exponential fit is measured on the logarithms, so it is not strictly "
+        "comparable with that of a line.",
+        "Fitted {measures} are on {fitted_pages}: the linear fit and then the exponential, for each component in turn.",
+        "Residuals, which are actual less fitted, are on {residual_pages}, in the same order.",
+    ],
+)
 
 
 @once
-def latest_fits(workings: Workings, component: Component, fit: str) -> list[LatestFit]:
-    return list(goodness_of_fit(component, fit, workings.settings.points))
+def latest_fits(context: FilingContext, component: Component, fit: Fit) -> list[LatestFit]:
+    return list(goodness_of_fit(component, fit, context.settings.points))
 
 
-def fitted_points(workings: Workings, component: Component) -> set[int]:
-    return {each.procedure.points for each in latest_fits(workings, component, LINEAR)}
+def fitted_points(context: FilingContext, component: Component) -> set[int]:
+    """The point counts that the component is long enough to fit."""
+    return {points for points in context.settings.points if points <= len(component.periods)}
 
 
-def fit_exhibit(workings: Workings) -> Exhibit:
-    components = [each for each in workings.study.components if fitted_points(workings, each)]
-    if len({each.series for each in components}) == 1:
-        r2 = [_r2_page(workings, components, None)]
+def latest_formulas(context: FilingContext, component: Component, latest: LatestFit) -> WindowFormulas:
+    return add_actual_page(context, component).window(latest.curves.fit, latest.curves.points, latest.positions[-1])
+
+
+def _add_pages(context: FilingContext) -> Content:
+    components = [each for each in context.study.components if fitted_points(context, each)]
+    have_the_same_series = len({each.series for each in components}) == 1
+    if have_the_same_series:
+        r2 = [_add_r2_page(context, components, of=None)]
     else:
-        r2 = [_r2_page(workings, [each], each) for each in components]
-    pairs = [_fitted_pages(workings, component, fit) for component in components for fit in FITS]
-    fitted, residuals = ([pair[which] for pair in pairs] for which in (0, 1))
+        r2 = [_add_r2_page(context, [each], of=each) for each in components]
+    pairs = [_add_fitted_pages(context, component, fit) for component in components for fit in FITS]
+    fitted, residuals = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
-    def cover(numbers: PageNumbers) -> Fields:
+    def cover_fields(numbers: PageNumbers) -> Fields:
         return {
-            **left_out(workings, lambda component: fitted_points(workings, component)),
+            **points_fields(context, fitted_points),
             "r2_pages": numbers.cite(r2),
             "fitted_pages": numbers.cite(fitted),
             "residual_pages": numbers.cite(residuals),
         }
 
-    return Exhibit("Goodness of Fit", [*r2, *fitted, *residuals], "fit", cover)
+    return Content([*r2, *fitted, *residuals], cover_fields)
 
 
-def _r2_page(workings: Workings, components: list[Component], of: Component | None) -> Page:
-    """Components share the page if they share their series."""
-    row = workings.headings(components[0], "Points", "Fit")
-    page = workings.page(R2_SHEET, [f"R Squared of the Fits to {workings.measures}"], row, of=of)
+def _add_r2_page(context: FilingContext, components: list[Component], of: Component | None) -> Page:
+    """The page of one component, or one that they all share."""
+    title = f"R Squared of the Fits to {context.measure.plural}"
+    row = context.series_headings(components[0], "Points", "Fit")
+    page = context.new_page("R Squared", [title], row, of=of, audited=Audited.BY_LABELS)
     for component in components:
         if page.rows:
             page.gap()
         if not of:
             page.group(component.name)
-        for fit in FITS:
-            if fit != LINEAR and workings.house.gap_between_groups:
-                page.gap()
-            for each in latest_fits(workings, component, fit):
-                formula = actuals(workings, component).fit(each.procedure, each.positions[-1]).r2()
-                page.add(
-                    Cell(f"{each.procedure.points} Point"), Cell(FIT_LABELS[fit]), Figures(each.r2, formula, format=R2)
-                )
+        for index, fit in enumerate(FITS):
+            if index:
+                context.part_groups(page)
+            for latest in latest_fits(context, component, fit):
+                figures = Figures(latest.r2, latest_formulas(context, component, latest).r2(), format=R2)
+                page.add(Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures)
     return page
 
 
-def _fitted_pages(workings: Workings, component: Component, fit: str) -> tuple[Page, Page]:
-    actual, row = actuals(workings, component), workings.headings(component, "Points", workings.calendar.heading)
-    fitted, residuals = (
-        workings.page(f"{FIT_IN_SHEET_NAME[fit]} {name}", [FIT_TITLES[fit], title], row, of=component)
-        for name, title in (("Fitted", f"Fitted {workings.measures}"), ("Residuals", "Residuals: (Actual - Fitted)"))
-    )
-    for each in latest_fits(workings, component, fit):
-        if fitted.rows and workings.house.gap_between_groups:
-            fitted.gap()
-            residuals.gap()
-        window = actual.fit(each.procedure, each.positions[-1])
-        values = workings.rounded(each.fitted) if fit == LINEAR else each.fitted
-        shortfalls = workings.rounded(each.residuals)
-        for index, position in enumerate(each.positions):
-            group = None if index else f"{each.procedure.points} Point"
-            labels = Cell(group), Cell(workings.calendar.cell(component.periods[position]))
-            formula = window.value(actual.time(position), workings.places)
-            number = fitted.add(*labels, Figures(values[index], formula), starts_group=not index)
-            formula = difference(actual.value(position), fitted.ref(f"{AFTER_TWO}{number}"), workings.places)
-            residuals.add(*labels, Figures(shortfalls[index], formula), starts_group=not index)
+def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) -> tuple[Page, Page]:
+    """The page of fitted values, and that of residuals."""
+    actual, rounding = add_actual_page(context, component), context.rounding
+    heading = context.series_headings(component, "Points", context.calendar.heading)
+
+    def new_page(name: str, title: str) -> Page:
+        name = f"{fit.in_sheet_name} {name}"
+        return context.new_page(name, [fit.title, title], heading, of=component, audited=Audited.BY_LABELS)
+
+    fitted = new_page("Fitted", f"Fitted {context.measure.plural}")
+    residuals = new_page("Residuals", "Residuals: (Actual - Fitted)")
+    for latest in latest_fits(context, component, fit):
+        context.part_groups(fitted, residuals)
+        window = latest_formulas(context, component, latest)
+        for index, position in enumerate(latest.positions):
+            group = None if index else f"{latest.procedure.points} Point"
+            labels = Cell(group), Cell(context.calendar.cell(component.periods[position]))
+            figures = rounding.on_curve(window, actual.time(position), latest.fitted[index])
+            row = fitted.add(*labels, figures, starts_group=not index)
+            on_curve = fitted.ref(f"{RESULT_COLUMN}{row}")
+            figures = rounding.differences(actual.value(position), on_curve, latest.residuals[index])
+            residuals.add(*labels, figures, starts_group=not index)
     return fitted, residuals
+
+
+EXHIBIT = Exhibit(_add_pages, _COVER)

@@ -1,56 +1,85 @@
-"""The native formulas. None needs array entry, and none fits on fewer points than it should.
+"""Native formulas, with the guards and the rounding that every page shares. None needs array entry.
 
 FORECAST and RSQ skip a blank in silence, and LOGEST gives a constant an R² of 1. So each formula has a guard
 that applies our rules rather than the function's.
-
-GROWTH and LOGEST can give several values, so Excel 365 shows them with an @, even inside INDEX. The SUM of the one
-value that is wanted has none.
 """
 
 from typing import NamedTuple
 
-from retro_xl.settings import LINEAR
-from retro_xl.words import NOT_AVAILABLE
+import numpy as np
 
-NA = f'"{NOT_AVAILABLE}"'
-
-
-class Fit(NamedTuple):
-    """A fit on the ranges of a window's actuals and times."""
-
-    fit: str
-    points: int
-    y: str
-    x: str
-
-    def guarded(self, formula: str, otherwise: str = NA) -> str:
-        usable = f"COUNT({self.y})" if self.fit == LINEAR else f'COUNTIF({self.y},">0")'
-        return f"IF({usable}<{self.points},{otherwise},{formula})"
-
-    def curve(self, time: str) -> str:
-        if self.fit == LINEAR:
-            return f"FORECAST({time},{self.y},{self.x})"
-        return f"SUM(GROWTH({self.y},{self.x},{time}))"
-
-    def value(self, time: str, places: int) -> str:
-        """A line through rounded figures often ends in exactly 5. ROUND stops noise from choosing the digit."""
-        return self.guarded(f"ROUND({self.curve(time)},{places})" if self.fit == LINEAR else self.curve(time))
-
-    def r2(self) -> str:
-        r2 = f"RSQ({self.y},{self.x})" if self.fit == LINEAR else f"SUM(INDEX(LOGEST({self.y},{self.x},TRUE,TRUE),3,1))"
-        return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA},{r2})")
-
-    def slope(self) -> str:
-        return self.guarded(f"SLOPE({self.y},{self.x})")
-
-    def rate(self) -> str:
-        return self.guarded(f"SUM(INDEX(LOGEST({self.y},{self.x}),1,1))-1")
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import Fit
+from retro_xl.pages.page import FIGURE, Cell, Figures, for_series
+from retro_xl.words import NA_FORMULA
 
 
 def needing(cells: list[str], formula: str) -> str:
-    """The formula, if each of the cells holds a number."""
-    return f"IF(COUNT({','.join(cells)})<{len(cells)},{NA},{formula})"
+    """The formula if each of the cells holds a number, and otherwise n/a."""
+    return f"IF(COUNT({','.join(cells)})<{len(cells)},{NA_FORMULA},{formula})"
 
 
-def difference(actual: str, other: str, places: int) -> str:
-    return needing([actual, other], f"ROUND({actual}-{other},{places})")
+def figure_of_series(series: int, values: Floats, formula: str, number_format: str = FIGURE) -> Cell:
+    """One series' cell, from a value for each series and the formula that they share."""
+    return Cell(float(values[series]), "figure", for_series(formula, series), number_format)
+
+
+class WindowFormulas(NamedTuple):
+    """The formulas of a fit to one window. Each gives n/a rather than fit on fewer points than it should."""
+
+    fit: Fit
+    points: int
+    y: str
+    x: str
+    """The ranges of the window's actuals, and of their times."""
+    last_time: str
+
+    def guarded(self, formula: str, otherwise: str = NA_FORMULA) -> str:
+        return f"IF({self.fit.count_formula(self.y)}<{self.points},{otherwise},{formula})"
+
+    def value(self, time: str, otherwise: str = NA_FORMULA) -> str:
+        return self.guarded(self.fit.value_formula(self.y, self.x, time), otherwise)
+
+    def r2(self) -> str:
+        return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{self.fit.r2_formula(self.y, self.x)})")
+
+    def slope(self) -> str:
+        """It is empty for a fit whose slope is not printed."""
+        formula = self.fit.slope_formula(self.y, self.x)
+        return formula and self.guarded(formula)
+
+    def trend(self) -> str:
+        return self.guarded(self.fit.trend_formula(self.y, self.x, self.last_time))
+
+
+class Rounding(NamedTuple):
+    """The one rule for rounding: far below what is printed, and above floating-point noise.
+
+    A line through rounded actuals often ends in exactly 5, and so does its difference from an actual. Unrounded,
+    noise would choose the printed digit, and might choose the other one when the workbook is recalculated.
+    """
+
+    places: int
+
+    @classmethod
+    def below(cls, decimals: int) -> "Rounding":
+        return cls(max(12, decimals + 8))
+
+    def formula(self, formula: str) -> str:
+        return f"ROUND({formula},{self.places})"
+
+    def values(self, values: Floats) -> Floats:
+        """The values as `formula` leaves them. Adding zero turns -0 into 0."""
+        has_digits_there = abs(values) < 1e15 / 10**self.places
+        return np.where(has_digits_there, np.round(values, self.places), values) + 0.0
+
+    def on_curve(self, window: WindowFormulas, time: str, values: Floats, role: str = "figure") -> Figures:
+        """A row of trended or fitted values."""
+        formula = window.fit.value_formula(window.y, window.x, time)
+        if window.fit.is_rounded:
+            values, formula = self.values(values), self.formula(formula)
+        return Figures(values, window.guarded(formula), role)
+
+    def differences(self, actual: str, other: str, values: Floats, role: str = "figure") -> Figures:
+        """A row of actuals less other figures."""
+        return Figures(self.values(values), needing([actual, other], self.formula(f"{actual}-{other}")), role)

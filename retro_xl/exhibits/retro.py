@@ -1,65 +1,61 @@
 """The retrospective test: for each component the actuals, then each fit's trended and differences pages."""
 
-from dataclasses import dataclass
+from retro_xl.exhibits.actuals import add_actual_page
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
+from retro_xl.exhibits.exhibit import Content, Exhibit
+from retro_xl.exhibits.illustration import choose_illustration, illustration_fields
+from retro_xl.exhibits.retro_pages import add_retro_pages, tested_points
+from retro_xl.model.fits import FITS
+from retro_xl.pages.cover import Cover, HeadedLines
+from retro_xl.pages.fields import Fields
+from retro_xl.pages.numbering import PageNumbers
+from retro_xl.words import listed
 
-from retro_xl.analysis.retrospective import Trials, retrospective_test
-from retro_xl.exhibits.actuals import actuals
-from retro_xl.exhibits.formulas import difference
-from retro_xl.exhibits.page import AFTER_TWO, Cell, Figures, Page
-from retro_xl.exhibits.workings import FIT_IN_SHEET_NAME, FIT_TITLES, Workings, once
-from retro_xl.settings import LINEAR
-from retro_xl.study import Component
-from retro_xl.words import short_number
+_COVER = Cover(
+    "Retrospective Test of Trend Projections for {Measures}",
+    [
+        "This exhibit asks how well each way of trending would have done in the past. A straight line and an "
+        "exponential curve are fitted to every run of {points} {periods}. Each fit is carried {horizon} past its "
+        "last {period} and set against today's estimate for that {period}.",
+        "It covers {components}, {periods} {span}. The series tested are {series}. For each component the actuals "
+        "come first, then each fit's trended {measures} and their differences. A difference is actual less trended, "
+        "so a positive one means that the projection fell short.",
+        *ABOUT_THE_DATA,
+        "The current review trends {trend_period}.",
+        HeadedLines(
+            "Illustration: {component}, {series_name}",
+            [
+                "The {measure} of {period} {target} now stands at {actual} (page {actual_page}).",
+                "Fitted to {periods} {first} to {last} and carried to {target}, {curve} gives {trended} "
+                "(page {trended_page}).",
+                "That projection {direction} the actual by {difference} (page {difference_page}).",
+            ],
+        ),
+        "A boxed figure needs {period} {boxed}. The severity data do not cover that, so the figure has no "
+        "counterpart in the test of severity ratios.",
+    ],
+)
 
-DIFFERENCES_TITLE = "Differences: (Actual - Trended)"
+
+def _add_pages(context: FilingContext) -> Content:
+    study, pages = context.study, []
+    for component in study.components:
+        pages.append(add_actual_page(context, component).page)
+        for fit in FITS:
+            if tests := add_retro_pages(context, component, fit):
+                pages += [tests.trended, tests.differences]
+    illustration = choose_illustration(context)
+    boxed = {period for component in study.components for period in study.not_comparable(component)}
+
+    def cover_fields(numbers: PageNumbers) -> Fields:
+        return {
+            **points_fields(context, tested_points),
+            "boxed": listed(map(context.calendar.label, sorted(boxed)), last="or") or None,
+            **illustration_fields(context, illustration, numbers),
+        }
+
+    return Content(pages, cover_fields)
 
 
-@dataclass(frozen=True)
-class Tested:
-    """One fit's two pages, which have the same rows."""
-
-    trended: Page
-    differences: Page
-    trials: dict[int, Trials]
-    rows: dict[int, range]
-    """Both are by number of points."""
-
-
-def target_heading(workings: Workings) -> str:
-    return f"{short_number(workings.settings.horizon)} Yr Trend To"
-
-
-@once
-def tested(workings: Workings, component: Component, fit: str) -> Tested | None:
-    """None if the component is too short for any test."""
-    settings, calendar, periods = workings.settings, workings.calendar, component.periods
-    trials = {t.procedure.points: t for t in retrospective_test(component, fit, settings.points, settings.horizon)}
-    if not trials:
-        return None
-    actual, boxed = actuals(workings, component), workings.study.not_comparable(component)
-    unit = calendar.unit.title()
-    used = "Years Used (# Yrs)" if calendar.step == 12 else f"{unit}s Used (# {unit}s)"
-    row = workings.headings(component, used, target_heading(workings))
-    trended, differences = (
-        workings.page(f"{FIT_IN_SHEET_NAME[fit]} {name}", [FIT_TITLES[fit], title], row, of=component)
-        for name, title in (("Trended", f"Trended {workings.measures}"), ("Differences", DIFFERENCES_TITLE))
-    )
-    rows = {}
-    for points, each in trials.items():
-        if trended.rows and workings.house.gap_between_groups:
-            trended.gap()
-            differences.gap()
-        rows[points] = range(trended.next_row, trended.next_row + len(each.windows))
-        projected = workings.rounded(each.trended) if fit == LINEAR else each.trended
-        shortfalls = workings.rounded(each.differences)
-        for index, (first, last, target) in enumerate(each.windows):
-            labels = (
-                Cell(workings.window_label(periods[first], periods[last], points)),
-                Cell(calendar.cell(periods[target])),
-            )
-            role = "boxed" if boxed.intersection((*periods[first : last + 1], periods[target])) else "figure"
-            formula = actual.fit(each.procedure, last).value(actual.time(target), workings.places)
-            number = trended.add(*labels, Figures(projected[index], formula, role), starts_group=not index)
-            formula = difference(actual.value(target), trended.ref(f"{AFTER_TWO}{number}"), workings.places)
-            differences.add(*labels, Figures(shortfalls[index], formula, role), starts_group=not index)
-    return Tested(trended, differences, trials, rows)
+EXHIBIT = Exhibit(_add_pages, _COVER)

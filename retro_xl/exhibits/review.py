@@ -6,168 +6,211 @@ from dataclasses import dataclass
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import Projection, projection
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
-from retro_xl.errors import Log
-from retro_xl.exhibits.actuals import Actuals, actuals
-from retro_xl.exhibits.exhibit import Exhibit, Fields, PageNumbers, left_out
+from retro_xl.exhibits import score
+from retro_xl.exhibits.actuals import ActualPage, add_actual_page
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
+from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.fit import fitted_points, latest_fits
-from retro_xl.exhibits.formulas import NA, needing
-from retro_xl.exhibits.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, for_series, heading_row
-from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, Scored, procedure_labels, scored
-from retro_xl.exhibits.workings import Workings
-from retro_xl.headings import series_heading
-from retro_xl.settings import FITS, LINEAR
-from retro_xl.study import BASELINE, Component, Floats, Procedure
-from retro_xl.words import column_letter, counted
+from retro_xl.exhibits.formulas import figure_of_series, needing
+from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages, add_score_pages, procedure_labels
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import FITS
+from retro_xl.model.fits.fit import LatestCells
+from retro_xl.model.headings import series_heading
+from retro_xl.model.procedures import BASELINE, Procedure, Trend
+from retro_xl.pages.cover import Cover
+from retro_xl.pages.fields import Fields
+from retro_xl.pages.numbering import PageNumbers
+from retro_xl.pages.page import PERCENT, R2, WHOLE, Cell, Page, heading_row
+from retro_xl.words import NA_FORMULA, column_letter, counted
 
-_FIRST_PROJECTED = 9
-"""The column after: A fit, B points, C fitted, D slope, E annual trend, F R², G error and H rank."""
+METHOD_NOTES = score.METHOD_NOTES | {
+    "Current review": "A trend period to a date is the whole months from the latest period's midpoint, over 12. A "
+    "policy period's midpoint is six months after its middle. The review's pages say how each fit is projected."
+}
+# The columns are A fit, B points, C fitted, D slope, E annual trend, F R², G error, H rank, and then the projections.
+_FITTED, _SLOPE, _TREND, _FIRST_PROJECTED = "C", "D", "E", 9
 _PROJECTIONS = {
     "curve": "the curve's own value at the future date",
     "actual": "each actual times the fitted change from its own period to the future date",
 }
+_BLANK = Cell(role="figure")
+_COVER = Cover(
+    "Current Review of Trend in {Measures}",
+    [
+        "This exhibit carries the latest fits to the future date. Each procedure's annual trend, R², error in the "
+        "retrospective test and projected {measure} are on {review_pages}.",
+        "The review trends {trend_period}.",
+        "No trend period was set, so the projections run {assumed_period} past the latest {period}, as in the "
+        "retrospective test.",
+        "A projected {measure} is {projection}.",
+        *ABOUT_THE_DATA,
+        "A row marked Selected is the actuary's own choice. Nothing here makes one.",
+        "Reason for the selection: {reason}",
+    ],
+)
 
 
-def review_exhibit(workings: Workings, log: Log) -> Exhibit:
-    study, settings = workings.study, workings.settings
-    horizon = counted(settings.horizon, "year")
-    if study.trend_period is None:
-        log.warn(f"No trend period is set, so the review projects by the horizon, {horizon}. Give --trend-to.")
-    pages = [_review_page(workings, each, log) for each in study.components if fitted_points(workings, each)]
+def _add_pages(context: FilingContext) -> Content:
+    study, settings = context.study, context.settings
+    assumed = counted(settings.horizon, "year") if study.trend_period is None else None
+    if assumed:
+        context.log.warn(f"No trend period is set, so the review projects by the horizon, {assumed}. Give --trend-to.")
+    pages = [_add_page(context, each) for each in study.components if fitted_points(context, each)]
 
-    def cover(numbers: PageNumbers) -> Fields:
+    def cover_fields(numbers: PageNumbers) -> Fields:
         return {
-            **left_out(workings, lambda component: fitted_points(workings, component)),
+            **points_fields(context, fitted_points),
             "review_pages": numbers.cite(pages),
             "projection": _PROJECTIONS[settings.projection],
-            "assumed_period": horizon if study.trend_period is None else None,
+            "assumed_period": assumed,
             "reason": settings.reason or None,
         }
 
-    return Exhibit("Current Review", pages, "review", cover)
+    return Content(pages, cover_fields)
 
 
-def _review_page(workings: Workings, component: Component, log: Log) -> Page:
-    settings, calendar = workings.settings, workings.calendar
-    trend = projection(workings.study, component)
-    labels = [calendar.label(component.periods[position]) for position in trend.positions]
-    projected = ["Projected"] if len(labels) == 1 else [*(f"From {label}" for label in labels), "Projected (Average)"]
+def _add_page(context: FilingContext, component: Component) -> Page:
+    trend = projection(context.study, component)
+    starts = [context.calendar.label(component.periods[position]) for position in trend.positions]
+    projected = ["Projected"] if len(starts) == 1 else [*(f"From {label}" for label in starts), "Projected (Average)"]
     years = [Cell(value, "heading", format="0.0000") for value in trend.years.ravel().tolist()]
-    statistics = (f"Fitted {labels[-1]}", "Slope", "Annual Trend", "R²", "Back-test Error", "Back-test Rank")
-    page = workings.page(
+    over_the_average = [Cell(role="heading")] if len(starts) > 1 else []
+    statistics = (f"Fitted {starts[-1]}", "Slope", "Annual Trend", "R²", "Back-test Error", "Back-test Rank")
+    page = context.new_page(
         "Review",
-        ["Current Review", f"{workings.measures} Projected to the Future Date"],
-        [Cell("Trend period in years", "heading", span=8), *years, *[Cell(role="heading")] * (len(labels) > 1)],
+        ["Current Review", f"{context.measure.plural} Projected to the Future Date"],
+        [Cell("Trend period in years", "heading", span=_FIRST_PROJECTED - 1), *years, *over_the_average],
         heading_row(("Fit", "Points"), (*statistics, *projected)),
         of=component,
     )
-    review = _Review(page, actuals(workings, component), trend, scored(workings, component), page.next_row - 2)
-    fits = [each for fit in FITS for each in latest_fits(workings, component, fit)]
-    selection = workings.study.selections.get(component.name)
-    if isinstance(selection, Procedure) and selection not in (BASELINE, *(each.procedure for each in fits)):
-        log.warn(f"{component.name} is too short for the selected {selection}, so its page shows no selection.")
-        selection = None
+    year_cells = [f"${column_letter(_FIRST_PROJECTED + index)}${page.next_row - 2}" for index in range(len(starts))]
+    rows = _ReviewRows(
+        page, add_actual_page(context, component), trend, add_score_pages(context, component), year_cells
+    )
+    fits = [each for fit in FITS for each in latest_fits(context, component, fit)]
+    selection = _selection(context, component, [each.procedure for each in fits])
     for series, name in enumerate(component.series):
-        page.group(series_heading(workings.study.measure, name))
-        rows = {BASELINE: review.add_rate(series, 0.0, BASELINE)}
-        rows.update({each.procedure: review.add_fit(series, each) for each in fits})
+        page.group(series_heading(context.measure.name, name))
+        row_of = {BASELINE: rows.add_baseline(series)}
+        row_of.update({each.procedure: rows.add_fit(series, each) for each in fits})
         if isinstance(selection, Procedure):
-            review.add_selected(selection, rows[selection])
+            rows.add_selected_procedure(selection, row_of[selection])
         elif selection is not None:
-            review.add_rate(series, selection, None)
+            rows.add_selected_rate(series, selection)
         page.gap()
-    start = f"the actual of {labels[0]}" if len(labels) == 1 else "each actual"
+    _add_notes(context, rows, starts, selection)
+    return page
+
+
+def _selection(context: FilingContext, component: Component, fitted: list[Procedure]) -> Trend | None:
+    selection = context.study.selections.get(component.name)
+    if isinstance(selection, Procedure) and selection not in (BASELINE, *fitted):
+        context.log.warn(f"{component.name} is too short for the selected {selection}, so its page shows no selection.")
+        return None
+    return selection
+
+
+def _add_notes(context: FilingContext, rows: "_ReviewRows", starts: list[str], selection: Trend | None) -> None:
+    page, settings = rows.page, context.settings
+    start = f"the actual of {starts[0]}" if len(starts) == 1 else "each actual"
     page.note(f"Projected is {_PROJECTIONS[settings.projection]}. No trend and a selected rate start from {start}.")
     page.note(
         "A line's annual trend is its slope over its latest fitted value. "
         "The back-test error is the scorecard's mean absolute error on the shared years."
     )
-    if review.score and review.score.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
+    if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
         page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
     if selection is not None:
         chosen = str(selection) if isinstance(selection, Procedure) else f"{selection:.2%} a year"
         page.note(f"Selected by the actuary: {chosen}. {settings.reason}".strip())
-    return page
 
 
 @dataclass
-class _Review:
+class _ReviewRows:
+    """Adds rows to one component's page. Each method that returns a number returns that of its row."""
+
     page: Page
-    actual: Actuals
+    actual: ActualPage
     trend: Projection
-    score: Scored | None
-    years_row: int
+    scores: ScorePages | None
+    year_cells: list[str]
+    """The cells that hold the trend period of each actual that is trended."""
 
     def add_fit(self, series: int, latest: LatestFit) -> int:
-        row, last, curves = self.page.next_row, latest.positions[-1], latest.curves
-        fit, is_line = self.actual.fit(latest.procedure, last), latest.procedure.fit == LINEAR
-        level, slope, rate, years_on = f"C{row}", f"D{row}", f"E{row}", self._years()[-1]
-        line_trend = needing([level], f"IF({level}>0,{slope}/{level},{NA})")
-        future = f"({level}+{slope}*{years_on})" if is_line else f"{level}*(1+{rate})^{years_on}"
-        if not self.trend.from_actuals:
-            projected = [needing([level], future)]
-        elif is_line:
-            projected = []
-            for position, years in zip(self.trend.positions, self._years(), strict=True):
-                actual = self.actual.value(position)
-                start = level if years == years_on else f"({level}+{slope}*({years_on}-{years}))"
-                projected.append(needing([level, actual], f"IF({start}>0,{actual}*{future}/{start},{NA})"))
+        curves, fit, years_on = latest.curves, latest.curves.fit, self.year_cells[-1]
+        window = self.actual.window(fit, curves.points, latest.positions[-1])
+        fitted, slope, trend = (f"{column}{self.page.next_row}" for column in (_FITTED, _SLOPE, _TREND))
+        cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
+        if self.trend.from_actuals:
+            projected = [
+                needing([fitted, actual], fit.trended_actual_formula(cells, actual, years, years_on))
+                for actual, years in self._starts()
+            ]
         else:
-            projected = self._at_rate(rate)
+            projected = [needing([fitted], fit.carried_formula(cells, years_on))]
         return self.page.add(
             *procedure_labels(latest.procedure),
-            _figure(series, latest.fitted[-1], fit.guarded(fit.curve(self.actual.time(last)))),
-            _figure(series, curves.slope[0], fit.slope()) if is_line else Cell(role="figure"),
-            _figure(series, curves.annual_trend()[0], line_trend if is_line else fit.rate(), PERCENT),
-            _figure(series, latest.r2, fit.r2(), R2),
+            figure_of_series(series, latest.fitted[-1], window.value(window.last_time)),
+            figure_of_series(series, curves.slope[0], window.slope()) if window.slope() else _BLANK,
+            figure_of_series(series, curves.annual_trend()[0], window.trend(), PERCENT),
+            figure_of_series(series, latest.r2, window.r2(), R2),
             *self._back_test(series, latest.procedure),
             *self._projected(series, self.trend.by_curve(curves), projected),
         )
 
-    def add_rate(self, series: int, rate: float, procedure: Procedure | None) -> int:
-        """The baseline, or else the actuary's own rate."""
-        blank = Cell(role="figure")
-        cells = [
-            *(procedure_labels(procedure) if procedure else (Cell("Selected"), Cell("rate"))),
-            *(blank, blank, Cell(rate, "figure", format=PERCENT), blank),
-            *(self._back_test(series, procedure) if procedure else (blank, blank)),
-            *self._projected(series, self.trend.by_rate(rate), self._at_rate(f"E{self.page.next_row}")),
-        ]
-        return self.page.add(*(cells if procedure else (cell._replace(role="selected") for cell in cells)))
+    def add_baseline(self, series: int) -> int:
+        back_test = self._back_test(series, BASELINE)
+        return self.page.add(*procedure_labels(BASELINE), *self._at_rate(series, 0.0, back_test))
 
-    def add_selected(self, procedure: Procedure, row: int) -> None:
-        cells = [cell for cell in self.page.rows[row - self.page.next_row].cells if isinstance(cell, Cell)]
+    def add_selected_rate(self, series: int, rate: float) -> None:
+        cells = [Cell("Selected"), Cell("rate"), *self._at_rate(series, rate, [_BLANK, _BLANK])]
+        self.page.add(*(cell._replace(role="selected") for cell in cells))
+
+    def add_selected_procedure(self, procedure: Procedure, row: int) -> None:
+        """Repeat the procedure's own row, by formulas that cite it."""
+        figures = [cell for cell in self.page.row(row).cells[2:] if isinstance(cell, Cell)]
         copies = (
             cell._replace(role="selected", formula="" if cell.value is None else f"{column_letter(column)}{row}")
-            for column, cell in enumerate(cells[2:], 3)
+            for column, cell in enumerate(figures, 3)
         )
         fit, points = (cell.value or "" for cell in procedure_labels(procedure))
         self.page.add(Cell(f"Selected: {fit} {points}".strip(), "selected", span=2), *copies)
 
-    def _years(self) -> list[str]:
-        return [f"${column_letter(_FIRST_PROJECTED + i)}${self.years_row}" for i in range(len(self.trend.positions))]
+    def _starts(self) -> list[tuple[str, str]]:
+        """The cell of each actual that is trended, with that of its trend period."""
+        return list(zip(map(self.actual.value, self.trend.positions), self.year_cells, strict=True))
 
-    def _at_rate(self, rate: str) -> list[str]:
-        starts = zip(map(self.actual.value, self.trend.positions), self._years(), strict=True)
-        return [needing([rate, actual], f"{actual}*(1+{rate})^{years}") for actual, years in starts]
+    def _at_rate(self, series: int, rate: float, back_test: list[Cell]) -> list[Cell]:
+        """The figures of a row that has no curve: its rate is typed in, and its projections follow that."""
+        cell = f"{_TREND}{self.page.next_row}"
+        formulas = [needing([cell, actual], f"{actual}*(1+{cell})^{years}") for actual, years in self._starts()]
+        projected = self._projected(series, self.trend.by_rate(rate), formulas)
+        return [_BLANK, _BLANK, Cell(rate, "figure", format=PERCENT), _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
-        if self.score is None or procedure not in self.score.card.procedures:
+        """The procedure's error and rank, from the scorecard."""
+        if self.scores is None or procedure not in self.scores.card.procedures:
             return [Cell(math.nan, "figure")] * 2
-        card, index = self.score.card, self.score.card.procedures.index(procedure)
-        rank = self.score.ref(RANK_COLUMN, procedure, series)
+        card = self.scores.card
+        index = card.procedures.index(procedure)
+        mae, rank = (self.scores.ref(column, procedure, series) for column in (MAE_COLUMN, RANK_COLUMN))
         return [
-            _figure(series, card.on_shared.mae[index], self.score.ref(MAE_COLUMN, procedure, series)),
-            _figure(series, card.rank[index], needing([rank], rank), WHOLE),
+            figure_of_series(series, card.on_shared.mae[index], mae),
+            figure_of_series(series, card.rank[index], needing([rank], rank), WHOLE),
         ]
 
     def _projected(self, series: int, values: Floats, formulas: list[str]) -> list[Cell]:
-        cells = [_figure(series, own, formula) for own, formula in zip(values, formulas, strict=True)]
+        """A cell for each projection, and one for their average if there are several."""
+        cells = [figure_of_series(series, own, formula) for own, formula in zip(values, formulas, strict=True)]
         if len(cells) > 1:
-            first, last = (column_letter(_FIRST_PROJECTED + i) for i in (0, len(cells) - 1))
+            first, last = column_letter(_FIRST_PROJECTED), column_letter(_FIRST_PROJECTED + len(cells) - 1)
             every = f"{first}{self.page.next_row}:{last}{self.page.next_row}"
-            cells.append(_figure(series, values.mean(axis=0), f"IF(COUNT({every})<{len(cells)},{NA},AVERAGE({every}))"))
+            average = f"IF(COUNT({every})<{len(cells)},{NA_FORMULA},AVERAGE({every}))"
+            cells.append(figure_of_series(series, values.mean(axis=0), average))
         return cells
 
 
-def _figure(series: int, values: Floats, formula: str, number_format: str = FIGURE) -> Cell:
-    return Cell(float(values[series]), "figure", for_series(formula, series), number_format)
+EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

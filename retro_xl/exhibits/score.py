@@ -3,168 +3,211 @@
 from dataclasses import dataclass
 
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
-from retro_xl.exhibits.actuals import actuals
-from retro_xl.exhibits.exhibit import Exhibit, Fields, PageNumbers, left_out
-from retro_xl.exhibits.formulas import NA, difference
-from retro_xl.exhibits.page import AFTER_TWO, FIGURE, WHOLE, Cell, Figures, Page, for_series, heading_row
-from retro_xl.exhibits.retro import Tested, target_heading, tested
-from retro_xl.exhibits.retro_cover import tested_points
-from retro_xl.exhibits.workings import FIT_LABELS, Workings, once
-from retro_xl.headings import series_heading
-from retro_xl.settings import FITS
-from retro_xl.study import BASELINE, Component, Procedure
-from retro_xl.words import spanned
+from retro_xl.exhibits.actuals import add_actual_page
+from retro_xl.exhibits.context import FilingContext, once
+from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
+from retro_xl.exhibits.exhibit import Content, Exhibit
+from retro_xl.exhibits.retro_pages import RetroPages, add_retro_pages, target_heading, tested_points
+from retro_xl.model.component import Component
+from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.headings import series_heading
+from retro_xl.model.procedures import Procedure
+from retro_xl.pages.cover import Cover
+from retro_xl.pages.fields import Fields
+from retro_xl.pages.numbering import PageNumbers
+from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
-MAE_COLUMN, RANK_COLUMN = "E", "G"
+SHARED_TESTS_COLUMN, MAE_COLUMN, RANK_COLUMN, ALL_TESTS_COLUMN = "C", "E", "G", "H"
+METHOD_NOTES = {
+    "Scorecard": "Bias is the mean of the differences. Rank is by their mean absolute size, on the target years in "
+    "which every procedure that has any test has one. No trend carries the latest actual forward."
+}
 _STATISTICS = ("Tests", "Bias", "Mean Abs. Error", "Root Mean Sq. Error")
 _WEAK = "Fewer than three target years are shared, so this ranking means little."
+_COVER = Cover(
+    "Scorecard of Trend Procedures for {Measures}",
+    [
+        "This exhibit sums up the retrospective test. A procedure is a fit and its number of points. For each, the "
+        "scorecard on {score_pages} gives the number of tests and three measures of its errors {horizon} ahead: the "
+        "bias, which is the mean of actual less trended, the mean absolute error, and the root mean square error.",
+        "A short fit can be tested on more years than a long one. The procedures are therefore ranked, by mean "
+        "absolute error, only on the target years that they all share. Their figures for all years stand beside those.",
+        "No trend is the baseline: the latest actual, carried forward. Its errors and the shared years are on "
+        "{baseline_pages}.",
+        *ABOUT_THE_DATA,
+        "The tests use today's estimates, not those known at the time, and their windows overlap. A rank describes "
+        "these years, and is no forecast of which procedure will do best.",
+    ],
+)
 
 
 @dataclass(frozen=True)
-class Scored:
+class ScorePages:
+    """One component's scorecard, and the pages that its formulas cite."""
+
+    card: Scorecard
     page: Page
     baseline: Page
     shared: Page
-    card: Scorecard
+    tests: dict[Fit, RetroPages]
     baseline_rows: range
     shared_rows: range
     """Both have a row for each of the baseline's targets."""
     first_rows: list[int]
-    """Where each series' block starts. Its rows follow the card's procedures."""
+    """Where each series' block starts on the scorecard. Its rows follow the card's procedures."""
 
     def ref(self, column: str, procedure: Procedure, series: int) -> str:
+        """A cell of the scorecard, as another page's formula writes it."""
         return self.page.ref(f"{column}{self.first_rows[series] + self.card.procedures.index(procedure)}")
 
-
-def score_exhibit(workings: Workings) -> Exhibit:
-    every = list(filter(None, (scored(workings, component) for component in workings.study.components)))
-    cards = [each.page for each in every]
-    support = [page for each in every for page in (each.baseline, each.shared)]
-
-    def cover(numbers: PageNumbers) -> Fields:
-        return {
-            **left_out(workings, lambda component: tested_points(workings, component)),
-            "score_pages": numbers.cite(cards),
-            "baseline_pages": numbers.cite(support),
-        }
-
-    return Exhibit("Scorecard", cards + support, "score", cover)
+    def differences_of(self, procedure: Procedure) -> tuple[Page, range]:
+        """The page and the rows that hold a procedure's errors."""
+        if procedure.fit is None:
+            return self.baseline, self.baseline_rows
+        return self.tests[procedure.fit].differences, self.tests[procedure.fit].rows[procedure.points]
 
 
 def procedure_labels(procedure: Procedure) -> tuple[Cell, Cell]:
-    if procedure == BASELINE:
-        return Cell("No trend"), Cell()
-    return Cell(FIT_LABELS[procedure.fit]), Cell(procedure.points)
+    """The cells under the headings Fit and Points."""
+    return (Cell(procedure.fit.label), Cell(procedure.points)) if procedure.fit else (Cell("No trend"), Cell())
+
+
+def column_range(page: Page, rows: range) -> str:
+    """These rows of a series' column on a page of results."""
+    return page.ref(f"{RESULT_COLUMN}{rows[0]}:{RESULT_COLUMN}{rows[-1]}")
+
+
+def _add_pages(context: FilingContext) -> Content:
+    every = [pages for component in context.study.components if (pages := add_score_pages(context, component))]
+    cards = [each.page for each in every]
+    support = [page for each in every for page in (each.baseline, each.shared)]
+
+    def cover_fields(numbers: PageNumbers) -> Fields:
+        pages = {"score_pages": numbers.cite(cards), "baseline_pages": numbers.cite(support)}
+        return {**points_fields(context, tested_points), **pages}
+
+    return Content(cards + support, cover_fields)
 
 
 @once
-def scored(workings: Workings, component: Component) -> Scored | None:
-    tests = {fit: pages for fit in FITS if (pages := tested(workings, component, fit))}
+def add_score_pages(context: FilingContext, component: Component) -> ScorePages | None:
+    """There are none if the component is too short for any test."""
+    tests = {fit: own for fit in FITS if (own := add_retro_pages(context, component, fit))}
     if not tests:
         return None
-    settings, years = workings.settings, f"Target {workings.calendar.unit.title()}s"
-    card = scorecard(component, settings.points, settings.horizon, workings.places)
-    spans = [Cell(role="label_heading", span=2), Cell(f"Shared {years}", "label_heading", span=5)]
-    page = workings.page(
+    settings, years = context.settings, f"Target {context.calendar.unit.title()}s"
+    card = scorecard(component, settings.points, settings.horizon, context.rounding.places)
+    over_the_statistics = [
+        Cell(role="label_heading", span=2),
+        Cell(f"Shared {years}", "label_heading", span=5),
+        Cell(f"All {years}", "label_heading", span=4),
+    ]
+    page = context.new_page(
         "Scorecard",
         ["Scorecard of Trend Procedures", "Errors: (Actual - Trended)"],
-        [*spans, Cell(f"All {years}", "label_heading", span=4)],
+        over_the_statistics,
         heading_row(("Fit", "Points"), (*_STATISTICS, "Rank", *_STATISTICS)),
         of=component,
     )
-    baseline, rows = _baseline_page(workings, component, card)
-    row = workings.headings(component, *(str(cell.value) for cell in baseline.headings[0][:2]))
-    shared = workings.page("Shared Years", [f"Shared {years}"], row, of=component)
-    made = Scored(page, baseline, shared, card, rows, range(shared.next_row, shared.next_row + len(rows)), [])
+    by_target = context.series_headings(component, "Latest Actual", target_heading(context))
+    baseline = context.new_page("No Trend", ["No Trend", "Errors: (Actual - Latest Actual)"], by_target, of=component)
+    baseline_rows = _fill_baseline_page(context, component, card, baseline)
+    shared = context.new_page("Shared Years", [f"Shared {years}"], by_target, of=component)
+    shared_rows = range(shared.next_row, shared.next_row + len(baseline_rows))
+
+    pages = ScorePages(card, page, baseline, shared, tests, baseline_rows, shared_rows, [])
     for series, name in enumerate(component.series):
-        page.group(series_heading(workings.study.measure, name))
-        _add_block(workings, made, tests, series)
-    if missing := sorted(set(settings.points) - tested_points(workings, component)):
+        page.group(series_heading(context.measure.name, name))
+        _add_block(context, pages, series)
+    if missing := sorted(set(settings.points) - tested_points(context, component)):
         page.note(f"Left out, with no test in these data: both fits of {spanned(missing)} points.")
     page.note("Rank is by mean absolute error on the shared years. A procedure with no test at all is left out of it.")
-    _fill_shared_page(made, tests)
-    return made
+    _fill_shared_page(pages)
+    return pages
 
 
-def _baseline_page(workings: Workings, component: Component, card: Scorecard) -> tuple[Page, range]:
-    actual, trials = actuals(workings, component), card.trials[0]
-    row = workings.headings(component, "Latest Actual", target_heading(workings))
-    page = workings.page("No Trend", ["No Trend", "Errors: (Actual - Latest Actual)"], row, of=component)
-    first = page.next_row
-    for window, values in zip(trials.windows, workings.rounded(trials.differences), strict=True):
-        labels = (Cell(workings.calendar.cell(component.periods[position])) for position in window[1:])
-        formula = difference(actual.value(window.target), actual.value(window.last), workings.places)
-        page.add(*labels, Figures(values, formula))
-    return page, range(first, page.next_row)
+def _fill_baseline_page(context: FilingContext, component: Component, card: Scorecard, page: Page) -> range:
+    """Add the errors of carrying the latest actual forward, and return their rows."""
+    actual, trials, first = add_actual_page(context, component), card.trials[0], page.next_row
+    for (_, last, target), values in zip(trials.windows, trials.differences, strict=True):
+        labels = (Cell(context.calendar.cell(component.periods[position])) for position in (last, target))
+        page.add(*labels, context.rounding.differences(actual.value(target), actual.value(last), values))
+    return range(first, page.next_row)
 
 
-def _column(page: Page, rows: range) -> str:
-    return page.ref(f"{AFTER_TWO}{rows[0]}:{AFTER_TWO}{rows[-1]}")
-
-
-def _add_block(workings: Workings, made: Scored, tests: dict[str, Tested], series: int) -> None:
-    page, card = made.page, made.card
+def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
+    """Add one series' rows to the scorecard, one for each procedure."""
+    page, card = pages.page, pages.card
     first, last = page.next_row, page.next_row + len(card.trials) - 1
-    made.first_rows.append(first)
+    pages.first_rows.append(first)
     for index, procedure in enumerate(card.procedures):
-        own = tests.get(procedure.fit)
-        rows = own.rows[procedure.points] if own else made.baseline_rows
-        errors = for_series(_column(own.differences if own else made.baseline, rows), series)
+        source, rows = pages.differences_of(procedure)
+        errors = for_series(column_range(source, rows), series)
         # A procedure's targets are the last of the baseline's.
-        shared = for_series(_column(made.shared, made.shared_rows[-len(rows) :]), series)
-        row = page.next_row
+        is_shared = for_series(column_range(pages.shared, pages.shared_rows[-len(rows) :]), series)
+        shared_tests, mae, all_tests = (
+            f"{column}{page.next_row}" for column in (SHARED_TESTS_COLUMN, MAE_COLUMN, ALL_TESTS_COLUMN)
+        )
+        above_zero, below_zero = (f'SUMIFS({errors},{is_shared},1,{errors},"{sign}0")' for sign in "><")
         on_shared = (
-            f"IF(H{row}=0,0,SUM({shared}))",
-            f"SUMIF({shared},1,{errors})/C{row}",
-            f'ROUND((SUMIFS({errors},{shared},1,{errors},">0")-SUMIFS({errors},{shared},1,{errors},"<0"))/C{row},'
-            f"{workings.places})",
-            f"SQRT(SUMPRODUCT({shared},{errors},{errors})/C{row})",
+            f"IF({all_tests}=0,0,SUM({is_shared}))",
+            f"SUMIF({is_shared},1,{errors})/{shared_tests}",
+            context.rounding.formula(f"({above_zero}-{below_zero})/{shared_tests}"),
+            f"SQRT(SUMPRODUCT({is_shared},{errors},{errors})/{shared_tests})",
         )
         on_all = (
             f"COUNT({errors})",
             f"AVERAGE({errors})",
-            f'(SUMIF({errors},">0")-SUMIF({errors},"<0"))/H{row}',
-            f"SQRT(SUMSQ({errors})/H{row})",
+            f'(SUMIF({errors},">0")-SUMIF({errors},"<0"))/{all_tests}',
+            f"SQRT(SUMSQ({errors})/{all_tests})",
         )
-        rank = Cell(
-            float(card.rank[index, series]) if card.on_all.tests[index, series] else LEFT_OUT,
-            "figure",
-            f'IF(H{row}=0,"{LEFT_OUT}",IF(C{row}=0,{NA},RANK(E{row},E${first}:E${last},1)))',
-            WHOLE,
-        )
+        rank = float(card.rank[index, series]) if card.on_all.tests[index, series] else LEFT_OUT
+        ranked = f"IF({shared_tests}=0,{NA_FORMULA},RANK({mae},{MAE_COLUMN}${first}:{MAE_COLUMN}${last},1))"
         page.add(
             *procedure_labels(procedure),
-            *_statistics(card.on_shared, index, series, on_shared, f"C{row}"),
-            rank,
-            *_statistics(card.on_all, index, series, on_all, f"H{row}"),
+            *_statistics(card.on_shared, index, series, on_shared, shared_tests),
+            Cell(rank, "figure", f'IF({all_tests}=0,"{LEFT_OUT}",{ranked})', WHOLE),
+            *_statistics(card.on_all, index, series, on_all, all_tests),
         )
     is_weak = card.on_shared.tests[:, series].max() < FEWEST_SHARED_YEARS
-    page.note(_WEAK if is_weak else "", f'IF(MAX(C{first}:C{last})<{FEWEST_SHARED_YEARS},"{_WEAK}","")')
+    most_tests = f"MAX({SHARED_TESTS_COLUMN}{first}:{SHARED_TESTS_COLUMN}{last})"
+    page.note(_WEAK if is_weak else "", f'IF({most_tests}<{FEWEST_SHARED_YEARS},"{_WEAK}","")')
 
 
 def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ...], count: str) -> list[Cell]:
+    """A procedure's number of tests and its three errors, which are n/a where the cell ``count`` is zero."""
     tests, *values = (float(each[index, series]) for each in errors)
-    guarded = (f"IF({count}=0,{NA},{formula})" for formula in formulas[1:])
-    figures = (Cell(value, "figure", formula, FIGURE) for value, formula in zip(values, guarded, strict=True))
-    return [Cell(tests, "figure", formulas[0], WHOLE), *figures]
+    cells = [Cell(tests, "figure", formulas[0], WHOLE)]
+    for value, formula in zip(values, formulas[1:], strict=True):
+        cells.append(Cell(value, "figure", f"IF({count}=0,{NA_FORMULA},{formula})", FIGURE))
+    return cells
 
 
-def _fill_shared_page(made: Scored, tests: dict[str, Tested]) -> None:
-    page, card = made.shared, made.card
-    total_row = made.shared_rows.stop + 1
-    total = f"{AFTER_TWO}${total_row}"
-    for row, flags, beside in zip(made.baseline_rows, card.shared, made.baseline.rows, strict=True):
-        counts = [f"COUNT({made.baseline.ref(f'{AFTER_TWO}{row}')})"]
-        for each in tests.values():
-            rows = range(min(own.start for own in each.rows.values()), each.differences.next_row)
-            targets = each.differences.ref(f"$B${rows[0]}:$B${rows[-1]}")
-            counts.append(f"SUMPRODUCT(({targets}=$B{page.next_row})*ISNUMBER({_column(each.differences, rows)}))")
-        page.add(*beside.cells[:2], Figures(flags, f"IF({'+'.join(counts)}=MAX({total},1),1,0)", format=WHOLE))
+def _fill_shared_page(pages: ScorePages) -> None:
+    """A target is shared if as many procedures have a test in it as have any test at all."""
+    page, card = pages.shared, pages.card
+    taking_part = f"{RESULT_COLUMN}${pages.shared_rows.stop + 1}"
+    for row, flags, beside in zip(pages.baseline_rows, card.shared, pages.baseline.rows, strict=True):
+        counts = [f"COUNT({pages.baseline.ref(f'{RESULT_COLUMN}{row}')})"]
+        for tests in pages.tests.values():
+            rows = range(min(own.start for own in tests.rows.values()), tests.differences.next_row)
+            targets, errors = (
+                tests.differences.ref(f"$B${rows[0]}:$B${rows[-1]}"),
+                column_range(tests.differences, rows),
+            )
+            counts.append(f"SUMPRODUCT(({targets}=$B{page.next_row})*ISNUMBER({errors}))")
+        formula = f"IF({'+'.join(counts)}=MAX({taking_part},1),1,0)"
+        page.add(*beside.cells[:2], Figures(flags, formula, format=WHOLE))
     page.gap()
     totals = []
-    for series, first in enumerate(made.first_rows):
-        block = made.page.ref(f"H{first}:H{first + len(card.trials) - 1}")
-        totals.append(Cell(float((card.on_all.tests[:, series] > 0).sum()), "figure", f'COUNTIF({block},">0")', WHOLE))
+    for series, first in enumerate(pages.first_rows):
+        all_tests = pages.page.ref(f"{ALL_TESTS_COLUMN}{first}:{ALL_TESTS_COLUMN}{first + len(card.trials) - 1}")
+        count = float((card.on_all.tests[:, series] > 0).sum())
+        totals.append(Cell(count, "figure", f'COUNTIF({all_tests},">0")', WHOLE))
     page.add(Cell("Procedures"), Cell("with a test"), *totals)
     page.note("1 marks a target in which every procedure that has any test has one.")
+
+
+EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

@@ -2,11 +2,13 @@
 
 import math
 
-from retro_xl import headings
-from retro_xl.exhibits.page import FIGURE, TEXT, Cell, Page, SheetNames, heading_row
-from retro_xl.periods import Calendar
-from retro_xl.settings import ABOUT, Settings
-from retro_xl.study import Component, Study
+from retro_xl.model import headings
+from retro_xl.model.component import Component
+from retro_xl.model.periods import Calendar
+from retro_xl.model.settings import SETTINGS, Settings
+from retro_xl.model.study import Study
+from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row
+from retro_xl.pages.sheet_names import SheetNames
 
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
 
@@ -28,10 +30,10 @@ def study_pages(settings: Settings, study: Study | None) -> list[Page]:
 def _settings_page(settings: Settings) -> Page:
     row = heading_row(("Setting", "Value", "What it does"), ())
     page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
-    for key, about in ABOUT.items():
+    for key, setting in SETTINGS.items():
         # As text, or Excel would turn the points 4-10 into a date.
-        value = Cell(settings.text(key) or None, "text", format=TEXT, choices=about["choices"])
-        page.add(Cell(about["label"], "text"), value, Cell(about["about"], "note"))
+        value = Cell(settings.text(key) or None, "text", format=TEXT, choices=setting.choices)
+        page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
     version = f"{headings.STUDY} {headings.FORMAT_VERSION}"
     page.add(Cell(headings.FORMAT_LABEL, "text"), Cell(version, "text"), Cell("Leave this row as it is.", "note"))
     page.gap()

@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, NamedTuple
 
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.saving import check_output, replacing
 from retro_xl.printing import excel, libreoffice
-from retro_xl.saving import check_output, replacing
 
 if TYPE_CHECKING:
     from retro_xl.excel.safe_xlwings import xlwings

@@ -1,1 +1,1 @@
-"""Files and ranges to grids of cells, and grids to a Study. Each cell keeps its address for messages."""
+"""Grids of cells to a Study. Each cell keeps its address, for messages."""

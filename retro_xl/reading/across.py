@@ -3,10 +3,10 @@
 import re
 
 from retro_xl.errors import Log
+from retro_xl.files.grid import Grid, Value, text_of
 from retro_xl.reading import vocabulary
-from retro_xl.reading.grid import Grid, Value, text_of
 from retro_xl.reading.numbers import is_missing
-from retro_xl.reading.stamps import stamp
+from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.table import (
     Entry,
     Hints,

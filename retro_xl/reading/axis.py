@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from retro_xl.errors import RetroError
+from retro_xl.files.grid import Cells, Grid, text_of
 from retro_xl.reading import vocabulary
-from retro_xl.reading.grid import Cells, Grid, text_of
 from retro_xl.reading.numbers import is_number
-from retro_xl.reading.stamps import Stamp, stamp
+from retro_xl.reading.period_labels import Stamp, stamp
 from retro_xl.reading.table import Hints, find_column
 from retro_xl.words import column_letter, listed
 

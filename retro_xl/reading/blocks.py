@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from retro_xl.errors import Log
+from retro_xl.files.grid import Cells, Grid, Uncalculated, Value, text_of
 from retro_xl.reading import vocabulary
-from retro_xl.reading.grid import Cells, Grid, Uncalculated, Value, text_of
 from retro_xl.reading.numbers import is_missing, is_number
-from retro_xl.reading.stamps import stamp
+from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.table import NO_STORED_VALUE, is_figure, row_text
 
 _COLUMN_NUMBER = re.compile(r"[(\[]\d\d?[)\]](?: ?=.*)?")

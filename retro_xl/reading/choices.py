@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from retro_xl.errors import Log, Place
-from retro_xl.periods import long_date
-from retro_xl.reading.grid import text_of
-from retro_xl.reading.stamps import period_among, span_among
-from retro_xl.settings import ABOUT, parse_fit
-from retro_xl.study import BASELINE, Procedure, Selection, Study
+from retro_xl.files.grid import text_of
+from retro_xl.model.fits import parse_fit
+from retro_xl.model.periods import long_date
+from retro_xl.model.procedures import BASELINE, Procedure, Trend
+from retro_xl.model.settings import SETTINGS
+from retro_xl.model.study import Study
+from retro_xl.reading.period_labels import period_among, span_among
 from retro_xl.words import listed
 
 
@@ -53,7 +55,7 @@ class Chooser:
         return study
 
     def problem(self, key: str, text: str) -> None:
-        self.log.problem(f"{ABOUT[key]['label']} {text}", self.places.get(key) or Place(self.study.source))
+        self.log.problem(f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.study.source))
 
     def names(self, key: str, known: Sequence[str]) -> list[str]:
         """A list with commas or semicolons between its names, which may have such marks of their own."""
@@ -98,10 +100,10 @@ class Chooser:
             found.update(named)
         return frozenset(found)
 
-    def selections(self, components: Sequence[str]) -> dict[str, Selection]:
+    def selections(self, components: Sequence[str]) -> dict[str, Trend]:
         every = {each.name.casefold(): each.name for each in self.study.data}
-        general: dict[str, Selection] = {}
-        named: dict[str, Selection] = {}
+        general: dict[str, Trend] = {}
+        named: dict[str, Trend] = {}
         for part in filter(None, map(str.strip, re.split(r"[;\n]", self.settings.selected))):
             name, _, text = map(text_of, part.rpartition(":"))
             selection = _selection(text.lower())
@@ -118,7 +120,7 @@ class Chooser:
         return general | named
 
 
-def _selection(text: str) -> Selection | None:
+def _selection(text: str) -> Trend | None:
     if text in ("none", "no trend"):
         return BASELINE
     if match := re.fullmatch(r"([-+]?\d*\.?\d+) ?(%?)", text.replace("\u2212", "-")):

@@ -9,14 +9,14 @@ import numpy as np
 
 from retro_xl import limits
 from retro_xl.errors import Log, Place
-from retro_xl.periods import MONTHS, Calendar
+from retro_xl.files.grid import Grid, Uncalculated, text_of
+from retro_xl.model.component import Component
+from retro_xl.model.periods import MONTHS, Calendar
 from retro_xl.reading import vocabulary
-from retro_xl.reading.grid import Grid, Uncalculated, text_of
 from retro_xl.reading.naming import name_series
-from retro_xl.reading.numbers import COMMA, POINT, decimal_marks, number, spelling
-from retro_xl.reading.stamps import DATE, Unreadable, periods_of, stamp
+from retro_xl.reading.numbers import DecimalMark, two_readings
+from retro_xl.reading.period_labels import DATE, Unreadable, periods_of, stamp
 from retro_xl.reading.table import NO_STORED_VALUE, Address, Entry, Table
-from retro_xl.study import Component
 from retro_xl.words import column_letter
 
 
@@ -27,7 +27,7 @@ class Found(NamedTuple):
 
 
 @dataclass
-class Data:
+class InputData:
     """What a file holds, before any setting is applied."""
 
     components: list[Component]
@@ -44,9 +44,9 @@ class Data:
         return next(iter(next(iter(every.values())).values())).grid.place()
 
 
-def assemble(tables: Sequence[Table], decimal: str, in_study: bool, log: Log) -> Data:
+def assemble(tables: Sequence[Table], decimal: str, in_study: bool, log: Log) -> InputData:
     periods, step = _periods(tables, log)
-    data = Data([], step, {})
+    data = InputData([], step, {})
     label = Calendar(step).label
     for table, table_periods in zip(tables, periods, strict=True):
         entries = [entry for entry in table.entries if entry.period_at in table_periods]
@@ -103,21 +103,19 @@ def _periods(tables: Sequence[Table], log: Log) -> tuple[list[dict[Address, int]
 def _values(table: Table, decimal: str, log: Log) -> list[float]:
     grid = table.grid
     cells = [grid.rows[entry.row].get(entry.column) for entry in table.entries]
-    marks = {decimal} if decimal else decimal_marks(cells)
-    mark = COMMA if marks == {COMMA} else POINT
+    decimals = DecimalMark.among(cells, grid.separator, decimal)
     values = []
     for entry, cell in zip(table.entries, cells, strict=True):
-        value = number(cell, mark)
+        value = decimals.number(cell)
         if value is None:
             fault = f"'{text_of(cell)}' is not a number. Correct it, or leave the cell blank."
             log.problem(NO_STORED_VALUE if cell is Uncalculated.FORMULA else fault, grid.place(entry.row, entry.column))
-        elif len(marks) != 1 and isinstance(cell, str) and (found := spelling(cell)) and found.is_ambiguous:
-            either = f"'{cell}' could be {found.point:g} or {found.comma:g}."
-            place = grid.place(entry.row, entry.column)
-            if marks or grid.separator == ";":
-                log.problem(f"{either} Say which with --decimal point or --decimal comma.", place)
-            elif "," in cell and "$" not in cell and grid.separator != ",":
-                log.warn(f"{either} It is read as {value:g}; --decimal comma changes that.", place, "such numbers")
+        elif decimals.is_in_doubt(cell):
+            remedy = "Say which with --decimal point or --decimal comma."
+            log.problem(f"{two_readings(cell)} {remedy}", grid.place(entry.row, entry.column))
+        elif decimals.is_assumed(cell):
+            text = f"{two_readings(cell)} It is read as {value:g}; --decimal comma changes that."
+            log.warn(text, grid.place(entry.row, entry.column), "such numbers")
         values.append(np.nan if value is None else value)
     return values
 
@@ -137,7 +135,7 @@ def _report_duplicate(what: str, earlier: Found, later: Found, log: Log) -> None
     log.problem(f"{what} twice, {where}. {remedy}", later.grid.place(other_row, other_column))
 
 
-def _join_spellings(data: Data, log: Log) -> None:
+def _join_spellings(data: InputData, log: Log) -> None:
     """'medical' among rows of 'Medical' is the same name, unless the two give a figure for the same cell."""
 
     def note(name: str, first: str, component: str) -> None:

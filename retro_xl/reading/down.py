@@ -4,12 +4,12 @@ import re
 from collections import Counter
 
 from retro_xl.errors import Log
-from retro_xl.headings import YEARS_SINCE
+from retro_xl.files.grid import Grid, Value, text_of
+from retro_xl.model.headings import YEARS_SINCE
 from retro_xl.reading import vocabulary
 from retro_xl.reading.blocks import Block, find_blocks
-from retro_xl.reading.grid import Grid, Value, text_of
 from retro_xl.reading.numbers import is_missing, number
-from retro_xl.reading.stamps import stamp
+from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.table import (
     Entry,
     Hints,

@@ -4,16 +4,19 @@ import numpy as np
 
 from retro_xl.analysis.retrospective import testable_windows
 from retro_xl.errors import Log, Place
-from retro_xl.periods import Calendar
-from retro_xl.reading.components import Data
-from retro_xl.study import Component, Floats, Study
+from retro_xl.model import exhibit_list
+from retro_xl.model.component import Component
+from retro_xl.model.figures import Floats
+from retro_xl.model.periods import Calendar
+from retro_xl.model.study import Study
+from retro_xl.reading.components import InputData
 from retro_xl.words import counted, listed
 
 SLIP = 30
 """A value this many times its neighbours is taken for a percentage typed as a ratio, or the reverse."""
 
 
-def drop_empty_periods(data: Data, log: Log) -> None:
+def drop_empty_periods(data: InputData, log: Log) -> None:
     """Rows left ready for future years are not the latest period."""
     for index, component in enumerate(data.components):
         filled = np.flatnonzero(~np.isnan(component.values).all(axis=1))
@@ -23,7 +26,7 @@ def drop_empty_periods(data: Data, log: Log) -> None:
             log.warn(f"{component.name} has no figures yet for {periods}: left out.", data.place(component.name))
 
 
-def report_flaws(study: Study, data: Data, log: Log) -> None:
+def report_flaws(study: Study, data: InputData, log: Log) -> None:
     calendar = study.calendar
     for shown, actual, component in zip(study.shown, study.actuals, study.components, strict=True):
         if not component.periods:
@@ -45,11 +48,11 @@ def report_flaws(study: Study, data: Data, log: Log) -> None:
                 "components that lack a frequency",
             )
         _report_cells(study, shown.in_periods(component.periods), data, log)
-        if 0 < np.nanmax(abs(component.values), initial=0) < 10.0 ** (1 - study.settings.decimals):
+        if 0 < np.nanmax(abs(component.values), initial=0) < 10.0 ** (1 - study.measure.decimals):
             log.warn(f"{component.name}'s figures show one digit or none. Raise the Decimals setting.", place)
 
 
-def _report_cells(study: Study, component: Component, data: Data, log: Log) -> None:
+def _report_cells(study: Study, component: Component, data: InputData, log: Log) -> None:
     values = component.values
     for flawed, kind, fault in (
         (np.isnan(values), "blank, n/a or error cells", "has no value. The figures that need it are n/a."),
@@ -90,7 +93,7 @@ def _slips(values: Floats) -> Floats:
     return np.asarray(is_slip, dtype=float)
 
 
-def check_length(study: Study, data: Data, log: Log) -> None:
+def check_length(study: Study, data: InputData, log: Log) -> None:
     """Too few periods is an error only if nothing that was asked for can be made."""
     settings, calendar = study.settings, study.calendar
     points = settings.points[0]
@@ -101,7 +104,8 @@ def check_length(study: Study, data: Data, log: Log) -> None:
     )
     has_test = [bool(testable_windows(each.periods, points, settings.horizon)) for each in study.components]
     has_fit = any(len(each.periods) >= points for each in study.components)
-    is_useful = any(has_test) or has_fit and set(settings.exhibits) & {"fit", "review", "charts"}
+    needs_only_a_fit = any(not exhibit_list.BY_KEY[key].needs_a_test for key in settings.exhibits)
+    is_useful = any(has_test) or (has_fit and needs_only_a_fit)
     for component, is_tested in zip(study.components, has_test, strict=True):
         text = f"{component.name} has {counted(len(component.periods), calendar.unit)}. {needs}"
         if not is_useful or not component.periods:

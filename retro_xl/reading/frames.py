@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from retro_xl.reading.grid import Book, grid_of
-from retro_xl.reading.stamps import FIRST_YEAR, LAST_YEAR
+from retro_xl.files.grid import Book, grid_of
+from retro_xl.reading.period_labels import FIRST_YEAR, LAST_YEAR
 
 
 def frame_book(frame: pd.DataFrame, name: str) -> Book:

@@ -3,14 +3,15 @@
 import numpy as np
 
 from retro_xl.errors import Log, RetroError
-from retro_xl.headings import FREQUENCY
-from retro_xl.periods import UNITS, Calendar
-from retro_xl.reading.components import Data
-from retro_xl.study import Component, Study
+from retro_xl.model.component import Component
+from retro_xl.model.headings import FREQUENCY
+from retro_xl.model.periods import UNITS, Calendar
+from retro_xl.model.study import Study
+from retro_xl.reading.components import InputData
 from retro_xl.words import listed
 
 
-def frequency_for(study: Study, data: Data, log: Log) -> Component:
+def frequency_for(study: Study, data: InputData, log: Log) -> Component:
     """One series for every component, or one under each component's name."""
     place = data.place(data.components[0].name)
     if data.step != study.calendar.step:

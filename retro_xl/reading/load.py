@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from retro_xl import examples, headings
+from retro_xl import examples
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.periods import Calendar
+from retro_xl.files.grid import Book
+from retro_xl.files.opening import open_book
+from retro_xl.model import headings
+from retro_xl.model.periods import Calendar
+from retro_xl.model.settings import Given, Settings, changed, key_of
+from retro_xl.model.study import Study
 from retro_xl.reading import own_books
 from retro_xl.reading.choices import Chooser
-from retro_xl.reading.components import Data, assemble
-from retro_xl.reading.files import open_book
+from retro_xl.reading.components import InputData, assemble
 from retro_xl.reading.flaws import check_length, drop_empty_periods, report_flaws
 from retro_xl.reading.frequency import frequency_for
-from retro_xl.reading.grid import Book
 from retro_xl.reading.sheets import read_data
 from retro_xl.reading.table import Hints, is_figure
-from retro_xl.settings import Given, Settings, changed, key_of
-from retro_xl.study import Study
 
 
 @dataclass(frozen=True)
@@ -62,14 +63,16 @@ def load_study(
 
     drop_empty_periods(data, log)
     components = tuple(data.components)
-    study = Study(book.file, Calendar(data.step, settings.basis), settings, components, components)
+    study = Study(
+        book.file, Calendar(data.step, settings.basis), settings, settings.fitted_measure(), components, components
+    )
     study = Chooser(study, places, log).applied()
     if frequencies:
         study = replace(study, frequency=frequency_for(study, frequencies, log))
-    if settings.severity and not frequencies:
+    if study.measure.dividend and not frequencies:
         remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
         log.problem(f"Severity needs claim frequencies. {remedy}", places["severity"])
-    elif settings.severity and "severity" in settings.measure.lower():
+    elif study.measure.dividend and "severity" in settings.measure.lower():
         log.problem(f"The measure is {settings.measure} already. Turn Severity off.", places["severity"])
     log.raise_problems()
 
@@ -85,7 +88,7 @@ def load_study(
     )
 
 
-def _read(book: Book, own: own_books.OwnBook | None, hints: Hints, log: Log) -> tuple[Data, Data | None]:
+def _read(book: Book, own: own_books.OwnBook | None, hints: Hints, log: Log) -> tuple[InputData, InputData | None]:
     """The data, and the frequencies if the book has them."""
     if own is None:
         return read_data(book, book.sheets, hints, False, log), None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Log
-from retro_xl.headings import series_name
+from retro_xl.model.headings import series_name
 from retro_xl.reading import vocabulary
 from retro_xl.reading.table import Role, Table
 

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from retro_xl.reading.grid import ERROR_NUMBERS, Value
+from retro_xl.files.grid import ERROR_NUMBERS, Value
 
 POINT, COMMA = "point", "comma"
 LARGEST = 1e100
@@ -58,10 +59,42 @@ def number(value: Value | None, decimal: str = POINT) -> float | None:
     return math.nan if is_missing(value) else None
 
 
-def decimal_marks(values: Iterable[Value | None]) -> set[str]:
-    """The marks shown by those texts that can be read only one way."""
-    found = (spelling(value) for value in values if isinstance(value, str))
-    return {POINT if each.comma is None else COMMA for each in found if each and None in each}
+@dataclass(frozen=True)
+class DecimalMark:
+    """The one rule for a text such as 1,234, which could have either decimal mark: it goes by its table's others."""
+
+    shown: frozenset[str]
+    """The marks of the texts that can be read only one way, or the one that the user named."""
+    separator: str = ""
+    """What stood between the cells, if they came from a text file."""
+
+    @classmethod
+    def among(cls, cells: Iterable[Value | None], separator: str = "", named: str = "") -> "DecimalMark":
+        if named:
+            return cls(frozenset([named]), separator)
+        spellings = filter(None, (spelling(cell) for cell in cells if isinstance(cell, str)))
+        return cls(frozenset(POINT if each.comma is None else COMMA for each in spellings if None in each), separator)
+
+    def number(self, cell: Value | None) -> float | None:
+        """NaN for a missing value, and None for what is no number."""
+        return number(cell, COMMA if self.shown == {COMMA} else POINT)
+
+    def is_in_doubt(self, cell: Value | None) -> bool:
+        """True if it reads two ways, and its table has both marks or the semicolons that often go with commas."""
+        is_unsettled = len(self.shown) > 1 or (not self.shown and self.separator == ";")
+        return is_unsettled and bool(two_readings(cell))
+
+    def is_assumed(self, cell: Value | None) -> bool:
+        """True if its comma is taken to part thousands, with nothing to confirm that."""
+        if self.shown or self.separator == "," or not isinstance(cell, str):
+            return False
+        return "," in cell and "$" not in cell and bool(two_readings(cell))
+
+
+def two_readings(cell: Value | None) -> str:
+    """A sentence that gives both readings of a cell. It is empty if the cell has only one."""
+    found = spelling(cell) if isinstance(cell, str) else None
+    return f"'{cell}' could be {found.point:g} or {found.comma:g}." if found and found.is_ambiguous else ""
 
 
 @lru_cache(maxsize=2**16)

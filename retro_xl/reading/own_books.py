@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from retro_xl import headings
 from retro_xl.errors import Log, RetroError
-from retro_xl.reading.grid import Book, Grid, Uncalculated, text_of
-from retro_xl.reading.stamps import stamp
+from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
+from retro_xl.model import headings
+from retro_xl.model.settings import Given
+from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.table import NO_STORED_VALUE, Entry, Label, Role, Table
-from retro_xl.settings import Given
 
 
 @dataclass

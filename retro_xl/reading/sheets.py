@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from retro_xl import limits
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.files.grid import Book, Grid, Uncalculated, parse_area
 from retro_xl.reading import vocabulary
 from retro_xl.reading.across import read_across
 from retro_xl.reading.axis import find_axis
-from retro_xl.reading.components import Data, assemble
+from retro_xl.reading.components import InputData, assemble
 from retro_xl.reading.down import read_down
-from retro_xl.reading.grid import Book, Grid, Uncalculated, parse_area
 from retro_xl.reading.table import NO_STORED_VALUE, Hints, Table, is_figure
 from retro_xl.words import listed
 
 
-def read_data(book: Book, sheets: Sequence[str], hints: Hints, in_study: bool, log: Log) -> Data:
+def read_data(book: Book, sheets: Sequence[str], hints: Hints, in_study: bool, log: Log) -> InputData:
     """The components on these sheets, or on the one that the hints pick."""
     sheet, _, area = hints.range.rpartition("!")
     sheet = sheet.strip("'") or hints.sheet

@@ -5,8 +5,8 @@ from enum import Enum
 from typing import NamedTuple
 
 from retro_xl.errors import RetroError
+from retro_xl.files.grid import Cells, Grid, Uncalculated, Value, text_of
 from retro_xl.reading import vocabulary
-from retro_xl.reading.grid import Cells, Grid, Uncalculated, Value, text_of
 from retro_xl.reading.numbers import is_number
 from retro_xl.words import column_letter, column_number, listed
 

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from retro_xl.reading.grid import Value, text_of
+from retro_xl.files.grid import Value, text_of
 
 
 class Words:

@@ -6,24 +6,30 @@ from functools import wraps
 from typing import Any, NamedTuple
 
 from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.model import defaults
+from retro_xl.model.fits import DEFAULT_FIT, FITS
+from retro_xl.words import listed
 from retro_xl.worksheet.failures import Failure, Results
 
 CATEGORY = "retro-xl"
 _MOST_REASONS = 6
+_FIT_WORDS = listed((f'"{fit}"' for fit in FITS), last="or")
 ARGUMENT_HELP = {
     "values": "The figures: a series to each column, or to each row if the years run across.",
     "years": "Their periods, in one column or row and in any order: years, quarters such as 2019Q3, or dates.",
     "points": "How many periods are fitted. Left out: every period that has a value.",
     "last_year": "The window's last period. Left out: the latest in which any series has a value.",
-    "horizon": "How many years past the window's last period. Left out: 3.",
-    "fit": '"linear" or "exponential". Left out: linear.',
+    "horizon": f"How many years past the window's last period. Left out: {defaults.HORIZON:g}.",
+    "fit": f"{_FIT_WORDS}. Left out: {DEFAULT_FIT}.",
     "table": '"trended" or "differences". Left out: trended.',
-    "min_points": "The shortest window. Left out: 4.",
-    "max_points": "The longest window. Left out: 10.",
+    "min_points": f"The shortest window. Left out: {defaults.MIN_POINTS}.",
+    "max_points": f"The longest window. Left out: {defaults.MAX_POINTS}.",
 }
 
 
 class Declared(NamedTuple):
+    """A worksheet function's name, its help, and the names of its arguments."""
+
     name: str
     help: str
     required: list[str]

@@ -1,23 +1,25 @@
 """What the worksheet functions compute. Every figure comes from the same analysis as the exhibits'."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 from retro_xl.analysis.curves import Curves, fit_window, years_after
 from retro_xl.analysis.records import SCORE_COLUMNS, component_scores
 from retro_xl.analysis.retrospective import retrospective_test
-from retro_xl.reading.grid import Value
-from retro_xl.study import Floats
+from retro_xl.files.grid import Value
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits import Fit
 from retro_xl.words import counted
 from retro_xl.worksheet import options
 from retro_xl.worksheet.failures import DIV0, NA, NUM, VALUE, Failure, Result, Results
-from retro_xl.worksheet.ranges import Data
+from retro_xl.worksheet.ranges import RangeData
 
 _TOO_LARGE = Failure(NUM, "The result is too large for a number.")
 _CONSTANT = Failure(DIV0, "The values in the window are all the same, so they have no R².")
 _NO_TEST = Failure(NA, "No window has an actual at the horizon. Add years, or lower the points or the horizon.")
 
 
-def projections(data: Data, fit: str, points: object, last_year: object, horizon: object) -> Results:
+def projections(data: RangeData, fit: Fit, points: object, last_year: object, horizon: object) -> Results:
     def figures(curves: Curves, years: Value | None) -> Floats:
         return curves.at(options.horizon(years))
 
@@ -25,20 +27,21 @@ def projections(data: Data, fit: str, points: object, last_year: object, horizon
     return _one_each(data, fit, rows, figures, _TOO_LARGE)
 
 
-def r_squared(data: Data, fit: str, points: object, last_year: object) -> Results:
+def r_squared(data: RangeData, fit: Fit, points: object, last_year: object) -> Results:
     rows = options.side_by_side(points=points, last_year=last_year)
     return _one_each(data, fit, rows, lambda curves: curves.r2, _CONSTANT)
 
 
-def rates(data: Data, fit: str, points: object, last_year: object) -> Results:
+def rates(data: RangeData, fit: Fit, points: object, last_year: object) -> Results:
     rows = options.side_by_side(points=points, last_year=last_year)
     return _one_each(data, fit, rows, Curves.annual_trend, _TOO_LARGE)
 
 
 def _one_each(
-    data: Data, fit: str, rows: list[tuple[Value | None, ...]], figures: Callable[..., Floats], otherwise: Failure
+    data: RangeData, fit: Fit, rows: list[tuple[Value | None, ...]], figures: Callable[..., Floats], otherwise: Failure
 ) -> Results:
     """A row for each window asked for, and a column for each series."""
+    # Where an argument is a column, a blank in it is a missing value rather than the default.
     listed = [index for index, cells in enumerate(zip(*rows, strict=True)) if len(set(cells)) > 1]
     results: Results = []
     for row in rows:
@@ -46,18 +49,23 @@ def _one_each(
             if any(row[index] is None for index in listed):
                 raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
             columns = _each_series(data, fit, row[0], row[1], figures, *row[2:])
-            results.append([each if isinstance(each, Failure) else _or(each[0], otherwise) for each in columns])
+            results.append([each if isinstance(each, Failure) else _figure_or(each[0], otherwise) for each in columns])
         except Failure as failure:
             results.append([failure] * len(data.component.series))
     return results
 
 
-def _or(value: float, otherwise: Failure) -> Result:
+def _figure_or(value: float, otherwise: Failure) -> Result:
     return float(value) if value == value else otherwise
 
 
 def _each_series(
-    data: Data, fit: str, points: Value | None, last_year: Value | None, figures: Callable[..., Floats], *more: object
+    data: RangeData,
+    fit: Fit,
+    points: Value | None,
+    last_year: Value | None,
+    figures: Callable[..., Floats],
+    *more: object,
 ) -> Iterator[Floats | Failure]:
     """Each series' column of ``figures(curves, *more)``, which is worked out once for all that share a window.
 
@@ -70,7 +78,8 @@ def _each_series(
         raise Failure(NA, f"{count} points were asked for, and there are {there}.")
     made: dict[tuple[int, ...], Floats] = {}
     for series in range(len(component.series)):
-        window = tuple(range(last - count + 1, last + 1) if count else sorted({*data.filled(last, series), last}))
+        with_a_value = {*data.filled(last, series), last} if not count else set()
+        window = tuple(range(last - count + 1, last + 1) if count else sorted(with_a_value))
         if failure := data.why(fit, window, series):
             yield failure
         elif len(window) < 2:
@@ -82,7 +91,7 @@ def _each_series(
             yield made[window][:, series]
 
 
-def fitted(data: Data, fit: str, points: object, last_year: object, as_residuals: bool) -> Results:
+def fitted(data: RangeData, fit: Fit, points: object, last_year: object, as_residuals: bool) -> Results:
     """The rows run as the years do, and a blank keeps its row, so that they line up with the range."""
     count, year = options.single(points, "points"), options.single(last_year, "last_year")
     length, last, component = options.points(count), data.position(year), data.component
@@ -98,25 +107,26 @@ def fitted(data: Data, fit: str, points: object, last_year: object, as_residuals
         if isinstance(each, Failure):
             columns.append([each] * len(shown))
         else:
-            columns.append([data.why(fit, [row], series) or _or(each[row], _TOO_LARGE) for row in shown])
+            columns.append([data.why(fit, [row], series) or _figure_or(each[row], _TOO_LARGE) for row in shown])
     rows = [list(row) for row in zip(*columns, strict=True)]
     return rows[::-1] if data.is_descending else rows
 
 
-def retro_page(data: Data, fit: str, is_differences: bool, horizon: object, points: Sequence[int]) -> Results:
+def retro_page(data: RangeData, fit: Fit, is_differences: bool, horizon: object, points: Sequence[int]) -> Results:
     calendar, periods, rows = data.calendar, data.component.periods, Results()
     for trials in retrospective_test(data.component, fit, points, _whole_periods(data, horizon)):
         figures = trials.differences if is_differences else trials.trended
         for (first, last, target), values in zip(trials.windows, figures.tolist(), strict=True):
             window, needed = range(first, last + 1), target if is_differences else None
-            cells = (v if v == v else data.why(fit, window, s, needed) or _TOO_LARGE for s, v in enumerate(values))
-            rows.append(
-                [calendar.window(periods[first], periods[last], len(window)), calendar.cell(periods[target]), *cells]
-            )
+            label = calendar.window(periods[first], periods[last], len(window))
+            row: list[Result] = [label, calendar.cell(periods[target])]
+            for series, value in enumerate(values):
+                row.append((data.why(fit, window, series, needed) or _TOO_LARGE) if math.isnan(value) else value)
+            rows.append(row)
     return rows or [[_NO_TEST]]
 
 
-def scorecard(data: Data, horizon: object, points: tuple[int, ...]) -> Results:
+def scorecard(data: RangeData, horizon: object, points: tuple[int, ...]) -> Results:
     """A series with an error or text in it has no scores, since leaving the cell out would change them all."""
     component, years = data.component, _whole_periods(data, horizon)
     rows: Results = [list(SCORE_COLUMNS[1:])]
@@ -128,12 +138,12 @@ def scorecard(data: Data, horizon: object, points: tuple[int, ...]) -> Results:
             rows.append([name, *[fault or _NO_TEST] * (len(rows[0]) - 1)])
             continue
         for score in scores:
-            errors = (_or(value, unshared) for value in (score.bias, score.mae, score.rmse))
+            errors = (_figure_or(value, unshared) for value in (score.bias, score.mae, score.rmse))
             rows.append([name, score.fit, score.points or "", score.tests, *errors, score.rank or unshared])
     return rows
 
 
-def _whole_periods(data: Data, horizon: object) -> float:
+def _whole_periods(data: RangeData, horizon: object) -> float:
     years = options.horizon(options.single(horizon, "horizon"))
     if not data.calendar.is_whole(years):
         raise Failure(VALUE, f"horizon must be a whole number of {data.calendar.unit}s, to have actuals to test.")

@@ -1,9 +1,10 @@
 """The optional arguments of the worksheet functions."""
 
 from retro_xl import limits
-from retro_xl.reading.grid import Value, text_of
+from retro_xl.files.grid import Value, text_of
+from retro_xl.model import defaults
+from retro_xl.model.fits import DEFAULT_FIT, Fit, parse_fit
 from retro_xl.reading.numbers import is_error, number
-from retro_xl.settings import LINEAR, Settings, parse_fit
 from retro_xl.worksheet.failures import VALUE, Failure
 from retro_xl.worksheet.ranges import rows_of
 
@@ -51,24 +52,24 @@ def points(value: Value | None, name: str = "points") -> int | None:
 def point_range(least: object, most: object) -> tuple[int, ...]:
     """A limit that is left out gives way to the other."""
     low, high = (points(single(each, name), name) for each, name in ((least, "min_points"), (most, "max_points")))
-    low = low or min(Settings.points[0], high or limits.PERIODS)
-    high = high or max(Settings.points[-1], low)
+    low = low or min(defaults.MIN_POINTS, high or limits.PERIODS)
+    high = high or max(defaults.MAX_POINTS, low)
     if low > high:
         raise Failure(VALUE, "min_points is more than max_points.")
     return tuple(range(min(low, limits.PERIODS + 1), min(high, limits.PERIODS + 1) + 1))
 
 
 def horizon(value: Value | None) -> float:
-    years = Settings.horizon if value is None else number(passed(value, "horizon"))
+    years = defaults.HORIZON if value is None else number(passed(value, "horizon"))
     if years is None or not years >= 0:
         raise Failure(VALUE, f"horizon cannot be '{text_of(value)}'. Give a number of years, from 0 up.")
     return years
 
 
-def fit(argument: object) -> str:
+def fit(argument: object) -> Fit:
     value = single(argument, "fit")
     try:
-        return LINEAR if value is None else parse_fit(text_of(value))
+        return DEFAULT_FIT if value is None else parse_fit(text_of(value))
     except ValueError as wanted:
         raise Failure(VALUE, f"fit cannot be '{text_of(value)}'. Give {wanted}.") from None
 

@@ -7,19 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from retro_xl import limits
-from retro_xl.periods import Calendar
-from retro_xl.reading.grid import Value, as_value, text_of
-from retro_xl.reading.numbers import COMMA, POINT, decimal_marks, is_error, is_number, number, spelling
-from retro_xl.reading.stamps import Unreadable, period_among, periods_of, stamp
-from retro_xl.settings import EXPONENTIAL
-from retro_xl.study import Component
+from retro_xl.files.grid import Value, as_value, text_of
+from retro_xl.model.component import Component
+from retro_xl.model.fits import Fit
+from retro_xl.model.periods import Calendar
+from retro_xl.reading.numbers import DecimalMark, is_error, is_number, number
+from retro_xl.reading.period_labels import Unreadable, period_among, periods_of, stamp
 from retro_xl.worksheet.failures import NA, NUM, VALUE, Failure
 
 Rows = list[list[Value | None]]
 
 
 @dataclass(frozen=True)
-class Data:
+class RangeData:
     component: Component
     """Ascending, and ending in the latest period in which any series has something."""
     calendar: Calendar
@@ -49,14 +49,14 @@ class Data:
         values = self.component.values[: last + 1, series].tolist()
         return [row for row, value in enumerate(values) if value == value or (row, series) in self.faults]
 
-    def why(self, fit: str, window: Sequence[int], series: int, target: int | None = None) -> Failure | None:
+    def why(self, fit: Fit, window: Sequence[int], series: int, target: int | None = None) -> Failure | None:
         """What is wrong with a window's cells, or with its target's. An error goes before a blank."""
         needed, values = [*window, *([] if target is None else [target])], self.component.values[:, series]
         if fault := next((self.faults[row, series] for row in needed if (row, series) in self.faults), None):
             return fault
         if blank := [row for row in needed if math.isnan(values[row])]:
             return Failure(NA, f"{self.cell(blank[0], series)} has no value.")
-        if low := [row for row in window if fit == EXPONENTIAL and values[row] <= 0]:
+        if low := [row for row in window if fit.needs_positive_values and values[row] <= 0]:
             return Failure(NUM, f"{self.cell(low[0], series)} is {values[low[0]]:g}, which has no logarithm.")
         return None
 
@@ -72,7 +72,7 @@ def rows_of(argument: object) -> Rows:
     return [[as_value(cell) for cell in row] if isinstance(row, list | tuple) else [as_value(row)] for row in rows]
 
 
-def read_data(values: object, years: object) -> Data:
+def read_data(values: object, years: object) -> RangeData:
     labels, rows = _by_period(rows_of(values), rows_of(years))
     names = [str(count) for count in range(1, len(rows[0]) + 1)]
     kept = [
@@ -87,7 +87,7 @@ def read_data(values: object, years: object) -> Data:
     while not any(map(_is_there, kept[order[-1]][1])):
         order.pop()
     component = Component("", tuple(periods[row] for row in order), tuple(names), np.empty((len(order), len(names))))
-    data = Data(component, Calendar(step), {}, periods[0] > periods[-1])
+    data = RangeData(component, Calendar(step), {}, periods[0] > periods[-1])
     _fill(data, [kept[row][1] for row in order])
     return data
 
@@ -140,20 +140,14 @@ def _periods(labels: list[Value | None]) -> tuple[list[int], int]:
     return periods, step
 
 
-def _fill(data: Data, rows: Rows) -> None:
-    marks = decimal_marks(cell for row in rows for cell in row)
-    mark = COMMA if marks == {COMMA} else POINT
+def _fill(data: RangeData, rows: Rows) -> None:
+    decimals = DecimalMark.among(cell for row in rows for cell in row)
     for position, row in enumerate(rows):
-        values = [number(cell, mark) for cell in row]
         for series, cell in enumerate(row):
+            value = None if decimals.is_in_doubt(cell) else decimals.number(cell)
+            data.component.values[position, series] = math.nan if value is None else value
             if is_error(cell):
                 data.faults[position, series] = Failure(str(cell), f"{data.cell(position, series)} is this error.")
-            elif values[series] is None or len(marks) > 1 and _reads_two_ways(cell):
-                values[series], what = None, f"{data.cell(position, series)} is '{text_of(cell)}'"
-                data.faults[position, series] = Failure(VALUE, f"{what}, which is not plainly a number.")
-        data.component.values[position] = [math.nan if value is None else value for value in values]
-
-
-def _reads_two_ways(cell: Value | None) -> bool:
-    found = spelling(cell) if isinstance(cell, str) else None
-    return bool(found and found.is_ambiguous)
+            elif value is None:
+                reason = f"{data.cell(position, series)} is '{text_of(cell)}', which is not plainly a number."
+                data.faults[position, series] = Failure(VALUE, reason)

@@ -7,6 +7,8 @@ from openpyxl.packaging.relationship import Relationship
 from openpyxl.workbook.external_link.external import ExternalBook, ExternalDefinedName, ExternalLink
 from openpyxl.workbook.workbook import Workbook
 
+from retro_xl.xlsx import openpyxl_private as private
+
 _IN_START_UP_FOLDER = "http://schemas.microsoft.com/office/2006/relationships/xlExternalLinkPath/xlStartup"
 
 
@@ -21,4 +23,4 @@ class AddInLink(NamedTuple):
         names = [ExternalDefinedName(name) for name in sorted(self.functions)]
         link = ExternalLink(ExternalBook(definedNames=names, id="rId1"))
         link.file_link = Relationship(Id="rId1", Type=_IN_START_UP_FOLDER, Target=self.file, TargetMode="External")
-        workbook._external_links = [link]
+        private.set_links(workbook, [link])

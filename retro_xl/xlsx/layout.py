@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Place
-from retro_xl.exhibits.page import Cell, Figures, Page, Row
-from retro_xl.xlsx import measure
+from retro_xl.pages.page import Cell, Figures, Page, Row
+from retro_xl.xlsx import text_size
 from retro_xl.xlsx.template import Template
 from retro_xl.xlsx.widths import PADDING, least_widths, spread
 
@@ -157,7 +157,9 @@ def _height(layout: Layout, index: int, template: Template, letterhead: int) -> 
         face, count = template.faces[cell.role], 1
         if isinstance(cell, Cell) and isinstance(cell.value, str) and (wraps or cell.role in ("text", "link", "note")):
             room = sum(layout.widths[column : column + cell.span]) - PADDING + 0.005
-            count = measure.lines(cell.value, face, room if index < layout.head and not row.is_banner else room * 0.96)
+            count = text_size.lines(
+                cell.value, face, room if index < layout.head and not row.is_banner else room * 0.96
+            )
         height = max(height, count * face.line_height + (2.25 if count > 1 else 0))
     return min(height, TALLEST_ROW)
 

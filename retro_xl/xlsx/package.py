@@ -11,31 +11,17 @@ from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
-from retro_xl.reading.xlsx_file import XlsxFile
+from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.words import column_letter
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.placeholders import StoredValues
 from retro_xl.xlsx.rows import RowWriter, Styles, stored
 
-_FONT_ORDER = [
-    "b",
-    "i",
-    "strike",
-    "condense",
-    "extend",
-    "outline",
-    "shadow",
-    "u",
-    "vertAlign",
-    "sz",
-    "color",
-    "name",
-    "rFont",
-    "family",
-    "charset",
-    "scheme",
-]
+_FONT_ORDER = (
+    *("b", "i", "strike", "condense", "extend", "outline", "shadow", "u", "vertAlign"),
+    *("sz", "color", "name", "rFont", "family", "charset", "scheme"),
+)
 
 
 @dataclass(eq=False)
@@ -79,7 +65,7 @@ def write_package(
                     digest.add_grid(made.grid(name, detail=True))
                     _add(archive, part, [_with_values(xml, sheet.values).encode()])
             elif part != seal.PROPERTIES_PART:
-                _add(archive, part, [_with_fonts_in_order(data) if part == "xl/styles.xml" else data])
+                _add(archive, part, [with_fonts_in_order(data) if part == "xl/styles.xml" else data])
         marks = {seal.KIND: kind, seal.CELLS: digest.hexdigest(), seal.NOTES: seal.notes_digest(made.archive)}
         _add(
             archive,
@@ -116,9 +102,8 @@ def _without_green_triangles(xml: str) -> str:
 
 def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]:
     corner = f"{column_letter(len(layout.widths))}{len(layout.rows)}"
-    before, after = _replaced(_replaced(xml, "dimension", f'<dimension ref="A1:{corner}"/>'), "sheetData", "\0").split(
-        "\0"
-    )
+    xml = _replaced(xml, "dimension", f'<dimension ref="A1:{corner}"/>')
+    before, after = _replaced(xml, "sheetData", "\0").split("\0")
     yield f"{before}<sheetData>".encode()
     yield from (row.encode() for row in rows)
     yield f"</sheetData>{after}".encode()
@@ -135,7 +120,7 @@ def _with_values(xml: str, values: StoredValues) -> str:
     return re.sub(cell, filled, xml)
 
 
-def _with_fonts_in_order(styles: bytes) -> bytes:
+def with_fonts_in_order(styles: bytes) -> bytes:
     """openpyxl writes a font's elements in an order that Excel reads but the schema forbids."""
 
     def ordered(font: re.Match[bytes]) -> bytes:

@@ -10,15 +10,15 @@ from openpyxl.cell.rich_text import CellRichText
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place
-from retro_xl.exhibits.exhibit import Fields, Live
-from retro_xl.exhibits.page import Cell, Row
-from retro_xl.exhibits.workings import PLACEHOLDER
+from retro_xl.pages.fields import PLACEHOLDER, Fields, Live
+from retro_xl.pages.page import Cell, Row
 from retro_xl.words import column_letter, fixed
-from retro_xl.xlsx import measure
+from retro_xl.xlsx import openpyxl_private as private
+from retro_xl.xlsx import text_size
 from retro_xl.xlsx.layout import TALLEST_ROW
-from retro_xl.xlsx.losses import first_row
 from retro_xl.xlsx.rows import escaped, figure_format
 from retro_xl.xlsx.template import Template, face_of
+from retro_xl.xlsx.unsupported_features import first_row
 from retro_xl.xlsx.widths import PADDING
 
 StoredValues = dict[str, float | str]
@@ -39,7 +39,7 @@ class Filler:
     def sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool) -> StoredValues:
         values: StoredValues = {}
         used: set[str] = set()
-        for cell in list(sheet._cells.values()):
+        for cell in private.cells_of(sheet):
             if not isinstance(cell, SheetCell) or cell.data_type != "s" or not PLACEHOLDER.search(str(cell.value)):
                 continue
             text, place = str(cell.value), Place(self.template.name, sheet.title, cell.row, cell.column)
@@ -105,7 +105,7 @@ class Filler:
         merge = next((each for each in sheet.merged_cells.ranges if cell.coordinate in each), None)
         columns = range(cell.column, (merge.max_col if merge else cell.column) + 1)
         room = sum(column_width(sheet, column) for column in columns) * self.template.digit - PADDING
-        needed = measure.lines(text, face, room * 0.96) * face.line_height
+        needed = text_size.lines(text, face, room * 0.96) * face.line_height
         row = sheet.row_dimensions[cell.row]
         if not merge or merge.max_row == cell.row:
             alone = sum(other.value is not None for other in sheet[cell.row]) == 1
@@ -153,10 +153,10 @@ class Filler:
 
 def _close_up(sheet: Worksheet, row: int) -> None:
     """A paragraph that is left out gives up its row, and a plain blank row under it, unless a logo needs the room."""
-    if any(0 <= row - first_row(image) < _LOGO_ROWS for image in sheet._images):
+    if any(0 <= row - first_row(image) < _LOGO_ROWS for image in private.pictures_of(sheet)):
         return
     for number in (row, row + 1):
-        cells = [cell for (own, _), cell in sheet._cells.items() if own == number]
+        cells = [cell for cell in private.cells_of(sheet) if cell.row == number]
         if any(cell.value is not None or number > row and cell.has_style for cell in cells):
             return
         sheet.row_dimensions[number].height = 0.75

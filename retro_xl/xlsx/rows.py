@@ -4,10 +4,9 @@ import re
 from collections.abc import Iterator
 from copy import copy
 
-from openpyxl.cell.cell import Cell as SheetCell
-
-from retro_xl.exhibits.page import AFTER_ONE, AFTER_TWO, FIGURE, Cell, Figures
+from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, Cell, Figures
 from retro_xl.words import NOT_AVAILABLE, column_letter
+from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.seal import CellDigest, constant_content, formula_content
 from retro_xl.xlsx.template import Template
@@ -46,7 +45,7 @@ class Styles(dict[tuple[str, str], int]):
 
     def __missing__(self, key: tuple[str, str]) -> int:
         (role, number_format), sample = key, self._template.samples[key[0]]
-        cell = SheetCell(self._template.table, row=1, column=1, style_array=copy(sample._style))
+        cell = private.loose_cell_like(sample)
         if number_format == FIGURE:
             number_format = figure_format(sample.number_format, self._decimals)
         cell.number_format = number_format or "General"
@@ -109,9 +108,9 @@ class RowWriter:
         marks = list(zip(letters[series + 1 : series + 1 + len(values)], letters[series + 2 :], strict=False))
 
         def for_each_series(text: str) -> list[str]:
-            return [text.replace(AFTER_ONE, one).replace(AFTER_TWO, two) for one, two in marks]
+            return [text.replace(ACTUAL_COLUMN, one).replace(RESULT_COLUMN, two) for one, two in marks]
 
-        address = f"{AFTER_ONE if self._layout.labels == 1 else AFTER_TWO}{row}"
+        address = f"{ACTUAL_COLUMN if self._layout.labels == 1 else RESULT_COLUMN}{row}"
         self._contents += for_each_series(f"{address} {formula_content(figures.formula)}")
         style = self._styles[figures.role, figures.format]
         starts = for_each_series(f'<c r="{address}" s="{style}"><f>{escaped(figures.formula)}</f>')

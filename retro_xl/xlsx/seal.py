@@ -5,8 +5,8 @@ import re
 import zipfile
 from collections.abc import Iterable, Mapping
 
-from retro_xl.reading.grid import Grid, as_value, text_of
-from retro_xl.reading.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.grid import Grid, as_value, text_of
+from retro_xl.files.xlsx_file import XlsxFile, damage_reported
 from retro_xl.words import column_letter
 
 PROPERTIES_PART = "docProps/custom.xml"

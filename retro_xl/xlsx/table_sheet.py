@@ -9,17 +9,18 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from retro_xl.exhibits.page import Cell, Page, quoted
+from retro_xl.pages.page import Cell, Page, quoted
 from retro_xl.words import column_letter
-from retro_xl.xlsx.drawings import Logos, add_chart
+from retro_xl.xlsx.charts import add_chart
 from retro_xl.xlsx.layout import Layout
+from retro_xl.xlsx.logos import Logo
 from retro_xl.xlsx.template import Template
 
 _MOST_FROZEN = 200
 """Points. Taller headings would leave no room to scroll."""
 
 
-def table_sheet(template: Template, logos: Logos, page: Page, layout: Layout, first_page: int) -> Worksheet:
+def table_sheet(template: Template, logos: list[Logo], page: Page, layout: Layout, first_page: int) -> Worksheet:
     sheet: Worksheet = template.workbook.create_sheet(page.sheet)
     sample = template.table
     sheet.sheet_view.showGridLines = sample.sheet_view.showGridLines
@@ -32,7 +33,8 @@ def table_sheet(template: Template, logos: Logos, page: Page, layout: Layout, fi
     _set_up_printing(sheet, sample, layout, first_page)
     _add_features(sheet, template, layout)
     first_block = layout.paper.column_starts[1:2] or [len(layout.widths)]
-    logos.add_to(sheet, sum(layout.widths[: first_block[0]]))
+    for logo in logos:
+        logo.add_to(sheet, sum(layout.widths[: first_block[0]]))
     return sheet
 
 

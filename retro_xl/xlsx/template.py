@@ -12,18 +12,22 @@ from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.exhibits.page import ROLES, Cell, Row
-from retro_xl.exhibits.workings import PLACEHOLDER, HouseStyle
-from retro_xl.reading.files import read_bytes, refuse_encrypted
-from retro_xl.reading.xlsx_file import DAMAGED, XlsxFile, open_zip
-from retro_xl.settings import parse_yes_no
+from retro_xl.files.opening import read_bytes, refuse_encrypted
+from retro_xl.files.xlsx_file import DAMAGED, XlsxFile, open_zip
+from retro_xl.model import exhibit_list
+from retro_xl.model.setting_values import yes_or_no
+from retro_xl.pages.fields import PLACEHOLDER
+from retro_xl.pages.house_style import HouseStyle
+from retro_xl.pages.page import ROLES, Cell, Row
 from retro_xl.words import listed
-from retro_xl.xlsx.losses import report_losses
-from retro_xl.xlsx.measure import Face
+from retro_xl.xlsx import openpyxl_private as private
+from retro_xl.xlsx.text_size import Face
+from retro_xl.xlsx.unsupported_features import report_unsupported
 
 TEMPLATE_FORMAT = 1
 HOUSE_STYLES = ("pcrb", "dcrb")
-COVERED = ("retro", "fit", "score", "review")
+FIRST_COVERS = ("retro", "fit", "score", "review")
+"""Every template has been handed out with these, so one that is missing was lost. Any other has a default."""
 _ONE_CELL = re.compile(r"(?P<sheet>.+)!\$?(?P<column>[A-Z]{1,3})\$?(?P<row>[1-9]\d{0,5})\b")
 _OPTIONS = {
     "template_format": ("the template's format, 1", ()),
@@ -51,10 +55,10 @@ class Template:
     def __post_init__(self) -> None:
         last = max(cell.row for cell in self.samples.values() if cell.parent is self.table)
         self.letterhead = [self._row(number) for number in range(1, self.house.top)]
-        filled = [cell.row for cell in self.table._cells.values() if cell.value is not None]
+        filled = [cell.row for cell in private.cells_of(self.table) if cell.value is not None]
         self.closing = [self._row(number) for number in range(last + 1, max(filled, default=0) + 1)]
         self.faces = {role: face_of(cell) for role, cell in self.samples.items()}
-        normal = self.workbook._fonts[0]
+        normal = private.normal_font(self.workbook)
         self.digit = Face(normal.name or "", normal.sz or 11).digit
         """The unit of column widths, in points."""
 
@@ -104,7 +108,7 @@ def load_template(path: Path, log: Log) -> Template:
     file = XlsxFile(open_zip(data, path.name), path.name)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # report_losses says the same, in the user's words
+            warnings.simplefilter("ignore")  # report_unsupported says the same, in the user's words
             workbook = openpyxl.load_workbook(io.BytesIO(data), keep_links=False, rich_text=True)
     except Exception as error:
         raise RetroError(DAMAGED, place) from error
@@ -112,7 +116,7 @@ def load_template(path: Path, log: Log) -> Template:
         raise RetroError(DAMAGED, place)
 
     def named(name: str, what: str, is_needed: bool = True) -> SheetCell | None:
-        cell = _named_cell(workbook, name)
+        cell = named_cell(workbook, name)
         if cell is None and is_needed:
             log.problem(f"The name {name} is missing. In Formulas > Define Name, give it to {what}.", place)
         return cell
@@ -121,7 +125,7 @@ def load_template(path: Path, log: Log) -> Template:
         role: named(f"style_{role}", f"a cell that has the look of a {role.replace('_', ' ')}") for role in ROLES
     }
     options = {name: named(name, f"a cell that holds {what}") for name, (what, _) in _OPTIONS.items()}
-    covers = {key: cell.parent for key in COVERED if (cell := named(f"{key}_cover", "", False))}
+    covers = {key: cell.parent for key in exhibit_list.BY_KEY if (cell := named(f"{key}_cover", "", False))}
     log.raise_problems()
     found = {name: cell for name, cell in (samples | options).items() if cell}
     table = found["title"].parent
@@ -133,11 +137,11 @@ def load_template(path: Path, log: Log) -> Template:
     log.raise_problems()
     house = house._replace(own_sheets=tuple(name for name in workbook.sheetnames if name not in (table.title, *guides)))
     template = Template(path.name, file, workbook, table, guides, {role: found[role] for role in ROLES}, covers, house)
-    report_losses(file, workbook, table, guides, house.top, log)
+    report_unsupported(file, workbook, table, guides, house.top, log)
     return template
 
 
-def _named_cell(workbook: Workbook, name: str) -> SheetCell | None:
+def named_cell(workbook: Workbook, name: str) -> SheetCell | None:
     for scope in (workbook, *workbook.worksheets):
         defined = scope.defined_names.get(name)
         found = _ONE_CELL.match(defined.attr_text or "") if defined else None
@@ -161,7 +165,7 @@ def _house_style(cells: dict[str, SheetCell], top: int, file: str, log: Log) -> 
         if not used or used - set(_OPTIONS[name][1]) or name == "page_number" and "page" not in used:
             wrong(name)
     try:
-        gap = parse_yes_no(texts["group_gap"])
+        gap = yes_or_no(texts["group_gap"])
     except ValueError:
         gap = False
         wrong("group_gap")

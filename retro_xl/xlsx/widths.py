@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from retro_xl.exhibits.page import FIGURE, Cell, Figures, Page, Row
-from retro_xl.exhibits.text import shown, single_cells
-from retro_xl.study import Floats
-from retro_xl.xlsx import measure
+from retro_xl.model.figures import Floats
+from retro_xl.pages.page import FIGURE, Cell, Figures, Page, Row
+from retro_xl.pages.text import shown, single_cells
+from retro_xl.xlsx import text_size
 from retro_xl.xlsx.template import Template
 
 PADDING = 6.5
@@ -23,7 +23,7 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     needs = [0.0] * max(len(single_cells(cells)) for cells in page.headings)
     for column, span, role, text in set(_widest_texts(page, template, decimals, len(needs))):
         for each in range(column, column + span):
-            needs[each] = max(needs[each], measure.width(text, template.faces[role]) / span)
+            needs[each] = max(needs[each], text_size.width(text, template.faces[role]) / span)
     for cells in page.headings:
         for column, cell in Row(cells).in_columns():
             if isinstance(cell, Cell) and cell.span == 1:
@@ -50,7 +50,7 @@ def _tidy(headings: list[Cell], least: float, template: Template) -> float:
 
     def is_tidy(cell: Cell, width: float) -> bool:
         text, rooms = str(cell.value), ((width - PADDING) * share for share in (1.0, 1.15))
-        starts = (start for room in rooms for start in measure.line_starts(text, template.faces[cell.role], room))
+        starts = (start for room in rooms for start in text_size.line_starts(text, template.faces[cell.role], room))
         return all(text.count("(", 0, start) == text.count(")", 0, start) for start in starts)
 
     tried = (least + more for more in range(0, int(_WIDEST_HEADING - least), 3))
@@ -78,8 +78,8 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
             yield column, 1, role, f"-{digits}{'' if is_plain else '00,,'}"
 
 
-def _for_heading(text: str, face: measure.Face, least: float) -> float:
-    room = max(least, min(max(measure.width(word, face) for word in text.split(" ")), _WIDEST_HEADING) + 0.01)
-    while measure.lines(text, face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
+def _for_heading(text: str, face: text_size.Face, least: float) -> float:
+    room = max(least, min(max(text_size.width(word, face) for word in text.split(" ")), _WIDEST_HEADING) + 0.01)
+    while text_size.lines(text, face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
         room += face.digit
     return room

@@ -17,12 +17,13 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl import limits
 from retro_xl.errors import Log, Place
-from retro_xl.exhibits.exhibit import Fields
-from retro_xl.exhibits.filing import Part
-from retro_xl.exhibits.page import Page, quoted
+from retro_xl.pages.fields import Fields
+from retro_xl.pages.numbering import Part
+from retro_xl.pages.page import Page, quoted
+from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import seal
-from retro_xl.xlsx.drawings import Logos
 from retro_xl.xlsx.layout import Layout, lay_out
+from retro_xl.xlsx.logos import logos_of
 from retro_xl.xlsx.package import Sheet, write_package
 from retro_xl.xlsx.placeholders import Filler, StoredValues
 from retro_xl.xlsx.rows import Styles
@@ -35,7 +36,7 @@ _NO_DATE = datetime(2000, 1, 1)
 
 @dataclass
 class Writer:
-    """Uses up its template."""
+    """Writes one workbook. It changes its template as it goes, so it cannot write a second."""
 
     template: Template
     decimals: int
@@ -55,7 +56,7 @@ class Writer:
 
     def write(self, kind: str, parts: list[Part], file: BinaryIO, progress: Callable[[str], None]) -> None:
         template, workbook = self.template, self.template.workbook
-        styles, logos = Styles(template, self.decimals), Logos(template)
+        styles, logos = Styles(template, self.decimals), logos_of(template)
         sample, order = template.table.title, workbook.sheetnames
         for name in (sample, *template.guides):
             workbook.remove(workbook[name])
@@ -69,7 +70,7 @@ class Writer:
                 header = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
                 sheets.append(Sheet(table_sheet(template, logos, part.page, layout, part.first_page), header, layout))
             else:
-                sheets.append(self._own_sheet(template.covers[part.cover], part.fields, is_cover=True))
+                sheets.append(self._own_sheet(workbook[part.cover], part.fields, is_cover=True))
         cells = sum(len(sheet.layout.rows) * len(sheet.layout.widths) for sheet in sheets if sheet.layout)
         limits.check(cells, limits.WORKBOOK_CELLS, "cells", "Choose fewer series, components or exhibits.")
 
@@ -85,13 +86,13 @@ class Writer:
 
     def _own_sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool) -> Sheet:
         values: StoredValues = {}
-        if formulas := [cell for cell in sheet._cells.values() if cell.data_type == "f"]:
+        if formulas := [cell for cell in private.cells_of(sheet) if cell.data_type == "f"]:
             saved = self.template.file.grid(sheet.title)
             for cell in formulas:
                 if isinstance(value := saved.get(cell.row, cell.column), str | float):
                     values[cell.coordinate] = value
         values |= self._filler.sheet(sheet, fields, is_cover)
-        for cell in sheet._cells.values():
+        for cell in private.cells_of(sheet):
             if isinstance(cell.value, CellRichText):
                 cell.value = _without_blank_runs(cell.value)
         sheet.sheet_state, sheet.protection = "visible", SheetProtection()
@@ -100,7 +101,9 @@ class Writer:
         )
 
     def _read_header_footer(self, sheet: str) -> Element | None:
-        return self.template.file.xml(self.template.file.sheet_parts[sheet]).find("{*}headerFooter")
+        """A cover that was drawn for the template is not in its file, and has none."""
+        file = self.template.file
+        return file.xml(file.sheet_parts[sheet]).find("{*}headerFooter") if sheet in file.sheet_parts else None
 
     def _keep_only(self, sheets: list[Worksheet], template_sheets: list[str]) -> None:
         """Leave nothing of the template's scaffolding, nor of who made it."""
@@ -114,13 +117,13 @@ class Writer:
                     del scope.defined_names[name]
         for sheet in sheets:
             sheet.sheet_view.tabSelected = sheet is sheets[0]
-            for cell in sheet._cells.values():
+            for cell in private.cells_of(sheet):
                 if cell.data_type == "f" and dangling.search(re.sub('"[^"]*"', "", str(cell.value))):
                     self.log.problem(
                         "This formula needs a sheet or a workbook that the filing will not have. Type its value.",
                         Place(self.template.name, sheet.title, cell.row, cell.column),
                     )
-        workbook._sheets = list(sheets)
+        private.set_sheets(workbook, sheets)
         workbook.active, workbook.views[0].firstSheet = 0, 0
         workbook.security, workbook.template, workbook.calculation = None, False, CalcProperties()
         workbook.properties = DocumentProperties(creator="retro-xl", created=_NO_DATE, modified=_NO_DATE)

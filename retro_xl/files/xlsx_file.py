@@ -18,7 +18,7 @@ from xml.etree.ElementTree import Element
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
-from retro_xl.reading.grid import Book, Cells, Grid, Uncalculated, Value, as_value, parse_area
+from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, Value, as_value, parse_area
 from retro_xl.words import column_letter, column_number
 
 DAMAGED = "This workbook is damaged. Open it in Excel, let it repair the file, and save it again."

@@ -1,16 +1,15 @@
 """What a page is made of. A computed cell holds its formula and its value together."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from retro_xl.study import Floats
+from retro_xl.model.figures import Floats
 from retro_xl.words import column_letter
 
-# One formula serves a whole row of series. These stand for the series' column in it, on a page with one
-# column before the series and on a page with two. No name can hold a control character.
-AFTER_ONE, AFTER_TWO = "\x01", "\x02"
+# One formula serves a whole row of series, and these tokens stand for the series' column in it. An Actual page has one
+# column of labels before its series, and a page of results has two. No name can hold such a control character.
+ACTUAL_COLUMN, RESULT_COLUMN = "\x01", "\x02"
 
 FIGURE = "figure"
 """The number format that shows the study's decimals."""
@@ -45,11 +44,21 @@ class Figures(NamedTuple):
     """NaN is then #N/A, which a chart leaves out; it would draw the text n/a as zero."""
 
 
-class Line(NamedTuple):
-    """A line of a chart: rows of a page whose second column has the x."""
+class LineLook(NamedTuple):
+    """How a line of a chart is drawn. The dash and the marker have their names in Excel's file format."""
+
+    dash: str
+    marker: str
+    is_filled: bool = True
+    is_grey: bool = False
+
+
+class ChartLine(NamedTuple):
+    """A line of a chart, drawn from these rows of a sheet. Its x is in the second column, and its y in ``column``."""
 
     name: str
-    look: str
+    look: LineLook
+    has_markers: bool
     sheet: str
     rows: range
     column: int
@@ -61,11 +70,11 @@ class Chart(NamedTuple):
     title: str
     x_title: str
     y_title: str
-    lines: list[Line]
+    lines: list[ChartLine]
 
 
 class Row(NamedTuple):
-    """With no cells and no chart, a gap."""
+    """A row of a page. One with no cells and no chart is a gap."""
 
     cells: Sequence[Cell | Figures] = ()
     is_banner: bool = False
@@ -105,12 +114,27 @@ class Page:
 
     @property
     def next_row(self) -> int:
-        return self.top + len(self.titles) + bool(self.titles) + len(self.headings) + len(self.rows)
+        """The number of the row that would be added next."""
+        gap_under_titles = 1 if self.titles else 0
+        return self.top + len(self.titles) + gap_under_titles + len(self.headings) + len(self.rows)
 
     def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
         """Add a row, and return its number."""
         self.rows.append(Row(cells, starts_group=starts_group))
         return self.next_row - 1
+
+    def row(self, number: int) -> Row:
+        """A row that has been added, by its number on the sheet."""
+        return self.rows[number - self.next_row]
+
+    def value_at(self, number: int, column: int) -> float:
+        """The figure in a row that has been added. Its column is counted from 0."""
+        for start, cell in self.row(number).in_columns():
+            if isinstance(cell, Figures) and start <= column < start + len(cell.values):
+                return float(cell.values[column - start])
+            if isinstance(cell, Cell) and start == column and isinstance(cell.value, float):
+                return cell.value
+        raise LookupError(f"{self.sheet} has no figure in row {number}, column {column}")
 
     def gap(self) -> None:
         self.rows.append(Row())
@@ -131,29 +155,9 @@ def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:
 
 
 def for_series(formula: str, index: int) -> str:
-    """A row's formula, for one of its series."""
-    return formula.replace(AFTER_ONE, column_letter(index + 2)).replace(AFTER_TWO, column_letter(index + 3))
+    """A row's formula with its tokens replaced by the column of one series, counted from 0."""
+    return formula.replace(ACTUAL_COLUMN, column_letter(index + 2)).replace(RESULT_COLUMN, column_letter(index + 3))
 
 
 def quoted(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'"
-
-
-class SheetNames:
-    """Hands out names that Excel accepts and that differ, even in case."""
-
-    LONGEST = 31
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = {name.casefold() for name in (*taken, "History")}
-
-    def take(self, wanted: str, room: int = LONGEST) -> str:
-        clean = " ".join(re.sub(r"[][:*?/\\\"]|_(?=x[0-9A-Fa-f]{4}_)|[^\0-\uffff]", " ", wanted).split())
-        count = 1
-        while True:
-            ending = f" {count}" if count > 1 else ""
-            name = (clean[: room - len(ending)].strip("' ") or "Sheet") + ending
-            if name.casefold() not in self._taken:
-                self._taken.add(name.casefold())
-                return name
-            count += 1

@@ -4,31 +4,23 @@ import math
 from collections.abc import Iterator
 
 from retro_xl.auditing.findings import TYPED_OVER, Disagreement, Findings, Key, Printed, is_typed, printed, why_unread
-from retro_xl.auditing.lines import Line, sheet_lines
-from retro_xl.errors import Log
-from retro_xl.exhibits.actuals import actuals
-from retro_xl.exhibits.filing import exhibits_of
-from retro_xl.exhibits.page import Cell, Page
-from retro_xl.exhibits.score import LEFT_OUT, scored
-from retro_xl.exhibits.text import single_cells
-from retro_xl.exhibits.workings import HouseStyle, Workings
-from retro_xl.reading.grid import Grid, as_value, text_of
-from retro_xl.study import Study
-
-_FURTHER = ("score", "review", "charts")
+from retro_xl.auditing.lines import PrintedLine, sheet_lines
+from retro_xl.exhibits.context import Audited, FilingContext
+from retro_xl.exhibits.filing import add_exhibits
+from retro_xl.exhibits.method import data_pages
+from retro_xl.exhibits.score import LEFT_OUT
+from retro_xl.files.grid import Grid, as_value, text_of
+from retro_xl.model.study import Study
+from retro_xl.pages.page import Cell, Page
+from retro_xl.pages.text import single_cells
 
 
-def further_pages(study: Study) -> dict[str, Page]:
-    """By sheet name. The Actual page of a severity exhibit is one, since it is computed."""
-    workings = Workings(study, HouseStyle())
-    keys = [key for key in study.settings.exhibits if key in _FURTHER]
-    pages = [page for exhibit in exhibits_of(workings, Log(), keys) for page in exhibit.pages]
-    for component in study.components:
-        if keys and (card := scored(workings, component)):
-            pages += [card.page, card.baseline, card.shared]
-        if study.settings.severity:
-            pages.append(actuals(workings, component).page)
-    return {page.sheet: page for page in pages if page.headings}
+def rebuilt_pages(study: Study) -> dict[Page, Audited]:
+    """Every table of the study's filing, made afresh, with the way in which it is to be checked."""
+    context = FilingContext(study)
+    add_exhibits(context)
+    list(data_pages(context))
+    return context.pages
 
 
 def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -> None:
@@ -77,12 +69,12 @@ def _rows(page: Page) -> Iterator[tuple[str, list[Cell]]]:
             yield group, cells
 
 
-def _labels(line: Line, count: int) -> list[str]:
+def _labels(line: PrintedLine, count: int) -> list[str]:
     texts = {piece.left: piece.text for piece in line.pieces[:count]}
     return [texts.get(column, "") for column in range(1, count + 1)]
 
 
-def _report_extra(lines: list[Line], findings: Findings) -> None:
+def _report_extra(lines: list[PrintedLine], findings: Findings) -> None:
     for line in lines:
         if any(isinstance(piece.value, float) for piece in line.pieces):
             findings.unread(line.where, "This row is not part of the page as retro-xl makes it.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from retro_xl.exhibits.page import FIGURE, PERCENT, Cell, Figures, Page
+from retro_xl.pages.page import FIGURE, PERCENT, Cell, Figures, Page
 from retro_xl.words import fixed
 
 

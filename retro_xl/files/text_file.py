@@ -7,7 +7,7 @@ import re
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
-from retro_xl.reading.grid import Grid, grid_of
+from retro_xl.files.grid import Grid, grid_of
 
 
 def decode(data: bytes, file: str) -> str:

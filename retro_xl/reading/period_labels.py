@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from retro_xl.periods import MONTHS, UNITS
-from retro_xl.reading.grid import Value
+from retro_xl.files.grid import Value
+from retro_xl.model.periods import MONTHS, UNITS
 
 FIRST_YEAR, LAST_YEAR = 1850, 2199
 DATE = 0

@@ -2,11 +2,13 @@
 
 import re
 
+from openpyxl.drawing.image import Image
 from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place
-from retro_xl.reading.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.xlsx import openpyxl_private as private
 
 _PARTS = {
     r"vbaProject": "macros",
@@ -37,7 +39,9 @@ _IN_TABLE = {
 }
 
 
-def report_losses(file: XlsxFile, workbook: Workbook, table: Worksheet, guides: set[str], top: int, log: Log) -> None:
+def report_unsupported(
+    file: XlsxFile, workbook: Workbook, table: Worksheet, guides: set[str], top: int, log: Log
+) -> None:
     def lost(what: str, sheet: str = "") -> None:
         log.warn(f"The filing will not have this from the template: {what}.", Place(file.file, sheet))
 
@@ -56,14 +60,14 @@ def report_losses(file: XlsxFile, workbook: Workbook, table: Worksheet, guides: 
                     lost(what, sheet)
             if sheet in file.hidden and sheet != table.title:
                 log.warn("This sheet is hidden. A filing hides nothing, so it is shown.", Place(file.file, sheet))
-    if table._charts:
+    if private.has_charts(table):
         lost("a chart on the sample table", table.title)
-    if any(first_row(image) >= top for image in table._images):
+    if any(first_row(image) >= top for image in private.pictures_of(table)):
         lost("a picture over the sample table (insert rows above the title, and move it there)", table.title)
     if workbook.security and (workbook.security.workbookPassword or workbook.security.workbookHashValue):
         lost("the workbook's password")
 
 
-def first_row(image: object) -> int:
-    marker = getattr(getattr(image, "anchor", None), "_from", None)
+def first_row(picture: Image) -> int:
+    marker = private.top_left(picture)
     return marker.row + 1 if marker else 1

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
-from retro_xl.reading.grid import Book, Grid, grid_of
-from retro_xl.reading.text_file import read_text
-from retro_xl.reading.xlsx_file import DAMAGED, XlsxFile, damage_reported, open_zip
+from retro_xl.files.grid import Book, Grid, grid_of
+from retro_xl.files.text_file import read_text
+from retro_xl.files.xlsx_file import DAMAGED, XlsxFile, damage_reported, open_zip
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "This workbook is protected by a password. Save a copy without one."

@@ -5,16 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from retro_xl.analysis import changes
 from retro_xl.analysis.changes import Pair, Standing
-from retro_xl.exhibits.page import FIGURE, PERCENT, WHOLE, Cell, Page, heading_row
 from retro_xl.exhibits.score import procedure_labels
-from retro_xl.settings import FITS, NO_TREND
-from retro_xl.study import Study
+from retro_xl.model.study import Study
+from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, heading_row
 from retro_xl.words import counted, fixed, listed
 
 
 def change_pages(old: Study, new: Study) -> list[Page]:
     changes.check_comparable(old, new)
-    shared = changes.pairs(changes.inputs(old), changes.inputs(new))
+    shared = changes.pairs(old.inputs, new.inputs)
     pages = [_summary(old, new, shared), _restated(new, shared), _procedures(old, new)]
     return [page for page in pages if page.rows]
 
@@ -40,16 +39,16 @@ def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
 
 def _periods(study: Study, pair: Pair) -> str:
     old, new = set(pair.old.periods), set(pair.new.periods)
-    moved = (("Added", new - old), ("Dropped", old - new))
-    return (
-        " ".join(f"{verb} {listed(map(study.calendar.label, sorted(own)))}." for verb, own in moved if own)
-        or "The same."
-    )
+    sentences = []
+    for verb, periods in (("Added", new - old), ("Dropped", old - new)):
+        if periods:
+            sentences.append(f"{verb} {listed(map(study.calendar.label, sorted(periods)))}.")
+    return " ".join(sentences) or "The same."
 
 
 def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]]:
-    others = {each.name: set(each.series) for each in changes.inputs(other)}
-    for each in changes.inputs(study):
+    others = {each.name: set(each.series) for each in other.inputs}
+    for each in study.inputs:
         if each.name not in others:
             yield each.name, f"All of it is only in the {which} study."
         elif alone := [name for name in each.series if name not in others[each.name]]:
@@ -92,7 +91,7 @@ def _procedures(old: Study, new: Study) -> Page:
         every = zip(pair.new.series, changes.standings(old, pair.old), changes.standings(new, pair.new), strict=True)
         for series, before, after in every:
             page.group(f"{pair.new.name}, {series}")
-            for procedure in sorted(before | after, key=lambda each: ((NO_TREND, *FITS).index(each.fit), each.points)):
+            for procedure in sorted(before | after, key=lambda each: each.order):
                 was, now = before.get(procedure, Standing()), after.get(procedure, Standing())
                 page.add(
                     *procedure_labels(procedure),

@@ -1,0 +1,82 @@
+"""The placeholders and the sentences that the covers share."""
+
+from collections.abc import Callable
+
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.model.component import Component
+from retro_xl.model.periods import long_date
+from retro_xl.model.study import Study
+from retro_xl.pages.fields import Fields
+from retro_xl.words import counted, listed, plural, short_number, spanned
+
+ABOUT_THE_DATA = (
+    "The data are too short for fits of {left_out}, so those are left out.",
+    "Excluded on purpose: {excluded}. An excluded {period} is in no window and is no target; it is shown under the "
+    "actuals.",
+    "The {measures} are {divided} divided by claim frequency, over the {periods} that have a frequency.",
+)
+
+
+def study_fields(study: Study) -> Fields:
+    """The placeholders that any sheet, header or footer may use."""
+    settings, calendar, measure = study.settings, study.calendar, study.measure
+    series = dict.fromkeys(name for each in study.components for name in each.series)
+    are_names_short = sum(map(len, series)) < 300
+    return {
+        "bureau": settings.bureau or None,
+        "BUREAU": settings.bureau.upper() or None,
+        "subtitle": settings.subtitle or None,
+        "Measure": measure.name,
+        "Measures": measure.plural,
+        "measure": measure.in_prose,
+        "measures": plural(measure.in_prose),
+        "period": calendar.noun,
+        "periods": plural(calendar.noun),
+        "span": calendar.span(_fitted_periods(study)),
+        "components": listed((each.name for each in study.components), 8),
+        "series": listed(series, 21 if are_names_short else 4),
+        "points": spanned(settings.points),
+        "horizon": counted(settings.horizon, "year"),
+        "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
+        "divided": measure.dividend.plural.lower() if measure.dividend else None,
+        "trend_period": _trend_period(study),
+    }
+
+
+def points_fields(context: FilingContext, shown: Callable[[FilingContext, Component], set[int]]) -> Fields:
+    """The point counts that an exhibit has, and those that the data are too short for."""
+    wanted, components = context.settings.points, context.study.components
+    lacked_by: dict[str, list[str]] = {}
+    used: set[int] = set()
+    for component in components:
+        own = shown(context, component)
+        used |= own
+        if missing := sorted(set(wanted) - own):
+            lacked_by.setdefault(f"{spanned(missing)} points", []).append(component.name)
+    phrases = [
+        points if len(names) == len(components) else f"{points} for {listed(names, 4)}"
+        for points, names in lacked_by.items()
+    ]
+    return {"points": spanned(sorted(used) or wanted), "left_out": "; ".join(phrases) or None}
+
+
+def _fitted_periods(study: Study) -> list[int]:
+    return sorted({period for each in study.components for period in each.periods})
+
+
+def _trend_period(study: Study) -> str | None:
+    """What the review trends and by how long, to follow the word 'trends'."""
+    calendar, years, day = study.calendar, study.trend_period, study.settings.trend_to
+    if years is None:
+        return None
+    latest_first = _fitted_periods(study)[::-1][: study.settings.averaged]
+    if latest_first == [study.latest]:
+        dates = f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to {long_date(day)}" if day else ""
+        return f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{dates}"
+    are_several = len(latest_first) > 1
+    noun = plural(calendar.noun) if are_several else calendar.noun
+    lengths = listed(short_number(years + (study.latest - period) / 12) for period in latest_first)
+    text = f"{noun} {listed(map(calendar.label, latest_first))} by {lengths} years"
+    if day:
+        text += f", to {long_date(day)}"
+    return f"{text}, and averages the results" if are_several else text

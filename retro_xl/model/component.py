@@ -1,0 +1,51 @@
+"""A component's table of figures, and where they come from if they are worked out."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from retro_xl.model.figures import Floats
+
+
+class InputColumn(NamedTuple):
+    """One series of a table that the user gave."""
+
+    table: "Component"
+    position: int
+
+    def by_period(self) -> dict[int, float]:
+        return dict(zip(self.table.periods, self.table.values[:, self.position].tolist(), strict=True))
+
+
+class Quotient(NamedTuple):
+    """A series that is one column of the input divided by another."""
+
+    numerator: InputColumn
+    denominator: InputColumn
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A part of the losses that has pages of its own, such as Indemnity."""
+
+    name: str
+    periods: tuple[int, ...]
+    """In ascending order."""
+    series: tuple[str, ...]
+    values: Floats
+    """A row for each period and a column for each series."""
+    quotients: tuple[Quotient, ...] = ()
+    """How each series is worked out. There are none for figures that are used as they were given."""
+
+    def in_periods(self, periods: Container[int]) -> "Component":
+        """The same component, with only those of its periods that are among these."""
+        rows = [row for row, period in enumerate(self.periods) if period in periods]
+        return replace(self, periods=tuple(self.periods[row] for row in rows), values=self.values[rows])
+
+    def with_series(self, names: Sequence[str]) -> "Component":
+        """The same component, with only those of its series that are named, and in that order."""
+        position = {name: column for column, name in enumerate(self.series)}
+        kept = tuple(name for name in names if name in position)
+        columns = [position[name] for name in kept]
+        quotients = tuple(self.quotients[column] for column in columns) if self.quotients else ()
+        return replace(self, series=kept, values=self.values[:, columns], quotients=quotients)

@@ -1,0 +1,7 @@
+"""What applies where the user says nothing. The settings, the functions and every help text take it from here."""
+
+HORIZON = 3.0
+MIN_POINTS, MAX_POINTS = 4, 10
+DECIMALS = 4
+TEMPLATE = "pcrb"
+EXHIBITS = ("retro", "fit")

@@ -1,0 +1,17 @@
+"""Arrays of figures. NaN stands for a blank, and for a figure that cannot be computed."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def positive(values: Floats) -> Floats:
+    """A copy in which zero and less are NaN."""
+    return np.where(values > 0, values, np.nan)
+
+
+def finite(values: Floats) -> Floats:
+    """The same array, in which what overflowed is now NaN."""
+    values[np.isinf(values)] = np.nan
+    return values

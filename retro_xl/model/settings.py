@@ -1,0 +1,196 @@
+"""The settings of a study. The Settings sheet, the flags and Python's keywords all come from this list."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from retro_xl.errors import Log, Place
+from retro_xl.model import defaults, exhibit_list
+from retro_xl.model import setting_values as values
+from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, Fit, parse_fit
+from retro_xl.model.measures import LOSS_RATIO, Measure
+from retro_xl.words import listed
+
+LONGEST_TEXT = 2_000
+
+
+class Setting(NamedTuple):
+    """How one setting is shown on the Settings sheet, and read back."""
+
+    label: str
+    about: str
+    parse: Callable[[str], Any] = str
+    choices: tuple[str, ...] = ()
+    """What its drop-down list offers."""
+    as_text: Callable[[Any], str] = values.as_text
+    may_be_long: bool = False
+
+
+def _setting(default: Any, label: str, about: str, parse: Callable[[str], Any] = str, **more: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(label, about, parse, **more)})
+
+
+def _choice(label: str, about: str, *choices: str) -> Any:
+    """A setting that is one of a few words. The first is the default."""
+    return _setting(choices[0], label, about, values.one_of(*choices), choices=choices)
+
+
+def _names(label: str, if_blank: str) -> Any:
+    return _setting("", label, f"Names, with ; between them. {if_blank}", may_be_long=True)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Field names and labels are part of the study format: add to them, never rename them."""
+
+    bureau: str = _setting("", "Bureau", "The name at the head of each cover. Blank prints none.")
+    measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
+    subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
+    basis: str = _choice(
+        "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
+    )
+    exhibits: tuple[str, ...] = _setting(
+        defaults.EXHIBITS, "Exhibits", f"Any of {listed(exhibit_list.BY_KEY)}.", values.exhibit_keys, as_text=", ".join
+    )
+    components: str = _names("Components shown", "Blank shows all.")
+    series: str = _names("Series shown", "Blank shows all.")
+    horizon: float = _setting(
+        defaults.HORIZON, "Horizon", "How many years past its last period a fit is tested.", values.years
+    )
+    points: tuple[int, ...] = _setting(
+        tuple(range(defaults.MIN_POINTS, defaults.MAX_POINTS + 1)),
+        "Points",
+        "How many periods a fit uses: 4-10, or a list such as 4,7,10.",
+        values.point_counts,
+        as_text=values.point_counts_text,
+    )
+    exclude: str = _setting("", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021.")
+    decimals: int = _setting(
+        defaults.DECIMALS, "Decimals", "Decimal places shown. R² shows 3.", values.whole_number(0, 10)
+    )
+    template: str = _setting(
+        defaults.TEMPLATE, "Template", "pcrb, dcrb, or a template file, found from this one's folder."
+    )
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """By the exhibit's key. Each is a setting of its own, such as retro_label."""
+    actual_title: str = _setting("", "Actual page title", "Blank gives Actual Ultimate and the measure.")
+    actual_note: str = _setting("", "Actual page note", "One more title line for the Actual pages.")
+    actual_heading: str = _setting("", "Actual page heading", "Heads the actuals in place of the measure.")
+    illustration_component: str = _setting("", "Illustration component", "For the cover. Blank takes the first.")
+    illustration_series: str = _setting("", "Illustration series", "For the cover. Blank takes the first.")
+    illustration_fit: Fit = _setting(
+        DEFAULT_FIT, "Illustration fit", f"{FIT_CHOICES}.", parse_fit, choices=tuple(fit.key for fit in FITS)
+    )
+    illustration_window: str = _setting(
+        "", "Illustration window", "Such as 1994-1997. Blank takes the latest of the shortest windows."
+    )
+    trend_years: float | None = _setting(
+        None, "Trend period", "Years from the midpoint of the latest period, for the current review.", values.years
+    )
+    trend_to: date | None = _setting(
+        None, "Trend to", "Or the future date, such as 2008-12-01. Give one of the two.", values.day
+    )
+    averaged: int = _setting(
+        1,
+        "Periods averaged",
+        "How many of the latest periods are trended and then averaged.",
+        values.whole_number(1, 12),
+    )
+    projection: str = _choice(
+        "Projection",
+        "curve: the curve's own value at the date. actual: each actual times the fitted change to the date.",
+        "curve",
+        "actual",
+    )
+    selected: str = _setting(
+        "", "Selected trend", "Yours: 7 exponential, none or -2.5%. By component: Name: 7 linear; Name: 3%."
+    )
+    reason: str = _setting("", "Reason for selection", "Printed under the current review.")
+    severity: bool = _setting(
+        False, "Severity", "yes divides the data by the Frequency sheet.", values.yes_or_no, choices=("yes", "no")
+    )
+    first_comparable: str = _setting(
+        "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."
+    )
+    charted_series: str = _names("Series charted", "Blank charts all shown.")
+
+    def text(self, key: str) -> str:
+        """A setting as one would type it."""
+        if key in _LABEL_KEYS:
+            return self.labels.get(_LABEL_KEYS[key], "")
+        return SETTINGS[key].as_text(getattr(self, key))
+
+    def fitted_measure(self) -> Measure:
+        given = Measure(self.measure, self.decimals)
+        return given.per_claim() if self.severity else given
+
+
+_LABEL_KEYS = {f"{key}_label": key for key in exhibit_list.BY_KEY}
+_FUTURE_DATE_KEYS = ("trend_years", "trend_to")
+"""Each says how far to trend, so one that is given takes the place of the others."""
+
+
+def _every_setting() -> Iterator[tuple[str, Setting]]:
+    for each in fields(Settings):
+        if each.name != "labels":
+            yield each.name, each.metadata["setting"]
+            continue
+        for key, exhibit in _LABEL_KEYS.items():
+            label = f"{exhibit_list.BY_KEY[exhibit].title.capitalize()} label"
+            yield key, Setting(label, "Such as Exhibit 6 / As Filed. A / starts a new line.")
+
+
+SETTINGS = dict(_every_setting())
+"""By key, in the order of the Settings sheet."""
+
+
+class Given(NamedTuple):
+    """A setting as it was typed, and where."""
+
+    name: str
+    value: object
+    place: Place | None = None
+
+
+def key_of(name: str) -> str | None:
+    """The key of the setting that a name or a label means, whatever its case and punctuation."""
+    wanted = re.sub(r"[\W_]", "", name.lower())
+    for key, setting in SETTINGS.items():
+        if wanted in (key.replace("_", ""), setting.label.lower().replace(" ", "")):
+            return key
+    return None
+
+
+def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
+    """The settings with those given in one place laid over them. A blank restores the default."""
+    changes: dict[str, Any] = {}
+    labels = dict(settings.labels)
+    for name, value, place in given:
+        key, text = key_of(name), values.as_text(value)
+        if key is None:
+            log.problem(f"'{name}' is not a setting. The settings are {', '.join(SETTINGS)}.", place)
+        elif len(text) > LONGEST_TEXT and not SETTINGS[key].may_be_long:
+            log.problem(f"{name} is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
+        elif key in _LABEL_KEYS:
+            labels[_LABEL_KEYS[key]] = text
+        else:
+            try:
+                changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
+            except ValueError as wanted:
+                log.problem(f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.", place)
+            rivals = [SETTINGS[each].label for each in _FUTURE_DATE_KEYS if changes.get(each)]
+            if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
+                log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)
+    if any(changes.get(key) for key in _FUTURE_DATE_KEYS):
+        changes = dict.fromkeys(_FUTURE_DATE_KEYS) | changes
+    return replace(settings, labels=labels, **changes)
+
+
+def settings_from(given: Iterable[Given]) -> Settings:
+    """Settings with no data to check them against."""
+    log = Log()
+    settings = changed(Settings(), given, log)
+    log.raise_problems()
+    return settings

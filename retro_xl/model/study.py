@@ -1,0 +1,107 @@
+"""The frozen input: the data and the settings, checked against each other."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from retro_xl.model.component import Component, InputColumn, Quotient
+from retro_xl.model.measures import Measure
+from retro_xl.model.periods import Calendar
+from retro_xl.model.procedures import Trend
+from retro_xl.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The figures narrow in four steps: ``data``, ``shown``, `actuals` and `components`."""
+
+    source: str
+    """The input's name, with no folder."""
+    calendar: Calendar
+    settings: Settings
+    measure: Measure
+    """What is fitted."""
+    data: tuple[Component, ...]
+    """Everything that was read."""
+    shown: tuple[Component, ...]
+    """The components and series that the settings choose."""
+    frequency: Component | None = None
+    """Claim frequency: one series for all components, or one named for each."""
+    excluded: frozenset[int] = frozenset()
+    first_comparable: int | None = None
+    illustrated_window: tuple[int, int] | None = None
+    selections: Mapping[str, Trend] = field(default_factory=dict)
+    """By the component's name."""
+    charted_series: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    """What it was read from, which no output may replace."""
+    template_folder: Path | None = None
+    """A template that a study names is found from the study's folder; one in a flag, from the current folder."""
+
+    @cached_property
+    def actuals(self) -> tuple[Component, ...]:
+        """What the Actual pages show: the measure, for each component that is shown."""
+        return tuple(map(self._over_frequency, self.shown)) if self.measure.dividend else self.shown
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """What is fitted and tested: the actuals less the excluded periods."""
+        return tuple(each.in_periods(set(each.periods) - self.excluded) for each in self.actuals)
+
+    @property
+    def inputs(self) -> tuple[Component, ...]:
+        """The tables that the results rest on, as they were given."""
+        return (*self.shown, self.frequency) if self.frequency else self.shown
+
+    @property
+    def latest(self) -> int:
+        """The period that the trend period runs from. Excluding it does not move the future date."""
+        return max(each.periods[-1] for each in self.shown)
+
+    @property
+    def trend_period(self) -> float | None:
+        """The years from the latest period's midpoint to the future date, if the settings give either."""
+        if self.settings.trend_to:
+            return self.calendar.years_to(self.latest, self.settings.trend_to)
+        return self.settings.trend_years
+
+    def not_comparable(self, component: Component) -> frozenset[int]:
+        """The periods that a severity exhibit of the same study lacks. Figures that need one are boxed."""
+        if component.quotients:
+            return frozenset()
+        lacking = set(component.periods) - set(self._frequencies(component)) if self.frequency else set()
+        too_early = {period for period in component.periods if period < (self.first_comparable or 0)}
+        return frozenset(lacking | too_early)
+
+    def checksum(self) -> str:
+        """SHA-256 of the figures, whatever file they came in. docs/filing.md gives the recipe."""
+        digest = hashlib.sha256()
+        for table in self.inputs:
+            labels = [self.calendar.label(period) for period in table.periods]
+            for series, values in zip(table.series, table.values.T.tolist(), strict=True):
+                filled = ((label, value) for label, value in zip(labels, values, strict=True) if not math.isnan(value))
+                lines = (f"{table.name}\t{series}\t{label}\t{value:.15g}\n" for label, value in filled)
+                digest.update("".join(lines).encode())
+        return digest.hexdigest()
+
+    def _frequency_column(self, component: Component) -> InputColumn:
+        assert self.frequency
+        is_shared = len(self.frequency.series) == 1
+        return InputColumn(self.frequency, 0 if is_shared else self.frequency.series.index(component.name))
+
+    def _frequencies(self, component: Component) -> dict[int, float]:
+        """The component's claim frequency, in each period that has one."""
+        return {period: value for period, value in self._frequency_column(component).by_period().items() if value > 0}
+
+    def _over_frequency(self, given: Component) -> Component:
+        frequencies, denominator = self._frequencies(given), self._frequency_column(given)
+        kept = given.in_periods(frequencies)
+        values = kept.values / np.array([frequencies[period] for period in kept.periods])[:, None]
+        quotients = tuple(Quotient(InputColumn(given, column), denominator) for column in range(len(given.series)))
+        return Component(given.name, kept.periods, given.series, values, quotients)

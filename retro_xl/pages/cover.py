@@ -1,0 +1,17 @@
+"""The words of an exhibit's cover, as they stand until a user rewords them in a template."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class HeadedLines(NamedTuple):
+    """A heading and the lines under it, with no gaps between them."""
+
+    heading: str
+    lines: Sequence[str]
+
+
+class Cover(NamedTuple):
+    title: str
+    paragraphs: Sequence[str | HeadedLines]
+    """Each has a cell of its own, and is left out if one of its placeholders has nothing to say."""

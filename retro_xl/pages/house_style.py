@@ -1,0 +1,13 @@
+"""What a template says about wording and rows, as against looks."""
+
+from typing import NamedTuple
+
+
+class HouseStyle(NamedTuple):
+    window_label: str = "{first}-{last} ({points})"
+    gap_between_groups: bool = False
+    page_number: str = "{page}"
+    top: int = 1
+    """The row of a table's first title. The letterhead is above it."""
+    own_sheets: tuple[str, ...] = ()
+    """The names of the template's sheets that come through, which no table may take."""

@@ -1,0 +1,81 @@
+"""Draws a cover sheet from its words: for the shipped templates, and for a template that lacks one."""
+
+from copy import copy
+from dataclasses import dataclass
+
+from openpyxl.styles import Alignment, Border, Side
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.page import PageMargins
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
+
+from retro_xl.pages.cover import Cover, HeadedLines
+from retro_xl.pages.page import quoted
+from retro_xl.pages.sheet_names import SheetNames
+from retro_xl.xlsx import text_size
+from retro_xl.xlsx.template import Template, face_of
+from retro_xl.xlsx.widths import PADDING
+
+_WIDTH = 82
+"""In digits."""
+_GAP, _GAP_UNDER_RULE, _GAP_AT_TOP = 9.0, 15.0, 30.0
+"""In points."""
+
+
+def add_cover(template: Template, key: str, cover: Cover) -> None:
+    """Give the template this exhibit's cover, in the fonts of its sample table."""
+    workbook = template.workbook
+    sheet = workbook.create_sheet(SheetNames(workbook.sheetnames).take(f"{key.capitalize()} Cover"))
+    _set_up(sheet, template.table)
+    rows = _CoverRows(template, sheet)
+    # A house style that numbers its pages by the exhibit also shows the exhibit's label.
+    if "{exhibit_number}" in template.house.page_number:
+        rows.add("{label}", "right")
+    rows.gap(_GAP_AT_TOP)
+    rows.add("{BUREAU}", "center", is_title=True)
+    rows.gap(_GAP)
+    rows.add(cover.title, "center", is_title=True)
+    name = f"{key}_cover"
+    workbook.defined_names[name] = DefinedName(name, attr_text=f"{quoted(sheet.title)}!$A${rows.count}")
+    rows.add("{subtitle}", "center")
+    rows.gap(_GAP)
+    sheet.cell(rows.count, 1).border = Border(bottom=Side("thin"))
+    rows.gap(_GAP_UNDER_RULE)
+    for paragraph in cover.paragraphs:
+        if isinstance(paragraph, HeadedLines):
+            rows.add(paragraph.heading, is_bold=True)
+        for line in paragraph.lines if isinstance(paragraph, HeadedLines) else [paragraph]:
+            rows.add(line)
+        rows.gap(_GAP)
+    template.covers[key] = sheet
+    template.house = template.house._replace(own_sheets=(*template.house.own_sheets, sheet.title))
+
+
+def _set_up(sheet: Worksheet, sample: Worksheet) -> None:
+    sheet.sheet_view.showGridLines = False
+    sheet.column_dimensions["A"].width = _WIDTH
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation, sheet.page_setup.paperSize = "portrait", sample.page_setup.paperSize or 1
+    sheet.page_margins = PageMargins(left=1, right=1, top=0.9, bottom=0.9, header=0.4, footer=0.4)
+    sheet.print_options.horizontalCentered = True
+
+
+@dataclass
+class _CoverRows:
+    template: Template
+    sheet: Worksheet
+    count: int = 0
+
+    def gap(self, height: float) -> None:
+        self.count += 1
+        self.sheet.row_dimensions[self.count].height = height
+
+    def add(self, text: str, side: str = "left", is_bold: bool = False, is_title: bool = False) -> None:
+        """Prose is set a point larger than a table's text."""
+        font = copy(self.template.samples["title" if is_title else "text"].font)
+        if not is_title:
+            font.sz, font.b = (font.sz or 10) + 1, is_bold
+        cell = self.sheet.cell(self.count + 1, 1, text)
+        cell.font, cell.alignment = font, Alignment(horizontal=side, vertical="top", wrap_text=True)
+        face, room = face_of(cell), _WIDTH * self.template.digit - PADDING
+        self.gap(text_size.lines(text, face, room * 0.96) * face.line_height + 3)

@@ -1,0 +1,57 @@
+"""Every use of a part of openpyxl that is not its public interface. setup.cfg holds it to the series tested."""
+
+from collections.abc import Iterable
+from copy import copy
+
+from openpyxl.cell.cell import Cell
+from openpyxl.drawing.image import Image
+from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
+from openpyxl.styles import Font
+from openpyxl.workbook.external_link.external import ExternalLink
+from openpyxl.workbook.workbook import Workbook
+from openpyxl.worksheet.worksheet import Worksheet
+
+
+def cells_of(sheet: Worksheet) -> list[Cell]:
+    """The cells that exist. The public ways of walking a sheet make every cell that they pass."""
+    return list(sheet._cells.values())
+
+
+def pictures_of(sheet: Worksheet) -> list[Image]:
+    return list(sheet._images)
+
+
+def has_charts(sheet: Worksheet) -> bool:
+    return bool(sheet._charts)
+
+
+def picture_bytes(picture: Image) -> bytes:
+    return bytes(picture._data())
+
+
+def top_left(picture: Image) -> AnchorMarker | None:
+    """The cell that a picture starts in. One that is placed by its distance from the corner has none."""
+    return getattr(picture.anchor, "_from", None)
+
+
+def anchor_between(start: AnchorMarker, end: AnchorMarker) -> TwoCellAnchor:
+    return TwoCellAnchor(_from=start, to=end)
+
+
+def normal_font(workbook: Workbook) -> Font:
+    """The font whose digits are the unit of column widths."""
+    return workbook._fonts[0]
+
+
+def loose_cell_like(sample: Cell) -> Cell:
+    """A cell on no sheet, with the sample's style. Its style_id is the number that the file will have for it."""
+    return Cell(sample.parent, row=1, column=1, style_array=copy(sample._style))
+
+
+def set_sheets(workbook: Workbook, sheets: Iterable[Worksheet]) -> None:
+    """Keep only these sheets, in this order."""
+    workbook._sheets = list(sheets)
+
+
+def set_links(workbook: Workbook, links: Iterable[ExternalLink]) -> None:
+    workbook._external_links = list(links)

@@ -1,0 +1,139 @@
+"""The shape of the package: its layers, its doors to other libraries, and what it takes to add a fit or an exhibit."""
+
+import ast
+import math
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.support import office, structure
+from tests.support.data import CLEAN, actuals, figures, sheet_rows, sheet_text
+
+ROOT = Path(__file__).parent.parent
+PACKAGE = ROOT / "retro_xl"
+SOURCES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
+
+
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def parts_in_the_manual():
+    """The first column of the table in docs/design.md, from the ground up."""
+    table = (ROOT / "docs" / "design.md").read_text("utf-8").split("| In `retro_xl/`")[1].split("\n\n")[0]
+    return [name for cell in re.findall(r"(?m)^\| (`.*?) \|", table) for name in re.findall(r"`(\w+)", cell)]
+
+
+def part_of(path):
+    return path.parts[0].removesuffix(".py")
+
+
+def test_the_manual_lists_every_part_and_setup_packs_every_folder():
+    assert sorted(parts_in_the_manual()) == sorted(set(map(part_of, SOURCES)) - {"__init__", "__main__"})
+    packed = re.findall(r"(?m)^    retro_xl\.([\w.]+)$", (ROOT / "setup.cfg").read_text())
+    assert set(packed) - {"templates"} == {".".join(path.parent.parts) for path in SOURCES} - {""}
+
+
+def test_imports_run_one_way():
+    order = [*parts_in_the_manual(), "__init__", "__main__"]
+    for path, tree in SOURCES.items():
+        used = {name.split(".")[1] for name in imports(tree) if name.startswith("retro_xl.")}
+        assert [name for name in used if order.index(name) > order.index(part_of(path))] == [], path
+
+
+@pytest.mark.parametrize(
+    ("parts", "unknown"),
+    [
+        (["files", "excel"], ["model"]),
+        (["pages"], ["analysis", "reading"]),
+        (["xlsx", "printing"], ["analysis", "reading", "exhibits"]),
+    ],
+)
+def test_what_a_part_must_not_know(parts, unknown):
+    used = {name for path, tree in SOURCES.items() if part_of(path) in parts for name in imports(tree)}
+    assert [name for name in used if name.startswith(tuple(f"retro_xl.{each}" for each in unknown))] == []
+
+
+def test_one_module_imports_xlwings():
+    importers = [path.name for path, tree in SOURCES.items() if "xlwings" in {n.split(".")[0] for n in imports(tree)}]
+    assert importers == ["safe_xlwings.py"]
+
+
+def test_one_module_uses_openpyxl_s_private_parts():
+    def uses_them(tree):
+        attributes = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+        others = {node.attr for node in attributes if ast.unparse(node.value) != "self"}
+        # The one exception is of Python's own zipfile.
+        return any(re.match("_[a-z]", name) for name in others - {"_replace", "_compresslevel"})
+
+    users = [path.name for path, tree in SOURCES.items() if part_of(path) == "xlsx" and uses_them(tree)]
+    assert users == ["openpyxl_private.py"]
+
+
+@pytest.fixture(scope="module")
+def extended(tmp_path_factory):
+    """Runs a copy of retro-xl to which the fit and the exhibit of docs/contributing.md were added as it says."""
+    folder = tmp_path_factory.mktemp("extended")
+    for name in ("retro_xl", "workbook_templates"):
+        shutil.copytree(ROOT / name, folder / name)
+    recipes = (ROOT / "docs" / "contributing.md").read_text("utf-8")
+    for name, source in re.findall(r"(?s)```python\n# (retro_xl/\S+)\n(.*?)```", recipes):
+        (folder / name).write_text(source, "utf-8")
+    for name, old, new in (
+        ("fits/__init__.py", '    "exponential",\n', '    "root",\n'),
+        ("exhibit_list.py", '"Charts"),\n', '    ExhibitName("steps", "Annual Changes"),\n'),
+    ):
+        path = folder / "retro_xl" / "model" / name
+        assert old in path.read_text() and new.strip() in recipes
+        path.write_text(path.read_text().replace(old, old + new))
+
+    def run(*arguments, status=0):
+        start = f"import sys; sys.path.insert(0, {str(folder)!r}); import retro_xl.__main__"
+        result = subprocess.run([sys.executable, "-c", start, *map(str, arguments)], capture_output=True, text=True)
+        assert result.returncode == status, result.stdout + result.stderr
+        return result.stdout
+
+    return run
+
+
+def test_a_new_fit_is_right_in_table(extended):
+    ours = figures(extended("table", CLEAN))
+    years, values = zip(*list(actuals(CLEAN)["Medical", "Incur"].items())[:5], strict=True)
+    projected = np.polyval(np.polyfit(years, [math.sqrt(value) for value in values], 1), 2003) ** 2
+    assert ours["trended", "Medical", "root", "5", "1996", "2000", "2003", "Incur"] == pytest.approx(projected)
+
+
+@pytest.mark.parametrize("projection", ["curve", "actual"])
+def test_a_new_fit_and_a_new_exhibit_are_right_in_the_workbook_and_audited(extended, projection):
+    flags = "--exhibits", "retro,fit,score,review,charts,steps", "--points", "4,5", "--components", "Medical"
+    settings = (
+        "steps_label=Exhibit 9",
+        "selected=5 root",
+        "illustration_fit=root",
+        f"projection={projection}",
+        "averaged=2",
+    )
+    extended("build", CLEAN, "-o", "out.xlsx", "--template", "dcrb", *flags, *(f"--set={each}" for each in settings))
+    stored = office.formula_values("out.xlsx")
+    assert office.differences(stored, office.formula_values(office.recalculated("out.xlsx"), like="out.xlsx")) == {}
+    assert structure.faults("out.xlsx") == []
+    assert "Exhibit 9" in sheet_text("out.xlsx", "Steps Cover") and "page 9.1" in sheet_text("out.xlsx", "Steps Cover")
+    incurred = actuals(CLEAN)["Medical", "Incur"]
+    assert sheet_rows("out.xlsx", "Medical Steps")[3][2] == pytest.approx(incurred[1997] - incurred[1996])
+    assert len(extended("audit", "out.xlsx").splitlines()) == 1
+
+    for sheet, cell in (("Medical Steps", "C5"), ("Medical Root Trended", "C6"), ("Medical Root Residuals", "C6")):
+        figure = f"<v>{stored[sheet, cell]!r}</v>".encode()
+        office.rewrite(
+            "out.xlsx", lambda part, data, figure=figure: data.replace(figure, b"<v>0.9</v>"), "altered.xlsx"
+        )
+        assert f"'{sheet}', cell {cell}" in extended("audit", "altered.xlsx", status=1)
