@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,8 +15,9 @@ from retro_xl.errors import Log, Place, RetroError, RetroWarning
 from retro_xl.model.settings import Given, settings_from
 from retro_xl.model.study import Study
 from retro_xl.reading.frames import frame_book
-from retro_xl.reading.load import Source, load_study
-from retro_xl.reading.table import Hints
+from retro_xl.reading.hints import HINT_NAMES, Hints
+from retro_xl.reading.load import load_study
+from retro_xl.reading.sources import Source, with_link
 
 FilePath = str | PathLike[str]
 Data = pd.DataFrame | FilePath
@@ -47,7 +47,7 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
     _warn(study.warnings)
     rows = list(result_rows(study))
     keys = pd.DataFrame([row.key for row in rows], columns=list(TABLE_COLUMNS[:-2]))
-    if study.calendar.step == 12:
+    if study.calendar.has_numbers_for_labels:
         keys["year"] = keys["year"].astype("Int64")
     results = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(drop=True)
     return results.assign(
@@ -91,31 +91,28 @@ def build(
     return Path(output)
 
 
-def new(output: FilePath, data: Data | None = None, *, force: bool = False, **options: Any) -> Path:
+def new(output: FilePath, data: Data | None = None, *, force: bool = False, link: bool = False, **options: Any) -> Path:
     """Write a study workbook, empty unless there are data, and return its path.
 
     Args:
         output: Where to write it. The name must end in .xlsx.
         data: A DataFrame, or the path of a data file, a study or a built workbook.
         force: Replace a file that has been edited, or that retro-xl did not write.
+        link: Have the study read from the file of data at each build, in place of holding a copy.
         **options: As for `table`.
     """
-    study = None if data is None else _load(data, options)
+    study = None if data is None else _load(data, options, link, keeps_all=True)
     _warn(study.warnings if study else ())
     workbooks.write_study(study or settings_from(_given(options)), workbooks.Output(Path(output), force))
     return Path(output)
 
 
-def _load(data: Data, options: dict[str, Any]) -> Study:
-    options = {name: value for name, value in options.items() if value is not None}
-    hints = {each.name: options.pop(each.name) for each in fields(Hints) if each.name in options}
-    columns = hints.pop("value_columns", ())
-    columns = (columns,) if isinstance(columns, str) else tuple(map(str, columns))
-    hinted = Hints(value_columns=columns, **{name: str(value) for name, value in hints.items()})
-    if hinted.decimal not in ("", "point", "comma"):
-        raise RetroError(f"decimal cannot be '{hinted.decimal}'. Give point or comma.")
+def _load(data: Data, options: dict[str, Any], link: bool = False, keeps_all: bool = False) -> Study:
+    hints, source = Hints.of(options), _source(data, "the DataFrame")
+    options = {name: value for name, value in options.items() if value is not None and name not in HINT_NAMES}
     frequency = _source(options.pop("frequency"), "the frequency DataFrame") if "frequency" in options else None
-    return load_study(_source(data, "the DataFrame"), _given(options), hinted, frequency)
+    study = load_study(source, _given(options), hints, frequency, keeps_all=keeps_all and not link)
+    return with_link(study, source, hints) if link else study
 
 
 def _source(data: object, name: str) -> Source:

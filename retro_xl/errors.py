@@ -1,11 +1,13 @@
 """What can go wrong, and where."""
 
+import re
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from retro_xl.words import column_letter
 
-MOST_PROBLEMS_SHOWN = 100
-MOST_WARNINGS_OF_A_KIND = 5
+MOST_OF_A_KIND = 5
+"""Past this many warnings or problems of one kind, the rest are counted and not listed."""
 
 
 class Place(NamedTuple):
@@ -29,13 +31,33 @@ class Place(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """One thing that is wrong, with its remedy."""
+    """One thing that is wrong or doubtful, with its remedy."""
 
     text: str
     place: Place | None = None
+    kind: str = ""
+    """The plural that sums up others like it, such as 'blank cells'. With none, those with its remedy are like it."""
+    about: tuple[str, ...] = ()
+    """The component, or the component and the series, that it concerns. With none, it concerns the whole input."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.text}" if self.place else self.text
+
+
+def summed_up(problems: Iterable[Problem]) -> list[str]:
+    """A line for each of the first few of a kind, and one that counts the rest."""
+    kinds: dict[tuple[str, str], dict[str, None]] = {}
+    for each in problems:
+        remedy = "" if each.kind else re.sub(r"\d+|'[^']*'|\"[^\"]*\"", "", each.text.rpartition(". ")[2])
+        kinds.setdefault((each.kind, remedy), {})[str(each)] = None
+    lines = []
+    for (kind, _), found in kinds.items():
+        lines += list(found)[:MOST_OF_A_KIND]
+        if len(found) > MOST_OF_A_KIND:
+            more = len(found) - MOST_OF_A_KIND
+            verb = "is" if more == 1 else "are"
+            lines.append(f"There are {len(found):,} {kind or 'like this'} in all; {more:,} {verb} not listed.")
+    return lines
 
 
 class RetroError(Exception):
@@ -43,10 +65,7 @@ class RetroError(Exception):
 
     def __init__(self, problems: str | list[Problem], place: Place | None = None) -> None:
         self.problems = [Problem(problems, place)] if isinstance(problems, str) else problems
-        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
-        if more := len(self.problems) - len(lines):
-            lines.append(f"There are {more:,} more problems. Mend these and run it again to see them.")
-        super().__init__("\n".join(lines))
+        super().__init__("\n".join(summed_up(self.problems)))
 
 
 class RetroWarning(UserWarning):
@@ -58,25 +77,27 @@ class Log:
 
     def __init__(self) -> None:
         self.problems: list[Problem] = []
-        self._warnings: dict[str, dict[str, None]] = {}
+        self._warnings: list[Problem] = []
 
-    def problem(self, text: str, place: Place | None = None) -> None:
-        self.problems.append(Problem(text, place))
+    def problem(self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()) -> None:
+        self.problems.append(Problem(text, place, kind, about))
 
-    def warn(self, text: str, place: Place | None = None, kind: str = "") -> None:
-        """``kind`` is the plural that sums up warnings like this one, such as 'blank cells'."""
-        line = str(Problem(text, place))
-        self._warnings.setdefault(kind or line, {})[line] = None
+    def warn(self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()) -> None:
+        self._warnings.append(Problem(text, place, kind, about))
+
+    def take_in(self, other: "Log", matters: Callable[[tuple[str, ...]], bool] = lambda about: True) -> None:
+        """Add what another log has, less whatever is about data that do not matter."""
+        self.problems += [each for each in other.problems if matters(each.about)]
+        self._warnings += [each for each in other._warnings if matters(each.about)]
+
+    def rename_subject(self, old: str, new: str) -> None:
+        """What was about a component or a series under one name is now about it under another."""
+        for found in (self.problems, self._warnings):
+            found[:] = [each._replace(about=tuple(new if n == old else n for n in each.about)) for each in found]
 
     def raise_problems(self) -> None:
         if self.problems:
             raise RetroError(list(dict.fromkeys(self.problems)))
 
     def warnings(self) -> list[str]:
-        lines = []
-        for kind, found in self._warnings.items():
-            lines += list(found)[:MOST_WARNINGS_OF_A_KIND]
-            if len(found) > MOST_WARNINGS_OF_A_KIND:
-                more = len(found) - MOST_WARNINGS_OF_A_KIND
-                lines.append(f"There are {len(found):,} {kind} in all; {more:,} are not listed.")
-        return lines
+        return summed_up(self._warnings)

@@ -28,6 +28,11 @@ def study_from_selection(book: xlwings.Book | None = None) -> None:
     _press("study_from_selection", book)
 
 
+def inspect_data(book: xlwings.Book | None = None) -> None:
+    """Say what is read from the study in ``book``, or else from its selected table, and what is set aside."""
+    _press("inspect_data", book)
+
+
 def check_installation(book: xlwings.Book | None = None) -> None:
     """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the self-test workbook."""
     _press("check_installation", book)
@@ -40,8 +45,8 @@ def _press(button: str, book: xlwings.Book | None) -> None:
     # With its alerts on, Excel would say that it is waiting for another application while a message is open.
     with book.app.properties(display_alerts=False):
         reply = carry_out(BUTTONS[button], book)
-        while _show(book.app, reply) == "yes" and reply.if_yes:
-            reply = carry_out(reply.if_yes, book)
+        while action := reply.if_yes if _show(book.app, reply) == "yes" else reply.if_no:
+            reply = carry_out(action, book)
 
 
 def _show(app: xlwings.App, reply: Reply) -> str | None:

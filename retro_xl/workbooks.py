@@ -104,15 +104,21 @@ def build_with_pdf(study: Study, output: Output, as_values: bool = False, progre
 
 
 def write_study(content: Study | Settings, output: Output) -> None:
-    """Settings alone give an empty study. A template file is named as seen from the new study's folder."""
+    """Settings alone give an empty study. Other files are named as seen from the new study's folder."""
     study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
     output.check(headings.STUDY, *(study.files if study else ()))
     if settings.template.lower() not in HOUSE_STYLES:
         folder = study.template_folder if study else None
-        template, home = ((folder or Path()) / settings.template).resolve(), output.path.resolve().parent
-        named = template.relative_to(home) if template.is_relative_to(home) else template
-        settings = replace(settings, template=str(named))
+        settings = replace(settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template))
+    if study and study.linked_file:
+        settings = replace(settings, data_workbook=_as_seen_from(output.path, study.linked_file))
     write_pages(headings.STUDY, "Study", study_pages(settings, study), output.path, settings.decimals)
+
+
+def _as_seen_from(study: Path, file: Path) -> str:
+    """A file in the study's folder or under it is named from there, so that the two can be moved together."""
+    home, file = study.resolve().parent, file.resolve()
+    return str(file.relative_to(home) if file.is_relative_to(home) else file)
 
 
 def write_pages(

@@ -179,3 +179,19 @@ GRIDS = st.integers(1, 3).flatmap(lambda n: st.lists(st.tuples(*[CELLS] * n), mi
 def test_no_arguments_end_in_a_traceback_or_a_nan(function, values, years, rest):
     result = call(function.name, values, years, *rest[: len(function.optional)])
     assert not re.search(r"\b(nan|inf|None)\b", repr(result))
+
+
+@pytest.mark.parametrize("spelling", ["{}-{}", "{}.{}", "{}{}", "{}0{}"])
+def test_numbered_quarters_need_a_heading(spelling):
+    labels = [spelling.format(2020 + n // 4, n % 4 + 1) for n in range(8)]
+    labels = [text if "-" in text else float(text) for text in labels]
+    values = [1.04 ** (n / 4) for n in range(8)]
+    assert call("TRENDRATE", down("Cost", *values), down("Quarter", *labels)) == pytest.approx(0.04)
+    assert call("TRENDRATE", down(*values), down(*labels)) == "#VALUE!"
+    assert "could be a quarter or a month" in reasons()
+
+
+def test_a_projected_year_is_left_out_and_fiscal_years_keep_their_labels():
+    assert call("TRENDLINEAR", down(1.0, 2.0, 3.0, 99.0), down(2001.0, 2002.0, "2003 (all claims)", "2004E")) == 6
+    years = down("01/02", "02/03", "03/04", "04/05", "05/06")
+    assert call("RETROTEST", RISING, years, None, None, 1.0) == ["2001/02-2004/05 (4)", "2005/06", 5]

@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 import xlwings
 
@@ -163,12 +164,15 @@ def test_new_study_never_replaces_one(excel, study):
     assert excel.names == ["study.xlsx", "study (2).xlsx"] and "Horizon" in sheet_text("study (2).xlsx", "Settings")
 
 
-def test_study_from_the_selected_range(command, excel):
+@pytest.mark.parametrize("answer", ["yes", "no"])
+def test_study_from_the_selected_range(command, excel, answer):
+    excel.answer = answer
     rows = [[None, *row, None, "other", 9.9] for row in rows_of(CLEAN)]
     book = excel.open(write_xlsx("big.xlsx", Data=[["A title"], [], *rows]))
     excel.Selection = com(book).ActiveSheet.Range("B3:F23")
     macros.study_from_selection(book)
-    assert "big-study.xlsx" in excel.messages[0]
+    assert "Link the study" in excel.messages[0] and "big-study.xlsx" in excel.messages[1]
+    assert ("Medical" in openpyxl.load_workbook("big-study.xlsx").sheetnames) == (answer == "no")
     assert command("table", "big-study.xlsx").out == command("table", CLEAN).out
 
 
@@ -248,7 +252,7 @@ def test_whole_columns_may_be_selected(command, excel):
     book = excel.open(write_xlsx("big.xlsx", Data=rows_of(CLEAN)))
     excel.Selection = com(book).ActiveSheet.Range("A1:E1048576")
     macros.study_from_selection(book)
-    assert "big-study.xlsx" in excel.messages[0] and excel.cells_read < 1000
+    assert "big-study.xlsx" in excel.messages[1] and excel.cells_read < 1000
 
 
 @on_windows
@@ -270,3 +274,31 @@ def test_a_failure_in_excel_is_a_message(excel, study):
     excel.Workbooks.Open = lambda *arguments: 1 / 0
     macros.build_exhibits(study)
     assert "could not be done" in excel.messages[0] and "Traceback" not in excel.messages[0]
+
+
+def test_a_linked_study_is_read_live_while_its_workbook_is_open_and_else_from_the_file(command, excel):
+    write_xlsx("big.xlsx", Salaries=[["Year", "Pay"], [2001, "x"], [2001, 5]], Data=rows_of(CLEAN))
+    command("new", "study.xlsx", "--from", "big.xlsx", "--sheet", "Data", "--range", "A1:E21", "--link")
+    big, study = excel.open("big.xlsx"), excel.open("study.xlsx")
+    com(big).type("Data", "C2", 0.77)
+    macros.build_exhibits(study)
+    assert sheet_rows(RESULT, "Indemnity Actual")[3][:2] == [1996, 0.77] and excel.messages == []
+    excel.Workbooks.remove(com(big))
+    macros.build_exhibits(study)
+    assert sheet_rows(RESULT, "Indemnity Actual")[3][:2] == [1996, 0.481] and excel.messages == []
+
+
+def test_what_is_read_tells_of_a_study_or_of_the_selection(excel, study):
+    macros.inspect_data(study)
+    assert "Periods: 1993 to 2005: 13 policy years" in excel.messages[0]
+    book = excel.open(write_xlsx("big.xlsx", Data=[*rows_of(CLEAN), ["Total", None, 1, 2, 3]]))
+    excel.Selection = com(book).ActiveSheet.Range("B2")
+    macros.inspect_data(book)
+    assert "Set aside: sheet 'Data', row 22, 'Total': a total" in excel.messages[1]
+
+
+def test_a_live_workbook_s_date_system_is_followed(excel):
+    book = excel.open(write_xlsx("big.xlsx", Data=[["Quarter", "A"], *([42093 + 91 * n, n + 1] for n in range(5))]))
+    com(book).Date1904, excel.Selection = True, com(book).ActiveSheet.Range("A1")
+    macros.inspect_data(book)
+    assert "2019Q1 to 2020Q1" in excel.messages[0]

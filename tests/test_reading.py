@@ -15,8 +15,9 @@ from retro_xl import limits
 from retro_xl.analysis.records import result_rows
 from retro_xl.errors import RetroError
 from retro_xl.files.grid import Book, Uncalculated, grid_of
-from retro_xl.reading.load import Source, load_study
+from retro_xl.reading.load import load_study
 from retro_xl.reading.numbers import number
+from retro_xl.reading.sources import Source
 from tests.support import exact, office
 from tests.support.data import (
     CASES,
@@ -59,7 +60,9 @@ def test_same(same, path):
     if "odd-names" in path.name:
         right = {(*key[:-1], key[-1].replace("=", "'=")): value for key, value in exact.table(actuals(path)).items()}
         assert list(right.values()) == list(RIGHT.values())
-    assert same(path, right=right).err == ""
+    warnings = same(path, right=right).err.splitlines()
+    assert [line for line in warnings if "'Average' (row 25) is set aside" not in line] == []
+    assert len(warnings) == ("report" in path.name)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,10 @@ Public Sub RetroStudyFromSelection()
     RunMacro "study_from_selection", True
 End Sub
 
+Public Sub RetroInspectData()
+    RunMacro "inspect_data", True
+End Sub
+
 Public Sub RetroCheckInstallation()
     RunMacro "check_installation", False
 End Sub
@@ -49,8 +53,8 @@ Private Sub RunMacro(ByVal Name As String, ByVal NeedsData As Boolean)
     ' Python runs on by itself, shows its own messages, and clears the status bar.
     RunPython "import retro_xl.macros; retro_xl.macros." & Name & "()"
 #Else
-    Do While IsAgreed(Press(Name))
-        Name = "yes"
+    Do While Name <> ""
+        Name = AnswerTo(Press(Name))
     Loop
 #End If
     Exit Sub
@@ -79,8 +83,8 @@ Failed:
     Err.Raise 1000, , Cause
 End Function
 
-' Shows a reply: its kind and then its pages, with form feeds between. True if it asked, and the answer was yes.
-Private Function IsAgreed(ByVal Reply As String) As Boolean
+' Shows a reply: its kind and then its pages, with form feeds between. If it asks, this gives yes or no.
+Private Function AnswerTo(ByVal Reply As String) As String
     Dim Parts As Variant, Page As Long, Style As Long, Title As String
     Parts = Split(Reply, Chr(12))
     For Page = 1 To UBound(Parts)
@@ -89,6 +93,9 @@ Private Function IsAgreed(ByVal Reply As String) As Boolean
         If Parts(0) = "question" And Page = UBound(Parts) Then Style = vbQuestion + vbYesNo
         Title = "retro-xl"
         If UBound(Parts) > 1 Then Title = Title & " (" & Page & " of " & UBound(Parts) & ")"
-        IsAgreed = (MsgBox(Parts(Page), Style, Title) = vbYes)
+        Select Case MsgBox(Parts(Page), Style, Title)
+            Case vbYes: AnswerTo = "yes"
+            Case vbNo: AnswerTo = "no"
+        End Select
     Next Page
 End Function

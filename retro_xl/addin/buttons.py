@@ -10,20 +10,23 @@ from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.files.grid import Book
+from retro_xl.exhibits import reading_summary
 from retro_xl.model import headings
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.printing import pdf
 from retro_xl.reading import own_books
-from retro_xl.reading.load import Source, load_study
+from retro_xl.reading.hints import Hints
+from retro_xl.reading.load import load_study
+from retro_xl.reading.sources import with_link
 
 _MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."
+_MOST_LINES_READ = 40
 
 
 def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
     show_progress(book.app, f"Reading {book.name}")
-    source = Source(live.live_book(book), live.local_path(book))
+    source = live.live_source(book)
     own = own_books.recognise(source.book, Log())
     if own is None or own.kind == headings.STUDY:
         return _open_exhibits(book, load_study(source), with_pdf)
@@ -36,8 +39,27 @@ def new_study(book: xlwings.Book) -> Reply:
 
 
 def study_from_selection(book: xlwings.Book) -> Reply:
-    grid = live.live_grid(book.name, live.selected_table(book))
-    return _open_study(book, load_study(Source(Book.of(grid))), _study_name(book))
+    """A workbook that is saved can be linked to, so the user is asked."""
+    source, hints = live.selection_source(book)
+    study = load_study(source, hints=hints)
+    copy = partial(_open_study, content=study, name=_study_name(book))
+    if source.path is None or study.reading.is_of_own_workbook:
+        return copy(book)
+    question = (
+        f"Link the study to {book.name}? With Yes, each build reads the table afresh from this workbook. "
+        "With No, the study holds a copy of the figures as they are now."
+    )
+    return Reply([question], if_yes=partial(copy, content=with_link(study, source, hints)), if_no=copy)
+
+
+def inspect_data(book: xlwings.Book) -> Reply:
+    source, hints = live.live_source(book), Hints()
+    if own_books.recognise(source.book, Log(), look_everywhere=False) is None:
+        source, hints = live.selection_source(book)
+    study = load_study(source, hints=hints, must_be_long_enough=False)
+    lines = [f"{label}: {text}" for label, text in reading_summary.in_full(study)]
+    more = [f"There are {len(lines) - _MOST_LINES_READ:,} more lines."] if lines[_MOST_LINES_READ:] else []
+    return Reply(["\n".join(lines[:_MOST_LINES_READ] + more), *study.warnings])
 
 
 def check_installation(book: xlwings.Book) -> Reply:
@@ -54,13 +76,14 @@ BUTTONS: dict[str, Action] = {
     "build_pdf": partial(build_exhibits, with_pdf=True),
     "new_study": new_study,
     "study_from_selection": study_from_selection,
+    "inspect_data": inspect_data,
     "check_installation": check_installation,
 }
 """By the names that the add-in's VBA and retro_xl.macros know them."""
 
 
 def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
-    app, notes, is_spare = book.app, list[str](), not study.files
+    app, notes, is_spare = book.app, list[str](), live.local_path(book) is None
     wanted = _folder(book) / workbooks.exhibits_name(book.name)
     # An earlier result is closed only once the new one is complete.
     with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
@@ -95,7 +118,7 @@ def _print(result: xlwings.Book, path: Path) -> list[str]:
 
 
 def _study_from_filing(book: xlwings.Book) -> Reply:
-    return _open_study(book, load_study(Source(live.live_book(book), live.local_path(book))), _study_name(book))
+    return _open_study(book, load_study(live.live_source(book), keeps_all=True), _study_name(book))
 
 
 def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:

@@ -1,19 +1,24 @@
 """Reads an open workbook as it stands, unsaved edits included, into the grids that a file would give."""
 
 from bisect import bisect_left
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.excel.values import range_values
-from retro_xl.files.grid import Book, Grid, grid_of
+from retro_xl.excel.values import counts_days_from_1904, range_values
+from retro_xl.files.grid import Area, Book, Grid, area_text, grid_of
+from retro_xl.files.saving import is_same_file
+from retro_xl.reading.hints import Hints
+from retro_xl.reading.sources import Source
 
 _READ_WHOLE = 100_000
 """Cells. A larger range may be mostly formatting, so it is first cut down to what is filled."""
-_HEADING_ROWS = 8
+_MOST_HEADING_ROWS = 30
+"""Each merged heading costs a question to Excel."""
 _VERY_HIDDEN = 2
 
 
@@ -26,23 +31,46 @@ def local_path(book: xlwings.Book) -> Path | None:
     return path if path.is_absolute() and path.is_file() else None
 
 
-def live_book(book: xlwings.Book) -> Book:
-    name, sheets = book.name, {sheet.name: sheet for sheet in book.sheets}
-    hidden = {title for title, sheet in sheets.items() if not sheet.visible or sheet.visible == _VERY_HIDDEN}
-    return Book(name, list(sheets), cache(lambda title: live_grid(name, sheets[title].used_range)), hidden)
+def live_source(book: xlwings.Book) -> Source:
+    """The workbook as an input. If it is a study that links to another open workbook, that is read live too."""
+    return Source(live_book(book), local_path(book), find_open=partial(_open_book, book.app))
 
 
-def selected_table(book: xlwings.Book) -> xlwings.Range:
-    """The selection, less what lies beyond the sheet's used range. One cell stands for its whole sheet."""
+def selection_source(book: xlwings.Book) -> tuple[Source, Hints]:
+    """The selected table as an input, with the hints that pick it out of the workbook. One cell is its whole sheet."""
     cells = book.selection
     if cells is None or "," in cells.address:
         raise RetroError("Select one block of cells: the table of actuals, with its headings and years.")
-    used = cells.sheet.used_range
-    if cells.shape == (1, 1):
-        return used
-    height = min(cells.shape[0], used.row + used.shape[0] - cells.row)
-    width = min(cells.shape[1], used.column + used.shape[1] - cells.column)
-    return cells.resize(max(height, 1), max(width, 1))
+    (height, width), top, left = cells.shape, cells.row, cells.column
+    area = "" if height == width == 1 else area_text((top, left, top + height - 1, left + width - 1))
+    name = cells.sheet.name
+    # Only this sheet is offered, so that no other can stop the reading.
+    whole = replace(live_book(book), sheets=[name])
+    return Source(whole, local_path(book)), Hints(sheet=name, range=area)
+
+
+def _open_book(app: xlwings.App, path: Path) -> Book | None:
+    """An open workbook of the same name will do if the file is not to be found, as with one that is on SharePoint."""
+    for book in app.books:
+        if book.name.casefold() == path.name.casefold() and (is_same_file(local_path(book), path) or not path.exists()):
+            return live_book(book)
+    return None
+
+
+def live_book(book: xlwings.Book) -> Book:
+    name, sheets = book.name, {sheet.name: sheet for sheet in book.sheets}
+    hidden = {title for title, sheet in sheets.items() if not sheet.visible or sheet.visible == _VERY_HIDDEN}
+
+    def load(title: str) -> Grid:
+        return live_grid(name, sheets[title].used_range)
+
+    def load_part(title: str, area: Area) -> Grid:
+        top, left, bottom, right = area
+        last_used = sheets[title].used_range.last_cell
+        corner = max(top, min(bottom, last_used.row)), max(left, min(right, last_used.column))
+        return live_grid(name, sheets[title].range((top, left), corner))
+
+    return Book(name, list(sheets), cache(load), hidden, load_part=load_part)
 
 
 def live_grid(file: str, cells: xlwings.Range) -> Grid:
@@ -50,7 +78,9 @@ def live_grid(file: str, cells: xlwings.Range) -> Grid:
     height, width = cells.shape
     limits.check(height * width, 10 * limits.SHEET_CELLS, "cells", "Select only the table.", Place(file, sheet.name))
     grid = grid_of(file, sheet.name, range_values(cells), cells.row, cells.column)
-    for row, own in list(grid.rows.items())[:_HEADING_ROWS]:
+    grid.counts_days_from_1904 = counts_days_from_1904(sheet.book)
+    of_text = [(row, own) for row, own in grid.rows.items() if float not in map(type, own.values()) and len(own) > 1]
+    for row, own in of_text[:_MOST_HEADING_ROWS]:
         for column in (c for c, value in own.items() if isinstance(value, str) and c + 1 not in own):
             area = sheet.range((row, column)).merge_area
             grid.merges.append((area.row, area.column, area.row + area.shape[0] - 1, area.column + area.shape[1] - 1))

@@ -26,6 +26,7 @@ class Reply:
     is_failure: bool = False
     if_yes: Action | None = None
     """Makes the last line a question, and is what to do if the user agrees."""
+    if_no: Action | None = None
 
     @property
     def text(self) -> str:

@@ -14,6 +14,8 @@
                   supertip="Start an empty study: a sheet of settings and a sheet for data."/>
           <button id="RetroStudyFromSelection" label="Study from selection" size="large" imageMso="TableInsertExcel"
                   onAction="RetroButton" supertip="Start a study from the selected table, with its headings and years."/>
+          <button id="RetroInspectData" label="What is read?" size="large" imageMso="FindDialog" onAction="RetroButton"
+                  supertip="Show the periods, components and series that are read from this study or the selected table, and what is set aside."/>
         </group>
         <group id="RetroHelp" label="Help">
           <button id="RetroExplainError" label="Why this error?" size="large" imageMso="ErrorChecking" onAction="RetroButton"

@@ -5,7 +5,8 @@ import re
 from retro_xl import workbooks
 from retro_xl.addin import xlam
 from retro_xl.pages.page import FIGURE, R2, Cell, Figures, Page, heading_row
-from retro_xl.reading.load import Source, load_study
+from retro_xl.reading.load import load_study
+from retro_xl.reading.sources import Source
 from retro_xl.words import column_letter
 from retro_xl.xlsx.add_in_link import AddInLink
 

@@ -4,12 +4,12 @@ An installed add-in has these names built in, so they must keep working.
 """
 
 from retro_xl import udfs  # noqa: F401  A server that cannot load the functions ends at once, and Excel need not wait.
-from retro_xl.addin.replies import Action, carry_out
+from retro_xl.addin.replies import Reply, carry_out
 from retro_xl.excel.safe_xlwings import xlwings
 
 _LONGEST_MESSAGE = 1_000
 """VBA's message box cuts off its text at about 1,024 characters."""
-_if_yes: Action | None = None
+_last_reply = Reply()
 
 
 def serve(class_id: str) -> None:
@@ -19,7 +19,7 @@ def serve(class_id: str) -> None:
 
 @xlwings.func
 def press(button: str) -> str:
-    """Do a button's work, or with 'yes' what the last one offered, and return what VBA is to show.
+    """Do a button's work, or with 'yes' or 'no' answer the last one's question, and return what VBA is to show.
 
     While Python shows a message itself, Excel keeps saying that it is waiting for another application.
     The answer is the kind of message and then each of its pages, with a form feed between them.
@@ -27,11 +27,9 @@ def press(button: str) -> str:
     # Loaded on the first press, so that a worksheet function does not wait for it.
     from retro_xl.addin.buttons import BUTTONS
 
-    global _if_yes
-    action = _if_yes if button == "yes" else BUTTONS[button]
-    if action is None:
-        return "note"
-    reply = carry_out(action, xlwings.Book.caller())
-    _if_yes = reply.if_yes
+    global _last_reply
+    answers = {"yes": _last_reply.if_yes, "no": _last_reply.if_no}
+    action = answers[button] if button in answers else BUTTONS[button]
+    reply = _last_reply = carry_out(action, xlwings.Book.caller()) if action else Reply()
     kind = "question" if reply.if_yes else "failure" if reply.is_failure else "note"
     return "\f".join([kind, *(page.replace("\f", " ") for page in reply.pages(_LONGEST_MESSAGE))])

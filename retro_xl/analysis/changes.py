@@ -37,8 +37,9 @@ class Standing(NamedTuple):
 
 
 def check_comparable(old: Study, new: Study) -> None:
-    if old.calendar.step != new.calendar.step:
-        units = f"This is by {new.calendar.unit}, and {old.source} by {old.calendar.unit}."
+    old_label, new_label = (each.calendar.label(each.latest) for each in (old, new))
+    if old.calendar.label(new.latest) != new_label:
+        units = f"This has periods like {new_label}, and {old.source} like {old_label}."
         raise RetroError(f"{units} Compare two studies with the same kind of period.", Place(new.source))
 
 
@@ -65,7 +66,7 @@ def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
         was, now = (each.settings.text(key) for each in (old, new))
         if key == "template":
             was, now = PureWindowsPath(was).name, PureWindowsPath(now).name
-        if was != now:
+        if was != now and setting.is_filed:
             yield setting.label, was, now
 
 

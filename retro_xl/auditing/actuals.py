@@ -14,7 +14,8 @@ from retro_xl.model.component import Component
 from retro_xl.model.headings import YEARS_SINCE
 from retro_xl.model.periods import Calendar
 from retro_xl.reading.numbers import number
-from retro_xl.reading.period_labels import periods_of, stamp
+from retro_xl.reading.period_columns import Unreadable, read_periods
+from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.vocabulary import MEASURE_WORDS
 from retro_xl.words import fixed
 
@@ -85,11 +86,11 @@ def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Finding
     """From a component's Actual table, in however many parts. Excluded periods are left out."""
     rows = [(table, row) for table in tables if not table.is_excluded for row in table.rows]
     try:
-        periods, step = periods_of([found for _, row in rows if (found := stamp(row.period))])
-    except ValueError:
+        periods, calendar, *_ = read_periods([found for _, row in rows if (found := stamp(row.period))])
+    except (Unreadable, IndexError):
         findings.unread(tables[0].where, "The periods of these actuals are not all of one kind.")
         return None
-    calendar, cells, shown = Calendar(step), dict[str, dict[int, float]](), []
+    cells, shown = dict[str, dict[int, float]](), []
     names: dict[str, str] = {}
     for table in tables:
         short = {heading: series_in(heading) for heading in table.series.values()}

@@ -22,8 +22,9 @@ from retro_xl.model import headings
 from retro_xl.model.fits import FIT_CHOICES
 from retro_xl.model.study import Study
 from retro_xl.reading import own_books
-from retro_xl.reading.load import Source, load_study
+from retro_xl.reading.load import load_study
 from retro_xl.reading.naming import UNNAMED
+from retro_xl.reading.sources import Source
 from retro_xl.words import counted
 
 

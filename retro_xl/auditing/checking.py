@@ -190,4 +190,4 @@ class Checker:
 
     @staticmethod
     def _period(text: str, actuals: KnownActuals) -> int | None:
-        return period_among(text, actuals.component.periods, actuals.calendar.step)
+        return period_among(text, actuals.component.periods, actuals.calendar)

@@ -10,7 +10,7 @@ from retro_xl.model.fits import FITS, Fit
 from retro_xl.reading.numbers import is_missing, is_number
 from retro_xl.reading.period_labels import stamp
 
-_PERIOD = r"(?:[A-Za-z]{3} )?'?\d{2}(?:\d{2})?(?: ?[QH]\d)?"
+_PERIOD = r"(?:[A-Za-z]{3} )?'?\d{2}(?:\d{2})?(?:/\d{2}(?:\d{2})?)?(?: ?[QH]\d)?"
 _POINTS = r"(?P<points>\d{1,4})[ -]?(?:points?|pts?\.?)"
 
 

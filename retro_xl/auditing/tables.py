@@ -22,8 +22,8 @@ _KINDS = {
 }
 _NO_NAME = re.compile(
     rf"(?<![\w'])({'|'.join(fit.printed_as for fit in FITS)}|actuals?|ultimate|trend(ed)?|diff(erences?)?|fit(ted)?"
-    r"|residuals?|including|r ?(²|2|\^2|squared)|policy|accident|calendar|years?|yrs?|(quarter|month|half-year)s?"
-    r"|points?|exhibit|page)\b.*",
+    r"|residuals?|including|r ?(²|2|\^2|squared)|policy|accident|calendar|fiscal|years?|yrs?"
+    r"|(quarter|month|half-year)s?|points?|exhibit|page)\b.*",
     re.IGNORECASE,
 )
 """The part of a title from the first word on that cannot be of a component's name."""

@@ -64,8 +64,10 @@ def _parser() -> ArgumentParser:
 
     new = command("new", "writing", "write a study workbook to start from")
     new.add_argument("output", type=Path, metavar="STUDY.xlsx")
+    new.add_argument("--link", action="store_true", help="read from the input at each build, and hold no copy of it")
     _add_study(new, is_workbook=True, input_flag="--from")
 
+    _add_study(command("inspect", "results", "show what is read from an input, and what is set aside"))
     _add_study(command("table", "results", "print every result, unrounded, as CSV"))
     score = command("score", "results", "print which procedure did best")
     score.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
@@ -115,9 +117,13 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
     reading = parser.add_argument_group("reading, where the table cannot be told (a COLUMN is a heading or a letter)")
     reading.add_argument("--sheet", default="", help="the sheet that holds the table")
     reading.add_argument("--range", default="", help="its cells, such as B4:F22")
-    for role, holds in (("year", "periods"), ("component", "components' names"), ("series", "series' names")):
+    roles = {"year": "periods", "component": "components' names", "series": "series' names"}
+    for role, holds in (*roles.items(), ("valuation", "valuation dates or ages")):
         reading.add_argument(f"--{role}-column", default="", metavar="COLUMN", help=f"holds the {holds}")
     reading.add_argument("--value-columns", nargs="+", metavar="COLUMN", default=[], help="hold the values")
+    reading.add_argument("--keep", **_NAMES, help="rows, columns or periods that would be set aside")
+    units = ("years", "half-years", "quarters", "months")
+    reading.add_argument("--periods", choices=units, default="", help="what 2020-1, or columns Q1 to Q4, count")
     reading.add_argument("--decimal", choices=("point", "comma"), default="", help="the decimal mark")
 
 

@@ -6,8 +6,9 @@ from retro_xl.cli.arguments import SETTING_FLAGS
 from retro_xl.errors import Place, RetroError
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
-from retro_xl.reading.load import Source, load_study
-from retro_xl.reading.table import Hints
+from retro_xl.reading.hints import Hints
+from retro_xl.reading.load import load_study
+from retro_xl.reading.sources import Source, with_link
 
 
 def given_settings(arguments: Namespace) -> list[Given]:
@@ -18,18 +19,13 @@ def given_settings(arguments: Namespace) -> list[Given]:
     ]
 
 
-def load(arguments: Namespace) -> Study:
+def load(arguments: Namespace, keeps_all: bool = False, must_be_long_enough: bool = True) -> Study:
     if not arguments.input and not arguments.example:
         raise RetroError("Name an input file, or try a bundled one with --example pcrb-2005.")
     source = Source.file(arguments.input) if arguments.input else Source.example(arguments.example)
-    hints = Hints(
-        arguments.sheet,
-        arguments.range,
-        arguments.year_column,
-        arguments.component_column,
-        arguments.series_column,
-        tuple(arguments.value_columns),
-        arguments.decimal,
-    )
     frequency = Source.file(arguments.frequency) if arguments.frequency else None
-    return load_study(source, given_settings(arguments), hints, frequency)
+    given, hints, is_linked = given_settings(arguments), Hints.of(vars(arguments)), getattr(arguments, "link", False)
+    study = load_study(
+        source, given, hints, frequency, keeps_all=keeps_all and not is_linked, must_be_long_enough=must_be_long_enough
+    )
+    return with_link(study, source, hints) if is_linked else study

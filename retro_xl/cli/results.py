@@ -1,4 +1,4 @@
-"""The commands that print results: table and score."""
+"""The commands that print results, and what they rest on."""
 
 import sys
 from argparse import Namespace
@@ -9,6 +9,7 @@ from retro_xl.cli import csv_text
 from retro_xl.cli.inputs import load
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log
+from retro_xl.exhibits import reading_summary
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.pages.text import page_text
@@ -35,3 +36,10 @@ def score(arguments: Namespace) -> None:
     context = FilingContext(study)
     cards = filter(None, (add_score_pages(context, component) for component in study.components))
     print(*(page_text(card.page, study.measure.decimals) for card in cards), sep="\n", end="")
+
+
+def inspect(arguments: Namespace) -> None:
+    study = load(arguments, must_be_long_enough=False)
+    warn(study.warnings)
+    for label, text in reading_summary.in_full(study):
+        print(f"{label:17}{text}")

@@ -10,7 +10,8 @@ from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import Place, RetroError
 from retro_xl.exhibits.comparison import change_pages
 from retro_xl.pages.text import page_text
-from retro_xl.reading.load import Source, load_study
+from retro_xl.reading.load import load_study
+from retro_xl.reading.sources import Source
 from retro_xl.words import counted, fixed
 
 

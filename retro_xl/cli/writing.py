@@ -34,9 +34,11 @@ def build(arguments: Namespace) -> None:
 def new(arguments: Namespace) -> None:
     output = workbooks.Output(arguments.output, arguments.force)
     if arguments.input or arguments.example:
-        study = load(arguments)
+        study = load(arguments, keeps_all=True)
         warn(study.warnings)
         workbooks.write_study(study, output)
+    elif arguments.link:
+        raise RetroError("--link goes with data. Give --from INPUT too.")
     elif arguments.frequency:
         raise RetroError("--frequency goes with data. Give --from INPUT too, or fill in the study's Frequency sheet.")
     else:

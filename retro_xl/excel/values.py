@@ -18,6 +18,14 @@ def range_values(cells: xlwings.Range) -> Rows:
     return _mac_values(cells) if system.is_mac() else _windows_values(cells)
 
 
+def counts_days_from_1904(book: xlwings.Book) -> bool | None:
+    """Which of Excel's two date systems the workbook has, or None if Excel does not say."""
+    try:
+        return bool(book.api.date_1904.get() if system.is_mac() else book.api.Date1904)
+    except Exception:  # COM and AppleScript have no error class in common.
+        return None
+
+
 def _windows_values(cells: xlwings.Range) -> Rows:
     rows: Rows = cells.options(ndim=2, err_to_str=True).value
     if not any(isinstance(value, Decimal) for row in rows for value in row):

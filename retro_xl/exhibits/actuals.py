@@ -53,7 +53,7 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
     with_excluded = study.actuals[study.components.index(component)]
     origin = component.periods[0]
     heading = " ".join(context.measure.own_wording(settings.actual_heading).split()) or context.measure.name
-    names = [headings.series_heading(heading, name) for name in component.series]
+    names = [context.measure.heading(name, heading) for name in component.series]
     # GROWTH overflows on calendar years when the trend is steep, so the fits use this column instead.
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
     page = context.new_page(

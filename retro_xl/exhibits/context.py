@@ -9,7 +9,6 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from retro_xl.errors import Log
 from retro_xl.exhibits.formulas import Rounding
 from retro_xl.model.component import Component
-from retro_xl.model.headings import series_heading
 from retro_xl.model.study import Study
 from retro_xl.pages.fields import fill
 from retro_xl.pages.house_style import HouseStyle
@@ -66,7 +65,7 @@ class FilingContext:
 
     def series_headings(self, component: Component, *labels: str) -> list[Cell]:
         """A row of headings: those of the label columns, and then one for each series."""
-        return heading_row(labels, (series_heading(self.measure.name, name) for name in component.series))
+        return heading_row(labels, (self.measure.heading(name) for name in component.series))
 
     def window_label(self, first: int, last: int, points: int) -> str:
         label = self.calendar.label

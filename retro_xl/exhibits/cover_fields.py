@@ -66,7 +66,7 @@ def _fitted_periods(study: Study) -> list[int]:
 
 def _trend_period(study: Study) -> str | None:
     """What the review trends and by how long, to follow the word 'trends'."""
-    calendar, years, day = study.calendar, study.trend_period, study.settings.trend_to
+    calendar, years, day = study.calendar, study.trend_period, study.settings.future_date
     if years is None:
         return None
     latest_first = _fitted_periods(study)[::-1][: study.settings.averaged]

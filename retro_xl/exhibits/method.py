@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
+from retro_xl.exhibits import reading_summary
 from retro_xl.exhibits.actuals import add_actual_page, add_input_page
 from retro_xl.exhibits.context import Audited, FilingContext
 from retro_xl.exhibits.exhibit import exhibit_of
@@ -41,6 +42,7 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
         headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,
     }
     _add_section(page, headings.INPUT_SECTION, about)
+    _add_section(page, headings.READING_SECTION, dict(reading_summary.in_brief(study)))
     _add_section(page, headings.SETTINGS_SECTION, _filled_settings(study.settings))
     _add_section(page, headings.DATA_SECTION, {})
     for data, component, heading in data_pages(context):
@@ -48,7 +50,7 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
     excluded = {study.calendar.label(period): "In no window, and no target." for period in sorted(study.excluded)}
     _add_section(page, headings.EXCLUSION_SECTION, excluded or _NOTHING)
-    warnings = {f"Warning {n}": text for n, text in enumerate([*study.warnings, *context.log.warnings()], 1)}
+    warnings = {f"Warning {n}": text for n, text in enumerate([*study.filed_warnings, *context.log.warnings()], 1)}
     _add_section(page, headings.WARNING_SECTION, warnings or _NOTHING)
     return page
 
@@ -78,7 +80,7 @@ def _add_section(page: Page, name: str, rows: Mapping[str, str]) -> None:
 def _filled_settings(settings: Settings) -> dict[str, str]:
     """By label. A template is named without its folder, since a filing holds no path."""
     texts = {key: settings.text(key) for key in SETTINGS} | {"template": PureWindowsPath(settings.template).name}
-    return {SETTINGS[key].label: text for key, text in texts.items() if text}
+    return {SETTINGS[key].label: text for key, text in texts.items() if text and SETTINGS[key].is_filed}
 
 
 def _formulas(context: FilingContext) -> dict[str, str]:

@@ -18,7 +18,6 @@ from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import FITS
 from retro_xl.model.fits.fit import LatestCells
-from retro_xl.model.headings import series_heading
 from retro_xl.model.procedures import BASELINE, Procedure, Trend
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields
@@ -93,7 +92,7 @@ def _add_page(context: FilingContext, component: Component) -> Page:
     fits = [each for fit in FITS for each in latest_fits(context, component, fit)]
     selection = _selection(context, component, [each.procedure for each in fits])
     for series, name in enumerate(component.series):
-        page.group(series_heading(context.measure.name, name))
+        page.group(context.measure.heading(name))
         row_of = {BASELINE: rows.add_baseline(series)}
         row_of.update({each.procedure: rows.add_fit(series, each) for each in fits})
         if isinstance(selection, Procedure):

@@ -10,7 +10,6 @@ from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.retro_pages import RetroPages, add_retro_pages, target_heading, tested_points
 from retro_xl.model.component import Component
 from retro_xl.model.fits import FITS, Fit
-from retro_xl.model.headings import series_heading
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields
@@ -119,7 +118,7 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
 
     pages = ScorePages(card, page, baseline, shared, tests, baseline_rows, shared_rows, [])
     for series, name in enumerate(component.series):
-        page.group(series_heading(context.measure.name, name))
+        page.group(context.measure.heading(name))
         _add_block(context, pages, series)
     if missing := sorted(set(settings.points) - tested_points(context, component)):
         page.note(f"Left out, with no test in these data: both fits of {spanned(missing)} points.")

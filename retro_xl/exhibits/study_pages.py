@@ -1,9 +1,10 @@
 """The sheets of a study workbook: Settings, one for each component's data, and Frequency."""
 
 import math
+from collections.abc import Sequence
 
 from retro_xl.model import headings
-from retro_xl.model.component import Component
+from retro_xl.model.component import Component, Valuation, valuation_label
 from retro_xl.model.periods import Calendar
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
@@ -14,25 +15,28 @@ _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
 
 
 def study_pages(settings: Settings, study: Study | None) -> list[Page]:
-    """With no study, the data sheet is left to be filled in."""
+    """With no study, the data sheet is left to be filled in. A study that links to its data has none."""
     calendar = study.calendar if study else Calendar(basis=settings.basis)
     names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY])
-    pages = [_settings_page(settings)]
-    for component in study.data if study else ():
-        pages.append(_data_page(names.take(component.name), component.name, calendar, component))
-    if not study:
+    # With no data yet, the basis is left for their heading to say.
+    pages = [_settings_page(settings, blank=[] if study or settings.basis != Settings.basis else ["basis"])]
+    if study and not settings.data_workbook:
+        for component in study.data:
+            valuations = study.valuations.get(component.name, ())
+            pages.append(_data_page(names.take(component.name), calendar, component, valuations))
+    elif not settings.data_workbook:
         pages.append(Page("Component 1", [], [heading_row([calendar.heading], _BLANK_SERIES)], labels=1))
     if study and study.frequency:
-        return [*pages, _data_page(headings.FREQUENCY, headings.FREQUENCY, calendar, study.frequency)]
+        return [*pages, _data_page(headings.FREQUENCY, calendar, study.frequency)]
     return [*pages, Page(headings.FREQUENCY, [], [heading_row([calendar.heading], [headings.FREQUENCY])], labels=1)]
 
 
-def _settings_page(settings: Settings) -> Page:
+def _settings_page(settings: Settings, blank: list[str]) -> Page:
     row = heading_row(("Setting", "Value", "What it does"), ())
     page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
     for key, setting in SETTINGS.items():
         # As text, or Excel would turn the points 4-10 into a date.
-        value = Cell(settings.text(key) or None, "text", format=TEXT, choices=setting.choices)
+        value = Cell(None if key in blank else settings.text(key) or None, "text", format=TEXT, choices=setting.choices)
         page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
     version = f"{headings.STUDY} {headings.FORMAT_VERSION}"
     page.add(Cell(headings.FORMAT_LABEL, "text"), Cell(version, "text"), Cell("Leave this row as it is.", "note"))
@@ -44,12 +48,16 @@ def _settings_page(settings: Settings) -> Page:
     return page
 
 
-def _data_page(sheet: str, name: str, calendar: Calendar, component: Component) -> Page:
-    rows = [heading_row([calendar.heading], component.series)]
-    if sheet != name:
-        rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(name, "text", span=len(component.series))], []]
-    page = Page(sheet, [], rows, labels=1)
-    for period, values in zip(component.periods, component.values.tolist(), strict=True):
-        cells = (Cell(None if math.isnan(value) else value, "figure", format=FIGURE) for value in values)
-        page.add(Cell(calendar.cell(period)), *cells)
+def _data_page(sheet: str, calendar: Calendar, component: Component, valuations: Sequence[Valuation] = ()) -> Page:
+    """A component with several valuations has a row for each period in each of them."""
+    labels = [calendar.heading, headings.VALUATION] if valuations else [calendar.heading]
+    rows = [heading_row(labels, component.series)]
+    if sheet != component.name:
+        rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(component.name, "text", span=len(component.series))], []]
+    page = Page(sheet, [], rows, labels=len(labels))
+    tables = [([Cell(valuation_label(month))], figures) for month, figures in valuations] or [([], component)]
+    for date_cell, table in tables:
+        for period, values in zip(table.periods, table.values.tolist(), strict=True):
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=FIGURE) for value in values)
+            page.add(Cell(calendar.cell(period)), *date_cell, *cells)
     return page

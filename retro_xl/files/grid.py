@@ -11,7 +11,7 @@ from enum import Enum
 from numbers import Real
 
 from retro_xl.errors import Place, RetroError
-from retro_xl.words import column_number
+from retro_xl.words import column_letter, column_number
 
 
 class Uncalculated(Enum):
@@ -52,11 +52,22 @@ class Grid:
     decimals: dict[int, dict[int, int]] = field(default_factory=dict)
     """How many decimal places a cell's number format shows."""
 
+    counts_days_from_1904: bool | None = None
+    """Which of Excel's two date systems its workbook has, if that is known."""
+
     def place(self, row: int = 0, column: int = 0) -> Place:
         return Place(self.file, self.sheet, row, column)
 
     def get(self, row: int, column: int) -> Value | None:
         return self.rows.get(row, {}).get(column)
+
+    def columns(self) -> dict[int, Cells]:
+        """Each column that holds something, in order, with its cells by row."""
+        found: dict[int, Cells] = {}
+        for row, cells in self.rows.items():
+            for column, value in cells.items():
+                found.setdefault(column, {})[row] = value
+        return dict(sorted(found.items()))
 
     def within(self, area: Area) -> "Grid":
         top, left, bottom, right = area
@@ -77,6 +88,15 @@ class Book:
     load: Callable[[str], Grid]
     hidden: Collection[str] = ()
     shows_formulas: bool = False
+    load_part: Callable[[str, Area], Grid] | None = None
+    """For a book that can read some of a sheet faster than all of it."""
+
+    def load_around(self, sheet: str, area: Area | None) -> Grid:
+        """A grid that has at least this area, and the cells next to it. With no area it is the whole sheet."""
+        if area is None or self.load_part is None:
+            return self.load(sheet)
+        top, left, bottom, right = area
+        return self.load_part(sheet, (max(top - 1, 1), max(left - 1, 1), bottom + 1, right + 1))
 
     @classmethod
     def of(cls, grid: Grid) -> "Book":
@@ -124,3 +144,9 @@ def parse_area(text: str) -> Area:
     top, bottom = sorted((int(match[2] or 1), int(match[4] or 10**7)))
     left, right = sorted((column_number(match[1]), column_number(match[3])))
     return top, left, bottom, right
+
+
+def area_text(area: Area) -> str:
+    """The inverse of `parse_area`."""
+    top, left, bottom, right = area
+    return f"{column_letter(left)}{top}:{column_letter(right)}{bottom}"

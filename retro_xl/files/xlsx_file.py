@@ -63,8 +63,8 @@ class XlsxFile:
                     self.sheet_parts[sheet.attrib["name"]] = path
                     if sheet.get("state", "visible") != "visible":
                         self.hidden.add(sheet.attrib["name"])
-        from_1904 = any(each.get("date1904") in ("1", "true") for each in workbook.iterfind("{*}workbookPr"))
-        self._epoch = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
+        self._is_from_1904 = any(each.get("date1904") in ("1", "true") for each in workbook.iterfind("{*}workbookPr"))
+        self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
 
     def book(self, detail: bool = False) -> Book:
         """``detail`` also keeps each cell's formula and printed decimals."""
@@ -78,7 +78,7 @@ class XlsxFile:
         return ElementTree.fromstring(self._read(part))
 
     def grid(self, sheet: str, detail: bool = False) -> Grid:
-        grid = Grid(self.file, sheet)
+        grid = Grid(self.file, sheet, counts_days_from_1904=self._is_from_1904)
         with damage_reported(self.file):
             data = _without_empty_cells(self._read(self.sheet_parts[sheet]))
             remedy = "Copy the table into a new workbook."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from retro_xl.model.figures import Floats
+from retro_xl.model.periods import Calendar
 
 
 class InputColumn(NamedTuple):
@@ -49,3 +50,16 @@ class Component:
         columns = [position[name] for name in kept]
         quotients = tuple(self.quotients[column] for column in columns) if self.quotients else ()
         return replace(self, series=kept, values=self.values[:, columns], quotients=quotients)
+
+
+class Valuation(NamedTuple):
+    """A component's figures as they were estimated at one time."""
+
+    month: int
+    """At whose end they were valued, counted from January of year 0."""
+    figures: Component
+
+
+def valuation_label(month: int) -> str:
+    """Such as 'Dec 2025'."""
+    return Calendar(step=1).label(month)

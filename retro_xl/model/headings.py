@@ -8,12 +8,17 @@ SETTINGS_SHEET = "Settings"
 METHOD_SHEET = "Method"
 FREQUENCY = "Frequency"
 COMPONENT = "Component"
+VALUATION = "Valuation"
 YEARS_SINCE = "Years Since"
 EXCLUDED = "Excluded from every fit and test"
 
 # The Method sheet, which a later build or an audit reads.
-SECTIONS = ("Input", "Settings", "Data sheets", "Formulas", "Exclusions", "Warnings")
-INPUT_SECTION, SETTINGS_SECTION, DATA_SECTION, FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = SECTIONS
+INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"
+FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = "Formulas", "Exclusions", "Warnings"
+SECTIONS = (
+    *(INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION),
+    *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION),
+)
 ALL_COMPONENTS = "(claim frequency)"
 FIGURES_LABEL, CHECKSUM_LABEL = "Figures", "Checksum of its figures"
 AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from retro_xl.model.headings import series_heading
 from retro_xl.words import plural
 
 LOSS_RATIO, SEVERITY_RATIO = "Loss Ratio", "Severity Ratio"
+MIXED = "Value"
+"""The measure of series that hold different things, such as premium and claim counts."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,12 @@ class Measure:
     decimals: int
     dividend: "Measure | None" = None
     """The data that are divided by claim frequency to give this measure. None if it is the data as they stand."""
+    foreign: frozenset[str] = frozenset()
+    """The series whose own names say that they hold something else."""
+
+    def heading(self, series: str, stem: str = "") -> str:
+        """'Loss Ratio (Incur)', or with another stem in place of the name. A foreign series stands alone."""
+        return series if series in self.foreign else series_heading(stem or self.name, series)
 
     @property
     def plural(self) -> str:

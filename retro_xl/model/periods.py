@@ -1,8 +1,12 @@
-"""Time. A period is the number of its first month, counted from January of year 0."""
+"""Time. A period is held as the month that its label names, counted from January of year 0.
+
+That number is all that a fit needs. The calendar turns it into a label, and into the span of time that it stands for.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from enum import Enum
 
 UNITS = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 MONTHS = (
@@ -11,38 +15,91 @@ MONTHS = (
 )
 
 
+class NamedBy(Enum):
+    """Which end of its span a label names, where the span is not a calendar year, half, quarter or month."""
+
+    START = "the year from July 2024 is 2024"
+    END = "the year to June 2025 is 2025"
+    BOTH = "the year from July 2024 is 2024/25"
+
+
 @dataclass(frozen=True)
 class Calendar:
-    """How long a period is, in months, and whether it is a policy, accident or calendar period."""
-
     step: int = 12
+    """The months from one period to the next."""
     basis: str = "policy"
+    """Policy, accident or calendar."""
+    is_rolling: bool = False
+    """True if each period is the twelve months that end with the half, quarter or month of its label."""
+    year_starts: int | None = 0
+    """The first month of the year, from 0. None is a fiscal year whose start nobody has given."""
+    named_by: NamedBy = NamedBy.START
+    is_off_cycle: bool = False
+    """True for quarters or halves such as February to April, which are labelled by their first or last month."""
 
     @property
     def unit(self) -> str:
+        """What one step is called."""
         return UNITS[self.step]
 
     @property
+    def length(self) -> int:
+        """The months that a period covers."""
+        return 12 if self.is_rolling else self.step
+
+    @property
+    def is_fiscal(self) -> bool:
+        return self.named_by is not NamedBy.START and not self.is_off_cycle
+
+    @property
+    def has_numbers_for_labels(self) -> bool:
+        return self.step == 12 and self.named_by is not NamedBy.BOTH
+
+    @property
     def noun(self) -> str:
-        return f"{self.basis} {self.unit}"
+        """What a sentence calls a period, such as 'policy year' or 'rolling year'."""
+        kind = "rolling" if self.is_rolling else "fiscal" if self.is_fiscal else ""
+        basis = "" if self.basis == "calendar" and (kind or self.is_off_cycle or self.year_starts) else self.basis
+        return " ".join(filter(None, (kind, basis, UNITS[self.length])))
 
     @property
     def heading(self) -> str:
-        return self.noun.title()
+        """The heading of a column of periods. With their labels, it says enough to read the calendar back."""
+        noun = self.noun.removeprefix("rolling ").removeprefix("fiscal ").title()
+        if self.is_off_cycle:
+            return f"{noun} {'Ending' if self.named_by is NamedBy.END else 'Beginning'}"
+        if self.step == 12 and self.year_starts:
+            if self.named_by is NamedBy.END:
+                return f"{noun} Ending {MONTHS[self.year_starts - 1]}"
+            return f"{noun} Beginning {MONTHS[self.year_starts]}"
+        heading = f"{noun} Ending {self.unit.title()}" if self.is_rolling else noun
+        return f"Fiscal {heading}" if self.named_by is NamedBy.END else heading
+
+    @property
+    def description(self) -> str:
+        """The periods' kind and length, in words."""
+        apart = f", a {self.unit} apart" if self.is_rolling else ""
+        return f"{self.noun}s of {self.length} month{'s' if self.length > 1 else ''}{apart}"
+
+    def is_like(self, other: "Calendar") -> bool:
+        """True if the same label means the same span in both."""
+        return replace(self, basis=other.basis) == other
 
     def label(self, period: int, short: bool = False) -> str:
-        """'2019', '2019H2', '2019Q3' or 'Jul 2019'; ``short`` keeps two digits of the year."""
+        """'2019', '2019/20', '2019H2', '2019Q3' or 'Jul 2019'. A short label keeps two digits of the year."""
         year, month = divmod(period, 12)
         digits = f"{year % 100:02d}" if short else str(year)
-        if self.step == 1:
+        if self.step == 1 or self.is_off_cycle:
             return f"{MONTHS[month][:3]} {digits}"
+        if self.named_by is NamedBy.BOTH:
+            digits += f"/{(year + 1) % 100:02d}"
         if self.step == 12:
             return digits
         return f"{digits}{'Q' if self.step == 3 else 'H'}{month // self.step + 1}"
 
     def cell(self, period: int) -> int | str:
-        """The label as a cell holds it: a year is a number."""
-        return period // 12 if self.step == 12 else self.label(period)
+        """The label as a cell holds it: a plain year is a number."""
+        return period // 12 if self.has_numbers_for_labels else self.label(period)
 
     def window(self, first: int, last: int, points: int) -> str:
         return f"{self.label(first)}-{self.label(last)} ({points})"
@@ -52,20 +109,37 @@ class Calendar:
         return first if first == last else f"{first} to {last}"
 
     def is_whole(self, years: float) -> bool:
-        """Is this a whole number of periods? A twelfth may be written 0.0833."""
+        """True if so many years are a whole number of steps. A twelfth may be written 0.0833."""
         months = round(years * 12, 2)
         return months > 0 and not months % self.step
 
+    def start(self, period: int) -> int:
+        """The first month that the period covers."""
+        is_named_by_end, shift = self.named_by is NamedBy.END, self.year_starts or 0
+        if self.is_off_cycle:
+            shift = 1 - self.step if is_named_by_end else 0
+        elif shift and is_named_by_end:
+            shift -= 12
+        return period + shift + self.step - self.length
+
     def midpoint(self, period: int) -> date:
         """The average accident date. Policies run a year, which puts theirs six months later."""
-        year, month = divmod(period + self.step // 2 + (6 if self.basis == "policy" else 0), 12)
-        return date(year, month + 1, 15 if self.step % 2 else 1)
+        middle = self.start(period) + self.length // 2
+        year, month = divmod(middle + (6 if self.basis == "policy" else 0), 12)
+        return date(year, month + 1, 15 if self.length % 2 else 1)
 
     def years_to(self, period: int, day: date) -> float:
         """Whole months from the period's midpoint to the day, over 12."""
         start = self.midpoint(period)
-        return ((day.year - start.year) * 12 + day.month - start.month - (day.day < start.day)) / 12
+        months = (day.year - start.year) * 12 + day.month - start.month
+        return (months - 1 if day.day < start.day else months) / 12
 
 
 def long_date(day: date) -> str:
     return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
+
+
+def month_named(word: str) -> int | None:
+    """The month, from 0, whose name starts with these three or more letters."""
+    word = word.lower().rstrip(".")
+    return next((month for month, name in enumerate(MONTHS) if len(word) > 2 and name.lower().startswith(word)), None)

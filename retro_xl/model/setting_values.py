@@ -9,6 +9,7 @@ from datetime import date
 
 from retro_xl import limits
 from retro_xl.model import exhibit_list
+from retro_xl.model.periods import MONTHS, month_named
 from retro_xl.words import listed, runs
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -69,6 +70,18 @@ def exhibit_keys(text: str) -> tuple[str, ...]:
     if not keys or keys - set(exhibit_list.BY_KEY):
         raise ValueError(f"one or more of {', '.join(exhibit_list.BY_KEY)}")
     return tuple(key for key in exhibit_list.BY_KEY if key in keys)
+
+
+def month(text: str) -> int:
+    """A month's name or number, as a count from 0."""
+    number = int(text) - 1 if text.isdecimal() else month_named(text)
+    if number is None or not 0 <= number < 12:
+        raise ValueError("a month, such as July")
+    return number
+
+
+def month_text(number: int | None) -> str:
+    return "" if number is None else MONTHS[number]
 
 
 def day(text: str) -> date:

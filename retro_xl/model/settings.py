@@ -26,6 +26,8 @@ class Setting(NamedTuple):
     """What its drop-down list offers."""
     as_text: Callable[[Any], str] = values.as_text
     may_be_long: bool = False
+    is_filed: bool = True
+    """False for one that tells of the user's own files, and so stays out of a built workbook."""
 
 
 def _setting(default: Any, label: str, about: str, parse: Callable[[str], Any] = str, **more: Any) -> Any:
@@ -50,6 +52,20 @@ class Settings:
     subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
     basis: str = _choice(
         "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
+    )
+    rolling: bool | None = _setting(
+        None,
+        "Rolling years",
+        "yes if each quarter or month stands for the year that ends with it. Blank goes by the heading.",
+        values.yes_or_no,
+        choices=("yes", "no"),
+    )
+    year_starts: int | None = _setting(
+        None,
+        "Year starts",
+        "The first month of a fiscal year, such as July. Blank goes by the heading.",
+        values.month,
+        as_text=values.month_text,
     )
     exhibits: tuple[str, ...] = _setting(
         defaults.EXHIBITS, "Exhibits", f"Any of {listed(exhibit_list.BY_KEY)}.", values.exhibit_keys, as_text=", ".join
@@ -115,6 +131,20 @@ class Settings:
         "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."
     )
     charted_series: str = _names("Series charted", "Blank charts all shown.")
+    data_workbook: str = _setting(
+        "",
+        "Data workbook",
+        "To read the data from your own workbook: its path, from this one's folder.",
+        is_filed=False,
+    )
+    data_sheet: str = _setting("", "Data sheet", "The sheet of that workbook. Blank reads them all.", is_filed=False)
+    data_range: str = _setting("", "Data range", "Such as B4:F22, or B:F. Blank reads the whole sheet.", is_filed=False)
+    data_flags: str = _setting("", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False)
+
+    @property
+    def future_date(self) -> date | None:
+        """The date that is trended to."""
+        return self.trend_to
 
     def text(self, key: str) -> str:
         """A setting as one would type it."""

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from retro_xl.model.component import Component, InputColumn, Quotient
+from retro_xl.model.component import Component, InputColumn, Quotient, Valuation
 from retro_xl.model.measures import Measure
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import Trend
+from retro_xl.model.reading_report import ReadingReport
 from retro_xl.model.settings import Settings
 
 
@@ -27,11 +28,14 @@ class Study:
     measure: Measure
     """What is fitted."""
     data: tuple[Component, ...]
-    """Everything that was read."""
+    """Everything that was read, for a new study to keep. Otherwise it is the same as ``shown``."""
     shown: tuple[Component, ...]
     """The components and series that the settings choose."""
     frequency: Component | None = None
     """Claim frequency: one series for all components, or one named for each."""
+    valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
+    """By component, for those that have several. The data are the latest."""
+    reading: ReadingReport = ReadingReport()
     excluded: frozenset[int] = frozenset()
     first_comparable: int | None = None
     illustrated_window: tuple[int, int] | None = None
@@ -43,6 +47,8 @@ class Study:
     """What it was read from, which no output may replace."""
     template_folder: Path | None = None
     """A template that a study names is found from the study's folder; one in a flag, from the current folder."""
+    linked_file: Path | None = None
+    """The user's own workbook, if the study reads its data from there."""
 
     @cached_property
     def actuals(self) -> tuple[Component, ...]:
@@ -60,6 +66,11 @@ class Study:
         return (*self.shown, self.frequency) if self.frequency else self.shown
 
     @property
+    def filed_warnings(self) -> list[str]:
+        """The warnings that a filing prints. Sheets that the study does not use stay out of it, even by name."""
+        return [each for each in self.warnings if each not in self.reading.other_sheets]
+
+    @property
     def latest(self) -> int:
         """The period that the trend period runs from. Excluding it does not move the future date."""
         return max(each.periods[-1] for each in self.shown)
@@ -67,8 +78,8 @@ class Study:
     @property
     def trend_period(self) -> float | None:
         """The years from the latest period's midpoint to the future date, if the settings give either."""
-        if self.settings.trend_to:
-            return self.calendar.years_to(self.latest, self.settings.trend_to)
+        if day := self.settings.future_date:
+            return self.calendar.years_to(self.latest, day)
         return self.settings.trend_years
 
     def not_comparable(self, component: Component) -> frozenset[int]:

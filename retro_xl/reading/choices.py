@@ -6,56 +6,63 @@ from dataclasses import replace
 
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import text_of
+from retro_xl.model.component import Component
 from retro_xl.model.fits import parse_fit
-from retro_xl.model.periods import long_date
+from retro_xl.model.periods import Calendar, long_date
 from retro_xl.model.procedures import BASELINE, Procedure, Trend
-from retro_xl.model.settings import SETTINGS
+from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
-from retro_xl.reading.period_labels import period_among, span_among
+from retro_xl.reading.period_labels import period_among, span_among, stamp
 from retro_xl.words import listed
+
+Places = Mapping[str, Place | None]
+"""Where each setting that was given was typed, by its key."""
 
 
 class Chooser:
-    """Applies the settings that name things in the data. ``places`` says where each was typed."""
+    """Applies the settings that name things in the data."""
 
-    def __init__(self, study: Study, places: Mapping[str, Place | None], log: Log) -> None:
-        self.study, self.settings, self.places, self.log = study, study.settings, places, log
-        self.periods = sorted({period for each in study.data for period in each.periods})
+    def __init__(self, settings: Settings, places: Places, source: str, log: Log) -> None:
+        self.settings, self.places, self.source, self.log = settings, places, source, log
 
-    def applied(self) -> Study:
-        study, settings, step = self.study, self.settings, self.study.calendar.step
-        names = self.names("components", [each.name for each in study.data])
-        shown = [next(each for each in study.data if each.name == name) for name in names]
-        if settings.series:
+    def shown(self, components: Sequence[Component]) -> list[Component]:
+        by_name = {each.name: each for each in components}
+        shown = [by_name[name] for name in self.names("components", list(by_name))]
+        if self.settings.series:
             series = self.names("series", [name for each in shown for name in each.series])
             shown = [each.with_series(series) for each in shown]
         for each in shown:
             if not each.series and not self.log.problems:
-                self.log.warn(f"{each.name} has none of the series shown, and is left out.", Place(study.source))
-        shown = [each for each in shown if each.series]
-        self.log.raise_problems()
+                self.log.warn(f"{each.name} has none of the series shown. It is left out.", Place(self.source))
+        return [each for each in shown if each.series]
 
-        if not study.calendar.is_whole(settings.horizon):
-            self.problem("horizon", f"must be a whole number of {study.calendar.unit}s, to have actuals to test.")
-        window = span_among(settings.illustration_window, self.periods, step)
+    def applied(self, study: Study, every_component: Sequence[str]) -> Study:
+        """The study with the periods, the selections and the charted series that its settings name."""
+        settings, calendar = self.settings, study.calendar
+        periods = sorted({period for each in study.data for period in each.periods})
+        if not calendar.is_whole(settings.horizon):
+            self.problem("horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test.")
+        window = span_among(settings.illustration_window, periods, calendar)
         if settings.illustration_window and not window:
             self.problem("illustration_window", "must be a first and a last period, such as 1994-1997.")
-        study = replace(
-            study,
-            shown=tuple(shown),
-            excluded=self.excluded(),
-            first_comparable=self.period("first_comparable", settings.first_comparable),
-            illustrated_window=window,
-            selections=self.selections([each.name for each in shown]),
-            charted_series=self.charted([name for each in shown for name in each.series]),
-        )
+        first_comparable = period_among(settings.first_comparable, periods, calendar)
+        if settings.first_comparable and first_comparable is None:
+            example = calendar.label(periods[-1])
+            self.problem("first_comparable", f"cannot be '{settings.first_comparable}'. Write it like {example}.")
         if settings.trend_to and (study.trend_period or 0) <= 0:
-            midpoint = long_date(study.calendar.midpoint(study.latest))
-            self.problem("trend_to", f"must come after {midpoint}, the midpoint of the latest {study.calendar.noun}.")
-        return study
+            midpoint = long_date(calendar.midpoint(study.latest))
+            self.problem("trend_to", f"must come after {midpoint}, the midpoint of the latest {calendar.noun}.")
+        return replace(
+            study,
+            excluded=self.excluded(periods, calendar),
+            first_comparable=first_comparable,
+            illustrated_window=window,
+            selections=self.selections([each.name for each in study.shown], every_component),
+            charted_series=self.charted([name for each in study.shown for name in each.series]),
+        )
 
     def problem(self, key: str, text: str) -> None:
-        self.log.problem(f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.study.source))
+        self.log.problem(f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.source))
 
     def names(self, key: str, known: Sequence[str]) -> list[str]:
         """A list with commas or semicolons between its names, which may have such marks of their own."""
@@ -79,29 +86,22 @@ class Chooser:
     def charted(self, shown: Sequence[str]) -> tuple[str, ...]:
         return tuple(self.names("charted_series", shown)) if "charts" in self.settings.exhibits else ()
 
-    def period(self, key: str, text: str) -> int | None:
-        period = period_among(text, self.periods, self.study.calendar.step)
-        if text and period is None:
-            self.problem(key, f"cannot be '{text}'. Write it like {self.study.calendar.label(self.periods[-1])}.")
-        return period
-
-    def excluded(self) -> frozenset[int]:
-        """A year excludes all its quarters or months."""
-        calendar, found = self.study.calendar, set()
+    def excluded(self, periods: Sequence[int], calendar: Calendar) -> frozenset[int]:
+        found = set()
         for text in filter(None, map(str.strip, re.split(r"[;,\n]|(?<=\d{4}) +(?=\d{4})", self.settings.exclude))):
-            for step in (calendar.step, 12):
-                one = period_among(text, self.periods, step)
-                is_range = one is None or re.fullmatch(r"\d{4} ?- ?(\d{4}|\d\d)", text) and calendar.step == 12
-                if span := span_among(text, self.periods, step) if is_range else one and (one, one):
-                    break
-            named = [period for period in self.periods if span and span[0] <= period < span[1] + step]
-            if not named:
-                self.problem("exclude", f"names '{text}', which is not in the data: {calendar.span(self.periods)}.")
+            named = periods_named(text, periods, calendar)
+            if not named and (label := stamp(text)) and label.may_be_split:
+                both = f"{label.year}; {label.year + 1}"
+                self.problem(
+                    "exclude", f"names '{text}', which is not one of the periods. For both years, write {both}."
+                )
+            elif not named:
+                self.problem("exclude", f"names '{text}', which is not in the data: {calendar.span(periods)}.")
             found.update(named)
         return frozenset(found)
 
-    def selections(self, components: Sequence[str]) -> dict[str, Trend]:
-        every = {each.name.casefold(): each.name for each in self.study.data}
+    def selections(self, components: Sequence[str], every_component: Sequence[str]) -> dict[str, Trend]:
+        every = {name.casefold(): name for name in every_component}
         general: dict[str, Trend] = {}
         named: dict[str, Trend] = {}
         for part in filter(None, map(str.strip, re.split(r"[;\n]", self.settings.selected))):
@@ -118,6 +118,17 @@ class Chooser:
             else:
                 self.log.warn(f"Selected trend names '{name}', which is not a component here.", self.places["selected"])
         return general | named
+
+
+def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
+    """The periods that one label or one range of them names. A year names all its quarters or months."""
+    by_year = replace(calendar, step=12, is_off_cycle=False)
+    for own in (calendar, by_year):
+        one = period_among(text, periods, own)
+        span = span_among(text, periods, own) if one is None else (one, one)
+        if span:
+            return [period for period in periods if span[0] <= period < span[1] + own.step]
+    return []
 
 
 def _selection(text: str) -> Trend | None:

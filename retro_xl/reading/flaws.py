@@ -7,23 +7,23 @@ from retro_xl.errors import Log, Place
 from retro_xl.model import exhibit_list
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
-from retro_xl.model.periods import Calendar
 from retro_xl.model.study import Study
-from retro_xl.reading.components import InputData
+from retro_xl.reading.input_data import InputData
 from retro_xl.words import counted, listed
 
 SLIP = 30
 """A value this many times its neighbours is taken for a percentage typed as a ratio, or the reverse."""
 
 
-def drop_empty_periods(data: InputData, log: Log) -> None:
-    """Rows left ready for future years are not the latest period."""
-    for index, component in enumerate(data.components):
-        filled = np.flatnonzero(~np.isnan(component.values).all(axis=1))
-        if len(filled) and (empty := component.periods[filled[-1] + 1 :]):
-            data.components[index] = component.in_periods(component.periods[: filled[-1] + 1])
-            periods = listed(map(Calendar(data.step).label, empty))
-            log.warn(f"{component.name} has no figures yet for {periods}: left out.", data.place(component.name))
+def without_empty_periods(data: InputData, name: str) -> Component:
+    """The component, less the rows left ready for future years, which are not its latest period."""
+    component, place = data.component(name), data.place(name)
+    filled = np.flatnonzero(~np.isnan(component.values).all(axis=1))
+    if not len(filled) or not (empty := component.periods[filled[-1] + 1 :]):
+        return component
+    text = f"{name} has no figures yet for {listed(map(data.periods[name].calendar.label, empty), 12)}: left out."
+    data.sheets[place.sheet].log.warn(text, place, "components with empty periods", (name,))
+    return component.in_periods(component.periods[: filled[-1] + 1])
 
 
 def report_flaws(study: Study, data: InputData, log: Log) -> None:

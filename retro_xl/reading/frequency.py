@@ -5,20 +5,23 @@ import numpy as np
 from retro_xl.errors import Log, RetroError
 from retro_xl.model.component import Component
 from retro_xl.model.headings import FREQUENCY
-from retro_xl.model.periods import UNITS, Calendar
 from retro_xl.model.study import Study
-from retro_xl.reading.components import InputData
+from retro_xl.reading.input_data import InputData
 from retro_xl.words import listed
 
 
 def frequency_for(study: Study, data: InputData, log: Log) -> Component:
     """One series for every component, or one under each component's name."""
-    place = data.place(data.components[0].name)
-    if data.step != study.calendar.step:
-        raise RetroError(
-            f"The frequencies are by {UNITS[data.step]} and the data by {study.calendar.unit}. Make them agree.", place
-        )
-    every = [(each, series) for each in data.components for series in each.series]
+    log.take_in(data.whole_log())
+    log.raise_problems()
+    first = next(iter(data.figures))
+    place = data.place(first)
+    for calendar in (each.calendar for each in data.periods.values()):
+        theirs, ours = calendar.label(study.latest), study.calendar.label(study.latest)
+        if calendar.step != study.calendar.step or theirs != ours:
+            kinds = f"by {calendar.unit}, like {theirs}, and the data by {study.calendar.unit}, like {ours}"
+            raise RetroError(f"The frequencies are {kinds}. Make them agree.", place)
+    every = [(each, series) for each in map(data.component, data.figures) for series in each.series]
     chosen = {FREQUENCY: every[0]}
     if len(every) > 1:
         named = {(series if len(each.series) > 1 else each.name).casefold(): (each, series) for each, series in every}
@@ -34,7 +37,7 @@ def frequency_for(study: Study, data: InputData, log: Log) -> Component:
             values[periods.index(period), column] = value
             if value <= 0:
                 log.problem(
-                    f"The frequency of {Calendar(data.step).label(period)} is {value:g}, which cannot be divided by. "
+                    f"The frequency of {study.calendar.label(period)} is {value:g}, which cannot be divided by. "
                     "Correct it, or leave it blank.",
                     data.place(each.name, series, period),
                 )

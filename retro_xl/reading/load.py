@@ -1,106 +1,154 @@
 """The one reader: a book of grids, and the settings given with it, to a Study."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
-from retro_xl import examples
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import Book
-from retro_xl.files.opening import open_book
 from retro_xl.model import headings
-from retro_xl.model.periods import Calendar
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Study
 from retro_xl.reading import own_books
-from retro_xl.reading.choices import Chooser
-from retro_xl.reading.components import InputData, assemble
-from retro_xl.reading.flaws import check_length, drop_empty_periods, report_flaws
+from retro_xl.reading.calendars import check_calendar, shared_calendar
+from retro_xl.reading.choices import Chooser, Places
+from retro_xl.reading.extracting import Extractor
+from retro_xl.reading.flaws import check_length, report_flaws, without_empty_periods
 from retro_xl.reading.frequency import frequency_for
-from retro_xl.reading.sheets import read_data
-from retro_xl.reading.table import Hints, is_figure
-
-
-@dataclass(frozen=True)
-class Source:
-    """An input, opened."""
-
-    book: Book
-    path: Path | None = None
-    settings: Sequence[Given] = ()
-    """An example's own."""
-
-    @classmethod
-    def file(cls, path: Path) -> "Source":
-        return cls(open_book(path), path)
-
-    @classmethod
-    def example(cls, name: str) -> "Source":
-        book = open_book(examples.data_file(name))
-        given = [Given(key, value, Place(f"example {name}")) for key, value in examples.settings(name).items()]
-        return cls(book, None, given)
-
-
-NO_HINTS = Hints()
+from retro_xl.reading.hints import NO_HINTS, Hints
+from retro_xl.reading.input_data import InputData
+from retro_xl.reading.layout import TableLayout, is_figure
+from retro_xl.reading.measure_names import with_measure
+from retro_xl.reading.period_columns import Told
+from retro_xl.reading.relevance import report_on_shown
+from retro_xl.reading.sheets import extract, read_data
+from retro_xl.reading.sources import Source, follow_link
 
 
 def load_study(
-    source: Source, given: Sequence[Given] = (), hints: Hints = NO_HINTS, frequency: Source | None = None
+    source: Source,
+    given: Sequence[Given] = (),
+    hints: Hints = NO_HINTS,
+    frequency: Source | None = None,
+    *,
+    keeps_all: bool = False,
+    must_be_long_enough: bool = True,
 ) -> Study:
-    """Settings in ``given`` override the study's own, which override what the headings say."""
-    book, log = source.book, Log()
-    own = own_books.recognise(book, log, look_everywhere=not hints.sheet and "!" not in hints.range)
-    data, frequencies = _read(book, own, hints, log)
-    if frequency:
-        frequencies = read_data(frequency.book, frequency.book.sheets, Hints(decimal=hints.decimal), False, log)
+    """Settings in ``given`` override the study's own, which override what the headings say.
 
-    settings = Settings(measure=data.measure or Settings.measure, basis=data.basis or Settings.basis)
-    places = {}
-    for layer in (source.settings, own.settings if own else (), given):
-        settings = changed(settings, layer, log)
-        places.update({key_of(each.name) or "": each.place for each in layer})
+    Only the data that are shown need be sound, unless the caller ``keeps_all`` of them, as a new study does.
+    """
+    log = Log()
+    own = own_books.recognise(source.book, log, look_everywhere=not hints.sheet and "!" not in hints.range)
+    settings, places = _settings([source.settings, own.settings if own else (), given], log)
+    told = Told(hints.step, settings.rolling, settings.year_starts)
+    linked = None
+    if settings.data_workbook:
+        linked, its_hints = follow_link(source, settings, places)
+        hints = its_hints.under(hints)
+        data = read_data(linked.book, linked.book.sheets, hints, told._replace(step=hints.step), in_study=False)
+        _warn_of_unread_sheets(source.book, own, log)
+    else:
+        data = _read_data(source.book, own, hints, told)
+    frequencies = _read_frequencies(source.book, own, frequency, Hints(decimal=hints.decimal), told)
+
+    components = [without_empty_periods(data, name) for name in data.figures]
+    chooser = Chooser(settings, places, source.book.file, log)
+    shown = chooser.shown(components)
+    kept = components if keeps_all and not linked else shown
+    reading = report_on_shown(data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log)
     log.raise_problems()
 
-    drop_empty_periods(data, log)
-    components = tuple(data.components)
+    calendar = shared_calendar(data, kept, settings, places, log)
     study = Study(
-        book.file, Calendar(data.step, settings.basis), settings, settings.fitted_measure(), components, components
+        source.book.file,
+        calendar,
+        replace(settings, basis=calendar.basis),
+        settings.fitted_measure(),
+        data=tuple(kept),
+        shown=tuple(shown),
+        valuations={each.name: data.valuations(each.name) for each in kept if each.name in data.valued},
+        reading=replace(reading, is_of_own_workbook=bool(own) and not linked),
     )
-    study = Chooser(study, places, log).applied()
+    study = with_measure(study, data, is_stated="measure" in places, log=log)
+    check_calendar(study, places, log)
+    log.raise_problems()
+    study = chooser.applied(study, [each.name for each in components])
     if frequencies:
         study = replace(study, frequency=frequency_for(study, frequencies, log))
-    if study.measure.dividend and not frequencies:
-        remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
-        log.problem(f"Severity needs claim frequencies. {remedy}", places["severity"])
-    elif study.measure.dividend and "severity" in settings.measure.lower():
-        log.problem(f"The measure is {settings.measure} already. Turn Severity off.", places["severity"])
+    _check_severity(study, places, log)
     log.raise_problems()
 
-    check_length(study, data, log)
-    log.raise_problems()
+    if must_be_long_enough:
+        check_length(study, data, log)
+        log.raise_problems()
     report_flaws(study, data, log)
     names_template = any(key_of(each.name) == "template" for each in given)
     return replace(
         study,
-        warnings=tuple(log.warnings()),
-        files=tuple(each.path for each in (source, frequency) if each and each.path),
+        warnings=(*log.warnings(), *reading.other_sheets),
+        files=tuple(each.path for each in (source, frequency, linked) if each and each.path),
         template_folder=source.path.parent if source.path and not names_template else None,
+        linked_file=linked.path if linked else None,
     )
 
 
-def _read(book: Book, own: own_books.OwnBook | None, hints: Hints, log: Log) -> tuple[InputData, InputData | None]:
-    """The data, and the frequencies if the book has them."""
+def _settings(layers: Sequence[Sequence[Given]], log: Log) -> tuple[Settings, Places]:
+    """Each layer overrides those before it. The places are those of the settings that were given a value."""
+    settings, places = Settings(), {}
+    for layer in layers:
+        settings = changed(settings, layer, log)
+        places.update({key_of(each.name) or "": each.place for each in layer})
+    log.raise_problems()
+    return settings, places
+
+
+def _read_data(book: Book, own: own_books.OwnBook | None, hints: Hints, told: Told) -> InputData:
     if own is None:
-        return read_data(book, book.sheets, hints, False, log), None
-    if own.kind == headings.EXHIBITS:
-        if hints.sheet or hints.range:
-            raise RetroError("A built workbook lists its own data sheets. Use --components.", Place(book.file))
-        tables, frequency = own_books.data_tables(book, own)
-        data = assemble(tables, hints.decimal, True, log)
-        return data, assemble(frequency, hints.decimal, True, log) if frequency else None
-    frequency_sheets = [name for name in book.sheets if name.casefold() == headings.FREQUENCY.casefold()]
-    sheets = [name for name in book.sheets if name not in (own.grid.sheet, *frequency_sheets)]
-    data = read_data(book, sheets, hints, True, log)
-    rows = [list(cells.values()) for name in frequency_sheets for cells in book.load(name).rows.values()]
-    is_filled = any(is_figure(value) for row in rows for value in row[1:])
-    return data, read_data(book, frequency_sheets, Hints(decimal=hints.decimal), True, log) if is_filled else None
+        return read_data(book, book.sheets, hints, told, in_study=False)
+    if own.kind == headings.STUDY:
+        return read_data(book, own_books.study_data_sheets(book, own), hints, told, in_study=True)
+    if hints.sheet or hints.range:
+        raise RetroError("A built workbook lists its own data sheets. Use --components.", Place(book.file))
+    return _extracted(book, own_books.data_tables(book, own, of_frequency=False), hints, told)
+
+
+def _read_frequencies(
+    book: Book, own: own_books.OwnBook | None, given: Source | None, hints: Hints, told: Told
+) -> InputData | None:
+    """Those of the file that was given for them, or else the study's or the built workbook's own, if there are any."""
+    if given:
+        return read_data(given.book, given.book.sheets, replace(hints, periods=""), told, in_study=False)
+    if own and own.kind == headings.EXHIBITS:
+        tables = own_books.data_tables(book, own, of_frequency=True)
+        return _extracted(book, tables, hints, told) if tables else None
+    sheets = [name for name in book.sheets if own and name.casefold() == headings.FREQUENCY.casefold()]
+    return read_data(book, sheets, hints, told, in_study=True) if _has_figures(book, sheets) else None
+
+
+def _extracted(book: Book, tables: list[TableLayout], hints: Hints, told: Told) -> InputData:
+    data = InputData(book.file)
+    extract(data, tables, Extractor(data, told, hints.decimal, in_study=True))
+    if not data.figures:
+        data.whole_log().raise_problems()
+    return data
+
+
+def _has_figures(book: Book, sheets: Sequence[str]) -> bool:
+    """True if any of the sheets has a figure after the first cell of a row, which may be a year left ready."""
+    rows = (list(cells.values()) for name in sheets for cells in book.load(name).rows.values())
+    return any(is_figure(value) for row in rows for value in row[1:])
+
+
+def _warn_of_unread_sheets(book: Book, own: own_books.OwnBook | None, log: Log) -> None:
+    if _has_figures(book, own_books.study_data_sheets(book, own) if own else book.sheets):
+        text = "The data come from the data workbook, so the figures on this one's own sheets are not read."
+        log.warn(f"{text} To use them, clear the setting Data workbook.", Place(book.file))
+
+
+def _check_severity(study: Study, places: Places, log: Log) -> None:
+    dividend = study.measure.dividend
+    if dividend and not study.frequency:
+        remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
+        log.problem(f"Severity needs claim frequencies. {remedy}", places["severity"])
+    elif dividend and "severity" in dividend.name.lower():
+        log.problem(f"The measure is {dividend.name} already. Turn Severity off.", places["severity"])

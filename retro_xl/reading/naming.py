@@ -8,8 +8,10 @@ from typing import NamedTuple
 from retro_xl import limits
 from retro_xl.errors import Log
 from retro_xl.model.headings import series_name
+from retro_xl.model.quantities import Quantity, quantity_named_in
 from retro_xl.reading import vocabulary
-from retro_xl.reading.table import Role, Table
+from retro_xl.reading.layout import Label, Role, TableLayout
+from retro_xl.words import listed
 
 UNNAMED = "All"
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|blad) ?\d*|data|", re.IGNORECASE)
@@ -20,30 +22,43 @@ class Naming(NamedTuple):
     """The component and the series, for each set of labels in the table."""
     measure: str
     """What the headings say the values are, if they do."""
+    unused: list[Label]
+    """The columns of text that name nothing."""
 
 
-def name_series(table: Table, periods: Sequence[int], several_sheets: bool, in_study: bool, log: Log) -> Naming:
-    """``periods`` has the period of each entry. In a study, headings are the series' names as they stand."""
+def name_series(
+    table: TableLayout, periods: Sequence[object], is_one_of_several: bool, in_study: bool, log: Log
+) -> Naming:
+    """``periods`` has the time of each entry. In a study, headings are the series' names as they stand."""
     keys = list(dict.fromkeys(entry.names for entry in table.entries))
     counts = [len({key[index] for key in keys}) for index in range(len(table.labels))]
     kept = _useful_labels(table, periods, keys, counts, log)
-    component, series = _roles(table, kept, counts, several_sheets)
+    component, series = _roles(table, kept, counts, is_one_of_several)
     heading = next((i for i, label in enumerate(table.labels) if label.role is Role.HEADING), None)
     headings = list(dict.fromkeys(key[heading] for key in keys)) if heading is not None else []
     measure = "" if in_study else _measure(headings)
+    is_one_quantity = len(headings) == 1 and quantity_named_in(headings[0]) not in (
+        None,
+        Quantity.RATIO,
+        Quantity.LOSSES,
+    )
+    if is_one_quantity and not in_study:
+        measure = measure or headings[0]
     _check_names(table, component + series, log)
 
     sheet = table.grid.sheet
-    fallback = table.name or (sheet if several_sheets or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED)
+    fallback = table.name or (sheet if is_one_of_several or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED)
 
     def joined(key: tuple[str, ...], indexes: list[int]) -> str:
         return " / ".join(series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes)
 
-    return Naming({key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys}, measure)
+    names = {key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys}
+    unused = [label for index, label in enumerate(table.labels) if label.column and index not in component + series]
+    return Naming(names, measure, unused)
 
 
 def _useful_labels(
-    table: Table, periods: Sequence[int], keys: list[tuple[str, ...]], counts: list[int], log: Log
+    table: TableLayout, periods: Sequence[object], keys: list[tuple[str, ...]], counts: list[int], log: Log
 ) -> list[int]:
     """A title or a stray text column names something only where periods would repeat without it."""
 
@@ -59,16 +74,38 @@ def _useful_labels(
             rest = [each for each in others if table.labels[each].role is not Role.HEADING]
             if counts[index] == 1 or distinct(rest) == distinct([*rest, index]):
                 kept = others
+                _warn_of_joined_sections(table, index, rest, log)
         elif label.role is Role.DOUBTFUL and distinct(others) == distinct(kept):
             if counts[index] == 1 and label.heading in vocabulary.LIKELY_COMPONENT:
                 continue
             kept = others
             what = f"'{label.heading}'" if label.heading else "This column"
-            log.warn(f"{what} holds no figures, and is not read.", table.grid.place(column=label.column))
+            remedy = "To name the series by it, give it to --series-column."
+            log.warn(f"{what} holds no figures, and is not read. {remedy}", table.grid.place(column=label.column))
     return kept
 
 
-def _roles(table: Table, kept: list[int], counts: list[int], several_sheets: bool) -> tuple[list[int], list[int]]:
+def _warn_of_joined_sections(table: TableLayout, index: int, others: list[int], log: Log) -> None:
+    """Rows under different titles are one series if their periods do not overlap. The user may have meant two."""
+    titles: dict[tuple[str, ...], dict[str, None]] = {}
+    for entry in table.entries:
+        titles.setdefault(tuple(entry.names[each] for each in others), {})[entry.names[index]] = None
+    joined = next((list(own) for own in titles.values() if len(own.keys() - {""}) > 1), None)
+    is_over_columns = table.runs_down and table.labels[index + 1].role is Role.HEADING
+    if joined and not is_over_columns:
+        text = f"The rows under {listed(filter(None, joined), 4)} are read as one run of periods."
+        log.warn(f"{text} To keep them apart, name them in a column headed Component.", table.grid.place())
+
+
+def _roles(
+    table: TableLayout, kept: list[int], counts: list[int], is_one_of_several: bool
+) -> tuple[list[int], list[int]]:
+    """The labels that name the component, and those that name the series.
+
+    A label with one name throughout is passed over where others do the naming. Of two labels with no role of their
+    own, the one with fewer names is the component. A table that is one of several is a component already.
+    """
+
     def having(*roles: Role) -> list[int]:
         return [index for index in kept if table.labels[index].role in roles]
 
@@ -77,9 +114,9 @@ def _roles(table: Table, kept: list[int], counts: list[int], several_sheets: boo
     wide = [index for index in headings if counts[index] > 1]
     likely = [index for index in free if table.labels[index].heading in vocabulary.LIKELY_COMPONENT]
     varying = [index for index in free if counts[index] > 1]
-    if len(component + series + varying + wide) + (several_sheets and not likely) >= 2:
+    if len(component + series + varying + wide) + (is_one_of_several and not likely) >= 2:
         free = varying
-    if not component and (not several_sheets or set(likely) & set(free)):
+    if not component and (not is_one_of_several or set(likely) & set(free)):
         if free and len(series + free + wide) > 1:
             component = [min(free, key=counts.__getitem__)]
         elif free and headings and likely:
@@ -100,7 +137,7 @@ def _measure(headings: list[str]) -> str:
     return measure if len({series_name(measure, heading) for heading in headings}) == len(headings) else ""
 
 
-def _check_names(table: Table, indexes: list[int], log: Log) -> None:
+def _check_names(table: TableLayout, indexes: list[int], log: Log) -> None:
     first = {entry.names: entry for entry in reversed(table.entries)}
     for index in indexes:
         label = table.labels[index]

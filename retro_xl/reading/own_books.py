@@ -1,13 +1,18 @@
 """Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's data sheets."""
 
+import re
 from dataclasses import dataclass, field
 
 from retro_xl.errors import Log, RetroError
 from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
 from retro_xl.model import headings
 from retro_xl.model.settings import Given
+from retro_xl.reading.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
 from retro_xl.reading.period_labels import stamp
-from retro_xl.reading.table import NO_STORED_VALUE, Entry, Label, Role, Table
+
+_PERIOD_HEADING = re.compile(
+    r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
+)
 
 
 @dataclass
@@ -27,7 +32,13 @@ def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | N
     """The sheet is known by its format row, so that renaming it loses no setting."""
     usual = [name for name in book.sheets if name.startswith((headings.SETTINGS_SHEET, headings.METHOD_SHEET))]
     others = [name for name in book.sheets if look_everywhere and name not in (*usual, *book.hidden)]
-    for grid in map(book.load, usual + others):
+    for name in usual + others:
+        try:
+            grid = book.load(name)
+        except RetroError:
+            if name in usual:
+                raise
+            continue  # It is reported if it is read for data.
         for row, cells in grid.rows.items():
             if cells.get(1) == headings.FORMAT_LABEL:
                 return _read(grid, _kind(grid, row), log)
@@ -67,41 +78,46 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
     return own
 
 
-def data_tables(book: Book, own: OwnBook) -> tuple[list[Table], list[Table]]:
-    """The components' tables and the frequency's, from the sheets that a built workbook's Method lists."""
-    components: list[Table] = []
-    frequency: list[Table] = []
+def study_data_sheets(book: Book, own: OwnBook) -> list[str]:
+    """A study's sheets, but for those that hold something else than a component."""
+    others = own.grid.sheet.casefold(), headings.FREQUENCY.casefold()
+    return [name for name in book.sheets if name.casefold() not in others]
+
+
+def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayout]:
+    """The components' tables, or else the frequency's, from the sheets that a built workbook's Method lists."""
+    tables = []
     for row, sheet, component, measure in own.data_sheets:
         if sheet not in book.sheets:
             raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
-        table = _data_table(book.load(sheet), component, measure)
-        (frequency if component == headings.ALL_COMPONENTS else components).append(table)
-    if not components:
+        if (component == headings.ALL_COMPONENTS) == of_frequency:
+            tables.append(_data_table(book.load(sheet), component, measure))
+    if not tables and not of_frequency:
         raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())
-    return components, frequency
+    return tables
 
 
 def heading_row(grid: Grid) -> int:
     """The row that heads the periods in column A."""
     for row, cells in grid.rows.items():
-        if len(cells) > 1 and text_of(cells.get(1)).lower().startswith(("policy ", "accident ", "calendar ")):
+        if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1))):
             return row
     raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
 
 
-def _data_table(grid: Grid, component: str, measure: str) -> Table:
+def _data_table(grid: Grid, component: str, measure: str) -> TableLayout:
     top = heading_row(grid)
     series = {
         column: headings.series_name(measure, text_of(value))
         for column, value in grid.rows[top].items()
         if column > 1 and not text_of(value).startswith(headings.YEARS_SINCE)
     }
-    table = Table(grid, [Label(Role.HEADING)], {}, name=component)
+    table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, 1)), name=component)
     for row, cells in grid.rows.items():
         has_figures = any(isinstance(cells.get(column), float) for column in series)
         if row > top and (has_figures or stamp(cells.get(1), known=True)):
-            table.periods[row, 1] = cells.get(1, "")
-            table.entries += [Entry((name,), (row, 1), row, column) for column, name in series.items()]
+            period = PeriodCell(cells.get(1, ""), row, 1)
+            table.entries += [Entry((name,), period, row, column) for column, name in series.items()]
     if not table.entries:
         raise RetroError("The figures are gone. Put them back under the headings.", grid.place(top))
     return table

@@ -1,179 +1,220 @@
-"""Periods as people type them. One cell gives a stamp; a whole column of stamps gives periods."""
+"""One period's label, as people type it. What a label leaves open, period_columns settles from its neighbours."""
 
-import math
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from retro_xl.files.grid import Value
-from retro_xl.model.periods import MONTHS, UNITS
+from retro_xl.model.periods import Calendar, NamedBy, month_named
+from retro_xl.reading import vocabulary
 
 FIRST_YEAR, LAST_YEAR = 1850, 2199
+DAY_NUMBERS = range(22_000, 74_000)
+"""Excel's numbers for the days from 1960 to 2102."""
 DATE = 0
 """The step of a date or a month, which only the spacing of its column can tell."""
 
-_PREFIX = re.compile(r"^(?:(?:policy|accident|calendar|report|fiscal|year|yr|[pacfru]y|[pac]q)\.?[ -]*)+")
-_FOOTNOTE = re.compile(r"\s*(?:[*†‡#¹²³]+|\((?:[a-z]+\.?|\d)\)|\[\w]|(?<=\d{4}) ?[ep])$")
+_PREFIX = re.compile(
+    r"^(?:(?:policy|accident|calendar|report|fiscal|year|yr|fye|ye|[pacfru]y|[pac]q|end(?:ing|ed)|beginning|ltm|ttm"
+    r"|(?:12|twelve) months|(?:quarter|qtr)(?= (?:end|beg)))\.?[ -]*)+"
+)
+_FOOTNOTE = re.compile(r"\s*([*†‡#¹²³]+)$")
+_IN_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
+_LETTER_AFTER = re.compile(r"(?<=\d) ?([abefpr])$")
+_STATUS = re.compile(rf"[ ,:-]*(?<![a-z])({vocabulary.STATUS_WORDS})\.?(?![a-z])[ ,:-]*")
 _YEAR = r"'?(?P<year>\d{4}|\d\d)"
-_PART = r"(?P<kind>q|qtr|quarter|h|half|s|m)\.? ?(?P<part>\d\d?)"
+_FULL_YEAR = r"(?P<year>\d{4})"
+_NEXT_YEAR = r" ?[-/] ?(?P<next>\d{4}|\d\d)"
+_KIND = r"(?P<kind>q|qtr|quarter|h|half|s|m)"
+_PART = rf"{_KIND}\.? ?(?P<part>\d\d?)"
 _NAME = r"(?P<name>[a-z]{3,9})\.?"
+_ORDINAL = "(?:st|nd|rd|th)?"
 _TIME = r"(?:[ t]\d\d?:\d\d[\d:.+z]*(?: ?[ap]m)?)?"
 _PATTERNS = [
     re.compile(pattern)
     for pattern in (
         r"'?(?P<year>\d{4}|\d\d?)(?:[.,]0+)?",
-        rf"{_YEAR}[ /:.-]*{_PART}",
-        rf"{_PART}[ /:.,'-]+{_YEAR}",
-        rf"(?P<part>\d)(?:st|nd|rd|th)? ?(?P<kind>q|qtr|quarter|h|half)[ /.,-]*{_YEAR}",
-        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.]\d\d?{_TIME}",
-        r"(?P<year>\d{4})[-/](?P<month>\d\d?)",
-        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
-        r"(?P<year>\d{4}) ?[-/] ?(?P<next>\d{4})",
-        rf"(?P<month>\d\d?)[-/.](?P<day>\d\d?)[-/.]{_YEAR}{_TIME}",
-        rf"(?:\d\d?(?:st|nd|rd|th)?[ .-]*)?{_NAME}[ /-]*{_YEAR}",
-        rf"{_NAME} \d\d?(?:st|nd|rd|th)?,? (?P<year>\d{{4}})",
-        rf"(?P<year>\d{{4}})[ /-]+{_NAME}",
+        rf"{_YEAR}(?:{_NEXT_YEAR})?[ /:._-]*{_PART}",
+        rf"{_PART}[ /:.,'_-]+(?:fy ?)?{_YEAR}(?:{_NEXT_YEAR})?",
+        rf"(?P<part>\d){_ORDINAL} ?{_KIND}[ /.,-]*(?:fy ?)?{_YEAR}",
+        rf"{_FULL_YEAR}[ /-]+(?P<part>\d){_ORDINAL} ?{_KIND}",
+        rf"{_FULL_YEAR}[ /:.-]+(?P<roman>iv|i{{1,3}})",
+        rf"{_FULL_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
+        rf"{_FULL_YEAR} ?[-/:_ ] ?(?P<number>\d\d?)",
+        rf"(?P<number_first>\d\d?)[-/]{_FULL_YEAR}",
+        rf"{_YEAR}{_NEXT_YEAR}",
+        rf"(?P<month_or_day>\d\d?)[-/.](?P<day_or_month>\d\d?)[-/.]{_YEAR}{_TIME}",
+        rf"(?:(?P<day>\d\d?){_ORDINAL}[ .-]*)?{_NAME}[ /-]*{_YEAR}",
+        rf"{_NAME} (?P<day>\d\d?){_ORDINAL},? {_FULL_YEAR}",
+        rf"{_FULL_YEAR}[ /-]+{_NAME}",
+        rf"(?P<year_or_day>\d\d)-{_NAME}",
     )
 ]
+_PERIOD_AMONG_WORDS = re.compile(r"(?<!\d)\d{4}(?:[ _-]?[qhm]\d\d?|[-/]\d{2,4})?(?!\d)")
 
 
 class Stamp(NamedTuple):
+    """What one label says by itself."""
+
     year: int
     """Under 100 where the century was left out."""
-    months: tuple[int, ...]
+    step: int = 12
+    months: tuple[int, ...] = (0,)
     """The month, from 0. A date such as 01/04/2019 has two readings, month first and day first; -1 is none."""
-    step: int
-    may_span: bool = False
-    """'2001-02' is February, or the year that runs into 2002."""
-
-
-class Unreadable(ValueError):
-    """The stamp at ``index`` does not go with the others."""
-
-    def __init__(self, index: int, reason: str) -> None:
-        super().__init__(reason)
-        self.index = index
+    days: tuple[int, ...] = (0,)
+    """The day of the month under each reading, or 0."""
+    number: str = ""
+    """The digits after the year of 2020-1 or 202001, which may count quarters, halves or months."""
+    is_decimal: bool = False
+    """True if those digits came after a point, and so may be a fraction of the year."""
+    may_be_split: bool = False
+    """True if it may name a year that runs into the next, as 2001-02 does if it is not February."""
+    may_be_a_day: bool = False
+    """True for 21-Jan, which is January 2021 or else the 21st."""
+    prefix: str = ""
+    """The words before it that say what kind of period it is, such as 'fy'."""
+    remark: str = ""
+    """Whatever else stands with it, such as 'projected' or a footnote's mark."""
 
 
 def stamp(value: Value | None, known: bool = False) -> Stamp | None:
-    """Where the cell is ``known`` to hold a period, so are 2019.25, 201907 and Excel's day numbers."""
+    """The cell as a period, if it is one. In a cell ``known`` to hold one, so are 2019.25, 201907 and day numbers."""
     if isinstance(value, date):
-        return Stamp(value.year, (value.month - 1,), DATE) if FIRST_YEAR <= value.year <= LAST_YEAR else None
+        is_in_range = FIRST_YEAR <= value.year <= LAST_YEAR
+        return Stamp(value.year, DATE, (value.month - 1,), (value.day,)) if is_in_range else None
     if isinstance(value, float):
         return _text_stamp(f"{value:.15g}", known) if known or value.is_integer() else None
-    return _text_stamp(value, known) if isinstance(value, str) and len(value) < 50 else None
+    return _text_stamp(value, known) if isinstance(value, str) and len(value) < 80 else None
+
+
+def stamp_among_words(value: Value | None) -> Stamp | None:
+    """The one period in a text such as '2014__Cost' or '2025 all claims'. The other words are its remark."""
+    if not isinstance(value, str) or len(value) > 80:
+        return None
+    text = _tidied(value)
+    found = list(_PERIOD_AMONG_WORDS.finditer(text))
+    if len(found) != 1 or not (period := _bare_stamp(found[0][0], False)):
+        return None
+    rest = f"{text[: found[0].start()]} {text[found[0].end() :]}"
+    return period._replace(remark=" ".join(rest.replace("_", " ").split()).strip(" .,:-"))
+
+
+def any_stamp(value: Value | None) -> Stamp | None:
+    """A label that has been taken for a period, however it is written."""
+    return stamp(value, known=True) or stamp_among_words(value)
+
+
+def _tidied(text: str) -> str:
+    return " ".join(text.lower().replace("–", "-").replace("’", "'").split())
 
 
 @lru_cache(maxsize=2**14)
 def _text_stamp(text: str, known: bool) -> Stamp | None:
-    if text.startswith(("0.", "0,", "-")):
+    if text.startswith(("0.", "0,", "-")) or not re.search(r"\d", text):
         return None
-    text = _FOOTNOTE.sub("", _PREFIX.sub("", " ".join(text.lower().replace("–", "-").replace("’", "'").split())))
+    text, remarks = _tidied(text), []
+    for pattern in (_FOOTNOTE, _IN_BRACKETS, _FOOTNOTE, _STATUS, _LETTER_AFTER):
+        if match := pattern.search(text):
+            remarks.append(match[1])
+            text = f"{text[: match.start()]} {text[match.end() :]}".strip()
+    prefix = _PREFIX.match(text)
+    found = _bare_stamp(text[prefix.end() :] if prefix else text, known)
+    words = prefix[0].strip() if prefix else "fy" if "fy" in text else ""
+    return found._replace(prefix=words, remark=" ".join(remarks)) if found else None
+
+
+def _bare_stamp(text: str, known: bool) -> Stamp | None:
     for pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
-            return _from_parts(match.groupdict())
-    return _from_number(text) if known and re.fullmatch(r"\d{4,8}(\.\d+)?", text) else None
+            return _from_parts({name: part for name, part in match.groupdict().items() if part})
+    return _from_number(text.replace(",", ".")) if known and re.fullmatch(r"\d{4,8}([.,]\d+)?", text) else None
 
 
 def _from_parts(parts: dict[str, str]) -> Stamp | None:
-    year = int(parts["year"])
-    if len(parts["year"]) == 4 and not FIRST_YEAR <= year <= LAST_YEAR:
+    digits = parts.get("year") or parts["year_or_day"]
+    year, day = int(digits), int(parts.get("day", 0))
+    if len(digits) == 4 and not FIRST_YEAR <= year <= LAST_YEAR:
         return None
+    if "next" in parts and int(parts["next"]) not in (year + 1, (year + 1) % 100):
+        return None
+    if "roman" in parts:
+        return Stamp(year, 3, (3 * ("i", "ii", "iii", "iv").index(parts["roman"]),))
     if "kind" in parts:
         step = {"q": 3, "h": 6, "s": 6, "m": 1}[parts["kind"][0]]
-        month = (int(parts["part"]) - 1) * step
-        return Stamp(year, (month,), step) if 0 <= month < 12 else None
+        first_month = (int(parts["part"]) - 1) * step
+        return Stamp(year, step, (first_month,), may_be_split="next" in parts) if 0 <= first_month < 12 else None
     if "name" in parts:
-        named = [month for month, name in enumerate(MONTHS) if name.lower().startswith(parts["name"])]
-        return Stamp(year, (named[0],), DATE) if named else None
+        month = month_named(parts["name"])
+        return None if month is None else Stamp(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
+    if number := parts.get("number") or parts.get("number_first"):
+        may_be_split = len(parts.get("number", "")) == 2 and int(number) == (year + 1) % 100
+        found = Stamp(year, DATE, (_month(number),), number=number, may_be_split=may_be_split)
+        return found if may_be_split or found.months[0] >= 0 else None
     if "month" in parts:
-        numbers = [int(parts[key]) for key in ("month", "day") if key in parts]
-        months = tuple(number - 1 if 1 <= number <= 12 else -1 for number in numbers)
-        may_span = numbers == [(year + 1) % 100]
-        return Stamp(year, months, DATE, may_span) if may_span or max(months) >= 0 else None
-    return Stamp(year, (0,), 12) if int(parts.get("next", year + 1)) == year + 1 else None
+        return Stamp(year, DATE, (_month(parts["month"]),), (day,)) if _month(parts["month"]) >= 0 else None
+    if "month_or_day" in parts:
+        first, second = parts["month_or_day"], parts["day_or_month"]
+        months = _month(first), _month(second)
+        return Stamp(year, DATE, months, (int(second), int(first))) if max(months) >= 0 else None
+    return Stamp(year, may_be_split="next" in parts)
+
+
+def _month(digits: str) -> int:
+    return int(digits) - 1 if 1 <= int(digits) <= 12 else -1
 
 
 def _from_number(text: str) -> Stamp | None:
-    number = float(text)
-    if FIRST_YEAR <= number < LAST_YEAR:
-        year, month = divmod(round(number * 12), 12)
-        return Stamp(year, (month,), DATE) if abs(number * 12 - round(number * 12)) < 0.05 else None
-    if len(text) in (6, 8) and text.isdigit():
-        return _text_stamp(f"{text[:4]}-{text[4:6]}-01", False)
-    return stamp(date(1899, 12, 30) + timedelta(int(number))) if 18_000 <= number < 74_000 else None
-
-
-def periods_of(stamps: Sequence[Stamp]) -> tuple[list[int], int]:
-    """The period of each stamp, and the length of a period in months."""
-    years = _full_years([each.year for each in stamps])
-    if all(each.may_span or each.step == 12 for each in stamps):
-        return [year * 12 for year in years], 12
-    readings = {tuple(each.months[which] for each in stamps) for which in (0, -1)}
-    possible = [
-        [year * 12 + month for year, month in zip(years, months, strict=True)]
-        for months in sorted(readings)
-        if min(months) >= 0
-    ]
-    if not possible:
-        index = next(index for index, each in enumerate(stamps) if each.months[0] < 0)
-        raise Unreadable(index, "is not written like the other dates. Write them all year first, as 2019-09-30")
-    # A reading that puts different dates into one month is not the one meant.
-    most = max(len(set(months)) for months in possible)
-    results = [_stepped(stamps, months) for months in possible if len(set(months)) == most]
-    if results[0] != results[-1]:
-        index = next(index for index, each in enumerate(stamps) if each.months[0] != each.months[-1])
-        raise Unreadable(index, "could have the month or the day first. Write it year first, as 2019-09-30")
-    return results[0]
-
-
-def _stepped(stamps: Sequence[Stamp], months: list[int]) -> tuple[list[int], int]:
-    dates = sorted({month for month, each in zip(months, stamps, strict=True) if each.step == DATE})
-    spacing = math.gcd(12, *(later - earlier for earlier, later in pairwise(dates)))
-    steps = [each.step or (spacing if spacing in UNITS else 1) for each in stamps]
-    step = max(sorted(set(steps)), key=steps.count)
-    for index, own in enumerate(steps):
-        if own != step:
-            raise Unreadable(index, f"is a {UNITS[own]} among {UNITS[step]}s. Keep to one kind of period")
-    return [month - month % step for month in months], step
-
-
-def _full_years(years: list[int]) -> list[int]:
-    """Two-digit years run on from the end of their widest gap, so 99 comes before 00."""
-    short = sorted({year for year in years if year < 100})
-    if not short:
-        return years
-    if max(years) >= 100:
-        return [nearest_year(year, max(years)) for year in years]
-    _, first = max(((year - before) % 100, year) for before, year in pairwise([short[-1], *short]))
-    return [first + (1900 if first >= 50 else 2000) + (year - first) % 100 for year in years]
+    """2020.1 or 2019.25; 20201, 202001 or 20200131; or one of Excel's day numbers."""
+    whole, _, fraction = text.partition(".")
+    year, rest = int(whole[:4]), whole[4:]
+    if len(whole) == 4:
+        is_in_range = FIRST_YEAR <= year <= LAST_YEAR
+        return Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True) if is_in_range else None
+    if int(whole) in DAY_NUMBERS:
+        return stamp(date(1899, 12, 30) + timedelta(int(whole)))
+    if fraction.strip("0") or not FIRST_YEAR <= year <= LAST_YEAR or len(rest) == 3 or _month(rest[:2]) < 0:
+        return None
+    if len(rest) == 4:
+        return Stamp(year, DATE, (_month(rest[:2]),), (int(rest[2:]),))
+    return Stamp(year, DATE, (_month(rest),), number=rest)
 
 
 def nearest_year(year: int, near: int) -> int:
+    """A year of two digits, in the century that puts it nearest to another year."""
     return year if year >= 100 else near + (year - near + 50) % 100 - 50
 
 
-def period_among(value: Value | None, periods: Sequence[int], step: int) -> int | None:
-    """The period that one cell or setting names, read as data with these periods would be."""
-    found = stamp(value, known=True)
+def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar) -> int | None:
+    """The period that one cell or setting names, read as the data with these periods were."""
+    found, step = stamp(value, known=True), calendar.step
     if found is None or found.step not in (step, DATE):
         return None
-    start = nearest_year(found.year, (min(periods) + max(periods)) // 24) * 12
+    year = nearest_year(found.year, (min(periods) + max(periods)) // 24) * 12
     if step == 12:
-        return start
-    named = {start + month - month % step for month in found.months if month >= 0}
+        if found.may_be_split:
+            # Among plain years, 2020/21 is no one year.
+            return year if calendar.named_by is NamedBy.BOTH else None
+        if found.number:
+            # Nor is 2001-05, which may be a range of them.
+            return None
+        if found.step == DATE and calendar.year_starts and found.months[0] >= 0:
+            # A date names the year that it falls in.
+            return (year + found.months[0] - calendar.start(0)) // 12 * 12
+        return year
+    if found.number and step > 1 and 0 < int(found.number) <= 12 // step and not calendar.is_off_cycle:
+        return year + (int(found.number) - 1) * step
+    named = {year + month - (0 if calendar.is_off_cycle else month % step) for month in found.months if month >= 0}
     if len(named) > 1:
         named &= set(periods)
     return named.pop() if len(named) == 1 else None
 
 
-def span_among(text: str, periods: Sequence[int], step: int) -> tuple[int, int] | None:
+def span_among(text: str, periods: Sequence[int], calendar: Calendar) -> tuple[int, int] | None:
     """The two ends of '1994-1997', '94 to 97' or '2019Q1-2019Q4'."""
     for mark in re.finditer(r"\s*(?:-|–|—|\bto\b)\s*", text):
-        first, last = (period_among(part, periods, step) for part in (text[: mark.start()], text[mark.end() :]))
+        first, last = (period_among(part, periods, calendar) for part in (text[: mark.start()], text[mark.end() :]))
         if first is not None and last is not None and first <= last:
             return first, last
     return None

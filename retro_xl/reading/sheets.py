@@ -1,67 +1,98 @@
-"""Finds the data among the sheets of a book."""
+"""Reads the data on the sheets of a book: detects each sheet's tables, and then extracts them."""
 
 from collections.abc import Sequence
 
-from retro_xl import limits
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.files.grid import Book, Grid, Uncalculated, parse_area
-from retro_xl.reading import vocabulary
-from retro_xl.reading.across import read_across
-from retro_xl.reading.axis import find_axis
-from retro_xl.reading.components import InputData, assemble
-from retro_xl.reading.down import read_down
-from retro_xl.reading.table import NO_STORED_VALUE, Hints, Table, is_figure
+from retro_xl.files.grid import Area, Book, Grid, Uncalculated, parse_area, text_of
+from retro_xl.reading.detecting.context import SheetContext
+from retro_xl.reading.detecting.tables import detect_tables
+from retro_xl.reading.extracting import Extractor
+from retro_xl.reading.hints import Hints
+from retro_xl.reading.input_data import InputData, SheetRead
+from retro_xl.reading.layout import NO_STORED_VALUE, TableLayout, is_figure
+from retro_xl.reading.ledger import Ledger
+from retro_xl.reading.period_columns import Told
+from retro_xl.reading.period_labels import stamp
 from retro_xl.words import listed
 
 
-def read_data(book: Book, sheets: Sequence[str], hints: Hints, in_study: bool, log: Log) -> InputData:
-    """The components on these sheets, or on the one that the hints pick."""
-    sheet, _, area = hints.range.rpartition("!")
-    sheet = sheet.strip("'") or hints.sheet
-    if sheet:
-        sheets = [_named_sheet(book, sheet)]
+def read_data(book: Book, sheets: Sequence[str], hints: Hints, told: Told, in_study: bool) -> InputData:
+    """The components on these sheets, or on the one that the hints pick.
+
+    What is wrong on a sheet stays in that sheet's log, since the study may not use it.
+    """
+    named, _, cells = hints.range.rpartition("!")
+    named, area = named.strip("'") or hints.sheet, parse_area(cells) if cells else None
+    if named:
+        sheets = [_named_sheet(book, named)]
     elif area and len(sheets) > 1:
-        raise RetroError(f"Say which sheet {area} is on with --sheet: {listed(sheets, last='or')}.", Place(book.file))
-    tables = []
+        raise RetroError(f"Say which sheet {cells} is on with --sheet: {listed(sheets, last='or')}.", Place(book.file))
+    data, tables = InputData(book.file), []
     for name in sheets:
-        if name in book.hidden and not sheet:
-            log.warn("This sheet is hidden, and is not read.", Place(book.file, name), "hidden sheets")
+        sheet = data.sheets[name] = SheetRead()
+        if name in book.hidden and not named:
+            text = "This sheet is hidden, and is not read. To read it, unhide it or name it with --sheet."
+            sheet.log.warn(text, Place(book.file, name), "hidden sheets")
             continue
-        grid = book.load(name).within(parse_area(area)) if area else book.load(name)
-        if table := find_table(grid, hints, log):
-            tables.append(table)
-        elif sum(is_figure(value) for cells in grid.rows.values() for value in cells.values()) > 2:
-            _report_unread(grid, log)
-    if not tables:
-        log.problem(
-            "No table of figures by year was found. Head a column 'Year', and put a series in each column beside it.",
-            Place(book.file, sheets[0] if len(sheets) == 1 else ""),
-        )
+        try:
+            tables += _detect(book.load_around(name, area), area, hints, in_study, sheet)
+        except RetroError as error:
+            sheet.log.problems += error.problems
+    extract(data, tables, Extractor(data, told, hints.decimal, in_study))
+    if not data.figures:
+        log = data.whole_log()
+        if not tables and not log.problems:
+            remedy = "Head a column 'Year', and put a series in each column beside it."
+            place = Place(book.file, sheets[0] if len(sheets) == 1 else "")
+            log.problem(f"No table of figures by year was found. {remedy}", place)
         log.raise_problems()
-    return assemble(tables, hints.decimal, in_study, log)
+    return data
 
 
-def find_table(grid: Grid, hints: Hints, log: Log) -> Table | None:
-    widest = max(map(len, grid.rows.values()), default=0)
-    limits.check(widest, limits.SHEET_COLUMNS, "columns", "Split the data into several files.", grid.place())
-    first_cells = [next(iter(cells.values())) for cells in grid.rows.values()]
-    if sum(value in vocabulary.RESULT_ROW for value in first_cells[:200]) > 2:
-        return None
-    axis = find_axis(grid, hints)
-    if axis is None:
-        return None
-    if axis.down:
-        return read_down(grid, axis.lines[0], axis.known, hints, log)
-    return read_across(grid, axis.lines, axis.known, hints, log)
+def extract(data: InputData, tables: Sequence[TableLayout], extractor: Extractor) -> None:
+    for table in tables:
+        data.sheets.setdefault(table.grid.sheet, SheetRead())
+        extractor.add(table, is_one_of_several=len(tables) > 1 or extractor.in_study)
+    extractor.join_spellings()
+
+
+def _detect(whole: Grid, area: Area | None, hints: Hints, in_study: bool, sheet: SheetRead) -> list[TableLayout]:
+    grid = whole.within(area) if area else whole
+    ledger = Ledger(grid, sheet.log)
+    tables = detect_tables(SheetContext(grid, hints, ledger, sheet.log, in_study))
+    if not tables:
+        _report_unread(grid, sheet.log)
+        return []
+    ledger.close(tables)
+    sheet.set_asides = ledger.set_asides
+    for table in tables if area else ():
+        _warn_of_periods_beyond(whole, table, sheet.log)
+    return tables
+
+
+def _warn_of_periods_beyond(whole: Grid, table: TableLayout, log: Log) -> None:
+    """A year that is added just past a range would otherwise never be read."""
+    top, left, bottom, right = table.area
+    period = table.entries[0].period
+    ends = [(top - 1, period.column), (bottom + 1, period.column)]
+    for row, column in ends if table.runs_down else [(period.row, left - 1), (period.row, right + 1)]:
+        value = whole.get(row, column)
+        if table.grid.get(row, column) is None and (found := stamp(value)) and found.year >= 100:
+            text = f"'{text_of(value)}' stands just outside the range, and is not read. To read it, widen the range."
+            log.warn(text, whole.place(row, column))
 
 
 def _report_unread(grid: Grid, log: Log) -> None:
+    """A sheet with figures but no table. It may have one whose periods are formulas that were never calculated."""
+    if sum(is_figure(value) for cells in grid.rows.values() for value in cells.values()) <= 2:
+        return
     for row, cells in grid.rows.items():
         for column, value in cells.items():
             if value is Uncalculated.FORMULA:
                 log.problem(NO_STORED_VALUE, grid.place(row, column))
                 return
-    log.warn("This sheet has figures but no table of actuals by year, and is not read.", grid.place(), "such sheets")
+    text = "This sheet has figures but no table of actuals by year, and is not read."
+    log.warn(f"{text} To read it, head its periods 'Year'.", grid.place(), "such sheets")
 
 
 def _named_sheet(book: Book, name: str) -> str:

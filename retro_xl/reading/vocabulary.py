@@ -3,7 +3,8 @@
 import re
 from functools import lru_cache
 
-from retro_xl.files.grid import Value, text_of
+from retro_xl.files.grid import Value
+from retro_xl.model.quantities import spaced
 
 
 class Words:
@@ -13,37 +14,80 @@ class Words:
         self._pattern = re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])")
 
     def __contains__(self, value: Value | None) -> bool:
-        if not isinstance(value, str) or len(value) > 60:
+        if not isinstance(value, str) or len(value) > 80:
             return False
         return bool(self._pattern.search(_spaced(value)))
 
 
-@lru_cache(maxsize=2**16)
-def _spaced(text: str) -> str:
-    """'PolicyYear' and 'policy_year' are 'policy year'."""
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text_of(text)).lower()
+_spaced = lru_cache(maxsize=2**16)(spaced)
 
 
-PERIOD = Words(
-    r"(?:policy|accident|calendar)?(?:years?|yr|periods?|quarters?|qtr|months?|dates?|half)|[pacf]y|[pac]q|origin"
+# Periods.
+_UNITS = r"years?|yr|periods?|quarters?|qtr|months?|dates?|half|[pacf]y|[pac]q|f?ye|origin"
+PERIOD = Words(rf"(?:policy|accident|calendar)?(?:{_UNITS})")
+_KINDS = (
+    r"policy|accident|calendar|fiscal|report|underwriting|experience|end(?:ing|ed)?|beginning|start(?:ing)?|rolling"
 )
+ONLY_PERIOD = Words(rf"^(?:(?:{_KINDS}|{_UNITS}|12)[ ./-]*)+$")
+"""A heading that names a period and nothing else, unlike 'Claims per Year'."""
 PERIOD_PART = Words(r"^(?:policy|accident|calendar)$")
-SUBPERIOD = {"Q": Words("quarter|qtr|^q$"), "H": Words("half"), "M": Words("month")}
-VALUATION = Words(r"valu(?:ation|ed)|eval(?:uation|uated)?|as (?:of|at)")
 BASES = {
     "policy": Words("policy(?:year)?|py|pq"),
     "accident": Words("accident(?:year)?|ay|aq"),
     "calendar": Words("calendar(?:year)?|cy|cq"),
 }
-TOTAL = Words(
-    r"(?:sub-?)?totals?|sum|averages?|avg|mean|median|all|overall|combined|std|stdev|min|max|minimum|maximum"
-    r"|^\d{2,4} ?(?:-|–|to) ?\d{2,4}$"
+FISCAL = Words("fiscal|financial|s?fye?")
+ENDING = Words("end(?:ing|ed|s)?|f?ye|ltm|ttm|(?:year|months) (?:to|through)")
+BEGINNING = Words("begin(?:ning|s)?|start(?:ing|s)?|commencing|effective")
+_A_YEAR = r"years?|yr|[pacf]y|(?:12|twelve)[ -]?(?:months?|mos?\.?)|(?:4|four)[ -](?:quarters?|qtrs?)"
+ROLLING = Words(rf"(?:{_A_YEAR})[ -]?(?:end(?:ing|ed)?|to|through)|rolling|trailing|moving|ltm|ttm|ye|r12m?")
+YEAR_BEGINNING = Words(rf"(?:{_A_YEAR}) (?:beginning|starting)")
+HINTS_AT_ROLLING = Words(r"rolling|trailing|ltm|ttm|(?:12|twelve)[ -]months? ending|years? ending (?:quarter|each)")
+_STEPS = {3: Words("quarters?|qtr|[pac]?q"), 6: Words("half|semester"), 1: Words("month|mo|mth")}
+
+# What is no actual.
+_NOT_ACTUAL = r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?|expected|outlook"
+_NOT_ACTUAL += r"|target|prospective|proposed|extrapolated|predicted|trended"
+_PART_YEAR = r"ytd|(?:year[ -])?to[ -]date|partial(?: year)?|part[ -]year|incomplete|annuali[sz]ed"
+STATUS_WORDS = rf"{_NOT_ACTUAL}|{_PART_YEAR}|actuals?|prelim(?:inary)?|provisional|revised|final"
+NOT_ACTUAL = Words(_NOT_ACTUAL)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov)[a-z]*"
+PART_YEAR = Words(
+    rf"{_PART_YEAR}"
+    r"|(?<!\d)(?:[1-9]|1[01]|one|two|three|four|five|six|seven|eight|nine|ten|eleven)[ -]?(?:months?|mos?|m)"
+    rf"|(?:through|thru|to) (?:{_MONTH}|(?:[1-9]|1[01])/\d+)|jan[a-z]* ?[-–] ?{_MONTH}|(?:first|1st) half|half[ -]year"
+    r"|h1|1h|q[1-3]|[1-3] ?(?:quarters?|qtrs?)"
 )
+STATUS = Words(rf"^(?:{STATUS_WORDS}|histor(?:y|ical))s?\.?$")
+"""A cell that says only whether figures are actuals."""
+ACTUAL = Words(r"^(?:actuals?|histor(?:y|ical))$")
+
+# What is no series.
+TOTAL = Words(r"^(?:(?:grand|sub)[ -]?)?totals?:?$|^sum$")
+MAY_BE_TOTAL = Words(r"(?:sub-?)?totals?|all|combined|overall")
+SUMMARY_ROW = Words(
+    r"(?:sub-?)?totals?|sum|averages?|avg|mean|median|overall|combined|std|stdev|min|max|minimum|maximum"
+    r"|^all(?: \w*years| periods)?$|prior|earlier|before|^\d{2,4} ?(?:-|–|to) ?\d{2,4}$"
+)
+YEAR_SUMMARY = Words(r"^(?:m13|q0?5|s0?3|a0?1|year|full year|fy|cy)$|annual|averages?|avg|totals?")
+VALUATION = Words(
+    r"valu(?:ation|ed)|eval(?:uation|uated)?|as (?:of|at)|dev(?:elopment)? (?:year|date|period)|statement"
+)
+AGE = Words(r"ages?|maturity|lag|dev(?:elopment)?|^months?$|months of|^report(?: level| no\.?| number)?$")
+CODE = Words(r"code|id|naic|fips|zip|key|grcode|^(?:class|state|territory|company|group)(?: no\.?| number)?$")
+COUNTER = Words(r"^(?:#|no\.?|row|line|index|id|obs|[txn]|time|seq|unnamed: 0)$")
+NOTE = Words("(?:foot)?notes?|comments?|remarks?|source|status")
+PIVOT = Words("^(?:row|column) labels$")
+RESULT_ROW = Words(r"^\d+ points?$|^(?:[a-z]{3} )?[\d/qh]+ ?- ?(?:[a-z]{3} )?[\d/qh]+ ?\(\d+\)$")
+
+# Names.
 COMPONENT = Words("components?")
 LIKELY_COMPONENT = Words("coverage|line|lob|benefits?|segment|type|state|class|category")
 SERIES = Words("series|approach|method|basis|development")
-NOTE = Words("(?:foot)?notes?|comments?|remarks?|source|status")
-COUNTER = Words(r"^(?:#|no\.?|row|line|index|id|unnamed: 0)$")
 MEASURE_WORDS = "ratio|severity|frequency|cost|premium|rate"
 MEASURE = Words(rf"(?:{MEASURE_WORDS})$")
-RESULT_ROW = Words(r"^\d+ points?$|^\S+ ?- ?\S+ ?\(\d+\)$")
+
+
+def step_named_in(heading: str) -> int | None:
+    """The months in a quarter, a half or a month, if the heading names one. '12 Months Ending' names none."""
+    return next((step for step, words in _STEPS.items() if heading in words), None)

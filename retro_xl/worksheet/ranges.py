@@ -11,8 +11,11 @@ from retro_xl.files.grid import Value, as_value, text_of
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.periods import Calendar
+from retro_xl.reading import vocabulary
+from retro_xl.reading.not_actuals import why_no_actuals
 from retro_xl.reading.numbers import DecimalMark, is_error, is_number, number
-from retro_xl.reading.period_labels import Unreadable, period_among, periods_of, stamp
+from retro_xl.reading.period_columns import Unreadable, read_periods
+from retro_xl.reading.period_labels import Stamp, any_stamp, period_among, stamp
 from retro_xl.worksheet.failures import NA, NUM, VALUE, Failure
 
 Rows = list[list[Value | None]]
@@ -31,7 +34,7 @@ class RangeData:
         periods = self.component.periods
         if year is None:
             return len(periods) - 1
-        period = period_among(year, periods, self.calendar.step)
+        period = period_among(year, periods, self.calendar)
         if period is None:
             example = self.calendar.label(periods[-1])
             raise Failure(VALUE, f"last_year cannot be '{text_of(year)}'. Write it like {example}.")
@@ -78,18 +81,29 @@ def read_data(values: object, years: object) -> RangeData:
     kept = [
         (label, row) for label, row in zip(labels, rows, strict=True) if label is not None or any(map(_is_there, row))
     ]
+    heading = ""
     while kept and _is_heading(*kept[0]):
-        names = [text_of(cell) or name for cell, name in zip(kept.pop(0)[1], names, strict=True)]
-    if not any(_is_there(cell) for _, row in kept for cell in row):
+        label, row = kept.pop(0)
+        heading = f"{heading} {text_of(label)}".strip()
+        names = [text_of(cell) or name for cell, name in zip(row, names, strict=True)]
+    stamps = [_stamp_of(label) for label, _ in kept] if _has_values(kept) else []
+    left_out = why_no_actuals(stamps, [""] * len(stamps))
+    kept = [each for index, each in enumerate(kept) if index not in left_out]
+    if not _has_values(kept):
         raise Failure(NA, "There are no values.")
-    periods, step = _periods([label for label, _ in kept])
+    stamps = [each for index, each in enumerate(stamps) if index not in left_out]
+    periods, calendar = _periods([label for label, _ in kept], stamps, heading)
     order = sorted(range(len(periods)), key=periods.__getitem__)
     while not any(map(_is_there, kept[order[-1]][1])):
         order.pop()
     component = Component("", tuple(periods[row] for row in order), tuple(names), np.empty((len(order), len(names))))
-    data = RangeData(component, Calendar(step), {}, periods[0] > periods[-1])
+    data = RangeData(component, calendar, {}, periods[0] > periods[-1])
     _fill(data, [kept[row][1] for row in order])
     return data
+
+
+def _has_values(rows: list[tuple[Value | None, list[Value | None]]]) -> bool:
+    return any(_is_there(cell) for _, row in rows for cell in row)
 
 
 def _is_there(cell: Value | None) -> bool:
@@ -119,25 +133,31 @@ def _by_period(values: Rows, years: Rows) -> tuple[list[Value | None], Rows]:
     return labels[:count], rows[:count]
 
 
-def _periods(labels: list[Value | None]) -> tuple[list[int], int]:
-    stamps = []
-    for label in labels:
-        if is_error(label):
-            raise Failure(str(label), "One of the years is this error.")
-        if not (found := stamp(label, known=True)):
-            fault = "A value has no year beside it." if label is None else f"'{text_of(label)}' is not a period."
-            raise Failure(VALUE, f"{fault} Write it like 2001 or 2019Q3.")
-        stamps.append(found)
+def _stamp_of(label: Value | None) -> Stamp:
+    if is_error(label):
+        raise Failure(str(label), "One of the years is this error.")
+    found = None if label in vocabulary.SUMMARY_ROW else any_stamp(label)
+    if found is None:
+        fault = "A value has no year beside it." if label is None else f"'{text_of(label)}' is not a period."
+        raise Failure(VALUE, f"{fault} Write it like 2001 or 2019Q3.")
+    return found
+
+
+def _periods(labels: list[Value | None], stamps: list[Stamp], heading: str) -> tuple[list[int], Calendar]:
+    """A function has no way to warn, so a reading that is in doubt fails if the result hangs on it."""
     if len(stamps) > limits.PERIODS:
         raise Failure(VALUE, f"{len(stamps):,} periods is past the limit of {limits.PERIODS:,}.")
     try:
-        periods, step = periods_of(stamps)
+        periods, calendar, _, doubts = read_periods(stamps, heading)
     except Unreadable as error:
         raise Failure(VALUE, f"'{text_of(labels[error.index])}' {error}.") from None
+    if doubt := next((each for each in doubts if each.changes_the_fits), None):
+        remedy = "Write it like 2019Q3 or Jul 2019, or take in a heading such as Quarter."
+        raise Failure(VALUE, f"'{text_of(labels[doubt.position])}' {doubt.text} {remedy}")
     if len(set(periods)) < len(periods):
         twice = next(period for period in periods if periods.count(period) > 1)
-        raise Failure(VALUE, f"{Calendar(step).label(twice)} is in years twice. Take one component at a time.")
-    return periods, step
+        raise Failure(VALUE, f"{calendar.label(twice)} is in years twice. Take one component at a time.")
+    return periods, calendar
 
 
 def _fill(data: RangeData, rows: Rows) -> None:

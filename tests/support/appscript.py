@@ -127,7 +127,7 @@ def _through_sandbox(excel, path):
 class Workbook:
     def __init__(self, excel, key):
         self.excel, self.key = excel, key
-        self.name = Property(lambda: self.book.Name)
+        self.name, self.date_1904 = Property(lambda: self.book.Name), Property(lambda: self.book.Date1904)
         self.worksheets = Elements(lambda key: Worksheet(self.book.Worksheets(key)))
 
     @property

@@ -106,7 +106,7 @@ class Worksheet:
 
 
 class Workbook:
-    FileFormat = 51
+    FileFormat, Date1904 = 51, False
 
     def __init__(self, excel, path, full_name=None):
         self.Application, self.path, self.typed = excel, Path(path), {}

@@ -1,16 +1,15 @@
 """Finds the column or the rows that hold the periods."""
 
-from collections import defaultdict
 from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
 from retro_xl.errors import RetroError
-from retro_xl.files.grid import Cells, Grid, text_of
+from retro_xl.files.grid import Cells, Grid, Value, text_of
 from retro_xl.reading import vocabulary
+from retro_xl.reading.hints import Hints, find_column
 from retro_xl.reading.numbers import is_number
-from retro_xl.reading.period_labels import Stamp, stamp
-from retro_xl.reading.table import Hints, find_column
+from retro_xl.reading.period_labels import Stamp, stamp, stamp_among_words
 from retro_xl.words import column_letter, listed
 
 
@@ -32,14 +31,12 @@ class Axis(NamedTuple):
     lines: list[int]
     """The one column, or a row for each of several stacked tables."""
     known: bool
-    """A heading or a flag says that these are periods."""
+    """True if a heading or a flag says that these are periods."""
 
 
 def find_axis(grid: Grid, hints: Hints) -> Axis | None:
-    columns: dict[int, Cells] = defaultdict(dict)
-    for number, cells in grid.rows.items():
-        for column, value in cells.items():
-            columns[column][number] = value
+    """Where the periods are, by the best evidence that any column or row has."""
+    columns = grid.columns()
     if hints.year_column:
         return Axis(True, [_named_column(grid, columns, hints.year_column)], True)
     best, down = _best(columns)
@@ -50,21 +47,33 @@ def find_axis(grid: Grid, hints: Hints) -> Axis | None:
         if best and best_across == best:
             raise RetroError(
                 f"Both column {column_letter(down[0])} and row {across[0]} could hold the years. "
-                "Head the right one 'Year'.",
+                "Head the right one 'Year', or name the column with --year-column.",
                 grid.place(),
             )
+    if best <= Evidence.SHORT_YEARS and (rows := _rows_of_years_among_words(grid)):
+        return Axis(False, rows, False)
     return Axis(True, [_one_column(grid, columns, down)], best.is_headed) if best else None
 
 
+def _rows_of_years_among_words(grid: Grid) -> list[int]:
+    """Rows of headings such as 2014__Cost and 2015__Cost."""
+    found = []
+    for row, cells in grid.rows.items():
+        stamps = [each for value in cells.values() if (each := stamp_among_words(value))]
+        if len(set(stamps)) > 2 and _is_even(stamps):
+            found.append(row)
+    return found
+
+
 def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
-    evidence = {index: _evidence(cells) for index, cells in sorted(lines.items())}
+    evidence = {index: evidence_of(list(cells.values())) for index, cells in sorted(lines.items())}
     best = max(evidence.values(), default=Evidence.NONE)
     return best, [index for index, own in evidence.items() if own == best]
 
 
-def _evidence(cells: Cells) -> Evidence:
-    values = list(cells.values())
-    heading = next((values.index(value) for value in dict.fromkeys(values) if _is_heading(value)), None)
+def evidence_of(values: list[Value]) -> Evidence:
+    """How surely a column's or a row's filled cells are periods."""
+    heading = next((values.index(value) for value in dict.fromkeys(values) if is_period_heading(value)), None)
     if heading is not None and not any(stamp(value, True) for value in values[heading + 1 : heading + 12]):
         heading = None
     values = values if heading is None else values[heading + 1 :]
@@ -80,30 +89,42 @@ def _evidence(cells: Cells) -> Evidence:
     return Evidence.EVEN_RUN if is_full else Evidence.SHORT_YEARS if len(set(stamps)) > 3 else Evidence.NONE
 
 
-def _is_heading(value: object) -> bool:
-    return isinstance(value, str) and value in vocabulary.PERIOD and not stamp(value)
+def is_period_heading(value: object) -> bool:
+    """True for 'Policy Year', but not for 'Year 2020' or 'Claims per Year'."""
+    return isinstance(value, str) and value in vocabulary.PERIOD and not stamp(value) and " per " not in value.lower()
 
 
 def _is_even(stamps: list[Stamp]) -> bool:
     """Most years follow one another, or a single year is split into periods."""
     years = sorted({each.year for each in stamps})
     if len(years) == 1:
-        return len({each.months for each in stamps}) > 1
-    return sum(later - earlier == 1 for earlier, later in pairwise(years)) >= (len(years) - 1) * 0.6
+        return len({(each.months, each.number) for each in stamps}) > 1
+    steps = sum(later - earlier == 1 for earlier, later in pairwise(years))
+    crosses_a_century = {0, 99} <= set(years)
+    return steps + crosses_a_century >= (len(years) - 1) * 0.6
 
 
 def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) -> int:
-    """Of several columns of periods, the policy, accident or calendar one; never a valuation date."""
+    """Of several columns of periods in one table, the policy, accident or calendar one; never a valuation date."""
 
     def heading(column: int) -> str:
-        return next((text_of(value) for value in columns[column].values() if _is_heading(value)), "")
+        return next((text_of(value) for value in columns[column].values() if is_period_heading(value)), "")
 
-    for keep in (
-        lambda c: heading(c) not in vocabulary.VALUATION,
-        lambda c: any(found.year >= 100 for value in columns[c].values() if (found := stamp(value))),
-        lambda c: any(heading(c) in words for words in vocabulary.BASES.values()),
-    ):
-        candidates = list(filter(keep, candidates)) or candidates
+    def is_no_valuation(column: int) -> bool:
+        return heading(column) not in vocabulary.VALUATION
+
+    def has_full_years(column: int) -> bool:
+        return any(found.year >= 100 for value in columns[column].values() if (found := stamp(value, known=True)))
+
+    def names_a_basis(column: int) -> bool:
+        return any(heading(column) in words for words in vocabulary.BASES.values())
+
+    def is_not_by_calendar(column: int) -> bool:
+        """Beside an accident year, a calendar year is the valuation."""
+        return heading(column) not in vocabulary.BASES["calendar"]
+
+    for is_preferred in (is_no_valuation, has_full_years, names_a_basis, is_not_by_calendar):
+        candidates = list(filter(is_preferred, candidates)) or candidates
     if len(candidates) > 1:
         raise RetroError(
             f"Columns {listed(map(column_letter, candidates))} each hold periods. Name the right one with "

@@ -1,0 +1,65 @@
+"""What was read from the input, in words: in full for retro-xl inspect, and in brief for the Method sheet."""
+
+from retro_xl.model.component import valuation_label
+from retro_xl.model.periods import MONTHS, long_date
+from retro_xl.model.reading_report import SetAside, TableRead
+from retro_xl.model.study import Study
+from retro_xl.words import counted, listed
+
+Lines = list[tuple[str, str]]
+"""Each is a label and its text."""
+_MOST_IN_BRIEF = 5
+
+
+def in_full(study: Study) -> Lines:
+    lines = [("File", study.reading.file), *(("Range", _table(each)) for each in study.reading.tables)]
+    lines += [*_periods(study), ("Measure", study.settings.measure)]
+    lines.append(("Components", listed((each.name for each in study.shown), 50)))
+    for each in study.shown:
+        text = f"{each.name}: {listed(each.series, 50)}; {study.calendar.span(each.periods)}"
+        if valuations := study.valuations.get(each.name):
+            dates = " to ".join(valuation_label(valuations[index].month) for index in (0, -1))
+            text += f"; {counted(len(valuations), 'valuation')}, {dates}"
+        lines.append(("Series", text))
+    set_asides = [("Set aside", _set_aside(each)) for each in study.reading.set_asides]
+    return lines + (set_asides or [("Set aside", "Nothing")])
+
+
+def in_brief(study: Study) -> Lines:
+    series = {name: None for each in study.shown for name in each.series}
+    tables = listed(map(_table, study.reading.tables), _MOST_IN_BRIEF)
+    left_out = [_set_aside(each) for each in study.reading.set_asides if each.has_figures]
+    more = [f"{len(left_out) - _MOST_IN_BRIEF:,} more"] if left_out[_MOST_IN_BRIEF:] else []
+    return [
+        ("Range", f"{study.reading.file}: {tables}"),
+        *_periods(study),
+        ("Components and series", f"{listed((each.name for each in study.shown), 8)}: {listed(series, 8)}"),
+        ("Figures set aside", "; ".join(left_out[:_MOST_IN_BRIEF] + more) or "None"),
+    ]
+
+
+def _periods(study: Study) -> Lines:
+    calendar = study.calendar
+    periods = sorted({period for each in study.shown for period in each.periods})
+    label, first = calendar.label(study.latest), calendar.start(study.latest)
+    if calendar.year_starts is None:
+        midpoint = f"Not known for {label}: the setting Year starts is blank"
+    else:
+        months = dict.fromkeys(f"{MONTHS[month % 12]} {month // 12}" for month in (first, first + calendar.length - 1))
+        midpoint = f"{long_date(calendar.midpoint(study.latest))}, for {label} ({' to '.join(months)})"
+    return [
+        ("Periods", f"{calendar.span(periods)}: {len(periods):,} {calendar.description}"),
+        ("Basis", calendar.basis),
+        ("Latest midpoint", midpoint),
+    ]
+
+
+def _table(table: TableRead) -> str:
+    sheet = f"sheet '{table.sheet}', " if table.sheet else ""
+    return f"{sheet}{table.cells} (periods {table.periods})"
+
+
+def _set_aside(each: SetAside) -> str:
+    sheet = f"sheet '{each.sheet}', " if each.sheet else ""
+    name = f", '{each.name}'" if each.name else ""
+    return f"{sheet}{each.where}{name}: {each.reason}"

@@ -1,0 +1,65 @@
+"""Takes out of a table the figures that are not to be trended: those that are no actuals, and totals."""
+
+import re
+
+from retro_xl.files.grid import Grid, Value, text_of
+from retro_xl.reading import vocabulary
+from retro_xl.reading.detecting.context import SheetContext, row_text
+from retro_xl.reading.hints import keep_remedy
+from retro_xl.reading.layout import Entry, Role, TableLayout
+from retro_xl.reading.not_actuals import why_no_actuals
+from retro_xl.reading.period_labels import any_stamp, stamp
+
+_FOOTNOTE = re.compile(r"([*†‡#¹²³]+|\(\w\)|\[\w])\s*(.+)")
+
+
+def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
+    """Projected, budget, estimated and part-year periods."""
+    labels = dict.fromkeys((entry.period.value, entry.period.status) for entry in table.entries)
+    stamps = {label: found for label in labels if (found := any_stamp(label[0]))}
+    footnotes = _footnotes(sheet.ledger.grid) if any(each.remark for each in stamps.values()) else {}
+    statuses = [status or footnotes.get(found.remark, "") for (_, status), found in stamps.items()]
+    reasons = why_no_actuals(list(stamps.values()), statuses)
+    for index, (value, status) in enumerate(stamps):
+        if index in reasons and not sheet.hints.keeps(value):
+            is_of_another_length = (
+                stamps[value, status].step != next(iter(stamps.values())).step or "of a year" in reasons[index]
+            )
+            remedy = "To keep it, label it like the other periods." if is_of_another_length else keep_remedy(value)
+
+            def has_this_label(entry: Entry, label: tuple[Value, str] = (value, status)) -> bool:
+                return (entry.period.value, entry.period.status) == label
+
+            sheet.ledger.set_entries_aside(table, has_this_label, text_of(value), reasons[index], remedy)
+        elif table.runs_down and not stamp(value, known=True):
+            text = f"'{text_of(value)}' is read as a period, and its other words as a remark."
+            sheet.log.warn(f"{text} If its figures are no actuals, delete them.", table.grid.place())
+
+
+def leave_out_names(sheet: SheetContext, table: TableLayout) -> None:
+    """A component or a series called Total beside others, and one called Budget beside one called Actual."""
+    if sheet.in_study:
+        return
+    for index in table.having(Role.COMPONENT, Role.SERIES, Role.EITHER, Role.DOUBTFUL, Role.SECTION, Role.HEADING):
+        names = table.names_of(index)
+        has_actuals = any(name in vocabulary.ACTUAL for name in names)
+        # The columns of a table that runs down have been sorted already.
+        may_have_totals = table.labels[index].role is not Role.HEADING or not table.runs_down
+        for name in names:
+            part = re.sub(r"(?i) (sub)?total$", "", name)
+            if may_have_totals and len(names) > 1 and (name in vocabulary.TOTAL or (part != name and part in names)):
+                reason = "a total"
+            elif has_actuals and name in vocabulary.STATUS and name in vocabulary.NOT_ACTUAL:
+                reason = "projected, budgeted or estimated"
+            else:
+                continue
+            if not sheet.hints.keeps(name) and len(table.names_of(index)) > 1:
+                sheet.ledger.set_name_aside(table, index, name, reason, keep_remedy(name))
+
+
+def _footnotes(grid: Grid) -> dict[str, str]:
+    """The words of each footnote, by its mark as a label's remark has it."""
+    notes = (_FOOTNOTE.match(row_text(cells)) for cells in grid.rows.values() if len(cells) < 3)
+    words = {note[1].strip("()[]").lower(): note[2] for note in notes if note}
+    # 'Projected by the actuary' marks a period as no actual. 'Includes estimated IBNR' does not.
+    return {mark: text if text in vocabulary.PART_YEAR else text.split()[0] for mark, text in words.items()}

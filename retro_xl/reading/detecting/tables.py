@@ -1,0 +1,77 @@
+"""Finds the tables on a sheet, and applies the rules to each in turn."""
+
+from retro_xl import limits
+from retro_xl.reading import vocabulary
+from retro_xl.reading.detecting.across import lay_out_across, second_table_column
+from retro_xl.reading.detecting.axis import find_axis
+from retro_xl.reading.detecting.context import SheetContext, section_names
+from retro_xl.reading.detecting.down import lay_out_down
+from retro_xl.reading.detecting.left_out import leave_out_names, leave_out_periods
+from retro_xl.reading.detecting.regions import cut_before_column, table_regions
+from retro_xl.reading.detecting.valuations import settle_valuations
+from retro_xl.reading.detecting.year_parts import join_years_and_parts
+from retro_xl.reading.layout import Role, TableLayout
+from retro_xl.words import listed
+
+_RULES = (join_years_and_parts, leave_out_periods, leave_out_names, settle_valuations)
+
+
+def detect_tables(sheet: SheetContext) -> list[TableLayout]:
+    grid = sheet.grid
+    widest = max(map(len, grid.rows.values()), default=0)
+    limits.check(widest, limits.SHEET_COLUMNS, "columns", "Split the data into several files.", grid.place())
+    if _is_a_page_of_results(sheet):
+        return []
+    regions = [grid] if sheet.hints.year_column else table_regions(grid)
+    tables = [table for region in regions for table in _lay_out(sheet.with_grid(region))]
+    for table in tables:
+        for rule in _RULES:
+            if table.entries:
+                rule(sheet, table)
+    tables = [table for table in tables if table.entries]
+    if len(tables) > 1:
+        _name_tables(sheet, tables)
+    return tables
+
+
+def _is_a_page_of_results(sheet: SheetContext) -> bool:
+    """An exhibit's windows and fitted values have years beside them, but are no actuals."""
+    first_cells = [next(iter(cells.values())) for cells in sheet.grid.rows.values()]
+    return sum(value in vocabulary.RESULT_ROW for value in first_cells[:200]) > 2
+
+
+def _lay_out(sheet: SheetContext) -> list[TableLayout]:
+    axis = find_axis(sheet.grid, sheet.hints)
+    if axis is None:
+        return []
+    if axis.down:
+        table = lay_out_down(sheet, axis.lines[0], axis.known)
+    elif column := second_table_column(sheet.grid, axis.lines[0], axis.known):
+        return [table for part in cut_before_column(sheet.grid, column) for table in _lay_out(sheet.with_grid(part))]
+    else:
+        table = lay_out_across(sheet, axis.lines, axis.known)
+    return [table] if table else []
+
+
+def _name_tables(sheet: SheetContext, tables: list[TableLayout]) -> None:
+    """Each of several tables is a component: named by its title, or else by the heading of its one series."""
+    titles = section_names([table.titles for table in tables])
+    unnamed = [table for table in tables if not table.name and not _names_its_components(table)]
+    for names in ([titles[tables.index(table)] for table in unnamed], list(map(_only_series, unnamed))):
+        if all(names) and len(set(names)) == len(names):
+            break
+    else:
+        names = [f"Table {tables.index(table) + 1}" for table in unnamed]
+        text = f"The tables here have no titles, so they are called {listed(names)}."
+        sheet.log.warn(f"{text} Put each one's name above it, or pick one with --range.", sheet.grid.place())
+    for table, name in zip(unnamed, names, strict=True):
+        table.name = name
+
+
+def _names_its_components(table: TableLayout) -> bool:
+    return any(all(table.names_of(index)) for index in table.having(Role.COMPONENT, Role.SECTION))
+
+
+def _only_series(table: TableLayout) -> str:
+    names = {name for index in table.having(Role.HEADING, Role.SERIES, Role.EITHER) for name in table.names_of(index)}
+    return names.pop() if len(names) == 1 else ""

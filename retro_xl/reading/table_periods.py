@@ -1,0 +1,73 @@
+"""Reads the periods of one table, and says where their reading is in doubt."""
+
+from retro_xl import limits
+from retro_xl.errors import Log, Place
+from retro_xl.files.grid import Grid, Value, text_of
+from retro_xl.model.periods import MONTHS
+from retro_xl.reading import vocabulary
+from retro_xl.reading.layout import PeriodCell, Role, TableLayout
+from retro_xl.reading.period_columns import PeriodColumn, Told, Unreadable, read_periods
+from retro_xl.reading.period_labels import DAY_NUMBERS, any_stamp
+
+_DAYS_FROM_1900_TO_1904 = 1_462
+
+
+def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | None:
+    """The period of each entry. An entry whose label is no period is a problem, and leaves the table."""
+    grid = table.grid
+    cells: dict[Value, PeriodCell] = {}
+    for entry in table.entries:
+        cells.setdefault(entry.period.value, entry.period)
+    stamps = {value: found for value in cells if (found := any_stamp(in_1900_system(value, grid)))}
+
+    def place(value: Value) -> Place:
+        return grid.place(cells[value].row, cells[value].column)
+
+    for value in (value for value in cells if value not in stamps):
+        log.problem(f"'{text_of(value)}' is not a period. Write it like 2019Q3.", place(value))
+    table.entries = [entry for entry in table.entries if entry.period.value in stamps]
+    if not stamps:
+        return None
+    labels = list(stamps)
+    try:
+        column = read_periods(list(stamps.values()), table.period_heading, told)
+    except Unreadable as error:
+        log.problem(f"'{text_of(labels[error.index])}' {error}.", place(labels[error.index]))
+        return None
+    limits.check(len(set(column.periods)), limits.PERIODS, "periods", "Cut the table down.", grid.place())
+
+    for doubt in column.doubts:
+        label = labels[doubt.position]
+        log.warn(f"'{text_of(label)}' {doubt.text} {doubt.remedy}", place(label), "periods in doubt")
+    if grid.counts_days_from_1904 is None and _is_day_number(labels[0]):
+        first = stamps[labels[0]]
+        text = (
+            f"'{text_of(labels[0])}' is read as one of Excel's day numbers, in {MONTHS[first.months[0]]} {first.year}."
+        )
+        log.warn(f"{text} If that is not so, format the periods as dates.", place(labels[0]), "periods in doubt")
+    if column.calendar.step < 12 and not column.calendar.is_rolling and told.is_rolling is None:
+        _warn_if_said_to_roll(table, column, log)
+    period_of = dict(zip(labels, column.periods, strict=True))
+    return column._replace(periods=[period_of[entry.period.value] for entry in table.entries])
+
+
+def in_1900_system(value: Value, grid: Grid) -> Value:
+    """A day number of a workbook that counts its days from 1904, as other workbooks would have it."""
+    if grid.counts_days_from_1904 and _is_day_number(value):
+        return float(text_of(value)) + _DAYS_FROM_1900_TO_1904
+    return value
+
+
+def _is_day_number(value: Value) -> bool:
+    return text_of(value).isdecimal() and int(text_of(value)) in DAY_NUMBERS
+
+
+def _warn_if_said_to_roll(table: TableLayout, column: PeriodColumn, log: Log) -> None:
+    """A title or a series' heading may speak of rolling years where the periods' heading does not."""
+    headings = [name for index in table.having(Role.HEADING) for name in table.names_of(index)]
+    if words := next((text for text in (*table.titles, *headings) if text in vocabulary.HINTS_AT_ROLLING), ""):
+        unit = column.calendar.unit
+        text = f"The periods are read as single {unit}s, though '{words}' suggests years that end in each {unit}."
+        log.warn(
+            f"{text} Say which with --set rolling=yes or --set rolling=no.", table.grid.place(), "periods in doubt"
+        )
