@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 from retro_xl import examples, workbooks
-from retro_xl.analysis.records import SCORE_COLUMNS, TABLE_COLUMNS, result_rows, study_scores
+from retro_xl.analysis.factors import study_factors
+from retro_xl.analysis.records import (
+    SCORE_COLUMNS,
+    TABLE_COLUMNS,
+    latest_trends,
+    measure_field,
+    result_rows,
+    study_scores,
+    with_measure_column,
+)
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
 from retro_xl.model.settings import Given, settings_from
 from retro_xl.model.study import Study
@@ -37,22 +46,27 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
-        **options: Any setting by its name, such as ``points="4-7"``; ``frequency``, a DataFrame or a path; and any
-            reading flag with ``_`` for ``-``, such as ``year_column``.
+        **options: Any setting by its name, such as ``points="4-7"``; ``frequency`` and ``selections``, each a
+            DataFrame or a path; and any reading flag with ``_`` for ``-``, such as ``year_column``.
 
     Raises:
         RetroError: The input cannot be used. What can be used but is doubtful gives a RetroWarning.
     """
     study = _load(data, options)
     _warn(study.warnings)
+    return pd.concat([_table_of(view) for view in study.by_measure], ignore_index=True)
+
+
+def _table_of(study: Study) -> pd.DataFrame:
     rows = list(result_rows(study))
     keys = pd.DataFrame([row.key for row in rows], columns=list(TABLE_COLUMNS[:-2]))
     if study.calendar.has_numbers_for_labels:
         keys["year"] = keys["year"].astype("Int64")
     results = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(drop=True)
-    return results.assign(
+    results = results.assign(
         series=[name for row in rows for name in row.series], value=np.concatenate([row.values for row in rows])
     )
+    return results.assign(measure=study.measure.key) if study.measured else results
 
 
 def score(data: Data, **options: Any) -> pd.DataFrame:
@@ -63,9 +77,36 @@ def score(data: Data, **options: Any) -> pd.DataFrame:
         **options: As for `table`.
     """
     study, log = _load(data, options), Log()
-    scores = study_scores(study, log)
+    scores = [(*each, *measure_field(view)) for view in study.by_measure for each in study_scores(view, log)]
     _warn([*study.warnings, *log.warnings()])
-    return pd.DataFrame(scores, columns=list(SCORE_COLUMNS)).astype({"points": "Int64", "rank": "Int64"})
+    return pd.DataFrame(scores, columns=list(with_measure_column(study, SCORE_COLUMNS))).astype(
+        {"points": "Int64", "rank": "Int64"}
+    )
+
+
+def trends(data: Data, **options: Any) -> pd.DataFrame:
+    """The annual trend, as a fraction, and the R² of each fit to the latest periods.
+
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: As for `table`.
+    """
+    study = _load(data, options, must_be_long_enough=False)
+    _warn(study.warnings)
+    return pd.DataFrame(latest_trends(study))
+
+
+def factors(data: Data, **options: Any) -> pd.DataFrame:
+    """The two-step trend factor of each component and experience year, from the selected trends.
+
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: As for `table`. The study or these must give the selections and a future date.
+    """
+    study, log = _load(data, options, must_be_long_enough=False), Log()
+    found = study_factors(study, log)
+    _warn([*study.warnings, *log.warnings()])
+    return pd.DataFrame(found)
 
 
 def build(
@@ -107,11 +148,25 @@ def new(output: FilePath, data: Data | None = None, *, force: bool = False, link
     return Path(output)
 
 
-def _load(data: Data, options: dict[str, Any], link: bool = False, keeps_all: bool = False) -> Study:
+def _load(
+    data: Data, options: dict[str, Any], link: bool = False, keeps_all: bool = False, must_be_long_enough: bool = True
+) -> Study:
     hints, source = Hints.of(options), _source(data, "the DataFrame")
     options = {name: value for name, value in options.items() if value is not None and name not in HINT_NAMES}
-    frequency = _source(options.pop("frequency"), "the frequency DataFrame") if "frequency" in options else None
-    study = load_study(source, _given(options), hints, frequency, keeps_all=keeps_all and not link)
+    frequency, selections = (
+        _source(options.pop(name), f"the {name} DataFrame") if name in options else None
+        for name in ("frequency", "selections")
+    )
+    keeps_all = keeps_all and not link
+    study = load_study(
+        source,
+        _given(options),
+        hints,
+        frequency,
+        selections,
+        keeps_all=keeps_all,
+        must_be_long_enough=must_be_long_enough,
+    )
     return with_link(study, source, hints) if link else study
 
 

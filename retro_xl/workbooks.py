@@ -8,19 +8,21 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.cover_fields import study_fields
 from retro_xl.exhibits.exhibit import exhibit_of
-from retro_xl.exhibits.filing import filing_parts
+from retro_xl.exhibits.filing import CoverSheets, filing_parts
 from retro_xl.exhibits.study_pages import study_pages
 from retro_xl.files.opening import read_bytes
 from retro_xl.files.saving import Objection, check_output, replacing
 from retro_xl.files.xlsx_file import XlsxFile, open_zip
-from retro_xl.model import defaults, headings
+from retro_xl.model import defaults, exhibit_list, headings
+from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.pages.numbering import plain_parts
 from retro_xl.pages.page import Figures, Page
+from retro_xl.printing.bookmarks import Bookmark
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.add_in_link import AddInLink
-from retro_xl.xlsx.covers import add_cover
+from retro_xl.xlsx.covers import add_cover, copy_cover
 from retro_xl.xlsx.template import FIRST_COVERS, HOUSE_STYLES, Template, load_template, template_path
 from retro_xl.xlsx.writer import Writer
 
@@ -51,6 +53,7 @@ class Built:
     sheets: int
     figures: int
     warnings: list[str]
+    bookmarks: list[Bookmark]
     pdf: Path | None = None
     pdf_failure: RetroError | None = None
     """The workbook stands even so."""
@@ -61,22 +64,30 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
     progress(f"Checking {output.path.name}")
     output.check(headings.EXHIBITS, path, *study.files)
     template = load_template(path, log)
-    _supply_covers(template, study, log)
+    cover_sheets = _supply_covers(template, study, log)
 
     progress("Fitting the windows")
     context = FilingContext(study, template.house)
     writer = Writer(template, study.measure.decimals, log, study_fields(study), as_values)
-    cover_sheets = {key: sheet.title for key, sheet in template.covers.items()}
     parts = filing_parts(context, cover_sheets, writer.layout, as_values)
     with replacing(output.path) as file:
-        writer.write(headings.EXHIBITS, parts, file, progress)
+        written = writer.write(headings.EXHIBITS, parts, file, progress)
     formulas = (cell for page in context.pages for row in page.rows for cell in row.cells if cell.formula)
     figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
-    return Built(len(template.workbook.sheetnames), figures, [*context.log.warnings(), *log.warnings()])
+    bookmarks = [
+        Bookmark(part.section, page.name, page.titles, writer.layout(page).pages)
+        if (page := part.page)
+        else Bookmark(part.section, "", (), 1)
+        for part in written
+    ]
+    return Built(len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks)
 
 
-def _supply_covers(template: Template, study: Study, log: Log) -> None:
-    """Draw the covers that the template is too old to have, and refuse one that has lost a cover."""
+def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
+    """Draw the covers that the template is too old to have, and copy each for any further measure.
+
+    A template that has lost a cover is refused.
+    """
     for key in study.settings.exhibits:
         cover = exhibit_of(key).cover
         if cover is None or key in template.covers:
@@ -87,6 +98,13 @@ def _supply_covers(template: Template, study: Study, log: Log) -> None:
         else:
             add_cover(template, key, cover)
     log.raise_problems()
+    sheets = {}
+    for key in (key for key in study.settings.exhibits if key in template.covers):
+        first, *others = (view.measure.key for view in study.by_measure)
+        sheets[key, first] = template.covers[key].title
+        for measure in () if exhibit_list.BY_KEY[key].spans_measures else others:
+            sheets[key, measure] = copy_cover(template, key, MEASURE_KINDS[measure].in_sheet_name)
+    return sheets
 
 
 def build_with_pdf(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
@@ -97,7 +115,7 @@ def build_with_pdf(study: Study, output: Output, as_values: bool = False, progre
     built = build_exhibits(study, output, as_values, progress)
     progress(f"Printing {pdf.name}")
     try:
-        write_pdf(output.path, pdf, printers())
+        write_pdf(output.path, pdf, printers(), built.bookmarks)
     except RetroError as failure:
         return replace(built, pdf_failure=failure)
     return replace(built, pdf=pdf)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import openpyxl
+import pypdf
 import pytest
 import xlwings
 
@@ -181,7 +182,7 @@ def test_the_pdf_button_prints_the_result_and_keeps_a_pdf_of_the_user_s(excel, s
     macros.build_pdf(study)
     macros.build_pdf(study)
     assert Path("study-exhibits.pdf").read_text() == "mine" and len(list(Path().glob("*.pdf"))) == 2
-    assert RESULT.encode() in Path("study-exhibits (2).pdf").read_bytes()
+    assert pypdf.PdfReader("study-exhibits (2).pdf").metadata.title == RESULT
 
 
 @pytest.fixture
@@ -193,7 +194,7 @@ def installed(system, monkeypatch, tmp_path):
 def test_the_command_prints_in_an_excel_of_its_own_and_ends_only_that(command, excel, installed):
     command("build", CLEAN, "--pdf")
     _, own = computer.state.excels
-    assert Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF-1.7") and own.files_asked_about == []
+    assert Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF") and own.files_asked_about == []
     assert (own.has_quit, own.Visible, excel.has_quit, computer.events()) == (True, False, False, [])
 
 

@@ -5,6 +5,7 @@ import pytest
 from openxml_audit import OpenXmlValidator
 
 from tests.support import office, structure
+from tests.support.auto import MEASURES, flawed_auto_rows, selections
 from tests.support.data import CASES, EVERY_EXHIBIT, edit, flawed, made_up, quarters, set_cell, write_csv
 
 SELECTED = "--set", "selected=Indemnity: 7 exponential; Medical: 2.5%"
@@ -18,6 +19,18 @@ INPUTS = {
     "21 series": lambda: [write_csv("in.csv", made_up(series=21)), "--set", "charted_series=Pd-1; Pd-21"],
     "odd names": lambda: [CASES / "same-odd-names.csv", "--points", "2-5", "--set", 'bureau==A&B "x" {label}'],
     "steep": lambda: [write_csv("in.csv", [["Year", "A"], *([2000 + n, 3**n + n % 3] for n in range(14))])],
+    "auto": lambda: ["--example", "auto", "--exhibits", "summary,factors"],
+    "flawed auto": lambda: [
+        *(write_csv("in.csv", flawed_auto_rows()), *MEASURES, "--exclude", "2024Q3", "--points", "4,12"),
+        *selections(["", "", "12 linear", "4 exponential"], ["Collision", "Severity", "2%"]),
+        *("--exhibits", "summary,factors,review", "--horizon", 1, "--effective-date", "2027-01-15"),
+    ],
+    "three measures": lambda: [
+        *("--example", "pcrb-2005", "--measures", "loss-ratio,severity,frequency", "--points", "4,7", "--frequency"),
+        write_csv("f.csv", [["Year", "Frequency"], *([y, 0.94 ** (y - 1993)] for y in range(1993, 2006) if y != 2003)]),
+        *selections(["", "", "7 exponential", "", "", "Incur"]),
+        *("--exhibits", "summary,factors,retro,fit,charts"),
+    ],
     "severity": lambda: [
         *("--example", "pcrb-2005", "--severity", "--exclude", 2001, "--frequency"),
         write_csv("f.csv", [["Year", "Frequency"], *([year, 0.94 ** (year - 1993)] for year in range(1993, 2006))]),
@@ -49,6 +62,11 @@ def test_schema(command, flags):
     command("build", write_csv("in.csv", rows), "--points", "4,10", *EVERY_EXHIBIT, *flags, "--template", "dcrb")
     command("new", "study.xlsx", "--from", "in.csv")
     assert schema_faults("in-exhibits.xlsx") == schema_faults("study.xlsx") == []
+
+
+def test_schema_of_a_summary(command):
+    command("build", write_csv("in.csv", flawed_auto_rows()[:21]), *MEASURES, "--exhibits", "summary", "--points", 4)
+    assert schema_faults("in-exhibits.xlsx") == []
 
 
 def test_schema_of_the_self_test(command):

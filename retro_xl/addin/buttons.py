@@ -15,6 +15,7 @@ from retro_xl.model import headings
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.printing import pdf
+from retro_xl.printing.bookmarks import Bookmark
 from retro_xl.reading import own_books
 from retro_xl.reading.hints import Hints
 from retro_xl.reading.load import load_study
@@ -98,16 +99,16 @@ def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
         notes.append(_MANUAL)
     if with_pdf:
         show_progress(app, "Printing the PDF")
-        notes += _print(result, path)
+        notes += _print(result, path, built.bookmarks)
     return Reply([*notes, *study.warnings, *built.warnings])
 
 
-def _print(result: xlwings.Book, path: Path) -> list[str]:
+def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[str]:
     """Print the open result to a PDF beside it, and return what to tell the user."""
 
     def write(target: Path) -> None:
         pdf.check_pdf(target)
-        pdf.write_pdf(path, target, pdf.printers(open_book=result))
+        pdf.write_pdf(path, target, pdf.printers(open_book=result), bookmarks)
 
     notes: list[str] = []
     try:

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from retro_xl.analysis.curves import Curves, years_after
+from retro_xl.analysis.goodness import goodness_of_fit
+from retro_xl.analysis.selected import series_of
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats, positive
+from retro_xl.model.procedures import Procedure
+from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
 
 
@@ -50,3 +54,27 @@ def projection(study: Study, component: Component) -> Projection:
     period = study.trend_period or study.settings.horizon
     years = period - years_after(study.latest, component.periods[positions.start :])
     return Projection(component, positions, years, from_actuals)
+
+
+def selected_series(selection: Selection, component: Component) -> range:
+    """The positions of the series that a selection is projected in: all of them, unless a procedure names one."""
+    if not selection.series or not isinstance(selection.future, Procedure):
+        return range(len(component.series))
+    series = series_of(selection, component)
+    return range(0) if series is None else range(series, series + 1)
+
+
+def selected_projections(study: Study, component: Component) -> dict[str, float]:
+    """By series: the measure at the future date under the selected future trend, as the current review has it."""
+    selection = study.selection_for(component)
+    if selection is None or not component.periods:
+        return {}
+    trend, carried = selection.future, projection(study, component)
+    if isinstance(trend, Procedure) and trend.fit:
+        latest = next(goodness_of_fit(component, trend.fit, [trend.points]), None)
+        if latest is None:
+            return {}
+        projected = carried.by_curve(latest.curves)
+    else:
+        projected = carried.by_rate(0.0 if isinstance(trend, Procedure) else trend)
+    return {component.series[each]: float(projected[:, each].mean()) for each in selected_series(selection, component)}

@@ -40,10 +40,22 @@ class Score(NamedTuple):
     rank: int | None
 
 
+class LatestTrend(NamedTuple):
+    """The fields are the columns of retro-xl trends --csv."""
+
+    component: str
+    measure: str
+    series: str
+    fit: str
+    points: int
+    trend: float
+    r2: float
+
+
 def figure_count(study: Study) -> int:
     """At most this many figures are in the two exhibits."""
     count = 0
-    for component in study.components:
+    for component in (each for view in study.by_measure for each in view.components):
         procedures = len(FITS) * sum(points <= len(component.periods) for points in study.settings.points)
         count += 2 * procedures * (len(component.periods) + 1) * len(component.series)
     return count
@@ -101,7 +113,7 @@ def study_scores(study: Study, log: Log) -> list[Score]:
         for score in component_scores(component, points, study.settings.horizon):
             found[score.series].append(score)
         for series, own in found.items():
-            name, tested = f"{component.name}, {series}", {(score.fit, score.points) for score in own}
+            name, tested = f"{study.title_of(component)}, {series}", {(score.fit, score.points) for score in own}
             if left_out := [Procedure(fit, n) for fit in FITS for n in points if (fit.key, n) not in tested]:
                 log.warn(f"{name}: left out, with no test: {listed(left_out)}.", kind="series that lack a procedure")
             if own and own[0].tests < FEWEST_SHARED_YEARS:
@@ -111,6 +123,35 @@ def study_scores(study: Study, log: Log) -> list[Score]:
     if not scores:
         raise RetroError("No procedure has a test. Fill in the blanks, or lower the points.", Place(study.source))
     return scores
+
+
+def latest_trends(study: Study) -> list[LatestTrend]:
+    """Each fit to the latest periods: by component, measure, series, fit and points."""
+    found = []
+    for index in range(len(study.shown)):
+        for view in study.by_measure:
+            component = view.components[index]
+            fits = [each for fit in FITS for each in goodness_of_fit(component, fit, study.settings.points)]
+            rates = [each.curves.annual_trend()[0].tolist() for each in fits]
+            for column, series in enumerate(component.series):
+                for latest, rate in zip(fits, rates, strict=True):
+                    key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
+                    found.append(LatestTrend(*key, rate[column], float(latest.r2[column])))
+    if not found:
+        text = (
+            f"The data are too short for a fit of {study.settings.points[0]} points. Add periods, or lower the points."
+        )
+        raise RetroError(text, Place(study.source))
+    return found
+
+
+def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:
+    """Results have a last column for their measure only when the setting Measures is in use."""
+    return (*columns, "measure") if study.measured else columns
+
+
+def measure_field(view: Study) -> tuple[str, ...]:
+    return (view.measure.key,) if view.measured else ()
 
 
 def _check_size(study: Study) -> None:

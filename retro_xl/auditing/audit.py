@@ -1,7 +1,7 @@
 """The audit: finds a file's tables and its actuals, and has each figure checked."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from retro_xl.analysis.records import R2
@@ -89,9 +89,10 @@ def _actuals(
     """Each component's actuals, and the tables that are not actuals."""
     study, known = supplied or filing.study, {}
     excluded = filing.study.excluded if filing.study else frozenset()
-    if study:
-        for each in study.components:
-            known[each.name] = KnownActuals(each.in_periods(set(each.periods) - excluded), study.calendar)
+    for view in study.by_measure if study else ():
+        for each in view.components:
+            titled = replace(each.in_periods(set(each.periods) - excluded), name=view.title_of(each))
+            known[titled.name] = KnownActuals(titled, view.calendar)
     printed: dict[str, list[PrintedTable]] = {}
     results = []
     for table in filing.tables:

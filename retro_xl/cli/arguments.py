@@ -7,6 +7,7 @@ from typing import Any
 
 from retro_xl import examples
 from retro_xl.model import defaults, exhibit_list
+from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.version import VERSION
 
 _NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
@@ -19,12 +20,15 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
     "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
+    "measures": {**_NAMES, "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}"},
     "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
     "exhibits": {**_NAMES, "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})"},
-    "trend_to": {"metavar": "DATE", "help": "the future date of the current review, such as 2008-12-01"},
-    "trend_years": {"metavar": "YEARS", "help": "or its trend period, from the latest period's midpoint"},
+    "trend_to": {"metavar": "DATE", "help": "the future date, such as 2008-12-01"},
+    "trend_years": {"metavar": "YEARS", "help": "or the trend period, from the latest period's midpoint"},
+    "effective_date": {"metavar": "DATE", "help": "or the day that the new rates start"},
+    "experience": {"metavar": "YEARS", "help": "the years that get factors, such as 2021-2025 (the latest five)"},
 }
-_WORKBOOK_ONLY = ("template", "exhibits", "trend_to", "trend_years")
+_WORKBOOK_ONLY = ("template", "exhibits")
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:
@@ -69,9 +73,14 @@ def _parser() -> ArgumentParser:
 
     _add_study(command("inspect", "results", "show what is read from an input, and what is set aside"))
     _add_study(command("table", "results", "print every result, unrounded, as CSV"))
-    score = command("score", "results", "print which procedure did best")
-    score.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
-    _add_study(score)
+    for name, about in (
+        ("score", "print which procedure did best"),
+        ("trends", "print the annual trend and R² of the latest fits"),
+        ("factors", "print the trend factors that your selections give"),
+    ):
+        printing = command(name, "results", about)
+        printing.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
+        _add_study(printing)
 
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
     audit.add_argument("file", type=Path, metavar="FILE", help="a workbook, or the text of a filing")
@@ -112,6 +121,7 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
         if is_workbook or key not in _WORKBOOK_ONLY:
             settings.add_argument(f"--{key.replace('_', '-')}", **options)
     settings.add_argument("--frequency", type=Path, metavar="FILE", help="claim frequency by period")
+    settings.add_argument("--selections", type=Path, metavar="FILE", help="your selected trends, and their reasons")
     settings.add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="any setting")
 
     reading = parser.add_argument_group("reading, where the table cannot be told (a COLUMN is a heading or a letter)")

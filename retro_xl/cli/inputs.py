@@ -23,9 +23,17 @@ def load(arguments: Namespace, keeps_all: bool = False, must_be_long_enough: boo
     if not arguments.input and not arguments.example:
         raise RetroError("Name an input file, or try a bundled one with --example pcrb-2005.")
     source = Source.file(arguments.input) if arguments.input else Source.example(arguments.example)
-    frequency = Source.file(arguments.frequency) if arguments.frequency else None
+    frequency, selections = (
+        Source.file(path) if path else None for path in (arguments.frequency, arguments.selections)
+    )
     given, hints, is_linked = given_settings(arguments), Hints.of(vars(arguments)), getattr(arguments, "link", False)
     study = load_study(
-        source, given, hints, frequency, keeps_all=keeps_all and not is_linked, must_be_long_enough=must_be_long_enough
+        source,
+        given,
+        hints,
+        frequency,
+        selections,
+        keeps_all=keeps_all and not is_linked,
+        must_be_long_enough=must_be_long_enough,
     )
     return with_link(study, source, hints) if is_linked else study

@@ -2,40 +2,82 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 
-from retro_xl.analysis.records import SCORE_COLUMNS, TABLE_COLUMNS, result_rows, study_scores
+from retro_xl.analysis.factors import Factor, study_factors
+from retro_xl.analysis.records import (
+    SCORE_COLUMNS,
+    TABLE_COLUMNS,
+    LatestTrend,
+    latest_trends,
+    measure_field,
+    result_rows,
+    study_scores,
+    with_measure_column,
+)
 from retro_xl.cli import csv_text
 from retro_xl.cli.inputs import load
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log
 from retro_xl.exhibits import reading_summary
 from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.factors import add_factors_page
 from retro_xl.exhibits.score import add_score_pages
+from retro_xl.exhibits.trends_page import trends_page
 from retro_xl.pages.text import page_text
 
 
 def table(arguments: Namespace) -> None:
     study = load(arguments)
     warn(study.warnings)
-    rows, name = result_rows(study), cache(csv_text.field)
-    print(csv_text.line(TABLE_COLUMNS))
-    for row in rows:
-        key, figures = csv_text.line(row.key), zip(map(name, row.series), row.values.tolist(), strict=True)
-        sys.stdout.write("".join([f"{key},{series},{csv_text.field(value)}\n" for series, value in figures]))
+    by_measure, name = [(result_rows(view), measure_field(view)) for view in study.by_measure], cache(csv_text.field)
+    print(csv_text.line(with_measure_column(study, TABLE_COLUMNS)))
+    for rows, measure in by_measure:
+        end = "".join(f",{key}" for key in measure)
+        for row in rows:
+            key, figures = csv_text.line(row.key), zip(map(name, row.series), row.values.tolist(), strict=True)
+            sys.stdout.write("".join([f"{key},{series},{csv_text.field(value)}{end}\n" for series, value in figures]))
 
 
 def score(arguments: Namespace) -> None:
     study, log = load(arguments), Log()
     warn(study.warnings)
-    scores = study_scores(study, log)
+    scores = [(*each, *measure_field(view)) for view in study.by_measure for each in study_scores(view, log)]
     if arguments.csv:
         warn(log.warnings())
-        print(*map(csv_text.line, (SCORE_COLUMNS, *scores)), sep="\n")
+        _print_csv(with_measure_column(study, SCORE_COLUMNS), scores)
         return
-    context = FilingContext(study)
-    cards = filter(None, (add_score_pages(context, component) for component in study.components))
+    views = FilingContext(study).by_measure
+    cards = filter(None, (add_score_pages(view, component) for view in views for component in view.study.components))
     print(*(page_text(card.page, study.measure.decimals) for card in cards), sep="\n", end="")
+
+
+def trends(arguments: Namespace) -> None:
+    study = load(arguments, must_be_long_enough=False)
+    warn(study.warnings)
+    found = latest_trends(study)
+    if arguments.csv:
+        _print_csv(LatestTrend._fields, found)
+    else:
+        print(page_text(trends_page(found), study.measure.decimals), end="")
+
+
+def factors(arguments: Namespace) -> None:
+    study, log = load(arguments, must_be_long_enough=False), Log()
+    warn(study.warnings)
+    found = study_factors(study, log)
+    warn(log.warnings())
+    if arguments.csv:
+        _print_csv(Factor._fields, found)
+    else:
+        context = FilingContext(replace(study, settings=replace(study.settings, exhibits=("factors",))))
+        print(page_text(add_factors_page(context), study.measure.decimals), end="")
+
+
+def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(*map(csv_text.line, (columns, *rows)), sep="\n")
 
 
 def inspect(arguments: Namespace) -> None:

@@ -73,6 +73,8 @@ def compare(arguments: Namespace) -> None:
 
         workbooks.Output(arguments.output, arguments.force).check("comparison", *old.files, *new.files)
         workbooks.write_pages("comparison", "What Changed", pages, arguments.output, decimals)
-    print(*(page_text(page, decimals) for page in (pages[:1] if arguments.output else pages)), sep="\n", end="")
+        # The terminal gets the pages up to the summary, which is the one page of text.
+        pages = pages[: next(index for index, page in enumerate(pages) if page.widths) + 1]
+    print(*(page_text(page, decimals) for page in pages), sep="\n", end="")
     if arguments.output:
         print(f"\nWrote {arguments.output}.")

@@ -39,8 +39,11 @@ def new(arguments: Namespace) -> None:
         workbooks.write_study(study, output)
     elif arguments.link:
         raise RetroError("--link goes with data. Give --from INPUT too.")
-    elif arguments.frequency:
-        raise RetroError("--frequency goes with data. Give --from INPUT too, or fill in the study's Frequency sheet.")
+    elif arguments.frequency or arguments.selections:
+        sheet = "Frequency" if arguments.frequency else "Selections"
+        raise RetroError(
+            f"--{sheet.lower()} goes with data. Give --from INPUT too, or fill in the study's {sheet} sheet."
+        )
     else:
         workbooks.write_study(settings_from(given_settings(arguments)), output)
     print(f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build.")

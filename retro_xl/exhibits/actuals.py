@@ -1,26 +1,16 @@
-"""The Actual page that every formula leads back to, and the pages of inputs behind a measure that is worked out."""
+"""The Actual page that every formula leads back to."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from retro_xl.exhibits.context import Audited, FilingContext, once
 from retro_xl.exhibits.formulas import WindowFormulas
+from retro_xl.exhibits.input_pages import quotient_formula
 from retro_xl.model import headings
-from retro_xl.model.component import Component, InputColumn
+from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.periods import Calendar
-from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, Cell, Figures, Page, heading_row
-from retro_xl.words import NA_FORMULA, column_letter, plural, short_number
-
-
-class InputPage(NamedTuple):
-    """A page of figures as they were given, which a later build reads back."""
-
-    page: Page
-    heading: str
-    """What stands before each series' name in its heading."""
-    rows: dict[int, int]
-    """By period."""
+from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.words import column_letter, short_number
 
 
 @dataclass(frozen=True)
@@ -32,6 +22,11 @@ class ActualPage:
     """What stands before each series' name in its heading."""
     first_row: int
     time_column: str
+    rows: dict[int, int] = field(default_factory=dict)
+    """By period, with those that are excluded."""
+
+    def value_in(self, period: int) -> str:
+        return self.page.ref(f"{ACTUAL_COLUMN}{self.rows[period]}")
 
     def value(self, position: int) -> str:
         return self.page.ref(f"{ACTUAL_COLUMN}{self.first_row + position}")
@@ -58,7 +53,7 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
     page = context.new_page(
         "Actual",
-        [_title(context), settings.actual_note],
+        [_title(context), settings.actual_note if context.measure.is_the_data else ""],
         heading_row([calendar.heading], [*names, time_heading]),
         labels=1,
         of=component,
@@ -69,7 +64,9 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
 
     def add_row(period: int, *time: Cell) -> None:
         role = "boxed" if period in boxed else "figure"
-        page.add(Cell(calendar.cell(period)), *_figures(context, with_excluded, period, role), *time)
+        actual.rows[period] = page.add(
+            Cell(calendar.cell(period)), *_figures(context, with_excluded, period, role), *time
+        )
 
     for period in component.periods:
         add_row(period, time_cell(calendar, period - origin))
@@ -83,6 +80,12 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
     return actual
 
 
+def series_window(context: FilingContext, component: Component, series: int, fit: Fit, points: int) -> WindowFormulas:
+    """The latest periods of one series, on its Actual page."""
+    window = add_actual_page(context, component).window(fit, points, len(component.periods) - 1)
+    return window._replace(y=for_series(window.y, series))
+
+
 def time_cell(calendar: Calendar, months: int) -> Cell:
     """So many months as years, with the decimals that the calendar's periods need."""
     return Cell(months / 12, "figure", format={12: "0", 1: "0.0000"}.get(calendar.step, "0.00"))
@@ -91,7 +94,9 @@ def time_cell(calendar: Calendar, months: int) -> Cell:
 def _title(context: FilingContext) -> str:
     measure = context.measure
     says_ultimate = "ult" in measure.name.lower().split()[0]
-    ultimate = "" if context.calendar.basis == "calendar" or says_ultimate else "Ultimate "
+    # Paid losses or closed claims, divided as they stand, may be no estimates of ultimate.
+    is_from_amounts = not measure.is_the_data
+    ultimate = "" if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts else "Ultimate "
     return measure.own_wording(context.settings.actual_title) or f"Actual {ultimate}{measure.plural}"
 
 
@@ -100,30 +105,5 @@ def _figures(context: FilingContext, component: Component, period: int, role: st
     values = component.values[component.periods.index(period)]
     if not component.quotients:
         return [Figures(values, role=role)]
-    cells: list[Cell | Figures] = []
-    for value, quotient in zip(values.tolist(), component.quotients, strict=True):
-        above, below = (_input_cell(context, column, period) for column in quotient)
-        cells.append(Cell(value, role, f"IF(AND(ISNUMBER({above}),N({below})>0),{above}/{below},{NA_FORMULA})", FIGURE))
-    return cells
-
-
-def _input_cell(context: FilingContext, column: InputColumn, period: int) -> str:
-    inputs = add_input_page(context, column.table)
-    return inputs.page.ref(f"{column_letter(column.position + 2)}{inputs.rows[period]}")
-
-
-@once
-def add_input_page(context: FilingContext, table: Component) -> InputPage:
-    """The page of one of the study's input tables: a component's figures, or the claim frequencies."""
-    calendar = context.calendar
-    if table is context.study.frequency:
-        heading, name, title, of = headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None
-    else:
-        heading = " ".join(context.settings.measure.split())
-        name, title, of = plural(heading), f"{plural(heading)} Before Dividing by Frequency", table
-    row = heading_row([calendar.heading], (headings.series_heading(heading, each) for each in table.series))
-    page = context.new_page(name, [title], row, labels=1, of=of, audited=Audited.AS_INPUT)
-    rows = {}
-    for period, values in zip(table.periods, table.values, strict=True):
-        rows[period] = page.add(Cell(calendar.cell(period)), Figures(values))
-    return InputPage(page, heading, rows)
+    pairs = zip(values.tolist(), component.quotients, strict=True)
+    return [Cell(value, role, quotient_formula(context, quotient, period), FIGURE) for value, quotient in pairs]

@@ -87,7 +87,7 @@ def _add_component(context: FilingContext, component: Component, wanted: set[str
         for index, kind in enumerate(kinds):
             lines = [each.of_series(series, data) for each in kind.lines]
             chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines)
-            page.rows.append(Row(starts_page=not index, chart=chart))
+            page.rows.append(Row(starts_page=not index, charts=[chart]))
     return page, data
 
 
@@ -113,9 +113,9 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
 
 def _charted_points(context: FilingContext, component: Component) -> int:
     """The selected procedure's number of points, or else the longest that was tested or at least fitted."""
-    selection, fitted = context.study.selections.get(component.name), fitted_points(context, component)
-    if isinstance(selection, Procedure) and selection.points in fitted:
-        return selection.points
+    selection, fitted = context.study.selection_for(component), fitted_points(context, component)
+    if selection and isinstance(selection.future, Procedure) and selection.future.points in fitted:
+        return selection.future.points
     return max(tested_points(context, component) or fitted)
 
 

@@ -1,4 +1,4 @@
-"""The pages of a comparison of two studies: a summary, the restated actuals, and each procedure's trend and rank."""
+"""The pages of a comparison: the selections, a summary, the restated actuals, and each procedure's trend and rank."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from retro_xl.analysis import changes
 from retro_xl.analysis.changes import Pair, Standing
 from retro_xl.exhibits.score import procedure_labels
+from retro_xl.exhibits.selection_changes import selection_changes_page
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, heading_row
 from retro_xl.words import counted, fixed, listed
@@ -14,7 +15,12 @@ from retro_xl.words import counted, fixed, listed
 def change_pages(old: Study, new: Study) -> list[Page]:
     changes.check_comparable(old, new)
     shared = changes.pairs(old.inputs, new.inputs)
-    pages = [_summary(old, new, shared), _restated(new, shared), _procedures(old, new)]
+    pages = [
+        selection_changes_page(old, new),
+        _summary(old, new, shared),
+        _restated(new, shared),
+        _procedures(old, new),
+    ]
     return [page for page in pages if page.rows]
 
 
@@ -84,13 +90,23 @@ def _restated(study: Study, shared: list[Pair]) -> Page:
     return page
 
 
+def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pair]]:
+    """Two studies of one measure each are compared whatever those are called."""
+    for view in new.by_measure:
+        for earlier in old.by_measure:
+            if earlier.measure.key == view.measure.key or not (old.measured or new.measured):
+                yield from ((earlier, view, pair) for pair in changes.pairs(earlier.components, view.components))
+
+
 def _procedures(old: Study, new: Study) -> Page:
     row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", "Old Rank", "New Rank", "Places Gained"))
     page = Page("Trend and Rank", ["Annual Trend and Rank of Each Procedure"], [row])
-    for pair in changes.pairs(old.components, new.components):
-        every = zip(pair.new.series, changes.standings(old, pair.old), changes.standings(new, pair.new), strict=True)
+    for old_view, view, pair in _pairs_by_measure(old, new):
+        every = zip(
+            pair.new.series, changes.standings(old_view, pair.old), changes.standings(view, pair.new), strict=True
+        )
         for series, before, after in every:
-            page.group(f"{pair.new.name}, {series}")
+            page.group(f"{view.title_of(pair.new)}, {series}")
             for procedure in sorted(before | after, key=lambda each: each.order):
                 was, now = before.get(procedure, Standing()), after.get(procedure, Standing())
                 page.add(

@@ -1,6 +1,7 @@
 """What the pages of one workbook share: the study, the house style, sheet names and the pages made so far."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import wraps
@@ -8,14 +9,17 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from retro_xl.errors import Log
 from retro_xl.exhibits.formulas import Rounding
+from retro_xl.exhibits.labels import labels_by_measure
+from retro_xl.model import exhibit_list
 from retro_xl.model.component import Component
+from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.model.study import Study
 from retro_xl.pages.fields import fill
 from retro_xl.pages.house_style import HouseStyle
 from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.pages.sheet_names import SheetNames
 
-_LONGEST_ENDING = " Linear Differences"
+_LONGEST_ENDING, _LONGEST_WITH_MEASURE = " Linear Differences", " Freq Linear Trended"
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -41,11 +45,37 @@ class FilingContext:
     """What the functions marked `once` have returned."""
 
     def __post_init__(self) -> None:
-        self.settings, self.calendar, self.measure = self.study.settings, self.study.calendar, self.study.measure
-        self.rounding = Rounding.below(self.measure.decimals)
+        self.settings, self.calendar = self.study.settings, self.study.calendar
+        self.whole = self
+        """The context of what is no one measure's, such as the summary."""
+        self.is_one_of_several = False
+        """True for the context of one measure among several, whose pages must say which it is."""
+        self._stand_for(self.study)
         self._sheet_names = SheetNames(self.house.own_sheets)
-        stems, room = SheetNames(), SheetNames.LONGEST - len(_LONGEST_ENDING)
+        are_several = len(self.study.by_measure) > 1
+        stems, room = SheetNames(), SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING)
         self._stems = {each.name: stems.take(each.name, room) for each in self.study.components}
+        self.by_measure = [self._of_measure(view) for view in self.study.by_measure] if are_several else [self]
+        """A context for each measure. They share their pages, names and log with this one."""
+
+    def _stand_for(self, study: Study) -> None:
+        self.study, self.measure, self.rounding = study, study.measure, Rounding.below(study.measure.decimals)
+
+    def _of_measure(self, view: Study) -> "FilingContext":
+        context = copy(self)
+        context._stand_for(view)
+        context.is_one_of_several, context.by_measure = True, [context]
+        return context
+
+    def label_of(self, exhibit: str, measure: str = "") -> str:
+        """The label of an exhibit of this measure, or of another, by their keys."""
+        text = self.settings.labels.get(exhibit, "")
+        if exhibit_list.BY_KEY[exhibit].spans_measures or not self.study.measured:
+            return text
+        return labels_by_measure(text, [each.measure.key for each in self.study.measured])[measure or self.measure.key]
+
+    def title_of(self, component: Component) -> str:
+        return self.study.title_of(component) if self.is_one_of_several else component.name
 
     def new_page(
         self,
@@ -57,9 +87,17 @@ class FilingContext:
         audited: Audited = Audited.BY_REBUILDING,
     ) -> Page:
         """Start a page. That of a component has the component's name first, in the titles and on the tab."""
-        sheet = self._sheet_names.take(f"{self._stems[of.name]} {name}" if of else name)
-        lines = [line for line in (of.name if of else "", *titles) if line]
-        page = Page(sheet, lines, headings, self.house.top, labels)
+        if self.is_one_of_several:
+            short = name.replace("Differences", "Diffs").replace("Residuals", "Resids")
+            name = f"{MEASURE_KINDS[self.measure.key].in_sheet_name} {short}"
+        stem = self._stems[of.name] if of else ""
+        if of and len(self.by_measure) > 1 and not self.is_one_of_several:
+            # The stems are short, to leave room for a measure that this page need not name.
+            stem = of.name[: SheetNames.LONGEST - len(name) - 1]
+        sheet = self._sheet_names.take(f"{stem} {name}")
+        lines = [line for line in (self.title_of(of) if of else "", *titles) if line]
+        decimals = self.measure.decimals if self.study.measured else None
+        page = Page(sheet, lines, headings, self.house.top, labels, decimals=decimals)
         self.pages[page] = audited
         return page
 

@@ -17,19 +17,20 @@ ABOUT_THE_DATA = (
 )
 
 
-def study_fields(study: Study) -> Fields:
+def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
     """The placeholders that any sheet, header or footer may use."""
     settings, calendar, measure = study.settings, study.calendar, study.measure
+    measures = [view.measure for view in study.by_measure] if of_all_measures else [measure]
     series = dict.fromkeys(name for each in study.components for name in each.series)
     are_names_short = sum(map(len, series)) < 300
     return {
         "bureau": settings.bureau or None,
         "BUREAU": settings.bureau.upper() or None,
         "subtitle": settings.subtitle or None,
-        "Measure": measure.name,
-        "Measures": measure.plural,
-        "measure": measure.in_prose,
-        "measures": plural(measure.in_prose),
+        "Measure": listed(each.name for each in measures),
+        "Measures": listed(each.plural for each in measures),
+        "measure": listed(each.in_prose for each in measures),
+        "measures": listed(plural(each.in_prose) for each in measures),
         "period": calendar.noun,
         "periods": plural(calendar.noun),
         "span": calendar.span(_fitted_periods(study)),

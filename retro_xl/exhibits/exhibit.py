@@ -18,6 +18,8 @@ class Content(NamedTuple):
     pages: list[Page]
     cover_fields: Callable[[PageNumbers], Fields] = lambda numbers: {}
     """Fills the placeholders that only its cover has. It is called once the pages are numbered."""
+    cover_additions: Mapping[str, str] = {}
+    """Sentences that no template need have. Each follows the paragraph with the placeholder of its name."""
 
 
 @dataclass(frozen=True)

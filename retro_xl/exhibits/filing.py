@@ -1,6 +1,7 @@
 """Puts the exhibits of a study in order, with their page numbers, the contents and the method."""
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.analysis.records import figure_count
@@ -9,51 +10,89 @@ from retro_xl.exhibits.context import Audited, FilingContext
 from retro_xl.exhibits.cover_fields import study_fields
 from retro_xl.exhibits.exhibit import Content, exhibit_of
 from retro_xl.exhibits.method import add_method_page
+from retro_xl.exhibits.selections_page import add_selections_page
 from retro_xl.model import exhibit_list
 from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section
 from retro_xl.pages.page import Cell, Page, heading_row
+from retro_xl.words import listed
 
 CONTENTS = "Contents"
 
+CoverSheets = Mapping[tuple[str, str], str]
+"""The name of each cover's sheet, by the keys of its exhibit and its measure."""
 
-def add_exhibits(context: FilingContext) -> dict[str, Content]:
+
+class Made(NamedTuple):
+    """An exhibit, as made for one measure or for all together."""
+
+    key: str
+    context: FilingContext
+    content: Content
+
+
+def add_exhibits(context: FilingContext) -> list[Made]:
     """Make each exhibit that the study asks for. Pages that only their formulas cite are left in the context."""
     study, remedy = context.study, "Choose fewer series, components or points."
     limits.check(figure_count(study), limits.WORKBOOK_CELLS, "figures", remedy, Place(study.source))
-    return {key: exhibit_of(key).add_pages(context) for key in study.settings.exhibits}
+    made = []
+    for key in study.settings.exhibits:
+        contexts = [context] if exhibit_list.BY_KEY[key].spans_measures else context.by_measure
+        made += [Made(key, own, exhibit_of(key).add_pages(own)) for own in contexts]
+    add_selections_page(context)
+    return made
 
 
 def filing_parts(
-    context: FilingContext, cover_sheets: Mapping[str, str], paging: Callable[[Page], Paging], as_values: bool
+    context: FilingContext, cover_sheets: CoverSheets, paging: Callable[[Page], Paging], as_values: bool
 ) -> list[Part]:
-    """Every sheet of the filing, in order. ``cover_sheets`` has the name of each exhibit's cover, by its key."""
-    contents = add_exhibits(context)
-    key_of = {
-        Section(exhibit_list.BY_KEY[key].title, content.pages, context.settings.labels.get(key, "")): key
-        for key, content in contents.items()
+    """Every sheet of the filing, in order."""
+    made = {_section(each): each for each in add_exhibits(context)}
+    selections = add_selections_page(context)
+    opening = [Section(selections.page.sheet, [selections.page])] if selections else []
+    sections = [*made, *_closing_sections(context, [*opening, *made], as_values)]
+    covers = {
+        section: name
+        for section, each in made.items()
+        if (name := cover_sheets.get((each.key, each.context.measure.key)))
     }
-    sections = [*key_of, *_closing_sections(context, list(key_of), as_values)]
-    covers = {section: cover_sheets[key] for section, key in key_of.items() if key in cover_sheets}
     numbers = PageNumbers(context.house.page_number, paging)
-    for section in sections:
+    for section in (*opening, *sections):
         numbers.number(section)
-    opening = Section(CONTENTS, [_add_contents_page(context, sections, covers, numbers)])
-    numbers.number(opening)
+    contents = Section(CONTENTS, [_add_contents_page(context, [*opening, *sections], covers, numbers)])
+    numbers.number(contents)
 
-    parts, common = [], study_fields(context.study)
-    for section in (opening, *sections):
+    parts = []
+    for section in (*opening, contents, *sections):
+        own = made[section].context if section in made else context
         fields = {
-            **common,
+            **study_fields(own.study, of_all_measures=own is context),
             "exhibit": section.title,
             "label": "\n".join(section.label_lines) or None,
             # In a header or a footer, &P is the page's number and && is an ampersand.
             "page": section.page_number(numbers.pattern.replace("&", "&&"), "&P"),
         }
         if section in covers:
-            own_fields = contents[key_of[section]].cover_fields(numbers)
-            parts.append(Part(None, {**fields, **own_fields, "page": ""}, covers[section]))
-        parts += [Part(page, fields, first_page=numbers.first_of(page)) for page in section.pages]
+            content = made[section].content
+            cover_fields = {**fields, **content.cover_fields(numbers), "page": ""}
+            additions = {**_definition(own), **content.cover_additions}
+            parts.append(Part(None, cover_fields, covers[section], section=section.heading, additions=additions))
+        parts += [
+            Part(page, fields, first_page=numbers.first_of(page), section=section.heading) for page in section.pages
+        ]
     return parts
+
+
+def _section(made: Made) -> Section:
+    title, context = exhibit_list.BY_KEY[made.key].title, made.context
+    title = f"{title} of {context.measure.plural}" if context.is_one_of_several else title
+    return Section(title, made.content.pages, context.label_of(made.key))
+
+
+def _definition(context: FilingContext) -> dict[str, str]:
+    """A cover says how its measure is worked out. Those of severity ratios have a sentence of their own for that."""
+    measure = context.measure
+    is_needed = measure.definition and not measure.dividend
+    return {"components": f"The {measure.in_prose} is {measure.definition}"} if is_needed else {}
 
 
 def _closing_sections(context: FilingContext, exhibits: list[Section], as_values: bool) -> list[Section]:
@@ -67,14 +106,17 @@ def _closing_sections(context: FilingContext, exhibits: list[Section], as_values
 def _add_contents_page(
     context: FilingContext, sections: list[Section], covers: Mapping[Section, str], numbers: PageNumbers
 ) -> Page:
-    titles = [context.settings.bureau, f"Trend in {context.measure.plural}", context.settings.subtitle, CONTENTS]
+    measures = listed(
+        view.measure.name if view.is_one_of_several else view.measure.plural for view in context.by_measure
+    )
+    titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
     page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0, audited=Audited.BY_LABELS)
     page.widths = [76, 16]
     for section in sections:
         page.gap()
-        page.group(": ".join([*section.label_lines[:1], section.title]))
+        page.group(section.heading)
         if section in covers:
             page.add(Cell("Cover", "link", link=covers[section]), Cell())
         for each in section.pages:
-            page.add(Cell(", ".join(each.titles[:3]), "link", link=each.sheet), Cell(numbers.of([each])))
+            page.add(Cell(each.name, "link", link=each.sheet), Cell(numbers.of([each])))
     return page

@@ -71,7 +71,7 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
         if page.rows:
             page.gap()
         if not of:
-            page.group(component.name)
+            page.group(context.title_of(component))
         for index, fit in enumerate(FITS):
             if index:
                 context.part_groups(page)

@@ -34,6 +34,9 @@ def choose_illustration(context: FilingContext) -> Illustration | None:
     """The test that the settings name. If that has no figure, it is the nearest one that has, with a warning."""
     settings = context.settings
     component, series = settings.illustration_component, settings.illustration_series
+    own = {name.casefold() for each in context.study.components for name in each.series}
+    if context.is_one_of_several and series.casefold() not in own:
+        series = ""  # It may be a series of another measure.
     if chosen := next(_candidates(context, component, series, context.study.illustrated_window), None):
         return chosen
     if named := ", ".join(filter(None, (component, series, settings.illustration_window))):
@@ -76,6 +79,7 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
     cell, difference = cited(pages.differences)
     words = ",".join(f'"{word}"' for word in _DIRECTIONS)
     direction = f'IF(ISNUMBER({cell}),CHOOSE(SIGN({cell})+2,{words}),"cannot be compared with")'
+    decimals = context.measure.decimals
     sign = (difference > 0) - (difference < 0)
     return {
         "component": component.name,
@@ -84,9 +88,11 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
         "first": first,
         "last": last,
         "target": target,
-        "actual": Live(for_series(actual.value(window.target), series), float(component.values[window.target, series])),
-        "trended": Live(*cited(pages.trended)),
-        "difference": Live(f"IF(ISNUMBER({cell}),ABS({cell}),{NA_FORMULA})", abs(difference)),
+        "actual": Live(
+            for_series(actual.value(window.target), series), float(component.values[window.target, series]), decimals
+        ),
+        "trended": Live(*cited(pages.trended), decimals),
+        "difference": Live(f"IF(ISNUMBER({cell}),ABS({cell}),{NA_FORMULA})", abs(difference), decimals),
         "direction": Live(direction, _DIRECTIONS[sign + 1]),
         "actual_page": numbers.of_cell(actual.page, actual.first_row + window.target, series + 2),
         "trended_page": numbers.of_cell(pages.trended, row, series + 3),

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
 from retro_xl.exhibits import reading_summary
-from retro_xl.exhibits.actuals import add_actual_page, add_input_page
+from retro_xl.exhibits.actuals import add_actual_page
 from retro_xl.exhibits.context import Audited, FilingContext
 from retro_xl.exhibits.exhibit import exhibit_of
+from retro_xl.exhibits.input_pages import add_input_page
+from retro_xl.exhibits.selections_page import add_selections_page
 from retro_xl.model import headings
 from retro_xl.model.fits import FITS
 from retro_xl.model.settings import SETTINGS, Settings
@@ -15,7 +17,7 @@ from retro_xl.version import VERSION
 
 _FORMULAS = {
     "Window": "A run of the periods present, as many as the points. Each is fitted at its true time, in years "
-    "since the first period, as the last column of its Actual sheet shows.",
+    "since the first period, as the column Years Since shows.",
     **{fit.title.capitalize(): fit.method for fit in FITS},
     "Trended": "The fit's value at the horizon past its window's last period. Every window is tested whose target "
     "has an actual.",
@@ -62,11 +64,13 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     """
     study = context.study
     for given, component in zip(study.shown, study.components, strict=True):
-        actual = add_actual_page(context, component)
-        source = add_input_page(context, given) if component.quotients else actual
+        actual = None if study.measured else add_actual_page(context, component)
+        source = actual if actual and not component.quotients else add_input_page(context, given)
         yield source.page, component.name, source.heading
     if study.frequency:
-        yield add_input_page(context, study.frequency).page, headings.ALL_COMPONENTS, headings.FREQUENCY
+        yield add_input_page(context, study.frequency).page, headings.OF_FREQUENCY, headings.FREQUENCY
+    if selections := add_selections_page(context):
+        yield selections.page, headings.OF_SELECTIONS, ""
 
 
 def _add_section(page: Page, name: str, rows: Mapping[str, str]) -> None:
@@ -85,8 +89,7 @@ def _filled_settings(settings: Settings) -> dict[str, str]:
 
 def _formulas(context: FilingContext) -> dict[str, str]:
     formulas = dict(_FORMULAS)
-    if context.measure.definition:
-        formulas[context.measure.name] = context.measure.definition
+    formulas |= {view.measure.name: view.measure.definition for view in context.by_measure if view.measure.definition}
     for key in context.settings.exhibits:
         formulas.update(exhibit_of(key).method_notes)
     return formulas

@@ -9,7 +9,7 @@ from retro_xl.exhibits.retro_pages import add_retro_pages, tested_points
 from retro_xl.model.fits import FITS
 from retro_xl.pages.cover import Cover, HeadedLines
 from retro_xl.pages.fields import Fields
-from retro_xl.pages.numbering import PageNumbers
+from retro_xl.pages.numbering import PageNumbers, Section
 from retro_xl.words import listed
 
 _COVER = Cover(
@@ -55,7 +55,17 @@ def _add_pages(context: FilingContext) -> Content:
             **illustration_fields(context, illustration, numbers),
         }
 
-    return Content(pages, cover_fields)
+    return Content(pages, cover_fields, _severity_citation(context))
+
+
+def _severity_citation(context: FilingContext) -> dict[str, str]:
+    """Where the test of severity ratios is, if this filing has it."""
+    severity = next((each.measure for each in context.study.measured if each.measure.dividend), None)
+    if severity is None:
+        return {}
+    label = Section("", [], context.label_of("retro", severity.key)).label_lines[:1]
+    name = label[0] if label else f"the Retrospective Test of {severity.plural}"
+    return {"boxed": f"That test is {name}, in this filing."}
 
 
 EXHIBIT = Exhibit(_add_pages, _COVER)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.projection import Projection, projection
+from retro_xl.analysis.projection import Projection, projection, selected_series
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.exhibits import score
 from retro_xl.exhibits.actuals import ActualPage, add_actual_page
@@ -14,11 +14,13 @@ from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.fit import fitted_points, latest_fits
 from retro_xl.exhibits.formulas import figure_of_series, needing
 from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages, add_score_pages, procedure_labels
+from retro_xl.exhibits.selections_page import add_selections_page
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import FITS
 from retro_xl.model.fits.fit import LatestCells
-from retro_xl.model.procedures import BASELINE, Procedure, Trend
+from retro_xl.model.procedures import BASELINE, Procedure
+from retro_xl.model.selections import Selection
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import PageNumbers
@@ -91,28 +93,42 @@ def _add_page(context: FilingContext, component: Component) -> Page:
     )
     fits = [each for fit in FITS for each in latest_fits(context, component, fit)]
     selection = _selection(context, component, [each.procedure for each in fits])
+    selections = add_selections_page(context) if selection else None
+    rate_cell = selections.by_measure[component.name, context.measure.key].future if selections else ""
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         row_of = {BASELINE: rows.add_baseline(series)}
         row_of.update({each.procedure: rows.add_fit(series, each) for each in fits})
-        if isinstance(selection, Procedure):
-            rows.add_selected_procedure(selection, row_of[selection])
-        elif selection is not None:
-            rows.add_selected_rate(series, selection)
+        if selection and series in selected_series(selection, component):
+            if isinstance(selection.future, Procedure):
+                rows.add_selected_procedure(selection.future, row_of[selection.future])
+            else:
+                rows.add_selected_rate(series, selection.future, rate_cell)
         page.gap()
-    _add_notes(context, rows, starts, selection)
+    _add_notes(context, rows, starts, selection, is_input_elsewhere=bool(selections))
     return page
 
 
-def _selection(context: FilingContext, component: Component, fitted: list[Procedure]) -> Trend | None:
-    selection = context.study.selections.get(component.name)
-    if isinstance(selection, Procedure) and selection not in (BASELINE, *fitted):
-        context.log.warn(f"{component.name} is too short for the selected {selection}, so its page shows no selection.")
-        return None
-    return selection
+def _selection(context: FilingContext, component: Component, fitted: list[Procedure]) -> Selection | None:
+    """The review projects from the latest periods on, so it shows the future trend."""
+    selection, name = context.study.selection_for(component), context.title_of(component)
+    trend = selection.future if selection else None
+    if not isinstance(trend, Procedure) or trend in (BASELINE, *fitted):
+        return selection
+    if trend.points in context.settings.points:
+        context.log.warn(f"{name} is too short for the selected {trend}, so its page shows no selection.")
+    else:
+        context.log.warn(f"The review of {name} shows no selection. To show its {trend}, add {trend.points} to Points.")
+    return None
 
 
-def _add_notes(context: FilingContext, rows: "_ReviewRows", starts: list[str], selection: Trend | None) -> None:
+def _add_notes(
+    context: FilingContext,
+    rows: "_ReviewRows",
+    starts: list[str],
+    selection: Selection | None,
+    is_input_elsewhere: bool,
+) -> None:
     page, settings = rows.page, context.settings
     start = f"the actual of {starts[0]}" if len(starts) == 1 else "each actual"
     page.note(f"Projected is {_PROJECTIONS[settings.projection]}. No trend and a selected rate start from {start}.")
@@ -123,8 +139,11 @@ def _add_notes(context: FilingContext, rows: "_ReviewRows", starts: list[str], s
     if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
         page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
     if selection is not None:
-        chosen = str(selection) if isinstance(selection, Procedure) else f"{selection:.2%} a year"
-        page.note(f"Selected by the actuary: {chosen}. {settings.reason}".strip())
+        trend, reason = selection.future, settings.reason if selection.is_a_setting else ""
+        chosen = str(trend) if isinstance(trend, Procedure) else f"{trend:.2%} a year"
+        if is_input_elsewhere and not isinstance(trend, Procedure):
+            chosen = "the future rate under Selected Trends, at the front"
+        page.note(f"Selected by the actuary: {chosen}. {reason}".strip())
 
 
 @dataclass
@@ -164,8 +183,9 @@ class _ReviewRows:
         back_test = self._back_test(series, BASELINE)
         return self.page.add(*procedure_labels(BASELINE), *self._at_rate(series, 0.0, back_test))
 
-    def add_selected_rate(self, series: int, rate: float) -> None:
-        cells = [Cell("Selected"), Cell("rate"), *self._at_rate(series, rate, [_BLANK, _BLANK])]
+    def add_selected_rate(self, series: int, rate: float, source: str) -> None:
+        """``source`` is the cell that the rate is typed in, if that is not this row's own."""
+        cells = [Cell("Selected"), Cell("rate"), *self._at_rate(series, rate, [_BLANK, _BLANK], source)]
         self.page.add(*(cell._replace(role="selected") for cell in cells))
 
     def add_selected_procedure(self, procedure: Procedure, row: int) -> None:
@@ -182,12 +202,12 @@ class _ReviewRows:
         """The cell of each actual that is trended, with that of its trend period."""
         return list(zip(map(self.actual.value, self.trend.positions), self.year_cells, strict=True))
 
-    def _at_rate(self, series: int, rate: float, back_test: list[Cell]) -> list[Cell]:
+    def _at_rate(self, series: int, rate: float, back_test: list[Cell], source: str = "") -> list[Cell]:
         """The figures of a row that has no curve: its rate is typed in, and its projections follow that."""
         cell = f"{_TREND}{self.page.next_row}"
         formulas = [needing([cell, actual], f"{actual}*(1+{cell})^{years}") for actual, years in self._starts()]
         projected = self._projected(series, self.trend.by_rate(rate), formulas)
-        return [_BLANK, _BLANK, Cell(rate, "figure", format=PERCENT), _BLANK, *back_test, *projected]
+        return [_BLANK, _BLANK, Cell(rate, "figure", source, PERCENT), _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
         """The procedure's error and rank, from the scorecard."""

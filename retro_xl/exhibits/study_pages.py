@@ -1,14 +1,19 @@
-"""The sheets of a study workbook: Settings, one for each component's data, and Frequency."""
+"""The sheets of a study workbook: Settings, one for each component's data, Frequency and Selections."""
 
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from retro_xl.exhibits.input_pages import input_formats
 from retro_xl.model import headings
 from retro_xl.model.component import Component, Valuation, valuation_label
 from retro_xl.model.periods import Calendar
+from retro_xl.model.procedures import Procedure, Trend
+from retro_xl.model.selections import Selection
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
-from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row
+from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
 from retro_xl.pages.sheet_names import SheetNames
 
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
@@ -27,8 +32,10 @@ def study_pages(settings: Settings, study: Study | None) -> list[Page]:
     elif not settings.data_workbook:
         pages.append(Page("Component 1", [], [heading_row([calendar.heading], _BLANK_SERIES)], labels=1))
     if study and study.frequency:
-        return [*pages, _data_page(headings.FREQUENCY, calendar, study.frequency)]
-    return [*pages, Page(headings.FREQUENCY, [], [heading_row([calendar.heading], [headings.FREQUENCY])], labels=1)]
+        pages.append(_data_page(headings.FREQUENCY, calendar, study.frequency))
+    else:
+        pages.append(Page(headings.FREQUENCY, [], [heading_row([calendar.heading], [headings.FREQUENCY])], labels=1))
+    return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
 
 
 def _settings_page(settings: Settings, blank: list[str]) -> Page:
@@ -43,8 +50,26 @@ def _settings_page(settings: Settings, blank: list[str]) -> Page:
     page.gap()
     page.note(
         "Each data sheet is a component, named by its tab: periods down column A, and a series in each column "
-        "beside it. Add rows, columns and sheets as you need. The Frequency sheet may stay empty."
+        "beside it. Add rows, columns and sheets as you need. The Frequency and Selections sheets may stay empty. "
+        "A selected trend is a rate such as 2.5%, a procedure such as 7 exponential, or none."
     )
+    return page
+
+
+def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
+    page = Page(sheet, [], [heading_row(headings.SELECTION_COLUMNS, ())], labels=0, widths=[20, 14, 12, 20, 20, 50])
+
+    def trend_cell(trend: Trend | None) -> Cell:
+        if trend is None or isinstance(trend, Procedure):
+            return Cell(trend and str(trend), "text")
+        return Cell(trend, "text", format=percent_for(trend))
+
+    for each in selections:
+        if not each.is_a_setting:
+            component, measure, series, reason = (
+                Cell(text or None, "text") for text in (each.component, each.measure, each.series, each.reason)
+            )
+            page.add(component, measure, series, trend_cell(each.past), trend_cell(each.own_future), reason)
     return page
 
 
@@ -52,12 +77,15 @@ def _data_page(sheet: str, calendar: Calendar, component: Component, valuations:
     """A component with several valuations has a row for each period in each of them."""
     labels = [calendar.heading, headings.VALUATION] if valuations else [calendar.heading]
     rows = [heading_row(labels, component.series)]
+    is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= 1_000
+    formats = input_formats(component) if is_of_amounts else [FIGURE] * len(component.series)
     if sheet != component.name:
         rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(component.name, "text", span=len(component.series))], []]
     page = Page(sheet, [], rows, labels=len(labels))
     tables = [([Cell(valuation_label(month))], figures) for month, figures in valuations] or [([], component)]
     for date_cell, table in tables:
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
-            cells = (Cell(None if math.isnan(value) else value, "figure", format=FIGURE) for value in values)
+            pairs = zip(values, formats, strict=True)
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=own) for value, own in pairs)
             page.add(Cell(calendar.cell(period)), *date_cell, *cells)
     return page

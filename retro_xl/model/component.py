@@ -1,10 +1,13 @@
 """A component's table of figures, and where they come from if they are worked out."""
 
-from collections.abc import Container, Sequence
+import math
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from retro_xl.model.figures import Floats
+import numpy as np
+
+from retro_xl.model.figures import Floats, finite
 from retro_xl.model.periods import Calendar
 
 
@@ -19,10 +22,16 @@ class InputColumn(NamedTuple):
 
 
 class Quotient(NamedTuple):
-    """A series that is one column of the input divided by another."""
+    """A series that is one column of the input divided by another, or else as it stands."""
 
     numerator: InputColumn
-    denominator: InputColumn
+    denominator: InputColumn | None
+
+    def in_periods(self, periods: Sequence[int]) -> list[float]:
+        """NaN where either is blank, or the denominator is zero or less."""
+        above = self.numerator.by_period()
+        below = self.denominator.by_period() if self.denominator else dict.fromkeys(periods, 1.0)
+        return [above[period] / below[period] if below[period] > 0 else math.nan for period in periods]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +59,11 @@ class Component:
         columns = [position[name] for name in kept]
         quotients = tuple(self.quotients[column] for column in columns) if self.quotients else ()
         return replace(self, series=kept, values=self.values[:, columns], quotients=quotients)
+
+
+def from_quotients(name: str, periods: Sequence[int], series: Mapping[str, Quotient]) -> Component:
+    values = np.array([quotient.in_periods(periods) for quotient in series.values()]).T
+    return Component(name, tuple(periods), tuple(series), finite(values), tuple(series.values()))
 
 
 class Valuation(NamedTuple):

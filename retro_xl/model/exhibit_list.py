@@ -13,9 +13,13 @@ class ExhibitName(NamedTuple):
     title: str
     needs_a_test: bool = False
     """True if it has nothing to show unless the data are long enough for a retrospective test."""
+    spans_measures: bool = False
+    """True if it shows every measure together. Any other is made once for each."""
 
 
 EXHIBITS = (
+    ExhibitName("summary", "Summary", spans_measures=True),
+    ExhibitName("factors", "Trend Factors", spans_measures=True),
     ExhibitName("retro", "Retrospective Test", needs_a_test=True),
     ExhibitName("fit", "Goodness of Fit"),
     ExhibitName("score", "Scorecard", needs_a_test=True),

@@ -15,3 +15,9 @@ def finite(values: Floats) -> Floats:
     """The same array, in which what overflowed is now NaN."""
     values[np.isinf(values)] = np.nan
     return values
+
+
+def middle_size(values: Floats) -> float:
+    """The median size of the figures, or 0 if there are none."""
+    sizes = np.sort(abs(values[~np.isnan(values)]))
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0

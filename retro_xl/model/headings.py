@@ -11,6 +11,14 @@ COMPONENT = "Component"
 VALUATION = "Valuation"
 YEARS_SINCE = "Years Since"
 EXCLUDED = "Excluded from every fit and test"
+ANNUAL_TRENDS = "Annual Trend and R², by Points"
+"""On a summary page, the data end here."""
+
+# The Selections sheet of a study, and the page of a filing that is read back as one.
+SELECTIONS = "Selections"
+SELECTION_COLUMNS = ("Component", "Measure", "Series", "Past trend", "Future trend", "Reason")
+EVERY_COMPONENT, EVERY_MEASURE = "All components", "All measures"
+RATE, AS_PAST = "Rate", "As past"
 
 # The Method sheet, which a later build or an audit reads.
 INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"
@@ -19,19 +27,27 @@ SECTIONS = (
     *(INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION),
     *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION),
 )
-ALL_COMPONENTS = "(claim frequency)"
+OF_FREQUENCY, OF_SELECTIONS = "(claim frequency)", "(selections)"
+"""In the list of data sheets, these stand where a component's name would."""
 FIGURES_LABEL, CHECKSUM_LABEL = "Figures", "Checksum of its figures"
 AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
 
 
 def series_heading(measure: str, series: str) -> str:
     """'Loss Ratio (Incur)', or 'Loss Ratio Average (Pd & Inc)' where the name has its own brackets."""
-    if series == measure:
+    if series == measure or not measure:
         return series
     return f"{measure} {series}" if series.find("(") > 0 else f"{measure} ({series})"
 
 
 def series_name(measure: str, heading: str) -> str:
     """The inverse of `series_heading`."""
+    if not measure:
+        return heading
     name = heading.removeprefix(f"{measure} ")
     return name[1:-1] if name.startswith("(") and name.endswith(")") else name
+
+
+def reason_label(measure: str) -> str:
+    """What stands before a reason, under the rows of its component."""
+    return f"Reason ({measure}): "

@@ -1,13 +1,55 @@
-"""A measure is what is trended, such as the loss ratio or the severity ratio."""
+"""A measure is what is trended, such as the loss ratio or the claim frequency."""
 
+import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from retro_xl.model.headings import series_heading
+from retro_xl.model.quantities import Quantity
 from retro_xl.words import plural
 
 LOSS_RATIO, SEVERITY_RATIO = "Loss Ratio", "Severity Ratio"
 MIXED = "Value"
 """The measure of series that hold different things, such as premium and claim counts."""
+
+
+class MeasureKind(NamedTuple):
+    """A measure that the setting Measures can ask for."""
+
+    title: str
+    in_sheet_name: str
+    numerator: Quantity
+    denominator: Quantity
+    quantity: Quantity
+    """What the heading of a column names if it holds this measure ready-made."""
+    is_a_part: bool = False
+    """True for frequency and severity, whose trends multiply to give that of the losses."""
+
+    @property
+    def key(self) -> str:
+        return _as_key(self.title)
+
+
+def _as_key(name: str) -> str:
+    return "-".join(re.findall(r"[^\W_]+", name.lower()))
+
+
+LOSS_RATIO_KIND = MeasureKind(LOSS_RATIO, "LR", Quantity.LOSSES, Quantity.PREMIUM, Quantity.RATIO)
+FREQUENCY_KIND = MeasureKind("Frequency", "Freq", Quantity.COUNTS, Quantity.EXPOSURES, Quantity.FREQUENCY, True)
+SEVERITY_KIND = MeasureKind("Severity", "Sev", Quantity.LOSSES, Quantity.COUNTS, Quantity.SEVERITY, True)
+PURE_PREMIUM_KIND = MeasureKind("Pure Premium", "PP", Quantity.LOSSES, Quantity.EXPOSURES, Quantity.PURE_PREMIUM)
+MEASURE_KINDS = {kind.key: kind for kind in (LOSS_RATIO_KIND, FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND)}
+
+
+def measure_key(name: str) -> str:
+    """What settings and CSV call a measure: 'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is cost-index."""
+    key = _as_key(name)
+    kinds = [
+        kind.key
+        for kind in MEASURE_KINDS.values()
+        if kind.key.replace("-", "") in key.replace("-", "") or key == kind.in_sheet_name.lower()
+    ]
+    return kinds[0] if len(kinds) == 1 else key
 
 
 @dataclass(frozen=True)
@@ -16,9 +58,17 @@ class Measure:
     """In the singular, and with capitals as in a title."""
     decimals: int
     dividend: "Measure | None" = None
-    """The data that are divided by claim frequency to give this measure. None if it is the data as they stand."""
+    """The data that are divided by claim frequency to give this measure, if that is how it is worked out."""
     foreign: frozenset[str] = frozenset()
     """The series whose own names say that they hold something else."""
+    definition: str = ""
+    """How it is worked out, for the Method sheet. It is empty for data as they stand."""
+    is_the_data: bool = True
+    """True if it is what the user's own titles speak of."""
+
+    @property
+    def key(self) -> str:
+        return measure_key(self.name)
 
     def heading(self, series: str, stem: str = "") -> str:
         """'Loss Ratio (Incur)', or with another stem in place of the name. A foreign series stands alone."""
@@ -33,20 +83,16 @@ class Measure:
         """The name as it stands within a sentence. A word in capitals, such as ALAE, keeps them."""
         return " ".join(word.lower() if word.istitle() else word for word in self.name.split())
 
-    @property
-    def definition(self) -> str:
-        """How it is worked out, for the Method sheet. It is empty for data as they stand."""
-        if self.dividend is None:
-            return ""
-        return f"{self.dividend.name} divided by claim frequency, in the periods that have one."
-
     def own_wording(self, text: str) -> str:
         """A title that the user gave the data, as it applies to this measure. It is empty if it does not apply."""
-        return text if self.dividend is None else _as_severity(text)
+        if self.dividend:
+            return _as_severity(text)
+        return text if self.is_the_data else ""
 
     def per_claim(self) -> "Measure":
         """The measure that dividing this one by claim frequency gives."""
-        return Measure(_as_severity(self.name) or SEVERITY_RATIO, self.decimals, self)
+        definition = f"{self.name} divided by claim frequency, in the periods that have one."
+        return Measure(_as_severity(self.name) or SEVERITY_RATIO, self.decimals, self, definition=definition)
 
 
 def _as_severity(text: str) -> str:

@@ -3,6 +3,7 @@
 That number is all that a fit needs. The calendar turns it into a label, and into the span of time that it stands for.
 """
 
+from calendar import monthrange
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -122,17 +123,37 @@ class Calendar:
             shift -= 12
         return period + shift + self.step - self.length
 
+    @property
+    def by_year(self) -> "Calendar":
+        """The calendar of whole years on the same basis, such as the accident years behind accident quarters."""
+        if self.is_off_cycle:
+            return Calendar(basis=self.basis)
+        return replace(self, step=12, is_rolling=False)
+
+    def middle(self, period: int) -> float:
+        """The average accident date, in months. Policies run a year, which puts theirs six months later."""
+        return self.start(period) + self.length / 2 + (6 if self.basis == "policy" else 0)
+
     def midpoint(self, period: int) -> date:
-        """The average accident date. Policies run a year, which puts theirs six months later."""
-        middle = self.start(period) + self.length // 2
-        year, month = divmod(middle + (6 if self.basis == "policy" else 0), 12)
-        return date(year, month + 1, 15 if self.length % 2 else 1)
+        """The average accident date. The middle of a month is its 15th."""
+        middle = self.middle(period)
+        year, month = divmod(int(middle), 12)
+        return date(year, month + 1, 1 if middle.is_integer() else 15)
 
     def years_to(self, period: int, day: date) -> float:
         """Whole months from the period's midpoint to the day, over 12."""
         start = self.midpoint(period)
         months = (day.year - start.year) * 12 + day.month - start.month
         return (months - 1 if day.day < start.day else months) / 12
+
+
+def months_after(day: date, months: float) -> date:
+    """The day so many whole or half months later. Half a month takes the 1st to the 15th, and that to the next 1st."""
+    whole, number = int(months), day.day
+    if months != whole:
+        whole, number = (whole + 1, number - 14) if number > 14 else (whole, number + 14)
+    year, month = divmod(day.year * 12 + day.month - 1 + whole, 12)
+    return date(year, month + 1, min(number, monthrange(year, month + 1)[1]))
 
 
 def long_date(day: date) -> str:

@@ -9,6 +9,7 @@ from datetime import date
 
 from retro_xl import limits
 from retro_xl.model import exhibit_list
+from retro_xl.model.measures import MEASURE_KINDS, measure_key
 from retro_xl.model.periods import MONTHS, month_named
 from retro_xl.words import listed, runs
 
@@ -70,6 +71,15 @@ def exhibit_keys(text: str) -> tuple[str, ...]:
     if not keys or keys - set(exhibit_list.BY_KEY):
         raise ValueError(f"one or more of {', '.join(exhibit_list.BY_KEY)}")
     return tuple(key for key in exhibit_list.BY_KEY if key in keys)
+
+
+def measure_keys(text: str) -> tuple[str, ...]:
+    """They stay in the order in which they were typed, which is that of their exhibits."""
+    joined = re.sub(r"(?i)\b(loss|pure) ", r"\1-", text)
+    keys = dict.fromkeys(measure_key(word) for word in re.findall(r"[^,;\s]+", joined) if word != "and")
+    if not keys or keys.keys() - MEASURE_KINDS.keys():
+        raise ValueError(f"one or more of {', '.join(MEASURE_KINDS)}")
+    return tuple(keys)
 
 
 def month(text: str) -> int:

@@ -10,7 +10,8 @@ from retro_xl.errors import Log, Place
 from retro_xl.model import defaults, exhibit_list
 from retro_xl.model import setting_values as values
 from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, Fit, parse_fit
-from retro_xl.model.measures import LOSS_RATIO, Measure
+from retro_xl.model.measures import LOSS_RATIO, MEASURE_KINDS, Measure
+from retro_xl.model.periods import months_after
 from retro_xl.words import listed
 
 LONGEST_TEXT = 2_000
@@ -43,12 +44,27 @@ def _names(label: str, if_blank: str) -> Any:
     return _setting("", label, f"Names, with ; between them. {if_blank}", may_be_long=True)
 
 
+def _columns(label: str) -> Any:
+    return _setting("", label, "For Measures: the columns, with ; between them. Blank goes by the headings.")
+
+
 @dataclass(frozen=True)
 class Settings:
     """Field names and labels are part of the study format: add to them, never rename them."""
 
     bureau: str = _setting("", "Bureau", "The name at the head of each cover. Blank prints none.")
     measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
+    measures: tuple[str, ...] = _setting(
+        (),
+        "Measures",
+        f"To work out from the data: any of {listed(MEASURE_KINDS)}. Blank trends the data as they stand.",
+        values.measure_keys,
+        as_text=", ".join,
+    )
+    losses: str = _columns("Losses")
+    counts: str = _columns("Claim counts")
+    exposures: str = _columns("Exposures")
+    premium: str = _columns("Premium")
     subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
     basis: str = _choice(
         "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
@@ -105,8 +121,18 @@ class Settings:
     trend_years: float | None = _setting(
         None, "Trend period", "Years from the midpoint of the latest period, for the current review.", values.years
     )
-    trend_to: date | None = _setting(
-        None, "Trend to", "Or the future date, such as 2008-12-01. Give one of the two.", values.day
+    trend_to: date | None = _setting(None, "Trend to", "Or the future date, such as 2008-12-01.", values.day)
+    effective_date: date | None = _setting(
+        None, "Effective date", "Or the day that the new rates start. Give one of the three.", values.day
+    )
+    policy_months: int | None = _setting(
+        None, "Policy months", "How long a policy runs. Blank is 12.", values.whole_number(1, 120)
+    )
+    rates_months: int | None = _setting(
+        None, "Rates months", "How long the new rates will be in effect. Blank is 12.", values.whole_number(1, 120)
+    )
+    experience: str = _setting(
+        "", "Experience years", "The years that get factors, such as 2021-2025. Blank takes the latest five."
     )
     averaged: int = _setting(
         1,
@@ -140,11 +166,22 @@ class Settings:
     data_sheet: str = _setting("", "Data sheet", "The sheet of that workbook. Blank reads them all.", is_filed=False)
     data_range: str = _setting("", "Data range", "Such as B4:F22, or B:F. Blank reads the whole sheet.", is_filed=False)
     data_flags: str = _setting("", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False)
+    rolled_from: str = _setting(
+        "",
+        "Rolled forward from",
+        "Filled in from last year's filing, to warn of dates and reasons that have not moved on. Blank does not.",
+        is_filed=False,
+    )
+
+    @property
+    def terms(self) -> tuple[int, int]:
+        """The months that a policy runs, and that the rates are in effect."""
+        return self.policy_months or 12, self.rates_months or 12
 
     @property
     def future_date(self) -> date | None:
-        """The date that is trended to."""
-        return self.trend_to
+        """The date that is trended to. The average accident comes half of each term after the rates take effect."""
+        return months_after(self.effective_date, sum(self.terms) / 2) if self.effective_date else self.trend_to
 
     def text(self, key: str) -> str:
         """A setting as one would type it."""
@@ -158,7 +195,7 @@ class Settings:
 
 
 _LABEL_KEYS = {f"{key}_label": key for key in exhibit_list.BY_KEY}
-_FUTURE_DATE_KEYS = ("trend_years", "trend_to")
+_FUTURE_DATE_KEYS = ("trend_years", "trend_to", "effective_date")
 """Each says how far to trend, so one that is given takes the place of the others."""
 
 

@@ -3,18 +3,24 @@
 import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from retro_xl.model.component import Component, InputColumn, Quotient, Valuation
-from retro_xl.model.measures import Measure
+from retro_xl.model.component import Component, InputColumn, Quotient, Valuation, from_quotients
+from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
 from retro_xl.model.periods import Calendar
-from retro_xl.model.procedures import Trend
 from retro_xl.model.reading_report import ReadingReport
+from retro_xl.model.selections import Selection, selection_for
 from retro_xl.model.settings import Settings
+
+
+class Measured(NamedTuple):
+    """One of the measures that the setting Measures asks for, with its figures for each component."""
+
+    measure: Measure
+    actuals: tuple[Component, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +32,24 @@ class Study:
     calendar: Calendar
     settings: Settings
     measure: Measure
-    """What is fitted."""
+    """What is fitted. A study of several measures stands for the first; `by_measure` has them all."""
     data: tuple[Component, ...]
     """Everything that was read, for a new study to keep. Otherwise it is the same as ``shown``."""
     shown: tuple[Component, ...]
     """The components and series that the settings choose."""
     frequency: Component | None = None
     """Claim frequency: one series for all components, or one named for each."""
+    measured: tuple[Measured, ...] = ()
+    """There are none unless the setting Measures is in use."""
     valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
     """By component, for those that have several. The data are the latest."""
     reading: ReadingReport = ReadingReport()
     excluded: frozenset[int] = frozenset()
     first_comparable: int | None = None
     illustrated_window: tuple[int, int] | None = None
-    selections: Mapping[str, Trend] = field(default_factory=dict)
-    """By the component's name."""
+    selections: tuple[Selection, ...] = ()
+    experience: tuple[int, ...] = ()
+    """The years that factors are wanted for, as periods of the calendar by year."""
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
@@ -51,8 +60,24 @@ class Study:
     """The user's own workbook, if the study reads its data from there."""
 
     @cached_property
+    def by_measure(self) -> tuple["Study", ...]:
+        """This study, and the same study of each further measure."""
+        return (self, *(replace(self, measure=each.measure) for each in self.measured[1:]))
+
+    def title_of(self, component: Component) -> str:
+        """What heads a component's pages. Where there are several measures, it names this one."""
+        return f"{component.name}: {self.measure.name}" if len(self.measured) > 1 else component.name
+
+    def selection_for(self, component: Component) -> Selection | None:
+        """What is selected for this measure."""
+        measures = [each.measure.key for each in self.measured] or [self.measure.key]
+        return selection_for(self.selections, component.name, self.measure.key, measures)
+
+    @cached_property
     def actuals(self) -> tuple[Component, ...]:
         """What the Actual pages show: the measure, for each component that is shown."""
+        if self.measured:
+            return next(each.actuals for each in self.measured if each.measure is self.measure)
         return tuple(map(self._over_frequency, self.shown)) if self.measure.dividend else self.shown
 
     @cached_property
@@ -84,7 +109,7 @@ class Study:
 
     def not_comparable(self, component: Component) -> frozenset[int]:
         """The periods that a severity exhibit of the same study lacks. Figures that need one are boxed."""
-        if component.quotients:
+        if self.measure.dividend or (self.measured and self.measure.key != LOSS_RATIO_KIND.key):
             return frozenset()
         lacking = set(component.periods) - set(self._frequencies(component)) if self.frequency else set()
         too_early = {period for period in component.periods if period < (self.first_comparable or 0)}
@@ -101,18 +126,18 @@ class Study:
                 digest.update("".join(lines).encode())
         return digest.hexdigest()
 
-    def _frequency_column(self, component: Component) -> InputColumn:
+    def frequency_of(self, component: Component) -> InputColumn:
+        """The column of claim frequencies that goes with a component, in a study that has them."""
         assert self.frequency
         is_shared = len(self.frequency.series) == 1
         return InputColumn(self.frequency, 0 if is_shared else self.frequency.series.index(component.name))
 
     def _frequencies(self, component: Component) -> dict[int, float]:
         """The component's claim frequency, in each period that has one."""
-        return {period: value for period, value in self._frequency_column(component).by_period().items() if value > 0}
+        return {period: value for period, value in self.frequency_of(component).by_period().items() if value > 0}
 
     def _over_frequency(self, given: Component) -> Component:
-        frequencies, denominator = self._frequencies(given), self._frequency_column(given)
-        kept = given.in_periods(frequencies)
-        values = kept.values / np.array([frequencies[period] for period in kept.periods])[:, None]
-        quotients = tuple(Quotient(InputColumn(given, column), denominator) for column in range(len(given.series)))
-        return Component(given.name, kept.periods, given.series, values, quotients)
+        frequency = self.frequency_of(given)
+        periods = given.in_periods(self._frequencies(given)).periods
+        series = {name: Quotient(InputColumn(given, column), frequency) for column, name in enumerate(given.series)}
+        return from_quotients(given.name, periods, series)

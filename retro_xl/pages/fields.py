@@ -12,6 +12,8 @@ class Live(NamedTuple):
 
     formula: str
     value: float | str
+    decimals: int = 0
+    """Of a figure."""
 
 
 Fields = Mapping[str, str | Live | None]

@@ -1,14 +1,14 @@
 """The order of a workbook's sheets, and their page numbers."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from retro_xl.pages.fields import Fields, fill
 from retro_xl.pages.page import Page
 
-_NUMBER_IN_LABEL = re.compile(r"\w*\d[\w.-]*|(?<= )[A-Z]{1,4}$")
+NUMBER_IN_LABEL = re.compile(r"\w*\d[\w.-]*|(?<= )[A-Z]{1,4}$")
 """The 6b of 'Exhibit 6b', or the IV of 'Exhibit IV'."""
 
 
@@ -35,9 +35,14 @@ class Section:
     def label_lines(self) -> list[str]:
         return [line.strip() for line in re.split(r"\s/\s|\n", self.label) if line.strip()]
 
+    @property
+    def heading(self) -> str:
+        """What the contents and the bookmarks call it."""
+        return ": ".join([*self.label_lines[:1], self.title])
+
     def page_number(self, pattern: str, page: str) -> str:
         """'6b.2' in the house style, or plain '2' where the label has no number."""
-        number = _NUMBER_IN_LABEL.search("".join(self.label_lines[:1]))
+        number = NUMBER_IN_LABEL.search("".join(self.label_lines[:1]))
         if number is None and "{exhibit_number}" in pattern:
             return page
         return fill(pattern, {"exhibit_number": number[0].rstrip(".") if number else "", "page": page})
@@ -88,6 +93,9 @@ class Part(NamedTuple):
     fields: Fields
     cover: str = ""
     first_page: int = 1
+    section: str = ""
+    additions: Mapping[str, str] = {}
+    """By a placeholder's name: a sentence to follow the cover's first paragraph that has it."""
 
 
 def plain_parts(title: str, pages: list[Page], paging: Callable[[Page], Paging]) -> list[Part]:

@@ -54,7 +54,7 @@ class LineLook(NamedTuple):
 
 
 class ChartLine(NamedTuple):
-    """A line of a chart, drawn from these rows of a sheet. Its x is in the second column, and its y in ``column``."""
+    """A line of a chart, drawn from these rows of a sheet, with its y in ``column``. With no name it has no legend."""
 
     name: str
     look: LineLook
@@ -64,6 +64,7 @@ class ChartLine(NamedTuple):
     column: int
     x: Sequence[float]
     y: Sequence[float]
+    x_column: int = 2
 
 
 class Chart(NamedTuple):
@@ -71,6 +72,7 @@ class Chart(NamedTuple):
     x_title: str
     y_title: str
     lines: list[ChartLine]
+    starts_at_zero: bool = True
 
 
 class Row(NamedTuple):
@@ -81,7 +83,8 @@ class Row(NamedTuple):
     """Its cells share the width of the page."""
     starts_group: bool = False
     starts_page: bool = False
-    chart: Chart | None = None
+    charts: Sequence[Chart] = ()
+    """They share the width of the page."""
 
     def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0."""
@@ -105,6 +108,14 @@ class Page:
     widths: Sequence[float] = ()
     """For a page of text, which wraps: each column's width in digits."""
     rows: list[Row] = field(default_factory=list)
+    decimals: int | None = None
+    """Its figures' own, in a workbook whose measures differ in that."""
+    listed_as: str = ""
+
+    @property
+    def name(self) -> str:
+        """What the contents and the bookmarks call it."""
+        return self.listed_as or ", ".join(self.titles[:3])
 
     @property
     def head(self) -> list[Row]:
@@ -120,6 +131,9 @@ class Page:
 
     def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
         """Add a row, and return its number."""
+        if self.decimals is not None:
+            own = figure_with(self.decimals)
+            cells = tuple(cell._replace(format=own) if cell.format == FIGURE else cell for cell in cells)
         self.rows.append(Row(cells, starts_group=starts_group))
         return self.next_row - 1
 
@@ -148,6 +162,21 @@ class Page:
     def ref(self, address: str) -> str:
         """An address on this page, as another page's formula writes it."""
         return f"{quoted(self.sheet)}!{address}"
+
+
+def figure_with(decimals: int) -> str:
+    """The number format of a figure that has decimals of its own, and marks its thousands."""
+    return f"{FIGURE} {decimals}"
+
+
+def own_decimals(number_format: str) -> int | None:
+    """The inverse of `figure_with`."""
+    return int(number_format.split()[1]) if number_format.startswith(f"{FIGURE} ") else None
+
+
+def percent_for(rate: float) -> str:
+    """The number format that shows all of a typed rate, such as 1.125%."""
+    return PERCENT if round(rate * 100, 2) == round(rate * 100, 9) else "0.0000%"
 
 
 def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:

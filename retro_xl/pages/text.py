@@ -1,8 +1,10 @@
 """A page as plain text, for reading in a terminal."""
 
+import math
 from collections.abc import Iterable
+from decimal import Decimal
 
-from retro_xl.pages.page import FIGURE, PERCENT, Cell, Figures, Page
+from retro_xl.pages.page import FIGURE, Cell, Figures, Page, own_decimals
 from retro_xl.words import fixed
 
 
@@ -10,8 +12,10 @@ def shown(value: float | str | None, number_format: str, decimals: int) -> str:
     """A cell as its number format prints it."""
     if value is None or isinstance(value, str):
         return value or ""
-    if number_format == PERCENT and value == value:
-        return f"{fixed(value * 100, 2)}%"
+    if number_format.endswith("%") and value == value:
+        return f"{fixed(value * 100, len(number_format) - len('0.%'))}%"
+    if (places := own_decimals(number_format)) is not None and math.isfinite(value):
+        return f"{Decimal(fixed(value, places)):,}"
     if number_format == FIGURE or number_format.startswith("0") or value != value:
         return fixed(value, decimals if number_format == FIGURE else len(number_format.partition(".")[2]))
     return f"{value:.10g}"

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.saving import check_output, replacing
 from retro_xl.printing import excel, libreoffice
+from retro_xl.printing.bookmarks import Bookmark, with_bookmarks
 
 if TYPE_CHECKING:
     from retro_xl.excel.safe_xlwings import xlwings
@@ -41,12 +42,12 @@ def check_pdf(path: Path, force: bool = False) -> None:
     check_output(path, (), force, _objection)
 
 
-def write_pdf(workbook: Path, path: Path, programs: Sequence[Printer]) -> None:
+def write_pdf(workbook: Path, path: Path, programs: Sequence[Printer], bookmarks: Sequence[Bookmark] = ()) -> None:
     """The first program that succeeds prints a copy, so that nothing locks or saves the workbook itself."""
     failures = []
     for printer in programs:
         try:
-            data = _sealed(_printed(workbook, printer))
+            data = _sealed(_bookmarked(_printed(workbook, printer), bookmarks))
         except (RetroError, OSError) as error:
             failures.append(str(error))
             continue
@@ -71,11 +72,18 @@ def _printed(workbook: Path, printer: Printer) -> bytes:
         return draft.read_bytes() if draft.exists() else b""
 
 
+def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
+    if not data.startswith(b"%PDF") or b"%%EOF" not in data.rpartition(b"startxref")[2]:
+        raise RetroError("The program gave no complete PDF.")
+    try:
+        return with_bookmarks(data, bookmarks) if bookmarks else data
+    except Exception as error:  # pypdf meets a damaged file with errors of many kinds.
+        raise RetroError(f"The program gave a PDF that cannot be read ({error}).") from error
+
+
 def _sealed(data: bytes) -> bytes:
     """A comment before the last startxref moves nothing that the file points to."""
     before, keyword, after = data.rpartition(b"startxref")
-    if not data.startswith(b"%PDF") or b"%%EOF" not in after:
-        raise RetroError("The program gave no complete PDF.")
     return b"%s%%retro-xl %s\n%s%s" % (before, hashlib.sha256(data).hexdigest().encode(), keyword, after)
 
 

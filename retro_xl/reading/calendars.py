@@ -43,7 +43,10 @@ def check_calendar(study: Study, places: Places, log: Log) -> None:
     calendar = study.calendar
     if calendar.year_starts is not None or study.settings.future_date is None:
         return
-    label, place = calendar.label(study.latest), places.get("trend_to") or Place(study.source)
+    label, place = (
+        calendar.label(study.latest),
+        places.get("trend_to") or places.get("effective_date") or Place(study.source),
+    )
     remedy = "Give its first month in the setting Year starts, as with --set year_starts=July."
     if calendar.named_by is NamedBy.BOTH:
         log.problem(f"{label} cannot be trended to a date until it is known when the year starts. {remedy}", place)

@@ -7,13 +7,15 @@ from dataclasses import replace
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import text_of
 from retro_xl.model.component import Component
-from retro_xl.model.fits import parse_fit
 from retro_xl.model.periods import Calendar, long_date
-from retro_xl.model.procedures import BASELINE, Procedure, Trend
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
+from retro_xl.reading.input_columns import AMOUNT_SETTINGS, Named, columns_of, narrowed
 from retro_xl.reading.period_labels import period_among, span_among, stamp
 from retro_xl.words import listed
+
+_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
+_YEARS_BACK = 100
 
 Places = Mapping[str, Place | None]
 """Where each setting that was given was typed, by its key."""
@@ -28,7 +30,13 @@ class Chooser:
     def shown(self, components: Sequence[Component]) -> list[Component]:
         by_name = {each.name: each for each in components}
         shown = [by_name[name] for name in self.names("components", list(by_name))]
-        if self.settings.series:
+        if self.settings.series and self.settings.measures:
+            named = self.amounts(components)
+            columns = [column for each in shown for column in columns_of(each, named)]
+            bases = [each.basis for each in columns if each.basis and each.quantity in AMOUNT_SETTINGS]
+            series = self.names("series", [*(each.name for each in columns), *bases])
+            shown = [narrowed(each, series, named) for each in shown]
+        elif self.settings.series:
             series = self.names("series", [name for each in shown for name in each.series])
             shown = [each.with_series(series) for each in shown]
         for each in shown:
@@ -36,8 +44,13 @@ class Chooser:
                 self.log.warn(f"{each.name} has none of the series shown. It is left out.", Place(self.source))
         return [each for each in shown if each.series]
 
-    def applied(self, study: Study, every_component: Sequence[str]) -> Study:
-        """The study with the periods, the selections and the charted series that its settings name."""
+    def amounts(self, components: Sequence[Component]) -> Named:
+        """The columns that the settings name as losses, claim counts, exposures or premium."""
+        known = [name for each in components for name in each.series]
+        return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
+
+    def applied(self, study: Study) -> Study:
+        """The study with the periods and the charted series that its settings name."""
         settings, calendar = self.settings, study.calendar
         periods = sorted({period for each in study.data for period in each.periods})
         if not calendar.is_whole(settings.horizon):
@@ -49,16 +62,23 @@ class Chooser:
         if settings.first_comparable and first_comparable is None:
             example = calendar.label(periods[-1])
             self.problem("first_comparable", f"cannot be '{settings.first_comparable}'. Write it like {example}.")
-        if settings.trend_to and (study.trend_period or 0) <= 0:
-            midpoint = long_date(calendar.midpoint(study.latest))
-            self.problem("trend_to", f"must come after {midpoint}, the midpoint of the latest {calendar.noun}.")
+        if settings.future_date and (study.trend_period or 0) <= 0:
+            midpoint = f"{long_date(calendar.midpoint(study.latest))}, the midpoint of the latest {calendar.noun}"
+            if settings.trend_to:
+                self.problem("trend_to", f"must come after {midpoint}.")
+            else:
+                self.problem("effective_date", f"must put the average accident date after {midpoint}.")
+        for key in ("policy_months", "rates_months"):
+            if getattr(settings, key) and not settings.effective_date:
+                self.log.warn(f"{SETTINGS[key].label} is not used, since Effective date is blank.", self.places[key])
+        series = [name for view in study.by_measure for each in view.actuals for name in each.series]
         return replace(
             study,
             excluded=self.excluded(periods, calendar),
+            experience=self.experience([period for period in periods if period <= study.latest], calendar),
             first_comparable=first_comparable,
             illustrated_window=window,
-            selections=self.selections([each.name for each in study.shown], every_component),
-            charted_series=self.charted([name for each in study.shown for name in each.series]),
+            charted_series=self.charted(series),
         )
 
     def problem(self, key: str, text: str) -> None:
@@ -88,7 +108,7 @@ class Chooser:
 
     def excluded(self, periods: Sequence[int], calendar: Calendar) -> frozenset[int]:
         found = set()
-        for text in filter(None, map(str.strip, re.split(r"[;,\n]|(?<=\d{4}) +(?=\d{4})", self.settings.exclude))):
+        for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.exclude))):
             named = periods_named(text, periods, calendar)
             if not named and (label := stamp(text)) and label.may_be_split:
                 both = f"{label.year}; {label.year + 1}"
@@ -100,24 +120,22 @@ class Chooser:
             found.update(named)
         return frozenset(found)
 
-    def selections(self, components: Sequence[str], every_component: Sequence[str]) -> dict[str, Trend]:
-        every = {name.casefold(): name for name in every_component}
-        general: dict[str, Trend] = {}
-        named: dict[str, Trend] = {}
-        for part in filter(None, map(str.strip, re.split(r"[;\n]", self.settings.selected))):
-            name, _, text = map(text_of, part.rpartition(":"))
-            selection = _selection(text.lower())
-            if selection is None:
-                self.problem("selected", f"cannot be '{text}'. Write 7 exponential, 5 linear, none, or -2.5%.")
-            elif isinstance(selection, Procedure) and selection.points not in (1, *self.settings.points):
-                self.problem("selected", f"is {selection}, but Points does not include {selection.points}. Add it.")
-            elif not name:
-                general = dict.fromkeys(components, selection)
-            elif name.casefold() in every:
-                named[every[name.casefold()]] = selection
-            else:
-                self.log.warn(f"Selected trend names '{name}', which is not a component here.", self.places["selected"])
-        return general | named
+    def experience(self, periods: Sequence[int], calendar: Calendar) -> tuple[int, ...]:
+        """The years named, or else the latest five that end by the latest period and start within the data."""
+        by_year, end = calendar.by_year, calendar.start(periods[-1]) + calendar.length
+        near = range(periods[-1] // 12 * 12 - 12 * _YEARS_BACK, periods[-1] + 13, 12)
+        if not self.settings.experience:
+            whole = [year for year in near if by_year.start(year) + 12 <= end]
+            return tuple([year for year in whole if by_year.start(year) >= calendar.start(periods[0])] or whole[-1:])[
+                -5:
+            ]
+        found = set()
+        for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.experience))):
+            if not (named := periods_named(text, near, by_year)):
+                example = f"{by_year.label(near[-6])}-{by_year.label(near[-2])}"
+                self.problem("experience", f"cannot be '{text}'. Give years up to the data's, such as {example}.")
+            found.update(named)
+        return tuple(sorted(found))
 
 
 def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
@@ -129,18 +147,3 @@ def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list
         if span:
             return [period for period in periods if span[0] <= period < span[1] + own.step]
     return []
-
-
-def _selection(text: str) -> Trend | None:
-    if text in ("none", "no trend"):
-        return BASELINE
-    if match := re.fullmatch(r"([-+]?\d*\.?\d+) ?(%?)", text.replace("\u2212", "-")):
-        rate = float(f"{match[1]}e{-2 if match[2] else 0}")
-        # Excel stores -2.5% as -0.025. A bare 7 might be points or percent, so it is refused.
-        return rate if rate > -1 and (match[2] or rate < 1) else None
-    words = [word for word in re.findall(r"\d+|[a-z']+", text) if word not in ("point", "points", "pt")]
-    try:
-        points, fit = sorted(words)
-        return Procedure(parse_fit(fit), int(points)) if int(points) > 1 else None
-    except ValueError:
-        return None

@@ -40,7 +40,7 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
                 place,
                 "components with absent periods",
             )
-        if lacking := sorted(set(shown.periods) - set(actual.periods)):
+        if study.measure.dividend and (lacking := sorted(set(shown.periods) - set(actual.periods))):
             log.warn(
                 f"{component.name} has no frequency for {listed(map(calendar.label, lacking), 12)}, "
                 "so its severity ratios leave that out.",
@@ -48,15 +48,16 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
                 "components that lack a frequency",
             )
         _report_cells(study, shown.in_periods(component.periods), data, log)
+        _report_constants(study, component if study.measured else shown.in_periods(component.periods), data, log)
         if 0 < np.nanmax(abs(component.values), initial=0) < 10.0 ** (1 - study.measure.decimals):
             log.warn(f"{component.name}'s figures show one digit or none. Raise the Decimals setting.", place)
 
 
 def _report_cells(study: Study, component: Component, data: InputData, log: Log) -> None:
-    values = component.values
+    values, divided = component.values, ", and those that are divided by it," if study.measured else ""
     for flawed, kind, fault in (
         (np.isnan(values), "blank, n/a or error cells", "has no value. The figures that need it are n/a."),
-        (values <= 0, "values of zero or less", "is {:g}. The exponential figures that need it are n/a."),
+        (values <= 0, "values of zero or less", f"is {{:g}}. The exponential figures that need it{divided} are n/a."),
         (
             _slips(values),
             "values far from their neighbours",
@@ -67,10 +68,13 @@ def _report_cells(study: Study, component: Component, data: InputData, log: Log)
             series, period = component.series[column], component.periods[row]
             what = f"{component.name}, {series}, {study.calendar.label(period)}"
             log.warn(f"{what} {fault.format(values[row, column])}", data.place(component.name, series, period), kind)
-    latest = slice(-study.settings.points[0], None)
+
+
+def _report_constants(study: Study, component: Component, data: InputData, log: Log) -> None:
+    values, latest = component.values, slice(-study.settings.points[0], None)
     for column in np.flatnonzero((values[latest] == values[-1]).all(axis=0) & (len(values) > 1)).tolist():
         log.warn(
-            f"{component.name}, {component.series[column]} is constant over "
+            f"{study.title_of(component)}, {component.series[column]} is constant over "
             f"{study.calendar.span(component.periods[latest])}, so R² there is n/a.",
             data.place(component.name),
             "constant series",
@@ -105,9 +109,12 @@ def check_length(study: Study, data: InputData, log: Log) -> None:
     has_test = [bool(testable_windows(each.periods, points, settings.horizon)) for each in study.components]
     has_fit = any(len(each.periods) >= points for each in study.components)
     needs_only_a_fit = any(not exhibit_list.BY_KEY[key].needs_a_test for key in settings.exhibits)
+    shows_no_test = all(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
+    if shows_no_test and all(each.periods for each in study.components):
+        return
     is_useful = any(has_test) or (has_fit and needs_only_a_fit)
     for component, is_tested in zip(study.components, has_test, strict=True):
-        text = f"{component.name} has {counted(len(component.periods), calendar.unit)}. {needs}"
+        text = f"{study.title_of(component)} has {counted(len(component.periods), calendar.unit)}. {needs}"
         if not is_useful or not component.periods:
             log.problem(f"{text} Add periods, or lower the points or the horizon.", data.place(component.name))
         elif not is_tested:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import Book
 from retro_xl.model import headings
+from retro_xl.model.measures import LOSS_RATIO_KIND
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Study
 from retro_xl.reading import own_books
@@ -15,13 +16,18 @@ from retro_xl.reading.extracting import Extractor
 from retro_xl.reading.flaws import check_length, report_flaws, without_empty_periods
 from retro_xl.reading.frequency import frequency_for
 from retro_xl.reading.hints import NO_HINTS, Hints
+from retro_xl.reading.input_columns import Named
 from retro_xl.reading.input_data import InputData
 from retro_xl.reading.layout import TableLayout, is_figure
-from retro_xl.reading.measure_names import with_measure
+from retro_xl.reading.measure_names import warn_of_large_ratios, with_measure
 from retro_xl.reading.period_columns import Told
 from retro_xl.reading.relevance import report_on_shown
+from retro_xl.reading.rolling_forward import record_of, warn_of_what_is_stale
+from retro_xl.reading.selecting import checked_selections
+from retro_xl.reading.selection_tables import selections_in_file
 from retro_xl.reading.sheets import extract, read_data
 from retro_xl.reading.sources import Source, follow_link
+from retro_xl.reading.working_out import suggest_measures, with_measures
 
 
 def load_study(
@@ -29,6 +35,7 @@ def load_study(
     given: Sequence[Given] = (),
     hints: Hints = NO_HINTS,
     frequency: Source | None = None,
+    selections: Source | None = None,
     *,
     keeps_all: bool = False,
     must_be_long_enough: bool = True,
@@ -69,24 +76,35 @@ def load_study(
         valuations={each.name: data.valuations(each.name) for each in kept if each.name in data.valued},
         reading=replace(reading, is_of_own_workbook=bool(own) and not linked),
     )
-    study = with_measure(study, data, is_stated="measure" in places, log=log)
     check_calendar(study, places, log)
-    log.raise_problems()
-    study = chooser.applied(study, [each.name for each in components])
     if frequencies:
         study = replace(study, frequency=frequency_for(study, frequencies, log))
-    _check_severity(study, places, log)
+    study = _with_its_measures(study, data, chooser.amounts(components), places, log)
+    log.raise_problems()
+    study = chooser.applied(study)
+
+    filed = own_books.own_selections(source.book, own, log) if own else []
+    table = selections.book if selections else source.selections
+    typed = selections_in_file(table, log) if table else filed
+    setting_place = places.get("selected") or Place(study.source)
+    study = replace(study, selections=checked_selections(study, typed, list(data.figures), setting_place, log))
+    if keeps_all and own and own.kind == headings.EXHIBITS:
+        record = record_of(study, _settings([own.settings], log)[0], (each.texts["reason"] for each in filed))
+        study = replace(study, settings=replace(study.settings, rolled_from=record))
+    warn_of_what_is_stale(study, places.get("rolled_from"), log)
     log.raise_problems()
 
     if must_be_long_enough:
-        check_length(study, data, log)
+        for view in study.by_measure:
+            check_length(view, data, log)
         log.raise_problems()
-    report_flaws(study, data, log)
+    for view in study.by_measure:
+        report_flaws(view, data, log)
     names_template = any(key_of(each.name) == "template" for each in given)
     return replace(
         study,
         warnings=(*log.warnings(), *reading.other_sheets),
-        files=tuple(each.path for each in (source, frequency, linked) if each and each.path),
+        files=tuple(each.path for each in (source, frequency, selections, linked) if each and each.path),
         template_folder=source.path.parent if source.path and not names_template else None,
         linked_file=linked.path if linked else None,
     )
@@ -143,6 +161,28 @@ def _warn_of_unread_sheets(book: Book, own: own_books.OwnBook | None, log: Log) 
     if _has_figures(book, own_books.study_data_sheets(book, own) if own else book.sheets):
         text = "The data come from the data workbook, so the figures on this one's own sheets are not read."
         log.warn(f"{text} To use them, clear the setting Data workbook.", Place(book.file))
+
+
+def _with_its_measures(study: Study, data: InputData, amounts: Named, places: Places, log: Log) -> Study:
+    """The study with its data named, and with whatever is worked out from them."""
+    settings, is_stated = study.settings, "measure" in places
+    if not settings.measures:
+        study = with_measure(study, data, is_stated, log)
+        _check_severity(study, places, log)
+        suggest_measures(study, log)
+        if amounts:
+            log.warn(
+                "Columns are named for measures, but the setting Measures is blank. Fill it in.", Place(study.source)
+            )
+        return study
+    if settings.severity:
+        log.warn("Severity is not used, since Measures says what is trended.", places["severity"])
+    log.raise_problems()
+    study = with_measures(with_measure(study, data, is_stated, Log()), amounts, log)
+    for view in study.by_measure:
+        if view.measure.key == LOSS_RATIO_KIND.key:
+            warn_of_large_ratios(view.actuals, data, view.measure.name, [], log)
+    return study
 
 
 def _check_severity(study: Study, places: Places, log: Log) -> None:

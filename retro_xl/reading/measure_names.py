@@ -3,19 +3,15 @@
 from dataclasses import replace
 from os.path import commonprefix
 
-import numpy as np
-
 from retro_xl.errors import Log, Place
 from retro_xl.model.component import Component
-from retro_xl.model.figures import Floats
+from retro_xl.model.figures import Floats, middle_size
 from retro_xl.model.measures import LOSS_RATIO, MIXED
 from retro_xl.model.quantities import Quantity, quantity_named_in
 from retro_xl.model.study import Study
+from retro_xl.reading.input_columns import LARGEST_RATIO
 from retro_xl.reading.input_data import InputData
 from retro_xl.words import listed, plural
-
-LARGEST_RATIO = 10
-"""A series whose middle value is above this is no ratio of losses to premium."""
 
 
 def with_measure(study: Study, data: InputData, is_stated: bool, log: Log) -> Study:
@@ -32,7 +28,7 @@ def with_measure(study: Study, data: InputData, is_stated: bool, log: Log) -> St
     settings = replace(study.settings, measure=name)
     measure = settings.fitted_measure()
     if quantity_named_in(name) is Quantity.RATIO or name == MIXED:
-        _warn_of_large_ratios(study, data, name, foreign, log)
+        warn_of_large_ratios(study.shown, data, name, foreign, log)
     return replace(
         study, settings=settings, measure=measure if measure.dividend else replace(measure, foreign=frozenset(foreign))
     )
@@ -47,7 +43,7 @@ def _foreign_names(components: tuple[Component, ...], measure: str) -> list[str]
     def is_foreign(name: str, values: Floats) -> bool:
         named = quantity_named_in(name)
         # 'Paid Losses' or 'On-Level Premium' over small figures says how a ratio was estimated.
-        return named not in (None, own) and not (named and named.is_an_amount and _middle(values) <= LARGEST_RATIO)
+        return named not in (None, own) and not (named and named.is_an_amount and middle_size(values) <= LARGEST_RATIO)
 
     found = []
     for component in components:
@@ -63,15 +59,17 @@ def _common_name(components: tuple[Component, ...]) -> str:
     return ending if quantity_named_in(ending) and not _foreign_names(components, ending) else MIXED
 
 
-def _warn_of_large_ratios(study: Study, data: InputData, measure: str, foreign: list[str], log: Log) -> None:
-    for component in study.shown:
+def warn_of_large_ratios(
+    components: tuple[Component, ...], data: InputData, measure: str, foreign: list[str], log: Log
+) -> None:
+    for component in components:
         large = [
             name
             for name, values in zip(component.series, component.values.T, strict=True)
-            if _middle(values) > LARGEST_RATIO and _is_called_a_loss_ratio(name, measure, foreign)
+            if middle_size(values) > LARGEST_RATIO and _is_called_a_loss_ratio(name, measure, foreign)
         ]
         if large:
-            figure = _middle(component.with_series(large[:1]).values)
+            figure = middle_size(component.with_series(large[:1]).values)
             text = f"{component.name}, {listed(large, 3)}: a loss ratio of about {figure:,.0f} is {figure:,.0%}."
             remedy = "If these are percentages, type them with a % sign. If they are something else, set Measure."
             log.warn(f"{text} {remedy}", data.place(component.name), "components with very large loss ratios")
@@ -79,9 +77,3 @@ def _warn_of_large_ratios(study: Study, data: InputData, measure: str, foreign: 
 
 def _is_called_a_loss_ratio(series: str, measure: str, foreign: list[str]) -> bool:
     return quantity_named_in(series) is Quantity.RATIO if measure == MIXED else series not in foreign
-
-
-def _middle(values: Floats) -> float:
-    """The median size of the figures, or 0 if there are none."""
-    sizes = np.sort(abs(values[~np.isnan(values)]))
-    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from retro_xl.errors import Log, RetroError
 from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
@@ -9,6 +10,7 @@ from retro_xl.model import headings
 from retro_xl.model.settings import Given
 from retro_xl.reading.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
 from retro_xl.reading.period_labels import stamp
+from retro_xl.reading.selection_tables import TypedSelection, filed_selections, is_selections_sheet, typed_selections
 
 _PERIOD_HEADING = re.compile(
     r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
@@ -81,7 +83,15 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
 def study_data_sheets(book: Book, own: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
     others = own.grid.sheet.casefold(), headings.FREQUENCY.casefold()
-    return [name for name in book.sheets if name.casefold() not in others]
+    return [name for name in book.sheets if name.casefold() not in others and not is_selections_sheet(book, name)]
+
+
+def own_selections(book: Book, own: OwnBook, log: Log) -> list[TypedSelection]:
+    if own.kind == headings.STUDY:
+        sheets = [name for name in book.sheets if is_selections_sheet(book, name)]
+        return [each for name in sheets for each in typed_selections(book.load(name), log)]
+    sheets = [sheet for _, sheet, component, _ in own.data_sheets if component == headings.OF_SELECTIONS]
+    return [each for name in sheets for each in filed_selections(book.load(name), log)]
 
 
 def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayout]:
@@ -90,7 +100,7 @@ def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayou
     for row, sheet, component, measure in own.data_sheets:
         if sheet not in book.sheets:
             raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
-        if (component == headings.ALL_COMPONENTS) == of_frequency:
+        if component != headings.OF_SELECTIONS and (component == headings.OF_FREQUENCY) == of_frequency:
             tables.append(_data_table(book.load(sheet), component, measure))
     if not tables and not of_frequency:
         raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())
@@ -107,13 +117,11 @@ def heading_row(grid: Grid) -> int:
 
 def _data_table(grid: Grid, component: str, measure: str) -> TableLayout:
     top = heading_row(grid)
-    series = {
-        column: headings.series_name(measure, text_of(value))
-        for column, value in grid.rows[top].items()
-        if column > 1 and not text_of(value).startswith(headings.YEARS_SINCE)
-    }
+    # On a summary page, what is worked out from the data stands after the column of times, and under them.
+    given = takewhile(lambda cell: not text_of(cell[1]).startswith(headings.YEARS_SINCE), grid.rows[top].items())
+    series = {column: headings.series_name(measure, text_of(value)) for column, value in given if column > 1}
     table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, 1)), name=component)
-    for row, cells in grid.rows.items():
+    for row, cells in takewhile(lambda row: row[1].get(1) != headings.ANNUAL_TRENDS, grid.rows.items()):
         has_figures = any(isinstance(cells.get(column), float) for column in series)
         if row > top and (has_figures or stamp(cells.get(1), known=True)):
             period = PeriodCell(cells.get(1, ""), row, 1)

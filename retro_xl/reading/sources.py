@@ -21,6 +21,8 @@ class Source:
     """An example's own."""
     find_open: Callable[[Path], Book | None] = lambda path: None
     """In Excel, this gives a linked workbook as it stands, if it is open."""
+    selections: Book | None = None
+    """An example's own."""
 
     @classmethod
     def file(cls, path: Path) -> "Source":
@@ -30,7 +32,8 @@ class Source:
     def example(cls, name: str) -> "Source":
         book = open_book(examples.data_file(name))
         given = [Given(key, value, Place(f"example {name}")) for key, value in examples.settings(name).items()]
-        return cls(book, None, given)
+        selections = examples.selections_file(name)
+        return cls(book, None, given, selections=open_book(selections) if selections else None)
 
 
 def follow_link(study: Source, settings: Settings, places: Mapping[str, Place | None]) -> tuple[Source, Hints]:

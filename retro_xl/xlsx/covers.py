@@ -1,6 +1,7 @@
 """Draws a cover sheet from its words: for the shipped templates, and for a template that lacks one."""
 
-from copy import copy
+import re
+from copy import copy, deepcopy
 from dataclasses import dataclass
 
 from openpyxl.styles import Alignment, Border, Side
@@ -12,6 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from retro_xl.pages.cover import Cover, HeadedLines
 from retro_xl.pages.page import quoted
 from retro_xl.pages.sheet_names import SheetNames
+from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import text_size
 from retro_xl.xlsx.template import Template, face_of
 from retro_xl.xlsx.widths import PADDING
@@ -49,6 +51,24 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
         rows.gap(_GAP)
     template.covers[key] = sheet
     template.house = template.house._replace(own_sheets=(*template.house.own_sheets, sheet.title))
+
+
+def copy_cover(template: Template, key: str, ending: str) -> str:
+    """Copy an exhibit's cover for a further measure, and return the copy's name."""
+    workbook, cover = template.workbook, template.covers[key]
+    stem = cover.title[: SheetNames.LONGEST - len(ending) - 1]
+    name = SheetNames(workbook.sheetnames).take(f"{stem} {ending}")
+    sheet = workbook.copy_worksheet(cover)
+    sheet.title = name
+    sheet.views, sheet.row_breaks = deepcopy(cover.views), deepcopy(cover.row_breaks)
+    sheet.conditional_formatting = cover.conditional_formatting
+    if cover.print_area:
+        sheet.print_area = [area.rpartition("!")[2] for area in re.findall(r"![^,]+", cover.print_area)]
+    for picture in private.pictures_of(cover):
+        sheet.add_image(private.copy_of_picture(picture))
+    template.copied_from[name] = cover.title
+    template.house = template.house._replace(own_sheets=(*template.house.own_sheets, name))
+    return name
 
 
 def _set_up(sheet: Worksheet, sample: Worksheet) -> None:

@@ -147,7 +147,7 @@ def _column_starts(widths: list[float], labels: int, room: float) -> list[int]:
 def _height(layout: Layout, index: int, template: Template, letterhead: int) -> float:
     row, line = layout.rows[index], template.faces["figure"].line_height
     given = template.table.row_dimensions[index + 1].height if index < letterhead else 0
-    if row.chart:
+    if row.charts:
         return _CHART_HEIGHT
     if not row.cells:
         return given or (15.0 if index < letterhead else round(line / 1.5) * 0.75)

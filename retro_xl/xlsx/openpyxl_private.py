@@ -1,7 +1,8 @@
 """Every use of a part of openpyxl that is not its public interface. setup.cfg holds it to the series tested."""
 
+import io
 from collections.abc import Iterable
-from copy import copy
+from copy import copy, deepcopy
 
 from openpyxl.cell.cell import Cell
 from openpyxl.drawing.image import Image
@@ -27,6 +28,13 @@ def has_charts(sheet: Worksheet) -> bool:
 
 def picture_bytes(picture: Image) -> bytes:
     return bytes(picture._data())
+
+
+def copy_of_picture(picture: Image) -> Image:
+    """Reading a picture closes its stream, so each of the two is given a fresh one."""
+    data, other = picture_bytes(picture), copy(picture)
+    picture.ref, other.ref, other.anchor = io.BytesIO(data), io.BytesIO(data), deepcopy(picture.anchor)
+    return other
 
 
 def top_left(picture: Image) -> AnchorMarker | None:

@@ -1,7 +1,7 @@
 """Fills the placeholders of a template's covers, extra sheets, letterhead, headers and footers."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from xml.etree.ElementTree import Element
 
@@ -33,10 +33,11 @@ _LONGEST_HEADER, _LONGEST_LITERAL = 255, 120
 
 
 class Filler:
-    def __init__(self, template: Template, decimals: int, as_values: bool, log: Log) -> None:
-        self.template, self.decimals, self.as_values, self.log = template, decimals, as_values, log
+    def __init__(self, template: Template, as_values: bool, log: Log) -> None:
+        self.template, self.as_values, self.log = template, as_values, log
 
-    def sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool) -> StoredValues:
+    def sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool, additions: Mapping[str, str]) -> StoredValues:
+        """Each of the ``additions`` follows the first paragraph that has the placeholder of its name."""
         values: StoredValues = {}
         used: set[str] = set()
         for cell in private.cells_of(sheet):
@@ -48,12 +49,13 @@ class Filler:
                 self._check(names, fields, place)
             if isinstance(cell.value, CellRichText):
                 self.log.warn("This cell has a placeholder, so all its text takes the cell's own font.", place)
+            added = "".join(f" {words}" for name, words in additions.items() if name in names - used)
             used |= names
             if any(fields.get(name, "") is None for name in names):
                 cell.value = None
                 _close_up(sheet, cell.row)
             else:
-                self._cell(cell, text, fields, values)
+                self._cell(cell, text + "{added}", {**fields, "added": added}, values)
         for name, fact in _MUST_BE_TOLD.items():
             if is_cover and fields.get(name) and name not in used:
                 text = f"This cover does not say that {fact}. Add a sentence with {{{name}}}."
@@ -74,8 +76,8 @@ class Filler:
         value: float | str = "".join(map(self._text, pieces))
         formula = "&".join(map(self._formula, pieces)) if any(isinstance(piece, Live) for piece in pieces) else ""
         if len(pieces) == 1 and isinstance(pieces[0], Live):
-            formula, value = pieces[0]
-            cell.number_format = figure_format(cell.number_format, self.decimals)
+            formula, value, decimals = pieces[0]
+            cell.number_format = figure_format(cell.number_format, decimals)
         if formula and not self.as_values:
             cell.value = f"={formula}"
             values[cell.coordinate] = value
@@ -87,8 +89,9 @@ class Filler:
             self._fit_row(cell, value)
 
     def _text(self, piece: str | Live) -> str:
-        value = piece.value if isinstance(piece, Live) else piece
-        return value if isinstance(value, str) else fixed(value, self.decimals)
+        if isinstance(piece, str):
+            return piece
+        return piece.value if isinstance(piece.value, str) else fixed(piece.value, piece.decimals)
 
     def _formula(self, piece: str | Live) -> str:
         if isinstance(piece, str):
@@ -97,7 +100,7 @@ class Filler:
         if isinstance(piece.value, str):
             return piece.formula
         # FIXED, unlike TEXT, means the same in every language of Excel.
-        return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{self.decimals},TRUE),"n/a")'
+        return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'
 
     def _fit_row(self, cell: SheetCell, text: str) -> None:
         """A row that holds only this text is made to fit it; any other may grow but not shrink."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from copy import copy
 
-from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, Cell, Figures
+from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, Cell, Figures, own_decimals
 from retro_xl.words import NOT_AVAILABLE, column_letter
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.layout import Layout
@@ -28,9 +28,11 @@ def stored(value: float | str | None) -> tuple[str, str]:
     return "", "" if value is None else f"<v>{value!r}</v>"
 
 
-def figure_format(sample: str, decimals: int) -> str:
+def figure_format(sample: str, decimals: int, marks_thousands: bool = False) -> str:
     """The sample's number format with the study's decimals, so that brackets and colours come through."""
     digits = "0." + "0" * decimals if decimals else "0"
+    if marks_thousands and ("," not in sample or "%" in sample):
+        digits = f"#,##{digits}"
     if "0" not in sample or "%" in sample:
         return digits
     return re.sub(r'("[^"]*"|\[[^]]*])|0(?:\.[0#]+)?(?![0#,])', lambda match: match[1] or digits, sample)
@@ -48,6 +50,8 @@ class Styles(dict[tuple[str, str], int]):
         cell = private.loose_cell_like(sample)
         if number_format == FIGURE:
             number_format = figure_format(sample.number_format, self._decimals)
+        elif (decimals := own_decimals(number_format)) is not None:
+            number_format = figure_format(sample.number_format, decimals, marks_thousands=True)
         cell.number_format = number_format or "General"
         alignment = copy(sample.alignment)
         alignment.wrap_text = role not in _ONE_LINE

@@ -11,7 +11,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.pages.page import Cell, Page, quoted
 from retro_xl.words import column_letter
-from retro_xl.xlsx.charts import add_chart
+from retro_xl.xlsx.charts import add_charts
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.logos import Logo
 from retro_xl.xlsx.template import Template
@@ -60,8 +60,9 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
     """Merges, links, drop-down lists and charts."""
     merges = []
     for number, row in enumerate(layout.rows, 1):
-        if row.chart:
-            add_chart(sheet, number - 1, row.chart, template.faces["text"])
+        if row.charts:
+            first_block = layout.paper.column_starts[1:2] or [len(layout.widths)]
+            add_charts(sheet, number - 1, layout.widths[: first_block[0]], row.charts, template.faces["text"])
         for column, cell in layout.placed(row):
             if not isinstance(cell, Cell):
                 continue

@@ -51,6 +51,8 @@ class Template:
     house: HouseStyle
     letterhead: list[Row] = field(default_factory=list)
     closing: list[Row] = field(default_factory=list)
+    copied_from: dict[str, str] = field(default_factory=dict)
+    """For each copy of a cover, the sheet in the template's file that it was made from."""
 
     def __post_init__(self) -> None:
         last = max(cell.row for cell in self.samples.values() if cell.parent is self.table)
@@ -65,7 +67,7 @@ class Template:
     @property
     def own_sheets(self) -> list[Worksheet]:
         """The user's extra sheets."""
-        ours = {self.table.title, *self.guides, *(sheet.title for sheet in self.covers.values())}
+        ours = {self.table.title, *self.guides, *(sheet.title for sheet in self.covers.values()), *self.copied_from}
         return [sheet for sheet in self.workbook.worksheets if sheet.title not in ours]
 
     def _row(self, number: int) -> Row:

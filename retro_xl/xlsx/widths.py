@@ -72,7 +72,9 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
                 yield column, cell.span, cell.role, shown(cell.value, cell.format, decimals)
     for (role, number_format), sizes in largest.items():
         # The sample's own format may add brackets, a currency sign or thousands marks.
-        is_plain = number_format != FIGURE or re.fullmatch("General|[0.]+", template.samples[role].number_format)
+        is_plain = not number_format.startswith(FIGURE) or re.fullmatch(
+            "General|[0.]+", template.samples[role].number_format
+        )
         for column in np.flatnonzero(sizes >= 0).tolist():
             digits = re.sub(r"\d", "0", shown(float(sizes[column]), number_format, decimals))
             yield column, 1, role, f"-{digits}{'' if is_plain else '00,,'}"

@@ -1,7 +1,7 @@
 """Fills pages into a template. openpyxl makes the workbook, and the tables' rows are streamed into it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
@@ -46,7 +46,7 @@ class Writer:
     as_values: bool = False
 
     def __post_init__(self) -> None:
-        self._filler = Filler(self.template, self.decimals, self.as_values, self.log)
+        self._filler = Filler(self.template, self.as_values, self.log)
         self.layout = cache(self._layout)
         self._header_footer = cache(self._read_header_footer)
 
@@ -54,7 +54,8 @@ class Writer:
         around = (self._filler.rows(rows, self.fields) for rows in (self.template.letterhead, self.template.closing))
         return lay_out(page, self.template, self.decimals, *around)
 
-    def write(self, kind: str, parts: list[Part], file: BinaryIO, progress: Callable[[str], None]) -> None:
+    def write(self, kind: str, parts: list[Part], file: BinaryIO, progress: Callable[[str], None]) -> list[Part]:
+        """Return the sheets in their order. One of the template's own is a part with no page and no section."""
         template, workbook = self.template, self.template.workbook
         styles, logos = Styles(template, self.decimals), logos_of(template)
         sample, order = template.table.title, workbook.sheetnames
@@ -70,35 +71,36 @@ class Writer:
                 header = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
                 sheets.append(Sheet(table_sheet(template, logos, part.page, layout, part.first_page), header, layout))
             else:
-                sheets.append(self._own_sheet(workbook[part.cover], part.fields, is_cover=True))
+                sheets.append(self._own_sheet(workbook[part.cover], part.fields, part.additions, is_cover=True))
         cells = sum(len(sheet.layout.rows) * len(sheet.layout.widths) for sheet in sheets if sheet.layout)
         limits.check(cells, limits.WORKBOOK_CELLS, "cells", "Choose fewer series, components or exhibits.")
 
         # A sheet that the template has before its covers, such as a letter, stays in front.
         first_cover = min((order.index(cover.title) for cover in template.covers.values()), default=0)
         tables, fields = {sheet.worksheet for sheet in sheets}, {**self.fields, "exhibit": "", "page": "&P"}
-        extra = [self._own_sheet(each, fields, False) for each in template.own_sheets if each not in tables]
+        extra = [self._own_sheet(each, fields, {}, False) for each in template.own_sheets if each not in tables]
         front = [each for each in extra if order.index(each.worksheet.title) < first_cover]
         sheets = [*front, *sheets, *(each for each in extra if each not in front)] if self.fields else sheets
         self._keep_only([sheet.worksheet for sheet in sheets], order)
         self.log.raise_problems()
         write_package(workbook, sheets, kind, styles, self.as_values, file, progress)
+        by_name = {part.page.sheet if part.page else part.cover: part for part in parts}
+        return [by_name.get(sheet.worksheet.title, Part(None, {})) for sheet in sheets]
 
-    def _own_sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool) -> Sheet:
+    def _own_sheet(self, sheet: Worksheet, fields: Fields, additions: Mapping[str, str], is_cover: bool) -> Sheet:
+        in_file = self.template.copied_from.get(sheet.title, sheet.title)
         values: StoredValues = {}
         if formulas := [cell for cell in private.cells_of(sheet) if cell.data_type == "f"]:
-            saved = self.template.file.grid(sheet.title)
+            saved = self.template.file.grid(in_file)
             for cell in formulas:
                 if isinstance(value := saved.get(cell.row, cell.column), str | float):
                     values[cell.coordinate] = value
-        values |= self._filler.sheet(sheet, fields, is_cover)
+        values |= self._filler.sheet(sheet, fields, is_cover, additions)
         for cell in private.cells_of(sheet):
             if isinstance(cell.value, CellRichText):
                 cell.value = _without_blank_runs(cell.value)
         sheet.sheet_state, sheet.protection = "visible", SheetProtection()
-        return Sheet(
-            sheet, self._filler.header_footer(sheet.title, self._header_footer(sheet.title), fields), None, values
-        )
+        return Sheet(sheet, self._filler.header_footer(in_file, self._header_footer(in_file), fields), None, values)
 
     def _read_header_footer(self, sheet: str) -> Element | None:
         """A cover that was drawn for the template is not in its file, and has none."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import openpyxl
+import pypdf
 from openpyxl.utils.cell import get_column_letter, range_boundaries
 
 from tests.support import computer
@@ -141,7 +142,10 @@ class Workbook:
     def ExportAsFixedFormat(self, Type, Filename, **options):
         self.Application.keep_waiting("a PDF")
         self.Application.while_printing()
-        Path(Filename).write_bytes(b"%PDF-1.7\n% " + self.Name.encode() + b"\nstartxref\n0\n%%EOF\n")
+        document = pypdf.PdfWriter()
+        document.add_blank_page(612, 792)
+        document.add_metadata({"/Title": self.Name})
+        document.write(Filename)
 
 
 class Excel:

@@ -1,0 +1,67 @@
+"""Two-step trend factors: from each experience year to the latest period, and from there to the future date."""
+
+import math
+from typing import NamedTuple
+
+from retro_xl.analysis.selected import ComponentTrend, component_trends
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.model.study import Study
+from retro_xl.words import listed
+
+
+class Factor(NamedTuple):
+    """The fields are the columns of retro-xl factors --csv."""
+
+    component: str
+    year: int | str
+    past_years: float
+    past_factor: float
+    future_years: float
+    future_factor: float
+    factor: float
+
+
+def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
+    """One for each experience year. The study has a trend period."""
+    future_years, by_year = study.trend_period or math.nan, study.calendar.by_year
+    future_factor = (1 + trend.future) ** future_years if trend.future > -1 else math.nan
+    found = []
+    for year in study.experience:
+        past_years = (study.calendar.middle(study.latest) - by_year.middle(year)) / 12
+        past_factor = (1 + trend.past) ** past_years if trend.past > -1 else math.nan
+        steps = past_years, past_factor, future_years, future_factor
+        found.append(Factor(trend.name, by_year.cell(year), *steps, past_factor * future_factor))
+    return found
+
+
+def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
+    """The components that have a trend. Whatever would make a factor incomplete or a guess is an error."""
+    place, trends = Place(study.source), component_trends(study)
+    if study.trend_period is None:
+        log.problem("Factors need a future date. Set Effective date or Trend to, as with --trend-to 2027-10-01.", place)
+    if study.calendar.year_starts is None:
+        log.problem("Factors need the first month of the fiscal year. Give it, as with --set year_starts=July.", place)
+    if not any(each.selected for each in trends):
+        remedy = "Fill in the study's Selections sheet, or give --selections FILE."
+        raise RetroError(f"Factors need your selected trends, and there are none. {remedy}", place)
+    for trend in trends:
+        log.problems += [each.fault for each in trend.used if each.fault]
+        if trend.selected and not trend.used:
+            text = f"{trend.name} has a trend for {trend.selected[0].title.lower()} alone."
+            remedy = "Select one for both frequency and severity; it may be none."
+            log.problem(f"{text} {remedy}", trend.selected[0].selection.place)
+        elif not trend.selected:
+            log.warn(
+                f"{trend.name} has no selected trend, so it has no factors.", place, "components with no selection"
+            )
+        elif unused := [each.title for each in trend.selected if each not in trend.used and each.selection.measure]:
+            text = f"The factors of {trend.name} follow {listed(each.title for each in trend.used)}"
+            log.warn(f"{text}, and not its {listed(unused)}. Delete a selection to change that.", place)
+        if trend.used and math.isnan(trend.past + trend.future):
+            log.warn(f"The selected trend of {trend.name} cannot be computed, so its factors are n/a.", place)
+    log.raise_problems()
+    return [each for each in trends if each.used]
+
+
+def study_factors(study: Study, log: Log) -> list[Factor]:
+    return [factor for trend in trends_for_factors(study, log) for factor in factors_of(study, trend)]

@@ -1,0 +1,92 @@
+"""The summary: a page for each component, with its data, its trends by points, its selections and its charts."""
+
+from itertools import groupby
+
+from retro_xl.analysis.selected import ComponentTrend, SelectedTrend
+from retro_xl.exhibits.charts import ACTUAL_LOOK, look_of
+from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.exhibit import Content, Exhibit
+from retro_xl.exhibits.selections_page import SelectionsPage, add_selections_page
+from retro_xl.exhibits.summary_table import MeasureColumns, SummaryTable, add_summary_table
+from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
+from retro_xl.words import listed
+
+METHOD_NOTES = {
+    "Annual trend": "The exponential fit's yearly rate. For a line, its slope over its latest fitted value.",
+    "Selections": "They are the actuary's own. A selected procedure stands for its annual trend. Frequency and "
+    "severity combine by multiplying: (1 + frequency trend) × (1 + severity trend) - 1.",
+}
+
+
+def _add_pages(context: FilingContext) -> Content:
+    tables = [add_summary_table(context, index) for index in range(len(context.study.shown))]
+    selections = add_selections_page(context)
+    for index, table in enumerate(tables):
+        trend = selections.trends[index] if selections else None
+        if selections and trend and trend.selected:
+            _add_selections(table, selections, trend)
+        table.page.gap()
+        table.page.rows.append(Row(charts=_charts(table, trend), starts_group=True))
+    return Content([table.page for table in tables])
+
+
+def _columns_for(table: SummaryTable, selected: SelectedTrend) -> MeasureColumns | None:
+    """A selection stands under the series that it is taken from, or else under its measure's first."""
+    return table.columns_of(selected.component, selected.series or 0)
+
+
+def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
+    """The rates are copies of those on the Selections page."""
+    page, under = table.page, {_columns_for(table, each): each for each in trend.selected}
+    page.gap()
+    for step in ("past", "future"):
+        cells = []
+        for own in table.columns:
+            if selected := under.get(own):
+                cell = getattr(selections.by_measure[trend.name, selected.key], step)
+                cells += [Cell(getattr(selected, step), "selected", cell, PERCENT), Cell(role="selected")]
+            else:
+                cells += [Cell(role="selected")] * 2
+        table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
+    elsewhere = [each.title.lower() for each in trend.selected if _columns_for(table, each) is None]
+    also = f", with the {listed(elsewhere)} trend" if elsewhere else ""
+    page.note(f"The basis and the reason for each selection are under Selected Trends, at the front{also}.")
+
+
+def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
+    """One for each measure: of the series that is selected, or else of its first."""
+    selected = [_columns_for(table, each) for each in trend.selected] if trend else []
+    x_title, charts = str(table.page.headings[-1][table.time_column - 1].value), []
+    for _, run in groupby(table.columns, key=lambda each: each.component):
+        every = list(run)
+        own = next((each for each in every if each in selected), every[0])
+        lines = _lines(table, own.column, "Actual", ACTUAL_LOOK, has_markers=True)
+        if curve := own.curve:
+            lines += _lines(table, own.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
+        if lines:
+            charts.append(Chart(own.heading, x_title, "", lines, starts_at_zero=False))
+    return charts
+
+
+def _lines(table: SummaryTable, column: int, name: str, look: LineLook, has_markers: bool) -> list[ChartLine]:
+    """A line for each unbroken run of figures, since a chart would draw n/a as zero. The legend names the first."""
+
+    def figure(row: int, column: int) -> float | None:
+        cell = table.page.row(row).cells[column - 1]
+        return (
+            cell.value
+            if isinstance(cell, Cell) and isinstance(cell.value, float) and cell.value == cell.value
+            else None
+        )
+
+    lines: list[ChartLine] = []
+    for has_figures, run in groupby(table.rows.values(), key=lambda row: figure(row, column) is not None):
+        if has_figures:
+            rows = list(run)
+            x, y = ([figure(row, own) or 0.0 for row in rows] for own in (table.time_column, column))
+            cells = table.page.sheet, range(rows[0], rows[-1] + 1), column
+            lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, table.time_column))
+    return lines
+
+
+EXHIBIT = Exhibit(_add_pages, method_notes=METHOD_NOTES)

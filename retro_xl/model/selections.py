@@ -1,0 +1,60 @@
+"""The trends that the actuary has selected, and which of them holds for a component and a measure."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from retro_xl.errors import Place
+from retro_xl.model.measures import LOSS_RATIO_KIND, PURE_PREMIUM_KIND
+from retro_xl.model.procedures import Procedure, Trend
+
+COMBINED = "combined"
+"""Stands for the losses as a whole, in a study that has only their frequency and severity."""
+
+
+class Selection(NamedTuple):
+    """A row of the Selections sheet, or a part of the setting Selected trend."""
+
+    component: str
+    measure: str
+    """A measure's key. A blank component means all, and a blank measure is explained at `selection_for`."""
+    past: Trend
+    own_future: Trend | None = None
+    series: str = ""
+    """The one that a procedure is taken from."""
+    reason: str = ""
+    place: Place | None = None
+    is_a_setting: bool = False
+
+    @property
+    def future(self) -> Trend:
+        return self.past if self.own_future is None else self.own_future
+
+    @property
+    def precedence(self) -> tuple[bool, bool, bool]:
+        """Of two that apply, the one with the greater holds."""
+        return not self.is_a_setting, bool(self.component), bool(self.measure)
+
+
+def selection_for(
+    selections: Sequence[Selection], component: str, measure: str, measures: Sequence[str]
+) -> Selection | None:
+    """The selection that holds, if any, in a study that has these ``measures``.
+
+    With a blank measure, a procedure is fitted to each of them. A rate is for the losses as a whole, since to give
+    it to both frequency and severity would count it twice.
+    """
+
+    def applies(each: Selection) -> bool:
+        if each.measure:
+            return each.measure == measure
+        are_procedures = isinstance(each.past, Procedure) and isinstance(each.future, Procedure)
+        return measure in measures if are_procedures else measure == whole_measure(measures)
+
+    own = [each for each in selections if each.component in ("", component) and applies(each)]
+    return max(own, key=lambda each: each.precedence, default=None)
+
+
+def whole_measure(measures: Sequence[str]) -> str:
+    """The measure whose trend is that of the losses."""
+    wholes = [key for key in measures if key in (LOSS_RATIO_KIND.key, PURE_PREMIUM_KIND.key) or len(measures) == 1]
+    return wholes[0] if wholes else COMBINED

@@ -1,0 +1,53 @@
+"""Keeps last year's dates and reasons from going into this year's filing unnoticed.
+
+A study that is made from a filing records that filing's latest period, its future date, its experience years and a
+short digest of each reason, in the setting Rolled forward from.
+"""
+
+import hashlib
+from collections.abc import Iterable
+
+from retro_xl.errors import Log, Place
+from retro_xl.model.settings import Settings
+from retro_xl.model.study import Study
+from retro_xl.words import listed
+
+_BETWEEN = " | "
+
+
+def record_of(study: Study, filed: Settings, reasons: Iterable[str]) -> str:
+    digests = " ".join(sorted({_digest(reason) for reason in (filed.reason, *reasons) if reason}))
+    parts = study.calendar.label(study.latest), str(filed.future_date or "-"), filed.experience or "-", digests or "-"
+    return _BETWEEN.join(parts)
+
+
+def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
+    settings, latest = study.settings, study.calendar.label(study.latest)
+    if not settings.rolled_from:
+        return
+    if len(parts := settings.rolled_from.split(_BETWEEN)) != 4:
+        log.problem("Rolled forward from has been changed. Clear it.", place)
+        return
+    filed_latest, future_date, experience, digests = parts
+    if filed_latest == latest:
+        return
+    moved = f"The data now end in {latest}, where the last filing's ended in {filed_latest}"
+    if str(settings.future_date) == future_date:
+        setting = "Effective date" if settings.effective_date else "Trend to"
+        log.warn(f"{moved}, but {setting} is the same. Move it on.", Place(study.source))
+    if settings.experience == experience:
+        log.warn(f"{moved}, but Experience years is the same. Move it on.", Place(study.source))
+    reasons = [(settings.reason, Place(study.source)), *((each.reason, each.place) for each in study.selections)]
+    for reason, where in reasons:
+        if reason and _digest(reason) in digests.split():
+            text = f"{moved}, but a reason for a selection is the same."
+            log.warn(f"{text} Reword it; or, if it still holds, clear Rolled forward from.", where, "unchanged reasons")
+    for component in study.shown if study.frequency else ():
+        frequencies = study.frequency_of(component).by_period()
+        last = max((period for period, value in frequencies.items() if value > 0), default=0)
+        if lacking := [study.calendar.label(period) for period in component.periods if period > last]:
+            log.warn(f"{moved}, but there is no frequency for {listed(lacking, 8)}. Add it.", Place(study.source))
+
+
+def _digest(reason: str) -> str:
+    return hashlib.sha256(" ".join(reason.split()).encode()).hexdigest()[:6]
