@@ -15,7 +15,9 @@ def test_a_study_and_a_filing_each_build_the_same_again(command, name):
     command("build", "study.xlsx", "--exhibits", "retro", "-o", "filed.xlsx")
     command("new", "next.xlsx", "--from", "filed.xlsx", "--exhibits", "retro,fit")
     for sheet in ("Settings", "Indemnity", "Medical"):
-        assert sheet_rows("next.xlsx", sheet) == sheet_rows("study.xlsx", sheet)
+        rolled, first = (sheet_rows(path, sheet) for path in ("next.xlsx", "study.xlsx"))
+        differing = [new[0] for new, old in zip(rolled, first, strict=True) if new != old]
+        assert differing == (["Rolled forward from"] if sheet == "Settings" else [])
     assert command("table", "next.xlsx").out == command("table", "--example", name).out
 
 
@@ -67,6 +69,7 @@ def test_format_1_still_opens_whole(command, kind):
     folder = DATA / "format-1"
     command("new", "study.xlsx", "--from", folder / f"{kind}.xlsx", "--template", "pcrb")
     saved, now = ({row[0]: row[1] for row in sheet_rows(p, "Settings")} for p in (folder / "study.xlsx", "study.xlsx"))
+    saved.popitem()  # The closing note is no setting.
     assert {label: now[label] for label in saved} == saved | {"Template": "pcrb"}
     assert sheet_rows("study.xlsx", "Frequency") == sheet_rows(folder / "study.xlsx", "Frequency")
     kept = {key: {year: own[year] for year in own if year != 2003} for key, own in actuals(CLEAN).items()}

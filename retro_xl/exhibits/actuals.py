@@ -59,6 +59,7 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
         of=component,
         audited=Audited.BY_REBUILDING if component.quotients else Audited.BY_LABELS,
     )
+    page.listed_as = f"{component.name}, {_title(context)}"
     actual = ActualPage(page, heading, page.next_row, column_letter(len(component.series) + 2))
     boxed = study.not_comparable(component)
 

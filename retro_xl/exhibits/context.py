@@ -98,6 +98,9 @@ class FilingContext:
         lines = [line for line in (self.title_of(of) if of else "", *titles) if line]
         decimals = self.measure.decimals if self.study.measured else None
         page = Page(sheet, lines, headings, self.house.top, labels, decimals=decimals)
+        if of and self.is_one_of_several:
+            # The exhibit's own name says which measure it is.
+            page.listed_as = ", ".join([of.name, *lines[1:3]])
         self.pages[page] = audited
         return page
 

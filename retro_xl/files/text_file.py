@@ -9,6 +9,9 @@ from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.grid import Grid, grid_of
 
+_FEWEST_LINES = 4
+"""With fewer lines of figures, as in a short table of selections, the other lines count too."""
+
 
 def decode(data: bytes, file: str) -> str:
     """UTF-8, UTF-16 with or without its mark, or else Windows-1252."""
@@ -65,6 +68,8 @@ def _separator(text: str) -> str:
     """The mark that most lines of figures have. The comma comes last, since it may be a decimal mark."""
     unquoted = re.sub(r'"[^"]*"', "0", text[:200_000])
     lines = [line for line in unquoted.splitlines() if re.search(r"\d", line)]
+    if len(lines) < _FEWEST_LINES:
+        lines = unquoted.splitlines()
     counts = {mark: sum(mark in line for line in lines) for mark in ("\t", ";", "|", ",")}
     most = max(counts.values())
     if most < sum("  " in line.strip() for line in lines) / 2:
