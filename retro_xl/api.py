@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from retro_xl import examples, workbooks
+from retro_xl.analysis import walk_forward as walking
 from retro_xl.analysis.factors import study_factors
 from retro_xl.analysis.records import (
     SCORE_COLUMNS,
@@ -47,7 +48,8 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
         **options: Any setting by its name, such as ``points="4-7"``; ``frequency`` and ``selections``, each a
-            DataFrame or a path; and any reading flag with ``_`` for ``-``, such as ``year_column``.
+            DataFrame or a path; ``history``, one or a list of those;
+            and any reading flag with ``_`` for ``-``, such as ``year_column``.
 
     Raises:
         RetroError: The input cannot be used. What can be used but is doubtful gives a RetroWarning.
@@ -69,23 +71,28 @@ def _table_of(study: Study) -> pd.DataFrame:
     return results.assign(measure=study.measure.key) if study.measured else results
 
 
-def score(data: Data, **options: Any) -> pd.DataFrame:
+def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataFrame:
     """The scorecard on the target years that all procedures share. The baseline's fit is 'none'.
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
+        walk_forward: Give the scorecard's own record instead: the errors of following rank 1, of the average of the
+            fits, and of no trend.
         **options: As for `table`.
     """
     study, log = _load(data, options), Log()
-    scores = [(*each, *measure_field(view)) for view in study.by_measure for each in study_scores(view, log)]
+    scores_of = walking.walk_forward if walk_forward else study_scores
+    scores = [(*each, *measure_field(view)) for view in study.by_measure for each in scores_of(view, log)]
     _warn([*study.warnings, *log.warnings()])
+    if walk_forward:
+        return pd.DataFrame(scores, columns=list(with_measure_column(study, walking.StrategyScore._fields)))
     return pd.DataFrame(scores, columns=list(with_measure_column(study, SCORE_COLUMNS))).astype(
         {"points": "Int64", "rank": "Int64"}
     )
 
 
 def trends(data: Data, **options: Any) -> pd.DataFrame:
-    """The annual trend, as a fraction, and the R² of each fit to the latest periods.
+    """The annual trend, as a fraction, of each fit to the latest periods, with its R² and its significance.
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
@@ -157,6 +164,10 @@ def _load(
         _source(options.pop(name), f"the {name} DataFrame") if name in options else None
         for name in ("frequency", "selections")
     )
+    files = options.pop("history", [])
+    history = [
+        _source(each, "the history DataFrame") for each in (files if isinstance(files, list | tuple) else [files])
+    ]
     keeps_all = keeps_all and not link
     study = load_study(
         source,
@@ -164,6 +175,7 @@ def _load(
         hints,
         frequency,
         selections,
+        history,
         keeps_all=keeps_all,
         must_be_long_enough=must_be_long_enough,
     )

@@ -38,6 +38,14 @@ def TRENDRATE(values: object, years: object, points: object = None, last_year: o
 
 
 @worksheet_function
+def TRENDSTATS(
+    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+) -> Results:
+    """In a row: the slope's standard error, its p-value, the annual trend's 95% low and high, and Durbin-Watson."""
+    return functions.statistics(read_data(values, years), options.fit(fit), points, last_year)
+
+
+@worksheet_function
 def TRENDFITTED(
     values: object, years: object, points: object = None, last_year: object = None, fit: object = None
 ) -> Results:

@@ -23,10 +23,10 @@ def test_every_setting_is_in_the_manual():
 def test_the_functions_examples():
     series = actuals("pcrb-2005")["Indemnity", "Incur"]
     examples = re.findall(r"`=(.+?)` \| (.+?)(?:, and (\d+) more rows)? \|", page("excel"))
-    assert len(examples) == 8
+    assert len(examples) == 9
     for call, shown, more in examples:
         result = eval(call, {**vars(udfs), "values": list(series.values()), "years": list(series)})
-        first, *rest = result if more else [[result]]
+        first, *rest = result if isinstance(result, list) else [[result]]
         assert len(rest) == int(more or 0)
         for cell, text in zip(first, shown.split(", "), strict=True):
             assert (f"{cell:.{len(text.partition('.')[2])}f}" if isinstance(cell, float) else str(cell)) == text

@@ -6,7 +6,18 @@ from openxml_audit import OpenXmlValidator
 
 from tests.support import office, structure
 from tests.support.auto import MEASURES, flawed_auto_rows, selections
-from tests.support.data import CASES, EVERY_EXHIBIT, edit, flawed, made_up, quarters, set_cell, write_csv
+from tests.support.data import (
+    CASES,
+    EVERY_EXHIBIT,
+    edit,
+    flawed,
+    flawed_and_perfect,
+    made_up,
+    quarters,
+    set_cell,
+    valued_rows,
+    write_csv,
+)
 
 SELECTED = "--set", "selected=Indemnity: 7 exponential; Medical: 2.5%"
 INPUTS = {
@@ -30,6 +41,11 @@ INPUTS = {
         write_csv("f.csv", [["Year", "Frequency"], *([y, 0.94 ** (y - 1993)] for y in range(1993, 2006) if y != 2003)]),
         *selections(["", "", "7 exponential", "", "", "Incur"]),
         *("--exhibits", "summary,factors,retro,fit,charts"),
+    ],
+    "evidence": lambda: [write_csv("in.csv", flawed_and_perfect()), "--points", "2,3,7", "--exhibits", "evidence"],
+    "as known": lambda: [
+        *(write_csv("in.csv", valued_rows(flaws=True)), "--as-known", "--points", "3-5", "--horizon", 2),
+        *("--exhibits", "retro,score,evidence,review,charts", "--set", "selected=4 linear", "--exclude", 2003),
     ],
     "severity": lambda: [
         *("--example", "pcrb-2005", "--severity", "--exclude", 2001, "--frequency"),

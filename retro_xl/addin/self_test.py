@@ -14,13 +14,14 @@ SHEET = "Self-test"
 _EXAMPLE, _SERIES, _KIND = "pcrb-2001", "Incur", "self-test"
 _RATE = (0.4667 / 0.4482) ** (1 / 6) - 1
 _MEAN_ERROR = (0.3177 + 0.2067 + 0.1454 + 0.0544 + 0.0041 + 0.0023) / 6
-# The figures are the Pennsylvania bureau's, from its filing on policy years 1984 to 2001. It prints no rate and no
-# score, so those come from its first and last fitted values, and from its 10-point exponential differences.
+# The figures are the Pennsylvania bureau's, from its filing on policy years 1984 to 2001. It prints no rate, p-value
+# or score, so those come from its first and last fitted values, its R² and its 10-point exponential differences.
 CASES = (
     ("TRENDLINEAR", "TRENDLINEAR({Indemnity},{years},4,1995)", 0.4808, FIGURE),
     ("TRENDEXP", "TRENDEXP({Medical},{years},7,1998)", 0.4370, FIGURE),
     ("TRENDRSQ", "TRENDRSQ({Medical},{years},7)", 0.135, R2),
     ("TRENDRATE", "TRENDRATE({Medical},{years},7)", _RATE, FIGURE),
+    ("TRENDSTATS", "INDEX(TRENDSTATS({Medical},{years},7),1,2)", 0.417, R2),
     ("TRENDFITTED", 'INDEX(TRENDFITTED({Medical},{years},7,2001,"exponential"),2,1)', 0.4512, FIGURE),
     ("TRENDRESIDUALS", "INDEX(TRENDRESIDUALS({Medical},{years},7),7,1)", -0.0183, FIGURE),
     ("RETROTEST", 'INDEX(RETROTEST({Medical},{years},"linear","differences",3,10,10),2,3)', -0.1371, FIGURE),

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from retro_xl import limits
-from retro_xl.analysis.goodness import goodness_of_fit
-from retro_xl.analysis.retrospective import retrospective_test
+from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
+from retro_xl.analysis.retrospective import retrospective_test, series_tested
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, scorecard
+from retro_xl.analysis.significance import significance
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
@@ -50,6 +53,11 @@ class LatestTrend(NamedTuple):
     points: int
     trend: float
     r2: float
+    standard_error: float
+    p_value: float
+    low: float
+    high: float
+    durbin_watson: float
 
 
 def figure_count(study: Study) -> int:
@@ -62,7 +70,7 @@ def figure_count(study: Study) -> int:
 
 
 def result_rows(study: Study) -> Iterator[ResultRow]:
-    _check_size(study)
+    check_size(study)
     return (row for component in study.components for row in _component_rows(study, component))
 
 
@@ -76,11 +84,13 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
             (table, component.name, procedure.fit_key, procedure.points, *window), component.series, values
         )
 
+    tested = series_tested(component)
+    names = tuple(component.series[series] for series in tested)
     for fit in FITS:
         for trials in retrospective_test(component, fit, points, horizon):
             for table, figures in ((TRENDED, trials.trended), (DIFFERENCE, trials.differences)):
-                for window, values in zip(trials.windows, figures, strict=True):
-                    yield row(table, trials.procedure, window.last, window.target, values)
+                for window, values in zip(trials.windows, figures[:, tested], strict=True):
+                    yield row(table, trials.procedure, window.last, window.target, values)._replace(series=names)
     for fit in FITS:
         for latest in goodness_of_fit(component, fit, points):
             yield row(R2, latest.procedure, latest.positions[-1], None, latest.r2)
@@ -106,7 +116,7 @@ def component_scores(component: Component, points: tuple[int, ...], horizon: flo
 
 def study_scores(study: Study, log: Log) -> list[Score]:
     """Every component's scores. The log learns of what is left out, and of weak rankings."""
-    _check_size(study)
+    check_size(study)
     points, scores = study.settings.points, []
     for component in study.components:
         found: dict[str, list[Score]] = {series: [] for series in component.series}
@@ -132,17 +142,24 @@ def latest_trends(study: Study) -> list[LatestTrend]:
         for view in study.by_measure:
             component = view.components[index]
             fits = [each for fit in FITS for each in goodness_of_fit(component, fit, study.settings.points)]
-            rates = [each.curves.annual_trend()[0].tolist() for each in fits]
+            figures = [_latest_figures(component, each).T.tolist() for each in fits]
             for column, series in enumerate(component.series):
-                for latest, rate in zip(fits, rates, strict=True):
+                for latest, own in zip(fits, figures, strict=True):
                     key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
-                    found.append(LatestTrend(*key, rate[column], float(latest.r2[column])))
+                    found.append(LatestTrend(*key, *own[column]))
     if not found:
         text = (
             f"The data are too short for a fit of {study.settings.points[0]} points. Add periods, or lower the points."
         )
         raise RetroError(text, Place(study.source))
     return found
+
+
+def _latest_figures(component: Component, latest: LatestFit) -> Floats:
+    """A row for each figure of `LatestTrend`, and a column for each series."""
+    window = slice(latest.positions.start, None)
+    statistics = significance(component.periods[window], component.values[window], latest.curves)
+    return np.vstack([latest.curves.annual_trend(), latest.r2, *statistics])
 
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:
@@ -154,6 +171,6 @@ def measure_field(view: Study) -> tuple[str, ...]:
     return (view.measure.key,) if view.measured else ()
 
 
-def _check_size(study: Study) -> None:
+def check_size(study: Study) -> None:
     remedy = "Choose fewer series or points."
     limits.check(figure_count(study), limits.TABLE_FIGURES, "figures", remedy, Place(study.source))

@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from retro_xl.analysis.curves import fit_windows
+import numpy as np
+
+from retro_xl.analysis.curves import Curves, fit_windows
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
@@ -40,20 +42,68 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
     ]
 
 
+def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
+    """As known at the time, a window is tested only if a valuation ends where it does."""
+    windows, known = testable_windows(component.periods, points, horizon), component.known
+    return windows if known is None else [each for each in windows if component.periods[each.last] in known]
+
+
+def values_fitted(component: Component, last: int) -> Floats:
+    """The figures that a window ending at this position is fitted on, in each period up to it."""
+    if component.known is None:
+        return component.values[: last + 1]
+    figures = component.known[component.periods[last]].figures
+    return figures.laid_out_as(component.periods[: last + 1], component.series).values
+
+
 def retrospective_test(component: Component, fit: Fit, points: Collection[int], horizon: float) -> Iterator[Trials]:
     """The trials of each number of points that has a window to test."""
+    years = round(horizon * 12) / 12
+    curves_of = _on_todays_estimates if component.known is None else _on_estimates_then_known
+    for windows, tested in curves_of(component, fit, points, horizon):
+        actual = component.values[[window.target for window in windows]]
+        yield Trials(tested.procedure, windows, tested.at(years), tested.shortfall(actual, years))
+
+
+def _on_todays_estimates(
+    component: Component, fit: Fit, points: Collection[int], horizon: float
+) -> Iterator[tuple[list[Window], Curves]]:
     for curves in fit_windows(component.periods, component.values, fit, points):
-        windows = testable_windows(component.periods, curves.points, horizon)
+        windows = tested_windows(component, curves.points, horizon)
         if not windows:
             return
-        tested = curves.windows([window.first for window in windows])
-        actual = component.values[[window.target for window in windows]]
-        years = round(horizon * 12) / 12
-        yield Trials(curves.procedure, windows, tested.at(years), tested.shortfall(actual, years))
+        yield windows, curves.windows([window.first for window in windows])
+
+
+def _on_estimates_then_known(
+    component: Component, fit: Fit, points: Collection[int], horizon: float
+) -> Iterator[tuple[list[Window], Curves]]:
+    by_points: dict[int, list[Curves]] = {}
+    for _, last, _ in tested_windows(component, 1, horizon):
+        periods, values = component.periods[: last + 1], values_fitted(component, last)
+        for curves in fit_windows(periods[-max(points) :], values[-max(points) :], fit, points):
+            by_points.setdefault(curves.points, []).append(curves.latest())
+    for count, each in sorted(by_points.items()):
+        yield tested_windows(component, count, horizon), Curves.stacked(each)
 
 
 def no_trend(component: Component, horizon: float) -> Trials:
     """The baseline: the latest actual, carried forward."""
-    windows = testable_windows(component.periods, 1, horizon)
-    carried = component.values[[window.last for window in windows]]
+    windows = tested_windows(component, 1, horizon)
+    latest = [values_fitted(component, window.last)[-1] for window in windows]
+    carried = np.array(latest).reshape(len(windows), len(component.series))
     return Trials(BASELINE, windows, carried, component.values[[window.target for window in windows]] - carried)
+
+
+def windows_left_out(component: Component, points: Collection[int], horizon: float) -> tuple[int, int]:
+    """How many windows have no valuation, and how many there are in all."""
+    every = sum(len(testable_windows(component.periods, count, horizon)) for count in points)
+    return every - sum(len(tested_windows(component, count, horizon)) for count in points), every
+
+
+def series_tested(component: Component) -> list[int]:
+    """The positions of the series that are tested. As known at the time, those that some valuation has."""
+    if component.known is None:
+        return list(range(len(component.series)))
+    held = sum(np.count_nonzero(~np.isnan(each.figures.values), axis=0) for each in component.known.values())
+    return [int(series) for series in np.flatnonzero(held)]

@@ -1,6 +1,6 @@
 """The scorecard: which procedure did best in the retrospective test."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,8 @@ class Errors(NamedTuple):
 class Scorecard:
     trials: list[Trials]
     """The baseline first, whose targets include those of every other procedure."""
+    differences: Floats
+    """By procedure, by the baseline's target, and by series."""
     shared: Floats
     """For each of the baseline's targets and each series, 1 where every procedure that has a test has one."""
     on_shared: Errors
@@ -45,22 +47,28 @@ def scorecard(component: Component, points: Collection[int], horizon: float, pla
     trials = [no_trend(component, horizon)]
     for fit in FITS:
         trials += retrospective_test(component, fit, points, horizon)
-    # By procedure, target and series. A longer window's targets are the last of the baseline's.
-    targets = len(trials[0].windows)
-    differences = np.full((len(trials), targets, len(component.series)), np.nan)
-    for row, each in enumerate(trials):
-        differences[row, targets - len(each.windows) :] = each.differences
+    differences = by_target(trials)
     is_tested = ~np.isnan(differences)
     takes_part = is_tested.any(axis=1, keepdims=True)
     shared = (is_tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
-    on_shared = _errors(np.where(shared, differences, np.nan))
+    on_shared = errors_of(np.where(shared, differences, np.nan))
     mae = np.round(on_shared.mae, places)
     procedures_ahead = np.array([(mae < own).sum(axis=0) for own in mae])
     rank = np.where(np.isnan(mae), np.nan, procedures_ahead + 1.0)
-    return Scorecard(trials, shared.astype(float), on_shared, _errors(differences), rank)
+    return Scorecard(trials, differences, shared.astype(float), on_shared, errors_of(differences), rank)
 
 
-def _errors(differences: Floats) -> Errors:
+def by_target(trials: Sequence[Trials]) -> Floats:
+    """The differences by procedure, target and series. A longer window's targets are the last of the baseline's."""
+    targets, series = trials[0].differences.shape
+    differences = np.full((len(trials), targets, series), np.nan)
+    for row, each in enumerate(trials):
+        differences[row, targets - len(each.windows) :] = each.differences
+    return differences
+
+
+def errors_of(differences: Floats) -> Errors:
+    """From differences by procedure, target and series. A NaN is no test."""
     tests = (~np.isnan(differences)).sum(axis=1).astype(float)
     with np.errstate(all="ignore"):
         bias, mae, mse = (np.nansum(d, axis=1) / tests for d in (differences, abs(differences), differences**2))

@@ -41,12 +41,7 @@ def check_page(page: Page, grid: Grid, has_formulas: bool, findings: Findings) -
             expected = cell.value if isinstance(cell.value, float) else math.nan
             if piece is None and math.isnan(expected):
                 continue
-            if (
-                isinstance(cell.value, str | int)
-                and not cell.formula
-                and piece
-                and piece.text == text_of(str(cell.value))
-            ):
+            if isinstance(cell.value, str | int) and piece and piece.text == text_of(str(cell.value)):
                 continue
             figure = Printed(math.nan, 0) if piece and piece.value == LEFT_OUT else printed(piece, 0)
             if piece is None or figure is None:

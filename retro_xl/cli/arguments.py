@@ -20,6 +20,7 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
     "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
+    "as_known": {"action": "store_const", "const": "yes", "help": "fit each test on the estimates known at the time"},
     "measures": {**_NAMES, "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}"},
     "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
     "exhibits": {**_NAMES, "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})"},
@@ -42,6 +43,8 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         for names in vars(arguments).values():
             if isinstance(names, list) and len(names) > 1 and isinstance(names[-1], str) and Path(names[-1]).is_file():
                 arguments.input = Path(names.pop())
+        if arguments.input is None and len(arguments.history) > 1 and arguments.run[1] != "new":
+            arguments.input = arguments.history.pop()
     return arguments
 
 
@@ -80,6 +83,10 @@ def _parser() -> ArgumentParser:
     ):
         printing = command(name, "results", about)
         printing.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
+        if name == "score":
+            printing.add_argument(
+                "--walk-forward", action="store_true", help="ask whether following rank 1 would have paid"
+            )
         _add_study(printing)
 
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
@@ -122,6 +129,10 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
             settings.add_argument(f"--{key.replace('_', '-')}", **options)
     settings.add_argument("--frequency", type=Path, metavar="FILE", help="claim frequency by period")
     settings.add_argument("--selections", type=Path, metavar="FILE", help="your selected trends, and their reasons")
+    about_history = "earlier studies or filings, as valuations for --as-known"
+    settings.add_argument(
+        "--history", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about_history
+    )
     settings.add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="any setting")
 
     reading = parser.add_argument_group("reading, where the table cannot be told (a COLUMN is a heading or a letter)")

@@ -33,6 +33,7 @@ def load(arguments: Namespace, keeps_all: bool = False, must_be_long_enough: boo
         hints,
         frequency,
         selections,
+        [Source.file_or_example(path) for path in arguments.history],
         keeps_all=keeps_all and not is_linked,
         must_be_long_enough=must_be_long_enough,
     )

@@ -17,6 +17,7 @@ from retro_xl.analysis.records import (
     study_scores,
     with_measure_column,
 )
+from retro_xl.analysis.walk_forward import StrategyScore, walk_forward
 from retro_xl.cli import csv_text
 from retro_xl.cli.inputs import load
 from retro_xl.cli.terminal import warn
@@ -24,8 +25,11 @@ from retro_xl.errors import Log
 from retro_xl.exhibits import reading_summary
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.factors import add_factors_page
+from retro_xl.exhibits.hindsight import add_hindsight_pages
 from retro_xl.exhibits.score import add_score_pages
-from retro_xl.exhibits.trends_page import trends_page
+from retro_xl.exhibits.significance_page import OVERLAP
+from retro_xl.exhibits.terminal_pages import trends_page, walk_forward_page
+from retro_xl.model.study import Study
 from retro_xl.pages.text import page_text
 
 
@@ -44,20 +48,38 @@ def table(arguments: Namespace) -> None:
 def score(arguments: Namespace) -> None:
     study, log = load(arguments), Log()
     warn(study.warnings)
+    if arguments.walk_forward:
+        _walk_forward(study, arguments.csv)
+        return
     scores = [(*each, *measure_field(view)) for view in study.by_measure for each in study_scores(view, log)]
     if arguments.csv:
         warn(log.warnings())
         _print_csv(with_measure_column(study, SCORE_COLUMNS), scores)
         return
-    views = FilingContext(study).by_measure
-    cards = filter(None, (add_score_pages(view, component) for view in views for component in view.study.components))
-    print(*(page_text(card.page, study.measure.decimals) for card in cards), sep="\n", end="")
+    pages = []
+    for view in FilingContext(study).by_measure:
+        for component in view.study.components:
+            if card := add_score_pages(view, component):
+                pages += [card.page, *add_hindsight_pages(view, component)[:1]]
+    print(*(page_text(page, study.measure.decimals) for page in pages), sep="\n", end="")
+
+
+def _walk_forward(study: Study, as_csv: bool) -> None:
+    log = Log()
+    by_measure = [(view, walk_forward(view.study, log)) for view in FilingContext(study).by_measure]
+    warn(log.warnings())
+    if as_csv:
+        rows = ((*each, *measure_field(view.study)) for view, scores in by_measure for each in scores)
+        _print_csv(with_measure_column(study, StrategyScore._fields), rows)
+    else:
+        print(*(page_text(walk_forward_page(*each), study.measure.decimals) for each in by_measure), sep="\n", end="")
 
 
 def trends(arguments: Namespace) -> None:
     study = load(arguments, must_be_long_enough=False)
     warn(study.warnings)
     found = latest_trends(study)
+    warn([OVERLAP] if study.calendar.is_rolling else ())
     if arguments.csv:
         _print_csv(LatestTrend._fields, found)
     else:

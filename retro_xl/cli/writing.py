@@ -39,6 +39,8 @@ def new(arguments: Namespace) -> None:
         workbooks.write_study(study, output)
     elif arguments.link:
         raise RetroError("--link goes with data. Give --from INPUT too.")
+    elif arguments.history:
+        raise RetroError("--history goes with data. Give --from INPUT too.")
     elif arguments.frequency or arguments.selections:
         sheet = "Frequency" if arguments.frequency else "Selections"
         raise RetroError(

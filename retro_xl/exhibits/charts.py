@@ -15,6 +15,7 @@ from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.fit import fitted_points, latest_fits, latest_formulas
 from retro_xl.exhibits.retro_pages import tested_points
 from retro_xl.exhibits.score import MAE_COLUMN, ScorePages, add_score_pages
+from retro_xl.exhibits.valuations_page import which_test
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import FITS, Fit
@@ -74,7 +75,12 @@ def _add_pages(context: FilingContext) -> Content:
 
 def _add_component(context: FilingContext, component: Component, wanted: set[str]) -> tuple[Page, Page]:
     """The component's page of charts, and the page of figures behind them."""
-    page = context.new_page("Charts", [f"Charts of {context.measure.plural}"], labels=0, of=component)
+    page = context.new_page(
+        "Charts",
+        [f"Charts of {context.measure.plural}", which_test(context) and f"Tests {which_test(context)}"],
+        labels=0,
+        of=component,
+    )
     page.widths = [_CHART_WIDTH]
     row = context.series_headings(component, "Line", "Year or Points")
     data = context.new_page("Chart Data", ["Figures Behind the Charts"], row, of=component)

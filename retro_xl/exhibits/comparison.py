@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from retro_xl.analysis import changes
 from retro_xl.analysis.changes import Pair, Standing
-from retro_xl.exhibits.score import procedure_labels
+from retro_xl.exhibits.error_cells import procedure_labels
 from retro_xl.exhibits.selection_changes import selection_changes_page
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, heading_row

@@ -6,7 +6,7 @@ from retro_xl.exhibits.context import FilingContext
 from retro_xl.model.component import Component
 from retro_xl.model.periods import long_date
 from retro_xl.model.study import Study
-from retro_xl.pages.fields import Fields
+from retro_xl.pages.fields import TODAYS_ESTIMATES, Fields
 from retro_xl.words import counted, listed, plural, short_number, spanned
 
 ABOUT_THE_DATA = (
@@ -41,6 +41,7 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
         "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
         "divided": measure.dividend.plural.lower() if measure.dividend else None,
         "trend_period": _trend_period(study),
+        "estimates": "the estimates known at the time" if settings.as_known else TODAYS_ESTIMATES,
     }
 
 

@@ -11,7 +11,7 @@ from retro_xl.exhibits.cover_fields import study_fields
 from retro_xl.exhibits.exhibit import Content, exhibit_of
 from retro_xl.exhibits.method import add_method_page
 from retro_xl.exhibits.selections_page import add_selections_page
-from retro_xl.model import exhibit_list
+from retro_xl.model import exhibit_list, headings
 from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section
 from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.words import listed
@@ -74,6 +74,8 @@ def filing_parts(
         if section in covers:
             content = made[section].content
             cover_fields = {**fields, **content.cover_fields(numbers), "page": ""}
+            if own.settings.as_known and exhibit_list.BY_KEY[made[section].key].needs_a_test:
+                cover_fields["subtitle"] = ", ".join(filter(None, (own.settings.subtitle, headings.AS_KNOWN)))
             additions = {**_definition(own), **content.cover_additions}
             parts.append(Part(None, cover_fields, covers[section], section=section.heading, additions=additions))
         parts += [

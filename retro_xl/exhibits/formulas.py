@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.model.figures import Floats
+from retro_xl.model.figures import Floats, places_below
 from retro_xl.model.fits import Fit
 from retro_xl.pages.page import FIGURE, Cell, Figures, for_series
 from retro_xl.words import NA_FORMULA
@@ -63,7 +63,7 @@ class Rounding(NamedTuple):
 
     @classmethod
     def below(cls, decimals: int) -> "Rounding":
-        return cls(max(12, decimals + 8))
+        return cls(places_below(decimals))
 
     def formula(self, formula: str) -> str:
         return f"ROUND({formula},{self.places})"

@@ -9,6 +9,7 @@ from retro_xl.exhibits.context import Audited, FilingContext
 from retro_xl.exhibits.exhibit import exhibit_of
 from retro_xl.exhibits.input_pages import add_input_page
 from retro_xl.exhibits.selections_page import add_selections_page
+from retro_xl.exhibits.valuations_page import add_valuations_page
 from retro_xl.model import headings
 from retro_xl.model.fits import FITS
 from retro_xl.model.settings import SETTINGS, Settings
@@ -69,6 +70,10 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
         yield source.page, component.name, source.heading
     if study.frequency:
         yield add_input_page(context, study.frequency).page, headings.OF_FREQUENCY, headings.FREQUENCY
+    for view in context.by_measure:
+        for component in view.study.components:
+            if valuations := add_valuations_page(view, component):
+                yield valuations.page, headings.OF_VALUATIONS, f"{view.measure.key}: {component.name}"
     if selections := add_selections_page(context):
         yield selections.page, headings.OF_SELECTIONS, ""
 
@@ -90,6 +95,11 @@ def _filled_settings(settings: Settings) -> dict[str, str]:
 def _formulas(context: FilingContext) -> dict[str, str]:
     formulas = dict(_FORMULAS)
     formulas |= {view.measure.name: view.measure.definition for view in context.by_measure if view.measure.definition}
+    if context.settings.as_known:
+        formulas["As known"] = (
+            "Each window is fitted on the earliest valuation whose latest period is the window's last, and is set "
+            "against today's actual. A window with no such valuation is left out."
+        )
     for key in context.settings.exhibits:
         formulas.update(exhibit_of(key).method_notes)
     return formulas

@@ -1,16 +1,19 @@
 """The retrospective test: for each component the actuals, then each fit's trended and differences pages."""
 
+from retro_xl.analysis.retrospective import windows_left_out
 from retro_xl.exhibits.actuals import add_actual_page
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
 from retro_xl.exhibits.exhibit import Content, Exhibit
+from retro_xl.exhibits.hindsight import add_hindsight_pages
 from retro_xl.exhibits.illustration import choose_illustration, illustration_fields
 from retro_xl.exhibits.retro_pages import add_retro_pages, tested_points
+from retro_xl.exhibits.valuations_page import add_valuations_page
 from retro_xl.model.fits import FITS
 from retro_xl.pages.cover import Cover, HeadedLines
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import PageNumbers, Section
-from retro_xl.words import listed
+from retro_xl.words import counted, listed
 
 _COVER = Cover(
     "Retrospective Test of Trend Projections for {Measures}",
@@ -42,9 +45,12 @@ def _add_pages(context: FilingContext) -> Content:
     study, pages = context.study, []
     for component in study.components:
         pages.append(add_actual_page(context, component).page)
+        if valuations := add_valuations_page(context, component):
+            pages.append(valuations.page)
         for fit in FITS:
             if tests := add_retro_pages(context, component, fit):
                 pages += [tests.trended, tests.differences]
+        pages += add_hindsight_pages(context, component)
     illustration = choose_illustration(context)
     boxed = {period for component in study.components for period in study.not_comparable(component)}
 
@@ -55,7 +61,19 @@ def _add_pages(context: FilingContext) -> Content:
             **illustration_fields(context, illustration, numbers),
         }
 
-    return Content(pages, cover_fields, _severity_citation(context))
+    return Content(pages, cover_fields, {**_severity_citation(context), **_as_known(context)})
+
+
+def _as_known(context: FilingContext) -> dict[str, str]:
+    """What the cover adds if the windows are fitted as they were known at the time."""
+    settings = context.settings
+    if not settings.as_known:
+        return {}
+    counts = [windows_left_out(each, settings.points, settings.horizon) for each in context.study.components]
+    left_out, every = map(sum, zip(*counts, strict=True))
+    words = "Each run is fitted as it was known at the time: on the earliest valuation that ends with it."
+    lacking = f" Of {counted(every, 'run')}, {left_out:,} have no such valuation and are left out." if left_out else ""
+    return {"horizon": words + lacking}
 
 
 def _severity_citation(context: FilingContext) -> dict[str, str]:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from retro_xl.analysis.retrospective import Trials, retrospective_test, testable_windows
+from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test, tested_windows
 from retro_xl.exhibits.actuals import add_actual_page
 from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.valuations_page import estimates_fitted, which_test
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Page
@@ -29,7 +30,7 @@ def target_heading(context: FilingContext) -> str:
 def tested_points(context: FilingContext, component: Component) -> set[int]:
     """The point counts that the component is long enough to test."""
     settings = context.settings
-    return {points for points in settings.points if testable_windows(component.periods, points, settings.horizon)}
+    return {points for points in settings.points if tested_windows(component, points, settings.horizon)}
 
 
 @once
@@ -39,13 +40,14 @@ def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> R
     if not every:
         return None
     add_actual_page(context, component)
+    audited = Audited.BY_REBUILDING if component.known else Audited.BY_LABELS
     unit = context.calendar.unit.title()
     used = "Years Used (# Yrs)" if context.calendar.step == 12 else f"{unit}s Used (# {unit}s)"
     row = context.series_headings(component, used, target_heading(context))
 
     def new_page(name: str, title: str) -> Page:
         name = f"{fit.in_sheet_name} {name}"
-        return context.new_page(name, [fit.title, title], row, of=component, audited=Audited.BY_LABELS)
+        return context.new_page(name, [fit.title, title, which_test(context)], row, of=component, audited=audited)
 
     trended = new_page("Trended", f"Trended {context.measure.plural}")
     pages = RetroPages(trended, new_page("Differences", "Differences: (Actual - Trended)"), {}, {})
@@ -67,8 +69,23 @@ def _add_group(context: FilingContext, component: Component, fit: Fit, trials: T
         needed = (*periods[first : last + 1], periods[target])
         role = "boxed" if boxed.intersection(needed) else "figure"
 
-        figures = rounding.on_curve(actual.window(fit, points, last), actual.time(target), trials.trended[index], role)
+        window = estimates_fitted(context, component).window(fit, points, last)
+        figures = rounding.on_curve(window, actual.time(target), trials.trended[index], role)
         row = pages.trended.add(*labels, figures, starts_group=not index)
         trended = pages.trended.ref(f"{RESULT_COLUMN}{row}")
         figures = rounding.differences(actual.value(target), trended, trials.differences[index], role)
         pages.differences.add(*labels, figures, starts_group=not index)
+
+
+@once
+def add_baseline_page(context: FilingContext, component: Component) -> tuple[Page, range]:
+    """The errors of carrying the latest actual forward, and their rows."""
+    row = context.series_headings(component, "Latest Actual", target_heading(context))
+    titles = ["No Trend", "Errors: (Actual - Latest Actual)", which_test(context)]
+    page = context.new_page("No Trend", titles, row, of=component)
+    actual, latest = add_actual_page(context, component), estimates_fitted(context, component)
+    trials, first = no_trend(component, context.settings.horizon), page.next_row
+    for (_, last, target), values in zip(trials.windows, trials.differences, strict=True):
+        labels = (Cell(context.calendar.cell(component.periods[position])) for position in (last, target))
+        page.add(*labels, context.rounding.differences(actual.value(target), latest.value(last), values))
+    return page, range(first, page.next_row)

@@ -10,10 +10,11 @@ from retro_xl.exhibits import score
 from retro_xl.exhibits.actuals import ActualPage, add_actual_page
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
+from retro_xl.exhibits.error_cells import procedure_labels
 from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.fit import fitted_points, latest_fits
 from retro_xl.exhibits.formulas import figure_of_series, needing
-from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages, add_score_pages, procedure_labels
+from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages, add_score_pages
 from retro_xl.exhibits.selections_page import add_selections_page
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
@@ -134,7 +135,8 @@ def _add_notes(
     page.note(f"Projected is {_PROJECTIONS[settings.projection]}. No trend and a selected rate start from {start}.")
     page.note(
         "A line's annual trend is its slope over its latest fitted value. "
-        "The back-test error is the scorecard's mean absolute error on the shared years."
+        "The back-test error is the scorecard's mean absolute error on the shared years"
+        + (", as known at the time." if settings.as_known else ".")
     )
     if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
         page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
-from retro_xl.exhibits.actuals import add_actual_page
 from retro_xl.exhibits.context import FilingContext, once
 from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
+from retro_xl.exhibits.error_cells import ERROR_HEADINGS, column_range, procedure_labels
 from retro_xl.exhibits.exhibit import Content, Exhibit
-from retro_xl.exhibits.retro_pages import RetroPages, add_retro_pages, target_heading, tested_points
+from retro_xl.exhibits.hindsight import add_hindsight_pages
+from retro_xl.exhibits.retro_pages import RetroPages, add_baseline_page, add_retro_pages, target_heading, tested_points
+from retro_xl.exhibits.valuations_page import which_test
 from retro_xl.model.component import Component
 from retro_xl.model.fits import FITS, Fit
 from retro_xl.model.procedures import Procedure
@@ -18,12 +20,13 @@ from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Pag
 from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
-SHARED_TESTS_COLUMN, MAE_COLUMN, RANK_COLUMN, ALL_TESTS_COLUMN = "C", "E", "G", "H"
+SHARED_COLUMNS = SHARED_TESTS_COLUMN, _, MAE_COLUMN, _ = "C", "D", "E", "F"
+RANK_COLUMN, ALL_TESTS_COLUMN = "G", "H"
 METHOD_NOTES = {
     "Scorecard": "Bias is the mean of the differences. Rank is by their mean absolute size, on the target years in "
     "which every procedure that has any test has one. No trend carries the latest actual forward."
 }
-_STATISTICS = ("Tests", "Bias", "Mean Abs. Error", "Root Mean Sq. Error")
+_STATISTICS = ("Tests", *ERROR_HEADINGS)
 _WEAK = "Fewer than three target years are shared, so this ranking means little."
 _COVER = Cover(
     "Scorecard of Trend Procedures for {Measures}",
@@ -36,8 +39,8 @@ _COVER = Cover(
         "No trend is the baseline: the latest actual, carried forward. Its errors and the shared years are on "
         "{baseline_pages}.",
         *ABOUT_THE_DATA,
-        "The tests use today's estimates, not those known at the time, and their windows overlap. A rank describes "
-        "these years, and is no forecast of which procedure will do best.",
+        "The tests use {estimates}, and their windows overlap. A rank describes these years, and is no forecast of "
+        "which procedure will do best.",
     ],
 )
 
@@ -61,6 +64,20 @@ class ScorePages:
         """A cell of the scorecard, as another page's formula writes it."""
         return self.page.ref(f"{column}{self.first_rows[series] + self.card.procedures.index(procedure)}")
 
+    @property
+    def taking_part(self) -> str:
+        """The cell, on the page of shared years, that counts the procedures with a test."""
+        return f"{RESULT_COLUMN}${self.shared_rows.stop + 1}"
+
+    def targets_and_errors(self) -> list[tuple[str, str]]:
+        """For each fit, the range of all its tests' targets and that of their differences."""
+        ranges = []
+        for tests in self.tests.values():
+            page = tests.differences
+            rows = range(min(own.start for own in tests.rows.values()), page.next_row)
+            ranges.append((page.ref(f"$B${rows[0]}:$B${rows[-1]}"), column_range(page, rows)))
+        return ranges
+
     def differences_of(self, procedure: Procedure) -> tuple[Page, range]:
         """The page and the rows that hold a procedure's errors."""
         if procedure.fit is None:
@@ -68,20 +85,12 @@ class ScorePages:
         return self.tests[procedure.fit].differences, self.tests[procedure.fit].rows[procedure.points]
 
 
-def procedure_labels(procedure: Procedure) -> tuple[Cell, Cell]:
-    """The cells under the headings Fit and Points."""
-    return (Cell(procedure.fit.label), Cell(procedure.points)) if procedure.fit else (Cell("No trend"), Cell())
-
-
-def column_range(page: Page, rows: range) -> str:
-    """These rows of a series' column on a page of results."""
-    return page.ref(f"{RESULT_COLUMN}{rows[0]}:{RESULT_COLUMN}{rows[-1]}")
-
-
 def _add_pages(context: FilingContext) -> Content:
     every = [pages for component in context.study.components if (pages := add_score_pages(context, component))]
     cards = [each.page for each in every]
     support = [page for each in every for page in (each.baseline, each.shared)]
+    for component in context.study.components:
+        add_hindsight_pages(context, component)
 
     def cover_fields(numbers: PageNumbers) -> Fields:
         pages = {"score_pages": numbers.cite(cards), "baseline_pages": numbers.cite(support)}
@@ -105,14 +114,13 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
     ]
     page = context.new_page(
         "Scorecard",
-        ["Scorecard of Trend Procedures", "Errors: (Actual - Trended)"],
+        ["Scorecard of Trend Procedures", "Errors: (Actual - Trended)", which_test(context)],
         over_the_statistics,
         heading_row(("Fit", "Points"), (*_STATISTICS, "Rank", *_STATISTICS)),
         of=component,
     )
     by_target = context.series_headings(component, "Latest Actual", target_heading(context))
-    baseline = context.new_page("No Trend", ["No Trend", "Errors: (Actual - Latest Actual)"], by_target, of=component)
-    baseline_rows = _fill_baseline_page(context, component, card, baseline)
+    baseline, baseline_rows = add_baseline_page(context, component)
     shared = context.new_page("Shared Years", [f"Shared {years}"], by_target, of=component)
     shared_rows = range(shared.next_row, shared.next_row + len(baseline_rows))
 
@@ -125,15 +133,6 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
     page.note("Rank is by mean absolute error on the shared years. A procedure with no test at all is left out of it.")
     _fill_shared_page(pages)
     return pages
-
-
-def _fill_baseline_page(context: FilingContext, component: Component, card: Scorecard, page: Page) -> range:
-    """Add the errors of carrying the latest actual forward, and return their rows."""
-    actual, trials, first = add_actual_page(context, component), card.trials[0], page.next_row
-    for (_, last, target), values in zip(trials.windows, trials.differences, strict=True):
-        labels = (Cell(context.calendar.cell(component.periods[position])) for position in (last, target))
-        page.add(*labels, context.rounding.differences(actual.value(target), actual.value(last), values))
-    return range(first, page.next_row)
 
 
 def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
@@ -187,17 +186,11 @@ def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ..
 def _fill_shared_page(pages: ScorePages) -> None:
     """A target is shared if as many procedures have a test in it as have any test at all."""
     page, card = pages.shared, pages.card
-    taking_part = f"{RESULT_COLUMN}${pages.shared_rows.stop + 1}"
     for row, flags, beside in zip(pages.baseline_rows, card.shared, pages.baseline.rows, strict=True):
         counts = [f"COUNT({pages.baseline.ref(f'{RESULT_COLUMN}{row}')})"]
-        for tests in pages.tests.values():
-            rows = range(min(own.start for own in tests.rows.values()), tests.differences.next_row)
-            targets, errors = (
-                tests.differences.ref(f"$B${rows[0]}:$B${rows[-1]}"),
-                column_range(tests.differences, rows),
-            )
+        for targets, errors in pages.targets_and_errors():
             counts.append(f"SUMPRODUCT(({targets}=$B{page.next_row})*ISNUMBER({errors}))")
-        formula = f"IF({'+'.join(counts)}=MAX({taking_part},1),1,0)"
+        formula = f"IF({'+'.join(counts)}=MAX({pages.taking_part},1),1,0)"
         page.add(*beside.cells[:2], Figures(flags, formula, format=WHOLE))
     page.gap()
     totals = []

@@ -1,13 +1,14 @@
-"""The sheets of a study workbook: Settings, one for each component's data, Frequency and Selections."""
+"""The sheets of a study workbook: Settings, one for each component's data, Frequency, Valuations and Selections."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from retro_xl.exhibits.input_pages import input_formats
 from retro_xl.model import headings
-from retro_xl.model.component import Component, Valuation, valuation_label
+from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import Procedure, Trend
 from retro_xl.model.selections import Selection
@@ -35,6 +36,8 @@ def study_pages(settings: Settings, study: Study | None) -> list[Page]:
         pages.append(_data_page(headings.FREQUENCY, calendar, study.frequency))
     else:
         pages.append(Page(headings.FREQUENCY, [], [heading_row([calendar.heading], [headings.FREQUENCY])], labels=1))
+    if study and study.history:
+        pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
     return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
 
 
@@ -70,6 +73,22 @@ def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
                 Cell(text or None, "text") for text in (each.component, each.measure, each.series, each.reason)
             )
             page.add(component, measure, series, trend_cell(each.past), trend_cell(each.own_future), reason)
+    return page
+
+
+def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates]) -> Page:
+    series = list(dict.fromkeys(name for each in history for name in each.figures.series))
+    labels = [*headings.VALUATION_COLUMNS, calendar.heading]
+    page, seen = Page(sheet, [], [heading_row(labels, series)], labels=len(labels)), Counter[tuple[str, ...]]()
+    for measure, label, figures in history:
+        # Its label is all that tells one valuation from the next.
+        seen[figures.name, measure, label] += 1
+        count = seen[figures.name, measure, label]
+        names = [Cell(text) for text in (figures.name, measure, f"{label} ({count})" if count > 1 else label)]
+        table = figures.laid_out_as(figures.filled_periods, series)
+        for period, values in zip(table.periods, table.values.tolist(), strict=True):
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=FIGURE) for value in values)
+            page.add(*names, Cell(calendar.cell(period)), *cells)
     return page
 
 

@@ -46,6 +46,8 @@ class Component:
     """A row for each period and a column for each series."""
     quotients: tuple[Quotient, ...] = ()
     """How each series is worked out. There are none for figures that are used as they were given."""
+    known: Mapping[int, "Estimates"] | None = None
+    """For the test as known at the time: what a window is fitted on, by its last period."""
 
     def in_periods(self, periods: Container[int]) -> "Component":
         """The same component, with only those of its periods that are among these."""
@@ -58,7 +60,21 @@ class Component:
         kept = tuple(name for name in names if name in position)
         columns = [position[name] for name in kept]
         quotients = tuple(self.quotients[column] for column in columns) if self.quotients else ()
-        return replace(self, series=kept, values=self.values[:, columns], quotients=quotients)
+        known = self.known and {last: each.with_series(kept) for last, each in self.known.items()}
+        return replace(self, series=kept, values=self.values[:, columns], quotients=quotients, known=known)
+
+    def laid_out_as(self, periods: Sequence[int], series: Sequence[str]) -> "Component":
+        """Its figures in just these periods and series, with a blank wherever it has none."""
+        rows = {period: row for row, period in enumerate(self.periods)}
+        columns = {name: column for column, name in enumerate(self.series)}
+        with_a_blank_edge = np.pad(self.values, (0, 1), constant_values=np.nan)
+        chosen = np.ix_([rows.get(period, -1) for period in periods], [columns.get(name, -1) for name in series])
+        return Component(self.name, tuple(periods), tuple(series), with_a_blank_edge[chosen])
+
+    @property
+    def filled_periods(self) -> list[int]:
+        """Those in which any series has a figure."""
+        return [period for period, row in zip(self.periods, self.values, strict=True) if not np.isnan(row).all()]
 
 
 def from_quotients(name: str, periods: Sequence[int], series: Mapping[str, Quotient]) -> Component:
@@ -77,3 +93,32 @@ class Valuation(NamedTuple):
 def valuation_label(month: int) -> str:
     """Such as 'Dec 2025'."""
     return Calendar(step=1).label(month)
+
+
+class Estimates(NamedTuple):
+    """One measure of one component, as it was estimated at some earlier time."""
+
+    measure: str
+    """Its key."""
+    label: str
+    """The valuation's date, or the name of the file that it came from."""
+    figures: Component
+
+    def with_series(self, names: Sequence[str]) -> "Estimates":
+        return self._replace(figures=self.figures.laid_out_as(self.figures.periods, names))
+
+
+def worked_out_from(inputs: Component, given: Component, actuals: Component) -> Component:
+    """The actuals as they would be if these inputs stood in place of those given. Claim frequencies stay today's."""
+    if not actuals.quotients:
+        return inputs.laid_out_as(inputs.periods, actuals.series)
+    earlier = inputs.laid_out_as(given.periods, given.series)
+
+    def then(column: InputColumn) -> InputColumn:
+        return column._replace(table=earlier) if column.table is given else column
+
+    series = {
+        name: Quotient(then(above), below and then(below))
+        for name, (above, below) in zip(actuals.series, actuals.quotients, strict=True)
+    }
+    return from_quotients(actuals.name, [period for period in actuals.periods if period in inputs.periods], series)

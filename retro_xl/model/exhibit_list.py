@@ -23,6 +23,7 @@ EXHIBITS = (
     ExhibitName("retro", "Retrospective Test", needs_a_test=True),
     ExhibitName("fit", "Goodness of Fit"),
     ExhibitName("score", "Scorecard", needs_a_test=True),
+    ExhibitName("evidence", "Evidence"),
     ExhibitName("review", "Current Review"),
     ExhibitName("charts", "Charts"),
 )

@@ -21,3 +21,8 @@ def middle_size(values: Floats) -> float:
     """The median size of the figures, or 0 if there are none."""
     sizes = np.sort(abs(values[~np.isnan(values)]))
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0
+
+
+def places_below(decimals: int) -> int:
+    """Where figures that print so many decimals are rounded and compared: far below those, and above mere noise."""
+    return max(12, decimals + 8)

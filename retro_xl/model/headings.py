@@ -8,7 +8,10 @@ SETTINGS_SHEET = "Settings"
 METHOD_SHEET = "Method"
 FREQUENCY = "Frequency"
 COMPONENT = "Component"
-VALUATION = "Valuation"
+VALUATION, VALUATIONS = "Valuation", "Valuations"
+VALUATION_COLUMNS = (COMPONENT, "Measure", VALUATION)
+"""On a study's Valuations sheet, the periods and the series come after these."""
+AS_KNOWN = "As Known at the Time"
 YEARS_SINCE = "Years Since"
 EXCLUDED = "Excluded from every fit and test"
 ANNUAL_TRENDS = "Annual Trend and R², by Points"
@@ -27,7 +30,7 @@ SECTIONS = (
     *(INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION),
     *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION),
 )
-OF_FREQUENCY, OF_SELECTIONS = "(claim frequency)", "(selections)"
+OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
 """In the list of data sheets, these stand where a component's name would."""
 FIGURES_LABEL, CHECKSUM_LABEL = "Figures", "Checksum of its figures"
 AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"

@@ -98,6 +98,13 @@ class Settings:
         values.point_counts,
         as_text=values.point_counts_text,
     )
+    as_known: bool | None = _setting(
+        None,
+        "As known",
+        "yes fits each test on the estimates known at the time. It needs valuations. Blank fits today's.",
+        values.yes_or_no,
+        choices=("yes", "no"),
+    )
     exclude: str = _setting("", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021.")
     decimals: int = _setting(
         defaults.DECIMALS, "Decimals", "Decimal places shown. R² shows 3.", values.whole_number(0, 10)

@@ -8,7 +8,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.model.component import Component, InputColumn, Quotient, Valuation, from_quotients
+from retro_xl.model.component import (
+    Component,
+    Estimates,
+    InputColumn,
+    Quotient,
+    Valuation,
+    from_quotients,
+    valuation_label,
+    worked_out_from,
+)
 from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
 from retro_xl.model.periods import Calendar
 from retro_xl.model.reading_report import ReadingReport
@@ -43,6 +52,8 @@ class Study:
     """There are none unless the setting Measures is in use."""
     valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
     """By component, for those that have several. The data are the latest."""
+    history: tuple[Estimates, ...] = ()
+    """From earlier studies and filings. Of two that end in the same period, the first is the earlier."""
     reading: ReadingReport = ReadingReport()
     excluded: frozenset[int] = frozenset()
     first_comparable: int | None = None
@@ -83,7 +94,29 @@ class Study:
     @cached_property
     def components(self) -> tuple[Component, ...]:
         """What is fitted and tested: the actuals less the excluded periods."""
-        return tuple(each.in_periods(set(each.periods) - self.excluded) for each in self.actuals)
+        fitted = (each.in_periods(set(each.periods) - self.excluded) for each in self.actuals)
+        if not self.settings.as_known:
+            return tuple(fitted)
+        return tuple(replace(each, known=self._known(index, each)) for index, each in enumerate(fitted))
+
+    def estimates_of(self, index: int) -> list[Estimates]:
+        """Every valuation of this measure for the component at this position, earliest first."""
+        given, actuals, key = self.shown[index], self.actuals[index], self.measure.key
+        dated = [
+            Estimates(key, valuation_label(month), worked_out_from(figures, given, actuals))
+            for month, figures in self.valuations.get(given.name, ())
+        ]
+        filed = [each for each in self.history if (each.measure, each.figures.name) == (key, given.name)]
+        return [each.with_series(actuals.series) for each in (*dated, *filed)]
+
+    def _known(self, index: int, fitted: Component) -> dict[int, Estimates]:
+        """For each period that a test can end in, the earliest valuation whose latest period it is."""
+        found: dict[int, Estimates] = {}
+        for estimates in self.estimates_of(index):
+            last = max(estimates.figures.filled_periods, default=0)
+            if last in fitted.periods and last + round(self.settings.horizon * 12) in fitted.periods:
+                found.setdefault(last, estimates)
+        return dict(sorted(found.items()))
 
     @property
     def inputs(self) -> tuple[Component, ...]:
@@ -118,7 +151,13 @@ class Study:
     def checksum(self) -> str:
         """SHA-256 of the figures, whatever file they came in. docs/filing.md gives the recipe."""
         digest = hashlib.sha256()
-        for table in self.inputs:
+        known = (
+            each.figures.in_periods(component.periods)
+            for view in self.by_measure
+            for component in view.components
+            for each in (component.known or {}).values()
+        )
+        for table in (*self.inputs, *known):
             labels = [self.calendar.label(period) for period in table.periods]
             for series, values in zip(table.series, table.values.T.tolist(), strict=True):
                 filled = ((label, value) for label, value in zip(labels, values, strict=True) if not math.isnan(value))

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+TODAYS_ESTIMATES = "today's estimates, not those known at the time"
+"""What {estimates} usually says. The first templates have these words in its place."""
 
 
 class Live(NamedTuple):

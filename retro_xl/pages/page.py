@@ -111,6 +111,8 @@ class Page:
     decimals: int | None = None
     """Its figures' own, in a workbook whose measures differ in that."""
     listed_as: str = ""
+    is_printed: bool = True
+    """False for workings, which stay on screen and out of the PDF."""
 
     @property
     def name(self) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import Book
 from retro_xl.model import headings
+from retro_xl.model.component import Estimates
 from retro_xl.model.measures import LOSS_RATIO_KIND
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Study
@@ -16,6 +17,7 @@ from retro_xl.reading.extracting import Extractor
 from retro_xl.reading.flaws import check_length, report_flaws, without_empty_periods
 from retro_xl.reading.frequency import frequency_for
 from retro_xl.reading.hints import NO_HINTS, Hints
+from retro_xl.reading.history import estimates_in, report_valuations, warn_of_ties
 from retro_xl.reading.input_columns import Named
 from retro_xl.reading.input_data import InputData
 from retro_xl.reading.layout import TableLayout, is_figure
@@ -36,6 +38,7 @@ def load_study(
     hints: Hints = NO_HINTS,
     frequency: Source | None = None,
     selections: Source | None = None,
+    history: Sequence[Source] = (),
     *,
     keeps_all: bool = False,
     must_be_long_enough: bool = True,
@@ -94,7 +97,15 @@ def load_study(
     warn_of_what_is_stale(study, places.get("rolled_from"), log)
     log.raise_problems()
 
+    kept_history = own_books.own_history(source.book, own, study, list(data.figures), log) if own else []
+    study = replace(study, history=(*kept_history, *_read_history(history, study, log)))
+    if history and not settings.as_known and not keeps_all:
+        log.warn("The history is not used, since As known is off. Give --as-known too.", Place(study.source))
+    log.raise_problems()
+
     if must_be_long_enough:
+        if settings.as_known and not keeps_all:
+            report_valuations(study, log)
         for view in study.by_measure:
             check_length(view, data, log)
         log.raise_problems()
@@ -104,7 +115,7 @@ def load_study(
     return replace(
         study,
         warnings=(*log.warnings(), *reading.other_sheets),
-        files=tuple(each.path for each in (source, frequency, selections, linked) if each and each.path),
+        files=tuple(each.path for each in (source, frequency, selections, linked, *history) if each and each.path),
         template_folder=source.path.parent if source.path and not names_template else None,
         linked_file=linked.path if linked else None,
     )
@@ -141,6 +152,22 @@ def _read_frequencies(
         return _extracted(book, tables, hints, told) if tables else None
     sheets = [name for name in book.sheets if own and name.casefold() == headings.FREQUENCY.casefold()]
     return read_data(book, sheets, hints, told, in_study=True) if _has_figures(book, sheets) else None
+
+
+def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:
+    """A study or a filing is read by its own settings. Plain data have their periods read as today's are."""
+    found, files = [], []
+    for source in history:
+        is_own = bool(source.settings) or own_books.recognise(source.book, Log()) is not None
+        given = [] if is_own else [Given(key, study.settings.text(key)) for key in ("rolling", "year_starts")]
+        files.append(load_study(source, given, must_be_long_enough=False))
+        found += estimates_in(files[-1], study, is_own, log)
+        for each in files[-1].reading.set_asides:
+            if each.has_figures:
+                text = f"In this history, {each.where} is not read: it is {each.reason}."
+                log.warn(text, Place(files[-1].source, each.sheet), "parts of a history that are not read")
+    warn_of_ties(files, log)
+    return found
 
 
 def _extracted(book: Book, tables: list[TableLayout], hints: Hints, told: Told) -> InputData:

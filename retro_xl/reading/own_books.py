@@ -7,10 +7,13 @@ from itertools import takewhile
 from retro_xl.errors import Log, RetroError
 from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
 from retro_xl.model import headings
+from retro_xl.model.component import Estimates
 from retro_xl.model.settings import Given
+from retro_xl.model.study import Study
 from retro_xl.reading.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
 from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.selection_tables import TypedSelection, filed_selections, is_selections_sheet, typed_selections
+from retro_xl.reading.valuation_tables import filed_estimates, is_valuations_sheet, typed_estimates
 
 _PERIOD_HEADING = re.compile(
     r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
@@ -83,7 +86,16 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
 def study_data_sheets(book: Book, own: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
     others = own.grid.sheet.casefold(), headings.FREQUENCY.casefold()
-    return [name for name in book.sheets if name.casefold() not in others and not is_selections_sheet(book, name)]
+    sheets = [name for name in book.sheets if name.casefold() not in others]
+    return [name for name in sheets if not is_selections_sheet(book, name) and not is_valuations_sheet(book, name)]
+
+
+def own_history(book: Book, own: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
+    if own.kind == headings.STUDY:
+        sheets = [name for name in book.sheets if is_valuations_sheet(book, name)]
+        return [each for name in sheets for each in typed_estimates(book.load(name), study, components, log)]
+    pages = [(sheet, subject) for _, sheet, kind, subject in own.data_sheets if kind == headings.OF_VALUATIONS]
+    return [each for name, subject in pages for each in filed_estimates(book.load(name), subject, study, log)]
 
 
 def own_selections(book: Book, own: OwnBook, log: Log) -> list[TypedSelection]:
@@ -100,7 +112,8 @@ def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayou
     for row, sheet, component, measure in own.data_sheets:
         if sheet not in book.sheets:
             raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
-        if component != headings.OF_SELECTIONS and (component == headings.OF_FREQUENCY) == of_frequency:
+        is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS)
+        if is_data and (component == headings.OF_FREQUENCY) == of_frequency:
             tables.append(_data_table(book.load(sheet), component, measure))
     if not tables and not of_frequency:
         raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())

@@ -29,6 +29,10 @@ class Source:
         return cls(open_book(path), path)
 
     @classmethod
+    def file_or_example(cls, path: Path) -> "Source":
+        return cls.example(str(path)) if str(path) in examples.names() and not path.exists() else cls.file(path)
+
+    @classmethod
     def example(cls, name: str) -> "Source":
         book = open_book(examples.data_file(name))
         given = [Given(key, value, Place(f"example {name}")) for key, value in examples.settings(name).items()]

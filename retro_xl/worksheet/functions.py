@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from retro_xl.analysis.curves import Curves, fit_window, years_after
 from retro_xl.analysis.records import SCORE_COLUMNS, component_scores
 from retro_xl.analysis.retrospective import retrospective_test
+from retro_xl.analysis.significance import Significance, significance
 from retro_xl.files.grid import Value
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
@@ -16,42 +20,68 @@ from retro_xl.worksheet.ranges import RangeData
 
 _TOO_LARGE = Failure(NUM, "The result is too large for a number.")
 _CONSTANT = Failure(DIV0, "The values in the window are all the same, so they have no R².")
+_NO_STATISTIC = Failure(
+    DIV0,
+    "Two points have no statistics, a constant has no p-value, a perfect fit has no Durbin-Watson, "
+    "and a line that ends at zero or less has no annual trend.",
+)
 _NO_TEST = Failure(NA, "No window has an actual at the horizon. Add years, or lower the points or the horizon.")
 
 
+class _WindowFit(NamedTuple):
+    """The periods and the values of one window, and the curves through them."""
+
+    periods: list[int]
+    values: Floats
+    curves: Curves
+
+
 def projections(data: RangeData, fit: Fit, points: object, last_year: object, horizon: object) -> Results:
-    def figures(curves: Curves, years: Value | None) -> Floats:
-        return curves.at(options.horizon(years))
+    def figures(window: _WindowFit, years: Value | None) -> Floats:
+        return window.curves.at(options.horizon(years))
 
     rows = options.side_by_side(points=points, last_year=last_year, horizon=horizon)
-    return _one_each(data, fit, rows, figures, _TOO_LARGE)
+    return _row_for_each(data, fit, rows, figures, [_TOO_LARGE])
 
 
 def r_squared(data: RangeData, fit: Fit, points: object, last_year: object) -> Results:
     rows = options.side_by_side(points=points, last_year=last_year)
-    return _one_each(data, fit, rows, lambda curves: curves.r2, _CONSTANT)
+    return _row_for_each(data, fit, rows, lambda window: window.curves.r2, [_CONSTANT])
 
 
 def rates(data: RangeData, fit: Fit, points: object, last_year: object) -> Results:
     rows = options.side_by_side(points=points, last_year=last_year)
-    return _one_each(data, fit, rows, Curves.annual_trend, _TOO_LARGE)
+    return _row_for_each(data, fit, rows, lambda window: window.curves.annual_trend(), [_TOO_LARGE])
 
 
-def _one_each(
-    data: RangeData, fit: Fit, rows: list[tuple[Value | None, ...]], figures: Callable[..., Floats], otherwise: Failure
+def statistics(data: RangeData, fit: Fit, points: object, last_year: object) -> Results:
+    rows = options.side_by_side(points=points, last_year=last_year)
+    return _row_for_each(
+        data, fit, rows, lambda window: np.array(significance(*window)), [_NO_STATISTIC] * len(Significance._fields)
+    )
+
+
+def _row_for_each(
+    data: RangeData,
+    fit: Fit,
+    rows: list[tuple[Value | None, ...]],
+    figures: Callable[..., Floats],
+    otherwise: Sequence[Failure],
 ) -> Results:
-    """A row for each window asked for, and a column for each series."""
+    """A row for each window asked for. Each series has a column for each figure, or else that figure's failure."""
     # Where an argument is a column, a blank in it is a missing value rather than the default.
     listed = [index for index, cells in enumerate(zip(*rows, strict=True)) if len(set(cells)) > 1]
     results: Results = []
     for row in rows:
+        cells: list[Result] = []
         try:
             if any(row[index] is None for index in listed):
                 raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
-            columns = _each_series(data, fit, row[0], row[1], figures, *row[2:])
-            results.append([each if isinstance(each, Failure) else _figure_or(each[0], otherwise) for each in columns])
+            for each in _each_series(data, fit, row[0], row[1], figures, *row[2:]):
+                cells += [each] * len(otherwise) if isinstance(each, Failure) else map(_figure_or, each, otherwise)
         except Failure as failure:
-            results.append([failure] * len(data.component.series))
+            cells = [failure] * (len(otherwise) * len(data.component.series))
+        results.append(cells)
     return results
 
 
@@ -67,7 +97,7 @@ def _each_series(
     figures: Callable[..., Floats],
     *more: object,
 ) -> Iterator[Floats | Failure]:
-    """Each series' column of ``figures(curves, *more)``, which is worked out once for all that share a window.
+    """Each series' column of ``figures(window, *more)``, which is worked out once for all that share a window.
 
     With no number of points, each series takes the periods in which it has a value.
     """
@@ -86,8 +116,8 @@ def _each_series(
             yield Failure(NA, f"{data.cell(last, series)} has no value before it, and a fit needs two.")
         else:
             if window not in made:
-                curves = fit_window([component.periods[row] for row in window], component.values[[*window]], fit)
-                made[window] = figures(curves, *more)
+                periods, values = [component.periods[row] for row in window], component.values[[*window]]
+                made[window] = figures(_WindowFit(periods, values, fit_window(periods, values, fit)), *more)
             yield made[window][:, series]
 
 
@@ -97,8 +127,8 @@ def fitted(data: RangeData, fit: Fit, points: object, last_year: object, as_resi
     length, last, component = options.points(count), data.position(year), data.component
     years = years_after(component.periods[last], component.periods)
 
-    def figures(curves: Curves) -> Floats:
-        return curves.shortfall(component.values, years) if as_residuals else curves.at(years)
+    def figures(window: _WindowFit) -> Floats:
+        return window.curves.shortfall(component.values, years) if as_residuals else window.curves.at(years)
 
     firsts = (row for series in range(len(component.series)) for row in data.filled(last, series)[:1])
     shown = range(last + 1 - length if length else min(firsts, default=last), last + 1)

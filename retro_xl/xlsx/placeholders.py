@@ -10,7 +10,7 @@ from openpyxl.cell.rich_text import CellRichText
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place
-from retro_xl.pages.fields import PLACEHOLDER, Fields, Live
+from retro_xl.pages.fields import PLACEHOLDER, TODAYS_ESTIMATES, Fields, Live
 from retro_xl.pages.page import Cell, Row
 from retro_xl.words import column_letter, fixed
 from retro_xl.xlsx import openpyxl_private as private
@@ -41,9 +41,10 @@ class Filler:
         values: StoredValues = {}
         used: set[str] = set()
         for cell in private.cells_of(sheet):
-            if not isinstance(cell, SheetCell) or cell.data_type != "s" or not PLACEHOLDER.search(str(cell.value)):
+            text = str(cell.value).replace(TODAYS_ESTIMATES, "{estimates}") if is_cover else str(cell.value)
+            if not isinstance(cell, SheetCell) or cell.data_type != "s" or not PLACEHOLDER.search(text):
                 continue
-            text, place = str(cell.value), Place(self.template.name, sheet.title, cell.row, cell.column)
+            place = Place(self.template.name, sheet.title, cell.row, cell.column)
             names = set(PLACEHOLDER.findall(text))
             if is_cover:
                 self._check(names, fields, place)

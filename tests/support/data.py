@@ -14,7 +14,7 @@ DATA = Path(__file__).parent.parent / "data"
 CASES, CLEAN = DATA / "cases", DATA / "cases" / "clean.csv"
 SOUND = {"pcrb-2005": 1512, "pcrb-2001": 7240, "dcrb-2005-limited": 672, "dcrb-2001": 3058}
 KEY = ("table", "component", "fit", "points", "first_year", "last_year", "year", "series")
-EVERY_EXHIBIT = ("--exhibits", "retro,fit,score,review,charts")
+EVERY_EXHIBIT = ("--exhibits", "retro,fit,score,evidence,review,charts")
 
 
 def records(text):
@@ -92,6 +92,24 @@ def flawed():
     rows[9][2], rows[16][3], rows[30][2], rows[18][4] = "", 0, -0.2, "n/a"
     for row in rows[1:]:
         row[5:] = [0.25, ""]
+    return rows
+
+
+def flawed_and_perfect():
+    """The same, and then a perfect line and a perfect exponential curve."""
+    heading, *rows = flawed()
+    return [[*heading, "Line", "Curve"], *([*row, (row[1] - 1980) / 10, 1.05 ** (row[1] - 1988)] for row in rows)]
+
+
+def valued_rows(flaws=False):
+    """Each year from 1995 to 2008, as estimated at each year's end. With flaws there is no valuation of 2001."""
+    chance, rows = random.Random(3), [["Policy Year", "Valuation Year", "A", "B"]]
+    for valued in range(1995, 2009):
+        for year in range(1995, valued + 1):
+            values = [round(0.5 * math.exp(0.02 * (year - 1995) + chance.gauss(0, 0.05)), 4) for _ in "AB"]
+            if flaws and (year, valued) in ((1999, 2002), (1997, 2008)):
+                values[0] = 0 if valued == 2008 else ""
+            rows += [[year, valued, *values]] if not flaws or valued != 2001 else []
     return rows
 
 

@@ -38,6 +38,15 @@ class Exponential(Fit):
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:
         return np.expm1(slope)
 
+    def to_scale_formula(self, values: str) -> str:
+        return f"LN({values})"
+
+    def from_scale_formula(self, scaled: str) -> str:
+        return f"EXP({scaled})"
+
+    def rate_formula(self, level: str, slope: str) -> str:
+        return f"EXP({slope})-1"
+
     def value_formula(self, y: str, x: str, time: str) -> str:
         return f"SUM(GROWTH({y},{x},{time}))"
 

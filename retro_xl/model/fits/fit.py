@@ -107,12 +107,25 @@ class Fit(ABC):
     # The formulas. ``y`` and ``x`` are the ranges of a window's actuals and times, all of which are usable.
 
     @abstractmethod
-    def value_formula(self, y: str, x: str, time: str) -> str:
-        """The curve's value at a time."""
+    def to_scale_formula(self, values: str) -> str:
+        """The formula of `to_scale`."""
 
     @abstractmethod
+    def from_scale_formula(self, scaled: str) -> str:
+        """The formula of `from_scale`. It must bind as tightly as a function's call does."""
+
+    def value_formula(self, y: str, x: str, time: str) -> str:
+        """The curve's value at a time."""
+        return self.from_scale_formula(f"FORECAST({time},{self.to_scale_formula(y)},{x})")
+
     def r2_formula(self, y: str, x: str) -> str:
         """R² on the fit's scale."""
+        return f"RSQ({self.to_scale_formula(y)},{x})"
+
+    def rate_formula(self, level: str, slope: str) -> str:
+        """The annual trend of the line, on the fit's scale, that has this slope and ends at this level."""
+        now, a_year_on = (self.from_scale_formula(each) for each in (level, f"{level}+{slope}"))
+        return f"IF({now}>0,{a_year_on}/{now}-1,{NA_FORMULA})"
 
     def count_formula(self, y: str) -> str:
         """How many of the actuals are usable."""

@@ -33,11 +33,17 @@ class Linear(Fit):
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:
         return np.asarray(slope / positive(last_actual + distance))
 
+    def to_scale_formula(self, values: str) -> str:
+        return values
+
+    def from_scale_formula(self, scaled: str) -> str:
+        return f"({scaled})"
+
     def value_formula(self, y: str, x: str, time: str) -> str:
         return f"FORECAST({time},{y},{x})"
 
-    def r2_formula(self, y: str, x: str) -> str:
-        return f"RSQ({y},{x})"
+    def rate_formula(self, level: str, slope: str) -> str:
+        return f"IF({level}>0,({slope})/({level}),{NA_FORMULA})"
 
     def slope_formula(self, y: str, x: str) -> str:
         return f"SLOPE({y},{x})"

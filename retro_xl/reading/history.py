@@ -1,0 +1,89 @@
+"""Earlier studies and filings as valuations, for the test as known at the time."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from retro_xl.analysis.retrospective import series_tested, windows_left_out
+from retro_xl.errors import Log, Place
+from retro_xl.model.component import Estimates, valuation_label, worked_out_from
+from retro_xl.model.study import Study
+from retro_xl.words import counted, listed
+
+_HOW_TO_GIVE_THEM = "Give the data a Valuation column, or name earlier studies or filings with --history."
+
+
+def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) -> list[Estimates]:
+    """What an earlier study knew of each of this one's measures and components."""
+    place, calendar = Place(earlier.source), study.calendar
+    if not earlier.calendar.is_like(calendar) or (is_own_workbook and earlier.calendar.basis != calendar.basis):
+        kinds = f"This has {earlier.calendar.description}, and {study.source} has {calendar.description}."
+        log.problem(f"{kinds} Give a history with the same kind of period.", place)
+        return []
+    found = []
+    for view in study.by_measure:
+        same = next((each for each in earlier.by_measure if each.measure.key == view.measure.key), None)
+        is_worked_out = any(each.quotients for each in view.actuals)
+        if same is None and is_own_workbook and not is_worked_out:
+            text = f"This is of {earlier.measure.name}, and {study.source} is of {view.measure.name}."
+            log.problem(f"{text} Give a history of the same measure.", place)
+            return []
+        for index in range(len(study.shown)):
+            found += _of_component(earlier, same if is_own_workbook else None, view, index)
+    if not found:
+        names = f"{listed((each.name for each in earlier.shown), 4)}: {listed(earlier.shown[0].series, 4)}"
+        log.problem(f"This has no component and series of {study.source}. It has {names}. Name them alike.", place)
+    return found
+
+
+def _of_component(earlier: Study, same_measure: Study | None, view: Study, index: int) -> list[Estimates]:
+    """A study or filing of the same measure gives its own figures. Other data are worked out as today's are."""
+    given, actuals, key = view.shown[index], view.actuals[index], view.measure.key
+    names = [each.name.casefold() for each in earlier.shown]
+    if given.name.casefold() not in names:
+        return []
+    own = names.index(given.name.casefold())
+    if same_measure:
+        every = [*same_measure.estimates_of(own), Estimates(key, earlier.source, same_measure.actuals[own])]
+    else:
+        dated = [(valuation_label(month), figures) for month, figures in earlier.valuations.get(given.name, ())]
+        tables = [*dated, (earlier.source, earlier.shown[own])]
+        every = [Estimates(key, label, worked_out_from(figures, given, actuals)) for label, figures in tables]
+    named = (each._replace(figures=replace(each.figures, name=given.name)) for each in every)
+    shared = (each.with_series(actuals.series) for each in named)
+    return [each for each in shared if not np.isnan(each.figures.values).all()]
+
+
+def warn_of_ties(files: Sequence[Study], log: Log) -> None:
+    """A file does not say when it was valued."""
+    first_ending_in: dict[int, Study] = {}
+    for each in files:
+        first = first_ending_in.setdefault(each.latest, each)
+        if first is not each:
+            text = f"This ends in {each.calendar.label(each.latest)}, as {first.source} does"
+            log.warn(f"{text}, which is taken as the earlier. Name the earlier one first.", Place(each.source))
+
+
+def report_valuations(study: Study, log: Log) -> None:
+    """Count what the test as known at the time must leave out, and refuse it if that is everything."""
+    settings, place, has_a_test = study.settings, Place(study.source), False
+    for view in study.by_measure:
+        for component in view.components:
+            left_out, every = windows_left_out(component, settings.points, settings.horizon)
+            name, has_a_test = view.title_of(component), has_a_test or left_out < every
+            if left_out:
+                text = f"{name}: {left_out:,} of {counted(every, 'window')} are left out"
+                log.warn(f"{text}, since no valuation ends where they do.", place, "components that lack valuations")
+            tested = series_tested(component)
+            if tested and (lacking := [each for n, each in enumerate(component.series) if n not in tested]):
+                text = f"{name} has no earlier valuation of {listed(lacking, 8)}, so that has no test."
+                log.warn(text, place, "components with series that lack valuations")
+            for last, estimates in (component.known or {}).items():
+                needed = [period for period in component.periods if period <= last][-settings.points[-1] :]
+                if np.isnan(estimates.figures.laid_out_as(needed, component.series).values[:, tested]).any():
+                    text = f"{name}: the valuation {estimates.label} lacks figures that a window needs, so it is n/a."
+                    log.warn(text, place, "valuations that lack figures")
+    if not has_a_test:
+        text = "As known needs a valuation that ends where a window does, with the horizon still to come in the data."
+        log.problem(f"{text} {_HOW_TO_GIVE_THEM}", place)
