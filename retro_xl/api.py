@@ -155,6 +155,25 @@ def new(output: FilePath, data: Data | None = None, *, force: bool = False, link
     return Path(output)
 
 
+def handover(workbook: FilePath, output: FilePath | None = None, *, values: bool = False, force: bool = False) -> Path:
+    """Copy your own workbook so that it needs no add-in, and return the copy's path.
+
+    Each call becomes its named LAMBDA, which needs Excel 365. One that cannot is frozen, with a RetroWarning.
+
+    Args:
+        workbook: The path of an .xlsx or .xlsm. It is not changed.
+        output: Where to write the copy. By default it has the workbook's name and -handover, in the current folder.
+        values: Freeze every call to its value, for Excel 2021 and earlier.
+        force: Replace a file that has been saved since, or that retro-xl did not write.
+    """
+    from retro_xl.handing_over.handover import hand_over, handover_name
+
+    path = Path(output or handover_name(Path(workbook).name))
+    handed = hand_over(Path(workbook), path, values, force)
+    _warn([*handed.warnings, *(() if values else handed.frozen_lines)])
+    return path
+
+
 def _load(
     data: Data, options: dict[str, Any], link: bool = False, keeps_all: bool = False, must_be_long_enough: bool = True
 ) -> Study:

@@ -70,3 +70,8 @@ def fixed(number: float, decimals: int) -> str:
     unit = Decimal(1).scaleb(-decimals)
     rounded = Decimal(f"{number:.15g}").quantize(unit, ROUND_HALF_UP, Context(prec=400))
     return f"{rounded or abs(rounded):f}"
+
+
+def quoted_sheet(name: str) -> str:
+    """A sheet's name as a formula spells it."""
+    return "'" + name.replace("'", "''") + "'"

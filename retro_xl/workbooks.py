@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
+from openpyxl.workbook.workbook import Workbook
+
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.cover_fields import study_fields
@@ -11,7 +13,7 @@ from retro_xl.exhibits.exhibit import exhibit_of
 from retro_xl.exhibits.filing import CoverSheets, filing_parts
 from retro_xl.exhibits.study_pages import study_pages
 from retro_xl.files.opening import read_bytes
-from retro_xl.files.saving import Objection, check_output, replacing
+from retro_xl.files.saving import Destination, Objection, check_output, replacing
 from retro_xl.files.xlsx_file import XlsxFile, open_zip
 from retro_xl.model import defaults, exhibit_list, headings
 from retro_xl.model.measures import MEASURE_KINDS
@@ -21,7 +23,6 @@ from retro_xl.pages.numbering import plain_parts
 from retro_xl.pages.page import Figures, Page
 from retro_xl.printing.bookmarks import Bookmark
 from retro_xl.xlsx import seal
-from retro_xl.xlsx.add_in_link import AddInLink
 from retro_xl.xlsx.covers import add_cover, copy_cover
 from retro_xl.xlsx.template import FIRST_COVERS, HOUSE_STYLES, Template, load_template, template_path
 from retro_xl.xlsx.writer import Writer
@@ -42,10 +43,10 @@ class Output:
     path: Path
     force: bool = False
 
-    def check(self, kind: str, *inputs: Path) -> None:
+    def check(self, kind: str, *inputs: Path) -> Destination:
         if self.path.suffix.lower() != ".xlsx":
             raise RetroError("A workbook's name must end in .xlsx.", Place(str(self.path)))
-        check_output(self.path, inputs, self.force, _objection(kind))
+        return check_output(self.path, inputs, self.force, _objection(kind))
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Built:
 def build_exhibits(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
     log, path = Log(), template_path(study.settings.template, study.template_folder)
     progress(f"Checking {output.path.name}")
-    output.check(headings.EXHIBITS, path, *study.files)
+    destination = output.check(headings.EXHIBITS, path, *study.files)
     template = load_template(path, log)
     cover_sheets = _supply_covers(template, study, log)
 
@@ -70,7 +71,7 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
     context = FilingContext(study, template.house)
     writer = Writer(template, study.measure.decimals, log, study_fields(study), as_values)
     parts = filing_parts(context, cover_sheets, writer.layout, as_values)
-    with replacing(output.path) as file:
+    with replacing(destination) as file:
         written = writer.write(headings.EXHIBITS, parts, file, progress)
     formulas = (cell for page in context.pages for row in page.rows for cell in row.cells if cell.formula)
     figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
@@ -111,11 +112,11 @@ def build_with_pdf(study: Study, output: Output, as_values: bool = False, progre
     from retro_xl.printing.pdf import check_pdf, printers, write_pdf
 
     pdf = output.path.parent / f"{output.path.stem}.pdf"
-    check_pdf(pdf, output.force)
+    destination = check_pdf(pdf, output.force)
     built = build_exhibits(study, output, as_values, progress)
     progress(f"Printing {pdf.name}")
     try:
-        write_pdf(output.path, pdf, printers(), built.bookmarks)
+        write_pdf(output.path, destination, printers(), built.bookmarks)
     except RetroError as failure:
         return replace(built, pdf_failure=failure)
     return replace(built, pdf=pdf)
@@ -124,13 +125,13 @@ def build_with_pdf(study: Study, output: Output, as_values: bool = False, progre
 def write_study(content: Study | Settings, output: Output) -> None:
     """Settings alone give an empty study. Other files are named as seen from the new study's folder."""
     study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
-    output.check(headings.STUDY, *(study.files if study else ()))
+    destination = output.check(headings.STUDY, *(study.files if study else ()))
     if settings.template.lower() not in HOUSE_STYLES:
         folder = study.template_folder if study else None
         settings = replace(settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template))
     if study and study.linked_file:
         settings = replace(settings, data_workbook=_as_seen_from(output.path, study.linked_file))
-    write_pages(headings.STUDY, "Study", study_pages(settings, study), output.path, settings.decimals)
+    write_pages(headings.STUDY, "Study", study_pages(settings, study), destination, settings.decimals)
 
 
 def _as_seen_from(study: Path, file: Path) -> str:
@@ -143,24 +144,23 @@ def write_pages(
     kind: str,
     title: str,
     pages: list[Page],
-    path: Path,
+    destination: Destination,
     decimals: int = defaults.DECIMALS,
-    add_in: AddInLink | None = None,
+    prepare: Callable[[Workbook], None] = lambda workbook: None,
 ) -> None:
-    """A workbook that is no filing, in the plain house style. The caller has checked the path."""
+    """A workbook that is no filing, in the plain house style. ``prepare`` may add links or names to it."""
     log = Log()
     writer = Writer(load_template(template_path(defaults.TEMPLATE), log), decimals, log)
-    if add_in:
-        add_in.add_to(writer.template.workbook)
-    with replacing(path) as file:
+    prepare(writer.template.workbook)
+    with replacing(destination) as file:
         writer.write(kind, plain_parts(title, pages, writer.layout), file, silent)
 
 
 def copy_template(name: str, output: Output) -> None:
     data = read_bytes(template_path(name))
     is_copy = output.path.is_file() and read_bytes(output.path) == data
-    replace(output, force=output.force or is_copy).check("template", template_path(name))
-    with replacing(output.path) as file:
+    destination = replace(output, force=output.force or is_copy).check("template", template_path(name))
+    with replacing(destination) as file:
         file.write(data)
 
 

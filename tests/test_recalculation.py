@@ -2,7 +2,6 @@
 
 import openpyxl
 import pytest
-from openxml_audit import OpenXmlValidator
 
 from tests.support import office, structure
 from tests.support.auto import MEASURES, flawed_auto_rows, selections
@@ -18,6 +17,7 @@ from tests.support.data import (
     valued_rows,
     write_csv,
 )
+from tests.support.structure import schema_faults
 
 SELECTED = "--set", "selected=Indemnity: 7 exponential; Medical: 2.5%"
 INPUTS = {
@@ -52,11 +52,6 @@ INPUTS = {
         write_csv("f.csv", [["Year", "Frequency"], *([year, 0.94 ** (year - 1993)] for year in range(1993, 2006))]),
     ],
 }
-
-
-def schema_faults(path):
-    """Inline strings are valid, and openpyxl writes them too. The validator only notes that Excel stores them anew."""
-    return [str(error) for error in OpenXmlValidator().validate(path).errors if "inline-string" not in str(error)]
 
 
 @pytest.fixture(params=INPUTS)

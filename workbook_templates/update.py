@@ -1,4 +1,4 @@
-"""Writes the words of the covers and of the Guide sheet into the shipped templates.
+"""Writes the words of the covers and of the Guide sheet into the shipped templates, and makes functions.xlsx.
 
 A cover's words are in its exhibit's module, and the guide's are in guide.toml. A template's own file holds only its
 look and its options. Run this from the checkout after changing any words: python -m workbook_templates.update
@@ -9,12 +9,21 @@ import tomllib
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.workbook.workbook import Workbook
 from openpyxl.writer.excel import ExcelWriter
 
+from retro_xl.addin.self_test import trial_pages
 from retro_xl.errors import Log
 from retro_xl.exhibits.exhibit import exhibit_of
+from retro_xl.files.saving import Destination
+from retro_xl.formulas.lambdas import PREFIX, named_lambdas
 from retro_xl.model import exhibit_list
+from retro_xl.pages.page import Cell, Page
+from retro_xl.workbooks import write_pages
+from retro_xl.worksheet.declaring import ARGUMENT_HELP, DECLARED
 from retro_xl.xlsx.covers import add_cover
 from retro_xl.xlsx.package import with_fonts_in_order
 from retro_xl.xlsx.template import HOUSE_STYLES, Template, load_template, named_cell, template_path
@@ -23,7 +32,7 @@ from retro_xl.xlsx.template import HOUSE_STYLES, Template, load_template, named_
 def rewrite(template: Template, covers: Iterable[str]) -> None:
     """Put today's words into the guide, and draw the covers of these exhibits afresh."""
     workbook = template.workbook
-    words = tomllib.loads(Path(__file__).with_name("guide.toml").read_text("utf-8"))
+    words = _words()
     for name, note in words["options"].items():
         option = named_cell(workbook, name)
         assert option
@@ -38,6 +47,38 @@ def rewrite(template: Template, covers: Iterable[str]) -> None:
     workbook.move_sheet(template.table, len(workbook.sheetnames))
 
 
+def write_functions(path: Path) -> None:
+    """The workbook of named LAMBDAs. Its formulas have no stored values, so a PASS can come only from the LAMBDAs."""
+    trial, data = trial_pages("Trial", "The Functions, Against Published Figures", PREFIX)
+    trial.note(
+        "#NAME? or FAIL throughout means that this Excel has no LAMBDA. In Protected View, press Enable Editing."
+    )
+    about = Page("Functions", ["retro-xl's Functions, with No Add-in"], [], labels=0, widths=[96])
+    for paragraph in _words()["functions"]["paragraphs"]:
+        about.add(Cell(paragraph, "text"))
+        about.gap()
+    for function, example in zip(DECLARED, trial.rows, strict=False):
+        arguments = ", ".join([*function.required, *(f"[{name}]" for name in function.optional)])
+        about.group(f"{PREFIX}{function.name}({arguments})")
+        about.add(Cell(function.help, "text"))
+        about.add(Cell(f"On the sheet Trial: ={example.cells[1].formula}", "note"))
+        about.gap()
+    about.group("Arguments")
+    for name, text in (ARGUMENT_HELP | {"years": _words()["functions"]["years"]}).items():
+        about.add(Cell(f"{name}: {text}", "text"))
+
+    def add_names(workbook: Workbook) -> None:
+        workbook.defined_names.clear()
+        for each in named_lambdas():
+            workbook.defined_names[each.name] = DefinedName(each.name, each.comment, attr_text=each.stored)
+
+    write_pages("functions", "Functions", [about, trial, data], Destination.as_it_is(path), prepare=add_names)
+
+
+def _words() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("guide.toml").read_text("utf-8"))
+
+
 def main() -> None:
     for path in map(template_path, HOUSE_STYLES):
         template = load_template(path, Log())
@@ -48,6 +89,7 @@ def main() -> None:
             for part in made.namelist():
                 data = with_fonts_in_order(made.read(part)) if part == "xl/styles.xml" else made.read(part)
                 archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
+    write_functions(Path(__file__).with_name("functions.xlsx"))
 
 
 if __name__ == "__main__":

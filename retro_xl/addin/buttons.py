@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from retro_xl import workbooks
 from retro_xl.addin import doctor, live, placing, self_test
@@ -11,6 +10,7 @@ from retro_xl.errors import Log, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.exhibits import reading_summary
+from retro_xl.files.drafts import draft_folder
 from retro_xl.model import headings
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
@@ -87,7 +87,7 @@ def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
     app, notes, is_spare = book.app, list[str](), live.local_path(book) is None
     wanted = _folder(book) / workbooks.exhibits_name(book.name)
     # An earlier result is closed only once the new one is complete.
-    with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
+    with draft_folder() as folder:
         draft = Path(folder, wanted.name)
         built = workbooks.build_exhibits(study, workbooks.Output(draft), progress=partial(show_progress, app))
         path = placing.first_free(wanted, partial(placing.put_result, app, draft, is_spare=is_spare), notes)
@@ -107,8 +107,7 @@ def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[
     """Print the open result to a PDF beside it, and return what to tell the user."""
 
     def write(target: Path) -> None:
-        pdf.check_pdf(target)
-        pdf.write_pdf(path, target, pdf.printers(open_book=result), bookmarks)
+        pdf.write_pdf(path, pdf.check_pdf(target), pdf.printers(open_book=result), bookmarks)
 
     notes: list[str] = []
     try:

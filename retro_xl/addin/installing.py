@@ -8,7 +8,7 @@ from retro_xl.addin import store_apps, xlam
 from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.files.saving import Occupied, check_output, replacing
+from retro_xl.files.saving import Destination, Occupied, check_output, replacing
 
 _IN_USE = "Excel has the add-in open. Close Excel, and run this again."
 
@@ -41,15 +41,17 @@ def install(folder: Path | None = None, force: bool = False) -> Path:
     data = xlam.build_xlam(sys.executable)
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.is_file() or path.read_bytes() != data:
-        check_output(path, (), force, lambda old: "" if xlam.is_ours(old) else "retro-xl did not write this file.")
+        destination = check_output(
+            path, (), force, lambda old: "" if xlam.is_ours(old) else "retro-xl did not write this file."
+        )
         try:
-            with replacing(path) as file:
+            with replacing(destination) as file:
                 file.write(data)
         except Occupied:
             raise RetroError(_IN_USE, Place(str(path))) from None
     if system.is_mac() and not folder:
         mac_script().parent.mkdir(parents=True, exist_ok=True)
-        with replacing(mac_script()) as file:
+        with replacing(Destination.as_it_is(mac_script())) as file:
             file.write(Path(xlwings.__file__).with_name(mac_script().name).read_bytes())
     return path
 

@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from retro_xl import workbooks
 from retro_xl.addin import live
 from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.files.drafts import draft_folder
 from retro_xl.files.saving import Occupied, is_same_file, replacing
 from retro_xl.model import headings
 
@@ -57,11 +57,13 @@ def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> Non
         raise Occupied("Another workbook of this name is open.", Place(str(path)))
     if is_spare and path.exists() and not book:
         raise Occupied("It may be of another study.", Place(str(path)))
-    workbooks.Output(path).check(headings.EXHIBITS)
+    destination = workbooks.Output(path).check(headings.EXHIBITS)
     if book:
         _check_unedited(book, path)
         book.close()
-    with replacing(path) as file, draft.open("rb") as source:
+        # On a Mac it has just been saved, in order to check it.
+        destination = workbooks.Output(path).check(headings.EXHIBITS)
+    with replacing(destination) as file, draft.open("rb") as source:
         shutil.copyfileobj(source, file)
 
 
@@ -72,7 +74,7 @@ def _open_book(app: xlwings.App, path: Path) -> xlwings.Book | None:
 
 def _check_unedited(book: xlwings.Book, path: Path) -> None:
     """Excel counts a recalculation as a change, so the book is saved and its seal is checked."""
-    with TemporaryDirectory(prefix="retro-xl-", ignore_cleanup_errors=True) as folder:
+    with draft_folder() as folder:
         saved = None
         # COM and AppleScript have no error class in common. A book that cannot be checked is kept.
         with suppress(Exception):

@@ -37,7 +37,26 @@ def write_self_test(output: workbooks.Output) -> dict[str, str]:
     They have no stored values, so a PASS can come only from the add-in. A file calls an add-in's function through
     a link to the add-in, as [1]!TRENDLINEAR. With the bare name, Excel may show #NAME? though the add-in is loaded.
     """
-    output.check(_KIND)
+    destination = output.check(_KIND)
+    page, data = trial_pages(SHEET, "Self-test of retro-xl", _LINK)
+    page.note("#NAME? means that Excel has not loaded the add-in. For any other FAIL, press Why this error?")
+    workbooks.write_pages(
+        _KIND, "Self-test", [page, data], destination, prepare=AddInLink(xlam.NAME, _FUNCTIONS).add_to
+    )
+    return {
+        f"{column_letter(column + 1)}{number}": f"={cell.formula.replace(_LINK, '')}"
+        for number, row in enumerate([*page.head, *page.rows], page.top)
+        for column, cell in row.in_columns()
+        if cell.formula
+    }
+
+
+def trial_pages(sheet: str, title: str, prefix: str) -> tuple[Page, Page]:
+    """A page that calls each function with this prefix before its name, and the page of their data."""
+
+    def prefixed(formula: str) -> str:
+        return re.sub(rf"\b(?=(?:{'|'.join(_FUNCTIONS)})\()", prefix, formula)
+
     components = [each.with_series([_SERIES]) for each in load_study(Source.example(_EXAMPLE)).components]
     row = heading_row(["Policy Year"], (each.name for each in components))
     data = Page("Data", [f"Loss Ratios ({_SERIES}) of {_EXAMPLE}"], [row], labels=1)
@@ -47,32 +66,21 @@ def write_self_test(output: workbooks.Output) -> dict[str, str]:
     names = zip(("years", *(each.name for each in components)), "ABC", strict=True)
     ranges = {name: data.ref(f"${letter}${first}:${letter}${data.next_row - 1}") for name, letter in names}
 
-    page = Page(SHEET, ["Self-test of retro-xl"], [heading_row(["Function"], ("Gives", "Should give", "Result"))])
+    page = Page(sheet, [title], [heading_row(["Function"], ("Gives", "Should give", "Result"))])
     page.labels = 1
     for name, call, published, number_format in CASES:
         n, half = page.next_row, 0.0005 if number_format == R2 else 0.00005
         page.add(
             Cell(name),
-            Cell(None, "figure", _linked(call.format(**ranges)), number_format),
+            Cell(None, "figure", prefixed(call.format(**ranges)), number_format),
             Cell(published, "figure", format=number_format),
             Cell(None, "figure", f'IF(ISNUMBER(B{n}),IF(ABS(B{n}-C{n})<={half:f},"PASS","FAIL"),"FAIL")'),
         )
     page.add(
         Cell("A real error"),
-        Cell(None, "figure", _linked("TRENDLINEAR({Medical},{years},99)".format(**ranges))),
+        Cell(None, "figure", prefixed("TRENDLINEAR({Medical},{years},99)".format(**ranges))),
         Cell("#N/A", "figure"),
         Cell(None, "figure", f'IF(ISNA(B{page.next_row}),"PASS","FAIL")'),
     )
     page.gap()
-    page.note("#NAME? means that Excel has not loaded the add-in. For any other FAIL, press Why this error?")
-    workbooks.write_pages(_KIND, "Self-test", [page, data], output.path, add_in=AddInLink(xlam.NAME, _FUNCTIONS))
-    return {
-        f"{column_letter(column + 1)}{number}": f"={cell.formula.replace(_LINK, '')}"
-        for number, row in enumerate([*page.head, *page.rows], page.top)
-        for column, cell in row.in_columns()
-        if cell.formula
-    }
-
-
-def _linked(formula: str) -> str:
-    return re.sub(rf"\b(?=(?:{'|'.join(_FUNCTIONS)})\()", _LINK, formula)
+    return page, data

@@ -99,6 +99,11 @@ def _parser() -> ArgumentParser:
     compare.add_argument("new", type=Path, metavar="NEW")
     compare.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="write it as a workbook to print")
 
+    handover = command("handover", "writing", "copy your own workbook so that it needs no add-in")
+    handover.add_argument("file", type=Path, metavar="IN", help="an .xlsx or .xlsm that calls the functions")
+    handover.add_argument("-o", "--output", type=Path, metavar="OUT", help="(its name and -handover)")
+    handover.add_argument("--values", action="store_true", help="freeze every call, for Excel 2021 and earlier")
+
     template = command("template", "writing", "hand out a copy of a template to edit")
     template.add_argument("name", metavar="NAME", help="pcrb or dcrb")
     template.add_argument("output", type=Path, metavar="OUT.xlsx")
@@ -109,7 +114,7 @@ def _parser() -> ArgumentParser:
     doctor = command("doctor", "installing", "check the add-in's installation")
     doctor.add_argument("--self-test", type=Path, metavar="OUT.xlsx", help="write a workbook that tries each function")
 
-    for writer in (build, new, compare, template, install, doctor):
+    for writer in (build, new, compare, handover, template, install, doctor):
         writer.add_argument("--force", action="store_true", help="replace a file that is edited or not retro-xl's")
     return parser
 

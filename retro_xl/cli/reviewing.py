@@ -71,8 +71,8 @@ def compare(arguments: Namespace) -> None:
     if arguments.output:
         from retro_xl import workbooks
 
-        workbooks.Output(arguments.output, arguments.force).check("comparison", *old.files, *new.files)
-        workbooks.write_pages("comparison", "What Changed", pages, arguments.output, decimals)
+        destination = workbooks.Output(arguments.output, arguments.force).check("comparison", *old.files, *new.files)
+        workbooks.write_pages("comparison", "What Changed", pages, destination, decimals)
         # The terminal gets the pages up to the summary, which is the one page of text.
         pages = pages[: next(index for index, page in enumerate(pages) if page.widths) + 1]
     print(*(page_text(page, decimals) for page in pages), sep="\n", end="")

@@ -1,4 +1,4 @@
-"""The commands that write a workbook: build, new and template."""
+"""The commands that write a workbook: build, new, handover and template."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -49,6 +49,16 @@ def new(arguments: Namespace) -> None:
     else:
         workbooks.write_study(settings_from(given_settings(arguments)), output)
     print(f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build.")
+
+
+def handover(arguments: Namespace) -> None:
+    from retro_xl.handing_over.handover import hand_over, handover_name
+
+    path = arguments.output or Path(handover_name(arguments.file.name))
+    with progress_shown(f"Checking the calls in {arguments.file.name}"):
+        handed = hand_over(arguments.file, path, arguments.values, arguments.force)
+    warn(handed.warnings)
+    print(*handed.frozen_lines, f"Wrote {path}. {handed.summary}", sep="\n")
 
 
 def template(arguments: Namespace) -> None:

@@ -19,11 +19,14 @@ from xml.etree.ElementTree import Element
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, Value, as_value, parse_area
-from retro_xl.words import column_letter, column_number
+from retro_xl.files.references import shifted
+from retro_xl.words import column_number
 
 DAMAGED = "This workbook is damaged. Open it in Excel, let it repair the file, and save it again."
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
 _BUILT_IN_FORMATS = {1: "0", 2: "0.00", 3: "0", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"}
+_Shared = dict[str, tuple[str, tuple[int, int]]]
+"""Each shared formula, with the row and the column that it is written for."""
 _EMPTY_CELL = re.compile(rb'<c r="[^>]*/>')
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*(?:/>|></row>)')
 
@@ -54,11 +57,14 @@ class XlsxFile:
         self.archive, self.file = archive, file
         self.sheet_parts: dict[str, str] = {}
         self.hidden: set[str] = set()
+        self.every_sheet: list[str] = []
+        """With the chart sheets, which have no cells."""
         with damage_reported(file):
-            main = next(path for kind, path in self._related("").values() if kind == "officeDocument")
-            self._parts, workbook = self._related(main), self.xml(main)
+            main = self.main_part = next(path for kind, path in self.related("").values() if kind == "officeDocument")
+            self._parts, workbook = self.related(main), self.xml(main)
             for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
                 kind, path = self._parts[next(value for key, value in sheet.items() if key.endswith("}id"))]
+                self.every_sheet.append(sheet.attrib["name"])
                 if kind == "worksheet":
                     self.sheet_parts[sheet.attrib["name"]] = path
                     if sheet.get("state", "visible") != "visible":
@@ -84,7 +90,7 @@ class XlsxFile:
             remedy = "Copy the table into a new workbook."
             limits.check(data.count(b"</c>"), limits.SHEET_CELLS, "cells", remedy, grid.place())
             number = 0
-            shared: dict[str, tuple[str, str]] = {}
+            shared: _Shared = {}
             for _, element in ElementTree.iterparse(io.BytesIO(data)):
                 if element.tag.endswith("main}row"):
                     number = int(element.get("r", number + 1))
@@ -95,7 +101,7 @@ class XlsxFile:
         grid.rows = dict(sorted(grid.rows.items()))
         return grid
 
-    def _read_row(self, row: Element, number: int, grid: Grid, shared: dict[str, tuple[str, str]] | None) -> None:
+    def _read_row(self, row: Element, number: int, grid: Grid, shared: _Shared | None) -> None:
         space = row.tag[:-3]
         cells: Cells = {}
         column = 0
@@ -108,7 +114,7 @@ class XlsxFile:
             if value is not None:
                 cells[column] = value
             if shared is not None and formula is not None:
-                text = _formula(formula, f"{column_letter(column)}{number}", shared)
+                text = _formula(formula, (number, column), shared)
                 grid.formulas.setdefault(number, {})[column] = text
             if shared is not None and decimals is not None:
                 grid.decimals.setdefault(number, {})[column] = decimals
@@ -152,14 +158,17 @@ class XlsxFile:
                 found[str(index)] = (number in _DATE_FORMATS or bool(re.search("[dmy]", code)), decimals)
         return found
 
-    def _related(self, part: str) -> dict[str, tuple[str, str]]:
-        folder, name = posixpath.split(part)
+    def related(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part or file that a part refers to, by its id."""
+        folder = posixpath.dirname(part)
+        if part and relations_part(part) not in self.archive.namelist():
+            return {}
         return {
             each.attrib["Id"]: (
                 each.attrib["Type"].rsplit("/", 1)[-1],
                 posixpath.normpath(posixpath.join(folder, each.attrib["Target"])).lstrip("/"),
             )
-            for each in self.xml(posixpath.join(folder, "_rels", f"{name}.rels"))
+            for each in self.xml(relations_part(part))
         }
 
     def _read(self, part: str) -> bytes:
@@ -167,6 +176,11 @@ class XlsxFile:
         if b"<!DOCTYPE" in data[:4000]:
             raise RetroError(DAMAGED, Place(self.file))
         return data
+
+
+def relations_part(part: str) -> str:
+    folder, name = posixpath.split(part)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
 def _without_empty_cells(data: bytes) -> bytes:
@@ -186,14 +200,12 @@ def _unescaped(text: str) -> str:
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
 
 
-def _formula(element: Element, address: str, shared: dict[str, tuple[str, str]]) -> str:
+def _formula(element: Element, cell: tuple[int, int], shared: _Shared) -> str:
     """Excel may store a run of like formulas once, in the run's first cell."""
     group = element.get("si", "") if element.get("t") == "shared" else ""
     if group and element.text:
-        shared[group] = (element.text, address)
+        shared[group] = (element.text, cell)
     elif group:
-        from openpyxl.formula.translate import Translator
-
-        text, origin = shared[group]
-        return str(Translator(f"={text}", origin).translate_formula(address))[1:]
+        text, (first_row, first_column) = shared[group]
+        return shifted(text, cell[0] - first_row, cell[1] - first_column)
     return element.text or ""

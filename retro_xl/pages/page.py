@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from retro_xl.model.figures import Floats
-from retro_xl.words import column_letter
+from retro_xl.words import column_letter, quoted_sheet
 
 # One formula serves a whole row of series, and these tokens stand for the series' column in it. An Actual page has one
 # column of labels before its series, and a page of results has two. No name can hold such a control character.
@@ -163,7 +163,7 @@ class Page:
 
     def ref(self, address: str) -> str:
         """An address on this page, as another page's formula writes it."""
-        return f"{quoted(self.sheet)}!{address}"
+        return f"{quoted_sheet(self.sheet)}!{address}"
 
 
 def figure_with(decimals: int) -> str:
@@ -188,7 +188,3 @@ def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:
 def for_series(formula: str, index: int) -> str:
     """A row's formula with its tokens replaced by the column of one series, counted from 0."""
     return formula.replace(ACTUAL_COLUMN, column_letter(index + 2)).replace(RESULT_COLUMN, column_letter(index + 3))
-
-
-def quoted(sheet: str) -> str:
-    return "'" + sheet.replace("'", "''") + "'"

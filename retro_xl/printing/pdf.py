@@ -5,11 +5,11 @@ import re
 import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, NamedTuple
 
 from retro_xl.errors import Place, RetroError
-from retro_xl.files.saving import check_output, replacing
+from retro_xl.files.drafts import draft_folder
+from retro_xl.files.saving import Destination, check_output, replacing
 from retro_xl.printing import excel, libreoffice
 from retro_xl.printing.bookmarks import Bookmark, with_bookmarks
 
@@ -38,20 +38,22 @@ def printers(open_book: "xlwings.Book | None" = None) -> list[Printer]:
     return found
 
 
-def check_pdf(path: Path, force: bool = False) -> None:
-    check_output(path, (), force, _objection)
+def check_pdf(path: Path, force: bool = False) -> Destination:
+    return check_output(path, (), force, _objection)
 
 
-def write_pdf(workbook: Path, path: Path, programs: Sequence[Printer], bookmarks: Sequence[Bookmark] = ()) -> None:
+def write_pdf(
+    workbook: Path, destination: Destination, programs: Sequence[Printer], bookmarks: Sequence[Bookmark] = ()
+) -> None:
     """The first program that succeeds prints a copy, so that nothing locks or saves the workbook itself."""
-    failures = []
+    path, failures = destination.path, []
     for printer in programs:
         try:
             data = _sealed(_bookmarked(_printed(workbook, printer), bookmarks))
         except (RetroError, OSError) as error:
             failures.append(str(error))
             continue
-        with replacing(path) as file:
+        with replacing(destination) as file:
             file.write(data)
         return
     why = f"{' '.join(failures)} Open the workbook and save it as a PDF." if failures else _NO_PROGRAM
@@ -65,7 +67,7 @@ _NO_PROGRAM = "Printing needs Excel or LibreOffice: install LibreOffice, which i
 def _printed(workbook: Path, printer: Printer) -> bytes:
     if printer.draft_folder:
         printer.draft_folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix="retro-xl-", dir=printer.draft_folder, ignore_cleanup_errors=True) as folder:
+    with draft_folder(printer.draft_folder) as folder:
         copy, draft = Path(folder, "retro-xl-print.xlsx"), Path(folder, "retro-xl-print.pdf")
         shutil.copyfile(workbook, copy)
         printer.print_pdf(copy, draft)

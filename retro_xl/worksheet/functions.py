@@ -37,8 +37,8 @@ class _WindowFit(NamedTuple):
 
 
 def projections(data: RangeData, fit: Fit, points: object, last_year: object, horizon: object) -> Results:
-    def figures(window: _WindowFit, years: Value | None) -> Floats:
-        return window.curves.at(options.horizon(years))
+    def figures(window: _WindowFit, years: float) -> Floats:
+        return window.curves.at(years)
 
     rows = options.side_by_side(points=points, last_year=last_year, horizon=horizon)
     return _row_for_each(data, fit, rows, figures, [_TOO_LARGE])
@@ -77,7 +77,7 @@ def _row_for_each(
         try:
             if any(row[index] is None for index in listed):
                 raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
-            for each in _each_series(data, fit, row[0], row[1], figures, *row[2:]):
+            for each in _each_series(data, fit, row[0], row[1], figures, *map(options.horizon, row[2:])):
                 cells += [each] * len(otherwise) if isinstance(each, Failure) else map(_figure_or, each, otherwise)
         except Failure as failure:
             cells = [failure] * (len(otherwise) * len(data.component.series))

@@ -19,8 +19,8 @@ from openpyxl.drawing.spreadsheet_drawing import AnchorMarker
 from openpyxl.drawing.text import CharacterProperties, Font, Paragraph, ParagraphProperties, RegularTextRun
 from openpyxl.worksheet.worksheet import Worksheet
 
-from retro_xl.pages.page import Chart, ChartLine, quoted
-from retro_xl.words import column_letter
+from retro_xl.pages.page import Chart, ChartLine
+from retro_xl.words import column_letter, quoted_sheet
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.text_size import Face
 
@@ -79,7 +79,7 @@ def _series(line: ChartLine) -> XYSeries:
     def cells(column: int, values: Sequence[float]) -> NumRef:
         letter = column_letter(column)
         points = [NumVal(idx=index, v=repr(value)) for index, value in enumerate(values) if value == value]
-        address = f"{quoted(line.sheet)}!${letter}${line.rows[0]}:${letter}${line.rows[-1]}"
+        address = f"{quoted_sheet(line.sheet)}!${letter}${line.rows[0]}:${letter}${line.rows[-1]}"
         return NumRef(address, NumData("General", len(values), points))
 
     look = line.look

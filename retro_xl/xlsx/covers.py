@@ -11,8 +11,8 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.pages.cover import Cover, HeadedLines
-from retro_xl.pages.page import quoted
 from retro_xl.pages.sheet_names import SheetNames
+from retro_xl.words import quoted_sheet
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import text_size
 from retro_xl.xlsx.template import Template, face_of
@@ -38,7 +38,7 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
     rows.gap(_GAP)
     rows.add(cover.title, "center", is_title=True)
     name = f"{key}_cover"
-    workbook.defined_names[name] = DefinedName(name, attr_text=f"{quoted(sheet.title)}!$A${rows.count}")
+    workbook.defined_names[name] = DefinedName(name, attr_text=f"{quoted_sheet(sheet.title)}!$A${rows.count}")
     rows.add("{subtitle}", "center")
     rows.gap(_GAP)
     sheet.cell(rows.count, 1).border = Border(bottom=Side("thin"))

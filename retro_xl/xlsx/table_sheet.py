@@ -9,8 +9,8 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from retro_xl.pages.page import Cell, Page, quoted
-from retro_xl.words import column_letter
+from retro_xl.pages.page import Cell, Page
+from retro_xl.words import column_letter, quoted_sheet
 from retro_xl.xlsx.charts import add_charts
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.logos import Logo
@@ -69,7 +69,7 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
             if cell.span > 1:
                 merges.append(CellRange(None, column + 1, number, column + cell.span, number))
             if cell.link:
-                sheet.cell(number, column + 1).hyperlink = Hyperlink("", f"{quoted(cell.link)}!A1")
+                sheet.cell(number, column + 1).hyperlink = Hyperlink("", f"{quoted_sheet(cell.link)}!A1")
             if cell.choices:
                 choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
                 choices.add(f"{column_letter(column + 1)}{number}")

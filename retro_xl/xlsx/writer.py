@@ -19,7 +19,8 @@ from retro_xl import limits
 from retro_xl.errors import Log, Place
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import Part
-from retro_xl.pages.page import Page, quoted
+from retro_xl.pages.page import Page
+from retro_xl.words import quoted_sheet
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.layout import Layout, lay_out
@@ -111,7 +112,7 @@ class Writer:
         """Leave nothing of the template's scaffolding, nor of who made it."""
         workbook = self.template.workbook
         gone = set(template_sheets) - {sheet.title for sheet in sheets}
-        marks = [rf"(?<![\w.]){re.escape(name)}!|{re.escape(quoted(name))}!" for name in sorted(gone)]
+        marks = [rf"(?<![\w.]){re.escape(name)}!|{re.escape(quoted_sheet(name))}!" for name in sorted(gone)]
         dangling = re.compile("|".join([r"\[\d+]", *marks]))
         for scope in (workbook, *sheets):
             for name, defined in list(scope.defined_names.items()):

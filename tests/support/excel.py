@@ -10,7 +10,7 @@ import openpyxl
 import pypdf
 from openpyxl.utils.cell import get_column_letter, range_boundaries
 
-from tests.support import computer
+from tests.support import computer, office
 from tests.support.pywin32 import ERRORS, ComError, com_error
 
 
@@ -130,6 +130,10 @@ class Workbook:
         self.Application.Workbooks.remove(self)
 
     def SaveCopyAs(self, path):
+        """Excel keeps the stored values, which openpyxl does not. It never writes the same bytes."""
+        if not self.typed:
+            office.rewrite(self.path, lambda part, data: data + b"\n" * (part == "xl/workbook.xml"), path)
+            return
         workbook = openpyxl.load_workbook(self.path)
         for (sheet, address), value in self.typed.items():
             workbook[sheet][address] = value

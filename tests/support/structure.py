@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils.cell import coordinate_to_tuple, rows_from_range
+from openxml_audit import OpenXmlValidator
 from pyopenvba.formula._formula2 import formula2
 
 # All date from Excel 2007 or before. None is volatile, and none needs array entry as it is used.
@@ -93,3 +94,8 @@ def _formula_faults(formula, names, functions):
             is_known = not sheet or sheet[1:-1].replace("''", "'") in names
             if not is_known or not re.fullmatch(r"(:?\$?[A-Z]{1,3}\$?[1-9]\d*){1,2}", cells):
                 yield f"a malformed formula: {formula}"
+
+
+def schema_faults(path):
+    """Inline strings are valid, and openpyxl writes them too. The validator only notes that Excel stores them anew."""
+    return [str(error) for error in OpenXmlValidator().validate(path).errors if "inline-string" not in str(error)]

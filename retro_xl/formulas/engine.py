@@ -1,0 +1,75 @@
+"""Evaluates formulas with no Excel. This is the one module that imports ironcalc."""
+
+from collections.abc import Iterable
+from datetime import date
+
+import ironcalc
+
+from retro_xl import limits
+from retro_xl.errors import RetroError
+from retro_xl.files.grid import ERROR_NUMBERS, Value
+from retro_xl.formulas.lambdas import named_lambdas
+
+Result = float | str | bool | None
+"""An error is its text, such as '#N/A'."""
+CANNOT = "#ERROR!"
+"""The result of a formula that the engine cannot read or has no function for."""
+_OWN_ERRORS = (CANNOT, "#N/IMPL!", "#NAME?")
+_DAY_ZERO = date(1899, 12, 30)
+
+
+class Engine:
+    """A workbook in memory, which has our named LAMBDAs. Rows and columns are counted from 1."""
+
+    def __init__(self, sheets: Iterable[str]) -> None:
+        self._model = ironcalc.create("retro-xl")
+        self._sheets: dict[str, int] = {}
+        for name in sheets:
+            if self._sheets:
+                self._model.add_sheet(name)
+            else:
+                self._model.rename_sheet(0, name)
+            self._sheets[name] = len(self._sheets)
+        for each in named_lambdas():
+            self._model.new_defined_name(each.name, None, each.formula)
+
+    def set_value(self, sheet: str, row: int, column: int, value: Value | None) -> None:
+        cell = self._sheets[sheet], row, column
+        if isinstance(value, bool):
+            self._model.update_cell_with_bool(*cell, value)
+        elif isinstance(value, int | float | date):
+            self._model.update_cell_with_number(*cell, day_number(value) if isinstance(value, date) else value)
+        elif isinstance(value, str) and value in ERROR_NUMBERS:
+            self._model.set_user_input(*cell, f"={value}")
+        elif isinstance(value, str):
+            self._model.update_cell_with_text(*cell, value)
+        else:
+            self._model.clear_cell_contents(*cell)
+
+    def set_formula(self, sheet: str, row: int, column: int, formula: str) -> None:
+        """One with several results spills them."""
+        self._model.set_user_input(self._sheets[sheet], row, column, f"={formula}")
+
+    def evaluate(self) -> None:
+        try:
+            self._model.evaluate()
+        except BaseException as error:
+            # A panic in ironcalc's Rust code is no Exception.
+            if isinstance(error, KeyboardInterrupt | SystemExit):
+                raise
+            raise RetroError(f"Its formulas could not be evaluated ({error}).") from None
+
+    def result(self, sheet: str, row: int, column: int) -> Result:
+        value: Result = self._model.get_cell_value(self._sheets[sheet], row, column)
+        return CANNOT if value in _OWN_ERRORS else value
+
+    def spill(self, sheet: str, row: int, column: int) -> list[list[Result]]:
+        """The results of a formula that has empty cells past their last row and column."""
+        model, index = self._model, self._sheets[sheet]
+        height = next(n for n in range(1, limits.SHEET_ROWS) if model.is_empty_cell(index, row + n, column))
+        width = next(n for n in range(1, limits.SHEET_COLUMNS) if model.is_empty_cell(index, row, column + n))
+        return [[self.result(sheet, row + down, column + across) for across in range(width)] for down in range(height)]
+
+
+def day_number(day: date) -> float:
+    return float((day - _DAY_ZERO).days)

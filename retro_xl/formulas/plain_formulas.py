@@ -1,0 +1,115 @@
+"""Rewrites a workbook's formulas in plain references, so that they can be evaluated away from their own cells."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from retro_xl.files.grid import Area, area_text, parse_area
+from retro_xl.files.references import BRACKETS, SHEET, TEXT, Reference, shifted
+from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.words import quoted_sheet
+
+_WORD = re.compile(
+    rf"{TEXT}|(?P<sheet>{SHEET})?(?<![\w.$#])(?P<name>[^\W\d][\w.]*)(?P<columns>{BRACKETS})?|{SHEET}|{BRACKETS}"
+)
+_SPILL = re.compile(rf"{TEXT}|(?:_xlfn\.)?ANCHORARRAY\((?P<sheet>{SHEET})?(?P<cell>\$?[A-Z]+\$?\d+)\)")
+_OWN_PLACE = re.compile(rf"{TEXT}|(?<![\w.])(?P<which>ROW|COLUMN)\(\)")
+_MARK = re.compile(rf"({TEXT})|_xl(?:fn|ws|pm)\.|_xlop\.(\w+)")
+_DEEPEST, _LONGEST = 20, 50_000
+"""Names may be made of names, even of themselves."""
+
+Spills = Mapping[tuple[str, int, int], Area]
+"""The cells that an array formula fills, by the sheet, row and column of its first."""
+
+
+class Table(NamedTuple):
+    part: str
+    sheet: str
+    area: Area
+    columns: list[str]
+    heading_rows: int
+    total_rows: int
+
+    def cells(self, columns: str, row: int) -> str | None:
+        """The range that a reference such as [[#All],[Paid]:[Incurred]] means, in a formula in this row."""
+        items = re.findall(r"\[((?:'.|[^]['])*)]", columns)
+        items = [re.sub("'(.)", r"\1", each).casefold() for each in items if each]
+        top, left, bottom, right = self.area
+        first, last = top + self.heading_rows, bottom - self.total_rows
+        bands = {"#all": (top, bottom), "#data": (first, last), "#headers": (top, top), "#totals": (bottom, bottom)}
+        bands["#this row"] = row, row
+        rows = [each for item in items if item in bands for each in bands[item]] or [first, last]
+        names = [item for item in items if item not in bands]
+        if not set(names) <= set(self.columns):
+            return None
+        across = [left + self.columns.index(name) for name in names] or [left, right]
+        return f"{quoted_sheet(self.sheet)}!{_range((min(rows), min(across), max(rows), max(across)))}"
+
+
+@dataclass
+class PlainFormulas:
+    """What a workbook's formulas may refer to by name."""
+
+    names: dict[tuple[str, str], str] = field(default_factory=dict)
+    """Each defined name's formula, by its sheet, if it is one sheet's, and by the name in lower case."""
+    tables: dict[str, Table] = field(default_factory=dict)
+    spills: Spills = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, file: XlsxFile, spills: Spills) -> "PlainFormulas":
+        found = cls(spills=spills)
+        with damage_reported(file.file):
+            for each in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):
+                sheet = file.every_sheet[int(each.attrib["localSheetId"])] if "localSheetId" in each.attrib else ""
+                # The engine has our own LAMBDAs already.
+                if not each.attrib["name"].upper().startswith("RETRO."):
+                    found.names[sheet, each.attrib["name"].casefold()] = each.text or ""
+            for sheet, sheet_part in file.sheet_parts.items():
+                for part in (part for kind, part in file.related(sheet_part).values() if kind == "table"):
+                    table = file.xml(part)
+                    columns = [each.attrib["name"].casefold() for each in table.iterfind(".//{*}tableColumn")]
+                    rows = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
+                    area = parse_area(table.attrib["ref"])
+                    found.tables[table.attrib["displayName"].casefold()] = Table(part, sheet, area, columns, *rows)
+        return found
+
+    def plain(self, formula: str, sheet: str, row: int, column: int) -> str:
+        """The formula of this cell as it would be typed, with no name, table, spill, ROW() or COLUMN() in it."""
+        for _ in range(_DEEPEST):
+            before, formula = formula, _WORD.sub(lambda word: self._spelled_out(word, sheet, row, column), formula)
+            if formula == before or len(formula) > _LONGEST:
+                break
+        formula = with_spills_as_ranges(formula, sheet, self.spills)
+        own = {"ROW": str(row), "COLUMN": str(column)}
+        formula = _OWN_PLACE.sub(lambda each: own.get(each["which"], each[0]), formula)
+        return _MARK.sub(lambda each: each[1] or (f"[{each[2]}]" if each[2] else ""), formula)
+
+    def _spelled_out(self, word: re.Match[str], sheet: str, row: int, column: int) -> str:
+        name, scope = (word["name"] or "").casefold(), Reference(word["sheet"] or "", "").sheet or sheet
+        if name in self.tables:
+            return self.tables[name].cells(word["columns"] or "", row) or word[0]
+        formula = self.names.get((scope, name), self.names.get(("", name)))
+        is_called = word.string.startswith("(", word.end())
+        if formula is None or (is_called and "LAMBDA(" not in formula):
+            return word[0]
+        # A name's relative references are written as if it were used in A1.
+        formula = shifted(formula, row - 1, column - 1)
+        is_whole = formula.startswith("_xlfn.LAMBDA(") or re.fullmatch(rf"{SHEET}[$\w:]+", formula)
+        return formula if is_whole else f"({formula})"
+
+
+def with_spills_as_ranges(formula: str, sheet: str, spills: Spills) -> str:
+    """B5#, which a file spells ANCHORARRAY(B5), becomes the cells that it fills now if it is one of these spills."""
+
+    def cells(found: re.Match[str]) -> str:
+        anchor = Reference(found["sheet"] or "", found["cell"] or "")
+        area = found["cell"] and spills.get((anchor.sheet or sheet, *anchor.area[:2]))
+        return anchor.prefix + _range(area) if area else found[0]
+
+    return _SPILL.sub(cells, formula) if "ANCHORARRAY" in formula else formula
+
+
+def _range(area: Area) -> str:
+    first, last = (re.sub(r"([A-Z]+)", r"$\1$", each) for each in area_text(area).split(":"))
+    return first if first == last else f"{first}:{last}"
