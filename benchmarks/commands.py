@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.fitting import ratios
 from benchmarks.measuring import at_most, check, processes, row
-from retro_xl.files.opening import open_workbook
+from retro_xl.files.opening import open_xlsx
 
 RETRO_XL = str(Path(sys.executable).with_name("retro-xl"))
 _MOST_GROWTH = 12
@@ -58,10 +58,11 @@ def _input(folder: Path, series: int) -> str:
 
 
 def _formulas(path: Path) -> dict[str, list[tuple[int, int, str, object]]]:
-    book = open_workbook(path.read_bytes(), path.name, detail=True)
+    book = open_xlsx(path.read_bytes(), path.name)
+    assert book
     return {
         grid.sheet: [
             (r - 1, c - 1, text, grid.get(r, c)) for r, own in grid.formulas.items() for c, text in own.items()
         ]
-        for grid in map(book.load, book.sheets)
+        for grid in (book.grid(sheet, detail=True) for sheet in book.sheet_parts)
     }

@@ -17,6 +17,8 @@ class Place(NamedTuple):
     sheet: str = ""
     row: int = 0
     column: int = 0
+    unit: str = "row"
+    """What ``row`` counts: in a text, lines; in a PDF, pages."""
 
     def __str__(self) -> str:
         parts = [self.file, f"sheet '{self.sheet}'" if self.sheet else ""]
@@ -24,7 +26,7 @@ class Place(NamedTuple):
             cell = f"cell {column_letter(self.column)}{self.row}"
             parts.append(cell if self.sheet else f"row {self.row}, {cell}")
         elif self.row:
-            parts.append(f"row {self.row}")
+            parts.append(f"{self.unit} {self.row}")
         elif self.column:
             parts.append(f"column {column_letter(self.column)}")
         return ", ".join(filter(None, parts))

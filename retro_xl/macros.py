@@ -33,6 +33,21 @@ def inspect_data(book: xlwings.Book | None = None) -> None:
     _press("inspect_data", book)
 
 
+def hand_over(book: xlwings.Book | None = None) -> None:
+    """Write a copy of ``book`` that needs no add-in, beside it."""
+    _press("hand_over", book)
+
+
+def audit_workbook(book: xlwings.Book | None = None) -> None:
+    """Audit ``book``, and open a workbook of any findings, each with a link to its cell."""
+    _press("audit_workbook", book)
+
+
+def compare_workbooks(book: xlwings.Book | None = None) -> None:
+    """Open a workbook of what has changed to ``book`` from another study or filing that is open."""
+    _press("compare_workbooks", book)
+
+
 def check_installation(book: xlwings.Book | None = None) -> None:
     """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the self-test workbook."""
     _press("check_installation", book)

@@ -204,14 +204,67 @@ def test_our_workbook_with_its_sheets_renamed(command):
             sheet.title = f"Page {number}"
 
     command("build", "--example", "pcrb-2005", "--values", "-o", "out.xlsx")
-    assert "Checked 2,772 figures" in command("audit", edit("out.xlsx", rename)).out
+    said = command("audit", edit("out.xlsx", rename)).out
+    assert "Checked 2,772 figures" in said and "checked only as a hand-made one" in said
 
 
-def test_the_text_of_our_own_pdf(command):
+FREQUENCIES = [["Year", "Frequency"], *([year, round(0.94 ** (year - 1993), 4)] for year in range(1993, 2006))]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "verdict"),
+    [
+        (lambda: ["--example", "dcrb-2001", "--points", "4,10"], "Checked 2,760 figures: none disagrees."),
+        (
+            lambda: [
+                "--example",
+                "pcrb-2005",
+                "--severity",
+                "--frequency",
+                write_csv("f.csv", FREQUENCIES),
+                "--points",
+                "4,7",
+            ],
+            "Checked 552 figures: none disagrees.",
+        ),
+        (
+            lambda: [CLEAN, "--set", "measure=Residual Market Loss Ratio", "--points", 4, *EVERY_EXHIBIT],
+            "Checked 204 figures: none disagrees; 1 place could not be read in full.",
+        ),
+    ],
+)
+def test_our_own_pdf_and_its_text(command, arguments, verdict):
     office.need("LibreOffice")
-    command("build", "--example", "dcrb-2001", "--pdf", "-o", "out.xlsx")
+    command("build", *arguments(), "--pdf", "-o", "out.xlsx")
     Path("out.txt").write_text("\f".join(office.pdf_pages("out.pdf")), "utf-8")
-    assert command("audit", "out.txt").out == "Checked 9,660 figures: none disagrees.\n"
+    for name in ("out.pdf", "out.txt"):
+        said = command("audit", name, status=int("could not" in verdict)).out
+        assert said.splitlines()[-1] == verdict and "Missing" not in said
+    [figure] = re.findall(r"(?s)Linear Fit\s+Trended.*?\(4\) +\d{4} +(0\.\d{4})", Path("out.txt").read_text("utf-8"))[
+        :1
+    ]
+    command("audit", changed(figure, f"{float(figure) + 0.002:.4f}", Path("out.txt").read_text("utf-8")), status=1)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"\n" * 20_000_000, "No figure could be checked"),
+        (b"a\n" * 300_000, "past the limit"),
+        (b"%PDF-1.7 cut", "damaged"),
+    ],
+    ids=["blank lines", "lines", "PDF"],
+)
+def test_what_is_refused(command, data, words):
+    Path("filing.txt").write_bytes(data)
+    assert words in command("audit", "filing.txt", status=2).err
+
+
+@pytest.mark.parametrize(("old", "new"), [("1997\t", "1897\t"), ("(Incur)", "(Incurred)")])
+def test_a_printed_actual_that_has_no_counterpart_among_those_supplied(command, old, new):
+    flags = "--actuals", examples.data_file("dcrb-2005-limited")
+    command("audit", changed("1997\t", "PY 1997\t"), *flags)
+    assert "is not confirmed" in command("audit", changed(old, new), *flags, status=1).out
 
 
 WORDS = st.sampled_from(

@@ -15,6 +15,7 @@ from tests.support import computer
 from tests.support.data import CLEAN, edit, rows_of, set_cell, sheet_rows, sheet_text, write_xlsx
 from tests.support.excel import Excel
 from tests.support.marks import on_a_mac, on_windows
+from tests.test_handover import RANGES, formula_in, on_curve, one_call, workbook
 
 RESULT, SECOND = "study-exhibits.xlsx", "study-exhibits (2).xlsx"
 
@@ -261,7 +262,7 @@ def test_check_installation_opens_the_self_test_and_enters_its_formulas(excel, s
     macros.check_installation(study)
     assert "xlwings: Version" in excel.messages[0] and excel.names[-1] == "self-test.xlsx"
     entered = excel.Workbooks("self-test.xlsx").Worksheets(1).entered
-    assert len(entered) == 18 and entered["B4"].startswith("=TRENDLINEAR('Data'!") and "[" not in str(entered)
+    assert len(entered) == 20 and entered["B4"].startswith("=TRENDLINEAR('Data'!") and "[" not in str(entered)
     assert entered["D4"].startswith("=IF(ISNUMBER(B4)") and computer.events() == []
 
 
@@ -303,3 +304,38 @@ def test_a_live_workbook_s_date_system_is_followed(excel):
     com(book).Date1904, excel.Selection = True, com(book).ActiveSheet.Range("A1")
     macros.inspect_data(book)
     assert "2019Q1 to 2020Q1" in excel.messages[0]
+
+
+def links_in(path, sheet):
+    cells = (cell for row in openpyxl.load_workbook(path)[sheet].iter_rows() for cell in row if cell.hyperlink)
+    return [(cell.hyperlink.target.rpartition("/")[2], cell.hyperlink.location) for cell in cells]
+
+
+def test_audit_lists_each_finding_with_a_link_to_its_cell(command, excel):
+    command("build", CLEAN, "--values", "--points", 4, "-o", "sound.xlsx")
+    macros.audit_workbook(excel.open("sound.xlsx"))
+    assert "none disagrees" in excel.messages[-1] and excel.names == ["sound.xlsx"]
+    macros.audit_workbook(excel.open(edit("sound.xlsx", set_cell("Medical Exp Trended", "C7", 0.9), "my filing.xlsx")))
+    assert "1 disagrees" in excel.messages[-1] and excel.names[-1] == "my filing-audit.xlsx"
+    assert links_in("my filing-audit.xlsx", "Audit") == [("my%20filing.xlsx", "'Medical Exp Trended'!C7")]
+
+
+def test_compare_asks_which_is_the_old_and_links_each_restated_actual(command, excel, study):
+    macros.compare_workbooks(study)
+    assert "Open last year's" in excel.messages[-1]
+    new = excel.open(edit("study.xlsx", set_cell("Medical", "C5", 0.9), "new.xlsx"))
+    macros.compare_workbooks(new)
+    assert "from study.xlsx to new.xlsx?" in excel.messages[-1] and excel.names[-1] == "new-changes.xlsx"
+    assert links_in("new-changes.xlsx", "Restated Actuals") == [
+        (name, "'Medical'!C5") for name in ("study.xlsx", "new.xlsx")
+    ]
+
+
+@pytest.mark.parametrize("answer", ["yes", "no"])
+def test_hand_over_writes_a_copy_beside_the_workbook(excel, answer):
+    path = workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
+    before, excel.answer = path.read_bytes(), answer
+    macros.hand_over(excel.open(path))
+    expected = f"=RETRO.TRENDLINEAR({RANGES})" if answer == "yes" else pytest.approx(on_curve())
+    assert formula_in("own-handover.xlsx", "E1") == expected and path.read_bytes() == before
+    assert "own-handover.xlsx" in excel.messages[-1]

@@ -3,12 +3,21 @@
 import errno
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from openpyxl.chart import LineChart, Reference
 from openpyxl.comments import Comment
+from openpyxl.drawing.image import Image as Picture
+from PIL import Image
 
+from retro_xl import workbooks
+from retro_xl.errors import RetroError
 from retro_xl.printing import libreoffice, pdf
+from retro_xl.reading.load import load_study
+from retro_xl.reading.sources import Source
 from tests.support import office
 from tests.support.data import CLEAN, EVERY_EXHIBIT, edit, set_cell, write_xlsx
 
@@ -107,3 +116,62 @@ def test_a_pdf_is_replaced_only_while_it_is_ours(command):
     with open("out.pdf", "ab") as file:
         file.write(b"% a signature is added at the end\n")
     assert "edited" in command(*flags, status=2).err
+
+
+def sign(workbook):
+    Image.new("RGB", (9, 9)).save("signature.png")
+    workbook["Fit Cover"].add_image(Picture("signature.png"), "A30")
+
+
+def draw(workbook, on):
+    chart = LineChart()
+    chart.add_data(Reference(workbook["Medical Actual"], 2, 5, 2, 9))
+    on.add_chart(chart)
+
+
+@pytest.mark.parametrize("release", ["this", "first"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        sign,
+        lambda workbook: draw(workbook, workbook["Medical Actual"]),
+        lambda workbook: draw(workbook, workbook.create_chartsheet()),
+        lambda workbook: setattr(workbook["Method"].oddHeader.right, "text", "Draft"),
+        lambda workbook: setattr(workbook["Fit Cover"].oddFooter.center, "text", "Signed"),
+    ],
+    ids=["picture", "chart", "chart sheet", "header", "footer"],
+)
+def test_what_is_added_beside_the_cells_counts_as_an_edit(command, change, release):
+    build = "build", CLEAN, "--points", 4, "-o", "out.xlsx"
+    command(*build)
+    if release == "first":
+        office.rewrite("out.xlsx", lambda part, data: data.replace(b"retro-xl additions", b"another"), "out.xlsx")
+    edit("out.xlsx", change, "changed.xlsx")
+    command(*build[:-1], edit("out.xlsx", lambda workbook: None))
+    assert "has been edited" in command(*build[:-1], "changed.xlsx", status=2).err
+
+
+@pytest.mark.parametrize("is_there", [True, False])
+def test_a_result_that_is_saved_during_a_build_is_kept(command, is_there):
+    path, study = Path("out.xlsx"), load_study(Source.file(CLEAN))
+    if is_there:
+        workbooks.build_exhibits(study, workbooks.Output(path))
+
+    def save_meanwhile(step):
+        if step.startswith("Writing sheet 2 "):
+            path.write_bytes(b"the user's own")
+
+    with pytest.raises(RetroError, match="was saved while"):
+        workbooks.build_exhibits(study, workbooks.Output(path, force=True), progress=save_meanwhile)
+    assert os.listdir() == ["out.xlsx"] and path.read_bytes() == b"the user's own"
+
+
+def test_the_next_build_sweeps_up_after_one_that_was_killed_and_leaves_one_that_is_running(command):
+    at_work = "from retro_xl.files.drafts import *\nwith draft_folder(Path()): print(flush=True); input()"
+    with subprocess.Popen([sys.executable, "-c", at_work], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+        other.stdout.readline()
+        command("new", "one.xlsx")
+        assert len(os.listdir()) == 3
+        other.kill()
+    command("new", "two.xlsx")
+    assert sorted(os.listdir()) == ["one.xlsx", "two.xlsx"]

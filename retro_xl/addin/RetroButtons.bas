@@ -26,6 +26,18 @@ Public Sub RetroInspectData()
     RunMacro "inspect_data", True
 End Sub
 
+Public Sub RetroHandOver()
+    RunMacro "hand_over", True
+End Sub
+
+Public Sub RetroAudit()
+    RunMacro "audit_workbook", True
+End Sub
+
+Public Sub RetroCompare()
+    RunMacro "compare_workbooks", True
+End Sub
+
 Public Sub RetroCheckInstallation()
     RunMacro "check_installation", False
 End Sub

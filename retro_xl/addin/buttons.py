@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from retro_xl import workbooks
-from retro_xl.addin import doctor, live, placing, self_test
+from retro_xl.addin import doctor, live, placing, review_buttons, self_test
 from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
 from retro_xl.excel import system
@@ -78,6 +78,9 @@ BUTTONS: dict[str, Action] = {
     "new_study": new_study,
     "study_from_selection": study_from_selection,
     "inspect_data": inspect_data,
+    "hand_over": review_buttons.hand_over,
+    "audit_workbook": review_buttons.audit_workbook,
+    "compare_workbooks": review_buttons.compare_workbooks,
     "check_installation": check_installation,
 }
 """By the names that the add-in's VBA and retro_xl.macros know them."""
@@ -85,7 +88,7 @@ BUTTONS: dict[str, Action] = {
 
 def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
     app, notes, is_spare = book.app, list[str](), live.local_path(book) is None
-    wanted = _folder(book) / workbooks.exhibits_name(book.name)
+    wanted = placing.folder_for(book) / workbooks.exhibits_name(book.name)
     # An earlier result is closed only once the new one is complete.
     with draft_folder() as folder:
         draft = Path(folder, wanted.name)
@@ -122,7 +125,7 @@ def _study_from_filing(book: xlwings.Book) -> Reply:
 
 
 def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:
-    path = placing.unused_name(book.app, _folder(book) / name)
+    path = placing.unused_name(book.app, placing.folder_for(book) / name)
     workbooks.write_study(content, workbooks.Output(path))
     book.app.books.open(str(path))
     return Reply([f"The new study is {path}.", *(content.warnings if isinstance(content, Study) else ())])
@@ -140,8 +143,3 @@ def _open_self_test(book: xlwings.Book) -> Reply:
 
 def _study_name(book: xlwings.Book) -> str:
     return f"{Path(book.name).stem.removesuffix('-exhibits')}-study.xlsx"
-
-
-def _folder(book: xlwings.Book) -> Path:
-    path = live.local_path(book)
-    return path.parent if path else placing.spare_folder()

@@ -1,15 +1,19 @@
 """Reads an open workbook as it stands, unsaved edits included, into the grids that a file would give."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
+from urllib.parse import quote
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.excel.values import counts_days_from_1904, range_values
+from retro_xl.files.drafts import draft_folder
 from retro_xl.files.grid import Area, Book, Grid, area_text, grid_of
 from retro_xl.files.saving import is_same_file
 from retro_xl.reading.hints import Hints
@@ -97,3 +101,24 @@ def _filled(cells: xlwings.Range) -> xlwings.Range:
     height = 1 + bisect_left(range(1, height), True, key=lambda rows: count(cells.resize(rows, width).api) == total)
     width = 1 + bisect_left(range(1, width), True, key=lambda each: count(cells.resize(height, each).api) == total)
     return cells.resize(height, width)
+
+
+def url_of(book: xlwings.Book) -> str:
+    """Where a link finds it. Excel finds an open workbook that has no file by its name."""
+    path = local_path(book)
+    return path.as_uri() if path else quote(book.name)
+
+
+@contextmanager
+def as_a_file(book: xlwings.Book) -> Iterator[tuple[Path, list[str]]]:
+    """The workbook as a file, with anything that the user should know of that. The workbook itself is not saved."""
+    if system.is_mac():
+        path = local_path(book)
+        if path is None:
+            raise RetroError("Save this workbook in a folder on this computer first.", Place(book.name))
+        yield path, [f"This is of {book.name} as it was last saved."]
+        return
+    with draft_folder() as folder:
+        copy = folder / (book.name if Path(book.name).suffix else f"{book.name}.xlsx")
+        book.api.SaveCopyAs(str(copy))
+        yield copy, []

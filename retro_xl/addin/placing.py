@@ -25,6 +25,12 @@ def spare_folder() -> Path:
     return folder
 
 
+def folder_for(book: xlwings.Book) -> Path:
+    """Where what is made from this book goes."""
+    path = live.local_path(book)
+    return path.parent if path else spare_folder()
+
+
 def names_like(path: Path) -> Iterator[Path]:
     yield path
     yield from (path.with_stem(f"{path.stem} ({count})") for count in range(2, _MOST_NAMES))

@@ -17,6 +17,14 @@
           <button id="RetroInspectData" label="What is read?" size="large" imageMso="FindDialog" onAction="RetroButton"
                   supertip="Show the periods, components and series that are read from this study or the selected table, and what is set aside."/>
         </group>
+        <group id="RetroReview" label="Filing">
+          <button id="RetroHandOver" label="Hand over" size="large" imageMso="FileSendAsAttachment" onAction="RetroButton"
+                  supertip="Write a copy of this workbook whose functions need no add-in."/>
+          <button id="RetroAudit" label="Audit" size="large" imageMso="TraceDependents" onAction="RetroButton"
+                  supertip="Check that this filing's figures follow from its actuals, and list each cell that does not."/>
+          <button id="RetroCompare" label="Compare" size="large" imageMso="ReviewCompareTwoVersions" onAction="RetroButton"
+                  supertip="Show what has changed from another study or filing that is open."/>
+        </group>
         <group id="RetroHelp" label="Help">
           <button id="RetroExplainError" label="Why this error?" size="large" imageMso="ErrorChecking" onAction="RetroButton"
                   supertip="Say in words why a retro-xl function in the selected cell fails."/>

@@ -11,8 +11,8 @@ from retro_xl.model.figures import Floats, finite
 
 OUTSIDE_THE_INTERVAL = 0.05
 """The two tails of the 95% interval."""
-NOISE = 1e-27
-"""A fit is perfect if its squared residuals are under this share of its squared values, which is mere rounding."""
+NOISE_DIGITS = 27
+"""A fit is perfect if its squared residuals lie so many digits below its squared values, which is mere rounding."""
 
 
 class Significance(NamedTuple):
@@ -41,7 +41,7 @@ def significance(periods: Sequence[int], values: Floats, curves: Curves) -> Sign
         scaled = curves.fit.to_scale(curves.fit.usable(values))
         residuals = (scaled - scaled[-1]) - (curves.offset + curves.slope * years)
         squares = (residuals**2).sum(axis=0)
-        is_perfect = squares <= NOISE * (len(periods) + (scaled**2).sum(axis=0))
+        is_perfect = squares <= 10.0**-NOISE_DIGITS * (len(periods) + (scaled**2).sum(axis=0))
         spread_of_time = ((years - years.mean()) ** 2).sum()
         standard_error = np.where(is_perfect, 0.0, np.sqrt(squares / freedom / spread_of_time))
         p_value = 2 * stdtr(freedom, -abs(slope / standard_error))

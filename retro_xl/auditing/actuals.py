@@ -8,14 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from retro_xl.auditing.findings import Findings, Printed, decimals_held, printed, why_unread
+from retro_xl.auditing.findings import Findings, decimals_held, printed, why_unread
 from retro_xl.auditing.tables import PrintedTable
+from retro_xl.errors import Place, Problem
 from retro_xl.model.component import Component
 from retro_xl.model.headings import YEARS_SINCE
 from retro_xl.model.periods import Calendar
 from retro_xl.reading.numbers import number
 from retro_xl.reading.period_columns import Unreadable, read_periods
-from retro_xl.reading.period_labels import stamp
+from retro_xl.reading.period_labels import period_among, stamp
 from retro_xl.reading.vocabulary import MEASURE_WORDS
 from retro_xl.words import fixed
 
@@ -113,20 +114,32 @@ def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Finding
 
 
 def compare_printed(tables: Sequence[PrintedTable], supplied: KnownActuals, findings: Findings) -> None:
-    """Say where an exhibit's own Actual table differs from the actuals that stand in for it."""
-    component = supplied.component
-    positions = {supplied.calendar.label(period): row for row, period in enumerate(component.periods)}
+    """Say where an exhibit's own Actual table differs from the actuals that stand in for it, or has no counterpart."""
+    component, unmatched = supplied.component, dict[str, Place]()
     for table in (table for table in tables if not table.is_excluded):
         usual = table.usual_decimals()
         for row in table.rows:
+            period = period_among(row.period, component.periods, supplied.calendar)
             for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
-                column, figure = supplied.column(heading), printed(piece, usual)
-                if piece and figure and column is not None and row.period in positions:
-                    given = float(component.values[positions[row.period], column])
-                    if not figure.agrees(given):
-                        what = f"{component.name}, {component.series[column]}, {row.period}"
-                        findings.other_actuals.append(_differs(row.line.place_of(piece.left), what, figure, given))
+                if piece is None or YEARS_SINCE in heading:
+                    continue
+                column, figure, place = supplied.column(heading), printed(piece, usual), row.line.place_of(piece.left)
+                if column is None or period not in component.periods:
+                    unmatched.setdefault(f"series '{heading}'" if column is None else f"period '{row.period}'", place)
+                    continue
+                given, what = (
+                    float(component.values[component.periods.index(period), column]),
+                    f"{component.name}, {component.series[column]}, {row.period}",
+                )
+                if figure is None:
+                    findings.unread(place, f"The actual of {what} {why_unread(piece)}.")
+                elif not figure.agrees(given):
+                    text = f"{what} is printed as {figure}, and supplied as {fixed(given, figure.decimals)}."
+                    findings.other_actuals.append(Problem(text, place))
+    findings.other_actuals += [
+        Problem(no_counterpart(component.name, what), place) for what, place in unmatched.items()
+    ]
 
 
-def _differs(place: str, what: str, figure: Printed, given: float) -> str:
-    return f"{place}: {what} is printed as {figure}, and supplied as {fixed(given, figure.decimals)}."
+def no_counterpart(component: str, what: str) -> str:
+    return f"The actuals supplied for {component} have no {what}, so what is printed for it is not confirmed."

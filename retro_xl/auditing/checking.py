@@ -13,18 +13,18 @@ from retro_xl.analysis.curves import fit_window
 from retro_xl.auditing.actuals import KnownActuals
 from retro_xl.auditing.findings import (
     FROM_ROUNDING,
-    TYPED_OVER,
     Disagreement,
     Findings,
     Key,
-    is_typed,
     printed,
     why_unread,
 )
 from retro_xl.auditing.rows import PrintedRow, Shape
 from retro_xl.auditing.tables import PrintedTable
+from retro_xl.errors import Place
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
+from retro_xl.model.periods import Calendar
 from retro_xl.reading.period_labels import period_among
 from retro_xl.words import counted, listed
 
@@ -49,10 +49,10 @@ class Claim(NamedTuple):
     period: int | None
     """The one that the figures are for. R² has none."""
 
-    def key(self, actuals: KnownActuals) -> Key:
-        cell = actuals.calendar.cell
+    def key(self, component: str, calendar: Calendar) -> Key:
+        cell = calendar.cell
         years = cell(self.periods[0]), cell(self.periods[-1]), None if self.period is None else cell(self.period)
-        return Key(self.kind, actuals.component.name, self.fit.key, len(self.periods), *years)
+        return Key(self.kind, component, self.fit.key, len(self.periods), *years)
 
     def figures(self, periods: Sequence[int], values: Floats) -> Floats:
         """What the row should hold, for each column of values."""
@@ -74,6 +74,14 @@ class Claim(NamedTuple):
         return float(np.maximum(moved_up, moved_down).sum())
 
 
+class Agreeing(NamedTuple):
+    place: Place
+    claim: Claim
+    actuals: KnownActuals
+    series: int
+    decimals: int
+
+
 class _Unplaced(Exception):
     """A row's labels do not go with the actuals."""
 
@@ -82,9 +90,10 @@ class _Unplaced(Exception):
 class Checker:
     placed: list[Placed]
     findings: Findings
-    has_formulas: bool = False
     seen: dict[str, set[Claim]] = field(default_factory=dict)
     """What the rows that were checked claim, by component."""
+    agreeing: list[Agreeing] = field(default_factory=list)
+    """The cells of a workbook whose figures agree."""
 
     def __post_init__(self) -> None:
         self._points: dict[tuple[str, str, Fit | None], int] = {}
@@ -111,7 +120,7 @@ class Checker:
         columns = [actuals.column(heading) for heading in table.series.values()]
         if strangers := [f"'{h}'" for h, column in zip(table.series.values(), columns, strict=True) if column is None]:
             findings.unread(table.where, f"{component.name} has no actuals for {listed(strangers, 5)}.")
-        unread: dict[str, list[str]] = {}
+        unread: dict[str, list[Place]] = {}
         for row, claim in self._claims(placed):
             expected = claim.figures(component.periods, component.values).tolist()
             for piece, column in zip(table.cells(row, findings), columns, strict=True):
@@ -123,15 +132,19 @@ class Checker:
                         unread.setdefault(why_unread(piece), []).append(row.line.place_of(piece.left if piece else 0))
                     continue
                 findings.checked += 1
-                if self.has_formulas and is_typed(piece):
-                    note = TYPED_OVER
-                elif figure.agrees(expected[column]):
+                place = row.line.place_of(piece.left)
+                if figure.agrees(expected[column]):
+                    self.agreeing += [Agreeing(place, claim, actuals, column, figure.decimals)] if place.sheet else []
                     continue
-                else:
-                    is_small = not self.has_formulas and figure.agrees(expected[column], claim.reach(actuals, column))
-                    note = FROM_ROUNDING if is_small else ""
-                which = claim.key(actuals), component.series[column], str(figure), expected[column], figure.decimals
-                findings.disagreements.append(Disagreement(*which, row.line.place_of(piece.left), note))
+                note = FROM_ROUNDING if figure.agrees(expected[column], claim.reach(actuals, column)) else ""
+                which = (
+                    claim.key(component.name, actuals.calendar),
+                    component.series[column],
+                    str(figure),
+                    expected[column],
+                    figure.decimals,
+                )
+                findings.disagreements.append(Disagreement(*which, place, note))
         for why, places in unread.items():
             more = f" So are {len(places) - 1:,} more in this table." if places[1:] else ""
             findings.unread(places[0], f"A figure {why}.{more}")

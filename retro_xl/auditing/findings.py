@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from retro_xl.auditing.lines import Piece
+from retro_xl.errors import Place, Problem
 from retro_xl.files.grid import Uncalculated
 from retro_xl.reading.numbers import number
 from retro_xl.words import fixed
@@ -42,8 +43,10 @@ class Disagreement(NamedTuple):
     printed: str
     expected: float
     decimals: int
-    place: str
+    place: Place
     note: str
+    is_an_effect: bool = False
+    """True if it follows from another finding, which is the one to report."""
 
 
 class Printed(NamedTuple):
@@ -64,20 +67,26 @@ class Printed(NamedTuple):
 class Findings:
     checked: int = 0
     disagreements: list[Disagreement] = field(default_factory=list)
-    not_read: list[str] = field(default_factory=list)
-    other_actuals: list[str] = field(default_factory=list)
-    """Printed actuals that differ from those supplied."""
+    altered: list[Problem] = field(default_factory=list)
+    """Whatever else is not as it should be: a formula, a label, a row, or the way in which a cell shows."""
+    not_read: list[Problem] = field(default_factory=list)
+    other_actuals: list[Problem] = field(default_factory=list)
+    """Printed actuals that differ from those supplied, or that have no counterpart there."""
     remarks: list[str] = field(default_factory=list)
     """What is absent, and other things that do not fail the audit."""
 
-    def unread(self, place: object, text: str) -> None:
-        self.not_read.append(f"{place}: {text}")
+    def unread(self, place: Place, text: str) -> None:
+        self.not_read.append(Problem(text, place))
+
+    def alteration(self, place: Place, text: str, kind: str = "") -> None:
+        """Past a few of a ``kind``, which is a plural, those on one sheet are summed up."""
+        self.altered.append(Problem(text, place, kind and f"{kind} on sheet '{place.sheet}'"))
 
     @property
     def status(self) -> int:
-        if not self.checked:
+        if not self.checked and not self.altered:
             return UNCHECKED
-        return DISAGREES if self.disagreements or self.not_read or self.other_actuals else AGREES
+        return DISAGREES if self.disagreements or self.altered or self.not_read or self.other_actuals else AGREES
 
 
 def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
@@ -99,11 +108,6 @@ def why_unread(piece: Piece | None) -> str:
     if piece.value is Uncalculated.FORMULA:
         return "is a formula with no stored value (open the workbook in Excel and save it)"
     return f"is '{piece.text}', which is no number"
-
-
-def is_typed(piece: Piece) -> bool:
-    """True if the cell holds a number, or a formula that cites no cell."""
-    return not re.search(r"[A-Z]\$?\d", piece.formula)
 
 
 def decimals_of(piece: Piece) -> int:

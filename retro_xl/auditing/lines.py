@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from retro_xl import limits
 from retro_xl.errors import Place
 from retro_xl.files.grid import Grid, Value, as_value, text_of
 from retro_xl.reading.numbers import is_missing, is_number
@@ -21,7 +22,6 @@ class Piece(NamedTuple):
     """Its column. In text that is laid out with spaces, its first character's."""
     decimals: int | None = None
     """As its number format shows."""
-    formula: str = ""
 
     @property
     def text(self) -> str:
@@ -33,13 +33,15 @@ class PrintedLine(NamedTuple):
     pieces: list[Piece]
     is_spaced: bool = False
     starts_page: bool = False
-
-    def place_of(self, column: int) -> str:
-        return str(self.place._replace(column=column)) if self.place.sheet else self.where
+    page: int = 0
+    """In a PDF, the page that it is on. The place's row still counts lines, to tell which stand together."""
 
     @property
-    def where(self) -> str:
-        return str(self.place) if self.place.sheet else f"{self.place.file}, line {self.place.row}"
+    def where(self) -> Place:
+        return Place(self.place.file, row=self.page, unit="page") if self.page else self.place
+
+    def place_of(self, column: int) -> Place:
+        return self.place._replace(column=column) if self.place.sheet else self.where
 
     @property
     def text(self) -> str:
@@ -48,16 +50,23 @@ class PrintedLine(NamedTuple):
 
 def sheet_lines(grid: Grid) -> Iterator[PrintedLine]:
     for row, cells in grid.rows.items():
-        decimals, formulas = grid.decimals.get(row, {}), grid.formulas.get(row, {})
-        pieces = [Piece(value, c, decimals.get(c), formulas.get(c, "")) for c, value in cells.items()]
+        styles = grid.appearance.styles.get(row, {})
+        pieces = [Piece(value, c, styles[c].decimals if c in styles else None) for c, value in cells.items()]
         yield PrintedLine(grid.place(row), pieces)
 
 
 def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
     """Cells may stand between tabs, bars or, in a .csv, commas. Otherwise the text is laid out with spaces."""
-    starts_page = False
-    for number, raw in enumerate(re.split(r"\r\n|\r|\n", text), 1):
-        starts_page = starts_page or "\f" in raw
+    starts_page, number, position = False, 1, 0
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    remedy = "Cut it down to the exhibit."
+    # Blank lines are passed over in one step, however many there are.
+    for count, found in enumerate(re.finditer(r"\S[^\n]*", text), 1):
+        number += text.count("\n", position, found.start())
+        raw = text[text.rfind("\n", 0, found.start()) + 1 : found.end()]
+        starts_page, position = starts_page or "\f" in text[position : found.end()], found.end()
+        limits.check(count, limits.TEXT_LINES, "lines of text", remedy, Place(file))
+        limits.check(len(raw), limits.LINE_LENGTH, "characters", remedy, Place(file, row=number, unit="line"))
         line = _MARKUP.sub("", re.sub(r"\*\*+", " ", raw.replace("\f", "")))
         if file.lower().endswith(".csv"):
             cells = next(csv.reader([line[: csv.field_size_limit()]]), [])
@@ -67,7 +76,7 @@ def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
         spans = _spaced(line) if is_spaced else enumerate(cells, 1)
         pieces = [Piece(value, left) for left, cell in spans if (value := as_value(cell)) is not None]
         if not all(re.fullmatch(r"[-:=_ ]{3,}", piece.text) for piece in pieces):
-            yield PrintedLine(Place(file, row=number), pieces, is_spaced, starts_page)
+            yield PrintedLine(Place(file, row=number, unit="line"), pieces, is_spaced, starts_page)
             starts_page = False
 
 

@@ -1,6 +1,6 @@
 """Names the tables and the windows that an exhibit ought to have and has not."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 from retro_xl.analysis import records
@@ -13,8 +13,8 @@ from retro_xl.words import listed
 _EXHIBITS = ((records.TRENDED, records.DIFFERENCE), (records.R2, records.FITTED, records.RESIDUAL))
 
 
-def missing(checker: Checker, every: Iterable[KnownActuals], points: Collection[int] = ()) -> Iterator[str]:
-    """Unless the exhibit states its ``points``, they are those that any of its tables has."""
+def missing(checker: Checker, every: Iterable[KnownActuals]) -> Iterator[str]:
+    """The points are those that any of its tables has."""
     claims = [claim for own in checker.seen.values() for claim in own]
     for actuals in every:
         name, seen = actuals.component.name, checker.seen.get(actuals.component.name, set())
@@ -23,7 +23,7 @@ def missing(checker: Checker, every: Iterable[KnownActuals], points: Collection[
             if not used:
                 continue
             for fit, kind in product(FITS, kinds):
-                wanted = [c for n in sorted({*used, *points}) for c in _claims(checker, actuals, kind, fit, n)]
+                wanted = [c for n in sorted(used) for c in _claims(checker, actuals, kind, fit, n)]
                 absent = [claim for claim in wanted if claim not in seen]
                 if absent and len(absent) == len(wanted):
                     yield f"Missing: the whole {fit} {kind} table of {name}."

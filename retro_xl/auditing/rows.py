@@ -83,4 +83,4 @@ def has_figures(line: PrintedLine) -> bool:
 
 
 def _is_figure(piece: Piece) -> bool:
-    return is_number(piece.value) or piece.value is Uncalculated.FORMULA and "&" not in piece.formula
+    return is_number(piece.value) or piece.value is Uncalculated.FORMULA

@@ -1,5 +1,6 @@
 """Gathers lines into printed tables, and tells from their titles what each one is."""
 
+import os
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from retro_xl.auditing.columns import Columns
 from retro_xl.auditing.findings import Findings, usual_decimals
 from retro_xl.auditing.lines import Piece, PrintedLine
 from retro_xl.auditing.rows import PrintedRow, Shape, fit_named_in, has_figures, parse_row
+from retro_xl.errors import Place
 from retro_xl.model import headings
 from retro_xl.model.fits import FITS, Fit
 from retro_xl.words import counted
@@ -43,7 +45,7 @@ class PrintedTable:
     is_excluded: bool
 
     @property
-    def where(self) -> str:
+    def where(self) -> Place:
         return self.rows[0].line.where
 
     def kind(self, names: Collection[str]) -> str:
@@ -95,7 +97,13 @@ class PrintedTable:
         return [*figures[:count]]
 
     def _said(self, patterns: dict[str, str], names: Collection[str]) -> str:
+        # A measure's own name, such as Residual Market Loss Ratio, says nothing of the table.
+        measure = re.match(r"[^(]+ \w+(?= \(|$)", os.path.commonprefix(list(self.series.values())).strip())
         for title in (title for title in reversed(self.titles) if title not in names):
+            is_named_in = measure and measure[0] in title and not title.startswith(measure[0])
+            title = re.sub(
+                "(?i)residual market", "", title.replace(measure[0], "") if measure and is_named_in else title
+            )
             for meaning, pattern in patterns.items():
                 if re.search(pattern, title, re.IGNORECASE):
                     return meaning

@@ -90,7 +90,7 @@ def _parser() -> ArgumentParser:
         _add_study(printing)
 
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
-    audit.add_argument("file", type=Path, metavar="FILE", help="a workbook, or the text of a filing")
+    audit.add_argument("file", type=Path, metavar="FILE", help="a workbook, a PDF, or the text of a filing")
     audit.add_argument("--actuals", type=Path, metavar="INPUT", help="use these in place of the exhibit's own")
     audit.add_argument("--csv", action="store_true", help="print the disagreements as CSV")
 

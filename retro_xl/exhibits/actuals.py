@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.context import FilingContext, once
 from retro_xl.exhibits.formulas import WindowFormulas
 from retro_xl.exhibits.input_pages import quotient_formula
 from retro_xl.model import headings
@@ -57,7 +57,6 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
         heading_row([calendar.heading], [*names, time_heading]),
         labels=1,
         of=component,
-        audited=Audited.BY_REBUILDING if component.quotients else Audited.BY_LABELS,
     )
     page.listed_as = f"{component.name}, {_title(context)}"
     actual = ActualPage(page, heading, page.next_row, column_letter(len(component.series) + 2))

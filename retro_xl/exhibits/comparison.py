@@ -12,13 +12,14 @@ from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, heading_row
 from retro_xl.words import counted, fixed, listed
 
 
-def change_pages(old: Study, new: Study) -> list[Page]:
+def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
+    """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
     changes.check_comparable(old, new)
     shared = changes.pairs(old.inputs, new.inputs)
     pages = [
         selection_changes_page(old, new),
         _summary(old, new, shared),
-        _restated(new, shared),
+        _restated(old, new, shared, urls),
         _procedures(old, new),
     ]
     return [page for page in pages if page.rows]
@@ -72,7 +73,7 @@ def _restated_in_words(study: Study, pair: Pair) -> str:
     return text
 
 
-def _restated(study: Study, shared: list[Pair]) -> Page:
+def _restated(old: Study, study: Study, shared: list[Pair], urls: tuple[str, str] | None) -> Page:
     row = heading_row(("Series", study.calendar.heading), ("Old", "New", "Change", "Change in %"))
     page = Page("Restated Actuals", ["Actuals Restated"], [row])
     for pair in shared:
@@ -80,13 +81,19 @@ def _restated(study: Study, shared: list[Pair]) -> Page:
             if not index:
                 page.group(pair.new.name)
             is_unseen = abs(now - was) < 0.5 * 10**-study.settings.decimals
+            both = _figures((was, now), FIGURE)
+            for side, url in enumerate(urls or ()):
+                if (place := (old, study)[side].place_of(pair.new.name, series, period)) and place.sheet:
+                    both[side] = both[side]._replace(leads_to=place._replace(file=url))
             page.add(
                 Cell(series),
                 Cell(study.calendar.cell(period)),
-                *_figures((was, now), FIGURE),
+                *both,
                 *_figures([now - was], "General" if is_unseen else FIGURE),
                 *_figures([(now - was) / abs(was) if was else math.nan], PERCENT),
             )
+    if page.rows and urls:
+        page.note("Click an old or a new figure to go to its cell.")
     return page
 
 

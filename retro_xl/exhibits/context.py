@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass, field
-from enum import Enum
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from retro_xl.errors import Log
 from retro_xl.exhibits.formulas import Rounding
 from retro_xl.exhibits.labels import labels_by_measure
 from retro_xl.model import exhibit_list
 from retro_xl.model.component import Component
+from retro_xl.model.fits import Fit
 from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.model.study import Study
 from retro_xl.pages.fields import fill
@@ -25,12 +25,16 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-class Audited(Enum):
-    """How retro-xl audit checks a page."""
+class Figure(NamedTuple):
+    """What a row of the bureau's two exhibits says that its figures are."""
 
-    BY_REBUILDING = "It is set beside the same page, made afresh from the workbook's own inputs."
-    BY_LABELS = "It is in the bureau's layout, so it is read as anybody's exhibit would be."
-    AS_INPUT = "It holds what the rest is checked against."
+    kind: str
+    """As retro-xl table calls it."""
+    component: Component
+    fit: Fit
+    window: range
+    period: int | None
+    """Both are positions among the component's periods. R² is for no one period."""
 
 
 @dataclass
@@ -39,8 +43,12 @@ class FilingContext:
     house: HouseStyle = HouseStyle()
     log: Log = field(default_factory=Log)
     """For the warnings that making the pages gives."""
-    pages: dict[Page, Audited] = field(default_factory=dict)
+    pages: list[Page] = field(default_factory=list)
     """Every page made so far, in order."""
+    figures: dict[tuple[Page, int], Figure] = field(default_factory=dict)
+    """By page and row, for an audit to name a figure by."""
+    group_starts: list[tuple[Page, int]] = field(default_factory=list)
+    """The rows at which the house style decides whether there is a gap."""
     made: dict[object, Any] = field(default_factory=dict)
     """What the functions marked `once` have returned."""
 
@@ -84,7 +92,6 @@ class FilingContext:
         *headings: list[Cell],
         labels: int = 2,
         of: Component | None = None,
-        audited: Audited = Audited.BY_REBUILDING,
     ) -> Page:
         """Start a page. That of a component has the component's name first, in the titles and on the tab."""
         if self.is_one_of_several:
@@ -101,7 +108,7 @@ class FilingContext:
         if of and self.is_one_of_several:
             # The exhibit's own name says which measure it is.
             page.listed_as = ", ".join([of.name, *lines[1:3]])
-        self.pages[page] = audited
+        self.pages.append(page)
         return page
 
     def series_headings(self, component: Component, *labels: str) -> list[Cell]:
@@ -116,8 +123,9 @@ class FilingContext:
 
     def part_groups(self, *pages: Page) -> None:
         """Leave a gap before the next group of points, if the house style has one and a group came before."""
-        for page in pages:
-            if page.rows and self.house.gap_between_groups:
+        for page in (page for page in pages if page.rows):
+            self.group_starts.append((page, page.next_row))
+            if self.house.gap_between_groups:
                 page.gap()
 
 

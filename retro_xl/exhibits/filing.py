@@ -6,17 +6,16 @@ from typing import NamedTuple
 from retro_xl import limits
 from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
-from retro_xl.exhibits.context import Audited, FilingContext
+from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.cover_fields import study_fields
 from retro_xl.exhibits.exhibit import Content, exhibit_of
 from retro_xl.exhibits.method import add_method_page
 from retro_xl.exhibits.selections_page import add_selections_page
 from retro_xl.model import exhibit_list, headings
+from retro_xl.model.headings import CONTENTS
 from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section
 from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.words import listed
-
-CONTENTS = "Contents"
 
 CoverSheets = Mapping[tuple[str, str], str]
 """The name of each cover's sheet, by the keys of its exhibit and its measure."""
@@ -77,7 +76,8 @@ def filing_parts(
             if own.settings.as_known and exhibit_list.BY_KEY[made[section].key].needs_a_test:
                 cover_fields["subtitle"] = ", ".join(filter(None, (own.settings.subtitle, headings.AS_KNOWN)))
             additions = {**_definition(own), **content.cover_additions}
-            parts.append(Part(None, cover_fields, covers[section], section=section.heading, additions=additions))
+            words = exhibit_of(made[section].key).cover
+            parts.append(Part(None, cover_fields, covers[section], 1, section.heading, words, additions))
         parts += [
             Part(page, fields, first_page=numbers.first_of(page), section=section.heading) for page in section.pages
         ]
@@ -112,8 +112,8 @@ def _add_contents_page(
         view.measure.name if view.is_one_of_several else view.measure.plural for view in context.by_measure
     )
     titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
-    page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0, audited=Audited.BY_LABELS)
-    page.widths = [76, 16]
+    page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0)
+    page.widths, page.is_sealed = [76, 16], True
     for section in sections:
         page.gap()
         page.group(section.heading)

@@ -1,8 +1,9 @@
 """The goodness of fit: R², then each component's fitted values, then its residuals."""
 
+from retro_xl.analysis import records
 from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
 from retro_xl.exhibits.actuals import add_actual_page
-from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.context import Figure, FilingContext, once
 from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
 from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.formulas import WindowFormulas
@@ -66,7 +67,7 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
     """The page of one component, or one that they all share."""
     title = f"R Squared of the Fits to {context.measure.plural}"
     row = context.series_headings(components[0], "Points", "Fit")
-    page = context.new_page("R Squared", [title], row, of=of, audited=Audited.BY_LABELS)
+    page = context.new_page("R Squared", [title], row, of=of)
     for component in components:
         if page.rows:
             page.gap()
@@ -77,7 +78,8 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
                 context.part_groups(page)
             for latest in latest_fits(context, component, fit):
                 figures = Figures(latest.r2, latest_formulas(context, component, latest).r2(), format=R2)
-                page.add(Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures)
+                number = page.add(Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures)
+                context.figures[page, number] = Figure(records.R2, component, fit, latest.positions, None)
     return page
 
 
@@ -88,7 +90,7 @@ def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) ->
 
     def new_page(name: str, title: str) -> Page:
         name = f"{fit.in_sheet_name} {name}"
-        return context.new_page(name, [fit.title, title], heading, of=component, audited=Audited.BY_LABELS)
+        return context.new_page(name, [fit.title, title], heading, of=component)
 
     fitted = new_page("Fitted", f"Fitted {context.measure.plural}")
     residuals = new_page("Residuals", "Residuals: (Actual - Fitted)")
@@ -103,6 +105,8 @@ def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) ->
             on_curve = fitted.ref(f"{RESULT_COLUMN}{row}")
             figures = rounding.differences(actual.value(position), on_curve, latest.residuals[index])
             residuals.add(*labels, figures, starts_group=not index)
+            for page, kind in ((fitted, records.FITTED), (residuals, records.RESIDUAL)):
+                context.figures[page, row] = Figure(kind, component, fit, latest.positions, position)
     return fitted, residuals
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.exhibits.context import Audited, FilingContext
+from retro_xl.exhibits.context import FilingContext
 from retro_xl.model import headings
 from retro_xl.model.component import Component, InputColumn, Quotient
 from retro_xl.model.figures import Floats
@@ -61,7 +61,7 @@ def _new_input_page(context: FilingContext, table: Component) -> InputPage:
     else:
         heading, name, title, of = measure, plural(measure), f"{plural(measure)} Before Dividing by Frequency", table
     row = heading_row([calendar.heading], (headings.series_heading(heading, each) for each in table.series))
-    page = context.new_page(name, [title], row, labels=1, of=of, audited=Audited.AS_INPUT)
+    page = context.new_page(name, [title], row, labels=1, of=of)
     rows, formats = {}, input_formats(table)
     for period, values in zip(table.periods, table.values, strict=True):
         figures = input_cells(values, formats) if study.measured else [Figures(values)]

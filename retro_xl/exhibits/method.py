@@ -5,7 +5,7 @@ from pathlib import PureWindowsPath
 
 from retro_xl.exhibits import reading_summary
 from retro_xl.exhibits.actuals import add_actual_page
-from retro_xl.exhibits.context import Audited, FilingContext
+from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.exhibit import exhibit_of
 from retro_xl.exhibits.input_pages import add_input_page
 from retro_xl.exhibits.selections_page import add_selections_page
@@ -16,6 +16,7 @@ from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.pages.page import TEXT, Cell, Page
 from retro_xl.version import VERSION
 
+BUILT_BY = f"retro-xl {VERSION}"
 _FORMULAS = {
     "Window": "A run of the periods present, as many as the points. Each is fitted at its true time, in years "
     "since the first period, as the column Years Since shows.",
@@ -35,12 +36,12 @@ _NOTHING = {"None": ""}
 def add_method_page(context: FilingContext, as_values: bool) -> Page:
     """Call this after the exhibits are made, since it lists their warnings."""
     study = context.study
-    page = context.new_page(headings.METHOD_SHEET, ["Method and Settings"], labels=0, audited=Audited.AS_INPUT)
-    page.widths = [30, 40, 30]
+    page = context.new_page(headings.METHOD_SHEET, [headings.METHOD_TITLE], labels=0)
+    page.widths, page.is_sealed = [30, 40, 30], True
     about = {
         "Name": study.source,
         headings.CHECKSUM_LABEL: f"SHA-256 {study.checksum()}",
-        "Built by": f"retro-xl {VERSION}",
+        headings.BUILT_BY_LABEL: BUILT_BY,
         headings.FORMAT_LABEL: f"{headings.EXHIBITS} {headings.FORMAT_VERSION}",
         headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,
     }

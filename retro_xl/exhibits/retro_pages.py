@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from retro_xl.analysis.records import DIFFERENCE, TRENDED
 from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test, tested_windows
 from retro_xl.exhibits.actuals import add_actual_page
-from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.context import Figure, FilingContext, once
 from retro_xl.exhibits.valuations_page import estimates_fitted, which_test
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
@@ -40,14 +41,13 @@ def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> R
     if not every:
         return None
     add_actual_page(context, component)
-    audited = Audited.BY_REBUILDING if component.known else Audited.BY_LABELS
     unit = context.calendar.unit.title()
     used = "Years Used (# Yrs)" if context.calendar.step == 12 else f"{unit}s Used (# {unit}s)"
     row = context.series_headings(component, used, target_heading(context))
 
     def new_page(name: str, title: str) -> Page:
         name = f"{fit.in_sheet_name} {name}"
-        return context.new_page(name, [fit.title, title, which_test(context)], row, of=component, audited=audited)
+        return context.new_page(name, [fit.title, title, which_test(context)], row, of=component)
 
     trended = new_page("Trended", f"Trended {context.measure.plural}")
     pages = RetroPages(trended, new_page("Differences", "Differences: (Actual - Trended)"), {}, {})
@@ -75,6 +75,8 @@ def _add_group(context: FilingContext, component: Component, fit: Fit, trials: T
         trended = pages.trended.ref(f"{RESULT_COLUMN}{row}")
         figures = rounding.differences(actual.value(target), trended, trials.differences[index], role)
         pages.differences.add(*labels, figures, starts_group=not index)
+        for page, kind in ((pages.trended, TRENDED), (pages.differences, DIFFERENCE)):
+            context.figures[page, row] = Figure(kind, component, fit, range(first, last + 1), target)
 
 
 @once

@@ -164,9 +164,14 @@ class _ReviewRows:
         window = self.actual.window(fit, curves.points, latest.positions[-1])
         fitted, slope, trend = (f"{column}{self.page.next_row}" for column in (_FITTED, _SLOPE, _TREND))
         cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
+        # Where the slope is printed, the trend is worked out from it in plain sight.
+        from_slope = needing([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})") if window.slope() else ""
         if self.trend.from_actuals:
             projected = [
-                needing([fitted, actual], fit.trended_actual_formula(cells, actual, years, years_on))
+                needing(
+                    [fitted if from_slope else trend, actual],
+                    fit.trended_actual_formula(cells, actual, years, years_on),
+                )
                 for actual, years in self._starts()
             ]
         else:
@@ -175,7 +180,7 @@ class _ReviewRows:
             *procedure_labels(latest.procedure),
             figure_of_series(series, latest.fitted[-1], window.value(window.last_time)),
             figure_of_series(series, curves.slope[0], window.slope()) if window.slope() else _BLANK,
-            figure_of_series(series, curves.annual_trend()[0], window.trend(), PERCENT),
+            figure_of_series(series, curves.annual_trend()[0], from_slope or window.trend(), PERCENT),
             figure_of_series(series, latest.r2, window.r2(), R2),
             *self._back_test(series, latest.procedure),
             *self._projected(series, self.trend.by_curve(curves), projected),

@@ -54,7 +54,7 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     page = context.new_page(
         headings.SELECTIONS, [*titles, settings.subtitle], heading_row(("Component", "Measure"), _HEADINGS)
     )
-    page.listed_as = titles[-1]
+    page.listed_as, page.is_sealed = titles[-1], True
     rows = _SelectionRows(context, SelectionsPage(page, trends))
     for selection in in_force:
         rows.add_if_shared(selection)

@@ -4,7 +4,7 @@ SUMPRODUCT works through a range without array entry, so every sum of squares, a
 """
 
 from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.significance import NOISE, OUTSIDE_THE_INTERVAL, Significance, significance
+from retro_xl.analysis.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, Significance, significance
 from retro_xl.exhibits.actuals import add_actual_page
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.error_cells import procedure_labels
@@ -63,7 +63,7 @@ def _figures(
     is_constant, mean, freedom = f"MAX({window.y})=MIN({window.y})", f"SUMPRODUCT({y})/{points}", points - 2
 
     squares = f"SUMPRODUCT(({y}-{mean}-{slope}*({x}-AVERAGE({x})))^2)"
-    is_perfect = f"{squares}<={NOISE:.0E}*({points}+SUMPRODUCT({y}^2))"
+    is_perfect = f"{squares}<=10^-{NOISE_DIGITS}*({points}+SUMPRODUCT({y}^2))"
     level = f"{mean}+{slope}*({window.last_time}-AVERAGE({x}))"
     margin = f"TINV({OUTSIDE_THE_INTERVAL},{freedom})*{error}"
     # One residual less the one before is the step in the values, less the slope times the step in time.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from retro_xl.analysis.retrospective import values_fitted
 from retro_xl.exhibits.actuals import ActualPage, add_actual_page, time_cell
-from retro_xl.exhibits.context import Audited, FilingContext, once
+from retro_xl.exhibits.context import FilingContext, once
 from retro_xl.exhibits.formulas import WindowFormulas
 from retro_xl.model import headings
 from retro_xl.model.component import Component
@@ -53,7 +53,6 @@ def add_valuations_page(context: FilingContext, component: Component) -> Valuati
         [f"{context.measure.plural} at Each Valuation"],
         heading_row([headings.VALUATION, calendar.heading], [*component.series, time_heading]),
         of=component,
-        audited=Audited.AS_INPUT,
     )
     made = ValuationsPage(page, column_letter(len(component.series) + 3))
     for latest, estimates in component.known.items():

@@ -11,6 +11,8 @@ from enum import Enum
 from numbers import Real
 
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.appearance import Appearance
+from retro_xl.files.appearance import Area as Area
 from retro_xl.words import column_letter, column_number
 
 
@@ -23,8 +25,6 @@ class Uncalculated(Enum):
 Value = float | str | bool | date | Uncalculated
 """What a cell holds. An error is its text, such as '#N/A', and a blank cell is absent."""
 Cells = dict[int, Value]
-Area = tuple[int, int, int, int]
-"""First row, first column, last row, last column, counted from 1."""
 
 # Excel's errors as COM hands them over. xlwings names only the older ones.
 _COM_ERRORS = {
@@ -49,9 +49,8 @@ class Grid:
     separator: str = ""
     """What stood between the cells, if they came from text."""
     formulas: dict[int, dict[int, str]] = field(default_factory=dict)
-    decimals: dict[int, dict[int, int]] = field(default_factory=dict)
-    """How many decimal places a cell's number format shows."""
-
+    appearance: Appearance = field(default_factory=Appearance)
+    """The formulas and the appearance are read only when they are asked for."""
     counts_days_from_1904: bool | None = None
     """Which of Excel's two date systems its workbook has, if that is known."""
 
@@ -87,7 +86,6 @@ class Book:
     sheets: Sequence[str]
     load: Callable[[str], Grid]
     hidden: Collection[str] = ()
-    shows_formulas: bool = False
     load_part: Callable[[str, Area], Grid] | None = None
     """For a book that can read some of a sheet faster than all of it."""
 

@@ -25,8 +25,6 @@ def read_bytes(path: Path) -> bytes:
         raise RetroError("There is no such file. Check its name and folder.", place) from None
     except OSError as error:
         raise RetroError(f"This cannot be read ({error.strerror}). Name a file that you may open.", place) from None
-    if data.startswith(b"%PDF"):
-        raise RetroError("This is a PDF. Save its text first, as with pdftotext -layout.", place)
     return data
 
 
@@ -34,22 +32,34 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
+def is_pdf(data: bytes) -> bool:
+    return data.startswith(b"%PDF")
+
+
 def open_book(path: Path) -> Book:
     data = read_bytes(path)
+    if is_pdf(data):
+        raise RetroError("This is a PDF. Save its text first, as with pdftotext -layout.", Place(str(path)))
     return open_workbook(data, path.name) if is_workbook(data) else Book.of(read_text(data, path.name))
 
 
-def open_workbook(data: bytes, file: str, detail: bool = False) -> Book:
+def open_workbook(data: bytes, file: str) -> Book:
+    xlsx = open_xlsx(data, file)
+    return xlsx.book() if xlsx else _calamine_book(data, file)
+
+
+def open_xlsx(data: bytes, file: str) -> XlsxFile | None:
+    """None for a workbook of another kind."""
     refuse_encrypted(data, file)
     if data.startswith(_ZIP):
         archive = open_zip(data, file)
         parts = set(archive.namelist())
         if not parts & {"content.xml", "xl/workbook.bin"}:
-            return XlsxFile(archive, file).book(detail)
+            return XlsxFile(archive, file)
         with damage_reported(file):
             if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read("META-INF/manifest.xml"):
                 raise RetroError(_ENCRYPTED, Place(file))
-    return _calamine_book(data, file)
+    return None
 
 
 def refuse_encrypted(data: bytes, file: str) -> None:

@@ -18,13 +18,20 @@ from xml.etree.ElementTree import Element
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.appearance import Appearance, Area, CellStyle
 from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, Value, as_value, parse_area
-from retro_xl.files.references import shifted
+from retro_xl.files.references import Reference, references_in, shifted
+from retro_xl.files.xlsx_styles import Styles
 from retro_xl.words import column_number
 
 DAMAGED = "This workbook is damaged. Open it in Excel, let it repair the file, and save it again."
-_DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
-_BUILT_IN_FORMATS = {1: "0", 2: "0.00", 3: "0", 4: "0.00", 9: "0%", 10: "0.00%", 39: "0.00", 40: "0.00"}
+_ROW_TAGS = (
+    "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}row",
+    "{http://purl.oclc.org/ooxml/spreadsheetml/main}row",
+)
+_LOWEST_ROW = 4.0
+"""Points."""
+_PLAIN = CellStyle()
 _Shared = dict[str, tuple[str, tuple[int, int]]]
 """Each shared formula, with the row and the column that it is written for."""
 _EMPTY_CELL = re.compile(rb'<c r="[^>]*/>')
@@ -69,21 +76,21 @@ class XlsxFile:
                     self.sheet_parts[sheet.attrib["name"]] = path
                     if sheet.get("state", "visible") != "visible":
                         self.hidden.add(sheet.attrib["name"])
-        self._is_from_1904 = any(each.get("date1904") in ("1", "true") for each in workbook.iterfind("{*}workbookPr"))
+        self._is_from_1904 = any(_is_on(each, "date1904") for each in workbook.iterfind("{*}workbookPr"))
+        self.rounds_as_shown = any(
+            each.get("fullPrecision") in ("0", "false") for each in workbook.iterfind("{*}calcPr")
+        )
+        """True if Excel is set to keep no more of a figure than its format shows."""
         self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
 
-    def book(self, detail: bool = False) -> Book:
-        """``detail`` also keeps each cell's formula and printed decimals."""
-
-        def load(sheet: str) -> Grid:
-            return self.grid(sheet, detail)
-
-        return Book(self.file, list(self.sheet_parts), load if detail else cache(load), self.hidden, detail)
+    def book(self) -> Book:
+        return Book(self.file, list(self.sheet_parts), cache(self.grid), self.hidden)
 
     def xml(self, part: str) -> Element:
         return ElementTree.fromstring(self._read(part))
 
     def grid(self, sheet: str, detail: bool = False) -> Grid:
+        """``detail`` also keeps each cell's formula, and the sheet's appearance."""
         grid = Grid(self.file, sheet, counts_days_from_1904=self._is_from_1904)
         with damage_reported(self.file):
             data = _without_empty_cells(self._read(self.sheet_parts[sheet]))
@@ -92,34 +99,66 @@ class XlsxFile:
             number = 0
             shared: _Shared = {}
             for _, element in ElementTree.iterparse(io.BytesIO(data)):
-                if element.tag.endswith("main}row"):
+                if element.tag in _ROW_TAGS:
                     number = int(element.get("r", number + 1))
                     self._read_row(element, number, grid, shared if detail else None)
                     element.clear()
-                elif element.tag.endswith("}mergeCell") and re.fullmatch(r"\w+:\w+", element.attrib["ref"]):
-                    grid.merges.append(parse_area(element.attrib["ref"]))
+            # The last element to end is the sheet's own.
+            merged = (each.attrib["ref"] for each in element.iterfind("{*}mergeCells/*"))
+            grid.merges = [parse_area(cells) for cells in merged if re.fullmatch(r"\w+:\w+", cells)]
+            if detail:
+                self._read_appearance(element, grid.appearance)
         grid.rows = dict(sorted(grid.rows.items()))
         return grid
 
     def _read_row(self, row: Element, number: int, grid: Grid, shared: _Shared | None) -> None:
-        space = row.tag[:-3]
+        """This runs for every cell of an audit, so a plain number takes the shortest way."""
+        space, every_style = row.tag.removesuffix("row"), self._styles.of_cells
+        formula_tag, value_tag = f"{space}f", f"{space}v"
         cells: Cells = {}
-        column = 0
+        formulas, styles, column = {}, {}, 0
         for cell in row:
-            address = cell.get("r")
+            attribute, formula, stored = cell.get, cell.find(formula_tag), cell.findtext(value_tag)
+            address = attribute("r")
             column = column_number(address.rstrip("0123456789")) if address else column + 1
-            formula = cell.find(space + "f")
-            is_date, decimals = self._styles.get(cell.get("s", "0"), (False, None))
-            value = self._value(cell, space, is_date, formula is not None)
-            if value is not None:
+            style = styles[column] = every_style.get(attribute("s", "0"), _PLAIN)
+            if stored and attribute("t", "n") == "n" and not style.is_date and stored[-1].isdigit():
+                cells[column] = float(stored)
+            elif (value := self._value(cell, space, style.is_date, formula is not None)) is not None:
                 cells[column] = value
             if shared is not None and formula is not None:
-                text = _formula(formula, (number, column), shared)
-                grid.formulas.setdefault(number, {})[column] = text
-            if shared is not None and decimals is not None:
-                grid.decimals.setdefault(number, {})[column] = decimals
+                formulas[column] = _formula(formula, (number, column), shared)
         if cells:
             grid.rows[number] = cells
+        if formulas:
+            grid.formulas[number] = formulas
+        if shared is not None:
+            grid.appearance.styles[number] = styles
+            if _is_on(row, "hidden") or float(row.get("ht", _LOWEST_ROW)) < _LOWEST_ROW:
+                grid.appearance.hidden_rows.add(number)
+
+    def _read_appearance(self, sheet: Element, appearance: Appearance) -> None:
+        for each in sheet.iterfind("{*}cols/*"):
+            if _is_on(each, "hidden") or "width" in each.attrib:
+                width = 0.0 if _is_on(each, "hidden") else float(each.attrib["width"])
+                appearance.widths.append((int(each.attrib["min"]), int(each.attrib["max"]), width))
+        for each in sheet.iterfind(".//{*}conditionalFormatting"):
+            rules = each.findall("{*}cfRule")
+            # A newer kind of rule holds its format itself, and a bar or an icon may stand in for the figure.
+            hides = (rule.get("dxfId") in self._styles.may_hide or rule.find("{*}dxf") is not None for rule in rules)
+            if any(hides) or any(own.get("showValue") in ("0", "false") for own in each.iter()):
+                ranges = (each.get("sqref") or each.findtext("{*}sqref") or "").split()
+                appearance.conditional_formats += [Reference("", cells).area for cells in ranges]
+        appearance.hides_zeros = any(
+            each.get("showZeros") in ("0", "false") for each in sheet.iterfind("{*}sheetViews/*")
+        )
+        for each in sheet.iterfind("{*}pageSetup"):
+            appearance.first_page = int(each.get("firstPageNumber", 1)) if _is_on(each, "useFirstPageNumber") else None
+        for each in sheet.iterfind("{*}hyperlinks/*"):
+            target = re.match(r"#?\$?('.*'|[^!]*)[!.]", each.get("location", ""))
+            if target:
+                appearance.links[Reference("", each.attrib["ref"]).area[:2]] = Reference(target[1], "").sheet
+        appearance.headers_and_footers = [each.text or "" for each in sheet.iterfind("{*}headerFooter/*")]
 
     def _value(self, cell: Element, space: str, is_date: bool, has_formula: bool) -> Value | None:
         kind, stored = cell.get("t", "n"), cell.findtext(space + "v")
@@ -142,21 +181,27 @@ class XlsxFile:
         return [as_value(_string(item)) for part in parts for item in self.xml(part)]
 
     @cached_property
-    def _styles(self) -> dict[str, tuple[bool, int | None]]:
-        """For each style, whether it shows a date, and how many decimals of a number."""
-        found = {}
-        for styles in (self.xml(path) for kind, path in self._parts.values() if kind == "styles"):
-            codes = _BUILT_IN_FORMATS | {
-                int(each.attrib["numFmtId"]): each.attrib["formatCode"]
-                for each in styles.iterfind("{*}numFmts/{*}numFmt")
+    def _styles(self) -> Styles:
+        parts = {
+            kind: self.xml(path)
+            for kind, path in self._parts.values()
+            if kind in ("styles", "theme") and path in self.archive.namelist()
+        }
+        return Styles(parts.get("styles"), parts.get("theme"))
+
+    def print_areas(self, sheet: str) -> list[Area]:
+        """There are none if the whole sheet prints."""
+        return self._print_areas.get(sheet, [])
+
+    @cached_property
+    def _print_areas(self) -> dict[str, list[Area]]:
+        with damage_reported(self.file):
+            names = self.xml(self.main_part).iterfind("{*}definedNames/*[@name='_xlnm.Print_Area']")
+            return {
+                self.every_sheet[int(each.attrib["localSheetId"])]: [own.area for own in references_in(each.text or "")]
+                for each in names
+                if "localSheetId" in each.attrib
             }
-            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-                number = int(style.get("numFmtId", 0))
-                code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", codes.get(number, "")).split(";")[0].lower()
-                digits = re.search(r"0(?:\.([0#]+))?", code) if "e" not in code else None
-                decimals = len(digits[1] or "") + 2 * code.count("%") if digits else None
-                found[str(index)] = (number in _DATE_FORMATS or bool(re.search("[dmy]", code)), decimals)
-        return found
 
     def related(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the path of each part or file that a part refers to, by its id."""
@@ -176,6 +221,10 @@ class XlsxFile:
         if b"<!DOCTYPE" in data[:4000]:
             raise RetroError(DAMAGED, Place(self.file))
         return data
+
+
+def _is_on(element: Element, attribute: str) -> bool:
+    return element.get(attribute) in ("1", "true")
 
 
 def relations_part(part: str) -> str:

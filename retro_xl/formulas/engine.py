@@ -1,5 +1,6 @@
 """Evaluates formulas with no Excel. This is the one module that imports ironcalc."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 
@@ -15,6 +16,8 @@ Result = float | str | bool | None
 CANNOT = "#ERROR!"
 """The result of a formula that the engine cannot read or has no function for."""
 _OWN_ERRORS = (CANNOT, "#N/IMPL!", "#NAME?")
+_TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
+"""ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
 _DAY_ZERO = date(1899, 12, 30)
 
 
@@ -48,6 +51,8 @@ class Engine:
 
     def set_formula(self, sheet: str, row: int, column: int, formula: str) -> None:
         """One with several results spills them."""
+        if _TEST_OF_A_RANGE.search(formula):
+            formula = "NO.SUCH.FUNCTION()"
         self._model.set_user_input(self._sheets[sheet], row, column, f"={formula}")
 
     def evaluate(self) -> None:

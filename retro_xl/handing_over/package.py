@@ -14,7 +14,7 @@ from retro_xl.files.opening import read_bytes
 from retro_xl.files.xlsx_file import XlsxFile, open_zip, relations_part
 from retro_xl.formulas.calls import ADD_IN_FILE
 from retro_xl.formulas.lambdas import named_lambdas
-from retro_xl.handing_over.sheet_formulas import attribute, escaped
+from retro_xl.formulas.sheet_formulas import attribute, escaped
 
 _CONTENT_TYPES = "[Content_Types].xml"
 _LINK = re.compile(r"<(?:\w+:)?externalReference\b([^>]*?)(?:/>|></[^>]*>)")

@@ -12,9 +12,9 @@ from retro_xl.files.references import Reference, shifted
 from retro_xl.formulas.calls import CallFinder, links_cited, with_links_renumbered
 from retro_xl.formulas.engine import Result, day_number
 from retro_xl.formulas.plain_formulas import PlainFormulas, with_spills_as_ranges
+from retro_xl.formulas.sheet_formulas import FormulaCell, SheetCell, attribute, escaped, formula_cells, with_cells
 from retro_xl.handing_over.judging import NOT_SHOWN, Judge, Results, are_alike
 from retro_xl.handing_over.package import Package
-from retro_xl.handing_over.sheet_formulas import FormulaCell, SheetCell, attribute, escaped, formula_cells, with_cells
 
 AS_ASKED = "as asked"
 _RECALCULATE = "Open the workbook with the add-in, press Ctrl+Alt+F9, and save it."

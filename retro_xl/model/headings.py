@@ -32,7 +32,8 @@ SECTIONS = (
 )
 OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
 """In the list of data sheets, these stand where a component's name would."""
-FIGURES_LABEL, CHECKSUM_LABEL = "Figures", "Checksum of its figures"
+METHOD_TITLE, CONTENTS = "Method and Settings", "Contents"
+FIGURES_LABEL, CHECKSUM_LABEL, BUILT_BY_LABEL = "Figures", "Checksum of its figures", "Built by"
 AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
 
 

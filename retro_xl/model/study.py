@@ -2,12 +2,13 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from retro_xl.errors import Place
 from retro_xl.model.component import (
     Component,
     Estimates,
@@ -63,6 +64,8 @@ class Study:
     """The years that factors are wanted for, as periods of the calendar by year."""
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    place_of: Callable[[str, str, int], Place | None] = lambda component, series, period: None
+    """The cell that one of the figures shown was read from."""
     files: tuple[Path, ...] = ()
     """What it was read from, which no output may replace."""
     template_folder: Path | None = None

@@ -15,3 +15,5 @@ class Cover(NamedTuple):
     title: str
     paragraphs: Sequence[str | HeadedLines]
     """Each has a cell of its own, and is left out if one of its placeholders has nothing to say."""
+    former: Sequence[str] = ()
+    """Sentences that earlier templates had, so that an audit still knows them."""

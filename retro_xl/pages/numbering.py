@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields, fill
 from retro_xl.pages.page import Page
 
@@ -94,6 +95,8 @@ class Part(NamedTuple):
     cover: str = ""
     first_page: int = 1
     section: str = ""
+    words: Cover | None = None
+    """For a cover: what it says unless the template has reworded it."""
     additions: Mapping[str, str] = {}
     """By a placeholder's name: a sentence to follow the cover's first paragraph that has it."""
 

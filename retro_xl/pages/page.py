@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from retro_xl.errors import Place
 from retro_xl.model.figures import Floats
 from retro_xl.words import column_letter, quoted_sheet
 
@@ -31,6 +32,8 @@ class Cell(NamedTuple):
     link: str = ""
     """The sheet that a click goes to."""
     choices: tuple[str, ...] = ()
+    leads_to: Place | None = None
+    """Or the cell of another workbook that a click goes to. Its file is a URL."""
 
 
 class Figures(NamedTuple):
@@ -65,6 +68,13 @@ class ChartLine(NamedTuple):
     x: Sequence[float]
     y: Sequence[float]
     x_column: int = 2
+    is_new: bool = False
+    """True for a line that the charts of release 1.0.0 lack."""
+
+    def cells(self, column: int) -> str:
+        """Its rows in a column, as a chart cites them."""
+        letter = column_letter(column)
+        return f"{quoted_sheet(self.sheet)}!${letter}${self.rows[0]}:${letter}${self.rows[-1]}"
 
 
 class Chart(NamedTuple):
@@ -85,6 +95,8 @@ class Row(NamedTuple):
     starts_page: bool = False
     charts: Sequence[Chart] = ()
     """They share the width of the page."""
+    is_new: bool = False
+    """True for a row that the pages of release 1.0.0 lack. Only the last rows of a page may be new."""
 
     def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0."""
@@ -111,6 +123,10 @@ class Page:
     decimals: int | None = None
     """Its figures' own, in a workbook whose measures differ in that."""
     listed_as: str = ""
+    is_sealed: bool = False
+    """True if it says things that no other page can confirm, so that the workbook keeps a digest of it."""
+    unprinted_columns: Sequence[int] = ()
+    """Its last columns, from 1, if those are workings."""
     is_printed: bool = True
     """False for workings, which stay on screen and out of the PDF."""
 
@@ -151,6 +167,14 @@ class Page:
             if isinstance(cell, Cell) and start == column and isinstance(cell.value, float):
                 return cell.value
         raise LookupError(f"{self.sheet} has no figure in row {number}, column {column}")
+
+    def values_in(self, area: tuple[int, int, int, int]) -> Iterator[tuple[tuple[int, int], float | str | None]]:
+        """The row and column, from 1, of each cell in an area, with its value."""
+        top, left, bottom, right = area
+        for number, row in enumerate([*self.head, *self.rows], self.top):
+            for start, cell in row.in_columns() if top <= number <= bottom else ():
+                values = cell.values.tolist() if isinstance(cell, Figures) else [cell.value]
+                yield from (((number, c), value) for c, value in enumerate(values, start + 1) if left <= c <= right)
 
     def gap(self) -> None:
         self.rows.append(Row())

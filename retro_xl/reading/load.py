@@ -77,6 +77,7 @@ def load_study(
         data=tuple(kept),
         shown=tuple(shown),
         valuations={each.name: data.valuations(each.name) for each in kept if each.name in data.valued},
+        place_of=lambda *figure: data.place(*figure) if figure[0] in data.figures else None,
         reading=replace(reading, is_of_own_workbook=bool(own) and not linked),
     )
     check_calendar(study, places, log)

@@ -31,6 +31,8 @@ class OwnBook:
     """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its headings."""
     has_formulas: bool = False
     checksum: str = ""
+    checksum_row: int = 0
+    built_by: str = ""
 
 
 def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
@@ -79,7 +81,9 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
         elif name == headings.FIGURES_LABEL:
             own.has_formulas = value == headings.AS_FORMULAS
         elif name == headings.CHECKSUM_LABEL:
-            own.checksum = text_of(value)
+            own.checksum, own.checksum_row = text_of(value), row
+        elif name == headings.BUILT_BY_LABEL:
+            own.built_by = text_of(value)
     return own
 
 

@@ -20,7 +20,6 @@ from openpyxl.drawing.text import CharacterProperties, Font, Paragraph, Paragrap
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.pages.page import Chart, ChartLine
-from retro_xl.words import column_letter, quoted_sheet
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.text_size import Face
 
@@ -77,10 +76,8 @@ def _axis_floor(values: Sequence[float]) -> float | None:
 
 def _series(line: ChartLine) -> XYSeries:
     def cells(column: int, values: Sequence[float]) -> NumRef:
-        letter = column_letter(column)
         points = [NumVal(idx=index, v=repr(value)) for index, value in enumerate(values) if value == value]
-        address = f"{quoted_sheet(line.sheet)}!${letter}${line.rows[0]}:${letter}${line.rows[-1]}"
-        return NumRef(address, NumData("General", len(values), points))
+        return NumRef(line.cells(column), NumData("General", len(values), points))
 
     look = line.look
     colour = _GREY if look.is_grey else _BLACK

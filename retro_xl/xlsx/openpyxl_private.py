@@ -22,8 +22,8 @@ def pictures_of(sheet: Worksheet) -> list[Image]:
     return list(sheet._images)
 
 
-def has_charts(sheet: Worksheet) -> bool:
-    return bool(sheet._charts)
+def chart_count(sheet: Worksheet) -> int:
+    return len(sheet._charts)
 
 
 def picture_bytes(picture: Image) -> bytes:

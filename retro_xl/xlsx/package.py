@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from html import unescape
 from typing import BinaryIO
 
 from openpyxl.workbook.workbook import Workbook
@@ -13,6 +14,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.words import column_letter
+from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.placeholders import StoredValues
@@ -31,6 +33,12 @@ class Sheet:
     layout: Layout | None = None
     """Of a table. A sheet of the template's keeps its own rows, and has ``values`` for its formulas."""
     values: StoredValues = field(default_factory=dict)
+    is_sealed: bool = True
+    """True if the seal keeps a digest of it alone."""
+
+    def additions(self) -> seal.Additions:
+        texts = [unescape(text) for text in re.findall(r">([^<]+)</", self.header_footer)]
+        return seal.Additions(private.chart_count(self.worksheet), len(private.pictures_of(self.worksheet)), texts)
 
 
 def write_package(
@@ -67,6 +75,9 @@ def write_package(
             elif part != seal.PROPERTIES_PART:
                 _add(archive, part, [with_fonts_in_order(data) if part == "xl/styles.xml" else data])
         marks = {seal.KIND: kind, seal.CELLS: digest.hexdigest(), seal.NOTES: seal.notes_digest(made.archive)}
+        marks[seal.ADDITIONS] = seal.additions_digest({sheet.worksheet.title: sheet.additions() for sheet in sheets})
+        for name in (sheet.worksheet.title for sheet in sheets if sheet.is_sealed):
+            marks[seal.OF_SHEET + name] = digest.of_sheet(name)
         _add(
             archive,
             seal.PROPERTIES_PART,

@@ -3,14 +3,26 @@
 import hashlib
 import re
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from html import escape
+from itertools import starmap
+from typing import NamedTuple
 
 from retro_xl.files.grid import Grid, as_value, text_of
+from retro_xl.files.xlsx_drawings import CHART, drawings_on
 from retro_xl.files.xlsx_file import XlsxFile, damage_reported
 from retro_xl.words import column_letter
 
 PROPERTIES_PART = "docProps/custom.xml"
-KIND, CELLS, NOTES, PARTS = (f"retro-xl {name}" for name in ("kind", "cells", "notes", "parts"))
+KIND, CELLS, NOTES, ADDITIONS, PARTS = (f"retro-xl {name}" for name in ("kind", "cells", "notes", "additions", "parts"))
+OF_SHEET = "retro-xl sheet "
+"""With a sheet's name after it: the digest of one that holds words, such as a cover, or is the template's own."""
+_HEADER_CODE = re.compile(r'&"[^"]*"|&K[0-9A-Fa-f+-]{6}|&\d+|&[^G]|_x000[adAD]_')
+_FIRST_FOOTER = re.compile(
+    r"(Contents|Retrospective Test|Goodness of Fit|Scorecard|Current Review|Charts|Supporting Pages|Method|Study"
+    r"|What Changed|Self-test|Page|\s)*(\w*\d[\w.-]*|[A-Z]{1,4}\.)?"
+)
+"""What the shipped templates of release 1.0.0 put in a footer."""
 _SPELLING = str.maketrans("", "", "' \"")
 
 
@@ -39,16 +51,43 @@ class CellDigest:
             contents.update({column: formula_content(text) for column, text in grid.formulas.get(row, {}).items()})
             self.add(grid.sheet, [f"{column_letter(c)}{row} {contents[c]}" for c in sorted(contents)])
 
+    def of_sheet(self, sheet: str) -> str:
+        return self._sheets[sheet].hexdigest()
+
     def hexdigest(self) -> str:
         lines = (f"{name}\t{digest.hexdigest()}\n" for name, digest in sorted(self._sheets.items()))
         return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
-def _digest_of(grids: Iterable[Grid]) -> str:
+def sheet_digest(grid: Grid) -> str:
     digest = CellDigest()
-    for grid in grids:
-        digest.add_grid(grid)
-    return digest.hexdigest()
+    digest.add_grid(grid)
+    return digest.of_sheet(grid.sheet)
+
+
+class Additions(NamedTuple):
+    """What a sheet may have besides its cells."""
+
+    charts: int
+    others: int
+    """Pictures and shapes."""
+    headers_and_footers: list[str]
+
+    @property
+    def words(self) -> str:
+        """The letters and digits of its headers and footers. Programs respell the codes for their fonts and sides."""
+        plain = (_HEADER_CODE.sub("", text) for text in self.headers_and_footers)
+        return " ".join(sorted({"".join(sorted(re.findall(r"\w|&G", text))) for text in plain} - {""}))
+
+
+def additions_digest(by_sheet: Mapping[str, Additions]) -> str:
+    lines = (f"{sheet}\t{each.charts}\t{each.others}\t{each.words}\n" for sheet, each in sorted(by_sheet.items()))
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
+
+
+def additions_to(file: XlsxFile, sheet: str, headers_and_footers: list[str]) -> Additions:
+    kinds = [each.kind for each in drawings_on(file, sheet)]
+    return Additions(kinds.count(CHART), len(kinds) - kinds.count(CHART), headers_and_footers)
 
 
 def notes_digest(archive: zipfile.ZipFile) -> str:
@@ -70,7 +109,7 @@ def parts_digest(archive: zipfile.ZipFile) -> str:
 def properties_xml(seal: Mapping[str, str]) -> str:
     space = "http://schemas.openxmlformats.org/officeDocument/2006"
     properties = "".join(
-        f'<property fmtid="{{D5CDD505-2E9C-101B-9397-08002B2CF9AE}}" pid="{number}" name="{name}">'
+        f'<property fmtid="{{D5CDD505-2E9C-101B-9397-08002B2CF9AE}}" pid="{number}" name="{escape(name)}">'
         f"<vt:lpwstr>{value}</vt:lpwstr></property>"
         for number, (name, value) in enumerate(seal.items(), 2)
     )
@@ -90,4 +129,20 @@ def is_unedited(file: XlsxFile) -> bool:
         return True
     with damage_reported(file.file):
         same_notes = seal.get(NOTES) == notes_digest(file.archive)
-    return same_notes and seal.get(CELLS) == _digest_of(file.grid(name, detail=True) for name in file.sheet_parts)
+    if not same_notes or len(file.every_sheet) > len(file.sheet_parts):
+        return False
+    digest, additions = CellDigest(), {}
+    for sheet in file.sheet_parts:
+        grid = file.grid(sheet, detail=True)
+        digest.add_grid(grid)
+        additions[sheet] = additions_to(file, sheet, grid.appearance.headers_and_footers)
+    if ADDITIONS in seal:
+        return seal.get(CELLS) == digest.hexdigest() and seal[ADDITIONS] == additions_digest(additions)
+    return seal.get(CELLS) == digest.hexdigest() and all(starmap(_is_as_first_built, additions.items()))
+
+
+def _is_as_first_built(sheet: str, additions: Additions) -> bool:
+    """Release 1.0.0 kept no digest of these. So whatever its own templates would not give is taken for an edit."""
+    has_its_own_charts = additions.charts % 3 == 0 if "Charts" in sheet else not additions.charts
+    footers = (_HEADER_CODE.sub("", text) for text in additions.headers_and_footers)
+    return has_its_own_charts and not additions.others and all(map(_FIRST_FOOTER.fullmatch, footers))

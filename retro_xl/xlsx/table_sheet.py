@@ -70,6 +70,9 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
                 merges.append(CellRange(None, column + 1, number, column + cell.span, number))
             if cell.link:
                 sheet.cell(number, column + 1).hyperlink = Hyperlink("", f"{quoted_sheet(cell.link)}!A1")
+            if place := cell.leads_to:
+                location = f"{quoted_sheet(place.sheet)}!{column_letter(place.column or 1)}{place.row or 1}"
+                sheet.cell(number, column + 1).hyperlink = Hyperlink("", location, target=place.file)
             if cell.choices:
                 choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
                 choices.add(f"{column_letter(column + 1)}{number}")

@@ -60,7 +60,7 @@ def report_unsupported(
                     lost(what, sheet)
             if sheet in file.hidden and sheet != table.title:
                 log.warn("This sheet is hidden. A filing hides nothing, so it is shown.", Place(file.file, sheet))
-    if private.has_charts(table):
+    if private.chart_count(table):
         lost("a chart on the sample table", table.title)
     if any(first_row(image) >= top for image in private.pictures_of(table)):
         lost("a picture over the sample table (insert rows above the title, and move it there)", table.title)

@@ -70,7 +70,8 @@ class Writer:
                 layout = self.layout(part.page)
                 styles.register(layout)
                 header = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
-                sheets.append(Sheet(table_sheet(template, logos, part.page, layout, part.first_page), header, layout))
+                worksheet = table_sheet(template, logos, part.page, layout, part.first_page)
+                sheets.append(Sheet(worksheet, header, layout, is_sealed=part.page.is_sealed))
             else:
                 sheets.append(self._own_sheet(workbook[part.cover], part.fields, part.additions, is_cover=True))
         cells = sum(len(sheet.layout.rows) * len(sheet.layout.widths) for sheet in sheets if sheet.layout)

@@ -1,0 +1,87 @@
+"""The lines of a PDF, or of its text; and which of a retro-xl filing's pages are the bureau's two exhibits."""
+
+import io
+import logging
+import re
+from collections.abc import Iterable, Iterator
+
+from retro_xl import limits
+from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.lines import Piece, PrintedLine, text_lines
+from retro_xl.errors import Place, RetroError
+from retro_xl.model import headings
+from retro_xl.words import counted
+
+_TITLE_LINES = 9
+_WORDS_ONLY = re.compile(rf"{headings.CONTENTS}|{headings.METHOD_TITLE}")
+_INPUTS = re.compile(r"Claim Frequency|.* Before Dividing by Frequency|.* as Given|.* at Each Valuation")
+_FURTHER = re.compile(
+    r"Selected Trends( and Factors)?|Trend Factors( to .*)?|Trend in .*|Scorecard of Trend Procedures|No Trend"
+    r"|Shared Target \S+|Current Review|Charts of .*|Figures Behind the .*|Significance of the Trend in .*"
+    r"|Sensitivity of the Annual Trend|Track Record Against No Trend|Both Tests, .*"
+    rf"|On Today's Estimates|{headings.AS_KNOWN}"
+)
+_SAYS_ITS_KIND = re.compile(r"(Actual|Trended|Fitted) (?!Loss)[^\d]*")
+
+
+def pdf_lines(data: bytes, file: str) -> Iterator[PrintedLine]:
+    from pypdf import PdfReader
+
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
+    try:
+        pages = PdfReader(io.BytesIO(data)).pages
+        limits.check(len(pages), limits.PDF_PAGES, "pages", "Cut it down to the exhibit.", Place(file))
+        texts = [page.extract_text(extraction_mode="layout") if "/Contents" in page else "" for page in pages]
+    except RetroError:
+        raise
+    except Exception as error:  # pypdf meets a damaged file with errors of many kinds.
+        raise RetroError(
+            "This PDF is damaged, or is protected by a password. Ask for another copy.", Place(file)
+        ) from error
+    if not "".join(texts).strip():
+        raise RetroError("This PDF has no text, only pictures of pages. Have its text recognised first.", Place(file))
+    number = 0
+    for page, text in enumerate(texts, 1):
+        for index, line in enumerate(text_lines(text, file)):
+            place = line.place._replace(row=number + line.place.row)
+            yield line._replace(place=place, starts_page=not index, page=page)
+        number += text.count("\n") + 2
+
+
+def is_ours(lines: Iterable[PrintedLine]) -> bool:
+    return any(line.text.startswith(f"{headings.BUILT_BY_LABEL} retro-xl") for line in lines)
+
+
+def bureau_s_pages(lines: list[PrintedLine], findings: Findings) -> list[PrintedLine]:
+    """The lines of a retro-xl filing's pages that can be checked in print. The others are reported once."""
+    starts = [index for index, line in enumerate(lines) if line.starts_page or not index]
+    kept, further, inputs = [], [], 0
+    for page in (lines[start:stop] for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True)):
+        titles = [line.text for line in page[:_TITLE_LINES]]
+        is_a_cover = any(len(piece.text) > 60 for line in page for piece in line.pieces) and not _has_rows(page)
+        if any(map(_WORDS_ONLY.fullmatch, titles)) or (is_a_cover and not any(map(_FURTHER.fullmatch, titles[:4]))):
+            continue
+        if any(map(_INPUTS.fullmatch, titles)):
+            inputs += 1
+        elif any(map(_FURTHER.fullmatch, titles)):
+            further += [] if is_a_cover and titles.count(headings.AS_KNOWN) and not _has_rows(page) else [page[0]]
+        else:
+            kept += [*map(_with_plain_title, page[:_TITLE_LINES]), *page[_TITLE_LINES:]]
+    if further:
+        text = f"{counted(len(further), 'page')} of further exhibits, from this one on, cannot be checked in print."
+        findings.unread(further[0].where, f"{text} Audit the workbook for those.")
+    if inputs:
+        findings.remarks.append(
+            f"The actuals are taken as printed, not from the {counted(inputs, 'page')} of their inputs."
+        )
+    return kept
+
+
+def _has_rows(page: list[PrintedLine]) -> bool:
+    return sum(len(line.pieces) > 2 for line in page) > 1
+
+
+def _with_plain_title(line: PrintedLine) -> PrintedLine:
+    """Our titles say what a table is in their first word. The measure after it may have any words at all."""
+    found = _SAYS_ITS_KIND.fullmatch(line.text) if len(line.pieces) == 1 and not line.starts_page else None
+    return line._replace(pieces=[Piece(f"{found[1]} Figures", line.pieces[0].left)]) if found else line

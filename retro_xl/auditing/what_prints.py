@@ -1,0 +1,104 @@
+"""Checks that cells show, on screen and on paper, what they hold."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.number_formats import distortion
+from retro_xl.files.appearance import Area, CellStyle
+from retro_xl.files.grid import Grid, Value
+from retro_xl.files.xlsx_drawings import CHART, drawings_on
+from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.words import column_letter, runs
+
+Cells = Mapping[int, Collection[int]]
+"""Columns, by row."""
+_NARROWEST = 2.0
+_USUAL_ROW_HEIGHT = 15.0
+
+
+def check_what_prints(
+    file: XlsxFile, grid: Grid, cells: Cells, findings: Findings, unprinted: Collection[int] = ()
+) -> None:
+    """Report whatever keeps these cells from being seen as they are. Some columns may be meant to be ``unprinted``."""
+    if grid.sheet in file.hidden:
+        findings.alteration(grid.place(), "This sheet is hidden. It should show.")
+    for first, last in runs(sorted(grid.appearance.hidden_rows & cells.keys())):
+        which = f"Rows {first} to {last} are" if last > first else "This row is"
+        findings.alteration(grid.place(first), f"{which} hidden, or too low to read, and should show.", "hidden rows")
+    columns = set().union(*cells.values())
+    for column in sorted(columns):
+        if (width := grid.appearance.width_of(column)) is not None and width < _NARROWEST:
+            text = "This column is hidden, or too narrow to read, and should show."
+            findings.alteration(grid.place(column=column), text, "hidden columns")
+    _check_styles(grid, cells, findings)
+    for areas, text in (
+        (
+            grid.appearance.conditional_formats,
+            "A conditional format may change or hide this cell. It should have none.",
+        ),
+        (_merged_away(grid), "This cell is hidden under a merged one. It should show."),
+    ):
+        for row, column in filter(None, (next(_within(cells, area), None) for area in areas)):
+            findings.alteration(grid.place(row, column), text, "covered cells")
+    if areas := file.print_areas(grid.sheet):
+        _check_print_area(grid, cells, areas, unprinted, findings)
+
+
+def _check_styles(grid: Grid, cells: Cells, findings: Findings) -> None:
+    appearance = grid.appearance
+    for row, columns in cells.items():
+        styles, values = appearance.styles.get(row, {}), grid.rows.get(row, {})
+        # Most rows have only styles that can do no harm, and need no look at their cells.
+        if appearance.hides_zeros or not all(map(_is_harmless, set(styles.values()))):
+            for column in (column for column in columns if column in values):
+                if fault := _fault(styles[column], values[column], appearance.hides_zeros):
+                    findings.alteration(grid.place(row, column), fault, "cells that do not show what they hold")
+
+
+def _is_harmless(style: CellStyle) -> bool:
+    return not style.is_unseen and not any(distortion(style.number_format, sign) for sign in (1, 0, -1, None))
+
+
+def _fault(style: CellStyle, value: Value, hides_zeros: bool) -> str:
+    held = f"{value:.10g}" if isinstance(value, float) else f"'{value}'"
+    if style.is_unseen:
+        return f"This should show {held}, but its letters are too pale or too small to read."
+    if value == 0 and hides_zeros:
+        return "This should show 0, but the sheet is set to hide zeros."
+    if isinstance(value, float | str):
+        sign = (value > 0) - (value < 0) if isinstance(value, float) else None
+        if fault := distortion(style.number_format, sign):
+            return f"This should show {held}, but its number format, {style.number_format}, {fault}."
+    return ""
+
+
+def _merged_away(grid: Grid) -> list[Area]:
+    """The cells of each merged area but its first."""
+    parts = ([(top, left + 1, top, right), (top + 1, left, bottom, right)] for top, left, bottom, right in grid.merges)
+    return [area for both in parts for area in both]
+
+
+def _within(cells: Cells, area: Area) -> Iterator[tuple[int, int]]:
+    top, left, bottom, right = area
+    rows = range(top, bottom + 1) if bottom - top < len(cells) else (row for row in cells if top <= row <= bottom)
+    return ((row, column) for row in rows for column in cells.get(row, ()) if left <= column <= right)
+
+
+def _check_print_area(
+    grid: Grid, cells: Cells, areas: list[Area], unprinted: Collection[int], findings: Findings
+) -> None:
+    for row, columns in cells.items():
+        spans = [(left, right) for top, left, bottom, right in areas if top <= row <= bottom]
+        for column in columns:
+            if column not in unprinted and not any(left <= column <= right for left, right in spans):
+                text = f"The print area leaves out {column_letter(column)}{row}, and perhaps more. It should print."
+                findings.alteration(grid.place(row, column), text)
+                return
+
+
+def check_uncovered(file: XlsxFile, grid: Grid, rows: range, findings: Findings) -> None:
+    """Report a picture or a shape that starts within these rows, where it may cover a figure."""
+    for each in drawings_on(file, grid.sheet):
+        row = each.row or int(each.top / _USUAL_ROW_HEIGHT) + 1
+        if each.kind != CHART and row in rows:
+            findings.alteration(grid.place(row), f"A {each.kind} lies over the table. There should be none.")
