@@ -191,6 +191,8 @@ def test_the_self_test_workbook_s_calls_give_its_published_figures(command):
             for text in inner.split(",")
         ]
         result = pywin32.call(name, *arguments)
+        # xlwings hands Excel a single row as a flat array.
+        result = [result] if index and isinstance(result[0], float) else result
         for position in index.split(",") if index else ():
             result = result[int(position) - 1]
         assert abs(result - published) <= float(re.search(r"<=([\d.]+)", verdict)[1]) <= 0.0005
