@@ -1,6 +1,7 @@
 """Small pieces of wording that messages and pages share."""
 
 import math
+import re
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
@@ -8,6 +9,8 @@ from functools import cache
 NOT_AVAILABLE = "n/a"
 NA_FORMULA = f'"{NOT_AVAILABLE}"'
 """The same, as a formula gives it."""
+_PREPOSITION = re.compile(r"(?i)(?<=\w) (per|of|to|for|in|by|at|on|with|excluding|including) ")
+_NAMES_A_MEASURE = re.compile(r"(?i) (ratio|index|rate|factor|severity|frequency)$")
 
 
 @cache
@@ -23,7 +26,17 @@ def column_number(letters: str) -> int:
 
 
 def plural(noun: str) -> str:
-    if noun.endswith("ss"):
+    """'Loss Ratios', 'Cost Indexes', 'Costs per Claim', 'Loss Ratios (Paid)'."""
+    bracket = re.search(r" \(.*\)$", noun)
+    phrase = noun[: bracket.start()] if bracket else noun
+    # In 'Loss to Premium Ratio' the last word is the noun, though another stands before a preposition.
+    preposition = None if _NAMES_A_MEASURE.search(phrase) else _PREPOSITION.search(phrase)
+    end = preposition.start() if preposition else len(phrase)
+    return _with_s(noun[:end]) + noun[end:]
+
+
+def _with_s(noun: str) -> str:
+    if noun.endswith(("ss", "x", "ch", "sh")):
         return noun + "es"
     if noun.endswith("y") and noun[-2:-1] not in "aeiou":
         return noun[:-1] + "ies"

@@ -39,6 +39,7 @@ def rewrite(template: Template, covers: Iterable[str]) -> None:
         option.offset(column=1).value = note
     for address, paragraph in words["paragraphs"].items():
         workbook["Guide"][address] = paragraph
+    template.table.oddFooter.left.text, template.table.oddFooter.center.text = None, words["footer"]
     for sheet in template.covers.values():
         workbook.remove(sheet)
     for key in covers:

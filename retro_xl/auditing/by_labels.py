@@ -13,8 +13,8 @@ from retro_xl.auditing.rows import Shape
 from retro_xl.auditing.tables import ACTUAL, PrintedTable
 from retro_xl.errors import Problem
 from retro_xl.model.fits import FIT_CHOICES
+from retro_xl.model.headings import UNNAMED
 from retro_xl.model.study import Study
-from retro_xl.reading.naming import UNNAMED
 from retro_xl.words import counted
 
 _FEWEST_ROUNDED = 4
@@ -53,7 +53,8 @@ def _actuals(
     known = {}
     for view in supplied.by_measure if supplied else ():
         for each in view.components:
-            known[view.title_of(each)] = KnownActuals(replace(each, name=view.title_of(each)), view.calendar)
+            name = view.measure.name if view.is_unnamed and len(view.measured) > 1 else view.title_of(each)
+            known[name] = KnownActuals(replace(each, name=name), view.calendar)
     printed: dict[str, list[PrintedTable]] = {}
     results = []
     for table in tables:

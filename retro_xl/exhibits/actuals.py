@@ -1,5 +1,6 @@
 """The Actual page that every formula leads back to."""
 
+import re
 from dataclasses import dataclass, field
 
 from retro_xl.exhibits.context import FilingContext, once
@@ -58,7 +59,8 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
         labels=1,
         of=component,
     )
-    page.listed_as = f"{component.name}, {_title(context)}"
+    page.listed_as = context.listed_under(component, _title(context))
+    page.unprinted_columns = [len(component.series) + 2]
     actual = ActualPage(page, heading, page.next_row, column_letter(len(component.series) + 2))
     boxed = study.not_comparable(component)
 
@@ -93,7 +95,7 @@ def time_cell(calendar: Calendar, months: int) -> Cell:
 
 def _title(context: FilingContext) -> str:
     measure = context.measure
-    says_ultimate = "ult" in measure.name.lower().split()[0]
+    says_ultimate = not {"ult", "ultimate"}.isdisjoint(re.findall(r"\w+", measure.name.lower()))
     # Paid losses or closed claims, divided as they stand, may be no estimates of ultimate.
     is_from_amounts = not measure.is_the_data
     ultimate = "" if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts else "Ultimate "

@@ -22,9 +22,12 @@ from retro_xl.model.fits import FITS, Fit
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
 
-ACTUAL_LOOK = LineLook("solid", "circle", is_grey=True)
-_BASELINE_LOOK = LineLook("sysDot", "diamond", is_grey=True)
+ACTUAL_LOOK = LineLook("solid", "circle", colour="595959")
+EXCLUDED_LOOK = LineLook("", "diamond", colour="CC0077")
+_BASELINE_LOOK = LineLook("sysDot", "diamond", colour="7F7F7F")
 _CHART_WIDTH = 92
+_TALL, _LOW = 279.0, 180.0
+"""Heights of charts, in points."""
 
 
 class _Point(NamedTuple):
@@ -43,10 +46,13 @@ class _Lines(NamedTuple):
     x: list[float]
     y: Floats
     has_markers: bool = True
+    is_new: bool = False
 
     def of_series(self, series: int, data: Page) -> ChartLine:
         column, y = data.labels + series + 1, self.y[:, series].tolist()
-        return ChartLine(self.name, self.look, self.has_markers, data.sheet, self.rows, column, self.x, y)
+        return ChartLine(
+            self.name, self.look, self.has_markers, data.sheet, self.rows, column, self.x, y, is_new=self.is_new
+        )
 
 
 class _Charts(NamedTuple):
@@ -56,10 +62,12 @@ class _Charts(NamedTuple):
     x_title: str
     y_title: str
     lines: list[_Lines]
+    shows_the_trend: bool = False
+    """It is then the tallest, and does not start at zero."""
 
 
 def look_of(fit: Fit | None) -> LineLook:
-    return LineLook(fit.dash, fit.marker, fit.has_filled_marker) if fit else _BASELINE_LOOK
+    return LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour) if fit else _BASELINE_LOOK
 
 
 def _add_pages(context: FilingContext) -> Content:
@@ -84,15 +92,18 @@ def _add_component(context: FilingContext, component: Component, wanted: set[str
     page.widths = [_CHART_WIDTH]
     row = context.series_headings(component, "Line", "Year or Points")
     data = context.new_page("Chart Data", ["Figures Behind the Charts"], row, of=component)
+    data.is_printed = False
     kinds = _add_chart_data(context, component, data)
     data.gap()
     data.note("#N/A here marks a figure that cannot be computed. A chart leaves it out, but would draw n/a as zero.")
+    kinds[0].lines.extend(_add_excluded(context, component, data))
     for series, name in enumerate(component.series):
         if name not in wanted:
             continue
         for index, kind in enumerate(kinds):
             lines = [each.of_series(series, data) for each in kind.lines]
-            chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines)
+            chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines, height=_LOW)
+            chart = chart._replace(starts_at_zero=False, height=_TALL) if kind.shows_the_trend else chart
             page.rows.append(Row(starts_page=not index, charts=[chart]))
     return page, data
 
@@ -108,7 +119,11 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
     for fit in FITS:
         latest = next(each for each in latest_fits(context, component, fit) if each.procedure.points == points)
         curves.append(_add_curves(context, component, data, latest))
-    kinds = [_Charts("actuals, fitted curves and their projection", heading, context.measure.name, curves)]
+    kinds = [
+        _Charts(
+            "actuals, fitted curves and their projection", heading, context.measure.name, curves, shows_the_trend=True
+        )
+    ]
     if scores := add_score_pages(context, component):
         differences = _add_differences(context, component, data, scores, points)
         kinds.append(_Charts(f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences))
@@ -139,6 +154,20 @@ def _add_lines(data: Page, name: str, look: LineLook, points: Iterable[_Point], 
         data.add(*labels, Figures(values, formula, for_chart=True), starts_group=not index)
     y = np.array([point.values for point in every])
     return _Lines(name, look, range(first, data.next_row), [point.x for point in every], y)
+
+
+def _add_excluded(context: FilingContext, component: Component, data: Page) -> list[_Lines]:
+    """The excluded periods, if there are any, are drawn as points that no line passes through."""
+    study, actual = context.study, add_actual_page(context, component)
+    with_excluded, rows_before = study.actuals[study.components.index(component)], len(data.rows)
+    points = [
+        _Point(period / 12, values, _or_gap(actual.value_in(period)))
+        for period, values in zip(with_excluded.periods, with_excluded.values, strict=True)
+        if period in study.excluded
+    ]
+    lines = [_add_lines(data, "Excluded", EXCLUDED_LOOK, points)._replace(is_new=True)] if points else []
+    data.rows[rows_before:] = [row._replace(is_new=True) for row in data.rows[rows_before:]]
+    return lines
 
 
 def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit) -> _Lines:

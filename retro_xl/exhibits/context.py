@@ -82,8 +82,19 @@ class FilingContext:
             return text
         return labels_by_measure(text, [each.measure.key for each in self.study.measured])[measure or self.measure.key]
 
+    def name_of(self, name: str) -> str:
+        """A component's name as it prints. It is empty if the data name none."""
+        return "" if self.study.is_unnamed else name
+
     def title_of(self, component: Component) -> str:
+        """What heads a component's pages. Where there are several measures, it names this one."""
+        if self.study.is_unnamed:
+            return self.measure.name if self.is_one_of_several else ""
         return self.study.title_of(component) if self.is_one_of_several else component.name
+
+    def listed_under(self, component: Component, *titles: str) -> str:
+        """What the contents call one of a component's pages."""
+        return ", ".join(filter(None, (self.name_of(component.name), *titles)))
 
     def new_page(
         self,
@@ -102,12 +113,12 @@ class FilingContext:
             # The stems are short, to leave room for a measure that this page need not name.
             stem = of.name[: SheetNames.LONGEST - len(name) - 1]
         sheet = self._sheet_names.take(f"{stem} {name}")
-        lines = [line for line in (self.title_of(of) if of else "", *titles) if line]
+        lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
         decimals = self.measure.decimals if self.study.measured else None
         page = Page(sheet, lines, headings, self.house.top, labels, decimals=decimals)
         if of and self.is_one_of_several:
             # The exhibit's own name says which measure it is.
-            page.listed_as = ", ".join([of.name, *lines[1:3]])
+            page.listed_as = self.listed_under(of, *lines[1:3])
         self.pages.append(page)
         return page
 

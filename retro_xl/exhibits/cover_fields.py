@@ -34,7 +34,9 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
         "period": calendar.noun,
         "periods": plural(calendar.noun),
         "span": calendar.span(_fitted_periods(study)),
-        "components": listed((each.name for each in study.components), 8),
+        "components": "the data as a whole"
+        if study.is_unnamed
+        else listed((each.name for each in study.components), 8),
         "series": listed(series, 21 if are_names_short else 4),
         "points": spanned(settings.points),
         "horizon": counted(settings.horizon, "year"),

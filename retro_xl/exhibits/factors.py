@@ -40,7 +40,7 @@ def add_factors_page(context: FilingContext) -> Page:
     page.listed_as = title
     copies = {}
     for trend in trends:
-        page.group(trend.name)
+        page.group(context.name_of(trend.name))
         for year, factor in zip(study.experience, factors_of(study, trend), strict=True):
             labels = Cell(factor.year), Cell(long_date(by_year.midpoint(year)))
             row = page.add(*labels, *_figures(page.next_row, trend, selections.combined[trend.name], factor))

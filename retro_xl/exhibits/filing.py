@@ -66,6 +66,7 @@ def filing_parts(
         fields = {
             **study_fields(own.study, of_all_measures=own is context),
             "exhibit": section.title,
+            "citation": section.heading,
             "label": "\n".join(section.label_lines) or None,
             # In a header or a footer, &P is the page's number and && is an ampersand.
             "page": section.page_number(numbers.pattern.replace("&", "&&"), "&P"),
@@ -102,6 +103,7 @@ def _closing_sections(context: FilingContext, exhibits: list[Section], as_values
     method = add_method_page(context, as_values)
     shown = {method, *(page for section in exhibits for page in section.pages)}
     supporting = [page for page in context.pages if page not in shown]
+    supporting.sort(key=lambda page: not page.is_printed)
     return [*([Section("Supporting Pages", supporting)] if supporting else []), Section("Method", [method])]
 
 

@@ -17,8 +17,8 @@ from retro_xl.pages.page import R2, RESULT_COLUMN, Cell, Figures, Page
 _COVER = Cover(
     "Measures of Goodness of Fit in Trend Calculations Using {Measures}",
     [
-        "This exhibit shows how closely the latest fits follow the data. A straight line and an exponential curve "
-        "are fitted to the last {points} {periods} of each series, for {components}.",
+        "This exhibit shows how closely the latest fits follow the data. We fit a straight line and an exponential "
+        "curve to the last {points} {periods} of each series, for {components}.",
         *ABOUT_THE_DATA,
         "R² is on {r2_pages}. That of an exponential fit is measured on the logarithms, so it is not strictly "
         "comparable with that of a line.",

@@ -82,7 +82,7 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
     decimals = context.measure.decimals
     sign = (difference > 0) - (difference < 0)
     return {
-        "component": component.name,
+        "component": context.name_of(component.name) or context.measure.name,
         "series_name": component.series[series],
         "curve": context.settings.illustration_fit.in_prose,
         "first": first,

@@ -18,9 +18,9 @@ from retro_xl.words import counted, listed
 _COVER = Cover(
     "Retrospective Test of Trend Projections for {Measures}",
     [
-        "This exhibit asks how well each way of trending would have done in the past. A straight line and an "
-        "exponential curve are fitted to every run of {points} {periods}. Each fit is carried {horizon} past its "
-        "last {period} and set against today's estimate for that {period}.",
+        "This exhibit shows how well each way of trending would have done in the past. We fit a straight line and an "
+        "exponential curve to every run of {points} {periods}. We carry each fit {horizon} past its last {period}, "
+        "and set it against today's estimate for that {period}.",
         "It covers {components}, {periods} {span}. The series tested are {series}. For each component the actuals "
         "come first, then each fit's trended {measures} and their differences. A difference is actual less trended, "
         "so a positive one means that the projection fell short.",

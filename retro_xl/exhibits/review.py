@@ -15,6 +15,7 @@ from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.fit import fitted_points, latest_fits
 from retro_xl.exhibits.formulas import figure_of_series, needing
 from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages, add_score_pages
+from retro_xl.exhibits.selected_in_words import ShownSelection, in_words
 from retro_xl.exhibits.selections_page import add_selections_page
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
@@ -23,10 +24,10 @@ from retro_xl.model.fits.fit import LatestCells
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.model.selections import Selection
 from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import Fields
+from retro_xl.pages.fields import WE_SELECTED, Fields, Live
 from retro_xl.pages.numbering import PageNumbers
-from retro_xl.pages.page import PERCENT, R2, WHOLE, Cell, Page, heading_row
-from retro_xl.words import NA_FORMULA, column_letter, counted
+from retro_xl.pages.page import PERCENT, R2, WHOLE, Cell, Page, Row, heading_row
+from retro_xl.words import NA_FORMULA, column_letter, column_number, counted
 
 METHOD_NOTES = score.METHOD_NOTES | {
     "Current review": "A trend period to a date is the whole months from the latest period's midpoint, over 12. A "
@@ -44,13 +45,12 @@ _COVER = Cover(
     [
         "This exhibit carries the latest fits to the future date. Each procedure's annual trend, R², error in the "
         "retrospective test and projected {measure} are on {review_pages}.",
-        "The review trends {trend_period}.",
-        "No trend period was set, so the projections run {assumed_period} past the latest {period}, as in the "
-        "retrospective test.",
+        WE_SELECTED,
+        "Our reason: {reason}",
+        "This review trends {trend_period}.",
+        "We project {assumed_period} past the latest {period}, as in the retrospective test.",
         "A projected {measure} is {projection}.",
         *ABOUT_THE_DATA,
-        "A row marked Selected is the actuary's own choice. Nothing here makes one.",
-        "Reason for the selection: {reason}",
     ],
 )
 
@@ -60,7 +60,8 @@ def _add_pages(context: FilingContext) -> Content:
     assumed = counted(settings.horizon, "year") if study.trend_period is None else None
     if assumed:
         context.log.warn(f"No trend period is set, so the review projects by the horizon, {assumed}. Give --trend-to.")
-    pages = [_add_page(context, each) for each in study.components if fitted_points(context, each)]
+    reviews = [_add_page(context, each) for each in study.components if fitted_points(context, each)]
+    pages = [page for page, _ in reviews]
 
     def cover_fields(numbers: PageNumbers) -> Fields:
         return {
@@ -68,13 +69,14 @@ def _add_pages(context: FilingContext) -> Content:
             "review_pages": numbers.cite(pages),
             "projection": _PROJECTIONS[settings.projection],
             "assumed_period": assumed,
+            "selected": in_words(context, [shown for _, shown in reviews if shown]),
             "reason": settings.reason or None,
         }
 
     return Content(pages, cover_fields)
 
 
-def _add_page(context: FilingContext, component: Component) -> Page:
+def _add_page(context: FilingContext, component: Component) -> tuple[Page, ShownSelection | None]:
     trend = projection(context.study, component)
     starts = [context.calendar.label(component.periods[position]) for position in trend.positions]
     projected = ["Projected"] if len(starts) == 1 else [*(f"From {label}" for label in starts), "Projected (Average)"]
@@ -96,23 +98,29 @@ def _add_page(context: FilingContext, component: Component) -> Page:
     selection = _selection(context, component, [each.procedure for each in fits])
     selections = add_selections_page(context) if selection else None
     rate_cell = selections.by_measure[component.name, context.measure.key].future if selections else ""
+    selected_rows = {}
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         row_of = {BASELINE: rows.add_baseline(series)}
         row_of.update({each.procedure: rows.add_fit(series, each) for each in fits})
         if selection and series in selected_series(selection, component):
+            selected_rows[name] = page.next_row
             if isinstance(selection.future, Procedure):
                 rows.add_selected_procedure(selection.future, row_of[selection.future])
             else:
                 rows.add_selected_rate(series, selection.future, rate_cell)
-        page.gap()
+        rows.end_series(series)
     _add_notes(context, rows, starts, selection, is_input_elsewhere=bool(selections))
-    return page
+    rates = {
+        name: Live(page.ref(f"{_TREND}{row}"), page.value_at(row, column_number(_TREND) - 1))
+        for name, row in selected_rows.items()
+    }
+    return page, ShownSelection(component, selection.future, rates) if selection and rates else None
 
 
 def _selection(context: FilingContext, component: Component, fitted: list[Procedure]) -> Selection | None:
     """The review projects from the latest periods on, so it shows the future trend."""
-    selection, name = context.study.selection_for(component), context.title_of(component)
+    selection, name = context.study.selection_for(component), context.study.title_of(component)
     trend = selection.future if selection else None
     if not isinstance(trend, Procedure) or trend in (BASELINE, *fitted):
         return selection
@@ -204,6 +212,11 @@ class _ReviewRows:
         )
         fit, points = (cell.value or "" for cell in procedure_labels(procedure))
         self.page.add(Cell(f"Selected: {fit} {points}".strip(), "selected", span=2), *copies)
+
+    def end_series(self, series: int) -> None:
+        """Leave a gap. Where the ranks rest on few years, the scorecard's caution stands in it."""
+        caution = self.scores.caution(series) if self.scores else None
+        self.page.rows.append(Row([caution], is_banner=True, is_new=True) if caution else Row())
 
     def _starts(self) -> list[tuple[str, str]]:
         """The cell of each actual that is trended, with that of its trend period."""

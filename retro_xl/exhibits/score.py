@@ -16,7 +16,7 @@ from retro_xl.model.procedures import Procedure
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import PageNumbers
-from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series, heading_row
 from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
@@ -63,6 +63,14 @@ class ScorePages:
     def ref(self, column: str, procedure: Procedure, series: int) -> str:
         """A cell of the scorecard, as another page's formula writes it."""
         return self.page.ref(f"{column}{self.first_rows[series] + self.card.procedures.index(procedure)}")
+
+    def caution(self, series: int, is_on_the_scorecard: bool = False) -> Cell:
+        """A note that is empty unless this series' ranking rests on too few years."""
+        first = self.first_rows[series]
+        tests = f"{SHARED_TESTS_COLUMN}{first}:{SHARED_TESTS_COLUMN}{first + len(self.card.trials) - 1}"
+        most = f"MAX({tests if is_on_the_scorecard else self.page.ref(tests)})"
+        is_weak = self.card.on_shared.tests[:, series].max() < FEWEST_SHARED_YEARS
+        return Cell(_WEAK if is_weak else "", "note", f'IF({most}<{FEWEST_SHARED_YEARS},"{_WEAK}","")')
 
     @property
     def taking_part(self) -> str:
@@ -169,9 +177,7 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
             Cell(rank, "figure", f'IF({all_tests}=0,"{LEFT_OUT}",{ranked})', WHOLE),
             *_statistics(card.on_all, index, series, on_all, all_tests),
         )
-    is_weak = card.on_shared.tests[:, series].max() < FEWEST_SHARED_YEARS
-    most_tests = f"MAX({SHARED_TESTS_COLUMN}{first}:{SHARED_TESTS_COLUMN}{last})"
-    page.note(_WEAK if is_weak else "", f'IF({most_tests}<{FEWEST_SHARED_YEARS},"{_WEAK}","")')
+    page.rows.append(Row([pages.caution(series, is_on_the_scorecard=True)], is_banner=True))
 
 
 def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ...], count: str) -> list[Cell]:

@@ -15,7 +15,10 @@ from retro_xl.pages.page import PERCENT, Cell, Page, heading_row, percent_for
 
 PAST, FUTURE = "C", "D"
 """The columns of the rates."""
-_HEADINGS = ("Past Trend", "Future Trend", "Past Basis", "Future Basis", "Series")
+_HEADINGS = (
+    *heading_row(("Component", "Measure"), ("Past Trend", "Future Trend")),
+    *heading_row(("Past Basis", "Future Basis", "Series"), ()),
+)
 # A basis with either of these before it is not read back, since its selection stands elsewhere.
 _AS_ABOVE, _FROM_SETTING = "As above: ", "Setting: "
 
@@ -51,9 +54,7 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     if not in_force or (not is_shown and all(each.is_a_setting for each in in_force)):
         return None
     titles = [settings.bureau, "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"]
-    page = context.new_page(
-        headings.SELECTIONS, [*titles, settings.subtitle], heading_row(("Component", "Measure"), _HEADINGS)
-    )
+    page = context.new_page(headings.SELECTIONS, [*titles, settings.subtitle], list(_HEADINGS))
     page.listed_as, page.is_sealed = titles[-1], True
     rows = _SelectionRows(context, SelectionsPage(page, trends))
     for selection in in_force:

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend
-from retro_xl.exhibits.charts import ACTUAL_LOOK, look_of
+from retro_xl.exhibits.charts import ACTUAL_LOOK, EXCLUDED_LOOK, look_of
 from retro_xl.exhibits.context import FilingContext
 from retro_xl.exhibits.exhibit import Content, Exhibit
 from retro_xl.exhibits.selections_page import SelectionsPage, add_selections_page
@@ -56,19 +56,22 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
     """One for each measure: of the series that is selected, or else of its first."""
     selected = [_columns_for(table, each) for each in trend.selected] if trend else []
-    x_title, charts = str(table.page.headings[-1][table.time_column - 1].value), []
+    fitted_rows, charts = list(table.rows.values()), []
     for _, run in groupby(table.columns, key=lambda each: each.component):
         every = list(run)
         own = next((each for each in every if each in selected), every[0])
-        lines = _lines(table, own.column, "Actual", ACTUAL_LOOK, has_markers=True)
+        lines = _lines(table, fitted_rows, own.column, "Actual", ACTUAL_LOOK, has_markers=True)
         if curve := own.curve:
-            lines += _lines(table, own.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
+            lines += _lines(table, fitted_rows, own.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
+        lines += _lines(table, table.excluded_rows, own.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
         if lines:
-            charts.append(Chart(own.heading, x_title, "", lines, starts_at_zero=False))
+            charts.append(Chart(own.heading, "", "", lines, starts_at_zero=False))
     return charts
 
 
-def _lines(table: SummaryTable, column: int, name: str, look: LineLook, has_markers: bool) -> list[ChartLine]:
+def _lines(
+    table: SummaryTable, every_row: list[int], column: int, name: str, look: LineLook, has_markers: bool
+) -> list[ChartLine]:
     """A line for each unbroken run of figures, since a chart would draw n/a as zero. The legend names the first."""
 
     def figure(row: int, column: int) -> float | None:
@@ -79,13 +82,13 @@ def _lines(table: SummaryTable, column: int, name: str, look: LineLook, has_mark
             else None
         )
 
-    lines: list[ChartLine] = []
-    for has_figures, run in groupby(table.rows.values(), key=lambda row: figure(row, column) is not None):
+    year_column, lines = table.time_column + 1, list[ChartLine]()
+    for has_figures, run in groupby(every_row, key=lambda row: figure(row, column) is not None):
         if has_figures:
             rows = list(run)
-            x, y = ([figure(row, own) or 0.0 for row in rows] for own in (table.time_column, column))
+            x, y = ([figure(row, own) or 0.0 for row in rows] for own in (year_column, column))
             cells = table.page.sheet, range(rows[0], rows[-1] + 1), column
-            lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, table.time_column))
+            lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, year_column))
     return lines
 
 

@@ -58,8 +58,10 @@ class SummaryTable:
     page: Page
     columns: list[MeasureColumns]
     time_column: int
+    """It comes after the measures, and does not print. Nor does the next, which has the years for the charts."""
     rows: dict[int, int] = field(default_factory=dict)
     """By period, of those that are fitted."""
+    excluded_rows: list[int] = field(default_factory=list)
 
     def columns_of(self, component: Component | None, series: int) -> MeasureColumns | None:
         return next((each for each in self.columns if each.component is component and each.series == series), None)
@@ -79,7 +81,7 @@ class SummaryTable:
 
     def add_row(self, label: Cell, cells: list[Cell], role: str = "figure") -> None:
         """A row under the data, with figures only in the measures' columns."""
-        self.page.add(label, *[Cell(role=role)] * (self.time_column - 1), *cells)
+        self.page.add(label, *[Cell(role=role)] * (self.columns[0].column - 2), *cells)
 
 
 @once
@@ -93,18 +95,19 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
     periods = sorted(set(given.periods if holds_inputs else ()).union(*(each.periods for each in actuals)))
     fitted = [period for period in periods if period not in study.excluded]
 
-    time_column, columns = len(input_names) + 2, list[MeasureColumns]()
+    first_column, columns = len(input_names) + 2, list[MeasureColumns]()
     for view in context.by_measure:
         component = view.study.components[index]
         for series in range(len(component.series)):
-            columns.append(MeasureColumns(view, component, series, time_column + 1 + 2 * len(columns)))
-    names = [*input_names, f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}"]
-    names += [name for each in columns for name in (each.heading, _fitted_heading(each.curve))]
+            columns.append(MeasureColumns(view, component, series, first_column + 2 * len(columns)))
+    time_column = first_column + 2 * len(columns)
+    names = [*input_names, *(name for each in columns for name in (each.heading, _fitted_heading(each.curve)))]
+    names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
     title = f"Trend in {listed(view.measure.name for view in study.by_measure)}"
     page = context.new_page(
         "Summary", [title, context.settings.subtitle], heading_row([calendar.heading], names), labels=1, of=given
     )
-    page.listed_as = f"{given.name}, Summary"
+    page.listed_as, page.unprinted_columns = context.listed_under(given, "Summary"), [time_column, time_column + 1]
     table = SummaryTable(page, columns, time_column, {period: page.next_row + n for n, period in enumerate(fitted)})
 
     excluded = [period for period in periods if period in study.excluded]
@@ -120,13 +123,14 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
         inputs = input_cells(given.values[given.periods.index(period)], formats) if holds_inputs else []
         time = time_cell(calendar, period - fitted[0]) if period in table.rows else BLANK
         measures = [cell for own in columns for cell in (_actual(table, own, period), _fitted(table, own, period))]
-        page.add(Cell(calendar.cell(period)), *inputs, time, *measures)
+        row = page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
+        table.excluded_rows += [row] if period in excluded else []
     _add_trends(table)
     return table
 
 
 def _fitted_heading(curve: LatestFit | None) -> str:
-    return f"Fitted, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else "Fitted"
+    return f"{headings.FITTED}, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else headings.FITTED
 
 
 def _actual(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:

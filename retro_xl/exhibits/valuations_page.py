@@ -54,6 +54,7 @@ def add_valuations_page(context: FilingContext, component: Component) -> Valuati
         heading_row([headings.VALUATION, calendar.heading], [*component.series, time_heading]),
         of=component,
     )
+    page.unprinted_columns = [len(component.series) + 3]
     made = ValuationsPage(page, column_letter(len(component.series) + 3))
     for latest, estimates in component.known.items():
         last = periods.index(latest)

@@ -173,7 +173,7 @@ class XlsxFile:
             return self._strings[int(stored)]
         if kind == "d":
             return datetime.fromisoformat(stored[:10]).date()
-        return stored == "1" if kind == "b" else as_value(_unescaped(stored))
+        return stored == "1" if kind == "b" else as_value(unescaped(stored))
 
     @cached_property
     def _strings(self) -> list[Value | None]:
@@ -242,10 +242,11 @@ def _without_empty_cells(data: bytes) -> bytes:
 
 
 def _string(item: Element) -> str:
-    return _unescaped("".join(each.text or "" for each in item.findall("{*}t") + item.findall("{*}r/{*}t")))
+    return unescaped("".join(each.text or "" for each in item.findall("{*}t") + item.findall("{*}r/{*}t")))
 
 
-def _unescaped(text: str) -> str:
+def unescaped(text: str) -> str:
+    """A file may spell a character by its code, such as _x000a_ for a line break."""
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
 
 

@@ -8,6 +8,8 @@ SETTINGS_SHEET = "Settings"
 METHOD_SHEET = "Method"
 FREQUENCY = "Frequency"
 COMPONENT = "Component"
+UNNAMED = "All"
+"""What flags and CSV call the component of data that name none. It is in no title."""
 VALUATION, VALUATIONS = "Valuation", "Valuations"
 VALUATION_COLUMNS = (COMPONENT, "Measure", VALUATION)
 """On a study's Valuations sheet, the periods and the series come after these."""
@@ -16,6 +18,8 @@ YEARS_SINCE = "Years Since"
 EXCLUDED = "Excluded from every fit and test"
 ANNUAL_TRENDS = "Annual Trend and R², by Points"
 """On a summary page, the data end here."""
+FITTED = "Fitted"
+"""On a summary page, this starts the heading of the column after each measure's."""
 
 # The Selections sheet of a study, and the page of a filing that is read back as one.
 SELECTIONS = "Selections"

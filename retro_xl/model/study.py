@@ -19,6 +19,7 @@ from retro_xl.model.component import (
     valuation_label,
     worked_out_from,
 )
+from retro_xl.model.headings import UNNAMED
 from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
 from retro_xl.model.periods import Calendar
 from retro_xl.model.reading_report import ReadingReport
@@ -77,6 +78,11 @@ class Study:
     def by_measure(self) -> tuple["Study", ...]:
         """This study, and the same study of each further measure."""
         return (self, *(replace(self, measure=each.measure) for each in self.measured[1:]))
+
+    @property
+    def is_unnamed(self) -> bool:
+        """True if the data are of one component, and do not name it."""
+        return [each.name for each in self.components] == [UNNAMED]
 
     def title_of(self, component: Component) -> str:
         """What heads a component's pages. Where there are several measures, it names this one."""

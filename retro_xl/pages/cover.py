@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class HeadedLines(NamedTuple):
-    """A heading and the lines under it, with no gaps between them."""
+    """A heading, and the short paragraphs under it."""
 
     heading: str
     lines: Sequence[str]
@@ -15,5 +15,3 @@ class Cover(NamedTuple):
     title: str
     paragraphs: Sequence[str | HeadedLines]
     """Each has a cell of its own, and is left out if one of its placeholders has nothing to say."""
-    former: Sequence[str] = ()
-    """Sentences that earlier templates had, so that an audit still knows them."""

@@ -1,12 +1,21 @@
 """Placeholders, such as {measure}, and what fills them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+from retro_xl.words import fixed
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 TODAYS_ESTIMATES = "today's estimates, not those known at the time"
-"""What {estimates} usually says. The first templates have these words in its place."""
+"""What {estimates} usually says."""
+WE_SELECTED = "We have selected {selected}."
+REWORDED = {
+    TODAYS_ESTIMATES: "{estimates}",
+    "A row marked Selected is the actuary's own choice. Nothing here makes one.": WE_SELECTED,
+}
+"""Words on the covers of the first templates, and what is read in their place."""
+_LONGEST_LITERAL = 120
 
 
 class Live(NamedTuple):
@@ -25,3 +34,26 @@ Fields = Mapping[str, str | Live | None]
 def fill(text: str, fields: Mapping[str, str]) -> str:
     """The text with its placeholders filled. One that is not among the fields stays as it is."""
     return PLACEHOLDER.sub(lambda match: fields.get(match[1], match[0]), text)
+
+
+def as_text(piece: str | Live) -> str:
+    if isinstance(piece, str):
+        return piece
+    return piece.value if isinstance(piece.value, str) else fixed(piece.value, piece.decimals)
+
+
+def joined(pieces: Sequence[str | Live]) -> str | Live:
+    """The pieces as one text, which follows the cells if any of them does."""
+    text = "".join(map(as_text, pieces))
+    is_live = any(isinstance(piece, Live) for piece in pieces)
+    return Live("&".join(_as_formula(piece) for piece in pieces if piece), text) if is_live else text
+
+
+def _as_formula(piece: str | Live) -> str:
+    if isinstance(piece, str):
+        parts = (piece[start : start + _LONGEST_LITERAL] for start in range(0, len(piece), _LONGEST_LITERAL))
+        return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
+    if isinstance(piece.value, str):
+        return piece.formula
+    # FIXED, unlike TEXT, means the same in every language of Excel.
+    return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'

@@ -11,6 +11,7 @@ from retro_xl.pages.page import Page
 
 NUMBER_IN_LABEL = re.compile(r"\w*\d[\w.-]*|(?<= )[A-Z]{1,4}$")
 """The 6b of 'Exhibit 6b', or the IV of 'Exhibit IV'."""
+NOT_PRINTED = "on screen"
 
 
 class Paging(Protocol):
@@ -71,6 +72,8 @@ class PageNumbers:
 
     def of(self, pages: Sequence[Page]) -> str:
         """The numbers that a run of tables prints on: '2', or '2 to 5'."""
+        if not any(page.is_printed for page in pages):
+            return NOT_PRINTED
         first = self._label(pages[0], 0)
         last = self._label(pages[-1], self.paging(pages[-1]).pages - 1)
         return first if first == last else f"{first} to {last}"
@@ -105,4 +108,5 @@ def plain_parts(title: str, pages: list[Page], paging: Callable[[Page], Paging])
     """The sheets of a workbook that is no filing: no covers, and one run of page numbers."""
     numbers = PageNumbers("{page}", paging)
     numbers.number(Section(title, pages))
-    return [Part(page, {"exhibit": title, "page": "&P"}, first_page=numbers.first_of(page)) for page in pages]
+    fields = {"exhibit": title, "citation": title, "page": "&P"}
+    return [Part(page, fields, first_page=numbers.first_of(page)) for page in pages]

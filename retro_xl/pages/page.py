@@ -34,6 +34,8 @@ class Cell(NamedTuple):
     choices: tuple[str, ...] = ()
     leads_to: Place | None = None
     """Or the cell of another workbook that a click goes to. Its file is a URL."""
+    trim: tuple[str, ...] = ()
+    """Set when the page is laid out: the sides of it that a box's outline runs along, and whether it is indented."""
 
 
 class Figures(NamedTuple):
@@ -45,15 +47,19 @@ class Figures(NamedTuple):
     format: str = FIGURE
     for_chart: bool = False
     """NaN is then #N/A, which a chart leaves out; it would draw the text n/a as zero."""
+    trim: tuple[str, ...] = ()
 
 
 class LineLook(NamedTuple):
-    """How a line of a chart is drawn. The dash and the marker have their names in Excel's file format."""
+    """How a line of a chart is drawn. The dash and the marker have their names in Excel's file format.
+
+    With no dash there is no line, only markers.
+    """
 
     dash: str
     marker: str
     is_filled: bool = True
-    is_grey: bool = False
+    colour: str = "000000"
 
 
 class ChartLine(NamedTuple):
@@ -83,6 +89,8 @@ class Chart(NamedTuple):
     y_title: str
     lines: list[ChartLine]
     starts_at_zero: bool = True
+    height: float = 195.0
+    """In points."""
 
 
 class Row(NamedTuple):
@@ -96,7 +104,7 @@ class Row(NamedTuple):
     charts: Sequence[Chart] = ()
     """They share the width of the page."""
     is_new: bool = False
-    """True for a row that the pages of release 1.0.0 lack. Only the last rows of a page may be new."""
+    """True for a row that the pages of release 1.0.0 lack. It stands where they have a gap, or at their end."""
 
     def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0."""
@@ -112,6 +120,7 @@ class Page:
 
     sheet: str
     titles: Sequence[str]
+    """The first is empty for a component that has no name. It keeps its row, so that no figure's address changes."""
     headings: Sequence[Sequence[Cell]]
     top: int = 1
     """The row of the first title. The template's letterhead is above it."""
@@ -133,12 +142,16 @@ class Page:
     @property
     def name(self) -> str:
         """What the contents and the bookmarks call it."""
-        return self.listed_as or ", ".join(self.titles[:3])
+        return self.listed_as or ", ".join(filter(None, self.titles[:3]))
 
     @property
     def head(self) -> list[Row]:
         """The rows that are repeated on each printed page."""
-        titles = [Row([Cell(text, "subtitle" if i else "title")], True) for i, text in enumerate(self.titles)]
+        first = next((index for index, text in enumerate(self.titles) if text), 0)
+        titles = [
+            Row([Cell(text, "title" if index == first else "subtitle")], is_banner=True) if text else Row()
+            for index, text in enumerate(self.titles)
+        ]
         return [*titles, *([Row()] if titles else []), *map(Row, self.headings)]
 
     @property
@@ -180,7 +193,8 @@ class Page:
         self.rows.append(Row())
 
     def group(self, text: str) -> None:
-        self.rows.append(Row([Cell(text, "group")], is_banner=True, starts_group=True))
+        """Head a group of rows. One with no name has a gap in its place."""
+        self.rows.append(Row([Cell(text, "group")], is_banner=True, starts_group=True) if text else Row())
 
     def note(self, text: str, formula: str = "") -> None:
         self.rows.append(Row([Cell(text, "note", formula)], is_banner=True))

@@ -3,7 +3,11 @@
 import io
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from pypdf import PdfWriter
 
 
 class Bookmark(NamedTuple):
@@ -15,7 +19,7 @@ class Bookmark(NamedTuple):
     titles: Sequence[str]
     """What its first page prints."""
     pages: int
-    """How many it is laid out to take. A sheet of the template's is taken to need one."""
+    """How many it is laid out to take. A sheet of the template's is taken to need one, and workings take none."""
 
 
 def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
@@ -24,6 +28,9 @@ def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
     writer = PdfWriter(clone_from=io.BytesIO(data))
     # LibreOffice makes bookmarks of its own, from the sheets' short names.
     writer.root_object.pop("/Outlines", None)
+
+    _drop_blank_pages(writer, sheets)
+    sheets = [sheet for sheet in sheets if sheet.pages]
 
     @cache
     def text_on(page: int) -> str:
@@ -47,3 +54,12 @@ def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
     result = io.BytesIO()
     writer.write(result)
     return result.getvalue()
+
+
+def _drop_blank_pages(writer: "PdfWriter", sheets: Sequence[Bookmark]) -> None:
+    """A sheet of workings has an empty print area. A program may print a blank page for it even so."""
+    surplus = len(writer.pages) - sum(sheet.pages for sheet in sheets)
+    most = min(surplus, sum(not sheet.pages for sheet in sheets))
+    blank = (n for n, page in enumerate(writer.pages) if not page.extract_text().strip() and not page.images)
+    for number in reversed(list(islice(blank, max(most, 0)))):
+        writer.remove_page(number)

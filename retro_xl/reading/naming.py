@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Log
-from retro_xl.model.headings import series_name
+from retro_xl.model.headings import UNNAMED, series_name
 from retro_xl.model.quantities import Quantity, quantity_named_in
 from retro_xl.reading import vocabulary
 from retro_xl.reading.layout import Label, Role, TableLayout
 from retro_xl.words import listed
 
-UNNAMED = "All"
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|blad) ?\d*|data|", re.IGNORECASE)
 
 

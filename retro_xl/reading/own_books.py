@@ -132,11 +132,19 @@ def heading_row(grid: Grid) -> int:
     raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
 
 
+def _given_headings(grid: Grid, row: int) -> list[tuple[int, str]]:
+    """The columns of figures as they were given. After them come the times, and on a summary page the measures."""
+    texts = ((column, text_of(value)) for column, value in grid.rows[row].items() if column > 1)
+    given = list(takewhile(lambda each: not each[1].startswith(headings.YEARS_SINCE), texts))
+    is_a_summary = any(cells.get(1) == headings.ANNUAL_TRENDS for cells in grid.rows.values())
+    while is_a_summary and given and given[-1][1].partition(",")[0] == headings.FITTED:
+        del given[-2:]
+    return given
+
+
 def _data_table(grid: Grid, component: str, measure: str) -> TableLayout:
     top = heading_row(grid)
-    # On a summary page, what is worked out from the data stands after the column of times, and under them.
-    given = takewhile(lambda cell: not text_of(cell[1]).startswith(headings.YEARS_SINCE), grid.rows[top].items())
-    series = {column: headings.series_name(measure, text_of(value)) for column, value in given if column > 1}
+    series = {column: headings.series_name(measure, text) for column, text in _given_headings(grid, top)}
     table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, 1)), name=component)
     for row, cells in takewhile(lambda row: row[1].get(1) != headings.ANNUAL_TRENDS, grid.rows.items()):
         has_figures = any(isinstance(cells.get(column), float) for column in series)

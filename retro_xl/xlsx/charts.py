@@ -8,6 +8,7 @@ from itertools import accumulate
 from openpyxl.chart import ScatterChart
 from openpyxl.chart.axis import NumericAxis
 from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal
+from openpyxl.chart.layout import Layout, ManualLayout
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.marker import Marker
 from openpyxl.chart.series import SeriesLabel, XYSeries
@@ -21,24 +22,31 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.pages.page import Chart, ChartLine
 from retro_xl.xlsx import openpyxl_private as private
+from retro_xl.xlsx import text_size
 from retro_xl.xlsx.text_size import Face
 
 POINT = 12_700
 """In the units of a drawing."""
-_BLACK, _GREY, _PALE, _WHITE = "000000", "7F7F7F", "D9D9D9", "FFFFFF"
+_LEGEND_KEY = 64
+"""The points that a line's sample takes in a legend."""
+_BLACK, _PALE, _WHITE = "000000", "D9D9D9", "FFFFFF"
 
 
-def add_charts(sheet: Worksheet, row: int, widths: Sequence[float], charts: Sequence[Chart], face: Face) -> None:
-    """The charts share this row, counted from 0, across columns of these widths."""
+def add_charts(
+    sheet: Worksheet, row: int, first_column: int, widths: Sequence[float], charts: Sequence[Chart], face: Face
+) -> None:
+    """The charts share this row, across columns of these widths. The row and the first column are counted from 0."""
     edges = [0.0, *accumulate(widths)]
 
-    def marker(share: float, row: int, down: int) -> AnchorMarker:
-        column = bisect_right(edges, share * edges[-1] + 0.01) - 1
-        return AnchorMarker(column, max(0, round((share * edges[-1] - edges[column]) * POINT)), row, down)
+    def marker(across: float, row: int, down: int) -> AnchorMarker:
+        column = bisect_right(edges, across) - 1
+        return AnchorMarker(first_column + column, round((across - edges[column]) * POINT), row, down * POINT)
 
+    width = edges[-1] / len(charts)
     for index, chart in enumerate(charts):
-        drawn = _drawn(chart, face, most_ticks=12 // len(charts) + (len(charts) > 1) * 2)
-        start, end = marker(index / len(charts), row, 3 * POINT), marker((index + 1) / len(charts), row + 1, 0)
+        drawn = _drawn(chart, face, most_ticks=max(3, 12 // len(charts)))
+        drawn.layout = _plot_area(chart, width, face)
+        start, end = marker(index * width + 2, row, 3), marker((index + 1) * width - 2, row + 1, 0)
         drawn.anchor = private.anchor_between(start, end)
         sheet.add_chart(drawn)
 
@@ -48,12 +56,14 @@ def _drawn(chart: Chart, face: Face, most_ticks: int) -> ScatterChart:
     drawn.title = _title(chart.title, face._replace(bold=True))
     drawn.roundedCorners = False
     drawn.series = [_series(line) for line in chart.lines]
-    drawn.legend.position, drawn.legend.overlay, drawn.legend.txPr = "b", False, _text_style(face)
+    small = face._replace(size=face.size - 1)
+    drawn.legend.position, drawn.legend.overlay, drawn.legend.txPr = "b", False, _text_style(small)
     drawn.legend.legendEntry = [LegendEntry(index, True) for index, line in enumerate(chart.lines) if not line.name]
-    _axis(drawn.x_axis, chart.x_title, face)
-    _axis(drawn.y_axis, chart.y_title, face)
+    _axis(drawn.x_axis, chart.x_title, small)
+    _axis(drawn.y_axis, chart.y_title, small)
     every_x = [x for line in chart.lines for x in line.x]
-    first, last = max(0, math.ceil(min(every_x)) - 1), math.floor(max(every_x)) + 1
+    are_whole = all(x == int(x) for x in chart.lines[0].x)
+    first, last = max(0, math.floor(min(every_x)) - are_whole), math.floor(max(every_x)) + 1
     drawn.x_axis.scaling.min, drawn.x_axis.scaling.max = first, last
     drawn.x_axis.majorUnit, drawn.x_axis.majorGridlines = math.ceil((last - first) / most_ticks), None
     drawn.x_axis.axPos, drawn.x_axis.number_format = "b", "0"
@@ -62,6 +72,20 @@ def _drawn(chart: Chart, face: Face, most_ticks: int) -> ScatterChart:
     if not chart.starts_at_zero:
         drawn.y_axis.scaling.min = _axis_floor([y for line in chart.lines for y in line.y if y == y])
     return drawn
+
+
+def _plot_area(chart: Chart, width: float, face: Face) -> Layout:
+    """All the room that the title, the axes' words and the legend do not need. A program would give it less."""
+    line = face.line_height + 3
+    largest = max((abs(y) for each in chart.lines for y in each.y if y == y), default=0)
+    left = face.digit * max(len(f"{largest:.0f}") + 2, 7) + (line if chart.y_title else 0)
+    legend = sum(_LEGEND_KEY + text_size.width(each.name, face) for each in chart.lines if each.name)
+    title_lines = text_size.lines(chart.title, face._replace(bold=True), 0.8 * width)
+    top, bottom = line * title_lines + 14, line * (1 + bool(chart.x_title) + math.ceil(legend / width)) + 14
+    across, down = max(0.2, 1 - (left + line) / width), max(0.2, 1 - (top + bottom) / chart.height)
+    return Layout(
+        ManualLayout("inner", "edge", "edge", x=min(0.5, left / width), y=top / chart.height, w=across, h=down)
+    )
 
 
 def _axis_floor(values: Sequence[float]) -> float | None:
@@ -80,13 +104,15 @@ def _series(line: ChartLine) -> XYSeries:
         return NumRef(line.cells(column), NumData("General", len(values), points))
 
     look = line.look
-    colour = _GREY if look.is_grey else _BLACK
-    fill = _BLACK if look.is_filled else _WHITE
-    marker = GraphicalProperties(solidFill=fill, ln=LineProperties(solidFill=colour))
+    fill = look.colour if look.is_filled else _WHITE
+    marker = GraphicalProperties(solidFill=fill, ln=LineProperties(solidFill=look.colour))
+    # Two fits often lie on one another. Broad dashes still show from under a thin solid line.
+    width = POINT * 5 // 4 if look.dash == "solid" or line.has_markers else POINT * 3
+    stroke = LineProperties(w=width, solidFill=look.colour, prstDash=look.dash) if look.dash else None
     return XYSeries(
         tx=SeriesLabel(v=line.name or "continued"),
-        spPr=GraphicalProperties(ln=LineProperties(w=POINT * 5 // 4, solidFill=colour, prstDash=look.dash)),
-        marker=Marker(look.marker, 6, marker) if line.has_markers else Marker("none"),
+        spPr=GraphicalProperties(ln=stroke or LineProperties(noFill=True)),
+        marker=Marker(look.marker, 5 if look.dash else 9, marker) if line.has_markers else Marker("none"),
         xVal=AxDataSource(numRef=cells(line.x_column, line.x)),
         yVal=NumDataSource(numRef=cells(line.column, line.y)),
         smooth=False,

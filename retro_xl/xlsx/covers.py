@@ -20,7 +20,7 @@ from retro_xl.xlsx.widths import PADDING
 
 _WIDTH = 82
 """In digits."""
-_GAP, _GAP_UNDER_RULE, _GAP_AT_TOP = 9.0, 15.0, 30.0
+_GAP, _GAP_UNDER_RULE, _GAP_AT_TOP = 13.5, 18.0, 30.0
 """In points."""
 
 
@@ -30,9 +30,7 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
     sheet = workbook.create_sheet(SheetNames(workbook.sheetnames).take(f"{key.capitalize()} Cover"))
     _set_up(sheet, template.table)
     rows = _CoverRows(template, sheet)
-    # A house style that numbers its pages by the exhibit also shows the exhibit's label.
-    if "{exhibit_number}" in template.house.page_number:
-        rows.add("{label}", "right")
+    rows.add("{label}", "right")
     rows.gap(_GAP_AT_TOP)
     rows.add("{BUREAU}", "center", is_title=True)
     rows.gap(_GAP)
@@ -48,7 +46,7 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
             rows.add(paragraph.heading, is_bold=True)
         for line in paragraph.lines if isinstance(paragraph, HeadedLines) else [paragraph]:
             rows.add(line)
-        rows.gap(_GAP)
+            rows.gap(_GAP)
     template.covers[key] = sheet
     template.house = template.house._replace(own_sheets=(*template.house.own_sheets, sheet.title))
 

@@ -3,16 +3,17 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Place
 from retro_xl.pages.page import Cell, Figures, Page, Row
-from retro_xl.xlsx import text_size
+from retro_xl.xlsx import boxes, headings, text_size
 from retro_xl.xlsx.template import Template
-from retro_xl.xlsx.widths import PADDING, least_widths, spread
+from retro_xl.xlsx.widths import PADDING, least_widths, spread, widened
 
 SMALLEST_TYPE = 7.0
 TALLEST_ROW = 409.0
@@ -20,9 +21,15 @@ _SLACK = 0.975
 """The share of the paper that is counted on, since programs and printers measure a little differently."""
 _PAPERS = {1: (612, 792), 3: (792, 1224), 5: (612, 1008), 8: (842, 1191), 9: (595, 842)}
 _OTHER_PAPER = (595, 792)
-_CHART_HEIGHT = 205.5
+_UNDER_A_RULE = 2.25
+"""Points added to a row that has a rule along its top."""
 _TEXT_SCALE = 80
 """A page of text runs on to another page rather than shrink below this."""
+_LARGE_SCALE = 90
+"""A table that takes several pages anyway does not shrink below this to save one."""
+_WIDTH_FILLED = 0.9
+"""The share of the paper's width that a long, narrow table is widened to fill."""
+_WRAPPED_ROLES = ("text", "link", "note")
 
 
 class Paper(NamedTuple):
@@ -47,10 +54,17 @@ class Layout:
     widths: list[float]
     heights: list[float]
     paper: Paper
+    workings: list[float] = field(default_factory=list)
+    """The widths of any further columns, which do not print."""
+    is_printed: bool = True
 
     @property
     def pages(self) -> int:
-        return self.paper.pages
+        return self.paper.pages if self.is_printed else 0
+
+    @property
+    def every_width(self) -> list[float]:
+        return [*self.widths, *self.workings]
 
     def page_of(self, row: int, column: int) -> int:
         """Pages run down, then across."""
@@ -79,40 +93,119 @@ def _blocks(starts: list[int], count: int) -> list[tuple[int, int]]:
 def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row], closing: list[Row]) -> Layout:
     """Of the ways to print it with no type too small, the one with fewest pages and then the largest type."""
     head = [*letterhead, *page.head]
-    rows = [*head, *page.rows, *closing]
+    rows, indented = boxes.outlined([*head, *page.rows, *closing])
     place, remedy = Place("", page.sheet), "Choose fewer series."
     limits.check(len(rows), limits.SHEET_ROWS, "rows", remedy, place)
-    roles = {cell.role for row in rows for cell in row.cells}
-    smallest = min(template.faces[role].size for role in roles)
-    least_scale = min(100, math.ceil(100 * SMALLEST_TYPE / smallest))
     widths = [width * template.digit for width in page.widths] or least_widths(page, template, decimals)
     limits.check(len(widths), limits.SHEET_COLUMNS, "columns", remedy, place)
+    for column in indented:
+        widths[column] += boxes.INDENT
+    printed = len(widths) - len(page.unprinted_columns)
+    widths, workings = widths[:printed], [width + PADDING for width in widths[printed:]]
+    if not page.widths:
+        widths = spread(widths, _room(template, is_landscape=False)[0])
 
-    options = []
-    for is_landscape in (False, True):
-        room_across, room_down = _room(template, is_landscape)
-        own = widths if page.widths else spread(widths, _room(template, False)[0], page, template)
-        starts = _column_starts(own, page.labels, room_across * 100 / least_scale) if page.labels else [0]
-        layout = Layout(rows, len(head), page.labels, own, [], Paper(is_landscape, 100, [], starts))
-        layout.heights = [_height(layout, index, template, len(letterhead)) for index in range(len(rows))]
-        repeated = sum(own[: page.labels]) if len(starts) > 1 else 0
-        widest = repeated + max(sum(own[start:stop]) for start, stop in _blocks(starts, len(own)))
-        most_scale = max(10, min(100, math.floor(100 * room_across / widest)))
-        scales = range(min(max(least_scale, _TEXT_SCALE) if page.widths else least_scale, most_scale), most_scale + 1)
-
-        def row_starts(scale: int, layout: Layout = layout, room: float = room_down) -> list[int]:
-            return _row_starts(layout, room * 100 / scale)
-
-        fewest = len(row_starts(scales[0]))
-        scale = scales[bisect_left(scales, True, key=lambda scale: len(row_starts(scale)) > fewest) - 1]
-        layout.paper = Paper(is_landscape, scale, row_starts(scale), starts)
-        options.append(((scale < least_scale, layout.pages, len(starts), -scale), layout))
-        if layout.pages == 1 and scale >= 90:
-            break
-    best = min(options, key=lambda option: option[0])[1]
+    unfitted = Layout(rows, len(head), page.labels, widths, [], Paper(False, 100, [], [0]), workings, page.is_printed)
+    best = _Fitter(template, len(letterhead), is_text=bool(page.widths)).best(unfitted)
     breaks = max(len(best.paper.row_starts), len(best.paper.column_starts)) - 1
     limits.check(breaks, limits.PAGE_BREAKS, "page breaks", remedy, place)
     return best
+
+
+@dataclass
+class _Fitter:
+    template: Template
+    letterhead: int
+    """How many rows that has."""
+    is_text: bool
+
+    def best(self, unfitted: Layout) -> Layout:
+        roles = {cell.role for row in unfitted.rows for cell in row.cells}
+        smallest = min(self.template.faces[role].size for role in roles)
+        least_scale = min(100, math.ceil(100 * SMALLEST_TYPE / smallest))
+
+        def cost(layout: Layout) -> tuple[bool, int, int, int]:
+            paper = layout.paper
+            return paper.scale < least_scale, paper.pages, len(paper.column_starts), -paper.scale
+
+        upright = self._fitted(unfitted, False, least_scale)
+        room = _WIDTH_FILLED * _room(self.template, False)[0] * 100 / upright.paper.scale
+        is_narrow = sum(upright.widths) < room and len(upright.paper.column_starts) == 1
+        if is_narrow and upright.paper.scale < 100 and not self.is_text:
+            return self._fitted(replace(unfitted, widths=widened(unfitted.widths, room)), False, least_scale)
+        if len(upright.paper.column_starts) == 1 and upright.paper.scale >= _LARGE_SCALE:
+            return upright
+        return min(upright, self._fitted(unfitted, True, least_scale), key=cost)
+
+    def _fitted(self, unfitted: Layout, is_landscape: bool, least_scale: int) -> Layout:
+        room_across, room_down = _room(self.template, is_landscape)
+        widths, labels = unfitted.widths, unfitted.labels
+        starts = _column_starts(widths, labels, room_across * 100 / least_scale) if labels else [0]
+        layout = replace(unfitted, rows=self._with_headings_in_lines(unfitted), paper=Paper(False, 100, [], starts))
+        layout.heights = [self._height(layout, index) for index in range(len(layout.rows))]
+
+        @cache
+        def row_starts(scale: int) -> list[int]:
+            return _row_starts(layout, room_down * 100 / scale)
+
+        repeated = sum(widths[:labels]) if len(starts) > 1 else 0
+        widest = repeated + max(sum(widths[start:stop]) for start, stop in _blocks(starts, len(widths)))
+        most = max(10, min(100, math.floor(100 * room_across / widest)))
+        least = min(max(least_scale, _TEXT_SCALE) if self.is_text else least_scale, most)
+        if len(row_starts(least)) > 1:
+            least = min(max(least, _LARGE_SCALE), most)
+        scales, fewest = range(least, most + 1), len(row_starts(least))
+        scale = scales[bisect_left(scales, True, key=lambda scale: len(row_starts(scale)) > fewest) - 1]
+        return replace(layout, paper=Paper(is_landscape, scale, row_starts(scale), starts))
+
+    def _with_headings_in_lines(self, layout: Layout) -> list[Row]:
+        rows, widths = list(layout.rows), layout.every_width
+        for index in (index for index in range(self.letterhead, layout.head) if not rows[index].is_banner):
+            cells = [(column, cell) for column, cell in rows[index].in_columns() if isinstance(cell, Cell)]
+            texts = {
+                column: (cell.value, self.template.faces[cell.role], _room_in(cell, column, widths))
+                for column, cell in cells
+                if isinstance(cell.value, str)
+            }
+            # If one heading takes several lines, every bracket starts a line, so that they stand level.
+            is_stacked = any(text_size.width(text, face) > room for text, face, room in texts.values())
+            broken = {column: headings.in_lines(*text) for column, text in texts.items() if is_stacked}
+            rows[index] = rows[index]._replace(
+                cells=[cell._replace(value=broken.get(c, cell.value)) for c, cell in cells]
+            )
+        return rows
+
+    def _height(self, layout: Layout, index: int) -> float:
+        row, faces = layout.rows[index], self.template.faces
+        given = self.template.table.row_dimensions[index + 1].height if index < self.letterhead else 0
+        if row.charts:
+            return max(chart.height for chart in row.charts)
+        if not row.cells:
+            return given or (15.0 if index < self.letterhead else round(faces["figure"].line_height / 1.5) * 0.75)
+        roles, wraps = {cell.role for cell in row.cells}, row.is_banner or index < layout.head
+        if not wraps and roles.isdisjoint(_WRAPPED_ROLES):
+            return max(faces[role].row_height for role in roles) + _UNDER_A_RULE * _is_under_a_rule(layout, index)
+        height, widths = given or 0.0, layout.every_width
+        # A heading's lines are our own. Where other text wraps is the program's choice, so that has some slack.
+        share = 1.0 if index < layout.head and not row.is_banner else 0.96
+        for column, cell in layout.placed(row):
+            face, count = faces[cell.role], 1
+            if isinstance(cell, Cell) and isinstance(cell.value, str) and (wraps or cell.role in _WRAPPED_ROLES):
+                count = text_size.lines(cell.value, face, _room_in(cell, column, widths) * share)
+            height = max(height, count * face.line_height + (2.25 if count > 1 else 0))
+        return min(height, TALLEST_ROW)
+
+
+def _is_under_a_rule(layout: Layout, index: int) -> bool:
+    """A rule runs under headings, round a box, and above and below a selection."""
+    above, own = layout.rows[index - 1].cells[-1:], layout.rows[index].cells[-1]
+    is_ruled_above = any(cell.role in ("heading", "selected") or "bottom" in cell.trim for cell in above)
+    return is_ruled_above or own.role == "selected" or "top" in own.trim
+
+
+def _room_in(cell: Cell, column: int, widths: list[float]) -> float:
+    indent = boxes.INDENT if boxes.INDENTED in cell.trim else 0
+    return sum(widths[column : column + cell.span]) - PADDING - indent + 0.005
 
 
 def _room(template: Template, is_landscape: bool) -> tuple[float, float]:
@@ -142,26 +235,6 @@ def _column_starts(widths: list[float], labels: int, room: float) -> list[int]:
     most = max(1, int(room - sum(widths[:labels])))
     fewest = len(split(most))
     return split(1 + bisect_left(range(1, most + 1), True, key=lambda room: len(split(room)) <= fewest))
-
-
-def _height(layout: Layout, index: int, template: Template, letterhead: int) -> float:
-    row, line = layout.rows[index], template.faces["figure"].line_height
-    given = template.table.row_dimensions[index + 1].height if index < letterhead else 0
-    if row.charts:
-        return _CHART_HEIGHT
-    if not row.cells:
-        return given or (15.0 if index < letterhead else round(line / 1.5) * 0.75)
-    height = given or 0.0
-    wraps = row.is_banner or index < layout.head
-    for column, cell in layout.placed(row):
-        face, count = template.faces[cell.role], 1
-        if isinstance(cell, Cell) and isinstance(cell.value, str) and (wraps or cell.role in ("text", "link", "note")):
-            room = sum(layout.widths[column : column + cell.span]) - PADDING + 0.005
-            count = text_size.lines(
-                cell.value, face, room if index < layout.head and not row.is_banner else room * 0.96
-            )
-        height = max(height, count * face.line_height + (2.25 if count > 1 else 0))
-    return min(height, TALLEST_ROW)
 
 
 def _row_starts(layout: Layout, room: float) -> list[int]:

@@ -10,7 +10,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.charts import POINT
-from retro_xl.xlsx.placeholders import column_width
+from retro_xl.xlsx.paragraphs import column_width
 from retro_xl.xlsx.template import Template
 from retro_xl.xlsx.unsupported_features import first_row
 

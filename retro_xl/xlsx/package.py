@@ -112,7 +112,7 @@ def _without_green_triangles(xml: str) -> str:
 
 
 def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]:
-    corner = f"{column_letter(len(layout.widths))}{len(layout.rows)}"
+    corner = f"{column_letter(len(layout.every_width))}{len(layout.rows)}"
     xml = _replaced(xml, "dimension", f'<dimension ref="A1:{corner}"/>')
     before, after = _replaced(xml, "sheetData", "\0").split("\0")
     yield f"{before}<sheetData>".encode()

@@ -10,16 +10,13 @@ from openpyxl.cell.rich_text import CellRichText
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place
-from retro_xl.pages.fields import PLACEHOLDER, TODAYS_ESTIMATES, Fields, Live
+from retro_xl.files.xlsx_file import unescaped
+from retro_xl.pages.fields import PLACEHOLDER, REWORDED, Fields, Live, as_text, joined
 from retro_xl.pages.page import Cell, Row
-from retro_xl.words import column_letter, fixed
 from retro_xl.xlsx import openpyxl_private as private
-from retro_xl.xlsx import text_size
-from retro_xl.xlsx.layout import TALLEST_ROW
+from retro_xl.xlsx.paragraphs import close_up, fit_row
 from retro_xl.xlsx.rows import escaped, figure_format
-from retro_xl.xlsx.template import Template, face_of
-from retro_xl.xlsx.unsupported_features import first_row
-from retro_xl.xlsx.widths import PADDING
+from retro_xl.xlsx.template import Template
 
 StoredValues = dict[str, float | str]
 """The value of each formula on a sheet, by address."""
@@ -28,8 +25,7 @@ _MUST_BE_TOLD = {
     "excluded": "periods are excluded",
     "boxed": "figures are boxed",
 }
-_LOGO_ROWS = 6
-_LONGEST_HEADER, _LONGEST_LITERAL = 255, 120
+_LONGEST_HEADER = 255
 
 
 class Filler:
@@ -41,7 +37,9 @@ class Filler:
         values: StoredValues = {}
         used: set[str] = set()
         for cell in private.cells_of(sheet):
-            text = str(cell.value).replace(TODAYS_ESTIMATES, "{estimates}") if is_cover else str(cell.value)
+            text = str(cell.value)
+            for former, words in REWORDED.items() if is_cover else ():
+                text = text.replace(former, words)
             if not isinstance(cell, SheetCell) or cell.data_type != "s" or not PLACEHOLDER.search(text):
                 continue
             place = Place(self.template.name, sheet.title, cell.row, cell.column)
@@ -54,7 +52,7 @@ class Filler:
             used |= names
             if any(fields.get(name, "") is None for name in names):
                 cell.value = None
-                _close_up(sheet, cell.row)
+                close_up(sheet, cell.row)
             else:
                 self._cell(cell, text + "{added}", {**fields, "added": added}, values)
         for name, fact in _MUST_BE_TOLD.items():
@@ -74,10 +72,10 @@ class Filler:
             for index, piece in enumerate(PLACEHOLDER.split(text))
         ]
         pieces = [piece for piece in pieces if piece]
-        value: float | str = "".join(map(self._text, pieces))
-        formula = "&".join(map(self._formula, pieces)) if any(isinstance(piece, Live) for piece in pieces) else ""
-        if len(pieces) == 1 and isinstance(pieces[0], Live):
-            formula, value, decimals = pieces[0]
+        # A cell with nothing but a figure in it stays a number.
+        whole = pieces[0] if len(pieces) == 1 else joined(pieces)
+        formula, value, decimals = whole if isinstance(whole, Live) else Live("", whole)
+        if isinstance(value, float):
             cell.number_format = figure_format(cell.number_format, decimals)
         if formula and not self.as_values:
             cell.value = f"={formula}"
@@ -87,33 +85,7 @@ class Filler:
             if isinstance(value, str):
                 cell.data_type = "s"  # or a name such as =1+1 would become a formula
         if isinstance(value, str) and cell.alignment.wrap_text:
-            self._fit_row(cell, value)
-
-    def _text(self, piece: str | Live) -> str:
-        if isinstance(piece, str):
-            return piece
-        return piece.value if isinstance(piece.value, str) else fixed(piece.value, piece.decimals)
-
-    def _formula(self, piece: str | Live) -> str:
-        if isinstance(piece, str):
-            parts = (piece[start : start + _LONGEST_LITERAL] for start in range(0, len(piece), _LONGEST_LITERAL))
-            return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
-        if isinstance(piece.value, str):
-            return piece.formula
-        # FIXED, unlike TEXT, means the same in every language of Excel.
-        return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'
-
-    def _fit_row(self, cell: SheetCell, text: str) -> None:
-        """A row that holds only this text is made to fit it; any other may grow but not shrink."""
-        sheet, face = cell.parent, face_of(cell)
-        merge = next((each for each in sheet.merged_cells.ranges if cell.coordinate in each), None)
-        columns = range(cell.column, (merge.max_col if merge else cell.column) + 1)
-        room = sum(column_width(sheet, column) for column in columns) * self.template.digit - PADDING
-        needed = text_size.lines(text, face, room * 0.96) * face.line_height
-        row = sheet.row_dimensions[cell.row]
-        if not merge or merge.max_row == cell.row:
-            alone = sum(other.value is not None for other in sheet[cell.row]) == 1
-            row.height = min(TALLEST_ROW, max(needed + 3, 0 if alone else row.height or 0))
+            fit_row(cell, value, self.template.digit)
 
     def rows(self, rows: list[Row], fields: Fields) -> list[Row]:
         """The letterhead, or the rows under the sample table."""
@@ -123,7 +95,7 @@ class Filler:
             place = Place(self.template.name, self.template.table.title, sample.row, sample.column)
             if sample.data_type == "f":
                 return cell._replace(value=None)
-            return cell._replace(value=self._plain(str(cell.value), {**fields, "page": ""}, place, str))
+            return cell._replace(value=self._plain(str(cell.value), {**fields, "citation": "", "page": ""}, place, str))
 
         return [row._replace(cells=[filled(cell) for cell in row.cells if isinstance(cell, Cell)]) for row in rows]
 
@@ -134,7 +106,8 @@ class Filler:
         place, parts = Place(self.template.name, sheet), []
         for part in element:
             # After a font size, a leading digit would be read as more of the size.
-            text = re.sub(r"(&\d+)(?=\{)", r"\1 ", re.sub("(&&)|&G", r"\1", part.text or ""))
+            text = re.sub(r"(&\d+)(?=\{)", r"\1 ", re.sub("(&&)|&G", r"\1", unescaped(part.text or "")))
+            text = "\n".join(text.splitlines())
             for most in (_LONGEST_HEADER, 100, 60, 30, 10):
                 filled = self._plain(text, fields, place, partial(_in_header, most=most))
                 if len(filled) <= _LONGEST_HEADER:
@@ -149,30 +122,11 @@ class Filler:
         self._check(set(PLACEHOLDER.findall(text)), fields, place)
 
         def value(match: re.Match[str]) -> str:
-            piece = self._text(fields.get(match[1]) or "")
+            piece = as_text(fields.get(match[1]) or "")
             return piece if match[1] == "page" else quote(piece)
 
         return PLACEHOLDER.sub(value, text)
 
 
-def _close_up(sheet: Worksheet, row: int) -> None:
-    """A paragraph that is left out gives up its row, and a plain blank row under it, unless a logo needs the room."""
-    if any(0 <= row - first_row(image) < _LOGO_ROWS for image in private.pictures_of(sheet)):
-        return
-    for number in (row, row + 1):
-        cells = [cell for cell in private.cells_of(sheet) if cell.row == number]
-        if any(cell.value is not None or number > row and cell.has_style for cell in cells):
-            return
-        sheet.row_dimensions[number].height = 0.75
-
-
 def _in_header(value: str, most: int) -> str:
     return (value if len(value) <= most else value[: most - 1] + "…").replace("&", "&&")
-
-
-def column_width(sheet: Worksheet, column: int) -> float:
-    """In digits. One entry of a sheet's widths may cover several columns."""
-    for letter, each in sheet.column_dimensions.items():
-        if (each.min or 0) <= column <= (each.max or 0) or letter == column_letter(column):
-            return float(each.width)
-    return float(sheet.sheet_format.defaultColWidth or 8.7)

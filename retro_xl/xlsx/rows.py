@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterator
 from copy import copy
 
+from openpyxl.styles import Side
+
 from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, Cell, Figures, own_decimals
 from retro_xl.words import NOT_AVAILABLE, column_letter
+from retro_xl.xlsx import boxes
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.seal import CellDigest, constant_content, formula_content
@@ -38,15 +41,19 @@ def figure_format(sample: str, decimals: int, marks_thousands: bool = False) -> 
     return re.sub(r'("[^"]*"|\[[^]]*])|0(?:\.[0#]+)?(?![0#,])', lambda match: match[1] or digits, sample)
 
 
-class Styles(dict[tuple[str, str], int]):
-    """The workbook's style number for each role and number format."""
+_Look = tuple[str, str, tuple[str, ...]]
+"""A cell's role, number format and trim."""
+
+
+class Styles(dict[_Look, int]):
+    """The workbook's style number for each look."""
 
     def __init__(self, template: Template, decimals: int) -> None:
         super().__init__()
         self._template, self._decimals = template, decimals
 
-    def __missing__(self, key: tuple[str, str]) -> int:
-        (role, number_format), sample = key, self._template.samples[key[0]]
+    def __missing__(self, key: _Look) -> int:
+        (role, number_format, trim), sample = key, self._template.samples[key[0]]
         cell = private.loose_cell_like(sample)
         if number_format == FIGURE:
             number_format = figure_format(sample.number_format, self._decimals)
@@ -55,13 +62,23 @@ class Styles(dict[tuple[str, str], int]):
         cell.number_format = number_format or "General"
         alignment = copy(sample.alignment)
         alignment.wrap_text = role not in _ONE_LINE
+        if boxes.INDENTED in trim and alignment.horizontal == "right":
+            if number_format:
+                cell.number_format = boxes.indented_format(number_format)
+            else:
+                alignment.indent += 1
         cell.alignment = alignment
+        if role == boxes.BOXED:
+            border = copy(sample.border)
+            for side in set(boxes.SIDES) - set(trim):
+                setattr(border, side, Side())
+            cell.border = border
         self[key] = cell.style_id
         return self[key]
 
     def register(self, layout: Layout) -> None:
         """Styles must be known before openpyxl writes them, which is before the rows are written."""
-        for key in dict.fromkeys((cell.role, cell.format) for row in layout.rows for cell in row.cells):
+        for key in dict.fromkeys((cell.role, cell.format, cell.trim) for row in layout.rows for cell in row.cells):
             self[key]
 
 
@@ -70,7 +87,7 @@ class RowWriter:
 
     def __init__(self, layout: Layout, styles: Styles, as_values: bool) -> None:
         self._layout, self._styles, self._as_values = layout, styles, as_values
-        self._letters = [column_letter(column + 1) for column in range(len(layout.widths) + 2)]
+        self._letters = [column_letter(column + 1) for column in range(len(layout.every_width) + 2)]
         self._contents: list[str] = []
 
     def rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
@@ -84,7 +101,7 @@ class RowWriter:
             yield f'<row r="{number}" ht="{height:g}" customHeight="1">{"".join(cells)}</row>'
 
     def _cell(self, cell: Cell, row: int, column: int) -> str:
-        address, style = f"{self._letters[column]}{row}", self._styles[cell.role, cell.format]
+        address, style = f"{self._letters[column]}{row}", self._styles[cell.role, cell.format, cell.trim]
         value = NOT_AVAILABLE if cell.value != cell.value else cell.value
         if cell.formula and not self._as_values:
             self._contents.append(f"{address} {formula_content(cell.formula)}")
@@ -106,7 +123,7 @@ class RowWriter:
         values = figures.values.tolist()
         if self._as_values or not figures.formula:
             plain = (None if value != value and figures.for_chart else value for value in values)
-            cells = (Cell(value, figures.role, format=figures.format) for value in plain)
+            cells = (Cell(value, figures.role, format=figures.format, trim=figures.trim) for value in plain)
             return "".join(self._cell(cell, row, own) for own, cell in enumerate(cells, column))
         series, letters = column - self._layout.labels, self._letters
         marks = list(zip(letters[series + 1 : series + 1 + len(values)], letters[series + 2 :], strict=False))
@@ -116,7 +133,7 @@ class RowWriter:
 
         address = f"{ACTUAL_COLUMN if self._layout.labels == 1 else RESULT_COLUMN}{row}"
         self._contents += for_each_series(f"{address} {formula_content(figures.formula)}")
-        style = self._styles[figures.role, figures.format]
+        style = self._styles[figures.role, figures.format, figures.trim]
         starts = for_each_series(f'<c r="{address}" s="{style}"><f>{escaped(figures.formula)}</f>')
         kind, missing = (' t="e"', "<v>#N/A</v>") if figures.for_chart else stored(NOT_AVAILABLE)
         return "".join(

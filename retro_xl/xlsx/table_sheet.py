@@ -26,7 +26,7 @@ def table_sheet(template: Template, logos: list[Logo], page: Page, layout: Layou
     sheet.sheet_view.showGridLines = sample.sheet_view.showGridLines
     sheet.sheet_view.zoomScale = sample.sheet_view.zoomScale
     sheet.sheet_properties.tabColor = sample.sheet_properties.tabColor
-    for column, width in enumerate(layout.widths, 1):
+    for column, width in enumerate(layout.every_width, 1):
         sheet.column_dimensions[column_letter(column)].width = round(width / template.digit, 2)
     if sum(layout.heights[: layout.head]) <= _MOST_FROZEN + sum(layout.heights[: page.top - 1]):
         sheet.freeze_panes = f"{column_letter(layout.labels + 1)}{layout.head + 1}"
@@ -44,6 +44,12 @@ def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_
     setup.paperSize, setup.blackAndWhite = sample.page_setup.paperSize or 1, sample.page_setup.blackAndWhite
     setup.orientation = "landscape" if paper.is_landscape else "portrait"
     setup.firstPageNumber, setup.useFirstPageNumber = first_page, True
+    if not layout.is_printed:
+        # No setting keeps a visible sheet from printing, so its print area is an empty cell.
+        sheet.print_area = f"A{len(layout.rows) + 2}"
+        return
+    if layout.workings:
+        sheet.print_area = f"A1:{column_letter(len(layout.widths))}{len(layout.rows)}"
     sheet.print_title_rows = f"1:{layout.head}"
     if paper.pages == 1:
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
@@ -62,7 +68,11 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
     for number, row in enumerate(layout.rows, 1):
         if row.charts:
             first_block = layout.paper.column_starts[1:2] or [len(layout.widths)]
-            add_charts(sheet, number - 1, layout.widths[: first_block[0]], row.charts, template.faces["text"])
+            # Where the table splits, its labels are repeated, and so would be any part of a chart that lay over them.
+            first = layout.labels if len(layout.paper.column_starts) > 1 else 0
+            add_charts(
+                sheet, number - 1, first, layout.widths[first : first_block[0]], row.charts, template.faces["text"]
+            )
         for column, cell in layout.placed(row):
             if not isinstance(cell, Cell):
                 continue

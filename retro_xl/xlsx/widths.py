@@ -9,12 +9,14 @@ import numpy as np
 from retro_xl.model.figures import Floats
 from retro_xl.pages.page import FIGURE, Cell, Figures, Page, Row
 from retro_xl.pages.text import shown, single_cells
-from retro_xl.xlsx import text_size
+from retro_xl.xlsx import headings, text_size
 from retro_xl.xlsx.template import Template
 
 PADDING = 6.5
 """Points of a cell's width that its text cannot use."""
-_NARROWEST_TABLE, _ROOMY_COLUMN, _WIDEST_HEADING = 330.0, 62.0, 125.0
+_NARROWEST_TABLE, _WIDEST_HEADING, _MOST_ADDED = 330.0, 125.0, 60.0
+_ROOMY_COLUMNS = (88.0, 62.0)
+"""All in points."""
 _HEADING_LINES = 4
 
 
@@ -32,29 +34,19 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     return [min(need + PADDING, 250 * template.digit) for need in needs]
 
 
-def spread(widths: list[float], room: float, page: Page, template: Template) -> list[float]:
-    """A table with room to spare takes some of it: enough for its titles, and to wrap its headings outside brackets."""
-    roomy = [max(width + PADDING, _ROOMY_COLUMN) for width in widths]
-    if sum(roomy) <= room:
-        roomy = [width * max(1.0, _NARROWEST_TABLE / sum(roomy)) for width in roomy]
-        headings, labels = single_cells(page.headings[-1]), page.labels
-        own = [_tidy([cell], width, template) for cell, width in zip(headings[:labels], roomy, strict=False)]
-        tidy = own + [_tidy(headings[labels:], max(roomy[labels:]), template)] * (len(roomy) - labels)
-        return tidy if sum(tidy) <= room else roomy
-    spare = max(0.0, room - sum(widths) - 1) / len(widths)
-    return [width + spare for width in widths]
+def spread(widths: list[float], room: float) -> list[float]:
+    """A table with room to spare takes some of it: enough for its titles, and for its headings to take few lines."""
+    for column in _ROOMY_COLUMNS:
+        roomy = [max(width + PADDING, column) for width in widths]
+        if sum(roomy) <= room:
+            return [width * max(1.0, _NARROWEST_TABLE / sum(roomy)) for width in roomy]
+    return widened(widths, room - 1)
 
 
-def _tidy(headings: list[Cell], least: float, template: Template) -> float:
-    """The narrowest width at which none breaks inside brackets, even if the estimate of its text is a little out."""
-
-    def is_tidy(cell: Cell, width: float) -> bool:
-        text, rooms = str(cell.value), ((width - PADDING) * share for share in (1.0, 1.15))
-        starts = (start for room in rooms for start in text_size.line_starts(text, template.faces[cell.role], room))
-        return all(text.count("(", 0, start) == text.count(")", 0, start) for start in starts)
-
-    tried = (least + more for more in range(0, int(_WIDEST_HEADING - least), 3))
-    return next((width for width in tried if all(is_tidy(cell, width) for cell in headings)), least)
+def widened(widths: list[float], room: float) -> list[float]:
+    """Each column takes an equal share of the room that is spare, up to a limit."""
+    share = min(max(0.0, room - sum(widths)) / len(widths), _MOST_ADDED)
+    return [width + share for width in widths]
 
 
 def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -> Iterator[tuple[int, int, str, str]]:
@@ -81,7 +73,7 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
 
 
 def _for_heading(text: str, face: text_size.Face, least: float) -> float:
-    room = max(least, min(max(text_size.width(word, face) for word in text.split(" ")), _WIDEST_HEADING) + 0.01)
-    while text_size.lines(text, face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
+    room = max(least, min(headings.widest_piece(text, face), _WIDEST_HEADING) + 0.01)
+    while text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
         room += face.digit
     return room

@@ -69,7 +69,8 @@ class Writer:
                 progress(f"Laying out {part.page.sheet}")
                 layout = self.layout(part.page)
                 styles.register(layout)
-                header = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
+                of_sample = self._header_footer(sample) if part.page.is_printed else None
+                header = self._filler.header_footer(sample, of_sample, part.fields)
                 worksheet = table_sheet(template, logos, part.page, layout, part.first_page)
                 sheets.append(Sheet(worksheet, header, layout, is_sealed=part.page.is_sealed))
             else:
@@ -79,7 +80,10 @@ class Writer:
 
         # A sheet that the template has before its covers, such as a letter, stays in front.
         first_cover = min((order.index(cover.title) for cover in template.covers.values()), default=0)
-        tables, fields = {sheet.worksheet for sheet in sheets}, {**self.fields, "exhibit": "", "page": "&P"}
+        tables, fields = (
+            {sheet.worksheet for sheet in sheets},
+            {**self.fields, "exhibit": "", "citation": "", "page": "&P"},
+        )
         extra = [self._own_sheet(each, fields, {}, False) for each in template.own_sheets if each not in tables]
         front = [each for each in extra if order.index(each.worksheet.title) < first_cover]
         sheets = [*front, *sheets, *(each for each in extra if each not in front)] if self.fields else sheets

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator, Mapping
 
 from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.own.wording import FIRST_SENTENCES, claim_of
 from retro_xl.errors import Place
 from retro_xl.files.grid import Grid, Uncalculated, text_of
 from retro_xl.files.references import references_in
 from retro_xl.pages.cover import HeadedLines
-from retro_xl.pages.fields import PLACEHOLDER, Live
+from retro_xl.pages.fields import PLACEHOLDER, Live, as_text
 from retro_xl.pages.numbering import Part
 from retro_xl.pages.page import Page
-from retro_xl.words import NOT_AVAILABLE, fixed
+from retro_xl.words import NOT_AVAILABLE
 
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 _VERDICT = re.compile(r"(?i)\b(over|under)(?:stat|estimat)")
@@ -48,15 +49,13 @@ def check_cover(
 
 
 def _text(value: str | Live) -> str:
-    if isinstance(value, Live):
-        return value.value if isinstance(value.value, str) else fixed(value.value, value.decimals)
-    return " ".join(value.split())
+    return " ".join(as_text(value).split())
 
 
 def _sentences(part: Part) -> Iterator[str]:
     assert part.words
     yield part.words.title
-    for paragraph in (*part.words.paragraphs, *part.words.former):
+    for paragraph in (*part.words.paragraphs, *FIRST_SENTENCES):
         yield from (paragraph.heading, *paragraph.lines) if isinstance(paragraph, HeadedLines) else [paragraph]
 
 
@@ -95,6 +94,8 @@ def _is_filled(sentence: str, fields: Mapping[str, str]) -> re.Pattern[str]:
 
 def _still_says(said: str, name: str, expected: str) -> bool:
     """Words may be put round a placeholder, and the measure may be called otherwise. Figures and names must stay."""
+    if name == "selected":
+        return " ".join(claim_of(expected)) in " ".join(claim_of(said))
     if name in ("component", "series_name", "direction", "curve"):
         return expected.split()[-1] in said
     return set(_NUMBER.findall(expected)) <= set(_NUMBER.findall(said))
@@ -105,7 +106,9 @@ def _check_other_words(
 ) -> None:
     """In the filer's own sentences, a figure is taken for the illustration's if that one is no longer on the cover."""
     figures = {
-        name: fields[name] for name, value in part.fields.items() if isinstance(value, Live) and name != "direction"
+        name: fields[name]
+        for name, value in part.fields.items()
+        if isinstance(value, Live) and isinstance(value.value, float)
     }
     gone = [value for value in figures.values() if value not in whole]
     known = set(_NUMBER.findall(" ".join(fields.values())))

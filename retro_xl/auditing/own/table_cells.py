@@ -12,6 +12,7 @@ from retro_xl.auditing.number_formats import places_shown
 from retro_xl.auditing.own.wording import claim_alike, claim_of
 from retro_xl.errors import Place
 from retro_xl.files.grid import Grid, Uncalculated, Value, as_value, text_of
+from retro_xl.model.headings import UNNAMED
 from retro_xl.pages.page import FIGURE, Cell, Figures, Page, Row, for_series, own_decimals
 from retro_xl.pages.text import shown
 from retro_xl.words import NOT_AVAILABLE
@@ -57,8 +58,10 @@ class TableChecker:
         runs = grid.appearance.widths
         self._widths = {column: width for first, last, width in runs for column in range(first, min(last, most) + 1)}
         rows = [*page.head, *page.rows]
-        while rows and self.is_of_first_release and rows[-1].is_new:
-            rows.pop()
+        if self.is_of_first_release:
+            while rows[-1].is_new:
+                rows.pop()
+            rows = [Row() if row.is_new else row for row in rows]
         matches, end = self._matched(page, rows, grid)
         outside = [row for row in grid.rows if not page.top <= row < end]
         words = frozenset(
@@ -133,6 +136,9 @@ class TableChecker:
             else:
                 used.add(start + 1)
                 self._check_cell(page, own_number, cell, grid, number, start + 1)
+        # The first release printed a name for a component that has none.
+        if self.is_of_first_release and not row.cells and not formulas and set(values.values()) == {UNNAMED}:
+            return
         for column in sorted({*values, *formulas} - used):
             text = f"This holds '{text_of(values.get(column)) or formulas.get(column)}', and should be empty."
             self.findings.alteration(grid.place(number, column), text, "added cells")

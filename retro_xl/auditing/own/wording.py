@@ -6,6 +6,19 @@ from functools import lru_cache
 _WORD = re.compile(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[-+×/%<>=#&]")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2212", "----")
 FIRST_RELEASE = "retro-xl 1.0.0"
+FIRST_SENTENCES = (
+    "This exhibit asks how well each way of trending would have done in the past. A straight line and an exponential "
+    "curve are fitted to every run of {points} {periods}. Each fit is carried {horizon} past its last {period} and "
+    "set against today's estimate for that {period}.",
+    "This exhibit shows how closely the latest fits follow the data. A straight line and an exponential curve are "
+    "fitted to the last {points} {periods} of each series, for {components}.",
+    "The review trends {trend_period}.",
+    "No trend period was set, so the projections run {assumed_period} past the latest {period}, as in the "
+    "retrospective test.",
+    "A row marked Selected is the actuary's own choice. Nothing here makes one.",
+    "Reason for the selection: {reason}",
+)
+"""Those of the first templates' sentences that today's covers word otherwise. Their placeholders are checked too."""
 
 
 @lru_cache(maxsize=2**14)

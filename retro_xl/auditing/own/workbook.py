@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+from retro_xl import limits
 from retro_xl.auditing.findings import Findings
 from retro_xl.auditing.own.causes import report_wrong_cells
 from retro_xl.auditing.own.charts import check_charts
@@ -88,7 +89,8 @@ class OwnAudit:
             return None
         grid = self.file.grid(page.sheet, detail=True)
         cells = {row: own for row, own in grid.rows.items() if row >= page.top}
-        check_what_prints(self.file, grid, cells, self.findings, page.unprinted_columns)
+        unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
+        check_what_prints(self.file, grid, cells, self.findings, unprinted)
         check_uncovered(self.file, grid, range(page.top, max(grid.rows, default=0) + 1), self.findings)
         check_charts(self.file, page, self.is_of_first_release, self.findings)
         return grid
@@ -124,6 +126,10 @@ class OwnAudit:
             grid = self.file.grid(sheet, detail=True)
             check_what_prints(self.file, grid, grid.rows, self.findings)
             is_as_built = self._is_as_built(grid)
+            if self.is_of_first_release and self.study.is_unnamed:
+                part = part._replace(
+                    fields={**part.fields, **dict.fromkeys(("component", "components"), headings.UNNAMED)}
+                )
             if are_tables_wrong:
                 # What the cover's formulas take from the tables is then an effect, and no finding of its own.
                 for row, formulas in grid.formulas.items():

@@ -23,6 +23,7 @@ class Exponential(Fit):
     printed_as = r"exp(?:on\S*)?"
     needs_positive_values = True
     dash, marker, has_filled_marker = "solid", "triangle", True
+    colour = "D55E00"
 
     def to_scale(self, values: Floats) -> Floats:
         return np.log(values)

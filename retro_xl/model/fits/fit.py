@@ -33,7 +33,8 @@ class Fit(ABC):
     is_rounded = False
     """True if its values often end in exactly 5, so that floating-point noise would choose the printed digit."""
     dash, marker, has_filled_marker = "lgDashDot", "x", False
-    """Its line in a chart, in the names of Excel's file format. They tell the fits apart in black and white."""
+    colour = "009E73"
+    """Its line in a chart, in the terms of Excel's file format. It can be told from the others in black and white."""
 
     @property
     @abstractmethod

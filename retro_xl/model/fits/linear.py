@@ -14,7 +14,7 @@ class Linear(Fit):
     spellings = ("linear", "lin", "line")
     printed_as = r"lin(?:ear)?"
     is_rounded = True
-    dash, marker = "dash", "square"
+    dash, marker, colour = "sysDash", "square", "0072B2"
 
     def to_scale(self, values: Floats) -> Floats:
         return values
