@@ -5,18 +5,19 @@ import platform
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import commands, fitting
+from benchmarks import button, commands, fitting
 
 
 def main() -> None:
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n")
-    print("| Work | retro-xl | Beside | Its time | Ratio | Reach | Holds |\n" + "| --- " * 7 + "|")
+    print("| Work | retro-xl | Beside | Its time | Ratio | Goal | Goal met |\n" + "| --- " * 7 + "|")
     with TemporaryDirectory(prefix="retro-xl-") as name:
         folder = Path(name)
-        for rows in (commands.builds(folder), fitting.windows(), fitting.page(), commands.start_up()):
+        of_workbooks = button.rebuilds(folder), commands.builds(folder), commands.audits(folder)
+        for rows in (*of_workbooks, fitting.windows(), fitting.page(), commands.start_up()):
             for row in rows:
                 print(row, flush=True)
-        print("\n| Command | Series | Time | Peak memory | Growth | Holds |\n" + "| --- " * 6 + "|")
+        print("\n| Command | Time | Peak memory | Growth | Goal met |\n" + "| --- " * 5 + "|")
         for line in commands.growth(folder):
             print(line, flush=True)
 

@@ -38,29 +38,36 @@ def processes(rounds: int, *commands: list[str]) -> list[Cost]:
     return [Cost(median(run.seconds for run in own), max(run.megabytes for run in own)) for own in runs]
 
 
-def timed(rounds: int, work: Callable[[], object]) -> Cost:
-    times = []
-    for _ in range(rounds):
+def in_turns(rounds: int, *works: Callable[[], object]) -> list[Cost]:
+    """Work in this process, taking turns: the median time of each."""
+
+    def once(work: Callable[[], object]) -> float:
         start = time.perf_counter()
         work()
-        times.append(time.perf_counter() - start)
-    return Cost(median(times))
+        return time.perf_counter() - start
+
+    runs = zip(*([once(work) for work in works] for _ in range(rounds)), strict=True)
+    return [Cost(median(own)) for own in runs]
 
 
-def at_most(work: str, ours: Cost, peer: str, theirs: Cost, reach: float, megabytes: int | None = None) -> str:
+def timed(rounds: int, work: Callable[[], object]) -> Cost:
+    return in_turns(rounds, work)[0]
+
+
+def at_most(work: str, ours: Cost, peer: str, theirs: Cost, goal: float, megabytes: int | None = None) -> str:
     ratio = ours.seconds / theirs.seconds
-    holds = ratio <= reach and (megabytes is None or ours.megabytes < megabytes)
-    goal = f"at most {reach:g}" + (f", under {megabytes} MB" if megabytes else "")
-    return row(work, ours, peer, theirs, f"{ratio:.2f} times its time", goal, holds=holds)
+    is_met = ratio <= goal and (megabytes is None or ours.megabytes < megabytes)
+    words = f"at most {goal:g}" + (f", under {megabytes} MB" if megabytes else "")
+    return row(work, ours, peer, theirs, f"{ratio:.2f} times its time", words, is_met=is_met)
 
 
-def at_least(work: str, ours: Cost, peer: str, theirs: Cost, reach: float) -> str:
+def at_least(work: str, ours: Cost, peer: str, theirs: Cost, goal: float) -> str:
     ratio = theirs.seconds / ours.seconds
-    return row(work, ours, peer, theirs, f"{ratio:,.0f} times as fast", f"at least {reach:g}", holds=ratio >= reach)
+    return row(work, ours, peer, theirs, f"{ratio:,.0f} times as fast", f"at least {goal:g}", is_met=ratio >= goal)
 
 
-def row(*cells: object, holds: bool) -> str:
-    return f"| {' | '.join(map(str, cells))} | {'yes' if holds else 'NO'} |"
+def row(*cells: object, is_met: bool) -> str:
+    return f"| {' | '.join(map(str, cells))} | {'yes' if is_met else 'NO'} |"
 
 
 def check(agree: object, what: str) -> None:

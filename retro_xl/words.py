@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 NOT_AVAILABLE = "n/a"
 NA_FORMULA = f'"{NOT_AVAILABLE}"'
 """The same, as a formula gives it."""
+_EVERY_DIGIT = Context(prec=400)
 _PREPOSITION = re.compile(r"(?i)(?<=\w) (per|of|to|for|in|by|at|on|with|excluding|including) ")
 _NAMES_A_MEASURE = re.compile(r"(?i) (ratio|index|rate|factor|severity|frequency)$")
 
@@ -81,10 +82,11 @@ def fixed(number: float, decimals: int) -> str:
     if not math.isfinite(number):
         return NOT_AVAILABLE
     unit = Decimal(1).scaleb(-decimals)
-    rounded = Decimal(f"{number:.15g}").quantize(unit, ROUND_HALF_UP, Context(prec=400))
+    rounded = Decimal(f"{number:.15g}").quantize(unit, ROUND_HALF_UP, _EVERY_DIGIT)
     return f"{rounded or abs(rounded):f}"
 
 
+@lru_cache(maxsize=2**12)
 def quoted_sheet(name: str) -> str:
     """A sheet's name as a formula spells it."""
     return "'" + name.replace("'", "''") + "'"

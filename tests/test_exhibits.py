@@ -134,6 +134,8 @@ def review_rows(component):
     """{series: {(fit, points): row}}"""
     found = {}
     for fit, points, *row in sheet_rows(OUT, f"{component} Review")[5:]:
+        if fit.startswith("Fewer than three"):
+            continue
         if points is None and not any(row):
             own = found[fit] = {}
         else:

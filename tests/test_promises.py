@@ -65,6 +65,8 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     monkeypatch.chdir(folder)
     built = release.built_figures(arguments, tmp_path / "out.xlsx")
     assert list(built) == list(sheets)
+    # The excluded periods, which the first release did not chart, come after the other figures of the charts.
+    built |= {name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")}
     assert all(built[name] == pytest.approx(figures, abs=1e-11) for name, figures in sheets.items())
 
 

@@ -31,7 +31,7 @@ def cells_of(sheet):
     found, headings, group, component = {}, [], "", ""
     for first, second, *values in sheet.values:
         if first in ("Years Used (# Yrs)", "Points"):
-            headings = values
+            headings = [value and " ".join(value.split()) for value in values]
         elif second is None:
             component = first or component
         elif headings:

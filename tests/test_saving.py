@@ -145,6 +145,7 @@ def test_what_is_added_beside_the_cells_counts_as_an_edit(command, change, relea
     build = "build", CLEAN, "--points", 4, "-o", "out.xlsx"
     command(*build)
     if release == "first":
+        office.rewrite("out.xlsx", lambda part, data: data.replace(b", page &amp;P", b"&amp;P"), "out.xlsx")
         office.rewrite("out.xlsx", lambda part, data: data.replace(b"retro-xl additions", b"another"), "out.xlsx")
     edit("out.xlsx", change, "changed.xlsx")
     command(*build[:-1], edit("out.xlsx", lambda workbook: None))

@@ -176,7 +176,7 @@ def test_the_summary_shows_the_independent_figures_with_flawed_data_and_an_exclu
     flags = *MEASURES, "--exhibits", "summary", "--points", "4,12", "--exclude", "2024Q3"
     command("build", write_csv("in.csv", rows), *flags, "-o", "out.xlsx")
     for name in dict.fromkeys(row[0] for row in rows[1:]):
-        printed = {row[0]: row[5:] for row in sheet_rows("out.xlsx", f"{name} Summary")}
+        printed = {row[0]: row[4:-2] for row in sheet_rows("out.xlsx", f"{name} Summary")}
         for fit, points in (("linear", 4), ("exponential", 12)):
             pairs = (trend_and_r2(rows, name, each, fit, points, ["2024Q3"]) for each in MEASURES[1].split(","))
             expected = ["n/a" if value != value else pytest.approx(value) for pair in pairs for value in pair]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ class Scorecard:
     on_all: Errors
     rank: Floats
 
-    @property
+    @cached_property
     def procedures(self) -> list[Procedure]:
         return [each.procedure for each in self.trials]
 

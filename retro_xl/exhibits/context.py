@@ -60,6 +60,7 @@ class FilingContext:
         """True for the context of one measure among several, whose pages must say which it is."""
         self._stand_for(self.study)
         self._sheet_names = SheetNames(self.house.own_sheets)
+        self._window_labels: dict[tuple[int, int, int], str] = {}
         are_several = len(self.study.by_measure) > 1
         stems, room = SheetNames(), SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING)
         self._stems = {each.name: stems.take(each.name, room) for each in self.study.components}
@@ -127,10 +128,14 @@ class FilingContext:
         return heading_row(labels, (self.measure.heading(name) for name in component.series))
 
     def window_label(self, first: int, last: int, points: int) -> str:
-        label = self.calendar.label
-        ends = {"first": label(first), "last": label(last)}
-        short_ends = {"first_yy": label(first, short=True), "last_yy": label(last, short=True)}
-        return fill(self.house.window_label, {**ends, **short_ends, "points": str(points)})
+        """The same window is on many pages, so its label is kept."""
+        key = first, last, points
+        if key not in self._window_labels:
+            label = self.calendar.label
+            ends = {"first": label(first), "last": label(last)}
+            short_ends = {"first_yy": label(first, short=True), "last_yy": label(last, short=True)}
+            self._window_labels[key] = fill(self.house.window_label, {**ends, **short_ends, "points": str(points)})
+        return self._window_labels[key]
 
     def part_groups(self, *pages: Page) -> None:
         """Leave a gap before the next group of points, if the house style has one and a group came before."""

@@ -71,7 +71,7 @@ class Rounding(NamedTuple):
     def values(self, values: Floats) -> Floats:
         """The values as `formula` leaves them. Adding zero turns -0 into 0."""
         has_digits_there = abs(values) < 1e15 / 10**self.places
-        return np.where(has_digits_there, np.round(values, self.places), values) + 0.0
+        return np.where(has_digits_there, values.round(self.places), values) + 0.0
 
     def on_curve(self, window: WindowFormulas, time: str, values: Floats, role: str = "figure") -> Figures:
         """A row of trended or fitted values."""

@@ -8,7 +8,9 @@ from retro_xl.model.component import Component
 from retro_xl.model.procedures import Procedure, Trend
 from retro_xl.pages.fields import Live, joined
 from retro_xl.pages.page import PERCENT, percent_for
+from retro_xl.words import fixed
 
+_NO_RATE = "no figure"
 _MOST_NAMED, _MOST_RATES = 8, 3
 """With more components, or more series in one, the cover leaves the figures to the pages."""
 
@@ -39,17 +41,19 @@ def _one(selection: ShownSelection, for_whom: str) -> list[str | Live]:
     trend, rates = selection.trend, selection.rates
     if not isinstance(trend, Procedure):
         decimals = 2 if percent_for(trend) == PERCENT else 4
-        return ["a trend of ", _percent(next(iter(rates.values())), decimals), f"% a year{for_whom}"]
+        return ["a trend of ", _yearly(next(iter(rates.values())), decimals), for_whom]
     if trend.fit is None:
         return [f"no trend{for_whom}"]
     pieces: list[str | Live] = [f"the {trend} fit{for_whom}"]
     has_one_series = len(selection.component.series) == 1
-    with_a_trend = {series: rate for series, rate in rates.items() if rate.value == rate.value}
-    for index, (series, rate) in enumerate(with_a_trend.items() if len(rates) <= _MOST_RATES else ()):
-        before = ", which gives " if not index else " and " if index == len(with_a_trend) - 1 else ", "
-        pieces += [before, _percent(rate, 2), "% a year" if has_one_series else f"% a year on {series}"]
+    for index, (series, rate) in enumerate(rates.items() if len(rates) <= _MOST_RATES else ()):
+        before = ", which gives " if not index else " and " if index == len(rates) - 1 else ", "
+        pieces += [before, _yearly(rate, 2), "" if has_one_series else f" on {series}"]
     return pieces
 
 
-def _percent(rate: Live, decimals: int) -> Live:
-    return Live(f"100*{rate.formula}", 100 * float(rate.value), decimals)
+def _yearly(rate: Live, decimals: int) -> Live:
+    """'-2.76% a year'."""
+    cell, value = rate.formula, float(rate.value)
+    formula = f'IF(ISNUMBER({cell}),FIXED(100*{cell},{decimals},TRUE)&"% a year","{_NO_RATE}")'
+    return Live(formula, f"{fixed(100 * value, decimals)}% a year" if value == value else _NO_RATE)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 
+from retro_xl.model.headings import UNNAMED
 from retro_xl.pages.page import FIGURE, Cell, Figures, Page, own_decimals
 from retro_xl.words import fixed
 
@@ -33,7 +35,9 @@ def single_cells(cells: Iterable[Cell | Figures]) -> list[Cell]:
 
 
 def page_text(page: Page, decimals: int) -> str:
-    rows = [(row, single_cells(row.cells)) for row in (*page.head, *page.rows)]
+    # In a terminal a component with no name goes by the one that the flags know it by.
+    head = replace(page, titles=[title or UNNAMED for title in page.titles]).head
+    rows = [(row, single_cells(row.cells)) for row in (*head, *page.rows)]
     widths: dict[int, int] = {}
     for row, cells in rows:
         for column, cell in enumerate(cells if not row.is_banner else ()):

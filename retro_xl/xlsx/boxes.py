@@ -18,16 +18,15 @@ _Place = tuple[int, int]
 
 def outlined(rows: list[Row]) -> tuple[list[Row], set[int]]:
     """The rows with each cell's ``trim`` set, and the columns that are indented to keep their digits off a rule."""
+    if BOXED not in {cell.role for row in rows for cell in row.cells}:
+        return rows, set()
     boxed = {
         (index, column)
         for index, row in enumerate(rows)
-        if any(cell.role == BOXED for cell in row.cells)
         for start, cell in row.in_columns()
         if cell.role == BOXED
         for column in range(start, start + (len(cell.values) if isinstance(cell, Figures) else 1))
     }
-    if not boxed:
-        return rows, set()
     indented = {column for index, column in boxed if (index, column + 1) not in boxed}
     trimmed = [
         row if row.is_banner else row._replace(cells=list(_trimmed(row, index, boxed, indented)))

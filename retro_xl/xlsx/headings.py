@@ -1,30 +1,46 @@
-"""Breaks a heading into lines. Left to itself, a spreadsheet would break (Pd-20) at its hyphen, and (# Yrs) too."""
+"""Keeps a heading from breaking inside a name or a bracket, as (Pd-20) would at its hyphen and (# Yrs) at its space.
+
+A column is widened for that where there is room. Only where there is none does the heading get line breaks of its
+own, since those would make a lookup of its words fail.
+"""
 
 import re
 from functools import lru_cache
 
 from retro_xl.xlsx import text_size
+from retro_xl.xlsx.text_size import Face
 
 _PIECE = re.compile(r"\S*\([^()]*\)\S*|\S+")
 """A word, or a bracket with all that is in it."""
-_BREAKS_INSIDE = re.compile(r"[-( ]")
+_UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
+"""A spreadsheet may start a line after a space or a hyphen."""
 _WIDEST_BRACKET = 75.0
-"""Points. No column is widened for a longer one, which breaks between its words."""
+"""Points. No column must be widened for a longer one, which may break between its words."""
+_DOUBTS = (0.97, 1.03, 1.1)
+"""A program may find this much less or more room for a heading than is estimated."""
 
 
-def widest_piece(text: str, face: text_size.Face) -> float:
+def widest_piece(text: str, face: Face) -> float:
     """The room that the heading needs if none of its names and short brackets is to break."""
-    return max((text_size.width(piece, face) for piece in _pieces(text, face, _WIDEST_BRACKET)), default=0.0)
+    widths = (text_size.width(piece, face) for piece in _pieces(text, face, _WIDEST_BRACKET))
+    return max(widths, default=0.0) / min(_DOUBTS)
+
+
+@lru_cache(maxsize=2**14)
+def wraps_well(text: str, face: Face, room: float) -> bool:
+    """True if, left to wrap by itself, the heading breaks only between its pieces."""
+    starts = {piece.start() for piece in _PIECE.finditer(text)}
+    return all(starts.issuperset(_line_starts(text, face, room * doubt)) for doubt in _DOUBTS)
 
 
 @lru_cache(maxsize=2**12)
-def in_lines(text: str, face: text_size.Face, room: float) -> str:
-    """The heading with a line break in place of some spaces. One that cannot break badly stays as it is."""
-    pieces = _pieces(text, face, room)
-    if not any(map(_BREAKS_INSIDE.search, pieces)):
+def in_lines(text: str, face: Face, room: float) -> str:
+    """The heading as it is if it wraps well, and otherwise with a line break in place of some spaces."""
+    if wraps_well(text, face, room):
         return text
-    lines = pieces[:1]
-    for piece in pieces[1:]:
+    first, *others = _pieces(text, face, room)
+    lines = [first]
+    for piece in others:
         longer = f"{lines[-1]} {piece}"
         if piece.startswith("(") or text_size.width(longer, face) > room:
             lines.append(piece)
@@ -33,6 +49,15 @@ def in_lines(text: str, face: text_size.Face, room: float) -> str:
     return "\n".join(lines)
 
 
-def _pieces(text: str, face: text_size.Face, room: float) -> list[str]:
+def _line_starts(text: str, face: Face, room: float) -> list[int]:
+    """Where in the text each line but the first starts."""
+    starts = [0]
+    for part in _UP_TO_A_BREAK.finditer(text):
+        if part.start() > starts[-1] and text_size.width(text[starts[-1] : part.end()].rstrip(), face) > room:
+            starts.append(part.start())
+    return starts[1:]
+
+
+def _pieces(text: str, face: Face, room: float) -> list[str]:
     whole = _PIECE.findall(text)
     return [each for piece in whole for each in ([piece] if text_size.width(piece, face) <= room else piece.split())]

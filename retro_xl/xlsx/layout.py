@@ -13,7 +13,7 @@ from retro_xl.errors import Place
 from retro_xl.pages.page import Cell, Figures, Page, Row
 from retro_xl.xlsx import boxes, headings, text_size
 from retro_xl.xlsx.template import Template
-from retro_xl.xlsx.widths import PADDING, least_widths, spread, widened
+from retro_xl.xlsx.widths import PADDING, least_widths, room_in, spread, tidied, widened
 
 SMALLEST_TYPE = 7.0
 TALLEST_ROW = 409.0
@@ -75,8 +75,10 @@ class Layout:
     def placed(self, row: Row) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0. A banner is repeated over each run of columns that prints apart."""
         if not row.is_banner:
-            yield from row.in_columns()
-            return
+            return row.in_columns()
+        return self._banner(row)
+
+    def _banner(self, row: Row) -> Iterator[tuple[int, Cell]]:
         for start, stop in _blocks(self.paper.column_starts, len(self.widths)):
             cells = [cell for cell in row.cells if isinstance(cell, Cell)]
             if len(cells) > stop - start:
@@ -103,7 +105,8 @@ def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row]
     printed = len(widths) - len(page.unprinted_columns)
     widths, workings = widths[:printed], [width + PADDING for width in widths[printed:]]
     if not page.widths:
-        widths = spread(widths, _room(template, is_landscape=False)[0])
+        room = _room(template, is_landscape=False)[0]
+        widths = tidied(spread(widths, room), rows[len(head) - 1], template, room)
 
     unfitted = Layout(rows, len(head), page.labels, widths, [], Paper(False, 100, [], [0]), workings, page.is_printed)
     best = _Fitter(template, len(letterhead), is_text=bool(page.widths)).best(unfitted)
@@ -120,8 +123,9 @@ class _Fitter:
     is_text: bool
 
     def best(self, unfitted: Layout) -> Layout:
-        roles = {cell.role for row in unfitted.rows for cell in row.cells}
-        smallest = min(self.template.faces[role].size for role in roles)
+        roles = [frozenset([cell.role for cell in row.cells]) for row in unfitted.rows]
+        unfitted.heights = self._plain_heights(unfitted, roles)
+        smallest = min(self.template.faces[role].size for role in frozenset().union(*set(roles)))
         least_scale = min(100, math.ceil(100 * SMALLEST_TYPE / smallest))
 
         def cost(layout: Layout) -> tuple[bool, int, int, int]:
@@ -129,10 +133,12 @@ class _Fitter:
             return paper.scale < least_scale, paper.pages, len(paper.column_starts), -paper.scale
 
         upright = self._fitted(unfitted, False, least_scale)
-        room = _WIDTH_FILLED * _room(self.template, False)[0] * 100 / upright.paper.scale
-        is_narrow = sum(upright.widths) < room and len(upright.paper.column_starts) == 1
+        room = _room(self.template, False)[0] * 100 / upright.paper.scale
+        is_narrow = sum(upright.widths) < _WIDTH_FILLED * room and len(upright.paper.column_starts) == 1
         if is_narrow and upright.paper.scale < 100 and not self.is_text:
-            return self._fitted(replace(unfitted, widths=widened(unfitted.widths, room)), False, least_scale)
+            wider = widened(unfitted.widths, _WIDTH_FILLED * room)
+            wider = tidied(wider, unfitted.rows[unfitted.head - 1], self.template, room)
+            return self._fitted(replace(unfitted, widths=wider), False, least_scale)
         if len(upright.paper.column_starts) == 1 and upright.paper.scale >= _LARGE_SCALE:
             return upright
         return min(upright, self._fitted(unfitted, True, least_scale), key=cost)
@@ -142,7 +148,7 @@ class _Fitter:
         widths, labels = unfitted.widths, unfitted.labels
         starts = _column_starts(widths, labels, room_across * 100 / least_scale) if labels else [0]
         layout = replace(unfitted, rows=self._with_headings_in_lines(unfitted), paper=Paper(False, 100, [], starts))
-        layout.heights = [self._height(layout, index) for index in range(len(layout.rows))]
+        layout.heights = [height or self._height(layout, index) for index, height in enumerate(unfitted.heights)]
 
         @cache
         def row_starts(scale: int) -> list[int]:
@@ -161,19 +167,25 @@ class _Fitter:
     def _with_headings_in_lines(self, layout: Layout) -> list[Row]:
         rows, widths = list(layout.rows), layout.every_width
         for index in (index for index in range(self.letterhead, layout.head) if not rows[index].is_banner):
-            cells = [(column, cell) for column, cell in rows[index].in_columns() if isinstance(cell, Cell)]
-            texts = {
-                column: (cell.value, self.template.faces[cell.role], _room_in(cell, column, widths))
-                for column, cell in cells
-                if isinstance(cell.value, str)
-            }
-            # If one heading takes several lines, every bracket starts a line, so that they stand level.
-            is_stacked = any(text_size.width(text, face) > room for text, face, room in texts.values())
-            broken = {column: headings.in_lines(*text) for column, text in texts.items() if is_stacked}
-            rows[index] = rows[index]._replace(
-                cells=[cell._replace(value=broken.get(c, cell.value)) for c, cell in cells]
-            )
+            cells = []
+            for column, cell in rows[index].in_columns():
+                if isinstance(cell, Cell) and isinstance(cell.value, str):
+                    face = self.template.faces[cell.role]
+                    cell = cell._replace(value=headings.in_lines(cell.value, face, room_in(cell, column, widths)))
+                cells.append(cell)
+            rows[index] = rows[index]._replace(cells=cells)
         return rows
+
+    def _plain_heights(self, layout: Layout, roles: list[frozenset[str]]) -> list[float]:
+        """The height of each row in which nothing wraps, whatever the widths. The others are left at 0."""
+        faces = self.template.faces
+        by_roles = {own: max(faces[role].row_height for role in own) for own in set(roles) if own}
+        return [
+            by_roles[own] + _UNDER_A_RULE * _is_under_a_rule(layout, index)
+            if own and index >= layout.head and not row.is_banner and own.isdisjoint(_WRAPPED_ROLES)
+            else 0.0
+            for index, (row, own) in enumerate(zip(layout.rows, roles, strict=True))
+        ]
 
     def _height(self, layout: Layout, index: int) -> float:
         row, faces = layout.rows[index], self.template.faces
@@ -182,16 +194,14 @@ class _Fitter:
             return max(chart.height for chart in row.charts)
         if not row.cells:
             return given or (15.0 if index < self.letterhead else round(faces["figure"].line_height / 1.5) * 0.75)
-        roles, wraps = {cell.role for cell in row.cells}, row.is_banner or index < layout.head
-        if not wraps and roles.isdisjoint(_WRAPPED_ROLES):
-            return max(faces[role].row_height for role in roles) + _UNDER_A_RULE * _is_under_a_rule(layout, index)
+        wraps = row.is_banner or index < layout.head
         height, widths = given or 0.0, layout.every_width
         # A heading's lines are our own. Where other text wraps is the program's choice, so that has some slack.
-        share = 1.0 if index < layout.head and not row.is_banner else 0.96
+        share = 1.0 if index < layout.head and not row.is_banner else 0.98
         for column, cell in layout.placed(row):
             face, count = faces[cell.role], 1
             if isinstance(cell, Cell) and isinstance(cell.value, str) and (wraps or cell.role in _WRAPPED_ROLES):
-                count = text_size.lines(cell.value, face, _room_in(cell, column, widths) * share)
+                count = text_size.lines(cell.value, face, room_in(cell, column, widths) * share)
             height = max(height, count * face.line_height + (2.25 if count > 1 else 0))
         return min(height, TALLEST_ROW)
 
@@ -201,11 +211,6 @@ def _is_under_a_rule(layout: Layout, index: int) -> bool:
     above, own = layout.rows[index - 1].cells[-1:], layout.rows[index].cells[-1]
     is_ruled_above = any(cell.role in ("heading", "selected") or "bottom" in cell.trim for cell in above)
     return is_ruled_above or own.role == "selected" or "top" in own.trim
-
-
-def _room_in(cell: Cell, column: int, widths: list[float]) -> float:
-    indent = boxes.INDENT if boxes.INDENTED in cell.trim else 0
-    return sum(widths[column : column + cell.span]) - PADDING - indent + 0.005
 
 
 def _room(template: Template, is_landscape: bool) -> tuple[float, float]:

@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from copy import copy, deepcopy
 
 from openpyxl.cell.cell import Cell
+from openpyxl.chart._chart import ChartBase
 from openpyxl.drawing.image import Image
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker, TwoCellAnchor
 from openpyxl.styles import Font
 from openpyxl.workbook.external_link.external import ExternalLink
 from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.xml.functions import Element
 
 
 def cells_of(sheet: Worksheet) -> list[Cell]:
@@ -42,8 +44,22 @@ def top_left(picture: Image) -> AnchorMarker | None:
     return getattr(picture.anchor, "_from", None)
 
 
-def anchor_between(start: AnchorMarker, end: AnchorMarker) -> TwoCellAnchor:
-    return TwoCellAnchor(_from=start, to=end)
+class ReadyChart(ChartBase):  # type: ignore[misc]
+    """A chart whose XML is already written. openpyxl anchors it and names its part, which is then replaced."""
+
+    def __init__(self, xml: str, start: AnchorMarker, end: AnchorMarker) -> None:
+        self.xml, self.anchor = xml, TwoCellAnchor(_from=start, to=end)
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def _write(self) -> Element:
+        return Element("chartSpace")
+
+
+def ready_charts(sheet: Worksheet) -> dict[str, str]:
+    """The XML of each, by its part's name. The names are known once openpyxl has written the workbook."""
+    return {chart.path[1:]: chart.xml for chart in sheet._charts if isinstance(chart, ReadyChart)}
 
 
 def normal_font(workbook: Workbook) -> Font:

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from html import unescape
+from itertools import islice
 from typing import BinaryIO
 
 from openpyxl.workbook.workbook import Workbook
@@ -20,6 +21,7 @@ from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.placeholders import StoredValues
 from retro_xl.xlsx.rows import RowWriter, Styles, stored
 
+_ROWS_AT_ONCE = 25
 _FONT_ORDER = (
     *("b", "i", "strike", "condense", "extend", "outline", "shadow", "u", "vertAlign"),
     *("sz", "color", "name", "rFont", "family", "charset", "scheme"),
@@ -56,10 +58,11 @@ def write_package(
     ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
     made = XlsxFile(zipfile.ZipFile(buffer), "")
     by_part = {made.sheet_parts[sheet.worksheet.title]: (index, sheet) for index, sheet in enumerate(sheets, 1)}
+    charts = {part: xml for sheet in sheets for part, xml in private.ready_charts(sheet.worksheet).items()}
     digest = seal.CellDigest()
     with zipfile.ZipFile(file, "w") as archive:
         for part in sorted(made.archive.namelist(), key=lambda part: part != "[Content_Types].xml"):
-            data = made.archive.read(part)
+            data = charts[part].encode() if part in charts else made.archive.read(part)
             if part in by_part:
                 index, sheet = by_part[part]
                 name = sheet.worksheet.title
@@ -67,7 +70,7 @@ def write_package(
                 xml = _replaced(data.decode(), "headerFooter", sheet.header_footer)
                 xml = _without_green_triangles(xml)
                 if sheet.layout:
-                    rows = RowWriter(sheet.layout, styles, as_values).rows(name, digest)
+                    rows = RowWriter(sheet.layout, styles, as_values).xml(name, digest)
                     _add(archive, part, _with_rows(xml, sheet.layout, rows))
                 else:
                     digest.add_grid(made.grid(name, detail=True))
@@ -88,7 +91,7 @@ def write_package(
 def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> None:
     info = zipfile.ZipInfo(name)
     info.compress_type, info.create_system = zipfile.ZIP_DEFLATED, 0
-    info._compresslevel = 2  # type: ignore[attr-defined]
+    info._compresslevel = 1  # type: ignore[attr-defined]
     with archive.open(info, "w") as part:
         for chunk in chunks:
             part.write(chunk)
@@ -115,9 +118,10 @@ def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]
     corner = f"{column_letter(len(layout.every_width))}{len(layout.rows)}"
     xml = _replaced(xml, "dimension", f'<dimension ref="A1:{corner}"/>')
     before, after = _replaced(xml, "sheetData", "\0").split("\0")
-    yield f"{before}<sheetData>".encode()
-    yield from (row.encode() for row in rows)
-    yield f"</sheetData>{after}".encode()
+    yield before.encode()
+    while batch := "".join(islice(rows, _ROWS_AT_ONCE)):
+        yield batch.encode()
+    yield after.encode()
 
 
 def _with_values(xml: str, values: StoredValues) -> str:

@@ -12,6 +12,8 @@ from retro_xl.xlsx.unsupported_features import first_row
 from retro_xl.xlsx.widths import PADDING
 
 _LOGO_ROWS = 6
+_UNUSED_PADDING = 4.0
+"""The points of PADDING that are only there for safety."""
 _CLOSED_ROW = 0.75
 """Points: one pixel. A lower row counts as hidden, or as having no height of its own."""
 
@@ -31,7 +33,11 @@ def fit_row(cell: SheetCell, text: str, digit: float) -> None:
     is_alone = sum(other.value is not None for other in sheet[cell.row]) == 1
     gap = (rows[cell.row + 1].height or 0) if _can_close(sheet, cell.row + 1) else 0
     if is_alone and cell.alignment.vertical == "top" and gap >= face.size:
-        height = text_size.lines(text, face, room * text_size.SLACK) * face.row_height + gap - _CLOSED_ROW
+        height = (
+            text_size.lines(text, face, (room + _UNUSED_PADDING) * text_size.SLACK) * face.row_height
+            + gap
+            - _CLOSED_ROW
+        )
         rows[cell.row + 1].height = _CLOSED_ROW
     else:
         needed = text_size.lines(text, face, room * 0.96) * face.line_height + 3

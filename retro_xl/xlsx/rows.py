@@ -1,5 +1,6 @@
 """Writes a table's rows as XML, each formula with its value. openpyxl can store only one or the other."""
 
+import operator
 import re
 from collections.abc import Iterator
 from copy import copy
@@ -24,8 +25,8 @@ def escaped(text: str) -> str:
 
 def stored(value: float | str | None) -> tuple[str, str]:
     """The type attribute and the element that hold a formula's value."""
-    if isinstance(value, float) and value != value:
-        value = NOT_AVAILABLE
+    if isinstance(value, float):
+        return ("", f"<v>{value!r}</v>") if value == value else stored(NOT_AVAILABLE)
     if isinstance(value, str):
         return ' t="str"', f"<v>{escaped(value)}</v>"
     return "", "" if value is None else f"<v>{value!r}</v>"
@@ -50,7 +51,7 @@ class Styles(dict[_Look, int]):
 
     def __init__(self, template: Template, decimals: int) -> None:
         super().__init__()
-        self._template, self._decimals = template, decimals
+        self._template, self._decimals, self.digit = template, decimals, template.digit
 
     def __missing__(self, key: _Look) -> int:
         (role, number_format, trim), sample = key, self._template.samples[key[0]]
@@ -89,8 +90,19 @@ class RowWriter:
         self._layout, self._styles, self._as_values = layout, styles, as_values
         self._letters = [column_letter(column + 1) for column in range(len(layout.every_width) + 2)]
         self._contents: list[str] = []
+        self._merges: list[str] = []
 
-    def rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
+    def xml(self, sheet: str, digest: CellDigest) -> Iterator[str]:
+        """The columns' widths, the rows and the merged cells, which follow one another in a sheet's part."""
+        widths = (round(width / self._styles.digit, 2) for width in self._layout.every_width)
+        columns = (f'<col width="{width:g}" customWidth="1" min="{n}" max="{n}"/>' for n, width in enumerate(widths, 1))
+        yield f"<cols>{''.join(columns)}</cols><sheetData>"
+        yield from self._rows(sheet, digest)
+        yield "</sheetData>"
+        if self._merges:
+            yield f'<mergeCells count="{len(self._merges)}">{"".join(self._merges)}</mergeCells>'
+
+    def _rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
         for number, (row, height) in enumerate(zip(self._layout.rows, self._layout.heights, strict=True), 1):
             cells = [
                 self._figures(cell, number, column) if isinstance(cell, Figures) else self._cell(cell, number, column)
@@ -116,8 +128,11 @@ class RowWriter:
             # A spreadsheet keeps 15 digits. With more, the digest would hang on how it rounds them on saving.
             self._contents.append(f"{address} {value + 0.0:.15g}")
             rest = f"><v>{value:.15g}</v></c>"
-        merged = (f'<c r="{letter}{row}" s="{style}"/>' for letter in self._letters[column + 1 : column + cell.span])
-        return f'<c r="{address}" s="{style}"{rest}{"".join(merged)}'
+        if cell.span > 1:
+            merged = self._letters[column + 1 : column + cell.span]
+            rest += "".join([f'<c r="{letter}{row}" s="{style}"/>' for letter in merged])
+            self._merges.append(f'<mergeCell ref="{address}:{merged[-1]}{row}"/>')
+        return f'<c r="{address}" s="{style}"{rest}'
 
     def _figures(self, figures: Figures, row: int, column: int) -> str:
         values = figures.values.tolist()
@@ -125,22 +140,27 @@ class RowWriter:
             plain = (None if value != value and figures.for_chart else value for value in values)
             cells = (Cell(value, figures.role, format=figures.format, trim=figures.trim) for value in plain)
             return "".join(self._cell(cell, row, own) for own, cell in enumerate(cells, column))
-        series, letters = column - self._layout.labels, self._letters
-        marks = list(zip(letters[series + 1 : series + 1 + len(values)], letters[series + 2 :], strict=False))
+        # A row's formula is the same in each column, but for the letters that stand in place of its two tokens.
+        series = column - self._layout.labels
+        letters = self._letters[column : column + len(values)]
+        pairs = list(
+            zip(self._letters[series + 1 : series + 1 + len(values)], self._letters[series + 2 :], strict=False)
+        )
 
         def for_each_series(text: str) -> list[str]:
-            return [text.replace(ACTUAL_COLUMN, one).replace(RESULT_COLUMN, two) for one, two in marks]
+            parts = text.split(ACTUAL_COLUMN)
+            if RESULT_COLUMN not in text:
+                return [actual.join(parts) for actual, _ in pairs]
+            return [actual.join(parts).replace(RESULT_COLUMN, result) for actual, result in pairs]
 
-        address = f"{ACTUAL_COLUMN if self._layout.labels == 1 else RESULT_COLUMN}{row}"
-        self._contents += for_each_series(f"{address} {formula_content(figures.formula)}")
-        style = self._styles[figures.role, figures.format, figures.trim]
-        starts = for_each_series(f'<c r="{address}" s="{style}"><f>{escaped(figures.formula)}</f>')
+        contents = for_each_series(f"{row} {formula_content(figures.formula)}")
+        self._contents += map(operator.add, letters, contents)
+        attributes = f'{row}" s="{self._styles[figures.role, figures.format, figures.trim]}"'
         kind, missing = (' t="e"', "<v>#N/A</v>") if figures.for_chart else stored(NOT_AVAILABLE)
-        return "".join(
-            [
-                f"{start}<v>{value!r}</v></c>"
-                if value == value
-                else f"{start.replace('>', kind + '>', 1)}{missing}</c>"
-                for start, value in zip(starts, values, strict=True)
-            ]
-        )
+        elements = [
+            f'<c r="{letter}{attributes}><f>{formula}</f><v>{value!r}</v></c>'
+            if value == value
+            else f'<c r="{letter}{attributes}{kind}><f>{formula}</f>{missing}</c>'
+            for letter, formula, value in zip(letters, for_each_series(escaped(figures.formula)), values, strict=True)
+        ]
+        return "".join(elements)

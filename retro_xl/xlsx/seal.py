@@ -3,12 +3,14 @@
 import hashlib
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Mapping
+from functools import lru_cache
 from html import escape
 from itertools import starmap
 from typing import NamedTuple
 
-from retro_xl.files.grid import Grid, as_value, text_of
+from retro_xl.files.grid import Grid, Value, as_value, text_of
 from retro_xl.files.xlsx_drawings import CHART, drawings_on
 from retro_xl.files.xlsx_file import XlsxFile, damage_reported
 from retro_xl.words import column_letter
@@ -23,15 +25,16 @@ _FIRST_FOOTER = re.compile(
     r"|What Changed|Self-test|Page|\s)*(\w*\d[\w.-]*|[A-Z]{1,4}\.)?"
 )
 """What the shipped templates of release 1.0.0 put in a footer."""
-_SPELLING = str.maketrans("", "", "' \"")
 
 
 def formula_content(formula: str) -> str:
     """A formula less what programs respell on saving: quotes, spaces, case and TRUE()."""
-    return "=" + formula.translate(_SPELLING).upper().replace("TRUE()", "TRUE").lstrip("=")
+    bare = formula.replace("'", "").replace('"', "").replace(" ", "")
+    return "=" + bare.upper().replace("TRUE()", "TRUE").lstrip("=")
 
 
-def constant_content(value: object) -> str:
+@lru_cache(maxsize=2**12, typed=True)
+def constant_content(value: Value) -> str:
     return text_of(as_value(value + 0.0 if isinstance(value, float) else value))
 
 
@@ -39,10 +42,10 @@ class CellDigest:
     """Takes each sheet's cells in order, as 'A1 content'."""
 
     def __init__(self) -> None:
-        self._sheets: dict[str, hashlib._Hash] = {}
+        self._sheets: dict[str, hashlib._Hash] = defaultdict(hashlib.sha256)
 
     def add(self, sheet: str, cells: list[str]) -> None:
-        self._sheets.setdefault(sheet, hashlib.sha256()).update("\n".join([*cells, ""]).encode())
+        self._sheets[sheet].update("\n".join([*cells, ""]).encode())
 
     def add_grid(self, grid: Grid) -> None:
         self.add(grid.sheet, [])

@@ -1,8 +1,7 @@
-"""Sets up a table's sheet in openpyxl: everything but its rows."""
+"""Sets up a table's sheet in openpyxl: everything but its rows, column widths and merged cells."""
 
 from copy import copy
 
-from openpyxl.worksheet.cell_range import CellRange, MultiCellRange
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.pagebreak import Break
@@ -26,8 +25,6 @@ def table_sheet(template: Template, logos: list[Logo], page: Page, layout: Layou
     sheet.sheet_view.showGridLines = sample.sheet_view.showGridLines
     sheet.sheet_view.zoomScale = sample.sheet_view.zoomScale
     sheet.sheet_properties.tabColor = sample.sheet_properties.tabColor
-    for column, width in enumerate(layout.every_width, 1):
-        sheet.column_dimensions[column_letter(column)].width = round(width / template.digit, 2)
     if sum(layout.heights[: layout.head]) <= _MOST_FROZEN + sum(layout.heights[: page.top - 1]):
         sheet.freeze_panes = f"{column_letter(layout.labels + 1)}{layout.head + 1}"
     _set_up_printing(sheet, sample, layout, first_page)
@@ -63,8 +60,7 @@ def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_
 
 
 def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
-    """Merges, links, drop-down lists and charts."""
-    merges = []
+    """Links, drop-down lists and charts."""
     for number, row in enumerate(layout.rows, 1):
         if row.charts:
             first_block = layout.paper.column_starts[1:2] or [len(layout.widths)]
@@ -73,11 +69,11 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
             add_charts(
                 sheet, number - 1, first, layout.widths[first : first_block[0]], row.charts, template.faces["text"]
             )
+        if not any(isinstance(cell, Cell) and (cell.link or cell.leads_to or cell.choices) for cell in row.cells):
+            continue
         for column, cell in layout.placed(row):
             if not isinstance(cell, Cell):
                 continue
-            if cell.span > 1:
-                merges.append(CellRange(None, column + 1, number, column + cell.span, number))
             if cell.link:
                 sheet.cell(number, column + 1).hyperlink = Hyperlink("", f"{quoted_sheet(cell.link)}!A1")
             if place := cell.leads_to:
@@ -87,4 +83,3 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
                 choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
                 choices.add(f"{column_letter(column + 1)}{number}")
                 sheet.add_data_validation(choices)
-    sheet.merged_cells = MultiCellRange(set(merges))

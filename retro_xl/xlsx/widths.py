@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from retro_xl.model.figures import Floats
 from retro_xl.pages.page import FIGURE, Cell, Figures, Page, Row
 from retro_xl.pages.text import shown, single_cells
-from retro_xl.xlsx import headings, text_size
+from retro_xl.xlsx import boxes, headings, text_size
 from retro_xl.xlsx.template import Template
 
 PADDING = 6.5
@@ -18,6 +19,8 @@ _NARROWEST_TABLE, _WIDEST_HEADING, _MOST_ADDED = 330.0, 125.0, 60.0
 _ROOMY_COLUMNS = (88.0, 62.0)
 """All in points."""
 _HEADING_LINES = 4
+_ALL_ZEROS = str.maketrans("123456789", "0" * 9)
+"""Digits are all as wide, so figures of one length need be measured only once."""
 
 
 def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
@@ -49,29 +52,56 @@ def widened(widths: list[float], room: float) -> list[float]:
     return [width + share for width in widths]
 
 
+def tidied(widths: list[float], heading_row: Row, template: Template, room: float) -> list[float]:
+    """As far as there is room, each column is widened until its heading wraps well."""
+    widths = list(widths)
+    for column, cell in heading_row.in_columns():
+        if isinstance(cell, Cell) and isinstance(cell.value, str) and cell.span == 1 and column < len(widths):
+            face, own = template.faces[cell.role], room_in(cell, column, widths)
+            steps = range(0, int(min(_MOST_ADDED, room - sum(widths))), 2)
+            widths[column] += next((more for more in steps if headings.wraps_well(cell.value, face, own + more)), 0)
+    return widths
+
+
+def room_in(cell: Cell, column: int, widths: list[float]) -> float:
+    """The points that a cell has for its text."""
+    indent = boxes.INDENT if boxes.INDENTED in cell.trim else 0
+    return round(sum(widths[column : column + cell.span]) - PADDING - indent + 0.005, 3)
+
+
 def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -> Iterator[tuple[int, int, str, str]]:
     """Column, span, role and text: of each label, and of a figure as wide as each column's largest."""
-    largest: dict[tuple[str, str], Floats] = defaultdict(lambda: np.full(columns, -1.0))
+    runs: dict[tuple[str, str, int, int], list[Floats]] = defaultdict(list)
+    singles: dict[tuple[str, str, int], list[float]] = defaultdict(list)
+    others = set()
     for row in page.rows:
         for column, cell in () if row.is_banner else row.in_columns():
             if isinstance(cell, Figures):
-                sizes = largest[cell.role, cell.format][column : column + len(cell.values)]
-                np.fmax(sizes, np.fmax(abs(cell.values), 0), out=sizes)
+                runs[cell.role, cell.format, column, len(cell.values)].append(cell.values)
             elif isinstance(cell.value, float) and cell.format and cell.value == cell.value:
-                sizes = largest[cell.role, cell.format]
-                sizes[column] = max(sizes[column], abs(cell.value))
+                singles[cell.role, cell.format, column].append(cell.value)
             else:
-                yield column, cell.span, cell.role, shown(cell.value, cell.format, decimals)
+                others.add((column, cell.span, cell.role, cell.value, cell.format))
+    for column, span, role, value, number_format in others:
+        yield column, span, role, shown(value, number_format, decimals)
+
+    largest: dict[tuple[str, str], Floats] = defaultdict(lambda: np.full(columns, -1.0))
+    for (role, number_format, column, count), rows in runs.items():
+        sizes = largest[role, number_format][column : column + count]
+        np.fmax(sizes, np.fmax(np.abs(rows), 0).max(axis=0), out=sizes)
+    for (role, number_format, column), values in singles.items():
+        largest[role, number_format][column] = max(largest[role, number_format][column], *map(abs, values))
     for (role, number_format), sizes in largest.items():
         # The sample's own format may add brackets, a currency sign or thousands marks.
         is_plain = not number_format.startswith(FIGURE) or re.fullmatch(
             "General|[0.]+", template.samples[role].number_format
         )
         for column in np.flatnonzero(sizes >= 0).tolist():
-            digits = re.sub(r"\d", "0", shown(float(sizes[column]), number_format, decimals))
+            digits = shown(float(sizes[column]), number_format, decimals).translate(_ALL_ZEROS)
             yield column, 1, role, f"-{digits}{'' if is_plain else '00,,'}"
 
 
+@lru_cache(maxsize=2**12)
 def _for_heading(text: str, face: text_size.Face, least: float) -> float:
     room = max(least, min(headings.widest_piece(text, face), _WIDEST_HEADING) + 0.01)
     while text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
