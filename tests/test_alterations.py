@@ -132,7 +132,7 @@ def test_an_alteration_is_named_once_with_its_place_and_what_should_be_there(com
 
 def test_one_cause_with_many_effects_is_reported_as_the_cause(command, sound):
     time_changed = altered(sound, {"Medical Actual": in_cell("D9", with_value(7))})
-    cause, verdict = command("audit", office.recalculated(time_changed), status=1).out.splitlines()
+    cause, verdict = command("audit", office.recalculated(time_changed, is_whole=True), status=1).out.splitlines()
     assert "'Medical Actual', cell D9" in cause and int(re.search(r"(\d+) of them only as effects", verdict)[1]) > 100
 
 
@@ -236,7 +236,7 @@ def test_a_sound_filing_passes_whatever_its_words_and_its_template(command, meas
 
 
 def test_a_sound_filing_passes_after_another_program_has_recalculated_it(command, sound):
-    [verdict] = command("audit", office.recalculated(sound)).out.splitlines()
+    [verdict] = command("audit", office.recalculated(sound, is_whole=True)).out.splitlines()
     assert "none disagrees" in verdict
 
 

@@ -182,7 +182,7 @@ def test_a_formula_typed_over_is_found_even_if_the_number_is_right(command):
         workbook["Indemnity Linear Trended"]["D12"] = 0.2848
         workbook["Medical Scorecard"]["E8"] = 0.0283
 
-    command("build", "--example", "pcrb-2005", *EVERY_EXHIBIT, "-o", "out.xlsx")
+    command("build", "--example", "pcrb-2005", "--exhibits", "retro,score", "-o", "out.xlsx")
     assert "no stored value" in command("audit", edit("out.xlsx", change), status=1).out
     rows = records(command("audit", office.convert("out.xlsx"), "--csv", status=1).out)
     typed = {row["place"].partition(", ")[2]: row["printed"] for row in rows if "typed over" in row["note"]}

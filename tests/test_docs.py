@@ -39,5 +39,5 @@ def test_the_python_example():
 
 
 def test_ci_runs_the_readme_s_test_command():
-    [line] = re.findall(r"(?m)^python3 .*pytest$", (ROOT / "README.md").read_text("utf-8"))
+    [line] = re.findall(r"(?m)^python3 .*pytest.*$", (ROOT / "README.md").read_text("utf-8"))
     assert (ROOT / ".ci" / "run").read_text().endswith(f"\n{line}\n")

@@ -78,7 +78,7 @@ def test_the_gaps_on_the_covers_are_even(filing, printed):
         prose = [word for word in page if float(word.get("xMin")) < 90]
         steps = [b - a for a, b in pairwise(sorted({float(word.get("yMin")) for word in prose}))]
         gaps = [step for step in steps if step > 20]
-        assert len(gaps) > 2 and max(gaps) - min(gaps) < 5, gaps
+        assert len(gaps) > 2 and max(gaps) - min(gaps) < 4, gaps
 
 
 def test_a_run_of_boxed_figures_has_one_outline(filing):
@@ -210,7 +210,7 @@ def test_plurals(one, several):
 )
 def test_the_actual_page_says_ultimate_once(command, measure, title):
     command("build", write_csv("in.csv", made_up()), "--points", 4, "--set", f"measure={measure}", "-o", OUT)
-    assert sheet_rows(OUT, "C Actual")[1][0] == title
+    assert sheet_rows(OUT, "Medical Actual")[1][0] == title
 
 
 def test_a_header_of_two_lines(command):

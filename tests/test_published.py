@@ -30,7 +30,7 @@ def labels_of(record, name):
 def cells_of(sheet):
     found, headings, group, component = {}, [], "", ""
     for first, second, *values in sheet.values:
-        if first in ("Years Used (# Yrs)", "Points"):
+        if str(first).startswith(("Years Used", "Points")):
             headings = [value and " ".join(value.split()) for value in values]
         elif second is None:
             component = first or component

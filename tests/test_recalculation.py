@@ -89,13 +89,13 @@ def test_schema_of_the_self_test(command):
 def test_everything_follows_a_changed_actual(command, row, value):
     """The workbook, edited and recalculated, is set beside one built from the edited data."""
     rows = made_up(series=2, components=["C"])
-    flags = *EVERY_EXHIBIT, "--set", "illustration_window=1988-1991", "--set", "selected=5 linear"
+    flags = *EVERY_EXHIBIT, "--points", "4,5,10", "--set", "illustration_window=1988-1991", "--set", "selected=5 linear"
     command("build", write_csv("before.csv", rows), *flags)
     rows[row][2] = value
     command("build", write_csv("after.csv", rows), *flags)
     sheet = openpyxl.load_workbook("before-exhibits.xlsx")["C Actual"]
     cell = next(f"B{cell.row}" for cell in sheet["A"] if cell.value == rows[row][1])
-    edited = office.convert(edit("before-exhibits.xlsx", set_cell("C Actual", cell, value), "edited.xlsx"))
+    edited = office.recalculated(edit("before-exhibits.xlsx", set_cell("C Actual", cell, value), "edited.xlsx"))
     ours = office.formula_values("after-exhibits.xlsx")
     assert office.differences(ours, office.formula_values("before-exhibits.xlsx")) != {}
     assert office.differences(ours, office.formula_values(edited, like="after-exhibits.xlsx")) == {}
@@ -104,7 +104,7 @@ def test_everything_follows_a_changed_actual(command, row, value):
 def test_the_cover_turns_with_the_cells_that_it_cites(command):
     command("build", "--example", "pcrb-2005", "-o", "out.xlsx")
     assert openpyxl.load_workbook("out.xlsx")["Indemnity Actual"]["C18"].value == 0.5218
-    edited = office.convert(edit("out.xlsx", set_cell("Indemnity Actual", "C18", 0.2)))
+    edited = office.recalculated(edit("out.xlsx", set_cell("Indemnity Actual", "C18", 0.2)))
     assert any("overstates the actual by 0.0848" in str(text) for text in office.formula_values(edited).values())
 
 

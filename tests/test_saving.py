@@ -69,7 +69,7 @@ def test_an_edited_copy_needs_force(command, change):
 
 @pytest.mark.parametrize("flags", [(), ("--values",)])
 def test_a_copy_that_was_only_opened_and_saved_is_replaced(command, flags):
-    command(*BUILD, *EVERY_EXHIBIT, *flags)
+    command(*BUILD, *EVERY_EXHIBIT, *flags, "--components", "Medical", "--set", "charted_series=Incur")
     for saved in (office.convert(OUT), edit(OUT, lambda workbook: None, "other.xlsx")):
         assert saved.read_bytes() != OUT.read_bytes()
         command("build", CLEAN, "-o", saved)

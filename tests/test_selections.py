@@ -200,7 +200,7 @@ def test_the_factors_follow_a_typed_rate_and_a_changed_count(command, auto):
         "one.xlsx", set_cell("Selections", cell_of("one.xlsx", "Selections", ["All components", "Severity"], "C"), 0.09)
     )
     edit("one.xlsx", set_cell("Collision Summary", cell_of("one.xlsx", "Collision Summary", ["2025Q4"], "C"), 2500))
-    edited = office.convert("one.xlsx")
+    edited = office.recalculated("one.xlsx")
     assert office.differences(office.formula_values("two.xlsx"), office.formula_values(edited, like="two.xlsx")) == {}
     assert factors(command, edited) == factors(command, "two.xlsx")
 

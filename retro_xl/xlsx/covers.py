@@ -11,10 +11,12 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.pages.cover import Cover, HeadedLines
+from retro_xl.pages.fields import PLACEHOLDER
 from retro_xl.pages.sheet_names import SheetNames
 from retro_xl.words import quoted_sheet
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import text_size
+from retro_xl.xlsx.paragraphs import fit_row
 from retro_xl.xlsx.template import Template, face_of
 from retro_xl.xlsx.widths import PADDING
 
@@ -47,6 +49,9 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
         for line in paragraph.lines if isinstance(paragraph, HeadedLines) else [paragraph]:
             rows.add(line)
             rows.gap(_GAP)
+            # The others are fitted when their placeholders are filled.
+            if not PLACEHOLDER.search(line):
+                fit_row(sheet.cell(rows.count - 1, 1), line, template.digit)
     template.covers[key] = sheet
     template.house = template.house._replace(own_sheets=(*template.house.own_sheets, sheet.title))
 

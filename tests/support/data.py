@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import random
+from functools import lru_cache
 from pathlib import Path
 
 import openpyxl
@@ -137,9 +138,15 @@ def set_settings(values):
     return change
 
 
+@lru_cache(maxsize=2)
+def _stored_values(content):
+    """A test often reads several sheets of one file."""
+    return openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+
+
 def sheet_rows(path, sheet):
     """The stored values of each row that has any."""
-    rows = openpyxl.load_workbook(path, data_only=True)[sheet].values
+    rows = _stored_values(Path(path).read_bytes())[sheet].values
     return [list(row) for row in rows if any(cell is not None for cell in row)]
 
 

@@ -8,14 +8,15 @@ import subprocess
 import tempfile
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
-import openpyxl
 import pytest
 
 from retro_xl.printing import libreoffice
 
 _PROFILE = Path(tempfile.mkdtemp(prefix="retro-xl-tests-"))
 atexit.register(shutil.rmtree, _PROFILE, ignore_errors=True)
+_MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 
 
 def need(name):
@@ -43,10 +44,14 @@ def rewrite(path, change, to):
     return Path(to)
 
 
-def recalculated(path):
-    """LibreOffice trusts stored values, so they are taken out first."""
+def recalculated(path, is_whole=False):
+    """LibreOffice trusts stored values, so they are taken out first.
+
+    So are the charts and the print set-up, unless the copy must be whole. They take most of its time.
+    """
 
     def strip(part, data):
+        data = data if is_whole else re.sub(rb'<drawing [^>]*/>|<definedName name="_xlnm.*?</definedName>', b"", data)
         return re.sub(rb'(?: t="\w+")?>(<f>[^<]*</f>)<v>[^<]*</v>', rb">\1", data)
 
     stripped = rewrite(path, strip, "stripped.xlsx")
@@ -56,9 +61,27 @@ def recalculated(path):
 
 def formula_values(path, like=None):
     """The stored value of each cell that has a formula, in this workbook or in the one that it is ``like``."""
-    formulas, values = openpyxl.load_workbook(like or path), openpyxl.load_workbook(path, data_only=True)
-    cells = (cell for sheet in formulas for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
-    return {(c.parent.title, c.coordinate): values[c.parent.title][c.coordinate].value for c in cells}
+    cells = dict(_cells(path))
+    places = [place for place, (has_formula, _) in (_cells(like) if like else cells.items()) if has_formula]
+    return {place: cells.get(place, (False, None))[1] for place in places}
+
+
+def _cells(path):
+    """By sheet and address: whether the cell has a formula, and its value. openpyxl needs two slow passes for that."""
+    with zipfile.ZipFile(path) as archive:
+
+        def xml(part):
+            return ElementTree.fromstring(archive.read(part))
+
+        shared = xml("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive.namelist() else []
+        strings = ["".join(item.itertext()) for item in shared]
+        parts = {each.get("Id"): each.get("Target").removeprefix("/xl/") for each in xml("xl/_rels/workbook.xml.rels")}
+        for sheet in xml("xl/workbook.xml").iter(f"{_MAIN}sheet"):
+            [part] = (parts[value] for key, value in sheet.items() if key.endswith("}id"))
+            for cell in xml(f"xl/{part}").iter(f"{_MAIN}c"):
+                kind, text = cell.get("t", "n"), cell.findtext(f"{_MAIN}v") or None
+                value = text and (float(text) if kind in ("n", "b") else strings[int(text)] if kind == "s" else text)
+                yield (sheet.get("name"), cell.get("r")), (cell.find(f"{_MAIN}f") is not None, value)
 
 
 def differences(ours, theirs):
