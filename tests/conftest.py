@@ -1,3 +1,4 @@
+import os
 from typing import NamedTuple
 
 import pytest
@@ -6,6 +7,8 @@ from hypothesis import HealthCheck, settings
 from retro_xl.cli.main import OUR_FAULT, main
 from tests.support import computer
 
+# Many tests start a Python of their own. With this set, each would compile the package afresh.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 computer.install()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")

@@ -234,8 +234,8 @@ FREQUENCIES = [["Year", "Frequency"], *([year, round(0.94 ** (year - 1993), 4)] 
     ],
 )
 def test_our_own_pdf_and_its_text(command, arguments, verdict):
-    office.need("LibreOffice")
-    command("build", *arguments(), "--pdf", "-o", "out.xlsx")
+    command("build", *arguments(), "-o", "out.xlsx")
+    office.printed("out.xlsx")
     Path("out.txt").write_text("\f".join(office.pdf_pages("out.pdf")), "utf-8")
     for name in ("out.pdf", "out.txt"):
         said = command("audit", name, status=int("could not" in verdict)).out

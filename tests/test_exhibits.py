@@ -99,7 +99,7 @@ def test_it_prints_as_it_stands(build, series, years):
     rows = made_up(range(2006 - years, 2006), series, ["Indemnity"])
     chosen = "--set", f"illustration_series=Pd-{series}", "--set", "illustration_window=1993-2002"
     workbook = build(write_csv("in.csv", rows), "--exhibits", "retro", "--template", "dcrb", *chosen)
-    printed = office.convert(OUT, "pdf")
+    printed = office.printed(OUT)
     pages = office.pdf_pages(printed)
     assert "###" not in "".join(pages) and all("Indemnity" in page and "Ratio" in page for page in pages[1:-1])
     assert [page.split()[-1] for page in pages[2:-1]] == [str(n) for n in range(1, len(pages) - 2)]

@@ -102,10 +102,8 @@ def test_a_long_narrow_table_fills_the_page_s_width(filing, printed):
 def test_no_heading_breaks_inside_a_name_or_a_bracket(command, printed):
     names = [["Year", "Average (Pd & Inc)", *(f"Pd-{n}" for n in range(8, 28))]]
     rows = [[1990 + n, *(0.5 + n * m % 7 / 100 for m in range(21))] for n in range(9)]
-    command(
-        "build", write_csv("in.csv", names + rows), "--points", 4, "--exhibits", "retro,summary", "-o", OUT, "--pdf"
-    )
-    tables = [page for page in (*printed, *office.pdf_pages("out.pdf")) if re.search(r", page \d+\s*$", page)]
+    command("build", write_csv("in.csv", names + rows), "--points", 4, "--exhibits", "retro,summary", "-o", OUT)
+    tables = [page for page in (*printed, *office.pdf_pages(office.printed(OUT))) if re.search(r", page \d+\s*$", page)]
     lines = [line for page in tables if "Method and Settings" not in page for line in page.splitlines()]
     assert sum("(Pd-27)" in line for line in lines) > 4
     assert [line for line in lines if line.count("(") != line.count(")")] == []

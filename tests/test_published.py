@@ -96,8 +96,8 @@ def test_illustration(command, name, phrases):
 
 @each_example
 def test_pdf_has_a_table_to_a_page_in_order_with_the_published_figures(command, name):
-    office.need("LibreOffice")
-    command("build", "--example", name, "-o", "out.xlsx", "--pdf")
+    command("build", "--example", name, "-o", "out.xlsx")
+    office.printed("out.xlsx")
     sheets, pages = openpyxl.load_workbook("out.xlsx").sheetnames, office.pdf_pages("out.pdf")
     assert len(pages) == len(sheets) == 23 and "###" not in "".join(pages)
     prefix = {"dcrb-2005-limited": "6.", "dcrb-2001": "6b."}.get(name, "")

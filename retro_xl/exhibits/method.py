@@ -19,7 +19,7 @@ from retro_xl.version import VERSION
 BUILT_BY = f"retro-xl {VERSION}"
 _FORMULAS = {
     "Window": "A run of the periods present, as many as the points. Each is fitted at its true time, in years "
-    "since the first period, as the column Years Since shows.",
+    "since the first period, as the column Years Since shows on screen.",
     **{fit.title.capitalize(): fit.method for fit in FITS},
     "Trended": "The fit's value at the horizon past its window's last period. Every window is tested whose target "
     "has an actual.",

@@ -34,6 +34,11 @@ def convert(path, kind="xlsx"):
     return folder / f"{Path(path).stem}.{kind}"
 
 
+def printed(path):
+    """The workbook's PDF, beside it. Unlike --pdf, this need not make a LibreOffice profile for each file."""
+    return convert(path, "pdf").replace(Path(path).with_suffix(".pdf"))
+
+
 def rewrite(path, change, to):
     """A copy of a workbook in which ``change(part, data)`` has had its way with each part."""
     with zipfile.ZipFile(path) as source:

@@ -6,6 +6,7 @@ Also what would make a sound file look doubtful there: an @ in a formula, by pyo
 import math
 import re
 import zipfile
+from functools import cache
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -74,6 +75,18 @@ def _sheet_faults(sheet, styles, names, functions):
         yield "a header that is too long"
 
 
+def _shape(formula):
+    """Whether Excel adds an @ does not hang on the sheet that is cited, nor on the cells."""
+    cell = r"\$?[A-Z]{1,3}\$?\d+\b"
+    plain = re.sub(r"'(?:[^']|'')+'!", "S!", formula)
+    return re.sub(rf"(?<!\w){cell}(:{cell})?", lambda found: "A1:A2" if found[1] else "A1", plain)
+
+
+@cache
+def _gains_an_at(formula):
+    return formula2(f"={formula}", lambda name: None).count("@") > formula.count("@")
+
+
 def _formula_faults(formula, names, functions):
     try:
         tokens = Tokenizer(f"={formula}").items
@@ -82,7 +95,7 @@ def _formula_faults(formula, names, functions):
     opened, closed = (sum(token.subtype == kind for token in tokens) for kind in (Token.OPEN, Token.CLOSE))
     if not tokens or opened != closed or len(formula) > 8192 or tokens[-1].type == Token.OP_IN:
         yield f"a malformed formula: {formula}"
-    elif functions is FUNCTIONS and formula2(f"={formula}", lambda name: None).count("@") > formula.count("@"):
+    elif functions is FUNCTIONS and _gains_an_at(_shape(formula)):
         yield f"an @ in Excel 365: {formula}"
     for token in tokens:
         if token.type == Token.FUNC and token.subtype == Token.OPEN and token.value[:-1] not in functions:
