@@ -55,6 +55,8 @@ def is_ours(lines: Iterable[PrintedLine]) -> bool:
 def bureau_s_pages(lines: list[PrintedLine], findings: Findings) -> list[PrintedLine]:
     """The lines of a retro-xl filing's pages that can be checked in print. The others are reported once."""
     starts = [index for index, line in enumerate(lines) if line.starts_page or not index]
+    # A component with no name has no title line. It is given one, or a word of a heading would be taken for its name.
+    is_unnamed = any(line.text.startswith(f"{headings.COMPONENTS_LABEL} {headings.UNNAMED}:") for line in lines)
     kept, further, inputs = [], [], 0
     for page in (lines[start:stop] for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True)):
         titles = [line.text for line in page[:_TITLE_LINES]]
@@ -66,6 +68,8 @@ def bureau_s_pages(lines: list[PrintedLine], findings: Findings) -> list[Printed
         elif any(map(_FURTHER.fullmatch, titles)):
             further += [] if is_a_cover and titles.count(headings.AS_KNOWN) and not _has_rows(page) else [page[0]]
         else:
+            kept += [page[0]._replace(pieces=[Piece(headings.UNNAMED, 0)])] if is_unnamed else []
+            page[0] = page[0]._replace(starts_page=page[0].starts_page and not is_unnamed)
             kept += [*map(_with_plain_title, page[:_TITLE_LINES]), *page[_TITLE_LINES:]]
     if further:
         text = f"{counted(len(further), 'page')} of further exhibits, from this one on, cannot be checked in print."

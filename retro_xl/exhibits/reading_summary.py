@@ -1,5 +1,6 @@
 """What was read from the input, in words: in full for retro-xl inspect, and in brief for the Method sheet."""
 
+from retro_xl.model import headings
 from retro_xl.model.component import valuation_label
 from retro_xl.model.periods import MONTHS, long_date
 from retro_xl.model.reading_report import SetAside, TableRead
@@ -36,7 +37,7 @@ def in_brief(study: Study) -> Lines:
     return [
         ("Range", f"{study.reading.file}: {tables}"),
         *_periods(study),
-        ("Components and series", f"{listed((each.name for each in study.shown), 8)}: {listed(series, 8)}"),
+        (headings.COMPONENTS_LABEL, f"{listed((each.name for each in study.shown), 8)}: {listed(series, 8)}"),
         ("Figures set aside", "; ".join(left_out[:_MOST_IN_BRIEF] + more) or "None"),
     ]
 

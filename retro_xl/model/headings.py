@@ -38,6 +38,7 @@ OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)"
 """In the list of data sheets, these stand where a component's name would."""
 METHOD_TITLE, CONTENTS = "Method and Settings", "Contents"
 FIGURES_LABEL, CHECKSUM_LABEL, BUILT_BY_LABEL = "Figures", "Checksum of its figures", "Built by"
+COMPONENTS_LABEL = "Components and series"
 AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
 
 
