@@ -222,6 +222,7 @@ def test_a_header_of_two_lines(command):
 
 def test_the_pdf_of_a_wide_table_with_no_component_s_name_is_audited(command):
     rows = [row[1:] for row in made_up(range(1995, 2006), series=21, components=["C"])]
+    rows[0][3] = "Paid to the Twentieth Report"
     command("build", write_csv("in.csv", rows), "--points", 4, "--template", "dcrb", "-o", OUT)
     # Each series has 5 windows and 4 fitted years, on two pages for each of two fits, and two R².
     assert command("audit", office.printed(OUT)).out == f"Checked {21 * (9 * 4 + 2)} figures: none disagrees.\n"

@@ -82,10 +82,12 @@ def _bracketed(lines: Sequence[PrintedLine]) -> Iterator[str]:
     for match in re.finditer(r"\([^()]*\)|(?:[^\s()]+ )*[^\s()]+\)", last):
         text = match[0]
         for line in reversed(upper) if not text.startswith("(") else ():
-            opened = re.search(r"\((?:[^\s()]+ )*[^\s()]+ *$", re.sub(r"\S+$", "", f"{line} "[: match.end() + 3]))
-            if opened:
-                start = opened[0].strip()
+            up_to_here = re.sub(r"\S+$", "", f"{line} "[: match.end() + 3])
+            above = re.search(r"\(?(?:[^\s()]+ )*[^\s()]+ *$", up_to_here)
+            if above and (above[0].startswith("(") or len(up_to_here.rstrip()) > match.start()):
+                start = above[0].strip()
                 text = f"{start}{'' if start.endswith('-') else ' '}{text}"
+            if text.startswith("("):
                 break
         if text.startswith("(") or not text.endswith("s)"):
             yield text

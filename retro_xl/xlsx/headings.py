@@ -14,15 +14,13 @@ _PIECE = re.compile(r"\S*\([^()]*\)\S*|\S+")
 """A word, or a bracket with all that is in it."""
 _UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
 """A spreadsheet may start a line after a space or a hyphen."""
-_WIDEST_BRACKET = 75.0
-"""Points. No column must be widened for a longer one, which may break between its words."""
 _DOUBTS = (0.97, 1.03, 1.1)
 """A program may find this much less or more room for a heading than is estimated."""
 
 
-def widest_piece(text: str, face: Face) -> float:
-    """The room that the heading needs if none of its names and short brackets is to break."""
-    widths = (text_size.width(piece, face) for piece in _pieces(text, face, _WIDEST_BRACKET))
+def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
+    """The room that the heading needs if none of its names is to break, nor a bracket of up to so many points."""
+    widths = (text_size.width(piece, face) for piece in _pieces(text, face, widest_bracket))
     return max(widths, default=0.0) / min(_DOUBTS)
 
 

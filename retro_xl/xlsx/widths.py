@@ -15,10 +15,12 @@ from retro_xl.xlsx.template import Template
 
 PADDING = 6.5
 """Points of a cell's width that its text cannot use."""
-_NARROWEST_TABLE, _WIDEST_HEADING, _MOST_ADDED = 330.0, 125.0, 60.0
+_NARROWEST_TABLE, _WIDEST_HEADING, _MOST_ADDED = 330.0, 150.0, 60.0
 _ROOMY_COLUMNS = (88.0, 62.0)
 """All in points."""
 _HEADING_LINES = 4
+_MANY_COLUMNS, _WIDEST_BRACKET_AMONG_MANY = 10, 75.0
+"""In a wider table than this, a bracket of more points breaks between its words rather than widen its column."""
 _ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 """Digits are all as wide, so figures of one length need be measured only once."""
 
@@ -29,11 +31,12 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     for column, span, role, text in set(_widest_texts(page, template, decimals, len(needs))):
         for each in range(column, column + span):
             needs[each] = max(needs[each], text_size.width(text, template.faces[role]) / span)
+    widest_bracket = _WIDEST_BRACKET_AMONG_MANY if len(needs) > _MANY_COLUMNS else _WIDEST_HEADING
     for cells in page.headings:
         for column, cell in Row(cells).in_columns():
             if isinstance(cell, Cell) and cell.span == 1:
                 text = shown(cell.value, cell.format, decimals)
-                needs[column] = _for_heading(text, template.faces[cell.role], needs[column])
+                needs[column] = _for_heading(text, template.faces[cell.role], needs[column], widest_bracket)
     return [min(need + PADDING, 250 * template.digit) for need in needs]
 
 
@@ -102,8 +105,8 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
 
 
 @lru_cache(maxsize=2**12)
-def _for_heading(text: str, face: text_size.Face, least: float) -> float:
-    room = max(least, min(headings.widest_piece(text, face), _WIDEST_HEADING) + 0.01)
+def _for_heading(text: str, face: text_size.Face, least: float, widest_bracket: float) -> float:
+    room = max(least, min(headings.widest_piece(text, face, widest_bracket), _WIDEST_HEADING) + 0.01)
     while text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
         room += face.digit
     return room
