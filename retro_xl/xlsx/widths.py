@@ -106,6 +106,9 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
 
 @lru_cache(maxsize=2**12)
 def _for_heading(text: str, face: text_size.Face, least: float, widest_bracket: float) -> float:
+    # On one line with no room to spare, it would run into its neighbour.
+    if " " in text and (whole := text_size.width(text, face)) <= least + 2 * PADDING:
+        return max(least, whole + PADDING)
     room = max(least, min(headings.widest_piece(text, face, widest_bracket), _WIDEST_HEADING) + 0.01)
     while text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
         room += face.digit
