@@ -14,7 +14,7 @@ from retro_xl.cli.main import main
 from retro_xl.printing.bookmarks import Bookmark, with_bookmarks
 from retro_xl.words import plural
 from tests.support import exact, office
-from tests.support.data import actuals, edit, made_up, sheet_rows, sheet_text, write_csv
+from tests.support.data import actuals, edit, made_up, set_cell, sheet_rows, sheet_text, write_csv
 
 OUT = "out.xlsx"
 PCRB = "--example", "pcrb-2005", "--components", "Indemnity"
@@ -226,3 +226,25 @@ def test_the_pdf_of_a_wide_table_with_no_component_s_name_is_audited(command):
     command("build", write_csv("in.csv", rows), "--points", 4, "--template", "dcrb", "-o", OUT)
     # Each series has 5 windows and 4 fitted years, on two pages for each of two fits, and two R².
     assert command("audit", office.printed(OUT)).out == f"Checked {21 * (9 * 4 + 2)} figures: none disagrees.\n"
+
+
+def test_the_audit_s_csv_calls_a_component_with_no_name_as_table_does(command):
+    command("build", write_csv("in.csv", ONE_SERIES), "--points", 4, "--exhibits", "score", "--values", "-o", OUT)
+    changed = edit(OUT, set_cell("All Scorecard", "E9", 0.5))
+    assert command("audit", changed, "--csv", status=1).out.splitlines()[1].startswith("scorecard,All,")
+
+
+def test_only_a_column_that_is_headed_as_the_times_may_be_left_unprinted(command):
+    """With its sheets renamed, the workbook is checked as a hand-made one."""
+
+    def renamed(workbook):
+        for number, sheet in enumerate(workbook):
+            sheet.title = f"Page {number}"
+
+    def cut_short(workbook):
+        sheet = workbook["Page 3"]
+        sheet.print_area, sheet["E40"] = "A1:D40", "Years Since 1988"
+
+    command("build", *PCRB, "--points", 4, "--values", "-o", OUT)
+    command("audit", edit(OUT, renamed))
+    assert "The print area leaves out E5" in command("audit", edit(OUT, cut_short), status=1).out

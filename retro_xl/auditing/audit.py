@@ -11,7 +11,6 @@ from retro_xl.auditing.pdf_text import bureau_s_pages, is_ours, pdf_lines
 from retro_xl.auditing.tables import PrintedTable, find_tables
 from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.files.grid import Grid
 from retro_xl.files.opening import is_pdf, is_workbook, open_workbook, open_xlsx, read_bytes
 from retro_xl.files.text_file import decode
 from retro_xl.files.xlsx_file import XlsxFile
@@ -89,7 +88,7 @@ def _audit_hand_made(file: XlsxFile, supplied: Study | None, findings: Findings)
         }:
             # The titles and the headings stand above the figures, and say what they are.
             shown = {row: own for row, own in grid.rows.items() if row <= max(cells)}
-            check_what_prints(file, grid, shown, findings, unprinted=_time_columns(grid))
+            check_what_prints(file, grid, shown, findings, unprinted=_time_columns(tables, sheet))
             check_uncovered(file, grid, range(min(cells), max(cells) + 1), findings)
     if lines and any(grid.formulas for grid in grids.values()):
         from retro_xl.auditing.formulas import FormulaChecker
@@ -101,7 +100,7 @@ def _audit_hand_made(file: XlsxFile, supplied: Study | None, findings: Findings)
             formulas.check_calculations(checker.agreeing, figures)
 
 
-def _time_columns(grid: Grid) -> set[int]:
-    """retro-xl's own column of times is a working, and need not print."""
-    cells = (each for own in grid.rows.values() for each in own.items())
-    return {column for column, value in cells if isinstance(value, str) and value.startswith(headings.YEARS_SINCE)}
+def _time_columns(tables: list[PrintedTable], sheet: str) -> set[int]:
+    """retro-xl's own column of times is a working, and need not print. It is the last of its table."""
+    last_columns = (max(table.series.items()) for table in tables if table.series and table.where.sheet == sheet)
+    return {column for column, heading in last_columns if heading.startswith(headings.YEARS_SINCE)}

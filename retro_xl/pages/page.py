@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from retro_xl.errors import Place
 from retro_xl.model.figures import Floats
+from retro_xl.model.headings import UNNAMED
 from retro_xl.words import column_letter, quoted_sheet
 
 # One formula serves a whole row of series, and these tokens stand for the series' column in it. An Actual page has one
@@ -143,6 +144,11 @@ class Page:
     def name(self) -> str:
         """What the contents and the bookmarks call it."""
         return self.listed_as or ", ".join(filter(None, self.titles[:3]))
+
+    @property
+    def full_titles(self) -> list[str]:
+        """Its titles for messages and the terminal, where a component with no name goes by the one that flags use."""
+        return [title or UNNAMED for title in self.titles]
 
     @property
     def head(self) -> list[Row]:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
-from retro_xl.model.headings import UNNAMED
 from retro_xl.pages.page import FIGURE, Cell, Figures, Page, own_decimals
 from retro_xl.words import fixed
 
@@ -35,8 +34,7 @@ def single_cells(cells: Iterable[Cell | Figures]) -> list[Cell]:
 
 
 def page_text(page: Page, decimals: int) -> str:
-    # In a terminal a component with no name goes by the one that the flags know it by.
-    head = replace(page, titles=[title or UNNAMED for title in page.titles]).head
+    head = replace(page, titles=page.full_titles).head
     rows = [(row, single_cells(row.cells)) for row in (*head, *page.rows)]
     widths: dict[int, int] = {}
     for row, cells in rows:

@@ -119,7 +119,8 @@ def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
         " ".join(text_of(as_value(each.value)) for each in own if isinstance(each, Cell))
         for own in (groups[-1:], labels, heading)
     )
-    return Key(page.sheet.removeprefix(page.titles[0]).strip().lower(), page.titles[0]), ", ".join(filter(None, words))
+    subject = page.full_titles[0]
+    return Key(page.sheet.removeprefix(subject).strip().lower(), subject), ", ".join(filter(None, words))
 
 
 def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, findings: Findings) -> None:

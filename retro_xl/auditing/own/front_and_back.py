@@ -27,7 +27,7 @@ def check_contents(
         if table is None:
             continue
         listed.add(sheet)
-        own_words = set(claim_of(" ".join([*(title or headings.UNNAMED for title in table.titles), table.name])))
+        own_words = set(claim_of(" ".join([*table.full_titles, table.name])))
         if (
             not name
             or not set(claim_of(name)) <= own_words
