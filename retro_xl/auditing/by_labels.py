@@ -53,7 +53,7 @@ def _actuals(
     known = {}
     for view in supplied.by_measure if supplied else ():
         for each in view.components:
-            name = view.measure.name if view.is_unnamed and len(view.measured) > 1 else view.title_of(each)
+            name = view.printed_title_of(each) or UNNAMED
             known[name] = KnownActuals(replace(each, name=name), view.calendar)
     printed: dict[str, list[PrintedTable]] = {}
     results = []

@@ -7,7 +7,6 @@ import math
 import random
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from retro_xl.files.grid import Grid, Uncalculated, text_of
 from retro_xl.files.references import references_in
 from retro_xl.files.xlsx_file import XlsxFile, damage_reported
 from retro_xl.formulas.calls import links_cited
-from retro_xl.formulas.engine import CANNOT, Engine, day_number
+from retro_xl.formulas.engine import CANNOT, Engine, Result, as_result
 from retro_xl.formulas.plain_formulas import PlainFormulas
 from retro_xl.formulas.sheet_formulas import formula_cells
 from retro_xl.model.figures import Floats
@@ -36,12 +35,11 @@ class FormulaChecker:
         """Each cell of an array formula has that formula."""
         with damage_reported(file.file):
             cells = {sheet: formula_cells(file.archive.read(part).decode()) for sheet, part in file.sheet_parts.items()}
-        spills = {(sheet, *each[:2]): each.fills for sheet, own in cells.items() for each in own if each.fills}
-        plain = PlainFormulas.of(file, spills)
+        plain = PlainFormulas.of(file, cells)
         for sheet, own in cells.items():
             for each in own:
                 formula = plain.plain(each.formula, sheet, *each[:2])
-                top, left, bottom, right = each.fills or (*each[:2], *each[:2])
+                top, left, bottom, right = each.area
                 # Each cell takes its own result, so that nothing spills.
                 for row, column in (
                     (row, column) for row in range(top, bottom + 1) for column in range(left, right + 1)
@@ -135,9 +133,8 @@ class FormulaChecker:
                 moved.add(value)
         return {value: nudged[value] for value in moved}
 
-    def _stored(self, cell: _Cell) -> float | str | bool | None:
-        value = self.grids[cell[0]].get(*cell[1:])
-        return day_number(value) if isinstance(value, date) else None if value is Uncalculated.FORMULA else value
+    def _stored(self, cell: _Cell) -> Result:
+        return as_result(self.grids[cell[0]].get(*cell[1:]))
 
     def _fails(self, cell: _Cell) -> bool:
         """True for a formula that does not give its stored value. One that has none is reported where it is read."""

@@ -89,9 +89,7 @@ class FilingContext:
 
     def title_of(self, component: Component) -> str:
         """What heads a component's pages. Where there are several measures, it names this one."""
-        if self.study.is_unnamed:
-            return self.measure.name if self.is_one_of_several else ""
-        return self.study.title_of(component) if self.is_one_of_several else component.name
+        return self.study.printed_title_of(component) if self.is_one_of_several else self.name_of(component.name)
 
     def listed_under(self, component: Component, *titles: str) -> str:
         """What the contents call one of a component's pages."""

@@ -56,13 +56,13 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
     """One for each measure: of the series that is selected, or else of its first."""
     selected = [_columns_for(table, each) for each in trend.selected] if trend else []
-    fitted_rows, charts = list(table.rows.values()), []
+    charts = []
     for _, run in groupby(table.columns, key=lambda each: each.component):
         every = list(run)
         own = next((each for each in every if each in selected), every[0])
-        lines = _lines(table, fitted_rows, own.column, "Actual", ACTUAL_LOOK, has_markers=True)
+        lines = _lines(table, table.rows, own.column, "Actual", ACTUAL_LOOK, has_markers=True)
         if curve := own.curve:
-            lines += _lines(table, fitted_rows, own.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
+            lines += _lines(table, table.rows, own.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
         lines += _lines(table, table.excluded_rows, own.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
         if lines:
             charts.append(Chart(own.heading, "", "", lines, starts_at_zero=False))
@@ -70,7 +70,7 @@ def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
 
 
 def _lines(
-    table: SummaryTable, every_row: list[int], column: int, name: str, look: LineLook, has_markers: bool
+    table: SummaryTable, by_period: dict[int, int], column: int, name: str, look: LineLook, has_markers: bool
 ) -> list[ChartLine]:
     """A line for each unbroken run of figures, since a chart would draw n/a as zero. The legend names the first."""
 
@@ -83,7 +83,7 @@ def _lines(
         )
 
     year_column, lines = table.time_column + 1, list[ChartLine]()
-    for has_figures, run in groupby(every_row, key=lambda row: figure(row, column) is not None):
+    for has_figures, run in groupby(by_period.values(), key=lambda row: figure(row, column) is not None):
         if has_figures:
             rows = list(run)
             x, y = ([figure(row, own) or 0.0 for row in rows] for own in (year_column, column))

@@ -61,7 +61,7 @@ class SummaryTable:
     """It comes after the measures, and does not print. Nor does the next, which has the years for the charts."""
     rows: dict[int, int] = field(default_factory=dict)
     """By period, of those that are fitted."""
-    excluded_rows: list[int] = field(default_factory=list)
+    excluded_rows: dict[int, int] = field(default_factory=dict)
 
     def columns_of(self, component: Component | None, series: int) -> MeasureColumns | None:
         return next((each for each in self.columns if each.component is component and each.series == series), None)
@@ -111,10 +111,10 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
     table = SummaryTable(page, columns, time_column, {period: page.next_row + n for n, period in enumerate(fitted)})
 
     excluded = [period for period in periods if period in study.excluded]
+    # A gap and a heading stand between the two runs of rows.
+    table.excluded_rows = {period: page.next_row + len(fitted) + 2 + n for n, period in enumerate(excluded)}
     if holds_inputs:
-        # A gap and a heading stand between the two runs of rows.
-        under = {period: page.next_row + len(fitted) + 2 + n for n, period in enumerate(excluded)}
-        hold_inputs(context, given, InputPage(page, "", table.rows | under))
+        hold_inputs(context, given, InputPage(page, "", table.rows | table.excluded_rows))
     formats = input_formats(given)
     for period in (*fitted, *excluded):
         if excluded and period == excluded[0]:
@@ -123,8 +123,7 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
         inputs = input_cells(given.values[given.periods.index(period)], formats) if holds_inputs else []
         time = time_cell(calendar, period - fitted[0]) if period in table.rows else BLANK
         measures = [cell for own in columns for cell in (_actual(table, own, period), _fitted(table, own, period))]
-        row = page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
-        table.excluded_rows += [row] if period in excluded else []
+        page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
     _add_trends(table)
     return table
 

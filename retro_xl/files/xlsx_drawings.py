@@ -8,7 +8,8 @@ from retro_xl.files.xlsx_file import XlsxFile, damage_reported
 
 CHART, PICTURE, SHAPE = "chart", "picture", "shape"
 _KINDS = {"graphicFrame": CHART, "pic": PICTURE, "sp": SHAPE, "grpSp": SHAPE, "cxnSp": SHAPE, "contentPart": SHAPE}
-_POINT = 12_700
+POINT = 12_700
+"""In the units of a drawing."""
 
 
 class DrawnLine(NamedTuple):
@@ -52,7 +53,7 @@ def _drawn_in(file: XlsxFile, part: str) -> Iterator[Drawn]:
     for anchor in (each for each in file.xml(part).iter() if each.tag.endswith("Anchor")):
         kinds = (_KINDS.get(each.tag.rpartition("}")[2]) for each in anchor)
         row = anchor.findtext("{*}from/{*}row")
-        top = max((int(each.get("y", 0)) for each in anchor.iterfind("{*}pos")), default=0) / _POINT
+        top = max((int(each.get("y", 0)) for each in anchor.iterfind("{*}pos")), default=0) / POINT
         ids = [value for each in anchor.iterfind(".//{*}chart") for key, value in each.items() if key.endswith("}id")]
         chart = file.xml(related[ids[0]][1]) if ids else None
         yield Drawn(next(filter(None, kinds), SHAPE), int(row) + 1 if row else None, top, chart)

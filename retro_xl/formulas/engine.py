@@ -8,7 +8,7 @@ import ironcalc
 
 from retro_xl import limits
 from retro_xl.errors import RetroError
-from retro_xl.files.grid import ERROR_NUMBERS, Value
+from retro_xl.files.grid import ERROR_NUMBERS, Uncalculated, Value
 from retro_xl.formulas.lambdas import named_lambdas
 
 Result = float | str | bool | None
@@ -41,7 +41,7 @@ class Engine:
         if isinstance(value, bool):
             self._model.update_cell_with_bool(*cell, value)
         elif isinstance(value, int | float | date):
-            self._model.update_cell_with_number(*cell, day_number(value) if isinstance(value, date) else value)
+            self._model.update_cell_with_number(*cell, _day_number(value) if isinstance(value, date) else value)
         elif isinstance(value, str) and value in ERROR_NUMBERS:
             self._model.set_user_input(*cell, f"={value}")
         elif isinstance(value, str):
@@ -76,5 +76,12 @@ class Engine:
         return [[self.result(sheet, row + down, column + across) for across in range(width)] for down in range(height)]
 
 
-def day_number(day: date) -> float:
+def as_result(stored: Value | None) -> Result:
+    """A cell's stored value as the engine would give it."""
+    if isinstance(stored, date):
+        return _day_number(stored)
+    return None if stored is Uncalculated.FORMULA else stored
+
+
+def _day_number(day: date) -> float:
     return float((day - _DAY_ZERO).days)

@@ -1,13 +1,14 @@
 """Rewrites a workbook's formulas in plain references, so that they can be evaluated away from their own cells."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from retro_xl.files.grid import Area, area_text, parse_area
 from retro_xl.files.references import BRACKETS, SHEET, TEXT, Reference, shifted
 from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.formulas.sheet_formulas import FormulaCell
 from retro_xl.words import quoted_sheet
 
 _WORD = re.compile(
@@ -57,7 +58,9 @@ class PlainFormulas:
     spills: Spills = field(default_factory=dict)
 
     @classmethod
-    def of(cls, file: XlsxFile, spills: Spills) -> "PlainFormulas":
+    def of(cls, file: XlsxFile, cells: Mapping[str, Sequence[FormulaCell]]) -> "PlainFormulas":
+        """``cells`` has the formulas of each sheet."""
+        spills = {(sheet, *each[:2]): each.fills for sheet, own in cells.items() for each in own if each.fills}
         found = cls(spills=spills)
         with damage_reported(file.file):
             for each in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):

@@ -29,6 +29,11 @@ class FormulaCell(NamedTuple):
     is_dynamic: bool
     """True for an array formula that spills, and so fills just as many cells as it has results."""
 
+    @property
+    def area(self) -> Area:
+        """The cells that show its results."""
+        return self.fills or (self.row, self.column, self.row, self.column)
+
 
 class SheetCell(NamedTuple):
     row: int

@@ -3,14 +3,13 @@
 import html
 import re
 from collections.abc import Iterable
-from datetime import date
 from itertools import islice, product
 
 from retro_xl.errors import Log, Place, Problem
 from retro_xl.files.grid import ERROR_NUMBERS, Area, Uncalculated
 from retro_xl.files.references import Reference, shifted
 from retro_xl.formulas.calls import CallFinder, links_cited, with_links_renumbered
-from retro_xl.formulas.engine import Result, day_number
+from retro_xl.formulas.engine import Result, as_result
 from retro_xl.formulas.plain_formulas import PlainFormulas, with_spills_as_ranges
 from retro_xl.formulas.sheet_formulas import FormulaCell, SheetCell, attribute, escaped, formula_cells, with_cells
 from retro_xl.handing_over.judging import NOT_SHOWN, Judge, Results, are_alike
@@ -37,8 +36,7 @@ class Rewriter:
         """How many formulas now call LAMBDAs; and each that is frozen, with the reason."""
         file = self.file = package.file
         self._cells = {sheet: formula_cells(package.text(part)) for sheet, part in file.sheet_parts.items()}
-        spills = {(sheet, *cell[:2]): cell.fills for sheet, own in self._cells.items() for cell in own if cell.fills}
-        self._plain = PlainFormulas.of(file, spills)
+        self._plain = PlainFormulas.of(file, self._cells)
         self._finder = CallFinder(package.add_in_links, {name for _, name in self._plain.names}, as_values)
         self._judge = Judge(file, self._finder)
         self._frozen_areas: dict[tuple[str, int, int], Area] = {}
@@ -63,7 +61,7 @@ class Rewriter:
         formula, place = self._plain.plain(cell.formula, sheet, *cell[:2]), Place(self.file.file, sheet, *cell[:2])
         if not self._finder.has_calls(formula):
             return
-        area = cell.fills or (*cell[:2], *cell[:2])
+        area = cell.area
         if self._judge.grids[sheet].get(*cell[:2]) is Uncalculated.FORMULA:
             self.log.problem(f"This call has no stored value. {_RECALCULATE}", place, "calls with no stored value")
             return
@@ -87,8 +85,7 @@ class Rewriter:
         """A formula that does not spill shows only the results that it has cells for."""
 
         def stored(row: int, column: int) -> Result:
-            value = self._judge.grids[sheet].get(row, column)
-            return day_number(value) if isinstance(value, date) else None if value is Uncalculated.FORMULA else value
+            return as_result(self._judge.grids[sheet].get(row, column))
 
         top, left, bottom, right = area
         if not is_dynamic:

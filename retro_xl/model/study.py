@@ -88,6 +88,12 @@ class Study:
         """What heads a component's pages. Where there are several measures, it names this one."""
         return f"{component.name}: {self.measure.name}" if len(self.measured) > 1 else component.name
 
+    def printed_title_of(self, component: Component) -> str:
+        """The same, less the name of a component that has none. So it may be empty."""
+        if not self.is_unnamed:
+            return self.title_of(component)
+        return self.measure.name if len(self.measured) > 1 else ""
+
     def selection_for(self, component: Component) -> Selection | None:
         """What is selected for this measure."""
         measures = [each.measure.key for each in self.measured] or [self.measure.key]

@@ -10,9 +10,10 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 TODAYS_ESTIMATES = "today's estimates, not those known at the time"
 """What {estimates} usually says."""
 WE_SELECTED = "We have selected {selected}."
+NONE_IS_MADE_HERE = "A row marked Selected is the actuary's own choice. Nothing here makes one."
 REWORDED = {
     TODAYS_ESTIMATES: "{estimates}",
-    "A row marked Selected is the actuary's own choice. Nothing here makes one.": WE_SELECTED,
+    NONE_IS_MADE_HERE: WE_SELECTED,
 }
 """Words on the covers of the first templates, and what is read in their place."""
 _LONGEST_LITERAL = 120

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
+from retro_xl.files.xlsx_drawings import POINT
 from retro_xl.pages.page import Chart, ChartLine
 from retro_xl.xlsx.rows import escaped
 from retro_xl.xlsx.text_size import Face
 
-POINT = 12_700
-"""In the units of a drawing."""
 _SCHEMAS = "http://schemas.openxmlformats.org/drawingml/2006"
 _BLACK, _PALE, _WHITE = "000000", "D9D9D9", "FFFFFF"
 _X_AXIS, _Y_AXIS = 10, 20

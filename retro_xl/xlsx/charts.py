@@ -8,10 +8,11 @@ from itertools import accumulate
 from openpyxl.drawing.spreadsheet_drawing import AnchorMarker
 from openpyxl.worksheet.worksheet import Worksheet
 
+from retro_xl.files.xlsx_drawings import POINT
 from retro_xl.pages.page import Chart
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx import text_size
-from retro_xl.xlsx.chart_xml import POINT, Frame, chart_xml
+from retro_xl.xlsx.chart_xml import Frame, chart_xml
 from retro_xl.xlsx.text_size import Face
 
 _LEGEND_KEY = 44

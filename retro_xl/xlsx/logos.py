@@ -8,8 +8,8 @@ from openpyxl.drawing.spreadsheet_drawing import AbsoluteAnchor, AnchorMarker
 from openpyxl.drawing.xdr import XDRPoint2D, XDRPositiveSize2D
 from openpyxl.worksheet.worksheet import Worksheet
 
+from retro_xl.files.xlsx_drawings import POINT
 from retro_xl.xlsx import openpyxl_private as private
-from retro_xl.xlsx.chart_xml import POINT
 from retro_xl.xlsx.paragraphs import column_width
 from retro_xl.xlsx.template import Template
 from retro_xl.xlsx.unsupported_features import first_row

@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from retro_xl.pages.fields import NONE_IS_MADE_HERE
+
 _WORD = re.compile(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[-+×/%<>=#&]")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2212", "----")
 FIRST_RELEASE = "retro-xl 1.0.0"
@@ -15,7 +17,7 @@ FIRST_SENTENCES = (
     "The review trends {trend_period}.",
     "No trend period was set, so the projections run {assumed_period} past the latest {period}, as in the "
     "retrospective test.",
-    "A row marked Selected is the actuary's own choice. Nothing here makes one.",
+    NONE_IS_MADE_HERE,
     "Reason for the selection: {reason}",
 )
 """Those of the first templates' sentences that today's covers word otherwise. Their placeholders are checked too."""

@@ -37,7 +37,7 @@ class Column:
             return []
         return [int(text_of(value)) for value in self.cells.values()]
 
-    @property
+    @cached_property
     def holds_figures(self) -> bool:
         """Mistyped numbers count, so that a column of them is an error rather than a label."""
         present = {value: count for value, count in Counter(self.cells.values()).items() if not is_missing(value)}
