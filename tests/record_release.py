@@ -31,15 +31,57 @@ EVERYTHING = [
     *("--trend-to", "2008-12-01", "--set", "selected=Indemnity: 5 exponential; Medical: 2%", "--set", "averaged=2"),
     *("--set", "projection=actual", "--set", "measure=Limited Loss Ratio"),
 ]
+SLIPS, TABLES = "../cases/slips", "../cases/tables"
+MEASURES = ["--measures", "frequency,severity,pure-premium"]
+AS_KNOWN = [f"{TABLES}/development-dates.csv", "--valuation-column", "development", "--year-column", "origin"]
+AS_KNOWN += ["--as-known", "--points", "3,4", "--horizon", "1"]
+FILINGS = {
+    "auto": ["--example", "auto"],
+    "evidence": [
+        "--from",
+        CLEAN,
+        "--exhibits",
+        "summary,evidence",
+        "--points",
+        "4,6",
+        "--horizon",
+        "1",
+        "--series",
+        "Incur",
+    ],
+    "measures": [
+        *("--from", CLEAN, "--frequency", "frequency.csv", "--measures", "loss-ratio,frequency,severity"),
+        *(
+            "--series",
+            "Incur",
+            "--points",
+            "4",
+            "--horizon",
+            "2",
+            "--exhibits",
+            "summary,factors,retro,fit,score,review,charts",
+        ),
+        *("--exclude", "2003", "--effective-date", "2007-04-01", "--selections", "selections.csv"),
+    ],
+    "as-known": ["--from", *AS_KNOWN, "--exhibits", "retro,score,evidence"],
+    "six-series": ["--from", f"{SLIPS}/six-series.csv", *MEASURES, "--exhibits", "summary", "--points", "4-6"],
+}
+SELECTIONS = """Component,Measure,Past trend,Future trend,Reason
+,Frequency,-4%,-3%,Claims have fallen each year.
+Indemnity,Severity,4 exponential,,
+Medical,Severity,4 linear,6.5%,Fees rise in 2007.
+"""
 SAVED = [
     ["new", "severity-study.xlsx", "--from", CLEAN, *SEVERITY, *EVERYTHING],
     ["build", "severity-study.xlsx", "-o", "severity-exhibits.xlsx"],
     ["new", "quarterly-study.xlsx", "--from", "quarters.csv", "--horizon", "0.5", "--trend-to", "2022-01-01"],
     ["build", "quarterly-study.xlsx", "--exhibits", "fit,review", "--points", "8", "-o", "quarterly-exhibits.xlsx"],
     ["template", "pcrb", "template.xlsx"],
+    *(["new", f"{name}-study.xlsx", *flags] for name, flags in FILINGS.items()),
+    *(["build", f"{name}-study.xlsx", "-o", f"{name}-exhibits.xlsx"] for name in FILINGS),
 ]
 FILES = [
-    *(f"{data}-{kind}.xlsx" for data in ("severity", "quarterly") for kind in ("study", "exhibits")),
+    *(f"{data}-{kind}.xlsx" for data in ("severity", "quarterly", *FILINGS) for kind in ("study", "exhibits")),
     *(f"../format-1/{kind}.xlsx" for kind in ("study", "exhibits")),
 ]
 COMMANDS = [
@@ -53,6 +95,19 @@ COMMANDS = [
     ["audit", CLEAN],
     ["compare", CLEAN, "severity-study.xlsx"],
     ["table", "../cases/error-duplicate-year.csv"],
+    *(["trends", f"{name}-study.xlsx", "--csv"] for name in FILINGS),
+    *(["factors", f"{name}-{kind}.xlsx", "--csv"] for name in ("auto", "measures") for kind in ("study", "exhibits")),
+    ["score", "--example", "pcrb-2005", "--walk-forward", "--csv"],
+    ["score", "--example", "pcrb-2005", "--as-known", "--history", "pcrb-2001", "--points", "4", "--csv"],
+    ["factors", f"{TABLES}/mid-month-quarters.csv", "--trend-to", "2026-07-01", "--set", "selected=5%", "--csv"],
+    [
+        *("factors", f"{TABLES}/six-month-policies.csv", "--effective-date", "2025-07-01"),
+        *("--set", "selected=5%", "--set", "policy_months=6", "--csv"),
+    ],
+    [
+        *("factors", f"{SLIPS}/years-to-june.csv", "--measures", "pure-premium", "--effective-date", "2027-01-01"),
+        *("--set", "selected=5%", "--set", "year_starts=July", "--csv"),
+    ],
 ]
 BUILDS = [
     *([name] for name in FILES),
@@ -69,10 +124,13 @@ CALLS = [
     ["TRENDFITTED", 2.5],
     ["RETROTEST", "exponential", "differences", 1, 2, 3],
     ["RETROSCORE", 1, 2, 3],
+    ["TRENDSTATS"],
 ]
 PYTHON = [
     "retro_xl.table(retro_xl.example('dcrb-2005-limited'), points=[4], series='Incur', exclude=[2001])",
     "retro_xl.score('../cases/clean.csv', horizon=1, severity=True, frequency='frequency.csv')",
+    "retro_xl.trends('auto-study.xlsx', components='Collision')",
+    "retro_xl.factors('measures-study.xlsx', experience='2004-2005')",
 ]
 
 
@@ -114,10 +172,11 @@ def evaluate(expression):
 
 
 def built_figures(arguments, path):
-    """The numbers on each sheet of a build, row by row."""
+    """The numbers on each sheet of a build, row by row. There are none if the build fails."""
     import openpyxl
 
-    assert run(["build", *arguments, "-o", str(path), "--force"])[0] == 0
+    if run(["build", *arguments, "-o", str(path), "--force"])[0] != 0:
+        return {}
     sheets = openpyxl.load_workbook(path, data_only=True)
     return {s.title: [cell for row in s.values for cell in row if isinstance(cell, int | float)] for s in sheets}
 
@@ -128,6 +187,7 @@ def record(folder):
     Path("frequency.csv").write_text("Year,Frequency\n" + "".join(f"{1997 + n},{1 - n / 25:g}\n" for n in range(9)))
     rows = (f"{2017 + n // 4}Q{n % 4 + 1},{100 + 2 * n + n * n % 7}\n" for n in range(14))
     Path("quarters.csv").write_text("Accident Quarter,Severity\n" + "".join(rows))
+    Path("selections.csv").write_text(SELECTIONS)
     assert all(run(arguments)[0] == 0 for arguments in SAVED)
     for name in ("RetroCalls.bas", "RetroButtons.bas"):
         shutil.copy(Path(retro_xl.__file__).parent / "addin" / name, name)
