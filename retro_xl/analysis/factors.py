@@ -23,7 +23,7 @@ class Factor(NamedTuple):
 
 def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
     """One for each experience year. The study has a trend period."""
-    future_years, by_year = study.trend_period or math.nan, study.calendar.by_year
+    future_years, by_year = study.trend_period or math.nan, study.experience_calendar
     future_factor = (1 + trend.future) ** future_years if trend.future > -1 else math.nan
     found = []
     for year in study.experience:

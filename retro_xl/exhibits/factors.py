@@ -14,8 +14,8 @@ from retro_xl.words import NA_FORMULA, counted
 FOUR_PLACES = "0.0000"
 METHOD_NOTES = summary.METHOD_NOTES | {
     "Trend factor": "(1 + past trend) ^ past years × (1 + future trend) ^ future years. The past step runs from the "
-    "experience year's midpoint to the latest period's. The future step is the whole months from there to the future "
-    "date, over 12. A policy period's midpoint is six months after its middle."
+    "experience year's midpoint to the latest period's. The future step runs from there to the future date. "
+    "Time is counted to the nearest half month. A policy period's midpoint is half a policy's term after its middle."
 }
 _STEP = ("Trend", "Years", "Factor")
 # The columns are A year, B midpoint, then the trend, years and factor of each step, and then their product.
@@ -25,7 +25,7 @@ _YEARS_ACROSS = 5
 
 
 def add_factors_page(context: FilingContext) -> Page:
-    study, by_year = context.study, context.calendar.by_year
+    study, by_year = context.study, context.study.experience_calendar
     trends, selections = trends_for_factors(study, context.log), add_selections_page(context)
     assert selections
     day = context.settings.future_date
@@ -89,7 +89,7 @@ def _dates(context: FilingContext) -> list[str]:
 
 def _add_to_selections(context: FilingContext, page: Page, title: str, copies: dict[tuple[str, int], Cell]) -> None:
     """The opening page repeats each factor, with the years across."""
-    years, by_year = context.study.experience, context.calendar.by_year
+    years, by_year = context.study.experience, context.study.experience_calendar
     page.gap()
     page.group(f"{title}, by {by_year.heading}")
     for start in range(0, len(years), _YEARS_ACROSS):

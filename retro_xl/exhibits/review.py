@@ -23,8 +23,9 @@ from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.words import column_letter, column_number, counted
 
 METHOD_NOTES = score.METHOD_NOTES | {
-    "Current review": "A trend period to a date is the whole months from the latest period's midpoint, over 12. A "
-    "policy period's midpoint is six months after its middle. The review's pages say how each fit is projected."
+    "Current review": "A trend period to a date runs from the latest period's midpoint, to the nearest half month. "
+    "A policy period's midpoint is half a policy's term after its middle. The review's pages say how each fit is "
+    "projected."
 }
 _PROJECTIONS = {
     "curve": "the curve's own value at the future date",

@@ -5,7 +5,7 @@ That number is all that a fit needs. The calendar turns it into a label, and int
 
 from calendar import monthrange
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import Enum
 
@@ -37,6 +37,10 @@ class Calendar:
     named_by: NamedBy = NamedBy.START
     is_off_cycle: bool = False
     """True for quarters or halves such as February to April, which are labelled by their first or last month."""
+    policy_months: int = field(default=12, compare=False)
+    """How long a policy runs. It fixes the midpoint of a policy period."""
+    is_basis_assumed: bool = field(default=False, compare=False)
+    """True if neither the data nor the settings name the basis."""
 
     @property
     def unit(self) -> str:
@@ -75,6 +79,11 @@ class Calendar:
             return f"{noun} Beginning {MONTHS[self.year_starts]}"
         heading = f"{noun} Ending {self.unit.title()}" if self.is_rolling else noun
         return f"Fiscal {heading}" if self.named_by is NamedBy.END else heading
+
+    @property
+    def heading_as_given(self) -> str:
+        """The heading in a study, which names no basis that was only assumed."""
+        return self.heading.removeprefix(f"{self.basis.title()} ") if self.is_basis_assumed else self.heading
 
     @property
     def description(self) -> str:
@@ -123,37 +132,54 @@ class Calendar:
             shift -= 12
         return period + shift + self.step - self.length
 
-    @property
-    def by_year(self) -> "Calendar":
-        """The calendar of whole years on the same basis, such as the accident years behind accident quarters."""
-        if self.is_off_cycle:
-            return Calendar(basis=self.basis)
-        return replace(self, step=12, is_rolling=False)
+    def by_year(self, first_month: int | None = None) -> "Calendar":
+        """The calendar of whole years on the same basis, such as the accident years behind accident quarters.
+
+        Years and fiscal quarters keep their own first month. Other periods make years from ``first_month``, each
+        named for its end.
+        """
+        if self.step == 12 or self.is_fiscal:
+            return replace(self, step=12, is_rolling=False)
+        named_by = NamedBy.END if first_month else NamedBy.START
+        return replace(
+            self, step=12, is_rolling=False, is_off_cycle=False, year_starts=first_month or 0, named_by=named_by
+        )
 
     def middle(self, period: int) -> float:
-        """The average accident date, in months. Policies run a year, which puts theirs six months later."""
-        return self.start(period) + self.length / 2 + (6 if self.basis == "policy" else 0)
+        """The average accident date, in months. That of a policy period is half a policy's term after its middle."""
+        half_a_term = self.policy_months / 2 if self.basis == "policy" else 0
+        return self.start(period) + self.length / 2 + half_a_term
 
     def midpoint(self, period: int) -> date:
-        """The average accident date. The middle of a month is its 15th."""
-        middle = self.middle(period)
-        year, month = divmod(int(middle), 12)
-        return date(year, month + 1, 1 if middle.is_integer() else 15)
+        """The average accident date."""
+        return day_at(self.middle(period))
 
     def years_to(self, period: int, day: date) -> float:
-        """Whole months from the period's midpoint to the day, over 12."""
-        start = self.midpoint(period)
-        months = (day.year - start.year) * 12 + day.month - start.month
-        return (months - 1 if day.day < start.day else months) / 12
+        """From the period's midpoint to the day."""
+        return (months_at(day) - self.middle(period)) / 12
+
+
+def months_at(day: date) -> float:
+    """A day as months from the start of year 0, to the nearest half month.
+
+    The 1st to the 8th are a month's start, the 9th to the 23rd its middle, and the rest the next month's start.
+    """
+    half_months = round((day.day - 1) / 15)
+    return day.year * 12 + day.month - 1 + half_months / 2
+
+
+def day_at(months: float) -> date:
+    """The inverse of `months_at`. The middle of a month is its 15th."""
+    year, month = divmod(int(months), 12)
+    return date(year, month + 1, 1 if months == int(months) else 15)
 
 
 def months_after(day: date, months: float) -> date:
-    """The day so many whole or half months later. Half a month takes the 1st to the 15th, and that to the next 1st."""
-    whole, number = int(months), day.day
-    if months != whole:
-        whole, number = (whole + 1, number - 14) if number > 14 else (whole, number + 14)
-    year, month = divmod(day.year * 12 + day.month - 1 + whole, 12)
-    return date(year, month + 1, min(number, monthrange(year, month + 1)[1]))
+    """The day so many whole or half months later. Whole months keep the day of the month."""
+    if months != int(months):
+        return day_at(months_at(day) + months)
+    year, month = divmod(day.year * 12 + day.month - 1 + int(months), 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def long_date(day: date) -> str:

@@ -79,7 +79,7 @@ class Settings:
     year_starts: int | None = _setting(
         None,
         "Year starts",
-        "The first month of a fiscal year, such as July. Blank goes by the heading.",
+        "The first month of a fiscal year, or of the experience years, such as July. Blank goes by the heading.",
         values.month,
         as_text=values.month_text,
     )

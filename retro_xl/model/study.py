@@ -62,7 +62,7 @@ class Study:
     illustrated_window: tuple[int, int] | None = None
     selections: tuple[Selection, ...] = ()
     experience: tuple[int, ...] = ()
-    """The years that factors are wanted for, as periods of the calendar by year."""
+    """The years that factors are wanted for, as periods of `experience_calendar`."""
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     place_of: Callable[[str, str, int], Place | None] = lambda component, series, period: None
@@ -147,6 +147,11 @@ class Study:
     def latest(self) -> int:
         """The period that the trend period runs from. Excluding it does not move the future date."""
         return max(each.periods[-1] for each in self.shown)
+
+    @property
+    def experience_calendar(self) -> Calendar:
+        """That of the years that get factors. With quarters or months, the setting Year starts chooses them."""
+        return self.calendar.by_year(self.settings.year_starts)
 
     @property
     def trend_period(self) -> float | None:

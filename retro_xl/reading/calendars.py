@@ -35,7 +35,7 @@ def shared_calendar(
         if other_basis != basis and may_be_a_slip:
             text = f"The heading of {name} suggests {other_basis} periods, but they are taken as {basis} periods."
             log.warn(f"{text} That fixes their midpoints; Year basis changes it.", data.place(name))
-    return replace(calendar, basis=basis)
+    return replace(calendar, basis=basis, policy_months=settings.terms[0])
 
 
 def check_calendar(study: Study, places: Places, log: Log) -> None:

@@ -68,14 +68,14 @@ class Chooser:
                 self.problem("trend_to", f"must come after {midpoint}.")
             else:
                 self.problem("effective_date", f"must put the average accident date after {midpoint}.")
-        for key in ("policy_months", "rates_months"):
+        for key in ("rates_months",) if calendar.basis == "policy" else ("policy_months", "rates_months"):
             if getattr(settings, key) and not settings.effective_date:
                 self.log.warn(f"{SETTINGS[key].label} is not used, since Effective date is blank.", self.places[key])
         series = [name for view in study.by_measure for each in view.actuals for name in each.series]
         return replace(
             study,
             excluded=self.excluded(periods, calendar),
-            experience=self.experience([period for period in periods if period <= study.latest], calendar),
+            experience=self.experience([period for period in periods if period <= study.latest], study),
             first_comparable=first_comparable,
             illustrated_window=window,
             charted_series=self.charted(series),
@@ -120,15 +120,15 @@ class Chooser:
             found.update(named)
         return frozenset(found)
 
-    def experience(self, periods: Sequence[int], calendar: Calendar) -> tuple[int, ...]:
+    def experience(self, periods: Sequence[int], study: Study) -> tuple[int, ...]:
         """The years named, or else the latest five that end by the latest period and start within the data."""
-        by_year, end = calendar.by_year, calendar.start(periods[-1]) + calendar.length
+        calendar, by_year = study.calendar, study.experience_calendar
+        start, end = calendar.start(periods[0]), calendar.start(periods[-1]) + calendar.length
         near = range(periods[-1] // 12 * 12 - 12 * _YEARS_BACK, periods[-1] + 13, 12)
         if not self.settings.experience:
-            whole = [year for year in near if by_year.start(year) + 12 <= end]
-            return tuple([year for year in whole if by_year.start(year) >= calendar.start(periods[0])] or whole[-1:])[
-                -5:
-            ]
+            ended = [year for year in near if by_year.start(year) + 12 <= end]
+            covered = [year for year in ended if by_year.start(year) >= start]
+            return tuple(covered[-5:] or ended[-1:])
         found = set()
         for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.experience))):
             if not (named := periods_named(text, near, by_year)):

@@ -136,7 +136,7 @@ class _Reader:
         return [month - month % step for month in months], calendar
 
     def _of_fiscal_parts(self, calendar: Calendar, stamps: Sequence[Stamp]) -> Calendar:
-        """The first quarter of a year that starts in July is July to September."""
+        """The first quarter of a fiscal year that starts in July is July to September. Other quarters never move."""
         starts = self.told.year_starts
         if calendar.step == 1:
             return calendar
@@ -144,7 +144,7 @@ class _Reader:
             return replace(calendar, year_starts=starts, named_by=NamedBy.BOTH)
         if self.words in vocabulary.FISCAL and starts != 0:
             return replace(calendar, year_starts=starts, named_by=NamedBy.END)
-        return replace(calendar, year_starts=starts or 0)
+        return calendar
 
     def _of_annual_dates(self, months: list[int], days: list[int]) -> tuple[list[int], Calendar]:
         months = self._as_last_months(months, days)
