@@ -27,7 +27,7 @@ from retro_xl.model.study import Study
 from retro_xl.reading.frames import frame_book
 from retro_xl.reading.hints import HINT_NAMES, Hints
 from retro_xl.reading.load import load_study
-from retro_xl.reading.sources import Source, with_link
+from retro_xl.reading.sources import Source
 
 FilePath = str | PathLike[str]
 Data = pd.DataFrame | FilePath
@@ -149,7 +149,7 @@ def new(output: FilePath, data: Data | None = None, *, force: bool = False, link
         link: Have the study read from the file of data at each build, in place of holding a copy.
         **options: As for `table`.
     """
-    study = None if data is None else _load(data, options, link, keeps_all=True)
+    study = None if data is None else _load(data, options, link, starts_a_study=True)
     _warn(study.warnings if study else ())
     workbooks.write_study(study or settings_from(_given(options)), workbooks.Output(Path(output), force))
     return Path(output)
@@ -175,7 +175,11 @@ def handover(workbook: FilePath, output: FilePath | None = None, *, values: bool
 
 
 def _load(
-    data: Data, options: dict[str, Any], link: bool = False, keeps_all: bool = False, must_be_long_enough: bool = True
+    data: Data,
+    options: dict[str, Any],
+    link: bool = False,
+    starts_a_study: bool = False,
+    must_be_long_enough: bool = True,
 ) -> Study:
     hints, source = Hints.of(options), _source(data, "the DataFrame")
     options = {name: value for name, value in options.items() if value is not None and name not in HINT_NAMES}
@@ -187,18 +191,17 @@ def _load(
     history = [
         _source(each, "the history DataFrame") for each in (files if isinstance(files, list | tuple) else [files])
     ]
-    keeps_all = keeps_all and not link
-    study = load_study(
+    return load_study(
         source,
         _given(options),
         hints,
         frequency,
         selections,
         history,
-        keeps_all=keeps_all,
+        starts_a_study=starts_a_study,
+        links=link,
         must_be_long_enough=must_be_long_enough,
     )
-    return with_link(study, source, hints) if link else study
 
 
 def _source(data: object, name: str) -> Source:

@@ -121,7 +121,7 @@ def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[
 
 
 def _study_from_filing(book: xlwings.Book) -> Reply:
-    return _open_study(book, load_study(live.live_source(book), keeps_all=True), _study_name(book))
+    return _open_study(book, load_study(live.live_source(book), starts_a_study=True), _study_name(book))
 
 
 def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:

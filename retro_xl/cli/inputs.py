@@ -8,7 +8,7 @@ from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading.hints import Hints
 from retro_xl.reading.load import load_study
-from retro_xl.reading.sources import Source, with_link
+from retro_xl.reading.sources import Source
 
 
 def given_settings(arguments: Namespace) -> list[Given]:
@@ -19,22 +19,21 @@ def given_settings(arguments: Namespace) -> list[Given]:
     ]
 
 
-def load(arguments: Namespace, keeps_all: bool = False, must_be_long_enough: bool = True) -> Study:
+def load(arguments: Namespace, starts_a_study: bool = False, must_be_long_enough: bool = True) -> Study:
     if not arguments.input and not arguments.example:
         raise RetroError("Name an input file, or try a bundled one with --example pcrb-2005.")
     source = Source.file(arguments.input) if arguments.input else Source.example(arguments.example)
     frequency, selections = (
         Source.file(path) if path else None for path in (arguments.frequency, arguments.selections)
     )
-    given, hints, is_linked = given_settings(arguments), Hints.of(vars(arguments)), getattr(arguments, "link", False)
-    study = load_study(
+    return load_study(
         source,
-        given,
-        hints,
+        given_settings(arguments),
+        Hints.of(vars(arguments)),
         frequency,
         selections,
         [Source.file_or_example(path) for path in arguments.history],
-        keeps_all=keeps_all and not is_linked,
+        starts_a_study=starts_a_study,
+        links=getattr(arguments, "link", False),
         must_be_long_enough=must_be_long_enough,
     )
-    return with_link(study, source, hints) if is_linked else study

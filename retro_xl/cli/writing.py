@@ -34,7 +34,7 @@ def build(arguments: Namespace) -> None:
 def new(arguments: Namespace) -> None:
     output = workbooks.Output(arguments.output, arguments.force)
     if arguments.input or arguments.example:
-        study = load(arguments, keeps_all=True)
+        study = load(arguments, starts_a_study=True)
         warn(study.warnings)
         workbooks.write_study(study, output)
     elif arguments.link:

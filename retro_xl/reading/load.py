@@ -28,7 +28,7 @@ from retro_xl.reading.rolling_forward import record_of, warn_of_what_is_stale
 from retro_xl.reading.selecting import checked_selections
 from retro_xl.reading.selection_tables import selections_in_file
 from retro_xl.reading.sheets import extract, read_data
-from retro_xl.reading.sources import Source, follow_link
+from retro_xl.reading.sources import Source, follow_link, with_link
 from retro_xl.reading.working_out import suggest_measures, with_measures
 
 
@@ -40,12 +40,14 @@ def load_study(
     selections: Source | None = None,
     history: Sequence[Source] = (),
     *,
-    keeps_all: bool = False,
+    starts_a_study: bool = False,
+    links: bool = False,
     must_be_long_enough: bool = True,
 ) -> Study:
     """Settings in ``given`` override the study's own, which override what the headings say.
 
-    Only the data that are shown need be sound, unless the caller ``keeps_all`` of them, as a new study does.
+    Only the data that are shown need be sound. But one who ``starts_a_study`` gets them all, unless that study
+    ``links`` to the source in place of holding a copy.
     """
     log = Log()
     own = own_books.recognise(source.book, log, look_everywhere=not hints.sheet and "!" not in hints.range)
@@ -64,7 +66,7 @@ def load_study(
     components = [without_empty_periods(data, name) for name in data.figures]
     chooser = Chooser(settings, places, source.book.file, log)
     shown = chooser.shown(components)
-    kept = components if keeps_all and not linked else shown
+    kept = components if starts_a_study and not links and not linked else shown
     reading = report_on_shown(data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log)
     log.raise_problems()
 
@@ -92,20 +94,21 @@ def load_study(
     typed = selections_in_file(table, log) if table else filed
     setting_place = places.get("selected") or Place(study.source)
     study = replace(study, selections=checked_selections(study, typed, list(data.figures), setting_place, log))
-    if keeps_all and own and own.kind == headings.EXHIBITS:
-        record = record_of(study, _settings([own.settings], log)[0], (each.texts["reason"] for each in filed))
+    if starts_a_study and own and own.kind == headings.EXHIBITS:
+        # The record is of the filing as it stands, whatever data and settings the new study is given.
+        record = record_of(load_study(source, must_be_long_enough=False))
         study = replace(study, settings=replace(study.settings, rolled_from=record))
     warn_of_what_is_stale(study, places.get("rolled_from"), log)
     log.raise_problems()
 
     kept_history = own_books.own_history(source.book, own, study, list(data.figures), log) if own else []
     study = replace(study, history=(*kept_history, *_read_history(history, study, log)))
-    if history and not settings.as_known and not keeps_all:
+    if history and not settings.as_known and not starts_a_study:
         log.warn("The history is not used, since As known is off. Give --as-known too.", Place(study.source))
     log.raise_problems()
 
     if must_be_long_enough:
-        if settings.as_known and not keeps_all:
+        if settings.as_known and not starts_a_study:
             report_valuations(study, log)
         for view in study.by_measure:
             check_length(view, data, log)
@@ -113,13 +116,14 @@ def load_study(
     for view in study.by_measure:
         report_flaws(view, data, log)
     names_template = any(key_of(each.name) == "template" for each in given)
-    return replace(
+    study = replace(
         study,
         warnings=(*log.warnings(), *reading.other_sheets),
         files=tuple(each.path for each in (source, frequency, selections, linked, *history) if each and each.path),
         template_folder=source.path.parent if source.path and not names_template else None,
         linked_file=linked.path if linked else None,
     )
+    return with_link(study, source, hints) if links else study
 
 
 def _settings(layers: Sequence[Sequence[Given]], log: Log) -> tuple[Settings, Places]:

@@ -5,19 +5,20 @@ short digest of each reason, in the setting Rolled forward from.
 """
 
 import hashlib
-from collections.abc import Iterable
 
 from retro_xl.errors import Log, Place
-from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.words import listed
 
 _BETWEEN = " | "
 
 
-def record_of(study: Study, filed: Settings, reasons: Iterable[str]) -> str:
-    digests = " ".join(sorted({_digest(reason) for reason in (filed.reason, *reasons) if reason}))
-    parts = study.calendar.label(study.latest), str(filed.future_date or "-"), filed.experience or "-", digests or "-"
+def record_of(filing: Study) -> str:
+    settings = filing.settings
+    reasons = settings.reason, *(selection.reason for selection in filing.selections)
+    digests = " ".join(sorted({_digest(reason) for reason in reasons if reason}))
+    latest = filing.calendar.label(filing.latest)
+    parts = latest, str(settings.future_date or "-"), settings.experience or "-", digests or "-"
     return _BETWEEN.join(parts)
 
 
