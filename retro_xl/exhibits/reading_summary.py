@@ -53,7 +53,7 @@ def _periods(study: Study) -> Lines:
         midpoint = f"{long_date(calendar.midpoint(study.latest))}, for {label} ({' to '.join(months)})"
     return [
         ("Periods", f"{calendar.span(periods)}: {len(periods):,} {calendar.description}"),
-        ("Basis", calendar.basis),
+        ("Basis", f"{calendar.basis} (assumed)" if calendar.is_basis_assumed else calendar.basis),
         ("Latest midpoint", midpoint),
     ]
 

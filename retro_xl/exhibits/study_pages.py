@@ -24,18 +24,21 @@ def study_pages(settings: Settings, study: Study | None) -> list[Page]:
     """With no study, the data sheet is left to be filled in. A study that links to its data has none."""
     calendar = study.calendar if study else Calendar(basis=settings.basis)
     names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY])
-    # With no data yet, the basis is left for their heading to say.
-    pages = [_settings_page(settings, blank=[] if study or settings.basis != Settings.basis else ["basis"])]
+    # A basis that nobody has named stays unnamed, so that a build still warns of it or takes it from a heading.
+    is_basis_open = calendar.is_basis_assumed if study else settings.basis == Settings.basis
+    pages = [_settings_page(settings, blank=["basis"] if is_basis_open else [])]
     if study and not settings.data_workbook:
         for component in study.data:
             valuations = study.valuations.get(component.name, ())
             pages.append(_data_page(names.take(component.name), calendar, component, valuations))
     elif not settings.data_workbook:
-        pages.append(Page("Component 1", [], [heading_row([calendar.heading], _BLANK_SERIES)], labels=1))
+        pages.append(Page("Component 1", [], [heading_row([calendar.heading_as_given], _BLANK_SERIES)], labels=1))
     if study and study.frequency:
         pages.append(_data_page(headings.FREQUENCY, calendar, study.frequency))
     else:
-        pages.append(Page(headings.FREQUENCY, [], [heading_row([calendar.heading], [headings.FREQUENCY])], labels=1))
+        pages.append(
+            Page(headings.FREQUENCY, [], [heading_row([calendar.heading_as_given], [headings.FREQUENCY])], labels=1)
+        )
     if study and study.history:
         pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
     return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
@@ -78,7 +81,7 @@ def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
 
 def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates]) -> Page:
     series = list(dict.fromkeys(name for each in history for name in each.figures.series))
-    labels = [*headings.VALUATION_COLUMNS, calendar.heading]
+    labels = [*headings.VALUATION_COLUMNS, calendar.heading_as_given]
     page, seen = Page(sheet, [], [heading_row(labels, series)], labels=len(labels)), Counter[tuple[str, ...]]()
     for measure, label, figures in history:
         # Its label is all that tells one valuation from the next.
@@ -94,7 +97,7 @@ def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates
 
 def _data_page(sheet: str, calendar: Calendar, component: Component, valuations: Sequence[Valuation] = ()) -> Page:
     """A component with several valuations has a row for each period in each of them."""
-    labels = [calendar.heading, headings.VALUATION] if valuations else [calendar.heading]
+    labels = [calendar.heading_as_given, headings.VALUATION] if valuations else [calendar.heading_as_given]
     rows = [heading_row(labels, component.series)]
     is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= 1_000
     formats = input_formats(component) if is_of_amounts else [FIGURE] * len(component.series)

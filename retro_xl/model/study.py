@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.errors import Place
+from retro_xl.errors import Log, Place
 from retro_xl.model.component import (
     Component,
     Estimates,
@@ -21,10 +21,11 @@ from retro_xl.model.component import (
 )
 from retro_xl.model.headings import UNNAMED
 from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
-from retro_xl.model.periods import Calendar
+from retro_xl.model.periods import Calendar, long_date
 from retro_xl.model.reading_report import ReadingReport
 from retro_xl.model.selections import Selection, selection_for
 from retro_xl.model.settings import Settings
+from retro_xl.words import plural
 
 
 class Measured(NamedTuple):
@@ -159,6 +160,15 @@ class Study:
         if day := self.settings.future_date:
             return self.calendar.years_to(self.latest, day)
         return self.settings.trend_years
+
+    def warn_of_assumed_basis(self, log: Log) -> None:
+        """Call this wherever a date is worked out from a period."""
+        calendar = self.calendar
+        if calendar.is_basis_assumed:
+            midpoint = f"the midpoint of {calendar.label(self.latest)} at {long_date(calendar.midpoint(self.latest))}"
+            text = f"The data name no basis, so {plural(calendar.noun)} are assumed, which puts {midpoint}."
+            remedy = "Say which they are in the setting Year basis, as with --set basis=accident, calendar or policy."
+            log.warn(f"{text} {remedy}", Place(self.source))
 
     def not_comparable(self, component: Component) -> frozenset[int]:
         """The periods that a severity exhibit of the same study lacks. Figures that need one are boxed."""

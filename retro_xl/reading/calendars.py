@@ -35,18 +35,19 @@ def shared_calendar(
         if other_basis != basis and may_be_a_slip:
             text = f"The heading of {name} suggests {other_basis} periods, but they are taken as {basis} periods."
             log.warn(f"{text} That fixes their midpoints; Year basis changes it.", data.place(name))
-    return replace(calendar, basis=basis, policy_months=settings.terms[0])
+    is_assumed = "basis" not in places and not said
+    return replace(calendar, basis=basis, policy_months=settings.terms[0], is_basis_assumed=is_assumed)
 
 
 def check_calendar(study: Study, places: Places, log: Log) -> None:
-    """A fiscal year has no midpoint until its first month is known."""
-    calendar = study.calendar
-    if calendar.year_starts is not None or study.settings.future_date is None:
+    """To be trended to a date, a period needs a midpoint. So its basis must be known, and a fiscal year's start."""
+    calendar, label = study.calendar, study.calendar.label(study.latest)
+    if study.settings.future_date is None:
         return
-    label, place = (
-        calendar.label(study.latest),
-        places.get("trend_to") or places.get("effective_date") or Place(study.source),
-    )
+    place = places.get("trend_to") or places.get("effective_date") or Place(study.source)
+    if calendar.year_starts is not None:
+        study.warn_of_assumed_basis(log)
+        return
     remedy = "Give its first month in the setting Year starts, as with --set year_starts=July."
     if calendar.named_by is NamedBy.BOTH:
         log.problem(f"{label} cannot be trended to a date until it is known when the year starts. {remedy}", place)

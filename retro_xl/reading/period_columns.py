@@ -57,6 +57,9 @@ NOTHING_TOLD = Told()
 
 def read_periods(stamps: Sequence[Stamp], heading: str = "", told: Told = NOTHING_TOLD) -> PeriodColumn:
     reader = _Reader(f"{heading} {stamps[0].prefix}".strip(), told)
+    if are_short_numbers(stamps) and (unit := vocabulary.unit_counted_by(heading)):
+        remedy = f"Write each with its year, like {'2019Q3' if unit == 'quarter' else '2019-07'}, or add a Year column"
+        raise Unreadable(0, f"is a number under '{heading}', and says nothing of its year. {remedy}")
     stamps = reader.with_numbers_settled(stamps)
     years = _full_years([each.year for each in stamps])
     if all(each.step == 12 or (each.may_be_split and each.step == DATE) for each in stamps):
@@ -65,6 +68,11 @@ def read_periods(stamps: Sequence[Stamp], heading: str = "", told: Told = NOTHIN
         periods, calendar = reader.of_months(stamps, years)
     basis = reader.basis(calendar)
     return PeriodColumn(periods, replace(calendar, basis=basis or calendar.basis), bool(basis), reader.doubts)
+
+
+def are_short_numbers(stamps: Sequence[Stamp]) -> bool:
+    """True for labels such as 1, 2, 3 or 98, 99, 00, which are years only if they count nothing else."""
+    return all(each.year < 100 and each.step == 12 and not each.may_be_split and not each.prefix for each in stamps)
 
 
 @dataclass
@@ -76,7 +84,7 @@ class _Reader:
 
     def basis(self, calendar: Calendar) -> str:
         """Periods that are known by when they end are no policy periods, unless the words say so."""
-        named = next((basis for basis, words in vocabulary.BASES.items() if self.words in words), "")
+        named = vocabulary.basis_in_heading(self.words)
         is_by_its_end = calendar.is_rolling or calendar.named_by is NamedBy.END or self.words in vocabulary.ENDING
         return named or ("calendar" if is_by_its_end or self.words in vocabulary.FISCAL else "")
 

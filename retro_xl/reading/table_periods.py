@@ -1,13 +1,16 @@
 """Reads the periods of one table, and says where their reading is in doubt."""
 
+import re
+from dataclasses import replace
+
 from retro_xl import limits
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, Value, text_of
 from retro_xl.model.periods import MONTHS
 from retro_xl.reading import vocabulary
 from retro_xl.reading.layout import PeriodCell, Role, TableLayout
-from retro_xl.reading.period_columns import PeriodColumn, Told, Unreadable, read_periods
-from retro_xl.reading.period_labels import DAY_NUMBERS, any_stamp
+from retro_xl.reading.period_columns import Doubt, PeriodColumn, Told, Unreadable, are_short_numbers, read_periods
+from retro_xl.reading.period_labels import DAY_NUMBERS, Stamp, any_stamp
 
 _DAYS_FROM_1900_TO_1904 = 1_462
 
@@ -31,6 +34,7 @@ def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | No
     labels = list(stamps)
     try:
         column = read_periods(list(stamps.values()), table.period_heading, told)
+        column.doubts.extend(_doubts_of_a_counter(labels, list(stamps.values()), table.period_heading, told))
     except Unreadable as error:
         log.problem(f"'{text_of(labels[error.index])}' {error}.", place(labels[error.index]))
         return None
@@ -47,8 +51,37 @@ def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | No
         log.warn(f"{text} If that is not so, format the periods as dates.", place(labels[0]), "periods in doubt")
     if column.calendar.step < 12 and not column.calendar.is_rolling and told.is_rolling is None:
         _warn_if_said_to_roll(table, column, log)
+    column = _with_basis_of_titles(column, table)
     period_of = dict(zip(labels, column.periods, strict=True))
     return column._replace(periods=[period_of[entry.period.value] for entry in table.entries])
+
+
+def _doubts_of_a_counter(labels: list[Value], stamps: list[Stamp], heading: str, told: Told) -> list[Doubt]:
+    """Numbers that start at 0 or 1 may count periods of any length. Years written 00 or 01 keep their zero."""
+    first = min(range(len(stamps)), key=lambda index: stamps[index].year)
+    is_a_counter = text_of(labels[first]) in ("0", "1") and 99 not in {each.year for each in stamps}
+    if not is_a_counter or not are_short_numbers(stamps):
+        return []
+    if told.step != 12 and not re.search(r"(?i)year|yr|\b[pacf]y\b", heading):
+        under = f" under '{heading}'" if heading else ""
+        remedy = "Write each with its year, like 2019Q3; or, if they are years from 2000 on, give --periods years"
+        raise Unreadable(first, f"starts a count of periods{under}, which could be of any length. {remedy}")
+    text = f"is read as the year {2000 + stamps[first].year}."
+    return [Doubt(first, text, "If it only counts the years, type the years themselves before trending to a date.")]
+
+
+def _with_basis_of_titles(column: PeriodColumn, table: TableLayout) -> PeriodColumn:
+    """Where the periods' heading names no basis, a title may. Accident and calendar periods have the same midpoints."""
+    if vocabulary.basis_in_heading(table.period_heading):
+        return column
+    named = {basis for title in table.titles for basis in vocabulary.bases_spoken_of(title)}
+    if (
+        not named
+        or ("policy" in named and len(named) > 1)
+        or (column.says_basis and column.calendar.basis != "calendar")
+    ):
+        return column
+    return column._replace(calendar=replace(column.calendar, basis=min(named)), says_basis=True)
 
 
 def in_1900_system(value: Value, grid: Grid) -> Value:

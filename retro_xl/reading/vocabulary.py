@@ -23,7 +23,7 @@ _spaced = lru_cache(maxsize=2**16)(spaced)
 
 
 # Periods.
-_UNITS = r"years?|yr|periods?|quarters?|qtr|months?|dates?|half|[pacf]y|[pac]q|f?ye|origin"
+_UNITS = r"years?|yr|periods?|quarters?|qtr|months?|mth|dates?|half|[pacf]y|[pac]q|f?ye|origin"
 PERIOD = Words(rf"(?:policy|accident|calendar)?(?:{_UNITS})")
 _KINDS = (
     r"policy|accident|calendar|fiscal|report|underwriting|experience|end(?:ing|ed)?|beginning|start(?:ing)?|rolling"
@@ -35,6 +35,20 @@ BASES = {
     "policy": Words("policy(?:year)?|py|pq"),
     "accident": Words("accident(?:year)?|ay|aq"),
     "calendar": Words("calendar(?:year)?|cy|cq"),
+}
+"""The words that name a basis wherever they stand in a short heading."""
+_BASIS_WORDS = {
+    "policy": "policy|pol|underwriting|u/?w|inception",
+    "accident": "accident|acc|incurred|incurral|occurrence|injury|loss|service",
+    "calendar": "calendar|cal|paid|payment|report",
+}
+_TIME = r"(?:half[ -]?)?(?:year|yr|quarter|qtr|month|mth|mo|period|date|basis)s?"
+_BASIS_PHRASES = {
+    basis: re.compile(
+        rf"(?<![a-z])(?:(?:{words})[ -]?(?:fiscal |effective )?{_TIME}|{_TIME} of (?:{words})|^{_TIME} (?:{words})$)"
+        r"(?![a-z])"
+    )
+    for basis, words in _BASIS_WORDS.items()
 }
 FISCAL = Words("fiscal|financial|s?fye?")
 ENDING = Words("end(?:ing|ed|s)?|f?ye|ltm|ttm|(?:year|months) (?:to|through)")
@@ -86,6 +100,26 @@ LIKELY_COMPONENT = Words("coverage|line|lob|benefits?|segment|type|state|class|c
 SERIES = Words("series|approach|method|basis|development")
 MEASURE_WORDS = "ratio|severity|frequency|cost|premium|rate"
 MEASURE = Words(rf"(?:{MEASURE_WORDS})$")
+
+
+def bases_spoken_of(text: str) -> list[str]:
+    """Those of 'calendar years', 'Incurred Month' or 'date of loss', in a text of any length."""
+    return [basis for basis, phrase in _BASIS_PHRASES.items() if phrase.search(spaced(text))]
+
+
+def basis_in_heading(heading: str) -> str:
+    """The basis that a heading of periods names, if any. 'Cost per policy, by year' names none."""
+    is_short = len(heading.split()) <= 5 and not re.search(r"(?i)\b(?:per|by)\b", heading)
+    named = [basis for basis, words in BASES.items() if is_short and heading in words]
+    return next(iter(named or bases_spoken_of(heading)), "")
+
+
+def unit_counted_by(heading: str) -> str:
+    """The month, quarter, half or week that a heading of plain numbers says they count, if it names one."""
+    unit = re.search(
+        r"(?<![a-z])(?<!12 )(?<!12-)(?<!twelve )(month|mth|mo|quarter|qtr|half|week)s?(?![a-z])", spaced(heading)
+    )
+    return {"mth": "month", "mo": "month", "qtr": "quarter"}.get(unit[1], unit[1]) if unit else ""
 
 
 def step_named_in(heading: str) -> int | None:
