@@ -15,6 +15,7 @@ class CellStyle(NamedTuple):
     is_unseen: bool = False
     """True if its letters have the colour of its background, or are too small to read."""
     size: float = 10.0
+    indent: int = 0
 
 
 @dataclass

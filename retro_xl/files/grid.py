@@ -22,6 +22,18 @@ class Uncalculated(Enum):
     FORMULA = "a formula with no stored value"
 
 
+class Indented(str):
+    """A text that stands in from the edge of its cell, as a part does under its whole."""
+
+    indent: int
+
+    @classmethod
+    def by(cls, indent: int, text: str) -> "Indented":
+        indented = cls(text)
+        indented.indent = indent
+        return indented
+
+
 Value = float | str | bool | date | Uncalculated
 """What a cell holds. An error is its text, such as '#N/A', and a blank cell is absent."""
 Cells = dict[int, Value]
@@ -53,12 +65,21 @@ class Grid:
     """The formulas and the appearance are read only when they are asked for."""
     counts_days_from_1904: bool | None = None
     """Which of Excel's two date systems its workbook has, if that is known."""
+    has_doubtful_blanks: bool = False
+    """True for an .xlsb, whose error cells and merged cells cannot be told from blanks."""
 
     def place(self, row: int = 0, column: int = 0) -> Place:
         return Place(self.file, self.sheet, row, column)
 
     def get(self, row: int, column: int) -> Value | None:
         return self.rows.get(row, {}).get(column)
+
+    def shown_in(self, row: int, column: int) -> Value | None:
+        """What a reader sees there: a merged cell shows in each of its rows and columns."""
+        for top, left, bottom, right in self.merges:
+            if top <= row <= bottom and left <= column <= right:
+                return self.get(top, left)
+        return self.get(row, column)
 
     def columns(self) -> dict[int, Cells]:
         """Each column that holds something, in order, with its cells by row."""
@@ -113,7 +134,9 @@ def grid_of(file: str, sheet: str, rows: Iterable[Iterable[object]], top: int = 
 def as_value(raw: object) -> Value | None:
     """Whatever a library hands over for a cell, as a `Value`."""
     if isinstance(raw, str):
-        return unicodedata.normalize("NFC", _INVISIBLE.sub("", raw)).strip() or None
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", raw)).rstrip()
+        words = text.lstrip()
+        return Indented.by(len(text) - len(words), words) if words != text else words or None
     if isinstance(raw, float):
         return None if math.isnan(raw) else float(raw)
     if raw is None or isinstance(raw, bool | date | Uncalculated):

@@ -19,7 +19,7 @@ from xml.etree.ElementTree import Element
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.appearance import Appearance, Area, CellStyle
-from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, Value, as_value, parse_area
+from retro_xl.files.grid import Book, Cells, Grid, Indented, Uncalculated, Value, as_value, parse_area
 from retro_xl.files.references import Reference, references_in, shifted
 from retro_xl.files.xlsx_styles import Styles
 from retro_xl.words import column_number
@@ -125,7 +125,7 @@ class XlsxFile:
             if stored and attribute("t", "n") == "n" and not style.is_date and stored[-1].isdigit():
                 cells[column] = float(stored)
             elif (value := self._value(cell, space, style.is_date, formula is not None)) is not None:
-                cells[column] = value
+                cells[column] = Indented.by(style.indent, value) if style.indent and isinstance(value, str) else value
             if shared is not None and formula is not None:
                 formulas[column] = _formula(formula, (number, column), shared)
         if cells:

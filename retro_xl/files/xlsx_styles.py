@@ -33,7 +33,8 @@ class Styles:
             size = float(next((found.get("val", 10) for found in font.iterfind("{*}sz")), 10))
             code = codes.get(int(each.get("numFmtId", 0)), "General")
             is_unseen = size < _SMALLEST_TYPE or self._lacks_contrast(font, fill, "fgColor")
-            return CellStyle(code, *_date_and_decimals(code), is_unseen, size)
+            indent = int(_nth(each.findall("{*}alignment")).get("indent", 0))
+            return CellStyle(code, *_date_and_decimals(code), is_unseen, size, indent)
 
         self.of_cells = {str(index): style(each) for index, each in enumerate(styles.iterfind("{*}cellXfs/*"))}
         self.may_hide = {
