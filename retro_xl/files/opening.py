@@ -6,6 +6,7 @@ from pathlib import Path
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.calamine_gaps import complete_ods, complete_xls
 from retro_xl.files.grid import Book, Grid, grid_of
 from retro_xl.files.text_file import read_text
 from retro_xl.files.xlsx_file import DAMAGED, XlsxFile, damage_reported, open_zip
@@ -68,7 +69,7 @@ def refuse_encrypted(data: bytes, file: str) -> None:
 
 
 def _calamine_book(data: bytes, file: str) -> Book:
-    """.xls, .xlsb and .ods. Their error cells arrive as blanks, which the same warning covers."""
+    """.xls, .xlsb and .ods."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
     def refusal(error: BaseException) -> BaseException:
@@ -85,6 +86,7 @@ def _calamine_book(data: bytes, file: str) -> Book:
             top, left = sheet.start or (0, 0)
             grid = grid_of(file, name, sheet.to_python(), top + 1, left + 1)
             grid.merges = [(a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in sheet.merged_cell_ranges or []]
+            _complete(grid, data)
         except BaseException as error:
             raise refusal(error) from None
         return grid
@@ -96,3 +98,12 @@ def _calamine_book(data: bytes, file: str) -> Book:
     sheets = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
     hidden = {each.name for each in sheets if each.visible != SheetVisibleEnum.Visible}
     return Book(file, [each.name for each in sheets], cache(load), hidden)
+
+
+def _complete(grid: Grid, data: bytes) -> None:
+    if not data.startswith(_ZIP):
+        complete_xls(grid, data)
+    elif "content.xml" in (archive := open_zip(data, grid.file)).namelist():
+        complete_ods(grid, archive)
+    else:
+        grid.has_doubtful_blanks = True

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 
 from retro_xl.errors import Log, RetroError
-from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
+from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, text_of
 from retro_xl.model import headings
 from retro_xl.model.component import Estimates
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
+from retro_xl.reading.numbers import is_error
 from retro_xl.reading.period_labels import stamp
 from retro_xl.reading.selection_tables import TypedSelection, filed_selections, is_selections_sheet, typed_selections
 from retro_xl.reading.valuation_tables import filed_estimates, is_valuations_sheet, typed_estimates
@@ -74,6 +75,8 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
             section = name
         elif value is Uncalculated.FORMULA:
             log.problem(NO_STORED_VALUE, grid.place(row, 2))
+        elif kind == headings.STUDY and is_error(value):
+            log.problem(f"{name} shows the error {value}. Mend its formula, or type the setting.", grid.place(row, 2))
         elif section == headings.SETTINGS_SECTION and value is not None:
             own.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.DATA_SECTION:
@@ -107,7 +110,7 @@ def own_selections(book: Book, own: OwnBook, log: Log) -> list[TypedSelection]:
         sheets = [name for name in book.sheets if is_selections_sheet(book, name)]
         return [each for name in sheets for each in typed_selections(book.load(name), log)]
     sheets = [sheet for _, sheet, component, _ in own.data_sheets if component == headings.OF_SELECTIONS]
-    return [each for name in sheets for each in filed_selections(book.load(name), log)]
+    return [each for name in sheets for each in filed_selections(book.load(name))]
 
 
 def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayout]:
@@ -136,17 +139,22 @@ def _given_headings(grid: Grid, row: int) -> list[tuple[int, str]]:
     """The columns of figures as they were given. After them come the times, and on a summary page the measures."""
     texts = ((column, text_of(value)) for column, value in grid.rows[row].items() if column > 1)
     given = list(takewhile(lambda each: not each[1].startswith(headings.YEARS_SINCE), texts))
-    is_a_summary = any(cells.get(1) == headings.ANNUAL_TRENDS for cells in grid.rows.values())
+    is_a_summary = any(map(_heads_the_trends, grid.rows.values()))
     while is_a_summary and given and given[-1][1].partition(",")[0] == headings.FITTED:
         del given[-2:]
     return given
+
+
+def _heads_the_trends(cells: Cells) -> bool:
+    """On a page that prints in several parts, this line starts past the column of periods."""
+    return next(iter(cells.values())) == headings.ANNUAL_TRENDS
 
 
 def _data_table(grid: Grid, component: str, measure: str) -> TableLayout:
     top = heading_row(grid)
     series = {column: headings.series_name(measure, text) for column, text in _given_headings(grid, top)}
     table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, 1)), name=component)
-    for row, cells in takewhile(lambda row: row[1].get(1) != headings.ANNUAL_TRENDS, grid.rows.items()):
+    for row, cells in takewhile(lambda row: not _heads_the_trends(row[1]), grid.rows.items()):
         has_figures = any(isinstance(cells.get(column), float) for column in series)
         if row > top and (has_figures or stamp(cells.get(1), known=True)):
             period = PeriodCell(cells.get(1, ""), row, 1)

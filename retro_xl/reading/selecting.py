@@ -48,6 +48,8 @@ def _from_setting(study: Study, known: dict[str, str], place: Place, log: Log) -
             log.problem(f"Selected trend is {trend}, but Points does not include {trend.points}. Add it.", place)
         elif not name or name.casefold() in known:
             component = known.get(name.casefold(), "")
+            if component in found:
+                log.warn(f"Selected trend gives {component or 'all components'} two trends. The last is used.", place)
             found[component] = Selection(component, "", trend, place=place, is_a_setting=True)
         else:
             log.warn(f"Selected trend names '{name}', which is not a component here.", place)

@@ -1,7 +1,6 @@
 """Reads selections: from a study's Selections sheet, from a file like it, or back from a filing's page."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from retro_xl.errors import Log, Place, RetroError
@@ -11,6 +10,7 @@ from retro_xl.model.fits import parse_fit
 from retro_xl.model.procedures import BASELINE, Procedure, Trend
 from retro_xl.model.settings import LONGEST_TEXT
 from retro_xl.reading.layout import NO_STORED_VALUE
+from retro_xl.reading.numbers import is_error
 from retro_xl.words import listed
 
 HOW_TO_WRITE_A_TREND = "Write 7 exponential, 5 linear, none, or -2.5%."
@@ -18,6 +18,10 @@ _FIELDS = {
     **{"component": "component", "coverage": "component", "measure": "measure", "series": "series"},
     **{"pasttrend": "past", "past": "past", "futuretrend": "future", "future": "future", "reason": "reason"},
 }
+_POINTS, _FIT = r"(?P<points>\d{1,4})(?:[ -]?(?:points?|pts?)\.?)?", r"(?P<fit>[a-z']+)\.?"
+_POINTS_FIRST = re.compile(rf"{_POINTS}[ ,-]*{_FIT}")
+_FIT_FIRST = re.compile(rf"{_FIT}(?:[,:]? ?|-| - )\(?{_POINTS}\)?")
+"""Such as '7-point exponential' and 'exp (7)'. A sign, a % or a fraction makes the number no count of points."""
 _FILED_FIELDS = _FIELDS | {"pastbasis": "past_basis", "futurebasis": "future_basis"}
 
 
@@ -39,10 +43,11 @@ def trend_in(text: str) -> Trend | None:
         rate = float(f"{float(number) / 100:.15g}" if match[2] else number)
         # Excel stores -2.5% as -0.025. A bare 7 might be points or percent, so it is refused.
         return rate if rate > -1 and (match[2] or rate < 1) else None
-    words = [word for word in re.findall(r"\d+|[a-z']+", text) if word not in ("point", "points", "pt")]
+    procedure = _POINTS_FIRST.fullmatch(text) or _FIT_FIRST.fullmatch(text)
+    if procedure is None or int(procedure["points"]) < 2:
+        return None
     try:
-        points, fit = sorted(words)
-        return Procedure(parse_fit(fit), int(points)) if int(points) > 1 else None
+        return Procedure(parse_fit(procedure["fit"]), int(procedure["points"]))
     except ValueError:
         return None
 
@@ -59,30 +64,63 @@ def selections_in_file(book: Book, log: Log) -> list[TypedSelection]:
         raise RetroError(f"Selections need one table, with the headings {wanted}.", Place(book.file))
     grid = book.load(sheets[0])
     is_filed = any(_squeezed(value) == "pastbasis" for value in grid.rows[_heading_row(grid) or 0].values())
-    return filed_selections(grid, log) if is_filed else typed_selections(grid, log)
+    return filed_selections(grid) if is_filed else typed_selections(grid, log)
 
 
 def typed_selections(grid: Grid, log: Log) -> list[TypedSelection]:
-    """A row with neither a trend nor a reason has been left ready to fill in."""
-    return [each for each in _rows(grid, _FIELDS, log) if any(each.texts[key] for key in ("past", "future", "reason"))]
+    """Every cell must be understood. A row with neither a trend nor a reason has been left ready to fill in."""
+    top, columns = _columns(grid, _FIELDS)
+    found = []
+    for row in (row for row in grid.rows if row > top):
+        _check_cells(grid, row, columns, log)
+        selection = _selection_in(grid, row, columns)
+        if any(selection.texts[field] for field in ("past", "future", "reason")):
+            found.append(selection)
+    log.raise_problems()
+    if grid.has_doubtful_blanks:
+        _warn_of_blanks(found, log)
+    return found
 
 
-def filed_selections(grid: Grid, log: Log) -> list[TypedSelection]:
+def _check_cells(grid: Grid, row: int, columns: dict[str, int], log: Log) -> None:
+    for column, value in grid.rows[row].items():
+        place = grid.place(row, column)
+        if column not in columns.values():
+            remedy = f"Head each column once, with one of {listed(headings.SELECTION_COLUMNS, last='or')}."
+            log.problem(f"This column is not one of a selection's. {remedy}", grid.place(column=column))
+        elif value is Uncalculated.FORMULA:
+            log.problem(NO_STORED_VALUE, place)
+        elif is_error(value):
+            log.problem(f"This cell shows the error {value}. Mend its formula, or type what it should be.", place)
+        elif column == columns.get("reason") and len(text_of(value)) > LONGEST_TEXT:
+            log.problem(f"This is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
+
+
+def _warn_of_blanks(selections: list[TypedSelection], log: Log) -> None:
+    for selection in selections:
+        for field, place in selection.places.items():
+            if place.column and not selection.texts[field]:
+                text = "This is read as a blank, though in an .xlsb an error or a merged cell would look the same."
+                log.warn(f"{text} To be sure, save the file as .xlsx.", place, "blanks that may be errors")
+
+
+def filed_selections(grid: Grid) -> list[TypedSelection]:
     """The rows that were given, with the rates as they stand now. The page's other rows follow from those."""
+    top, columns = _columns(grid, _FILED_FIELDS)
     found: list[TypedSelection] = []
     latest: dict[str, TypedSelection] = {}
-    for row in _rows(grid, _FILED_FIELDS, log):
-        texts, first = row.texts, row.texts["component"]
-        if not texts["measure"]:
-            for label in filter(first.startswith, latest):
-                latest[label].texts["reason"] = first.removeprefix(label)
+    for row in (row for row in grid.rows if row > top):
+        selection, first = _selection_in(grid, row, columns), text_of(next(iter(grid.rows[row].values())))
+        texts = selection.texts
+        if label := next(filter(first.startswith, latest), None):
+            latest[label].texts["reason"] = first.removeprefix(label)
         elif texts["past_basis"] == headings.RATE or isinstance(trend_in(texts["past_basis"]), Procedure):
             for step in ("past", "future"):
                 basis = texts[f"{step}_basis"]
                 texts[step] = {headings.RATE: texts[step] or "blank", headings.AS_PAST: ""}.get(basis, basis)
             texts["component"] = "" if first == headings.EVERY_COMPONENT else first
-            found.append(row)
-            latest[headings.reason_label(texts["measure"])] = row
+            found.append(selection)
+            latest[headings.reason_label(texts["measure"])] = selection
     return found
 
 
@@ -95,28 +133,18 @@ def _heading_row(grid: Grid) -> int | None:
     return next(rows, None)
 
 
-def _rows(grid: Grid, fields: dict[str, str], log: Log) -> Iterator[TypedSelection]:
+def _columns(grid: Grid, fields: dict[str, str]) -> tuple[int, dict[str, int]]:
+    """The row of headings, and the column of each field. That of one that the table lacks is 0."""
     top = _heading_row(grid)
     if top is None:
         raise RetroError(f"The headings are gone. Put back {listed(headings.SELECTION_COLUMNS)}.", grid.place())
-    columns: dict[str, int] = {}
-    for column, value in grid.rows[top].items():
-        if _squeezed(value) in fields:
-            columns.setdefault(fields[_squeezed(value)], column)
-    for row, cells in grid.rows.items():
-        if row <= top:
-            continue
-        # A filing's page has figures of its own, which are the audit's to check.
-        for column, value in cells.items() if fields is _FIELDS else ():
-            if column not in columns.values():
-                remedy = f"Head each column once, with one of {listed(headings.SELECTION_COLUMNS, last='or')}."
-                log.problem(f"This column is not one of a selection's. {remedy}", grid.place(column=column))
-            elif value is Uncalculated.FORMULA:
-                log.problem(NO_STORED_VALUE, grid.place(row, column))
-            elif column == columns.get("reason") and len(text_of(value)) > LONGEST_TEXT:
-                log.problem(
-                    f"This is too long to print. Keep it to {LONGEST_TEXT:,} characters.", grid.place(row, column)
-                )
-        where = {field: columns.get(field, 0) for field in fields.values()}
-        texts = {field: text_of(cells.get(column)) for field, column in where.items()}
-        yield TypedSelection(texts, {field: grid.place(row, column) for field, column in where.items()})
+    columns = dict.fromkeys(fields.values(), 0)
+    for column in reversed(range(1, max(map(max, grid.rows.values())) + 1)):
+        if field := fields.get(_squeezed(grid.shown_in(top, column))):
+            columns[field] = column
+    return top, columns
+
+
+def _selection_in(grid: Grid, row: int, columns: dict[str, int]) -> TypedSelection:
+    texts = {field: text_of(grid.shown_in(row, column)) for field, column in columns.items()}
+    return TypedSelection(texts, {field: grid.place(row, column) for field, column in columns.items()})
