@@ -17,6 +17,7 @@ from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.model import headings
 from retro_xl.model.study import Study
 from retro_xl.reading import own_books
+from retro_xl.reading.flaws import short_components
 from retro_xl.reading.load import load_study
 from retro_xl.reading.sources import Source
 from retro_xl.xlsx import seal
@@ -70,6 +71,7 @@ def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bo
         findings.alteration(place, f"{text} {_AS_HAND_MADE}")
         return False
     own_audit.run()
+    findings.remarks += dict.fromkeys(text for view in study.by_measure for _, text in short_components(view))
     findings.other_actuals += other_actuals(study, supplied) if supplied else []
     return True
 

@@ -8,14 +8,18 @@ from functools import lru_cache
 class Quantity(Enum):
     """Each value is the words that name it. A heading has the first kind that it names."""
 
-    PURE_PREMIUM = r"pure ?prem(?:ium)?s?|loss costs?"
-    SEVERITY = r"severit(?:y|ies)|sev|(?:average|avg) (?:claim|cost)s?|per claim"
+    FACTOR = r"factors?$|[lc]dfs?|relativit(?:y|ies)"
+    PURE_PREMIUM = r"pure ?prem(?:ium)?s?|loss costs?|loss(?:es)? per (?:exposure|unit|member|car|vehicle)"
+    SEVERITY = r"severit(?:y|ies)|sev|(?:average|avg) (?:claim|cost|loss(?! ratio)|payment)s?|per claim"
     FREQUENCY = r"frequenc(?:y|ies)|freq|claims per"
     RATIO = r"ratios?|lr"
     INDEX = r"index|indices|cpi"
     PREMIUM = r"prem(?:ium)?s?|[gn]?[ew]p"
-    EXPOSURES = r"exposures?|(?:car|house|vehicle|member)[ -]?(?:years|months)|payroll|policies|policy counts?|units"
-    COUNTS = r"counts?|cnt|(?:number|no\.?|#) (?:of )?claims|claims$|claim numbers"
+    EXPOSURES = (
+        r"exposures?|(?:car|house|vehicle|member)[ -]?(?:years|months)|payroll|policies|units|amounts? of insurance"
+        r"|(?:policy|vehicle|car|member|insured|employee|risk|unit) (?:counts?|cnt)"
+    )
+    COUNTS = r"counts?|cnt|(?:number|no\.?|#) (?:of )?(?:claims|losses)|claims(?: ?\([^a-z]*\)| ?[$€£])?$|claim numbers"
     LOSSES = r"loss(?:es)?|amounts?|dollars|payments|claims? (?:costs?|paid|incurred)"
 
     @property

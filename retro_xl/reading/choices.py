@@ -35,7 +35,7 @@ class Chooser:
             columns = [column for each in shown for column in columns_of(each, named)]
             bases = [each.basis for each in columns if each.basis and each.quantity in AMOUNT_SETTINGS]
             series = self.names("series", [*(each.name for each in columns), *bases])
-            shown = [narrowed(each, series, named) for each in shown]
+            shown = [narrowed(each, series, named, self.settings.measures) for each in shown]
         elif self.settings.series:
             series = self.names("series", [name for each in shown for name in each.series])
             shown = [each.with_series(series) for each in shown]

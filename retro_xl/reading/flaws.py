@@ -9,7 +9,7 @@ from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
 from retro_xl.model.study import Study
 from retro_xl.reading.input_data import InputData
-from retro_xl.words import counted, listed
+from retro_xl.words import counted, listed, plural, spanned
 
 SLIP = 30
 """A value this many times its neighbours is taken for a percentage typed as a ratio, or the reverse."""
@@ -28,6 +28,8 @@ def without_empty_periods(data: InputData, name: str) -> Component:
 
 def report_flaws(study: Study, data: InputData, log: Log) -> None:
     calendar = study.calendar
+    for name, text in short_components(study):
+        log.warn(text, data.place(name), "components that end early or lack fits")
     for shown, actual, component in zip(study.shown, study.actuals, study.components, strict=True):
         if not component.periods:
             continue
@@ -40,10 +42,10 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
                 place,
                 "components with absent periods",
             )
-        if study.measure.dividend and (lacking := sorted(set(shown.periods) - set(actual.periods))):
+        if lacking := sorted(set(shown.periods) - set(actual.periods)):
             log.warn(
                 f"{component.name} has no frequency for {listed(map(calendar.label, lacking), 12)}, "
-                "so its severity ratios leave that out.",
+                f"so its {plural(study.measure.in_prose)} leave that out.",
                 Place(study.source),
                 "components that lack a frequency",
             )
@@ -97,6 +99,28 @@ def _slips(values: Floats) -> Floats:
     return np.asarray(is_slip, dtype=float)
 
 
+def short_components(study: Study) -> list[tuple[str, str]]:
+    """The name of each component that ends before the others or is too short for their fits, and what that means."""
+    calendar, points, found = study.calendar, study.settings.points, []
+    longest = max(len(component.periods) for component in study.components)
+    for shown, component in zip(study.shown, study.components, strict=True):
+        name, held = study.title_of(component), len(component.periods)
+        if shown.periods[-1] < study.latest:
+            own_end, end = calendar.label(shown.periods[-1]), calendar.label(study.latest)
+            ends = f"{shown.name} ends in {own_end}, and the data in {end}"
+            remedy = "Add its later periods, or look for rows that spell its name another way."
+            found.append((shown.name, f"{ends}. Its latest fits end there too. {remedy}"))
+        if lacking := [count for count in points if held < count <= longest]:
+            left_out = (
+                "it is left out of every fit"
+                if held < points[0]
+                else f"its fits of {spanned(lacking)} points are left out"
+            )
+            remedy = "Add periods, lower the points, or check the spelling of its name."
+            found.append((shown.name, f"{name} has only {counted(held, calendar.unit)}, so {left_out}. {remedy}"))
+    return found
+
+
 def check_length(study: Study, data: InputData, log: Log) -> None:
     """Too few periods is an error only if nothing that was asked for can be made."""
     settings, calendar = study.settings, study.calendar
@@ -117,5 +141,5 @@ def check_length(study: Study, data: InputData, log: Log) -> None:
         text = f"{study.title_of(component)} has {counted(len(component.periods), calendar.unit)}. {needs}"
         if not is_useful or not component.periods:
             log.problem(f"{text} Add periods, or lower the points or the horizon.", data.place(component.name))
-        elif not is_tested:
+        elif not is_tested and len(component.periods) >= points:
             log.warn(f"{text} What it is too short for is left out.", data.place(component.name), "short components")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from retro_xl.model.component import Component, InputColumn
 from retro_xl.model.figures import middle_size
+from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.model.quantities import Quantity, quantity_named_in, spaced
 
 LARGEST_RATIO = 10
@@ -17,8 +18,22 @@ AMOUNT_SETTINGS = {
     Quantity.PREMIUM: "premium",
 }
 """The setting that names the columns of each kind."""
+
 _LIKE_BASES = {"closed": "paid", "settled": "paid", "reported": "incurred", "case": "incurred", "ult": "ultimate"}
 _BARE_LOSSES = re.compile(r"(?:(?:net|gross|case|cum\w*) )?(?:paid|incurred)")
+_COUNT = re.compile(r"\b(?:counts?|cnt|numbers?|no)\b|#")
+_MONEY = re.compile(r"[$€£]|\b(?:amounts?|amt|dollars|usd|costs?)\b")
+_PER_UNIT = re.compile(r"^(?:average|avg|mean)\b(?!.*(?:&|\band\b|\bof\b))|\bper (?!books)")
+"""'Average Premium' and 'Losses per Policy' are no totals. 'Average of Paid and Incurred Losses' is one."""
+_RATE = re.compile(r"%|\b(?:change|growth|trend|development|load|share|weight|percent|pct|rate)\b")
+_MONEY_KINDS = Quantity.LOSSES, Quantity.PREMIUM
+_LEAST_SEVERITY = 10
+"""Losses are at least so many times their claims."""
+_MOST_CLAIMS_EACH = 50
+"""A count of claims is at most so many times the exposures, or another count."""
+_MOST_CLAIMS_PER_DOLLAR = 0.2
+"""Of premium, allowing for premium in thousands."""
+_MANY_CLAIMS = 100_000
 
 Named = Mapping[Quantity, Sequence[str]]
 """The columns that the settings name, by their kind."""
@@ -28,8 +43,15 @@ class Column(NamedTuple):
     source: InputColumn
     name: str
     quantity: Quantity | None
-    is_small: bool
-    """True if its figures are of the size of a loss ratio."""
+    size: float
+    """That of its middle figure."""
+    doubt: str = ""
+    """If its figures decided what it holds: a sentence that says so, with the remedy."""
+
+    @property
+    def is_small(self) -> bool:
+        """True if its figures are of the size of a loss ratio."""
+        return self.size <= LARGEST_RATIO
 
     @property
     def basis(self) -> str:
@@ -48,34 +70,93 @@ class Column(NamedTuple):
 
 
 def columns_of(component: Component, named: Named) -> list[Column]:
-    """The settings come before the headings. Where they name columns of a kind, no other is of that kind."""
+    """The settings come first, and where they name columns of a kind no other is of that kind.
+
+    Any other column holds what its heading names, if its figures agree.
+    """
     by_setting = {name: quantity for quantity, names in named.items() for name in names}
-    found = []
-    for position, name in enumerate(component.series):
-        is_small = middle_size(component.values[:, position]) <= LARGEST_RATIO
-        quantity = quantity_named_in(name)
-        if quantity is None and not is_small and _BARE_LOSSES.fullmatch(spaced(name)):
-            quantity = Quantity.LOSSES
-        if quantity and set(named.get(quantity, ())) & set(component.series):
-            quantity = None
-        found.append(Column(InputColumn(component, position), name, by_setting.get(name, quantity), is_small))
-    return found
+    settled_kinds = {by_setting[name] for name in component.series if name in by_setting}
+    by_heading = [_by_heading(component, position, by_setting) for position in range(len(component.series))]
+    columns = []
+    for column in by_heading:
+        if column.name not in by_setting:
+            column = _by_figures(column, [other for other in by_heading if other is not column])
+            if column.quantity in settled_kinds:
+                column = column._replace(quantity=None, doubt="")
+        columns.append(column)
+    return columns
 
 
-def narrowed(component: Component, names: Sequence[str], named: Named) -> Component:
+def _by_heading(component: Component, position: int, by_setting: Mapping[str, Quantity]) -> Column:
+    name, size = component.series[position], middle_size(component.values[:, position])
+    quantity = by_setting.get(name) or quantity_named_in(name)
+    if quantity is None and size > LARGEST_RATIO and _BARE_LOSSES.fullmatch(spaced(name)):
+        quantity = Quantity.LOSSES
+    return Column(InputColumn(component, position), name, quantity, size)
+
+
+def _by_figures(column: Column, others: list[Column]) -> Column:
+    words = spaced(column.name)
+    if column.quantity in _MONEY_KINDS:
+        is_far_smaller = any(other.quantity in _MONEY_KINDS and other.size > 1_000 for other in others)
+        # A column that is mostly zeros, as that of catastrophes is, holds amounts even so.
+        is_a_rate = column.is_small and column.size > 0 and (is_far_smaller or bool(_RATE.search(words)))
+        return column._replace(quantity=None) if is_a_rate or _PER_UNIT.search(words) else column
+    if column.quantity in (Quantity.COUNTS, Quantity.EXPOSURES) and column.is_small and _RATE.search(words):
+        return column._replace(quantity=None)
+    if column.quantity is Quantity.COUNTS and not _COUNT.search(words):
+        return _claims_as_count_or_money(column, others)
+    return column
+
+
+def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
+    """'Paid Claims' counts them for one insurer, and is their amount for another. The other columns tell which."""
+
+    def sizes_of(quantity: Quantity) -> list[float]:
+        return [other.size for other in others if other.quantity is quantity and other.size]
+
+    if _MONEY.search(spaced(claims.name)):
+        return claims._replace(quantity=Quantity.LOSSES)
+    if max(sizes_of(Quantity.LOSSES), default=0) >= _LEAST_SEVERITY * claims.size:
+        return claims
+    counts, exposures, premium = map(sizes_of, (Quantity.COUNTS, Quantity.EXPOSURES, Quantity.PREMIUM))
+    bounds = [_MOST_CLAIMS_EACH * max(sizes) for sizes in (counts, exposures) if sizes]
+    bounds += [_MOST_CLAIMS_PER_DOLLAR * size for size in premium]
+    about = f"{claims.name}, at about {claims.size:,.0f},"
+    as_counts, as_losses = (f'--set {key}="{claims.name}"' for key in ("counts", "losses"))
+    if claims.size > min(bounds, default=claims.size):
+        remedy = f"If it counts claims, give {as_counts}. To confirm it, give {as_losses}."
+        doubt = f"{about} is too large for a count beside the other columns, and is taken for losses. {remedy}"
+        return claims._replace(quantity=Quantity.LOSSES, doubt=doubt)
+    if claims.size >= _MANY_CLAIMS and max(counts, default=0) < _LEAST_SEVERITY * claims.size:
+        remedy = f"If it is money, give {as_losses}. To confirm it, give {as_counts}."
+        return claims._replace(doubt=f"{about} is taken for a count of claims. {remedy}")
+    return claims
+
+
+def narrowed(component: Component, names: Sequence[str], named: Named, measures: Sequence[str]) -> Component:
     """What the setting Series shown leaves: of each kind of amount, the columns that it names or else all of them.
 
-    A name is a column's own or a basis, such as Paid. Naming a column that is no amount leaves only those named.
+    A name is a column's own or a basis, such as Paid. Any other column is kept only if it is named. Where only those
+    are named, the amounts go, but for any that one of the ``measures`` cannot do without.
     """
     columns = columns_of(component, named)
-    if any(each.name in names and each.quantity not in AMOUNT_SETTINGS for each in columns):
-        return component.with_series(names)
-    kept: list[Column] = []
+    ready_made = [column for column in columns if column.name in names and column.quantity not in AMOUNT_SETTINGS]
+    amounts: list[Column] = []
+    names_an_amount = False
     for quantity in AMOUNT_SETTINGS:
-        own = [each for each in columns if each.quantity is quantity]
-        exact = [each for each in own if each.name in names or each.basis in names]
-        kept += exact or [each for each in own if any(map(each.has_basis, names))] or own
-    return component.with_series([each.name for each in columns if each in kept])
+        of_kind = [column for column in columns if column.quantity is quantity]
+        exact = [column for column in of_kind if column.name in names or column.basis in names]
+        amounts += exact or [column for column in of_kind if any(map(column.has_basis, names))] or of_kind
+        names_an_amount |= bool(exact)
+    if ready_made and not names_an_amount:
+        held = {column.quantity for column in ready_made}
+        lacking = [MEASURE_KINDS[key] for key in measures if not held & {MEASURE_KINDS[key].quantity, None}]
+        needed = {quantity for kind in lacking for quantity in (kind.numerator, kind.denominator)}
+        amounts = [column for column in amounts if column.quantity in needed]
+        if not amounts:
+            return component.with_series(names)
+    return component.with_series([column.name for column in columns if column in amounts + ready_made])
 
 
 def _paid_first(heading: str) -> str:

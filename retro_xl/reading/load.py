@@ -8,6 +8,7 @@ from retro_xl.files.grid import Book
 from retro_xl.model import headings
 from retro_xl.model.component import Estimates
 from retro_xl.model.measures import LOSS_RATIO_KIND
+from retro_xl.model.quantities import Quantity
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Study
 from retro_xl.reading import own_books
@@ -15,7 +16,7 @@ from retro_xl.reading.calendars import check_calendar, shared_calendar
 from retro_xl.reading.choices import Chooser, Places
 from retro_xl.reading.extracting import Extractor
 from retro_xl.reading.flaws import check_length, report_flaws, without_empty_periods
-from retro_xl.reading.frequency import frequency_for
+from retro_xl.reading.frequency import frequency_for, take_frequencies
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.history import estimates_in, report_valuations, warn_of_ties
 from retro_xl.reading.input_columns import Named
@@ -63,6 +64,8 @@ def load_study(
         data = _read_data(source.book, own, hints, told)
     frequencies = _read_frequencies(source.book, own, frequency, Hints(decimal=hints.decimal), told)
 
+    if not frequencies and (linked or not own) and not _names_a_frequency(settings):
+        frequencies = take_frequencies(data)
     components = [without_empty_periods(data, name) for name in data.figures]
     chooser = Chooser(settings, places, source.book.file, log)
     shown = chooser.shown(components)
@@ -157,6 +160,11 @@ def _read_frequencies(
         return _extracted(book, tables, hints, told) if tables else None
     sheets = [name for name in book.sheets if own and name.casefold() == headings.FREQUENCY.casefold()]
     return read_data(book, sheets, hints, told, in_study=True) if _has_figures(book, sheets) else None
+
+
+def _names_a_frequency(settings: Settings) -> bool:
+    """True if a sheet of frequencies may be one of the components that are asked for."""
+    return Quantity.FREQUENCY.is_named_in(settings.components)
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:

@@ -17,9 +17,14 @@ from retro_xl.words import listed, plural
 def with_measure(study: Study, data: InputData, is_stated: bool, log: Log) -> Study:
     """The measure is the one that the settings state, or else what the headings say, or else the loss ratio."""
     in_headings = {data.measures[each.name] for each in study.shown} - {""}
+    # What one component's heading says does not name the figures of another that says nothing.
+    silent = [each for each in study.shown if not data.measures[each.name]]
+    kinds = set(map(quantity_named_in, in_headings))
+    if any(middle_size(each.values) <= LARGEST_RATIO for each in silent) and not all(map(_names_its_kind, silent)):
+        kinds.add(Quantity.RATIO)
     name = study.settings.measure if is_stated else min(in_headings, default=LOSS_RATIO)
     foreign = _foreign_names(study.shown, name)
-    if not is_stated and (foreign or len(set(map(quantity_named_in, in_headings))) > 1):
+    if not is_stated and (foreign or len(kinds) > 1):
         name = _common_name(study.shown)
         foreign = _foreign_names(study.shown, name)
     elif foreign:
@@ -32,6 +37,10 @@ def with_measure(study: Study, data: InputData, is_stated: bool, log: Log) -> St
     return replace(
         study, settings=settings, measure=measure if measure.dividend else replace(measure, foreign=frozenset(foreign))
     )
+
+
+def _names_its_kind(component: Component) -> bool:
+    return all(map(quantity_named_in, component.series))
 
 
 def _foreign_names(components: tuple[Component, ...], measure: str) -> list[str]:

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from retro_xl.errors import Log
 from retro_xl.model.component import valuation_label
+from retro_xl.reading import vocabulary
 from retro_xl.reading.input_data import InputData
 from retro_xl.reading.layout import Role, TableLayout
 from retro_xl.reading.period_columns import PeriodColumn
 from retro_xl.reading.period_labels import Stamp, nearest_year, stamp
 from retro_xl.reading.table_periods import in_1900_system
 from retro_xl.words import listed
+
+_UNIT_MONTHS = {"month": 1, "quarter": 3, "half": 6}
 
 
 def valuation_months(table: TableLayout, column: PeriodColumn, log: Log) -> Sequence[int | None]:
@@ -44,12 +48,18 @@ def _last_month(date: Stamp, near: int, is_day_first: bool) -> int:
 
 
 def _from_ages(texts: list[str], heading: str, column: PeriodColumn) -> list[int]:
-    """Ages such as 12, 24, 36 are months. Ages such as 1, 2, 3 count periods, from 0 if there is a 0."""
+    """Ages such as 12, 24, 36 or 10, 22, 34 are months. Ages such as 1, 2, 3 count periods, from 0 if there is a 0.
+
+    A heading that names another unit is followed.
+    """
     ages, calendar = [int(text or 0) for text in texts], column.calendar
-    if "month" not in heading.lower() and math.gcd(*ages) < 3:
-        first = min(1, *ages)
-        ages = [(age - first + 1) * calendar.step for age in ages]
-    return [calendar.start(period) + age - 1 for period, age in zip(column.periods, ages, strict=True)]
+    steps = [later - earlier for earlier, later in pairwise(sorted(set(ages)))]
+    counts_periods = steps.count(1) > len(steps) / 2 and min(ages) < 2
+    unit = _UNIT_MONTHS.get(vocabulary.unit_counted_by(heading), 12 if "year" in heading.lower() else None)
+    unit = unit or (calendar.step if counts_periods else 1)
+    first = min(1, *ages) if counts_periods and "month" not in heading.lower() else 1
+    months_old = [(age - first + 1) * unit for age in ages]
+    return [calendar.start(period) + age - 1 for period, age in zip(column.periods, months_old, strict=True)]
 
 
 def take_latest(data: InputData, component: str, log: Log) -> None:

@@ -1,7 +1,8 @@
 """Works out the measures that the setting Measures asks for, from the columns of each component."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ from retro_xl.model.study import Measured, Study
 from retro_xl.reading.input_columns import AMOUNT_SETTINGS, Column, Named, columns_of
 from retro_xl.words import listed
 
-_NOUNS = {Quantity.COUNTS: "claim counts"}
+_COUNTS_POLICIES = re.compile("polic|count|cnt", re.IGNORECASE)
 
 
 class _Way(NamedTuple):
@@ -52,7 +53,7 @@ def with_measures(study: Study, named: Named, log: Log) -> Study:
         measure = replace(ways[0].measure, definition=definition)
         measured.append(Measured(replace(measure, decimals=_decimals(study, measure, actuals)), actuals))
     for finder in finders:
-        finder.warn_of_unused(measured)
+        finder.warn_of_columns(measured)
     return replace(study, measure=measured[0].measure, measured=tuple(measured))
 
 
@@ -88,6 +89,40 @@ def _decimals(study: Study, measure: Measure, actuals: Sequence[Component]) -> i
     return suited_decimals(min((size for each in actuals if (size := middle_size(each.values))), default=0.0))
 
 
+def _noun(quantity: Quantity) -> str:
+    return "claim counts" if quantity is Quantity.COUNTS else quantity.name.lower().replace("_", " ")
+
+
+def _with_its_role(column: Column) -> str:
+    """Such as 'Paid Claims (as losses)'."""
+    return f"{column.name} (as {_noun(column.quantity)})" if column.quantity else column.name
+
+
+def _best_denominators(numerator: Column, columns: list[Column]) -> list[Column]:
+    """Each preference in turn narrows the choice, unless no column meets it."""
+    basis = numerator.basis
+    preferences: tuple[Callable[[Column], bool], ...] = (
+        lambda column: bool(basis) and column.basis == basis,
+        lambda column: bool(basis) and column.has_basis(basis),
+        lambda column: column.has_basis("Earned"),
+        lambda column: column.quantity is not Quantity.EXPOSURES or not _COUNTS_POLICIES.search(column.name),
+        lambda column: "Earned" in column.basis,
+        lambda column: bool(basis) and basis.split()[0] in column.basis.split(),
+        lambda column: column.basis == basis,
+    )
+    for is_preferred in preferences:
+        columns = list(filter(is_preferred, columns)) or columns
+    return columns
+
+
+def _with_ready_made(way: _Way, columns: list[Column]) -> _Way:
+    """A ready-made series whose basis names another goes by its whole heading."""
+    series = dict(way.series)
+    for column in columns:
+        series[column.name if column.basis in ("", *series) else column.basis] = Quotient(column.source, None)
+    return way._replace(series=series)
+
+
 @dataclass
 class _WayFinder:
     study: Study
@@ -98,28 +133,52 @@ class _WayFinder:
 
     def way(self, kind: MeasureKind) -> _Way:
         """From amounts if there are any; or else from a ready-made column, or the frequencies."""
-        found = self._from_amounts(kind) or self._ready_made(kind) or self._from_frequencies(kind)
-        if found:
+        from_amounts, ready_made = self._from_amounts(kind), self._ready_made(kind)
+        if from_amounts and self.study.settings.series:
+            # Series shown has left only those ready-made columns that it names.
+            return _with_ready_made(from_amounts, self._holding(kind.quantity))
+        if found := from_amounts or ready_made or self._from_frequencies(kind):
             return found
         lacking = [each for each in (kind.numerator, kind.denominator) if not self._holding(each)]
         flags = " ".join(f'--set {AMOUNT_SETTINGS[each]}="HEADING"' for each in lacking)
-        nouns = listed((_NOUNS.get(each, AMOUNT_SETTINGS[each]) for each in lacking), last="or")
+        nouns = listed(map(_noun, lacking), last="or")
         text = f"{kind.title} cannot be worked out for {self.component.name}, which has no column of {nouns}."
-        remedy = f"Its columns are {listed(self.component.series, 8)}. Name the right one with {flags}"
+        remedy = f"Its columns are {listed(map(_with_its_role, self.columns), 8)}. Name the right one with {flags}"
         if kind.is_a_part and self._ready_made(LOSS_RATIO_KIND):
             remedy += "; or give the frequencies, in the Frequency sheet or with --frequency FILE"
         raise RetroError(f"{text} {remedy}.", Place(self.study.source))
 
-    def warn_of_unused(self, measured: Sequence[Measured]) -> None:
-        own = (each for one in measured for each in one.actuals if each.name == self.component.name)
-        used = {column for each in own for quotient in each.quotients for column in quotient}
-        kinds = {each.quantity for each in self.columns if each.source in used}
+    def warn_of_columns(self, measured: Sequence[Measured]) -> None:
+        """Of those whose role was in doubt, and of those that no measure uses."""
+        name, place = self.component.name, Place(self.study.source)
+        tables = (table for one in measured for table in one.actuals if table.name == name)
+        sources = {source for table in tables for quotient in table.quotients for source in quotient}
+        used = [column for column in self.columns if column.source in sources]
+        kinds = [MEASURE_KINDS[key] for key in self.study.settings.measures]
+        needed = {quantity for kind in kinds for quantity in (kind.numerator, kind.denominator)}
+        for column in self.columns:
+            if column.doubt and needed & {Quantity.COUNTS, Quantity.LOSSES}:
+                self.log.warn(f"In {name}, {column.doubt}", place, "columns that their figures decide")
         # An amount of a kind that no measure needs is no surprise.
-        spare = set(AMOUNT_SETTINGS) - kinds
-        if unused := [each.name for each in self.columns if each.source not in used and each.quantity not in spare]:
-            text = f"No measure of {self.component.name} is worked out from {listed(unused, 5)}."
-            remedy = "To use a column, name it with --series, or in the setting for its kind, such as Losses."
-            self.log.warn(f"{text} {remedy}", Place(self.study.source), "components with unused columns")
+        spare = set(AMOUNT_SETTINGS) - {column.quantity for column in used}
+        if unused := [column for column in self.columns if column not in used and column.quantity not in spare]:
+            text = f"No measure of {name} is worked out from {listed((column.name for column in unused), 5)}."
+            taken = f"Those used are {listed(map(_with_its_role, used), 8)}." if used else ""
+            remedy = self._how_to_use(unused[0], used, kinds)
+            self.log.warn(" ".join(filter(None, (text, taken, remedy))), place, "components with unused columns")
+
+    def _how_to_use(self, column: Column, used: list[Column], kinds: list[MeasureKind]) -> str:
+        if column.quantity in AMOUNT_SETTINGS:
+            return f'To use {column.name} instead, give --set {AMOUNT_SETTINGS[column.quantity]}="{column.name}".'
+        if any(column.quantity is kind.quantity for kind in kinds):
+            names = " ".join(f'"{each.name}"' for each in (*used, column))
+            return f"To show {column.name} too, give --series {names}."
+        for key, kind in MEASURE_KINDS.items():
+            if column.quantity is kind.quantity:
+                return f"To trend {column.name}, add {key} to Measures."
+        return (
+            f'If it is one of the amounts, name it in the setting for its kind, as with --set losses="{column.name}".'
+        )
 
     def _holding(self, quantity: Quantity) -> list[Column]:
         """In the order of their setting, if it names them."""
@@ -139,17 +198,14 @@ class _WayFinder:
         return _Way(measure, series, self.component.periods)
 
     def _paired(self, above: list[Column], below: list[Column]) -> list[tuple[Column, Column]]:
-        """Each numerator with the only denominator, the one of its own basis, or else the earned one."""
+        """Each numerator with its denominator. Columns that the settings name pair up in their order."""
         top_kind, bottom_kind = above[0].quantity, below[0].quantity
         assert top_kind and bottom_kind
         if len(above) == len(below) and bottom_kind in self.named and top_kind in self.named:
             return list(zip(above, below, strict=True))
         pairs = []
         for top in above:
-            same = [each for each in below if each.basis == top.basis]
-            alike = [each for each in below if each.has_basis(top.basis)]
-            earned = [each for each in below if each.has_basis("Earned")]
-            chosen = same or alike or earned or below
+            chosen = _best_denominators(top, below)
             if len(chosen) > 1:
                 choices = listed((each.name for each in chosen), last="or")
                 text = f"In {self.component.name}, {top.name} could be divided by {choices}."

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from retro_xl.files.grid import Value, text_of
 from retro_xl.model.headings import YEARS_SINCE
+from retro_xl.model.quantities import quantity_named_in
 from retro_xl.reading import vocabulary
 from retro_xl.reading.detecting.context import SheetContext
 from retro_xl.reading.detecting.year_parts import is_column_of_parts
@@ -142,7 +143,9 @@ class ColumnSorter:
         """Codes tell the rows apart where the periods repeat. Elsewhere they are no use."""
         numbers, is_headed = column.whole_numbers, column.heading in vocabulary.CODE and not self.sheet.in_study
         distinct = len(set(numbers))
-        may_be_names = (is_headed and distinct > 1) or column.is_left or column.number in self._roles
+        # Before the periods stand the names, unless the heading says that these are amounts.
+        is_among_the_names = column.is_left and quantity_named_in(column.heading) is None
+        may_be_names = (is_headed and distinct > 1) or is_among_the_names or column.number in self._roles
         if may_be_names and self.periods_repeat and 0 < distinct <= len(numbers) / 2:
             return self._label(column, self._roles.get(column.number, Role.EITHER))
         is_one_name = distinct == 1 and column.heading in vocabulary.LIKELY_COMPONENT
