@@ -8,7 +8,7 @@ from functools import lru_cache
 class Quantity(Enum):
     """Each value is the words that name it. A heading has the first kind that it names."""
 
-    FACTOR = r"factors?$|[lc]dfs?|relativit(?:y|ies)"
+    FACTOR = r"factors?$|^[lc]dfs?$|relativit(?:y|ies)"
     PURE_PREMIUM = r"pure ?prem(?:ium)?s?|loss costs?|loss(?:es)? per (?:exposure|unit|member|car|vehicle)"
     SEVERITY = r"severit(?:y|ies)|sev|(?:average|avg) (?:claim|cost|loss(?! ratio)|payment)s?|per claim"
     FREQUENCY = r"frequenc(?:y|ies)|freq|claims per"

@@ -25,7 +25,7 @@ _COUNT = re.compile(r"\b(?:counts?|cnt|numbers?|no)\b|#")
 _MONEY = re.compile(r"[$€£]|\b(?:amounts?|amt|dollars|usd|costs?)\b")
 _PER_UNIT = re.compile(r"^(?:average|avg|mean)\b(?!.*(?:&|\band\b|\bof\b))|\bper (?!books)")
 """'Average Premium' and 'Losses per Policy' are no totals. 'Average of Paid and Incurred Losses' is one."""
-_RATE = re.compile(r"%|\b(?:change|growth|trend|development|load|share|weight|percent|pct|rate)\b")
+_RATE = re.compile(r"%|\b(?:change|growth|trend|development|factors?|[lc]dfs?|load|share|weight|percent|pct|rate)\b")
 _MONEY_KINDS = Quantity.LOSSES, Quantity.PREMIUM
 _LEAST_SEVERITY = 10
 """Losses are at least so many times their claims."""

@@ -31,6 +31,8 @@ class SheetRead:
     components: set[str] = field(default_factory=set)
     tables: list[TableRead] = field(default_factory=list)
     set_asides: list[SetAside] = field(default_factory=list)
+    seen: str = ""
+    """If it has no table: what it has instead, with the remedy."""
 
 
 @dataclass

@@ -49,11 +49,17 @@ def name_series(
     fallback = table.name or (sheet if is_one_of_several or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED)
 
     def joined(key: tuple[str, ...], indexes: list[int]) -> str:
-        return " / ".join(series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes)
+        """A row with no finer name of its own, such as a region's among its states', goes by the name before."""
+        parts = [series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes]
+        return " / ".join(filter(None, parts)) or (_name_before(key, indexes[0]) if indexes else "")
 
     names = {key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys}
     unused = [label for index, label in enumerate(table.labels) if label.column and index not in component + series]
     return Naming(names, measure, unused)
+
+
+def _name_before(names: tuple[str, ...], index: int) -> str:
+    return next(filter(None, reversed(names[:index])), "")
 
 
 def _useful_labels(
@@ -142,6 +148,9 @@ def _check_names(table: TableLayout, indexes: list[int], log: Log) -> None:
         label = table.labels[index]
         for name, entry in {names[index]: entry for names, entry in first.items()}.items():
             place = table.grid.place(entry.row, label.column or entry.column)
+            is_finer = label.role is not Role.COMPONENT and (label.column or index - 1 in indexes)
+            if not name and is_finer and all(_name_before(names, index) for names in first if not names[index]):
+                continue
             if not name and label.role is Role.SECTION:
                 log.problem("The table that starts here has no title, as the others do. Put its name above it.", place)
             elif not name:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from retro_xl.reading import vocabulary
 from retro_xl.reading.period_labels import DATE, Stamp
 
+WHOLE_YEAR = "a whole year among its parts"
 _LETTERS = {"e": "an estimate", "p": "projected or provisional", "f": "a forecast", "b": "a budget"}
 
 
@@ -20,6 +21,12 @@ def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int
         if reason := _by_words(label.remark) or _by_words(status) or _by_letter(label.remark):
             marked[index] = reason
     return _odd_lengths(stamps) | (marked if len(marked) < len(stamps) else {})
+
+
+def lengths_of(stamps: Sequence[Stamp]) -> list[int]:
+    """The months in each, as far as its label tells. A date counts as a month, unless all are such as 2011-12."""
+    are_split_years = all(each.may_be_split for each in stamps if each.step == DATE)
+    return [each.step or (12 if are_split_years else 1) for each in stamps]
 
 
 def _by_words(text: str) -> str:
@@ -44,8 +51,8 @@ def _odd_lengths(stamps: Sequence[Stamp]) -> dict[int, str]:
         whole, parted = ({each.year for each in own} for own in (years, parts))
         if len(years) > len(parts) and min(parted) > max(whole):
             return {index: "only part of a year" for index, each in enumerate(stamps) if each.step != 12}
-        if len(parts) > len(years) and whole <= parted:
-            return {index: "a whole year among its parts" for index, each in enumerate(stamps) if each.step == 12}
+        if len(parts) > len(years) and whole <= parted and len({each.step for each in parts}) == 1:
+            return {index: WHOLE_YEAR for index, each in enumerate(stamps) if each.step == 12}
     elif parts and all(each.step == DATE and not each.number for each in parts):
         # Dates that are a year apart, but for the last.
         dates = {(each.year, _month(each)) for each in parts}

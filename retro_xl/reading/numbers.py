@@ -13,7 +13,11 @@ POINT, COMMA = "point", "comma"
 LARGEST = 1e100
 """Squares of larger numbers would overflow."""
 
-_MISSING = {"n/a", "na", "n.a.", "n.a", "nan", "null", "none", "nil", "-", "--", "–", "—", "."}
+_MISSING = {
+    *("n/a", "na", "n.a.", "n.a", "(na)", "(n/a)", "n/m", "n.m.", "n/d", "n.d.", "nan", "null", "none", "nil"),
+    *("-", "--", "---", "–", "—", ".", "..", "...", "…", ":", ": c", ": z", "[x]", "[c]", "[z]", "missing"),
+}
+"""As people and statistical offices write that there is no figure."""
 _SPELLING = re.compile(
     r"""(?P<open>\()? \s* (?P<sign>[-+])? \s* (?:US\$|USD|EUR|GBP|[$€£¥])? \s* (?P<open2>\()? (?P<sign2>-)?
     (?P<digits>[0-9.,][0-9.,' ]*?) (?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?

@@ -44,6 +44,10 @@ class Unreadable(ValueError):
         self.index = index
 
 
+class MixedLengths(Unreadable):
+    """The labels are of periods of several lengths."""
+
+
 class PeriodColumn(NamedTuple):
     periods: list[int]
     calendar: Calendar
@@ -104,9 +108,8 @@ class _Reader:
                 remedy = f"It is read as a {UNITS[step]}. Say which with --periods {UNITS[step]}s or --periods months."
                 self.doubts.append(Doubt(0, text, remedy, changes_the_fits=True))
         if step in (3, 6) and max(numbers) <= 12 // step:
-            return [
-                each._replace(step=step, months=((int(each.number) - 1) * step,), may_be_split=False) for each in stamps
-            ]
+            as_parts = [each._replace(step=step, may_be_split=False, may_be_a_day=False) for each in stamps]
+            return [each._replace(months=((int(each.number) - 1) * step,)) for each in as_parts]
         return stamps
 
     def of_years(self, stamps: Sequence[Stamp]) -> Calendar:
@@ -259,7 +262,7 @@ def _step(stamps: Sequence[Stamp], months: list[int]) -> int:
     step = max(sorted(set(steps)), key=steps.count)
     for index, own in enumerate(steps):
         if own != step:
-            raise Unreadable(index, f"is a {UNITS[own]} among {UNITS[step]}s. Keep to one kind of period")
+            raise MixedLengths(index, f"is a {UNITS[own]} among {UNITS[step]}s. Keep to one kind of period")
     return step
 
 

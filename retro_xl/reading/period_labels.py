@@ -52,6 +52,13 @@ _PATTERNS = [
         rf"(?P<year_or_day>\d\d)-{_NAME}",
     )
 ]
+_SHORT_YEAR_AND_NUMBER = [
+    re.compile(r"'?(?P<year>\d\d) ?[-/:] ?(?P<number>\d)"),
+    re.compile(r"'?(?P<year>00|1[3-9]|[2-9]\d) ?[-/:] ?(?P<number>\d\d)"),
+    re.compile(r"(?P<number_first>\d)[-/]'?(?P<year>\d\d)"),
+    re.compile(r"(?P<number_first>\d\d)[-/]'?(?P<year>00|1[3-9]|[2-9]\d)"),
+]
+"""95/1 and 1/95, where only one of the two numbers can be the year."""
 _PERIOD_AMONG_WORDS = re.compile(r"(?<!\d)\d{4}(?:[ _-]?[qhm]\d\d?|[-/]\d{2,4})?(?!\d)")
 
 
@@ -128,8 +135,22 @@ def _text_stamp(text: str, known: bool) -> Stamp | None:
 def _bare_stamp(text: str, known: bool) -> Stamp | None:
     for pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
-            return _from_parts({name: part for name, part in match.groupdict().items() if part})
-    return _from_number(text.replace(",", ".")) if known and re.fullmatch(r"\d{4,8}([.,]\d+)?", text) else None
+            found = _from_parts(_parts_of(match))
+            return found or (_with_short_year(text) if known else None)
+    if known and re.fullmatch(r"\d{4,8}([.,]\d+)?", text):
+        return _from_number(text.replace(",", "."))
+    return _with_short_year(text) if known else None
+
+
+def _parts_of(match: re.Match[str]) -> dict[str, str]:
+    return {name: part for name, part in match.groupdict().items() if part}
+
+
+def _with_short_year(text: str) -> Stamp | None:
+    for pattern in _SHORT_YEAR_AND_NUMBER:
+        if (match := pattern.fullmatch(text)) and (found := _from_parts(_parts_of(match))):
+            return found._replace(may_be_a_day="number_first" in pattern.groupindex and 0 < found.year <= 31)
+    return None
 
 
 def _from_parts(parts: dict[str, str]) -> Stamp | None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from retro_xl.errors import Log, Place, RetroError
+from retro_xl.errors import MOST_OF_A_KIND, Log, Place, RetroError
 from retro_xl.files.grid import Area, Book, Grid, Uncalculated, parse_area, text_of
 from retro_xl.reading.detecting.context import SheetContext
+from retro_xl.reading.detecting.no_table import HEAD_A_COLUMN, seen_instead
 from retro_xl.reading.detecting.tables import detect_tables
 from retro_xl.reading.extracting import Extractor
 from retro_xl.reading.hints import Hints
@@ -31,8 +32,8 @@ def read_data(book: Book, sheets: Sequence[str], hints: Hints, told: Told, in_st
     for name in sheets:
         sheet = data.sheets[name] = SheetRead()
         if name in book.hidden and not named:
-            text = "This sheet is hidden, and is not read. To read it, unhide it or name it with --sheet."
-            sheet.log.warn(text, Place(book.file, name), "hidden sheets")
+            sheet.seen = "This sheet is hidden, and is not read. To read it, unhide it or name it with --sheet."
+            sheet.log.warn(sheet.seen, Place(book.file, name), "hidden sheets")
             continue
         try:
             tables += _detect(book.load_around(name, area), area, hints, in_study, sheet)
@@ -42,9 +43,10 @@ def read_data(book: Book, sheets: Sequence[str], hints: Hints, told: Told, in_st
     if not data.figures:
         log = data.whole_log()
         if not tables and not log.problems:
-            remedy = "Head a column 'Year', and put a series in each column beside it."
-            place = Place(book.file, sheets[0] if len(sheets) == 1 else "")
-            log.problem(f"No table of figures by year was found. {remedy}", place)
+            for name, sheet in list(data.sheets.items())[:MOST_OF_A_KIND]:
+                log.problem(f"No table of figures by year was found. {sheet.seen}", Place(book.file, name))
+            if not sheets:
+                log.problem(f"No table of figures by year was found. Add a sheet. {HEAD_A_COLUMN}", Place(book.file))
         log.raise_problems()
     return data
 
@@ -61,7 +63,8 @@ def _detect(whole: Grid, area: Area | None, hints: Hints, in_study: bool, sheet:
     ledger = Ledger(grid, sheet.log)
     tables = detect_tables(SheetContext(grid, hints, ledger, sheet.log, in_study))
     if not tables:
-        _report_unread(grid, sheet.log)
+        sheet.seen = seen_instead(grid)
+        _report_unread(grid, sheet)
         return []
     ledger.close(tables)
     sheet.set_asides = ledger.set_asides
@@ -82,17 +85,17 @@ def _warn_of_periods_beyond(whole: Grid, table: TableLayout, log: Log) -> None:
             log.warn(text, whole.place(row, column))
 
 
-def _report_unread(grid: Grid, log: Log) -> None:
+def _report_unread(grid: Grid, sheet: SheetRead) -> None:
     """A sheet with figures but no table. It may have one whose periods are formulas that were never calculated."""
     if sum(is_figure(value) for cells in grid.rows.values() for value in cells.values()) <= 2:
         return
     for row, cells in grid.rows.items():
         for column, value in cells.items():
             if value is Uncalculated.FORMULA:
-                log.problem(NO_STORED_VALUE, grid.place(row, column))
+                sheet.log.problem(NO_STORED_VALUE, grid.place(row, column))
                 return
     text = "This sheet has figures but no table of actuals by year, and is not read."
-    log.warn(f"{text} To read it, head its periods 'Year'.", grid.place(), "such sheets")
+    sheet.log.warn(f"{text} {sheet.seen}", grid.place(), "such sheets")
 
 
 def _named_sheet(book: Book, name: str) -> str:

@@ -6,11 +6,21 @@ from dataclasses import replace
 from retro_xl import limits
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, Value, text_of
-from retro_xl.model.periods import MONTHS
+from retro_xl.model.periods import MONTHS, UNITS
 from retro_xl.reading import vocabulary
 from retro_xl.reading.layout import PeriodCell, Role, TableLayout
-from retro_xl.reading.period_columns import Doubt, PeriodColumn, Told, Unreadable, are_short_numbers, read_periods
+from retro_xl.reading.not_actuals import lengths_of
+from retro_xl.reading.period_columns import (
+    Doubt,
+    MixedLengths,
+    PeriodColumn,
+    Told,
+    Unreadable,
+    are_short_numbers,
+    read_periods,
+)
 from retro_xl.reading.period_labels import DAY_NUMBERS, Stamp, any_stamp
+from retro_xl.words import listed
 
 _DAYS_FROM_1900_TO_1904 = 1_462
 
@@ -36,7 +46,9 @@ def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | No
         column = read_periods(list(stamps.values()), table.period_heading, told)
         column.doubts.extend(_doubts_of_a_counter(labels, list(stamps.values()), table.period_heading, told))
     except Unreadable as error:
-        log.problem(f"'{text_of(labels[error.index])}' {error}.", place(labels[error.index]))
+        flags = (f"--periods {UNITS[length]}s" for length in sorted(set(lengths_of(list(stamps.values())))))
+        more = f", or pick one with {listed(flags, last='or')}" if isinstance(error, MixedLengths) else ""
+        log.problem(f"'{text_of(labels[error.index])}' {error}{more}.", place(labels[error.index]))
         return None
     limits.check(len(set(column.periods)), limits.PERIODS, "periods", "Cut the table down.", grid.place())
 

@@ -85,16 +85,28 @@ SUMMARY_ROW = Words(
 )
 YEAR_SUMMARY = Words(r"^(?:m13|q0?5|s0?3|a0?1|year|full year|fy|cy)$|annual|averages?|avg|totals?")
 VALUATION = Words(
-    r"valu(?:ation|ed)|eval(?:uation|uated)?|as (?:of|at)|dev(?:elopment)? (?:year|date|period)|statement"
+    r"valu(?:ation|ed)|eval(?:uation|uated)?|as ?(?:of|at)|statement|snapshot|cut[ -]?off|(?:extract|run) date"
+    r"|dev(?:elopment)? (?:year|quarter|month|date|period)|^dev(?:elopment)?$"
 )
 AGE = Words(r"ages?|maturity|lag|dev(?:elopment)?|^months?$|months of|^report(?: level| no\.?| number)?$")
 CODE = Words(r"code|id|naic|fips|zip|key|grcode|^(?:class|state|territory|company|group)(?: no\.?| number)?$")
 COUNTER = Words(r"^(?:#|no\.?|row|line|index|id|obs|[txn]|time|seq|unnamed: 0)$")
 NOTE = Words("(?:foot)?notes?|comments?|remarks?|source|status")
 PIVOT = Words("^(?:row|column) labels$")
+COMPARISON = Words("change|growth|increase|difference|vs|versus|share|cagr")
+UNIT = Words(r"\d ?= ?100|^\(?\$? ?'?000'?s\)?$")
+"""What the figures are measured in, such as 2012=100."""
+POINTS = Words(
+    r"^(?:(?:last|latest) )?\d+[ -]?(?:points?|pts?)\.?(?: (?:exp\w*|linear|trend|fit|annual))*:?$|^points:?$"
+)
+TREND_WORDS = Words(
+    r"trends?|selected|selections?|exponential|linear|regression|credibility|annual(?:i[sz]ed)? (?:change|rate)"
+    r"|r[ -]?(?:squared?|sq|\^?2|²)|^(?:(?:last|latest) )?\d+[ -]?(?:year|yr|quarter|qtr)s?(?: fit)?$"
+)
 RESULT_ROW = Words(r"^\d+ points?$|^(?:[a-z]{3} )?[\d/qh]+ ?- ?(?:[a-z]{3} )?[\d/qh]+ ?\(\d+\)$")
 
 # Names.
+CONTINUED = re.compile(r"(?i)\W*\(?cont(inued|'d|\.)\)?$")
 COMPONENT = Words("components?")
 LIKELY_COMPONENT = Words("coverage|line|lob|benefits?|segment|type|state|class|category")
 SERIES = Words("series|approach|method|basis|development")

@@ -1,12 +1,14 @@
 """Lays out a table whose periods run across a row, with a series to each row under it."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from retro_xl.files.grid import Cells, Grid, Value, text_of
 from retro_xl.reading import vocabulary
-from retro_xl.reading.detecting.context import SheetContext, names_in_row, row_text, section_names
+from retro_xl.reading.detecting.context import SheetContext, row_text, section_names
+from retro_xl.reading.detecting.nested_names import filled_in, under_their_wholes
 from retro_xl.reading.detecting.outlines import sums_up
 from retro_xl.reading.detecting.year_parts import year_part
 from retro_xl.reading.layout import Entry, Label, PeriodCell, Role, TableLayout, is_figure
@@ -56,23 +58,30 @@ def lay_out_across(sheet: SheetContext, rows_of_periods: list[int], known: bool)
         name=sheet.named_component(top),
         titles=[row_text(cells) for row, cells in grid.rows.items() if row < top],
     )
-    names, roles = [""] * len(labels), [label.role for label in labels]
-    for run, section in zip(runs, section_names([run.titles for run in runs]), strict=True):
+    for run in runs:
         _account_for_other_columns(sheet, run, labels)
+        run.rows = [row for row in run.rows if not _set_aside_as_summary(sheet, row, labels)]
+    names_of = _names_by_row(grid, runs, labels)
+    for run, section in zip(runs, section_names([run.titles for run in runs]), strict=True):
         for row in run.rows:
-            cells = [text_of(grid.get(row, label.column)) for label in labels]
-            if _set_aside_as_summary(
-                sheet, row, [text for text, role in zip(cells, roles, strict=True) if role is not Role.DOUBTFUL]
-            ):
-                continue
-            names = names_in_row(names, cells, roles)
             sheet.ledger.use(row, [label.column for label in labels])
             for column, period in run.heading.periods.items():
-                own = [run.heading.parts.get(column, "")] * has_parts + [
-                    run.heading.groups.get(column, "")
-                ] * has_groups
-                table.entries.append(Entry((*names, section, *own), period, row, column))
+                names = [*names_of[row], section]
+                if has_parts:
+                    names.append(run.heading.parts.get(column, ""))
+                if has_groups:
+                    names.append(run.heading.groups.get(column, ""))
+                table.entries.append(Entry(tuple(names), period, row, column))
     return table if table.entries else None
+
+
+def _names_by_row(grid: Grid, runs: list[Run], labels: list[Label]) -> dict[int, list[str]]:
+    rows = [row for run in runs for row in run.rows]
+    cells = [[text_of(grid.get(row, label.column)) for label in labels] for row in rows]
+    if len(labels) == 1:
+        in_runs = (under_their_wholes([grid.rows[row] for row in run.rows], labels[0].column) for run in runs)
+        cells = [[name] for names in in_runs for name in names]
+    return dict(zip(rows, filled_in(cells, [label.role for label in labels]), strict=True)) if rows else {}
 
 
 def second_table_column(grid: Grid, row: int, known: bool) -> int | None:
@@ -91,9 +100,7 @@ def second_table_column(grid: Grid, row: int, known: bool) -> int | None:
 def _period_row(sheet: SheetContext, row: int, known: bool) -> PeriodRow:
     grid, cells = sheet.grid, sheet.grid.rows[row]
     values = {column: value for column, value in cells.items() if stamp(value, known)}
-    worded = {
-        c: v for c, v in cells.items() if c not in values and v not in vocabulary.SUMMARY_ROW and stamp_among_words(v)
-    }
+    worded = _worded_periods({column: value for column, value in cells.items() if column not in values}, len(values))
     # Before plain periods, a heading with a year in it heads the names.
     values |= {column: value for column, value in worded.items() if len(values) < 2 or column > min(values)}
     values = dict(sorted(values.items()))
@@ -118,6 +125,18 @@ def _period_row(sheet: SheetContext, row: int, known: bool) -> PeriodRow:
     elif len(set(upper.values())) > 1 and not statuses:
         found.groups = over if len({(values[c], parts.get(c)) for c in values}) < len(values) else {}
     return found
+
+
+def _worded_periods(cells: Cells, plain_periods: int) -> Cells:
+    """Headings such as '2025 all claims'. A total or a change is none, unless each year has one: '2014 Total'."""
+    stamps = {column: found for column, value in cells.items() if (found := stamp_among_words(value))}
+    remarks = Counter(found.remark for found in stamps.values())
+
+    def is_a_period(column: int) -> bool:
+        is_derived = cells[column] in vocabulary.SUMMARY_ROW or cells[column] in vocabulary.COMPARISON
+        return not is_derived or (plain_periods < 2 and remarks[stamps[column].remark] > 2)
+
+    return {column: cells[column] for column in stamps if is_a_period(column)}
 
 
 def _last_up_to(cells: Mapping[int, object], column: int) -> int:
@@ -196,6 +215,8 @@ def _stands_apart(grid: Grid, row: int, heading: PeriodRow) -> bool:
 def _is_series(cells: Cells, heading: PeriodRow, first: int) -> bool:
     """A row with figures under the periods, even mistyped ones; or with two names and no figures yet."""
     under = [cells[column] for column in heading.periods if column in cells]
+    if under and all(value in vocabulary.UNIT for value in under):
+        return False
     if not under:
         return len(cells) > 1 and max(cells) < first
     return any(is_figure(value) or is_missing(value) or re.match(r"\d", text_of(value)) for value in under)
@@ -215,8 +236,9 @@ def _pivot_subtotals(grid: Grid, period_rows: dict[int, PeriodRow]) -> set[int]:
     return found
 
 
-def _set_aside_as_summary(sheet: SheetContext, row: int, names: list[str]) -> bool:
+def _set_aside_as_summary(sheet: SheetContext, row: int, labels: list[Label]) -> bool:
     """A series may be called Average. A row that says only that, where the others have more names, is none."""
+    names = [text_of(sheet.grid.get(row, label.column)) for label in labels if label.role is not Role.DOUBTFUL]
     given = [name for name in names if name]
     if len(given) != 1 or names[-1] or given[0] not in vocabulary.SUMMARY_ROW:
         return False
@@ -225,20 +247,29 @@ def _set_aside_as_summary(sheet: SheetContext, row: int, names: list[str]) -> bo
     return True
 
 
+def _heading_of_other_column(grid: Grid, heading: PeriodRow, column: int) -> str:
+    """It stands beside the periods or their parts. After the last period, it may stand in the rows above them."""
+    rows = [heading.row, heading.row + bool(heading.parts)]
+    if column > max(heading.periods):
+        rows += [heading.row - 1, heading.row - 2]
+    cells = (grid.get(row, column) for row in rows)
+    return next((text_of(cell) for index, cell in enumerate(cells) if cell and (index < 2 or not is_figure(cell))), "")
+
+
 def _account_for_other_columns(sheet: SheetContext, run: Run, labels: list[Label]) -> None:
     """Figures under no period are set aside, unless their heading looks like a mistyped one."""
     grid, periods = sheet.grid, list(run.heading.periods)
     with_figures = {column for row in run.rows for column, value in grid.rows[row].items() if is_figure(value)}
     for column in sorted(with_figures - set(periods)):
-        heading = text_of(
-            grid.get(run.heading.row, column) or grid.get(run.heading.row + bool(run.heading.parts), column)
-        )
+        heading = _heading_of_other_column(grid, run.heading, column)
         cells = [(row, column) for row in run.rows if column in grid.rows[row]]
         is_a_mistyped_first = column == periods[0] - 1 and re.search(r"\d", heading)
         if heading in vocabulary.SUMMARY_ROW:
             sheet.ledger.set_aside(cells, heading, "a total or an average", _HEAD_IT)
         elif any(label.column == column for label in labels) and not is_a_mistyped_first:
             continue
+        elif heading in vocabulary.COMPARISON:
+            sheet.ledger.set_aside(cells, heading, "a comparison of periods", _HEAD_IT)
         elif column < periods[-1] or not heading or heading[0].isdigit():
             fault = f"'{heading}' is not a period." if heading else "This column has figures but no period."
             sheet.log.problem(f"{fault} Head it like the others, or delete it.", grid.place(run.heading.row, column))

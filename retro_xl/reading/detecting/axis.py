@@ -55,6 +55,16 @@ def find_axis(grid: Grid, hints: Hints) -> Axis | None:
     return Axis(True, [_one_column(grid, columns, down)], best.is_headed) if best else None
 
 
+def lone_period(part: Grid, whole: Grid) -> Axis | None:
+    """The last part of a wrapped table may have one period, under a heading that stands to its left as well."""
+    for row, cells in part.rows.items():
+        for column, value in cells.items():
+            heads_a_period = is_period_heading(value) and stamp(part.get(row + 1, column), known=True)
+            if heads_a_period and list(whole.rows[row].values()).count(value) > 1:
+                return Axis(True, [column], True)
+    return None
+
+
 def _rows_of_years_among_words(grid: Grid) -> list[int]:
     """Rows of headings such as 2014__Cost and 2015__Cost."""
     found = []

@@ -59,12 +59,3 @@ def section_names(titles: list[list[str]]) -> list[str]:
     """For each of several tables, the nearest title line that they do not all have."""
     common = set(titles[0]).intersection(*titles[1:])
     return [next((line for line in reversed(own) if line not in common), "") for own in titles]
-
-
-def names_in_row(above: list[str], cells: list[str], roles: list[Role]) -> list[str]:
-    """A row's names. A blank repeats the name above it, unless it is the series of a name that has just changed."""
-    names: list[str] = []
-    for index, (text, before, role) in enumerate(zip(cells, above, roles, strict=True)):
-        starts_afresh = role is Role.SERIES and index > 0 and names[index - 1] != above[index - 1]
-        names.append(text or (names[index - 1] if starts_afresh else before))
-    return names

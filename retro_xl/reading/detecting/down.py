@@ -7,12 +7,14 @@ from retro_xl.files.grid import Cells, text_of
 from retro_xl.reading import vocabulary
 from retro_xl.reading.detecting.blocks import Block, find_blocks
 from retro_xl.reading.detecting.columns import Column, ColumnSorter
-from retro_xl.reading.detecting.context import SheetContext, names_in_row, section_names
+from retro_xl.reading.detecting.context import SheetContext, section_names
+from retro_xl.reading.detecting.nested_names import filled_in
 from retro_xl.reading.detecting.outlines import flattened
 from retro_xl.reading.layout import Entry, Label, PeriodCell, Role, TableLayout
 from retro_xl.words import column_letter, listed
 
 _PIVOT_PREFIX = re.compile(r"^(?:Sum|Average|Max|Min) of (?=\S)")
+_FOOTNOTE_MARK = re.compile(r"\s*(?:[*†‡¹²³]+|[(\[]\w[)\]])$")
 
 
 def lay_out_down(sheet: SheetContext, period_column: int, known: bool) -> TableLayout | None:
@@ -36,10 +38,13 @@ def lay_out_down(sheet: SheetContext, period_column: int, known: bool) -> TableL
         name=sheet.named_component(min(blocks[0].periods)) or corners[0],
         titles=blocks[0].titles,
     )
-    names, roles, statuses = [""] * len(labels), [label.role for label in labels], _statuses(blocks, sorter.status)
+    rows = [row for block in blocks for row in block.periods]
+    cells = [[text_of(grid.get(row, label.column)) for label in labels] for row in rows]
+    names_of = dict(zip(rows, filled_in(cells, [label.role for label in labels]), strict=True))
+    statuses = _statuses(blocks, sorter.status)
     for block, section, series in zip(blocks, sections, headings, strict=True):
         for row, period_row in block.periods.items():
-            names = names_in_row(names, [text_of(grid.get(row, label.column)) for label in labels], roles)
+            names = names_of[row]
             period = PeriodCell(grid.rows[period_row][period_column], row, period_column, statuses[row])
             sheet.ledger.use(row, [period_column, *(label.column for label in labels)])
             table.entries += [Entry((*names, section, *heading), period, row, c) for c, heading in series.items()]
@@ -87,7 +92,7 @@ def _statuses(blocks: list[Block], column: Column | None) -> dict[int, str]:
 
 def _sections(blocks: list[Block], headings: list[dict[int, tuple[str, str]]]) -> list[str]:
     """Each block's name: its title, or the heading of its one column if no block has a title of its own."""
-    titles = [[re.sub(r"(?i)\W*\(?cont(inued|'d|\.)\)?$", "", line) for line in block.titles] for block in blocks]
+    titles = [[vocabulary.CONTINUED.sub("", line) for line in block.titles] for block in blocks]
     sections = section_names([[line for line in own if line not in vocabulary.STATUS] for own in titles])
     own_headings = [listed(name for _, name in own.values()) for own in headings]
     have_one_column_each = all(len(own) == 1 for own in headings) and len(set(own_headings)) == len(blocks) > 1
@@ -144,6 +149,11 @@ def _grouped(block: Block, columns: list[int]) -> dict[int, tuple[str, str]] | N
     for column in columns:
         group = text_of(block.heading_rows[0].get(column)) or group
         found[column] = group, _heading(block, column, skip=1)
-    groups, names = ({pair[part] for pair in found.values()} for part in (0, 1))
-    is_grid = all(groups) and all(names) and 1 < len(names) < len(columns) and 1 < len(groups) < len(columns)
-    return found if is_grid and len(set(found.values())) == len(columns) else None
+    unmarked = {column: (group, _FOOTNOTE_MARK.sub("", name)) for column, (group, name) in found.items()}
+    return next(filter(_is_a_grid, (found, unmarked)), None)
+
+
+def _is_a_grid(headings: dict[int, tuple[str, str]]) -> bool:
+    groups, names = ({pair[part] for pair in headings.values()} for part in (0, 1))
+    both_repeat = 1 < len(names) < len(headings) and 1 < len(groups) < len(headings)
+    return all(groups) and all(names) and both_repeat and len(set(headings.values())) == len(headings)

@@ -3,14 +3,33 @@
 import re
 
 from retro_xl.files.grid import Grid, Value, text_of
+from retro_xl.model.periods import UNITS
 from retro_xl.reading import vocabulary
 from retro_xl.reading.detecting.context import SheetContext, row_text
 from retro_xl.reading.hints import keep_remedy
 from retro_xl.reading.layout import Entry, Role, TableLayout
-from retro_xl.reading.not_actuals import why_no_actuals
+from retro_xl.reading.not_actuals import WHOLE_YEAR, lengths_of, why_no_actuals
 from retro_xl.reading.period_labels import any_stamp, stamp
 
 _FOOTNOTE = re.compile(r"([*†‡#¹²³]+|\(\w\)|\[\w])\s*(.+)")
+
+
+def leave_out_other_lengths(sheet: SheetContext, table: TableLayout) -> None:
+    """A table may have the same figures by year, by quarter and by month. The flag --periods picks one."""
+    stamps = {value: found for value in {entry.period.value for entry in table.entries} if (found := any_stamp(value))}
+    length_of = dict(zip(stamps, lengths_of(list(stamps.values())), strict=True))
+    lengths = set(length_of.values())
+    if sheet.hints.step not in lengths or any(found.is_decimal for found in stamps.values()):
+        return
+    for length in sorted(lengths - {sheet.hints.step}):
+        unit = UNITS[length]
+
+        def has_this_length(entry: Entry, length: int = length) -> bool:
+            return length_of.get(entry.period.value) == length
+
+        first = text_of(next(filter(has_this_length, table.entries)).period.value)
+        remedy = f"To trend those instead, give --periods {unit}s."
+        sheet.ledger.set_entries_aside(table, has_this_length, first, f"by {unit}", remedy)
 
 
 def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
@@ -26,6 +45,8 @@ def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
                 stamps[value, status].step != next(iter(stamps.values())).step or "of a year" in reasons[index]
             )
             remedy = "To keep it, label it like the other periods." if is_of_another_length else keep_remedy(value)
+            if reasons[index] == WHOLE_YEAR:
+                remedy = "To trend the years instead, give --periods years."
 
             def has_this_label(entry: Entry, label: tuple[Value, str] = (value, status)) -> bool:
                 return (entry.period.value, entry.period.status) == label

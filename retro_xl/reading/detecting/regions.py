@@ -4,6 +4,7 @@ Tables that stand one under another with their periods in the same column need n
 codes, notes or totals stand in different columns.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -72,12 +73,26 @@ def _anchors(grid: Grid) -> list[Anchor]:
         for row, run in _runs_after_headings(cells).items():
             has_repeats = len(set(run.values())) < len(run)
             found.append(Anchor(row, column, True, max(run), text_of(cells[row]), has_repeats))
-    down = {(each.row, each.column) for each in found}
+    found += [part for anchor in found for part in _short_last_parts(grid, anchor) if part[:2] not in _cells_of(found)]
+    down = _cells_of(found)
     for row, cells in grid.rows.items():
         if len(cells) > 3 and is_period_heading(next(iter(cells.values()))):
             beside = (column for column in _runs_after_headings(cells) if (row, column) not in down)
             found += [Anchor(row, column, False, row, text_of(cells[column]), False) for column in beside]
-    return sorted(found)
+    return sorted(set(found))
+
+
+def _cells_of(anchors: list[Anchor]) -> set[tuple[int, int]]:
+    return {(anchor.row, anchor.column) for anchor in anchors}
+
+
+def _short_last_parts(grid: Grid, anchor: Anchor) -> Iterator[Anchor]:
+    """The same heading further along its row heads periods too, though one or two are too few to show a run."""
+    for column, value in grid.rows[anchor.row].items():
+        if column > anchor.column and text_of(value) == anchor.heading:
+            rows = [row for row in (anchor.row + 1, anchor.row + 2) if stamp(grid.get(row, column), known=True)]
+            if rows:
+                yield anchor._replace(column=column, last_row=rows[-1], has_repeats=False)
 
 
 def _runs_after_headings(line: Cells) -> dict[int, dict[int, Value]]:

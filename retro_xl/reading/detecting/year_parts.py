@@ -50,7 +50,12 @@ def is_column_of_parts(heading: str, names: list[str], periods_repeat: bool) -> 
 def join_years_and_parts(sheet: SheetContext, table: TableLayout) -> None:
     """Months are always time. Quarters and halves are series, unless they have a column of their own or a flag."""
     years = (any_stamp(value) for value in {entry.period.value for entry in table.entries})
-    if sheet.hints.step == 12 or not all(year and (year.step == 12 or year.may_be_split) for year in years):
+    if sheet.hints.step == 12:
+        table.labels = [
+            label._replace(role=Role.EITHER) if label.role is Role.PART else label for label in table.labels
+        ]
+        return
+    if not all(year and (year.step == 12 or year.may_be_split) for year in years):
         return
     for index, label in enumerate(table.labels):
         names = table.names_of(index)
