@@ -16,6 +16,24 @@ from tests.support.vba import Sheet, built_modules
 RELEASES = sorted(DATA.glob("release-*"))
 NUMBER = re.compile(r"(-?\d+\.\d{10,}(?:e-?\d+)?|-?\d(?:\.\d+)?e-\d+)")
 
+FAULTS = {
+    "a trend period from a quarter lost half a month": [
+        "factors ../cases/tables/mid-month-quarters.csv",
+        *("quarterly-exhibits.xlsx", "audit quarterly-exhibits.xlsx"),
+    ],
+    "a policy year's midpoint ignored Policy months": ["factors ../cases/tables/six-month-policies.csv"],
+    "Year starts moved calendar quarters": ["factors ../cases/slips/years-to-june.csv"],
+    "a filing with six summary series did not open": [
+        *(f"{command} six-series-exhibits.xlsx" for command in ("table", "score", "audit")),
+        "six-series-exhibits.xlsx",
+    ],
+}
+"""The recorded answers that were wrong, by how their arguments start. Other tests have the right ones."""
+
+
+def fault_in(arguments):
+    return next((fault for fault, starts in FAULTS.items() if " ".join(arguments).startswith(tuple(starts))), None)
+
 
 @cache
 def answers(folder):
@@ -49,6 +67,9 @@ def test_commands(case, monkeypatch):
     folder, arguments, status, printed = case
     monkeypatch.chdir(folder)
     status_now, printed_now = release.run(arguments)
+    if fault := fault_in(arguments):
+        assert status_now != 2 and (status_now, printed_now) != (status, printed), fault
+        return
     assert status_now == status
     if arguments[0] == "compare":
         # It is prose for a reader, to which more may be added.
@@ -64,10 +85,20 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     folder, arguments, sheets = case
     monkeypatch.chdir(folder)
     built = release.built_figures(arguments, tmp_path / "out.xlsx")
+    if fault := fault_in(arguments):
+        assert built and built != sheets, fault
+        return
     assert list(built) == list(sheets)
     # The excluded periods, which the first release did not chart, come after the other figures of the charts.
     built |= {name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")}
     assert all(built[name] == pytest.approx(figures, abs=1e-11) for name, figures in sheets.items())
+
+
+@pytest.mark.parametrize("folder", RELEASES)
+def test_the_audit_finds_the_half_month_that_a_release_lost_and_says_whose_fault_it_is(command, folder):
+    """From 15 May 2020 to 1 January 2022 is 19.5 months."""
+    said = command("audit", folder / "quarterly-exhibits.xlsx", status=1).out
+    assert "printed 1.5833, should be 1.6250" in said and "though nobody has changed it" in said
 
 
 @each("calls")

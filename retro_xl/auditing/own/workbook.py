@@ -26,6 +26,21 @@ from retro_xl.words import listed
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.template import HOUSE_STYLES
 
+_RELEASES_OF_WHOLE_MONTHS = FIRST_RELEASE, "retro-xl 1.1.0"
+_EARLIER_COUNT = (
+    "It counted whole months only, ignored Policy months in a midpoint, and let Year starts move calendar quarters. "
+    "So a trend period may be wrong though nobody has changed it. Build the filing again."
+)
+
+
+def _has_dates_of_an_earlier_count(own: OwnBook, study: Study) -> bool:
+    calendar, settings = study.calendar, study.settings
+    has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), settings.future_date) if day)
+    has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
+    has_other_years = calendar.step < 12 and bool(settings.year_starts)
+    is_trended = study.trend_period is not None and own.built_by in _RELEASES_OF_WHOLE_MONTHS
+    return is_trended and (has_half_months or has_other_terms or has_other_years)
+
 
 class OwnAudit:
     def __init__(self, file: XlsxFile, own: OwnBook, study: Study, findings: Findings) -> None:
@@ -69,6 +84,8 @@ class OwnAudit:
             have_actuals_changed or bool(checker.wrong),
         )
         self._check_other_sheets(covers)
+        if checker.wrong and _has_dates_of_an_earlier_count(self.own, self.study):
+            findings.remarks.append(f"{self.own.built_by} built this filing. {_EARLIER_COUNT}")
         places = [*(each.place for each in findings.altered), *(each.place for each in findings.disagreements)]
         with_findings = {each.sheet for each in places if each}
         for place in (each for each in edited if each.sheet not in with_findings):
