@@ -240,8 +240,12 @@ def test_a_sound_filing_passes_after_another_program_has_recalculated_it(command
     assert "none disagrees" in verdict
 
 
-@pytest.mark.parametrize("path", sorted(DATA.glob("*-1*/*exhibits.xlsx")), ids=lambda path: path.name)
-def test_the_first_release_s_filings_pass(command, path):
+# The quarterly filings lost half a month, which test_promises.py has the audit find.
+SOUND_FILINGS = [path for path in sorted(DATA.glob("*-1*/*exhibits.xlsx")) if "quarterly" not in path.name]
+
+
+@pytest.mark.parametrize("path", SOUND_FILINGS, ids=lambda path: f"{path.parent.name} {path.name}")
+def test_the_filings_of_earlier_releases_pass(command, path):
     [verdict] = command("audit", path).out.splitlines()
     assert "none disagrees" in verdict
 
