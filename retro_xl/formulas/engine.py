@@ -4,12 +4,20 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-import ironcalc
-
 from retro_xl import limits
 from retro_xl.errors import RetroError
 from retro_xl.files.grid import ERROR_NUMBERS, Uncalculated, Value
 from retro_xl.formulas.lambdas import named_lambdas
+
+try:
+    import ironcalc
+
+    IS_INSTALLED = True
+except ImportError:
+    # Ask this before making an Engine.
+    IS_INSTALLED = False
+
+NOT_INSTALLED = "ironcalc, which works formulas out, is not installed. It has no build for ARM64 or 32-bit Windows."
 
 Result = float | str | bool | None
 """An error is its text, such as '#N/A'."""

@@ -7,6 +7,7 @@ from retro_xl.errors import Place, Problem, RetroError
 from retro_xl.files.opening import read_bytes, refuse_encrypted
 from retro_xl.files.saving import check_output, replacing
 from retro_xl.files.xlsx_file import XlsxFile, damage_reported, open_zip
+from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.handing_over.package import Package, objection_to_replacing
 from retro_xl.handing_over.rewriting import Rewriter
 from retro_xl.words import counted
@@ -64,6 +65,8 @@ def hand_over(source: Path, output: Path, as_values: bool = False, force: bool =
             package.remove_calculation_order()
         with replacing(destination) as copy:
             package.write(copy)
+    if rewriter.frozen and not IS_INSTALLED:
+        rewriter.log.warn(f"No call could be checked, so all are frozen. {NOT_INSTALLED}", Place(source.name))
     if any(part.startswith("_xmlsignatures/") for part in file.archive.namelist()):
         rewriter.log.warn("Its digital signature does not hold for the copy. Sign that afresh.", Place(source.name))
     return HandedOver(rewriter.converted, rewriter.frozen, rewriter.log.warnings())

@@ -10,11 +10,12 @@ from retro_xl.files.grid import ERROR_NUMBERS, Grid, Uncalculated, area_text
 from retro_xl.files.references import TEXT, Reference, with_references
 from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.formulas.calls import CallFinder, lambda_call, links_cited
-from retro_xl.formulas.engine import CANNOT, Engine, Result
+from retro_xl.formulas.engine import CANNOT, IS_INSTALLED, Engine, Result
+from retro_xl.formulas.trust import is_followed
 
 Results = list[list[Result]]
 NOT_ALIKE = "its LAMBDA would not give the same answer for these data"
-NOT_SHOWN = "it could not be worked out here, to show that its LAMBDA gives the same answer"
+NOT_SHOWN = "it could not be worked out here, to show that its value is up to date and that its LAMBDA gives the same"
 _BY_CHANCE = re.compile(rf"{TEXT}|(?<![\w.])(RAND\w*|NOW|TODAY|CELL|INFO)\(")
 
 
@@ -23,6 +24,10 @@ class Judgement(NamedTuple):
     """Why the calls cannot become LAMBDAs. It is empty if they can."""
     in_python: str | None
     """The formula with Python's answer in place of each call, if those could be worked out."""
+    is_sure: bool = False
+    """True if the engine is known to work out each call's arguments as Excel does."""
+    has_errors: bool = False
+    """True if one of Python's answers is only errors."""
 
 
 class _NotEvaluated(Exception):
@@ -33,21 +38,20 @@ class Judge:
     """Works formulas out on the values that the workbook stores. They must be in plain references."""
 
     def __init__(self, file: XlsxFile, finder: CallFinder) -> None:
-        self.finder, self._engine = finder, Engine(file.sheet_parts)
+        self.finder, self._engine = finder, Engine(file.sheet_parts) if IS_INSTALLED else None
         self.grids = {sheet: file.grid(sheet) for sheet in file.sheet_parts}
         self._corners = {sheet: _corner(grid) for sheet, grid in self.grids.items()}
-        for sheet, grid in self.grids.items():
-            for row, cells in grid.rows.items():
-                for column, value in cells.items():
-                    # What rests on a formula with no stored value is then out of date.
-                    self._engine.set_value(sheet, row, column, "#NULL!" if value is Uncalculated.FORMULA else value)
+        if self._engine:
+            _fill(self._engine, self.grids)
         self.results = cache(self._results)
 
     def judge(self, formula: str, sheet: str) -> Judgement:
-        objections = []
+        objections, answers, every_argument = [], [], list[str]()
 
         def python_s_answer(function: str, arguments: list[str]) -> str:
             answer = self._in_python(function, arguments, sheet)
+            answers.append(answer)
+            every_argument.extend(filter(str.strip, arguments))
             as_lambda = self.results(lambda_call(function, arguments), sheet)
             if as_lambda is None or not are_alike(as_lambda, answer):
                 objections.append(NOT_ALIKE)
@@ -57,7 +61,8 @@ class Judge:
             in_python = self.finder.replaced(formula, python_s_answer)
         except _NotEvaluated:
             return Judgement(NOT_SHOWN, None)
-        return Judgement(next(iter(objections), ""), in_python)
+        has_errors = any(all(cell in ERROR_NUMBERS for row in answer for cell in row) for answer in answers)
+        return Judgement(next(iter(objections), ""), in_python, all(map(is_followed, every_argument)), has_errors)
 
     def _in_python(self, function: str, arguments: list[str], sheet: str) -> Results:
         given = [self._argument(each, sheet) if each.strip() else None for each in arguments]
@@ -75,7 +80,7 @@ class Judge:
 
     def _results(self, formula: str, sheet: str) -> Results | None:
         """None if the engine cannot work it out, or if it may give something else each time."""
-        if links_cited(formula) or any(each[1] for each in _BY_CHANCE.finditer(formula)):
+        if self._engine is None or links_cited(formula) or any(each[1] for each in _BY_CHANCE.finditer(formula)):
             return None
         row, column = (each + 2 for each in self._corners[sheet])
         if row >= limits.SHEET_ROWS or column >= limits.SHEET_COLUMNS:
@@ -94,6 +99,14 @@ class Judge:
         return reference.prefix + area_text(
             (top, left, max(top, min(bottom, corner[0])), max(left, min(right, corner[1])))
         )
+
+
+def _fill(engine: Engine, grids: dict[str, Grid]) -> None:
+    for sheet, grid in grids.items():
+        for row, cells in grid.rows.items():
+            for column, value in cells.items():
+                # What rests on a formula with no stored value is then out of date.
+                engine.set_value(sheet, row, column, "#NULL!" if value is Uncalculated.FORMULA else value)
 
 
 def _corner(grid: Grid) -> tuple[int, int]:

@@ -6,17 +6,19 @@ from collections.abc import Iterable
 from itertools import islice, product
 
 from retro_xl.errors import Log, Place, Problem
-from retro_xl.files.grid import ERROR_NUMBERS, Area, Uncalculated
-from retro_xl.files.references import Reference, shifted
+from retro_xl.files.grid import Area, Uncalculated
+from retro_xl.files.references import TEXT, Reference, shifted
 from retro_xl.formulas.calls import CallFinder, links_cited, with_links_renumbered
 from retro_xl.formulas.engine import Result, as_result
 from retro_xl.formulas.plain_formulas import PlainFormulas, with_spills_as_ranges
 from retro_xl.formulas.sheet_formulas import FormulaCell, SheetCell, attribute, escaped, formula_cells, with_cells
+from retro_xl.formulas.trust import is_followed
 from retro_xl.handing_over.judging import NOT_SHOWN, Judge, Results, are_alike
 from retro_xl.handing_over.package import Package
 
 AS_ASKED = "as asked"
 _RECALCULATE = "Open the workbook with the add-in, press Ctrl+Alt+F9, and save it."
+_NEVER_CALCULATED = ("#NAME?", "#GETTING_DATA", "#BUSY!", "#BLOCKED!", "#CONNECT!")
 _NAME = re.compile(r"(?P<open><(?P<tag>(?:\w+:)?definedName)\b[^>]*>)(?P<text>[^<]+)</(?P=tag)>")
 _RULES = re.compile(r"<(?P<tag>(?:\w+:)?(?:conditionalFormatting|dataValidation))\b[^>]*(?<!/)>.*?</(?P=tag)>", re.S)
 _OTHER_FORMULA = re.compile(
@@ -61,20 +63,27 @@ class Rewriter:
         formula, place = self._plain.plain(cell.formula, sheet, *cell[:2]), Place(self.file.file, sheet, *cell[:2])
         if not self._finder.has_calls(formula):
             return
-        area = cell.area
-        if self._judge.grids[sheet].get(*cell[:2]) is Uncalculated.FORMULA:
+        area, grid = cell.area, self._judge.grids[sheet]
+        stored = {grid.get(*each) for each in _cells_in(area)}
+        if Uncalculated.FORMULA in stored:
             self.log.problem(f"This call has no stored value. {_RECALCULATE}", place, "calls with no stored value")
             return
-        objection, in_python = self._judge.judge(formula, sheet)
+        if unfinished := next((each for each in _NEVER_CALCULATED if each in stored), None):
+            text = f"This call shows {unfinished}, so its stored value is out of date. {_RECALCULATE}"
+            self.log.problem(text, place, "calls that were not calculated")
+            return
+        objection, in_python, is_sure, _ = self._judge.judge(formula, sheet)
         # A call whose arguments are LET's variables can be worked out only with the rest of its formula.
         results = self._judge.results(in_python or self._finder.as_lambdas(formula), sheet)
-        has_errors = any(each in ERROR_NUMBERS for row in results or () for each in row)
         if results and self._is_stored(results, sheet, area, cell.is_dynamic):
             objection = objection if in_python else ""
-        elif results and (in_python or not (has_errors or "IFERROR(" in formula)):
+        elif results and in_python and is_sure and is_followed(in_python):
             remedy = f"{_RECALCULATE} If it is right as it is, paste its value over it."
             self.log.problem(f"This call's stored value is out of date. {remedy}", place, "calls that are out of date")
             return
+        elif results or not is_sure:
+            # The engine may be at fault, so the stored value stands.
+            objection = NOT_SHOWN
         if objection or self.as_values:
             self.frozen.append(Problem(objection if objection == NOT_SHOWN or not self.as_values else AS_ASKED, place))
             self._frozen_areas[sheet, cell.row, cell.column] = area
@@ -133,9 +142,13 @@ class Rewriter:
                 for row, column in cells
             }
             new = self._without_calls(formula, uses, sheet, "A conditional format or a validation here", place)
+            rule = f"The conditional format or validation ={formula}"
+            remedy = "Put the call in a cell, and have the rule cite that cell."
             if new is None:
-                text = "A conditional format or a validation here has a call that can be neither converted nor frozen."
-                self.log.problem(f"{text} Put the call in a cell, and have the rule cite that cell.", place)
+                self.log.problem(f"{rule} has a call that can be neither converted nor frozen. {remedy}", place)
+            elif _array_constants(new) > _array_constants(formula):
+                text = f"{rule} has a call with several results. Frozen, they would make Excel drop the rule."
+                self.log.problem(f"{text} {remedy}", place)
             return f"{found['open']}{escaped(new or formula)}</{found['tag']}>"
 
         return _OTHER_FORMULA.sub(rewritten, xml)
@@ -170,8 +183,10 @@ class Rewriter:
         objections = []
         for use in uses:
             judged = [self._judge.judge(use[call.start : call.end], sheet) for call in self._finder.calls(use)]
-            answers.add(tuple(each.in_python for each in judged))
+            # No stored value shows here whether the engine read the arguments rightly.
+            answers.add(tuple(each.in_python if each.is_sure else None for each in judged))
             objections += [each.objection for each in judged if each.objection]
+            objections += [NOT_SHOWN for each in judged if each.has_errors and not each.is_sure]
         if not objections and not self.as_values:
             self.converted += 1
             return self._finder.as_lambdas(formula)
@@ -229,6 +244,10 @@ class Rewriter:
             self.log.problem("A formula cites the add-in for something other than a call. Take that out.", place)
         formula = with_spills_as_ranges(formula, place.sheet, self._frozen_areas)
         return with_links_renumbered(formula, self.package.new_link_numbers)
+
+
+def _array_constants(formula: str) -> int:
+    return re.sub(TEXT, "", formula).count("{")
 
 
 def _cells_in(area: Area) -> Iterable[tuple[int, int]]:
