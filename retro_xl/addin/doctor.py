@@ -30,6 +30,7 @@ def checks() -> list[Check]:
     found = [*_store_apps(), _xlwings(), _interpreter()]
     if any(check.remedy for check in found):
         return found
+    found.append(_engine())
     if system.is_windows():
         found += [_dll(Path(sys.executable)), _server()]
     return [*found, _add_in()]
@@ -52,6 +53,14 @@ def _xlwings() -> Check:
     if not version.startswith(XLWINGS_SERIES):
         return Check("xlwings", f"Version {version} is not of the series {XLWINGS_SERIES}x.", _REINSTALL)
     return Check("xlwings", f"Version {version}.")
+
+
+def _engine() -> Check:
+    """All else works without it, so its absence is no failure."""
+    from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
+
+    cost = "So Hand over freezes every call, and Audit leaves a hand-made workbook's formulas unchecked."
+    return Check("Formulas", "ironcalc is there to work them out." if IS_INSTALLED else f"{NOT_INSTALLED} {cost}")
 
 
 def _interpreter() -> Check:

@@ -94,7 +94,11 @@ def _audit_hand_made(file: XlsxFile, supplied: Study | None, findings: Findings)
             check_uncovered(file, grid, range(min(cells), max(cells) + 1), findings)
     if lines and any(grid.formulas for grid in grids.values()):
         from retro_xl.auditing.formulas import FormulaChecker
+        from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 
+        if not IS_INSTALLED:
+            findings.unread(Place(file.file), f"Its figures were checked, and not its formulas. {NOT_INSTALLED}")
+            return
         formulas = FormulaChecker(file, grids, findings)
         printed = [line.place_of(piece.left) for line in lines for piece in line.pieces]
         if formulas.check_stored_values(printed):

@@ -133,8 +133,11 @@ def _check_formulas(grid: Grid, tables: Mapping[str, Page], findings: Findings) 
     """Each formula that cites a table, or gives words of its own, is worked out on the figures as they should be."""
     if not grid.formulas:
         return
-    from retro_xl.formulas.engine import CANNOT, Engine
+    from retro_xl.formulas.engine import CANNOT, IS_INSTALLED, NOT_INSTALLED, Engine
 
+    if not IS_INSTALLED:
+        findings.remarks.append(f"On '{grid.sheet}' the figures were checked, and not the formulas. {NOT_INSTALLED}")
+        return
     engine, formulas = Engine([grid.sheet, *tables]), []
     for row, cells in grid.rows.items():
         for column, value in cells.items():
