@@ -11,6 +11,7 @@ import openpyxl
 import pyopenvba
 import pytest
 from pyopenvba import interpreter as vba
+from pyopenvba.interpreter._preprocess import strip_directives
 
 from retro_xl import macros
 from retro_xl.addin import xlam
@@ -47,6 +48,9 @@ def test_the_file_is_sound_and_every_module_parses(command):
     assert len(set(ours)) == len(ours) and not public["xlwings"] & set(ours)
     assert {"XLPy", "RunPython"} <= public["xlwings"] and public["RetroFunctions"] == {each.name for each in DECLARED}
     assert modules["RetroSettings"].count("Application.MacroOptions") == len(DECLARED)
+    for is_mac in (True, False):
+        compiled = strip_directives(modules["RetroSettings"], constants={"Mac": is_mac})
+        assert ("ArgumentDescriptions" in compiled) != is_mac
 
     buttons = ElementTree.fromstring(zipfile.ZipFile(path).read(xlam.RIBBON_PART)).findall(".//{*}button")
     assert {button.get(key) for button in buttons for key in ("id", "onAction")} == public["RetroButtons"]

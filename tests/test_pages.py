@@ -99,6 +99,25 @@ def test_a_long_narrow_table_fills_the_page_s_width(filing, printed):
     assert min(float(word.get("yMax")) - float(word.get("yMin")) for word in figures) > 8.5
 
 
+@pytest.mark.parametrize(
+    ("flags", "long_sheet"),
+    [(["--example", "auto"], "Method"), (["in.csv", "--exhibits", "summary,retro,score"], "Indemnity Exp Trended")],
+)
+def test_each_page_fits_the_paper_with_a_mac_s_wider_digits(command, flags, long_sheet):
+    write_csv("in.csv", made_up(range(1975, 2006), series=21, components=["Indemnity"]))
+    command("build", *flags, "-o", "out.xlsx")
+    scaled = [each for each in openpyxl.load_workbook("out.xlsx") if not each.sheet_properties.pageSetUpPr.fitToPage]
+    assert long_sheet in [sheet.title for sheet in scaled]
+    for sheet in scaled:
+        last = openpyxl.utils.range_boundaries(sheet.print_area.rpartition("!")[2])[2] if sheet.print_area else None
+        widths = [column.width for column in sheet.column_dimensions.values()][:last]
+        edges, labels = [0, *(each.id for each in sheet.col_breaks.brk), len(widths)], sum(widths[:2])
+        widest = max(sum(widths[start:stop]) + labels * bool(start) for start, stop in pairwise(edges))
+        paper = 792 if sheet.page_setup.orientation == "landscape" else 612
+        room = paper - 72 * (sheet.page_margins.left + sheet.page_margins.right)
+        assert 6 * widest * sheet.page_setup.scale / 100 <= room, sheet.title
+
+
 def test_no_heading_breaks_inside_a_name_or_a_bracket(command, printed):
     names = [["Year", "Average (Pd & Inc)", *(f"Pd-{n}" for n in range(8, 28))]]
     rows = [[1990 + n, *(0.5 + n * m % 7 / 100 for m in range(21))] for n in range(9)]

@@ -94,8 +94,10 @@ Public Function ErrorNumber(ByVal Text As String) As Long
     Select Case Text"""
     yield from (f'        Case "{text}": ErrorNumber = {number}' for text, number in ERROR_NUMBERS.items())
     yield "    End Select\nEnd Function\n\nPublic Sub RetroDescribeFunctions()"
+    # A Mac has no ArgumentDescriptions, and would not compile the module. Nor does it have the functions.
+    yield "#If Not Mac Then"
     yield from map(_description, DECLARED)
-    yield "End Sub"
+    yield "#End If\nEnd Sub"
 
 
 def _description(function: Declared) -> str:

@@ -19,6 +19,7 @@ SMALLEST_TYPE = 7.0
 TALLEST_ROW = 409.0
 _SLACK = 0.975
 """The share of the paper that is counted on, since programs and printers measure a little differently."""
+_SLACK_ON_A_MAC = 0.995
 _PAPERS = {1: (612, 792), 3: (792, 1224), 5: (612, 1008), 8: (842, 1191), 9: (595, 842)}
 _OTHER_PAPER = (595, 792)
 _UNDER_A_RULE = 2.25
@@ -144,7 +145,20 @@ class _Fitter:
         return min(upright, self._fitted(unfitted, True, least_scale), key=cost)
 
     def _fitted(self, unfitted: Layout, is_landscape: bool, least_scale: int) -> Layout:
+        """Excel fits a single page to the paper itself. Several get a fixed scale, which must do for a Mac too."""
         room_across, room_down = _room(self.template, is_landscape)
+        layout = self._in_room(unfitted, is_landscape, least_scale, room_across, room_down)
+        if layout.paper.pages == 1:
+            return layout
+        # A Mac takes a digit's width in whole points: 6 for Arial 10, where others have 5.56.
+        share_on_a_mac = _SLACK_ON_A_MAC * self.template.digit / math.ceil(self.template.digit)
+        return self._in_room(
+            unfitted, is_landscape, least_scale, room_across * min(1, share_on_a_mac / _SLACK), room_down
+        )
+
+    def _in_room(
+        self, unfitted: Layout, is_landscape: bool, least_scale: int, room_across: float, room_down: float
+    ) -> Layout:
         widths, labels = unfitted.widths, unfitted.labels
         starts = _column_starts(widths, labels, room_across * 100 / least_scale) if labels else [0]
         layout = replace(unfitted, rows=self._with_headings_in_lines(unfitted), paper=Paper(False, 100, [], starts))
