@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import formulon
 import ironcalc
@@ -264,6 +265,48 @@ def test_a_value_that_is_missing_or_out_of_date(command, formula, value, words, 
     assert "cell E1" in error and words in error and "Ctrl+Alt+F9" in error and not Path("own-handover.xlsx").exists()
 
 
+BEYOND_THE_ENGINE = [
+    (f'="Projected: "&[1]!TRENDEXP({RANGES})', f"Projected: {on_curve('exponential'):.15g}"),
+    ("=[1]!TRENDLINEAR(B2:INDEX(B:B,9),A2:INDEX(A:A,9))", on_curve()),
+    ("=[1]!TRENDLINEAR(SUMIFS(B2:B9,A2:A9,A2:A9),A2:A9)", on_curve()),
+    ("=[1]!TRENDLINEAR(_xlfn.XLOOKUP(A2:A9,A2:A9,B2:B9),A2:A9)", on_curve()),
+    ("=[1]!TRENDLINEAR(ROUND(B2:B9,1),A2:A9)", on_curve(values=[0.5, 0.6, 0.5, 0.6, 0.6, 0.6, 0.7, 0.7])),
+    (f'=TEXT([1]!TRENDLINEAR({RANGES}),"0,00")', "0,76"),
+    (f"=[1]!TRENDLINEAR({RANGES})+TREND(B2:B3,,3)", on_curve() + 0.59),
+]
+
+
+@pytest.mark.parametrize(("formula", "value"), BEYOND_THE_ENGINE)
+def test_a_sound_formula_that_the_engine_gets_wrong_is_frozen_and_listed(command, formula, value):
+    path = workbook(one_call(formula, value))
+    assert "cell E1: it could not be worked out here" in command("handover", path).out
+    assert stored("own-handover.xlsx") == stored(path) and formula_in("own-handover.xlsx", "E1") == value
+
+
+@pytest.mark.parametrize(
+    "formula", [formula for formula, _ in BEYOND_THE_ENGINE] + ["=[1]!TRENDEXP(B2:B9*RAND(),A2:A9)"]
+)
+def test_a_stored_name_error_is_never_handed_over(command, formula):
+    assert "cell E1: This call shows #NAME?" in command("handover", workbook(one_call(formula, "#NAME?")), status=2).err
+
+
+def test_a_name_is_not_frozen_to_what_the_engine_made_of_it(command):
+    def fill(book, sheet):
+        book.define_name("Rounded", "=[1]!TRENDLINEAR(ROUND(Data!$B$2:$B$9,1),Data!$A$2:$A$9)")
+
+    assert "The name Rounded could not be worked out" in command("handover", workbook(fill), "--values").err
+
+
+def test_a_rule_that_would_hold_an_array_constant_is_refused_by_name(command):
+    def fill(book, sheet):
+        rule = {"type": "formula", "criteria": f"=B2>MAX([1]!TRENDFITTED({RANGES}))", "format": book.add_format()}
+        sheet.conditional_format("B2:B9", rule)
+
+    error = command("handover", workbook(fill), "--values", status=2).err
+    assert "cell B2: The conditional format or validation =B2>MAX(" in error and "drop the rule" in error
+    assert "1 formula uses LAMBDAs" in command("handover", "own.xlsx").out
+
+
 def test_the_rules_on_replacing_a_file(command):
     path = workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
     command("handover", path)
@@ -295,6 +338,12 @@ def test_the_workbook_of_functions_is_up_to_date_and_passes_its_own_trial():
         each.name: (each.comment, each.stored) for each in named_lambdas()
     }
     assert schema_faults(path) == [] and not any(office.formula_values(path).values())
+    with xlsxwriter.Workbook("theirs.xlsx") as book:
+        book.add_worksheet().write_dynamic_array_formula("A1", "=SEQUENCE(2)")
+    ours, theirs = (ElementTree.canonicalize(parts_of(each)["xl/metadata.xml"]) for each in (path, "theirs.xlsx"))
+    calls = re.findall(rb"<c ([^>]*)><f([^>]*)>[^<]*RETRO\.", parts_of(path)["xl/worksheets/sheet2.xml"])
+    assert ours == theirs and len(calls) > len(function_names())
+    assert all(b'cm="1"' in cell and b't="array"' in formula for cell, formula in calls)
     model = ironcalc.load_from_xlsx(str(path))
     model.evaluate()
     results = {model.get_cell_value(1, row, 1): model.get_cell_value(1, row, 4) for row in range(1, 20)}

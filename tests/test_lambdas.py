@@ -175,6 +175,17 @@ def test_random_ranges_give_python_s_figure_or_an_error(in_ironcalc):
     assert answered > 150
 
 
+@pytest.mark.parametrize("heading", ["Year Ending Quarter", "Rolling 12 Months", "Qtr", "Quarter Ending", "Fiscal Qtr"])
+@pytest.mark.parametrize(
+    "label", [lambda n: f"{2020 + n // 4}Q{n % 4 + 1}", lambda n: datetime.date(2020 + n // 4, 1 + n % 4 * 3, 1)]
+)
+def test_a_range_under_any_heading_that_the_add_in_reads(in_ironcalc, heading, label):
+    values, years = [["Severity"], *([2.0**n + n] for n in range(8))], [[heading], *([label(n)] for n in range(8))]
+    for engine in (in_ironcalc, in_python):
+        # The last two values are 37 and 70, a quarter apart.
+        assert engine("TRENDLINEAR", values, years, 2, label(6), 1) == [[pytest.approx(70 + 4 * 33)]]
+
+
 def test_a_second_engine_agrees(in_ironcalc):
     for seed in range(80):
         call, _ = random_call(seed)

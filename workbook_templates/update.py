@@ -5,6 +5,7 @@ look and its options. Run this from the checkout after changing any words: pytho
 """
 
 import io
+import re
 import tomllib
 import zipfile
 from collections.abc import Iterable
@@ -27,6 +28,26 @@ from retro_xl.worksheet.declaring import ARGUMENT_HELP, DECLARED
 from retro_xl.xlsx.covers import add_cover
 from retro_xl.xlsx.package import with_fonts_in_order
 from retro_xl.xlsx.template import HOUSE_STYLES, Template, load_template, named_cell, template_path
+
+_METADATA_TYPE = (
+    '<Override PartName="/xl/metadata.xml" '
+    'ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"/>'
+)
+_METADATA_RELATION = (
+    '<Relationship Id="rIdMetadata" Target="metadata.xml" '
+    'Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/sheetMetadata"/>'
+)
+_DYNAMIC_ARRAY_METADATA = (
+    '<metadata xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" '
+    'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
+    '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" '
+    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" clearComments="1" assign="1" '
+    'coerce="1" cellMeta="1"/></metadataTypes>'
+    '<futureMetadata name="XLDAPR" count="1"><bk><extLst><ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}">'
+    '<xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext></extLst></bk></futureMetadata>'
+    '<cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
+)
+"""What a cell's cm="1" points to: the mark of a dynamic array."""
 
 
 def rewrite(template: Template, covers: Iterable[str]) -> None:
@@ -74,6 +95,24 @@ def write_functions(path: Path) -> None:
             workbook.defined_names[each.name] = DefinedName(each.name, each.comment, attr_text=each.stored)
 
     write_pages("functions", "Functions", [about, trial, data], Destination.as_it_is(path), prepare=add_names)
+    _store_calls_as_dynamic_arrays(path)
+
+
+def _store_calls_as_dynamic_arrays(path: Path) -> None:
+    """Excel stores each call of a named LAMBDA so. Stored plainly, one would show an @ and not spill."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    call = re.compile(rf'<c r="(\w+)"( s="\d+")><f>(?=[^<]*{re.escape(PREFIX)})')
+    parts = {name: call.sub(r'<c r="\1"\2 cm="1"><f t="array" ref="\1">', xml) for name, xml in parts.items()}
+    parts["xl/metadata.xml"] = _DYNAMIC_ARRAY_METADATA
+    for name, end, element in (
+        ("[Content_Types].xml", "</Types>", _METADATA_TYPE),
+        ("xl/_rels/workbook.xml.rels", "</Relationships>", _METADATA_RELATION),
+    ):
+        parts[name] = parts[name].replace(end, element + end)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(zipfile.ZipInfo(name), xml, zipfile.ZIP_DEFLATED)
 
 
 def _words() -> dict[str, Any]:

@@ -29,12 +29,15 @@ class RangeData:
     faults: dict[tuple[int, int], Failure]
     """Errors, and text that is no number, by position and series."""
     is_descending: bool
+    labelled: dict[Value | None, int]
+    """The period of each label in the range."""
 
     def position(self, year: Value | None) -> int:
         periods = self.component.periods
         if year is None:
             return len(periods) - 1
-        period = period_among(year, periods, self.calendar)
+        # A year ending 1 July is the one before that day, so a label goes by what it was read as.
+        period = self.labelled.get(year) or period_among(year, periods, self.calendar)
         if period is None:
             example = self.calendar.label(periods[-1])
             raise Failure(VALUE, f"last_year cannot be '{text_of(year)}'. Write it like {example}.")
@@ -97,7 +100,8 @@ def read_data(values: object, years: object) -> RangeData:
     while not any(map(_is_there, kept[order[-1]][1])):
         order.pop()
     component = Component("", tuple(periods[row] for row in order), tuple(names), np.empty((len(order), len(names))))
-    data = RangeData(component, calendar, {}, periods[0] > periods[-1])
+    labelled = {label: period for (label, _), period in zip(kept, periods, strict=True)}
+    data = RangeData(component, calendar, {}, periods[0] > periods[-1], labelled)
     _fill(data, [kept[row][1] for row in order])
     return data
 
