@@ -8,6 +8,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from portable.licences import NOT_FREE, SITE_PACKAGES, Package, check_zip, packages_in
 from retro_xl.files.saving import Destination, replacing
 from retro_xl.version import VERSION
 
@@ -16,9 +17,13 @@ PYTHON = "3.12"
 ONLY_ON_WINDOWS = ("pywin32", "tzdata")
 """pip goes by the system that it runs on when it reads a package's conditions, so it would leave these out."""
 NOT_NEEDED = (
-    *("bin", "conda-meta", "etc", "include", "libs", "share", "Scripts", "Tools"),
-    *("Lib/test", "Lib/idlelib", "Lib/site-packages/bin", "Library/include", "Library/lib", "Library/share"),
+    *("bin/", "conda-meta/", "etc/", "include/", "libs/", "share/", "Scripts/", "Tools/", "Lib/test/", "Lib/idlelib/"),
+    *("Lib/site-packages/bin/", "Library/include/", "Library/lib/", "Library/share/"),
+    # Nothing uses SQLite, whose package has no licence text.
+    *("Library/bin/sqlite3", "DLLs/_sqlite3"),
 )
+NOT_NEEDED_ENDINGS = (".pdb", ".pyc", ".lib", ".mambarc", "direct_url.json")
+"""The last records where our wheel was built."""
 
 
 def make_python(folder: Path) -> None:
@@ -33,7 +38,7 @@ def make_python(folder: Path) -> None:
 
 
 def add_packages(folder: Path, scratch: Path) -> None:
-    pip, packages = [sys.executable, "-m", "pip", "--quiet"], folder / "Lib" / "site-packages"
+    pip, packages = [sys.executable, "-m", "pip", "--quiet"], folder / SITE_PACKAGES
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", scratch, HERE.parent], check=True)
     for_windows = ["--platform", "win_amd64", "--python-version", PYTHON, "--only-binary", ":all:", "--no-compile"]
     wanted = [*map(str, scratch.glob("*.whl")), *ONLY_ON_WINDOWS]
@@ -41,21 +46,26 @@ def add_packages(folder: Path, scratch: Path) -> None:
     # xlwings's VBA looks for its DLLs beside python.exe.
     for library in packages.glob("xlwings*.dll"):
         library.rename(folder / library.name)
-    # It records where the wheel was built.
-    for record in packages.glob("*.dist-info/direct_url.json"):
-        record.unlink()
-    for unneeded in (*(folder / name for name in NOT_NEEDED), *packages.glob("**/tests")):
-        shutil.rmtree(unneeded, ignore_errors=True)
 
 
-def write_zip(python: Path, path: Path) -> None:
+def is_shipped(path: str) -> bool:
+    is_a_library_s_test = path.startswith(SITE_PACKAGES) and "/tests/" in path
+    return not (path.startswith((*NOT_NEEDED, *NOT_FREE)) or path.endswith(NOT_NEEDED_ENDINGS) or is_a_library_s_test)
+
+
+def write_zip(python: Path, packages: list[Package], path: Path) -> None:
+    every = (file.relative_to(python).as_posix() for file in sorted(python.rglob("*")) if file.is_file())
+    shipped = list(filter(is_shipped, every))
     with replacing(Destination.as_it_is(path)) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for own in sorted((*HERE.glob("*.cmd"), *HERE.glob("*.txt"))):
             archive.writestr(f"retro-xl/{own.name}", own.read_text("ascii").replace("\n", "\r\n"))
         archive.write(HERE.parent / "workbook_templates" / "functions.xlsx", "retro-xl/functions.xlsx")
-        for each in sorted(python.rglob("*")):
-            if each.is_file() and not each.name.endswith((".pdb", ".pyc", ".lib", ".mambarc")):
-                archive.write(each, f"retro-xl/python/{each.relative_to(python).as_posix()}")
+        for name in shipped:
+            archive.write(python / name, f"retro-xl/python/{name}")
+        for package in (package for package in packages if not package.files.isdisjoint(shipped)):
+            for name, text in package.licences.items():
+                archive.writestr(f"retro-xl/licences/{package.name}/{name}", text.read_bytes())
+        check_zip(archive.namelist(), packages)
 
 
 def main() -> None:
@@ -66,7 +76,7 @@ def main() -> None:
         python = Path(scratch, "python")
         make_python(python)
         add_packages(python, Path(scratch))
-        write_zip(python, output)
+        write_zip(python, packages_in(python), output)
     print(f"Wrote {output}: {output.stat().st_size / 1e6:.0f} MB.")
 
 
