@@ -111,7 +111,8 @@ def test_each_page_fits_the_paper_with_a_mac_s_wider_digits(command, flags, long
     for sheet in scaled:
         last = openpyxl.utils.range_boundaries(sheet.print_area.rpartition("!")[2])[2] if sheet.print_area else None
         widths = [column.width for column in sheet.column_dimensions.values()][:last]
-        edges, labels = [0, *(each.id for each in sheet.col_breaks.brk), len(widths)], sum(widths[:2])
+        edges = [0, *(each.id for each in sheet.col_breaks.brk), len(widths)]
+        labels = sum(widths[: 1 if sheet.print_title_cols == "$A:$A" else 2])
         widest = max(sum(widths[start:stop]) + labels * bool(start) for start, stop in pairwise(edges))
         paper = 792 if sheet.page_setup.orientation == "landscape" else 612
         room = paper - 72 * (sheet.page_margins.left + sheet.page_margins.right)
