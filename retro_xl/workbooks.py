@@ -7,11 +7,9 @@ from pathlib import Path, PurePath
 from openpyxl.workbook.workbook import Workbook
 
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.exhibits.context import FilingContext
-from retro_xl.exhibits.cover_fields import study_fields
-from retro_xl.exhibits.exhibit import exhibit_of
 from retro_xl.exhibits.filing import CoverSheets, filing_parts
-from retro_xl.exhibits.study_pages import study_pages
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import exhibit_of, study_fields
 from retro_xl.files.opening import read_bytes
 from retro_xl.files.saving import Destination, Objection, check_output, replacing
 from retro_xl.files.xlsx_file import XlsxFile, open_zip
@@ -22,6 +20,7 @@ from retro_xl.model.study import Study
 from retro_xl.pages.numbering import plain_parts
 from retro_xl.pages.page import Figures, Page
 from retro_xl.printing.bookmarks import Bookmark
+from retro_xl.reports.study_pages import study_pages
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.covers import add_cover, copy_cover
 from retro_xl.xlsx.template import FIRST_COVERS, HOUSE_STYLES, Template, load_template, template_path

@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 
 from portable.__main__ import write_zip
 from portable.licences import check_zip, packages_in
-from tests.test_handover import RANGES, ROOT, formula_in, on_curve, one_call, workbook
+from tests.handing_over.test_handover import RANGES, ROOT, formula_in, on_curve, one_call, workbook
 
 WITHOUT = """import sys
 sys.modules.update(dict.fromkeys(sys.argv[1].split()))

@@ -18,7 +18,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from retro_xl.addin.self_test import trial_pages
 from retro_xl.errors import Log
-from retro_xl.exhibits.exhibit import exhibit_of
+from retro_xl.exhibits.shared.exhibit import exhibit_of
 from retro_xl.files.saving import Destination
 from retro_xl.formulas.lambdas import PREFIX, named_lambdas
 from retro_xl.model import exhibit_list

@@ -9,16 +9,16 @@ from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
 from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.exhibits import reading_summary
+from retro_xl.exhibits.shared import reading_summary
 from retro_xl.files.drafts import draft_folder
 from retro_xl.model import headings
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.printing import pdf
 from retro_xl.printing.bookmarks import Bookmark
-from retro_xl.reading import own_books
 from retro_xl.reading.hints import Hints
 from retro_xl.reading.load import load_study
+from retro_xl.reading.saved import own_books
 from retro_xl.reading.sources import with_link
 
 _MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."

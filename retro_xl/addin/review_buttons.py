@@ -12,12 +12,12 @@ from retro_xl.auditing.audit import audit
 from retro_xl.auditing.findings import AGREES
 from retro_xl.errors import Log, RetroError
 from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.exhibits.comparison import change_pages
 from retro_xl.handing_over import handover
 from retro_xl.model import defaults
 from retro_xl.pages.page import Page
-from retro_xl.reading import own_books
 from retro_xl.reading.load import load_study
+from retro_xl.reading.saved import own_books
+from retro_xl.reports.comparison import change_pages
 
 
 def hand_over(book: xlwings.Book) -> Reply:

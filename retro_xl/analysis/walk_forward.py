@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.analysis.records import check_size
-from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Scorecard, errors_of, scorecard
-from retro_xl.analysis.track_record import average_differences
+from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Scorecard, average_differences, errors_of, scorecard
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.figures import Floats, places_below
 from retro_xl.model.study import Study

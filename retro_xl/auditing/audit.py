@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from retro_xl.auditing.by_labels import allow_for_rounded_actuals, check_tables
+from retro_xl.auditing.built.supplied import other_actuals
+from retro_xl.auditing.built.workbook import OwnAudit
 from retro_xl.auditing.findings import Findings
 from retro_xl.auditing.lines import PrintedLine, sheet_lines, text_lines
-from retro_xl.auditing.own.supplied import other_actuals
-from retro_xl.auditing.own.workbook import OwnAudit
-from retro_xl.auditing.pdf_text import bureau_s_pages, is_ours, pdf_lines
-from retro_xl.auditing.tables import PrintedTable, find_tables
+from retro_xl.auditing.printed.by_labels import allow_for_rounded_actuals, check_tables
+from retro_xl.auditing.printed.pdf_text import bureau_s_pages, is_ours, pdf_lines
+from retro_xl.auditing.printed.tables import PrintedTable, find_tables
 from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.opening import is_pdf, is_workbook, open_workbook, open_xlsx, read_bytes
@@ -16,9 +16,9 @@ from retro_xl.files.text_file import decode
 from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.model import headings
 from retro_xl.model.study import Study
-from retro_xl.reading import own_books
-from retro_xl.reading.flaws import short_components
+from retro_xl.reading.checks.flaws import short_components
 from retro_xl.reading.load import load_study
+from retro_xl.reading.saved import own_books
 from retro_xl.reading.sources import Source
 from retro_xl.xlsx import seal
 
@@ -93,7 +93,7 @@ def _audit_hand_made(file: XlsxFile, supplied: Study | None, findings: Findings)
             check_what_prints(file, grid, shown, findings, unprinted=_time_columns(tables, sheet))
             check_uncovered(file, grid, range(min(cells), max(cells) + 1), findings)
     if lines and any(grid.formulas for grid in grids.values()):
-        from retro_xl.auditing.formulas import FormulaChecker
+        from retro_xl.auditing.printed.formulas import FormulaChecker
         from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 
         if not IS_INSTALLED:

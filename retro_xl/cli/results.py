@@ -22,15 +22,15 @@ from retro_xl.cli import csv_text
 from retro_xl.cli.inputs import load
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log
-from retro_xl.exhibits import reading_summary
-from retro_xl.exhibits.context import FilingContext
+from retro_xl.exhibits.evidence.significance import OVERLAP
 from retro_xl.exhibits.factors import add_factors_page
-from retro_xl.exhibits.hindsight import add_hindsight_pages
 from retro_xl.exhibits.score import add_score_pages
-from retro_xl.exhibits.significance_page import OVERLAP
-from retro_xl.exhibits.terminal_pages import trends_page, walk_forward_page
+from retro_xl.exhibits.shared import reading_summary
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
 from retro_xl.model.study import Study
 from retro_xl.pages.text import page_text
+from retro_xl.reports.terminal_pages import trends_page, walk_forward_page
 
 
 def table(arguments: Namespace) -> None:

@@ -9,10 +9,10 @@ from retro_xl.auditing.findings import COLUMNS, UNCHECKED
 from retro_xl.cli import csv_text
 from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import Place, RetroError
-from retro_xl.exhibits.comparison import change_pages
 from retro_xl.pages.text import page_text
 from retro_xl.reading.load import load_study
 from retro_xl.reading.sources import Source
+from retro_xl.reports.comparison import change_pages
 
 
 def audit(arguments: Namespace) -> int:

@@ -9,13 +9,12 @@ from retro_xl import limits
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import projection
 from retro_xl.exhibits import review
-from retro_xl.exhibits.actuals import add_actual_page
-from retro_xl.exhibits.context import FilingContext
-from retro_xl.exhibits.exhibit import Content, Exhibit
-from retro_xl.exhibits.fit import fitted_points, latest_fits, latest_formulas
-from retro_xl.exhibits.retro_pages import tested_points
 from retro_xl.exhibits.score import MAE_COLUMN, ScorePages, add_score_pages
-from retro_xl.exhibits.valuations_page import which_test
+from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, latest_formulas
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import Content, Exhibit
+from retro_xl.exhibits.shared.retro_pages import tested_points
+from retro_xl.exhibits.shared.valuations_page import which_test
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import FITS, Fit

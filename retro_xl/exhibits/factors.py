@@ -3,10 +3,10 @@
 from retro_xl.analysis.factors import Factor, factors_of, trends_for_factors
 from retro_xl.analysis.selected import ComponentTrend
 from retro_xl.exhibits import summary
-from retro_xl.exhibits.context import FilingContext
-from retro_xl.exhibits.exhibit import Content, Exhibit
-from retro_xl.exhibits.formulas import needing
-from retro_xl.exhibits.selections_page import Rates, add_selections_page
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import Content, Exhibit
+from retro_xl.exhibits.shared.formulas import needing
+from retro_xl.exhibits.shared.selections_page import Rates, add_selections_page
 from retro_xl.model.periods import long_date
 from retro_xl.pages.page import PERCENT, Cell, Page, heading_row
 from retro_xl.words import NA_FORMULA, counted

@@ -6,11 +6,10 @@ from typing import NamedTuple
 from retro_xl import limits
 from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
-from retro_xl.exhibits.context import FilingContext
-from retro_xl.exhibits.cover_fields import study_fields
-from retro_xl.exhibits.exhibit import Content, exhibit_of
 from retro_xl.exhibits.method import add_method_page
-from retro_xl.exhibits.selections_page import add_selections_page
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import Content, exhibit_of, study_fields
+from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.model import exhibit_list, headings
 from retro_xl.model.headings import CONTENTS
 from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section

@@ -1,12 +1,9 @@
 """The goodness of fit: R², then each component's fitted values, then its residuals."""
 
 from retro_xl.analysis import records
-from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
-from retro_xl.exhibits.actuals import add_actual_page
-from retro_xl.exhibits.context import Figure, FilingContext, once
-from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
-from retro_xl.exhibits.exhibit import Content, Exhibit
-from retro_xl.exhibits.formulas import WindowFormulas
+from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, latest_formulas
+from retro_xl.exhibits.shared.context import Figure, FilingContext
+from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
 from retro_xl.model.component import Component
 from retro_xl.model.fits import FITS, Fit
 from retro_xl.pages.cover import Cover
@@ -26,20 +23,6 @@ _COVER = Cover(
         "Residuals, which are actual less fitted, are on {residual_pages}, in the same order.",
     ],
 )
-
-
-@once
-def latest_fits(context: FilingContext, component: Component, fit: Fit) -> list[LatestFit]:
-    return list(goodness_of_fit(component, fit, context.settings.points))
-
-
-def fitted_points(context: FilingContext, component: Component) -> set[int]:
-    """The point counts that the component is long enough to fit."""
-    return {points for points in context.settings.points if points <= len(component.periods)}
-
-
-def latest_formulas(context: FilingContext, component: Component, latest: LatestFit) -> WindowFormulas:
-    return add_actual_page(context, component).window(latest.curves.fit, latest.curves.points, latest.positions[-1])
 
 
 def _add_pages(context: FilingContext) -> Content:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
-from retro_xl.exhibits import reading_summary
-from retro_xl.exhibits.actuals import add_actual_page
-from retro_xl.exhibits.context import FilingContext
-from retro_xl.exhibits.exhibit import exhibit_of
-from retro_xl.exhibits.input_pages import add_input_page
-from retro_xl.exhibits.selections_page import add_selections_page
-from retro_xl.exhibits.valuations_page import add_valuations_page
+from retro_xl.exhibits.shared import reading_summary
+from retro_xl.exhibits.shared.actuals import add_actual_page
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import exhibit_of
+from retro_xl.exhibits.shared.input_pages import add_input_page
+from retro_xl.exhibits.shared.selections_page import add_selections_page
+from retro_xl.exhibits.shared.valuations_page import add_valuations_page
 from retro_xl.model import headings
 from retro_xl.model.fits import FITS
 from retro_xl.model.settings import SETTINGS, Settings

@@ -3,13 +3,18 @@
 from dataclasses import dataclass
 
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
-from retro_xl.exhibits.context import FilingContext, once
-from retro_xl.exhibits.cover_fields import ABOUT_THE_DATA, points_fields
-from retro_xl.exhibits.error_cells import ERROR_HEADINGS, column_range, procedure_labels
-from retro_xl.exhibits.exhibit import Content, Exhibit
-from retro_xl.exhibits.hindsight import add_hindsight_pages
-from retro_xl.exhibits.retro_pages import RetroPages, add_baseline_page, add_retro_pages, target_heading, tested_points
-from retro_xl.exhibits.valuations_page import which_test
+from retro_xl.exhibits.shared.context import FilingContext, once
+from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, column_range, procedure_labels
+from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
+from retro_xl.exhibits.shared.retro_pages import (
+    RetroPages,
+    add_baseline_page,
+    add_retro_pages,
+    target_heading,
+    tested_points,
+)
+from retro_xl.exhibits.shared.valuations_page import which_test
 from retro_xl.model.component import Component
 from retro_xl.model.fits import FITS, Fit
 from retro_xl.model.procedures import Procedure

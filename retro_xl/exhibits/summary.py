@@ -4,10 +4,10 @@ from itertools import groupby
 
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend
 from retro_xl.exhibits.charts import ACTUAL_LOOK, EXCLUDED_LOOK, look_of
-from retro_xl.exhibits.context import FilingContext
-from retro_xl.exhibits.exhibit import Content, Exhibit
-from retro_xl.exhibits.selections_page import SelectionsPage, add_selections_page
-from retro_xl.exhibits.summary_table import MeasureColumns, SummaryTable, add_summary_table
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import Content, Exhibit
+from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
+from retro_xl.exhibits.shared.summary_table import MeasureColumns, SummaryTable, add_summary_table
 from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
 from retro_xl.words import listed
 

@@ -11,26 +11,24 @@ from retro_xl.model.measures import LOSS_RATIO_KIND
 from retro_xl.model.quantities import Quantity
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Study
-from retro_xl.reading import own_books
-from retro_xl.reading.calendars import check_calendar, shared_calendar
-from retro_xl.reading.choices import Chooser, Places
-from retro_xl.reading.extracting import Extractor
-from retro_xl.reading.flaws import check_length, report_flaws, without_empty_periods
-from retro_xl.reading.frequency import frequency_for, take_frequencies
+from retro_xl.reading.assumptions.selections import checked_selections, selections_in_file
+from retro_xl.reading.checks.calendars import check_calendar, shared_calendar
+from retro_xl.reading.checks.choices import Chooser, Places
+from retro_xl.reading.checks.flaws import check_length, report_flaws, without_empty_periods
 from retro_xl.reading.hints import NO_HINTS, Hints
-from retro_xl.reading.history import estimates_in, report_valuations, warn_of_ties
-from retro_xl.reading.input_columns import Named
-from retro_xl.reading.input_data import InputData
-from retro_xl.reading.layout import TableLayout, is_figure
-from retro_xl.reading.measure_names import warn_of_large_ratios, with_measure
-from retro_xl.reading.period_columns import Told
-from retro_xl.reading.relevance import report_on_shown
-from retro_xl.reading.rolling_forward import record_of, warn_of_what_is_stale
-from retro_xl.reading.selecting import checked_selections
-from retro_xl.reading.selection_tables import selections_in_file
-from retro_xl.reading.sheets import extract, read_data
+from retro_xl.reading.measures.column_roles import Named
+from retro_xl.reading.measures.frequency import frequency_for, take_frequencies
+from retro_xl.reading.measures.names import warn_of_large_ratios, with_measure
+from retro_xl.reading.measures.working_out import suggest_measures, with_measures
+from retro_xl.reading.periods.columns import Told
+from retro_xl.reading.saved import own_books
+from retro_xl.reading.saved.history import estimates_in, report_valuations, warn_of_ties
+from retro_xl.reading.saved.rolling_forward import record_of, warn_of_what_is_stale
 from retro_xl.reading.sources import Source, follow_link, with_link
-from retro_xl.reading.working_out import suggest_measures, with_measures
+from retro_xl.reading.tables.extracting import Extractor
+from retro_xl.reading.tables.input_data import InputData, report_on_shown
+from retro_xl.reading.tables.layout import TableLayout, is_figure
+from retro_xl.reading.tables.sheets import extract, read_data
 
 
 def load_study(

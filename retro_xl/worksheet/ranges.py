@@ -12,10 +12,10 @@ from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.periods import Calendar
 from retro_xl.reading import vocabulary
-from retro_xl.reading.not_actuals import why_no_actuals
 from retro_xl.reading.numbers import DecimalMark, is_error, is_number, number
-from retro_xl.reading.period_columns import Unreadable, read_periods
-from retro_xl.reading.period_labels import Stamp, any_stamp, period_among, stamp
+from retro_xl.reading.periods.columns import Unreadable, read_periods
+from retro_xl.reading.periods.labels import Stamp, any_stamp, period_among, stamp
+from retro_xl.reading.periods.not_actuals import why_no_actuals
 from retro_xl.worksheet.failures import NA, NUM, VALUE, Failure
 
 Rows = list[list[Value | None]]

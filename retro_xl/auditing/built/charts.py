@@ -1,0 +1,64 @@
+"""Checks that each chart is drawn from the cells that it should be, under its own titles."""
+
+from itertools import zip_longest
+
+from retro_xl.auditing.built.wording import claim_alike
+from retro_xl.auditing.findings import Findings
+from retro_xl.errors import Place
+from retro_xl.files.references import references_in
+from retro_xl.files.xlsx_drawings import CHART, Drawn, drawings_on
+from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.pages.page import Chart, ChartLine, Page
+from retro_xl.words import counted
+
+
+def check_charts(file: XlsxFile, page: Page, is_of_first_release: bool, findings: Findings) -> None:
+    first_row = page.next_row - len(page.rows)
+    expected = [(first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts]
+    found = sorted(
+        (each for each in drawings_on(file, page.sheet) if each.kind == CHART), key=lambda each: each.row or 0
+    )
+    if len(found) != len(expected):
+        text = f"This sheet has {counted(len(found), 'chart')}, and should have {len(expected):,}."
+        findings.alteration(Place(file.file, page.sheet), text)
+        return
+    for drawn, (row, chart) in zip(found, expected, strict=True):
+        lines = [line for line in chart.lines if not (line.is_new and is_of_first_release)]
+        if fault := _wrong_line(drawn, lines) or _wrong_title(drawn, chart) or _wrong_axis(drawn, lines):
+            text = f"The chart '{chart.title}' {fault}."
+            findings.alteration(Place(file.file, page.sheet, row), text, "wrong charts")
+
+
+def _wrong_line(drawn: Drawn, lines: list[ChartLine]) -> str:
+    for found, line in zip_longest(drawn.lines, lines):
+        if found is None or line is None:
+            return f"has {counted(len(drawn.lines), 'line')}, and should have {len(lines):,}"
+        for cells, column in ((found.y, line.column), (found.x, line.x_column)):
+            if [(each.sheet, each.area) for each in references_in(cells)] != [
+                (line.sheet, (line.rows[0], column, line.rows[-1], column))
+            ]:
+                return f"draws '{line.name}' from {cells or 'numbers of its own'}, and should from {line.cells(column)}"
+        # A program may drop a name that is in no cell.
+        if found.name and line.name and not claim_alike(found.name, line.name):
+            return f"calls a line '{found.name}', and should call it '{line.name}'"
+    return ""
+
+
+def _wrong_title(drawn: Drawn, chart: Chart) -> str:
+    for found, expected in zip_longest(
+        filter(None, drawn.titles), filter(None, (chart.title, chart.x_title, chart.y_title)), fillvalue=""
+    ):
+        if not claim_alike(found, expected):
+            return f"has the title '{found}', which should be '{expected}'"
+    return ""
+
+
+def _wrong_axis(drawn: Drawn, lines: list[ChartLine]) -> str:
+    assert drawn.chart is not None
+    every = [x for line in lines for x in line.x], [y for line in lines for y in line.y if y == y]
+    for axis, values in zip(drawn.chart.iterfind(".//{*}valAx/{*}scaling"), every, strict=False):
+        settings = {each.tag.rpartition("}")[2]: each.get("val", "") for each in axis}
+        least, most = float(settings.get("min", "-inf")), float(settings.get("max", "inf"))
+        if settings.get("orientation") == "maxMin" or not all(least - 1e-9 <= value <= most + 1e-9 for value in values):
+            return "has an axis that is reversed or cuts off points. It should show them all, from the least"
+    return ""

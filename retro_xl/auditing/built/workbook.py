@@ -1,0 +1,173 @@
+"""Goes through every sheet of one of retro-xl's own workbooks."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from retro_xl import limits
+from retro_xl.auditing.built.causes import report_wrong_cells
+from retro_xl.auditing.built.charts import check_charts
+from retro_xl.auditing.built.covers import check_cover
+from retro_xl.auditing.built.front_and_back import check_contents, check_method, covers_listed
+from retro_xl.auditing.built.rebuilding import rebuild
+from retro_xl.auditing.built.table_cells import TableChecker
+from retro_xl.auditing.built.wording import FIRST_RELEASE
+from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
+from retro_xl.errors import Place
+from retro_xl.exhibits.method import BUILT_BY
+from retro_xl.files.grid import Grid
+from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.model import headings
+from retro_xl.model.study import Study
+from retro_xl.pages.page import Page
+from retro_xl.reading.saved.own_books import OwnBook
+from retro_xl.words import listed
+from retro_xl.xlsx import seal
+from retro_xl.xlsx.template import HOUSE_STYLES
+
+_RELEASES_OF_WHOLE_MONTHS = FIRST_RELEASE, "retro-xl 1.1.0"
+_EARLIER_COUNT = (
+    "It counted whole months only, ignored Policy months in a midpoint, and let Year starts move calendar quarters. "
+    "So a trend period may be wrong though nobody has changed it. Build the filing again."
+)
+
+
+def _has_dates_of_an_earlier_count(own: OwnBook, study: Study) -> bool:
+    calendar, settings = study.calendar, study.settings
+    has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), settings.future_date) if day)
+    has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
+    has_other_years = calendar.step < 12 and bool(settings.year_starts)
+    is_trended = study.trend_period is not None and own.built_by in _RELEASES_OF_WHOLE_MONTHS
+    return is_trended and (has_half_months or has_other_terms or has_other_years)
+
+
+class OwnAudit:
+    def __init__(self, file: XlsxFile, own: OwnBook, study: Study, findings: Findings) -> None:
+        self.file, self.own, self.study, self.findings = file, own, study, findings
+        self.rebuilt, self.is_of_first_release = rebuild(study, own, file), own.built_by == FIRST_RELEASE
+        self.tables = {page.sheet: page for page in self.rebuilt.tables}
+        marks = seal.read_seal(file).items()
+        self.digests = {
+            name.removeprefix(seal.OF_SHEET): mark for name, mark in marks if name.startswith(seal.OF_SHEET)
+        }
+        """They are no signature. They only add to what is checked, where a sheet's words cannot be made afresh."""
+
+    def run(self) -> None:
+        findings = self.findings
+        contents, method = (self._titled(title) for title in (headings.CONTENTS, headings.METHOD_TITLE))
+        checker = TableChecker(findings, self.study.measure.decimals, self.own.has_formulas, self.is_of_first_release)
+        first_pages, edited = {}, []
+        of_words: dict[Page, Grid] = {}
+        for page in self.tables.values():
+            if grid := self._opened(page):
+                first_pages[page.sheet] = grid.appearance.first_page
+                edited += [grid.place()] if self._is_as_built(grid) is False else []
+                if page in (contents, method):
+                    of_words[page] = grid
+                else:
+                    checker.check(page, grid)
+        have_actuals_changed = self.study.checksum() not in self.own.checksum
+        report_wrong_cells(checker, self.rebuilt.context, have_actuals_changed)
+        self._check_surroundings(checker.surroundings)
+        if have_actuals_changed:
+            text = "The actuals have been changed since the workbook was built: its checksum differs."
+            findings.alteration(
+                self.own.grid.place(self.own.checksum_row, 2), f"{text} Set them beside the source with --actuals."
+            )
+        if contents in of_words:
+            check_contents(contents, of_words[contents], self.tables, first_pages, findings)
+        if method in of_words:
+            check_method(method, of_words[method], self.own.built_by == BUILT_BY, findings)
+        covers = self._check_covers(
+            covers_listed(of_words[contents]) if contents in of_words else [],
+            have_actuals_changed or bool(checker.wrong),
+        )
+        self._check_other_sheets(covers)
+        if checker.wrong and _has_dates_of_an_earlier_count(self.own, self.study):
+            findings.remarks.append(f"{self.own.built_by} built this filing. {_EARLIER_COUNT}")
+        places = [*(each.place for each in findings.altered), *(each.place for each in findings.disagreements)]
+        with_findings = {each.sheet for each in places if each}
+        for place in (each for each in edited if each.sheet not in with_findings):
+            findings.alteration(place, "This sheet has been edited since it was built. To change it, build again.")
+
+    def _titled(self, title: str) -> Page:
+        return next(page for page in self.tables.values() if page.widths and page.titles[-1] == title)
+
+    def _is_as_built(self, grid: Grid) -> bool | None:
+        return self.digests[grid.sheet] == seal.sheet_digest(grid) if grid.sheet in self.digests else None
+
+    def _opened(self, page: Page) -> Grid | None:
+        """A table's sheet, with all checked that is not in its cells."""
+        if page.sheet not in self.file.sheet_parts:
+            self.findings.alteration(
+                Place(self.file.file, page.sheet), f"This sheet is missing. It should hold {page.name}."
+            )
+            return None
+        grid = self.file.grid(page.sheet, detail=True)
+        cells = {row: own for row, own in grid.rows.items() if row >= page.top}
+        unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
+        check_what_prints(self.file, grid, cells, self.findings, unprinted)
+        check_uncovered(self.file, grid, range(page.top, max(grid.rows, default=0) + 1), self.findings)
+        check_charts(self.file, page, self.is_of_first_release, self.findings)
+        return grid
+
+    def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:
+        """A template's letterhead and closing lines are the same on every table. The shipped templates have none."""
+        usual = next((words for words, _ in Counter(words for words, _ in surroundings.values()).most_common(1)), None)
+        for words, place in surroundings.values():
+            if words != (frozenset() if self._has_shipped_template else usual):
+                text = "The lines above or below the table differ from the template's, which every table should have."
+                self.findings.alteration(
+                    place,
+                    "This is outside the table. There should be nothing here." if self._has_shipped_template else text,
+                )
+
+    @property
+    def _has_shipped_template(self) -> bool:
+        return self.study.settings.template.lower() in HOUSE_STYLES
+
+    def _check_covers(self, sheets: list[str], are_tables_wrong: bool) -> list[str]:
+        """The contents say which sheets the covers are, in their order."""
+        parts = [part for part in self.rebuilt.parts if part.page is None]
+        if len(sheets) != len(parts):
+            text = f"The contents should list a cover for each of {listed(part.section for part in parts)}."
+            self.findings.alteration(Place(self.file.file, headings.CONTENTS), text)
+            return sheets
+        for part, sheet in zip(parts, sheets, strict=True):
+            if sheet not in self.file.sheet_parts:
+                self.findings.alteration(
+                    Place(self.file.file, sheet), f"This sheet is missing. It should be the cover of {part.section}."
+                )
+                continue
+            grid = self.file.grid(sheet, detail=True)
+            check_what_prints(self.file, grid, grid.rows, self.findings)
+            is_as_built = self._is_as_built(grid)
+            if self.is_of_first_release and self.study.is_unnamed:
+                part = part._replace(
+                    fields={**part.fields, **dict.fromkeys(("component", "components"), headings.UNNAMED)}
+                )
+            if are_tables_wrong:
+                # What the cover's formulas take from the tables is then an effect, and no finding of its own.
+                for row, formulas in grid.formulas.items():
+                    grid.rows[row] = {c: value for c, value in grid.rows.get(row, {}).items() if c not in formulas}
+            check_cover(
+                part, replace(grid, formulas={}) if are_tables_wrong else grid, self.tables, is_as_built, self.findings
+            )
+        return sheets
+
+    def _check_other_sheets(self, covers: list[str]) -> None:
+        """One that the template brought is the filer's own. The first release kept no list of those."""
+        others = [name for name in self.file.every_sheet if name not in self.tables and name not in covers]
+        from_template = [
+            name for name in others if name in self.digests or not (self.digests or self._has_shipped_template)
+        ]
+        for name in others:
+            if name not in from_template:
+                self.findings.alteration(
+                    Place(self.file.file, name), "This sheet has been added. It is no part of the filing as built."
+                )
+            elif name in self.file.hidden:
+                self.findings.alteration(Place(self.file.file, name), "This sheet is hidden. It should show.")
+        if from_template:
+            self.findings.remarks.append(f"Not checked, since it is the template's own: {listed(from_template)}.")

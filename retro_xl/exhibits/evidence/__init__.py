@@ -1,0 +1,53 @@
+"""The evidence: how significant each latest fit is, how sensitive the selected one is, and each one's track record."""
+
+from retro_xl.exhibits import score
+from retro_xl.exhibits.evidence.sensitivity import add_sensitivity_page
+from retro_xl.exhibits.evidence.significance import OVERLAP, add_significance_page
+from retro_xl.exhibits.evidence.track_record import add_track_record_page
+from retro_xl.exhibits.shared.actuals import fitted_points
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.pages.cover import Cover
+from retro_xl.pages.fields import Fields
+from retro_xl.pages.numbering import PageNumbers
+
+METHOD_NOTES = score.METHOD_NOTES | {
+    "Significance": "The slope's standard error is that of ordinary least squares, on the logarithms for the "
+    "exponential fit. The p-value and the interval take Student's t with two degrees of freedom fewer than the points. "
+    "A line's interval is that of its slope, over its latest fitted value."
+}
+_COVER = Cover(
+    "Evidence for the Trend in {Measures}",
+    [
+        "This exhibit shows how far the fitted trends can be relied on, for {components}.",
+        "We give the standard error, p-value and 95% interval of each fit to the last {points} {periods} on "
+        "{significance_pages}. They assume that the residuals are independent, and that the trend has not changed.",
+        "{overlap}",
+        "We fit the trend again with each {period} left out in turn, and with the window ending earlier, on "
+        "{sensitivity_pages}.",
+        "We count the years in which each procedure beat no trend in the retrospective test, and give the errors of "
+        "the average of the fits, on {record_pages}.",
+        *ABOUT_THE_DATA,
+    ],
+)
+
+
+def _add_pages(context: FilingContext) -> Content:
+    components = [each for each in context.study.components if fitted_points(context, each)]
+    significance = [add_significance_page(context, each) for each in components]
+    sensitivity = [add_sensitivity_page(context, each) for each in components]
+    records = [page for each in components if (page := add_track_record_page(context, each))]
+
+    def cover_fields(numbers: PageNumbers) -> Fields:
+        return {
+            **points_fields(context, fitted_points),
+            "overlap": OVERLAP if context.calendar.is_rolling else None,
+            "significance_pages": numbers.cite(significance),
+            "sensitivity_pages": numbers.cite(sensitivity),
+            "record_pages": numbers.cite(records),
+        }
+
+    return Content([*significance, *sensitivity, *records], cover_fields)
+
+
+EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

@@ -1,0 +1,146 @@
+"""The current review: each procedure on the latest periods, carried to the future date."""
+
+from retro_xl.analysis.projection import projection, selected_series
+from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
+from retro_xl.exhibits import score
+from retro_xl.exhibits.review.rows import FIRST_PROJECTED, TREND, ReviewRows
+from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words
+from retro_xl.exhibits.score import add_score_pages
+from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.selections_page import add_selections_page
+from retro_xl.model.component import Component
+from retro_xl.model.fits import FITS
+from retro_xl.model.procedures import BASELINE, Procedure
+from retro_xl.model.selections import Selection
+from retro_xl.pages.cover import Cover
+from retro_xl.pages.fields import WE_SELECTED, Fields, Live
+from retro_xl.pages.numbering import PageNumbers
+from retro_xl.pages.page import Cell, Page, heading_row
+from retro_xl.words import column_letter, column_number, counted
+
+METHOD_NOTES = score.METHOD_NOTES | {
+    "Current review": "A trend period to a date runs from the latest period's midpoint, to the nearest half month. "
+    "A policy period's midpoint is half a policy's term after its middle. The review's pages say how each fit is "
+    "projected."
+}
+_PROJECTIONS = {
+    "curve": "the curve's own value at the future date",
+    "actual": "each actual times the fitted change from its own period to the future date",
+}
+_COVER = Cover(
+    "Current Review of Trend in {Measures}",
+    [
+        "This exhibit carries the latest fits to the future date. Each procedure's annual trend, R², error in the "
+        "retrospective test and projected {measure} are on {review_pages}.",
+        WE_SELECTED,
+        "Our reason: {reason}",
+        "This review trends {trend_period}.",
+        "We project {assumed_period} past the latest {period}, as in the retrospective test.",
+        "A projected {measure} is {projection}.",
+        *ABOUT_THE_DATA,
+    ],
+)
+
+
+def _add_pages(context: FilingContext) -> Content:
+    study, settings = context.study, context.settings
+    assumed = counted(settings.horizon, "year") if study.trend_period is None else None
+    if assumed:
+        context.log.warn(f"No trend period is set, so the review projects by the horizon, {assumed}. Give --trend-to.")
+    reviews = [_add_page(context, each) for each in study.components if fitted_points(context, each)]
+    pages = [page for page, _ in reviews]
+
+    def cover_fields(numbers: PageNumbers) -> Fields:
+        return {
+            **points_fields(context, fitted_points),
+            "review_pages": numbers.cite(pages),
+            "projection": _PROJECTIONS[settings.projection],
+            "assumed_period": assumed,
+            "selected": in_words(context, [shown for _, shown in reviews if shown]),
+            "reason": settings.reason or None,
+        }
+
+    return Content(pages, cover_fields)
+
+
+def _add_page(context: FilingContext, component: Component) -> tuple[Page, ShownSelection | None]:
+    trend = projection(context.study, component)
+    starts = [context.calendar.label(component.periods[position]) for position in trend.positions]
+    projected = ["Projected"] if len(starts) == 1 else [*(f"From {label}" for label in starts), "Projected (Average)"]
+    years = [Cell(value, "heading", format="0.0000") for value in trend.years.ravel().tolist()]
+    over_the_average = [Cell(role="heading")] if len(starts) > 1 else []
+    statistics = (f"Fitted {starts[-1]}", "Slope", "Annual Trend", "R²", "Back-test Error", "Back-test Rank")
+    page = context.new_page(
+        "Review",
+        ["Current Review", f"{context.measure.plural} Projected to the Future Date"],
+        [Cell("Trend period in years", "heading", span=FIRST_PROJECTED - 1), *years, *over_the_average],
+        heading_row(("Fit", "Points"), (*statistics, *projected)),
+        of=component,
+    )
+    year_cells = [f"${column_letter(FIRST_PROJECTED + index)}${page.next_row - 2}" for index in range(len(starts))]
+    rows = ReviewRows(page, add_actual_page(context, component), trend, add_score_pages(context, component), year_cells)
+    fits = [each for fit in FITS for each in latest_fits(context, component, fit)]
+    selection = _selection(context, component, [each.procedure for each in fits])
+    selections = add_selections_page(context) if selection else None
+    rate_cell = selections.by_measure[component.name, context.measure.key].future if selections else ""
+    selected_rows, fit_rows = {}, {each.procedure: rows.fit_row(each) for each in fits}
+    for series, name in enumerate(component.series):
+        page.group(context.measure.heading(name))
+        row_of = {BASELINE: rows.add_baseline(series)}
+        row_of.update({procedure: rows.add_fit(series, procedure, own) for procedure, own in fit_rows.items()})
+        if selection and series in selected_series(selection, component):
+            selected_rows[name] = page.next_row
+            if isinstance(selection.future, Procedure):
+                rows.add_selected_procedure(selection.future, row_of[selection.future])
+            else:
+                rows.add_selected_rate(series, selection.future, rate_cell)
+        rows.end_series(series)
+    _add_notes(context, rows, starts, selection, is_input_elsewhere=bool(selections))
+    rates = {
+        name: Live(page.ref(f"{TREND}{row}"), page.value_at(row, column_number(TREND) - 1))
+        for name, row in selected_rows.items()
+    }
+    return page, ShownSelection(component, selection.future, rates) if selection and rates else None
+
+
+def _selection(context: FilingContext, component: Component, fitted: list[Procedure]) -> Selection | None:
+    """The review projects from the latest periods on, so it shows the future trend."""
+    selection, name = context.study.selection_for(component), context.study.title_of(component)
+    trend = selection.future if selection else None
+    if not isinstance(trend, Procedure) or trend in (BASELINE, *fitted):
+        return selection
+    if trend.points in context.settings.points:
+        context.log.warn(f"{name} is too short for the selected {trend}, so its page shows no selection.")
+    else:
+        context.log.warn(f"The review of {name} shows no selection. To show its {trend}, add {trend.points} to Points.")
+    return None
+
+
+def _add_notes(
+    context: FilingContext,
+    rows: ReviewRows,
+    starts: list[str],
+    selection: Selection | None,
+    is_input_elsewhere: bool,
+) -> None:
+    page, settings = rows.page, context.settings
+    start = f"the actual of {starts[0]}" if len(starts) == 1 else "each actual"
+    page.note(f"Projected is {_PROJECTIONS[settings.projection]}. No trend and a selected rate start from {start}.")
+    page.note(
+        "A line's annual trend is its slope over its latest fitted value. "
+        "The back-test error is the scorecard's mean absolute error on the shared years"
+        + (", as known at the time." if settings.as_known else ".")
+    )
+    if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
+        page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
+    if selection is not None:
+        trend, reason = selection.future, settings.reason if selection.is_a_setting else ""
+        chosen = str(trend) if isinstance(trend, Procedure) else f"{trend:.2%} a year"
+        if is_input_elsewhere and not isinstance(trend, Procedure):
+            chosen = "the future rate under Selected Trends, at the front"
+        page.note(f"Selected by the actuary: {chosen}. {reason}".strip())
+
+
+EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

@@ -1,0 +1,139 @@
+"""The rows of a component's page of the current review."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from retro_xl.analysis.goodness import LatestFit
+from retro_xl.analysis.projection import Projection
+from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages
+from retro_xl.exhibits.shared.actuals import ActualPage
+from retro_xl.exhibits.shared.error_cells import procedure_labels
+from retro_xl.exhibits.shared.formulas import figure_of_series, needing
+from retro_xl.model.figures import Floats
+from retro_xl.model.fits.fit import LatestCells
+from retro_xl.model.procedures import BASELINE, Procedure
+from retro_xl.pages.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, Row
+from retro_xl.words import NA_FORMULA, column_letter
+
+# The columns are A fit, B points, C fitted, D slope, E annual trend, F R², G error, H rank, and then the projections.
+_FITTED, _SLOPE, TREND, FIRST_PROJECTED = "C", "D", "E", 9
+_OWN_ROW = "\x04"
+"""In a formula, this stands for the number of its own row."""
+_BLANK = Cell(role="figure")
+
+
+class _Figure(NamedTuple):
+    values: Floats
+    """One for each series."""
+    formula: str
+    format: str = FIGURE
+
+
+@dataclass
+class ReviewRows:
+    """Adds rows to one component's page. Each method that returns a number returns that of its row."""
+
+    page: Page
+    actual: ActualPage
+    trend: Projection
+    scores: ScorePages | None
+    year_cells: list[str]
+    """The cells that hold the trend period of each actual that is trended."""
+
+    def fit_row(self, latest: LatestFit) -> list[_Figure | None]:
+        """A fit's figures for every series at once, with None for a blank. They are worked out once for all blocks."""
+        curves, fit, years_on = latest.curves, latest.curves.fit, self.year_cells[-1]
+        window = self.actual.window(fit, curves.points, latest.positions[-1])
+        fitted, slope, trend = (f"{column}{_OWN_ROW}" for column in (_FITTED, _SLOPE, TREND))
+        cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
+        # Where the slope is printed, the trend is worked out from it in plain sight.
+        from_slope = needing([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})") if window.slope() else ""
+        if self.trend.from_actuals:
+            projected = [
+                needing(
+                    [fitted if from_slope else trend, actual],
+                    fit.trended_actual_formula(cells, actual, years, years_on),
+                )
+                for actual, years in self._starts()
+            ]
+        else:
+            projected = [needing([fitted], fit.carried_formula(cells, years_on))]
+        return [
+            _Figure(latest.fitted[-1], window.value(window.last_time)),
+            _Figure(curves.slope[0], window.slope()) if window.slope() else None,
+            _Figure(curves.annual_trend()[0], from_slope or window.trend(), PERCENT),
+            _Figure(latest.r2, window.r2(), R2),
+            *_projected(self.trend.by_curve(curves), projected),
+        ]
+
+    def add_fit(self, series: int, procedure: Procedure, figures: list[_Figure | None]) -> int:
+        fitted, slope, trend, r2, *projected = self._cells(series, figures)
+        back_test = self._back_test(series, procedure)
+        return self.page.add(*procedure_labels(procedure), fitted, slope, trend, r2, *back_test, *projected)
+
+    def _cells(self, series: int, figures: Sequence[_Figure | None]) -> list[Cell]:
+        """One series' cells, for the row that is added next."""
+        row = str(self.page.next_row)
+        return [
+            figure_of_series(series, each.values, each.formula.replace(_OWN_ROW, row), each.format) if each else _BLANK
+            for each in figures
+        ]
+
+    def add_baseline(self, series: int) -> int:
+        back_test = self._back_test(series, BASELINE)
+        return self.page.add(*procedure_labels(BASELINE), *self._at_rate(series, 0.0, back_test))
+
+    def add_selected_rate(self, series: int, rate: float, source: str) -> None:
+        """``source`` is the cell that the rate is typed in, if that is not this row's own."""
+        cells = [Cell("Selected"), Cell("rate"), *self._at_rate(series, rate, [_BLANK, _BLANK], source)]
+        self.page.add(*(cell._replace(role="selected") for cell in cells))
+
+    def add_selected_procedure(self, procedure: Procedure, row: int) -> None:
+        """Repeat the procedure's own row, by formulas that cite it."""
+        figures = [cell for cell in self.page.row(row).cells[2:] if isinstance(cell, Cell)]
+        copies = (
+            cell._replace(role="selected", formula="" if cell.value is None else f"{column_letter(column)}{row}")
+            for column, cell in enumerate(figures, 3)
+        )
+        fit, points = (cell.value or "" for cell in procedure_labels(procedure))
+        self.page.add(Cell(f"Selected: {fit} {points}".strip(), "selected", span=2), *copies)
+
+    def end_series(self, series: int) -> None:
+        """Leave a gap. Where the ranks rest on few years, the scorecard's caution stands in it."""
+        caution = self.scores.caution(series) if self.scores else None
+        self.page.rows.append(Row([caution], is_banner=True, is_new=True) if caution else Row())
+
+    def _starts(self) -> list[tuple[str, str]]:
+        """The cell of each actual that is trended, with that of its trend period."""
+        return list(zip(map(self.actual.value, self.trend.positions), self.year_cells, strict=True))
+
+    def _at_rate(self, series: int, rate: float, back_test: list[Cell], source: str = "") -> list[Cell]:
+        """The figures of a row that has no curve: its rate is typed in, and its projections follow that."""
+        cell = f"{TREND}{self.page.next_row}"
+        formulas = [needing([cell, actual], f"{actual}*(1+{cell})^{years}") for actual, years in self._starts()]
+        projected = self._cells(series, _projected(self.trend.by_rate(rate), formulas))
+        return [_BLANK, _BLANK, Cell(rate, "figure", source, PERCENT), _BLANK, *back_test, *projected]
+
+    def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
+        """The procedure's error and rank, from the scorecard."""
+        if self.scores is None or procedure not in self.scores.card.procedures:
+            return [Cell(math.nan, "figure")] * 2
+        card = self.scores.card
+        index = card.procedures.index(procedure)
+        mae, rank = (self.scores.ref(column, procedure, series) for column in (MAE_COLUMN, RANK_COLUMN))
+        return [
+            figure_of_series(series, card.on_shared.mae[index], mae),
+            figure_of_series(series, card.rank[index], needing([rank], rank), WHOLE),
+        ]
+
+
+def _projected(values: Floats, formulas: list[str]) -> list[_Figure]:
+    """A figure for each projection, and one for their average if there are several."""
+    figures = [_Figure(own, formula) for own, formula in zip(values, formulas, strict=True)]
+    if len(figures) > 1:
+        first, last = column_letter(FIRST_PROJECTED), column_letter(FIRST_PROJECTED + len(figures) - 1)
+        every = f"{first}{_OWN_ROW}:{last}{_OWN_ROW}"
+        figures.append(_Figure(values.mean(axis=0), f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))"))
+    return figures

@@ -1,0 +1,181 @@
+"""What the pages of one workbook share: the study, the house style, sheet names and the pages made so far."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from functools import wraps
+from string import ascii_lowercase
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+
+from retro_xl.errors import Log
+from retro_xl.exhibits.shared.formulas import Rounding
+from retro_xl.model import exhibit_list
+from retro_xl.model.component import Component
+from retro_xl.model.fits import Fit
+from retro_xl.model.measures import MEASURE_KINDS, measure_key
+from retro_xl.model.study import Study
+from retro_xl.pages.fields import fill
+from retro_xl.pages.house_style import HouseStyle
+from retro_xl.pages.numbering import NUMBER_IN_LABEL
+from retro_xl.pages.page import Cell, Page, heading_row
+from retro_xl.pages.sheet_names import SheetNames
+
+_LONGEST_ENDING, _LONGEST_WITH_MEASURE = " Linear Differences", " Freq Linear Trended"
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Figure(NamedTuple):
+    """What a row of the bureau's two exhibits says that its figures are."""
+
+    kind: str
+    """As retro-xl table calls it."""
+    component: Component
+    fit: Fit
+    window: range
+    period: int | None
+    """Both are positions among the component's periods. R² is for no one period."""
+
+
+@dataclass
+class FilingContext:
+    study: Study
+    house: HouseStyle = HouseStyle()
+    log: Log = field(default_factory=Log)
+    """For the warnings that making the pages gives."""
+    pages: list[Page] = field(default_factory=list)
+    """Every page made so far, in order."""
+    figures: dict[tuple[Page, int], Figure] = field(default_factory=dict)
+    """By page and row, for an audit to name a figure by."""
+    group_starts: list[tuple[Page, int]] = field(default_factory=list)
+    """The rows at which the house style decides whether there is a gap."""
+    made: dict[object, Any] = field(default_factory=dict)
+    """What the functions marked `once` have returned."""
+
+    def __post_init__(self) -> None:
+        self.settings, self.calendar = self.study.settings, self.study.calendar
+        self.whole = self
+        """The context of what is no one measure's, such as the summary."""
+        self.is_one_of_several = False
+        """True for the context of one measure among several, whose pages must say which it is."""
+        self._stand_for(self.study)
+        self._sheet_names = SheetNames(self.house.own_sheets)
+        self._window_labels: dict[tuple[int, int, int], str] = {}
+        are_several = len(self.study.by_measure) > 1
+        stems, room = SheetNames(), SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING)
+        self._stems = {each.name: stems.take(each.name, room) for each in self.study.components}
+        self.by_measure = [self._of_measure(view) for view in self.study.by_measure] if are_several else [self]
+        """A context for each measure. They share their pages, names and log with this one."""
+
+    def _stand_for(self, study: Study) -> None:
+        self.study, self.measure, self.rounding = study, study.measure, Rounding.below(study.measure.decimals)
+
+    def _of_measure(self, view: Study) -> "FilingContext":
+        context = copy(self)
+        context._stand_for(view)
+        context.is_one_of_several, context.by_measure = True, [context]
+        return context
+
+    def label_of(self, exhibit: str, measure: str = "") -> str:
+        """The label of an exhibit of this measure, or of another, by their keys."""
+        text = self.settings.labels.get(exhibit, "")
+        if exhibit_list.BY_KEY[exhibit].spans_measures or not self.study.measured:
+            return text
+        return labels_by_measure(text, [each.measure.key for each in self.study.measured])[measure or self.measure.key]
+
+    def name_of(self, name: str) -> str:
+        """A component's name as it prints. It is empty if the data name none."""
+        return "" if self.study.is_unnamed else name
+
+    def title_of(self, component: Component) -> str:
+        """What heads a component's pages. Where there are several measures, it names this one."""
+        return self.study.printed_title_of(component) if self.is_one_of_several else self.name_of(component.name)
+
+    def listed_under(self, component: Component, *titles: str) -> str:
+        """What the contents call one of a component's pages."""
+        return ", ".join(filter(None, (self.name_of(component.name), *titles)))
+
+    def new_page(
+        self,
+        name: str,
+        titles: Iterable[str],
+        *headings: list[Cell],
+        labels: int = 2,
+        of: Component | None = None,
+    ) -> Page:
+        """Start a page. That of a component has the component's name first, in the titles and on the tab."""
+        if self.is_one_of_several:
+            short = name.replace("Differences", "Diffs").replace("Residuals", "Resids")
+            name = f"{MEASURE_KINDS[self.measure.key].in_sheet_name} {short}"
+        stem = self._stems[of.name] if of else ""
+        if of and len(self.by_measure) > 1 and not self.is_one_of_several:
+            # The stems are short, to leave room for a measure that this page need not name.
+            stem = of.name[: SheetNames.LONGEST - len(name) - 1]
+        sheet = self._sheet_names.take(f"{stem} {name}")
+        lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
+        decimals = self.measure.decimals if self.study.measured else None
+        page = Page(sheet, lines, headings, self.house.top, labels, decimals=decimals)
+        if of and self.is_one_of_several:
+            # The exhibit's own name says which measure it is.
+            page.listed_as = self.listed_under(of, *lines[1:3])
+        self.pages.append(page)
+        return page
+
+    def series_headings(self, component: Component, *labels: str) -> list[Cell]:
+        """A row of headings: those of the label columns, and then one for each series."""
+        return heading_row(labels, (self.measure.heading(name) for name in component.series))
+
+    def window_label(self, first: int, last: int, points: int) -> str:
+        """The same window is on many pages, so its label is kept."""
+        key = first, last, points
+        if key not in self._window_labels:
+            label = self.calendar.label
+            ends = {"first": label(first), "last": label(last)}
+            short_ends = {"first_yy": label(first, short=True), "last_yy": label(last, short=True)}
+            self._window_labels[key] = fill(self.house.window_label, {**ends, **short_ends, "points": str(points)})
+        return self._window_labels[key]
+
+    def part_groups(self, *pages: Page) -> None:
+        """Leave a gap before the next group of points, if the house style has one and a group came before."""
+        for page in (page for page in pages if page.rows):
+            self.group_starts.append((page, page.next_row))
+            if self.house.gap_between_groups:
+                page.gap()
+
+
+def once(make: Callable[Concatenate[FilingContext, P], T]) -> Callable[Concatenate[FilingContext, P], T]:
+    """Marks a function whose page is made the first time that an exhibit shows it or a formula cites it."""
+
+    @wraps(make)
+    def remembered(context: FilingContext, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        key = make, args, tuple(kwargs.items())
+        if key not in context.made:
+            context.made[key] = make(context, *args, **kwargs)
+        made: T = context.made[key]
+        return made
+
+    return remembered
+
+
+def labels_by_measure(text: str, measures: Sequence[str]) -> dict[str, str]:
+    """The setting may name each: 'loss-ratio: Exhibit 6; severity: Exhibit 7'. Or Exhibit 11 gives 11a and 11b."""
+    parts = [part.partition(":") for part in text.split(";")]
+    named = {measure_key(name): label.strip() for name, colon, label in parts if colon}
+    if len(named) == len(parts) and named.keys() <= MEASURE_KINDS.keys():
+        return {key: named.get(key, "") for key in measures}
+    if len(measures) == 1 or not text:
+        return dict.fromkeys(measures, text)
+    return {key: _lettered(text, index) for index, key in enumerate(measures)}
+
+
+def _lettered(label: str, index: int) -> str:
+    first_line = re.split(r"\s/\s|\n", label)[0].rstrip()
+    number = NUMBER_IN_LABEL.search(first_line)
+    if number is None:
+        end, mark = len(first_line), f" ({ascii_lowercase[index]})"
+    else:
+        end = number.start() + len(number[0].rstrip("."))
+        mark = ascii_lowercase[index] if label[end - 1].isdigit() else f"-{index + 1}"
+    return label[:end] + mark + label[end:]

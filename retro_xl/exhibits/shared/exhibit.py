@@ -1,0 +1,117 @@
+"""What an exhibit's module must give, and the placeholders and sentences that the covers share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import NamedTuple
+
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.model.component import Component
+from retro_xl.model.periods import long_date
+from retro_xl.model.study import Study
+from retro_xl.pages.cover import Cover
+from retro_xl.pages.fields import TODAYS_ESTIMATES, Fields
+from retro_xl.pages.numbering import PageNumbers
+from retro_xl.pages.page import Page
+from retro_xl.words import counted, listed, plural, short_number, spanned
+
+
+class Content(NamedTuple):
+    """An exhibit, made for one study."""
+
+    pages: list[Page]
+    cover_fields: Callable[[PageNumbers], Fields] = lambda numbers: {}
+    """Fills the placeholders that only its cover has. It is called once the pages are numbered."""
+    cover_additions: Mapping[str, str] = {}
+    """Sentences that no template need have. Each follows the paragraph with the placeholder of its name."""
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    add_pages: Callable[[FilingContext], Content]
+    cover: Cover | None = None
+    method_notes: Mapping[str, str] = field(default_factory=dict)
+    """What it adds to the Method sheet's formulas, by their labels."""
+
+
+def exhibit_of(key: str) -> Exhibit:
+    """The ``EXHIBIT`` of the module that has this key for its name."""
+    exhibit: Exhibit = import_module(f"retro_xl.exhibits.{key}").EXHIBIT
+    return exhibit
+
+
+ABOUT_THE_DATA = (
+    "The data are too short for fits of {left_out}, so those are left out.",
+    "Excluded on purpose: {excluded}. An excluded {period} is in no window and is no target; it is shown under the "
+    "actuals.",
+    "The {measures} are {divided} divided by claim frequency, over the {periods} that have a frequency.",
+)
+
+
+def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
+    """The placeholders that any sheet, header or footer may use."""
+    settings, calendar, measure = study.settings, study.calendar, study.measure
+    measures = [view.measure for view in study.by_measure] if of_all_measures else [measure]
+    series = dict.fromkeys(name for each in study.components for name in each.series)
+    are_names_short = sum(map(len, series)) < 300
+    return {
+        "bureau": settings.bureau or None,
+        "BUREAU": settings.bureau.upper() or None,
+        "subtitle": settings.subtitle or None,
+        "Measure": listed(each.name for each in measures),
+        "Measures": listed(each.plural for each in measures),
+        "measure": listed(each.in_prose for each in measures),
+        "measures": listed(plural(each.in_prose) for each in measures),
+        "period": calendar.noun,
+        "periods": plural(calendar.noun),
+        "span": calendar.span(_fitted_periods(study)),
+        "components": "the data as a whole"
+        if study.is_unnamed
+        else listed((each.name for each in study.components), 8),
+        "series": listed(series, 21 if are_names_short else 4),
+        "points": spanned(settings.points),
+        "horizon": counted(settings.horizon, "year"),
+        "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
+        "divided": measure.dividend.plural.lower() if measure.dividend else None,
+        "trend_period": _trend_period(study),
+        "estimates": "the estimates known at the time" if settings.as_known else TODAYS_ESTIMATES,
+    }
+
+
+def points_fields(context: FilingContext, shown: Callable[[FilingContext, Component], set[int]]) -> Fields:
+    """The point counts that an exhibit has, and those that the data are too short for."""
+    wanted, components = context.settings.points, context.study.components
+    lacked_by: dict[str, list[str]] = {}
+    used: set[int] = set()
+    for component in components:
+        own = shown(context, component)
+        used |= own
+        if missing := sorted(set(wanted) - own):
+            lacked_by.setdefault(f"{spanned(missing)} points", []).append(component.name)
+    phrases = [
+        points if len(names) == len(components) else f"{points} for {listed(names, 4)}"
+        for points, names in lacked_by.items()
+    ]
+    return {"points": spanned(sorted(used) or wanted), "left_out": "; ".join(phrases) or None}
+
+
+def _fitted_periods(study: Study) -> list[int]:
+    return sorted({period for each in study.components for period in each.periods})
+
+
+def _trend_period(study: Study) -> str | None:
+    """What the review trends and by how long, to follow the word 'trends'."""
+    calendar, years, day = study.calendar, study.trend_period, study.settings.future_date
+    if years is None:
+        return None
+    latest_first = _fitted_periods(study)[::-1][: study.settings.averaged]
+    if latest_first == [study.latest]:
+        dates = f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to {long_date(day)}" if day else ""
+        return f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{dates}"
+    are_several = len(latest_first) > 1
+    noun = plural(calendar.noun) if are_several else calendar.noun
+    lengths = listed(short_number(years + (study.latest - period) / 12) for period in latest_first)
+    text = f"{noun} {listed(map(calendar.label, latest_first))} by {lengths} years"
+    if day:
+        text += f", to {long_date(day)}"
+    return f"{text}, and averages the results" if are_several else text

@@ -1,0 +1,188 @@
+"""The upper part of a component's summary: its data and measures by period, and their trends by points."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
+from retro_xl.analysis.selected import series_of
+from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, series_window, time_cell
+from retro_xl.exhibits.shared.context import FilingContext, once
+from retro_xl.exhibits.shared.formulas import WindowFormulas
+from retro_xl.exhibits.shared.input_pages import InputPage, hold_inputs, input_cells, input_formats, quotient_formula
+from retro_xl.model import headings
+from retro_xl.model.component import Component
+from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.procedures import Procedure
+from retro_xl.pages.page import FIGURE, PERCENT, R2, Cell, Page, figure_with, for_series, heading_row
+from retro_xl.words import NA_FORMULA, column_letter, listed
+
+BLANK = Cell(role="figure")
+
+
+@dataclass(eq=False)
+class MeasureColumns:
+    """One series of one measure. It has a column of actuals, and then one of fitted values."""
+
+    context: FilingContext
+    """That of its measure."""
+    component: Component
+    series: int
+    column: int
+    """Of the actuals, from 1."""
+
+    @property
+    def heading(self) -> str:
+        return self.context.measure.heading(self.component.series[self.series])
+
+    @property
+    def format(self) -> str:
+        return figure_with(self.context.measure.decimals) if self.context.study.measured else FIGURE
+
+    @cached_property
+    def curve(self) -> LatestFit | None:
+        """The fit that is shown: the procedure selected for this series, or else the longest of the last fit."""
+        selection, component = self.context.study.selection_for(self.component), self.component
+        is_selected = selection and series_of(selection, component) in (None, self.series)
+        chosen = (selection.past, selection.future) if selection and is_selected else ()
+        longest = Procedure(FITS[-1], max(fitted_points(self.context, component), default=0))
+        for each in (*chosen, longest):
+            if isinstance(each, Procedure) and each.fit and 1 < each.points <= len(component.periods):
+                return next(goodness_of_fit(component, each.fit, [each.points]))
+        return None
+
+
+@dataclass
+class SummaryTable:
+    page: Page
+    columns: list[MeasureColumns]
+    time_column: int
+    """It comes after the measures, and does not print. Nor does the next, which has the years for the charts."""
+    rows: dict[int, int] = field(default_factory=dict)
+    """By period, of those that are fitted."""
+    excluded_rows: dict[int, int] = field(default_factory=dict)
+
+    def columns_of(self, component: Component | None, series: int) -> MeasureColumns | None:
+        return next((each for each in self.columns if each.component is component and each.series == series), None)
+
+    def window(self, own: MeasureColumns, fit: Fit, points: int) -> WindowFormulas:
+        """The latest periods of one series. If it lacks a period among them, only its Actual page has them unbroken."""
+        first, last = self.rows[own.component.periods[-points]], self.rows[own.component.periods[-1]]
+        if last - first + 1 != points:
+            return series_window(own.context, own.component, own.series, fit, points)
+        y, x = column_letter(own.column), f"${column_letter(self.time_column)}"
+        ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
+        return WindowFormulas(fit, points, *map(self.page.ref, ranges))
+
+    def local(self, formula: str) -> str:
+        """A formula for this page itself, which need not name its own sheet."""
+        return formula.replace(self.page.ref(""), "")
+
+    def add_row(self, label: Cell, cells: list[Cell], role: str = "figure") -> None:
+        """A row under the data, with figures only in the measures' columns."""
+        self.page.add(label, *[Cell(role=role)] * (self.columns[0].column - 2), *cells)
+
+
+@once
+def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
+    """That of the component at this position. Where it divides amounts, this page is also where they are held."""
+    study, calendar, given = context.study, context.calendar, context.study.shown[index]
+    actuals = [view.actuals[index] for view in study.by_measure]
+    quotients = [each for own in actuals for each in own.quotients]
+    holds_inputs = bool(study.measured) and all(each.denominator for each in quotients)
+    input_names = given.series if holds_inputs else ()
+    periods = sorted(set(given.periods if holds_inputs else ()).union(*(each.periods for each in actuals)))
+    fitted = [period for period in periods if period not in study.excluded]
+
+    first_column, columns = len(input_names) + 2, list[MeasureColumns]()
+    for view in context.by_measure:
+        component = view.study.components[index]
+        for series in range(len(component.series)):
+            columns.append(MeasureColumns(view, component, series, first_column + 2 * len(columns)))
+    time_column = first_column + 2 * len(columns)
+    names = [*input_names, *(name for each in columns for name in (each.heading, _fitted_heading(each.curve)))]
+    names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
+    title = f"Trend in {listed(view.measure.name for view in study.by_measure)}"
+    page = context.new_page(
+        "Summary", [title, context.settings.subtitle], heading_row([calendar.heading], names), labels=1, of=given
+    )
+    page.listed_as, page.unprinted_columns = context.listed_under(given, "Summary"), [time_column, time_column + 1]
+    table = SummaryTable(page, columns, time_column, {period: page.next_row + n for n, period in enumerate(fitted)})
+
+    excluded = [period for period in periods if period in study.excluded]
+    # A gap and a heading stand between the two runs of rows.
+    table.excluded_rows = {period: page.next_row + len(fitted) + 2 + n for n, period in enumerate(excluded)}
+    if holds_inputs:
+        hold_inputs(context, given, InputPage(page, "", table.rows | table.excluded_rows))
+    formats = input_formats(given)
+    for period in (*fitted, *excluded):
+        if excluded and period == excluded[0]:
+            page.gap()
+            page.group(headings.EXCLUDED)
+        inputs = input_cells(given.values[given.periods.index(period)], formats) if holds_inputs else []
+        time = time_cell(calendar, period - fitted[0]) if period in table.rows else BLANK
+        measures = [cell for own in columns for cell in (_actual(table, own, period), _fitted(table, own, period))]
+        page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
+    _add_trends(table)
+    return table
+
+
+def _fitted_heading(curve: LatestFit | None) -> str:
+    return f"{headings.FITTED}, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else headings.FITTED
+
+
+def _actual(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
+    study = own.context.study
+    with_excluded = study.actuals[study.components.index(own.component)]
+    if period not in with_excluded.periods:
+        return BLANK
+    if with_excluded.quotients:
+        formula = quotient_formula(own.context, with_excluded.quotients[own.series], period)
+    else:
+        cell = for_series(add_actual_page(own.context, own.component).value_in(period), own.series)
+        formula = f"IF(ISNUMBER({cell}),{cell},{NA_FORMULA})"
+    value = float(with_excluded.values[with_excluded.periods.index(period), own.series])
+    return Cell(value, "figure", table.local(formula), own.format)
+
+
+def _fitted(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
+    curve = own.curve
+    periods = own.component.periods[curve.positions[0] :] if curve else ()
+    if curve is None or period not in periods:
+        return BLANK
+    window = table.window(own, curve.curves.fit, curve.curves.points)
+    is_on_this_page = window.x.startswith(table.page.ref(""))
+    years_back = (period - periods[-1]) / 12
+    time = (
+        f"${column_letter(table.time_column)}{table.rows[period]}"
+        if is_on_this_page
+        else f"{window.last_time}{years_back:+.15g}"
+    )
+    figures = own.context.rounding.on_curve(window, time, curve.fitted[periods.index(period)])
+    return Cell(float(figures.values[own.series]), "figure", table.local(figures.formula), own.format)
+
+
+def _add_trends(table: SummaryTable) -> None:
+    """Each fit from its most points to its fewest, as a filing lists them."""
+    page = table.page
+    page.gap()
+    page.group(headings.ANNUAL_TRENDS)
+    pairs = [Cell(text, "heading") for _ in table.columns for text in ("Trend", "R²")]
+    table.add_row(Cell("Procedure", "label_heading"), pairs, "heading")
+    counts = sorted({n for own in table.columns for n in fitted_points(own.context, own.component)}, reverse=True)
+    for fit in reversed(FITS):
+        for points in counts:
+            cells = [cell for own in table.columns for cell in _trend_and_r2(table, own, fit, points)]
+            table.add_row(Cell(str(Procedure(fit, points))), cells)
+
+
+def _trend_and_r2(table: SummaryTable, own: MeasureColumns, fit: Fit, points: int) -> list[Cell]:
+    every = latest_fits(own.context, own.component, fit)
+    latest = next((each for each in every if each.curves.points == points), None)
+    if latest is None:
+        return [Cell(math.nan, "figure")] * 2
+    window = table.window(own, fit, points)
+    return [
+        Cell(float(latest.curves.annual_trend()[0, own.series]), "figure", table.local(window.trend()), PERCENT),
+        Cell(float(latest.r2[own.series]), "figure", table.local(window.r2()), R2),
+    ]

@@ -1,0 +1,149 @@
+"""Checks the settings against the data: the series, periods and procedures that they name."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from retro_xl.errors import Log, Place
+from retro_xl.files.grid import text_of
+from retro_xl.model.component import Component
+from retro_xl.model.periods import Calendar, long_date
+from retro_xl.model.settings import SETTINGS, Settings
+from retro_xl.model.study import Study
+from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Named, columns_of, narrowed
+from retro_xl.reading.periods.labels import period_among, span_among, stamp
+from retro_xl.words import listed
+
+_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
+_YEARS_BACK = 100
+
+Places = Mapping[str, Place | None]
+"""Where each setting that was given was typed, by its key."""
+
+
+class Chooser:
+    """Applies the settings that name things in the data."""
+
+    def __init__(self, settings: Settings, places: Places, source: str, log: Log) -> None:
+        self.settings, self.places, self.source, self.log = settings, places, source, log
+
+    def shown(self, components: Sequence[Component]) -> list[Component]:
+        by_name = {each.name: each for each in components}
+        shown = [by_name[name] for name in self.names("components", list(by_name))]
+        if self.settings.series and self.settings.measures:
+            named = self.amounts(components)
+            columns = [column for each in shown for column in columns_of(each, named)]
+            bases = [each.basis for each in columns if each.basis and each.quantity in AMOUNT_SETTINGS]
+            series = self.names("series", [*(each.name for each in columns), *bases])
+            shown = [narrowed(each, series, named, self.settings.measures) for each in shown]
+        elif self.settings.series:
+            series = self.names("series", [name for each in shown for name in each.series])
+            shown = [each.with_series(series) for each in shown]
+        for each in shown:
+            if not each.series and not self.log.problems:
+                self.log.warn(f"{each.name} has none of the series shown. It is left out.", Place(self.source))
+        return [each for each in shown if each.series]
+
+    def amounts(self, components: Sequence[Component]) -> Named:
+        """The columns that the settings name as losses, claim counts, exposures or premium."""
+        known = [name for each in components for name in each.series]
+        return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
+
+    def applied(self, study: Study) -> Study:
+        """The study with the periods and the charted series that its settings name."""
+        settings, calendar = self.settings, study.calendar
+        periods = sorted({period for each in study.data for period in each.periods})
+        if not calendar.is_whole(settings.horizon):
+            self.problem("horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test.")
+        window = span_among(settings.illustration_window, periods, calendar)
+        if settings.illustration_window and not window:
+            self.problem("illustration_window", "must be a first and a last period, such as 1994-1997.")
+        first_comparable = period_among(settings.first_comparable, periods, calendar)
+        if settings.first_comparable and first_comparable is None:
+            example = calendar.label(periods[-1])
+            self.problem("first_comparable", f"cannot be '{settings.first_comparable}'. Write it like {example}.")
+        if settings.future_date and (study.trend_period or 0) <= 0:
+            midpoint = f"{long_date(calendar.midpoint(study.latest))}, the midpoint of the latest {calendar.noun}"
+            if settings.trend_to:
+                self.problem("trend_to", f"must come after {midpoint}.")
+            else:
+                self.problem("effective_date", f"must put the average accident date after {midpoint}.")
+        for key in ("rates_months",) if calendar.basis == "policy" else ("policy_months", "rates_months"):
+            if getattr(settings, key) and not settings.effective_date:
+                self.log.warn(f"{SETTINGS[key].label} is not used, since Effective date is blank.", self.places[key])
+        series = [name for view in study.by_measure for each in view.actuals for name in each.series]
+        return replace(
+            study,
+            excluded=self.excluded(periods, calendar),
+            experience=self.experience([period for period in periods if period <= study.latest], study),
+            first_comparable=first_comparable,
+            illustrated_window=window,
+            charted_series=self.charted(series),
+        )
+
+    def problem(self, key: str, text: str) -> None:
+        self.log.problem(f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.source))
+
+    def names(self, key: str, known: Sequence[str]) -> list[str]:
+        """A list with commas or semicolons between its names, which may have such marks of their own."""
+        exact = {name: name for name in known}
+        loose = {name.casefold(): name for name in reversed(known)}
+        pieces = re.split(r"([;,\n])", getattr(self.settings, key))
+        longest = 2 * max(len(re.findall("[;,]", name)) for name in known) + 1
+        chosen, start = [], 0
+        while start < len(pieces):
+            for end in range(min(start + longest, len(pieces)), start, -2):
+                text = text_of("".join(pieces[start:end]))
+                if name := exact.get(text) or loose.get(text.casefold()):
+                    chosen.append(name)
+                    break
+            else:
+                if text:
+                    self.problem(key, f"names '{text}', which is not in the data. Choose from {listed(exact)}.")
+            start = end + 1
+        return list(dict.fromkeys(chosen or known))
+
+    def charted(self, shown: Sequence[str]) -> tuple[str, ...]:
+        return tuple(self.names("charted_series", shown)) if "charts" in self.settings.exhibits else ()
+
+    def excluded(self, periods: Sequence[int], calendar: Calendar) -> frozenset[int]:
+        found = set()
+        for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.exclude))):
+            named = periods_named(text, periods, calendar)
+            if not named and (label := stamp(text)) and label.may_be_split:
+                both = f"{label.year}; {label.year + 1}"
+                self.problem(
+                    "exclude", f"names '{text}', which is not one of the periods. For both years, write {both}."
+                )
+            elif not named:
+                self.problem("exclude", f"names '{text}', which is not in the data: {calendar.span(periods)}.")
+            found.update(named)
+        return frozenset(found)
+
+    def experience(self, periods: Sequence[int], study: Study) -> tuple[int, ...]:
+        """The years named, or else the latest five that end by the latest period and start within the data."""
+        calendar, by_year = study.calendar, study.experience_calendar
+        start, end = calendar.start(periods[0]), calendar.start(periods[-1]) + calendar.length
+        near = range(periods[-1] // 12 * 12 - 12 * _YEARS_BACK, periods[-1] + 13, 12)
+        if not self.settings.experience:
+            ended = [year for year in near if by_year.start(year) + 12 <= end]
+            covered = [year for year in ended if by_year.start(year) >= start]
+            return tuple(covered[-5:] or ended[-1:])
+        found = set()
+        for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.experience))):
+            if not (named := periods_named(text, near, by_year)):
+                example = f"{by_year.label(near[-6])}-{by_year.label(near[-2])}"
+                self.problem("experience", f"cannot be '{text}'. Give years up to the data's, such as {example}.")
+            found.update(named)
+        return tuple(sorted(found))
+
+
+def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
+    """The periods that one label or one range of them names. A year names all its quarters or months."""
+    by_year = replace(calendar, step=12, is_off_cycle=False)
+    for own in (calendar, by_year):
+        one = period_among(text, periods, own)
+        span = span_among(text, periods, own) if one is None else (one, one)
+        if span:
+            return [period for period in periods if span[0] <= period < span[1] + own.step]
+    return []

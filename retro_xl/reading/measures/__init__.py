@@ -1,0 +1,1 @@
+"""What the columns hold, and which measures are worked out from them."""

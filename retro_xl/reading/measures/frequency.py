@@ -1,0 +1,75 @@
+"""Claim frequency by period, which turns loss ratios into severity ratios."""
+
+import numpy as np
+
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.model.component import Component
+from retro_xl.model.figures import middle_size
+from retro_xl.model.headings import FREQUENCY
+from retro_xl.model.quantities import Quantity, quantity_named_in
+from retro_xl.model.study import Study
+from retro_xl.reading.measures.column_roles import LARGEST_RATIO
+from retro_xl.reading.tables.input_data import InputData
+from retro_xl.words import listed
+
+
+def take_frequencies(data: InputData) -> InputData | None:
+    """Take out of a workbook of loss ratios its one sheet of claim frequencies, if it has one that goes with them."""
+    named = [name for name in data.figures if _is_named_frequency(name, data)]
+    if len(named) != 1 or len(data.figures) == 1:
+        return None
+    [name], others = named, [data.component(each) for each in data.figures if each not in named]
+    sheet, series = data.place(name).sheet, data.component(name).series
+    are_loss_ratios = all(
+        quantity_named_in(data.measures[component.name]) in (None, Quantity.RATIO)
+        and middle_size(component.values) <= LARGEST_RATIO
+        and not any(map(Quantity.FREQUENCY.is_named_in, component.series))
+        and data.periods[component.name].calendar.is_like(data.periods[name].calendar)
+        for component in others
+    )
+    serves_them_all = len(series) == 1 or {each.name.casefold() for each in others} <= set(map(str.casefold, series))
+    if not are_loss_ratios or not serves_them_all or data.sheets[sheet].components != {name} or name in data.valued:
+        return None
+    frequencies = InputData(data.file, {sheet: data.sheets.pop(sheet)}, {name: data.figures.pop(name)})
+    frequencies.periods[name] = data.periods[name]
+    text = "This sheet is read as the claim frequencies that go with the loss ratios, and is no component."
+    frequencies.sheets[sheet].log.warn(f'{text} To trend it alone, give --sheet "{sheet}".', Place(data.file, sheet))
+    return frequencies
+
+
+def _is_named_frequency(component: str, data: InputData) -> bool:
+    return Quantity.FREQUENCY in map(quantity_named_in, (component, data.measures[component]))
+
+
+def frequency_for(study: Study, data: InputData, log: Log) -> Component:
+    """One series for every component, or one under each component's name."""
+    log.take_in(data.whole_log())
+    log.raise_problems()
+    first = next(iter(data.figures))
+    place = data.place(first)
+    for calendar in (each.calendar for each in data.periods.values()):
+        theirs, ours = calendar.label(study.latest), study.calendar.label(study.latest)
+        if calendar.step != study.calendar.step or theirs != ours:
+            kinds = f"by {calendar.unit}, like {theirs}, and the data by {study.calendar.unit}, like {ours}"
+            raise RetroError(f"The frequencies are {kinds}. Make them agree.", place)
+    every = [(each, series) for each in map(data.component, data.figures) for series in each.series]
+    chosen = {FREQUENCY: every[0]}
+    if len(every) > 1:
+        named = {(series if len(each.series) > 1 else each.name).casefold(): (each, series) for each, series in every}
+        names = [each.name for each in study.data if each.name.casefold() in named]
+        if len(named) < len(every) or any(each.name not in names for each in study.shown):
+            wanted = listed(each.name for each in study.shown)
+            raise RetroError(f"Give one column of frequencies, or one for each of {wanted}, under its name.", place)
+        chosen = {name: named[name.casefold()] for name in names}
+    periods = sorted({period for each, _ in chosen.values() for period in each.periods})
+    values = np.full((len(periods), len(chosen)), np.nan)
+    for column, (each, series) in enumerate(chosen.values()):
+        for period, value in zip(each.periods, each.values[:, each.series.index(series)], strict=True):
+            values[periods.index(period), column] = value
+            if value <= 0:
+                log.problem(
+                    f"The frequency of {study.calendar.label(period)} is {value:g}, which cannot be divided by. "
+                    "Correct it, or leave it blank.",
+                    data.place(each.name, series, period),
+                )
+    return Component(FREQUENCY, tuple(periods), tuple(chosen), values)

@@ -1,0 +1,1 @@
+"""Periods as people label them, and the calendar that a run of labels implies."""

@@ -1,0 +1,1 @@
+"""What only retro-xl's own workbooks have: settings, lists of inputs, and earlier valuations."""

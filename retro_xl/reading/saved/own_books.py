@@ -1,0 +1,169 @@
+"""Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's data sheets."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+from retro_xl.errors import Log, RetroError
+from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, text_of
+from retro_xl.model import headings
+from retro_xl.model.component import Estimates
+from retro_xl.model.settings import Given
+from retro_xl.model.study import Study
+from retro_xl.reading.assumptions.selections import (
+    TypedSelection,
+    filed_selections,
+    is_selections_sheet,
+    typed_selections,
+)
+from retro_xl.reading.numbers import is_error
+from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.saved.valuation_tables import filed_estimates, is_valuations_sheet, typed_estimates
+from retro_xl.reading.tables.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
+
+_PERIOD_HEADING = re.compile(
+    r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
+)
+
+
+@dataclass
+class OwnBook:
+    kind: str
+    """A study, or exhibits."""
+    grid: Grid
+    """The Settings or Method sheet."""
+    settings: list[Given] = field(default_factory=list)
+    data_sheets: list[tuple[int, str, str, str]] = field(default_factory=list)
+    """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its headings."""
+    has_formulas: bool = False
+    checksum: str = ""
+    checksum_row: int = 0
+    built_by: str = ""
+
+
+def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
+    """The sheet is known by its format row, so that renaming it loses no setting."""
+    usual = [name for name in book.sheets if name.startswith((headings.SETTINGS_SHEET, headings.METHOD_SHEET))]
+    others = [name for name in book.sheets if look_everywhere and name not in (*usual, *book.hidden)]
+    for name in usual + others:
+        try:
+            grid = book.load(name)
+        except RetroError:
+            if name in usual:
+                raise
+            continue  # It is reported if it is read for data.
+        for row, cells in grid.rows.items():
+            if cells.get(1) == headings.FORMAT_LABEL:
+                return _read(grid, _kind(grid, row), log)
+    return None
+
+
+def _kind(grid: Grid, row: int) -> str:
+    kind, _, version = text_of(grid.get(row, 2)).partition(" ")
+    if kind not in (headings.STUDY, headings.EXHIBITS) or not version.isdecimal():
+        raise RetroError(f"The format has been changed. Put back '{headings.STUDY} 1'.", grid.place(row, 2))
+    if int(version) > headings.FORMAT_VERSION:
+        raise RetroError(f"This is format {version}, from a later retro-xl. Upgrade retro-xl.", grid.place(row, 2))
+    return kind
+
+
+def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
+    own = OwnBook(kind, grid)
+    section = ""
+    for row, cells in grid.rows.items():
+        name, value = text_of(cells.get(1)), cells.get(2)
+        if name == headings.FORMAT_LABEL:
+            continue
+        if kind == headings.STUDY and name == "Setting":
+            section = headings.SETTINGS_SECTION
+        elif kind == headings.EXHIBITS and list(cells) == [1] and name in headings.SECTIONS:
+            section = name
+        elif value is Uncalculated.FORMULA:
+            log.problem(NO_STORED_VALUE, grid.place(row, 2))
+        elif kind == headings.STUDY and is_error(value):
+            log.problem(f"{name} shows the error {value}. Mend its formula, or type the setting.", grid.place(row, 2))
+        elif section == headings.SETTINGS_SECTION and value is not None:
+            own.settings.append(Given(name, value, grid.place(row, 2)))
+        elif section == headings.DATA_SECTION:
+            own.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
+        elif name == headings.FIGURES_LABEL:
+            own.has_formulas = value == headings.AS_FORMULAS
+        elif name == headings.CHECKSUM_LABEL:
+            own.checksum, own.checksum_row = text_of(value), row
+        elif name == headings.BUILT_BY_LABEL:
+            own.built_by = text_of(value)
+    return own
+
+
+def study_data_sheets(book: Book, own: OwnBook) -> list[str]:
+    """A study's sheets, but for those that hold something else than a component."""
+    others = own.grid.sheet.casefold(), headings.FREQUENCY.casefold()
+    sheets = [name for name in book.sheets if name.casefold() not in others]
+    return [name for name in sheets if not is_selections_sheet(book, name) and not is_valuations_sheet(book, name)]
+
+
+def own_history(book: Book, own: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
+    if own.kind == headings.STUDY:
+        sheets = [name for name in book.sheets if is_valuations_sheet(book, name)]
+        return [each for name in sheets for each in typed_estimates(book.load(name), study, components, log)]
+    pages = [(sheet, subject) for _, sheet, kind, subject in own.data_sheets if kind == headings.OF_VALUATIONS]
+    return [each for name, subject in pages for each in filed_estimates(book.load(name), subject, study, log)]
+
+
+def own_selections(book: Book, own: OwnBook, log: Log) -> list[TypedSelection]:
+    if own.kind == headings.STUDY:
+        sheets = [name for name in book.sheets if is_selections_sheet(book, name)]
+        return [each for name in sheets for each in typed_selections(book.load(name), log)]
+    sheets = [sheet for _, sheet, component, _ in own.data_sheets if component == headings.OF_SELECTIONS]
+    return [each for name in sheets for each in filed_selections(book.load(name))]
+
+
+def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayout]:
+    """The components' tables, or else the frequency's, from the sheets that a built workbook's Method lists."""
+    tables = []
+    for row, sheet, component, measure in own.data_sheets:
+        if sheet not in book.sheets:
+            raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
+        is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS)
+        if is_data and (component == headings.OF_FREQUENCY) == of_frequency:
+            tables.append(_data_table(book.load(sheet), component, measure))
+    if not tables and not of_frequency:
+        raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())
+    return tables
+
+
+def heading_row(grid: Grid) -> int:
+    """The row that heads the periods in column A."""
+    for row, cells in grid.rows.items():
+        if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1))):
+            return row
+    raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
+
+
+def _given_headings(grid: Grid, row: int) -> list[tuple[int, str]]:
+    """The columns of figures as they were given. After them come the times, and on a summary page the measures."""
+    texts = ((column, text_of(value)) for column, value in grid.rows[row].items() if column > 1)
+    given = list(takewhile(lambda each: not each[1].startswith(headings.YEARS_SINCE), texts))
+    is_a_summary = any(map(_heads_the_trends, grid.rows.values()))
+    while is_a_summary and given and given[-1][1].partition(",")[0] == headings.FITTED:
+        del given[-2:]
+    return given
+
+
+def _heads_the_trends(cells: Cells) -> bool:
+    """On a page that prints in several parts, this line starts past the column of periods."""
+    return next(iter(cells.values())) == headings.ANNUAL_TRENDS
+
+
+def _data_table(grid: Grid, component: str, measure: str) -> TableLayout:
+    top = heading_row(grid)
+    series = {column: headings.series_name(measure, text) for column, text in _given_headings(grid, top)}
+    table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, 1)), name=component)
+    for row, cells in takewhile(lambda row: not _heads_the_trends(row[1]), grid.rows.items()):
+        has_figures = any(isinstance(cells.get(column), float) for column in series)
+        if row > top and (has_figures or stamp(cells.get(1), known=True)):
+            period = PeriodCell(cells.get(1, ""), row, 1)
+            table.entries += [Entry((name,), period, row, column) for column, name in series.items()]
+    if not table.entries:
+        raise RetroError("The figures are gone. Put them back under the headings.", grid.place(top))
+    return table

@@ -1,0 +1,207 @@
+"""The pages of a comparison: the selections, a summary, the restated actuals, and each procedure's trend and rank."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from retro_xl.analysis import changes
+from retro_xl.analysis.changes import Pair, Standing
+from retro_xl.analysis.factors import factors_of
+from retro_xl.analysis.projection import selected_projections
+from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
+from retro_xl.exhibits.shared.error_cells import procedure_labels
+from retro_xl.model.periods import long_date
+from retro_xl.model.study import Study
+from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row
+from retro_xl.words import counted, fixed, listed
+
+
+def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
+    """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
+    changes.check_comparable(old, new)
+    shared = changes.pairs(old.inputs, new.inputs)
+    pages = [
+        selection_changes_page(old, new),
+        _summary(old, new, shared),
+        _restated(old, new, shared, urls),
+        _procedures(old, new),
+    ]
+    return [page for page in pages if page.rows]
+
+
+def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
+    page = Page("Changes", ["What Changed", f"Old: {old.source}", f"New: {new.source}"], [], labels=0, widths=[28, 70])
+    settings = [
+        (label, f"was {was or 'blank'}, now {now or 'blank'}") for label, was, now in changes.changed_settings(old, new)
+    ]
+    for name, rows in (
+        ("Periods", [(each.new.name, _periods(new, each)) for each in shared]),
+        ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
+        ("Actuals restated", [(each.new.name, _restated_in_words(new, each)) for each in shared]),
+        ("Settings changed", settings),
+    ):
+        if page.rows:
+            page.gap()
+        page.group(name)
+        for label, text in rows or [("None", "")]:
+            page.add(Cell(label, "text"), Cell(text, "text"))
+    return page
+
+
+def _periods(study: Study, pair: Pair) -> str:
+    old, new = set(pair.old.periods), set(pair.new.periods)
+    sentences = []
+    for verb, periods in (("Added", new - old), ("Dropped", old - new)):
+        if periods:
+            sentences.append(f"{verb} {listed(map(study.calendar.label, sorted(periods)))}.")
+    return " ".join(sentences) or "The same."
+
+
+def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]]:
+    others = {each.name: set(each.series) for each in other.inputs}
+    for each in study.inputs:
+        if each.name not in others:
+            yield each.name, f"All of it is only in the {which} study."
+        elif alone := [name for name in each.series if name not in others[each.name]]:
+            yield each.name, f"Only in the {which} study: {listed(alone, 100)}."
+
+
+def _restated_in_words(study: Study, pair: Pair) -> str:
+    found = list(changes.restatements(pair))
+    common = len(set(pair.old.periods) & set(pair.new.periods)) * len(pair.new.series)
+    text = f"{len(found):,} of the {counted(common, 'actual')} that both have."
+    if sized := [each for each in found if not math.isnan(each.new - each.old)]:
+        series, period, was, now = max(sized, key=lambda each: abs(each.new - each.old))
+        ends = " to ".join(fixed(value, study.settings.decimals) for value in (was, now))
+        text += f" The largest change is in {series}, {study.calendar.label(period)}: {ends}."
+    return text
+
+
+def _restated(old: Study, study: Study, shared: list[Pair], urls: tuple[str, str] | None) -> Page:
+    row = heading_row(("Series", study.calendar.heading), ("Old", "New", "Change", "Change in %"))
+    page = Page("Restated Actuals", ["Actuals Restated"], [row])
+    for pair in shared:
+        for index, (series, period, was, now) in enumerate(changes.restatements(pair)):
+            if not index:
+                page.group(pair.new.name)
+            is_unseen = abs(now - was) < 0.5 * 10**-study.settings.decimals
+            both = _figures((was, now), FIGURE)
+            for side, url in enumerate(urls or ()):
+                if (place := (old, study)[side].place_of(pair.new.name, series, period)) and place.sheet:
+                    both[side] = both[side]._replace(leads_to=place._replace(file=url))
+            page.add(
+                Cell(series),
+                Cell(study.calendar.cell(period)),
+                *both,
+                *_figures([now - was], "General" if is_unseen else FIGURE),
+                *_figures([(now - was) / abs(was) if was else math.nan], PERCENT),
+            )
+    if page.rows and urls:
+        page.note("Click an old or a new figure to go to its cell.")
+    return page
+
+
+def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pair]]:
+    """Two studies of one measure each are compared whatever those are called."""
+    for view in new.by_measure:
+        for earlier in old.by_measure:
+            if earlier.measure.key == view.measure.key or not (old.measured or new.measured):
+                yield from ((earlier, view, pair) for pair in changes.pairs(earlier.components, view.components))
+
+
+def _procedures(old: Study, new: Study) -> Page:
+    row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", "Old Rank", "New Rank", "Places Gained"))
+    page = Page("Trend and Rank", ["Annual Trend and Rank of Each Procedure"], [row])
+    for old_view, view, pair in _pairs_by_measure(old, new):
+        every = zip(
+            pair.new.series, changes.standings(old_view, pair.old), changes.standings(view, pair.new), strict=True
+        )
+        for series, before, after in every:
+            page.group(f"{view.title_of(pair.new)}, {series}")
+            for procedure in sorted(before | after, key=lambda each: each.order):
+                was, now = before.get(procedure, Standing()), after.get(procedure, Standing())
+                page.add(
+                    *procedure_labels(procedure),
+                    *_figures((was.trend, now.trend, now.trend - was.trend), PERCENT),
+                    *_figures((was.rank, now.rank, was.rank - now.rank), WHOLE),
+                )
+    if page.rows:
+        page.gap()
+        page.note("Each study is fitted on its own latest periods, and ranked on its own shared target years.")
+    return page
+
+
+def _figures(values: Sequence[float], number_format: str) -> list[Cell]:
+    return [Cell(value, "figure", format=number_format) for value in values]
+
+
+Figure = tuple[str, float, str]
+"""What it is, its value, and its number format."""
+
+
+def selection_changes_page(old: Study, new: Study) -> Page:
+    """It has no rows if neither study selects a trend. A figure that only one of them has is n/a in the other."""
+    page = Page(
+        "Selections",
+        ["Selected Trends, Factors and Projections"],
+        [heading_row([""], ("Old", "New", "Change"))],
+        labels=1,
+    )
+    before, after = (
+        {
+            trend.name: {what: (value, style) for what, value, style in _selected_figures(study, index, trend)}
+            for index, trend in enumerate(component_trends(study))
+        }
+        for study in (old, new)
+    )
+    for name in after | before:
+        was, now = before.get(name, {}), after.get(name, {})
+        if not was and not now:
+            continue
+        page.group(name)
+        for what, (_, number_format) in (now | was).items():
+            one, other = (own[what][0] if what in own else math.nan for own in (was, now))
+            page.add(Cell(what), *(Cell(value, "figure", format=number_format) for value in (one, other, other - one)))
+        page.gap()
+    if page.rows:
+        page.note(f"The old study trends {_how_far(old)}, and the new one {_how_far(new)}.")
+    return page
+
+
+def _selected_figures(study: Study, index: int, trend: ComponentTrend) -> Iterator[Figure]:
+    for each in trend.selected:
+        if each.fault and each.component and not each.selection.series:
+            yield from _by_series(each)
+            continue
+        yield f"{each.title}, past trend", each.past, PERCENT
+        yield f"{each.title}, future trend", each.future, PERCENT
+    if len(trend.used) > 1:
+        yield "Combined, past trend", trend.past, PERCENT
+        yield "Combined, future trend", trend.future, PERCENT
+    if trend.used and study.trend_period and not any(each.fault for each in trend.used):
+        factors = factors_of(study, trend)
+        yield "Factor of the latest year", factors[-1].factor, "0.0000"
+        yield from ((f"Factor of {each.year}", each.factor, "0.0000") for each in factors)
+    for view in study.by_measure:
+        for series, value in selected_projections(view, view.components[index]).items():
+            yield f"Projected {view.measure.heading(series)}", value, figure_with(view.measure.decimals)
+
+
+def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
+    """A procedure that names no series has a trend in each."""
+    assert selected.component
+    for series in selected.component.series:
+        own = as_rates(
+            selected.key,
+            selected.title,
+            selected.selection._replace(series=series),
+            selected.component.name,
+            selected.component,
+        )
+        yield f"{selected.title} ({series}), past trend", own.past, PERCENT
+        yield f"{selected.title} ({series}), future trend", own.future, PERCENT
+
+
+def _how_far(study: Study) -> str:
+    day = study.settings.future_date
+    years = counted(study.trend_period or study.settings.horizon, "year")
+    return f"{study.calendar.label(study.latest)} by {years}" + (f", to {long_date(day)}" if day else "")

@@ -1,0 +1,113 @@
+"""The sheets of a study workbook: Settings, one for each component's data, Frequency, Valuations and Selections."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from retro_xl.exhibits.shared.input_pages import input_formats
+from retro_xl.model import headings
+from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
+from retro_xl.model.periods import Calendar
+from retro_xl.model.procedures import Procedure, Trend
+from retro_xl.model.selections import Selection
+from retro_xl.model.settings import SETTINGS, Settings
+from retro_xl.model.study import Study
+from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
+from retro_xl.pages.sheet_names import SheetNames
+
+_BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
+
+
+def study_pages(settings: Settings, study: Study | None) -> list[Page]:
+    """With no study, the data sheet is left to be filled in. A study that links to its data has none."""
+    calendar = study.calendar if study else Calendar(basis=settings.basis)
+    names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY])
+    # A basis that nobody has named stays unnamed, so that a build still warns of it or takes it from a heading.
+    is_basis_open = calendar.is_basis_assumed if study else settings.basis == Settings.basis
+    pages = [_settings_page(settings, blank=["basis"] if is_basis_open else [])]
+    if study and not settings.data_workbook:
+        for component in study.data:
+            valuations = study.valuations.get(component.name, ())
+            pages.append(_data_page(names.take(component.name), calendar, component, valuations))
+    elif not settings.data_workbook:
+        pages.append(Page("Component 1", [], [heading_row([calendar.heading_as_given], _BLANK_SERIES)], labels=1))
+    if study and study.frequency:
+        pages.append(_data_page(headings.FREQUENCY, calendar, study.frequency))
+    else:
+        pages.append(
+            Page(headings.FREQUENCY, [], [heading_row([calendar.heading_as_given], [headings.FREQUENCY])], labels=1)
+        )
+    if study and study.history:
+        pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
+    return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
+
+
+def _settings_page(settings: Settings, blank: list[str]) -> Page:
+    row = heading_row(("Setting", "Value", "What it does"), ())
+    page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
+    for key, setting in SETTINGS.items():
+        # As text, or Excel would turn the points 4-10 into a date.
+        value = Cell(None if key in blank else settings.text(key) or None, "text", format=TEXT, choices=setting.choices)
+        page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
+    version = f"{headings.STUDY} {headings.FORMAT_VERSION}"
+    page.add(Cell(headings.FORMAT_LABEL, "text"), Cell(version, "text"), Cell("Leave this row as it is.", "note"))
+    page.gap()
+    page.note(
+        "Each data sheet is a component, named by its tab: periods down column A, and a series in each column "
+        "beside it. Add rows, columns and sheets as you need. The Frequency and Selections sheets may stay empty. "
+        "A selected trend is a rate such as 2.5%, a procedure such as 7 exponential, or none."
+    )
+    return page
+
+
+def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
+    page = Page(sheet, [], [heading_row(headings.SELECTION_COLUMNS, ())], labels=0, widths=[20, 14, 12, 20, 20, 50])
+
+    def trend_cell(trend: Trend | None) -> Cell:
+        if trend is None or isinstance(trend, Procedure):
+            return Cell(trend and str(trend), "text")
+        return Cell(trend, "text", format=percent_for(trend))
+
+    for each in selections:
+        if not each.is_a_setting:
+            component, measure, series, reason = (
+                Cell(text or None, "text") for text in (each.component, each.measure, each.series, each.reason)
+            )
+            page.add(component, measure, series, trend_cell(each.past), trend_cell(each.own_future), reason)
+    return page
+
+
+def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates]) -> Page:
+    series = list(dict.fromkeys(name for each in history for name in each.figures.series))
+    labels = [*headings.VALUATION_COLUMNS, calendar.heading_as_given]
+    page, seen = Page(sheet, [], [heading_row(labels, series)], labels=len(labels)), Counter[tuple[str, ...]]()
+    for measure, label, figures in history:
+        # Its label is all that tells one valuation from the next.
+        seen[figures.name, measure, label] += 1
+        count = seen[figures.name, measure, label]
+        names = [Cell(text) for text in (figures.name, measure, f"{label} ({count})" if count > 1 else label)]
+        table = figures.laid_out_as(figures.filled_periods, series)
+        for period, values in zip(table.periods, table.values.tolist(), strict=True):
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=FIGURE) for value in values)
+            page.add(*names, Cell(calendar.cell(period)), *cells)
+    return page
+
+
+def _data_page(sheet: str, calendar: Calendar, component: Component, valuations: Sequence[Valuation] = ()) -> Page:
+    """A component with several valuations has a row for each period in each of them."""
+    labels = [calendar.heading_as_given, headings.VALUATION] if valuations else [calendar.heading_as_given]
+    rows = [heading_row(labels, component.series)]
+    is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= 1_000
+    formats = input_formats(component) if is_of_amounts else [FIGURE] * len(component.series)
+    if sheet != component.name:
+        rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(component.name, "text", span=len(component.series))], []]
+    page = Page(sheet, [], rows, labels=len(labels))
+    tables = [([Cell(valuation_label(month))], figures) for month, figures in valuations] or [([], component)]
+    for date_cell, table in tables:
+        for period, values in zip(table.periods, table.values.tolist(), strict=True):
+            pairs = zip(values, formats, strict=True)
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=own) for value, own in pairs)
+            page.add(Cell(calendar.cell(period)), *date_cell, *cells)
+    return page
