@@ -22,6 +22,7 @@ from retro_xl.analysis.records import (
     with_measure_column,
 )
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
+from retro_xl.model.defaults import FURTHER_TABLES
 from retro_xl.model.settings import Given, settings_from
 from retro_xl.model.study import Study
 from retro_xl.reading.frames import frame_book
@@ -68,7 +69,7 @@ def _table_of(study: Study) -> pd.DataFrame:
     results = results.assign(
         series=[name for row in rows for name in row.series], value=np.concatenate([row.values for row in rows])
     )
-    return results.assign(measure=study.measure.key) if study.measured else results
+    return results.assign(measure=study.measure.key) if study.settings.measures else results
 
 
 def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataFrame:
@@ -183,10 +184,7 @@ def _load(
 ) -> Study:
     hints, source = Hints.of(options), _source(data, "the DataFrame")
     options = {name: value for name, value in options.items() if value is not None and name not in HINT_NAMES}
-    frequency, selections = (
-        _source(options.pop(name), f"the {name} DataFrame") if name in options else None
-        for name in ("frequency", "selections")
-    )
+    tables = {key: _source(options.pop(key), f"the {key} DataFrame") for key in FURTHER_TABLES if key in options}
     files = options.pop("history", [])
     history = [
         _source(each, "the history DataFrame") for each in (files if isinstance(files, list | tuple) else [files])
@@ -195,8 +193,7 @@ def _load(
         source,
         _given(options),
         hints,
-        frequency,
-        selections,
+        tables,
         history,
         starts_a_study=starts_a_study,
         links=link,

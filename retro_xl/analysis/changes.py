@@ -9,7 +9,6 @@ from retro_xl.analysis.goodness import goodness_of_fit
 from retro_xl.analysis.scorecard import scorecard
 from retro_xl.errors import Place, RetroError
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.model.settings import SETTINGS
 from retro_xl.model.study import Study
@@ -73,10 +72,10 @@ def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
 def standings(study: Study, component: Component) -> list[dict[Procedure, Standing]]:
     """Each procedure's standing in each series, under the study's own points and horizon."""
     points = study.settings.points
-    card = scorecard(component, points, study.settings.horizon)
+    card = scorecard(component, study.settings)
     ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
     trends = {BASELINE: [0.0] * len(component.series)}
-    for latest in (each for fit in FITS for each in goodness_of_fit(component, fit, points)):
+    for latest in (each for fit in study.settings.fits for each in goodness_of_fit(component, fit, points)):
         trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
     found = []
     for column in range(len(component.series)):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from retro_xl.analysis.selected import ComponentTrend, component_trends
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.model.expressions import Expression, Steps, na_unless, na_unless_numbers, product
 from retro_xl.model.study import Study
 from retro_xl.words import listed
 
@@ -21,16 +22,24 @@ class Factor(NamedTuple):
     factor: float
 
 
+def work_out_factor(steps: Steps, study: Study, year: int, past: Expression, future: Expression) -> Expression:
+    """Put in the trend, the years and the factor of each step, and then their product. The study has a trend period."""
+    past_years = (study.calendar.middle(study.latest) - study.experience_calendar.middle(year)) / 12
+    factors = []
+    for step, trend, years in (("past", past, past_years), ("future", future, study.trend_period or math.nan)):
+        rate, length = steps.put(f"{step}_trend", trend), steps.put(f"{step}_years", years)
+        factors.append(
+            steps.put(f"{step}_factor", na_unless_numbers([rate], na_unless(rate > -1, (1 + rate) ** length)))
+        )
+    return steps.put("factor", na_unless_numbers(factors, product(factors)))
+
+
 def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
-    """One for each experience year. The study has a trend period."""
-    future_years, by_year = study.trend_period or math.nan, study.experience_calendar
-    future_factor = (1 + trend.future) ** future_years if trend.future > -1 else math.nan
+    """One for each experience year."""
     found = []
     for year in study.experience:
-        past_years = (study.calendar.middle(study.latest) - by_year.middle(year)) / 12
-        past_factor = (1 + trend.past) ** past_years if trend.past > -1 else math.nan
-        steps = past_years, past_factor, future_years, future_factor
-        found.append(Factor(trend.name, by_year.cell(year), *steps, past_factor * future_factor))
+        work_out_factor(steps := Steps(), study, year, Expression(trend.past), Expression(trend.future))
+        found.append(Factor(trend.name, study.experience_calendar.cell(year), *map(steps.number, Factor._fields[2:])))
     return found
 
 

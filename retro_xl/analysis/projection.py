@@ -8,6 +8,7 @@ from retro_xl.analysis.curves import Curves, years_after
 from retro_xl.analysis.goodness import goodness_of_fit
 from retro_xl.analysis.selected import series_of
 from retro_xl.model.component import Component
+from retro_xl.model.expressions import Expression, na_unless_numbers
 from retro_xl.model.figures import Floats, positive
 from retro_xl.model.procedures import Procedure
 from retro_xl.model.selections import Selection
@@ -37,10 +38,14 @@ class Projection:
         return self._actuals() * future / positive(curves.at(self.years_on - self.years))
 
     def by_rate(self, rate: float) -> Floats:
-        return np.asarray(self._actuals() * (1 + rate) ** self.years)
+        return np.asarray(at_rate(Expression(self._actuals()), Expression(rate), Expression(self.years)).value)
 
     def _actuals(self) -> Floats:
         return self.component.values[self.positions.start :]
+
+
+def at_rate(actual: Expression, rate: Expression, years: Expression) -> Expression:
+    return na_unless_numbers([rate, actual], actual * (1 + rate) ** years)
 
 
 def projection(study: Study, component: Component) -> Projection:

@@ -13,8 +13,8 @@ from retro_xl.analysis.significance import significance
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
-from retro_xl.model.fits import FITS
 from retro_xl.model.procedures import Procedure
+from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.words import counted, listed
 
@@ -64,7 +64,9 @@ def figure_count(study: Study) -> int:
     """At most this many figures are in the two exhibits."""
     count = 0
     for component in (each for view in study.by_measure for each in view.components):
-        procedures = len(FITS) * sum(points <= len(component.periods) for points in study.settings.points)
+        procedures = len(study.settings.fits) * sum(
+            points <= len(component.periods) for points in study.settings.points
+        )
         count += 2 * procedures * (len(component.periods) + 1) * len(component.series)
     return count
 
@@ -86,12 +88,12 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
 
     tested = series_tested(component)
     names = tuple(component.series[series] for series in tested)
-    for fit in FITS:
+    for fit in study.settings.fits:
         for trials in retrospective_test(component, fit, points, horizon):
             for table, figures in ((TRENDED, trials.trended), (DIFFERENCE, trials.differences)):
                 for window, values in zip(trials.windows, figures[:, tested], strict=True):
                     yield row(table, trials.procedure, window.last, window.target, values)._replace(series=names)
-    for fit in FITS:
+    for fit in study.settings.fits:
         for latest in goodness_of_fit(component, fit, points):
             yield row(R2, latest.procedure, latest.positions[-1], None, latest.r2)
             for table, figures in ((FITTED, latest.fitted), (RESIDUAL, latest.residuals)):
@@ -99,9 +101,9 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
                     yield row(table, latest.procedure, latest.positions[-1], position, values)
 
 
-def component_scores(component: Component, points: tuple[int, ...], horizon: float) -> list[Score]:
+def component_scores(component: Component, settings: Settings) -> list[Score]:
     """The scorecard on the shared years, less the procedures with no test."""
-    card = scorecard(component, points, horizon)
+    card = scorecard(component, settings)
     scores = []
     for column, series in enumerate(component.series):
         for row, procedure in enumerate(card.procedures):
@@ -120,11 +122,13 @@ def study_scores(study: Study, log: Log) -> list[Score]:
     points, scores = study.settings.points, []
     for component in study.components:
         found: dict[str, list[Score]] = {series: [] for series in component.series}
-        for score in component_scores(component, points, study.settings.horizon):
+        for score in component_scores(component, study.settings):
             found[score.series].append(score)
         for series, own in found.items():
             name, tested = f"{study.title_of(component)}, {series}", {(score.fit, score.points) for score in own}
-            if left_out := [Procedure(fit, n) for fit in FITS for n in points if (fit.key, n) not in tested]:
+            if left_out := [
+                Procedure(fit, n) for fit in study.settings.fits for n in points if (fit.key, n) not in tested
+            ]:
                 log.warn(f"{name}: left out, with no test: {listed(left_out)}.", kind="series that lack a procedure")
             if own and own[0].tests < FEWEST_SHARED_YEARS:
                 years = counted(own[0].tests, f"target {study.calendar.unit}")
@@ -141,7 +145,9 @@ def latest_trends(study: Study) -> list[LatestTrend]:
     for index in range(len(study.shown)):
         for view in study.by_measure:
             component = view.components[index]
-            fits = [each for fit in FITS for each in goodness_of_fit(component, fit, study.settings.points)]
+            fits = [
+                each for fit in study.settings.fits for each in goodness_of_fit(component, fit, study.settings.points)
+            ]
             figures = [_latest_figures(component, each).T.tolist() for each in fits]
             for column, series in enumerate(component.series):
                 for latest, own in zip(fits, figures, strict=True):
@@ -164,11 +170,11 @@ def _latest_figures(component: Component, latest: LatestFit) -> Floats:
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:
     """Results have a last column for their measure only when the setting Measures is in use."""
-    return (*columns, "measure") if study.measured else columns
+    return (*columns, "measure") if study.settings.measures else columns
 
 
 def measure_field(view: Study) -> tuple[str, ...]:
-    return (view.measure.key,) if view.measured else ()
+    return (view.measure.key,) if view.settings.measures else ()
 
 
 def check_size(study: Study) -> None:

@@ -1,6 +1,6 @@
 """The scorecard: which procedure did best in the retrospective test, and how often each beat no trend."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,6 @@ import numpy as np
 from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
-from retro_xl.model.fits import FITS
 from retro_xl.model.procedures import Procedure
 from retro_xl.model.settings import Settings
 
@@ -44,11 +43,11 @@ class Scorecard:
         return [each.procedure for each in self.trials]
 
 
-def scorecard(component: Component, points: Collection[int], horizon: float, places: int = 12) -> Scorecard:
+def scorecard(component: Component, settings: Settings, places: int = 12) -> Scorecard:
     """Errors that agree to ``places`` decimals share a rank."""
-    trials = [no_trend(component, horizon)]
-    for fit in FITS:
-        trials += retrospective_test(component, fit, points, horizon)
+    trials = [no_trend(component, settings.horizon)]
+    for fit in settings.fits:
+        trials += retrospective_test(component, fit, settings.points, settings.horizon)
     differences = by_target(trials)
     is_tested = ~np.isnan(differences)
     takes_part = is_tested.any(axis=1, keepdims=True)
@@ -93,7 +92,7 @@ def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
 
 def differences_in_hindsight(component: Component, card: Scorecard, settings: Settings) -> Floats:
     """For a card of the test as known at the time: the same tests' differences, when fitted on today's estimates."""
-    today = scorecard(replace(component, known=None), settings.points, settings.horizon)
+    today = scorecard(replace(component, known=None), settings)
     procedures = [today.procedures.index(each) for each in card.procedures]
     targets = [today.trials[0].windows.index(each) for each in card.trials[0].windows]
     return np.where(np.isnan(card.differences), np.nan, today.differences[procedures][:, targets])

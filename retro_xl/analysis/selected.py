@@ -1,18 +1,20 @@
 """The actuary's selections as annual rates, and the trend of each component that they make together."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from retro_xl.analysis.goodness import goodness_of_fit
 from retro_xl.errors import Problem
 from retro_xl.model.component import Component
-from retro_xl.model.measures import MEASURE_KINDS
+from retro_xl.model.expressions import Expression, na_unless_numbers, product
+from retro_xl.model.measures import MEASURE_KINDS, Role, keys_of
 from retro_xl.model.procedures import Procedure, Trend
 from retro_xl.model.selections import COMBINED, Selection, selection_for
 from retro_xl.model.study import Study
 from retro_xl.words import counted, listed
 
-_PARTS = [key for key, kind in MEASURE_KINDS.items() if kind.is_a_part]
+_PARTS = keys_of(Role.PART)
 
 
 class SelectedTrend(NamedTuple):
@@ -39,11 +41,16 @@ class ComponentTrend(NamedTuple):
 
     @property
     def past(self) -> float:
-        return math.prod(1 + each.past for each in self.used) - 1 if self.used else math.nan
+        return float(combined([Expression(part.past) for part in self.used]).value) if self.used else math.nan
 
     @property
     def future(self) -> float:
-        return math.prod(1 + each.future for each in self.used) - 1 if self.used else math.nan
+        return float(combined([Expression(part.future) for part in self.used]).value) if self.used else math.nan
+
+
+def combined(rates: Sequence[Expression]) -> Expression:
+    """The trend of a product, such as of frequency and severity."""
+    return na_unless_numbers(rates, product([1 + rate for rate in rates]) - 1)
 
 
 def component_trends(study: Study) -> list[ComponentTrend]:

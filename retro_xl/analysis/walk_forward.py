@@ -32,7 +32,7 @@ def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
     settings, scores = study.settings, []
     places = places_below(study.measure.decimals)
     for component in study.components:
-        card = scorecard(component, settings.points, settings.horizon, places)
+        card = scorecard(component, settings, places)
         differences = _strategies_differences(card, places)
         errors = errors_of(differences)
         for column, series in enumerate(component.series):

@@ -16,6 +16,7 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "points": {
         "help": f"how many periods a fit uses, as a range or a list ({defaults.MIN_POINTS}-{defaults.MAX_POINTS})"
     },
+    "fits": {**_NAMES, "help": "linear, exponential or both (both)"},
     "series": {**_NAMES, "help": "the series to show (all)"},
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
@@ -132,8 +133,8 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
     for key, options in SETTING_FLAGS.items():
         if is_workbook or key not in _WORKBOOK_ONLY:
             settings.add_argument(f"--{key.replace('_', '-')}", **options)
-    settings.add_argument("--frequency", type=Path, metavar="FILE", help="claim frequency by period")
-    settings.add_argument("--selections", type=Path, metavar="FILE", help="your selected trends, and their reasons")
+    for key, holds in defaults.FURTHER_TABLES.items():
+        settings.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=holds)
     about_history = "earlier studies or filings, as valuations for --as-known"
     settings.add_argument(
         "--history", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about_history

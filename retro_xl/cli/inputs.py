@@ -1,9 +1,11 @@
 """From a command's flags to its study."""
 
 from argparse import Namespace
+from pathlib import Path
 
 from retro_xl.cli.arguments import SETTING_FLAGS
 from retro_xl.errors import Place, RetroError
+from retro_xl.model.defaults import FURTHER_TABLES
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading.hints import Hints
@@ -19,19 +21,19 @@ def given_settings(arguments: Namespace) -> list[Given]:
     ]
 
 
+def further_tables(arguments: Namespace) -> dict[str, Path]:
+    return {key: path for key in FURTHER_TABLES if (path := getattr(arguments, key))}
+
+
 def load(arguments: Namespace, starts_a_study: bool = False, must_be_long_enough: bool = True) -> Study:
     if not arguments.input and not arguments.example:
         raise RetroError("Name an input file, or try a bundled one with --example pcrb-2005.")
     source = Source.file(arguments.input) if arguments.input else Source.example(arguments.example)
-    frequency, selections = (
-        Source.file(path) if path else None for path in (arguments.frequency, arguments.selections)
-    )
     return load_study(
         source,
         given_settings(arguments),
         Hints.of(vars(arguments)),
-        frequency,
-        selections,
+        {key: Source.file(path) for key, path in further_tables(arguments).items()},
         [Source.file_or_example(path) for path in arguments.history],
         starts_a_study=starts_a_study,
         links=getattr(arguments, "link", False),

@@ -26,7 +26,7 @@ from retro_xl.exhibits.evidence.significance import OVERLAP
 from retro_xl.exhibits.factors import add_factors_page
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared import reading_summary
-from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.context import Filing
 from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
 from retro_xl.model.study import Study
 from retro_xl.pages.text import page_text
@@ -57,7 +57,7 @@ def score(arguments: Namespace) -> None:
         _print_csv(with_measure_column(study, SCORE_COLUMNS), scores)
         return
     pages = []
-    for view in FilingContext(study).by_measure:
+    for view in Filing(study).by_measure:
         for component in view.study.components:
             if card := add_score_pages(view, component):
                 pages += [card.page, *add_hindsight_pages(view, component)[:1]]
@@ -66,7 +66,7 @@ def score(arguments: Namespace) -> None:
 
 def _walk_forward(study: Study, as_csv: bool) -> None:
     log = Log()
-    by_measure = [(view, walk_forward(view.study, log)) for view in FilingContext(study).by_measure]
+    by_measure = [(view, walk_forward(view.study, log)) for view in Filing(study).by_measure]
     warn(log.warnings())
     if as_csv:
         rows = ((*each, *measure_field(view.study)) for view, scores in by_measure for each in scores)
@@ -94,7 +94,7 @@ def factors(arguments: Namespace) -> None:
     if arguments.csv:
         _print_csv(Factor._fields, found)
     else:
-        context = FilingContext(replace(study, settings=replace(study.settings, exhibits=("factors",))))
+        context = Filing(replace(study, settings=replace(study.settings, exhibits=("factors",)))).whole
         print(page_text(add_factors_page(context), study.measure.decimals), end="")
 
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from retro_xl import workbooks
-from retro_xl.cli.inputs import given_settings, load
+from retro_xl.cli.inputs import further_tables, given_settings, load
 from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import RetroError
 from retro_xl.model.settings import settings_from
@@ -37,15 +37,8 @@ def new(arguments: Namespace) -> None:
         study = load(arguments, starts_a_study=True)
         warn(study.warnings)
         workbooks.write_study(study, output)
-    elif arguments.link:
-        raise RetroError("--link goes with data. Give --from INPUT too.")
-    elif arguments.history:
-        raise RetroError("--history goes with data. Give --from INPUT too.")
-    elif arguments.frequency or arguments.selections:
-        sheet = "Frequency" if arguments.frequency else "Selections"
-        raise RetroError(
-            f"--{sheet.lower()} goes with data. Give --from INPUT too, or fill in the study's {sheet} sheet."
-        )
+    elif flags := [*further_tables(arguments), *(key for key in ("link", "history") if getattr(arguments, key))]:
+        raise RetroError(f"--{flags[0].replace('_', '-')} goes with data. Give --from INPUT too.")
     else:
         workbooks.write_study(settings_from(given_settings(arguments)), output)
     print(f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build.")

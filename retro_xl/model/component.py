@@ -1,37 +1,44 @@
-"""A component's table of figures, and where they come from if they are worked out."""
+"""A table of figures by period, and how it is worked out from other tables if it was not given."""
 
-import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from retro_xl.model.design import PLAIN, Design
+from retro_xl.model.expressions import Expression
 from retro_xl.model.figures import Floats, finite
 from retro_xl.model.periods import Calendar
 
 
-class InputColumn(NamedTuple):
-    """One series of a table that the user gave."""
+class TableColumn(NamedTuple):
+    """One series of a table. That table may be worked out in its turn, so derivations chain."""
 
     table: "Component"
     position: int
 
+    @property
+    def name(self) -> str:
+        return self.table.series[self.position]
+
     def by_period(self) -> dict[int, float]:
         return dict(zip(self.table.periods, self.table.values[:, self.position].tolist(), strict=True))
 
+    def positive_periods(self) -> list[int]:
+        return [period for period, value in self.by_period().items() if value > 0]
 
-class Quotient(NamedTuple):
-    """A series that is one column of the input divided by another, or else as it stands."""
 
-    numerator: InputColumn
-    denominator: InputColumn | None
+class Operands(Protocol):
+    """What a derivation works on: the figures of all its periods at once, or one period's cells on a page."""
 
-    def in_periods(self, periods: Sequence[int]) -> list[float]:
-        """NaN where either is blank, or the denominator is zero or less."""
-        above = self.numerator.by_period()
-        below = self.denominator.by_period() if self.denominator else dict.fromkeys(periods, 1.0)
-        return [above[period] / below[period] if below[period] > 0 else math.nan for period in periods]
+    def figure(self, column: TableColumn) -> Expression: ...
+
+
+class Derivation(Protocol):
+    """How a series is worked out. model/derivations.py has the ways."""
+
+    def worked_out(self, operands: Operands) -> Expression: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +51,16 @@ class Component:
     series: tuple[str, ...]
     values: Floats
     """A row for each period and a column for each series."""
-    quotients: tuple[Quotient, ...] = ()
-    """How each series is worked out. There are none for figures that are used as they were given."""
+    derivations: tuple[Derivation, ...] = ()
+    """One for each series. There are none for figures that are used as they were given."""
+    design: Design = PLAIN
+    """What its fits allow for besides time."""
     known: Mapping[int, "Estimates"] | None = None
     """For the test as known at the time: what a window is fitted on, by its last period."""
+
+    @property
+    def columns(self) -> list[TableColumn]:
+        return [TableColumn(self, position) for position in range(len(self.series))]
 
     def in_periods(self, periods: Container[int]) -> "Component":
         """The same component, with only those of its periods that are among these."""
@@ -59,9 +72,9 @@ class Component:
         position = {name: column for column, name in enumerate(self.series)}
         kept = tuple(name for name in names if name in position)
         columns = [position[name] for name in kept]
-        quotients = tuple(self.quotients[column] for column in columns) if self.quotients else ()
-        known = self.known and {last: each.with_series(kept) for last, each in self.known.items()}
-        return replace(self, series=kept, values=self.values[:, columns], quotients=quotients, known=known)
+        derivations = tuple(self.derivations[column] for column in columns) if self.derivations else ()
+        known = self.known and {last: estimates.with_series(kept) for last, estimates in self.known.items()}
+        return replace(self, series=kept, values=self.values[:, columns], derivations=derivations, known=known)
 
     def laid_out_as(self, periods: Sequence[int], series: Sequence[str]) -> "Component":
         """Its figures in just these periods and series, with a blank wherever it has none."""
@@ -77,9 +90,23 @@ class Component:
         return [period for period, row in zip(self.periods, self.values, strict=True) if not np.isnan(row).all()]
 
 
-def from_quotients(name: str, periods: Sequence[int], series: Mapping[str, Quotient]) -> Component:
-    values = np.array([quotient.in_periods(periods) for quotient in series.values()]).T
-    return Component(name, tuple(periods), tuple(series), finite(values), tuple(series.values()))
+class FiguresIn(NamedTuple):
+    """The operands that give a derivation's values in these periods."""
+
+    periods: Sequence[int]
+    stand_ins: Mapping[Component, Component] = {}
+    """Tables to take in place of some that were given. Whatever rests on those is worked out afresh."""
+
+    def figure(self, column: TableColumn) -> Expression:
+        table, position = column
+        if self.stand_ins and table.derivations:
+            return table.derivations[position].worked_out(self)
+        figures = TableColumn(self.stand_ins.get(table, table), position).by_period()
+        return Expression(np.array([figures.get(period, np.nan) for period in self.periods]))
+
+    def table(self, name: str, series: Mapping[str, Derivation]) -> Component:
+        values = np.array([derivation.worked_out(self).value for derivation in series.values()]).T
+        return Component(name, tuple(self.periods), tuple(series), finite(values), tuple(series.values()))
 
 
 class Valuation(NamedTuple):
@@ -110,15 +137,8 @@ class Estimates(NamedTuple):
 
 def worked_out_from(inputs: Component, given: Component, actuals: Component) -> Component:
     """The actuals as they would be if these inputs stood in place of those given. Claim frequencies stay today's."""
-    if not actuals.quotients:
+    if not actuals.derivations:
         return inputs.laid_out_as(inputs.periods, actuals.series)
-    earlier = inputs.laid_out_as(given.periods, given.series)
-
-    def then(column: InputColumn) -> InputColumn:
-        return column._replace(table=earlier) if column.table is given else column
-
-    series = {
-        name: Quotient(then(above), below and then(below))
-        for name, (above, below) in zip(actuals.series, actuals.quotients, strict=True)
-    }
-    return from_quotients(actuals.name, [period for period in actuals.periods if period in inputs.periods], series)
+    periods = [period for period in actuals.periods if period in inputs.periods]
+    operands = FiguresIn(periods, {given: inputs.laid_out_as(given.periods, given.series)})
+    return operands.table(actuals.name, dict(zip(actuals.series, actuals.derivations, strict=True)))

@@ -5,3 +5,8 @@ MIN_POINTS, MAX_POINTS = 4, 10
 DECIMALS = 4
 TEMPLATE = "pcrb"
 EXHIBITS = ("retro", "fit")
+FURTHER_TABLES = {
+    "frequency": "claim frequency by period",
+    "selections": "your selected trends, and their reasons",
+}
+"""A study's sheets besides its data, by the flag and the keyword that give a file in place of each."""

@@ -16,10 +16,8 @@ VALUATION_COLUMNS = (COMPONENT, "Measure", VALUATION)
 AS_KNOWN = "As Known at the Time"
 YEARS_SINCE = "Years Since"
 EXCLUDED = "Excluded from every fit and test"
-ANNUAL_TRENDS = "Annual Trend and R², by Points"
-"""On a summary page, the data end here."""
-FITTED = "Fitted"
-"""On a summary page, this starts the heading of the column after each measure's."""
+INPUTS_NAME = "retro_xl_inputs_"
+"""With a number after it, a filing's defined name for each table of its inputs, headings and all."""
 
 # The Selections sheet of a study, and the page of a filing that is read back as one.
 SELECTIONS = "Selections"

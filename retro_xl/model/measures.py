@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from enum import Enum
 from typing import NamedTuple
 
 from retro_xl.model.headings import series_heading
@@ -13,6 +14,13 @@ MIXED = "Value"
 """The measure of series that hold different things, such as premium and claim counts."""
 
 
+class Role(Enum):
+    """What a measure's trend stands for."""
+
+    LOSSES = "the losses as a whole"
+    PART = "a part of them: the trends of frequency and severity multiply to give that of the losses"
+
+
 class MeasureKind(NamedTuple):
     """A measure that the setting Measures can ask for."""
 
@@ -22,8 +30,7 @@ class MeasureKind(NamedTuple):
     denominator: Quantity
     quantity: Quantity
     """What the heading of a column names if it holds this measure ready-made."""
-    is_a_part: bool = False
-    """True for frequency and severity, whose trends multiply to give that of the losses."""
+    role: Role = Role.LOSSES
 
     @property
     def key(self) -> str:
@@ -35,10 +42,14 @@ def _as_key(name: str) -> str:
 
 
 LOSS_RATIO_KIND = MeasureKind(LOSS_RATIO, "LR", Quantity.LOSSES, Quantity.PREMIUM, Quantity.RATIO)
-FREQUENCY_KIND = MeasureKind("Frequency", "Freq", Quantity.COUNTS, Quantity.EXPOSURES, Quantity.FREQUENCY, True)
-SEVERITY_KIND = MeasureKind("Severity", "Sev", Quantity.LOSSES, Quantity.COUNTS, Quantity.SEVERITY, True)
+FREQUENCY_KIND = MeasureKind("Frequency", "Freq", Quantity.COUNTS, Quantity.EXPOSURES, Quantity.FREQUENCY, Role.PART)
+SEVERITY_KIND = MeasureKind("Severity", "Sev", Quantity.LOSSES, Quantity.COUNTS, Quantity.SEVERITY, Role.PART)
 PURE_PREMIUM_KIND = MeasureKind("Pure Premium", "PP", Quantity.LOSSES, Quantity.EXPOSURES, Quantity.PURE_PREMIUM)
 MEASURE_KINDS = {kind.key: kind for kind in (LOSS_RATIO_KIND, FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND)}
+
+
+def keys_of(role: Role) -> list[str]:
+    return [key for key, kind in MEASURE_KINDS.items() if kind.role is role]
 
 
 def measure_key(name: str) -> str:

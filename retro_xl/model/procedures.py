@@ -1,14 +1,18 @@
-"""A procedure is a way to trend: a fit and its number of points, or no trend at all."""
+"""A procedure is a way to trend: a fit, its number of points and its design; or no trend at all."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
+from retro_xl.model.design import PLAIN, Design
 from retro_xl.model.fits import FITS, Fit
 
 
-class Procedure(NamedTuple):
+@dataclass(frozen=True)
+class Procedure:
     fit: Fit | None
     """None is the baseline, which carries the latest actual forward."""
     points: int
+    design: Design = field(default=PLAIN, compare=False)
+    """A selection names none. Applied to a component, it gets that component's."""
 
     @property
     def fit_key(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from retro_xl.errors import Place
-from retro_xl.model.measures import LOSS_RATIO_KIND, PURE_PREMIUM_KIND
+from retro_xl.model.measures import Role, keys_of
 from retro_xl.model.procedures import Procedure, Trend
 
 COMBINED = "combined"
@@ -56,5 +56,5 @@ def selection_for(
 
 def whole_measure(measures: Sequence[str]) -> str:
     """The measure whose trend is that of the losses."""
-    wholes = [key for key in measures if key in (LOSS_RATIO_KIND.key, PURE_PREMIUM_KIND.key) or len(measures) == 1]
+    wholes = [key for key in measures if key in keys_of(Role.LOSSES) or len(measures) == 1]
     return wholes[0] if wholes else COMBINED

@@ -9,6 +9,7 @@ from datetime import date
 
 from retro_xl import limits
 from retro_xl.model import exhibit_list
+from retro_xl.model.fits import FITS, Fit, parse_fit
 from retro_xl.model.measures import MEASURE_KINDS, measure_key
 from retro_xl.model.periods import MONTHS, month_named
 from retro_xl.words import listed, runs
@@ -80,6 +81,11 @@ def measure_keys(text: str) -> tuple[str, ...]:
     if not keys or keys.keys() - MEASURE_KINDS.keys():
         raise ValueError(f"one or more of {', '.join(MEASURE_KINDS)}")
     return tuple(keys)
+
+
+def fits(text: str) -> tuple[Fit, ...]:
+    named = {parse_fit(word) for word in re.split(r"(?:[,;\s]|\band\b)+", text)}
+    return tuple(fit for fit in FITS if fit in named)
 
 
 def month(text: str) -> int:

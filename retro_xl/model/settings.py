@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from retro_xl.errors import Log, Place
 from retro_xl.model import defaults, exhibit_list
 from retro_xl.model import setting_values as values
-from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, Fit, parse_fit
-from retro_xl.model.measures import LOSS_RATIO, MEASURE_KINDS, Measure
+from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
+from retro_xl.model.measures import LOSS_RATIO, MEASURE_KINDS
 from retro_xl.model.periods import months_after
 from retro_xl.words import listed
 
@@ -97,6 +97,13 @@ class Settings:
         "How many periods a fit uses: 4-10, or a list such as 4,7,10.",
         values.point_counts,
         as_text=values.point_counts_text,
+    )
+    fits: tuple[Fit, ...] = _setting(
+        USUAL_FITS,
+        "Fits",
+        f"Any of {listed(FITS)}. Blank is {listed(USUAL_FITS)}.",
+        values.fits,
+        as_text=lambda fits: "" if fits == USUAL_FITS else ", ".join(map(str, fits)),
     )
     as_known: bool | None = _setting(
         None,
@@ -195,10 +202,6 @@ class Settings:
         if key in _LABEL_KEYS:
             return self.labels.get(_LABEL_KEYS[key], "")
         return SETTINGS[key].as_text(getattr(self, key))
-
-    def fitted_measure(self) -> Measure:
-        given = Measure(self.measure, self.decimals)
-        return given.per_claim() if self.severity else given
 
 
 _LABEL_KEYS = {f"{key}_label": key for key in exhibit_list.BY_KEY}

@@ -1,16 +1,18 @@
 """The one reader: a book of grids, and the settings given with it, to a Study."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import Book
 from retro_xl.model import headings
-from retro_xl.model.component import Estimates
-from retro_xl.model.measures import LOSS_RATIO_KIND
+from retro_xl.model.component import Component, Estimates
+from retro_xl.model.inputs import Inputs
+from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
 from retro_xl.model.quantities import Quantity
+from retro_xl.model.selections import Selection
 from retro_xl.model.settings import Given, Settings, changed, key_of
-from retro_xl.model.study import Study
+from retro_xl.model.study import Measured, Study
 from retro_xl.reading.assumptions.selections import checked_selections, selections_in_file
 from retro_xl.reading.checks.calendars import check_calendar, shared_calendar
 from retro_xl.reading.checks.choices import Chooser, Places
@@ -18,9 +20,9 @@ from retro_xl.reading.checks.flaws import check_length, report_flaws, without_em
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.measures.column_roles import Named
 from retro_xl.reading.measures.frequency import frequency_for, take_frequencies
-from retro_xl.reading.measures.names import warn_of_large_ratios, with_measure
-from retro_xl.reading.measures.working_out import suggest_measures, with_measures
-from retro_xl.reading.periods.columns import Told
+from retro_xl.reading.measures.names import measure_of_the_data, warn_of_large_ratios
+from retro_xl.reading.measures.working_out import measures_asked_for, severity_of_the_data, suggest_measures
+from retro_xl.reading.periods.columns import PeriodHints
 from retro_xl.reading.saved import own_books
 from retro_xl.reading.saved.history import estimates_in, report_valuations, warn_of_ties
 from retro_xl.reading.saved.rolling_forward import record_of, warn_of_what_is_stale
@@ -35,8 +37,7 @@ def load_study(
     source: Source,
     given: Sequence[Given] = (),
     hints: Hints = NO_HINTS,
-    frequency: Source | None = None,
-    selections: Source | None = None,
+    tables: Mapping[str, Source] = {},
     history: Sequence[Source] = (),
     *,
     starts_a_study: bool = False,
@@ -45,86 +46,139 @@ def load_study(
 ) -> Study:
     """Settings in ``given`` override the study's own, which override what the headings say.
 
+    ``tables`` are files to take in place of a study's further sheets, by the names in `FURTHER_TABLES`.
     Only the data that are shown need be sound. But one who ``starts_a_study`` gets them all, unless that study
     ``links`` to the source in place of holding a copy.
     """
-    log = Log()
-    own = own_books.recognise(source.book, log, look_everywhere=not hints.sheet and "!" not in hints.range)
-    settings, places = _settings([source.settings, own.settings if own else (), given], log)
-    told = Told(hints.step, settings.rolling, settings.year_starts)
-    linked = None
-    if settings.data_workbook:
-        linked, its_hints = follow_link(source, settings, places)
-        hints = its_hints.under(hints)
-        data = read_data(linked.book, linked.book.sheets, hints, told._replace(step=hints.step), in_study=False)
-        _warn_of_unread_sheets(source.book, own, log)
-    else:
-        data = _read_data(source.book, own, hints, told)
-    frequencies = _read_frequencies(source.book, own, frequency, Hints(decimal=hints.decimal), told)
-
-    if not frequencies and (linked or not own) and not _names_a_frequency(settings):
-        frequencies = take_frequencies(data)
-    components = [without_empty_periods(data, name) for name in data.figures]
-    chooser = Chooser(settings, places, source.book.file, log)
-    shown = chooser.shown(components)
-    kept = components if starts_a_study and not links and not linked else shown
-    reading = report_on_shown(data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log)
-    log.raise_problems()
-
-    calendar = shared_calendar(data, kept, settings, places, log)
-    study = Study(
-        source.book.file,
-        calendar,
-        replace(settings, basis=calendar.basis),
-        settings.fitted_measure(),
-        data=tuple(kept),
-        shown=tuple(shown),
-        valuations={each.name: data.valuations(each.name) for each in kept if each.name in data.valued},
-        place_of=lambda *figure: data.place(*figure) if figure[0] in data.figures else None,
-        reading=replace(reading, is_of_own_workbook=bool(own) and not linked),
-    )
-    check_calendar(study, places, log)
-    if frequencies:
-        study = replace(study, frequency=frequency_for(study, frequencies, log))
-    study = _with_its_measures(study, data, chooser.amounts(components), places, log)
-    log.raise_problems()
-    study = chooser.applied(study)
-
-    filed = own_books.own_selections(source.book, own, log) if own else []
-    table = selections.book if selections else source.selections
-    typed = selections_in_file(table, log) if table else filed
-    setting_place = places.get("selected") or Place(study.source)
-    study = replace(study, selections=checked_selections(study, typed, list(data.figures), setting_place, log))
-    if starts_a_study and own and own.kind == headings.EXHIBITS:
+    reader = _Reader(source, given, hints, tables, history)
+    if starts_a_study and reader.own and reader.own.kind == headings.EXHIBITS:
         # The record is of the filing as it stands, whatever data and settings the new study is given.
         record = record_of(load_study(source, must_be_long_enough=False))
-        study = replace(study, settings=replace(study.settings, rolled_from=record))
-    warn_of_what_is_stale(study, places.get("rolled_from"), log)
-    log.raise_problems()
-
-    kept_history = own_books.own_history(source.book, own, study, list(data.figures), log) if own else []
-    study = replace(study, history=(*kept_history, *_read_history(history, study, log)))
-    if history and not settings.as_known and not starts_a_study:
+        reader.settings = replace(reader.settings, rolled_from=record)
+    study, log = reader.study(keeps_all=starts_a_study and not links), reader.log
+    if history and not study.settings.as_known and not starts_a_study:
         log.warn("The history is not used, since As known is off. Give --as-known too.", Place(study.source))
-    log.raise_problems()
-
     if must_be_long_enough:
-        if settings.as_known and not starts_a_study:
+        if study.settings.as_known and not starts_a_study:
             report_valuations(study, log)
         for view in study.by_measure:
-            check_length(view, data, log)
+            check_length(view, reader.data, log)
         log.raise_problems()
     for view in study.by_measure:
-        report_flaws(view, data, log)
-    names_template = any(key_of(each.name) == "template" for each in given)
-    study = replace(
-        study,
-        warnings=(*log.warnings(), *reading.other_sheets),
-        files=tuple(each.path for each in (source, frequency, selections, linked, *history) if each and each.path),
-        template_folder=source.path.parent if source.path and not names_template else None,
-        linked_file=linked.path if linked else None,
-    )
+        report_flaws(view, reader.data, log)
+    study = replace(study, warnings=(*log.warnings(), *study.reading.other_sheets))
     return with_link(study, source, hints) if links else study
+
+
+class _Reader:
+    """Making one reads the settings and the figures. `study` then takes them through the actuary's steps."""
+
+    def __init__(
+        self,
+        source: Source,
+        given: Sequence[Given],
+        hints: Hints,
+        tables: Mapping[str, Source],
+        history: Sequence[Source],
+    ) -> None:
+        self.source, self.tables, self.history, self.log = source, tables, history, Log()
+        own = self.own = own_books.recognise(source.book, self.log, not hints.sheet and "!" not in hints.range)
+        self.settings, self.places = _settings([source.settings, own.settings if own else (), given], self.log)
+        self.names_template = any(key_of(setting.name) == "template" for setting in given)
+        periods = PeriodHints(hints.step, self.settings.rolling, self.settings.year_starts)
+        self.linked = None
+        if self.settings.data_workbook:
+            self.linked, its_hints = follow_link(source, self.settings, self.places)
+            hints, book = its_hints.under(hints), self.linked.book
+            self.data = read_data(book, book.sheets, hints, periods._replace(step=hints.step), in_study=False)
+            _warn_of_unread_sheets(source.book, own, self.log)
+        else:
+            self.data = _read_data(source.book, own, hints, periods)
+        self.frequencies = _read_frequencies(
+            source.book, own, tables.get("frequency"), Hints(decimal=hints.decimal), periods
+        )
+        may_hold_them = (self.linked or not own) and not Quantity.FREQUENCY.is_named_in(self.settings.components)
+        if not self.frequencies and may_hold_them:
+            self.frequencies = take_frequencies(self.data)
+
+    def study(self, keeps_all: bool) -> Study:
+        log, book, own = self.log, self.source.book, self.own
+        components = [without_empty_periods(self.data, name) for name in self.data.figures]
+        chooser = Chooser(self.settings, self.places, book.file, log)
+        shown = chooser.shown(components)
+        inputs, measure = self._inputs(components if keeps_all and not self.linked else shown, shown)
+        measured = self._measured(inputs, measure, chooser.amounts(components))
+        study = chooser.study(inputs, measured, self._selections(measured))
+        warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
+        log.raise_problems()
+        kept_history = own_books.own_history(book, own, study, list(self.data.figures), log) if own else []
+        study = replace(study, history=(*kept_history, *_read_history(self.history, study, log)))
+        log.raise_problems()
+        return study
+
+    def _inputs(self, kept: list[Component], shown: list[Component]) -> tuple[Inputs, Measure]:
+        """The tables, and what their figures are as they stand."""
+        data, settings, source, log = self.data, self.settings, self.source, self.log
+        reading = report_on_shown(data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log)
+        log.raise_problems()
+        calendar = shared_calendar(data, kept, settings, self.places, log)
+        measure = measure_of_the_data(
+            tuple(shown), data, settings, "measure" in self.places, Log() if settings.measures else log
+        )
+        sources = source, *self.tables.values(), self.linked, *self.history
+        inputs = Inputs(
+            source=source.book.file,
+            calendar=calendar,
+            settings=replace(settings, basis=calendar.basis, measure=measure.name),
+            data=tuple(kept),
+            shown=tuple(shown),
+            frequency=frequency_for(kept, shown, calendar, self.frequencies, log) if self.frequencies else None,
+            valuations={table.name: data.valuations(table.name) for table in kept if table.name in data.valued},
+            reading=replace(reading, is_of_own_workbook=bool(self.own) and not self.linked),
+            place_of=lambda *figure: data.place(*figure) if figure[0] in data.figures else None,
+            files=tuple(read.path for read in sources if read and read.path),
+            template_folder=source.path.parent if source.path and not self.names_template else None,
+            linked_file=self.linked.path if self.linked else None,
+        )
+        check_calendar(inputs, self.places, log)
+        log.raise_problems()
+        return inputs, measure
+
+    def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
+        settings, log, severity_place = self.settings, self.log, self.places.get("severity")
+        if settings.measures:
+            if settings.severity:
+                log.warn("Severity is not used, since Measures says what is trended.", severity_place)
+            measured = measures_asked_for(inputs, amounts, log)
+            for worked_out, actuals in measured:
+                if worked_out.key == LOSS_RATIO_KIND.key:
+                    warn_of_large_ratios(actuals, self.data, worked_out.name, [], log)
+            return measured
+        suggest_measures(inputs, log)
+        if amounts:
+            text = "Columns are named for measures, but the setting Measures is blank. Fill it in."
+            log.warn(text, Place(inputs.source))
+        if not settings.severity:
+            return (Measured(measure, inputs.shown),)
+        if not inputs.frequency:
+            remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
+            raise RetroError(f"Severity needs claim frequencies. {remedy}", severity_place)
+        if "severity" in measure.name.lower():
+            raise RetroError(f"The measure is {measure.name} already. Turn Severity off.", severity_place)
+        return (severity_of_the_data(inputs, replace(measure, foreign=frozenset())),)
+
+    def _selections(self, measured: Sequence[Measured]) -> tuple[Selection, ...]:
+        book, log = self.source.book, self.log
+        table = self.tables["selections"].book if "selections" in self.tables else self.source.selections
+        typed = (
+            selections_in_file(table, log)
+            if table
+            else own_books.own_selections(book, self.own, log)
+            if self.own
+            else []
+        )
+        measures, place = [measure.key for measure, _ in measured], self.places.get("selected") or Place(book.file)
+        return checked_selections(self.settings, measures, typed, list(self.data.figures), place, log)
 
 
 def _settings(layers: Sequence[Sequence[Given]], log: Log) -> tuple[Settings, Places]:
@@ -137,32 +191,27 @@ def _settings(layers: Sequence[Sequence[Given]], log: Log) -> tuple[Settings, Pl
     return settings, places
 
 
-def _read_data(book: Book, own: own_books.OwnBook | None, hints: Hints, told: Told) -> InputData:
+def _read_data(book: Book, own: own_books.OwnBook | None, hints: Hints, period_hints: PeriodHints) -> InputData:
     if own is None:
-        return read_data(book, book.sheets, hints, told, in_study=False)
+        return read_data(book, book.sheets, hints, period_hints, in_study=False)
     if own.kind == headings.STUDY:
-        return read_data(book, own_books.study_data_sheets(book, own), hints, told, in_study=True)
+        return read_data(book, own_books.study_data_sheets(book, own), hints, period_hints, in_study=True)
     if hints.sheet or hints.range:
         raise RetroError("A built workbook lists its own data sheets. Use --components.", Place(book.file))
-    return _extracted(book, own_books.data_tables(book, own, of_frequency=False), hints, told)
+    return _extracted(book, own_books.data_tables(book, own, of_frequency=False), hints, period_hints)
 
 
 def _read_frequencies(
-    book: Book, own: own_books.OwnBook | None, given: Source | None, hints: Hints, told: Told
+    book: Book, own: own_books.OwnBook | None, given: Source | None, hints: Hints, period_hints: PeriodHints
 ) -> InputData | None:
     """Those of the file that was given for them, or else the study's or the built workbook's own, if there are any."""
     if given:
-        return read_data(given.book, given.book.sheets, replace(hints, periods=""), told, in_study=False)
+        return read_data(given.book, given.book.sheets, replace(hints, periods=""), period_hints, in_study=False)
     if own and own.kind == headings.EXHIBITS:
         tables = own_books.data_tables(book, own, of_frequency=True)
-        return _extracted(book, tables, hints, told) if tables else None
+        return _extracted(book, tables, hints, period_hints) if tables else None
     sheets = [name for name in book.sheets if own and name.casefold() == headings.FREQUENCY.casefold()]
-    return read_data(book, sheets, hints, told, in_study=True) if _has_figures(book, sheets) else None
-
-
-def _names_a_frequency(settings: Settings) -> bool:
-    """True if a sheet of frequencies may be one of the components that are asked for."""
-    return Quantity.FREQUENCY.is_named_in(settings.components)
+    return read_data(book, sheets, hints, period_hints, in_study=True) if _has_figures(book, sheets) else None
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:
@@ -181,9 +230,9 @@ def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Est
     return found
 
 
-def _extracted(book: Book, tables: list[TableLayout], hints: Hints, told: Told) -> InputData:
+def _extracted(book: Book, tables: list[TableLayout], hints: Hints, period_hints: PeriodHints) -> InputData:
     data = InputData(book.file)
-    extract(data, tables, Extractor(data, told, hints.decimal, in_study=True))
+    extract(data, tables, Extractor(data, period_hints, hints.decimal, in_study=True))
     if not data.figures:
         data.whole_log().raise_problems()
     return data
@@ -199,34 +248,3 @@ def _warn_of_unread_sheets(book: Book, own: own_books.OwnBook | None, log: Log) 
     if _has_figures(book, own_books.study_data_sheets(book, own) if own else book.sheets):
         text = "The data come from the data workbook, so the figures on this one's own sheets are not read."
         log.warn(f"{text} To use them, clear the setting Data workbook.", Place(book.file))
-
-
-def _with_its_measures(study: Study, data: InputData, amounts: Named, places: Places, log: Log) -> Study:
-    """The study with its data named, and with whatever is worked out from them."""
-    settings, is_stated = study.settings, "measure" in places
-    if not settings.measures:
-        study = with_measure(study, data, is_stated, log)
-        _check_severity(study, places, log)
-        suggest_measures(study, log)
-        if amounts:
-            log.warn(
-                "Columns are named for measures, but the setting Measures is blank. Fill it in.", Place(study.source)
-            )
-        return study
-    if settings.severity:
-        log.warn("Severity is not used, since Measures says what is trended.", places["severity"])
-    log.raise_problems()
-    study = with_measures(with_measure(study, data, is_stated, Log()), amounts, log)
-    for view in study.by_measure:
-        if view.measure.key == LOSS_RATIO_KIND.key:
-            warn_of_large_ratios(view.actuals, data, view.measure.name, [], log)
-    return study
-
-
-def _check_severity(study: Study, places: Places, log: Log) -> None:
-    dividend = study.measure.dividend
-    if dividend and not study.frequency:
-        remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
-        log.problem(f"Severity needs claim frequencies. {remedy}", places["severity"])
-    elif dividend and "severity" in dividend.name.lower():
-        log.problem(f"The measure is {dividend.name} already. Turn Severity off.", places["severity"])

@@ -1,11 +1,11 @@
-"""The one list of fits. Every table, scorecard, function and audit has them in this order."""
+"""The one list of fits. Every table and scorecard has those that it uses in this order."""
 
 from importlib import import_module
 
 from retro_xl.model.fits.fit import Fit
 from retro_xl.words import listed
 
-__all__ = ["DEFAULT_FIT", "EXPONENTIAL", "FITS", "FIT_CHOICES", "LINEAR", "Fit", "parse_fit"]
+__all__ = ["DEFAULT_FIT", "EXPONENTIAL", "FITS", "FIT_CHOICES", "LINEAR", "USUAL_FITS", "Fit", "parse_fit"]
 
 _MODULES = (
     "linear",
@@ -13,8 +13,10 @@ _MODULES = (
 )
 FITS: tuple[Fit, ...] = tuple(import_module(f"{__name__}.{name}").FIT for name in _MODULES)
 LINEAR, EXPONENTIAL = FITS[:2]
-"""For the worksheet functions that are named after them. Nothing else asks which fit it has."""
+"""For the worksheet functions that are named after them."""
 DEFAULT_FIT = FITS[0]
+USUAL_FITS = LINEAR, EXPONENTIAL
+"""What a study uses unless its setting Fits says otherwise."""
 FIT_CHOICES = listed((fit.key for fit in FITS), last="or")
 
 

@@ -11,8 +11,7 @@ from retro_xl.model.fits import parse_fit
 from retro_xl.model.measures import MEASURE_KINDS, measure_key
 from retro_xl.model.procedures import BASELINE, Procedure, Trend
 from retro_xl.model.selections import Selection
-from retro_xl.model.settings import LONGEST_TEXT
-from retro_xl.model.study import Study
+from retro_xl.model.settings import LONGEST_TEXT, Settings
 from retro_xl.reading.numbers import is_error
 from retro_xl.reading.tables.layout import NO_STORED_VALUE
 from retro_xl.words import listed
@@ -160,16 +159,21 @@ _EVERY_MEASURE = ("", "all", "all-measures", "combined", "total")
 
 
 def checked_selections(
-    study: Study, typed: Sequence[TypedSelection], components: Sequence[str], setting_place: Place, log: Log
+    settings: Settings,
+    measures: Sequence[str],
+    typed: Sequence[TypedSelection],
+    components: Sequence[str],
+    setting_place: Place,
+    log: Log,
 ) -> tuple[Selection, ...]:
     """Those of the setting Selected trend, and then the typed rows. ``components`` are all that the data have."""
     known = {name.casefold(): name for name in components}
-    from_setting = _from_setting(study, known, setting_place, log)
+    from_setting = _from_setting(settings, known, setting_place, log)
     rows: dict[tuple[str, str], Selection] = {}
     for each in typed:
-        if selection := _from_row(study, each, known, log):
+        if selection := _from_row(measures[0], each, known, log):
             # Where there is one measure, naming it and leaving it blank come to the same.
-            measure = selection.measure or (study.measure.key if len(study.by_measure) == 1 else "")
+            measure = selection.measure or (measures[0] if len(measures) == 1 else "")
             if rows.setdefault((selection.component, measure), selection) is not selection:
                 text = "An earlier row is for the same component and measure. Keep one of them."
                 log.problem(text, each.places["past"]._replace(column=0))
@@ -179,15 +183,17 @@ def checked_selections(
     return (*from_setting, *rows.values())
 
 
-def _from_setting(study: Study, known: dict[str, str], place: Place, log: Log) -> list[Selection]:
+def _from_setting(settings: Settings, known: dict[str, str], place: Place, log: Log) -> list[Selection]:
     found = {}
-    for part in filter(None, map(str.strip, re.split(r"[;\n]", study.settings.selected))):
+    for part in filter(None, map(str.strip, re.split(r"[;\n]", settings.selected))):
         name, _, text = map(text_of, part.rpartition(":"))
         trend = trend_in(text)
         if trend is None:
             log.problem(f"Selected trend cannot be '{text}'. {HOW_TO_WRITE_A_TREND}", place)
-        elif isinstance(trend, Procedure) and trend.points not in (1, *study.settings.points):
+        elif isinstance(trend, Procedure) and trend.points not in (1, *settings.points):
             log.problem(f"Selected trend is {trend}, but Points does not include {trend.points}. Add it.", place)
+        elif isinstance(trend, Procedure) and trend.fit not in (None, *settings.fits):
+            log.problem(f"Selected trend is {trend}, but Fits does not include {trend.fit}. Add it.", place)
         elif not name or name.casefold() in known:
             component = known.get(name.casefold(), "")
             if component in found:
@@ -198,13 +204,13 @@ def _from_setting(study: Study, known: dict[str, str], place: Place, log: Log) -
     return list(found.values())
 
 
-def _from_row(study: Study, row: TypedSelection, known: dict[str, str], log: Log) -> Selection | None:
+def _from_row(first_measure: str, row: TypedSelection, known: dict[str, str], log: Log) -> Selection | None:
     texts, places, problems = row.texts, row.places, len(log.problems)
     component = known.get(texts["component"].casefold(), "")
     if not component and texts["component"].casefold() not in ("", "all"):
         remedy = f"Choose from {listed(known.values())}, or leave it blank for all."
         log.problem(f"'{texts['component']}' is not a component. {remedy}", places["component"])
-    measure, measures = measure_key(texts["measure"]), {**MEASURE_KINDS, study.measure.key: None}
+    measure, measures = measure_key(texts["measure"]), {**MEASURE_KINDS, first_measure: None}
     if measure not in (*measures, *_EVERY_MEASURE):
         log.problem(f"'{texts['measure']}' is not a measure. Write {listed(measures, last='or')}.", places["measure"])
     past = _trend(texts["past"], places["past"], log)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from retro_xl.errors import Log, Place
 from retro_xl.model.component import Component
+from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import Calendar, NamedBy
 from retro_xl.model.settings import Settings
-from retro_xl.model.study import Study
 from retro_xl.reading.checks.choices import Places
 from retro_xl.reading.tables.input_data import InputData
 
@@ -39,14 +39,14 @@ def shared_calendar(
     return replace(calendar, basis=basis, policy_months=settings.terms[0], is_basis_assumed=is_assumed)
 
 
-def check_calendar(study: Study, places: Places, log: Log) -> None:
+def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
     """To be trended to a date, a period needs a midpoint. So its basis must be known, and a fiscal year's start."""
-    calendar, label = study.calendar, study.calendar.label(study.latest)
-    if study.settings.future_date is None:
+    calendar, label = inputs.calendar, inputs.calendar.label(inputs.latest)
+    if inputs.settings.future_date is None:
         return
-    place = places.get("trend_to") or places.get("effective_date") or Place(study.source)
+    place = places.get("trend_to") or places.get("effective_date") or Place(inputs.source)
     if calendar.year_starts is not None:
-        study.warn_of_assumed_basis(log)
+        inputs.warn_of_assumed_basis(log)
         return
     remedy = "Give its first month in the setting Year starts, as with --set year_starts=July."
     if calendar.named_by is NamedBy.BOTH:

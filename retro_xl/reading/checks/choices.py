@@ -7,11 +7,13 @@ from dataclasses import replace
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import text_of
 from retro_xl.model.component import Component
+from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import Calendar, long_date
+from retro_xl.model.selections import Selection
 from retro_xl.model.settings import SETTINGS, Settings
-from retro_xl.model.study import Study
+from retro_xl.model.study import Measured, Study
 from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Named, columns_of, narrowed
-from retro_xl.reading.periods.labels import period_among, span_among, stamp
+from retro_xl.reading.periods.labels import parse_period, period_among, span_among
 from retro_xl.words import listed
 
 _BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
@@ -49,10 +51,10 @@ class Chooser:
         known = [name for each in components for name in each.series]
         return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
 
-    def applied(self, study: Study) -> Study:
-        """The study with the periods and the charted series that its settings name."""
-        settings, calendar = self.settings, study.calendar
-        periods = sorted({period for each in study.data for period in each.periods})
+    def study(self, inputs: Inputs, measured: tuple[Measured, ...], selections: tuple[Selection, ...]) -> Study:
+        """The study of these inputs, with the periods and the charted series that its settings name."""
+        settings, calendar = self.settings, inputs.calendar
+        periods = sorted({period for each in inputs.data for period in each.periods})
         if not calendar.is_whole(settings.horizon):
             self.problem("horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test.")
         window = span_among(settings.illustration_window, periods, calendar)
@@ -62,8 +64,8 @@ class Chooser:
         if settings.first_comparable and first_comparable is None:
             example = calendar.label(periods[-1])
             self.problem("first_comparable", f"cannot be '{settings.first_comparable}'. Write it like {example}.")
-        if settings.future_date and (study.trend_period or 0) <= 0:
-            midpoint = f"{long_date(calendar.midpoint(study.latest))}, the midpoint of the latest {calendar.noun}"
+        if settings.future_date and (inputs.trend_period or 0) <= 0:
+            midpoint = f"{long_date(calendar.midpoint(inputs.latest))}, the midpoint of the latest {calendar.noun}"
             if settings.trend_to:
                 self.problem("trend_to", f"must come after {midpoint}.")
             else:
@@ -71,11 +73,13 @@ class Chooser:
         for key in ("rates_months",) if calendar.basis == "policy" else ("policy_months", "rates_months"):
             if getattr(settings, key) and not settings.effective_date:
                 self.log.warn(f"{SETTINGS[key].label} is not used, since Effective date is blank.", self.places[key])
-        series = [name for view in study.by_measure for each in view.actuals for name in each.series]
-        return replace(
-            study,
+        series = [name for _, actuals in measured for component in actuals for name in component.series]
+        return Study(
+            **vars(inputs),
+            measured=measured,
+            selections=selections,
             excluded=self.excluded(periods, calendar),
-            experience=self.experience([period for period in periods if period <= study.latest], study),
+            experience=self.experience([period for period in periods if period <= inputs.latest], inputs),
             first_comparable=first_comparable,
             illustrated_window=window,
             charted_series=self.charted(series),
@@ -110,7 +114,7 @@ class Chooser:
         found = set()
         for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.exclude))):
             named = periods_named(text, periods, calendar)
-            if not named and (label := stamp(text)) and label.may_be_split:
+            if not named and (label := parse_period(text)) and label.may_be_split:
                 both = f"{label.year}; {label.year + 1}"
                 self.problem(
                     "exclude", f"names '{text}', which is not one of the periods. For both years, write {both}."
@@ -120,9 +124,9 @@ class Chooser:
             found.update(named)
         return frozenset(found)
 
-    def experience(self, periods: Sequence[int], study: Study) -> tuple[int, ...]:
+    def experience(self, periods: Sequence[int], inputs: Inputs) -> tuple[int, ...]:
         """The years named, or else the latest five that end by the latest period and start within the data."""
-        calendar, by_year = study.calendar, study.experience_calendar
+        calendar, by_year = inputs.calendar, inputs.experience_calendar
         start, end = calendar.start(periods[0]), calendar.start(periods[-1]) + calendar.length
         near = range(periods[-1] // 12 * 12 - 12 * _YEARS_BACK, periods[-1] + 13, 12)
         if not self.settings.experience:

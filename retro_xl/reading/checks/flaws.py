@@ -50,13 +50,15 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
                 "components that lack a frequency",
             )
         _report_cells(study, shown.in_periods(component.periods), data, log)
-        _report_constants(study, component if study.measured else shown.in_periods(component.periods), data, log)
+        _report_constants(
+            study, component if study.settings.measures else shown.in_periods(component.periods), data, log
+        )
         if 0 < np.nanmax(abs(component.values), initial=0) < 10.0 ** (1 - study.measure.decimals):
             log.warn(f"{component.name}'s figures show one digit or none. Raise the Decimals setting.", place)
 
 
 def _report_cells(study: Study, component: Component, data: InputData, log: Log) -> None:
-    values, divided = component.values, ", and those that are divided by it," if study.measured else ""
+    values, divided = component.values, ", and those that are divided by it," if study.settings.measures else ""
     for flawed, kind, fault in (
         (np.isnan(values), "blank, n/a or error cells", "has no value. The figures that need it are n/a."),
         (values <= 0, "values of zero or less", f"is {{:g}}. The exponential figures that need it{divided} are n/a."),

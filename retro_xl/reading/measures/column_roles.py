@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from retro_xl.model.component import Component, InputColumn
+from retro_xl.model.component import Component, TableColumn
 from retro_xl.model.figures import middle_size
 from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.model.quantities import Quantity, quantity_named_in, spaced
@@ -40,7 +40,7 @@ Named = Mapping[Quantity, Sequence[str]]
 
 
 class Column(NamedTuple):
-    source: InputColumn
+    source: TableColumn
     name: str
     quantity: Quantity | None
     size: float
@@ -92,7 +92,7 @@ def _by_heading(component: Component, position: int, by_setting: Mapping[str, Qu
     quantity = by_setting.get(name) or quantity_named_in(name)
     if quantity is None and size > LARGEST_RATIO and _BARE_LOSSES.fullmatch(spaced(name)):
         quantity = Quantity.LOSSES
-    return Column(InputColumn(component, position), name, quantity, size)
+    return Column(TableColumn(component, position), name, quantity, size)
 
 
 def _by_figures(column: Column, others: list[Column]) -> Column:

@@ -1,13 +1,15 @@
 """Claim frequency by period, which turns loss ratios into severity ratios."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
 from retro_xl.model.figures import middle_size
 from retro_xl.model.headings import FREQUENCY
+from retro_xl.model.periods import Calendar
 from retro_xl.model.quantities import Quantity, quantity_named_in
-from retro_xl.model.study import Study
 from retro_xl.reading.measures.column_roles import LARGEST_RATIO
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed
@@ -41,24 +43,26 @@ def _is_named_frequency(component: str, data: InputData) -> bool:
     return Quantity.FREQUENCY in map(quantity_named_in, (component, data.measures[component]))
 
 
-def frequency_for(study: Study, data: InputData, log: Log) -> Component:
+def frequency_for(
+    kept: Sequence[Component], shown: Sequence[Component], data_calendar: Calendar, data: InputData, log: Log
+) -> Component:
     """One series for every component, or one under each component's name."""
     log.take_in(data.whole_log())
     log.raise_problems()
     first = next(iter(data.figures))
-    place = data.place(first)
+    place, latest = data.place(first), shown[0].periods[-1]
     for calendar in (each.calendar for each in data.periods.values()):
-        theirs, ours = calendar.label(study.latest), study.calendar.label(study.latest)
-        if calendar.step != study.calendar.step or theirs != ours:
-            kinds = f"by {calendar.unit}, like {theirs}, and the data by {study.calendar.unit}, like {ours}"
+        theirs, ours = calendar.label(latest), data_calendar.label(latest)
+        if calendar.step != data_calendar.step or theirs != ours:
+            kinds = f"by {calendar.unit}, like {theirs}, and the data by {data_calendar.unit}, like {ours}"
             raise RetroError(f"The frequencies are {kinds}. Make them agree.", place)
     every = [(each, series) for each in map(data.component, data.figures) for series in each.series]
     chosen = {FREQUENCY: every[0]}
     if len(every) > 1:
         named = {(series if len(each.series) > 1 else each.name).casefold(): (each, series) for each, series in every}
-        names = [each.name for each in study.data if each.name.casefold() in named]
-        if len(named) < len(every) or any(each.name not in names for each in study.shown):
-            wanted = listed(each.name for each in study.shown)
+        names = [each.name for each in kept if each.name.casefold() in named]
+        if len(named) < len(every) or any(each.name not in names for each in shown):
+            wanted = listed(each.name for each in shown)
             raise RetroError(f"Give one column of frequencies, or one for each of {wanted}, under its name.", place)
         chosen = {name: named[name.casefold()] for name in names}
     periods = sorted({period for each, _ in chosen.values() for period in each.periods})
@@ -68,7 +72,7 @@ def frequency_for(study: Study, data: InputData, log: Log) -> Component:
             values[periods.index(period), column] = value
             if value <= 0:
                 log.problem(
-                    f"The frequency of {study.calendar.label(period)} is {value:g}, which cannot be divided by. "
+                    f"The frequency of {data_calendar.label(period)} is {value:g}, which cannot be divided by. "
                     "Correct it, or leave it blank.",
                     data.place(each.name, series, period),
                 )

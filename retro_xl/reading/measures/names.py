@@ -1,42 +1,39 @@
 """Decides what the data are called, so that no column is titled as something that its heading contradicts."""
 
-from dataclasses import replace
 from os.path import commonprefix
 
 from retro_xl.errors import Log, Place
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats, middle_size
-from retro_xl.model.measures import LOSS_RATIO, MIXED
+from retro_xl.model.measures import LOSS_RATIO, MIXED, Measure
 from retro_xl.model.quantities import Quantity, quantity_named_in
-from retro_xl.model.study import Study
+from retro_xl.model.settings import Settings
 from retro_xl.reading.measures.column_roles import LARGEST_RATIO
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed, plural
 
 
-def with_measure(study: Study, data: InputData, is_stated: bool, log: Log) -> Study:
-    """The measure is the one that the settings state, or else what the headings say, or else the loss ratio."""
-    in_headings = {data.measures[each.name] for each in study.shown} - {""}
+def measure_of_the_data(
+    shown: tuple[Component, ...], data: InputData, settings: Settings, is_stated: bool, log: Log
+) -> Measure:
+    """The one that the settings state, or else what the headings say, or else the loss ratio."""
+    in_headings = {data.measures[each.name] for each in shown} - {""}
     # What one component's heading says does not name the figures of another that says nothing.
-    silent = [each for each in study.shown if not data.measures[each.name]]
+    silent = [each for each in shown if not data.measures[each.name]]
     kinds = set(map(quantity_named_in, in_headings))
     if any(middle_size(each.values) <= LARGEST_RATIO for each in silent) and not all(map(_names_its_kind, silent)):
         kinds.add(Quantity.RATIO)
-    name = study.settings.measure if is_stated else min(in_headings, default=LOSS_RATIO)
-    foreign = _foreign_names(study.shown, name)
+    name = settings.measure if is_stated else min(in_headings, default=LOSS_RATIO)
+    foreign = _foreign_names(shown, name)
     if not is_stated and (foreign or len(kinds) > 1):
-        name = _common_name(study.shown)
-        foreign = _foreign_names(study.shown, name)
+        name = _common_name(shown)
+        foreign = _foreign_names(shown, name)
     elif foreign:
         text = f"By their headings, {listed(foreign, 5)} are no {plural(name).lower()}, though the titles say so."
-        log.warn(f"{text} Change the setting Measure, or leave them out with --series.", Place(study.source))
-    settings = replace(study.settings, measure=name)
-    measure = settings.fitted_measure()
+        log.warn(f"{text} Change the setting Measure, or leave them out with --series.", Place(data.file))
     if quantity_named_in(name) is Quantity.RATIO or name == MIXED:
-        warn_of_large_ratios(study.shown, data, name, foreign, log)
-    return replace(
-        study, settings=settings, measure=measure if measure.dividend else replace(measure, foreign=frozenset(foreign))
-    )
+        warn_of_large_ratios(shown, data, name, foreign, log)
+    return Measure(name, settings.decimals, foreign=frozenset(foreign))
 
 
 def _names_its_kind(component: Component) -> bool:

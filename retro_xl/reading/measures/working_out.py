@@ -1,17 +1,17 @@
-"""Works out the measures that the setting Measures asks for, from the columns of each component."""
+"""Works out the measures that a study trends, from the columns of each component."""
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
-
-import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model import defaults
-from retro_xl.model.component import Component, Quotient, from_quotients
+from retro_xl.model.component import Component, FiguresIn, TableColumn
+from retro_xl.model.derivations import AsGiven, Ratio
 from retro_xl.model.figures import middle_size
+from retro_xl.model.inputs import Inputs
 from retro_xl.model.measures import (
     FREQUENCY_KIND,
     LOSS_RATIO,
@@ -21,47 +21,70 @@ from retro_xl.model.measures import (
     SEVERITY_KIND,
     Measure,
     MeasureKind,
+    Role,
 )
 from retro_xl.model.quantities import Quantity
-from retro_xl.model.study import Measured, Study
+from retro_xl.model.study import Measured
 from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Column, Named, columns_of
 from retro_xl.words import listed
 
 _COUNTS_POLICIES = re.compile("polic|count|cnt", re.IGNORECASE)
 
 
-class _Way(NamedTuple):
+class MeasureDerivation(NamedTuple):
     """How one component gets one measure."""
 
     measure: Measure
-    series: dict[str, Quotient]
+    series: Mapping[str, AsGiven | Ratio]
     periods: Sequence[int]
 
+    def table(self, name: str) -> Component:
+        return FiguresIn(self.periods).table(name, self.series)
 
-def with_measures(study: Study, named: Named, log: Log) -> Study:
-    """The study, with the actuals of each measure. It then stands for the first of them."""
-    finders = [_WayFinder(study, each, columns_of(each, named), named, log) for each in study.shown]
+
+def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured, ...]:
+    """Those of the setting Measures."""
+    finders = [
+        _MeasureFinder(inputs, component, columns_of(component, named), named, log) for component in inputs.shown
+    ]
     measured = []
-    for key in study.settings.measures:
-        ways = [finder.way(MEASURE_KINDS[key]) for finder in finders]
-        if len({way.measure.name for way in ways}) > 1:
+    for key in inputs.settings.measures:
+        derivations = [finder.derivation(MEASURE_KINDS[key]) for finder in finders]
+        if len({derivation.measure.name for derivation in derivations}) > 1:
             text = f"The components have different kinds of column for {key}. Give them the same kinds."
-            raise RetroError(text, Place(study.source))
-        pairs = zip(study.shown, ways, strict=True)
-        actuals = tuple(from_quotients(each.name, way.periods, way.series) for each, way in pairs)
-        definition = " ".join(dict.fromkeys(way.measure.definition for way in ways)).strip()
-        measure = replace(ways[0].measure, definition=definition)
-        measured.append(Measured(replace(measure, decimals=_decimals(study, measure, actuals)), actuals))
+            raise RetroError(text, Place(inputs.source))
+        pairs = zip(inputs.shown, derivations, strict=True)
+        actuals = tuple(derivation.table(component.name) for component, derivation in pairs)
+        definition = " ".join(dict.fromkeys(derivation.measure.definition for derivation in derivations)).strip()
+        measure = replace(derivations[0].measure, definition=definition)
+        measured.append(Measured(replace(measure, decimals=_decimals(inputs, measure, actuals)), actuals))
     for finder in finders:
-        finder.warn_of_columns(measured)
-    return replace(study, measure=measured[0].measure, measured=tuple(measured))
+        finder.warn_of_columns()
+    return tuple(measured)
 
 
-def suggest_measures(study: Study, log: Log) -> None:
+def severity_of_the_data(inputs: Inputs, measure: Measure) -> Measured:
+    """For the setting Severity, which divides every series as it stands."""
+    actuals = []
+    for component in inputs.shown:
+        ratios = dict(zip(component.series, component.columns, strict=True))
+        actuals.append(_per_claim(measure, ratios, component, inputs.frequency_of(component)).table(component.name))
+    return Measured(measure.per_claim(), tuple(actuals))
+
+
+def _per_claim(
+    measure: Measure, ratios: Mapping[str, TableColumn], component: Component, frequency: TableColumn
+) -> MeasureDerivation:
+    """Severity ratios: the loss ratios over the claim frequency, in the periods that have one."""
+    series = {name: Ratio(column, frequency) for name, column in ratios.items()}
+    return MeasureDerivation(measure.per_claim(), series, component.in_periods(frequency.positive_periods()).periods)
+
+
+def suggest_measures(inputs: Inputs, log: Log) -> None:
     """Amounts that are trended as they stand were probably meant to be divided."""
     possible: dict[str, None] = {}
     amounts: dict[str, None] = {}
-    for component in study.shown:
+    for component in inputs.shown:
         columns = [each for each in columns_of(component, {}) if each.quantity in AMOUNT_SETTINGS]
         if all(each.is_small for each in columns):
             continue
@@ -71,7 +94,7 @@ def suggest_measures(study: Study, log: Log) -> None:
     if possible:
         text = f"{listed(amounts, 5)} are trended as they stand."
         remedy = f"To trend what they give, set Measures, as with --measures {','.join(possible)}."
-        log.warn(f"{text} {remedy}", Place(study.source))
+        log.warn(f"{text} {remedy}", Place(inputs.source))
 
 
 def suited_decimals(size: float) -> int:
@@ -81,9 +104,9 @@ def suited_decimals(size: float) -> int:
     return min(10, max(2, 3 - math.floor(math.log10(size)))) if size else defaults.DECIMALS
 
 
-def _decimals(study: Study, measure: Measure, actuals: Sequence[Component]) -> int:
+def _decimals(inputs: Inputs, measure: Measure, actuals: Sequence[Component]) -> int:
     """Ratios follow the setting Decimals. So do the others, once it has been changed."""
-    given = study.settings.decimals
+    given = inputs.settings.decimals
     if given != defaults.DECIMALS or measure.dividend or measure.key == LOSS_RATIO_KIND.key:
         return given
     return suited_decimals(min((size for each in actuals if (size := middle_size(each.values))), default=0.0))
@@ -115,46 +138,35 @@ def _best_denominators(numerator: Column, columns: list[Column]) -> list[Column]
     return columns
 
 
-def _with_ready_made(way: _Way, columns: list[Column]) -> _Way:
-    """A ready-made series whose basis names another goes by its whole heading."""
-    series = dict(way.series)
-    for column in columns:
-        series[column.name if column.basis in ("", *series) else column.basis] = Quotient(column.source, None)
-    return way._replace(series=series)
-
-
 @dataclass
-class _WayFinder:
-    study: Study
+class _MeasureFinder:
+    inputs: Inputs
     component: Component
     columns: list[Column]
     named: Named
     log: Log
+    used: set[TableColumn] = field(default_factory=set)
 
-    def way(self, kind: MeasureKind) -> _Way:
+    def derivation(self, kind: MeasureKind) -> MeasureDerivation:
         """From amounts if there are any; or else from a ready-made column, or the frequencies."""
-        from_amounts, ready_made = self._from_amounts(kind), self._ready_made(kind)
-        if from_amounts and self.study.settings.series:
-            # Series shown has left only those ready-made columns that it names.
-            return _with_ready_made(from_amounts, self._holding(kind.quantity))
-        if found := from_amounts or ready_made or self._from_frequencies(kind):
+        found = self._from_amounts(kind) or self._ready_made(kind) or self._from_frequencies(kind)
+        if found:
+            self.used.update(column for operands in found.series.values() for column in operands)
             return found
         lacking = [each for each in (kind.numerator, kind.denominator) if not self._holding(each)]
         flags = " ".join(f'--set {AMOUNT_SETTINGS[each]}="HEADING"' for each in lacking)
         nouns = listed(map(_noun, lacking), last="or")
         text = f"{kind.title} cannot be worked out for {self.component.name}, which has no column of {nouns}."
         remedy = f"Its columns are {listed(map(_with_its_role, self.columns), 8)}. Name the right one with {flags}"
-        if kind.is_a_part and self._ready_made(LOSS_RATIO_KIND):
+        if kind.role is Role.PART and self._ready_made(LOSS_RATIO_KIND):
             remedy += "; or give the frequencies, in the Frequency sheet or with --frequency FILE"
-        raise RetroError(f"{text} {remedy}.", Place(self.study.source))
+        raise RetroError(f"{text} {remedy}.", Place(self.inputs.source))
 
-    def warn_of_columns(self, measured: Sequence[Measured]) -> None:
+    def warn_of_columns(self) -> None:
         """Of those whose role was in doubt, and of those that no measure uses."""
-        name, place = self.component.name, Place(self.study.source)
-        tables = (table for one in measured for table in one.actuals if table.name == name)
-        sources = {source for table in tables for quotient in table.quotients for source in quotient}
-        used = [column for column in self.columns if column.source in sources]
-        kinds = [MEASURE_KINDS[key] for key in self.study.settings.measures]
+        name, place = self.component.name, Place(self.inputs.source)
+        used = [column for column in self.columns if column.source in self.used]
+        kinds = [MEASURE_KINDS[key] for key in self.inputs.settings.measures]
         needed = {quantity for kind in kinds for quantity in (kind.numerator, kind.denominator)}
         for column in self.columns:
             if column.doubt and needed & {Quantity.COUNTS, Quantity.LOSSES}:
@@ -185,17 +197,22 @@ class _WayFinder:
         own = {each.name: each for each in self.columns if each.quantity is quantity}
         return [own[name] for name in self.named.get(quantity, ()) if name in own] or list(own.values())
 
-    def _from_amounts(self, kind: MeasureKind) -> _Way | None:
+    def _from_amounts(self, kind: MeasureKind) -> MeasureDerivation | None:
         above, below = self._holding(kind.numerator), self._holding(kind.denominator)
         if not above or not below:
             return None
         pairs = self._paired(above, below)
         names = [top.basis or kind.title for top, _ in pairs]
         names = names if len(set(names)) == len(names) else [top.name for top, _ in pairs]
-        series = {name: Quotient(top.source, bottom.source) for name, (top, bottom) in zip(names, pairs, strict=True)}
+        series: dict[str, AsGiven | Ratio] = {
+            name: Ratio(top.source, bottom.source) for name, (top, bottom) in zip(names, pairs, strict=True)
+        }
+        # Series shown has left only those ready-made columns that it names.
+        for column in self._holding(kind.quantity) if self.inputs.settings.series else ():
+            series[column.name if column.basis in ("", *series) else column.basis] = AsGiven(column.source)
         definition = "; ".join(f"{top.name} divided by {bottom.name}" for top, bottom in pairs) + "."
         measure = Measure(kind.title, 0, definition=definition, is_the_data=False)
-        return _Way(measure, series, self.component.periods)
+        return MeasureDerivation(measure, series, self.component.periods)
 
     def _paired(self, above: list[Column], below: list[Column]) -> list[tuple[Column, Column]]:
         """Each numerator with its denominator. Columns that the settings name pair up in their order."""
@@ -213,13 +230,13 @@ class _WayFinder:
                 remedy = (
                     f"Name one in the setting {keys[1]}; or list both {listed(keys)}, in the order that pairs them."
                 )
-                raise RetroError(f"{text} {remedy}", Place(self.study.source))
+                raise RetroError(f"{text} {remedy}", Place(self.inputs.source))
             pairs.append((top, chosen[0]))
         return pairs
 
-    def _ready_made(self, kind: MeasureKind) -> _Way | None:
+    def _ready_made(self, kind: MeasureKind) -> MeasureDerivation | None:
         """Columns whose headings name the measure, and those that name none if it is what the data are called."""
-        data_measure = Measure(self.study.settings.measure, self.study.settings.decimals)
+        data_measure = Measure(self.inputs.settings.measure, self.inputs.settings.decimals)
         is_the_data = data_measure.key == kind.key
         is_a_loss_ratio = kind is LOSS_RATIO_KIND
 
@@ -235,26 +252,27 @@ class _WayFinder:
             return None
         names = [(each.basis or kind.title) if each.quantity is kind.quantity else each.name for each in own]
         names = names if len(set(names)) == len(names) else [each.name for each in own]
-        series = {name: Quotient(each.source, None) for name, each in zip(names, own, strict=True)}
+        series = {name: AsGiven(each.source) for name, each in zip(names, own, strict=True)}
         measure = data_measure if is_the_data else Measure(kind.title, data_measure.decimals, is_the_data=False)
-        return _Way(measure, series, self.component.periods)
+        return MeasureDerivation(measure, series, self.component.periods)
 
-    def _from_frequencies(self, kind: MeasureKind) -> _Way | None:
+    def _from_frequencies(self, kind: MeasureKind) -> MeasureDerivation | None:
         """The frequencies themselves, or the loss ratios over them, in the periods that have one."""
         in_table = self._holding(Quantity.FREQUENCY)
-        if self.study.frequency:
-            frequency = self.study.frequency_of(self.component)
+        if self.inputs.frequency:
+            frequency = self.inputs.frequency_of(self.component)
         elif len(in_table) == 1:
             frequency = in_table[0].source
         else:
             return None
-        by_period = frequency.by_period()
-        periods = [period for period in self.component.periods if by_period.get(period, np.nan) > 0]
         if kind is FREQUENCY_KIND:
-            return _Way(Measure(kind.title, 0, is_the_data=False), {kind.title: Quotient(frequency, None)}, periods)
+            periods = self.component.in_periods(frequency.positive_periods()).periods
+            return MeasureDerivation(
+                Measure(kind.title, 0, is_the_data=False), {kind.title: AsGiven(frequency)}, periods
+            )
         ratios = self._ready_made(LOSS_RATIO_KIND) if kind is SEVERITY_KIND else None
         if ratios is None:
             return None
-        series = {name: Quotient(each.numerator, frequency) for name, each in ratios.series.items()}
-        measure = ratios.measure.per_claim()
-        return _Way(measure, {measure.name if name == LOSS_RATIO else name: q for name, q in series.items()}, periods)
+        severity = ratios.measure.per_claim().name
+        columns = {severity if name == LOSS_RATIO else name: given[0] for name, given in ratios.series.items()}
+        return _per_claim(ratios.measure, columns, self.component, frequency)

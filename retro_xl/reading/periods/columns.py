@@ -18,7 +18,7 @@ _MONTH_END = 28
 """A date on this day or later is taken for the end of its month."""
 
 
-class Told(NamedTuple):
+class PeriodHints(NamedTuple):
     """What the flags and settings say of the periods. It overrides their heading."""
 
     step: int | None = None
@@ -56,11 +56,13 @@ class PeriodColumn(NamedTuple):
     doubts: list[Doubt]
 
 
-NOTHING_TOLD = Told()
+NO_PERIOD_HINTS = PeriodHints()
 
 
-def read_periods(stamps: Sequence[Stamp], heading: str = "", told: Told = NOTHING_TOLD) -> PeriodColumn:
-    reader = _Reader(f"{heading} {stamps[0].prefix}".strip(), told)
+def read_periods(
+    stamps: Sequence[Stamp], heading: str = "", period_hints: PeriodHints = NO_PERIOD_HINTS
+) -> PeriodColumn:
+    reader = _Reader(f"{heading} {stamps[0].prefix}".strip(), period_hints)
     if are_short_numbers(stamps) and (unit := vocabulary.unit_counted_by(heading)):
         remedy = f"Write each with its year, like {'2019Q3' if unit == 'quarter' else '2019-07'}, or add a Year column"
         raise Unreadable(0, f"is a number under '{heading}', and says nothing of its year. {remedy}")
@@ -83,7 +85,7 @@ def are_short_numbers(stamps: Sequence[Stamp]) -> bool:
 class _Reader:
     words: str
     """The heading, and the words before the first label."""
-    told: Told
+    period_hints: PeriodHints
     doubts: list[Doubt] = field(default_factory=list)
 
     def basis(self, calendar: Calendar) -> str:
@@ -99,7 +101,7 @@ class _Reader:
         if not all(each.number for each in stamps) or all(each.may_be_split for each in stamps):
             return stamps
         numbers = {int(each.number) for each in stamps}
-        step = self.told.step or vocabulary.step_named_in(self.words)
+        step = self.period_hints.step or vocabulary.step_named_in(self.words)
         if step is None and len(numbers) > 1 and max(numbers) <= 4:
             is_one_year_s_months = len({each.year for each in stamps}) == 1 and stamps[0].number.startswith("0")
             if not is_one_year_s_months:
@@ -132,8 +134,10 @@ class _Reader:
         step = _step(stamps, months)
         if step == 12:
             return self._of_annual_dates(months, days)
-        is_rolling = self.words in vocabulary.ROLLING if self.told.is_rolling is None else self.told.is_rolling
-        if self.told.is_rolling is None and self.words in vocabulary.YEAR_BEGINNING:
+        is_rolling = (
+            self.words in vocabulary.ROLLING if self.period_hints.is_rolling is None else self.period_hints.is_rolling
+        )
+        if self.period_hints.is_rolling is None and self.words in vocabulary.YEAR_BEGINNING:
             remedy = "Label each by the period that it ends in; or, if they are no years, set rolling=no"
             raise Unreadable(0, f"begins a year, but the labels are a {UNITS[step]} apart. {remedy}")
         are_dates = all(each.step == DATE for each in stamps)
@@ -148,7 +152,7 @@ class _Reader:
 
     def _of_fiscal_parts(self, calendar: Calendar, stamps: Sequence[Stamp]) -> Calendar:
         """The first quarter of a fiscal year that starts in July is July to September. Other quarters never move."""
-        starts = self.told.year_starts
+        starts = self.period_hints.year_starts
         if calendar.step == 1:
             return calendar
         if any(each.may_be_split for each in stamps):
@@ -159,7 +163,7 @@ class _Reader:
 
     def _of_annual_dates(self, months: list[int], days: list[int]) -> tuple[list[int], Calendar]:
         months = self._as_last_months(months, days)
-        month, starts = months[0] % 12, self.told.year_starts
+        month, starts = months[0] % 12, self.period_hints.year_starts
         is_end = self.words in vocabulary.ENDING or (month + 1) % 12 == starts
         is_start = self.words in vocabulary.BEGINNING or month == starts
         if not is_end and not is_start and starts is None and month not in (0, 11):
@@ -207,7 +211,7 @@ class _Reader:
         return named[0] if is_a_span or (named and self.words in vocabulary.BEGINNING) else None
 
     def _year_starts(self, implied: int | None) -> int | None:
-        starts = self.told.year_starts
+        starts = self.period_hints.year_starts
         if starts is not None and implied not in (None, starts):
             text = f"seems to be of a year that starts in {MONTHS[implied or 0]}."
             self.doubts.append(Doubt(0, text, f"The setting Year starts says {MONTHS[starts]}, and is followed."))

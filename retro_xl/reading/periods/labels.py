@@ -86,17 +86,17 @@ class Stamp(NamedTuple):
     """Whatever else stands with it, such as 'projected' or a footnote's mark."""
 
 
-def stamp(value: Value | None, known: bool = False) -> Stamp | None:
-    """The cell as a period, if it is one. In a cell ``known`` to hold one, so are 2019.25, 201907 and day numbers."""
+def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | None:
+    """The cell as a period, if it is one. In a cell that is meant for one, so are 2019.25, 201907 and day numbers."""
     if isinstance(value, date):
         is_in_range = FIRST_YEAR <= value.year <= LAST_YEAR
         return Stamp(value.year, DATE, (value.month - 1,), (value.day,)) if is_in_range else None
     if isinstance(value, float):
-        return _text_stamp(f"{value:.15g}", known) if known or value.is_integer() else None
-    return _text_stamp(value, known) if isinstance(value, str) and len(value) < 80 else None
+        return _text_stamp(f"{value:.15g}", is_period_cell) if is_period_cell or value.is_integer() else None
+    return _text_stamp(value, is_period_cell) if isinstance(value, str) and len(value) < 80 else None
 
 
-def stamp_among_words(value: Value | None) -> Stamp | None:
+def period_among_words(value: Value | None) -> Stamp | None:
     """The one period in a text such as '2014__Cost' or '2025 all claims'. The other words are its remark."""
     if not isinstance(value, str) or len(value) > 80:
         return None
@@ -108,9 +108,9 @@ def stamp_among_words(value: Value | None) -> Stamp | None:
     return period._replace(remark=" ".join(rest.replace("_", " ").split()).strip(" .,:-"))
 
 
-def any_stamp(value: Value | None) -> Stamp | None:
+def any_period(value: Value | None) -> Stamp | None:
     """A label that has been taken for a period, however it is written."""
-    return stamp(value, known=True) or stamp_among_words(value)
+    return parse_period(value, is_period_cell=True) or period_among_words(value)
 
 
 def _tidied(text: str) -> str:
@@ -118,7 +118,7 @@ def _tidied(text: str) -> str:
 
 
 @lru_cache(maxsize=2**14)
-def _text_stamp(text: str, known: bool) -> Stamp | None:
+def _text_stamp(text: str, is_period_cell: bool) -> Stamp | None:
     if text.startswith(("0.", "0,", "-")) or not re.search(r"\d", text):
         return None
     text, remarks = _tidied(text), []
@@ -127,19 +127,19 @@ def _text_stamp(text: str, known: bool) -> Stamp | None:
             remarks.append(match[1])
             text = f"{text[: match.start()]} {text[match.end() :]}".strip()
     prefix = _PREFIX.match(text)
-    found = _bare_stamp(text[prefix.end() :] if prefix else text, known)
+    found = _bare_stamp(text[prefix.end() :] if prefix else text, is_period_cell)
     words = prefix[0].strip() if prefix else "fy" if "fy" in text else ""
     return found._replace(prefix=words, remark=" ".join(remarks)) if found else None
 
 
-def _bare_stamp(text: str, known: bool) -> Stamp | None:
+def _bare_stamp(text: str, is_period_cell: bool) -> Stamp | None:
     for pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
             found = _from_parts(_parts_of(match))
-            return found or (_with_short_year(text) if known else None)
-    if known and re.fullmatch(r"\d{4,8}([.,]\d+)?", text):
+            return found or (_with_short_year(text) if is_period_cell else None)
+    if is_period_cell and re.fullmatch(r"\d{4,8}([.,]\d+)?", text):
         return _from_number(text.replace(",", "."))
-    return _with_short_year(text) if known else None
+    return _with_short_year(text) if is_period_cell else None
 
 
 def _parts_of(match: re.Match[str]) -> dict[str, str]:
@@ -194,7 +194,7 @@ def _from_number(text: str) -> Stamp | None:
         is_in_range = FIRST_YEAR <= year <= LAST_YEAR
         return Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True) if is_in_range else None
     if int(whole) in DAY_NUMBERS:
-        return stamp(date(1899, 12, 30) + timedelta(int(whole)))
+        return parse_period(date(1899, 12, 30) + timedelta(int(whole)))
     if fraction.strip("0") or not FIRST_YEAR <= year <= LAST_YEAR or len(rest) == 3 or _month(rest[:2]) < 0:
         return None
     if len(rest) == 4:
@@ -209,7 +209,7 @@ def nearest_year(year: int, near: int) -> int:
 
 def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar) -> int | None:
     """The period that one cell or setting names, read as the data with these periods were."""
-    found, step = stamp(value, known=True), calendar.step
+    found, step = parse_period(value, is_period_cell=True), calendar.step
     if found is None or found.step not in (step, DATE):
         return None
     year = nearest_year(found.year, (min(periods) + max(periods)) // 24) * 12

@@ -24,7 +24,7 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
     found = []
     for view in study.by_measure:
         same = next((each for each in earlier.by_measure if each.measure.key == view.measure.key), None)
-        is_worked_out = any(each.quotients for each in view.actuals)
+        is_worked_out = any(each.derivations for each in view.actuals)
         if same is None and is_own_workbook and not is_worked_out:
             text = f"This is of {earlier.measure.name}, and {study.source} is of {view.measure.name}."
             log.problem(f"{text} Give a history of the same measure.", place)

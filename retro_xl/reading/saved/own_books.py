@@ -1,15 +1,15 @@
 """Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's data sheets."""
 
-import re
 from dataclasses import dataclass, field
-from itertools import takewhile
 
 from retro_xl.errors import Log, RetroError
-from retro_xl.files.grid import Book, Cells, Grid, Uncalculated, text_of
+from retro_xl.files.grid import Area, Book, Grid, Uncalculated, text_of
+from retro_xl.files.references import references_in
 from retro_xl.model import headings
 from retro_xl.model.component import Estimates
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
+from retro_xl.reading import vocabulary
 from retro_xl.reading.assumptions.selections import (
     TypedSelection,
     filed_selections,
@@ -17,13 +17,10 @@ from retro_xl.reading.assumptions.selections import (
     typed_selections,
 )
 from retro_xl.reading.numbers import is_error
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.labels import parse_period
+from retro_xl.reading.saved.earlier_filings import scraped_area
 from retro_xl.reading.saved.valuation_tables import filed_estimates, is_valuations_sheet, typed_estimates
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
-
-_PERIOD_HEADING = re.compile(
-    r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
-)
 
 
 @dataclass
@@ -126,43 +123,36 @@ def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayou
             raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
         is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS)
         if is_data and (component == headings.OF_FREQUENCY) == of_frequency:
-            tables.append(_data_table(book.load(sheet), component, measure))
+            tables.append(_data_table(book, sheet, component, measure))
     if not tables and not of_frequency:
         raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())
     return tables
 
 
-def heading_row(grid: Grid) -> int:
-    """The row that heads the periods in column A."""
-    for row, cells in grid.rows.items():
-        if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1))):
-            return row
-    raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
+def input_area(book: Book, sheet: str) -> Area:
+    """Where a filing's inputs are on one of its sheets."""
+    formulas = (formula for name, formula in book.names().items() if name.startswith(headings.INPUTS_NAME))
+    recorded = (
+        reference.area for formula in formulas for reference in references_in(formula) if reference.sheet == sheet
+    )
+    return next(recorded, None) or scraped_area(book.load(sheet))
 
 
-def _given_headings(grid: Grid, row: int) -> list[tuple[int, str]]:
-    """The columns of figures as they were given. After them come the times, and on a summary page the measures."""
-    texts = ((column, text_of(value)) for column, value in grid.rows[row].items() if column > 1)
-    given = list(takewhile(lambda each: not each[1].startswith(headings.YEARS_SINCE), texts))
-    is_a_summary = any(map(_heads_the_trends, grid.rows.values()))
-    while is_a_summary and given and given[-1][1].partition(",")[0] == headings.FITTED:
-        del given[-2:]
-    return given
-
-
-def _heads_the_trends(cells: Cells) -> bool:
-    """On a page that prints in several parts, this line starts past the column of periods."""
-    return next(iter(cells.values())) == headings.ANNUAL_TRENDS
-
-
-def _data_table(grid: Grid, component: str, measure: str) -> TableLayout:
-    top = heading_row(grid)
-    series = {column: headings.series_name(measure, text) for column, text in _given_headings(grid, top)}
-    table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, 1)), name=component)
-    for row, cells in takewhile(lambda row: not _heads_the_trends(row[1]), grid.rows.items()):
+def _data_table(book: Book, sheet: str, component: str, measure: str) -> TableLayout:
+    grid, (top, left, bottom, right) = book.load(sheet), input_area(book, sheet)
+    names = {column: text_of(grid.get(top, column)) for column in range(left + 1, right + 1)}
+    if not all(names.values()) or grid.get(top, left) not in vocabulary.PERIOD:
+        remedy = "Undo any change to the rows and columns around them; if this workbook is open, save it."
+        raise RetroError(f"The headings of the inputs are not here. {remedy}", grid.place(top))
+    series = {column: headings.series_name(measure, name) for column, name in names.items()}
+    table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, left)), name=component)
+    # A defined name does not grow when a period is added just under it.
+    while parse_period(grid.get(bottom + 1, left), is_period_cell=True):
+        bottom += 1
+    for row, cells in grid.within((top + 1, left, bottom, right)).rows.items():
         has_figures = any(isinstance(cells.get(column), float) for column in series)
-        if row > top and (has_figures or stamp(cells.get(1), known=True)):
-            period = PeriodCell(cells.get(1, ""), row, 1)
+        if has_figures or parse_period(cells.get(left), is_period_cell=True):
+            period = PeriodCell(cells.get(left, ""), row, left)
             table.entries += [Entry((name,), period, row, column) for column, name in series.items()]
     if not table.entries:
         raise RetroError("The figures are gone. Put them back under the headings.", grid.place(top))

@@ -44,8 +44,7 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
             text = f"{moved}, but a reason for a selection is the same."
             log.warn(f"{text} Reword it; or, if it still holds, clear Rolled forward from.", where, "unchanged reasons")
     for component in study.shown if study.frequency else ():
-        frequencies = study.frequency_of(component).by_period()
-        last = max((period for period, value in frequencies.items() if value > 0), default=0)
+        last = max(study.frequency_of(component).positive_periods(), default=0)
         if lacking := [study.calendar.label(period) for period in component.periods if period > last]:
             log.warn(f"{moved}, but there is no frequency for {listed(lacking, 8)}. Add it.", Place(study.source))
 

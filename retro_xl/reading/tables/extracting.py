@@ -8,7 +8,7 @@ from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Uncalculated, area_text, text_of
 from retro_xl.model.reading_report import SetAside, TableRead
 from retro_xl.reading.numbers import DecimalMark, two_readings
-from retro_xl.reading.periods.columns import Told
+from retro_xl.reading.periods.columns import PeriodHints
 from retro_xl.reading.tables.input_data import Figures, Found, InputData
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, TableLayout
 from retro_xl.reading.tables.naming import name_series
@@ -22,13 +22,13 @@ class Extractor:
     """Adds tables to ``data``, one at a time."""
 
     data: InputData
-    told: Told
+    period_hints: PeriodHints
     decimal: str
     in_study: bool
 
     def add(self, table: TableLayout, is_one_of_several: bool) -> None:
         data, sheet = self.data, self.data.sheets[table.grid.sheet]
-        column = table_periods(table, self.told, sheet.log)
+        column = table_periods(table, self.period_hints, sheet.log)
         if column is None:
             return
         valuations = valuation_months(table, column, sheet.log)

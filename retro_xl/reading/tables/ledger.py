@@ -6,7 +6,7 @@ from itertools import groupby
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, area_text, text_of
 from retro_xl.model.reading_report import SetAside
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.layout import Address, Entry, Role, TableLayout, is_figure
 from retro_xl.words import column_letter, listed, runs
 
@@ -81,7 +81,7 @@ class Ledger:
     def _has_figures(self, row: int, columns: list[int]) -> bool:
         """A year or a footnote's number that stands alone among words is part of them."""
         figures = [value for column in columns if is_figure(value := self.grid.get(row, column))]
-        return len(figures) > 1 or any(not stamp(value) for value in figures)
+        return len(figures) > 1 or any(not parse_period(value) for value in figures)
 
 
 def _where(rows: list[int], columns: list[int]) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from retro_xl.errors import MOST_OF_A_KIND, Log, Place, RetroError
 from retro_xl.files.grid import Area, Book, Grid, Uncalculated, parse_area, text_of
 from retro_xl.reading.hints import Hints
-from retro_xl.reading.periods.columns import Told
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.columns import PeriodHints
+from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.context import SheetContext
 from retro_xl.reading.tables.detecting.no_table import HEAD_A_COLUMN, seen_instead
 from retro_xl.reading.tables.detecting.tables import detect_tables
@@ -17,7 +17,7 @@ from retro_xl.reading.tables.ledger import Ledger
 from retro_xl.words import listed
 
 
-def read_data(book: Book, sheets: Sequence[str], hints: Hints, told: Told, in_study: bool) -> InputData:
+def read_data(book: Book, sheets: Sequence[str], hints: Hints, period_hints: PeriodHints, in_study: bool) -> InputData:
     """The components on these sheets, or on the one that the hints pick.
 
     What is wrong on a sheet stays in that sheet's log, since the study may not use it.
@@ -39,7 +39,7 @@ def read_data(book: Book, sheets: Sequence[str], hints: Hints, told: Told, in_st
             tables += _detect(book.load_around(name, area), area, hints, in_study, sheet)
         except RetroError as error:
             sheet.log.problems += error.problems
-    extract(data, tables, Extractor(data, told, hints.decimal, in_study))
+    extract(data, tables, Extractor(data, period_hints, hints.decimal, in_study))
     if not data.figures:
         log = data.whole_log()
         if not tables and not log.problems:
@@ -80,7 +80,7 @@ def _warn_of_periods_beyond(whole: Grid, table: TableLayout, log: Log) -> None:
     ends = [(top - 1, period.column), (bottom + 1, period.column)]
     for row, column in ends if table.runs_down else [(period.row, left - 1), (period.row, right + 1)]:
         value = whole.get(row, column)
-        if table.grid.get(row, column) is None and (found := stamp(value)) and found.year >= 100:
+        if table.grid.get(row, column) is None and (found := parse_period(value)) and found.year >= 100:
             text = f"'{text_of(value)}' stands just outside the range, and is not read. To read it, widen the range."
             log.warn(text, whole.place(row, column))
 

@@ -12,12 +12,12 @@ from retro_xl.reading.periods.columns import (
     Doubt,
     MixedLengths,
     PeriodColumn,
-    Told,
+    PeriodHints,
     Unreadable,
     are_short_numbers,
     read_periods,
 )
-from retro_xl.reading.periods.labels import DAY_NUMBERS, Stamp, any_stamp
+from retro_xl.reading.periods.labels import DAY_NUMBERS, Stamp, any_period
 from retro_xl.reading.periods.not_actuals import lengths_of
 from retro_xl.reading.tables.layout import PeriodCell, Role, TableLayout
 from retro_xl.words import listed
@@ -25,13 +25,13 @@ from retro_xl.words import listed
 _DAYS_FROM_1900_TO_1904 = 1_462
 
 
-def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | None:
+def table_periods(table: TableLayout, period_hints: PeriodHints, log: Log) -> PeriodColumn | None:
     """The period of each entry. An entry whose label is no period is a problem, and leaves the table."""
     grid = table.grid
     cells: dict[Value, PeriodCell] = {}
     for entry in table.entries:
         cells.setdefault(entry.period.value, entry.period)
-    stamps = {value: found for value in cells if (found := any_stamp(in_1900_system(value, grid)))}
+    stamps = {value: found for value in cells if (found := any_period(in_1900_system(value, grid)))}
 
     def place(value: Value) -> Place:
         return grid.place(cells[value].row, cells[value].column)
@@ -43,8 +43,8 @@ def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | No
         return None
     labels = list(stamps)
     try:
-        column = read_periods(list(stamps.values()), table.period_heading, told)
-        column.doubts.extend(_doubts_of_a_counter(labels, list(stamps.values()), table.period_heading, told))
+        column = read_periods(list(stamps.values()), table.period_heading, period_hints)
+        column.doubts.extend(_doubts_of_a_counter(labels, list(stamps.values()), table.period_heading, period_hints))
     except Unreadable as error:
         flags = (f"--periods {UNITS[length]}s" for length in sorted(set(lengths_of(list(stamps.values())))))
         more = f", or pick one with {listed(flags, last='or')}" if isinstance(error, MixedLengths) else ""
@@ -61,20 +61,22 @@ def table_periods(table: TableLayout, told: Told, log: Log) -> PeriodColumn | No
             f"'{text_of(labels[0])}' is read as one of Excel's day numbers, in {MONTHS[first.months[0]]} {first.year}."
         )
         log.warn(f"{text} If that is not so, format the periods as dates.", place(labels[0]), "periods in doubt")
-    if column.calendar.step < 12 and not column.calendar.is_rolling and told.is_rolling is None:
+    if column.calendar.step < 12 and not column.calendar.is_rolling and period_hints.is_rolling is None:
         _warn_if_said_to_roll(table, column, log)
     column = _with_basis_of_titles(column, table)
     period_of = dict(zip(labels, column.periods, strict=True))
     return column._replace(periods=[period_of[entry.period.value] for entry in table.entries])
 
 
-def _doubts_of_a_counter(labels: list[Value], stamps: list[Stamp], heading: str, told: Told) -> list[Doubt]:
+def _doubts_of_a_counter(
+    labels: list[Value], stamps: list[Stamp], heading: str, period_hints: PeriodHints
+) -> list[Doubt]:
     """Numbers that start at 0 or 1 may count periods of any length. Years written 00 or 01 keep their zero."""
     first = min(range(len(stamps)), key=lambda index: stamps[index].year)
     is_a_counter = text_of(labels[first]) in ("0", "1") and 99 not in {each.year for each in stamps}
     if not is_a_counter or not are_short_numbers(stamps):
         return []
-    if told.step != 12 and not re.search(r"(?i)year|yr|\b[pacf]y\b", heading):
+    if period_hints.step != 12 and not re.search(r"(?i)year|yr|\b[pacf]y\b", heading):
         under = f" under '{heading}'" if heading else ""
         remedy = "Write each with its year, like 2019Q3; or, if they are years from 2000 on, give --periods years"
         raise Unreadable(first, f"starts a count of periods{under}, which could be of any length. {remedy}")

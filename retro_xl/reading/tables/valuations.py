@@ -8,7 +8,7 @@ from retro_xl.errors import Log
 from retro_xl.model.component import valuation_label
 from retro_xl.reading import vocabulary
 from retro_xl.reading.periods.columns import PeriodColumn
-from retro_xl.reading.periods.labels import Stamp, nearest_year, stamp
+from retro_xl.reading.periods.labels import Stamp, nearest_year, parse_period
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.reading.tables.layout import Role, TableLayout
 from retro_xl.reading.tables.table_periods import in_1900_system
@@ -27,7 +27,7 @@ def valuation_months(table: TableLayout, column: PeriodColumn, log: Log) -> Sequ
         months = _from_ages(texts, label.heading, column)
     else:
         near = max(column.periods) // 12
-        stamps = {text: stamp(in_1900_system(text, table.grid), known=True) for text in set(texts)}
+        stamps = {text: parse_period(in_1900_system(text, table.grid), is_period_cell=True) for text in set(texts)}
         is_day_first = any(each.months[0] < 0 for each in stamps.values() if each)
         read = {text: _last_month(each, near, is_day_first) for text, each in stamps.items() if each}
         for entry, text in zip(table.entries, texts, strict=True):

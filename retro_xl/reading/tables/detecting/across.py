@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from retro_xl.files.grid import Cells, Grid, Value, text_of
 from retro_xl.reading import vocabulary
 from retro_xl.reading.numbers import is_missing
-from retro_xl.reading.periods.labels import stamp, stamp_among_words
+from retro_xl.reading.periods.labels import parse_period, period_among_words
 from retro_xl.reading.tables.detecting.context import SheetContext, row_text, section_names
 from retro_xl.reading.tables.detecting.nested_names import filled_in, under_their_wholes
 from retro_xl.reading.tables.detecting.outlines import sums_up
@@ -39,10 +39,10 @@ class Run:
     rows: list[int] = field(default_factory=list)
 
 
-def lay_out_across(sheet: SheetContext, rows_of_periods: list[int], known: bool) -> TableLayout | None:
+def lay_out_across(sheet: SheetContext, rows_of_periods: list[int], are_headed: bool) -> TableLayout | None:
     """Each of ``rows_of_periods`` starts a table of its own, under the one before."""
     grid, top = sheet.grid, rows_of_periods[0]
-    period_rows = {row: _period_row(sheet, row, known) for row in rows_of_periods}
+    period_rows = {row: _period_row(sheet, row, are_headed) for row in rows_of_periods}
     period_columns = {column for each in period_rows.values() for column in each.periods}
     runs = _runs_of_series(sheet, period_rows, min(period_columns)) if period_columns else []
     if not runs:
@@ -84,9 +84,9 @@ def _names_by_row(grid: Grid, runs: list[Run], labels: list[Label]) -> dict[int,
     return dict(zip(rows, filled_in(cells, [label.role for label in labels]), strict=True)) if rows else {}
 
 
-def second_table_column(grid: Grid, row: int, known: bool) -> int | None:
+def second_table_column(grid: Grid, row: int, are_headed: bool) -> int | None:
     """A column of names in the midst of a row's periods starts another table."""
-    periods = [column for column, value in grid.rows[row].items() if stamp(value, known)]
+    periods = [column for column, value in grid.rows[row].items() if parse_period(value, are_headed)]
     under = next(
         (cells for number, cells in grid.rows.items() if number > row and any(map(is_figure, cells.values()))), {}
     )
@@ -97,9 +97,9 @@ def second_table_column(grid: Grid, row: int, known: bool) -> int | None:
     return None
 
 
-def _period_row(sheet: SheetContext, row: int, known: bool) -> PeriodRow:
+def _period_row(sheet: SheetContext, row: int, are_headed: bool) -> PeriodRow:
     grid, cells = sheet.grid, sheet.grid.rows[row]
-    values = {column: value for column, value in cells.items() if stamp(value, known)}
+    values = {column: value for column, value in cells.items() if parse_period(value, are_headed)}
     worded = _worded_periods({column: value for column, value in cells.items() if column not in values}, len(values))
     # Before plain periods, a heading with a year in it heads the names.
     values |= {column: value for column, value in worded.items() if len(values) < 2 or column > min(values)}
@@ -119,7 +119,11 @@ def _period_row(sheet: SheetContext, row: int, known: bool) -> PeriodRow:
     statuses = over if upper and all(text in vocabulary.STATUS for text in upper.values()) else {}
     found = PeriodRow(row, {c: PeriodCell(value, row, c, statuses.get(c, "")) for c, value in values.items()}, parts)
 
-    remarks = {c: _words_around_period(v) for c, v in values.items() if c in worded and not stamp(v, known=True)}
+    remarks = {
+        c: _words_around_period(v)
+        for c, v in values.items()
+        if c in worded and not parse_period(v, is_period_cell=True)
+    }
     if len(remarks) > len(values) / 2:
         found.groups = remarks
     elif len(set(upper.values())) > 1 and not statuses:
@@ -129,7 +133,7 @@ def _period_row(sheet: SheetContext, row: int, known: bool) -> PeriodRow:
 
 def _worded_periods(cells: Cells, plain_periods: int) -> Cells:
     """Headings such as '2025 all claims'. A total or a change is none, unless each year has one: '2014 Total'."""
-    stamps = {column: found for column, value in cells.items() if (found := stamp_among_words(value))}
+    stamps = {column: found for column, value in cells.items() if (found := period_among_words(value))}
     remarks = Counter(found.remark for found in stamps.values())
 
     def is_a_period(column: int) -> bool:
@@ -172,7 +176,9 @@ def _labels(sheet: SheetContext, rows: list[int], top: int, periods: set[int]) -
     headings = {c: heading(c) for c in others if (c < first and not is_a_summary(c)) or holds_names(c)}
     roles = sheet.label_roles(headings)
     for column, text in headings.items():
-        if text in vocabulary.VALUATION and all(stamp(grid.get(row, column), known=True) for row in rows):
+        if text in vocabulary.VALUATION and all(
+            parse_period(grid.get(row, column), is_period_cell=True) for row in rows
+        ):
             roles.setdefault(column, Role.VALUATION)
     return [Label(roles.get(c, Role.EITHER if c < first else Role.DOUBTFUL), text, c) for c, text in headings.items()]
 

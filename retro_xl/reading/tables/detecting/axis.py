@@ -9,7 +9,7 @@ from retro_xl.files.grid import Cells, Grid, Value, text_of
 from retro_xl.reading import vocabulary
 from retro_xl.reading.hints import Hints, find_column
 from retro_xl.reading.numbers import is_number
-from retro_xl.reading.periods.labels import Stamp, stamp, stamp_among_words
+from retro_xl.reading.periods.labels import Stamp, parse_period, period_among_words
 from retro_xl.words import column_letter, listed
 
 
@@ -30,7 +30,7 @@ class Axis(NamedTuple):
     down: bool
     lines: list[int]
     """The one column, or a row for each of several stacked tables."""
-    known: bool
+    are_headed: bool
     """True if a heading or a flag says that these are periods."""
 
 
@@ -59,7 +59,7 @@ def lone_period(part: Grid, whole: Grid) -> Axis | None:
     """The last part of a wrapped table may have one period, under a heading that stands to its left as well."""
     for row, cells in part.rows.items():
         for column, value in cells.items():
-            heads_a_period = is_period_heading(value) and stamp(part.get(row + 1, column), known=True)
+            heads_a_period = is_period_heading(value) and parse_period(part.get(row + 1, column), is_period_cell=True)
             if heads_a_period and list(whole.rows[row].values()).count(value) > 1:
                 return Axis(True, [column], True)
     return None
@@ -69,7 +69,7 @@ def _rows_of_years_among_words(grid: Grid) -> list[int]:
     """Rows of headings such as 2014__Cost and 2015__Cost."""
     found = []
     for row, cells in grid.rows.items():
-        stamps = [each for value in cells.values() if (each := stamp_among_words(value))]
+        stamps = [each for value in cells.values() if (each := period_among_words(value))]
         if len(set(stamps)) > 2 and _is_even(stamps):
             found.append(row)
     return found
@@ -84,10 +84,10 @@ def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
 def evidence_of(values: list[Value]) -> Evidence:
     """How surely a column's or a row's filled cells are periods."""
     heading = next((values.index(value) for value in dict.fromkeys(values) if is_period_heading(value)), None)
-    if heading is not None and not any(stamp(value, True) for value in values[heading + 1 : heading + 12]):
+    if heading is not None and not any(parse_period(value, True) for value in values[heading + 1 : heading + 12]):
         heading = None
     values = values if heading is None else values[heading + 1 :]
-    read = {value: stamp(value, heading is not None) for value in set(values)}
+    read = {value: parse_period(value, heading is not None) for value in set(values)}
     stamps = [found for value in values if (found := read[value])]
     if not stamps or len(stamps) < sum(map(is_number, values)) * 0.6:
         return Evidence.NONE
@@ -101,7 +101,12 @@ def evidence_of(values: list[Value]) -> Evidence:
 
 def is_period_heading(value: object) -> bool:
     """True for 'Policy Year', but not for 'Year 2020' or 'Claims per Year'."""
-    return isinstance(value, str) and value in vocabulary.PERIOD and not stamp(value) and " per " not in value.lower()
+    return (
+        isinstance(value, str)
+        and value in vocabulary.PERIOD
+        and not parse_period(value)
+        and " per " not in value.lower()
+    )
 
 
 def _is_even(stamps: list[Stamp]) -> bool:
@@ -124,7 +129,11 @@ def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) ->
         return heading(column) not in vocabulary.VALUATION
 
     def has_full_years(column: int) -> bool:
-        return any(found.year >= 100 for value in columns[column].values() if (found := stamp(value, known=True)))
+        return any(
+            found.year >= 100
+            for value in columns[column].values()
+            if (found := parse_period(value, is_period_cell=True))
+        )
 
     def names_a_basis(column: int) -> bool:
         return any(heading(column) in words for words in vocabulary.BASES.values())
@@ -150,7 +159,7 @@ def _named_column(grid: Grid, columns: dict[int, Cells], name: str) -> int:
     for column, cells in sorted(columns.items()):
         texts = []
         for value in cells.values():
-            if is_number(value) or stamp(value):
+            if is_number(value) or parse_period(value):
                 break
             texts.append(text_of(value))
         endings = [" ".join(texts[-count:]) for count in (1, 2, 3)]

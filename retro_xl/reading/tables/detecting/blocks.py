@@ -7,7 +7,7 @@ from datetime import date
 from retro_xl.files.grid import Cells, Grid, Uncalculated, Value, text_of
 from retro_xl.reading import vocabulary
 from retro_xl.reading.numbers import is_missing, is_number
-from retro_xl.reading.periods.labels import stamp, stamp_among_words
+from retro_xl.reading.periods.labels import parse_period, period_among_words
 from retro_xl.reading.tables.detecting.context import GIVE_IT_A_PERIOD, SheetContext, row_text
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, is_figure
 
@@ -25,9 +25,9 @@ class Block:
     """For each row of data, the row that gives its period."""
 
 
-def find_blocks(sheet: SheetContext, period_column: int, known: bool) -> list[Block]:
+def find_blocks(sheet: SheetContext, period_column: int, are_headed: bool) -> list[Block]:
     grid, ledger = sheet.grid, sheet.ledger
-    data = period_rows(grid, period_column, known)
+    data = period_rows(grid, period_column, are_headed)
     cells_seen = {cell for row in data for cell in grid.rows[row].items()}
     figure_columns = {column for column, value in cells_seen if column != period_column and is_figure(value)}
     if not figure_columns:
@@ -63,12 +63,12 @@ def find_blocks(sheet: SheetContext, period_column: int, known: bool) -> list[Bl
 
 def _is_period_among_words(value: Value | None) -> bool:
     """True for '2025 all claims', but not for '2025 Total' or '2014 and prior'."""
-    return value not in vocabulary.SUMMARY_ROW and stamp_among_words(value) is not None
+    return value not in vocabulary.SUMMARY_ROW and period_among_words(value) is not None
 
 
-def period_rows(grid: Grid, column: int, known: bool) -> set[int]:
+def period_rows(grid: Grid, column: int, are_headed: bool) -> set[int]:
     """The rows of data. A period that stands alone, with no figures, is a title's date or a footnote's number."""
-    stamps = {row: found for row, cells in grid.rows.items() if (found := stamp(cells.get(column), known))}
+    stamps = {row: found for row, cells in grid.rows.items() if (found := parse_period(cells.get(column), are_headed))}
     has_figures = {
         row
         for row in stamps
@@ -118,7 +118,7 @@ def _is_numeric_heading(cells: Cells, period_column: int, is_first_row: bool) ->
 def _is_dated_title(cells: Cells) -> bool:
     """True for 'As of', then a year."""
     figures = list(filter(is_figure, cells.values()))
-    return len(figures) == 1 and stamp(figures[0]) is not None
+    return len(figures) == 1 and parse_period(figures[0]) is not None
 
 
 def _report_stray(sheet: SheetContext, row: int, column: int, data: set[int], is_inside: bool) -> None:
@@ -165,7 +165,7 @@ def _is_upper(grid: Grid, row: int, period_column: int, figures: set[int]) -> bo
     cells, under = grid.rows[row], grid.rows[row + 1]
 
     def marks_a_title(value: Value) -> bool:
-        is_a_date_or_number = isinstance(value, date) or is_number(value) or bool(stamp(value))
+        is_a_date_or_number = isinstance(value, date) or is_number(value) or bool(parse_period(value))
         return is_a_date_or_number or text_of(value).endswith(":") or value in vocabulary.PIVOT
 
     if any(map(marks_a_title, cells.values())):

@@ -13,7 +13,7 @@ from retro_xl.model.quantities import quantity_named_in
 from retro_xl.reading import vocabulary
 from retro_xl.reading.hints import find_column, keep_remedy
 from retro_xl.reading.numbers import is_missing, number
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.context import SheetContext
 from retro_xl.reading.tables.detecting.year_parts import is_column_of_parts
 from retro_xl.reading.tables.layout import Label, Role, is_figure
@@ -127,7 +127,7 @@ class ColumnSorter:
         names_a_period = column.heading in vocabulary.ONLY_PERIOD and not self.sheet.in_study
         if column.heading not in vocabulary.VALUATION and not names_a_period:
             return False
-        stamps = [stamp(value, known=True) for value in set(column.cells.values())]
+        stamps = [parse_period(value, is_period_cell=True) for value in set(column.cells.values())]
         are_dates = sum(bool(each and (each.year >= 100 or each.step != 12)) for each in stamps) > len(stamps) / 2
         return are_dates and self._label(column, Role.VALUATION)
 

@@ -17,9 +17,9 @@ _PIVOT_PREFIX = re.compile(r"^(?:Sum|Average|Max|Min) of (?=\S)")
 _FOOTNOTE_MARK = re.compile(r"\s*(?:[*†‡¹²³]+|[(\[]\w[)\]])$")
 
 
-def lay_out_down(sheet: SheetContext, period_column: int, known: bool) -> TableLayout | None:
-    sheet = sheet.with_grid(flattened(sheet, period_column, known))
-    grid, blocks = sheet.grid, find_blocks(sheet, period_column, known)
+def lay_out_down(sheet: SheetContext, period_column: int, are_headed: bool) -> TableLayout | None:
+    sheet = sheet.with_grid(flattened(sheet, period_column, are_headed))
+    grid, blocks = sheet.grid, find_blocks(sheet, period_column, are_headed)
     if not blocks:
         return None
     sorter = _sorted_columns(sheet, blocks, period_column)

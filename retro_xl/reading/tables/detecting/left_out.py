@@ -6,7 +6,7 @@ from retro_xl.files.grid import Grid, Value, text_of
 from retro_xl.model.periods import UNITS
 from retro_xl.reading import vocabulary
 from retro_xl.reading.hints import keep_remedy
-from retro_xl.reading.periods.labels import any_stamp, stamp
+from retro_xl.reading.periods.labels import any_period, parse_period
 from retro_xl.reading.periods.not_actuals import WHOLE_YEAR, lengths_of, why_no_actuals
 from retro_xl.reading.tables.detecting.context import SheetContext, row_text
 from retro_xl.reading.tables.layout import Entry, Role, TableLayout
@@ -17,7 +17,7 @@ _FOOTNOTE = re.compile(r"([*†‡#¹²³]+|\(\w\)|\[\w])\s*(.+)")
 
 def leave_out_other_lengths(sheet: SheetContext, table: TableLayout) -> None:
     """A table may have the same figures by year, by quarter and by month. The flag --periods picks one."""
-    stamps = {value: found for value in {entry.period.value for entry in table.entries} if (found := any_stamp(value))}
+    stamps = {value: found for value in {entry.period.value for entry in table.entries} if (found := any_period(value))}
     length_of = dict(zip(stamps, lengths_of(list(stamps.values())), strict=True))
     lengths = set(length_of.values())
     if sheet.hints.step not in lengths or any(found.is_decimal for found in stamps.values()):
@@ -36,7 +36,7 @@ def leave_out_other_lengths(sheet: SheetContext, table: TableLayout) -> None:
 def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
     """Projected, budget, estimated and part-year periods."""
     labels = dict.fromkeys((entry.period.value, entry.period.status) for entry in table.entries)
-    stamps = {label: found for label in labels if (found := any_stamp(label[0]))}
+    stamps = {label: found for label in labels if (found := any_period(label[0]))}
     footnotes = _footnotes(sheet.ledger.grid) if any(each.remark for each in stamps.values()) else {}
     statuses = [status or footnotes.get(found.remark, "") for (_, status), found in stamps.items()]
     reasons = why_no_actuals(list(stamps.values()), statuses)
@@ -53,7 +53,7 @@ def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
                 return (entry.period.value, entry.period.status) == label
 
             sheet.ledger.set_entries_aside(table, has_this_label, text_of(value), reasons[index], remedy)
-        elif table.runs_down and not stamp(value, known=True):
+        elif table.runs_down and not parse_period(value, is_period_cell=True):
             text = f"'{text_of(value)}' is read as a period, and its other words as a remark."
             sheet.log.warn(f"{text} If its figures are no actuals, delete them.", table.grid.place())
 

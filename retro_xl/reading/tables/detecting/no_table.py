@@ -1,7 +1,7 @@
 """Says what a sheet holds where no table was found on it, and what would make one of it."""
 
 from retro_xl.files.grid import Grid, text_of
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.tables import is_a_page_of_results
 from retro_xl.reading.tables.layout import is_figure
 from retro_xl.words import column_letter, counted, listed
@@ -30,7 +30,9 @@ def seen_instead(grid: Grid) -> str:
     labels = [cells[column] for cells in with_figures.values() if column in cells][:3]
     text = f"It has figures in {counted(len(with_figures), 'row')}, and column {column_letter(column)} holds"
     text += f" {listed(_quoted(text_of(label)) for label in labels)}"
-    if all(stamp(label, known=True) for label in labels) and any(len(cells) > 1 for cells in with_figures.values()):
+    if all(parse_period(label, is_period_cell=True) for label in labels) and any(
+        len(cells) > 1 for cells in with_figures.values()
+    ):
         return f"{text}. If those are the periods, give --year-column {column_letter(column)}."
     return f"{text}, which are no periods. Put periods such as 2019, 2019Q3 or 2019-07 in a column headed 'Year'."
 

@@ -14,9 +14,9 @@ from retro_xl.reading.tables.layout import is_figure
 _REMEDY = "To trend it, give it a row for each period, under a name of its own."
 
 
-def flattened(sheet: SheetContext, column: int, known: bool) -> Grid:
+def flattened(sheet: SheetContext, column: int, are_headed: bool) -> Grid:
     """The grid as a plain table, less its subtotals. One that is no outline comes back as it is."""
-    grid, periods = sheet.grid, period_rows(sheet.grid, column, known)
+    grid, periods = sheet.grid, period_rows(sheet.grid, column, are_headed)
     names = {row for row, cells in grid.rows.items() if row not in periods and _is_name_with_figures(cells, column)}
     under_periods = {row for row in names if row - 1 in periods}
     if len(under_periods) > max(2, len(periods) / 2):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from retro_xl import limits
 from retro_xl.files.grid import Cells, Grid, Value, text_of
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.axis import Evidence, evidence_of, is_period_heading
 from retro_xl.reading.tables.layout import is_figure
 
@@ -90,7 +90,11 @@ def _short_last_parts(grid: Grid, anchor: Anchor) -> Iterator[Anchor]:
     """The same heading further along its row heads periods too, though one or two are too few to show a run."""
     for column, value in grid.rows[anchor.row].items():
         if column > anchor.column and text_of(value) == anchor.heading:
-            rows = [row for row in (anchor.row + 1, anchor.row + 2) if stamp(grid.get(row, column), known=True)]
+            rows = [
+                row
+                for row in (anchor.row + 1, anchor.row + 2)
+                if parse_period(grid.get(row, column), is_period_cell=True)
+            ]
             if rows:
                 yield anchor._replace(column=column, last_row=rows[-1], has_repeats=False)
 
@@ -102,14 +106,16 @@ def _runs_after_headings(line: Cells) -> dict[int, dict[int, Value]]:
     for position, value in line.items():
         if is_period_heading(value) and value not in vocabulary.SUMMARY_ROW:
             current = runs[position] = {}
-        elif current is not None and stamp(value, known=True):
+        elif current is not None and parse_period(value, is_period_cell=True):
             current[position] = value
         elif is_figure(value):
             current = None
 
     def is_of_periods(heading: Value, run: dict[int, Value]) -> bool:
         # Quarters numbered 1 to 4 and ages in months look like an even run of two-digit years.
-        has_full_years = any(found.year >= 100 for value in run.values() if (found := stamp(value, known=True)))
+        has_full_years = any(
+            found.year >= 100 for value in run.values() if (found := parse_period(value, is_period_cell=True))
+        )
         is_even = evidence_of([heading, *run.values()]) is Evidence.HEADING_AND_RUN
         return len(run) > 2 and is_even and (has_full_years or "year" in text_of(heading).lower())
 

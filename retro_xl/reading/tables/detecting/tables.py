@@ -77,11 +77,11 @@ def _lay_out(sheet: SheetContext) -> list[TableLayout]:
     if axis is None:
         return []
     if axis.down:
-        table = lay_out_down(sheet, axis.lines[0], axis.known)
-    elif column := second_table_column(sheet.grid, axis.lines[0], axis.known):
+        table = lay_out_down(sheet, axis.lines[0], axis.are_headed)
+    elif column := second_table_column(sheet.grid, axis.lines[0], axis.are_headed):
         return [table for part in cut_before_column(sheet.grid, column) for table in _lay_out(sheet.with_grid(part))]
     else:
-        table = lay_out_across(sheet, axis.lines, axis.known)
+        table = lay_out_across(sheet, axis.lines, axis.are_headed)
     return [table] if table else []
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from retro_xl.files.grid import Cells, Grid, Value, text_of
 from retro_xl.model.quantities import Quantity, quantity_named_in
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import any_stamp
+from retro_xl.reading.periods.labels import any_period
 from retro_xl.reading.tables.detecting.axis import Evidence, evidence_of, is_period_heading
 from retro_xl.reading.tables.detecting.context import SheetContext, row_text
 from retro_xl.reading.tables.layout import is_figure
@@ -105,7 +105,7 @@ def _has_a_rate(grid: Grid, rows: list[int]) -> bool:
 
 
 def _is_a_period(value: Value | None) -> bool:
-    found = any_stamp(value)
+    found = any_period(value)
     return found is not None and (found.year >= 100 or found.step != 12) and value not in vocabulary.SUMMARY_ROW
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from retro_xl.model.periods import MONTHS, UNITS, month_named
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import any_stamp
+from retro_xl.reading.periods.labels import any_period
 from retro_xl.reading.tables.detecting.context import SheetContext
 from retro_xl.reading.tables.layout import Entry, Role, TableLayout
 from retro_xl.words import listed
@@ -49,7 +49,7 @@ def is_column_of_parts(heading: str, names: list[str], periods_repeat: bool) -> 
 
 def join_years_and_parts(sheet: SheetContext, table: TableLayout) -> None:
     """Months are always time. Quarters and halves are series, unless they have a column of their own or a flag."""
-    years = (any_stamp(value) for value in {entry.period.value for entry in table.entries})
+    years = (any_period(value) for value in {entry.period.value for entry in table.entries})
     if sheet.hints.step == 12:
         table.labels = [
             label._replace(role=Role.EITHER) if label.role is Role.PART else label for label in table.labels
@@ -123,7 +123,7 @@ def _join(sheet: SheetContext, table: TableLayout, index: int, parts: dict[str, 
     is_named_by_end = table.period_heading in vocabulary.FISCAL or table.period_heading in vocabulary.ENDING
 
     def joined(entry: Entry) -> Entry:
-        part, year = parts[entry.names[index]], any_stamp(entry.period.value)
+        part, year = parts[entry.names[index]], any_period(entry.period.value)
         assert year
         number = year.year
         if first_month:

@@ -1,0 +1,103 @@
+"""Arithmetic that is written once, and gives both a value and the spreadsheet formula for it.
+
+    >>> factor = (1 + Expression(0.05, "C7")) ** Expression(2.0, "D7")
+    >>> factor.value, factor.formula
+    (1.1025, '(1+C7)^D7')
+
+NaN is the value of a cell that is blank or shows n/a. A value may also be an array, with a figure for each period or
+each series.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from retro_xl.words import NA_FORMULA
+
+_COMPARISON, _SUM, _PRODUCT, _POWER, _WHOLE = range(5)
+"""How tightly a formula's outermost operation binds. One that binds less than its surroundings gets brackets."""
+
+
+def _operation(symbol: str, binding: int, work_out: Callable[[Any, Any], Any]) -> "Callable[..., Expression]":
+    def operate(one: "Expression | float", other: "Expression | float") -> "Expression":
+        left, right = (
+            side if isinstance(side, Expression) else Expression(side, f"{side:.15g}") for side in (one, other)
+        )
+        with np.errstate(all="ignore"):
+            value = work_out(np.asarray(left.value, dtype=float), right.value)
+        return Expression(value, f"{left.within(binding)}{symbol}{right.within(binding + 1)}", binding)
+
+    return operate
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    value: Any
+    formula: str = ""
+    """It is empty for a figure that is typed in."""
+    binding: int = _WHOLE
+
+    __add__ = _operation("+", _SUM, operator.add)
+    __sub__ = _operation("-", _SUM, operator.sub)
+    __mul__ = _operation("*", _PRODUCT, operator.mul)
+    __truediv__ = _operation("/", _PRODUCT, operator.truediv)
+    __pow__ = _operation("^", _POWER, operator.pow)
+    __gt__ = _operation(">", _COMPARISON, operator.gt)
+
+    def __radd__(self, number: float) -> "Expression":
+        return Expression.__add__(number, self)
+
+    def within(self, binding: int) -> str:
+        return f"({self.formula})" if self.binding < binding else self.formula
+
+
+def call(function: str, work_out: Callable[..., Any], *arguments: Expression) -> Expression:
+    """A spreadsheet's function, with the Python that does the same."""
+    with np.errstate(all="ignore"):
+        value = work_out(*(argument.value for argument in arguments))
+    return Expression(value, f"{function}({','.join(argument.formula for argument in arguments)})")
+
+
+def is_number(cell: Expression) -> Expression:
+    return call("ISNUMBER", np.isfinite, cell)
+
+
+def na_unless(condition: Expression, result: Expression) -> Expression:
+    return Expression(
+        np.where(condition.value, result.value, np.nan), f"IF({condition.formula},{result.formula},{NA_FORMULA})"
+    )
+
+
+def na_unless_numbers(cells: Sequence[Expression], result: Expression) -> Expression:
+    """Without this, a blank would count as zero and the text n/a would give #VALUE!."""
+    are_numbers = reduce(np.logical_and, (np.isfinite(cell.value) for cell in cells))
+    formula = guarded([cell.formula for cell in cells], result.formula)
+    return Expression(np.where(are_numbers, result.value, np.nan), formula)
+
+
+def guarded(cells: Sequence[str], formula: str) -> str:
+    """The formula of `na_unless_numbers`, for a figure whose value comes from a fit."""
+    return f"IF(COUNT({','.join(cells)})<{len(cells)},{NA_FORMULA},{formula})"
+
+
+def product(factors: Sequence[Expression]) -> Expression:
+    return reduce(operator.mul, factors)
+
+
+class Steps(dict[str, Expression]):
+    """A calculation's figures by name. On a page each has a cell, which the later steps cite."""
+
+    def __init__(self, address_of: Callable[[str], str] = str) -> None:
+        self._address_of = address_of
+
+    def put(self, name: str, figure: Expression | float) -> Expression:
+        """Keep a step, or a number that is typed in, and return its cell."""
+        self[name] = figure if isinstance(figure, Expression) else Expression(figure)
+        return Expression(self[name].value, self._address_of(name))
+
+    def number(self, name: str) -> float:
+        return float(self[name].value)

@@ -1,0 +1,74 @@
+"""The tables that a study was given, with their calendar and the settings, before anything is worked out."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from retro_xl.errors import Log, Place
+from retro_xl.model.component import Component, TableColumn, Valuation
+from retro_xl.model.periods import Calendar, long_date
+from retro_xl.model.reading_report import ReadingReport
+from retro_xl.model.settings import Settings
+from retro_xl.words import plural
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Inputs:
+    source: str
+    """The input's name, with no folder."""
+    calendar: Calendar
+    settings: Settings
+    data: tuple[Component, ...]
+    """Everything that was read, for a new study to keep. Otherwise it is the same as ``shown``."""
+    shown: tuple[Component, ...]
+    """The components and series that the settings choose."""
+    frequency: Component | None = None
+    """Claim frequency: one series for all components, or one named for each."""
+    valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
+    """By component, for those that have several. The data are the latest."""
+    reading: ReadingReport = ReadingReport()
+    place_of: Callable[[str, str, int], Place | None] = lambda component, series, period: None
+    """The cell that one of the figures shown was read from."""
+    files: tuple[Path, ...] = ()
+    """What it was read from, which no output may replace."""
+    template_folder: Path | None = None
+    """A template that a study names is found from the study's folder; one in a flag, from the current folder."""
+    linked_file: Path | None = None
+    """The user's own workbook, if the study reads its data from there."""
+
+    @property
+    def tables(self) -> tuple[Component, ...]:
+        """Those that the results rest on, as they were given."""
+        return (*self.shown, self.frequency) if self.frequency else self.shown
+
+    @property
+    def latest(self) -> int:
+        """The period that the trend period runs from. Excluding it does not move the future date."""
+        return max(component.periods[-1] for component in self.shown)
+
+    @property
+    def experience_calendar(self) -> Calendar:
+        """That of the years that get factors. With quarters or months, the setting Year starts chooses them."""
+        return self.calendar.by_year(self.settings.year_starts)
+
+    @property
+    def trend_period(self) -> float | None:
+        """The years from the latest period's midpoint to the future date, if the settings give either."""
+        if day := self.settings.future_date:
+            return self.calendar.years_to(self.latest, day)
+        return self.settings.trend_years
+
+    def frequency_of(self, component: Component) -> TableColumn:
+        """The column of claim frequencies that goes with a component, in a study that has them."""
+        assert self.frequency
+        is_shared = len(self.frequency.series) == 1
+        return TableColumn(self.frequency, 0 if is_shared else self.frequency.series.index(component.name))
+
+    def warn_of_assumed_basis(self, log: Log) -> None:
+        """Call this wherever a date is worked out from a period."""
+        calendar = self.calendar
+        if calendar.is_basis_assumed:
+            midpoint = f"the midpoint of {calendar.label(self.latest)} at {long_date(calendar.midpoint(self.latest))}"
+            text = f"The data name no basis, so {plural(calendar.noun)} are assumed, which puts {midpoint}."
+            remedy = "Say which they are in the setting Year basis, as with --set basis=accident, calendar or policy."
+            log.warn(f"{text} {remedy}", Place(self.source))

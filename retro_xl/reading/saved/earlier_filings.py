@@ -1,0 +1,29 @@
+"""Finds the inputs of a filing that does not record where they are, as those of releases 1.0.0 and 1.1.0 do not.
+
+The words that are looked for here are those releases' own. Today's pages may be reworded freely.
+"""
+
+import re
+from itertools import takewhile
+
+from retro_xl.errors import RetroError
+from retro_xl.files.grid import Area, Grid, text_of
+
+_PERIOD_HEADING = re.compile(
+    r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
+)
+_END_OF_A_SUMMARY_S_DATA = "Annual Trend and R², by Points"
+
+
+def scraped_area(grid: Grid) -> Area:
+    """From the periods' heading to the last of the figures as they were given."""
+    rows = grid.rows.items()
+    top = next((row for row, cells in rows if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1)))), None)
+    if top is None:
+        raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
+    headings = list(takewhile(lambda text: not text.startswith("Years Since"), map(text_of, grid.rows[top].values())))
+    end = next((row for row, cells in rows if _END_OF_A_SUMMARY_S_DATA in cells.values()), None)
+    # On a summary, each measure that is worked out follows, with a column of fitted values after it.
+    while end and headings[-1].partition(",")[0] == "Fitted":
+        del headings[-2:]
+    return top, 1, end or max(grid.rows), list(grid.rows[top])[len(headings) - 1]
