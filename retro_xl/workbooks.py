@@ -8,7 +8,7 @@ from openpyxl.workbook.workbook import Workbook
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.exhibits.filing import CoverSheets, filing_parts
-from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.context import Filing
 from retro_xl.exhibits.shared.exhibit import exhibit_of, study_fields
 from retro_xl.files.opening import read_bytes
 from retro_xl.files.saving import Destination, Objection, check_output, replacing
@@ -67,12 +67,12 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
     cover_sheets = _supply_covers(template, study, log)
 
     progress("Fitting the windows")
-    context = FilingContext(study, template.house)
+    context = Filing(study, template.house).whole
     writer = Writer(template, study.measure.decimals, log, study_fields(study), as_values)
     parts = filing_parts(context, cover_sheets, writer.layout, as_values)
     with replacing(destination) as file:
         written = writer.write(headings.EXHIBITS, parts, file, progress)
-    formulas = (cell for page in context.pages for row in page.rows for cell in row.cells if cell.formula)
+    formulas = (cell for page in context.filing.pages for row in page.rows for cell in row.cells if cell.formula)
     figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
     bookmarks = [
         Bookmark(part.section, page.name, page.titles, writer.layout(page).pages)

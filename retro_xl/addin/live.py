@@ -1,7 +1,7 @@
 """Reads an open workbook as it stands, unsaved edits included, into the grids that a file would give."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -15,6 +15,7 @@ from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.excel.values import counts_days_from_1904, range_values
 from retro_xl.files.drafts import draft_folder
 from retro_xl.files.grid import Area, Book, Grid, area_text, grid_of
+from retro_xl.files.opening import open_book
 from retro_xl.files.saving import is_same_file
 from retro_xl.reading.hints import Hints
 from retro_xl.reading.sources import Source
@@ -74,7 +75,12 @@ def live_book(book: xlwings.Book) -> Book:
         corner = max(top, min(bottom, last_used.row)), max(left, min(right, last_used.column))
         return live_grid(name, sheets[title].range((top, left), corner))
 
-    return Book(name, list(sheets), cache(load), hidden, load_part=load_part)
+    def names() -> Mapping[str, str]:
+        """They are read from a copy, or on a Mac from the file as it was last saved."""
+        with as_a_file(book) as (file, _):
+            return open_book(file).names()
+
+    return Book(name, list(sheets), cache(load), hidden, load_part, cache(names))
 
 
 def live_grid(file: str, cells: xlwings.Range) -> Grid:

@@ -9,7 +9,7 @@ from retro_xl import limits
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import projection
 from retro_xl.exhibits import review
-from retro_xl.exhibits.score import MAE_COLUMN, ScorePages, add_score_pages
+from retro_xl.exhibits.score import ScorePages, add_score_pages
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, latest_formulas
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
@@ -17,7 +17,7 @@ from retro_xl.exhibits.shared.retro_pages import tested_points
 from retro_xl.exhibits.shared.valuations_page import which_test
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
-from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
 
@@ -45,13 +45,10 @@ class _Lines(NamedTuple):
     x: list[float]
     y: Floats
     has_markers: bool = True
-    is_new: bool = False
 
     def of_series(self, series: int, data: Page) -> ChartLine:
         column, y = data.labels + series + 1, self.y[:, series].tolist()
-        return ChartLine(
-            self.name, self.look, self.has_markers, data.sheet, self.rows, column, self.x, y, is_new=self.is_new
-        )
+        return ChartLine(self.name, self.look, self.has_markers, data.sheet, self.rows, column, self.x, y)
 
 
 class _Charts(NamedTuple):
@@ -115,7 +112,7 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
         for position, period in enumerate(component.periods)
     )
     curves = [_add_lines(data, "Actual", ACTUAL_LOOK, actuals)]
-    for fit in FITS:
+    for fit in context.settings.fits:
         latest = next(each for each in latest_fits(context, component, fit) if each.procedure.points == points)
         curves.append(_add_curves(context, component, data, latest))
     kinds = [
@@ -126,7 +123,7 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
     if scores := add_score_pages(context, component):
         differences = _add_differences(context, component, data, scores, points)
         kinds.append(_Charts(f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences))
-        errors = [_add_errors(component, data, scores, fit) for fit in (None, *FITS)]
+        errors = [_add_errors(component, data, scores, fit) for fit in (None, *context.settings.fits)]
         kinds.append(_Charts(f"error by points, on the shared {unit}s", "Points", "Mean Absolute Error", errors))
     return kinds
 
@@ -158,15 +155,13 @@ def _add_lines(data: Page, name: str, look: LineLook, points: Iterable[_Point], 
 def _add_excluded(context: FilingContext, component: Component, data: Page) -> list[_Lines]:
     """The excluded periods, if there are any, are drawn as points that no line passes through."""
     study, actual = context.study, add_actual_page(context, component)
-    with_excluded, rows_before = study.actuals[study.components.index(component)], len(data.rows)
+    with_excluded = study.actuals[study.components.index(component)]
     points = [
         _Point(period / 12, values, _or_gap(actual.value_in(period)))
         for period, values in zip(with_excluded.periods, with_excluded.values, strict=True)
         if period in study.excluded
     ]
-    lines = [_add_lines(data, "Excluded", EXCLUDED_LOOK, points)._replace(is_new=True)] if points else []
-    data.rows[rows_before:] = [row._replace(is_new=True) for row in data.rows[rows_before:]]
-    return lines
+    return [_add_lines(data, "Excluded", EXCLUDED_LOOK, points)] if points else []
 
 
 def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit) -> _Lines:
@@ -216,7 +211,7 @@ def _add_errors(component: Component, data: Page, scores: ScorePages, fit: Fit |
     for index, (points, procedure) in enumerate(by_points.items()):
         # The scorecard has its series down the page, so here each cell needs a formula of its own.
         cells = (
-            Figures(values[index, [series]], _or_gap(scores.ref(MAE_COLUMN, procedure, series)), for_chart=True)
+            Figures(values[index, [series]], _or_gap(scores.ref("mae", procedure, series)), for_chart=True)
             for series in range(len(component.series))
         )
         data.add(Cell(None if index else f"Error, {name.lower()}"), Cell(points), *cells, starts_group=not index)

@@ -1,15 +1,14 @@
 """The trend factors: each experience year's past step, future step, and their product."""
 
-from retro_xl.analysis.factors import Factor, factors_of, trends_for_factors
-from retro_xl.analysis.selected import ComponentTrend
+from retro_xl.analysis.factors import trends_for_factors, work_out_factor
 from retro_xl.exhibits import summary
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
-from retro_xl.exhibits.shared.formulas import needing
-from retro_xl.exhibits.shared.selections_page import Rates, add_selections_page
+from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.model.periods import long_date
-from retro_xl.pages.page import PERCENT, Cell, Page, heading_row
-from retro_xl.words import NA_FORMULA, counted
+from retro_xl.pages.columns import Column, Columns, figure_cell
+from retro_xl.pages.page import PERCENT, Cell, Page
+from retro_xl.words import counted
 
 FOUR_PLACES = "0.0000"
 METHOD_NOTES = summary.METHOD_NOTES | {
@@ -17,9 +16,12 @@ METHOD_NOTES = summary.METHOD_NOTES | {
     "experience year's midpoint to the latest period's. The future step runs from there to the future date. "
     "Time is counted to the nearest half month. A policy period's midpoint is half a policy's term after its middle."
 }
-_STEP = ("Trend", "Years", "Factor")
-# The columns are A year, B midpoint, then the trend, years and factor of each step, and then their product.
-_PAST, _FUTURE, _PRODUCT = "CDE", "FGH", "I"
+_STEP = {
+    "trend": Column("Trend", PERCENT),
+    "years": Column("Years", FOUR_PLACES),
+    "factor": Column("Factor", FOUR_PLACES),
+}
+_STEPS = {f"{step}_{name}": column for step in ("past", "future") for name, column in _STEP.items()}
 _YEARS_ACROSS = 5
 """So many fit beside the names on the Selections page."""
 
@@ -30,44 +32,28 @@ def add_factors_page(context: FilingContext) -> Page:
     assert selections
     day = context.settings.future_date
     title = f"Trend Factors to {long_date(day)}" if day else "Trend Factors"
-    steps = [Cell(f"{step} Step", "label_heading", span=len(_STEP)) for step in ("Past", "Future")]
+    columns = Columns((by_year.heading, "Midpoint"), **_STEPS, factor=Column("Trend Factor", FOUR_PLACES))
+    over_the_steps = [Cell(f"{step} Step", "label_heading", span=len(_STEP)) for step in ("Past", "Future")]
     page = context.new_page(
         "Trend Factors",
         [title, context.settings.subtitle],
-        [Cell(role="label_heading", span=2), *steps, Cell(role="heading")],
-        heading_row((by_year.heading, "Midpoint"), (*_STEP, *_STEP, "Trend Factor")),
+        [Cell(role="label_heading", span=2), *over_the_steps, Cell(role="heading")],
+        columns.headings,
     )
     page.listed_as = title
     copies = {}
     for trend in trends:
         page.group(context.name_of(trend.name))
-        for year, factor in zip(study.experience, factors_of(study, trend), strict=True):
-            labels = Cell(factor.year), Cell(long_date(by_year.midpoint(year)))
-            row = page.add(*labels, *_figures(page.next_row, trend, selections.combined[trend.name], factor))
-            copies[trend.name, year] = Cell(factor.factor, "figure", page.ref(f"{_PRODUCT}{row}"), FOUR_PLACES)
+        for year in study.experience:
+            steps = columns.steps(page.next_row)
+            factor = work_out_factor(steps, study, year, *selections.combined[trend.name])
+            page.add(Cell(by_year.cell(year)), Cell(long_date(by_year.midpoint(year))), *columns.cells(steps))
+            copies[trend.name, year] = figure_cell(page.cite(factor), FOUR_PLACES)
         page.gap()
     for note in _dates(context):
         page.note(note)
     _add_to_selections(context, selections.page, title, copies)
     return page
-
-
-def _figures(row: int, trend: ComponentTrend, rates: Rates, factor: Factor) -> list[Cell]:
-    def step(columns: str, source: str, rate: float, years: float, result: float) -> list[Cell]:
-        rate_cell, years_cell = f"{columns[0]}{row}", f"{columns[1]}{row}"
-        formula = needing([rate_cell], f"IF({rate_cell}>-1,(1+{rate_cell})^{years_cell},{NA_FORMULA})")
-        return [
-            Cell(rate, "figure", source, PERCENT),
-            Cell(years, "figure", format=FOUR_PLACES),
-            Cell(result, "figure", formula, FOUR_PLACES),
-        ]
-
-    both = [f"{_PAST[2]}{row}", f"{_FUTURE[2]}{row}"]
-    return [
-        *step(_PAST, rates.past, trend.past, factor.past_years, factor.past_factor),
-        *step(_FUTURE, rates.future, trend.future, factor.future_years, factor.future_factor),
-        Cell(factor.factor, "figure", needing(both, "*".join(both)), FOUR_PLACES),
-    ]
 
 
 def _dates(context: FilingContext) -> list[str]:

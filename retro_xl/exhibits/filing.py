@@ -20,7 +20,7 @@ CoverSheets = Mapping[tuple[str, str], str]
 """The name of each cover's sheet, by the keys of its exhibit and its measure."""
 
 
-class Made(NamedTuple):
+class BuiltExhibit(NamedTuple):
     """An exhibit, as made for one measure or for all together."""
 
     key: str
@@ -28,14 +28,14 @@ class Made(NamedTuple):
     content: Content
 
 
-def add_exhibits(context: FilingContext) -> list[Made]:
+def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
     """Make each exhibit that the study asks for. Pages that only their formulas cite are left in the context."""
     study, remedy = context.study, "Choose fewer series, components or points."
     limits.check(figure_count(study), limits.WORKBOOK_CELLS, "figures", remedy, Place(study.source))
     made = []
     for key in study.settings.exhibits:
         contexts = [context] if exhibit_list.BY_KEY[key].spans_measures else context.by_measure
-        made += [Made(key, own, exhibit_of(key).add_pages(own)) for own in contexts]
+        made += [BuiltExhibit(key, own, exhibit_of(key).add_pages(own)) for own in contexts]
     add_selections_page(context)
     return made
 
@@ -53,7 +53,7 @@ def filing_parts(
         for section, each in made.items()
         if (name := cover_sheets.get((each.key, each.context.measure.key)))
     }
-    numbers = PageNumbers(context.house.page_number, paging)
+    numbers = PageNumbers(context.filing.house.page_number, paging)
     for section in (*opening, *sections):
         numbers.number(section)
     contents = Section(CONTENTS, [_add_contents_page(context, [*opening, *sections], covers, numbers)])
@@ -84,7 +84,7 @@ def filing_parts(
     return parts
 
 
-def _section(made: Made) -> Section:
+def _section(made: BuiltExhibit) -> Section:
     title, context = exhibit_list.BY_KEY[made.key].title, made.context
     title = f"{title} of {context.measure.plural}" if context.is_one_of_several else title
     return Section(title, made.content.pages, context.label_of(made.key))
@@ -101,7 +101,7 @@ def _closing_sections(context: FilingContext, exhibits: list[Section], as_values
     """The pages that no exhibit shows though a formula needs them, if there are any, and then the Method sheet."""
     method = add_method_page(context, as_values)
     shown = {method, *(page for section in exhibits for page in section.pages)}
-    supporting = [page for page in context.pages if page not in shown]
+    supporting = [page for page in context.filing.pages if page not in shown]
     supporting.sort(key=lambda page: not page.is_printed)
     return [*([Section("Supporting Pages", supporting)] if supporting else []), Section("Method", [method])]
 

@@ -2,10 +2,10 @@
 
 from retro_xl.analysis import records
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, latest_formulas
-from retro_xl.exhibits.shared.context import Figure, FilingContext
+from retro_xl.exhibits.shared.context import FilingContext, RowMeaning
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.fits import Fit
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import PageNumbers
@@ -14,12 +14,12 @@ from retro_xl.pages.page import R2, RESULT_COLUMN, Cell, Figures, Page
 _COVER = Cover(
     "Measures of Goodness of Fit in Trend Calculations Using {Measures}",
     [
-        "This exhibit shows how closely the latest fits follow the data. We fit a straight line and an exponential "
-        "curve to the last {points} {periods} of each series, for {components}.",
+        "This exhibit shows how closely the latest fits follow the data. We fit {curves} to the last "
+        "{points} {periods} of each series, for {components}.",
         *ABOUT_THE_DATA,
         "R² is on {r2_pages}. That of an exponential fit is measured on the logarithms, so it is not strictly "
         "comparable with that of a line.",
-        "Fitted {measures} are on {fitted_pages}: the linear fit and then the exponential, for each component in turn.",
+        "Fitted {measures} are on {fitted_pages}: {fit_order}, for each component in turn.",
         "Residuals, which are actual less fitted, are on {residual_pages}, in the same order.",
     ],
 )
@@ -32,7 +32,7 @@ def _add_pages(context: FilingContext) -> Content:
         r2 = [_add_r2_page(context, components, of=None)]
     else:
         r2 = [_add_r2_page(context, [each], of=each) for each in components]
-    pairs = [_add_fitted_pages(context, component, fit) for component in components for fit in FITS]
+    pairs = [_add_fitted_pages(context, component, fit) for component in components for fit in context.settings.fits]
     fitted, residuals = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
     def cover_fields(numbers: PageNumbers) -> Fields:
@@ -56,13 +56,13 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
             page.gap()
         if not of:
             page.group(context.title_of(component))
-        for index, fit in enumerate(FITS):
+        for index, fit in enumerate(context.settings.fits):
             if index:
                 context.part_groups(page)
             for latest in latest_fits(context, component, fit):
                 figures = Figures(latest.r2, latest_formulas(context, component, latest).r2(), format=R2)
                 number = page.add(Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures)
-                context.figures[page, number] = Figure(records.R2, component, fit, latest.positions, None)
+                context.filing.meanings[page, number] = RowMeaning(records.R2, component, fit, latest.positions, None)
     return page
 
 
@@ -89,7 +89,7 @@ def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) ->
             figures = rounding.differences(actual.value(position), on_curve, latest.residuals[index])
             residuals.add(*labels, figures, starts_group=not index)
             for page, kind in ((fitted, records.FITTED), (residuals, records.RESIDUAL)):
-                context.figures[page, row] = Figure(kind, component, fit, latest.positions, position)
+                context.filing.meanings[page, row] = RowMeaning(kind, component, fit, latest.positions, position)
     return fitted, residuals
 
 

@@ -4,23 +4,24 @@ from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
 from retro_xl.exhibits.shared import reading_summary
-from retro_xl.exhibits.shared.actuals import add_actual_page
+from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import exhibit_of
-from retro_xl.exhibits.shared.input_pages import add_input_page
+from retro_xl.exhibits.shared.input_pages import TablePage, add_table_page
 from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.exhibits.shared.valuations_page import add_valuations_page
 from retro_xl.model import headings
-from retro_xl.model.fits import FITS
+from retro_xl.model.component import Component
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.pages.page import TEXT, Cell, Page
 from retro_xl.version import VERSION
 
 BUILT_BY = f"retro-xl {VERSION}"
+_WINDOW = (
+    "A run of the periods present, as many as the points. Each is fitted at its true time, in years since the first "
+    "period, as the column Years Since shows on screen."
+)
 _FORMULAS = {
-    "Window": "A run of the periods present, as many as the points. Each is fitted at its true time, in years "
-    "since the first period, as the column Years Since shows on screen.",
-    **{fit.title.capitalize(): fit.method for fit in FITS},
     "Trended": "The fit's value at the horizon past its window's last period. Every window is tested whose target "
     "has an actual.",
     "Difference, residual": "Actual less trended, and actual less fitted.",
@@ -62,21 +63,30 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
 def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     """Each page that holds input, with its component and the measure in its headings.
 
-    Asking for them puts them in the workbook, whichever exhibits it shows.
+    Asking for them puts them in the workbook, whichever exhibits it shows, and marks their cells.
     """
     study = context.study
     for given, component in zip(study.shown, study.components, strict=True):
-        actual = None if study.measured else add_actual_page(context, component)
-        source = actual if actual and not component.quotients else add_input_page(context, given)
-        yield source.page, component.name, source.heading
+        source = add_table_page(context, given) if component.derivations else add_actual_page(context, component)
+        yield _marked(source, given), component.name, source.heading
     if study.frequency:
-        yield add_input_page(context, study.frequency).page, headings.OF_FREQUENCY, headings.FREQUENCY
+        yield (
+            _marked(add_table_page(context, study.frequency), study.frequency),
+            headings.OF_FREQUENCY,
+            headings.FREQUENCY,
+        )
     for view in context.by_measure:
         for component in view.study.components:
             if valuations := add_valuations_page(view, component):
                 yield valuations.page, headings.OF_VALUATIONS, f"{view.measure.key}: {component.name}"
     if selections := add_selections_page(context):
         yield selections.page, headings.OF_SELECTIONS, ""
+
+
+def _marked(source: TablePage | ActualPage, table: Component) -> Page:
+    rows = source.rows.values()
+    source.page.inputs = min(rows) - 1, 1, max(rows), len(table.series) + 1
+    return source.page
 
 
 def _add_section(page: Page, name: str, rows: Mapping[str, str]) -> None:
@@ -94,7 +104,7 @@ def _filled_settings(settings: Settings) -> dict[str, str]:
 
 
 def _formulas(context: FilingContext) -> dict[str, str]:
-    formulas = dict(_FORMULAS)
+    formulas = {"Window": _WINDOW, **{fit.title.capitalize(): fit.method for fit in context.settings.fits}, **_FORMULAS}
     formulas |= {view.measure.name: view.measure.definition for view in context.by_measure if view.measure.definition}
     if context.settings.as_known:
         formulas["As known"] = (

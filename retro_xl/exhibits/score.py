@@ -16,22 +16,23 @@ from retro_xl.exhibits.shared.retro_pages import (
 )
 from retro_xl.exhibits.shared.valuations_page import which_test
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import Procedure
+from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import PageNumbers
-from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series, heading_row
+from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series
 from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
-SHARED_COLUMNS = SHARED_TESTS_COLUMN, _, MAE_COLUMN, _ = "C", "D", "E", "F"
-RANK_COLUMN, ALL_TESTS_COLUMN = "G", "H"
+ERRORS = dict(zip(Errors._fields, map(Column, ("Tests", *ERROR_HEADINGS)), strict=True))
+_COLUMNS = Columns(("Fit", "Points"), **ERRORS, rank=Column("Rank"), **{f"all_{name}": ERRORS[name] for name in ERRORS})
+"""The errors on the shared years come first."""
 METHOD_NOTES = {
     "Scorecard": "Bias is the mean of the differences. Rank is by their mean absolute size, on the target years in "
     "which every procedure that has any test has one. No trend carries the latest actual forward."
 }
-_STATISTICS = ("Tests", *ERROR_HEADINGS)
 _WEAK = "Fewer than three target years are shared, so this ranking means little."
 _COVER = Cover(
     "Scorecard of Trend Procedures for {Measures}",
@@ -67,12 +68,16 @@ class ScorePages:
 
     def ref(self, column: str, procedure: Procedure, series: int) -> str:
         """A cell of the scorecard, as another page's formula writes it."""
-        return self.page.ref(f"{column}{self.first_rows[series] + self.card.procedures.index(procedure)}")
+        return self.page.ref(_COLUMNS.at(column, self.first_rows[series] + self.card.procedures.index(procedure)))
+
+    def block(self, column: str, series: int) -> str:
+        """One series' cells in a column of the scorecard."""
+        first = self.first_rows[series]
+        return f"{_COLUMNS.at(column, first)}:{_COLUMNS.at(column, first + len(self.card.trials) - 1)}"
 
     def caution(self, series: int, is_on_the_scorecard: bool = False) -> Cell:
         """A note that is empty unless this series' ranking rests on too few years."""
-        first = self.first_rows[series]
-        tests = f"{SHARED_TESTS_COLUMN}{first}:{SHARED_TESTS_COLUMN}{first + len(self.card.trials) - 1}"
+        tests = self.block("tests", series)
         most = f"MAX({tests if is_on_the_scorecard else self.page.ref(tests)})"
         is_weak = self.card.on_shared.tests[:, series].max() < FEWEST_SHARED_YEARS
         return Cell(_WEAK if is_weak else "", "note", f'IF({most}<{FEWEST_SHARED_YEARS},"{_WEAK}","")')
@@ -115,11 +120,11 @@ def _add_pages(context: FilingContext) -> Content:
 @once
 def add_score_pages(context: FilingContext, component: Component) -> ScorePages | None:
     """There are none if the component is too short for any test."""
-    tests = {fit: own for fit in FITS if (own := add_retro_pages(context, component, fit))}
+    tests = {fit: own for fit in context.settings.fits if (own := add_retro_pages(context, component, fit))}
     if not tests:
         return None
     settings, years = context.settings, f"Target {context.calendar.unit.title()}s"
-    card = scorecard(component, settings.points, settings.horizon, context.rounding.places)
+    card = scorecard(component, settings, context.rounding.places)
     over_the_statistics = [
         Cell(role="label_heading", span=2),
         Cell(f"Shared {years}", "label_heading", span=5),
@@ -129,7 +134,7 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
         "Scorecard",
         ["Scorecard of Trend Procedures", "Errors: (Actual - Trended)", which_test(context)],
         over_the_statistics,
-        heading_row(("Fit", "Points"), (*_STATISTICS, "Rank", *_STATISTICS)),
+        _COLUMNS.headings,
         of=component,
     )
     by_target = context.series_headings(component, "Latest Actual", target_heading(context))
@@ -142,7 +147,8 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
         page.group(context.measure.heading(name))
         _add_block(context, pages, series)
     if missing := sorted(set(settings.points) - tested_points(context, component)):
-        page.note(f"Left out, with no test in these data: both fits of {spanned(missing)} points.")
+        which = "both fits" if len(settings.fits) == 2 else "the fits"
+        page.note(f"Left out, with no test in these data: {which} of {spanned(missing)} points.")
     page.note("Rank is by mean absolute error on the shared years. A procedure with no test at all is left out of it.")
     _fill_shared_page(pages)
     return pages
@@ -153,14 +159,13 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
     page, card = pages.page, pages.card
     first, last = page.next_row, page.next_row + len(card.trials) - 1
     pages.first_rows.append(first)
+    every_mae = ":".join(_COLUMNS.at("mae", f"${row}") for row in (first, last))
     for index, procedure in enumerate(card.procedures):
         source, rows = pages.differences_of(procedure)
         errors = for_series(column_range(source, rows), series)
         # A procedure's targets are the last of the baseline's.
         is_shared = for_series(column_range(pages.shared, pages.shared_rows[-len(rows) :]), series)
-        shared_tests, mae, all_tests = (
-            f"{column}{page.next_row}" for column in (SHARED_TESTS_COLUMN, MAE_COLUMN, ALL_TESTS_COLUMN)
-        )
+        shared_tests, mae, all_tests = (_COLUMNS.at(name, page.next_row) for name in ("tests", "mae", "all_tests"))
         above_zero, below_zero = (f'SUMIFS({errors},{is_shared},1,{errors},"{sign}0")' for sign in "><")
         on_shared = (
             f"IF({all_tests}=0,0,SUM({is_shared}))",
@@ -175,7 +180,7 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
             f"SQRT(SUMSQ({errors})/{all_tests})",
         )
         rank = float(card.rank[index, series]) if card.on_all.tests[index, series] else LEFT_OUT
-        ranked = f"IF({shared_tests}=0,{NA_FORMULA},RANK({mae},{MAE_COLUMN}${first}:{MAE_COLUMN}${last},1))"
+        ranked = f"IF({shared_tests}=0,{NA_FORMULA},RANK({mae},{every_mae},1))"
         page.add(
             *procedure_labels(procedure),
             *_statistics(card.on_shared, index, series, on_shared, shared_tests),
@@ -205,8 +210,8 @@ def _fill_shared_page(pages: ScorePages) -> None:
         page.add(*beside.cells[:2], Figures(flags, formula, format=WHOLE))
     page.gap()
     totals = []
-    for series, first in enumerate(pages.first_rows):
-        all_tests = pages.page.ref(f"{ALL_TESTS_COLUMN}{first}:{ALL_TESTS_COLUMN}{first + len(card.trials) - 1}")
+    for series in range(len(pages.first_rows)):
+        all_tests = pages.page.ref(pages.block("all_tests", series))
         count = float((card.on_all.tests[:, series] > 0).sum())
         totals.append(Cell(count, "figure", f'COUNTIF({all_tests},">0")', WHOLE))
     page.add(Cell("Procedures"), Cell("with a test"), *totals)

@@ -8,6 +8,7 @@ from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
 from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.shared.summary_table import MeasureColumns, SummaryTable, add_summary_table
+from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
 from retro_xl.words import listed
 
@@ -43,8 +44,8 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
         cells = []
         for own in table.columns:
             if selected := under.get(own):
-                cell = getattr(selections.by_measure[trend.name, selected.key], step)
-                cells += [Cell(getattr(selected, step), "selected", cell, PERCENT), Cell(role="selected")]
+                rate = getattr(selections.by_measure[trend.name, selected.key], step)
+                cells += [figure_cell(rate, PERCENT, "selected"), Cell(role="selected")]
             else:
                 cells += [Cell(role="selected")] * 2
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -109,6 +109,8 @@ class Book:
     hidden: Collection[str] = ()
     load_part: Callable[[str, Area], Grid] | None = None
     """For a book that can read some of a sheet faster than all of it."""
+    names: Callable[[], Mapping[str, str]] = dict
+    """Gives the formula of each defined name."""
 
     def load_around(self, sheet: str, area: Area | None) -> Grid:
         """A grid that has at least this area, and the cells next to it. With no area it is the whole sheet."""

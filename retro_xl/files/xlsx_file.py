@@ -84,7 +84,11 @@ class XlsxFile:
         self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
 
     def book(self) -> Book:
-        return Book(self.file, list(self.sheet_parts), cache(self.grid), self.hidden)
+        return Book(self.file, list(self.sheet_parts), cache(self.grid), self.hidden, names=self._names)
+
+    def _names(self) -> dict[str, str]:
+        names = self.xml(self.main_part).iterfind("{*}definedNames/*")
+        return {name.get("name", ""): name.text or "" for name in names}
 
     def xml(self, part: str) -> Element:
         return ElementTree.fromstring(self._read(part))

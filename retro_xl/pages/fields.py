@@ -14,8 +14,11 @@ NONE_IS_MADE_HERE = "A row marked Selected is the actuary's own choice. Nothing 
 REWORDED = {
     TODAYS_ESTIMATES: "{estimates}",
     NONE_IS_MADE_HERE: WE_SELECTED,
+    "A straight line and an exponential curve are": "{Curves_are}",
+    "a straight line and an exponential curve": "{curves}",
+    "the linear fit and then the exponential": "{fit_order}",
 }
-"""Words on the covers of the first templates, and what is read in their place."""
+"""Words on the covers of earlier templates, and what is read in their place."""
 _LONGEST_LITERAL = 120
 
 

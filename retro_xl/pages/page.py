@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from retro_xl.errors import Place
+from retro_xl.model.expressions import Expression
 from retro_xl.model.figures import Floats
 from retro_xl.model.headings import UNNAMED
-from retro_xl.words import column_letter, quoted_sheet
+from retro_xl.words import column_letter, column_number, quoted_sheet
 
 # One formula serves a whole row of series, and these tokens stand for the series' column in it. An Actual page has one
 # column of labels before its series, and a page of results has two. No name can hold such a control character.
@@ -75,8 +76,6 @@ class ChartLine(NamedTuple):
     x: Sequence[float]
     y: Sequence[float]
     x_column: int = 2
-    is_new: bool = False
-    """True for a line that the charts of release 1.0.0 lack."""
 
     def cells(self, column: int) -> str:
         """Its rows in a column, as a chart cites them."""
@@ -104,8 +103,6 @@ class Row(NamedTuple):
     starts_page: bool = False
     charts: Sequence[Chart] = ()
     """They share the width of the page."""
-    is_new: bool = False
-    """True for a row that the pages of release 1.0.0 lack. It stands where they have a gap, or at their end."""
 
     def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0."""
@@ -139,6 +136,8 @@ class Page:
     """Its last columns, from 1, if those are workings."""
     is_printed: bool = True
     """False for workings, which stay on screen and out of the PDF."""
+    inputs: tuple[int, int, int, int] | None = None
+    """The first and last row and column of what a later build reads back."""
 
     @property
     def name(self) -> str:
@@ -178,14 +177,15 @@ class Page:
         """A row that has been added, by its number on the sheet."""
         return self.rows[number - self.next_row]
 
-    def value_at(self, number: int, column: int) -> float:
-        """The figure in a row that has been added. Its column is counted from 0."""
-        for start, cell in self.row(number).in_columns():
-            if isinstance(cell, Figures) and start <= column < start + len(cell.values):
-                return float(cell.values[column - start])
-            if isinstance(cell, Cell) and start == column and isinstance(cell.value, float):
-                return cell.value
-        raise LookupError(f"{self.sheet} has no figure in row {number}, column {column}")
+    def cell(self, letter: str, row: int) -> Expression:
+        """A figure in a row that has been added, as a formula on this page cites it. ``letter`` may have $ signs."""
+        column = column_number(letter.strip("$"))
+        for start, cell in self.row(row).in_columns():
+            if isinstance(cell, Figures) and start < column <= start + len(cell.values):
+                return Expression(float(cell.values[column - start - 1]), f"{letter}{row}")
+            if isinstance(cell, Cell) and start + 1 == column:
+                return Expression(cell.value, f"{letter}{row}")
+        raise LookupError(f"{self.sheet} has no figure in {letter}{row}")
 
     def values_in(self, area: tuple[int, int, int, int]) -> Iterator[tuple[tuple[int, int], float | str | None]]:
         """The row and column, from 1, of each cell in an area, with its value."""
@@ -208,6 +208,10 @@ class Page:
     def ref(self, address: str) -> str:
         """An address on this page, as another page's formula writes it."""
         return f"{quoted_sheet(self.sheet)}!{address}"
+
+    def cite(self, cell: Expression) -> Expression:
+        """The same for a cell with its value."""
+        return Expression(cell.value, self.ref(cell.formula))
 
 
 def figure_with(decimals: int) -> str:

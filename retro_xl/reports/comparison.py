@@ -18,7 +18,7 @@ from retro_xl.words import counted, fixed, listed
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
     """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
     changes.check_comparable(old, new)
-    shared = changes.pairs(old.inputs, new.inputs)
+    shared = changes.pairs(old.tables, new.tables)
     pages = [
         selection_changes_page(old, new),
         _summary(old, new, shared),
@@ -57,8 +57,8 @@ def _periods(study: Study, pair: Pair) -> str:
 
 
 def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]]:
-    others = {each.name: set(each.series) for each in other.inputs}
-    for each in study.inputs:
+    others = {each.name: set(each.series) for each in other.tables}
+    for each in study.tables:
         if each.name not in others:
             yield each.name, f"All of it is only in the {which} study."
         elif alone := [name for name in each.series if name not in others[each.name]]:
@@ -104,7 +104,7 @@ def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pa
     """Two studies of one measure each are compared whatever those are called."""
     for view in new.by_measure:
         for earlier in old.by_measure:
-            if earlier.measure.key == view.measure.key or not (old.measured or new.measured):
+            if earlier.measure.key == view.measure.key or not (old.settings.measures or new.settings.measures):
                 yield from ((earlier, view, pair) for pair in changes.pairs(earlier.components, view.components))
 
 

@@ -67,7 +67,7 @@ def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
 
     def trend_cell(trend: Trend | None) -> Cell:
         if trend is None or isinstance(trend, Procedure):
-            return Cell(trend and str(trend), "text")
+            return Cell(str(trend) if trend else None, "text")
         return Cell(trend, "text", format=percent_for(trend))
 
     for each in selections:

@@ -13,6 +13,7 @@ from retro_xl.analysis.significance import Significance, significance
 from retro_xl.files.grid import Value
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
+from retro_xl.model.settings import Settings
 from retro_xl.words import counted
 from retro_xl.worksheet import options
 from retro_xl.worksheet.failures import DIV0, NA, NUM, VALUE, Failure, Result, Results
@@ -162,7 +163,7 @@ def scorecard(data: RangeData, horizon: object, points: tuple[int, ...]) -> Resu
     rows: Results = [list(SCORE_COLUMNS[1:])]
     unshared = Failure(NA, "The procedures of this series share no target year.")
     for series, name in enumerate(component.series):
-        scores = component_scores(data.only(series), points, years)
+        scores = component_scores(data.only(series), Settings(points=points, horizon=years))
         fault = next((fault for (_, own), fault in data.faults.items() if own == series), None)
         if fault or not any(score.points for score in scores):
             rows.append([name, *[fault or _NO_TEST] * (len(rows[0]) - 1)])

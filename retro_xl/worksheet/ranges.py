@@ -14,7 +14,7 @@ from retro_xl.model.periods import Calendar
 from retro_xl.reading import vocabulary
 from retro_xl.reading.numbers import DecimalMark, is_error, is_number, number
 from retro_xl.reading.periods.columns import Unreadable, read_periods
-from retro_xl.reading.periods.labels import Stamp, any_stamp, period_among, stamp
+from retro_xl.reading.periods.labels import Stamp, any_period, parse_period, period_among
 from retro_xl.reading.periods.not_actuals import why_no_actuals
 from retro_xl.worksheet.failures import NA, NUM, VALUE, Failure
 
@@ -117,7 +117,7 @@ def _is_there(cell: Value | None) -> bool:
 
 def _is_heading(label: Value | None, row: list[Value | None]) -> bool:
     cells = [label, *row]
-    return not stamp(label, known=True) and not any(is_number(cell) or is_error(cell) for cell in cells)
+    return not parse_period(label, is_period_cell=True) and not any(is_number(cell) or is_error(cell) for cell in cells)
 
 
 def _by_period(values: Rows, years: Rows) -> tuple[list[Value | None], Rows]:
@@ -140,7 +140,7 @@ def _by_period(values: Rows, years: Rows) -> tuple[list[Value | None], Rows]:
 def _stamp_of(label: Value | None) -> Stamp:
     if is_error(label):
         raise Failure(str(label), "One of the years is this error.")
-    found = None if label in vocabulary.SUMMARY_ROW else any_stamp(label)
+    found = None if label in vocabulary.SUMMARY_ROW else any_period(label)
     if found is None:
         fault = "A value has no year beside it." if label is None else f"'{text_of(label)}' is not a period."
         raise Failure(VALUE, f"{fault} Write it like 2001 or 2019Q3.")

@@ -58,8 +58,12 @@ class CellDigest:
         return self._sheets[sheet].hexdigest()
 
     def hexdigest(self) -> str:
-        lines = (f"{name}\t{digest.hexdigest()}\n" for name, digest in sorted(self._sheets.items()))
-        return hashlib.sha256("".join(lines).encode()).hexdigest()
+        return whole_digest({name: self.of_sheet(name) for name in self._sheets})
+
+
+def whole_digest(by_sheet: Mapping[str, str]) -> str:
+    lines = (f"{name}\t{digest}\n" for name, digest in sorted(by_sheet.items()))
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
 def sheet_digest(grid: Grid) -> str:

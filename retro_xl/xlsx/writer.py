@@ -11,12 +11,16 @@ from xml.etree.ElementTree import Element
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.packaging.core import DocumentProperties
 from openpyxl.packaging.custom import CustomPropertyList, StringProperty
+from openpyxl.utils import absolute_coordinate
+from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.workbook.properties import CalcProperties
 from openpyxl.worksheet.protection import SheetProtection
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl import limits
 from retro_xl.errors import Log, Place
+from retro_xl.files.grid import area_text
+from retro_xl.model.headings import INPUTS_NAME
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import Part
 from retro_xl.pages.page import Page
@@ -88,6 +92,10 @@ class Writer:
         front = [each for each in extra if order.index(each.worksheet.title) < first_cover]
         sheets = [*front, *sheets, *(each for each in extra if each not in front)] if self.fields else sheets
         self._keep_only([sheet.worksheet for sheet in sheets], order)
+        for number, page in enumerate(part.page for part in parts):
+            if page and page.inputs:
+                name, cells = f"{INPUTS_NAME}{number}", absolute_coordinate(area_text(page.inputs))
+                workbook.defined_names[name] = DefinedName(name, attr_text=page.ref(cells))
         self.log.raise_problems()
         write_package(workbook, sheets, kind, styles, self.as_values, file, progress)
         by_name = {part.page.sheet if part.page else part.cover: part for part in parts}

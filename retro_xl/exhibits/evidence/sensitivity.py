@@ -4,7 +4,7 @@ from retro_xl.analysis.goodness import trend_ending, trend_without
 from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page, fitted_points
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.page import PERCENT, Cell, Figures, Page
 
@@ -15,7 +15,7 @@ def add_sensitivity_page(context: FilingContext, component: Component) -> Page:
     row = context.series_headings(component, "Window", "Left Out")
     page = context.new_page("Sensitivity", ["Sensitivity of the Annual Trend"], row, of=component)
     selected = _selected(context, component)
-    for fit, points in selected or [(fit, max(fitted_points(context, component))) for fit in FITS]:
+    for fit, points in selected or [(fit, max(fitted_points(context, component))) for fit in context.settings.fits]:
         page.group(f"{Procedure(fit, points)}, {'as selected' if selected else 'the longest'}")
         _add_rows(context, component, fit, points, page)
         page.gap()
@@ -28,7 +28,9 @@ def _selected(context: FilingContext, component: Component) -> list[tuple[Fit, i
     selection = context.study.selection_for(component)
     trends = dict.fromkeys((selection.past, selection.future) if selection else ())
     procedures = (each for each in trends if isinstance(each, Procedure))
-    return [(fit, points) for fit, points in procedures if fit and points <= len(component.periods)]
+    return [
+        (chosen.fit, chosen.points) for chosen in procedures if chosen.fit and chosen.points <= len(component.periods)
+    ]
 
 
 def _add_rows(context: FilingContext, component: Component, fit: Fit, points: int, page: Page) -> None:

@@ -8,10 +8,11 @@ from retro_xl.analysis.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, S
 from retro_xl.exhibits.shared.actuals import add_actual_page, latest_fits, latest_formulas
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.error_cells import procedure_labels
-from retro_xl.exhibits.shared.formulas import figure_of_series, needing
+from retro_xl.exhibits.shared.formulas import figure_of_series
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS
-from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with, heading_row
+from retro_xl.model.expressions import guarded
+from retro_xl.pages.columns import Column, Columns
+from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with
 from retro_xl.words import NA_FORMULA
 
 OVERLAP = (
@@ -21,8 +22,16 @@ _ENOUGH_POINTS = 6
 """The published tables of the Durbin-Watson statistic start here."""
 _USUAL_DURBIN_WATSON = 1, 3
 _FEW, _CORRELATED = "Few points", "Correlated"
-_HEADINGS = ("Annual Trend", "95% Low", "95% High", "Slope", "Standard Error", "p-value", "Durbin-Watson")
-_SLOPE, _STANDARD_ERROR, _DURBIN_WATSON = "F", "G", "I"
+_COLUMNS = Columns(
+    ("Fit", "Points"),
+    trend=Column("Annual Trend"),
+    low=Column("95% Low"),
+    high=Column("95% High"),
+    slope=Column("Slope"),
+    error=Column("Standard Error"),
+    p_value=Column("p-value"),
+    durbin_watson=Column("Durbin-Watson"),
+)
 _NOTES = (
     "The exponential fit's slope and standard error are on the logarithms. The p-value is two-sided, against no trend.",
     f"{_FEW}: under {_ENOUGH_POINTS}, so the standard error is itself a rough guess.",
@@ -32,11 +41,11 @@ _NOTES = (
 
 
 def add_significance_page(context: FilingContext, component: Component) -> Page:
-    row = [*heading_row(("Fit", "Points"), _HEADINGS), Cell("Caution", "label_heading")]
+    row = [*_COLUMNS.headings, Cell("Caution", "label_heading")]
     page = context.new_page(
         "Significance", [f"Significance of the Trend in {context.measure.plural}"], row, of=component
     )
-    fits = [each for fit in FITS for each in latest_fits(context, component, fit)]
+    fits = [each for fit in context.settings.fits for each in latest_fits(context, component, fit)]
     windows = [slice(each.positions.start, None) for each in fits]
     statistics = [
         significance(component.periods[window], component.values[window], each.curves)
@@ -58,7 +67,7 @@ def _figures(
 ) -> list[Cell]:
     window, curves = latest_formulas(context, component, latest), latest.curves
     fit, points, x = window.fit, window.points, window.x
-    y, slope, error = fit.to_scale_formula(window.y), f"{_SLOPE}{row}", f"{_STANDARD_ERROR}{row}"
+    y, slope, error = fit.to_scale_formula(window.y), _COLUMNS.at("slope", row), _COLUMNS.at("error", row)
     is_constant, mean, freedom = f"MAX({window.y})=MIN({window.y})", f"SUMPRODUCT({y})/{points}", points - 2
 
     squares = f"SUMPRODUCT(({y}-{mean}-{slope}*({x}-AVERAGE({x})))^2)"
@@ -71,9 +80,9 @@ def _figures(
     steps = f"{fit.to_scale_formula(later.y)}-{fit.to_scale_formula(earlier.y)}-{slope}*({later.x}-{earlier.x})"
 
     def given_the_error(formula: str) -> str:
-        return needing([error], formula) if freedom else ""
+        return guarded([error], formula) if freedom else ""
 
-    standard_error = needing([slope], f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))") if freedom else ""
+    standard_error = guarded([slope], f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))") if freedom else ""
     p_value = f"IF({error}=0,IF({slope}=0,{NA_FORMULA},0),TDIST(ABS({slope}/{error}),{freedom},2))"
     durbin_watson = f"IF({error}=0,{NA_FORMULA},SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x})))"
     # A slope in the data's own units has their decimals.
@@ -97,6 +106,6 @@ def _figures(
 def _caution(latest: LatestFit, own: Significance, series: int, row: int) -> Cell:
     if latest.curves.points < _ENOUGH_POINTS:
         return Cell(_FEW)
-    (low, high), cell, value = _USUAL_DURBIN_WATSON, f"{_DURBIN_WATSON}{row}", own.durbin_watson[series]
+    (low, high), cell, value = _USUAL_DURBIN_WATSON, _COLUMNS.at("durbin_watson", row), own.durbin_watson[series]
     formula = f'IF(ISNUMBER({cell}),IF(AND({cell}>={low},{cell}<={high}),"","{_CORRELATED}"),"")'
     return Cell(_CORRELATED if value < low or value > high else "", formula=formula)

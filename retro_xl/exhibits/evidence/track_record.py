@@ -3,9 +3,9 @@
 import numpy as np
 
 from retro_xl.analysis.scorecard import average_differences, errors_of, wins
-from retro_xl.exhibits.score import SHARED_COLUMNS, ScorePages, add_score_pages
+from retro_xl.exhibits.score import ERRORS, ScorePages, add_score_pages
 from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, column_range, error_cells, procedure_labels
+from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
 from retro_xl.exhibits.shared.formulas import figure_of_series
 from retro_xl.exhibits.shared.retro_pages import target_heading
 from retro_xl.exhibits.shared.valuations_page import which_test
@@ -45,9 +45,7 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
             source, rows = scores.differences_of(procedure)
             tests, *errors = (
                 figure_of_series(series, values[index], scores.ref(column, procedure, series), number_format)
-                for values, column, number_format in zip(
-                    card.on_shared, SHARED_COLUMNS, (WHOLE, *[FIGURE] * 3), strict=True
-                )
+                for values, column, number_format in zip(card.on_shared, ERRORS, (WHOLE, *[FIGURE] * 3), strict=True)
             )
             its_wins = (
                 beaten(series, index, column_range(source, rows), len(rows)) if procedure.fit else Cell(role="figure")
@@ -59,7 +57,7 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
             Cell("Average of the fits", span=2),
             figure_of_series(series, errors_of_average.tests[0], f"COUNT({own})", WHOLE),
             beaten(series, -1, own, len(of_average)),
-            *error_cells(errors_of_average, 0, series, sums, f"C{page.next_row}"),
+            *error_cells(errors_of_average, 0, series, sums, TESTS.at("tests", page.next_row)),
         )
         page.gap()
     page.note("The average is the mean of all the fits' projections. A tie with no trend is not counted as a win.")

@@ -8,7 +8,6 @@ from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, p
 from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
 from retro_xl.exhibits.shared.retro_pages import add_retro_pages, tested_points
 from retro_xl.exhibits.shared.valuations_page import add_valuations_page
-from retro_xl.model.fits import FITS
 from retro_xl.pages.cover import Cover, HeadedLines
 from retro_xl.pages.fields import Fields
 from retro_xl.pages.numbering import PageNumbers, Section
@@ -17,9 +16,9 @@ from retro_xl.words import counted, listed
 _COVER = Cover(
     "Retrospective Test of Trend Projections for {Measures}",
     [
-        "This exhibit shows how well each way of trending would have done in the past. We fit a straight line and an "
-        "exponential curve to every run of {points} {periods}. We carry each fit {horizon} past its last {period}, "
-        "and set it against today's estimate for that {period}.",
+        "This exhibit shows how well each way of trending would have done in the past. We fit {curves} to every run "
+        "of {points} {periods}. We carry each fit {horizon} past its last {period}, and "
+        "set it against today's estimate for that {period}.",
         "It covers {components}, {periods} {span}. The series tested are {series}. For each component the actuals "
         "come first, then each fit's trended {measures} and their differences. A difference is actual less trended, "
         "so a positive one means that the projection fell short.",
@@ -46,7 +45,7 @@ def _add_pages(context: FilingContext) -> Content:
         pages.append(add_actual_page(context, component).page)
         if valuations := add_valuations_page(context, component):
             pages.append(valuations.page)
-        for fit in FITS:
+        for fit in context.settings.fits:
             if tests := add_retro_pages(context, component, fit):
                 pages += [tests.trended, tests.differences]
         pages += add_hindsight_pages(context, component)
@@ -78,7 +77,7 @@ def _as_known(context: FilingContext) -> dict[str, str]:
 def _severity_citation(context: FilingContext) -> dict[str, str]:
     """Where the test of severity ratios is, if this filing has it."""
     severity = next((each.measure for each in context.study.measured if each.measure.dividend), None)
-    if severity is None:
+    if severity is None or severity is context.study.measure:
         return {}
     label = Section("", [], context.label_of("retro", severity.key)).label_lines[:1]
     name = label[0] if label else f"the Retrospective Test of {severity.plural}"

@@ -8,6 +8,7 @@ from retro_xl.exhibits.shared.actuals import add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.retro_pages import RetroPages, add_retro_pages
 from retro_xl.model.component import Component
+from retro_xl.model.fits import Fit
 from retro_xl.pages.fields import Fields, Live
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import RESULT_COLUMN, Page, for_series
@@ -44,12 +45,17 @@ def choose_illustration(context: FilingContext) -> Illustration | None:
     return next(_candidates(context, component, series), None) or next(_candidates(context), None)
 
 
+def _fit(context: FilingContext) -> Fit:
+    settings = context.settings
+    return settings.illustration_fit if settings.illustration_fit in settings.fits else settings.fits[0]
+
+
 def _candidates(
     context: FilingContext, name: str = "", series: str = "", span: tuple[int, int] | None = None
 ) -> Iterator[Illustration]:
     """The tests that match and have a figure: the shortest windows first, and the latest of those."""
     for component in context.study.components:
-        pages = add_retro_pages(context, component, context.settings.illustration_fit)
+        pages = add_retro_pages(context, component, _fit(context))
         if pages is None or name.casefold() not in ("", component.name.casefold()):
             continue
         columns = [column for column, own in enumerate(component.series) if series.casefold() in ("", own.casefold())]
@@ -74,7 +80,8 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
     first, last, target = (context.calendar.label(component.periods[position]) for position in window)
 
     def cited(page: Page) -> tuple[str, float]:
-        return for_series(page.ref(f"{RESULT_COLUMN}{row}"), series), page.value_at(row, page.labels + series)
+        figure = page.cite(page.cell(for_series(RESULT_COLUMN, series), row))
+        return figure.formula, figure.value
 
     cell, difference = cited(pages.differences)
     words = ",".join(f'"{word}"' for word in _DIRECTIONS)
@@ -84,7 +91,7 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
     return {
         "component": context.name_of(component.name) or context.measure.name,
         "series_name": component.series[series],
-        "curve": context.settings.illustration_fit.in_prose,
+        "curve": _fit(context).in_prose,
         "first": first,
         "last": last,
         "target": target,

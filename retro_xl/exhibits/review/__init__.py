@@ -3,7 +3,7 @@
 from retro_xl.analysis.projection import projection, selected_series
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.exhibits import score
-from retro_xl.exhibits.review.rows import FIRST_PROJECTED, TREND, ReviewRows
+from retro_xl.exhibits.review.rows import COLUMNS, FIRST_PROJECTED, STATISTICS, ReviewRows
 from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
@@ -11,14 +11,13 @@ from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
 from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.model.selections import Selection
 from retro_xl.pages.cover import Cover
 from retro_xl.pages.fields import WE_SELECTED, Fields, Live
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import Cell, Page, heading_row
-from retro_xl.words import column_letter, column_number, counted
+from retro_xl.words import column_letter, counted
 
 METHOD_NOTES = score.METHOD_NOTES | {
     "Current review": "A trend period to a date runs from the latest period's midpoint, to the nearest half month. "
@@ -71,7 +70,8 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     projected = ["Projected"] if len(starts) == 1 else [*(f"From {label}" for label in starts), "Projected (Average)"]
     years = [Cell(value, "heading", format="0.0000") for value in trend.years.ravel().tolist()]
     over_the_average = [Cell(role="heading")] if len(starts) > 1 else []
-    statistics = (f"Fitted {starts[-1]}", "Slope", "Annual Trend", "R²", "Back-test Error", "Back-test Rank")
+    statistics = [column.heading for column in STATISTICS.values()]
+    statistics[0] += f" {starts[-1]}"
     page = context.new_page(
         "Review",
         ["Current Review", f"{context.measure.plural} Projected to the Future Date"],
@@ -81,10 +81,10 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     )
     year_cells = [f"${column_letter(FIRST_PROJECTED + index)}${page.next_row - 2}" for index in range(len(starts))]
     rows = ReviewRows(page, add_actual_page(context, component), trend, add_score_pages(context, component), year_cells)
-    fits = [each for fit in FITS for each in latest_fits(context, component, fit)]
+    fits = [each for fit in context.settings.fits for each in latest_fits(context, component, fit)]
     selection = _selection(context, component, [each.procedure for each in fits])
     selections = add_selections_page(context) if selection else None
-    rate_cell = selections.by_measure[component.name, context.measure.key].future if selections else ""
+    rate_cell = selections.by_measure[component.name, context.measure.key].future.formula if selections else ""
     selected_rows, fit_rows = {}, {each.procedure: rows.fit_row(each) for each in fits}
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
@@ -98,10 +98,8 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
                 rows.add_selected_rate(series, selection.future, rate_cell)
         rows.end_series(series)
     _add_notes(context, rows, starts, selection, is_input_elsewhere=bool(selections))
-    rates = {
-        name: Live(page.ref(f"{TREND}{row}"), page.value_at(row, column_number(TREND) - 1))
-        for name, row in selected_rows.items()
-    }
+    cells = {name: page.cite(page.cell(COLUMNS.letters["trend"], row)) for name, row in selected_rows.items()}
+    rates = {name: Live(cell.formula, cell.value) for name, cell in cells.items()}
     return page, ShownSelection(component, selection.future, rates) if selection and rates else None
 
 
@@ -111,7 +109,9 @@ def _selection(context: FilingContext, component: Component, fitted: list[Proced
     trend = selection.future if selection else None
     if not isinstance(trend, Procedure) or trend in (BASELINE, *fitted):
         return selection
-    if trend.points in context.settings.points:
+    if trend.fit not in context.settings.fits:
+        context.log.warn(f"The review of {name} shows no selection. To show its {trend}, add {trend.fit} to Fits.")
+    elif trend.points in context.settings.points:
         context.log.warn(f"{name} is too short for the selected {trend}, so its page shows no selection.")
     else:
         context.log.warn(f"The review of {name} shows no selection. To show its {trend}, add {trend.points} to Points.")

@@ -5,26 +5,39 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.projection import Projection
-from retro_xl.exhibits.score import MAE_COLUMN, RANK_COLUMN, ScorePages
+from retro_xl.analysis.projection import Projection, at_rate
+from retro_xl.exhibits.score import ScorePages
 from retro_xl.exhibits.shared.actuals import ActualPage
 from retro_xl.exhibits.shared.error_cells import procedure_labels
-from retro_xl.exhibits.shared.formulas import figure_of_series, needing
+from retro_xl.exhibits.shared.formulas import figure_of_series
+from retro_xl.model.expressions import Expression, guarded
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits.fit import LatestCells
 from retro_xl.model.procedures import BASELINE, Procedure
+from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, Row
 from retro_xl.words import NA_FORMULA, column_letter
 
-# The columns are A fit, B points, C fitted, D slope, E annual trend, F R², G error, H rank, and then the projections.
-_FITTED, _SLOPE, TREND, FIRST_PROJECTED = "C", "D", "E", 9
+STATISTICS = {
+    "fitted": Column("Fitted"),
+    "slope": Column("Slope"),
+    "trend": Column("Annual Trend", PERCENT),
+    "r2": Column("R²", R2),
+    "error": Column("Back-test Error"),
+    "rank": Column("Back-test Rank", WHOLE),
+}
+COLUMNS = Columns(("Fit", "Points"), **STATISTICS)
+FIRST_PROJECTED = len(COLUMNS.headings) + 1
+"""The number of the column after those."""
 _OWN_ROW = "\x04"
 """In a formula, this stands for the number of its own row."""
 _BLANK = Cell(role="figure")
 
 
-class _Figure(NamedTuple):
+class SeriesFormula(NamedTuple):
     values: Floats
     """One for each series."""
     formula: str
@@ -42,38 +55,38 @@ class ReviewRows:
     year_cells: list[str]
     """The cells that hold the trend period of each actual that is trended."""
 
-    def fit_row(self, latest: LatestFit) -> list[_Figure | None]:
+    def fit_row(self, latest: LatestFit) -> list[SeriesFormula | None]:
         """A fit's figures for every series at once, with None for a blank. They are worked out once for all blocks."""
         curves, fit, years_on = latest.curves, latest.curves.fit, self.year_cells[-1]
         window = self.actual.window(fit, curves.points, latest.positions[-1])
-        fitted, slope, trend = (f"{column}{_OWN_ROW}" for column in (_FITTED, _SLOPE, TREND))
+        fitted, slope, trend = (COLUMNS.at(name, _OWN_ROW) for name in ("fitted", "slope", "trend"))
         cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
         # Where the slope is printed, the trend is worked out from it in plain sight.
-        from_slope = needing([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})") if window.slope() else ""
+        from_slope = guarded([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})") if window.slope() else ""
         if self.trend.from_actuals:
             projected = [
-                needing(
+                guarded(
                     [fitted if from_slope else trend, actual],
                     fit.trended_actual_formula(cells, actual, years, years_on),
                 )
                 for actual, years in self._starts()
             ]
         else:
-            projected = [needing([fitted], fit.carried_formula(cells, years_on))]
+            projected = [guarded([fitted], fit.carried_formula(cells, years_on))]
         return [
-            _Figure(latest.fitted[-1], window.value(window.last_time)),
-            _Figure(curves.slope[0], window.slope()) if window.slope() else None,
-            _Figure(curves.annual_trend()[0], from_slope or window.trend(), PERCENT),
-            _Figure(latest.r2, window.r2(), R2),
+            SeriesFormula(latest.fitted[-1], window.value(window.last_time)),
+            SeriesFormula(curves.slope[0], window.slope()) if window.slope() else None,
+            SeriesFormula(curves.annual_trend()[0], from_slope or window.trend(), PERCENT),
+            SeriesFormula(latest.r2, window.r2(), R2),
             *_projected(self.trend.by_curve(curves), projected),
         ]
 
-    def add_fit(self, series: int, procedure: Procedure, figures: list[_Figure | None]) -> int:
+    def add_fit(self, series: int, procedure: Procedure, figures: list[SeriesFormula | None]) -> int:
         fitted, slope, trend, r2, *projected = self._cells(series, figures)
         back_test = self._back_test(series, procedure)
         return self.page.add(*procedure_labels(procedure), fitted, slope, trend, r2, *back_test, *projected)
 
-    def _cells(self, series: int, figures: Sequence[_Figure | None]) -> list[Cell]:
+    def _cells(self, series: int, figures: Sequence[SeriesFormula | None]) -> list[Cell]:
         """One series' cells, for the row that is added next."""
         row = str(self.page.next_row)
         return [
@@ -103,7 +116,7 @@ class ReviewRows:
     def end_series(self, series: int) -> None:
         """Leave a gap. Where the ranks rest on few years, the scorecard's caution stands in it."""
         caution = self.scores.caution(series) if self.scores else None
-        self.page.rows.append(Row([caution], is_banner=True, is_new=True) if caution else Row())
+        self.page.rows.append(Row([caution], is_banner=True) if caution else Row())
 
     def _starts(self) -> list[tuple[str, str]]:
         """The cell of each actual that is trended, with that of its trend period."""
@@ -111,9 +124,18 @@ class ReviewRows:
 
     def _at_rate(self, series: int, rate: float, back_test: list[Cell], source: str = "") -> list[Cell]:
         """The figures of a row that has no curve: its rate is typed in, and its projections follow that."""
-        cell = f"{TREND}{self.page.next_row}"
-        formulas = [needing([cell, actual], f"{actual}*(1+{cell})^{years}") for actual, years in self._starts()]
-        projected = self._cells(series, _projected(self.trend.by_rate(rate), formulas))
+        cell, actuals = Expression(rate, COLUMNS.at("trend", self.page.next_row)), self.trend.component.values
+        projections = [
+            at_rate(Expression(actuals[position], actual), cell, Expression(length, years))
+            for position, length, (actual, years) in zip(
+                self.trend.positions, self.trend.years, self._starts(), strict=True
+            )
+        ]
+        values, formulas = (
+            np.array([figure.value for figure in projections]),
+            [figure.formula for figure in projections],
+        )
+        projected = self._cells(series, _projected(values, formulas))
         return [_BLANK, _BLANK, Cell(rate, "figure", source, PERCENT), _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
@@ -122,18 +144,20 @@ class ReviewRows:
             return [Cell(math.nan, "figure")] * 2
         card = self.scores.card
         index = card.procedures.index(procedure)
-        mae, rank = (self.scores.ref(column, procedure, series) for column in (MAE_COLUMN, RANK_COLUMN))
+        mae, rank = (self.scores.ref(column, procedure, series) for column in ("mae", "rank"))
         return [
             figure_of_series(series, card.on_shared.mae[index], mae),
-            figure_of_series(series, card.rank[index], needing([rank], rank), WHOLE),
+            figure_of_series(series, card.rank[index], guarded([rank], rank), WHOLE),
         ]
 
 
-def _projected(values: Floats, formulas: list[str]) -> list[_Figure]:
+def _projected(values: Floats, formulas: list[str]) -> list[SeriesFormula]:
     """A figure for each projection, and one for their average if there are several."""
-    figures = [_Figure(own, formula) for own, formula in zip(values, formulas, strict=True)]
+    figures = [SeriesFormula(own, formula) for own, formula in zip(values, formulas, strict=True)]
     if len(figures) > 1:
         first, last = column_letter(FIRST_PROJECTED), column_letter(FIRST_PROJECTED + len(figures) - 1)
         every = f"{first}{_OWN_ROW}:{last}{_OWN_ROW}"
-        figures.append(_Figure(values.mean(axis=0), f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))"))
+        figures.append(
+            SeriesFormula(values.mean(axis=0), f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))")
+        )
     return figures

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.exhibits.shared.formulas import WindowFormulas
-from retro_xl.exhibits.shared.input_pages import quotient_formula
+from retro_xl.exhibits.shared.input_pages import CellsIn
 from retro_xl.model import headings
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.periods import Calendar
-from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.pages.columns import figure_cell
+from retro_xl.pages.page import ACTUAL_COLUMN, Cell, Figures, Page, for_series, heading_row
 from retro_xl.words import column_letter, short_number
 
 
@@ -119,8 +120,7 @@ def _title(context: FilingContext) -> str:
 
 def _figures(context: FilingContext, component: Component, period: int, role: str) -> list[Cell | Figures]:
     """One period's actuals: plain numbers if they were given, and formulas if they are worked out."""
-    values = component.values[component.periods.index(period)]
-    if not component.quotients:
-        return [Figures(values, role=role)]
-    pairs = zip(values.tolist(), component.quotients, strict=True)
-    return [Cell(value, role, quotient_formula(context, quotient, period), FIGURE) for value, quotient in pairs]
+    if not component.derivations:
+        return [Figures(component.values[component.periods.index(period)], role=role)]
+    cells = CellsIn(context, period)
+    return [figure_cell(derivation.worked_out(cells), role=role) for derivation in component.derivations]

@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from copy import copy
-from dataclasses import dataclass, field
-from functools import wraps
+from functools import lru_cache, wraps
 from string import ascii_lowercase
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
@@ -14,6 +12,7 @@ from retro_xl.model import exhibit_list
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.measures import MEASURE_KINDS, measure_key
+from retro_xl.model.periods import Calendar
 from retro_xl.model.study import Study
 from retro_xl.pages.fields import fill
 from retro_xl.pages.house_style import HouseStyle
@@ -23,11 +22,13 @@ from retro_xl.pages.sheet_names import SheetNames
 
 _LONGEST_ENDING, _LONGEST_WITH_MEASURE = " Linear Differences", " Freq Linear Trended"
 
+_PLAIN_HOUSE = HouseStyle()
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
-class Figure(NamedTuple):
+class RowMeaning(NamedTuple):
     """What a row of the bureau's two exhibits says that its figures are."""
 
     kind: str
@@ -39,49 +40,52 @@ class Figure(NamedTuple):
     """Both are positions among the component's periods. R² is for no one period."""
 
 
-@dataclass
-class FilingContext:
-    study: Study
-    house: HouseStyle = HouseStyle()
-    log: Log = field(default_factory=Log)
-    """For the warnings that making the pages gives."""
-    pages: list[Page] = field(default_factory=list)
-    """Every page made so far, in order."""
-    figures: dict[tuple[Page, int], Figure] = field(default_factory=dict)
-    """By page and row, for an audit to name a figure by."""
-    group_starts: list[tuple[Page, int]] = field(default_factory=list)
-    """The rows at which the house style decides whether there is a gap."""
-    made: dict[object, Any] = field(default_factory=dict)
-    """What the functions marked `once` have returned."""
+class Filing:
+    """What all the pages of one workbook share."""
 
-    def __post_init__(self) -> None:
-        self.settings, self.calendar = self.study.settings, self.study.calendar
-        self.whole = self
-        """The context of what is no one measure's, such as the summary."""
-        self.is_one_of_several = False
-        """True for the context of one measure among several, whose pages must say which it is."""
-        self._stand_for(self.study)
-        self._sheet_names = SheetNames(self.house.own_sheets)
-        self._window_labels: dict[tuple[int, int, int], str] = {}
-        are_several = len(self.study.by_measure) > 1
+    def __init__(self, study: Study, house: HouseStyle = _PLAIN_HOUSE) -> None:
+        self.house, self.sheet_names = house, SheetNames(house.own_sheets)
+        self.log = Log()
+        """For the warnings that making the pages gives."""
+        self.pages: list[Page] = []
+        self.meanings: dict[tuple[Page, int], RowMeaning] = {}
+        """By page and row, for an audit to name a figure by."""
+        self.group_starts: list[tuple[Page, int]] = []
+        """The rows at which the house style decides whether there is a gap."""
+        self.made: dict[object, Any] = {}
+        """What the functions marked `once` have returned."""
+        are_several = len(study.measured) > 1
         stems, room = SheetNames(), SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING)
-        self._stems = {each.name: stems.take(each.name, room) for each in self.study.components}
-        self.by_measure = [self._of_measure(view) for view in self.study.by_measure] if are_several else [self]
-        """A context for each measure. They share their pages, names and log with this one."""
+        self.stems = {component.name: stems.take(component.name, room) for component in study.shown}
+        """What the names of each component's sheets start with."""
+        self.whole = FilingContext(self, study, is_one_of_several=False)
+        self.by_measure = (
+            [FilingContext(self, view, True) for view in study.by_measure] if are_several else [self.whole]
+        )
 
-    def _stand_for(self, study: Study) -> None:
-        self.study, self.measure, self.rounding = study, study.measure, Rounding.below(study.measure.decimals)
 
-    def _of_measure(self, view: Study) -> "FilingContext":
-        context = copy(self)
-        context._stand_for(view)
-        context.is_one_of_several, context.by_measure = True, [context]
-        return context
+class FilingContext:
+    """The filing as one measure's pages see it, or as those of no one measure do, such as the summary."""
+
+    def __init__(self, filing: Filing, study: Study, is_one_of_several: bool) -> None:
+        self.filing, self.log = filing, filing.log
+        self.study, self.settings, self.calendar, self.measure = study, study.settings, study.calendar, study.measure
+        self.rounding = Rounding.below(study.measure.decimals)
+        self.is_one_of_several = is_one_of_several
+        """True if its pages must say which measure they are of."""
+
+    @property
+    def whole(self) -> "FilingContext":
+        return self.filing.whole
+
+    @property
+    def by_measure(self) -> list["FilingContext"]:
+        return [self] if self.is_one_of_several else self.filing.by_measure
 
     def label_of(self, exhibit: str, measure: str = "") -> str:
         """The label of an exhibit of this measure, or of another, by their keys."""
         text = self.settings.labels.get(exhibit, "")
-        if exhibit_list.BY_KEY[exhibit].spans_measures or not self.study.measured:
+        if exhibit_list.BY_KEY[exhibit].spans_measures or not self.study.settings.measures:
             return text
         return labels_by_measure(text, [each.measure.key for each in self.study.measured])[measure or self.measure.key]
 
@@ -109,18 +113,18 @@ class FilingContext:
         if self.is_one_of_several:
             short = name.replace("Differences", "Diffs").replace("Residuals", "Resids")
             name = f"{MEASURE_KINDS[self.measure.key].in_sheet_name} {short}"
-        stem = self._stems[of.name] if of else ""
+        stem = self.filing.stems[of.name] if of else ""
         if of and len(self.by_measure) > 1 and not self.is_one_of_several:
             # The stems are short, to leave room for a measure that this page need not name.
             stem = of.name[: SheetNames.LONGEST - len(name) - 1]
-        sheet = self._sheet_names.take(f"{stem} {name}")
+        sheet = self.filing.sheet_names.take(f"{stem} {name}")
         lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
-        decimals = self.measure.decimals if self.study.measured else None
-        page = Page(sheet, lines, headings, self.house.top, labels, decimals=decimals)
+        decimals = self.measure.decimals if self.study.settings.measures else None
+        page = Page(sheet, lines, headings, self.filing.house.top, labels, decimals=decimals)
         if of and self.is_one_of_several:
             # The exhibit's own name says which measure it is.
             page.listed_as = self.listed_under(of, *lines[1:3])
-        self.pages.append(page)
+        self.filing.pages.append(page)
         return page
 
     def series_headings(self, component: Component, *labels: str) -> list[Cell]:
@@ -128,21 +132,22 @@ class FilingContext:
         return heading_row(labels, (self.measure.heading(name) for name in component.series))
 
     def window_label(self, first: int, last: int, points: int) -> str:
-        """The same window is on many pages, so its label is kept."""
-        key = first, last, points
-        if key not in self._window_labels:
-            label = self.calendar.label
-            ends = {"first": label(first), "last": label(last)}
-            short_ends = {"first_yy": label(first, short=True), "last_yy": label(last, short=True)}
-            self._window_labels[key] = fill(self.house.window_label, {**ends, **short_ends, "points": str(points)})
-        return self._window_labels[key]
+        return _window_label(self.filing.house.window_label, self.calendar, first, last, points)
 
     def part_groups(self, *pages: Page) -> None:
         """Leave a gap before the next group of points, if the house style has one and a group came before."""
         for page in (page for page in pages if page.rows):
-            self.group_starts.append((page, page.next_row))
-            if self.house.gap_between_groups:
+            self.filing.group_starts.append((page, page.next_row))
+            if self.filing.house.gap_between_groups:
                 page.gap()
+
+
+@lru_cache(maxsize=2**12)
+def _window_label(pattern: str, calendar: Calendar, first: int, last: int, points: int) -> str:
+    """The same window is on many pages, so its label is kept."""
+    ends = {"first": calendar.label(first), "last": calendar.label(last)}
+    short_ends = {"first_yy": calendar.label(first, short=True), "last_yy": calendar.label(last, short=True)}
+    return fill(pattern, {**ends, **short_ends, "points": str(points)})
 
 
 def once(make: Callable[Concatenate[FilingContext, P], T]) -> Callable[Concatenate[FilingContext, P], T]:
@@ -151,9 +156,9 @@ def once(make: Callable[Concatenate[FilingContext, P], T]) -> Callable[Concatena
     @wraps(make)
     def remembered(context: FilingContext, /, *args: P.args, **kwargs: P.kwargs) -> T:
         key = make, args, tuple(kwargs.items())
-        if key not in context.made:
-            context.made[key] = make(context, *args, **kwargs)
-        made: T = context.made[key]
+        if key not in context.filing.made:
+            context.filing.made[key] = make(context, *args, **kwargs)
+        made: T = context.filing.made[key]
         return made
 
     return remembered

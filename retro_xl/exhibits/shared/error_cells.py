@@ -2,10 +2,13 @@
 
 from retro_xl.analysis.scorecard import Errors
 from retro_xl.model.procedures import Procedure
+from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.page import FIGURE, RESULT_COLUMN, Cell, Page
 from retro_xl.words import NA_FORMULA
 
 ERROR_HEADINGS = ("Bias", "Mean Abs. Error", "Root Mean Sq. Error")
+TESTS = Columns(("Fit", "Points"), tests=Column("Tests"))
+"""How each of those pages starts."""
 
 
 def procedure_labels(procedure: Procedure) -> tuple[Cell, Cell]:

@@ -53,6 +53,7 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
     settings, calendar, measure = study.settings, study.calendar, study.measure
     measures = [view.measure for view in study.by_measure] if of_all_measures else [measure]
     series = dict.fromkeys(name for each in study.components for name in each.series)
+    curves = listed(fit.in_prose for fit in settings.fits)
     are_names_short = sum(map(len, series)) < 300
     return {
         "bureau": settings.bureau or None,
@@ -70,6 +71,9 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
         else listed((each.name for each in study.components), 8),
         "series": listed(series, 21 if are_names_short else 4),
         "points": spanned(settings.points),
+        "curves": curves,
+        "Curves_are": f"{curves.capitalize()} {'are' if settings.fits[1:] else 'is'}",
+        "fit_order": " and then the ".join([f"the {settings.fits[0]} fit", *map(str, settings.fits[1:])]),
         "horizon": counted(settings.horizon, "year"),
         "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
         "divided": measure.dividend.plural.lower() if measure.dividend else None,

@@ -8,15 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from retro_xl.model.expressions import guarded
 from retro_xl.model.figures import Floats, places_below
 from retro_xl.model.fits import Fit
 from retro_xl.pages.page import FIGURE, Cell, Figures, for_series
 from retro_xl.words import NA_FORMULA
-
-
-def needing(cells: list[str], formula: str) -> str:
-    """The formula if each of the cells holds a number, and otherwise n/a."""
-    return f"IF(COUNT({','.join(cells)})<{len(cells)},{NA_FORMULA},{formula})"
 
 
 def figure_of_series(series: int, values: Floats, formula: str, number_format: str = FIGURE) -> Cell:
@@ -82,4 +78,4 @@ class Rounding(NamedTuple):
 
     def differences(self, actual: str, other: str, values: Floats, role: str = "figure") -> Figures:
         """A row of actuals less other figures."""
-        return Figures(self.values(values), needing([actual, other], self.formula(f"{actual}-{other}")), role)
+        return Figures(self.values(values), guarded([actual, other], self.formula(f"{actual}-{other}")), role)

@@ -5,11 +5,11 @@ import numpy as np
 from retro_xl.analysis.scorecard import Scorecard, differences_in_hindsight, errors_of, scorecard
 from retro_xl.exhibits.shared.actuals import add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, column_range, error_cells, procedure_labels
-from retro_xl.exhibits.shared.formulas import needing
+from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
 from retro_xl.exhibits.shared.retro_pages import add_baseline_page, add_retro_pages, target_heading
 from retro_xl.model import headings
 from retro_xl.model.component import Component
+from retro_xl.model.expressions import guarded
 from retro_xl.model.figures import Floats
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.page import RESULT_COLUMN, WHOLE, Cell, Figures, Page, for_series, heading_row
@@ -21,7 +21,7 @@ _TODAY = "On Today's Estimates"
 def add_hindsight_pages(context: FilingContext, component: Component) -> list[Page]:
     """The page of both tests' errors, and that of the differences behind today's. The bureau's own test has none."""
     settings = context.settings
-    card = scorecard(component, settings.points, settings.horizon) if component.known else None
+    card = scorecard(component, settings) if component.known else None
     if card is None or len(card.trials) == 1:
         return []
     over_the_errors = [Cell(title, "label_heading", span=len(ERROR_HEADINGS)) for title in (headings.AS_KNOWN, _TODAY)]
@@ -43,7 +43,7 @@ def add_hindsight_pages(context: FilingContext, component: Component) -> list[Pa
         for index, procedure in enumerate(card.procedures):
             known = for_series(column_range(*_as_known(context, component, procedure)), series)
             today = for_series(column_range(behind, today_rows[index]), series)
-            is_in_both, tests = f"ISNUMBER({today})*1", f"C{page.next_row}"
+            is_in_both, tests = f"ISNUMBER({today})*1", TESTS.at("tests", page.next_row)
             page.add(
                 *procedure_labels(procedure),
                 Cell(float(todays_errors.tests[index, series]), "figure", f"COUNT({today})", WHOLE),
@@ -76,7 +76,7 @@ def _fill_differences(
     """Add each procedure's differences on today's estimates, and return its rows."""
     actual, rounding, rows = add_actual_page(context, component), context.rounding, []
     for trials, differences in zip(card.trials, todays, strict=True):
-        fit, points = trials.procedure
+        fit, points = trials.procedure.fit, trials.procedure.points
         known_page, known_rows = _as_known(context, component, trials.procedure)
         context.part_groups(page)
         rows.append(range(page.next_row, page.next_row + len(trials.windows)))
@@ -86,10 +86,10 @@ def _fill_differences(
             if fit:
                 window = actual.window(fit, points, last)
                 trended = fit.value_formula(window.y, window.x, actual.time(target))
-                formula = needing(needed, window.guarded(rounding.formula(f"{actual.value(target)}-{trended}")))
+                formula = guarded(needed, window.guarded(rounding.formula(f"{actual.value(target)}-{trended}")))
             else:
                 latest = actual.value(last)
-                formula = needing([*needed, latest], rounding.formula(f"{actual.value(target)}-{latest}"))
+                formula = guarded([*needed, latest], rounding.formula(f"{actual.value(target)}-{latest}"))
             name = None if index else str(trials.procedure).capitalize()
             figures = Figures(rounding.values(differences[index - len(trials.windows)]), formula)
             page.add(

@@ -16,7 +16,9 @@ def in_full(study: Study) -> Lines:
     lines = [("File", study.reading.file), *(("Range", _table(each)) for each in study.reading.tables)]
     lines += [*_periods(study), ("Measure", study.settings.measure)]
     lines += [
-        ("Worked out", f"{each.measure.name}: {each.measure.definition or 'as given.'}") for each in study.measured
+        ("Worked out", f"{each.measure.name}: {each.measure.definition or 'as given.'}")
+        for each in study.measured
+        if study.settings.measures
     ]
     lines.append(("Components", listed((each.name for each in study.shown), 50)))
     for each in study.shown:

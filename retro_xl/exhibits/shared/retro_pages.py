@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from retro_xl.analysis.records import DIFFERENCE, TRENDED
 from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test, tested_windows
 from retro_xl.exhibits.shared.actuals import add_actual_page
-from retro_xl.exhibits.shared.context import Figure, FilingContext, once
+from retro_xl.exhibits.shared.context import FilingContext, RowMeaning, once
 from retro_xl.exhibits.shared.valuations_page import estimates_fitted, which_test
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
@@ -76,7 +76,7 @@ def _add_group(context: FilingContext, component: Component, fit: Fit, trials: T
         figures = rounding.differences(actual.value(target), trended, trials.differences[index], role)
         pages.differences.add(*labels, figures, starts_group=not index)
         for page, kind in ((pages.trended, TRENDED), (pages.differences, DIFFERENCE)):
-            context.figures[page, row] = Figure(kind, component, fit, range(first, last + 1), target)
+            context.filing.meanings[page, row] = RowMeaning(kind, component, fit, range(first, last + 1), target)
 
 
 @once

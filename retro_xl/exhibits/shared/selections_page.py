@@ -3,22 +3,20 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, component_trends
+from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, combined, component_trends
 from retro_xl.exhibits.shared.actuals import series_window
 from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.formulas import needing
 from retro_xl.exhibits.shared.summary_table import add_summary_table
 from retro_xl.model import exhibit_list, headings
+from retro_xl.model.expressions import Expression
 from retro_xl.model.procedures import Procedure, Trend
 from retro_xl.model.selections import Selection
+from retro_xl.pages.columns import Column, Columns, figure_cell
 from retro_xl.pages.page import PERCENT, Cell, Page, heading_row, percent_for
 
-PAST, FUTURE = "C", "D"
-"""The columns of the rates."""
-_HEADINGS = (
-    *heading_row(("Component", "Measure"), ("Past Trend", "Future Trend")),
-    *heading_row(("Past Basis", "Future Basis", "Series"), ()),
-)
+_COLUMNS = Columns(("Component", "Measure"), past=Column("Past Trend"), future=Column("Future Trend"))
+_HEADINGS = *_COLUMNS.headings, *heading_row(("Past Basis", "Future Basis", "Series"), ())
+PAST, FUTURE = _COLUMNS.letters.values()
 # A basis with either of these before it is not read back, since its selection stands elsewhere.
 _AS_ABOVE, _FROM_SETTING = "As above: ", "Setting: "
 
@@ -26,8 +24,8 @@ _AS_ABOVE, _FROM_SETTING = "As above: ", "Setting: "
 class Rates(NamedTuple):
     """The cells of a past and a future rate, as another page cites them."""
 
-    past: str
-    future: str
+    past: Expression
+    future: Expression
 
 
 @dataclass
@@ -40,7 +38,7 @@ class SelectionsPage:
     """The trend that a component's factors follow."""
 
     def rates_in(self, row: int) -> Rates:
-        return Rates(self.page.ref(f"${PAST}${row}"), self.page.ref(f"${FUTURE}${row}"))
+        return Rates(*(self.page.cite(self.page.cell(f"${letter}$", row)) for letter in (PAST, FUTURE)))
 
 
 @once
@@ -107,7 +105,9 @@ class _SelectionRows:
                 self.context.log.warn(each.fault.text, each.fault.place)
         used = [rows[each.key] for each in trend.used]
         if len(used) > 1:
-            cells = (_product(column, used, rate) for column, rate in ((PAST, trend.past), (FUTURE, trend.future)))
+            cells = (
+                figure_cell(combined([page.cell(column, row) for row in used]), PERCENT) for column in (PAST, FUTURE)
+            )
             basis = Cell(" × ".join(each.title for each in trend.used), span=2)
             used = [page.add(Cell(trend.name), Cell("Combined"), *cells, basis, Cell())]
         if used:
@@ -169,9 +169,3 @@ def _bases(selection: Selection, before: str = "") -> list[Cell]:
     before = before or (_FROM_SETTING if selection.is_a_setting else "")
     past = basis(selection.past)
     return [Cell(before + past.lower() if before else past), Cell(basis(selection.own_future))]
-
-
-def _product(column: str, rows: list[int], rate: float) -> Cell:
-    cells = [f"{column}{row}" for row in rows]
-    formula = needing(cells, "*".join(f"(1+{cell})" for cell in cells) + "-1")
-    return Cell(rate, "figure", formula, PERCENT)

@@ -1,7 +1,7 @@
 """The upper part of a component's summary: its data and measures by period, and their trends by points."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
@@ -9,13 +9,19 @@ from retro_xl.analysis.selected import series_of
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, series_window, time_cell
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.exhibits.shared.formulas import WindowFormulas
-from retro_xl.exhibits.shared.input_pages import InputPage, hold_inputs, input_cells, input_formats, quotient_formula
+from retro_xl.exhibits.shared.input_pages import (
+    CellsIn,
+    input_cells,
+    input_formats,
+    is_on_the_summary,
+    start_summary_page,
+)
 from retro_xl.model import headings
 from retro_xl.model.component import Component
-from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.page import FIGURE, PERCENT, R2, Cell, Page, figure_with, for_series, heading_row
-from retro_xl.words import NA_FORMULA, column_letter, listed
+from retro_xl.words import NA_FORMULA, column_letter
 
 BLANK = Cell(role="figure")
 
@@ -37,7 +43,7 @@ class MeasureColumns:
 
     @property
     def format(self) -> str:
-        return figure_with(self.context.measure.decimals) if self.context.study.measured else FIGURE
+        return figure_with(self.context.measure.decimals) if self.context.study.settings.measures else FIGURE
 
     @cached_property
     def curve(self) -> LatestFit | None:
@@ -45,7 +51,7 @@ class MeasureColumns:
         selection, component = self.context.study.selection_for(self.component), self.component
         is_selected = selection and series_of(selection, component) in (None, self.series)
         chosen = (selection.past, selection.future) if selection and is_selected else ()
-        longest = Procedure(FITS[-1], max(fitted_points(self.context, component), default=0))
+        longest = Procedure(self.context.settings.fits[-1], max(fitted_points(self.context, component), default=0))
         for each in (*chosen, longest):
             if isinstance(each, Procedure) and each.fit and 1 < each.points <= len(component.periods):
                 return next(goodness_of_fit(component, each.fit, [each.points]))
@@ -58,9 +64,9 @@ class SummaryTable:
     columns: list[MeasureColumns]
     time_column: int
     """It comes after the measures, and does not print. Nor does the next, which has the years for the charts."""
-    rows: dict[int, int] = field(default_factory=dict)
+    rows: dict[int, int]
     """By period, of those that are fitted."""
-    excluded_rows: dict[int, int] = field(default_factory=dict)
+    excluded_rows: dict[int, int]
 
     def columns_of(self, component: Component | None, series: int) -> MeasureColumns | None:
         return next((each for each in self.columns if each.component is component and each.series == series), None)
@@ -85,15 +91,13 @@ class SummaryTable:
 
 @once
 def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
-    """That of the component at this position. Where it divides amounts, this page is also where they are held."""
+    """Add one component's data, measures and trends to its summary page."""
     study, calendar, given = context.study, context.calendar, context.study.shown[index]
-    actuals = [view.actuals[index] for view in study.by_measure]
-    quotients = [each for own in actuals for each in own.quotients]
-    holds_inputs = bool(study.measured) and all(each.denominator for each in quotients)
+    page, _, rows = start_summary_page(context, given)
+    holds_inputs = is_on_the_summary(context, given)
     input_names = given.series if holds_inputs else ()
-    periods = sorted(set(given.periods if holds_inputs else ()).union(*(each.periods for each in actuals)))
-    fitted = [period for period in periods if period not in study.excluded]
-
+    fitted = [period for period in rows if period not in study.excluded]
+    excluded = [period for period in rows if period in study.excluded]
     first_column, columns = len(input_names) + 2, list[MeasureColumns]()
     for view in context.by_measure:
         component = view.study.components[index]
@@ -102,18 +106,11 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
     time_column = first_column + 2 * len(columns)
     names = [*input_names, *(name for each in columns for name in (each.heading, _fitted_heading(each.curve)))]
     names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
-    title = f"Trend in {listed(view.measure.name for view in study.by_measure)}"
-    page = context.new_page(
-        "Summary", [title, context.settings.subtitle], heading_row([calendar.heading], names), labels=1, of=given
-    )
+    page.headings = [heading_row([calendar.heading], names)]
     page.listed_as, page.unprinted_columns = context.listed_under(given, "Summary"), [time_column, time_column + 1]
-    table = SummaryTable(page, columns, time_column, {period: page.next_row + n for n, period in enumerate(fitted)})
-
-    excluded = [period for period in periods if period in study.excluded]
-    # A gap and a heading stand between the two runs of rows.
-    table.excluded_rows = {period: page.next_row + len(fitted) + 2 + n for n, period in enumerate(excluded)}
-    if holds_inputs:
-        hold_inputs(context, given, InputPage(page, "", table.rows | table.excluded_rows))
+    table = SummaryTable(
+        page, columns, time_column, *({period: rows[period] for period in run} for run in (fitted, excluded))
+    )
     formats = input_formats(given)
     for period in (*fitted, *excluded):
         if excluded and period == excluded[0]:
@@ -128,7 +125,7 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
 
 
 def _fitted_heading(curve: LatestFit | None) -> str:
-    return f"{headings.FITTED}, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else headings.FITTED
+    return f"Fitted, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else "Fitted"
 
 
 def _actual(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
@@ -136,8 +133,8 @@ def _actual(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
     with_excluded = study.actuals[study.components.index(own.component)]
     if period not in with_excluded.periods:
         return BLANK
-    if with_excluded.quotients:
-        formula = quotient_formula(own.context, with_excluded.quotients[own.series], period)
+    if with_excluded.derivations:
+        formula = with_excluded.derivations[own.series].worked_out(CellsIn(own.context, period)).formula
     else:
         cell = for_series(add_actual_page(own.context, own.component).value_in(period), own.series)
         formula = f"IF(ISNUMBER({cell}),{cell},{NA_FORMULA})"
@@ -166,11 +163,11 @@ def _add_trends(table: SummaryTable) -> None:
     """Each fit from its most points to its fewest, as a filing lists them."""
     page = table.page
     page.gap()
-    page.group(headings.ANNUAL_TRENDS)
+    page.group("Annual Trend and R², by Points")
     pairs = [Cell(text, "heading") for _ in table.columns for text in ("Trend", "R²")]
     table.add_row(Cell("Procedure", "label_heading"), pairs, "heading")
     counts = sorted({n for own in table.columns for n in fitted_points(own.context, own.component)}, reverse=True)
-    for fit in reversed(FITS):
+    for fit in reversed(table.columns[0].context.settings.fits):
         for points in counts:
             cells = [cell for own in table.columns for cell in _trend_and_r2(table, own, fit, points)]
             table.add_row(Cell(str(Procedure(fit, points))), cells)
