@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from tests.support import office, structure
-from tests.support.data import CLEAN, actuals, figures, sheet_rows, sheet_text
+from tests.support.data import CLEAN, DATA, actuals, figures, sheet_rows, sheet_text
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "retro_xl"
@@ -79,9 +79,21 @@ def test_one_module_uses_openpyxl_s_private_parts():
     assert users == ["openpyxl_private.py"]
 
 
+REWORDINGS = [
+    ("score.py", "Rank is by mean absolute error on the shared years.", "The least error in those years ranks first."),
+    ("score.py", "so this ranking means little", "which is too few to rank by"),
+    ("shared/summary_table.py", "Annual Trend and R², by Points", "Trends by Number of Points"),
+    ("shared/actuals.py", "Trend # Years =", "Years of trend:"),
+    ("charts.py", "actuals, fitted curves and their projection", "the actuals and the fitted curves"),
+]
+
+
 @pytest.fixture(scope="module")
 def extended(tmp_path_factory):
-    """Runs a copy of retro-xl to which the fit and the exhibit of docs/contributing.md were added as it says."""
+    """Runs a copy of retro-xl to which the fit and the exhibit of docs/contributing.md were added as it says.
+
+    Some of its notes and headings are reworded too.
+    """
     folder = tmp_path_factory.mktemp("extended")
     for name in ("retro_xl", "workbook_templates"):
         shutil.copytree(ROOT / name, folder / name)
@@ -96,6 +108,11 @@ def extended(tmp_path_factory):
         assert old in path.read_text() and new.strip() in recipes
         path.write_text(path.read_text().replace(old, old + new))
 
+    for name, old, new in REWORDINGS:
+        path = folder / "retro_xl" / "exhibits" / name
+        assert old in path.read_text("utf-8")
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+
     def run(*arguments, status=0):
         start = f"import sys; sys.path.insert(0, {str(folder)!r}); import retro_xl.__main__"
         result = subprocess.run([sys.executable, "-c", start, *map(str, arguments)], capture_output=True, text=True)
@@ -105,8 +122,30 @@ def extended(tmp_path_factory):
     return run
 
 
+def test_a_new_fit_changes_nothing_until_it_is_asked_for(extended, command):
+    for job in (["table"], ["score", "--csv"], ["trends", "--csv"]):
+        assert extended(*job, CLEAN) == command(*job, CLEAN).out
+
+
+@pytest.mark.parametrize("name", ["1.0.0/severity", "1.1.0/measures", "1.1.0/auto"])
+def test_new_words_make_no_earlier_filing_altered(extended, name):
+    assert len(extended("audit", DATA / f"release-{name}-exhibits.xlsx").splitlines()) == 1
+
+
+def test_a_filing_is_read_back_from_where_it_says_its_inputs_are_whatever_its_words(extended, command):
+    extended("build", "--example", "auto", "-o", "out.xlsx")
+    assert command("trends", "out.xlsx").out == command("trends", "--example", "auto").out
+    assert "though they are as it was built" in command("audit", "out.xlsx").out
+
+
+def test_a_note_that_was_reworded_after_the_build_is_still_found(extended):
+    filing = DATA / "release-1.1.0" / "measures-exhibits.xlsx"
+    office.rewrite(filing, lambda part, data: data.replace(b"left out of it", b"ranked last"), "altered.xlsx")
+    assert "ranked last" in extended("audit", "altered.xlsx", status=1)
+
+
 def test_a_new_fit_is_right_in_table(extended):
-    ours = figures(extended("table", CLEAN))
+    ours = figures(extended("table", CLEAN, "--fits", "root"))
     years, values = zip(*list(actuals(CLEAN)["Medical", "Incur"].items())[:5], strict=True)
     projected = np.polyval(np.polyfit(years, [math.sqrt(value) for value in values], 1), 2003) ** 2
     assert ours["trended", "Medical", "root", "5", "1996", "2000", "2003", "Incur"] == pytest.approx(projected)
@@ -115,6 +154,7 @@ def test_a_new_fit_is_right_in_table(extended):
 @pytest.mark.parametrize("projection", ["curve", "actual"])
 def test_a_new_fit_and_a_new_exhibit_are_right_in_the_workbook_and_audited(extended, projection):
     flags = "--exhibits", "retro,fit,score,review,charts,steps", "--points", "4,5", "--components", "Medical"
+    flags += "--fits", "linear,exponential,root"
     settings = (
         "steps_label=Exhibit 9",
         "selected=5 root",

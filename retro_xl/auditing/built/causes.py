@@ -96,7 +96,7 @@ def _report(cell: WrongCell, context: FilingContext, checker: TableChecker, is_a
 
 
 def _claim_of(cell: WrongCell, context: FilingContext) -> Claim | None:
-    figure = context.figures.get((cell.page, cell.row))
+    figure = context.filing.meanings.get((cell.page, cell.row))
     if figure is None or cell.place.column <= cell.page.labels:
         return None
     periods = figure.component.periods
@@ -108,7 +108,7 @@ def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
     """A figure of the bureau's exhibits is named as retro-xl table names it, and any other by its row and column."""
     page, column = cell.page, cell.place.column - 1
     if claim := _claim_of(cell, context):
-        component = context.figures[page, cell.row].component
+        component = context.filing.meanings[page, cell.row].component
         name = page.titles[0] if context.study.measured[1:] and claim.kind != records.R2 else component.name
         return claim.key(name, context.calendar), component.series[column - page.labels]
     rows = [*page.head, *page.rows][: cell.row - page.top + 1]
@@ -128,10 +128,10 @@ def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, fi
     by_series = defaultdict[tuple[str, int], list[tuple[WrongCell, Claim]]](list)
     for each in cells:
         if claim := _claim_of(each, context):
-            component = context.figures[each.page, each.row].component
+            component = context.filing.meanings[each.page, each.row].component
             by_series[component.name, each.place.column - 1 - each.page.labels].append((each, claim))
     for (name, series), wrong in by_series.items():
-        component = context.figures[wrong[0][0].page, wrong[0][0].row].component
+        component = context.filing.meanings[wrong[0][0].page, wrong[0][0].row].component
         is_a_shortfall = (records.DIFFERENCE, records.RESIDUAL)
         needed = ({*claim.periods, *([claim.period] if claim.kind in is_a_shortfall else [])} for _, claim in wrong)
         suspects = set.intersection(*needed) & set(component.periods)
@@ -141,7 +141,7 @@ def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, fi
                 if period in suspects
                 else None
             )
-            if was is not None and not component.quotients and component.known is None:
+            if was is not None and not component.derivations and component.known is None:
                 place = context.study.place_of(name, component.series[series], period) or Place("")
                 now = fixed(
                     float(component.values[position, series]), max(context.measure.decimals, decimals_held(was))

@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from retro_xl.auditing.built.wording import claim_alike
+from retro_xl.auditing.built.wording import Wording
 from retro_xl.auditing.findings import Findings
 from retro_xl.errors import Place
 from retro_xl.files.references import references_in
@@ -12,7 +12,7 @@ from retro_xl.pages.page import Chart, ChartLine, Page
 from retro_xl.words import counted
 
 
-def check_charts(file: XlsxFile, page: Page, is_of_first_release: bool, findings: Findings) -> None:
+def check_charts(file: XlsxFile, page: Page, wording: Wording, findings: Findings) -> None:
     first_row = page.next_row - len(page.rows)
     expected = [(first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts]
     found = sorted(
@@ -23,13 +23,16 @@ def check_charts(file: XlsxFile, page: Page, is_of_first_release: bool, findings
         findings.alteration(Place(file.file, page.sheet), text)
         return
     for drawn, (row, chart) in zip(found, expected, strict=True):
-        lines = [line for line in chart.lines if not (line.is_new and is_of_first_release)]
-        if fault := _wrong_line(drawn, lines) or _wrong_title(drawn, chart) or _wrong_axis(drawn, lines):
+        if (
+            fault := _wrong_line(drawn, chart.lines, wording)
+            or _wrong_title(drawn, chart, wording)
+            or _wrong_axis(drawn, chart.lines)
+        ):
             text = f"The chart '{chart.title}' {fault}."
             findings.alteration(Place(file.file, page.sheet, row), text, "wrong charts")
 
 
-def _wrong_line(drawn: Drawn, lines: list[ChartLine]) -> str:
+def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
     for found, line in zip_longest(drawn.lines, lines):
         if found is None or line is None:
             return f"has {counted(len(drawn.lines), 'line')}, and should have {len(lines):,}"
@@ -39,16 +42,16 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine]) -> str:
             ]:
                 return f"draws '{line.name}' from {cells or 'numbers of its own'}, and should from {line.cells(column)}"
         # A program may drop a name that is in no cell.
-        if found.name and line.name and not claim_alike(found.name, line.name):
+        if found.name and line.name and not wording.is_alike(found.name, line.name):
             return f"calls a line '{found.name}', and should call it '{line.name}'"
     return ""
 
 
-def _wrong_title(drawn: Drawn, chart: Chart) -> str:
+def _wrong_title(drawn: Drawn, chart: Chart, wording: Wording) -> str:
     for found, expected in zip_longest(
         filter(None, drawn.titles), filter(None, (chart.title, chart.x_title, chart.y_title)), fillvalue=""
     ):
-        if not claim_alike(found, expected):
+        if not wording.is_alike(found, expected):
             return f"has the title '{found}', which should be '{expected}'"
     return ""
 

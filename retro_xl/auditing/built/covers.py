@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from retro_xl.auditing.built.wording import FIRST_SENTENCES, claim_of
+from retro_xl.auditing.built.earlier_releases import FIRST_SENTENCES
+from retro_xl.auditing.built.wording import claim_of
 from retro_xl.auditing.findings import Findings
 from retro_xl.errors import Place
 from retro_xl.files.grid import Grid, Uncalculated, text_of

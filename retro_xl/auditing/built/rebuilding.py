@@ -8,7 +8,7 @@ from functools import cache
 from itertools import islice
 
 from retro_xl.exhibits.filing import filing_parts
-from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.context import Filing, FilingContext
 from retro_xl.exhibits.shared.exhibit import exhibit_of
 from retro_xl.files.grid import Grid, text_of
 from retro_xl.files.xlsx_file import XlsxFile
@@ -64,7 +64,7 @@ def rebuild(study: Study, own: OwnBook, file: XlsxFile) -> Rebuilt:
 
 
 def _made(study: Study, own: OwnBook, house: HouseStyle) -> Rebuilt:
-    context = FilingContext(study, house)
+    context = Filing(study, house).whole
     with_covers = [key for key in study.settings.exhibits if exhibit_of(key).cover]
     covers = {(key, view.measure.key): key for key in with_covers for view in study.by_measure}
     return Rebuilt(context, filing_parts(context, covers, lambda page: _OnePage(), not own.has_formulas))
@@ -72,9 +72,9 @@ def _made(study: Study, own: OwnBook, house: HouseStyle) -> Rebuilt:
 
 def _has_gaps(context: FilingContext, file: XlsxFile, grid: Callable[[str], Grid]) -> bool:
     """By the first group of a few pages, so that one row that was altered does not decide it."""
-    firsts = {page.sheet: row for page, row in reversed(context.group_starts) if page.sheet in file.sheet_parts}
+    firsts = {page.sheet: row for page, row in reversed(context.filing.group_starts) if page.sheet in file.sheet_parts}
     are_blank = [row not in grid(sheet).rows for sheet, row in list(firsts.items())[-_PAGES_SAMPLED:]]
-    return 2 * sum(are_blank) > len(are_blank) if are_blank else context.house.gap_between_groups
+    return 2 * sum(are_blank) > len(are_blank) if are_blank else context.filing.house.gap_between_groups
 
 
 def _open_labels(page: Page) -> Iterator[tuple[int, dict[str, str]]]:

@@ -1,13 +1,14 @@
 """Sets a table's sheet beside the page that it should be: its rows, and then each cell's words, figure and formula."""
 
 import math
+import operator
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from retro_xl.auditing.built.wording import claim_alike, claim_of
+from retro_xl.auditing.built.wording import Wording, claim_of
 from retro_xl.auditing.findings import Findings
 from retro_xl.auditing.number_formats import places_shown
 from retro_xl.errors import Place
@@ -20,6 +21,7 @@ from retro_xl.xlsx.seal import formula_content
 
 _FEW_ROWS = 3
 """Up to so many wrong labels are taken for just that, and not for rows that have moved."""
+_SENTENCE = re.compile(r'"[A-Za-z][^"]{6,}"')
 _SUM_OF_ONE = re.compile(r"SUM\(((?:GROWTH|INDEX\(LOGEST)\([^()]*\)(?:,\d,1\))?)\)")
 
 
@@ -45,6 +47,7 @@ class TableChecker:
     decimals: int
     has_formulas: bool
     is_of_first_release: bool
+    wording: Wording
     wrong: list[WrongCell] = field(default_factory=list)
     rearranged: set[str] = field(default_factory=set)
     """The sheets that have lost or gained a row or a column, so that formulas cite them differently."""
@@ -58,10 +61,6 @@ class TableChecker:
         runs = grid.appearance.widths
         self._widths = {column: width for first, last, width in runs for column in range(first, min(last, most) + 1)}
         rows = [*page.head, *page.rows]
-        if self.is_of_first_release:
-            while rows[-1].is_new:
-                rows.pop()
-            rows = [Row() if row.is_new else row for row in rows]
         matches, end = self._matched(page, rows, grid)
         outside = [row for row in grid.rows if not page.top <= row < end]
         words = frozenset(
@@ -171,7 +170,7 @@ class TableChecker:
     def _check_cell(self, page: Page, own_number: int, cell: Cell, grid: Grid, number: int, column: int) -> None:
         value, formula = grid.get(number, column), grid.formulas.get(number, {}).get(column, "")
         wanted = cell.formula if self.has_formulas else ""
-        is_formula_wrong = formula != wanted and _as_meant(formula) != _as_meant(wanted)
+        is_formula_wrong = formula != wanted and not self._is_the_formula(formula, wanted)
         is_value_wrong = not self._is_alike(value, cell)
         self.findings.checked += bool(cell.formula) and cell.role != "note"
         if is_formula_wrong or is_value_wrong:
@@ -182,12 +181,19 @@ class TableChecker:
         elif isinstance(value, float):
             self._check_digits(cell, value, grid, number, column)
 
+    def _is_the_formula(self, found: str, wanted: str) -> bool:
+        """One that gives a sentence may have been built with other words in it."""
+        without_sentences = (_as_meant(_SENTENCE.sub("", formula)) for formula in (found, wanted))
+        return _as_meant(found) == _as_meant(wanted) or (operator.eq(*without_sentences) and self.wording.is_as_built())
+
     def _is_alike(self, value: Value | None, cell: Cell) -> bool:
         if isinstance(cell.value, int | float) and cell.value == cell.value:
             tolerance = _tolerance(self._places(cell.format), cell.value)
             return isinstance(value, float) and abs(value - cell.value) <= tolerance
         expected = NOT_AVAILABLE if isinstance(cell.value, float) else text_of(as_value(cell.value))
-        return value is not Uncalculated.FORMULA and claim_alike(text_of(value), expected, self.is_of_first_release)
+        if not isinstance(value, str) or isinstance(cell.value, float):
+            return value is not Uncalculated.FORMULA and text_of(value) == expected
+        return self.wording.is_alike(text_of(value), expected, is_prose=cell.role == "note")
 
     def _check_digits(self, cell: Cell, value: float, grid: Grid, number: int, column: int) -> None:
         """A format with too few decimals prints another figure, and a column that is too narrow prints ####."""

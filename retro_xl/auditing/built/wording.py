@@ -1,30 +1,18 @@
-"""What a label claims, whatever its case, spacing, punctuation and plurals. Releases differ in those."""
+"""Whether a filing's words say what ours do. Another release may word a label or a note otherwise."""
 
 import re
-from functools import lru_cache
-
-from retro_xl.pages.fields import NONE_IS_MADE_HERE
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
 
 _WORD = re.compile(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[-+×/%<>=#&]")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2212", "----")
-FIRST_RELEASE = "retro-xl 1.0.0"
-FIRST_SENTENCES = (
-    "This exhibit asks how well each way of trending would have done in the past. A straight line and an exponential "
-    "curve are fitted to every run of {points} {periods}. Each fit is carried {horizon} past its last {period} and "
-    "set against today's estimate for that {period}.",
-    "This exhibit shows how closely the latest fits follow the data. A straight line and an exponential curve are "
-    "fitted to the last {points} {periods} of each series, for {components}.",
-    "The review trends {trend_period}.",
-    "No trend period was set, so the projections run {assumed_period} past the latest {period}, as in the "
-    "retrospective test.",
-    NONE_IS_MADE_HERE,
-    "Reason for the selection: {reason}",
-)
-"""Those of the first templates' sentences that today's covers word otherwise. Their placeholders are checked too."""
+_TELLING_WORDS = "linear exponential trended fitted difference residual past future low high bias rank slope selected"
+"""With numbers and the study's own names, these say which figure a label is of."""
 
 
 @lru_cache(maxsize=2**14)
 def claim_of(text: str) -> tuple[str, ...]:
+    """Its words, whatever their case, spacing, punctuation and plurals."""
     return tuple(map(_singular, _WORD.findall(text.casefold().translate(_DASHES))))
 
 
@@ -32,8 +20,26 @@ def _singular(word: str) -> str:
     return re.sub(r"(?<=\w\w)(?:ies|y|es|e|s)$", "", word).removesuffix("s")
 
 
-def claim_alike(found: str, expected: str, is_of_first_release: bool = False) -> bool:
-    """The first release left the word Ultimate out of some titles."""
-    if found == expected or claim_of(found) == claim_of(expected):
-        return True
-    return is_of_first_release and claim_of(found) == claim_of(expected.replace("Actual Ultimate ", "Actual ", 1))
+class Wording:
+    def __init__(self, names: Iterable[str], is_as_built: Callable[[], bool]) -> None:
+        """``is_as_built`` asks the workbook's seal whether its tables are unedited. It is slow, so it is asked last."""
+        self._telling = set(claim_of(" ".join([_TELLING_WORDS, *names])))
+        self.is_as_built = cache(is_as_built)
+        self.has_other_words = False
+        """True once other words than ours have been let pass."""
+
+    def is_alike(self, found: str, expected: str, is_prose: bool = False) -> bool:
+        """Other words pass if they are those that the filing was built with, and mean the same.
+
+        A label must then name the same things, and prose must give no other figure.
+        """
+        # The first release left the word Ultimate out of some titles.
+        if claim_of(found) in (claim_of(expected), claim_of(expected.replace("Actual Ultimate ", "Actual ", 1))):
+            return True
+        said, meant = (self._meaning(text, is_prose) for text in (found, expected))
+        passes = bool(found and expected) and (said <= meant if is_prose else said == meant) and self.is_as_built()
+        self.has_other_words |= passes
+        return passes
+
+    def _meaning(self, text: str, is_prose: bool) -> set[str]:
+        return {word for word in claim_of(text) if word[0].isdigit() or (word in self._telling and not is_prose)}

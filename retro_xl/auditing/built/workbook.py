@@ -8,10 +8,11 @@ from retro_xl import limits
 from retro_xl.auditing.built.causes import report_wrong_cells
 from retro_xl.auditing.built.charts import check_charts
 from retro_xl.auditing.built.covers import check_cover
+from retro_xl.auditing.built.earlier_releases import FIRST_RELEASE, as_first_released, remark_on_dates
 from retro_xl.auditing.built.front_and_back import check_contents, check_method, covers_listed
 from retro_xl.auditing.built.rebuilding import rebuild
 from retro_xl.auditing.built.table_cells import TableChecker
-from retro_xl.auditing.built.wording import FIRST_RELEASE
+from retro_xl.auditing.built.wording import Wording
 from retro_xl.auditing.findings import Findings
 from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
@@ -26,37 +27,33 @@ from retro_xl.words import listed
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.template import HOUSE_STYLES
 
-_RELEASES_OF_WHOLE_MONTHS = FIRST_RELEASE, "retro-xl 1.1.0"
-_EARLIER_COUNT = (
-    "It counted whole months only, ignored Policy months in a midpoint, and let Year starts move calendar quarters. "
-    "So a trend period may be wrong though nobody has changed it. Build the filing again."
-)
-
-
-def _has_dates_of_an_earlier_count(own: OwnBook, study: Study) -> bool:
-    calendar, settings = study.calendar, study.settings
-    has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), settings.future_date) if day)
-    has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
-    has_other_years = calendar.step < 12 and bool(settings.year_starts)
-    is_trended = study.trend_period is not None and own.built_by in _RELEASES_OF_WHOLE_MONTHS
-    return is_trended and (has_half_months or has_other_terms or has_other_years)
-
 
 class OwnAudit:
     def __init__(self, file: XlsxFile, own: OwnBook, study: Study, findings: Findings) -> None:
         self.file, self.own, self.study, self.findings = file, own, study, findings
         self.rebuilt, self.is_of_first_release = rebuild(study, own, file), own.built_by == FIRST_RELEASE
         self.tables = {page.sheet: page for page in self.rebuilt.tables}
-        marks = seal.read_seal(file).items()
+        for page in self.tables.values() if self.is_of_first_release else ():
+            as_first_released(page)
+        self.seal = seal.read_seal(file)
         self.digests = {
-            name.removeprefix(seal.OF_SHEET): mark for name, mark in marks if name.startswith(seal.OF_SHEET)
+            name.removeprefix(seal.OF_SHEET): mark for name, mark in self.seal.items() if name.startswith(seal.OF_SHEET)
         }
         """They are no signature. They only add to what is checked, where a sheet's words cannot be made afresh."""
+        names = (
+            name
+            for view in study.by_measure
+            for own in view.actuals
+            for name in (own.name, *own.series, view.measure.name)
+        )
+        self.wording = Wording(names, self._are_tables_as_built)
 
     def run(self) -> None:
         findings = self.findings
         contents, method = (self._titled(title) for title in (headings.CONTENTS, headings.METHOD_TITLE))
-        checker = TableChecker(findings, self.study.measure.decimals, self.own.has_formulas, self.is_of_first_release)
+        checker = TableChecker(
+            findings, self.study.measure.decimals, self.own.has_formulas, self.is_of_first_release, self.wording
+        )
         first_pages, edited = {}, []
         of_words: dict[Page, Grid] = {}
         for page in self.tables.values():
@@ -76,16 +73,18 @@ class OwnAudit:
                 self.own.grid.place(self.own.checksum_row, 2), f"{text} Set them beside the source with --actuals."
             )
         if contents in of_words:
-            check_contents(contents, of_words[contents], self.tables, first_pages, findings)
+            check_contents(contents, of_words[contents], self.tables, first_pages, self.wording, findings)
         if method in of_words:
-            check_method(method, of_words[method], self.own.built_by == BUILT_BY, findings)
+            check_method(method, of_words[method], self.own.built_by == BUILT_BY, self.wording, findings)
         covers = self._check_covers(
             covers_listed(of_words[contents]) if contents in of_words else [],
             have_actuals_changed or bool(checker.wrong),
         )
         self._check_other_sheets(covers)
-        if checker.wrong and _has_dates_of_an_earlier_count(self.own, self.study):
-            findings.remarks.append(f"{self.own.built_by} built this filing. {_EARLIER_COUNT}")
+        if self.wording.has_other_words and self.own.built_by == BUILT_BY:
+            findings.remarks.append("Some of its words are not this retro-xl's, though they are as it was built.")
+        if checker.wrong:
+            remark_on_dates(self.own.built_by, self.study, findings)
         places = [*(each.place for each in findings.altered), *(each.place for each in findings.disagreements)]
         with_findings = {each.sheet for each in places if each}
         for place in (each for each in edited if each.sheet not in with_findings):
@@ -96,6 +95,12 @@ class OwnAudit:
 
     def _is_as_built(self, grid: Grid) -> bool | None:
         return self.digests[grid.sheet] == seal.sheet_digest(grid) if grid.sheet in self.digests else None
+
+    def _are_tables_as_built(self) -> bool:
+        """A sheet with a digest of its own, such as a cover, may have been edited since."""
+        others = (name for name in self.file.sheet_parts if name not in self.digests)
+        digests = {name: seal.sheet_digest(self.file.grid(name, detail=True)) for name in others}
+        return self.seal.get(seal.CELLS) == seal.whole_digest(digests | self.digests)
 
     def _opened(self, page: Page) -> Grid | None:
         """A table's sheet, with all checked that is not in its cells."""
@@ -109,7 +114,7 @@ class OwnAudit:
         unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
         check_what_prints(self.file, grid, cells, self.findings, unprinted)
         check_uncovered(self.file, grid, range(page.top, max(grid.rows, default=0) + 1), self.findings)
-        check_charts(self.file, page, self.is_of_first_release, self.findings)
+        check_charts(self.file, page, self.wording, self.findings)
         return grid
 
     def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:

@@ -16,7 +16,7 @@ from retro_xl.model.headings import YEARS_SINCE
 from retro_xl.model.periods import Calendar
 from retro_xl.reading.numbers import number
 from retro_xl.reading.periods.columns import Unreadable, read_periods
-from retro_xl.reading.periods.labels import period_among, stamp
+from retro_xl.reading.periods.labels import parse_period, period_among
 from retro_xl.reading.vocabulary import MEASURE_WORDS
 from retro_xl.words import fixed
 
@@ -87,7 +87,7 @@ def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Finding
     """From a component's Actual table, in however many parts. Excluded periods are left out."""
     rows = [(table, row) for table in tables if not table.is_excluded for row in table.rows]
     try:
-        periods, calendar, *_ = read_periods([found for _, row in rows if (found := stamp(row.period))])
+        periods, calendar, *_ = read_periods([found for _, row in rows if (found := parse_period(row.period))])
     except (Unreadable, IndexError):
         findings.unread(tables[0].where, "The periods of these actuals are not all of one kind.")
         return None

@@ -14,7 +14,7 @@ from retro_xl.auditing.printed.checking import Checker, Claim, Placed
 from retro_xl.auditing.printed.rows import Shape
 from retro_xl.auditing.printed.tables import ACTUAL, PrintedTable
 from retro_xl.errors import Problem
-from retro_xl.model.fits import FIT_CHOICES, FITS, Fit
+from retro_xl.model.fits import FIT_CHOICES, USUAL_FITS, Fit
 from retro_xl.model.headings import UNNAMED
 from retro_xl.model.study import Study
 from retro_xl.words import counted, listed
@@ -115,7 +115,7 @@ def missing(checker: Checker, every: Iterable[KnownActuals]) -> Iterator[str]:
             used = {len(claim.periods) for claim in claims if claim.kind in kinds}
             if not used:
                 continue
-            for fit, kind in product(FITS, kinds):
+            for fit, kind in product(USUAL_FITS, kinds):
                 wanted = [c for n in sorted(used) for c in _claims(checker, actuals, kind, fit, n)]
                 absent = [claim for claim in wanted if claim not in seen]
                 if absent and len(absent) == len(wanted):

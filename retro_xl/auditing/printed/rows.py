@@ -8,7 +8,7 @@ from retro_xl.auditing.lines import Piece, PrintedLine
 from retro_xl.files.grid import Uncalculated
 from retro_xl.model.fits import FITS, Fit
 from retro_xl.reading.numbers import is_missing, is_number
-from retro_xl.reading.periods.labels import stamp
+from retro_xl.reading.periods.labels import parse_period
 
 _PERIOD = r"(?:[A-Za-z]{3} )?'?\d{2}(?:\d{2})?(?:/\d{2}(?:\d{2})?)?(?: ?[QH]\d)?"
 _POINTS = r"(?P<points>\d{1,4})[ -]?(?:points?|pts?\.?)"
@@ -60,7 +60,7 @@ def parse_row(line: PrintedLine) -> PrintedRow | None:
             if not match or (shape is Shape.WINDOW and is_number(line.pieces[0].value)):
                 continue
             parts = {name: text for name, text in match.groupdict().items() if text}
-            if not all(stamp(parts[key]) for key in ("first", "last", "period") if key in parts):
+            if not all(parse_period(parts[key]) for key in ("first", "last", "period") if key in parts):
                 continue
             points, fit = int(parts.pop("points", 0)), fit_named_in(parts.pop("fit", ""))
             row = PrintedRow(line, shape, count, points, fit, **parts)

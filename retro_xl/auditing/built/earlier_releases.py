@@ -1,0 +1,54 @@
+"""All that the audit knows of how earlier releases' filings differ from today's."""
+
+from retro_xl.auditing.findings import Findings
+from retro_xl.model.study import Study
+from retro_xl.pages.fields import NONE_IS_MADE_HERE
+from retro_xl.pages.page import Cell, Page, Row
+
+FIRST_RELEASE = "retro-xl 1.0.0"
+FIRST_SENTENCES = (
+    "This exhibit asks how well each way of trending would have done in the past. A straight line and an exponential "
+    "curve are fitted to every run of {points} {periods}. Each fit is carried {horizon} past its last {period} and "
+    "set against today's estimate for that {period}.",
+    "This exhibit shows how closely the latest fits follow the data. A straight line and an exponential curve are "
+    "fitted to the last {points} {periods} of each series, for {components}.",
+    "The review trends {trend_period}.",
+    "No trend period was set, so the projections run {assumed_period} past the latest {period}, as in the "
+    "retrospective test.",
+    NONE_IS_MADE_HERE,
+    "Reason for the selection: {reason}",
+)
+"""Those of the first templates' sentences that today's covers word otherwise. Their placeholders are checked too."""
+_RELEASES_OF_WHOLE_MONTHS = FIRST_RELEASE, "retro-xl 1.1.0"
+
+
+def as_first_released(page: Page) -> None:
+    """Take out what release 1.0.0 lacked: the review's cautions, and the charts' excluded periods."""
+    for index, row in enumerate(page.rows):
+        if row.charts:
+            charts = [
+                chart._replace(lines=[line for line in chart.lines if line.name != "Excluded"]) for chart in row.charts
+            ]
+            page.rows[index] = row._replace(charts=charts)
+        elif row.is_banner and row.cells[0].formula and "Current Review" in page.titles:
+            page.rows[index] = Row()
+        elif row.cells[:1] == (Cell("Excluded"),) and not page.is_printed:
+            del page.rows[index - 1 :]
+
+
+def remark_on_dates(built_by: str, study: Study, findings: Findings) -> None:
+    """Call this where figures disagree. The fault may be that of the release, and not the filer's."""
+    calendar, settings = study.calendar, study.settings
+    has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), settings.future_date) if day)
+    has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
+    has_other_years = calendar.step < 12 and settings.year_starts
+    if (
+        built_by in _RELEASES_OF_WHOLE_MONTHS
+        and study.trend_period
+        and (has_half_months or has_other_terms or has_other_years)
+    ):
+        findings.remarks.append(
+            f"{built_by} built this filing. It counted whole months only, ignored Policy months in a midpoint, and "
+            "let Year starts move calendar quarters. So a trend period may be wrong though nobody has changed it. "
+            "Build the filing again."
+        )
