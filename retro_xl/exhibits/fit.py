@@ -6,8 +6,7 @@ from retro_xl.exhibits.shared.context import FilingContext, RowMeaning
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
-from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import Fields
+from retro_xl.pages.fields import Cover, Fields
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import R2, RESULT_COLUMN, Cell, Figures, Page
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
 from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, column_range, procedure_labels
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.formulas import ERROR_HEADINGS, column_range, procedure_labels
 from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
 from retro_xl.exhibits.shared.retro_pages import (
     RetroPages,
@@ -19,8 +19,7 @@ from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.columns import Column, Columns
-from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import Fields
+from retro_xl.pages.fields import Cover, Fields
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series
 from retro_xl.words import NA_FORMULA, spanned

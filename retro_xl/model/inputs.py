@@ -3,13 +3,45 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from retro_xl.errors import Log, Place
 from retro_xl.model.component import Component, TableColumn, Valuation
 from retro_xl.model.periods import Calendar, long_date
-from retro_xl.model.reading_report import ReadingReport
 from retro_xl.model.settings import Settings
 from retro_xl.words import plural
+
+
+class TableRead(NamedTuple):
+    sheet: str
+    """It is empty for a text file."""
+    cells: str
+    """Such as A2:E21."""
+    periods: str
+    """Where its periods are, in words."""
+
+
+class SetAside(NamedTuple):
+    sheet: str
+    where: str
+    """Such as 'row 14' or 'column D'."""
+    name: str
+    """Its heading, its label or its first words."""
+    reason: str
+    """It follows 'it is'."""
+    has_figures: bool
+
+
+@dataclass(frozen=True)
+class ReadingReport:
+    file: str = ""
+    """The name of the file that the data came from, with no folder."""
+    tables: tuple[TableRead, ...] = ()
+    set_asides: tuple[SetAside, ...] = ()
+    other_sheets: tuple[str, ...] = ()
+    """What became of the sheets that the study does not use. This never reaches a filing."""
+    is_of_own_workbook: bool = False
+    """True if the data came from a study or a built workbook."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,4 +1,4 @@
-"""Placeholders, such as {measure}, and what fills them."""
+"""A cover's words, their placeholders such as {measure}, and what fills those."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -61,3 +61,16 @@ def _as_formula(piece: str | Live) -> str:
         return piece.formula
     # FIXED, unlike TEXT, means the same in every language of Excel.
     return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'
+
+
+class HeadedLines(NamedTuple):
+    """A heading, and the short paragraphs under it."""
+
+    heading: str
+    lines: Sequence[str]
+
+
+class Cover(NamedTuple):
+    title: str
+    paragraphs: Sequence[str | HeadedLines]
+    """Each has a cell of its own, and is left out if one of its placeholders has nothing to say."""

@@ -5,8 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import Fields, fill
+from retro_xl.pages.fields import Cover, Fields, fill
 from retro_xl.pages.page import Page
 
 NUMBER_IN_LABEL = re.compile(r"\w*\d[\w.-]*|(?<= )[A-Z]{1,4}$")

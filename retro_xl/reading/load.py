@@ -14,8 +14,7 @@ from retro_xl.model.selections import Selection
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Measured, Study
 from retro_xl.reading.assumptions.selections import checked_selections, selections_in_file
-from retro_xl.reading.checks.calendars import check_calendar, shared_calendar
-from retro_xl.reading.checks.choices import Chooser, Places
+from retro_xl.reading.checks.choices import Chooser, Places, check_calendar, shared_calendar
 from retro_xl.reading.checks.flaws import check_length, report_flaws, without_empty_periods
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.measures.column_roles import Named

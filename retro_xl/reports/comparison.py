@@ -8,7 +8,7 @@ from retro_xl.analysis.changes import Pair, Standing
 from retro_xl.analysis.factors import factors_of
 from retro_xl.analysis.projection import selected_projections
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
-from retro_xl.exhibits.shared.error_cells import procedure_labels
+from retro_xl.exhibits.shared.formulas import procedure_labels
 from retro_xl.model.periods import long_date
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row

@@ -6,7 +6,7 @@ from itertools import groupby
 from retro_xl.analysis.records import LatestTrend
 from retro_xl.analysis.walk_forward import StrategyScore
 from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS
+from retro_xl.exhibits.shared.formulas import ERROR_HEADINGS
 from retro_xl.exhibits.shared.valuations_page import which_test
 from retro_xl.pages.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, heading_row
 

@@ -10,8 +10,7 @@ from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from retro_xl.pages.cover import Cover, HeadedLines
-from retro_xl.pages.fields import PLACEHOLDER
+from retro_xl.pages.fields import PLACEHOLDER, Cover, HeadedLines
 from retro_xl.pages.sheet_names import SheetNames
 from retro_xl.words import quoted_sheet
 from retro_xl.xlsx import openpyxl_private as private

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from retro_xl.auditing.audit import audit
-from retro_xl.auditing.number_formats import distortion
+from retro_xl.auditing.what_prints import distortion
 from retro_xl.cli.main import main
 from tests.support import exact, office
 from tests.support.altering import (

@@ -9,8 +9,7 @@ from retro_xl.auditing.findings import Findings
 from retro_xl.errors import Place
 from retro_xl.files.grid import Grid, Uncalculated, text_of
 from retro_xl.files.references import references_in
-from retro_xl.pages.cover import HeadedLines
-from retro_xl.pages.fields import PLACEHOLDER, Live, as_text
+from retro_xl.pages.fields import PLACEHOLDER, HeadedLines, Live, as_text
 from retro_xl.pages.numbering import Part
 from retro_xl.pages.page import Page
 from retro_xl.words import NOT_AVAILABLE

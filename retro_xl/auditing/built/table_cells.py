@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from retro_xl.auditing.built.wording import Wording, claim_of
 from retro_xl.auditing.findings import Findings
-from retro_xl.auditing.number_formats import places_shown
+from retro_xl.auditing.what_prints import places_shown
 from retro_xl.errors import Place
 from retro_xl.files.grid import Grid, Uncalculated, Value, as_value, text_of
 from retro_xl.model.headings import UNNAMED

@@ -7,8 +7,7 @@ from retro_xl.exhibits.evidence.track_record import add_track_record_page
 from retro_xl.exhibits.shared.actuals import fitted_points
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
-from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import Fields
+from retro_xl.pages.fields import Cover, Fields
 from retro_xl.pages.numbering import PageNumbers
 
 METHOD_NOTES = score.METHOD_NOTES | {

@@ -7,8 +7,7 @@ from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, Significance, significance
 from retro_xl.exhibits.shared.actuals import add_actual_page, latest_fits, latest_formulas
 from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.error_cells import procedure_labels
-from retro_xl.exhibits.shared.formulas import figure_of_series
+from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
 from retro_xl.model.component import Component
 from retro_xl.model.expressions import guarded
 from retro_xl.pages.columns import Column, Columns

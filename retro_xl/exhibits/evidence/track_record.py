@@ -5,8 +5,14 @@ import numpy as np
 from retro_xl.analysis.scorecard import average_differences, errors_of, wins
 from retro_xl.exhibits.score import ERRORS, ScorePages, add_score_pages
 from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
-from retro_xl.exhibits.shared.formulas import figure_of_series
+from retro_xl.exhibits.shared.formulas import (
+    ERROR_HEADINGS,
+    TESTS,
+    column_range,
+    error_cells,
+    figure_of_series,
+    procedure_labels,
+)
 from retro_xl.exhibits.shared.retro_pages import target_heading
 from retro_xl.exhibits.shared.valuations_page import which_test
 from retro_xl.model.component import Component

@@ -8,8 +8,7 @@ from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, p
 from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
 from retro_xl.exhibits.shared.retro_pages import add_retro_pages, tested_points
 from retro_xl.exhibits.shared.valuations_page import add_valuations_page
-from retro_xl.pages.cover import Cover, HeadedLines
-from retro_xl.pages.fields import Fields
+from retro_xl.pages.fields import Cover, Fields, HeadedLines
 from retro_xl.pages.numbering import PageNumbers, Section
 from retro_xl.words import counted, listed
 

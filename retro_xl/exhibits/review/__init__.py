@@ -13,8 +13,7 @@ from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.model.component import Component
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.model.selections import Selection
-from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import WE_SELECTED, Fields, Live
+from retro_xl.pages.fields import WE_SELECTED, Cover, Fields, Live
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.words import column_letter, counted

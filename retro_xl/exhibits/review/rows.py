@@ -11,8 +11,7 @@ from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import Projection, at_rate
 from retro_xl.exhibits.score import ScorePages
 from retro_xl.exhibits.shared.actuals import ActualPage
-from retro_xl.exhibits.shared.error_cells import procedure_labels
-from retro_xl.exhibits.shared.formulas import figure_of_series
+from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
 from retro_xl.model.expressions import Expression, guarded
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits.fit import LatestCells

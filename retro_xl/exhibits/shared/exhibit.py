@@ -9,8 +9,7 @@ from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.component import Component
 from retro_xl.model.periods import long_date
 from retro_xl.model.study import Study
-from retro_xl.pages.cover import Cover
-from retro_xl.pages.fields import TODAYS_ESTIMATES, Fields
+from retro_xl.pages.fields import TODAYS_ESTIMATES, Cover, Fields
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import Page
 from retro_xl.words import counted, listed, plural, short_number, spanned

@@ -5,7 +5,7 @@ import numpy as np
 from retro_xl.analysis.scorecard import Scorecard, differences_in_hindsight, errors_of, scorecard
 from retro_xl.exhibits.shared.actuals import add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.error_cells import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
+from retro_xl.exhibits.shared.formulas import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
 from retro_xl.exhibits.shared.retro_pages import add_baseline_page, add_retro_pages, target_heading
 from retro_xl.model import headings
 from retro_xl.model.component import Component

@@ -2,8 +2,8 @@
 
 from retro_xl.model import headings
 from retro_xl.model.component import valuation_label
+from retro_xl.model.inputs import SetAside, TableRead
 from retro_xl.model.periods import MONTHS, long_date
-from retro_xl.model.reading_report import SetAside, TableRead
 from retro_xl.model.study import Study
 from retro_xl.words import counted, listed
 

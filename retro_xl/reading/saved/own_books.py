@@ -19,7 +19,7 @@ from retro_xl.reading.assumptions.selections import (
 from retro_xl.reading.numbers import is_error
 from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.saved.earlier_filings import scraped_area
-from retro_xl.reading.saved.valuation_tables import filed_estimates, is_valuations_sheet, typed_estimates
+from retro_xl.reading.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from retro_xl import limits
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Uncalculated, area_text, text_of
-from retro_xl.model.reading_report import SetAside, TableRead
+from retro_xl.model.inputs import SetAside, TableRead
 from retro_xl.reading.numbers import DecimalMark, two_readings
 from retro_xl.reading.periods.columns import PeriodHints
 from retro_xl.reading.tables.input_data import Figures, Found, InputData

@@ -9,7 +9,7 @@ import numpy as np
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid
 from retro_xl.model.component import Component, Valuation
-from retro_xl.model.reading_report import ReadingReport, SetAside, TableRead
+from retro_xl.model.inputs import ReadingReport, SetAside, TableRead
 from retro_xl.reading.periods.columns import PeriodColumn
 from retro_xl.reading.tables.layout import Entry
 

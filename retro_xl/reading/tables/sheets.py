@@ -8,13 +8,12 @@ from retro_xl.reading.hints import Hints
 from retro_xl.reading.periods.columns import PeriodHints
 from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.context import SheetContext
-from retro_xl.reading.tables.detecting.no_table import HEAD_A_COLUMN, seen_instead
-from retro_xl.reading.tables.detecting.tables import detect_tables
+from retro_xl.reading.tables.detecting.tables import detect_tables, is_a_page_of_results
 from retro_xl.reading.tables.extracting import Extractor
 from retro_xl.reading.tables.input_data import InputData, SheetRead
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, TableLayout, is_figure
 from retro_xl.reading.tables.ledger import Ledger
-from retro_xl.words import listed
+from retro_xl.words import column_letter, counted, listed
 
 
 def read_data(book: Book, sheets: Sequence[str], hints: Hints, period_hints: PeriodHints, in_study: bool) -> InputData:
@@ -104,3 +103,38 @@ def _named_sheet(book: Book, name: str) -> str:
             return sheet
     remedy = f"Choose {listed(book.sheets, last='or')}." if any(book.sheets) else "A text file has none: drop --sheet."
     raise RetroError(f"There is no sheet '{name}'. {remedy}", Place(book.file))
+
+
+HEAD_A_COLUMN = "Head a column 'Year', and put a series in each column beside it."
+_LONGEST_QUOTE = 40
+
+
+def seen_instead(grid: Grid) -> str:
+    """A sentence on what is there, and one with the remedy."""
+    if not grid.rows:
+        return f"It is empty. {HEAD_A_COLUMN}"
+    rows = counted(len(grid.rows), "row")
+    with_figures = {row: cells for row, cells in grid.rows.items() if any(map(is_figure, cells.values()))}
+    if is_a_page_of_results(grid):
+        text = "It has rows such as '4 Point' or '94-97 (4)', as a page of results does."
+        return f"{text} Give the actuals; if they are here too, name their cells with --range."
+    if all(len(cells) == 1 for cells in grid.rows.values()) and len(grid.rows) > 1:
+        [last] = grid.rows[max(grid.rows)].values()
+        text = f"It has {rows} of one cell each, such as {_quoted(text_of(last))}."
+        return f"{text} Give the periods and the figures a column each; in a text file, part them with commas."
+    if not with_figures:
+        first = " ".join(map(text_of, grid.rows[min(grid.rows)].values()))
+        return f"It has {rows} and no figures, starting with {_quoted(first)}. {HEAD_A_COLUMN}"
+    column = min(min(cells) for cells in with_figures.values())
+    labels = [cells[column] for cells in with_figures.values() if column in cells][:3]
+    text = f"It has figures in {counted(len(with_figures), 'row')}, and column {column_letter(column)} holds"
+    text += f" {listed(_quoted(text_of(label)) for label in labels)}"
+    if all(parse_period(label, is_period_cell=True) for label in labels) and any(
+        len(cells) > 1 for cells in with_figures.values()
+    ):
+        return f"{text}. If those are the periods, give --year-column {column_letter(column)}."
+    return f"{text}, which are no periods. Put periods such as 2019, 2019Q3 or 2019-07 in a column headed 'Year'."
+
+
+def _quoted(text: str) -> str:
+    return f"'{text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '...'}'"
