@@ -83,7 +83,7 @@ def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataF
     """
     study, log = _load(data, options), Log()
     scores_of = walking.walk_forward if walk_forward else study_scores
-    scores = [(*each, *measure_field(view)) for view in study.by_measure for each in scores_of(view, log)]
+    scores = [(*card, *measure_field(view)) for view in study.by_measure for card in scores_of(view, log)]
     _warn([*study.warnings, *log.warnings()])
     if walk_forward:
         return pd.DataFrame(scores, columns=list(with_measure_column(study, walking.StrategyScore._fields)))
@@ -187,7 +187,7 @@ def _load(
     tables = {key: _source(options.pop(key), f"the {key} DataFrame") for key in FURTHER_TABLES if key in options}
     files = options.pop("history", [])
     history = [
-        _source(each, "the history DataFrame") for each in (files if isinstance(files, list | tuple) else [files])
+        _source(file, "the history DataFrame") for file in (files if isinstance(files, list | tuple) else [files])
     ]
     return load_study(
         source,

@@ -49,9 +49,9 @@ class Problem(NamedTuple):
 def summed_up(problems: Iterable[Problem]) -> list[str]:
     """A line for each of the first few of a kind, and one that counts the rest."""
     kinds: dict[tuple[str, str], dict[str, None]] = {}
-    for each in problems:
-        remedy = "" if each.kind else re.sub(r"\d+|'[^']*'|\"[^\"]*\"", "", each.text.rpartition(". ")[2])
-        kinds.setdefault((each.kind, remedy), {})[str(each)] = None
+    for problem in problems:
+        remedy = "" if problem.kind else re.sub(r"\d+|'[^']*'|\"[^\"]*\"", "", problem.text.rpartition(". ")[2])
+        kinds.setdefault((problem.kind, remedy), {})[str(problem)] = None
     lines = []
     for (kind, _), found in kinds.items():
         lines += list(found)[:MOST_OF_A_KIND]
@@ -89,13 +89,15 @@ class Log:
 
     def take_in(self, other: "Log", matters: Callable[[tuple[str, ...]], bool] = lambda about: True) -> None:
         """Add what another log has, less whatever is about data that do not matter."""
-        self.problems += [each for each in other.problems if matters(each.about)]
-        self._warnings += [each for each in other._warnings if matters(each.about)]
+        self.problems += [problem for problem in other.problems if matters(problem.about)]
+        self._warnings += [warning for warning in other._warnings if matters(warning.about)]
 
     def rename_subject(self, old: str, new: str) -> None:
         """What was about a component or a series under one name is now about it under another."""
         for found in (self.problems, self._warnings):
-            found[:] = [each._replace(about=tuple(new if n == old else n for n in each.about)) for each in found]
+            found[:] = [
+                problem._replace(about=tuple(new if n == old else n for n in problem.about)) for problem in found
+            ]
 
     def raise_problems(self) -> None:
         if self.problems:

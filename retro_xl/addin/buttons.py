@@ -28,8 +28,8 @@ _MOST_LINES_READ = 40
 def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
     show_progress(book.app, f"Reading {book.name}")
     source = live.live_source(book)
-    own = own_books.recognise(source.book, Log())
-    if own is None or own.kind == headings.STUDY:
+    own_book = own_books.recognise(source.book, Log())
+    if own_book is None or own_book.kind == headings.STUDY:
         return _open_exhibits(book, load_study(source), with_pdf)
     question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
     return Reply([question], if_yes=_study_from_filing)

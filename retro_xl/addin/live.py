@@ -89,9 +89,13 @@ def live_grid(file: str, cells: xlwings.Range) -> Grid:
     limits.check(height * width, 10 * limits.SHEET_CELLS, "cells", "Select only the table.", Place(file, sheet.name))
     grid = grid_of(file, sheet.name, range_values(cells), cells.row, cells.column)
     grid.counts_days_from_1904 = counts_days_from_1904(sheet.book)
-    of_text = [(row, own) for row, own in grid.rows.items() if float not in map(type, own.values()) and len(own) > 1]
-    for row, own in of_text[:_MOST_HEADING_ROWS]:
-        for column in (c for c, value in own.items() if isinstance(value, str) and c + 1 not in own):
+    of_text = [
+        (row, in_row)
+        for row, in_row in grid.rows.items()
+        if float not in map(type, in_row.values()) and len(in_row) > 1
+    ]
+    for row, texts in of_text[:_MOST_HEADING_ROWS]:
+        for column in (c for c, value in texts.items() if isinstance(value, str) and c + 1 not in texts):
             area = sheet.range((row, column)).merge_area
             grid.merges.append((area.row, area.column, area.row + area.shape[0] - 1, area.column + area.shape[1] - 1))
     return grid
@@ -105,7 +109,9 @@ def _filled(cells: xlwings.Range) -> xlwings.Range:
     count = cells.sheet.book.app.api.WorksheetFunction.CountA
     total = count(cells.api)
     height = 1 + bisect_left(range(1, height), True, key=lambda rows: count(cells.resize(rows, width).api) == total)
-    width = 1 + bisect_left(range(1, width), True, key=lambda each: count(cells.resize(height, each).api) == total)
+    width = 1 + bisect_left(
+        range(1, width), True, key=lambda columns: count(cells.resize(height, columns).api) == total
+    )
     return cells.resize(height, width)
 
 

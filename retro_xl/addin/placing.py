@@ -38,21 +38,23 @@ def names_like(path: Path) -> Iterator[Path]:
 
 
 def unused_name(app: xlwings.App, path: Path) -> Path:
-    return next(each for each in names_like(path) if not each.exists() and not _open_book(app, each))
+    return next(
+        candidate for candidate in names_like(path) if not candidate.exists() and not _open_book(app, candidate)
+    )
 
 
 def first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> Path:
     """``write`` raises Occupied where a file must be kept. The first such file is noted."""
     kept: list[str] = []
-    for each in names_like(path):
+    for candidate in names_like(path):
         try:
-            write(each)
+            write(candidate)
         except Occupied as occupied:
-            kept.append(f"{each.name} is kept as it is. {occupied.reason}")
+            kept.append(f"{candidate.name} is kept as it is. {occupied.reason}")
         else:
             break
-    notes += [f"{kept[0]} The new one is {each.name}."] if kept else []
-    return each
+    notes += [f"{kept[0]} The new one is {candidate.name}."] if kept else []
+    return candidate
 
 
 def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> None:

@@ -68,7 +68,7 @@ def carry_out(action: Action, book: xlwings.Book) -> Reply:
 def _select_fault(book: xlwings.Book, error: RetroError) -> None:
     # A hidden or protected sheet may refuse. The message names the cell anyway.
     with suppress(Exception):
-        places = (each.place for each in error.problems if each.place and each.place.file == book.name)
+        places = (problem.place for problem in error.problems if problem.place and problem.place.file == book.name)
         if place := next((place for place in places if place.sheet), None):
             sheet = book.sheets[place.sheet]
             sheet.activate()

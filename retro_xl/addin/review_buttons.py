@@ -51,8 +51,12 @@ def audit_workbook(book: xlwings.Book) -> Reply:
 
 def compare_workbooks(book: xlwings.Book) -> Reply:
     """The active workbook is the new one. The user says which of the others that are open is the old."""
-    others = [each for each in book.app.books if each.name != book.name]
-    studies = [each.name for each in others if own_books.recognise(live.live_book(each), Log(), look_everywhere=False)]
+    others = [open_book for open_book in book.app.books if open_book.name != book.name]
+    studies = [
+        other_book.name
+        for other_book in others
+        if own_books.recognise(live.live_book(other_book), Log(), look_everywhere=False)
+    ]
     if not studies:
         raise RetroError("Open last year's study or filing too. Then press Compare in this year's.")
     return _ask_which(book, studies)
@@ -66,10 +70,10 @@ def _ask_which(book: xlwings.Book, names: Sequence[str]) -> Reply:
 
 def _compare(book: xlwings.Book, old_name: str) -> Reply:
     books = book.app.books[old_name], book
-    old, new = (load_study(live.live_source(each)) for each in books)
+    old, new = (load_study(live.live_source(book)) for book in books)
     old_url, new_url = (
-        study.linked_file.resolve().as_uri() if study.linked_file else live.url_of(each)
-        for study, each in zip((old, new), books, strict=True)
+        study.linked_file.resolve().as_uri() if study.linked_file else live.url_of(source_book)
+        for study, source_book in zip((old, new), books, strict=True)
     )
     decimals = max(old.settings.decimals, new.settings.decimals)
     _open_pages(book, "changes", change_pages(old, new, (old_url, new_url)), decimals)

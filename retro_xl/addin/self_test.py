@@ -57,13 +57,13 @@ def trial_pages(sheet: str, title: str, prefix: str) -> tuple[Page, Page]:
     def prefixed(formula: str) -> str:
         return re.sub(rf"\b(?=(?:{'|'.join(_FUNCTIONS)})\()", prefix, formula)
 
-    components = [each.with_series([_SERIES]) for each in load_study(Source.example(_EXAMPLE)).components]
-    row = heading_row(["Policy Year"], (each.name for each in components))
+    components = [example.with_series([_SERIES]) for example in load_study(Source.example(_EXAMPLE)).components]
+    row = heading_row(["Policy Year"], (component.name for component in components))
     data = Page("Data", [f"Loss Ratios ({_SERIES}) of {_EXAMPLE}"], [row], labels=1)
     first = data.next_row
     for index, period in enumerate(components[0].periods):
-        data.add(Cell(period // 12), *(Figures(each.values[index]) for each in components))
-    names = zip(("years", *(each.name for each in components)), "ABC", strict=True)
+        data.add(Cell(period // 12), *(Figures(component.values[index]) for component in components))
+    names = zip(("years", *(component.name for component in components)), "ABC", strict=True)
     ranges = {name: data.ref(f"${letter}${first}:${letter}${data.next_row - 1}") for name, letter in names}
 
     page = Page(sheet, [title], [heading_row(["Function"], ("Gives", "Should give", "Result"))])

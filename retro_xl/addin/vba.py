@@ -66,11 +66,13 @@ def _built_up(name: str, text: str) -> Iterator[str]:
 
 
 def _functions() -> Iterator[str]:
-    for each in DECLARED:
-        signature = ", ".join([*each.required, *(f"Optional {name}" for name in each.optional)])
-        arguments = ", ".join(f"Plain({name in _DATE_ARGUMENTS}, {name})" for name in (*each.required, *each.optional))
-        yield f"\nPublic Function {each.name}({signature})"
-        yield f'    {each.name} = CallPython("{each.name}", Array({arguments}))\nEnd Function'
+    for declared in DECLARED:
+        signature = ", ".join([*declared.required, *(f"Optional {name}" for name in declared.optional)])
+        arguments = ", ".join(
+            f"Plain({name in _DATE_ARGUMENTS}, {name})" for name in (*declared.required, *declared.optional)
+        )
+        yield f"\nPublic Function {declared.name}({signature})"
+        yield f'    {declared.name} = CallPython("{declared.name}", Array({arguments}))\nEnd Function'
 
 
 def _settings(interpreter: str) -> Iterator[str]:

@@ -36,17 +36,17 @@ class Standing(NamedTuple):
 
 
 def check_comparable(old: Study, new: Study) -> None:
-    old_label, new_label = (each.calendar.label(each.latest) for each in (old, new))
+    old_label, new_label = (filed.calendar.label(filed.latest) for filed in (old, new))
     if old.calendar.label(new.latest) != new_label:
         units = f"This has periods like {new_label}, and {old.source} like {old_label}."
         raise RetroError(f"{units} Compare two studies with the same kind of period.", Place(new.source))
 
 
 def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
-    earlier, found = {each.name: each for each in old}, []
-    for each in (each for each in new if each.name in earlier):
-        before = earlier[each.name].with_series(each.series)
-        found.append(Pair(before, each.with_series(before.series)))
+    earlier, found = {component.name: component for component in old}, []
+    for later in (component for component in new if component.name in earlier):
+        before = earlier[later.name].with_series(later.series)
+        found.append(Pair(before, later.with_series(before.series)))
     return found
 
 
@@ -62,7 +62,7 @@ def restatements(pair: Pair) -> Iterator[Restatement]:
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
     """Each one's label, and its old and new text. A built workbook keeps no template's folder."""
     for key, setting in SETTINGS.items():
-        was, now = (each.settings.text(key) for each in (old, new))
+        was, now = (side.settings.text(key) for side in (old, new))
         if key == "template":
             was, now = PureWindowsPath(was).name, PureWindowsPath(now).name
         if was != now and setting.is_filed:
@@ -75,10 +75,10 @@ def standings(study: Study, component: Component) -> list[dict[Procedure, Standi
     card = scorecard(component, study.settings)
     ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
     trends = {BASELINE: [0.0] * len(component.series)}
-    for latest in (each for fit in study.settings.fits for each in goodness_of_fit(component, fit, points)):
+    for latest in (latest for fit in study.settings.fits for latest in goodness_of_fit(component, fit, points)):
         trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
     found = []
     for column in range(len(component.series)):
-        rank = {procedure: own[column] for procedure, own in ranks.items()}
-        found.append({each: Standing(own[column], rank.get(each, math.nan)) for each, own in trends.items()})
+        rank = {procedure: rank[column] for procedure, rank in ranks.items()}
+        found.append({key: Standing(rates[column], rank.get(key, math.nan)) for key, rates in trends.items()})
     return found

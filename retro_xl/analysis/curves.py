@@ -36,10 +36,10 @@ class Curves:
         return Curves(self.fit, self.points, *(part[rows] for part in parts))
 
     @classmethod
-    def stacked(cls, each: Sequence["Curves"]) -> "Curves":
+    def stacked(cls, curves: Sequence["Curves"]) -> "Curves":
         """The windows of several, which are of one procedure, one under another."""
-        parts = zip(*((own.last_actual, own.offset, own.slope, own.r2) for own in each), strict=True)
-        return cls(each[0].fit, each[0].points, *map(np.vstack, parts))
+        parts = zip(*((curve.last_actual, curve.offset, curve.slope, curve.r2) for curve in curves), strict=True)
+        return cls(curves[0].fit, curves[0].points, *map(np.vstack, parts))
 
     def latest(self) -> "Curves":
         return self.windows(slice(-1, None))

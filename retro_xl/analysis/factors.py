@@ -53,11 +53,11 @@ def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
     elif study.settings.future_date is None:
         # With a date, reading the study has warned already. With none, the midpoints are still printed.
         study.warn_of_assumed_basis(log)
-    if not any(each.selected for each in trends):
+    if not any(trend.selected for trend in trends):
         remedy = "Fill in the study's Selections sheet, or give --selections FILE."
         raise RetroError(f"Factors need your selected trends, and there are none. {remedy}", place)
     for trend in trends:
-        log.problems += [each.fault for each in trend.used if each.fault]
+        log.problems += [used.fault for used in trend.used if used.fault]
         if trend.selected and not trend.used:
             text = f"{trend.name} has a trend for {trend.selected[0].title.lower()} alone."
             remedy = "Select one for both frequency and severity; it may be none."
@@ -66,13 +66,15 @@ def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
             log.warn(
                 f"{trend.name} has no selected trend, so it has no factors.", place, "components with no selection"
             )
-        elif unused := [each.title for each in trend.selected if each not in trend.used and each.selection.measure]:
-            text = f"The factors of {trend.name} follow {listed(each.title for each in trend.used)}"
+        elif unused := [
+            selected.title for selected in trend.selected if selected not in trend.used and selected.selection.measure
+        ]:
+            text = f"The factors of {trend.name} follow {listed(used.title for used in trend.used)}"
             log.warn(f"{text}, and not its {listed(unused)}. Delete a selection to change that.", place)
         if trend.used and math.isnan(trend.past + trend.future):
             log.warn(f"The selected trend of {trend.name} cannot be computed, so its factors are n/a.", place)
     log.raise_problems()
-    return [each for each in trends if each.used]
+    return [trend for trend in trends if trend.used]
 
 
 def study_factors(study: Study, log: Log) -> list[Factor]:

@@ -53,5 +53,5 @@ def trend_without(component: Component, fit: Fit, points: int, left_out: int) ->
     It is NaN where the whole window has no trend to set it beside.
     """
     kept = [position for position in range(len(component.periods))[-points:] if position != left_out]
-    trend = fit_window([component.periods[each] for each in kept], component.values[kept], fit).annual_trend()
+    trend = fit_window([component.periods[row] for row in kept], component.values[kept], fit).annual_trend()
     return np.where(np.isnan(fit.usable(component.values[left_out])), np.nan, trend[0])

@@ -82,4 +82,6 @@ def selected_projections(study: Study, component: Component) -> dict[str, float]
         projected = carried.by_curve(latest.curves)
     else:
         projected = carried.by_rate(0.0 if isinstance(trend, Procedure) else trend)
-    return {component.series[each]: float(projected[:, each].mean()) for each in selected_series(selection, component)}
+    return {
+        component.series[column]: float(projected[:, column].mean()) for column in selected_series(selection, component)
+    }

@@ -63,7 +63,7 @@ class LatestTrend(NamedTuple):
 def figure_count(study: Study) -> int:
     """At most this many figures are in the two exhibits."""
     count = 0
-    for component in (each for view in study.by_measure for each in view.components):
+    for component in (component for view in study.by_measure for component in view.components):
         procedures = len(study.settings.fits) * sum(
             points <= len(component.periods) for points in study.settings.points
         )
@@ -109,7 +109,7 @@ def component_scores(component: Component, settings: Settings) -> list[Score]:
         for row, procedure in enumerate(card.procedures):
             if not card.on_all.tests[row, column]:
                 continue
-            tests, bias, mae, rmse = (float(each[row, column]) for each in card.on_shared)
+            tests, bias, mae, rmse = (float(scored[row, column]) for scored in card.on_shared)
             fitted = procedure.points if procedure.fit else None
             rank = int(card.rank[row, column]) if tests else None
             scores.append(Score(component.name, series, procedure.fit_key, fitted, int(tests), bias, mae, rmse, rank))
@@ -124,16 +124,16 @@ def study_scores(study: Study, log: Log) -> list[Score]:
         found: dict[str, list[Score]] = {series: [] for series in component.series}
         for score in component_scores(component, study.settings):
             found[score.series].append(score)
-        for series, own in found.items():
-            name, tested = f"{study.title_of(component)}, {series}", {(score.fit, score.points) for score in own}
+        for series, of_series in found.items():
+            name, tested = f"{study.title_of(component)}, {series}", {(score.fit, score.points) for score in of_series}
             if left_out := [
                 Procedure(fit, n) for fit in study.settings.fits for n in points if (fit.key, n) not in tested
             ]:
                 log.warn(f"{name}: left out, with no test: {listed(left_out)}.", kind="series that lack a procedure")
-            if own and own[0].tests < FEWEST_SHARED_YEARS:
-                years = counted(own[0].tests, f"target {study.calendar.unit}")
+            if of_series and of_series[0].tests < FEWEST_SHARED_YEARS:
+                years = counted(of_series[0].tests, f"target {study.calendar.unit}")
                 log.warn(f"{name}: the procedures share {years}, so the ranking means little.", kind="weak rankings")
-            scores += own
+            scores += of_series
     if not scores:
         raise RetroError("No procedure has a test. Fill in the blanks, or lower the points.", Place(study.source))
     return scores
@@ -146,13 +146,15 @@ def latest_trends(study: Study) -> list[LatestTrend]:
         for view in study.by_measure:
             component = view.components[index]
             fits = [
-                each for fit in study.settings.fits for each in goodness_of_fit(component, fit, study.settings.points)
+                latest
+                for fit in study.settings.fits
+                for latest in goodness_of_fit(component, fit, study.settings.points)
             ]
-            figures = [_latest_figures(component, each).T.tolist() for each in fits]
+            figures = [_latest_figures(component, fit).T.tolist() for fit in fits]
             for column, series in enumerate(component.series):
-                for latest, own in zip(fits, figures, strict=True):
+                for latest, tested in zip(fits, figures, strict=True):
                     key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
-                    found.append(LatestTrend(*key, *own[column]))
+                    found.append(LatestTrend(*key, *tested[column]))
     if not found:
         text = (
             f"The data are too short for a fit of {study.settings.points[0]} points. Add periods, or lower the points."

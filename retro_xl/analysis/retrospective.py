@@ -45,7 +45,7 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
 def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
     """As known at the time, a window is tested only if a valuation ends where it does."""
     windows, known = testable_windows(component.periods, points, horizon), component.known
-    return windows if known is None else [each for each in windows if component.periods[each.last] in known]
+    return windows if known is None else [window for window in windows if component.periods[window.last] in known]
 
 
 def values_fitted(component: Component, last: int) -> Floats:
@@ -83,8 +83,8 @@ def _on_estimates_then_known(
         periods, values = component.periods[: last + 1], values_fitted(component, last)
         for curves in fit_windows(periods[-max(points) :], values[-max(points) :], fit, points):
             by_points.setdefault(curves.points, []).append(curves.latest())
-    for count, each in sorted(by_points.items()):
-        yield tested_windows(component, count, horizon), Curves.stacked(each)
+    for count, same_length in sorted(by_points.items()):
+        yield tested_windows(component, count, horizon), Curves.stacked(same_length)
 
 
 def no_trend(component: Component, horizon: float) -> Trials:
@@ -105,5 +105,5 @@ def series_tested(component: Component) -> list[int]:
     """The positions of the series that are tested. As known at the time, those that some valuation has."""
     if component.known is None:
         return list(range(len(component.series)))
-    held = sum(np.count_nonzero(~np.isnan(each.figures.values), axis=0) for each in component.known.values())
+    held = sum(np.count_nonzero(~np.isnan(estimates.figures.values), axis=0) for estimates in component.known.values())
     return [int(series) for series in np.flatnonzero(held)]

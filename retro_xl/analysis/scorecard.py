@@ -40,7 +40,7 @@ class Scorecard:
 
     @cached_property
     def procedures(self) -> list[Procedure]:
-        return [each.procedure for each in self.trials]
+        return [trials.procedure for trials in self.trials]
 
 
 def scorecard(component: Component, settings: Settings, places: int = 12) -> Scorecard:
@@ -54,7 +54,7 @@ def scorecard(component: Component, settings: Settings, places: int = 12) -> Sco
     shared = (is_tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
     on_shared = errors_of(np.where(shared, differences, np.nan))
     mae = np.round(on_shared.mae, places)
-    procedures_ahead = np.array([(mae < own).sum(axis=0) for own in mae])
+    procedures_ahead = np.array([(mae < mean_errors).sum(axis=0) for mean_errors in mae])
     rank = np.where(np.isnan(mae), np.nan, procedures_ahead + 1.0)
     return Scorecard(trials, differences, shared.astype(float), on_shared, errors_of(differences), rank)
 
@@ -63,8 +63,8 @@ def by_target(trials: Sequence[Trials]) -> Floats:
     """The differences by procedure, target and series. A longer window's targets are the last of the baseline's."""
     targets, series = trials[0].differences.shape
     differences = np.full((len(trials), targets, series), np.nan)
-    for row, each in enumerate(trials):
-        differences[row, targets - len(each.windows) :] = each.differences
+    for row, tried in enumerate(trials):
+        differences[row, targets - len(tried.windows) :] = tried.differences
     return differences
 
 
@@ -86,13 +86,13 @@ def average_differences(card: Scorecard) -> Floats:
 
 def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
     """For each series, the shared years in which these differences were smaller in size than no trend's."""
-    own, baseline = (abs(np.round(each, places)) for each in (differences, card.differences[0]))
-    return np.asarray(((own < baseline) & (card.shared == 1)).sum(axis=0), dtype=float)
+    misses, baseline = (abs(np.round(side, places)) for side in (differences, card.differences[0]))
+    return np.asarray(((misses < baseline) & (card.shared == 1)).sum(axis=0), dtype=float)
 
 
 def differences_in_hindsight(component: Component, card: Scorecard, settings: Settings) -> Floats:
     """For a card of the test as known at the time: the same tests' differences, when fitted on today's estimates."""
     today = scorecard(replace(component, known=None), settings)
-    procedures = [today.procedures.index(each) for each in card.procedures]
-    targets = [today.trials[0].windows.index(each) for each in card.trials[0].windows]
+    procedures = [today.procedures.index(procedure) for procedure in card.procedures]
+    targets = [today.trials[0].windows.index(window) for window in card.trials[0].windows]
     return np.where(np.isnan(card.differences), np.nan, today.differences[procedures][:, targets])

@@ -56,7 +56,7 @@ def combined(rates: Sequence[Expression]) -> Expression:
 def component_trends(study: Study) -> list[ComponentTrend]:
     fitted = {view.measure.key: view for view in study.by_measure}
     found = []
-    for index, name in enumerate(each.name for each in study.shown):
+    for index, name in enumerate(component.name for component in study.shown):
         selected = []
         for key in dict.fromkeys((*fitted, *MEASURE_KINDS, COMBINED)):
             if selection := selection_for(study.selections, name, key, list(fitted)):
@@ -72,17 +72,19 @@ def _used(selected: list[SelectedTrend], fitted: list[str]) -> list[SelectedTren
 
     Between equals, frequency and severity hold if they are named. Then the first measure does.
     """
-    parts = [each for each in selected if each.key in _PARTS]
-    ways = [[each] for each in selected if each not in parts]
+    parts = [trended for trended in selected if trended.key in _PARTS]
+    ways = [[trended] for trended in selected if trended not in parts]
     is_all_there_is = len(parts) == 1 and fitted == [parts[0].key]
     if len(parts) == len(_PARTS) or is_all_there_is:
-        ways.insert(0 if any(each.selection.measure for each in parts) else len(ways), parts)
-    return max(ways, key=lambda way: max(each.selection.precedence for each in way), default=[])
+        ways.insert(0 if any(part.selection.measure for part in parts) else len(ways), parts)
+    return max(ways, key=lambda way: max(step.selection.precedence for step in way), default=[])
 
 
 def as_rates(key: str, title: str, selection: Selection, name: str, component: Component | None) -> SelectedTrend:
     """A selection as it applies to one measure, given that measure's key and title, of the component of this name."""
-    procedures = [each for each in (selection.past, selection.future) if isinstance(each, Procedure) and each.fit]
+    procedures = [
+        choice for choice in (selection.past, selection.future) if isinstance(choice, Procedure) and choice.fit
+    ]
     series = series_of(selection, component) if component else None
     fault = ""
     if component is None:
@@ -92,7 +94,7 @@ def as_rates(key: str, title: str, selection: Selection, name: str, component: C
     elif series is None:
         fault = f"{name} has several series of {title}: {listed(component.series)}. In a table of selections, name "
         fault += "one in the column Series; or show only one."
-    elif (points := max((each.points for each in procedures), default=0)) > len(component.periods):
+    elif (points := max((procedure.points for procedure in procedures), default=0)) > len(component.periods):
         fault = f"{name} has only {counted(len(component.periods), 'period')} of {title}, not {points}. Select fewer."
 
     def rate(trend: Trend) -> float:

@@ -41,7 +41,7 @@ def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
                 log.warn(text, kind="series too short to walk forward")
                 continue
             for row, strategy in enumerate(STRATEGIES):
-                tests, bias, mae, rmse = (float(each[row, column]) for each in errors)
+                tests, bias, mae, rmse = (float(error[row, column]) for error in errors)
                 scores.append(StrategyScore(component.name, series, strategy, int(tests), bias, mae, rmse))
     if not scores:
         raise RetroError(_too_short(study), Place(study.source))
@@ -54,7 +54,7 @@ def _strategies_differences(card: Scorecard, places: int) -> Floats:
     on_shared = np.where(card.shared == 1, card.differences, np.nan)
     found = np.full((len(STRATEGIES), *average.shape), np.nan)
     for row, window in enumerate(windows):
-        happened = sum(each.target <= window.last for each in windows)
+        happened = sum(walked.target <= window.last for walked in windows)
         so_far = errors_of(on_shared[:, :happened])
         leaders = np.nan_to_num(np.round(so_far.mae, places), nan=np.inf).argmin(axis=0)
         of_leaders = card.differences[leaders, row, np.arange(len(leaders))]
@@ -67,7 +67,10 @@ def _too_short(study: Study) -> str:
     """After the longest window come the horizon, the other shared targets, and the horizon again."""
     settings, unit = study.settings, study.calendar.unit
     beyond_the_window = 2 * round(settings.horizon * 12 / study.calendar.step) + FEWEST_SHARED_YEARS - 1
-    needed, held = settings.points[-1] + beyond_the_window, max(len(each.periods) for each in study.components)
+    needed, held = (
+        settings.points[-1] + beyond_the_window,
+        max(len(component.periods) for component in study.components),
+    )
     text = (
         f"With {settings.points[-1]} points and a horizon of {counted(settings.horizon, 'year')}, "
         f"walking forward needs {counted(needed, unit)}"

@@ -55,17 +55,17 @@ def _audit_text(lines: list[PrintedLine], supplied: Study | None, findings: Find
 def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
     """Return False if the workbook is not one that retro-xl built, or can no longer be read as one."""
     book = file.book()
-    own = own_books.recognise(book, Log(), look_everywhere=False)
-    if own is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
+    own_book = own_books.recognise(book, Log(), look_everywhere=False)
+    if own_book is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
         if own_books.recognise(book, Log()):
             findings.remarks.append(f"Its sheets have been renamed. {_AS_HAND_MADE}")
         else:
             findings.alteration(Place(file.file, headings.METHOD_SHEET), f"This sheet is missing. {_AS_HAND_MADE}")
-    if own is None or own.kind != headings.EXHIBITS:
+    if own_book is None or own_book.kind != headings.EXHIBITS:
         return False
     try:
         study = load_study(Source(book))
-        own_audit = OwnAudit(file, own, study, findings)
+        own_audit = OwnAudit(file, own_book, study, findings)
     except RetroError as error:
         text, place = error.problems[0].text, error.problems[0].place or Place(file.file)
         findings.alteration(place, f"{text} {_AS_HAND_MADE}")
@@ -86,10 +86,10 @@ def _audit_hand_made(file: XlsxFile, supplied: Study | None, findings: Findings)
     lines = [row.line for table in tables for row in table.rows]
     for sheet, grid in grids.items():
         if cells := {
-            line.place.row: [each.left for each in line.pieces] for line in lines if line.place.sheet == sheet
+            line.place.row: [piece.left for piece in line.pieces] for line in lines if line.place.sheet == sheet
         }:
             # The titles and the headings stand above the figures, and say what they are.
-            shown = {row: own for row, own in grid.rows.items() if row <= max(cells)}
+            shown = {row: in_row for row, in_row in grid.rows.items() if row <= max(cells)}
             check_what_prints(file, grid, shown, findings, unprinted=_time_columns(tables, sheet))
             check_uncovered(file, grid, range(min(cells), max(cells) + 1), findings)
     if lines and any(grid.formulas for grid in grids.values()):

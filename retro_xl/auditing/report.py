@@ -11,39 +11,47 @@ from retro_xl.words import counted, fixed
 
 def problems(findings: Findings, with_figures: bool = True) -> list[Problem]:
     """Each finding, with its heading for its kind. The effects of another are only counted."""
-    causes = [each for each in findings.disagreements if not each.is_an_effect] if with_figures else []
+    causes = (
+        [disagreement for disagreement in findings.disagreements if not disagreement.is_an_effect]
+        if with_figures
+        else []
+    )
     return [
-        *(each._replace(kind="Altered") for each in _summed_up(findings.altered)),
-        *(Problem(_disagreement(each), each.place) for each in causes),
-        *(each._replace(kind="Not read") for each in findings.not_read),
-        *(each._replace(kind="Other actual") for each in findings.other_actuals),
+        *(alteration._replace(kind="Altered") for alteration in _summed_up(findings.altered)),
+        *(Problem(_disagreement(cause), cause.place) for cause in causes),
+        *(unread._replace(kind="Not read") for unread in findings.not_read),
+        *(difference._replace(kind="Other actual") for difference in findings.other_actuals),
     ]
 
 
 def lines(findings: Findings, with_figures: bool = True) -> list[str]:
-    found = (f"{each.kind}: {each}" if each.kind else str(each) for each in problems(findings, with_figures))
+    found = (
+        f"{problem.kind}: {problem}" if problem.kind else str(problem) for problem in problems(findings, with_figures)
+    )
     return [*found, *findings.remarks, verdict(findings)]
 
 
 def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
-    totals, seen = Counter(each.kind for each in altered), Counter[str]()
-    for each in altered:
-        seen[each.kind] += 1
-        if not each.kind or totals[each.kind] <= MOST_OF_A_KIND:
-            yield each
-        elif seen[each.kind] == 1:
-            yield each._replace(text=f"{each.text} It is the first of {totals[each.kind]:,} {each.kind}.")
+    totals, seen = Counter(problem.kind for problem in altered), Counter[str]()
+    for alteration in altered:
+        seen[alteration.kind] += 1
+        if not alteration.kind or totals[alteration.kind] <= MOST_OF_A_KIND:
+            yield alteration
+        elif seen[alteration.kind] == 1:
+            yield alteration._replace(
+                text=f"{alteration.text} It is the first of {totals[alteration.kind]:,} {alteration.kind}."
+            )
 
 
-def _disagreement(each: Disagreement) -> str:
-    key, should = each.key, fixed(each.expected, each.decimals)
+def _disagreement(wrong: Disagreement) -> str:
+    key, should = wrong.key, fixed(wrong.expected, wrong.decimals)
     window = f"{key.first_year}-{key.last_year} ({key.points})" if key.points else ""
     what = ", ".join(
-        map(str, filter(None, (key.component, f"{key.fit} {key.table}".strip(), window, key.year, each.series)))
+        map(str, filter(None, (key.component, f"{key.fit} {key.table}".strip(), window, key.year, wrong.series)))
     )
-    if each.note and each.printed == should:
-        return f"{what}: {each.printed} is right, but {each.note}"
-    return f"{what}: printed {each.printed}, should be {should}" + (f" ({each.note})" if each.note else "")
+    if wrong.note and wrong.printed == should:
+        return f"{what}: {wrong.printed} is right, but {wrong.note}"
+    return f"{what}: printed {wrong.printed}, should be {should}" + (f" ({wrong.note})" if wrong.note else "")
 
 
 def verdict(findings: Findings) -> str:
@@ -55,9 +63,9 @@ def verdict(findings: Findings) -> str:
         if findings.altered
         else ["none disagrees"]
     )
-    if small := sum(each.note == FROM_ROUNDING for each in findings.disagreements):
+    if small := sum(disagreement.note == FROM_ROUNDING for disagreement in findings.disagreements):
         parts[0] += f", {small:,} of them by so little that it may come from rounded actuals"
-    if effects := sum(each.is_an_effect for each in findings.disagreements):
+    if effects := sum(disagreement.is_an_effect for disagreement in findings.disagreements):
         parts[0] += f", {effects:,} of them only as effects of what is listed"
     for found, words in (
         (findings.altered, "the filing is altered in {}"),
@@ -77,14 +85,14 @@ def findings_page(findings: Findings, name: str, url: str) -> Page:
         labels=0,
         widths=[40, 70],
     )
-    for each in problems(findings):
-        place = each.place or Place(name)
+    for problem in problems(findings):
+        place = problem.place or Place(name)
         where = (
             Cell(str(place).removeprefix(f"{place.file}, "), "link", leads_to=place._replace(file=url))
             if place.sheet
             else Cell(name, "text")
         )
-        page.add(where, Cell(f"{each.kind}: {each.text}" if each.kind else each.text, "text"))
+        page.add(where, Cell(f"{problem.kind}: {problem.text}" if problem.kind else problem.text, "text"))
     for remark in findings.remarks:
         page.add(Cell("Remark", "text"), Cell(remark, "text"))
     return page

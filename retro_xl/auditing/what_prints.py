@@ -99,10 +99,10 @@ def _check_print_area(
 
 def check_uncovered(file: XlsxFile, grid: Grid, rows: range, findings: Findings) -> None:
     """Report a picture or a shape that starts within these rows, where it may cover a figure."""
-    for each in drawings_on(file, grid.sheet):
-        row = each.row or int(each.top / _USUAL_ROW_HEIGHT) + 1
-        if each.kind != CHART and row in rows:
-            findings.alteration(grid.place(row), f"A {each.kind} lies over the table. There should be none.")
+    for drawing in drawings_on(file, grid.sheet):
+        row = drawing.row or int(drawing.top / _USUAL_ROW_HEIGHT) + 1
+        if drawing.kind != CHART and row in rows:
+            findings.alteration(grid.place(row), f"A {drawing.kind} lies over the table. There should be none.")
 
 
 _QUOTED = re.compile(r'"([^"]*)"|\\(.)|_.|\*.')
@@ -148,17 +148,17 @@ def places_shown(code: str, sign: int) -> int | None:
 
 
 def _of_text(sections: list[str]) -> str:
-    own = sections[3:] or [each for each in sections if "@" in _parted(each)[1]]
-    if not own:
+    candidates = sections[3:] or [part for part in sections if "@" in _parted(part)[1]]
+    if not candidates:
         return ""
-    literals, rest = _parted(own[0])
-    if "@" not in rest or _WHITE.search(own[0]):
+    literals, rest = _parted(candidates[0])
+    if "@" not in rest or _WHITE.search(candidates[0]):
         return "prints something else in its place" if (literals + rest).strip() else "hides it"
     return "prints something else with it" if (literals + rest.replace("@", "", 1)).strip() else ""
 
 
 def _parted(section: str) -> tuple[str, str]:
     """What a section prints as it stands, and the rest of it. Of a bracket, only a currency's sign prints."""
-    section = re.sub(r'("[^"]*")|\[(?:\$([^]-]*))?[^]]*]', lambda each: each[1] or f'"{each[2] or ""}"', section)
-    literals = "".join(each[1] or each[2] or "" for each in _QUOTED.finditer(section))
+    section = re.sub(r'("[^"]*")|\[(?:\$([^]-]*))?[^]]*]', lambda match: match[1] or f'"{match[2] or ""}"', section)
+    literals = "".join(match[1] or match[2] or "" for match in _QUOTED.finditer(section))
     return literals, _QUOTED.sub("", section)

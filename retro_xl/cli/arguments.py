@@ -60,9 +60,11 @@ def _parser() -> ArgumentParser:
     commands = parser.add_subparsers(metavar="COMMAND")
 
     def command(name: str, module: str, about: str) -> ArgumentParser:
-        own = commands.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False)
-        own.set_defaults(run=(module, name))
-        return own
+        command = commands.add_parser(
+            name, help=about, description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False
+        )
+        command.set_defaults(run=(module, name))
+        return command
 
     build = command("build", "writing", "write the exhibit workbook")
     build.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="(the input's name and -exhibits.xlsx)")

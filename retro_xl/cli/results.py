@@ -51,7 +51,7 @@ def score(arguments: Namespace) -> None:
     if arguments.walk_forward:
         _walk_forward(study, arguments.csv)
         return
-    scores = [(*each, *measure_field(view)) for view in study.by_measure for each in study_scores(view, log)]
+    scores = [(*card, *measure_field(view)) for view in study.by_measure for card in study_scores(view, log)]
     if arguments.csv:
         warn(log.warnings())
         _print_csv(with_measure_column(study, SCORE_COLUMNS), scores)
@@ -69,10 +69,10 @@ def _walk_forward(study: Study, as_csv: bool) -> None:
     by_measure = [(view, walk_forward(view.study, log)) for view in Filing(study).by_measure]
     warn(log.warnings())
     if as_csv:
-        rows = ((*each, *measure_field(view.study)) for view, scores in by_measure for each in scores)
+        rows = ((*score, *measure_field(view.study)) for view, scores in by_measure for score in scores)
         _print_csv(with_measure_column(study, StrategyScore._fields), rows)
     else:
-        print(*(page_text(walk_forward_page(*each), study.measure.decimals) for each in by_measure), sep="\n", end="")
+        print(*(page_text(walk_forward_page(*view), study.measure.decimals) for view in by_measure), sep="\n", end="")
 
 
 def trends(arguments: Namespace) -> None:

@@ -22,8 +22,15 @@ def audit(arguments: Namespace) -> int:
         findings = run_audit(arguments.file, supplied)
     if arguments.csv:
         rows = (
-            (*each.key, each.series, each.printed, each.expected, str(each.place), each.note)
-            for each in findings.disagreements
+            (
+                *disagreement.key,
+                disagreement.series,
+                disagreement.printed,
+                disagreement.expected,
+                str(disagreement.place),
+                disagreement.note,
+            )
+            for disagreement in findings.disagreements
         )
         print(*map(csv_text.line, (COLUMNS, *rows)), sep="\n")
     lines = report.lines(findings, with_figures=not arguments.csv)
@@ -37,7 +44,7 @@ def audit(arguments: Namespace) -> int:
 def compare(arguments: Namespace) -> None:
     old, new = (load_study(Source.file(path)) for path in (arguments.old, arguments.new))
     warn((*old.warnings, *new.warnings))
-    pages, decimals = change_pages(old, new), max(each.settings.decimals for each in (old, new))
+    pages, decimals = change_pages(old, new), max(side.settings.decimals for side in (old, new))
     if arguments.output:
         from retro_xl import workbooks
 

@@ -23,7 +23,7 @@ def build(arguments: Namespace) -> None:
             warnings += built.warnings
     finally:
         warn(warnings)
-    names = listed((each.name for each in study.components), 4)
+    names = listed((component.name for component in study.components), 4)
     print(f"Wrote {path}: {counted(built.figures, 'figure')} on {counted(built.sheets, 'sheet')}, for {names}.")
     if built.pdf_failure:
         raise built.pdf_failure

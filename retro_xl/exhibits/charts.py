@@ -69,9 +69,11 @@ def look_of(fit: Fit | None) -> LineLook:
 def _add_pages(context: FilingContext) -> Content:
     wanted = set(context.study.charted_series)
     components = [
-        each for each in context.study.components if wanted & set(each.series) and fitted_points(context, each)
+        component
+        for component in context.study.components
+        if wanted & set(component.series) and fitted_points(context, component)
     ]
-    count = sum(len(wanted & set(each.series)) for each in components)
+    count = sum(len(wanted & set(component.series)) for component in components)
     limits.check(count, limits.CHARTED_SERIES, "charted series", "Name a few in the setting Series charted.")
     pairs = [_add_component(context, component, wanted) for component in components]
     return Content([charts for charts, _ in pairs] + [data for _, data in pairs])
@@ -97,7 +99,7 @@ def _add_component(context: FilingContext, component: Component, wanted: set[str
         if name not in wanted:
             continue
         for index, kind in enumerate(kinds):
-            lines = [each.of_series(series, data) for each in kind.lines]
+            lines = [line.of_series(series, data) for line in kind.lines]
             chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines, height=_LOW)
             chart = chart._replace(starts_at_zero=False, height=_TALL) if kind.shows_the_trend else chart
             page.rows.append(Row(starts_page=not index, charts=[chart]))
@@ -113,7 +115,7 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
     )
     curves = [_add_lines(data, "Actual", ACTUAL_LOOK, actuals)]
     for fit in context.settings.fits:
-        latest = next(each for each in latest_fits(context, component, fit) if each.procedure.points == points)
+        latest = next(latest for latest in latest_fits(context, component, fit) if latest.procedure.points == points)
         curves.append(_add_curves(context, component, data, latest))
     kinds = [
         _Charts(
@@ -201,7 +203,7 @@ def _add_errors(component: Component, data: Page, scores: ScorePages, fit: Fit |
     """A fit's error by its number of points. That of no trend is a level line from the fewest to the most."""
     procedures = scores.card.procedures
     if fit:
-        by_points = {each.points: each for each in procedures if each.fit is fit}
+        by_points = {procedure.points: procedure for procedure in procedures if procedure.fit is fit}
     else:
         by_points = dict.fromkeys((procedures[1].points, procedures[-1].points), BASELINE)
     name = fit.key.capitalize() if fit else "No trend"

@@ -79,10 +79,10 @@ def _add_to_selections(context: FilingContext, page: Page, title: str, copies: d
     page.gap()
     page.group(f"{title}, by {by_year.heading}")
     for start in range(0, len(years), _YEARS_ACROSS):
-        own = years[start : start + _YEARS_ACROSS]
-        page.add(Cell("Component", "label_heading", span=2), *(Cell(by_year.cell(year), "heading") for year in own))
+        on_line = years[start : start + _YEARS_ACROSS]
+        page.add(Cell("Component", "label_heading", span=2), *(Cell(by_year.cell(year), "heading") for year in on_line))
         for name in dict.fromkeys(name for name, _ in copies):
-            page.add(Cell(name, span=2), *(copies[name, year] for year in own))
+            page.add(Cell(name, span=2), *(copies[name, year] for year in on_line))
 
 
 EXHIBIT = Exhibit(lambda context: Content([add_factors_page(context)]), method_notes=METHOD_NOTES)

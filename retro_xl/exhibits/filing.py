@@ -35,7 +35,10 @@ def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
     made = []
     for key in study.settings.exhibits:
         contexts = [context] if exhibit_list.BY_KEY[key].spans_measures else context.by_measure
-        made += [BuiltExhibit(key, own, exhibit_of(key).add_pages(own)) for own in contexts]
+        made += [
+            BuiltExhibit(key, measure_context, exhibit_of(key).add_pages(measure_context))
+            for measure_context in contexts
+        ]
     add_selections_page(context)
     return made
 
@@ -44,14 +47,14 @@ def filing_parts(
     context: FilingContext, cover_sheets: CoverSheets, paging: Callable[[Page], Paging], as_values: bool
 ) -> list[Part]:
     """Every sheet of the filing, in order."""
-    made = {_section(each): each for each in add_exhibits(context)}
+    made = {_section(added): added for added in add_exhibits(context)}
     selections = add_selections_page(context)
     opening = [Section(selections.page.sheet, [selections.page])] if selections else []
     sections = [*made, *_closing_sections(context, [*opening, *made], as_values)]
     covers = {
         section: name
-        for section, each in made.items()
-        if (name := cover_sheets.get((each.key, each.context.measure.key)))
+        for section, built in made.items()
+        if (name := cover_sheets.get((built.key, built.context.measure.key)))
     }
     numbers = PageNumbers(context.filing.house.page_number, paging)
     for section in (*opening, *sections):
@@ -61,9 +64,9 @@ def filing_parts(
 
     parts = []
     for section in (*opening, contents, *sections):
-        own = made[section].context if section in made else context
+        section_context = made[section].context if section in made else context
         fields = {
-            **study_fields(own.study, of_all_measures=own is context),
+            **study_fields(section_context.study, of_all_measures=section_context is context),
             "exhibit": section.title,
             "citation": section.heading,
             "label": "\n".join(section.label_lines) or None,
@@ -73,9 +76,11 @@ def filing_parts(
         if section in covers:
             content = made[section].content
             cover_fields = {**fields, **content.cover_fields(numbers), "page": ""}
-            if own.settings.as_known and exhibit_list.BY_KEY[made[section].key].needs_a_test:
-                cover_fields["subtitle"] = ", ".join(filter(None, (own.settings.subtitle, headings.AS_KNOWN)))
-            additions = {**_definition(own), **content.cover_additions}
+            if section_context.settings.as_known and exhibit_list.BY_KEY[made[section].key].needs_a_test:
+                cover_fields["subtitle"] = ", ".join(
+                    filter(None, (section_context.settings.subtitle, headings.AS_KNOWN))
+                )
+            additions = {**_definition(section_context), **content.cover_additions}
             words = exhibit_of(made[section].key).cover
             parts.append(Part(None, cover_fields, covers[section], 1, section.heading, words, additions))
         parts += [
@@ -120,6 +125,6 @@ def _add_contents_page(
         page.group(section.heading)
         if section in covers:
             page.add(Cell("Cover", "link", link=covers[section]), Cell())
-        for each in section.pages:
-            page.add(Cell(each.name, "link", link=each.sheet), Cell(numbers.of([each])))
+        for built_page in section.pages:
+            page.add(Cell(built_page.name, "link", link=built_page.sheet), Cell(numbers.of([built_page])))
     return page

@@ -25,12 +25,12 @@ _COVER = Cover(
 
 
 def _add_pages(context: FilingContext) -> Content:
-    components = [each for each in context.study.components if fitted_points(context, each)]
-    have_the_same_series = len({each.series for each in components}) == 1
+    components = [component for component in context.study.components if fitted_points(context, component)]
+    have_the_same_series = len({component.series for component in components}) == 1
     if have_the_same_series:
         r2 = [_add_r2_page(context, components, of=None)]
     else:
-        r2 = [_add_r2_page(context, [each], of=each) for each in components]
+        r2 = [_add_r2_page(context, [component], of=component) for component in components]
     pairs = [_add_fitted_pages(context, component, fit) for component in components for fit in context.settings.fits]
     fitted, residuals = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 

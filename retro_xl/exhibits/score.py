@@ -91,7 +91,7 @@ class ScorePages:
         ranges = []
         for tests in self.tests.values():
             page = tests.differences
-            rows = range(min(own.start for own in tests.rows.values()), page.next_row)
+            rows = range(min(rows_of_test.start for rows_of_test in tests.rows.values()), page.next_row)
             ranges.append((page.ref(f"$B${rows[0]}:$B${rows[-1]}"), column_range(page, rows)))
         return ranges
 
@@ -104,8 +104,8 @@ class ScorePages:
 
 def _add_pages(context: FilingContext) -> Content:
     every = [pages for component in context.study.components if (pages := add_score_pages(context, component))]
-    cards = [each.page for each in every]
-    support = [page for each in every for page in (each.baseline, each.shared)]
+    cards = [test_row.page for test_row in every]
+    support = [page for test_row in every for page in (test_row.baseline, test_row.shared)]
     for component in context.study.components:
         add_hindsight_pages(context, component)
 
@@ -119,7 +119,7 @@ def _add_pages(context: FilingContext) -> Content:
 @once
 def add_score_pages(context: FilingContext, component: Component) -> ScorePages | None:
     """There are none if the component is too short for any test."""
-    tests = {fit: own for fit in context.settings.fits if (own := add_retro_pages(context, component, fit))}
+    tests = {fit: tested for fit in context.settings.fits if (tested := add_retro_pages(context, component, fit))}
     if not tests:
         return None
     settings, years = context.settings, f"Target {context.calendar.unit.title()}s"
@@ -191,7 +191,7 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
 
 def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ...], count: str) -> list[Cell]:
     """A procedure's number of tests and its three errors, which are n/a where the cell ``count`` is zero."""
-    tests, *values = (float(each[index, series]) for each in errors)
+    tests, *values = (float(error[index, series]) for error in errors)
     cells = [Cell(tests, "figure", formulas[0], WHOLE)]
     for value, formula in zip(values, formulas[1:], strict=True):
         cells.append(Cell(value, "figure", f"IF({count}=0,{NA_FORMULA},{formula})", FIGURE))

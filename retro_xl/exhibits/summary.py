@@ -38,35 +38,35 @@ def _columns_for(table: SummaryTable, selected: SelectedTrend) -> MeasureColumns
 
 def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
     """The rates are copies of those on the Selections page."""
-    page, under = table.page, {_columns_for(table, each): each for each in trend.selected}
+    page, under = table.page, {_columns_for(table, selected): selected for selected in trend.selected}
     page.gap()
     for step in ("past", "future"):
         cells = []
-        for own in table.columns:
-            if selected := under.get(own):
+        for measure_columns in table.columns:
+            if selected := under.get(measure_columns):
                 rate = getattr(selections.by_measure[trend.name, selected.key], step)
                 cells += [figure_cell(rate, PERCENT, "selected"), Cell(role="selected")]
             else:
                 cells += [Cell(role="selected")] * 2
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
-    elsewhere = [each.title.lower() for each in trend.selected if _columns_for(table, each) is None]
+    elsewhere = [selected.title.lower() for selected in trend.selected if _columns_for(table, selected) is None]
     also = f", with the {listed(elsewhere)} trend" if elsewhere else ""
     page.note(f"The basis and the reason for each selection are under Selected Trends, at the front{also}.")
 
 
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
     """One for each measure: of the series that is selected, or else of its first."""
-    selected = [_columns_for(table, each) for each in trend.selected] if trend else []
+    selected = [_columns_for(table, selected) for selected in trend.selected] if trend else []
     charts = []
-    for _, run in groupby(table.columns, key=lambda each: each.component):
+    for _, run in groupby(table.columns, key=lambda measure_columns: measure_columns.component):
         every = list(run)
-        own = next((each for each in every if each in selected), every[0])
-        lines = _lines(table, table.rows, own.column, "Actual", ACTUAL_LOOK, has_markers=True)
-        if curve := own.curve:
-            lines += _lines(table, table.rows, own.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
-        lines += _lines(table, table.excluded_rows, own.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
+        first = next((candidate for candidate in every if candidate in selected), every[0])
+        lines = _lines(table, table.rows, first.column, "Actual", ACTUAL_LOOK, has_markers=True)
+        if curve := first.curve:
+            lines += _lines(table, table.rows, first.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
+        lines += _lines(table, table.excluded_rows, first.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
         if lines:
-            charts.append(Chart(own.heading, "", "", lines, starts_at_zero=False))
+            charts.append(Chart(first.heading, "", "", lines, starts_at_zero=False))
     return charts
 
 
@@ -87,7 +87,7 @@ def _lines(
     for has_figures, run in groupby(by_period.values(), key=lambda row: figure(row, column) is not None):
         if has_figures:
             rows = list(run)
-            x, y = ([figure(row, own) or 0.0 for row in rows] for own in (year_column, column))
+            x, y = ([figure(row, letter) or 0.0 for row in rows] for letter in (year_column, column))
             cells = table.page.sheet, range(rows[0], rows[-1] + 1), column
             lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, year_column))
     return lines

@@ -95,9 +95,9 @@ def _calamine_book(data: bytes, file: str) -> Book:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except BaseException as error:
         raise refusal(error) from None
-    sheets = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    hidden = {each.name for each in sheets if each.visible != SheetVisibleEnum.Visible}
-    return Book(file, [each.name for each in sheets], cache(load), hidden)
+    sheets = [about for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
+    hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
+    return Book(file, [sheet.name for sheet in sheets], cache(load), hidden)
 
 
 def _complete(grid: Grid, data: bytes) -> None:

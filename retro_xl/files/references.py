@@ -31,19 +31,19 @@ class Reference(NamedTuple):
     def area(self) -> tuple[int, int, int, int]:
         """Its first row and column, and its last."""
         parts = [text for _, text in _PART.findall(self.cells)]
-        rows = [int(each) for each in parts if each.isdigit()] or [1, limits.SHEET_ROWS]
-        columns = [column_number(each) for each in parts if each.isalpha()] or [1, limits.SHEET_COLUMNS]
+        rows = [int(part) for part in parts if part.isdigit()] or [1, limits.SHEET_ROWS]
+        columns = [column_number(part) for part in parts if part.isalpha()] or [1, limits.SHEET_COLUMNS]
         return min(rows), min(columns), max(rows), max(columns)
 
 
 def references_in(formula: str) -> Iterator[Reference]:
-    return (Reference(each["sheet"] or "", each["cells"]) for each in _REFERENCE.finditer(formula) if each["cells"])
+    return (Reference(match["sheet"] or "", match["cells"]) for match in _REFERENCE.finditer(formula) if match["cells"])
 
 
 def with_references(formula: str, change: Callable[[Reference], str]) -> str:
     """The formula with each reference, and its sheet, replaced by what ``change`` gives for it."""
     return _REFERENCE.sub(
-        lambda each: change(Reference(each["sheet"] or "", each["cells"])) if each["cells"] else each[0], formula
+        lambda match: change(Reference(match["sheet"] or "", match["cells"])) if match["cells"] else match[0], formula
     )
 
 
@@ -59,5 +59,7 @@ def shifted(formula: str, down: int, across: int) -> str:
         return column_letter((column_number(text) + across - 1) % limits.SHEET_COLUMNS + 1)
 
     return (
-        with_references(formula, lambda each: each.prefix + _PART.sub(moved, each.cells)) if down or across else formula
+        with_references(formula, lambda reference: reference.prefix + _PART.sub(moved, reference.cells))
+        if down or across
+        else formula
     )

@@ -55,7 +55,7 @@ def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Obj
             return destination
         if not path.is_file():
             raise RetroError("This is a folder or a device. Give a file's name.", place)
-        if any(is_same_file(each, path) for each in inputs):
+        if any(is_same_file(read, path) for read in inputs):
             raise Occupied("This is an input, which is never replaced.", place, "Choose another name with -o.")
         if not path.stat().st_mode & stat.S_IWUSR:
             raise Occupied("This file is read-only.", place, "Make it writable, or choose another name.")

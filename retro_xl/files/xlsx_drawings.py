@@ -39,21 +39,21 @@ class Drawn(NamedTuple):
     def titles(self) -> list[str]:
         """The chart's own, and then those of its axes."""
         found = () if self.chart is None else self.chart.iterfind(".//{*}title")
-        return ["".join(each.text or "" for each in title.iterfind(".//{*}t")) for title in found]
+        return ["".join(run.text or "" for run in title.iterfind(".//{*}t")) for title in found]
 
 
 def drawings_on(file: XlsxFile, sheet: str) -> list[Drawn]:
     with damage_reported(file.file):
         parts = [part for kind, part in file.related(file.sheet_parts[sheet]).values() if kind == "drawing"]
-        return [each for part in parts for each in _drawn_in(file, part)]
+        return [drawn for part in parts for drawn in _drawn_in(file, part)]
 
 
 def _drawn_in(file: XlsxFile, part: str) -> Iterator[Drawn]:
     related = file.related(part)
-    for anchor in (each for each in file.xml(part).iter() if each.tag.endswith("Anchor")):
-        kinds = (_KINDS.get(each.tag.rpartition("}")[2]) for each in anchor)
+    for anchor in (element for element in file.xml(part).iter() if element.tag.endswith("Anchor")):
+        kinds = (_KINDS.get(child.tag.rpartition("}")[2]) for child in anchor)
         row = anchor.findtext("{*}from/{*}row")
-        top = max((int(each.get("y", 0)) for each in anchor.iterfind("{*}pos")), default=0) / POINT
-        ids = [value for each in anchor.iterfind(".//{*}chart") for key, value in each.items() if key.endswith("}id")]
+        top = max((int(position.get("y", 0)) for position in anchor.iterfind("{*}pos")), default=0) / POINT
+        ids = [value for chart in anchor.iterfind(".//{*}chart") for key, value in chart.items() if key.endswith("}id")]
         chart = file.xml(related[ids[0]][1]) if ids else None
         yield Drawn(next(filter(None, kinds), SHAPE), int(row) + 1 if row else None, top, chart)

@@ -76,9 +76,9 @@ class XlsxFile:
                     self.sheet_parts[sheet.attrib["name"]] = path
                     if sheet.get("state", "visible") != "visible":
                         self.hidden.add(sheet.attrib["name"])
-        self._is_from_1904 = any(_is_on(each, "date1904") for each in workbook.iterfind("{*}workbookPr"))
+        self._is_from_1904 = any(_is_on(properties, "date1904") for properties in workbook.iterfind("{*}workbookPr"))
         self.rounds_as_shown = any(
-            each.get("fullPrecision") in ("0", "false") for each in workbook.iterfind("{*}calcPr")
+            properties.get("fullPrecision") in ("0", "false") for properties in workbook.iterfind("{*}calcPr")
         )
         """True if Excel is set to keep no more of a figure than its format shows."""
         self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
@@ -108,7 +108,7 @@ class XlsxFile:
                     self._read_row(element, number, grid, shared if detail else None)
                     element.clear()
             # The last element to end is the sheet's own.
-            merged = (each.attrib["ref"] for each in element.iterfind("{*}mergeCells/*"))
+            merged = (merge.attrib["ref"] for merge in element.iterfind("{*}mergeCells/*"))
             grid.merges = [parse_area(cells) for cells in merged if re.fullmatch(r"\w+:\w+", cells)]
             if detail:
                 self._read_appearance(element, grid.appearance)
@@ -142,27 +142,29 @@ class XlsxFile:
                 grid.appearance.hidden_rows.add(number)
 
     def _read_appearance(self, sheet: Element, appearance: Appearance) -> None:
-        for each in sheet.iterfind("{*}cols/*"):
-            if _is_on(each, "hidden") or "width" in each.attrib:
-                width = 0.0 if _is_on(each, "hidden") else float(each.attrib["width"])
-                appearance.widths.append((int(each.attrib["min"]), int(each.attrib["max"]), width))
-        for each in sheet.iterfind(".//{*}conditionalFormatting"):
-            rules = each.findall("{*}cfRule")
+        for element in sheet.iterfind("{*}cols/*"):
+            if _is_on(element, "hidden") or "width" in element.attrib:
+                width = 0.0 if _is_on(element, "hidden") else float(element.attrib["width"])
+                appearance.widths.append((int(element.attrib["min"]), int(element.attrib["max"]), width))
+        for element in sheet.iterfind(".//{*}conditionalFormatting"):
+            rules = element.findall("{*}cfRule")
             # A newer kind of rule holds its format itself, and a bar or an icon may stand in for the figure.
             hides = (rule.get("dxfId") in self._styles.may_hide or rule.find("{*}dxf") is not None for rule in rules)
-            if any(hides) or any(own.get("showValue") in ("0", "false") for own in each.iter()):
-                ranges = (each.get("sqref") or each.findtext("{*}sqref") or "").split()
+            if any(hides) or any(child.get("showValue") in ("0", "false") for child in element.iter()):
+                ranges = (element.get("sqref") or element.findtext("{*}sqref") or "").split()
                 appearance.conditional_formats += [Reference("", cells).area for cells in ranges]
         appearance.hides_zeros = any(
-            each.get("showZeros") in ("0", "false") for each in sheet.iterfind("{*}sheetViews/*")
+            view.get("showZeros") in ("0", "false") for view in sheet.iterfind("{*}sheetViews/*")
         )
-        for each in sheet.iterfind("{*}pageSetup"):
-            appearance.first_page = int(each.get("firstPageNumber", 1)) if _is_on(each, "useFirstPageNumber") else None
-        for each in sheet.iterfind("{*}hyperlinks/*"):
-            target = re.match(r"#?\$?('.*'|[^!]*)[!.]", each.get("location", ""))
+        for element in sheet.iterfind("{*}pageSetup"):
+            appearance.first_page = (
+                int(element.get("firstPageNumber", 1)) if _is_on(element, "useFirstPageNumber") else None
+            )
+        for element in sheet.iterfind("{*}hyperlinks/*"):
+            target = re.match(r"#?\$?('.*'|[^!]*)[!.]", element.get("location", ""))
             if target:
-                appearance.links[Reference("", each.attrib["ref"]).area[:2]] = Reference(target[1], "").sheet
-        appearance.headers_and_footers = [each.text or "" for each in sheet.iterfind("{*}headerFooter/*")]
+                appearance.links[Reference("", element.attrib["ref"]).area[:2]] = Reference(target[1], "").sheet
+        appearance.headers_and_footers = [header.text or "" for header in sheet.iterfind("{*}headerFooter/*")]
 
     def _value(self, cell: Element, space: str, is_date: bool, has_formula: bool) -> Value | None:
         kind, stored = cell.get("t", "n"), cell.findtext(space + "v")
@@ -202,9 +204,11 @@ class XlsxFile:
         with damage_reported(self.file):
             names = self.xml(self.main_part).iterfind("{*}definedNames/*[@name='_xlnm.Print_Area']")
             return {
-                self.every_sheet[int(each.attrib["localSheetId"])]: [own.area for own in references_in(each.text or "")]
-                for each in names
-                if "localSheetId" in each.attrib
+                self.every_sheet[int(name.attrib["localSheetId"])]: [
+                    reference.area for reference in references_in(name.text or "")
+                ]
+                for name in names
+                if "localSheetId" in name.attrib
             }
 
     def related(self, part: str) -> dict[str, tuple[str, str]]:
@@ -213,11 +217,11 @@ class XlsxFile:
         if part and relations_part(part) not in self.archive.namelist():
             return {}
         return {
-            each.attrib["Id"]: (
-                each.attrib["Type"].rsplit("/", 1)[-1],
-                posixpath.normpath(posixpath.join(folder, each.attrib["Target"])).lstrip("/"),
+            relation.attrib["Id"]: (
+                relation.attrib["Type"].rsplit("/", 1)[-1],
+                posixpath.normpath(posixpath.join(folder, relation.attrib["Target"])).lstrip("/"),
             )
-            for each in self.xml(relations_part(part))
+            for relation in self.xml(relations_part(part))
         }
 
     def _read(self, part: str) -> bytes:
@@ -246,7 +250,7 @@ def _without_empty_cells(data: bytes) -> bytes:
 
 
 def _string(item: Element) -> str:
-    return unescaped("".join(each.text or "" for each in item.findall("{*}t") + item.findall("{*}r/{*}t")))
+    return unescaped("".join(run.text or "" for run in item.findall("{*}t") + item.findall("{*}r/{*}t")))
 
 
 def unescaped(text: str) -> str:

@@ -25,23 +25,25 @@ class Styles:
         for number, name in enumerate(_THEME_COLOURS):
             for colour in theme.iterfind(f".//{{*}}clrScheme/{{*}}{name}/*") if theme is not None else ():
                 self._theme[str(number)] = colour.get("lastClr") or colour.get("val", "")
-        own = {int(each.attrib["numFmtId"]): each.attrib["formatCode"] for each in styles.iterfind("{*}numFmts/*")}
-        codes, fonts, fills = _BUILT_IN_FORMATS | own, styles.findall("{*}fonts/*"), styles.findall("{*}fills/*")
+        custom = {
+            int(entry.attrib["numFmtId"]): entry.attrib["formatCode"] for entry in styles.iterfind("{*}numFmts/*")
+        }
+        codes, fonts, fills = _BUILT_IN_FORMATS | custom, styles.findall("{*}fonts/*"), styles.findall("{*}fills/*")
 
-        def style(each: Element) -> CellStyle:
-            font, fill = (_nth(own, each.get(name)) for own, name in ((fonts, "fontId"), (fills, "fillId")))
+        def style(entry: Element) -> CellStyle:
+            font, fill = (_nth(listed, entry.get(name)) for listed, name in ((fonts, "fontId"), (fills, "fillId")))
             size = float(next((found.get("val", 10) for found in font.iterfind("{*}sz")), 10))
-            code = codes.get(int(each.get("numFmtId", 0)), "General")
+            code = codes.get(int(entry.get("numFmtId", 0)), "General")
             is_unseen = size < _SMALLEST_TYPE or self._lacks_contrast(font, fill, "fgColor")
-            indent = int(_nth(each.findall("{*}alignment")).get("indent", 0))
+            indent = int(_nth(entry.findall("{*}alignment")).get("indent", 0))
             return CellStyle(code, *_date_and_decimals(code), is_unseen, size, indent)
 
-        self.of_cells = {str(index): style(each) for index, each in enumerate(styles.iterfind("{*}cellXfs/*"))}
+        self.of_cells = {str(index): style(entry) for index, entry in enumerate(styles.iterfind("{*}cellXfs/*"))}
         self.may_hide = {
             str(index)
-            for index, each in enumerate(styles.iterfind("{*}dxfs/*"))
-            if each.find("{*}numFmt") is not None
-            or self._lacks_contrast(_nth(each.findall("{*}font")), _nth(each.findall("{*}fill")), "bgColor")
+            for index, entry in enumerate(styles.iterfind("{*}dxfs/*"))
+            if entry.find("{*}numFmt") is not None
+            or self._lacks_contrast(_nth(entry.findall("{*}font")), _nth(entry.findall("{*}fill")), "bgColor")
         }
         """The formats of conditional rules that could change or hide a figure."""
 

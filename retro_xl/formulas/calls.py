@@ -57,7 +57,7 @@ class CallFinder:
     def replaced(self, formula: str, change: Callable[[str, list[str]], str]) -> str:
         """Each call, from the innermost out, becomes what ``change`` gives for its function and its arguments."""
         for call in reversed(list(self.calls(formula))):
-            arguments = [self.replaced(each, change) for each in call.arguments]
+            arguments = [self.replaced(argument, change) for argument in call.arguments]
             formula = formula[: call.start] + change(call.function, arguments) + formula[call.end :]
         return formula
 
@@ -92,7 +92,7 @@ def _arguments(formula: str, start: int) -> tuple[list[str], int]:
 
 
 def links_cited(formula: str) -> set[int]:
-    return {int(each["number"]) for each in _LINK_NUMBER.finditer(formula) if each["number"]}
+    return {int(match["number"]) for match in _LINK_NUMBER.finditer(formula) if match["number"]}
 
 
 def with_links_renumbered(formula: str, numbers: Mapping[int, int]) -> str:

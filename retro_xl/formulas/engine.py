@@ -41,8 +41,8 @@ class Engine:
             else:
                 self._model.rename_sheet(0, name)
             self._sheets[name] = len(self._sheets)
-        for each in named_lambdas():
-            self._model.new_defined_name(each.name, None, each.formula)
+        for named in named_lambdas():
+            self._model.new_defined_name(named.name, None, named.formula)
 
     def set_value(self, sheet: str, row: int, column: int, value: Value | None) -> None:
         cell = self._sheets[sheet], row, column

@@ -49,4 +49,4 @@ def named_lambdas() -> tuple[NamedLambda, ...]:
 
 def function_names() -> list[str]:
     """As the add-in has them, such as TRENDLINEAR."""
-    return [each.name.removeprefix(PREFIX) for each in named_lambdas() if not each.name.startswith(HELPER_PREFIX)]
+    return [named.name.removeprefix(PREFIX) for named in named_lambdas() if not named.name.startswith(HELPER_PREFIX)]

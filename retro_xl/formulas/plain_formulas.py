@@ -35,12 +35,12 @@ class Table(NamedTuple):
     def cells(self, columns: str, row: int) -> str | None:
         """The range that a reference such as [[#All],[Paid]:[Incurred]] means, in a formula in this row."""
         items = re.findall(r"\[((?:'.|[^]['])*)]", columns)
-        items = [re.sub("'(.)", r"\1", each).casefold() for each in items if each]
+        items = [re.sub("'(.)", r"\1", table_part).casefold() for table_part in items if table_part]
         top, left, bottom, right = self.area
         first, last = top + self.heading_rows, bottom - self.total_rows
         bands = {"#all": (top, bottom), "#data": (first, last), "#headers": (top, top), "#totals": (bottom, bottom)}
         bands["#this row"] = row, row
-        rows = [each for item in items if item in bands for each in bands[item]] or [first, last]
+        rows = [band for item in items if item in bands for band in bands[item]] or [first, last]
         names = [item for item in items if item not in bands]
         if not set(names) <= set(self.columns):
             return None
@@ -60,18 +60,25 @@ class PlainFormulas:
     @classmethod
     def of(cls, file: XlsxFile, cells: Mapping[str, Sequence[FormulaCell]]) -> "PlainFormulas":
         """``cells`` has the formulas of each sheet."""
-        spills = {(sheet, *each[:2]): each.fills for sheet, own in cells.items() for each in own if each.fills}
+        spills = {
+            (sheet, *calculated[:2]): calculated.fills
+            for sheet, on_sheet in cells.items()
+            for calculated in on_sheet
+            if calculated.fills
+        }
         found = cls(spills=spills)
         with damage_reported(file.file):
-            for each in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):
-                sheet = file.every_sheet[int(each.attrib["localSheetId"])] if "localSheetId" in each.attrib else ""
+            for defined in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):
+                sheet = (
+                    file.every_sheet[int(defined.attrib["localSheetId"])] if "localSheetId" in defined.attrib else ""
+                )
                 # The engine has our own LAMBDAs already.
-                if not each.attrib["name"].upper().startswith("RETRO."):
-                    found.names[sheet, each.attrib["name"].casefold()] = each.text or ""
+                if not defined.attrib["name"].upper().startswith("RETRO."):
+                    found.names[sheet, defined.attrib["name"].casefold()] = defined.text or ""
             for sheet, sheet_part in file.sheet_parts.items():
                 for part in (part for kind, part in file.related(sheet_part).values() if kind == "table"):
                     table = file.xml(part)
-                    columns = [each.attrib["name"].casefold() for each in table.iterfind(".//{*}tableColumn")]
+                    columns = [heading.attrib["name"].casefold() for heading in table.iterfind(".//{*}tableColumn")]
                     rows = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
                     area = parse_area(table.attrib["ref"])
                     found.tables[table.attrib["displayName"].casefold()] = Table(part, sheet, area, columns, *rows)
@@ -84,9 +91,9 @@ class PlainFormulas:
             if formula == before or len(formula) > _LONGEST:
                 break
         formula = with_spills_as_ranges(formula, sheet, self.spills)
-        own = {"ROW": str(row), "COLUMN": str(column)}
-        formula = _OWN_PLACE.sub(lambda each: own.get(each["which"], each[0]), formula)
-        return _MARK.sub(lambda each: each[1] or (f"[{each[2]}]" if each[2] else ""), formula)
+        position = {"ROW": str(row), "COLUMN": str(column)}
+        formula = _OWN_PLACE.sub(lambda match: position.get(match["which"], match[0]), formula)
+        return _MARK.sub(lambda match: match[1] or (f"[{match[2]}]" if match[2] else ""), formula)
 
     def _spelled_out(self, word: re.Match[str], sheet: str, row: int, column: int) -> str:
         name, scope = (word["name"] or "").casefold(), Reference(word["sheet"] or "", "").sheet or sheet
@@ -114,5 +121,5 @@ def with_spills_as_ranges(formula: str, sheet: str, spills: Spills) -> str:
 
 
 def _range(area: Area) -> str:
-    first, last = (re.sub(r"([A-Z]+)", r"$\1$", each) for each in area_text(area).split(":"))
+    first, last = (re.sub(r"([A-Z]+)", r"$\1$", corner) for corner in area_text(area).split(":"))
     return first if first == last else f"{first}:{last}"

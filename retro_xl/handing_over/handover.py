@@ -38,7 +38,7 @@ class HandedOver(NamedTuple):
 
     @property
     def frozen_lines(self) -> list[str]:
-        return [f"Frozen to its value: {each}." for each in self.frozen]
+        return [f"Frozen to its value: {frozen}." for frozen in self.frozen]
 
 
 def handover_name(name: str) -> str:

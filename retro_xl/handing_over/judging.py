@@ -65,7 +65,7 @@ class Judge:
         return Judgement(next(iter(objections), ""), in_python, all(map(is_followed, every_argument)), has_errors)
 
     def _in_python(self, function: str, arguments: list[str], sheet: str) -> Results:
-        given = [self._argument(each, sheet) if each.strip() else None for each in arguments]
+        given = [self._argument(argument, sheet) if argument.strip() else None for argument in arguments]
         try:
             answer = getattr(udfs, function)(*given)
         except TypeError:  # It has too many arguments, or too few.
@@ -80,12 +80,14 @@ class Judge:
 
     def _results(self, formula: str, sheet: str) -> Results | None:
         """None if the engine cannot work it out, or if it may give something else each time."""
-        if self._engine is None or links_cited(formula) or any(each[1] for each in _BY_CHANCE.finditer(formula)):
+        if self._engine is None or links_cited(formula) or any(match[1] for match in _BY_CHANCE.finditer(formula)):
             return None
-        row, column = (each + 2 for each in self._corners[sheet])
+        row, column = (corner + 2 for corner in self._corners[sheet])
         if row >= limits.SHEET_ROWS or column >= limits.SHEET_COLUMNS:
             return None
-        self._engine.set_formula(sheet, row, column, with_references(formula, lambda each: self._cut_down(each, sheet)))
+        self._engine.set_formula(
+            sheet, row, column, with_references(formula, lambda reference: self._cut_down(reference, sheet))
+        )
         self._engine.evaluate()
         results = self._engine.spill(sheet, row, column)
         self._engine.set_value(sheet, row, column, None)

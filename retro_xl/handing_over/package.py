@@ -25,9 +25,9 @@ class Package:
         self.file = file
         self._changed: dict[str, bytes] = {}
         self._removed: set[str] = set()
-        ids = [attribute(each, r"\w+:id") or "" for each in _LINK.findall(self.text(file.main_part))]
+        ids = [attribute(link, r"\w+:id") or "" for link in _LINK.findall(self.text(file.main_part))]
         self._link_ids = dict(enumerate(ids, 1))
-        self.add_in_links = [number for number, own in self._link_ids.items() if self._is_to_the_add_in(own)]
+        self.add_in_links = [number for number, link_id in self._link_ids.items() if self._is_to_the_add_in(link_id)]
         kept = [number for number in self._link_ids if number not in self.add_in_links]
         self.new_link_numbers = {old: new for new, old in enumerate(kept, 1) if old != new}
         """For the links that move up when the add-in's goes."""
@@ -48,19 +48,19 @@ class Package:
     def remove_add_in_links(self) -> None:
         ids, main = [self._link_ids[number] for number in self.add_in_links], self.file.main_part
         if ids:
-            xml = _LINK.sub(lambda each: "" if attribute(each[1], r"\w+:id") in ids else each[0], self.text(main))
+            xml = _LINK.sub(lambda match: "" if attribute(match[1], r"\w+:id") in ids else match[0], self.text(main))
             self.set_text(main, re.sub(r"<((?:\w+:)?externalReferences)>\s*</\1>", "", xml))
             self._remove(ids)
 
     def remove_calculation_order(self) -> None:
         """Excel repairs a file in which it lists a cell that has no formula, and makes it afresh if it is absent."""
         related = self.file.related(self.file.main_part)
-        self._remove([own for own, (kind, _) in related.items() if kind == "calcChain"])
+        self._remove([relation_id for relation_id, (kind, _) in related.items() if kind == "calcChain"])
 
     def _remove(self, ids: Collection[str]) -> None:
         """Take out these parts of the workbook's, with every mention of them."""
         related = self.file.related(self.file.main_part)
-        parts = {related[own][1] for own in ids}
+        parts = {related[link_id][1] for link_id in ids}
         self._removed |= parts | set(map(relations_part, parts))
         for listing, name, gone in (
             (relations_part(self.file.main_part), "Id", ids),
@@ -75,10 +75,10 @@ class Package:
         """Any of the same names that the workbook has give way, so that all are of one release."""
         xml = self.text(self.file.main_part)
         [space] = re.findall(r"</((?:\w+:)?)sheets>", xml)
-        ours = {each.name for each in named_lambdas()}
+        ours = {named.name for named in named_lambdas()}
         xml = re.sub(
             rf"<{space}definedName\b([^>]*)>[^<]*</{space}definedName>",
-            lambda each: "" if (attribute(each[1], "name") or "").upper() in ours else each[0],
+            lambda match: "" if (attribute(match[1], "name") or "").upper() in ours else match[0],
             re.sub(rf"<{space}definedNames\s*/>", "", xml),
         )
         if f"</{space}definedNames>" not in xml:
@@ -88,9 +88,9 @@ class Package:
             )
             xml = f"{xml[: last.end()]}<{space}definedNames></{space}definedNames>{xml[last.end() :]}"
         names = "".join(
-            f'<{space}definedName name="{each.name}" comment="{escape(each.comment)}">'
-            f"{escaped(each.stored)}</{space}definedName>"
-            for each in named_lambdas()
+            f'<{space}definedName name="{named.name}" comment="{escape(named.comment)}">'
+            f"{escaped(named.stored)}</{space}definedName>"
+            for named in named_lambdas()
         )
         self.set_text(self.file.main_part, xml.replace(f"</{space}definedNames>", f"{names}</{space}definedNames>"))
 
@@ -105,7 +105,7 @@ class Package:
 
 
 def _seal(archive: zipfile.ZipFile) -> bytes:
-    parts = "".join(f"{each.filename} {each.CRC} {each.file_size}\n" for each in archive.infolist())
+    parts = "".join(f"{member.filename} {member.CRC} {member.file_size}\n" for member in archive.infolist())
     return f"retro-xl handover {hashlib.sha256(parts.encode()).hexdigest()}".encode()
 
 

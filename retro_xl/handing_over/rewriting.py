@@ -64,11 +64,11 @@ class Rewriter:
         if not self._finder.has_calls(formula):
             return
         area, grid = cell.area, self._judge.grids[sheet]
-        stored = {grid.get(*each) for each in _cells_in(area)}
+        stored = {grid.get(*inside) for inside in _cells_in(area)}
         if Uncalculated.FORMULA in stored:
             self.log.problem(f"This call has no stored value. {_RECALCULATE}", place, "calls with no stored value")
             return
-        if unfinished := next((each for each in _NEVER_CALCULATED if each in stored), None):
+        if unfinished := next((function for function in _NEVER_CALCULATED if function in stored), None):
             text = f"This call shows {unfinished}, so its stored value is out of date. {_RECALCULATE}"
             self.log.problem(text, place, "calls that were not calculated")
             return
@@ -103,7 +103,12 @@ class Rewriter:
         return are_alike(results, [[stored(r, c) for c in range(left, right + 1)] for r in range(top, bottom + 1)])
 
     def _rewrite_sheet(self, sheet: str) -> None:
-        frozen = {each for (own, *_), area in self._frozen_areas.items() if own == sheet for each in _cells_in(area)}
+        frozen = {
+            inside
+            for (on_sheet, *_), area in self._frozen_areas.items()
+            if on_sheet == sheet
+            for inside in _cells_in(area)
+        }
         cells = {cell[:2]: cell for cell in self._cells[sheet]}
         # A shared formula is written in one cell, which may be frozen. So the others each get their own.
         parted = {cell.group for at, cell in cells.items() if at in frozen or "ANCHORARRAY" in cell.formula} - {None}
@@ -129,14 +134,14 @@ class Rewriter:
     def _rewritten_rule(self, xml: str, sheet: str) -> str:
         """A conditional format or a validation, whose formulas are written for the first of its cells."""
         [ranges] = re.findall(r'sqref(?:="|>)([^"<]*)', xml)[:1] or ["A1"]
-        areas = [Reference("", each).area for each in ranges.split()]
+        areas = [Reference("", part).area for part in ranges.split()]
         place = Place(self.file.file, sheet, *areas[0][:2])
 
         def rewritten(found: re.Match[str]) -> str:
             formula = html.unescape(found["text"])
             if not self._finder.has_calls(formula):
                 return found[0]
-            cells = islice((each for area in areas for each in _cells_in(area)), _MOST_CELLS_OF_A_RULE)
+            cells = islice((inside for area in areas for inside in _cells_in(area)), _MOST_CELLS_OF_A_RULE)
             uses = {
                 self._plain.plain(shifted(formula, row - place.row, column - place.column), sheet, row, column)
                 for row, column in cells
@@ -157,12 +162,15 @@ class Rewriter:
         def rewritten(found: re.Match[str]) -> str:
             old, name, scope = (
                 html.unescape(found["text"]),
-                *(attribute(found["open"], each) for each in ("name", "localSheetId")),
+                *(attribute(found["open"], key) for key in ("name", "localSheetId")),
             )
             if (name or "").upper().startswith("RETRO."):
                 return found[0]
-            own = self.file.every_sheet[int(scope)] if scope else ""
-            sheet, place = own if own in self._cells else next(iter(self._cells)), Place(self.file.file, own)
+            scoped_to = self.file.every_sheet[int(scope)] if scope else ""
+            sheet, place = (
+                scoped_to if scoped_to in self._cells else next(iter(self._cells)),
+                Place(self.file.file, scoped_to),
+            )
             new: str | None = old
             if self._finder.has_calls(old):
                 new = self._without_calls(old, [self._plain.plain(old, sheet, 1, 1)], sheet, f"The name {name}", place)
@@ -184,9 +192,9 @@ class Rewriter:
         for use in uses:
             judged = [self._judge.judge(use[call.start : call.end], sheet) for call in self._finder.calls(use)]
             # No stored value shows here whether the engine read the arguments rightly.
-            answers.add(tuple(each.in_python if each.is_sure else None for each in judged))
-            objections += [each.objection for each in judged if each.objection]
-            objections += [NOT_SHOWN for each in judged if each.has_errors and not each.is_sure]
+            answers.add(tuple(verdict.in_python if verdict.is_sure else None for verdict in judged))
+            objections += [verdict.objection for verdict in judged if verdict.objection]
+            objections += [NOT_SHOWN for verdict in judged if verdict.has_errors and not verdict.is_sure]
         if not objections and not self.as_values:
             self.converted += 1
             return self._finder.as_lambdas(formula)
@@ -214,7 +222,9 @@ class Rewriter:
     def _rewritten_table(self, xml: str, sheet: str, area: Area) -> str:
         """A column's formula is for the rows that are still to be added. It goes if the table has frozen cells."""
         top, left, bottom, right = area
-        is_frozen = any(own == sheet and top <= r <= bottom and left <= c <= right for own, r, c in self._frozen_areas)
+        is_frozen = any(
+            on_sheet == sheet and top <= r <= bottom and left <= c <= right for on_sheet, r, c in self._frozen_areas
+        )
 
         def rewritten(found: re.Match[str]) -> str:
             formula = html.unescape(found["text"])

@@ -42,4 +42,4 @@ def quantity_named_in(heading: str) -> Quantity | None:
     is_a_method = re.search("method|approach|technique", heading, re.IGNORECASE)
     if is_a_method or (Quantity.FREQUENCY.is_named_in(heading) and Quantity.SEVERITY.is_named_in(heading)):
         return None
-    return next((each for each in Quantity if each.is_named_in(heading)), None)
+    return next((quantity for quantity in Quantity if quantity.is_named_in(heading)), None)

@@ -44,14 +44,14 @@ def selection_for(
     it to both frequency and severity would count it twice.
     """
 
-    def applies(each: Selection) -> bool:
-        if each.measure:
-            return each.measure == measure
-        are_procedures = isinstance(each.past, Procedure) and isinstance(each.future, Procedure)
+    def applies(selection: Selection) -> bool:
+        if selection.measure:
+            return selection.measure == measure
+        are_procedures = isinstance(selection.past, Procedure) and isinstance(selection.future, Procedure)
         return measure in measures if are_procedures else measure == whole_measure(measures)
 
-    own = [each for each in selections if each.component in ("", component) and applies(each)]
-    return max(own, key=lambda each: each.precedence, default=None)
+    named = [selection for selection in selections if selection.component in ("", component) and applies(selection)]
+    return max(named, key=lambda selection: selection.precedence, default=None)
 
 
 def whole_measure(measures: Sequence[str]) -> str:

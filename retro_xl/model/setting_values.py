@@ -126,5 +126,5 @@ def as_text(value: object) -> str:
     if isinstance(value, date):
         return value.isoformat()[:10]
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return "; ".join(as_text(each) for each in value)
+        return "; ".join(as_text(part) for part in value)
     return _UNPRINTABLE.sub(" ", str(value)).strip()

@@ -210,9 +210,9 @@ _FUTURE_DATE_KEYS = ("trend_years", "trend_to", "effective_date")
 
 
 def _every_setting() -> Iterator[tuple[str, Setting]]:
-    for each in fields(Settings):
-        if each.name != "labels":
-            yield each.name, each.metadata["setting"]
+    for declared in fields(Settings):
+        if declared.name != "labels":
+            yield declared.name, declared.metadata["setting"]
             continue
         for key, exhibit in _LABEL_KEYS.items():
             label = f"{exhibit_list.BY_KEY[exhibit].title.capitalize()} label"
@@ -257,7 +257,7 @@ def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
                 changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
             except ValueError as wanted:
                 log.problem(f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.", place)
-            rivals = [SETTINGS[each].label for each in _FUTURE_DATE_KEYS if changes.get(each)]
+            rivals = [SETTINGS[key].label for key in _FUTURE_DATE_KEYS if changes.get(key)]
             if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
                 log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)
     if any(changes.get(key) for key in _FUTURE_DATE_KEYS):

@@ -168,8 +168,8 @@ class Page:
     def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
         """Add a row, and return its number."""
         if self.decimals is not None:
-            own = figure_with(self.decimals)
-            cells = tuple(cell._replace(format=own) if cell.format == FIGURE else cell for cell in cells)
+            figure = figure_with(self.decimals)
+            cells = tuple(cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells)
         self.rows.append(Row(cells, starts_group=starts_group))
         return self.next_row - 1
 

@@ -37,7 +37,7 @@ def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
         return "".join(writer.pages[page].extract_text().split())
 
     count = len(writer.pages)
-    is_as_laid_out = count == sum(each.pages for each in sheets)
+    is_as_laid_out = count == sum(sheet.pages for sheet in sheets)
     parents, expected, earliest = {}, 0, 0
     for sheet in sheets:
         page = min(expected, count - 1)

@@ -68,13 +68,13 @@ class Hints:
                 raise RetroError(f"'{word}' is not a reading flag. {remedy}", place)
             else:
                 values.append(word)
-        return cls.of({name: own if name in _LISTS else " ".join(own) for name, own in given.items()})
+        return cls.of({name: hinted if name in _LISTS else " ".join(hinted) for name, hinted in given.items()})
 
     def as_flags(self) -> str:
         words = []
         for name in HINT_NAMES:
             if value := getattr(self, name):
-                texts = (re.sub(r'(["\\])', r"\\\1", each) for each in (value if name in _LISTS else [value]))
+                texts = (re.sub(r'(["\\])', r"\\\1", part) for part in (value if name in _LISTS else [value]))
                 words += [f"--{name.replace('_', '-')}", *(f'"{text}"' for text in texts)]
         return " ".join(words)
 
@@ -87,10 +87,10 @@ class Hints:
         return _STEPS.get(self.periods)
 
     def keeps(self, name: Value | None) -> bool:
-        return text_of(name).casefold() in {text_of(each).casefold() for each in self.keep}
+        return text_of(name).casefold() in {text_of(kept).casefold() for kept in self.keep}
 
 
-HINT_NAMES = [each.name for each in fields(Hints)]
+HINT_NAMES = [hint.name for hint in fields(Hints)]
 NO_HINTS = Hints()
 
 

@@ -81,8 +81,10 @@ class _Reader:
         history: Sequence[Source],
     ) -> None:
         self.source, self.tables, self.history, self.log = source, tables, history, Log()
-        own = self.own = own_books.recognise(source.book, self.log, not hints.sheet and "!" not in hints.range)
-        self.settings, self.places = _settings([source.settings, own.settings if own else (), given], self.log)
+        own_book = self.own = own_books.recognise(source.book, self.log, not hints.sheet and "!" not in hints.range)
+        self.settings, self.places = _settings(
+            [source.settings, own_book.settings if own_book else (), given], self.log
+        )
         self.names_template = any(key_of(setting.name) == "template" for setting in given)
         periods = PeriodHints(hints.step, self.settings.rolling, self.settings.year_starts)
         self.linked = None
@@ -90,18 +92,18 @@ class _Reader:
             self.linked, its_hints = follow_link(source, self.settings, self.places)
             hints, book = its_hints.under(hints), self.linked.book
             self.data = read_data(book, book.sheets, hints, periods._replace(step=hints.step), in_study=False)
-            _warn_of_unread_sheets(source.book, own, self.log)
+            _warn_of_unread_sheets(source.book, own_book, self.log)
         else:
-            self.data = _read_data(source.book, own, hints, periods)
+            self.data = _read_data(source.book, own_book, hints, periods)
         self.frequencies = _read_frequencies(
-            source.book, own, tables.get("frequency"), Hints(decimal=hints.decimal), periods
+            source.book, own_book, tables.get("frequency"), Hints(decimal=hints.decimal), periods
         )
-        may_hold_them = (self.linked or not own) and not Quantity.FREQUENCY.is_named_in(self.settings.components)
+        may_hold_them = (self.linked or not own_book) and not Quantity.FREQUENCY.is_named_in(self.settings.components)
         if not self.frequencies and may_hold_them:
             self.frequencies = take_frequencies(self.data)
 
     def study(self, keeps_all: bool) -> Study:
-        log, book, own = self.log, self.source.book, self.own
+        log, book, own_book = self.log, self.source.book, self.own
         components = [without_empty_periods(self.data, name) for name in self.data.figures]
         chooser = Chooser(self.settings, self.places, book.file, log)
         shown = chooser.shown(components)
@@ -110,7 +112,7 @@ class _Reader:
         study = chooser.study(inputs, measured, self._selections(measured))
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
-        kept_history = own_books.own_history(book, own, study, list(self.data.figures), log) if own else []
+        kept_history = own_books.own_history(book, own_book, study, list(self.data.figures), log) if own_book else []
         study = replace(study, history=(*kept_history, *_read_history(self.history, study, log)))
         log.raise_problems()
         return study
@@ -185,31 +187,31 @@ def _settings(layers: Sequence[Sequence[Given]], log: Log) -> tuple[Settings, Pl
     settings, places = Settings(), {}
     for layer in layers:
         settings = changed(settings, layer, log)
-        places.update({key_of(each.name) or "": each.place for each in layer})
+        places.update({key_of(given.name) or "": given.place for given in layer})
     log.raise_problems()
     return settings, places
 
 
-def _read_data(book: Book, own: own_books.OwnBook | None, hints: Hints, period_hints: PeriodHints) -> InputData:
-    if own is None:
+def _read_data(book: Book, own_book: own_books.OwnBook | None, hints: Hints, period_hints: PeriodHints) -> InputData:
+    if own_book is None:
         return read_data(book, book.sheets, hints, period_hints, in_study=False)
-    if own.kind == headings.STUDY:
-        return read_data(book, own_books.study_data_sheets(book, own), hints, period_hints, in_study=True)
+    if own_book.kind == headings.STUDY:
+        return read_data(book, own_books.study_data_sheets(book, own_book), hints, period_hints, in_study=True)
     if hints.sheet or hints.range:
         raise RetroError("A built workbook lists its own data sheets. Use --components.", Place(book.file))
-    return _extracted(book, own_books.data_tables(book, own, of_frequency=False), hints, period_hints)
+    return _extracted(book, own_books.data_tables(book, own_book, of_frequency=False), hints, period_hints)
 
 
 def _read_frequencies(
-    book: Book, own: own_books.OwnBook | None, given: Source | None, hints: Hints, period_hints: PeriodHints
+    book: Book, own_book: own_books.OwnBook | None, given: Source | None, hints: Hints, period_hints: PeriodHints
 ) -> InputData | None:
     """Those of the file that was given for them, or else the study's or the built workbook's own, if there are any."""
     if given:
         return read_data(given.book, given.book.sheets, replace(hints, periods=""), period_hints, in_study=False)
-    if own and own.kind == headings.EXHIBITS:
-        tables = own_books.data_tables(book, own, of_frequency=True)
+    if own_book and own_book.kind == headings.EXHIBITS:
+        tables = own_books.data_tables(book, own_book, of_frequency=True)
         return _extracted(book, tables, hints, period_hints) if tables else None
-    sheets = [name for name in book.sheets if own and name.casefold() == headings.FREQUENCY.casefold()]
+    sheets = [name for name in book.sheets if own_book and name.casefold() == headings.FREQUENCY.casefold()]
     return read_data(book, sheets, hints, period_hints, in_study=True) if _has_figures(book, sheets) else None
 
 
@@ -221,10 +223,10 @@ def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Est
         given = [] if is_own else [Given(key, study.settings.text(key)) for key in ("rolling", "year_starts")]
         files.append(load_study(source, given, must_be_long_enough=False))
         found += estimates_in(files[-1], study, is_own, log)
-        for each in files[-1].reading.set_asides:
-            if each.has_figures:
-                text = f"In this history, {each.where} is not read: it is {each.reason}."
-                log.warn(text, Place(files[-1].source, each.sheet), "parts of a history that are not read")
+        for aside in files[-1].reading.set_asides:
+            if aside.has_figures:
+                text = f"In this history, {aside.where} is not read: it is {aside.reason}."
+                log.warn(text, Place(files[-1].source, aside.sheet), "parts of a history that are not read")
     warn_of_ties(files, log)
     return found
 
@@ -243,7 +245,7 @@ def _has_figures(book: Book, sheets: Sequence[str]) -> bool:
     return any(is_figure(value) for row in rows for value in row[1:])
 
 
-def _warn_of_unread_sheets(book: Book, own: own_books.OwnBook | None, log: Log) -> None:
-    if _has_figures(book, own_books.study_data_sheets(book, own) if own else book.sheets):
+def _warn_of_unread_sheets(book: Book, own_book: own_books.OwnBook | None, log: Log) -> None:
+    if _has_figures(book, own_books.study_data_sheets(book, own_book) if own_book else book.sheets):
         text = "The data come from the data workbook, so the figures on this one's own sheets are not read."
         log.warn(f"{text} To use them, clear the setting Data workbook.", Place(book.file))

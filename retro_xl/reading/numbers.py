@@ -77,7 +77,10 @@ class DecimalMark:
         if named:
             return cls(frozenset([named]), separator)
         spellings = filter(None, (spelling(cell) for cell in cells if isinstance(cell, str)))
-        return cls(frozenset(POINT if each.comma is None else COMMA for each in spellings if None in each), separator)
+        return cls(
+            frozenset(POINT if spelling.comma is None else COMMA for spelling in spellings if None in spelling),
+            separator,
+        )
 
     def number(self, cell: Value | None) -> float | None:
         """NaN for a missing value, and None for what is no number."""

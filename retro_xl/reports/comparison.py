@@ -34,9 +34,9 @@ def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
         (label, f"was {was or 'blank'}, now {now or 'blank'}") for label, was, now in changes.changed_settings(old, new)
     ]
     for name, rows in (
-        ("Periods", [(each.new.name, _periods(new, each)) for each in shared]),
+        ("Periods", [(change.new.name, _periods(new, change)) for change in shared]),
         ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
-        ("Actuals restated", [(each.new.name, _restated_in_words(new, each)) for each in shared]),
+        ("Actuals restated", [(change.new.name, _restated_in_words(new, change)) for change in shared]),
         ("Settings changed", settings),
     ):
         if page.rows:
@@ -57,20 +57,20 @@ def _periods(study: Study, pair: Pair) -> str:
 
 
 def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]]:
-    others = {each.name: set(each.series) for each in other.tables}
-    for each in study.tables:
-        if each.name not in others:
-            yield each.name, f"All of it is only in the {which} study."
-        elif alone := [name for name in each.series if name not in others[each.name]]:
-            yield each.name, f"Only in the {which} study: {listed(alone, 100)}."
+    others = {table.name: set(table.series) for table in other.tables}
+    for component in study.tables:
+        if component.name not in others:
+            yield component.name, f"All of it is only in the {which} study."
+        elif alone := [name for name in component.series if name not in others[component.name]]:
+            yield component.name, f"Only in the {which} study: {listed(alone, 100)}."
 
 
 def _restated_in_words(study: Study, pair: Pair) -> str:
     found = list(changes.restatements(pair))
     common = len(set(pair.old.periods) & set(pair.new.periods)) * len(pair.new.series)
     text = f"{len(found):,} of the {counted(common, 'actual')} that both have."
-    if sized := [each for each in found if not math.isnan(each.new - each.old)]:
-        series, period, was, now = max(sized, key=lambda each: abs(each.new - each.old))
+    if sized := [revision for revision in found if not math.isnan(revision.new - revision.old)]:
+        series, period, was, now = max(sized, key=lambda revision: abs(revision.new - revision.old))
         ends = " to ".join(fixed(value, study.settings.decimals) for value in (was, now))
         text += f" The largest change is in {series}, {study.calendar.label(period)}: {ends}."
     return text
@@ -117,7 +117,7 @@ def _procedures(old: Study, new: Study) -> Page:
         )
         for series, before, after in every:
             page.group(f"{view.title_of(pair.new)}, {series}")
-            for procedure in sorted(before | after, key=lambda each: each.order):
+            for procedure in sorted(before | after, key=lambda change: change.order):
                 was, now = before.get(procedure, Standing()), after.get(procedure, Standing())
                 page.add(
                     *procedure_labels(procedure),
@@ -159,7 +159,7 @@ def selection_changes_page(old: Study, new: Study) -> Page:
             continue
         page.group(name)
         for what, (_, number_format) in (now | was).items():
-            one, other = (own[what][0] if what in own else math.nan for own in (was, now))
+            one, other = (side[what][0] if what in side else math.nan for side in (was, now))
             page.add(Cell(what), *(Cell(value, "figure", format=number_format) for value in (one, other, other - one)))
         page.gap()
     if page.rows:
@@ -168,19 +168,19 @@ def selection_changes_page(old: Study, new: Study) -> Page:
 
 
 def _selected_figures(study: Study, index: int, trend: ComponentTrend) -> Iterator[Figure]:
-    for each in trend.selected:
-        if each.fault and each.component and not each.selection.series:
-            yield from _by_series(each)
+    for selected in trend.selected:
+        if selected.fault and selected.component and not selected.selection.series:
+            yield from _by_series(selected)
             continue
-        yield f"{each.title}, past trend", each.past, PERCENT
-        yield f"{each.title}, future trend", each.future, PERCENT
+        yield f"{selected.title}, past trend", selected.past, PERCENT
+        yield f"{selected.title}, future trend", selected.future, PERCENT
     if len(trend.used) > 1:
         yield "Combined, past trend", trend.past, PERCENT
         yield "Combined, future trend", trend.future, PERCENT
-    if trend.used and study.trend_period and not any(each.fault for each in trend.used):
+    if trend.used and study.trend_period and not any(used.fault for used in trend.used):
         factors = factors_of(study, trend)
         yield "Factor of the latest year", factors[-1].factor, "0.0000"
-        yield from ((f"Factor of {each.year}", each.factor, "0.0000") for each in factors)
+        yield from ((f"Factor of {factor.year}", factor.factor, "0.0000") for factor in factors)
     for view in study.by_measure:
         for series, value in selected_projections(view, view.components[index]).items():
             yield f"Projected {view.measure.heading(series)}", value, figure_with(view.measure.decimals)
@@ -190,15 +190,15 @@ def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
     """A procedure that names no series has a trend in each."""
     assert selected.component
     for series in selected.component.series:
-        own = as_rates(
+        rates = as_rates(
             selected.key,
             selected.title,
             selected.selection._replace(series=series),
             selected.component.name,
             selected.component,
         )
-        yield f"{selected.title} ({series}), past trend", own.past, PERCENT
-        yield f"{selected.title} ({series}), future trend", own.future, PERCENT
+        yield f"{selected.title} ({series}), past trend", rates.past, PERCENT
+        yield f"{selected.title} ({series}), future trend", rates.future, PERCENT
 
 
 def _how_far(study: Study) -> str:

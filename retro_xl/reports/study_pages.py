@@ -70,17 +70,18 @@ def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
             return Cell(str(trend) if trend else None, "text")
         return Cell(trend, "text", format=percent_for(trend))
 
-    for each in selections:
-        if not each.is_a_setting:
+    for selection in selections:
+        if not selection.is_a_setting:
             component, measure, series, reason = (
-                Cell(text or None, "text") for text in (each.component, each.measure, each.series, each.reason)
+                Cell(text or None, "text")
+                for text in (selection.component, selection.measure, selection.series, selection.reason)
             )
-            page.add(component, measure, series, trend_cell(each.past), trend_cell(each.own_future), reason)
+            page.add(component, measure, series, trend_cell(selection.past), trend_cell(selection.own_future), reason)
     return page
 
 
 def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates]) -> Page:
-    series = list(dict.fromkeys(name for each in history for name in each.figures.series))
+    series = list(dict.fromkeys(name for earlier in history for name in earlier.figures.series))
     labels = [*headings.VALUATION_COLUMNS, calendar.heading_as_given]
     page, seen = Page(sheet, [], [heading_row(labels, series)], labels=len(labels)), Counter[tuple[str, ...]]()
     for measure, label, figures in history:
@@ -108,6 +109,6 @@ def _data_page(sheet: str, calendar: Calendar, component: Component, valuations:
     for date_cell, table in tables:
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
             pairs = zip(values, formats, strict=True)
-            cells = (Cell(None if math.isnan(value) else value, "figure", format=own) for value, own in pairs)
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=formula) for value, formula in pairs)
             page.add(Cell(calendar.cell(period)), *date_cell, *cells)
     return page

@@ -59,8 +59,8 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
     # xlwings reads type hints as converters, and knows none for ours.
     called.__annotations__ = {}
     parameters = inspect.signature(function).parameters.values()
-    required = [each.name for each in parameters if each.default is each.empty]
-    optional = [each.name for each in parameters if each.name not in required]
+    required = [parameter.name for parameter in parameters if parameter.default is parameter.empty]
+    optional = [parameter.name for parameter in parameters if parameter.name not in required]
     DECLARED.append(Declared(function.__name__, inspect.getdoc(function) or "", required, optional))
     declared = called
     for name in (*required, *optional):

@@ -78,8 +78,10 @@ def _row_for_each(
         try:
             if any(row[index] is None for index in listed):
                 raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
-            for each in _each_series(data, fit, row[0], row[1], figures, *map(options.horizon, row[2:])):
-                cells += [each] * len(otherwise) if isinstance(each, Failure) else map(_figure_or, each, otherwise)
+            for fitted in _each_series(data, fit, row[0], row[1], figures, *map(options.horizon, row[2:])):
+                cells += (
+                    [fitted] * len(otherwise) if isinstance(fitted, Failure) else map(_figure_or, fitted, otherwise)
+                )
         except Failure as failure:
             cells = [failure] * (len(otherwise) * len(data.component.series))
         results.append(cells)
@@ -134,11 +136,11 @@ def fitted(data: RangeData, fit: Fit, points: object, last_year: object, as_resi
     firsts = (row for series in range(len(component.series)) for row in data.filled(last, series)[:1])
     shown = range(last + 1 - length if length else min(firsts, default=last), last + 1)
     columns: Results = []
-    for series, each in enumerate(_each_series(data, fit, count, year, figures)):
-        if isinstance(each, Failure):
-            columns.append([each] * len(shown))
+    for series, fitted in enumerate(_each_series(data, fit, count, year, figures)):
+        if isinstance(fitted, Failure):
+            columns.append([fitted] * len(shown))
         else:
-            columns.append([data.why(fit, [row], series) or _figure_or(each[row], _TOO_LARGE) for row in shown])
+            columns.append([data.why(fit, [row], series) or _figure_or(fitted[row], _TOO_LARGE) for row in shown])
     rows = [list(row) for row in zip(*columns, strict=True)]
     return rows[::-1] if data.is_descending else rows
 
@@ -164,7 +166,7 @@ def scorecard(data: RangeData, horizon: object, points: tuple[int, ...]) -> Resu
     unshared = Failure(NA, "The procedures of this series share no target year.")
     for series, name in enumerate(component.series):
         scores = component_scores(data.only(series), Settings(points=points, horizon=years))
-        fault = next((fault for (_, own), fault in data.faults.items() if own == series), None)
+        fault = next((fault for (_, of_series), fault in data.faults.items() if of_series == series), None)
         if fault or not any(score.points for score in scores):
             rows.append([name, *[fault or _NO_TEST] * (len(rows[0]) - 1)])
             continue

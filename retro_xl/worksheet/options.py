@@ -24,9 +24,9 @@ def side_by_side(**arguments: object) -> list[tuple[Value | None, ...]]:
     """A row for each result. An argument of one cell serves every row."""
     columns = [column(argument, name) for name, argument in arguments.items()]
     count = max(map(len, columns))
-    if any(len(each) not in (1, count) for each in columns):
+    if any(len(column) not in (1, count) for column in columns):
         raise Failure(VALUE, f"The columns of {' and '.join(arguments)} differ in length.")
-    return list(zip(*(each * (count // len(each)) for each in columns), strict=True))
+    return list(zip(*(column * (count // len(column)) for column in columns), strict=True))
 
 
 def single(argument: object, name: str) -> Value | None:
@@ -51,7 +51,7 @@ def points(value: Value | None, name: str = "points") -> int | None:
 
 def point_range(least: object, most: object) -> tuple[int, ...]:
     """A limit that is left out gives way to the other."""
-    low, high = (points(single(each, name), name) for each, name in ((least, "min_points"), (most, "max_points")))
+    low, high = (points(single(given, name), name) for given, name in ((least, "min_points"), (most, "max_points")))
     low = low or min(defaults.MIN_POINTS, high or limits.PERIODS)
     high = high or max(defaults.MAX_POINTS, low)
     if low > high:

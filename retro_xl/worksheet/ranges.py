@@ -91,10 +91,10 @@ def read_data(values: object, years: object) -> RangeData:
         names = [text_of(cell) or name for cell, name in zip(row, names, strict=True)]
     stamps = [_stamp_of(label) for label, _ in kept] if _has_values(kept) else []
     left_out = why_no_actuals(stamps, [""] * len(stamps))
-    kept = [each for index, each in enumerate(kept) if index not in left_out]
+    kept = [stamp for index, stamp in enumerate(kept) if index not in left_out]
     if not _has_values(kept):
         raise Failure(NA, "There are no values.")
-    stamps = [each for index, each in enumerate(stamps) if index not in left_out]
+    stamps = [stamp for index, stamp in enumerate(stamps) if index not in left_out]
     periods, calendar = _periods([label for label, _ in kept], stamps, heading)
     order = sorted(range(len(periods)), key=periods.__getitem__)
     while not any(map(_is_there, kept[order[-1]][1])):
@@ -155,7 +155,7 @@ def _periods(labels: list[Value | None], stamps: list[Stamp], heading: str) -> t
         periods, calendar, _, doubts = read_periods(stamps, heading)
     except Unreadable as error:
         raise Failure(VALUE, f"'{text_of(labels[error.index])}' {error}.") from None
-    if doubt := next((each for each in doubts if each.changes_the_fits), None):
+    if doubt := next((doubt for doubt in doubts if doubt.changes_the_fits), None):
         remedy = "Write it like 2019Q3 or Jul 2019, or take in a heading such as Quarter."
         raise Failure(VALUE, f"'{text_of(labels[doubt.position])}' {doubt.text} {remedy}")
     if len(set(periods)) < len(periods):

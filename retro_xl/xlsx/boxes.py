@@ -53,6 +53,6 @@ def _trimmed(row: Row, index: int, boxed: set[_Place], indented: set[int]) -> It
         if isinstance(cell, Cell):
             yield cell._replace(trim=trim(start))
             continue
-        for own, run in groupby(range(start, start + len(cell.values)), key=trim):
+        for edges, run in groupby(range(start, start + len(cell.values)), key=trim):
             columns = list(run)
-            yield cell._replace(values=cell.values[columns[0] - start : columns[-1] - start + 1], trim=own)
+            yield cell._replace(values=cell.values[columns[0] - start : columns[-1] - start + 1], trim=edges)

@@ -50,9 +50,9 @@ def _x_axis(chart: Chart, most_ticks: int) -> tuple[int, int, int]:
 def _plot_area(chart: Chart, width: float, face: Face) -> tuple[float, float, float, float]:
     """All the room that the title, the axes' words and the legend do not need. A program would give it less."""
     line = face.line_height + 3
-    largest = max((abs(y) for each in chart.lines for y in each.y if y == y), default=0)
+    largest = max((abs(y) for line in chart.lines for y in line.y if y == y), default=0)
     left = face.digit * max(len(f"{largest:.0f}") + 2, 7) + (line if chart.y_title else 0)
-    names = [each.name for each in chart.lines if each.name]
+    names = [line.name for line in chart.lines if line.name]
     legend = len(names) * (_LEGEND_KEY + max(text_size.width(name, face) for name in names))
     title_lines = text_size.lines(chart.title, face._replace(bold=True), 0.8 * width)
     top, bottom = line * title_lines + 14, line * (1 + bool(chart.x_title) + math.ceil(legend / width)) + 14

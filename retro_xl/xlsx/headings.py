@@ -58,4 +58,4 @@ def _line_starts(text: str, face: Face, room: float) -> list[int]:
 
 def _pieces(text: str, face: Face, room: float) -> list[str]:
     whole = _PIECE.findall(text)
-    return [each for piece in whole for each in ([piece] if text_size.width(piece, face) <= room else piece.split())]
+    return [word for piece in whole for word in ([piece] if text_size.width(piece, face) <= room else piece.split())]

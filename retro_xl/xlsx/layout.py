@@ -193,12 +193,12 @@ class _Fitter:
     def _plain_heights(self, layout: Layout, roles: list[frozenset[str]]) -> list[float]:
         """The height of each row in which nothing wraps, whatever the widths. The others are left at 0."""
         faces = self.template.faces
-        by_roles = {own: max(faces[role].row_height for role in own) for own in set(roles) if own}
+        by_roles = {kind: max(faces[role].row_height for role in kind) for kind in set(roles) if kind}
         return [
-            by_roles[own] + _UNDER_A_RULE * _is_under_a_rule(layout, index)
-            if own and index >= layout.head and not row.is_banner and own.isdisjoint(_WRAPPED_ROLES)
+            by_roles[row_role] + _UNDER_A_RULE * _is_under_a_rule(layout, index)
+            if row_role and index >= layout.head and not row.is_banner and row_role.isdisjoint(_WRAPPED_ROLES)
             else 0.0
-            for index, (row, own) in enumerate(zip(layout.rows, roles, strict=True))
+            for index, (row, row_role) in enumerate(zip(layout.rows, roles, strict=True))
         ]
 
     def _height(self, layout: Layout, index: int) -> float:
@@ -222,9 +222,9 @@ class _Fitter:
 
 def _is_under_a_rule(layout: Layout, index: int) -> bool:
     """A rule runs under headings, round a box, and above and below a selection."""
-    above, own = layout.rows[index - 1].cells[-1:], layout.rows[index].cells[-1]
+    above, last_cell = layout.rows[index - 1].cells[-1:], layout.rows[index].cells[-1]
     is_ruled_above = any(cell.role in ("heading", "selected") or "bottom" in cell.trim for cell in above)
-    return is_ruled_above or own.role == "selected" or "top" in own.trim
+    return is_ruled_above or last_cell.role == "selected" or "top" in last_cell.trim
 
 
 def _room(template: Template, is_landscape: bool) -> tuple[float, float]:

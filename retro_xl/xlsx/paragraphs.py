@@ -25,7 +25,7 @@ def fit_row(cell: SheetCell, text: str, digit: float) -> None:
     gaps even: if a program needs one line more, that line fills the gap, and is not cut off.
     """
     sheet, face, rows = cell.parent, face_of(cell), cell.parent.row_dimensions
-    merge = next((each for each in sheet.merged_cells.ranges if cell.coordinate in each), None)
+    merge = next((merged for merged in sheet.merged_cells.ranges if cell.coordinate in merged), None)
     if merge and merge.max_row > cell.row:
         return
     columns = range(cell.column, (merge.max_col if merge else cell.column) + 1)
@@ -75,7 +75,7 @@ def _cells_in(sheet: Worksheet, row: int) -> list[SheetCell]:
 
 def column_width(sheet: Worksheet, column: int) -> float:
     """In digits. One entry of a sheet's widths may cover several columns."""
-    for letter, each in sheet.column_dimensions.items():
-        if (each.min or 0) <= column <= (each.max or 0) or letter == column_letter(column):
-            return float(each.width)
+    for letter, dimension in sheet.column_dimensions.items():
+        if (dimension.min or 0) <= column <= (dimension.max or 0) or letter == column_letter(column):
+            return float(dimension.width)
     return float(sheet.sheet_format.defaultColWidth or 8.7)

@@ -63,7 +63,7 @@ class Filler:
 
     def _check(self, names: set[str], fields: Fields, place: Place) -> None:
         for name in sorted(names - set(fields)):
-            choices = ", ".join(f"{{{each}}}" for each in fields)
+            choices = ", ".join(f"{{{field_name}}}" for field_name in fields)
             self.log.problem(f"{{{name}}} is not a placeholder here. Use one of {choices}.", place)
 
     def _cell(self, cell: SheetCell, text: str, fields: Fields, values: StoredValues) -> None:

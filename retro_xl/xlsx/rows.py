@@ -139,7 +139,7 @@ class RowWriter:
         if self._as_values or not figures.formula:
             plain = (None if value != value and figures.for_chart else value for value in values)
             cells = (Cell(value, figures.role, format=figures.format, trim=figures.trim) for value in plain)
-            return "".join(self._cell(cell, row, own) for own, cell in enumerate(cells, column))
+            return "".join(self._cell(cell, row, at) for at, cell in enumerate(cells, column))
         # A row's formula is the same in each column, but for the letters that stand in place of its two tokens.
         series = column - self._layout.labels
         letters = self._letters[column : column + len(values)]

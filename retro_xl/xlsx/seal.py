@@ -88,12 +88,15 @@ class Additions(NamedTuple):
 
 
 def additions_digest(by_sheet: Mapping[str, Additions]) -> str:
-    lines = (f"{sheet}\t{each.charts}\t{each.others}\t{each.words}\n" for sheet, each in sorted(by_sheet.items()))
+    lines = (
+        f"{sheet}\t{on_sheet.charts}\t{on_sheet.others}\t{on_sheet.words}\n"
+        for sheet, on_sheet in sorted(by_sheet.items())
+    )
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
 def additions_to(file: XlsxFile, sheet: str, headers_and_footers: list[str]) -> Additions:
-    kinds = [each.kind for each in drawings_on(file, sheet)]
+    kinds = [drawing.kind for drawing in drawings_on(file, sheet)]
     return Additions(kinds.count(CHART), len(kinds) - kinds.count(CHART), headers_and_footers)
 
 
@@ -127,7 +130,7 @@ def read_seal(file: XlsxFile) -> dict[str, str]:
     if PROPERTIES_PART not in file.archive.namelist():
         return {}
     with damage_reported(file.file):
-        return {each.get("name", ""): "".join(each.itertext()).strip() for each in file.xml(PROPERTIES_PART)}
+        return {entry.get("name", ""): "".join(entry.itertext()).strip() for entry in file.xml(PROPERTIES_PART)}
 
 
 def is_unedited(file: XlsxFile) -> bool:

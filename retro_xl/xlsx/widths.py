@@ -29,8 +29,8 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     """In points: room for each column's widest cell, and for its heading on a few lines."""
     needs = [0.0] * max(len(single_cells(cells)) for cells in page.headings)
     for column, span, role, text in set(_widest_texts(page, template, decimals, len(needs))):
-        for each in range(column, column + span):
-            needs[each] = max(needs[each], text_size.width(text, template.faces[role]) / span)
+        for spanned in range(column, column + span):
+            needs[spanned] = max(needs[spanned], text_size.width(text, template.faces[role]) / span)
     widest_bracket = _WIDEST_BRACKET_AMONG_MANY if len(needs) > _MANY_COLUMNS else _WIDEST_HEADING
     for cells in page.headings:
         for column, cell in Row(cells).in_columns():
@@ -60,9 +60,9 @@ def tidied(widths: list[float], heading_row: Row, template: Template, room: floa
     widths = list(widths)
     for column, cell in heading_row.in_columns():
         if isinstance(cell, Cell) and isinstance(cell.value, str) and cell.span == 1 and column < len(widths):
-            face, own = template.faces[cell.role], room_in(cell, column, widths)
+            face, needed = template.faces[cell.role], room_in(cell, column, widths)
             steps = range(0, int(min(_MOST_ADDED, room - sum(widths))), 2)
-            widths[column] += next((more for more in steps if headings.wraps_well(cell.value, face, own + more)), 0)
+            widths[column] += next((more for more in steps if headings.wraps_well(cell.value, face, needed + more)), 0)
     return widths
 
 

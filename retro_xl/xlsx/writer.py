@@ -88,9 +88,9 @@ class Writer:
             {sheet.worksheet for sheet in sheets},
             {**self.fields, "exhibit": "", "citation": "", "page": "&P"},
         )
-        extra = [self._own_sheet(each, fields, {}, False) for each in template.own_sheets if each not in tables]
-        front = [each for each in extra if order.index(each.worksheet.title) < first_cover]
-        sheets = [*front, *sheets, *(each for each in extra if each not in front)] if self.fields else sheets
+        extra = [self._own_sheet(kept, fields, {}, False) for kept in template.own_sheets if kept not in tables]
+        front = [added for added in extra if order.index(added.worksheet.title) < first_cover]
+        sheets = [*front, *sheets, *(added for added in extra if added not in front)] if self.fields else sheets
         self._keep_only([sheet.worksheet for sheet in sheets], order)
         for number, page in enumerate(part.page for part in parts):
             if page and page.inputs:

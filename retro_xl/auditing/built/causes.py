@@ -27,9 +27,9 @@ _Cited = tuple[str, int, int, int]
 
 def report_wrong_cells(checker: TableChecker, context: FilingContext, have_actuals_changed: bool) -> None:
     findings, wrong_rows = checker.findings, defaultdict[tuple[str, int], list[int]](list)
-    for each in checker.wrong:
-        if each.is_value_wrong:
-            wrong_rows[each.page.sheet, each.place.column].append(each.row)
+    for wrong_cell in checker.wrong:
+        if wrong_cell.is_value_wrong:
+            wrong_rows[wrong_cell.page.sheet, wrong_cell.place.column].append(wrong_cell.row)
     for rows in wrong_rows.values():
         rows.sort()
 
@@ -45,23 +45,25 @@ def report_wrong_cells(checker: TableChecker, context: FilingContext, have_actua
                 return True
         return False
 
-    uncalculated = [each for each in checker.wrong if each.value is Uncalculated.FORMULA and not each.is_formula_wrong]
+    uncalculated = [cell for cell in checker.wrong if cell.value is Uncalculated.FORMULA and not cell.is_formula_wrong]
     if uncalculated:
         more = f" Nor have {len(uncalculated) - 1:,} more." if uncalculated[1:] else ""
         findings.unread(uncalculated[0].place, _NO_STORED_VALUE + more)
     unexplained = []
-    for each in checker.wrong:
+    for wrong_cell in checker.wrong:
         if (
-            each.is_formula_wrong
-            and each.formula
-            and checker.rearranged & {each.page.sheet, *(own[0] for own in _cited(each))}
+            wrong_cell.is_formula_wrong
+            and wrong_cell.formula
+            and checker.rearranged & {wrong_cell.page.sheet, *(cited[0] for cited in _cited(wrong_cell))}
         ):
-            each = each._replace(is_formula_wrong=False)
-        if each.is_formula_wrong or (each.is_value_wrong and each.value is not Uncalculated.FORMULA):
-            is_an_effect = not each.is_formula_wrong and cites_a_wrong_figure(each)
-            is_of_actuals = have_actuals_changed and not each.is_formula_wrong and bool(each.expected.formula)
-            unexplained += [each] if is_of_actuals and not is_an_effect else []
-            _report(each, context, checker, is_an_effect or is_of_actuals)
+            wrong_cell = wrong_cell._replace(is_formula_wrong=False)
+        if wrong_cell.is_formula_wrong or (wrong_cell.is_value_wrong and wrong_cell.value is not Uncalculated.FORMULA):
+            is_an_effect = not wrong_cell.is_formula_wrong and cites_a_wrong_figure(wrong_cell)
+            is_of_actuals = (
+                have_actuals_changed and not wrong_cell.is_formula_wrong and bool(wrong_cell.expected.formula)
+            )
+            unexplained += [wrong_cell] if is_of_actuals and not is_an_effect else []
+            _report(wrong_cell, context, checker, is_an_effect or is_of_actuals)
     _name_changed_actuals(unexplained, context, findings)
 
 
@@ -113,11 +115,11 @@ def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
         return claim.key(name, context.calendar), component.series[column - page.labels]
     rows = [*page.head, *page.rows][: cell.row - page.top + 1]
     groups = [row.cells[0] for row in rows if row.is_banner and row.cells[0].role == "group"]
-    labels = [each for each in single_cells(rows[-1].cells)[: page.labels] if each.value is not None]
+    labels = [label_cell for label_cell in single_cells(rows[-1].cells)[: page.labels] if label_cell.value is not None]
     heading = single_cells(page.headings[-1])[column : column + 1] if page.headings else []
     words = (
-        " ".join(text_of(as_value(each.value)) for each in own if isinstance(each, Cell))
-        for own in (groups[-1:], labels, heading)
+        " ".join(text_of(as_value(text.value)) for text in texts if isinstance(text, Cell))
+        for texts in (groups[-1:], labels, heading)
     )
     subject = page.full_titles[0]
     return Key(page.sheet.removeprefix(subject).strip().lower(), subject), ", ".join(filter(None, words))
@@ -126,10 +128,10 @@ def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
 def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, findings: Findings) -> None:
     """Where the figures were not worked out again, the one actual that all the wrong ones of a series need is named."""
     by_series = defaultdict[tuple[str, int], list[tuple[WrongCell, Claim]]](list)
-    for each in cells:
-        if claim := _claim_of(each, context):
-            component = context.filing.meanings[each.page, each.row].component
-            by_series[component.name, each.place.column - 1 - each.page.labels].append((each, claim))
+    for label in cells:
+        if claim := _claim_of(label, context):
+            component = context.filing.meanings[label.page, label.row].component
+            by_series[component.name, label.place.column - 1 - label.page.labels].append((label, claim))
     for (name, series), wrong in by_series.items():
         component = context.filing.meanings[wrong[0][0].page, wrong[0][0].row].component
         is_a_shortfall = (records.DIFFERENCE, records.RESIDUAL)

@@ -16,7 +16,8 @@ def check_charts(file: XlsxFile, page: Page, wording: Wording, findings: Finding
     first_row = page.next_row - len(page.rows)
     expected = [(first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts]
     found = sorted(
-        (each for each in drawings_on(file, page.sheet) if each.kind == CHART), key=lambda each: each.row or 0
+        (drawing for drawing in drawings_on(file, page.sheet) if drawing.kind == CHART),
+        key=lambda drawing: drawing.row or 0,
     )
     if len(found) != len(expected):
         text = f"This sheet has {counted(len(found), 'chart')}, and should have {len(expected):,}."
@@ -37,7 +38,7 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
         if found is None or line is None:
             return f"has {counted(len(drawn.lines), 'line')}, and should have {len(lines):,}"
         for cells, column in ((found.y, line.column), (found.x, line.x_column)):
-            if [(each.sheet, each.area) for each in references_in(cells)] != [
+            if [(reference.sheet, reference.area) for reference in references_in(cells)] != [
                 (line.sheet, (line.rows[0], column, line.rows[-1], column))
             ]:
                 return f"draws '{line.name}' from {cells or 'numbers of its own'}, and should from {line.cells(column)}"
@@ -60,7 +61,7 @@ def _wrong_axis(drawn: Drawn, lines: list[ChartLine]) -> str:
     assert drawn.chart is not None
     every = [x for line in lines for x in line.x], [y for line in lines for y in line.y if y == y]
     for axis, values in zip(drawn.chart.iterfind(".//{*}valAx/{*}scaling"), every, strict=False):
-        settings = {each.tag.rpartition("}")[2]: each.get("val", "") for each in axis}
+        settings = {element.tag.rpartition("}")[2]: element.get("val", "") for element in axis}
         least, most = float(settings.get("min", "-inf")), float(settings.get("max", "inf"))
         if settings.get("orientation") == "maxMin" or not all(least - 1e-9 <= value <= most + 1e-9 for value in values):
             return "has an axis that is reversed or cuts off points. It should show them all, from the least"

@@ -26,7 +26,7 @@ def check_cover(
 ) -> None:
     """``is_as_built`` is None if the workbook has no digest of this sheet to tell by."""
     fields = {name: _text(value) for name, value in part.fields.items() if value is not None}
-    sentences = [each for each in _sentences(part) if set(PLACEHOLDER.findall(each)) <= fields.keys()]
+    sentences = [sentence for sentence in _sentences(part) if set(PLACEHOLDER.findall(sentence)) <= fields.keys()]
     texts = {
         grid.place(row, column): text_of(value) for row, cells in grid.rows.items() for column, value in cells.items()
     }
@@ -66,7 +66,7 @@ def _check_sentence(
     for sentence in sentences:
         pieces = PLACEHOLDER.split(sentence)
         words, names = pieces[::2], pieces[1::2]
-        if len("".join(words)) < _FEWEST_OWN_LETTERS or not all(each in text for each in words):
+        if len("".join(words)) < _FEWEST_OWN_LETTERS or not all(phrase in text for phrase in words):
             continue
         if _is_filled(sentence, fields).match(text):
             return True
@@ -113,17 +113,19 @@ def _check_other_words(
     gone = [value for value in figures.values() if value not in whole]
     known = set(_NUMBER.findall(" ".join(fields.values())))
     verdict = _VERDICT.match(fields.get("direction", ""))
-    verdicts = {each.lower() for each in _VERDICT.findall(whole)}
+    verdicts = {verdict.lower() for verdict in _VERDICT.findall(whole)}
     for place, text in texts.items():
-        for number in (each for each in _NUMBER.findall(text) if each.lstrip("-") not in known and "." in each):
+        for number in (found for found in _NUMBER.findall(text) if found.lstrip("-") not in known and "." in found):
             if like := [value for value in gone if len(value.partition(".")[2]) == len(number.partition(".")[2]) > 2]:
                 findings.alteration(place, f"The cover says {number}, where the illustration has {' or '.join(like)}.")
         if verdict and verdict[1] not in verdicts and _VERDICT.search(text):
             findings.alteration(
                 place, f"The cover's verdict is the wrong way round. It should be '{fields['direction']}'."
             )
-        for years in (each for each in _TRENDED_BY.findall(text) if "trend_period" in fields):
-            if not any(abs(float(own) - float(years)) <= 0.51 * 10 ** -len(years.partition(".")[2]) for own in known):
+        for years in (found for found in _TRENDED_BY.findall(text) if "trend_period" in fields):
+            if not any(
+                abs(float(allowed) - float(years)) <= 0.51 * 10 ** -len(years.partition(".")[2]) for allowed in known
+            ):
                 findings.alteration(
                     place, f"The cover says {years} years, and the filing trends {fields['trend_period']}."
                 )
@@ -144,7 +146,7 @@ def _check_formulas(grid: Grid, tables: Mapping[str, Page], findings: Findings) 
             engine.set_value(grid.sheet, row, column, value)
     for row, cells_with_formulas in grid.formulas.items():
         for column, formula in cells_with_formulas.items():
-            cited = [each for each in references_in(formula) if each.sheet in tables]
+            cited = [reference for reference in references_in(formula) if reference.sheet in tables]
             for reference in cited:
                 for at, expected in tables[reference.sheet].values_in(reference.area):
                     engine.set_value(reference.sheet, *at, expected if expected == expected else NOT_AVAILABLE)

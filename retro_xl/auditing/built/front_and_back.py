@@ -44,7 +44,7 @@ def check_contents(
             text = f"This is '{pages}', and that table starts on page {first_pages[sheet]}."
             findings.alteration(grid.place(row, column + 1), text, "wrong lines")
     expected = (cell.link for row in page.rows for cell in row.cells if isinstance(cell, Cell) and cell.link in tables)
-    for sheet in (each for each in expected if each not in listed):
+    for sheet in (expected_line for expected_line in expected if expected_line not in listed):
         findings.alteration(grid.place(), f"The contents should list '{tables[sheet].name}'.", "missing lines")
 
 

@@ -46,28 +46,28 @@ class Rebuilt:
         return [part.page for part in self.parts if part.page]
 
 
-def rebuild(study: Study, own: OwnBook, file: XlsxFile) -> Rebuilt:
+def rebuild(study: Study, own_book: OwnBook, file: XlsxFile) -> Rebuilt:
     grid = cache(file.grid)
-    top = next((row for row, cells in own.grid.rows.items() if cells.get(1) == headings.METHOD_TITLE), None)
+    top = next((row for row, cells in own_book.grid.rows.items() if cells.get(1) == headings.METHOD_TITLE), None)
     top = top or max(
-        1, next((row for row, cells in own.grid.rows.items() if cells.get(1) == headings.INPUT_SECTION), 3) - 2
+        1, next((row for row, cells in own_book.grid.rows.items() if cells.get(1) == headings.INPUT_SECTION), 3) - 2
     )
     house = HouseStyle(_OPEN_LABEL, study.settings.template.lower() != "dcrb", top=top)
-    made = _made(study, own, house)
+    made = _made(study, own_book, house)
     names = {page.sheet for page in made.tables}
     # A table whose name one of the template's sheets has is numbered.
     taken = tuple(name for name in names if f"{name} 2" in file.sheet_parts.keys() - names)
     found = house._replace(gap_between_groups=_has_gaps(made.context, file, grid), own_sheets=taken)
-    made = made if found == house else _made(study, own, found)
+    made = made if found == house else _made(study, own_book, found)
     _fill_window_labels(made.tables, _window_pattern(made.tables, file, grid))
     return made
 
 
-def _made(study: Study, own: OwnBook, house: HouseStyle) -> Rebuilt:
+def _made(study: Study, own_book: OwnBook, house: HouseStyle) -> Rebuilt:
     context = Filing(study, house).whole
     with_covers = [key for key in study.settings.exhibits if exhibit_of(key).cover]
     covers = {(key, view.measure.key): key for key in with_covers for view in study.by_measure}
-    return Rebuilt(context, filing_parts(context, covers, lambda page: _OnePage(), not own.has_formulas))
+    return Rebuilt(context, filing_parts(context, covers, lambda page: _OnePage(), not own_book.has_formulas))
 
 
 def _has_gaps(context: FilingContext, file: XlsxFile, grid: Callable[[str], Grid]) -> bool:

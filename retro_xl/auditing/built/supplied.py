@@ -15,7 +15,7 @@ def other_actuals(study: Study, supplied: Study) -> list[Problem]:
     """What is supplied may be the filing's inputs, or a measure that is worked out from them. The nearer is taken."""
     pairs = [
         (study.shown, supplied.shown),
-        *((view.actuals, own.actuals) for view in study.by_measure for own in supplied.by_measure),
+        *((view.actuals, measure_view.actuals) for view in study.by_measure for measure_view in supplied.by_measure),
     ]
     return min((list(_differences(study, ours, supplied, theirs)) for ours, theirs in pairs), key=len)
 
@@ -23,7 +23,7 @@ def other_actuals(study: Study, supplied: Study) -> list[Problem]:
 def _differences(
     study: Study, ours: Sequence[Component], supplied: Study, theirs: Sequence[Component]
 ) -> Iterator[Problem]:
-    by_name = {each.name.casefold(): each for each in theirs}
+    by_name = {component.name.casefold(): component for component in theirs}
     for component in ours:
         other = theirs[0] if len(ours) == len(theirs) == 1 else by_name.get(component.name.casefold())
         if other is None:
@@ -32,16 +32,16 @@ def _differences(
         known, unmatched = KnownActuals(other, supplied.calendar), dict[str, Place]()
         for period, values in zip(component.periods, component.values.tolist(), strict=True):
             label = study.calendar.label(period)
-            own = period_among(label, other.periods, supplied.calendar)
+            same_period = period_among(label, other.periods, supplied.calendar)
             for series, value in zip(component.series, values, strict=True):
                 column, place = (
                     known.column(series),
                     study.place_of(component.name, series, period) or Place(study.source),
                 )
-                if column is None or own not in other.periods:
+                if column is None or same_period not in other.periods:
                     unmatched.setdefault(f"series '{series}'" if column is None else f"period '{label}'", place)
                     continue
-                given = float(other.values[other.periods.index(own), column])
+                given = float(other.values[other.periods.index(same_period), column])
                 if not math.isclose(value, given, rel_tol=1e-12) and not (math.isnan(value) and math.isnan(given)):
                     places = study.measure.decimals
                     places = places if fixed(value, places) != fixed(given, places) else 12

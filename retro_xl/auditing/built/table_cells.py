@@ -221,8 +221,8 @@ def places_of(number_format: str, decimals: int) -> int:
     """The decimals that one of a page's formats shows, in a study that has these."""
     if number_format == FIGURE:
         return decimals
-    own = own_decimals(number_format)
-    return (places_shown(number_format or "General", 1) or 0) if own is None else own
+    shown_decimals = own_decimals(number_format)
+    return (places_shown(number_format or "General", 1) or 0) if shown_decimals is None else shown_decimals
 
 
 def _tolerance(places: int, value: float) -> float:

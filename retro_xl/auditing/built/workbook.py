@@ -29,9 +29,9 @@ from retro_xl.xlsx.template import HOUSE_STYLES
 
 
 class OwnAudit:
-    def __init__(self, file: XlsxFile, own: OwnBook, study: Study, findings: Findings) -> None:
-        self.file, self.own, self.study, self.findings = file, own, study, findings
-        self.rebuilt, self.is_of_first_release = rebuild(study, own, file), own.built_by == FIRST_RELEASE
+    def __init__(self, file: XlsxFile, own_book: OwnBook, study: Study, findings: Findings) -> None:
+        self.file, self.own, self.study, self.findings = file, own_book, study, findings
+        self.rebuilt, self.is_of_first_release = rebuild(study, own_book, file), own_book.built_by == FIRST_RELEASE
         self.tables = {page.sheet: page for page in self.rebuilt.tables}
         for page in self.tables.values() if self.is_of_first_release else ():
             as_first_released(page)
@@ -43,8 +43,8 @@ class OwnAudit:
         names = (
             name
             for view in study.by_measure
-            for own in view.actuals
-            for name in (own.name, *own.series, view.measure.name)
+            for actuals in view.actuals
+            for name in (actuals.name, *actuals.series, view.measure.name)
         )
         self.wording = Wording(names, self._are_tables_as_built)
 
@@ -85,9 +85,12 @@ class OwnAudit:
             findings.remarks.append("Some of its words are not this retro-xl's, though they are as it was built.")
         if checker.wrong:
             remark_on_dates(self.own.built_by, self.study, findings)
-        places = [*(each.place for each in findings.altered), *(each.place for each in findings.disagreements)]
-        with_findings = {each.sheet for each in places if each}
-        for place in (each for each in edited if each.sheet not in with_findings):
+        places = [
+            *(problem.place for problem in findings.altered),
+            *(disagreement.place for disagreement in findings.disagreements),
+        ]
+        with_findings = {where.sheet for where in places if where}
+        for place in (edited_cell for edited_cell in edited if edited_cell.sheet not in with_findings):
             findings.alteration(place, "This sheet has been edited since it was built. To change it, build again.")
 
     def _titled(self, title: str) -> Page:
@@ -110,7 +113,7 @@ class OwnAudit:
             )
             return None
         grid = self.file.grid(page.sheet, detail=True)
-        cells = {row: own for row, own in grid.rows.items() if row >= page.top}
+        cells = {row: in_row for row, in_row in grid.rows.items() if row >= page.top}
         unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
         check_what_prints(self.file, grid, cells, self.findings, unprinted)
         check_uncovered(self.file, grid, range(page.top, max(grid.rows, default=0) + 1), self.findings)

@@ -53,7 +53,7 @@ class KnownActuals:
         """The series whose name ends the heading: 'Ult Severity Ratio (Incur)' is Incur."""
         if heading not in self._columns:
             endings = _endings(heading)
-            known = (self._by_name.get(each) for each in (*endings, *map(_plain, endings)))
+            known = (self._by_name.get(ending) for ending in (*endings, *map(_plain, endings)))
             self._columns[heading] = next((column for column in known if column is not None), None)
         return self._columns[heading]
 
@@ -101,15 +101,15 @@ def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Finding
             if YEARS_SINCE in heading:
                 continue
             place, what = row.line.place_of(piece.left if piece else 0), f"The actual of {names[heading]}, {row.period}"
-            value, own = number(piece.value if piece else None), cells.setdefault(names[heading], {})
+            value, actual = number(piece.value if piece else None), cells.setdefault(names[heading], {})
             if piece and value is None:
                 findings.unread(place, f"{what} {why_unread(piece)}.")
-            if period in own and own[period] != value:
+            if period in actual and actual[period] != value:
                 findings.unread(place, f"{what} is given twice. The first is used.")
-            own.setdefault(period, np.nan if value is None else value)
+            actual.setdefault(period, np.nan if value is None else value)
             shown += [piece.decimals] if piece and piece.decimals is not None else []
     order = sorted(set(periods))
-    values = np.array([[own.get(period, np.nan) for own in cells.values()] for period in order])
+    values = np.array([[in_series.get(period, np.nan) for in_series in cells.values()] for period in order])
     return KnownActuals(Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None))
 
 

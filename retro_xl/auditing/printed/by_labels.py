@@ -25,7 +25,7 @@ _FEWEST_ROUNDED = 4
 def check_tables(tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings) -> Checker:
     actuals, results = _actuals(tables, supplied, findings)
     only = _only(actuals, {table.component(actuals) for table in results})
-    placed = [each for table in results if (each := _placed(table, actuals, only, findings))]
+    placed = [found for table in results if (found := _placed(table, actuals, only, findings))]
     checker = Checker(placed, findings)
     checker.check()
     findings.remarks += missing(checker, actuals.values())
@@ -34,7 +34,11 @@ def check_tables(tables: Sequence[PrintedTable], supplied: Study | None, finding
 
 def allow_for_rounded_actuals(findings: Findings) -> None:
     """retro-xl fits the actuals unrounded. Where it prints them rounded, many of a series' figures are a little out."""
-    small = Counter((each.key.component, each.series) for each in findings.disagreements if each.note == FROM_ROUNDING)
+    small = Counter(
+        (disagreement.key.component, disagreement.series)
+        for disagreement in findings.disagreements
+        if disagreement.note == FROM_ROUNDING
+    )
     rounded = {series for series, count in small.items() if count >= _FEWEST_ROUNDED}
     if rounded:
         count = sum(small[series] for series in rounded)
@@ -42,9 +46,9 @@ def allow_for_rounded_actuals(findings: Findings) -> None:
             f"{counted(count, 'figure')} agree only as far as actuals that are rounded for print can show."
         )
         findings.disagreements[:] = [
-            each
-            for each in findings.disagreements
-            if each.note != FROM_ROUNDING or (each.key.component, each.series) not in rounded
+            disagreement
+            for disagreement in findings.disagreements
+            if disagreement.note != FROM_ROUNDING or (disagreement.key.component, disagreement.series) not in rounded
         ]
 
 
@@ -54,9 +58,9 @@ def _actuals(
     """Each component's actuals, and the tables that are not actuals."""
     known = {}
     for view in supplied.by_measure if supplied else ():
-        for each in view.components:
-            name = view.printed_title_of(each) or UNNAMED
-            known[name] = KnownActuals(replace(each, name=name), view.calendar)
+        for component in view.components:
+            name = view.printed_title_of(component) or UNNAMED
+            known[name] = KnownActuals(replace(component, name=name), view.calendar)
     printed: dict[str, list[PrintedTable]] = {}
     results = []
     for table in tables:
@@ -67,15 +71,15 @@ def _actuals(
             printed.setdefault(name, []).append(table)
         else:
             results.append(table)
-    for name, own in printed.items():
+    for name, figures in printed.items():
         if supplied and (given := known.get(name) or _only(known, printed)):
-            compare_printed(own, given, findings)
-        elif found := printed_actuals(name, own, findings):
+            compare_printed(figures, given, findings)
+        elif found := printed_actuals(name, figures, findings):
             known[name] = found
             if supplied:
                 text = f"The actuals supplied have no component '{name}', so its printed ones are used."
-                findings.other_actuals.append(Problem(text, own[0].where))
-    return {name: each for name, each in known.items() if each.component.periods}, results
+                findings.other_actuals.append(Problem(text, figures[0].where))
+    return {name: found for name, found in known.items() if found.component.periods}, results
 
 
 def _only(actuals: dict[str, KnownActuals], names: Collection[str]) -> KnownActuals | None:
@@ -88,17 +92,17 @@ def _placed(
     table: PrintedTable, actuals: dict[str, KnownActuals], only: KnownActuals | None, findings: Findings
 ) -> Placed | None:
     name, kind, fit = table.component(actuals), table.kind(actuals), table.fit(actuals)
-    own = actuals.get(name) or only
+    of_component = actuals.get(name) or only
     if not table.series:
         why = "it has no headings"
     elif kind in ("", ACTUAL):
         why = "its title does not say what it holds"
     elif fit is None and kind != R2:
         why = f"its title does not say whether the fit is {FIT_CHOICES}"
-    elif own is None:
+    elif of_component is None:
         why = f"there are no actuals for {name or 'it'}. Supply them with --actuals"
     else:
-        return Placed(table, kind, fit, own)
+        return Placed(table, kind, fit, of_component)
     findings.unread(table.where, f"This table of {counted(len(table.rows), 'row')} is not checked: {why}.")
     return None
 
@@ -108,7 +112,7 @@ _EXHIBITS = ((records.TRENDED, records.DIFFERENCE), (records.R2, records.FITTED,
 
 def missing(checker: Checker, every: Iterable[KnownActuals]) -> Iterator[str]:
     """The points are those that any of its tables has."""
-    claims = [claim for own in checker.seen.values() for claim in own]
+    claims = [claim for seen in checker.seen.values() for claim in seen]
     for actuals in every:
         name, seen = actuals.component.name, checker.seen.get(actuals.component.name, set())
         for kinds in _EXHIBITS:
@@ -131,8 +135,8 @@ def _claims(checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points
         windows = testable_windows(periods, points, checker.months / 12) if checker.months else []
         return [Claim(kind, fit, periods[first : last + 1], periods[target]) for first, last, target in windows]
     window = periods[: periods.index(checker.latest(actuals)) + 1][-points:]
-    each: Iterable[int | None] = [None] if kind == records.R2 else window
-    return [Claim(kind, fit, window, period) for period in each] if len(window) == points else []
+    targets: Iterable[int | None] = [None] if kind == records.R2 else window
+    return [Claim(kind, fit, window, period) for period in targets] if len(window) == points else []
 
 
 def _label(claim: Claim, actuals: KnownActuals) -> str:

@@ -70,7 +70,7 @@ class Claim(NamedTuple):
         periods, values = actuals.component.periods, actuals.component.values[:, [column]]
         nudges = actuals.rounding * np.eye(len(periods))
         figure = self.figures(periods, values)
-        moved_up, moved_down = (abs(self.figures(periods, values + each) - figure) for each in (nudges, -nudges))
+        moved_up, moved_down = (abs(self.figures(periods, values + nudge) - figure) for nudge in (nudges, -nudges))
         return float(np.maximum(moved_up, moved_down).sum())
 
 
@@ -111,8 +111,8 @@ class Checker:
         """The horizon of most rows."""
 
     def check(self) -> None:
-        for each in self.placed:
-            self._check_table(each)
+        for placed in self.placed:
+            self._check_table(placed)
 
     def _check_table(self, placed: Placed) -> None:
         table, findings, actuals = placed.table, self.findings, placed.actuals

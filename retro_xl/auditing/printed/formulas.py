@@ -36,15 +36,15 @@ class FormulaChecker:
         with damage_reported(file.file):
             cells = {sheet: formula_cells(file.archive.read(part).decode()) for sheet, part in file.sheet_parts.items()}
         plain = PlainFormulas.of(file, cells)
-        for sheet, own in cells.items():
-            for each in own:
-                formula = plain.plain(each.formula, sheet, *each[:2])
-                top, left, bottom, right = each.area
+        for sheet, on_sheet in cells.items():
+            for dependent in on_sheet:
+                formula = plain.plain(dependent.formula, sheet, *dependent[:2])
+                top, left, bottom, right = dependent.area
                 # Each cell takes its own result, so that nothing spills.
                 for row, column in (
                     (row, column) for row in range(top, bottom + 1) for column in range(left, right + 1)
                 ):
-                    is_one_of_several = each.fills or _GIVES_SEVERAL.match(formula)
+                    is_one_of_several = dependent.fills or _GIVES_SEVERAL.match(formula)
                     own_result = f"INDEX(VSTACK({formula}),{row - top + 1},{column - left + 1})"
                     self.formulas[sheet, row, column] = own_result if is_one_of_several else formula
         for sheet, grid in grids.items():
@@ -63,7 +63,7 @@ class FormulaChecker:
         while waiting:
             if (cell := waiting.pop()) not in seen:
                 seen.add(cell)
-                failing = [each for each in self._cited(cell) if self._fails(each) and each != cell]
+                failing = [cited for cited in self._cited(cell) if self._fails(cited) and cited != cell]
                 waiting += failing
                 causes += [] if failing else [cell]
         for cell in sorted(causes or list(seen)[:1]):
@@ -74,10 +74,10 @@ class FormulaChecker:
                 text = f"This formula gives {text_of(result)}, and not the {text_of(self._stored(cell))} that it shows."
                 self.findings.alteration(self._place(cell), text, "formulas that do not give what they show")
         for sheet in dict.fromkeys(cell[0] for cell in unchecked):
-            own = [cell for cell in unchecked if cell[0] == sheet]
-            more = f" So are {len(own) - 1:,} more on this sheet." if own[1:] else ""
+            on_sheet = [cell for cell in unchecked if cell[0] == sheet]
+            more = f" So are {len(on_sheet) - 1:,} more on this sheet." if on_sheet[1:] else ""
             self.findings.unread(
-                self._place(own[0]), f"This formula is unchecked, since it cannot be evaluated here.{more}"
+                self._place(on_sheet[0]), f"This formula is unchecked, since it cannot be evaluated here.{more}"
             )
         if len(seen) > len(causes) > 0:
             self.findings.remarks.append(f"{counted(len(seen) - len(causes), 'more formula')} hang on those that fail.")
@@ -85,49 +85,54 @@ class FormulaChecker:
 
     def check_calculations(self, figures: Sequence[Agreeing], actual_cells: Sequence[Place]) -> None:
         """A figure that does not move at all is as good as typed in, and its value has been checked."""
-        results = {(each.place.sheet, each.place.row, each.place.column): each for each in figures}
+        results = {(figure.place.sheet, figure.place.row, figure.place.column): figure for figure in figures}
         nudged = self._nudge(
-            {id(each.actuals): each.actuals.component.values for each in figures}.values(), actual_cells, results
+            {id(figure.actuals): figure.actuals.component.values for figure in figures}.values(), actual_cells, results
         )
         self.engine.evaluate()
         values, astray = {}, {}
-        for cell, each in results.items():
-            component = each.actuals.component
+        for cell, outcome in results.items():
+            component = outcome.actuals.component
             if id(component) not in values:
                 values[id(component)] = np.vectorize(lambda value: nudged.get(value, value))(component.values)
-            expected = float(each.claim.figures(component.periods, values[id(component)][:, [each.series]])[0])
+            expected = float(outcome.claim.figures(component.periods, values[id(component)][:, [outcome.series]])[0])
             result = self.engine.result(*cell)
             # A workbook may round on the way, which can move the last digit.
             if expected == expected and not (
-                isinstance(result, float) and abs(result - expected) <= 2 * 10.0**-each.decimals + 1e-9 * abs(expected)
+                isinstance(result, float)
+                and abs(result - expected) <= 2 * 10.0**-outcome.decimals + 1e-9 * abs(expected)
             ):
-                astray[cell] = each
-        for cell, each in astray.items():
+                astray[cell] = outcome
+        for cell, outcome in astray.items():
             if (
                 cell in self.formulas
                 and self._fails(cell)
-                and not any(own in astray for own in self._cited(cell, typed=True))
+                and not any(cited in astray for cited in self._cited(cell, typed=True))
             ):
-                key = each.claim.key(each.actuals.component.name, each.actuals.calendar)
+                key = outcome.claim.key(outcome.actuals.component.name, outcome.actuals.calendar)
                 claim = f"the {key.fit} {key.table} figure of {key.first_year}-{key.last_year} ({key.points})"
                 text = f"This formula gives the right figure, but not on other actuals. It should be {claim}."
-                self.findings.alteration(each.place, text, "formulas that are another calculation")
+                self.findings.alteration(outcome.place, text, "formulas that are another calculation")
 
     def _nudge(
         self, actuals: Iterable[Floats], actual_cells: Sequence[Place], results: Mapping[_Cell, object]
     ) -> dict[float, float]:
         """Move each actual wherever it stands, unless it has so few digits that it may be something else there."""
-        every = sorted({value for own in actuals for value in own.ravel().tolist() if value == value})
+        every = sorted({value for actual in actuals for value in actual.ravel().tolist() if value == value})
         distinctive, chance = [value for value in every if decimals_held(value) > 2], random.Random(0)
         nudged = {value: value * (1 + chance.uniform(-_NUDGE, _NUDGE)) for value in distinctive or every}
         everywhere = (
             (sheet, row, column)
             for sheet, grid in self.grids.items()
-            for row, own in grid.rows.items()
-            for column in own
+            for row, in_row in grid.rows.items()
+            for column in in_row
         )
         moved = set()
-        for cell in everywhere if distinctive else ((each.sheet, each.row, each.column) for each in actual_cells):
+        for cell in (
+            everywhere
+            if distinctive
+            else ((actual_cell.sheet, actual_cell.row, actual_cell.column) for actual_cell in actual_cells)
+        ):
             if cell not in results and isinstance(value := self._stored(cell), float) and value in nudged:
                 self.engine.set_value(*cell, nudged[value])
                 moved.add(value)
@@ -151,8 +156,8 @@ class FormulaChecker:
             sheet, (top, left, bottom, right) = reference.sheet or cell[0], reference.area
             rows = self.grids[sheet].rows if sheet in self.grids else {}
             for row in range(top, min(bottom, next(reversed(rows), 0)) + 1):
-                own = ((sheet, row, column) for column in rows.get(row, ()) if left <= column <= right)
-                yield from (each for each in own if typed or each in self.formulas)
+                beside = ((sheet, row, column) for column in rows.get(row, ()) if left <= column <= right)
+                yield from (neighbor for neighbor in beside if typed or neighbor in self.formulas)
 
     def _place(self, cell: _Cell) -> Place:
         return Place(self.file.file, *cell)

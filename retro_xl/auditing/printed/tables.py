@@ -68,7 +68,7 @@ class PrintedTable:
         by_spelling = {name.casefold(): name for name in names}
         starts = [_NO_NAME.sub("", title).strip(" -–:,(") for title in self.titles]
         for title, start in reversed(list(zip(self.titles, starts, strict=True))):
-            exact = next((each for each in (title, start) if each in names), "")
+            exact = next((text for text in (title, start) if text in names), "")
             if found := exact or by_spelling.get(start.casefold()):
                 return found
         # The bureaus print the component in capitals, in the table's corner.
@@ -113,11 +113,13 @@ class PrintedTable:
 def find_tables(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[PrintedTable]:
     """The tables among the lines of one sheet, or of a whole text."""
     table, between = None, list[PrintedLine]()
-    for is_row, run in groupby(_readable(lines, findings), key=lambda each: isinstance(each, PrintedRow)):
+    for is_row, run in groupby(_readable(lines, findings), key=lambda printed: isinstance(printed, PrintedRow)):
         if not is_row:
-            between = [each for each in run if isinstance(each, PrintedLine)]
+            between = [printed for printed in run if isinstance(printed, PrintedLine)]
             continue
-        for _, same in groupby((each for each in run if isinstance(each, PrintedRow)), key=lambda row: row.shape):
+        for _, same in groupby(
+            (printed for printed in run if isinstance(printed, PrintedRow)), key=lambda row: row.shape
+        ):
             table = _table(list(same), between, table)
             between = []
             yield table

@@ -32,10 +32,10 @@ _COVER = Cover(
 
 
 def _add_pages(context: FilingContext) -> Content:
-    components = [each for each in context.study.components if fitted_points(context, each)]
-    significance = [add_significance_page(context, each) for each in components]
-    sensitivity = [add_sensitivity_page(context, each) for each in components]
-    records = [page for each in components if (page := add_track_record_page(context, each))]
+    components = [component for component in context.study.components if fitted_points(context, component)]
+    significance = [add_significance_page(context, component) for component in components]
+    sensitivity = [add_sensitivity_page(context, component) for component in components]
+    records = [page for component in components if (page := add_track_record_page(context, component))]
 
     def cover_fields(numbers: PageNumbers) -> Fields:
         return {

@@ -27,7 +27,7 @@ def _selected(context: FilingContext, component: Component) -> list[tuple[Fit, i
     """The fits that are selected for the past or the future."""
     selection = context.study.selection_for(component)
     trends = dict.fromkeys((selection.past, selection.future) if selection else ())
-    procedures = (each for each in trends if isinstance(each, Procedure))
+    procedures = (trend for trend in trends if isinstance(trend, Procedure))
     return [
         (chosen.fit, chosen.points) for chosen in procedures if chosen.fit and chosen.points <= len(component.periods)
     ]

@@ -44,17 +44,17 @@ def add_significance_page(context: FilingContext, component: Component) -> Page:
     page = context.new_page(
         "Significance", [f"Significance of the Trend in {context.measure.plural}"], row, of=component
     )
-    fits = [each for fit in context.settings.fits for each in latest_fits(context, component, fit)]
-    windows = [slice(each.positions.start, None) for each in fits]
+    fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
+    windows = [slice(fit.positions.start, None) for fit in fits]
     statistics = [
-        significance(component.periods[window], component.values[window], each.curves)
-        for each, window in zip(fits, windows, strict=True)
+        significance(component.periods[window], component.values[window], latest.curves)
+        for latest, window in zip(fits, windows, strict=True)
     ]
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
-        for latest, own in zip(fits, statistics, strict=True):
-            cells = _figures(context, component, latest, own, series, page.next_row)
-            page.add(*procedure_labels(latest.procedure), *cells, _caution(latest, own, series, page.next_row))
+        for latest, tested in zip(fits, statistics, strict=True):
+            cells = _figures(context, component, latest, tested, series, page.next_row)
+            page.add(*procedure_labels(latest.procedure), *cells, _caution(latest, tested, series, page.next_row))
         page.gap()
     for note in (*([OVERLAP] if context.calendar.is_rolling else []), *_NOTES):
         page.note(note)
@@ -62,7 +62,7 @@ def add_significance_page(context: FilingContext, component: Component) -> Page:
 
 
 def _figures(
-    context: FilingContext, component: Component, latest: LatestFit, own: Significance, series: int, row: int
+    context: FilingContext, component: Component, latest: LatestFit, tested: Significance, series: int, row: int
 ) -> list[Cell]:
     window, curves = latest_formulas(context, component, latest), latest.curves
     fit, points, x = window.fit, window.points, window.x
@@ -88,23 +88,23 @@ def _figures(
     of_slope = FIGURE if window.slope() else figure_with(4)
     columns = (
         (curves.annual_trend()[0], window.trend(), PERCENT),
-        (own.low, given_the_error(fit.rate_formula(level, f"{slope}-{margin}")), PERCENT),
-        (own.high, given_the_error(fit.rate_formula(level, f"{slope}+{margin}")), PERCENT),
+        (tested.low, given_the_error(fit.rate_formula(level, f"{slope}-{margin}")), PERCENT),
+        (tested.high, given_the_error(fit.rate_formula(level, f"{slope}+{margin}")), PERCENT),
         (
             curves.slope[0],
             window.guarded(f"IF({is_constant},0,SUMPRODUCT({y}*({x}-AVERAGE({x})))/DEVSQ({x}))"),
             of_slope,
         ),
-        (own.standard_error, standard_error, of_slope),
-        (own.p_value, given_the_error(p_value), "0.000"),
-        (own.durbin_watson, given_the_error(durbin_watson), "0.00"),
+        (tested.standard_error, standard_error, of_slope),
+        (tested.p_value, given_the_error(p_value), "0.000"),
+        (tested.durbin_watson, given_the_error(durbin_watson), "0.00"),
     )
     return [figure_of_series(series, *column) for column in columns]
 
 
-def _caution(latest: LatestFit, own: Significance, series: int, row: int) -> Cell:
+def _caution(latest: LatestFit, tested: Significance, series: int, row: int) -> Cell:
     if latest.curves.points < _ENOUGH_POINTS:
         return Cell(_FEW)
-    (low, high), cell, value = _USUAL_DURBIN_WATSON, _COLUMNS.at("durbin_watson", row), own.durbin_watson[series]
+    (low, high), cell, value = _USUAL_DURBIN_WATSON, _COLUMNS.at("durbin_watson", row), tested.durbin_watson[series]
     formula = f'IF(ISNUMBER({cell}),IF(AND({cell}>={low},{cell}<={high}),"","{_CORRELATED}"),"")'
     return Cell(_CORRELATED if value < low or value > high else "", formula=formula)

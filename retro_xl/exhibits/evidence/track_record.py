@@ -36,7 +36,7 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
     average = context.rounding.values(average_differences(card))
     workings, to_beat, of_average = _add_workings(context, component, scores, average)
     won, errors_of_average = (
-        [wins(card, each, places) for each in (*card.differences, average)],
+        [wins(card, differences, places) for differences in (*card.differences, average)],
         errors_of(average[None]),
     )
 
@@ -57,12 +57,16 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
                 beaten(series, index, column_range(source, rows), len(rows)) if procedure.fit else Cell(role="figure")
             )
             page.add(*procedure_labels(procedure), tests, its_wins, *errors)
-        own = for_series(column_range(workings, of_average), series)
-        sums = f"SUM({own})", f'(SUMIF({own},">0")-SUMIF({own},"<0"))', f"SUMSQ({own})"
+        of_average_rows = for_series(column_range(workings, of_average), series)
+        sums = (
+            f"SUM({of_average_rows})",
+            f'(SUMIF({of_average_rows},">0")-SUMIF({of_average_rows},"<0"))',
+            f"SUMSQ({of_average_rows})",
+        )
         page.add(
             Cell("Average of the fits", span=2),
-            figure_of_series(series, errors_of_average.tests[0], f"COUNT({own})", WHOLE),
-            beaten(series, -1, own, len(of_average)),
+            figure_of_series(series, errors_of_average.tests[0], f"COUNT({of_average_rows})", WHOLE),
+            beaten(series, -1, of_average_rows, len(of_average)),
             *error_cells(errors_of_average, 0, series, sums, TESTS.at("tests", page.next_row)),
         )
         page.gap()
@@ -79,7 +83,7 @@ def _add_workings(
     page = context.new_page("Average Errors", ["Figures Behind the Track Record"], row, of=component)
     page.is_printed = False
     card, rounding = scores.card, context.rounding
-    targets = [Cell(context.calendar.cell(component.periods[each.target])) for each in card.trials[0].windows]
+    targets = [Cell(context.calendar.cell(component.periods[window.target])) for window in card.trials[0].windows]
     is_shared = [f"{scores.shared.ref(f'{RESULT_COLUMN}{number}')}=1" for number in scores.shared_rows]
 
     to_beat = range(page.next_row, page.next_row + len(targets))
@@ -92,7 +96,9 @@ def _add_workings(
     of_average = range(page.next_row, page.next_row + len(targets))
     fits_taking_part = f"({scores.shared.ref(scores.taking_part)}-1)"
     for index in range(len(targets)):
-        sums = (f"SUMPRODUCT(({own}=$B{page.next_row})*1,{errors})" for own, errors in scores.targets_and_errors())
+        sums = (
+            f"SUMPRODUCT(({targeted}=$B{page.next_row})*1,{errors})" for targeted, errors in scores.targets_and_errors()
+        )
         mean = rounding.formula(f"({'+'.join(sums)})/{fits_taking_part}")
         formula = f"IF(AND({is_shared[index]},{fits_taking_part}>0),{mean},{NA_FORMULA})"
         page.add(Cell(None if index else "Average's error"), targets[index], Figures(average[index], formula))

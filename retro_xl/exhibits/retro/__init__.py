@@ -66,7 +66,7 @@ def _as_known(context: FilingContext) -> dict[str, str]:
     settings = context.settings
     if not settings.as_known:
         return {}
-    counts = [windows_left_out(each, settings.points, settings.horizon) for each in context.study.components]
+    counts = [windows_left_out(component, settings.points, settings.horizon) for component in context.study.components]
     left_out, every = map(sum, zip(*counts, strict=True))
     words = "Each run is fitted as it was known at the time: on the earliest valuation that ends with it."
     lacking = f" Of {counted(every, 'run')}, {left_out:,} have no such valuation and are left out." if left_out else ""
@@ -75,7 +75,7 @@ def _as_known(context: FilingContext) -> dict[str, str]:
 
 def _severity_citation(context: FilingContext) -> dict[str, str]:
     """Where the test of severity ratios is, if this filing has it."""
-    severity = next((each.measure for each in context.study.measured if each.measure.dividend), None)
+    severity = next((measured.measure for measured in context.study.measured if measured.measure.dividend), None)
     if severity is None or severity is context.study.measure:
         return {}
     label = Section("", [], context.label_of("retro", severity.key)).label_lines[:1]

@@ -35,8 +35,8 @@ def choose_illustration(context: FilingContext) -> Illustration | None:
     """The test that the settings name. If that has no figure, it is the nearest one that has, with a warning."""
     settings = context.settings
     component, series = settings.illustration_component, settings.illustration_series
-    own = {name.casefold() for each in context.study.components for name in each.series}
-    if context.is_one_of_several and series.casefold() not in own:
+    names = {name.casefold() for component in context.study.components for name in component.series}
+    if context.is_one_of_several and series.casefold() not in names:
         series = ""  # It may be a series of another measure.
     if chosen := next(_candidates(context, component, series, context.study.illustrated_window), None):
         return chosen
@@ -58,7 +58,11 @@ def _candidates(
         pages = add_retro_pages(context, component, _fit(context))
         if pages is None or name.casefold() not in ("", component.name.casefold()):
             continue
-        columns = [column for column, own in enumerate(component.series) if series.casefold() in ("", own.casefold())]
+        columns = [
+            column
+            for column, series_name in enumerate(component.series)
+            if series.casefold() in ("", series_name.casefold())
+        ]
         for column in columns:
             for points, trials in pages.trials.items():
                 for index, window in reversed(list(enumerate(trials.windows))):

@@ -47,7 +47,7 @@ def _add_pages(context: FilingContext) -> Content:
     assumed = counted(settings.horizon, "year") if study.trend_period is None else None
     if assumed:
         context.log.warn(f"No trend period is set, so the review projects by the horizon, {assumed}. Give --trend-to.")
-    reviews = [_add_page(context, each) for each in study.components if fitted_points(context, each)]
+    reviews = [_add_page(context, component) for component in study.components if fitted_points(context, component)]
     pages = [page for page, _ in reviews]
 
     def cover_fields(numbers: PageNumbers) -> Fields:
@@ -80,15 +80,17 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     )
     year_cells = [f"${column_letter(FIRST_PROJECTED + index)}${page.next_row - 2}" for index in range(len(starts))]
     rows = ReviewRows(page, add_actual_page(context, component), trend, add_score_pages(context, component), year_cells)
-    fits = [each for fit in context.settings.fits for each in latest_fits(context, component, fit)]
-    selection = _selection(context, component, [each.procedure for each in fits])
+    fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
+    selection = _selection(context, component, [fit.procedure for fit in fits])
     selections = add_selections_page(context) if selection else None
     rate_cell = selections.by_measure[component.name, context.measure.key].future.formula if selections else ""
-    selected_rows, fit_rows = {}, {each.procedure: rows.fit_row(each) for each in fits}
+    selected_rows, fit_rows = {}, {fit.procedure: rows.fit_row(fit) for fit in fits}
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         row_of = {BASELINE: rows.add_baseline(series)}
-        row_of.update({procedure: rows.add_fit(series, procedure, own) for procedure, own in fit_rows.items()})
+        row_of.update(
+            {procedure: rows.add_fit(series, procedure, rows_of_fit) for procedure, rows_of_fit in fit_rows.items()}
+        )
         if selection and series in selected_series(selection, component):
             selected_rows[name] = page.next_row
             if isinstance(selection.future, Procedure):

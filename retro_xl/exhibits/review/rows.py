@@ -89,8 +89,10 @@ class ReviewRows:
         """One series' cells, for the row that is added next."""
         row = str(self.page.next_row)
         return [
-            figure_of_series(series, each.values, each.formula.replace(_OWN_ROW, row), each.format) if each else _BLANK
-            for each in figures
+            figure_of_series(series, figure.values, figure.formula.replace(_OWN_ROW, row), figure.format)
+            if figure
+            else _BLANK
+            for figure in figures
         ]
 
     def add_baseline(self, series: int) -> int:
@@ -152,7 +154,7 @@ class ReviewRows:
 
 def _projected(values: Floats, formulas: list[str]) -> list[SeriesFormula]:
     """A figure for each projection, and one for their average if there are several."""
-    figures = [SeriesFormula(own, formula) for own, formula in zip(values, formulas, strict=True)]
+    figures = [SeriesFormula(figure, formula) for figure, formula in zip(values, formulas, strict=True)]
     if len(figures) > 1:
         first, last = column_letter(FIRST_PROJECTED), column_letter(FIRST_PROJECTED + len(figures) - 1)
         every = f"{first}{_OWN_ROW}:{last}{_OWN_ROW}"

@@ -29,11 +29,11 @@ def in_words(context: FilingContext, selections: Sequence[ShownSelection]) -> st
     if len(selections) > _MOST_NAMED:
         return "the trends in the rows marked Selected"
     pieces: list[str | Live] = []
-    for index, each in enumerate(selections):
+    for index, selection in enumerate(selections):
         if index:
             pieces.append("; and " if index == len(selections) - 1 else "; ")
-        name = context.name_of(each.component.name)
-        pieces += _one(each, f" for {name}" if name else "")
+        name = context.name_of(selection.component.name)
+        pieces += _one(selection, f" for {name}" if name else "")
     return joined(pieces) or None
 
 

@@ -87,7 +87,9 @@ class FilingContext:
         text = self.settings.labels.get(exhibit, "")
         if exhibit_list.BY_KEY[exhibit].spans_measures or not self.study.settings.measures:
             return text
-        return labels_by_measure(text, [each.measure.key for each in self.study.measured])[measure or self.measure.key]
+        return labels_by_measure(text, [measured.measure.key for measured in self.study.measured])[
+            measure or self.measure.key
+        ]
 
     def name_of(self, name: str) -> str:
         """A component's name as it prints. It is empty if the data name none."""

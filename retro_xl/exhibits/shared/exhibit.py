@@ -51,23 +51,23 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
     """The placeholders that any sheet, header or footer may use."""
     settings, calendar, measure = study.settings, study.calendar, study.measure
     measures = [view.measure for view in study.by_measure] if of_all_measures else [measure]
-    series = dict.fromkeys(name for each in study.components for name in each.series)
+    series = dict.fromkeys(name for component in study.components for name in component.series)
     curves = listed(fit.in_prose for fit in settings.fits)
     are_names_short = sum(map(len, series)) < 300
     return {
         "bureau": settings.bureau or None,
         "BUREAU": settings.bureau.upper() or None,
         "subtitle": settings.subtitle or None,
-        "Measure": listed(each.name for each in measures),
-        "Measures": listed(each.plural for each in measures),
-        "measure": listed(each.in_prose for each in measures),
-        "measures": listed(plural(each.in_prose) for each in measures),
+        "Measure": listed(measure_name.name for measure_name in measures),
+        "Measures": listed(measure_name.plural for measure_name in measures),
+        "measure": listed(measure_name.in_prose for measure_name in measures),
+        "measures": listed(plural(measure_name.in_prose) for measure_name in measures),
         "period": calendar.noun,
         "periods": plural(calendar.noun),
         "span": calendar.span(_fitted_periods(study)),
         "components": "the data as a whole"
         if study.is_unnamed
-        else listed((each.name for each in study.components), 8),
+        else listed((component.name for component in study.components), 8),
         "series": listed(series, 21 if are_names_short else 4),
         "points": spanned(settings.points),
         "curves": curves,
@@ -87,9 +87,9 @@ def points_fields(context: FilingContext, shown: Callable[[FilingContext, Compon
     lacked_by: dict[str, list[str]] = {}
     used: set[int] = set()
     for component in components:
-        own = shown(context, component)
-        used |= own
-        if missing := sorted(set(wanted) - own):
+        pairs = shown(context, component)
+        used |= pairs
+        if missing := sorted(set(wanted) - pairs):
             lacked_by.setdefault(f"{spanned(missing)} points", []).append(component.name)
     phrases = [
         points if len(names) == len(components) else f"{points} for {listed(names, 4)}"
@@ -99,7 +99,7 @@ def points_fields(context: FilingContext, shown: Callable[[FilingContext, Compon
 
 
 def _fitted_periods(study: Study) -> list[int]:
-    return sorted({period for each in study.components for period in each.periods})
+    return sorted({period for component in study.components for period in component.periods})
 
 
 def _trend_period(study: Study) -> str | None:

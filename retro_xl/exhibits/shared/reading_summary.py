@@ -13,40 +13,40 @@ _MOST_IN_BRIEF = 5
 
 
 def in_full(study: Study) -> Lines:
-    lines = [("File", study.reading.file), *(("Range", _table(each)) for each in study.reading.tables)]
+    lines = [("File", study.reading.file), *(("Range", _table(table)) for table in study.reading.tables)]
     lines += [*_periods(study), ("Measure", study.settings.measure)]
     lines += [
-        ("Worked out", f"{each.measure.name}: {each.measure.definition or 'as given.'}")
-        for each in study.measured
+        ("Worked out", f"{measured.measure.name}: {measured.measure.definition or 'as given.'}")
+        for measured in study.measured
         if study.settings.measures
     ]
-    lines.append(("Components", listed((each.name for each in study.shown), 50)))
-    for each in study.shown:
-        text = f"{each.name}: {listed(each.series, 50)}; {study.calendar.span(each.periods)}"
-        if valuations := study.valuations.get(each.name):
+    lines.append(("Components", listed((component.name for component in study.shown), 50)))
+    for shown in study.shown:
+        text = f"{shown.name}: {listed(shown.series, 50)}; {study.calendar.span(shown.periods)}"
+        if valuations := study.valuations.get(shown.name):
             dates = " to ".join(valuation_label(valuations[index].month) for index in (0, -1))
             text += f"; {counted(len(valuations), 'valuation')}, {dates}"
         lines.append(("Series", text))
-    set_asides = [("Set aside", _set_aside(each)) for each in study.reading.set_asides]
+    set_asides = [("Set aside", _set_aside(set_aside)) for set_aside in study.reading.set_asides]
     return lines + (set_asides or [("Set aside", "Nothing")])
 
 
 def in_brief(study: Study) -> Lines:
-    series = {name: None for each in study.shown for name in each.series}
+    series = {name: None for component in study.shown for name in component.series}
     tables = listed(map(_table, study.reading.tables), _MOST_IN_BRIEF)
-    left_out = [_set_aside(each) for each in study.reading.set_asides if each.has_figures]
+    left_out = [_set_aside(set_aside) for set_aside in study.reading.set_asides if set_aside.has_figures]
     more = [f"{len(left_out) - _MOST_IN_BRIEF:,} more"] if left_out[_MOST_IN_BRIEF:] else []
     return [
         ("Range", f"{study.reading.file}: {tables}"),
         *_periods(study),
-        (headings.COMPONENTS_LABEL, f"{listed((each.name for each in study.shown), 8)}: {listed(series, 8)}"),
+        (headings.COMPONENTS_LABEL, f"{listed((component.name for component in study.shown), 8)}: {listed(series, 8)}"),
         ("Figures set aside", "; ".join(left_out[:_MOST_IN_BRIEF] + more) or "None"),
     ]
 
 
 def _periods(study: Study) -> Lines:
     calendar = study.calendar
-    periods = sorted({period for each in study.shown for period in each.periods})
+    periods = sorted({period for component in study.shown for period in component.periods})
     label, first = calendar.label(study.latest), calendar.start(study.latest)
     if calendar.year_starts is None:
         midpoint = f"Not known for {label}: the setting Year starts is blank"
@@ -65,7 +65,7 @@ def _table(table: TableRead) -> str:
     return f"{sheet}{table.cells} (periods {table.periods})"
 
 
-def _set_aside(each: SetAside) -> str:
-    sheet = f"sheet '{each.sheet}', " if each.sheet else ""
-    name = f", '{each.name}'" if each.name else ""
-    return f"{sheet}{each.where}{name}: {each.reason}"
+def _set_aside(aside: SetAside) -> str:
+    sheet = f"sheet '{aside.sheet}', " if aside.sheet else ""
+    name = f", '{aside.name}'" if aside.name else ""
+    return f"{sheet}{aside.where}{name}: {aside.reason}"

@@ -47,9 +47,9 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     context = context.whole
     study, settings = context.study, context.settings
     trends = component_trends(study)
-    in_force = list(dict.fromkeys(each.selection for trend in trends for each in trend.selected))
+    in_force = list(dict.fromkeys(selected.selection for trend in trends for selected in trend.selected))
     is_shown = any(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
-    if not in_force or (not is_shown and all(each.is_a_setting for each in in_force)):
+    if not in_force or (not is_shown and all(selection.is_a_setting for selection in in_force)):
         return None
     titles = [settings.bureau, "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"]
     page = context.new_page(headings.SELECTIONS, [*titles, settings.subtitle], list(_HEADINGS))
@@ -59,7 +59,7 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
         rows.add_if_shared(selection)
     for index, trend in enumerate(trends):
         rows.add_component(index, trend)
-    if settings.reason and any(each.is_a_setting for each in in_force):
+    if settings.reason and any(selection.is_a_setting for selection in in_force):
         page.note(f"Reason for the selection: {settings.reason}")
     return rows.made
 
@@ -73,10 +73,12 @@ class _SelectionRows:
 
     def add_if_shared(self, selection: Selection) -> None:
         """It stands once, above the rows that follow it."""
-        served = [each for trend in self.made.trends for each in trend.selected if each.selection == selection]
+        served = [
+            selected for trend in self.made.trends for selected in trend.selected if selected.selection == selection
+        ]
         if len(served) == 1 and (selection.measure or len(self.context.by_measure) == 1):
             return
-        page, titles = self.made.page, {each.title for each in served}
+        page, titles = self.made.page, {measured.title for measured in served}
         labels = (
             selection.component or headings.EVERY_COMPONENT,
             titles.pop() if selection.measure or len(self.context.by_measure) == 1 else headings.EVERY_MEASURE,
@@ -98,23 +100,23 @@ class _SelectionRows:
             page.gap()
         if not trend.selected:
             page.add(Cell(trend.name), Cell("None selected"), starts_group=True)
-        for each in trend.selected:
-            rows[each.key] = self._add_measure(index, trend.name, each)
-            made.by_measure[trend.name, each.key] = made.rates_in(rows[each.key])
-            if each.fault:
-                self.context.log.warn(each.fault.text, each.fault.place)
-        used = [rows[each.key] for each in trend.used]
+        for selected in trend.selected:
+            rows[selected.key] = self._add_measure(index, trend.name, selected)
+            made.by_measure[trend.name, selected.key] = made.rates_in(rows[selected.key])
+            if selected.fault:
+                self.context.log.warn(selected.fault.text, selected.fault.place)
+        used = [rows[used.key] for used in trend.used]
         if len(used) > 1:
             cells = (
                 figure_cell(combined([page.cell(column, row) for row in used]), PERCENT) for column in (PAST, FUTURE)
             )
-            basis = Cell(" × ".join(each.title for each in trend.used), span=2)
+            basis = Cell(" × ".join(used.title for used in trend.used), span=2)
             used = [page.add(Cell(trend.name), Cell("Combined"), *cells, basis, Cell())]
         if used:
             made.combined[trend.name] = made.rates_in(used[0])
-        for each in trend.selected:
-            if each.selection not in self.shared:
-                self._add_reason(each.selection, each.title)
+        for selected in trend.selected:
+            if selected.selection not in self.shared:
+                self._add_reason(selected.selection, selected.title)
 
     def _add_measure(self, index: int, name: str, selected: SelectedTrend) -> int:
         page, selection = self.made.page, selected.selection
@@ -122,7 +124,7 @@ class _SelectionRows:
         future = self._rate(index, selected, selection.future, selected.future, FUTURE)
         if selection.own_future is None:
             future = past._replace(formula=f"{PAST}{page.next_row}")
-        is_fitted = any(isinstance(each, Procedure) and each.fit for each in (selection.past, selection.future))
+        is_fitted = any(isinstance(choice, Procedure) and choice.fit for choice in (selection.past, selection.future))
         series = selection.series
         if is_fitted and selected.component and selected.series is not None:
             series = selected.component.series[selected.series]
@@ -139,12 +141,16 @@ class _SelectionRows:
             return _input(rate)._replace(formula=f"{column}{above}") if above else _input(rate)
         component, series, formula = selected.component, selected.series, ""
         if trend.fit and component and series is not None:
-            view = next(each for each in self.context.by_measure if each.measure.key == selected.key)
+            view = next(
+                measure_context
+                for measure_context in self.context.by_measure
+                if measure_context.measure.key == selected.key
+            )
             if "summary" in view.settings.exhibits:
                 table = add_summary_table(self.context, index)
-                own = table.columns_of(component, series)
-                assert own
-                formula = table.window(own, trend.fit, trend.points).trend()
+                measure_columns = table.columns_of(component, series)
+                assert measure_columns
+                formula = table.window(measure_columns, trend.fit, trend.points).trend()
             else:
                 formula = series_window(view, component, series, trend.fit, trend.points).trend()
         return Cell(rate, "figure", formula, PERCENT)

@@ -52,9 +52,9 @@ class MeasureColumns:
         is_selected = selection and series_of(selection, component) in (None, self.series)
         chosen = (selection.past, selection.future) if selection and is_selected else ()
         longest = Procedure(self.context.settings.fits[-1], max(fitted_points(self.context, component), default=0))
-        for each in (*chosen, longest):
-            if isinstance(each, Procedure) and each.fit and 1 < each.points <= len(component.periods):
-                return next(goodness_of_fit(component, each.fit, [each.points]))
+        for count in (*chosen, longest):
+            if isinstance(count, Procedure) and count.fit and 1 < count.points <= len(component.periods):
+                return next(goodness_of_fit(component, count.fit, [count.points]))
         return None
 
 
@@ -69,14 +69,21 @@ class SummaryTable:
     excluded_rows: dict[int, int]
 
     def columns_of(self, component: Component | None, series: int) -> MeasureColumns | None:
-        return next((each for each in self.columns if each.component is component and each.series == series), None)
+        return next(
+            (column for column in self.columns if column.component is component and column.series == series), None
+        )
 
-    def window(self, own: MeasureColumns, fit: Fit, points: int) -> WindowFormulas:
+    def window(self, measure_columns: MeasureColumns, fit: Fit, points: int) -> WindowFormulas:
         """The latest periods of one series. If it lacks a period among them, only its Actual page has them unbroken."""
-        first, last = self.rows[own.component.periods[-points]], self.rows[own.component.periods[-1]]
+        first, last = (
+            self.rows[measure_columns.component.periods[-points]],
+            self.rows[measure_columns.component.periods[-1]],
+        )
         if last - first + 1 != points:
-            return series_window(own.context, own.component, own.series, fit, points)
-        y, x = column_letter(own.column), f"${column_letter(self.time_column)}"
+            return series_window(
+                measure_columns.context, measure_columns.component, measure_columns.series, fit, points
+            )
+        y, x = column_letter(measure_columns.column), f"${column_letter(self.time_column)}"
         ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
         return WindowFormulas(fit, points, *map(self.page.ref, ranges))
 
@@ -104,7 +111,7 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
         for series in range(len(component.series)):
             columns.append(MeasureColumns(view, component, series, first_column + 2 * len(columns)))
     time_column = first_column + 2 * len(columns)
-    names = [*input_names, *(name for each in columns for name in (each.heading, _fitted_heading(each.curve)))]
+    names = [*input_names, *(name for column in columns for name in (column.heading, _fitted_heading(column.curve)))]
     names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
     page.headings = [heading_row([calendar.heading], names)]
     page.listed_as, page.unprinted_columns = context.listed_under(given, "Summary"), [time_column, time_column + 1]
@@ -118,7 +125,9 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
             page.group(headings.EXCLUDED)
         inputs = input_cells(given.values[given.periods.index(period)], formats) if holds_inputs else []
         time = time_cell(calendar, period - fitted[0]) if period in table.rows else BLANK
-        measures = [cell for own in columns for cell in (_actual(table, own, period), _fitted(table, own, period))]
+        measures = [
+            cell for column in columns for cell in (_actual(table, column, period), _fitted(table, column, period))
+        ]
         page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
     _add_trends(table)
     return table
@@ -128,26 +137,32 @@ def _fitted_heading(curve: LatestFit | None) -> str:
     return f"Fitted, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else "Fitted"
 
 
-def _actual(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
-    study = own.context.study
-    with_excluded = study.actuals[study.components.index(own.component)]
+def _actual(table: SummaryTable, measure_columns: MeasureColumns, period: int) -> Cell:
+    study = measure_columns.context.study
+    with_excluded = study.actuals[study.components.index(measure_columns.component)]
     if period not in with_excluded.periods:
         return BLANK
     if with_excluded.derivations:
-        formula = with_excluded.derivations[own.series].worked_out(CellsIn(own.context, period)).formula
+        formula = (
+            with_excluded.derivations[measure_columns.series]
+            .worked_out(CellsIn(measure_columns.context, period))
+            .formula
+        )
     else:
-        cell = for_series(add_actual_page(own.context, own.component).value_in(period), own.series)
+        cell = for_series(
+            add_actual_page(measure_columns.context, measure_columns.component).value_in(period), measure_columns.series
+        )
         formula = f"IF(ISNUMBER({cell}),{cell},{NA_FORMULA})"
-    value = float(with_excluded.values[with_excluded.periods.index(period), own.series])
-    return Cell(value, "figure", table.local(formula), own.format)
+    value = float(with_excluded.values[with_excluded.periods.index(period), measure_columns.series])
+    return Cell(value, "figure", table.local(formula), measure_columns.format)
 
 
-def _fitted(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
-    curve = own.curve
-    periods = own.component.periods[curve.positions[0] :] if curve else ()
+def _fitted(table: SummaryTable, measure_columns: MeasureColumns, period: int) -> Cell:
+    curve = measure_columns.curve
+    periods = measure_columns.component.periods[curve.positions[0] :] if curve else ()
     if curve is None or period not in periods:
         return BLANK
-    window = table.window(own, curve.curves.fit, curve.curves.points)
+    window = table.window(measure_columns, curve.curves.fit, curve.curves.points)
     is_on_this_page = window.x.startswith(table.page.ref(""))
     years_back = (period - periods[-1]) / 12
     time = (
@@ -155,8 +170,10 @@ def _fitted(table: SummaryTable, own: MeasureColumns, period: int) -> Cell:
         if is_on_this_page
         else f"{window.last_time}{years_back:+.15g}"
     )
-    figures = own.context.rounding.on_curve(window, time, curve.fitted[periods.index(period)])
-    return Cell(float(figures.values[own.series]), "figure", table.local(figures.formula), own.format)
+    figures = measure_columns.context.rounding.on_curve(window, time, curve.fitted[periods.index(period)])
+    return Cell(
+        float(figures.values[measure_columns.series]), "figure", table.local(figures.formula), measure_columns.format
+    )
 
 
 def _add_trends(table: SummaryTable) -> None:
@@ -166,20 +183,27 @@ def _add_trends(table: SummaryTable) -> None:
     page.group("Annual Trend and R², by Points")
     pairs = [Cell(text, "heading") for _ in table.columns for text in ("Trend", "R²")]
     table.add_row(Cell("Procedure", "label_heading"), pairs, "heading")
-    counts = sorted({n for own in table.columns for n in fitted_points(own.context, own.component)}, reverse=True)
+    counts = sorted(
+        {n for column in table.columns for n in fitted_points(column.context, column.component)}, reverse=True
+    )
     for fit in reversed(table.columns[0].context.settings.fits):
         for points in counts:
-            cells = [cell for own in table.columns for cell in _trend_and_r2(table, own, fit, points)]
+            cells = [cell for column in table.columns for cell in _trend_and_r2(table, column, fit, points)]
             table.add_row(Cell(str(Procedure(fit, points))), cells)
 
 
-def _trend_and_r2(table: SummaryTable, own: MeasureColumns, fit: Fit, points: int) -> list[Cell]:
-    every = latest_fits(own.context, own.component, fit)
-    latest = next((each for each in every if each.curves.points == points), None)
+def _trend_and_r2(table: SummaryTable, measure_columns: MeasureColumns, fit: Fit, points: int) -> list[Cell]:
+    every = latest_fits(measure_columns.context, measure_columns.component, fit)
+    latest = next((measure_columns for measure_columns in every if measure_columns.curves.points == points), None)
     if latest is None:
         return [Cell(math.nan, "figure")] * 2
-    window = table.window(own, fit, points)
+    window = table.window(measure_columns, fit, points)
     return [
-        Cell(float(latest.curves.annual_trend()[0, own.series]), "figure", table.local(window.trend()), PERCENT),
-        Cell(float(latest.r2[own.series]), "figure", table.local(window.r2()), R2),
+        Cell(
+            float(latest.curves.annual_trend()[0, measure_columns.series]),
+            "figure",
+            table.local(window.trend()),
+            PERCENT,
+        ),
+        Cell(float(latest.r2[measure_columns.series]), "figure", table.local(window.r2()), R2),
     ]

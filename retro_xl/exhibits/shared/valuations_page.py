@@ -60,7 +60,7 @@ def add_valuations_page(context: FilingContext, component: Component) -> Valuati
         last = periods.index(latest)
         values = values_fitted(component, last)
         # A period that the valuation lacks keeps its row if a window needs it, so that each window is one range.
-        first_filled = min(periods.index(each) for each in estimates.figures.filled_periods if each in periods)
+        first_filled = min(periods.index(filled) for filled in estimates.figures.filled_periods if filled in periods)
         first = min(first_filled, max(0, last - context.settings.points[-1] + 1))
         if page.rows:
             page.gap()

@@ -125,7 +125,7 @@ class Fit(ABC):
 
     def rate_formula(self, level: str, slope: str) -> str:
         """The annual trend of the line, on the fit's scale, that has this slope and ends at this level."""
-        now, a_year_on = (self.from_scale_formula(each) for each in (level, f"{level}+{slope}"))
+        now, a_year_on = (self.from_scale_formula(position) for position in (level, f"{level}+{slope}"))
         return f"IF({now}>0,{a_year_on}/{now}-1,{NA_FORMULA})"
 
     def count_formula(self, y: str) -> str:

@@ -170,13 +170,13 @@ def checked_selections(
     known = {name.casefold(): name for name in components}
     from_setting = _from_setting(settings, known, setting_place, log)
     rows: dict[tuple[str, str], Selection] = {}
-    for each in typed:
-        if selection := _from_row(measures[0], each, known, log):
+    for typed_row in typed:
+        if selection := _from_row(measures[0], typed_row, known, log):
             # Where there is one measure, naming it and leaving it blank come to the same.
             measure = selection.measure or (measures[0] if len(measures) == 1 else "")
             if rows.setdefault((selection.component, measure), selection) is not selection:
                 text = "An earlier row is for the same component and measure. Keep one of them."
-                log.problem(text, each.places["past"]._replace(column=0))
+                log.problem(text, typed_row.places["past"]._replace(column=0))
     if from_setting and rows:
         text = "There are both a Selected trend and a table of selections. Where both apply, the table holds."
         log.warn(f"{text} Clear the one that you do not mean.", setting_place)

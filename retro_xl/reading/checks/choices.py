@@ -17,11 +17,16 @@ from retro_xl.reading.periods.labels import parse_period, period_among, span_amo
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed
 
+_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
+_YEARS_BACK = 100
+
+Places = Mapping[str, Place | None]
+
 
 def shared_calendar(
     data: InputData, components: Sequence[Component], settings: Settings, places: Places, log: Log
 ) -> Calendar:
-    calendars = {each.name: data.periods[each.name].calendar for each in components}
+    calendars = {component.name: data.periods[component.name].calendar for component in components}
     first, calendar = next(iter(calendars.items()))
     for name, other in calendars.items():
         if not other.is_like(calendar):
@@ -32,7 +37,7 @@ def shared_calendar(
                 f"{kinds} Keep to one kind of period, or choose among them with --components.", data.place(name)
             )
 
-    said = {own.basis: name for name, own in calendars.items() if data.periods[name].says_basis}
+    said = {its_calendar.basis: name for name, its_calendar in calendars.items() if data.periods[name].says_basis}
     basis = settings.basis if "basis" in places else next(iter(said), settings.basis)
     place = places.get("basis")
     # A study's Settings sheet may still say policy only because that is the default.
@@ -61,10 +66,6 @@ def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
         log.warn(f"Fiscal {label} is trended as if the year starts in January. {remedy}", place)
 
 
-_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
-_YEARS_BACK = 100
-
-Places = Mapping[str, Place | None]
 """Where each setting that was given was typed, by its key."""
 
 
@@ -75,31 +76,33 @@ class Chooser:
         self.settings, self.places, self.source, self.log = settings, places, source, log
 
     def shown(self, components: Sequence[Component]) -> list[Component]:
-        by_name = {each.name: each for each in components}
+        by_name = {component.name: component for component in components}
         shown = [by_name[name] for name in self.names("components", list(by_name))]
         if self.settings.series and self.settings.measures:
             named = self.amounts(components)
-            columns = [column for each in shown for column in columns_of(each, named)]
-            bases = [each.basis for each in columns if each.basis and each.quantity in AMOUNT_SETTINGS]
-            series = self.names("series", [*(each.name for each in columns), *bases])
-            shown = [narrowed(each, series, named, self.settings.measures) for each in shown]
+            columns = [column for component in shown for column in columns_of(component, named)]
+            bases = [column.basis for column in columns if column.basis and column.quantity in AMOUNT_SETTINGS]
+            series = self.names("series", [*(column.name for column in columns), *bases])
+            shown = [narrowed(component, series, named, self.settings.measures) for component in shown]
         elif self.settings.series:
-            series = self.names("series", [name for each in shown for name in each.series])
-            shown = [each.with_series(series) for each in shown]
-        for each in shown:
-            if not each.series and not self.log.problems:
-                self.log.warn(f"{each.name} has none of the series shown. It is left out.", Place(self.source))
-        return [each for each in shown if each.series]
+            series = self.names("series", [name for component in shown for name in component.series])
+            shown = [component.with_series(series) for component in shown]
+        for shown_component in shown:
+            if not shown_component.series and not self.log.problems:
+                self.log.warn(
+                    f"{shown_component.name} has none of the series shown. It is left out.", Place(self.source)
+                )
+        return [component for component in shown if component.series]
 
     def amounts(self, components: Sequence[Component]) -> Named:
         """The columns that the settings name as losses, claim counts, exposures or premium."""
-        known = [name for each in components for name in each.series]
+        known = [name for component in components for name in component.series]
         return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
 
     def study(self, inputs: Inputs, measured: tuple[Measured, ...], selections: tuple[Selection, ...]) -> Study:
         """The study of these inputs, with the periods and the charted series that its settings name."""
         settings, calendar = self.settings, inputs.calendar
-        periods = sorted({period for each in inputs.data for period in each.periods})
+        periods = sorted({period for component in inputs.data for period in component.periods})
         if not calendar.is_whole(settings.horizon):
             self.problem("horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test.")
         window = span_among(settings.illustration_window, periods, calendar)
@@ -190,9 +193,9 @@ class Chooser:
 def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
     """The periods that one label or one range of them names. A year names all its quarters or months."""
     by_year = replace(calendar, step=12, is_off_cycle=False)
-    for own in (calendar, by_year):
-        one = period_among(text, periods, own)
-        span = span_among(text, periods, own) if one is None else (one, one)
+    for candidate in (calendar, by_year):
+        one = period_among(text, periods, candidate)
+        span = span_among(text, periods, candidate) if one is None else (one, one)
         if span:
-            return [period for period in periods if span[0] <= period < span[1] + own.step]
+            return [period for period in periods if span[0] <= period < span[1] + candidate.step]
     return []

@@ -132,11 +132,11 @@ def check_length(study: Study, data: InputData, log: Log) -> None:
         f"With {points} points and a horizon of {counted(settings.horizon, 'year')}, the goodness of fit needs "
         f"{points} and the retrospective test needs {for_test}."
     )
-    has_test = [bool(testable_windows(each.periods, points, settings.horizon)) for each in study.components]
-    has_fit = any(len(each.periods) >= points for each in study.components)
+    has_test = [bool(testable_windows(component.periods, points, settings.horizon)) for component in study.components]
+    has_fit = any(len(component.periods) >= points for component in study.components)
     needs_only_a_fit = any(not exhibit_list.BY_KEY[key].needs_a_test for key in settings.exhibits)
     shows_no_test = all(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
-    if shows_no_test and all(each.periods for each in study.components):
+    if shows_no_test and all(component.periods for component in study.components):
         return
     is_useful = any(has_test) or (has_fit and needs_only_a_fit)
     for component, is_tested in zip(study.components, has_test, strict=True):

@@ -20,7 +20,7 @@ def take_frequencies(data: InputData) -> InputData | None:
     named = [name for name in data.figures if _is_named_frequency(name, data)]
     if len(named) != 1 or len(data.figures) == 1:
         return None
-    [name], others = named, [data.component(each) for each in data.figures if each not in named]
+    [name], others = named, [data.component(figure) for figure in data.figures if figure not in named]
     sheet, series = data.place(name).sheet, data.component(name).series
     are_loss_ratios = all(
         quantity_named_in(data.measures[component.name]) in (None, Quantity.RATIO)
@@ -29,7 +29,7 @@ def take_frequencies(data: InputData) -> InputData | None:
         and data.periods[component.name].calendar.is_like(data.periods[name].calendar)
         for component in others
     )
-    serves_them_all = len(series) == 1 or {each.name.casefold() for each in others} <= set(map(str.casefold, series))
+    serves_them_all = len(series) == 1 or {other.name.casefold() for other in others} <= set(map(str.casefold, series))
     if not are_loss_ratios or not serves_them_all or data.sheets[sheet].components != {name} or name in data.valued:
         return None
     frequencies = InputData(data.file, {sheet: data.sheets.pop(sheet)}, {name: data.figures.pop(name)})
@@ -51,29 +51,34 @@ def frequency_for(
     log.raise_problems()
     first = next(iter(data.figures))
     place, latest = data.place(first), shown[0].periods[-1]
-    for calendar in (each.calendar for each in data.periods.values()):
+    for calendar in (read.calendar for read in data.periods.values()):
         theirs, ours = calendar.label(latest), data_calendar.label(latest)
         if calendar.step != data_calendar.step or theirs != ours:
             kinds = f"by {calendar.unit}, like {theirs}, and the data by {data_calendar.unit}, like {ours}"
             raise RetroError(f"The frequencies are {kinds}. Make them agree.", place)
-    every = [(each, series) for each in map(data.component, data.figures) for series in each.series]
+    every = [(read, series) for read in map(data.component, data.figures) for series in read.series]
     chosen = {FREQUENCY: every[0]}
     if len(every) > 1:
-        named = {(series if len(each.series) > 1 else each.name).casefold(): (each, series) for each, series in every}
-        names = [each.name for each in kept if each.name.casefold() in named]
-        if len(named) < len(every) or any(each.name not in names for each in shown):
-            wanted = listed(each.name for each in shown)
+        named = {
+            (series if len(candidate.series) > 1 else candidate.name).casefold(): (candidate, series)
+            for candidate, series in every
+        }
+        names = [candidate.name for candidate in kept if candidate.name.casefold() in named]
+        if len(named) < len(every) or any(component.name not in names for component in shown):
+            wanted = listed(component.name for component in shown)
             raise RetroError(f"Give one column of frequencies, or one for each of {wanted}, under its name.", place)
         chosen = {name: named[name.casefold()] for name in names}
-    periods = sorted({period for each, _ in chosen.values() for period in each.periods})
+    periods = sorted({period for source_component, _ in chosen.values() for period in source_component.periods})
     values = np.full((len(periods), len(chosen)), np.nan)
-    for column, (each, series) in enumerate(chosen.values()):
-        for period, value in zip(each.periods, each.values[:, each.series.index(series)], strict=True):
+    for column, (source_component, series) in enumerate(chosen.values()):
+        for period, value in zip(
+            source_component.periods, source_component.values[:, source_component.series.index(series)], strict=True
+        ):
             values[periods.index(period), column] = value
             if value <= 0:
                 log.problem(
                     f"The frequency of {data_calendar.label(period)} is {value:g}, which cannot be divided by. "
                     "Correct it, or leave it blank.",
-                    data.place(each.name, series, period),
+                    data.place(source_component.name, series, period),
                 )
     return Component(FREQUENCY, tuple(periods), tuple(chosen), values)

@@ -17,11 +17,13 @@ def measure_of_the_data(
     shown: tuple[Component, ...], data: InputData, settings: Settings, is_stated: bool, log: Log
 ) -> Measure:
     """The one that the settings state, or else what the headings say, or else the loss ratio."""
-    in_headings = {data.measures[each.name] for each in shown} - {""}
+    in_headings = {data.measures[component.name] for component in shown} - {""}
     # What one component's heading says does not name the figures of another that says nothing.
-    silent = [each for each in shown if not data.measures[each.name]]
+    silent = [component for component in shown if not data.measures[component.name]]
     kinds = set(map(quantity_named_in, in_headings))
-    if any(middle_size(each.values) <= LARGEST_RATIO for each in silent) and not all(map(_names_its_kind, silent)):
+    if any(middle_size(component.values) <= LARGEST_RATIO for component in silent) and not all(
+        map(_names_its_kind, silent)
+    ):
         kinds.add(Quantity.RATIO)
     name = settings.measure if is_stated else min(in_headings, default=LOSS_RATIO)
     foreign = _foreign_names(shown, name)
@@ -42,14 +44,16 @@ def _names_its_kind(component: Component) -> bool:
 
 def _foreign_names(components: tuple[Component, ...], measure: str) -> list[str]:
     """The series and components whose names say that they hold something else than this measure."""
-    own = quantity_named_in(measure)
-    if own is None and measure != MIXED:
+    quantity_named = quantity_named_in(measure)
+    if quantity_named is None and measure != MIXED:
         return []
 
     def is_foreign(name: str, values: Floats) -> bool:
         named = quantity_named_in(name)
         # 'Paid Losses' or 'On-Level Premium' over small figures says how a ratio was estimated.
-        return named not in (None, own) and not (named and named.is_an_amount and middle_size(values) <= LARGEST_RATIO)
+        return named not in (None, quantity_named) and not (
+            named and named.is_an_amount and middle_size(values) <= LARGEST_RATIO
+        )
 
     found = []
     for component in components:

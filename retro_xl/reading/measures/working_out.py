@@ -85,12 +85,12 @@ def suggest_measures(inputs: Inputs, log: Log) -> None:
     possible: dict[str, None] = {}
     amounts: dict[str, None] = {}
     for component in inputs.shown:
-        columns = [each for each in columns_of(component, {}) if each.quantity in AMOUNT_SETTINGS]
-        if all(each.is_small for each in columns):
+        columns = [candidate for candidate in columns_of(component, {}) if candidate.quantity in AMOUNT_SETTINGS]
+        if all(column.is_small for column in columns):
             continue
-        held = {each.quantity for each in columns}
+        held = {column.quantity for column in columns}
         possible |= {key: None for key, kind in MEASURE_KINDS.items() if {kind.numerator, kind.denominator} <= held}
-        amounts |= dict.fromkeys(each.name for each in columns)
+        amounts |= dict.fromkeys(column.name for column in columns)
     if possible:
         text = f"{listed(amounts, 5)} are trended as they stand."
         remedy = f"To trend what they give, set Measures, as with --measures {','.join(possible)}."
@@ -109,7 +109,7 @@ def _decimals(inputs: Inputs, measure: Measure, actuals: Sequence[Component]) ->
     given = inputs.settings.decimals
     if given != defaults.DECIMALS or measure.dividend or measure.key == LOSS_RATIO_KIND.key:
         return given
-    return suited_decimals(min((size for each in actuals if (size := middle_size(each.values))), default=0.0))
+    return suited_decimals(min((size for part in actuals if (size := middle_size(part.values))), default=0.0))
 
 
 def _noun(quantity: Quantity) -> str:
@@ -153,8 +153,8 @@ class _MeasureFinder:
         if found:
             self.used.update(column for operands in found.series.values() for column in operands)
             return found
-        lacking = [each for each in (kind.numerator, kind.denominator) if not self._holding(each)]
-        flags = " ".join(f'--set {AMOUNT_SETTINGS[each]}="HEADING"' for each in lacking)
+        lacking = [needed for needed in (kind.numerator, kind.denominator) if not self._holding(needed)]
+        flags = " ".join(f'--set {AMOUNT_SETTINGS[needed]}="HEADING"' for needed in lacking)
         nouns = listed(map(_noun, lacking), last="or")
         text = f"{kind.title} cannot be worked out for {self.component.name}, which has no column of {nouns}."
         remedy = f"Its columns are {listed(map(_with_its_role, self.columns), 8)}. Name the right one with {flags}"
@@ -183,7 +183,7 @@ class _MeasureFinder:
         if column.quantity in AMOUNT_SETTINGS:
             return f'To use {column.name} instead, give --set {AMOUNT_SETTINGS[column.quantity]}="{column.name}".'
         if any(column.quantity is kind.quantity for kind in kinds):
-            names = " ".join(f'"{each.name}"' for each in (*used, column))
+            names = " ".join(f'"{taken.name}"' for taken in (*used, column))
             return f"To show {column.name} too, give --series {names}."
         for key, kind in MEASURE_KINDS.items():
             if column.quantity is kind.quantity:
@@ -194,8 +194,8 @@ class _MeasureFinder:
 
     def _holding(self, quantity: Quantity) -> list[Column]:
         """In the order of their setting, if it names them."""
-        own = {each.name: each for each in self.columns if each.quantity is quantity}
-        return [own[name] for name in self.named.get(quantity, ()) if name in own] or list(own.values())
+        by_name = {column.name: column for column in self.columns if column.quantity is quantity}
+        return [by_name[name] for name in self.named.get(quantity, ()) if name in by_name] or list(by_name.values())
 
     def _from_amounts(self, kind: MeasureKind) -> MeasureDerivation | None:
         above, below = self._holding(kind.numerator), self._holding(kind.denominator)
@@ -224,7 +224,7 @@ class _MeasureFinder:
         for top in above:
             chosen = _best_denominators(top, below)
             if len(chosen) > 1:
-                choices = listed((each.name for each in chosen), last="or")
+                choices = listed((taken.name for taken in chosen), last="or")
                 text = f"In {self.component.name}, {top.name} could be divided by {choices}."
                 keys = [AMOUNT_SETTINGS[top_kind], AMOUNT_SETTINGS[bottom_kind]]
                 remedy = (
@@ -247,12 +247,15 @@ class _MeasureFinder:
                 return column.is_small and column.quantity in (None, Quantity.LOSSES)
             return is_the_data and column.quantity is None
 
-        own = list(filter(holds_it, self.columns))
-        if not own:
+        holding = list(filter(holds_it, self.columns))
+        if not holding:
             return None
-        names = [(each.basis or kind.title) if each.quantity is kind.quantity else each.name for each in own]
-        names = names if len(set(names)) == len(names) else [each.name for each in own]
-        series = {name: AsGiven(each.source) for name, each in zip(names, own, strict=True)}
+        names = [
+            (candidate.basis or kind.title) if candidate.quantity is kind.quantity else candidate.name
+            for candidate in holding
+        ]
+        names = names if len(set(names)) == len(names) else [candidate.name for candidate in holding]
+        series = {name: AsGiven(held.source) for name, held in zip(names, holding, strict=True)}
         measure = data_measure if is_the_data else Measure(kind.title, data_measure.decimals, is_the_data=False)
         return MeasureDerivation(measure, series, self.component.periods)
 

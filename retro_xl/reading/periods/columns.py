@@ -67,8 +67,8 @@ def read_periods(
         remedy = f"Write each with its year, like {'2019Q3' if unit == 'quarter' else '2019-07'}, or add a Year column"
         raise Unreadable(0, f"is a number under '{heading}', and says nothing of its year. {remedy}")
     stamps = reader.with_numbers_settled(stamps)
-    years = _full_years([each.year for each in stamps])
-    if all(each.step == 12 or (each.may_be_split and each.step == DATE) for each in stamps):
+    years = _full_years([stamp.year for stamp in stamps])
+    if all(stamp.step == 12 or (stamp.may_be_split and stamp.step == DATE) for stamp in stamps):
         periods, calendar = [year * 12 for year in years], reader.of_years(stamps)
     else:
         periods, calendar = reader.of_months(stamps, years)
@@ -78,7 +78,9 @@ def read_periods(
 
 def are_short_numbers(stamps: Sequence[Stamp]) -> bool:
     """True for labels such as 1, 2, 3 or 98, 99, 00, which are years only if they count nothing else."""
-    return all(each.year < 100 and each.step == 12 and not each.may_be_split and not each.prefix for each in stamps)
+    return all(
+        stamp.year < 100 and stamp.step == 12 and not stamp.may_be_split and not stamp.prefix for stamp in stamps
+    )
 
 
 @dataclass
@@ -96,28 +98,28 @@ class _Reader:
 
     def with_numbers_settled(self, stamps: Sequence[Stamp]) -> Sequence[Stamp]:
         """Decide what the 1 of 2020-1, 2020.1 or 202001 counts."""
-        if any(each.is_decimal for each in stamps):
+        if any(stamp.is_decimal for stamp in stamps):
             stamps = _with_decimals_settled(stamps)
-        if not all(each.number for each in stamps) or all(each.may_be_split for each in stamps):
+        if not all(stamp.number for stamp in stamps) or all(stamp.may_be_split for stamp in stamps):
             return stamps
-        numbers = {int(each.number) for each in stamps}
+        numbers = {int(stamp.number) for stamp in stamps}
         step = self.period_hints.step or vocabulary.step_named_in(self.words)
         if step is None and len(numbers) > 1 and max(numbers) <= 4:
-            is_one_year_s_months = len({each.year for each in stamps}) == 1 and stamps[0].number.startswith("0")
+            is_one_year_s_months = len({stamp.year for stamp in stamps}) == 1 and stamps[0].number.startswith("0")
             if not is_one_year_s_months:
                 step = 3 if max(numbers) > 2 else 6
                 text = f"could be a {UNITS[step]} or a month."
                 remedy = f"It is read as a {UNITS[step]}. Say which with --periods {UNITS[step]}s or --periods months."
                 self.doubts.append(Doubt(0, text, remedy, changes_the_fits=True))
         if step in (3, 6) and max(numbers) <= 12 // step:
-            as_parts = [each._replace(step=step, may_be_split=False, may_be_a_day=False) for each in stamps]
-            return [each._replace(months=((int(each.number) - 1) * step,)) for each in as_parts]
+            as_parts = [stamp._replace(step=step, may_be_split=False, may_be_a_day=False) for stamp in stamps]
+            return [part._replace(months=((int(part.number) - 1) * step,)) for part in as_parts]
         return stamps
 
     def of_years(self, stamps: Sequence[Stamp]) -> Calendar:
         """The calendar of labels that name whole years."""
         starts = self._year_starts(self._start_in_heading())
-        if any(each.may_be_split for each in stamps):
+        if any(stamp.may_be_split for stamp in stamps):
             return Calendar(year_starts=starts, named_by=NamedBy.BOTH)
         if self.words in vocabulary.FISCAL and starts is None:
             return Calendar(year_starts=None, named_by=NamedBy.END)
@@ -140,7 +142,7 @@ class _Reader:
         if self.period_hints.is_rolling is None and self.words in vocabulary.YEAR_BEGINNING:
             remedy = "Label each by the period that it ends in; or, if they are no years, set rolling=no"
             raise Unreadable(0, f"begins a year, but the labels are a {UNITS[step]} apart. {remedy}")
-        are_dates = all(each.step == DATE for each in stamps)
+        are_dates = all(stamp.step == DATE for stamp in stamps)
         if are_dates and step > 1:
             months = self._as_last_months(months, days)
             if end := self._off_cycle_end(months[0] % step, step, days, is_rolling):
@@ -155,7 +157,7 @@ class _Reader:
         starts = self.period_hints.year_starts
         if calendar.step == 1:
             return calendar
-        if any(each.may_be_split for each in stamps):
+        if any(stamp.may_be_split for stamp in stamps):
             return replace(calendar, year_starts=starts, named_by=NamedBy.BOTH)
         if self.words in vocabulary.FISCAL and starts != 0:
             return replace(calendar, year_starts=starts, named_by=NamedBy.END)
@@ -172,7 +174,7 @@ class _Reader:
             other = "January, if it is a calendar year" if is_end else f"{MONTHS[month]}, if the year begins then"
             self.doubts.append(Doubt(0, f"is read as {reading}.", f"To change that, set year_starts={other}."))
         implied = (month + 1) % 12 if is_end else month if is_start else None
-        return [each - each % 12 for each in months], _years_from(self._year_starts(implied) or 0, is_end)
+        return [month - month % 12 for month in months], _years_from(self._year_starts(implied) or 0, is_end)
 
     def _as_last_months(self, months: list[int], days: list[int]) -> list[int]:
         """A period that is said to end on 1 July has June for its last month."""
@@ -224,49 +226,52 @@ def _years_from(first_month: int, is_named_by_end: bool) -> Calendar:
 
 def _with_decimals_settled(stamps: Sequence[Stamp]) -> list[Stamp]:
     """2019.25 is a quarter into its year. 2019.2 is its second part, and 2019.02 its second month."""
-    digits = [each.number if each.is_decimal else "0" for each in stamps]
-    half_months = [float(f"0.{each}") * 24 for each in digits]
-    if all(abs(each - round(each)) < 0.13 for each in half_months):
-        months = (round(each) // 2 for each in half_months)
-        return [Stamp(each.year, DATE, (month,)) for each, month in zip(stamps, months, strict=True)]
-    if any(each.startswith("0") for each in digits):
+    digits = [stamp.number if stamp.is_decimal else "0" for stamp in stamps]
+    half_months = [float(f"0.{stamp}") * 24 for stamp in digits]
+    if all(abs(stamp - round(stamp)) < 0.13 for stamp in half_months):
+        months = (round(stamp) // 2 for stamp in half_months)
+        return [Stamp(stamp.year, DATE, (month,)) for stamp, month in zip(stamps, months, strict=True)]
+    if any(stamp.startswith("0") for stamp in digits):
         # As a number, 2019.10 has lost its last zero.
-        digits = [each.ljust(2, "0") for each in digits]
-    for index, each in enumerate(digits):
-        if not 1 <= int(each) <= 12:
+        digits = [stamp.ljust(2, "0") for stamp in digits]
+    for index, digit_stamp in enumerate(digits):
+        if not 1 <= int(digit_stamp) <= 12:
             raise Unreadable(index, "is no quarter or month, nor a fraction of a year. Write it like 2019Q3")
-    return [Stamp(each.year, DATE, (int(own) - 1,), number=own) for each, own in zip(stamps, digits, strict=True)]
+    return [
+        Stamp(stamp.year, DATE, (int(as_digits) - 1,), number=as_digits)
+        for stamp, as_digits in zip(stamps, digits, strict=True)
+    ]
 
 
 def _months_and_days(stamps: Sequence[Stamp], years: list[int]) -> tuple[list[int], list[int]]:
     """Each label's month, counted from year 0, and its day. Dates are all month first, or all day first."""
     readings = []
     for which in (0, -1):
-        if all(each.months[which] >= 0 for each in stamps):
-            months = [year * 12 + each.months[which] for year, each in zip(years, stamps, strict=True)]
-            readings.append((months, [each.days[which] for each in stamps]))
+        if all(stamp.months[which] >= 0 for stamp in stamps):
+            months = [year * 12 + stamp.months[which] for year, stamp in zip(years, stamps, strict=True)]
+            readings.append((months, [stamp.days[which] for stamp in stamps]))
     if not readings:
-        index = next(index for index, each in enumerate(stamps) if each.months[0] < 0)
+        index = next(index for index, stamp in enumerate(stamps) if stamp.months[0] < 0)
         raise Unreadable(index, "is not written like the other dates. Write them all year first, as 2019-09-30")
     # A reading that puts different dates into one month is not the one meant.
     most = max(len(set(months)) for months, _ in readings)
     first, *other = [reading for reading in readings if len(set(reading[0])) == most]
     # Dates that are a year apart have the same times under either reading.
     if other and other[0][0] != first[0] and (_step(stamps, first[0]), _step(stamps, other[0][0])) != (12, 12):
-        index = next(index for index, each in enumerate(stamps) if each.months[0] != each.months[-1])
+        index = next(index for index, stamp in enumerate(stamps) if stamp.months[0] != stamp.months[-1])
         raise Unreadable(index, "could have the month or the day first. Write it year first, as 2019-09-30")
     return first
 
 
 def _step(stamps: Sequence[Stamp], months: list[int]) -> int:
     """The months from one period to the next. Dates have the longest step that their spacing allows."""
-    dates = sorted({month for month, each in zip(months, stamps, strict=True) if each.step == DATE})
+    dates = sorted({month for month, stamp in zip(months, stamps, strict=True) if stamp.step == DATE})
     spacing = math.gcd(12, *(later - earlier for earlier, later in pairwise(dates)))
-    steps = [each.step or (spacing if spacing in UNITS else 1) for each in stamps]
+    steps = [stamp.step or (spacing if spacing in UNITS else 1) for stamp in stamps]
     step = max(sorted(set(steps)), key=steps.count)
-    for index, own in enumerate(steps):
-        if own != step:
-            raise MixedLengths(index, f"is a {UNITS[own]} among {UNITS[step]}s. Keep to one kind of period")
+    for index, gap in enumerate(steps):
+        if gap != step:
+            raise MixedLengths(index, f"is a {UNITS[gap]} among {UNITS[step]}s. Keep to one kind of period")
     return step
 
 

@@ -25,8 +25,8 @@ def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int
 
 def lengths_of(stamps: Sequence[Stamp]) -> list[int]:
     """The months in each, as far as its label tells. A date counts as a month, unless all are such as 2011-12."""
-    are_split_years = all(each.may_be_split for each in stamps if each.step == DATE)
-    return [each.step or (12 if are_split_years else 1) for each in stamps]
+    are_split_years = all(stamp.may_be_split for stamp in stamps if stamp.step == DATE)
+    return [stamp.step or (12 if are_split_years else 1) for stamp in stamps]
 
 
 def _by_words(text: str) -> str:
@@ -42,24 +42,26 @@ def _by_letter(remark: str) -> str:
 
 def _odd_lengths(stamps: Sequence[Stamp]) -> dict[int, str]:
     """A part of a year after whole years, and whole years among their own parts."""
-    years = [each for each in stamps if each.step == 12]
-    parts = [each for each in stamps if each.step != 12 and not each.may_be_split]
-    if any(each.is_decimal for each in stamps):
+    years = [stamp for stamp in stamps if stamp.step == 12]
+    parts = [stamp for stamp in stamps if stamp.step != 12 and not stamp.may_be_split]
+    if any(stamp.is_decimal for stamp in stamps):
         # Among 2024.25 and 2024.5, 2024 is the first quarter.
         return {}
     if years and parts:
-        whole, parted = ({each.year for each in own} for own in (years, parts))
+        whole, parted = ({stamp.year for stamp in of_kind} for of_kind in (years, parts))
         if len(years) > len(parts) and min(parted) > max(whole):
-            return {index: "only part of a year" for index, each in enumerate(stamps) if each.step != 12}
-        if len(parts) > len(years) and whole <= parted and len({each.step for each in parts}) == 1:
-            return {index: WHOLE_YEAR for index, each in enumerate(stamps) if each.step == 12}
-    elif parts and all(each.step == DATE and not each.number for each in parts):
+            return {index: "only part of a year" for index, stamp in enumerate(stamps) if stamp.step != 12}
+        if len(parts) > len(years) and whole <= parted and len({part.step for part in parts}) == 1:
+            return {index: WHOLE_YEAR for index, stamp in enumerate(stamps) if stamp.step == 12}
+    elif parts and all(part.step == DATE and not part.number for part in parts):
         # Dates that are a year apart, but for the last.
-        dates = {(each.year, _month(each)) for each in parts}
+        dates = {(part.year, _month(part)) for part in parts}
         months, last = Counter(month for _, month in dates), max(dates)
         if len(dates) > 3 and len(months) == 2 and months[last[1]] == 1:
             return {
-                index: "only part of a year" for index, each in enumerate(stamps) if (each.year, _month(each)) == last
+                index: "only part of a year"
+                for index, stamp in enumerate(stamps)
+                if (stamp.year, _month(stamp)) == last
             }
     return {}
 

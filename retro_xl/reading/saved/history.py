@@ -29,8 +29,10 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
         return []
     found = []
     for view in study.by_measure:
-        same = next((each for each in earlier.by_measure if each.measure.key == view.measure.key), None)
-        is_worked_out = any(each.derivations for each in view.actuals)
+        same = next(
+            (earlier_view for earlier_view in earlier.by_measure if earlier_view.measure.key == view.measure.key), None
+        )
+        is_worked_out = any(actuals.derivations for actuals in view.actuals)
         if same is None and is_own_workbook and not is_worked_out:
             text = f"This is of {earlier.measure.name}, and {study.source} is of {view.measure.name}."
             log.problem(f"{text} Give a history of the same measure.", place)
@@ -38,7 +40,7 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
         for index in range(len(study.shown)):
             found += _of_component(earlier, same if is_own_workbook else None, view, index)
     if not found:
-        names = f"{listed((each.name for each in earlier.shown), 4)}: {listed(earlier.shown[0].series, 4)}"
+        names = f"{listed((component.name for component in earlier.shown), 4)}: {listed(earlier.shown[0].series, 4)}"
         log.problem(f"This has no component and series of {study.source}. It has {names}. Name them alike.", place)
     return found
 
@@ -46,29 +48,29 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
 def _of_component(earlier: Study, same_measure: Study | None, view: Study, index: int) -> list[Estimates]:
     """A study or filing of the same measure gives its own figures. Other data are worked out as today's are."""
     given, actuals, key = view.shown[index], view.actuals[index], view.measure.key
-    names = [each.name.casefold() for each in earlier.shown]
+    names = [component.name.casefold() for component in earlier.shown]
     if given.name.casefold() not in names:
         return []
-    own = names.index(given.name.casefold())
+    position = names.index(given.name.casefold())
     if same_measure:
-        every = [*same_measure.estimates_of(own), Estimates(key, earlier.source, same_measure.actuals[own])]
+        every = [*same_measure.estimates_of(position), Estimates(key, earlier.source, same_measure.actuals[position])]
     else:
         dated = [(valuation_label(month), figures) for month, figures in earlier.valuations.get(given.name, ())]
-        tables = [*dated, (earlier.source, earlier.shown[own])]
+        tables = [*dated, (earlier.source, earlier.shown[position])]
         every = [Estimates(key, label, worked_out_from(figures, given, actuals)) for label, figures in tables]
-    named = (each._replace(figures=replace(each.figures, name=given.name)) for each in every)
-    shared = (each.with_series(actuals.series) for each in named)
-    return [each for each in shared if not np.isnan(each.figures.values).all()]
+    named = (estimates._replace(figures=replace(estimates.figures, name=given.name)) for estimates in every)
+    shared = (view.with_series(actuals.series) for view in named)
+    return [estimates for estimates in shared if not np.isnan(estimates.figures.values).all()]
 
 
 def warn_of_ties(files: Sequence[Study], log: Log) -> None:
     """A file does not say when it was valued."""
     first_ending_in: dict[int, Study] = {}
-    for each in files:
-        first = first_ending_in.setdefault(each.latest, each)
-        if first is not each:
-            text = f"This ends in {each.calendar.label(each.latest)}, as {first.source} does"
-            log.warn(f"{text}, which is taken as the earlier. Name the earlier one first.", Place(each.source))
+    for file in files:
+        first = first_ending_in.setdefault(file.latest, file)
+        if first is not file:
+            text = f"This ends in {file.calendar.label(file.latest)}, as {first.source} does"
+            log.warn(f"{text}, which is taken as the earlier. Name the earlier one first.", Place(file.source))
 
 
 def report_valuations(study: Study, log: Log) -> None:
@@ -82,7 +84,7 @@ def report_valuations(study: Study, log: Log) -> None:
                 text = f"{name}: {left_out:,} of {counted(every, 'window')} are left out"
                 log.warn(f"{text}, since no valuation ends where they do.", place, "components that lack valuations")
             tested = series_tested(component)
-            if tested and (lacking := [each for n, each in enumerate(component.series) if n not in tested]):
+            if tested and (lacking := [name for n, name in enumerate(component.series) if n not in tested]):
                 text = f"{name} has no earlier valuation of {listed(lacking, 8)}, so that has no test."
                 log.warn(text, place, "components with series that lack valuations")
             for last, estimates in (component.known or {}).items():

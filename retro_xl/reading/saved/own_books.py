@@ -65,7 +65,7 @@ def _kind(grid: Grid, row: int) -> str:
 
 
 def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
-    own = OwnBook(kind, grid)
+    own_book = OwnBook(kind, grid)
     section = ""
     for row, cells in grid.rows.items():
         name, value = text_of(cells.get(1)), cells.get(2)
@@ -80,52 +80,52 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
         elif kind == headings.STUDY and is_error(value):
             log.problem(f"{name} shows the error {value}. Mend its formula, or type the setting.", grid.place(row, 2))
         elif section == headings.SETTINGS_SECTION and value is not None:
-            own.settings.append(Given(name, value, grid.place(row, 2)))
+            own_book.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.DATA_SECTION:
-            own.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
+            own_book.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
         elif name == headings.FIGURES_LABEL:
-            own.has_formulas = value == headings.AS_FORMULAS
+            own_book.has_formulas = value == headings.AS_FORMULAS
         elif name == headings.CHECKSUM_LABEL:
-            own.checksum, own.checksum_row = text_of(value), row
+            own_book.checksum, own_book.checksum_row = text_of(value), row
         elif name == headings.BUILT_BY_LABEL:
-            own.built_by = text_of(value)
-    return own
+            own_book.built_by = text_of(value)
+    return own_book
 
 
-def study_data_sheets(book: Book, own: OwnBook) -> list[str]:
+def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
-    others = own.grid.sheet.casefold(), headings.FREQUENCY.casefold()
+    others = own_book.grid.sheet.casefold(), headings.FREQUENCY.casefold()
     sheets = [name for name in book.sheets if name.casefold() not in others]
     return [name for name in sheets if not is_selections_sheet(book, name) and not is_valuations_sheet(book, name)]
 
 
-def own_history(book: Book, own: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
-    if own.kind == headings.STUDY:
+def own_history(book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
+    if own_book.kind == headings.STUDY:
         sheets = [name for name in book.sheets if is_valuations_sheet(book, name)]
-        return [each for name in sheets for each in typed_estimates(book.load(name), study, components, log)]
-    pages = [(sheet, subject) for _, sheet, kind, subject in own.data_sheets if kind == headings.OF_VALUATIONS]
-    return [each for name, subject in pages for each in filed_estimates(book.load(name), subject, study, log)]
+        return [estimates for name in sheets for estimates in typed_estimates(book.load(name), study, components, log)]
+    pages = [(sheet, subject) for _, sheet, kind, subject in own_book.data_sheets if kind == headings.OF_VALUATIONS]
+    return [estimates for name, subject in pages for estimates in filed_estimates(book.load(name), subject, study, log)]
 
 
-def own_selections(book: Book, own: OwnBook, log: Log) -> list[TypedSelection]:
-    if own.kind == headings.STUDY:
+def own_selections(book: Book, own_book: OwnBook, log: Log) -> list[TypedSelection]:
+    if own_book.kind == headings.STUDY:
         sheets = [name for name in book.sheets if is_selections_sheet(book, name)]
-        return [each for name in sheets for each in typed_selections(book.load(name), log)]
-    sheets = [sheet for _, sheet, component, _ in own.data_sheets if component == headings.OF_SELECTIONS]
-    return [each for name in sheets for each in filed_selections(book.load(name))]
+        return [selection for name in sheets for selection in typed_selections(book.load(name), log)]
+    sheets = [sheet for _, sheet, component, _ in own_book.data_sheets if component == headings.OF_SELECTIONS]
+    return [selection for name in sheets for selection in filed_selections(book.load(name))]
 
 
-def data_tables(book: Book, own: OwnBook, of_frequency: bool) -> list[TableLayout]:
+def data_tables(book: Book, own_book: OwnBook, of_frequency: bool) -> list[TableLayout]:
     """The components' tables, or else the frequency's, from the sheets that a built workbook's Method lists."""
     tables = []
-    for row, sheet, component, measure in own.data_sheets:
+    for row, sheet, component, measure in own_book.data_sheets:
         if sheet not in book.sheets:
-            raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own.grid.place(row, 1))
+            raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own_book.grid.place(row, 1))
         is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS)
         if is_data and (component == headings.OF_FREQUENCY) == of_frequency:
             tables.append(_data_table(book, sheet, component, measure))
     if not tables and not of_frequency:
-        raise RetroError("The list of data sheets is gone. Build the workbook again.", own.grid.place())
+        raise RetroError("The list of data sheets is gone. Build the workbook again.", own_book.grid.place())
     return tables
 
 

@@ -38,7 +38,10 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
         log.warn(f"{moved}, but {setting} is the same. Move it on.", Place(study.source))
     if settings.experience == experience:
         log.warn(f"{moved}, but Experience years is the same. Move it on.", Place(study.source))
-    reasons = [(settings.reason, Place(study.source)), *((each.reason, each.place) for each in study.selections)]
+    reasons = [
+        (settings.reason, Place(study.source)),
+        *((selection.reason, selection.place) for selection in study.selections),
+    ]
     for reason, where in reasons:
         if reason and _digest(reason) in digests.split():
             text = f"{moved}, but a reason for a selection is the same."

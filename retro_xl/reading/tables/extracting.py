@@ -79,7 +79,8 @@ class Extractor:
     def _can_be_one(self, first: str, other: str) -> bool:
         data = self.data
         overlap = any(
-            data.figures[first].get(series, {}).keys() & own.keys() for series, own in data.figures[other].items()
+            data.figures[first].get(series, {}).keys() & by_period.keys()
+            for series, by_period in data.figures[other].items()
         )
         are_alike = data.periods[first].calendar.is_like(data.periods[other].calendar)
         return are_alike and not overlap and not {first, other} & data.valued.keys()

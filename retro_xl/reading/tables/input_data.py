@@ -63,7 +63,7 @@ class InputData:
         figures = self.figures[component]
         if period is not None and (found := figures.get(series, {}).get(period)):
             return found.grid.place(found.entry.row, found.entry.column)
-        return next(found for own in figures.values() for found in own.values()).grid.place()
+        return next(found for by_period in figures.values() for found in by_period.values()).grid.place()
 
     def whole_log(self) -> Log:
         log = Log()
@@ -76,8 +76,8 @@ def _component(name: str, figures: Figures) -> Component:
     periods = sorted(set().union(*figures.values()))
     rows = {period: row for row, period in enumerate(periods)}
     values = np.full((len(periods), len(figures)), np.nan)
-    for column, own in enumerate(figures.values()):
-        values[[rows[period] for period in own], column] = [found.value for found in own.values()]
+    for column, by_period in enumerate(figures.values()):
+        values[[rows[period] for period in by_period], column] = [found.value for found in by_period.values()]
     return Component(name, tuple(periods), tuple(figures), values)
 
 
@@ -89,8 +89,12 @@ def report_on_shown(data: InputData, shown: Sequence[Component], is_chosen_by_na
     if log.problems:
         # A name that is not in the data may be on a sheet that could not be read.
         log.take_in(data.whole_log())
-    subjects = {(), *((each.name,) for each in shown), *((each.name, name) for each in shown for name in each.series)}
-    used = [sheet for sheet in data.sheets.values() if any(each.name in sheet.components for each in shown)]
+    subjects = {
+        (),
+        *((component.name,) for component in shown),
+        *((component.name, name) for component in shown for name in component.series),
+    }
+    used = [sheet for sheet in data.sheets.values() if any(component.name in sheet.components for component in shown)]
     for sheet in used:
         log.take_in(sheet.log, matters=subjects.__contains__)
     unread = Log()
@@ -101,6 +105,6 @@ def report_on_shown(data: InputData, shown: Sequence[Component], is_chosen_by_na
     return ReadingReport(
         data.file,
         tuple(table for sheet in used for table in sheet.tables),
-        tuple(each for sheet in used for each in sheet.set_asides),
+        tuple(set_aside for sheet in used for set_aside in sheet.set_asides),
         tuple(unread.warnings()),
     )

@@ -61,7 +61,9 @@ class Ledger:
             for entry in table.entries:
                 self._unclaimed.get(entry.row, set()).discard(entry.column)
         left = {row: sorted(columns) for row, columns in self._unclaimed.items() if columns}
-        left = {row: own for row, own in left.items() if not {text_of(self.grid.get(row, c)) for c in own} <= names}
+        left = {
+            row: in_row for row, in_row in left.items() if not {text_of(self.grid.get(row, c)) for c in in_row} <= names
+        }
         position = {row: index for index, row in enumerate(self.grid.rows)}
 
         def kind_and_run(numbered: tuple[int, int]) -> tuple[bool, int]:

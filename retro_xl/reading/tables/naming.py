@@ -73,10 +73,10 @@ def _useful_labels(
 
     kept = list(range(len(table.labels)))
     for index, label in reversed(list(enumerate(table.labels))):
-        others = [each for each in kept if each != index]
+        others = [table for table in kept if table != index]
         if label.role is Role.SECTION:
             # Two titled tables of the same periods are two components, even if their series differ.
-            rest = [each for each in others if table.labels[each].role is not Role.HEADING]
+            rest = [other for other in others if table.labels[other].role is not Role.HEADING]
             if counts[index] == 1 or distinct(rest) == distinct([*rest, index]):
                 kept = others
                 _warn_of_joined_sections(table, index, rest, log)
@@ -94,8 +94,8 @@ def _warn_of_joined_sections(table: TableLayout, index: int, others: list[int], 
     """Rows under different titles are one series if their periods do not overlap. The user may have meant two."""
     titles: dict[tuple[str, ...], dict[str, None]] = {}
     for entry in table.entries:
-        titles.setdefault(tuple(entry.names[each] for each in others), {})[entry.names[index]] = None
-    joined = next((list(own) for own in titles.values() if len(own.keys() - {""}) > 1), None)
+        titles.setdefault(tuple(entry.names[other] for other in others), {})[entry.names[index]] = None
+    joined = next((list(title) for title in titles.values() if len(title.keys() - {""}) > 1), None)
     is_over_columns = table.runs_down and table.labels[index + 1].role is Role.HEADING
     if joined and not is_over_columns:
         text = f"The rows under {listed(filter(None, joined), 4)} are read as one run of periods."

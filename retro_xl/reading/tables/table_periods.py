@@ -73,7 +73,7 @@ def _doubts_of_a_counter(
 ) -> list[Doubt]:
     """Numbers that start at 0 or 1 may count periods of any length. Years written 00 or 01 keep their zero."""
     first = min(range(len(stamps)), key=lambda index: stamps[index].year)
-    is_a_counter = text_of(labels[first]) in ("0", "1") and 99 not in {each.year for each in stamps}
+    is_a_counter = text_of(labels[first]) in ("0", "1") and 99 not in {stamp.year for stamp in stamps}
     if not is_a_counter or not are_short_numbers(stamps):
         return []
     if period_hints.step != 12 and not re.search(r"(?i)year|yr|\b[pacf]y\b", heading):

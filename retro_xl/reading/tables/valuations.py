@@ -28,8 +28,8 @@ def valuation_months(table: TableLayout, column: PeriodColumn, log: Log) -> Sequ
     else:
         near = max(column.periods) // 12
         stamps = {text: parse_period(in_1900_system(text, table.grid), is_period_cell=True) for text in set(texts)}
-        is_day_first = any(each.months[0] < 0 for each in stamps.values() if each)
-        read = {text: _last_month(each, near, is_day_first) for text, each in stamps.items() if each}
+        is_day_first = any(stamp.months[0] < 0 for stamp in stamps.values() if stamp)
+        read = {text: _last_month(stamp, near, is_day_first) for text, stamp in stamps.items() if stamp}
         for entry, text in zip(table.entries, texts, strict=True):
             if text not in read:
                 remedy = "Write it as a year, or like 2025-12-31."
@@ -66,8 +66,8 @@ def take_latest(data: InputData, component: str, log: Log) -> None:
     """Make each period's latest figure its actual. A row left blank for a valuation still to come is passed over."""
     actuals, valued_at = data.figures[component], dict[tuple[str, int], int]()
     for month, figures in sorted(data.valued[component].items()):
-        for series, own in figures.items():
-            for period, found in own.items():
+        for series, by_period in figures.items():
+            for period, found in by_period.items():
                 if not math.isnan(found.value):
                     actuals[series][period], valued_at[series, period] = found, month
                 actuals[series].setdefault(period, found)

@@ -43,13 +43,13 @@ def lay_out_across(sheet: SheetContext, rows_of_periods: list[int], are_headed: 
     """Each of ``rows_of_periods`` starts a table of its own, under the one before."""
     grid, top = sheet.grid, rows_of_periods[0]
     period_rows = {row: _period_row(sheet, row, are_headed) for row in rows_of_periods}
-    period_columns = {column for each in period_rows.values() for column in each.periods}
+    period_columns = {column for stamp in period_rows.values() for column in stamp.periods}
     runs = _runs_of_series(sheet, period_rows, min(period_columns)) if period_columns else []
     if not runs:
         return None
     labels = _labels(sheet, [row for run in runs for row in run.rows], top, period_columns)
-    has_parts = any(each.parts for each in period_rows.values())
-    has_groups = any(each.groups for each in period_rows.values())
+    has_parts = any(stamp.parts for stamp in period_rows.values())
+    has_groups = any(stamp.groups for stamp in period_rows.values())
     table = TableLayout(
         grid,
         [*labels, Label(Role.SECTION), *[Label(Role.PART)] * has_parts, *[Label(Role.HEADING)] * has_groups],
@@ -145,7 +145,7 @@ def _worded_periods(cells: Cells, plain_periods: int) -> Cells:
 
 def _last_up_to(cells: Mapping[int, object], column: int) -> int:
     """The column of the heading that covers this one: a heading is written once, over the first of its columns."""
-    return max((each for each in cells if each <= column), default=0)
+    return max((cell for cell in cells if cell <= column), default=0)
 
 
 def _words_around_period(value: Value) -> str:
@@ -236,7 +236,7 @@ def _pivot_subtotals(grid: Grid, period_rows: dict[int, PeriodRow]) -> set[int]:
     rows = [row for row in grid.rows if row > top]
     found = set()
     for index, row in enumerate(rows):
-        below = [grid.rows[each] for each in rows[index + 1 : index + 50]]
+        below = [grid.rows[below] for below in rows[index + 1 : index + 50]]
         if any(sums_up(grid.rows[row], below[:count]) for count in range(2, len(below) + 1)):
             found.add(row)
     return found

@@ -69,7 +69,7 @@ def _rows_of_years_among_words(grid: Grid) -> list[int]:
     """Rows of headings such as 2014__Cost and 2015__Cost."""
     found = []
     for row, cells in grid.rows.items():
-        stamps = [each for value in cells.values() if (each := period_among_words(value))]
+        stamps = [stamp for value in cells.values() if (stamp := period_among_words(value))]
         if len(set(stamps)) > 2 and _is_even(stamps):
             found.append(row)
     return found
@@ -78,7 +78,7 @@ def _rows_of_years_among_words(grid: Grid) -> list[int]:
 def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
     evidence = {index: evidence_of(list(cells.values())) for index, cells in sorted(lines.items())}
     best = max(evidence.values(), default=Evidence.NONE)
-    return best, [index for index, own in evidence.items() if own == best]
+    return best, [index for index, votes in evidence.items() if votes == best]
 
 
 def evidence_of(values: list[Value]) -> Evidence:
@@ -91,7 +91,7 @@ def evidence_of(values: list[Value]) -> Evidence:
     stamps = [found for value in values if (found := read[value])]
     if not stamps or len(stamps) < sum(map(is_number, values)) * 0.6:
         return Evidence.NONE
-    is_full = sum(each.year >= 100 or each.step != 12 for each in stamps) > len(stamps) / 2
+    is_full = sum(stamp.year >= 100 or stamp.step != 12 for stamp in stamps) > len(stamps) / 2
     if not _is_even(stamps):
         return Evidence.HEADING if heading is not None and is_full and len(stamps) > 1 else Evidence.NONE
     if heading is not None:
@@ -111,9 +111,9 @@ def is_period_heading(value: object) -> bool:
 
 def _is_even(stamps: list[Stamp]) -> bool:
     """Most years follow one another, or a single year is split into periods."""
-    years = sorted({each.year for each in stamps})
+    years = sorted({stamp.year for stamp in stamps})
     if len(years) == 1:
-        return len({(each.months, each.number) for each in stamps}) > 1
+        return len({(stamp.months, stamp.number) for stamp in stamps}) > 1
     steps = sum(later - earlier == 1 for earlier, later in pairwise(years))
     crosses_a_century = {0, 99} <= set(years)
     return steps + crosses_a_century >= (len(years) - 1) * 0.6

@@ -74,7 +74,7 @@ def period_rows(grid: Grid, column: int, are_headed: bool) -> set[int]:
         for row in stamps
         if any(is_figure(v) or is_missing(v) for c, v in reversed(grid.rows[row].items()) if c != column)
     }
-    full_years = sum(each.year >= 100 for each in stamps.values()) > len(stamps) / 2
+    full_years = sum(stamp.year >= 100 for stamp in stamps.values()) > len(stamps) / 2
 
     def is_left_blank_in_a_run(row: int) -> bool:
         is_like_the_others = stamps[row].year >= 100 or not full_years

@@ -128,7 +128,7 @@ class ColumnSorter:
         if column.heading not in vocabulary.VALUATION and not names_a_period:
             return False
         stamps = [parse_period(value, is_period_cell=True) for value in set(column.cells.values())]
-        are_dates = sum(bool(each and (each.year >= 100 or each.step != 12)) for each in stamps) > len(stamps) / 2
+        are_dates = sum(bool(stamp and (stamp.year >= 100 or stamp.step != 12)) for stamp in stamps) > len(stamps) / 2
         return are_dates and self._label(column, Role.VALUATION)
 
     def _ages(self, column: Column) -> bool:
@@ -183,7 +183,7 @@ class ColumnSorter:
         if self.sheet.in_study:
             return
         for column in self.values.copy():
-            others = [each for each in self.values if each is not column]
+            others = [value for value in self.values if value is not column]
             is_only_total = column.heading in vocabulary.TOTAL and any(
                 e.heading not in vocabulary.TOTAL for e in others
             )
@@ -195,8 +195,8 @@ class ColumnSorter:
 
 def _adds_up(total: Column, others: list[Column]) -> bool:
     """True if a column is the sum of two or more of the columns next to it, on one side."""
-    before = [each for each in reversed(others) if each.number < total.number]
-    after = [each for each in others if each.number > total.number]
+    before = [other for other in reversed(others) if other.number < total.number]
+    after = [other for other in others if other.number > total.number]
     wanted = {row: figure for row, value in total.cells.items() if (figure := number(value))}
     for side in (before, after):
         sums = dict.fromkeys(wanted, 0.0)

@@ -58,4 +58,4 @@ def row_text(cells: Cells) -> str:
 def section_names(titles: list[list[str]]) -> list[str]:
     """For each of several tables, the nearest title line that they do not all have."""
     common = set(titles[0]).intersection(*titles[1:])
-    return [next((line for line in reversed(own) if line not in common), "") for own in titles]
+    return [next((line for line in reversed(title) if line not in common), "") for title in titles]

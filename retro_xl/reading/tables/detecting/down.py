@@ -54,13 +54,15 @@ def lay_out_down(sheet: SheetContext, period_column: int, are_headed: bool) -> T
 def _sorted_columns(sheet: SheetContext, blocks: list[Block], period_column: int) -> ColumnSorter:
     grid = sheet.grid
     period_rows = {row: source for block in blocks for row, source in block.periods.items()}
-    cells: dict[int, Cells] = {column: {} for block in blocks for own in block.heading_rows for column in own}
+    cells: dict[int, Cells] = {
+        column: {} for block in blocks for heading_row in block.heading_rows for column in heading_row
+    }
     for row in period_rows:
         for column, value in grid.rows[row].items():
             cells.setdefault(column, {})[row] = value
     columns = [
-        Column(number, _heading(blocks[0], number), own, is_left=number < period_column)
-        for number, own in sorted(cells.items())
+        Column(number, _heading(blocks[0], number), in_row, is_left=number < period_column)
+        for number, in_row in sorted(cells.items())
         if number != period_column
     ]
     periods = [grid.rows[source][period_column] for source in period_rows.values()]
@@ -93,9 +95,9 @@ def _statuses(blocks: list[Block], column: Column | None) -> dict[int, str]:
 def _sections(blocks: list[Block], headings: list[dict[int, tuple[str, str]]]) -> list[str]:
     """Each block's name: its title, or the heading of its one column if no block has a title of its own."""
     titles = [[vocabulary.CONTINUED.sub("", line) for line in block.titles] for block in blocks]
-    sections = section_names([[line for line in own if line not in vocabulary.STATUS] for own in titles])
-    own_headings = [listed(name for _, name in own.values()) for own in headings]
-    have_one_column_each = all(len(own) == 1 for own in headings) and len(set(own_headings)) == len(blocks) > 1
+    sections = section_names([[line for line in title if line not in vocabulary.STATUS] for title in titles])
+    own_headings = [listed(name for _, name in heading.values()) for heading in headings]
+    have_one_column_each = all(len(heading) == 1 for heading in headings) and len(set(own_headings)) == len(blocks) > 1
     return own_headings if have_one_column_each and not all(sections) else sections
 
 
@@ -132,7 +134,7 @@ def _series_headings(sheet: SheetContext, block: Block, columns: list[int]) -> d
         seen[group, name] += 1
         if seen[group, name] > 1:
             names = (f"{name} ({count})" for count in range(2, len(found) + 2))
-            found[column] = group, next(each for each in names if (group, each) not in found.values())
+            found[column] = group, next(name for name in names if (group, name) not in found.values())
             log.warn(
                 f"'{name}' heads another column too, so this one is called '{found[column][1]}'.",
                 grid.place(column=column),

@@ -37,7 +37,7 @@ def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
     """Projected, budget, estimated and part-year periods."""
     labels = dict.fromkeys((entry.period.value, entry.period.status) for entry in table.entries)
     stamps = {label: found for label in labels if (found := any_period(label[0]))}
-    footnotes = _footnotes(sheet.ledger.grid) if any(each.remark for each in stamps.values()) else {}
+    footnotes = _footnotes(sheet.ledger.grid) if any(stamp.remark for stamp in stamps.values()) else {}
     statuses = [status or footnotes.get(found.remark, "") for (_, status), found in stamps.items()]
     reasons = why_no_actuals(list(stamps.values()), statuses)
     for index, (value, status) in enumerate(stamps):

@@ -24,7 +24,7 @@ def flattened(sheet: SheetContext, column: int, are_headed: bool) -> Grid:
     is_pivot = any(cells.get(column) in vocabulary.PIVOT for cells in grid.rows.values())
     rows = dict(grid.rows)
     for row in sorted(names):
-        parts = [grid.rows[each] for each in takewhile(periods.__contains__, range(row + 1, max(grid.rows) + 1))]
+        parts = [grid.rows[below] for below in takewhile(periods.__contains__, range(row + 1, max(grid.rows) + 1))]
         if parts and (is_pivot or sums_up(grid.rows[row], parts)):
             _set_subtotal_aside(sheet, row, column)
             rows[row] = {column: grid.rows[row][column]}
@@ -35,8 +35,8 @@ def sums_up(cells: Cells, parts: list[Cells]) -> bool:
     """True if each of a row's figures is the sum or the mean of those in these other rows."""
 
     def matches(column: int) -> bool:
-        whole, own = number(cells[column]), [number(part.get(column)) for part in parts]
-        figures = [each for each in own if each is not None and not math.isnan(each)]
+        whole, amounts = number(cells[column]), [number(part.get(column)) for part in parts]
+        figures = [amount for amount in amounts if amount is not None and not math.isnan(amount)]
         results = (sum(figures), sum(figures) / len(figures)) if figures else ()
         return whole is not None and any(math.isclose(whole, result, rel_tol=2e-3) for result in results)
 

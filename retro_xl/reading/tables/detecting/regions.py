@@ -43,7 +43,7 @@ def cut_before_column(grid: Grid, column: int) -> list[Grid]:
 
 
 def _parted(grid: Grid, anchors: list[Anchor]) -> list[Grid]:
-    if len({(each.column, each.runs_down, _other_headings(grid, each)) for each in anchors}) < 2:
+    if len({(anchor.column, anchor.runs_down, _other_headings(grid, anchor)) for anchor in anchors}) < 2:
         return [grid]
     if row := _row_between(grid, anchors):
         upper, lower = grid.within((1, 1, row - 1, _FAR)), grid.within((row, 1, _FAR, _FAR))
@@ -52,8 +52,8 @@ def _parted(grid: Grid, anchors: list[Anchor]) -> list[Grid]:
         )
     if column := _column_between(grid, anchors):
         left, right = cut_before_column(grid, column)
-        on_the_left = [each for each in anchors if each.column < column]
-        return _parted(left, on_the_left) + _parted(right, [each for each in anchors if each not in on_the_left])
+        on_the_left = [anchor for anchor in anchors if anchor.column < column]
+        return _parted(left, on_the_left) + _parted(right, [anchor for anchor in anchors if anchor not in on_the_left])
     return [grid]
 
 
@@ -138,8 +138,8 @@ def _row_between(grid: Grid, anchors: list[Anchor]) -> int | None:
 def _column_between(grid: Grid, anchors: list[Anchor]) -> int | None:
     """The first column of a table that stands beside another. Each must have figures after its periods."""
     columns = grid.columns()
-    down = sorted((each for each in anchors if each.runs_down), key=lambda each: each.column)
-    others = {each.column for each in down}
+    down = sorted((anchor for anchor in anchors if anchor.runs_down), key=lambda found: found.column)
+    others = {found.column for found in down}
 
     def figure_columns(anchor: Anchor, stop: int) -> list[int]:
         rows = range(anchor.row + 1, anchor.last_row + 1)
@@ -147,10 +147,10 @@ def _column_between(grid: Grid, anchors: list[Anchor]) -> int | None:
         return [column for column in after if any(is_figure(columns[column].get(row)) for row in rows)]
 
     for left, right in pairwise(down):
-        own = figure_columns(left, right.column)
-        if not own or not figure_columns(right, _FAR) or right.heading in vocabulary.VALUATION:
+        between = figure_columns(left, right.column)
+        if not between or not figure_columns(right, _FAR) or right.heading in vocabulary.VALUATION:
             continue
-        gap = next((column for column in range(own[-1], right.column) if column not in columns), None)
+        gap = next((column for column in range(between[-1], right.column) if column not in columns), None)
         if gap or not (left.has_repeats or right.has_repeats):
-            return gap or own[-1] + 1
+            return gap or between[-1] + 1
     return None

@@ -63,8 +63,8 @@ def _with_wrapped_parts_joined(grid: Grid, tables: list[TableLayout]) -> list[Ta
 
 
 def _continues(part: TableLayout, table: TableLayout) -> bool:
-    own_periods, periods = ({entry.period.value for entry in each.entries} for each in (part, table))
-    own_names, names = ({entry.names for entry in each.entries} for each in (part, table))
+    own_periods, periods = ({entry.period.value for entry in piece.entries} for piece in (part, table))
+    own_names, names = ({entry.names for entry in piece.entries} for piece in (part, table))
     has_no_title_of_its_own = part.name == table.name and all(
         title in table.titles or vocabulary.CONTINUED.search(title) for title in part.titles
     )
