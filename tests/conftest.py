@@ -15,7 +15,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--update-snapshots", action="store_true", help="write tests/snapshots afresh")
+    parser.addoption("--update-snapshots", action="store_true", help="write tests/exhibits/snapshots afresh")
 
 
 class Run(NamedTuple):

@@ -122,16 +122,19 @@ def extended(tmp_path_factory):
     return run
 
 
+@pytest.mark.slow
 def test_a_new_fit_changes_nothing_until_it_is_asked_for(extended, command):
     for job in (["table"], ["score", "--csv"], ["trends", "--csv"]):
         assert extended(*job, CLEAN) == command(*job, CLEAN).out
 
 
 @pytest.mark.parametrize("name", ["1.0.0/severity", "1.1.0/measures", "1.1.0/auto"])
+@pytest.mark.slow
 def test_new_words_make_no_earlier_filing_altered(extended, name):
     assert len(extended("audit", DATA / f"release-{name}-exhibits.xlsx").splitlines()) == 1
 
 
+@pytest.mark.slow
 def test_a_filing_is_read_back_from_where_it_says_its_inputs_are_whatever_its_words(extended, command):
     extended("build", "--example", "auto", "-o", "out.xlsx")
     assert command("trends", "out.xlsx").out == command("trends", "--example", "auto").out
@@ -152,6 +155,7 @@ def test_a_new_fit_is_right_in_table(extended):
 
 
 @pytest.mark.parametrize("projection", ["curve", "actual"])
+@pytest.mark.slow
 def test_a_new_fit_and_a_new_exhibit_are_right_in_the_workbook_and_audited(extended, projection):
     flags = "--exhibits", "retro,fit,score,review,charts,steps", "--points", "4,5", "--components", "Medical"
     flags += "--fits", "linear,exponential,root"

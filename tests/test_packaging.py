@@ -14,6 +14,8 @@ from portable.__main__ import write_zip
 from portable.licences import check_zip, packages_in
 from tests.handing_over.test_handover import RANGES, ROOT, formula_in, on_curve, one_call, workbook
 
+pytestmark = pytest.mark.slow
+
 WITHOUT = """import sys
 sys.modules.update(dict.fromkeys(sys.argv[1].split()))
 from retro_xl.cli.main import main

@@ -13,6 +13,8 @@ from tests.support.excel import Excel
 from tests.support.marks import on_windows
 from tests.support.vba import Sheet, built_modules
 
+pytestmark = pytest.mark.slow
+
 RELEASES = sorted(DATA.glob("release-*"))
 NUMBER = re.compile(r"(-?\d+\.\d{10,}(?:e-?\d+)?|-?\d(?:\.\d+)?e-\d+)")
 

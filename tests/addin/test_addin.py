@@ -154,6 +154,7 @@ def test_a_button_s_messages_come_from_vba_whole_and_python_works_with_alerts_of
 
 @on_windows
 @pytest.mark.parametrize(("answer", "opened"), [(6, ["filed-study.xlsx"]), (7, [])])
+@pytest.mark.slow
 def test_a_button_s_question_is_asked_from_vba(command, sheet, excel, answer, opened):
     command("build", CLEAN, "-o", "filed.xlsx")
     excel.open("filed.xlsx")
@@ -173,6 +174,7 @@ def test_an_interpreter_s_path_survives(path):
     assert sheet.run('GetConfig("ADD_WORKBOOK_TO_PYTHONPATH", "true")') == "false"
 
 
+@pytest.mark.slow
 def test_the_self_test_workbook_s_calls_give_its_published_figures(command):
     command("doctor", "--self-test", "self.xlsx", status=None)
     names = {each.name for each in DECLARED}

@@ -10,6 +10,8 @@ from retro_xl.excel import com_client
 from tests.support import computer
 from tests.support.marks import on_a_mac, on_windows
 
+pytestmark = pytest.mark.slow
+
 EXCEL_PATH = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
 STORE_EXCEL = r"C:\Program Files\WindowsApps\Microsoft.Office.Desktop.Excel_16051_x86__8wekyb3d8bbwe\EXCEL.exe"
 

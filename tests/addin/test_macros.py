@@ -17,6 +17,8 @@ from tests.support.data import CLEAN, edit, rows_of, set_cell, sheet_rows, sheet
 from tests.support.excel import Excel
 from tests.support.marks import on_a_mac, on_windows
 
+pytestmark = pytest.mark.slow
+
 RESULT, SECOND = "study-exhibits.xlsx", "study-exhibits (2).xlsx"
 
 

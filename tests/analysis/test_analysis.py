@@ -31,6 +31,7 @@ def check_fit(years, values, fit, horizon):
     st.sampled_from(exact.FITS),
     st.sampled_from([0, 1, 3, 3.25]),
 )
+@pytest.mark.slow
 def test_any_window_agrees_with_least_squares(points, scale, fit, horizon):
     check_fit(sorted(points), [points[year] * scale for year in sorted(points)], fit, horizon)
 
@@ -68,6 +69,7 @@ def test_an_excluded_year_is_in_no_window_and_is_no_target(command):
     assert exact.disagreements(ours, exact.table(kept)) == {}
 
 
+@pytest.mark.slow
 def test_schedule_p_as_it_is(command):
     path, series = DATA / "schedule-p-loss-ratios.csv", {}
     for company, line, year, value in rows_of(path)[1:]:

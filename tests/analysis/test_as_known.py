@@ -120,6 +120,7 @@ def test_only_the_series_that_are_shared_are_tested(command):
     assert len(frame) == len(records(result.out))
 
 
+@pytest.mark.slow
 def test_a_study_and_a_filing_keep_their_history(command):
     flags = "--example", "pcrb-2005", "--as-known", "--history", "pcrb-2001"
     expected = command("table", *flags).out

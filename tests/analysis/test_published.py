@@ -9,6 +9,8 @@ import retro_xl
 from tests.support import office
 from tests.support.data import KEY, SOUND, figures, key, prints_as, published, sheet_text
 
+pytestmark = pytest.mark.slow
+
 each_example = pytest.mark.parametrize("name", SOUND)
 PAGES = {"trended": "Trended", "difference": "Differences", "fitted": "Fitted", "residual": "Residuals"}
 

@@ -77,6 +77,7 @@ def test_the_two_steps(command, heading, labels, flags, past_years, future_years
         ([["", "loss-ratio", "13-point linear"], ["", "pure-premium", "none"]], 0),
     ],
 )
+@pytest.mark.slow
 def test_the_most_specific_selection_holds_and_survives_a_study_and_a_filing(command, auto, rows, rate):
     found = factors(command, *auto, *selections(*rows))
     assert found["Collision", "2021"] == steps(rate, 4, rate)
@@ -86,6 +87,7 @@ def test_the_most_specific_selection_holds_and_survives_a_study_and_a_filing(com
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1
 
 
+@pytest.mark.slow
 def test_a_rate_with_no_measure_is_not_counted_twice_and_the_old_setting_still_serves(command, auto):
     flags = auto[0], *TO, "--measures", "frequency,severity", "--set", "selected=3%; Collision: 8 exponential"
     found = factors(command, *flags)
@@ -151,6 +153,7 @@ def test_python_gives_the_command_s_figures(command, auto):
 
 
 @pytest.mark.parametrize("template", ["pcrb", DATA / "format-1" / "template.xlsx"])
+@pytest.mark.slow
 def test_the_example_is_short_opens_with_its_selections_and_has_bookmarks(command, template):
     office.need("soffice")
     command("build", *AUTO, "--pdf", "--template", template)
@@ -189,6 +192,7 @@ def cell_of(path, sheet, labels, column):
     return next(f"{column}{row[0].row}" for row in rows if [cell.value for cell in row[: len(labels)]] == labels)
 
 
+@pytest.mark.slow
 def test_the_factors_follow_a_typed_rate_and_a_changed_count(command, auto):
     flags = "--exhibits", "summary,factors,review", "--components", "Collision", "Comprehensive", "--points", "4,8"
     command("build", *auto, *flags, *selections(["", "frequency", "8 exp"], ["", "severity", "4%"]), "-o", "one.xlsx")
@@ -218,6 +222,7 @@ def test_the_factors_follow_a_typed_rate_and_a_changed_count(command, auto):
         ("Collision Summary", ["8-point linear"], "F", 0.01),
     ],
 )
+@pytest.mark.slow
 def test_audit_finds_an_altered_cell_on_each_new_sheet(command, sheet, labels, column, value):
     command("build", *AUTO, "--values", "-o", "out.xlsx")
     command("audit", "out.xlsx")
@@ -225,6 +230,7 @@ def test_audit_finds_an_altered_cell_on_each_new_sheet(command, sheet, labels, c
     command("audit", "out.xlsx", status=1)
 
 
+@pytest.mark.slow
 def test_compare_leads_with_the_selections_factors_and_projections(command, auto):
     for name, rate in (("old.xlsx", "4%"), ("new.xlsx", "6%")):
         command("new", name, "--from", *auto, *selections(["", "frequency", "none"], ["", "severity", rate]))

@@ -24,6 +24,8 @@ from tests.support.altering import (
 )
 from tests.support.data import CLEAN, DATA, EVERY_EXHIBIT, edit, rows_of, set_cell, valued_rows, write_csv
 
+pytestmark = pytest.mark.slow
+
 SMALL = "--points", "4,5", "--components", "Medical", "--series", "Incur", "Pd-20"
 TRENDED, DIFFERENCES, REVIEW = "Medical Linear Trended", "Medical Linear Differences", "Medical Review"
 

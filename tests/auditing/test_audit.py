@@ -32,6 +32,8 @@ from tests.support.data import (
     write_xlsx,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def scan(name, exhibit="retrospective-test"):
     return DATA / "bureau" / name / f"{exhibit}.txt"

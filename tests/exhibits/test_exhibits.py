@@ -22,6 +22,8 @@ from tests.support.data import (
     write_csv,
 )
 
+pytestmark = pytest.mark.slow
+
 OUT, PCRB, AVERAGE = "out.xlsx", ("--example", "pcrb-2005"), "Average (Pd & Inc)"
 FREQUENCIES = {year: 0.94 ** (year - 1993) for year in range(1993, 2006)}
 

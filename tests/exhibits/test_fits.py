@@ -15,6 +15,7 @@ def test_one_fit_has_the_figures_that_it_has_among_both(command):
 
 
 @pytest.mark.parametrize("template", ["pcrb", DATA / "release-1.0.0" / "template.xlsx"])
+@pytest.mark.slow
 def test_a_filing_of_the_exponential_alone_speaks_of_no_other(command, template):
     command("new", "study.xlsx", "--from", CLEAN, "--fits", "exponential", "--points", "4,5", "--horizon", 1)
     command("build", "study.xlsx", *EVERY_EXHIBIT, "--template", template, "-o", "out.xlsx")

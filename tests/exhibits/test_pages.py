@@ -15,6 +15,8 @@ from retro_xl.words import plural
 from tests.support import exact, office
 from tests.support.data import DATA, actuals, edit, made_up, set_cell, sheet_rows, sheet_text, write_csv
 
+pytestmark = pytest.mark.slow
+
 OUT = "out.xlsx"
 PCRB = "--example", "pcrb-2005", "--components", "Indemnity"
 ONE_SERIES = [["Year", "Paid"], *([1990 + n, 100 + 3 * n + n * n % 7] for n in range(14))]

@@ -19,6 +19,8 @@ from tests.support.data import (
 )
 from tests.support.structure import schema_faults
 
+pytestmark = pytest.mark.slow
+
 SELECTED = "--set", "selected=Indemnity: 7 exponential; Medical: 2.5%"
 INPUTS = {
     "pcrb-2005": lambda: ["--example", "pcrb-2005", *SELECTED],

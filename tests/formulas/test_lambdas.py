@@ -15,6 +15,8 @@ from retro_xl.worksheet.declaring import DECLARED
 from tests.support.data import CASES, SOUND, actuals, prints_as, published, records
 from tests.support.lambdas import OMITTED, InIroncalc, are_alike, in_formulon
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def in_ironcalc():

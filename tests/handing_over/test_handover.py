@@ -150,6 +150,7 @@ def test_every_kind_of_call_becomes_its_lambda_and_all_else_stays_to_the_byte(co
     assert after["xl/worksheets/sheet1.xml"].count(b't="shared"') == 3
 
 
+@pytest.mark.slow
 def test_it_recalculates_after_an_actual_is_changed(command):
     command("handover", workbook(every_kind, change=with_column_f_shared))
     assert schema_faults("own-handover.xlsx") == schema_faults("own.xlsx") == []
@@ -331,6 +332,7 @@ def test_what_is_refused(command, data, words):
     assert words in command("handover", "bad.xlsx", status=2).err
 
 
+@pytest.mark.slow
 def test_the_workbook_of_functions_is_up_to_date_and_passes_its_own_trial():
     path = ROOT / "workbook_templates" / "functions.xlsx"
     names = openpyxl.load_workbook(path).defined_names

@@ -68,6 +68,7 @@ def test_the_trend_period(heading, labels, options, years):
     policy_months=st.integers(1, 24),
     rates_months=st.integers(1, 24),
 )
+@pytest.mark.slow
 def test_the_two_steps_add_up_to_the_whole_time(
     step, end, basis, rolling, year_starts, effective, policy_months, rates_months
 ):

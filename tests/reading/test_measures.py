@@ -135,6 +135,7 @@ def test_one_build_gives_what_two_did(command):
         ("Appendix B", ["Appendix B-1", "Appendix B-2", "Appendix B-3"]),
     ],
 )
+@pytest.mark.slow
 def test_each_measure_has_its_own_label_and_cover_and_the_boxes_cite_the_severity_exhibit(command, label, labels):
     command("build", *BUREAU, write_csv("f.csv", FREQUENCIES), "--set", f"retro_label={label}", "-o", "out.xlsx")
     contents = sheet_text("out.xlsx", "Contents")
@@ -145,6 +146,7 @@ def test_each_measure_has_its_own_label_and_cover_and_the_boxes_cite_the_severit
     assert "for Severity Ratios" in covers[1] and "boxed" not in covers[1] + covers[2]
 
 
+@pytest.mark.slow
 def test_a_filing_of_several_measures_is_read_back_and_audited(command):
     frequency = write_csv("f.csv", FREQUENCIES)
     command(
@@ -154,6 +156,7 @@ def test_a_filing_of_several_measures_is_read_back_and_audited(command):
     assert command("table", "out.xlsx").out == command("table", *BUREAU, frequency).out
 
 
+@pytest.mark.slow
 def test_each_measure_has_decimals_to_suit_it(command):
     command("build", "--example", "auto", "--exhibits", "retro", "--points", 8, "-o", "out.xlsx")
     book = openpyxl.load_workbook("out.xlsx")

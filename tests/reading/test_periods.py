@@ -100,6 +100,7 @@ MIDPOINTS = [
 
 
 @pytest.mark.parametrize(("heading", "labels", "settings", "label", "midpoint", "warning"), MIDPOINTS)
+@pytest.mark.slow
 def test_midpoints_hold_through_a_study_and_a_filing(command, heading, labels, settings, label, midpoint, warning):
     study = read(table(heading, labels), **settings)
     assert study.calendar.label(study.latest) == label
@@ -135,6 +136,7 @@ def test_the_review_s_trend_period(command, case):
     assert years == pytest.approx(float(case["trend_years"]), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_pages_have_the_true_headings_and_labels_and_their_formulas_hold(command):
     command("build", LAYOUTS / "fiscal-years.csv", "-o", "out.xlsx", "--exhibits", "retro,score", "--points", "4,5")
     assert "13/14-16/17 (4)\n2019/20" in sheet_text("out.xlsx", "All Linear Trended")

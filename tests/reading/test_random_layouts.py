@@ -96,6 +96,7 @@ def outcome(seed):
 
 
 @pytest.mark.parametrize("batch", range(4))
+@pytest.mark.slow
 def test_the_study_or_a_message(batch):
     outcomes = [outcome(seed) for seed in range(150 * batch, 150 * (batch + 1))]
     assert outcomes.count("read") > 0.75 * len(outcomes)

@@ -101,6 +101,7 @@ def test_encodings_and_separators(same, encoding, separator):
 
 
 @pytest.mark.parametrize("kind", ["xls", "ods", "xlsm"])
+@pytest.mark.slow
 def test_workbook_formats(same, kind):
     same(office.convert(write_xlsx("in.xlsx", Data=[HEADING, *ROWS]), kind))
 
@@ -297,12 +298,14 @@ def read_or_refuse(rows):
 
 @settings(max_examples=300)
 @given(st.lists(st.lists(CELLS, max_size=6), max_size=9))
+@pytest.mark.slow
 def test_no_grid_ends_in_a_traceback(rows):
     read_or_refuse(rows)
 
 
 @settings(max_examples=400)
 @given(st.sampled_from(sorted(SHAPES)), st.lists(st.tuples(st.integers(0, 30), st.integers(0, 7), CELLS), max_size=5))
+@pytest.mark.slow
 def test_no_damaged_table_ends_in_a_traceback(shape, changes):
     rows = [[*row, *[None] * 8] for row in SHAPES[shape]]
     for row, column, cell in changes:

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.data import CASES, DATA, write_csv
 
+pytestmark = pytest.mark.slow
+
 AMOUNTS = {
     **{"Earned Premium": 2e7, "Earned Exposures": 5e4, "Closed Claims": 3e3, "Paid Losses": 1e7},
     **{"Reported Claims": 3.5e3, "Incurred Losses": 1.3e7},

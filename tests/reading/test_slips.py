@@ -51,6 +51,7 @@ def test_selections_that_are_ordinary_comma_files(command, name, factors):
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_merged_and_error_cells_in_each_kind_of_workbook(command, kind):
     rows = [["Component", "Measure", "Past trend", "Future trend"], ["BI", "Frequency", "1%"], [None, "Severity", "2%"]]
     workbook = openpyxl.load_workbook(write_xlsx("in.xlsx", Selections=rows))
@@ -158,6 +159,7 @@ def test_a_ready_made_column_shows_beside_one_that_is_worked_out(command):
     }
 
 
+@pytest.mark.slow
 def test_a_sheet_of_frequencies_does_not_title_the_loss_ratios(command):
     path = SLIPS / "ratios-and-frequency.xlsx"
     assert "is read as the claim frequencies" in command("build", path, "-o", "out.xlsx").err

@@ -64,6 +64,7 @@ def test_a_bad_setting_names_its_cell(command, label, value, words):
 
 
 @pytest.mark.parametrize("kind", ["study", "exhibits"])
+@pytest.mark.slow
 def test_format_1_still_opens_whole(command, kind):
     """These files were saved by the first release. They are never made again."""
     folder = DATA / "format-1"

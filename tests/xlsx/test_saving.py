@@ -21,6 +21,8 @@ from retro_xl.reading.sources import Source
 from tests.support import office
 from tests.support.data import CLEAN, EVERY_EXHIBIT, edit, set_cell, write_xlsx
 
+pytestmark = pytest.mark.slow
+
 BUILD = "build", CLEAN, "-o", "out.xlsx"
 OUT = Path("out.xlsx")
 

@@ -44,6 +44,7 @@ def restyle(workbook):
 
 
 @pytest.mark.parametrize("is_resaved", [False, True])
+@pytest.mark.slow
 def test_edits_come_through(command, is_resaved):
     edit("mine.xlsx", restyle)
     if is_resaved:
