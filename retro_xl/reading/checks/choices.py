@@ -21,6 +21,7 @@ _BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
 _YEARS_BACK = 100
 
 Places = Mapping[str, Place | None]
+"""Where each setting that was given was typed, by its key."""
 
 
 def shared_calendar(
@@ -64,9 +65,6 @@ def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
         log.problem(f"{label} cannot be trended to a date until it is known when the year starts. {remedy}", place)
     else:
         log.warn(f"Fiscal {label} is trended as if the year starts in January. {remedy}", place)
-
-
-"""Where each setting that was given was typed, by its key."""
 
 
 class Chooser:
