@@ -130,6 +130,9 @@ class Estimates(NamedTuple):
     label: str
     """The valuation's date, or the name of the file that it came from."""
     figures: Component
+    """As they were reported."""
+    factors: Mapping[int, float] = {}
+    """By period: what restates them for today's events of known size."""
 
     def with_series(self, names: Sequence[str]) -> "Estimates":
         return self._replace(figures=self.figures.laid_out_as(self.figures.periods, names))

@@ -7,6 +7,7 @@ TEMPLATE = "pcrb"
 EXHIBITS = ("retro", "fit")
 FURTHER_TABLES = {
     "frequency": "claim frequency by period",
+    "events": "reforms, COVID and changes of rate",
     "selections": "your selected trends, and their reasons",
 }
 """A study's sheets besides its data, by the flag and the keyword that give a file in place of each."""

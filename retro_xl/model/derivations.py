@@ -26,3 +26,14 @@ class Ratio(NamedTuple):
         above, below = map(operands.figure, self)
         can_be_divided = call("AND", np.logical_and, is_number(above), call("N", np.nan_to_num, below) > 0)
         return na_unless(can_be_divided, above / below)
+
+
+class Restated(NamedTuple):
+    """A measure as it was reported, times the factor that brings it to today's level."""
+
+    reported: TableColumn
+    factor: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        reported, factor = map(operands.figure, self)
+        return na_unless(is_number(reported), reported * factor)

@@ -51,6 +51,9 @@ class Expression:
     def __radd__(self, number: float) -> "Expression":
         return Expression.__add__(number, self)
 
+    def __rsub__(self, number: float) -> "Expression":
+        return Expression.__sub__(number, self)
+
     def within(self, binding: int) -> str:
         return f"({self.formula})" if self.binding < binding else self.formula
 
@@ -97,6 +100,9 @@ class Steps(dict[str, Expression]):
     def put(self, name: str, figure: Expression | float) -> Expression:
         """Keep a step, or a number that is typed in, and return its cell."""
         self[name] = figure if isinstance(figure, Expression) else Expression(figure)
+        return self.cell(name)
+
+    def cell(self, name: str) -> Expression:
         return Expression(self[name].value, self._address_of(name))
 
     def number(self, name: str) -> float:

@@ -22,8 +22,11 @@ INPUTS_NAME = "retro_xl_inputs_"
 # The Selections sheet of a study, and the page of a filing that is read back as one.
 SELECTIONS = "Selections"
 SELECTION_COLUMNS = ("Component", "Measure", "Series", "Past trend", "Future trend", "Reason")
-EVERY_COMPONENT, EVERY_MEASURE = "All components", "All measures"
-RATE, AS_PAST = "Rate", "As past"
+TYPED = "Typed"
+"""At the side of a filing's page, this stands for the rate in that row's input cell."""
+
+EVENTS, ESTIMATED = "Events", "Estimated"
+EVENT_COLUMNS = ("Event", "Kind", "From", "To", "Size", "Component", "Measure", "Reason")
 
 # The Method sheet, which a later build or an audit reads.
 INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"
@@ -33,6 +36,7 @@ SECTIONS = (
     *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION),
 )
 OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
+OF_EVENTS = "(events)"
 """In the list of data sheets, these stand where a component's name would."""
 METHOD_TITLE, CONTENTS = "Method and Settings", "Contents"
 FIGURES_LABEL, CHECKSUM_LABEL, BUILT_BY_LABEL = "Figures", "Checksum of its figures", "Built by"
@@ -53,6 +57,10 @@ def series_name(measure: str, heading: str) -> str:
         return heading
     name = heading.removeprefix(f"{measure} ")
     return name[1:-1] if name.startswith("(") and name.endswith(")") else name
+
+
+def as_given(heading: str) -> str:
+    return f"{heading}, as Given"
 
 
 def reason_label(measure: str) -> str:

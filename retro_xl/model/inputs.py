@@ -79,6 +79,11 @@ class Inputs:
         return max(component.periods[-1] for component in self.shown)
 
     @property
+    def periods_around(self) -> range:
+        """The data's periods and those of fifty years each side, among which a typed period is looked for."""
+        return range(min(table.periods[0] for table in self.data) - 600, self.latest + 600, self.calendar.step)
+
+    @property
     def experience_calendar(self) -> Calendar:
         """That of the years that get factors. With quarters or months, the setting Year starts chooses them."""
         return self.calendar.by_year(self.settings.year_starts)
@@ -95,6 +100,16 @@ class Inputs:
         assert self.frequency
         is_shared = len(self.frequency.series) == 1
         return TableColumn(self.frequency, 0 if is_shared else self.frequency.series.index(component.name))
+
+    def weights_of(self, name: str) -> TableColumn | None:
+        """The column that weighs the periods of the component of this name."""
+        columns = (column for table in self.shown if table.name == name for column in table.columns)
+        return next((column for column in columns if column.name.casefold() == self.settings.weights.casefold()), None)
+
+    def series_of(self, table: Component) -> list[TableColumn]:
+        """A table's columns, less that of its weights."""
+        weights = self.weights_of(table.name)
+        return [column for column in table.columns if column != weights]
 
     def warn_of_assumed_basis(self, log: Log) -> None:
         """Call this wherever a date is worked out from a period."""

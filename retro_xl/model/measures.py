@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+from retro_xl.model.events import Dating, Event, Kind
 from retro_xl.model.headings import series_heading
 from retro_xl.model.quantities import Quantity
 from retro_xl.words import plural
@@ -76,10 +77,16 @@ class Measure:
     """How it is worked out, for the Method sheet. It is empty for data as they stand."""
     is_the_data: bool = True
     """True if it is what the user's own titles speak of."""
+    premium: Dating | None = None
+    """The premium that it is worked out from, if any. A change of rates restates that."""
 
     @property
     def key(self) -> str:
         return measure_key(self.name)
+
+    def is_subject_to(self, event: Event) -> bool:
+        """A change of rates bears only on a measure that is worked out from premium."""
+        return event.measure in ("", self.key) and (event.kind is not Kind.RATE or self.premium is not None)
 
     def heading(self, series: str, stem: str = "") -> str:
         """'Loss Ratio (Incur)', or with another stem in place of the name. A foreign series stands alone."""

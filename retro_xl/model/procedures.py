@@ -1,9 +1,21 @@
-"""A procedure is a way to trend: a fit, its number of points and its design; or no trend at all."""
+"""A procedure is a way to trend: a fit, its window and its design; or no trend at all."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from retro_xl.model.design import PLAIN, Design
 from retro_xl.model.fits import FITS, Fit
+
+
+class Span(NamedTuple):
+    """The periods that a selection names, both included."""
+
+    first: int
+    last: int
+    label: str
+    """Such as '2018-2024'."""
 
 
 @dataclass(frozen=True)
@@ -11,6 +23,8 @@ class Procedure:
     fit: Fit | None
     """None is the baseline, which carries the latest actual forward."""
     points: int
+    """How many of the latest periods it is fitted on. It is 0 where it names its periods instead."""
+    span: Span | None = None
     design: Design = field(default=PLAIN, compare=False)
     """A selection names none. Applied to a component, it gets that component's."""
 
@@ -24,10 +38,24 @@ class Procedure:
         """Sorts procedures as a scorecard lists them: the baseline, and then each fit from its fewest points."""
         return FITS.index(self.fit) if self.fit else -1, self.points
 
+    def positions_in(self, periods: Sequence[int]) -> range:
+        """Where its window stands among these periods. It is empty if they are too few."""
+        if self.span:
+            window = range(bisect_left(periods, self.span.first), bisect_right(periods, self.span.last))
+            return window if len(window) > 1 else range(0)
+        return range(len(periods))[-self.points :] if self.points <= len(periods) else range(0)
+
     def __str__(self) -> str:
-        return f"{self.points}-point {self.fit}" if self.fit else "no trend"
+        if self.fit is None:
+            return "no trend"
+        return f"{self.span.label} {self.fit}" if self.span else f"{self.points}-point {self.fit}"
 
 
 BASELINE = Procedure(None, 1)
 Trend = Procedure | float
 """What an actuary may select: a procedure, or an annual rate of their own."""
+
+
+def procedures_in(trend: Trend) -> list[Procedure]:
+    """The fits that a selected trend rests on."""
+    return [trend] if isinstance(trend, Procedure) and trend.fit else []

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from retro_xl.errors import Place
 from retro_xl.model.measures import Role, keys_of
-from retro_xl.model.procedures import Procedure, Trend
+from retro_xl.model.procedures import Procedure, Trend, procedures_in
 
 COMBINED = "combined"
 """Stands for the losses as a whole, in a study that has only their frequency and severity."""
@@ -28,6 +28,11 @@ class Selection(NamedTuple):
     @property
     def future(self) -> Trend:
         return self.past if self.own_future is None else self.own_future
+
+    @property
+    def procedures(self) -> list[Procedure]:
+        """The fits that it rests on, the past's first."""
+        return list(dict.fromkeys((*procedures_in(self.past), *procedures_in(self.future))))
 
     @property
     def precedence(self) -> tuple[bool, bool, bool]:

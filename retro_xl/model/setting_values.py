@@ -50,6 +50,20 @@ def years(text: str) -> float:
     return float(text.replace(",", "."))
 
 
+def rate_in(text: str) -> float | None:
+    """A percentage above -100%, such as -2.5% or (2.5%). Excel stores that as -0.025.
+
+    A bare number of 1 or more might be a percentage, a factor or a count, so it is none.
+    """
+    signed = re.sub(r"^\((\d.*)\)$", r"-\1", text.lower().replace("\u2212", "-").strip())
+    match = re.fullmatch(r"([-+]?\d*[.,]?\d+(?:e-\d+)?) ?(%?)", signed)
+    if match is None:
+        return None
+    number = match[1].replace(",", ".")
+    rate = float(f"{float(number) / 100:.15g}" if match[2] else number)
+    return rate if rate > -1 and (match[2] or rate < 1) else None
+
+
 def point_counts(text: str) -> tuple[int, ...]:
     """'4-10', '4,7,10', or a mixture of the two."""
     counts: set[int] = set()

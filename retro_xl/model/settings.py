@@ -113,6 +113,14 @@ class Settings:
         choices=("yes", "no"),
     )
     exclude: str = _setting("", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021.")
+    seasonal: bool | None = _setting(
+        None,
+        "Seasonal",
+        "yes gives each fit a term for each quarter or month.",
+        values.yes_or_no,
+        choices=("yes", "no"),
+    )
+    weights: str = _setting("", "Weights", "The column that weighs each period in the fits, such as Claim Count.")
     decimals: int = _setting(
         defaults.DECIMALS, "Decimals", "Decimal places shown. R² shows 3.", values.whole_number(0, 10)
     )

@@ -6,7 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from retro_xl.model.allowances import Allowance
 from retro_xl.model.component import Component, Estimates, valuation_label, worked_out_from
+from retro_xl.model.design import PLAIN, Design, seasons_of
+from retro_xl.model.events import Dating, Event
 from retro_xl.model.headings import UNNAMED
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
@@ -17,7 +20,8 @@ class Measured(NamedTuple):
     """A measure, with its figures for each component that is shown."""
 
     measure: Measure
-    actuals: tuple[Component, ...]
+    reported: tuple[Component, ...]
+    """Before any event restates them."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +35,8 @@ class Study(Inputs):
     history: tuple[Estimates, ...] = ()
     """From earlier studies and filings. Of two that end in the same period, the first is the earlier."""
     excluded: frozenset[int] = frozenset()
+    """By the setting, in every component. An event may exclude more."""
+    events: tuple[Event, ...] = ()
     first_comparable: int | None = None
     illustrated_window: tuple[int, int] | None = None
     selections: tuple[Selection, ...] = ()
@@ -44,15 +50,43 @@ class Study(Inputs):
         """What is fitted."""
         return self.measured[self.measure_index].measure
 
+    @cached_property
+    def allowances(self) -> tuple[Allowance, ...]:
+        """How each component allows for events, seasons and weights."""
+        return tuple(map(self._allowance, self.measured[self.measure_index].reported))
+
+    def _allowance(self, reported: Component) -> Allowance:
+        measure, weights = self.measure, self.weights_of(reported.name)
+        seasons = seasons_of(self.calendar, self.latest) if self.settings.seasonal else ()
+        return Allowance(
+            reported,
+            self.calendar,
+            tuple(event for event in self.events_of(reported.name) if measure.is_subject_to(event)),
+            Design(seasons, weights.by_period() if weights else None) if seasons or weights else PLAIN,
+            self.excluded,
+            measure.premium or Dating.EARNED_PREMIUM,
+            divides_by_premium=measure.key == LOSS_RATIO_KIND.key,
+        )
+
+    def events_of(self, name: str) -> list[Event]:
+        """Those of the component of this name, in any measure."""
+        return [event for event in self.events if event.component in ("", name)]
+
+    def excluded_from_every_measure(self, component: Component) -> frozenset[int]:
+        return frozenset.intersection(*(view.allowance_of(component).excluded for view in self.by_measure))
+
+    def allowance_of(self, component: Component) -> Allowance:
+        return next(allowance for allowance in self.allowances if allowance.reported.name == component.name)
+
     @property
     def actuals(self) -> tuple[Component, ...]:
-        """What the Actual pages show."""
-        return self.measured[self.measure_index].actuals
+        """What the Actual pages show: the measure at today's level."""
+        return tuple(allowance.actuals for allowance in self.allowances)
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
         """What is fitted and tested: the actuals less the excluded periods."""
-        fitted = (actuals.in_periods(set(actuals.periods) - self.excluded) for actuals in self.actuals)
+        fitted = (allowance.fitted for allowance in self.allowances)
         if not self.settings.as_known:
             return tuple(fitted)
         return tuple(replace(component, known=self._known(index, component)) for index, component in enumerate(fitted))
@@ -61,6 +95,10 @@ class Study(Inputs):
     def by_measure(self) -> tuple["Study", ...]:
         """This study, and the same study of each further measure."""
         return (self, *(replace(self, measure_index=index) for index in range(1, len(self.measured))))
+
+    def view_of(self, measure: str) -> "Study | None":
+        """The study of the measure that has this key, if that is among the measures."""
+        return next((view for view in self.by_measure if view.measure.key == measure), None)
 
     @property
     def is_unnamed(self) -> bool:
@@ -84,7 +122,7 @@ class Study(Inputs):
 
     def estimates_of(self, index: int) -> list[Estimates]:
         """Every valuation of this measure for the component at this position, earliest first."""
-        given, actuals, key = self.shown[index], self.actuals[index], self.measure.key
+        given, actuals, key = self.shown[index], self.allowances[index].reported, self.measure.key
         dated = [
             Estimates(key, valuation_label(month), worked_out_from(figures, given, actuals))
             for month, figures in self.valuations.get(given.name, ())
@@ -98,7 +136,7 @@ class Study(Inputs):
         for estimates in self.estimates_of(index):
             last = max(estimates.figures.filled_periods, default=0)
             if last in fitted.periods and last + round(self.settings.horizon * 12) in fitted.periods:
-                found.setdefault(last, estimates)
+                found.setdefault(last, estimates._replace(factors=self.allowances[index].factors))
         return dict(sorted(found.items()))
 
     @property

@@ -21,7 +21,7 @@ class Exponential(Fit):
     in_sheet_name = "Exp"
     spellings = ("exponential", "exp", "expon'l")
     printed_as = r"exp(?:on\S*)?"
-    needs_positive_values = True
+    needs_positive_values = has_relative_effects = True
     dash, marker, has_filled_marker = "solid", "triangle", True
     colour = "D55E00"
 
@@ -38,6 +38,12 @@ class Exponential(Fit):
 
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:
         return np.expm1(slope)
+
+    def effect(self, coefficient: Floats) -> Floats:
+        return np.expm1(coefficient)
+
+    def effect_formula(self, coefficient: str) -> str:
+        return f"EXP({coefficient})-1"
 
     def to_scale_formula(self, values: str) -> str:
         return f"LN({values})"

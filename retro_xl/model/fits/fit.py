@@ -30,6 +30,8 @@ class Fit(ABC):
     """
 
     needs_positive_values = False
+    has_relative_effects = False
+    """True if a term's effect is a fraction of the value, whatever that is."""
     is_rounded = False
     """True if its values often end in exactly 5, so that floating-point noise would choose the printed digit."""
     dash, marker, has_filled_marker = "lgDashDot", "x", False
@@ -104,6 +106,13 @@ class Fit(ABC):
         """The curve's change over the year after its last period, as a share of its value in that period."""
         a_year_on = self.value(last_actual, distance + slope)
         return np.asarray(a_year_on / positive(self.value(last_actual, distance.copy())) - 1)
+
+    def effect(self, coefficient: Floats) -> Floats:
+        """A term's coefficient as it is reported."""
+        return coefficient
+
+    def effect_formula(self, coefficient: str) -> str:
+        return coefficient
 
     # The formulas. ``y`` and ``x`` are the ranges of a window's actuals and times, all of which are usable.
 
