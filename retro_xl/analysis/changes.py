@@ -9,6 +9,7 @@ from retro_xl.analysis.goodness import goodness_of_fit
 from retro_xl.analysis.scorecard import scorecard
 from retro_xl.errors import Place, RetroError
 from retro_xl.model.component import Component
+from retro_xl.model.events import Event
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.model.settings import SETTINGS
 from retro_xl.model.study import Study
@@ -67,6 +68,20 @@ def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
             was, now = PureWindowsPath(was).name, PureWindowsPath(now).name
         if was != now and setting.is_filed:
             yield setting.label, was, now
+
+
+def changed_events(old: Study, new: Study) -> Iterator[tuple[str, str]]:
+    """The name of each event that only one of them has just so, and what it is."""
+
+    def described(event: Event) -> tuple[str, str]:
+        size = "" if event.size is None else f"{event.size * 100:+.6g}%"
+        return event.name, ", ".join(
+            filter(None, (event.kind.value, event.dates, size, event.component, event.measure))
+        )
+
+    before, after = ([described(event) for event in study.events] for study in (old, new))
+    yield from ((name, f"Was: {words}.") for name, words in before if (name, words) not in after)
+    yield from ((name, f"Now: {words}.") for name, words in after if (name, words) not in before)
 
 
 def standings(study: Study, component: Component) -> list[dict[Procedure, Standing]]:

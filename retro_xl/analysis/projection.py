@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from retro_xl.analysis.curves import Curves, years_after
-from retro_xl.analysis.goodness import goodness_of_fit
+from retro_xl.analysis.curves import years_after
+from retro_xl.analysis.goodness import LatestFit, fit_of
 from retro_xl.analysis.selected import series_of
 from retro_xl.model.component import Component
+from retro_xl.model.design import Valued
 from retro_xl.model.expressions import Expression, na_unless_numbers
 from retro_xl.model.figures import Floats, positive
 from retro_xl.model.procedures import Procedure
@@ -30,12 +31,14 @@ class Projection:
         """From the component's last period to the future date."""
         return float(self.years[-1, 0])
 
-    def by_curve(self, curves: Curves) -> Floats:
+    def by_curve(self, latest: LatestFit) -> Floats:
         """Each actual times the fitted change to the date; or, in one row, the curve's own value there."""
-        future = curves.at(self.years_on)
+        # A window that names its periods may end before the component does.
+        years_on = self.years_on + (self.component.periods[-1] - latest.window.periods[-1]) / 12
+        future = latest.curves.at(years_on, Valued.AT_A_DATE)
         if not self.from_actuals:
             return future
-        return self._actuals() * future / positive(curves.at(self.years_on - self.years))
+        return self._actuals() * future / positive(latest.curves.at(years_on - self.years))
 
     def by_rate(self, rate: float) -> Floats:
         return np.asarray(at_rate(Expression(self._actuals()), Expression(rate), Expression(self.years)).value)
@@ -76,10 +79,10 @@ def selected_projections(study: Study, component: Component) -> dict[str, float]
         return {}
     trend, carried = selection.future, projection(study, component)
     if isinstance(trend, Procedure) and trend.fit:
-        latest = next(goodness_of_fit(component, trend.fit, [trend.points]), None)
+        latest = fit_of(component, trend)
         if latest is None:
             return {}
-        projected = carried.by_curve(latest.curves)
+        projected = carried.by_curve(latest)
     else:
         projected = carried.by_rate(0.0 if isinstance(trend, Procedure) else trend)
     return {

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl import limits
+from retro_xl.analysis.future_range import future_range
 from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
 from retro_xl.analysis.retrospective import retrospective_test, series_tested
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, scorecard
-from retro_xl.analysis.significance import significance
+from retro_xl.analysis.significance import adjusted_r2, significance, term_estimates
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
@@ -58,6 +59,23 @@ class LatestTrend(NamedTuple):
     low: float
     high: float
     durbin_watson: float
+    adjusted_r2: float
+    future_low: float
+    future_high: float
+
+
+class TermEffect(NamedTuple):
+    """The fields are the columns of retro-xl trends --terms --csv."""
+
+    component: str
+    measure: str
+    series: str
+    fit: str
+    points: int
+    term: str
+    effect: float
+    standard_error: float
+    p_value: float
 
 
 def figure_count(study: Study) -> int:
@@ -142,32 +160,50 @@ def study_scores(study: Study, log: Log) -> list[Score]:
 def latest_trends(study: Study) -> list[LatestTrend]:
     """Each fit to the latest periods: by component, measure, series, fit and points."""
     found = []
+    for view, component, fits in _latest_fits(study):
+        figures = [_latest_figures(latest, study.settings.horizon).T.tolist() for latest in fits]
+        for column, series in enumerate(component.series):
+            for latest, tested in zip(fits, figures, strict=True):
+                key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
+                found.append(LatestTrend(*key, *tested[column]))
+    return found
+
+
+def latest_terms(study: Study, log: Log) -> list[TermEffect]:
+    """In the same order, each term that one of those fits can estimate."""
+    found = []
+    for view, component, fits in _latest_fits(study):
+        estimates = [term_estimates(latest.window) for latest in fits]
+        for column, series in enumerate(component.series):
+            for latest, of_fit in zip(fits, estimates, strict=True):
+                key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
+                for term, *figures in of_fit:
+                    found.append(TermEffect(*key, term.name, *(float(figure[column]) for figure in figures)))
+    if not found:
+        log.warn(
+            "No fit has a term. Give --seasonal, or an event with no Size within the periods.", Place(study.source)
+        )
+    return found
+
+
+def _latest_fits(study: Study) -> list[tuple[Study, Component, list[LatestFit]]]:
+    settings, found = study.settings, []
     for index in range(len(study.shown)):
         for view in study.by_measure:
             component = view.components[index]
-            fits = [
-                latest
-                for fit in study.settings.fits
-                for latest in goodness_of_fit(component, fit, study.settings.points)
-            ]
-            figures = [_latest_figures(component, fit).T.tolist() for fit in fits]
-            for column, series in enumerate(component.series):
-                for latest, tested in zip(fits, figures, strict=True):
-                    key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
-                    found.append(LatestTrend(*key, *tested[column]))
-    if not found:
-        text = (
-            f"The data are too short for a fit of {study.settings.points[0]} points. Add periods, or lower the points."
-        )
+            fits = [latest for fit in settings.fits for latest in goodness_of_fit(component, fit, settings.points)]
+            found.append((view, component, fits))
+    if not any(fits for _, _, fits in found):
+        text = f"The data are too short for a fit of {settings.points[0]} points. Add periods, or lower the points."
         raise RetroError(text, Place(study.source))
     return found
 
 
-def _latest_figures(component: Component, latest: LatestFit) -> Floats:
+def _latest_figures(latest: LatestFit, horizon: float) -> Floats:
     """A row for each figure of `LatestTrend`, and a column for each series."""
-    window = slice(latest.positions.start, None)
-    statistics = significance(component.periods[window], component.values[window], latest.curves)
-    return np.vstack([latest.curves.annual_trend(), latest.r2, *statistics])
+    window = latest.window
+    trend = latest.curves.annual_trend()
+    return np.vstack([trend, latest.r2, *significance(window), adjusted_r2(window), *future_range(window, horizon)])
 
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:

@@ -52,8 +52,10 @@ def values_fitted(component: Component, last: int) -> Floats:
     """The figures that a window ending at this position is fitted on, in each period up to it."""
     if component.known is None:
         return component.values[: last + 1]
-    figures = component.known[component.periods[last]].figures
-    return figures.laid_out_as(component.periods[: last + 1], component.series).values
+    periods = component.periods[: last + 1]
+    estimates = component.known[periods[-1]]
+    factors = np.array([[estimates.factors.get(period, 1.0)] for period in periods])
+    return np.asarray(estimates.figures.laid_out_as(periods, component.series).values * factors)
 
 
 def retrospective_test(component: Component, fit: Fit, points: Collection[int], horizon: float) -> Iterator[Trials]:
@@ -68,7 +70,7 @@ def retrospective_test(component: Component, fit: Fit, points: Collection[int], 
 def _on_todays_estimates(
     component: Component, fit: Fit, points: Collection[int], horizon: float
 ) -> Iterator[tuple[list[Window], Curves]]:
-    for curves in fit_windows(component.periods, component.values, fit, points):
+    for curves in fit_windows(component.periods, component.values, fit, points, component.design):
         windows = tested_windows(component, curves.points, horizon)
         if not windows:
             return
@@ -81,7 +83,7 @@ def _on_estimates_then_known(
     by_points: dict[int, list[Curves]] = {}
     for _, last, _ in tested_windows(component, 1, horizon):
         periods, values = component.periods[: last + 1], values_fitted(component, last)
-        for curves in fit_windows(periods[-max(points) :], values[-max(points) :], fit, points):
+        for curves in fit_windows(periods[-max(points) :], values[-max(points) :], fit, points, component.design):
             by_points.setdefault(curves.points, []).append(curves.latest())
     for count, same_length in sorted(by_points.items()):
         yield tested_windows(component, count, horizon), Curves.stacked(same_length)

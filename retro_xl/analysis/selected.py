@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from retro_xl.analysis.goodness import goodness_of_fit
+from retro_xl.analysis.goodness import fit_of
 from retro_xl.errors import Problem
 from retro_xl.model.component import Component
 from retro_xl.model.expressions import Expression, na_unless_numbers, product
@@ -82,9 +82,7 @@ def _used(selected: list[SelectedTrend], fitted: list[str]) -> list[SelectedTren
 
 def as_rates(key: str, title: str, selection: Selection, name: str, component: Component | None) -> SelectedTrend:
     """A selection as it applies to one measure, given that measure's key and title, of the component of this name."""
-    procedures = [
-        choice for choice in (selection.past, selection.future) if isinstance(choice, Procedure) and choice.fit
-    ]
+    procedures = selection.procedures
     series = series_of(selection, component) if component else None
     fault = ""
     if component is None:
@@ -94,18 +92,19 @@ def as_rates(key: str, title: str, selection: Selection, name: str, component: C
     elif series is None:
         fault = f"{name} has several series of {title}: {listed(component.series)}. In a table of selections, name "
         fault += "one in the column Series; or show only one."
-    elif (points := max((procedure.points for procedure in procedures), default=0)) > len(component.periods):
-        fault = f"{name} has only {counted(len(component.periods), 'period')} of {title}, not {points}. Select fewer."
+    elif unfit := [procedure for procedure in procedures if not procedure.positions_in(component.periods)]:
+        held = counted(len(component.periods), "period")
+        fault = f"{name} has only {held} of {title}, not {unfit[0].points}. Select fewer."
+        if span := unfit[0].span:
+            fault = f"{name} has fewer than two periods of {title} in {span.label}. Name others."
 
     def rate(trend: Trend) -> float:
         if not isinstance(trend, Procedure):
             return trend
         if trend.fit is None:
             return 0.0
-        if fault or component is None:
-            return math.nan
-        latest = next(goodness_of_fit(component, trend.fit, [trend.points]))
-        return float(latest.curves.annual_trend()[0, series])
+        latest = fit_of(component, trend) if component and not fault else None
+        return float(latest.curves.annual_trend()[0, series]) if latest else math.nan
 
     problem = Problem(fault, selection.place) if fault and procedures else None
     rates = rate(selection.past), rate(selection.future)
