@@ -13,14 +13,17 @@ from retro_xl.model.quantities import Quantity
 from retro_xl.model.selections import Selection
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Measured, Study
-from retro_xl.reading.assumptions.selections import checked_selections, selections_in_file
+from retro_xl.reading.assumptions.events import EVENTS, checked_events
+from retro_xl.reading.assumptions.selections import SELECTIONS, checked_selections
+from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
 from retro_xl.reading.checks.choices import Chooser, Places, check_calendar, shared_calendar
 from retro_xl.reading.checks.flaws import check_length, report_flaws, without_empty_periods
+from retro_xl.reading.checks.terms import report_events, warn_of_seasons
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.measures.column_roles import Named
 from retro_xl.reading.measures.frequency import frequency_for, take_frequencies
 from retro_xl.reading.measures.names import measure_of_the_data, warn_of_large_ratios
-from retro_xl.reading.measures.working_out import measures_asked_for, severity_of_the_data, suggest_measures
+from retro_xl.reading.measures.working_out import measures_asked_for, severity_of_the_data, suggest_measures, the_data
 from retro_xl.reading.periods.columns import PeriodHints
 from retro_xl.reading.saved import own_books
 from retro_xl.reading.saved.history import estimates_in, report_valuations, warn_of_ties
@@ -65,6 +68,8 @@ def load_study(
         log.raise_problems()
     for view in study.by_measure:
         report_flaws(view, reader.data, log)
+        warn_of_seasons(view, log)
+    report_events(study, log)
     study = replace(study, warnings=(*log.warnings(), *study.reading.other_sheets))
     return with_link(study, source, hints) if links else study
 
@@ -109,7 +114,9 @@ class _Reader:
         shown = chooser.shown(components)
         inputs, measure = self._inputs(components if keeps_all and not self.linked else shown, shown)
         measured = self._measured(inputs, measure, chooser.amounts(components))
-        study = chooser.study(inputs, measured, self._selections(measured))
+        study, names = chooser.study(inputs, measured), list(self.data.figures)
+        events = checked_events(self._typed_rows("events", EVENTS), inputs, names, study.measure.key, log)
+        study = replace(study, events=events, selections=self._selections(study))
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
         kept_history = own_books.own_history(book, own_book, study, list(self.data.figures), log) if own_book else []
@@ -123,8 +130,12 @@ class _Reader:
         reading = report_on_shown(data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log)
         log.raise_problems()
         calendar = shared_calendar(data, kept, settings, self.places, log)
+        weights = settings.weights.casefold()
+        series = tuple(
+            table.with_series([name for name in table.series if name.casefold() != weights]) for table in shown
+        )
         measure = measure_of_the_data(
-            tuple(shown), data, settings, "measure" in self.places, Log() if settings.measures else log
+            series, data, settings, "measure" in self.places, Log() if settings.measures else log
         )
         sources = source, *self.tables.values(), self.linked, *self.history
         inputs = Inputs(
@@ -160,7 +171,7 @@ class _Reader:
             text = "Columns are named for measures, but the setting Measures is blank. Fill it in."
             log.warn(text, Place(inputs.source))
         if not settings.severity:
-            return (Measured(measure, inputs.shown),)
+            return (the_data(inputs, measure),)
         if not inputs.frequency:
             remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
             raise RetroError(f"Severity needs claim frequencies. {remedy}", severity_place)
@@ -168,18 +179,19 @@ class _Reader:
             raise RetroError(f"The measure is {measure.name} already. Turn Severity off.", severity_place)
         return (severity_of_the_data(inputs, replace(measure, foreign=frozenset())),)
 
-    def _selections(self, measured: Sequence[Measured]) -> tuple[Selection, ...]:
-        book, log = self.source.book, self.log
-        table = self.tables["selections"].book if "selections" in self.tables else self.source.selections
-        typed = (
-            selections_in_file(table, log)
-            if table
-            else own_books.own_selections(book, self.own, log)
-            if self.own
-            else []
-        )
-        measures, place = [measure.key for measure, _ in measured], self.places.get("selected") or Place(book.file)
-        return checked_selections(self.settings, measures, typed, list(self.data.figures), place, log)
+    def _selections(self, study: Study) -> tuple[Selection, ...]:
+        place = self.places.get("selected") or Place(study.source)
+        typed = self._typed_rows("selections", SELECTIONS)
+        return checked_selections(study, typed, list(self.data.figures), place, self.log)
+
+    def _typed_rows(self, key: str, form: TableForm) -> list[TypedRow]:
+        """From the file that was given for this table; or else from the example's, the study's or the filing's own."""
+        given = self.tables[key].book if key in self.tables else self.source.tables.get(key)
+        if given is None:
+            return own_books.typed_rows(self.source.book, self.own, form, self.log) if self.own else []
+        if (filing := own_books.recognise(given, Log(), look_everywhere=False)) and filing.kind == headings.EXHIBITS:
+            return own_books.typed_rows(given, filing, form, self.log)
+        return form.rows(form.grid_in(given), self.log)
 
 
 def _settings(layers: Sequence[Sequence[Given]], log: Log) -> tuple[Settings, Places]:

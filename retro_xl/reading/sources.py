@@ -1,7 +1,7 @@
 """An input, opened; and the link by which a study reads its data from the user's own workbook."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 
 from retro_xl import examples
@@ -21,8 +21,8 @@ class Source:
     """An example's own."""
     find_open: Callable[[Path], Book | None] = lambda path: None
     """In Excel, this gives a linked workbook as it stands, if it is open."""
-    selections: Book | None = None
-    """An example's own."""
+    tables: Mapping[str, Book] = field(default_factory=dict)
+    """An example's own further tables, such as its selections."""
 
     @classmethod
     def file(cls, path: Path) -> "Source":
@@ -36,8 +36,7 @@ class Source:
     def example(cls, name: str) -> "Source":
         book = open_book(examples.data_file(name))
         given = [Given(key, value, Place(f"example {name}")) for key, value in examples.settings(name).items()]
-        selections = examples.selections_file(name)
-        return cls(book, None, given, selections=open_book(selections) if selections else None)
+        return cls(book, None, given, tables={key: open_book(path) for key, path in examples.tables(name).items()})
 
 
 def follow_link(study: Source, settings: Settings, places: Mapping[str, Place | None]) -> tuple[Source, Hints]:

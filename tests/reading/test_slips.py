@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from retro_xl.errors import RetroError
-from retro_xl.reading.assumptions.selections import trend_in
+from retro_xl.reading.assumptions.trends import trend_in
 from tests.support import office
 from tests.support.data import CASES, records, rows_of, sheet_text, write_xlsx
 from tests.support.reading import figures_of, read, said

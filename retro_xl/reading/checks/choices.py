@@ -9,11 +9,10 @@ from retro_xl.files.grid import text_of
 from retro_xl.model.component import Component
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import Calendar, NamedBy, long_date
-from retro_xl.model.selections import Selection
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Measured, Study
 from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Named, columns_of, narrowed
-from retro_xl.reading.periods.labels import parse_period, period_among, span_among
+from retro_xl.reading.periods.labels import parse_period, period_among, periods_named, span_among
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed
 
@@ -76,6 +75,7 @@ class Chooser:
     def shown(self, components: Sequence[Component]) -> list[Component]:
         by_name = {component.name: component for component in components}
         shown = [by_name[name] for name in self.names("components", list(by_name))]
+        weights = [self._weights(component) for component in shown]
         if self.settings.series and self.settings.measures:
             named = self.amounts(components)
             columns = [column for component in shown for column in columns_of(component, named)]
@@ -85,24 +85,37 @@ class Chooser:
         elif self.settings.series:
             series = self.names("series", [name for component in shown for name in component.series])
             shown = [component.with_series(series) for component in shown]
-        for shown_component in shown:
-            if not shown_component.series and not self.log.problems:
-                self.log.warn(
-                    f"{shown_component.name} has none of the series shown. It is left out.", Place(self.source)
-                )
+        for index, component in enumerate(shown):
+            if weights[index] and component.series and weights[index] not in component.series:
+                shown[index] = by_name[component.name].with_series([*component.series, weights[index]])
+            if component.series == (weights[index],):
+                self.problem("weights", f"names the only series of {component.name}. Name another column.")
+            if not component.series and not self.log.problems:
+                self.log.warn(f"{component.name} has none of the series shown. It is left out.", Place(self.source))
         return [component for component in shown if component.series]
+
+    def _weights(self, component: Component) -> str:
+        """The name of its column of weights, if the settings give one."""
+        wanted = self.settings.weights
+        found = next((name for name in component.series if name.casefold() == wanted.casefold()), "")
+        if wanted and not found:
+            columns = listed(component.series, last="or")
+            self.problem("weights", f"names '{wanted}', which is no column of {component.name}. Choose {columns}.")
+        return found
 
     def amounts(self, components: Sequence[Component]) -> Named:
         """The columns that the settings name as losses, claim counts, exposures or premium."""
         known = [name for component in components for name in component.series]
         return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
 
-    def study(self, inputs: Inputs, measured: tuple[Measured, ...], selections: tuple[Selection, ...]) -> Study:
+    def study(self, inputs: Inputs, measured: tuple[Measured, ...]) -> Study:
         """The study of these inputs, with the periods and the charted series that its settings name."""
         settings, calendar = self.settings, inputs.calendar
         periods = sorted({period for component in inputs.data for period in component.periods})
         if not calendar.is_whole(settings.horizon):
             self.problem("horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test.")
+        if settings.seasonal and (calendar.step == 12 or calendar.is_rolling):
+            self.problem("seasonal", f"needs single quarters or months, and these are {calendar.noun}s. Turn it off.")
         window = span_among(settings.illustration_window, periods, calendar)
         if settings.illustration_window and not window:
             self.problem("illustration_window", "must be a first and a last period, such as 1994-1997.")
@@ -123,7 +136,6 @@ class Chooser:
         return Study(
             **vars(inputs),
             measured=measured,
-            selections=selections,
             excluded=self.excluded(periods, calendar),
             experience=self.experience([period for period in periods if period <= inputs.latest], inputs),
             first_comparable=first_comparable,
@@ -186,14 +198,3 @@ class Chooser:
                 self.problem("experience", f"cannot be '{text}'. Give years up to the data's, such as {example}.")
             found.update(named)
         return tuple(sorted(found))
-
-
-def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
-    """The periods that one label or one range of them names. A year names all its quarters or months."""
-    by_year = replace(calendar, step=12, is_off_cycle=False)
-    for candidate in (calendar, by_year):
-        one = period_among(text, periods, candidate)
-        span = span_among(text, periods, candidate) if one is None else (one, one)
-        if span:
-            return [period for period in periods if span[0] <= period < span[1] + candidate.step]
-    return []

@@ -59,6 +59,14 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
 
 def _report_cells(study: Study, component: Component, data: InputData, log: Log) -> None:
     values, divided = component.values, ", and those that are divided by it," if study.settings.measures else ""
+    if weights := study.weights_of(component.name):
+        for period in (period for period in component.periods if weights.by_period()[period] <= 0):
+            text = (
+                f"{component.name}'s weight in {study.calendar.label(period)} is not above 0, so the fits that need it"
+            )
+            log.warn(
+                f"{text} are n/a. Correct it, or exclude that period.", data.place(component.name, weights.name, period)
+            )
     for flawed, kind, fault in (
         (np.isnan(values), "blank, n/a or error cells", "has no value. The figures that need it are n/a."),
         (values <= 0, "values of zero or less", f"is {{:g}}. The exponential figures that need it{divided} are n/a."),

@@ -10,6 +10,7 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model import defaults
 from retro_xl.model.component import Component, FiguresIn, TableColumn
 from retro_xl.model.derivations import AsGiven, Ratio
+from retro_xl.model.events import Dating
 from retro_xl.model.figures import middle_size
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.measures import (
@@ -23,7 +24,7 @@ from retro_xl.model.measures import (
     MeasureKind,
     Role,
 )
-from retro_xl.model.quantities import Quantity
+from retro_xl.model.quantities import Quantity, spaced
 from retro_xl.model.study import Measured
 from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Column, Named, columns_of
 from retro_xl.words import listed
@@ -44,9 +45,12 @@ class MeasureDerivation(NamedTuple):
 
 def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured, ...]:
     """Those of the setting Measures."""
-    finders = [
-        _MeasureFinder(inputs, component, columns_of(component, named), named, log) for component in inputs.shown
-    ]
+    finders = []
+    for component in inputs.shown:
+        # The column of weights may still be an amount that a measure is worked out from.
+        series, columns = inputs.series_of(component), columns_of(component, named)
+        usable = [column for column in columns if column.source in series or column.quantity in AMOUNT_SETTINGS]
+        finders.append(_MeasureFinder(inputs, component, usable, named, log))
     measured = []
     for key in inputs.settings.measures:
         derivations = [finder.derivation(MEASURE_KINDS[key]) for finder in finders]
@@ -63,11 +67,22 @@ def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured
     return tuple(measured)
 
 
+def the_data(inputs: Inputs, measure: Measure) -> Measured:
+    """Every series as it stands."""
+    if not inputs.settings.weights:
+        return Measured(measure, inputs.shown)
+    tables = (
+        FiguresIn(table.periods).table(table.name, {column.name: AsGiven(column) for column in inputs.series_of(table)})
+        for table in inputs.shown
+    )
+    return Measured(measure, tuple(tables))
+
+
 def severity_of_the_data(inputs: Inputs, measure: Measure) -> Measured:
     """For the setting Severity, which divides every series as it stands."""
     actuals = []
     for component in inputs.shown:
-        ratios = dict(zip(component.series, component.columns, strict=True))
+        ratios = {column.name: column for column in inputs.series_of(component)}
         actuals.append(_per_claim(measure, ratios, component, inputs.frequency_of(component)).table(component.name))
     return Measured(measure.per_claim(), tuple(actuals))
 
@@ -85,7 +100,8 @@ def suggest_measures(inputs: Inputs, log: Log) -> None:
     possible: dict[str, None] = {}
     amounts: dict[str, None] = {}
     for component in inputs.shown:
-        columns = [candidate for candidate in columns_of(component, {}) if candidate.quantity in AMOUNT_SETTINGS]
+        series = [column for column in columns_of(component, {}) if column.source in inputs.series_of(component)]
+        columns = [column for column in series if column.quantity in AMOUNT_SETTINGS]
         if all(column.is_small for column in columns):
             continue
         held = {column.quantity for column in columns}
@@ -119,6 +135,11 @@ def _noun(quantity: Quantity) -> str:
 def _with_its_role(column: Column) -> str:
     """Such as 'Paid Claims (as losses)'."""
     return f"{column.name} (as {_noun(column.quantity)})" if column.quantity else column.name
+
+
+def _dating(premium: Column) -> Dating:
+    is_written = re.search(r"written|\b[gn]?wp\b", spaced(premium.name))
+    return Dating.WRITTEN_PREMIUM if is_written else Dating.EARNED_PREMIUM
 
 
 def _best_denominators(numerator: Column, columns: list[Column]) -> list[Column]:
@@ -171,9 +192,12 @@ class _MeasureFinder:
         for column in self.columns:
             if column.doubt and needed & {Quantity.COUNTS, Quantity.LOSSES}:
                 self.log.warn(f"In {name}, {column.doubt}", place, "columns that their figures decide")
+        weights = [column for column in self.columns if column.source == self.inputs.weights_of(name)]
         # An amount of a kind that no measure needs is no surprise.
         spare = set(AMOUNT_SETTINGS) - {column.quantity for column in used}
-        if unused := [column for column in self.columns if column not in used and column.quantity not in spare]:
+        if unused := [
+            column for column in self.columns if column not in (*used, *weights) and column.quantity not in spare
+        ]:
             text = f"No measure of {name} is worked out from {listed((column.name for column in unused), 5)}."
             taken = f"Those used are {listed(map(_with_its_role, used), 8)}." if used else ""
             remedy = self._how_to_use(unused[0], used, kinds)
@@ -211,7 +235,8 @@ class _MeasureFinder:
         for column in self._holding(kind.quantity) if self.inputs.settings.series else ():
             series[column.name if column.basis in ("", *series) else column.basis] = AsGiven(column.source)
         definition = "; ".join(f"{top.name} divided by {bottom.name}" for top, bottom in pairs) + "."
-        measure = Measure(kind.title, 0, definition=definition, is_the_data=False)
+        premium = next((_dating(column) for column in pairs[0] if column.quantity is Quantity.PREMIUM), None)
+        measure = Measure(kind.title, 0, definition=definition, is_the_data=False, premium=premium)
         return MeasureDerivation(measure, series, self.component.periods)
 
     def _paired(self, above: list[Column], below: list[Column]) -> list[tuple[Column, Column]]:

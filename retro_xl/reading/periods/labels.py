@@ -1,7 +1,8 @@
-"""One period's label, as people type it. What a label leaves open, period_columns settles from its neighbours."""
+"""One period's label, as people type it. What a label leaves open, columns.py settles from its neighbours."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -239,3 +240,14 @@ def span_among(text: str, periods: Sequence[int], calendar: Calendar) -> tuple[i
         if first is not None and last is not None and first <= last:
             return first, last
     return None
+
+
+def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
+    """The periods that one label or one range of them names. A year names all its quarters or months."""
+    by_year = replace(calendar, step=12, is_off_cycle=False)
+    for candidate in (calendar, by_year):
+        one = period_among(text, periods, candidate)
+        span = span_among(text, periods, candidate) if one is None else (one, one)
+        if span:
+            return [period for period in periods if span[0] <= period < span[1] + candidate.step]
+    return []

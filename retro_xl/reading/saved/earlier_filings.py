@@ -8,6 +8,10 @@ from itertools import takewhile
 
 from retro_xl.errors import RetroError
 from retro_xl.files.grid import Area, Grid, text_of
+from retro_xl.model.procedures import Procedure
+from retro_xl.reading.assumptions.selections import SELECTIONS
+from retro_xl.reading.assumptions.trends import trend_in
+from retro_xl.reading.assumptions.typed_table import TypedRow, row_in
 
 _PERIOD_HEADING = re.compile(
     r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
@@ -27,3 +31,24 @@ def scraped_area(grid: Grid) -> Area:
     while end and headings[-1].partition(",")[0] == "Fitted":
         del headings[-2:]
     return top, 1, end or max(grid.rows), list(grid.rows[top])[len(headings) - 1]
+
+
+def scraped_selections(grid: Grid) -> list[TypedRow]:
+    """The rows that were given, with the rates as they stand now. The page's other rows follow from those."""
+    bases = {"pastbasis": "past_basis", "futurebasis": "future_basis"}
+    top, columns = SELECTIONS._replace(fields={**SELECTIONS.fields, **bases}).columns(grid)
+    found: list[TypedRow] = []
+    by_label: dict[str, TypedRow] = {}
+    for number in (number for number in grid.rows if number > top):
+        row, first = row_in(grid, number, columns), text_of(next(iter(grid.rows[number].values())))
+        texts = row.texts
+        if label := next(filter(first.startswith, by_label), None):
+            by_label[label].texts["reason"] = first.removeprefix(label)
+        elif texts["past_basis"] == "Rate" or isinstance(trend_in(texts["past_basis"]), Procedure):
+            for step in ("past", "future"):
+                basis = texts[f"{step}_basis"]
+                texts[step] = {"Rate": texts[step] or "blank", "As past": ""}.get(basis, basis)
+            texts["component"] = "" if first == "All components" else first
+            found.append(row)
+            by_label[f"Reason ({texts['measure']}): "] = row
+    return found

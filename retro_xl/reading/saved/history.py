@@ -32,7 +32,7 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
         same = next(
             (earlier_view for earlier_view in earlier.by_measure if earlier_view.measure.key == view.measure.key), None
         )
-        is_worked_out = any(actuals.derivations for actuals in view.actuals)
+        is_worked_out = any(allowance.reported.derivations for allowance in view.allowances)
         if same is None and is_own_workbook and not is_worked_out:
             text = f"This is of {earlier.measure.name}, and {study.source} is of {view.measure.name}."
             log.problem(f"{text} Give a history of the same measure.", place)
@@ -47,19 +47,20 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
 
 def _of_component(earlier: Study, same_measure: Study | None, view: Study, index: int) -> list[Estimates]:
     """A study or filing of the same measure gives its own figures. Other data are worked out as today's are."""
-    given, actuals, key = view.shown[index], view.actuals[index], view.measure.key
+    given, actuals, key = view.shown[index], view.allowances[index].reported, view.measure.key
     names = [component.name.casefold() for component in earlier.shown]
     if given.name.casefold() not in names:
         return []
     position = names.index(given.name.casefold())
     if same_measure:
-        every = [*same_measure.estimates_of(position), Estimates(key, earlier.source, same_measure.actuals[position])]
+        latest = Estimates(key, earlier.source, same_measure.allowances[position].reported)
+        every = [*same_measure.estimates_of(position), latest]
     else:
         dated = [(valuation_label(month), figures) for month, figures in earlier.valuations.get(given.name, ())]
         tables = [*dated, (earlier.source, earlier.shown[position])]
         every = [Estimates(key, label, worked_out_from(figures, given, actuals)) for label, figures in tables]
     named = (estimates._replace(figures=replace(estimates.figures, name=given.name)) for estimates in every)
-    shared = (view.with_series(actuals.series) for view in named)
+    shared = (estimates.with_series(actuals.series) for estimates in named)
     return [estimates for estimates in shared if not np.isnan(estimates.figures.values).all()]
 
 

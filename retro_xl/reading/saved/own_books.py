@@ -1,7 +1,9 @@
 """Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's data sheets."""
 
 from dataclasses import dataclass, field
+from itertools import count
 
+from retro_xl import limits
 from retro_xl.errors import Log, RetroError
 from retro_xl.files.grid import Area, Book, Grid, Uncalculated, text_of
 from retro_xl.files.references import references_in
@@ -10,15 +12,12 @@ from retro_xl.model.component import Estimates
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading import vocabulary
-from retro_xl.reading.assumptions.selections import (
-    TypedSelection,
-    filed_selections,
-    is_selections_sheet,
-    typed_selections,
-)
+from retro_xl.reading.assumptions.events import EVENTS
+from retro_xl.reading.assumptions.selections import AS_GIVEN, SELECTIONS, filed_selections
+from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
 from retro_xl.reading.numbers import is_error
 from retro_xl.reading.periods.labels import parse_period
-from retro_xl.reading.saved.earlier_filings import scraped_area
+from retro_xl.reading.saved.earlier_filings import scraped_area, scraped_selections
 from retro_xl.reading.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
 
@@ -96,7 +95,8 @@ def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
     others = own_book.grid.sheet.casefold(), headings.FREQUENCY.casefold()
     sheets = [name for name in book.sheets if name.casefold() not in others]
-    return [name for name in sheets if not is_selections_sheet(book, name) and not is_valuations_sheet(book, name)]
+    typed = [name for name in sheets if any(form.is_sheet(book, name) for form in (SELECTIONS, EVENTS))]
+    return [name for name in sheets if name not in typed and not is_valuations_sheet(book, name)]
 
 
 def own_history(book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
@@ -107,12 +107,20 @@ def own_history(book: Book, own_book: OwnBook, study: Study, components: list[st
     return [estimates for name, subject in pages for estimates in filed_estimates(book.load(name), subject, study, log)]
 
 
-def own_selections(book: Book, own_book: OwnBook, log: Log) -> list[TypedSelection]:
+def typed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list[TypedRow]:
+    """Those of a study's sheets of this form, or of the page that a filing keeps them on."""
     if own_book.kind == headings.STUDY:
-        sheets = [name for name in book.sheets if is_selections_sheet(book, name)]
-        return [selection for name in sheets for selection in typed_selections(book.load(name), log)]
-    sheets = [sheet for _, sheet, component, _ in own_book.data_sheets if component == headings.OF_SELECTIONS]
-    return [selection for name in sheets for selection in filed_selections(book.load(name))]
+        return [row for name in book.sheets if form.is_sheet(book, name) for row in form.rows(book.load(name), log)]
+    sheet = next((sheet for _, sheet, holds, _ in own_book.data_sheets if holds == f"({form.sheet.lower()})"), None)
+    if sheet is None:
+        return []
+    grid = book.load(sheet)
+    if form is SELECTIONS:
+        return filed_selections(grid) if AS_GIVEN.heading_row(grid) else scraped_selections(grid)
+    # A row that is typed in just under the table is read too. The notes after it have one cell each.
+    top, _ = form.columns(grid)
+    bottom = next(row for row in count(top) if len(grid.rows.get(row + 1, ())) < 2)
+    return form.rows(grid.within((top, 1, bottom, limits.SHEET_COLUMNS)), log)
 
 
 def data_tables(book: Book, own_book: OwnBook, of_frequency: bool) -> list[TableLayout]:
@@ -121,7 +129,7 @@ def data_tables(book: Book, own_book: OwnBook, of_frequency: bool) -> list[Table
     for row, sheet, component, measure in own_book.data_sheets:
         if sheet not in book.sheets:
             raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own_book.grid.place(row, 1))
-        is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS)
+        is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS, headings.OF_EVENTS)
         if is_data and (component == headings.OF_FREQUENCY) == of_frequency:
             tables.append(_data_table(book, sheet, component, measure))
     if not tables and not of_frequency:

@@ -1,0 +1,131 @@
+"""Reads a table that the actuary types, such as the selections. Every cell in it must be understood."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
+from retro_xl.model.measures import MEASURE_KINDS, measure_key
+from retro_xl.model.settings import LONGEST_TEXT
+from retro_xl.reading.numbers import is_error
+from retro_xl.reading.tables.layout import NO_STORED_VALUE
+from retro_xl.words import listed
+
+_EVERY_MEASURE = ("", "all", "all-measures", "combined", "total")
+
+
+class TypedRow(NamedTuple):
+    """A row as it was typed, before it is checked against the data."""
+
+    texts: dict[str, str]
+    places: dict[str, Place]
+    """Both are by field."""
+
+    @property
+    def place(self) -> Place:
+        return next(iter(self.places.values()))._replace(column=0)
+
+    def component(self, components: Collection[str], log: Log) -> str:
+        """The one that its column Component names. It is empty for all."""
+        text = self.texts["component"]
+        named = next((name for name in components if name.casefold() == text.casefold()), "")
+        if not named and text.casefold() not in ("", "all"):
+            remedy = f"Choose from {listed(components)}, or leave it blank for all."
+            log.problem(f"'{text}' is not a component. {remedy}", self.places["component"])
+        return named
+
+    def measure(self, first_measure: str, log: Log) -> str:
+        """The key of the one that its column Measure names. It is empty for all."""
+        key, known = measure_key(self.texts["measure"]), {**MEASURE_KINDS, first_measure: None}
+        if key not in (*known, *_EVERY_MEASURE):
+            text = f"'{self.texts['measure']}' is not a measure. Write {listed(known, last='or')}."
+            log.problem(text, self.places["measure"])
+        return "" if key in _EVERY_MEASURE else key
+
+
+class TableForm(NamedTuple):
+    """What one kind of table looks like."""
+
+    sheet: str
+    """Its name in a study."""
+    a_row: str
+    """Such as 'a selection'."""
+    headings: Sequence[str]
+    fields: Mapping[str, str]
+    """The field that each spelling of a heading means. A spelling has only lower-case letters."""
+    telling_field: str
+    """The one whose heading marks the row of headings."""
+
+    def is_sheet(self, book: Book, name: str) -> bool:
+        """Its headings tell it from a component that has the same name."""
+        return name.casefold().startswith(self.sheet.casefold()) and self.heading_row(book.load(name)) is not None
+
+    def grid_in(self, book: Book) -> Grid:
+        """The one such table in a file that was given for it."""
+        sheets = [name for name in book.sheets if name not in book.hidden and self.heading_row(book.load(name))]
+        if len(sheets) != 1:
+            text = f"{self.sheet} need one table, with the headings {listed(self.headings)}."
+            raise RetroError(text, Place(book.file))
+        return book.load(sheets[0])
+
+    def heading_row(self, grid: Grid) -> int | None:
+        for row, cells in grid.rows.items():
+            if any(self.fields.get(squeezed(value)) == self.telling_field for value in cells.values()):
+                return row
+        return None
+
+    def columns(self, grid: Grid) -> tuple[int, dict[str, int]]:
+        """The row of headings, and the column of each field. That of one that the table lacks is 0."""
+        top = self.heading_row(grid)
+        if top is None:
+            raise RetroError(f"The headings are gone. Put back {listed(self.headings)}.", grid.place())
+        columns = dict.fromkeys(self.fields.values(), 0)
+        for column in reversed(range(1, max(map(max, grid.rows.values())) + 1)):
+            if field := self.fields.get(squeezed(grid.shown_in(top, column))):
+                columns[field] = column
+        return top, columns
+
+    def rows(self, grid: Grid, log: Log) -> list[TypedRow]:
+        """A row that names only a component, a measure or a series has been left ready to fill in."""
+        top, columns = self.columns(grid)
+        found = []
+        for number in (number for number in grid.rows if number > top):
+            self._check_cells(grid, number, columns, log)
+            row = row_in(grid, number, columns)
+            if any(text for field, text in row.texts.items() if field not in ("component", "measure", "series")):
+                found.append(row)
+        log.raise_problems()
+        if grid.has_doubtful_blanks:
+            _warn_of_blanks(found, log)
+        return found
+
+    def _check_cells(self, grid: Grid, row: int, columns: dict[str, int], log: Log) -> None:
+        for column, value in grid.rows[row].items():
+            place = grid.place(row, column)
+            if column not in columns.values():
+                remedy = f"Head each column once, with one of {listed(self.headings, last='or')}."
+                log.problem(f"This column is not one of {self.a_row}'s. {remedy}", grid.place(column=column))
+            elif value is Uncalculated.FORMULA:
+                log.problem(NO_STORED_VALUE, place)
+            elif is_error(value):
+                log.problem(f"This cell shows the error {value}. Mend its formula, or type what it should be.", place)
+            elif len(text_of(value)) > LONGEST_TEXT:
+                log.problem(f"This is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
+
+
+def row_in(grid: Grid, row: int, columns: dict[str, int]) -> TypedRow:
+    texts = {field: text_of(grid.shown_in(row, column)) for field, column in columns.items()}
+    return TypedRow(texts, {field: grid.place(row, column) for field, column in columns.items()})
+
+
+def squeezed(heading: object) -> str:
+    return re.sub(r"[\W_]", "", str(heading).lower())
+
+
+def _warn_of_blanks(rows: list[TypedRow], log: Log) -> None:
+    for row in rows:
+        for field, place in row.places.items():
+            if place.column and not row.texts[field]:
+                text = "This is read as a blank, though in an .xlsb an error or a merged cell would look the same."
+                log.warn(f"{text} To be sure, save the file as .xlsx.", place, "blanks that may be errors")
