@@ -7,9 +7,12 @@ from retro_xl import limits
 from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import add_method_page
+from retro_xl.exhibits.shared.basis import allowances_in_words
 from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.events_page import add_events_page, add_restated_page
 from retro_xl.exhibits.shared.exhibit import Content, exhibit_of, study_fields
 from retro_xl.exhibits.shared.selections_page import add_selections_page
+from retro_xl.exhibits.shared.terms_page import add_terms_page
 from retro_xl.model import exhibit_list, headings
 from retro_xl.model.headings import CONTENTS
 from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section
@@ -50,6 +53,7 @@ def filing_parts(
     made = {_section(added): added for added in add_exhibits(context)}
     selections = add_selections_page(context)
     opening = [Section(selections.page.sheet, [selections.page])] if selections else []
+    opening += _allowances_section(context)
     sections = [*made, *_closing_sections(context, [*opening, *made], as_values)]
     covers = {
         section: name
@@ -63,7 +67,8 @@ def filing_parts(
     numbers.number(contents)
 
     parts = []
-    for section in (*opening, contents, *sections):
+    front = opening[: bool(selections)]
+    for section in (*front, contents, *opening[len(front) :], *sections):
         section_context = made[section].context if section in made else context
         fields = {
             **study_fields(section_context.study, of_all_measures=section_context is context),
@@ -89,6 +94,19 @@ def filing_parts(
     return parts
 
 
+def _allowances_section(context: FilingContext) -> list[Section]:
+    """The events, what they restate, and the terms' effects. Every exhibit rests on these, so they come first."""
+    events = add_events_page(context)
+    pages = [events.page] if events else []
+    for view in context.by_measure:
+        for component in view.study.components:
+            if restated := add_restated_page(view, component):
+                pages.append(restated.page)
+            if terms := add_terms_page(view, component):
+                pages.append(terms)
+    return [Section("Events and Terms" if events else "Terms", pages)] if pages else []
+
+
 def _section(made: BuiltExhibit) -> Section:
     title, context = exhibit_list.BY_KEY[made.key].title, made.context
     title = f"{title} of {context.measure.plural}" if context.is_one_of_several else title
@@ -96,10 +114,14 @@ def _section(made: BuiltExhibit) -> Section:
 
 
 def _definition(context: FilingContext) -> dict[str, str]:
-    """A cover says how its measure is worked out. Those of severity ratios have a sentence of their own for that."""
+    """A cover says how its measure is worked out, unless it is a severity ratio, and what its fits allow for."""
     measure = context.measure
     is_needed = measure.definition and not measure.dividend
-    return {"components": f"The {measure.in_prose} is {measure.definition}"} if is_needed else {}
+    sentences = [
+        f"The {measure.in_prose} is {measure.definition}" if is_needed else "",
+        allowances_in_words(context.study),
+    ]
+    return {"components": " ".join(filter(None, sentences))}
 
 
 def _closing_sections(context: FilingContext, exhibits: list[Section], as_values: bool) -> list[Section]:

@@ -1,9 +1,10 @@
 """The goodness of fit: R², then each component's fitted values, then its residuals."""
 
 from retro_xl.analysis import records
-from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, latest_formulas
+from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
 from retro_xl.exhibits.shared.context import FilingContext, RowMeaning
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.pages.fields import Cover, Fields
@@ -59,7 +60,7 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
             if index:
                 context.part_groups(page)
             for latest in latest_fits(context, component, fit):
-                figures = Figures(latest.r2, latest_formulas(context, component, latest).r2(), format=R2)
+                figures = Figures(latest.r2, window_formulas(context, component, fit, latest.positions).r2(), format=R2)
                 number = page.add(Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures)
                 context.filing.meanings[page, number] = RowMeaning(records.R2, component, fit, latest.positions, None)
     return page
@@ -78,14 +79,15 @@ def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) ->
     residuals = new_page("Residuals", "Residuals: (Actual - Fitted)")
     for latest in latest_fits(context, component, fit):
         context.part_groups(fitted, residuals)
-        window = latest_formulas(context, component, latest)
+        window = window_formulas(context, component, fit, latest.positions)
+        on_the_curve, shortfalls = latest.fitted, latest.residuals
         for index, position in enumerate(latest.positions):
             group = None if index else f"{latest.procedure.points} Point"
             labels = Cell(group), Cell(context.calendar.cell(component.periods[position]))
-            figures = rounding.on_curve(window, actual.time(position), latest.fitted[index])
+            figures = rounding.on_curve(window, actual.when(component, position), on_the_curve[index])
             row = fitted.add(*labels, figures, starts_group=not index)
             on_curve = fitted.ref(f"{RESULT_COLUMN}{row}")
-            figures = rounding.differences(actual.value(position), on_curve, latest.residuals[index])
+            figures = rounding.differences(actual.value(position), on_curve, shortfalls[index])
             residuals.add(*labels, figures, starts_group=not index)
             for page, kind in ((fitted, records.FITTED), (residuals, records.RESIDUAL)):
                 context.filing.meanings[page, row] = RowMeaning(kind, component, fit, latest.positions, position)

@@ -6,12 +6,14 @@ from pathlib import PureWindowsPath
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.exhibits.shared.events_page import add_events_page
 from retro_xl.exhibits.shared.exhibit import exhibit_of
 from retro_xl.exhibits.shared.input_pages import TablePage, add_table_page
 from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.exhibits.shared.valuations_page import add_valuations_page
 from retro_xl.model import headings
 from retro_xl.model.component import Component
+from retro_xl.model.events import Kind
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.pages.page import TEXT, Cell, Page
 from retro_xl.version import VERSION
@@ -54,6 +56,9 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
         page.add(Cell(data.sheet, "link", link=data.sheet), Cell(component, "text"), Cell(heading, "text"))
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
     excluded = {study.calendar.label(period): "In no window, and no target." for period in sorted(study.excluded)}
+    for event in (event for event in study.events if event.kind is Kind.EXCLUDE):
+        whose = " ".join(filter(None, (event.component, event.measure))) or "all the data"
+        excluded[f"{event.dates}, for {whose}"] = f"{event.name}: in no window, and no target."
     _add_section(page, headings.EXCLUSION_SECTION, excluded or _NOTHING)
     warnings = {f"Warning {n}": text for n, text in enumerate([*study.filed_warnings, *context.log.warnings()], 1)}
     _add_section(page, headings.WARNING_SECTION, warnings or _NOTHING)
@@ -79,6 +84,8 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
         for component in view.study.components:
             if valuations := add_valuations_page(view, component):
                 yield valuations.page, headings.OF_VALUATIONS, f"{view.measure.key}: {component.name}"
+    if events := add_events_page(context):
+        yield events.page, headings.OF_EVENTS, ""
     if selections := add_selections_page(context):
         yield selections.page, headings.OF_SELECTIONS, ""
 
@@ -106,6 +113,16 @@ def _filled_settings(settings: Settings) -> dict[str, str]:
 def _formulas(context: FilingContext) -> dict[str, str]:
     formulas = {"Window": _WINDOW, **{fit.title.capitalize(): fit.method for fit in context.settings.fits}, **_FORMULAS}
     formulas |= {view.measure.name: view.measure.definition for view in context.by_measure if view.measure.definition}
+    if any(component.design.terms for view in context.by_measure for component in view.study.components):
+        formulas["Terms"] = (
+            "Least squares on time and the terms together, on the fit's own scale. A window drops any term that it "
+            "cannot estimate, and is n/a unless it has more points than coefficients. A curve's value in a period has "
+            "that period's own terms. A line's annual trend has the seasons averaged and temporary effects off."
+        )
+    if context.settings.weights:
+        formulas["Weights"] = (
+            f"Each squared residual is weighted by {context.settings.weights}. R squared is about the weighted mean."
+        )
     if context.settings.as_known:
         formulas["As known"] = (
             "Each window is fitted on the earliest valuation whose latest period is the window's last, and is set "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from retro_xl.model.expressions import Expression, Steps
-from retro_xl.pages.page import FIGURE, Cell, heading_row
+from retro_xl.pages.page import FIGURE, Cell, heading_row, percent_for
 from retro_xl.words import column_letter
 
 
@@ -30,6 +30,11 @@ class Columns:
 
     def cells(self, steps: Steps) -> list[Cell]:
         return [figure_cell(steps[name], column.format) for name, column in self.figures.items()]
+
+
+def input_cell(rate: float) -> Cell:
+    """A rate that the actuary typed, and that a reader may change to see what follows."""
+    return Cell(rate, "figure", format=percent_for(rate))
 
 
 def figure_cell(figure: Expression, number_format: str = FIGURE, role: str = "figure") -> Cell:

@@ -130,6 +130,8 @@ class Page:
     decimals: int | None = None
     """Its figures' own, in a workbook whose measures differ in that."""
     listed_as: str = ""
+    kind: str = ""
+    """Its sheet's name, less the component and the measure."""
     is_sealed: bool = False
     """True if it says things that no other page can confirm, so that the workbook keeps a digest of it."""
     unprinted_columns: Sequence[int] = ()

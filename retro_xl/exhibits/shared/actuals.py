@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
 from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.formulas import WindowFormulas
-from retro_xl.exhibits.shared.input_pages import CellsIn
+from retro_xl.exhibits.shared.events_page import actual_figure
+from retro_xl.exhibits.shared.windows import PlainWindow, When
 from retro_xl.model import headings
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.model.periods import Calendar
 from retro_xl.pages.columns import figure_cell
-from retro_xl.pages.page import ACTUAL_COLUMN, Cell, Figures, Page, for_series, heading_row
+from retro_xl.pages.page import ACTUAL_COLUMN, Cell, Figures, Page, heading_row
 from retro_xl.words import column_letter, short_number
 
 
@@ -37,26 +37,32 @@ class ActualPage:
     def time(self, position: int) -> str:
         return self.page.ref(f"${self.time_column}{self.first_row + position}")
 
-    def window(self, fit: Fit, points: int, last: int) -> WindowFormulas:
-        first, last_row = last - points + 1, self.first_row + last
-        y = f"{self.value(first)}:{ACTUAL_COLUMN}{last_row}"
-        x = f"{self.time(first)}:${self.time_column}{last_row}"
-        return WindowFormulas(fit, points, y, x, self.time(last))
+    def when(self, component: Component, position: int) -> When:
+        return When(self.time(position), component.periods[position])
+
+    def window(self, fit: Fit, positions: range, valued: int = -1) -> PlainWindow:
+        """``valued`` is for a page of valuations. Here every window has today's estimates."""
+        last_row = self.first_row + positions[-1]
+        y = f"{self.value(positions[0])}:{ACTUAL_COLUMN}{last_row}"
+        x = f"{self.time(positions[0])}:${self.time_column}{last_row}"
+        return PlainWindow(fit, len(positions), y, x, self.time(positions[-1]))
 
 
 @once
 def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
     """The periods that are fitted come first, in one unbroken run, so that a window is one range."""
     study, settings, calendar = context.study, context.settings, context.calendar
-    with_excluded = study.actuals[study.components.index(component)]
+    allowance = study.allowance_of(component)
+    with_excluded = allowance.actuals
     origin = component.periods[0]
     heading = " ".join(context.measure.own_wording(settings.actual_heading).split()) or context.measure.name
     names = [context.measure.heading(name, heading) for name in component.series]
     # GROWTH overflows on calendar years when the trend is steep, so the fits use this column instead.
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
+    restated = "Restated to Today's Level" if allowance.restatement else ""
     page = context.new_page(
         "Actual",
-        [_title(context), settings.actual_note if context.measure.is_the_data else ""],
+        [_title(context), settings.actual_note if context.measure.is_the_data else "", restated],
         heading_row([calendar.heading], [*names, time_heading]),
         labels=1,
         of=component,
@@ -68,13 +74,11 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
 
     def add_row(period: int, *time: Cell) -> None:
         role = "boxed" if period in boxed else "figure"
-        actual.rows[period] = page.add(
-            Cell(calendar.cell(period)), *_figures(context, with_excluded, period, role), *time
-        )
+        actual.rows[period] = page.add(Cell(calendar.cell(period)), *_figures(context, component, period, role), *time)
 
     for period in component.periods:
         add_row(period, time_cell(calendar, period - origin))
-    if excluded := [period for period in with_excluded.periods if period in study.excluded]:
+    if excluded := [period for period in with_excluded.periods if period in allowance.excluded]:
         page.gap()
         page.group(headings.EXCLUDED)
         for period in excluded:
@@ -94,16 +98,6 @@ def fitted_points(context: FilingContext, component: Component) -> set[int]:
     return {points for points in context.settings.points if points <= len(component.periods)}
 
 
-def latest_formulas(context: FilingContext, component: Component, latest: LatestFit) -> WindowFormulas:
-    return add_actual_page(context, component).window(latest.curves.fit, latest.curves.points, latest.positions[-1])
-
-
-def series_window(context: FilingContext, component: Component, series: int, fit: Fit, points: int) -> WindowFormulas:
-    """The latest periods of one series, on its Actual page."""
-    window = add_actual_page(context, component).window(fit, points, len(component.periods) - 1)
-    return window._replace(y=for_series(window.y, series))
-
-
 def time_cell(calendar: Calendar, months: int) -> Cell:
     """So many months as years, with the decimals that the calendar's periods need."""
     return Cell(months / 12, "figure", format={12: "0", 1: "0.0000"}.get(calendar.step, "0.00"))
@@ -121,6 +115,7 @@ def _title(context: FilingContext) -> str:
 def _figures(context: FilingContext, component: Component, period: int, role: str) -> list[Cell | Figures]:
     """One period's actuals: plain numbers if they were given, and formulas if they are worked out."""
     if not component.derivations:
-        return [Figures(component.values[component.periods.index(period)], role=role)]
-    cells = CellsIn(context, period)
-    return [figure_cell(derivation.worked_out(cells), role=role) for derivation in component.derivations]
+        actuals = context.study.allowance_of(component).actuals
+        return [Figures(actuals.values[actuals.periods.index(period)], role=role)]
+    figures = (actual_figure(context, component, series, period) for series in range(len(component.series)))
+    return [figure_cell(figure, role=role) for figure in figures]

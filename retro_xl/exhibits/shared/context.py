@@ -112,6 +112,7 @@ class FilingContext:
         of: Component | None = None,
     ) -> Page:
         """Start a page. That of a component has the component's name first, in the titles and on the tab."""
+        kind = name
         if self.is_one_of_several:
             short = name.replace("Differences", "Diffs").replace("Residuals", "Resids")
             name = f"{MEASURE_KINDS[self.measure.key].in_sheet_name} {short}"
@@ -122,7 +123,7 @@ class FilingContext:
         sheet = self.filing.sheet_names.take(f"{stem} {name}")
         lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
         decimals = self.measure.decimals if self.study.settings.measures else None
-        page = Page(sheet, lines, headings, self.filing.house.top, labels, decimals=decimals)
+        page = Page(sheet, lines, headings, self.filing.house.top, labels, decimals=decimals, kind=kind)
         if of and self.is_one_of_several:
             # The exhibit's own name says which measure it is.
             page.listed_as = self.listed_under(of, *lines[1:3])

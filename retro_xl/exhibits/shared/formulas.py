@@ -1,17 +1,13 @@
-"""Native formulas, with the guards and the rounding that every page shares. None needs array entry.
-
-FORECAST and RSQ skip a blank in silence, and LOGEST gives a constant an R² of 1. So each formula has a guard
-that applies our rules rather than the function's.
-"""
+"""The rounding and the kinds of cell that several pages share."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from retro_xl.analysis.scorecard import Errors
+from retro_xl.exhibits.shared.windows import When, WindowFormulas
 from retro_xl.model.expressions import guarded
 from retro_xl.model.figures import Floats, places_below
-from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.page import FIGURE, RESULT_COLUMN, Cell, Figures, Page, for_series
@@ -21,34 +17,6 @@ from retro_xl.words import NA_FORMULA
 def figure_of_series(series: int, values: Floats, formula: str, number_format: str = FIGURE) -> Cell:
     """One series' cell, from a value for each series and the formula that they share."""
     return Cell(float(values[series]), "figure", for_series(formula, series), number_format)
-
-
-class WindowFormulas(NamedTuple):
-    """The formulas of a fit to one window. Each gives n/a rather than fit on fewer points than it should."""
-
-    fit: Fit
-    points: int
-    y: str
-    x: str
-    """The ranges of the window's actuals, and of their times."""
-    last_time: str
-
-    def guarded(self, formula: str, otherwise: str = NA_FORMULA) -> str:
-        return f"IF({self.fit.count_formula(self.y)}<{self.points},{otherwise},{formula})"
-
-    def value(self, time: str, otherwise: str = NA_FORMULA) -> str:
-        return self.guarded(self.fit.value_formula(self.y, self.x, time), otherwise)
-
-    def r2(self) -> str:
-        return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{self.fit.r2_formula(self.y, self.x)})")
-
-    def slope(self) -> str:
-        """It is empty for a fit whose slope is not printed."""
-        formula = self.fit.slope_formula(self.y, self.x)
-        return formula and self.guarded(formula)
-
-    def trend(self) -> str:
-        return self.guarded(self.fit.trend_formula(self.y, self.x, self.last_time))
 
 
 class Rounding(NamedTuple):
@@ -72,9 +40,9 @@ class Rounding(NamedTuple):
         has_digits_there = abs(values) < 1e15 / 10**self.places
         return np.where(has_digits_there, values.round(self.places), values) + 0.0
 
-    def on_curve(self, window: WindowFormulas, time: str, values: Floats, role: str = "figure") -> Figures:
+    def on_curve(self, window: WindowFormulas, when: When, values: Floats, role: str = "figure") -> Figures:
         """A row of trended or fitted values."""
-        formula = window.fit.value_formula(window.y, window.x, time)
+        formula = window.curve(when)
         if window.fit.is_rounded:
             values, formula = self.values(values), self.formula(formula)
         return Figures(values, window.guarded(formula), role)
@@ -91,7 +59,8 @@ TESTS = Columns(("Fit", "Points"), tests=Column("Tests"))
 
 def procedure_labels(procedure: Procedure) -> tuple[Cell, Cell]:
     """The cells under the headings Fit and Points."""
-    return (Cell(procedure.fit.label), Cell(procedure.points)) if procedure.fit else (Cell("No trend"), Cell())
+    points = procedure.span.label if procedure.span else procedure.points
+    return (Cell(procedure.fit.label), Cell(points)) if procedure.fit else (Cell("No trend"), Cell())
 
 
 def column_range(page: Page, rows: range) -> str:

@@ -6,6 +6,7 @@ from retro_xl.analysis.scorecard import Scorecard, differences_in_hindsight, err
 from retro_xl.exhibits.shared.actuals import add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.exhibits.shared.formulas import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
+from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.exhibits.shared.retro_pages import add_baseline_page, add_retro_pages, target_heading
 from retro_xl.model import headings
 from retro_xl.model.component import Component
@@ -84,8 +85,8 @@ def _fill_differences(
             # The known difference is a number only if the target has an actual.
             needed = [known_page.ref(f"{RESULT_COLUMN}{known_rows[index]}")]
             if fit:
-                window = actual.window(fit, points, last)
-                trended = fit.value_formula(window.y, window.x, actual.time(target))
+                window = window_formulas(context, component, fit, range(last - points + 1, last + 1))
+                trended = window.curve(actual.when(component, target))
                 formula = guarded(needed, window.guarded(rounding.formula(f"{actual.value(target)}-{trended}")))
             else:
                 latest = actual.value(last)

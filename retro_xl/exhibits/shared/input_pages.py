@@ -7,7 +7,7 @@ import numpy as np
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
-from retro_xl.model.derivations import Ratio
+from retro_xl.model.derivations import AsGiven, Ratio
 from retro_xl.model.expressions import Expression
 from retro_xl.model.figures import Floats
 from retro_xl.model.measures import MIXED
@@ -39,6 +39,12 @@ class CellsIn(NamedTuple):
         return Expression(value, page.ref(f"{column_letter(column.position + 2)}{rows[self.period]}"))
 
 
+def reported_figure(cells: CellsIn, reported: Component, series: int) -> Expression:
+    """One of a measure's figures before it is restated: as it is worked out, or else as it was given."""
+    derivation = reported.derivations[series] if reported.derivations else AsGiven(TableColumn(reported, series))
+    return derivation.worked_out(cells)
+
+
 def is_on_the_summary(context: FilingContext, table: Component) -> bool:
     """A summary that divides amounts shows them, so they need no page of their own."""
     study = context.study
@@ -56,7 +62,7 @@ def start_summary_page(context: FilingContext, table: Component) -> TablePage:
     periods = sorted({period for shown in tables for period in shown.periods})
     title = f"Trend in {listed(measure.name for measure, _ in study.measured)}"
     page = context.new_page("Summary", [title, context.settings.subtitle], [], labels=1, of=table)
-    fitted = [period for period in periods if period not in study.excluded]
+    fitted = [period for period in periods if period not in study.excluded_from_every_measure(table)]
     rows = {period: row for row, period in enumerate(fitted, page.next_row)}
     # A gap and a heading stand between the two runs of rows.
     excluded = enumerate((period for period in periods if period not in rows), page.next_row + len(fitted) + 2)
@@ -74,13 +80,16 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     elif study.settings.measures:
         is_named = measure != MIXED and any(view.measure.is_the_data for view in study.by_measure)
         heading, name, title, of = "", "Data", f"{plural(measure) if is_named else 'Data'} as Given", table
+    elif study.settings.weights or not study.measure.dividend:
+        heading = "" if study.settings.weights else measure
+        name, title, of = plural(measure), f"{plural(measure)} as Given", table
     else:
         heading, name, title, of = measure, plural(measure), f"{plural(measure)} Before Dividing by Frequency", table
     row = heading_row([calendar.heading], (headings.series_heading(heading, series) for series in table.series))
     page = context.new_page(name, [title], row, labels=1, of=of)
     rows, formats = {}, input_formats(table)
     for period, values in zip(table.periods, table.values, strict=True):
-        figures = input_cells(values, formats) if study.settings.measures else [Figures(values)]
+        figures = input_cells(values, formats) if study.settings.measures or not heading else [Figures(values)]
         rows[period] = page.add(Cell(calendar.cell(period)), *figures)
     return TablePage(page, heading, rows)
 

@@ -6,7 +6,7 @@ from retro_xl.analysis.records import DIFFERENCE, TRENDED
 from retro_xl.analysis.retrospective import Trials, no_trend, retrospective_test, tested_windows
 from retro_xl.exhibits.shared.actuals import add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext, RowMeaning, once
-from retro_xl.exhibits.shared.valuations_page import estimates_fitted, which_test
+from retro_xl.exhibits.shared.valuations_page import estimates_fitted, tested_formulas, which_test
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Page
@@ -69,8 +69,8 @@ def _add_group(context: FilingContext, component: Component, fit: Fit, trials: T
         needed = (*periods[first : last + 1], periods[target])
         role = "boxed" if boxed.intersection(needed) else "figure"
 
-        window = estimates_fitted(context, component).window(fit, points, last)
-        figures = rounding.on_curve(window, actual.time(target), trials.trended[index], role)
+        window = tested_formulas(context, component, fit, range(first, last + 1))
+        figures = rounding.on_curve(window, actual.when(component, target), trials.trended[index], role)
         row = pages.trended.add(*labels, figures, starts_group=not index)
         trended = pages.trended.ref(f"{RESULT_COLUMN}{row}")
         figures = rounding.differences(actual.value(target), trended, trials.differences[index], role)
