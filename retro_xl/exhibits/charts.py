@@ -1,5 +1,6 @@
 """Three charts for each series, and the page of figures that they are drawn from."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,20 +11,21 @@ from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import projection
 from retro_xl.exhibits import review
 from retro_xl.exhibits.score import ScorePages, add_score_pages
-from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, latest_formulas
+from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
+from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.exhibits.shared.retro_pages import tested_points
 from retro_xl.exhibits.shared.valuations_page import which_test
+from retro_xl.exhibits.shared.windows import When, value_at
 from retro_xl.model.component import Component
+from retro_xl.model.design import Valued
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
 
-ACTUAL_LOOK = LineLook("solid", "circle", colour="595959")
-EXCLUDED_LOOK = LineLook("", "diamond", colour="CC0077")
-_BASELINE_LOOK = LineLook("sysDot", "diamond", colour="7F7F7F")
 _CHART_WIDTH = 92
 _TALL, _LOW = 279.0, 180.0
 """Heights of charts, in points."""
@@ -62,10 +64,6 @@ class _Charts(NamedTuple):
     """It is then the tallest, and does not start at zero."""
 
 
-def look_of(fit: Fit | None) -> LineLook:
-    return LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour) if fit else _BASELINE_LOOK
-
-
 def _add_pages(context: FilingContext) -> Content:
     wanted = set(context.study.charted_series)
     components = [
@@ -94,7 +92,7 @@ def _add_component(context: FilingContext, component: Component, wanted: set[str
     kinds = _add_chart_data(context, component, data)
     data.gap()
     data.note("#N/A here marks a figure that cannot be computed. A chart leaves it out, but would draw n/a as zero.")
-    kinds[0].lines.extend(_add_excluded(context, component, data))
+    kinds[0].lines.extend(_add_marks(context, component, data))
     for series, name in enumerate(component.series):
         if name not in wanted:
             continue
@@ -154,28 +152,31 @@ def _add_lines(data: Page, name: str, look: LineLook, points: Iterable[_Point], 
     return _Lines(name, look, range(first, data.next_row), [point.x for point in every], y)
 
 
-def _add_excluded(context: FilingContext, component: Component, data: Page) -> list[_Lines]:
-    """The excluded periods, if there are any, are drawn as points that no line passes through."""
-    study, actual = context.study, add_actual_page(context, component)
-    with_excluded = study.actuals[study.components.index(component)]
-    points = [
-        _Point(period / 12, values, _or_gap(actual.value_in(period)))
-        for period, values in zip(with_excluded.periods, with_excluded.values, strict=True)
-        if period in study.excluded
-    ]
-    return [_add_lines(data, "Excluded", EXCLUDED_LOOK, points)] if points else []
+def _add_marks(context: FilingContext, component: Component, data: Page) -> list[_Lines]:
+    """The excluded periods and the events, if there are any, are drawn as points that no line passes through."""
+    allowance, actual = context.study.allowance_of(component), add_actual_page(context, component)
+    actuals, lines = allowance.actuals, []
+    for name, look, periods in (("Excluded", EXCLUDED_LOOK, allowance.excluded), *event_marks(allowance)):
+        points = [
+            _Point(period / 12, values, _or_gap(actual.value_in(period)))
+            for period, values in zip(actuals.periods, actuals.values, strict=True)
+            if period in periods
+        ]
+        lines += [_add_lines(data, name, look, points)] if points else []
+    return lines
 
 
 def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit) -> _Lines:
     """A fit in each period of its window, in each whole year after it, and at the future date."""
-    window, last = latest_formulas(context, component, latest), component.periods[-1]
-    in_window = [(component.periods[position] - last) / 12 for position in latest.positions]
-    end = projection(context.study, component).years_on
-    beyond = [year for year in range(1, int(end) + 1) if year < end]
-    points = (
-        _Point(last / 12 + on, latest.curves.at(on)[0], window.value(f"{window.last_time}{on:+.15g}", "NA()"))
-        for on in (*in_window, *beyond, end)
-    )
+    window = window_formulas(context, component, latest.curves.fit, latest.positions)
+    last = latest.window.periods[-1]
+    end = projection(context.study, component).years_on + (component.periods[-1] - last) / 12
+    times = [((period - last) / 12, Valued.IN_A_PERIOD) for period in latest.window.periods]
+    times += [(years, Valued.AT_A_DATE) for years in (*range(1, math.ceil(end)), end)]
+    points = []
+    for years, valued in times:
+        when = When(f"{window.last_time}{years:+.15g}", round(last + 12 * years, 6), valued)
+        points.append(_Point(last / 12 + years, latest.curves.at(years, valued)[0], value_at(window, when, "NA()")))
     return _add_lines(data, str(latest.procedure), look_of(window.fit), points)._replace(has_markers=False)
 
 

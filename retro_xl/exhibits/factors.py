@@ -1,10 +1,15 @@
 """The trend factors: each experience year's past step, future step, and their product."""
 
+import math
+
+import numpy as np
+
 from retro_xl.analysis.factors import trends_for_factors, work_out_factor
 from retro_xl.exhibits import summary
+from retro_xl.exhibits.shared.basis import selection_in_words
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
-from retro_xl.exhibits.shared.selections_page import add_selections_page
+from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
 from retro_xl.model.periods import long_date
 from retro_xl.pages.columns import Column, Columns, figure_cell
 from retro_xl.pages.page import PERCENT, Cell, Page
@@ -22,8 +27,6 @@ _STEP = {
     "factor": Column("Factor", FOUR_PLACES),
 }
 _STEPS = {f"{step}_{name}": column for step in ("past", "future") for name, column in _STEP.items()}
-_YEARS_ACROSS = 5
-"""So many fit beside the names on the Selections page."""
 
 
 def add_factors_page(context: FilingContext) -> Page:
@@ -49,10 +52,14 @@ def add_factors_page(context: FilingContext) -> Page:
             factor = work_out_factor(steps, study, year, *selections.combined[trend.name])
             page.add(Cell(by_year.cell(year)), Cell(long_date(by_year.midpoint(year))), *columns.cells(steps))
             copies[trend.name, year] = figure_cell(page.cite(factor), FOUR_PLACES)
+        for selected in trend.used:
+            if selected.selection.procedures:
+                view = study.view_of(selected.key)
+                page.note(f"{selected.title}. {selection_in_words(view, selected.component, selected.selection)}")
         page.gap()
     for note in _dates(context):
         page.note(note)
-    _add_to_selections(context, selections.page, title, copies)
+    _add_to_selections(context, selections, title, copies)
     return page
 
 
@@ -73,16 +80,18 @@ def _dates(context: FilingContext) -> list[str]:
     return [*notes, "Nothing is rounded before it is multiplied."]
 
 
-def _add_to_selections(context: FilingContext, page: Page, title: str, copies: dict[tuple[str, int], Cell]) -> None:
-    """The opening page repeats each factor, with the years across."""
-    years, by_year = context.study.experience, context.study.experience_calendar
+def _add_to_selections(
+    context: FilingContext, selections: SelectionsPage, title: str, copies: dict[tuple[str, int], Cell]
+) -> None:
+    """The opening page repeats each factor, with the years across. Too many for one line are shared evenly."""
+    page, years, by_year = selections.page, context.study.experience, context.study.experience_calendar
     page.gap()
     page.group(f"{title}, by {by_year.heading}")
-    for start in range(0, len(years), _YEARS_ACROSS):
-        on_line = years[start : start + _YEARS_ACROSS]
+    lines = math.ceil(len(years) / selections.figure_columns)
+    for on_line in (part.tolist() for part in np.array_split(years, lines)):
         page.add(Cell("Component", "label_heading", span=2), *(Cell(by_year.cell(year), "heading") for year in on_line))
         for name in dict.fromkeys(name for name, _ in copies):
-            page.add(Cell(name, span=2), *(copies[name, year] for year in on_line))
+            page.add(Cell(context.name_of(name) or "Factor", span=2), *(copies[name, year] for year in on_line))
 
 
 EXHIBIT = Exhibit(lambda context: Content([add_factors_page(context)]), method_notes=METHOD_NOTES)

@@ -3,14 +3,15 @@
 from itertools import groupby
 
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend
-from retro_xl.exhibits.charts import ACTUAL_LOOK, EXCLUDED_LOOK, look_of
+from retro_xl.exhibits.shared.basis import allowances_in_words, selection_in_words
+from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
 from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
-from retro_xl.exhibits.shared.summary_table import MeasureColumns, SummaryTable, add_summary_table
+from retro_xl.exhibits.shared.summary_table import SeriesColumns, SummaryTable, add_summary_table
 from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
-from retro_xl.words import listed
+from retro_xl.words import listed, runs
 
 METHOD_NOTES = {
     "Annual trend": "The exponential fit's yearly rate. For a line, its slope over its latest fitted value.",
@@ -26,12 +27,14 @@ def _add_pages(context: FilingContext) -> Content:
         trend = selections.trends[index] if selections else None
         if selections and trend and trend.selected:
             _add_selections(table, selections, trend)
+        if words := allowances_in_words(context.study, [columns.allowance for columns in table.columns]):
+            table.page.note(words)
         table.page.gap()
         table.page.rows.append(Row(charts=_charts(table, trend), starts_group=True))
     return Content([table.page for table in tables])
 
 
-def _columns_for(table: SummaryTable, selected: SelectedTrend) -> MeasureColumns | None:
+def _columns_for(table: SummaryTable, selected: SelectedTrend) -> SeriesColumns | None:
     """A selection stands under the series that it is taken from, or else under its measure's first."""
     return table.columns_of(selected.component, selected.series or 0)
 
@@ -42,8 +45,8 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
     page.gap()
     for step in ("past", "future"):
         cells = []
-        for measure_columns in table.columns:
-            if selected := under.get(measure_columns):
+        for columns in table.columns:
+            if selected := under.get(columns):
                 rate = getattr(selections.by_measure[trend.name, selected.key], step)
                 cells += [figure_cell(rate, PERCENT, "selected"), Cell(role="selected")]
             else:
@@ -51,20 +54,27 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
     elsewhere = [selected.title.lower() for selected in trend.selected if _columns_for(table, selected) is None]
     also = f", with the {listed(elsewhere)} trend" if elsewhere else ""
-    page.note(f"The basis and the reason for each selection are under Selected Trends, at the front{also}.")
+    for selected in trend.selected:
+        if selected.component and selected.selection.procedures:
+            view = table.columns[0].context.whole.study.view_of(selected.key)
+            page.note(f"{selected.title}. {selection_in_words(view, selected.component, selected.selection)}")
+    page.note(f"The reason for each selection is under Selected Trends, at the front{also}.")
 
 
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
     """One for each measure: of the series that is selected, or else of its first."""
     selected = [_columns_for(table, selected) for selected in trend.selected] if trend else []
     charts = []
-    for _, run in groupby(table.columns, key=lambda measure_columns: measure_columns.component):
+    for _, run in groupby(table.columns, key=lambda columns: columns.component):
         every = list(run)
         first = next((candidate for candidate in every if candidate in selected), every[0])
         lines = _lines(table, table.rows, first.column, "Actual", ACTUAL_LOOK, has_markers=True)
         if curve := first.curve:
             lines += _lines(table, table.rows, first.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
         lines += _lines(table, table.excluded_rows, first.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
+        for name, look, periods in event_marks(first.allowance):
+            rows = {period: row for period, row in (table.rows | table.excluded_rows).items() if period in periods}
+            lines += _lines(table, rows, first.column, name, look, has_markers=True)
         if lines:
             charts.append(Chart(first.heading, "", "", lines, starts_at_zero=False))
     return charts
@@ -84,12 +94,11 @@ def _lines(
         )
 
     year_column, lines = table.time_column + 1, list[ChartLine]()
-    for has_figures, run in groupby(by_period.values(), key=lambda row: figure(row, column) is not None):
-        if has_figures:
-            rows = list(run)
-            x, y = ([figure(row, letter) or 0.0 for row in rows] for letter in (year_column, column))
-            cells = table.page.sheet, range(rows[0], rows[-1] + 1), column
-            lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, year_column))
+    for start, end in runs(row for row in by_period.values() if figure(row, column) is not None):
+        rows = range(start, end + 1)
+        x, y = ([figure(row, at) or 0.0 for row in rows] for at in (year_column, column))
+        cells = table.page.sheet, rows, column
+        lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, year_column))
     return lines
 
 

@@ -8,6 +8,7 @@ from retro_xl.analysis.changes import Pair, Standing
 from retro_xl.analysis.factors import factors_of
 from retro_xl.analysis.projection import selected_projections
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
+from retro_xl.exhibits.shared.basis import selection_in_words
 from retro_xl.exhibits.shared.formulas import procedure_labels
 from retro_xl.model.periods import long_date
 from retro_xl.model.study import Study
@@ -38,6 +39,7 @@ def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
         ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
         ("Actuals restated", [(change.new.name, _restated_in_words(new, change)) for change in shared]),
         ("Settings changed", settings),
+        *([("Events changed", list(changes.changed_events(old, new)))] if old.events or new.events else []),
     ):
         if page.rows:
             page.gap()
@@ -161,6 +163,13 @@ def selection_changes_page(old: Study, new: Study) -> Page:
         for what, (_, number_format) in (now | was).items():
             one, other = (side[what][0] if what in side else math.nan for side in (was, now))
             page.add(Cell(what), *(Cell(value, "figure", format=number_format) for value in (one, other, other - one)))
+        for which, study in (("Old", old), ("New", new)):
+            for selected in (
+                part for trend in component_trends(study) if trend.name == name for part in trend.selected
+            ):
+                if selected.selection.procedures:
+                    words = selection_in_words(study.view_of(selected.key), selected.component, selected.selection)
+                    page.note(f"{which} {selected.title.lower()}. {words}")
         page.gap()
     if page.rows:
         page.note(f"The old study trends {_how_far(old)}, and the new one {_how_far(new)}.")

@@ -1,4 +1,4 @@
-"""The sheets of a study workbook: Settings, one for each component's data, Frequency, Valuations and Selections."""
+"""The sheets of a study workbook: Settings, one for each component's data, and its further tables."""
 
 import math
 from collections import Counter
@@ -9,6 +9,7 @@ import numpy as np
 from retro_xl.exhibits.shared.input_pages import input_formats
 from retro_xl.model import headings
 from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
+from retro_xl.model.events import Event, Kind
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import Procedure, Trend
 from retro_xl.model.selections import Selection
@@ -18,6 +19,7 @@ from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row, percent_f
 from retro_xl.pages.sheet_names import SheetNames
 
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
+_SPARE_ROWS = 5
 
 
 def study_pages(settings: Settings, study: Study | None) -> list[Page]:
@@ -41,6 +43,7 @@ def study_pages(settings: Settings, study: Study | None) -> list[Page]:
         )
     if study and study.history:
         pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
+    pages.append(_events_page(names.take(headings.EVENTS), study.events if study else ()))
     return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
 
 
@@ -56,9 +59,26 @@ def _settings_page(settings: Settings, blank: list[str]) -> Page:
     page.gap()
     page.note(
         "Each data sheet is a component, named by its tab: periods down column A, and a series in each column "
-        "beside it. Add rows, columns and sheets as you need. The Frequency and Selections sheets may stay empty. "
-        "A selected trend is a rate such as 2.5%, a procedure such as 7 exponential, or none."
+        "beside it. Add rows, columns and sheets as you need. The Frequency, Events and Selections sheets may stay "
+        "empty. A selected trend is a rate such as 2.5%, a procedure such as 7 exponential, or none."
     )
+    return page
+
+
+def _events_page(sheet: str, events: Sequence[Event]) -> Page:
+    page = Page(sheet, [], [heading_row(headings.EVENT_COLUMNS, ())], labels=0, widths=[24, 12, 12, 12, 10, 18, 14, 50])
+    kinds = tuple(kind.value for kind in Kind)
+    for event in events:
+        end = event.end.text if event.end else None
+        page.add(
+            Cell(event.name, "text"),
+            Cell(event.kind.value, "text", choices=kinds),
+            *(Cell(text, "text", format=TEXT) for text in (event.start.text, end)),
+            Cell(event.size, "text", format=percent_for(event.size or 0)),
+            *(Cell(text or None, "text") for text in (event.component, event.measure, event.reason)),
+        )
+    for _ in range(_SPARE_ROWS):
+        page.add(Cell(role="text"), Cell(role="text", choices=kinds))
     return page
 
 
@@ -84,7 +104,7 @@ def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates
     series = list(dict.fromkeys(name for earlier in history for name in earlier.figures.series))
     labels = [*headings.VALUATION_COLUMNS, calendar.heading_as_given]
     page, seen = Page(sheet, [], [heading_row(labels, series)], labels=len(labels)), Counter[tuple[str, ...]]()
-    for measure, label, figures in history:
+    for measure, label, figures, _ in history:
         # Its label is all that tells one valuation from the next.
         seen[figures.name, measure, label] += 1
         count = seen[figures.name, measure, label]
@@ -109,6 +129,6 @@ def _data_page(sheet: str, calendar: Calendar, component: Component, valuations:
     for date_cell, table in tables:
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
             pairs = zip(values, formats, strict=True)
-            cells = (Cell(None if math.isnan(value) else value, "figure", format=formula) for value, formula in pairs)
+            cells = (Cell(None if math.isnan(value) else value, "figure", format=shown) for value, shown in pairs)
             page.add(Cell(calendar.cell(period)), *date_cell, *cells)
     return page

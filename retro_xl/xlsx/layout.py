@@ -11,7 +11,7 @@ from typing import NamedTuple
 from retro_xl import limits
 from retro_xl.errors import Place
 from retro_xl.pages.page import Cell, Figures, Page, Row
-from retro_xl.xlsx import boxes, headings, text_size
+from retro_xl.xlsx import boxes, headings, text_pages, text_size
 from retro_xl.xlsx.template import Template
 from retro_xl.xlsx.widths import PADDING, least_widths, room_in, spread, tidied, widened
 
@@ -97,6 +97,7 @@ def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row]
     """Of the ways to print it with no type too small, the one with fewest pages and then the largest type."""
     head = [*letterhead, *page.head]
     rows, indented = boxes.outlined([*head, *page.rows, *closing])
+    rows = [text_pages.lined_up(row) for row in rows] if page.widths else rows
     place, remedy = Place("", page.sheet), "Choose fewer series."
     limits.check(len(rows), limits.SHEET_ROWS, "rows", remedy, place)
     widths = [width * template.digit for width in page.widths] or least_widths(page, template, decimals)

@@ -48,7 +48,7 @@ class Filler:
                 self._check(names, fields, place)
             if isinstance(cell.value, CellRichText):
                 self.log.warn("This cell has a placeholder, so all its text takes the cell's own font.", place)
-            added = "".join(f" {words}" for name, words in additions.items() if name in names - used)
+            added = "".join(f" {words}" for name, words in additions.items() if words and name in names - used)
             used |= names
             if any(fields.get(name, "") is None for name in names):
                 cell.value = None

@@ -7,9 +7,11 @@ from copy import copy
 
 from openpyxl.styles import Side
 
+from retro_xl import limits
+from retro_xl.errors import Place
 from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, Cell, Figures, own_decimals
 from retro_xl.words import NOT_AVAILABLE, column_letter
-from retro_xl.xlsx import boxes
+from retro_xl.xlsx import boxes, text_pages
 from retro_xl.xlsx import openpyxl_private as private
 from retro_xl.xlsx.layout import Layout
 from retro_xl.xlsx.seal import CellDigest, constant_content, formula_content
@@ -68,6 +70,10 @@ class Styles(dict[_Look, int]):
                 cell.number_format = boxes.indented_format(number_format)
             else:
                 alignment.indent += 1
+        if text_pages.AT_THE_TOP in trim:
+            alignment.vertical = "top"
+        if text_pages.AT_THE_LEFT in trim or text_pages.SET_IN in trim:
+            alignment.horizontal, alignment.indent = "left", alignment.indent + (text_pages.SET_IN in trim)
         cell.alignment = alignment
         if role == boxes.BOXED:
             border = copy(sample.border)
@@ -104,6 +110,13 @@ class RowWriter:
 
     def _rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
         for number, (row, height) in enumerate(zip(self._layout.rows, self._layout.heights, strict=True), 1):
+            for cell in (
+                cell for cell in row.cells if len(cell.formula) > limits.FORMULA_LENGTH and not self._as_values
+            ):
+                remedy = "Use fewer events or exclusions, or build with --values."
+                limits.check(
+                    len(cell.formula), limits.FORMULA_LENGTH, "characters in a formula", remedy, Place("", sheet)
+                )
             cells = [
                 self._figures(cell, number, column) if isinstance(cell, Figures) else self._cell(cell, number, column)
                 for column, cell in self._layout.placed(row)

@@ -10,12 +10,13 @@ import numpy as np
 from retro_xl.model.figures import Floats
 from retro_xl.pages.page import FIGURE, Cell, Figures, Page, Row
 from retro_xl.pages.text import shown, single_cells
-from retro_xl.xlsx import boxes, headings, text_size
+from retro_xl.xlsx import boxes, headings, text_pages, text_size
 from retro_xl.xlsx.template import Template
 
 PADDING = 6.5
 """Points of a cell's width that its text cannot use."""
 _NARROWEST_TABLE, _WIDEST_HEADING, _MOST_ADDED = 330.0, 150.0, 60.0
+_SET_IN = 10.0
 _ROOMY_COLUMNS = (88.0, 62.0)
 """All in points."""
 _HEADING_LINES = 4
@@ -68,7 +69,7 @@ def tidied(widths: list[float], heading_row: Row, template: Template, room: floa
 
 def room_in(cell: Cell, column: int, widths: list[float]) -> float:
     """The points that a cell has for its text."""
-    indent = boxes.INDENT if boxes.INDENTED in cell.trim else 0
+    indent = boxes.INDENT if boxes.INDENTED in cell.trim else _SET_IN if text_pages.SET_IN in cell.trim else 0
     return round(sum(widths[column : column + cell.span]) - PADDING - indent + 0.005, 3)
 
 

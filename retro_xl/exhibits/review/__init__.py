@@ -1,14 +1,17 @@
 """The current review: each procedure on the latest periods, carried to the future date."""
 
+from retro_xl.analysis.goodness import fit_of
 from retro_xl.analysis.projection import projection, selected_series
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.exhibits import score
 from retro_xl.exhibits.review.rows import COLUMNS, FIRST_PROJECTED, STATISTICS, ReviewRows
-from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words
+from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words, periods_fitted
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.shared.basis import trend_in_words
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.model.component import Component
 from retro_xl.model.procedures import BASELINE, Procedure
@@ -48,7 +51,7 @@ def _add_pages(context: FilingContext) -> Content:
     if assumed:
         context.log.warn(f"No trend period is set, so the review projects by the horizon, {assumed}. Give --trend-to.")
     reviews = [_add_page(context, component) for component in study.components if fitted_points(context, component)]
-    pages = [page for page, _ in reviews]
+    pages, selections = [page for page, _ in reviews], [shown for _, shown in reviews if shown]
 
     def cover_fields(numbers: PageNumbers) -> Fields:
         return {
@@ -56,11 +59,11 @@ def _add_pages(context: FilingContext) -> Content:
             "review_pages": numbers.cite(pages),
             "projection": _PROJECTIONS[settings.projection],
             "assumed_period": assumed,
-            "selected": in_words(context, [shown for _, shown in reviews if shown]),
+            "selected": in_words(context, selections),
             "reason": settings.reason or None,
         }
 
-    return Content(pages, cover_fields)
+    return Content(pages, cover_fields, {"selected": periods_fitted(context, selections)})
 
 
 def _add_page(context: FilingContext, component: Component) -> tuple[Page, ShownSelection | None]:
@@ -80,17 +83,25 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     )
     year_cells = [f"${column_letter(FIRST_PROJECTED + index)}${page.next_row - 2}" for index in range(len(starts))]
     rows = ReviewRows(page, add_actual_page(context, component), trend, add_score_pages(context, component), year_cells)
-    fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
-    selection = _selection(context, component, [fit.procedure for fit in fits])
+    fits = {
+        latest.procedure: latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)
+    }
+    selection = context.study.selection_for(component)
+    for procedure in selection.procedures if selection else ():
+        if latest := fit_of(component, procedure):
+            fits.setdefault(procedure, latest)
+    selection = _selection(context, component, list(fits))
     selections = add_selections_page(context) if selection else None
     rate_cell = selections.by_measure[component.name, context.measure.key].future.formula if selections else ""
-    selected_rows, fit_rows = {}, {fit.procedure: rows.fit_row(fit) for fit in fits}
+    selected_rows, fit_rows = {}, {}
+    for procedure, latest in fits.items():
+        fit_rows[procedure] = rows.fit_row(
+            latest, window_formulas(context, component, latest.curves.fit, latest.positions)
+        )
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         row_of = {BASELINE: rows.add_baseline(series)}
-        row_of.update(
-            {procedure: rows.add_fit(series, procedure, rows_of_fit) for procedure, rows_of_fit in fit_rows.items()}
-        )
+        row_of |= {procedure: rows.add_fit(series, procedure, figures) for procedure, figures in fit_rows.items()}
         if selection and series in selected_series(selection, component):
             selected_rows[name] = page.next_row
             if isinstance(selection.future, Procedure):
@@ -110,12 +121,7 @@ def _selection(context: FilingContext, component: Component, fitted: list[Proced
     trend = selection.future if selection else None
     if not isinstance(trend, Procedure) or trend in (BASELINE, *fitted):
         return selection
-    if trend.fit not in context.settings.fits:
-        context.log.warn(f"The review of {name} shows no selection. To show its {trend}, add {trend.fit} to Fits.")
-    elif trend.points in context.settings.points:
-        context.log.warn(f"{name} is too short for the selected {trend}, so its page shows no selection.")
-    else:
-        context.log.warn(f"The review of {name} shows no selection. To show its {trend}, add {trend.points} to Points.")
+    context.log.warn(f"{name} is too short for the selected {trend}, so its page shows no selection.")
     return None
 
 
@@ -134,11 +140,14 @@ def _add_notes(
         "The back-test error is the scorecard's mean absolute error on the shared years"
         + (", as known at the time." if settings.as_known else ".")
     )
+    if settings.seasonal:
+        page.note("Fitted has the latest period's own season. The trend and the projection have the seasons averaged.")
     if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
         page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
     if selection is not None:
         trend, reason = selection.future, settings.reason if selection.is_a_setting else ""
-        chosen = str(trend) if isinstance(trend, Procedure) else f"{trend:.2%} a year"
+        words = trend_in_words(context.study, rows.trend.component, trend)
+        chosen = words if isinstance(trend, Procedure) else f"{trend:.2%} a year"
         if is_input_elsewhere and not isinstance(trend, Procedure):
             chosen = "the future rate under Selected Trends, at the front"
         page.note(f"Selected by the actuary: {chosen}. {reason}".strip())

@@ -12,6 +12,8 @@ from retro_xl.analysis.projection import Projection, at_rate
 from retro_xl.exhibits.score import ScorePages
 from retro_xl.exhibits.shared.actuals import ActualPage
 from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
+from retro_xl.exhibits.shared.windows import PlainWindow, When, WindowFormulas, value_at
+from retro_xl.model.design import Valued
 from retro_xl.model.expressions import Expression, guarded
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits.fit import LatestCells
@@ -54,31 +56,48 @@ class ReviewRows:
     year_cells: list[str]
     """The cells that hold the trend period of each actual that is trended."""
 
-    def fit_row(self, latest: LatestFit) -> list[SeriesFormula | None]:
+    def fit_row(self, latest: LatestFit, window: WindowFormulas) -> list[SeriesFormula | None]:
         """A fit's figures for every series at once, with None for a blank. They are worked out once for all blocks."""
-        curves, fit, years_on = latest.curves, latest.curves.fit, self.year_cells[-1]
-        window = self.actual.window(fit, curves.points, latest.positions[-1])
+        curves, component = latest.curves, self.trend.component
+        now = self.actual.when(component, len(component.periods) - 1)
+        if isinstance(window, PlainWindow) and now.period == latest.window.periods[-1]:
+            trend, projected = self._from_the_row(window)
+        else:
+            trend, projected = window.trend(), self._from_the_curve(window, now)
+        return [
+            SeriesFormula(curves.at((now.period - latest.window.periods[-1]) / 12)[0], value_at(window, now)),
+            SeriesFormula(curves.slope[0], window.slope()) if window.slope() else None,
+            SeriesFormula(curves.annual_trend()[0], trend, PERCENT),
+            SeriesFormula(latest.r2, window.r2(), R2),
+            *_projected(self.trend.by_curve(latest), projected),
+        ]
+
+    def _from_the_row(self, window: PlainWindow) -> tuple[str, list[str]]:
+        """The trend and the projections, worked out in plain sight from the row's fitted value and slope."""
+        fit, years_on = window.fit, self.year_cells[-1]
         fitted, slope, trend = (COLUMNS.at(name, _OWN_ROW) for name in ("fitted", "slope", "trend"))
         cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
-        # Where the slope is printed, the trend is worked out from it in plain sight.
         from_slope = guarded([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})") if window.slope() else ""
-        if self.trend.from_actuals:
-            projected = [
-                guarded(
-                    [fitted if from_slope else trend, actual],
-                    fit.trended_actual_formula(cells, actual, years, years_on),
-                )
-                for actual, years in self._starts()
-            ]
-        else:
-            projected = [guarded([fitted], fit.carried_formula(cells, years_on))]
-        return [
-            SeriesFormula(latest.fitted[-1], window.value(window.last_time)),
-            SeriesFormula(curves.slope[0], window.slope()) if window.slope() else None,
-            SeriesFormula(curves.annual_trend()[0], from_slope or window.trend(), PERCENT),
-            SeriesFormula(latest.r2, window.r2(), R2),
-            *_projected(self.trend.by_curve(curves), projected),
+        if not self.trend.from_actuals:
+            return from_slope or window.trend(), [guarded([fitted], fit.carried_formula(cells, years_on))]
+        return from_slope or window.trend(), [
+            guarded(
+                [fitted if from_slope else trend, actual], fit.trended_actual_formula(cells, actual, years, years_on)
+            )
+            for actual, years in self._starts()
         ]
+
+    def _from_the_curve(self, window: WindowFormulas, now: When) -> list[str]:
+        """The projections of a fit that has terms, or that ends before the latest period."""
+        period = round(now.period + 12 * self.trend.years_on, 6)
+        future = window.curve(When(f"{now.time}+{self.year_cells[-1]}", period, Valued.AT_A_DATE))
+        if not self.trend.from_actuals:
+            return [window.guarded(future)]
+        formulas = []
+        for position in self.trend.positions:
+            actual, start = self.actual.value(position), window.curve(self.actual.when(self.trend.component, position))
+            formulas.append(guarded([actual], window.guarded(f"IF({start}>0,{actual}*{future}/{start},{NA_FORMULA})")))
+        return formulas
 
     def add_fit(self, series: int, procedure: Procedure, figures: list[SeriesFormula | None]) -> int:
         fitted, slope, trend, r2, *projected = self._cells(series, figures)

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from retro_xl.exhibits.shared.basis import periods_in_words
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.component import Component
-from retro_xl.model.procedures import Procedure, Trend
+from retro_xl.model.procedures import Procedure, Trend, procedures_in
 from retro_xl.pages.fields import Live, joined
 from retro_xl.pages.page import PERCENT, percent_for
-from retro_xl.words import fixed
+from retro_xl.words import fixed, listed, plural
 
 _NO_RATE = "no figure"
 _MOST_NAMED, _MOST_RATES = 8, 3
@@ -35,6 +36,16 @@ def in_words(context: FilingContext, selections: Sequence[ShownSelection]) -> st
         name = context.name_of(selection.component.name)
         pieces += _one(selection, f" for {name}" if name else "")
     return joined(pieces) or None
+
+
+def periods_fitted(context: FilingContext, selections: Sequence[ShownSelection]) -> str:
+    """A sentence on the periods that the selected procedures were fitted on. It is empty if there are none."""
+    names: dict[str, list[str]] = {}
+    for component, trend, _ in selections if len(selections) <= _MOST_NAMED else ():
+        for procedure in procedures_in(trend):
+            names.setdefault(periods_in_words(context.study, component, procedure), []).append(component.name)
+    phrases = (periods if len(names) == 1 else f"{periods}, for {listed(whose)}" for periods, whose in names.items())
+    return f"The {plural(context.calendar.noun)} fitted are {'; '.join(phrases)}." if names else ""
 
 
 def _one(selection: ShownSelection, for_whom: str) -> list[str | Live]:

@@ -1,28 +1,33 @@
-"""The page that a filing opens with: every selection and its reason. Each selected rate is an input cell here."""
+"""The page that a filing opens with: every selection, its basis and its reason. Each typed rate is an input cell.
 
+Its tables share columns of one width. At its side, where they do not print, the selections stand as they were given,
+for a later build to read back.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, combined, component_trends
-from retro_xl.exhibits.shared.actuals import series_window
+from retro_xl.exhibits.shared.basis import selection_in_words
 from retro_xl.exhibits.shared.context import FilingContext, once
+from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.exhibits.shared.summary_table import add_summary_table
 from retro_xl.model import exhibit_list, headings
 from retro_xl.model.expressions import Expression
 from retro_xl.model.procedures import Procedure, Trend
 from retro_xl.model.selections import Selection
-from retro_xl.pages.columns import Column, Columns, figure_cell
-from retro_xl.pages.page import PERCENT, Cell, Page, heading_row, percent_for
+from retro_xl.pages.columns import Column, Columns, figure_cell, input_cell
+from retro_xl.pages.page import PERCENT, Cell, Page, for_series, heading_row
 
 _COLUMNS = Columns(("Component", "Measure"), past=Column("Past Trend"), future=Column("Future Trend"))
-_HEADINGS = *_COLUMNS.headings, *heading_row(("Past Basis", "Future Basis", "Series"), ())
-PAST, FUTURE = _COLUMNS.letters.values()
-# A basis with either of these before it is not read back, since its selection stands elsewhere.
-_AS_ABOVE, _FROM_SETTING = "As above: ", "Setting: "
+_STEPS = tuple(_COLUMNS.letters)
+_LABEL_WIDTHS, _FIGURE_WIDTH, _SIDE_WIDTH = (19, 17), 10.5, 16
+_BASIS_SPAN = 4
 
 
 class Rates(NamedTuple):
-    """The cells of a past and a future rate, as another page cites them."""
+    """The cells of a past and a future rate."""
 
     past: Expression
     future: Expression
@@ -32,146 +37,133 @@ class Rates(NamedTuple):
 class SelectionsPage:
     page: Page
     trends: list[ComponentTrend]
+    figure_columns: int
+    """How many columns print beside the two of labels."""
     by_measure: dict[tuple[str, str], Rates] = field(default_factory=dict)
-    """By the component's name and the measure's key."""
+    """By the component's name and the measure's key, as another page cites them."""
     combined: dict[str, Rates] = field(default_factory=dict)
     """The trend that a component's factors follow."""
-
-    def rates_in(self, row: int) -> Rates:
-        return Rates(*(self.page.cite(self.page.cell(f"${letter}$", row)) for letter in (PAST, FUTURE)))
 
 
 @once
 def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     """There is none if nothing is selected, or if the setting Selected trend serves only the review."""
     context = context.whole
-    study, settings = context.study, context.settings
-    trends = component_trends(study)
-    in_force = list(dict.fromkeys(selected.selection for trend in trends for selected in trend.selected))
+    settings, trends = context.settings, component_trends(context.study)
+    in_force = [selected.selection for trend in trends for selected in trend.selected]
     is_shown = any(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
     if not in_force or (not is_shown and all(selection.is_a_setting for selection in in_force)):
         return None
-    titles = [settings.bureau, "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"]
-    page = context.new_page(headings.SELECTIONS, [*titles, settings.subtitle], list(_HEADINGS))
-    page.listed_as, page.is_sealed = titles[-1], True
-    rows = _SelectionRows(context, SelectionsPage(page, trends))
-    for selection in in_force:
-        rows.add_if_shared(selection)
+    title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
+    side = heading_row(map(headings.as_given, headings.SELECTION_COLUMNS), ())
+    row = [*_COLUMNS.headings, Cell("Basis", "label_heading", span=_BASIS_SPAN), *side]
+    page = context.new_page(headings.SELECTIONS, [settings.bureau, title, settings.subtitle], row)
+    made = SelectionsPage(page, trends, len(_STEPS) + _BASIS_SPAN)
+    page.listed_as, page.is_sealed = title, True
+    page.widths = [*_LABEL_WIDTHS, *[_FIGURE_WIDTH] * made.figure_columns, *[_SIDE_WIDTH] * len(side)]
+    page.unprinted_columns = range(len(page.widths) - len(side) + 1, len(page.widths) + 1)
+    rows = _SelectionRows(context, made)
     for index, trend in enumerate(trends):
         rows.add_component(index, trend)
     if settings.reason and any(selection.is_a_setting for selection in in_force):
         page.note(f"Reason for the selection: {settings.reason}")
-    return rows.made
+    return made
 
 
 @dataclass
 class _SelectionRows:
     context: FilingContext
     made: SelectionsPage
-    shared: dict[Selection, int] = field(default_factory=dict)
-    """The row of each selection that holds for several components or measures."""
-
-    def add_if_shared(self, selection: Selection) -> None:
-        """It stands once, above the rows that follow it."""
-        served = [
-            selected for trend in self.made.trends for selected in trend.selected if selected.selection == selection
-        ]
-        if len(served) == 1 and (selection.measure or len(self.context.by_measure) == 1):
-            return
-        page, titles = self.made.page, {measured.title for measured in served}
-        labels = (
-            selection.component or headings.EVERY_COMPONENT,
-            titles.pop() if selection.measure or len(self.context.by_measure) == 1 else headings.EVERY_MEASURE,
-        )
-        rates = [
-            Cell(role="figure") if isinstance(trend, Procedure) else _input(trend)
-            for trend in (selection.past, selection.future)
-        ]
-        if selection.own_future is None and rates[0].value is not None:
-            rates[1] = rates[0]._replace(formula=f"{PAST}{page.next_row}")
-        self.shared[selection] = page.add(
-            *map(Cell, labels), *rates, *_bases(selection), Cell(selection.series or None)
-        )
-        self._add_reason(selection, labels[1])
+    first_rows: dict[Selection, int] = field(default_factory=dict)
+    """A selection that holds for several components has its input cells in the first of its rows."""
+    _reasons: list[str] = field(default_factory=list)
+    """Those that are yet to be added under the component's rows."""
 
     def add_component(self, index: int, trend: ComponentTrend) -> None:
-        made, page, rows = self.made, self.made.page, {}
+        made, page, rates = self.made, self.made.page, {}
         if page.rows:
             page.gap()
         if not trend.selected:
-            page.add(Cell(trend.name), Cell("None selected"), starts_group=True)
+            self._add_row(trend.name, "None selected", [], "")
         for selected in trend.selected:
-            rows[selected.key] = self._add_measure(index, trend.name, selected)
-            made.by_measure[trend.name, selected.key] = made.rates_in(rows[selected.key])
+            rates[selected.key] = self._add_measure(index, trend.name, selected)
+            made.by_measure[trend.name, selected.key] = Rates(*map(page.cite, rates[selected.key]))
             if selected.fault:
                 self.context.log.warn(selected.fault.text, selected.fault.place)
-        used = [rows[used.key] for used in trend.used]
+        used = [rates[selected.key] for selected in trend.used]
         if len(used) > 1:
-            cells = (
-                figure_cell(combined([page.cell(column, row) for row in used]), PERCENT) for column in (PAST, FUTURE)
-            )
-            basis = Cell(" × ".join(used.title for used in trend.used), span=2)
-            used = [page.add(Cell(trend.name), Cell("Combined"), *cells, basis, Cell())]
+            cells = [figure_cell(combined(parts), PERCENT) for parts in zip(*used, strict=True)]
+            basis = " × ".join(selected.title for selected in trend.used) + "."
+            used = [self._add_row(trend.name, "Combined", cells, basis)]
         if used:
-            made.combined[trend.name] = made.rates_in(used[0])
-        for selected in trend.selected:
-            if selected.selection not in self.shared:
-                self._add_reason(selected.selection, selected.title)
+            made.combined[trend.name] = Rates(*map(page.cite, used[0]))
+        while self._reasons:
+            page.note(self._reasons.pop(0))
 
-    def _add_measure(self, index: int, name: str, selected: SelectedTrend) -> int:
-        page, selection = self.made.page, selected.selection
-        past = self._rate(index, selected, selection.past, selected.past, PAST)
-        future = self._rate(index, selected, selection.future, selected.future, FUTURE)
-        if selection.own_future is None:
-            future = past._replace(formula=f"{PAST}{page.next_row}")
-        is_fitted = any(isinstance(choice, Procedure) and choice.fit for choice in (selection.past, selection.future))
-        series = selection.series
-        if is_fitted and selected.component and selected.series is not None:
-            series = selected.component.series[selected.series]
-        bases = _bases(selection, _AS_ABOVE if selection in self.shared else "")
+    def _add_row(self, name: str, measure: str, rates: list[Cell], basis: str, side: Sequence[Cell] = ()) -> Rates:
+        page = self.made.page
         is_first = not page.rows or not page.rows[-1].cells
-        return page.add(
-            Cell(name), Cell(selected.title), past, future, *bases, Cell(series or None), starts_group=is_first
-        )
+        labels = Cell(self.context.name_of(name) or None, "text"), Cell(measure, "text")
+        figures = rates or [Cell(role="figure")] * len(_STEPS)
+        row = page.add(*labels, *figures, Cell(basis, "text", span=_BASIS_SPAN), *side, starts_group=is_first)
+        return Rates(*(page.cell(f"${letter}$", row) for letter in _COLUMNS.letters.values()))
 
-    def _rate(self, index: int, selected: SelectedTrend, trend: Trend, rate: float, column: str) -> Cell:
-        """A typed rate, a copy of the one above, or a procedure's trend."""
-        if not isinstance(trend, Procedure):
-            above = self.shared.get(selected.selection)
-            return _input(rate)._replace(formula=f"{column}{above}") if above else _input(rate)
-        component, series, formula = selected.component, selected.series, ""
-        if trend.fit and component and series is not None:
-            view = next(
-                measure_context
-                for measure_context in self.context.by_measure
-                if measure_context.measure.key == selected.key
-            )
-            if "summary" in view.settings.exhibits:
-                table = add_summary_table(self.context, index)
-                measure_columns = table.columns_of(component, series)
-                assert measure_columns
-                formula = table.window(measure_columns, trend.fit, trend.points).trend()
+    def _add_measure(self, index: int, name: str, selected: SelectedTrend) -> Rates:
+        selection, row = selected.selection, self.made.page.next_row
+        first_row = self.first_rows.setdefault(selection, row)
+        rates = []
+        for step in _STEPS:
+            trend, rate = getattr(selection, step), getattr(selected, step)
+            if isinstance(trend, float):
+                rates.append(input_cell(rate)._replace(formula=_COLUMNS.at(step, first_row) if row > first_row else ""))
             else:
-                formula = series_window(view, component, series, trend.fit, trend.points).trend()
-        return Cell(rate, "figure", formula, PERCENT)
+                rates.append(Cell(rate, "figure", self._fitted(index, selected, trend), PERCENT))
+        if selection.own_future is None:
+            rates[1] = rates[0]._replace(formula=_COLUMNS.at("past", row))
+        side = self._as_given(selected) if row == first_row and not selection.is_a_setting else ()
+        return self._add_row(name, selected.title, rates, self._basis(selected), side)
 
-    def _add_reason(self, selection: Selection, measure: str) -> None:
-        if selection.reason:
-            self.made.page.note(f"{headings.reason_label(measure)}{selection.reason}")
+    def _view(self, selected: SelectedTrend) -> FilingContext | None:
+        return next((view for view in self.context.by_measure if view.measure.key == selected.key), None)
 
+    def _basis(self, selected: SelectedTrend) -> str:
+        component = selected.component
+        words = selection_in_words(self.context.study.view_of(selected.key), component, selected.selection)
+        if selected.selection.procedures and component and selected.series is not None and component.series[1:]:
+            words += f" Series: {component.series[selected.series]}."
+        return words
 
-def _input(rate: float) -> Cell:
-    return Cell(rate, "figure", format=percent_for(rate))
+    def _fitted(self, index: int, selected: SelectedTrend, trend: Procedure) -> str:
+        """The formula of a procedure's trend. There is none for no trend, nor for one that cannot be fitted."""
+        view, component, series = self._view(selected), selected.component, selected.series
+        if not trend.fit or not view or not component or series is None:
+            return ""
+        positions = trend.positions_in(component.periods)
+        if "summary" not in view.settings.exhibits:
+            return for_series(window_formulas(view, component, trend.fit, positions).trend(), series)
+        table = add_summary_table(self.context, index)
+        columns = table.columns_of(component, series)
+        assert columns
+        return for_series(table.window(columns, trend.fit, positions).trend(), series)
 
+    def _as_given(self, selected: SelectedTrend) -> list[Cell]:
+        """The cells at the side. That of the reason has only the label that it stands under."""
+        selection = selected.selection
+        served = [other for trend in self.made.trends for other in trend.selected if other.selection == selection]
+        scope = selected.title if len({other.key for other in served}) == 1 else "all measures"
+        if not selection.component and len(self.made.trends) > 1:
+            scope += ", all components"
+        label = headings.reason_label(scope) if selection.reason else ""
+        self._reasons += [label + selection.reason] if label else []
 
-def _bases(selection: Selection, before: str = "") -> list[Cell]:
-    """What the past and the future trend each rest on."""
+        def text(trend: Trend | None) -> str:
+            return headings.TYPED if isinstance(trend, float) else str(trend or "")
 
-    def basis(trend: Trend | None) -> str:
-        if trend is None:
-            return headings.AS_PAST
-        return str(trend).capitalize().replace("-point", "-pt") if isinstance(trend, Procedure) else headings.RATE
-
-    before = before or (_FROM_SETTING if selection.is_a_setting else "")
-    past = basis(selection.past)
-    return [Cell(before + past.lower() if before else past), Cell(basis(selection.own_future))]
+        texts = (
+            selection.component,
+            selection.measure,
+            selection.series,
+            text(selection.past),
+            text(selection.own_future),
+        )
+        return [Cell(given or None) for given in (*texts, label.strip())]
