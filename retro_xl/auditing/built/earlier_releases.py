@@ -19,7 +19,19 @@ FIRST_SENTENCES = (
     "Reason for the selection: {reason}",
 )
 """Those of the first templates' sentences that today's covers word otherwise. Their placeholders are checked too."""
-_RELEASES_OF_WHOLE_MONTHS = FIRST_RELEASE, "retro-xl 1.1.0"
+_BEFORE_1_2 = FIRST_RELEASE, "retro-xl 1.1.0"
+_ADDED_IN_1_2 = "Future Range", "Range Tests"
+_RELAID_IN_1_2 = "Selections", "Summary", "Trend Factors"
+"""Both are kinds of page."""
+
+
+def has_page(built_by: str, page: Page) -> bool:
+    return built_by not in _BEFORE_1_2 or page.kind not in _ADDED_IN_1_2
+
+
+def is_laid_out_otherwise(built_by: str, page: Page, study: Study) -> bool:
+    cites_the_selections = page.kind == "Review" and bool(study.selections)
+    return built_by in _BEFORE_1_2 and (page.kind in _RELAID_IN_1_2 or cites_the_selections)
 
 
 def as_first_released(page: Page) -> None:
@@ -42,11 +54,7 @@ def remark_on_dates(built_by: str, study: Study, findings: Findings) -> None:
     has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), settings.future_date) if day)
     has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
     has_other_years = calendar.step < 12 and settings.year_starts
-    if (
-        built_by in _RELEASES_OF_WHOLE_MONTHS
-        and study.trend_period
-        and (has_half_months or has_other_terms or has_other_years)
-    ):
+    if built_by in _BEFORE_1_2 and study.trend_period and (has_half_months or has_other_terms or has_other_years):
         findings.remarks.append(
             f"{built_by} built this filing. It counted whole months only, ignored Policy months in a midpoint, and "
             "let Year starts move calendar quarters. So a trend period may be wrong though nobody has changed it. "

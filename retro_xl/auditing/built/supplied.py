@@ -15,7 +15,7 @@ def other_actuals(study: Study, supplied: Study) -> list[Problem]:
     """What is supplied may be the filing's inputs, or a measure that is worked out from them. The nearer is taken."""
     pairs = [
         (study.shown, supplied.shown),
-        *((view.actuals, measure_view.actuals) for view in study.by_measure for measure_view in supplied.by_measure),
+        *((view.actuals, other.actuals) for view in study.by_measure for other in supplied.by_measure),
     ]
     return min((list(_differences(study, ours, supplied, theirs)) for ours, theirs in pairs), key=len)
 

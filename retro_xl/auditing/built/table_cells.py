@@ -148,7 +148,7 @@ class TableChecker:
         """Nearly every cell of a filing comes through here, so one that is just as it was written takes few steps."""
         values, formulas = grid.rows.get(number, {}), grid.formulas.get(number, {})
         styles, places = grid.appearance.styles.get(number, {}), self._places(figures.format)
-        tolerance, width_of = _tolerance(places, 0.0), self._widths
+        tolerance, width_of = tolerance_of(places, 0.0), self._widths
         for column, value in enumerate(figures.values.tolist(), first):
             formula, found = for_series(figures.formula, column - 1 - page.labels), values.get(column)
             if (
@@ -188,7 +188,7 @@ class TableChecker:
 
     def _is_alike(self, value: Value | None, cell: Cell) -> bool:
         if isinstance(cell.value, int | float) and cell.value == cell.value:
-            tolerance = _tolerance(self._places(cell.format), cell.value)
+            tolerance = tolerance_of(self._places(cell.format), cell.value)
             return isinstance(value, float) and abs(value - cell.value) <= tolerance
         expected = NOT_AVAILABLE if isinstance(cell.value, float) else text_of(as_value(cell.value))
         if not isinstance(value, str) or isinstance(cell.value, float):
@@ -205,7 +205,7 @@ class TableChecker:
         if (
             found is not None
             and found < places
-            and abs(round(value, found) - round(value, places)) > _tolerance(places, value)
+            and abs(round(value, found) - round(value, places)) > tolerance_of(places, value)
         ):
             text = f"This should show {should}, but its number format, {style.number_format}, has too few decimals."
             self.findings.alteration(grid.place(number, column), text, "cells that do not show what they hold")
@@ -225,7 +225,7 @@ def places_of(number_format: str, decimals: int) -> int:
     return (places_shown(number_format or "General", 1) or 0) if shown_decimals is None else shown_decimals
 
 
-def _tolerance(places: int, value: float) -> float:
+def tolerance_of(places: int, value: float) -> float:
     """Far under the last printed digit, and over what one spreadsheet's arithmetic differs from another's by."""
     return math.pow(10, -max(places, 2) - 3) + 1e-9 * abs(value)
 

@@ -42,4 +42,4 @@ class Wording:
         return passes
 
     def _meaning(self, text: str, is_prose: bool) -> set[str]:
-        return {word for word in claim_of(text) if word[0].isdigit() or (word in self._telling and not is_prose)}
+        return {word for word in claim_of(text) if word[:1].isdigit() or (word in self._telling and not is_prose)}

@@ -8,12 +8,19 @@ from retro_xl import limits
 from retro_xl.auditing.built.causes import report_wrong_cells
 from retro_xl.auditing.built.charts import check_charts
 from retro_xl.auditing.built.covers import check_cover
-from retro_xl.auditing.built.earlier_releases import FIRST_RELEASE, as_first_released, remark_on_dates
+from retro_xl.auditing.built.earlier_releases import (
+    FIRST_RELEASE,
+    as_first_released,
+    has_page,
+    is_laid_out_otherwise,
+    remark_on_dates,
+)
 from retro_xl.auditing.built.front_and_back import check_contents, check_method, covers_listed
 from retro_xl.auditing.built.rebuilding import rebuild
+from retro_xl.auditing.built.relaid import check_figures_of
 from retro_xl.auditing.built.table_cells import TableChecker
 from retro_xl.auditing.built.wording import Wording
-from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.findings import AGREES, Findings
 from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import BUILT_BY
@@ -32,7 +39,7 @@ class OwnAudit:
     def __init__(self, file: XlsxFile, own_book: OwnBook, study: Study, findings: Findings) -> None:
         self.file, self.own, self.study, self.findings = file, own_book, study, findings
         self.rebuilt, self.is_of_first_release = rebuild(study, own_book, file), own_book.built_by == FIRST_RELEASE
-        self.tables = {page.sheet: page for page in self.rebuilt.tables}
+        self.tables = {page.sheet: page for page in self.rebuilt.tables if has_page(own_book.built_by, page)}
         for page in self.tables.values() if self.is_of_first_release else ():
             as_first_released(page)
         self.seal = seal.read_seal(file)
@@ -54,7 +61,7 @@ class OwnAudit:
         checker = TableChecker(
             findings, self.study.measure.decimals, self.own.has_formulas, self.is_of_first_release, self.wording
         )
-        first_pages, edited = {}, []
+        first_pages, edited, relaid = {}, [], []
         of_words: dict[Page, Grid] = {}
         for page in self.tables.values():
             if grid := self._opened(page):
@@ -62,6 +69,8 @@ class OwnAudit:
                 edited += [grid.place()] if self._is_as_built(grid) is False else []
                 if page in (contents, method):
                     of_words[page] = grid
+                elif is_laid_out_otherwise(self.own.built_by, page, self.study):
+                    relaid.append(check_figures_of(page, grid, findings))
                 else:
                     checker.check(page, grid)
         have_actuals_changed = self.study.checksum() not in self.own.checksum
@@ -83,7 +92,7 @@ class OwnAudit:
         self._check_other_sheets(covers)
         if self.wording.has_other_words and self.own.built_by == BUILT_BY:
             findings.remarks.append("Some of its words are not this retro-xl's, though they are as it was built.")
-        if checker.wrong:
+        if checker.wrong or not all(relaid):
             remark_on_dates(self.own.built_by, self.study, findings)
         places = [
             *(problem.place for problem in findings.altered),
@@ -92,6 +101,9 @@ class OwnAudit:
         with_findings = {where.sheet for where in places if where}
         for place in (edited_cell for edited_cell in edited if edited_cell.sheet not in with_findings):
             findings.alteration(place, "This sheet has been edited since it was built. To change it, build again.")
+        if relaid and findings.status == AGREES and not self.wording.is_as_built():
+            text = f"A table has been edited since {self.own.built_by} built it. Its layout is not today's"
+            findings.alteration(Place(self.file.file), f"{text}, so the cell cannot be named. Build it again.")
 
     def _titled(self, title: str) -> Page:
         return next(page for page in self.tables.values() if page.widths and page.titles[-1] == title)

@@ -19,6 +19,8 @@ _FURTHER = re.compile(
     r"Selected Trends( and Factors)?|Trend Factors( to .*)?|Trend in .*|Scorecard of Trend Procedures|No Trend"
     r"|Shared Target \S+|Current Review|Charts of .*|Figures Behind the .*|Significance of the Trend in .*"
     r"|Sensitivity of the Annual Trend|Track Record Against No Trend|Both Tests, .*"
+    r"|Range of the Future Trend in .*|Events|.* Restated to Today's Level|Effect of Each Term on .*"
+    r"|Value of Each Term, .*"
     rf"|On Today's Estimates|{headings.AS_KNOWN}"
 )
 _SAYS_ITS_KIND = re.compile(r"(Actual|Trended|Fitted) (?!Loss)[^\d]*")

@@ -1,6 +1,7 @@
 """The evidence: how significant each latest fit is, how sensitive the selected one is, and each one's track record."""
 
 from retro_xl.exhibits import score
+from retro_xl.exhibits.evidence.future_range import METHOD_NOTE, add_future_range_page
 from retro_xl.exhibits.evidence.sensitivity import add_sensitivity_page
 from retro_xl.exhibits.evidence.significance import OVERLAP, add_significance_page
 from retro_xl.exhibits.evidence.track_record import add_track_record_page
@@ -12,9 +13,12 @@ from retro_xl.pages.numbering import PageNumbers
 
 METHOD_NOTES = score.METHOD_NOTES | {
     "Significance": "The slope's standard error is that of ordinary least squares, on the logarithms for the "
-    "exponential fit. The p-value and the interval take Student's t with two degrees of freedom fewer than the points. "
-    "A line's interval is that of its slope, over its latest fitted value."
+    "exponential fit. The p-value and the interval take Student's t, with as many "
+    "degrees of freedom as points less coefficients. "
+    "A line's interval is that of its slope, over its latest fitted value.",
+    "Future range": METHOD_NOTE,
 }
+_RANGE = "That interval is about the past. A range for the future trend, with its record, ends this exhibit."
 _COVER = Cover(
     "Evidence for the Trend in {Measures}",
     [
@@ -33,7 +37,9 @@ _COVER = Cover(
 
 def _add_pages(context: FilingContext) -> Content:
     components = [component for component in context.study.components if fitted_points(context, component)]
-    significance = [add_significance_page(context, component) for component in components]
+    of_slopes = [add_significance_page(context, component) for component in components]
+    significance = [made.page for made in of_slopes]
+    ranges = [add_future_range_page(context, *pair) for pair in zip(components, of_slopes, strict=True)]
     sensitivity = [add_sensitivity_page(context, component) for component in components]
     records = [page for component in components if (page := add_track_record_page(context, component))]
 
@@ -46,7 +52,7 @@ def _add_pages(context: FilingContext) -> Content:
             "record_pages": numbers.cite(records),
         }
 
-    return Content([*significance, *sensitivity, *records], cover_fields)
+    return Content([*significance, *sensitivity, *records, *ranges], cover_fields, {"significance_pages": _RANGE})
 
 
 EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

@@ -3,14 +3,19 @@
 SUMPRODUCT works through a range without array entry, so every sum of squares, and every logarithm, stands inside one.
 """
 
+from typing import NamedTuple
+
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, Significance, significance
-from retro_xl.exhibits.shared.actuals import add_actual_page, latest_fits, latest_formulas
+from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page, latest_fits
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
+from retro_xl.exhibits.shared.regressions import window_formulas
+from retro_xl.exhibits.shared.terms_page import p_value_formula
+from retro_xl.exhibits.shared.windows import PlainWindow, RegressionWindow
 from retro_xl.model.component import Component
 from retro_xl.model.expressions import guarded
-from retro_xl.pages.columns import Column, Columns
+from retro_xl.pages.columns import Column, Columns, figure_cell
 from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with
 from retro_xl.words import NA_FORMULA
 
@@ -39,67 +44,100 @@ _NOTES = (
 )
 
 
-def add_significance_page(context: FilingContext, component: Component) -> Page:
+class SignificancePage(NamedTuple):
+    page: Page
+    fits: list[LatestFit]
+    rows: dict[tuple[LatestFit, int], int]
+    """By fit and series."""
+
+    def copy(self, column: str, latest: LatestFit, series: int) -> Cell:
+        """One of its trends, for another page."""
+        return figure_cell(self.page.cite(self.page.cell(_COLUMNS.letters[column], self.rows[latest, series])), PERCENT)
+
+
+def add_significance_page(context: FilingContext, component: Component) -> SignificancePage:
     row = [*_COLUMNS.headings, Cell("Caution", "label_heading")]
     page = context.new_page(
         "Significance", [f"Significance of the Trend in {context.measure.plural}"], row, of=component
     )
     fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
-    windows = [slice(fit.positions.start, None) for fit in fits]
-    statistics = [
-        significance(component.periods[window], component.values[window], latest.curves)
-        for latest, window in zip(fits, windows, strict=True)
-    ]
+    statistics, rows = [significance(latest.window) for latest in fits], {}
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         for latest, tested in zip(fits, statistics, strict=True):
             cells = _figures(context, component, latest, tested, series, page.next_row)
-            page.add(*procedure_labels(latest.procedure), *cells, _caution(latest, tested, series, page.next_row))
+            caution = _caution(latest, tested, series, page.next_row)
+            rows[latest, series] = page.add(*procedure_labels(latest.procedure), *cells, caution)
         page.gap()
     for note in (*([OVERLAP] if context.calendar.is_rolling else []), *_NOTES):
         page.note(note)
-    return page
+    return SignificancePage(page, fits, rows)
+
+
+class _Formulas(NamedTuple):
+    freedom: int
+    slope: str
+    standard_error: str
+    p_value: str
+    durbin_watson: str
 
 
 def _figures(
     context: FilingContext, component: Component, latest: LatestFit, tested: Significance, series: int, row: int
 ) -> list[Cell]:
-    window, curves = latest_formulas(context, component, latest), latest.curves
-    fit, points, x = window.fit, window.points, window.x
-    y, slope, error = fit.to_scale_formula(window.y), _COLUMNS.at("slope", row), _COLUMNS.at("error", row)
-    is_constant, mean, freedom = f"MAX({window.y})=MIN({window.y})", f"SUMPRODUCT({y})/{points}", points - 2
+    fit, slope, error = latest.curves.fit, _COLUMNS.at("slope", row), _COLUMNS.at("error", row)
+    window = window_formulas(context, component, fit, latest.positions)
+    if isinstance(window, RegressionWindow):
+        formulas = _with_terms(window, slope, error)
+    else:
+        formulas = _on_time_alone(add_actual_page(context, component), window, latest.positions, slope, error)
 
-    squares = f"SUMPRODUCT(({y}-{mean}-{slope}*({x}-AVERAGE({x})))^2)"
-    is_perfect = f"{squares}<=10^-{NOISE_DIGITS}*({points}+SUMPRODUCT({y}^2))"
-    level = f"{mean}+{slope}*({window.last_time}-AVERAGE({x}))"
-    margin = f"TINV({OUTSIDE_THE_INTERVAL},{freedom})*{error}"
-    # One residual less the one before is the step in the values, less the slope times the step in time.
-    actual, last = add_actual_page(context, component), latest.positions[-1]
-    later, earlier = (actual.window(fit, points - 1, end) for end in (last, last - 1))
-    steps = f"{fit.to_scale_formula(later.y)}-{fit.to_scale_formula(earlier.y)}-{slope}*({later.x}-{earlier.x})"
+    def end_of_the_interval(sign: str) -> str:
+        margin = f"TINV({OUTSIDE_THE_INTERVAL},{formulas.freedom})*{error}"
+        return guarded([error], fit.rate_formula(window.level(slope), f"{slope}{sign}{margin}"))
 
-    def given_the_error(formula: str) -> str:
-        return guarded([error], formula) if freedom else ""
-
-    standard_error = guarded([slope], f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))") if freedom else ""
-    p_value = f"IF({error}=0,IF({slope}=0,{NA_FORMULA},0),TDIST(ABS({slope}/{error}),{freedom},2))"
-    durbin_watson = f"IF({error}=0,{NA_FORMULA},SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x})))"
     # A slope in the data's own units has their decimals.
     of_slope = FIGURE if window.slope() else figure_with(4)
+    has_statistics = formulas.freedom > 0
     columns = (
-        (curves.annual_trend()[0], window.trend(), PERCENT),
-        (tested.low, given_the_error(fit.rate_formula(level, f"{slope}-{margin}")), PERCENT),
-        (tested.high, given_the_error(fit.rate_formula(level, f"{slope}+{margin}")), PERCENT),
-        (
-            curves.slope[0],
-            window.guarded(f"IF({is_constant},0,SUMPRODUCT({y}*({x}-AVERAGE({x})))/DEVSQ({x}))"),
-            of_slope,
-        ),
-        (tested.standard_error, standard_error, of_slope),
-        (tested.p_value, given_the_error(p_value), "0.000"),
-        (tested.durbin_watson, given_the_error(durbin_watson), "0.00"),
+        (latest.curves.annual_trend()[0], window.trend(), PERCENT),
+        (tested.low, end_of_the_interval("-") * has_statistics, PERCENT),
+        (tested.high, end_of_the_interval("+") * has_statistics, PERCENT),
+        (latest.curves.slope[0], window.guarded(formulas.slope), of_slope),
+        (tested.standard_error, formulas.standard_error * has_statistics, of_slope),
+        (tested.p_value, formulas.p_value * has_statistics, "0.000"),
+        (tested.durbin_watson, formulas.durbin_watson * has_statistics, "0.00"),
     )
     return [figure_of_series(series, *column) for column in columns]
+
+
+def _on_time_alone(actual: ActualPage, window: PlainWindow, positions: range, slope: str, error: str) -> _Formulas:
+    fit, points, x, freedom = window.fit, window.points, window.x, window.points - 2
+    y = fit.to_scale_formula(window.y)
+    squares = f"SUMPRODUCT(({y}-SUMPRODUCT({y})/{points}-{slope}*({x}-AVERAGE({x})))^2)"
+    is_perfect = f"{squares}<=10^-{NOISE_DIGITS}*({points}+SUMPRODUCT({y}^2))"
+    # One residual less the one before is the step in the values, less the slope times the step in time.
+    later, earlier = actual.window(fit, positions[1:]), actual.window(fit, positions[:-1])
+    steps = f"{fit.to_scale_formula(later.y)}-{fit.to_scale_formula(earlier.y)}-{slope}*({later.x}-{earlier.x})"
+    return _Formulas(
+        freedom,
+        f"IF(MAX({window.y})=MIN({window.y}),0,{window.gradient()})",
+        guarded([slope], f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))"),
+        guarded([error], f"IF({error}=0,IF({slope}=0,{NA_FORMULA},0),TDIST(ABS({slope}/{error}),{freedom},2))"),
+        guarded([error], f"IF({error}=0,{NA_FORMULA},SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x})))"),
+    )
+
+
+def _with_terms(window: RegressionWindow, slope: str, error: str) -> _Formulas:
+    rows = range(window.points)
+    steps = f"SUMPRODUCT(({window.residuals(rows[1:])}-{window.residuals(rows[:-1])})^2)"
+    return _Formulas(
+        window.freedom,
+        window.gradient(),
+        window.standard_error(1),
+        p_value_formula(slope, error, window.freedom),
+        guarded([error], f"IF({error}=0,{NA_FORMULA},{steps}/{window.squares()})"),
+    )
 
 
 def _caution(latest: LatestFit, tested: Significance, series: int, row: int) -> Cell:
