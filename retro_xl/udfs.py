@@ -4,6 +4,7 @@ from retro_xl.model.fits import EXPONENTIAL, LINEAR
 from retro_xl.worksheet import functions, options
 from retro_xl.worksheet.declaring import worksheet_function
 from retro_xl.worksheet.failures import Results
+from retro_xl.worksheet.model import model
 from retro_xl.worksheet.ranges import read_data
 
 
@@ -82,3 +83,18 @@ def RETROSCORE(
 ) -> Results:
     """The scorecard: each procedure's tests, bias, errors and rank on the target years that all share."""
     return functions.scorecard(read_data(values, years), horizon, options.point_range(min_points, max_points))
+
+
+@worksheet_function
+def TRENDMODEL(
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    fit: object = None,
+    terms: object = None,
+    weights: object = None,
+    seasonal: object = None,
+) -> Results:
+    """One series' annual trend and the effect of each term, with their standard errors and p-values."""
+    return model(values, years, points, last_year, options.fit(fit), terms, weights, options.is_seasonal(seasonal))

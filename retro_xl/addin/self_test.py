@@ -26,6 +26,7 @@ CASES = (
     ("TRENDRESIDUALS", "INDEX(TRENDRESIDUALS({Medical},{years},7),7,1)", -0.0183, FIGURE),
     ("RETROTEST", 'INDEX(RETROTEST({Medical},{years},"linear","differences",3,10,10),2,3)', -0.1371, FIGURE),
     ("RETROSCORE", "INDEX(RETROSCORE({Medical},{years},3,10,10),4,6)", _MEAN_ERROR, FIGURE),
+    ("TRENDMODEL", 'INDEX(TRENDMODEL({Medical},{years},7,2001,"exponential"),2,2)', _RATE, FIGURE),
 )
 _FUNCTIONS = [name for name, *_ in CASES]
 _LINK = "[1]!"

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.analysis.curves import Curves, fit_window, years_after
+from retro_xl.analysis.curves import fit_window, years_after
 from retro_xl.analysis.records import SCORE_COLUMNS, component_scores
 from retro_xl.analysis.retrospective import retrospective_test
-from retro_xl.analysis.significance import Significance, significance
+from retro_xl.analysis.significance import Significance, WindowFit, significance
 from retro_xl.files.grid import Value
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
@@ -29,16 +28,8 @@ _NO_STATISTIC = Failure(
 _NO_TEST = Failure(NA, "No window has an actual at the horizon. Add years, or lower the points or the horizon.")
 
 
-class _WindowFit(NamedTuple):
-    """The periods and the values of one window, and the curves through them."""
-
-    periods: list[int]
-    values: Floats
-    curves: Curves
-
-
 def projections(data: RangeData, fit: Fit, points: object, last_year: object, horizon: object) -> Results:
-    def figures(window: _WindowFit, years: float) -> Floats:
+    def figures(window: WindowFit, years: float) -> Floats:
         return window.curves.at(years)
 
     rows = options.side_by_side(points=points, last_year=last_year, horizon=horizon)
@@ -58,7 +49,7 @@ def rates(data: RangeData, fit: Fit, points: object, last_year: object) -> Resul
 def statistics(data: RangeData, fit: Fit, points: object, last_year: object) -> Results:
     rows = options.side_by_side(points=points, last_year=last_year)
     return _row_for_each(
-        data, fit, rows, lambda window: np.array(significance(*window)), [_NO_STATISTIC] * len(Significance._fields)
+        data, fit, rows, lambda window: np.array(significance(window)), [_NO_STATISTIC] * len(Significance._fields)
     )
 
 
@@ -79,16 +70,14 @@ def _row_for_each(
             if any(row[index] is None for index in listed):
                 raise Failure(NA, "A cell in the column of points, last years or horizons is blank.")
             for fitted in _each_series(data, fit, row[0], row[1], figures, *map(options.horizon, row[2:])):
-                cells += (
-                    [fitted] * len(otherwise) if isinstance(fitted, Failure) else map(_figure_or, fitted, otherwise)
-                )
+                cells += [fitted] * len(otherwise) if isinstance(fitted, Failure) else map(figure_or, fitted, otherwise)
         except Failure as failure:
             cells = [failure] * (len(otherwise) * len(data.component.series))
         results.append(cells)
     return results
 
 
-def _figure_or(value: float, otherwise: Failure) -> Result:
+def figure_or(value: float, otherwise: Failure) -> Result:
     return float(value) if value == value else otherwise
 
 
@@ -106,22 +95,35 @@ def _each_series(
     """
     count, last = options.points(points), data.position(options.passed(last_year, "last_year"))
     component = data.component
-    if count and count > last + 1:
-        there = f"{counted(last + 1, data.calendar.unit)} up to {data.calendar.label(component.periods[last])}"
-        raise Failure(NA, f"{count} points were asked for, and there are {there}.")
+    _check_length(data, count, last)
     made: dict[tuple[int, ...], Floats] = {}
     for series in range(len(component.series)):
-        with_a_value = {*data.filled(last, series), last} if not count else set()
-        window = tuple(range(last - count + 1, last + 1) if count else sorted(with_a_value))
-        if failure := data.why(fit, window, series):
+        try:
+            window = window_of(data, fit, count, last, series)
+        except Failure as failure:
             yield failure
-        elif len(window) < 2:
-            yield Failure(NA, f"{data.cell(last, series)} has no value before it, and a fit needs two.")
-        else:
-            if window not in made:
-                periods, values = [component.periods[row] for row in window], component.values[[*window]]
-                made[window] = figures(_WindowFit(periods, values, fit_window(periods, values, fit)), *more)
-            yield made[window][:, series]
+            continue
+        if window not in made:
+            periods, values = [component.periods[row] for row in window], component.values[[*window]]
+            made[window] = figures(WindowFit(periods, values, fit_window(periods, values, fit)), *more)
+        yield made[window][:, series]
+
+
+def _check_length(data: RangeData, count: int | None, last: int) -> None:
+    if count and count > last + 1:
+        there = f"{counted(last + 1, data.calendar.unit)} up to {data.calendar.label(data.component.periods[last])}"
+        raise Failure(NA, f"{count} points were asked for, and there are {there}.")
+
+
+def window_of(data: RangeData, fit: Fit, count: int | None, last: int, series: int) -> tuple[int, ...]:
+    """The positions that a series is fitted on. A failure is raised if it cannot be."""
+    _check_length(data, count, last)
+    window = tuple(range(last - count + 1, last + 1) if count else sorted({*data.filled(last, series), last}))
+    if failure := data.why(fit, window, series):
+        raise failure
+    if len(window) < 2:
+        raise Failure(NA, f"{data.cell(last, series)} has no value before it, and a fit needs two.")
+    return window
 
 
 def fitted(data: RangeData, fit: Fit, points: object, last_year: object, as_residuals: bool) -> Results:
@@ -130,7 +132,7 @@ def fitted(data: RangeData, fit: Fit, points: object, last_year: object, as_resi
     length, last, component = options.points(count), data.position(year), data.component
     years = years_after(component.periods[last], component.periods)
 
-    def figures(window: _WindowFit) -> Floats:
+    def figures(window: WindowFit) -> Floats:
         return window.curves.shortfall(component.values, years) if as_residuals else window.curves.at(years)
 
     firsts = (row for series in range(len(component.series)) for row in data.filled(last, series)[:1])
@@ -140,7 +142,7 @@ def fitted(data: RangeData, fit: Fit, points: object, last_year: object, as_resi
         if isinstance(fitted, Failure):
             columns.append([fitted] * len(shown))
         else:
-            columns.append([data.why(fit, [row], series) or _figure_or(fitted[row], _TOO_LARGE) for row in shown])
+            columns.append([data.why(fit, [row], series) or figure_or(fitted[row], _TOO_LARGE) for row in shown])
     rows = [list(row) for row in zip(*columns, strict=True)]
     return rows[::-1] if data.is_descending else rows
 
@@ -171,7 +173,7 @@ def scorecard(data: RangeData, horizon: object, points: tuple[int, ...]) -> Resu
             rows.append([name, *[fault or _NO_TEST] * (len(rows[0]) - 1)])
             continue
         for score in scores:
-            errors = (_figure_or(value, unshared) for value in (score.bias, score.mae, score.rmse))
+            errors = (figure_or(value, unshared) for value in (score.bias, score.mae, score.rmse))
             rows.append([name, score.fit, score.points or "", score.tests, *errors, score.rank or unshared])
     return rows
 

@@ -79,3 +79,10 @@ def is_differences(argument: object) -> bool:
     if text.lower() not in ("", "trended", "difference", "differences"):
         raise Failure(VALUE, f"table cannot be '{text}'. Give trended or differences.")
     return text.lower().startswith("diff")
+
+
+def is_seasonal(argument: object) -> bool:
+    text = text_of(single(argument, "seasonal"))
+    if text.lower() not in ("", "true", "yes", "1", "false", "no", "0"):
+        raise Failure(VALUE, f"seasonal cannot be '{text}'. Give TRUE or FALSE.")
+    return text.lower() in ("true", "yes", "1")

@@ -113,7 +113,8 @@ OTHER_NUMBERS = ["52%", "0,5", "1.234", "$3", "(0.2)"]
 def random_call(seed):
     """A function's name and arguments, and whether the LAMBDA must answer just as Python does."""
     chance = random.Random(seed)
-    name, kind = chance.choice(function_names()), chance.choice([*READ, *READ, *READ_IF_EVEN, *REFUSED])
+    # The later functions take other arguments, and have tests of their own.
+    name, kind = chance.choice(function_names()[:9]), chance.choice([*READ, *READ, *READ_IF_EVEN, *REFUSED])
     label, has_gaps = (READ | READ_IF_EVEN | REFUSED)[kind], chance.random() < 0.2
     labels = [label(n) for n in range(chance.randint(2, 13)) if not has_gaps or n < 2 or chance.random() < 0.8]
     is_read = kind in READ or (kind in READ_IF_EVEN and not has_gaps and name != "RETROTEST")

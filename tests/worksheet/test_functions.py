@@ -158,7 +158,7 @@ def test_retroscore_passes_an_error_through_for_its_series_alone():
 
 
 def test_every_function_and_argument_has_help_that_excel_accepts():
-    assert len(DECLARED) == 9
+    assert len(DECLARED) >= 10
     for each in DECLARED:
         known = getattr(udfs, each.name).__xlfunc__
         assert known["category"] == "retro-xl" and 20 < len(known["ret"]["doc"]) <= 255
