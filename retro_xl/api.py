@@ -15,6 +15,9 @@ from retro_xl.analysis.factors import study_factors
 from retro_xl.analysis.records import (
     SCORE_COLUMNS,
     TABLE_COLUMNS,
+    LatestTrend,
+    TermEffect,
+    latest_terms,
     latest_trends,
     measure_field,
     result_rows,
@@ -48,8 +51,8 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
-        **options: Any setting by its name, such as ``points="4-7"``; ``frequency`` and ``selections``, each a
-            DataFrame or a path; ``history``, one or a list of those;
+        **options: Any setting by its name, such as ``points="4-7"``; any further table, such as
+            ``selections`` or ``events``, as a DataFrame or a path; ``history``, one or a list of those;
             and any reading flag with ``_`` for ``-``, such as ``year_column``.
 
     Raises:
@@ -92,16 +95,18 @@ def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataF
     )
 
 
-def trends(data: Data, **options: Any) -> pd.DataFrame:
+def trends(data: Data, *, terms: bool = False, **options: Any) -> pd.DataFrame:
     """The annual trend, as a fraction, of each fit to the latest periods, with its R² and its significance.
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
+        terms: Give the effect of each event and season instead.
         **options: As for `table`.
     """
-    study = _load(data, options, must_be_long_enough=False)
-    _warn(study.warnings)
-    return pd.DataFrame(latest_trends(study))
+    study, log = _load(data, options, must_be_long_enough=False), Log()
+    found = latest_terms(study, log) if terms else latest_trends(study)
+    _warn([*study.warnings, *log.warnings()])
+    return pd.DataFrame(found, columns=list((TermEffect if terms else LatestTrend)._fields))
 
 
 def factors(data: Data, **options: Any) -> pd.DataFrame:

@@ -20,6 +20,8 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "series": {**_NAMES, "help": "the series to show (all)"},
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
+    "seasonal": {"action": "store_const", "const": "yes", "help": "fit a term for each quarter or month"},
+    "weights": {"metavar": "COLUMN", "help": "weigh each period by this column, such as its claims"},
     "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
     "as_known": {"action": "store_const", "const": "yes", "help": "fit each test on the estimates known at the time"},
     "measures": {**_NAMES, "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}"},
@@ -90,6 +92,8 @@ def _parser() -> ArgumentParser:
             printing.add_argument(
                 "--walk-forward", action="store_true", help="ask whether following rank 1 would have paid"
             )
+        if name == "trends":
+            printing.add_argument("--terms", action="store_true", help="print the effect of each event and season")
         _add_study(printing)
 
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")

@@ -11,6 +11,8 @@ from retro_xl.analysis.records import (
     SCORE_COLUMNS,
     TABLE_COLUMNS,
     LatestTrend,
+    TermEffect,
+    latest_terms,
     latest_trends,
     measure_field,
     result_rows,
@@ -28,6 +30,7 @@ from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.exhibits.shared.context import Filing
 from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
+from retro_xl.exhibits.shared.terms_page import add_terms_page
 from retro_xl.model.study import Study
 from retro_xl.pages.text import page_text
 from retro_xl.reports.terminal_pages import trends_page, walk_forward_page
@@ -78,12 +81,26 @@ def _walk_forward(study: Study, as_csv: bool) -> None:
 def trends(arguments: Namespace) -> None:
     study = load(arguments, must_be_long_enough=False)
     warn(study.warnings)
+    if arguments.terms:
+        _terms(study, arguments.csv)
+        return
     found = latest_trends(study)
     warn([OVERLAP] if study.calendar.is_rolling else ())
     if arguments.csv:
         _print_csv(LatestTrend._fields, found)
     else:
         print(page_text(trends_page(found), study.measure.decimals), end="")
+
+
+def _terms(study: Study, as_csv: bool) -> None:
+    effects = latest_terms(study, log := Log())
+    warn(log.warnings())
+    if as_csv:
+        _print_csv(TermEffect._fields, effects)
+        return
+    views = Filing(study).by_measure
+    pages = (add_terms_page(view, component) for view in views for component in view.study.components)
+    print(*(page_text(page, study.measure.decimals) for page in pages if page), sep="\n", end="")
 
 
 def factors(arguments: Namespace) -> None:

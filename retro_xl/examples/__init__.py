@@ -1,15 +1,16 @@
-"""The bundled data sets, with their titles and house styles, and their selections if they have any."""
+"""The bundled data sets, with their titles and house styles, and any further tables, such as their selections."""
 
 from configparser import ConfigParser
 from pathlib import Path
 
 from retro_xl.errors import RetroError
+from retro_xl.model.defaults import FURTHER_TABLES
 
 _FOLDER = Path(__file__).parent
 
 
 def names() -> list[str]:
-    return sorted(path.stem for path in _FOLDER.glob("*.csv") if not path.stem.endswith("-selections"))
+    return sorted(_all_settings().sections())
 
 
 def data_file(name: str) -> Path:
@@ -18,12 +19,17 @@ def data_file(name: str) -> Path:
     return _FOLDER / f"{name}.csv"
 
 
-def selections_file(name: str) -> Path | None:
-    path = _FOLDER / f"{name}-selections.csv"
-    return path if path.is_file() else None
+def tables(name: str) -> dict[str, Path]:
+    """Its further tables, by their keys."""
+    paths = {key: _FOLDER / f"{name}-{key.replace('_', '-')}.csv" for key in FURTHER_TABLES}
+    return {key: path for key, path in paths.items() if path.is_file()}
 
 
 def settings(name: str) -> dict[str, str]:
+    return dict(_all_settings()[name])
+
+
+def _all_settings() -> ConfigParser:
     parser = ConfigParser(interpolation=None)
     parser.read(_FOLDER / "settings.ini", encoding="utf-8")
-    return dict(parser[name])
+    return parser
