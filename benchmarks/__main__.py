@@ -18,7 +18,13 @@ def main() -> None:
     with TemporaryDirectory(prefix="retro-xl-") as name:
         folder = Path(name)
         of_workbooks = button.rebuilds(folder), commands.builds(folder), commands.audits(folder)
-        for rows in (*of_workbooks, fitting.windows(), fitting.page(), commands.start_up()):
+        for rows in (
+            *of_workbooks,
+            fitting.windows(),
+            fitting.windows_with_terms(),
+            fitting.page(),
+            commands.start_up(),
+        ):
             for row in rows:
                 print(row, flush=True)
         print("\n| Command | Time | Peak memory | Growth | Goal met |\n" + "| --- " * 5 + "|")

@@ -4,15 +4,21 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from statsmodels.regression.linear_model import OLS
 from statsmodels.regression.rolling import RollingOLS
 
 from benchmarks.measuring import Cost, at_least, at_most, check, timed
 from retro_xl.analysis.curves import fit_windows
+from retro_xl.analysis.regression import regression_on
+from retro_xl.model.design import Design, EventTerm, seasons_of
+from retro_xl.model.events import Event, Kind, Moment
 from retro_xl.model.figures import Floats
-from retro_xl.model.fits import FITS, LINEAR
+from retro_xl.model.fits import EXPONENTIAL, FITS, LINEAR
+from retro_xl.model.periods import Calendar
 from tests.support import computer, pywin32
 
 YEARS, SERIES, SAMPLE, POINTS, HORIZON = 30, 10_000, 20, range(4, 11), 3.0
+QUARTERS = 40
 TIMES = np.arange(float(YEARS))
 
 
@@ -64,6 +70,36 @@ def windows() -> Iterator[str]:
         yield at_least(work, ours, f"{name}, scaled from {SAMPLE} series", Cost(theirs), 300)
     floor = timed(11, lambda: [np.full(each.shape, 1.0) for each in results])
     yield at_most(work, ours, "filling the result arrays", floor, 10)
+
+
+def windows_with_terms() -> Iterator[str]:
+    """Each window's annual trend and R², for an exponential fit with seasons and a step."""
+    calendar, periods, points = Calendar(3, "accident"), range(0, 3 * QUARTERS, 3), (12, 16, 20)
+    step = Event("Step", Kind.LEVEL, Moment.of_period(periods[QUARTERS // 2], calendar))
+    design, values = Design((*seasons_of(calendar, 0), EventTerm("Step", step, calendar))), ratios(QUARTERS, SERIES)
+    position = np.arange(QUARTERS)
+    seasons = (position % 4 == quarter for quarter in (1, 2, 3))
+    columns = np.column_stack([np.ones(QUARTERS), position / 4, *seasons, position >= QUARTERS // 2])
+
+    def ours() -> list[tuple[Floats, Floats]]:
+        regression_on.cache_clear()
+        every = fit_windows(periods, values, EXPONENTIAL, points, design)
+        return [(curves.annual_trend(), curves.r2) for curves in every]
+
+    def looped() -> Floats:
+        found = []
+        for rows in (slice(start, start + n) for n in points for start in range(QUARTERS - n + 1)):
+            x = columns[rows] if np.ptp(columns[rows, -1]) else columns[rows, :-1]
+            fits = (OLS(np.log(y), x).fit() for y in values[rows, :SAMPLE].T)
+            found.append([(np.expm1(fit.params[1]), fit.rsquared) for fit in fits])
+        return np.array(found)
+
+    check(np.allclose(np.vstack([np.dstack(pair)[:, :SAMPLE] for pair in ours()]), looped(), atol=1e-9), "OLS")
+    work, theirs = (
+        f"Every window with seasons and a step, {SERIES:,} series",
+        timed(3, looped).seconds * SERIES / SAMPLE,
+    )
+    yield at_least(work, timed(7, ours), f"statsmodels' `OLS` loop, scaled from {SAMPLE} series", Cost(theirs), 200)
 
 
 def page() -> Iterator[str]:

@@ -7,6 +7,7 @@ import pytest
 
 from retro_xl import udfs
 from retro_xl.model.settings import SETTINGS
+from retro_xl.worksheet.declaring import DECLARED
 from tests.support.data import actuals
 
 ROOT = Path(__file__).parent.parent
@@ -23,7 +24,7 @@ def test_every_setting_is_in_the_manual():
 def test_the_functions_examples():
     series = actuals("pcrb-2005")["Indemnity", "Incur"]
     examples = re.findall(r"`=(.+?)` \| (.+?)(?:, and (\d+) more rows)? \|", page("excel"))
-    assert len(examples) == 9
+    assert len(examples) == len(DECLARED)
     for call, shown, more in examples:
         result = eval(call, {**vars(udfs), "values": list(series.values()), "years": list(series)})
         first, *rest = result if isinstance(result, list) else [[result]]

@@ -33,6 +33,10 @@ FAULTS = {
 """The recorded answers that were wrong, by how their arguments start. Other tests have the right ones."""
 
 
+LAID_OUT_AFRESH = ("Selections",)
+"""These sheets keep every figure, though in another order and among new ones."""
+
+
 def fault_in(arguments):
     return next((fault for fault, starts in FAULTS.items() if " ".join(arguments).startswith(tuple(starts))), None)
 
@@ -48,7 +52,11 @@ def each(kind):
 
 
 def assert_same(now, then):
-    """Unrounded figures may differ in their last digits from one machine to another. Nothing else may."""
+    """Unrounded figures may differ in their last digits from one machine to another. A CSV may gain last columns."""
+    headings = then.partition("\n")[0] + ","
+    if now.startswith(headings):
+        added = now.partition("\n")[0].removeprefix(headings).count(",") + 1
+        now = "".join(f"{line.rsplit(',', added)[0]}\n" for line in now.splitlines())
     now, then = NUMBER.split(now), NUMBER.split(then)
     assert now[::2] == then[::2]
     assert [(a, b) for a, b in zip(now[1::2], then[1::2], strict=True) if abs(float(a) - float(b)) > 1e-11] == []
@@ -90,10 +98,15 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     if fault := fault_in(arguments):
         assert built and built != sheets, fault
         return
-    assert list(built) == list(sheets)
+    added = [name for name in built if name.endswith(("Future Range", "Range Tests"))]
+    assert [name for name in built if name not in added] == list(sheets)
     # The excluded periods, which the first release did not chart, come after the other figures of the charts.
     built |= {name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")}
-    assert all(built[name] == pytest.approx(figures, abs=1e-11) for name, figures in sheets.items())
+    for name, figures in sheets.items():
+        if name.endswith(LAID_OUT_AFRESH):
+            assert all(any(abs(figure - now) < 1e-11 for now in built[name]) for figure in figures), name
+        else:
+            assert built[name] == pytest.approx(figures, abs=1e-11), name
 
 
 @pytest.mark.parametrize("folder", RELEASES)

@@ -10,6 +10,7 @@ import pytest
 import xlwings
 
 from retro_xl import macros
+from retro_xl.formulas.lambdas import function_names
 from retro_xl.printing import excel as excel_printer
 from tests.handing_over.test_handover import RANGES, formula_in, on_curve, one_call, workbook
 from tests.support import computer
@@ -264,7 +265,11 @@ def test_check_installation_opens_the_self_test_and_enters_its_formulas(excel, s
     macros.check_installation(study)
     assert "xlwings: Version" in excel.messages[0] and excel.names[-1] == "self-test.xlsx"
     entered = excel.Workbooks("self-test.xlsx").Worksheets(1).entered
-    assert len(entered) == 20 and entered["B4"].startswith("=TRENDLINEAR('Data'!") and "[" not in str(entered)
+    assert (
+        len(entered) == 2 * len(function_names()) + 2
+        and entered["B4"].startswith("=TRENDLINEAR('Data'!")
+        and "[" not in str(entered)
+    )
     assert entered["D4"].startswith("=IF(ISNUMBER(B4)") and computer.events() == []
 
 

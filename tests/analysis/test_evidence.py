@@ -33,7 +33,7 @@ def exact_trend(points, fit):
 def test_the_statistics_agree_with_statsmodels(command):
     every = actuals("pcrb-2001")
     rows = records(command("trends", "--example", "pcrb-2001", "--csv", "--points", "3-12", "--exclude", 1999).out)
-    assert len(rows) == 2 * 11 * 2 * 10 and list(rows[0])[-6:] == ["r2", *STATISTICS]
+    assert len(rows) == 2 * 11 * 2 * 10 and list(rows[0])[6:12] == ["r2", *STATISTICS]
     for row in rows:
         own = every[row["component"], row["series"]]
         years = [year for year in own if year != 1999][-int(row["points"]) :]

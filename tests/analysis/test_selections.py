@@ -200,9 +200,7 @@ def test_the_factors_follow_a_typed_rate_and_a_changed_count(command, auto):
     rows[60][3] = 2500
     write_csv("in.csv", rows)
     command("build", *auto, *flags, *selections(["", "frequency", "8 exp"], ["", "severity", "9%"]), "-o", "two.xlsx")
-    edit(
-        "one.xlsx", set_cell("Selections", cell_of("one.xlsx", "Selections", ["All components", "Severity"], "C"), 0.09)
-    )
+    edit("one.xlsx", set_cell("Selections", cell_of("one.xlsx", "Selections", ["Collision", "Severity"], "C"), 0.09))
     edit("one.xlsx", set_cell("Collision Summary", cell_of("one.xlsx", "Collision Summary", ["2025Q4"], "C"), 2500))
     edited = office.recalculated("one.xlsx")
     assert office.differences(office.formula_values("two.xlsx"), office.formula_values(edited, like="two.xlsx")) == {}

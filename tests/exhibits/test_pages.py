@@ -159,7 +159,7 @@ def test_the_review_s_cover_states_the_selection(command):
     rate = float(at(2006) / at(2005) - 1)
     assert (
         f"We have selected the 7-point exponential fit for Indemnity, which gives {rate:.2%} a year; "
-        "and a trend of 1.1250% a year for Medical.\n"
+        "and a trend of 1.1250% a year for Medical. The policy years fitted are 1999 to 2005.\n"
     ) in sheet_text(OUT, "Review Cover")
     reworded = office.rewrite(
         OUT, lambda part, data: data.replace(b"7-point exponential fit", b"7-point linear fit"), OUT

@@ -349,4 +349,4 @@ def test_the_workbook_of_functions_is_up_to_date_and_passes_its_own_trial():
     model = ironcalc.load_from_xlsx(str(path))
     model.evaluate()
     results = {model.get_cell_value(1, row, 1): model.get_cell_value(1, row, 4) for row in range(1, 20)}
-    assert [results[name] for name in (*function_names(), "A real error")] == ["PASS"] * 10
+    assert [results[name] for name in (*function_names(), "A real error")] == ["PASS"] * (len(function_names()) + 1)

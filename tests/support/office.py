@@ -10,9 +10,12 @@ import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
+import formulon
 import pytest
+from openpyxl.utils import coordinate_to_tuple
 
 from retro_xl.printing import libreoffice
+from tests.support.lambdas import formulon_value
 
 _PROFILE = Path(tempfile.mkdtemp(prefix="retro-xl-tests-"))
 atexit.register(shutil.rmtree, _PROFILE, ignore_errors=True)
@@ -49,6 +52,10 @@ def rewrite(path, change, to):
     return Path(to)
 
 
+def _without_values(data):
+    return re.sub(rb'(?: t="\w+")?>(<f>[^<]*</f>)<v>[^<]*</v>', rb">\1", data)
+
+
 def recalculated(path, is_whole=False):
     """LibreOffice trusts stored values, so they are taken out first.
 
@@ -57,11 +64,22 @@ def recalculated(path, is_whole=False):
 
     def strip(part, data):
         data = data if is_whole else re.sub(rb'<drawing [^>]*/>|<definedName name="_xlnm.*?</definedName>', b"", data)
-        return re.sub(rb'(?: t="\w+")?>(<f>[^<]*</f>)<v>[^<]*</v>', rb">\1", data)
+        return _without_values(data)
 
     stripped = rewrite(path, strip, "stripped.xlsx")
     assert not any(formula_values(stripped).values())
     return convert(stripped)
+
+
+def in_formulon(path, places):
+    """The values at these places, once formulon has calculated the whole workbook afresh."""
+    stripped = rewrite(path, lambda part, data: _without_values(data), "for-formulon.xlsx")
+    with formulon.Workbook.load(stripped.read_bytes()) as book:
+        book.recalc()
+        sheets = {book.sheet_name(index): index for index in range(book.sheet_count())}
+        return {
+            (sheet, cell): formulon_value(book, sheets[sheet], *coordinate_to_tuple(cell)) for sheet, cell in places
+        }
 
 
 def formula_values(path, like=None):

@@ -19,7 +19,7 @@ from pyopenvba.formula._formula2 import formula2
 FUNCTIONS = {
     *("FORECAST", "GROWTH", "RSQ", "LOGEST", "SLOPE", "INDEX", "IF", "AND", "N", "NA", "ISNUMBER", "CHOOSE", "SIGN"),
     *("COUNT", "COUNTIF", "MAX", "MIN", "SUM", "SUMIF", "SUMIFS", "SUMSQ", "SUMPRODUCT", "AVERAGE", "RANK", "SQRT"),
-    *("ROUND", "ABS", "FIXED", "LN", "EXP", "DEVSQ", "TDIST", "TINV"),
+    *("ROUND", "ABS", "FIXED", "LN", "EXP", "DEVSQ", "TDIST", "TINV", "LINEST"),
 }
 
 

@@ -1,0 +1,81 @@
+"""The pages of events and terms give their stored values in LibreOffice and in formulon, also after an edit."""
+
+import openpyxl
+import pytest
+
+from tests.support import office, structure
+from tests.support.data import edit, flawed_and_perfect, set_cell, valued_rows, write_csv
+from tests.support.regression import events, random_book
+
+pytestmark = pytest.mark.slow
+
+EVERY = "--exhibits", "summary,retro,fit,score,evidence,review,charts"
+FEW = "--points", "4,7", "--horizon", 2
+LAW, BENEFITS = ["Law", "level", "2001-04-01"], ["Benefits", "level", "2003-07-01", "", "8%"]
+INPUTS = {
+    "workers-comp": lambda: ["--example", "workers-comp"],
+    "policy years": lambda: [*random_book(1).flags, *EVERY, "--set", "projection=actual", "--set", "averaged=2"],
+    "seasons": lambda: [*random_book(5).flags, *EVERY, "--set", "selected=2001-2004 linear"],
+    "flawed": lambda: [
+        write_csv("in.csv", flawed_and_perfect()),
+        *events(LAW),
+        *FEW,
+        *EVERY,
+        "--components",
+        "Medical",
+    ],
+    "as known": lambda: [
+        *(write_csv("in.csv", valued_rows(flaws=True)), "--as-known", *events(LAW, BENEFITS), *FEW),
+        *("--exhibits", "retro,score,evidence"),
+    ],
+    "weighted measures": lambda: [
+        *("--example", "auto", "--components", "Collision", "--weights", "Closed Claims", "--points", "2,12"),
+        *events(
+            ["COVID", "temporary", "2021-01-01", "2021-06-30", "-9%", "", "frequency"],
+            ["Gap", "exclude", "2025Q1", "", "", "", "severity"],
+        ),
+        *("--exhibits", "summary,factors,evidence"),
+    ],
+}
+
+
+def check_in_both_engines(path, like):
+    ours = office.formula_values(like)
+    assert office.differences(ours, office.formula_values(office.recalculated(path), like=like)) == {}
+    assert office.differences(ours, office.in_formulon(path, ours)) == {}
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_both_engines_give_the_stored_values_and_the_audit_passes(command, name):
+    command("build", *INPUTS[name](), "-o", "out.xlsx")
+    assert structure.faults("out.xlsx") == []
+    check_in_both_engines("out.xlsx", like="out.xlsx")
+    command("audit", "out.xlsx")
+
+
+def test_the_pages_follow_a_changed_size_actual_and_weight(command):
+    rows = [[*row[1:3], 100 + 7 * index] for index, row in enumerate(flawed_and_perfect()[:19])]
+    rows[0][2], rows[9][1] = "Claims", 0.5
+    flags = "--weights", "Claims", *FEW, *EVERY
+    command("build", write_csv("in.csv", rows), *events(LAW, BENEFITS), *flags, "-o", "before.xlsx")
+    rows[16][1:], rows[4][2] = (0.7, 900), 0
+    command("build", write_csv("in.csv", rows), *events(LAW, [*BENEFITS[:4], "-3%"]), *flags, "-o", "after.xlsx")
+
+    def change(workbook):
+        given = workbook["All Loss Ratios"]
+        by_year = {cell.value: cell.row for cell in given["A"]}
+        given.cell(by_year[2003], 2, 0.7), given.cell(by_year[2003], 3, 900), given.cell(by_year[1991], 3, 0)
+        next(cell for cell in workbook["Events"]["E"] if cell.value == 0.08).value = -0.03
+
+    assert office.differences(office.formula_values("after.xlsx"), office.formula_values("before.xlsx")) != {}
+    check_in_both_engines(edit("before.xlsx", change, "edited.xlsx"), like="after.xlsx")
+
+
+@pytest.mark.parametrize(
+    "sheet", ["Indemnity Restated", "Medical Terms", "Medical Regressions", "Medical Future Range"]
+)
+def test_the_audit_names_a_figure_that_was_typed_over(command, sheet):
+    command("build", "--example", "workers-comp", "--exhibits", "evidence", "--points", 10, "-o", "out.xlsx")
+    cell = [cell for row in openpyxl.load_workbook("out.xlsx")[sheet] for cell in row if cell.data_type == "f"][-1]
+    edited = office.recalculated(edit("out.xlsx", set_cell(sheet, cell.coordinate, 0.123)), is_whole=True)
+    assert f"sheet '{sheet}', cell {cell.coordinate}" in command("audit", edited, status=1).out
