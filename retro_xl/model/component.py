@@ -90,6 +90,13 @@ class Component:
         return [period for period, row in zip(self.periods, self.values, strict=True) if not np.isnan(row).all()]
 
 
+def table_of(name: str, columns: Mapping[str, TableColumn]) -> Component:
+    """Columns of any tables, side by side under these names."""
+    periods = sorted({period for column in columns.values() for period in column.table.periods})
+    values = [FiguresIn(periods).figure(column).value for column in columns.values()]
+    return Component(name, tuple(periods), tuple(columns), np.array(values).reshape(len(columns), len(periods)).T)
+
+
 class FiguresIn(NamedTuple):
     """The operands that give a derivation's values in these periods."""
 

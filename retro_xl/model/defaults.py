@@ -9,5 +9,7 @@ FURTHER_TABLES = {
     "frequency": "claim frequency by period",
     "events": "reforms, COVID and changes of rate",
     "selections": "your selected trends, and their reasons",
+    "benchmarks": "outside series, such as wages or prices",
+    "experience_data": "each year's earned premium and losses, for the indication",
 }
 """A study's sheets besides its data, by the flag and the keyword that give a file in place of each."""

@@ -20,6 +20,7 @@ class ExhibitName(NamedTuple):
 EXHIBITS = (
     ExhibitName("summary", "Summary", spans_measures=True),
     ExhibitName("factors", "Trend Factors", spans_measures=True),
+    ExhibitName("indication", "Indication", spans_measures=True),
     ExhibitName("retro", "Retrospective Test", needs_a_test=True),
     ExhibitName("fit", "Goodness of Fit"),
     ExhibitName("score", "Scorecard", needs_a_test=True),

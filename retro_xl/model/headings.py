@@ -21,12 +21,24 @@ INPUTS_NAME = "retro_xl_inputs_"
 
 # The Selections sheet of a study, and the page of a filing that is read back as one.
 SELECTIONS = "Selections"
-SELECTION_COLUMNS = ("Component", "Measure", "Series", "Past trend", "Future trend", "Reason")
+SELECTION_COLUMNS = (
+    "Component",
+    "Measure",
+    "Series",
+    "Past trend",
+    "Future trend",
+    "Reason",
+    "Full credibility",
+    "Complement",
+)
 TYPED = "Typed"
 """At the side of a filing's page, this stands for the rate in that row's input cell."""
 
 EVENTS, ESTIMATED = "Events", "Estimated"
 EVENT_COLUMNS = ("Event", "Kind", "From", "To", "Size", "Component", "Measure", "Reason")
+
+BENCHMARKS, EXPERIENCE, TOTAL = "Benchmarks", "Experience", "Total"
+EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = "Earned Premium", "Losses", "Earned Exposures", "Development"
 
 # The Method sheet, which a later build or an audit reads.
 INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"
@@ -36,8 +48,13 @@ SECTIONS = (
     *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION),
 )
 OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
-OF_EVENTS = "(events)"
+OF_EVENTS, OF_BENCHMARKS, OF_EXPERIENCE, OF_EXPENSES = "(events)", "(benchmarks)", "(experience)", "(expenses)"
 """In the list of data sheets, these stand where a component's name would."""
+LISTED_AS = {
+    **{FREQUENCY: OF_FREQUENCY, SELECTIONS: OF_SELECTIONS, EVENTS: OF_EVENTS},
+    **{BENCHMARKS: OF_BENCHMARKS, EXPERIENCE: OF_EXPERIENCE},
+}
+OF_NO_COMPONENT = (*LISTED_AS.values(), OF_VALUATIONS, OF_EXPENSES)
 METHOD_TITLE, CONTENTS = "Method and Settings", "Contents"
 FIGURES_LABEL, CHECKSUM_LABEL, BUILT_BY_LABEL = "Figures", "Checksum of its figures", "Built by"
 COMPONENTS_LABEL = "Components and series"

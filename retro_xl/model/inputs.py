@@ -1,14 +1,16 @@
 """The tables that a study was given, with their calendar and the settings, before anything is worked out."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from retro_xl.errors import Log, Place
 from retro_xl.model.component import Component, TableColumn, Valuation
+from retro_xl.model.headings import BENCHMARKS, EXPERIENCE
 from retro_xl.model.periods import Calendar, long_date
 from retro_xl.model.settings import Settings
+from retro_xl.model.trend_dates import TrendDates
 from retro_xl.words import plural
 
 
@@ -58,6 +60,13 @@ class Inputs:
     """Claim frequency: one series for all components, or one named for each."""
     valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
     """By component, for those that have several. The data are the latest."""
+    benchmarks: Mapping[str, Component] = field(default_factory=dict)
+    """By component. Those under no name are for every component."""
+    experience_data: Mapping[str, Component] = field(default_factory=dict)
+    """By component: the years' premium and losses, if they were given apart from the data."""
+    experience_basis: str | None = None
+    """What the heading of those years says, if it does."""
+    experience_places: Mapping[tuple[str, str, int | None], Place] = field(default_factory=dict)
     reading: ReadingReport = ReadingReport()
     place_of: Callable[[str, str, int], Place | None] = lambda component, series, period: None
     """The cell that one of the figures shown was read from."""
@@ -71,7 +80,34 @@ class Inputs:
     @property
     def tables(self) -> tuple[Component, ...]:
         """Those that the results rest on, as they were given."""
-        return (*self.shown, self.frequency) if self.frequency else self.shown
+        return (*self.shown, *filter(None, [self.frequency]), *self.further_tables)
+
+    @property
+    def further_tables(self) -> dict[Component, str]:
+        """The benchmarks and the experience of the components that are shown, each with what it is."""
+        names = "", *(table.name for table in self.shown)
+        kinds = {BENCHMARKS: self.benchmarks, EXPERIENCE: self.experience_data}
+        return {tables[name]: kind for kind, tables in kinds.items() for name in names if name in tables}
+
+    def calendar_of(self, table: Component) -> Calendar:
+        return self.experience_calendar if table in self.experience_data.values() else self.calendar
+
+    def place_in(self, column: TableColumn, period: int | None = None) -> Place:
+        """The cell that a figure was read from, as nearly as is known."""
+        name, kind = column.table.name, self.further_tables.get(column.table)
+        if kind == EXPERIENCE:
+            return self.experience_places[name, column.name, period]
+        return (kind is None and self.place_of(name, column.name, period or 0)) or Place(self.source)
+
+    def benchmarks_of(self, name: str) -> list[TableColumn]:
+        """Of two with one name, the component's own holds."""
+        tables = (self.benchmarks[whose] for whose in ("", name) if whose in self.benchmarks)
+        return list({column.name.casefold(): column for table in tables for column in table.columns}.values())
+
+    def dates_of(self, name: str) -> TrendDates:
+        return TrendDates(
+            self.calendar, self.experience_calendar, self.latest, self.settings.future_date, self.trend_period
+        )
 
     @property
     def latest(self) -> int:
@@ -86,7 +122,10 @@ class Inputs:
     @property
     def experience_calendar(self) -> Calendar:
         """That of the years that get factors. With quarters or months, the setting Year starts chooses them."""
-        return self.calendar.by_year(self.settings.year_starts)
+        by_year = self.calendar.by_year(self.settings.year_starts)
+        return (
+            replace(by_year, basis=self.experience_basis, is_basis_assumed=False) if self.experience_basis else by_year
+        )
 
     @property
     def trend_period(self) -> float | None:
@@ -100,6 +139,9 @@ class Inputs:
         assert self.frequency
         is_shared = len(self.frequency.series) == 1
         return TableColumn(self.frequency, 0 if is_shared else self.frequency.series.index(component.name))
+
+    def table_named(self, name: str) -> Component:
+        return next(table for table in self.shown if table.name == name)
 
     def weights_of(self, name: str) -> TableColumn | None:
         """The column that weighs the periods of the component of this name."""

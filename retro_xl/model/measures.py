@@ -20,6 +20,7 @@ class Role(Enum):
 
     LOSSES = "the losses as a whole"
     PART = "a part of them: the trends of frequency and severity multiply to give that of the losses"
+    PREMIUM = "the premium that they are set against"
 
 
 class MeasureKind(NamedTuple):
@@ -46,7 +47,12 @@ LOSS_RATIO_KIND = MeasureKind(LOSS_RATIO, "LR", Quantity.LOSSES, Quantity.PREMIU
 FREQUENCY_KIND = MeasureKind("Frequency", "Freq", Quantity.COUNTS, Quantity.EXPOSURES, Quantity.FREQUENCY, Role.PART)
 SEVERITY_KIND = MeasureKind("Severity", "Sev", Quantity.LOSSES, Quantity.COUNTS, Quantity.SEVERITY, Role.PART)
 PURE_PREMIUM_KIND = MeasureKind("Pure Premium", "PP", Quantity.LOSSES, Quantity.EXPOSURES, Quantity.PURE_PREMIUM)
-MEASURE_KINDS = {kind.key: kind for kind in (LOSS_RATIO_KIND, FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND)}
+PREMIUM_KIND = MeasureKind(
+    "Average Premium", "Prem", Quantity.PREMIUM, Quantity.EXPOSURES, Quantity.PREMIUM, Role.PREMIUM
+)
+MEASURE_KINDS = {
+    kind.key: kind for kind in (LOSS_RATIO_KIND, FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND, PREMIUM_KIND)
+}
 
 
 def keys_of(role: Role) -> list[str]:
@@ -56,6 +62,8 @@ def keys_of(role: Role) -> list[str]:
 def measure_key(name: str) -> str:
     """What settings and CSV call a measure: 'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is cost-index."""
     key = _as_key(name)
+    if re.fullmatch("(?:average|avg)-(?:(?:written|earned)-)?premiums?", key):
+        return PREMIUM_KIND.key
     kinds = [
         kind.key
         for kind in MEASURE_KINDS.values()
@@ -78,15 +86,23 @@ class Measure:
     is_the_data: bool = True
     """True if it is what the user's own titles speak of."""
     premium: Dating | None = None
-    """The premium that it is worked out from, if any. A change of rates restates that."""
+    """The premium that it is worked out from or holds, if any."""
+    is_at_todays_rates: bool = False
+    """True for an average premium that was given ready-made. No change of rates restates it."""
 
     @property
     def key(self) -> str:
         return measure_key(self.name)
 
     def is_subject_to(self, event: Event) -> bool:
-        """A change of rates bears only on a measure that is worked out from premium."""
-        return event.measure in ("", self.key) and (event.kind is not Kind.RATE or self.premium is not None)
+        """A change of rates bears only on premium that is not at today's rates. The size of a reform never does."""
+        if event.kind is Kind.RATE:
+            return (
+                event.measure in ("", self.key, PREMIUM_KIND.key) and bool(self.premium) and not self.is_at_todays_rates
+            )
+        return event.measure == self.key or not (
+            event.measure or (event.size is not None and self.key == PREMIUM_KIND.key)
+        )
 
     def heading(self, series: str, stem: str = "") -> str:
         """'Loss Ratio (Incur)', or with another stem in place of the name. A foreign series stands alone."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from retro_xl.model.design import PLAIN, Design
 from retro_xl.model.fits import FITS, Fit
+from retro_xl.words import listed
 
 
 class Span(NamedTuple):
@@ -51,11 +52,29 @@ class Procedure:
         return f"{self.span.label} {self.fit}" if self.span else f"{self.points}-point {self.fit}"
 
 
-BASELINE = Procedure(None, 1)
-Trend = Procedure | float
-"""What an actuary may select: a procedure, or an annual rate of their own."""
+@dataclass(frozen=True)
+class Average:
+    """The mean of several procedures' annual trends."""
+
+    parts: tuple[Procedure, ...]
+
+    def __str__(self) -> str:
+        return f"average of {listed(self.parts)}"
+
+
+class ActualChange:
+    """As a past trend of premium: the latest average premium over each experience year's own."""
+
+    def __str__(self) -> str:
+        return "actual"
+
+
+BASELINE, ACTUAL_CHANGE = Procedure(None, 1), ActualChange()
+Trend = Procedure | Average | ActualChange | float
+"""What an actuary may select. A float is an annual rate of their own."""
 
 
 def procedures_in(trend: Trend) -> list[Procedure]:
     """The fits that a selected trend rests on."""
-    return [trend] if isinstance(trend, Procedure) and trend.fit else []
+    parts = trend.parts if isinstance(trend, Average) else [trend]
+    return [part for part in parts if isinstance(part, Procedure) and part.fit]

@@ -24,6 +24,10 @@ class Selection(NamedTuple):
     reason: str = ""
     place: Place | None = None
     is_a_setting: bool = False
+    full_credibility: float | None = None
+    """The count of claims at which the component's own trend counts in full."""
+    complement: float | str = 0.0
+    """What has the rest of the weight: a rate, or the name of a benchmark or of another component."""
 
     @property
     def future(self) -> Trend:
@@ -52,7 +56,7 @@ def selection_for(
     def applies(selection: Selection) -> bool:
         if selection.measure:
             return selection.measure == measure
-        are_procedures = isinstance(selection.past, Procedure) and isinstance(selection.future, Procedure)
+        are_procedures = not any(isinstance(trend, float) for trend in (selection.past, selection.future))
         return measure in measures if are_procedures else measure == whole_measure(measures)
 
     named = [selection for selection in selections if selection.component in ("", component) and applies(selection)]
@@ -61,5 +65,6 @@ def selection_for(
 
 def whole_measure(measures: Sequence[str]) -> str:
     """The measure whose trend is that of the losses."""
-    wholes = [key for key in measures if key in keys_of(Role.LOSSES) or len(measures) == 1]
+    of_losses = [key for key in measures if key not in keys_of(Role.PREMIUM)]
+    wholes = [key for key in of_losses if key in keys_of(Role.LOSSES) or len(of_losses) == 1]
     return wholes[0] if wholes else COMBINED

@@ -4,7 +4,7 @@ Each reader raises a ValueError whose message says what is wanted, to follow the
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 
 from retro_xl import limits
@@ -64,6 +64,23 @@ def rate_in(text: str) -> float | None:
     return rate if rate > -1 and (match[2] or rate < 1) else None
 
 
+def share(text: str) -> float:
+    rate = rate_in(text)
+    if rate is None or not 0 <= rate < 1:
+        raise ValueError("a percentage from 0% to under 100%, with its sign, such as 14.3%")
+    return rate
+
+
+def margin(text: str) -> float:
+    """A share that may be negative."""
+    rate = rate_in(text)
+    return rate if rate is not None and rate < 0 else share(text)
+
+
+def percent_text(rate: float) -> str:
+    return f"{rate * 100:.12g}%"
+
+
 def point_counts(text: str) -> tuple[int, ...]:
     """'4-10', '4,7,10', or a mixture of the two."""
     counts: set[int] = set()
@@ -90,7 +107,7 @@ def exhibit_keys(text: str) -> tuple[str, ...]:
 
 def measure_keys(text: str) -> tuple[str, ...]:
     """They stay in the order in which they were typed, which is that of their exhibits."""
-    joined = re.sub(r"(?i)\b(loss|pure) ", r"\1-", text)
+    joined = re.sub(r"(?i)\b(loss|pure|average) ", r"\1-", text)
     keys = dict.fromkeys(measure_key(word) for word in re.findall(r"[^,;\s]+", joined) if word != "and")
     if not keys or keys.keys() - MEASURE_KINDS.keys():
         raise ValueError(f"one or more of {', '.join(MEASURE_KINDS)}")
@@ -139,6 +156,8 @@ def as_text(value: object) -> str:
         return f"{value:.15g}"
     if isinstance(value, date):
         return value.isoformat()[:10]
+    if isinstance(value, Mapping):
+        return "; ".join(f"{as_text(name)}: {as_text(part)}" for name, part in value.items())
     if isinstance(value, Iterable) and not isinstance(value, str):
         return "; ".join(as_text(part) for part in value)
     return _UNPRINTABLE.sub(" ", str(value)).strip()

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from retro_xl.errors import Log, Place
 from retro_xl.model import defaults, exhibit_list
 from retro_xl.model import setting_values as values
+from retro_xl.model.by_component import ByComponent, by_component
 from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
 from retro_xl.model.measures import LOSS_RATIO, MEASURE_KINDS
 from retro_xl.model.periods import months_after
 from retro_xl.words import listed
 
 LONGEST_TEXT = 2_000
+EXPENSES = "lae", "fixed_expense", "variable_expense", "profit"
 
 
 class Setting(NamedTuple):
@@ -46,6 +48,11 @@ def _names(label: str, if_blank: str) -> Any:
 
 def _columns(label: str) -> Any:
     return _setting("", label, "For Measures: the columns, with ; between them. Blank goes by the headings.")
+
+
+def _expense(label: str, about: str, parse: Callable[[str], float] = values.share) -> Any:
+    reader = by_component(parse, values.percent_text)
+    return _setting(reader(""), label, f"{about} By component: 10%; Collision: 6%.", reader)
 
 
 @dataclass(frozen=True)
@@ -172,6 +179,13 @@ class Settings:
         "", "Selected trend", "Yours: 7 exponential, none or -2.5%. By component: Name: 7 linear; Name: 3%."
     )
     reason: str = _setting("", "Reason for selection", "Printed under the current review.")
+    round_trends: int | None = _setting(
+        None, "Round trends", "Decimals of a percent for each selected trend: 1 gives 2.5%.", values.whole_number(0, 4)
+    )
+    lae: ByComponent[float] = _expense("LAE", "Loss adjustment expense, as a percentage of losses.")
+    fixed_expense: ByComponent[float] = _expense("Fixed expense", "As a percentage of premium.")
+    variable_expense: ByComponent[float] = _expense("Variable expense", "As a percentage of premium.")
+    profit: ByComponent[float] = _expense("Profit", "As a percentage of premium.", values.margin)
     severity: bool = _setting(
         False, "Severity", "yes divides the data by the Frequency sheet.", values.yes_or_no, choices=("yes", "no")
     )
@@ -204,6 +218,10 @@ class Settings:
     def future_date(self) -> date | None:
         """The date that is trended to. The average accident comes half of each term after the rates take effect."""
         return months_after(self.effective_date, sum(self.terms) / 2) if self.effective_date else self.trend_to
+
+    def expenses_of(self, component: str) -> tuple[float, ...]:
+        """In the order of `EXPENSES`. One that is not given is 0."""
+        return tuple(getattr(self, key).of(component) or 0.0 for key in EXPENSES)
 
     def text(self, key: str) -> str:
         """A setting as one would type it."""

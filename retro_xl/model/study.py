@@ -2,17 +2,20 @@
 
 import hashlib
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from retro_xl.model.allowances import Allowance
-from retro_xl.model.component import Component, Estimates, valuation_label, worked_out_from
+from retro_xl.model.component import Component, Estimates, TableColumn, table_of, valuation_label, worked_out_from
 from retro_xl.model.design import PLAIN, Design, seasons_of
 from retro_xl.model.events import Dating, Event
+from retro_xl.model.experience import Experience
 from retro_xl.model.headings import UNNAMED
 from retro_xl.model.inputs import Inputs
-from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
+from retro_xl.model.measures import LOSS_RATIO_KIND, MEASURE_KINDS, Measure
+from retro_xl.model.quantities import quantity_named_in
 from retro_xl.model.selections import Selection, selection_for
 
 
@@ -42,6 +45,10 @@ class Study(Inputs):
     selections: tuple[Selection, ...] = ()
     experience: tuple[int, ...] = ()
     """The years that factors are wanted for, as periods of `experience_calendar`."""
+    experiences: Mapping[str, Experience] = field(default_factory=dict)
+    """By component, in a study that has selections."""
+    claims: Mapping[tuple[str, Selection], TableColumn] = field(default_factory=dict)
+    """By component and selection, for those that have a standard of full credibility."""
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -60,7 +67,7 @@ class Study(Inputs):
         seasons = seasons_of(self.calendar, self.latest) if self.settings.seasonal else ()
         return Allowance(
             reported,
-            self.calendar,
+            self.dates_of(reported.name).calendar,
             tuple(event for event in self.events_of(reported.name) if measure.is_subject_to(event)),
             Design(seasons, weights.by_period() if weights else None) if seasons or weights else PLAIN,
             self.excluded,
@@ -71,9 +78,6 @@ class Study(Inputs):
     def events_of(self, name: str) -> list[Event]:
         """Those of the component of this name, in any measure."""
         return [event for event in self.events if event.component in ("", name)]
-
-    def excluded_from_every_measure(self, component: Component) -> frozenset[int]:
-        return frozenset.intersection(*(view.allowance_of(component).excluded for view in self.by_measure))
 
     def allowance_of(self, component: Component) -> Allowance:
         return next(allowance for allowance in self.allowances if allowance.reported.name == component.name)
@@ -95,6 +99,32 @@ class Study(Inputs):
     def by_measure(self) -> tuple["Study", ...]:
         """This study, and the same study of each further measure."""
         return (self, *(replace(self, measure_index=index) for index in range(1, len(self.measured))))
+
+    def component_named(self, name: str) -> Component:
+        return next(component for component in self.components if component.name == name)
+
+    def benchmark_columns(self, component: Component) -> list[TableColumn]:
+        """Those that go with this measure: its complement, and any whose name is not that of another measure."""
+        selection = self.selection_for(component)
+        complement = str(selection.complement if selection else "").casefold()
+        kinds = [MEASURE_KINDS[key] for measured in self.measured if (key := measured.measure.key) in MEASURE_KINDS]
+        others = {kind.quantity for kind in kinds if kind.key != self.measure.key}
+        columns = self.benchmarks_of(component.name)
+        return [
+            own for own in columns if quantity_named_in(own.name) not in others or own.name.casefold() == complement
+        ]
+
+    def benchmarks_beside(self, component: Component) -> Component:
+        """Those, in the periods that the component is fitted on. They have its seasons, and none of its events."""
+        table = table_of(component.name, {column.name: column for column in self.benchmark_columns(component)})
+        seasons = self.allowance_of(component).base.terms
+        return replace(table.laid_out_as(component.periods, table.series), design=Design(seasons) if seasons else PLAIN)
+
+    def benchmark_named(self, name: str, benchmarks: Component, series: str) -> int | None:
+        """Its position. 'Industry' finds 'Industry Severity (Paid)' or 'Industry Severity' for paid severity."""
+        names = [own.casefold() for own in benchmarks.series]
+        wanted = name, f"{name} {self.measure.heading(series)}", f"{name} {self.measure.name}"
+        return next((names.index(own) for own in map(str.casefold, wanted) if own in names), None)
 
     def view_of(self, measure: str) -> "Study | None":
         """The study of the measure that has this key, if that is among the measures."""
@@ -162,7 +192,7 @@ class Study(Inputs):
             for estimates in (component.known or {}).values()
         )
         for table in (*self.tables, *known):
-            labels = [self.calendar.label(period) for period in table.periods]
+            labels = [self.calendar_of(table).label(period) for period in table.periods]
             for series, values in zip(table.series, table.values.T.tolist(), strict=True):
                 filled = ((label, value) for label, value in zip(labels, values, strict=True) if not math.isnan(value))
                 lines = (f"{table.name}\t{series}\t{label}\t{value:.15g}\n" for label, value in filled)
