@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl import limits
+from retro_xl.analysis.benchmarks import net_of
 from retro_xl.analysis.future_range import future_range
-from retro_xl.analysis.goodness import LatestFit, goodness_of_fit
+from retro_xl.analysis.goodness import LatestFit, fit_at, goodness_of_fit
 from retro_xl.analysis.retrospective import retrospective_test, series_tested
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, scorecard
 from retro_xl.analysis.significance import adjusted_r2, significance, term_estimates
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
+from retro_xl.model.expressions import Expression
 from retro_xl.model.figures import Floats
 from retro_xl.model.procedures import Procedure
 from retro_xl.model.settings import Settings
@@ -166,7 +168,27 @@ def latest_trends(study: Study) -> list[LatestTrend]:
             for latest, tested in zip(fits, figures, strict=True):
                 key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
                 found.append(LatestTrend(*key, *tested[column]))
+        if view.benchmark_columns(component):
+            found += _benchmark_trends(view, component, fits)
     return found
+
+
+def _benchmark_trends(study: Study, component: Component, fits: list[LatestFit]) -> Iterator[LatestTrend]:
+    """Each benchmark as a series of its own, and then each series net of it, with nothing but its trend."""
+    benchmarks = study.benchmarks_beside(component)
+    theirs = [fit_at(benchmarks, latest.curves.fit, latest.positions) for latest in fits]
+    figures = [_latest_figures(latest, study.settings.horizon).T.tolist() for latest in theirs]
+
+    def record(series: str, latest: LatestFit, values: list[float]) -> LatestTrend:
+        key = component.name, study.measure.key, series, latest.procedure.fit_key, latest.procedure.points
+        return LatestTrend(*key, *values, *[np.nan] * (len(LatestTrend._fields) - len(key) - len(values)))
+
+    for position, benchmark in enumerate(benchmarks.series):
+        yield from (record(benchmark, latest, own[position]) for latest, own in zip(fits, figures, strict=True))
+        for column, series in enumerate(component.series):
+            for latest, own in zip(fits, figures, strict=True):
+                net = net_of(Expression(latest.curves.annual_trend()[0, column]), Expression(own[position][0]))
+                yield record(f"{series}, net of {benchmark}", latest, [float(net.value)])
 
 
 def latest_terms(study: Study, log: Log) -> list[TermEffect]:
