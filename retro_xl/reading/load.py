@@ -13,11 +13,14 @@ from retro_xl.model.quantities import Quantity
 from retro_xl.model.selections import Selection
 from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.model.study import Measured, Study
+from retro_xl.reading.assumptions.benchmarks import benchmarks_in, warn_of_gaps
 from retro_xl.reading.assumptions.events import EVENTS, checked_events
+from retro_xl.reading.assumptions.experience import claims_of, experiences_of, with_experience
 from retro_xl.reading.assumptions.selections import SELECTIONS, checked_selections
 from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
 from retro_xl.reading.checks.choices import Chooser, Places, check_calendar, shared_calendar
 from retro_xl.reading.checks.flaws import check_length, report_flaws, without_empty_periods
+from retro_xl.reading.checks.selected import warn_of_absurd_trends
 from retro_xl.reading.checks.terms import report_events, warn_of_seasons
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.measures.column_roles import Named
@@ -26,6 +29,7 @@ from retro_xl.reading.measures.names import measure_of_the_data, warn_of_large_r
 from retro_xl.reading.measures.working_out import measures_asked_for, severity_of_the_data, suggest_measures, the_data
 from retro_xl.reading.periods.columns import PeriodHints
 from retro_xl.reading.saved import own_books
+from retro_xl.reading.saved.expenses import with_filed_expenses
 from retro_xl.reading.saved.history import estimates_in, report_valuations, warn_of_ties
 from retro_xl.reading.saved.rolling_forward import record_of, warn_of_what_is_stale
 from retro_xl.reading.sources import Source, follow_link, with_link
@@ -70,6 +74,8 @@ def load_study(
         report_flaws(view, reader.data, log)
         warn_of_seasons(view, log)
     report_events(study, log)
+    warn_of_gaps(study, log)
+    warn_of_absurd_trends(study, log)
     study = replace(study, warnings=(*log.warnings(), *study.reading.other_sheets))
     return with_link(study, source, hints) if links else study
 
@@ -100,9 +106,10 @@ class _Reader:
             _warn_of_unread_sheets(source.book, own_book, self.log)
         else:
             self.data = _read_data(source.book, own_book, hints, periods)
-        self.frequencies = _read_frequencies(
-            source.book, own_book, tables.get("frequency"), Hints(decimal=hints.decimal), periods
-        )
+        self.decimal, self.periods = hints.decimal, periods
+        self.frequencies = self._further_data("frequency", headings.FREQUENCY, periods)
+        if own_book and own_book.kind == headings.EXHIBITS:
+            self.settings = with_filed_expenses(self.settings, source.book, own_book, given, self.log)
         may_hold_them = (self.linked or not own_book) and not Quantity.FREQUENCY.is_named_in(self.settings.components)
         if not self.frequencies and may_hold_them:
             self.frequencies = take_frequencies(self.data)
@@ -113,10 +120,13 @@ class _Reader:
         chooser = Chooser(self.settings, self.places, book.file, log)
         shown = chooser.shown(components)
         inputs, measure = self._inputs(components if keeps_all and not self.linked else shown, shown)
-        measured = self._measured(inputs, measure, chooser.amounts(components))
-        study, names = chooser.study(inputs, measured), list(self.data.figures)
+        names, amounts = list(self.data.figures), chooser.amounts(components)
+        inputs = self._with_further_tables(inputs, names)
+        study = chooser.study(inputs, self._measured(inputs, measure, amounts), names)
         events = checked_events(self._typed_rows("events", EVENTS), inputs, names, study.measure.key, log)
         study = replace(study, events=events, selections=self._selections(study))
+        if study.selections:
+            study = replace(study, experiences=experiences_of(study, amounts), claims=claims_of(study, amounts))
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
         kept_history = own_books.own_history(book, own_book, study, list(self.data.figures), log) if own_book else []
@@ -155,6 +165,24 @@ class _Reader:
         check_calendar(inputs, self.places, log)
         log.raise_problems()
         return inputs, measure
+
+    def _with_further_tables(self, inputs: Inputs, components: Sequence[str]) -> Inputs:
+        if benchmarks := self._further_data("benchmarks", headings.BENCHMARKS, self.periods):
+            inputs = replace(inputs, benchmarks=benchmarks_in(benchmarks, inputs, components, self.log))
+        by_year = PeriodHints(None, None, self.settings.year_starts if inputs.calendar.step == 12 else None)
+        experience = self._further_data("experience_data", headings.EXPERIENCE, by_year)
+        return with_experience(inputs, experience, components, self.log) if experience else inputs
+
+    def _further_data(self, key: str, sheet: str, periods: PeriodHints) -> InputData | None:
+        """A table by period: from the file that was given for it, or else the study's or the filing's own."""
+        book, hints = self.source.book, Hints(decimal=self.decimal)
+        if given := self.tables[key].book if key in self.tables else self.source.tables.get(key):
+            return read_data(given, given.sheets, hints, periods, in_study=False)
+        if self.own and self.own.kind == headings.EXHIBITS:
+            tables = own_books.data_tables(book, self.own, headings.LISTED_AS[sheet])
+            return _extracted(book, tables, hints, periods) if tables else None
+        sheets = own_books.sheets_called(book, self.own, sheet) if self.own else []
+        return read_data(book, sheets, hints, periods, in_study=True) if _has_figures(book, sheets) else None
 
     def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
         settings, log, severity_place = self.settings, self.log, self.places.get("severity")
@@ -211,20 +239,7 @@ def _read_data(book: Book, own_book: own_books.OwnBook | None, hints: Hints, per
         return read_data(book, own_books.study_data_sheets(book, own_book), hints, period_hints, in_study=True)
     if hints.sheet or hints.range:
         raise RetroError("A built workbook lists its own data sheets. Use --components.", Place(book.file))
-    return _extracted(book, own_books.data_tables(book, own_book, of_frequency=False), hints, period_hints)
-
-
-def _read_frequencies(
-    book: Book, own_book: own_books.OwnBook | None, given: Source | None, hints: Hints, period_hints: PeriodHints
-) -> InputData | None:
-    """Those of the file that was given for them, or else the study's or the built workbook's own, if there are any."""
-    if given:
-        return read_data(given.book, given.book.sheets, replace(hints, periods=""), period_hints, in_study=False)
-    if own_book and own_book.kind == headings.EXHIBITS:
-        tables = own_books.data_tables(book, own_book, of_frequency=True)
-        return _extracted(book, tables, hints, period_hints) if tables else None
-    sheets = [name for name in book.sheets if own_book and name.casefold() == headings.FREQUENCY.casefold()]
-    return read_data(book, sheets, hints, period_hints, in_study=True) if _has_figures(book, sheets) else None
+    return _extracted(book, own_books.data_tables(book, own_book), hints, period_hints)
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:

@@ -6,11 +6,14 @@ from collections.abc import Collection, Sequence
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, text_of
 from retro_xl.model import headings
-from retro_xl.model.procedures import Procedure
+from retro_xl.model.measures import PREMIUM_KIND
+from retro_xl.model.procedures import ACTUAL_CHANGE, BASELINE, Procedure
 from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
-from retro_xl.reading.assumptions.trends import checked_trend
+from retro_xl.reading.assumptions.trends import checked_trend, trend_in
 from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow, row_in, squeezed
+from retro_xl.reading.numbers import number
+from retro_xl.words import listed
 
 SELECTIONS = TableForm(
     headings.SELECTIONS,
@@ -19,9 +22,11 @@ SELECTIONS = TableForm(
     {
         **{"component": "component", "coverage": "component", "measure": "measure", "series": "series"},
         **{"pasttrend": "past", "past": "past", "futuretrend": "future", "future": "future", "reason": "reason"},
+        **{"fullcredibility": "full_credibility", "complement": "complement"},
     },
     telling_field="past",
 )
+_ONLY_PREMIUM = f"Only the past trend of {PREMIUM_KIND.key} can be actual. Name that measure, or select a rate."
 AS_GIVEN = SELECTIONS._replace(
     fields={squeezed(headings.as_given(name)): SELECTIONS.fields[squeezed(name)] for name in SELECTIONS.headings}
 )
@@ -33,14 +38,16 @@ def filed_selections(grid: Grid) -> list[TypedRow]:
     (top, columns), (_, printed) = AS_GIVEN.columns(grid), SELECTIONS.columns(grid)
     found: list[TypedRow] = []
     by_label: dict[str, TypedRow] = {}
-    for number in (number for number in grid.rows if number > top):
-        row, first = row_in(grid, number, columns), text_of(grid.get(number, 1))
+    for line in (line for line in grid.rows if line > top):
+        row, first = row_in(grid, line, columns), text_of(grid.get(line, 1))
         if label := next(filter(first.startswith, by_label), None):
             by_label[label].texts["reason"] = first.removeprefix(label).strip()
         elif row.texts["past"]:
-            for field in (field for field in ("past", "future") if row.texts[field] == headings.TYPED):
-                row.texts[field] = text_of(grid.get(number, printed[field])) or "blank"
-                row.places[field] = grid.place(number, printed[field])
+            # A typed complement stands in the row under the component's own rates.
+            cells = {field: (line, printed[field]) for field in ("past", "future", "full_credibility")}
+            for field, cell in {**cells, "complement": (line + 1, printed["past"])}.items():
+                if row.texts[field] == headings.TYPED:
+                    row.texts[field], row.places[field] = text_of(grid.get(*cell)) or "blank", grid.place(*cell)
             if label := row.texts["reason"]:
                 by_label[label], row.texts["reason"] = row, ""
             found.append(row)
@@ -72,7 +79,9 @@ def _from_setting(study: Study, components: Collection[str], place: Place, log: 
         trend = checked_trend(text, study, place, log, "Selected trend")
         if trend is None:
             continue
-        if isinstance(trend, Procedure) and trend.points not in (0, 1, *settings.points):
+        if trend is ACTUAL_CHANGE:
+            log.problem(_ONLY_PREMIUM, place)
+        elif isinstance(trend, Procedure) and trend.points not in (0, 1, *settings.points):
             log.problem(f"Selected trend is {trend}, but Points does not include {trend.points}. Add it.", place)
         elif isinstance(trend, Procedure) and trend.fit not in (None, *settings.fits):
             log.problem(f"Selected trend is {trend}, but Fits does not include {trend.fit}. Add it.", place)
@@ -91,6 +100,44 @@ def _from_row(study: Study, row: TypedRow, components: Collection[str], log: Log
     component, measure = row.component(components, log), row.measure(study.measure.key, log)
     past = checked_trend(texts["past"], study, places["past"], log)
     future = checked_trend(texts["future"], study, places["future"], log) if texts["future"] else None
+    if future is ACTUAL_CHANGE or (past is ACTUAL_CHANGE and measure != PREMIUM_KIND.key):
+        log.problem(_ONLY_PREMIUM, places["future" if future is ACTUAL_CHANGE else "past"])
+    elif past is ACTUAL_CHANGE and (future is None or texts["full_credibility"]):
+        log.problem("The actual change is no annual rate. Give a Future trend, and no credibility.", row.place)
+    standard, complement = _credibility(study, row, components, log)
     if past is None or len(log.problems) > problems:
         return None
-    return Selection(component, measure, past, future, texts["series"], texts["reason"], row.place)
+    series, reason = texts["series"], texts["reason"]
+    return Selection(component, measure, past, future, series, reason, row.place, False, standard, complement)
+
+
+def _credibility(
+    study: Study, row: TypedRow, components: Collection[str], log: Log
+) -> tuple[float | None, float | str]:
+    """The standard of full credibility, and the complement."""
+    standard, text = row.texts["full_credibility"], row.texts["complement"]
+    if not standard or not text:
+        if standard or text:
+            log.problem("Credibility needs both Full credibility and a Complement. Fill in the other.", row.place)
+        return None, 0.0
+    # A count is whole, so a mark before three digits parts its thousands.
+    claims = number(re.sub(r"(?i)[,. ](?=\d{3}\b)| claims$", "", standard))
+    if claims is None or not claims >= 1 or "%" in standard:
+        remedy = "Give a count of claims, such as 1082."
+        log.problem(f"Full credibility cannot be '{standard}'. {remedy}", row.places["full_credibility"])
+    benchmarks = [name for table in study.benchmarks.values() for name in table.series]
+    shown = [table.name for table in study.shown]
+    if name := next((name for name in (*shown, *benchmarks) if name.casefold() == text.casefold()), None):
+        return claims, name
+    if any(name.casefold().startswith(f"{text.casefold()} ") for name in benchmarks):
+        return claims, text
+    rate = trend_in(text)
+    if isinstance(rate, float) or rate == BASELINE:
+        return claims, rate if isinstance(rate, float) else 0.0
+    if text.casefold() in map(str.casefold, components):
+        if row.texts["component"].casefold() in ("", "all", *map(str.casefold, shown)):
+            log.problem(f"The complement {text} is not shown. Add it to Components shown.", row.places["complement"])
+        return claims, text
+    remedy = f"Give a rate such as 4%, or one of {listed(dict.fromkeys((*benchmarks, *shown)), last='or')}."
+    log.problem(f"The complement cannot be '{text}'. {remedy}", row.places["complement"])
+    return claims, 0.0

@@ -5,7 +5,7 @@ import re
 from retro_xl.errors import Log, Place
 from retro_xl.model.fits import parse_fit
 from retro_xl.model.inputs import Inputs
-from retro_xl.model.procedures import BASELINE, Procedure, Span, Trend
+from retro_xl.model.procedures import ACTUAL_CHANGE, BASELINE, Average, Procedure, Span, Trend, procedures_in
 from retro_xl.model.setting_values import rate_in
 from retro_xl.reading.periods.labels import periods_named
 
@@ -26,6 +26,10 @@ def trend_in(text: str, inputs: Inputs | None = None) -> Trend | None:
     text = text.lower().strip()
     if text in ("none", "no trend"):
         return BASELINE
+    if text == str(ACTUAL_CHANGE):
+        return ACTUAL_CHANGE
+    if match := re.fullmatch(r"(?:the )?(?:average|avg\.?|mean) of (.+)", text):
+        return _average(re.split(r",? (?:and|&) |, ", match[1]), inputs)
     if (rate := rate_in(text)) is not None:
         return rate
     try:
@@ -37,6 +41,13 @@ def trend_in(text: str, inputs: Inputs | None = None) -> Trend | None:
     except ValueError:
         pass
     return None
+
+
+def _average(texts: list[str], inputs: Inputs | None) -> Average | None:
+    """In 'average of 5 and 7 exponential', the last part names the fit for all."""
+    parts = [trend_in(f"{text} {texts[-1].split()[-1]}" if text.isdecimal() else text, inputs) for text in texts]
+    procedures = tuple(part for part in parts if isinstance(part, Procedure))
+    return Average(procedures) if len(procedures) == len(parts) > 1 else None
 
 
 def _span(text: str, inputs: Inputs) -> Span | None:
@@ -54,9 +65,9 @@ def checked_trend(text: str, inputs: Inputs, place: Place, log: Log, subject: st
         log.problem(f"{subject} cannot be {repr(text) if text else 'blank'}. {HOW_TO_WRITE_A_TREND}", place)
     elif isinstance(trend, float) and abs(trend) >= _STEEP:
         log.warn(f"This trend is {trend:.0%} a year. If you meant {trend:g}%, type the % sign.", place)
-    elif isinstance(trend, Procedure) and trend.span:
-        first = min(component.periods[0] for component in inputs.data)
-        if trend.span.first < first or trend.span.last > inputs.latest:
+    first = min(component.periods[0] for component in inputs.data)
+    for span in (procedure.span for procedure in procedures_in(trend or 0.0) if procedure.span):
+        if span.first < first or span.last > inputs.latest:
             data = inputs.calendar.span([first, inputs.latest])
-            log.problem(f"The data run from {data}, so they lack some of {trend.span.label}. Name others.", place)
+            log.problem(f"The data run from {data}, so they lack some of {span.label}. Name others.", place)
     return trend

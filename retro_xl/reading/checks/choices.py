@@ -1,7 +1,7 @@
 """Checks the settings against the data: their calendar, and the series and periods that they name."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from retro_xl.errors import Log, Place
@@ -9,7 +9,7 @@ from retro_xl.files.grid import text_of
 from retro_xl.model.component import Component
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import Calendar, NamedBy, long_date
-from retro_xl.model.settings import SETTINGS, Settings
+from retro_xl.model.settings import EXPENSES, SETTINGS, Settings
 from retro_xl.model.study import Measured, Study
 from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Named, columns_of, narrowed
 from retro_xl.reading.periods.labels import parse_period, period_among, periods_named, span_among
@@ -108,8 +108,11 @@ class Chooser:
         known = [name for component in components for name in component.series]
         return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
 
-    def study(self, inputs: Inputs, measured: tuple[Measured, ...]) -> Study:
-        """The study of these inputs, with the periods and the charted series that its settings name."""
+    def study(self, inputs: Inputs, measured: tuple[Measured, ...], components: Collection[str]) -> Study:
+        """The study of these inputs, with the periods and the charted series that its settings name.
+
+        ``components`` are the names that a setting may use.
+        """
         settings, calendar = self.settings, inputs.calendar
         periods = sorted({period for component in inputs.data for period in component.periods})
         if not calendar.is_whole(settings.horizon):
@@ -132,6 +135,10 @@ class Chooser:
         for key in ("rates_months",) if calendar.basis == "policy" else ("policy_months", "rates_months"):
             if getattr(settings, key) and not settings.effective_date:
                 self.log.warn(f"{SETTINGS[key].label} is not used, since Effective date is blank.", self.places[key])
+        known = {name.casefold() for name in components}
+        for key in EXPENSES:
+            for name in (name for name, _ in getattr(settings, key).named if name.casefold() not in known):
+                self.problem(key, f"names '{name}', which is not a component. Choose from {listed(components)}.")
         series = [name for _, actuals in measured for component in actuals for name in component.series]
         return Study(
             **vars(inputs),
@@ -187,6 +194,14 @@ class Chooser:
         calendar, by_year = inputs.calendar, inputs.experience_calendar
         start, end = calendar.start(periods[0]), calendar.start(periods[-1]) + calendar.length
         near = range(periods[-1] // 12 * 12 - 12 * _YEARS_BACK, periods[-1] + 13, 12)
+        if given := sorted({year for table in inputs.experience_data.values() for year in table.periods}):
+            near = range(near.start, max(near.stop, given[-1] + 1), 12)
+        if given and not self.settings.experience:
+            years = tuple(range(given[0], given[-1] + 1, 12))
+            if years[5:]:
+                text = f"The experience has {len(years)} years, and the latest five are used."
+                self.log.warn(f"{text} To use others, set Experience years.", Place(self.source))
+            return years[-5:]
         if not self.settings.experience:
             ended = [year for year in near if by_year.start(year) + 12 <= end]
             covered = [year for year in ended if by_year.start(year) >= start]

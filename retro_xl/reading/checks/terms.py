@@ -7,7 +7,7 @@ import numpy as np
 
 from retro_xl.analysis.regression import regression_on
 from retro_xl.errors import Log, Place
-from retro_xl.model.allowances import Allowance
+from retro_xl.model.allowances import Allowance, Restatement
 from retro_xl.model.component import Component
 from retro_xl.model.design import Design, EventTerm
 from retro_xl.model.events import Event, Kind
@@ -39,7 +39,7 @@ def report_events(study: Study, log: Log) -> None:
 def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> str:
     if event.size == 0:
         return "its size is 0. Give another, or clear it to have it estimated."
-    if event.size is not None and "indication" in study.settings.exhibits:
+    if event.size is not None and _restates_experience(study, event):
         return ""
     if not allowances and event.kind is Kind.RATE:
         return "no measure is worked out from premium. A ready-made ratio is taken to be at today's rates."
@@ -63,6 +63,16 @@ def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> s
         "Check its dates, or give its Size." if event.kind is Kind.LEVEL and event.is_estimated else "Check its dates."
     )
     return f"{event.dates}, it sets none of the periods that are fitted ({span}) apart from the others. {remedy}"
+
+
+def _restates_experience(study: Study, event: Event) -> bool:
+    """True if it changes a year of an indication, whatever it does to the fits."""
+    by_year, is_of_rates = study.experience_calendar, event.kind is Kind.RATE
+    experiences = [own for name, own in study.experiences.items() if event.component in ("", name)]
+    if not any(own.premium if is_of_rates else own.losses or own.loss_ratio for own in experiences):
+        return False
+    shares = (Restatement((event,), by_year).shares(year)[0] for year in study.experience)
+    return any(share != (event.kind is not Kind.TEMPORARY) for share in shares)
 
 
 def _report_twins(allowance: Allowance, log: Log) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from retro_xl.model.component import Component, TableColumn
 from retro_xl.model.figures import middle_size
-from retro_xl.model.measures import MEASURE_KINDS
+from retro_xl.model.measures import MEASURE_KINDS, PREMIUM_KIND
 from retro_xl.model.quantities import Quantity, quantity_named_in, spaced
 
 LARGEST_RATIO = 10
@@ -63,6 +63,14 @@ class Column(NamedTuple):
             word.lower(): word for word in re.findall(r"\w+", self.name) if word.isupper() and not self.name.isupper()
         }
         return " ".join(typed.get(word, word.capitalize()) for word in rest.split()).strip(" -,:/")
+
+    @property
+    def is_written(self) -> bool:
+        return bool(re.search(r"written|\b[gn]?wp\b", spaced(self.name)))
+
+    @property
+    def is_an_average_premium(self) -> bool:
+        return quantity_named_in(self.name) is Quantity.PREMIUM and bool(_PER_UNIT.search(spaced(self.name)))
 
     def has_basis(self, basis: str) -> bool:
         """Closed claims go with paid losses, and reported claims with incurred losses."""
@@ -154,8 +162,10 @@ def narrowed(component: Component, names: Sequence[str], named: Named, measures:
         lacking = [MEASURE_KINDS[key] for key in measures if not held & {MEASURE_KINDS[key].quantity, None}]
         needed = {quantity for kind in lacking for quantity in (kind.numerator, kind.denominator)}
         amounts = [column for column in amounts if column.quantity in needed]
-        if not amounts:
+        if not amounts and PREMIUM_KIND.key not in measures:
             return component.with_series(names)
+    if PREMIUM_KIND.key in measures:
+        amounts += [column for column in columns if column.is_an_average_premium]
     return component.with_series([column.name for column in columns if column in amounts + ready_made])
 
 

@@ -19,10 +19,12 @@ from retro_xl.model.measures import (
     LOSS_RATIO_KIND,
     MEASURE_KINDS,
     MIXED,
+    PREMIUM_KIND,
     SEVERITY_KIND,
     Measure,
     MeasureKind,
     Role,
+    measure_key,
 )
 from retro_xl.model.quantities import Quantity, spaced
 from retro_xl.model.study import Measured
@@ -105,7 +107,8 @@ def suggest_measures(inputs: Inputs, log: Log) -> None:
         if all(column.is_small for column in columns):
             continue
         held = {column.quantity for column in columns}
-        possible |= {key: None for key, kind in MEASURE_KINDS.items() if {kind.numerator, kind.denominator} <= held}
+        of_losses = (kind for kind in MEASURE_KINDS.values() if kind.role is not Role.PREMIUM)
+        possible |= {kind.key: None for kind in of_losses if {kind.numerator, kind.denominator} <= held}
         amounts |= dict.fromkeys(column.name for column in columns)
     if possible:
         text = f"{listed(amounts, 5)} are trended as they stand."
@@ -138,8 +141,7 @@ def _with_its_role(column: Column) -> str:
 
 
 def _dating(premium: Column) -> Dating:
-    is_written = re.search(r"written|\b[gn]?wp\b", spaced(premium.name))
-    return Dating.WRITTEN_PREMIUM if is_written else Dating.EARNED_PREMIUM
+    return Dating.WRITTEN_PREMIUM if premium.is_written else Dating.EARNED_PREMIUM
 
 
 def _best_denominators(numerator: Column, columns: list[Column]) -> list[Column]:
@@ -170,7 +172,10 @@ class _MeasureFinder:
 
     def derivation(self, kind: MeasureKind) -> MeasureDerivation:
         """From amounts if there are any; or else from a ready-made column, or the frequencies."""
-        found = self._from_amounts(kind) or self._ready_made(kind) or self._from_frequencies(kind)
+        if kind is PREMIUM_KIND:
+            found = self._average_premium()
+        else:
+            found = self._from_amounts(kind) or self._ready_made(kind) or self._from_frequencies(kind)
         if found:
             self.used.update(column for operands in found.series.values() for column in operands)
             return found
@@ -192,11 +197,13 @@ class _MeasureFinder:
         for column in self.columns:
             if column.doubt and needed & {Quantity.COUNTS, Quantity.LOSSES}:
                 self.log.warn(f"In {name}, {column.doubt}", place, "columns that their figures decide")
-        weights = [column for column in self.columns if column.source == self.inputs.weights_of(name)]
+        otherwise = [column for column in self.columns if column.source == self.inputs.weights_of(name)]
+        # Beside written premium, the earned amounts may be the experience.
+        otherwise += [own for own in self.columns if PREMIUM_KIND in kinds and own.has_basis("Earned")]
         # An amount of a kind that no measure needs is no surprise.
         spare = set(AMOUNT_SETTINGS) - {column.quantity for column in used}
         if unused := [
-            column for column in self.columns if column not in (*used, *weights) and column.quantity not in spare
+            column for column in self.columns if column not in (*used, *otherwise) and column.quantity not in spare
         ]:
             text = f"No measure of {name} is worked out from {listed((column.name for column in unused), 5)}."
             taken = f"Those used are {listed(map(_with_its_role, used), 8)}." if used else ""
@@ -204,6 +211,8 @@ class _MeasureFinder:
             self.log.warn(" ".join(filter(None, (text, taken, remedy))), place, "components with unused columns")
 
     def _how_to_use(self, column: Column, used: list[Column], kinds: list[MeasureKind]) -> str:
+        if column.is_an_average_premium and PREMIUM_KIND not in kinds:
+            return f"To trend {column.name}, add {PREMIUM_KIND.key} to Measures."
         if column.quantity in AMOUNT_SETTINGS:
             return f'To use {column.name} instead, give --set {AMOUNT_SETTINGS[column.quantity]}="{column.name}".'
         if any(column.quantity is kind.quantity for kind in kinds):
@@ -221,8 +230,44 @@ class _MeasureFinder:
         by_name = {column.name: column for column in self.columns if column.quantity is quantity}
         return [by_name[name] for name in self.named.get(quantity, ()) if name in by_name] or list(by_name.values())
 
-    def _from_amounts(self, kind: MeasureKind) -> MeasureDerivation | None:
-        above, below = self._holding(kind.numerator), self._holding(kind.denominator)
+    def _average_premium(self) -> MeasureDerivation | None:
+        """Written goes before earned, and amounts before a ready-made column of the same kind."""
+        premium, exposures = self._holding(Quantity.PREMIUM), self._holding(Quantity.EXPOSURES)
+        averages = [column for column in self.columns if column.is_an_average_premium]
+        if measure_key(self.inputs.settings.measure) == PREMIUM_KIND.key:
+            averages = averages or [column for column in self.columns if column.quantity is None]
+        for is_written in (True, False):
+            above = [column for column in premium if column.is_written == is_written]
+            # Written premium over earned exposures would take growth for trend.
+            below = [
+                own
+                for own in exposures
+                if own.is_written == is_written or not (own.is_written or own.has_basis("Earned"))
+            ]
+            if above and below:
+                return self._from_amounts(PREMIUM_KIND, above, below)
+            if given := [column for column in averages if ("earned" not in spaced(column.name)) == is_written]:
+                dating = Dating.WRITTEN_PREMIUM if is_written else Dating.EARNED_PREMIUM
+                definition = (
+                    f"{listed(column.name for column in given)} as given, taken to be at today's rates already."
+                )
+                measure = Measure(PREMIUM_KIND.title, 0, None, frozenset(), definition, False, dating, True)
+                series = {column.name if given[1:] else PREMIUM_KIND.title: AsGiven(column.source) for column in given}
+                return MeasureDerivation(measure, series, self.component.periods)
+        if premium and exposures:
+            text = (
+                f"In {self.component.name}, {premium[0].name} and {exposures[0].name} are not both written or "
+                f"both earned."
+            )
+            raise RetroError(
+                f"{text} Add a column so that they are, or one of Average Premium.", Place(self.inputs.source)
+            )
+        return None
+
+    def _from_amounts(
+        self, kind: MeasureKind, above: Sequence[Column] = (), below: Sequence[Column] = ()
+    ) -> MeasureDerivation | None:
+        above, below = list(above or self._holding(kind.numerator)), list(below or self._holding(kind.denominator))
         if not above or not below:
             return None
         pairs = self._paired(above, below)
@@ -232,7 +277,7 @@ class _MeasureFinder:
             name: Ratio(top.source, bottom.source) for name, (top, bottom) in zip(names, pairs, strict=True)
         }
         # Series shown has left only those ready-made columns that it names.
-        for column in self._holding(kind.quantity) if self.inputs.settings.series else ():
+        for column in self._holding(kind.quantity) if self.inputs.settings.series and kind is not PREMIUM_KIND else ():
             series[column.name if column.basis in ("", *series) else column.basis] = AsGiven(column.source)
         definition = "; ".join(f"{top.name} divided by {bottom.name}" for top, bottom in pairs) + "."
         premium = next((_dating(column) for column in pairs[0] if column.quantity is Quantity.PREMIUM), None)

@@ -52,3 +52,8 @@ def scraped_selections(grid: Grid) -> list[TypedRow]:
             found.append(row)
             by_label[f"Reason ({texts['measure']}): "] = row
     return found
+
+
+def knows_further_tables(settings: Grid) -> bool:
+    """In a study from before release 1.2.0, a sheet called Benchmarks or Experience is a component."""
+    return any(cells.get(1) in ("Seasonal", "Weights", "LAE") for cells in settings.rows.values())

@@ -17,7 +17,7 @@ from retro_xl.reading.assumptions.selections import AS_GIVEN, SELECTIONS, filed_
 from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
 from retro_xl.reading.numbers import is_error
 from retro_xl.reading.periods.labels import parse_period
-from retro_xl.reading.saved.earlier_filings import scraped_area, scraped_selections
+from retro_xl.reading.saved.earlier_filings import knows_further_tables, scraped_area, scraped_selections
 from retro_xl.reading.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
 
@@ -93,10 +93,17 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
 
 def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
-    others = own_book.grid.sheet.casefold(), headings.FREQUENCY.casefold()
-    sheets = [name for name in book.sheets if name.casefold() not in others]
+    kinds = headings.FREQUENCY, headings.BENCHMARKS, headings.EXPERIENCE
+    others = [own_book.grid.sheet, *(name for kind in kinds for name in sheets_called(book, own_book, kind))]
+    sheets = [name for name in book.sheets if name not in others]
     typed = [name for name in sheets if any(form.is_sheet(book, name) for form in (SELECTIONS, EVENTS))]
     return [name for name in sheets if name not in typed and not is_valuations_sheet(book, name)]
+
+
+def sheets_called(book: Book, study: OwnBook, kind: str) -> list[str]:
+    """A study's sheet for one of its further tables by period."""
+    is_known = kind == headings.FREQUENCY or knows_further_tables(study.grid)
+    return [name for name in book.sheets if is_known and name.casefold() == kind.casefold()]
 
 
 def own_history(book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
@@ -111,7 +118,9 @@ def typed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list
     """Those of a study's sheets of this form, or of the page that a filing keeps them on."""
     if own_book.kind == headings.STUDY:
         return [row for name in book.sheets if form.is_sheet(book, name) for row in form.rows(book.load(name), log)]
-    sheet = next((sheet for _, sheet, holds, _ in own_book.data_sheets if holds == f"({form.sheet.lower()})"), None)
+    sheet = next(
+        (sheet for _, sheet, holds, _ in own_book.data_sheets if holds == headings.LISTED_AS[form.sheet]), None
+    )
     if sheet is None:
         return []
     grid = book.load(sheet)
@@ -123,16 +132,17 @@ def typed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list
     return form.rows(grid.within((top, 1, bottom, limits.SHEET_COLUMNS)), log)
 
 
-def data_tables(book: Book, own_book: OwnBook, of_frequency: bool) -> list[TableLayout]:
-    """The components' tables, or else the frequency's, from the sheets that a built workbook's Method lists."""
+def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableLayout]:
+    """From the sheets that a built workbook's Method lists: the components' tables, or else those holding this."""
     tables = []
-    for row, sheet, component, measure in own_book.data_sheets:
+    for row, sheet, listed_as, about in own_book.data_sheets:
         if sheet not in book.sheets:
             raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own_book.grid.place(row, 1))
-        is_data = component not in (headings.OF_SELECTIONS, headings.OF_VALUATIONS, headings.OF_EVENTS)
-        if is_data and (component == headings.OF_FREQUENCY) == of_frequency:
-            tables.append(_data_table(book, sheet, component, measure))
-    if not tables and not of_frequency:
+        if listed_as == holding == headings.OF_FREQUENCY or not (holding or listed_as in headings.OF_NO_COMPONENT):
+            tables.append(_data_table(book, sheet, listed_as, about))
+        elif listed_as == holding:
+            tables.append(_data_table(book, sheet, about or headings.UNNAMED, ""))
+    if not tables and not holding:
         raise RetroError("The list of data sheets is gone. Build the workbook again.", own_book.grid.place())
     return tables
 
