@@ -7,9 +7,10 @@ from retro_xl.exhibits.shared.basis import allowances_in_words, selection_in_wor
 from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
+from retro_xl.exhibits.shared.formulas import note_if_absurd
+from retro_xl.exhibits.shared.input_pages import summary_views
 from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.shared.summary_table import SeriesColumns, SummaryTable, add_summary_table
-from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
 from retro_xl.words import listed, runs
 
@@ -21,17 +22,31 @@ METHOD_NOTES = {
 
 
 def _add_pages(context: FilingContext) -> Content:
-    tables = [add_summary_table(context, index) for index in range(len(context.study.shown))]
+    kinds = [of_premium for of_premium in (False, True) if summary_views(context, of_premium)]
+    indexes = range(len(context.study.shown))
+    tables = {
+        (index, of_premium): add_summary_table(context, index, of_premium) for index in indexes for of_premium in kinds
+    }
     selections = add_selections_page(context)
-    for index, table in enumerate(tables):
+    for (index, of_premium), table in tables.items():
         trend = selections.trends[index] if selections else None
+        if trend and kinds[1:]:
+            trend = trend._replace(selected=[own for own in trend.selected if (own is trend.premium) == of_premium])
         if selections and trend and trend.selected:
             _add_selections(table, selections, trend)
-        if words := allowances_in_words(context.study, [columns.allowance for columns in table.columns]):
-            table.page.note(words)
+        _add_notes(table)
         table.page.gap()
         table.page.rows.append(Row(charts=_charts(table, trend), starts_group=True))
-    return Content([table.page for table in tables])
+    return Content([table.page for table in tables.values()])
+
+
+def _add_notes(table: SummaryTable) -> None:
+    context = table.columns[0].context
+    note_if_absurd(table.page)
+    if words := allowances_in_words(context.study, [columns.allowance for columns in table.columns]):
+        table.page.note(words)
+    if context.measure.is_at_todays_rates:
+        table.page.note("The average premium is taken to be at today's rates already.")
 
 
 def _columns_for(table: SummaryTable, selected: SelectedTrend) -> SeriesColumns | None:
@@ -48,7 +63,7 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
         for columns in table.columns:
             if selected := under.get(columns):
                 rate = getattr(selections.by_measure[trend.name, selected.key], step)
-                cells += [figure_cell(rate, PERCENT, "selected"), Cell(role="selected")]
+                cells += [Cell(rate.value, "selected", rate.formula, PERCENT), Cell(role="selected")]
             else:
                 cells += [Cell(role="selected")] * 2
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")

@@ -28,13 +28,17 @@ class Columns:
         """For a calculation that has a step in each column of this row."""
         return Steps(lambda name: self.at(name, row))
 
-    def cells(self, steps: Steps) -> list[Cell]:
-        return [figure_cell(steps[name], column.format) for name, column in self.figures.items()]
+    def cells(self, steps: Steps, role: str = "figure") -> list[Cell]:
+        """A step that the row does not have is a blank."""
+        return [
+            figure_cell(steps[name], column.format, role) if name in steps else Cell(role=role)
+            for name, column in self.figures.items()
+        ]
 
 
-def input_cell(rate: float) -> Cell:
-    """A rate that the actuary typed, and that a reader may change to see what follows."""
-    return Cell(rate, "figure", format=percent_for(rate))
+def input_cell(rate: float, copied_from: str = "") -> Cell:
+    """A rate that the actuary typed, and that a reader may change to see what follows; or a copy of such a cell."""
+    return Cell(rate, "figure", copied_from, percent_for(rate), is_input=not copied_from)
 
 
 def figure_cell(figure: Expression, number_format: str = FIGURE, role: str = "figure") -> Cell:

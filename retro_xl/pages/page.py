@@ -36,6 +36,8 @@ class Cell(NamedTuple):
     choices: tuple[str, ...] = ()
     leads_to: Place | None = None
     """Or the cell of another workbook that a click goes to. Its file is a URL."""
+    is_input: bool = False
+    """True for an assumption that a reader may change."""
     trim: tuple[str, ...] = ()
     """Set when the page is laid out: the sides of it that a box's outline runs along, and whether it is indented."""
 

@@ -47,7 +47,7 @@ def page_text(page: Page, decimals: int) -> str:
         for column, cell in enumerate(cells):
             text, width = shown(cell.value, cell.format, decimals), widths.get(column, 0)
             if text:
-                is_right = cell.role in ("figure", "heading") and not row.is_banner
+                is_right = (cell.role in ("figure", "heading") or isinstance(cell.value, float)) and not row.is_banner
                 line = line.ljust(start) + (text.rjust(width) if is_right else text)
             start += width + 2
         lines.append(line)

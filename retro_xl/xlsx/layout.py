@@ -13,7 +13,7 @@ from retro_xl.errors import Place
 from retro_xl.pages.page import Cell, Figures, Page, Row
 from retro_xl.xlsx import boxes, headings, text_pages, text_size
 from retro_xl.xlsx.template import Template
-from retro_xl.xlsx.widths import PADDING, least_widths, room_in, spread, tidied, widened
+from retro_xl.xlsx.widths import PADDING, is_of_headings, least_widths, room_in, spread, tidied, widened
 
 SMALLEST_TYPE = 7.0
 TALLEST_ROW = 409.0
@@ -30,7 +30,8 @@ _LARGE_SCALE = 90
 """A table that takes several pages anyway does not shrink below this to save one."""
 _WIDTH_FILLED = 0.9
 """The share of the paper's width that a long, narrow table is widened to fill."""
-_WRAPPED_ROLES = ("text", "link", "note")
+_WRAPPED_ROLES = ("text", "link", "note", "heading", "label_heading")
+_WORKING_WIDTH = 70.0
 
 
 class Paper(NamedTuple):
@@ -105,7 +106,7 @@ def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row]
     for column in indented:
         widths[column] += boxes.INDENT
     printed = len(widths) - len(page.unprinted_columns)
-    widths, workings = widths[:printed], [width + PADDING for width in widths[printed:]]
+    widths, workings = widths[:printed], [max(width + PADDING, _WORKING_WIDTH) for width in widths[printed:]]
     if not page.widths:
         room = _room(template, is_landscape=False)[0]
         widths = tidied(spread(widths, room), rows[len(head) - 1], template, room)
@@ -181,7 +182,7 @@ class _Fitter:
 
     def _with_headings_in_lines(self, layout: Layout) -> list[Row]:
         rows, widths = list(layout.rows), layout.every_width
-        for index in (index for index in range(self.letterhead, layout.head) if not rows[index].is_banner):
+        for index in (index for index in range(self.letterhead, len(rows)) if is_of_headings(rows[index])):
             cells = []
             for column, cell in rows[index].in_columns():
                 if isinstance(cell, Cell) and isinstance(cell.value, str):
@@ -212,7 +213,7 @@ class _Fitter:
         wraps = row.is_banner or index < layout.head
         height, widths = given or 0.0, layout.every_width
         # A heading's lines are our own. Where other text wraps is the program's choice, so that has some slack.
-        share = 1.0 if index < layout.head and not row.is_banner else 0.98
+        share = 1.0 if is_of_headings(row) else 0.98
         for column, cell in layout.placed(row):
             face, count = faces[cell.role], 1
             if isinstance(cell, Cell) and isinstance(cell.value, str) and (wraps or cell.role in _WRAPPED_ROLES):

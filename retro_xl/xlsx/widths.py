@@ -26,6 +26,10 @@ _ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 """Digits are all as wide, so figures of one length need be measured only once."""
 
 
+def is_of_headings(row: Row) -> bool:
+    return bool(row.cells) and row.cells[0].role.endswith("heading")
+
+
 def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     """In points: room for each column's widest cell, and for its heading on a few lines."""
     needs = [0.0] * max(len(single_cells(cells)) for cells in page.headings)
@@ -33,7 +37,7 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
         for spanned in range(column, column + span):
             needs[spanned] = max(needs[spanned], text_size.width(text, template.faces[role]) / span)
     widest_bracket = _WIDEST_BRACKET_AMONG_MANY if len(needs) > _MANY_COLUMNS else _WIDEST_HEADING
-    for cells in page.headings:
+    for cells in (*page.headings, *(row.cells for row in page.rows if is_of_headings(row))):
         for column, cell in Row(cells).in_columns():
             if isinstance(cell, Cell) and cell.span == 1:
                 text = shown(cell.value, cell.format, decimals)
@@ -79,7 +83,7 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
     singles: dict[tuple[str, str, int], list[float]] = defaultdict(list)
     others = set()
     for row in page.rows:
-        for column, cell in () if row.is_banner else row.in_columns():
+        for column, cell in () if row.is_banner or is_of_headings(row) else row.in_columns():
             if isinstance(cell, Figures):
                 runs[cell.role, cell.format, column, len(cell.values)].append(cell.values)
             elif isinstance(cell.value, float) and cell.format and cell.value == cell.value:

@@ -1,5 +1,6 @@
 """What a selected trend rests on: its fits, and in words their periods and what was excluded from them."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from retro_xl.analysis.goodness import LatestFit, fit_of
@@ -7,7 +8,8 @@ from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.allowances import Allowance
 from retro_xl.model.component import Component
 from retro_xl.model.events import Event, Kind
-from retro_xl.model.procedures import Procedure, Trend, procedures_in
+from retro_xl.model.periods import Calendar
+from retro_xl.model.procedures import ACTUAL_CHANGE, Procedure, Trend, procedures_in
 from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
 from retro_xl.words import listed, runs
@@ -42,12 +44,12 @@ def trend_in_words(study: Study | None, component: Component | None, trend: Tren
     """'7-point exponential on 2016 to 2024, without 2020 and 2021'. A rate of the actuary's own is 'judgment'."""
     if isinstance(trend, float):
         return "judgment"
-    words = str(trend)
+    words = "each year's actual change" if trend is ACTUAL_CHANGE else str(trend)
     for procedure in procedures_in(trend) if study and component else ():
         assert study and component
         if periods := periods_in_words(study, component, procedure):
             name = f"{procedure.fit} fit" if procedure.span else str(procedure)
-            words = words.replace(str(procedure), f"{name} on {periods}", 1)
+            words = re.sub(rf"(?<!\d){re.escape(str(procedure))}(?! on )", f"{name} on {periods}", words, count=1)
     return words
 
 
@@ -55,6 +57,13 @@ def selection_in_words(study: Study | None, component: Component | None, selecti
     """One sentence if the past and the future rest on the same thing, or else two."""
     past, future = (trend_in_words(study, component, trend) for trend in (selection.past, selection.future))
     return f"{past[0].upper()}{past[1:]}." if past == future else f"Past: {past}. Future: {future}."
+
+
+def claims_in_words(calendar: Calendar, periods: Sequence[int]) -> str:
+    return (
+        f"The claims are of "
+        f"{listed(map(calendar.label, periods), 6) if calendar.is_rolling else calendar.span(periods)}."
+    )
 
 
 def allowances_in_words(study: Study, allowances: Sequence[Allowance] = ()) -> str:

@@ -11,7 +11,7 @@ from retro_xl.exhibits.shared.formulas import Rounding
 from retro_xl.model import exhibit_list
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
-from retro_xl.model.measures import MEASURE_KINDS, measure_key
+from retro_xl.model.measures import MEASURE_KINDS, PREMIUM_KIND, measure_key
 from retro_xl.model.periods import Calendar
 from retro_xl.model.study import Study
 from retro_xl.pages.fields import fill
@@ -81,6 +81,14 @@ class FilingContext:
     @property
     def by_measure(self) -> list["FilingContext"]:
         return [self] if self.is_one_of_several else self.filing.by_measure
+
+    def view_of(self, measure: str) -> "FilingContext | None":
+        """That of the measure that has this key, if it is among the measures."""
+        return next((view for view in self.filing.by_measure if view.measure.key == measure), None)
+
+    @property
+    def is_of_premium(self) -> bool:
+        return self.measure.key == PREMIUM_KIND.key
 
     def label_of(self, exhibit: str, measure: str = "") -> str:
         """The label of an exhibit of this measure, or of another, by their keys."""

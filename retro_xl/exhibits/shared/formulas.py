@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.analysis.scorecard import Errors
+from retro_xl.analysis.selected import is_absurd
 from retro_xl.exhibits.shared.windows import When, WindowFormulas
 from retro_xl.model.expressions import guarded
 from retro_xl.model.figures import Floats, places_below
@@ -17,6 +18,16 @@ from retro_xl.words import NA_FORMULA
 def figure_of_series(series: int, values: Floats, formula: str, number_format: str = FIGURE) -> Cell:
     """One series' cell, from a value for each series and the formula that they share."""
     return Cell(float(values[series]), "figure", for_series(formula, series), number_format)
+
+
+def marked_if_absurd(trend: Cell) -> Cell:
+    return trend._replace(role="boxed") if isinstance(trend.value, float) and is_absurd(trend.value) else trend
+
+
+def note_if_absurd(page: Page) -> None:
+    """Call this once the page has all its trends."""
+    if any(cell.role == "boxed" for row in page.rows for cell in row.cells):
+        page.note("A boxed trend is absurd: over +100% or under -50% a year. The series may be too thin to fit.")
 
 
 class Rounding(NamedTuple):

@@ -1,5 +1,6 @@
 """The pages of the tables behind a measure that is worked out, and the formulas that cite them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,12 @@ from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
 from retro_xl.model.derivations import AsGiven, Ratio
+from retro_xl.model.experience import Experience
 from retro_xl.model.expressions import Expression
 from retro_xl.model.figures import Floats
 from retro_xl.model.measures import MIXED
 from retro_xl.pages.page import Cell, Figures, Page, figure_with, heading_row
-from retro_xl.words import column_letter, listed, plural
+from retro_xl.words import column_letter, listed, plural, runs
 
 _MOST_DECIMALS = 6
 
@@ -45,24 +47,50 @@ def reported_figure(cells: CellsIn, reported: Component, series: int) -> Express
     return derivation.worked_out(cells)
 
 
+def cells_of(context: FilingContext, column: TableColumn, periods: Sequence[int]) -> Expression:
+    """A column's cells in these periods, as the fewest ranges."""
+    page, _, rows = add_table_page(context.whole, column.table)
+    letter, figures = column_letter(column.position + 2), column.by_period()
+    ranges = (f"{letter}{first}:{letter}{last}" for first, last in runs(sorted(rows[period] for period in periods)))
+    return Expression(np.array([figures[period] for period in periods]), ",".join(map(page.ref, ranges)))
+
+
+def experience_cell(context: FilingContext, experience: Experience, column: TableColumn, year: int) -> Expression:
+    return AsGiven(column).worked_out(CellsIn(context, experience.periods[year]))
+
+
+def summary_views(context: FilingContext, of_premium: bool) -> list[FilingContext]:
+    """Average premium has a summary of its own."""
+    return [view for view in context.filing.by_measure if view.is_of_premium == of_premium]
+
+
+def amounts_divided(context: FilingContext, table: Component, of_premium: bool) -> list[TableColumn]:
+    """The columns of a table that a summary divides. There are none if any of its measures is not such a ratio."""
+    tables = (view.study.allowance_of(table).reported for view in summary_views(context, of_premium))
+    derivations = [derivation for reported in tables for derivation in reported.derivations]
+    if not context.settings.measures or not all(isinstance(derivation, Ratio) for derivation in derivations):
+        return []
+    used = [column for derivation in derivations if isinstance(derivation, Ratio) for column in derivation]
+    return [column for column in table.columns if column in used]
+
+
 def is_on_the_summary(context: FilingContext, table: Component) -> bool:
-    """A summary that divides amounts shows them, so they need no page of their own."""
-    study = context.study
-    if "summary" not in study.settings.exhibits or not study.settings.measures or table not in study.shown:
+    """Where a component has one summary, and that divides amounts, those need no page of their own."""
+    if "summary" not in context.settings.exhibits or table not in context.study.shown:
         return False
-    measures = (actuals[study.shown.index(table)] for _, actuals in study.measured)
-    return all(isinstance(derivation, Ratio) for measure in measures for derivation in measure.derivations)
+    return not summary_views(context, of_premium=True) and bool(amounts_divided(context, table, of_premium=False))
 
 
 @once
-def start_summary_page(context: FilingContext, table: Component) -> TablePage:
+def start_summary_page(context: FilingContext, table: Component, of_premium: bool) -> TablePage:
     """The page with its rows numbered but not filled, so that formulas can cite it. The excluded periods come last."""
-    study, index = context.study, context.study.shown.index(table)
-    tables = [actuals[index] for _, actuals in study.measured] + [table] * is_on_the_summary(context, table)
+    views = summary_views(context, of_premium)
+    allowances = [view.study.allowance_of(table) for view in views]
+    tables = [allowance.reported for allowance in allowances] + [table] * is_on_the_summary(context, table)
     periods = sorted({period for shown in tables for period in shown.periods})
-    title = f"Trend in {listed(measure.name for measure, _ in study.measured)}"
-    page = context.new_page("Summary", [title, context.settings.subtitle], [], labels=1, of=table)
-    fitted = [period for period in periods if period not in study.excluded_from_every_measure(table)]
+    titles = [f"Trend in {listed(view.measure.name for view in views)}", context.settings.subtitle]
+    page = context.new_page("Premium" if of_premium else "Summary", titles, [], labels=1, of=table)
+    fitted = [period for period in periods if not all(period in allowance.excluded for allowance in allowances)]
     rows = {period: row for row, period in enumerate(fitted, page.next_row)}
     # A gap and a heading stand between the two runs of rows.
     excluded = enumerate((period for period in periods if period not in rows), page.next_row + len(fitted) + 2)
@@ -73,10 +101,22 @@ def start_summary_page(context: FilingContext, table: Component) -> TablePage:
 def add_table_page(context: FilingContext, table: Component) -> TablePage:
     """The page of a component's figures or of the claim frequencies. It is made when it is first needed."""
     if is_on_the_summary(context, table):
-        return start_summary_page(context, table)
-    study, calendar, measure = context.study, context.calendar, " ".join(context.settings.measure.split())
+        return start_summary_page(context, table, False)
+    study, calendar, measure = (
+        context.study,
+        context.study.calendar_of(table),
+        " ".join(context.settings.measure.split()),
+    )
     if table is study.frequency:
         heading, name, title, of = headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None
+    elif kind := study.further_tables.get(table):
+        is_shared = table is study.benchmarks.get("")
+        heading, name, title, of = (
+            "",
+            kind if kind == headings.EXPERIENCE else "Indexes",
+            f"{kind} as Given",
+            None if is_shared else table,
+        )
     elif study.settings.measures:
         is_named = measure != MIXED and any(view.measure.is_the_data for view in study.by_measure)
         heading, name, title, of = "", "Data", f"{plural(measure) if is_named else 'Data'} as Given", table
@@ -87,6 +127,8 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
         heading, name, title, of = measure, plural(measure), f"{plural(measure)} Before Dividing by Frequency", table
     row = heading_row([calendar.heading], (headings.series_heading(heading, series) for series in table.series))
     page = context.new_page(name, [title], row, labels=1, of=of)
+    # The indication's own page shows the experience.
+    page.is_printed = study.further_tables.get(table) != headings.EXPERIENCE
     rows, formats = {}, input_formats(table)
     for period, values in zip(table.periods, table.values, strict=True):
         figures = input_cells(values, formats) if study.settings.measures or not heading else [Figures(values)]

@@ -9,14 +9,25 @@ from retro_xl.analysis.selected import series_of
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits, time_cell
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.exhibits.shared.events_page import actual_figure
-from retro_xl.exhibits.shared.input_pages import input_cells, input_formats, is_on_the_summary, start_summary_page
+from retro_xl.exhibits.shared.formulas import marked_if_absurd
+from retro_xl.exhibits.shared.input_pages import (
+    CellsIn,
+    amounts_divided,
+    input_cells,
+    input_formats,
+    is_on_the_summary,
+    start_summary_page,
+    summary_views,
+)
 from retro_xl.exhibits.shared.regressions import needs_a_regression, window_formulas
 from retro_xl.exhibits.shared.windows import PlainWindow, When, WindowFormulas
 from retro_xl.model import headings
 from retro_xl.model.allowances import Allowance
 from retro_xl.model.component import Component
+from retro_xl.model.derivations import AsGiven
 from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import Procedure
+from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import FIGURE, PERCENT, R2, Cell, Page, figure_with, for_series, heading_row
 from retro_xl.words import NA_FORMULA, column_letter
 
@@ -91,16 +102,17 @@ class SummaryTable:
 
 
 @once
-def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
-    """Add one component's data, measures and trends to its summary page."""
-    study, calendar, given = context.study, context.calendar, context.study.shown[index]
-    page, _, rows = start_summary_page(context, given)
+def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> SummaryTable:
+    """Add one component's data, measures and trends to its summary page: that of its losses, or of its premium."""
+    calendar, given, views = context.calendar, context.study.shown[index], summary_views(context, of_premium)
+    page, _, rows = start_summary_page(context, given, of_premium)
     holds_inputs = is_on_the_summary(context, given)
-    input_names = given.series if holds_inputs else ()
-    excluded = [period for period in rows if period in study.excluded_from_every_measure(given)]
+    amounts = given.columns if holds_inputs else amounts_divided(context, given, of_premium)
+    input_names = [column.name for column in amounts]
+    excluded = [period for period in rows if all(period in view.study.allowance_of(given).excluded for view in views)]
     fitted = [period for period in rows if period not in excluded]
     first_column, every = len(input_names) + 2, list[SeriesColumns]()
-    for view in context.by_measure:
+    for view in views:
         component = view.study.components[index]
         for series in range(len(component.series)):
             every.append(SeriesColumns(view, component, series, first_column + 2 * len(every)))
@@ -108,7 +120,10 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
     names = [*input_names, *(name for columns in every for name in (columns.heading, _fitted_heading(columns.curve)))]
     names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
     page.headings = [heading_row([calendar.heading], names)]
-    page.listed_as, page.unprinted_columns = context.listed_under(given, "Summary"), [time_column, time_column + 1]
+    page.listed_as, page.unprinted_columns = (
+        context.listed_under(given, "Premium Summary" if of_premium else "Summary"),
+        [time_column, time_column + 1],
+    )
     table = SummaryTable(
         page, every, time_column, *({period: rows[period] for period in run} for run in (fitted, excluded))
     )
@@ -117,7 +132,11 @@ def add_summary_table(context: FilingContext, index: int) -> SummaryTable:
         if excluded and period == excluded[0]:
             page.gap()
             page.group(headings.EXCLUDED)
-        inputs = input_cells(given.values[given.periods.index(period)], formats) if holds_inputs else []
+        if holds_inputs:
+            inputs = input_cells(given.values[given.periods.index(period)], formats)
+        else:
+            cells = CellsIn(context, period)
+            inputs = [figure_cell(AsGiven(column).worked_out(cells), formats[column.position]) for column in amounts]
         time = time_cell(calendar, period - fitted[0]) if period in table.rows else BLANK
         measures = [make(table, columns, period) for columns in every for make in (_actual, _fitted)]
         page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
@@ -178,8 +197,8 @@ def _trend_and_r2(table: SummaryTable, columns: SeriesColumns, fit: Fit, points:
     latest = next((latest for latest in every if latest.curves.points == points), None)
     if latest is None:
         return [Cell(math.nan, "figure")] * 2
-    window = table.window(columns, fit, latest.positions)
+    window, trend = table.window(columns, fit, latest.positions), float(latest.curves.annual_trend()[0, columns.series])
     return [
-        table.cell(columns, float(latest.curves.annual_trend()[0, columns.series]), window.trend(), PERCENT),
+        marked_if_absurd(table.cell(columns, trend, window.trend(), PERCENT)),
         table.cell(columns, float(latest.r2[columns.series]), window.r2(), R2),
     ]
