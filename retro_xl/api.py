@@ -25,6 +25,7 @@ from retro_xl.analysis.records import (
     with_measure_column,
 )
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
+from retro_xl.exhibits.indication import indication_of
 from retro_xl.model.defaults import FURTHER_TABLES
 from retro_xl.model.settings import Given, settings_from
 from retro_xl.model.study import Study
@@ -117,7 +118,20 @@ def factors(data: Data, **options: Any) -> pd.DataFrame:
         **options: As for `table`. The study or these must give the selections and a future date.
     """
     study, log = _load(data, options, must_be_long_enough=False), Log()
-    found = study_factors(study, log)
+    columns, found = study_factors(study, log)
+    _warn([*study.warnings, *log.warnings()])
+    return pd.DataFrame(found, columns=list(columns))
+
+
+def indication(data: Data, **options: Any) -> pd.DataFrame:
+    """Each component's experience years as projected, and in the rows of the year 'Total' its indicated change.
+
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: As for `table`. The study or these must give the selections, a future date and any expenses.
+    """
+    study, log = _load(data, options, must_be_long_enough=False), Log()
+    found = indication_of(study, log).records
     _warn([*study.warnings, *log.warnings()])
     return pd.DataFrame(found)
 

@@ -85,6 +85,7 @@ def _parser() -> ArgumentParser:
         ("score", "print which procedure did best"),
         ("trends", "print the annual trend and R² of the latest fits"),
         ("factors", "print the trend factors that your selections give"),
+        ("indication", "print the indicated change in rates"),
     ):
         printing = command(name, "results", about)
         printing.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")

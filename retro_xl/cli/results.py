@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 
-from retro_xl.analysis.factors import Factor, study_factors
+from retro_xl.analysis.factors import study_factors
+from retro_xl.analysis.indication import IndicationRow
 from retro_xl.analysis.records import (
     SCORE_COLUMNS,
     TABLE_COLUMNS,
@@ -25,7 +26,8 @@ from retro_xl.cli.inputs import load
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log
 from retro_xl.exhibits.evidence.significance import OVERLAP
-from retro_xl.exhibits.factors import add_factors_page
+from retro_xl.exhibits.factors import add_factor_pages
+from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.exhibits.shared.context import Filing
@@ -106,13 +108,24 @@ def _terms(study: Study, as_csv: bool) -> None:
 def factors(arguments: Namespace) -> None:
     study, log = load(arguments, must_be_long_enough=False), Log()
     warn(study.warnings)
-    found = study_factors(study, log)
+    columns, found = study_factors(study, log)
     warn(log.warnings())
     if arguments.csv:
-        _print_csv(Factor._fields, found)
+        _print_csv(columns, found)
     else:
         context = Filing(replace(study, settings=replace(study.settings, exhibits=("factors",)))).whole
-        print(page_text(add_factors_page(context), study.measure.decimals), end="")
+        print(*(page_text(page, study.measure.decimals) for page in add_factor_pages(context).pages), sep="\n", end="")
+
+
+def indication(arguments: Namespace) -> None:
+    study, log = load(arguments, must_be_long_enough=False), Log()
+    warn(study.warnings)
+    found = indication_of(study, log)
+    warn(log.warnings())
+    if arguments.csv:
+        _print_csv(IndicationRow._fields, found.records)
+    else:
+        print(page_text(found.pages[0], study.measure.decimals), end="")
 
 
 def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

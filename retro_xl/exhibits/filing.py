@@ -8,6 +8,7 @@ from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import add_method_page
 from retro_xl.exhibits.shared.basis import allowances_in_words
+from retro_xl.exhibits.shared.benchmarks_page import add_benchmarks_page
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.events_page import add_events_page, add_restated_page
 from retro_xl.exhibits.shared.exhibit import Content, exhibit_of, study_fields
@@ -54,7 +55,8 @@ def filing_parts(
     selections = add_selections_page(context)
     opening = [Section(selections.page.sheet, [selections.page])] if selections else []
     opening += _allowances_section(context)
-    sections = [*made, *_closing_sections(context, [*opening, *made], as_values)]
+    exhibits = [*made, *_benchmarks_section(context)]
+    sections = [*exhibits, *_closing_sections(context, [*opening, *exhibits], as_values)]
     covers = {
         section: name
         for section, built in made.items()
@@ -105,6 +107,15 @@ def _allowances_section(context: FilingContext) -> list[Section]:
             if terms := add_terms_page(view, component):
                 pages.append(terms)
     return [Section("Events and Terms" if events else "Terms", pages)] if pages else []
+
+
+def _benchmarks_section(context: FilingContext) -> list[Section]:
+    names = (table.name for table in context.study.shown)
+    made = (
+        add_benchmarks_page(view, view.study.component_named(name)) for name in names for view in context.by_measure
+    )
+    pages = [benchmarks.page for benchmarks in made if benchmarks]
+    return [Section(headings.BENCHMARKS, pages)] if pages else []
 
 
 def _section(made: BuiltExhibit) -> Section:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
+from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page
 from retro_xl.exhibits.shared.context import FilingContext
@@ -84,6 +85,11 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
         for component in view.study.components:
             if valuations := add_valuations_page(view, component):
                 yield valuations.page, headings.OF_VALUATIONS, f"{view.measure.key}: {component.name}"
+    for table, kind in study.further_tables.items():
+        whose = "" if table is study.benchmarks.get("") else table.name
+        yield _marked(add_table_page(context, table), table), headings.LISTED_AS[kind], whose
+    if "indication" in context.settings.exhibits:
+        yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
     if events := add_events_page(context):
         yield events.page, headings.OF_EVENTS, ""
     if selections := add_selections_page(context):
@@ -118,6 +124,11 @@ def _formulas(context: FilingContext) -> dict[str, str]:
             "Least squares on time and the terms together, on the fit's own scale. A window drops any term that it "
             "cannot estimate, and is n/a unless it has more points than coefficients. A curve's value in a period has "
             "that period's own terms. A line's annual trend has the seasons averaged and temporary effects off."
+        )
+    if any(selection.full_credibility for selection in context.study.selections):
+        formulas["Credibility"] = (
+            "Z is the square root of the claims over the full standard, and at most 1. The trend is Z × the "
+            "component's own + (1 - Z) × the complement."
         )
     if context.settings.weights:
         formulas["Weights"] = (

@@ -8,8 +8,11 @@ from retro_xl.analysis.changes import Pair, Standing
 from retro_xl.analysis.factors import factors_of
 from retro_xl.analysis.projection import selected_projections
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
+from retro_xl.errors import Log
+from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.shared.basis import selection_in_words
 from retro_xl.exhibits.shared.formulas import procedure_labels
+from retro_xl.model.headings import TOTAL
 from retro_xl.model.periods import long_date
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row
@@ -21,12 +24,30 @@ def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) ->
     changes.check_comparable(old, new)
     shared = changes.pairs(old.tables, new.tables)
     pages = [
+        _indication_page(old, new),
         selection_changes_page(old, new),
         _summary(old, new, shared),
         _restated(old, new, shared, urls),
         _procedures(old, new),
     ]
     return [page for page in pages if page.rows]
+
+
+def _indication_page(old: Study, new: Study) -> Page:
+    """It has no rows unless one of the studies has the indication among its exhibits."""
+    page = Page("Indication", ["Indicated Change in Rates"], [heading_row([""], ("Old", "New", "Change"))], labels=1)
+    before, after = (
+        {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
+        if "indication" in study.settings.exhibits
+        else {}
+        for study in (old, new)
+    )
+    for name in sorted(after | before, key=lambda name: name != TOTAL):
+        for field, what in (("indicated", "indicated change"), ("loss_ratio", "loss ratio")):
+            was, now = (getattr(side.get(name), field, math.nan) for side in (before, after))
+            if not (math.isnan(was) and math.isnan(now)):
+                page.add(Cell(f"{name}, {what}"), *_figures((was, now, now - was), PERCENT))
+    return page
 
 
 def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
@@ -150,8 +171,8 @@ def selection_changes_page(old: Study, new: Study) -> Page:
     )
     before, after = (
         {
-            trend.name: {what: (value, style) for what, value, style in _selected_figures(study, index, trend)}
-            for index, trend in enumerate(component_trends(study))
+            trend.name: {what: (value, style) for what, value, style in _selected_figures(study, trend)}
+            for trend in component_trends(study)
         }
         for study in (old, new)
     )
@@ -176,7 +197,7 @@ def selection_changes_page(old: Study, new: Study) -> Page:
     return page
 
 
-def _selected_figures(study: Study, index: int, trend: ComponentTrend) -> Iterator[Figure]:
+def _selected_figures(study: Study, trend: ComponentTrend) -> Iterator[Figure]:
     for selected in trend.selected:
         if selected.fault and selected.component and not selected.selection.series:
             yield from _by_series(selected)
@@ -190,8 +211,10 @@ def _selected_figures(study: Study, index: int, trend: ComponentTrend) -> Iterat
         factors = factors_of(study, trend)
         yield "Factor of the latest year", factors[-1].factor, "0.0000"
         yield from ((f"Factor of {factor.year}", factor.factor, "0.0000") for factor in factors)
+        if trend.premium:
+            yield "Net factor of the latest year", factors[-1].net_factor, "0.0000"
     for view in study.by_measure:
-        for series, value in selected_projections(view, view.components[index]).items():
+        for series, value in selected_projections(view, trend).items():
             yield f"Projected {view.measure.heading(series)}", value, figure_with(view.measure.decimals)
 
 

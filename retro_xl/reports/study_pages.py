@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from retro_xl.model import headings
 from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
 from retro_xl.model.events import Event, Kind
 from retro_xl.model.periods import Calendar
-from retro_xl.model.procedures import Procedure, Trend
+from retro_xl.model.procedures import Trend
 from retro_xl.model.selections import Selection
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
@@ -19,13 +19,14 @@ from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row, percent_f
 from retro_xl.pages.sheet_names import SheetNames
 
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
+_EXPERIENCE = headings.EARNED_PREMIUM, headings.LOSSES, headings.EARNED_EXPOSURES, headings.DEVELOPMENT
 _SPARE_ROWS = 5
 
 
 def study_pages(settings: Settings, study: Study | None) -> list[Page]:
     """With no study, the data sheet is left to be filled in. A study that links to its data has none."""
     calendar = study.calendar if study else Calendar(basis=settings.basis)
-    names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY])
+    names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY, headings.BENCHMARKS, headings.EXPERIENCE])
     # A basis that nobody has named stays unnamed, so that a build still warns of it or takes it from a heading.
     is_basis_open = calendar.is_basis_assumed if study else settings.basis == Settings.basis
     pages = [_settings_page(settings, blank=["basis"] if is_basis_open else [])]
@@ -43,6 +44,9 @@ def study_pages(settings: Settings, study: Study | None) -> list[Page]:
         )
     if study and study.history:
         pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
+    by_year = study.experience_calendar if study else calendar
+    pages.append(_long_page(headings.BENCHMARKS, calendar, study.benchmarks if study else {}, ["Benchmark 1"]))
+    pages.append(_long_page(headings.EXPERIENCE, by_year, study.experience_data if study else {}, _EXPERIENCE))
     pages.append(_events_page(names.take(headings.EVENTS), study.events if study else ()))
     return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
 
@@ -65,6 +69,25 @@ def _settings_page(settings: Settings, blank: list[str]) -> Page:
     return page
 
 
+def _long_page(sheet: str, calendar: Calendar, tables: Mapping[str, Component], usual: Sequence[str]) -> Page:
+    """Tables by component, one under another. That under no name is for all of them."""
+    series = list(dict.fromkeys(name for table in tables.values() for name in table.series)) or usual
+    labels = [headings.COMPONENT] if sheet == headings.EXPERIENCE or any(tables) else []
+    page = Page(sheet, [], [heading_row([*labels, calendar.heading_as_given], series)], labels=len(labels) + 1)
+    for name, given in tables.items():
+        table = given.laid_out_as(given.periods, series)
+        formats = input_formats(table)
+        for period, values in zip(table.periods, table.values.tolist(), strict=True):
+            whose = [Cell(name or headings.UNNAMED)] * len(labels)
+            page.add(*whose, Cell(calendar.cell(period)), *_figures(values, formats))
+    return page
+
+
+def _figures(values: Sequence[float], formats: Sequence[str]) -> list[Cell]:
+    pairs = zip(values, formats, strict=True)
+    return [Cell(None if math.isnan(value) else value, "figure", format=shown) for value, shown in pairs]
+
+
 def _events_page(sheet: str, events: Sequence[Event]) -> Page:
     page = Page(sheet, [], [heading_row(headings.EVENT_COLUMNS, ())], labels=0, widths=[24, 12, 12, 12, 10, 18, 14, 50])
     kinds = tuple(kind.value for kind in Kind)
@@ -83,10 +106,12 @@ def _events_page(sheet: str, events: Sequence[Event]) -> Page:
 
 
 def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
-    page = Page(sheet, [], [heading_row(headings.SELECTION_COLUMNS, ())], labels=0, widths=[20, 14, 12, 20, 20, 50])
+    page = Page(
+        sheet, [], [heading_row(headings.SELECTION_COLUMNS, ())], labels=0, widths=[20, 14, 12, 20, 20, 50, 15, 20]
+    )
 
-    def trend_cell(trend: Trend | None) -> Cell:
-        if trend is None or isinstance(trend, Procedure):
+    def trend_cell(trend: Trend | str | None) -> Cell:
+        if not isinstance(trend, float):
             return Cell(str(trend) if trend else None, "text")
         return Cell(trend, "text", format=percent_for(trend))
 
@@ -96,7 +121,10 @@ def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
                 Cell(text or None, "text")
                 for text in (selection.component, selection.measure, selection.series, selection.reason)
             )
-            page.add(component, measure, series, trend_cell(selection.past), trend_cell(selection.own_future), reason)
+            standard = selection.full_credibility
+            credibility = [Cell(standard, "text"), trend_cell(selection.complement)] if standard else []
+            trends = map(trend_cell, (selection.past, selection.own_future))
+            page.add(component, measure, series, *trends, reason, *credibility)
     return page
 
 
@@ -128,7 +156,5 @@ def _data_page(sheet: str, calendar: Calendar, component: Component, valuations:
     tables = [([Cell(valuation_label(month))], figures) for month, figures in valuations] or [([], component)]
     for date_cell, table in tables:
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
-            pairs = zip(values, formats, strict=True)
-            cells = (Cell(None if math.isnan(value) else value, "figure", format=shown) for value, shown in pairs)
-            page.add(Cell(calendar.cell(period)), *date_cell, *cells)
+            page.add(Cell(calendar.cell(period)), *date_cell, *_figures(values, formats))
     return page
