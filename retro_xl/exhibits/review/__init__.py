@@ -1,21 +1,20 @@
 """The current review: each procedure on the latest periods, carried to the future date."""
 
 from retro_xl.analysis.goodness import fit_of
-from retro_xl.analysis.projection import projection, selected_series
+from retro_xl.analysis.projection import projection
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.exhibits import score
 from retro_xl.exhibits.review.rows import COLUMNS, FIRST_PROJECTED, STATISTICS, ReviewRows
 from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words, periods_fitted
+from retro_xl.exhibits.review.selected_rows import SelectedRows
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
-from retro_xl.exhibits.shared.basis import trend_in_words
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.formulas import note_if_absurd
 from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.exhibits.shared.selections_page import add_selections_page
 from retro_xl.model.component import Component
-from retro_xl.model.procedures import BASELINE, Procedure
-from retro_xl.model.selections import Selection
+from retro_xl.model.procedures import BASELINE
 from retro_xl.pages.fields import WE_SELECTED, Cover, Fields, Live
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import Cell, Page, heading_row
@@ -90,10 +89,7 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     for procedure in selection.procedures if selection else ():
         if latest := fit_of(component, procedure):
             fits.setdefault(procedure, latest)
-    selection = _selection(context, component, list(fits))
-    selections = add_selections_page(context) if selection else None
-    rate_cell = selections.by_measure[component.name, context.measure.key].future.formula if selections else ""
-    selected_rows, fit_rows = {}, {}
+    selected, selected_rows, fit_rows = SelectedRows(context, component, rows), {}, {}
     for procedure, latest in fits.items():
         fit_rows[procedure] = rows.fit_row(
             latest, window_formulas(context, component, latest.curves.fit, latest.positions)
@@ -102,36 +98,18 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
         page.group(context.measure.heading(name))
         row_of = {BASELINE: rows.add_baseline(series)}
         row_of |= {procedure: rows.add_fit(series, procedure, figures) for procedure, figures in fit_rows.items()}
-        if selection and series in selected_series(selection, component):
-            selected_rows[name] = page.next_row
-            if isinstance(selection.future, Procedure):
-                rows.add_selected_procedure(selection.future, row_of[selection.future])
-            else:
-                rows.add_selected_rate(series, selection.future, rate_cell)
+        if row := selected.add(series, row_of):
+            selected_rows[name] = row
         rows.end_series(series)
-    _add_notes(context, rows, starts, selection, is_input_elsewhere=bool(selections))
+    _add_notes(context, rows, starts)
+    for note in selected.notes():
+        page.note(note)
     cells = {name: page.cite(page.cell(COLUMNS.letters["trend"], row)) for name, row in selected_rows.items()}
     rates = {name: Live(cell.formula, cell.value) for name, cell in cells.items()}
-    return page, ShownSelection(component, selection.future, rates) if selection and rates else None
+    return page, ShownSelection(component, selected.procedure or selected.rate, rates) if rates else None
 
 
-def _selection(context: FilingContext, component: Component, fitted: list[Procedure]) -> Selection | None:
-    """The review projects from the latest periods on, so it shows the future trend."""
-    selection, name = context.study.selection_for(component), context.study.title_of(component)
-    trend = selection.future if selection else None
-    if not isinstance(trend, Procedure) or trend in (BASELINE, *fitted):
-        return selection
-    context.log.warn(f"{name} is too short for the selected {trend}, so its page shows no selection.")
-    return None
-
-
-def _add_notes(
-    context: FilingContext,
-    rows: ReviewRows,
-    starts: list[str],
-    selection: Selection | None,
-    is_input_elsewhere: bool,
-) -> None:
+def _add_notes(context: FilingContext, rows: ReviewRows, starts: list[str]) -> None:
     page, settings = rows.page, context.settings
     start = f"the actual of {starts[0]}" if len(starts) == 1 else "each actual"
     page.note(f"Projected is {_PROJECTIONS[settings.projection]}. No trend and a selected rate start from {start}.")
@@ -144,13 +122,7 @@ def _add_notes(
         page.note("Fitted has the latest period's own season. The trend and the projection have the seasons averaged.")
     if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
         page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
-    if selection is not None:
-        trend, reason = selection.future, settings.reason if selection.is_a_setting else ""
-        words = trend_in_words(context.study, rows.trend.component, trend)
-        chosen = words if isinstance(trend, Procedure) else f"{trend:.2%} a year"
-        if is_input_elsewhere and not isinstance(trend, Procedure):
-            chosen = "the future rate under Selected Trends, at the front"
-        page.note(f"Selected by the actuary: {chosen}. {reason}".strip())
+    note_if_absurd(page)
 
 
 EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

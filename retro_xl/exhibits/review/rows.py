@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.projection import Projection, at_rate
+from retro_xl.analysis.projection import Projection, in_two_steps
 from retro_xl.exhibits.score import ScorePages
 from retro_xl.exhibits.shared.actuals import ActualPage
-from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
+from retro_xl.exhibits.shared.formulas import figure_of_series, marked_if_absurd, procedure_labels
 from retro_xl.exhibits.shared.windows import PlainWindow, When, WindowFormulas, value_at
 from retro_xl.model.design import Valued
 from retro_xl.model.expressions import Expression, guarded
@@ -101,7 +101,7 @@ class ReviewRows:
 
     def add_fit(self, series: int, procedure: Procedure, figures: list[SeriesFormula | None]) -> int:
         fitted, slope, trend, r2, *projected = self._cells(series, figures)
-        back_test = self._back_test(series, procedure)
+        back_test, trend = self._back_test(series, procedure), marked_if_absurd(trend)
         return self.page.add(*procedure_labels(procedure), fitted, slope, trend, r2, *back_test, *projected)
 
     def _cells(self, series: int, figures: Sequence[SeriesFormula | None]) -> list[Cell]:
@@ -116,11 +116,13 @@ class ReviewRows:
 
     def add_baseline(self, series: int) -> int:
         back_test = self._back_test(series, BASELINE)
-        return self.page.add(*procedure_labels(BASELINE), *self._at_rate(series, 0.0, back_test))
+        return self.page.add(
+            *procedure_labels(BASELINE), *self._at_rate(series, Cell(0.0, "figure", format=PERCENT), back_test)
+        )
 
-    def add_selected_rate(self, series: int, rate: float, source: str) -> None:
-        """``source`` is the cell that the rate is typed in, if that is not this row's own."""
-        cells = [Cell("Selected"), Cell("rate"), *self._at_rate(series, rate, [_BLANK, _BLANK], source)]
+    def add_selected_rate(self, series: int, labels: list[Cell], future: Cell, past: Expression | None) -> None:
+        """With no ``past`` rate, the future one serves for both steps."""
+        cells = [*labels, *self._at_rate(series, future, [_BLANK, _BLANK], past)]
         self.page.add(*(cell._replace(role="selected") for cell in cells))
 
     def add_selected_procedure(self, procedure: Procedure, row: int) -> None:
@@ -142,21 +144,21 @@ class ReviewRows:
         """The cell of each actual that is trended, with that of its trend period."""
         return list(zip(map(self.actual.value, self.trend.positions), self.year_cells, strict=True))
 
-    def _at_rate(self, series: int, rate: float, back_test: list[Cell], source: str = "") -> list[Cell]:
-        """The figures of a row that has no curve: its rate is typed in, and its projections follow that."""
-        cell, actuals = Expression(rate, COLUMNS.at("trend", self.page.next_row)), self.trend.component.values
-        projections = [
-            at_rate(Expression(actuals[position], actual), cell, Expression(length, years))
-            for position, length, (actual, years) in zip(
-                self.trend.positions, self.trend.years, self._starts(), strict=True
+    def _at_rate(self, series: int, rate: Cell, back_test: list[Cell], past: Expression | None = None) -> list[Cell]:
+        """The figures of a row that has no curve. Its projections follow its rate."""
+        future, trend = Expression(rate.value, COLUMNS.at("trend", self.page.next_row)), self.trend
+        projections = []
+        for index, (actual, years) in enumerate(self._starts()):
+            start, length = (
+                Expression(trend.component.values[trend.positions[index]], actual),
+                Expression(trend.years[index], years),
             )
-        ]
-        values, formulas = (
-            np.array([figure.value for figure in projections]),
-            [figure.formula for figure in projections],
-        )
-        projected = self._cells(series, _projected(values, formulas))
-        return [_BLANK, _BLANK, Cell(rate, "figure", source, PERCENT), _BLANK, *back_test, *projected]
+            projections.append(
+                in_two_steps(start, past or future, future, length, trend.past_years[index] if past else 0)
+            )
+        values = np.array([figure.value for figure in projections])
+        projected = self._cells(series, _projected(values, [figure.formula for figure in projections]))
+        return [_BLANK, _BLANK, rate, _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
         """The procedure's error and rank, from the scorecard."""

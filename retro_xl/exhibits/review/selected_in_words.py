@@ -6,7 +6,7 @@ from typing import NamedTuple
 from retro_xl.exhibits.shared.basis import periods_in_words
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.component import Component
-from retro_xl.model.procedures import Procedure, Trend, procedures_in
+from retro_xl.model.procedures import Procedure, procedures_in
 from retro_xl.pages.fields import Live, joined
 from retro_xl.pages.page import PERCENT, percent_for
 from retro_xl.words import fixed, listed, plural
@@ -20,7 +20,7 @@ class ShownSelection(NamedTuple):
     """A component's future trend, as its page of the review shows it."""
 
     component: Component
-    trend: Trend
+    trend: Procedure | float
     rates: Mapping[str, Live]
     """The annual trend of each series that it applies to."""
 
