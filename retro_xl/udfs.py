@@ -2,6 +2,7 @@
 
 from retro_xl.model.fits import EXPONENTIAL, LINEAR
 from retro_xl.worksheet import functions, options
+from retro_xl.worksheet.dates import on_level_factors, trend_years
 from retro_xl.worksheet.declaring import worksheet_function
 from retro_xl.worksheet.failures import Results
 from retro_xl.worksheet.model import model
@@ -98,3 +99,21 @@ def TRENDMODEL(
 ) -> Results:
     """One series' annual trend and the effect of each term, with their standard errors and p-values."""
     return model(values, years, points, last_year, options.fit(fit), terms, weights, options.is_seasonal(seasonal))
+
+
+@worksheet_function
+def ONLEVEL(years: object, dates: object, changes: object, policy_months: object = None) -> Results:
+    """The factor that brings each calendar year's earned premium to today's rates, by the parallelogram."""
+    return on_level_factors(years, dates, changes, policy_months)
+
+
+@worksheet_function
+def TRENDYEARS(
+    years: object,
+    effective_date: object,
+    policy_months: object = None,
+    rates_months: object = None,
+    basis: object = None,
+) -> Results:
+    """The years from each year's average accident to that under rates which take effect on a date."""
+    return trend_years(years, effective_date, policy_months, rates_months, basis)

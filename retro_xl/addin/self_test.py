@@ -27,6 +27,10 @@ CASES = (
     ("RETROTEST", 'INDEX(RETROTEST({Medical},{years},"linear","differences",3,10,10),2,3)', -0.1371, FIGURE),
     ("RETROSCORE", "INDEX(RETROSCORE({Medical},{years},3,10,10),4,6)", _MEAN_ERROR, FIGURE),
     ("TRENDMODEL", 'INDEX(TRENDMODEL({Medical},{years},7,2001,"exponential"),2,2)', _RATE, FIGURE),
+    # An eighth of 2001's earned premium was written after 1 July, which is Excel's day 37073.
+    ("ONLEVEL", "ONLEVEL(2001,37073,0.1)", 1.1 / (1 + 0.1 / 8), FIGURE),
+    # Delaware prints this trend period, for policy year 2005 and rates from 1 December 2007.
+    ("TRENDYEARS", 'TRENDYEARS(2005,39417,12,12,"policy")', 2.9167, FIGURE),
 )
 _FUNCTIONS = [name for name, *_ in CASES]
 _LINK = "[1]!"

@@ -177,7 +177,8 @@ GRIDS = st.integers(1, 3).flatmap(lambda n: st.lists(st.tuples(*[CELLS] * n), mi
 
 @given(st.sampled_from(DECLARED), GRIDS | st.just(TWO), GRIDS | st.just(YEARS), st.lists(CELLS | GRIDS, max_size=5))
 def test_no_arguments_end_in_a_traceback_or_a_nan(function, values, years, rest):
-    result = call(function.name, values, years, *rest[: len(function.optional)])
+    required = (values, years, values)[: len(function.required)]
+    result = call(function.name, *required, *rest[: len(function.optional)])
     assert not re.search(r"\b(nan|inf|None)\b", repr(result))
 
 

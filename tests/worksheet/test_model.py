@@ -2,21 +2,20 @@
 
 import math
 import random
+from functools import partial
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from retro_xl import udfs
+from tests.support import lambdas
 from tests.support.data import quarters
 from tests.support.lambdas import OMITTED, InIroncalc, are_alike, in_formulon
 
 QUARTERS = [[label] for label in quarters(14)]
 
 
-def in_python(*arguments):
-    result = udfs.TRENDMODEL(*(None if argument is OMITTED else argument for argument in arguments))
-    return result if isinstance(result, list) else [[result]]
+in_python = partial(lambdas.in_python, "TRENDMODEL")
 
 
 @pytest.mark.parametrize("fit", ["linear", "exponential"])
