@@ -23,7 +23,7 @@ def test_every_setting_is_in_the_manual():
 
 def test_the_functions_examples():
     series = actuals("pcrb-2005")["Indemnity", "Incur"]
-    examples = re.findall(r"`=(.+?)` \| (.+?)(?:, and (\d+) more rows)? \|", page("excel"))
+    examples = re.findall(r"`=(.+?)` \| (.+?)(?:, and (\d+) more rows?)? \|", page("excel"))
     assert len(examples) == len(DECLARED)
     for call, shown, more in examples:
         result = eval(call, {**vars(udfs), "values": list(series.values()), "years": list(series)})

@@ -33,7 +33,7 @@ FAULTS = {
 """The recorded answers that were wrong, by how their arguments start. Other tests have the right ones."""
 
 
-LAID_OUT_AFRESH = ("Selections",)
+LAID_OUT_AFRESH = ("Selections", "Review")
 """These sheets keep every figure, though in another order and among new ones."""
 
 

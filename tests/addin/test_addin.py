@@ -194,6 +194,8 @@ def test_the_self_test_workbook_s_calls_give_its_published_figures(command):
             tuple((float(cell.value),) for [cell] in workbook["Data"][text[7:].replace("$", "")])
             if text.startswith("'Data'!")
             else text.strip('"')
+            if text.startswith('"')
+            else float(text)
             for text in inner.split(",")
         ]
         result = pywin32.call(name, *arguments)

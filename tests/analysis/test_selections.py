@@ -22,7 +22,7 @@ def auto():
 
 def factors(command, *arguments):
     rows = records(command("factors", *arguments, "--csv").out)
-    return {(row.pop("component"), row.pop("year")): list(map(float, row.values())) for row in rows}
+    return {(row.pop("component"), row.pop("year")): list(map(float, row.values()))[:5] for row in rows}
 
 
 def steps(past, past_years, future, future_years=2.25):

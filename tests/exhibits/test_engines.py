@@ -1,10 +1,11 @@
-"""The pages of events and terms give their stored values in LibreOffice and in formulon, also after an edit."""
+"""The pages of events, terms, credibility and the indication give their stored values in two engines."""
 
 import openpyxl
 import pytest
 
 from tests.support import office, structure
 from tests.support.data import edit, flawed_and_perfect, set_cell, valued_rows, write_csv
+from tests.support.insurer import insurer, wages
 from tests.support.regression import events, random_book
 
 pytestmark = pytest.mark.slow
@@ -12,8 +13,18 @@ pytestmark = pytest.mark.slow
 EVERY = "--exhibits", "summary,retro,fit,score,evidence,review,charts"
 FEW = "--points", "4,7", "--horizon", 2
 LAW, BENEFITS = ["Law", "level", "2001-04-01"], ["Benefits", "level", "2003-07-01", "", "8%"]
+CHOSEN = (
+    ["", "frequency", "8 linear", "-1.125%", 3000, "Liability"],
+    ["", "severity", "average of 5 and 8 exponential", "", 9000, "Wages"],
+    ["Collision", "average premium", "actual", "2%"],
+    ["Liability", "average premium", "1.555%"],
+)
 INPUTS = {
     "workers-comp": lambda: ["--example", "workers-comp"],
+    "indication": lambda: [
+        *insurer(*CHOSEN, more_events=[["Law", "level", "2023-04-01"], ["COVID", "temporary", 2021, "", "-8%"]]),
+        *(*wages(), "--exhibits", "summary,factors,indication,review", "--set", "round_trends=2"),
+    ],
     "policy years": lambda: [*random_book(1).flags, *EVERY, "--set", "projection=actual", "--set", "averaged=2"],
     "seasons": lambda: [*random_book(5).flags, *EVERY, "--set", "selected=2001-2004 linear"],
     "flawed": lambda: [
@@ -71,11 +82,25 @@ def test_the_pages_follow_a_changed_size_actual_and_weight(command):
     check_in_both_engines(edit("before.xlsx", change, "edited.xlsx"), like="after.xlsx")
 
 
-@pytest.mark.parametrize(
-    "sheet", ["Indemnity Restated", "Medical Terms", "Medical Regressions", "Medical Future Range"]
-)
+@pytest.mark.parametrize("sheet", ["Indemnity Restated", "Medical Regressions", "Indication"])
 def test_the_audit_names_a_figure_that_was_typed_over(command, sheet):
-    command("build", "--example", "workers-comp", "--exhibits", "evidence", "--points", 10, "-o", "out.xlsx")
+    command("build", "--example", "workers-comp", "--exhibits", "indication", "--points", 10, "-o", "out.xlsx")
     cell = [cell for row in openpyxl.load_workbook("out.xlsx")[sheet] for cell in row if cell.data_type == "f"][-1]
     edited = office.recalculated(edit("out.xlsx", set_cell(sheet, cell.coordinate, 0.123)), is_whole=True)
     assert f"sheet '{sheet}', cell {cell.coordinate}" in command("audit", edited, status=1).out
+
+
+def test_the_indication_follows_its_input_cells_and_is_read_back_with_them(command):
+    flags = "--measures", "pure-premium"
+    command("build", *insurer(["", "", "3%", "", 5000, "1%"]), *flags, "--exhibits", "indication", "-o", "before.xlsx")
+    changed = *insurer(["", "", "7%", "", 7000, "2%"]), *flags, "--set", "lae=10%; Collision: 20%"
+    command("build", *changed, "--exhibits", "indication", "-o", "after.xlsx")
+
+    def change(workbook):
+        for sheet, typed in (("Selections", {0.03: 0.07, 5000: 7000, 0.01: 0.02}), ("Indication", {0.06: 0.2})):
+            for cell in (cell for row in workbook[sheet] for cell in row if cell.value in typed):
+                cell.value = typed[cell.value]
+
+    edited = edit("before.xlsx", change, "edited.xlsx")
+    check_in_both_engines(edited, like="after.xlsx")
+    assert command("indication", edited, "--csv").out == command("indication", *changed, "--csv").out

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from retro_xl.analysis.factors import study_factors
+from retro_xl.analysis.factors import Factor, study_factors
 from retro_xl.errors import Log, RetroError
 from tests.support.data import CASES, edit, made_up, records, set_cell, set_settings, sheet_text, write_csv
 from tests.support.reading import read, said
@@ -80,7 +80,7 @@ def test_the_two_steps_add_up_to_the_whole_time(
     )
     day = 0 if effective.day < 9 else 0.5 if effective.day < 24 else 1
     future = effective.year * 12 + effective.month - 1 + day + (policy_months + rates_months) / 2
-    factors = study_factors(study, Log())
+    factors = [Factor(*row, 1, 1) for row in study_factors(study, Log())[1]]
     assert factors
     for factor in factors:
         # Years that are made of shorter periods are named for their end, and others for their start.

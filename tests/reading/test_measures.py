@@ -162,7 +162,7 @@ def test_each_measure_has_decimals_to_suit_it(command):
     book = openpyxl.load_workbook("out.xlsx")
     formats = [book[f"Collision {name} Linear Diffs"]["C8"].number_format for name in ("Freq", "Sev", "PP")]
     assert formats == ["#,##0.000000", "#,##0.00", "#,##0.00"]
-    assert "The frequency is Closed Claims divided by Earned Exposures." in sheet_text("out.xlsx", book.sheetnames[2])
+    assert "The frequency is Closed Claims divided by Earned Exposures." in sheet_text("out.xlsx", book.sheetnames[3])
 
 
 def test_a_zero_is_not_divided_by(command):

@@ -5,6 +5,7 @@ import math
 
 import formulon
 
+from retro_xl import udfs
 from retro_xl.files.grid import ERROR_NUMBERS
 from retro_xl.formulas.engine import Engine
 from retro_xl.formulas.lambdas import named_lambdas
@@ -27,6 +28,11 @@ def _laid_out(name, arguments):
         texts.append(f"A{top}{corner}")
         top += len(rows)
     return f"RETRO.{name}({','.join(texts).rstrip(',')})", cells, top + 1
+
+
+def in_python(name, *arguments):
+    result = getattr(udfs, name)(*(None if argument is OMITTED else argument for argument in arguments))
+    return result if isinstance(result, list) else [[result]]
 
 
 class InIroncalc:
