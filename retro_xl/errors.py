@@ -69,6 +69,10 @@ class RetroError(Exception):
         self.problems = [Problem(problems, place)] if isinstance(problems, str) else problems
         super().__init__("\n".join(summed_up(self.problems)))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """It keeps its problems apart when it is sent from another process."""
+        return RetroError, (self.problems,)
+
 
 class RetroWarning(UserWarning):
     """Something that the actuary should know before signing, though the work went on."""

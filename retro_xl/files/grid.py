@@ -67,6 +67,8 @@ class Grid:
     """Which of Excel's two date systems its workbook has, if that is known."""
     has_doubtful_blanks: bool = False
     """True for an .xlsb, whose error cells and merged cells cannot be told from blanks."""
+    own_rows: Collection[int] = ()
+    """In one part of a sheet, the rows that are not in the other parts too."""
 
     def place(self, row: int = 0, column: int = 0) -> Place:
         return Place(self.file, self.sheet, row, column)

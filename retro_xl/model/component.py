@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -22,8 +23,8 @@ class TableColumn(NamedTuple):
     def name(self) -> str:
         return self.table.series[self.position]
 
-    def by_period(self) -> dict[int, float]:
-        return dict(zip(self.table.periods, self.table.values[:, self.position].tolist(), strict=True))
+    def by_period(self) -> Mapping[int, float]:
+        return self.table.series_by_period[self.position]
 
     def positive_periods(self) -> list[int]:
         return [period for period, value in self.by_period().items() if value > 0]
@@ -33,6 +34,9 @@ class Operands(Protocol):
     """What a derivation works on: the figures of all its periods at once, or one period's cells on a page."""
 
     def figure(self, column: TableColumn) -> Expression: ...
+
+    def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
+        """The figures of several periods, each so many months from the one at hand."""
 
 
 class Derivation(Protocol):
@@ -61,6 +65,10 @@ class Component:
     @property
     def columns(self) -> list[TableColumn]:
         return [TableColumn(self, position) for position in range(len(self.series))]
+
+    @cached_property
+    def series_by_period(self) -> list[Mapping[int, float]]:
+        return [dict(zip(self.periods, figures, strict=True)) for figures in self.values.T.tolist()]
 
     def in_periods(self, periods: Container[int]) -> "Component":
         """The same component, with only those of its periods that are among these."""
@@ -110,6 +118,10 @@ class FiguresIn(NamedTuple):
             return table.derivations[position].worked_out(self)
         figures = TableColumn(self.stand_ins.get(table, table), position).by_period()
         return Expression(np.array([figures.get(period, np.nan) for period in self.periods]))
+
+    def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
+        shifted = (self._replace(periods=[period + offset for period in self.periods]) for offset in offsets)
+        return Expression(np.array([operands.figure(column).value for operands in shifted]))
 
     def table(self, name: str, series: Mapping[str, Derivation]) -> Component:
         values = np.array([derivation.worked_out(self).value for derivation in series.values()]).T

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from retro_xl.model.component import Operands, TableColumn
-from retro_xl.model.expressions import Expression, call, is_number, na_unless
+from retro_xl.model.expressions import Expression, both, is_number, na_unless, or_zero, total
 
 
 class AsGiven(NamedTuple):
@@ -24,7 +22,7 @@ class Ratio(NamedTuple):
 
     def worked_out(self, operands: Operands) -> Expression:
         above, below = map(operands.figure, self)
-        can_be_divided = call("AND", np.logical_and, is_number(above), call("N", np.nan_to_num, below) > 0)
+        can_be_divided = both(is_number(above), or_zero(below) > 0)
         return na_unless(can_be_divided, above / below)
 
 
@@ -37,3 +35,24 @@ class Restated(NamedTuple):
     def worked_out(self, operands: Operands) -> Expression:
         reported, factor = map(operands.figure, self)
         return na_unless(is_number(reported), reported * factor)
+
+
+class Less(NamedTuple):
+    """Losses less their catastrophes, where a blank is none."""
+
+    losses: TableColumn
+    catastrophes: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        losses, catastrophes = map(operands.figure, self)
+        return na_unless(is_number(losses), losses - or_zero(catastrophes))
+
+
+class Summed(NamedTuple):
+    """An amount for a whole year, from its quarters or months."""
+
+    column: TableColumn
+    offsets: tuple[int, ...]
+
+    def worked_out(self, operands: Operands) -> Expression:
+        return total(operands.run(self.column, self.offsets))

@@ -8,6 +8,7 @@ NaN is the value of a cell that is blank or shows n/a. A value may also be an ar
 each series.
 """
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,17 +25,24 @@ _COMPARISON, _SUM, _PRODUCT, _POWER, _WHOLE = range(5)
 
 def _operation(symbol: str, binding: int, work_out: Callable[[Any, Any], Any]) -> "Callable[..., Expression]":
     def operate(one: "Expression | float", other: "Expression | float") -> "Expression":
-        left, right = (
-            side if isinstance(side, Expression) else Expression(side, f"{side:.15g}") for side in (one, other)
-        )
-        with np.errstate(all="ignore"):
-            value = work_out(np.asarray(left.value, dtype=float), right.value)
+        left = one if isinstance(one, Expression) else Expression(one, f"{one:.15g}")
+        right = other if isinstance(other, Expression) else Expression(other, f"{other:.15g}")
+        if (
+            type(left.value) is float
+            and symbol != "^"
+            and (symbol != "/" or type(right.value) is float and right.value)
+        ):
+            value = work_out(left.value, right.value)
+        else:
+            # numpy gives NaN or infinity where Python would raise, but takes ten times as long for one number.
+            with np.errstate(all="ignore"):
+                value = work_out(np.asarray(left.value, dtype=float), right.value)
         return Expression(value, f"{left.within(binding)}{symbol}{right.within(binding + 1)}", binding)
 
     return operate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Expression:
     value: Any
     formula: str = ""
@@ -66,20 +74,41 @@ def call(function: str, work_out: Callable[..., Any], *arguments: Expression) ->
 
 
 def is_number(cell: Expression) -> Expression:
-    return call("ISNUMBER", np.isfinite, cell)
+    return Expression(
+        cell.value * 0 == 0 if type(cell.value) is float else np.isfinite(cell.value), f"ISNUMBER({cell.formula})"
+    )
+
+
+def or_zero(cell: Expression) -> Expression:
+    """Its number, or 0 if it is blank or shows n/a."""
+    value = cell.value
+    return Expression(
+        (value if value == value else 0.0) if type(value) is float else np.nan_to_num(value), f"N({cell.formula})"
+    )
+
+
+def both(one: Expression, other: Expression) -> Expression:
+    return Expression(one.value & other.value, f"AND({one.formula},{other.formula})")
+
+
+def _nan_unless(condition: Any, value: Any) -> Any:
+    return (
+        (value if condition else math.nan)
+        if type(condition) is bool and type(value) is float
+        else np.where(condition, value, np.nan)
+    )
 
 
 def na_unless(condition: Expression, result: Expression) -> Expression:
     return Expression(
-        np.where(condition.value, result.value, np.nan), f"IF({condition.formula},{result.formula},{NA_FORMULA})"
+        _nan_unless(condition.value, result.value), f"IF({condition.formula},{result.formula},{NA_FORMULA})"
     )
 
 
 def na_unless_numbers(cells: Sequence[Expression], result: Expression) -> Expression:
     """Without this, a blank would count as zero and the text n/a would give #VALUE!."""
-    are_numbers = reduce(np.logical_and, (np.isfinite(cell.value) for cell in cells))
-    formula = guarded([cell.formula for cell in cells], result.formula)
-    return Expression(np.where(are_numbers, result.value, np.nan), formula)
+    are_numbers = reduce(operator.and_, (is_number(cell).value for cell in cells))
+    return Expression(_nan_unless(are_numbers, result.value), guarded([cell.formula for cell in cells], result.formula))
 
 
 def guarded(cells: Sequence[str], formula: str) -> str:
@@ -89,6 +118,13 @@ def guarded(cells: Sequence[str], formula: str) -> str:
 
 def product(factors: Sequence[Expression]) -> Expression:
     return reduce(operator.mul, factors)
+
+
+def total(cells: Expression) -> Expression:
+    """The sum of a run of cells, which is n/a if any is blank."""
+    # A blank is NaN, which makes the sum so too.
+    formula = f"IF(COUNT({cells.formula})<{len(cells.value)},{NA_FORMULA},SUM({cells.formula}))"
+    return Expression(sum(cells.value), formula)
 
 
 class Steps(dict[str, Expression]):

@@ -37,7 +37,8 @@ TYPED = "Typed"
 EVENTS, ESTIMATED = "Events", "Estimated"
 EVENT_COLUMNS = ("Event", "Kind", "From", "To", "Size", "Component", "Measure", "Reason")
 
-BENCHMARKS, EXPERIENCE, TOTAL = "Benchmarks", "Experience", "Total"
+BENCHMARKS, EXPERIENCE, FILINGS = "Benchmarks", "Experience", "Filings"
+TOTAL, COUNTRYWIDE = "Total", "Countrywide"
 EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = "Earned Premium", "Losses", "Earned Exposures", "Development"
 
 # The Method sheet, which a later build or an audit reads.

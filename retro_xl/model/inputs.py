@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,6 +45,18 @@ class ReadingReport:
     """What became of the sheets that the study does not use. This never reaches a filing."""
     is_of_own_workbook: bool = False
     """True if the data came from a study or a built workbook."""
+    frequency_sheet: str = ""
+    """The sheet among the data that was taken for their claim frequencies, if one was."""
+
+
+class Extract(NamedTuple):
+    """The data as they were given, in a study that takes out their catastrophes or sums them."""
+
+    calendar: Calendar
+    tables: tuple[Component, ...]
+    before_summing: tuple[Component, ...]
+    """The same, less any catastrophes."""
+    valuations: Mapping[str, tuple[Valuation, ...]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,12 +69,15 @@ class Inputs:
     """Everything that was read, for a new study to keep. Otherwise it is the same as ``shown``."""
     shown: tuple[Component, ...]
     """The components and series that the settings choose."""
+    extract: Extract | None = None
     frequency: Component | None = None
     """Claim frequency: one series for all components, or one named for each."""
     valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
     """By component, for those that have several. The data are the latest."""
     benchmarks: Mapping[str, Component] = field(default_factory=dict)
     """By component. Those under no name are for every component."""
+    countrywide: frozenset[str] = frozenset()
+    """The names of those that are the sum of several filings, and were not given."""
     experience_data: Mapping[str, Component] = field(default_factory=dict)
     """By component: the years' premium and losses, if they were given apart from the data."""
     experience_basis: str | None = None
@@ -74,13 +90,27 @@ class Inputs:
     """What it was read from, which no output may replace."""
     template_folder: Path | None = None
     """A template that a study names is found from the study's folder; one in a flag, from the current folder."""
-    linked_file: Path | None = None
-    """The user's own workbook, if the study reads its data from there."""
+    linked_files: Mapping[str, Path] = field(default_factory=dict)
+    """The user's own workbooks that the study reads from: under data_workbook, or a further table's key."""
+
+    @property
+    def given(self) -> tuple[Component, ...]:
+        """The tables that are shown, as they were given."""
+        return self.extract.tables if self.extract else self.shown
+
+    @property
+    def given_calendar(self) -> Calendar:
+        return self.extract.calendar if self.extract else self.calendar
+
+    @property
+    def periods(self) -> list[int]:
+        """All that a setting may name."""
+        return sorted({period for table in (self.shown if self.extract else self.data) for period in table.periods})
 
     @property
     def tables(self) -> tuple[Component, ...]:
         """Those that the results rest on, as they were given."""
-        return (*self.shown, *filter(None, [self.frequency]), *self.further_tables)
+        return (*self.given, *filter(None, [self.frequency]), *self.further_tables)
 
     @property
     def further_tables(self) -> dict[Component, str]:
@@ -90,6 +120,8 @@ class Inputs:
         return {tables[name]: kind for kind, tables in kinds.items() for name in names if name in tables}
 
     def calendar_of(self, table: Component) -> Calendar:
+        if self.extract and table in (*self.extract.tables, *self.extract.before_summing):
+            return self.extract.calendar
         return self.experience_calendar if table in self.experience_data.values() else self.calendar
 
     def place_in(self, column: TableColumn, period: int | None = None) -> Place:
@@ -105,9 +137,11 @@ class Inputs:
         return list({column.name.casefold(): column for table in tables for column in table.columns}.values())
 
     def dates_of(self, name: str) -> TrendDates:
-        return TrendDates(
-            self.calendar, self.experience_calendar, self.latest, self.settings.future_date, self.trend_period
-        )
+        """Components differ in these if their policies differ in length."""
+        term, day = self.settings.term_of(name), self.settings.future_date_of(name)
+        calendar, by_year = (replace(own, policy_months=term) for own in (self.calendar, self.experience_calendar))
+        years = calendar.years_to(self.latest, day) if day else self.settings.trend_years
+        return TrendDates(calendar, by_year, self.latest, day, years)
 
     @property
     def latest(self) -> int:
@@ -117,7 +151,7 @@ class Inputs:
     @property
     def periods_around(self) -> range:
         """The data's periods and those of fifty years each side, among which a typed period is looked for."""
-        return range(min(table.periods[0] for table in self.data) - 600, self.latest + 600, self.calendar.step)
+        return range(self.periods[0] - 600, self.latest + 600, self.calendar.step)
 
     @property
     def experience_calendar(self) -> Calendar:
@@ -128,11 +162,14 @@ class Inputs:
         )
 
     @property
+    def future_date(self) -> date | None:
+        """That of the first component."""
+        return self.settings.future_date_of(self.shown[0].name)
+
+    @property
     def trend_period(self) -> float | None:
-        """The years from the latest period's midpoint to the future date, if the settings give either."""
-        if day := self.settings.future_date:
-            return self.calendar.years_to(self.latest, day)
-        return self.settings.trend_years
+        """The years from the latest period's midpoint to that date, if the settings give either."""
+        return self.dates_of(self.shown[0].name).trend_period
 
     def frequency_of(self, component: Component) -> TableColumn:
         """The column of claim frequencies that goes with a component, in a study that has them."""

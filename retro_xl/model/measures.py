@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from retro_xl.model.events import Dating, Event, Kind
@@ -39,6 +40,7 @@ class MeasureKind(NamedTuple):
         return _as_key(self.title)
 
 
+@lru_cache
 def _as_key(name: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", name.lower()))
 
@@ -59,6 +61,7 @@ def keys_of(role: Role) -> list[str]:
     return [key for key, kind in MEASURE_KINDS.items() if kind.role is role]
 
 
+@lru_cache
 def measure_key(name: str) -> str:
     """What settings and CSV call a measure: 'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is cost-index."""
     key = _as_key(name)

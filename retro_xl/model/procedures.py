@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple
 
 from retro_xl.model.design import PLAIN, Design
@@ -62,14 +63,16 @@ class Average:
         return f"average of {listed(self.parts)}"
 
 
-class ActualChange:
+class ActualChange(Enum):
     """As a past trend of premium: the latest average premium over each experience year's own."""
 
+    ACTUAL = "actual"
+
     def __str__(self) -> str:
-        return "actual"
+        return self.value
 
 
-BASELINE, ACTUAL_CHANGE = Procedure(None, 1), ActualChange()
+BASELINE, ACTUAL_CHANGE = Procedure(None, 1), ActualChange.ACTUAL
 Trend = Procedure | Average | ActualChange | float
 """What an actuary may select. A float is an annual rate of their own."""
 

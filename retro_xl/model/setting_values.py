@@ -14,6 +14,7 @@ from retro_xl.model.measures import MEASURE_KINDS, measure_key
 from retro_xl.model.periods import MONTHS, month_named
 from retro_xl.words import listed, runs
 
+SUMS = "rolling-years", "years"
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -27,6 +28,13 @@ def one_of(*choices: str) -> Callable[[str], str]:
         return word
 
     return parse
+
+
+def sum_to(text: str) -> str:
+    spelled = "-".join(re.findall(r"[a-z]+", text.lower())).removesuffix("s") + "s"
+    if spelled not in SUMS:
+        raise ValueError(listed(SUMS, last="or"))
+    return spelled
 
 
 def yes_or_no(text: str) -> bool:

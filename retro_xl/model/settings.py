@@ -17,6 +17,7 @@ from retro_xl.words import listed
 
 LONGEST_TEXT = 2_000
 EXPENSES = "lae", "fixed_expense", "variable_expense", "profit"
+BY_COMPONENT = *EXPENSES, "policy_months"
 
 
 class Setting(NamedTuple):
@@ -72,6 +73,19 @@ class Settings:
     counts: str = _columns("Claim counts")
     exposures: str = _columns("Exposures")
     premium: str = _columns("Premium")
+    sum_to: str = _setting(
+        "",
+        "Sum to",
+        "rolling-years or years: adds up the quarters or months before any ratio is taken.",
+        values.sum_to,
+        choices=values.SUMS,
+    )
+    catastrophes: str = _setting(
+        "", "Catastrophes", "The column that is taken from the losses first. A blank in it is 0."
+    )
+    by: str = _setting(
+        "", "One filing for each", "The column that names each row's filing, such as State.", is_filed=False
+    )
     subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
     basis: str = _choice(
         "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
@@ -154,8 +168,11 @@ class Settings:
     effective_date: date | None = _setting(
         None, "Effective date", "Or the day that the new rates start. Give one of the three.", values.day
     )
-    policy_months: int | None = _setting(
-        None, "Policy months", "How long a policy runs. Blank is 12.", values.whole_number(1, 120)
+    policy_months: ByComponent[int] = _setting(
+        ByComponent(),
+        "Policy months",
+        "How long a policy runs. Blank is 12. By component: 12; Collision: 6.",
+        by_component(values.whole_number(1, 120)),
     )
     rates_months: int | None = _setting(
         None, "Rates months", "How long the new rates will be in effect. Blank is 12.", values.whole_number(1, 120)
@@ -202,6 +219,16 @@ class Settings:
     data_sheet: str = _setting("", "Data sheet", "The sheet of that workbook. Blank reads them all.", is_filed=False)
     data_range: str = _setting("", "Data range", "Such as B4:F22, or B:F. Blank reads the whole sheet.", is_filed=False)
     data_flags: str = _setting("", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False)
+    links: Mapping[str, str] = field(default_factory=dict)
+    """By a further table's key. Each is a setting of its own, such as frequency_link."""
+    reasons_hold: bool | None = _setting(
+        None,
+        "Reasons still hold",
+        "yes stops the warnings of reasons that are the same as last year's. The dates are still checked.",
+        values.yes_or_no,
+        choices=("yes", "no"),
+        is_filed=False,
+    )
     rolled_from: str = _setting(
         "",
         "Rolled forward from",
@@ -209,15 +236,14 @@ class Settings:
         is_filed=False,
     )
 
-    @property
-    def terms(self) -> tuple[int, int]:
-        """The months that a policy runs, and that the rates are in effect."""
-        return self.policy_months or 12, self.rates_months or 12
+    def term_of(self, component: str) -> int:
+        """The months that its policies run."""
+        return self.policy_months.of(component) or 12
 
-    @property
-    def future_date(self) -> date | None:
+    def future_date_of(self, component: str) -> date | None:
         """The date that is trended to. The average accident comes half of each term after the rates take effect."""
-        return months_after(self.effective_date, sum(self.terms) / 2) if self.effective_date else self.trend_to
+        months = self.term_of(component) + (self.rates_months or 12)
+        return months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
 
     def expenses_of(self, component: str) -> tuple[float, ...]:
         """In the order of `EXPENSES`. One that is not given is 0."""
@@ -227,22 +253,29 @@ class Settings:
         """A setting as one would type it."""
         if key in _LABEL_KEYS:
             return self.labels.get(_LABEL_KEYS[key], "")
+        if key in _LINK_KEYS:
+            return self.links.get(_LINK_KEYS[key], "")
         return SETTINGS[key].as_text(getattr(self, key))
 
 
 _LABEL_KEYS = {f"{key}_label": key for key in exhibit_list.BY_KEY}
+_LINK_KEYS = {f"{key}_link": key for key in defaults.FURTHER_TABLES}
 _FUTURE_DATE_KEYS = ("trend_years", "trend_to", "effective_date")
 """Each says how far to trend, so one that is given takes the place of the others."""
 
 
 def _every_setting() -> Iterator[tuple[str, Setting]]:
     for declared in fields(Settings):
-        if declared.name != "labels":
+        if declared.name == "labels":
+            for key, exhibit in _LABEL_KEYS.items():
+                label = f"{exhibit_list.BY_KEY[exhibit].title.capitalize()} label"
+                yield key, Setting(label, "Such as Exhibit 6 / As Filed. A / starts a new line.")
+        elif declared.name == "links":
+            for key, table in _LINK_KEYS.items():
+                about = "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."
+                yield key, Setting(f"{defaults.FURTHER_TABLES[table].sheet} link", about, is_filed=False)
+        else:
             yield declared.name, declared.metadata["setting"]
-            continue
-        for key, exhibit in _LABEL_KEYS.items():
-            label = f"{exhibit_list.BY_KEY[exhibit].title.capitalize()} label"
-            yield key, Setting(label, "Such as Exhibit 6 / As Filed. A / starts a new line.")
 
 
 SETTINGS = dict(_every_setting())
@@ -269,7 +302,7 @@ def key_of(name: str) -> str | None:
 def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
     """The settings with those given in one place laid over them. A blank restores the default."""
     changes: dict[str, Any] = {}
-    labels = dict(settings.labels)
+    labels, links = dict(settings.labels), dict(settings.links)
     for name, value, place in given:
         key, text = key_of(name), values.as_text(value)
         if key is None:
@@ -278,6 +311,8 @@ def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
             log.problem(f"{name} is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
         elif key in _LABEL_KEYS:
             labels[_LABEL_KEYS[key]] = text
+        elif key in _LINK_KEYS:
+            links[_LINK_KEYS[key]] = text
         else:
             try:
                 changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
@@ -288,7 +323,7 @@ def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
                 log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)
     if any(changes.get(key) for key in _FUTURE_DATE_KEYS):
         changes = dict.fromkeys(_FUTURE_DATE_KEYS) | changes
-    return replace(settings, labels=labels, **changes)
+    return replace(settings, labels=labels, links={key: link for key, link in links.items() if link}, **changes)
 
 
 def settings_from(given: Iterable[Given]) -> Settings:

@@ -80,7 +80,11 @@ class Study(Inputs):
         return [event for event in self.events if event.component in ("", name)]
 
     def allowance_of(self, component: Component) -> Allowance:
-        return next(allowance for allowance in self.allowances if allowance.reported.name == component.name)
+        return self._allowances_by_name[component.name]
+
+    @cached_property
+    def _allowances_by_name(self) -> dict[str, Allowance]:
+        return {allowance.reported.name: allowance for allowance in self.allowances}
 
     @property
     def actuals(self) -> tuple[Component, ...]:

@@ -1,6 +1,7 @@
 """What a fit must say of itself: its names, its arithmetic, and the same arithmetic as formulas."""
 
 from abc import ABC, abstractmethod
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,10 @@ class Fit(ABC):
 
     def __str__(self) -> str:
         return self.key
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """There is one of each fit, also when a study is sent to another process."""
+        return resolve_name, (f"{type(self).__module__}:FIT",)
 
     # The arithmetic. A curve is held as its distance, on the fit's scale, from its window's last actual.
 
