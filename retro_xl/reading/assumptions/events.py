@@ -36,7 +36,14 @@ def checked_events(
     reader = _EventReader(inputs, [order for order in (0, 1) if all(months[order] >= 0 for months in two_way)], log)
     events = [reader.event(row, row.component(components, log), row.measure(first_measure, log)) for row in rows]
     log.raise_problems()
-    return tuple(event for event in events if event)
+    found = [(event, row.is_a_filings_own) for event, row in zip(events, rows, strict=True) if event]
+    own = {_subject(event) for event, is_own in found if is_own}
+    return tuple(event for event, is_own in found if is_own or _subject(event) not in own)
+
+
+def _subject(event: Event) -> tuple[object, ...]:
+    """A filing's own row takes the place of one for all the filings that is alike in these."""
+    return event.name.casefold(), event.kind, event.start, event.component, event.measure
 
 
 @dataclass

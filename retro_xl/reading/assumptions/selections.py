@@ -60,16 +60,31 @@ def checked_selections(
     """Those of the setting Selected trend, and then the typed rows. ``components`` are all that the data have."""
     from_setting = _from_setting(study, components, setting_place, log)
     rows: dict[tuple[str, str], Selection] = {}
-    for row in typed:
+    seen = set()
+    for row in sorted(typed, key=lambda row: row.is_a_filings_own):
         if selection := _from_row(study, row, components, log):
             # Where there is one measure, naming it and leaving it blank come to the same.
             measure = selection.measure or (study.measure.key if len(study.measured) == 1 else "")
-            if rows.setdefault((selection.component, measure), selection) is not selection:
+            if (key := (selection.component, measure, row.is_a_filings_own)) in seen:
                 log.problem("An earlier row is for the same component and measure. Keep one of them.", row.place)
+            seen.add(key)
+            if row.is_a_filings_own:
+                rows = {
+                    subject: other
+                    for subject, other in rows.items()
+                    if (*subject, True) in seen or not _covers(key[:2], subject)
+                }
+            rows[selection.component, measure] = selection
     if from_setting and rows:
         text = "There are both a Selected trend and a table of selections. Where both apply, the table holds."
         log.warn(f"{text} Clear the one that you do not mean.", setting_place)
     return (*from_setting, *rows.values())
+
+
+def _covers(wider: tuple[str, str], narrower: tuple[str, str]) -> bool:
+    """True if a row for one component and measure applies wherever a row for the other does."""
+    component, measure = wider
+    return component in ("", narrower[0]) and measure == narrower[1]
 
 
 def _from_setting(study: Study, components: Collection[str], place: Place, log: Log) -> list[Selection]:
@@ -138,6 +153,10 @@ def _credibility(
         if row.texts["component"].casefold() in ("", "all", *map(str.casefold, shown)):
             log.problem(f"The complement {text} is not shown. Add it to Components shown.", row.places["complement"])
         return claims, text
+    if text.casefold() == headings.COUNTRYWIDE.casefold():
+        remedy = "It needs --by with two filings or more, and amounts that can be added up."
+        log.problem(f"There is no {headings.COUNTRYWIDE} here. {remedy}", row.places["complement"])
+        return claims, 0.0
     remedy = f"Give a rate such as 4%, or one of {listed(dict.fromkeys((*benchmarks, *shown)), last='or')}."
     log.problem(f"The complement cannot be '{text}'. {remedy}", row.places["complement"])
     return claims, 0.0

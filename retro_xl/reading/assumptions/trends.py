@@ -65,7 +65,7 @@ def checked_trend(text: str, inputs: Inputs, place: Place, log: Log, subject: st
         log.problem(f"{subject} cannot be {repr(text) if text else 'blank'}. {HOW_TO_WRITE_A_TREND}", place)
     elif isinstance(trend, float) and abs(trend) >= _STEEP:
         log.warn(f"This trend is {trend:.0%} a year. If you meant {trend:g}%, type the % sign.", place)
-    first = min(component.periods[0] for component in inputs.data)
+    first = inputs.periods[0]
     for span in (procedure.span for procedure in procedures_in(trend or 0.0) if procedure.span):
         if span.first < first or span.last > inputs.latest:
             data = inputs.calendar.span([first, inputs.latest])

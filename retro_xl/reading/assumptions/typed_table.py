@@ -21,6 +21,8 @@ class TypedRow(NamedTuple):
     texts: dict[str, str]
     places: dict[str, Place]
     """Both are by field."""
+    is_a_filings_own: bool = False
+    """True if it names one of several filings, and so holds over a row for them all."""
 
     @property
     def place(self) -> Place:
@@ -116,7 +118,7 @@ class TableForm(NamedTuple):
 
 def row_in(grid: Grid, row: int, columns: dict[str, int]) -> TypedRow:
     texts = {field: text_of(grid.shown_in(row, column)) for field, column in columns.items()}
-    return TypedRow(texts, {field: grid.place(row, column) for field, column in columns.items()})
+    return TypedRow(texts, {field: grid.place(row, column) for field, column in columns.items()}, row in grid.own_rows)
 
 
 def squeezed(heading: object) -> str:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from retro_xl.errors import Log, Place
+from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import text_of
 from retro_xl.model.component import Component
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import Calendar, NamedBy, long_date
-from retro_xl.model.settings import EXPENSES, SETTINGS, Settings
+from retro_xl.model.settings import BY_COMPONENT, SETTINGS, Settings
 from retro_xl.model.study import Measured, Study
 from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Named, columns_of, narrowed
 from retro_xl.reading.periods.labels import parse_period, period_among, periods_named, span_among
@@ -47,13 +47,13 @@ def shared_calendar(
             text = f"The heading of {name} suggests {other_basis} periods, but they are taken as {basis} periods."
             log.warn(f"{text} That fixes their midpoints; Year basis changes it.", data.place(name))
     is_assumed = "basis" not in places and not said
-    return replace(calendar, basis=basis, policy_months=settings.terms[0], is_basis_assumed=is_assumed)
+    return replace(calendar, basis=basis, is_basis_assumed=is_assumed)
 
 
 def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
     """To be trended to a date, a period needs a midpoint. So its basis must be known, and a fiscal year's start."""
     calendar, label = inputs.calendar, inputs.calendar.label(inputs.latest)
-    if inputs.settings.future_date is None:
+    if inputs.future_date is None:
         return
     place = places.get("trend_to") or places.get("effective_date") or Place(inputs.source)
     if calendar.year_starts is not None:
@@ -69,12 +69,16 @@ def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
 class Chooser:
     """Applies the settings that name things in the data."""
 
-    def __init__(self, settings: Settings, places: Places, source: str, log: Log) -> None:
-        self.settings, self.places, self.source, self.log = settings, places, source, log
+    def __init__(self, settings: Settings, places: Places, source: str, components: Collection[str], log: Log) -> None:
+        """``components`` are the names that a setting may use."""
+        self.settings, self.places, self.source, self.components, self.log = settings, places, source, components, log
 
     def shown(self, components: Sequence[Component]) -> list[Component]:
         by_name = {component.name: component for component in components}
-        shown = [by_name[name] for name in self.names("components", list(by_name))]
+        chosen = self.names("components", list(dict.fromkeys([*by_name, *self.components])))
+        shown = [by_name[name] for name in chosen if name in by_name]
+        if not shown:
+            raise RetroError(f"Its data have none of {listed(chosen)}. Change Components shown.", Place(self.source))
         weights = [self._weights(component) for component in shown]
         if self.settings.series and self.settings.measures:
             named = self.amounts(components)
@@ -86,8 +90,15 @@ class Chooser:
             series = self.names("series", [name for component in shown for name in component.series])
             shown = [component.with_series(series) for component in shown]
         for index, component in enumerate(shown):
-            if weights[index] and component.series and weights[index] not in component.series:
-                shown[index] = by_name[component.name].with_series([*component.series, weights[index]])
+            # Series shown does not take away the weights or the catastrophes.
+            needed = weights[index].casefold(), self.settings.catastrophes.casefold()
+            lost = [
+                name
+                for name in by_name[component.name].series
+                if name.casefold() in needed and name not in component.series
+            ]
+            if lost and component.series:
+                shown[index] = by_name[component.name].with_series([*component.series, *lost])
             if component.series == (weights[index],):
                 self.problem("weights", f"names the only series of {component.name}. Name another column.")
             if not component.series and not self.log.problems:
@@ -108,13 +119,9 @@ class Chooser:
         known = [name for component in components for name in component.series]
         return {kind: self.names(key, known) for kind, key in AMOUNT_SETTINGS.items() if getattr(self.settings, key)}
 
-    def study(self, inputs: Inputs, measured: tuple[Measured, ...], components: Collection[str]) -> Study:
-        """The study of these inputs, with the periods and the charted series that its settings name.
-
-        ``components`` are the names that a setting may use.
-        """
-        settings, calendar = self.settings, inputs.calendar
-        periods = sorted({period for component in inputs.data for period in component.periods})
+    def study(self, inputs: Inputs, measured: tuple[Measured, ...]) -> Study:
+        """The study of these inputs, with the periods and the charted series that its settings name."""
+        settings, calendar, periods = self.settings, inputs.calendar, inputs.periods
         if not calendar.is_whole(settings.horizon):
             self.problem("horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test.")
         if settings.seasonal and (calendar.step == 12 or calendar.is_rolling):
@@ -126,19 +133,17 @@ class Chooser:
         if settings.first_comparable and first_comparable is None:
             example = calendar.label(periods[-1])
             self.problem("first_comparable", f"cannot be '{settings.first_comparable}'. Write it like {example}.")
-        if settings.future_date and (inputs.trend_period or 0) <= 0:
+        if inputs.future_date and min(inputs.dates_of(table.name).trend_period or 0 for table in inputs.shown) <= 0:
             midpoint = f"{long_date(calendar.midpoint(inputs.latest))}, the midpoint of the latest {calendar.noun}"
             if settings.trend_to:
                 self.problem("trend_to", f"must come after {midpoint}.")
             else:
                 self.problem("effective_date", f"must put the average accident date after {midpoint}.")
+        has_premium = bool(inputs.experience_data) or any(measure.premium for measure, _ in measured)
         for key in ("rates_months",) if calendar.basis == "policy" else ("policy_months", "rates_months"):
-            if getattr(settings, key) and not settings.effective_date:
+            if getattr(settings, key) and not settings.effective_date and not (key == "policy_months" and has_premium):
                 self.log.warn(f"{SETTINGS[key].label} is not used, since Effective date is blank.", self.places[key])
-        known = {name.casefold() for name in components}
-        for key in EXPENSES:
-            for name in (name for name, _ in getattr(settings, key).named if name.casefold() not in known):
-                self.problem(key, f"names '{name}', which is not a component. Choose from {listed(components)}.")
+        self._check_components_named([table.name for table in inputs.shown])
         series = [name for _, actuals in measured for component in actuals for name in component.series]
         return Study(
             **vars(inputs),
@@ -149,6 +154,17 @@ class Chooser:
             illustrated_window=window,
             charted_series=self.charted(series),
         )
+
+    def _check_components_named(self, shown: Sequence[str]) -> None:
+        known = {name.casefold() for name in self.components}
+        for key in BY_COMPONENT:
+            for name in (name for name, _ in getattr(self.settings, key).named if name.casefold() not in known):
+                self.problem(key, f"names '{name}', which is not a component. Choose from {listed(self.components)}.")
+        terms = self.settings.policy_months
+        if terms and (lacking := [name for name in shown if terms.of(name) is None]):
+            self.log.warn(
+                f"Policy months is not given for {listed(lacking)}, so it is 12 there.", self.places["policy_months"]
+            )
 
     def problem(self, key: str, text: str) -> None:
         self.log.problem(f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.source))

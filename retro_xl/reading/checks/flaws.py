@@ -7,6 +7,7 @@ from retro_xl.errors import Log, Place
 from retro_xl.model import exhibit_list
 from retro_xl.model.component import Component
 from retro_xl.model.figures import Floats
+from retro_xl.model.periods import Calendar
 from retro_xl.model.study import Study
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import counted, listed, plural, spanned
@@ -49,7 +50,11 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
                 Place(study.source),
                 "components that lack a frequency",
             )
-        _report_cells(study, shown.in_periods(component.periods), data, log)
+        if study.extract:
+            given = study.extract.tables[study.shown.index(shown)]
+            _report_cells(study, given.with_series(shown.series), study.extract.calendar, data, log)
+        else:
+            _report_cells(study, shown.in_periods(component.periods), calendar, data, log)
         _report_constants(
             study, component if study.settings.measures else shown.in_periods(component.periods), data, log
         )
@@ -57,10 +62,12 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
             log.warn(f"{component.name}'s figures show one digit or none. Raise the Decimals setting.", place)
 
 
-def _report_cells(study: Study, component: Component, data: InputData, log: Log) -> None:
+def _report_cells(study: Study, component: Component, calendar: Calendar, data: InputData, log: Log) -> None:
     values, divided = component.values, ", and those that are divided by it," if study.settings.measures else ""
     if weights := study.weights_of(component.name):
-        for period in (period for period in component.periods if weights.by_period()[period] <= 0):
+        for period in (
+            period for period, weight in weights.by_period().items() if weight <= 0 and period not in study.excluded
+        ):
             text = (
                 f"{component.name}'s weight in {study.calendar.label(period)} is not above 0, so the fits that need it"
             )
@@ -69,7 +76,12 @@ def _report_cells(study: Study, component: Component, data: InputData, log: Log)
             )
     for flawed, kind, fault in (
         (np.isnan(values), "blank, n/a or error cells", "has no value. The figures that need it are n/a."),
-        (values <= 0, "values of zero or less", f"is {{:g}}. The exponential figures that need it{divided} are n/a."),
+        # A quarter with no claims does no harm to the sum of its year.
+        (
+            values < 0 if study.settings.sum_to else values <= 0,
+            "values of zero or less",
+            f"is {{:g}}. The exponential figures that need it{divided} are n/a.",
+        ),
         (
             _slips(values),
             "values far from their neighbours",
@@ -78,7 +90,7 @@ def _report_cells(study: Study, component: Component, data: InputData, log: Log)
     ):
         for column, row in np.argwhere(flawed.T).tolist():
             series, period = component.series[column], component.periods[row]
-            what = f"{component.name}, {series}, {study.calendar.label(period)}"
+            what = f"{component.name}, {series}, {calendar.label(period)}"
             log.warn(f"{what} {fault.format(values[row, column])}", data.place(component.name, series, period), kind)
 
 

@@ -65,6 +65,9 @@ class InputData:
             return found.grid.place(found.entry.row, found.entry.column)
         return next(found for by_period in figures.values() for found in by_period.values()).grid.place()
 
+    def place_if_read(self, component: str, series: str, period: int) -> Place | None:
+        return self.place(component, series, period) if component in self.figures else None
+
     def whole_log(self) -> Log:
         log = Log()
         for sheet in self.sheets.values():

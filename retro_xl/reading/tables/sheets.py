@@ -24,7 +24,7 @@ def read_data(book: Book, sheets: Sequence[str], hints: Hints, period_hints: Per
     named, _, cells = hints.range.rpartition("!")
     named, area = named.strip("'") or hints.sheet, parse_area(cells) if cells else None
     if named:
-        sheets = [_named_sheet(book, named)]
+        sheets = [named_sheet(book, named)]
     elif area and len(sheets) > 1:
         raise RetroError(f"Say which sheet {cells} is on with --sheet: {listed(sheets, last='or')}.", Place(book.file))
     data, tables = InputData(book.file), []
@@ -97,7 +97,7 @@ def _report_unread(grid: Grid, sheet: SheetRead) -> None:
     sheet.log.warn(f"{text} {sheet.seen}", grid.place(), "such sheets")
 
 
-def _named_sheet(book: Book, name: str) -> str:
+def named_sheet(book: Book, name: str) -> str:
     for sheet in book.sheets:
         if sheet.strip().casefold() == name.strip().casefold():
             return sheet

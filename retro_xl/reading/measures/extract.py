@@ -1,0 +1,130 @@
+"""Prepares an extract: takes its catastrophes from its losses, and sums its quarters or months to years."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.model.component import Component, Derivation, FiguresIn, TableColumn, Valuation
+from retro_xl.model.derivations import AsGiven, Less, Summed
+from retro_xl.model.inputs import Extract, Inputs
+from retro_xl.model.periods import Calendar
+from retro_xl.model.quantities import Quantity
+from retro_xl.model.settings import Settings
+from retro_xl.reading.checks.choices import Places
+from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Column, Named, columns_of
+from retro_xl.words import listed, plural
+
+
+def prepared(inputs: Inputs, named: Named, places: Places, log: Log) -> Inputs:
+    """The inputs, with the tables that are shown worked out from those that were given."""
+    settings, calendar = inputs.settings, inputs.calendar
+    if not settings.sum_to and not settings.catastrophes:
+        return inputs
+    tables = before_summing = inputs.shown
+    if settings.catastrophes:
+        tables = before_summing = tuple(_less_catastrophes(inputs, table, named, log) for table in tables)
+        if tables == inputs.shown:
+            text = f"Catastrophes names '{settings.catastrophes}', which is no column of the data."
+            raise RetroError(f"{text} Choose {listed(tables[0].series, last='or')}.", places.get("catastrophes"))
+    if settings.sum_to:
+        if calendar.length == 12:
+            text = f"Sum to needs single quarters or months, and these are {plural(calendar.noun)} already. Clear it."
+            raise RetroError(text, places.get("sum_to"))
+        calendar = (
+            calendar.by_year(settings.year_starts) if settings.sum_to == "years" else replace(calendar, is_rolling=True)
+        )
+        tables = tuple(_summed(inputs, table, calendar, named, log) for table in tables)
+    valuations = {
+        table.name: tuple(_valued(table, given, valuation) for valuation in inputs.valuations[table.name])
+        for table, given in zip(tables, inputs.shown, strict=True)
+        if table.name in inputs.valuations
+    }
+    extract = Extract(inputs.calendar, inputs.shown, before_summing, inputs.valuations)
+    return replace(inputs, calendar=calendar, shown=tables, valuations=valuations, extract=extract)
+
+
+def _valued(table: Component, given: Component, valuation: Valuation) -> Valuation:
+    """The table as it would be worked out from an earlier valuation."""
+    operands = FiguresIn(table.periods, {given: valuation.figures.laid_out_as(given.periods, given.series)})
+    derivations = table.derivations or tuple(map(AsGiven, table.columns))
+    figures = operands.table(table.name, dict(zip(table.series, derivations, strict=True)))
+    return Valuation(valuation.month, replace(figures.in_periods(figures.filled_periods), derivations=()))
+
+
+def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log) -> Component:
+    wanted = inputs.settings.catastrophes.casefold()
+    catastrophes = next((column for column in table.columns if column.name.casefold() == wanted), None)
+    if catastrophes is None:
+        return table
+    rest = table.with_series([name for name in table.series if name != catastrophes.name])
+    losses = [column.name for column in columns_of(rest, named) if column.quantity is Quantity.LOSSES]
+    place = inputs.place_in(catastrophes)
+    if not losses:
+        remedy = 'Name the losses with --set losses="HEADING".'
+        raise RetroError(f"{table.name} has no column of losses to take {catastrophes.name} from. {remedy}", place)
+    if losses[1:]:
+        log.warn(
+            f"{catastrophes.name} is taken from each of {listed(losses)}. To keep to one, set Series shown.", place
+        )
+    series: dict[str, Derivation] = {}
+    for column in (column for column in table.columns if column != catastrophes):
+        series[column.name] = Less(column, catastrophes) if column.name in losses else AsGiven(column)
+        for period, amount in column.by_period().items() if column.name in losses else ():
+            if catastrophes.by_period()[period] > max(amount, 0):
+                text = f"{table.name}, {inputs.calendar.label(period)}: {catastrophes.name} is more than {column.name}."
+                log.warn(
+                    f"{text} Check that the losses include it.", inputs.place_in(catastrophes, period), "such periods"
+                )
+    return FiguresIn(table.periods).table(table.name, series)
+
+
+def amounts_in(settings: Settings, table: Component, named: Named) -> list[TableColumn]:
+    """The columns that can be added up. 'Paid Losses' over small figures is a ratio, unless a setting names it."""
+
+    def is_an_amount(column: Column) -> bool:
+        is_money = column.quantity in (Quantity.LOSSES, Quantity.PREMIUM)
+        is_named = any(column.name in names for names in named.values())
+        return column.quantity in AMOUNT_SETTINGS and (is_named or not (is_money and column.is_small and column.size))
+
+    added = settings.weights.casefold(), settings.catastrophes.casefold()
+    return [own.source for own in columns_of(table, named) if is_an_amount(own) or own.name.casefold() in added]
+
+
+def _summed(inputs: Inputs, table: Component, calendar: Calendar, named: Named, log: Log) -> Component:
+    given, amounts, place = (
+        inputs.calendar,
+        amounts_in(inputs.settings, table, named),
+        inputs.place_in(table.columns[0]),
+    )
+    remedy = 'If one is an amount, name it, as with --set losses="HEADING".'
+    if others := [column.name for column in table.columns if column not in amounts]:
+        text = f"Only amounts are summed, never a ratio, so {listed(others, 6)} cannot be used."
+        if not amounts:
+            raise RetroError(f"{text} Give the losses, counts and exposures. {remedy}", place)
+        log.warn(f"{text} {remedy}", place)
+    # How far each of the periods within a year lies from that year's own.
+    offsets = tuple(calendar.start(0) - given.start(0) + month for month in range(0, 12, given.step))
+    filled = set(
+        np.array(table.periods)[~np.isnan(table.values[:, [own.position for own in amounts]]).all(axis=1)].tolist()
+    )
+    years = _years_touched(table.periods, offsets, calendar)
+    whole = [year for year in years if all(year + offset in filled for offset in offsets)]
+    if not whole:
+        raise RetroError(f"{table.name} has no whole year of {plural(given.unit)}. Add some, or clear Sum to.", place)
+    if incomplete := [calendar.label(year) for year in years if year not in whole]:
+        # Components that all lack the same years get one warning between them.
+        is_usual = len({other.periods for other in inputs.shown}) == 1 and len(filled) == len(table.periods)
+        whose = "" if is_usual else f" of {table.name}"
+        text = f"These {plural(calendar.noun)}{whose} are incomplete, and are left out: {listed(incomplete, 12)}."
+        log.warn(text, Place(inputs.source), "components with incomplete years")
+    return FiguresIn(whole).table(table.name, {column.name: Summed(column, offsets) for column in amounts})
+
+
+def _years_touched(periods: Sequence[int], offsets: Sequence[int], calendar: Calendar) -> list[int]:
+    """Every year that has any of these periods; or, of rolling years, those that end within them."""
+    if calendar.is_rolling:
+        return list(range(periods[0], periods[-1] + 1, calendar.step))
+    first, last = ((period - offsets[0]) // 12 * 12 for period in (periods[0], periods[-1]))
+    return list(range(first, last + 1, 12))
