@@ -1,4 +1,4 @@
-"""An input, opened; and the link by which a study reads its data from the user's own workbook."""
+"""An input, opened; and the links by which a study reads its tables from the user's own workbooks."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,11 +6,13 @@ from pathlib import Path, PureWindowsPath
 
 from retro_xl import examples
 from retro_xl.errors import Place, RetroError
-from retro_xl.files.grid import Book
+from retro_xl.files.grid import Book, parse_area
 from retro_xl.files.opening import open_book
+from retro_xl.model.links import TableLink
 from retro_xl.model.settings import Given, Settings
 from retro_xl.model.study import Study
 from retro_xl.reading.hints import Hints
+from retro_xl.reading.tables.sheets import named_sheet
 
 
 @dataclass(frozen=True)
@@ -40,33 +42,56 @@ class Source:
 
 
 def follow_link(study: Source, settings: Settings, places: Mapping[str, Place | None]) -> tuple[Source, Hints]:
-    """The workbook that a study links to, and the hints to read it by."""
-    path = Path(settings.data_workbook.strip('"').replace("\\", "/")).expanduser()
-    if study.path and not PureWindowsPath(path).is_absolute():
-        path = study.path.parent / path
+    """The workbook that a study's data are linked to, and the hints to read it by."""
     flags = Hints.parse(settings.data_flags, places.get("data_flags"))
     hints = flags.under(Hints(sheet=settings.data_sheet, range=settings.data_range))
+    return _linked(study, settings.data_workbook, "The data workbook", places.get("data_workbook")), hints
+
+
+def _linked(study: Source, text: str, what: str, place: Place | None) -> Source:
+    path = Path(text.strip('"').replace("\\", "/")).expanduser()
+    if study.path and not PureWindowsPath(path).is_absolute():
+        path = study.path.parent / path
     if book := study.find_open(path):
-        return Source(book, path), hints
+        return Source(book, path)
     if not path.is_file():
-        text = f"The data workbook is not at {path}. Correct this setting; or, in Excel, open that workbook first."
-        raise RetroError(text, places.get("data_workbook"))
-    return Source.file(path), hints
+        remedy = "Correct this setting; or, in Excel, open that workbook first."
+        raise RetroError(f"{what} is not at {path}. {remedy}", place)
+    return Source.file(path)
 
 
-def with_link(study: Study, source: Source, hints: Hints) -> Study:
-    """The study that was read from this source, made to link to it in place of holding a copy."""
-    if study.settings.data_workbook:
-        return study
-    if source.path is None or study.reading.is_of_own_workbook:
-        raise RetroError(
-            "A study can link only to a saved file of your own data. Leave out --link.", Place(study.source)
+def follow_table_link(study: Source, text: str, usual_sheet: str, place: Place | None) -> Source:
+    """Just the cells that a link names. With no sheet named, that is the usual one if there is one, or else all."""
+    link = TableLink.parse(text)
+    source = _linked(study, link.file, f"The workbook of {usual_sheet}", place)
+    book = source.book
+    usual = [name for name in book.sheets if name.casefold() == usual_sheet.casefold()]
+    sheets = [named_sheet(book, link.sheet)] if link.sheet else usual or book.sheets
+    area = parse_area(link.cells) if link.cells else None
+    load = (lambda name: book.load(name).within(area)) if area else book.load
+    return replace(source, book=Book(book.file, sheets, load, book.hidden if sheets is book.sheets else ()))
+
+
+def with_link(study: Study, source: Source, hints: Hints, tables: Mapping[str, Source] = {}) -> Study:
+    """The study that was read from these sources, made to link to them in place of holding a copy."""
+    paths = {key: table.path for key, table in tables.items() if table.path}
+    settings, links = study.settings, {key: str(TableLink(path.name)) for key, path in paths.items()}
+    if not settings.data_workbook and not (paths and study.reading.is_of_own_workbook):
+        if source.path is None or study.reading.is_of_own_workbook:
+            raise RetroError(
+                "A study can link only to a saved file of your own data. Leave out --link.", Place(study.source)
+            )
+        sheets = {table.sheet for table in study.reading.tables}
+        sheet, cells = sheets.pop() if len(sheets) == 1 else "", hints.range.rpartition("!")[2]
+        flags = replace(hints, sheet="", range="").as_flags()
+        settings = replace(
+            settings, data_workbook=source.path.name, data_sheet=sheet, data_range=cells, data_flags=flags
         )
-    sheets = {table.sheet for table in study.reading.tables}
-    sheet = sheets.pop() if len(sheets) == 1 else ""
-    flags = replace(hints, sheet="", range="").as_flags()
-    cells = hints.range.rpartition("!")[2]
-    settings = replace(
-        study.settings, data_workbook=source.path.name, data_sheet=sheet, data_range=cells, data_flags=flags
-    )
-    return replace(study, settings=settings, linked_file=source.path)
+        paths["data_workbook"] = source.path
+        if study.reading.frequency_sheet and sheet:
+            paths["frequency"], links["frequency"] = (
+                source.path,
+                str(TableLink(source.path.name, study.reading.frequency_sheet)),
+            )
+    settings = replace(settings, links={**settings.links, **links})
+    return replace(study, settings=settings, linked_files={**study.linked_files, **paths})

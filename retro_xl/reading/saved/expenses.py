@@ -6,16 +6,19 @@ from dataclasses import replace
 from retro_xl.errors import Log
 from retro_xl.files.grid import Book, text_of
 from retro_xl.model import headings
-from retro_xl.model.settings import EXPENSES, Given, Settings, key_of
+from retro_xl.model.settings import BY_COMPONENT, EXPENSES, Given, Settings, key_of
 from retro_xl.reading.saved.own_books import OwnBook, input_area
 
 
 def with_filed_expenses(settings: Settings, book: Book, filing: OwnBook, given: Sequence[Given], log: Log) -> Settings:
     """One that is ``given`` by a flag holds over the filing's. Components that the filing lacks are dropped."""
     names = {name.casefold() for _, _, name, _ in filing.data_sheets}
-    for key in set(EXPENSES) - {key_of(setting.name) for setting in given}:
+    keys = set(BY_COMPONENT) - {key_of(setting.name) for setting in given}
+    for key in keys:
+        named = tuple(pair for pair in getattr(settings, key).named if pair[0].casefold() in names)
+        settings = replace(settings, **{key: replace(getattr(settings, key), named=named)})
+    for key in keys.intersection(EXPENSES):
         expense = getattr(settings, key)
-        expense = replace(expense, named=tuple(pair for pair in expense.named if pair[0].casefold() in names))
         for sheet in (sheet for _, sheet, holds, _ in filing.data_sheets if holds == headings.OF_EXPENSES):
             grid, (top, left, bottom, _) = book.load(sheet), input_area(book, sheet)
             column = left + 1 + EXPENSES.index(key)

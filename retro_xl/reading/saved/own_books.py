@@ -9,6 +9,7 @@ from retro_xl.files.grid import Area, Book, Grid, Uncalculated, text_of
 from retro_xl.files.references import references_in
 from retro_xl.model import headings
 from retro_xl.model.component import Estimates
+from retro_xl.model.defaults import FURTHER_TABLES
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading import vocabulary
@@ -93,15 +94,15 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
 
 def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
-    kinds = headings.FREQUENCY, headings.BENCHMARKS, headings.EXPERIENCE
-    others = [own_book.grid.sheet, *(name for kind in kinds for name in sheets_called(book, own_book, kind))]
-    sheets = [name for name in book.sheets if name not in others]
-    typed = [name for name in sheets if any(form.is_sheet(book, name) for form in (SELECTIONS, EVENTS))]
-    return [name for name in sheets if name not in typed and not is_valuations_sheet(book, name)]
+    others = [name for table in FURTHER_TABLES.values() for name in further_sheets(book, own_book, table.sheet)]
+    sheets = [name for name in book.sheets if name not in (own_book.grid.sheet, *others)]
+    return [name for name in sheets if not is_valuations_sheet(book, name)]
 
 
-def sheets_called(book: Book, study: OwnBook, kind: str) -> list[str]:
-    """A study's sheet for one of its further tables by period."""
+def further_sheets(book: Book, study: OwnBook, kind: str) -> list[str]:
+    """A study's sheets for one of its further tables."""
+    if form := next((form for form in (SELECTIONS, EVENTS) if form.sheet == kind), None):
+        return [name for name in book.sheets if form.is_sheet(book, name)]
     is_known = kind == headings.FREQUENCY or knows_further_tables(study.grid)
     return [name for name in book.sheets if is_known and name.casefold() == kind.casefold()]
 
@@ -114,10 +115,8 @@ def own_history(book: Book, own_book: OwnBook, study: Study, components: list[st
     return [estimates for name, subject in pages for estimates in filed_estimates(book.load(name), subject, study, log)]
 
 
-def typed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list[TypedRow]:
-    """Those of a study's sheets of this form, or of the page that a filing keeps them on."""
-    if own_book.kind == headings.STUDY:
-        return [row for name in book.sheets if form.is_sheet(book, name) for row in form.rows(book.load(name), log)]
+def filed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list[TypedRow]:
+    """The selections or the events, from the page that a filing keeps them on."""
     sheet = next(
         (sheet for _, sheet, holds, _ in own_book.data_sheets if holds == headings.LISTED_AS[form.sheet]), None
     )

@@ -1,0 +1,1 @@
+"""Several filings from one input, such as one for each state."""

@@ -1,0 +1,39 @@
+"""The Filings sheet: a row for each filing, and a column for each setting that is its own."""
+
+from retro_xl.errors import Log, RetroError
+from retro_xl.files.grid import Grid, Uncalculated, text_of
+from retro_xl.model.settings import SETTINGS, Given, key_of
+from retro_xl.reading.assumptions.typed_table import squeezed
+from retro_xl.reading.numbers import is_error
+from retro_xl.reading.tables.layout import NO_STORED_VALUE
+
+
+def settings_by_filing(grid: Grid, by: str, log: Log) -> dict[str, list[Given]]:
+    """By the filing's name in lower case. Those under no name are for every filing. A blank leaves the study's."""
+    headings = (
+        (row, column)
+        for row, cells in grid.rows.items()
+        for column, cell in cells.items()
+        if squeezed(cell) in (squeezed(by), "filing") and len(cells) > 1
+    )
+    top, of_names = next(headings, (0, 0))
+    if not top:
+        raise RetroError(f"The table of filings needs a column {by}, and one for each setting.", grid.place())
+    found: dict[str, list[Given]] = {}
+    for row in (row for row in grid.rows if row > top):
+        name = text_of(grid.get(row, of_names)).casefold()
+        if name in found:
+            log.problem("An earlier row is for the same filing. Keep one of them.", grid.place(row))
+        found[name] = []
+        for column, value in ((column, value) for column, value in grid.rows[row].items() if column != of_names):
+            setting, place = text_of(grid.get(top, column)), grid.place(row, column)
+            if (key := key_of(setting)) is None or not SETTINGS[key].is_filed:
+                remedy = "Head it with a setting, such as Effective date."
+                log.problem(f"'{setting}' is no setting that a filing can have. {remedy}", grid.place(top, column))
+            elif value is Uncalculated.FORMULA:
+                log.problem(NO_STORED_VALUE, place)
+            elif is_error(value):
+                log.problem(f"This cell shows the error {value}. Mend its formula, or type the setting.", place)
+            else:
+                found[name].append(Given(setting, value, place))
+    return found
