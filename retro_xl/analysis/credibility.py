@@ -3,17 +3,11 @@
 import numpy as np
 
 from retro_xl.model.component import Component
-from retro_xl.model.expressions import Expression, call, na_unless, na_unless_numbers
+from retro_xl.model.expressions import Expression, call, na_unless_numbers
 from retro_xl.model.procedures import procedures_in
 from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
 from retro_xl.words import listed
-
-
-def total(cells: Expression) -> Expression:
-    """The sum of a run of cells, which is n/a if any is blank."""
-    counted = call("COUNT", lambda values: np.isfinite(values).sum(axis=0), cells)
-    return na_unless(counted > len(cells.value) - 1, call("SUM", lambda values: values.sum(axis=0), cells))
 
 
 def credibility_of(claims: Expression, full_credibility: Expression) -> Expression:

@@ -143,7 +143,7 @@ def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
         log.problem("Factors need a future date. Set Effective date or Trend to, as with --trend-to 2027-10-01.", place)
     if study.calendar.year_starts is None:
         log.problem("Factors need the first month of the fiscal year. Give it, as with --set year_starts=July.", place)
-    elif study.settings.future_date is None:
+    elif study.future_date is None:
         # With a date, reading the study has warned already. With none, the midpoints are still printed.
         study.warn_of_assumed_basis(log)
     if not any(trend.selected for trend in trends):

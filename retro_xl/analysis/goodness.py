@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -64,6 +65,7 @@ def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
     return LatestFit(positions, WindowFit(periods, values, fit_window(periods, values, fit, component.design)))
 
 
+@lru_cache(maxsize=64)
 def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
     """There is none for no trend, nor where the component has too few periods."""
     positions = procedure.positions_in(component.periods)

@@ -117,6 +117,9 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
         log.problem("Some components have amounts, and others only loss ratios. Give the experience of each.", place)
     if len(trends) < len(study.shown):
         log.warn("The indication leaves out the components that have no selected trend.", place)
+    if study.settings.catastrophes and any(trend.name not in study.experience_data for trend in trends):
+        text = "The experience has no catastrophes in it, and the indication has no load for them."
+        log.warn(f"{text} To include one, give the losses with it on the Experience sheet.", place)
     _check_expenses(study, [trend.name for trend in trends], True in are_ratios, log)
     log.raise_problems()
     latest = study.experience[-1]

@@ -168,7 +168,7 @@ def latest_trends(study: Study) -> list[LatestTrend]:
             for latest, tested in zip(fits, figures, strict=True):
                 key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
                 found.append(LatestTrend(*key, *tested[column]))
-        if view.benchmark_columns(component):
+        if any(column.name not in study.countrywide for column in view.benchmark_columns(component)):
             found += _benchmark_trends(view, component, fits)
     return found
 

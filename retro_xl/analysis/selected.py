@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.analysis.credibility import claim_periods, credibility_of, total, weighted
+from retro_xl.analysis.credibility import claim_periods, credibility_of, weighted
 from retro_xl.analysis.goodness import fit_of
 from retro_xl.errors import Problem
 from retro_xl.model.component import Component
-from retro_xl.model.expressions import Expression, call, na_unless_numbers, product
+from retro_xl.model.expressions import Expression, call, na_unless_numbers, product, total
 from retro_xl.model.measures import MEASURE_KINDS, PREMIUM_KIND, Role, keys_of
 from retro_xl.model.procedures import ACTUAL_CHANGE, Average, Procedure, Trend, procedures_in
 from retro_xl.model.selections import COMBINED, Selection, selection_for

@@ -68,7 +68,9 @@ def _rows(window: WindowFit) -> Results:
     return rows
 
 
-def _columns(argument: object, years: object, periods: Sequence[int], name: str) -> list[tuple[str, dict[int, float]]]:
+def _columns(
+    argument: object, years: object, periods: Sequence[int], name: str
+) -> list[tuple[str, Mapping[int, float]]]:
     """The name of each column of a range, and its figure in each of the window's periods."""
     if rows_of(argument) == [[None]]:
         return []
@@ -82,7 +84,7 @@ def _columns(argument: object, years: object, periods: Sequence[int], name: str)
     return [(column.name, column.by_period()) for column in data.component.columns]
 
 
-def _weights(argument: object, years: object, periods: Sequence[int]) -> dict[int, float] | None:
+def _weights(argument: object, years: object, periods: Sequence[int]) -> Mapping[int, float] | None:
     columns = _columns(argument, years, periods, "weights")
     if len(columns) > 1:
         raise Failure(VALUE, "weights must be one column or one row.")

@@ -219,15 +219,16 @@ def test_an_average_of_procedures_and_rounding(command):
 def test_benchmarks_print_with_their_own_trends_and_the_net(command):
     command("build", *insurer(PLAIN), *wages(), "--exhibits", "factors")
     own, net = (
-        row for row in sheet_rows("in-exhibits.xlsx", "Collision Sev Benchmarks") if row[0] == "8-point exponential"
+        row for row in sheet_rows("in-exhibits.xlsx", "Collision Benchmarks") if row[0] == "8-point exponential"
     )
     expected = [trend(WAGES, 8), trend(severity("Collision"), 8)]
-    assert own[1:3] == near(expected) and net[1] == near((1 + expected[1]) / (1 + expected[0]) - 1)
+    own, net = own[3:5][::-1], net[4]
+    assert own == near(expected) and net == near((1 + expected[1]) / (1 + expected[0]) - 1)
     found = records(command("trends", *insurer(PLAIN), *wages(), "--components", "Collision", "--csv").out)
     by_series = {
         row["series"]: float(row["trend"]) for row in found if (row["measure"], row["points"]) == ("severity", "8")
     }
-    assert [by_series["Wages"], by_series["Incurred, net of Wages"]] == near([own[1], net[1]])
+    assert [by_series["Wages"], by_series["Incurred, net of Wages"]] == near([own[0], net])
 
 
 def test_an_absurd_trend_is_marked_and_warned_of_if_selected(command):
