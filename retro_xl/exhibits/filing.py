@@ -110,10 +110,7 @@ def _allowances_section(context: FilingContext) -> list[Section]:
 
 
 def _benchmarks_section(context: FilingContext) -> list[Section]:
-    names = (table.name for table in context.study.shown)
-    made = (
-        add_benchmarks_page(view, view.study.component_named(name)) for name in names for view in context.by_measure
-    )
+    made = (add_benchmarks_page(context, table) for table in context.study.shown)
     pages = [benchmarks.page for benchmarks in made if benchmarks]
     return [Section(headings.BENCHMARKS, pages)] if pages else []
 

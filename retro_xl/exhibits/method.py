@@ -72,7 +72,7 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     Asking for them puts them in the workbook, whichever exhibits it shows, and marks their cells.
     """
     study = context.study
-    for given, component in zip(study.shown, study.components, strict=True):
+    for given, component in zip(study.given, study.components, strict=True):
         source = add_table_page(context, given) if component.derivations else add_actual_page(context, component)
         yield _marked(source, given), component.name, source.heading
     if study.frequency:

@@ -51,7 +51,7 @@ def as_first_released(page: Page) -> None:
 def remark_on_dates(built_by: str, study: Study, findings: Findings) -> None:
     """Call this where figures disagree. The fault may be that of the release, and not the filer's."""
     calendar, settings = study.calendar, study.settings
-    has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), settings.future_date) if day)
+    has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), study.future_date) if day)
     has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
     has_other_years = calendar.step < 12 and settings.year_starts
     if built_by in _BEFORE_1_2 and study.trend_period and (has_half_months or has_other_terms or has_other_years):

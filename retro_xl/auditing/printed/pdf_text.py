@@ -20,7 +20,7 @@ _FURTHER = re.compile(
     r"|Shared Target \S+|Current Review|Charts of .*|Figures Behind the .*|Significance of the Trend in .*"
     r"|Sensitivity of the Annual Trend|Track Record Against No Trend|Both Tests, .*"
     r"|Range of the Future Trend in .*|Events|.* Restated to Today's Level|Effect of Each Term on .*"
-    r"|Selected Trends and the Indication|Premium Trend Factors|Indicated Change in Rates.*|(On-Level|Event) Factors"
+    r"|Premium Trend Factors|Indicated Change in Rates.*|(On-Level|Event) Factors"
     r"|.* Beside the Benchmarks|Value of Each Term, .*"
     rf"|On Today's Estimates|{headings.AS_KNOWN}"
 )

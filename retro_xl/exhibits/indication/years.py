@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from retro_xl.analysis.credibility import total
 from retro_xl.analysis.factors import ONE
 from retro_xl.analysis.indication import ratio, with_trend_moved, work_out_amounts, work_out_ratio
 from retro_xl.analysis.selected import ComponentTrend
@@ -16,7 +15,7 @@ from retro_xl.exhibits.shared.events_page import FACTOR
 from retro_xl.exhibits.shared.input_pages import experience_cell
 from retro_xl.exhibits.shared.year_factors import on_level_factor
 from retro_xl.model import headings
-from retro_xl.model.expressions import Expression, Steps, na_unless_numbers
+from retro_xl.model.expressions import Expression, Steps, na_unless_numbers, total
 from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.page import Cell, Page, figure_with
 from retro_xl.words import listed

@@ -79,6 +79,7 @@ def allowances_in_words(study: Study, allowances: Sequence[Allowance] = ()) -> s
         (known, "The figures are restated for {}."),
         (terms, "The fits allow for {}."),
         (excluded, "Periods are excluded for {}."),
+        ([study.settings.catastrophes] if study.settings.catastrophes else [], "The losses leave out {}."),
         ([study.settings.weights] if study.settings.weights else [], "Each period is weighted by its {}."),
     )
     return " ".join(sentence.format(listed(named, 6)) for named, sentence in sentences if named)

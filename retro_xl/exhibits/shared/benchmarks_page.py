@@ -1,106 +1,159 @@
-"""A measure beside its benchmarks: each one's own trend, and the measure's trend net of each."""
+"""A component's measures beside their benchmarks: each one's own trend, and the measure's trend net of each."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from retro_xl.analysis.benchmarks import net_of
 from retro_xl.analysis.goodness import fit_of
-from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, time_cell
+from retro_xl.exhibits.shared.actuals import fitted_points, latest_fits, time_cell
 from retro_xl.exhibits.shared.context import FilingContext, once
+from retro_xl.exhibits.shared.events_page import actual_figure
 from retro_xl.exhibits.shared.input_pages import CellsIn, input_formats
 from retro_xl.exhibits.shared.regressions import Source, add_regressions_page, needs_a_regression, window_formulas
 from retro_xl.exhibits.shared.windows import PlainWindow
 from retro_xl.model import headings
-from retro_xl.model.component import Component
+from retro_xl.model.component import Component, TableColumn
 from retro_xl.model.derivations import AsGiven
+from retro_xl.model.expressions import Expression
 from retro_xl.model.procedures import Procedure
 from retro_xl.pages.columns import figure_cell
-from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, PERCENT, Cell, Page, for_series, heading_row
-from retro_xl.words import NA_FORMULA, column_letter
+from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with, for_series, heading_row
+from retro_xl.words import column_letter
+
+_BLANK = Cell(role="figure")
+
+
+@dataclass
+class _Block:
+    """One measure's columns: its own series, and then its benchmarks."""
+
+    context: FilingContext
+    component: Component
+    given: list[TableColumn]
+    benchmarks: Component
+    first_column: int
+
+    @property
+    def names(self) -> list[str]:
+        return [*map(self.context.measure.heading, self.component.series), *self.benchmarks.series]
+
+    @cached_property
+    def formats(self) -> list[str]:
+        return input_formats(self.benchmarks)
+
+    @cached_property
+    def each_alone(self) -> list[Component]:
+        """A page of regressions takes its series from column B on, so each benchmark needs one of its own."""
+        return [self.benchmarks.with_series([name]) for name in self.benchmarks.series]
+
+    def figures(self, period: int) -> list[Cell]:
+        context, component = self.context, self.component
+        if period not in component.periods:
+            return [_BLANK] * len(self.names)
+        shown = figure_with(context.measure.decimals) if context.settings.measures else FIGURE
+        cells = [figure_cell(actual_figure(context, component, n, period), shown) for n in range(len(component.series))]
+        for column, number_format in zip(self.given, self.formats, strict=True):
+            is_there = period in column.table.periods
+            figure = AsGiven(column).worked_out(CellsIn(context, period)) if is_there else Expression(math.nan)
+            cells.append(figure_cell(figure, shown if context.measure.name in column.name else number_format))
+        return cells
 
 
 @dataclass
 class BenchmarksPage:
-    """The benchmarks stand from column B on, and then the measure's own series."""
-
-    context: FilingContext
     page: Page
-    benchmarks: Component
-    first_row: int
+    blocks: dict[str, _Block]
+    """By the measure's key."""
+    rows: dict[int, int]
+    """By period."""
     time_column: str
 
-    def trend(self, procedure: Procedure, benchmark: int) -> str:
-        """The formula of a procedure's trend in one of the benchmarks."""
-        figures, fit = self.benchmarks, procedure.fit
-        positions = procedure.positions_in(figures.periods)
+    def benchmark_trend(self, measure: str, procedure: Procedure, benchmark: int) -> str:
+        block = self.blocks[measure]
+        return self._trend(block, block.benchmarks, procedure, benchmark, len(block.component.series))
+
+    def _trend(self, block: _Block, figures: Component, procedure: Procedure, series: int, columns_before: int) -> str:
+        """The formula of a procedure's trend. It is on this page if it has no terms, and its rows are unbroken."""
+        fit, positions = procedure.fit, procedure.positions_in(figures.periods)
         assert fit
-        if needs_a_regression(figures, positions):
-            rows = {period: row for row, period in enumerate(figures.periods, self.first_row)}
-            source = Source("", figures, lambda period: self.page.ref(f"{ACTUAL_COLUMN}{rows[period]}"))
-            return for_series(
-                add_regressions_page(self.context, figures).window(source, fit, positions).trend(), benchmark
-            )
-        first, last = self.first_row + positions[0], self.first_row + positions[-1]
-        y, x = column_letter(benchmark + 2), f"${self.time_column}"
-        ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
-        return PlainWindow(fit, len(positions), *map(self.page.ref, ranges)).trend()
+        first, last = (self.rows[figures.periods[positions[end]]] for end in (0, -1))
+        start = block.first_column + columns_before
+        if last - first + 1 == len(positions) and not needs_a_regression(figures, positions):
+            y, x = column_letter(start + series), f"${self.time_column}"
+            ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
+            return PlainWindow(fit, len(positions), *map(self.page.ref, ranges)).trend()
+        if figures is block.component:
+            return for_series(window_formulas(block.context, figures, fit, positions).trend(), series)
+        alone, letter = block.each_alone[series], column_letter(start + series)
+        source = Source("", alone, lambda period: self.page.ref(f"{letter}{self.rows[period]}"))
+        window = add_regressions_page(block.context, alone).window(source, fit, positions)
+        return for_series(window.trend(), 0)
+
+    def trends(self, block: _Block, procedure: Procedure) -> list[Cell]:
+        cells = []
+        for figures, before in ((block.component, 0), (block.benchmarks, len(block.component.series))):
+            assert procedure.fit
+            usual = latest_fits(block.context, figures, procedure.fit)
+            latest = next((own for own in usual if own.procedure == procedure), None) or fit_of(figures, procedure)
+            for series in range(len(figures.series)):
+                formula = self._trend(block, figures, procedure, series, before) if latest else ""
+                rate = float(latest.curves.annual_trend()[0, series]) if latest else math.nan
+                cells.append(Cell(rate, "figure", formula.replace(self.page.ref(""), ""), PERCENT))
+        return cells
 
 
 @once
-def add_benchmarks_page(context: FilingContext, component: Component) -> BenchmarksPage | None:
-    """There is none unless some benchmark goes with this measure."""
-    study, calendar = context.study, context.calendar
-    columns, benchmarks = study.benchmark_columns(component), study.benchmarks_beside(component)
-    if not columns:
+def add_benchmarks_page(context: FilingContext, table: Component) -> BenchmarksPage | None:
+    """There is none unless the component of this table has benchmarks."""
+    calendar, blocks, names = context.calendar, {}, list[str]()
+    for view in context.by_measure:
+        component = view.study.component_named(table.name)
+        if given := view.study.benchmark_columns(component):
+            block = _Block(view, component, given, view.study.benchmarks_beside(component), len(names) + 2)
+            blocks[view.measure.key], names = block, names + block.names
+    if not blocks:
         return None
-    names = [*benchmarks.series, *map(context.measure.heading, component.series)]
-    row = heading_row([calendar.heading], [*names, f"{headings.YEARS_SINCE} {calendar.label(component.periods[0])}"])
-    title = f"{context.measure.plural} Beside the Benchmarks"
-    page = context.new_page(headings.BENCHMARKS, [title], row, labels=1, of=component)
+    periods = sorted({period for block in blocks.values() for period in block.component.periods})
+    row = heading_row([calendar.heading], [*names, f"{headings.YEARS_SINCE} {calendar.label(periods[0])}"])
+    page = context.new_page(headings.BENCHMARKS, ["Trend Beside the Benchmarks"], row, labels=1, of=table)
     page.unprinted_columns = [len(row)]
-    made = BenchmarksPage(context, page, benchmarks, page.next_row, column_letter(len(row)))
-    actual, formats = add_actual_page(context, component), input_formats(benchmarks)
-    for position, period in enumerate(component.periods):
-        theirs = [
-            figure_cell(AsGiven(column).worked_out(CellsIn(context, period)), shown)
-            if period in column.table.periods
-            else Cell(float("nan"), "figure")
-            for column, shown in zip(columns, formats, strict=True)
-        ]
-        cells = (for_series(actual.value(position), series) for series in range(len(component.series)))
-        ours = [
-            Cell(value, "figure", f"IF(ISNUMBER({cell}),{cell},{NA_FORMULA})", FIGURE)
-            for value, cell in zip(component.values[position].tolist(), cells, strict=True)
-        ]
-        page.add(Cell(calendar.cell(period)), *theirs, *ours, time_cell(calendar, period - component.periods[0]))
-    _add_trends(made, component)
+    made = BenchmarksPage(page, blocks, {}, column_letter(len(row)))
+    for period in periods:
+        figures = (cell for block in blocks.values() for cell in block.figures(period))
+        made.rows[period] = page.add(Cell(calendar.cell(period)), *figures, time_cell(calendar, period - periods[0]))
+    _add_trends(context, made)
     page.gap()
     page.note("The net trend is (1 + the measure's trend) / (1 + the benchmark's) - 1.")
-    if study.allowance_of(component).events:
-        page.note("A benchmark is fitted on the same periods as the measure, but allows for no event.")
+    if any(block.context.study.allowance_of(table).events for block in blocks.values()):
+        page.note("A benchmark is fitted on the same periods as the measure beside it, but allows for no event.")
     return made
 
 
-def _add_trends(made: BenchmarksPage, component: Component) -> None:
-    context, page, count = made.context, made.page, len(made.benchmarks.series)
-    selection = context.study.selection_for(component)
-    counts = sorted(fitted_points(context, component), reverse=True)
+def _add_trends(context: FilingContext, made: BenchmarksPage) -> None:
+    page, blocks = made.page, list(made.blocks.values())
+    counts = sorted({points for block in blocks for points in fitted_points(context, block.component)}, reverse=True)
     every = [Procedure(fit, points) for fit in reversed(context.settings.fits) for points in counts]
+    selections = filter(None, (block.context.study.selection_for(block.component) for block in blocks))
     page.gap()
     page.group("Annual Trend")
-    rows = {}
-    for procedure in dict.fromkeys([*every, *(selection.procedures if selection else ())]):
-        theirs, ours = fit_of(made.benchmarks, procedure), fit_of(component, procedure)
-        if theirs and ours:
-            own = window_formulas(context, component, ours.curves.fit, ours.positions).trend()
-            formulas = [made.trend(procedure, index).replace(page.ref(""), "") for index in range(count)]
-            formulas += [for_series(own, series) for series in range(len(component.series))]
-            trends = [*theirs.curves.annual_trend()[0].tolist(), *ours.curves.annual_trend()[0].tolist()]
-            cells = (Cell(trend, "figure", formula, PERCENT) for trend, formula in zip(trends, formulas, strict=True))
-            rows[procedure] = page.add(Cell(str(procedure)), *cells)
-    for series, name in enumerate(component.series):
+    rows = {
+        procedure: page.add(Cell(str(procedure)), *(cell for block in blocks for cell in made.trends(block, procedure)))
+        for procedure in dict.fromkeys([*every, *(own for selection in selections for own in selection.procedures)])
+    }
+    most = max(len(block.component.series) for block in blocks)
+    for series in range(most):
+        names = dict.fromkeys(block.component.series[series] for block in blocks if block.component.series[series:])
         page.gap()
-        page.group(f"Trend in {context.measure.heading(name)}, Net of Each Benchmark")
+        page.group("Trend Net of Each Benchmark" + (f": {', '.join(names)}" if most > 1 else ""))
         for procedure, row in rows.items():
-            trend = page.cell(column_letter(count + series + 2), row)
-            nets = (net_of(trend, page.cell(column_letter(index + 2), row)) for index in range(count))
-            page.add(Cell(str(procedure)), *(figure_cell(net, PERCENT) for net in nets))
+            page.add(Cell(str(procedure)), *(cell for block in blocks for cell in _net(page, block, series, row)))
+
+
+def _net(page: Page, block: _Block, series: int, row: int) -> list[Cell]:
+    """One series' trend net of each benchmark, under that benchmark."""
+    own = len(block.component.series)
+    if series >= own:
+        return [_BLANK] * len(block.names)
+    trends = [page.cell(column_letter(block.first_column + index), row) for index in range(len(block.names))]
+    return [_BLANK] * own + [figure_cell(net_of(trends[series], benchmark), PERCENT) for benchmark in trends[own:]]

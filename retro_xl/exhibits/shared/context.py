@@ -166,10 +166,10 @@ def once(make: Callable[Concatenate[FilingContext, P], T]) -> Callable[Concatena
 
     @wraps(make)
     def remembered(context: FilingContext, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        key = make, args, tuple(kwargs.items())
-        if key not in context.filing.made:
-            context.filing.made[key] = make(context, *args, **kwargs)
-        made: T = context.filing.made[key]
+        key, so_far = (make, *args, *kwargs.items()), context.filing.made
+        if key not in so_far:
+            so_far[key] = make(context, *args, **kwargs)
+        made: T = so_far[key]
         return made
 
     return remembered

@@ -1,5 +1,6 @@
 """The page of events, where each known size is an input cell; and the pages that restate figures for them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from retro_xl.exhibits.shared.context import FilingContext, once
@@ -130,6 +131,9 @@ class _OnTheRow(NamedTuple):
     def figure(self, column: TableColumn) -> Expression:
         return self.steps.cell(f"reported_{column.position}" if column.table is self.reported else "factor")
 
+    def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
+        raise NotImplementedError("A figure is restated within its own period.")
+
 
 @once
 def add_restated_page(context: FilingContext, component: Component) -> RestatedPage | None:
@@ -164,6 +168,7 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
     return RestatedPage(page, columns, rows)
 
 
+@once
 def actual_figure(context: FilingContext, component: Component, series: int, period: int) -> Expression:
     """A figure that is worked out: from its inputs, or else on the page that restates it."""
     if restated := add_restated_page(context, component):

@@ -9,6 +9,7 @@ from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.component import Component
 from retro_xl.model.periods import long_date
 from retro_xl.model.study import Study
+from retro_xl.model.trend_dates import TrendDates
 from retro_xl.pages.fields import TODAYS_ESTIMATES, Cover, Fields
 from retro_xl.pages.numbering import PageNumbers
 from retro_xl.pages.page import Page
@@ -104,13 +105,21 @@ def _fitted_periods(study: Study) -> list[int]:
 
 def _trend_period(study: Study) -> str | None:
     """What the review trends and by how long, to follow the word 'trends'."""
-    calendar, years, day = study.calendar, study.trend_period, study.settings.future_date
-    if years is None:
-        return None
+    by_words: dict[str, list[str]] = {}
+    for component in study.components if study.trend_period else ():
+        by_words.setdefault(_trend_period_of(study, study.dates_of(component.name)), []).append(component.name)
+    phrases = (words if len(by_words) == 1 else f"for {listed(names, 4)}, {words}" for words, names in by_words.items())
+    return "; ".join(phrases) or None
+
+
+def _trend_period_of(study: Study, dates: TrendDates) -> str:
+    calendar, years, day = dates.calendar, dates.trend_period or 0.0, dates.future_date
     latest_first = _fitted_periods(study)[::-1][: study.settings.averaged]
     if latest_first == [study.latest]:
-        dates = f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to {long_date(day)}" if day else ""
-        return f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{dates}"
+        between = (
+            f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to {long_date(day)}" if day else ""
+        )
+        return f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{between}"
     are_several = len(latest_first) > 1
     noun = plural(calendar.noun) if are_several else calendar.noun
     lengths = listed(short_number(years + (study.latest - period) / 12) for period in latest_first)

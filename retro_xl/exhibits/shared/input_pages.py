@@ -8,11 +8,12 @@ import numpy as np
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
-from retro_xl.model.derivations import AsGiven, Ratio
+from retro_xl.model.derivations import AsGiven, Less, Ratio, Summed
 from retro_xl.model.experience import Experience
-from retro_xl.model.expressions import Expression
+from retro_xl.model.expressions import Expression, or_zero
 from retro_xl.model.figures import Floats
 from retro_xl.model.measures import MIXED
+from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import Cell, Figures, Page, figure_with, heading_row
 from retro_xl.words import column_letter, listed, plural, runs
 
@@ -37,8 +38,11 @@ class CellsIn(NamedTuple):
 
     def figure(self, column: TableColumn) -> Expression:
         page, _, rows = add_table_page(self.context.whole, column.table)
-        value = column.table.values[column.table.periods.index(self.period), column.position]
+        value = column.table.values.item(column.table.periods.index(self.period), column.position)
         return Expression(value, page.ref(f"{column_letter(column.position + 2)}{rows[self.period]}"))
+
+    def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
+        return cells_of(self.context, column, [self.period + offset for offset in offsets])
 
 
 def reported_figure(cells: CellsIn, reported: Component, series: int) -> Expression:
@@ -52,7 +56,7 @@ def cells_of(context: FilingContext, column: TableColumn, periods: Sequence[int]
     page, _, rows = add_table_page(context.whole, column.table)
     letter, figures = column_letter(column.position + 2), column.by_period()
     ranges = (f"{letter}{first}:{letter}{last}" for first, last in runs(sorted(rows[period] for period in periods)))
-    return Expression(np.array([figures[period] for period in periods]), ",".join(map(page.ref, ranges)))
+    return Expression([figures[period] for period in periods], ",".join(map(page.ref, ranges)))
 
 
 def experience_cell(context: FilingContext, experience: Experience, column: TableColumn, year: int) -> Expression:
@@ -76,7 +80,7 @@ def amounts_divided(context: FilingContext, table: Component, of_premium: bool) 
 
 def is_on_the_summary(context: FilingContext, table: Component) -> bool:
     """Where a component has one summary, and that divides amounts, those need no page of their own."""
-    if "summary" not in context.settings.exhibits or table not in context.study.shown:
+    if "summary" not in context.settings.exhibits or table not in context.study.shown or table.derivations:
         return False
     return not summary_views(context, of_premium=True) and bool(amounts_divided(context, table, of_premium=False))
 
@@ -117,7 +121,9 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
             f"{kind} as Given",
             None if is_shared else table,
         )
-    elif study.settings.measures:
+    elif table.derivations:
+        return _add_prepared_page(context, table)
+    elif study.settings.measures or study.extract:
         is_named = measure != MIXED and any(view.measure.is_the_data for view in study.by_measure)
         heading, name, title, of = "", "Data", f"{plural(measure) if is_named else 'Data'} as Given", table
     elif study.settings.weights or not study.measure.dividend:
@@ -136,6 +142,33 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     return TablePage(page, heading, rows)
 
 
+def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
+    """The page of the amounts less their catastrophes, or of their sums. Those taken out stand at its right."""
+    study, calendar = context.study, context.study.calendar_of(table)
+    taken_out = list(dict.fromkeys(own.catastrophes for own in table.derivations if isinstance(own, Less)))
+    name, title = (
+        ("Ex-Cat", "Losses Less Catastrophes") if taken_out else ("Sums", f"Sums for Each {calendar.noun.title()}")
+    )
+    names = [*(column_heading(column) for column in table.columns), *(column.name for column in taken_out)]
+    page = context.new_page(name, [title], heading_row([calendar.heading], names), labels=1, of=table)
+    formats, rows = [*input_formats(table), *(input_formats(own.table)[own.position] for own in taken_out)], {}
+    for period in table.periods:
+        cells = CellsIn(context, period)
+        figures = [derivation.worked_out(cells) for derivation in table.derivations]
+        figures += [or_zero(cells.figure(column)) for column in taken_out]
+        rows[period] = page.add(Cell(calendar.cell(period)), *map(figure_cell, figures, formats))
+    page.is_printed = bool(taken_out) or "summary" not in study.settings.exhibits
+    return TablePage(page, "", rows)
+
+
+def column_heading(column: TableColumn) -> str:
+    """Its name, and whether its catastrophes have been taken out."""
+    derivation = column.table.derivations[column.position] if column.table.derivations else None
+    if isinstance(derivation, Summed):
+        return column_heading(derivation.column)
+    return f"{column.name}, Ex-Cat" if isinstance(derivation, Less) else column.name
+
+
 def input_cells(values: Floats, formats: list[str]) -> list[Cell]:
     return [Cell(value, "figure", format=shown) for value, shown in zip(values.tolist(), formats, strict=True)]
 
@@ -146,6 +179,6 @@ def input_formats(table: Component) -> list[str]:
     for column in table.values.T:
         filled = column[~np.isnan(column)]
         most = 2 if abs(filled).max(initial=0) >= 1_000 else _MOST_DECIMALS
-        held = (places for places in range(most) if np.allclose(filled, filled.round(places), rtol=1e-12, atol=0))
+        held = (places for places in range(most) if (abs(filled - filled.round(places)) <= 1e-12 * abs(filled)).all())
         formats.append(figure_with(next(held, most)))
     return formats

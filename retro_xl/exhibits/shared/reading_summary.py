@@ -20,6 +20,8 @@ def in_full(study: Study) -> Lines:
         for measured in study.measured
         if study.settings.measures
     ]
+    if study.settings.sum_to:
+        lines.append(("Summed from", study.given_calendar.description))
     lines.append(("Components", listed((component.name for component in study.shown), 50)))
     for shown in study.shown:
         text = f"{shown.name}: {listed(shown.series, 50)}; {study.calendar.span(shown.periods)}"

@@ -15,7 +15,7 @@ from retro_xl.exhibits.shared.windows import RegressionWindow, WindowFormulas
 from retro_xl.model import headings
 from retro_xl.model.component import Component
 from retro_xl.model.design import EventTerm, Term
-from retro_xl.model.expressions import Expression, call
+from retro_xl.model.expressions import Expression, call, or_zero
 from retro_xl.model.fits import Fit
 from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Figures, Page, heading_row
@@ -63,7 +63,7 @@ def add_term_values_page(context: FilingContext, component: Component) -> TermVa
     for period in context.study.allowance_of(component).reported.periods:
         cells = [Cell(term.value_in(period), "figure", format=_SHARE) for term in terms]
         if weights:
-            weight = call("N", np.nan_to_num, CellsIn(context, period).figure(weights))
+            weight = or_zero(CellsIn(context, period).figure(weights))
             cells.append(figure_cell(call("SQRT", np.sqrt, call("MAX", max, weight, Expression(0.0, "0"))), _SHARE))
         made.rows[period] = page.add(Cell(calendar.cell(period)), time_cell(calendar, period - origin), *cells)
     page.gap()

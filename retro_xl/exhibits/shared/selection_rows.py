@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from retro_xl.analysis.credibility import credibility_of, total, weighted
+from retro_xl.analysis.credibility import credibility_of, weighted
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, Source, averaged, combined, rate_of, rounded
 from retro_xl.exhibits.shared.basis import claims_in_words, selection_in_words
 from retro_xl.exhibits.shared.benchmarks_page import add_benchmarks_page
@@ -14,7 +14,7 @@ from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.exhibits.shared.summary_table import add_summary_table
 from retro_xl.model import headings
 from retro_xl.model.component import Component
-from retro_xl.model.expressions import Expression
+from retro_xl.model.expressions import Expression, total
 from retro_xl.model.procedures import ACTUAL_CHANGE, Average, Procedure, Trend
 from retro_xl.model.selections import Selection
 from retro_xl.pages.columns import Column, Columns, figure_cell, input_cell
@@ -188,9 +188,9 @@ class SelectionRows:
             return self._fitted(selected, source.component, source.series, trend)
         if isinstance(trend, Average):
             return averaged([self._of_source(selected, source, part) for part in trend.parts])
-        benchmarks = add_benchmarks_page(view, selected.component)
+        benchmarks = add_benchmarks_page(self.context, self.context.study.table_named(selected.component.name))
         assert benchmarks and isinstance(trend, Procedure)
-        formula = benchmarks.trend(trend, source.series) if trend.fit else "0"
+        formula = benchmarks.benchmark_trend(selected.key, trend, source.series) if trend.fit else "0"
         return Expression(rate_of(trend, source.component, source.series), formula)
 
     def _fitted(

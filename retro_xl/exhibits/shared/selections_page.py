@@ -56,7 +56,6 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     if not in_force or not (is_shown or is_needed or any(not selection.is_a_setting for selection in in_force)):
         return None
     title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
-    title = "Selected Trends and the Indication" if "indication" in settings.exhibits else title
     columns, side = columns_for(trends), heading_row(map(headings.as_given, headings.SELECTION_COLUMNS), ())
     row = [*columns.headings, Cell("Basis", "label_heading", span=BASIS_SPAN), *side]
     page = context.new_page(headings.SELECTIONS, [settings.bureau, title, settings.subtitle], row)

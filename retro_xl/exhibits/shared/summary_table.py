@@ -13,6 +13,7 @@ from retro_xl.exhibits.shared.formulas import marked_if_absurd
 from retro_xl.exhibits.shared.input_pages import (
     CellsIn,
     amounts_divided,
+    column_heading,
     input_cells,
     input_formats,
     is_on_the_summary,
@@ -108,7 +109,7 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
     page, _, rows = start_summary_page(context, given, of_premium)
     holds_inputs = is_on_the_summary(context, given)
     amounts = given.columns if holds_inputs else amounts_divided(context, given, of_premium)
-    input_names = [column.name for column in amounts]
+    input_names = list(map(column_heading, amounts))
     excluded = [period for period in rows if all(period in view.study.allowance_of(given).excluded for view in views)]
     fitted = [period for period in rows if period not in excluded]
     first_column, every = len(input_names) + 2, list[SeriesColumns]()
