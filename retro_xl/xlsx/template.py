@@ -1,12 +1,9 @@
 """A template is a workbook: defined names mark its sample cells and covers, and placeholders mark its text."""
 
-import io
 import re
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import openpyxl
 from openpyxl.cell.cell import Cell as SheetCell
 from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
@@ -21,6 +18,7 @@ from retro_xl.pages.house_style import HouseStyle
 from retro_xl.pages.page import ROLES, Cell, Row
 from retro_xl.words import listed
 from retro_xl.xlsx import openpyxl_private as private
+from retro_xl.xlsx.parsed_once import workbook_in
 from retro_xl.xlsx.text_size import Face
 from retro_xl.xlsx.unsupported_features import report_unsupported
 
@@ -109,9 +107,7 @@ def load_template(path: Path, log: Log) -> Template:
         raise RetroError("A template is an .xlsx workbook. Start from: retro-xl template pcrb NAME.xlsx", place)
     file = XlsxFile(open_zip(data, path.name), path.name)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # report_unsupported says the same, in the user's words
-            workbook = openpyxl.load_workbook(io.BytesIO(data), keep_links=False, rich_text=True)
+        workbook = workbook_in(data)
     except Exception as error:
         raise RetroError(DAMAGED, place) from error
     if any(sheet.title not in file.sheet_parts for sheet in workbook.worksheets):
