@@ -1,39 +1,33 @@
 """The Python interface: a DataFrame or a path in, DataFrames and workbooks out."""
 
+import inspect
+import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from retro_xl import examples, workbooks
-from retro_xl.analysis import walk_forward as walking
-from retro_xl.analysis.factors import study_factors
+from retro_xl import examples, many_filings, results, workbooks
 from retro_xl.analysis.records import (
-    SCORE_COLUMNS,
     TABLE_COLUMNS,
-    LatestTrend,
-    TermEffect,
-    latest_terms,
-    latest_trends,
-    measure_field,
     result_rows,
-    study_scores,
-    with_measure_column,
 )
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
-from retro_xl.exhibits.indication import indication_of
 from retro_xl.model.defaults import FURTHER_TABLES
 from retro_xl.model.settings import Given, settings_from
 from retro_xl.model.study import Study
+from retro_xl.reading.filings.request import Request
 from retro_xl.reading.frames import frame_book
 from retro_xl.reading.hints import HINT_NAMES, Hints
-from retro_xl.reading.load import load_study
 from retro_xl.reading.sources import Source
 
+T = TypeVar("T")
 FilePath = str | PathLike[str]
 Data = pd.DataFrame | FilePath
 
@@ -59,9 +53,11 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
     Raises:
         RetroError: The input cannot be used. What can be used but is doubtful gives a RetroWarning.
     """
-    study = _load(data, options)
-    _warn(study.warnings)
-    return pd.concat([_table_of(view) for view in study.by_measure], ignore_index=True)
+    frames = _each(data, options, lambda study, log: pd.concat(list(map(_table_of, study.by_measure))), True)
+    for name, frame in frames:
+        if name:
+            frame.insert(0, results.FILING, name)
+    return pd.concat([frame for _, frame in frames], ignore_index=True)
 
 
 def _table_of(study: Study) -> pd.DataFrame:
@@ -69,11 +65,11 @@ def _table_of(study: Study) -> pd.DataFrame:
     keys = pd.DataFrame([row.key for row in rows], columns=list(TABLE_COLUMNS[:-2]))
     if study.calendar.has_numbers_for_labels:
         keys["year"] = keys["year"].astype("Int64")
-    results = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(drop=True)
-    results = results.assign(
+    figures = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(drop=True)
+    figures = figures.assign(
         series=[name for row in rows for name in row.series], value=np.concatenate([row.values for row in rows])
     )
-    return results.assign(measure=study.measure.key) if study.settings.measures else results
+    return figures.assign(measure=study.measure.key) if study.settings.measures else figures
 
 
 def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataFrame:
@@ -85,15 +81,8 @@ def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataF
             fits, and of no trend.
         **options: As for `table`.
     """
-    study, log = _load(data, options), Log()
-    scores_of = walking.walk_forward if walk_forward else study_scores
-    scores = [(*card, *measure_field(view)) for view in study.by_measure for card in scores_of(view, log)]
-    _warn([*study.warnings, *log.warnings()])
-    if walk_forward:
-        return pd.DataFrame(scores, columns=list(with_measure_column(study, walking.StrategyScore._fields)))
-    return pd.DataFrame(scores, columns=list(with_measure_column(study, SCORE_COLUMNS))).astype(
-        {"points": "Int64", "rank": "Int64"}
-    )
+    frame = _frame(data, options, results.walking_forward if walk_forward else results.scores, True)
+    return frame if walk_forward else frame.astype({"points": "Int64", "rank": "Int64"})
 
 
 def trends(data: Data, *, terms: bool = False, **options: Any) -> pd.DataFrame:
@@ -104,10 +93,7 @@ def trends(data: Data, *, terms: bool = False, **options: Any) -> pd.DataFrame:
         terms: Give the effect of each event and season instead.
         **options: As for `table`.
     """
-    study, log = _load(data, options, must_be_long_enough=False), Log()
-    found = latest_terms(study, log) if terms else latest_trends(study)
-    _warn([*study.warnings, *log.warnings()])
-    return pd.DataFrame(found, columns=list((TermEffect if terms else LatestTrend)._fields))
+    return _frame(data, options, results.terms if terms else results.trends)
 
 
 def factors(data: Data, **options: Any) -> pd.DataFrame:
@@ -117,10 +103,7 @@ def factors(data: Data, **options: Any) -> pd.DataFrame:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
         **options: As for `table`. The study or these must give the selections and a future date.
     """
-    study, log = _load(data, options, must_be_long_enough=False), Log()
-    columns, found = study_factors(study, log)
-    _warn([*study.warnings, *log.warnings()])
-    return pd.DataFrame(found, columns=list(columns))
+    return _frame(data, options, results.factors)
 
 
 def indication(data: Data, **options: Any) -> pd.DataFrame:
@@ -130,10 +113,7 @@ def indication(data: Data, **options: Any) -> pd.DataFrame:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
         **options: As for `table`. The study or these must give the selections, a future date and any expenses.
     """
-    study, log = _load(data, options, must_be_long_enough=False), Log()
-    found = indication_of(study, log).records
-    _warn([*study.warnings, *log.warnings()])
-    return pd.DataFrame(found)
+    return _frame(data, options, results.indication)
 
 
 def build(
@@ -143,16 +123,23 @@ def build(
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
-        output: Where to write it. The name must end in .xlsx.
+        output: Where to write it. The name must end in .xlsx, or with ``by`` be a folder's.
         values: Write plain numbers in place of formulas.
         pdf: Also print it to a PDF of the same name. If that fails, the workbook stays and RetroError is raised.
         force: Replace a file that has been edited, or that retro-xl did not write.
         **options: As for `table`.
     """
-    study = _load(data, options)
+    request, target = _request(data, options), workbooks.Output(Path(output), force)
+    job = partial(workbooks.build_with_pdf if pdf else workbooks.build_exhibits, as_values=values)
+    if request.is_of_many:
+        many = many_filings.build_many(request.filings(), target, job, lambda done, count, name: None)
+        _warn(many.warnings)
+        if many.failure:
+            raise many.failure
+        return target.path
+    study = request.study()
     _warn(study.warnings)
-    job = workbooks.build_with_pdf if pdf else workbooks.build_exhibits
-    built = job(study, workbooks.Output(Path(output), force), values)
+    built = job(study, target)
     _warn(built.warnings)
     if built.pdf_failure:
         raise built.pdf_failure
@@ -169,9 +156,11 @@ def new(output: FilePath, data: Data | None = None, *, force: bool = False, link
         link: Have the study read from the file of data at each build, in place of holding a copy.
         **options: As for `table`.
     """
-    study = None if data is None else _load(data, options, link, starts_a_study=True)
-    _warn(study.warnings if study else ())
-    workbooks.write_study(study or settings_from(_given(options)), workbooks.Output(Path(output), force))
+    target = workbooks.Output(Path(output), force)
+    if data is None:
+        workbooks.write_study(settings_from(_given(options)), target)
+    else:
+        _warn(many_filings.start_study(_request(data, options), target, link))
     return Path(output)
 
 
@@ -194,13 +183,25 @@ def handover(workbook: FilePath, output: FilePath | None = None, *, values: bool
     return path
 
 
-def _load(
-    data: Data,
-    options: dict[str, Any],
-    link: bool = False,
-    starts_a_study: bool = False,
-    must_be_long_enough: bool = True,
-) -> Study:
+def _each(
+    data: Data, options: dict[str, Any], work: Callable[[Study, Log], T], must_be_long_enough: bool
+) -> list[tuple[str, T]]:
+    """A filing that fails is left out with a warning, unless they all do."""
+    request, said = _request(data, options), list[str]()
+    found = list(request.each(work, said.extend, must_be_long_enough))
+    if request.failure and not found:
+        raise request.failure
+    _warn([*said, *str(request.failure or "").splitlines()])
+    return found
+
+
+def _frame(data: Data, options: dict[str, Any], job: results.Job, must_be_long_enough: bool = False) -> pd.DataFrame:
+    found = _each(data, options, job, must_be_long_enough)
+    columns, rows = results.stacked(found) if found[0][0] else found[0][1]
+    return pd.DataFrame(list(rows), columns=list(columns))
+
+
+def _request(data: Data, options: dict[str, Any]) -> Request:
     hints, source = Hints.of(options), _source(data, "the DataFrame")
     options = {name: value for name, value in options.items() if value is not None and name not in HINT_NAMES}
     tables = {key: _source(options.pop(key), f"the {key} DataFrame") for key in FURTHER_TABLES if key in options}
@@ -208,16 +209,7 @@ def _load(
     history = [
         _source(file, "the history DataFrame") for file in (files if isinstance(files, list | tuple) else [files])
     ]
-    return load_study(
-        source,
-        _given(options),
-        hints,
-        tables,
-        history,
-        starts_a_study=starts_a_study,
-        links=link,
-        must_be_long_enough=must_be_long_enough,
-    )
+    return Request(source, _given(options), hints, tables, history)
 
 
 def _source(data: object, name: str) -> Source:
@@ -234,4 +226,10 @@ def _given(options: dict[str, Any]) -> list[Given]:
 
 def _warn(lines: Iterable[str]) -> None:
     for line in lines:
-        warnings.warn(line, RetroWarning, stacklevel=3)
+        warnings.warn(line, RetroWarning, stacklevel=_depth_of_the_caller())
+
+
+def _depth_of_the_caller() -> int:
+    """A warning points at the user's own line, however deep in this module it was given."""
+    frames = traceback.walk_stack(inspect.currentframe())
+    return sum(1 for _ in takewhile(lambda pair: pair[0].f_code.co_filename == __file__, frames))

@@ -6,14 +6,17 @@ from pathlib import Path, PurePath
 
 from openpyxl.workbook.workbook import Workbook
 
+from retro_xl.analysis.indication import IndicationRow
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.exhibits.filing import CoverSheets, filing_parts
+from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.shared.context import Filing
 from retro_xl.exhibits.shared.exhibit import exhibit_of, study_fields
 from retro_xl.files.opening import read_bytes
 from retro_xl.files.saving import Destination, Objection, check_output, replacing
 from retro_xl.files.xlsx_file import XlsxFile, open_zip
 from retro_xl.model import defaults, exhibit_list, headings
+from retro_xl.model.links import TableLink
 from retro_xl.model.measures import MEASURE_KINDS
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
@@ -54,6 +57,7 @@ class Built:
     figures: int
     warnings: list[str]
     bookmarks: list[Bookmark]
+    indication: list[IndicationRow]
     pdf: Path | None = None
     pdf_failure: RetroError | None = None
     """The workbook stands even so."""
@@ -80,7 +84,8 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
         else Bookmark(part.section, "", (), 1)
         for part in written
     ]
-    return Built(len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks)
+    indication = add_indication(context).records if "indication" in study.settings.exhibits else []
+    return Built(len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks, indication)
 
 
 def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
@@ -121,16 +126,24 @@ def build_with_pdf(study: Study, output: Output, as_values: bool = False, progre
     return replace(built, pdf=pdf)
 
 
-def write_study(content: Study | Settings, output: Output) -> None:
+def write_study(
+    content: Study | Settings, output: Output, pages: Callable[[Settings], list[Page]] | None = None
+) -> None:
     """Settings alone give an empty study. Other files are named as seen from the new study's folder."""
     study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
     destination = output.check(headings.STUDY, *(study.files if study else ()))
     if settings.template.lower() not in HOUSE_STYLES:
         folder = study.template_folder if study else None
         settings = replace(settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template))
-    if study and study.linked_file:
-        settings = replace(settings, data_workbook=_as_seen_from(output.path, study.linked_file))
-    write_pages(headings.STUDY, "Study", study_pages(settings, study), destination, settings.decimals)
+    for key, path in study.linked_files.items() if study else ():
+        file = _as_seen_from(output.path, path)
+        if key == "data_workbook":
+            settings = replace(settings, data_workbook=file)
+        else:
+            link = TableLink.parse(settings.links[key])._replace(file=file)
+            settings = replace(settings, links={**settings.links, key: str(link)})
+    sheets = pages(settings) if pages else study_pages(settings, study)
+    write_pages(headings.STUDY, "Study", sheets, destination, settings.decimals)
 
 
 def _as_seen_from(study: Path, file: Path) -> str:

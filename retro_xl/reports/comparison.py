@@ -234,6 +234,6 @@ def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
 
 
 def _how_far(study: Study) -> str:
-    day = study.settings.future_date
+    day = study.future_date
     years = counted(study.trend_period or study.settings.horizon, "year")
     return f"{study.calendar.label(study.latest)} by {years}" + (f", to {long_date(day)}" if day else "")

@@ -3,10 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from retro_xl.errors import RetroError
 from retro_xl.exhibits.shared.input_pages import input_formats
+from retro_xl.files.grid import Grid, text_of
 from retro_xl.model import headings
 from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
 from retro_xl.model.events import Event, Kind
@@ -24,31 +27,82 @@ _SPARE_ROWS = 5
 
 
 def study_pages(settings: Settings, study: Study | None) -> list[Page]:
-    """With no study, the data sheet is left to be filled in. A study that links to its data has none."""
-    calendar = study.calendar if study else Calendar(basis=settings.basis)
-    names = SheetNames([headings.SETTINGS_SHEET, headings.FREQUENCY, headings.BENCHMARKS, headings.EXPERIENCE])
+    """With no study, the data sheet is left to be filled in. A table that is linked to has no sheet."""
+    calendar, names = study.given_calendar if study else Calendar(basis=settings.basis), _sheet_names()
     # A basis that nobody has named stays unnamed, so that a build still warns of it or takes it from a heading.
     is_basis_open = calendar.is_basis_assumed if study else settings.basis == Settings.basis
     pages = [_settings_page(settings, blank=["basis"] if is_basis_open else [])]
     if study and not settings.data_workbook:
-        for component in study.data:
-            valuations = study.valuations.get(component.name, ())
-            pages.append(_data_page(names.take(component.name), calendar, component, valuations))
+        valuations = study.extract.valuations if study.extract else study.valuations
+        for table in study.data:
+            pages.append(_data_page(names.take(table.name), calendar, table, valuations.get(table.name, ())))
     elif not settings.data_workbook:
-        pages.append(Page("Component 1", [], [heading_row([calendar.heading_as_given], _BLANK_SERIES)], labels=1))
-    if study and study.frequency:
-        pages.append(_data_page(headings.FREQUENCY, calendar, study.frequency))
-    else:
-        pages.append(
-            Page(headings.FREQUENCY, [], [heading_row([calendar.heading_as_given], [headings.FREQUENCY])], labels=1)
-        )
+        labels = [*filter(None, [settings.by]), calendar.heading_as_given]
+        pages.append(Page("Component 1", [], [heading_row(labels, _BLANK_SERIES)], labels=len(labels)))
+    calendar = study.calendar if study else calendar
     if study and study.history:
         pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
-    by_year = study.experience_calendar if study else calendar
-    pages.append(_long_page(headings.BENCHMARKS, calendar, study.benchmarks if study else {}, ["Benchmark 1"]))
-    pages.append(_long_page(headings.EXPERIENCE, by_year, study.experience_data if study else {}, _EXPERIENCE))
-    pages.append(_events_page(names.take(headings.EVENTS), study.events if study else ()))
-    return [*pages, _selections_page(names.take(headings.SELECTIONS), study.selections if study else ())]
+    return [*pages, *_further_pages(settings, study, calendar, names).values()]
+
+
+def _sheet_names() -> SheetNames:
+    return SheetNames(
+        [headings.SETTINGS_SHEET, headings.FREQUENCY, headings.BENCHMARKS, headings.EXPERIENCE, headings.FILINGS]
+    )
+
+
+def _further_pages(settings: Settings, study: Study | None, calendar: Calendar, names: SheetNames) -> dict[str, Page]:
+    """By their keys, those that are not linked to."""
+    frequency = (study and study.frequency) or Component("", (), (headings.FREQUENCY,), np.empty((0, 1)))
+    by_year = study.experience_calendar if study else calendar.by_year()
+    pages = {
+        "frequency": _data_page(headings.FREQUENCY, calendar, replace(frequency, name=headings.FREQUENCY)),
+        "events": _events_page(names.take(headings.EVENTS), study.events if study else ()),
+        "benchmarks": _long_page(headings.BENCHMARKS, calendar, study.benchmarks if study else {}, ["Benchmark 1"]),
+        "selections": _selections_page(names.take(headings.SELECTIONS), study.selections if study else ()),
+        "experience_data": _long_page(
+            headings.EXPERIENCE, by_year, study.experience_data if study else {}, _EXPERIENCE
+        ),
+    }
+    if settings.by:
+        row = heading_row((settings.by, SETTINGS["effective_date"].label), ())
+        pages["filings"] = Page(headings.FILINGS, [], [row], labels=0, widths=[20, 20])
+    return {key: page for key, page in pages.items() if key not in settings.links}
+
+
+def pages_of_many(settings: Settings, studies: Mapping[str, Study], typed: Mapping[str, Sequence[Grid]]) -> list[Page]:
+    """A study of several filings. Its further tables, by their keys, are copied as they were ``typed``."""
+    first, names = next(iter(studies.values())), _sheet_names()
+    calendar, pages = (
+        first.given_calendar,
+        [_settings_page(settings, ["basis"] if settings.basis == Settings.basis else [])],
+    )
+    by_component: dict[str, dict[str, Component]] = {}
+    for filing, study in () if settings.data_workbook else studies.items():
+        for table in study.data:
+            by_component.setdefault(table.name, {})[filing] = table
+    for name, tables in by_component.items():
+        page = _long_page(names.take(name), calendar, tables, (), settings.by)
+        if page.sheet != name:
+            page.headings = [[Cell(headings.COMPONENT, "text"), Cell(name, "text")], [], *page.headings]
+        pages.append(page)
+    for key, page in _further_pages(settings, None, first.calendar, names).items():
+        grids = [grid for grid in typed.get(key, ()) if grid.rows]
+        if len(grids) > 1:
+            raise RetroError(
+                f"A study keeps its {page.sheet} on one sheet. Put them on one, or give --link.", grids[1].place()
+            )
+        pages.append(_copied_page(page.sheet, grids[0]) if grids else page)
+    return pages
+
+
+def _copied_page(sheet: str, grid: Grid) -> Page:
+    width = max(map(max, grid.rows.values()))
+    page = Page(sheet, [], [], labels=0, widths=[20] * width)
+    for row in grid.rows:
+        values = (grid.shown_in(row, column) for column in range(1, width + 1))
+        page.add(*(Cell(value if isinstance(value, float) else text_of(value) or None, "text") for value in values))
+    return page
 
 
 def _settings_page(settings: Settings, blank: list[str]) -> Page:
@@ -69,17 +123,24 @@ def _settings_page(settings: Settings, blank: list[str]) -> Page:
     return page
 
 
-def _long_page(sheet: str, calendar: Calendar, tables: Mapping[str, Component], usual: Sequence[str]) -> Page:
-    """Tables by component, one under another. That under no name is for all of them."""
+def _long_page(
+    sheet: str,
+    calendar: Calendar,
+    tables: Mapping[str, Component],
+    usual: Sequence[str],
+    whose: str = headings.COMPONENT,
+) -> Page:
+    """Tables by component or by filing, one under another. That under no name is for all of them."""
     series = list(dict.fromkeys(name for table in tables.values() for name in table.series)) or usual
-    labels = [headings.COMPONENT] if sheet == headings.EXPERIENCE or any(tables) else []
+    labels = [whose] if sheet == headings.EXPERIENCE or any(tables) else []
     page = Page(sheet, [], [heading_row([*labels, calendar.heading_as_given], series)], labels=len(labels) + 1)
     for name, given in tables.items():
         table = given.laid_out_as(given.periods, series)
         formats = input_formats(table)
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
-            whose = [Cell(name or headings.UNNAMED)] * len(labels)
-            page.add(*whose, Cell(calendar.cell(period)), *_figures(values, formats))
+            page.add(
+                *[Cell(name or headings.UNNAMED)] * len(labels), Cell(calendar.cell(period)), *_figures(values, formats)
+            )
     return page
 
 

@@ -1,0 +1,51 @@
+"""Runs jobs in processes of their own, so that each of the computer's cores builds a filing."""
+
+import gc
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from threading import Thread
+from typing import TypeVar
+
+T = TypeVar("T")
+MOST_PROCESSES = 3
+"""Each takes up to 100 MB, and one process reads the data for them all."""
+FEWEST_JOBS = 6
+"""With fewer, starting the processes takes as long as they save."""
+
+
+def processes_for(jobs: int) -> int:
+    return min(os.cpu_count() or 1, MOST_PROCESSES) if jobs >= FEWEST_JOBS else 1
+
+
+def started(
+    jobs: Iterable[tuple[str, Callable[[], T]]], processes: int
+) -> Generator[tuple[str, Callable[[], T]], None, None]:
+    """Each job's name, in order, with a function that waits for it and then returns or raises as the job did."""
+    if processes == 1:
+        yield from jobs
+        return
+    # Windows can start a process only afresh, so every system does.
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _set_up_process) as pool:
+        under_way: deque[tuple[str, Callable[[], T]]] = deque()
+        for name, job in jobs:
+            under_way.append((name, pool.submit(job).result))
+            if len(under_way) > 2 * processes:
+                yield under_way.popleft()
+        yield from under_way
+
+
+def _set_up_process() -> None:
+    """Ctrl-C is for the command alone, which lets the jobs that are under way finish. If it is killed, this ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(200_000)
+    Thread(target=_end_with_the_command, daemon=True).start()
+
+
+def _end_with_the_command() -> None:
+    if command := multiprocessing.parent_process():
+        command.join()
+        os._exit(1)
