@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from retro_xl import workbooks
+from retro_xl import many_filings, workbooks
 from retro_xl.addin import doctor, live, placing, review_buttons, self_test
 from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
@@ -16,10 +16,12 @@ from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
 from retro_xl.printing import pdf
 from retro_xl.printing.bookmarks import Bookmark
+from retro_xl.reading.filings.request import Request
 from retro_xl.reading.hints import Hints
 from retro_xl.reading.load import load_study
 from retro_xl.reading.saved import own_books
 from retro_xl.reading.sources import with_link
+from retro_xl.words import listed
 
 _MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."
 _MOST_LINES_READ = 40
@@ -30,7 +32,10 @@ def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
     source = live.live_source(book)
     own_book = own_books.recognise(source.book, Log())
     if own_book is None or own_book.kind == headings.STUDY:
-        return _open_exhibits(book, load_study(source), with_pdf)
+        request = Request(source)
+        if request.is_of_many:
+            return _open_overview(book, request, with_pdf)
+        return _open_exhibits(book, request.study(), with_pdf)
     question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
     return Reply([question], if_yes=_study_from_filing)
 
@@ -57,7 +62,12 @@ def inspect_data(book: xlwings.Book) -> Reply:
     source, hints = live.live_source(book), Hints()
     if own_books.recognise(source.book, Log(), look_everywhere=False) is None:
         source, hints = live.selection_source(book)
-    study = load_study(source, hints=hints, must_be_long_enough=False)
+    request = Request(source, hints=hints)
+    if request.is_of_many:
+        filings = request.filings()
+        counts = f"It has {len(filings.names):,} filings, by {filings.by}: {listed(filings.names, 60)}."
+        return Reply([counts, *filings.warnings, *str(filings.failure() or "").splitlines()])
+    study = request.study(must_be_long_enough=False)
     lines = [f"{label}: {text}" for label, text in reading_summary.in_full(study)]
     more = [f"There are {len(lines) - _MOST_LINES_READ:,} more lines."] if lines[_MOST_LINES_READ:] else []
     return Reply(["\n".join(lines[:_MOST_LINES_READ] + more), *study.warnings])
@@ -104,6 +114,28 @@ def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
         show_progress(app, "Printing the PDF")
         notes += _print(result, path, built.bookmarks)
     return Reply([*notes, *study.warnings, *built.warnings])
+
+
+def _open_overview(book: xlwings.Book, request: Request, with_pdf: bool) -> Reply:
+    """Build every filing into a folder beside the study. One that is open in Excel is refreshed only if unedited."""
+    app, folder = book.app, (placing.folder_for(book) / workbooks.exhibits_name(book.name)).with_suffix("")
+    if live.local_path(book) is None:
+        folder = placing.unused_name(app, folder)
+
+    def job(study: Study, output: workbooks.Output) -> workbooks.Built:
+        placing.close_if_unedited(app, output.path, headings.EXHIBITS)
+        return (workbooks.build_with_pdf if with_pdf else workbooks.build_exhibits)(study, output)
+
+    def progress(done: int, count: int, name: str) -> None:
+        show_progress(app, f"Building {name}, {done + 1} of {count}")
+
+    filings = request.filings()
+    placing.close_if_unedited(app, folder / f"{many_filings.OVERVIEW}.xlsx", many_filings.OVERVIEW)
+    built = many_filings.build_many(filings, workbooks.Output(folder), job, progress)
+    app.books.open(str(built.overview))
+    failed = str(built.failure).splitlines()[-1:] if built.failure else []
+    notes = [_MANUAL] if app.calculation == "manual" else []
+    return Reply([built.summary, *failed, "The overview lists what needs a look.", *notes, *filings.warnings])
 
 
 def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[str]:

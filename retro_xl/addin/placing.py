@@ -67,7 +67,7 @@ def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> Non
         raise Occupied("It may be of another study.", Place(str(path)))
     destination = workbooks.Output(path).check(headings.EXHIBITS)
     if book:
-        _check_unedited(book, path)
+        _check_unedited(book, path, headings.EXHIBITS)
         book.close()
         # On a Mac it has just been saved, in order to check it.
         destination = workbooks.Output(path).check(headings.EXHIBITS)
@@ -75,12 +75,20 @@ def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> Non
         shutil.copyfileobj(source, file)
 
 
+def close_if_unedited(app: xlwings.App, path: Path, kind: str) -> None:
+    """Make way for a new result, if this very file is open. Occupied is raised if it has been edited."""
+    book = _open_book(app, path)
+    if book and is_same_file(live.local_path(book), path):
+        _check_unedited(book, path, kind)
+        book.close()
+
+
 def _open_book(app: xlwings.App, path: Path) -> xlwings.Book | None:
     """Excel opens only one book of a name, whatever their folders."""
     return next((book for book in app.books if book.name.casefold() == path.name.casefold()), None)
 
 
-def _check_unedited(book: xlwings.Book, path: Path) -> None:
+def _check_unedited(book: xlwings.Book, path: Path, kind: str) -> None:
     """Excel counts a recalculation as a change, so the book is saved and its seal is checked."""
     with draft_folder() as folder:
         saved = None
@@ -94,4 +102,4 @@ def _check_unedited(book: xlwings.Book, path: Path) -> None:
                 saved = copy
         if saved is None or not saved.exists():
             raise Occupied("It could not be checked for edits.", Place(str(path)))
-        workbooks.Output(saved).check(headings.EXHIBITS)
+        workbooks.Output(saved).check(kind)

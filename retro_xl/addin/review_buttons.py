@@ -72,7 +72,7 @@ def _compare(book: xlwings.Book, old_name: str) -> Reply:
     books = book.app.books[old_name], book
     old, new = (load_study(live.live_source(book)) for book in books)
     old_url, new_url = (
-        study.linked_file.resolve().as_uri() if study.linked_file else live.url_of(source_book)
+        file.resolve().as_uri() if (file := study.linked_files.get("data_workbook")) else live.url_of(source_book)
         for study, source_book in zip((old, new), books, strict=True)
     )
     decimals = max(old.settings.decimals, new.settings.decimals)

@@ -25,6 +25,8 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
     "as_known": {"action": "store_const", "const": "yes", "help": "fit each test on the estimates known at the time"},
     "measures": {**_NAMES, "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}"},
+    "sum_to": {"metavar": "rolling-years|years", "help": "add up the quarters or months before any ratio is taken"},
+    "by": {"metavar": "COLUMN", "help": "make a filing for each value in this column, such as State"},
     "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
     "exhibits": {**_NAMES, "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})"},
     "trend_to": {"metavar": "DATE", "help": "the future date, such as 2008-12-01"},
@@ -69,7 +71,13 @@ def _parser() -> ArgumentParser:
         return command
 
     build = command("build", "writing", "write the exhibit workbook")
-    build.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="(the input's name and -exhibits.xlsx)")
+    build.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT.xlsx",
+        help="(the input's name and -exhibits.xlsx); with --by, a folder",
+    )
     build.add_argument("--values", action="store_true", help="write plain numbers in place of formulas")
     build.add_argument("--pdf", action="store_true", help="also print the filing to a PDF of the same name")
     _add_study(build, is_workbook=True)
@@ -140,8 +148,8 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
     for key, options in SETTING_FLAGS.items():
         if is_workbook or key not in _WORKBOOK_ONLY:
             settings.add_argument(f"--{key.replace('_', '-')}", **options)
-    for key, holds in defaults.FURTHER_TABLES.items():
-        settings.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=holds)
+    for key, table in defaults.FURTHER_TABLES.items():
+        settings.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=table.holds)
     about_history = "earlier studies or filings, as valuations for --as-known"
     settings.add_argument(
         "--history", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about_history

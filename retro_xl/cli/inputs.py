@@ -1,16 +1,21 @@
-"""From a command's flags to its study."""
+"""From a command's flags to its study, or to that of each of its filings."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from retro_xl.cli.arguments import SETTING_FLAGS
-from retro_xl.errors import Place, RetroError
+from retro_xl.cli.terminal import warn
+from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.defaults import FURTHER_TABLES
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
+from retro_xl.reading.filings.request import Request
 from retro_xl.reading.hints import Hints
-from retro_xl.reading.load import load_study
 from retro_xl.reading.sources import Source
+
+T = TypeVar("T")
 
 
 def given_settings(arguments: Namespace) -> list[Given]:
@@ -25,17 +30,28 @@ def further_tables(arguments: Namespace) -> dict[str, Path]:
     return {key: path for key in FURTHER_TABLES if (path := getattr(arguments, key))}
 
 
-def load(arguments: Namespace, starts_a_study: bool = False, must_be_long_enough: bool = True) -> Study:
+def request_of(arguments: Namespace) -> Request:
     if not arguments.input and not arguments.example:
         raise RetroError("Name an input file, or try a bundled one with --example pcrb-2005.")
-    source = Source.file(arguments.input) if arguments.input else Source.example(arguments.example)
-    return load_study(
-        source,
+    return Request(
+        Source.file(arguments.input) if arguments.input else Source.example(arguments.example),
         given_settings(arguments),
         Hints.of(vars(arguments)),
         {key: Source.file(path) for key, path in further_tables(arguments).items()},
         [Source.file_or_example(path) for path in arguments.history],
-        starts_a_study=starts_a_study,
-        links=getattr(arguments, "link", False),
-        must_be_long_enough=must_be_long_enough,
     )
+
+
+def each_result(
+    arguments: Namespace,
+    work: Callable[[Study, Log], T],
+    show: Callable[[list[tuple[str, T]]], None],
+    must_be_long_enough: bool = False,
+) -> None:
+    """Show what ``work`` makes of each filing, under its name. The one study of most inputs has no name."""
+    request = request_of(arguments)
+    results = list(request.each(work, warn, must_be_long_enough))
+    if results:
+        show(results)
+    if request.failure:
+        raise request.failure

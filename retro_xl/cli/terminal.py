@@ -15,6 +15,10 @@ def warn(lines: Iterable[str]) -> None:
         print(f"warning: {line}", file=sys.stderr)
 
 
+def bar(done: int, count: int, width: int = 20) -> str:
+    return f"[{'#' * (width * done // count):-<{width}}] {done} of {count}"
+
+
 @contextmanager
 def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
     """Work that is slow shows its step and its seconds on a terminal, on one line that is wiped at the end."""

@@ -1,21 +1,52 @@
 """The commands that write a workbook: build, new, handover and template."""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from retro_xl import workbooks
-from retro_xl.cli.inputs import further_tables, given_settings, load
-from retro_xl.cli.terminal import progress_shown, warn
+from retro_xl.cli.inputs import further_tables, given_settings, request_of
+from retro_xl.cli.terminal import bar, progress_shown, warn
 from retro_xl.errors import RetroError
 from retro_xl.model.settings import settings_from
+from retro_xl.reading.filings.request import Request
 from retro_xl.words import counted, listed
 
 
 def build(arguments: Namespace) -> None:
+    with progress_shown("Reading the input"):
+        request = request_of(arguments)
+        is_of_many = request.is_of_many
+    (_build_many if is_of_many else _build_one)(arguments, request)
+
+
+def _build_many(arguments: Namespace, request: Request) -> None:
+    from retro_xl.many_filings import build_many
+    from retro_xl.side_by_side import processes_for
+
+    folder = arguments.output or Path(workbooks.exhibits_name(request.source.book.file)).with_suffix("")
+    job = partial(workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits, as_values=arguments.values)
+    with progress_shown("Reading the input") as progress:
+        filings = request.filings()
+        built = build_many(
+            filings,
+            workbooks.Output(folder, arguments.force),
+            job,
+            lambda done, count, name: progress(f"{bar(done, count)} {name}"),
+            # Excel and LibreOffice print one workbook at a time.
+            processes=1 if arguments.pdf else processes_for(len(filings.readable)),
+        )
+    warn(built.warnings)
+    print(built.summary, flush=True)
+    if built.failure:
+        raise built.failure
+
+
+def _build_one(arguments: Namespace, request: Request) -> None:
     warnings: list[str] = []
     try:
         with progress_shown("Reading the input") as progress:
-            study = load(arguments)
+            study = request.study()
             warnings += study.warnings
             path = arguments.output or Path(workbooks.exhibits_name(study.source))
             job = workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits
@@ -34,9 +65,9 @@ def build(arguments: Namespace) -> None:
 def new(arguments: Namespace) -> None:
     output = workbooks.Output(arguments.output, arguments.force)
     if arguments.input or arguments.example:
-        study = load(arguments, starts_a_study=True)
-        warn(study.warnings)
-        workbooks.write_study(study, output)
+        from retro_xl.many_filings import start_study
+
+        warn(start_study(request_of(arguments), output, arguments.link))
     elif flags := [*further_tables(arguments), *(key for key in ("link", "history") if getattr(arguments, key))]:
         raise RetroError(f"--{flags[0].replace('_', '-')} goes with data. Give --from INPUT too.")
     else:

@@ -16,6 +16,7 @@ from tests.handing_over.test_handover import RANGES, formula_in, on_curve, one_c
 from tests.support import computer
 from tests.support.data import CLEAN, edit, rows_of, set_cell, sheet_rows, sheet_text, write_xlsx
 from tests.support.excel import Excel
+from tests.support.extract import extract_rows
 from tests.support.marks import on_a_mac, on_windows
 
 pytestmark = pytest.mark.slow
@@ -346,3 +347,13 @@ def test_hand_over_writes_a_copy_beside_the_workbook(excel, answer):
     expected = f"=RETRO.TRENDLINEAR({RANGES})" if answer == "yes" else pytest.approx(on_curve())
     assert formula_in("own-handover.xlsx", "E1") == expected and path.read_bytes() == before
     assert "own-handover.xlsx" in excel.messages[-1]
+
+
+def test_build_makes_a_filing_for_each_state_and_opens_the_overview(command, excel, monkeypatch):
+    flags = "--by", "State", "--measures", "severity", "--set", "catastrophes=Cat Losses", "--exhibits", "summary"
+    command("new", "study.xlsx", "--from", write_xlsx("in.xlsx", Data=extract_rows(("TX", "OH"))), *flags)
+    call_from(excel.open("study.xlsx"), monkeypatch)
+    for _ in range(2):
+        macros.build_exhibits()
+        assert sorted(path.name for path in Path("study-exhibits").iterdir()) == ["OH.xlsx", "TX.xlsx", "overview.xlsx"]
+        assert excel.names == ["study.xlsx", "overview.xlsx"]
