@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import retro_xl
-from benchmarks import button, commands, fitting
+from benchmarks import button, commands, fitting, states
 
 
 def main() -> None:
@@ -17,7 +17,12 @@ def main() -> None:
     print("| Work | retro-xl | Beside | Its time | Ratio | Goal | Goal met |\n" + "| --- " * 7 + "|")
     with TemporaryDirectory(prefix="retro-xl-") as name:
         folder = Path(name)
-        of_workbooks = button.rebuilds(folder), commands.builds(folder), commands.audits(folder)
+        of_workbooks = (
+            button.rebuilds(folder),
+            commands.builds(folder),
+            commands.audits(folder),
+            states.many_filings(folder),
+        )
         for rows in (
             *of_workbooks,
             fitting.windows(),
