@@ -16,6 +16,8 @@ class CellStyle(NamedTuple):
     """True if its letters have the colour of its background, or are too small to read."""
     size: float = 10.0
     indent: int = 0
+    background: float = 1.0
+    """Its lightness, from 0 for black to 1 for white."""
 
 
 @dataclass

@@ -130,6 +130,8 @@ class XlsxFile:
                 cells[column] = float(stored)
             elif (value := self._value(cell, space, style.is_date, formula is not None)) is not None:
                 cells[column] = Indented.by(style.indent, value) if style.indent and isinstance(value, str) else value
+                if shared is not None and self._has_unseen_words(cell, space, style):
+                    styles[column] = style._replace(is_unseen=True)
             if shared is not None and formula is not None:
                 formulas[column] = _formula(formula, (number, column), shared)
         if cells:
@@ -140,6 +142,14 @@ class XlsxFile:
             grid.appearance.styles[number] = styles
             if _is_on(row, "hidden") or float(row.get("ht", _LOWEST_ROW)) < _LOWEST_ROW:
                 grid.appearance.hidden_rows.add(number)
+
+    def _has_unseen_words(self, cell: Element, space: str, style: CellStyle) -> bool:
+        text = (
+            self._rich_strings.get(cell.findtext(f"{space}v", "")) if cell.get("t") == "s" else cell.find(f"{space}is")
+        )
+        return (
+            text is not None and text.find(f"{space}r") is not None and self._styles.hides_a_run(text, style.background)
+        )
 
     def _read_appearance(self, sheet: Element, appearance: Appearance) -> None:
         for element in sheet.iterfind("{*}cols/*"):
@@ -185,6 +195,13 @@ class XlsxFile:
     def _strings(self) -> list[Value | None]:
         parts = [path for kind, path in self._parts.values() if kind == "sharedStrings"]
         return [as_value(_string(item)) for part in parts for item in self.xml(part)]
+
+    @cached_property
+    def _rich_strings(self) -> dict[str, Element]:
+        """Those whose words have fonts of their own, by their number."""
+        parts = [path for kind, path in self._parts.values() if kind == "sharedStrings"]
+        items = enumerate(item for part in parts for item in self.xml(part))
+        return {str(number): item for number, item in items if item.find("{*}r") is not None}
 
     @cached_property
     def _styles(self) -> Styles:
