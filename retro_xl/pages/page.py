@@ -199,6 +199,16 @@ class Page:
                 values = cell.values.tolist() if isinstance(cell, Figures) else [cell.value]
                 yield from (((number, c), value) for c, value in enumerate(values, start + 1) if left <= c <= right)
 
+    def input_cells(self) -> dict[str, float]:
+        """The assumptions that a reader may change, by address."""
+        inputs = {}
+        for number, row in enumerate(self.rows, self.next_row - len(self.rows)):
+            if any(type(cell) is Cell and cell.is_input for cell in row.cells):
+                for start, cell in row.in_columns():
+                    if isinstance(cell, Cell) and cell.is_input and isinstance(cell.value, int | float):
+                        inputs[f"{column_letter(start + 1)}{number}"] = float(cell.value)
+        return inputs
+
     def gap(self) -> None:
         self.rows.append(Row())
 

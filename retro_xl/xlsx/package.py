@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from html import unescape
 from itertools import islice
@@ -37,6 +37,7 @@ class Sheet:
     values: StoredValues = field(default_factory=dict)
     is_sealed: bool = True
     """True if the seal keeps a digest of it alone."""
+    inputs: Mapping[str, float] = field(default_factory=dict)
 
     def additions(self) -> seal.Additions:
         texts = [unescape(text) for text in re.findall(r">([^<]+)</", self.header_footer)]
@@ -81,6 +82,8 @@ def write_package(
         marks[seal.ADDITIONS] = seal.additions_digest({sheet.worksheet.title: sheet.additions() for sheet in sheets})
         for name in (sheet.worksheet.title for sheet in sheets if sheet.is_sealed):
             marks[seal.OF_SHEET + name] = digest.of_sheet(name)
+        for sheet in sheets:
+            marks |= {f"{seal.OF_INPUT}{sheet.worksheet.title}!{at}": repr(value) for at, value in sheet.inputs.items()}
         _add(
             archive,
             seal.PROPERTIES_PART,

@@ -19,6 +19,8 @@ PROPERTIES_PART = "docProps/custom.xml"
 KIND, CELLS, NOTES, ADDITIONS, PARTS = (f"retro-xl {name}" for name in ("kind", "cells", "notes", "additions", "parts"))
 OF_SHEET = "retro-xl sheet "
 """With a sheet's name after it: the digest of one that holds words, such as a cover, or is the template's own."""
+OF_INPUT = "retro-xl input "
+"""With a sheet's name, a ! and an address after it: what an input cell held when the workbook was built."""
 _HEADER_CODE = re.compile(r'&"[^"]*"|&K[0-9A-Fa-f+-]{6}|&\d+|&[^G]|_x000[adAD]_')
 _FIRST_FOOTER = re.compile(
     r"(Contents|Retrospective Test|Goodness of Fit|Scorecard|Current Review|Charts|Supporting Pages|Method|Study"

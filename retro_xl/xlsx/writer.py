@@ -76,7 +76,7 @@ class Writer:
                 of_sample = self._header_footer(sample) if part.page.is_printed else None
                 header = self._filler.header_footer(sample, of_sample, part.fields)
                 worksheet = table_sheet(template, logos, part.page, layout, part.first_page)
-                sheets.append(Sheet(worksheet, header, layout, is_sealed=part.page.is_sealed))
+                sheets.append(Sheet(worksheet, header, layout, {}, part.page.is_sealed, part.page.input_cells()))
             else:
                 sheets.append(self._own_sheet(workbook[part.cover], part.fields, part.additions, is_cover=True))
         cells = sum(len(sheet.layout.rows) * len(sheet.layout.widths) for sheet in sheets if sheet.layout)
