@@ -82,6 +82,18 @@ class Findings:
         """Past a few of a ``kind``, which is a plural, those on one sheet are summed up."""
         self.altered.append(Problem(text, place, kind and f"{kind} on sheet '{place.sheet}'"))
 
+    def take_in(self, other: "Findings") -> None:
+        self.checked += other.checked
+        self.disagreements += other.disagreements
+        self.altered += other.altered
+        self.not_read += other.not_read
+        self.other_actuals += other.other_actuals
+        self.remarks += other.remarks
+
+    @property
+    def agreeing(self) -> int:
+        return self.checked - len(self.disagreements)
+
     @property
     def status(self) -> int:
         if not self.checked and not self.altered:

@@ -45,6 +45,8 @@ def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
 
 def _disagreement(wrong: Disagreement) -> str:
     key, should = wrong.key, fixed(wrong.expected, wrong.decimals)
+    if wrong.printed.endswith("%"):
+        should = f"{fixed(100 * wrong.expected, wrong.decimals - 2)}%"
     window = f"{key.first_year}-{key.last_year} ({key.points})" if key.points else ""
     what = ", ".join(
         map(str, filter(None, (key.component, f"{key.fit} {key.table}".strip(), window, key.year, wrong.series)))

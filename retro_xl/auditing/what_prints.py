@@ -9,12 +9,12 @@ from retro_xl.files.appearance import Area, CellStyle
 from retro_xl.files.grid import Grid, Value
 from retro_xl.files.xlsx_drawings import CHART, drawings_on
 from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.files.xlsx_geometry import Geometry
 from retro_xl.words import column_letter, runs
 
 Cells = Mapping[int, Collection[int]]
 """Columns, by row."""
 _NARROWEST = 2.0
-_USUAL_ROW_HEIGHT = 15.0
 
 
 def check_what_prints(
@@ -31,7 +31,7 @@ def check_what_prints(
         if (width := grid.appearance.width_of(column)) is not None and width < _NARROWEST:
             text = "This column is hidden, or too narrow to read, and should show."
             findings.alteration(grid.place(column=column), text, "hidden columns")
-    _check_styles(grid, cells, findings)
+    check_styles(grid, cells, findings)
     for areas, text in (
         (
             grid.appearance.conditional_formats,
@@ -45,7 +45,7 @@ def check_what_prints(
         _check_print_area(grid, cells, areas, unprinted, findings)
 
 
-def _check_styles(grid: Grid, cells: Cells, findings: Findings) -> None:
+def check_styles(grid: Grid, cells: Cells, findings: Findings) -> None:
     appearance = grid.appearance
     for row, columns in cells.items():
         styles, values = appearance.styles.get(row, {}), grid.rows.get(row, {})
@@ -63,7 +63,7 @@ def _is_harmless(style: CellStyle) -> bool:
 def _fault(style: CellStyle, value: Value, hides_zeros: bool) -> str:
     held = f"{value:.10g}" if isinstance(value, float) else f"'{value}'"
     if style.is_unseen:
-        return f"This should show {held}, but its letters are too pale or too small to read."
+        return f"This should show {held}, but some or all of its letters are too pale or too small to read."
     if value == 0 and hides_zeros:
         return "This should show 0, but the sheet is set to hide zeros."
     if isinstance(value, float | str):
@@ -97,12 +97,21 @@ def _check_print_area(
                 return
 
 
-def check_uncovered(file: XlsxFile, grid: Grid, rows: range, findings: Findings) -> None:
-    """Report a picture or a shape that starts within these rows, where it may cover a figure."""
-    for drawing in drawings_on(file, grid.sheet):
-        row = drawing.row or int(drawing.top / _USUAL_ROW_HEIGHT) + 1
-        if drawing.kind != CHART and row in rows:
-            findings.alteration(grid.place(row), f"A {drawing.kind} lies over the table. There should be none.")
+def check_uncovered(file: XlsxFile, grid: Grid, cells: Cells, findings: Findings) -> None:
+    """Report a chart, a picture or a shape that lies over any of these cells, or over a chart."""
+    drawings = drawings_on(file, grid.sheet)
+    if not drawings:
+        return
+    geometry = Geometry(file, grid)
+    boxes = [geometry.box_of(drawing) for drawing in drawings]
+    for index, (drawing, box) in enumerate(zip(drawings, boxes, strict=True)):
+        # Each is drawn over those before it.
+        charts_under = (under for other, under in zip(drawings[:index], boxes, strict=False) if other.kind == CHART)
+        if covered := next(geometry.cells_under(box, cells), None):
+            text = f"A {drawing.kind} lies over the table, from this cell on. It should cover nothing."
+            findings.alteration(grid.place(*covered), text)
+        elif any(box.holds(*under.middle) for under in charts_under):
+            findings.alteration(grid.place(), f"A {drawing.kind} lies over a chart. It should cover nothing.")
 
 
 _QUOTED = re.compile(r'"([^"]*)"|\\(.)|_.|\*.')

@@ -23,3 +23,5 @@ FURTHER_TABLES = {
     "filings": FurtherTable("Filings", "with --by, each filing's own settings"),
 }
 """A study's sheets besides its data, by the flag and the keyword that give a file in place of each."""
+TABLES_OF_FIGURES = "frequency", "benchmarks", "experience_data"
+"""Those of them that hold data, and no choices."""

@@ -5,32 +5,44 @@ from itertools import zip_longest
 from retro_xl.auditing.built.wording import Wording
 from retro_xl.auditing.findings import Findings
 from retro_xl.errors import Place
+from retro_xl.files.grid import Grid
 from retro_xl.files.references import references_in
 from retro_xl.files.xlsx_drawings import CHART, Drawn, drawings_on
 from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.files.xlsx_geometry import Box, Geometry
 from retro_xl.pages.page import Chart, ChartLine, Page
 from retro_xl.words import counted
 
+_SMALLEST_CHART = 50
+"""Points."""
 
-def check_charts(file: XlsxFile, page: Page, wording: Wording, findings: Findings) -> None:
+
+def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings) -> None:
     first_row = page.next_row - len(page.rows)
     expected = [(first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts]
-    found = sorted(
-        (drawing for drawing in drawings_on(file, page.sheet) if drawing.kind == CHART),
-        key=lambda drawing: drawing.row or 0,
-    )
+    found = [drawing for drawing in drawings_on(file, page.sheet) if drawing.kind == CHART]
     if len(found) != len(expected):
         text = f"This sheet has {counted(len(found), 'chart')}, and should have {len(expected):,}."
         findings.alteration(Place(file.file, page.sheet), text)
         return
+    if not found:
+        return
+    geometry = Geometry(file, grid)
+    found.sort(key=lambda drawing: int(drawing.anchor.findtext("{*}from/{*}row", "0")))
     for drawn, (row, chart) in zip(found, expected, strict=True):
         if (
-            fault := _wrong_line(drawn, chart.lines, wording)
+            fault := _out_of_sight(drawn, geometry.box_of(drawn))
+            or _wrong_line(drawn, chart.lines, wording)
             or _wrong_title(drawn, chart, wording)
             or _wrong_axis(drawn, chart.lines)
         ):
             text = f"The chart '{chart.title}' {fault}."
             findings.alteration(Place(file.file, page.sheet, row), text, "wrong charts")
+
+
+def _out_of_sight(drawn: Drawn, box: Box) -> str:
+    is_tiny = min(box.right - box.left, box.bottom - box.top) < _SMALLEST_CHART
+    return "is hidden, too small to read or set not to print. It should show" if drawn.is_hidden or is_tiny else ""
 
 
 def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
@@ -42,6 +54,8 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
                 (line.sheet, (line.rows[0], column, line.rows[-1], column))
             ]:
                 return f"draws '{line.name}' from {cells or 'numbers of its own'}, and should from {line.cells(column)}"
+        if not found.is_seen:
+            return f"draws '{line.name}' with no line or markers that can be seen. It should show"
         # A program may drop a name that is in no cell.
         if found.name and line.name and not wording.is_alike(found.name, line.name):
             return f"calls a line '{found.name}', and should call it '{line.name}'"

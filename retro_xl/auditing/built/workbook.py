@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from retro_xl import limits
 from retro_xl.auditing.built.causes import report_wrong_cells
+from retro_xl.auditing.built.changed_inputs import ChangedInputs
 from retro_xl.auditing.built.charts import check_charts
 from retro_xl.auditing.built.covers import check_cover
 from retro_xl.auditing.built.earlier_releases import (
@@ -16,6 +17,7 @@ from retro_xl.auditing.built.earlier_releases import (
     remark_on_dates,
 )
 from retro_xl.auditing.built.front_and_back import check_contents, check_method, covers_listed
+from retro_xl.auditing.built.own_formulas import Formula, OwnFormulas
 from retro_xl.auditing.built.rebuilding import rebuild
 from retro_xl.auditing.built.relaid import check_figures_of
 from retro_xl.auditing.built.table_cells import TableChecker
@@ -24,8 +26,9 @@ from retro_xl.auditing.findings import AGREES, Findings
 from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import BUILT_BY
-from retro_xl.files.grid import Grid
+from retro_xl.files.grid import Grid, Uncalculated, text_of
 from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.model import headings
 from retro_xl.model.study import Study
 from retro_xl.pages.page import Page
@@ -54,6 +57,7 @@ class OwnAudit:
             for name in (actuals.name, *actuals.series, view.measure.name)
         )
         self.wording = Wording(names, self._are_tables_as_built)
+        self.inputs = ChangedInputs(self.seal)
 
     def run(self) -> None:
         findings = self.findings
@@ -63,9 +67,12 @@ class OwnAudit:
         )
         first_pages, edited, relaid = {}, [], []
         of_words: dict[Page, Grid] = {}
+        formulas = OwnFormulas()
         for page in self.tables.values():
             if grid := self._opened(page):
                 first_pages[page.sheet] = grid.appearance.first_page
+                self.inputs.remark_on(grid, page.input_cells(), findings)
+                formulas.take(grid)
                 edited += [grid.place()] if self._is_as_built(grid) is False else []
                 if page in (contents, method):
                     of_words[page] = grid
@@ -74,6 +81,7 @@ class OwnAudit:
                 else:
                     checker.check(page, grid)
         have_actuals_changed = self.study.checksum() not in self.own.checksum
+        self._check_formulas(formulas, checker)
         report_wrong_cells(checker, self.rebuilt.context, have_actuals_changed)
         self._check_surroundings(checker.surroundings)
         if have_actuals_changed:
@@ -105,16 +113,39 @@ class OwnAudit:
             text = f"A table has been edited since {self.own.built_by} built it. Its layout is not today's"
             findings.alteration(Place(self.file.file), f"{text}, so the cell cannot be named. Build it again.")
 
+    def _check_formulas(self, formulas: OwnFormulas, checker: TableChecker) -> None:
+        """What follows from a changed input is right if its formula gives it."""
+        effects = self.inputs.effects_among(checker.wrong)
+        formulas.add(Formula(cell.place, cell.formula, cell.value) for cell in effects if cell.formula)
+        if not IS_INSTALLED:
+            self.findings.remarks.append(f"Its formulas were compared with ours, and not worked out. {NOT_INSTALLED}")
+            return
+        excused = {cell.place for cell in effects if cell.value is not Uncalculated.FORMULA}
+        checker.wrong = [cell for cell in checker.wrong if cell.place not in excused]
+        # Where a cell is wrong, the formulas that cite it fail too. The cell is the finding.
+        if checker.wrong or checker.rearranged:
+            return
+        for formula, result in formulas.not_giving_their_values():
+            if result is not None:
+                text = f"This formula gives {text_of(result)}, and not the {text_of(formula.stored)} that it shows."
+                self.findings.alteration(formula.place, text, "formulas that do not give what they show")
+            elif formula.place in excused:
+                self.findings.unread(formula.place, "This follows from a changed input, and cannot be evaluated here.")
+
     def _titled(self, title: str) -> Page:
         return next(page for page in self.tables.values() if page.widths and page.titles[-1] == title)
 
     def _is_as_built(self, grid: Grid) -> bool | None:
-        return self.digests[grid.sheet] == seal.sheet_digest(grid) if grid.sheet in self.digests else None
+        return (
+            self.digests[grid.sheet] == seal.sheet_digest(self.inputs.undone(grid))
+            if grid.sheet in self.digests
+            else None
+        )
 
     def _are_tables_as_built(self) -> bool:
         """A sheet with a digest of its own, such as a cover, may have been edited since."""
         others = (name for name in self.file.sheet_parts if name not in self.digests)
-        digests = {name: seal.sheet_digest(self.file.grid(name, detail=True)) for name in others}
+        digests = {name: seal.sheet_digest(self.inputs.undone(self.file.grid(name, detail=True))) for name in others}
         return self.seal.get(seal.CELLS) == seal.whole_digest(digests | self.digests)
 
     def _opened(self, page: Page) -> Grid | None:
@@ -128,8 +159,8 @@ class OwnAudit:
         cells = {row: in_row for row, in_row in grid.rows.items() if row >= page.top}
         unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
         check_what_prints(self.file, grid, cells, self.findings, unprinted)
-        check_uncovered(self.file, grid, range(page.top, max(grid.rows, default=0) + 1), self.findings)
-        check_charts(self.file, page, self.wording, self.findings)
+        check_uncovered(self.file, grid, cells, self.findings)
+        check_charts(self.file, grid, page, self.wording, self.findings)
         return grid
 
     def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:
@@ -162,6 +193,8 @@ class OwnAudit:
                 continue
             grid = self.file.grid(sheet, detail=True)
             check_what_prints(self.file, grid, grid.rows, self.findings)
+            if self._has_shipped_template:
+                check_uncovered(self.file, grid, grid.rows, self.findings)
             is_as_built = self._is_as_built(grid)
             if self.is_of_first_release and self.study.is_unnamed:
                 part = part._replace(

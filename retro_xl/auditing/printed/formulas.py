@@ -20,6 +20,7 @@ from retro_xl.formulas.calls import links_cited
 from retro_xl.formulas.engine import CANNOT, Engine, Result, as_result
 from retro_xl.formulas.plain_formulas import PlainFormulas
 from retro_xl.formulas.sheet_formulas import formula_cells
+from retro_xl.formulas.trust import is_followed
 from retro_xl.model.figures import Floats
 from retro_xl.words import counted
 
@@ -68,7 +69,12 @@ class FormulaChecker:
                 causes += [] if failing else [cell]
         for cell in sorted(causes or list(seen)[:1]):
             result, formula = self.engine.result(*cell), self.formulas[cell]
-            if result in (CANNOT, "#SPILL!") or links_cited(formula) or "IFERROR(" in formula:
+            if (
+                result in (CANNOT, "#SPILL!")
+                or links_cited(formula)
+                or "IFERROR(" in formula
+                or not is_followed(formula)
+            ):
                 unchecked.append(cell)
             else:
                 text = f"This formula gives {text_of(result)}, and not the {text_of(self._stored(cell))} that it shows."
@@ -106,6 +112,7 @@ class FormulaChecker:
         for cell, outcome in astray.items():
             if (
                 cell in self.formulas
+                and is_followed(self.formulas[cell])
                 and self._fails(cell)
                 and not any(cited in astray for cited in self._cited(cell, typed=True))
             ):
