@@ -1,16 +1,21 @@
 """The audit: tells what kind of file it has, and has it checked in the way that suits it."""
 
+from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from pathlib import Path
 
 from retro_xl.auditing.built.supplied import other_actuals
 from retro_xl.auditing.built.workbook import OwnAudit
-from retro_xl.auditing.findings import Findings
+from retro_xl.auditing.findings import AGREES, Findings
+from retro_xl.auditing.hand_made import check_bureau_workbook, check_trend_workbook
 from retro_xl.auditing.lines import PrintedLine, sheet_lines, text_lines
 from retro_xl.auditing.printed.by_labels import allow_for_rounded_actuals, check_tables
-from retro_xl.auditing.printed.pdf_text import bureau_s_pages, is_ours, pdf_lines
-from retro_xl.auditing.printed.tables import PrintedTable, find_tables
-from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
+from retro_xl.auditing.printed.pdf_text import is_ours, pdf_lines, sort_pages
+from retro_xl.auditing.printed.tables import find_tables
+from retro_xl.auditing.trend_exhibits.checking import check_trend_exhibit
+from retro_xl.auditing.trend_exhibits.entries import Line, sheet_entries, text_entries
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.files.grid import Book
 from retro_xl.files.opening import is_pdf, is_workbook, open_workbook, open_xlsx, read_bytes
 from retro_xl.files.text_file import decode
 from retro_xl.files.xlsx_file import XlsxFile
@@ -23,33 +28,80 @@ from retro_xl.reading.sources import Source
 from retro_xl.xlsx import seal
 
 _AS_HAND_MADE = "So the workbook is checked only as a hand-made one would be."
+_PLAINLY_THE_BUREAU_S = 100
+"""So many figures cannot agree by chance."""
 
 
 def audit(path: Path, supplied: Study | None = None) -> Findings:
     findings, data, name = Findings(), read_bytes(path), path.name
     if is_pdf(data):
-        _audit_text(list(pdf_lines(data, name)), supplied, findings)
+        _audit_print(list(pdf_lines(data, name)), partial(_pdf_entries, data, name), supplied, findings)
     elif not is_workbook(data):
-        _audit_text(list(text_lines(decode(data, name), name)), supplied, findings)
+        _audit_print(list(text_lines(decode(data, name), name)), text_entries, supplied, findings)
     elif file := open_xlsx(data, name):
         if file.rounds_as_shown:
             text = "Excel is set to round every figure as it shows, so a recalculation would change them."
             findings.alteration(Place(name), f"{text} Set precision as displayed should be off.")
         if not _audit_own(file, supplied, findings):
-            _audit_hand_made(file, supplied, findings)
+            grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
+            checks = (partial(check, file, grids, supplied) for check in (check_bureau_workbook, check_trend_workbook))
+            findings.take_in(_in_the_better_layout(*checks))
     else:
-        book = open_workbook(data, name)
-        tables = [table for sheet in book.sheets for table in find_tables(sheet_lines(book.load(sheet)), findings)]
-        check_tables(tables, supplied, findings)
-        findings.unread(Place(name), "Its formulas and formats are unchecked. To have them checked, save it as .xlsx.")
+        _audit_other_workbook(open_workbook(data, name), supplied, findings)
     return findings
 
 
-def _audit_text(lines: list[PrintedLine], supplied: Study | None, findings: Findings) -> None:
-    is_own = is_ours(lines)
-    check_tables(list(find_tables(bureau_s_pages(lines, findings) if is_own else lines, findings)), supplied, findings)
-    if is_own:
-        allow_for_rounded_actuals(findings)
+def _in_the_better_layout(
+    as_the_bureau_s: Callable[[Findings], object], as_a_trend_exhibit: Callable[[Findings], object]
+) -> Findings:
+    """A row such as '12 Point Linear' could be of either. The layout is the one in which more figures agree."""
+    bureau, trend = Findings(), Findings()
+    as_the_bureau_s(bureau)
+    if bureau.agreeing >= _PLAINLY_THE_BUREAU_S:
+        return bureau
+    as_a_trend_exhibit(trend)
+    is_bureau_s = (bureau.agreeing, bureau.checked, bureau.status == AGREES) >= (trend.agreeing, trend.checked, False)
+    return bureau if is_bureau_s else trend
+
+
+def _pdf_entries(data: bytes, file: str, lines: Collection[PrintedLine]) -> Iterable[Line]:
+    from retro_xl.auditing.trend_exhibits.pdf_entries import pdf_entries
+
+    return pdf_entries(data, file, {line.page for line in lines})
+
+
+def _audit_print(
+    lines: list[PrintedLine],
+    entries_of: Callable[[list[PrintedLine]], Iterable[Line]],
+    supplied: Study | None,
+    findings: Findings,
+) -> None:
+    def as_the_bureau_s(pages: list[PrintedLine], found: Findings) -> None:
+        check_tables(list(find_tables(pages, found)), supplied, found)
+
+    def as_a_trend_exhibit(pages: list[PrintedLine], found: Findings) -> None:
+        check_trend_exhibit(list(entries_of(pages)), supplied, found)
+
+    if not is_ours(lines):
+        findings.take_in(_in_the_better_layout(partial(as_the_bureau_s, lines), partial(as_a_trend_exhibit, lines)))
+        return
+    bureau_s_pages, trend_pages = sort_pages(lines, findings)
+    as_the_bureau_s(bureau_s_pages, findings)
+    allow_for_rounded_actuals(findings)
+    if trend_pages:
+        as_a_trend_exhibit(trend_pages, findings)
+
+
+def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings) -> None:
+    """One that is no .xlsx, so that only its values can be read."""
+    grids = [book.load(sheet) for sheet in book.sheets]
+
+    def as_the_bureau_s(found: Findings) -> None:
+        check_tables([table for grid in grids for table in find_tables(sheet_lines(grid), found)], supplied, found)
+
+    lines = [line for grid in grids for line in sheet_entries(grid)]
+    findings.take_in(_in_the_better_layout(as_the_bureau_s, partial(check_trend_exhibit, lines, supplied)))
+    findings.unread(Place(book.file), "Its formulas and formats are unchecked. To have them checked, save it as .xlsx.")
 
 
 def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
@@ -74,39 +126,3 @@ def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bo
     findings.remarks += dict.fromkeys(text for view in study.by_measure for _, text in short_components(view))
     findings.other_actuals += other_actuals(study, supplied) if supplied else []
     return True
-
-
-def _audit_hand_made(file: XlsxFile, supplied: Study | None, findings: Findings) -> None:
-    grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
-    tables: list[PrintedTable] = []
-    for sheet, grid in grids.items():
-        # Nobody sees the workings on a hidden sheet, so they need not be read. A table there is reported below.
-        tables += find_tables(sheet_lines(grid), Findings() if sheet in file.hidden else findings)
-    checker = check_tables(tables, supplied, findings)
-    lines = [row.line for table in tables for row in table.rows]
-    for sheet, grid in grids.items():
-        if cells := {
-            line.place.row: [piece.left for piece in line.pieces] for line in lines if line.place.sheet == sheet
-        }:
-            # The titles and the headings stand above the figures, and say what they are.
-            shown = {row: in_row for row, in_row in grid.rows.items() if row <= max(cells)}
-            check_what_prints(file, grid, shown, findings, unprinted=_time_columns(tables, sheet))
-            check_uncovered(file, grid, range(min(cells), max(cells) + 1), findings)
-    if lines and any(grid.formulas for grid in grids.values()):
-        from retro_xl.auditing.printed.formulas import FormulaChecker
-        from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
-
-        if not IS_INSTALLED:
-            findings.unread(Place(file.file), f"Its figures were checked, and not its formulas. {NOT_INSTALLED}")
-            return
-        formulas = FormulaChecker(file, grids, findings)
-        printed = [line.place_of(piece.left) for line in lines for piece in line.pieces]
-        if formulas.check_stored_values(printed):
-            figures = [row.line.place_of(piece.left) for table in tables for row in table.rows for piece in row.figures]
-            formulas.check_calculations(checker.agreeing, figures)
-
-
-def _time_columns(tables: list[PrintedTable], sheet: str) -> set[int]:
-    """retro-xl's own column of times is a working, and need not print. It is the last of its table."""
-    last_columns = (max(table.series.items()) for table in tables if table.series and table.where.sheet == sheet)
-    return {column for column, heading in last_columns if heading.startswith(headings.YEARS_SINCE)}

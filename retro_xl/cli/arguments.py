@@ -107,13 +107,18 @@ def _parser() -> ArgumentParser:
 
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
     audit.add_argument("file", type=Path, metavar="FILE", help="a workbook, a PDF, or the text of a filing")
-    audit.add_argument("--actuals", type=Path, metavar="INPUT", help="use these in place of the exhibit's own")
+    audit.add_argument("--actuals", type=Path, metavar="INPUT", help="the source to set the exhibit's data beside")
     audit.add_argument("--csv", action="store_true", help="print the disagreements as CSV")
+    for key in defaults.TABLES_OF_FIGURES:
+        about = f"with --actuals: {defaults.FURTHER_TABLES[key].holds}"
+        audit.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=about)
+    _add_reading(audit, "reading the actuals")
 
     compare = command("compare", "reviewing", "show what changed between two studies or built workbooks")
     compare.add_argument("old", type=Path, metavar="OLD")
     compare.add_argument("new", type=Path, metavar="NEW")
     compare.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="write it as a workbook to print")
+    _add_reading(compare, "reading a file of data")
 
     handover = command("handover", "writing", "copy your own workbook so that it needs no add-in")
     handover.add_argument("file", type=Path, metavar="IN", help="an .xlsx or .xlsm that calls the functions")
@@ -155,8 +160,11 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
         "--history", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about_history
     )
     settings.add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="any setting")
+    _add_reading(parser, "reading")
 
-    reading = parser.add_argument_group("reading, where the table cannot be told (a COLUMN is a heading or a letter)")
+
+def _add_reading(parser: ArgumentParser, title: str) -> None:
+    reading = parser.add_argument_group(f"{title}, where the table cannot be told (a COLUMN is a heading or a letter)")
     reading.add_argument("--sheet", default="", help="the sheet that holds the table")
     reading.add_argument("--range", default="", help="its cells, such as B4:F22")
     roles = {"year": "periods", "component": "components' names", "series": "series' names"}

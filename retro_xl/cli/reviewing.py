@@ -2,21 +2,43 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from retro_xl.auditing import report
 from retro_xl.auditing.audit import audit as run_audit
 from retro_xl.auditing.findings import COLUMNS, UNCHECKED
 from retro_xl.cli import csv_text
 from retro_xl.cli.terminal import progress_shown, warn
-from retro_xl.errors import Place, RetroError
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.model.defaults import TABLES_OF_FIGURES
+from retro_xl.model.study import Study
 from retro_xl.pages.text import page_text
+from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.load import load_study
+from retro_xl.reading.saved import own_books
 from retro_xl.reading.sources import Source
 from retro_xl.reports.comparison import change_pages
 
 
+def _supplied(arguments: Namespace) -> Study | None:
+    tables = {key: Source.file(path) for key in TABLES_OF_FIGURES if (path := getattr(arguments, key))}
+    hints = Hints.of(vars(arguments))
+    if arguments.actuals:
+        return load_study(Source.file(arguments.actuals), hints=hints, tables=tables, must_be_long_enough=False)
+    if tables or hints != Hints.of({}):
+        raise RetroError("Those flags are for the source of the actuals. Give it too, with --actuals INPUT.")
+    return None
+
+
+def _side(path: Path, hints: Hints) -> Study:
+    """A study or a filing is read as it was saved. The reading flags are for a file of data."""
+    source = Source.file(path)
+    is_own = own_books.recognise(source.book, Log()) is not None
+    return load_study(source, hints=NO_HINTS if is_own else hints)
+
+
 def audit(arguments: Namespace) -> int:
-    supplied = load_study(Source.file(arguments.actuals), must_be_long_enough=False) if arguments.actuals else None
+    supplied = _supplied(arguments)
     warn(supplied.warnings if supplied else ())
     with progress_shown(f"Checking {arguments.file.name}"):
         findings = run_audit(arguments.file, supplied)
@@ -36,13 +58,13 @@ def audit(arguments: Namespace) -> int:
     lines = report.lines(findings, with_figures=not arguments.csv)
     print(*lines, sep="\n", file=sys.stderr if arguments.csv else sys.stdout, flush=True)
     if findings.status == UNCHECKED:
-        remedy = "Give an exhibit in the bureau's layout, with its Actual tables or with --actuals."
+        remedy = "Give a trend exhibit, or one in the bureau's layout. If it prints no data, give --actuals."
         raise RetroError(f"No figure could be checked. {remedy}", Place(arguments.file.name))
     return findings.status
 
 
 def compare(arguments: Namespace) -> None:
-    old, new = (load_study(Source.file(path)) for path in (arguments.old, arguments.new))
+    old, new = (_side(path, Hints.of(vars(arguments))) for path in (arguments.old, arguments.new))
     warn((*old.warnings, *new.warnings))
     pages, decimals = change_pages(old, new), max(side.settings.decimals for side in (old, new))
     if arguments.output:
