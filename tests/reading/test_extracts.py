@@ -170,9 +170,7 @@ def test_the_folder_of_filings_and_its_overview(command):
 def test_filings_built_side_by_side_are_those_built_one_at_a_time(command, monkeypatch):
     rows = [list(row) for row in extract_rows([f"S{number}" for number in range(7)])]
     rows[50][5] = "lots"
-    chosen = selections(
-        ["", "", "severity", "12 exponential", 9000, "Countrywide"], ["", "", "average premium", "actual"]
-    )
+    chosen = selections(["", "", "severity", "12 exponential", 9000, "Countrywide"], ["", "", "average premium", "1%"])
     events = write_csv(
         "e.csv",
         [["Event", "Kind", "From", "Size"], ["Law", "level", "2023-07-01", ""], ["Rates", "rate", "2023-01-01", "4%"]],
