@@ -8,7 +8,7 @@ from retro_xl.model import setting_values
 from retro_xl.model.allowances import Restatement
 from retro_xl.model.events import Event, Kind, Moment
 from retro_xl.model.periods import Calendar, months_at
-from retro_xl.reading.periods.labels import DATE, parse_period
+from retro_xl.reading.periods.labels import DATE, DAY_NUMBERS, parse_period
 from retro_xl.worksheet import options
 from retro_xl.worksheet.failures import NA, VALUE, Failure, Result, Results
 from retro_xl.worksheet.ranges import rows_of
@@ -84,7 +84,8 @@ def _months(argument: object, name: str) -> int:
 
 def _day(value: Value | None, name: str) -> date:
     """A date, Excel's number for one, or text that reads only one way."""
-    stamp = parse_period(options.passed(value, name))
+    is_a_day_number = isinstance(value, float) and value.is_integer() and int(value) in DAY_NUMBERS
+    stamp = parse_period(options.passed(value, name), is_period_cell=is_a_day_number)
     readings = zip(stamp.months, stamp.days, strict=True) if stamp and stamp.year >= 100 else ()
     days = {(month + 1, day) for month, day in readings if month >= 0 and day}
     try:

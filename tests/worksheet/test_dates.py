@@ -20,6 +20,8 @@ def test_on_level_factors_whatever_the_order_of_the_changes():
 
 def test_trend_years():
     assert udfs.TRENDYEARS([[2024, 2025]], "2027-01-01", 6) == [[3.25, 2.25]]
+    # DATE(2027,1,1) in a formula arrives as Excel's number for the day.
+    assert udfs.TRENDYEARS(2025, 46388.0, 6) == 2.25
     assert udfs.TRENDYEARS("2025Q4", date(2027, 1, 1), 6) == 1.875
     assert udfs.TRENDYEARS(2025, date(2027, 1, 16), 6, 24, "Policy") == pytest.approx(2 + 6.5 / 12)
 
