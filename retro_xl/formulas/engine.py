@@ -26,6 +26,8 @@ CANNOT = "#ERROR!"
 _OWN_ERRORS = (CANNOT, "#N/IMPL!", "#NAME?")
 _TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
 """ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
+_COUNTIF_OF_ONE_CELL = re.compile(r"(\bCOUNTIF\((?:'[^']*'!|\w+!)?)(\$?[A-Z]+\$?\d+),")
+"""ironcalc takes it only as a range, such as B6:B6."""
 _DAY_ZERO = date(1899, 12, 30)
 
 
@@ -61,6 +63,7 @@ class Engine:
         """One with several results spills them."""
         if _TEST_OF_A_RANGE.search(formula):
             formula = "NO.SUCH.FUNCTION()"
+        formula = _COUNTIF_OF_ONE_CELL.sub(r"\1\2:\2,", formula)
         self._model.set_user_input(self._sheets[sheet], row, column, f"={formula}")
 
     def evaluate(self) -> None:

@@ -50,7 +50,7 @@ def _result_of(function: str, arguments: list[str], own_functions: Collection[st
     if function in _OF_RANGES and set(others) <= {_SEVERAL}:
         has_one_time = function in ("TREND", "GROWTH") and len(arguments) > 2 and arguments[2] != _SEVERAL
         takes_several = function.startswith("FORECAST") and arguments[:1] == [_SEVERAL]
-        if takes_several or (function == "INDEX" and _SEVERAL in arguments[1:]):
+        if takes_several or (function == "INDEX" and (arguments[:1] != [_SEVERAL] or _SEVERAL in arguments[1:])):
             return None
         return _SEVERAL if function in _GIVE_RANGES and not has_one_time else _ONE
     is_known = function in _OF_NUMBERS or (not function and len(arguments) == 1)

@@ -336,6 +336,7 @@ def hand_made(change=lambda formula: formula):
             "cell C5: This formula gives the right figure, but not on other",
         ),
         (lambda f: "=THEIR.FUNCTION('p1'!B4:B7)", "cell C5: This formula is unchecked"),
+        (lambda f: "=TREND('p1'!B4:B7,,7)", "cell C5: This formula is unchecked"),
         (lambda f: "=C5", "cell C5: This formula gives #CIRC!"),
     ],
 )

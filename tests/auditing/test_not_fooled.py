@@ -132,9 +132,10 @@ def test_a_whole_column_that_differs_is_listed(command):
 
 
 def test_actuals_cover_the_benchmarks_and_the_experience(command):
-    for example, table in (("workers-comp", "Benchmarks"), ("auto", "Experience")):
-        command("build", "--example", example, "-o", f"{example}.xlsx")
-        command("new", "study.xlsx", "--example", example, "--force")
+    wages = write_csv("wages.csv", [["Year", "Wages"], *([year, 900 + year % 100] for year in range(2006, 2025))])
+    for example, table, flags in (("workers-comp", "Benchmarks", ["--benchmarks", wages]), ("auto", "Experience", [])):
+        command("build", "--example", example, *flags, "-o", f"{example}.xlsx")
+        command("new", "study.xlsx", "--example", example, *flags, "--force")
         command("audit", f"{example}.xlsx", "--actuals", "study.xlsx")
         book = openpyxl.load_workbook("study.xlsx")
         cells = (cell for row in book[table].iter_rows(min_row=2) for cell in row[::-1])

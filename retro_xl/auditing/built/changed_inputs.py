@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from retro_xl.auditing.built.table_cells import WrongCell
 from retro_xl.auditing.findings import Findings
-from retro_xl.files.grid import Grid
+from retro_xl.files.grid import Grid, Value
 from retro_xl.files.references import Reference, references_in
 from retro_xl.reading.numbers import number
 from retro_xl.words import column_letter, short_number
@@ -24,7 +24,8 @@ class ChangedInputs:
             sheet, _, cell = name.removeprefix(OF_INPUT).rpartition("!")
             if name.startswith(OF_INPUT) and re.fullmatch(r"[A-Z]+\d+", cell) and (rate := number(value)) is not None:
                 self._as_built[(sheet, *Reference("", cell).area[:2])] = rate
-        self.cells: set[_Address] = set()
+        self.values: dict[_Address, Value | None] = {}
+        """What each changed input holds now, and each cell that follows from one."""
 
     def _changed_on(self, grid: Grid) -> dict[tuple[int, int], tuple[float, float]]:
         """What each held, and what it holds. One that holds no number now is no mere change of input."""
@@ -39,7 +40,7 @@ class ChangedInputs:
         """``inputs`` are the addresses of the page's own input cells. The seal cannot make an input of any other."""
         for (row, column), values in self._changed_on(grid).items():
             if f"{column_letter(column)}{row}" in inputs:
-                self.cells.add((grid.sheet, row, column))
+                self.values[grid.sheet, row, column] = values[1]
                 is_percent = "%" in grid.appearance.styles[row][column].number_format
                 was, now = (f"{short_number(100 * value)}%" if is_percent else short_number(value) for value in values)
                 text = f"It was {was} as built, and is now {now}. The rest is checked against that."
@@ -57,23 +58,25 @@ class ChangedInputs:
 
         A rate that a setting gave is read back from the Method sheet, so the rebuilt pages still have the old one.
         """
-        reached, waiting = set(self.cells), [cell for cell in wrong if not cell.is_formula_wrong] if self.cells else []
+        waiting = [cell for cell in wrong if not cell.is_formula_wrong] if self.values else []
         effects: list[WrongCell] = []
-        while found := [cell for cell in waiting if _rests_on(cell, reached)]:
+        while found := [cell for cell in waiting if self._follows(cell)]:
             effects += found
-            reached |= {_address(cell) for cell in found}
-            waiting = [cell for cell in waiting if _address(cell) not in reached]
+            self.values |= {_address(cell): cell.value for cell in found}
+            waiting = [cell for cell in waiting if _address(cell) not in self.values]
         return effects
+
+    def _follows(self, cell: WrongCell) -> bool:
+        return _address(cell) in self.values or self.are_cited_by(cell.formula, cell.place.sheet)
+
+    def are_cited_by(self, formula: str, own_sheet: str) -> bool:
+        areas = [(reference.sheet or own_sheet, *reference.area) for reference in references_in(formula)]
+        return any(
+            sheet == cited and top <= row <= bottom and left <= column <= right
+            for cited, top, left, bottom, right in areas
+            for sheet, row, column in self.values
+        )
 
 
 def _address(cell: WrongCell) -> _Address:
     return cell.place.sheet, cell.place.row, cell.place.column
-
-
-def _rests_on(cell: WrongCell, reached: Collection[_Address]) -> bool:
-    areas = [(reference.sheet or cell.place.sheet, *reference.area) for reference in references_in(cell.formula)]
-    return _address(cell) in reached or any(
-        sheet == cited and top <= row <= bottom and left <= column <= right
-        for cited, top, left, bottom, right in areas
-        for sheet, row, column in reached
-    )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
+from retro_xl.auditing.built.changed_inputs import ChangedInputs
 from retro_xl.auditing.built.earlier_releases import FIRST_SENTENCES
 from retro_xl.auditing.built.wording import claim_of
 from retro_xl.auditing.findings import Findings
@@ -22,7 +23,12 @@ _FEWEST_OWN_LETTERS = 12
 
 
 def check_cover(
-    part: Part, grid: Grid, tables: Mapping[str, Page], is_as_built: bool | None, findings: Findings
+    part: Part,
+    grid: Grid,
+    tables: Mapping[str, Page],
+    inputs: ChangedInputs,
+    is_as_built: bool | None,
+    findings: Findings,
 ) -> None:
     """``is_as_built`` is None if the workbook has no digest of this sheet to tell by."""
     fields = {name: _text(value) for name, value in part.fields.items() if value is not None}
@@ -30,6 +36,11 @@ def check_cover(
     texts = {
         grid.place(row, column): text_of(value) for row, cells in grid.rows.items() for column, value in cells.items()
     }
+    # A sentence that follows a changed input is checked by its formula alone.
+    for row, formulas in grid.formulas.items():
+        for column, formula in formulas.items():
+            if inputs.are_cited_by(formula, grid.sheet):
+                texts.pop(grid.place(row, column), None)
     plain = {fields.get(name, "") for name in ("BUREAU", "bureau", "subtitle", "label", "overlap")}
     reworded = {
         place: text
@@ -37,7 +48,7 @@ def check_cover(
         if text not in plain and not _check_sentence(place, text, sentences, fields, findings)
     }
     _check_other_words(reworded, " ".join(texts.values()), part, fields, findings)
-    _check_formulas(grid, tables, findings)
+    _check_formulas(grid, tables, inputs, findings)
     if is_as_built is False:
         findings.remarks.append(
             f"The cover '{grid.sheet}' has been edited since it was built. Its figures were checked."
@@ -131,7 +142,7 @@ def _check_other_words(
                 )
 
 
-def _check_formulas(grid: Grid, tables: Mapping[str, Page], findings: Findings) -> None:
+def _check_formulas(grid: Grid, tables: Mapping[str, Page], inputs: ChangedInputs, findings: Findings) -> None:
     """Each formula that cites a table, or gives words of its own, is worked out on the figures as they should be."""
     if not grid.formulas:
         return
@@ -153,6 +164,8 @@ def _check_formulas(grid: Grid, tables: Mapping[str, Page], findings: Findings) 
             if cited or re.fullmatch(r'(?:"[^"]*"|[-\d.&])*', formula):
                 engine.set_formula(grid.sheet, row, column, formula)
                 formulas.append((row, column))
+    for address, now in inputs.values.items():
+        engine.set_value(*address, now)
     engine.evaluate()
     for row, column in formulas:
         stored, result, place = grid.get(row, column), engine.result(grid.sheet, row, column), grid.place(row, column)

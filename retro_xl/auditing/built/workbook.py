@@ -204,9 +204,8 @@ class OwnAudit:
                 # What the cover's formulas take from the tables is then an effect, and no finding of its own.
                 for row, formulas in grid.formulas.items():
                     grid.rows[row] = {c: value for c, value in grid.rows.get(row, {}).items() if c not in formulas}
-            check_cover(
-                part, replace(grid, formulas={}) if are_tables_wrong else grid, self.tables, is_as_built, self.findings
-            )
+                grid = replace(grid, formulas={})
+            check_cover(part, grid, self.tables, self.inputs, is_as_built, self.findings)
         return sheets
 
     def _check_other_sheets(self, covers: list[str]) -> None:
