@@ -6,7 +6,7 @@ from pathlib import Path
 
 from retro_xl.auditing.built.supplied import other_actuals
 from retro_xl.auditing.built.workbook import OwnAudit
-from retro_xl.auditing.findings import AGREES, Findings
+from retro_xl.auditing.findings import Findings
 from retro_xl.auditing.hand_made import check_bureau_workbook, check_trend_workbook
 from retro_xl.auditing.lines import PrintedLine, sheet_lines, text_lines
 from retro_xl.auditing.printed.by_labels import allow_for_rounded_actuals, check_tables
@@ -28,8 +28,8 @@ from retro_xl.reading.sources import Source
 from retro_xl.xlsx import seal
 
 _AS_HAND_MADE = "So the workbook is checked only as a hand-made one would be."
-_PLAINLY_THE_BUREAU_S = 100
-"""So many figures cannot agree by chance."""
+_MANY_FIGURES, _MANY_ROWS = 100, 15
+"""With so many figures that agree, or so many of a bureau's rows, the layout is plainly the bureau's."""
 
 
 def audit(path: Path, supplied: Study | None = None) -> Findings:
@@ -57,11 +57,13 @@ def _in_the_better_layout(
     """A row such as '12 Point Linear' could be of either. The layout is the one in which more figures agree."""
     bureau, trend = Findings(), Findings()
     as_the_bureau_s(bureau)
-    if bureau.agreeing >= _PLAINLY_THE_BUREAU_S:
+    if bureau.agreeing >= _MANY_FIGURES or bureau.bureau_rows >= _MANY_ROWS:
         return bureau
     as_a_trend_exhibit(trend)
-    is_bureau_s = (bureau.agreeing, bureau.checked, bureau.status == AGREES) >= (trend.agreeing, trend.checked, False)
-    return bureau if is_bureau_s else trend
+    if bureau.checked or bureau.bureau_rows:
+        mostly_agrees = 2 * trend.agreeing > trend.checked
+        return trend if trend.agreeing > bureau.agreeing and mostly_agrees else bureau
+    return trend if trend.checked or trend.not_read else bureau
 
 
 def _pdf_entries(data: bytes, file: str, lines: Collection[PrintedLine]) -> Iterable[Line]:

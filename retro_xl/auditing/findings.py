@@ -74,6 +74,8 @@ class Findings:
     """Printed actuals that differ from those supplied, or that have no counterpart there."""
     remarks: list[str] = field(default_factory=list)
     """What is absent, and other things that do not fail the audit."""
+    bureau_rows: int = 0
+    """How many rows were seen of the kinds that only a bureau prints, whether or not they could be checked."""
 
     def unread(self, place: Place, text: str) -> None:
         self.not_read.append(Problem(text, place))

@@ -33,7 +33,7 @@ def table():
 
 
 def audited(command, rows, *flags, status=0):
-    return command("audit", write_xlsx("exhibit.xlsx", {"Trend": rows}), *flags, status=status).out
+    return command("audit", write_xlsx("exhibit.xlsx", Trend=rows), *flags, status=status).out
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -116,7 +116,7 @@ def test_a_formula_that_the_engine_cannot_follow_accuses_nobody(command):
     for row in rows:
         book.active.append(row)
     book.save("typed.xlsx")
-    assert "has no stored value" in command("audit", "typed.xlsx", status=2).out
+    assert "no stored value" in command("audit", "typed.xlsx", status=2).out
     assert command("audit", office.convert("typed.xlsx")).out.endswith("Checked 25 figures: none disagrees.\n")
 
 
@@ -133,11 +133,23 @@ def test_the_amounts_are_set_beside_a_source(command):
     ("flags", "verdict"),
     [
         ([], r"Checked 9\d\d figures: none disagrees\."),
-        (["--exclude", "2023Q2"], r"Checked [89]\d\d figures: none disagrees\."),
+        (
+            ["--exclude", "2023Q2", "--selections", "s.csv", "--exhibits", "summary,factors"],
+            r"Checked \d{3} figures: none disagrees\.",
+        ),
         (["--weights", "Closed Claims"], r"Checked \d+ figures: none disagrees; 1 place could not be read in full\."),
     ],
 )
 def test_our_own_insurer_s_pdf(command, flags, verdict):
+    write_csv("s.csv", [["Measure", "Past trend"], ["Pure Premium", "8 exponential"]])
     command("build", "--example", "auto", *flags, "-o", "auto.xlsx")
     said = command("audit", office.printed("auto.xlsx"), status=int("could not" in verdict)).out
     assert re.fullmatch(verdict, said.splitlines()[-1])
+
+
+def test_a_column_that_matches_a_ratio_in_most_rows_by_chance_is_not_accused(command):
+    rows = table()
+    rows[0] += ["Level", "Restated"]
+    for index, row in enumerate(rows[1:]):
+        row += [1.0 if index < 11 else 1.06, row[3] * (1.0 if index < 11 else 1.03)]
+    assert audited(command, rows).endswith("Checked 24 figures: none disagrees.\n")

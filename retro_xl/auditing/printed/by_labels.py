@@ -24,6 +24,8 @@ _FEWEST_ROUNDED = 4
 
 def check_tables(tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings) -> Checker:
     actuals, results = _actuals(tables, supplied, findings)
+    of_windows = (table for table in results if table.kind(actuals) not in ("", R2))
+    findings.bureau_rows += sum(bool(row.points) for table in of_windows for row in table.rows)
     only = _only(actuals, {table.component(actuals) for table in results})
     placed = [found for table in results if (found := _placed(table, actuals, only, findings))]
     checker = Checker(placed, findings)

@@ -223,7 +223,7 @@ def _over(line: Line, rows: Sequence[Row], block: Block, whole: Span) -> list[En
 
 
 def _under(heading: Entry, block: Block) -> list[Column]:
-    """In print, one that is over no figure and no lower heading stands to the left of its own, as words do in a cell."""
+    """In print, a heading over no figure and no lower heading stands to the left of its own column."""
     is_in_a_cell = bool(heading.place.column)
     over_headings = [
         column for column in block.columns if any(low.span.overlap(heading.span) > 0 for low in column.headings[-1:])

@@ -57,9 +57,9 @@ def _is_a_trend_factor(name: str) -> bool:
 
 def _find_factors(figures: Sequence[Figure], verdicts: Verdicts) -> Iterator[_Factors]:
     groups: dict[tuple[object, bool], list[Figure]] = {}
-    for figure in (
-        figure for figure in figures if figure.entry not in verdicts.checked and not figure.entry.is_percent
-    ):
+    for figure in figures:
+        if figure.entry in verdicts.checked or figure.entry.is_percent:
+            continue
         if _is_a_trend_factor(figure.headed.heading):
             groups.setdefault((figure.column, True), []).append(figure)
         elif _is_a_trend_factor(figure.row.label):
@@ -130,9 +130,8 @@ def _elsewhere(
     """The lone figures of its page, such as 'Selected trend 5.0%', the nearest first."""
     first, count = factors.figures[0], len(factors.figures)
     near = (figure for figure in figures if figure.block.page == first.block.page or figure.block is first.block.above)
-    for figure in sorted(
-        (figure for figure in near if not figure.row.period), key=lambda figure: abs(figure.row.index - first.row.index)
-    ):
+    lone = (figure for figure in near if not figure.row.period)
+    for figure in sorted(lone, key=lambda figure: abs(figure.row.index - first.row.index)):
         heading = figure.column.heading
         if figure not in factors.figures:
             yield f"{figure.row.label} {'' if labels.is_period(heading) else heading}".strip(), [figure.entry] * count

@@ -28,6 +28,7 @@ class Fitted:
         put_right = np.array([series.put_right.get(row, series.printed[row]) for row in rows])[:, None]
         self.values = np.hstack([best, series.printed[rows, None], put_right, best + np.diag(series.doubt[rows])])
         self.curves = fit_window(self.periods, self.values, fit)
+        self.estimates: dict[Convention, Estimate] = {}
 
     @cached_property
     def curve(self) -> Floats:
@@ -56,8 +57,11 @@ class Convention(NamedTuple):
     of: Callable[[Fitted], Floats]
 
     def estimate(self, fitted: Fitted) -> Estimate:
-        with np.errstate(all="ignore"):
-            return Estimate.among(self.of(fitted))
+        """Each is asked for under many readings, so the fit keeps it."""
+        if self not in fitted.estimates:
+            with np.errstate(all="ignore"):
+                fitted.estimates[self] = Estimate.among(self.of(fitted))
+        return fitted.estimates[self]
 
 
 def _per_period(fitted: Fitted) -> Floats:

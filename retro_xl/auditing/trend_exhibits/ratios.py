@@ -117,10 +117,9 @@ def _median(values: Floats) -> float:
 def _ways(series: Series, own: list[Series], beside: list[Series]) -> Iterator[list[Worked]]:
     """How it may have been worked out, the likeliest ways first."""
     if series.quantity is None:
-        yield [
-            Worked.of(top).over(Worked.of(bottom))
-            for top, bottom in permutations(own[: own.index(series)][-_MOST_AMOUNTS:], 2)
-        ]
+        # A column of few values, such as a factor, is too easily matched by chance.
+        before = [other for other in own[: own.index(series)] if len(np.unique(other.values)) >= _FEWEST_UNNAMED]
+        yield [Worked.of(top).over(Worked.of(bottom)) for top, bottom in permutations(before[-_MOST_AMOUNTS:], 2)]
         return
     amounts = _amounts(series, own)
     yield _quotients(series, amounts) + _products(series, own)
@@ -187,8 +186,8 @@ def _unprinted_measures(table: DataTable, own: list[Series]) -> Iterator[Series]
             for pair in permutations(own, 2)
             if (pair[0].quantity, pair[1].quantity) == (top_quantity, bottom_quantity)
         )
-        ways = [Worked.of(top).over(Worked.of(bottom)) for top, bottom in pairs] or _products(stand_in, own)
-        for way in (
-            ways[:_MOST_AMOUNTS] if measure is not Quantity.RATIO or " / " in "".join(way.words for way in ways) else ()
-        ):
+        quotients = [Worked.of(top).over(Worked.of(bottom)) for top, bottom in pairs]
+        if measure is Quantity.RATIO and not quotients:
+            continue
+        for way in (quotients or _products(stand_in, own))[:_MOST_AMOUNTS]:
             yield Series(f"{name} ({way.words})", measure, table, way.values, way.values, way.reach)

@@ -74,9 +74,8 @@ class TrendChecker:
         for group in self.order_of:
             if best := self._reading(group, None):
                 for convention in CONVENTIONS[best.statistic, best.fit]:
-                    votes[best.statistic, best.fit, convention] += self._count(
-                        group, best._replace(convention=convention)
-                    )
+                    trial = best._replace(convention=convention)
+                    votes[best.statistic, best.fit, convention] += self._count(group, trial)
         usual = {}
         for (statistic, fit), conventions in CONVENTIONS.items():
             counts = [votes[statistic, fit, convention] for convention in conventions]
@@ -102,11 +101,8 @@ class TrendChecker:
         if not first.is_percent and said_statistic.value == TREND:
             size = sorted(abs(claim.figure.entry.shown.value) for claim in group.claims)[len(group.claims) // 2]
             is_a_factor = 0.7 < size < 1.3 and first.shown.decimals > 2
-            forms.sort(
-                key=lambda form: (
-                    form != (_AS_A_FACTOR if is_a_factor else _AS_A_PERCENTAGE if size > 0.3 else _AS_A_RATE)
-                )
-            )
+            likeliest = _AS_A_FACTOR if is_a_factor else _AS_A_PERCENTAGE if size > 0.3 else _AS_A_RATE
+            forms.sort(key=lambda form: form != likeliest)
         statistics = [said_statistic.value or TREND, *([] if said_statistic.is_firm else [TREND, R2])]
         fits = [said_fit.value or EXPONENTIAL, *([] if said_fit.is_firm else [EXPONENTIAL, LINEAR])]
         for (series, is_against_labels), statistic, fit in product(
@@ -115,12 +111,9 @@ class TrendChecker:
             is_unlikely = is_against_labels or _is_against(said_statistic, statistic) or fit is not fits[0]
             conventions = CONVENTIONS[statistic, fit]
             for convention, form in product(conventions, forms if statistic == TREND else forms[:1]):
-                is_unusual = usual is not None and convention is not usual[statistic, fit]
-                if usual is None or not is_unusual:
-                    yield (
-                        Reading(series, statistic, fit, form if statistic == TREND else _AS_A_RATE, convention),
-                        1 + is_unlikely,
-                    )
+                if usual is None or convention is usual[statistic, fit]:
+                    reading = Reading(series, statistic, fit, form if statistic == TREND else _AS_A_RATE, convention)
+                    yield reading, 1 + is_unlikely
 
     def _series(self, group: Group) -> list[tuple[Series, bool]]:
         """Those that it may be of, the likeliest first, each with whether that goes against what the page suggests."""
