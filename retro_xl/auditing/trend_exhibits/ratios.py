@@ -117,8 +117,7 @@ def _median(values: Floats) -> float:
 def _ways(series: Series, own: list[Series], beside: list[Series]) -> Iterator[list[Worked]]:
     """How it may have been worked out, the likeliest ways first."""
     if series.quantity is None:
-        # A column of few values, such as a factor, is too easily matched by chance.
-        before = [other for other in own[: own.index(series)] if len(np.unique(other.values)) >= _FEWEST_UNNAMED]
+        before = [other for other in own[: own.index(series)] if _is_telling(other)] if _is_telling(series) else []
         yield [Worked.of(top).over(Worked.of(bottom)) for top, bottom in permutations(before[-_MOST_AMOUNTS:], 2)]
         return
     amounts = _amounts(series, own)
@@ -132,6 +131,12 @@ def _ways(series: Series, own: list[Series], beside: list[Series]) -> Iterator[l
     yield [
         top.over(bottom) for top, one, other in tops for bottom in worked if bottom is not one and bottom is not other
     ]
+
+
+def _is_telling(series: Series) -> bool:
+    """False for a column of few or rough values, such as a factor. It is too easily matched by chance."""
+    is_precise = series.doubt < 0.01 * abs(series.values)
+    return len(np.unique(series.values[is_precise])) >= _FEWEST_UNNAMED
 
 
 def _amounts(series: Series, every: list[Series]) -> list[Series]:
