@@ -60,18 +60,19 @@ class PageNumbers:
     def number(self, section: Section) -> None:
         next_page = 1
         for page in section.pages:
-            self._starts[page] = section, next_page
+            self._starts[page] = self._starts[page.printed_as] if page.printed_as else (section, next_page)
             next_page += self.paging(page).pages
 
     def first_of(self, page: Page) -> int:
         return self._starts[page][1]
 
     def of_cell(self, page: Page, row: int, column: int) -> str:
-        return self._label(page, self.paging(page).page_of(row, column))
+        return self._label(page, self.paging(page.printed_as or page).page_of(row, column))
 
     def of(self, pages: Sequence[Page]) -> str:
         """The numbers that a run of tables prints on: '2', or '2 to 5'."""
-        if not any(page.is_printed for page in pages):
+        pages = [page for page in pages if page.is_printed] or [page.printed_as for page in pages if page.printed_as]
+        if not pages:
             return NOT_PRINTED
         first = self._label(pages[0], 0)
         last = self._label(pages[-1], self.paging(pages[-1]).pages - 1)

@@ -1,6 +1,6 @@
 """What a page is made of. A computed cell holds its formula and its value together."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -64,6 +64,8 @@ class LineLook(NamedTuple):
     marker: str
     is_filled: bool = True
     colour: str = "000000"
+    is_bold: bool = False
+    """True for the selected curve. It shows even from under another line, which a program may draw last."""
 
 
 class ChartLine(NamedTuple):
@@ -140,6 +142,14 @@ class Page:
     """Its last columns, from 1, if those are workings."""
     is_printed: bool = True
     """False for workings, which stay on screen and out of the PDF."""
+    printed_as: "Page | None" = None
+    """For one that is not printed: the page that prints the very same figures."""
+    first_unprinted_row: int | None = None
+    """The rows from this number on stay on screen."""
+    own_headings_row: int | None = None
+    """The rows from this number on have headings of their own, so that those at the top are not repeated over them."""
+    joined_columns: Collection[int] = ()
+    """Those, from 1, that print on the same page as the column before them."""
     inputs: tuple[int, int, int, int] | None = None
     """The first and last row and column of what a later build reads back."""
 

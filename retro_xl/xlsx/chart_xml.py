@@ -12,6 +12,9 @@ from retro_xl.xlsx.text_size import Face
 _SCHEMAS = "http://schemas.openxmlformats.org/drawingml/2006"
 _BLACK, _PALE, _WHITE = "000000", "D9D9D9", "FFFFFF"
 _X_AXIS, _Y_AXIS = 10, 20
+_THIN, _DASHED, _BOLD = 1.0, 2.0, 3.25
+"""Widths of lines, in points. Two fits often lie on one another, and the broader still shows from under the other."""
+_MANY_POINTS = 12
 
 
 class Frame(NamedTuple):
@@ -47,11 +50,12 @@ def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
 
 def _series(index: int, line: ChartLine) -> str:
     look = line.look
-    # Two fits often lie on one another. Broad dashes still show from under a thin solid line.
-    width = 1.25 if look.dash == "solid" or line.has_markers else 3
-    stroke = _stroke(look.colour, width, look.dash) if look.dash else "<a:ln><a:noFill/></a:ln>"
+    width = _BOLD if look.is_bold else _THIN if look.dash == "solid" or line.has_markers else _DASHED
+    dash = "solid" if look.is_bold else look.dash
+    stroke = _stroke(look.colour, width, dash) if dash else "<a:ln><a:noFill/></a:ln>"
+    size = 9 if not look.dash else 3 if len(line.x) > _MANY_POINTS else 5
     marker = (
-        f'<symbol val="{look.marker}"/><size val="{5 if look.dash else 9}"/>'
+        f'<symbol val="{look.marker}"/><size val="{size}"/>'
         f"<spPr>{_fill(look.colour if look.is_filled else _WHITE)}{_stroke(look.colour)}</spPr>"
     )
     no_marker = '<symbol val="none"/>'
@@ -81,11 +85,12 @@ def _x_axis(title: str, frame: Frame, face: Face) -> str:
 
 
 def _y_axis(title: str, frame: Frame, face: Face) -> str:
+    number_format = "#,##0" if (frame.least_y or 0) >= 1_000 else "General"
     least = "" if frame.least_y is None else f'<min val="{frame.least_y:.15g}"/>'
     return (
         f'<valAx><axId val="{_Y_AXIS}"/><scaling><orientation val="minMax"/>{least}</scaling>'
         f'<delete val="0"/><axPos val="l"/><majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>'
-        f'{_title(title, face)}{_ticks("General", face)}<crossAx val="{_X_AXIS}"/></valAx>'
+        f'{_title(title, face)}{_ticks(number_format, face)}<crossAx val="{_X_AXIS}"/></valAx>'
     )
 
 

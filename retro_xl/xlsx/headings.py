@@ -14,8 +14,10 @@ _PIECE = re.compile(r"\S*\([^()]*\)\S*|\S+")
 """A word, or a bracket with all that is in it."""
 _UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
 """A spreadsheet may start a line after a space or a hyphen."""
-_DOUBTS = (0.97, 1.03, 1.1)
+_DOUBTS = (0.97, 1.03, 1.1, 1.2)
 """A program may find this much less or more room for a heading than is estimated."""
+_GUTTER = 4.0
+"""Points. A line of a heading with less to spare would seem to run on from its neighbour."""
 
 
 def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
@@ -26,7 +28,9 @@ def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
 
 @lru_cache(maxsize=2**14)
 def wraps_well(text: str, face: Face, room: float) -> bool:
-    """True if, left to wrap by itself, the heading breaks only between its pieces."""
+    """True if, left to wrap by itself, the heading breaks only between its pieces, and keeps clear of the next."""
+    if _line_starts(text, face, room) != _line_starts(text, face, room - _GUTTER):
+        return False
     starts = {piece.start() for piece in _PIECE.finditer(text)}
     return all(starts.issuperset(_line_starts(text, face, room * doubt)) for doubt in _DOUBTS)
 
@@ -40,7 +44,7 @@ def in_lines(text: str, face: Face, room: float) -> str:
     lines = [first]
     for piece in others:
         longer = f"{lines[-1]} {piece}"
-        if piece.startswith("(") or text_size.width(longer, face) > room:
+        if piece.startswith("(") or text_size.width(longer, face) > room - _GUTTER:
             lines.append(piece)
         else:
             lines[-1] = longer

@@ -2,10 +2,10 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from retro_xl import limits
@@ -51,7 +51,7 @@ class Layout:
     rows: list[Row]
     """Every row of the sheet, from the letterhead on."""
     head: int
-    """How many of them are repeated."""
+    """How many of them are titles and headings."""
     labels: int
     widths: list[float]
     heights: list[float]
@@ -59,6 +59,15 @@ class Layout:
     workings: list[float] = field(default_factory=list)
     """The widths of any further columns, which do not print."""
     is_printed: bool = True
+    unprinted_rows: int = 0
+    """How many of the last rows stay on screen."""
+    joined_columns: Collection[int] = ()
+    repeated: int = 0
+    """How many of the first rows are printed again on each further page."""
+
+    @property
+    def printed_rows(self) -> int:
+        return len(self.rows) - self.unprinted_rows
 
     @property
     def pages(self) -> int:
@@ -97,7 +106,9 @@ def _blocks(starts: list[int], count: int) -> list[tuple[int, int]]:
 def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row], closing: list[Row]) -> Layout:
     """Of the ways to print it with no type too small, the one with fewest pages and then the largest type."""
     head = [*letterhead, *page.head]
-    rows, indented = boxes.outlined([*head, *page.rows, *closing])
+    on_screen = page.next_row - (page.first_unprinted_row or page.next_row)
+    on_paper = len(page.rows) - on_screen
+    rows, indented = boxes.outlined([*head, *page.rows[:on_paper], *closing, *page.rows[on_paper:]])
     rows = [text_pages.lined_up(row) for row in rows] if page.widths else rows
     place, remedy = Place("", page.sheet), "Choose fewer series."
     limits.check(len(rows), limits.SHEET_ROWS, "rows", remedy, place)
@@ -112,7 +123,11 @@ def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row]
         widths = tidied(spread(widths, room), rows[len(head) - 1], template, room)
 
     unfitted = Layout(rows, len(head), page.labels, widths, [], Paper(False, 100, [], [0]), workings, page.is_printed)
+    unfitted.unprinted_rows, unfitted.joined_columns = on_screen, page.joined_columns
     best = _Fitter(template, len(letterhead), is_text=bool(page.widths)).best(unfitted)
+    first_break, *_ = best.paper.row_starts[1:] or [len(rows)]
+    are_headings_needed = page.own_headings_row is None or first_break + 1 < page.own_headings_row
+    best.repeated = len(head) - (0 if are_headings_needed else len(page.headings))
     breaks = max(len(best.paper.row_starts), len(best.paper.column_starts)) - 1
     limits.check(breaks, limits.PAGE_BREAKS, "page breaks", remedy, place)
     return best
@@ -142,7 +157,9 @@ class _Fitter:
             wider = widened(unfitted.widths, _WIDTH_FILLED * room)
             wider = tidied(wider, unfitted.rows[unfitted.head - 1], self.template, room)
             return self._fitted(replace(unfitted, widths=wider), False, least_scale)
-        if len(upright.paper.column_starts) == 1 and upright.paper.scale >= _LARGE_SCALE:
+        if len(upright.paper.column_starts) == 1 and upright.paper.scale >= (
+            _TEXT_SCALE if self.is_text else _LARGE_SCALE
+        ):
             return upright
         return min(upright, self._fitted(unfitted, True, least_scale), key=cost)
 
@@ -162,7 +179,7 @@ class _Fitter:
         self, unfitted: Layout, is_landscape: bool, least_scale: int, room_across: float, room_down: float
     ) -> Layout:
         widths, labels = unfitted.widths, unfitted.labels
-        starts = _column_starts(widths, labels, room_across * 100 / least_scale) if labels else [0]
+        starts = _column_starts(unfitted, room_across * 100 / least_scale) if labels else [0]
         layout = replace(unfitted, rows=self._with_headings_in_lines(unfitted), paper=Paper(False, 100, [], starts))
         layout.heights = [height or self._height(layout, index) for index, height in enumerate(unfitted.heights)]
 
@@ -239,18 +256,21 @@ def _room(template: Template, is_landscape: bool) -> tuple[float, float]:
     return max(across, 72) * _SLACK, max(down, 72) * _SLACK
 
 
-def _column_starts(widths: list[float], labels: int, room: float) -> list[int]:
+def _column_starts(layout: Layout, room: float) -> list[int]:
     """As few runs of columns as fit beside the labels, and as even as can be."""
+    widths, labels = layout.widths, layout.labels
     if sum(widths) <= room or len(widths) <= labels + 1:
         return [0]
+    may_start = [column for column in range(labels, len(widths)) if column + 1 not in layout.joined_columns]
+    pieces = [(start, sum(widths[start:stop])) for start, stop in pairwise([*may_start, len(widths)])]
 
     def split(room: float) -> list[int]:
         starts, used = [labels], 0.0
-        for column in range(labels, len(widths)):
-            if used and used + widths[column] > room:
+        for column, width in pieces:
+            if used and used + width > room:
                 starts.append(column)
                 used = 0.0
-            used += widths[column]
+            used += width
         return starts
 
     most = max(1, int(room - sum(widths[:labels])))
@@ -260,7 +280,7 @@ def _column_starts(widths: list[float], labels: int, room: float) -> list[int]:
 
 def _row_starts(layout: Layout, room: float) -> list[int]:
     """Break between groups where a group fits a page, and inside one only where it does not."""
-    rows, ends = layout.rows, [0.0, *accumulate(layout.heights)]
+    rows, ends = layout.rows[: layout.printed_rows], [0.0, *accumulate(layout.heights)]
     room -= ends[layout.head]
     starts = [layout.head]
     while True:

@@ -1,6 +1,7 @@
 """Sets up a table's sheet in openpyxl: everything but its rows, column widths and merged cells."""
 
 from copy import copy
+from itertools import pairwise
 
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink
@@ -45,9 +46,8 @@ def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_
         # No setting keeps a visible sheet from printing, so its print area is an empty cell.
         sheet.print_area = f"A{len(layout.rows) + 2}"
         return
-    if layout.workings:
-        sheet.print_area = f"A1:{column_letter(len(layout.widths))}{len(layout.rows)}"
-    sheet.print_title_rows = f"1:{layout.head}"
+    if layout.workings or layout.unprinted_rows:
+        sheet.print_area = f"A1:{column_letter(len(layout.widths))}{layout.printed_rows}"
     if paper.pages == 1:
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         return
@@ -55,6 +55,9 @@ def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_
     setup.scale, setup.pageOrder = paper.scale, "downThenOver"
     sheet.row_breaks.brk = [Break(id=start) for start in paper.row_starts[1:]]
     sheet.col_breaks.brk = [Break(id=start, max=1_048_575) for start in paper.column_starts[1:]]
+    # Each sheet with print titles slows LibreOffice, so only those that need them have them.
+    if len(paper.row_starts) > 1 and layout.repeated:
+        sheet.print_title_rows = f"1:{layout.repeated}"
     if len(paper.column_starts) > 1:
         sheet.print_title_cols = f"A:{column_letter(layout.labels)}"
 
@@ -63,12 +66,7 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
     """Links, drop-down lists and charts."""
     for number, row in enumerate(layout.rows, 1):
         if row.charts:
-            first_block = layout.paper.column_starts[1:2] or [len(layout.widths)]
-            # Where the table splits, its labels are repeated, and so would be any part of a chart that lay over them.
-            first = layout.labels if len(layout.paper.column_starts) > 1 else 0
-            add_charts(
-                sheet, number - 1, first, layout.widths[first : first_block[0]], row.charts, template.faces["text"]
-            )
+            _add_charts(sheet, template, layout, number - 1)
         if not any(isinstance(cell, Cell) and (cell.link or cell.leads_to or cell.choices) for cell in row.cells):
             continue
         for column, cell in layout.placed(row):
@@ -83,3 +81,15 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
                 choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
                 choices.add(f"{column_letter(column + 1)}{number}")
                 sheet.add_data_validation(choices)
+
+
+def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) -> None:
+    """Where the table splits, each chart goes on the page that has its figures.
+
+    It keeps clear of the labels then, or the part of it over them would be repeated with them.
+    """
+    starts = layout.paper.column_starts
+    for start, stop in pairwise([*starts, len(layout.widths)]):
+        charts = [chart for chart in layout.rows[row].charts if not starts[1:] or start < chart.lines[0].column <= stop]
+        if charts:
+            add_charts(sheet, row, start, layout.widths[start:stop], charts, template.faces["text"])
