@@ -8,6 +8,7 @@ from typing import Any
 from retro_xl import examples
 from retro_xl.model import defaults, exhibit_list
 from retro_xl.model.measures import MEASURE_KINDS
+from retro_xl.model.setting_steps import FIRST, STEP_OF, STEP_OF_TABLE, STEPS
 from retro_xl.version import VERSION
 
 _NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
@@ -22,16 +23,20 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
     "seasonal": {"action": "store_const", "const": "yes", "help": "fit a term for each quarter or month"},
     "weights": {"metavar": "COLUMN", "help": "weigh each period by this column, such as its claims"},
-    "severity": {"action": "store_const", "const": "yes", "help": "divide the data by claim frequency"},
+    "severity": {
+        "action": "store_const",
+        "const": "yes",
+        "help": "divide the data by claim frequency; --measures severity does that too",
+    },
     "as_known": {"action": "store_const", "const": "yes", "help": "fit each test on the estimates known at the time"},
     "measures": {**_NAMES, "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}"},
     "sum_to": {"metavar": "rolling-years|years", "help": "add up the quarters or months before any ratio is taken"},
     "by": {"metavar": "COLUMN", "help": "make a filing for each value in this column, such as State"},
     "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
     "exhibits": {**_NAMES, "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})"},
-    "trend_to": {"metavar": "DATE", "help": "the future date, such as 2008-12-01"},
-    "trend_years": {"metavar": "YEARS", "help": "or the trend period, from the latest period's midpoint"},
-    "effective_date": {"metavar": "DATE", "help": "or the day that the new rates start"},
+    "trend_to": {"metavar": "DATE", "help": "in place of --effective-date: the future date itself"},
+    "trend_years": {"metavar": "YEARS", "help": "or the years from the latest period's midpoint"},
+    "effective_date": {"metavar": "DATE", "help": "the day that the new rates start, such as 2027-01-01"},
     "experience": {"metavar": "YEARS", "help": "the years that get factors, such as 2021-2025 (the latest five)"},
 }
 _WORKBOOK_ONLY = ("template", "exhibits")
@@ -57,7 +62,7 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="retro-xl",
         description="Test insurance trend and file the result.",
-        epilog="Start with: retro-xl build --example pcrb-2005",
+        epilog="Start with: retro-xl build --example auto",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"retro-xl {VERSION}")
@@ -149,17 +154,21 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
         source.add_argument("input", nargs="?", **about)
     source.add_argument("--example", metavar="NAME", help=f"bundled data: {', '.join(examples.names())}")
 
-    settings = parser.add_argument_group("settings, which override a study's own")
-    for key, options in SETTING_FLAGS.items():
-        if is_workbook or key not in _WORKBOOK_ONLY:
-            settings.add_argument(f"--{key.replace('_', '-')}", **options)
+    steps = {step: parser.add_argument_group(step.lower()) for step in STEPS}
+    steps[FIRST].description = "A flag overrides the study's own setting."
+    for key in STEP_OF:
+        if key in SETTING_FLAGS and (is_workbook or key not in _WORKBOOK_ONLY):
+            steps[STEP_OF[key]].add_argument(f"--{key.replace('_', '-')}", **SETTING_FLAGS[key])
     for key, table in defaults.FURTHER_TABLES.items():
-        settings.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=table.holds)
+        steps[STEP_OF_TABLE[key]].add_argument(
+            f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=table.holds
+        )
     about_history = "earlier studies or filings, as valuations for --as-known"
-    settings.add_argument(
+    steps[STEP_OF["as_known"]].add_argument(
         "--history", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about_history
     )
-    settings.add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help="any setting")
+    about_set = 'any setting of a study, such as "filer=Example Mutual" or lae=12%%'
+    steps[FIRST].add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help=about_set)
     _add_reading(parser, "reading")
 
 

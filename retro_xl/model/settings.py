@@ -12,7 +12,7 @@ from retro_xl.model import setting_values as values
 from retro_xl.model.by_component import ByComponent, by_component
 from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
 from retro_xl.model.measures import LOSS_RATIO, MEASURE_KINDS
-from retro_xl.model.periods import months_after
+from retro_xl.model.periods import MONTHS, months_after
 from retro_xl.words import listed
 
 LONGEST_TEXT = 2_000
@@ -58,9 +58,9 @@ def _expense(label: str, about: str, parse: Callable[[str], float] = values.shar
 
 @dataclass(frozen=True)
 class Settings:
-    """Field names and labels are part of the study format: add to them, never rename them."""
+    """Field names and labels are part of the study format: each that a release had must still be read."""
 
-    bureau: str = _setting("", "Bureau", "The name at the head of each cover. Blank prints none.")
+    bureau: str = _setting("", "Filer", "The insurer's or the bureau's name, to head the filing.")
     measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
     measures: tuple[str, ...] = _setting(
         (),
@@ -87,6 +87,7 @@ class Settings:
         "", "One filing for each", "The column that names each row's filing, such as State.", is_filed=False
     )
     subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
+    data_note: str = _setting("", "Note on the data", "Printed under the data, such as Excludes COVID-19 claims.")
     basis: str = _choice(
         "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
     )
@@ -102,6 +103,7 @@ class Settings:
         "Year starts",
         "The first month of a fiscal year, or of the experience years, such as July. Blank goes by the heading.",
         values.month,
+        choices=tuple(MONTHS),
         as_text=values.month_text,
     )
     exhibits: tuple[str, ...] = _setting(
@@ -124,6 +126,7 @@ class Settings:
         "Fits",
         f"Any of {listed(FITS)}. Blank is {listed(USUAL_FITS)}.",
         values.fits,
+        choices=(*(fit.key for fit in FITS), "; ".join(fit.key for fit in USUAL_FITS)),
         as_text=lambda fits: "" if fits == USUAL_FITS else ", ".join(map(str, fits)),
     )
     as_known: bool | None = _setting(
@@ -143,10 +146,16 @@ class Settings:
     )
     weights: str = _setting("", "Weights", "The column that weighs each period in the fits, such as Claim Count.")
     decimals: int = _setting(
-        defaults.DECIMALS, "Decimals", "Decimal places shown. R² shows 3.", values.whole_number(0, 10)
+        defaults.DECIMALS,
+        "Decimals",
+        "Decimal places shown. Left at 4, dollars show cents or none. R² shows 3.",
+        values.whole_number(0, 10),
     )
     template: str = _setting(
-        defaults.TEMPLATE, "Template", "pcrb, dcrb, or a template file, found from this one's folder."
+        defaults.TEMPLATE,
+        "Template",
+        "pcrb, dcrb, or a template file, found from this one's folder.",
+        choices=("pcrb", "dcrb"),
     )
     labels: Mapping[str, str] = field(default_factory=dict)
     """By the exhibit's key. Each is a setting of its own, such as retro_label."""
@@ -162,11 +171,13 @@ class Settings:
         "", "Illustration window", "Such as 1994-1997. Blank takes the latest of the shortest windows."
     )
     trend_years: float | None = _setting(
-        None, "Trend period", "Years from the midpoint of the latest period, for the current review.", values.years
+        None, "Trend period", "In place of a date: the years from the latest period's midpoint.", values.years
     )
-    trend_to: date | None = _setting(None, "Trend to", "Or the future date, such as 2008-12-01.", values.day)
+    trend_to: date | None = _setting(
+        None, "Trend to", "In place of Effective date: the future date itself, such as 2008-12-01.", values.day
+    )
     effective_date: date | None = _setting(
-        None, "Effective date", "Or the day that the new rates start. Give one of the three.", values.day
+        None, "Effective date", "The day that the new rates start, such as 2027-01-01.", values.day
     )
     policy_months: ByComponent[int] = _setting(
         ByComponent(),
@@ -193,18 +204,37 @@ class Settings:
         "actual",
     )
     selected: str = _setting(
-        "", "Selected trend", "Yours: 7 exponential, none or -2.5%. By component: Name: 7 linear; Name: 3%."
+        "", "Selected trend", "Use the Selections sheet instead. Here: 7 exponential, or Name: 7 linear; Name: 3%."
     )
-    reason: str = _setting("", "Reason for selection", "Printed under the current review.")
+    reason: str = _setting(
+        "", "Reason for selection", "Use the Selections sheet instead. This goes with Selected trend."
+    )
     round_trends: int | None = _setting(
-        None, "Round trends", "Decimals of a percent for each selected trend: 1 gives 2.5%.", values.whole_number(0, 4)
+        None,
+        "Round trends",
+        "Decimals of a percent for each selected trend: 1 gives 2.5%.",
+        values.whole_number(0, 4),
+        choices=("0", "1", "2", "3", "4"),
     )
     lae: ByComponent[float] = _expense("LAE", "Loss adjustment expense, as a percentage of losses.")
     fixed_expense: ByComponent[float] = _expense("Fixed expense", "As a percentage of premium.")
     variable_expense: ByComponent[float] = _expense("Variable expense", "As a percentage of premium.")
     profit: ByComponent[float] = _expense("Profit", "As a percentage of premium.", values.margin)
+    review_rank: bool = _setting(
+        True,
+        "Review rank",
+        "no leaves the back-test rank off the current review.",
+        values.yes_or_no,
+        choices=("yes", "no"),
+        as_text=lambda is_shown: "" if is_shown else "no",
+    )
     severity: bool = _setting(
-        False, "Severity", "yes divides the data by the Frequency sheet.", values.yes_or_no, choices=("yes", "no")
+        False,
+        "Severity",
+        "Set Measures to severity instead. yes divides the data by the Frequency sheet.",
+        values.yes_or_no,
+        choices=("yes", "no"),
+        as_text=lambda is_on: "yes" if is_on else "",
     )
     first_comparable: str = _setting(
         "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."
@@ -279,7 +309,7 @@ def _every_setting() -> Iterator[tuple[str, Setting]]:
 
 
 SETTINGS = dict(_every_setting())
-"""By key, in the order of the Settings sheet."""
+"""By key. `setting_steps` has the order in which they are shown."""
 
 
 class Given(NamedTuple):

@@ -16,6 +16,7 @@ from retro_xl.model.events import Event, Kind
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import Trend
 from retro_xl.model.selections import Selection
+from retro_xl.model.setting_steps import FIRST, STEPS
 from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
@@ -24,6 +25,11 @@ from retro_xl.pages.sheet_names import SheetNames
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
 _EXPERIENCE = headings.EARNED_PREMIUM, headings.LOSSES, headings.EARNED_EXPOSURES, headings.DEVELOPMENT
 _SPARE_ROWS = 5
+_FIRST_NOTES = (
+    "Each data sheet is a component, named by its tab: periods down column A, and a series in each column beside it.",
+    "Put your trends on the Selections sheet: a rate such as 2.5%, a procedure such as 7 exponential, or none.",
+    "Then press Build exhibits. The settings below, and the other sheets, may stay as they are.",
+)
 
 
 def study_pages(settings: Settings, study: Study | None) -> list[Page]:
@@ -108,18 +114,21 @@ def _copied_page(sheet: str, grid: Grid) -> Page:
 def _settings_page(settings: Settings, blank: list[str]) -> Page:
     row = heading_row(("Setting", "Value", "What it does"), ())
     page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
-    for key, setting in SETTINGS.items():
-        # As text, or Excel would turn the points 4-10 into a date.
-        value = Cell(None if key in blank else settings.text(key) or None, "text", format=TEXT, choices=setting.choices)
-        page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
+    for step, keys in STEPS.items():
+        page.gap()
+        page.group(step)
+        for key in keys:
+            setting, text = SETTINGS[key], None if key in blank else settings.text(key) or None
+            # As text, or Excel would turn the points 4-10 into a date.
+            value = Cell(text, "text", format=TEXT, choices=setting.choices)
+            page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
+        if step == FIRST:
+            page.gap()
+            for note in _FIRST_NOTES:
+                page.note(note)
+    page.gap()
     version = f"{headings.STUDY} {headings.FORMAT_VERSION}"
     page.add(Cell(headings.FORMAT_LABEL, "text"), Cell(version, "text"), Cell("Leave this row as it is.", "note"))
-    page.gap()
-    page.note(
-        "Each data sheet is a component, named by its tab: periods down column A, and a series in each column "
-        "beside it. Add rows, columns and sheets as you need. The Frequency, Events and Selections sheets may stay "
-        "empty. A selected trend is a rate such as 2.5%, a procedure such as 7 exponential, or none."
-    )
     return page
 
 
@@ -209,7 +218,7 @@ def _data_page(sheet: str, calendar: Calendar, component: Component, valuations:
     """A component with several valuations has a row for each period in each of them."""
     labels = [calendar.heading_as_given, headings.VALUATION] if valuations else [calendar.heading_as_given]
     rows = [heading_row(labels, component.series)]
-    is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= 1_000
+    is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= 100
     formats = input_formats(component) if is_of_amounts else [FIGURE] * len(component.series)
     if sheet != component.name:
         rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(component.name, "text", span=len(component.series))], []]
