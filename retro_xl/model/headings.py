@@ -44,9 +44,10 @@ EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = "Earned Premium", "Losse
 # The Method sheet, which a later build or an audit reads.
 INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"
 FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = "Formulas", "Exclusions", "Warnings"
+OTHER_SETTINGS_SECTION = "Other settings"
 SECTIONS = (
     *(INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION),
-    *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION),
+    *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION, OTHER_SETTINGS_SECTION),
 )
 OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
 OF_EVENTS, OF_BENCHMARKS, OF_EXPERIENCE, OF_EXPENSES = "(events)", "(benchmarks)", "(experience)", "(expenses)"

@@ -12,7 +12,7 @@ from retro_xl.model.headings import BENCHMARKS, EXPERIENCE
 from retro_xl.model.periods import Calendar, long_date
 from retro_xl.model.settings import Settings
 from retro_xl.model.trend_dates import TrendDates
-from retro_xl.words import plural
+from retro_xl.words import listed, plural
 
 
 class TableRead(NamedTuple):
@@ -35,6 +35,10 @@ class SetAside(NamedTuple):
     has_figures: bool
 
 
+FOOTNOTE = "a footnote"
+"""The reason for which words under a table are set aside."""
+
+
 @dataclass(frozen=True)
 class ReadingReport:
     file: str = ""
@@ -47,6 +51,13 @@ class ReadingReport:
     """True if the data came from a study or a built workbook."""
     frequency_sheet: str = ""
     """The sheet among the data that was taken for their claim frequencies, if one was."""
+
+    @property
+    def footnote_warnings(self) -> list[str]:
+        """A footnote may be one that a reader needs, or one that is private. So the user is asked."""
+        notes = dict.fromkeys(f"'{aside.name}'" for aside in self.set_asides if aside.reason == FOOTNOTE)
+        remedy = "If a reader needs it, put it in the setting Note on the data, as with --set data_note=TEXT."
+        return [f"{self.file}: No exhibit prints the footnote {listed(notes, 3)}. {remedy}"] if notes else []
 
 
 class Extract(NamedTuple):

@@ -176,7 +176,8 @@ class Study(Inputs):
     @property
     def filed_warnings(self) -> list[str]:
         """The warnings that a filing prints. Sheets that the study does not use stay out of it, even by name."""
-        return [warning for warning in self.warnings if warning not in self.reading.other_sheets]
+        private = *self.reading.other_sheets, *self.reading.footnote_warnings
+        return [warning for warning in self.warnings if warning not in private]
 
     def not_comparable(self, component: Component) -> frozenset[int]:
         """The periods that a severity exhibit of the same study lacks. Figures that need one are boxed."""

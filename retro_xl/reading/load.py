@@ -95,7 +95,8 @@ def checked_study(
     report_events(study, log)
     warn_of_gaps(study, log)
     report_selections(study, log)
-    return replace(study, warnings=(*log.warnings(), *study.reading.other_sheets))
+    of_footnotes = [] if study.settings.data_note else study.reading.footnote_warnings
+    return replace(study, warnings=(*log.warnings(), *of_footnotes, *study.reading.other_sheets))
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:

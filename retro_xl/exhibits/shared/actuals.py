@@ -85,6 +85,8 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
             add_row(period)
     page.gap()
     page.note(f"Trend # Years = {short_number(settings.horizon)}")
+    if settings.data_note:
+        page.note(settings.data_note)
     return actual
 
 

@@ -90,6 +90,16 @@ class FilingContext:
     def is_of_premium(self) -> bool:
         return self.measure.key == PREMIUM_KIND.key
 
+    @property
+    def has_own_decimals(self) -> bool:
+        """True if its figures show the decimals that suit them, and not those of the setting."""
+        return bool(self.settings.measures) or self.measure.decimals != self.settings.decimals
+
+    @property
+    def filer_and_subtitle(self) -> str:
+        """A title line for the pages that have no cover to say these."""
+        return ": ".join(filter(None, (self.settings.bureau, self.settings.subtitle)))
+
     def label_of(self, exhibit: str, measure: str = "") -> str:
         """The label of an exhibit of this measure, or of another, by their keys."""
         text = self.settings.labels.get(exhibit, "")
@@ -130,7 +140,7 @@ class FilingContext:
             stem = of.name[: SheetNames.LONGEST - len(name) - 1]
         sheet = self.filing.sheet_names.take(f"{stem} {name}")
         lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
-        decimals = self.measure.decimals if self.study.settings.measures else None
+        decimals = self.measure.decimals if self.has_own_decimals else None
         page = Page(sheet, lines, headings, self.filing.house.top, labels, decimals=decimals, kind=kind)
         if of and self.is_one_of_several:
             # The exhibit's own name says which measure it is.

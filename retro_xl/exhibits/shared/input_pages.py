@@ -92,7 +92,7 @@ def start_summary_page(context: FilingContext, table: Component, of_premium: boo
     allowances = [view.study.allowance_of(table) for view in views]
     tables = [allowance.reported for allowance in allowances] + [table] * is_on_the_summary(context, table)
     periods = sorted({period for shown in tables for period in shown.periods})
-    titles = [f"Trend in {listed(view.measure.name for view in views)}", context.settings.subtitle]
+    titles = [f"Trend in {listed(view.measure.name for view in views)}", context.filer_and_subtitle]
     page = context.new_page("Premium" if of_premium else "Summary", titles, [], labels=1, of=table)
     fitted = [period for period in periods if not all(period in allowance.excluded for allowance in allowances)]
     rows = {period: row for row, period in enumerate(fitted, page.next_row)}
@@ -139,6 +139,9 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     for period, values in zip(table.periods, table.values, strict=True):
         figures = input_cells(values, formats) if study.settings.measures or not heading else [Figures(values)]
         rows[period] = page.add(Cell(calendar.cell(period)), *figures)
+    if study.settings.data_note and table in study.given:
+        page.gap()
+        page.note(study.settings.data_note)
     return TablePage(page, heading, rows)
 
 
@@ -178,7 +181,7 @@ def input_formats(table: Component) -> list[str]:
     formats = []
     for column in table.values.T:
         filled = column[~np.isnan(column)]
-        most = 2 if abs(filled).max(initial=0) >= 1_000 else _MOST_DECIMALS
+        most = 2 if abs(filled).max(initial=0) >= 100 else _MOST_DECIMALS
         held = (places for places in range(most) if (abs(filled - filled.round(places)) <= 1e-12 * abs(filled)).all())
         formats.append(figure_with(next(held, most)))
     return formats

@@ -33,6 +33,8 @@ from retro_xl.words import listed
 
 _COUNTS_POLICIES = re.compile("polic|count|cnt", re.IGNORECASE)
 
+_LEAST_IN_DOLLARS = 100
+
 
 class MeasureDerivation(NamedTuple):
     """How one component gets one measure."""
@@ -70,7 +72,10 @@ def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured
 
 
 def the_data(inputs: Inputs, measure: Measure) -> Measured:
-    """Every series as it stands."""
+    """Every series as it stands. Dollars show cents or none, unless Decimals has been changed."""
+    least = min((size for table in inputs.shown if (size := middle_size(table.values))), default=0.0)
+    if measure.decimals == defaults.DECIMALS and least >= _LEAST_IN_DOLLARS:
+        measure = replace(measure, decimals=suited_decimals(least))
     if not inputs.settings.weights:
         return Measured(measure, inputs.shown)
     tables = (

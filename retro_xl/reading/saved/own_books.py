@@ -79,7 +79,7 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
             log.problem(NO_STORED_VALUE, grid.place(row, 2))
         elif kind == headings.STUDY and is_error(value):
             log.problem(f"{name} shows the error {value}. Mend its formula, or type the setting.", grid.place(row, 2))
-        elif section == headings.SETTINGS_SECTION and value is not None:
+        elif section in (headings.SETTINGS_SECTION, headings.OTHER_SETTINGS_SECTION) and value is not None:
             own_book.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.DATA_SECTION:
             own_book.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))

@@ -1,16 +1,18 @@
 """Accounts for every filled cell of a sheet: it is used, or it is set aside for a stated reason."""
 
-from collections.abc import Callable, Collection, Iterable
+import math
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import groupby
 
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, area_text, text_of
-from retro_xl.model.inputs import SetAside
+from retro_xl.model.inputs import FOOTNOTE, SetAside
 from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.layout import Address, Entry, Role, TableLayout, is_figure
 from retro_xl.words import column_letter, listed, runs
 
-_LONGEST_QUOTE = 40
+_LONGEST_QUOTE, _LONGEST_FOOTNOTE = 40, 160
+_HEADING_ROWS = 2
 
 
 class Ledger:
@@ -31,7 +33,8 @@ class Ledger:
             return
         rows, columns = (sorted({cell[which] for cell in cells}) for which in (0, 1))
         where = _where(rows, columns)
-        name = name if len(name) <= _LONGEST_QUOTE else f"{name[: _LONGEST_QUOTE - 3]}..."
+        longest = _LONGEST_FOOTNOTE if reason == FOOTNOTE else _LONGEST_QUOTE
+        name = name if len(name) <= longest else f"{name[: longest - 3]}..."
         self.set_asides.append(SetAside(self.grid.sheet, where, name, reason, has_figures=bool(remedy)))
         if remedy:
             what = f"'{name}' ({where})" if name else where.capitalize()
@@ -53,7 +56,7 @@ class Ledger:
         """Take out the figures that have this name under one of the table's labels."""
         self.set_entries_aside(table, lambda entry: entry.names[label] == name, name, reason, remedy)
 
-    def close(self, tables: Iterable[TableLayout]) -> None:
+    def close(self, tables: Sequence[TableLayout]) -> None:
         """Account for whatever no rule has claimed. So no figure is passed over in silence, whatever the rules miss."""
         names: set[str] = set()
         for table in tables:
@@ -66,17 +69,21 @@ class Ledger:
         }
         position = {row: index for index, row in enumerate(self.grid.rows)}
 
-        def kind_and_run(numbered: tuple[int, int]) -> tuple[bool, int]:
+        spans = [(area[0], area[2]) for area in (table.area for table in tables if left and table.entries)]
+
+        def kind_and_run(numbered: tuple[int, int]) -> tuple[bool, bool, int]:
             """Rows of one kind go together while no other filled row comes between them."""
             count, row = numbered
-            return self._has_figures(row, left[row]), position[row] - count
+            return self._has_figures(row, left[row]), _is_under_a_table(row, spans), position[row] - count
 
-        for (has_figures, _), rows in groupby(enumerate(left), key=kind_and_run):
+        for (has_figures, is_under, _), rows in groupby(enumerate(left), key=kind_and_run):
             cells = [(row, column) for _, row in rows for column in left[row]]
             name = text_of(self.grid.get(*cells[0]))
             if has_figures:
                 remedy = "To read it as a table, give it a column of periods and name its cells with --range."
                 self.set_aside(cells, name, "outside the table", remedy)
+            elif is_under:
+                self.set_aside(cells, " ".join(text_of(self.grid.get(*cell)) for cell in cells), FOOTNOTE)
             else:
                 self.set_aside(cells, name, "a title or a note")
 
@@ -84,6 +91,15 @@ class Ledger:
         """A year or a footnote's number that stands alone among words is part of them."""
         figures = [value for column in columns if is_figure(value := self.grid.get(row, column))]
         return len(figures) > 1 or any(not parse_period(value) for value in figures)
+
+
+def _is_under_a_table(row: int, spans: Sequence[tuple[int, int]]) -> bool:
+    """True if the row is nearer the foot of one table than the head of the next. A span is a first and a last row."""
+    if any(top <= row <= bottom for top, bottom in spans):
+        return False
+    from_a_foot = min((row - bottom for _, bottom in spans if bottom < row), default=math.inf)
+    to_a_head = min((top - _HEADING_ROWS - row for top, _ in spans if top > row), default=math.inf)
+    return from_a_foot < to_a_head
 
 
 def _where(rows: list[int], columns: list[int]) -> str:
