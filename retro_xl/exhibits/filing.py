@@ -1,12 +1,13 @@
 """Puts the exhibits of a study in order, with their page numbers, the contents and the method."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
-from retro_xl.exhibits.method import add_method_page
+from retro_xl.exhibits.method import add_method_page, data_pages
+from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
 from retro_xl.exhibits.shared.basis import allowances_in_words
 from retro_xl.exhibits.shared.benchmarks_page import add_benchmarks_page
 from retro_xl.exhibits.shared.context import FilingContext
@@ -18,7 +19,7 @@ from retro_xl.model import exhibit_list, headings
 from retro_xl.model.headings import CONTENTS
 from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section
 from retro_xl.pages.page import Cell, Page, heading_row
-from retro_xl.words import listed
+from retro_xl.words import counted, listed
 
 CoverSheets = Mapping[tuple[str, str], str]
 """The name of each cover's sheet, by the keys of its exhibit and its measure."""
@@ -137,6 +138,9 @@ def _closing_sections(context: FilingContext, exhibits: list[Section], as_values
     method = add_method_page(context, as_values)
     shown = {method, *(page for section in exhibits for page in section.pages)}
     supporting = [page for page in context.filing.pages if page not in shown]
+    inputs = {page for page, _, _ in data_pages(context)}
+    print_only_new_data(context, supporting, shown, inputs)
+    print_one_frequency(context, context.filing.pages)
     supporting.sort(key=lambda page: not page.is_printed)
     return [*([Section("Supporting Pages", supporting)] if supporting else []), Section("Method", [method])]
 
@@ -150,11 +154,24 @@ def _add_contents_page(
     titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
     page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0)
     page.widths, page.is_sealed = [76, 16], True
+
+    def add_lines(tables: Iterable[Page]) -> None:
+        for table in tables:
+            page.add(Cell(table.name, "link", link=table.sheet), Cell(numbers.of([table])))
+
+    workings = [table for section in sections for table in section.pages if not (table.is_printed or table.printed_as)]
     for section in sections:
+        if tables := [table for table in section.pages if table.is_printed or table.printed_as]:
+            page.gap()
+            page.group(section.heading)
+            if section in covers:
+                page.add(Cell("Cover", "link", link=covers[section]), Cell())
+            add_lines(tables)
+    if workings:
         page.gap()
-        page.group(section.heading)
-        if section in covers:
-            page.add(Cell("Cover", "link", link=covers[section]), Cell())
-        for built_page in section.pages:
-            page.add(Cell(built_page.name, "link", link=built_page.sheet), Cell(numbers.of([built_page])))
+        page.note(f"The workbook has {counted(len(workings), 'further sheet')} of workings, on screen only.")
+        page.first_unprinted_row = page.next_row
+        page.gap()
+        page.group("Workings")
+        add_lines(workings)
     return page

@@ -1,5 +1,6 @@
 """The Method sheet: what another actuary needs to redo the work, and what a later build reads back."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
@@ -15,7 +16,8 @@ from retro_xl.exhibits.shared.valuations_page import add_valuations_page
 from retro_xl.model import headings
 from retro_xl.model.component import Component
 from retro_xl.model.events import Kind
-from retro_xl.model.settings import SETTINGS, Settings
+from retro_xl.model.setting_steps import OF_THE_PAGES, STEP_OF, STEPS
+from retro_xl.model.settings import EXPENSES, SETTINGS, Settings
 from retro_xl.pages.page import TEXT, Cell, Page
 from retro_xl.version import VERSION
 
@@ -24,10 +26,12 @@ _WINDOW = (
     "A run of the periods present, as many as the points. Each is fitted at its true time, in years since the first "
     "period, as the column Years Since shows on screen."
 )
-_FORMULAS = {
+_OF_THE_BACK_TEST = {
     "Trended": "The fit's value at the horizon past its window's last period. Every window is tested whose target "
     "has an actual.",
     "Difference, residual": "Actual less trended, and actual less fitted.",
+}
+_FORMULAS = {
     "R squared": "Of the windows that end in the latest period. The exponential fit's is on the logarithms.",
     "Rounding": "Figures are rounded for display only. ROUND in a formula is at least eight places below the last "
     "printed digit, and keeps that digit from changing with floating-point noise.",
@@ -35,13 +39,24 @@ _FORMULAS = {
     "constant. No fit is made on fewer points instead.",
 }
 _NOTHING = {"None": ""}
+_WITH_FACTORS = {"factors", "indication"}
+_WITH_A_TEST = {"retro", "score", "evidence", "review", "charts"}
+_EXHIBITS_OF_SETTING = {
+    **dict.fromkeys(("horizon", "as_known"), _WITH_A_TEST),
+    **dict.fromkeys(("projection", "averaged"), {"review", "charts"}),
+    **dict.fromkeys(EXPENSES, {"indication"}),
+    "experience": _WITH_FACTORS,
+    "review_rank": set[str](),
+    **dict.fromkeys(("bureau", "subtitle", *STEPS[OF_THE_PAGES]), set[str]()),
+}
+"""These settings are printed only with one of these exhibits. Titles and looks speak for themselves."""
 
 
 def add_method_page(context: FilingContext, as_values: bool) -> Page:
     """Call this after the exhibits are made, since it lists their warnings."""
     study = context.study
     page = context.new_page(headings.METHOD_SHEET, [headings.METHOD_TITLE], labels=0)
-    page.widths, page.is_sealed = [30, 40, 30], True
+    page.widths, page.is_sealed = [24, 50, 38], True
     about = {
         "Name": study.source,
         headings.CHECKSUM_LABEL: f"SHA-256 {study.checksum()}",
@@ -51,18 +66,24 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     }
     _add_section(page, headings.INPUT_SECTION, about)
     _add_section(page, headings.READING_SECTION, dict(reading_summary.in_brief(study)))
-    _add_section(page, headings.SETTINGS_SECTION, _filled_settings(study.settings))
-    _add_section(page, headings.DATA_SECTION, {})
-    for data, component, heading in data_pages(context):
-        page.add(Cell(data.sheet, "link", link=data.sheet), Cell(component, "text"), Cell(heading, "text"))
+    in_force, others = _filled_settings(study.settings)
+    _add_section(page, headings.SETTINGS_SECTION, in_force)
+    data_sheets = list(data_pages(context))
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
     excluded = {study.calendar.label(period): "In no window, and no target." for period in sorted(study.excluded)}
     for event in (event for event in study.events if event.kind is Kind.EXCLUDE):
         whose = " ".join(filter(None, (event.component, event.measure))) or "all the data"
         excluded[f"{event.dates}, for {whose}"] = f"{event.name}: in no window, and no target."
     _add_section(page, headings.EXCLUSION_SECTION, excluded or _NOTHING)
-    warnings = {f"Warning {n}": text for n, text in enumerate([*study.filed_warnings, *context.log.warnings()], 1)}
-    _add_section(page, headings.WARNING_SECTION, warnings or _NOTHING)
+    texts = map(_without_its_sheet, [*study.filed_warnings, *context.log.warnings()])
+    _add_section(page, headings.WARNING_SECTION, {f"Warning {n}": text for n, text in enumerate(texts, 1)} or _NOTHING)
+
+    # The rest is for a later build to read back.
+    page.first_unprinted_row = page.next_row
+    _add_section(page, headings.OTHER_SETTINGS_SECTION, others)
+    _add_section(page, headings.DATA_SECTION, {})
+    for data, component, heading in data_sheets:
+        page.add(Cell(data.sheet, "link", link=data.sheet), Cell(component, "text"), Cell(heading, "text"))
     return page
 
 
@@ -110,14 +131,28 @@ def _add_section(page: Page, name: str, rows: Mapping[str, str]) -> None:
         page.add(Cell(label, "text"), Cell(text, "text", format=TEXT, span=2))
 
 
-def _filled_settings(settings: Settings) -> dict[str, str]:
-    """By label. A template is named without its folder, since a filing holds no path."""
-    texts = {key: settings.text(key) for key in SETTINGS} | {"template": PureWindowsPath(settings.template).name}
-    return {SETTINGS[key].label: text for key, text in texts.items() if text and SETTINGS[key].is_filed}
+def _without_its_sheet(warning: str) -> str:
+    """What the user calls a sheet of their own is no matter for a regulator."""
+    return re.sub(r", sheet '.*?'(?=[,:] )", "", warning, count=1)
+
+
+def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
+    """By label: those that bear on the exhibits that were built, and the others."""
+    # A filing holds no path.
+    texts = {key: settings.text(key) for key in STEP_OF} | {"template": PureWindowsPath(settings.template).name}
+    in_force, others = dict[str, str](), dict[str, str]()
+    for key in (key for key, text in texts.items() if text and SETTINGS[key].is_filed):
+        is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(settings.exhibits)
+        is_idle = is_idle or (key == "measure" and bool(settings.measures))
+        (others if is_idle else in_force)[SETTINGS[key].label] = texts[key]
+    return in_force, others
 
 
 def _formulas(context: FilingContext) -> dict[str, str]:
-    formulas = {"Window": _WINDOW, **{fit.title.capitalize(): fit.method for fit in context.settings.fits}, **_FORMULAS}
+    formulas = {"Window": _WINDOW, **{fit.title.capitalize(): fit.method for fit in context.settings.fits}}
+    formulas |= (
+        _FORMULAS if {*_WITH_A_TEST, "fit"}.isdisjoint(context.settings.exhibits) else _OF_THE_BACK_TEST | _FORMULAS
+    )
     formulas |= {view.measure.name: view.measure.definition for view in context.by_measure if view.measure.definition}
     if any(component.design.terms for view in context.by_measure for component in view.study.components):
         formulas["Terms"] = (

@@ -34,9 +34,11 @@ def in_full(study: Study) -> Lines:
 
 
 def in_brief(study: Study) -> Lines:
+    """This goes to a regulator, so it names none of the user's sheets."""
     series = {name: None for component in study.shown for name in component.series}
-    tables = listed(map(_table, study.reading.tables), _MOST_IN_BRIEF)
-    left_out = [_set_aside(set_aside) for set_aside in study.reading.set_asides if set_aside.has_figures]
+    read = study.reading.tables
+    tables = _table(read[0]._replace(sheet="")) if len(read) == 1 else counted(len(read), "table")
+    left_out = [_set_aside(aside._replace(sheet="")) for aside in study.reading.set_asides if aside.has_figures]
     more = [f"{len(left_out) - _MOST_IN_BRIEF:,} more"] if left_out[_MOST_IN_BRIEF:] else []
     return [
         ("Range", f"{study.reading.file}: {tables}"),

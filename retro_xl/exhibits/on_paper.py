@@ -1,0 +1,64 @@
+"""Keeps off paper what a reader did not ask for, or has seen already. It all stays in the workbook."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from retro_xl.exhibits.shared.context import FilingContext
+from retro_xl.model.measures import FREQUENCY_KIND
+from retro_xl.pages.page import Figures, Page
+from retro_xl.pages.text import single_cells
+
+STATEWIDE = "The frequency is the same for every component, so this page stands for them all."
+_OF_DATA = "Summary", "Premium", "Restated", "Actual"
+"""The kinds of page that show the data by period."""
+
+
+def print_only_new_data(
+    context: FilingContext, supporting: Sequence[Page], asked_for: Iterable[Page], inputs: Collection[Page]
+) -> None:
+    """A page that only formulas need is printed if it has data that no other page prints."""
+    of_data = [page for page in supporting if page.is_printed and (page in inputs or page.kind in ("Actual", "Ex-Cat"))]
+    for page in supporting:
+        page.is_printed = False
+    shown = (page for page in asked_for if page.kind in _OF_DATA and of_data)
+    seen = {figure for page in shown for figure in _figures(page)}
+    # The goodness of fit is read beside its Actual pages, whatever else shows their figures.
+    needs_actuals = "fit" in context.settings.exhibits
+    for page in sorted(of_data, key=lambda page: page.kind != "Actual"):
+        figures = set(_figures(page))
+        page.is_printed = not figures <= seen or (needs_actuals and page.kind == "Actual")
+        seen |= figures
+
+
+def _figures(page: Page) -> Iterator[float]:
+    """Those that print, less the labels."""
+    stop = min(page.unprinted_columns, default=0) - 1 if page.unprinted_columns else None
+    for row in page.rows:
+        for cell in single_cells(row.cells)[page.labels : stop]:
+            if isinstance(cell.value, float) and cell.value == cell.value:
+                yield cell.value
+
+
+def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
+    """Where every component has the one statewide frequency, each of its tables is printed for the first alone."""
+    view, frequency = context.view_of(FREQUENCY_KIND.key), context.study.frequency
+    if view is None or frequency is None or frequency.series[1:] or len(view.study.components) < 2:
+        return
+    by_kind: dict[str, list[Page]] = {}
+    titles = [view.title_of(component) for component in view.study.components]
+    for page in (
+        page for page in pages if page.is_printed and page.titles[0] in titles and page.kind not in _OF_DATA[:2]
+    ):
+        by_kind.setdefault(page.kind, []).append(page)
+    for first, *others in by_kind.values():
+        if len(others) + 1 == len(titles) and all(_contents(page) == _contents(first) for page in others):
+            first.note(STATEWIDE)
+            for page in others:
+                page.is_printed, page.printed_as = False, first
+
+
+def _contents(page: Page) -> list[str]:
+    """As text, in which one n/a equals another."""
+    cells = (cell for row in page.rows for cell in row.cells)
+    lines = (line for row in page.rows for chart in row.charts for line in chart.lines)
+    values = [cell.values.tolist() if isinstance(cell, Figures) else cell.value for cell in cells]
+    return list(map(str, [*values, *(line.y for line in lines)]))
