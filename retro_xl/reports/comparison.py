@@ -18,6 +18,8 @@ from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row
 from retro_xl.words import counted, fixed, listed
 
+_LEAST_AMOUNT = 100
+
 
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
     """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
@@ -88,13 +90,21 @@ def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]
             yield component.name, f"Only in the {which} study: {listed(alone, 100)}."
 
 
+def _decimals_for(study: Study, was: float, now: float) -> int:
+    """Dollars and counts show their cents, if they have any."""
+    filled = [value for value in (was, now) if not math.isnan(value)]
+    if min(map(abs, filled), default=0) < _LEAST_AMOUNT:
+        return study.settings.decimals
+    return 0 if all(value == round(value) for value in filled) else 2
+
+
 def _restated_in_words(study: Study, pair: Pair) -> str:
     found = list(changes.restatements(pair))
     common = len(set(pair.old.periods) & set(pair.new.periods)) * len(pair.new.series)
     text = f"{len(found):,} of the {counted(common, 'actual')} that both have."
     if sized := [revision for revision in found if not math.isnan(revision.new - revision.old)]:
         series, period, was, now = max(sized, key=lambda revision: abs(revision.new - revision.old))
-        ends = " to ".join(fixed(value, study.settings.decimals) for value in (was, now))
+        ends = " to ".join(fixed(value, _decimals_for(study, was, now)) for value in (was, now))
         text += f" The largest change is in {series}, {study.calendar.label(period)}: {ends}."
     return text
 
@@ -106,8 +116,10 @@ def _restated(old: Study, study: Study, shared: list[Pair], urls: tuple[str, str
         for index, (series, period, was, now) in enumerate(changes.restatements(pair)):
             if not index:
                 page.group(pair.new.name)
-            is_unseen = abs(now - was) < 0.5 * 10**-study.settings.decimals
-            both = _figures((was, now), FIGURE)
+            decimals = _decimals_for(study, was, now)
+            number_format = FIGURE if decimals == study.settings.decimals else figure_with(decimals)
+            is_unseen = abs(now - was) < 0.5 * 10**-decimals
+            both = _figures((was, now), number_format)
             for side, url in enumerate(urls or ()):
                 if (place := (old, study)[side].place_of(pair.new.name, series, period)) and place.sheet:
                     both[side] = both[side]._replace(leads_to=place._replace(file=url))
@@ -115,7 +127,7 @@ def _restated(old: Study, study: Study, shared: list[Pair], urls: tuple[str, str
                 Cell(series),
                 Cell(study.calendar.cell(period)),
                 *both,
-                *_figures([now - was], "General" if is_unseen else FIGURE),
+                *_figures([now - was], "General" if is_unseen else number_format),
                 *_figures([(now - was) / abs(was) if was else math.nan], PERCENT),
             )
     if page.rows and urls:
@@ -131,9 +143,21 @@ def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pa
                 yield from ((earlier, view, pair) for pair in changes.pairs(earlier.components, view.components))
 
 
+def _has_ranks(study: Study) -> bool:
+    """True if its filing has a back-test."""
+    exhibits = set(study.settings.exhibits) - (set() if study.settings.review_rank else {"review"})
+    return not exhibits.isdisjoint(("retro", "score", "evidence", "review"))
+
+
 def _procedures(old: Study, new: Study) -> Page:
-    row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", "Old Rank", "New Rank", "Places Gained"))
-    page = Page("Trend and Rank", ["Annual Trend and Rank of Each Procedure"], [row])
+    """With no back-test there are no ranks, and the selected trends stand for the others, if there are any."""
+    has_ranks = _has_ranks(old) or _has_ranks(new)
+    ranks = ("Old Rank", "New Rank", "Places Gained") if has_ranks else ()
+    row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", *ranks))
+    what = "Trend and Rank" if has_ranks else "Trend"
+    page = Page(what, [f"Annual {what} of Each Procedure"], [row])
+    if not has_ranks and (old.selections or new.selections):
+        return page
     for old_view, view, pair in _pairs_by_measure(old, new):
         every = zip(
             pair.new.series, changes.standings(old_view, pair.old), changes.standings(view, pair.new), strict=True
@@ -145,11 +169,12 @@ def _procedures(old: Study, new: Study) -> Page:
                 page.add(
                     *procedure_labels(procedure),
                     *_figures((was.trend, now.trend, now.trend - was.trend), PERCENT),
-                    *_figures((was.rank, now.rank, was.rank - now.rank), WHOLE),
+                    *_figures((was.rank, now.rank, was.rank - now.rank)[: len(ranks)], WHOLE),
                 )
     if page.rows:
         page.gap()
-        page.note("Each study is fitted on its own latest periods, and ranked on its own shared target years.")
+        ranked = ", and ranked on its own shared target years" if has_ranks else ""
+        page.note(f"Each study is fitted on its own latest periods{ranked}.")
     return page
 
 

@@ -4,7 +4,7 @@ from retro_xl.analysis.goodness import fit_of
 from retro_xl.analysis.projection import projection
 from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.exhibits import score
-from retro_xl.exhibits.review.rows import COLUMNS, FIRST_PROJECTED, STATISTICS, ReviewRows
+from retro_xl.exhibits.review.rows import COLUMNS, STATISTICS, ReviewRows, first_projected
 from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words, periods_fitted
 from retro_xl.exhibits.review.selected_rows import SelectedRows
 from retro_xl.exhibits.score import add_score_pages
@@ -71,17 +71,20 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     projected = ["Projected"] if len(starts) == 1 else [*(f"From {label}" for label in starts), "Projected (Average)"]
     years = [Cell(value, "heading", format="0.0000") for value in trend.years.ravel().tolist()]
     over_the_average = [Cell(role="heading")] if len(starts) > 1 else []
-    statistics = [column.heading for column in STATISTICS.values()]
+    has_rank = context.settings.review_rank
+    first = first_projected(has_rank)
+    statistics = [column.heading for name, column in STATISTICS.items() if has_rank or name != "rank"]
     statistics[0] += f" {starts[-1]}"
     page = context.new_page(
         "Review",
         ["Current Review", f"{context.measure.plural} Projected to the Future Date"],
-        [Cell("Trend period in years", "heading", span=FIRST_PROJECTED - 1), *years, *over_the_average],
+        [Cell("Trend period in years", "heading", span=first - 1), *years, *over_the_average],
         heading_row(("Fit", "Points"), (*statistics, *projected)),
         of=component,
     )
-    year_cells = [f"${column_letter(FIRST_PROJECTED + index)}${page.next_row - 2}" for index in range(len(starts))]
-    rows = ReviewRows(page, add_actual_page(context, component), trend, add_score_pages(context, component), year_cells)
+    year_cells = [f"${column_letter(first + index)}${page.next_row - 2}" for index in range(len(starts))]
+    actual, scores = add_actual_page(context, component), add_score_pages(context, component)
+    rows = ReviewRows(page, actual, trend, scores, year_cells, has_rank)
     fits = {
         latest.procedure: latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)
     }
@@ -120,7 +123,7 @@ def _add_notes(context: FilingContext, rows: ReviewRows, starts: list[str]) -> N
     )
     if settings.seasonal:
         page.note("Fitted has the latest period's own season. The trend and the projection have the seasons averaged.")
-    if rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
+    if rows.has_rank and rows.scores and rows.scores.card.on_shared.tests.max(axis=0).min() < FEWEST_SHARED_YEARS:
         page.note("Where the scorecard shows fewer than three shared years, the back-test rank means little.")
     note_if_absurd(page)
 

@@ -31,11 +31,14 @@ STATISTICS = {
     "rank": Column("Back-test Rank", WHOLE),
 }
 COLUMNS = Columns(("Fit", "Points"), **STATISTICS)
-FIRST_PROJECTED = len(COLUMNS.headings) + 1
-"""The number of the column after those."""
 _OWN_ROW = "\x04"
 """In a formula, this stands for the number of its own row."""
 _BLANK = Cell(role="figure")
+
+
+def first_projected(has_rank: bool) -> int:
+    """The number of the column after the statistics."""
+    return len(COLUMNS.headings) + has_rank
 
 
 class SeriesFormula(NamedTuple):
@@ -55,6 +58,11 @@ class ReviewRows:
     scores: ScorePages | None
     year_cells: list[str]
     """The cells that hold the trend period of each actual that is trended."""
+    has_rank: bool
+
+    @property
+    def _back_test_columns(self) -> int:
+        return 2 if self.has_rank else 1
 
     def fit_row(self, latest: LatestFit, window: WindowFormulas) -> list[SeriesFormula | None]:
         """A fit's figures for every series at once, with None for a blank. They are worked out once for all blocks."""
@@ -69,7 +77,7 @@ class ReviewRows:
             SeriesFormula(curves.slope[0], window.slope()) if window.slope() else None,
             SeriesFormula(curves.annual_trend()[0], trend, PERCENT),
             SeriesFormula(latest.r2, window.r2(), R2),
-            *_projected(self.trend.by_curve(latest), projected),
+            *self._projected(self.trend.by_curve(latest), projected),
         ]
 
     def _from_the_row(self, window: PlainWindow) -> tuple[str, list[str]]:
@@ -122,7 +130,7 @@ class ReviewRows:
 
     def add_selected_rate(self, series: int, labels: list[Cell], future: Cell, past: Expression | None) -> None:
         """With no ``past`` rate, the future one serves for both steps."""
-        cells = [*labels, *self._at_rate(series, future, [_BLANK, _BLANK], past)]
+        cells = [*labels, *self._at_rate(series, future, [_BLANK] * self._back_test_columns, past)]
         self.page.add(*(cell._replace(role="selected") for cell in cells))
 
     def add_selected_procedure(self, procedure: Procedure, row: int) -> None:
@@ -137,7 +145,7 @@ class ReviewRows:
 
     def end_series(self, series: int) -> None:
         """Leave a gap. Where the ranks rest on few years, the scorecard's caution stands in it."""
-        caution = self.scores.caution(series) if self.scores else None
+        caution = self.scores.caution(series) if self.scores and self.has_rank else None
         self.page.rows.append(Row([caution], is_banner=True) if caution else Row())
 
     def _starts(self) -> list[tuple[str, str]]:
@@ -157,29 +165,27 @@ class ReviewRows:
                 in_two_steps(start, past or future, future, length, trend.past_years[index] if past else 0)
             )
         values = np.array([figure.value for figure in projections])
-        projected = self._cells(series, _projected(values, [figure.formula for figure in projections]))
+        projected = self._cells(series, self._projected(values, [figure.formula for figure in projections]))
         return [_BLANK, _BLANK, rate, _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
         """The procedure's error and rank, from the scorecard."""
         if self.scores is None or procedure not in self.scores.card.procedures:
-            return [Cell(math.nan, "figure")] * 2
+            return [Cell(math.nan, "figure")] * self._back_test_columns
         card = self.scores.card
         index = card.procedures.index(procedure)
         mae, rank = (self.scores.ref(column, procedure, series) for column in ("mae", "rank"))
         return [
             figure_of_series(series, card.on_shared.mae[index], mae),
             figure_of_series(series, card.rank[index], guarded([rank], rank), WHOLE),
-        ]
+        ][: self._back_test_columns]
 
-
-def _projected(values: Floats, formulas: list[str]) -> list[SeriesFormula]:
-    """A figure for each projection, and one for their average if there are several."""
-    figures = [SeriesFormula(figure, formula) for figure, formula in zip(values, formulas, strict=True)]
-    if len(figures) > 1:
-        first, last = column_letter(FIRST_PROJECTED), column_letter(FIRST_PROJECTED + len(figures) - 1)
-        every = f"{first}{_OWN_ROW}:{last}{_OWN_ROW}"
-        figures.append(
-            SeriesFormula(values.mean(axis=0), f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))")
-        )
-    return figures
+    def _projected(self, values: Floats, formulas: list[str]) -> list[SeriesFormula]:
+        """A figure for each projection, and one for their average if there are several."""
+        figures = [SeriesFormula(figure, formula) for figure, formula in zip(values, formulas, strict=True)]
+        if len(figures) > 1:
+            first = first_projected(self.has_rank)
+            every = f"{column_letter(first)}{_OWN_ROW}:{column_letter(first + len(figures) - 1)}{_OWN_ROW}"
+            average = f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))"
+            figures.append(SeriesFormula(values.mean(axis=0), average))
+        return figures
