@@ -9,9 +9,11 @@ import numpy as np
 from retro_xl import limits
 from retro_xl.analysis.goodness import LatestFit
 from retro_xl.analysis.projection import projection
+from retro_xl.analysis.selected import series_of
 from retro_xl.exhibits import review
 from retro_xl.exhibits.score import ScorePages, add_score_pages
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.shared.basis import selected_fits
 from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
@@ -26,6 +28,8 @@ from retro_xl.model.fits import Fit
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.pages.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
 
+SELECTED = ", selected"
+"""What follows the name of a selected curve."""
 _CHART_WIDTH = 92
 _TALL, _LOW = 279.0, 180.0
 """Heights of charts, in points."""
@@ -47,6 +51,8 @@ class _Lines(NamedTuple):
     x: list[float]
     y: Floats
     has_markers: bool = True
+    procedure: Procedure | None = None
+    """That of a fitted curve."""
 
     def of_series(self, series: int, data: Page) -> ChartLine:
         column, y = data.labels + series + 1, self.y[:, series].tolist()
@@ -93,15 +99,26 @@ def _add_component(context: FilingContext, component: Component, wanted: set[str
     data.gap()
     data.note("#N/A here marks a figure that cannot be computed. A chart leaves it out, but would draw n/a as zero.")
     kinds[0].lines.extend(_add_marks(context, component, data))
+    selected, selection = selected_fits(context, component), context.study.selection_for(component)
+    drawn, procedures = [line.procedure for line in kinds[0].lines], [latest.procedure for latest in selected]
+    undrawn = (latest for latest in selected if latest.procedure not in drawn)
+    further = [_add_curves(context, component, data, latest, SELECTED) for latest in undrawn]
     for series, name in enumerate(component.series):
         if name not in wanted:
             continue
         for index, kind in enumerate(kinds):
-            lines = [line.of_series(series, data) for line in kind.lines]
+            shown = kind.lines
+            if kind.shows_the_trend and selection and series_of(selection, component) in (None, series):
+                shown = [_as_selected(line) if line.procedure in procedures else line for line in (*shown, *further)]
+            lines = [line.of_series(series, data) for line in shown]
             chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines, height=_LOW)
             chart = chart._replace(starts_at_zero=False, height=_TALL) if kind.shows_the_trend else chart
             page.rows.append(Row(starts_page=not index, charts=[chart]))
     return page, data
+
+
+def _as_selected(line: _Lines) -> _Lines:
+    return line._replace(name=line.name + SELECTED, look=line.look._replace(is_bold=True))
 
 
 def _add_chart_data(context: FilingContext, component: Component, data: Page) -> list[_Charts]:
@@ -166,7 +183,7 @@ def _add_marks(context: FilingContext, component: Component, data: Page) -> list
     return lines
 
 
-def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit) -> _Lines:
+def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit, mark: str = "") -> _Lines:
     """A fit in each period of its window, in each whole year after it, and at the future date."""
     window = window_formulas(context, component, latest.curves.fit, latest.positions)
     last = latest.window.periods[-1]
@@ -177,7 +194,8 @@ def _add_curves(context: FilingContext, component: Component, data: Page, latest
     for years, valued in times:
         when = When(f"{window.last_time}{years:+.15g}", round(last + 12 * years, 6), valued)
         points.append(_Point(last / 12 + years, latest.curves.at(years, valued)[0], value_at(window, when, "NA()")))
-    return _add_lines(data, str(latest.procedure), look_of(window.fit), points)._replace(has_markers=False)
+    lines = _add_lines(data, str(latest.procedure), look_of(window.fit), points, f"{latest.procedure}{mark}")
+    return lines._replace(has_markers=False, procedure=latest.procedure)
 
 
 def _add_differences(

@@ -98,7 +98,7 @@ def _start_page(context: FilingContext, name: str, title: str, columns: Columns)
     steps = [Cell("Past Step", "label_heading", span=past), Cell("Future Step", "label_heading", span=len(_FUTURE))]
     after = Cell(role="heading", span=len(columns.figures) - past - len(_FUTURE))
     over = [Cell(role="label_heading", span=2), *steps, after]
-    page = context.new_page(name, [title, context.settings.subtitle], over, columns.headings)
+    page = context.new_page(name, [title, context.filer_and_subtitle], over, columns.headings)
     page.listed_as = title
     return FactorsPage(page, columns)
 

@@ -11,6 +11,7 @@ from retro_xl.exhibits.shared.formulas import note_if_absurd
 from retro_xl.exhibits.shared.input_pages import summary_views
 from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.shared.summary_table import SeriesColumns, SummaryTable, add_summary_table
+from retro_xl.model.measures import Role, keys_of
 from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
 from retro_xl.words import listed, runs
 
@@ -19,6 +20,8 @@ METHOD_NOTES = {
     "Selections": "They are the actuary's own. A selected procedure stands for its annual trend. Frequency and "
     "severity combine by multiplying: (1 + frequency trend) × (1 + severity trend) - 1.",
 }
+_TALL, _LOW, _MANY_ROWS = 195.0, 160.0, 24
+"""A long table has lower charts, so that they may still fit its page."""
 
 
 def _add_pages(context: FilingContext) -> Content:
@@ -45,6 +48,8 @@ def _add_notes(table: SummaryTable) -> None:
     note_if_absurd(table.page)
     if words := allowances_in_words(context.study, [columns.allowance for columns in table.columns]):
         table.page.note(words)
+    if context.settings.data_note:
+        table.page.note(context.settings.data_note)
     if context.measure.is_at_todays_rates:
         table.page.note("The average premium is taken to be at today's rates already.")
 
@@ -67,6 +72,8 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
             else:
                 cells += [Cell(role="selected")] * 2
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
+    if len(trend.used) > 1 and set(map(id, trend.used)) <= set(map(id, trend.selected)):
+        _add_combined(table, selections, trend)
     elsewhere = [selected.title.lower() for selected in trend.selected if _columns_for(table, selected) is None]
     also = f", with the {listed(elsewhere)} trend" if elsewhere else ""
     for selected in trend.selected:
@@ -76,22 +83,41 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
     page.note(f"The reason for each selection is under Selected Trends, at the front{also}.")
 
 
+def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
+    """It stands under pure premium or the loss ratio, whose trend it is. With neither, it is under the last measure."""
+    leading = _leading_columns(table, trend)
+    of_losses = [columns for columns in leading if columns.context.measure.key in keys_of(Role.LOSSES)]
+    under = (of_losses or leading)[-1]
+    for step, rate in selections.combined[trend.name]._asdict().items():
+        cells = [Cell(role="selected")] * (2 * len(table.columns))
+        cells[2 * table.columns.index(under)] = Cell(rate.value, "selected", rate.formula, PERCENT)
+        table.add_row(Cell(f"Combined {step} trend", "selected"), cells, "selected")
+
+
+def _leading_columns(table: SummaryTable, trend: ComponentTrend | None) -> list[SeriesColumns]:
+    """For each measure: the series that is selected, or else that which another measure selects, or else its first."""
+    selected = [found for own in (trend.selected if trend else ()) if (found := _columns_for(table, own))]
+    names = [columns.component.series[columns.series] for columns in selected]
+
+    def unlikeliness(columns: SeriesColumns) -> tuple[bool, bool]:
+        return columns not in selected, columns.component.series[columns.series] not in names
+
+    return [min(run, key=unlikeliness) for _, run in groupby(table.columns, key=lambda columns: columns.component)]
+
+
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
-    """One for each measure: of the series that is selected, or else of its first."""
-    selected = [_columns_for(table, selected) for selected in trend.selected] if trend else []
-    charts = []
-    for _, run in groupby(table.columns, key=lambda columns: columns.component):
-        every = list(run)
-        first = next((candidate for candidate in every if candidate in selected), every[0])
+    charts, height = [], _LOW if len(table.rows) > _MANY_ROWS else _TALL
+    for first in _leading_columns(table, trend):
         lines = _lines(table, table.rows, first.column, "Actual", ACTUAL_LOOK, has_markers=True)
         if curve := first.curve:
-            lines += _lines(table, table.rows, first.column + 1, "Fitted", look_of(curve.curves.fit), has_markers=False)
+            look = look_of(curve.curves.fit)._replace(is_bold=True)
+            lines += _lines(table, table.rows, first.column + 1, first.fitted_heading, look, has_markers=False)
         lines += _lines(table, table.excluded_rows, first.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
         for name, look, periods in event_marks(first.allowance):
             rows = {period: row for period, row in (table.rows | table.excluded_rows).items() if period in periods}
             lines += _lines(table, rows, first.column, name, look, has_markers=True)
         if lines:
-            charts.append(Chart(first.heading, "", "", lines, starts_at_zero=False))
+            charts.append(Chart(first.heading, "", "", lines, starts_at_zero=False, height=height))
     return charts
 
 

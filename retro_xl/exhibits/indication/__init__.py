@@ -41,7 +41,7 @@ def add_indication(context: FilingContext) -> Indication:
     years = YearRows(context, trend_factors)
     day = settings.effective_date
     title = f"Indicated Change in Rates on {long_date(day)}" if day else "Indicated Change in Rates"
-    page = context.new_page("Indication", [title, settings.subtitle], years.columns.headings, labels=1)
+    page = context.new_page("Indication", [title, context.filer_and_subtitle], years.columns.headings, labels=1)
     page.listed_as = title
     # The years cite the LAE, which stands in the table after them.
     results = ResultRows(context, years, page, first_row=page.next_row + years.height + 2)

@@ -18,7 +18,7 @@ from retro_xl.model.procedures import Average
 from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.words import counted
 
-_LABEL_WIDTHS, _FIGURE_WIDTH, _SIDE_WIDTH = (17, 17), 11, 16
+_LABEL_WIDTHS, _FIGURE_WIDTH, _SIDE_WIDTH = (17, 17), 12.6, 16
 
 
 @dataclass

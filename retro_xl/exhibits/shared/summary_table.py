@@ -57,7 +57,12 @@ class SeriesColumns:
 
     @property
     def format(self) -> str:
-        return figure_with(self.context.measure.decimals) if self.context.study.settings.measures else FIGURE
+        return figure_with(self.context.measure.decimals) if self.context.has_own_decimals else FIGURE
+
+    @property
+    def fitted_heading(self) -> str:
+        curve = self.curve
+        return f"Fitted, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else "Fitted"
 
     @cached_property
     def curve(self) -> LatestFit | None:
@@ -118,13 +123,17 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
         for series in range(len(component.series)):
             every.append(SeriesColumns(view, component, series, first_column + 2 * len(every)))
     time_column = first_column + 2 * len(every)
-    names = [*input_names, *(name for columns in every for name in (columns.heading, _fitted_heading(columns.curve)))]
+    names = [*input_names, *(name for columns in every for name in (columns.heading, columns.fitted_heading))]
     names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
     page.headings = [heading_row([calendar.heading], names)]
     page.listed_as, page.unprinted_columns = (
         context.listed_under(given, "Premium Summary" if of_premium else "Summary"),
         [time_column, time_column + 1],
     )
+    page.joined_columns = {columns.column + 1 for columns in every}
+    if len(views) > 1:
+        # Where it can be done in a page's width, a measure's series stay together too.
+        page.joined_columns |= {own.column for own in every if own.series > 0 and len(own.component.series) <= 3}
     table = SummaryTable(
         page, every, time_column, *({period: rows[period] for period in run} for run in (fitted, excluded))
     )
@@ -143,10 +152,6 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
         page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
     _add_trends(table)
     return table
-
-
-def _fitted_heading(curve: LatestFit | None) -> str:
-    return f"Fitted, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}" if curve else "Fitted"
 
 
 def _actual(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
@@ -183,8 +188,9 @@ def _add_trends(table: SummaryTable) -> None:
     """Each fit from its most points to its fewest, as a filing lists them."""
     page = table.page
     page.gap()
+    page.own_headings_row = page.next_row
     page.group("Annual Trend and R², by Points")
-    pairs = [Cell(text, "heading") for _ in table.columns for text in ("Trend", "R²")]
+    pairs = [Cell(text, "heading") for columns in table.columns for text in (f"{columns.heading} Trend", "R²")]
     table.add_row(Cell("Procedure", "label_heading"), pairs, "heading")
     counts = {points for columns in table.columns for points in fitted_points(columns.context, columns.component)}
     for fit in reversed(table.columns[0].context.settings.fits):
