@@ -5,19 +5,20 @@ from itertools import zip_longest
 from retro_xl.auditing.built.wording import Wording
 from retro_xl.auditing.findings import Findings
 from retro_xl.errors import Place
-from retro_xl.files.grid import Grid
+from retro_xl.files.grid import Grid, text_of
 from retro_xl.files.references import references_in
 from retro_xl.files.xlsx_drawings import CHART, Drawn, drawings_on
 from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.files.xlsx_geometry import Box, Geometry
 from retro_xl.pages.page import Chart, ChartLine, Page
-from retro_xl.words import counted
+from retro_xl.words import NOT_AVAILABLE, counted
 
 _SMALLEST_CHART = 50
 """Points."""
 
 
-def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings) -> None:
+def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings, is_relaid: bool) -> None:
+    """On a page that an earlier release laid out otherwise, a chart is set beside that page's own columns."""
     first_row = page.next_row - len(page.rows)
     expected = [(first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts]
     found = [drawing for drawing in drawings_on(file, page.sheet) if drawing.kind == CHART]
@@ -30,6 +31,7 @@ def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findi
     geometry = Geometry(file, grid)
     found.sort(key=lambda drawing: int(drawing.anchor.findtext("{*}from/{*}row", "0")))
     for drawn, (row, chart) in zip(found, expected, strict=True):
+        chart = _as_drawn_then(chart, drawn, grid) if is_relaid else chart
         if (
             fault := _out_of_sight(drawn, geometry.box_of(drawn))
             or _wrong_line(drawn, chart.lines, wording)
@@ -38,6 +40,27 @@ def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findi
         ):
             text = f"The chart '{chart.title}' {fault}."
             findings.alteration(Place(file.file, page.sheet, row), text, "wrong charts")
+
+
+def _as_drawn_then(chart: Chart, drawn: Drawn, grid: Grid) -> Chart:
+    """Today's chart, moved to the series and the rows that the drawn one starts in, and named by that series."""
+    actuals = [reference.area for line in drawn.lines[:1] for reference in references_in(line.y)]
+    if not actuals:
+        return chart
+    top, column, _, _ = actuals[0]
+    down, across = top - chart.lines[0].rows.start, column - chart.lines[0].column
+    lines = []
+    for line, found in zip(chart.lines, [*drawn.lines, *drawn.lines[-1:] * len(chart.lines)], strict=False):
+        rows = range(line.rows.start + down, line.rows.stop + down)
+        if across and (areas := [reference.area for reference in references_in(found.y)]):
+            # Another series may have another fit.
+            rows = range(areas[0][0], areas[0][2] + 1)
+        figures = (grid.get(row, line.column + across) for row in rows)
+        y = [figure for figure in figures if isinstance(figure, float)]
+        lines.append(line._replace(name=line.name.partition(",")[0], rows=rows, column=line.column + across, y=y))
+    headings = (text_of(grid.get(row, column)) for row in range(top - 1, 0, -1))
+    heading = next((text for text in headings if text not in ("", NOT_AVAILABLE)), "")
+    return chart._replace(title=heading, lines=lines)
 
 
 def _out_of_sight(drawn: Drawn, box: Box) -> str:

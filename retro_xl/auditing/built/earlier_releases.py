@@ -1,9 +1,13 @@
 """All that the audit knows of how earlier releases' filings differ from today's."""
 
+from dataclasses import replace
+
 from retro_xl.auditing.findings import Findings
-from retro_xl.model.study import Study
+from retro_xl.exhibits.charts import SELECTED
+from retro_xl.exhibits.on_paper import STATEWIDE
+from retro_xl.model.study import Measured, Study
 from retro_xl.pages.fields import NONE_IS_MADE_HERE
-from retro_xl.pages.page import Cell, Page, Row
+from retro_xl.pages.page import Cell, Chart, Page, Row
 
 FIRST_RELEASE = "retro-xl 1.0.0"
 FIRST_SENTENCES = (
@@ -34,7 +38,40 @@ def is_laid_out_otherwise(built_by: str, page: Page, study: Study) -> bool:
     return built_by in _BEFORE_1_2 and (page.kind in _RELAID_IN_1_2 or cites_the_selections)
 
 
-def as_first_released(page: Page) -> None:
+def as_then_read(built_by: str, study: Study) -> Study:
+    """Data that were trended as they stand showed the setting's decimals, even if they were dollars."""
+    if built_by not in _BEFORE_1_2 or study.settings.measures:
+        return study
+    measure, reported = study.measured[0]
+    return replace(study, measured=(Measured(replace(measure, decimals=study.settings.decimals), reported),))
+
+
+def as_released(built_by: str, page: Page, study: Study) -> None:
+    """Take out of one of today's pages what that release lacked."""
+    if built_by not in _BEFORE_1_2:
+        return
+    page.rows[:] = [row for row in page.rows if _first_words(row) != STATEWIDE]
+    for index, row in enumerate(page.rows):
+        if page.kind == "Charts":
+            page.rows[index] = row._replace(charts=[_with_no_selection(chart, study) for chart in row.charts])
+        elif page.kind == "Chart Data" and _first_words(row).endswith(SELECTED):
+            del page.rows[index - 1 :]
+    if built_by == FIRST_RELEASE:
+        _as_first_released(page)
+
+
+def _first_words(row: Row) -> str:
+    return str(row.cells[0].value) if row.cells and isinstance(row.cells[0], Cell) else ""
+
+
+def _with_no_selection(chart: Chart, study: Study) -> Chart:
+    """The actuals and a curve of each fit come first. Any further curve is there only because it is selected."""
+    usual = 1 + len(study.settings.fits)
+    lines = [line._replace(name=line.name.removesuffix(SELECTED)) for line in chart.lines[:usual]]
+    return chart._replace(lines=lines + [line for line in chart.lines[usual:] if not line.name.endswith(SELECTED)])
+
+
+def _as_first_released(page: Page) -> None:
     """Take out what release 1.0.0 lacked: the review's cautions, and the charts' excluded periods."""
     for index, row in enumerate(page.rows):
         if row.charts:

@@ -11,7 +11,8 @@ from retro_xl.auditing.built.charts import check_charts
 from retro_xl.auditing.built.covers import check_cover
 from retro_xl.auditing.built.earlier_releases import (
     FIRST_RELEASE,
-    as_first_released,
+    as_released,
+    as_then_read,
     has_page,
     is_laid_out_otherwise,
     remark_on_dates,
@@ -40,11 +41,12 @@ from retro_xl.xlsx.template import HOUSE_STYLES
 
 class OwnAudit:
     def __init__(self, file: XlsxFile, own_book: OwnBook, study: Study, findings: Findings) -> None:
+        study = as_then_read(own_book.built_by, study)
         self.file, self.own, self.study, self.findings = file, own_book, study, findings
         self.rebuilt, self.is_of_first_release = rebuild(study, own_book, file), own_book.built_by == FIRST_RELEASE
         self.tables = {page.sheet: page for page in self.rebuilt.tables if has_page(own_book.built_by, page)}
-        for page in self.tables.values() if self.is_of_first_release else ():
-            as_first_released(page)
+        for page in self.tables.values():
+            as_released(own_book.built_by, page, study)
         self.seal = seal.read_seal(file)
         self.digests = {
             name.removeprefix(seal.OF_SHEET): mark for name, mark in self.seal.items() if name.startswith(seal.OF_SHEET)
@@ -158,9 +160,11 @@ class OwnAudit:
         grid = self.file.grid(page.sheet, detail=True)
         cells = {row: in_row for row, in_row in grid.rows.items() if row >= page.top}
         unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
-        check_what_prints(self.file, grid, cells, self.findings, unprinted)
+        on_paper = {row: in_row for row, in_row in cells.items() if row < (page.first_unprinted_row or row + 1)}
+        check_what_prints(self.file, grid, on_paper, self.findings, unprinted)
         check_uncovered(self.file, grid, cells, self.findings)
-        check_charts(self.file, grid, page, self.wording, self.findings)
+        is_relaid = is_laid_out_otherwise(self.own.built_by, page, self.study)
+        check_charts(self.file, grid, page, self.wording, self.findings, is_relaid)
         return grid
 
     def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:
