@@ -18,9 +18,17 @@ _NARROWEST = 2.0
 
 
 def check_what_prints(
-    file: XlsxFile, grid: Grid, cells: Cells, findings: Findings, unprinted: Collection[int] = ()
+    file: XlsxFile,
+    grid: Grid,
+    cells: Cells,
+    findings: Findings,
+    unprinted: Collection[int] = (),
+    first_unprinted_row: int | None = None,
 ) -> None:
-    """Report whatever keeps these cells from being seen as they are. Some columns may be meant to be ``unprinted``."""
+    """Report whatever keeps these cells from being seen as they are.
+
+    Some columns may be meant to be ``unprinted``, and so may the last rows.
+    """
     if grid.sheet in file.hidden:
         findings.alteration(grid.place(), "This sheet is hidden. It should show.")
     for first, last in runs(sorted(grid.appearance.hidden_rows & cells.keys())):
@@ -42,7 +50,8 @@ def check_what_prints(
         for row, column in filter(None, (next(_within(cells, area), None) for area in areas)):
             findings.alteration(grid.place(row, column), text, "covered cells")
     if areas := file.print_areas(grid.sheet):
-        _check_print_area(grid, cells, areas, unprinted, findings)
+        on_paper = {row: columns for row, columns in cells.items() if row < (first_unprinted_row or row + 1)}
+        _check_print_area(grid, on_paper, areas, unprinted, findings)
 
 
 def check_styles(grid: Grid, cells: Cells, findings: Findings) -> None:

@@ -17,7 +17,7 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "points": {
         "help": f"how many periods a fit uses, as a range or a list ({defaults.MIN_POINTS}-{defaults.MAX_POINTS})"
     },
-    "fits": {**_NAMES, "help": "linear, exponential or both (both)"},
+    "fits": {**_NAMES, "help": "linear, exponential, or the two of them (the two)"},
     "series": {**_NAMES, "help": "the series to show (all)"},
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
@@ -76,6 +76,7 @@ def _parser() -> ArgumentParser:
         return command
 
     build = command("build", "writing", "write the exhibit workbook")
+    build.usage = "retro-xl build INPUT [-o OUT.xlsx] [--pdf] [further flags]"
     build.add_argument(
         "-o",
         "--output",

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl import limits
-from retro_xl.analysis.goodness import LatestFit
+from retro_xl.analysis.goodness import LatestFit, fit_of
 from retro_xl.analysis.projection import projection
 from retro_xl.analysis.selected import series_of
 from retro_xl.exhibits import review
 from retro_xl.exhibits.score import ScorePages, add_score_pages
 from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
-from retro_xl.exhibits.shared.basis import selected_fits
 from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
@@ -99,10 +98,12 @@ def _add_component(context: FilingContext, component: Component, wanted: set[str
     data.gap()
     data.note("#N/A here marks a figure that cannot be computed. A chart leaves it out, but would draw n/a as zero.")
     kinds[0].lines.extend(_add_marks(context, component, data))
-    selected, selection = selected_fits(context, component), context.study.selection_for(component)
-    drawn, procedures = [line.procedure for line in kinds[0].lines], [latest.procedure for latest in selected]
-    undrawn = (latest for latest in selected if latest.procedure not in drawn)
-    further = [_add_curves(context, component, data, latest, SELECTED) for latest in undrawn]
+    selection, further = context.study.selection_for(component), list[_Lines]()
+    procedures = selection.procedures if selection else ()
+    for procedure in procedures:
+        is_drawn = any(line.procedure == procedure for line in (*kinds[0].lines, *further))
+        if not is_drawn and (latest := fit_of(component, procedure)):
+            further.append(_add_curves(context, component, data, procedure, latest, SELECTED))
     for series, name in enumerate(component.series):
         if name not in wanted:
             continue
@@ -131,7 +132,7 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
     curves = [_add_lines(data, "Actual", ACTUAL_LOOK, actuals)]
     for fit in context.settings.fits:
         latest = next(latest for latest in latest_fits(context, component, fit) if latest.procedure.points == points)
-        curves.append(_add_curves(context, component, data, latest))
+        curves.append(_add_curves(context, component, data, latest.procedure, latest))
     kinds = [
         _Charts(
             "actuals, fitted curves and their projection", heading, context.measure.name, curves, shows_the_trend=True
@@ -183,7 +184,9 @@ def _add_marks(context: FilingContext, component: Component, data: Page) -> list
     return lines
 
 
-def _add_curves(context: FilingContext, component: Component, data: Page, latest: LatestFit, mark: str = "") -> _Lines:
+def _add_curves(
+    context: FilingContext, component: Component, data: Page, procedure: Procedure, latest: LatestFit, mark: str = ""
+) -> _Lines:
     """A fit in each period of its window, in each whole year after it, and at the future date."""
     window = window_formulas(context, component, latest.curves.fit, latest.positions)
     last = latest.window.periods[-1]
@@ -194,8 +197,8 @@ def _add_curves(context: FilingContext, component: Component, data: Page, latest
     for years, valued in times:
         when = When(f"{window.last_time}{years:+.15g}", round(last + 12 * years, 6), valued)
         points.append(_Point(last / 12 + years, latest.curves.at(years, valued)[0], value_at(window, when, "NA()")))
-    lines = _add_lines(data, str(latest.procedure), look_of(window.fit), points, f"{latest.procedure}{mark}")
-    return lines._replace(has_markers=False, procedure=latest.procedure)
+    lines = _add_lines(data, str(procedure), look_of(window.fit), points, f"{procedure}{mark}")
+    return lines._replace(has_markers=False, procedure=procedure)
 
 
 def _add_differences(

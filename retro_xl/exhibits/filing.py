@@ -138,10 +138,10 @@ def _closing_sections(context: FilingContext, exhibits: list[Section], as_values
     method = add_method_page(context, as_values)
     shown = {method, *(page for section in exhibits for page in section.pages)}
     supporting = [page for page in context.filing.pages if page not in shown]
+    supporting.sort(key=lambda page: not page.is_printed)
     inputs = {page for page, _, _ in data_pages(context)}
     print_only_new_data(context, supporting, shown, inputs)
     print_one_frequency(context, context.filing.pages)
-    supporting.sort(key=lambda page: not page.is_printed)
     return [*([Section("Supporting Pages", supporting)] if supporting else []), Section("Method", [method])]
 
 

@@ -140,6 +140,7 @@ def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]
     """By label: those that bear on the exhibits that were built, and the others."""
     # A filing holds no path.
     texts = {key: settings.text(key) for key in STEP_OF} | {"template": PureWindowsPath(settings.template).name}
+    texts["severity"] = texts["severity"] if settings.severity else ""
     in_force, others = dict[str, str](), dict[str, str]()
     for key in (key for key, text in texts.items() if text and SETTINGS[key].is_filed):
         is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(settings.exhibits)

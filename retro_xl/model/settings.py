@@ -234,7 +234,6 @@ class Settings:
         "Set Measures to severity instead. yes divides the data by the Frequency sheet.",
         values.yes_or_no,
         choices=("yes", "no"),
-        as_text=lambda is_on: "yes" if is_on else "",
     )
     first_comparable: str = _setting(
         "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."

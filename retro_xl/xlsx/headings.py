@@ -14,7 +14,7 @@ _PIECE = re.compile(r"\S*\([^()]*\)\S*|\S+")
 """A word, or a bracket with all that is in it."""
 _UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
 """A spreadsheet may start a line after a space or a hyphen."""
-_DOUBTS = (0.97, 1.03, 1.1, 1.2)
+_DOUBTS = (0.97, 1.03, 1.1)
 """A program may find this much less or more room for a heading than is estimated."""
 _GUTTER = 4.0
 """Points. A line of a heading with less to spare would seem to run on from its neighbour."""

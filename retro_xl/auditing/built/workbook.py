@@ -160,8 +160,7 @@ class OwnAudit:
         grid = self.file.grid(page.sheet, detail=True)
         cells = {row: in_row for row, in_row in grid.rows.items() if row >= page.top}
         unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
-        on_paper = {row: in_row for row, in_row in cells.items() if row < (page.first_unprinted_row or row + 1)}
-        check_what_prints(self.file, grid, on_paper, self.findings, unprinted)
+        check_what_prints(self.file, grid, cells, self.findings, unprinted, page.first_unprinted_row)
         check_uncovered(self.file, grid, cells, self.findings)
         is_relaid = is_laid_out_otherwise(self.own.built_by, page, self.study)
         check_charts(self.file, grid, page, self.wording, self.findings, is_relaid)
