@@ -21,6 +21,7 @@ def main() -> None:
             button.rebuilds(folder),
             commands.builds(folder),
             commands.audits(folder),
+            commands.pdfs(folder),
             states.many_filings(folder),
         )
         for rows in (

@@ -12,7 +12,7 @@ from benchmarks.measuring import at_most, in_turns
 
 _BUILDS = (
     ("the bureau's two exhibits", "retro,fit", 0.5),
-    ("with `score`, `review` and `charts`", "retro,fit,score,review,charts", 0.8),
+    ("with `score`, `review` and `charts`", "retro,fit,score,review,charts", 0.7),
 )
 
 

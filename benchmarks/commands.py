@@ -11,6 +11,7 @@ import xlsxwriter
 from benchmarks.fitting import ratios
 from benchmarks.measuring import at_most, check, processes, row
 from retro_xl.files.opening import open_xlsx
+from retro_xl.model import exhibit_list
 from retro_xl.words import column_letter
 
 RETRO_XL = str(Path(sys.executable).with_name("retro-xl"))
@@ -40,6 +41,13 @@ def audits(folder: Path) -> Iterator[str]:
     built = str(folder / "audited.xlsx")
     build, audit = processes(5, [RETRO_XL, "build", ratios_file(folder, 300), "-o", built], [RETRO_XL, "audit", built])
     yield at_most("`audit`, 300 series", audit, "`build`", build, 2.5, 150)
+
+
+def pdfs(folder: Path) -> Iterator[str]:
+    exhibits = ",".join(exhibit_list.BY_KEY)
+    build = [RETRO_XL, "build", "--example", "auto", "--exhibits", exhibits, "-o", str(folder / "printed.xlsx")]
+    alone, with_pdf = processes(3, build, [*build, "--pdf"])
+    yield at_most("`--pdf` through LibreOffice, every exhibit for three measures", with_pdf, "`build`", alone, 7)
 
 
 def _arguments(folder: Path, series: int) -> dict[str, list[str]]:
