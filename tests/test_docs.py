@@ -1,6 +1,8 @@
 """What the manual shows is what the product does."""
 
 import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,7 +10,8 @@ import pytest
 from retro_xl import udfs
 from retro_xl.model.settings import SETTINGS
 from retro_xl.worksheet.declaring import DECLARED
-from tests.support.data import actuals
+from tests.support import office
+from tests.support.data import actuals, made_up, write_xlsx
 
 ROOT = Path(__file__).parent.parent
 
@@ -42,3 +45,36 @@ def test_the_python_example():
 def test_ci_runs_the_readme_s_test_command():
     [line] = re.findall(r"(?m)^python3 .*pytest.*$", (ROOT / "README.md").read_text("utf-8"))
     assert (ROOT / ".ci" / "run").read_text().endswith(f"\n{line}\n")
+
+
+def commands_on(name):
+    blocks = "\n".join(re.findall(r"(?s)```sh\n(.*?)```", page(name))).replace("\\\n", " ")
+    return [
+        shlex.split(line, comments=True)[1:] for line in blocks.splitlines() if line.strip().startswith("retro-xl ")
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["auto", "bureau", "choosing", "filing", "study", "templates"])
+def test_each_command_runs_as_it_is_written(command, name):
+    office.need("LibreOffice")
+    shutil.copytree(ROOT / "docs", "docs")
+    write_xlsx("reserves.xlsx", Ratios=[[None, *row] for row in made_up()])
+    if name == "templates":
+        command("new", "study.xlsx", "--example", "pcrb-2005")
+    assert [command(*arguments) for arguments in commands_on(name)]
+
+
+def test_the_review_says_what_the_manual_shows(command):
+    shown = re.search(r"(?s)\$ retro-xl audit docs/exhibit.txt\n(.*?)```", page("filing"))[1]
+    assert command("audit", ROOT / "docs" / "exhibit.txt", status=1).out == shown
+    assert (ROOT / "docs" / "exhibit.txt").read_text("utf-8") in page("filing")
+
+
+@pytest.mark.parametrize("path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name)
+def test_each_link_leads_somewhere(path):
+    for file, anchor in re.findall(r"]\(([^#)]*)#?([^)]*)\)", path.read_text("utf-8")):
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]

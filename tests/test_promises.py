@@ -29,16 +29,21 @@ FAULTS = {
         *(f"{command} six-series-exhibits.xlsx" for command in ("table", "score", "audit")),
         "six-series-exhibits.xlsx",
     ],
+    "dollars showed four decimals": ["score quarterly-study.xlsx$", "score quarterly-exhibits.xlsx$"],
 }
-"""The recorded answers that were wrong, by how their arguments start. Other tests have the right ones."""
+"""The recorded answers that were wrong, by how their arguments start. A $ marks their end.
+
+Other tests have the right ones.
+"""
 
 
-LAID_OUT_AFRESH = ("Selections", "Review")
+LAID_OUT_AFRESH = ("Selections", "Review", "Summary")
 """These sheets keep every figure, though in another order and among new ones."""
 
 
 def fault_in(arguments):
-    return next((fault for fault, starts in FAULTS.items() if " ".join(arguments).startswith(tuple(starts))), None)
+    typed = " ".join(arguments) + "$"
+    return next((fault for fault, starts in FAULTS.items() if typed.startswith(tuple(starts))), None)
 
 
 @cache

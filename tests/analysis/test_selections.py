@@ -162,8 +162,8 @@ def test_the_example_is_short_opens_with_its_selections_and_has_bookmarks(comman
     assert len(texts) <= 12 and "Selected Trends and Factors" in texts[0] and "Made-Up Data" in texts[0]
     marks = [each for entry in reader.outline for each in (entry if isinstance(entry, list) else [entry])]
     pages = {each.title: reader.get_destination_page_number(each) for each in marks}
-    assert (pages["Summary"], pages["Collision, Summary"], pages["Trend Factors"]) == (2, 4, 6)
-    assert "Collision" in texts[4] and sum(text.count("Repair costs have risen") for text in texts) == 1
+    assert (pages["Summary"], pages["Collision, Summary"], pages["Trend Factors"]) == (3, 5, 7)
+    assert "Collision" in texts[5] and sum(text.count("Repair costs have risen") for text in texts) == 1
     # Where a sheet takes more pages than was expected, the next is found by its titles.
     sheets = [Bookmark("Front", "", (), 1), Bookmark("Summary", "Collision", ["Collision", "Closed Claims"], 1)]
     with open("auto-exhibits.pdf", "rb") as file, open("again.pdf", "wb") as again:
@@ -171,7 +171,7 @@ def test_the_example_is_short_opens_with_its_selections_and_has_bookmarks(comman
             with_bookmarks(file.read(), [sheets[0], sheets[1]._replace(titles=["Trend Factors to", "Midpoint"])])
         )
     reader = pypdf.PdfReader("again.pdf")
-    assert reader.get_destination_page_number(reader.outline[1]) == 6
+    assert reader.get_destination_page_number(reader.outline[1]) == 7
 
 
 def test_the_summary_shows_the_independent_figures_with_flawed_data_and_an_exclusion(command):

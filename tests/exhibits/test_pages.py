@@ -102,12 +102,16 @@ def test_a_long_narrow_table_fills_the_page_s_width(filing, printed):
 
 @pytest.mark.parametrize(
     ("flags", "long_sheet"),
-    [(["--example", "auto"], "Method"), (["in.csv", "--exhibits", "summary,retro,score"], "Indemnity Exp Trended")],
+    [
+        (["--example", "pcrb-2001", "--exhibits", "score"], "Medical Scorecard"),
+        (["in.csv", "--exhibits", "summary,retro,score"], "Indemnity Exp Trended"),
+    ],
 )
 def test_each_page_fits_the_paper_with_a_mac_s_wider_digits(command, flags, long_sheet):
     write_csv("in.csv", made_up(range(1975, 2006), series=21, components=["Indemnity"]))
     command("build", *flags, "-o", "out.xlsx")
     scaled = [each for each in openpyxl.load_workbook("out.xlsx") if not each.sheet_properties.pageSetUpPr.fitToPage]
+    scaled = [sheet for sheet in scaled if sheet.page_setup.scale]
     assert long_sheet in [sheet.title for sheet in scaled]
     for sheet in scaled:
         last = openpyxl.utils.range_boundaries(sheet.print_area.rpartition("!")[2])[2] if sheet.print_area else None
@@ -141,7 +145,7 @@ def test_the_chart_of_the_trend(filing):
     with zipfile.ZipFile(filing) as archive:
         chart = ElementTree.fromstring(archive.read("xl/charts/chart4.xml"))
     lines = {each.findtext("{*}tx/{*}v"): each for each in chart.iterfind(".//{*}ser")}
-    assert list(lines) == ["Actual", "7-point linear", "7-point exponential", "Excluded"]
+    assert list(lines) == ["Actual", "7-point linear", "7-point exponential, selected", "Excluded"]
     for look in ("srgbClr", "prstDash"):
         assert len({line.find(f".//{{*}}{look}").get("val") for name, line in lines.items() if "point" in name}) == 2
     point = [float(lines["Excluded"].findtext(f"{{*}}{axis}Val//{{*}}v")) for axis in "xy"]

@@ -79,7 +79,7 @@ def test_other_ways_to_say_that_it_is_no_actual(rows):
 )
 def test_a_remark_drops_nothing(label, note):
     study = read([*PLAIN[:-1], [label, *PLAIN[-1][1:]], [note]])
-    assert figures_of(study) == SERIES and said(study) == ""
+    assert figures_of(study) == SERIES and study.filed_warnings == []
 
 
 def test_words_beside_a_year_are_pointed_out_and_a_mark_on_every_year_drops_none():
@@ -419,8 +419,8 @@ def test_a_sheet_that_is_not_used_is_named_to_the_user_and_not_in_the_filing(com
     path = write_xlsx("in.xlsx", Good=[*PLAIN, ["Total", 1, 2]], Salaries=[[1.5, 2.5], [3.5, 4.5]])
     assert "Salaries" in command("build", path, "--horizon", 1).err
     method = sheet_text("in-exhibits.xlsx", "Method")
-    assert "Salaries" not in method and "sheet 'Good', row 7, 'Total': a total" in method
-    assert "1 January 2025, for 2024" in method and "sheet 'Good', A2:C6" in method
+    assert "Salaries" not in method and "row 7, 'Total': a total" in method
+    assert "1 January 2025, for 2024" in method and "in.xlsx: A2:C6" in method and "'Good'" not in method
 
 
 def test_inspect_shows_what_was_read(command):

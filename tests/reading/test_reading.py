@@ -61,8 +61,8 @@ def test_same(same, path):
         right = {(*key[:-1], key[-1].replace("=", "'=")): value for key, value in exact.table(actuals(path)).items()}
         assert list(right.values()) == list(RIGHT.values())
     warnings = same(path, right=right).err.splitlines()
-    assert [line for line in warnings if "'Average' (row 25) is set aside" not in line] == []
-    assert len(warnings) == ("report" in path.name)
+    expected = ["'Average' (row 25) is set aside", "the footnote '* Preliminary'"] if "report" in path.name else []
+    assert all(words in line for words, line in zip(expected, warnings, strict=True))
 
 
 @pytest.mark.parametrize(

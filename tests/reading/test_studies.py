@@ -2,9 +2,10 @@
 
 import datetime
 
+import openpyxl
 import pytest
 
-from retro_xl.model.settings import SETTINGS
+from retro_xl.model.settings import SETTINGS, Given, settings_from
 from tests.support import exact
 from tests.support.data import CLEAN, DATA, SOUND, actuals, edit, figures, set_settings, sheet_rows, sheet_text
 
@@ -71,6 +72,7 @@ def test_format_1_still_opens_whole(command, kind):
     command("new", "study.xlsx", "--from", folder / f"{kind}.xlsx", "--template", "pcrb")
     saved, now = ({row[0]: row[1] for row in sheet_rows(p, "Settings")} for p in (folder / "study.xlsx", "study.xlsx"))
     saved.popitem()  # The closing note is no setting.
+    saved["Filer"] = saved.pop("Bureau")
     assert {label: now[label] for label in saved} == saved | {"Template": "pcrb"}
     assert sheet_rows("study.xlsx", "Frequency") == sheet_rows(folder / "study.xlsx", "Frequency")
     kept = {key: {year: own[year] for year in own if year != 2003} for key, own in actuals(CLEAN).items()}
@@ -78,3 +80,14 @@ def test_format_1_still_opens_whole(command, kind):
     assert command("build", folder / f"{kind}.xlsx", "-o", "out.xlsx").err == ""
     assert "1996-1999 (4)" in sheet_text("out.xlsx", "Medical Exp Trended")
     command("audit", folder / "exhibits.xlsx")
+
+
+def test_the_settings_sheet_has_each_setting_once_in_its_step_with_help_and_choices_that_work(command):
+    command("new", "study.xlsx")
+    sheet = openpyxl.load_workbook("study.xlsx")["Settings"]
+    rows = {row[0]: number for number, row in enumerate(sheet.values, 1) if row[0] and row[2]}
+    assert sorted(list(rows)[1:-1]) == sorted(setting.label for setting in SETTINGS.values())
+    assert list(rows)[1] == "Filer" and rows["Effective date"] < 15 < rows["Seasonal"] < rows["LAE"] < rows["Severity"]
+    lists = {str(rule.sqref): rule.formula1.strip('"').split(",") for rule in sheet.data_validations.dataValidation}
+    for label in ("Fits", "Year basis", "Year starts", "Sum to", "Seasonal", "Review rank", "Template"):
+        assert len({repr(settings_from([Given(label, choice)])) for choice in lists[f"B{rows[label]}"]}) > 1

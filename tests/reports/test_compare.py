@@ -41,3 +41,12 @@ def test_a_filing_beside_the_next_study(command):
 
 def test_years_cannot_be_compared_with_quarters(command):
     assert "same kind of period" in command("compare", CLEAN, write_csv("q.csv", made_up(quarters())), status=2).err
+
+
+def test_filings_with_no_back_test_have_no_ranks(command):
+    command("new", "old.xlsx", "--example", "auto")
+    command("new", "new.xlsx", "--example", "auto", "--effective-date", "2027-07-01")
+    said = command("compare", "old.xlsx", "new.xlsx").out
+    assert "Effective date" in said and "Rank" not in said and "Expon'l" not in said
+    command("new", "tested.xlsx", "--example", "auto", "--exhibits", "summary,score")
+    assert "New Rank" in command("compare", "old.xlsx", "tested.xlsx").out
