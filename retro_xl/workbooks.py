@@ -1,6 +1,8 @@
 """The jobs that write a workbook. The command, the button and Python all come here."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 
@@ -63,6 +65,19 @@ class Built:
     """The workbook stands even so."""
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A build keeps nearly all that it makes, so Python's searches for garbage only slow it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def build_exhibits(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
     log, path = Log(), template_path(study.settings.template, study.template_folder)
     progress(f"Checking {output.path.name}")

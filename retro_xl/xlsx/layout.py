@@ -139,6 +139,8 @@ class _Fitter:
     letterhead: int
     """How many rows that has."""
     is_text: bool
+    _wrapped: dict[tuple[tuple[float, ...], tuple[int, ...]], Layout] = field(default_factory=dict)
+    """By the widths and where the columns split. Several sizes of paper are tried, and most wrap the text alike."""
 
     def best(self, unfitted: Layout) -> Layout:
         roles = [frozenset([cell.role for cell in row.cells]) for row in unfitted.rows]
@@ -150,6 +152,8 @@ class _Fitter:
             paper = layout.paper
             return paper.scale < least_scale, paper.pages, len(paper.column_starts), -paper.scale
 
+        if not unfitted.is_printed:
+            return replace(self._with_text_wrapped(unfitted, [0]), paper=Paper(False, 100, [unfitted.head], [0]))
         upright = self._fitted(unfitted, False, least_scale)
         room = _room(self.template, False)[0] * 100 / upright.paper.scale
         is_narrow = sum(upright.widths) < _WIDTH_FILLED * room and len(upright.paper.column_starts) == 1
@@ -180,8 +184,7 @@ class _Fitter:
     ) -> Layout:
         widths, labels = unfitted.widths, unfitted.labels
         starts = _column_starts(unfitted, room_across * 100 / least_scale) if labels else [0]
-        layout = replace(unfitted, rows=self._with_headings_in_lines(unfitted), paper=Paper(False, 100, [], starts))
-        layout.heights = [height or self._height(layout, index) for index, height in enumerate(unfitted.heights)]
+        layout = self._with_text_wrapped(unfitted, starts)
 
         @cache
         def row_starts(scale: int) -> list[int]:
@@ -191,11 +194,22 @@ class _Fitter:
         widest = repeated + max(sum(widths[start:stop]) for start, stop in _blocks(starts, len(widths)))
         most = max(10, min(100, math.floor(100 * room_across / widest)))
         least = min(max(least_scale, _TEXT_SCALE) if self.is_text else least_scale, most)
+        if self.is_text and labels and len(row_starts(min(least_scale, most))) == 1:
+            # A table of words and figures, such as the front page, is better whole.
+            least = min(least_scale, most)
         if len(row_starts(least)) > 1:
             least = min(max(least, _LARGE_SCALE), most)
         scales, fewest = range(least, most + 1), len(row_starts(least))
         scale = scales[bisect_left(scales, True, key=lambda scale: len(row_starts(scale)) > fewest) - 1]
         return replace(layout, paper=Paper(is_landscape, scale, row_starts(scale), starts))
+
+    def _with_text_wrapped(self, unfitted: Layout, column_starts: list[int]) -> Layout:
+        key = tuple(unfitted.widths), tuple(column_starts)
+        if key not in self._wrapped:
+            rows, paper = self._with_headings_in_lines(unfitted), Paper(False, 100, [], column_starts)
+            layout = self._wrapped[key] = replace(unfitted, rows=rows, paper=paper)
+            layout.heights = [height or self._height(layout, index) for index, height in enumerate(unfitted.heights)]
+        return self._wrapped[key]
 
     def _with_headings_in_lines(self, layout: Layout) -> list[Row]:
         rows, widths = list(layout.rows), layout.every_width
