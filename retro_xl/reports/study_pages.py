@@ -104,10 +104,12 @@ def pages_of_many(settings: Settings, studies: Mapping[str, Study], typed: Mappi
 
 def _copied_page(sheet: str, grid: Grid) -> Page:
     width = max(map(max, grid.rows.values()))
-    page = Page(sheet, [], [], labels=0, widths=[20] * width)
-    for row in grid.rows:
-        values = (grid.shown_in(row, column) for column in range(1, width + 1))
-        page.add(*(Cell(value if isinstance(value, float) else text_of(value) or None, "text") for value in values))
+    rows = [[grid.shown_in(row, column) for column in range(1, width + 1)] for row in grid.rows]
+    widths = [50 if text_of(heading).casefold() == "reason" else 18 for heading in rows[0]]
+    page = Page(sheet, [], [], labels=0, widths=widths)
+    for values in rows:
+        role = "text" if page.rows else "label_heading"
+        page.add(*(Cell(value if isinstance(value, float) else text_of(value) or None, role) for value in values))
     return page
 
 

@@ -16,6 +16,7 @@ _UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
 """A spreadsheet may start a line after a space or a hyphen."""
 _DOUBTS = (0.97, 1.03, 1.1)
 """A program may find this much less or more room for a heading than is estimated."""
+_DOUBT_AT_A_HYPHEN = 1.2
 _GUTTER = 4.0
 """Points. A line of a heading with less to spare would seem to run on from its neighbour."""
 
@@ -32,13 +33,14 @@ def wraps_well(text: str, face: Face, room: float) -> bool:
     if _line_starts(text, face, room) != _line_starts(text, face, room - _GUTTER):
         return False
     starts = {piece.start() for piece in _PIECE.finditer(text)}
-    return all(starts.issuperset(_line_starts(text, face, room * doubt)) for doubt in _DOUBTS)
+    doubts = (*_DOUBTS, _DOUBT_AT_A_HYPHEN) if "-" in text else _DOUBTS
+    return all(starts.issuperset(_line_starts(text, face, room * doubt)) for doubt in doubts)
 
 
 @lru_cache(maxsize=2**12)
 def in_lines(text: str, face: Face, room: float) -> str:
     """The heading as it is if it wraps well, and otherwise with a line break in place of some spaces."""
-    if wraps_well(text, face, room):
+    if "\n" in text or wraps_well(text, face, room):
         return text
     first, *others = _pieces(text, face, room)
     lines = [first]

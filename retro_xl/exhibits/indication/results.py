@@ -104,7 +104,8 @@ class ResultRows:
                 else Cell(role="figure")
                 for key in shown
             ]
-        selections.add_table(self.page.listed_as, [self.columns.figures[key].heading for key in shown], rows)
+        names = [self.columns.figures[key].heading.replace(" Point", "\nPoint") for key in shown]
+        selections.add_table(self.page.listed_as, names, rows)
 
     def records(self) -> list[IndicationRow]:
         study, found = self.context.study, []
