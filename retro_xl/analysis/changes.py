@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from retro_xl.analysis.scorecard import scorecard
 from retro_xl.errors import Place, RetroError
 from retro_xl.model.component import Component
 from retro_xl.model.events import Event
+from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import BASELINE, Procedure
 from retro_xl.model.settings import SETTINGS
 from retro_xl.model.study import Study
@@ -41,6 +43,17 @@ def check_comparable(old: Study, new: Study) -> None:
     if old.calendar.label(new.latest) != new_label:
         units = f"This has periods like {new_label}, and {old.source} like {old_label}."
         raise RetroError(f"{units} Compare two studies with the same kind of period.", Place(new.source))
+
+
+def named_tables(study: Study) -> dict[Component, Calendar]:
+    """Every table that a study rests on. A component's benchmarks and experience are named apart from its data."""
+    found = {}
+    for table in study.tables:
+        kind = study.further_tables.get(table)
+        whose = "" if table is study.benchmarks.get("") else table.name
+        named = replace(table, name=", ".join(filter(None, (whose, kind)))) if kind else table
+        found[named] = study.calendar_of(table)
+    return found
 
 
 def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:

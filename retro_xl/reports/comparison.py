@@ -13,18 +13,22 @@ from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.shared.basis import selection_in_words
 from retro_xl.exhibits.shared.formulas import procedure_labels
 from retro_xl.model.headings import TOTAL
-from retro_xl.model.periods import long_date
+from retro_xl.model.periods import Calendar, long_date
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row
 from retro_xl.words import counted, fixed, listed
 
 _LEAST_AMOUNT = 100
+Shared = list[tuple[Pair, Calendar]]
+"""The tables that both studies have, each with the calendar of its periods."""
 
 
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
     """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
     changes.check_comparable(old, new)
-    shared = changes.pairs(old.tables, new.tables)
+    old_tables, new_tables = changes.named_tables(old), changes.named_tables(new)
+    calendars = {table.name: calendar for table, calendar in new_tables.items()}
+    shared = [(pair, calendars[pair.new.name]) for pair in changes.pairs(tuple(old_tables), tuple(new_tables))]
     pages = [
         _indication_page(old, new),
         selection_changes_page(old, new),
@@ -52,15 +56,15 @@ def _indication_page(old: Study, new: Study) -> Page:
     return page
 
 
-def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
+def _summary(old: Study, new: Study, shared: Shared) -> Page:
     page = Page("Changes", ["What Changed", f"Old: {old.source}", f"New: {new.source}"], [], labels=0, widths=[28, 70])
     settings = [
         (label, f"was {was or 'blank'}, now {now or 'blank'}") for label, was, now in changes.changed_settings(old, new)
     ]
     for name, rows in (
-        ("Periods", [(change.new.name, _periods(new, change)) for change in shared]),
+        ("Periods", [(pair.new.name, _periods(calendar, pair)) for pair, calendar in shared]),
         ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
-        ("Actuals restated", [(change.new.name, _restated_in_words(new, change)) for change in shared]),
+        ("Actuals restated", [(pair.new.name, _restated_in_words(new, calendar, pair)) for pair, calendar in shared]),
         ("Settings changed", settings),
         *([("Events changed", list(changes.changed_events(old, new)))] if old.events or new.events else []),
     ):
@@ -72,18 +76,18 @@ def _summary(old: Study, new: Study, shared: list[Pair]) -> Page:
     return page
 
 
-def _periods(study: Study, pair: Pair) -> str:
+def _periods(calendar: Calendar, pair: Pair) -> str:
     old, new = set(pair.old.periods), set(pair.new.periods)
     sentences = []
     for verb, periods in (("Added", new - old), ("Dropped", old - new)):
         if periods:
-            sentences.append(f"{verb} {listed(map(study.calendar.label, sorted(periods)))}.")
+            sentences.append(f"{verb} {listed(map(calendar.label, sorted(periods)))}.")
     return " ".join(sentences) or "The same."
 
 
 def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]]:
-    others = {table.name: set(table.series) for table in other.tables}
-    for component in study.tables:
+    others = {table.name: set(table.series) for table in changes.named_tables(other)}
+    for component in changes.named_tables(study):
         if component.name not in others:
             yield component.name, f"All of it is only in the {which} study."
         elif alone := [name for name in component.series if name not in others[component.name]]:
@@ -98,21 +102,21 @@ def _decimals_for(study: Study, was: float, now: float) -> int:
     return 0 if all(value == round(value) for value in filled) else 2
 
 
-def _restated_in_words(study: Study, pair: Pair) -> str:
+def _restated_in_words(study: Study, calendar: Calendar, pair: Pair) -> str:
     found = list(changes.restatements(pair))
     common = len(set(pair.old.periods) & set(pair.new.periods)) * len(pair.new.series)
     text = f"{len(found):,} of the {counted(common, 'actual')} that both have."
     if sized := [revision for revision in found if not math.isnan(revision.new - revision.old)]:
         series, period, was, now = max(sized, key=lambda revision: abs(revision.new - revision.old))
         ends = " to ".join(fixed(value, _decimals_for(study, was, now)) for value in (was, now))
-        text += f" The largest change is in {series}, {study.calendar.label(period)}: {ends}."
+        text += f" The largest change is in {series}, {calendar.label(period)}: {ends}."
     return text
 
 
-def _restated(old: Study, study: Study, shared: list[Pair], urls: tuple[str, str] | None) -> Page:
-    row = heading_row(("Series", study.calendar.heading), ("Old", "New", "Change", "Change in %"))
+def _restated(old: Study, study: Study, shared: Shared, urls: tuple[str, str] | None) -> Page:
+    row = heading_row(("Series", study.given_calendar.heading), ("Old", "New", "Change", "Change in %"))
     page = Page("Restated Actuals", ["Actuals Restated"], [row])
-    for pair in shared:
+    for pair, calendar in shared:
         for index, (series, period, was, now) in enumerate(changes.restatements(pair)):
             if not index:
                 page.group(pair.new.name)
@@ -125,7 +129,7 @@ def _restated(old: Study, study: Study, shared: list[Pair], urls: tuple[str, str
                     both[side] = both[side]._replace(leads_to=place._replace(file=url))
             page.add(
                 Cell(series),
-                Cell(study.calendar.cell(period)),
+                Cell(calendar.cell(period)),
                 *both,
                 *_figures([now - was], "General" if is_unseen else number_format),
                 *_figures([(now - was) / abs(was) if was else math.nan], PERCENT),

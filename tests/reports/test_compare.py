@@ -2,11 +2,12 @@
 
 import re
 
+import openpyxl
 import pytest
 
 from retro_xl import examples
 from tests.support import exact, structure
-from tests.support.data import CLEAN, actuals, made_up, quarters, sheet_rows, write_csv
+from tests.support.data import CLEAN, actuals, edit, made_up, quarters, set_cell, sheet_rows, write_csv
 
 OLD, NEW = examples.data_file("pcrb-2001"), examples.data_file("pcrb-2005")
 
@@ -50,3 +51,19 @@ def test_filings_with_no_back_test_have_no_ranks(command):
     assert "Effective date" in said and "Rank" not in said and "Expon'l" not in said
     command("new", "tested.xlsx", "--example", "auto", "--exhibits", "summary,score")
     assert "New Rank" in command("compare", "old.xlsx", "tested.xlsx").out
+
+
+def test_the_experience_is_set_beside_the_experience_and_not_beside_the_data(command):
+    command("new", "old.xlsx", "--example", "auto")
+    was = openpyxl.load_workbook("old.xlsx")["Experience"]["C2"].value
+    said = command("compare", "old.xlsx", edit("old.xlsx", set_cell("Experience", "C2", was + 5), "new.xlsx")).out
+    assert f"Earned Premium, 2021: {was} to {was + 5}." in said and "Bodily Injury, Experience" in said
+    assert "Added" not in said and "Only in" not in said and said.count("0 of the 60 actuals") == 4
+
+
+def test_quarters_that_are_summed_to_years_are_compared_as_quarters(command):
+    for name, more in (("old", 0), ("new", 7)):
+        rows = [[f"{2018 + n // 4}Q{n % 4 + 1}", 100 + n, 5000 + 60 * n + more * (n == 6)] for n in range(32)]
+        data = write_csv("in.csv", [["Accident Quarter", "Claim Count", "Paid Losses"], *rows])
+        command("new", f"{name}.xlsx", "--from", data, "--sum-to", "years", "--measures", "severity")
+    assert "Paid Losses, 2019Q3: 5360 to 5367." in command("compare", "old.xlsx", "new.xlsx").out
