@@ -8,7 +8,8 @@ from retro_xl.pages.page import Figures, Page
 from retro_xl.pages.text import single_cells
 
 STATEWIDE = "The frequency is the same for every component, so this page stands for them all."
-_OF_DATA = "Summary", "Premium", "Restated", "Actual"
+_SUMMARIES = "Summary", "Premium"
+_OF_DATA = *_SUMMARIES, "Restated", "Actual", "Benchmarks"
 """The kinds of page that show the data by period."""
 
 
@@ -45,10 +46,9 @@ def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
         return
     by_kind: dict[str, list[Page]] = {}
     titles = [view.title_of(component) for component in view.study.components]
-    for page in (
-        page for page in pages if page.is_printed and page.titles[0] in titles and page.kind not in _OF_DATA[:2]
-    ):
-        by_kind.setdefault(page.kind, []).append(page)
+    for page in pages:
+        if page.is_printed and page.titles[0] in titles and page.kind not in _SUMMARIES:
+            by_kind.setdefault(page.kind, []).append(page)
     for first, *others in by_kind.values():
         if len(others) + 1 == len(titles) and all(_contents(page) == _contents(first) for page in others):
             first.note(STATEWIDE)

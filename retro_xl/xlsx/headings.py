@@ -46,7 +46,9 @@ def in_lines(text: str, face: Face, room: float) -> str:
     lines = [first]
     for piece in others:
         longer = f"{lines[-1]} {piece}"
-        if piece.startswith("(") or text_size.width(longer, face) > room - _GUTTER:
+        # A word such as 'a' looks lost on a line of its own.
+        gutter = _GUTTER if len(piece) > 1 else 0
+        if piece.startswith("(") or text_size.width(longer, face) > room - gutter:
             lines.append(piece)
         else:
             lines[-1] = longer

@@ -8,6 +8,7 @@ from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.allowances import Allowance
 from retro_xl.model.component import Component
 from retro_xl.model.events import Event, Kind
+from retro_xl.model.measures import PREMIUM_KIND
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import ACTUAL_CHANGE, Procedure, Trend, procedures_in
 from retro_xl.model.selections import Selection
@@ -75,11 +76,12 @@ def allowances_in_words(study: Study, allowances: Sequence[Allowance] = ()) -> s
 
     known, excluded = names(lambda event: event.size is not None), names(lambda event: event.kind is Kind.EXCLUDE)
     terms = [*names(lambda event: event.is_estimated), *(["the seasons"] if study.settings.seasonal else [])]
+    catastrophes = "" if study.measure.key == PREMIUM_KIND.key else study.settings.catastrophes
     sentences = (
         (known, "The figures are restated for {}."),
         (terms, "The fits allow for {}."),
         (excluded, "Periods are excluded for {}."),
-        ([study.settings.catastrophes] if study.settings.catastrophes else [], "The losses leave out {}."),
+        ([catastrophes] if catastrophes else [], "The losses leave out {}."),
         ([study.settings.weights] if study.settings.weights else [], "Each period is weighted by its {}."),
     )
     return " ".join(sentence.format(listed(named, 6)) for named, sentence in sentences if named)
