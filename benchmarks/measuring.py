@@ -31,7 +31,9 @@ def processes(rounds: int, *commands: list[str]) -> list[Cost]:
     """Whole processes, taking turns: the median time of each, and its highest peak."""
 
     def once(command: list[str]) -> Cost:
-        run = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], stdout=subprocess.PIPE, check=True)
+        run = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True)
+        if run.returncode:
+            raise SystemExit(run.stderr)
         return Cost(*map(float, run.stdout.split()))
 
     runs = zip(*([once(command) for command in commands] for _ in range(rounds)), strict=True)
