@@ -101,7 +101,8 @@ def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Exp
     amounts = [column for column in columns if column.quantity is Quantity.LOSSES and premium]
     are_loss_ratios = measure_key(study.settings.measure) == LOSS_RATIO_KIND.key or study.settings.measure == MIXED
     kinds = (Quantity.RATIO, None, Quantity.LOSSES) if study.settings.measure != MIXED else (Quantity.RATIO,)
-    series = [column for column in columns if column.source in study.series_of(table)]
+    weights = study.weights_of(table.name)
+    series = [column for column in columns if column.source != weights]
     candidates = amounts or [own for own in series if are_loss_ratios and own.quantity in kinds and own.is_small]
     chosen, doubt = _chosen(candidates, [selection.series for selection in selections]), None
     if candidates and chosen is None:

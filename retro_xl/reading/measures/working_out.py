@@ -52,7 +52,7 @@ def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured
     finders = []
     for component in inputs.shown:
         # The column of weights may still be an amount that a measure is worked out from.
-        series, columns = inputs.series_of(component), columns_of(component, named)
+        series, columns = set(inputs.series_of(component)), columns_of(component, named)
         usable = [column for column in columns if column.source in series or column.quantity in AMOUNT_SETTINGS]
         finders.append(_MeasureFinder(inputs, component, usable, named, log))
     measured = []
@@ -107,7 +107,8 @@ def suggest_measures(inputs: Inputs, log: Log) -> None:
     possible: dict[str, None] = {}
     amounts: dict[str, None] = {}
     for component in inputs.shown:
-        series = [column for column in columns_of(component, {}) if column.source in inputs.series_of(component)]
+        weights = inputs.weights_of(component.name)
+        series = [column for column in columns_of(component, {}) if column.source != weights]
         columns = [column for column in series if column.quantity in AMOUNT_SETTINGS]
         if all(column.is_small for column in columns):
             continue

@@ -74,7 +74,7 @@ def _sorted_columns(sheet: SheetContext, blocks: list[Block], period_column: int
 def _heading(block: Block, column: int, skip: int = 0) -> str:
     """A column's heading, from all its rows but the first ``skip``. A pivot table's 'Sum of' is left off."""
     text = " ".join(filter(None, (text_of(cells.get(column)) for cells in block.heading_rows[skip:])))
-    is_pivot = any(value in vocabulary.PIVOT for value in block.heading_rows[-1].values()) if text else False
+    is_pivot = _PIVOT_PREFIX.search(text) and any(cell in vocabulary.PIVOT for cell in block.heading_rows[-1].values())
     return _PIVOT_PREFIX.sub("", text) if is_pivot else text
 
 
