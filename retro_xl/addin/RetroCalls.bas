@@ -4,6 +4,7 @@ Option Explicit
 Option Private Module
 
 Private Const LONGEST_RANGE As Long = 5000
+Private Const DAYS_TO_1904 As Long = 1462
 Private Const MINUTES_BEFORE_RETRY As Long = 5
 Private Explaining As Boolean
 Private Reasons As String
@@ -69,6 +70,29 @@ Public Function Plain(ByVal KeepDates As Boolean, Optional Argument As Variant) 
         End If
         If KeepDates Then Plain = Block.Value Else Plain = Block.Value2
     End If
+End Function
+
+' A day that is worked out, as by DATE(), arrives as a bare number. Python counts those from 1900.
+Public Function PlainDays(Optional Argument As Variant) As Variant
+    Dim Days As Variant, Item As Variant
+    If IsMissing(Argument) Then Exit Function
+    Days = Plain(True, Argument)
+    PlainDays = Days
+    If IsArray(Days) Then
+        For Each Item In Days
+            If VarType(Item) = vbDouble Then
+                If CountsFrom1904() Then PlainDays = CVErr(xlErrValue)
+            End If
+        Next Item
+    ElseIf VarType(Days) = vbDouble Then
+        If CountsFrom1904() Then PlainDays = Days + DAYS_TO_1904
+    End If
+End Function
+
+' A call from VBA has no cell, and so no workbook to ask.
+Private Function CountsFrom1904() As Boolean
+    On Error Resume Next
+    CountsFrom1904 = Application.Caller.Worksheet.Parent.Date1904
 End Function
 
 ' xlwings returns one value, one row as a list, or a table.

@@ -11,7 +11,7 @@ from retro_xl.files.grid import ERROR_NUMBERS
 from retro_xl.worksheet.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
 
 SETTINGS_MODULE = "RetroSettings"
-_DATE_ARGUMENTS = ("years", "last_year")
+_DATE_ARGUMENTS, _DAY_ARGUMENTS = ("years", "last_year"), ("dates", "effective_date")
 _PARTS_TO_A_LINE = 6
 
 
@@ -68,11 +68,16 @@ def _built_up(name: str, text: str) -> Iterator[str]:
 def _functions() -> Iterator[str]:
     for declared in DECLARED:
         signature = ", ".join([*declared.required, *(f"Optional {name}" for name in declared.optional)])
-        arguments = ", ".join(
-            f"Plain({name in _DATE_ARGUMENTS}, {name})" for name in (*declared.required, *declared.optional)
-        )
+        arguments = ", ".join(map(_carried, (*declared.required, *declared.optional)))
         yield f"\nPublic Function {declared.name}({signature})"
         yield f'    {declared.name} = CallPython("{declared.name}", Array({arguments}))\nEnd Function'
+
+
+def _carried(argument: str) -> str:
+    """The VBA that makes an argument fit to send to Python."""
+    if argument in _DAY_ARGUMENTS:
+        return f"PlainDays({argument})"
+    return f"Plain({argument in _DATE_ARGUMENTS}, {argument})"
 
 
 def _settings(interpreter: str) -> Iterator[str]:

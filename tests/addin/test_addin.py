@@ -128,6 +128,16 @@ def test_a_call_that_python_refuses_does_not_stop_the_next(sheet):
     assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)") == 8
 
 
+@on_windows
+@pytest.mark.parametrize(("is_1904", "number"), [(False, 46388), (True, 44926)])
+def test_a_day_may_be_a_date_or_a_number_in_either_date_system(system, modules, is_1904, number):
+    """Each number is 1 January 2027. The interpreter has no calling cell, so its date system is stood in for."""
+    calls = modules["RetroCalls"].replace("Application.Caller.Worksheet.Parent.Date1904", str(is_1904))
+    sheet, typed = Sheet(modules | {"RetroCalls": calls}), 'Range("E1").Value = DateSerial(2027, 1, 1)'
+    assert sheet.run('TRENDYEARS(2025, Range("E1"), 6)', typed) == sheet.run(f"TRENDYEARS(2025, {number}#, 6)") == 2.25
+    assert sheet.run(f"IsError(PlainDays(Array({number}#, {number + 1}#)))") is is_1904
+
+
 def test_on_a_mac_a_button_runs_its_macro(modules):
     sheet = Sheet(modules, {"Mac": True})
     assert sheet.run("Ran", "RetroBuildExhibits") == "import retro_xl.macros; retro_xl.macros.build_exhibits()"
