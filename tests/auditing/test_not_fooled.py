@@ -53,6 +53,16 @@ def test_a_changed_input_is_a_remark_and_the_rest_is_checked_against_it(command,
     assert "is now 4.5%" in command("audit", stale, status=1).out
 
 
+@pytest.mark.parametrize(("exhibit", "sheet"), [("factors", "Selections"), ("review", "Medical Review")])
+def test_among_plain_numbers_a_changed_rate_is_a_finding(command, exhibit, sheet):
+    command(
+        "build", CLEAN, "--exhibits", exhibit, "--trend-years", 3, "--set", "selected=3%", "--values", "-o", "f.xlsx"
+    )
+    cell = cell_holding("f.xlsx", sheet, 0.03)
+    said = command("audit", retyped("f.xlsx", sheet, cell, 0.045), status=1).out
+    assert f"cell {cell}" in said and "Changed input" not in said
+
+
 def test_a_fault_in_our_own_formulas_is_found(command, monkeypatch):
     power = Expression.__pow__
 

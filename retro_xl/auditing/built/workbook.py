@@ -59,7 +59,8 @@ class OwnAudit:
             for name in (actuals.name, *actuals.series, view.measure.name)
         )
         self.wording = Wording(names, self._are_tables_as_built)
-        self.inputs = ChangedInputs(self.seal)
+        # In a workbook of plain numbers nothing follows a changed rate, so that is an alteration like any other.
+        self.inputs = ChangedInputs(self.seal if own_book.has_formulas else {})
 
     def run(self) -> None:
         findings = self.findings
