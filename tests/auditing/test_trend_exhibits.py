@@ -128,6 +128,13 @@ def test_the_amounts_are_set_beside_a_source(command):
     assert "The actuals supplied have no Paid Losses" in said
 
 
+@pytest.mark.parametrize(("times", "differing"), [(1_000, 0), (10, 12), (100, 12)])
+def test_an_amount_may_be_in_thousands_but_not_ten_times_its_source(command, times, differing):
+    source = [HEADINGS[:4], *([*row[:3], row[3] * times] for row in table()[1:])]
+    said = audited(command, table(), "--actuals", write_csv("source.csv", source), status=int(bool(differing)))
+    assert len(re.findall(r"cell D\d+: Paid Losses", said)) == differing
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "verdict"),

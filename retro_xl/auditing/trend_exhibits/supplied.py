@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from retro_xl.auditing.trend_exhibits.data_tables import DataTable, Series
-from retro_xl.auditing.trend_exhibits.labels import quantity_in, words_of
+from retro_xl.auditing.trend_exhibits.labels import MEASURES, quantity_in, words_of
 from retro_xl.auditing.trend_exhibits.verdicts import Verdicts
 from retro_xl.errors import Problem
 from retro_xl.model.study import Study
@@ -49,7 +49,7 @@ def _may_be(series: Series, other: Series) -> bool:
 
 
 def _differences(series: Series, other: Series) -> Iterator[Problem]:
-    """Either may be in thousands."""
+    """An amount may be in thousands or millions on either side. Only a ratio may be per 10 or per 100."""
     table, source, given = series.table, other.table, {}
     for position in series.figures:
         period = period_among(table.calendar.label(table.periods[position]), source.periods, source.calendar)
@@ -57,7 +57,8 @@ def _differences(series: Series, other: Series) -> Iterator[Problem]:
     ratios = [
         series.printed[position] / value for position, value in given.items() if value * series.printed[position] > 0
     ]
-    scale = 10.0 ** round(np.log10(np.median(ratios))) if ratios else 1.0
+    digits = 1 if series.quantity in MEASURES else 3
+    scale = 10.0 ** (digits * round(np.log10(np.median(ratios)) / digits)) if ratios else 1.0
     for position, value in given.items():
         entry, label = series.figures[position].entry, table.calendar.label(table.periods[position])
         if not entry.shown.agrees(value * scale):
