@@ -72,7 +72,7 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
             else:
                 cells += [Cell(role="selected")] * 2
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
-    if len(trend.used) > 1 and set(map(id, trend.used)) <= set(map(id, trend.selected)):
+    if len(trend.used) > 1 and not table.columns[0].context.is_of_premium:
         _add_combined(table, selections, trend)
     elsewhere = [selected.title.lower() for selected in trend.selected if _columns_for(table, selected) is None]
     also = f", with the {listed(elsewhere)} trend" if elsewhere else ""

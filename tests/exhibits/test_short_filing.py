@@ -162,3 +162,11 @@ def test_a_footnote_gets_a_warning_until_it_is_given_a_place(command):
     assert "footnote" not in command("build", *flags, "--set", f"data_note={note}").err
     assert note in sheet_text(OUT, "All Summary") and note in sheet_text(OUT, "All Actual")
     command("audit", OUT)
+
+
+def test_the_losses_combined_trend_does_not_stand_under_average_premium(command):
+    write_csv("s.csv", [["Measure", "Past trend"], ["Frequency", "-1%"], ["Severity", "5%"], ["Average Premium", "2%"]])
+    rows = ([2012 + n, 90_000 + 3_000 * n + n * n % 7, 100 + n] for n in range(10))
+    data = write_csv("in.csv", [["Accident Year", "Earned Premium", "Earned Exposures"], *rows])
+    command("build", data, "--measures", "average-premium", "--selections", "s.csv", "--exhibits", "summary", "-o", OUT)
+    assert "Selected past trend" in sheet_text(OUT, "All Premium") and "Combined" not in sheet_text(OUT, "All Premium")
