@@ -262,3 +262,11 @@ def test_reasons_can_be_accepted_while_the_dates_are_still_checked(command):
     assert "a reason for a selection is the same" in command("trends", "next.xlsx").err
     said = command("trends", "next.xlsx", "--set", "reasons_hold=yes").err
     assert "reason" not in said and "Trend to is the same" in said
+
+
+def test_a_footnote_in_the_column_of_states_gets_its_warning_and_stays_out_of_the_filings(command):
+    rows = [[state, 2010 + n, 0.5 + n * n % 7 / 100] for state in ("OH", "TX") for n in range(8)]
+    data = write_csv("in.csv", [["State", "Policy Year", "Paid"], *rows, [], ["Excludes COVID-19 claims"]])
+    said = command("build", data, "--by", "State", "--points", 4, "-o", "out").err
+    assert "Every filing: in.csv: No exhibit prints the footnote 'Excludes COVID-19 claims'" in said
+    assert "COVID" not in sheet_text("out/OH.xlsx", "Method")

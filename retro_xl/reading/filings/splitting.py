@@ -40,6 +40,8 @@ class SplitSheet:
     """How each is first spelled."""
     top: int = 0
     """The row of headings."""
+    footnotes: list[int] = field(default_factory=list)
+    """The rows of lone words under the data. They stay whole, though they may stand in the column of names."""
 
     def part(self, name: str) -> Grid:
         """The rows that are this filing's or everyone's, without the column of names."""
@@ -58,7 +60,7 @@ class SplitSheet:
         for top, left, bottom, _ in self.grid.merges:
             if top < number <= bottom and (value := self.grid.get(top, left)) is not None:
                 cells[left] = value
-        if number < self.top:
+        if number < self.top or number in self.footnotes:
             return cells
         return {column + (column < self.column): cells[column] for column in sorted(cells) if column != self.column}
 
@@ -92,6 +94,9 @@ def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
         else:
             sheet.rows.setdefault(name.casefold(), []).append(row)
             sheet.names.setdefault(name.casefold(), name)
+    if is_the_data and sheet.rows:
+        last = max(map(max, sheet.rows.values()))
+        sheet.footnotes = [row for row in sheet.shared if row > last and len(grid.rows[row]) == 1]
     return sheet
 
 
