@@ -5,6 +5,8 @@ from typing import NamedTuple
 HORIZON = 3.0
 MIN_POINTS, MAX_POINTS = 4, 10
 DECIMALS = 4
+LEAST_AMOUNT = 100
+"""From this size on, figures are taken for dollars or counts, and show no more than cents."""
 TEMPLATE = "pcrb"
 EXHIBITS = ("retro", "fit")
 

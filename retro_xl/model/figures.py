@@ -1,5 +1,7 @@
 """Arrays of figures. NaN stands for a blank, and for a figure that cannot be computed."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,3 +28,8 @@ def middle_size(values: Floats) -> float:
 def places_below(decimals: int) -> int:
     """Where figures that print so many decimals are rounded and compared: far below those, and above mere noise."""
     return max(12, decimals + 8)
+
+
+def least_middle_size(tables: Iterable[Floats]) -> float:
+    """That of the table whose figures are smallest, or 0 if none has any."""
+    return min(filter(None, map(middle_size, tables)), default=0.0)

@@ -12,13 +12,13 @@ from retro_xl.errors import Log
 from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.shared.basis import selection_in_words
 from retro_xl.exhibits.shared.formulas import procedure_labels
+from retro_xl.model.defaults import LEAST_AMOUNT
 from retro_xl.model.headings import TOTAL
 from retro_xl.model.periods import Calendar, long_date
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row
 from retro_xl.words import counted, fixed, listed
 
-_LEAST_AMOUNT = 100
 Shared = list[tuple[Pair, Calendar]]
 """The tables that both studies have, each with the calendar of its periods."""
 
@@ -97,7 +97,7 @@ def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]
 def _decimals_for(study: Study, was: float, now: float) -> int:
     """Dollars and counts show their cents, if they have any."""
     filled = [value for value in (was, now) if not math.isnan(value)]
-    if min(map(abs, filled), default=0) < _LEAST_AMOUNT:
+    if min(map(abs, filled), default=0) < LEAST_AMOUNT:
         return study.settings.decimals
     return 0 if all(value == round(value) for value in filled) else 2
 

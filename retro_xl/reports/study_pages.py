@@ -12,6 +12,7 @@ from retro_xl.exhibits.shared.input_pages import input_formats
 from retro_xl.files.grid import Grid, text_of
 from retro_xl.model import headings
 from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
+from retro_xl.model.defaults import LEAST_AMOUNT
 from retro_xl.model.events import Event, Kind
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import Trend
@@ -220,7 +221,7 @@ def _data_page(sheet: str, calendar: Calendar, component: Component, valuations:
     """A component with several valuations has a row for each period in each of them."""
     labels = [calendar.heading_as_given, headings.VALUATION] if valuations else [calendar.heading_as_given]
     rows = [heading_row(labels, component.series)]
-    is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= 100
+    is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= LEAST_AMOUNT
     formats = input_formats(component) if is_of_amounts else [FIGURE] * len(component.series)
     if sheet != component.name:
         rows[:0] = [[Cell(headings.COMPONENT, "text"), Cell(component.name, "text", span=len(component.series))], []]

@@ -8,6 +8,7 @@ import numpy as np
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
+from retro_xl.model.defaults import LEAST_AMOUNT
 from retro_xl.model.derivations import AsGiven, Less, Ratio, Summed
 from retro_xl.model.experience import Experience
 from retro_xl.model.expressions import Expression, or_zero
@@ -181,7 +182,7 @@ def input_formats(table: Component) -> list[str]:
     formats = []
     for column in table.values.T:
         filled = column[~np.isnan(column)]
-        most = 2 if abs(filled).max(initial=0) >= 100 else _MOST_DECIMALS
+        most = 2 if abs(filled).max(initial=0) >= LEAST_AMOUNT else _MOST_DECIMALS
         held = (places for places in range(most) if (abs(filled - filled.round(places)) <= 1e-12 * abs(filled)).all())
         formats.append(figure_with(next(held, most)))
     return formats

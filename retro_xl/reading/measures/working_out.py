@@ -11,7 +11,7 @@ from retro_xl.model import defaults
 from retro_xl.model.component import Component, FiguresIn, TableColumn
 from retro_xl.model.derivations import AsGiven, Ratio
 from retro_xl.model.events import Dating
-from retro_xl.model.figures import middle_size
+from retro_xl.model.figures import least_middle_size
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.measures import (
     FREQUENCY_KIND,
@@ -32,8 +32,6 @@ from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Column, Name
 from retro_xl.words import listed
 
 _COUNTS_POLICIES = re.compile("polic|count|cnt", re.IGNORECASE)
-
-_LEAST_IN_DOLLARS = 100
 
 
 class MeasureDerivation(NamedTuple):
@@ -73,8 +71,8 @@ def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured
 
 def the_data(inputs: Inputs, measure: Measure) -> Measured:
     """Every series as it stands. Dollars show cents or none, unless Decimals has been changed."""
-    least = min((size for table in inputs.shown if (size := middle_size(table.values))), default=0.0)
-    if measure.decimals == defaults.DECIMALS and least >= _LEAST_IN_DOLLARS:
+    least = least_middle_size(table.values for table in inputs.shown)
+    if measure.decimals == defaults.DECIMALS and least >= defaults.LEAST_AMOUNT:
         measure = replace(measure, decimals=suited_decimals(least))
     if not inputs.settings.weights:
         return Measured(measure, inputs.shown)
@@ -134,7 +132,7 @@ def _decimals(inputs: Inputs, measure: Measure, actuals: Sequence[Component]) ->
     given = inputs.settings.decimals
     if given != defaults.DECIMALS or measure.dividend or measure.key == LOSS_RATIO_KIND.key:
         return given
-    return suited_decimals(min((size for part in actuals if (size := middle_size(part.values))), default=0.0))
+    return suited_decimals(least_middle_size(part.values for part in actuals))
 
 
 def _noun(quantity: Quantity) -> str:
