@@ -43,6 +43,10 @@ def _choice(label: str, about: str, *choices: str) -> Any:
     return _setting(choices[0], label, about, values.one_of(*choices), choices=choices)
 
 
+def _yes_or_no(default: bool | None, label: str, about: str, **more: Any) -> Any:
+    return _setting(default, label, about, values.yes_or_no, choices=("yes", "no"), **more)
+
+
 def _names(label: str, if_blank: str) -> Any:
     return _setting("", label, f"Names, with ; between them. {if_blank}", may_be_long=True)
 
@@ -91,12 +95,10 @@ class Settings:
     basis: str = _choice(
         "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
     )
-    rolling: bool | None = _setting(
+    rolling: bool | None = _yes_or_no(
         None,
         "Rolling years",
         "yes if each quarter or month stands for the year that ends with it. Blank goes by the heading.",
-        values.yes_or_no,
-        choices=("yes", "no"),
     )
     year_starts: int | None = _setting(
         None,
@@ -129,20 +131,16 @@ class Settings:
         choices=(*(fit.key for fit in FITS), "; ".join(fit.key for fit in USUAL_FITS)),
         as_text=lambda fits: "" if fits == USUAL_FITS else ", ".join(map(str, fits)),
     )
-    as_known: bool | None = _setting(
+    as_known: bool | None = _yes_or_no(
         None,
         "As known",
         "yes fits each test on the estimates known at the time. It needs valuations. Blank fits today's.",
-        values.yes_or_no,
-        choices=("yes", "no"),
     )
     exclude: str = _setting("", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021.")
-    seasonal: bool | None = _setting(
+    seasonal: bool | None = _yes_or_no(
         None,
         "Seasonal",
         "yes gives each fit a term for each quarter or month.",
-        values.yes_or_no,
-        choices=("yes", "no"),
     )
     weights: str = _setting("", "Weights", "The column that weighs each period in the fits, such as Claim Count.")
     decimals: int = _setting(
@@ -220,20 +218,16 @@ class Settings:
     fixed_expense: ByComponent[float] = _expense("Fixed expense", "As a percentage of premium.")
     variable_expense: ByComponent[float] = _expense("Variable expense", "As a percentage of premium.")
     profit: ByComponent[float] = _expense("Profit", "As a percentage of premium.", values.margin)
-    review_rank: bool = _setting(
+    review_rank: bool = _yes_or_no(
         True,
         "Review rank",
         "no leaves the back-test rank off the current review.",
-        values.yes_or_no,
-        choices=("yes", "no"),
         as_text=lambda is_shown: "" if is_shown else "no",
     )
-    severity: bool = _setting(
+    severity: bool = _yes_or_no(
         False,
         "Severity",
         "Set Measures to severity instead. yes divides the data by the Frequency sheet.",
-        values.yes_or_no,
-        choices=("yes", "no"),
     )
     first_comparable: str = _setting(
         "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."
@@ -250,12 +244,10 @@ class Settings:
     data_flags: str = _setting("", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False)
     links: Mapping[str, str] = field(default_factory=dict)
     """By a further table's key. Each is a setting of its own, such as frequency_link."""
-    reasons_hold: bool | None = _setting(
+    reasons_hold: bool | None = _yes_or_no(
         None,
         "Reasons still hold",
         "yes stops the warnings of reasons that are the same as last year's. The dates are still checked.",
-        values.yes_or_no,
-        choices=("yes", "no"),
         is_filed=False,
     )
     rolled_from: str = _setting(
