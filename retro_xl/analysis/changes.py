@@ -50,8 +50,7 @@ def named_tables(study: Study) -> dict[Component, Calendar]:
     found = {}
     for table in study.tables:
         kind = study.further_tables.get(table)
-        whose = "" if table is study.benchmarks.get("") else table.name
-        named = replace(table, name=", ".join(filter(None, (whose, kind)))) if kind else table
+        named = replace(table, name=", ".join(filter(None, (study.whose(table), kind)))) if kind else table
         found[named] = study.calendar_of(table)
     return found
 

@@ -25,7 +25,7 @@ def _supplied(arguments: Namespace) -> Study | None:
     hints = Hints.of(vars(arguments))
     if arguments.actuals:
         return load_study(Source.file(arguments.actuals), hints=hints, tables=tables, must_be_long_enough=False)
-    if tables or hints != Hints.of({}):
+    if tables or hints != NO_HINTS:
         raise RetroError("Those flags are for the source of the actuals. Give it too, with --actuals INPUT.")
     return None
 

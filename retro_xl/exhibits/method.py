@@ -107,8 +107,7 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
             if valuations := add_valuations_page(view, component):
                 yield valuations.page, headings.OF_VALUATIONS, f"{view.measure.key}: {component.name}"
     for table, kind in study.further_tables.items():
-        whose = "" if table is study.benchmarks.get("") else table.name
-        yield _marked(add_table_page(context, table), table), headings.LISTED_AS[kind], whose
+        yield _marked(add_table_page(context, table), table), headings.LISTED_AS[kind], study.whose(table)
     if "indication" in context.settings.exhibits:
         yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
     if events := add_events_page(context):

@@ -130,6 +130,10 @@ class Inputs:
         kinds = {BENCHMARKS: self.benchmarks, EXPERIENCE: self.experience_data}
         return {tables[name]: kind for kind, tables in kinds.items() for name in names if name in tables}
 
+    def whose(self, table: Component) -> str:
+        """The component that a table is of. It is empty for the benchmarks that are every component's."""
+        return "" if table is self.benchmarks.get("") else table.name
+
     def calendar_of(self, table: Component) -> Calendar:
         if self.extract and table in (*self.extract.tables, *self.extract.before_summing):
             return self.extract.calendar

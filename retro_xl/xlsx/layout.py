@@ -77,6 +77,11 @@ class Layout:
     def every_width(self) -> list[float]:
         return [*self.widths, *self.workings]
 
+    @property
+    def column_blocks(self) -> list[tuple[int, int]]:
+        """The start and stop of each run of columns that prints apart."""
+        return _blocks(self.paper.column_starts, len(self.widths))
+
     def page_of(self, row: int, column: int) -> int:
         """Pages run down, then across."""
         down = max(bisect_right(self.paper.row_starts, row - 1) - 1, 0)
@@ -90,7 +95,7 @@ class Layout:
         return self._banner(row)
 
     def _banner(self, row: Row) -> Iterator[tuple[int, Cell]]:
-        for start, stop in _blocks(self.paper.column_starts, len(self.widths)):
+        for start, stop in self.column_blocks:
             cells = [cell for cell in row.cells if isinstance(cell, Cell)]
             if len(cells) > stop - start:
                 cells = [cells[0]._replace(value="   ".join(str(cell.value) for cell in cells))]

@@ -1,7 +1,6 @@
 """Sets up a table's sheet in openpyxl: everything but its rows, column widths and merged cells."""
 
 from copy import copy
-from itertools import pairwise
 
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink
@@ -88,8 +87,8 @@ def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) 
 
     It keeps clear of the labels then, or the part of it over them would be repeated with them.
     """
-    starts = layout.paper.column_starts
-    for start, stop in pairwise([*starts, len(layout.widths)]):
-        charts = [chart for chart in layout.rows[row].charts if not starts[1:] or start < chart.lines[0].column <= stop]
+    blocks = layout.column_blocks
+    for start, stop in blocks:
+        charts = [chart for chart in layout.rows[row].charts if not blocks[1:] or start < chart.lines[0].column <= stop]
         if charts:
             add_charts(sheet, row, start, layout.widths[start:stop], charts, template.faces["text"])

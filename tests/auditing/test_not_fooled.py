@@ -7,6 +7,7 @@ import pytest
 
 from retro_xl.model.expressions import Expression
 from tests.support import office
+from tests.support.altering import altered, in_cell, with_value
 from tests.support.data import CLEAN, write_csv
 
 pytestmark = pytest.mark.slow
@@ -14,17 +15,8 @@ AUTO = "--example", "auto"
 
 
 def retyped(path, sheet, cell, value):
-    """As a user does it: one cell is typed over, and a spreadsheet program works out the rest."""
-    number = openpyxl.load_workbook(path).sheetnames.index(sheet) + 1
-
-    def change(part, data):
-        if part != f"xl/worksheets/sheet{number}.xml":
-            return data
-        changed, count = re.subn(rf'(<c r="{cell}"[^>]*><v>)[^<]*'.encode(), rf"\g<1>{value}".encode(), data)
-        assert count == 1
-        return changed
-
-    return office.rewrite(path, change, "retyped.xlsx")
+    """One cell is typed over, and nothing is worked out again."""
+    return altered(path, {sheet: in_cell(cell, with_value(value))})
 
 
 def cell_holding(path, sheet, value):

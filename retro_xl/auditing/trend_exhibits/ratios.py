@@ -12,14 +12,10 @@ from retro_xl.auditing.trend_exhibits.data_tables import DataTable, Series
 from retro_xl.auditing.trend_exhibits.labels import MEASURES, another_method_in, words_of
 from retro_xl.auditing.trend_exhibits.verdicts import Verdicts, agreeing, is_exact, narrowed
 from retro_xl.model.figures import Floats
+from retro_xl.model.measures import FREQUENCY_KIND, LOSS_RATIO_KIND, PURE_PREMIUM_KIND, SEVERITY_KIND
 from retro_xl.model.quantities import Quantity
 
-_USUALLY = {
-    Quantity.FREQUENCY: (Quantity.COUNTS, Quantity.EXPOSURES),
-    Quantity.SEVERITY: (Quantity.LOSSES, Quantity.COUNTS),
-    Quantity.PURE_PREMIUM: (Quantity.LOSSES, Quantity.EXPOSURES),
-    Quantity.RATIO: (Quantity.LOSSES, Quantity.PREMIUM),
-}
+_KINDS = {kind.quantity: kind for kind in (FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND, LOSS_RATIO_KIND)}
 _MOST_AMOUNTS = 14
 _FEWEST_UNNAMED = 6
 """A column whose heading names no ratio is taken for one only if so many of its figures are."""
@@ -121,8 +117,8 @@ def _ways(series: Series, own: list[Series], beside: list[Series]) -> Iterator[l
         yield [Worked.of(top).over(Worked.of(bottom)) for top, bottom in permutations(before[-_MOST_AMOUNTS:], 2)]
         return
     amounts = _amounts(series, own)
-    yield _quotients(series, amounts) + _products(series, own)
-    yield _quotients(series, _amounts(series, own + beside)) + _products(series, own + beside)
+    yield _quotients(series, amounts) + _products(series.quantity, own)
+    yield _quotients(series, _amounts(series, own + beside)) + _products(series.quantity, own + beside)
     worked, in_a_year = [Worked.of(amount) for amount in amounts], 12 // series.table.calendar.step
     if 1 < in_a_year < len(series.values):
         yield [top.rolled(in_a_year).over(bottom.rolled(in_a_year)) for top, bottom in permutations(worked, 2)]
@@ -146,15 +142,16 @@ def _amounts(series: Series, every: list[Series]) -> list[Series]:
 
 
 def _quotients(series: Series, amounts: list[Series]) -> list[Worked]:
-    usual = _USUALLY.get(series.quantity) if series.quantity else None
+    kind = _KINDS.get(series.quantity) if series.quantity else None
+    usual = (kind.numerator, kind.denominator) if kind else None
     return [
         Worked.of(top).over(Worked.of(bottom))._replace(is_usual=(top.quantity, bottom.quantity) == usual)
         for top, bottom in permutations(amounts, 2)
     ]
 
 
-def _products(series: Series, every: list[Series]) -> list[Worked]:
-    if series.quantity not in (Quantity.PURE_PREMIUM, Quantity.RATIO):
+def _products(measure: Quantity | None, every: list[Series]) -> list[Worked]:
+    if measure not in (Quantity.PURE_PREMIUM, Quantity.RATIO):
         return []
     frequencies, severities = ([other for other in every if other.quantity is quantity] for quantity in MEASURES[:2])
     return [Worked.of(frequency).times(Worked.of(severity)) for frequency in frequencies for severity in severities]
@@ -181,18 +178,15 @@ def _record(series: Series, positions: list[int], way: Worked, verdicts: Verdict
 
 def _unprinted_measures(table: DataTable, own: list[Series]) -> Iterator[Series]:
     """An exhibit may give the trend in a measure that it has no column for."""
-    for measure, (top_quantity, bottom_quantity) in _USUALLY.items():
+    for measure, kind in _KINDS.items():
         if any(series.quantity is measure for series in own):
             continue
-        name = "Loss Ratio" if measure is Quantity.RATIO else measure.name.replace("_", " ").title()
-        stand_in = Series(name, measure, table, *np.empty((3, 0)))
-        pairs = (
-            pair
-            for pair in permutations(own, 2)
-            if (pair[0].quantity, pair[1].quantity) == (top_quantity, bottom_quantity)
-        )
-        quotients = [Worked.of(top).over(Worked.of(bottom)) for top, bottom in pairs]
+        quotients = [
+            Worked.of(top).over(Worked.of(bottom))
+            for top, bottom in permutations(own, 2)
+            if (top.quantity, bottom.quantity) == (kind.numerator, kind.denominator)
+        ]
         if measure is Quantity.RATIO and not quotients:
             continue
-        for way in (quotients or _products(stand_in, own))[:_MOST_AMOUNTS]:
-            yield Series(f"{name} ({way.words})", measure, table, way.values, way.values, way.reach)
+        for way in (quotients or _products(measure, own))[:_MOST_AMOUNTS]:
+            yield Series(f"{kind.title} ({way.words})", measure, table, way.values, way.values, way.reach)

@@ -115,12 +115,11 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     if table is study.frequency:
         heading, name, title, of = headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None
     elif kind := study.further_tables.get(table):
-        is_shared = table is study.benchmarks.get("")
         heading, name, title, of = (
             "",
             kind if kind == headings.EXPERIENCE else "Indexes",
             f"{kind} as Given",
-            None if is_shared else table,
+            table if study.whose(table) else None,
         )
     elif table.derivations:
         return _add_prepared_page(context, table)
