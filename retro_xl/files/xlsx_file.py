@@ -144,9 +144,8 @@ class XlsxFile:
                 grid.appearance.hidden_rows.add(number)
 
     def _has_unseen_words(self, cell: Element, space: str, style: CellStyle) -> bool:
-        text = (
-            self._rich_strings.get(cell.findtext(f"{space}v", "")) if cell.get("t") == "s" else cell.find(f"{space}is")
-        )
+        _, rich = self._shared_strings
+        text = rich.get(cell.findtext(f"{space}v", "")) if cell.get("t") == "s" else cell.find(f"{space}is")
         return (
             text is not None and text.find(f"{space}r") is not None and self._styles.hides_a_run(text, style.background)
         )
@@ -186,22 +185,19 @@ class XlsxFile:
             number = float(stored)
             return self._epoch + timedelta(int(number)) if is_date and 0 < number < 1e6 else as_value(number)
         if kind == "s":
-            return self._strings[int(stored)]
+            values, _ = self._shared_strings
+            return values[int(stored)]
         if kind == "d":
             return datetime.fromisoformat(stored[:10]).date()
         return stored == "1" if kind == "b" else as_value(unescaped(stored))
 
     @cached_property
-    def _strings(self) -> list[Value | None]:
+    def _shared_strings(self) -> tuple[list[Value | None], dict[str, Element]]:
+        """Each one's value; and by their number, those whose words have fonts of their own."""
         parts = [path for kind, path in self._parts.values() if kind == "sharedStrings"]
-        return [as_value(_string(item)) for part in parts for item in self.xml(part)]
-
-    @cached_property
-    def _rich_strings(self) -> dict[str, Element]:
-        """Those whose words have fonts of their own, by their number."""
-        parts = [path for kind, path in self._parts.values() if kind == "sharedStrings"]
-        items = enumerate(item for part in parts for item in self.xml(part))
-        return {str(number): item for number, item in items if item.find("{*}r") is not None}
+        items = [item for part in parts for item in self.xml(part)]
+        rich = {str(number): item for number, item in enumerate(items) if item.find("{*}r") is not None}
+        return [as_value(_string(item)) for item in items], rich
 
     @cached_property
     def _styles(self) -> Styles:

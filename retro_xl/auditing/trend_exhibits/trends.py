@@ -7,6 +7,7 @@ read in the way that its labels allow and that most of its figures bear out. One
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -151,13 +152,17 @@ class TrendChecker:
     def _count(self, group: Group, reading: Reading) -> int:
         return sum(bool(outcome and outcome.agrees) for outcome in self._outcomes(group, reading))
 
+    @cached_property
+    def _excluded_in_notes(self) -> list[str]:
+        return labels.years_excluded_in(self.verdicts.notes)
+
     def _outcomes(self, group: Group, reading: Reading) -> list[Outcome | None]:
         """There is none for a window that the series is too short for."""
         excluded = labels.years_excluded_in(" ".join([*group.own_labels, *group.titles]))
         outcomes: list[Outcome | None] = []
         for claim in group.claims:
             windows = positions_in(reading.series, claim.window, excluded)
-            windows += positions_in(reading.series, claim.window, labels.years_excluded_in(self.verdicts.notes))
+            windows += positions_in(reading.series, claim.window, self._excluded_in_notes)
             tried = [self._outcome(claim, reading, positions) for positions in dict.fromkeys(windows)]
             outcomes.append(max(tried, key=lambda outcome: outcome.agrees, default=None))
         return outcomes
