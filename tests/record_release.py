@@ -16,12 +16,14 @@ import os
 import re
 import shutil
 import sys
+import tomllib
 import warnings
 from pathlib import Path
 
 import retro_xl
 from retro_xl import macros, udfs
 from retro_xl.cli.main import main
+from retro_xl.model.settings import SETTINGS
 
 CLEAN = "../cases/clean.csv"
 EXAMPLES = ("pcrb-2005", "pcrb-2001", "dcrb-2005-limited", "dcrb-2001")
@@ -65,7 +67,26 @@ FILINGS = {
     ],
     "as-known": ["--from", *AS_KNOWN, "--exhibits", "retro,score,evidence"],
     "six-series": ["--from", f"{SLIPS}/six-series.csv", *MEASURES, "--exhibits", "summary", "--points", "4-6"],
+    "workers-comp": ["--example", "workers-comp"],
 }
+RATE_CASES = (
+    *("plain", "on-level twice", "development in the data", "LAE alone", "catastrophes with no load"),
+    *("a coverage with no selection", "two coverages' ratios", "one premium for two parts", "loss costs"),
+    *("a reform during the new rates", "an excluded year", "undeveloped trend data"),
+)
+"""Those of cases/rates/guesses.toml whose studies and filings are kept."""
+CASE_FLAGS = {"data": "--from", "experience": "--experience-data", "events": "--events", "selections": "--selections"}
+STATES = [
+    *("--from", "extract.csv", "--selections", "extract-selections.csv", "--events", "extract-events.csv"),
+    *("--measures", "frequency,severity,average-premium", "--exhibits", "summary,factors,indication"),
+    *("--points", "8,12,20", "--fits", "exponential", "--effective-date", "2027-01-01", "--sum-to", "rolling-years"),
+    *("--by", "State", "--set", "catastrophes=Cat Losses", "--set", "policy_months=6", "--set", "lae=12%"),
+    *("--set", "fixed_expense=9%", "--set", "variable_expense=15%", "--set", "profit=5%"),
+]
+STATE_EVENTS = """State,Event,Kind,From,Size
+,Rate change,rate,2023-01-01,5%
+Texas,Rate change,rate,2024-07-01,7%
+"""
 SELECTIONS = """Component,Measure,Past trend,Future trend,Reason
 ,Frequency,-4%,-3%,Claims have fallen each year.
 Indemnity,Severity,4 exponential,,
@@ -79,6 +100,8 @@ SAVED = [
     ["template", "pcrb", "template.xlsx"],
     *(["new", f"{name}-study.xlsx", *flags] for name, flags in FILINGS.items()),
     *(["build", f"{name}-study.xlsx", "-o", f"{name}-exhibits.xlsx"] for name in FILINGS),
+    ["new", "states-study.xlsx", *STATES],
+    ["build", "states-study.xlsx", "-o", "states"],
 ]
 FILES = [
     *(f"{data}-{kind}.xlsx" for data in ("severity", "quarterly", *FILINGS) for kind in ("study", "exhibits")),
@@ -97,6 +120,9 @@ COMMANDS = [
     ["table", "../cases/error-duplicate-year.csv"],
     *(["trends", f"{name}-study.xlsx", "--csv"] for name in FILINGS),
     *(["factors", f"{name}-{kind}.xlsx", "--csv"] for name in ("auto", "measures") for kind in ("study", "exhibits")),
+    *(["indication", f"{name}.xlsx", "--csv"] for name in ("auto-study", "auto-exhibits", "workers-comp-study")),
+    *(["indication", name, "--csv"] for name in ("states-study.xlsx", "states/Vermont.xlsx")),
+    *(["audit", f"states/{state}.xlsx", "--csv"] for state in ("Ohio", "Texas", "Vermont")),
     ["score", "--example", "pcrb-2005", "--walk-forward", "--csv"],
     ["score", "--example", "pcrb-2005", "--as-known", "--history", "pcrb-2001", "--points", "4", "--csv"],
     ["factors", f"{TABLES}/mid-month-quarters.csv", "--trend-to", "2026-07-01", "--set", "selected=5%", "--csv"],
@@ -181,9 +207,34 @@ def built_figures(arguments, path):
     return {s.title: [cell for row in s.values for cell in row if isinstance(cell, int | float)] for s in sheets}
 
 
+def save_rate_cases():
+    """A study and a filing of each, under rates/. A setting that the release does not know is left out."""
+    Path("rates").mkdir()
+    for case in tomllib.loads(Path("../cases/rates/guesses.toml").read_text())["case"]:
+        if case["name"] not in RATE_CASES:
+            continue
+        stem = "rates/" + "-".join(re.findall(r"\w+", case["name"].lower()))
+        arguments = ["--exhibits", "summary,factors,indication"]
+        for table in (table for table in CASE_FLAGS if table in case):
+            Path(f"{table}.csv").write_text(case[table])
+            arguments += [CASE_FLAGS[table], f"{table}.csv"]
+        for name, value in case["set"].items():
+            if name in SETTINGS:
+                arguments += ["--set", f"{name}={value}"]
+        assert run(["new", f"{stem}-study.xlsx", *arguments])[0] == 0
+        assert run(["build", f"{stem}-study.xlsx", "-o", f"{stem}-exhibits.xlsx"])[0] == 0
+    for table in CASE_FLAGS:
+        Path(f"{table}.csv").unlink()
+
+
 def record(folder):
+    docs = Path(__file__).resolve().parents[1] / "docs"
     folder.mkdir()
     os.chdir(folder)
+    save_rate_cases()
+    for name in ("extract.csv", "extract-selections.csv"):
+        shutil.copy(docs / name, name)
+    Path("extract-events.csv").write_text(STATE_EVENTS)
     Path("frequency.csv").write_text("Year,Frequency\n" + "".join(f"{1997 + n},{1 - n / 25:g}\n" for n in range(9)))
     rows = (f"{2017 + n // 4}Q{n % 4 + 1},{100 + 2 * n + n * n % 7}\n" for n in range(14))
     Path("quarters.csv").write_text("Accident Quarter,Severity\n" + "".join(rows))
