@@ -65,8 +65,6 @@ class Grid:
     """The formulas and the appearance are read only when they are asked for."""
     counts_days_from_1904: bool | None = None
     """Which of Excel's two date systems its workbook has, if that is known."""
-    has_doubtful_blanks: bool = False
-    """True for an .xlsb, whose error cells and merged cells cannot be told from blanks."""
     own_rows: Collection[int] = ()
     """In one part of a sheet, the rows that are not in the other parts too."""
 

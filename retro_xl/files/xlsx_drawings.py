@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.damage import damage_reported
+from retro_xl.files.xlsx_file import XlsxFile
 
 CHART, PICTURE, SHAPE = "chart", "picture", "shape"
 _KINDS = {"graphicFrame": CHART, "pic": PICTURE, "sp": SHAPE, "grpSp": SHAPE, "cxnSp": SHAPE, "contentPart": SHAPE}

@@ -8,9 +8,6 @@ import io
 import posixpath
 import re
 import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from functools import cache, cached_property
 from xml.etree import ElementTree
@@ -19,12 +16,12 @@ from xml.etree.ElementTree import Element
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.appearance import Appearance, Area, CellStyle
+from retro_xl.files.damage import DAMAGED, damage_reported
 from retro_xl.files.grid import Book, Cells, Grid, Indented, Uncalculated, Value, as_value, parse_area
 from retro_xl.files.references import Reference, references_in, shifted
 from retro_xl.files.xlsx_styles import Styles
 from retro_xl.words import column_number
 
-DAMAGED = "This workbook is damaged. Open it in Excel, let it repair the file, and save it again."
 _ROW_TAGS = (
     "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}row",
     "{http://purl.oclc.org/ooxml/spreadsheetml/main}row",
@@ -36,17 +33,6 @@ _Shared = dict[str, tuple[str, tuple[int, int]]]
 """Each shared formula, with the row and the column that it is written for."""
 _EMPTY_CELL = re.compile(rb'<c r="[^>]*/>')
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*(?:/>|></row>)')
-
-
-@contextmanager
-def damage_reported(file: str) -> Iterator[None]:
-    try:
-        yield
-    except (
-        *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ElementTree.ParseError),
-        *(LookupError, ValueError, OverflowError, StopIteration),
-    ) as error:
-        raise RetroError(DAMAGED, Place(file)) from error
 
 
 def open_zip(data: bytes, file: str) -> zipfile.ZipFile:

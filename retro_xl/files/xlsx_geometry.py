@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from retro_xl.files.damage import damage_reported
 from retro_xl.files.grid import Grid
 from retro_xl.files.xlsx_drawings import POINT, Drawn
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.xlsx_file import XlsxFile
 
 _ROW_HEIGHT = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^>]*? ht="([\d.]+)"')
 _USUAL_HEIGHT = re.compile(rb' defaultRowHeight="([\d.]+)"')

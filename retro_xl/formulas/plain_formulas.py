@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from retro_xl.files.damage import damage_reported
 from retro_xl.files.grid import Area, area_text, parse_area
 from retro_xl.files.references import BRACKETS, SHEET, TEXT, Reference, shifted
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.formulas.sheet_formulas import FormulaCell
 from retro_xl.words import quoted_sheet
 

@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from retro_xl.errors import Place, Problem, RetroError
+from retro_xl.files.damage import damage_reported
 from retro_xl.files.opening import read_bytes, refuse_encrypted
 from retro_xl.files.saving import check_output, replacing
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported, open_zip
+from retro_xl.files.xlsx_file import XlsxFile, open_zip
 from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.handing_over.package import Package, objection_to_replacing
 from retro_xl.handing_over.rewriting import Rewriter

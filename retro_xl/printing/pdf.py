@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.damage import is_of_the_file
 from retro_xl.files.drafts import draft_folder
 from retro_xl.files.saving import Destination, check_output, replacing
 from retro_xl.printing import excel, libreoffice
@@ -79,7 +80,9 @@ def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
         raise RetroError("The program gave no complete PDF.")
     try:
         return with_bookmarks(data, bookmarks) if bookmarks else data
-    except Exception as error:  # pypdf meets a damaged file with errors of many kinds.
+    except Exception as error:
+        if not is_of_the_file(error):
+            raise
         raise RetroError(f"The program gave a PDF that cannot be read ({error}).") from error
 
 

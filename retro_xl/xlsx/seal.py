@@ -10,9 +10,10 @@ from html import escape
 from itertools import starmap
 from typing import NamedTuple
 
+from retro_xl.files.damage import damage_reported
 from retro_xl.files.grid import Grid, Value, as_value, text_of
 from retro_xl.files.xlsx_drawings import CHART, drawings_on
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.words import column_letter
 
 PROPERTIES_PART = "docProps/custom.xml"

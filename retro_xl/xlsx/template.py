@@ -9,8 +9,9 @@ from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.files.damage import DAMAGED, is_of_the_file
 from retro_xl.files.opening import read_bytes, refuse_encrypted
-from retro_xl.files.xlsx_file import DAMAGED, XlsxFile, open_zip
+from retro_xl.files.xlsx_file import XlsxFile, open_zip
 from retro_xl.model import exhibit_list
 from retro_xl.model.setting_values import yes_or_no
 from retro_xl.pages.fields import PLACEHOLDER
@@ -109,6 +110,8 @@ def load_template(path: Path, log: Log) -> Template:
     try:
         workbook = workbook_in(data)
     except Exception as error:
+        if not is_of_the_file(error):
+            raise
         raise RetroError(DAMAGED, place) from error
     if any(sheet.title not in file.sheet_parts for sheet in workbook.worksheets):
         raise RetroError(DAMAGED, place)

@@ -7,7 +7,8 @@ from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.errors import Log, Place
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.damage import damage_reported
+from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.xlsx import openpyxl_private as private
 
 _PARTS = {

@@ -13,9 +13,10 @@ import numpy as np
 from retro_xl.auditing.findings import Findings, decimals_held
 from retro_xl.auditing.printed.checking import Agreeing
 from retro_xl.errors import Place
+from retro_xl.files.damage import damage_reported
 from retro_xl.files.grid import Grid, Uncalculated, text_of
 from retro_xl.files.references import references_in
-from retro_xl.files.xlsx_file import XlsxFile, damage_reported
+from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.formulas.calls import links_cited
 from retro_xl.formulas.engine import CANNOT, Engine, Result, as_result
 from retro_xl.formulas.plain_formulas import PlainFormulas

@@ -9,6 +9,7 @@ from retro_xl import limits
 from retro_xl.auditing.findings import Findings
 from retro_xl.auditing.lines import Piece, PrintedLine, text_lines
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.damage import is_of_the_file
 from retro_xl.model import headings
 from retro_xl.words import counted
 
@@ -41,9 +42,9 @@ def pdf_lines(data: bytes, file: str) -> Iterator[PrintedLine]:
         pages = PdfReader(io.BytesIO(data)).pages
         limits.check(len(pages), limits.PDF_PAGES, "pages", "Cut it down to the exhibit.", Place(file))
         texts = [page.extract_text(extraction_mode="layout") if "/Contents" in page else "" for page in pages]
-    except RetroError:
-        raise
-    except Exception as error:  # pypdf meets a damaged file with errors of many kinds.
+    except Exception as error:
+        if not is_of_the_file(error):
+            raise
         raise RetroError(
             "This PDF is damaged, or is protected by a password. Ask for another copy.", Place(file)
         ) from error

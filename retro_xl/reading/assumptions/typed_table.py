@@ -98,8 +98,6 @@ class TableForm(NamedTuple):
             if any(text for field, text in row.texts.items() if field not in ("component", "measure", "series")):
                 found.append(row)
         log.raise_problems()
-        if grid.has_doubtful_blanks:
-            _warn_of_blanks(found, log)
         return found
 
     def _check_cells(self, grid: Grid, row: int, columns: dict[str, int], log: Log) -> None:
@@ -123,11 +121,3 @@ def row_in(grid: Grid, row: int, columns: dict[str, int]) -> TypedRow:
 
 def squeezed(heading: object) -> str:
     return re.sub(r"[\W_]", "", str(heading).lower())
-
-
-def _warn_of_blanks(rows: list[TypedRow], log: Log) -> None:
-    for row in rows:
-        for field, place in row.places.items():
-            if place.column and not row.texts[field]:
-                text = "This is read as a blank, though in an .xlsb an error or a merged cell would look the same."
-                log.warn(f"{text} To be sure, save the file as .xlsx.", place, "blanks that may be errors")

@@ -1,0 +1,36 @@
+"""Tells a damaged file from a fault of our own, which is never blamed on the file."""
+
+import traceback
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from xml.etree import ElementTree
+
+from retro_xl.errors import Place, RetroError
+
+DAMAGED = "This workbook is damaged. Open it in Excel, let it repair the file, and save it again."
+ENCRYPTED = "This workbook is protected by a password. Save a copy without one."
+
+
+@contextmanager
+def damage_reported(file: str) -> Iterator[None]:
+    """For our own reading of a workbook's zip and XML. These are the errors that wrong contents give."""
+    try:
+        yield
+    except (
+        *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ElementTree.ParseError),
+        *(LookupError, ValueError, OverflowError, StopIteration),
+    ) as error:
+        raise RetroError(DAMAGED, Place(file)) from error
+
+
+def is_of_the_file(error: Exception) -> bool:
+    """For openpyxl and pypdf, which meet a damaged file with errors of any kind.
+
+    An error is not the file's if it arose in our own code, or at the call that our code made.
+    """
+    if isinstance(error, Warning | ImportError | NameError | MemoryError):
+        return False
+    *_, (innermost, _) = traceback.walk_tb(error.__traceback__)
+    return not innermost.f_globals["__name__"].startswith("retro_xl.")
