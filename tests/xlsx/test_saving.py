@@ -15,6 +15,7 @@ from PIL import Image
 
 from retro_xl import workbooks
 from retro_xl.errors import RetroError
+from retro_xl.files import drafts, saving
 from retro_xl.printing import libreoffice, pdf
 from retro_xl.reading.load import load_study
 from retro_xl.reading.sources import Source
@@ -178,3 +179,23 @@ def test_the_next_build_sweeps_up_after_one_that_was_killed_and_leaves_one_that_
         other.kill()
     command("new", "two.xlsx")
     assert sorted(os.listdir()) == ["one.xlsx", "two.xlsx"]
+
+
+def test_a_build_does_not_lose_its_draft_to_another_that_sweeps_at_any_moment(monkeypatch):
+    """The other's sweep is run just before this one locks its mark, and again just before it moves its draft."""
+    lock, move, sweeps = drafts._lock, os.replace, []
+
+    def lock_after_a_sweep(file, waits):
+        if waits and not sweeps:
+            sweeps.append(drafts._sweep(Path()))
+        return lock(file, waits)
+
+    def move_after_a_sweep(draft, target):
+        sweeps.append(drafts._sweep(Path()))
+        move(draft, target)
+
+    monkeypatch.setattr(drafts, "_lock", lock_after_a_sweep)
+    monkeypatch.setattr(os, "replace", move_after_a_sweep)
+    with saving.replacing(saving.Destination.as_it_is(Path("out.xlsx"))) as file:
+        file.write(b"whole")
+    assert len(sweeps) == 2 and os.listdir() == ["out.xlsx"] and Path("out.xlsx").read_bytes() == b"whole"
