@@ -23,7 +23,7 @@ def many_filings(folder: Path) -> Iterator[str]:
     flags = [
         *("--measures", "frequency,severity,pure-premium", "--sum-to", "rolling-years", "--points", "8,12,16,20"),
         *("--set", "catastrophes=Cat Losses", "--selections", selections, "--effective-date", "2026-07-01"),
-        *("--exhibits", "summary,factors"),
+        *("--exhibits", "summary,factors", "--set", "losses_are=ultimate"),
     ]
 
     def together(count: int) -> tuple[Cost, list[list[object]]]:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from retro_xl import examples, many_filings, results, workbooks
+from retro_xl.analysis.questions.asking import ask_open_questions
 from retro_xl.analysis.records import (
     TABLE_COLUMNS,
     result_rows,
@@ -61,6 +62,7 @@ def table(data: Data, **options: Any) -> pd.DataFrame:
 
 
 def _table_of(study: Study) -> pd.DataFrame:
+    ask_open_questions(study)
     rows = list(result_rows(study))
     keys = pd.DataFrame([row.key for row in rows], columns=list(TABLE_COLUMNS[:-2]))
     if study.calendar.has_numbers_for_labels:
@@ -141,6 +143,7 @@ def build(
     _warn(study.warnings)
     built = job(study, target)
     _warn(built.warnings)
+    _warn([] if pdf else workbooks.earlier_pdf_beside(target.path))
     if built.pdf_failure:
         raise built.pdf_failure
     return Path(output)

@@ -74,6 +74,12 @@ class RetroError(Exception):
         return RetroError, (self.problems,)
 
 
+def not_said_by(error: RetroError | None, warnings: Iterable[str]) -> list[str]:
+    """A warning of a doubt is not repeated beside the error that asks about it."""
+    lines = str(error or "").splitlines()
+    return [warning for warning in warnings if warning not in lines]
+
+
 class RetroWarning(UserWarning):
     """Something that the actuary should know before signing, though the work went on."""
 
@@ -84,6 +90,8 @@ class Log:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self._warnings: list[Problem] = []
+        self.questions: list[Problem] = []
+        self.doubts: list[Problem] = []
 
     def problem(self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()) -> None:
         self.problems.append(Problem(text, place, kind, about))
@@ -91,14 +99,25 @@ class Log:
     def warn(self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()) -> None:
         self._warnings.append(Problem(text, place, kind, about))
 
+    def ask(self, text: str, place: Place | None = None, about: tuple[str, ...] = ()) -> None:
+        """An open question. The input can be read and copied, but it gives no figure until that is answered."""
+        self.questions.append(Problem(text, place, about=about))
+
+    def doubt(self, text: str, place: Place | None = None) -> None:
+        """Of when the periods are. No fit hangs on that, so it is a warning until a date is counted from them."""
+        self.doubts.append(Problem(text, place))
+        self.warn(text, place, "periods in doubt")
+
     def take_in(self, other: "Log", matters: Callable[[tuple[str, ...]], bool] = lambda about: True) -> None:
         """Add what another log has, less whatever is about data that do not matter."""
         self.problems += [problem for problem in other.problems if matters(problem.about)]
         self._warnings += [warning for warning in other._warnings if matters(warning.about)]
+        self.questions += [question for question in other.questions if matters(question.about)]
+        self.doubts += other.doubts
 
     def rename_subject(self, old: str, new: str) -> None:
         """What was about a component or a series under one name is now about it under another."""
-        for found in (self.problems, self._warnings):
+        for found in (self.problems, self._warnings, self.questions):
             found[:] = [
                 problem._replace(about=tuple(new if n == old else n for n in problem.about)) for problem in found
             ]

@@ -1,7 +1,6 @@
 """The jobs that write a workbook for each of many filings, and a study of them all."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -10,6 +9,8 @@ from typing import NamedTuple
 
 from retro_xl import workbooks
 from retro_xl.errors import Place, RetroError
+from retro_xl.files.saving import Destination, Occupied
+from retro_xl.filings_folder import OVERVIEW, file_stems, set_aside_earlier
 from retro_xl.model.study import Study
 from retro_xl.reading.filings.filings import Filings, said_once
 from retro_xl.reading.filings.request import Request
@@ -17,14 +18,11 @@ from retro_xl.reading.saved.rolling_forward import rolled_forward
 from retro_xl.reports.overview import Outcome, outcome_of, overview_pages
 from retro_xl.reports.study_pages import pages_of_many
 from retro_xl.side_by_side import started
-from retro_xl.words import counted
+from retro_xl.words import counted, listed
 
 Job = Callable[[Study, workbooks.Output], workbooks.Built]
-OVERVIEW = "overview"
-_UNSAFE = re.compile(r'[<>:"/\\|?*\[\]~$\x00-\x1f]')
-_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(?=$|[. ])")
-_LONGEST_NAME = 120
-"""In bytes."""
+_UNDER_WAY = "A build was started, and has not finished. Any filing in this folder may be from an earlier one."
+_STOPPED = "The build was stopped. These filings are new: {}."
 
 
 class BuiltMany(NamedTuple):
@@ -32,19 +30,8 @@ class BuiltMany(NamedTuple):
     summary: str
     warnings: list[str]
     failure: RetroError | None
-
-
-def file_stems(names: Sequence[str]) -> dict[str, str]:
-    """Names that any system accepts, and that differ from one another and the overview's, even in case."""
-    stems: dict[str, str] = {}
-    taken = {OVERVIEW}
-    for name in names:
-        safe = _UNSAFE.sub("-", name).encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". -") or "filing"
-        safe = f"_{safe}" if _RESERVED.match(safe) else safe
-        numbered = (f"{safe} ({count})" if count > 1 else safe for count in range(1, len(names) + 2))
-        stems[name] = next(stem for stem in numbered if stem.casefold() not in taken)
-        taken.add(stems[name].casefold())
-    return stems
+    set_aside: list[str]
+    """Those of the warnings that tell of earlier builds' files."""
 
 
 def build_many(
@@ -58,34 +45,66 @@ def build_many(
     folder, stems = output.path, file_stems(filings.names)
     _make_folder(folder)
     overview = replace(output, path=folder / f"{OVERVIEW}.xlsx")
-    destination = overview.check(OVERVIEW, *filings.opened.files)
+    overview.check(OVERVIEW, *filings.opened.files)
+
+    files = {name: folder / f"{stems[name]}.xlsx" for name in filings.names}
+    before = {name: Destination.as_it_is(file) for name, file in files.items()}
+    outcomes: dict[str, Outcome] = {}
+
+    def write_overview(every: Mapping[str, Outcome], notes: Sequence[str]) -> None:
+        pages = overview_pages(filings.by, {name: every[name] for name in filings.names}, notes)
+        workbooks.write_pages(OVERVIEW, "Overview", pages, overview.check(OVERVIEW, *filings.opened.files))
 
     def job_for(name: str, study: Study) -> Callable[[], Outcome]:
-        return partial(_build, job, study, replace(output, path=folder / f"{stems[name]}.xlsx"))
+        return partial(_build, job, study, replace(output, path=files[name]))
 
-    outcomes = {}
-    with closing(started(filings.each(job_for), processes)) as jobs:
-        for name, finished in jobs:
-            progress(filings.readable.index(name), len(filings.readable), name)
-            try:
-                outcomes[name] = finished()
-            except RetroError as failure:
-                filings.failures[name] = failure
+    # A build that is killed can write nothing more, so the last overview must not be left to pass for its own.
+    if overview.path.exists():
+        write_overview(dict.fromkeys(filings.names, Outcome()), [_UNDER_WAY])
+    try:
+        with closing(started(filings.each(job_for), processes)) as jobs:
+            for name, finished in jobs:
+                progress(filings.readable.index(name), len(filings.readable), name)
+                try:
+                    outcomes[name] = finished()
+                except RetroError as failure:
+                    filings.failures[name] = failure
+    except KeyboardInterrupt:
+        every = {name: outcomes.get(name) or _unfinished(before[name]) for name in filings.names}
+        new = [name for name, outcome in every.items() if outcome.file]
+        write_overview(every, [_STOPPED.format(listed(new, len(every) + 1) or "none")])
+        raise
     warnings = [*filings.warnings, *said_once({name: outcome.warnings for name, outcome in outcomes.items()})]
+    built = len(outcomes)
     for name, fault in filings.failures.items():
-        earlier = [f"{stems[name]}.xlsx is from an earlier build."] if (folder / f"{stems[name]}.xlsx").exists() else []
-        outcomes[name] = Outcome(warnings=[*str(fault).splitlines(), *earlier])
-    pages = overview_pages(filings.by, {name: outcomes[name] for name in filings.names})
-    workbooks.write_pages(OVERVIEW, "Overview", pages, destination)
-    summary = f"Wrote {counted(len(outcomes) - len(filings.failures), 'filing')} and {overview.path.name} in {folder}."
-    return BuiltMany(overview.path, summary, warnings, filings.failure())
+        outcomes[name] = Outcome(warnings=str(fault).splitlines())
+    for name, outcome in outcomes.items():
+        if outcome.pdf_failure:
+            filings.failures[name] = outcome.pdf_failure
+    kept = [files[name] for name, fault in filings.failures.items() if isinstance(fault, Occupied)]
+    current = [path for outcome in outcomes.values() for path in outcome.paths]
+    notes = set_aside_earlier(folder, current, kept, filings.opened.files)
+    write_overview(outcomes, [*notes, *filings.warnings])
+    summary = f"Wrote {counted(built, 'filing')} and {overview.path.name} in {folder}."
+    return BuiltMany(overview.path, summary, [*warnings, *notes], filings.failure(), notes)
+
+
+def _unfinished(before: Destination) -> Outcome:
+    """Of a filing that had not been reported when the build was stopped. It may have been written even so."""
+    file = before.path
+    if Destination.as_it_is(file) != before:
+        return Outcome(
+            file.name, warnings=[f"{file.name} is new. The build was stopped before its figures were listed."]
+        )
+    return Outcome(warnings=[f"{file.name} is from an earlier build." if before.state else "It was not reached."])
 
 
 def _build(job: Job, study: Study, output: workbooks.Output) -> Outcome:
     built = job(study, output)
-    if built.pdf_failure:
-        raise built.pdf_failure
-    return outcome_of(study, output.path.name, built.indication, [*study.warnings, *built.warnings])
+    of_the_pdf = str(built.pdf_failure or "").splitlines()
+    outcome = outcome_of(study, output.path.name, built.indication, [*study.warnings, *built.warnings])
+    paths = [output.path, *filter(None, [built.pdf])]
+    return outcome._replace(paths=paths, pdf_failure=built.pdf_failure, alarms=[*outcome.alarms, *of_the_pdf])
 
 
 def _make_folder(folder: Path) -> None:
@@ -104,7 +123,7 @@ def start_study(request: Request, output: workbooks.Output, links: bool) -> list
     if not request.is_of_many:
         study = request.new_study(links)
         workbooks.write_study(study, output)
-        return list(study.warnings)
+        return study.warnings_and_questions
     filings, settings = request.filings(keeps_all=not links), request.opened.settings
     studies = dict(filings.each(lambda name, study: study, must_be_long_enough=False))
     # A study that holds a copy needs every filing's data to be sound.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from retro_xl.analysis import records, walk_forward
 from retro_xl.analysis.factors import study_factors
 from retro_xl.analysis.indication import IndicationRow
+from retro_xl.analysis.questions.asking import ask_open_questions
 from retro_xl.errors import Log
 from retro_xl.model.study import Study
 
@@ -21,6 +22,7 @@ Job = Callable[[Study, Log], Results]
 
 
 def scores(study: Study, log: Log) -> Results:
+    ask_open_questions(study)
     rows = [
         (*own, *records.measure_field(view)) for view in study.by_measure for own in records.study_scores(view, log)
     ]
@@ -28,6 +30,7 @@ def scores(study: Study, log: Log) -> Results:
 
 
 def walking_forward(study: Study, log: Log) -> Results:
+    ask_open_questions(study)
     rows = [
         (*own, *records.measure_field(view))
         for view in study.by_measure
@@ -37,14 +40,17 @@ def walking_forward(study: Study, log: Log) -> Results:
 
 
 def trends(study: Study, log: Log) -> Results:
+    ask_open_questions(study)
     return Results(records.LatestTrend._fields, records.latest_trends(study))
 
 
 def terms(study: Study, log: Log) -> Results:
+    ask_open_questions(study)
     return Results(records.TermEffect._fields, records.latest_terms(study, log))
 
 
 def factors(study: Study, log: Log) -> Results:
+    ask_open_questions(study, ["factors"])
     return Results(*study_factors(study, log))
 
 

@@ -1,3 +1,4 @@
 """The release number."""
 
-VERSION = "1.2.0"
+VERSION = "2.0.0.dev0"
+BUILT_BY = f"retro-xl {VERSION}"

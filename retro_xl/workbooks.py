@@ -141,6 +141,16 @@ def build_with_pdf(study: Study, output: Output, as_values: bool = False, progre
     return replace(built, pdf=pdf)
 
 
+def earlier_pdf_beside(workbook: Path) -> list[str]:
+    """A warning, if a workbook that was built with no PDF has one of ours under its name."""
+    pdf = workbook.with_suffix(".pdf")
+    if not pdf.is_file():
+        return []
+    from retro_xl.printing.pdf import is_ours
+
+    return [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."] if is_ours(pdf) else []
+
+
 def write_study(
     content: Study | Settings, output: Output, pages: Callable[[Settings], list[Page]] | None = None
 ) -> None:

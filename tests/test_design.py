@@ -130,8 +130,9 @@ def test_a_new_fit_changes_nothing_until_it_is_asked_for(extended, command):
 
 @pytest.mark.parametrize("name", ["1.0.0/severity", "1.1.0/measures", "1.1.0/auto"])
 @pytest.mark.slow
-def test_new_words_make_no_earlier_filing_altered(extended, name):
-    assert len(extended("audit", DATA / f"release-{name}-exhibits.xlsx").splitlines()) == 1
+def test_new_words_make_no_earlier_filing_altered(extended, command, name):
+    filing = DATA / f"release-{name}-exhibits.xlsx"
+    assert extended("audit", filing) == command("audit", filing).out
 
 
 @pytest.mark.slow

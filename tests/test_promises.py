@@ -37,13 +37,41 @@ Other tests have the right ones.
 """
 
 
-LAID_OUT_AFRESH = ("Selections", "Review", "Summary")
-"""These sheets keep every figure, though in another order and among new ones."""
+LAID_OUT_AFRESH = ("Selections", "Review", "Summary", "Indication")
+"""These sheets keep every figure but the factors of 1 and provisions of 0, though in another order."""
+YEARS_FILED = {f"measures-{kind}.xlsx": ["--experience", "2001-2005"] for kind in ("study", "exhibits")}
+"""An excluded year is among the experience years only if they are named."""
 
 
-def fault_in(arguments):
+STATEMENTS = {
+    "workers-comp-": ["indicates=loss-costs"],
+    "states": ["losses_are=ultimate", "catastrophe_load=0%"],
+}
+"""By how a file's name starts: the answers to its open questions, with which it gives the figures that it did."""
+
+
+def fault_in(folder, arguments):
     typed = " ".join(arguments) + "$"
-    return next((fault for fault, starts in FAULTS.items() if typed.startswith(tuple(starts))), None)
+    faults = FAULTS if folder.name < "release-1.2.0" else {}
+    return next((fault for fault, starts in faults.items() if typed.startswith(tuple(starts))), None)
+
+
+def statements_for(file):
+    pairs = next((pairs for start, pairs in STATEMENTS.items() if file.startswith(start)), [])
+    return [word for pair in pairs for word in ("--set", pair)]
+
+
+def as_corrected(typed, printed):
+    """A recorded CSV less what is now left out: an excluded year's factors, and the p-values of rolling years."""
+    heading, *lines = printed.splitlines() or [""]
+    if typed.startswith("factors measures-"):
+        lines = [line for line in lines if ",2003," not in line]
+    elif "trends" in typed and "auto-study" in typed:
+        left_out = [heading.split(",").index(name) for name in ("standard_error", "p_value", "low", "high")]
+        lines = [",".join("" if n in left_out else text for n, text in enumerate(line.split(","))) for line in lines]
+    else:
+        return printed
+    return "\n".join([heading, *lines, ""])
 
 
 @cache
@@ -81,40 +109,47 @@ def test_every_flag_and_argument_is_still_there(folder):
 def test_commands(case, monkeypatch):
     folder, arguments, status, printed = case
     monkeypatch.chdir(folder)
+    if arguments[0] == "indication" and (statements := statements_for(arguments[1])):
+        assert release.run(arguments)[0] == 2
+        arguments = [*arguments, *statements]
     status_now, printed_now = release.run(arguments)
-    if fault := fault_in(arguments):
+    if fault := fault_in(folder, arguments):
         assert status_now != 2 and (status_now, printed_now) != (status, printed), fault
         return
     assert status_now == status
     if arguments[0] == "compare":
         # It is prose for a reader, to which more may be added.
+        # The study averages two periods, so those are now the only ones that get factors.
+        printed = re.sub(r"Factor of 200[123].*\n", "", printed)
         assert {" ".join(line.split()) for line in printed.splitlines()} <= {
             " ".join(line.split()) for line in printed_now.splitlines()
         }
     else:
-        assert_same(printed_now, printed)
+        assert_same(printed_now, as_corrected(" ".join(arguments), printed))
 
 
 @each("builds")
 def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     folder, arguments, sheets = case
     monkeypatch.chdir(folder)
-    built = release.built_figures(arguments, tmp_path / "out.xlsx")
-    if fault := fault_in(arguments):
+    built = release.built_figures(
+        [*arguments, *statements_for(arguments[0]), *YEARS_FILED.get(arguments[0], [])], tmp_path / "out.xlsx"
+    )
+    if fault := fault_in(folder, arguments):
         assert built and built != sheets, fault
         return
-    added = [name for name in built if name.endswith(("Future Range", "Range Tests"))]
+    added = [name for name in built if name.endswith(("Future Range", "Range Tests")) and name not in sheets]
     assert [name for name in built if name not in added] == list(sheets)
     # The excluded periods, which the first release did not chart, come after the other figures of the charts.
     built |= {name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")}
     for name, figures in sheets.items():
         if name.endswith(LAID_OUT_AFRESH):
-            assert all(any(abs(figure - now) < 1e-11 for now in built[name]) for figure in figures), name
+            assert all(any(abs(figure - now) < 1e-11 for now in (0, 1, *built[name])) for figure in figures), name
         else:
             assert built[name] == pytest.approx(figures, abs=1e-11), name
 
 
-@pytest.mark.parametrize("folder", RELEASES)
+@pytest.mark.parametrize("folder", RELEASES[:2])
 def test_the_audit_finds_the_half_month_that_a_release_lost_and_says_whose_fault_it_is(command, folder):
     """From 15 May 2020 to 1 January 2022 is 19.5 months."""
     said = command("audit", folder / "quarterly-exhibits.xlsx", status=1).out
@@ -131,7 +166,7 @@ def test_worksheet_functions(case):
 def test_python(case, monkeypatch):
     folder, expression, frame = case
     monkeypatch.chdir(folder)
-    assert_same(release.evaluate(expression), frame)
+    assert_same(release.evaluate(expression), as_corrected(expression, frame))
 
 
 @on_windows

@@ -11,6 +11,7 @@ from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.files.drafts import draft_folder
+from retro_xl.filings_folder import OVERVIEW
 from retro_xl.model import headings
 from retro_xl.model.settings import Settings
 from retro_xl.model.study import Study
@@ -70,7 +71,7 @@ def inspect_data(book: xlwings.Book) -> Reply:
     study = request.study(must_be_long_enough=False)
     lines = [f"{label}: {text}" for label, text in reading_summary.in_full(study)]
     more = [f"There are {len(lines) - _MOST_LINES_READ:,} more lines."] if lines[_MOST_LINES_READ:] else []
-    return Reply(["\n".join(lines[:_MOST_LINES_READ] + more), *study.warnings])
+    return Reply(["\n".join(lines[:_MOST_LINES_READ] + more), *study.warnings_and_questions])
 
 
 def check_installation(book: xlwings.Book) -> Reply:
@@ -113,6 +114,8 @@ def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
     if with_pdf:
         show_progress(app, "Printing the PDF")
         notes += _print(result, path, built.bookmarks)
+    else:
+        notes += workbooks.earlier_pdf_beside(path)
     return Reply([*notes, *study.warnings, *built.warnings])
 
 
@@ -130,12 +133,14 @@ def _open_overview(book: xlwings.Book, request: Request, with_pdf: bool) -> Repl
         show_progress(app, f"Building {name}, {done + 1} of {count}")
 
     filings = request.filings()
-    placing.close_if_unedited(app, folder / f"{many_filings.OVERVIEW}.xlsx", many_filings.OVERVIEW)
+    placing.close_if_unedited(app, folder / f"{OVERVIEW}.xlsx", OVERVIEW)
     built = many_filings.build_many(filings, workbooks.Output(folder), job, progress)
     app.books.open(str(built.overview))
     failed = str(built.failure).splitlines()[-1:] if built.failure else []
     notes = [_MANUAL] if app.calculation == "manual" else []
-    return Reply([built.summary, *failed, "The overview lists what needs a look.", *notes, *filings.warnings])
+    return Reply(
+        [built.summary, *failed, "The overview lists what needs a look.", *notes, *filings.warnings, *built.set_aside]
+    )
 
 
 def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[str]:
@@ -160,7 +165,7 @@ def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Rep
     path = placing.unused_name(book.app, placing.folder_for(book) / name)
     workbooks.write_study(content, workbooks.Output(path))
     book.app.books.open(str(path))
-    return Reply([f"The new study is {path}.", *(content.warnings if isinstance(content, Study) else ())])
+    return Reply([f"The new study is {path}.", *(content.warnings_and_questions if isinstance(content, Study) else ())])
 
 
 def _open_self_test(book: xlwings.Book) -> Reply:

@@ -14,7 +14,7 @@ from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.excel.values import counts_days_from_1904, range_values
 from retro_xl.files.drafts import draft_folder
-from retro_xl.files.grid import Area, Book, Grid, area_text, grid_of
+from retro_xl.files.grid import Area, Book, CellDetail, Grid, area_text, grid_of
 from retro_xl.files.opening import open_book
 from retro_xl.files.saving import is_same_file
 from retro_xl.reading.hints import Hints
@@ -80,7 +80,11 @@ def live_book(book: xlwings.Book) -> Book:
         with as_a_file(book) as (file, _):
             return open_book(file).names()
 
-    return Book(name, list(sheets), cache(load), hidden, load_part, cache(names))
+    def detail_of(place: Place) -> CellDetail:
+        cell = sheets[place.sheet].range((place.row, place.column))
+        return CellDetail(str(cell.formula).startswith("="), "%" in str(cell.number_format))
+
+    return Book(name, list(sheets), cache(load), hidden, load_part, cache(names), detail_of)
 
 
 def live_grid(file: str, cells: xlwings.Range) -> Grid:

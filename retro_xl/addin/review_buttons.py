@@ -15,9 +15,9 @@ from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.handing_over import handover
 from retro_xl.model import defaults
 from retro_xl.pages.page import Page
-from retro_xl.reading.load import load_study
 from retro_xl.reading.saved import own_books
-from retro_xl.reports.comparison import change_pages
+from retro_xl.reading.saved.as_filed import load_as_filed
+from retro_xl.reports.comparison import change_pages, warnings_of
 
 
 def hand_over(book: xlwings.Book) -> Reply:
@@ -70,14 +70,14 @@ def _ask_which(book: xlwings.Book, names: Sequence[str]) -> Reply:
 
 def _compare(book: xlwings.Book, old_name: str) -> Reply:
     books = book.app.books[old_name], book
-    old, new = (load_study(live.live_source(book)) for book in books)
+    old, new = (load_as_filed(live.live_source(book)) for book in books)
     old_url, new_url = (
         file.resolve().as_uri() if (file := study.linked_files.get("data_workbook")) else live.url_of(source_book)
         for study, source_book in zip((old, new), books, strict=True)
     )
     decimals = max(old.settings.decimals, new.settings.decimals)
     _open_pages(book, "changes", change_pages(old, new, (old_url, new_url)), decimals)
-    return Reply([*old.warnings, *new.warnings])
+    return Reply(warnings_of(old, new))
 
 
 def _open_pages(book: xlwings.Book, kind: str, pages: list[Page], decimals: int = defaults.DECIMALS) -> None:

@@ -34,9 +34,7 @@ def claim_periods(study: Study, name: str, selection: Selection, component: Comp
         positions = {position for procedure in procedures for position in procedure.positions_in(component.periods)}
         periods = [component.periods[position] for position in sorted(positions)]
     else:
-        starts = map(study.experience_calendar.start, study.experience)
-        months = (start + month for start in starts for month in range(0, 12, calendar.length))
-        periods = [month - calendar.start(0) for month in months]
+        periods = [period for year in study.years_of(name) for period in study.periods_of_year(year)]
     # Rolling years overlap, so only the latest and each whole year before it count.
     periods = [period for period in periods if not calendar.is_rolling or (periods[-1] - period) % 12 == 0]
     counts = study.claims[name, selection].by_period()

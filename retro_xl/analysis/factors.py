@@ -4,13 +4,15 @@ import math
 from typing import NamedTuple
 
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, component_trends
-from retro_xl.errors import Log, Place, RetroError
+from retro_xl.errors import Log, Place
 from retro_xl.model.allowances import Restatement
 from retro_xl.model.component import TableColumn
-from retro_xl.model.events import Dating, Kind
-from retro_xl.model.expressions import Expression, Steps, na_unless, na_unless_numbers, product
-from retro_xl.model.measures import LOSS_RATIO_KIND, PREMIUM_KIND
+from retro_xl.model.derivations import unit_of_figures
+from retro_xl.model.events import Dating, Event, Kind
+from retro_xl.model.expressions import Expression, Steps, na_unless, na_unless_numbers, product, scaled
+from retro_xl.model.measures import PREMIUM_KIND
 from retro_xl.model.procedures import ACTUAL_CHANGE
+from retro_xl.model.statements import is_on_level
 from retro_xl.model.study import Study
 from retro_xl.words import listed
 
@@ -82,23 +84,35 @@ def premium_dating(study: Study) -> Dating:
     return (view and view.measure.premium) or Dating.WRITTEN_PREMIUM
 
 
+def rate_events(study: Study, name: str) -> tuple[Event, ...]:
+    return tuple(event for event in study.events_of(name) if event.kind is Kind.RATE)
+
+
 def rate_changes(study: Study, name: str) -> Restatement | None:
-    """What brings a component's earned premium in the experience years to today's rates."""
-    events = tuple(event for event in study.events_of(name) if event.kind is Kind.RATE)
-    return Restatement(events, study.dates_of(name).by_year) if events else None
+    """What brings a component's experience to today's rates. There is none if it is at those already."""
+    events, experience = rate_events(study, name), study.experiences[name]
+    premium = experience.loss_ratio or experience.premium
+    if not events or premium is None or is_on_level(study, premium):
+        return None
+    return Restatement(events, study.dates_of(name).by_year)
 
 
 def latest_premium(study: Study, premium: SelectedTrend) -> Expression:
+    """In dollars, as the experience is."""
+    column = average_premium(study, premium)
+    return scaled(Expression(column.by_period().get(study.latest, math.nan)), unit_of_figures(column))
+
+
+def average_premium(study: Study, premium: SelectedTrend) -> TableColumn:
     view = study.view_of(premium.key)
     assert view and premium.component and premium.series is not None
-    actuals = view.allowance_of(premium.component).actuals
-    return Expression(TableColumn(actuals, premium.series).by_period().get(study.latest, math.nan))
+    return TableColumn(view.allowance_of(premium.component).actuals, premium.series)
 
 
 def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
     """One for each experience year."""
     found = []
-    for year in study.experience:
+    for year in study.years_of(trend.name):
         losses, of_premium = Steps(), ONE
         factor = work_out_factor(losses, study, trend.name, year, Expression(trend.past), Expression(trend.future))
         if premium := trend.premium:
@@ -122,79 +136,28 @@ def _actual_premium(study: Study, trend: ComponentTrend, year: int) -> ActualPre
     return ActualPremium(latest_premium(study, trend.premium), earned, on_level, exposures)
 
 
-def check_experience(study: Study, name: str, column: TableColumn, log: Log, may_be_zero: bool = False) -> None:
-    """Each experience year must have a figure in this column."""
-    experience, label = study.experiences[name], study.experience_calendar.label
-    if missing := [label(year) for year in study.experience if year not in experience.periods]:
-        remedy = "Add the missing years, or name others in the setting Experience years."
-        log.problem(f"The experience of {name} lacks {listed(missing)}. {remedy}", study.place_in(column))
-    for year, period in experience.periods.items():
-        value = experience.figure(column, year).value
-        if year in study.experience and not (value > 0 or (may_be_zero and value == 0)):
-            fault = "is blank" if math.isnan(value) else f"is {value:g}"
-            remedy = f"Give a figure {'of 0 or more' if may_be_zero else 'above 0'}, or leave that year out."
-            log.problem(f"{name}, {column.name}, {label(year)} {fault}. {remedy}", study.place_in(column, period))
-
-
 def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
-    """The components that have a trend. Whatever would make a factor incomplete or a guess is an error."""
+    """The components that have a trend, in a study with no open questions. The log learns of what is left out."""
     place, trends = Place(study.source), component_trends(study)
-    if study.trend_period is None:
-        log.problem("Factors need a future date. Set Effective date or Trend to, as with --trend-to 2027-10-01.", place)
-    if study.calendar.year_starts is None:
-        log.problem("Factors need the first month of the fiscal year. Give it, as with --set year_starts=July.", place)
-    elif study.future_date is None:
-        # With a date, reading the study has warned already. With none, the midpoints are still printed.
-        study.warn_of_assumed_basis(log)
-    if not any(trend.selected for trend in trends):
-        remedy = "Fill in the study's Selections sheet, or give --selections FILE."
-        raise RetroError(f"Factors need your selected trends, and there are none. {remedy}", place)
+    if basis := study.assumed_basis:
+        # No factor hangs on it, or it would be an open question. The midpoints that are printed do.
+        log.warn(basis.text, basis.place)
     for trend in trends:
-        _check_losses(trend, place, log)
-        if trend.used and trend.premium:
-            _check_premium(study, trend, trend.premium, log)
-        elif trend.used and any(other.premium for other in trends):
-            log.warn(f"{trend.name} has no premium trend, so its premium factors are 1.", place, "such components")
-    log.raise_problems()
-    return [trend for trend in trends if trend.used]
-
-
-def _check_losses(trend: ComponentTrend, place: Place, log: Log) -> None:
-    log.problems += [used.fault for used in trend.used if used.fault]
-    of_losses = [selected for selected in trend.selected if selected is not trend.premium]
-    if trend.selected and not trend.used:
-        text = f"{trend.name} has a trend for {(of_losses or trend.selected)[0].title.lower()} alone."
-        remedy = f"Select one for {'both frequency and severity' if of_losses else 'its losses too'}; it may be none."
-        log.problem(f"{text} {remedy}", trend.selected[0].selection.place)
-    elif not trend.selected:
-        log.warn(f"{trend.name} has no selected trend, so it has no factors.", place, "components with no selection")
-    elif unused := [other.title for other in of_losses if other not in trend.used and other.selection.measure]:
-        text = f"The factors of {trend.name} follow {listed(used.title for used in trend.used)}"
-        log.warn(f"{text}, and not its {listed(unused)}. Delete a selection to change that.", place)
-    if trend.used and math.isnan(trend.past + trend.future):
-        log.warn(f"The selected trend of {trend.name} cannot be computed, so its factors are n/a.", place)
-
-
-def _check_premium(study: Study, trend: ComponentTrend, premium: SelectedTrend, log: Log) -> None:
-    place, experience = premium.selection.place, study.experiences[trend.name]
-    if premium.fault:
-        log.problems.append(premium.fault)
-    elif is_actual(premium) and not (experience.premium and experience.exposures):
-        remedy = "Give both on the Experience sheet or with --experience-data, or select a rate."
-        log.problem(f"The actual premium trend needs each year's Earned Premium and Earned Exposures. {remedy}", place)
-    elif is_actual(premium) and experience.premium and experience.exposures:
-        check_experience(study, trend.name, experience.premium, log)
-        check_experience(study, trend.name, experience.exposures, log)
-        if math.isnan(latest_premium(study, premium).value):
-            latest = study.calendar.label(study.latest)
-            log.problem(
-                f"The actual premium trend needs {trend.name}'s average premium of {latest}. Fill it in.", place
+        of_losses = [selected for selected in trend.selected if selected is not trend.premium]
+        if not trend.selected:
+            log.warn(
+                f"{trend.name} has no selected trend, so it has no factors.", place, "components with no selection"
             )
-    if math.isnan(premium.future) or (math.isnan(premium.past) and not is_actual(premium)):
-        log.warn(f"The premium trend of {trend.name} cannot be computed, so its factors are n/a.", place)
-    if [used.key for used in trend.used] == [LOSS_RATIO_KIND.key]:
-        text = f"The loss trend of {trend.name} is that of its loss ratio, which is net of premium already."
-        log.warn(f"{text} To count the premium trend once, select one for pure premium instead.", place)
+        elif unused := [other.title for other in of_losses if other not in trend.used and other.selection.measure]:
+            text = f"The factors of {trend.name} follow {listed(used.title for used in trend.used)}"
+            log.warn(f"{text}, and not its {listed(unused)}. Delete a selection to change that.", place)
+        if trend.used and math.isnan(trend.past + trend.future):
+            log.warn(f"The selected trend of {trend.name} cannot be computed, so its factors are n/a.", place)
+        premium = trend.premium
+        if premium and (math.isnan(premium.future) or (math.isnan(premium.past) and not is_actual(premium))):
+            text = f"The premium trend of {trend.name} cannot be computed, so its factors are n/a."
+            log.warn(text, premium.selection.place)
+    return [trend for trend in trends if trend.used]
 
 
 def study_factors(study: Study, log: Log) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:

@@ -1,5 +1,6 @@
 """The current review: the latest fits, carried to the future date."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,14 +73,22 @@ def in_two_steps(
     return na_unless_numbers([past, future, actual], trended)
 
 
+def periods_averaged(study: Study, component: Component) -> Sequence[int]:
+    """Those that the review projects from. As with the experience years, none stands in for one that is excluded."""
+    count = study.settings.averaged if study.settings.projection == "actual" else 1
+    if study.settings.experience:
+        return component.periods[-count:]
+    latest = study.allowance_of(component).reported.periods[-count:]
+    return [period for period in latest if period in component.periods] or component.periods[-1:]
+
+
 def projection(study: Study, component: Component) -> Projection:
     """With no trend period in the settings, the horizon stands in.
 
     A curve has one value at the date, whichever period it is trended from, so then nothing is averaged.
     """
     from_actuals = study.settings.projection == "actual"
-    averaged = study.settings.averaged if from_actuals else 1
-    positions = range(len(component.periods))[-averaged:]
+    positions = range(len(component.periods))[-len(periods_averaged(study, component)) :]
     dates = study.dates_of(component.name)
     period = dates.trend_period or study.settings.horizon
     if dates.trend_period and study.measure.key == PREMIUM_KIND.key and study.measure.premium:

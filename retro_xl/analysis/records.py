@@ -14,6 +14,7 @@ from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, scorecard
 from retro_xl.analysis.significance import adjusted_r2, significance, term_estimates
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
+from retro_xl.model.countrywide import CountrywideHeading, benchmark_name
 from retro_xl.model.expressions import Expression
 from retro_xl.model.figures import Floats
 from retro_xl.model.procedures import Procedure
@@ -163,39 +164,41 @@ def latest_trends(study: Study) -> list[LatestTrend]:
     """Each fit to the latest periods: by component, measure, series, fit and points."""
     found = []
     for view, component, fits in _latest_fits(study):
-        figures = [_latest_figures(latest, study.settings.horizon).T.tolist() for latest in fits]
+        figures = [_latest_figures(study, latest).T.tolist() for latest in fits]
         for column, series in enumerate(component.series):
             for latest, tested in zip(fits, figures, strict=True):
                 key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
                 found.append(LatestTrend(*key, *tested[column]))
-        if any(column.name not in study.countrywide for column in view.benchmark_columns(component)):
-            found += _benchmark_trends(view, component, fits)
+        for benchmark in view.benchmarks_beside(component):
+            if study.settings.countrywide or not CountrywideHeading.parse(benchmark.series[0]):
+                found += _benchmark_trends(view, component, benchmark, fits)
     return found
 
 
-def _benchmark_trends(study: Study, component: Component, fits: list[LatestFit]) -> Iterator[LatestTrend]:
-    """Each benchmark as a series of its own, and then each series net of it, with nothing but its trend."""
-    benchmarks = study.benchmarks_beside(component)
-    theirs = [fit_at(benchmarks, latest.curves.fit, latest.positions) for latest in fits]
-    figures = [_latest_figures(latest, study.settings.horizon).T.tolist() for latest in theirs]
+def _benchmark_trends(
+    study: Study, component: Component, benchmark: Component, fits: list[LatestFit]
+) -> Iterator[LatestTrend]:
+    """A benchmark as a series of its own, and then each series net of it, with nothing but its trend."""
+    name = benchmark_name(benchmark.series[0])
+    theirs = [fit_at(benchmark, latest.curves.fit, latest.positions) for latest in fits]
+    figures = [_latest_figures(study, latest)[:, 0].tolist() for latest in theirs]
 
     def record(series: str, latest: LatestFit, values: list[float]) -> LatestTrend:
         key = component.name, study.measure.key, series, latest.procedure.fit_key, latest.procedure.points
         return LatestTrend(*key, *values, *[np.nan] * (len(LatestTrend._fields) - len(key) - len(values)))
 
-    for position, benchmark in enumerate(benchmarks.series):
-        yield from (record(benchmark, latest, own[position]) for latest, own in zip(fits, figures, strict=True))
-        for column, series in enumerate(component.series):
-            for latest, own in zip(fits, figures, strict=True):
-                net = net_of(Expression(latest.curves.annual_trend()[0, column]), Expression(own[position][0]))
-                yield record(f"{series}, net of {benchmark}", latest, [float(net.value)])
+    yield from (record(name, latest, own) for latest, own in zip(fits, figures, strict=True))
+    for column, series in enumerate(component.series):
+        for latest, own in zip(fits, figures, strict=True):
+            net = net_of(Expression(latest.curves.annual_trend()[0, column]), Expression(own[0]))
+            yield record(f"{series}, net of {name}", latest, [float(net.value)])
 
 
 def latest_terms(study: Study, log: Log) -> list[TermEffect]:
     """In the same order, each term that one of those fits can estimate."""
     found = []
     for view, component, fits in _latest_fits(study):
-        estimates = [term_estimates(latest.window) for latest in fits]
+        estimates = [term_estimates(latest.window, study.calendar.is_rolling) for latest in fits]
         for column, series in enumerate(component.series):
             for latest, of_fit in zip(fits, estimates, strict=True):
                 key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
@@ -221,11 +224,12 @@ def _latest_fits(study: Study) -> list[tuple[Study, Component, list[LatestFit]]]
     return found
 
 
-def _latest_figures(latest: LatestFit, horizon: float) -> Floats:
+def _latest_figures(study: Study, latest: LatestFit) -> Floats:
     """A row for each figure of `LatestTrend`, and a column for each series."""
     window = latest.window
     trend = latest.curves.annual_trend()
-    return np.vstack([trend, latest.r2, *significance(window), adjusted_r2(window), *future_range(window, horizon)])
+    tested = significance(window, study.calendar.is_rolling)
+    return np.vstack([trend, latest.r2, *tested, adjusted_r2(window), *future_range(window, study.settings.horizon)])
 
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:

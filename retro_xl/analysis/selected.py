@@ -12,7 +12,7 @@ from retro_xl.errors import Problem
 from retro_xl.model.component import Component
 from retro_xl.model.expressions import Expression, call, na_unless_numbers, product, total
 from retro_xl.model.measures import MEASURE_KINDS, PREMIUM_KIND, Role, keys_of
-from retro_xl.model.procedures import ACTUAL_CHANGE, Average, Procedure, Trend, procedures_in
+from retro_xl.model.procedures import ACTUAL_CHANGE, Average, Procedure, Trend, TypedOver, fit_behind, procedures_in
 from retro_xl.model.selections import COMBINED, Selection, selection_for
 from retro_xl.model.study import Study
 from retro_xl.words import counted, fixed, listed
@@ -166,6 +166,8 @@ def as_rates(key: str, title: str, selection: Selection, name: str, component: C
 
 def rate_of(trend: Trend, component: Component | None, series: int | None) -> float:
     """The actual change in premium is no annual rate, so that is NaN."""
+    if isinstance(trend, TypedOver):
+        return trend.rate
     if isinstance(trend, Average):
         return float(averaged([Expression(rate_of(part, component, series)) for part in trend.parts]).value)
     if not isinstance(trend, Procedure):
@@ -223,19 +225,29 @@ def _complement(
     if view is None or selected.component is None:
         raise ValueError(f"To fit the complement {complement}, add {selected.key} to Measures.")
     if is_a_component:
-        figures = view.component_named(complement)
-        series = series_of(selection, figures)
+        figures: Component | None = view.component_named(complement)
+        series = series_of(selection, view.component_named(complement))
     else:
-        figures = view.benchmarks_beside(selected.component)
-        series = view.benchmark_named(complement, figures, selected.component.series[selected.series or 0])
-    if series is None:
+        figures = view.benchmark_named(complement, selected.component, selected.component.series[selected.series or 0])
+        series = 0
+    if figures is None or series is None:
         raise ValueError(f"The complement {complement} has no one series of {selected.title} for {name}. Name another.")
-    # A typed rate has no periods, so its complement is fitted as the selection's other step is, or else at length.
-    counts = [points for points in study.settings.points if points <= len(figures.periods)] or [len(figures.periods)]
-    usual = [*selection.procedures, Procedure(study.settings.fits[-1], max(2, counts[-1]))][0]
-    past, future = (trend if procedures_in(trend) else usual for trend in (selection.past, selection.future))
+    past, future = complement_trends(study, selection, figures)
     rates = rate_of(past, figures, series), rate_of(future, figures, series)
     if math.isnan(sum(rates)):
         text = f"The complement {complement} cannot be fitted by the {past} of {name}: it lacks a period, or is not"
         raise ValueError(f"{text} above 0 in one. Fill it in, or select other periods.")
     return rates, Source(figures, series, past, future)
+
+
+def complement_trends(study: Study, selection: Selection, figures: Component) -> tuple[Trend, Trend]:
+    """How a complement is fitted, for the past and for the future.
+
+    A typed rate has no periods, so its complement is fitted as the selection's other step is, or else at length.
+    """
+    counts = [points for points in study.settings.points if points <= len(figures.periods)] or [len(figures.periods)]
+    usual = [*selection.procedures, Procedure(study.settings.fits[-1], max(2, counts[-1]))][0]
+    past, future = (
+        fit_behind(trend) if procedures_in(trend) else usual for trend in (selection.past, selection.future)
+    )
+    return past, future

@@ -64,7 +64,8 @@ class TermEstimate(NamedTuple):
     p_value: Floats
 
 
-def significance(window: WindowFit) -> Significance:
+def significance(window: WindowFit, overlaps: bool = False) -> Significance:
+    """Periods that overlap, as rolling years do, are not each a new observation. They have no standard error."""
     regression = regression_on(tuple(window.periods), window.curves.design)
     if regression.freedom < 1:
         return Significance(*np.full((len(Significance._fields), window.values.shape[1]), np.nan))
@@ -73,18 +74,22 @@ def significance(window: WindowFit) -> Significance:
         standard_error = finite(np.sqrt(variance * regression.variances[1]))
         steps = (np.diff(residuals, axis=0) ** 2).sum(axis=0)
         durbin_watson = finite(np.where(variance == 0, np.nan, steps / (variance * regression.freedom)))
+    if overlaps:
+        standard_error = np.full_like(standard_error, np.nan)
     p_value = _p_value(window.curves.slope[0], standard_error, regression.freedom, _noise(window))
     interval = window.trends_within(students_t(regression.freedom) * standard_error)
     return Significance(standard_error, p_value, *interval, durbin_watson)
 
 
-def term_estimates(window: WindowFit) -> list[TermEstimate]:
+def term_estimates(window: WindowFit, overlaps: bool = False) -> list[TermEstimate]:
     """Those of the terms that the window can estimate."""
     curves = window.curves
     regression = regression_on(tuple(window.periods), curves.design)
     if curves.terms is None or not regression.kept:
         return []
     variance, found = _weighted_residuals(window)[1], []
+    if overlaps:
+        variance = np.full_like(variance, np.nan)
     for position, share in zip(regression.kept, regression.variances[2:], strict=True):
         coefficient, error = curves.terms.coefficients[0, position], np.sqrt(variance * share)
         p_value = _p_value(coefficient, error, regression.freedom, _noise(window))

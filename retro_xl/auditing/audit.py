@@ -22,8 +22,8 @@ from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.model import headings
 from retro_xl.model.study import Study
 from retro_xl.reading.checks.flaws import short_components
-from retro_xl.reading.load import load_study
 from retro_xl.reading.saved import own_books
+from retro_xl.reading.saved.as_filed import load_as_filed, what_was_assumed
 from retro_xl.reading.sources import Source
 from retro_xl.xlsx import seal
 
@@ -118,13 +118,14 @@ def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bo
     if own_book is None or own_book.kind != headings.EXHIBITS:
         return False
     try:
-        study = load_study(Source(book))
+        study = load_as_filed(Source(book), is_as_built=True)
         own_audit = OwnAudit(file, own_book, study, findings)
     except RetroError as error:
         text, place = error.problems[0].text, error.problems[0].place or Place(file.file)
         findings.alteration(place, f"{text} {_AS_HAND_MADE}")
         return False
     own_audit.run()
+    findings.remarks += what_was_assumed(study)
     findings.remarks += dict.fromkeys(text for view in study.by_measure for _, text in short_components(view))
     findings.other_actuals += other_actuals(study, supplied) if supplied else []
     return True

@@ -8,18 +8,18 @@ from functools import cache
 
 from retro_xl import results
 from retro_xl.analysis import records
+from retro_xl.analysis.questions.asking import ask_open_questions
 from retro_xl.analysis.walk_forward import walk_forward
 from retro_xl.cli import csv_text
 from retro_xl.cli.inputs import each_result
 from retro_xl.errors import Log
-from retro_xl.exhibits.evidence.significance import OVERLAP
 from retro_xl.exhibits.factors import add_factor_pages
 from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.exhibits.shared.context import Filing
 from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
-from retro_xl.exhibits.shared.terms_page import add_terms_page
+from retro_xl.exhibits.shared.terms_page import OVERLAP, add_terms_page
 from retro_xl.model.study import Study
 from retro_xl.pages.page import Page
 from retro_xl.pages.text import page_text
@@ -38,6 +38,7 @@ def table(arguments: Namespace) -> None:
                 _print_figures(view, f"{csv_text.field(name)}," if name else "", end)
 
     def checked(study: Study, log: Log) -> Study:
+        ask_open_questions(study)
         records.check_size(study)
         return study
 
@@ -60,6 +61,7 @@ def score(arguments: Namespace) -> None:
                     yield from (card.page, *add_hindsight_pages(view, component)[:1])
 
     def walks(study: Study, log: Log) -> Iterator[Page]:
+        ask_open_questions(study)
         return (walk_forward_page(view, walk_forward(view.study, log)) for view in Filing(study).by_measure)
 
     job, pages = (results.walking_forward, walks) if arguments.walk_forward else (results.scores, scorecards)
@@ -67,20 +69,19 @@ def score(arguments: Namespace) -> None:
 
 
 def trends(arguments: Namespace) -> None:
-    def latest(study: Study, log: Log) -> results.Results:
-        if study.calendar.is_rolling:
-            log.warn(OVERLAP)
-        return results.trends(study, log)
-
     def of_trends(study: Study, log: Log) -> list[Page]:
-        return [trends_page([records.LatestTrend._make(row) for row in latest(study, log).rows])]
+        page = trends_page([records.LatestTrend._make(row) for row in results.trends(study, log).rows])
+        if study.calendar.is_rolling:
+            page.gap()
+            page.note(OVERLAP)
+        return [page]
 
     def of_terms(study: Study, log: Log) -> Iterator[Page]:
         results.terms(study, log)
         views = Filing(study).by_measure
         return filter(None, (add_terms_page(view, component) for view in views for component in view.study.components))
 
-    _print(arguments, *((results.terms, of_terms) if arguments.terms else (latest, of_trends)))
+    _print(arguments, *((results.terms, of_terms) if arguments.terms else (results.trends, of_trends)))
 
 
 def factors(arguments: Namespace) -> None:
@@ -98,6 +99,8 @@ def indication(arguments: Namespace) -> None:
 
 def inspect(arguments: Namespace) -> None:
     def lines(study: Study, log: Log) -> str:
+        for question in study.questions:
+            log.warn(question.text, question.place)
         return "".join(f"{label:17}{text}\n" for label, text in reading_summary.in_full(study))
 
     each_result(arguments, lines, _print_texts)

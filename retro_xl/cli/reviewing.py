@@ -16,8 +16,9 @@ from retro_xl.pages.text import page_text
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.load import load_study
 from retro_xl.reading.saved import own_books
+from retro_xl.reading.saved.as_filed import load_as_filed
 from retro_xl.reading.sources import Source
-from retro_xl.reports.comparison import change_pages
+from retro_xl.reports.comparison import change_pages, warnings_of
 
 
 def _supplied(arguments: Namespace) -> Study | None:
@@ -34,7 +35,7 @@ def _side(path: Path, hints: Hints) -> Study:
     """A study or a filing is read as it was saved. The reading flags are for a file of data."""
     source = Source.file(path)
     is_own = own_books.recognise(source.book, Log()) is not None
-    return load_study(source, hints=NO_HINTS if is_own else hints)
+    return load_as_filed(source, NO_HINTS if is_own else hints)
 
 
 def audit(arguments: Namespace) -> int:
@@ -65,7 +66,7 @@ def audit(arguments: Namespace) -> int:
 
 def compare(arguments: Namespace) -> None:
     old, new = (_side(path, Hints.of(vars(arguments))) for path in (arguments.old, arguments.new))
-    warn((*old.warnings, *new.warnings))
+    warn(warnings_of(old, new))
     pages, decimals = change_pages(old, new), max(side.settings.decimals for side in (old, new))
     if arguments.output:
         from retro_xl import workbooks

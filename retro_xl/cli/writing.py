@@ -7,7 +7,7 @@ from pathlib import Path
 from retro_xl import workbooks
 from retro_xl.cli.inputs import further_tables, given_settings, request_of
 from retro_xl.cli.terminal import bar, progress_shown, warn
-from retro_xl.errors import RetroError
+from retro_xl.errors import RetroError, not_said_by
 from retro_xl.model.settings import settings_from
 from retro_xl.reading.filings.request import Request
 from retro_xl.words import counted, listed
@@ -52,6 +52,10 @@ def _build_one(arguments: Namespace, request: Request) -> None:
             job = workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits
             built = job(study, workbooks.Output(path, arguments.force), arguments.values, progress)
             warnings += built.warnings
+            warnings += [] if arguments.pdf else workbooks.earlier_pdf_beside(path)
+    except RetroError as error:
+        warnings = not_said_by(error, warnings)
+        raise
     finally:
         warn(warnings)
     names = listed((component.name for component in study.components), 4)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from retro_xl.analysis.factors import (
     ActualPremium,
+    average_premium,
     is_actual,
     net_factor,
     premium_dating,
@@ -19,8 +20,10 @@ from retro_xl.exhibits.shared.events_page import FACTOR, actual_figure
 from retro_xl.exhibits.shared.exhibit import Content, Exhibit
 from retro_xl.exhibits.shared.input_pages import experience_cell
 from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
+from retro_xl.exhibits.shared.statements import of_the_years
 from retro_xl.exhibits.shared.year_factors import add_on_level_page, on_level_factor
-from retro_xl.model.expressions import Expression
+from retro_xl.model.derivations import unit_of_figures
+from retro_xl.model.expressions import Expression, scaled
 from retro_xl.model.measures import PREMIUM_KIND
 from retro_xl.model.periods import day_at, long_date
 from retro_xl.model.trend_dates import TrendDates
@@ -56,12 +59,17 @@ class FactorsPage:
     def figure(self, column: str, name: str, year: int) -> Expression:
         return self.page.cite(self.page.cell(self.columns.letters[column], self.rows[name, year]))
 
-    def copies(self, column: str) -> dict[str, list[Cell]]:
-        """By component, a cell for each year."""
-        found: dict[str, list[Cell]] = {}
-        for name, year in self.rows:
-            found.setdefault(name, []).append(figure_cell(self.figure(column, name, year), FACTOR))
-        return found
+    def copies(self, column: str, years: list[int]) -> dict[str, list[Cell]]:
+        """By component, a cell for each of these years. It is blank in one that the component excludes."""
+        return {
+            name: [
+                figure_cell(self.figure(column, name, year), FACTOR)
+                if (name, year) in self.rows
+                else Cell(role="figure")
+                for year in years
+            ]
+            for name in dict.fromkeys(name for name, _ in self.rows)
+        }
 
 
 @dataclass
@@ -77,19 +85,20 @@ def add_factor_pages(context: FilingContext) -> Factors:
     study, by_year = context.study, context.study.experience_calendar
     trends, selections = trends_for_factors(study, context.log), add_selections_page(context)
     assert selections
+    years = study.experience_years
     of_losses = _add_loss_page(context, trends, selections)
     with_premium = [trend for trend in trends if trend.premium]
     of_premium = _add_premium_page(context, with_premium, selections, of_losses) if with_premium else None
     pages = [of_losses.page]
-    tables = {of_losses.page.listed_as: of_losses.copies("factor")}
+    tables = {of_losses.page.listed_as: of_losses.copies("factor", years)}
     if of_premium:
         actual = (trend.name for trend in with_premium if trend.premium and is_actual(trend.premium))
         on_level = filter(None, (add_on_level_page(context, study.table_named(name)) for name in actual))
         pages += [of_premium.page, *dict.fromkeys(factors.page for factors in on_level)]
-        tables["Factors Net of Premium Trend"] = of_premium.copies("net_factor")
+        tables["Factors Net of Premium Trend"] = of_premium.copies("net_factor", years)
     for title, copies in tables.items():
         rows = {context.name_of(name) or "All": cells for name, cells in copies.items()}
-        selections.add_table(f"{title}, by {by_year.heading}", list(map(by_year.cell, study.experience)), rows)
+        selections.add_table(f"{title}, by {by_year.heading}", list(map(by_year.cell, years)), rows)
     return Factors(trends, of_losses, of_premium, pages)
 
 
@@ -114,13 +123,15 @@ def _add_loss_page(context: FilingContext, trends: list[ComponentTrend], selecti
     for trend in trends:
         page.group(context.name_of(trend.name))
         by_year = dates[trend.name].by_year
-        for year in study.experience:
+        for year in study.years_of(trend.name):
             steps = columns.steps(page.next_row)
             work_out_factor(steps, study, trend.name, year, *selections.combined[trend.name])
             midpoint = Cell(long_date(by_year.midpoint(year)))
             made.rows[trend.name, year] = page.add(Cell(by_year.cell(year)), midpoint, *columns.cells(steps))
         _add_bases(context, page, trend.used)
     _add_notes(page, {name: _loss_dates(context, own) for name, own in dates.items()})
+    for note in of_the_years(study, list(dates)):
+        page.note(note)
     if context.settings.round_trends is None:
         page.note("Nothing is rounded before it is multiplied.")
     return made
@@ -140,7 +151,7 @@ def _add_premium_page(
         assert trend.premium
         page.group(context.name_of(trend.name))
         dates, rates = study.dates_of(trend.name), selections.by_measure[trend.name, PREMIUM_KIND.key]
-        for year in study.experience:
+        for year in study.years_of(trend.name):
             steps = columns.steps(page.next_row)
             start = (
                 _actual_premium(context, trend.name, trend.premium, year) if is_actual(trend.premium) else rates.past
@@ -166,8 +177,9 @@ def _add_premium_page(
 def _actual_premium(context: FilingContext, name: str, premium: SelectedTrend, year: int) -> ActualPremium:
     experience, view = context.study.experiences[name], context.view_of(premium.key)
     assert view and premium.component and premium.series is not None and experience.premium and experience.exposures
+    latest = actual_figure(view, premium.component, premium.series, context.study.latest)
     return ActualPremium(
-        actual_figure(view, premium.component, premium.series, context.study.latest),
+        scaled(latest, unit_of_figures(average_premium(context.study, premium))),
         experience_cell(context, experience, experience.premium, year),
         on_level_factor(context, name, year),
         experience_cell(context, experience, experience.exposures, year),

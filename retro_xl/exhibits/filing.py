@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from retro_xl import limits
+from retro_xl.analysis.questions.asking import ask_open_questions
 from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import add_method_page, data_pages
@@ -37,6 +38,7 @@ def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
     """Make each exhibit that the study asks for. Pages that only their formulas cite are left in the context."""
     study, remedy = context.study, "Choose fewer series, components or points."
     limits.check(figure_count(study), limits.WORKBOOK_CELLS, "figures", remedy, Place(study.source))
+    ask_open_questions(study, study.settings.exhibits)
     made = []
     for key in study.settings.exhibits:
         contexts = [context] if exhibit_list.BY_KEY[key].spans_measures else context.by_measure

@@ -12,16 +12,16 @@ from retro_xl.exhibits.shared.events_page import add_events_page
 from retro_xl.exhibits.shared.exhibit import exhibit_of
 from retro_xl.exhibits.shared.input_pages import TablePage, add_table_page
 from retro_xl.exhibits.shared.selections_page import add_selections_page
+from retro_xl.exhibits.shared.statements import development_of_the_data
 from retro_xl.exhibits.shared.valuations_page import add_valuations_page
 from retro_xl.model import headings
 from retro_xl.model.component import Component
 from retro_xl.model.events import Kind
-from retro_xl.model.setting_steps import OF_THE_PAGES, STEP_OF, STEPS
-from retro_xl.model.settings import EXPENSES, SETTINGS, Settings
+from retro_xl.model.setting_steps import OF_THE_INDICATION, OF_THE_PAGES, STEP_OF, STEPS
+from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.pages.page import TEXT, Cell, Page
-from retro_xl.version import VERSION
+from retro_xl.version import BUILT_BY
 
-BUILT_BY = f"retro-xl {VERSION}"
 _WINDOW = (
     "A run of the periods present, as many as the points. Each is fitted at its true time, in years since the first "
     "period, as the column Years Since shows on screen."
@@ -44,7 +44,7 @@ _WITH_A_TEST = {"retro", "score", "evidence", "review", "charts"}
 _EXHIBITS_OF_SETTING = {
     **dict.fromkeys(("horizon", "as_known"), _WITH_A_TEST),
     **dict.fromkeys(("projection", "averaged"), {"review", "charts"}),
-    **dict.fromkeys(EXPENSES, {"indication"}),
+    **dict.fromkeys(STEPS[OF_THE_INDICATION], {"indication"}),
     "experience": _WITH_FACTORS,
     "review_rank": set[str](),
     **dict.fromkeys(("bureau", "subtitle", *STEPS[OF_THE_PAGES]), set[str]()),
@@ -144,6 +144,7 @@ def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]
     for key in (key for key, text in texts.items() if text and SETTINGS[key].is_filed):
         is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(settings.exhibits)
         is_idle = is_idle or (key == "measure" and bool(settings.measures))
+        is_idle = is_idle and not (key == "averaged" and settings.averaged > 1 and _WITH_FACTORS & {*settings.exhibits})
         (others if is_idle else in_force)[SETTINGS[key].label] = texts[key]
     return in_force, others
 
@@ -165,6 +166,8 @@ def _formulas(context: FilingContext) -> dict[str, str]:
             "Z is the square root of the claims over the full standard, and at most 1. The trend is Z × the "
             "component's own + (1 - Z) × the complement."
         )
+    if development := " ".join(development_of_the_data(context.study)):
+        formulas["Development"] = development
     if context.settings.weights:
         formulas["Weights"] = (
             f"Each squared residual is weighted by {context.settings.weights}. R squared is about the weighted mean."

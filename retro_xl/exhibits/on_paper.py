@@ -17,7 +17,11 @@ def print_only_new_data(
     context: FilingContext, supporting: Sequence[Page], asked_for: Iterable[Page], inputs: Collection[Page]
 ) -> None:
     """A page that only formulas need is printed if it has data that no other page prints."""
-    of_data = [page for page in supporting if page.is_printed and (page in inputs or page.kind in ("Actual", "Ex-Cat"))]
+    of_data = [
+        page
+        for page in supporting
+        if page.is_printed and (page in inputs or page.kind in ("Actual", "Ex-Cat", "Developed"))
+    ]
     for page in supporting:
         page.is_printed = False
     shown = (page for page in asked_for if page.kind in _OF_DATA and of_data)

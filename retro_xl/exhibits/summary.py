@@ -50,7 +50,7 @@ def _add_notes(table: SummaryTable) -> None:
         table.page.note(words)
     if context.settings.data_note:
         table.page.note(context.settings.data_note)
-    if context.measure.is_at_todays_rates:
+    if context.is_of_premium and context.measure.is_at_todays_rates:
         table.page.note("The average premium is taken to be at today's rates already.")
 
 

@@ -1,7 +1,7 @@
 """Temporary files and folders. Whatever a process that was killed has left is swept up by the next one.
 
-Each draft has a mark beside it: an empty file that its process holds for as long as the draft is in use. Windows refuses
-to delete an open file. Elsewhere the mark is locked, and the lock goes when its process does.
+Each draft has a mark beside it: an empty file that its process holds for as long as the draft is in use. Windows
+refuses to delete an open file. Elsewhere the mark is locked, and the lock goes when its process does.
 """
 
 import os

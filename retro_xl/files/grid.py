@@ -9,6 +9,7 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 from numbers import Real
+from typing import NamedTuple
 
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.appearance import Appearance
@@ -99,6 +100,13 @@ class Grid:
         return replace(self, rows={number: cells for number, cells in rows.items() if cells})
 
 
+class CellDetail(NamedTuple):
+    """What a cell has besides its value."""
+
+    has_formula: bool
+    is_a_percentage: bool
+
+
 @dataclass(frozen=True)
 class Book:
     """Sheets are loaded when they are asked for, so the rest of a big workbook costs nothing."""
@@ -111,6 +119,8 @@ class Book:
     """For a book that can read some of a sheet faster than all of it."""
     names: Callable[[], Mapping[str, str]] = dict
     """Gives the formula of each defined name."""
+    detail_of: Callable[[Place], CellDetail | None] = lambda place: None
+    """It is slow, and gives None where that cannot be read."""
 
     def load_around(self, sheet: str, area: Area | None) -> Grid:
         """A grid that has at least this area, and the cells next to it. With no area it is the whole sheet."""

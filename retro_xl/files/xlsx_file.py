@@ -17,7 +17,7 @@ from retro_xl import limits
 from retro_xl.errors import Place, RetroError
 from retro_xl.files.appearance import Appearance, Area, CellStyle
 from retro_xl.files.damage import DAMAGED, damage_reported
-from retro_xl.files.grid import Book, Cells, Grid, Indented, Uncalculated, Value, as_value, parse_area
+from retro_xl.files.grid import Book, CellDetail, Cells, Grid, Indented, Uncalculated, Value, as_value, parse_area
 from retro_xl.files.references import Reference, references_in, shifted
 from retro_xl.files.xlsx_styles import Styles
 from retro_xl.words import column_number
@@ -70,7 +70,14 @@ class XlsxFile:
         self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
 
     def book(self) -> Book:
-        return Book(self.file, list(self.sheet_parts), cache(self.grid), self.hidden, names=self._names)
+        load = cache(self.grid)
+
+        def detail_of(place: Place) -> CellDetail:
+            grid = load(place.sheet, detail=True)
+            style = grid.appearance.styles.get(place.row, {}).get(place.column, _PLAIN)
+            return CellDetail(place.column in grid.formulas.get(place.row, {}), "%" in style.number_format)
+
+        return Book(self.file, list(self.sheet_parts), load, self.hidden, names=self._names, detail_of=detail_of)
 
     def _names(self) -> dict[str, str]:
         names = self.xml(self.main_part).iterfind("{*}definedNames/*")

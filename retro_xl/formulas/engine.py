@@ -7,6 +7,7 @@ from datetime import date
 from retro_xl import limits
 from retro_xl.errors import RetroError
 from retro_xl.files.grid import ERROR_NUMBERS, Uncalculated, Value
+from retro_xl.files.references import SHEET
 from retro_xl.formulas.lambdas import named_lambdas
 
 try:
@@ -26,7 +27,7 @@ CANNOT = "#ERROR!"
 _OWN_ERRORS = (CANNOT, "#N/IMPL!", "#NAME?")
 _TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
 """ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
-_COUNTIF_OF_ONE_CELL = re.compile(r"(\bCOUNTIF\((?:'[^']*'!|\w+!)?)(\$?[A-Z]+\$?\d+),")
+_COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
 """ironcalc takes it only as a range, such as B6:B6."""
 _DAY_ZERO = date(1899, 12, 30)
 

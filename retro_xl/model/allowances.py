@@ -11,7 +11,7 @@ import numpy as np
 from retro_xl.model.component import Component, FiguresIn, TableColumn
 from retro_xl.model.derivations import Restated
 from retro_xl.model.design import PLAIN, Design, EventTerm
-from retro_xl.model.events import Dating, Event, Kind
+from retro_xl.model.events import Dating, Event, Kind, NewRates
 from retro_xl.model.expressions import Expression, Steps, product
 from retro_xl.model.periods import Calendar
 
@@ -39,10 +39,18 @@ def average_level(changes: Sequence[KnownChange]) -> Expression:
     return product(levels)
 
 
-def to_todays_level(changes: Sequence[KnownChange], average: Expression) -> Expression:
-    """Today's level has every lasting change in it, and no temporary one."""
-    todays = [1 + change.size for change in changes if change.event.kind is not Kind.TEMPORARY]
-    return product(todays or [Expression(1.0, "1")]) / average
+def todays_level(changes: Sequence[KnownChange], new_rates: NewRates | None) -> Expression:
+    """The average level under the new rates. An event that starts during them counts for its share."""
+    in_full, in_part = [], []
+    for change in changes:
+        share = change.event.share_today(new_rates)
+        if share == 1:
+            in_full.append(1 + change.size)
+        elif share > 0:
+            in_part.append(change._replace(share=Expression(share, f"{share:.15g}")))
+    if in_part:
+        in_full.append(average_level(in_part))
+    return product(in_full or [Expression(1.0, "1")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +63,7 @@ class Restatement:
     """Which premium the changes of rate bear on."""
     divides_by_premium: bool = False
     """True for a loss ratio, which falls as its premium is brought to higher rates."""
+    new_rates: NewRates | None = None
 
     def shares(self, period: int) -> list[float]:
         return [
@@ -77,7 +86,7 @@ class Restatement:
         factors = []
         for step, are_rates in (("loss_level", False), ("rate_level", True)):
             if of_kind := [change for change in changes if (change.event.kind is Kind.RATE) == are_rates]:
-                factor = to_todays_level(of_kind, put(step, average_level(of_kind)))
+                factor = todays_level(of_kind, self.new_rates) / put(step, average_level(of_kind))
                 factors.append(Expression(1.0, "1") / factor if are_rates and self.divides_by_premium else factor)
         return product(factors)
 
@@ -98,7 +107,8 @@ class Allowance:
     excluded_by_setting: frozenset[int] = frozenset()
     premium: Dating = Dating.EARNED_PREMIUM
     divides_by_premium: bool = False
-    """Both are as for a `Restatement`."""
+    new_rates: NewRates | None = None
+    """These three are as for a `Restatement`."""
 
     def without(self, event: Event) -> "Allowance":
         return replace(self, events=tuple(other for other in self.events if other is not event))
@@ -106,7 +116,9 @@ class Allowance:
     @cached_property
     def restatement(self) -> Restatement | None:
         known = tuple(event for event in self.events if event.size is not None)
-        return Restatement(known, self.calendar, self.premium, self.divides_by_premium) if known else None
+        return (
+            Restatement(known, self.calendar, self.premium, self.divides_by_premium, self.new_rates) if known else None
+        )
 
     @cached_property
     def factors(self) -> Mapping[int, float]:

@@ -1,9 +1,11 @@
 """The ways in which a series is worked out from others. Each gives its values and its formulas alike."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from retro_xl.model.component import Operands, TableColumn
-from retro_xl.model.expressions import Expression, both, is_number, na_unless, or_zero, total
+from retro_xl.model.expressions import Expression, both, is_number, na_unless, or_zero, scaled, total
+from retro_xl.model.heading_words import unit_of
 
 
 class AsGiven(NamedTuple):
@@ -23,7 +25,20 @@ class Ratio(NamedTuple):
     def worked_out(self, operands: Operands) -> Expression:
         above, below = map(operands.figure, self)
         can_be_divided = both(is_number(above), or_zero(below) > 0)
-        return na_unless(can_be_divided, above / below)
+        return na_unless(can_be_divided, scaled(above, self.scale) / below)
+
+    @property
+    def scale(self) -> float:
+        """A severity of losses in thousands is in thousands too."""
+        return 1
+
+
+class LossRatio(Ratio):
+    """Losses over premium, of which one may be in thousands and the other not."""
+
+    @property
+    def scale(self) -> float:
+        return unit_of(self.numerator.name) / unit_of(self.denominator.name)
 
 
 class Restated(NamedTuple):
@@ -45,7 +60,19 @@ class Less(NamedTuple):
 
     def worked_out(self, operands: Operands) -> Expression:
         losses, catastrophes = map(operands.figure, self)
-        return na_unless(is_number(losses), losses - or_zero(catastrophes))
+        scale = unit_of(self.catastrophes.name) / unit_of(self.losses.name)
+        return na_unless(is_number(losses), losses - scaled(or_zero(catastrophes), scale))
+
+
+class Developed(NamedTuple):
+    """Losses or claims, times their factor to ultimate."""
+
+    reported: TableColumn
+    factor: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        reported, factor = map(operands.figure, self)
+        return na_unless(both(is_number(reported), or_zero(factor) > 0), reported * factor)
 
 
 class Summed(NamedTuple):
@@ -56,3 +83,23 @@ class Summed(NamedTuple):
 
     def worked_out(self, operands: Operands) -> Expression:
         return total(operands.run(self.column, self.offsets))
+
+
+def steps_behind(column: TableColumn) -> Iterator[AsGiven | Less | Developed | Summed]:
+    """What was done to an amount since it was given, the last step first."""
+    while column.table.derivations:
+        step = column.table.derivations[column.position]
+        if not isinstance(step, AsGiven | Less | Developed | Summed):
+            return
+        yield step
+        column = step[0]
+
+
+def unit_of_figures(column: TableColumn) -> float:
+    """What a figure of 1 stands for in any series, by the headings of those that it is worked out from."""
+    step = column.table.derivations[column.position] if column.table.derivations else None
+    if isinstance(step, Ratio):
+        return unit_of_figures(step.numerator) / unit_of_figures(step.denominator) / step.scale
+    if isinstance(step, AsGiven | Restated):
+        return unit_of_figures(step[0])
+    return unit_of(column.name)

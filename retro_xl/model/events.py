@@ -61,6 +61,24 @@ class Moment(NamedTuple):
         return min(1.0, max(0.0, 1 - months_in / calendar.length))
 
 
+class NewRates(NamedTuple):
+    """The policies that will be written at the new rates."""
+
+    start: float
+    """In months from the start of year 0."""
+    months: int
+    """For how long they are written."""
+    calendar: Calendar
+    """That of the data, with the policies' own term."""
+
+    def share_after(self, moment: Moment) -> float:
+        """The share of their accidents that fall on or after a moment. A policy period counts its policies in full."""
+        months_in = moment.months - self.start
+        if self.calendar.basis == "policy" and not moment.is_a_day:
+            return min(1.0, max(0.0, 1 - months_in / self.months))
+        return _parallelogram(months_in, self.months, self.calendar.policy_months)
+
+
 def _parallelogram(months_in: float, length: int, term: int) -> float:
     """Dates are spread evenly over ``length`` months, and each again over a ``term``. This share comes later."""
 
@@ -87,6 +105,8 @@ class Event:
     """A measure's key. A blank component or measure means all."""
     reason: str = ""
     place: Place | None = field(default=None, repr=False)
+    is_local: bool = False
+    """True if it is of one state alone, and so does not bear on Countrywide."""
 
     @property
     def is_estimated(self) -> bool:
@@ -103,3 +123,10 @@ class Event:
         """The share of a period that the event touches."""
         after_it = self.end.share_after(period, calendar, dating) if self.end else 0.0
         return max(0.0, self.start.share_after(period, calendar, dating) - after_it)
+
+    def share_today(self, new_rates: NewRates | None) -> float:
+        """Its share of today's level, which is that under the new rates. With no date, a lasting event is all in."""
+        if new_rates is None or self.kind is Kind.RATE:
+            return 0.0 if self.end else 1.0
+        after_it = new_rates.share_after(self.end) if self.end else 0.0
+        return max(0.0, new_rates.share_after(self.start) - after_it)

@@ -1,11 +1,14 @@
 """The columns that a component's indication starts from."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from retro_xl.errors import Problem
 from retro_xl.model.component import TableColumn
-from retro_xl.model.expressions import Expression
+from retro_xl.model.derivations import Less, steps_behind
+from retro_xl.model.expressions import Expression, scaled
+from retro_xl.model.heading_words import includes_alae, says_ex_catastrophes, unit_of
 
 
 class Experience(NamedTuple):
@@ -17,9 +20,30 @@ class Experience(NamedTuple):
     losses: TableColumn | None = None
     exposures: TableColumn | None = None
     development: TableColumn | None = None
+    """There is none where the losses are ultimate already."""
     loss_ratio: TableColumn | None = None
-    doubt: Problem | None = None
-    """Why the losses could not be told, if they could not."""
+    alae: TableColumn | None = None
+    catastrophes: TableColumn | None = None
+    """Those that are still to be taken from the losses."""
+    questions: tuple[Problem, ...] = ()
+    """What must be answered before an indication can start from it."""
 
     def figure(self, column: TableColumn, year: int) -> Expression:
-        return Expression(column.by_period().get(self.periods.get(year, -1), float("nan")))
+        """In dollars, though its heading says thousands."""
+        value = column.by_period().get(self.periods.get(year, -1), math.nan)
+        return scaled(Expression(value), unit_of(column.name))
+
+    @property
+    def reported(self) -> TableColumn | None:
+        return self.losses or self.loss_ratio
+
+    @property
+    def has_alae(self) -> bool:
+        return bool(self.alae or (self.reported and includes_alae(self.reported.name)))
+
+    @property
+    def leaves_out_catastrophes(self) -> bool:
+        if self.reported is None:
+            return False
+        are_taken_out = any(isinstance(step, Less) for step in steps_behind(self.reported))
+        return bool(self.catastrophes) or are_taken_out or says_ex_catastrophes(self.reported.name)

@@ -120,6 +120,15 @@ def product(factors: Sequence[Expression]) -> Expression:
     return reduce(operator.mul, factors)
 
 
+def sum_of(terms: Sequence[Expression]) -> Expression:
+    return reduce(operator.add, terms)
+
+
+def scaled(figure: Expression, scale: float) -> Expression:
+    """A scale of 1 stays out of the formula."""
+    return figure if scale == 1 else figure * scale
+
+
 def total(cells: Expression) -> Expression:
     """The sum of a run of cells, which is n/a if any is blank."""
     # A blank is NaN, which makes the sum so too.

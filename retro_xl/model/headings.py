@@ -31,15 +31,20 @@ SELECTION_COLUMNS = (
     "Full credibility",
     "Complement",
 )
+COMPLEMENT, COMBINED, OWN = "Complement", "Combined", ", own"
+"""What the page has in its column Measure, for the rows that lead to a selected rate."""
 TYPED = "Typed"
 """At the side of a filing's page, this stands for the rate in that row's input cell."""
 
 EVENTS, ESTIMATED = "Events", "Estimated"
 EVENT_COLUMNS = ("Event", "Kind", "From", "To", "Size", "Component", "Measure", "Reason")
+IN_COUNTRYWIDE = "In Countrywide"
+"""A further column of a state's events, in which those of that state alone say no."""
 
 BENCHMARKS, EXPERIENCE, FILINGS = "Benchmarks", "Experience", "Filings"
 TOTAL, COUNTRYWIDE = "Total", "Countrywide"
 EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = "Earned Premium", "Losses", "Earned Exposures", "Development"
+ALAE, CATASTROPHES = "ALAE", "Catastrophes"
 
 # The Method sheet, which a later build or an audit reads.
 INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.errors import Log, Place
+from retro_xl.errors import Place, Problem
 from retro_xl.model.component import Component, TableColumn, Valuation
 from retro_xl.model.headings import BENCHMARKS, EXPERIENCE
 from retro_xl.model.periods import Calendar, long_date
@@ -61,12 +61,12 @@ class ReadingReport:
 
 
 class Extract(NamedTuple):
-    """The data as they were given, in a study that takes out their catastrophes or sums them."""
+    """The data as they were given, in a study that takes out their catastrophes, develops them or sums them."""
 
     calendar: Calendar
     tables: tuple[Component, ...]
     before_summing: tuple[Component, ...]
-    """The same, less any catastrophes."""
+    """The same less any catastrophes, and the same developed."""
     valuations: Mapping[str, tuple[Valuation, ...]]
 
 
@@ -87,13 +87,13 @@ class Inputs:
     """By component, for those that have several. The data are the latest."""
     benchmarks: Mapping[str, Component] = field(default_factory=dict)
     """By component. Those under no name are for every component."""
-    countrywide: frozenset[str] = frozenset()
-    """The names of those that are the sum of several filings, and were not given."""
     experience_data: Mapping[str, Component] = field(default_factory=dict)
     """By component: the years' premium and losses, if they were given apart from the data."""
     experience_basis: str | None = None
     """What the heading of those years says, if it does."""
     experience_places: Mapping[tuple[str, str, int | None], Place] = field(default_factory=dict)
+    setting_places: Mapping[str, Place | None] = field(default_factory=dict)
+    """By key: where each setting was given, or else its blank cell in a study."""
     reading: ReadingReport = ReadingReport()
     place_of: Callable[[str, str, int], Place | None] = lambda component, series, period: None
     """The cell that one of the figures shown was read from."""
@@ -156,7 +156,7 @@ class Inputs:
         term, day = self.settings.term_of(name), self.settings.future_date_of(name)
         calendar, by_year = (replace(own, policy_months=term) for own in (self.calendar, self.experience_calendar))
         years = calendar.years_to(self.latest, day) if day else self.settings.trend_years
-        return TrendDates(calendar, by_year, self.latest, day, years)
+        return TrendDates(calendar, by_year, self.latest, day, years, self.settings.rates_months or 12)
 
     @property
     def latest(self) -> int:
@@ -205,11 +205,16 @@ class Inputs:
         weights = self.weights_of(table.name)
         return [column for column in table.columns if column != weights]
 
-    def warn_of_assumed_basis(self, log: Log) -> None:
-        """Call this wherever a date is worked out from a period."""
+    @property
+    def assumed_basis(self) -> Problem | None:
+        """What to say wherever a date is counted from a period, if neither the data nor a setting names the basis."""
         calendar = self.calendar
-        if calendar.is_basis_assumed:
-            midpoint = f"the midpoint of {calendar.label(self.latest)} at {long_date(calendar.midpoint(self.latest))}"
-            text = f"The data name no basis, so {plural(calendar.noun)} are assumed, which puts {midpoint}."
-            remedy = "Say which they are in the setting Year basis, as with --set basis=accident, calendar or policy."
-            log.warn(f"{text} {remedy}", Place(self.source))
+        if not calendar.is_basis_assumed:
+            return None
+        midpoint = f"the midpoint of {calendar.label(self.latest)} is {long_date(calendar.midpoint(self.latest))}"
+        text = f"The data name no basis. If {plural(calendar.noun)} are assumed, {midpoint}."
+        remedy = "Say which they are in the setting Year basis, as with --set basis=accident, calendar or policy."
+        return Problem(f"{text} {remedy}", self.place_of_setting("basis"))
+
+    def place_of_setting(self, key: str) -> Place:
+        return self.setting_places.get(key) or Place(self.source)

@@ -97,15 +97,23 @@ class Measure:
     def key(self) -> str:
         return measure_key(self.name)
 
+    @property
+    def divides_by_premium(self) -> bool:
+        """True for a loss ratio, and for a bureau's severity ratio, which is worked out from one."""
+        return bool(self.dividend) or self.key == LOSS_RATIO_KIND.key
+
     def is_subject_to(self, event: Event) -> bool:
-        """A change of rates bears only on premium that is not at today's rates. The size of a reform never does."""
         if event.kind is Kind.RATE:
+            rests_on_premium = bool(self.premium) or self.divides_by_premium
             return (
-                event.measure in ("", self.key, PREMIUM_KIND.key) and bool(self.premium) and not self.is_at_todays_rates
+                rests_on_premium and not self.is_at_todays_rates and event.measure in ("", self.key, PREMIUM_KIND.key)
             )
-        return event.measure == self.key or not (
-            event.measure or (event.size is not None and self.key == PREMIUM_KIND.key)
-        )
+        if event.measure:
+            return event.measure == self.key
+        if event.size is None:
+            return True
+        # A known size restates the losses once. Were frequency restated too, that would be twice.
+        return self.key not in (PREMIUM_KIND.key, FREQUENCY_KIND.key)
 
     def heading(self, series: str, stem: str = "") -> str:
         """'Loss Ratio (Incur)', or with another stem in place of the name. A foreign series stands alone."""

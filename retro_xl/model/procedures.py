@@ -63,6 +63,17 @@ class Average:
         return f"average of {listed(self.parts)}"
 
 
+@dataclass(frozen=True)
+class TypedOver:
+    """A rate in place of a fit's trend. The fit still gives the events' estimates and the periods of the claims."""
+
+    rate: float
+    fitted: Procedure | Average
+
+    def __str__(self) -> str:
+        return f"{self.rate * 100:.12g}% in place of {self.fitted}"
+
+
 class ActualChange(Enum):
     """As a past trend of premium: the latest average premium over each experience year's own."""
 
@@ -73,11 +84,16 @@ class ActualChange(Enum):
 
 
 BASELINE, ACTUAL_CHANGE = Procedure(None, 1), ActualChange.ACTUAL
-Trend = Procedure | Average | ActualChange | float
+Trend = Procedure | Average | TypedOver | ActualChange | float
 """What an actuary may select. A float is an annual rate of their own."""
+
+
+def fit_behind(trend: Trend) -> Trend:
+    return trend.fitted if isinstance(trend, TypedOver) else trend
 
 
 def procedures_in(trend: Trend) -> list[Procedure]:
     """The fits that a selected trend rests on."""
+    trend = fit_behind(trend)
     parts = trend.parts if isinstance(trend, Average) else [trend]
     return [part for part in parts if isinstance(part, Procedure) and part.fit]

@@ -28,6 +28,8 @@ class Selection(NamedTuple):
     """The count of claims at which the component's own trend counts in full."""
     complement: float | str = 0.0
     """What has the rest of the weight: a rate, or the name of a benchmark or of another component."""
+    is_local: bool = False
+    """True if it is for one state alone."""
 
     @property
     def future(self) -> Trend:

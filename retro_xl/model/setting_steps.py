@@ -1,6 +1,7 @@
 """The settings, grouped by the actuary's steps. The Settings sheet and --help both follow this."""
 
 from retro_xl.model import defaults, exhibit_list
+from retro_xl.model.provisions import PROVISIONS
 
 FIRST = "Start here"
 OF_THE_DATA, OF_THE_FITS, OF_THE_SELECTION = "The data", "The fits", "From the fits to trend factors"
@@ -11,11 +12,14 @@ STEPS: dict[str, tuple[str, ...]] = {
     FIRST: ("bureau", "subtitle", "measures", "exhibits", "points", "fits", "effective_date"),
     OF_THE_DATA: (
         *("measure", "basis", "rolling", "year_starts", "sum_to", "catastrophes", "by", "components", "series"),
-        *("losses", "counts", "exposures", "premium", "data_note"),
+        *("losses", "counts", "exposures", "premium", "losses_are", "premium_is", "data_note"),
     ),
     OF_THE_FITS: ("exclude", "seasonal", "weights"),
-    OF_THE_SELECTION: ("policy_months", "rates_months", "experience", "round_trends", "trend_to", "trend_years"),
-    OF_THE_INDICATION: ("lae", "fixed_expense", "variable_expense", "profit"),
+    OF_THE_SELECTION: (
+        *("policy_months", "rates_months", "experience", "round_trends", "countrywide"),
+        *("trend_to", "trend_years"),
+    ),
+    OF_THE_INDICATION: ("indicates", *(provision.key for provision in PROVISIONS)),
     OF_THE_BACK_TEST: ("horizon", "as_known", "first_comparable", "projection", "averaged", "review_rank"),
     OF_THE_PAGES: (
         *("template", "decimals", *(f"{key}_label" for key in exhibit_list.BY_KEY)),

@@ -30,11 +30,19 @@ def one_of(*choices: str) -> Callable[[str], str]:
     return parse
 
 
-def sum_to(text: str) -> str:
-    spelled = "-".join(re.findall(r"[a-z]+", text.lower())).removesuffix("s") + "s"
-    if spelled not in SUMS:
-        raise ValueError(listed(SUMS, last="or"))
-    return spelled
+def phrase_among(*choices: str) -> Callable[[str], str]:
+    """A reader of a few words, whatever their case, their hyphens and a last s: 'Loss Cost' is loss-costs."""
+
+    def letters_of(text: str) -> str:
+        return re.sub("[^a-z]", "", text.lower()).removesuffix("s")
+
+    def parse(text: str) -> str:
+        for choice in choices:
+            if letters_of(choice) == letters_of(text):
+                return choice
+        raise ValueError(listed(choices, last="or"))
+
+    return parse
 
 
 def yes_or_no(text: str) -> bool:
@@ -72,17 +80,15 @@ def rate_in(text: str) -> float | None:
     return rate if rate > -1 and (match[2] or rate < 1) else None
 
 
-def share(text: str) -> float:
-    rate = rate_in(text)
-    if rate is None or not 0 <= rate < 1:
-        raise ValueError("a percentage from 0% to under 100%, with its sign, such as 14.3%")
-    return rate
+def percentage(may_be_negative: bool, may_pass_100_percent: bool) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        rate = rate_in(text)
+        if rate is None or (rate < 0 and not may_be_negative) or (rate >= 1 and not may_pass_100_percent):
+            bounds = "of 0% or more" if may_pass_100_percent else "from 0% to under 100%"
+            raise ValueError(f"a percentage {bounds}, with its sign, such as 14.3%")
+        return rate
 
-
-def margin(text: str) -> float:
-    """A share that may be negative."""
-    rate = rate_in(text)
-    return rate if rate is not None and rate < 0 else share(text)
+    return parse
 
 
 def percent_text(rate: float) -> str:

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from retro_xl.errors import Log, Place
-from retro_xl.model import defaults, exhibit_list
+from retro_xl.model import defaults, exhibit_list, provisions
 from retro_xl.model import setting_values as values
 from retro_xl.model.by_component import ByComponent, by_component
 from retro_xl.model.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
@@ -16,8 +16,9 @@ from retro_xl.model.periods import MONTHS, months_after
 from retro_xl.words import listed
 
 LONGEST_TEXT = 2_000
-EXPENSES = "lae", "fixed_expense", "variable_expense", "profit"
-BY_COMPONENT = *EXPENSES, "policy_months"
+BY_COMPONENT = *(provision.key for provision in provisions.PROVISIONS), "policy_months", "losses_are", "premium_is"
+ULTIMATE, ONE_AGE, ON_LEVEL = "ultimate", "one-age", "on-level"
+RATES, LOSS_COSTS = "rates", "loss-costs"
 
 
 class Setting(NamedTuple):
@@ -55,9 +56,15 @@ def _columns(label: str) -> Any:
     return _setting("", label, "For Measures: the columns, with ; between them. Blank goes by the headings.")
 
 
-def _expense(label: str, about: str, parse: Callable[[str], float] = values.share) -> Any:
+def _provision(provision: provisions.Provision) -> Any:
+    parse = values.percentage(provision.may_be_negative, provision.may_pass_100_percent)
     reader = by_component(parse, values.percent_text)
-    return _setting(reader(""), label, f"{about} By component: 10%; Collision: 6%.", reader)
+    return _setting(reader(""), provision.label, f"{provision.about} By component: 10%; Collision: 6%.", reader)
+
+
+def _statement(label: str, about: str, *choices: str) -> Any:
+    """What the actuary says of figures whose heading does not say it. It may differ by component."""
+    return _setting(ByComponent(), label, about, by_component(values.phrase_among(*choices)), choices=choices)
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,7 @@ class Settings:
         "",
         "Sum to",
         "rolling-years or years: adds up the quarters or months before any ratio is taken.",
-        values.sum_to,
+        values.phrase_among(*values.SUMS),
         choices=values.SUMS,
     )
     catastrophes: str = _setting(
@@ -187,7 +194,9 @@ class Settings:
         None, "Rates months", "How long the new rates will be in effect. Blank is 12.", values.whole_number(1, 120)
     )
     experience: str = _setting(
-        "", "Experience years", "The years that get factors, such as 2021-2025. Blank takes the latest five."
+        "",
+        "Experience years",
+        "Such as 2021-2025. Blank takes the latest five, or the Periods averaged, less any that are excluded.",
     )
     averaged: int = _setting(
         1,
@@ -214,10 +223,30 @@ class Settings:
         values.whole_number(0, 4),
         choices=("0", "1", "2", "3", "4"),
     )
-    lae: ByComponent[float] = _expense("LAE", "Loss adjustment expense, as a percentage of losses.")
-    fixed_expense: ByComponent[float] = _expense("Fixed expense", "As a percentage of premium.")
-    variable_expense: ByComponent[float] = _expense("Variable expense", "As a percentage of premium.")
-    profit: ByComponent[float] = _expense("Profit", "As a percentage of premium.", values.margin)
+    losses_are: ByComponent[str] = _statement(
+        "Losses are",
+        "Of losses with no development factors: ultimate, or one-age if every period is valued at the same age.",
+        ULTIMATE,
+        ONE_AGE,
+    )
+    premium_is: ByComponent[str] = _statement(
+        "Premium is", "on-level if it is at today's rates already, and its heading does not say so.", ON_LEVEL
+    )
+    indicates: str = _setting(
+        "",
+        "Indicates",
+        "rates, or loss-costs from ratios to expected losses. With amounts or expenses, blank is rates.",
+        values.phrase_among(RATES, LOSS_COSTS),
+        choices=(RATES, LOSS_COSTS),
+    )
+    catastrophe_load: ByComponent[float] = _provision(provisions.CATASTROPHE_LOAD)
+    lae: ByComponent[float] = _provision(provisions.LAE)
+    fixed_expense: ByComponent[float] = _provision(provisions.FIXED_EXPENSE)
+    variable_expense: ByComponent[float] = _provision(provisions.VARIABLE_EXPENSE)
+    profit: ByComponent[float] = _provision(provisions.PROFIT)
+    countrywide: bool | None = _yes_or_no(
+        None, "Show Countrywide", "yes sets the sum of the states beside each measure, though no selection asks for it."
+    )
     review_rank: bool = _yes_or_no(
         True,
         "Review rank",
@@ -266,9 +295,9 @@ class Settings:
         months = self.term_of(component) + (self.rates_months or 12)
         return months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
 
-    def expenses_of(self, component: str) -> tuple[float, ...]:
-        """In the order of `EXPENSES`. One that is not given is 0."""
-        return tuple(getattr(self, key).of(component) or 0.0 for key in EXPENSES)
+    def provision_of(self, provision: provisions.Provision, component: str) -> float | None:
+        given: ByComponent[float] = getattr(self, provision.key)
+        return given.of(component)
 
     def text(self, key: str) -> str:
         """A setting as one would type it."""

@@ -7,16 +7,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from retro_xl.errors import Problem, summed_up
 from retro_xl.model.allowances import Allowance
 from retro_xl.model.component import Component, Estimates, TableColumn, table_of, valuation_label, worked_out_from
+from retro_xl.model.countrywide import CountrywideHeading, benchmark_name
 from retro_xl.model.design import PLAIN, Design, seasons_of
-from retro_xl.model.events import Dating, Event
+from retro_xl.model.events import Dating, Event, Kind
 from retro_xl.model.experience import Experience
 from retro_xl.model.headings import UNNAMED
 from retro_xl.model.inputs import Inputs
-from retro_xl.model.measures import LOSS_RATIO_KIND, MEASURE_KINDS, Measure
+from retro_xl.model.measures import LOSS_RATIO_KIND, MEASURE_KINDS, PREMIUM_KIND, Measure
 from retro_xl.model.quantities import quantity_named_in
-from retro_xl.model.selections import Selection, selection_for
+from retro_xl.model.selections import Selection, selection_for, whole_measure
+from retro_xl.model.statements import is_on_level, premium_behind
 
 
 class Measured(NamedTuple):
@@ -44,13 +47,23 @@ class Study(Inputs):
     illustrated_window: tuple[int, int] | None = None
     selections: tuple[Selection, ...] = ()
     experience: tuple[int, ...] = ()
-    """The years that factors are wanted for, as periods of `experience_calendar`."""
+    """The years that the settings ask for, as periods of `experience_calendar`. `years_of` drops the excluded."""
     experiences: Mapping[str, Experience] = field(default_factory=dict)
     """By component, in a study that has selections."""
     claims: Mapping[tuple[str, Selection], TableColumn] = field(default_factory=dict)
     """By component and selection, for those that have a standard of full credibility."""
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    questions: tuple[Problem, ...] = ()
+    """What reading left open. No figure is given until they are answered."""
+    doubts: tuple[Problem, ...] = ()
+    """Of when the periods are. They are open questions wherever a date is counted from a period."""
+    not_shown: Mapping[str, bool] = field(default_factory=dict)
+    """The other components of the data, and whether each has the same premium as one that is shown."""
+    built_by: str = ""
+    """The release that built it, if it was read from a filing."""
+    assumed: tuple[str, ...] | None = None
+    """For an earlier release's filing that is taken as it was filed: what that release assumed. It is asked nothing."""
 
     @property
     def measure(self) -> Measure:
@@ -65,15 +78,46 @@ class Study(Inputs):
     def _allowance(self, reported: Component) -> Allowance:
         measure, weights = self.measure, self.weights_of(reported.name)
         seasons = seasons_of(self.calendar, self.latest) if self.settings.seasonal else ()
+        dates = self.dates_of(reported.name)
+        events = [event for event in self.events_of(reported.name) if measure.is_subject_to(event)]
+        premiums = (premium_behind(measure, reported, series) for series in range(len(reported.series)))
+        if all(premium and is_on_level(self, premium) for premium in premiums):
+            events = [event for event in events if event.kind is not Kind.RATE]
         return Allowance(
             reported,
-            self.dates_of(reported.name).calendar,
-            tuple(event for event in self.events_of(reported.name) if measure.is_subject_to(event)),
+            dates.calendar,
+            tuple(events),
             Design(seasons, weights.by_period() if weights else None) if seasons or weights else PLAIN,
             self.excluded,
             measure.premium or Dating.EARNED_PREMIUM,
-            divides_by_premium=measure.key == LOSS_RATIO_KIND.key,
+            measure.divides_by_premium,
+            dates.new_rates,
         )
+
+    def years_of(self, name: str) -> tuple[int, ...]:
+        """A component's experience years. Unless the setting names them, an excluded year is dropped."""
+        if self.settings.experience:
+            return self.experience
+        measures = [measure.key for measure, _ in self.measured]
+        selected = [key for key in measures if selection_for(self.selections, name, key, measures)]
+        of_its_losses = {"", whole_measure(measures), *selected} - {PREMIUM_KIND.key}
+        exclusions = [e for e in self.events_of(name) if e.kind is Kind.EXCLUDE and e.measure in of_its_losses]
+        calendar = self.dates_of(name).calendar
+
+        def is_excluded(period: int) -> bool:
+            return period in self.excluded or any(event.share_of(period, calendar) for event in exclusions)
+
+        return tuple(year for year in self.experience if not all(map(is_excluded, self.periods_of_year(year))))
+
+    @property
+    def experience_years(self) -> list[int]:
+        """Those that any component has."""
+        return sorted({year for table in self.shown for year in self.years_of(table.name)})
+
+    def periods_of_year(self, year: int) -> list[int]:
+        """The data's periods that make up an experience year, whether or not the data have them."""
+        first = self.experience_calendar.start(year) - self.calendar.start(0)
+        return list(range(first, first + 12, self.calendar.length))
 
     def events_of(self, name: str) -> list[Event]:
         """Those of the component of this name, in any measure."""
@@ -118,17 +162,30 @@ class Study(Inputs):
             own for own in columns if quantity_named_in(own.name) not in others or own.name.casefold() == complement
         ]
 
-    def benchmarks_beside(self, component: Component) -> Component:
-        """Those, in the periods that the component is fitted on. They have its seasons, and none of its events."""
-        table = table_of(component.name, {column.name: column for column in self.benchmark_columns(component)})
-        seasons = self.allowance_of(component).base.terms
-        return replace(table.laid_out_as(component.periods, table.series), design=Design(seasons) if seasons else PLAIN)
+    def benchmarks_beside(self, component: Component) -> list[Component]:
+        """Each of those as a table of its own, in the periods that the component is fitted on."""
+        tables = []
+        for column in self.benchmark_columns(component):
+            table = table_of(component.name, {column.name: column}).laid_out_as(component.periods, [column.name])
+            tables.append(replace(table, design=self._design_of_benchmark(component, column.name)))
+        return tables
 
-    def benchmark_named(self, name: str, benchmarks: Component, series: str) -> int | None:
-        """Its position. 'Industry' finds 'Industry Severity (Paid)' or 'Industry Severity' for paid severity."""
-        names = [own.casefold() for own in benchmarks.series]
-        wanted = name, f"{name} {self.measure.heading(series)}", f"{name} {self.measure.name}"
-        return next((names.index(own) for own in map(str.casefold, wanted) if own in names), None)
+    def _design_of_benchmark(self, component: Component, heading: str) -> Design:
+        """Every benchmark has the component's seasons. Countrywide also has the events that are every state's."""
+        allowance = self.allowance_of(component)
+        terms = allowance.base.terms
+        if CountrywideHeading.parse(heading):
+            shared = tuple(event for event in allowance.events if not event.is_local)
+            terms = replace(allowance, events=shared).design.terms
+        return Design(terms) if terms else PLAIN
+
+    def benchmark_named(self, name: str, component: Component, series: str) -> Component | None:
+        """'Industry' finds 'Industry Severity (Paid)' or 'Industry Severity' for paid severity."""
+        by_name = {benchmark_name(table.series[0]).casefold(): table for table in self.benchmarks_beside(component)}
+        for wanted in (name, f"{name} {self.measure.heading(series)}", f"{name} {self.measure.name}"):
+            if wanted.casefold() in by_name:
+                return by_name[wanted.casefold()]
+        return None
 
     def view_of(self, measure: str) -> "Study | None":
         """The study of the measure that has this key, if that is among the measures."""
@@ -172,6 +229,11 @@ class Study(Inputs):
             if last in fitted.periods and last + round(self.settings.horizon * 12) in fitted.periods:
                 found.setdefault(last, estimates._replace(factors=self.allowances[index].factors))
         return dict(sorted(found.items()))
+
+    @property
+    def warnings_and_questions(self) -> list[str]:
+        """For a job that gives no figure, and so goes on though a question is open."""
+        return [*self.warnings, *summed_up(self.questions)]
 
     @property
     def filed_warnings(self) -> list[str]:

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from retro_xl.model.events import Dating
+from retro_xl.model.events import Dating, NewRates
 from retro_xl.model.periods import Calendar
 
 
@@ -16,6 +16,13 @@ class TrendDates(NamedTuple):
     """The average accident date under the new rates."""
     trend_period: float | None
     """The years to it from the latest period's midpoint."""
+    rates_months: int
+
+    @property
+    def new_rates(self) -> NewRates | None:
+        if self.trend_period is None:
+            return None
+        return NewRates(round(self.future_written() - self.rates_months / 2, 9), self.rates_months, self.calendar)
 
     def past_years(self, year: int) -> float:
         """From an experience year's average accident to the latest period's."""

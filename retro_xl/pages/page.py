@@ -38,6 +38,8 @@ class Cell(NamedTuple):
     """Or the cell of another workbook that a click goes to. Its file is a URL."""
     is_input: bool = False
     """True for an assumption that a reader may change."""
+    may_be_typed_over: bool = False
+    """True for one that a formula gives, and that a reader may replace with a number."""
     trim: tuple[str, ...] = ()
     """Set when the page is laid out: the sides of it that a box's outline runs along, and whether it is indented."""
 

@@ -58,7 +58,7 @@ def write_pdf(
             file.write(data)
         return
     why = f"{' '.join(failures)} Open the workbook and save it as a PDF." if failures else _NO_PROGRAM
-    stale = " The PDF that is there is from an earlier build." if path.exists() else ""
+    stale = " Any PDF of this name is from an earlier build." if path.exists() else ""
     raise RetroError(f"The workbook is written, but not this PDF. {why}{stale}", Place(str(path)))
 
 
@@ -99,3 +99,7 @@ def _objection(path: Path) -> str:
         return "retro-xl did not write this file."
     is_unedited = hashlib.sha256(data.replace(seal[0], b"")).hexdigest() == seal[1].decode()
     return "" if is_unedited else "This file has been edited since retro-xl wrote it."
+
+
+def is_ours(path: Path) -> bool:
+    return _SEAL.search(path.read_bytes()) is not None

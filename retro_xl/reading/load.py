@@ -17,6 +17,7 @@ from retro_xl.reading.reader import Reader
 from retro_xl.reading.saved import own_books
 from retro_xl.reading.saved.history import estimates_in, report_valuations, warn_of_ties
 from retro_xl.reading.saved.rolling_forward import rolled_forward
+from retro_xl.reading.saved.typed_rates import with_typed_rates
 from retro_xl.reading.sources import Source
 
 _OF_THE_PERIODS = "rolling", "year_starts", "sum_to"
@@ -58,7 +59,8 @@ def study_of(
         opened = replace(opened, settings=rolled_forward(settings, last))
     reader = Reader(opened, keeps_all)
     if "filings" in opened.tables and any(len(grid.rows) > 1 for grid in opened.tables["filings"].grids):
-        reader.log.warn("The table of filings is not used, since there is only one. Give --by too.", place)
+        text = "There is a table of filings, and no column to tell them by."
+        reader.log.ask(f"{text} Name it in One filing for each, as with --by State; or empty the table.", place)
     return checked_study(reader, history, starts_a_study, must_be_long_enough)
 
 
@@ -76,7 +78,9 @@ def checked_study(
     reader: Reader, history: Sequence[Source] = (), starts_a_study: bool = False, must_be_long_enough: bool = True
 ) -> Study:
     """The reader's study with its history, and with every warning."""
-    study, log = reader.study(), reader.log
+    study, log, opened = reader.study(), reader.log, reader.opened
+    if opened.filing and not opened.is_as_built:
+        study = _with_typed_rates(study, opened, log)
     if history:
         files = (*study.files, *(source.path for source in history if source.path))
         study = replace(study, history=(*study.history, *_read_history(history, study, log)), files=files)
@@ -96,7 +100,18 @@ def checked_study(
     warn_of_gaps(study, log)
     report_selections(study, log)
     of_footnotes = [] if study.settings.data_note else study.reading.footnote_warnings
-    return replace(study, warnings=(*log.warnings(), *of_footnotes, *study.reading.other_sheets))
+    warnings = *log.warnings(), *of_footnotes, *study.reading.other_sheets
+    return replace(study, warnings=warnings, questions=tuple(log.questions), doubts=tuple(log.doubts))
+
+
+def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
+    """A table of selections that is given with the filing takes the place of all that its page has."""
+    assert opened.filing
+    if "selections" in opened.tables or not study.selections:
+        return study
+    study = with_typed_rates(study, opened.source.book, opened.filing, log)
+    log.raise_problems()
+    return study
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:

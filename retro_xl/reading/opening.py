@@ -13,7 +13,7 @@ from retro_xl.model.settings import Given, Settings, changed, key_of
 from retro_xl.reading.checks.choices import Places
 from retro_xl.reading.hints import NO_HINTS, Hints
 from retro_xl.reading.saved import own_books
-from retro_xl.reading.saved.expenses import with_filed_expenses
+from retro_xl.reading.saved.provisions import with_filed_provisions
 from retro_xl.reading.sources import Source, follow_link, follow_table_link
 from retro_xl.reading.tables.layout import is_figure
 
@@ -58,10 +58,18 @@ class Opened:
     names_template: bool = False
     """True if a flag names the template, which is then found from the current folder."""
     warnings: Log = field(default_factory=Log)
+    is_as_built: bool = False
+    """True to read a filing's selections as they were built, though a rate has been typed over one since."""
 
     @property
     def filing(self) -> own_books.OwnBook | None:
         return self.own if self.own and self.own.kind == headings.EXHIBITS else None
+
+    @property
+    def setting_places(self) -> Places:
+        """Where each setting was given, or else its empty cell."""
+        blanks = {key_of(blank.name) or "": blank.place for blank in self.own.blank_settings} if self.own else {}
+        return {**blanks, **self.places}
 
     def with_settings(self, given: Sequence[Given]) -> "Opened":
         settings, places = _laid_over(self.settings, self.places, [given], Log())
@@ -78,7 +86,7 @@ def open_input(
     study = own if own and own.kind == headings.STUDY else None
     data = Sheets(book, own_books.study_data_sheets(book, study), True) if study else None if own else Sheets.of(book)
     if own and not study:
-        settings = with_filed_expenses(settings, book, own, given, log)
+        settings = with_filed_provisions(settings, book, own, given, log)
     linked = {}
     if settings.data_workbook:
         if data and data.has_figures:

@@ -1,21 +1,25 @@
 """Takes an opened input through the actuary's steps: its tables, its measures, and then its events and selections."""
 
 from collections.abc import Callable, Collection
+from copy import copy
 from dataclasses import replace
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model import headings
 from retro_xl.model.component import Component
 from retro_xl.model.defaults import FURTHER_TABLES
+from retro_xl.model.events import Event
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.measures import LOSS_RATIO_KIND, Measure
 from retro_xl.model.quantities import Quantity
+from retro_xl.model.settings import Settings
 from retro_xl.model.study import Measured, Study
 from retro_xl.reading.assumptions.benchmarks import benchmarks_in
 from retro_xl.reading.assumptions.events import EVENTS, checked_events
-from retro_xl.reading.assumptions.experience import claims_of, experiences_of, with_experience
+from retro_xl.reading.assumptions.experience import claims_of, experiences_of, not_shown
+from retro_xl.reading.assumptions.experience_table import with_experience
 from retro_xl.reading.assumptions.selections import SELECTIONS, checked_selections
-from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
+from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow, with_percent_signs
 from retro_xl.reading.checks.choices import Chooser, check_calendar, shared_calendar
 from retro_xl.reading.checks.flaws import without_empty_periods
 from retro_xl.reading.hints import Hints
@@ -46,12 +50,14 @@ class Reader:
         self._periods = PeriodHints(opened.hints.step, self.settings.rolling, self.settings.year_starts)
         self.data = self._read_data()
         self.frequencies = self._further_data("frequency", self._periods)
+        self._experience: InputData | None = None
         is_the_users = opened.data is not None and not opened.data.in_study
         if not self.frequencies and is_the_users and not Quantity.FREQUENCY.is_named_in(self.settings.components):
             self.frequencies = take_frequencies(self.data)
         self.known_components: Collection[str] = list(self.data.figures)
         """Those that a setting or a table may name. One of several filings knows those of the others too."""
-        self.more_benchmarks: Callable[[Inputs], Inputs] = lambda inputs: inputs
+        self.add_countrywide: Callable[[Study, Log], Study] | None = None
+        """One of several filings is given this."""
 
     def _read_data(self) -> InputData:
         opened, hints = self.opened, self.opened.hints
@@ -92,7 +98,8 @@ class Reader:
             rows = own_books.filed_rows(sheets.book, given, form, self.log)
         else:
             rows = form.rows(form.grid_in(sheets.book), self.log)
-        return rows
+        book = sheets.book if sheets else self.opened.source.book
+        return [with_percent_signs(row, book) for row in rows]
 
     def measured(self) -> tuple[Chooser, Inputs, tuple[Measured, ...], Named]:
         """The steps as far as the measures."""
@@ -106,20 +113,50 @@ class Reader:
         inputs = replace(inputs, settings=replace(inputs.settings, measure=measure.name))
         return chooser, inputs, self._measured(inputs, measure, amounts), amounts
 
+    def part_of_countrywide(self, settings: Settings) -> Study:
+        """The measures that these settings give, with their events. The warnings are left for `study` to give."""
+        reader = copy(self)
+        reader.settings, reader.log = settings, Log()
+        chooser, inputs, measured, _ = reader.measured()
+        events = reader._events(inputs, measured)
+        chooser.log = Log()
+        excluded = chooser.excluded(inputs.periods, inputs.calendar)
+        questions = tuple(reader.log.questions)
+        return Study(**vars(inputs), measured=measured, events=events, excluded=excluded, questions=questions)
+
+    def _events(self, inputs: Inputs, measured: tuple[Measured, ...]) -> tuple[Event, ...]:
+        rows = self._typed_rows("events", EVENTS)
+        return checked_events(rows, inputs, self.known_components, measured[0].measure.key, self.log)
+
     def study(self) -> Study:
         chooser, inputs, measured, amounts = self.measured()
-        log, names, own = self.log, self.known_components, self.opened.own
-        study = chooser.study(inputs := self._with_further_tables(inputs), measured)
-        events = checked_events(self._typed_rows("events", EVENTS), inputs, names, study.measure.key, log)
-        typed, place = self._typed_rows("selections", SELECTIONS), self.places.get("selected") or Place(study.source)
-        study = replace(study, events=events, selections=checked_selections(study, typed, names, place, log))
-        if study.selections:
-            study = replace(study, experiences=experiences_of(study, amounts), claims=claims_of(study, amounts))
+        log, names, own, filing = self.log, self.known_components, self.opened.own, self.opened.filing
+        inputs = self._with_further_tables(inputs)
+        study = chooser.study(inputs, measured)
+        study = replace(study, events=self._events(inputs, measured), built_by=filing.built_by if filing else "")
+        study = self._with_selections(study, amounts)
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
         history = own_books.own_history(self.opened.source.book, own, study, list(names), log) if own else []
+        study = replace(study, history=tuple(history)) if history else study
+        if self.add_countrywide:
+            study = self.add_countrywide(study, log)
         log.raise_problems()
-        return replace(study, history=tuple(history)) if history else study
+        return study
+
+    def _with_selections(self, study: Study, amounts: Named) -> Study:
+        rows, has_states = self._typed_rows("selections", SELECTIONS), self.add_countrywide is not None
+        selections = checked_selections(study, rows, self.known_components, has_states, self.log)
+        if not selections:
+            return study
+        study = replace(study, selections=selections)
+        tables = list(map(self.data.component, self.data.figures))
+        return replace(
+            study,
+            experiences=experiences_of(study, amounts),
+            claims=claims_of(study, amounts),
+            not_shown=not_shown(study, tables, self.known_components, amounts),
+        )
 
     def _inputs(self, kept: list[Component], shown: list[Component], amounts: Named) -> Inputs:
         data, settings, opened, log = self.data, self.settings, self.opened, self.log
@@ -138,8 +175,15 @@ class Reader:
             files=opened.files,
             template_folder=source.path.parent if source.path and not opened.names_template else None,
             linked_files=opened.linked,
+            setting_places=opened.setting_places,
         )
-        inputs = prepared(inputs, amounts, self.places, log)
+        by_year = PeriodHints(None, None, settings.year_starts if calendar.step == 12 else None)
+        self._experience = self._further_data("experience_data", by_year)
+        of_experience = self._experience.figures.values() if self._experience else []
+        inputs = prepared(inputs, amounts, self.places, log, [name for series in of_experience for name in series])
+        for table in shown:
+            for series in (name for name in table.series if name.casefold() == settings.catastrophes.casefold()):
+                data.ask_of_errors(table.name, series, log)
         if self.frequencies:
             frequency = frequency_for(kept, inputs.shown, inputs.calendar, self.frequencies, log)
             sheet = self.frequencies.place(next(iter(self.frequencies.figures))).sheet
@@ -150,12 +194,11 @@ class Reader:
         return inputs
 
     def _with_further_tables(self, inputs: Inputs) -> Inputs:
+        names = self.known_components
         if benchmarks := self._further_data("benchmarks", self._periods):
-            inputs = replace(inputs, benchmarks=benchmarks_in(benchmarks, inputs, self.known_components, self.log))
-        by_year = PeriodHints(None, None, self.settings.year_starts if inputs.given_calendar.step == 12 else None)
-        if experience := self._further_data("experience_data", by_year):
-            inputs = with_experience(inputs, experience, self.known_components, self.log)
-        return self.more_benchmarks(inputs)
+            is_filed = "benchmarks" not in self.opened.tables
+            inputs = replace(inputs, benchmarks=benchmarks_in(benchmarks, inputs, names, is_filed, self.log))
+        return with_experience(inputs, self._experience, names, self.log) if self._experience else inputs
 
     def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
         settings, log, severity_place = self.settings, self.log, self.places.get("severity")

@@ -69,7 +69,8 @@ def follow_table_link(study: Source, text: str, usual_sheet: str, place: Place |
     sheets = [named_sheet(book, link.sheet)] if link.sheet else usual or book.sheets
     area = parse_area(link.cells) if link.cells else None
     load = (lambda name: book.load(name).within(area)) if area else book.load
-    return replace(source, book=Book(book.file, sheets, load, book.hidden if sheets is book.sheets else ()))
+    hidden = book.hidden if sheets is book.sheets else ()
+    return replace(source, book=Book(book.file, sheets, load, hidden, detail_of=book.detail_of))
 
 
 def with_link(study: Study, source: Source, hints: Hints, tables: Mapping[str, Source] = {}) -> Study:

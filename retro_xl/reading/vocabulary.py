@@ -91,7 +91,7 @@ VALUATION = Words(
 AGE = Words(r"ages?|maturity|lag|dev(?:elopment)?|^months?$|months of|^report(?: level| no\.?| number)?$")
 CODE = Words(r"code|id|naic|fips|zip|key|grcode|^(?:class|state|territory|company|group)(?: no\.?| number)?$")
 COUNTER = Words(r"^(?:#|no\.?|row|line|index|id|obs|[txn]|time|seq|unnamed: 0)$")
-NOTE = Words("(?:foot)?notes?|comments?|remarks?|source|status")
+NOTE = Words("(?:foot)?notes?|comments?|remarks?|source|status|^memo")
 PIVOT = Words("^(?:row|column) labels$")
 COMPARISON = Words("change|growth|increase|difference|vs|versus|share|cagr")
 UNIT = Words(r"\d ?= ?100|^\(?\$? ?'?000'?s\)?$")

@@ -7,6 +7,7 @@ from retro_xl.analysis import changes
 from retro_xl.analysis.changes import Pair, Standing
 from retro_xl.analysis.factors import factors_of
 from retro_xl.analysis.projection import selected_projections
+from retro_xl.analysis.questions.asking import ask_open_questions
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
 from retro_xl.errors import Log
 from retro_xl.exhibits.indication import indication_of
@@ -26,6 +27,8 @@ Shared = list[tuple[Pair, Calendar]]
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
     """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
     changes.check_comparable(old, new)
+    for study in (old, new):
+        ask_open_questions(study, _results_compared(study))
     old_tables, new_tables = changes.named_tables(old), changes.named_tables(new)
     calendars = {table.name: calendar for table, calendar in new_tables.items()}
     shared = [(pair, calendars[pair.new.name]) for pair in changes.pairs(tuple(old_tables), tuple(new_tables))]
@@ -39,12 +42,29 @@ def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) ->
     return [page for page in pages if page.rows]
 
 
+def _results_compared(study: Study) -> list[str]:
+    """As exhibits: the selections, their factors if there is a date, and any indication that the study asks for."""
+    exhibits = ["summary"] if study.selections else []
+    if study.selections and study.future_date:
+        exhibits.append("review")
+    return exhibits + [key for key in ("factors", "indication") if key in study.settings.exhibits and study.selections]
+
+
+def warnings_of(old: Study, new: Study) -> list[str]:
+    lines = [*old.warnings, *new.warnings]
+    for study in (old, new):
+        if study.assumed is not None and study.selections:
+            text = f"{study.source}: Its figures are worked out by today's method, with what {study.built_by} assumed."
+            lines.append(f"{text} audit says what that was, and whether they are the ones that it prints.")
+    return lines
+
+
 def _indication_page(old: Study, new: Study) -> Page:
     """It has no rows unless one of the studies has the indication among its exhibits."""
     page = Page("Indication", ["Indicated Change in Rates"], [heading_row([""], ("Old", "New", "Change"))], labels=1)
     before, after = (
         {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
-        if "indication" in study.settings.exhibits
+        if "indication" in _results_compared(study)
         else {}
         for study in (old, new)
     )

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from retro_xl.analysis.credibility import credibility_of
 from retro_xl.analysis.indication import IndicationRow
 from retro_xl.analysis.selected import ComponentTrend, SelectedTrend, component_trends
+from retro_xl.errors import RetroError
 from retro_xl.model.expressions import Expression
 from retro_xl.model.headings import TOTAL
 from retro_xl.model.study import Study
@@ -33,11 +35,15 @@ class Outcome(NamedTuple):
     lines: Sequence[Line] = ()
     warnings: Sequence[str] = ()
     """Or else why it failed."""
-    large_changes: Sequence[str] = ()
+    alarms: Sequence[str] = ()
+    """Its large changes, and why it has no PDF."""
+    paths: Sequence[Path] = ()
+    """The files that were written."""
+    pdf_failure: RetroError | None = None
 
     @property
     def concerns(self) -> list[str]:
-        return [*self.large_changes, *self.warnings]
+        return [*self.alarms, *self.warnings]
 
 
 def outcome_of(study: Study, file: str, indication: Sequence[IndicationRow], warnings: Sequence[str]) -> Outcome:
@@ -70,8 +76,8 @@ def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
     return lines + [line_of(selected) for selected in trend.selected if selected not in trend.used]
 
 
-def overview_pages(by: str, outcomes: Mapping[str, Outcome]) -> list[Page]:
-    """The filings that failed come first, and then those with the most concerns that are not everyone's."""
+def overview_pages(by: str, outcomes: Mapping[str, Outcome], notes: Sequence[str]) -> list[Page]:
+    """After the ``notes`` come the filings that failed, and then those with the most concerns of their own."""
     built = [outcome for outcome in outcomes.values() if outcome.file]
     common = [text for text in built[0].concerns if all(text in own.concerns for own in built)] if built[1:] else []
     concerns = {name: [text for text in outcome.concerns if text not in common] for name, outcome in outcomes.items()}
@@ -80,6 +86,8 @@ def overview_pages(by: str, outcomes: Mapping[str, Outcome]) -> list[Page]:
     first = Page(
         "Needs a Look", ["What Needs a Look"], [heading_row((by, "Filing", "Why"), ())], labels=0, widths=[18, 22, 70]
     )
+    for text in notes:
+        first.add(Cell("All", "text"), Cell(role="text"), Cell(text, "text"))
     for name in order:
         for index, text in enumerate(concerns[name]):
             labels = (None, None) if index else (name, outcomes[name].file or "Not built")
@@ -93,9 +101,15 @@ def overview_pages(by: str, outcomes: Mapping[str, Outcome]) -> list[Page]:
     trends = Page("Overview", ["Selected Trends and Indications"], [row], labels=3)
     for name in order:
         outcome = outcomes[name]
-        for index, line in enumerate(outcome.lines or [Line("Nothing selected" if outcome.file else "Not built", "")]):
+        for index, line in enumerate(outcome.lines or [Line(_why_no_lines(outcome), "")]):
             figures = (Cell(value, "figure", format=shown) for value, shown in zip(line[2:], _FORMATS, strict=True))
             trends.add(Cell(name), Cell(line.component), Cell(line.measure or None), *figures, starts_group=not index)
         trends.gap()
     trends.note("These are copies of the figures in each filing, as it was built.")
     return [first, trends]
+
+
+def _why_no_lines(outcome: Outcome) -> str:
+    if not outcome.file:
+        return "Not built"
+    return "Nothing selected" if outcome.paths else "Not listed"

@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from retro_xl.errors import RetroError
+from retro_xl.exhibits.shared.events_page import needs_whose_events
 from retro_xl.exhibits.shared.input_pages import input_formats
 from retro_xl.files.grid import Grid, text_of
 from retro_xl.model import headings
 from retro_xl.model.component import Component, Estimates, Valuation, valuation_label
 from retro_xl.model.defaults import LEAST_AMOUNT
-from retro_xl.model.events import Event, Kind
+from retro_xl.model.events import Kind
 from retro_xl.model.periods import Calendar
 from retro_xl.model.procedures import Trend
 from retro_xl.model.selections import Selection
@@ -64,7 +65,7 @@ def _further_pages(settings: Settings, study: Study | None, calendar: Calendar, 
     by_year = study.experience_calendar if study else calendar.by_year()
     pages = {
         "frequency": _data_page(headings.FREQUENCY, calendar, replace(frequency, name=headings.FREQUENCY)),
-        "events": _events_page(names.take(headings.EVENTS), study.events if study else ()),
+        "events": _events_page(names.take(headings.EVENTS), study),
         "benchmarks": _long_page(headings.BENCHMARKS, calendar, study.benchmarks if study else {}, ["Benchmark 1"]),
         "selections": _selections_page(names.take(headings.SELECTIONS), study.selections if study else ()),
         "experience_data": _long_page(
@@ -161,8 +162,10 @@ def _figures(values: Sequence[float], formats: Sequence[str]) -> list[Cell]:
     return [Cell(None if math.isnan(value) else value, "figure", format=shown) for value, shown in pairs]
 
 
-def _events_page(sheet: str, events: Sequence[Event]) -> Page:
-    page = Page(sheet, [], [heading_row(headings.EVENT_COLUMNS, ())], labels=0, widths=[24, 12, 12, 12, 10, 18, 14, 50])
+def _events_page(sheet: str, study: Study | None) -> Page:
+    events, tells_whose = (study.events, needs_whose_events(study)) if study else ((), False)
+    row = heading_row([*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ())
+    page = Page(sheet, [], [row], labels=0, widths=[24, 12, 12, 12, 10, 18, 14, 50, 16][: len(row)])
     kinds = tuple(kind.value for kind in Kind)
     for event in events:
         end = event.end.text if event.end else None
@@ -172,6 +175,7 @@ def _events_page(sheet: str, events: Sequence[Event]) -> Page:
             *(Cell(text, "text", format=TEXT) for text in (event.start.text, end)),
             Cell(event.size, "text", format=percent_for(event.size or 0)),
             *(Cell(text or None, "text") for text in (event.component, event.measure, event.reason)),
+            *([Cell("no" if event.is_local else "yes", "text")] if tells_whose else []),
         )
     for _ in range(_SPARE_ROWS):
         page.add(Cell(role="text"), Cell(role="text", choices=kinds))

@@ -31,9 +31,9 @@ _FIRST_FOOTER = re.compile(
 
 
 def formula_content(formula: str) -> str:
-    """A formula less what programs respell on saving: quotes, spaces, case and TRUE()."""
+    """A formula less what programs respell on saving: quotes, spaces, case, TRUE() and FALSE()."""
     bare = formula.replace("'", "").replace('"', "").replace(" ", "")
-    return "=" + bare.upper().replace("TRUE()", "TRUE").lstrip("=")
+    return "=" + bare.upper().replace("TRUE()", "TRUE").replace("FALSE()", "FALSE").lstrip("=")
 
 
 @lru_cache(maxsize=2**12, typed=True)

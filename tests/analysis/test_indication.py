@@ -26,7 +26,7 @@ from tests.support.insurer import (
 )
 
 NAMES = "Liability", "Collision"
-PLAIN = ["", "pure premium", "3%", "4%"]
+PLAIN, NO_PREMIUM_TREND = ["", "pure premium", "3%", "4%"], ["", "average premium", "none"]
 
 
 def near(expected):
@@ -66,7 +66,7 @@ def test_each_year_each_component_and_the_total(command):
     weights = [sum(premium.values()) for premium, _, _ in every.values()]
     total = np.average([change for *_, change in every.values()], weights=weights)
     assert list(found)[-1] == ("Total", "Total") and float(found["Total", "Total"]["indicated"]) == near(total)
-    assert ("Total", "Total") not in results(command, *insurer(PLAIN), "--components", "Collision")
+    assert ("Total", "Total") not in results(command, *insurer(PLAIN, NO_PREMIUM_TREND), "--components", "Collision")
 
 
 def test_the_actual_premium_trend_and_the_net_factor(command):
@@ -96,11 +96,14 @@ def test_premium_never_stands_in_for_the_loss_trend(command):
 
 
 def test_events_restate_each_year_once_by_their_size_or_the_selected_fit(command):
+    """The cap names no measure, so it restates the losses and not the frequency."""
     reforms = ["Cap", "level", "2023-07-01", "", "-10%"], ["COVID", "temporary", 2021, "", "", "", "frequency"]
-    arguments = insurer(["", "frequency", "8 exponential"], ["", "severity", "0%"], more_events=reforms)
+    arguments = insurer(
+        ["", "frequency", "8 exponential"], ["", "severity", "0%"], NO_PREMIUM_TREND, more_events=reforms
+    )
     frequency = ratio("Collision", "Claim Count", "Earned Exposures")
     of_the_cap = {year: 0.9 / (1 - 0.1 * min(1, max(0, year - 2022.5))) for year in YEARS}
-    y = [math.log(frequency[year] * of_the_cap[year]) for year in YEARS[-8:]]
+    y = [math.log(frequency[year]) for year in YEARS[-8:]]
     _, slope, covid = np.linalg.lstsq([[1, year, year == 2021] for year in YEARS[-8:]], y, rcond=None)[0]
     *_, expected = indication(
         "Collision",
@@ -111,12 +114,14 @@ def test_events_restate_each_year_once_by_their_size_or_the_selected_fit(command
     assert float(results(command, *arguments)["Collision", "Total"]["indicated"]) == near(expected)
     assert (
         "COVID has no size"
-        in command("indication", *insurer(["", "frequency", "1%"], ["", "severity", "0%"], more_events=reforms)).err
+        in command(
+            "indication", *insurer(["", "frequency", "1%"], ["", "severity", "0%"], more_events=reforms), status=2
+        ).err
     )
 
 
 def test_the_page_shows_the_trend_a_point_higher_and_lower_and_the_front_page_states_it(command):
-    command("build", *insurer(PLAIN), "--exhibits", "indication")
+    command("build", *insurer(PLAIN, NO_PREMIUM_TREND), "--exhibits", "indication")
     expected = [indication("Collision", (0.03 + by, 0.04 + by), lambda year: 1)[2] for by in (0, 0.01, -0.01)]
     for sheet, start in (("Indication", 6), ("Selections", 3)):
         row = [row for row in sheet_rows("in-exhibits.xlsx", sheet) if row[0] == "Collision"][-1]
@@ -125,7 +130,8 @@ def test_the_page_shows_the_trend_a_point_higher_and_lower_and_the_front_page_st
 
 def test_a_bureau_averages_each_component_s_loss_ratios_and_adds_them(command):
     chosen = write_csv("s.csv", [["Series", "Past trend"], ["Incur", "-2%"]])
-    found = results(command, CLEAN, "--selections", chosen, "--trend-years", 3, "--experience", "2003-2005")
+    flags = "--trend-years", 3, "--experience", "2003-2005", "--set", "indicates=Loss Costs"
+    found = results(command, CLEAN, "--selections", chosen, *flags)
     ratios = [actuals(CLEAN)[name, "Incur"] for name in ("Indemnity", "Medical")]
     total = sum(by_year[year] * 0.98 ** (2008 - year) for by_year in ratios for year in (2003, 2004, 2005)) / 3
     assert float(found["Total", "Total"]["indicated"]) == near(total - 1)
@@ -138,8 +144,13 @@ def experience_rows():
 
 
 def test_a_table_of_experience_gives_its_own_years_and_development(command):
-    plain = results(command, *insurer(PLAIN), "--experience", "2023-2025")
-    found = results(command, *insurer(PLAIN), "--experience-data", write_csv("e.csv", experience_rows(), delimiter=";"))
+    plain = results(command, *insurer(PLAIN, NO_PREMIUM_TREND), "--experience", "2023-2025")
+    found = results(
+        command,
+        *insurer(PLAIN, NO_PREMIUM_TREND),
+        "--experience-data",
+        write_csv("e.csv", experience_rows(), delimiter=";"),
+    )
     assert [float(row["losses"]) for row in found.values()] == near(
         [1.1 * float(row["losses"]) for row in plain.values()]
     )
@@ -150,10 +161,10 @@ def test_a_table_of_experience_gives_its_own_years_and_development(command):
     [
         ((2, 1, 2022), [], "The experience of Liability lacks 2024"),
         ((1, 1, 2023), ["--experience", "2021-2025"], "lacks 2021 and 2022"),
-        ((2, 2, 0), [], "e.csv, row 3, cell C3: Liability, Earned Premium, 2024 is 0"),
-        ((5, 3, ""), [], "Collision, Losses, 2024 is blank"),
+        ((2, 2, 0), [], "e.csv, row 3, cell C3: Liability, earned_premium, 2024 is 0"),
+        ((5, 3, ""), [], "Collision, Reported Losses, 2024 is blank"),
         ((5, 4, 110), [], "too large for a factor"),
-        ((0, 2, "Written Premium"), [], "needs each year's Earned Premium and Losses"),
+        ((0, 2, "Written Premium"), [], "'Written Premium' has no place in the indication"),
         ((1, 0, "Glass"), [], "is no component's"),
         ((1, 1, 2023), ["--set", "variable_expense=90%"], "lower them to under 100%"),
         ((1, 1, 2023), ["--set", "lae=100%"], "LAE cannot be '100%'"),

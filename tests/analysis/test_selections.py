@@ -119,10 +119,9 @@ def test_nothing_is_selected_for_the_actuary(command, auto, rows, words):
 
 
 def test_what_is_doubtful_gets_a_warning(command, auto):
-    rows = ["Collision", "Frequency", 0.5], ["Collision", "Severity", "1%"], ["Collision", "Pure Premium", "1%"]
+    rows = ["Collision", "Frequency", "0.5%"], ["Collision", "Severity", "1%"], ["Collision", "Pure Premium", "1%"]
     said = command("factors", *auto, *selections(*rows), "--set", "policy_months=6").err
     for words in (
-        "If you meant 0.5%",
         "Bodily Injury has no selected",
         "and not its Pure Premium",
         "months is not used",

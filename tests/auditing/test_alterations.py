@@ -248,8 +248,8 @@ SOUND_FILINGS = [path for path in sorted(DATA.glob("*-1*/*exhibits.xlsx")) if "q
 
 @pytest.mark.parametrize("path", SOUND_FILINGS, ids=lambda path: f"{path.parent.name} {path.name}")
 def test_the_filings_of_earlier_releases_pass(command, path):
-    [verdict] = command("audit", path).out.splitlines()
-    assert "none disagrees" in verdict
+    *remarks, verdict = command("audit", path).out.splitlines()
+    assert "none disagrees" in verdict and all(" assumed " in line or "Nobody stated" in line for line in remarks)
 
 
 def test_our_own_actuals_beside_those_supplied(command, sound):

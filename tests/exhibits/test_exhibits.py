@@ -7,6 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
+import retro_xl
 from tests.support import exact, office, structure
 from tests.support.data import (
     CASES,
@@ -117,7 +118,15 @@ def test_the_method_sheet_has_what_it_takes_to_redo_the_work_and_nothing_local(c
     command("template", "pcrb", tmp_path / "mine.xlsx")
     build(CASES / "warn-blank.csv", "--exclude", 2003, "--template", tmp_path / "mine.xlsx")
     method = sheet_text(OUT, "Method")
-    for words in ("warn-blank.csv", "SHA-256", "retro-xl 1.", "4-10", "least squares", "2003", "1997 has no value"):
+    for words in (
+        "warn-blank.csv",
+        "SHA-256",
+        f"retro-xl {retro_xl.version.VERSION}",
+        "4-10",
+        "least squares",
+        "2003",
+        "1997 has no value",
+    ):
         assert words in method
     with zipfile.ZipFile(OUT) as archive:
         whole = b"".join(map(archive.read, archive.namelist())).decode(errors="replace")

@@ -73,7 +73,9 @@ def test_one_statewide_frequency_prints_once(command):
     assert pages == ["4", "4"]
     command("audit", OUT)
 
-    write_csv("events.csv", [["Event", "Kind", "From", "Size", "Component"], ["Law", "level", 1999, "5%", "Medical"]])
+    write_csv(
+        "events.csv", [["Kind", "From", "Size", "Component", "Measure"], ["level", 1999, "5%", "Medical", "Frequency"]]
+    )
     command("build", *flags, "--events", "events.csv")
     assert "Medical Freq Exp Trended" in printed_sheets(OUT)
 

@@ -49,7 +49,7 @@ def as_text(path):
             shown = (f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split()) for _, value in cells)
             lines += [f"{row[0].row}: {' | '.join(shown)}"] if cells else []
             lines += [f"    {cell.coordinate} {cell.value}" for cell, _ in cells if cell.data_type == "f"]
-    return re.sub(r"retro-xl \d\.\d+\.\d+", "retro-xl VERSION", "\n".join(lines[1:])) + "\n"
+    return re.sub(r"retro-xl \d\.\d+\.[\w.]*\w", "retro-xl VERSION", "\n".join(lines[1:])) + "\n"
 
 
 @pytest.mark.parametrize("name", BUILDS)

@@ -130,6 +130,9 @@ def test_an_assumed_basis_is_said_whenever_a_date_hangs_on_it_and_a_study_does_n
     edit("study.xlsx", set_settings({"Effective date": "2027-01-01"}))
     assert ASSUMED in command("build", "study.xlsx", "-o", "out.xlsx").err
     assert ASSUMED in sheet_text("out.xlsx", "Method")
+    for job in (["factors"], ["build", "--exhibits", "review"]):
+        [question] = command(*job, "study.xlsx", "--set", "selected=5%", status=2).err.splitlines()
+        assert question.startswith("error: study.xlsx, sheet 'Settings', cell B") and ASSUMED in question
     assert command("table", "study.xlsx", "--set", "basis=policy").err == ""
     assert command("table", edit("study.xlsx", set_cell("All", "A1", "Accident Year"))).err == ""
 

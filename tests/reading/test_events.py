@@ -75,11 +75,9 @@ def test_an_event_that_cannot_be_read_is_refused(command, row, words):
         ([["A", "exclude", 2020]], "A can have no effect"),
         ([["A", "temporary", 2003], ["B", "exclude", 2003]], "A can have no effect"),
         ([["A", "level", 2001, "", "", "", "severity"]], "severity is not among the measures"),
-        ([["A", "rate", 2001, "", "5%"]], "no measure is worked out from premium"),
+        ([["A", "rate", 1990, "", "5%"]], "A can have no effect"),
         ([["A", "level", 2001], ["B", "level", 2001]], "B cannot be told from A"),
         ([["A", "temporary", 2000, 2001], ["B", "level", 2002]], "over 2000 to 2005, B cannot be told from A"),
-        ([REFORM, REFORM], "both are applied"),
-        ([["A", "level", 2001, "", 0.88]], "type the change, -12%"),
         ([["A", "level", 2004], ["B", "temporary", 2003]], "fits of 4 points have no more points than coefficients"),
     ],
 )
@@ -94,11 +92,16 @@ def test_sound_events_get_no_warning(command):
     )
 
 
-def test_a_size_for_every_measure_is_warned_of_where_it_would_count_twice(command):
-    assert (
-        "both frequency and severity"
-        in command("trends", "--example", "auto", *events(["A", "level", 2024, "", "5%"])).err
-    )
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([REFORM, REFORM], "If they are one event, delete a row"),
+        ([["A", "rate", "2001-07-01", "", "5%"], ["B", "rate", "2001-07-02", "", "5%", "Medical"]], "delete a row"),
+        ([["A", "level", 2001, "", 0.88]], "could be a change of +88%, or a factor that means -12%"),
+    ],
+)
+def test_an_event_that_may_count_twice_or_be_a_factor_stops_the_job(command, rows, words):
+    assert words in command("trends", CLEAN, *events(*rows), status=2).err
 
 
 def quarterly(seasons, seed=0, count=24):

@@ -19,8 +19,10 @@ ROWS = extract_rows()
 STATES = "OH", "TX", "VT"
 FLAGS = (
     *("--measures", "frequency,severity", "--sum-to", "rolling-years", "--set", "catastrophes=cat losses"),
-    *("--points", "8,12", "--fits", "exponential", "--horizon", 1),
+    *("--points", "8,12", "--fits", "exponential", "--horizon", 1, "--set", "losses_are=ultimate"),
 )
+PROVISIONS = "lae=5%", "fixed_expense=8%", "variable_expense=15%", "profit=4%", "catastrophe_load=9%"
+FOR_A_RATE = tuple(word for pair in (*PROVISIONS, "premium_is=on-level") for word in ("--set", pair))
 DATES = "--effective-date", "2026-07-01", "--set", "policy_months=Collision: 6; Homeowners: 12"
 BY = "--by", "state"
 
@@ -92,7 +94,7 @@ def test_each_component_has_its_own_policy_term(command):
 @pytest.mark.parametrize("name", ["table", "score", "trends", "factors", "indication"])
 def test_each_state_s_figures_are_those_of_a_study_of_it_alone(command, name):
     chosen = write_csv("s.csv", [["Past trend"], ["8 exponential"]])
-    flags = *FLAGS, *DATES, "--selections", chosen, *(() if name == "table" else ["--csv"])
+    flags = *FLAGS, *DATES, *FOR_A_RATE, "--selections", chosen, *(() if name == "table" else ["--csv"])
     heading, *lines = command(name, write_csv("in.csv", ROWS), *BY, *flags).out.splitlines()
     expected = {state: command(name, alone(state), *flags).out.splitlines() for state in STATES}
     assert heading == f"filing,{expected['TX'][0]}"
@@ -122,13 +124,13 @@ def test_countrywide_as_the_complement_and_each_state_s_own_rows_and_settings(co
     chosen = selections(
         ["", "", "severity", "12 exponential", 9000, "Countrywide"], ["vt", "Collision", "severity", "1%"]
     )
-    own = write_csv("f.csv", [["State", "Effective date"], ["OH", "2027-07-01"], ["Ohio", "2027-01-01"]])
+    own = write_csv("f.csv", [["State", "Effective date"], ["OH", "2027-07-01"]])
     run = command("factors", write_csv("in.csv", ROWS), *BY, *FLAGS, *DATES, *chosen, "--filings", own, "--csv")
     found = {row["filing"]: row for row in records(run.out) if row["component"] == "Collision"}
     z = math.sqrt(rolling(["OH"], "Collision")[0][-9::4].sum() / 9000)
     rate = z * severity_trend(["OH"], "Collision") + (1 - z) * severity_trend(STATES, "Collision")
     assert z < 1 and float(found["OH"]["future_factor"]) == near((1 + rate) ** 3.25)
-    assert float(found["VT"]["future_factor"]) == near(1.01**2.25) and "f.csv, row 3" in run.err
+    assert float(found["VT"]["future_factor"]) == near(1.01**2.25)
 
 
 def test_a_state_s_own_row_holds_over_the_same_row_for_all(command):
@@ -140,14 +142,14 @@ def test_a_state_s_own_row_holds_over_the_same_row_for_all(command):
 
 @pytest.mark.slow
 def test_the_folder_of_filings_and_its_overview(command):
-    rows = [list(row) for row in [*ROWS, *extract_rows(["A/B: c?"], ["Collision"])[1:]]]
+    rows = [list(row) for row in [*ROWS, *extract_rows(["A/B: c?"])[1:]]]
     rows[50][5] = "lots"
     chosen = selections(["", "", "severity", "12 exponential", 9000, "Countrywide"])
-    flags = *BY, *FLAGS, *DATES, *chosen, "--exhibits", "summary,indication", "--set", "lae=5%", "-o", "out"
+    flags = *BY, *FLAGS, *DATES, *chosen, "--exhibits", "summary,indication", *FOR_A_RATE, "-o", "out"
     said = command("build", write_csv("in.csv", rows), *flags, status=2).err.splitlines()
     assert "OH: in.csv, row 51, cell F51" in said[-2] and said[-1].endswith("1 of 4 filings failed: OH.")
     assert sorted(path.name for path in Path("out").iterdir()) == ["A-B- c.xlsx", "TX.xlsx", "VT.xlsx", "overview.xlsx"]
-    assert sheet_rows("out/overview.xlsx", "Needs a Look")[2][:2] == ["OH", "Not built"]
+    assert sheet_rows("out/overview.xlsx", "Needs a Look")[3][:2] == ["OH", "Not built"]
     total = next(row for row in sheet_rows("out/overview.xlsx", "Overview") if row[:2] == ["TX", "Total"])
     assert total[-1] == near(retro_xl.indication("out/TX.xlsx").indicated.iloc[-1])
     held = {
@@ -173,10 +175,14 @@ def test_filings_built_side_by_side_are_those_built_one_at_a_time(command, monke
     chosen = selections(["", "", "severity", "12 exponential", 9000, "Countrywide"], ["", "", "average premium", "1%"])
     events = write_csv(
         "e.csv",
-        [["Event", "Kind", "From", "Size"], ["Law", "level", "2023-07-01", ""], ["Rates", "rate", "2023-01-01", "4%"]],
+        [
+            ["Event", "Kind", "From", "Size"],
+            ["Law", "level", "2023-07-01", "3%"],
+            ["Rates", "rate", "2023-01-01", "4%"],
+        ],
     )
-    flags = *BY, *FLAGS, *DATES, *chosen, "--events", events, "--exhibits", "summary,indication"
-    flags += "--measures", "frequency,severity,average-premium"
+    flags = *BY, *FLAGS, *DATES[:2], *chosen, "--events", events, "--exhibits", "summary,indication"
+    flags += "--measures", "frequency,severity,average-premium", *FOR_A_RATE[:-2]
     said = {}
     for folder, cores in (("together", 2), ("alone", 1)):
         monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)

@@ -44,6 +44,7 @@ def random_study(chance):
     chosen = [[name, f"{chance.randint(-30, 90) / 10}%", f"Reason {n}. " * 9] for n, name in enumerate(components)]
     flags += ["--selections", write_csv("selections.csv", [["Component", "Past trend", "Reason"], *chosen])]
     flags += ["--effective-date", f"2028-{chance.randint(1, 12)}-{chance.randint(1, 28)}"]
+    flags += ["--set", "basis=policy"] if heading == "Year" else []
     flags += chance.choice([[], ["--exclude", labels[-3]], ["--set", "policy_months=6"], ["--set", "year_starts=July"]])
     return write_csv("in.csv", rows), flags
 

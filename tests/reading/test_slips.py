@@ -95,11 +95,11 @@ def test_a_component_that_lacks_some_fits_is_named_by_the_audit_too(command):
     assert "BI has only 5 years, so its fits of 6 points are left out" in command("audit", "out.xlsx").out
 
 
-def test_a_development_factor_is_no_loss(command):
+def test_a_development_factor_is_no_loss_and_develops_them(command):
     found, warnings = trends(command, "development-factor.csv", "--measures", "loss-ratio", "--points", 6)
-    ratios = [float(row[2]) / float(row[1]) for row in rows_of(SLIPS / "development-factor.csv")[1:]]
+    ratios = [float(row[2]) * float(row[3]) / float(row[1]) for row in rows_of(SLIPS / "development-factor.csv")[1:]]
     assert found == {("All", "Incurred", 6): pytest.approx(growth(ratios))}
-    assert "from Loss Development Factor. Those used are Earned Premium (as premium)" in warnings
+    assert warnings == ""
 
 
 def test_earned_exposures_go_before_a_count_of_policies(command):

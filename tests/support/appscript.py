@@ -180,6 +180,7 @@ class Range:
         self.first_row_index, self.first_column_index = _attribute(cells, "Row"), _attribute(cells, "Column")
         self.value = Property(lambda: self._values(cells.Value))
         self.value2 = Property(lambda: self._values(cells.Value2))
+        self.formula, self.number_format = _attribute(cells, "Formula"), _attribute(cells, "NumberFormat")
         self.string_value = Property(lambda: cells.read(_shown, list))
 
     @property

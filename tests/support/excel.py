@@ -49,7 +49,16 @@ class Range:
     def _enter(self, formula):
         self.Worksheet.entered[f"{get_column_letter(self.Column)}{self.Row}"] = formula
 
-    Formula = property(fset=_enter)
+    def _formula(self):
+        book, place = self.Worksheet.Parent, (self.Worksheet.Name, f"{get_column_letter(self.Column)}{self.Row}")
+        saved = openpyxl.load_workbook(book.path)[place[0]][place[1]].value
+        return str(book.typed.get(place, saved) or "")
+
+    Formula = property(_formula, _enter)
+
+    @property
+    def NumberFormat(self):
+        return self.Worksheet.cells.cell(self.Row, self.Column).number_format
 
     @property
     def Value2(self):

@@ -16,6 +16,7 @@ FLAGS = (
     *("--set", "measures=frequency,severity,pure-premium,average-premium", "--points", "5,8", "--fits", "exponential"),
     *("--effective-date", "2027-01-01", "--set", "policy_months=6", "--set", "lae=10%; Collision: 6%"),
     *("--set", "fixed_expense=8%", "--set", "variable_expense=16%", "--set", "profit=Collision: -1%; 4%"),
+    *("--set", "losses_are=ultimate"),
 )
 
 

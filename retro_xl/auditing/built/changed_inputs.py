@@ -9,6 +9,7 @@ from retro_xl.auditing.built.table_cells import WrongCell
 from retro_xl.auditing.findings import Findings
 from retro_xl.files.grid import Grid, Value
 from retro_xl.files.references import Reference, references_in
+from retro_xl.pages.page import Cell, Page
 from retro_xl.reading.numbers import number
 from retro_xl.words import column_letter, short_number
 from retro_xl.xlsx.seal import OF_INPUT
@@ -26,6 +27,8 @@ class ChangedInputs:
                 self._as_built[(sheet, *Reference("", cell).area[:2])] = rate
         self.values: dict[_Address, Value | None] = {}
         """What each changed input holds now, and each cell that follows from one."""
+        self._typed_over: dict[_Address, str] = {}
+        """The formula of each selected rate that now has a number in its place."""
 
     def _changed_on(self, grid: Grid) -> dict[tuple[int, int], tuple[float, float]]:
         """What each held, and what it holds. One that holds no number now is no mere change of input."""
@@ -36,31 +39,64 @@ class ChangedInputs:
                 changed[row, column] = was, now
         return changed
 
-    def remark_on(self, grid: Grid, inputs: Collection[str], findings: Findings) -> None:
-        """``inputs`` are the addresses of the page's own input cells. The seal cannot make an input of any other."""
+    def remark_on(self, grid: Grid, inputs: Collection[str] | None, findings: Findings) -> None:
+        """``inputs`` are the addresses of the page's input cells, if known. The seal makes an input of no other."""
         for (row, column), values in self._changed_on(grid).items():
-            if f"{column_letter(column)}{row}" in inputs:
+            if inputs is None or f"{column_letter(column)}{row}" in inputs:
                 self.values[grid.sheet, row, column] = values[1]
                 is_percent = "%" in grid.appearance.styles[row][column].number_format
                 was, now = (f"{short_number(100 * value)}%" if is_percent else short_number(value) for value in values)
                 text = f"It was {was} as built, and is now {now}. The rest is checked against that."
                 findings.remarks.append(f"Changed input: {grid.place(row, column)}: {text}")
 
+    def remark_on_typed_rates(self, grid: Grid, page: Page, findings: Findings) -> None:
+        """A selected rate is the actuary's to change, though a fit gave it."""
+        for line, row in enumerate(page.rows, page.next_row - len(page.rows)):
+            for start, cell in row.in_columns():
+                address, now = (grid.sheet, line, start + 1), grid.get(line, start + 1)
+                is_typed = isinstance(now, float) and start + 1 not in grid.formulas.get(line, {})
+                if not (isinstance(cell, Cell) and cell.may_be_typed_over and is_typed):
+                    continue
+                assert isinstance(now, float) and isinstance(cell.value, float)
+                if cell.formula or now != cell.value:
+                    self.values[address], self._typed_over[address] = now, cell.formula
+                    was = f"{short_number(100 * cell.value)}%" if math.isfinite(cell.value) else "n/a"
+                    text = f"It was {was} as built, and {short_number(100 * now)}% is typed over it."
+                    caution = "Its basis still names what it replaced. The rest is checked against the typed rate."
+                    findings.remarks.append(f"Changed input: {grid.place(line, start + 1)}: {text} {caution}")
+
+    def follow_through(self, grids: Sequence[Grid], wrong: Sequence[WrongCell]) -> None:
+        """Take in the cells that follow from a typed rate, on sheets that cannot be set beside today's pages."""
+        count = 0
+        while self._typed_over and count < len(self.values):
+            count = len(self.values)
+            self.effects_among(wrong)
+            for grid in grids:
+                for row, formulas in grid.formulas.items():
+                    following = (c for c, formula in formulas.items() if self.are_cited_by(formula, grid.sheet))
+                    self.values |= {(grid.sheet, row, column): grid.get(row, column) for column in following}
+
     def undone(self, grid: Grid) -> Grid:
         """The sheet with its inputs as they were, to set beside the seal."""
         rows = dict(grid.rows)
         for (row, column), (was, _) in self._changed_on(grid).items():
             rows[row] = rows[row] | {column: was}
-        return replace(grid, rows=rows)
+        formulas = dict(grid.formulas)
+        for (sheet, row, column), formula in self._typed_over.items():
+            if sheet == grid.sheet and formula:
+                formulas[row] = formulas.get(row, {}) | {column: formula}
+            elif sheet == grid.sheet:
+                rows[row] = rows[row] | {column: 0.0}  # The selection was none.
+        return replace(grid, rows=rows, formulas=formulas)
 
     def effects_among(self, wrong: Sequence[WrongCell]) -> list[WrongCell]:
         """The cells that differ from the rebuilt pages only because a formula leads from them to a changed input.
 
         A rate that a setting gave is read back from the Method sheet, so the rebuilt pages still have the old one.
         """
-        waiting = [cell for cell in wrong if not cell.is_formula_wrong] if self.values else []
+        waiting = [cell for cell in wrong if not cell.is_formula_wrong or _address(cell) in self._typed_over]
         effects: list[WrongCell] = []
-        while found := [cell for cell in waiting if self._follows(cell)]:
+        while self.values and (found := [cell for cell in waiting if self._follows(cell)]):
             effects += found
             self.values |= {_address(cell): cell.value for cell in found}
             waiting = [cell for cell in waiting if _address(cell) not in self.values]

@@ -8,6 +8,7 @@ from retro_xl.exhibits.on_paper import STATEWIDE
 from retro_xl.model.study import Measured, Study
 from retro_xl.pages.fields import NONE_IS_MADE_HERE
 from retro_xl.pages.page import Cell, Chart, Page, Row
+from retro_xl.reading.saved.as_filed import RELEASES_THAT_ASSUMED
 
 FIRST_RELEASE = "retro-xl 1.0.0"
 FIRST_SENTENCES = (
@@ -23,24 +24,27 @@ FIRST_SENTENCES = (
     "Reason for the selection: {reason}",
 )
 """Those of the first templates' sentences that today's covers word otherwise. Their placeholders are checked too."""
-_BEFORE_1_2 = FIRST_RELEASE, "retro-xl 1.1.0"
+BEFORE_1_2 = FIRST_RELEASE, "retro-xl 1.1.0"
 _ADDED_IN_1_2 = "Future Range", "Range Tests"
 _RELAID_IN_1_2 = "Selections", "Summary", "Trend Factors"
-"""Both are kinds of page."""
+_RELAID_IN_2_0 = "Selections", "Indication", "Events"
+"""All three are kinds of page."""
 
 
 def has_page(built_by: str, page: Page) -> bool:
-    return built_by not in _BEFORE_1_2 or page.kind not in _ADDED_IN_1_2
+    return built_by not in BEFORE_1_2 or page.kind not in _ADDED_IN_1_2
 
 
 def is_laid_out_otherwise(built_by: str, page: Page, study: Study) -> bool:
     cites_the_selections = page.kind == "Review" and bool(study.selections)
-    return built_by in _BEFORE_1_2 and (page.kind in _RELAID_IN_1_2 or cites_the_selections)
+    if built_by in BEFORE_1_2 and (page.kind in _RELAID_IN_1_2 or cites_the_selections):
+        return True
+    return built_by in RELEASES_THAT_ASSUMED and page.kind in _RELAID_IN_2_0
 
 
 def as_then_read(built_by: str, study: Study) -> Study:
     """Data that were trended as they stand showed the setting's decimals, even if they were dollars."""
-    if built_by not in _BEFORE_1_2 or study.settings.measures:
+    if built_by not in BEFORE_1_2 or study.settings.measures:
         return study
     measure, reported = study.measured[0]
     return replace(study, measured=(Measured(replace(measure, decimals=study.settings.decimals), reported),))
@@ -48,7 +52,7 @@ def as_then_read(built_by: str, study: Study) -> Study:
 
 def as_released(built_by: str, page: Page, study: Study) -> None:
     """Take out of one of today's pages what that release lacked."""
-    if built_by not in _BEFORE_1_2:
+    if built_by not in BEFORE_1_2:
         return
     page.rows[:] = [row for row in page.rows if _first_words(row) != STATEWIDE]
     for index, row in enumerate(page.rows):
@@ -85,15 +89,20 @@ def _as_first_released(page: Page) -> None:
             del page.rows[index - 1 :]
 
 
-def remark_on_dates(built_by: str, study: Study, findings: Findings) -> None:
+def remark_on_the_release(built_by: str, study: Study, findings: Findings) -> None:
     """Call this where figures disagree. The fault may be that of the release, and not the filer's."""
     calendar, settings = study.calendar, study.settings
     has_half_months = any(day.day > 1 for day in (calendar.midpoint(study.latest), study.future_date) if day)
     has_other_terms = calendar.basis == "policy" and calendar.policy_months != 12
     has_other_years = calendar.step < 12 and settings.year_starts
-    if built_by in _BEFORE_1_2 and study.trend_period and (has_half_months or has_other_terms or has_other_years):
+    if built_by in BEFORE_1_2 and study.trend_period and (has_half_months or has_other_terms or has_other_years):
         findings.remarks.append(
             f"{built_by} built this filing. It counted whole months only, ignored Policy months in a midpoint, and "
             "let Year starts move calendar quarters. So a trend period may be wrong though nobody has changed it. "
             "Build the filing again."
+        )
+    elif built_by in RELEASES_THAT_ASSUMED:
+        findings.remarks.append(
+            f"{built_by} built this filing, so a figure may be wrong though nobody has changed it. "
+            "retro-xl's changelog lists the results that were. Make a study from it, and build that."
         )

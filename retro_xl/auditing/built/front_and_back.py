@@ -17,6 +17,10 @@ def covers_listed(contents: Grid) -> list[str]:
     return [sheet for cell, sheet in sorted(contents.appearance.links.items()) if contents.get(*cell) == COVER]
 
 
+def listed_as(contents: Grid, sheet: str) -> str:
+    return next((text_of(contents.get(*cell)) for cell, link in contents.appearance.links.items() if link == sheet), "")
+
+
 def check_contents(
     page: Page,
     grid: Grid,

@@ -1,6 +1,7 @@
 """Checks a page that an earlier release laid out otherwise, so that its cells cannot be set beside today's."""
 
 from bisect import bisect_left
+from collections.abc import Container
 
 from retro_xl.auditing.built.table_cells import tolerance_of
 from retro_xl.auditing.findings import Findings, decimals_held
@@ -11,13 +12,16 @@ from retro_xl.pages.text import single_cells
 from retro_xl.words import fixed
 
 
-def check_figures_of(page: Page, grid: Grid, findings: Findings) -> bool:
+def check_figures_of(page: Page, grid: Grid, changed: Container[tuple[str, int, int]], findings: Findings) -> bool:
     """Each figure must be one that today's page has. Return False if any is not.
 
     That it stands in the right place is left to the workbook's seal, and to working out its formula.
+    So is a cell that is among the ``changed`` inputs, or follows from one.
     """
     cells = (cell for row in (*page.head, *page.rows) for cell in single_cells(row.cells))
     figures = sorted(cell.value for cell in cells if isinstance(cell.value, int | float) and cell.value == cell.value)
+    # A step that changes nothing had a column of its own.
+    figures = sorted([0.0, 1.0, *figures])
     is_sound = True
     for row, values in grid.rows.items():
         for column, value in values.items() if row >= page.top else ():
@@ -26,7 +30,7 @@ def check_figures_of(page: Page, grid: Grid, findings: Findings) -> bool:
             if value is Uncalculated.FORMULA:
                 findings.unread(grid.place(row, column), "This formula has no stored value. Open and save it in Excel.")
                 return is_sound
-            if not isinstance(value, float):
+            if not isinstance(value, float) or (grid.sheet, row, column) in changed:
                 continue
             places = places_shown(grid.appearance.styles[row][column].number_format, 1)
             places = decimals_held(value) if places is None else places

@@ -10,14 +10,15 @@ from retro_xl.auditing.built.changed_inputs import ChangedInputs
 from retro_xl.auditing.built.charts import check_charts
 from retro_xl.auditing.built.covers import check_cover
 from retro_xl.auditing.built.earlier_releases import (
+    BEFORE_1_2,
     FIRST_RELEASE,
     as_released,
     as_then_read,
     has_page,
     is_laid_out_otherwise,
-    remark_on_dates,
+    remark_on_the_release,
 )
-from retro_xl.auditing.built.front_and_back import check_contents, check_method, covers_listed
+from retro_xl.auditing.built.front_and_back import check_contents, check_method, covers_listed, listed_as
 from retro_xl.auditing.built.own_formulas import Formula, OwnFormulas
 from retro_xl.auditing.built.rebuilding import rebuild
 from retro_xl.auditing.built.relaid import check_figures_of
@@ -26,7 +27,6 @@ from retro_xl.auditing.built.wording import Wording
 from retro_xl.auditing.findings import AGREES, Findings
 from retro_xl.auditing.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
-from retro_xl.exhibits.method import BUILT_BY
 from retro_xl.files.grid import Grid, Uncalculated, text_of
 from retro_xl.files.xlsx_file import XlsxFile
 from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
@@ -34,6 +34,7 @@ from retro_xl.model import headings
 from retro_xl.model.study import Study
 from retro_xl.pages.page import Page
 from retro_xl.reading.saved.own_books import OwnBook
+from retro_xl.version import BUILT_BY
 from retro_xl.words import listed
 from retro_xl.xlsx import seal
 from retro_xl.xlsx.template import HOUSE_STYLES
@@ -68,21 +69,23 @@ class OwnAudit:
         checker = TableChecker(
             findings, self.study.measure.decimals, self.own.has_formulas, self.is_of_first_release, self.wording
         )
-        first_pages, edited, relaid = {}, [], []
+        first_pages, edited, relaid = {}, [], dict[Page, Grid]()
         of_words: dict[Page, Grid] = {}
         formulas = OwnFormulas()
         for page in self.tables.values():
             if grid := self._opened(page):
                 first_pages[page.sheet] = grid.appearance.first_page
-                self.inputs.remark_on(grid, page.input_cells(), findings)
+                self._take_inputs(page, grid)
                 formulas.take(grid)
                 edited += [grid.place()] if self._is_as_built(grid) is False else []
                 if page in (contents, method):
                     of_words[page] = grid
                 elif is_laid_out_otherwise(self.own.built_by, page, self.study):
-                    relaid.append(check_figures_of(page, grid, findings))
+                    relaid[page] = grid
                 else:
                     checker.check(page, grid)
+        self.inputs.follow_through(list(relaid.values()), checker.wrong)
+        are_relaid_right = [check_figures_of(page, grid, self.inputs.values, findings) for page, grid in relaid.items()]
         have_actuals_changed = self.study.checksum() not in self.own.checksum
         self._check_formulas(formulas, checker)
         report_wrong_cells(checker, self.rebuilt.context, have_actuals_changed)
@@ -93,6 +96,8 @@ class OwnAudit:
                 self.own.grid.place(self.own.checksum_row, 2), f"{text} Set them beside the source with --actuals."
             )
         if contents in of_words:
+            for page in relaid:
+                page.listed_as = listed_as(of_words[contents], page.sheet) or page.listed_as
             check_contents(contents, of_words[contents], self.tables, first_pages, self.wording, findings)
         if method in of_words:
             check_method(method, of_words[method], self.own.built_by == BUILT_BY, self.wording, findings)
@@ -103,8 +108,8 @@ class OwnAudit:
         self._check_other_sheets(covers)
         if self.wording.has_other_words and self.own.built_by == BUILT_BY:
             findings.remarks.append("Some of its words are not this retro-xl's, though they are as it was built.")
-        if checker.wrong or not all(relaid):
-            remark_on_dates(self.own.built_by, self.study, findings)
+        if checker.wrong or not all(are_relaid_right):
+            remark_on_the_release(self.own.built_by, self.study, findings)
         places = [
             *(problem.place for problem in findings.altered),
             *(disagreement.place for disagreement in findings.disagreements),
@@ -115,6 +120,13 @@ class OwnAudit:
         if relaid and findings.status == AGREES and not self.wording.is_as_built():
             text = f"A table has been edited since {self.own.built_by} built it. Its layout is not today's"
             findings.alteration(Place(self.file.file), f"{text}, so the cell cannot be named. Build it again.")
+
+    def _take_inputs(self, page: Page, grid: Grid) -> None:
+        """On a page that was laid out otherwise, the seal alone says which cells are inputs."""
+        is_relaid = is_laid_out_otherwise(self.own.built_by, page, self.study)
+        self.inputs.remark_on(grid, None if is_relaid else page.input_cells(), self.findings)
+        if self.own.has_formulas and self.own.built_by not in BEFORE_1_2:
+            self.inputs.remark_on_typed_rates(grid, page, self.findings)
 
     def _check_formulas(self, formulas: OwnFormulas, checker: TableChecker) -> None:
         """What follows from a changed input is right if its formula gives it."""
@@ -161,7 +173,12 @@ class OwnAudit:
         grid = self.file.grid(page.sheet, detail=True)
         cells = {row: in_row for row, in_row in grid.rows.items() if row >= page.top}
         unprinted = page.unprinted_columns if page.is_printed else range(1, limits.SHEET_COLUMNS + 1)
-        check_what_prints(self.file, grid, cells, self.findings, unprinted, page.first_unprinted_row)
+        first_unprinted_row = page.first_unprinted_row
+        if page.kind == headings.METHOD_SHEET:
+            # Its length hangs on the warnings of the build, so it says itself where its unprinted rows start.
+            rows = (row for row, in_row in cells.items() if in_row.get(1) == headings.OTHER_SETTINGS_SECTION)
+            first_unprinted_row = next(rows, first_unprinted_row)
+        check_what_prints(self.file, grid, cells, self.findings, unprinted, first_unprinted_row)
         check_uncovered(self.file, grid, cells, self.findings)
         is_relaid = is_laid_out_otherwise(self.own.built_by, page, self.study)
         check_charts(self.file, grid, page, self.wording, self.findings, is_relaid)

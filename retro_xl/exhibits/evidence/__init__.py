@@ -3,11 +3,12 @@
 from retro_xl.exhibits import score
 from retro_xl.exhibits.evidence.future_range import METHOD_NOTE, add_future_range_page
 from retro_xl.exhibits.evidence.sensitivity import add_sensitivity_page
-from retro_xl.exhibits.evidence.significance import OVERLAP, add_significance_page
+from retro_xl.exhibits.evidence.significance import add_significance_page
 from retro_xl.exhibits.evidence.track_record import add_track_record_page
 from retro_xl.exhibits.shared.actuals import fitted_points
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.shared.terms_page import OVERLAP
 from retro_xl.pages.fields import Cover, Fields
 from retro_xl.pages.numbering import PageNumbers
 

@@ -11,7 +11,7 @@ from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page, latest
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
 from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.exhibits.shared.terms_page import p_value_formula
+from retro_xl.exhibits.shared.terms_page import OVERLAP, p_value_formula
 from retro_xl.exhibits.shared.windows import PlainWindow, RegressionWindow
 from retro_xl.model.component import Component
 from retro_xl.model.expressions import guarded
@@ -19,9 +19,6 @@ from retro_xl.pages.columns import Column, Columns, figure_cell
 from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with
 from retro_xl.words import NA_FORMULA
 
-OVERLAP = (
-    "Rolling years overlap, so each is not a new observation. Their p-values and intervals overstate the certainty."
-)
 _ENOUGH_POINTS = 6
 """The published tables of the Durbin-Watson statistic start here."""
 _USUAL_DURBIN_WATSON = 1, 3
@@ -61,7 +58,7 @@ def add_significance_page(context: FilingContext, component: Component) -> Signi
         "Significance", [f"Significance of the Trend in {context.measure.plural}"], row, of=component
     )
     fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
-    statistics, rows = [significance(latest.window) for latest in fits], {}
+    statistics, rows = [significance(latest.window, context.calendar.is_rolling) for latest in fits], {}
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         for latest, tested in zip(fits, statistics, strict=True):
@@ -87,10 +84,13 @@ def _figures(
 ) -> list[Cell]:
     fit, slope, error = latest.curves.fit, _COLUMNS.at("slope", row), _COLUMNS.at("error", row)
     window = window_formulas(context, component, fit, latest.positions)
-    if isinstance(window, RegressionWindow):
-        formulas = _with_terms(window, slope, error)
-    else:
-        formulas = _on_time_alone(add_actual_page(context, component), window, latest.positions, slope, error)
+
+    def formulas_citing(standard_error: str) -> _Formulas:
+        if isinstance(window, RegressionWindow):
+            return _with_terms(window, slope, standard_error)
+        return _on_time_alone(add_actual_page(context, component), window, latest.positions, slope, standard_error)
+
+    formulas = formulas_citing(error)
 
     def end_of_the_interval(sign: str) -> str:
         margin = f"TINV({OUTSIDE_THE_INTERVAL},{formulas.freedom})*{error}"
@@ -98,15 +98,21 @@ def _figures(
 
     # A slope in the data's own units has their decimals.
     of_slope = FIGURE if window.slope() else figure_with(4)
-    has_statistics = formulas.freedom > 0
+    if formulas.freedom < 1:
+        formulas = formulas._replace(standard_error="", p_value="", durbin_watson="")
+    elif context.calendar.is_rolling:
+        # The Durbin-Watson statistic still needs the standard error that least squares gives.
+        durbin_watson = formulas_citing(f"({formulas.standard_error})").durbin_watson
+        formulas = formulas._replace(standard_error="", p_value="", durbin_watson=durbin_watson)
+    low, high = map(end_of_the_interval, "-+") if formulas.standard_error else ("", "")
     columns = (
         (latest.curves.annual_trend()[0], window.trend(), PERCENT),
-        (tested.low, end_of_the_interval("-") * has_statistics, PERCENT),
-        (tested.high, end_of_the_interval("+") * has_statistics, PERCENT),
+        (tested.low, low, PERCENT),
+        (tested.high, high, PERCENT),
         (latest.curves.slope[0], window.guarded(formulas.slope), of_slope),
-        (tested.standard_error, formulas.standard_error * has_statistics, of_slope),
-        (tested.p_value, formulas.p_value * has_statistics, "0.000"),
-        (tested.durbin_watson, formulas.durbin_watson * has_statistics, "0.00"),
+        (tested.standard_error, formulas.standard_error, of_slope),
+        (tested.p_value, formulas.p_value, "0.000"),
+        (tested.durbin_watson, formulas.durbin_watson, "0.00"),
     )
     return [figure_of_series(series, *column) for column in columns]
 

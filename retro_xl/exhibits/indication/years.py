@@ -1,24 +1,23 @@
 """The upper part of the indication: each component's experience years, and their total."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 
 import numpy as np
 
-from retro_xl.analysis.factors import ONE
-from retro_xl.analysis.indication import ratio, with_trend_moved, work_out_amounts, work_out_ratio
+from retro_xl.analysis.indication import has_amounts, ratio, with_trend_moved, work_out_amounts, work_out_ratio
 from retro_xl.analysis.selected import ComponentTrend
 from retro_xl.exhibits.factors import Factors
 from retro_xl.exhibits.indication.event_factors import add_event_factors_page
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.exhibits.shared.events_page import FACTOR
 from retro_xl.exhibits.shared.input_pages import experience_cell
-from retro_xl.exhibits.shared.year_factors import on_level_factor
+from retro_xl.exhibits.shared.year_factors import add_on_level_page
 from retro_xl.model import headings
 from retro_xl.model.expressions import Expression, Steps, na_unless_numbers, total
+from retro_xl.model.heading_words import says_ultimate
+from retro_xl.model.provisions import CATASTROPHE_LOAD, LAE, Provision
 from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.page import Cell, Page, figure_with
-from retro_xl.words import listed
 
 AMOUNT, RATIO = figure_with(0), "0.0%"
 _OF_AMOUNTS = {
@@ -27,6 +26,8 @@ _OF_AMOUNTS = {
     "premium_trend": Column("Premium Trend", FACTOR),
     "premium": Column("Projected Premium", AMOUNT),
     "reported": Column(headings.LOSSES, AMOUNT),
+    "alae": Column(headings.ALAE, AMOUNT),
+    "catastrophes": Column(f"Less {headings.CATASTROPHES}", AMOUNT),
     "development": Column(headings.DEVELOPMENT, FACTOR),
     "events": Column("Event Factor", FACTOR),
     "loss_trend": Column("Loss Trend", FACTOR),
@@ -36,87 +37,110 @@ _OF_AMOUNTS = {
 _OF_RATIOS = {
     "reported": Column("Reported Loss Ratio", FACTOR),
     "events": Column("Event Factor", FACTOR),
+    "on_level": Column("On-Level Factor", FACTOR),
     "restated": Column("At Today's Level", FACTOR),
     "loss_trend": Column("Loss Trend", FACTOR),
     "premium_trend": Column("Premium Trend", FACTOR),
     "trended": Column("Trended Loss Ratio", FACTOR),
-    "lae": Column("LAE Factor", FACTOR),
+    CATASTROPHE_LOAD.key: Column("Catastrophe Factor", FACTOR),
+    LAE.key: Column("LAE Factor", FACTOR),
     "loss_ratio": Column("Projected Loss Ratio", FACTOR),
 }
+_CHANGES_NOTHING = {
+    **dict.fromkeys(("on_level", "premium_trend", "development", "events"), 1.0),
+    **dict.fromkeys(("alae", "catastrophes"), 0.0),
+}
+"""What stands in a column that only another component uses."""
+_TOTALLED = "earned", "premium", "reported", "alae", "catastrophes", "losses"
 
 
-@dataclass
 class YearRows:
-    context: FilingContext
-    factors: Factors
-    years: dict[str, list[Steps]] = field(default_factory=dict)
-    totals: dict[str, Steps] = field(default_factory=dict)
-    """Both are by component."""
+    """A step that no component uses has no column."""
 
-    def __post_init__(self) -> None:
-        study = self.context.study
-        self.are_ratios = study.experiences[self.factors.trends[0].name].loss_ratio is not None
-        self.columns = Columns([study.experience_calendar.heading], **(_OF_RATIOS if self.are_ratios else _OF_AMOUNTS))
-        self.height = len(self.factors.trends) * (len(study.experience) + 3)
+    def __init__(self, context: FilingContext, factors: Factors, loads: list[Provision]) -> None:
+        study = context.study
+        self.context, self.factors, self.has_amounts = context, factors, has_amounts(study)
+        self.years: dict[str, list[Steps]] = {}
+        self.totals: dict[str, Steps] = {}
+        """Both are by component."""
+        self._given = {
+            (trend.name, year): self._figures_of(trend, year)
+            for trend in factors.trends
+            for year in study.years_of(trend.name)
+        }
+        self.columns = Columns([study.experience_calendar.heading], **self._columns_used(loads))
+        self.height = len(self._given) + 3 * len(factors.trends)
         """Each component has its name, its years, their total and a gap."""
 
-    def add(self, page: Page, trend: ComponentTrend, lae: Expression) -> None:
-        study, name = self.context.study, trend.name
-        page.group(self.context.name_of(name))
-        for year in study.experience:
-            steps = self.columns.steps(page.next_row)
-            for step, figure in self._given(trend, year).items():
-                steps.put(step, figure)
-            (work_out_ratio if self.are_ratios else work_out_amounts)(steps, lae)
-            self.years.setdefault(name, []).append(steps)
-            page.add(Cell(study.experience_calendar.cell(year)), *self.columns.cells(steps))
-        steps = self.totals[name] = self.columns.steps(page.next_row)
-        if self.are_ratios:
-            steps.put("loss_ratio", self._mean(total(self._run(name, "loss_ratio"))))
-        else:
-            sums = {
-                step: steps.put(step, total(self._run(name, step)))
-                for step in ("earned", "premium", "reported", "losses")
-            }
-            steps.put("loss_ratio", ratio(sums["losses"], sums["premium"]))
-        page.add(
-            Cell("Average" if self.are_ratios else headings.TOTAL, "selected"), *self.columns.cells(steps, "selected")
-        )
-        page.gap()
+    def _columns_used(self, loads: list[Provision]) -> dict[str, Column]:
+        used = {step for figures in self._given.values() for step in figures} | {"premium", "losses", "loss_ratio"}
+        if used & {"events", "on_level"}:
+            used.add("restated")
+        if loads:
+            used |= {"trended", *(load.key for load in loads)}
+        every = _OF_AMOUNTS if self.has_amounts else _OF_RATIOS
+        if self.has_amounts and LAE not in loads:
+            every = every | {"losses": Column("Projected Losses", AMOUNT)}
+        return {step: column for step, column in every.items() if step in used}
 
-    def _given(self, trend: ComponentTrend, year: int) -> dict[str, Expression]:
+    def _figures_of(self, trend: ComponentTrend, year: int) -> dict[str, Expression]:
         """A year's figures and factors, each of which stands on another page."""
-        context, name, of_premium = self.context, trend.name, self.factors.of_premium
-        experience, events = context.study.experiences[name], add_event_factors_page(context, name)
+        context, name = self.context, trend.name
+        experience = context.study.experiences[name]
         columns = {
-            "earned": experience.premium,
-            "reported": experience.loss_ratio or experience.losses,
+            "earned": experience.premium if self.has_amounts else None,
+            "reported": experience.reported,
+            "alae": experience.alae,
+            "catastrophes": experience.catastrophes,
             "development": experience.development,
         }
-        given = {
-            step: experience_cell(context, experience, column, year)
-            for step, column in columns.items()
-            if column and step in self.columns.figures
-        }
-        if not self.are_ratios:
-            given = {"development": ONE, **given, "on_level": on_level_factor(context, name, year)}
-        given |= {
-            "events": events.by_year[year] if events else ONE,
-            "loss_trend": self.factors.of_losses.figure("factor", name, year),
-            "premium_trend": of_premium.figure("premium_factor", name, year) if of_premium and trend.premium else ONE,
-        }
-        return {step: Expression(1.0) if figure is ONE else figure for step, figure in given.items()}
+        figures = {step: experience_cell(context, experience, own, year) for step, own in columns.items() if own}
+        figures["loss_trend"] = self.factors.of_losses.figure("factor", name, year)
+        if on_level := add_on_level_page(context, context.study.table_named(name)):
+            figures["on_level"] = on_level.by_year[year]
+        if events := add_event_factors_page(context, name):
+            figures["events"] = events.by_year[year]
+        if trend.premium and self.factors.of_premium:
+            figures["premium_trend"] = self.factors.of_premium.figure("premium_factor", name, year)
+        return figures
+
+    def add(self, page: Page, name: str, loads: Mapping[Provision, Expression]) -> None:
+        study = self.context.study
+        alae = study.experiences[name].alae
+        neutral = {step: Expression(value) for step, value in _CHANGES_NOTHING.items() if step in self.columns.figures}
+        page.group(self.context.name_of(name))
+        for year in study.years_of(name):
+            steps = self.columns.steps(page.next_row)
+            for step, figure in (neutral | self._given[name, year]).items():
+                steps.put(step, figure)
+            if self.has_amounts:
+                work_out_amounts(steps, loads, is_alae_ultimate=bool(alae and says_ultimate(alae.name)))
+            else:
+                work_out_ratio(steps, loads)
+            self.years.setdefault(name, []).append(steps)
+            page.add(Cell(study.experience_calendar.cell(year)), *self.columns.cells(steps))
+        self._add_total(page, name)
+        page.gap()
+
+    def _add_total(self, page: Page, name: str) -> None:
+        steps = self.totals[name] = self.columns.steps(page.next_row)
+        if self.has_amounts:
+            for step in (step for step in _TOTALLED if step in self.columns.figures):
+                steps.put(step, total(self._run(name, step)))
+            steps.put("loss_ratio", ratio(steps.cell("losses"), steps.cell("premium")))
+        else:
+            of_the_years = total(self._run(name, "loss_ratio"))
+            steps.put("loss_ratio", na_unless_numbers([of_the_years], of_the_years / len(self.years[name])))
+        label = headings.TOTAL if self.has_amounts else "Average"
+        page.add(Cell(label, "selected"), *self.columns.cells(steps, "selected"))
 
     def _run(self, name: str, step: str) -> Expression:
         """A step's cells in all of a component's years."""
         return _run_of([steps.cell(step) for steps in self.years[name]])
 
-    def _mean(self, of_the_years: Expression) -> Expression:
-        return na_unless_numbers([of_the_years], of_the_years / len(self.context.study.experience))
-
     def loss_ratio_with_trend_moved(self, name: str, by: float) -> Expression:
         """The component's loss ratio, if its past and its future trend were both so much higher."""
-        years, totals, of_losses = self.context.study.experience, self.totals[name], self.factors.of_losses
+        years, of_losses = self.context.study.years_of(name), self.factors.of_losses
         steps = [
             (
                 of_losses.figure(f"{step}_trend", name, years[0]),
@@ -124,22 +148,9 @@ class YearRows:
             )
             for step in ("past", "future")
         ]
-        moved = with_trend_moved(self._run(name, "loss_ratio" if self.are_ratios else "losses"), steps, by)
-        return moved / (len(years) if self.are_ratios else totals.cell("premium"))
-
-    def notes(self) -> Iterator[str]:
-        study = self.context.study
-        experiences = {name: study.experiences[name] for name in self.years}
-        if self.are_ratios:
-            yield "The loss ratios are taken to be ultimate and at today's rates. The components' ratios are added."
-        elif undeveloped := [name for name, experience in experiences.items() if not experience.development]:
-            whose = "" if len(undeveloped) == len(experiences) else f" of {listed(undeveloped)}"
-            yield f"No development is given, so the losses{whose} are taken to be ultimate."
-        columns = (
-            own.loss_ratio or own.losses for name, own in experiences.items() if name not in study.experience_data
-        )
-        if names := list(dict.fromkeys(column.name for column in columns if column)):
-            yield f"The experience is that of the data: {listed(names)}."
+        if self.has_amounts:
+            return with_trend_moved(self._run(name, "losses"), steps, by) / self.totals[name].cell("premium")
+        return with_trend_moved(self._run(name, "loss_ratio"), steps, by) / len(years)
 
 
 def _run_of(cells: list[Expression]) -> Expression:

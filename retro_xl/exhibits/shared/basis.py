@@ -10,7 +10,7 @@ from retro_xl.model.component import Component
 from retro_xl.model.events import Event, Kind
 from retro_xl.model.measures import PREMIUM_KIND
 from retro_xl.model.periods import Calendar
-from retro_xl.model.procedures import ACTUAL_CHANGE, Procedure, Trend, procedures_in
+from retro_xl.model.procedures import ACTUAL_CHANGE, Procedure, Trend, TypedOver, procedures_in
 from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
 from retro_xl.words import listed, runs
@@ -45,6 +45,8 @@ def trend_in_words(study: Study | None, component: Component | None, trend: Tren
     """'7-point exponential on 2016 to 2024, without 2020 and 2021'. A rate of the actuary's own is 'judgment'."""
     if isinstance(trend, float):
         return "judgment"
+    if isinstance(trend, TypedOver):
+        return f"judgment, in place of the {trend_in_words(study, component, trend.fitted)}"
     words = "each year's actual change" if trend is ACTUAL_CHANGE else str(trend)
     for procedure in procedures_in(trend) if study and component else ():
         assert study and component
@@ -76,7 +78,8 @@ def allowances_in_words(study: Study, allowances: Sequence[Allowance] = ()) -> s
 
     known, excluded = names(lambda event: event.size is not None), names(lambda event: event.kind is Kind.EXCLUDE)
     terms = [*names(lambda event: event.is_estimated), *(["the seasons"] if study.settings.seasonal else [])]
-    catastrophes = "" if study.measure.key == PREMIUM_KIND.key else study.settings.catastrophes
+    has_catastrophes = study.extract is not None and study.measure.key != PREMIUM_KIND.key
+    catastrophes = study.settings.catastrophes if has_catastrophes else ""
     sentences = (
         (known, "The figures are restated for {}."),
         (terms, "The fits allow for {}."),

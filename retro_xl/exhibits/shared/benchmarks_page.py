@@ -14,6 +14,7 @@ from retro_xl.exhibits.shared.regressions import Source, add_regressions_page, n
 from retro_xl.exhibits.shared.windows import PlainWindow
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
+from retro_xl.model.countrywide import CountrywideHeading
 from retro_xl.model.derivations import AsGiven
 from retro_xl.model.expressions import Expression
 from retro_xl.model.procedures import Procedure
@@ -22,6 +23,10 @@ from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with, for_se
 from retro_xl.words import column_letter
 
 _BLANK = Cell(role="figure")
+_OF_COUNTRYWIDE = (
+    "Countrywide sums those that have every period of the selected fit, and is n/a in any other period that one of "
+    "them lacks. Each is restated for its own events of known size. The fit allows for the events that they all have."
+)
 
 
 @dataclass
@@ -31,21 +36,23 @@ class _Block:
     context: FilingContext
     component: Component
     given: list[TableColumn]
-    benchmarks: Component
+    benchmarks: list[Component]
+    """A table for each. A page of regressions takes its series from column B on, and they may differ in their terms."""
     first_column: int
 
     @property
     def names(self) -> list[str]:
-        return [*map(self.context.measure.heading, self.component.series), *self.benchmarks.series]
+        return [*map(self.context.measure.heading, self.component.series), *(column.name for column in self.given)]
 
     @cached_property
     def formats(self) -> list[str]:
-        return input_formats(self.benchmarks)
+        return [input_formats(benchmark)[0] for benchmark in self.benchmarks]
 
     @cached_property
-    def each_alone(self) -> list[Component]:
-        """A page of regressions takes its series from column B on, so each benchmark needs one of its own."""
-        return [self.benchmarks.with_series([name]) for name in self.benchmarks.series]
+    def tables(self) -> dict[Component, int]:
+        """The measure's own, and each benchmark's, with the column that it starts in."""
+        after_its_own = self.first_column + len(self.component.series)
+        return {self.component: self.first_column} | {own: n for n, own in enumerate(self.benchmarks, after_its_own)}
 
     def figures(self, period: int) -> list[Cell]:
         context, component = self.context, self.component
@@ -69,35 +76,34 @@ class BenchmarksPage:
     """By period."""
     time_column: str
 
-    def benchmark_trend(self, measure: str, procedure: Procedure, benchmark: int) -> str:
+    def benchmark_trend(self, measure: str, procedure: Procedure, heading: str) -> str:
         block = self.blocks[measure]
-        return self._trend(block, block.benchmarks, procedure, benchmark, len(block.component.series))
+        return self._trend(block, next(own for own in block.benchmarks if own.series == (heading,)), procedure, 0)
 
-    def _trend(self, block: _Block, figures: Component, procedure: Procedure, series: int, columns_before: int) -> str:
+    def _trend(self, block: _Block, figures: Component, procedure: Procedure, series: int) -> str:
         """The formula of a procedure's trend. It is on this page if it has no terms, and its rows are unbroken."""
         fit, positions = procedure.fit, procedure.positions_in(figures.periods)
         assert fit
         first, last = (self.rows[figures.periods[positions[end]]] for end in (0, -1))
-        start = block.first_column + columns_before
+        start = block.tables[figures]
         if last - first + 1 == len(positions) and not needs_a_regression(figures, positions):
             y, x = column_letter(start + series), f"${self.time_column}"
             ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
             return PlainWindow(fit, len(positions), *map(self.page.ref, ranges)).trend()
         if figures is block.component:
             return for_series(window_formulas(block.context, figures, fit, positions).trend(), series)
-        alone, letter = block.each_alone[series], column_letter(start + series)
-        source = Source("", alone, lambda period: self.page.ref(f"{letter}{self.rows[period]}"))
-        window = add_regressions_page(block.context, alone).window(source, fit, positions)
+        source = Source("", figures, lambda period: self.page.ref(f"{column_letter(start)}{self.rows[period]}"))
+        window = add_regressions_page(block.context, figures).window(source, fit, positions)
         return for_series(window.trend(), 0)
 
     def trends(self, block: _Block, procedure: Procedure) -> list[Cell]:
         cells = []
-        for figures, before in ((block.component, 0), (block.benchmarks, len(block.component.series))):
+        for figures in block.tables:
             assert procedure.fit
             usual = latest_fits(block.context, figures, procedure.fit)
             latest = next((own for own in usual if own.procedure == procedure), None) or fit_of(figures, procedure)
             for series in range(len(figures.series)):
-                formula = self._trend(block, figures, procedure, series, before) if latest else ""
+                formula = self._trend(block, figures, procedure, series) if latest else ""
                 rate = float(latest.curves.annual_trend()[0, series]) if latest else math.nan
                 cells.append(Cell(rate, "figure", formula.replace(self.page.ref(""), ""), PERCENT))
         return cells
@@ -125,8 +131,14 @@ def add_benchmarks_page(context: FilingContext, table: Component) -> BenchmarksP
     _add_trends(context, made)
     page.gap()
     page.note("The net trend is (1 + the measure's trend) / (1 + the benchmark's) - 1.")
-    if any(block.context.study.allowance_of(table).events for block in blocks.values()):
-        page.note("A benchmark is fitted on the same periods as the measure beside it, but allows for no event.")
+    headings_given = [column.name for block in blocks.values() for column in block.given]
+    of_countrywide = list(filter(CountrywideHeading.parse, headings_given))
+    has_events = any(block.context.study.allowance_of(table).events for block in blocks.values())
+    if of_countrywide:
+        page.note(_OF_COUNTRYWIDE)
+    if has_events and of_countrywide != headings_given:
+        which = "Any other benchmark" if of_countrywide else "A benchmark"
+        page.note(f"{which} is fitted on the same periods as the measure beside it, but allows for no event.")
     return made
 
 

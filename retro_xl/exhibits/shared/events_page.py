@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from retro_xl.analysis.factors import rate_changes
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.exhibits.shared.input_pages import CellsIn, reported_figure
 from retro_xl.model import headings
 from retro_xl.model.allowances import Restatement
 from retro_xl.model.component import Component, TableColumn
+from retro_xl.model.countrywide import CountrywideHeading
 from retro_xl.model.events import Event, Kind
 from retro_xl.model.expressions import Expression, Steps
 from retro_xl.model.measures import MEASURE_KINDS
+from retro_xl.model.study import Study
 from retro_xl.pages.columns import Column, Columns, figure_cell, input_cell
 from retro_xl.pages.page import Cell, Page, heading_row, percent_for
-from retro_xl.words import column_letter
+from retro_xl.words import column_letter, listed
 
 FACTOR = "0.0000"
 _SIZE = f"${column_letter(headings.EVENT_COLUMNS.index('Size') + 1)}$"
@@ -41,10 +44,11 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     events = [event for event in context.study.events if event.component in shown]
     if not events:
         return None
-    row = heading_row(headings.EVENT_COLUMNS, ())
+    tells_whose = needs_whose_events(context.study)
+    row = heading_row([*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ())
     row[headings.EVENT_COLUMNS.index("Size")] = Cell("Size", "heading")
     page = context.new_page(headings.EVENTS, [headings.EVENTS, context.settings.subtitle], row, labels=0)
-    page.widths, page.is_sealed, sizes = [20, 11, 11, 11, 10, 16, 14, 32], True, {}
+    page.widths, page.is_sealed, sizes = [20, 11, 11, 11, 10, 16, 14, 32, 13][: len(row)], True, {}
     page.listed_as = headings.EVENTS
     top = page.next_row - 1
     for event in events:
@@ -56,13 +60,29 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
             *(Cell(text, "text") for text in before),
             size if event.size is None else input_cell(event.size),
             *(Cell(text, "text") for text in after),
+            *([Cell("No" if event.is_local else "Yes", "text")] if tells_whose else []),
         )
         sizes[event] = page.cite(page.cell(_SIZE, number))
     page.inputs = top, 1, page.next_row - 1, len(row)
     page.gap()
     for kind_used in (kind for kind in Kind if any(event.kind is kind for event in events)):
         page.note(f"{kind_used.value.capitalize()}: {_MEANINGS[kind_used]}.")
+    if idle := [event for event in events if event.kind is Kind.RATE and not _is_applied(context.study, event)]:
+        days = listed(dict.fromkeys(event.start.text for event in idle))
+        page.note(f"Not applied, since no premium here is at older rates: the changes of rate of {days}.")
     return EventsPage(page, sizes)
+
+
+def needs_whose_events(study: Study) -> bool:
+    """True if Countrywide is fitted here, and must be told which of the events are not its own."""
+    names = (name for table in study.benchmarks.values() for name in table.series)
+    return any(map(CountrywideHeading.parse, names)) and any(own.is_local and own.is_estimated for own in study.events)
+
+
+def _is_applied(study: Study, change: Event) -> bool:
+    restatements = [allowance.restatement for view in study.by_measure for allowance in view.allowances]
+    restatements += [rate_changes(study, name) for name in study.experiences]
+    return any(change in restatement.events for restatement in restatements if restatement)
 
 
 def sizes_of(context: FilingContext, restatement: Restatement) -> list[Expression]:
@@ -98,6 +118,12 @@ def restating_notes(restatement: Restatement) -> list[str]:
     notes = ["The factor is today's level over the period's average level. The level before any event is 1."]
     if True in are_rates and restatement.divides_by_premium:
         notes.append("Premium is the denominator here, so the factor for its rates is turned upside down.")
+    for event in restatement.events:
+        share = event.share_today(restatement.new_rates)
+        if share != event.share_today(None):
+            notes.append(
+                f"Today's level is that under the new rates, of whose accidents {event.name} touches {share:.2%}."
+            )
     if any(event.start.is_a_day for event in restatement.events):
         months = restatement.calendar.policy_months
         notes.append(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import NamedTuple
 
+from retro_xl.analysis.projection import periods_averaged
 from retro_xl.exhibits.shared.context import FilingContext
 from retro_xl.model.component import Component
 from retro_xl.model.periods import long_date
@@ -114,7 +115,8 @@ def _trend_period(study: Study) -> str | None:
 
 def _trend_period_of(study: Study, dates: TrendDates) -> str:
     calendar, years, day = dates.calendar, dates.trend_period or 0.0, dates.future_date
-    latest_first = _fitted_periods(study)[::-1][: study.settings.averaged]
+    averaged = {period for component in study.components for period in periods_averaged(study, component)}
+    latest_first = sorted(averaged, reverse=True)
     if latest_first == [study.latest]:
         between = (
             f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to {long_date(day)}" if day else ""

@@ -9,16 +9,18 @@ from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
 from retro_xl.model.defaults import LEAST_AMOUNT
-from retro_xl.model.derivations import AsGiven, Less, Ratio, Summed
+from retro_xl.model.derivations import AsGiven, Developed, Less, Ratio, steps_behind
 from retro_xl.model.experience import Experience
-from retro_xl.model.expressions import Expression, or_zero
+from retro_xl.model.expressions import Expression, is_number, na_unless, or_zero, scaled
 from retro_xl.model.figures import Floats
+from retro_xl.model.heading_words import unit_of
 from retro_xl.model.measures import MIXED
 from retro_xl.pages.columns import figure_cell
 from retro_xl.pages.page import Cell, Figures, Page, figure_with, heading_row
 from retro_xl.words import column_letter, listed, plural, runs
 
 _MOST_DECIMALS = 6
+_DONE = {Less: "Ex-Cat", Developed: "Developed"}
 
 
 class TablePage(NamedTuple):
@@ -61,7 +63,11 @@ def cells_of(context: FilingContext, column: TableColumn, periods: Sequence[int]
 
 
 def experience_cell(context: FilingContext, experience: Experience, column: TableColumn, year: int) -> Expression:
-    return AsGiven(column).worked_out(CellsIn(context, experience.periods[year]))
+    """In dollars, though its heading says thousands. A blank among the catastrophes is none."""
+    cell, unit = CellsIn(context, experience.periods[year]).figure(column), unit_of(column.name)
+    if column == experience.catastrophes:
+        return scaled(or_zero(cell), unit)
+    return na_unless(is_number(cell), scaled(cell, unit))
 
 
 def summary_views(context: FilingContext, of_premium: bool) -> list[FilingContext]:
@@ -146,30 +152,37 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
 
 
 def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
-    """The page of the amounts less their catastrophes, or of their sums. Those taken out stand at its right."""
+    """The page of the amounts less their catastrophes, or developed, or summed.
+
+    The catastrophes or the factors stand at its right.
+    """
     study, calendar = context.study, context.study.calendar_of(table)
     taken_out = list(dict.fromkeys(own.catastrophes for own in table.derivations if isinstance(own, Less)))
-    name, title = (
-        ("Ex-Cat", "Losses Less Catastrophes") if taken_out else ("Sums", f"Sums for Each {calendar.noun.title()}")
-    )
-    names = [*(column_heading(column) for column in table.columns), *(column.name for column in taken_out)]
+    factors = list(dict.fromkeys(own.factor for own in table.derivations if isinstance(own, Developed)))
+    if taken_out:
+        name, title = "Ex-Cat", "Losses Less Catastrophes"
+    elif factors:
+        name, title = "Developed", "Developed to Ultimate"
+    else:
+        name, title = "Sums", f"Sums for Each {calendar.noun.title()}"
+    beside = *taken_out, *factors
+    names = [*map(column_heading, table.columns), *(column.name for column in beside)]
     page = context.new_page(name, [title], heading_row([calendar.heading], names), labels=1, of=table)
-    formats, rows = [*input_formats(table), *(input_formats(own.table)[own.position] for own in taken_out)], {}
+    formats, rows = [*input_formats(table), *(input_formats(own.table)[own.position] for own in beside)], {}
     for period in table.periods:
         cells = CellsIn(context, period)
         figures = [derivation.worked_out(cells) for derivation in table.derivations]
         figures += [or_zero(cells.figure(column)) for column in taken_out]
+        figures += [AsGiven(column).worked_out(cells) for column in factors]
         rows[period] = page.add(Cell(calendar.cell(period)), *map(figure_cell, figures, formats))
-    page.is_printed = bool(taken_out) or "summary" not in study.settings.exhibits
+    page.is_printed = bool(beside) or "summary" not in study.settings.exhibits
     return TablePage(page, "", rows)
 
 
 def column_heading(column: TableColumn) -> str:
-    """Its name, and whether its catastrophes have been taken out."""
-    derivation = column.table.derivations[column.position] if column.table.derivations else None
-    if isinstance(derivation, Summed):
-        return column_heading(derivation.column)
-    return f"{column.name}, Ex-Cat" if isinstance(derivation, Less) else column.name
+    """Its name, and whether its catastrophes have been taken out and it has been developed."""
+    done = {type(step) for step in steps_behind(column)}
+    return ", ".join([column.name, *(words for step, words in _DONE.items() if step in done)])
 
 
 def input_cells(values: Floats, formats: list[str]) -> list[Cell]:

@@ -14,8 +14,9 @@ from retro_xl.exhibits.shared.regressions import window_formulas
 from retro_xl.exhibits.shared.summary_table import add_summary_table
 from retro_xl.model import headings
 from retro_xl.model.component import Component
+from retro_xl.model.countrywide import CountrywideHeading
 from retro_xl.model.expressions import Expression, total
-from retro_xl.model.procedures import ACTUAL_CHANGE, Average, Procedure, Trend
+from retro_xl.model.procedures import ACTUAL_CHANGE, Average, Procedure, Trend, TypedOver
 from retro_xl.model.selections import Selection
 from retro_xl.pages.columns import Column, Columns, figure_cell, input_cell
 from retro_xl.pages.page import PERCENT, Cell, Page, figure_with, for_series, percent_for
@@ -79,7 +80,7 @@ class SelectionRows:
         if len(used) > 1:
             cells = [self._rate_cell(combined(parts), is_final=True) for parts in zip(*used, strict=True)]
             basis = " × ".join(selected.title for selected in trend.used) + "."
-            used = [self._add_row(trend.name, "Combined", cells, basis)]
+            used = [self._add_row(trend.name, headings.COMBINED, cells, basis, is_a_product=True)]
         if used:
             self.combined[trend.name] = used[0]
         if trend.premium:
@@ -87,11 +88,24 @@ class SelectionRows:
         while self._reasons:
             self.page.note(self._reasons.pop(0))
 
-    def _add_row(self, name: str, measure: str, figures: list[Cell], basis: str, side: Sequence[Cell] = ()) -> Rates:
+    def _add_row(
+        self,
+        name: str,
+        measure: str,
+        figures: list[Cell],
+        basis: str,
+        side: Sequence[Cell] = (),
+        is_a_product: bool = False,
+    ) -> Rates:
         page = self.page
         labels = Cell(self.context.name_of(name) or None, "text"), Cell(measure, "text")
         figures = figures + [_BLANK] * (len(self.columns.figures) - len(figures))
         is_first = not page.rows or not page.rows[-1].cells
+        if measure != headings.COMPLEMENT and not is_a_product:
+            figures[:2] = (
+                cell._replace(may_be_typed_over=isinstance(cell.value, float) and not cell.is_input)
+                for cell in figures[:2]
+            )
         row = page.add(*labels, *figures, Cell(basis, "text", span=BASIS_SPAN), *side, starts_group=is_first)
         return Rates(*(page.cell(f"${self.columns.letters[step]}$", row) for step in _RATES))
 
@@ -107,11 +121,12 @@ class SelectionRows:
             self.context.log.warn(selected.fault.text, selected.fault.place)
         steps = list(zip(_RATES, (selection.past, selection.future), selected.own, strict=True))
         # An input cell cannot round itself, so a typed rate with more decimals gets a second row.
-        is_unrounded = any(isinstance(own, float) and own != getattr(selected, step) for step, own, _ in steps)
+        typed = [(step, rate) for step, trend, rate in steps if isinstance(trend, float | TypedOver)]
+        is_unrounded = any(rate != getattr(selected, step) for step, rate in typed)
         is_final = not selection.full_credibility and not is_unrounded
         cells = []
         for step, trend, rate in steps:
-            if isinstance(trend, float):
+            if isinstance(trend, float | TypedOver):
                 cells.append(input_cell(rate, self.columns.at(step, first_row) if row > first_row else ""))
             elif trend is ACTUAL_CHANGE:
                 cells.append(Cell("Actual", "figure"))
@@ -123,7 +138,9 @@ class SelectionRows:
             cells[1] = figure_cell(Expression(cells[0].value, self.columns.at("past", row)), cells[0].format)
         side = self._as_given(selected) if row == first_row and not selection.is_a_setting else ()
         cells += self._credibility_cells(name, selected, first_row)
-        own = self._add_row(name, selected.title + ("" if is_final else ", own"), cells, self._basis(selected), side)
+        own = self._add_row(
+            name, selected.title + ("" if is_final else headings.OWN), cells, self._basis(name, selected), side
+        )
         if is_final:
             return own
         if selection.full_credibility:
@@ -162,22 +179,29 @@ class SelectionRows:
             cells = [self._rate_cell(self._of_source(selected, source, step)) for step in (source.past, source.future)]
             fitted = Selection("", "", source.past, source.future)
             words = selection_in_words(self.context.study.view_of(selected.key), source.component, fitted)
-            basis = f"{complement}. {words}"
+            countrywide = CountrywideHeading.parse(source.component.series[source.series])
+            basis = (
+                f"{complement}, the sum of {countrywide.states}. {words}" if countrywide else f"{complement}. {words}"
+            )
         elif complement == name:
             cells = [self._rate_cell(rate) for rate in own]
         else:
             cells = [Cell(rate, "figure") for rate in (credibility.past, credibility.future)]
             self._complements[row] = complement, selected.key
-        other = self._add_row(name, "Complement", cells, basis)
+        other = self._add_row(name, headings.COMPLEMENT, cells, basis)
         cells = [self._rate_cell(weighted(z, *pair), is_final=True) for pair in zip(own, other, strict=True)]
         claims = f" {claims_in_words(self.context.calendar, credibility.periods)}" if credibility else ""
         return self._add_row(name, selected.title, cells, f"Z × own + (1 - Z) × complement.{claims}")
 
-    def _basis(self, selected: SelectedTrend) -> str:
+    def _basis(self, name: str, selected: SelectedTrend) -> str:
         component = selected.component
         words = selection_in_words(self.context.study.view_of(selected.key), component, selected.selection)
         if selected.selection.procedures and component and selected.series is not None and component.series[1:]:
             words += f" Series: {component.series[selected.series]}."
+        trend = next(trend for trend in self.trends if trend.name == name)
+        has_factors = not {"factors", "indication"}.isdisjoint(self.context.settings.exhibits)
+        if has_factors and trend.used and not any(selected is own for own in (*trend.used, trend.premium)):
+            words += " The factors do not use it."
         return words
 
     def _of_source(self, selected: SelectedTrend, source: Source, trend: Trend) -> Expression:
@@ -190,7 +214,7 @@ class SelectionRows:
             return averaged([self._of_source(selected, source, part) for part in trend.parts])
         benchmarks = add_benchmarks_page(self.context, self.context.study.table_named(selected.component.name))
         assert benchmarks and isinstance(trend, Procedure)
-        formula = benchmarks.benchmark_trend(selected.key, trend, source.series) if trend.fit else "0"
+        formula = benchmarks.benchmark_trend(selected.key, trend, source.component.series[0]) if trend.fit else "0"
         return Expression(rate_of(trend, source.component, source.series), formula)
 
     def _fitted(

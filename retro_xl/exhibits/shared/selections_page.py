@@ -13,8 +13,9 @@ import numpy as np
 from retro_xl.analysis.selected import ComponentTrend, component_trends
 from retro_xl.exhibits.shared.context import FilingContext, once
 from retro_xl.exhibits.shared.selection_rows import BASIS_SPAN, Rates, SelectionRows, columns_for
+from retro_xl.exhibits.shared.statements import of_the_fits
 from retro_xl.model import exhibit_list, headings
-from retro_xl.model.procedures import Average
+from retro_xl.model.procedures import Average, TypedOver
 from retro_xl.pages.page import Cell, Page, heading_row
 from retro_xl.words import counted
 
@@ -52,7 +53,7 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     settings, trends = context.settings, component_trends(context.study)
     in_force = [selected.selection for trend in trends for selected in trend.selected]
     is_shown = any(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
-    is_needed = settings.round_trends is not None or any(isinstance(own.past, Average) for own in in_force)
+    is_needed = settings.round_trends is not None or any(isinstance(own.past, Average | TypedOver) for own in in_force)
     if not in_force or not (is_shown or is_needed or any(not selection.is_a_setting for selection in in_force)):
         return None
     title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
@@ -68,6 +69,8 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
         page.note(f"Reason for the selection: {settings.reason}")
     if settings.round_trends is not None:
         page.note(f"Each selected trend is rounded to {counted(settings.round_trends, 'decimal')} of a percent.")
+    if statements := of_the_fits(context.study, trends):
+        page.note(statements)
     by_measure = {key: Rates(*map(page.cite, rates)) for key, rates in rows.by_measure.items()}
     combined = {name: Rates(*map(page.cite, rates)) for name, rates in rows.combined.items()}
     return SelectionsPage(page, trends, by_measure, combined)

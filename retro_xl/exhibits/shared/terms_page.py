@@ -15,6 +15,10 @@ from retro_xl.pages.columns import Column, Columns
 from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page
 from retro_xl.words import NA_FORMULA, listed
 
+OVERLAP = (
+    "Rolling years overlap, so each is not a new observation. Their standard errors, p-values and intervals would "
+    "overstate the certainty, and are left out."
+)
 _COLUMNS = Columns(
     ("Fit", "Periods", "Term"), effect=Column("Effect"), error=Column("Standard Error"), p_value=Column("p-value")
 )
@@ -42,7 +46,7 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
         page.gap()
     if seasons := [term.name for term in component.design.terms if isinstance(term, Season)]:
         page.note(f"{listed(seasons)} are measured from the year's first {context.calendar.unit}.")
-    for note in _NOTES:
+    for note in (*([OVERLAP] if context.calendar.is_rolling else []), *_NOTES):
         page.note(note)
     return page
 
@@ -55,14 +59,17 @@ def _add_rows(context: FilingContext, component: Component, latest: LatestFit, s
         page.add(*labels, Cell("None"))
         return
     effect_format, error_format = (PERCENT, "0.0000") if fit.has_relative_effects else (FIGURE, FIGURE)
-    for index, estimate in enumerate(term_estimates(latest.window), 2):
+    overlaps = context.calendar.is_rolling
+    for index, estimate in enumerate(term_estimates(latest.window, overlaps), 2):
         coefficient, error = window.coefficients[index], _COLUMNS.at("error", page.next_row)
+        standard_error = "" if overlaps else window.standard_error(index)
+        p_value = "" if overlaps else p_value_formula(coefficient, error, window.freedom)
         page.add(
             *(labels if index == 2 else [Cell(), Cell()]),
             Cell(estimate.term.name),
             figure_of_series(series, estimate.effect, window.guarded(fit.effect_formula(coefficient)), effect_format),
-            figure_of_series(series, estimate.standard_error, window.standard_error(index), error_format),
-            figure_of_series(series, estimate.p_value, p_value_formula(coefficient, error, window.freedom), "0.000"),
+            figure_of_series(series, estimate.standard_error, standard_error, error_format),
+            figure_of_series(series, estimate.p_value, p_value, "0.000"),
             starts_group=index == 2,
         )
 

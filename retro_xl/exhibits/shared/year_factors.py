@@ -38,7 +38,7 @@ def add_year_factors(
     )
     own_sizes = [page.cell(f"{columns.letters[f'share_{index}']}$", top) for index in range(len(sizes))]
     factors, has_estimates = {}, any(event.size is None for event in restatement.events)
-    for year in context.study.experience:
+    for year in context.study.years_of(of.name) if of else context.study.experience_years:
         steps = columns.steps(page.next_row)
         factor = restatement.work_out(steps, year, own_sizes)
         for step in (step for step in columns.figures if has_estimates and not step.startswith("share")):

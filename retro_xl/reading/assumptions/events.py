@@ -1,7 +1,7 @@
 """Reads the events from a sheet, a file or a filing's page."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from retro_xl.errors import Log
@@ -10,7 +10,7 @@ from retro_xl.model.events import Event, Kind, Moment
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import NamedBy, day_at
 from retro_xl.model.setting_values import rate_in
-from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
+from retro_xl.reading.assumptions.typed_table import WITH_ITS_SIGN, TableForm, TypedRow, squeezed
 from retro_xl.reading.periods.labels import DATE, Stamp, nearest_year, parse_period, periods_named
 from retro_xl.words import listed
 
@@ -19,7 +19,8 @@ EVENTS = TableForm(
     "an event",
     headings.EVENT_COLUMNS,
     {heading.lower(): heading.lower() for heading in headings.EVENT_COLUMNS}
-    | {"name": "event", "type": "kind", "start": "from", "end": "to", "coverage": "component"},
+    | {"name": "event", "type": "kind", "start": "from", "end": "to", "coverage": "component"}
+    | {squeezed(headings.IN_COUNTRYWIDE): "in_countrywide"},
     telling_field="kind",
 )
 _LARGE_SIZE = 0.5
@@ -76,7 +77,10 @@ class _EventReader:
         elif texts["to"] and end.months <= start.months and not (start.is_a_day and start.text <= end.text):
             self.log.problem("To comes before From. Correct one of them.", places["to"])
         name, ending = texts["event"] or kind.value.capitalize(), end if kind in _HAVE_AN_END else None
-        return Event(name, kind, start, ending, size, component, measure, texts["reason"], row.place)
+        if texts["in_countrywide"].lower() not in ("", "yes", "no"):
+            self.log.problem(f"{headings.IN_COUNTRYWIDE} must be yes or no.", places["in_countrywide"])
+        is_local = row.is_a_filings_own or texts["in_countrywide"].lower() == "no"
+        return Event(name, kind, start, ending, size, component, measure, texts["reason"], row.place, is_local)
 
     def _size(self, row: TypedRow, kind: Kind) -> float | None:
         text, place = row.texts["size"], row.places["size"] if row.places["size"].column else row.place
@@ -89,13 +93,16 @@ class _EventReader:
         elif size is None:
             self.log.problem(f"Size cannot be '{text}'. Give the change with its % sign, above -100%, as -12%.", place)
         elif size >= _LARGE_SIZE and "%" not in text:
-            self.log.warn(f"This size is {size:+.0%}. If {size:g} is a factor, type the change, {size - 1:.0%}.", place)
+            readings = f"a change of {size:+.0%}, or a factor that means {size - 1:.0%}"
+            self.log.problem(f"The size {text} could be {readings}. {WITH_ITS_SIGN}", place)
         return size
 
     def _span(self, row: TypedRow, field: str, kind: Kind) -> tuple[Moment, Moment] | None:
         """The start and the end of the day or the periods that a cell names."""
         text, place, calendar = row.texts[field], row.places[field], self.inputs.calendar
         stamp = parse_period(text, is_period_cell=True)
+        if not (stamp and any(stamp.days)) and (single := self._single_periods(text, kind)):
+            return single
         days = self._days(stamp, kind) if stamp else []
         if len(days) > 1:
             self.log.problem(f"'{text}' can be read two ways. Write the year first, as {days[0][0]}.", place)
@@ -103,7 +110,6 @@ class _EventReader:
             remedy = "Give the first month of the fiscal year, as with --set year_starts=July."
             self.log.problem(f"It is not known which period '{text}' falls in. {remedy}", place)
         elif days:
-            self.inputs.warn_of_assumed_basis(self.log)
             return Moment.of_day(days[0][0]), Moment.of_day(days[0][1], is_an_end=True)
         elif not (stamp and any(stamp.days)) and (periods := periods_named(text, self.inputs.periods_around, calendar)):
             return Moment.of_period(periods[0], calendar), Moment.of_period(periods[-1], calendar, is_an_end=True)
@@ -111,6 +117,19 @@ class _EventReader:
             remedy = f"Write a period such as {calendar.label(self.inputs.latest)}, or a day such as 2019-07-01."
             self.log.problem(f"{field.title()} cannot be {_quoted(text)}. {remedy}", place)
         return None
+
+    def _single_periods(self, text: str, kind: Kind) -> tuple[Moment, Moment] | None:
+        """Where years roll or are summed, 2023Q3 is that one quarter. It enters the years a quarter at a time."""
+        single = replace(self.inputs.given_calendar, is_rolling=False)
+        has_a_share = kind in (Kind.LEVEL, Kind.TEMPORARY) or (kind is Kind.RATE and self.inputs.calendar.is_rolling)
+        is_a_year = text.isdecimal() and len(text) <= 4
+        if single.length == self.inputs.calendar.length or not has_a_share or is_a_year:
+            return None
+        last = max(table.periods[-1] for table in self.inputs.given)
+        periods = periods_named(text, range(last - 1_200, last + 600, single.step), single)
+        if not periods:
+            return None
+        return Moment.of_period(periods[0], single), Moment.of_period(periods[-1], single, is_an_end=True)
 
     def _days(self, stamp: Stamp, kind: Kind) -> list[tuple[date, date]]:
         """Each reading of the first and last day of a label that is none of the data's periods, such as a date."""

@@ -1,70 +1,25 @@
 """The experience that an indication starts from, and the claims that give a trend its credibility."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 
-from retro_xl.errors import Log, Place, Problem
+from retro_xl.errors import Place, Problem
 from retro_xl.model.component import Component, TableColumn
 from retro_xl.model.experience import Experience
-from retro_xl.model.headings import DEVELOPMENT, EARNED_EXPOSURES, EARNED_PREMIUM, LOSSES
-from retro_xl.model.inputs import Inputs
+from retro_xl.model.heading_words import includes_alae, names_catastrophes, says_ex_catastrophes
 from retro_xl.model.measures import LOSS_RATIO_KIND, MIXED, PREMIUM_KIND, measure_key
-from retro_xl.model.quantities import Quantity, quantity_named_in, spaced
+from retro_xl.model.quantities import Quantity
 from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
-from retro_xl.reading.measures.column_roles import Column, Named, columns_of
-from retro_xl.reading.tables.input_data import InputData
+from retro_xl.reading.assumptions.experience_table import experience_in
+from retro_xl.reading.measures.column_roles import (
+    Column,
+    Named,
+    alae_columns,
+    bases_in,
+    columns_of,
+    development_columns,
+)
 from retro_xl.words import listed
-
-_HEADINGS = {Quantity.PREMIUM: EARNED_PREMIUM, Quantity.LOSSES: LOSSES, Quantity.EXPOSURES: EARNED_EXPOSURES}
-_LARGEST_DEVELOPMENT = 50
-
-
-def with_experience(inputs: Inputs, data: InputData, components: Collection[str], log: Log) -> Inputs:
-    """Take in a table of experience, with its columns under our own headings. ``components`` are all the data's."""
-    log.take_in(data.whole_log())
-    known, tables = {name.casefold(): name for name in components}, {}
-    places: dict[tuple[str, str, int | None], Place] = {}
-    first = next(iter(data.figures))
-    calendar, by_year = data.periods[first].calendar, inputs.experience_calendar
-    if not replace(calendar, step=12).is_like(by_year) or calendar.step != 12:
-        log.problem(f"The experience must be by year, under the heading '{by_year.heading}'.", data.place(first))
-    for read in data.figures:
-        name = known.get(read.casefold()) or (next(iter(components)) if len(known) == len(data.figures) == 1 else "")
-        if not name:
-            remedy = f"Give the table a column Component, with {listed(components, last='or')} in each row."
-            log.problem(f"This experience, of '{read}', is no component's. {remedy}", data.place(read))
-            continue
-        table, headings = data.component(read), _headings(data.component(read), data.place(read), log)
-        table = table.with_series(list(headings)).in_periods(table.filled_periods)
-        tables[name] = replace(table, name=name, series=tuple(headings.values()))
-        for typed, heading in headings.items():
-            places |= {(name, heading, period): data.place(read, typed, period) for period in (*table.periods, None)}
-    log.raise_problems()
-    basis = calendar.basis if data.periods[first].says_basis else None
-    return replace(inputs, experience_data=tables, experience_basis=basis, experience_places=places)
-
-
-def _headings(table: Component, place: Place, log: Log) -> dict[str, str]:
-    """Our heading for each of a table's columns that is used."""
-    found: dict[str, str] = {}
-    for column in (column for column in table.columns if table.with_series([column.name]).filled_periods):
-        words, quantity = spaced(column.name), quantity_named_in(column.name)
-        is_a_factor = re.search(r"\bdevelopment\b|\b[lc]dfs?\b|\bto ultimate\b", words)
-        heading = (
-            DEVELOPMENT if is_a_factor else _HEADINGS.get(quantity) if quantity and "written" not in words else None
-        )
-        if heading is None:
-            choices = listed((*_HEADINGS.values(), DEVELOPMENT), last="or")
-            log.warn(f"The experience's column '{column.name}' is not used. If it should be, head it {choices}.", place)
-        elif heading in found.values():
-            log.problem(f"'{column.name}' is a second column of {heading} in the experience. Keep one.", place)
-        elif heading == DEVELOPMENT and max(column.by_period().values()) > _LARGEST_DEVELOPMENT:
-            log.problem(f"'{column.name}' is too large for a factor of development. Give one such as 1.05.", place)
-        else:
-            found[column.name] = heading
-    return found
 
 
 def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
@@ -72,12 +27,7 @@ def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
     found = {}
     for table in study.shown:
         if given := study.experience_data.get(table.name):
-            columns = {column.name: column for column in given.columns}
-            headings = EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT
-            premium, losses, exposures, development = map(columns.get, headings)
-            found[table.name] = Experience(
-                {year: year for year in given.periods}, premium, losses, exposures, development
-            )
+            found[table.name] = experience_in(study, given)
         elif study.calendar.length == 12:
             found[table.name] = _from_the_data(study, table, columns_of(table, named))
         else:
@@ -86,9 +36,8 @@ def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
 
 
 def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Experience:
-    by_start = {study.calendar.start(period): period for period in table.periods}
-    starts = {year: study.experience_calendar.start(year) for year in study.experience}
-    periods = {year: by_start[start] for year, start in starts.items() if start in by_start}
+    periods = {year: study.periods_of_year(year)[0] for year in study.experience}
+    periods = {year: period for year, period in periods.items() if period in table.periods}
     selections = [
         own for own in study.selections if own.component in ("", table.name) and own.measure != PREMIUM_KIND.key
     ]
@@ -98,19 +47,49 @@ def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Exp
         return _chosen(not_written, ["Earned"])
 
     premium, exposures = earned(Quantity.PREMIUM), earned(Quantity.EXPOSURES)
-    amounts = [column for column in columns if column.quantity is Quantity.LOSSES and premium]
+    alae = alae_columns(table)
+    catastrophes = [column.source for column in columns if premium and names_catastrophes(column.name)]
+    beside_the_losses = *alae, *catastrophes, *development_columns(table), study.weights_of(table.name)
+    series = [column for column in columns if column.source not in beside_the_losses]
+    amounts = [column for column in series if column.quantity is Quantity.LOSSES and premium]
     are_loss_ratios = measure_key(study.settings.measure) == LOSS_RATIO_KIND.key or study.settings.measure == MIXED
     kinds = (Quantity.RATIO, None, Quantity.LOSSES) if study.settings.measure != MIXED else (Quantity.RATIO,)
-    weights = study.weights_of(table.name)
-    series = [column for column in columns if column.source != weights]
     candidates = amounts or [own for own in series if are_loss_ratios and own.quantity in kinds and own.is_small]
-    chosen, doubt = _chosen(candidates, [selection.series for selection in selections]), None
+    chosen = _chosen(candidates, [selection.series for selection in selections])
+    questions, place = [], Place(study.source)
     if candidates and chosen is None:
         text = f"The indication of {table.name} could start from {listed((own.name for own in candidates), last='or')}."
-        doubt = Problem(f"{text} Name one in the selections' column Series.", Place(study.source))
-    if amounts:
-        return Experience(periods, premium, chosen, exposures, doubt=doubt)
-    return Experience(periods, premium, None, exposures, loss_ratio=chosen, doubt=doubt)
+        questions.append(Problem(f"{text} Name one in the selections' column Series.", place))
+    if not amounts:
+        return Experience(periods, premium, None, exposures, loss_ratio=chosen, questions=tuple(questions))
+    if catastrophes and chosen and not says_ex_catastrophes(chosen.name):
+        text = f"The data have the column {catastrophes[0].name}, and it is not taken from the losses."
+        remedy = f'Name it in the setting Catastrophes, as with --set "catastrophes={catastrophes[0].name}".'
+        questions.append(Problem(f"{text} {remedy}", study.place_of_setting("catastrophes")))
+    if chosen and includes_alae(chosen.name):
+        alae = []
+    if chosen and len(alae) > 1:
+        alae = [column for column in alae if bases_in(column.name) == bases_in(chosen.name)] or alae
+    if len(alae) > 1:
+        text = f"The ALAE of {table.name} could be {listed((column.name for column in alae), last='or')}."
+        questions.append(Problem(f"{text} Keep one of them.", place))
+    return Experience(periods, premium, chosen, exposures, alae=next(iter(alae), None), questions=tuple(questions))
+
+
+def not_shown(study: Study, tables: Sequence[Component], components: Collection[str], named: Named) -> dict[str, bool]:
+    """The ``components`` that are not shown, and whether each has the premium of one that is.
+
+    ``tables`` are the data as they were given.
+    """
+    shown = [table.name for table in study.shown]
+    if set(components) <= set(shown):
+        return {}
+    premiums = {}
+    for table in (*tables, *study.experience_data.values()):
+        of_premium = [column.source for column in columns_of(table, named) if column.quantity is Quantity.PREMIUM]
+        premiums[table.name] = [column.by_period() for column in of_premium]
+    of_the_shown = [premiums[name] for name in shown if premiums[name]]
+    return {name: premiums.get(name) in of_the_shown for name in components if name not in shown}
 
 
 def claims_of(study: Study, named: Named) -> Mapping[tuple[str, Selection], TableColumn]:

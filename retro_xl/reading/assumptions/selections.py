@@ -6,11 +6,12 @@ from collections.abc import Collection, Sequence
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, text_of
 from retro_xl.model import headings
-from retro_xl.model.measures import PREMIUM_KIND
+from retro_xl.model.countrywide import benchmark_name
+from retro_xl.model.measures import PREMIUM_KIND, Role, keys_of
 from retro_xl.model.procedures import ACTUAL_CHANGE, BASELINE, Procedure
 from retro_xl.model.selections import Selection
 from retro_xl.model.study import Study
-from retro_xl.reading.assumptions.trends import checked_trend, trend_in
+from retro_xl.reading.assumptions.trends import check_its_sign, checked_trend, trend_in
 from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow, row_in, squeezed
 from retro_xl.reading.numbers import number
 from retro_xl.words import listed
@@ -43,9 +44,9 @@ def filed_selections(grid: Grid) -> list[TypedRow]:
         if label := next(filter(first.startswith, by_label), None):
             by_label[label].texts["reason"] = first.removeprefix(label).strip()
         elif row.texts["past"]:
-            # A typed complement stands in the row under the component's own rates.
             cells = {field: (line, printed[field]) for field in ("past", "future", "full_credibility")}
-            for field, cell in {**cells, "complement": (line + 1, printed["past"])}.items():
+            complements = (n for n in grid.rows if n > line and grid.get(n, printed["measure"]) == headings.COMPLEMENT)
+            for field, cell in {**cells, "complement": (next(complements, 0), printed["past"])}.items():
                 if row.texts[field] == headings.TYPED:
                     row.texts[field], row.places[field] = text_of(grid.get(*cell)) or "blank", grid.place(*cell)
             if label := row.texts["reason"]:
@@ -55,14 +56,15 @@ def filed_selections(grid: Grid) -> list[TypedRow]:
 
 
 def checked_selections(
-    study: Study, typed: Sequence[TypedRow], components: Collection[str], setting_place: Place, log: Log
+    study: Study, typed: Sequence[TypedRow], components: Collection[str], has_states: bool, log: Log
 ) -> tuple[Selection, ...]:
     """Those of the setting Selected trend, and then the typed rows. ``components`` are all that the data have."""
+    setting_place = study.place_of_setting("selected")
     from_setting = _from_setting(study, components, setting_place, log)
     rows: dict[tuple[str, str], Selection] = {}
     seen = set()
     for row in sorted(typed, key=lambda row: row.is_a_filings_own):
-        if selection := _from_row(study, row, components, log):
+        if selection := _from_row(study, row, components, has_states, log):
             # Where there is one measure, naming it and leaving it blank come to the same.
             measure = selection.measure or (study.measure.key if len(study.measured) == 1 else "")
             if (key := (selection.component, measure, row.is_a_filings_own)) in seen:
@@ -81,10 +83,17 @@ def checked_selections(
     return (*from_setting, *rows.values())
 
 
-def _covers(wider: tuple[str, str], narrower: tuple[str, str]) -> bool:
-    """True if a row for one component and measure applies wherever a row for the other does."""
-    component, measure = wider
-    return component in ("", narrower[0]) and measure == narrower[1]
+def _covers(of_a_state: tuple[str, str], of_all: tuple[str, str]) -> bool:
+    """True if a state's own row takes the place of a row for all states. Each is a component and a measure.
+
+    A row for the losses as a whole takes the place of those for their frequency and severity too.
+    """
+    component, measure = of_a_state
+    other_component, other_measure = of_all
+    if component not in ("", other_component):
+        return False
+    is_of_the_losses = measure in ("", *keys_of(Role.LOSSES))
+    return measure == other_measure or (is_of_the_losses and other_measure not in ("", PREMIUM_KIND.key))
 
 
 def _from_setting(study: Study, components: Collection[str], place: Place, log: Log) -> list[Selection]:
@@ -103,14 +112,17 @@ def _from_setting(study: Study, components: Collection[str], place: Place, log: 
         elif not name or name.casefold() in known:
             component = known.get(name.casefold(), "")
             if component in found:
-                log.warn(f"Selected trend gives {component or 'all components'} two trends. The last is used.", place)
+                log.ask(f"Selected trend gives {component or 'all components'} two trends. Keep one of them.", place)
             found[component] = Selection(component, "", trend, place=place, is_a_setting=True)
-        else:
-            log.warn(f"Selected trend names '{name}', which is not a component here.", place)
+        elif not study.built_by:
+            log.ask(
+                f"Selected trend names '{name}', which is not a component. Choose {listed(components, last='or')}.",
+                place,
+            )
     return list(found.values())
 
 
-def _from_row(study: Study, row: TypedRow, components: Collection[str], log: Log) -> Selection | None:
+def _from_row(study: Study, row: TypedRow, components: Collection[str], has_states: bool, log: Log) -> Selection | None:
     texts, places, problems = row.texts, row.places, len(log.problems)
     component, measure = row.component(components, log), row.measure(study.measure.key, log)
     past = checked_trend(texts["past"], study, places["past"], log)
@@ -119,15 +131,17 @@ def _from_row(study: Study, row: TypedRow, components: Collection[str], log: Log
         log.problem(_ONLY_PREMIUM, places["future" if future is ACTUAL_CHANGE else "past"])
     elif past is ACTUAL_CHANGE and (future is None or texts["full_credibility"]):
         log.problem("The actual change is no annual rate. Give a Future trend, and no credibility.", row.place)
-    standard, complement = _credibility(study, row, components, log)
+    standard, complement = _credibility(study, row, components, has_states, log)
     if past is None or len(log.problems) > problems:
         return None
     series, reason = texts["series"], texts["reason"]
-    return Selection(component, measure, past, future, series, reason, row.place, False, standard, complement)
+    return Selection(
+        component, measure, past, future, series, reason, row.place, False, standard, complement, row.is_a_filings_own
+    )
 
 
 def _credibility(
-    study: Study, row: TypedRow, components: Collection[str], log: Log
+    study: Study, row: TypedRow, components: Collection[str], has_states: bool, log: Log
 ) -> tuple[float | None, float | str]:
     """The standard of full credibility, and the complement."""
     standard, text = row.texts["full_credibility"], row.texts["complement"]
@@ -140,13 +154,16 @@ def _credibility(
     if claims is None or not claims >= 1 or "%" in standard:
         remedy = "Give a count of claims, such as 1082."
         log.problem(f"Full credibility cannot be '{standard}'. {remedy}", row.places["full_credibility"])
-    benchmarks = [name for table in study.benchmarks.values() for name in table.series]
+    benchmarks = [benchmark_name(name) for table in study.benchmarks.values() for name in table.series]
     shown = [table.name for table in study.shown]
     if name := next((name for name in (*shown, *benchmarks) if name.casefold() == text.casefold()), None):
         return claims, name
     if any(name.casefold().startswith(f"{text.casefold()} ") for name in benchmarks):
         return claims, text
+    if has_states and text.casefold().split()[0] == headings.COUNTRYWIDE.casefold():
+        return claims, text
     rate = trend_in(text)
+    check_its_sign(text, rate, row.places["complement"], log)
     if isinstance(rate, float) or rate == BASELINE:
         return claims, rate if isinstance(rate, float) else 0.0
     if text.casefold() in map(str.casefold, components):
@@ -154,7 +171,7 @@ def _credibility(
             log.problem(f"The complement {text} is not shown. Add it to Components shown.", row.places["complement"])
         return claims, text
     if text.casefold() == headings.COUNTRYWIDE.casefold():
-        remedy = "It needs --by with two filings or more, and amounts that can be added up."
+        remedy = "It needs --by with three filings or more, and amounts that can be added up."
         log.problem(f"There is no {headings.COUNTRYWIDE} here. {remedy}", row.places["complement"])
         return claims, 0.0
     remedy = f"Give a rate such as 4%, or one of {listed(dict.fromkeys((*benchmarks, *shown)), last='or')}."

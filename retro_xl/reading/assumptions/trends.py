@@ -5,8 +5,9 @@ import re
 from retro_xl.errors import Log, Place
 from retro_xl.model.fits import parse_fit
 from retro_xl.model.inputs import Inputs
-from retro_xl.model.procedures import ACTUAL_CHANGE, BASELINE, Average, Procedure, Span, Trend, procedures_in
+from retro_xl.model.procedures import ACTUAL_CHANGE, BASELINE, Average, Procedure, Span, Trend, TypedOver, procedures_in
 from retro_xl.model.setting_values import rate_in
+from retro_xl.reading.assumptions.typed_table import STEEP, WITH_ITS_SIGN
 from retro_xl.reading.periods.labels import periods_named
 
 HOW_TO_WRITE_A_TREND = "Write 7 exponential, 2018-2024 linear, none, or -2.5%."
@@ -17,8 +18,6 @@ _FIT_FIRST = re.compile(rf"{_FIT}(?:[,:]? ?|-| - )\(?{_POINTS}\)?")
 _PERIODS = r"(?P<periods>[^()]*\d{4}[^()]*?)"
 _PERIODS_FIRST = re.compile(rf"{_PERIODS}[ ,]+{_FIT}")
 _FIT_THEN_PERIODS = re.compile(rf"{_FIT}(?: fit)?[ ,]+(?:on |from )?\(?{_PERIODS}\)?")
-_STEEP = 0.25
-"""A rate this large may be a percentage that has lost its sign, as 0.5 for 0.5%."""
 
 
 def trend_in(text: str, inputs: Inputs | None = None) -> Trend | None:
@@ -28,6 +27,9 @@ def trend_in(text: str, inputs: Inputs | None = None) -> Trend | None:
         return BASELINE
     if text == str(ACTUAL_CHANGE):
         return ACTUAL_CHANGE
+    if match := re.fullmatch(r"(\S+%) in place of (.+)", text):
+        rate, fitted = rate_in(match[1]), trend_in(match[2], inputs)
+        return TypedOver(rate, fitted) if rate is not None and isinstance(fitted, Procedure | Average) else None
     if match := re.fullmatch(r"(?:the )?(?:average|avg\.?|mean) of (.+)", text):
         return _average(re.split(r",? (?:and|&) |, ", match[1]), inputs)
     if (rate := rate_in(text)) is not None:
@@ -63,11 +65,15 @@ def checked_trend(text: str, inputs: Inputs, place: Place, log: Log, subject: st
     trend = trend_in(text, inputs)
     if trend is None:
         log.problem(f"{subject} cannot be {repr(text) if text else 'blank'}. {HOW_TO_WRITE_A_TREND}", place)
-    elif isinstance(trend, float) and abs(trend) >= _STEEP:
-        log.warn(f"This trend is {trend:.0%} a year. If you meant {trend:g}%, type the % sign.", place)
+    check_its_sign(text, trend, place, log)
     first = inputs.periods[0]
     for span in (procedure.span for procedure in procedures_in(trend or 0.0) if procedure.span):
         if span.first < first or span.last > inputs.latest:
             data = inputs.calendar.span([first, inputs.latest])
             log.problem(f"The data run from {data}, so they lack some of {span.label}. Name others.", place)
     return trend
+
+
+def check_its_sign(text: str, trend: Trend | None, place: Place, log: Log) -> None:
+    if isinstance(trend, float) and abs(trend) >= STEEP and "%" not in text:
+        log.problem(f"The trend {text} could be {trend:g}% a year, or {trend:.0%}. {WITH_ITS_SIGN}", place)

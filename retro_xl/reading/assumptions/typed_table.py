@@ -7,11 +7,16 @@ from typing import NamedTuple
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import Book, Grid, Uncalculated, text_of
 from retro_xl.model.measures import MEASURE_KINDS, measure_key
+from retro_xl.model.setting_values import percent_text
 from retro_xl.model.settings import LONGEST_TEXT
-from retro_xl.reading.numbers import is_error
+from retro_xl.reading.numbers import is_error, number
 from retro_xl.reading.tables.layout import NO_STORED_VALUE
 from retro_xl.words import listed
 
+WITH_ITS_SIGN = "Type the one that you mean with its % sign, and with an apostrophe before it if the sign is lost."
+STEEP = 0.25
+"""A rate this large may be a percentage that has lost its sign, as 0.5 for 0.5%."""
+_RATES = {"past", "future", "complement", "size"}
 _EVERY_MEASURE = ("", "all", "all-measures", "combined", "total")
 
 
@@ -92,9 +97,9 @@ class TableForm(NamedTuple):
         """A row that names only a component, a measure or a series has been left ready to fill in."""
         top, columns = self.columns(grid)
         found = []
-        for number in (number for number in grid.rows if number > top):
-            self._check_cells(grid, number, columns, log)
-            row = row_in(grid, number, columns)
+        for line in (line for line in grid.rows if line > top):
+            self._check_cells(grid, line, columns, log)
+            row = row_in(grid, line, columns)
             if any(text for field, text in row.texts.items() if field not in ("component", "measure", "series")):
                 found.append(row)
         log.raise_problems()
@@ -117,6 +122,18 @@ class TableForm(NamedTuple):
 def row_in(grid: Grid, row: int, columns: dict[str, int]) -> TypedRow:
     texts = {field: text_of(grid.shown_in(row, column)) for field, column in columns.items()}
     return TypedRow(texts, {field: grid.place(row, column) for field, column in columns.items()}, row in grid.own_rows)
+
+
+def with_percent_signs(row: TypedRow, book: Book) -> TypedRow:
+    """A cell that shows 30% holds 0.3, which as a bare number could be a slip. So its sign is put back."""
+    texts = dict(row.texts)
+    for field in _RATES.intersection(texts):
+        rate = number(texts[field]) if "%" not in texts[field] else None
+        if rate is not None and abs(rate) >= STEEP:
+            detail = book.detail_of(row.places[field])
+            if detail and detail.is_a_percentage:
+                texts[field] = percent_text(rate)
+    return row._replace(texts=texts)
 
 
 def squeezed(heading: object) -> str:

@@ -6,12 +6,20 @@ from dataclasses import replace
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.files.grid import text_of
+from retro_xl.model import defaults
 from retro_xl.model.component import Component
 from retro_xl.model.inputs import Inputs
 from retro_xl.model.periods import Calendar, NamedBy, long_date
 from retro_xl.model.settings import BY_COMPONENT, SETTINGS, Settings
 from retro_xl.model.study import Measured, Study
-from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Named, columns_of, narrowed
+from retro_xl.reading.measures.column_roles import (
+    AMOUNT_SETTINGS,
+    Named,
+    alae_columns,
+    columns_of,
+    development_columns,
+    narrowed,
+)
 from retro_xl.reading.periods.labels import parse_period, period_among, periods_named, span_among
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed
@@ -45,7 +53,7 @@ def shared_calendar(
     for other_basis, name in said.items():
         if other_basis != basis and may_be_a_slip:
             text = f"The heading of {name} suggests {other_basis} periods, but they are taken as {basis} periods."
-            log.warn(f"{text} That fixes their midpoints; Year basis changes it.", data.place(name))
+            log.doubt(f"{text} That fixes their midpoints. Make the heading and Year basis agree.", data.place(name))
     is_assumed = "basis" not in places and not said
     return replace(calendar, basis=basis, is_basis_assumed=is_assumed)
 
@@ -55,15 +63,40 @@ def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
     calendar, label = inputs.calendar, inputs.calendar.label(inputs.latest)
     if inputs.future_date is None:
         return
-    place = places.get("trend_to") or places.get("effective_date") or Place(inputs.source)
     if calendar.year_starts is not None:
-        inputs.warn_of_assumed_basis(log)
+        if basis := inputs.assumed_basis:
+            log.doubt(basis.text, basis.place)
         return
+    place = places.get("trend_to") or places.get("effective_date") or Place(inputs.source)
     remedy = "Give its first month in the setting Year starts, as with --set year_starts=July."
     if calendar.named_by is NamedBy.BOTH:
         log.problem(f"{label} cannot be trended to a date until it is known when the year starts. {remedy}", place)
     else:
-        log.warn(f"Fiscal {label} is trended as if the year starts in January. {remedy}", place)
+        log.doubt(f"It is not known when fiscal {label} starts. {remedy}", place)
+
+
+def latest_years(inputs: Inputs, count: int) -> tuple[int, ...]:
+    """Those of the Experience table; or else those that end by the latest period and start within the data."""
+    if given := _years_given(inputs):
+        return tuple(given[-count:])
+    calendar, by_year = inputs.calendar, inputs.experience_calendar
+    start = calendar.start(inputs.periods[0])
+    end = calendar.start(inputs.latest) + calendar.length
+    ended = [year for year in _years_near(inputs) if by_year.start(year) + 12 <= end]
+    covered = [year for year in ended if by_year.start(year) >= start]
+    return tuple(covered[-count:] or ended[-1:])
+
+
+def _years_given(inputs: Inputs) -> range:
+    """From the first year of the Experience table to its last."""
+    years = [year for table in inputs.experience_data.values() for year in table.periods]
+    return range(min(years), max(years) + 1, 12) if years else range(0)
+
+
+def _years_near(inputs: Inputs) -> range:
+    """Those that the setting Experience years may name."""
+    last = max([inputs.latest + 12, *_years_given(inputs)])
+    return range(inputs.latest // 12 * 12 - 12 * _YEARS_BACK, last + 1, 12)
 
 
 class Chooser:
@@ -90,8 +123,11 @@ class Chooser:
             series = self.names("series", [name for component in shown for name in component.series])
             shown = [component.with_series(series) for component in shown]
         for index, component in enumerate(shown):
-            # Series shown does not take away the weights or the catastrophes.
-            needed = weights[index].casefold(), self.settings.catastrophes.casefold()
+            # Series shown does not take away the weights, the catastrophes, the ALAE or the development.
+            whole = by_name[component.name]
+            beside = [*development_columns(whole), *(alae_columns(whole) if self.settings.measures else ())]
+            needed = [name.casefold() for name in (weights[index], self.settings.catastrophes)]
+            needed += [column.name.casefold() for column in beside]
             lost = [
                 name
                 for name in by_name[component.name].series
@@ -149,7 +185,7 @@ class Chooser:
             **vars(inputs),
             measured=measured,
             excluded=self.excluded(periods, calendar),
-            experience=self.experience([period for period in periods if period <= inputs.latest], inputs),
+            experience=self.experience(inputs),
             first_comparable=first_comparable,
             illustrated_window=window,
             charted_series=self.charted(series),
@@ -162,9 +198,8 @@ class Chooser:
                 self.problem(key, f"names '{name}', which is not a component. Choose from {listed(self.components)}.")
         terms = self.settings.policy_months
         if terms and (lacking := [name for name in shown if terms.of(name) is None]):
-            self.log.warn(
-                f"Policy months is not given for {listed(lacking)}, so it is 12 there.", self.places["policy_months"]
-            )
+            text = f"Policy months is not given for {listed(lacking)}, though it is for others."
+            self.log.doubt(f"{text} Add that of the rest, as in: 12; {terms}.", self.places["policy_months"])
 
     def problem(self, key: str, text: str) -> None:
         self.log.problem(f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.source))
@@ -205,23 +240,15 @@ class Chooser:
             found.update(named)
         return frozenset(found)
 
-    def experience(self, periods: Sequence[int], inputs: Inputs) -> tuple[int, ...]:
-        """The years named, or else the latest five that end by the latest period and start within the data."""
-        calendar, by_year = inputs.calendar, inputs.experience_calendar
-        start, end = calendar.start(periods[0]), calendar.start(periods[-1]) + calendar.length
-        near = range(periods[-1] // 12 * 12 - 12 * _YEARS_BACK, periods[-1] + 13, 12)
-        if given := sorted({year for table in inputs.experience_data.values() for year in table.periods}):
-            near = range(near.start, max(near.stop, given[-1] + 1), 12)
-        if given and not self.settings.experience:
-            years = tuple(range(given[0], given[-1] + 1, 12))
-            if years[5:]:
-                text = f"The experience has {len(years)} years, and the latest five are used."
-                self.log.warn(f"{text} To use others, set Experience years.", Place(self.source))
-            return years[-5:]
+    def experience(self, inputs: Inputs) -> tuple[int, ...]:
+        """The years named, or else the latest."""
         if not self.settings.experience:
-            ended = [year for year in near if by_year.start(year) + 12 <= end]
-            covered = [year for year in ended if by_year.start(year) >= start]
-            return tuple(covered[-5:] or ended[-1:])
+            count = self.settings.averaged if self.settings.averaged > 1 else defaults.EXPERIENCE_YEARS
+            if len(given := _years_given(inputs)) > count:
+                text = f"The experience has {len(given)} years, and the latest {count} are used."
+                self.log.warn(f"{text} To use others, set Experience years.", Place(self.source))
+            return latest_years(inputs, count)
+        near, by_year = _years_near(inputs), inputs.experience_calendar
         found = set()
         for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.experience))):
             if not (named := periods_named(text, near, by_year)):

@@ -1,9 +1,7 @@
-"""Warns of a selected fit whose trend is absurd, and of a complement that ignores the events."""
+"""Warns of a selected fit whose trend is absurd."""
 
 from retro_xl.analysis.selected import component_trends, is_absurd, rate_of
 from retro_xl.errors import Log
-from retro_xl.model.events import Kind
-from retro_xl.model.headings import COUNTRYWIDE
 from retro_xl.model.study import Study
 
 
@@ -11,11 +9,6 @@ def report_selections(study: Study, log: Log) -> None:
     for trend in component_trends(study) if study.selections else ():
         for selected in (selected for selected in trend.selected if selected.component):
             assert selected.component
-            is_countrywide = str(selected.selection.complement).casefold() == COUNTRYWIDE.casefold()
-            if is_countrywide and any(event.kind is not Kind.RATE for event in study.events_of(trend.name)):
-                log.warn(
-                    f"The complement {COUNTRYWIDE} is fitted as reported, with no event.", selected.selection.place
-                )
             columns = range(len(selected.component.series)) if selected.series is None else [selected.series]
             for procedure in selected.selection.procedures:
                 for rate in filter(is_absurd, (rate_of(procedure, selected.component, series) for series in columns)):

@@ -5,14 +5,16 @@ from itertools import combinations
 
 import numpy as np
 
+from retro_xl.analysis.factors import rate_changes
 from retro_xl.analysis.regression import regression_on
 from retro_xl.errors import Log, Place
 from retro_xl.model.allowances import Allowance, Restatement
 from retro_xl.model.component import Component
 from retro_xl.model.design import Design, EventTerm
-from retro_xl.model.events import Event, Kind
+from retro_xl.model.events import Event, Kind, Moment
 from retro_xl.model.figures import Floats
-from retro_xl.model.measures import Role, keys_of
+from retro_xl.model.measures import FREQUENCY_KIND, PREMIUM_KIND
+from retro_xl.model.statements import is_on_level, premium_behind
 from retro_xl.model.study import Study
 from retro_xl.words import listed, spanned
 
@@ -30,10 +32,11 @@ def report_events(study: Study, log: Log) -> None:
             log.warn(f"{event.name} can have no effect: {reason}", event.place, "events with no effect")
     for view in study.by_measure:
         for allowance in view.allowances:
-            _report_twins(allowance, log)
+            _ask_of_mixed_rate_levels(view, allowance, log)
         for component in view.components:
             _report_terms(view, component, log)
-    _report_counted_twice(study, log)
+    _ask_of_twins([event for event in study.events if event.component in ("", *shown)], log)
+    _ask_of_frequencies(study, log)
 
 
 def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> str:
@@ -42,7 +45,9 @@ def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> s
     if event.size is not None and _restates_experience(study, event):
         return ""
     if not allowances and event.kind is Kind.RATE:
-        return "no measure is worked out from premium. A ready-made ratio is taken to be at today's rates."
+        return "there is no premium, and no ratio to it, that is not at today's rates already."
+    if not allowances and not event.measure:
+        return "a size with no Measure restates the losses, and they are not among the measures. Name its measure."
     if not allowances:
         return f"{event.measure} is not among the measures. Add it to Measures, or change the event's."
     for allowance in allowances:
@@ -52,7 +57,7 @@ def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> s
             has_effect = len(periods) > 2 and bool(regression_on(periods, alone).kept)
         elif allowance.restatement and event.size is not None:
             position = allowance.restatement.events.index(event)
-            untouched = 0.0 if event.kind is Kind.TEMPORARY else 1.0
+            untouched = event.share_today(allowance.new_rates)
             has_effect = any(allowance.restatement.shares(period)[position] != untouched for period in periods)
         else:
             has_effect = any(event.share_of(period, study.calendar) for period in periods)
@@ -67,29 +72,57 @@ def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> s
 
 def _restates_experience(study: Study, event: Event) -> bool:
     """True if it changes a year of an indication, whatever it does to the fits."""
-    by_year, is_of_rates = study.experience_calendar, event.kind is Kind.RATE
-    experiences = [own for name, own in study.experiences.items() if event.component in ("", name)]
-    if not any(own.premium if is_of_rates else own.losses or own.loss_ratio for own in experiences):
-        return False
-    shares = (Restatement((event,), by_year).shares(year)[0] for year in study.experience)
-    return any(share != (event.kind is not Kind.TEMPORARY) for share in shares)
+    for name, experience in study.experiences.items():
+        if event.component not in ("", name) or experience.reported is None:
+            continue
+        if event.kind is Kind.RATE and rate_changes(study, name) is None:
+            continue
+        dates = study.dates_of(name)
+        shares = (Restatement((event,), dates.by_year).shares(year)[0] for year in study.years_of(name))
+        if any(share != event.share_today(dates.new_rates) for share in shares):
+            return True
+    return False
 
 
-def _report_twins(allowance: Allowance, log: Log) -> None:
-    """Two events on the same dates are both applied, which may be one too many."""
-    for earlier, later in combinations(allowance.events, 2):
-        is_known = earlier.size is not None and earlier.size == later.size
-        if is_known and (earlier.kind, earlier.start, earlier.end) == (later.kind, later.start, later.end):
-            text = f"{later.name} has the kind, dates and size of {earlier.name}, and both are applied."
-            log.warn(f"{text} If they are one event, delete a row.", later.place)
+def _ask_of_twins(events: list[Event], log: Log) -> None:
+    """One event that is given twice would be applied twice."""
+    for earlier, later in combinations((event for event in events if event.size), 2):
+        are_alike = (earlier.kind, earlier.size) == (later.kind, later.size)
+        are_alike &= _months(earlier.start, earlier.end) == _months(later.start, later.end)
+        components = {earlier.component, later.component} - {""}
+        measures = {earlier.measure, later.measure}
+        if are_alike and len(components) < 2 and (len(measures) == 1 or _restate_the_same(measures)):
+            text = f"{later.name} has the kind, dates and size of {earlier.name}."
+            log.ask(f"{text} If they are one event, delete a row. If they are two, give them as one size.", later.place)
 
 
-def _report_counted_twice(study: Study, log: Log) -> None:
-    has_both_parts = set(keys_of(Role.PART)) <= {measured.measure.key for measured in study.measured}
-    for event in study.events if has_both_parts else ():
+def _months(*moments: Moment | None) -> list[float]:
+    return [moment.months for moment in moments if moment]
+
+
+def _restate_the_same(measures: set[str]) -> bool:
+    """A size with no measure restates every measure of the losses but their frequency."""
+    return "" in measures and measures.isdisjoint((FREQUENCY_KIND.key, PREMIUM_KIND.key))
+
+
+def _ask_of_frequencies(study: Study, log: Log) -> None:
+    """Where the data are frequencies and nothing else, a size with no measure could only be meant for them."""
+    if study.settings.measures or study.measure.key != FREQUENCY_KIND.key:
+        return
+    for event in study.events:
         if event.size and not event.measure and event.kind is not Kind.RATE:
-            text = f"{event.name} names no measure, so its size restates both frequency and severity."
-            log.warn(f"{text} If it changed only one of them, name that one.", event.place)
+            text = f"{event.name} names no measure, so its size would restate the losses and not these frequencies."
+            log.ask(f"{text} Fill in its Measure: Frequency or Severity.", event.place)
+
+
+def _ask_of_mixed_rate_levels(study: Study, allowance: Allowance, log: Log) -> None:
+    """The changes of rate restate every series of a measure, or none."""
+    changes = [event for event in allowance.events if event.kind is Kind.RATE]
+    for series in range(len(allowance.reported.series)) if changes else ():
+        premium = premium_behind(study.measure, allowance.reported, series)
+        if premium and is_on_level(study, premium):
+            text = f"{premium.name} is at today's rates already, and the other series of {premium.table.name} are not."
+            log.ask(f"{text} Show only one kind, in Series shown.", changes[0].place)
 
 
 def _report_terms(study: Study, component: Component, log: Log) -> None:

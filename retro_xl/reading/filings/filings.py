@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TypeVar
 
 from retro_xl.errors import Log, Place, Problem, RetroError
@@ -44,16 +43,19 @@ class Filings:
             self._settings |= settings_by_filing(grid, self.by, log) if len(grid.rows) > 1 else {}
         self._check_names(log)
         log.raise_problems()
-        self.warnings = [*opened.warnings.warnings(), *log.warnings()]
-        """Those that are of no one filing."""
+        self._warnings = [*opened.warnings.warnings(), *log.warnings()]
         self.failures: dict[str, RetroError] = {}
         self._readers = dict(self._trying(self.names, lambda name: self._reader(name, keeps_all)))
         components = list(dict.fromkeys(name for reader in self._readers.values() for name in reader.data.figures))
-        countrywide = Countrywide(self._readers, list(self.failures)) if self.names[1:] else None
+        self._countrywide = Countrywide(self._readers, self.names, self.by)
         for reader in self._readers.values():
             reader.known_components = components
-            if countrywide:
-                reader.more_benchmarks = partial(countrywide.add_to, reader=reader)
+            reader.add_countrywide = self._countrywide.add_to
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that are of no one filing. Working through the filings may add to them."""
+        return [*self._warnings, *self._countrywide.warnings]
 
     def _check_names(self, log: Log) -> None:
         """A row for a filing that the data lack may be meant for one that they have."""
@@ -61,10 +63,12 @@ class Filings:
         for sheet in (sheet for table in self._tables.values() for sheet in table.parts):
             for key in (key for key in sheet.rows if key not in known):
                 place = sheet.grid.place(sheet.rows[key][0], sheet.column)
-                log.warn(f"'{sheet.names[key]}' is no {self.by} of the data, so its rows are not used. {remedy}", place)
+                log.problem(f"'{sheet.names[key]}' is no {self.by} of the data. {remedy}", place)
         for key, given in self._settings.items():
             if key and given and key not in known:
-                log.warn(f"This row is for no {self.by} of the data, so it is not used. {remedy}", given[0].place)
+                log.problem(
+                    f"This row is for '{key.title()}', which is no {self.by} of the data. {remedy}", given[0].place
+                )
 
     def _reader(self, name: str, keeps_all: bool) -> Reader:
         opened = self.opened.with_settings([*self._settings.get("", ())]).with_settings(
@@ -100,13 +104,13 @@ class Filings:
         return self._trying(self.readable, lambda name: work(name, self.study(name, must_be_long_enough)))
 
     def failure(self) -> RetroError | None:
-        """Every failure under its filing's name, and a last line that names them all."""
+        """Every failure under the names of its filings, and a last line that names them all. None is summed up."""
         if not self.failures:
             return None
         failed = [name for name in self.names if name in self.failures]
-        lines = [f"{name}: {line}" for name in failed for line in str(self.failures[name]).splitlines()]
+        faults = {name: str(self.failures[name]).splitlines() if name in failed else [] for name in self.names}
         total = f"{len(failed):,} of {counted(len(self.names), 'filing')} failed: {listed(failed, 60)}."
-        return RetroError([*(Problem(line, kind="faults") for line in lines), Problem(total, kind="totals")])
+        return RetroError([Problem(line, kind=line) for line in (*said_once(faults), total)])
 
     def copies(self) -> Mapping[str, list[Grid]]:
         """The further tables as they were typed, by their keys, for a new study to keep."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-from retro_xl.errors import Log, RetroError
+from retro_xl.errors import Log, RetroError, not_said_by
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading.filings.filings import Filings, said_once
@@ -54,9 +54,12 @@ class Request:
         """Each filing's name, and what ``work`` makes of it. The one study of most inputs has no name."""
         if not self.is_of_many:
             study, log = self.study(must_be_long_enough), Log()
-            warn(study.warnings)
-            result = work(study, log)
-            warn(log.warnings())
+            try:
+                result = work(study, log)
+            except RetroError as error:
+                warn(not_said_by(error, study.warnings))
+                raise
+            warn([*study.warnings, *log.warnings()])
             yield "", result
             return
         filings, warnings = self.filings(), {}

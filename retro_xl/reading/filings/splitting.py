@@ -127,5 +127,5 @@ class SplitTable:
         """There are none if it has no rows but those that head the table."""
         kept = [own for own in self.parts if not own.column or name.casefold() in own.rows or max(own.shared) > own.top]
         grids = {sheet.grid.sheet: sheet.part(name) for sheet in kept}
-        book = Book(self.sheets.book.file, list(grids), grids.__getitem__)
+        book = Book(self.sheets.book.file, list(grids), grids.__getitem__, detail_of=self.sheets.book.detail_of)
         return Sheets(book, book.sheets, self.sheets.in_study) if grids else None

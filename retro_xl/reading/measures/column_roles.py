@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from retro_xl.model.component import Component, TableColumn
+from retro_xl.model.defaults import LARGEST_RATIO
 from retro_xl.model.figures import middle_size
+from retro_xl.model.heading_words import names_alae, names_development
 from retro_xl.model.measures import MEASURE_KINDS, PREMIUM_KIND
 from retro_xl.model.quantities import Quantity, quantity_named_in, spaced
 
-LARGEST_RATIO = 10
-"""A series whose middle value is above this is no ratio of losses to premium."""
 AMOUNT_SETTINGS = {
     Quantity.LOSSES: "losses",
     Quantity.COUNTS: "counts",
@@ -26,6 +26,7 @@ _MONEY = re.compile(r"[$€£]|\b(?:amounts?|amt|dollars|usd|costs?)\b")
 _PER_UNIT = re.compile(r"^(?:average|avg|mean)\b(?!.*(?:&|\band\b|\bof\b))|\bper (?!books)")
 """'Average Premium' and 'Losses per Policy' are no totals. 'Average of Paid and Incurred Losses' is one."""
 _RATE = re.compile(r"%|\b(?:change|growth|trend|development|factors?|[lc]dfs?|load|share|weight|percent|pct|rate)\b")
+_NO_AMOUNT = re.compile(rf"{_RATE.pattern}|\b(?:ratios?|severity|per|average|avg)\b")
 _MONEY_KINDS = Quantity.LOSSES, Quantity.PREMIUM
 _LEAST_SEVERITY = 10
 """Losses are at least so many times their claims."""
@@ -167,6 +168,39 @@ def narrowed(component: Component, names: Sequence[str], named: Named, measures:
     if PREMIUM_KIND.key in measures:
         amounts += [column for column in columns if column.is_an_average_premium]
     return component.with_series([column.name for column in columns if column in amounts + ready_made])
+
+
+def development_columns(component: Component) -> list[TableColumn]:
+    """The factors to ultimate. Among ratios, a heading such as Paid LDF names a way of estimating them."""
+    named = [column for column in component.columns if names_development(column.name)]
+    if not named:
+        return []
+    columns = columns_of(component, {})
+    has_amounts = any(column.quantity in AMOUNT_SETTINGS and not column.is_small for column in columns)
+
+    def are_factors(column: Column) -> bool:
+        if not 0 < column.size <= LARGEST_RATIO or len(columns) == len(named):
+            return False
+        words = spaced(column.name)
+        is_alone_with_one_series = len(columns) == 2 and words in ("development", "ldf", "cdf")
+        return has_amounts or is_alone_with_one_series or "factor" in words
+
+    return [column.source for column in columns if column.source in named and are_factors(column)]
+
+
+def alae_columns(component: Component) -> list[TableColumn]:
+    """Amounts of ALAE that stand beside the losses."""
+    named = [column for column in component.columns if names_alae(column.name)]
+    if not named:
+        return []
+    others = [column for column in columns_of(component, {}) if column.source not in named]
+    has_losses = any(column.quantity is Quantity.LOSSES and not column.is_small for column in others)
+    return [column for column in named if has_losses and not _NO_AMOUNT.search(spaced(column.name))]
+
+
+def bases_in(heading: str) -> set[str]:
+    """Which of paid and incurred a heading names. Closed goes with the first, and reported with the second."""
+    return _family(" ".join(re.findall("[a-z]+", spaced(heading)))) & {"paid", "incurred"}
 
 
 def _paid_first(heading: str) -> str:

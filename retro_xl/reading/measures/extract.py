@@ -1,6 +1,6 @@
-"""Prepares an extract: takes its catastrophes from its losses, and sums its quarters or months to years."""
+"""Prepares an extract: takes out its catastrophes, develops its losses, and sums its quarters or months to years."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,26 +8,41 @@ import numpy as np
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component, Derivation, FiguresIn, TableColumn, Valuation
 from retro_xl.model.derivations import AsGiven, Less, Summed
+from retro_xl.model.heading_words import says_ex_catastrophes
 from retro_xl.model.inputs import Extract, Inputs
 from retro_xl.model.periods import Calendar
 from retro_xl.model.quantities import Quantity
 from retro_xl.model.settings import Settings
 from retro_xl.reading.checks.choices import Places
-from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Column, Named, columns_of
+from retro_xl.reading.measures.column_roles import (
+    AMOUNT_SETTINGS,
+    Column,
+    Named,
+    alae_columns,
+    columns_of,
+    development_columns,
+)
+from retro_xl.reading.measures.development import developed
 from retro_xl.words import listed, plural
 
 
-def prepared(inputs: Inputs, named: Named, places: Places, log: Log) -> Inputs:
-    """The inputs, with the tables that are shown worked out from those that were given."""
+def prepared(inputs: Inputs, named: Named, places: Places, log: Log, of_experience: Collection[str] = ()) -> Inputs:
+    """The inputs, with the tables that are shown worked out from those that were given.
+
+    ``of_experience`` are the headings of the Experience table, which may be the only one that has the catastrophes.
+    """
     settings, calendar = inputs.settings, inputs.calendar
-    if not settings.sum_to and not settings.catastrophes:
-        return inputs
-    tables = before_summing = inputs.shown
+    ex_catastrophes = inputs.shown
     if settings.catastrophes:
-        tables = before_summing = tuple(_less_catastrophes(inputs, table, named, log) for table in tables)
-        if tables == inputs.shown:
+        ex_catastrophes = tuple(_less_catastrophes(inputs, table, named, log) for table in inputs.shown)
+        if ex_catastrophes == inputs.shown and settings.catastrophes.casefold() not in map(str.casefold, of_experience):
             text = f"Catastrophes names '{settings.catastrophes}', which is no column of the data."
-            raise RetroError(f"{text} Choose {listed(tables[0].series, last='or')}.", places.get("catastrophes"))
+            choices = listed(inputs.shown[0].series, last="or")
+            raise RetroError(f"{text} Choose {choices}.", places.get("catastrophes"))
+    tables = tuple(developed(inputs, table, named, log) for table in ex_catastrophes)
+    if tables == inputs.shown and not settings.sum_to:
+        return inputs
+    before_summing = *ex_catastrophes, *tables
     if settings.sum_to:
         if calendar.length == 12:
             text = f"Sum to needs single quarters or months, and these are {plural(calendar.noun)} already. Clear it."
@@ -59,25 +74,38 @@ def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log)
     if catastrophes is None:
         return table
     rest = table.with_series([name for name in table.series if name != catastrophes.name])
+    alae = [column.name for column in alae_columns(rest)]
     losses = [column.name for column in columns_of(rest, named) if column.quantity is Quantity.LOSSES]
     place = inputs.place_in(catastrophes)
     if not losses:
         remedy = 'Name the losses with --set losses="HEADING".'
         raise RetroError(f"{table.name} has no column of losses to take {catastrophes.name} from. {remedy}", place)
-    if losses[1:]:
-        log.warn(
-            f"{catastrophes.name} is taken from each of {listed(losses)}. To keep to one, set Series shown.", place
-        )
+    losses = [name for name in losses if name not in alae and not says_ex_catastrophes(name)]
+    if losses[1:] and Quantity.LOSSES not in named:
+        remedy = "Name in the setting Losses the one that it is a part of, or each of them."
+        log.ask(f"{catastrophes.name} could be taken from {listed(losses, last='or')}. {remedy}", place)
     series: dict[str, Derivation] = {}
-    for column in (column for column in table.columns if column != catastrophes):
-        series[column.name] = Less(column, catastrophes) if column.name in losses else AsGiven(column)
-        for period, amount in column.by_period().items() if column.name in losses else ():
-            if catastrophes.by_period()[period] > max(amount, 0):
-                text = f"{table.name}, {inputs.calendar.label(period)}: {catastrophes.name} is more than {column.name}."
-                log.warn(
-                    f"{text} Check that the losses include it.", inputs.place_in(catastrophes, period), "such periods"
-                )
+    for column in table.columns:
+        if column.name in losses:
+            series[column.name] = Less(column, catastrophes)
+            _check_included(inputs, Less(column, catastrophes), log)
+        elif column != catastrophes:
+            series[column.name] = AsGiven(column)
     return FiguresIn(table.periods).table(table.name, series)
+
+
+def _check_included(inputs: Inputs, less: Less, log: Log) -> None:
+    """Only in a calendar period, which has the recoveries of earlier ones, can the other losses be under zero."""
+    losses, catastrophes = less
+    periods = losses.table.periods
+    for period, rest in zip(periods, less.worked_out(FiguresIn(periods)).value, strict=True):
+        if rest < 0 and catastrophes.by_period()[period] > 0:
+            subject = f"{losses.table.name}, {inputs.calendar.label(period)}"
+            text = f"{subject}: {catastrophes.name} is more than {losses.name}. Check that the losses include it."
+            if inputs.calendar.basis == "calendar":
+                log.warn(text, inputs.place_in(catastrophes, period), "such periods")
+            else:
+                log.ask(f"{text} If they do not, head them Ex-Cat Losses.", inputs.place_in(catastrophes, period))
 
 
 def amounts_in(settings: Settings, table: Component, named: Named) -> list[TableColumn]:
@@ -88,7 +116,8 @@ def amounts_in(settings: Settings, table: Component, named: Named) -> list[Table
         is_named = any(column.name in names for names in named.values())
         return column.quantity in AMOUNT_SETTINGS and (is_named or not (is_money and column.is_small and column.size))
 
-    added = settings.weights.casefold(), settings.catastrophes.casefold()
+    added = [name.casefold() for name in (settings.weights, settings.catastrophes)]
+    added += [column.name.casefold() for column in alae_columns(table)]
     return [own.source for own in columns_of(table, named) if is_an_amount(own) or own.name.casefold() in added]
 
 
@@ -99,7 +128,7 @@ def _summed(inputs: Inputs, table: Component, calendar: Calendar, named: Named, 
         inputs.place_in(table.columns[0]),
     )
     remedy = 'If one is an amount, name it, as with --set losses="HEADING".'
-    if others := [column.name for column in table.columns if column not in amounts]:
+    if others := [column.name for column in table.columns if column not in (*amounts, *development_columns(table))]:
         text = f"Only amounts are summed, never a ratio, so {listed(others, 6)} cannot be used."
         if not amounts:
             raise RetroError(f"{text} Give the losses, counts and exposures. {remedy}", place)

@@ -6,11 +6,11 @@ import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model.component import Component
+from retro_xl.model.defaults import LARGEST_RATIO
 from retro_xl.model.figures import middle_size
 from retro_xl.model.headings import FREQUENCY
 from retro_xl.model.periods import Calendar
 from retro_xl.model.quantities import Quantity, quantity_named_in
-from retro_xl.reading.measures.column_roles import LARGEST_RATIO
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed
 

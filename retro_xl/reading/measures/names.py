@@ -4,11 +4,11 @@ from os.path import commonprefix
 
 from retro_xl.errors import Log, Place
 from retro_xl.model.component import Component
+from retro_xl.model.defaults import LARGEST_RATIO
 from retro_xl.model.figures import Floats, middle_size
 from retro_xl.model.measures import LOSS_RATIO, MIXED, Measure
 from retro_xl.model.quantities import Quantity, quantity_named_in
 from retro_xl.model.settings import Settings
-from retro_xl.reading.measures.column_roles import LARGEST_RATIO
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed, plural
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.model import defaults
 from retro_xl.model.component import Component, FiguresIn, TableColumn
-from retro_xl.model.derivations import AsGiven, Ratio
+from retro_xl.model.derivations import AsGiven, LossRatio, Ratio
 from retro_xl.model.events import Dating
 from retro_xl.model.figures import least_middle_size
 from retro_xl.model.inputs import Inputs
@@ -28,7 +28,14 @@ from retro_xl.model.measures import (
 )
 from retro_xl.model.quantities import Quantity, spaced
 from retro_xl.model.study import Measured
-from retro_xl.reading.measures.column_roles import AMOUNT_SETTINGS, Column, Named, columns_of
+from retro_xl.reading.measures.column_roles import (
+    AMOUNT_SETTINGS,
+    Column,
+    Named,
+    alae_columns,
+    columns_of,
+    development_columns,
+)
 from retro_xl.words import listed
 
 _COUNTS_POLICIES = re.compile("polic|count|cnt", re.IGNORECASE)
@@ -52,6 +59,8 @@ def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured
         # The column of weights may still be an amount that a measure is worked out from.
         series, columns = set(inputs.series_of(component)), columns_of(component, named)
         usable = [column for column in columns if column.source in series or column.quantity in AMOUNT_SETTINGS]
+        factors = development_columns(component)
+        usable = [column for column in usable if column.source not in factors]
         finders.append(_MeasureFinder(inputs, component, usable, named, log))
     measured = []
     for key in inputs.settings.measures:
@@ -204,6 +213,8 @@ class _MeasureFinder:
         otherwise = [column for column in self.columns if column.source == self.inputs.weights_of(name)]
         # Beside written premium, the earned amounts may be the experience.
         otherwise += [own for own in self.columns if PREMIUM_KIND in kinds and own.has_basis("Earned")]
+        # So may the ALAE.
+        otherwise += [column for column in self.columns if column.source in alae_columns(self.component)]
         # An amount of a kind that no measure needs is no surprise.
         spare = set(AMOUNT_SETTINGS) - {column.quantity for column in used}
         if unused := [
@@ -277,8 +288,9 @@ class _MeasureFinder:
         pairs = self._paired(above, below)
         names = [top.basis or kind.title for top, _ in pairs]
         names = names if len(set(names)) == len(names) else [top.name for top, _ in pairs]
+        ratio = LossRatio if kind is LOSS_RATIO_KIND else Ratio
         series: dict[str, AsGiven | Ratio] = {
-            name: Ratio(top.source, bottom.source) for name, (top, bottom) in zip(names, pairs, strict=True)
+            name: ratio(top.source, bottom.source) for name, (top, bottom) in zip(names, pairs, strict=True)
         }
         # Series shown has left only those ready-made columns that it names.
         for column in self._holding(kind.quantity) if self.inputs.settings.series and kind is not PREMIUM_KIND else ():

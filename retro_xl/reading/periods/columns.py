@@ -33,6 +33,8 @@ class Doubt(NamedTuple):
     text: str
     remedy: str
     changes_the_fits: bool = False
+    is_settled: bool = False
+    """True if the reading follows a setting or a fixed rule, so that the user is only told of it."""
     """False if only the midpoints hang on it."""
 
 
@@ -182,7 +184,7 @@ class _Reader:
             return months
         last, named = MONTHS[(months[0] - 1) % 12], MONTHS[months[0] % 12]
         remedy = f"If the period takes in {named}, date it at the end of that month."
-        self.doubts.append(Doubt(0, f"is read as the end of {last}.", remedy))
+        self.doubts.append(Doubt(0, f"is read as the end of {last}.", remedy, is_settled=True))
         return [month - 1 for month in months]
 
     def _off_cycle_end(self, position: int, step: int, days: list[int], is_rolling: bool) -> NamedBy | None:
@@ -216,7 +218,8 @@ class _Reader:
         starts = self.period_hints.year_starts
         if starts is not None and implied not in (None, starts):
             text = f"seems to be of a year that starts in {MONTHS[implied or 0]}."
-            self.doubts.append(Doubt(0, text, f"The setting Year starts says {MONTHS[starts]}, and is followed."))
+            remedy = f"The setting Year starts says {MONTHS[starts]}, and is followed."
+            self.doubts.append(Doubt(0, text, remedy, is_settled=True))
         return implied if starts is None else starts
 
 

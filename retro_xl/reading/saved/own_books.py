@@ -30,6 +30,8 @@ class OwnBook:
     grid: Grid
     """The Settings or Method sheet."""
     settings: list[Given] = field(default_factory=list)
+    blank_settings: list[Given] = field(default_factory=list)
+    """Of a study: those whose cell is empty."""
     data_sheets: list[tuple[int, str, str, str]] = field(default_factory=list)
     """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its headings."""
     has_formulas: bool = False
@@ -81,6 +83,8 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
             log.problem(f"{name} shows the error {value}. Mend its formula, or type the setting.", grid.place(row, 2))
         elif section in (headings.SETTINGS_SECTION, headings.OTHER_SETTINGS_SECTION) and value is not None:
             own_book.settings.append(Given(name, value, grid.place(row, 2)))
+        elif section == headings.SETTINGS_SECTION:
+            own_book.blank_settings.append(Given(name, None, grid.place(row, 2)))
         elif section == headings.DATA_SECTION:
             own_book.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
         elif name == headings.FIGURES_LABEL:
@@ -115,11 +119,14 @@ def own_history(book: Book, own_book: OwnBook, study: Study, components: list[st
     return [estimates for name, subject in pages for estimates in filed_estimates(book.load(name), subject, study, log)]
 
 
+def sheet_holding(own_book: OwnBook, kind: str) -> str | None:
+    """The first that a filing's Method lists as holding this."""
+    return next((sheet for _, sheet, holds, _ in own_book.data_sheets if holds == kind), None)
+
+
 def filed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list[TypedRow]:
     """The selections or the events, from the page that a filing keeps them on."""
-    sheet = next(
-        (sheet for _, sheet, holds, _ in own_book.data_sheets if holds == headings.LISTED_AS[form.sheet]), None
-    )
+    sheet = sheet_holding(own_book, headings.LISTED_AS[form.sheet])
     if sheet is None:
         return []
     grid = book.load(sheet)
@@ -140,7 +147,7 @@ def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableL
         if listed_as == holding == headings.OF_FREQUENCY or not (holding or listed_as in headings.OF_NO_COMPONENT):
             tables.append(_data_table(book, sheet, listed_as, about))
         elif listed_as == holding:
-            tables.append(_data_table(book, sheet, about or headings.UNNAMED, ""))
+            tables.append(_data_table(book, sheet, about or headings.BENCHMARKS, ""))
     if not tables and not holding:
         raise RetroError("The list of data sheets is gone. Build the workbook again.", own_book.grid.place())
     return tables

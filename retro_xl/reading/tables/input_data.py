@@ -10,6 +10,7 @@ from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid
 from retro_xl.model.component import Component, Valuation
 from retro_xl.model.inputs import ReadingReport, SetAside, TableRead
+from retro_xl.reading.numbers import is_error
 from retro_xl.reading.periods.columns import PeriodColumn
 from retro_xl.reading.tables.layout import Entry
 
@@ -67,6 +68,13 @@ class InputData:
 
     def place_if_read(self, component: str, series: str, period: int) -> Place | None:
         return self.place(component, series, period) if component in self.figures else None
+
+    def ask_of_errors(self, component: str, series: str, log: Log) -> None:
+        """For a series in which a blank counts as 0. An error is read as a blank, and must not."""
+        for found in self.figures[component].get(series, {}).values():
+            cell = found.entry.row, found.entry.column
+            if is_error(shown := found.grid.get(*cell)):
+                log.ask(f"{series} shows the error {shown}. Mend it, or type 0.", found.grid.place(*cell))
 
     def whole_log(self) -> Log:
         log = Log()

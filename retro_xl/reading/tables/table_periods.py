@@ -54,7 +54,11 @@ def table_periods(table: TableLayout, period_hints: PeriodHints, log: Log) -> Pe
 
     for doubt in column.doubts:
         label = labels[doubt.position]
-        log.warn(f"'{text_of(label)}' {doubt.text} {doubt.remedy}", place(label), "periods in doubt")
+        text = f"'{text_of(label)}' {doubt.text} {doubt.remedy}"
+        if doubt.is_settled:
+            log.warn(text, place(label), "periods in doubt")
+        else:
+            log.doubt(text, place(label))
     if grid.counts_days_from_1904 is None and _is_day_number(labels[0]):
         first = stamps[labels[0]]
         text = (
@@ -115,6 +119,4 @@ def _warn_if_said_to_roll(table: TableLayout, column: PeriodColumn, log: Log) ->
     if words := next((text for text in (*table.titles, *headings) if text in vocabulary.HINTS_AT_ROLLING), ""):
         unit = column.calendar.unit
         text = f"The periods are read as single {unit}s, though '{words}' suggests years that end in each {unit}."
-        log.warn(
-            f"{text} Say which with --set rolling=yes or --set rolling=no.", table.grid.place(), "periods in doubt"
-        )
+        log.doubt(f"{text} Say which with --set rolling=yes or --set rolling=no.", table.grid.place())

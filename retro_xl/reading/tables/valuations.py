@@ -36,7 +36,7 @@ def valuation_months(table: TableLayout, column: PeriodColumn, log: Log) -> Sequ
                 log.problem(f"'{text}' is not a valuation date. {remedy}", table.grid.place(entry.row, label.column))
         months = [read.get(text, -entry.row) for entry, text in zip(table.entries, texts, strict=True)]
     text = f"'{label.heading}' gives several valuations of each period, and the latest is taken as the actuals."
-    caution = "They must be estimates of ultimate, since retro-xl does not develop losses."
+    caution = "They must be estimates of ultimate, or come with your development factors."
     log.warn(f"{text} {caution}", table.grid.place(column=label.column), "tables of valuations")
     table.drop_label(index)
     return months

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from retro_xl.files.grid import Value, text_of
+from retro_xl.model.heading_words import names_development
 from retro_xl.model.headings import YEARS_SINCE
 from retro_xl.model.quantities import quantity_named_in
 from retro_xl.reading import vocabulary
@@ -135,6 +136,8 @@ class ColumnSorter:
         numbers = column.whole_numbers
         if not numbers or max(numbers) > _OLDEST_AGE or (self.sheet.in_study and not self.periods_repeat):
             return False
+        if set(numbers) == {1} and names_development(column.heading):
+            return False  # They are factors of 1.
         falls_by_a_year = len(numbers) > 3 and {a - b for a, b in pairwise(numbers)} in ({12}, {-12})
         is_age = column.heading in vocabulary.AGE or (falls_by_a_year and min(numbers) <= 24 and len(self.columns) > 1)
         return is_age and self._label(column, Role.AGE)
