@@ -2,6 +2,7 @@
 
 import configparser
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -10,8 +11,9 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from portable.__main__ import write_zip
-from portable.licences import check_zip, packages_in
+from release.__main__ import write_checksums
+from release.licences import check_zip, packages_in
+from release.portable_zip import write_zip
 from tests.handing_over.test_handover import RANGES, ROOT, formula_in, on_curve, one_call, workbook
 
 pytestmark = pytest.mark.slow
@@ -94,3 +96,49 @@ def test_no_zip_is_written_with_a_thing_that_has_no_licence(python, change, word
     with pytest.raises(SystemExit, match=words):
         write_zip(python, packages_in(python), Path("out.zip"))
     assert not Path("out.zip").exists()
+
+
+def with_metadata(*licences):
+    lines = ["Name: xlwings", *(f"License-File: {name}" for name in licences)]
+    put("python/Lib/site-packages/xlwings-1.dist-info/METADATA", "\n".join(lines))
+
+
+def test_a_wheel_s_licences_are_those_that_its_metadata_name(python):
+    put("python/Lib/site-packages/xlwings-1.dist-info/licenses/data/BSD-3-Clause.txt", "BSD")
+    with_metadata("data/BSD-3-Clause.txt", "docs/LICENSE.txt")
+    [wheel] = (package for package in packages_in(python) if package.name == "xlwings")
+    assert {name: text.name for name, text in wheel.licences.items()} == {
+        "data/BSD-3-Clause.txt": "BSD-3-Clause.txt",
+        "docs/LICENSE.txt": "LICENSE.txt",
+    }
+    with_metadata("NOTICE")
+    with pytest.raises(SystemExit, match="xlwings lacks NOTICE"):
+        packages_in(python)
+
+
+def test_checksums_are_written_as_sha256sum_reads_them():
+    put("a b.whl", "abc")
+    write_checksums([Path("a b.whl")], Path("sums"))
+    # The first example of FIPS 180.
+    digest = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+    assert Path("sums").read_bytes() == f"{digest}  a b.whl\n".encode()
+
+
+def requirements():
+    config = configparser.ConfigParser()
+    config.read(ROOT / "setup.cfg")
+    lists = [config["options"]["install_requires"], *config["options.extras_require"].values()]
+    return [Requirement(line) for text in lists for line in text.splitlines() if line]
+
+
+@pytest.mark.parametrize("wanted", requirements(), ids=lambda wanted: wanted.name)
+def test_each_library_is_pinned_within_its_range_and_a_young_one_is_bounded(wanted):
+    pins = dict(re.findall(r"(?m)^([\w-]+)==(\S+)", (ROOT / "constraints.txt").read_text()))
+    operators = {limit.operator for limit in wanted.specifier}
+    assert pins[wanted.name] in wanted.specifier and ">=" in operators
+    assert "<" in operators or not pins[wanted.name].startswith("0.")
+
+
+def test_the_readme_s_two_commands_install_the_pinned_libraries():
+    commands = re.findall(r"(?m)^python3 .*pip install (.*?) &&", (ROOT / "README.md").read_text("utf-8"))
+    assert ["-c constraints.txt" in command for command in commands] == [True, True]

@@ -18,7 +18,7 @@ except ImportError:
     # Ask this before making an Engine.
     IS_INSTALLED = False
 
-NOT_INSTALLED = "ironcalc, which works formulas out, is not installed. It has no build for ARM64 or 32-bit Windows."
+NOT_INSTALLED = "ironcalc, which works formulas out, cannot be loaded. It has no build for ARM64 or 32-bit Windows."
 
 Result = float | str | bool | None
 """An error is its text, such as '#N/A'."""

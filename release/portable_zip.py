@@ -1,18 +1,18 @@
-"""Builds the portable zip for Windows, on any system that has micromamba: python -m portable [OUT.zip]"""
+"""The portable zip for Windows: a Python with retro-xl in it, and files to double-click."""
 
 import shutil
 import subprocess
 import sys
 import zipfile
-from argparse import ArgumentParser
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from portable.licences import NOT_FREE, SITE_PACKAGES, Package, check_zip, packages_in
+from release.libraries import CONSTRAINTS
+from release.licences import NOT_FREE, SITE_PACKAGES, Package, check_zip, packages_in
 from retro_xl.files.saving import Destination, replacing
-from retro_xl.version import VERSION
 
 HERE = Path(__file__).parent
+FUNCTIONS = HERE.parent / "workbook_templates" / "functions.xlsx"
 PYTHON = "3.12"
 ONLY_ON_WINDOWS = ("pywin32", "tzdata")
 """pip goes by the system that it runs on when it reads a package's conditions, so it would leave these out."""
@@ -37,12 +37,11 @@ def make_python(folder: Path) -> None:
         shutil.rmtree(stray)
 
 
-def add_packages(folder: Path, scratch: Path) -> None:
-    pip, packages = [sys.executable, "-m", "pip", "--quiet"], folder / SITE_PACKAGES
-    subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", scratch, HERE.parent], check=True)
+def add_packages(folder: Path, wheel: Path) -> None:
+    packages = folder / SITE_PACKAGES
     for_windows = ["--platform", "win_amd64", "--python-version", PYTHON, "--only-binary", ":all:", "--no-compile"]
-    wanted = [*map(str, scratch.glob("*.whl")), *ONLY_ON_WINDOWS]
-    subprocess.run([*pip, "install", *for_windows, "--target", packages, *wanted], check=True)
+    install = [sys.executable, "-m", "pip", "--quiet", "install", *for_windows, "--target", str(packages)]
+    subprocess.run([*install, "--constraint", CONSTRAINTS, wheel, *ONLY_ON_WINDOWS], check=True)
     # xlwings's VBA looks for its DLLs beside python.exe.
     for library in packages.glob("xlwings*.dll"):
         library.rename(folder / library.name)
@@ -59,7 +58,7 @@ def write_zip(python: Path, packages: list[Package], path: Path) -> None:
     with replacing(Destination.as_it_is(path)) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for own in sorted((*HERE.glob("*.cmd"), *HERE.glob("*.txt"))):
             archive.writestr(f"retro-xl/{own.name}", own.read_text("ascii").replace("\n", "\r\n"))
-        archive.write(HERE.parent / "workbook_templates" / "functions.xlsx", "retro-xl/functions.xlsx")
+        archive.write(FUNCTIONS, "retro-xl/functions.xlsx")
         for name in shipped:
             archive.write(python / name, f"retro-xl/python/{name}")
         for package in (package for package in packages if not package.files.isdisjoint(shipped)):
@@ -68,17 +67,10 @@ def write_zip(python: Path, packages: list[Package], path: Path) -> None:
         check_zip(archive.namelist(), packages)
 
 
-def main() -> None:
-    parser = ArgumentParser(prog="python -m portable", description="Build the portable zip for Windows.")
-    parser.add_argument("output", nargs="?", type=Path, default=Path(f"retro-xl-{VERSION}-windows.zip"))
-    output = parser.parse_args().output
+def build_zip(wheel: Path, path: Path) -> None:
+    """It can be built on any system that has micromamba."""
     with TemporaryDirectory(prefix="retro-xl-portable-") as scratch:
         python = Path(scratch, "python")
         make_python(python)
-        add_packages(python, Path(scratch))
-        write_zip(python, packages_in(python), output)
-    print(f"Wrote {output}: {output.stat().st_size / 1e6:.0f} MB.")
-
-
-if __name__ == "__main__":
-    main()
+        add_packages(python, wheel)
+        write_zip(python, packages_in(python), path)

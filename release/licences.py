@@ -40,9 +40,24 @@ def _wheels(python: Path) -> Iterator[Package]:
         paths = [line.rsplit(",", 2)[0].strip('"') for line in (wheel.read_text("RECORD") or "").splitlines()]
         # What a wheel puts outside its packages, as xlwings does its DLLs, ends up beside python.exe.
         files = {Path(path).name if path.startswith("..") else f"{SITE_PACKAGES}/{path}" for path in paths}
-        texts = (text for text in sorted(folder.rglob("*")) if text.name.upper().startswith(("LICEN", "COPYING")))
-        licences = {text.relative_to(folder).as_posix(): text for text in texts if text.is_file()}
-        yield Package(wheel.name, frozenset(files), licences)
+        yield Package(wheel.name, frozenset(files), _licences_of(wheel, folder))
+
+
+def _licences_of(wheel: metadata.Distribution, folder: Path) -> dict[str, Path]:
+    """The files that its metadata name. A wheel whose metadata name none has its licence under a usual name."""
+    named = wheel.metadata.get_all("License-File") or []
+    if not named:
+        usual = (text for text in sorted(folder.rglob("*")) if text.name.upper().startswith(("LICEN", "COPYING")))
+        return {text.relative_to(folder).as_posix(): text for text in usual if text.is_file()}
+    texts = {}
+    for name in named:
+        # The first place is the standard's. Earlier tools used the others.
+        places = folder / "licenses" / name, folder / name, folder / Path(name).name
+        text = next((place for place in places if place.is_file()), None)
+        if text is None:
+            sys.exit(f"The zip was not written. {wheel.name} lacks {name}, which its metadata name as a licence.")
+        texts[name] = text
+    return texts
 
 
 def check_zip(names: Collection[str], packages: list[Package]) -> None:
