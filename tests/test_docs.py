@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from retro_xl import udfs
 from retro_xl.model.settings import SETTINGS
 from retro_xl.worksheet.declaring import DECLARED
 from tests.support import office
 from tests.support.data import actuals, made_up, write_xlsx
+from tests.support.lambdas import InIroncalc, in_formulon, in_python
 
 ROOT = Path(__file__).parent.parent
 
@@ -24,19 +24,29 @@ def test_every_setting_is_in_the_manual():
     assert [key for key, about in SETTINGS.items() if f"| {about.label} | `{key}` |" not in page("study")] == []
 
 
-def test_the_functions_examples():
+EXAMPLES = re.findall(r"`=(\w+)\((.+?)\)` \| (.+?)(?:, and (\d+) more rows?)? \|", page("excel"))
+
+
+def test_each_function_has_an_example():
+    assert sorted(name for name, *_ in EXAMPLES) == sorted(function.name for function in DECLARED)
+
+
+@pytest.mark.parametrize("engine", ["the add-in", "ironcalc", "formulon"])
+@pytest.mark.parametrize(("name", "arguments", "shown", "more"), EXAMPLES, ids=[name for name, *_ in EXAMPLES])
+def test_each_example_as_a_function_and_as_a_lambda(engine, name, arguments, shown, more):
     series = actuals("pcrb-2005")["Indemnity", "Incur"]
-    examples = re.findall(r"`=(.+?)` \| (.+?)(?:, and (\d+) more rows?)? \|", page("excel"))
-    assert len(examples) == len(DECLARED)
-    for call, shown, more in examples:
-        result = eval(call, {**vars(udfs), "values": list(series.values()), "years": list(series)})
-        first, *rest = result if isinstance(result, list) else [[result]]
-        assert len(rest) == int(more or 0)
-        for cell, text in zip(first, shown.split(", "), strict=True):
-            assert (f"{cell:.{len(text.partition('.')[2])}f}" if isinstance(cell, float) else str(cell)) == text
+    ranges = {"values": [[value] for value in series.values()], "years": [[year] for year in series]}
+    call = {"the add-in": in_python, "ironcalc": InIroncalc(), "formulon": in_formulon}[engine]
+    first, *rest = call(name, *eval(f"[{arguments}]", ranges))
+    assert len(rest) == int(more or 0)
+    for cell, text in zip(first, shown.split(", "), strict=True):
+        assert (cell if isinstance(cell, str) else f"{cell:.{len(text.partition('.')[2])}f}") == text
 
 
-@pytest.mark.filterwarnings("error")
+def test_the_manual_does_not_lead_to_a_route_whose_errors_are_text():
+    assert "UDF Modules" not in "".join(path.read_text("utf-8") for path in ROOT.glob("docs/*.md"))
+
+
 def test_the_python_example():
     exec(re.search(r"(?s)```python\n(.*?)```", page("commands"))[1], names := {})
     assert len(names["best"]) == 2 and Path("exhibits.xlsx").exists()

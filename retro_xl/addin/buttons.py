@@ -11,6 +11,7 @@ from retro_xl.excel import system
 from retro_xl.excel.safe_xlwings import xlwings
 from retro_xl.exhibits.shared import reading_summary
 from retro_xl.files.drafts import draft_folder
+from retro_xl.files.saving import Occupied
 from retro_xl.filings_folder import OVERVIEW
 from retro_xl.model import headings
 from retro_xl.model.settings import Settings
@@ -135,12 +136,21 @@ def _open_overview(book: xlwings.Book, request: Request, with_pdf: bool) -> Repl
     filings = request.filings()
     placing.close_if_unedited(app, folder / f"{OVERVIEW}.xlsx", OVERVIEW)
     built = many_filings.build_many(filings, workbooks.Output(folder), job, progress)
-    app.books.open(str(built.overview))
+    of_opening = _show_overview(app, built.overview)
     failed = str(built.failure).splitlines()[-1:] if built.failure else []
     notes = [_MANUAL] if app.calculation == "manual" else []
-    return Reply(
-        [built.summary, *failed, "The overview lists what needs a look.", *notes, *filings.warnings, *built.set_aside]
-    )
+    return Reply([built.summary, *failed, *of_opening, *notes, *filings.warnings, *built.set_aside])
+
+
+def _show_overview(app: xlwings.App, path: Path) -> list[str]:
+    """Every study's overview has the same name, so another study's may be in the way."""
+    try:
+        closed = placing.make_room_for(app, path, OVERVIEW)
+    except Occupied:
+        cause = f"Excel holds only one workbook of a name, and you have another {path.name} open."
+        return [f"{cause} Close that, and open {path} to see what needs a look."]
+    app.books.open(str(path))
+    return ["The overview lists what needs a look.", *closed]
 
 
 def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[str]:

@@ -83,6 +83,24 @@ def close_if_unedited(app: xlwings.App, path: Path, kind: str) -> None:
         book.close()
 
 
+def make_room_for(app: xlwings.App, path: Path, kind: str) -> list[str]:
+    """Close another result of this name, so that Excel can open this one, and return what to tell the user.
+
+    Occupied is raised if that workbook is not one of ours as we wrote it.
+    """
+    book = _open_book(app, path)
+    if book is None:
+        return []
+    other = live.local_path(book)
+    if other is None:
+        raise Occupied("It has no file on this computer.", Place(book.name))
+    # The file is checked first, since on a Mac the next check saves the workbook.
+    workbooks.Output(other).check(kind)
+    _check_unedited(book, other, kind)
+    book.close()
+    return [f"{other} was closed, since Excel holds only one workbook of a name."]
+
+
 def _open_book(app: xlwings.App, path: Path) -> xlwings.Book | None:
     """Excel opens only one book of a name, whatever their folders."""
     return next((book for book in app.books if book.name.casefold() == path.name.casefold()), None)

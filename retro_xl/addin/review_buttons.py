@@ -58,7 +58,10 @@ def compare_workbooks(book: xlwings.Book) -> Reply:
         if own_books.recognise(live.live_book(other_book), Log(), look_everywhere=False)
     ]
     if not studies:
-        raise RetroError("Open last year's study or filing too. Then press Compare in this year's.")
+        raise RetroError(
+            "Open last year's study or filing too. Then press Compare in this year's. "
+            "If the two have the same name, rename one first: Excel holds only one workbook of a name."
+        )
     return _ask_which(book, studies)
 
 

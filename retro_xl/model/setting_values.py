@@ -11,10 +11,12 @@ from retro_xl import limits
 from retro_xl.model import exhibit_list
 from retro_xl.model.fits import FITS, Fit, parse_fit
 from retro_xl.model.measures import MEASURE_KINDS, measure_key
+from retro_xl.model.period_labels import DATE, both_readings, parse_period
 from retro_xl.model.periods import MONTHS, month_named
 from retro_xl.words import listed, runs
 
 SUMS = "rolling-years", "years"
+_A_DATE = "a date with its whole year, such as 2027-03-15"
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -53,11 +55,17 @@ def yes_or_no(text: str) -> bool:
 
 def whole_number(least: int, most: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not re.fullmatch(r"[0-9]{1,6}", text) or not least <= int(text) <= most:
+        digits = _without_a_zero_fraction(text)
+        if not re.fullmatch(r"[0-9]{1,6}", digits) or not least <= int(digits) <= most:
             raise ValueError(f"a whole number from {least} to {most}")
-        return int(text)
+        return int(digits)
 
     return parse
+
+
+def _without_a_zero_fraction(text: str) -> str:
+    """6 from 6.0 or 6,00, as a program writes a whole number. 6,000 stays, since it may be thousands."""
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
 
 
 def years(text: str) -> float:
@@ -98,7 +106,7 @@ def percent_text(rate: float) -> str:
 def point_counts(text: str) -> tuple[int, ...]:
     """'4-10', '4,7,10', or a mixture of the two."""
     counts: set[int] = set()
-    for part in re.split("[,;]", text):
+    for part in re.split("[,;]", _without_a_zero_fraction(text)):
         match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|–|to)\s*(\d{1,4})\s*)?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 2 <= first <= last <= limits.PERIODS:
@@ -135,7 +143,8 @@ def fits(text: str) -> tuple[Fit, ...]:
 
 def month(text: str) -> int:
     """A month's name or number, as a count from 0."""
-    number = int(text) - 1 if text.isdecimal() else month_named(text)
+    digits = _without_a_zero_fraction(text)
+    number = int(digits) - 1 if digits.isdecimal() else month_named(text)
     if number is None or not 0 <= number < 12:
         raise ValueError("a month, such as July")
     return number
@@ -146,18 +155,16 @@ def month_text(number: int | None) -> str:
 
 
 def day(text: str) -> date:
-    """A date written year first, or an American one that cannot be read day first."""
-    year_first = re.fullmatch(r"((?:19|20|21)\d\d)-(\d\d?)(?:-(\d\d?))?", text)
-    american = re.fullmatch(r"(\d\d?)/(\d\d?)/((?:19|20|21)\d\d)", text)
-    parts = 0, 0, 0
-    if year_first:
-        parts = int(year_first[1]), int(year_first[2]), int(year_first[3] or 1)
-    elif american and (int(american[2]) > 12 or int(american[1]) == int(american[2])):
-        parts = int(american[3]), int(american[1]), int(american[2])
-    try:
-        return date(*parts)
-    except ValueError:
-        raise ValueError("a date written year first, such as 2008-12-01, so that it reads one way") from None
+    """A date in any spelling that a data file may have, if it reads only one way. A month is its first day."""
+    stamp = None if text.isdecimal() and len(text) != len("YYYYMMDD") else parse_period(text, is_period_cell=True)
+    if stamp is None or stamp.step != DATE or stamp.is_decimal or stamp.remark:
+        raise ValueError(_A_DATE)
+    days = (stamp if any(stamp.days) else stamp._replace(days=(1,))).readings()
+    if len(days) > 1:
+        raise ValueError(f"it year first, so that it reads one way: {both_readings(days)}")
+    if not days:
+        raise ValueError(_A_DATE)
+    return days[0]
 
 
 def as_text(value: object) -> str:

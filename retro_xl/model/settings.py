@@ -19,6 +19,7 @@ LONGEST_TEXT = 2_000
 BY_COMPONENT = *(provision.key for provision in provisions.PROVISIONS), "policy_months", "losses_are", "premium_is"
 ULTIMATE, ONE_AGE, ON_LEVEL = "ultimate", "one-age", "on-level"
 RATES, LOSS_COSTS = "rates", "loss-costs"
+_MADE_A_DATE = " Excel has made a date of what was typed: type it again with an apostrophe before it."
 
 
 class Setting(NamedTuple):
@@ -367,7 +368,8 @@ def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
             try:
                 changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
             except ValueError as wanted:
-                log.problem(f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.", place)
+                cause = _MADE_A_DATE if isinstance(value, date) and place and place.sheet else ""
+                log.problem(f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.{cause}", place)
             rivals = [SETTINGS[key].label for key in _FUTURE_DATE_KEYS if changes.get(key)]
             if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
                 log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)

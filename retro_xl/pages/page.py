@@ -152,6 +152,8 @@ class Page:
     """The rows from this number on have headings of their own, so that those at the top are not repeated over them."""
     joined_columns: Collection[int] = ()
     """Those, from 1, that print on the same page as the column before them."""
+    text_columns: Collection[int] = ()
+    """Those, from 1, in which whatever is typed stays text. Excel would turn 8-12 into a date."""
     inputs: tuple[int, int, int, int] | None = None
     """The first and last row and column of what a later build reads back."""
 
@@ -186,8 +188,13 @@ class Page:
         if self.decimals is not None:
             figure = figure_with(self.decimals)
             cells = tuple(cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells)
+        if self.text_columns:
+            cells = tuple(self._as_text(column + 1, cell) for column, cell in Row(cells).in_columns())
         self.rows.append(Row(cells, starts_group=starts_group))
         return self.next_row - 1
+
+    def _as_text(self, column: int, cell: Cell | Figures) -> Cell | Figures:
+        return cell._replace(format=TEXT) if column in self.text_columns else cell
 
     def row(self, number: int) -> Row:
         """A row that has been added, by its number on the sheet."""

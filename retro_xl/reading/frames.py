@@ -3,7 +3,7 @@
 import pandas as pd
 
 from retro_xl.files.grid import Book, grid_of
-from retro_xl.reading.periods.labels import FIRST_YEAR, LAST_YEAR
+from retro_xl.model.period_labels import FIRST_YEAR, LAST_YEAR
 
 
 def frame_book(frame: pd.DataFrame, name: str) -> Book:

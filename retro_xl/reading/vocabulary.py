@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from retro_xl.files.grid import Value
+from retro_xl.model.period_labels import NOT_ACTUAL_WORDS, PART_YEAR_WORDS, STATUS_WORDS
 from retro_xl.model.quantities import spaced
 
 
@@ -60,14 +61,10 @@ HINTS_AT_ROLLING = Words(r"rolling|trailing|ltm|ttm|(?:12|twelve)[ -]months? end
 _STEPS = {3: Words("quarters?|qtr|[pac]?q"), 6: Words("half|semester"), 1: Words("month|mo|mth")}
 
 # What is no actual.
-_NOT_ACTUAL = r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?|expected|outlook"
-_NOT_ACTUAL += r"|target|prospective|proposed|extrapolated|predicted|trended"
-_PART_YEAR = r"ytd|(?:year[ -])?to[ -]date|partial(?: year)?|part[ -]year|incomplete|annuali[sz]ed"
-STATUS_WORDS = rf"{_NOT_ACTUAL}|{_PART_YEAR}|actuals?|prelim(?:inary)?|provisional|revised|final"
-NOT_ACTUAL = Words(_NOT_ACTUAL)
+NOT_ACTUAL = Words(NOT_ACTUAL_WORDS)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov)[a-z]*"
 PART_YEAR = Words(
-    rf"{_PART_YEAR}"
+    rf"{PART_YEAR_WORDS}"
     r"|(?<!\d)(?:[1-9]|1[01]|one|two|three|four|five|six|seven|eight|nine|ten|eleven)[ -]?(?:months?|mos?|m)"
     rf"|(?:through|thru|to) (?:{_MONTH}|(?:[1-9]|1[01])/\d+)|jan[a-z]* ?[-–] ?{_MONTH}|(?:first|1st) half|half[ -]year"
     r"|h1|1h|q[1-3]|[1-3] ?(?:quarters?|qtrs?)"

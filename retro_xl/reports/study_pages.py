@@ -23,10 +23,17 @@ from retro_xl.model.settings import SETTINGS, Settings
 from retro_xl.model.study import Study
 from retro_xl.pages.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
 from retro_xl.pages.sheet_names import SheetNames
+from retro_xl.reading.assumptions.events import EVENTS
+from retro_xl.reading.assumptions.selections import SELECTIONS
 
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
 _EXPERIENCE = headings.EARNED_PREMIUM, headings.LOSSES, headings.EARNED_EXPOSURES, headings.DEVELOPMENT
 _SPARE_ROWS = 5
+_EVERY_SETTING = range(1, len(SETTINGS) + 2)
+"""The Filings sheet may have a column for each setting, beside that of the names."""
+_TYPED_AS_TEXT = {"event", "from", "to", "component", "series"}
+"""The columns of events and selections that take a period, a range or a name. Their rates may be formulas."""
+_FORMS = {"events": EVENTS, "selections": SELECTIONS}
 _FIRST_NOTES = (
     "Each data sheet is a component, named by its tab: periods down column A, and a series in each column beside it.",
     "Put your trends on the Selections sheet: a rate such as 2.5%, a procedure such as 7 exponential, or none.",
@@ -74,7 +81,7 @@ def _further_pages(settings: Settings, study: Study | None, calendar: Calendar, 
     }
     if settings.by:
         row = heading_row((settings.by, SETTINGS["effective_date"].label), ())
-        pages["filings"] = Page(headings.FILINGS, [], [row], labels=0, widths=[20, 20])
+        pages["filings"] = Page(headings.FILINGS, [], [row], labels=0, widths=[20, 20], text_columns=_EVERY_SETTING)
     return {key: page for key, page in pages.items() if key not in settings.links}
 
 
@@ -100,19 +107,28 @@ def pages_of_many(settings: Settings, studies: Mapping[str, Study], typed: Mappi
             raise RetroError(
                 f"A study keeps its {page.sheet} on one sheet. Put them on one, or give --link.", grids[1].place()
             )
-        pages.append(_copied_page(page.sheet, grids[0]) if grids else page)
+        pages.append(_copied_page(key, page.sheet, grids[0]) if grids else page)
     return pages
 
 
-def _copied_page(sheet: str, grid: Grid) -> Page:
+def _copied_page(key: str, sheet: str, grid: Grid) -> Page:
     width = max(map(max, grid.rows.values()))
     rows = [[grid.shown_in(row, column) for column in range(1, width + 1)] for row in grid.rows]
     widths = [50 if text_of(heading).casefold() == "reason" else 18 for heading in rows[0]]
     page = Page(sheet, [], [], labels=0, widths=widths)
+    if key == "filings":
+        page.text_columns = _EVERY_SETTING
+    elif key in _FORMS:
+        _, columns = _FORMS[key].columns(grid)
+        page.text_columns = [column for field, column in columns.items() if column and field in _TYPED_AS_TEXT]
     for values in rows:
         role = "text" if page.rows else "label_heading"
         page.add(*(Cell(value if isinstance(value, float) else text_of(value) or None, role) for value in values))
     return page
+
+
+def _text_columns(titles: Sequence[str]) -> list[int]:
+    return [column for column, title in enumerate(titles, 1) if title.lower() in _TYPED_AS_TEXT]
 
 
 def _settings_page(settings: Settings, blank: list[str]) -> Page:
@@ -166,13 +182,14 @@ def _events_page(sheet: str, study: Study | None) -> Page:
     events, tells_whose = (study.events, needs_whose_events(study)) if study else ((), False)
     row = heading_row([*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ())
     page = Page(sheet, [], [row], labels=0, widths=[24, 12, 12, 12, 10, 18, 14, 50, 16][: len(row)])
+    page.text_columns = _text_columns(headings.EVENT_COLUMNS)
     kinds = tuple(kind.value for kind in Kind)
     for event in events:
         end = event.end.text if event.end else None
         page.add(
             Cell(event.name, "text"),
             Cell(event.kind.value, "text", choices=kinds),
-            *(Cell(text, "text", format=TEXT) for text in (event.start.text, end)),
+            *(Cell(text, "text") for text in (event.start.text, end)),
             Cell(event.size, "text", format=percent_for(event.size or 0)),
             *(Cell(text or None, "text") for text in (event.component, event.measure, event.reason)),
             *([Cell("no" if event.is_local else "yes", "text")] if tells_whose else []),
@@ -186,6 +203,7 @@ def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
     page = Page(
         sheet, [], [heading_row(headings.SELECTION_COLUMNS, ())], labels=0, widths=[20, 14, 12, 20, 20, 50, 15, 20]
     )
+    page.text_columns = _text_columns(headings.SELECTION_COLUMNS)
 
     def trend_cell(trend: Trend | str | None) -> Cell:
         if not isinstance(trend, float):

@@ -7,8 +7,8 @@ from retro_xl.files.grid import Value, text_of
 from retro_xl.model import setting_values
 from retro_xl.model.allowances import Restatement
 from retro_xl.model.events import Event, Kind, Moment
+from retro_xl.model.period_labels import DATE, DAY_NUMBERS, both_readings, parse_period
 from retro_xl.model.periods import Calendar, months_at
-from retro_xl.reading.periods.labels import DATE, DAY_NUMBERS, parse_period
 from retro_xl.worksheet import options
 from retro_xl.worksheet.failures import NA, VALUE, Failure, Result, Results
 from retro_xl.worksheet.ranges import rows_of
@@ -86,14 +86,12 @@ def _day(value: Value | None, name: str) -> date:
     """A date, Excel's number for one, or text that reads only one way."""
     is_a_day_number = isinstance(value, float) and value.is_integer() and int(value) in DAY_NUMBERS
     stamp = parse_period(options.passed(value, name), is_period_cell=is_a_day_number)
-    readings = zip(stamp.months, stamp.days, strict=True) if stamp and stamp.year >= 100 else ()
-    days = {(month + 1, day) for month, day in readings if month >= 0 and day}
-    try:
-        if stamp and len(days) == 1:
-            return date(stamp.year, *days.pop())
-    except ValueError:
-        pass
-    raise Failure(VALUE, f"{name} cannot be '{text_of(value)}'. Give a date, or text such as 2027-01-01.")
+    days = stamp.readings() if stamp else []
+    if len(days) > 1:
+        raise Failure(VALUE, f"{name} '{text_of(value)}' can be read two ways. Write {both_readings(days)}.")
+    if not days:
+        raise Failure(VALUE, f"{name} cannot be '{text_of(value)}'. Give a date, or text such as 2027-01-01.")
+    return days[0]
 
 
 def _size(value: Value | None) -> float:

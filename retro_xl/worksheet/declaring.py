@@ -73,9 +73,8 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
     DECLARED.append(Declared(function.__name__, inspect.getdoc(function) or "", required, optional))
     declared = called
     for name in (*required, *optional):
-        declared = xlwings.arg(name, ndim=2, err_to_str=True, doc=ARGUMENT_HELP[name])(declared)
-    # Last, since each of the other decorators resets the category.
-    return xlwings.func(category=CATEGORY)(declared)
+        declared = xlwings.arg(name, ndim=2, err_to_str=True)(declared)
+    return declared
 
 
 @xlwings.func

@@ -10,11 +10,11 @@ from retro_xl import limits
 from retro_xl.files.grid import Value, as_value, text_of
 from retro_xl.model.component import Component
 from retro_xl.model.fits import Fit
+from retro_xl.model.period_labels import Stamp, any_period, parse_period, period_among
 from retro_xl.model.periods import Calendar
 from retro_xl.reading import vocabulary
 from retro_xl.reading.numbers import DecimalMark, is_error, is_number, number
 from retro_xl.reading.periods.columns import Unreadable, read_periods
-from retro_xl.reading.periods.labels import Stamp, any_period, parse_period, period_among
 from retro_xl.reading.periods.not_actuals import why_no_actuals
 from retro_xl.worksheet.failures import NA, NUM, VALUE, Failure
 

@@ -15,6 +15,12 @@ _X_AXIS, _Y_AXIS = 10, 20
 _THIN, _DASHED, _BOLD = 1.0, 2.0, 3.25
 """Widths of lines, in points. Two fits often lie on one another, and the broader still shows from under the other."""
 _MANY_POINTS = 12
+_NA_IS_A_GAP = (
+    '<extLst><ext uri="{56B9EC1D-385E-4148-901F-78D8002777C0}"'
+    ' xmlns:c16r3="http://schemas.microsoft.com/office/drawing/2017/03/chart">'
+    '<c16r3:dataDisplayOptions16><c16r3:dispNaAsBlank val="1"/></c16r3:dataDisplayOptions16></ext></extLst>'
+)
+"""Without it, Excel joins a line across #N/A."""
 
 
 class Frame(NamedTuple):
@@ -44,7 +50,7 @@ def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
         f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></scatterChart>'
         f"{_x_axis(chart.x_title, frame, small)}{_y_axis(chart.y_title, frame, small)}</plotArea>"
         f'<legend><legendPos val="b"/>{left_out}<overlay val="0"/>{_text_style(small)}</legend>'
-        '<plotVisOnly val="1"/><dispBlanksAs val="gap"/></chart></chartSpace>'
+        f'<plotVisOnly val="1"/><dispBlanksAs val="gap"/>{_NA_IS_A_GAP}</chart></chartSpace>'
     )
 
 

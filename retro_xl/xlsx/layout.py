@@ -62,6 +62,7 @@ class Layout:
     unprinted_rows: int = 0
     """How many of the last rows stay on screen."""
     joined_columns: Collection[int] = ()
+    text_columns: Collection[int] = ()
     repeated: int = 0
     """How many of the first rows are printed again on each further page."""
 
@@ -129,6 +130,7 @@ def lay_out(page: Page, template: Template, decimals: int, letterhead: list[Row]
 
     unfitted = Layout(rows, len(head), page.labels, widths, [], Paper(False, 100, [], [0]), workings, page.is_printed)
     unfitted.unprinted_rows, unfitted.joined_columns = on_screen, page.joined_columns
+    unfitted.text_columns = page.text_columns
     best = _Fitter(template, len(letterhead), is_text=bool(page.widths)).best(unfitted)
     first_break, *_ = best.paper.row_starts[1:] or [len(rows)]
     are_headings_needed = page.own_headings_row is None or first_break + 1 < page.own_headings_row

@@ -9,7 +9,7 @@ from openpyxl.styles import Side
 
 from retro_xl import limits
 from retro_xl.errors import Place
-from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, Cell, Figures, own_decimals
+from retro_xl.pages.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, TEXT, Cell, Figures, own_decimals
 from retro_xl.words import NOT_AVAILABLE, column_letter
 from retro_xl.xlsx import boxes, text_pages
 from retro_xl.xlsx import openpyxl_private as private
@@ -46,6 +46,7 @@ def figure_format(sample: str, decimals: int, marks_thousands: bool = False) -> 
 
 _Look = tuple[str, str, tuple[str, ...]]
 """A cell's role, number format and trim."""
+_TYPED_TEXT: _Look = "text", TEXT, ()
 
 
 class Styles(dict[_Look, int]):
@@ -87,6 +88,8 @@ class Styles(dict[_Look, int]):
         """Styles must be known before openpyxl writes them, which is before the rows are written."""
         for key in dict.fromkeys((cell.role, cell.format, cell.trim) for row in layout.rows for cell in row.cells):
             self[key]
+        if layout.text_columns:
+            self[_TYPED_TEXT]
 
 
 class RowWriter:
@@ -100,13 +103,20 @@ class RowWriter:
 
     def xml(self, sheet: str, digest: CellDigest) -> Iterator[str]:
         """The columns' widths, the rows and the merged cells, which follow one another in a sheet's part."""
-        widths = (round(width / self._styles.digit, 2) for width in self._layout.every_width)
-        columns = (f'<col width="{width:g}" customWidth="1" min="{n}" max="{n}"/>' for n, width in enumerate(widths, 1))
-        yield f"<cols>{''.join(columns)}</cols><sheetData>"
+        yield f"<cols>{''.join(self._columns())}</cols><sheetData>"
         yield from self._rows(sheet, digest)
         yield "</sheetData>"
         if self._merges:
             yield f'<mergeCells count="{len(self._merges)}">{"".join(self._merges)}</mergeCells>'
+
+    def _columns(self) -> Iterator[str]:
+        """A column of text that lies beyond the table is as wide as the table's last."""
+        widths, text_columns = self._layout.every_width, self._layout.text_columns
+        spare = max(text_columns, default=0) - len(widths)
+        for number, width in enumerate([*widths, *widths[-1:] * spare], 1):
+            style = f' style="{self._styles[_TYPED_TEXT]}"' if number in text_columns else ""
+            digits = round(width / self._styles.digit, 2)
+            yield f'<col width="{digits:g}" customWidth="1" min="{number}" max="{number}"{style}/>'
 
     def _rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
         for number, (row, height) in enumerate(zip(self._layout.rows, self._layout.heights, strict=True), 1):

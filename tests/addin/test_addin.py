@@ -34,6 +34,20 @@ def sheet(modules):
     return Sheet(modules)
 
 
+def test_the_ribbon_has_the_namespace_that_goes_with_its_relationship(command):
+    namespaces = {
+        "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility": "2006/01",
+        "http://schemas.microsoft.com/office/2007/relationships/ui/extensibility": "2009/07",
+    }
+    command("install", "--to", "folder")
+    with zipfile.ZipFile(Path("folder", xlam.NAME)) as archive:
+        [link] = (
+            link for link in ElementTree.fromstring(archive.read("_rels/.rels")) if link.get("Type") in namespaces
+        )
+        ribbon = ElementTree.fromstring(archive.read(link.get("Target")))
+    assert ribbon.tag == f"{{http://schemas.microsoft.com/office/{namespaces[link.get('Type')]}/customui}}customUI"
+
+
 def test_the_file_is_sound_and_every_module_parses(command):
     command("install", "--to", "some folder")
     path = Path("some folder", xlam.NAME)

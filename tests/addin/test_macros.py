@@ -357,3 +357,38 @@ def test_build_makes_a_filing_for_each_state_and_opens_the_overview(command, exc
         macros.build_exhibits()
         assert sorted(path.name for path in Path("study-exhibits").iterdir()) == ["OH.xlsx", "TX.xlsx", "overview.xlsx"]
         assert excel.names == ["study.xlsx", "overview.xlsx"]
+
+
+@pytest.fixture
+def two_studies(command, excel):
+    """The first has been built, and its overview is open."""
+    flags = "--by", "State", "--measures", "severity", "--set", "catastrophes=Cat Losses", "--exhibits", "summary"
+    for name, states in (("auto", ("TX", "OH")), ("home", ("VT", "NH"))):
+        command("new", f"{name}.xlsx", "--from", write_xlsx("in.xlsx", Data=extract_rows(states)), *flags)
+    macros.build_exhibits(excel.open("auto.xlsx"))
+    return excel.open("home.xlsx")
+
+
+def test_a_second_study_s_overview_takes_the_place_of_the_first_s(excel, two_studies):
+    macros.build_exhibits(two_studies)
+    assert excel.Workbooks("overview.xlsx").path.parent.name == "home-exhibits"
+    assert f"{Path('auto-exhibits', 'overview.xlsx')} was closed" in excel.messages[-1]
+    assert {"OH", "TX"} < {row[0] for row in sheet_rows("auto-exhibits/overview.xlsx", "Overview")}
+
+
+def test_an_overview_that_was_typed_in_stays_open_and_the_build_is_done(excel, two_studies):
+    excel.Workbooks("overview.xlsx").type("Overview", "J5", "Ask Texas")
+    macros.build_exhibits(two_studies)
+    assert excel.Workbooks("overview.xlsx").path.parent.name == "auto-exhibits"
+    assert sorted(path.stem for path in Path("home-exhibits").iterdir()) == ["NH", "VT", "overview"]
+    assert "Wrote 2 filings" in excel.messages[-1] and "you have another overview.xlsx open" in excel.messages[-1]
+
+
+def test_the_user_s_own_overview_is_neither_saved_nor_closed(excel, two_studies):
+    excel.Workbooks.remove(excel.Workbooks("overview.xlsx"))
+    own = write_xlsx("overview.xlsx", Notes=[["Mine"]])
+    excel.open(own)
+    excel.Workbooks("overview.xlsx").type("Notes", "A2", "Not saved")
+    macros.build_exhibits(two_studies)
+    assert excel.Workbooks("overview.xlsx").typed and sheet_rows(own, "Notes") == [["Mine"]]
+    assert "you have another overview.xlsx open" in excel.messages[-1]

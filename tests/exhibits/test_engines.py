@@ -1,8 +1,12 @@
-"""The pages of events, terms, credibility and the indication give their stored values in two engines."""
+"""The pages of events, terms, credibility and the indication give their stored values in other engines."""
+
+import zipfile
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
+from retro_xl.model import exhibit_list
 from tests.support import office, structure
 from tests.support.data import edit, flawed_and_perfect, set_cell, valued_rows, write_csv
 from tests.support.insurer import insurer, wages
@@ -62,6 +66,44 @@ def test_both_engines_give_the_stored_values_and_the_audit_passes(command, name)
     assert structure.faults("out.xlsx") == []
     check_in_both_engines("out.xlsx", like="out.xlsx")
     command("audit", "out.xlsx")
+
+
+KINDS = {
+    "a bureau's": lambda: [
+        "--example",
+        "workers-comp",
+        "--points",
+        "4,10",
+        "--exhibits",
+        ",".join(exhibit_list.BY_KEY),
+    ],
+    "an insurer's": INPUTS["indication"],
+    "as known": INPUTS["as known"],
+    "weighted measures": INPUTS["weighted measures"],
+}
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_engine_that_was_measured_against_excel_gives_the_stored_values(command, name):
+    command("build", *KINDS[name](), "-o", "out.xlsx")
+    ours = office.formula_values("out.xlsx")
+    assert office.differences(ours, office.in_pyopenvba("out.xlsx", ours)) == {}
+
+
+def test_a_missing_figure_is_a_gap_in_every_chart(command):
+    flags = *FEW, "--exhibits", "summary,evidence,charts", "--exclude", 2001
+    command("build", write_csv("in.csv", flawed_and_perfect()), *flags, "-o", "out.xlsx")
+    with zipfile.ZipFile("out.xlsx") as archive:
+        charts = [ElementTree.fromstring(archive.read(part)) for part in archive.namelist() if "/charts/chart" in part]
+    office_2017 = "{http://schemas.microsoft.com/office/drawing/2017/03/chart}"
+    option = f"{{*}}chart/{{*}}extLst/{{*}}ext/{office_2017}dataDisplayOptions16/{office_2017}dispNaAsBlank"
+    assert {chart.find(option).get("val") for chart in charts} == {"1"}
+    workbook, drawn = openpyxl.load_workbook("out.xlsx", data_only=True), []
+    for reference in (found.text for chart in charts for found in chart.iterfind(".//{*}yVal/{*}numRef/{*}f")):
+        sheet, cells = reference.rsplit("!", 1)
+        drawn += [row[0].value for row in workbook[sheet.strip("'")][cells]]
+    # Excel draws any other text as zero.
+    assert {value for value in drawn if isinstance(value, str)} == {"#N/A"}
 
 
 def test_the_pages_follow_a_changed_size_actual_and_weight(command):

@@ -151,7 +151,8 @@ def test_the_folder_of_filings_and_its_overview(command):
     assert sorted(path.name for path in Path("out").iterdir()) == ["A-B- c.xlsx", "TX.xlsx", "VT.xlsx", "overview.xlsx"]
     assert sheet_rows("out/overview.xlsx", "Needs a Look")[3][:2] == ["OH", "Not built"]
     total = next(row for row in sheet_rows("out/overview.xlsx", "Overview") if row[:2] == ["TX", "Total"])
-    assert total[-1] == near(retro_xl.indication("out/TX.xlsx").indicated.iloc[-1])
+    with pytest.warns(retro_xl.RetroWarning, match="rolling accident years are incomplete"):
+        assert total[-1] == near(retro_xl.indication("out/TX.xlsx").indicated.iloc[-1])
     held = {
         cell for sheet in openpyxl.load_workbook("out/TX.xlsx", data_only=True) for row in sheet.values for cell in row
     }
@@ -209,10 +210,11 @@ def test_a_terminal_gets_a_progress_bar(command, monkeypatch):
 
 def test_python_gives_a_first_column_and_warns_of_a_state_that_fails():
     frame = pd.DataFrame(ROWS[1:], columns=HEADINGS).drop(columns="Cat Losses")
-    with pytest.warns(retro_xl.RetroWarning, match="1 of 3 filings failed: VT") as caught:
+    with pytest.warns(retro_xl.RetroWarning) as caught:
         found = retro_xl.trends(
             frame.query("State != 'VT' or `Accident Quarter` > '2025'"), by="State", sum_to="years", measures="severity"
         )
+    assert "1 of 3 filings failed: VT" in str(caught[-1].message)
     assert found.columns[0] == "filing" and set(found.filing) == {"OH", "TX"} and caught[-1].filename == __file__
 
 

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 import formulon
 import pytest
 from openpyxl.utils import coordinate_to_tuple
+from pyopenvba.apps.excel import ExcelApplication
 
 from retro_xl.printing import libreoffice
 from tests.support.lambdas import formulon_value
@@ -80,6 +81,13 @@ def in_formulon(path, places):
         return {
             (sheet, cell): formulon_value(book, sheets[sheet], *coordinate_to_tuple(cell)) for sheet, cell in places
         }
+
+
+def in_pyopenvba(path, places):
+    """The same from pyopenvba's engine, which its makers measured against Excel."""
+    stripped = rewrite(path, lambda part, data: _without_values(data), "for-pyopenvba.xlsx")
+    excel = ExcelApplication.open(str(stripped), with_vba=False)
+    return {(sheet, cell): excel.sheet(sheet).value(cell) for sheet, cell in places}
 
 
 def formula_values(path, like=None):

@@ -54,3 +54,34 @@ def test_the_lambdas_give_the_same_in_both_engines():
         ):
             for engine in (in_ironcalc, in_formulon)[: 1 if index % 10 else 2]:
                 assert are_alike(engine(*call), in_python(*call)), call
+
+
+AFTER_A_JULY_RISE = 1.1 / (1 + 0.1 / 8)
+"""A rise in mid-year reaches an eighth of the year's earned premium."""
+
+
+@pytest.mark.parametrize(
+    ("call", "expected"),
+    [
+        (("ONLEVEL", 2024, "2024-07-01", 0.1), AFTER_A_JULY_RISE),
+        (("ONLEVEL", "2024", " 2024/7/1 ", "+10%", "12.0"), AFTER_A_JULY_RISE),
+        (("ONLEVEL", 2024, [[None], ["2024-07-01"], [None]], [[None], ["0.1"], [None]]), AFTER_A_JULY_RISE),
+        (("ONLEVEL", 2024, "2025-01-01", "120%"), 2.2),
+        (("ONLEVEL", 2024, "2025-01-01", "-2.5 %"), 0.975),
+        (("ONLEVEL", 2024, [[None], [None]], [[None], [None]]), 1),
+        (("ONLEVEL", 2024, None, None), 1),
+        (("ONLEVEL", 2024, [["2024-07-01"], [None]], [[None], [0.1]]), "#VALUE!"),
+        (("ONLEVEL", 2024, "2024-07-01", None), "#VALUE!"),
+        (("ONLEVEL", 2024, "2024-07-01", "-100%"), "#VALUE!"),
+        (("ONLEVEL", 2024, "2024-07-01", "%"), "#VALUE!"),
+        (("TRENDYEARS", 2025, "2027/01/01", "6"), 2.25),
+        (("TRENDYEARS", 2025, "2027-02-30"), "#VALUE!"),
+        (("TRENDYEARS", 2025, "2027-13-01"), "#VALUE!"),
+        (("TRENDYEARS", 2025, "2027-01-011"), "#VALUE!"),
+        (("TRENDYEARS", 2025, "2027-01"), "#VALUE!"),
+        (("TRENDYEARS", 2025, None), "#VALUE!"),
+    ],
+)
+def test_days_and_changes_as_people_type_them(call, expected):
+    for engine in (in_python, InIroncalc(), in_formulon):
+        assert are_alike(engine(*call), [[expected]]), engine

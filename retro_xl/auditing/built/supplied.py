@@ -8,8 +8,8 @@ from retro_xl.auditing.printed.actuals import KnownActuals, no_counterpart
 from retro_xl.errors import Place, Problem
 from retro_xl.model import headings
 from retro_xl.model.component import Component, TableColumn
+from retro_xl.model.period_labels import period_among
 from retro_xl.model.study import Study
-from retro_xl.reading.periods.labels import period_among
 from retro_xl.words import fixed, listed
 
 _FLAGS = {

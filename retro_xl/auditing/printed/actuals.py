@@ -13,10 +13,10 @@ from retro_xl.auditing.printed.tables import PrintedTable
 from retro_xl.errors import Place, Problem
 from retro_xl.model.component import Component
 from retro_xl.model.headings import YEARS_SINCE
+from retro_xl.model.period_labels import parse_period, period_among
 from retro_xl.model.periods import Calendar
 from retro_xl.reading.numbers import number
 from retro_xl.reading.periods.columns import Unreadable, read_periods
-from retro_xl.reading.periods.labels import parse_period, period_among
 from retro_xl.reading.vocabulary import MEASURE_WORDS
 from retro_xl.words import fixed
 

@@ -24,8 +24,8 @@ from retro_xl.auditing.printed.tables import PrintedTable
 from retro_xl.errors import Place
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import Fit
+from retro_xl.model.period_labels import period_among
 from retro_xl.model.periods import Calendar
-from retro_xl.reading.periods.labels import period_among
 from retro_xl.words import counted, listed
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from retro_xl.auditing.lines import Piece, PrintedLine
 from retro_xl.files.grid import Uncalculated
 from retro_xl.model.fits import FITS, Fit
+from retro_xl.model.period_labels import parse_period
 from retro_xl.reading.numbers import is_missing, is_number
-from retro_xl.reading.periods.labels import parse_period
 
 _PERIOD = r"(?:[A-Za-z]{3} )?'?\d{2}(?:\d{2})?(?:/\d{2}(?:\d{2})?)?(?: ?[QH]\d)?"
 _POINTS = r"(?P<points>\d{1,4})[ -]?(?:points?|pts?\.?)"

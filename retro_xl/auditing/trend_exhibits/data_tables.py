@@ -11,10 +11,10 @@ from retro_xl.auditing.trend_exhibits.blocks import Block, Column, Figure
 from retro_xl.auditing.trend_exhibits.entries import Entry
 from retro_xl.auditing.trend_exhibits.labels import is_period, quantity_in
 from retro_xl.model.figures import Floats
+from retro_xl.model.period_labels import parse_period
 from retro_xl.model.periods import Calendar
 from retro_xl.model.quantities import Quantity
 from retro_xl.reading.periods.columns import Unreadable, read_periods
-from retro_xl.reading.periods.labels import parse_period
 
 _FEWEST_PERIODS = 3
 

@@ -15,7 +15,7 @@ from retro_xl.auditing.trend_exhibits.data_tables import DataTable, Series
 from retro_xl.auditing.trend_exhibits.entries import Entry
 from retro_xl.auditing.trend_exhibits.ratios import Worked
 from retro_xl.auditing.trend_exhibits.verdicts import Verdicts, agreeing, narrowed
-from retro_xl.reading.periods.labels import parse_period
+from retro_xl.model.period_labels import parse_period
 
 _FACTOR = re.compile(r"(?i)factor|\bfctr\b")
 _OF_NO_TREND = re.compile(

@@ -11,7 +11,7 @@ from retro_xl.auditing.trend_exhibits.data_tables import Series
 from retro_xl.auditing.trend_exhibits.labels import R2, TREND, Window
 from retro_xl.model.figures import Floats
 from retro_xl.model.fits import EXPONENTIAL, LINEAR, Fit
-from retro_xl.reading.periods.labels import period_among
+from retro_xl.model.period_labels import period_among
 
 
 class Fitted:

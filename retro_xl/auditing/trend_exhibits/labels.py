@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from retro_xl.model.fits import EXPONENTIAL, LINEAR, Fit
+from retro_xl.model.period_labels import parse_period
 from retro_xl.model.quantities import Quantity, quantity_named_in
-from retro_xl.reading.periods.labels import parse_period
 
 TREND, R2 = "trend", "r2"
 MEASURES = Quantity.FREQUENCY, Quantity.SEVERITY, Quantity.PURE_PREMIUM, Quantity.RATIO

@@ -8,8 +8,8 @@ from retro_xl.auditing.trend_exhibits.data_tables import DataTable, Series
 from retro_xl.auditing.trend_exhibits.labels import MEASURES, quantity_in, words_of
 from retro_xl.auditing.trend_exhibits.verdicts import Verdicts
 from retro_xl.errors import Problem
+from retro_xl.model.period_labels import period_among
 from retro_xl.model.study import Study
-from retro_xl.reading.periods.labels import period_among
 from retro_xl.words import fixed, listed
 
 

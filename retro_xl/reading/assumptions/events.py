@@ -8,10 +8,10 @@ from retro_xl.errors import Log
 from retro_xl.model import headings
 from retro_xl.model.events import Event, Kind, Moment
 from retro_xl.model.inputs import Inputs
+from retro_xl.model.period_labels import DATE, Stamp, both_readings, nearest_year, parse_period, periods_named
 from retro_xl.model.periods import NamedBy, day_at
 from retro_xl.model.setting_values import rate_in
 from retro_xl.reading.assumptions.typed_table import WITH_ITS_SIGN, TableForm, TypedRow, squeezed
-from retro_xl.reading.periods.labels import DATE, Stamp, nearest_year, parse_period, periods_named
 from retro_xl.words import listed
 
 EVENTS = TableForm(
@@ -105,7 +105,8 @@ class _EventReader:
             return single
         days = self._days(stamp, kind) if stamp else []
         if len(days) > 1:
-            self.log.problem(f"'{text}' can be read two ways. Write the year first, as {days[0][0]}.", place)
+            readings = both_readings([first for first, _ in days])
+            self.log.problem(f"'{text}' can be read two ways. Write the year first: {readings}.", place)
         elif days and calendar.year_starts is None:
             remedy = "Give the first month of the fiscal year, as with --set year_starts=July."
             self.log.problem(f"It is not known which period '{text}' falls in. {remedy}", place)
@@ -136,8 +137,8 @@ class _EventReader:
         calendar, year = self.inputs.calendar, nearest_year(stamp.year, self.inputs.latest // 12)
         if any(stamp.days):
             orders = self.orders if len(stamp.months) == 2 else [0]
-            days = {_day(year, stamp.months[order] + 1, stamp.days[order]) for order in orders}
-            return [(day, day) for day in sorted(day for day in days if day)]
+            days = dict.fromkeys(_day(year, stamp.months[order] + 1, stamp.days[order]) for order in orders)
+            return [(day, day) for day in days if day]
         months = stamp.step or 1
         is_a_part = stamp.is_decimal or (len(stamp.number) == 1 and calendar.step < 12)
         is_split = stamp.may_be_split and (calendar.named_by is NamedBy.BOTH or months == 12)

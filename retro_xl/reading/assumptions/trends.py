@@ -5,10 +5,10 @@ import re
 from retro_xl.errors import Log, Place
 from retro_xl.model.fits import parse_fit
 from retro_xl.model.inputs import Inputs
+from retro_xl.model.period_labels import periods_named
 from retro_xl.model.procedures import ACTUAL_CHANGE, BASELINE, Average, Procedure, Span, Trend, TypedOver, procedures_in
 from retro_xl.model.setting_values import rate_in
 from retro_xl.reading.assumptions.typed_table import STEEP, WITH_ITS_SIGN
-from retro_xl.reading.periods.labels import periods_named
 
 HOW_TO_WRITE_A_TREND = "Write 7 exponential, 2018-2024 linear, none, or -2.5%."
 _POINTS, _FIT = r"(?P<points>\d{1,4})(?:[ -]?(?:points?|pts?)\.?)?", r"(?P<fit>[a-z']+)\.?"

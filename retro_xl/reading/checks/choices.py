@@ -9,6 +9,7 @@ from retro_xl.files.grid import text_of
 from retro_xl.model import defaults
 from retro_xl.model.component import Component
 from retro_xl.model.inputs import Inputs
+from retro_xl.model.period_labels import parse_period, period_among, periods_named, span_among
 from retro_xl.model.periods import Calendar, NamedBy, long_date
 from retro_xl.model.settings import BY_COMPONENT, SETTINGS, Settings
 from retro_xl.model.study import Measured, Study
@@ -20,7 +21,6 @@ from retro_xl.reading.measures.column_roles import (
     development_columns,
     narrowed,
 )
-from retro_xl.reading.periods.labels import parse_period, period_among, periods_named, span_among
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.words import listed
 

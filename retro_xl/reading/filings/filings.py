@@ -38,10 +38,11 @@ class Filings:
         self.names = sorted(self._data.names.values(), key=str.casefold)
         tables = {key: sheets for key, sheets in opened.tables.items() if key != "filings"}
         self._tables = {key: SplitTable.of(own, own.grids, self.by, False, log) for key, own in tables.items()}
-        self._settings: dict[str, list[Given]] = {}
-        for grid in opened.tables["filings"].grids if "filings" in opened.tables else ():
-            self._settings |= settings_by_filing(grid, self.by, log) if len(grid.rows) > 1 else {}
-        self._check_names(log)
+        own_settings: dict[str, list[Given]] = {}
+        if "filings" in opened.tables:
+            own_settings = settings_by_filing(opened.tables["filings"], self.by, log)
+        self._settings = {name.casefold(): given for name, given in own_settings.items()}
+        self._check_names(own_settings, log)
         log.raise_problems()
         self._warnings = [*opened.warnings.warnings(), *log.warnings()]
         self.failures: dict[str, RetroError] = {}
@@ -57,18 +58,16 @@ class Filings:
         """Those that are of no one filing. Working through the filings may add to them."""
         return [*self._warnings, *self._countrywide.warnings]
 
-    def _check_names(self, log: Log) -> None:
+    def _check_names(self, own_settings: Mapping[str, Sequence[Given]], log: Log) -> None:
         """A row for a filing that the data lack may be meant for one that they have."""
         known, remedy = self._data.names, f"Choose from {listed(self.names, 8)}, or leave it blank for all."
         for sheet in (sheet for table in self._tables.values() for sheet in table.parts):
             for key in (key for key in sheet.rows if key not in known):
                 place = sheet.grid.place(sheet.rows[key][0], sheet.column)
                 log.problem(f"'{sheet.names[key]}' is no {self.by} of the data. {remedy}", place)
-        for key, given in self._settings.items():
-            if key and given and key not in known:
-                log.problem(
-                    f"This row is for '{key.title()}', which is no {self.by} of the data. {remedy}", given[0].place
-                )
+        for name, given in own_settings.items():
+            if name and given and name.casefold() not in known:
+                log.problem(f"This row is for '{name}', which is no {self.by} of the data. {remedy}", given[0].place)
 
     def _reader(self, name: str, keeps_all: bool) -> Reader:
         opened = self.opened.with_settings([*self._settings.get("", ())]).with_settings(

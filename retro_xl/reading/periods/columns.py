@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from retro_xl.model.period_labels import DATE, Stamp, nearest_year
 from retro_xl.model.periods import MONTHS, UNITS, Calendar, NamedBy, month_named
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import DATE, Stamp, nearest_year
 
 _MONTH_END = 28
 """A date on this day or later is taken for the end of its month."""

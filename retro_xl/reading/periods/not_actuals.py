@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from retro_xl.model.period_labels import DATE, Stamp
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import DATE, Stamp
 
 WHOLE_YEAR = "a whole year among its parts"
 _LETTERS = {"e": "an estimate", "p": "projected or provisional", "f": "a forecast", "b": "a budget"}

@@ -12,9 +12,9 @@ from retro_xl.files.grid import Book, Cells, Grid, text_of
 from retro_xl.model import headings
 from retro_xl.model.component import Component, Estimates, valuation_label, worked_out_from
 from retro_xl.model.measures import measure_key
+from retro_xl.model.period_labels import period_among
 from retro_xl.model.study import Study
 from retro_xl.reading.numbers import number
-from retro_xl.reading.periods.labels import period_among
 from retro_xl.words import counted, listed
 
 _HOW_TO_GIVE_THEM = "Give the data a Valuation column, or name earlier studies or filings with --history."

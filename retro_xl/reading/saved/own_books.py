@@ -10,6 +10,7 @@ from retro_xl.files.references import references_in
 from retro_xl.model import headings
 from retro_xl.model.component import Estimates
 from retro_xl.model.defaults import FURTHER_TABLES
+from retro_xl.model.period_labels import parse_period
 from retro_xl.model.settings import Given
 from retro_xl.model.study import Study
 from retro_xl.reading import vocabulary
@@ -17,7 +18,6 @@ from retro_xl.reading.assumptions.events import EVENTS
 from retro_xl.reading.assumptions.selections import AS_GIVEN, SELECTIONS, filed_selections
 from retro_xl.reading.assumptions.typed_table import TableForm, TypedRow
 from retro_xl.reading.numbers import is_error
-from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.saved.earlier_filings import knows_further_tables, scraped_area, scraped_selections
 from retro_xl.reading.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout

@@ -7,7 +7,7 @@ from itertools import groupby
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, area_text, text_of
 from retro_xl.model.inputs import FOOTNOTE, SetAside
-from retro_xl.reading.periods.labels import parse_period
+from retro_xl.model.period_labels import parse_period
 from retro_xl.reading.tables.layout import Address, Entry, Role, TableLayout, is_figure
 from retro_xl.words import column_letter, listed, runs
 

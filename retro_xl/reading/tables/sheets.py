@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from retro_xl.errors import MOST_OF_A_KIND, Log, Place, RetroError
 from retro_xl.files.grid import Area, Book, Grid, Uncalculated, parse_area, text_of
+from retro_xl.model.period_labels import parse_period
 from retro_xl.reading.hints import Hints
 from retro_xl.reading.periods.columns import PeriodHints
-from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.context import SheetContext
 from retro_xl.reading.tables.detecting.tables import detect_tables, is_a_page_of_results
 from retro_xl.reading.tables.extracting import Extractor

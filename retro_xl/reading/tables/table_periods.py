@@ -6,6 +6,7 @@ from dataclasses import replace
 from retro_xl import limits
 from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Grid, Value, text_of
+from retro_xl.model.period_labels import DAY_NUMBERS, Stamp, any_period
 from retro_xl.model.periods import MONTHS, UNITS
 from retro_xl.reading import vocabulary
 from retro_xl.reading.periods.columns import (
@@ -17,7 +18,6 @@ from retro_xl.reading.periods.columns import (
     are_short_numbers,
     read_periods,
 )
-from retro_xl.reading.periods.labels import DAY_NUMBERS, Stamp, any_period
 from retro_xl.reading.periods.not_actuals import lengths_of
 from retro_xl.reading.tables.layout import PeriodCell, Role, TableLayout
 from retro_xl.words import listed

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from retro_xl.errors import Log
 from retro_xl.model.component import valuation_label
+from retro_xl.model.period_labels import Stamp, nearest_year, parse_period
 from retro_xl.reading import vocabulary
 from retro_xl.reading.periods.columns import PeriodColumn
-from retro_xl.reading.periods.labels import Stamp, nearest_year, parse_period
 from retro_xl.reading.tables.input_data import InputData
 from retro_xl.reading.tables.layout import Role, TableLayout
 from retro_xl.reading.tables.table_periods import in_1900_system

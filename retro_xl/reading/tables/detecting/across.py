@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from retro_xl.files.grid import Cells, Grid, Value, text_of
+from retro_xl.model.period_labels import parse_period, period_among_words
 from retro_xl.reading import vocabulary
 from retro_xl.reading.numbers import is_missing
-from retro_xl.reading.periods.labels import parse_period, period_among_words
 from retro_xl.reading.tables.detecting.context import SheetContext, row_text, section_names
 from retro_xl.reading.tables.detecting.nested_names import filled_in, under_their_wholes
 from retro_xl.reading.tables.detecting.outlines import sums_up

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from retro_xl.errors import RetroError
 from retro_xl.files.grid import Cells, Grid, Value, text_of
+from retro_xl.model.period_labels import Stamp, parse_period, period_among_words
 from retro_xl.reading import vocabulary
 from retro_xl.reading.hints import Hints, find_column
 from retro_xl.reading.numbers import is_number
-from retro_xl.reading.periods.labels import Stamp, parse_period, period_among_words
 from retro_xl.words import column_letter, listed
 
 

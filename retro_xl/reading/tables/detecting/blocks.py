@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from retro_xl.files.grid import Cells, Grid, Uncalculated, Value, text_of
+from retro_xl.model.period_labels import parse_period, period_among_words
 from retro_xl.reading import vocabulary
 from retro_xl.reading.numbers import is_missing, is_number
-from retro_xl.reading.periods.labels import parse_period, period_among_words
 from retro_xl.reading.tables.detecting.context import GIVE_IT_A_PERIOD, SheetContext, row_text
 from retro_xl.reading.tables.layout import NO_STORED_VALUE, is_figure
 

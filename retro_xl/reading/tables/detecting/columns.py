@@ -10,11 +10,11 @@ from itertools import pairwise
 from retro_xl.files.grid import Value, text_of
 from retro_xl.model.heading_words import names_development
 from retro_xl.model.headings import YEARS_SINCE
+from retro_xl.model.period_labels import parse_period
 from retro_xl.model.quantities import quantity_named_in
 from retro_xl.reading import vocabulary
 from retro_xl.reading.hints import find_column, keep_remedy
 from retro_xl.reading.numbers import is_missing, number
-from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.context import SheetContext
 from retro_xl.reading.tables.detecting.year_parts import is_column_of_parts
 from retro_xl.reading.tables.layout import Label, Role, is_figure

@@ -3,10 +3,10 @@
 import re
 
 from retro_xl.files.grid import Grid, Value, text_of
+from retro_xl.model.period_labels import any_period, parse_period
 from retro_xl.model.periods import UNITS
 from retro_xl.reading import vocabulary
 from retro_xl.reading.hints import keep_remedy
-from retro_xl.reading.periods.labels import any_period, parse_period
 from retro_xl.reading.periods.not_actuals import WHOLE_YEAR, lengths_of, why_no_actuals
 from retro_xl.reading.tables.detecting.context import SheetContext, row_text
 from retro_xl.reading.tables.layout import Entry, Role, TableLayout

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.files.grid import Cells, Grid, Value, text_of
+from retro_xl.model.period_labels import parse_period
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import parse_period
 from retro_xl.reading.tables.detecting.axis import Evidence, evidence_of, is_period_heading
 from retro_xl.reading.tables.layout import is_figure
 

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from retro_xl.files.grid import Cells, Grid, Value, text_of
+from retro_xl.model.period_labels import any_period
 from retro_xl.model.quantities import Quantity, quantity_named_in
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import any_period
 from retro_xl.reading.tables.detecting.axis import Evidence, evidence_of, is_period_heading
 from retro_xl.reading.tables.detecting.context import SheetContext, row_text
 from retro_xl.reading.tables.layout import is_figure

@@ -5,9 +5,9 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
+from retro_xl.model.period_labels import any_period
 from retro_xl.model.periods import MONTHS, UNITS, month_named
 from retro_xl.reading import vocabulary
-from retro_xl.reading.periods.labels import any_period
 from retro_xl.reading.tables.detecting.context import SheetContext
 from retro_xl.reading.tables.layout import Entry, Role, TableLayout
 from retro_xl.words import listed

@@ -1,6 +1,7 @@
-"""One period's label, as people type it. What a label leaves open, columns.py settles from its neighbours."""
+"""One period's label, as people type it. What a label leaves open, the reader settles from its neighbours."""
 
 import re
+from calendar import monthrange
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -8,14 +9,20 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from retro_xl.files.grid import Value
-from retro_xl.model.periods import Calendar, NamedBy, month_named
-from retro_xl.reading import vocabulary
+from retro_xl.model.periods import MONTHS, Calendar, NamedBy, month_named
 
 FIRST_YEAR, LAST_YEAR = 1850, 2199
 DAY_NUMBERS = range(22_000, 74_000)
 """Excel's numbers for the days from 1960 to 2102."""
 DATE = 0
 """The step of a date or a month, which only the spacing of its column can tell."""
+
+NOT_ACTUAL_WORDS = (
+    r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?|expected|outlook"
+    r"|target|prospective|proposed|extrapolated|predicted|trended"
+)
+PART_YEAR_WORDS = r"ytd|(?:year[ -])?to[ -]date|partial(?: year)?|part[ -]year|incomplete|annuali[sz]ed"
+STATUS_WORDS = rf"{NOT_ACTUAL_WORDS}|{PART_YEAR_WORDS}|actuals?|prelim(?:inary)?|provisional|revised|final"
 
 _PREFIX = re.compile(
     r"^(?:(?:policy|accident|calendar|report|fiscal|year|yr|fye|ye|[pacfru]y|[pac]q|end(?:ing|ed)|beginning|ltm|ttm"
@@ -24,7 +31,7 @@ _PREFIX = re.compile(
 _FOOTNOTE = re.compile(r"\s*([*†‡#¹²³]+)$")
 _IN_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 _LETTER_AFTER = re.compile(r"(?<=\d) ?([abefpr])$")
-_STATUS = re.compile(rf"[ ,:-]*(?<![a-z])({vocabulary.STATUS_WORDS})\.?(?![a-z])[ ,:-]*")
+_STATUS = re.compile(rf"[ ,:-]*(?<![a-z])({STATUS_WORDS})\.?(?![a-z])[ ,:-]*")
 _YEAR = r"'?(?P<year>\d{4}|\d\d)"
 _FULL_YEAR = r"(?P<year>\d{4})"
 _NEXT_YEAR = r" ?[-/] ?(?P<next>\d{4}|\d\d)"
@@ -85,6 +92,15 @@ class Stamp(NamedTuple):
     """The words before it that say what kind of period it is, such as 'fy'."""
     remark: str = ""
     """Whatever else stands with it, such as 'projected' or a footnote's mark."""
+
+    def readings(self) -> list[date]:
+        """The days that it may name, with the month-first reading before the day-first one."""
+        found: list[date] = []
+        for month, day in zip(self.months, self.days, strict=True):
+            is_in_the_calendar = self.year >= 100 and month >= 0 and 1 <= day <= monthrange(self.year, month + 1)[1]
+            if is_in_the_calendar and date(self.year, month + 1, day) not in found:
+                found.append(date(self.year, month + 1, day))
+        return found
 
 
 def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | None:
@@ -251,3 +267,8 @@ def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list
         if span:
             return [period for period in periods if span[0] <= period < span[1] + candidate.step]
     return []
+
+
+def both_readings(days: Sequence[date]) -> str:
+    """What to write in place of a date such as 7/1/2022, to follow the word 'Write' or 'Give'."""
+    return " or ".join(f"{day} for {day.day} {MONTHS[day.month - 1]}" for day in days)
