@@ -10,8 +10,8 @@ import xlsxwriter
 
 from benchmarks.fitting import ratios
 from benchmarks.measuring import at_most, check, processes, row
-from retro_xl.files.opening import open_xlsx
-from retro_xl.model import exhibit_list
+from retro_xl.spreadsheet.read.opening import open_xlsx
+from retro_xl.study import exhibit_list
 from retro_xl.words import column_letter
 
 RETRO_XL = str(Path(sys.executable).with_name("retro-xl"))

@@ -8,13 +8,13 @@ from statsmodels.regression.linear_model import OLS
 from statsmodels.regression.rolling import RollingOLS
 
 from benchmarks.measuring import Cost, at_least, at_most, check, timed
-from retro_xl.analysis.curves import fit_windows
-from retro_xl.analysis.regression import regression_on
-from retro_xl.model.design import Design, EventTerm, seasons_of
-from retro_xl.model.events import Event, Kind, Moment
-from retro_xl.model.figures import Floats
-from retro_xl.model.fits import EXPONENTIAL, FITS, LINEAR
-from retro_xl.model.periods import Calendar
+from retro_xl.ratemaking.curves import fit_windows
+from retro_xl.ratemaking.regression import regression_on
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.study.design import Design, EventTerm, seasons_of
+from retro_xl.study.events import Event, Kind, Moment
+from retro_xl.study.fits import EXPONENTIAL, FITS, LINEAR
+from retro_xl.study.periods import Calendar
 from tests.support import computer, pywin32
 
 YEARS, SERIES, SAMPLE, POINTS, HORIZON = 30, 10_000, 20, range(4, 11), 3.0

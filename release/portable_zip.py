@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from release.libraries import CONSTRAINTS
 from release.licences import NOT_FREE, SITE_PACKAGES, Package, check_zip, packages_in
-from retro_xl.files.saving import Destination, replacing
+from retro_xl.spreadsheet.saving import Destination, replacing
 
 HERE = Path(__file__).parent
 FUNCTIONS = HERE.parent / "workbook_templates" / "functions.xlsx"

@@ -13,20 +13,18 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from retro_xl import examples, many_filings, results, workbooks
-from retro_xl.analysis.questions.asking import ask_open_questions
-from retro_xl.analysis.records import (
-    TABLE_COLUMNS,
-    result_rows,
-)
+from retro_xl import examples
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
-from retro_xl.model.defaults import FURTHER_TABLES
-from retro_xl.model.settings import Given, settings_from
-from retro_xl.model.study import Study
-from retro_xl.reading.filings.request import Request
-from retro_xl.reading.frames import frame_book
-from retro_xl.reading.hints import HINT_NAMES, Hints
-from retro_xl.reading.sources import Source
+from retro_xl.importing.frames import frame_book
+from retro_xl.importing.hints import HINT_NAMES, Hints
+from retro_xl.importing.sources import Source
+from retro_xl.importing.states.request import Request
+from retro_xl.jobs import many_filings, results, workbooks
+from retro_xl.ratemaking.questions.asking import ask_open_questions
+from retro_xl.ratemaking.records import TABLE_COLUMNS, result_rows
+from retro_xl.study.defaults import FURTHER_TABLES
+from retro_xl.study.settings import Given, settings_from
+from retro_xl.study.study import Study
 
 T = TypeVar("T")
 FilePath = str | PathLike[str]
@@ -178,7 +176,7 @@ def handover(workbook: FilePath, output: FilePath | None = None, *, values: bool
         values: Freeze every call to its value, for Excel 2021 and earlier.
         force: Replace a file that has been saved since, or that retro-xl did not write.
     """
-    from retro_xl.handing_over.handover import hand_over, handover_name
+    from retro_xl.jobs.handing_over.handover import hand_over, handover_name
 
     path = Path(output or handover_name(Path(workbook).name))
     handed = hand_over(Path(workbook), path, values, force)

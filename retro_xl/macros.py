@@ -5,7 +5,7 @@ Each takes the workbook to act on, which is the calling workbook unless one is g
 
 from retro_xl.addin.buttons import BUTTONS
 from retro_xl.addin.replies import TITLE, Reply, carry_out
-from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 
 def build_exhibits(book: xlwings.Book | None = None) -> None:

@@ -1,12 +1,12 @@
 """The worksheet functions. Their names and arguments are promised to stay; each docstring is the help in Excel."""
 
-from retro_xl.model.fits import EXPONENTIAL, LINEAR
-from retro_xl.worksheet import functions, options
-from retro_xl.worksheet.dates import on_level_factors, trend_years
-from retro_xl.worksheet.declaring import worksheet_function
-from retro_xl.worksheet.failures import Results
-from retro_xl.worksheet.model import model
-from retro_xl.worksheet.ranges import read_data
+from retro_xl.functions import functions, options
+from retro_xl.functions.dates import on_level_factors, trend_years
+from retro_xl.functions.declaring import worksheet_function
+from retro_xl.functions.failures import Results
+from retro_xl.functions.model import model
+from retro_xl.functions.ranges import read_data
+from retro_xl.study.fits import EXPONENTIAL, LINEAR
 
 
 @worksheet_function

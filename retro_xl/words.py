@@ -7,6 +7,9 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache, lru_cache
 
 NOT_AVAILABLE = "n/a"
+UNNAMED = "All"
+"""What flags, CSV and messages call the component of data that name none. It is in no title."""
+YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
 NA_FORMULA = f'"{NOT_AVAILABLE}"'
 """The same, as a formula gives it."""
 _EVERY_DIGIT = Context(prec=400)

@@ -23,7 +23,7 @@ from pathlib import Path
 import retro_xl
 from retro_xl import macros, udfs
 from retro_xl.cli.main import main
-from retro_xl.model.settings import SETTINGS
+from retro_xl.study.settings import SETTINGS
 
 CLEAN = "../cases/clean.csv"
 EXAMPLES = ("pcrb-2005", "pcrb-2001", "dcrb-2005-limited", "dcrb-2001")

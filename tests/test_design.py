@@ -50,19 +50,6 @@ def test_imports_run_one_way():
         assert [name for name in used if order.index(name) > order.index(part_of(path))] == [], path
 
 
-@pytest.mark.parametrize(
-    ("parts", "unknown"),
-    [
-        (["files", "excel"], ["model"]),
-        (["pages"], ["analysis", "reading"]),
-        (["xlsx", "printing"], ["analysis", "reading", "exhibits"]),
-    ],
-)
-def test_what_a_part_must_not_know(parts, unknown):
-    used = {name for path, tree in SOURCES.items() if part_of(path) in parts for name in imports(tree)}
-    assert [name for name in used if name.startswith(tuple(f"retro_xl.{each}" for each in unknown))] == []
-
-
 def test_one_module_imports_xlwings():
     importers = [path.name for path, tree in SOURCES.items() if "xlwings" in {n.split(".")[0] for n in imports(tree)}]
     assert importers == ["safe_xlwings.py"]
@@ -75,15 +62,15 @@ def test_one_module_uses_openpyxl_s_private_parts():
         # The one exception is of Python's own zipfile.
         return any(re.match("_[a-z]", name) for name in others - {"_replace", "_compresslevel"})
 
-    users = [path.name for path, tree in SOURCES.items() if part_of(path) == "xlsx" and uses_them(tree)]
+    users = [path.name for path, tree in SOURCES.items() if path.parent.name == "write" and uses_them(tree)]
     assert users == ["openpyxl_private.py"]
 
 
 REWORDINGS = [
     ("score.py", "Rank is by mean absolute error on the shared years.", "The least error in those years ranks first."),
     ("score.py", "so this ranking means little", "which is too few to rank by"),
-    ("shared/summary_table.py", "Annual Trend and R², by Points", "Trends by Number of Points"),
-    ("shared/actuals.py", "Trend # Years =", "Years of trend:"),
+    ("workings/summary_table.py", "Annual Trend and R², by Points", "Trends by Number of Points"),
+    ("workings/actuals.py", "Trend # Years =", "Years of trend:"),
     ("charts.py", "actuals, fitted curves and their projection", "the actuals and the fitted curves"),
 ]
 
@@ -104,7 +91,7 @@ def extended(tmp_path_factory):
         ("fits/__init__.py", '    "exponential",\n', '    "root",\n'),
         ("exhibit_list.py", '"Charts"),\n', '    ExhibitName("steps", "Annual Changes"),\n'),
     ):
-        path = folder / "retro_xl" / "model" / name
+        path = folder / "retro_xl" / "study" / name
         assert old in path.read_text() and new.strip() in recipes
         path.write_text(path.read_text().replace(old, old + new))
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from retro_xl.model.settings import SETTINGS
-from retro_xl.worksheet.declaring import DECLARED
+from retro_xl.functions.declaring import DECLARED
+from retro_xl.study.settings import SETTINGS
 from tests.support import office
 from tests.support.data import actuals, made_up, write_xlsx
 from tests.support.lambdas import InIroncalc, in_formulon, in_python

@@ -14,7 +14,7 @@ from packaging.requirements import Requirement
 from release.__main__ import write_checksums
 from release.licences import check_zip, packages_in
 from release.portable_zip import write_zip
-from tests.handing_over.test_handover import RANGES, ROOT, formula_in, on_curve, one_call, workbook
+from tests.jobs.test_handover import RANGES, ROOT, formula_in, on_curve, one_call, workbook
 
 pytestmark = pytest.mark.slow
 

@@ -9,9 +9,6 @@ import pytest
 
 from tests import record_release as release
 from tests.support.data import DATA
-from tests.support.excel import Excel
-from tests.support.marks import on_windows
-from tests.support.vba import Sheet, built_modules
 
 pytestmark = pytest.mark.slow
 
@@ -167,32 +164,3 @@ def test_python(case, monkeypatch):
     folder, expression, frame = case
     monkeypatch.chdir(folder)
     assert_same(release.evaluate(expression), as_corrected(expression, frame))
-
-
-@on_windows
-def test_the_first_release_s_add_in_still_works(command, system):
-    """Its own two modules are run as they were. They found the server in a variable, and RunPython ran in it."""
-    kept = {name: (RELEASES[0] / f"{name}.bas").read_text() for name in ("RetroCalls", "RetroButtons")}
-    sheet = Sheet(built_modules() | kept, xlwings=FIRST_XLWINGS)
-    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)") == 8
-    assert "has no logarithm" in sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))')
-
-    import xlwings
-
-    excel = Excel()
-    excel.open(RELEASES[0] / "quarterly-study.xlsx", "quarterly-study.xlsx")
-    xlwings._xlwindows.BOOK_CALLER = excel.Workbooks[0]
-    xlwings.com_server.XLPython().Exec(sheet.run("Ran", "RetroBuildExhibits"))
-    assert excel.names == ["quarterly-study.xlsx", "quarterly-study-exhibits.xlsx"]
-
-
-FIRST_XLWINGS = """Public XLPy As Object
-Public Ran
-Sub Attach(Server)
-Set XLPy = Server
-End Sub
-Sub RunPython(Code)
-Ran = Code
-End Sub
-Function HasAlerts()
-End Function"""

@@ -18,16 +18,17 @@ from openpyxl.writer.excel import ExcelWriter
 
 from retro_xl.addin.self_test import trial_pages
 from retro_xl.errors import Log
-from retro_xl.exhibits.shared.exhibit import exhibit_of
-from retro_xl.files.saving import Destination
-from retro_xl.formulas.lambdas import PREFIX, named_lambdas
-from retro_xl.model import exhibit_list
-from retro_xl.pages.page import Cell, Page
-from retro_xl.workbooks import write_pages
-from retro_xl.worksheet.declaring import ARGUMENT_HELP, DECLARED
-from retro_xl.xlsx.covers import add_cover
-from retro_xl.xlsx.package import with_fonts_in_order
-from retro_xl.xlsx.template import HOUSE_STYLES, Template, load_template, named_cell, template_path
+from retro_xl.exhibits.house_styles import HOUSE_STYLES, load_template, template_path
+from retro_xl.exhibits.workings.exhibit import exhibit_of
+from retro_xl.functions.declaring import ARGUMENT_HELP, DECLARED
+from retro_xl.functions.lambdas import PREFIX, named_lambdas
+from retro_xl.jobs.workbooks import write_pages
+from retro_xl.spreadsheet.page.page import Cell, Page
+from retro_xl.spreadsheet.saving import Destination
+from retro_xl.spreadsheet.write.covers import add_cover
+from retro_xl.spreadsheet.write.package import with_fonts_in_order
+from retro_xl.spreadsheet.write.template import Template, named_cell
+from retro_xl.study import exhibit_list
 
 _METADATA_TYPE = (
     '<Override PartName="/xl/metadata.xml" '

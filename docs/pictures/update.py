@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from pypdf import PdfReader
 
-from retro_xl.printing import libreoffice
+from retro_xl.spreadsheet.printing import libreoffice
 
 HERE = Path(__file__).resolve().parent
 _DOTS_PER_INCH = 100

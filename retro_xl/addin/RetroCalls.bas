@@ -20,7 +20,7 @@ Public Function CallPython(ByVal Name As String, ByVal Arguments As Variant) As 
 #End If
     Set Server = PythonServer()
     CallPython = WithErrors(Server.CallUDF("retro_xl.udfs", Name, Arguments))
-    If Explaining Then Reasons = Reasons & Server.CallUDF("retro_xl.worksheet.declaring", "last_reasons", Array())
+    If Explaining Then Reasons = Reasons & Server.CallUDF("retro_xl.functions.declaring", "last_reasons", Array())
     Exit Function
 Failed:
     If Explaining Then Reasons = Reasons & NoAnswer(Err.Description)

@@ -3,26 +3,25 @@
 from functools import partial
 from pathlib import Path
 
-from retro_xl import many_filings, workbooks
 from retro_xl.addin import doctor, live, placing, review_buttons, self_test
 from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
-from retro_xl.excel import system
-from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.exhibits.shared import reading_summary
-from retro_xl.files.drafts import draft_folder
-from retro_xl.files.saving import Occupied
-from retro_xl.filings_folder import OVERVIEW
-from retro_xl.model import headings
-from retro_xl.model.settings import Settings
-from retro_xl.model.study import Study
-from retro_xl.printing import pdf
-from retro_xl.printing.bookmarks import Bookmark
-from retro_xl.reading.filings.request import Request
-from retro_xl.reading.hints import Hints
-from retro_xl.reading.load import load_study
-from retro_xl.reading.saved import own_books
-from retro_xl.reading.sources import with_link
+from retro_xl.exhibits.workings import reading_summary
+from retro_xl.importing.hints import Hints
+from retro_xl.importing.load import load_study
+from retro_xl.importing.saved import own_books
+from retro_xl.importing.sources import with_link
+from retro_xl.importing.states.request import Request
+from retro_xl.jobs import many_filings, workbooks
+from retro_xl.jobs.filings_folder import OVERVIEW
+from retro_xl.spreadsheet.excel import system
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.printing import pdf
+from retro_xl.spreadsheet.printing.bookmarks import Bookmark
+from retro_xl.spreadsheet.saving import Occupied, draft_folder
+from retro_xl.study import headings
+from retro_xl.study.settings import Settings
+from retro_xl.study.study import Study
 from retro_xl.words import listed
 
 _MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."

@@ -8,8 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.addin import CLEAN_START, SERVE, store_apps
-from retro_xl.excel import com_client, system
+from retro_xl.addin import CLEAN_START, SERVE, installing
+from retro_xl.spreadsheet.excel import com_client, system
 
 XLWINGS_SERIES = "0.37."
 _REINSTALL = "Install retro-xl into this Python again with pip, then run retro-xl install."
@@ -38,10 +38,10 @@ def checks() -> list[Check]:
 
 def _store_apps() -> list[Check]:
     found = []
-    if store_apps.has_store_python():
-        found.append(Check("Microsoft Store", store_apps.PYTHON_FAULT, store_apps.PYTHON_REMEDY))
-    if store_apps.has_store_excel():
-        found.append(Check("Microsoft Store", store_apps.EXCEL_FAULT, store_apps.EXCEL_REMEDY))
+    if installing.has_store_python():
+        found.append(Check("Microsoft Store", installing.PYTHON_FAULT, installing.PYTHON_REMEDY))
+    if installing.has_store_excel():
+        found.append(Check("Microsoft Store", installing.EXCEL_FAULT, installing.EXCEL_REMEDY))
     return found
 
 
@@ -57,7 +57,7 @@ def _xlwings() -> Check:
 
 def _engine() -> Check:
     """All else works without it, so its absence is no failure."""
-    from retro_xl.formulas.engine import IS_INSTALLED, NOT_INSTALLED
+    from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 
     cost = "So Hand over freezes every call, and Audit leaves a hand-made workbook's formulas unchecked."
     return Check("Formulas", "ironcalc is there to work them out." if IS_INSTALLED else f"{NOT_INSTALLED} {cost}")

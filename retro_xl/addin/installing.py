@@ -1,14 +1,48 @@
-"""Puts the add-in in the user's own start-up folder, from which Excel loads it with no rights or prompts."""
+"""Puts the add-in in the user's own start-up folder, from which Excel loads it with no rights or prompts.
+
+The add-in works with neither a Python nor an Excel from the Microsoft Store. Windows gives a Store app a private copy
+of the user's settings folder and of the registry. So Excel never sees an add-in that Store Python installs, and Store
+Excel never finds the server that Python starts.
+"""
 
 import os
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
-from retro_xl.addin import store_apps, xlam
+from retro_xl.addin import xlam
 from retro_xl.errors import Place, RetroError
-from retro_xl.excel import system
-from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.files.saving import Destination, Occupied, check_output, replacing
+from retro_xl.spreadsheet.excel import system
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.saving import Destination, Occupied, check_output, replacing
+
+PYTHON_FAULT = "This Python is from the Microsoft Store, and the add-in will not work with it."
+PYTHON_REMEDY = "Install Python from python.org, make a new virtual environment with it, and install retro-xl in that."
+EXCEL_FAULT = "Excel is from the Microsoft Store, and the add-in will not work in it."
+EXCEL_REMEDY = "Uninstall that Office, and install the Click-to-Run one from office.com, which the same licence covers."
+
+_EXCEL_PATH_KEY = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
+_EXCEL_PACKAGES = ("Microsoft.Office.Desktop_8wekyb3d8bbwe", "Microsoft.Office.Desktop.Excel_8wekyb3d8bbwe")
+
+
+def has_store_python() -> bool:
+    """A virtual environment counts as the Python that it was made from."""
+    return system.is_windows() and any(map(_is_in_store, (sys.executable, sys.base_prefix)))
+
+
+def has_store_excel() -> bool:
+    """The registered program decides. A package's folder may be left over from an Office that was replaced."""
+    if not system.is_windows():
+        return False
+    programs = [system.registry_text(root, _EXCEL_PATH_KEY) for root in ("HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")]
+    if any(programs):
+        return all(_is_in_store(program) for program in programs if program)
+    packages = Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local", "Packages")
+    return any((packages / name).is_dir() for name in _EXCEL_PACKAGES)
+
+
+def _is_in_store(path: str) -> bool:
+    return "windowsapps" in PureWindowsPath(path.lower()).parts
+
 
 _IN_USE = "Excel has the add-in open. Close Excel, and run this again."
 
@@ -33,11 +67,11 @@ def install(folder: Path | None = None, force: bool = False) -> Path:
     path = folder / xlam.NAME if folder else installed_path()
     if path is None:
         raise RetroError("Excel does not run on this system. To build the add-in all the same, give --to FOLDER.")
-    if store_apps.has_store_python():
-        raise RetroError(f"{store_apps.PYTHON_FAULT} {store_apps.PYTHON_REMEDY}", Place(sys.executable))
-    if store_apps.has_store_excel() and not folder and not force:
+    if has_store_python():
+        raise RetroError(f"{PYTHON_FAULT} {PYTHON_REMEDY}", Place(sys.executable))
+    if has_store_excel() and not folder and not force:
         doubt = "If File > Account > About Excel does not say Microsoft Store, run this again with --force."
-        raise RetroError(f"{store_apps.EXCEL_FAULT} {store_apps.EXCEL_REMEDY} {doubt}")
+        raise RetroError(f"{EXCEL_FAULT} {EXCEL_REMEDY} {doubt}")
     data = xlam.build_xlam(sys.executable)
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.is_file() or path.read_bytes() != data:

@@ -10,15 +10,14 @@ from urllib.parse import quote
 
 from retro_xl import limits
 from retro_xl.errors import Place, RetroError
-from retro_xl.excel import system
-from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.excel.values import counts_days_from_1904, range_values
-from retro_xl.files.drafts import draft_folder
-from retro_xl.files.grid import Area, Book, CellDetail, Grid, area_text, grid_of
-from retro_xl.files.opening import open_book
-from retro_xl.files.saving import is_same_file
-from retro_xl.reading.hints import Hints
-from retro_xl.reading.sources import Source
+from retro_xl.importing.hints import Hints
+from retro_xl.importing.sources import Source
+from retro_xl.spreadsheet.excel import system
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.excel.values import counts_days_from_1904, range_values
+from retro_xl.spreadsheet.read.grid import Area, Book, CellDetail, Grid, area_text, grid_of
+from retro_xl.spreadsheet.read.opening import open_book
+from retro_xl.spreadsheet.saving import draft_folder, is_same_file
 
 _READ_WHOLE = 100_000
 """Cells. A larger range may be mostly formatting, so it is first cut down to what is filled."""

@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from retro_xl import workbooks
 from retro_xl.addin import live
 from retro_xl.errors import Place, RetroError
-from retro_xl.excel import system
-from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.files.drafts import draft_folder
-from retro_xl.files.saving import Occupied, is_same_file, replacing
-from retro_xl.model import headings
+from retro_xl.jobs import workbooks
+from retro_xl.spreadsheet.excel import system
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.saving import Occupied, draft_folder, is_same_file, replacing
+from retro_xl.study import headings
 
 _MOST_NAMES = 200
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from retro_xl.errors import RetroError
-from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 TITLE = "retro-xl"
 _MOST_LINES = 10

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from retro_xl import workbooks
 from retro_xl.addin import live, placing
 from retro_xl.addin.replies import Reply, show_progress
-from retro_xl.auditing import report
-from retro_xl.auditing.audit import audit
-from retro_xl.auditing.findings import AGREES
+from retro_xl.audit import report
+from retro_xl.audit.audit import audit
+from retro_xl.audit.findings import AGREES
 from retro_xl.errors import Log, RetroError
-from retro_xl.excel.safe_xlwings import xlwings
-from retro_xl.handing_over import handover
-from retro_xl.model import defaults
-from retro_xl.pages.page import Page
-from retro_xl.reading.saved import own_books
-from retro_xl.reading.saved.as_filed import load_as_filed
-from retro_xl.reports.comparison import change_pages, warnings_of
+from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved.as_filed import load_as_filed
+from retro_xl.jobs import workbooks
+from retro_xl.jobs.comparison import change_pages, warnings_of
+from retro_xl.jobs.handing_over import handover
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.page.page import Page
+from retro_xl.study import defaults
 
 
 def hand_over(book: xlwings.Book) -> Reply:

@@ -2,13 +2,13 @@
 
 import re
 
-from retro_xl import workbooks
 from retro_xl.addin import xlam
-from retro_xl.pages.page import FIGURE, R2, Cell, Figures, Page, heading_row
-from retro_xl.reading.load import load_study
-from retro_xl.reading.sources import Source
+from retro_xl.importing.load import load_study
+from retro_xl.importing.sources import Source
+from retro_xl.jobs import workbooks
+from retro_xl.spreadsheet.page.page import FIGURE, R2, Cell, Figures, Page, heading_row
+from retro_xl.spreadsheet.write.add_in_link import AddInLink
 from retro_xl.words import column_letter
-from retro_xl.xlsx.add_in_link import AddInLink
 
 SHEET = "Self-test"
 _EXAMPLE, _SERIES, _KIND = "pcrb-2001", "Incur", "self-test"

@@ -5,7 +5,7 @@ An installed add-in has these names built in, so they must keep working.
 
 from retro_xl import udfs  # noqa: F401  A server that cannot load the functions ends at once, and Excel need not wait.
 from retro_xl.addin.replies import Reply, carry_out
-from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 _LONGEST_MESSAGE = 1_000
 """VBA's message box cuts off its text at about 1,024 characters."""

@@ -7,8 +7,8 @@ from pathlib import Path
 from retro_xl import udfs  # noqa: F401  Importing it declares the functions.
 from retro_xl.addin import SERVE
 from retro_xl.errors import RetroError
-from retro_xl.files.grid import ERROR_NUMBERS
-from retro_xl.worksheet.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
+from retro_xl.functions.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
+from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
 
 SETTINGS_MODULE = "RetroSettings"
 _DATE_ARGUMENTS, _DAY_ARGUMENTS = ("years", "last_year"), ("dates", "effective_date")

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from pyopenvba import ExcelFile, PyOpenVBAError
 
 from retro_xl.addin import vba
-from retro_xl.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 NAME = "retro-xl.xlam"
 RIBBON_PART = "customUI/customUI.xml"

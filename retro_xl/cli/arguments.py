@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from retro_xl import examples
-from retro_xl.model import defaults, exhibit_list
-from retro_xl.model.measures import MEASURE_KINDS
-from retro_xl.model.setting_steps import FIRST, STEP_OF, STEP_OF_TABLE, STEPS
+from retro_xl.study import defaults, exhibit_list
+from retro_xl.study.measures import MEASURE_KINDS
+from retro_xl.study.setting_steps import FIRST, STEP_OF, STEP_OF_TABLE, STEPS
 from retro_xl.version import VERSION
 
 _NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}

@@ -8,12 +8,12 @@ from typing import TypeVar
 from retro_xl.cli.arguments import SETTING_FLAGS
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.model.defaults import FURTHER_TABLES
-from retro_xl.model.settings import Given
-from retro_xl.model.study import Study
-from retro_xl.reading.filings.request import Request
-from retro_xl.reading.hints import Hints
-from retro_xl.reading.sources import Source
+from retro_xl.importing.hints import Hints
+from retro_xl.importing.sources import Source
+from retro_xl.importing.states.request import Request
+from retro_xl.study.defaults import FURTHER_TABLES
+from retro_xl.study.settings import Given
+from retro_xl.study.study import Study
 
 T = TypeVar("T")
 

@@ -26,7 +26,7 @@ def doctor(arguments: Namespace) -> int:
     print(*found, sep="\n")
     if arguments.self_test:
         from retro_xl.addin.self_test import write_self_test
-        from retro_xl.workbooks import Output
+        from retro_xl.jobs.workbooks import Output
 
         write_self_test(Output(arguments.self_test, arguments.force))
         print(f"Wrote {arguments.self_test}. Open it in Excel: each row should say PASS.")

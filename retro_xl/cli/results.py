@@ -6,24 +6,25 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
-from retro_xl import results
-from retro_xl.analysis import records
-from retro_xl.analysis.questions.asking import ask_open_questions
-from retro_xl.analysis.walk_forward import walk_forward
-from retro_xl.cli import csv_text
+from retro_xl.cli import terminal
 from retro_xl.cli.inputs import each_result
 from retro_xl.errors import Log
 from retro_xl.exhibits.factors import add_factor_pages
 from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.score import add_score_pages
-from retro_xl.exhibits.shared import reading_summary
-from retro_xl.exhibits.shared.context import Filing
-from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
-from retro_xl.exhibits.shared.terms_page import OVERLAP, add_terms_page
-from retro_xl.model.study import Study
-from retro_xl.pages.page import Page
-from retro_xl.pages.text import page_text
-from retro_xl.reports.terminal_pages import trends_page, walk_forward_page
+from retro_xl.exhibits.workings import reading_summary
+from retro_xl.exhibits.workings.context import Filing
+from retro_xl.exhibits.workings.hindsight import add_hindsight_pages
+from retro_xl.exhibits.workings.terms_page import OVERLAP, add_terms_page
+from retro_xl.jobs import results
+from retro_xl.jobs.results import trends_page, walk_forward_page
+from retro_xl.ratemaking import records
+from retro_xl.ratemaking.questions.asking import ask_open_questions
+from retro_xl.ratemaking.retrospective import check_size
+from retro_xl.ratemaking.scorecard import walk_forward
+from retro_xl.spreadsheet.page.page import Page
+from retro_xl.spreadsheet.page.text import page_text
+from retro_xl.study.study import Study
 
 
 def table(arguments: Namespace) -> None:
@@ -31,25 +32,25 @@ def table(arguments: Namespace) -> None:
 
     def show(studies: list[tuple[str, Study]]) -> None:
         columns = max((records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies), key=len)
-        print(csv_text.line((results.FILING, *columns) if studies[0][0] else columns))
+        print(terminal.line((results.FILING, *columns) if studies[0][0] else columns))
         for name, study in studies:
             for view in study.by_measure:
                 end = f",{view.measure.key}" if len(columns) > len(records.TABLE_COLUMNS) else ""
-                _print_figures(view, f"{csv_text.field(name)}," if name else "", end)
+                _print_figures(view, f"{terminal.field(name)}," if name else "", end)
 
     def checked(study: Study, log: Log) -> Study:
         ask_open_questions(study)
-        records.check_size(study)
+        check_size(study)
         return study
 
     each_result(arguments, checked, show, must_be_long_enough=True)
 
 
 def _print_figures(study: Study, start: str, end: str) -> None:
-    name = cache(csv_text.field)
+    name = cache(terminal.field)
     for row in records.result_rows(study):
-        key, figures = start + csv_text.line(row.key), zip(map(name, row.series), row.values.tolist(), strict=True)
-        sys.stdout.write("".join([f"{key},{series},{csv_text.field(value)}{end}\n" for series, value in figures]))
+        key, figures = start + terminal.line(row.key), zip(map(name, row.series), row.values.tolist(), strict=True)
+        sys.stdout.write("".join([f"{key},{series},{terminal.field(value)}{end}\n" for series, value in figures]))
 
 
 def score(arguments: Namespace) -> None:
@@ -125,7 +126,7 @@ def _print(
 
 def _print_csv(by_filing: list[tuple[str, results.Results]]) -> None:
     columns, rows = results.stacked(by_filing) if by_filing[0][0] else by_filing[0][1]
-    print(*map(csv_text.line, (columns, *rows)), sep="\n")
+    print(*map(terminal.line, (columns, *rows)), sep="\n")
 
 
 def _print_texts(by_filing: list[tuple[str, str]]) -> None:

@@ -4,21 +4,21 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from retro_xl.auditing import report
-from retro_xl.auditing.audit import audit as run_audit
-from retro_xl.auditing.findings import COLUMNS, UNCHECKED
-from retro_xl.cli import csv_text
+from retro_xl.audit import report
+from retro_xl.audit.audit import audit as run_audit
+from retro_xl.audit.findings import COLUMNS, UNCHECKED
+from retro_xl.cli import terminal
 from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.model.defaults import TABLES_OF_FIGURES
-from retro_xl.model.study import Study
-from retro_xl.pages.text import page_text
-from retro_xl.reading.hints import NO_HINTS, Hints
-from retro_xl.reading.load import load_study
-from retro_xl.reading.saved import own_books
-from retro_xl.reading.saved.as_filed import load_as_filed
-from retro_xl.reading.sources import Source
-from retro_xl.reports.comparison import change_pages, warnings_of
+from retro_xl.importing.hints import NO_HINTS, Hints
+from retro_xl.importing.load import load_study
+from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved.as_filed import load_as_filed
+from retro_xl.importing.sources import Source
+from retro_xl.jobs.comparison import change_pages, warnings_of
+from retro_xl.spreadsheet.page.text import page_text
+from retro_xl.study.defaults import TABLES_OF_FIGURES
+from retro_xl.study.study import Study
 
 
 def _supplied(arguments: Namespace) -> Study | None:
@@ -55,7 +55,7 @@ def audit(arguments: Namespace) -> int:
             )
             for disagreement in findings.disagreements
         )
-        print(*map(csv_text.line, (COLUMNS, *rows)), sep="\n")
+        print(*map(terminal.line, (COLUMNS, *rows)), sep="\n")
     lines = report.lines(findings, with_figures=not arguments.csv)
     print(*lines, sep="\n", file=sys.stderr if arguments.csv else sys.stdout, flush=True)
     if findings.status == UNCHECKED:
@@ -69,7 +69,7 @@ def compare(arguments: Namespace) -> None:
     warn(warnings_of(old, new))
     pages, decimals = change_pages(old, new), max(side.settings.decimals for side in (old, new))
     if arguments.output:
-        from retro_xl import workbooks
+        from retro_xl.jobs import workbooks
 
         destination = workbooks.Output(arguments.output, arguments.force).check("comparison", *old.files, *new.files)
         workbooks.write_pages("comparison", "What Changed", pages, destination, decimals)

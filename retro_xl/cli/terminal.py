@@ -1,5 +1,6 @@
-"""What the commands print besides their results: warnings, and progress."""
+"""What goes to a terminal: messages, progress and CSV."""
 
+import re
 import shutil
 import sys
 import threading
@@ -44,3 +45,16 @@ def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
         done.set()
         if ticker.is_alive():
             ticker.join()
+
+
+def field(value: object) -> str:
+    """A figure keeps every digit, and one that cannot be computed is empty."""
+    if isinstance(value, str):
+        is_risky = value.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-\d+(\.\d+)?", value)
+        text = f"'{value}" if is_risky else value
+        return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+    return "" if value is None or value != value else repr(value)
+
+
+def line(values: Iterable[object]) -> str:
+    return ",".join(map(field, values))

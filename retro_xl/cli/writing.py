@@ -4,12 +4,12 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from retro_xl import workbooks
 from retro_xl.cli.inputs import further_tables, given_settings, request_of
 from retro_xl.cli.terminal import bar, progress_shown, warn
 from retro_xl.errors import RetroError, not_said_by
-from retro_xl.model.settings import settings_from
-from retro_xl.reading.filings.request import Request
+from retro_xl.importing.states.request import Request
+from retro_xl.jobs import workbooks
+from retro_xl.study.settings import settings_from
 from retro_xl.words import counted, listed
 
 
@@ -21,8 +21,8 @@ def build(arguments: Namespace) -> None:
 
 
 def _build_many(arguments: Namespace, request: Request) -> None:
-    from retro_xl.many_filings import build_many
-    from retro_xl.side_by_side import processes_for
+    from retro_xl.jobs.many_filings import build_many
+    from retro_xl.jobs.side_by_side import processes_for
 
     folder = arguments.output or Path(workbooks.exhibits_name(request.source.book.file)).with_suffix("")
     job = partial(workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits, as_values=arguments.values)
@@ -69,7 +69,7 @@ def _build_one(arguments: Namespace, request: Request) -> None:
 def new(arguments: Namespace) -> None:
     output = workbooks.Output(arguments.output, arguments.force)
     if arguments.input or arguments.example:
-        from retro_xl.many_filings import start_study
+        from retro_xl.jobs.many_filings import start_study
 
         warn(start_study(request_of(arguments), output, arguments.link))
     elif flags := [*further_tables(arguments), *(key for key in ("link", "history") if getattr(arguments, key))]:
@@ -80,7 +80,7 @@ def new(arguments: Namespace) -> None:
 
 
 def handover(arguments: Namespace) -> None:
-    from retro_xl.handing_over.handover import hand_over, handover_name
+    from retro_xl.jobs.handing_over.handover import hand_over, handover_name
 
     path = arguments.output or Path(handover_name(arguments.file.name))
     with progress_shown(f"Checking the calls in {arguments.file.name}"):

@@ -4,7 +4,7 @@ from configparser import ConfigParser
 from pathlib import Path
 
 from retro_xl.errors import RetroError
-from retro_xl.model.defaults import FURTHER_TABLES
+from retro_xl.study.defaults import FURTHER_TABLES
 
 _FOLDER = Path(__file__).parent
 

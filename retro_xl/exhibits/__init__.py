@@ -1,1 +1,1 @@
-"""A module for each exhibit, and what they share. model/exhibit_list.py has the list of them."""
+"""A module for each exhibit, and the workings that they cite. study/exhibit_list.py lists them."""

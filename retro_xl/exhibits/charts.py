@@ -7,25 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl import limits
-from retro_xl.analysis.goodness import LatestFit, fit_of
-from retro_xl.analysis.projection import projection
-from retro_xl.analysis.selected import series_of
 from retro_xl.exhibits import review
 from retro_xl.exhibits.score import ScorePages, add_score_pages
-from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
-from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.exhibit import Content, Exhibit
-from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.exhibits.shared.retro_pages import tested_points
-from retro_xl.exhibits.shared.valuations_page import which_test
-from retro_xl.exhibits.shared.windows import When, value_at
-from retro_xl.model.component import Component
-from retro_xl.model.design import Valued
-from retro_xl.model.figures import Floats
-from retro_xl.model.fits import Fit
-from retro_xl.model.procedures import BASELINE, Procedure
-from retro_xl.pages.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
+from retro_xl.exhibits.workings.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.workings.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.exhibit import Content, Exhibit
+from retro_xl.exhibits.workings.regressions import window_formulas
+from retro_xl.exhibits.workings.retro_pages import tested_points
+from retro_xl.exhibits.workings.valuations_page import which_test
+from retro_xl.exhibits.workings.windows import When, value_at
+from retro_xl.ratemaking.goodness import LatestFit, fit_of
+from retro_xl.ratemaking.projection import projection
+from retro_xl.ratemaking.selected import series_of
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.spreadsheet.page.page import RESULT_COLUMN, Cell, Chart, ChartLine, Figures, LineLook, Page, Row
+from retro_xl.study.component import Component
+from retro_xl.study.design import Valued
+from retro_xl.study.fits import Fit
+from retro_xl.study.selections import BASELINE, Procedure
 
 SELECTED = ", selected"
 """What follows the name of a selected curve."""

@@ -2,7 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from retro_xl.analysis.factors import (
+from retro_xl.exhibits import summary
+from retro_xl.exhibits.workings.basis import selection_in_words
+from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.events_page import FACTOR, actual_figure
+from retro_xl.exhibits.workings.exhibit import Content, Exhibit
+from retro_xl.exhibits.workings.input_pages import experience_cell
+from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
+from retro_xl.exhibits.workings.statements import of_the_years
+from retro_xl.exhibits.workings.year_factors import add_on_level_page, on_level_factor
+from retro_xl.ratemaking.factors import (
     ActualPremium,
     average_premium,
     is_actual,
@@ -12,23 +21,14 @@ from retro_xl.analysis.factors import (
     work_out_factor,
     work_out_premium_factor,
 )
-from retro_xl.analysis.selected import ComponentTrend, SelectedTrend
-from retro_xl.exhibits import summary
-from retro_xl.exhibits.shared.basis import selection_in_words
-from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.events_page import FACTOR, actual_figure
-from retro_xl.exhibits.shared.exhibit import Content, Exhibit
-from retro_xl.exhibits.shared.input_pages import experience_cell
-from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
-from retro_xl.exhibits.shared.statements import of_the_years
-from retro_xl.exhibits.shared.year_factors import add_on_level_page, on_level_factor
-from retro_xl.model.derivations import unit_of_figures
-from retro_xl.model.expressions import Expression, scaled
-from retro_xl.model.measures import PREMIUM_KIND
-from retro_xl.model.periods import day_at, long_date
-from retro_xl.model.trend_dates import TrendDates
-from retro_xl.pages.columns import Column, Columns, figure_cell
-from retro_xl.pages.page import PERCENT, Cell, Page, figure_with
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
+from retro_xl.spreadsheet.formulas.expressions import Expression, scaled
+from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell
+from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, figure_with
+from retro_xl.study.derivations import unit_of_figures
+from retro_xl.study.measures import PREMIUM_KIND
+from retro_xl.study.periods import day_at, long_date
+from retro_xl.study.trend_dates import TrendDates
 from retro_xl.words import counted, listed
 
 METHOD_NOTES = summary.METHOD_NOTES | {

@@ -4,22 +4,22 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from retro_xl import limits
-from retro_xl.analysis.questions.asking import ask_open_questions
-from retro_xl.analysis.records import figure_count
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import add_method_page, data_pages
 from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
-from retro_xl.exhibits.shared.basis import allowances_in_words
-from retro_xl.exhibits.shared.benchmarks_page import add_benchmarks_page
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.events_page import add_events_page, add_restated_page
-from retro_xl.exhibits.shared.exhibit import Content, exhibit_of, study_fields
-from retro_xl.exhibits.shared.selections_page import add_selections_page
-from retro_xl.exhibits.shared.terms_page import add_terms_page
-from retro_xl.model import exhibit_list, headings
-from retro_xl.model.headings import CONTENTS
-from retro_xl.pages.numbering import PageNumbers, Paging, Part, Section
-from retro_xl.pages.page import Cell, Page, heading_row
+from retro_xl.exhibits.workings.basis import allowances_in_words
+from retro_xl.exhibits.workings.benchmarks_page import add_benchmarks_page
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.events_page import add_events_page, add_restated_page
+from retro_xl.exhibits.workings.exhibit import Content, exhibit_of, study_fields
+from retro_xl.exhibits.workings.selections_page import add_selections_page
+from retro_xl.exhibits.workings.terms_page import add_terms_page
+from retro_xl.ratemaking.questions.asking import ask_open_questions
+from retro_xl.ratemaking.retrospective import figure_count
+from retro_xl.spreadsheet.page.numbering import PageNumbers, Paging, Part, Section
+from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
+from retro_xl.study import exhibit_list, headings
+from retro_xl.study.headings import CONTENTS
 from retro_xl.words import counted, listed
 
 CoverSheets = Mapping[tuple[str, str], str]

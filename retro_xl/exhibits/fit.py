@@ -1,15 +1,15 @@
 """The goodness of fit: R², then each component's fitted values, then its residuals."""
 
-from retro_xl.analysis import records
-from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
-from retro_xl.exhibits.shared.context import FilingContext, RowMeaning
-from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
-from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.model.component import Component
-from retro_xl.model.fits import Fit
-from retro_xl.pages.fields import Cover, Fields
-from retro_xl.pages.numbering import PageNumbers
-from retro_xl.pages.page import R2, RESULT_COLUMN, Cell, Figures, Page
+from retro_xl.exhibits.workings.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.workings.context import FilingContext, RowMeaning
+from retro_xl.exhibits.workings.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.workings.regressions import window_formulas
+from retro_xl.ratemaking import records
+from retro_xl.spreadsheet.page.fields import Cover, Fields
+from retro_xl.spreadsheet.page.numbering import PageNumbers
+from retro_xl.spreadsheet.page.page import R2, RESULT_COLUMN, Cell, Figures, Page
+from retro_xl.study.component import Component
+from retro_xl.study.fits import Fit
 
 _COVER = Cover(
     "Measures of Goodness of Fit in Trend Calculations Using {Measures}",

@@ -5,21 +5,21 @@ from collections.abc import Iterator, Mapping
 from pathlib import PureWindowsPath
 
 from retro_xl.exhibits.indication import add_indication
-from retro_xl.exhibits.shared import reading_summary
-from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.events_page import add_events_page
-from retro_xl.exhibits.shared.exhibit import exhibit_of
-from retro_xl.exhibits.shared.input_pages import TablePage, add_table_page
-from retro_xl.exhibits.shared.selections_page import add_selections_page
-from retro_xl.exhibits.shared.statements import development_of_the_data
-from retro_xl.exhibits.shared.valuations_page import add_valuations_page
-from retro_xl.model import headings
-from retro_xl.model.component import Component
-from retro_xl.model.events import Kind
-from retro_xl.model.setting_steps import OF_THE_INDICATION, OF_THE_PAGES, STEP_OF, STEPS
-from retro_xl.model.settings import SETTINGS, Settings
-from retro_xl.pages.page import TEXT, Cell, Page
+from retro_xl.exhibits.workings import reading_summary
+from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.events_page import add_events_page
+from retro_xl.exhibits.workings.exhibit import exhibit_of
+from retro_xl.exhibits.workings.input_pages import TablePage, add_table_page
+from retro_xl.exhibits.workings.selections_page import add_selections_page
+from retro_xl.exhibits.workings.statements import development_of_the_data
+from retro_xl.exhibits.workings.valuations_page import add_valuations_page
+from retro_xl.spreadsheet.page.page import TEXT, Cell, Page
+from retro_xl.study import headings
+from retro_xl.study.component import Component
+from retro_xl.study.events import Kind
+from retro_xl.study.setting_steps import OF_THE_INDICATION, OF_THE_PAGES, STEP_OF, STEPS
+from retro_xl.study.settings import SETTINGS, Settings
 from retro_xl.version import BUILT_BY
 
 _WINDOW = (

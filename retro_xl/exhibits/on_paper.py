@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.model.measures import FREQUENCY_KIND
-from retro_xl.pages.page import Figures, Page
-from retro_xl.pages.text import single_cells
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.spreadsheet.page.page import Figures, Page
+from retro_xl.spreadsheet.page.text import single_cells
+from retro_xl.study.measures import FREQUENCY_KIND
 
 STATEWIDE = "The frequency is the same for every component, so this page stands for them all."
 _SUMMARIES = "Summary", "Premium"

@@ -2,26 +2,26 @@
 
 from dataclasses import dataclass
 
-from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
-from retro_xl.exhibits.shared.context import FilingContext, once
-from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
-from retro_xl.exhibits.shared.formulas import ERROR_HEADINGS, column_range, procedure_labels
-from retro_xl.exhibits.shared.hindsight import add_hindsight_pages
-from retro_xl.exhibits.shared.retro_pages import (
+from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.workings.formulas import ERROR_HEADINGS, column_range, procedure_labels
+from retro_xl.exhibits.workings.hindsight import add_hindsight_pages
+from retro_xl.exhibits.workings.retro_pages import (
     RetroPages,
     add_baseline_page,
     add_retro_pages,
     target_heading,
     tested_points,
 )
-from retro_xl.exhibits.shared.valuations_page import which_test
-from retro_xl.model.component import Component
-from retro_xl.model.fits import Fit
-from retro_xl.model.procedures import Procedure
-from retro_xl.pages.columns import Column, Columns
-from retro_xl.pages.fields import Cover, Fields
-from retro_xl.pages.numbering import PageNumbers
-from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series
+from retro_xl.exhibits.workings.valuations_page import which_test
+from retro_xl.ratemaking.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
+from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.fields import Cover, Fields
+from retro_xl.spreadsheet.page.numbering import PageNumbers
+from retro_xl.spreadsheet.page.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series
+from retro_xl.study.component import Component
+from retro_xl.study.fits import Fit
+from retro_xl.study.selections import Procedure
 from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"

@@ -2,17 +2,17 @@
 
 from itertools import groupby
 
-from retro_xl.analysis.selected import ComponentTrend, SelectedTrend
-from retro_xl.exhibits.shared.basis import allowances_in_words, selection_in_words
-from retro_xl.exhibits.shared.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.exhibit import Content, Exhibit
-from retro_xl.exhibits.shared.formulas import note_if_absurd
-from retro_xl.exhibits.shared.input_pages import summary_views
-from retro_xl.exhibits.shared.selections_page import SelectionsPage, add_selections_page
-from retro_xl.exhibits.shared.summary_table import SeriesColumns, SummaryTable, add_summary_table
-from retro_xl.model.measures import Role, keys_of
-from retro_xl.pages.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
+from retro_xl.exhibits.workings.basis import allowances_in_words, selection_in_words
+from retro_xl.exhibits.workings.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.exhibit import Content, Exhibit
+from retro_xl.exhibits.workings.formulas import note_if_absurd
+from retro_xl.exhibits.workings.input_pages import summary_views
+from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
+from retro_xl.exhibits.workings.summary_table import SeriesColumns, SummaryTable, add_summary_table
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
+from retro_xl.spreadsheet.page.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
+from retro_xl.study.measures import Role, keys_of
 from retro_xl.words import listed, runs
 
 METHOD_NOTES = {

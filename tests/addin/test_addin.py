@@ -16,7 +16,7 @@ from pyopenvba.interpreter._preprocess import strip_directives
 from retro_xl import macros
 from retro_xl.addin import xlam
 from retro_xl.addin.buttons import BUTTONS
-from retro_xl.worksheet.declaring import DECLARED
+from retro_xl.functions.declaring import DECLARED
 from tests.support import pywin32, structure
 from tests.support.data import CLEAN, made_up, sheet_rows, write_csv
 from tests.support.excel import Excel

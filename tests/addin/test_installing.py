@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from retro_xl.addin import SERVE, doctor, installing, xlam
-from retro_xl.excel import com_client
+from retro_xl.spreadsheet.excel import com_client
 from tests.support import computer
 from tests.support.marks import on_a_mac, on_windows
 

@@ -10,9 +10,9 @@ import pytest
 import xlwings
 
 from retro_xl import macros
-from retro_xl.formulas.lambdas import function_names
-from retro_xl.printing import excel as excel_printer
-from tests.handing_over.test_handover import RANGES, formula_in, on_curve, one_call, workbook
+from retro_xl.functions.lambdas import function_names
+from retro_xl.spreadsheet.printing import excel as excel_printer
+from tests.jobs.test_handover import RANGES, formula_in, on_curve, one_call, workbook
 from tests.support import computer
 from tests.support.data import CLEAN, edit, rows_of, set_cell, sheet_rows, sheet_text, write_xlsx
 from tests.support.excel import Excel

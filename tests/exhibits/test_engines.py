@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import openpyxl
 import pytest
 
-from retro_xl.model import exhibit_list
+from retro_xl.study import exhibit_list
 from tests.support import office, structure
 from tests.support.data import edit, flawed_and_perfect, set_cell, valued_rows, write_csv
 from tests.support.insurer import insurer, wages

@@ -10,7 +10,7 @@ import pypdf
 import pytest
 
 from retro_xl.cli.main import main
-from retro_xl.printing.bookmarks import Bookmark, with_bookmarks
+from retro_xl.spreadsheet.printing.bookmarks import Bookmark, with_bookmarks
 from retro_xl.words import plural
 from tests.support import exact, office
 from tests.support.data import DATA, actuals, edit, made_up, set_cell, sheet_rows, sheet_text, write_csv

@@ -7,8 +7,8 @@ import numpy as np
 import openpyxl
 import pytest
 
-from retro_xl.files.opening import open_xlsx
-from retro_xl.files.xlsx_drawings import drawings_on
+from retro_xl.spreadsheet.read.opening import open_xlsx
+from retro_xl.spreadsheet.read.xlsx_drawings import drawings_on
 from tests.support import office
 from tests.support.data import CLEAN, sheet_rows, sheet_text, write_csv, write_xlsx
 

@@ -4,7 +4,7 @@ import re
 import zipfile
 from html import escape, unescape
 
-from retro_xl.files.xlsx_file import XlsxFile
+from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from tests.support import office
 
 

@@ -1,7 +1,8 @@
 """A stand-in Windows PC or Mac, on which xlwings's own modules run unchanged, exit handlers included.
 
-xlwings and retro_xl.excel are loaded with an import statement of their own, which hands them stand-ins for what lies
-beneath them: pywin32, appscript, the registry, and the system's programs. Every other module sees the real machine.
+xlwings and retro_xl.spreadsheet.excel are loaded with an import statement of their own, which hands them stand-ins for
+what lies beneath them: pywin32, appscript, the registry, and the system's programs. Every other module sees the real
+machine.
 """
 
 import builtins
@@ -82,7 +83,7 @@ class _Loader(SourceFileLoader):
 class _Finder:
     @staticmethod
     def find_spec(name, path=None, target=None):
-        if f"{name}.".startswith(("xlwings.", "retro_xl.excel.")):
+        if f"{name}.".startswith(("xlwings.", "retro_xl.spreadsheet.excel.")):
             spec = PathFinder.find_spec(name, path)
             if spec and isinstance(spec.loader, SourceFileLoader):
                 spec.loader = _Loader(name, spec.origin)

@@ -6,9 +6,9 @@ import math
 import formulon
 
 from retro_xl import udfs
-from retro_xl.files.grid import ERROR_NUMBERS
-from retro_xl.formulas.engine import Engine
-from retro_xl.formulas.lambdas import named_lambdas
+from retro_xl.functions.lambdas import lambda_formulas, named_lambdas
+from retro_xl.spreadsheet.formulas.engine import Engine
+from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
 from retro_xl.words import column_letter
 
 OMITTED = object()
@@ -37,7 +37,7 @@ def in_python(name, *arguments):
 
 class InIroncalc:
     def __init__(self):
-        self.engine = Engine(["S"])
+        self.engine = Engine(["S"], lambda_formulas())
 
     def __call__(self, name, *arguments):
         formula, cells, top = _laid_out(name, arguments)

@@ -15,7 +15,7 @@ import pytest
 from openpyxl.utils import coordinate_to_tuple
 from pyopenvba.apps.excel import ExcelApplication
 
-from retro_xl.printing import libreoffice
+from retro_xl.spreadsheet.printing import libreoffice
 from tests.support.lambdas import formulon_value
 
 _PROFILE = Path(tempfile.mkdtemp(prefix="retro-xl-tests-"))

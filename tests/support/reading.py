@@ -2,11 +2,11 @@
 
 import math
 
-from retro_xl.files.grid import Book, grid_of
-from retro_xl.model.settings import Given
-from retro_xl.reading.hints import HINT_NAMES, Hints
-from retro_xl.reading.load import load_study
-from retro_xl.reading.sources import Source
+from retro_xl.importing.hints import HINT_NAMES, Hints
+from retro_xl.importing.load import load_study
+from retro_xl.importing.sources import Source
+from retro_xl.spreadsheet.read.grid import Book, grid_of
+from retro_xl.study.settings import Given
 
 
 def read(rows, **options):

@@ -5,12 +5,12 @@ from retro_xl.exhibits.evidence.future_range import METHOD_NOTE, add_future_rang
 from retro_xl.exhibits.evidence.sensitivity import add_sensitivity_page
 from retro_xl.exhibits.evidence.significance import add_significance_page
 from retro_xl.exhibits.evidence.track_record import add_track_record_page
-from retro_xl.exhibits.shared.actuals import fitted_points
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
-from retro_xl.exhibits.shared.terms_page import OVERLAP
-from retro_xl.pages.fields import Cover, Fields
-from retro_xl.pages.numbering import PageNumbers
+from retro_xl.exhibits.workings.actuals import fitted_points
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.workings.terms_page import OVERLAP
+from retro_xl.spreadsheet.page.fields import Cover, Fields
+from retro_xl.spreadsheet.page.numbering import PageNumbers
 
 METHOD_NOTES = score.METHOD_NOTES | {
     "Significance": "The slope's standard error is that of ordinary least squares, on the logarithms for the "

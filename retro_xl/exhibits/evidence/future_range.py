@@ -9,21 +9,21 @@ from itertools import groupby
 
 import numpy as np
 
-from retro_xl.analysis.future_range import TIE_DIGITS, RangeBasis, future_range, margin_of, range_basis, range_tests
-from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.significance import OUTSIDE_THE_INTERVAL
 from retro_xl.exhibits.evidence.significance import SignificancePage
-from retro_xl.exhibits.shared.actuals import add_actual_page
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
-from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.exhibits.shared.valuations_page import estimates_fitted, tested_formulas, which_test
-from retro_xl.exhibits.shared.windows import PlainWindow, RegressionWindow, When, WindowFormulas
-from retro_xl.model.component import Component
-from retro_xl.model.expressions import guarded
-from retro_xl.model.figures import Floats
-from retro_xl.pages.columns import Column, Columns
-from retro_xl.pages.page import PERCENT, RESULT_COLUMN, WHOLE, Cell, Figures, Page, heading_row
+from retro_xl.exhibits.workings.actuals import add_actual_page
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.formulas import figure_of_series, procedure_labels
+from retro_xl.exhibits.workings.regressions import window_formulas
+from retro_xl.exhibits.workings.valuations_page import estimates_fitted, tested_formulas, which_test
+from retro_xl.exhibits.workings.windows import PlainWindow, RegressionWindow, When, WindowFormulas
+from retro_xl.ratemaking.future_range import TIE_DIGITS, RangeBasis, future_range, margin_of, range_basis, range_tests
+from retro_xl.ratemaking.goodness import LatestFit
+from retro_xl.ratemaking.significance import OUTSIDE_THE_INTERVAL
+from retro_xl.spreadsheet.formulas.expressions import guarded
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.page import PERCENT, RESULT_COLUMN, WHOLE, Cell, Figures, Page, heading_row
+from retro_xl.study.component import Component
 from retro_xl.words import NA_FORMULA, counted
 
 METHOD_NOTE = (

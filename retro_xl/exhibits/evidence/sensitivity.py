@@ -1,18 +1,18 @@
 """The annual trend again: with each period left out, the window ending earlier, and each event switched off."""
 
-from retro_xl.analysis.goodness import fit_at, trend_without
-from retro_xl.analysis.significance import WindowFit
-from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page, fitted_points
-from retro_xl.exhibits.shared.basis import periods_in_words
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.events_page import add_restated_page, sizes_of
-from retro_xl.exhibits.shared.regressions import Source, add_regressions_page, needs_a_regression, window_formulas
-from retro_xl.model.allowances import Allowance, KnownChange
-from retro_xl.model.component import Component
-from retro_xl.model.events import Event
-from retro_xl.model.fits import Fit
-from retro_xl.model.procedures import Procedure
-from retro_xl.pages.page import ACTUAL_COLUMN, PERCENT, Cell, Figures, Page
+from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page, fitted_points
+from retro_xl.exhibits.workings.basis import periods_in_words
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.events_page import add_restated_page, sizes_of
+from retro_xl.exhibits.workings.regressions import Source, add_regressions_page, needs_a_regression, window_formulas
+from retro_xl.ratemaking.goodness import fit_at, trend_without
+from retro_xl.ratemaking.significance import WindowFit
+from retro_xl.spreadsheet.page.page import ACTUAL_COLUMN, PERCENT, Cell, Figures, Page
+from retro_xl.study.allowances import Allowance, KnownChange
+from retro_xl.study.component import Component
+from retro_xl.study.events import Event
+from retro_xl.study.fits import Fit
+from retro_xl.study.selections import Procedure
 from retro_xl.words import NA_FORMULA
 
 _PERIODS_EARLIER = (1, 2)

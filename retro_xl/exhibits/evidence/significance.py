@@ -5,18 +5,18 @@ SUMPRODUCT works through a range without array entry, so every sum of squares, a
 
 from typing import NamedTuple
 
-from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, Significance, significance
-from retro_xl.exhibits.shared.actuals import ActualPage, add_actual_page, latest_fits
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.formulas import figure_of_series, procedure_labels
-from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.exhibits.shared.terms_page import OVERLAP, p_value_formula
-from retro_xl.exhibits.shared.windows import PlainWindow, RegressionWindow
-from retro_xl.model.component import Component
-from retro_xl.model.expressions import guarded
-from retro_xl.pages.columns import Column, Columns, figure_cell
-from retro_xl.pages.page import FIGURE, PERCENT, Cell, Page, figure_with
+from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page, latest_fits
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.formulas import figure_of_series, procedure_labels
+from retro_xl.exhibits.workings.regressions import window_formulas
+from retro_xl.exhibits.workings.terms_page import OVERLAP, p_value_formula
+from retro_xl.exhibits.workings.windows import PlainWindow, RegressionWindow
+from retro_xl.ratemaking.goodness import LatestFit
+from retro_xl.ratemaking.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, Significance, significance
+from retro_xl.spreadsheet.formulas.expressions import guarded
+from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell
+from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, Cell, Page, figure_with
+from retro_xl.study.component import Component
 from retro_xl.words import NA_FORMULA
 
 _ENOUGH_POINTS = 6

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from retro_xl.analysis.scorecard import average_differences, errors_of, wins
 from retro_xl.exhibits.score import ERRORS, ScorePages, add_score_pages
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.formulas import (
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.formulas import (
     ERROR_HEADINGS,
     TESTS,
     column_range,
@@ -13,11 +12,12 @@ from retro_xl.exhibits.shared.formulas import (
     figure_of_series,
     procedure_labels,
 )
-from retro_xl.exhibits.shared.retro_pages import target_heading
-from retro_xl.exhibits.shared.valuations_page import which_test
-from retro_xl.model.component import Component
-from retro_xl.model.figures import Floats
-from retro_xl.pages.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.exhibits.workings.retro_pages import target_heading
+from retro_xl.exhibits.workings.valuations_page import which_test
+from retro_xl.ratemaking.scorecard import average_differences, errors_of, wins
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.spreadsheet.page.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.study.component import Component
 from retro_xl.words import NA_FORMULA
 
 

@@ -4,23 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from retro_xl.analysis.indication import IndicationRow, indicates
-from retro_xl.analysis.questions.asking import ask_open_questions
 from retro_xl.errors import Log
 from retro_xl.exhibits import factors
-from retro_xl.exhibits.indication.event_factors import add_event_factors_page
 from retro_xl.exhibits.indication.results import ResultRows
-from retro_xl.exhibits.indication.years import YearRows
-from retro_xl.exhibits.shared.context import Filing, FilingContext, once
-from retro_xl.exhibits.shared.exhibit import Content, Exhibit
-from retro_xl.exhibits.shared.selections_page import add_selections_page
-from retro_xl.exhibits.shared.statements import of_the_experience
-from retro_xl.exhibits.shared.year_factors import add_on_level_page
-from retro_xl.model.periods import long_date
-from retro_xl.model.provisions import CATASTROPHE_LOAD, LAE, Provision
-from retro_xl.model.settings import RATES
-from retro_xl.model.study import Study
-from retro_xl.pages.page import Page
+from retro_xl.exhibits.indication.years import YearRows, add_event_factors_page
+from retro_xl.exhibits.workings.context import Filing, FilingContext, once
+from retro_xl.exhibits.workings.exhibit import Content, Exhibit
+from retro_xl.exhibits.workings.selections_page import add_selections_page
+from retro_xl.exhibits.workings.statements import of_the_experience
+from retro_xl.exhibits.workings.year_factors import add_on_level_page
+from retro_xl.ratemaking.indication import IndicationRow, indicates
+from retro_xl.ratemaking.questions.asking import ask_open_questions
+from retro_xl.spreadsheet.page.page import Page
+from retro_xl.study.periods import long_date
+from retro_xl.study.provisions import CATASTROPHE_LOAD, LAE, Provision
+from retro_xl.study.settings import RATES
+from retro_xl.study.study import Study
 
 METHOD_NOTES = factors.METHOD_NOTES | {
     "Projected premium": "Earned premium × on-level factor × premium trend factor.",

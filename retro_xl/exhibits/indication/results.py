@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from retro_xl.analysis.indication import (
+from retro_xl.exhibits.indication.years import RATIO, YearRows
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.events_page import FACTOR
+from retro_xl.exhibits.workings.selections_page import SelectionsPage
+from retro_xl.ratemaking.indication import (
     POINT,
     IndicationRow,
     change_in_loss_costs,
@@ -11,16 +15,12 @@ from retro_xl.analysis.indication import (
     indicates,
     premium_groups,
 )
-from retro_xl.exhibits.indication.years import RATIO, YearRows
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.events_page import FACTOR
-from retro_xl.exhibits.shared.selections_page import SelectionsPage
-from retro_xl.model import headings
-from retro_xl.model.expressions import Expression, Steps, na_unless_numbers, sum_of
-from retro_xl.model.provisions import OF_PREMIUM, Provision
-from retro_xl.model.settings import RATES
-from retro_xl.pages.columns import Column, Columns, figure_cell, input_cell
-from retro_xl.pages.page import Cell, Page
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, sum_of
+from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
+from retro_xl.spreadsheet.page.page import Cell, Page
+from retro_xl.study import headings
+from retro_xl.study.provisions import OF_PREMIUM, Provision
+from retro_xl.study.settings import RATES
 from retro_xl.words import listed
 
 _MOVES = {"indicated": 0.0, "higher": POINT, "lower": -POINT}

@@ -4,20 +4,93 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from retro_xl.analysis.indication import has_amounts, ratio, with_trend_moved, work_out_amounts, work_out_ratio
-from retro_xl.analysis.selected import ComponentTrend
 from retro_xl.exhibits.factors import Factors
-from retro_xl.exhibits.indication.event_factors import add_event_factors_page
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.events_page import FACTOR
-from retro_xl.exhibits.shared.input_pages import experience_cell
-from retro_xl.exhibits.shared.year_factors import add_on_level_page
-from retro_xl.model import headings
-from retro_xl.model.expressions import Expression, Steps, na_unless_numbers, total
-from retro_xl.model.heading_words import says_ultimate
-from retro_xl.model.provisions import CATASTROPHE_LOAD, LAE, Provision
-from retro_xl.pages.columns import Column, Columns
-from retro_xl.pages.page import Cell, Page, figure_with
+from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.events_page import FACTOR, add_events_page
+from retro_xl.exhibits.workings.input_pages import experience_cell
+from retro_xl.exhibits.workings.regressions import window_formulas
+from retro_xl.exhibits.workings.selections_page import add_selections_page
+from retro_xl.exhibits.workings.windows import RegressionWindow
+from retro_xl.exhibits.workings.year_factors import YearFactors, add_on_level_page, add_year_factors
+from retro_xl.ratemaking.goodness import fit_of
+from retro_xl.ratemaking.indication import (
+    fits_that_estimate,
+    has_amounts,
+    loss_events,
+    ratio,
+    with_trend_moved,
+    work_out_amounts,
+    work_out_ratio,
+)
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, averaged, combined
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, total
+from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.page import Cell, Page, figure_with, for_series
+from retro_xl.study import headings
+from retro_xl.study.allowances import Restatement
+from retro_xl.study.component import Component
+from retro_xl.study.design import EventTerm, Valued
+from retro_xl.study.events import Event
+from retro_xl.study.heading_words import says_ultimate
+from retro_xl.study.provisions import CATASTROPHE_LOAD, LAE, Provision
+from retro_xl.study.selections import Procedure
+
+
+@once
+def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | None:
+    """There is none unless some event changes an experience year of the component of this name."""
+    study, events, selections = context.study, add_events_page(context), add_selections_page(context)
+    if events is None or selections is None:
+        return None
+    trend, sizes = next(trend for trend in selections.trends if trend.name == name), {}
+    for event in loss_events(study, trend):
+        if event.size is not None:
+            sizes[event] = events.sizes[event]
+            continue
+        touched = [selected for selected in trend.used if event.measure in ("", selected.key)]
+        estimates = [_estimate(context, selected, event) for selected in touched]
+        if found := [estimate for estimate in estimates if estimate]:
+            sizes[event] = combined(found) if found[1:] else found[0]
+    if not sizes:
+        return None
+    dates = study.dates_of(name)
+    restatement = Restatement(tuple(sizes), dates.by_year, new_rates=dates.new_rates)
+    made = add_year_factors(
+        context, "Events", "Event Factors", restatement, list(sizes.values()), study.table_named(name)
+    )
+    if estimated := [event.name for event in sizes if event.size is None]:
+        made.page.note(f"Estimated by the selected fit: {', '.join(estimated)}.")
+    return made
+
+
+def _estimate(context: FilingContext, selected: SelectedTrend, event: Event) -> Expression | None:
+    """There is none unless one of the selected fits can estimate it."""
+    view, component, series = context.view_of(selected.key), selected.component, selected.series
+    if view is None or component is None or series is None:
+        return None
+    effects = [_effect(view, component, series, procedure, event) for procedure in fits_that_estimate(selected, event)]
+    return averaged(effects) if effects[1:] else next(iter(effects), None)
+
+
+def _effect(
+    context: FilingContext, component: Component, series: int, procedure: Procedure, event: Event
+) -> Expression:
+    """As a fraction of the latest fitted value without the event. For an exponential fit, any value would do."""
+    latest = fit_of(component, procedure)
+    assert latest
+    curves, fit = latest.curves, latest.curves.fit
+    window = window_formulas(context, component, fit, latest.positions)
+    assert curves.terms and isinstance(window, RegressionWindow)
+    terms = window.terms
+    term = next(term for term in terms if isinstance(term, EventTerm) and term.event is event)
+    cell = window.coefficients[terms.index(term) + 2]
+    coefficient = curves.terms.coefficients[:, component.design.terms.index(term)]
+    share = term.value_in(latest.window.periods[-1], Valued.FOR_THE_TREND)
+    without = curves.distance(0.0, Valued.FOR_THE_TREND) - coefficient * share
+    effect = fit.annual_trend(curves.last_actual, without, coefficient)[0, series]
+    formula = fit.rate_formula(f"{window.level('')}-{cell}*{share:.15g}", cell)
+    return Expression(float(effect), for_series(window.guarded(formula), series))
+
 
 AMOUNT, RATIO = figure_with(0), "0.0%"
 _OF_AMOUNTS = {

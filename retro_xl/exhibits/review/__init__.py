@@ -1,23 +1,22 @@
 """The current review: each procedure on the latest periods, carried to the future date."""
 
-from retro_xl.analysis.goodness import fit_of
-from retro_xl.analysis.projection import projection
-from retro_xl.analysis.scorecard import FEWEST_SHARED_YEARS
 from retro_xl.exhibits import score
 from retro_xl.exhibits.review.rows import COLUMNS, STATISTICS, ReviewRows, first_projected
-from retro_xl.exhibits.review.selected_in_words import ShownSelection, in_words, periods_fitted
-from retro_xl.exhibits.review.selected_rows import SelectedRows
+from retro_xl.exhibits.review.selected import SelectedRows, ShownSelection, in_words, periods_fitted
 from retro_xl.exhibits.score import add_score_pages
-from retro_xl.exhibits.shared.actuals import add_actual_page, fitted_points, latest_fits
-from retro_xl.exhibits.shared.context import FilingContext
-from retro_xl.exhibits.shared.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
-from retro_xl.exhibits.shared.formulas import note_if_absurd
-from retro_xl.exhibits.shared.regressions import window_formulas
-from retro_xl.model.component import Component
-from retro_xl.model.procedures import BASELINE
-from retro_xl.pages.fields import WE_SELECTED, Cover, Fields, Live
-from retro_xl.pages.numbering import PageNumbers
-from retro_xl.pages.page import Cell, Page, heading_row
+from retro_xl.exhibits.workings.actuals import add_actual_page, fitted_points, latest_fits
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.exhibit import ABOUT_THE_DATA, Content, Exhibit, points_fields
+from retro_xl.exhibits.workings.formulas import note_if_absurd
+from retro_xl.exhibits.workings.regressions import window_formulas
+from retro_xl.ratemaking.goodness import fit_of
+from retro_xl.ratemaking.projection import projection
+from retro_xl.ratemaking.scorecard import FEWEST_SHARED_YEARS
+from retro_xl.spreadsheet.page.fields import WE_SELECTED, Cover, Fields, Live
+from retro_xl.spreadsheet.page.numbering import PageNumbers
+from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
+from retro_xl.study.component import Component
+from retro_xl.study.selections import BASELINE
 from retro_xl.words import column_letter, counted
 
 METHOD_NOTES = score.METHOD_NOTES | {

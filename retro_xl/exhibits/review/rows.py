@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.analysis.goodness import LatestFit
-from retro_xl.analysis.projection import Projection, in_two_steps
 from retro_xl.exhibits.score import ScorePages
-from retro_xl.exhibits.shared.actuals import ActualPage
-from retro_xl.exhibits.shared.formulas import figure_of_series, marked_if_absurd, procedure_labels
-from retro_xl.exhibits.shared.windows import PlainWindow, When, WindowFormulas, value_at
-from retro_xl.model.design import Valued
-from retro_xl.model.expressions import Expression, guarded
-from retro_xl.model.figures import Floats
-from retro_xl.model.fits.fit import LatestCells
-from retro_xl.model.procedures import BASELINE, Procedure
-from retro_xl.pages.columns import Column, Columns
-from retro_xl.pages.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, Row
+from retro_xl.exhibits.workings.actuals import ActualPage
+from retro_xl.exhibits.workings.formulas import figure_of_series, marked_if_absurd, procedure_labels
+from retro_xl.exhibits.workings.windows import PlainWindow, When, WindowFormulas, value_at
+from retro_xl.ratemaking.goodness import LatestFit
+from retro_xl.ratemaking.projection import Projection, in_two_steps
+from retro_xl.spreadsheet.formulas.expressions import Expression, guarded
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, Row
+from retro_xl.study.design import Valued
+from retro_xl.study.fits.fit import LatestCells
+from retro_xl.study.selections import BASELINE, Procedure
 from retro_xl.words import NA_FORMULA, column_letter
 
 STATISTICS = {

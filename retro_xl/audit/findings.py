@@ -1,0 +1,144 @@
+"""What an audit finds, and the rule by which a printed figure agrees."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from retro_xl.audit.page.lines import Piece
+from retro_xl.errors import Place, Problem
+from retro_xl.importing.numbers import number
+from retro_xl.spreadsheet.read.grid import Uncalculated
+from retro_xl.words import fixed
+
+AGREES, DISAGREES, UNCHECKED = 0, 1, 2
+TYPED_OVER = "a formula was typed over"
+FROM_ROUNDING = "small enough to come from actuals rounded for print"
+_MOST_DECIMALS = 9
+_NOISE = 1e-12
+"""Floating-point noise, as a share of a figure. It lets an exact tie print either way."""
+
+
+class Key(NamedTuple):
+    """Which figure is meant, less its series."""
+
+    table: str
+    component: str
+    fit: str = ""
+    points: int | None = None
+    first_year: int | str | None = None
+    last_year: int | str | None = None
+    year: int | str | None = None
+
+
+COLUMNS = (*Key._fields, "series", "printed", "expected", "place", "note")
+
+
+class Disagreement(NamedTuple):
+    key: Key
+    series: str
+    printed: str
+    expected: float
+    decimals: int
+    place: Place
+    note: str
+    is_an_effect: bool = False
+    """True if it follows from another finding, which is the one to report."""
+
+
+class Printed(NamedTuple):
+    value: float
+    """NaN for n/a."""
+    decimals: int
+
+    def __str__(self) -> str:
+        return fixed(self.value, self.decimals)
+
+    def agrees(self, expected: float, slack: float = 0.0) -> bool:
+        if math.isnan(self.value) or math.isnan(expected):
+            return math.isnan(self.value) and math.isnan(expected)
+        return abs(self.value - expected) <= 0.5 * 10.0**-self.decimals + _NOISE * max(1, abs(expected)) + slack
+
+
+@dataclass
+class Findings:
+    checked: int = 0
+    disagreements: list[Disagreement] = field(default_factory=list)
+    altered: list[Problem] = field(default_factory=list)
+    """Whatever else is not as it should be: a formula, a label, a row, or the way in which a cell shows."""
+    not_read: list[Problem] = field(default_factory=list)
+    other_actuals: list[Problem] = field(default_factory=list)
+    """Printed actuals that differ from those supplied, or that have no counterpart there."""
+    remarks: list[str] = field(default_factory=list)
+    """What is absent, and other things that do not fail the audit."""
+    bureau_rows: int = 0
+    """How many rows were seen of the kinds that only a bureau prints, whether or not they could be checked."""
+
+    def unread(self, place: Place, text: str) -> None:
+        self.not_read.append(Problem(text, place))
+
+    def alteration(self, place: Place, text: str, kind: str = "") -> None:
+        """Past a few of a ``kind``, which is a plural, those on one sheet are summed up."""
+        self.altered.append(Problem(text, place, kind and f"{kind} on sheet '{place.sheet}'"))
+
+    def take_in(self, other: "Findings") -> None:
+        self.checked += other.checked
+        self.disagreements += other.disagreements
+        self.altered += other.altered
+        self.not_read += other.not_read
+        self.other_actuals += other.other_actuals
+        self.remarks += other.remarks
+
+    @property
+    def agreeing(self) -> int:
+        return self.checked - len(self.disagreements)
+
+    @property
+    def status(self) -> int:
+        if not self.checked and not self.altered:
+            return UNCHECKED
+        return DISAGREES if self.disagreements or self.altered or self.not_read or self.other_actuals else AGREES
+
+
+def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
+    """The figure that a piece shows, if any. A 0.285 among figures of four places has only lost its last zero."""
+    value = None if piece is None else number(piece.value)
+    if piece is None or value is None:
+        return None
+    if piece.decimals is not None and isinstance(piece.value, float):
+        if abs(round(value, piece.decimals) - value) <= _NOISE * abs(value):
+            return Printed(value, piece.decimals)
+        # The cell holds more than it shows. What a reader sees is what is checked.
+        return Printed(float(fixed(value, piece.decimals)), piece.decimals)
+    return Printed(value, max(decimals_of(piece), usual_decimals))
+
+
+def why_unread(piece: Piece | None) -> str:
+    if piece is None:
+        return "is blank"
+    if piece.value is Uncalculated.FORMULA:
+        return "is a formula with no stored value (open the workbook in Excel and save it)"
+    return f"is '{piece.text}', which is no number"
+
+
+def decimals_of(piece: Piece) -> int:
+    if isinstance(piece.value, float):
+        return decimals_held(piece.value)
+    found = re.search(r"\.(\d+)", piece.text)
+    return (len(found[1]) if found else 0) + 2 * ("%" in piece.text)
+
+
+def decimals_held(value: float) -> int:
+    return (
+        min(max(0, -int(Decimal(f"{value:.15g}").as_tuple().exponent)), _MOST_DECIMALS) if math.isfinite(value) else 0
+    )
+
+
+def usual_decimals(pieces: Iterable[Piece]) -> int:
+    """The places to which most of a table's unformatted figures are written."""
+    unformatted = (piece for piece in pieces if piece.decimals is None or isinstance(piece.value, str))
+    counts = Counter(decimals_of(piece) for piece in unformatted if re.search(r"\d", piece.text))
+    return max(counts, key=lambda decimals: (counts[decimals], decimals), default=0)

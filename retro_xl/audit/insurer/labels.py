@@ -1,0 +1,139 @@
+"""What a label says of a figure: its window, its fit, which statistic it is, and of what."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
+from retro_xl.study.measures import Quantity, quantity_named_in
+from retro_xl.study.period_labels import parse_period
+
+TREND, R2 = "trend", "r2"
+MEASURES = Quantity.FREQUENCY, Quantity.SEVERITY, Quantity.PURE_PREMIUM, Quantity.RATIO
+"""The quantities that are worked out from amounts. An average premium goes as a ratio."""
+
+_NUMBERS = ["two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"]
+_COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|{'|'.join(_NUMBERS)})"
+_UNIT = r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?|(?:[acp]y|(?:\w+ )?(?:year|yr))s?)"
+_PERIOD = r"(?:\d{4}(?:[ :-]?q\d)?|q\d[ /-]?\d{4}|\dq[ -]?\d{2,4}|[a-z]{3}[ -]\d{4})"
+_COUNTED = re.compile(
+    rf"{_COUNT}[ -]*(?:data )?{_UNIT}\b(?![ -]*(?:ending|ended|rolling|moving|polic|term))|"
+    r"\b(?:last|latest|recent|past|n ?=|points?[ :=]) ?(?P<bare>\d{1,3})\b(?![ .,-]*(?:\d|[yqm]))"
+)
+_RANGE = re.compile(rf"(?P<first>{_PERIOD}) ?(?:-|–|—|to|through) ?(?P<last>{_PERIOD})")
+_SINCE = re.compile(rf"\b(?:since|from) (?P<first>{_PERIOD})")
+_ENDING = re.compile(rf"\b(?:end(?:ing|ed)|through|thru|to) (?P<last>{_PERIOD})")
+_ALL = re.compile(r"\ball[ -](?:years?|points?|pts|quarters|periods|data)\b")
+_MONTHS_IN = {"q": 3, "m": 1}
+_R2 = re.compile(r"(?<![a-z])(?:r ?(?:²|\^ ?2|2|-? ?sq(?:uared?|\.)?)(?![a-z\d])|goodness|determination)")
+_TREND = re.compile(r"trend|change|growth|annual|\brate\b")
+_OTHER_STATISTIC = re.compile(
+    r"select|prior|current|filed|propos|indicat|complement|credib|weight(?!ed)|judg|future|projected"
+    r"|trend (?:period|length)|(?:months|years) of trend"
+    r"|intercept|constant|fitted val|correl|\b[tpf][ -](?:stat|val)|st(?:andar)?d\.? ?(?:err|dev)|\bs\.?e\.?\b"
+    r"|durbin|\bd-?w\b|confidence|lower|upper|\blow\b|\bhigh\b"
+    r"|\b(?:average|avg|mean|median)\b\.?(?!\.? (?:\w+ )?(?:prem|claim|cost|loss|sev|pa[iy]|writ|earn|annual))"
+)
+_ANOTHER_METHOD = re.compile(
+    r"\bex(?:cl\w*)?\b(?![. -]*cat)|omit|without|w/o|season|weighted|smooth|capped|covid|indicator|dummy|adjusted for"
+    r"|industry|countrywide|fast track|allow for"
+)
+_AVERAGE_PREMIUM = re.compile(r"\b(?:average|avg)\b.*\b(?:prem|[ew]p\b)|premium per")
+_PURE_PREMIUM = re.compile(r"\bpp\b|\bp\.p\.|combined")
+
+
+class Window(NamedTuple):
+    """As a label gives it. With nothing given, it is all the periods."""
+
+    length: int = 0
+    unit: int = 0
+    """The months in each unit of the length, or 0 for points."""
+    first: str = ""
+    last: str = ""
+
+
+@lru_cache(maxsize=2**12)
+def window_in(label: str) -> Window | None:
+    text = label.lower()
+    if (found := _RANGE.search(text)) and not _is_one_year(found["first"], found["last"]):
+        return Window(first=found["first"], last=found["last"])
+    counts, ending = list(_COUNTED.finditer(text)), _ENDING.search(text)
+    if len(counts) == 1:
+        count, unit = counts[0]["count"] or counts[0]["bare"], counts[0]["unit"] or ""
+        points = int(count) if count.isdigit() else _NUMBERS.index(count) + 2
+        months = 12 if re.search("y|yr", unit) else _MONTHS_IN.get(unit[:1], 0)
+        return Window(points, months, last=ending["last"] if ending else "") if points > 1 else None
+    if found := _SINCE.search(text):
+        return Window(first=found["first"])
+    return Window() if _ALL.search(text) else None
+
+
+def _is_one_year(first: str, last: str) -> bool:
+    """As 2020-2021 is."""
+    return first.isdigit() and last.isdigit() and int(last) - int(first) == 1
+
+
+def without_window(label: str) -> str:
+    return re.sub(r"\d+|" + "|".join(_NUMBERS), "", label.lower()) if window_in(label) else label.lower()
+
+
+@lru_cache(maxsize=2**12)
+def is_period(label: str) -> bool:
+    """It may have a footnote's mark, or a word that it is provisional. '2025 Trend' is no period."""
+    stamp = parse_period(label, is_period_cell=True)
+    if stamp is None or window_in(label):
+        return False
+    return not re.search(r"(?i)\b(?!prelim|estim|partial|provis)[a-z]{4}", stamp.remark)
+
+
+def fit_in(label: str) -> Fit | None:
+    """None if it names neither, or both."""
+    text = label.lower()
+    is_exponential = bool(re.search(r"\bexp(?:on(?:ential)?)?\b|log-?linear|logest", text))
+    is_linear = bool(re.search(r"(?<!log-)\blin(?:ear)?\b|straight", text))
+    return None if is_exponential == is_linear else EXPONENTIAL if is_exponential else LINEAR
+
+
+def statistic_in(label: str, is_title: bool = False) -> str | None:
+    """A title such as 'Trend and R²' says neither. A heading such as 'Trend R²' is of R²."""
+    text = label.lower()
+    if _R2.search(text):
+        return None if is_title and _TREND.search(text) else R2
+    return TREND if _TREND.search(text) else None
+
+
+def is_another_statistic(label: str) -> bool:
+    """True for what no fit gives, such as a selection, and for a statistic that is not checked."""
+    return bool(_OTHER_STATISTIC.search(label.lower())) and not _R2.search(label.lower())
+
+
+def another_method_in(text: str) -> str:
+    """The word which says that a figure is not the plain one, such as 'seasonal'. It is empty if there is none."""
+    found = _ANOTHER_METHOD.search(text.lower())
+    return re.split(r"[ .,;:)]", text[found.start() :] + " ")[0] if found else ""
+
+
+def years_excluded_in(text: str) -> list[str]:
+    found = re.search(r"\b(?:ex(?:cl\w*)?|omit\w*|without|w/o)\b(.*)", text.lower())
+    return re.findall(_PERIOD, found[1]) if found else []
+
+
+@lru_cache(maxsize=2**12)
+def quantity_in(label: str) -> Quantity | None:
+    """None too if it names several measures, as the title of a whole exhibit may."""
+    text = label.lower()
+    named = [measure for measure in MEASURES[:3] if measure.is_named_in(label)]
+    if named:
+        return None if named[1:] else named[0]
+    if _AVERAGE_PREMIUM.search(text):
+        return Quantity.RATIO
+    return Quantity.PURE_PREMIUM if _PURE_PREMIUM.search(text) else quantity_named_in(label)
+
+
+def measure_in(label: str) -> Quantity | None:
+    quantity = quantity_in(label)
+    return quantity if quantity in MEASURES else None
+
+
+def words_of(*labels: str) -> set[str]:
+    return set(re.findall(r"[a-z]{2,}", " ".join(labels).lower()))

@@ -1,0 +1,75 @@
+"""Works out a filing's formulas, each on the stored values that it cites.
+
+Comparing them with those that we would write again cannot show a fault in our own code. This can.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from retro_xl.errors import Place
+from retro_xl.spreadsheet.formulas.engine import CANNOT, Engine, Result, as_result
+from retro_xl.spreadsheet.formulas.trust import is_followed
+from retro_xl.spreadsheet.read.grid import Cells, Grid, Uncalculated, Value, text_of
+from retro_xl.spreadsheet.read.references import references_in
+
+_MOST_IN_A_ROW = 24
+"""In a longer row one formula is repeated for each series, so only the first few and the last are worked out."""
+_FIRST_IN_A_LONG_ROW = 2
+_SIDE = 8_000
+"""Each formula is worked out so many columns to the right of its cell, which keeps its stored value."""
+
+
+class Formula(NamedTuple):
+    place: Place
+    text: str
+    stored: Value | None
+
+
+class OwnFormulas:
+    def __init__(self) -> None:
+        self._formulas: dict[Place, Formula] = {}
+        self._values: dict[str, dict[int, Cells]] = {}
+
+    def take(self, grid: Grid) -> None:
+        """Keep a sheet's formulas, or a sample of them, and its values."""
+        for row, formulas in grid.formulas.items():
+            columns = list(formulas)
+            sample = (*columns[:_FIRST_IN_A_LONG_ROW], columns[-1]) if len(columns) > _MOST_IN_A_ROW else columns
+            self.add(Formula(grid.place(row, column), formulas[column], grid.get(row, column)) for column in sample)
+        self._values[grid.sheet] = grid.rows
+
+    def add(self, formulas: Iterable[Formula]) -> None:
+        self._formulas.update(
+            (formula.place, formula) for formula in formulas if formula.stored is not Uncalculated.FORMULA
+        )
+
+    def not_giving_their_values(self) -> Iterator[tuple[Formula, Result]]:
+        """Each with what it gives, or with None if the engine cannot be trusted on it."""
+        engine = Engine(self._values)
+        for sheet, columns in self._columns_cited().items():
+            for row, cells in self._values.get(sheet, {}).items():
+                for column in columns & cells.keys():
+                    engine.set_value(sheet, row, column, cells[column])
+        for place, text, _ in self._formulas.values():
+            engine.set_formula(place.sheet, place.row, place.column + _SIDE, text)
+        engine.evaluate()
+        for place, formula in self._formulas.items():
+            result = engine.result(place.sheet, place.row, place.column + _SIDE)
+            if not _is_same(result, as_result(formula.stored)):
+                yield formula, result if result != CANNOT and is_followed(formula.text) else None
+
+    def _columns_cited(self) -> dict[str, set[int]]:
+        cited = defaultdict[str, set[int]](set)
+        for place, text, _ in self._formulas.values():
+            for reference in references_in(text):
+                _, left, _, right = reference.area
+                cited[reference.sheet or place.sheet].update(range(left, right + 1))
+        return cited
+
+
+def _is_same(result: Result, stored: Result) -> bool:
+    if isinstance(result, float) and isinstance(stored, float):
+        return math.isclose(result, stored, rel_tol=1e-6, abs_tol=1e-7)
+    return text_of(result) == text_of(stored)

@@ -1,0 +1,202 @@
+"""The page of events, where each known size is an input cell; and the pages that restate figures for them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.input_pages import CellsIn, reported_figure
+from retro_xl.ratemaking.factors import rate_changes
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
+from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
+from retro_xl.spreadsheet.page.page import Cell, Page, heading_row, percent_for
+from retro_xl.study import headings
+from retro_xl.study.allowances import Restatement
+from retro_xl.study.component import Component, TableColumn
+from retro_xl.study.countrywide import CountrywideHeading
+from retro_xl.study.events import Event, Kind
+from retro_xl.study.measures import MEASURE_KINDS
+from retro_xl.study.study import Study
+from retro_xl.words import column_letter, listed
+
+FACTOR = "0.0000"
+_SIZE = f"${column_letter(headings.EVENT_COLUMNS.index('Size') + 1)}$"
+_MEANINGS = {
+    Kind.LEVEL: "accidents from then on stand at a new level",
+    Kind.TEMPORARY: "the time from From to To, both included, stands apart",
+    Kind.SLOPE: "the trend changes there, and the latest trend is the one reported",
+    Kind.EXCLUDE: "its periods are in no fit and no test",
+    Kind.RATE: "policies written from that day on pay a new rate",
+}
+_LEVELS = {"loss_level": "Average Level", "rate_level": "Average Rate Level"}
+
+
+class EventsPage(NamedTuple):
+    page: Page
+    sizes: dict[Event, Expression]
+    """The cell of each known size."""
+
+
+@once
+def add_events_page(context: FilingContext) -> EventsPage | None:
+    """It has those of the components that are shown. A later build reads it back."""
+    context = context.whole
+    shown = {"", *(component.name for component in context.study.shown)}
+    events = [event for event in context.study.events if event.component in shown]
+    if not events:
+        return None
+    tells_whose = needs_whose_events(context.study)
+    row = heading_row([*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ())
+    row[headings.EVENT_COLUMNS.index("Size")] = Cell("Size", "heading")
+    page = context.new_page(headings.EVENTS, [headings.EVENTS, context.settings.subtitle], row, labels=0)
+    page.widths, page.is_sealed, sizes = [20, 11, 11, 11, 10, 16, 14, 32, 13][: len(row)], True, {}
+    page.listed_as = headings.EVENTS
+    top = page.next_row - 1
+    for event in events:
+        size = Cell(headings.ESTIMATED if event.is_estimated else None, "figure")
+        kind = MEASURE_KINDS.get(event.measure)
+        before = event.name, event.kind.value.capitalize(), event.start.text, event.end.text if event.end else None
+        after = event.component or "All", kind.title if kind else event.measure or "All", event.reason or None
+        number = page.add(
+            *(Cell(text, "text") for text in before),
+            size if event.size is None else input_cell(event.size),
+            *(Cell(text, "text") for text in after),
+            *([Cell("No" if event.is_local else "Yes", "text")] if tells_whose else []),
+        )
+        sizes[event] = page.cite(page.cell(_SIZE, number))
+    page.inputs = top, 1, page.next_row - 1, len(row)
+    page.gap()
+    for kind_used in (kind for kind in Kind if any(event.kind is kind for event in events)):
+        page.note(f"{kind_used.value.capitalize()}: {_MEANINGS[kind_used]}.")
+    if idle := [event for event in events if event.kind is Kind.RATE and not _is_applied(context.study, event)]:
+        days = listed(dict.fromkeys(event.start.text for event in idle))
+        page.note(f"Not applied, since no premium here is at older rates: the changes of rate of {days}.")
+    return EventsPage(page, sizes)
+
+
+def needs_whose_events(study: Study) -> bool:
+    """True if Countrywide is fitted here, and must be told which of the events are not its own."""
+    names = (name for table in study.benchmarks.values() for name in table.series)
+    return any(map(CountrywideHeading.parse, names)) and any(own.is_local and own.is_estimated for own in study.events)
+
+
+def _is_applied(study: Study, change: Event) -> bool:
+    restatements = [allowance.restatement for view in study.by_measure for allowance in view.allowances]
+    restatements += [rate_changes(study, name) for name in study.experiences]
+    return any(change in restatement.events for restatement in restatements if restatement)
+
+
+def sizes_of(context: FilingContext, restatement: Restatement) -> list[Expression]:
+    events = add_events_page(context)
+    assert events
+    return [events.sizes[event] for event in restatement.events]
+
+
+def restating_columns(restatement: Restatement) -> dict[str, Column]:
+    """Those of the steps that lead to the factor."""
+    events = restatement.events
+    shares = {
+        f"share_{index}": Column(f"Share {'in' if event.end else 'After'} {_named(event, events)}", FACTOR)
+        for index, event in enumerate(events)
+    }
+    levels = dict.fromkeys("rate_level" if event.kind is Kind.RATE else "loss_level" for event in events)
+    return shares | {level: Column(heading, FACTOR) for level, heading in _LEVELS.items() if level in levels}
+
+
+def _named(event: Event, events: tuple[Event, ...]) -> str:
+    """Changes of rate often share a name."""
+    return event.name if sum(other.name == event.name for other in events) == 1 else event.start.text
+
+
+def add_sizes_row(context: FilingContext, page: Page, restatement: Restatement, columns_before: int) -> None:
+    """Each event's size, over its column of shares."""
+    sizes = [figure_cell(size, percent_for(size.value)) for size in sizes_of(context, restatement)]
+    page.add(Cell("Size"), *[Cell(role="figure")] * columns_before, *sizes)
+
+
+def restating_notes(restatement: Restatement) -> list[str]:
+    are_rates = {event.kind is Kind.RATE for event in restatement.events}
+    notes = ["The factor is today's level over the period's average level. The level before any event is 1."]
+    if True in are_rates and restatement.divides_by_premium:
+        notes.append("Premium is the denominator here, so the factor for its rates is turned upside down.")
+    for event in restatement.events:
+        share = event.share_today(restatement.new_rates)
+        if share != event.share_today(None):
+            notes.append(
+                f"Today's level is that under the new rates, of whose accidents {event.name} touches {share:.2%}."
+            )
+    if any(event.start.is_a_day for event in restatement.events):
+        months = restatement.calendar.policy_months
+        notes.append(
+            f"Shares are counted to the nearest half month. Where policies matter, they are written evenly and run "
+            f"{months} months."
+        )
+    return notes
+
+
+class RestatedPage(NamedTuple):
+    """The reported figures stand from column B on."""
+
+    page: Page
+    columns: Columns
+    rows: dict[int, int]
+    """By period."""
+
+    def figure(self, name: str, period: int) -> Expression:
+        return self.page.cite(self.page.cell(f"${self.columns.letters[name]}", self.rows[period]))
+
+    def restated(self, series: int, period: int) -> Expression:
+        return self.figure(f"restated_{series}", period)
+
+
+class _OnTheRow(NamedTuple):
+    """The operands of a restated figure, in its own row."""
+
+    reported: Component
+    steps: Steps
+
+    def figure(self, column: TableColumn) -> Expression:
+        return self.steps.cell(f"reported_{column.position}" if column.table is self.reported else "factor")
+
+    def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
+        raise NotImplementedError("A figure is restated within its own period.")
+
+
+@once
+def add_restated_page(context: FilingContext, component: Component) -> RestatedPage | None:
+    """There is none unless an event of known size applies."""
+    allowance = context.study.allowance_of(component)
+    restatement, reported = allowance.restatement, allowance.reported
+    if restatement is None:
+        return None
+
+    def series_columns(stem: str) -> dict[str, Column]:
+        names = (context.measure.heading(name, stem) if reported.series[1:] else stem for name in reported.series)
+        return {f"{stem.lower()}_{index}": Column(name) for index, name in enumerate(names)}
+
+    figures = {**series_columns("Reported"), **restating_columns(restatement), "factor": Column("Factor", FACTOR)}
+    columns = Columns([context.calendar.heading], **figures, **series_columns("Restated"))
+    titles = [f"{context.measure.plural} Restated to Today's Level", "Reported × Factor = Restated"]
+    page = context.new_page("Restated", titles, columns.headings, labels=1, of=component)
+    page.listed_as = context.listed_under(component, titles[0])
+    add_sizes_row(context, page, restatement, len(reported.series))
+    rows = {}
+    for period in reported.periods:
+        steps = columns.steps(page.next_row)
+        for series in range(len(reported.series)):
+            steps.put(f"reported_{series}", reported_figure(CellsIn(context, period), reported, series))
+        restatement.work_out(steps, period, sizes_of(context, restatement))
+        for series, derivation in enumerate(allowance.actuals.derivations):
+            steps.put(f"restated_{series}", derivation.worked_out(_OnTheRow(reported, steps)))
+        rows[period] = page.add(Cell(context.calendar.cell(period)), *columns.cells(steps))
+    page.gap()
+    for note in restating_notes(restatement):
+        page.note(note)
+    return RestatedPage(page, columns, rows)
+
+
+@once
+def actual_figure(context: FilingContext, component: Component, series: int, period: int) -> Expression:
+    """A figure that is worked out: from its inputs, or else on the page that restates it."""
+    if restated := add_restated_page(context, component):
+        return restated.restated(series, period)
+    return reported_figure(CellsIn(context, period), context.study.allowance_of(component).reported, series)

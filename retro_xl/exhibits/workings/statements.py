@@ -1,0 +1,103 @@
+"""What a filing says of its losses and premium: what was stated, and which factors were therefore not applied."""
+
+from collections.abc import Iterator, Sequence
+
+from retro_xl.importing.measures.column_roles import development_columns
+from retro_xl.ratemaking.factors import rate_events
+from retro_xl.ratemaking.questions.statements import Losses, losses_in_the_experience, losses_under_fits, named
+from retro_xl.ratemaking.selected import ComponentTrend
+from retro_xl.study.component import TableColumn
+from retro_xl.study.derivations import Developed, steps_behind
+from retro_xl.study.heading_words import says_on_level, unit_of
+from retro_xl.study.statements import Maturity, heading_of, is_on_level
+from retro_xl.study.study import Study
+from retro_xl.words import listed
+
+_OF_LOSSES = {
+    Maturity.STATED_ULTIMATE: "Stated to be ultimate: {}.",
+    Maturity.STATED_ONE_AGE: "Stated to be valued at the same age in every period: {}.",
+    Maturity.BY_HEADING: "Ultimate by their heading: {}.",
+    Maturity.PLAIN: "Taken to be ultimate, since no development is given: {}.",
+}
+
+
+def _of_losses(study: Study, losses: Sequence[Losses]) -> Iterator[str]:
+    for maturity, sentence in _OF_LOSSES.items():
+        if columns := [column for column, its_maturity in losses if its_maturity is maturity]:
+            yield sentence.format(named(study, columns))
+
+
+def development_of_the_data(study: Study) -> Iterator[str]:
+    """Which of the data's factors are applied, and which are not."""
+    columns = (column for table in study.shown for column in table.columns)
+    steps = [step for column in columns for step in steps_behind(column) if isinstance(step, Developed)]
+    pairs = dict.fromkeys(f"{step.reported.name} by {step.factor.name}" for step in steps)
+    if pairs:
+        yield f"The data are developed to ultimate before any fit: {listed(pairs)}."
+    applied = {(step.factor.table.name, step.factor.name) for step in steps}
+    factors = (column for table in study.given for column in development_columns(table))
+    if spare := [column for column in factors if (column.table.name, column.name) not in applied]:
+        yield f"Not applied, since no losses of the data need them: the factors in {named(study, spare)}."
+
+
+def of_the_fits(study: Study, trends: Sequence[ComponentTrend]) -> str:
+    """For the page of selections. It is empty if there is nothing to say."""
+    stated = (Maturity.STATED_ULTIMATE, Maturity.STATED_ONE_AGE)
+    losses = [(column, maturity) for column, maturity in losses_under_fits(study, trends) if maturity in stated]
+    return " ".join([*_of_losses(study, losses), *development_of_the_data(study)])
+
+
+def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[str]:
+    """For the indication's page."""
+    experiences = {trend.name: study.experiences[trend.name] for trend in trends}
+    of_the_data = [own.reported for name, own in experiences.items() if name not in study.experience_data]
+    if columns := list(filter(None, of_the_data)):
+        yield " ".join(
+            [f"The experience is that of the data: {named(study, columns)}.", *development_of_the_data(study)]
+        )
+    sentences = list(_of_losses(study, list(losses_in_the_experience(study, trends))))
+    tables = (
+        study.experience_data[name]
+        for name, own in experiences.items()
+        if name in study.experience_data and not own.development
+    )
+    if spare := [column for table in tables for column in development_columns(table)]:
+        sentences.append(f"So the factors in {named(study, spare)} are not applied.")
+    if sentences:
+        yield " ".join(sentences)
+    if sentences := list(_of_premium(study, [own.loss_ratio or own.premium for own in experiences.values()])):
+        yield " ".join(sentences)
+    if with_alae := [name for name, own in experiences.items() if own.has_alae]:
+        whose = "" if len(with_alae) == len(experiences) else f" of {listed(with_alae)}"
+        yield f"The losses{whose} include ALAE, so their provision for LAE is the ULAE alone."
+    if any(own.leaves_out_catastrophes for own in experiences.values()):
+        yield "Catastrophes are left out of the losses. The catastrophe load is a percentage of the rest."
+    amounts = (
+        column for own in experiences.values() for column in (own.premium, own.losses, own.alae, own.catastrophes)
+    )
+    if scaled := [column for column in amounts if column and unit_of(column.name) != 1]:
+        yield f"Brought to dollars here: {named(study, scaled)}."
+    yield from of_the_years(study, list(experiences))
+
+
+def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterator[str]:
+    columns = list(filter(None, premiums))
+    on_level = [column for column in columns if is_on_level(study, column)]
+    by_heading = [column for column in on_level if says_on_level(heading_of(study, column))]
+    if by_heading:
+        yield f"At today's rates by its heading: {named(study, by_heading)}."
+    if stated := [column for column in on_level if column not in by_heading]:
+        yield f"Stated to be at today's rates: {named(study, stated)}."
+    if any(rate_events(study, column.table.name) for column in on_level):
+        yield "So the changes of rate are not applied to it."
+    if taken := [column for column in columns if column not in on_level and not rate_events(study, column.table.name)]:
+        yield f"Taken to be at today's rates, since no change of rate is given: {named(study, taken)}."
+
+
+def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:
+    """Of each excluded year that would otherwise be among them."""
+    for year in study.experience:
+        if without := [name for name in names if year not in study.years_of(name)]:
+            whose = "" if len(without) == len(names) else f" of {listed(without)}"
+            label = study.experience_calendar.label(year)
+            yield f"{label} is excluded, so it is not among the experience years{whose}."

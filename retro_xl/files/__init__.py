@@ -1,1 +1,0 @@
-"""Bytes to grids of cells, and putting a file in place whole. It knows nothing of trend."""

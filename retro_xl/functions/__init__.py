@@ -1,0 +1,1 @@
+"""The worksheet functions at work, and their LAMBDAs."""

@@ -1,0 +1,84 @@
+"""Declares a worksheet function to xlwings, and keeps what the add-in's VBA is generated from."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple
+
+from retro_xl.functions.failures import Failure, Results
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.study import defaults
+from retro_xl.study.fits import DEFAULT_FIT, FITS
+from retro_xl.words import listed
+
+CATEGORY = "retro-xl"
+_MOST_REASONS = 6
+_FIT_WORDS = listed((f'"{fit}"' for fit in FITS), last="or")
+ARGUMENT_HELP = {
+    "values": "The figures: a series to each column, or to each row if the years run across.",
+    "years": "Their periods, in one column or row and in any order: years, quarters such as 2019Q3, or dates.",
+    "points": "How many periods are fitted. Left out: every period that has a value.",
+    "last_year": "The window's last period. Left out: the latest in which any series has a value.",
+    "horizon": f"How many years past the window's last period. Left out: {defaults.HORIZON:g}.",
+    "fit": f"{_FIT_WORDS}. Left out: {DEFAULT_FIT}.",
+    "terms": "Further columns beside the years, such as 1 from a reform on and 0 before it. Left out: none.",
+    "weights": "A column that weighs each period, such as its claims. Left out: all weigh the same.",
+    "seasonal": "TRUE fits a term for each quarter or month but the first. Left out: FALSE.",
+    "dates": "The day on which each change of rates took effect, in one column or row.",
+    "changes": "The size of each, such as 5%.",
+    "effective_date": "The day that the new rates start.",
+    "policy_months": "How long a policy runs. Left out: 12.",
+    "rates_months": "How long the new rates will be in effect. Left out: 12.",
+    "basis": '"accident", "calendar" or "policy": what kind of years they are. Left out: accident.',
+    "table": '"trended" or "differences". Left out: trended.',
+    "min_points": f"The shortest window. Left out: {defaults.MIN_POINTS}.",
+    "max_points": f"The longest window. Left out: {defaults.MAX_POINTS}.",
+}
+
+
+class Declared(NamedTuple):
+    """A worksheet function's name, its help, and the names of its arguments."""
+
+    name: str
+    help: str
+    required: list[str]
+    optional: list[str]
+
+
+DECLARED: list[Declared] = []
+_reasons: list[str] = []
+
+
+def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
+    """A failure leaves as its error's text, which the add-in's VBA turns into the error itself.
+
+    xlwings's decorators do nothing outside Windows, and the add-in can be built anywhere, hence `DECLARED`.
+    """
+
+    @wraps(function)
+    def called(*arguments: Any, **named: Any) -> Any:
+        try:
+            rows = function(*arguments, **named)
+        except Failure as failure:
+            rows = [[failure]]
+        _reasons[:] = dict.fromkeys(str(cell) for row in rows for cell in row if isinstance(cell, Failure))
+        cells = [[cell.error if isinstance(cell, Failure) else cell for cell in row] for row in rows]
+        return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
+
+    # xlwings reads type hints as converters, and knows none for ours.
+    called.__annotations__ = {}
+    parameters = inspect.signature(function).parameters.values()
+    required = [parameter.name for parameter in parameters if parameter.default is parameter.empty]
+    optional = [parameter.name for parameter in parameters if parameter.name not in required]
+    DECLARED.append(Declared(function.__name__, inspect.getdoc(function) or "", required, optional))
+    declared = called
+    for name in (*required, *optional):
+        declared = xlwings.arg(name, ndim=2, err_to_str=True)(declared)
+    return declared
+
+
+@xlwings.func
+def last_reasons() -> str:
+    """Why the latest call failed, for the ribbon. It calculates the cell again, and then asks this."""
+    more = [f"There are {len(_reasons) - _MOST_REASONS} more."] if len(_reasons) > _MOST_REASONS else []
+    return "".join(f"{reason}\n" for reason in (*_reasons[:_MOST_REASONS], *more))

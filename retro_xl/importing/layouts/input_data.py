@@ -1,0 +1,121 @@
+"""What an input holds before any setting chooses from it, with the cell of each figure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from retro_xl.errors import Log, Place
+from retro_xl.importing.layouts.layout import Entry
+from retro_xl.importing.layouts.period_columns import PeriodColumn
+from retro_xl.importing.numbers import is_error
+from retro_xl.spreadsheet.read.grid import Grid
+from retro_xl.study.component import Component, Valuation
+from retro_xl.study.inputs import ReadingReport, SetAside, TableRead
+
+
+class Found(NamedTuple):
+    value: float
+    grid: Grid
+    entry: Entry
+
+
+Figures = dict[str, dict[int, Found]]
+"""By series, and then by period."""
+
+
+@dataclass
+class SheetRead:
+    """What came of reading one sheet. None of it matters unless one of its components is shown."""
+
+    log: Log = field(default_factory=Log)
+    components: set[str] = field(default_factory=set)
+    tables: list[TableRead] = field(default_factory=list)
+    set_asides: list[SetAside] = field(default_factory=list)
+    seen: str = ""
+    """If it has no table: what it has instead, with the remedy."""
+
+
+@dataclass
+class InputData:
+    file: str
+    sheets: dict[str, SheetRead] = field(default_factory=dict)
+    figures: dict[str, Figures] = field(default_factory=dict)
+    """The actuals, by component."""
+    valued: dict[str, dict[int, Figures]] = field(default_factory=dict)
+    """For a component with several valuations: every figure, by the month of its valuation."""
+    periods: dict[str, PeriodColumn] = field(default_factory=dict)
+    """How each component's periods were read."""
+    measures: dict[str, str] = field(default_factory=dict)
+    """What each component's headings say that its figures are, if they do."""
+
+    def component(self, name: str) -> Component:
+        return _component(name, self.figures[name])
+
+    def valuations(self, name: str) -> tuple[Valuation, ...]:
+        """Earliest first. Each has all the component's series."""
+        every_series: Figures = {series: {} for series in self.figures[name]}
+        by_month = sorted(self.valued.get(name, {}).items())
+        return tuple(Valuation(month, _component(name, every_series | figures)) for month, figures in by_month)
+
+    def place(self, component: str, series: str = "", period: int | None = None) -> Place:
+        """A value's cell, or else the sheet of its component."""
+        figures = self.figures[component]
+        if period is not None and (found := figures.get(series, {}).get(period)):
+            return found.grid.place(found.entry.row, found.entry.column)
+        return next(found for by_period in figures.values() for found in by_period.values()).grid.place()
+
+    def place_if_read(self, component: str, series: str, period: int) -> Place | None:
+        return self.place(component, series, period) if component in self.figures else None
+
+    def ask_of_errors(self, component: str, series: str, log: Log) -> None:
+        """For a series in which a blank counts as 0. An error is read as a blank, and must not."""
+        for found in self.figures[component].get(series, {}).values():
+            cell = found.entry.row, found.entry.column
+            if is_error(shown := found.grid.get(*cell)):
+                log.ask(f"{series} shows the error {shown}. Mend it, or type 0.", found.grid.place(*cell))
+
+    def whole_log(self) -> Log:
+        log = Log()
+        for sheet in self.sheets.values():
+            log.take_in(sheet.log)
+        return log
+
+
+def _component(name: str, figures: Figures) -> Component:
+    periods = sorted(set().union(*figures.values()))
+    rows = {period: row for row, period in enumerate(periods)}
+    values = np.full((len(periods), len(figures)), np.nan)
+    for column, by_period in enumerate(figures.values()):
+        values[[rows[period] for period in by_period], column] = [found.value for found in by_period.values()]
+    return Component(name, tuple(periods), tuple(figures), values)
+
+
+def report_on_shown(data: InputData, shown: Sequence[Component], is_chosen_by_name: bool, log: Log) -> ReadingReport:
+    """Pass those warnings and problems to the log, and return the account of the sheets that are used.
+
+    A sheet that gave no component may have been meant to. So it is reported unless the components are named.
+    """
+    if log.problems:
+        # A name that is not in the data may be on a sheet that could not be read.
+        log.take_in(data.whole_log())
+    subjects = {
+        (),
+        *((component.name,) for component in shown),
+        *((component.name, name) for component in shown for name in component.series),
+    }
+    used = [sheet for sheet in data.sheets.values() if any(component.name in sheet.components for component in shown)]
+    for sheet in used:
+        log.take_in(sheet.log, matters=subjects.__contains__)
+    unread = Log()
+    for sheet in data.sheets.values():
+        if not sheet.components and not is_chosen_by_name:
+            unread.take_in(sheet.log)
+    log.problems += unread.problems
+    return ReadingReport(
+        data.file,
+        tuple(table for sheet in used for table in sheet.tables),
+        tuple(set_aside for sheet in used for set_aside in sheet.set_asides),
+        tuple(unread.warnings()),
+    )

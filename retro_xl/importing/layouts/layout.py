@@ -1,0 +1,90 @@
+"""A table's layout, whichever way it runs: each figure's cell, with its period and its labels.
+
+Detecting proposes it, and extracting follows it without a guess.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NamedTuple
+
+from retro_xl.importing.numbers import is_number
+from retro_xl.spreadsheet.read.grid import Area, Grid, Uncalculated, Value
+
+Address = tuple[int, int]
+NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel, save it, and try again."
+
+
+class Role(Enum):
+    """What a label tells of the figures."""
+
+    COMPONENT = "the component"
+    SERIES = "the series"
+    EITHER = "the component or the series"
+    DOUBTFUL = "a name, only if the periods repeat without it"
+    SECTION = "a title over some of the rows, which may be the component"
+    HEADING = "the heading over the values"
+    PART = "the quarter, half or month of the year"
+    VALUATION = "the year or the date at which they were valued"
+    AGE = "the age at which they were valued"
+
+
+class Label(NamedTuple):
+    role: Role
+    heading: str = ""
+    column: int = 0
+    """A label that is not in a column has 0."""
+
+
+class PeriodCell(NamedTuple):
+    value: Value
+    row: int
+    column: int
+    status: str = ""
+    """What a status column, a title or an upper heading says of it, such as Projected."""
+
+
+class Entry(NamedTuple):
+    """A cell that holds one figure."""
+
+    names: tuple[str, ...]
+    """One for each of the table's labels."""
+    period: PeriodCell
+    row: int
+    column: int
+
+
+@dataclass(eq=False)
+class TableLayout:
+    grid: Grid
+    labels: list[Label]
+    entries: list[Entry] = field(default_factory=list)
+    period_heading: str = ""
+    runs_down: bool = True
+    name: str = ""
+    """The component, where something outside the table's labels names it."""
+    titles: list[str] = field(default_factory=list)
+    """The lines above it, nearest last."""
+
+    @property
+    def area(self) -> Area:
+        """The cells from its first period or label to its last figure."""
+        rows = {row for entry in self.entries for row in (entry.row, entry.period.row)}
+        columns = {column for entry in self.entries for column in (entry.column, entry.period.column)}
+        columns.update(label.column for label in self.labels if label.column)
+        return min(rows), min(columns), max(rows), max(columns)
+
+    def having(self, *roles: Role) -> list[int]:
+        """The positions of the labels with these roles."""
+        return [index for index, label in enumerate(self.labels) if label.role in roles]
+
+    def names_of(self, index: int) -> list[str]:
+        """The names under one label, in the order in which they first come."""
+        return list(dict.fromkeys(entry.names[index] for entry in self.entries))
+
+    def drop_label(self, index: int) -> None:
+        del self.labels[index]
+        self.entries = [entry._replace(names=entry.names[:index] + entry.names[index + 1 :]) for entry in self.entries]
+
+
+def is_figure(value: Value | None) -> bool:
+    return is_number(value) or value is Uncalculated.FORMULA

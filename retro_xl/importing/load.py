@@ -1,0 +1,129 @@
+"""The one reader: a book of grids, and the settings given with it, to a Study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.importing.checks.flaws import check_length, report_flaws
+from retro_xl.importing.checks.terms import report_events, report_selections, warn_of_seasons
+from retro_xl.importing.hints import NO_HINTS, Hints
+from retro_xl.importing.opening import Opened, open_input
+from retro_xl.importing.reader import Reader
+from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved.history import estimates_in, report_valuations, warn_of_ties
+from retro_xl.importing.saved.rolling_forward import rolled_forward
+from retro_xl.importing.saved.typed_rates import with_typed_rates
+from retro_xl.importing.side_tables.benchmarks import warn_of_gaps
+from retro_xl.importing.sources import Source
+from retro_xl.study.component import Estimates
+from retro_xl.study.settings import Given
+from retro_xl.study.study import Study
+
+_OF_THE_PERIODS = "rolling", "year_starts", "sum_to"
+
+
+def load_study(
+    source: Source,
+    given: Sequence[Given] = (),
+    hints: Hints = NO_HINTS,
+    tables: Mapping[str, Source] = {},
+    history: Sequence[Source] = (),
+    *,
+    starts_a_study: bool = False,
+    must_be_long_enough: bool = True,
+) -> Study:
+    """Settings in ``given`` override the study's own, which override what the headings say.
+
+    ``tables`` are files to take in place of a study's further sheets, by the names in `FURTHER_TABLES`.
+    """
+    opened = open_input(source, given, hints, tables)
+    return study_of(opened, history, starts_a_study, keeps_all=starts_a_study, must_be_long_enough=must_be_long_enough)
+
+
+def study_of(
+    opened: Opened,
+    history: Sequence[Source] = (),
+    starts_a_study: bool = False,
+    keeps_all: bool = False,
+    must_be_long_enough: bool = True,
+) -> Study:
+    """Only the data that are shown need be sound, unless a new study ``keeps_all`` of them."""
+    settings, place = opened.settings, Place(opened.source.book.file)
+    if settings.by:
+        text = f"This makes a filing for each {settings.by}, and only one can be used here."
+        raise RetroError(f"{text} Give one of its built workbooks.", place)
+    if starts_a_study and opened.own:
+        # The record is of the study or the filing as it stands, whatever the new one is given.
+        last = _as_it_stands(opened.source, is_a_filing=bool(opened.filing))
+        opened = replace(opened, settings=rolled_forward(settings, last))
+    reader = Reader(opened, keeps_all)
+    if "filings" in opened.tables and any(len(grid.rows) > 1 for grid in opened.tables["filings"].grids):
+        text = "There is a table of filings, and no column to tell them by."
+        reader.log.ask(f"{text} Name it in One filing for each, as with --by State; or empty the table.", place)
+    return checked_study(reader, history, starts_a_study, must_be_long_enough)
+
+
+def _as_it_stands(source: Source, is_a_filing: bool) -> Study | None:
+    """A study may be of use only with the flags that it is now given."""
+    try:
+        return load_study(source, must_be_long_enough=False)
+    except RetroError:
+        if is_a_filing:
+            raise
+        return None
+
+
+def checked_study(
+    reader: Reader, history: Sequence[Source] = (), starts_a_study: bool = False, must_be_long_enough: bool = True
+) -> Study:
+    """The reader's study with its history, and with every warning."""
+    study, log, opened = reader.study(), reader.log, reader.opened
+    if opened.filing and not opened.is_as_built:
+        study = _with_typed_rates(study, opened, log)
+    if history:
+        files = (*study.files, *(source.path for source in history if source.path))
+        study = replace(study, history=(*study.history, *_read_history(history, study, log)), files=files)
+        log.raise_problems()
+    if history and not study.settings.as_known and not starts_a_study:
+        log.warn("The history is not used, since As known is off. Give --as-known too.", Place(study.source))
+    if must_be_long_enough:
+        if study.settings.as_known and not starts_a_study:
+            report_valuations(study, log)
+        for view in study.by_measure:
+            check_length(view, reader.data, log)
+        log.raise_problems()
+    for view in study.by_measure:
+        report_flaws(view, reader.data, log)
+        warn_of_seasons(view, log)
+    report_events(study, log)
+    warn_of_gaps(study, log)
+    report_selections(study, log)
+    of_footnotes = [] if study.settings.data_note else study.reading.footnote_warnings
+    warnings = *log.warnings(), *of_footnotes, *study.reading.other_sheets
+    return replace(study, warnings=warnings, questions=tuple(log.questions), doubts=tuple(log.doubts))
+
+
+def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
+    """A table of selections that is given with the filing takes the place of all that its page has."""
+    assert opened.filing
+    if "selections" in opened.tables or not study.selections:
+        return study
+    study = with_typed_rates(study, opened.source.book, opened.filing, log)
+    log.raise_problems()
+    return study
+
+
+def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:
+    """A study or a filing is read by its own settings. Plain data have their periods read as today's are."""
+    found, files = [], []
+    for source in history:
+        is_own = bool(source.settings) or own_books.recognise(source.book, Log()) is not None
+        given = [] if is_own else [Given(key, study.settings.text(key)) for key in (*_OF_THE_PERIODS, "catastrophes")]
+        files.append(load_study(source, given, must_be_long_enough=False))
+        found += estimates_in(files[-1], study, is_own, log)
+        for aside in files[-1].reading.set_asides:
+            if aside.has_figures:
+                text = f"In this history, {aside.where} is not read: it is {aside.reason}."
+                log.warn(text, Place(files[-1].source, aside.sheet), "parts of a history that are not read")
+    warn_of_ties(files, log)
+    return found

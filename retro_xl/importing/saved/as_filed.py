@@ -1,0 +1,116 @@
+"""Takes a filing of an earlier release as it was filed: with what that release assumed where a study was silent.
+
+Only a check or a comparison of the filing does so. Any job that gives a new figure asks the open questions.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from retro_xl.importing.checks.choices import latest_years
+from retro_xl.importing.hints import NO_HINTS, Hints
+from retro_xl.importing.load import study_of
+from retro_xl.importing.opening import open_input
+from retro_xl.importing.sources import Source
+from retro_xl.ratemaking.factors import rate_events
+from retro_xl.ratemaking.indication import has_amounts, indicates, provisions_needed
+from retro_xl.ratemaking.projection import periods_averaged
+from retro_xl.ratemaking.questions.statements import losses_in_the_experience, losses_under_fits, unstated_premium
+from retro_xl.ratemaking.selected import ComponentTrend, component_trends
+from retro_xl.study import defaults
+from retro_xl.study.settings import LOSS_COSTS, ON_LEVEL, ULTIMATE, Given
+from retro_xl.study.statements import Maturity
+from retro_xl.study.study import Measured, Study
+from retro_xl.words import listed
+
+RELEASES_THAT_ASSUMED = "retro-xl 1.0.0", "retro-xl 1.1.0", "retro-xl 1.2.0"
+
+
+class _Assumption(NamedTuple):
+    words: str
+    """They follow 'It assumed'."""
+    given: Given | None = None
+    """The setting that says the same today."""
+
+
+def load_as_filed(source: Source, hints: Hints = NO_HINTS, is_as_built: bool = False) -> Study:
+    """Any other input is read as it always is."""
+    opened = replace(open_input(source, hints=hints), is_as_built=is_as_built)
+    study = study_of(opened)
+    if study.built_by not in RELEASES_THAT_ASSUMED:
+        return study
+    assumptions = list(_assumptions(study))
+    if given := [assumption.given for assumption in assumptions if assumption.given]:
+        study = study_of(opened.with_settings(given))
+    words = tuple(assumption.words for assumption in assumptions)
+    return replace(study, measured=tuple(map(_with_ratios_on_level, study.measured)), assumed=words)
+
+
+def what_was_assumed(study: Study) -> list[str]:
+    if not study.assumed:
+        return []
+    lines = [f"{study.built_by} assumed {words}." for words in study.assumed]
+    return [*lines, "Nobody stated these. A study that is made from the filing asks for those that it needs."]
+
+
+def _with_ratios_on_level(measured: Measured) -> Measured:
+    is_ready_made = measured.measure.divides_by_premium and not measured.measure.premium
+    return measured._replace(measure=replace(measured.measure, is_at_todays_rates=True)) if is_ready_made else measured
+
+
+def _assumptions(study: Study) -> Iterator[_Assumption]:
+    trends = component_trends(study) if study.selections else []
+    has_indication = "indication" in study.settings.exhibits
+    losses = list(losses_under_fits(study, trends))
+    if has_indication:
+        losses += losses_in_the_experience(study, trends)
+    if unstated := [column.name for column, maturity in losses if maturity in (Maturity.UNKNOWN, Maturity.PLAIN)]:
+        yield _Assumption(f"that these are ultimate: {listed(dict.fromkeys(unstated))}", Given("losses_are", ULTIMATE))
+    yield from _of_the_years(study)
+    if has_indication:
+        yield from _of_the_indication(study, [trend for trend in trends if trend.used])
+        if left_out := [trend.name for trend in trends if not trend.used]:
+            yield _Assumption(f"that the indication could leave out {listed(left_out)}")
+
+
+def _of_the_years(study: Study) -> Iterator[_Assumption]:
+    latest = latest_years(study, defaults.EXPERIENCE_YEARS)
+    exhibits, count = set(study.settings.exhibits), study.settings.averaged
+    differ = bool(exhibits & {"factors", "indication"}) and any(
+        study.years_of(own.name) != latest for own in study.shown
+    )
+    if "review" in exhibits and study.settings.projection == "actual":
+        differ |= any(tuple(periods_averaged(study, own)) != own.periods[-count:] for own in study.components)
+    if differ and not study.settings.experience:
+        labels = list(map(study.experience_calendar.label, latest))
+        words = f"that the experience years are {listed(labels)}, whatever is excluded or averaged"
+        yield _Assumption(words, Given("experience", labels))
+
+
+def _of_the_indication(study: Study, trends: list[ComponentTrend]) -> Iterator[_Assumption]:
+    names = [trend.name for trend in trends]
+    # It put its own headings on the Experience table, so what the user's said is lost.
+    given = [name for name in names if name in study.experience_data]
+    if any(study.experiences[name].development for name in given):
+        yield _Assumption("that the experience's losses were not ultimate yet, and developed them")
+    if any(rate_events(study, name) for name in given):
+        yield _Assumption("that the experience's premium was not at today's rates yet, and restated it")
+    premium = list(unstated_premium(study, trends))
+    on_level = [column.table.name for column in premium]
+    on_level += [name for name in names if not has_amounts(study) and rate_events(study, name)]
+    if on_level:
+        what = "the premium is" if premium else "the ratios are"
+        statement = Given("premium_is", dict.fromkeys(on_level, ON_LEVEL))
+        yield _Assumption(f"that {what} at today's rates already", statement)
+    if not indicates(study):
+        words = "that the ratios are parts of one expected loss, so that they indicate a change in loss costs"
+        yield _Assumption(words, Given("indicates", LOSS_COSTS))
+    lacking = {
+        provision: None
+        for name in names
+        for provision in provisions_needed(study, name)
+        if study.settings.provision_of(provision, name) is None
+    }
+    for provision in lacking:
+        zero = Given(provision.key, f"0%; {study.settings.text(provision.key)}")
+        yield _Assumption(f"0% for the {provision.heading}, where none was given", zero)

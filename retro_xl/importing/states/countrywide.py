@@ -1,0 +1,222 @@
+"""Countrywide: the sum of the states' amounts, as a benchmark for a filing that asks for it.
+
+It sums the same states in every period, or a state that starts late would be taken for trend.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.importing.measures.column_roles import AMOUNT_SETTINGS
+from retro_xl.importing.reader import Reader
+from retro_xl.ratemaking.selected import complement_trends
+from retro_xl.study.allowances import Allowance, Restatement
+from retro_xl.study.component import Component, TableColumn, table_of
+from retro_xl.study.countrywide import CountrywideHeading
+from retro_xl.study.derivations import Ratio
+from retro_xl.study.design import EventTerm
+from retro_xl.study.events import Event, Kind
+from retro_xl.study.headings import COUNTRYWIDE
+from retro_xl.study.measures import PREMIUM_KIND
+from retro_xl.study.selections import BASELINE, Selection, procedures_in
+from retro_xl.study.settings import Settings
+from retro_xl.study.statements import Maturity, is_on_level, maturity_of, premium_behind
+from retro_xl.study.study import Study
+from retro_xl.words import counted, listed
+
+FEWEST_STATES = 3
+"""The sum of two would give each the other's figures."""
+_DECIDE_THE_MEASURES = (
+    *("measures", "sum_to", "year_starts", "catastrophes", "components", "series"),
+    *AMOUNT_SETTINGS.values(),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One series of one measure of one component, in one state."""
+
+    view: Study
+    allowance: Allowance
+    series: int
+    ratio: Ratio
+
+    @cached_property
+    def amounts(self) -> dict[int, tuple[float, float]]:
+        """By period, of those that it has and fits: the numerator and the denominator, both at today's level."""
+        allowance = self.allowance
+        numerators, denominators = (column.by_period() for column in self.ratio)
+        changes = tuple(event for event in allowance.events if event.kind is Kind.RATE)
+        on_level = {}
+        if changes and allowance.divides_by_premium:
+            on_level = Restatement(changes, allowance.calendar).factors(allowance.reported.periods)
+        found = {}
+        for period in allowance.fitted.periods:
+            numerator = numerators[period] * self.ratio.scale * allowance.factors.get(period, 1.0)
+            if np.isfinite(numerator) and denominators[period] >= 0:
+                factor = on_level.get(period, 1.0)
+                found[period] = numerator * factor, denominators[period] * factor
+        return found
+
+    @cached_property
+    def estimated(self) -> dict[tuple[object, ...], Event]:
+        """Its events of no size, by what makes one the same event in another state."""
+        events = [event for event in self.allowance.events if event.is_estimated]
+        return {(event.name, event.kind, event.start, event.end, event.is_local): event for event in events}
+
+    @cached_property
+    def is_unstated(self) -> tuple[bool, bool]:
+        """True for its losses if they may be undeveloped, and for its premium if that may be at old rates."""
+        view, has_changes = self.view, any(event.kind is Kind.RATE for event in self.allowance.events)
+        premium = premium_behind(view.measure, self.allowance.reported, self.series)
+        return (
+            view.measure.key != PREMIUM_KIND.key and maturity_of(view, self.ratio.numerator) is Maturity.UNKNOWN,
+            premium is not None and not has_changes and not is_on_level(view, premium),
+        )
+
+    def goes_with(self, filed: "_Part", periods: Sequence[int]) -> bool:
+        """True if it has these periods, and nothing but what the filing's Countrywide allows for sets them apart."""
+        if any(period not in self.amounts for period in periods):
+            return False
+        if any(ours and not theirs for ours, theirs in zip(self.is_unstated, filed.is_unstated, strict=True)):
+            return False
+        allowed_for = {key: event for key, event in filed.estimated.items() if not event.is_local}
+        events = allowed_for | self.estimated
+        for key in allowed_for.keys() ^ self.estimated.keys():
+            term = EventTerm("", events[key], self.allowance.calendar)
+            if len({term.value_in(period) for period in periods}) > 1:
+                return False
+        return True
+
+
+def _part_of(study: Study, measure: str, component: str, series: str) -> _Part | None:
+    """There is none unless the series is a ratio of amounts."""
+    view = study.view_of(measure)
+    if view is None or view.measure.dividend or all(table.name != component for table in study.shown):
+        return None
+    allowance = view.allowance_of(view.table_named(component))
+    reported = allowance.reported
+    if series not in reported.series or not reported.derivations:
+        return None
+    position = reported.series.index(series)
+    ratio = reported.derivations[position]
+    return _Part(view, allowance, position, ratio) if isinstance(ratio, Ratio) else None
+
+
+class Countrywide:
+    def __init__(self, readers: Mapping[str, Reader], names: Sequence[str], by: str) -> None:
+        """``names`` are all the filings, with those whose data could not be read."""
+        self._readers, self._names, self._by = readers, names, by
+        self._studies: dict[tuple[str, ...], dict[str, Study]] = {}
+        self._parts: dict[tuple[object, ...], dict[str, _Part]] = {}
+        self._left_out: dict[str, None] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        """These name other states, so they are for the filer and reach no filing."""
+        if not self._left_out:
+            return []
+        why = "a fault in its data, a period or a statement that it lacks, or an event of its own with no size"
+        return [f"{COUNTRYWIDE} leaves out {listed(self._left_out, 12)} in some fits, for {why}."]
+
+    def add_to(self, study: Study, log: Log) -> Study:
+        """The study, with a benchmark wherever a selection or the setting Show Countrywide asks for one."""
+        benchmarks = dict(study.benchmarks)
+        for view in study.by_measure:
+            for component in view.components:
+                if columns := self._columns_for(view, component, log):
+                    others = benchmarks[component.name].columns if component.name in benchmarks else []
+                    benchmarks[component.name] = table_of(
+                        component.name, {own.name: own for own in (*others, *columns)}
+                    )
+        return replace(study, benchmarks=benchmarks) if benchmarks != study.benchmarks else study
+
+    def _columns_for(self, view: Study, component: Component, log: Log) -> list[TableColumn]:
+        selection = view.selection_for(component)
+        is_the_complement = selection is not None and _asks_for_it(selection)
+        if not is_the_complement and not view.settings.countrywide:
+            return []
+        window, columns = _window(view, component, selection), []
+        place = selection.place if selection and is_the_complement else view.place_of_setting("countrywide")
+        for series in component.series:
+            if view.benchmark_named(COUNTRYWIDE, component, series):
+                continue  # The user has given their own.
+            if column := self._column(view, component, series, window, place, log):
+                columns.append(column)
+        return columns
+
+    def _column(
+        self, view: Study, component: Component, series: str, window: Sequence[int], place: Place | None, log: Log
+    ) -> TableColumn | None:
+        subject = f"{COUNTRYWIDE} {view.measure.name.lower()} of {component.name}"
+        filed = _part_of(view, view.measure.key, component.name, series)
+        if filed is None:
+            log.ask(f"There is no {subject}, since ratios cannot be added up. Give the amounts.", place)
+            return None
+        every = self._parts_like(filed, component.name, series)
+        parts = {name: part for name, part in every.items() if part.goes_with(filed, window)}
+        self._left_out |= {name: None for name in self._names if name not in parts}
+        states = counted(len(parts), self._by.lower())
+        if len(parts) < FEWEST_STATES:
+            text = (
+                f"The {subject} needs three that have every period of {view.calendar.span(window)}, and has {states}."
+            )
+            log.ask(f"{text} With fewer it would give another's figures away. Select another complement.", place)
+            return None
+        periods = [
+            period
+            for period in component.periods
+            if period in window or all(part.goes_with(filed, (window[-1], period)) for part in parts.values())
+        ]
+        sums = np.sum([[part.amounts[period] for period in periods] for part in parts.values()], axis=0)
+        with np.errstate(all="ignore"):
+            ratios = np.where(sums[:, 1] > 0, sums[:, 0] / sums[:, 1], np.nan)
+        name = view.measure.heading(series) if component.series[1:] else view.measure.name
+        heading = CountrywideHeading(f"{COUNTRYWIDE} {name}", states)
+        return TableColumn(Component(component.name, tuple(periods), (str(heading),), ratios[:, None]), 0)
+
+    def _parts_like(self, filed: _Part, component: str, series: str) -> dict[str, _Part]:
+        """By state."""
+        view = filed.view
+        key = *_deciding(view.settings), view.calendar, view.measure.key, component, series
+        if key not in self._parts:
+            self._parts[key] = {}
+            for name, study in self._studies_like(view.settings).items():
+                part = _part_of(study, view.measure.key, component, series)
+                if part and study.calendar == view.calendar:
+                    self._parts[key][name] = part
+        return self._parts[key]
+
+    def _studies_like(self, settings: Settings) -> dict[str, Study]:
+        """Each state whose data are sound, with its measures worked out as these settings have them."""
+        key = _deciding(settings)
+        if key not in self._studies:
+            self._studies[key] = {}
+            alike = {name: getattr(settings, name) for name in _DECIDE_THE_MEASURES}
+            for name, reader in self._readers.items():
+                try:
+                    study = reader.part_of_countrywide(replace(reader.settings, **alike))
+                except RetroError:
+                    continue
+                if not study.questions:
+                    self._studies[key][name] = study
+        return self._studies[key]
+
+
+def _deciding(settings: Settings) -> tuple[str, ...]:
+    return tuple(map(settings.text, _DECIDE_THE_MEASURES))
+
+
+def _asks_for_it(selection: Selection) -> bool:
+    return str(selection.complement).casefold().split()[0] == COUNTRYWIDE.casefold()
+
+
+def _window(view: Study, component: Component, selection: Selection | None) -> list[int]:
+    """The periods that the complement is fitted on. With no selection they are those of the longest fit."""
+    trends = complement_trends(view, selection or Selection("", "", BASELINE), component)
+    procedures = [procedure for trend in trends for procedure in procedures_in(trend)]
+    positions = {position for procedure in procedures for position in procedure.positions_in(component.periods)}
+    return [component.periods[position] for position in sorted(positions)] or list(component.periods)

@@ -1,0 +1,1 @@
+"""The jobs that every door calls: build, new, compare and hand over."""

@@ -1,0 +1,136 @@
+"""The jobs that write a workbook for each of many filings, and a study of them all."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from retro_xl.errors import Place, RetroError
+from retro_xl.importing.saved.rolling_forward import rolled_forward
+from retro_xl.importing.states.filings import Filings, said_once
+from retro_xl.importing.states.request import Request
+from retro_xl.jobs import workbooks
+from retro_xl.jobs.filings_folder import OVERVIEW, file_stems, set_aside_earlier
+from retro_xl.jobs.overview import Outcome, outcome_of, overview_pages
+from retro_xl.jobs.side_by_side import started
+from retro_xl.jobs.study_pages import pages_of_many
+from retro_xl.spreadsheet.saving import Destination, Occupied
+from retro_xl.study.study import Study
+from retro_xl.words import counted, listed
+
+Job = Callable[[Study, workbooks.Output], workbooks.Built]
+_UNDER_WAY = "A build was started, and has not finished. Any filing in this folder may be from an earlier one."
+_STOPPED = "The build was stopped. These filings are new: {}."
+
+
+class BuiltMany(NamedTuple):
+    overview: Path
+    summary: str
+    warnings: list[str]
+    failure: RetroError | None
+    set_aside: list[str]
+    """Those of the warnings that tell of earlier builds' files."""
+
+
+def build_many(
+    filings: Filings,
+    output: workbooks.Output,
+    job: Job,
+    progress: Callable[[int, int, str], None],
+    processes: int = 1,
+) -> BuiltMany:
+    """``output`` is the folder. ``progress`` is told how many are done, of how many, and which is next."""
+    folder, stems = output.path, file_stems(filings.names)
+    _make_folder(folder)
+    overview = replace(output, path=folder / f"{OVERVIEW}.xlsx")
+    overview.check(OVERVIEW, *filings.opened.files)
+
+    files = {name: folder / f"{stems[name]}.xlsx" for name in filings.names}
+    before = {name: Destination.as_it_is(file) for name, file in files.items()}
+    outcomes: dict[str, Outcome] = {}
+
+    def write_overview(every: Mapping[str, Outcome], notes: Sequence[str]) -> None:
+        pages = overview_pages(filings.by, {name: every[name] for name in filings.names}, notes)
+        workbooks.write_pages(OVERVIEW, "Overview", pages, overview.check(OVERVIEW, *filings.opened.files))
+
+    def job_for(name: str, study: Study) -> Callable[[], Outcome]:
+        return partial(_build, job, study, replace(output, path=files[name]))
+
+    # A build that is killed can write nothing more, so the last overview must not be left to pass for its own.
+    if overview.path.exists():
+        write_overview(dict.fromkeys(filings.names, Outcome()), [_UNDER_WAY])
+    try:
+        with closing(started(filings.each(job_for), processes)) as jobs:
+            for name, finished in jobs:
+                progress(filings.readable.index(name), len(filings.readable), name)
+                try:
+                    outcomes[name] = finished()
+                except RetroError as failure:
+                    filings.failures[name] = failure
+    except KeyboardInterrupt:
+        every = {name: outcomes.get(name) or _unfinished(before[name]) for name in filings.names}
+        new = [name for name, outcome in every.items() if outcome.file]
+        write_overview(every, [_STOPPED.format(listed(new, len(every) + 1) or "none")])
+        raise
+    warnings = [*filings.warnings, *said_once({name: outcome.warnings for name, outcome in outcomes.items()})]
+    built = len(outcomes)
+    for name, fault in filings.failures.items():
+        outcomes[name] = Outcome(warnings=str(fault).splitlines())
+    for name, outcome in outcomes.items():
+        if outcome.pdf_failure:
+            filings.failures[name] = outcome.pdf_failure
+    kept = [files[name] for name, fault in filings.failures.items() if isinstance(fault, Occupied)]
+    current = [path for outcome in outcomes.values() for path in outcome.paths]
+    notes = set_aside_earlier(folder, current, kept, filings.opened.files)
+    write_overview(outcomes, [*notes, *filings.warnings])
+    summary = f"Wrote {counted(built, 'filing')} and {overview.path.name} in {folder}."
+    return BuiltMany(overview.path, summary, [*warnings, *notes], filings.failure(), notes)
+
+
+def _unfinished(before: Destination) -> Outcome:
+    """Of a filing that had not been reported when the build was stopped. It may have been written even so."""
+    file = before.path
+    if Destination.as_it_is(file) != before:
+        return Outcome(
+            file.name, warnings=[f"{file.name} is new. The build was stopped before its figures were listed."]
+        )
+    return Outcome(warnings=[f"{file.name} is from an earlier build." if before.state else "It was not reached."])
+
+
+def _build(job: Job, study: Study, output: workbooks.Output) -> Outcome:
+    built = job(study, output)
+    of_the_pdf = str(built.pdf_failure or "").splitlines()
+    outcome = outcome_of(study, output.path.name, built.indication, [*study.warnings, *built.warnings])
+    paths = [output.path, *filter(None, [built.pdf])]
+    return outcome._replace(paths=paths, pdf_failure=built.pdf_failure, alarms=[*outcome.alarms, *of_the_pdf])
+
+
+def _make_folder(folder: Path) -> None:
+    if folder.suffix.lower() == ".xlsx" or (folder.exists() and not folder.is_dir()):
+        raise RetroError("Several filings go into a folder. Give a folder's name.", Place(str(folder)))
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise RetroError(
+            f"This folder could not be made ({error.strerror}). Choose another.", Place(str(folder))
+        ) from None
+
+
+def start_study(request: Request, output: workbooks.Output, links: bool) -> list[str]:
+    """Write a study of one filing or of many, and return the warnings."""
+    if not request.is_of_many:
+        study = request.new_study(links)
+        workbooks.write_study(study, output)
+        return study.warnings_and_questions
+    filings, settings = request.filings(keeps_all=not links), request.opened.settings
+    studies = dict(filings.each(lambda name, study: study, must_be_long_enough=False))
+    # A study that holds a copy needs every filing's data to be sound.
+    if (failure := filings.failure()) and (not studies or not (links or settings.data_workbook)):
+        raise failure
+    first = next(iter(studies.values()))
+    whole = replace(first, settings=rolled_forward(settings, first) if request.opened.own else settings)
+    whole = request.linking(whole) if links else whole
+    workbooks.write_study(whole, output, lambda final: pages_of_many(final, studies, filings.copies()))
+    return [*filings.warnings, *str(failure or "").splitlines()]

@@ -1,0 +1,216 @@
+"""The jobs that write a workbook. The command, the button and Python all come here."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
+
+from openpyxl.workbook.workbook import Workbook
+
+from retro_xl.errors import Log, Place, RetroError
+from retro_xl.exhibits.filing import CoverSheets, filing_parts
+from retro_xl.exhibits.house_styles import FIRST_COVERS, HOUSE_STYLES, load_template, template_path
+from retro_xl.exhibits.indication import add_indication
+from retro_xl.exhibits.workings.context import Filing
+from retro_xl.exhibits.workings.exhibit import exhibit_of, study_fields
+from retro_xl.jobs.study_pages import study_pages
+from retro_xl.ratemaking.indication import IndicationRow
+from retro_xl.spreadsheet.page.numbering import plain_parts
+from retro_xl.spreadsheet.page.page import Figures, Page
+from retro_xl.spreadsheet.printing.bookmarks import Bookmark
+from retro_xl.spreadsheet.read.opening import read_bytes
+from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip
+from retro_xl.spreadsheet.saving import Destination, Objection, check_output, replacing
+from retro_xl.spreadsheet.write import seal
+from retro_xl.spreadsheet.write.covers import add_cover, copy_cover
+from retro_xl.spreadsheet.write.template import Template
+from retro_xl.spreadsheet.write.writer import Writer
+from retro_xl.study import defaults, exhibit_list, headings
+from retro_xl.study.measures import MEASURE_KINDS
+from retro_xl.study.settings import Settings
+from retro_xl.study.side_tables import TableLink
+from retro_xl.study.study import Study
+
+Progress = Callable[[str], None]
+
+
+def silent(_: str) -> None:
+    """The progress report of a caller that shows none."""
+
+
+def exhibits_name(input_name: str) -> str:
+    return f"{PurePath(input_name).stem}-exhibits.xlsx"
+
+
+@dataclass(frozen=True)
+class Output:
+    path: Path
+    force: bool = False
+
+    def check(self, kind: str, *inputs: Path) -> Destination:
+        if self.path.suffix.lower() != ".xlsx":
+            raise RetroError("A workbook's name must end in .xlsx.", Place(str(self.path)))
+        return check_output(self.path, inputs, self.force, _objection(kind))
+
+
+@dataclass(frozen=True)
+class Built:
+    sheets: int
+    figures: int
+    warnings: list[str]
+    bookmarks: list[Bookmark]
+    indication: list[IndicationRow]
+    pdf: Path | None = None
+    pdf_failure: RetroError | None = None
+    """The workbook stands even so."""
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A build keeps nearly all that it makes, so Python's searches for garbage only slow it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
+def build_exhibits(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
+    log, path = Log(), template_path(study.settings.template, study.template_folder)
+    progress(f"Checking {output.path.name}")
+    destination = output.check(headings.EXHIBITS, path, *study.files)
+    template = load_template(path, log)
+    cover_sheets = _supply_covers(template, study, log)
+
+    progress("Fitting the windows")
+    context = Filing(study, template.house).whole
+    writer = Writer(template, study.measure.decimals, log, study_fields(study), as_values)
+    parts = filing_parts(context, cover_sheets, writer.layout, as_values)
+    with replacing(destination) as file:
+        written = writer.write(headings.EXHIBITS, parts, file, progress)
+    formulas = (cell for page in context.filing.pages for row in page.rows for cell in row.cells if cell.formula)
+    figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
+    bookmarks = [
+        Bookmark(part.section, page.name, page.titles, writer.layout(page).pages)
+        if (page := part.page)
+        else Bookmark(part.section, "", (), 1)
+        for part in written
+    ]
+    indication = add_indication(context).records if "indication" in study.settings.exhibits else []
+    return Built(len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks, indication)
+
+
+def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
+    """Draw the covers that the template is too old to have, and copy each for any further measure.
+
+    A template that has lost a cover is refused.
+    """
+    for key in study.settings.exhibits:
+        cover = exhibit_of(key).cover
+        if cover is None or key in template.covers:
+            continue
+        if key in FIRST_COVERS:
+            remedy = "In Formulas > Define Name, give it to any cell of that exhibit's cover sheet."
+            log.problem(f"The name {key}_cover is missing. {remedy}", Place(template.name))
+        else:
+            add_cover(template, key, cover)
+    log.raise_problems()
+    sheets = {}
+    for key in (key for key in study.settings.exhibits if key in template.covers):
+        first, *others = (view.measure.key for view in study.by_measure)
+        sheets[key, first] = template.covers[key].title
+        for measure in () if exhibit_list.BY_KEY[key].spans_measures else others:
+            sheets[key, measure] = copy_cover(template, key, MEASURE_KINDS[measure].in_sheet_name)
+    return sheets
+
+
+def build_with_pdf(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
+    from retro_xl.spreadsheet.printing.pdf import check_pdf, printers, write_pdf
+
+    pdf = output.path.parent / f"{output.path.stem}.pdf"
+    destination = check_pdf(pdf, output.force)
+    built = build_exhibits(study, output, as_values, progress)
+    progress(f"Printing {pdf.name}")
+    try:
+        write_pdf(output.path, destination, printers(), built.bookmarks)
+    except RetroError as failure:
+        return replace(built, pdf_failure=failure)
+    return replace(built, pdf=pdf)
+
+
+def earlier_pdf_beside(workbook: Path) -> list[str]:
+    """A warning, if a workbook that was built with no PDF has one of ours under its name."""
+    pdf = workbook.with_suffix(".pdf")
+    if not pdf.is_file():
+        return []
+    from retro_xl.spreadsheet.printing.pdf import is_ours
+
+    return [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."] if is_ours(pdf) else []
+
+
+def write_study(
+    content: Study | Settings, output: Output, pages: Callable[[Settings], list[Page]] | None = None
+) -> None:
+    """Settings alone give an empty study. Other files are named as seen from the new study's folder."""
+    study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
+    destination = output.check(headings.STUDY, *(study.files if study else ()))
+    if settings.template.lower() not in HOUSE_STYLES:
+        folder = study.template_folder if study else None
+        settings = replace(settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template))
+    for key, path in study.linked_files.items() if study else ():
+        file = _as_seen_from(output.path, path)
+        if key == "data_workbook":
+            settings = replace(settings, data_workbook=file)
+        else:
+            link = TableLink.parse(settings.links[key])._replace(file=file)
+            settings = replace(settings, links={**settings.links, key: str(link)})
+    sheets = pages(settings) if pages else study_pages(settings, study)
+    write_pages(headings.STUDY, "Study", sheets, destination, settings.decimals)
+
+
+def _as_seen_from(study: Path, file: Path) -> str:
+    """A file in the study's folder or under it is named from there, so that the two can be moved together."""
+    home, file = study.resolve().parent, file.resolve()
+    return str(file.relative_to(home) if file.is_relative_to(home) else file)
+
+
+def write_pages(
+    kind: str,
+    title: str,
+    pages: list[Page],
+    destination: Destination,
+    decimals: int = defaults.DECIMALS,
+    prepare: Callable[[Workbook], None] = lambda workbook: None,
+) -> None:
+    """A workbook that is no filing, in the plain house style. ``prepare`` may add links or names to it."""
+    log = Log()
+    writer = Writer(load_template(template_path(defaults.TEMPLATE), log), decimals, log)
+    prepare(writer.template.workbook)
+    with replacing(destination) as file:
+        writer.write(kind, plain_parts(title, pages, writer.layout), file, silent)
+
+
+def copy_template(name: str, output: Output) -> None:
+    data = read_bytes(template_path(name))
+    is_copy = output.path.is_file() and read_bytes(output.path) == data
+    destination = replace(output, force=output.force or is_copy).check("template", template_path(name))
+    with replacing(destination) as file:
+        file.write(data)
+
+
+def _objection(kind: str) -> Objection:
+    def objection(path: Path) -> str:
+        try:
+            file = XlsxFile(open_zip(read_bytes(path), path.name), path.name)
+            written = seal.read_seal(file).get(seal.KIND)
+            if written == kind:
+                return "" if seal.is_unedited(file) else "This file has been edited since retro-xl wrote it."
+        except RetroError:
+            written = None
+        return f"This is a workbook of another kind: {written}." if written else "retro-xl did not write this file."
+
+    return objection

@@ -1,0 +1,1 @@
+"""What follows from a study: curves, the back-test, evidence, factors and the indication."""

@@ -1,0 +1,83 @@
+"""The goodness of fit: the windows that end in the latest period, and how far their trends hang on one period."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from retro_xl.ratemaking.curves import Curves, fit_window, fit_windows, years_after
+from retro_xl.ratemaking.significance import WindowFit
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.study.component import Component
+from retro_xl.study.fits import Fit
+from retro_xl.study.selections import Procedure
+
+
+@dataclass(frozen=True, eq=False)
+class LatestFit:
+    """One procedure on the latest periods, or on those that it names. The arrays have a row for each of them."""
+
+    positions: range
+    """Of the window's periods, among the component's."""
+    window: WindowFit
+
+    @property
+    def curves(self) -> Curves:
+        return self.window.curves
+
+    @property
+    def procedure(self) -> Procedure:
+        return self.curves.procedure
+
+    @property
+    def r2(self) -> Floats:
+        return self.curves.r2.ravel()
+
+    @property
+    def fitted(self) -> Floats:
+        return self.curves.at(self._years)
+
+    @property
+    def residuals(self) -> Floats:
+        return self.curves.shortfall(self.window.values, self._years)
+
+    @property
+    def _years(self) -> Floats:
+        return years_after(self.window.periods[-1], self.window.periods)
+
+
+def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> Iterator[LatestFit]:
+    """The fit for each number of points that the component is long enough for, fewest first."""
+    periods, values = component.periods[-max(points) :], component.values[-max(points) :]
+    positions = range(len(component.periods))
+    if not component.design.is_plain:
+        yield from (fit_at(component, fit, positions[-count:]) for count in sorted(points) if count <= len(periods))
+        return
+    for every in fit_windows(periods, values, fit, points):
+        latest = slice(-every.points, None)
+        yield LatestFit(positions[latest], WindowFit(periods[latest], values[latest], every.latest()))
+
+
+def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
+    """The fit to the periods at these positions, of which there are at least two."""
+    periods, values = component.periods[positions.start : positions.stop], component.values[positions]
+    return LatestFit(positions, WindowFit(periods, values, fit_window(periods, values, fit, component.design)))
+
+
+@lru_cache(maxsize=64)
+def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
+    """There is none for no trend, nor where the component has too few periods."""
+    positions = procedure.positions_in(component.periods)
+    return fit_at(component, procedure.fit, positions) if procedure.fit and positions else None
+
+
+def trend_without(component: Component, fit: Fit, positions: range, left_out: int) -> Floats:
+    """Each series' annual trend on a window, less the period at one position. No earlier period takes its place.
+
+    It is NaN where the figure that is left out could not have been fitted.
+    """
+    kept = [position for position in positions if position != left_out]
+    periods = [component.periods[position] for position in kept]
+    trend = fit_window(periods, component.values[kept], fit, component.design).annual_trend()
+    return np.where(np.isnan(fit.usable(component.values[left_out])), np.nan, trend[0])

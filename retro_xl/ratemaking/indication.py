@@ -1,0 +1,187 @@
+"""The indication's method: from each experience year's figures to the indicated change."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from retro_xl.ratemaking.regression import regression_on
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, call, na_unless, na_unless_numbers, product
+from retro_xl.study.design import EventTerm
+from retro_xl.study.events import Event, Kind
+from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
+from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, Provision
+from retro_xl.study.selections import Procedure, procedures_in
+from retro_xl.study.settings import LOSS_COSTS, RATES
+from retro_xl.study.study import Study
+
+POINT = 0.01
+
+
+class IndicationRow(NamedTuple):
+    """The fields are the columns of retro-xl indication --csv. A figure that does not apply is NaN."""
+
+    component: str
+    year: int | str
+    on_level: float = np.nan
+    premium: float = np.nan
+    losses: float = np.nan
+    loss_ratio: float = np.nan
+    indicated: float = np.nan
+
+
+def has_amounts(study: Study) -> bool:
+    """False if the experience is of loss ratios alone."""
+    return any(experience.losses for experience in study.experiences.values())
+
+
+def indicates(study: Study) -> str:
+    """Rates or loss costs. It is empty if nothing says which."""
+    has_expenses = any(getattr(study.settings, expense.key) for expense in EXPENSES)
+    return study.settings.indicates or (RATES if has_amounts(study) or has_expenses else "")
+
+
+def provisions_needed(study: Study, name: str) -> list[Provision]:
+    """Those that a component's indication cannot do without."""
+    needed = [CATASTROPHE_LOAD] if study.experiences[name].leaves_out_catastrophes else []
+    return needed + list(EXPENSES) if indicates(study) == RATES else needed
+
+
+def are_indemnity_and_medical(one: str, other: str) -> bool:
+    """Also 'Ohio Indemnity' and 'Ohio Medical'."""
+    return one != other and len({re.sub(r"\b(?:indemnity|medical)\b", "*", name.lower()) for name in (one, other)}) == 1
+
+
+def have_the_same_premium(study: Study, one: str, other: str) -> bool:
+    premiums = []
+    for experience in (study.experiences[one], study.experiences[other]):
+        if experience.premium is None:
+            return False
+        premiums.append([experience.figure(experience.premium, year).value for year in study.experience_years])
+    return bool(np.allclose(premiums[0], premiums[1], rtol=1e-9, atol=0, equal_nan=True))
+
+
+def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
+    """The components, with those together that are parts of the losses of one premium."""
+
+    def share_one(one: str, other: str) -> bool:
+        if has_amounts(study):
+            return have_the_same_premium(study, one, other)
+        return indicates(study) == LOSS_COSTS or are_indemnity_and_medical(one, other)
+
+    groups: list[list[str]] = []
+    for name in names:
+        group = next((group for group in groups if share_one(group[0], name)), None)
+        if group is None:
+            groups.append([name])
+        else:
+            group.append(name)
+    return groups
+
+
+def _cells(steps: Steps, *names: str) -> list[Expression]:
+    """Those of these steps that the study uses."""
+    return [steps.cell(name) for name in names if name in steps]
+
+
+def _times(factors: Sequence[Expression]) -> Expression:
+    return na_unless_numbers(factors, product(factors))
+
+
+def work_out_amounts(steps: Steps, loads: Mapping[Provision, Expression], is_alae_ultimate: bool) -> None:
+    """The steps have a year's figures and factors already. Each of the ``loads`` is a percentage of the losses."""
+    premium = steps.put("premium", _times(_cells(steps, "earned", "on_level", "premium_trend")))
+    losses = steps.cell("reported")
+    if "alae" in steps and not is_alae_ultimate:
+        losses = losses + steps.cell("alae")
+    if "catastrophes" in steps:
+        losses = losses - steps.cell("catastrophes")
+    losses = product([losses, *_cells(steps, "development")])
+    if "alae" in steps and is_alae_ultimate:
+        losses = losses + steps.cell("alae")
+    losses = product([losses, *_cells(steps, "events", "loss_trend"), *(1 + load for load in loads.values())])
+    needed = _cells(steps, "reported", "alae", "development", "events", "loss_trend")
+    steps.put("loss_ratio", ratio(steps.put("losses", na_unless_numbers(needed, losses)), premium))
+
+
+def work_out_ratio(steps: Steps, loads: Mapping[Provision, Expression]) -> None:
+    """The same for a bureau, which has a loss ratio and no amounts."""
+    loss_ratio = steps.cell("reported")
+    if "events" in steps or "on_level" in steps:
+        loss_ratio = steps.put("restated", _times_and_over(steps, loss_ratio, "events", "on_level"))
+    loss_ratio = _times_and_over(steps, loss_ratio, "loss_trend", "premium_trend")
+    if loads:
+        trended = steps.put("trended", loss_ratio)
+        factors = [steps.put(provision.key, 1 + load) for provision, load in loads.items()]
+        loss_ratio = _times([trended, *factors])
+    steps.put("loss_ratio", loss_ratio)
+
+
+def _times_and_over(steps: Steps, loss_ratio: Expression, of_losses: str, of_premium: str) -> Expression:
+    result = product([loss_ratio, *_cells(steps, of_losses)])
+    if of_premium in steps:
+        result = result / steps.cell(of_premium)
+    return na_unless_numbers([loss_ratio, *_cells(steps, of_losses, of_premium)], result)
+
+
+def ratio(losses: Expression, premium: Expression) -> Expression:
+    return na_unless_numbers([losses, premium], na_unless(premium > 0, losses / premium))
+
+
+def change_in_rates(loss_ratio: Expression, fixed: Expression, variable: Expression, profit: Expression) -> Expression:
+    permissible = 1 - variable - profit
+    return na_unless(permissible > 0, (loss_ratio + fixed) / permissible - 1)
+
+
+def change_in_loss_costs(ratio_to_expected: Expression) -> Expression:
+    return ratio_to_expected - 1
+
+
+def with_trend_moved(projected: Expression, steps: Sequence[tuple[Expression, Expression]], by: float) -> Expression:
+    """The sum of the years' projected figures, if both trends were ``by`` higher. A step is a rate and its years."""
+    moves = (((1 + rate + by if by > 0 else 1 + rate - abs(by)) / (1 + rate)) ** years for rate, years in steps)
+    return call("SUMPRODUCT", np.sum, product([projected, *moves]))
+
+
+def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:
+    """The level and temporary events that set an experience year's losses apart from today's, each once."""
+    dates, used = study.dates_of(trend.name), {selected.key for selected in trend.used}
+
+    def changes_a_year(event: Event) -> bool:
+        if event.kind not in (Kind.LEVEL, Kind.TEMPORARY) or event.measure == PREMIUM_KIND.key:
+            return False
+        today = event.share_today(dates.new_rates)
+        return any(event.share_of(year, dates.by_year) != today for year in study.years_of(trend.name))
+
+    events = list(filter(changes_a_year, study.events_of(trend.name)))
+    found = [event for event in events if not event.measure or event.measure in used]
+    for event in (event for event in events if event not in found):
+        # The same reform may be given again for a measure that the factors do not follow.
+        if not any(_is_given_again(event, other) for other in found):
+            found.append(event)
+    return found
+
+
+def _is_given_again(event: Event, other: Event) -> bool:
+    """Sizes for both frequency and severity are the two parts of one event, and both count."""
+    are_its_parts = {event.measure, other.measure} == set(keys_of(Role.PART))
+    return (
+        (other.name, other.start) == (event.name, event.start) and other.measure != event.measure and not are_its_parts
+    )
+
+
+def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]:
+    """The past trend's, or else the future's. There are none unless a window can tell the event's effect."""
+    component = selected.component
+    if component is None or selected.series is None:
+        return []
+
+    def estimates_it(procedure: Procedure) -> bool:
+        periods = tuple(component.periods[position] for position in procedure.positions_in(component.periods))
+        terms = regression_on(periods, component.design).terms_of(component.design)
+        return any(isinstance(term, EventTerm) and term.event is event for term in terms)
+
+    past, future = map(procedures_in, (selected.selection.past, selected.selection.future))
+    return list(filter(estimates_it, past)) or list(filter(estimates_it, future))

@@ -1,0 +1,120 @@
+"""What one component's experience needs: its figures, their units, and the size of each event that restates it."""
+
+import math
+
+from retro_xl.errors import Log, Place
+from retro_xl.ratemaking.factors import rate_events
+from retro_xl.ratemaking.indication import fits_that_estimate, loss_events
+from retro_xl.ratemaking.questions.factors import check_experience
+from retro_xl.ratemaking.questions.statements import is_an_amount
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
+from retro_xl.study.component import TableColumn
+from retro_xl.study.defaults import LARGEST_RATIO
+from retro_xl.study.derivations import Less, steps_behind
+from retro_xl.study.events import Event
+from retro_xl.study.heading_words import has_doubtful_unit, includes_lae, says_trended
+from retro_xl.study.measures import MIXED
+from retro_xl.study.provisions import LAE
+from retro_xl.study.statements import columns_behind
+from retro_xl.study.study import Study
+from retro_xl.words import listed
+
+_LEAST_RATIO = 0.002
+"""A loss ratio under this is of losses in thousands, or of no business that could be priced."""
+
+
+def check_figures(study: Study, name: str, log: Log) -> None:
+    experience = study.experiences[name]
+    log.problems += experience.questions
+    if experience.premium and experience.losses:
+        for column in filter(None, (experience.premium, experience.development)):
+            check_experience(study, name, column, log)
+        for column in filter(None, (experience.losses, experience.alae)):
+            check_experience(study, name, column, log, may_be_zero=True)
+        _ask_of_units(study, name, experience.premium, experience.losses, log)
+        _ask_of_catastrophes(study, name, experience.losses, log)
+    elif experience.loss_ratio:
+        check_experience(study, name, experience.loss_ratio, log, may_be_zero=True)
+    elif not experience.questions:
+        remedy = "Fill in the study's Experience sheet, or give --experience-data FILE."
+        text = f"The indication needs each year's Earned Premium and Losses of {name}."
+        log.problem(f"{text} {remedy}", Place(study.source))
+    for column in filter(None, (experience.premium, experience.reported)):
+        if says_trended(column.name):
+            text = f"By its heading, {column.name} is trended already. Give the experience before any trend."
+            log.ask(text, study.place_in(column))
+    if experience.reported and includes_lae(experience.reported.name) and study.settings.provision_of(LAE, name):
+        text = f"By its heading, {experience.reported.name} has the LAE in it already. Set LAE to 0%."
+        log.ask(text, study.place_of_setting(LAE.key))
+
+
+def _ask_of_units(study: Study, name: str, premium: TableColumn, losses: TableColumn, log: Log) -> None:
+    experience, years = study.experiences[name], study.years_of(name)
+    amounts = list(filter(None, (premium, losses, experience.alae, experience.catastrophes)))
+    doubtful = [column for column in amounts if has_doubtful_unit(column.name)]
+    total_premium, total_losses = (sum(experience.figure(own, year).value for year in years) for own in amounts[:2])
+    loss_ratio = total_losses / total_premium if total_premium > 0 else math.nan
+    if doubtful and doubtful != amounts:
+        text = f"The M in {doubtful[0].name} could be thousands or millions. Write ($000) or (millions)."
+        log.ask(text, study.place_in(doubtful[0]))
+    elif loss_ratio > LARGEST_RATIO or 0 < loss_ratio < _LEAST_RATIO:
+        text = f"The losses of {name} are {loss_ratio:,.2%} of its premium."
+        log.ask(f"{text} If one of them is in thousands, put ($000) in its heading.", study.place_in(losses))
+
+
+def _ask_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log) -> None:
+    experience, column = study.experiences[name], study.settings.catastrophes
+    steps = (step for own in study.table_named(name).columns for step in steps_behind(own))
+    if any(isinstance(step, Less) for step in steps) and not experience.leaves_out_catastrophes:
+        text = f"The trend data leave out {column}, and the experience does not say what it has of them."
+        remedy = f"Give it that column, with 0 for none; or, if they are out already, head it Ex-Cat {losses.name}."
+        log.ask(f"{text} {remedy} It then needs a Catastrophe load.", study.place_in(losses))
+    for year in study.years_of(name) if experience.catastrophes else ():
+        assert experience.catastrophes
+        if experience.figure(experience.catastrophes, year).value > experience.figure(losses, year).value:
+            subject = f"{name}, {study.experience_calendar.label(year)}"
+            text = f"{subject}: {experience.catastrophes.name} is more than {losses.name}."
+            place = study.place_in(experience.catastrophes, experience.periods[year])
+            log.problem(f"{text} If the losses do not include it, head them Ex-Cat Losses.", place)
+
+
+def ask_of_events(study: Study, trend: ComponentTrend, log: Log) -> None:
+    for event in loss_events(study, trend):
+        touched = [selected for selected in trend.used if event.measure in ("", selected.key)]
+        if event.size is None and not (touched and all(fits_that_estimate(selected, event) for selected in touched)):
+            text = f"{event.name} has no size, and the selected trend of {trend.name} does not estimate it."
+            remedy = "Give its Size, name the Measure that it changed, or select a fit whose periods it divides."
+            log.ask(f"{text} {remedy}", event.place)
+        elif event.size and not touched and any(_divides_its_fit(study, selected, event) for selected in trend.used):
+            text = f"{event.name} restates the losses of {trend.name}, but the selected fit does not allow for it."
+            measures = listed((selected.key for selected in trend.used), last="or")
+            log.ask(f"{text} Clear its Measure, or give it a row for {measures} too.", event.place)
+    new_rates = study.dates_of(trend.name).new_rates
+    for event in rate_events(study, trend.name):
+        if new_rates and event.start.months > new_rates.start:
+            text = f"This change of rate, {event.dates}, comes after the new rates start, so it is not among today's."
+            log.ask(f"{text} Correct its date, or delete the row.", event.place)
+
+
+def _divides_its_fit(study: Study, selected: SelectedTrend, event: Event) -> bool:
+    component = selected.component
+    if component is None:
+        return False
+    calendar = study.dates_of(component.name).calendar
+    windows = (procedure.positions_in(component.periods) for procedure in selected.selection.procedures)
+    return len({event.share_of(component.periods[at], calendar) for window in windows for at in window}) > 1
+
+
+def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None:
+    """With Measures blank, any column is trended as it stands."""
+    selected = trend.used[0]
+    if study.settings.measures or not selected.selection.procedures or selected.series is None:
+        return
+    column, _ = columns_behind(study.allowance_of(study.table_named(trend.name)).reported, selected.series)
+    remedy = "Say what to trend in the setting Measures, as with --measures loss-ratio."
+    if is_an_amount(study, column):
+        text = f"The selected fit is on {column.name} as they stand, which grow with the business."
+        log.ask(f"{text} {remedy}", study.place_of_setting("measures"))
+    elif study.measure.name == MIXED and rate_events(study, trend.name):
+        text = f"The selected fit is on {column.name} as it stands, which the changes of rate do not restate."
+        log.ask(f"{text} {remedy}", study.place_of_setting("measures"))

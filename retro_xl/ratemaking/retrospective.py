@@ -1,0 +1,130 @@
+"""The retrospective test: project each window, and compare with what happened."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from retro_xl import limits
+from retro_xl.errors import Place
+from retro_xl.ratemaking.curves import Curves, fit_windows
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.study.component import Component
+from retro_xl.study.fits import Fit
+from retro_xl.study.selections import BASELINE, Procedure
+from retro_xl.study.study import Study
+
+
+class Window(NamedTuple):
+    """Where a test's first, last and target periods stand among its component's periods."""
+
+    first: int
+    last: int
+    target: int
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """One procedure's tests: a row for each window and a column for each series."""
+
+    procedure: Procedure
+    windows: list[Window]
+    trended: Floats
+    differences: Floats
+
+
+def testable_windows(periods: Sequence[int], points: int, horizon: float) -> list[Window]:
+    """The windows whose target has an actual. The target is found by time, not by counting rows."""
+    position: dict[float, int] = {period: index for index, period in enumerate(periods)}
+    months = round(horizon * 12, 2)
+    return [
+        Window(last - points + 1, last, position[periods[last] + months])
+        for last in range(points - 1, len(periods))
+        if periods[last] + months in position
+    ]
+
+
+def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
+    """As known at the time, a window is tested only if a valuation ends where it does."""
+    windows, known = testable_windows(component.periods, points, horizon), component.known
+    return windows if known is None else [window for window in windows if component.periods[window.last] in known]
+
+
+def values_fitted(component: Component, last: int) -> Floats:
+    """The figures that a window ending at this position is fitted on, in each period up to it."""
+    if component.known is None:
+        return component.values[: last + 1]
+    periods = component.periods[: last + 1]
+    estimates = component.known[periods[-1]]
+    factors = np.array([[estimates.factors.get(period, 1.0)] for period in periods])
+    return np.asarray(estimates.figures.laid_out_as(periods, component.series).values * factors)
+
+
+def retrospective_test(component: Component, fit: Fit, points: Collection[int], horizon: float) -> Iterator[Trials]:
+    """The trials of each number of points that has a window to test."""
+    years = round(horizon * 12) / 12
+    curves_of = _on_todays_estimates if component.known is None else _on_estimates_then_known
+    for windows, tested in curves_of(component, fit, points, horizon):
+        actual = component.values[[window.target for window in windows]]
+        yield Trials(tested.procedure, windows, tested.at(years), tested.shortfall(actual, years))
+
+
+def _on_todays_estimates(
+    component: Component, fit: Fit, points: Collection[int], horizon: float
+) -> Iterator[tuple[list[Window], Curves]]:
+    for curves in fit_windows(component.periods, component.values, fit, points, component.design):
+        windows = tested_windows(component, curves.points, horizon)
+        if not windows:
+            return
+        yield windows, curves.windows([window.first for window in windows])
+
+
+def _on_estimates_then_known(
+    component: Component, fit: Fit, points: Collection[int], horizon: float
+) -> Iterator[tuple[list[Window], Curves]]:
+    by_points: dict[int, list[Curves]] = {}
+    for _, last, _ in tested_windows(component, 1, horizon):
+        periods, values = component.periods[: last + 1], values_fitted(component, last)
+        for curves in fit_windows(periods[-max(points) :], values[-max(points) :], fit, points, component.design):
+            by_points.setdefault(curves.points, []).append(curves.latest())
+    for count, same_length in sorted(by_points.items()):
+        yield tested_windows(component, count, horizon), Curves.stacked(same_length)
+
+
+def no_trend(component: Component, horizon: float) -> Trials:
+    """The baseline: the latest actual, carried forward."""
+    windows = tested_windows(component, 1, horizon)
+    latest = [values_fitted(component, window.last)[-1] for window in windows]
+    carried = np.array(latest).reshape(len(windows), len(component.series))
+    return Trials(BASELINE, windows, carried, component.values[[window.target for window in windows]] - carried)
+
+
+def windows_left_out(component: Component, points: Collection[int], horizon: float) -> tuple[int, int]:
+    """How many windows have no valuation, and how many there are in all."""
+    every = sum(len(testable_windows(component.periods, count, horizon)) for count in points)
+    return every - sum(len(tested_windows(component, count, horizon)) for count in points), every
+
+
+def series_tested(component: Component) -> list[int]:
+    """The positions of the series that are tested. As known at the time, those that some valuation has."""
+    if component.known is None:
+        return list(range(len(component.series)))
+    held = sum(np.count_nonzero(~np.isnan(estimates.figures.values), axis=0) for estimates in component.known.values())
+    return [int(series) for series in np.flatnonzero(held)]
+
+
+def figure_count(study: Study) -> int:
+    """At most this many figures are in the two exhibits."""
+    count = 0
+    for component in (component for view in study.by_measure for component in view.components):
+        procedures = len(study.settings.fits) * sum(
+            points <= len(component.periods) for points in study.settings.points
+        )
+        count += 2 * procedures * (len(component.periods) + 1) * len(component.series)
+    return count
+
+
+def check_size(study: Study) -> None:
+    remedy = "Choose fewer series or points."
+    limits.check(figure_count(study), limits.TABLE_FIGURES, "figures", remedy, Place(study.source))

@@ -1,1 +1,0 @@
-"""Grids of cells to a Study. Each cell keeps its address, for messages."""

@@ -1,1 +1,0 @@
-"""Pages that are no exhibit: a comparison, a study's own sheets, and what only the terminal shows."""

@@ -1,0 +1,89 @@
+"""Reads the values of a range exactly, with each error cell in its place."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from retro_xl.spreadsheet.excel import system
+from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
+from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
+
+Rows = list[list[Any]]
+_PLAIN_NUMBER = re.compile(r"[-\d.,%() ]*")
+
+
+def range_values(cells: xlwings.Range) -> Rows:
+    """A list for each row of the range. An error is its text, or on Windows its COM number."""
+    return _mac_values(cells) if system.is_mac() else _windows_values(cells)
+
+
+def counts_days_from_1904(book: xlwings.Book) -> bool | None:
+    """Which of Excel's two date systems the workbook has, or None if Excel does not say."""
+    try:
+        return bool(book.api.date_1904.get() if system.is_mac() else book.api.Date1904)
+    except Exception:  # COM and AppleScript have no error class in common.
+        return None
+
+
+def _windows_values(cells: xlwings.Range) -> Rows:
+    rows: Rows = cells.options(ndim=2, err_to_str=True).value
+    if not any(isinstance(value, Decimal) for row in rows for value in row):
+        return rows
+    # A cell in a currency format has come rounded to four places. Value2 has every digit.
+    exact = [[cells.api.Value2]] if cells.shape == (1, 1) else cells.api.Value2
+    return [
+        [exact[row][column] if isinstance(value, Decimal) else value for column, value in enumerate(values)]
+        for row, values in enumerate(rows)
+    ]
+
+
+def _mac_values(cells: xlwings.Range) -> Rows:
+    """Excel for Mac may drop error cells from a range, which would slide their neighbours into their places.
+
+    xlwings's own remedy fails on any range of several rows. So a range that comes back short is read in halves.
+    """
+    values = _in_shape(cells.api.value.get(), cells.shape)
+    texts = _in_shape(cells.api.string_value.get(), cells.shape)
+    if values is None or texts is None:
+        return _mac_halves(cells)
+    pairs = [list(zip(*row, strict=True)) for row in zip(values, texts, strict=True)]
+    exact: Rows | None = values
+    if any(isinstance(value, float) and not _PLAIN_NUMBER.fullmatch(text) for row in pairs for value, text in row):
+        # It may be in a currency format, which keeps only four places.
+        exact = _in_shape(cells.api.value2.get(), cells.shape)
+    if exact is None:
+        return _mac_halves(cells)
+    return [
+        [_mac_cell(value, text, digits) for (value, text), digits in zip(row, exact_row, strict=True)]
+        for row, exact_row in zip(pairs, exact, strict=True)
+    ]
+
+
+def _mac_halves(cells: xlwings.Range) -> Rows:
+    height, width = cells.shape
+    if height > 1:
+        return _mac_values(cells[: height // 2, :]) + _mac_values(cells[height // 2 :, :])
+    if width > 1:
+        return [_mac_values(cells[:, : width // 2])[0] + _mac_values(cells[:, width // 2 :])[0]]
+    return [[_mac_cell(None, cells.api.string_value.get(), None)]]
+
+
+def _mac_cell(value: object, text: str, exact: object) -> object:
+    """One cell, from its value, the text that it shows, and its value with every digit."""
+    if text in ERROR_NUMBERS:
+        return text
+    if isinstance(value, float):
+        return exact
+    if isinstance(value, str | int | date):
+        return value
+    # An error under its name in another language, or in a column too narrow to show it.
+    return "#VALUE!" if str(text).startswith("#") else None
+
+
+def _in_shape(answer: Any, shape: tuple[int, int]) -> Rows | None:
+    """AppleScript's answer as a list of rows, or None if cells are lacking. One row may come as a plain list."""
+    rows = answer if isinstance(answer, list) else [answer]
+    if not all(isinstance(row, list) for row in rows):
+        rows = [rows] if shape[0] == 1 else [[value] for value in rows]
+    return rows if len(rows) == shape[0] and all(len(row) == shape[1] for row in rows) else None

@@ -1,0 +1,99 @@
+"""Evaluates formulas with no Excel. This is the one module that imports ironcalc."""
+
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+from retro_xl import limits
+from retro_xl.errors import RetroError
+from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS, Uncalculated, Value
+from retro_xl.spreadsheet.read.references import SHEET
+
+try:
+    import ironcalc
+
+    IS_INSTALLED = True
+except ImportError:
+    # Ask this before making an Engine.
+    IS_INSTALLED = False
+
+NOT_INSTALLED = "ironcalc, which works formulas out, cannot be loaded. It has no build for ARM64 or 32-bit Windows."
+
+Result = float | str | bool | None
+"""An error is its text, such as '#N/A'."""
+CANNOT = "#ERROR!"
+"""The result of a formula that the engine cannot read or has no function for."""
+_OWN_ERRORS = (CANNOT, "#N/IMPL!", "#NAME?")
+_TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
+"""ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
+_COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
+"""ironcalc takes it only as a range, such as B6:B6."""
+_DAY_ZERO = date(1899, 12, 30)
+
+
+class Engine:
+    """A workbook in memory. Rows and columns are counted from 1."""
+
+    def __init__(self, sheets: Iterable[str], names: Mapping[str, str] = {}) -> None:
+        """``names`` has the formula of each name that the workbook defines."""
+        self._model = ironcalc.create("retro-xl")
+        self._sheets: dict[str, int] = {}
+        for name in sheets:
+            if self._sheets:
+                self._model.add_sheet(name)
+            else:
+                self._model.rename_sheet(0, name)
+            self._sheets[name] = len(self._sheets)
+        for name, formula in names.items():
+            self._model.new_defined_name(name, None, formula)
+
+    def set_value(self, sheet: str, row: int, column: int, value: Value | None) -> None:
+        cell = self._sheets[sheet], row, column
+        if isinstance(value, bool):
+            self._model.update_cell_with_bool(*cell, value)
+        elif isinstance(value, int | float | date):
+            self._model.update_cell_with_number(*cell, _day_number(value) if isinstance(value, date) else value)
+        elif isinstance(value, str) and value in ERROR_NUMBERS:
+            self._model.set_user_input(*cell, f"={value}")
+        elif isinstance(value, str):
+            self._model.update_cell_with_text(*cell, value)
+        else:
+            self._model.clear_cell_contents(*cell)
+
+    def set_formula(self, sheet: str, row: int, column: int, formula: str) -> None:
+        """One with several results spills them."""
+        if _TEST_OF_A_RANGE.search(formula):
+            formula = "NO.SUCH.FUNCTION()"
+        formula = _COUNTIF_OF_ONE_CELL.sub(r"\1\2:\2,", formula)
+        self._model.set_user_input(self._sheets[sheet], row, column, f"={formula}")
+
+    def evaluate(self) -> None:
+        try:
+            self._model.evaluate()
+        except BaseException as error:
+            # A panic in ironcalc's Rust code is no Exception.
+            if isinstance(error, KeyboardInterrupt | SystemExit):
+                raise
+            raise RetroError(f"Its formulas could not be evaluated ({error}).") from None
+
+    def result(self, sheet: str, row: int, column: int) -> Result:
+        value: Result = self._model.get_cell_value(self._sheets[sheet], row, column)
+        return CANNOT if value in _OWN_ERRORS else value
+
+    def spill(self, sheet: str, row: int, column: int) -> list[list[Result]]:
+        """The results of a formula that has empty cells past their last row and column."""
+        model, index = self._model, self._sheets[sheet]
+        height = next(n for n in range(1, limits.SHEET_ROWS) if model.is_empty_cell(index, row + n, column))
+        width = next(n for n in range(1, limits.SHEET_COLUMNS) if model.is_empty_cell(index, row, column + n))
+        return [[self.result(sheet, row + down, column + across) for across in range(width)] for down in range(height)]
+
+
+def as_result(stored: Value | None) -> Result:
+    """A cell's stored value as the engine would give it."""
+    if isinstance(stored, date):
+        return _day_number(stored)
+    return None if stored is Uncalculated.FORMULA else stored
+
+
+def _day_number(day: date) -> float:
+    return float((day - _DAY_ZERO).days)

@@ -1,0 +1,272 @@
+"""What a page is made of. A computed cell holds its formula and its value together."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from retro_xl.errors import Place
+from retro_xl.spreadsheet.formulas.expressions import Expression
+from retro_xl.spreadsheet.formulas.figures import Floats
+from retro_xl.words import UNNAMED, column_letter, column_number, quoted_sheet
+
+# One formula serves a whole row of series, and these tokens stand for the series' column in it. An Actual page has one
+# column of labels before its series, and a page of results has two. No name can hold such a control character.
+ACTUAL_COLUMN, RESULT_COLUMN = "\x01", "\x02"
+
+FIGURE = "figure"
+"""The number format that shows the study's decimals."""
+R2, PERCENT, WHOLE, TEXT = "0.000", "0.00%", "0", "@"
+INPUTS_NAME = "retro_xl_inputs_"
+"""With a number after it, a workbook's defined name for each table of its inputs, headings and all."""
+
+ROLES = (
+    *("title", "subtitle", "label_heading", "heading", "group"),
+    *("label", "figure", "boxed", "selected", "text", "link", "note"),
+)
+
+
+class Cell(NamedTuple):
+    value: float | str | None = None
+    """NaN shows n/a. None is a blank, or a formula that only Excel can work out."""
+    role: str = "label"
+    formula: str = ""
+    format: str = ""
+    span: int = 1
+    link: str = ""
+    """The sheet that a click goes to."""
+    choices: tuple[str, ...] = ()
+    leads_to: Place | None = None
+    """Or the cell of another workbook that a click goes to. Its file is a URL."""
+    is_input: bool = False
+    """True for an assumption that a reader may change."""
+    may_be_typed_over: bool = False
+    """True for one that a formula gives, and that a reader may replace with a number."""
+    trim: tuple[str, ...] = ()
+    """Set when the page is laid out: the sides of it that a box's outline runs along, and whether it is indented."""
+
+
+class Figures(NamedTuple):
+    """A run of cells, one for each series, that share a formula and a look."""
+
+    values: Floats
+    formula: str = ""
+    role: str = "figure"
+    format: str = FIGURE
+    for_chart: bool = False
+    """NaN is then #N/A, which a chart leaves out; it would draw the text n/a as zero."""
+    trim: tuple[str, ...] = ()
+
+
+class LineLook(NamedTuple):
+    """How a line of a chart is drawn. The dash and the marker have their names in Excel's file format.
+
+    With no dash there is no line, only markers.
+    """
+
+    dash: str
+    marker: str
+    is_filled: bool = True
+    colour: str = "000000"
+    is_bold: bool = False
+    """True for the selected curve. It shows even from under another line, which a program may draw last."""
+
+
+class ChartLine(NamedTuple):
+    """A line of a chart, drawn from these rows of a sheet, with its y in ``column``. With no name it has no legend."""
+
+    name: str
+    look: LineLook
+    has_markers: bool
+    sheet: str
+    rows: range
+    column: int
+    x: Sequence[float]
+    y: Sequence[float]
+    x_column: int = 2
+
+    def cells(self, column: int) -> str:
+        """Its rows in a column, as a chart cites them."""
+        letter = column_letter(column)
+        return f"{quoted_sheet(self.sheet)}!${letter}${self.rows[0]}:${letter}${self.rows[-1]}"
+
+
+class Chart(NamedTuple):
+    title: str
+    x_title: str
+    y_title: str
+    lines: list[ChartLine]
+    starts_at_zero: bool = True
+    height: float = 195.0
+    """In points."""
+
+
+class Row(NamedTuple):
+    """A row of a page. One with no cells and no chart is a gap."""
+
+    cells: Sequence[Cell | Figures] = ()
+    is_banner: bool = False
+    """Its cells share the width of the page."""
+    starts_group: bool = False
+    starts_page: bool = False
+    charts: Sequence[Chart] = ()
+    """They share the width of the page."""
+
+    def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
+        """Each cell with its column, from 0."""
+        column = 0
+        for cell in self.cells:
+            yield column, cell
+            column += len(cell.values) if isinstance(cell, Figures) else cell.span
+
+
+@dataclass(eq=False)
+class Page:
+    """One table, on one sheet."""
+
+    sheet: str
+    titles: Sequence[str]
+    """The first is empty for a component that has no name. It keeps its row, so that no figure's address changes."""
+    headings: Sequence[Sequence[Cell]]
+    top: int = 1
+    """The row of the first title. The template's letterhead is above it."""
+    labels: int = 2
+    """The columns that stay in view, and are repeated where the table splits."""
+    widths: Sequence[float] = ()
+    """For a page of text, which wraps: each column's width in digits."""
+    rows: list[Row] = field(default_factory=list)
+    decimals: int | None = None
+    """Its figures' own, in a workbook whose measures differ in that."""
+    listed_as: str = ""
+    kind: str = ""
+    """Its sheet's name, less the component and the measure."""
+    is_sealed: bool = False
+    """True if it says things that no other page can confirm, so that the workbook keeps a digest of it."""
+    unprinted_columns: Sequence[int] = ()
+    """Its last columns, from 1, if those are workings."""
+    is_printed: bool = True
+    """False for workings, which stay on screen and out of the PDF."""
+    printed_as: "Page | None" = None
+    """For one that is not printed: the page that prints the very same figures."""
+    first_unprinted_row: int | None = None
+    """The rows from this number on stay on screen."""
+    own_headings_row: int | None = None
+    """The rows from this number on have headings of their own, so that those at the top are not repeated over them."""
+    joined_columns: Collection[int] = ()
+    """Those, from 1, that print on the same page as the column before them."""
+    text_columns: Collection[int] = ()
+    """Those, from 1, in which whatever is typed stays text. Excel would turn 8-12 into a date."""
+    inputs: tuple[int, int, int, int] | None = None
+    """The first and last row and column of what a later build reads back."""
+
+    @property
+    def name(self) -> str:
+        """What the contents and the bookmarks call it."""
+        return self.listed_as or ", ".join(filter(None, self.titles[:3]))
+
+    @property
+    def full_titles(self) -> list[str]:
+        """Its titles for messages and the terminal, which need a word for one that is empty."""
+        return [title or UNNAMED for title in self.titles]
+
+    @property
+    def head(self) -> list[Row]:
+        """The rows that are repeated on each printed page."""
+        first = next((index for index, text in enumerate(self.titles) if text), 0)
+        titles = [
+            Row([Cell(text, "title" if index == first else "subtitle")], is_banner=True) if text else Row()
+            for index, text in enumerate(self.titles)
+        ]
+        return [*titles, *([Row()] if titles else []), *map(Row, self.headings)]
+
+    @property
+    def next_row(self) -> int:
+        """The number of the row that would be added next."""
+        gap_under_titles = 1 if self.titles else 0
+        return self.top + len(self.titles) + gap_under_titles + len(self.headings) + len(self.rows)
+
+    def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
+        """Add a row, and return its number."""
+        if self.decimals is not None:
+            figure = figure_with(self.decimals)
+            cells = tuple(cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells)
+        if self.text_columns:
+            cells = tuple(self._as_text(column + 1, cell) for column, cell in Row(cells).in_columns())
+        self.rows.append(Row(cells, starts_group=starts_group))
+        return self.next_row - 1
+
+    def _as_text(self, column: int, cell: Cell | Figures) -> Cell | Figures:
+        return cell._replace(format=TEXT) if column in self.text_columns else cell
+
+    def row(self, number: int) -> Row:
+        """A row that has been added, by its number on the sheet."""
+        return self.rows[number - self.next_row]
+
+    def cell(self, letter: str, row: int) -> Expression:
+        """A figure in a row that has been added, as a formula on this page cites it. ``letter`` may have $ signs."""
+        column = column_number(letter.strip("$"))
+        for start, cell in self.row(row).in_columns():
+            if isinstance(cell, Figures) and start < column <= start + len(cell.values):
+                return Expression(float(cell.values[column - start - 1]), f"{letter}{row}")
+            if isinstance(cell, Cell) and start + 1 == column:
+                return Expression(cell.value, f"{letter}{row}")
+        raise LookupError(f"{self.sheet} has no figure in {letter}{row}")
+
+    def values_in(self, area: tuple[int, int, int, int]) -> Iterator[tuple[tuple[int, int], float | str | None]]:
+        """The row and column, from 1, of each cell in an area, with its value."""
+        top, left, bottom, right = area
+        for number, row in enumerate([*self.head, *self.rows], self.top):
+            for start, cell in row.in_columns() if top <= number <= bottom else ():
+                values = cell.values.tolist() if isinstance(cell, Figures) else [cell.value]
+                yield from (((number, c), value) for c, value in enumerate(values, start + 1) if left <= c <= right)
+
+    def input_cells(self) -> dict[str, float]:
+        """The assumptions that a reader may change, by address."""
+        inputs = {}
+        for number, row in enumerate(self.rows, self.next_row - len(self.rows)):
+            if any(type(cell) is Cell and cell.is_input for cell in row.cells):
+                for start, cell in row.in_columns():
+                    if isinstance(cell, Cell) and cell.is_input and isinstance(cell.value, int | float):
+                        inputs[f"{column_letter(start + 1)}{number}"] = float(cell.value)
+        return inputs
+
+    def gap(self) -> None:
+        self.rows.append(Row())
+
+    def group(self, text: str) -> None:
+        """Head a group of rows. One with no name has a gap in its place."""
+        self.rows.append(Row([Cell(text, "group")], is_banner=True, starts_group=True) if text else Row())
+
+    def note(self, text: str, formula: str = "") -> None:
+        self.rows.append(Row([Cell(text, "note", formula)], is_banner=True))
+
+    def ref(self, address: str) -> str:
+        """An address on this page, as another page's formula writes it."""
+        return f"{quoted_sheet(self.sheet)}!{address}"
+
+    def cite(self, cell: Expression) -> Expression:
+        """The same for a cell with its value."""
+        return Expression(cell.value, self.ref(cell.formula))
+
+
+def figure_with(decimals: int) -> str:
+    """The number format of a figure that has decimals of its own, and marks its thousands."""
+    return f"{FIGURE} {decimals}"
+
+
+def own_decimals(number_format: str) -> int | None:
+    """The inverse of `figure_with`."""
+    return int(number_format.split()[1]) if number_format.startswith(f"{FIGURE} ") else None
+
+
+def percent_for(rate: float) -> str:
+    """The number format that shows all of a typed rate, such as 1.125%."""
+    return PERCENT if round(rate * 100, 2) == round(rate * 100, 9) else "0.0000%"
+
+
+def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:
+    return [*(Cell(text, "label_heading") for text in labels), *(Cell(text, "heading") for text in figures)]
+
+
+def for_series(formula: str, index: int) -> str:
+    """A row's formula with its tokens replaced by the column of one series, counted from 0."""
+    return formula.replace(ACTUAL_COLUMN, column_letter(index + 2)).replace(RESULT_COLUMN, column_letter(index + 3))

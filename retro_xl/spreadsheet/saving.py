@@ -1,0 +1,189 @@
+"""Puts a file in place whole, by way of a draft, so that none is ever half written or lost.
+
+Whatever a process that was killed has left is swept up by the next one. Each draft has a mark beside it: an empty file
+that its process holds for as long as the draft is in use. Windows refuses to delete an open file. Elsewhere the mark is
+locked, and the lock goes when its process does.
+"""
+
+import errno
+import os
+import re
+import shutil
+import stat
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from retro_xl.errors import Place, RetroError
+
+_MARK = re.compile(r"\.retro-xl-[0-9a-f]{12}\.tmp")
+
+
+@contextmanager
+def draft_beside(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
+    """A new file, open for writing. It is deleted afterwards, unless it has been moved."""
+    with _new_mark(target.parent) as mark:
+        draft = _file_of(mark)
+        with draft.open("xb") as file:
+            yield draft, file
+
+
+@contextmanager
+def draft_folder(parent: Path | None = None) -> Iterator[Path]:
+    """An empty folder, by default among the system's temporary files."""
+    with _new_mark(Path(parent or tempfile.gettempdir())) as mark:
+        folder = _folder_of(mark)
+        folder.mkdir(mode=0o700)
+        yield folder
+
+
+def _file_of(mark: Path) -> Path:
+    return mark.with_suffix(".part")
+
+
+def _folder_of(mark: Path) -> Path:
+    return mark.with_name(mark.stem.removeprefix(".") + ".folder")
+
+
+@contextmanager
+def _new_mark(folder: Path) -> Iterator[Path]:
+    _sweep(folder)
+    while True:
+        mark = folder / f".retro-xl-{os.urandom(6).hex()}.tmp"
+        try:
+            with mark.open("xb") as file:
+                _lock(file, waits=True)
+                # Between its making and its locking, another process may have swept it up.
+                if mark.exists():
+                    yield mark
+                    return
+        finally:
+            _remove(mark)
+
+
+def _remove(mark: Path) -> None:
+    with suppress(OSError):
+        mark.unlink(missing_ok=True)
+        shutil.rmtree(_folder_of(mark), ignore_errors=True)
+        _file_of(mark).unlink(missing_ok=True)
+
+
+def _sweep(folder: Path) -> None:
+    with suppress(OSError):
+        for name in filter(_MARK.fullmatch, os.listdir(folder)):
+            with suppress(OSError):
+                _remove_if_abandoned(folder / name)
+
+
+def _remove_if_abandoned(mark: Path) -> None:
+    if mark.is_symlink() or not mark.is_file():
+        return
+    if os.name == "nt":
+        _remove(mark)
+        return
+    # The lock is held until the mark is gone, so that a process that has only just made it will notice.
+    with mark.open("r+b") as file:
+        if _lock(file, waits=False):
+            _remove(mark)
+
+
+def _lock(file: BinaryIO, waits: bool) -> bool:
+    """Return False if another process has the lock, or the system or the disk has no locks."""
+    if os.name == "nt":
+        return False
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX if waits else fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+Objection = Callable[[Path], str]
+"""Says why an existing file must be kept, or gives an empty string."""
+
+
+class Occupied(RetroError):
+    """The path is taken by a file that is open, read-only or the user's own. Another name would do."""
+
+    def __init__(self, reason: str, place: Place, remedy: str = "") -> None:
+        super().__init__(f"{reason} {remedy}".rstrip(), place)
+        self.reason = reason
+
+
+class Destination(NamedTuple):
+    """A path that may be written, so long as what is there stays as it was when that was decided."""
+
+    path: Path
+    state: tuple[int, ...]
+
+    @classmethod
+    def as_it_is(cls, path: Path) -> "Destination":
+        if not path.exists():
+            return cls(path, ())
+        found = path.stat()
+        return cls(path, (found.st_mtime_ns, found.st_size, found.st_ino))
+
+
+def is_same_file(one: Path | None, other: Path) -> bool:
+    """True if both paths lead to one existing file, as through a link or a mapped drive."""
+    if one is None or not one.exists() or not other.exists():
+        return False
+    # Some network and cloud drives give every file the number 0, which would make them all the same.
+    return one.resolve() == other.resolve() or (one.stat().st_ino != 0 and one.samefile(other))
+
+
+def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Objection) -> Destination:
+    place = Place(str(path))
+    with _reported(path):
+        if not path.parent.is_dir():
+            raise RetroError("Its folder does not exist. Make it, or choose another.", place)
+        destination = Destination.as_it_is(path)
+        if not path.exists():
+            return destination
+        if not path.is_file():
+            raise RetroError("This is a folder or a device. Give a file's name.", place)
+        if any(is_same_file(read, path) for read in inputs):
+            raise Occupied("This is an input, which is never replaced.", place, "Choose another name with -o.")
+        if not path.stat().st_mode & stat.S_IWUSR:
+            raise Occupied("This file is read-only.", place, "Make it writable, or choose another name.")
+        if not force and (reason := objection(path)):
+            raise Occupied(reason, place, "Choose another name, or replace it with --force.")
+    return destination
+
+
+@contextmanager
+def replacing(destination: Destination) -> Iterator[BinaryIO]:
+    """A file beside the destination, which takes its place only when it is complete and on the disk."""
+    path, place = destination.path, Place(str(destination.path))
+    target = path.resolve()
+    with _reported(path), draft_beside(target) as (draft, file):
+        with file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if Destination.as_it_is(path) != destination and path.exists():
+            reason = "This file was saved while retro-xl was at work, so it is not replaced."
+            raise Occupied(reason, place, "Look at it, and try again.")
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        try:
+            os.replace(draft, target)
+        except PermissionError:
+            raise Occupied("This file is open or locked.", place, "Close it, or choose another name.") from None
+
+
+@contextmanager
+def _reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EFBIG)
+        remedy = "Free some space on the disk." if is_full else "Choose another name or folder."
+        raise RetroError(
+            f"This could not be written ({error.strerror or error}), and nothing was replaced. {remedy}",
+            Place(str(path)),
+        ) from None

@@ -1,0 +1,1 @@
+"""What the user gives: periods, series, fits, events, selections, provisions and settings."""

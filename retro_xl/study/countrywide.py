@@ -1,0 +1,29 @@
+"""The headings of Countrywide, which a state's filing keeps among its benchmarks. Each says how many states it sums."""
+
+import re
+from typing import NamedTuple
+
+from retro_xl.study.headings import COUNTRYWIDE
+
+_HEADING = re.compile(rf"({COUNTRYWIDE} .+), ([\d,]+ .+)")
+
+
+class CountrywideHeading(NamedTuple):
+    name: str
+    """Such as 'Countrywide Severity'."""
+    states: str
+    """Such as '12 states'."""
+
+    @classmethod
+    def parse(cls, heading: str) -> "CountrywideHeading | None":
+        found = _HEADING.fullmatch(heading)
+        return cls(found[1], found[2]) if found else None
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.states}"
+
+
+def benchmark_name(heading: str) -> str:
+    """What a complement calls a benchmark."""
+    countrywide = CountrywideHeading.parse(heading)
+    return countrywide.name if countrywide else heading

@@ -1,0 +1,105 @@
+"""The ways in which a series is worked out from others. Each gives its values and its formulas alike."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from retro_xl.spreadsheet.formulas.expressions import Expression, both, is_number, na_unless, or_zero, scaled, total
+from retro_xl.study.component import Operands, TableColumn
+from retro_xl.study.heading_words import unit_of
+
+
+class AsGiven(NamedTuple):
+    column: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        figure = operands.figure(self.column)
+        return na_unless(is_number(figure), figure)
+
+
+class Ratio(NamedTuple):
+    """It is n/a where either is blank, or the denominator is zero or less."""
+
+    numerator: TableColumn
+    denominator: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        above, below = map(operands.figure, self)
+        can_be_divided = both(is_number(above), or_zero(below) > 0)
+        return na_unless(can_be_divided, scaled(above, self.scale) / below)
+
+    @property
+    def scale(self) -> float:
+        """A severity of losses in thousands is in thousands too."""
+        return 1
+
+
+class LossRatio(Ratio):
+    """Losses over premium, of which one may be in thousands and the other not."""
+
+    @property
+    def scale(self) -> float:
+        return unit_of(self.numerator.name) / unit_of(self.denominator.name)
+
+
+class Restated(NamedTuple):
+    """A measure as it was reported, times the factor that brings it to today's level."""
+
+    reported: TableColumn
+    factor: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        reported, factor = map(operands.figure, self)
+        return na_unless(is_number(reported), reported * factor)
+
+
+class Less(NamedTuple):
+    """Losses less their catastrophes, where a blank is none."""
+
+    losses: TableColumn
+    catastrophes: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        losses, catastrophes = map(operands.figure, self)
+        scale = unit_of(self.catastrophes.name) / unit_of(self.losses.name)
+        return na_unless(is_number(losses), losses - scaled(or_zero(catastrophes), scale))
+
+
+class Developed(NamedTuple):
+    """Losses or claims, times their factor to ultimate."""
+
+    reported: TableColumn
+    factor: TableColumn
+
+    def worked_out(self, operands: Operands) -> Expression:
+        reported, factor = map(operands.figure, self)
+        return na_unless(both(is_number(reported), or_zero(factor) > 0), reported * factor)
+
+
+class Summed(NamedTuple):
+    """An amount for a whole year, from its quarters or months."""
+
+    column: TableColumn
+    offsets: tuple[int, ...]
+
+    def worked_out(self, operands: Operands) -> Expression:
+        return total(operands.run(self.column, self.offsets))
+
+
+def steps_behind(column: TableColumn) -> Iterator[AsGiven | Less | Developed | Summed]:
+    """What was done to an amount since it was given, the last step first."""
+    while column.table.derivations:
+        step = column.table.derivations[column.position]
+        if not isinstance(step, AsGiven | Less | Developed | Summed):
+            return
+        yield step
+        column = step[0]
+
+
+def unit_of_figures(column: TableColumn) -> float:
+    """What a figure of 1 stands for in any series, by the headings of those that it is worked out from."""
+    step = column.table.derivations[column.position] if column.table.derivations else None
+    if isinstance(step, Ratio):
+        return unit_of_figures(step.numerator) / unit_of_figures(step.denominator) / step.scale
+    if isinstance(step, AsGiven | Restated):
+        return unit_of_figures(step[0])
+    return unit_of(column.name)

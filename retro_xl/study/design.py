@@ -1,0 +1,79 @@
+"""What a fit allows for besides time: its terms, and the weight of each period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+from retro_xl.study.events import Event, Kind
+from retro_xl.study.periods import MONTHS, Calendar
+
+
+class Valued(Enum):
+    """What a curve's value is wanted for. Each takes the terms in its own way."""
+
+    IN_A_PERIOD = "every term has the period's own value"
+    AT_A_DATE = "the seasons are averaged, since a date that is trended to stands for a year of accidents"
+    FOR_THE_TREND = "the seasons are averaged, and temporary effects are off"
+
+
+class Term(Protocol):
+    """A further column of the regression, such as a season or the share of a period that falls after a reform."""
+
+    @property
+    def name(self) -> str: ...
+
+    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float: ...
+
+
+class Season(NamedTuple):
+    name: str
+    month: int
+    step: int
+
+    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float:
+        return float(period % 12 == self.month) if valued is Valued.IN_A_PERIOD else self.step / 12
+
+
+def seasons_of(calendar: Calendar, any_period: int) -> tuple[Season, ...]:
+    """Each half, quarter or month but the first, which the others are measured from."""
+    months = range(any_period % calendar.step, 12, calendar.step)[1:]
+    is_by_month = calendar.step == 1 or calendar.is_off_cycle
+    return tuple(
+        Season(MONTHS[month][:3] if is_by_month else calendar.label(month)[-2:], month, calendar.step)
+        for month in months
+    )
+
+
+class EventTerm(NamedTuple):
+    name: str
+    event: Event
+    calendar: Calendar
+
+    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float:
+        if self.event.kind is Kind.SLOPE:
+            # It counts the years before the change, so that the fit's own slope is the latest one.
+            return max(0.0, self.change_in - period) / 12
+        if self.event.kind is Kind.TEMPORARY and valued is Valued.FOR_THE_TREND:
+            return 0.0
+        return self.event.share_of(period, self.calendar)
+
+    @property
+    def change_in(self) -> float:
+        """Where among the periods it starts. A day is set against their midpoints."""
+        start = self.event.start
+        return start.months - (self.calendar.middle(0) if start.is_a_day else self.calendar.start(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    terms: tuple[Term, ...] = ()
+    weights: Mapping[int, float] | None = None
+    """By period. With none, all weigh the same."""
+
+    @property
+    def is_plain(self) -> bool:
+        return not self.terms and self.weights is None
+
+
+PLAIN = Design()

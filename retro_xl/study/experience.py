@@ -1,0 +1,49 @@
+"""The columns that a component's indication starts from."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from retro_xl.errors import Problem
+from retro_xl.spreadsheet.formulas.expressions import Expression, scaled
+from retro_xl.study.component import TableColumn
+from retro_xl.study.derivations import Less, steps_behind
+from retro_xl.study.heading_words import includes_alae, says_ex_catastrophes, unit_of
+
+
+class Experience(NamedTuple):
+    """An insurer has premium and losses. A bureau has only loss ratios."""
+
+    periods: Mapping[int, int]
+    """By experience year, the period of its table that covers the same months. A year that it lacks has none."""
+    premium: TableColumn | None = None
+    losses: TableColumn | None = None
+    exposures: TableColumn | None = None
+    development: TableColumn | None = None
+    """There is none where the losses are ultimate already."""
+    loss_ratio: TableColumn | None = None
+    alae: TableColumn | None = None
+    catastrophes: TableColumn | None = None
+    """Those that are still to be taken from the losses."""
+    questions: tuple[Problem, ...] = ()
+    """What must be answered before an indication can start from it."""
+
+    def figure(self, column: TableColumn, year: int) -> Expression:
+        """In dollars, though its heading says thousands."""
+        value = column.by_period().get(self.periods.get(year, -1), math.nan)
+        return scaled(Expression(value), unit_of(column.name))
+
+    @property
+    def reported(self) -> TableColumn | None:
+        return self.losses or self.loss_ratio
+
+    @property
+    def has_alae(self) -> bool:
+        return bool(self.alae or (self.reported and includes_alae(self.reported.name)))
+
+    @property
+    def leaves_out_catastrophes(self) -> bool:
+        if self.reported is None:
+            return False
+        are_taken_out = any(isinstance(step, Less) for step in steps_behind(self.reported))
+        return bool(self.catastrophes) or are_taken_out or says_ex_catastrophes(self.reported.name)

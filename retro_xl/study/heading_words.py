@@ -1,0 +1,88 @@
+"""What a heading says of its figures besides their kind: whether they are ultimate, on-level or in thousands."""
+
+import re
+
+from retro_xl.study.measures import spaced
+
+_NOT = r"\b(?:not|non|un|before|pre|prior to|ex|excl\.?|excluding|excludes|without|net of|less|x)[ -]+(?:yet |at )?"
+_ULTIMATE = r"\b(?:ult|ultimates?|developed)\b"
+_ON_LEVEL = r"\b(?:on[ -]?level(?:l?ed|l?ing)?|(?:current|present|today'?s) (?:rates?|levels?|loss costs?)|crl|olep)\b"
+_CATASTROPHES = r"\b(?:cats?|catastroph(?:es?|ic)|excess)\b"
+_ALAE = r"\b(?:alae|dcce?|allocated (?:lae|loss adj\w*|expenses?)|defense (?:and|&) cost containment)\b"
+_LOSSES = r"\b(?:loss(?:es)?\b(?! adj)|indemnity\b)"
+_THOUSANDS = r"(?<![\d,.])(?:1,?)?000'?s?(?![\d,])|\bthousands?\b|\$ ?k\b|\(k\)"
+_MILLIONS = r"(?<!\d)(?:1,?)?000,?000'?s?(?!\d)|\bmillions?\b|\$ ?mm\b|\(mm\)"
+
+
+def _says(words: str, heading: str) -> bool:
+    """'Not Developed' and 'Ex-Cat' have the words, and say the opposite."""
+    text = spaced(heading)
+    return bool(re.search(words, text)) and not re.search(_NOT + words.removeprefix(r"\b"), text)
+
+
+def says_ultimate(heading: str) -> bool:
+    return _says(_ULTIMATE, heading)
+
+
+def says_undeveloped(heading: str) -> bool:
+    """Paid, Incurred or Reported, with no word of their being developed."""
+    words = r"\b(?:paid|pd|incurred|incur|inc|reported|rptd|closed|undeveloped)\b"
+    return _says(words, heading) and not says_ultimate(heading)
+
+
+def says_on_level(heading: str) -> bool:
+    return _says(_ON_LEVEL, heading)
+
+
+def says_trended(heading: str) -> bool:
+    return _says(r"\b(?:trended|projected)\b", heading)
+
+
+def names_catastrophes(heading: str) -> bool:
+    """'Cat Losses' does. 'Losses Including Cats' and 'Ex-Cat Losses' do not."""
+    is_with_other_losses = re.search(r"\b(?:incl\.?|including|includes|with)\b", spaced(heading))
+    return _says(_CATASTROPHES, heading) and not is_with_other_losses
+
+
+def says_ex_catastrophes(heading: str) -> bool:
+    return bool(re.search(_CATASTROPHES, spaced(heading))) and not _says(_CATASTROPHES, heading)
+
+
+def names_alae(heading: str) -> bool:
+    """'Paid ALAE' does. 'Losses and ALAE' does not."""
+    return _says(_ALAE, heading) and not re.search(_LOSSES, spaced(heading))
+
+
+def names_lae(heading: str) -> bool:
+    """'ULAE' does. 'Losses and LAE' does not."""
+    return includes_lae(heading) and not re.search(_LOSSES, spaced(heading))
+
+
+def includes_alae(heading: str) -> bool:
+    return _says(_ALAE, heading)
+
+
+def includes_lae(heading: str) -> bool:
+    """'Losses and LAE' has all of it, and not only the allocated part."""
+    words = r"\b(?:u?lae|loss adj\w*)\b"
+    return _says(words, heading) and (not includes_alae(heading) or _says(r"\bulae\b", heading))
+
+
+def names_development(heading: str) -> bool:
+    """True if it may head factors to ultimate. The size of its figures must bear that out."""
+    text = spaced(heading)
+    is_something_else = re.search(r"method|approach|technique|ratio|to[ -]age|link|incremental", text)
+    return bool(re.search(r"\b(?:development|dev|[lc]dfs?|to[ -]ult(?:imate)?)\b", text)) and not is_something_else
+
+
+def unit_of(heading: str) -> int:
+    """1000 for 'Premium ($000)'. What follows 'per', as in 'Claims per 1000', is no unit of the figures."""
+    text = re.split(r"\bper\b", spaced(heading))[0]
+    if re.search(_MILLIONS, text):
+        return 1_000_000
+    return 1000 if re.search(_THOUSANDS, text) else 1
+
+
+def has_doubtful_unit(heading: str) -> bool:
+    """M is a thousand to some actuaries, and a million to others."""
+    return bool(re.search(r"\$ ?m\b|\(m\)", spaced(heading)))

@@ -1,0 +1,230 @@
+"""Reads the value of a setting from its text, and writes it back. A value may differ by component.
+
+Each reader raises a ValueError whose message says what is wanted, to follow the word 'Give'.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Generic, TypeVar
+
+from retro_xl import limits
+from retro_xl.study import exhibit_list
+from retro_xl.study.fits import FITS, Fit, parse_fit
+from retro_xl.study.measures import MEASURE_KINDS, measure_key
+from retro_xl.study.period_labels import DATE, both_readings, parse_period
+from retro_xl.study.periods import MONTHS, month_named
+from retro_xl.words import YES_OR_NO, listed, runs
+
+SUMS = "rolling-years", "years"
+_A_DATE = "a date with its whole year, such as 2027-03-15"
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def one_of(*choices: str) -> Callable[[str], str]:
+    """A reader that goes by the first word, so that 'Accident Year' is accident."""
+
+    def parse(text: str) -> str:
+        word = text.lower().split()[0]
+        if word not in choices:
+            raise ValueError(listed(choices, last="or"))
+        return word
+
+    return parse
+
+
+def phrase_among(*choices: str) -> Callable[[str], str]:
+    """A reader of a few words, whatever their case, their hyphens and a last s: 'Loss Cost' is loss-costs."""
+
+    def letters_of(text: str) -> str:
+        return re.sub("[^a-z]", "", text.lower()).removesuffix("s")
+
+    def parse(text: str) -> str:
+        for choice in choices:
+            if letters_of(choice) == letters_of(text):
+                return choice
+        raise ValueError(listed(choices, last="or"))
+
+    return parse
+
+
+def yes_or_no(text: str) -> bool:
+    if text.lower() not in YES_OR_NO:
+        raise ValueError("yes or no")
+    return YES_OR_NO[text.lower()]
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        digits = _without_a_zero_fraction(text)
+        if not re.fullmatch(r"[0-9]{1,6}", digits) or not least <= int(digits) <= most:
+            raise ValueError(f"a whole number from {least} to {most}")
+        return int(digits)
+
+    return parse
+
+
+def _without_a_zero_fraction(text: str) -> str:
+    """6 from 6.0 or 6,00, as a program writes a whole number. 6,000 stays, since it may be thousands."""
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
+
+
+def years(text: str) -> float:
+    if not re.fullmatch(r"\d*[.,]?\d+", text) or not 0 < float(text.replace(",", ".")) <= 100:
+        raise ValueError("a number of years above 0 and up to 100, such as 3")
+    return float(text.replace(",", "."))
+
+
+def rate_in(text: str) -> float | None:
+    """A percentage above -100%, such as -2.5% or (2.5%). Excel stores that as -0.025.
+
+    A bare number of 1 or more might be a percentage, a factor or a count, so it is none.
+    """
+    signed = re.sub(r"^\((\d.*)\)$", r"-\1", text.lower().replace("\u2212", "-").strip())
+    match = re.fullmatch(r"([-+]?\d*[.,]?\d+(?:e-\d+)?) ?(%?)", signed)
+    if match is None:
+        return None
+    number = match[1].replace(",", ".")
+    rate = float(f"{float(number) / 100:.15g}" if match[2] else number)
+    return rate if rate > -1 and (match[2] or rate < 1) else None
+
+
+def percentage(may_be_negative: bool, may_pass_100_percent: bool) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        rate = rate_in(text)
+        if rate is None or (rate < 0 and not may_be_negative) or (rate >= 1 and not may_pass_100_percent):
+            bounds = "of 0% or more" if may_pass_100_percent else "from 0% to under 100%"
+            raise ValueError(f"a percentage {bounds}, with its sign, such as 14.3%")
+        return rate
+
+    return parse
+
+
+def percent_text(rate: float) -> str:
+    return f"{rate * 100:.12g}%"
+
+
+def point_counts(text: str) -> tuple[int, ...]:
+    """'4-10', '4,7,10', or a mixture of the two."""
+    counts: set[int] = set()
+    for part in re.split("[,;]", _without_a_zero_fraction(text)):
+        match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|–|to)\s*(\d{1,4})\s*)?", part)
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if not 2 <= first <= last <= limits.PERIODS:
+            raise ValueError(f"a range such as 4-10 or a list such as 4,7,10, from 2 to {limits.PERIODS}")
+        counts.update(range(first, last + 1))
+    return tuple(sorted(counts))
+
+
+def point_counts_text(counts: Iterable[int]) -> str:
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in runs(counts))
+
+
+def exhibit_keys(text: str) -> tuple[str, ...]:
+    """They come back in the order of a filing, whatever order they were typed in."""
+    keys = set(re.findall(r"[^,;\s]+", text.lower()))
+    if not keys or keys - set(exhibit_list.BY_KEY):
+        raise ValueError(f"one or more of {', '.join(exhibit_list.BY_KEY)}")
+    return tuple(key for key in exhibit_list.BY_KEY if key in keys)
+
+
+def measure_keys(text: str) -> tuple[str, ...]:
+    """They stay in the order in which they were typed, which is that of their exhibits."""
+    joined = re.sub(r"(?i)\b(loss|pure|average) ", r"\1-", text)
+    keys = dict.fromkeys(measure_key(word) for word in re.findall(r"[^,;\s]+", joined) if word != "and")
+    if not keys or keys.keys() - MEASURE_KINDS.keys():
+        raise ValueError(f"one or more of {', '.join(MEASURE_KINDS)}")
+    return tuple(keys)
+
+
+def fits(text: str) -> tuple[Fit, ...]:
+    named = {parse_fit(word) for word in re.split(r"(?:[,;\s]|\band\b)+", text)}
+    return tuple(fit for fit in FITS if fit in named)
+
+
+def month(text: str) -> int:
+    """A month's name or number, as a count from 0."""
+    digits = _without_a_zero_fraction(text)
+    number = int(digits) - 1 if digits.isdecimal() else month_named(text)
+    if number is None or not 0 <= number < 12:
+        raise ValueError("a month, such as July")
+    return number
+
+
+def month_text(number: int | None) -> str:
+    return "" if number is None else MONTHS[number]
+
+
+def day(text: str) -> date:
+    """A date in any spelling that a data file may have, if it reads only one way. A month is its first day."""
+    stamp = None if text.isdecimal() and len(text) != len("YYYYMMDD") else parse_period(text, is_period_cell=True)
+    if stamp is None or stamp.step != DATE or stamp.is_decimal or stamp.remark:
+        raise ValueError(_A_DATE)
+    days = (stamp if any(stamp.days) else stamp._replace(days=(1,))).readings()
+    if len(days) > 1:
+        raise ValueError(f"it year first, so that it reads one way: {both_readings(days)}")
+    if not days:
+        raise ValueError(_A_DATE)
+    return days[0]
+
+
+def as_text(value: object) -> str:
+    """A value from a cell, a flag or Python, as one would type it."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    if isinstance(value, Mapping):
+        return "; ".join(f"{as_text(name)}: {as_text(part)}" for name, part in value.items())
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return "; ".join(as_text(part) for part in value)
+    return _UNPRINTABLE.sub(" ", str(value)).strip()
+
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class ByComponent(Generic[T]):
+    usual: T | None = None
+    """That of any component that is not named."""
+    named: tuple[tuple[str, T], ...] = ()
+    as_text: Callable[[T], str] = field(default=str, compare=False)
+
+    def of(self, component: str) -> T | None:
+        return next((value for name, value in self.named if name.casefold() == component.casefold()), self.usual)
+
+    def giving(self, component: str, value: T) -> "ByComponent[T]":
+        """The same with another value for one component; or, with no name, for those that are not named."""
+        if not component:
+            return replace(self, usual=value)
+        others = (pair for pair in self.named if pair[0].casefold() != component.casefold())
+        return replace(self, named=(*others, (component, value)))
+
+    def __bool__(self) -> bool:
+        return self.usual is not None or bool(self.named)
+
+    def __str__(self) -> str:
+        usual = [] if self.usual is None else [self.as_text(self.usual)]
+        return "; ".join([*usual, *(f"{name}: {self.as_text(value)}" for name, value in self.named)])
+
+
+def by_component(parse: Callable[[str], T], as_text: Callable[[T], str] = str) -> Callable[[str], ByComponent[T]]:
+    """A reader of such a setting, given that of one value."""
+
+    def read(text: str) -> ByComponent[T]:
+        found, seen = ByComponent(None, (), as_text), set()
+        for part in filter(str.strip, re.split(r"[;\n]", text)):
+            name, _, value = (" ".join(piece.split()) for piece in part.rpartition(":"))
+            if name.casefold() in seen:
+                raise ValueError(f"one value for {name or 'the components that are not named'}")
+            seen.add(name.casefold())
+            found = found.giving(name, parse(value))
+        return found
+
+    return read

@@ -1,0 +1,386 @@
+"""The settings of a study. The Settings sheet, the flags and Python's keywords all come from this list."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from retro_xl.errors import Log, Place
+from retro_xl.study import defaults, exhibit_list, provisions
+from retro_xl.study import setting_values as values
+from retro_xl.study.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
+from retro_xl.study.measures import LOSS_RATIO, MEASURE_KINDS
+from retro_xl.study.periods import MONTHS, months_after
+from retro_xl.study.setting_values import ByComponent, by_component
+from retro_xl.words import listed
+
+LONGEST_TEXT = 2_000
+BY_COMPONENT = *(provision.key for provision in provisions.PROVISIONS), "policy_months", "losses_are", "premium_is"
+ULTIMATE, ONE_AGE, ON_LEVEL = "ultimate", "one-age", "on-level"
+RATES, LOSS_COSTS = "rates", "loss-costs"
+_MADE_A_DATE = " Excel has made a date of what was typed: type it again with an apostrophe before it."
+
+
+class Setting(NamedTuple):
+    """How one setting is shown on the Settings sheet, and read back."""
+
+    label: str
+    about: str
+    parse: Callable[[str], Any] = str
+    choices: tuple[str, ...] = ()
+    """What its drop-down list offers."""
+    as_text: Callable[[Any], str] = values.as_text
+    may_be_long: bool = False
+    is_filed: bool = True
+    """False for one that tells of the user's own files, and so stays out of a built workbook."""
+
+
+def _setting(default: Any, label: str, about: str, parse: Callable[[str], Any] = str, **more: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(label, about, parse, **more)})
+
+
+def _choice(label: str, about: str, *choices: str) -> Any:
+    """A setting that is one of a few words. The first is the default."""
+    return _setting(choices[0], label, about, values.one_of(*choices), choices=choices)
+
+
+def _yes_or_no(default: bool | None, label: str, about: str, **more: Any) -> Any:
+    return _setting(default, label, about, values.yes_or_no, choices=("yes", "no"), **more)
+
+
+def _names(label: str, if_blank: str) -> Any:
+    return _setting("", label, f"Names, with ; between them. {if_blank}", may_be_long=True)
+
+
+def _columns(label: str) -> Any:
+    return _setting("", label, "For Measures: the columns, with ; between them. Blank goes by the headings.")
+
+
+def _provision(provision: provisions.Provision) -> Any:
+    parse = values.percentage(provision.may_be_negative, provision.may_pass_100_percent)
+    reader = by_component(parse, values.percent_text)
+    return _setting(reader(""), provision.label, f"{provision.about} By component: 10%; Collision: 6%.", reader)
+
+
+def _statement(label: str, about: str, *choices: str) -> Any:
+    """What the actuary says of figures whose heading does not say it. It may differ by component."""
+    return _setting(ByComponent(), label, about, by_component(values.phrase_among(*choices)), choices=choices)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Field names and labels are part of the study format: each that a release had must still be read."""
+
+    bureau: str = _setting("", "Filer", "The insurer's or the bureau's name, to head the filing.")
+    measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
+    measures: tuple[str, ...] = _setting(
+        (),
+        "Measures",
+        f"To work out from the data: any of {listed(MEASURE_KINDS)}. Blank trends the data as they stand.",
+        values.measure_keys,
+        as_text=", ".join,
+    )
+    losses: str = _columns("Losses")
+    counts: str = _columns("Claim counts")
+    exposures: str = _columns("Exposures")
+    premium: str = _columns("Premium")
+    sum_to: str = _setting(
+        "",
+        "Sum to",
+        "rolling-years or years: adds up the quarters or months before any ratio is taken.",
+        values.phrase_among(*values.SUMS),
+        choices=values.SUMS,
+    )
+    catastrophes: str = _setting(
+        "", "Catastrophes", "The column that is taken from the losses first. A blank in it is 0."
+    )
+    by: str = _setting(
+        "", "One filing for each", "The column that names each row's filing, such as State.", is_filed=False
+    )
+    subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
+    data_note: str = _setting("", "Note on the data", "Printed under the data, such as Excludes COVID-19 claims.")
+    basis: str = _choice(
+        "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
+    )
+    rolling: bool | None = _yes_or_no(
+        None,
+        "Rolling years",
+        "yes if each quarter or month stands for the year that ends with it. Blank goes by the heading.",
+    )
+    year_starts: int | None = _setting(
+        None,
+        "Year starts",
+        "The first month of a fiscal year, or of the experience years, such as July. Blank goes by the heading.",
+        values.month,
+        choices=tuple(MONTHS),
+        as_text=values.month_text,
+    )
+    exhibits: tuple[str, ...] = _setting(
+        defaults.EXHIBITS, "Exhibits", f"Any of {listed(exhibit_list.BY_KEY)}.", values.exhibit_keys, as_text=", ".join
+    )
+    components: str = _names("Components shown", "Blank shows all.")
+    series: str = _names("Series shown", "Blank shows all.")
+    horizon: float = _setting(
+        defaults.HORIZON, "Horizon", "How many years past its last period a fit is tested.", values.years
+    )
+    points: tuple[int, ...] = _setting(
+        tuple(range(defaults.MIN_POINTS, defaults.MAX_POINTS + 1)),
+        "Points",
+        "How many periods a fit uses: 4-10, or a list such as 4,7,10.",
+        values.point_counts,
+        as_text=values.point_counts_text,
+    )
+    fits: tuple[Fit, ...] = _setting(
+        USUAL_FITS,
+        "Fits",
+        f"Any of {listed(FITS)}. Blank is {listed(USUAL_FITS)}.",
+        values.fits,
+        choices=(*(fit.key for fit in FITS), "; ".join(fit.key for fit in USUAL_FITS)),
+        as_text=lambda fits: "" if fits == USUAL_FITS else ", ".join(map(str, fits)),
+    )
+    as_known: bool | None = _yes_or_no(
+        None,
+        "As known",
+        "yes fits each test on the estimates known at the time. It needs valuations. Blank fits today's.",
+    )
+    exclude: str = _setting("", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021.")
+    seasonal: bool | None = _yes_or_no(
+        None,
+        "Seasonal",
+        "yes gives each fit a term for each quarter or month.",
+    )
+    weights: str = _setting("", "Weights", "The column that weighs each period in the fits, such as Claim Count.")
+    decimals: int = _setting(
+        defaults.DECIMALS,
+        "Decimals",
+        "Decimal places shown. Left at 4, dollars show cents or none. R² shows 3.",
+        values.whole_number(0, 10),
+    )
+    template: str = _setting(
+        defaults.TEMPLATE,
+        "Template",
+        "pcrb, dcrb, or a template file, found from this one's folder.",
+        choices=("pcrb", "dcrb"),
+    )
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """By the exhibit's key. Each is a setting of its own, such as retro_label."""
+    actual_title: str = _setting("", "Actual page title", "Blank gives Actual Ultimate and the measure.")
+    actual_note: str = _setting("", "Actual page note", "One more title line for the Actual pages.")
+    actual_heading: str = _setting("", "Actual page heading", "Heads the actuals in place of the measure.")
+    illustration_component: str = _setting("", "Illustration component", "For the cover. Blank takes the first.")
+    illustration_series: str = _setting("", "Illustration series", "For the cover. Blank takes the first.")
+    illustration_fit: Fit = _setting(
+        DEFAULT_FIT, "Illustration fit", f"{FIT_CHOICES}.", parse_fit, choices=tuple(fit.key for fit in FITS)
+    )
+    illustration_window: str = _setting(
+        "", "Illustration window", "Such as 1994-1997. Blank takes the latest of the shortest windows."
+    )
+    trend_years: float | None = _setting(
+        None, "Trend period", "In place of a date: the years from the latest period's midpoint.", values.years
+    )
+    trend_to: date | None = _setting(
+        None, "Trend to", "In place of Effective date: the future date itself, such as 2008-12-01.", values.day
+    )
+    effective_date: date | None = _setting(
+        None, "Effective date", "The day that the new rates start, such as 2027-01-01.", values.day
+    )
+    policy_months: ByComponent[int] = _setting(
+        ByComponent(),
+        "Policy months",
+        "How long a policy runs. Blank is 12. By component: 12; Collision: 6.",
+        by_component(values.whole_number(1, 120)),
+    )
+    rates_months: int | None = _setting(
+        None, "Rates months", "How long the new rates will be in effect. Blank is 12.", values.whole_number(1, 120)
+    )
+    experience: str = _setting(
+        "",
+        "Experience years",
+        "Such as 2021-2025. Blank takes the latest five, or the Periods averaged, less any that are excluded.",
+    )
+    averaged: int = _setting(
+        1,
+        "Periods averaged",
+        "How many of the latest periods are trended and then averaged.",
+        values.whole_number(1, 12),
+    )
+    projection: str = _choice(
+        "Projection",
+        "curve: the curve's own value at the date. actual: each actual times the fitted change to the date.",
+        "curve",
+        "actual",
+    )
+    selected: str = _setting(
+        "", "Selected trend", "Use the Selections sheet instead. Here: 7 exponential, or Name: 7 linear; Name: 3%."
+    )
+    reason: str = _setting(
+        "", "Reason for selection", "Use the Selections sheet instead. This goes with Selected trend."
+    )
+    round_trends: int | None = _setting(
+        None,
+        "Round trends",
+        "Decimals of a percent for each selected trend: 1 gives 2.5%.",
+        values.whole_number(0, 4),
+        choices=("0", "1", "2", "3", "4"),
+    )
+    losses_are: ByComponent[str] = _statement(
+        "Losses are",
+        "Of losses with no development factors: ultimate, or one-age if every period is valued at the same age.",
+        ULTIMATE,
+        ONE_AGE,
+    )
+    premium_is: ByComponent[str] = _statement(
+        "Premium is", "on-level if it is at today's rates already, and its heading does not say so.", ON_LEVEL
+    )
+    indicates: str = _setting(
+        "",
+        "Indicates",
+        "rates, or loss-costs from ratios to expected losses. With amounts or expenses, blank is rates.",
+        values.phrase_among(RATES, LOSS_COSTS),
+        choices=(RATES, LOSS_COSTS),
+    )
+    catastrophe_load: ByComponent[float] = _provision(provisions.CATASTROPHE_LOAD)
+    lae: ByComponent[float] = _provision(provisions.LAE)
+    fixed_expense: ByComponent[float] = _provision(provisions.FIXED_EXPENSE)
+    variable_expense: ByComponent[float] = _provision(provisions.VARIABLE_EXPENSE)
+    profit: ByComponent[float] = _provision(provisions.PROFIT)
+    countrywide: bool | None = _yes_or_no(
+        None, "Show Countrywide", "yes sets the sum of the states beside each measure, though no selection asks for it."
+    )
+    review_rank: bool = _yes_or_no(
+        True,
+        "Review rank",
+        "no leaves the back-test rank off the current review.",
+        as_text=lambda is_shown: "" if is_shown else "no",
+    )
+    severity: bool = _yes_or_no(
+        False,
+        "Severity",
+        "Set Measures to severity instead. yes divides the data by the Frequency sheet.",
+    )
+    first_comparable: str = _setting(
+        "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."
+    )
+    charted_series: str = _names("Series charted", "Blank charts all shown.")
+    data_workbook: str = _setting(
+        "",
+        "Data workbook",
+        "To read the data from your own workbook: its path, from this one's folder.",
+        is_filed=False,
+    )
+    data_sheet: str = _setting("", "Data sheet", "The sheet of that workbook. Blank reads them all.", is_filed=False)
+    data_range: str = _setting("", "Data range", "Such as B4:F22, or B:F. Blank reads the whole sheet.", is_filed=False)
+    data_flags: str = _setting("", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False)
+    links: Mapping[str, str] = field(default_factory=dict)
+    """By a further table's key. Each is a setting of its own, such as frequency_link."""
+    reasons_hold: bool | None = _yes_or_no(
+        None,
+        "Reasons still hold",
+        "yes stops the warnings of reasons that are the same as last year's. The dates are still checked.",
+        is_filed=False,
+    )
+    rolled_from: str = _setting(
+        "",
+        "Rolled forward from",
+        "Filled in from last year's filing, to warn of dates and reasons that have not moved on. Blank does not.",
+        is_filed=False,
+    )
+
+    def term_of(self, component: str) -> int:
+        """The months that its policies run."""
+        return self.policy_months.of(component) or 12
+
+    def future_date_of(self, component: str) -> date | None:
+        """The date that is trended to. The average accident comes half of each term after the rates take effect."""
+        months = self.term_of(component) + (self.rates_months or 12)
+        return months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
+
+    def provision_of(self, provision: provisions.Provision, component: str) -> float | None:
+        given: ByComponent[float] = getattr(self, provision.key)
+        return given.of(component)
+
+    def text(self, key: str) -> str:
+        """A setting as one would type it."""
+        if key in _LABEL_KEYS:
+            return self.labels.get(_LABEL_KEYS[key], "")
+        if key in _LINK_KEYS:
+            return self.links.get(_LINK_KEYS[key], "")
+        return SETTINGS[key].as_text(getattr(self, key))
+
+
+_LABEL_KEYS = {f"{key}_label": key for key in exhibit_list.BY_KEY}
+_LINK_KEYS = {f"{key}_link": key for key in defaults.FURTHER_TABLES}
+_FUTURE_DATE_KEYS = ("trend_years", "trend_to", "effective_date")
+"""Each says how far to trend, so one that is given takes the place of the others."""
+
+
+def _every_setting() -> Iterator[tuple[str, Setting]]:
+    for declared in fields(Settings):
+        if declared.name == "labels":
+            for key, exhibit in _LABEL_KEYS.items():
+                label = f"{exhibit_list.BY_KEY[exhibit].title.capitalize()} label"
+                yield key, Setting(label, "Such as Exhibit 6 / As Filed. A / starts a new line.")
+        elif declared.name == "links":
+            for key, table in _LINK_KEYS.items():
+                about = "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."
+                yield key, Setting(f"{defaults.FURTHER_TABLES[table].sheet} link", about, is_filed=False)
+        else:
+            yield declared.name, declared.metadata["setting"]
+
+
+SETTINGS = dict(_every_setting())
+"""By key. `setting_steps` has the order in which they are shown."""
+
+
+class Given(NamedTuple):
+    """A setting as it was typed, and where."""
+
+    name: str
+    value: object
+    place: Place | None = None
+
+
+def key_of(name: str) -> str | None:
+    """The key of the setting that a name or a label means, whatever its case and punctuation."""
+    wanted = re.sub(r"[\W_]", "", name.lower())
+    for key, setting in SETTINGS.items():
+        if wanted in (key.replace("_", ""), setting.label.lower().replace(" ", "")):
+            return key
+    return None
+
+
+def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
+    """The settings with those given in one place laid over them. A blank restores the default."""
+    changes: dict[str, Any] = {}
+    labels, links = dict(settings.labels), dict(settings.links)
+    for name, value, place in given:
+        key, text = key_of(name), values.as_text(value)
+        if key is None:
+            log.problem(f"'{name}' is not a setting. The settings are {', '.join(SETTINGS)}.", place)
+        elif len(text) > LONGEST_TEXT and not SETTINGS[key].may_be_long:
+            log.problem(f"{name} is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
+        elif key in _LABEL_KEYS:
+            labels[_LABEL_KEYS[key]] = text
+        elif key in _LINK_KEYS:
+            links[_LINK_KEYS[key]] = text
+        else:
+            try:
+                changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
+            except ValueError as wanted:
+                cause = _MADE_A_DATE if isinstance(value, date) and place and place.sheet else ""
+                log.problem(f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.{cause}", place)
+            rivals = [SETTINGS[key].label for key in _FUTURE_DATE_KEYS if changes.get(key)]
+            if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
+                log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)
+    if any(changes.get(key) for key in _FUTURE_DATE_KEYS):
+        changes = dict.fromkeys(_FUTURE_DATE_KEYS) | changes
+    return replace(settings, labels=labels, links={key: link for key, link in links.items() if link}, **changes)
+
+
+def settings_from(given: Iterable[Given]) -> Settings:
+    """Settings with no data to check them against."""
+    log = Log()
+    settings = changed(Settings(), given, log)
+    log.raise_problems()
+    return settings

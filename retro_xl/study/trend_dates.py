@@ -1,0 +1,50 @@
+"""The dates that one component's losses and premium are trended between. Times are months from the start of year 0."""
+
+from datetime import date
+from typing import NamedTuple
+
+from retro_xl.study.events import Dating, NewRates
+from retro_xl.study.periods import Calendar
+
+
+class TrendDates(NamedTuple):
+    calendar: Calendar
+    by_year: Calendar
+    """That of the experience years. Both have the component's own policy term."""
+    latest: int
+    future_date: date | None
+    """The average accident date under the new rates."""
+    trend_period: float | None
+    """The years to it from the latest period's midpoint."""
+    rates_months: int
+
+    @property
+    def new_rates(self) -> NewRates | None:
+        if self.trend_period is None:
+            return None
+        return NewRates(round(self.future_written() - self.rates_months / 2, 9), self.rates_months, self.calendar)
+
+    def past_years(self, year: int) -> float:
+        """From an experience year's average accident to the latest period's."""
+        return (self.calendar.middle(self.latest) - self.by_year.middle(year)) / 12
+
+    def year_written(self, year: int) -> float:
+        """When an experience year's earned premium was written, on average."""
+        return _written(self.by_year, year, Dating.EARNED_PREMIUM)
+
+    def latest_written(self, premium: Dating) -> float:
+        return _written(self.calendar, self.latest, premium)
+
+    def future_written(self) -> float:
+        """The average policy is written half a term before its average accident."""
+        return self.calendar.middle(self.latest) + 12 * (self.trend_period or 0) - self.calendar.policy_months / 2
+
+    def premium_years(self, year: int, premium: Dating) -> tuple[float, float]:
+        """The past and the future step of a premium trend."""
+        latest = self.latest_written(premium)
+        return (latest - self.year_written(year)) / 12, (self.future_written() - latest) / 12
+
+
+def _written(calendar: Calendar, period: int, premium: Dating) -> float:
+    is_written_earlier = premium is Dating.EARNED_PREMIUM and calendar.basis != "policy"
+    return calendar.start(period) + (calendar.length - calendar.policy_months * is_written_earlier) / 2

@@ -1,0 +1,162 @@
+"""Anybody's trend exhibit: a sound one passes, and a wrong figure is found."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+from retro_xl.audit.audit import audit
+from tests.support import office
+from tests.support.data import records, write_csv, write_xlsx
+from tests.support.trend_exhibit import Exhibit
+
+QUARTERS = [f"{2023 + index // 4}Q{index % 4 + 1}" for index in range(12)]
+TIMES = np.arange(12) / 4
+EXPOSURES = np.round(50_000 * 1.01**TIMES)
+CLAIMS = np.array([2010, 1985, 2022, 1960, 1300, 1450, 1941, 1930, 1952, 1899, 1910, 1876])
+LOSSES = np.round(CLAIMS * 4_000 * 1.06**TIMES * (1 + 0.01 * np.sin(9 * TIMES)))
+SEVERITY = LOSSES / CLAIMS
+HEADINGS = ["Year Ending Quarter", "Earned Exposure", "Closed Claim Count", "Paid Losses", "Frequency", "Severity"]
+
+
+def trend(values, rows):
+    return np.expm1(np.polyfit(TIMES[rows], np.log(values[rows]), 1)[0])
+
+
+def table():
+    figures = zip(
+        QUARTERS, EXPOSURES, CLAIMS.tolist(), LOSSES, (CLAIMS / EXPOSURES).round(4), SEVERITY.round(2), strict=True
+    )
+    return [list(HEADINGS), *map(list, figures)]
+
+
+def audited(command, rows, *flags, status=0):
+    return command("audit", write_xlsx("exhibit.xlsx", Trend=rows), *flags, status=status).out
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_sound_exhibit_passes_and_one_wrong_figure_is_found(seed):
+    exhibit = Exhibit(seed)
+    sound = audit(exhibit.save(Path("sound.xlsx")))
+    assert (sound.status, sound.checked) == (0, sum(map(len, exhibit.derived.values())))
+    cell = exhibit.spoil(sorted(exhibit.derived)[seed % len(exhibit.derived)])
+    [wrong] = audit(exhibit.save(Path("wrong.xlsx"))).disagreements
+    assert (wrong.place.row, wrong.place.column) == (cell.row, cell.column)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 9, 18, 30, 32, 42])
+def test_so_it_is_in_print_even_where_its_columns_run_on_to_other_pages(seed):
+    exhibit = Exhibit(seed)
+    sound = audit(office.printed(exhibit.save("sound.xlsx")))
+    assert (sound.status, sound.checked) == (0, sum(map(len, exhibit.derived.values())))
+    exhibit.spoil(sorted(exhibit.derived)[seed % len(exhibit.derived)])
+    [wrong] = audit(office.printed(exhibit.save("wrong.xlsx"))).disagreements
+    assert re.fullmatch(r"wrong.pdf, page \d, line \d+", str(wrong.place))
+
+
+def test_each_slip_has_its_cell_and_the_right_figure_and_the_other_fits_are_given(command):
+    rows, right = table(), trend(SEVERITY, slice(4, None))
+    rows[3][4] = 0.0412
+    rows += [[], ["# of Points", "Severity Exponential Fit"], [12, f"{trend(SEVERITY, slice(None)):.1%}"], [8, "9.9%"]]
+    said = audited(command, [*rows, ["Selected", "6.0%"]], status=1)
+    assert f"cell E4: Trend, 2023Q3, Frequency: printed 0.0412, should be {CLAIMS[2] / EXPOSURES[2]:.4f}" in said
+    assert (
+        f"cell B17: Trend, exponential trend, 2024Q1-2025Q4 (8), Severity: printed 9.9%, should be {right:.1%}" in said
+    )
+    assert "taken as printed: Earned Exposure, Closed Claim Count, Paid Losses and Selected (37 figures)" in said
+    assert f"Severity, exponential: 6 points {trend(SEVERITY, slice(6, None)):+.1%}" in said
+    assert said.endswith("Checked 26 figures: 2 disagree.\n")
+    printed = records(command("audit", "exhibit.xlsx", "--csv", status=1).out)
+    assert float(printed[1]["expected"]) == pytest.approx(right, rel=1e-9)
+
+
+def test_a_whole_column_that_is_wrong_does_not_pass(command):
+    rows = table()
+    for row in rows[1:]:
+        row[5] = round(row[5] * 1.1, 2)
+    assert "cell F2: Severity is not Paid Losses / Closed Claim Count" in audited(command, rows, status=1)
+
+
+def test_a_fit_that_says_it_is_not_plain_is_followed_or_else_left_unchecked(command):
+    frequency, kept = CLAIMS / EXPOSURES, [0, 1, 2, 3, 8, 9, 10, 11]
+    excluding = [[], ["Frequency trend, 12 point, excluding 2024", f"{trend(frequency, kept):.2%}"]]
+    assert "Checked 25 figures: none disagrees." in audited(command, table() + excluding)
+    said = audited(command, [*table(), [], ["Frequency trend, 12 point, seasonally adjusted", "-7.7%"]], status=1)
+    assert "none disagrees; 1 place could not be read" in said and "says 'seasonally'" in said
+
+
+def test_fitted_values_and_annual_changes(command):
+    rows, fitted = table(), np.exp(np.polyval(np.polyfit(TIMES[4:], np.log(SEVERITY[4:]), 1), TIMES[4:]))
+    rows[0] += ["Fitted", "Annual Change"]
+    for index, row in enumerate(rows[5:]):
+        row += [round(fitted[index], 2), f"{SEVERITY[index + 4] / SEVERITY[index] - 1:.1%}"]
+    assert "Checked 40 figures: none disagrees." in audited(command, rows)
+    rows[6][6], rows[7][7] = 4000.0, "1.0%"
+    assert re.findall(r"cell (\w+):", audited(command, rows, status=1)) == ["G7", "H8"]
+
+
+def test_factors_that_were_not_brought_up_to_date_with_their_rate(command):
+    factors = [["Year", "From", "To", "Trend Factor"]]
+    factors += [[year, f"7/1/{year}", "7/1/2028", round(1.05 ** (2028 - year), 3)] for year in (2023, 2024, 2025)]
+    assert "Checked 3 figures: none" in audited(command, [["Selected annual trend: 5.0%"], [], *factors])
+    said = audited(command, [["Selected annual trend: 6.0%"], [], *factors], status=1)
+    assert "Checked 3 figures: 3 disagree." in said and "printed 1.276, should be 1.338" in said
+
+
+@pytest.mark.slow
+def test_a_formula_that_the_engine_cannot_follow_accuses_nobody(command):
+    rows = table()
+    for number, row in enumerate(rows[1:], 2):
+        row[4:] = f"=C{number}/B{number}", f"=D{number}/C{number}"
+    rows += [[], ["Severity trend, 4 point", "=(GROWTH(F10:F13,,5)/GROWTH(F10:F13,,4))^4-1"]]
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save("typed.xlsx")
+    assert "no stored value" in command("audit", "typed.xlsx", status=2).out
+    assert command("audit", office.convert("typed.xlsx")).out.endswith("Checked 25 figures: none disagrees.\n")
+
+
+def test_the_amounts_are_set_beside_a_source(command):
+    source = [row[:3] for row in table()]
+    source[5][2] += 7
+    said = audited(command, table(), "--actuals", write_csv("source.csv", source), status=1)
+    assert "cell C6: Closed Claim Count, 2024Q1 is printed as 1300, and supplied as 1307." in said
+    assert "The actuals supplied have no Paid Losses" in said
+
+
+@pytest.mark.parametrize(("times", "differing"), [(1_000, 0), (10, 12), (100, 12)])
+def test_an_amount_may_be_in_thousands_but_not_ten_times_its_source(command, times, differing):
+    source = [HEADINGS[:4], *([*row[:3], row[3] * times] for row in table()[1:])]
+    said = audited(command, table(), "--actuals", write_csv("source.csv", source), status=int(bool(differing)))
+    assert len(re.findall(r"cell D\d+: Paid Losses", said)) == differing
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flags", "verdict"),
+    [
+        ([], r"Checked 9\d\d figures: none disagrees\."),
+        (
+            ["--exclude", "2023Q2", "--selections", "s.csv", "--exhibits", "summary,factors"],
+            r"Checked \d{3} figures: none disagrees\.",
+        ),
+        (["--weights", "Closed Claims"], r"Checked \d+ figures: none disagrees; 1 place could not be read in full\."),
+    ],
+)
+def test_our_own_insurer_s_pdf(command, flags, verdict):
+    write_csv("s.csv", [["Measure", "Past trend"], ["Pure Premium", "8 exponential"]])
+    command("build", "--example", "auto", *flags, "-o", "auto.xlsx")
+    said = command("audit", office.printed("auto.xlsx"), status=int("could not" in verdict)).out
+    assert re.fullmatch(verdict, said.splitlines()[-1])
+
+
+def test_a_column_that_matches_a_ratio_in_most_rows_by_chance_is_not_accused(command):
+    rows = table()
+    rows[0] += ["Level", "Restated"]
+    for index, row in enumerate(rows[1:]):
+        row += [1.0 if index < 11 else 1.06, row[3] * (1.0 if index < 11 else 1.03)]
+    assert audited(command, rows).endswith("Checked 24 figures: none disagrees.\n")
