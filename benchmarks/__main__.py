@@ -13,8 +13,13 @@ from benchmarks import button, commands, fitting, states
 def main() -> None:
     # An installed package is compiled, so that a command does not wait for that.
     compileall.compile_dir(Path(retro_xl.__file__).parent, quiet=1)
-    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n")
-    print("| Work | retro-xl | Beside | Its time | Ratio | Goal | Goal met |\n" + "| --- " * 7 + "|")
+    print(
+        f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, "
+        f"{os.cpu_count()} cores\n"
+    )
+    print(
+        "| Work | retro-xl | Beside | Its time | Ratio | Goal | Goal met |\n" + "| --- " * 7 + "|"
+    )
     with TemporaryDirectory(prefix="retro-xl-") as name:
         folder = Path(name)
         of_workbooks = (

@@ -1,4 +1,7 @@
-"""The peer of a build: it only writes formulas and values that are ready-made. Arguments: their file, the output."""
+"""The peer of a build: it only writes formulas and values that are ready-made.
+
+Arguments: their file, the output.
+"""
 
 import marshal
 import sys

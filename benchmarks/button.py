@@ -1,4 +1,6 @@
-"""What the Build button waits for: a build over an earlier result, in a Python that is already started."""
+"""What the Build button waits for: a build over an earlier result, in a Python that is already
+started.
+"""
 
 from collections.abc import Iterator
 from functools import partial

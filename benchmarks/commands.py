@@ -20,12 +20,19 @@ _MOST_GROWTH = 12
 
 def builds(folder: Path) -> Iterator[str]:
     for series, rounds, goal, megabytes in ((21, 11, 1.5, None), (300, 5, 0.5, 150)):
-        ours, theirs, ready = (folder / f"{series}-{name}" for name in ("ours.xlsx", "theirs.xlsx", "ready"))
+        ours, theirs, ready = (
+            folder / f"{series}-{name}" for name in ("ours.xlsx", "theirs.xlsx", "ready")
+        )
         build = [RETRO_XL, "build", ratios_file(folder, series), "-o", str(ours)]
         processes(1, build)
         cells = formulas_in(ours)
         ready.write_bytes(marshal.dumps(cells))
-        bare = [sys.executable, str(Path(__file__).with_name("bare_xlsxwriter.py")), str(ready), str(theirs)]
+        bare = [
+            sys.executable,
+            str(Path(__file__).with_name("bare_xlsxwriter.py")),
+            str(ready),
+            str(theirs),
+        ]
         our_cost, their_cost = processes(rounds, build, bare)
         check(formulas_in(theirs) == cells, "the formulas and values of the two workbooks")
         work = f"`build`, {series} series: {sum(map(len, cells.values())):,} formulas"
@@ -39,22 +46,44 @@ def start_up() -> Iterator[str]:
 
 def audits(folder: Path) -> Iterator[str]:
     built = str(folder / "audited.xlsx")
-    build, audit = processes(5, [RETRO_XL, "build", ratios_file(folder, 300), "-o", built], [RETRO_XL, "audit", built])
+    build, audit = processes(
+        5, [RETRO_XL, "build", ratios_file(folder, 300), "-o", built], [RETRO_XL, "audit", built]
+    )
     yield at_most("`audit`, 300 series", audit, "`build`", build, 2.5, 150)
 
 
 def pdfs(folder: Path) -> Iterator[str]:
     exhibits = ",".join(exhibit_list.BY_KEY)
-    build = [RETRO_XL, "build", "--example", "auto", "--exhibits", exhibits, "-o", str(folder / "printed.xlsx")]
+    build = [
+        RETRO_XL,
+        "build",
+        "--example",
+        "auto",
+        "--exhibits",
+        exhibits,
+        "-o",
+        str(folder / "printed.xlsx"),
+    ]
     alone, with_pdf = processes(3, build, [*build, "--pdf"])
-    yield at_most("`--pdf` through LibreOffice, every exhibit for three measures", with_pdf, "`build`", alone, 7)
+    yield at_most(
+        "`--pdf` through LibreOffice, every exhibit for three measures",
+        with_pdf,
+        "`build`",
+        alone,
+        7,
+    )
 
 
 def _arguments(folder: Path, series: int) -> dict[str, list[str]]:
     """For each command whose growth is measured, by the name of its row."""
     data, built = ratios_file(folder, series), str(folder / f"growth-{series}.xlsx")
     selected = ["--trend-years", "3", "--set", "selected=2%"]
-    further = ["--exhibits", "summary,factors,evidence", "-o", str(folder / f"further-{series}.xlsx")]
+    further = [
+        "--exhibits",
+        "summary,factors,evidence",
+        "-o",
+        str(folder / f"further-{series}.xlsx"),
+    ]
     return {
         "`build`": ["build", data, "-o", built],
         "`build` of `summary`, `factors` and `evidence`": ["build", data, *selected, *further],
@@ -64,7 +93,12 @@ def _arguments(folder: Path, series: int) -> dict[str, list[str]]:
         "`trends`": ["trends", data],
         "`factors`": ["factors", data, *selected],
         "`score --walk-forward`": ["score", data, "--walk-forward", "--points", "4-6"],
-        "`handover`": ["handover", _with_calls(folder, series), "-o", str(folder / f"handed-{series}.xlsx")],
+        "`handover`": [
+            "handover",
+            _with_calls(folder, series),
+            "-o",
+            str(folder / f"handed-{series}.xlsx"),
+        ],
     }
 
 
@@ -76,8 +110,13 @@ def _with_calls(folder: Path, series: int) -> str:
         sheet.write_column(0, 0, years)
         for column, values in enumerate(ratios(18, series).T, 1):
             sheet.write_column(0, column, values)
-            letter, projected = column_letter(column + 1), np.polyval(np.polyfit(range(18), values, 1), 20)
-            sheet.write_formula(18, column, f"=TRENDLINEAR({letter}1:{letter}18,$A$1:$A$18)", None, projected)
+            letter, projected = (
+                column_letter(column + 1),
+                np.polyval(np.polyfit(range(18), values, 1), 20),
+            )
+            sheet.write_formula(
+                18, column, f"=TRENDLINEAR({letter}1:{letter}18,$A$1:$A$18)", None, projected
+            )
     return str(path)
 
 
@@ -96,10 +135,21 @@ def growth(folder: Path) -> Iterator[str]:
 
 def ratios_file(folder: Path, series: int) -> str:
     """Two components of 18 years."""
-    labels = [f"{component},{year}" for component in ("Indemnity", "Medical") for year in range(1988, 2006)]
-    lines = [",".join([label, *map(str, own)]) for label, own in zip(labels, ratios(36, series).tolist(), strict=True)]
+    labels = [
+        f"{component},{year}"
+        for component in ("Indemnity", "Medical")
+        for year in range(1988, 2006)
+    ]
+    lines = [
+        ",".join([label, *map(str, own)])
+        for label, own in zip(labels, ratios(36, series).tolist(), strict=True)
+    ]
     path = folder / f"{series}.csv"
-    path.write_text("\n".join([",".join(["Component,Policy Year", *(f"Pd-{n}" for n in range(series))]), *lines]))
+    path.write_text(
+        "\n".join(
+            [",".join(["Component,Policy Year", *(f"Pd-{n}" for n in range(series))]), *lines]
+        )
+    )
     return str(path)
 
 
@@ -108,7 +158,9 @@ def formulas_in(path: Path) -> dict[str, list[tuple[int, int, str, object]]]:
     assert book
     return {
         grid.sheet: [
-            (r - 1, c - 1, text, grid.get(r, c)) for r, own in grid.formulas.items() for c, text in own.items()
+            (r - 1, c - 1, text, grid.get(r, c))
+            for r, own in grid.formulas.items()
+            for c, text in own.items()
         ]
         for grid in (book.grid(sheet, detail=True) for sheet in book.sheet_parts)
     }

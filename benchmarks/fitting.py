@@ -28,7 +28,11 @@ def ratios(years: int, series: int) -> Floats:
 
 def _ours(values: Floats) -> list[Floats]:
     """Each window's projection and R², as two arrays for each fit and number of points."""
-    every = (curves for fit in FITS for curves in fit_windows(range(0, 12 * YEARS, 12), values, fit, POINTS))
+    every = (
+        curves
+        for fit in FITS
+        for curves in fit_windows(range(0, 12 * YEARS, 12), values, fit, POINTS)
+    )
     return [figures for curves in every for figures in (curves.at(HORIZON), curves.r2)]
 
 
@@ -51,7 +55,9 @@ def _by_rolling_ols(y: Floats, n: int) -> tuple[Floats, Floats]:
 def _looped(values: Floats, peer: Callable[[Floats, int], tuple[Floats, Floats]]) -> list[Floats]:
     found = []
     for fit, n in ((fit, n) for fit in FITS for n in POINTS):
-        projected, r2 = zip(*(peer(y if fit is LINEAR else np.log(y), n) for y in values.T), strict=True)
+        projected, r2 = zip(
+            *(peer(y if fit is LINEAR else np.log(y), n) for y in values.T), strict=True
+        )
         found += [np.array(projected if fit is LINEAR else np.exp(projected)).T, np.array(r2).T]
     return found
 
@@ -62,10 +68,16 @@ def windows() -> Iterator[str]:
     results, sample = _ours(values), values[:, :SAMPLE]
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    ours, work = Cost(timed(11, lambda: _ours(values)).seconds, peak), f"Every window, {SERIES:,} series"
+    ours, work = (
+        Cost(timed(11, lambda: _ours(values)).seconds, peak),
+        f"Every window, {SERIES:,} series",
+    )
     for name, peer in (("`polyfit` loop", _by_polyfit), ("`RollingOLS`", _by_rolling_ols)):
         pairs = zip(results, _looped(sample, peer), strict=True)
-        check(all(np.allclose(own[:, :SAMPLE], other, rtol=1e-6, atol=1e-6) for own, other in pairs), name)
+        check(
+            all(np.allclose(own[:, :SAMPLE], other, rtol=1e-6, atol=1e-6) for own, other in pairs),
+            name,
+        )
         theirs = timed(3, lambda peer=peer: _looped(sample, peer)).seconds * SERIES / SAMPLE  # type: ignore[misc]
         yield at_least(work, ours, f"{name}, scaled from {SAMPLE} series", Cost(theirs), 300)
     floor = timed(11, lambda: [np.full(each.shape, 1.0) for each in results])
@@ -76,10 +88,15 @@ def windows_with_terms() -> Iterator[str]:
     """Each window's annual trend and R², for an exponential fit with seasons and a step."""
     calendar, periods, points = Calendar(3, "accident"), range(0, 3 * QUARTERS, 3), (12, 16, 20)
     step = Event("Step", Kind.LEVEL, Moment.of_period(periods[QUARTERS // 2], calendar))
-    design, values = Design((*seasons_of(calendar, 0), EventTerm("Step", step, calendar))), ratios(QUARTERS, SERIES)
+    design, values = (
+        Design((*seasons_of(calendar, 0), EventTerm("Step", step, calendar))),
+        ratios(QUARTERS, SERIES),
+    )
     position = np.arange(QUARTERS)
     seasons = (position % 4 == quarter for quarter in (1, 2, 3))
-    columns = np.column_stack([np.ones(QUARTERS), position / 4, *seasons, position >= QUARTERS // 2])
+    columns = np.column_stack(
+        [np.ones(QUARTERS), position / 4, *seasons, position >= QUARTERS // 2]
+    )
 
     def ours() -> list[tuple[Floats, Floats]]:
         regression_on.cache_clear()
@@ -94,17 +111,31 @@ def windows_with_terms() -> Iterator[str]:
             found.append([(np.expm1(fit.params[1]), fit.rsquared) for fit in fits])
         return np.array(found)
 
-    check(np.allclose(np.vstack([np.dstack(pair)[:, :SAMPLE] for pair in ours()]), looped(), atol=1e-9), "OLS")
+    check(
+        np.allclose(
+            np.vstack([np.dstack(pair)[:, :SAMPLE] for pair in ours()]), looped(), atol=1e-9
+        ),
+        "OLS",
+    )
     work, theirs = (
         f"Every window with seasons and a step, {SERIES:,} series",
         timed(3, looped).seconds * SERIES / SAMPLE,
     )
-    yield at_least(work, timed(7, ours), f"statsmodels' `OLS` loop, scaled from {SAMPLE} series", Cost(theirs), 200)
+    yield at_least(
+        work,
+        timed(7, ours),
+        f"statsmodels' `OLS` loop, scaled from {SAMPLE} series",
+        Cost(theirs),
+        200,
+    )
 
 
 def page() -> Iterator[str]:
     computer.install()
-    values, years = tuple(map(tuple, ratios(18, 3).tolist())), pywin32.down(*map(float, range(1988, 2006)))
+    values, years = (
+        tuple(map(tuple, ratios(18, 3).tolist())),
+        pywin32.down(*map(float, range(1988, 2006))),
+    )
     columns = [pywin32.down(*column) for column in zip(*values, strict=True)]
     wanted = [(float(n), float(last)) for n in POINTS for last in range(1987 + n, 2003)]
 
@@ -112,9 +143,16 @@ def page() -> Iterator[str]:
         return [cells[2:] for cells in pywin32.call("RETROTEST", values, years)]
 
     def singly() -> list[list[float]]:
-        return [[pywin32.call("TRENDLINEAR", column, years, *window) for column in columns] for window in wanted]
+        return [
+            [pywin32.call("TRENDLINEAR", column, years, *window) for column in columns]
+            for window in wanted
+        ]
 
     check(np.allclose(whole(), singly(), rtol=1e-12), "RETROTEST and TRENDLINEAR")
     yield at_least(
-        "`RETROTEST`, one page", timed(51, whole), f"{3 * len(wanted)} `TRENDLINEAR` calls", timed(11, singly), 20
+        "`RETROTEST`, one page",
+        timed(51, whole),
+        f"{3 * len(wanted)} `TRENDLINEAR` calls",
+        timed(11, singly),
+        20,
     )

@@ -12,8 +12,10 @@ _LAUNCHER = """
 import os, sys, time
 start = time.perf_counter()
 quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
-_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet), 0)
-print(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=quiet)
+_, status, usage = os.wait4(child, 0)
+megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
+print(time.perf_counter() - start, usage.ru_maxrss / megabyte)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -23,7 +25,9 @@ class Cost(NamedTuple):
     megabytes: float = 0.0
 
     def __str__(self) -> str:
-        duration = f"{self.seconds * 1000:.3g} ms" if self.seconds < 0.1 else f"{self.seconds:.3g} s"
+        duration = (
+            f"{self.seconds * 1000:.3g} ms" if self.seconds < 0.1 else f"{self.seconds:.3g} s"
+        )
         return f"{duration}, {self.megabytes:.0f} MB" if self.megabytes else duration
 
 
@@ -31,13 +35,17 @@ def processes(rounds: int, *commands: list[str]) -> list[Cost]:
     """Whole processes, taking turns: the median time of each, and its highest peak."""
 
     def once(command: list[str]) -> Cost:
-        run = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True)
+        run = subprocess.run(
+            [sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True
+        )
         if run.returncode:
             raise SystemExit(run.stderr)
         return Cost(*map(float, run.stdout.split()))
 
     runs = zip(*([once(command) for command in commands] for _ in range(rounds)), strict=True)
-    return [Cost(median(run.seconds for run in own), max(run.megabytes for run in own)) for own in runs]
+    return [
+        Cost(median(run.seconds for run in own), max(run.megabytes for run in own)) for own in runs
+    ]
 
 
 def in_turns(rounds: int, *works: Callable[[], object]) -> list[Cost]:
@@ -56,7 +64,9 @@ def timed(rounds: int, work: Callable[[], object]) -> Cost:
     return in_turns(rounds, work)[0]
 
 
-def at_most(work: str, ours: Cost, peer: str, theirs: Cost, goal: float, megabytes: int | None = None) -> str:
+def at_most(
+    work: str, ours: Cost, peer: str, theirs: Cost, goal: float, megabytes: int | None = None
+) -> str:
     ratio = ours.seconds / theirs.seconds
     is_met = ratio <= goal and (megabytes is None or ours.megabytes < megabytes)
     words = f"at most {goal:g}" + (f", under {megabytes} MB" if megabytes else "")
@@ -65,7 +75,15 @@ def at_most(work: str, ours: Cost, peer: str, theirs: Cost, goal: float, megabyt
 
 def at_least(work: str, ours: Cost, peer: str, theirs: Cost, goal: float) -> str:
     ratio = theirs.seconds / ours.seconds
-    return row(work, ours, peer, theirs, f"{ratio:,.0f} times as fast", f"at least {goal:g}", is_met=ratio >= goal)
+    return row(
+        work,
+        ours,
+        peer,
+        theirs,
+        f"{ratio:,.0f} times as fast",
+        f"at least {goal:g}",
+        is_met=ratio >= goal,
+    )
 
 
 def row(*cells: object, is_met: bool) -> str:

@@ -18,7 +18,9 @@ _IN_THE_WHEEL = "retro_xl", "workbook_templates", "setup.cfg", "pyproject.toml",
 
 
 def build_wheel(folder: Path) -> Path:
-    """It is built from a copy, since setuptools would add whatever an earlier build left in the checkout."""
+    """It is built from a copy, since setuptools would add whatever an earlier build left in the
+    checkout.
+    """
     with TemporaryDirectory(prefix="retro-xl-source-") as source:
         for name in _IN_THE_WHEEL:
             if (ROOT / name).is_dir():
@@ -37,8 +39,12 @@ def write_checksums(files: Iterable[Path], path: Path) -> None:
 
 
 def main() -> None:
-    parser = ArgumentParser(prog="python -m release", description="Make everything that a release hands out.")
-    parser.add_argument("folder", nargs="?", type=Path, default=Path("dist"), help="where they go (dist)")
+    parser = ArgumentParser(
+        prog="python -m release", description="Make everything that a release hands out."
+    )
+    parser.add_argument(
+        "folder", nargs="?", type=Path, default=Path("dist"), help="where they go (dist)"
+    )
     folder = parser.parse_args().folder
     with TemporaryDirectory(prefix="retro-xl-release-") as scratch:
         drafts = Path(scratch)

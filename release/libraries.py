@@ -1,4 +1,5 @@
-"""Tests the lowest and the newest libraries that setup.cfg allows, and pins the newest if they pass.
+"""Tests the lowest and the newest libraries that setup.cfg allows, and pins the newest if they
+pass.
 
 Run it as: python -m release.libraries [--only lowest|newest] [arguments for pytest]
 """
@@ -14,15 +15,32 @@ ROOT = Path(__file__).parent.parent
 CONSTRAINTS = ROOT / "constraints.txt"
 OLDEST_PYTHON = "3.11"
 _RESOLUTIONS = {"lowest": "lowest-direct", "newest": "highest"}
-_HEADER = "# The tested libraries. `python -m release.libraries` writes this file; setup.cfg has the ranges.\n"
+_HEADER = (
+    "# The tested libraries. `python -m release.libraries` writes this file; "
+    "setup.cfg has the ranges.\n"
+)
 
 
 def pins(python: Path, choice: str) -> str:
     """One version of each library, for every system and every Python that retro-xl runs on."""
     scope = ["--universal", "--python-version", OLDEST_PYTHON, "--fork-strategy", "fewest"]
     wanted = ["--resolution", _RESOLUTIONS[choice], "--all-extras", "setup.cfg"]
-    command = [str(python), "-m", "uv", "pip", "compile", "--quiet", "--no-header", "--no-annotate", *scope, *wanted]
-    return _HEADER + subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+    command = [
+        str(python),
+        "-m",
+        "uv",
+        "pip",
+        "compile",
+        "--quiet",
+        "--no-header",
+        "--no-annotate",
+        *scope,
+        *wanted,
+    ]
+    return (
+        _HEADER
+        + subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+    )
 
 
 def try_libraries(choice: str, for_pytest: list[str]) -> str | None:

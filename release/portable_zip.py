@@ -15,9 +15,22 @@ HERE = Path(__file__).parent
 FUNCTIONS = HERE.parent / "workbook_templates" / "functions.xlsx"
 PYTHON = "3.12"
 ONLY_ON_WINDOWS = ("pywin32", "tzdata")
-"""pip goes by the system that it runs on when it reads a package's conditions, so it would leave these out."""
+"""pip goes by the system that it runs on when it reads a package's conditions, so it would leave
+these out.
+"""
 NOT_NEEDED = (
-    *("bin/", "conda-meta/", "etc/", "include/", "libs/", "share/", "Scripts/", "Tools/", "Lib/test/", "Lib/idlelib/"),
+    *(
+        "bin/",
+        "conda-meta/",
+        "etc/",
+        "include/",
+        "libs/",
+        "share/",
+        "Scripts/",
+        "Tools/",
+        "Lib/test/",
+        "Lib/idlelib/",
+    ),
     *("Lib/site-packages/bin/", "Library/include/", "Library/lib/", "Library/share/"),
     # Nothing uses SQLite, whose package has no licence text.
     *("Library/bin/sqlite3", "DLLs/_sqlite3"),
@@ -27,10 +40,21 @@ NOT_NEEDED_ENDINGS = (".pdb", ".pyc", ".lib", ".mambarc", "direct_url.json")
 
 
 def make_python(folder: Path) -> None:
-    micromamba = shutil.which("micromamba") or sys.exit("This needs micromamba, to fetch a Python for Windows.")
-    options = ["--yes", "--quiet", "--platform", "win-64", "--override-channels", "--channel", "conda-forge"]
+    micromamba = shutil.which("micromamba") or sys.exit(
+        "This needs micromamba, to fetch a Python for Windows."
+    )
+    options = [
+        "--yes",
+        "--quiet",
+        "--platform",
+        "win-64",
+        "--override-channels",
+        "--channel",
+        "conda-forge",
+    ]
     subprocess.run(
-        [micromamba, "create", *options, "--always-copy", "--prefix", folder, f"python={PYTHON}"], check=True
+        [micromamba, "create", *options, "--always-copy", "--prefix", folder, f"python={PYTHON}"],
+        check=True,
     )
     # Built on another system, it has its pip in that system's layout. The zip needs none.
     if (stray := folder / "lib").is_dir() and not stray.samefile(folder / "Lib"):
@@ -39,8 +63,25 @@ def make_python(folder: Path) -> None:
 
 def add_packages(folder: Path, wheel: Path) -> None:
     packages = folder / SITE_PACKAGES
-    for_windows = ["--platform", "win_amd64", "--python-version", PYTHON, "--only-binary", ":all:", "--no-compile"]
-    install = [sys.executable, "-m", "pip", "--quiet", "install", *for_windows, "--target", str(packages)]
+    for_windows = [
+        "--platform",
+        "win_amd64",
+        "--python-version",
+        PYTHON,
+        "--only-binary",
+        ":all:",
+        "--no-compile",
+    ]
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "--quiet",
+        "install",
+        *for_windows,
+        "--target",
+        str(packages),
+    ]
     subprocess.run([*install, "--constraint", CONSTRAINTS, wheel, *ONLY_ON_WINDOWS], check=True)
     # xlwings's VBA looks for its DLLs beside python.exe.
     for library in packages.glob("xlwings*.dll"):
@@ -49,13 +90,22 @@ def add_packages(folder: Path, wheel: Path) -> None:
 
 def is_shipped(path: str) -> bool:
     is_a_library_s_test = path.startswith(SITE_PACKAGES) and "/tests/" in path
-    return not (path.startswith((*NOT_NEEDED, *NOT_FREE)) or path.endswith(NOT_NEEDED_ENDINGS) or is_a_library_s_test)
+    return not (
+        path.startswith((*NOT_NEEDED, *NOT_FREE))
+        or path.endswith(NOT_NEEDED_ENDINGS)
+        or is_a_library_s_test
+    )
 
 
 def write_zip(python: Path, packages: list[Package], path: Path) -> None:
-    every = (file.relative_to(python).as_posix() for file in sorted(python.rglob("*")) if file.is_file())
+    every = (
+        file.relative_to(python).as_posix() for file in sorted(python.rglob("*")) if file.is_file()
+    )
     shipped = list(filter(is_shipped, every))
-    with replacing(Destination.as_it_is(path)) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with (
+        replacing(Destination.as_it_is(path)) as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
         for own in sorted((*HERE.glob("*.cmd"), *HERE.glob("*.txt"))):
             archive.writestr(f"retro-xl/{own.name}", own.read_text("ascii").replace("\n", "\r\n"))
         archive.write(FUNCTIONS, "retro-xl/functions.xlsx")

@@ -6,7 +6,17 @@ from retro_xl.errors import RetroError, RetroWarning
 from retro_xl.version import VERSION as __version__  # noqa: F401
 
 if TYPE_CHECKING:
-    from retro_xl.api import build, example, factors, handover, indication, new, score, table, trends
+    from retro_xl.api import (
+        build,
+        example,
+        factors,
+        handover,
+        indication,
+        new,
+        score,
+        table,
+        trends,
+    )
 
 __all__ = [
     "RetroError",

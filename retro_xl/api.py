@@ -41,18 +41,21 @@ def example(name: str) -> pd.DataFrame:
 
 
 def table(data: Data, **options: Any) -> pd.DataFrame:
-    """Every figure of both exhibits, unrounded, one to a row. NaN is a figure that cannot be computed.
+    """Every figure of both exhibits, unrounded, one to a row.
 
-    Args:
-        data: A DataFrame, or the path of a data file, a study or a built workbook.
-        **options: Any setting by its name, such as ``points="4-7"``; any further table, such as
-            ``selections`` or ``events``, as a DataFrame or a path; ``history``, one or a list of those;
-            and any reading flag with ``_`` for ``-``, such as ``year_column``.
+    NaN is a figure that cannot be computed.
+
+    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. **options: Any
+    setting by its name, such as ``points="4-7"``; any further table, such as ``selections`` or
+    ``events``, as a DataFrame or a path; ``history``, one or a list of those; and any reading flag
+    with ``_`` for ``-``, such as ``year_column``.
 
     Raises:
         RetroError: The input cannot be used. What can be used but is doubtful gives a RetroWarning.
     """
-    frames = _each(data, options, lambda study, log: pd.concat(list(map(_table_of, study.by_measure))), True)
+    frames = _each(
+        data, options, lambda study, log: pd.concat(list(map(_table_of, study.by_measure))), True
+    )
     for name, frame in frames:
         if name:
             frame.insert(0, results.FILING, name)
@@ -65,9 +68,12 @@ def _table_of(study: Study) -> pd.DataFrame:
     keys = pd.DataFrame([row.key for row in rows], columns=list(TABLE_COLUMNS[:-2]))
     if study.calendar.has_numbers_for_labels:
         keys["year"] = keys["year"].astype("Int64")
-    figures = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(drop=True)
+    figures = keys.loc[keys.index.repeat(np.array([len(row.series) for row in rows]))].reset_index(
+        drop=True
+    )
     figures = figures.assign(
-        series=[name for row in rows for name in row.series], value=np.concatenate([row.values for row in rows])
+        series=[name for row in rows for name in row.series],
+        value=np.concatenate([row.values for row in rows]),
     )
     return figures.assign(measure=study.measure.key) if study.settings.measures else figures
 
@@ -75,18 +81,17 @@ def _table_of(study: Study) -> pd.DataFrame:
 def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataFrame:
     """The scorecard on the target years that all procedures share. The baseline's fit is 'none'.
 
-    Args:
-        data: A DataFrame, or the path of a data file, a study or a built workbook.
-        walk_forward: Give the scorecard's own record instead: the errors of following rank 1, of the average of the
-            fits, and of no trend.
-        **options: As for `table`.
+    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. walk_forward:
+    Give the scorecard's own record instead: the errors of following rank 1, of the average of the
+    fits, and of no trend. **options: As for `table`.
     """
     frame = _frame(data, options, results.walking_forward if walk_forward else results.scores, True)
     return frame if walk_forward else frame.astype({"points": "Int64", "rank": "Int64"})
 
 
 def trends(data: Data, *, terms: bool = False, **options: Any) -> pd.DataFrame:
-    """The annual trend, as a fraction, of each fit to the latest periods, with its R² and its significance.
+    """The annual trend, as a fraction, of each fit to the latest periods, with its R² and its
+    significance.
 
     Args:
         data: A DataFrame, or the path of a data file, a study or a built workbook.
@@ -107,32 +112,38 @@ def factors(data: Data, **options: Any) -> pd.DataFrame:
 
 
 def indication(data: Data, **options: Any) -> pd.DataFrame:
-    """Each component's experience years as projected, and in the rows of the year 'Total' its indicated change.
+    """Each component's experience years as projected, and in the rows of the year 'Total' its
+    indicated change.
 
-    Args:
-        data: A DataFrame, or the path of a data file, a study or a built workbook.
-        **options: As for `table`. The study or these must give the selections, a future date and any expenses.
+    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. **options: As
+    for `table`. The study or these must give the selections, a future date and any expenses.
     """
     return _frame(data, options, results.indication)
 
 
 def build(
-    data: Data, output: FilePath, *, values: bool = False, pdf: bool = False, force: bool = False, **options: Any
+    data: Data,
+    output: FilePath,
+    *,
+    values: bool = False,
+    pdf: bool = False,
+    force: bool = False,
+    **options: Any,
 ) -> Path:
     """Write the exhibit workbook, and return its path.
 
-    Args:
-        data: A DataFrame, or the path of a data file, a study or a built workbook.
-        output: Where to write it. The name must end in .xlsx, or with ``by`` be a folder's.
-        values: Write plain numbers in place of formulas.
-        pdf: Also print it to a PDF of the same name. If that fails, the workbook stays and RetroError is raised.
-        force: Replace a file that has been edited, or that retro-xl did not write.
-        **options: As for `table`.
+    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. output: Where
+    to write it. The name must end in .xlsx, or with ``by`` be a folder's. values: Write plain
+    numbers in place of formulas. pdf: Also print it to a PDF of the same name. If that fails, the
+    workbook stays and RetroError is raised. force: Replace a file that has been edited, or that
+    retro-xl did not write. **options: As for `table`.
     """
     request, target = _request(data, options), workbooks.Output(Path(output), force)
     job = partial(workbooks.build_with_pdf if pdf else workbooks.build_exhibits, as_values=values)
     if request.is_of_many:
-        many = many_filings.build_many(request.filings(), target, job, lambda done, count, name: None)
+        many = many_filings.build_many(
+            request.filings(), target, job, lambda done, count, name: None
+        )
         _warn(many.warnings)
         if many.failure:
             raise many.failure
@@ -147,7 +158,14 @@ def build(
     return Path(output)
 
 
-def new(output: FilePath, data: Data | None = None, *, force: bool = False, link: bool = False, **options: Any) -> Path:
+def new(
+    output: FilePath,
+    data: Data | None = None,
+    *,
+    force: bool = False,
+    link: bool = False,
+    **options: Any,
+) -> Path:
     """Write a study workbook, empty unless there are data, and return its path.
 
     Args:
@@ -165,16 +183,18 @@ def new(output: FilePath, data: Data | None = None, *, force: bool = False, link
     return Path(output)
 
 
-def handover(workbook: FilePath, output: FilePath | None = None, *, values: bool = False, force: bool = False) -> Path:
+def handover(
+    workbook: FilePath, output: FilePath | None = None, *, values: bool = False, force: bool = False
+) -> Path:
     """Copy your own workbook so that it needs no add-in, and return the copy's path.
 
-    Each call becomes its named LAMBDA, which needs Excel 365. One that cannot is frozen, with a RetroWarning.
+    Each call becomes its named LAMBDA, which needs Excel 365. One that cannot is frozen, with a
+    RetroWarning.
 
-    Args:
-        workbook: The path of an .xlsx or .xlsm. It is not changed.
-        output: Where to write the copy. By default it has the workbook's name and -handover, in the current folder.
-        values: Freeze every call to its value, for Excel 2021 and earlier.
-        force: Replace a file that has been saved since, or that retro-xl did not write.
+    Args: workbook: The path of an .xlsx or .xlsm. It is not changed. output: Where to write the
+    copy. By default it has the workbook's name and -handover, in the current folder. values: Freeze
+    every call to its value, for Excel 2021 and earlier. force: Replace a file that has been saved
+    since, or that retro-xl did not write.
     """
     from retro_xl.jobs.handing_over.handover import hand_over, handover_name
 
@@ -196,7 +216,9 @@ def _each(
     return found
 
 
-def _frame(data: Data, options: dict[str, Any], job: results.Job, must_be_long_enough: bool = False) -> pd.DataFrame:
+def _frame(
+    data: Data, options: dict[str, Any], job: results.Job, must_be_long_enough: bool = False
+) -> pd.DataFrame:
     found = _each(data, options, job, must_be_long_enough)
     columns, rows = results.stacked(found) if found[0][0] else found[0][1]
     return pd.DataFrame(list(rows), columns=list(columns))
@@ -204,11 +226,20 @@ def _frame(data: Data, options: dict[str, Any], job: results.Job, must_be_long_e
 
 def _request(data: Data, options: dict[str, Any]) -> Request:
     hints, source = Hints.of(options), _source(data, "the DataFrame")
-    options = {name: value for name, value in options.items() if value is not None and name not in HINT_NAMES}
-    tables = {key: _source(options.pop(key), f"the {key} DataFrame") for key in FURTHER_TABLES if key in options}
+    options = {
+        name: value
+        for name, value in options.items()
+        if value is not None and name not in HINT_NAMES
+    }
+    tables = {
+        key: _source(options.pop(key), f"the {key} DataFrame")
+        for key in FURTHER_TABLES
+        if key in options
+    }
     files = options.pop("history", [])
     history = [
-        _source(file, "the history DataFrame") for file in (files if isinstance(files, list | tuple) else [files])
+        _source(file, "the history DataFrame")
+        for file in (files if isinstance(files, list | tuple) else [files])
     ]
     return Request(source, _given(options), hints, tables, history)
 

@@ -38,9 +38,15 @@ class Problem(NamedTuple):
     text: str
     place: Place | None = None
     kind: str = ""
-    """The plural that sums up others like it, such as 'blank cells'. With none, those with its remedy are like it."""
+    """The plural that sums up others like it, such as 'blank cells'.
+
+    With none, those with its remedy are like it.
+    """
     about: tuple[str, ...] = ()
-    """The component, or the component and the series, that it concerns. With none, it concerns the whole input."""
+    """The component, or the component and the series, that it concerns.
+
+    With none, it concerns the whole input.
+    """
 
     def __str__(self) -> str:
         return f"{self.place}: {self.text}" if self.place else self.text
@@ -50,7 +56,11 @@ def summed_up(problems: Iterable[Problem]) -> list[str]:
     """A line for each of the first few of a kind, and one that counts the rest."""
     kinds: dict[tuple[str, str], dict[str, None]] = {}
     for problem in problems:
-        remedy = "" if problem.kind else re.sub(r"\d+|'[^']*'|\"[^\"]*\"", "", problem.text.rpartition(". ")[2])
+        remedy = (
+            ""
+            if problem.kind
+            else re.sub(r"\d+|'[^']*'|\"[^\"]*\"", "", problem.text.rpartition(". ")[2])
+        )
         kinds.setdefault((problem.kind, remedy), {})[str(problem)] = None
     lines = []
     for (kind, _), found in kinds.items():
@@ -58,7 +68,10 @@ def summed_up(problems: Iterable[Problem]) -> list[str]:
         if len(found) > MOST_OF_A_KIND:
             more = len(found) - MOST_OF_A_KIND
             verb = "is" if more == 1 else "are"
-            lines.append(f"There are {len(found):,} {kind or 'like this'} in all; {more:,} {verb} not listed.")
+            lines.append(
+                f"There are {len(found):,} {kind or 'like this'} in all; "
+                f"{more:,} {verb} not listed."
+            )
     return lines
 
 
@@ -93,22 +106,32 @@ class Log:
         self.questions: list[Problem] = []
         self.doubts: list[Problem] = []
 
-    def problem(self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()) -> None:
+    def problem(
+        self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()
+    ) -> None:
         self.problems.append(Problem(text, place, kind, about))
 
-    def warn(self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()) -> None:
+    def warn(
+        self, text: str, place: Place | None = None, kind: str = "", about: tuple[str, ...] = ()
+    ) -> None:
         self._warnings.append(Problem(text, place, kind, about))
 
     def ask(self, text: str, place: Place | None = None, about: tuple[str, ...] = ()) -> None:
-        """An open question. The input can be read and copied, but it gives no figure until that is answered."""
+        """An open question. The input can be read and copied, but it gives no figure until that is
+        answered.
+        """
         self.questions.append(Problem(text, place, about=about))
 
     def doubt(self, text: str, place: Place | None = None) -> None:
-        """Of when the periods are. No fit hangs on that, so it is a warning until a date is counted from them."""
+        """Of when the periods are. No fit hangs on that, so it is a warning until a date is counted
+        from them.
+        """
         self.doubts.append(Problem(text, place))
         self.warn(text, place, "periods in doubt")
 
-    def take_in(self, other: "Log", matters: Callable[[tuple[str, ...]], bool] = lambda about: True) -> None:
+    def take_in(
+        self, other: "Log", matters: Callable[[tuple[str, ...]], bool] = lambda about: True
+    ) -> None:
         """Add what another log has, less whatever is about data that do not matter."""
         self.problems += [problem for problem in other.problems if matters(problem.about)]
         self._warnings += [warning for warning in other._warnings if matters(warning.about)]
@@ -119,7 +142,8 @@ class Log:
         """What was about a component or a series under one name is now about it under another."""
         for found in (self.problems, self._warnings, self.questions):
             found[:] = [
-                problem._replace(about=tuple(new if n == old else n for n in problem.about)) for problem in found
+                problem._replace(about=tuple(new if n == old else n for n in problem.about))
+                for problem in found
             ]
 
     def raise_problems(self) -> None:

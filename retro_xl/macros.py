@@ -24,12 +24,17 @@ def new_study(book: xlwings.Book | None = None) -> None:
 
 
 def study_from_selection(book: xlwings.Book | None = None) -> None:
-    """Write a study of the table selected in ``book``, and open it. One cell stands for its whole sheet."""
+    """Write a study of the table selected in ``book``, and open it.
+
+    One cell stands for its whole sheet.
+    """
     _press("study_from_selection", book)
 
 
 def inspect_data(book: xlwings.Book | None = None) -> None:
-    """Say what is read from the study in ``book``, or else from its selected table, and what is set aside."""
+    """Say what is read from the study in ``book``, or else from its selected table, and what is set
+    aside.
+    """
     _press("inspect_data", book)
 
 
@@ -49,15 +54,19 @@ def compare_workbooks(book: xlwings.Book | None = None) -> None:
 
 
 def check_installation(book: xlwings.Book | None = None) -> None:
-    """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the self-test workbook."""
+    """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the
+    self-test workbook.
+    """
     _press("check_installation", book)
 
 
 def _press(button: str, book: xlwings.Book | None) -> None:
     book = book or xlwings.Book.caller()
-    # On a Mac the caller is held by its position among the open books, which changes when a result is closed.
+    # On a Mac the caller is held by its position among the open books, which changes when a result
+    # is closed.
     book = book.app.books[book.name]
-    # With its alerts on, Excel would say that it is waiting for another application while a message is open.
+    # With its alerts on, Excel would say that it is waiting for another application while a message
+    # is open.
     with book.app.properties(display_alerts=False):
         reply = carry_out(BUTTONS[button], book)
         while action := reply.if_yes if _show(book.app, reply) == "yes" else reply.if_no:

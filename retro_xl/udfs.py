@@ -1,4 +1,6 @@
-"""The worksheet functions. Their names and arguments are promised to stay; each docstring is the help in Excel."""
+"""The worksheet functions. Their names and arguments are promised to stay; each docstring is the
+help in Excel.
+"""
 
 from retro_xl.functions import functions, options
 from retro_xl.functions.dates import on_level_factors, trend_years
@@ -11,7 +13,11 @@ from retro_xl.study.fits import EXPONENTIAL, LINEAR
 
 @worksheet_function
 def TRENDLINEAR(
-    values: object, years: object, points: object = None, last_year: object = None, horizon: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    horizon: object = None,
 ) -> Results:
     """The least-squares line through a window of years, projected past its last year."""
     return functions.projections(read_data(values, years), LINEAR, points, last_year, horizon)
@@ -19,7 +25,11 @@ def TRENDLINEAR(
 
 @worksheet_function
 def TRENDEXP(
-    values: object, years: object, points: object = None, last_year: object = None, horizon: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    horizon: object = None,
 ) -> Results:
     """The exponential curve through a window of years, projected past its last year."""
     return functions.projections(read_data(values, years), EXPONENTIAL, points, last_year, horizon)
@@ -27,40 +37,64 @@ def TRENDEXP(
 
 @worksheet_function
 def TRENDRSQ(
-    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    fit: object = None,
 ) -> Results:
     """R squared of the fit to a window of years. The exponential fit's is on the logarithms."""
     return functions.r_squared(read_data(values, years), options.fit(fit), points, last_year)
 
 
 @worksheet_function
-def TRENDRATE(values: object, years: object, points: object = None, last_year: object = None) -> Results:
+def TRENDRATE(
+    values: object, years: object, points: object = None, last_year: object = None
+) -> Results:
     """The annual rate of change of the exponential curve through a window of years."""
     return functions.rates(read_data(values, years), EXPONENTIAL, points, last_year)
 
 
 @worksheet_function
 def TRENDSTATS(
-    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    fit: object = None,
 ) -> Results:
-    """In a row: the slope's standard error, its p-value, the annual trend's 95% low and high, and Durbin-Watson."""
+    """In a row: the slope's standard error, its p-value, the annual trend's 95% low and high, and
+    Durbin-Watson.
+    """
     return functions.statistics(read_data(values, years), options.fit(fit), points, last_year)
 
 
 @worksheet_function
 def TRENDFITTED(
-    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    fit: object = None,
 ) -> Results:
     """The fitted values of a window, a row for each of its years."""
-    return functions.fitted(read_data(values, years), options.fit(fit), points, last_year, as_residuals=False)
+    return functions.fitted(
+        read_data(values, years), options.fit(fit), points, last_year, as_residuals=False
+    )
 
 
 @worksheet_function
 def TRENDRESIDUALS(
-    values: object, years: object, points: object = None, last_year: object = None, fit: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    fit: object = None,
 ) -> Results:
     """Actual less fitted in a window, a row for each of its years."""
-    return functions.fitted(read_data(values, years), options.fit(fit), points, last_year, as_residuals=True)
+    return functions.fitted(
+        read_data(values, years), options.fit(fit), points, last_year, as_residuals=True
+    )
 
 
 @worksheet_function
@@ -73,17 +107,29 @@ def RETROTEST(
     min_points: object = None,
     max_points: object = None,
 ) -> Results:
-    """A page of the retrospective test: each window, its target year, and a figure for each series."""
+    """A page of the retrospective test: each window, its target year, and a figure for
+    each series.
+    """
     data, points = read_data(values, years), options.point_range(min_points, max_points)
-    return functions.retro_page(data, options.fit(fit), options.is_differences(table), horizon, points)
+    return functions.retro_page(
+        data, options.fit(fit), options.is_differences(table), horizon, points
+    )
 
 
 @worksheet_function
 def RETROSCORE(
-    values: object, years: object, horizon: object = None, min_points: object = None, max_points: object = None
+    values: object,
+    years: object,
+    horizon: object = None,
+    min_points: object = None,
+    max_points: object = None,
 ) -> Results:
-    """The scorecard: each procedure's tests, bias, errors and rank on the target years that all share."""
-    return functions.scorecard(read_data(values, years), horizon, options.point_range(min_points, max_points))
+    """The scorecard: each procedure's tests, bias, errors and rank on the target years that all
+    share.
+    """
+    return functions.scorecard(
+        read_data(values, years), horizon, options.point_range(min_points, max_points)
+    )
 
 
 @worksheet_function
@@ -97,13 +143,26 @@ def TRENDMODEL(
     weights: object = None,
     seasonal: object = None,
 ) -> Results:
-    """One series' annual trend and the effect of each term, with their standard errors and p-values."""
-    return model(values, years, points, last_year, options.fit(fit), terms, weights, options.is_seasonal(seasonal))
+    """One series' annual trend and the effect of each term, with their standard errors and
+    p-values.
+    """
+    return model(
+        values,
+        years,
+        points,
+        last_year,
+        options.fit(fit),
+        terms,
+        weights,
+        options.is_seasonal(seasonal),
+    )
 
 
 @worksheet_function
 def ONLEVEL(years: object, dates: object, changes: object, policy_months: object = None) -> Results:
-    """The factor that brings each calendar year's earned premium to today's rates, by the parallelogram."""
+    """The factor that brings each calendar year's earned premium to today's rates, by the
+    parallelogram.
+    """
     return on_level_factors(years, dates, changes, policy_months)
 
 
@@ -115,5 +174,7 @@ def TRENDYEARS(
     rates_months: object = None,
     basis: object = None,
 ) -> Results:
-    """The years from each year's average accident to that under rates which take effect on a date."""
+    """The years from each year's average accident to that under rates which take effect
+    on a date.
+    """
     return trend_years(years, effective_date, policy_months, rates_months, basis)

@@ -26,14 +26,17 @@ def column_letter(column: int) -> str:
 
 @cache
 def column_number(letters: str) -> int:
-    return sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters.upper())))
+    return sum(
+        26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters.upper()))
+    )
 
 
 def plural(noun: str) -> str:
     """'Loss Ratios', 'Cost Indexes', 'Costs per Claim', 'Loss Ratios (Paid)'."""
     bracket = re.search(r" \(.*\)$", noun)
     phrase = noun[: bracket.start()] if bracket else noun
-    # In 'Loss to Premium Ratio' the last word is the noun, though another stands before a preposition.
+    # In 'Loss to Premium Ratio' the last word is the noun, though another stands before a
+    # preposition.
     preposition = None if _NAMES_A_MEASURE.search(phrase) else _PREPOSITION.search(phrase)
     end = preposition.start() if preposition else len(phrase)
     return _with_s(noun[:end]) + noun[end:]

@@ -10,12 +10,16 @@ from tests.support import computer
 # Many tests start a Python of their own. With this set, each would compile the package afresh.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 computer.install()
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
+)
 settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--update-snapshots", action="store_true", help="write tests/exhibits/snapshots afresh")
+    parser.addoption(
+        "--update-snapshots", action="store_true", help="write tests/exhibits/snapshots afresh"
+    )
 
 
 class Run(NamedTuple):

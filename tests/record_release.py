@@ -29,13 +29,35 @@ CLEAN = "../cases/clean.csv"
 EXAMPLES = ("pcrb-2005", "pcrb-2001", "dcrb-2005-limited", "dcrb-2001")
 SEVERITY = ["--severity", "--frequency", "frequency.csv"]
 EVERYTHING = [
-    *("--exhibits", "retro,fit,score,review,charts", "--points", "4,5", "--horizon", "1", "--exclude", "2003"),
-    *("--trend-to", "2008-12-01", "--set", "selected=Indemnity: 5 exponential; Medical: 2%", "--set", "averaged=2"),
+    *(
+        "--exhibits",
+        "retro,fit,score,review,charts",
+        "--points",
+        "4,5",
+        "--horizon",
+        "1",
+        "--exclude",
+        "2003",
+    ),
+    *(
+        "--trend-to",
+        "2008-12-01",
+        "--set",
+        "selected=Indemnity: 5 exponential; Medical: 2%",
+        "--set",
+        "averaged=2",
+    ),
     *("--set", "projection=actual", "--set", "measure=Limited Loss Ratio"),
 ]
 SLIPS, TABLES = "../cases/slips", "../cases/tables"
 MEASURES = ["--measures", "frequency,severity,pure-premium"]
-AS_KNOWN = [f"{TABLES}/development-dates.csv", "--valuation-column", "development", "--year-column", "origin"]
+AS_KNOWN = [
+    f"{TABLES}/development-dates.csv",
+    "--valuation-column",
+    "development",
+    "--year-column",
+    "origin",
+]
 AS_KNOWN += ["--as-known", "--points", "3,4", "--horizon", "1"]
 FILINGS = {
     "auto": ["--example", "auto"],
@@ -52,7 +74,14 @@ FILINGS = {
         "Incur",
     ],
     "measures": [
-        *("--from", CLEAN, "--frequency", "frequency.csv", "--measures", "loss-ratio,frequency,severity"),
+        *(
+            "--from",
+            CLEAN,
+            "--frequency",
+            "frequency.csv",
+            "--measures",
+            "loss-ratio,frequency,severity",
+        ),
         *(
             "--series",
             "Incur",
@@ -66,21 +95,75 @@ FILINGS = {
         *("--exclude", "2003", "--effective-date", "2007-04-01", "--selections", "selections.csv"),
     ],
     "as-known": ["--from", *AS_KNOWN, "--exhibits", "retro,score,evidence"],
-    "six-series": ["--from", f"{SLIPS}/six-series.csv", *MEASURES, "--exhibits", "summary", "--points", "4-6"],
+    "six-series": [
+        "--from",
+        f"{SLIPS}/six-series.csv",
+        *MEASURES,
+        "--exhibits",
+        "summary",
+        "--points",
+        "4-6",
+    ],
     "workers-comp": ["--example", "workers-comp"],
 }
 RATE_CASES = (
-    *("plain", "on-level twice", "development in the data", "LAE alone", "catastrophes with no load"),
-    *("a coverage with no selection", "two coverages' ratios", "one premium for two parts", "loss costs"),
+    *(
+        "plain",
+        "on-level twice",
+        "development in the data",
+        "LAE alone",
+        "catastrophes with no load",
+    ),
+    *(
+        "a coverage with no selection",
+        "two coverages' ratios",
+        "one premium for two parts",
+        "loss costs",
+    ),
     *("a reform during the new rates", "an excluded year", "undeveloped trend data"),
 )
 """Those of cases/rates/guesses.toml whose studies and filings are kept."""
-CASE_FLAGS = {"data": "--from", "experience": "--experience-data", "events": "--events", "selections": "--selections"}
+CASE_FLAGS = {
+    "data": "--from",
+    "experience": "--experience-data",
+    "events": "--events",
+    "selections": "--selections",
+}
 STATES = [
-    *("--from", "extract.csv", "--selections", "extract-selections.csv", "--events", "extract-events.csv"),
-    *("--measures", "frequency,severity,average-premium", "--exhibits", "summary,factors,indication"),
-    *("--points", "8,12,20", "--fits", "exponential", "--effective-date", "2027-01-01", "--sum-to", "rolling-years"),
-    *("--by", "State", "--set", "catastrophes=Cat Losses", "--set", "policy_months=6", "--set", "lae=12%"),
+    *(
+        "--from",
+        "extract.csv",
+        "--selections",
+        "extract-selections.csv",
+        "--events",
+        "extract-events.csv",
+    ),
+    *(
+        "--measures",
+        "frequency,severity,average-premium",
+        "--exhibits",
+        "summary,factors,indication",
+    ),
+    *(
+        "--points",
+        "8,12,20",
+        "--fits",
+        "exponential",
+        "--effective-date",
+        "2027-01-01",
+        "--sum-to",
+        "rolling-years",
+    ),
+    *(
+        "--by",
+        "State",
+        "--set",
+        "catastrophes=Cat Losses",
+        "--set",
+        "policy_months=6",
+        "--set",
+        "lae=12%",
+    ),
     *("--set", "fixed_expense=9%", "--set", "variable_expense=15%", "--set", "profit=5%"),
 ]
 STATE_EVENTS = """State,Event,Kind,From,Size
@@ -95,8 +178,26 @@ Medical,Severity,4 linear,6.5%,Fees rise in 2007.
 SAVED = [
     ["new", "severity-study.xlsx", "--from", CLEAN, *SEVERITY, *EVERYTHING],
     ["build", "severity-study.xlsx", "-o", "severity-exhibits.xlsx"],
-    ["new", "quarterly-study.xlsx", "--from", "quarters.csv", "--horizon", "0.5", "--trend-to", "2022-01-01"],
-    ["build", "quarterly-study.xlsx", "--exhibits", "fit,review", "--points", "8", "-o", "quarterly-exhibits.xlsx"],
+    [
+        "new",
+        "quarterly-study.xlsx",
+        "--from",
+        "quarters.csv",
+        "--horizon",
+        "0.5",
+        "--trend-to",
+        "2022-01-01",
+    ],
+    [
+        "build",
+        "quarterly-study.xlsx",
+        "--exhibits",
+        "fit,review",
+        "--points",
+        "8",
+        "-o",
+        "quarterly-exhibits.xlsx",
+    ],
     ["template", "pcrb", "template.xlsx"],
     *(["new", f"{name}-study.xlsx", *flags] for name, flags in FILINGS.items()),
     *(["build", f"{name}-study.xlsx", "-o", f"{name}-exhibits.xlsx"] for name in FILINGS),
@@ -104,45 +205,115 @@ SAVED = [
     ["build", "states-study.xlsx", "-o", "states"],
 ]
 FILES = [
-    *(f"{data}-{kind}.xlsx" for data in ("severity", "quarterly", *FILINGS) for kind in ("study", "exhibits")),
+    *(
+        f"{data}-{kind}.xlsx"
+        for data in ("severity", "quarterly", *FILINGS)
+        for kind in ("study", "exhibits")
+    ),
     *(f"../format-1/{kind}.xlsx" for kind in ("study", "exhibits")),
 ]
 COMMANDS = [
-    *([*command, "--example", name] for name in EXAMPLES for command in (["table"], ["score"], ["score", "--csv"])),
+    *(
+        [*command, "--example", name]
+        for name in EXAMPLES
+        for command in (["table"], ["score"], ["score", "--csv"])
+    ),
     *([command, name] for name in FILES for command in ("table", "score")),
     *(["audit", name, "--csv"] for name in FILES if "exhibits" in name),
     ["table", CLEAN, *SEVERITY, "--series", "Incur", "--components", "Medical", "--points", "3-4"],
-    ["table", CLEAN, "--range", "B1:E11", "--year-column", "B", "--value-columns", "D", "--decimal", "point"],
+    [
+        "table",
+        CLEAN,
+        "--range",
+        "B1:E11",
+        "--year-column",
+        "B",
+        "--value-columns",
+        "D",
+        "--decimal",
+        "point",
+    ],
     ["table", "../cases/same-sheets.xlsx", "--sheet", "Medical", "--points", "7"],
     ["audit", "../bureau/dcrb-2001/retrospective-test.txt", "--csv"],
     ["audit", CLEAN],
     ["compare", CLEAN, "severity-study.xlsx"],
     ["table", "../cases/error-duplicate-year.csv"],
     *(["trends", f"{name}-study.xlsx", "--csv"] for name in FILINGS),
-    *(["factors", f"{name}-{kind}.xlsx", "--csv"] for name in ("auto", "measures") for kind in ("study", "exhibits")),
-    *(["indication", f"{name}.xlsx", "--csv"] for name in ("auto-study", "auto-exhibits", "workers-comp-study")),
+    *(
+        ["factors", f"{name}-{kind}.xlsx", "--csv"]
+        for name in ("auto", "measures")
+        for kind in ("study", "exhibits")
+    ),
+    *(
+        ["indication", f"{name}.xlsx", "--csv"]
+        for name in ("auto-study", "auto-exhibits", "workers-comp-study")
+    ),
     *(["indication", name, "--csv"] for name in ("states-study.xlsx", "states/Vermont.xlsx")),
     *(["audit", f"states/{state}.xlsx", "--csv"] for state in ("Ohio", "Texas", "Vermont")),
     ["score", "--example", "pcrb-2005", "--walk-forward", "--csv"],
-    ["score", "--example", "pcrb-2005", "--as-known", "--history", "pcrb-2001", "--points", "4", "--csv"],
-    ["factors", f"{TABLES}/mid-month-quarters.csv", "--trend-to", "2026-07-01", "--set", "selected=5%", "--csv"],
+    [
+        "score",
+        "--example",
+        "pcrb-2005",
+        "--as-known",
+        "--history",
+        "pcrb-2001",
+        "--points",
+        "4",
+        "--csv",
+    ],
+    [
+        "factors",
+        f"{TABLES}/mid-month-quarters.csv",
+        "--trend-to",
+        "2026-07-01",
+        "--set",
+        "selected=5%",
+        "--csv",
+    ],
     [
         *("factors", f"{TABLES}/six-month-policies.csv", "--effective-date", "2025-07-01"),
         *("--set", "selected=5%", "--set", "policy_months=6", "--csv"),
     ],
     [
-        *("factors", f"{SLIPS}/years-to-june.csv", "--measures", "pure-premium", "--effective-date", "2027-01-01"),
+        *(
+            "factors",
+            f"{SLIPS}/years-to-june.csv",
+            "--measures",
+            "pure-premium",
+            "--effective-date",
+            "2027-01-01",
+        ),
         *("--set", "selected=5%", "--set", "year_starts=July", "--csv"),
     ],
 ]
 BUILDS = [
     *([name] for name in FILES),
-    ["--example", "dcrb-2005-limited", "--exhibits", "retro,fit,score,review,charts", "--template", "template.xlsx"],
+    [
+        "--example",
+        "dcrb-2005-limited",
+        "--exhibits",
+        "retro,fit,score,review,charts",
+        "--template",
+        "template.xlsx",
+    ],
 ]
-VALUES = [[0.52, 3.1], [0.55, 2.9], [0.53, None], [0.58, 2.4], [0.61, 2.6], [0.6, 0.0], [0.66, 2.2], [0.64, 2.0]]
+VALUES = [
+    [0.52, 3.1],
+    [0.55, 2.9],
+    [0.53, None],
+    [0.58, 2.4],
+    [0.61, 2.6],
+    [0.6, 0.0],
+    [0.66, 2.2],
+    [0.64, 2.0],
+]
 YEARS = [[float(year)] for year in range(1998, 2006)]
 CALLS = [
-    *([name] for name in ("TRENDLINEAR", "TRENDEXP", "TRENDRSQ", "TRENDRATE", "TRENDFITTED", "RETROTEST")),
+    *(
+        [name]
+        for name in ("TRENDLINEAR", "TRENDEXP", "TRENDRSQ", "TRENDRATE", "TRENDFITTED", "RETROTEST")
+    ),
     ["TRENDLINEAR", 3, 2003, 1.5],
     ["TRENDEXP", [[2], [3], [9]], 2005, 0],
     ["TRENDRSQ", 5, 2005, "exp"],
@@ -153,7 +324,10 @@ CALLS = [
     ["TRENDSTATS"],
 ]
 PYTHON = [
-    "retro_xl.table(retro_xl.example('dcrb-2005-limited'), points=[4], series='Incur', exclude=[2001])",
+    (
+        "retro_xl.table(retro_xl.example('dcrb-2005-limited'), points=[4], series='Incur', "
+        "exclude=[2001])"
+    ),
     "retro_xl.score('../cases/clean.csv', horizon=1, severity=True, frequency='frequency.csv')",
     "retro_xl.trends('auto-study.xlsx', components='Collision')",
     "retro_xl.factors('measures-study.xlsx', experience='2004-2005')",
@@ -162,7 +336,10 @@ PYTHON = [
 
 def run(arguments):
     """A command's exit status, and what it prints as its result."""
-    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()):
+    with (
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()),
+    ):
         try:
             return main(arguments), out.getvalue()
         except SystemExit as end:
@@ -171,7 +348,10 @@ def run(arguments):
 
 def flags():
     names = re.findall(r"(?m)^    (\w+)", run(["--help"])[1])
-    return {name: sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", run([name, "--help"])[1]))) for name in names}
+    return {
+        name: sorted(set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", run([name, "--help"])[1])))
+        for name in names
+    }
 
 
 def signatures():
@@ -182,9 +362,15 @@ def signatures():
             function = getattr(module, name)
             is_own = module is retro_xl or getattr(function, "__module__", "") == module.__name__
             if is_own and not name.startswith("_"):
-                parameters = inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()
+                parameters = (
+                    inspect.signature(function).parameters.values()
+                    if inspect.isfunction(function)
+                    else ()
+                )
                 named = (each for each in parameters if each.kind is not each.VAR_KEYWORD)
-                found[f"{module.__name__}.{name}"] = [each.name + "*" * (each.default is each.empty) for each in named]
+                found[f"{module.__name__}.{name}"] = [
+                    each.name + "*" * (each.default is each.empty) for each in named
+                ]
     return found
 
 
@@ -204,11 +390,16 @@ def built_figures(arguments, path):
     if run(["build", *arguments, "-o", str(path), "--force"])[0] != 0:
         return {}
     sheets = openpyxl.load_workbook(path, data_only=True)
-    return {s.title: [cell for row in s.values for cell in row if isinstance(cell, int | float)] for s in sheets}
+    return {
+        s.title: [cell for row in s.values for cell in row if isinstance(cell, int | float)]
+        for s in sheets
+    }
 
 
 def save_rate_cases():
-    """A study and a filing of each, under rates/. A setting that the release does not know is left out."""
+    """A study and a filing of each, under rates/. A setting that the release does not know is left
+    out.
+    """
     Path("rates").mkdir()
     for case in tomllib.loads(Path("../cases/rates/guesses.toml").read_text())["case"]:
         if case["name"] not in RATE_CASES:
@@ -235,7 +426,9 @@ def record(folder):
     for name in ("extract.csv", "extract-selections.csv"):
         shutil.copy(docs / name, name)
     Path("extract-events.csv").write_text(STATE_EVENTS)
-    Path("frequency.csv").write_text("Year,Frequency\n" + "".join(f"{1997 + n},{1 - n / 25:g}\n" for n in range(9)))
+    Path("frequency.csv").write_text(
+        "Year,Frequency\n" + "".join(f"{1997 + n},{1 - n / 25:g}\n" for n in range(9))
+    )
     rows = (f"{2017 + n // 4}Q{n % 4 + 1},{100 + 2 * n + n * n % 7}\n" for n in range(14))
     Path("quarters.csv").write_text("Accident Quarter,Severity\n" + "".join(rows))
     Path("selections.csv").write_text(SELECTIONS)
@@ -251,7 +444,9 @@ def record(folder):
         "python": [[expression, evaluate(expression)] for expression in PYTHON],
     }
     Path("scratch.xlsx").unlink()
-    Path("answers.json.gz").write_bytes(gzip.compress(json.dumps(answers, indent=1).encode(), mtime=0))
+    Path("answers.json.gz").write_bytes(
+        gzip.compress(json.dumps(answers, indent=1).encode(), mtime=0)
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""The shape of the package: its layers, its doors to other libraries, and what it takes to add a fit or an exhibit."""
+"""The shape of the package: its layers, its doors to other libraries, and what it takes to add a
+fit or an exhibit.
+"""
 
 import ast
 import math
@@ -16,7 +18,9 @@ from tests.support.data import CLEAN, DATA, actuals, figures, sheet_rows, sheet_
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "retro_xl"
-SOURCES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
+SOURCES = {
+    path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")
+}
 
 
 def imports(tree):
@@ -29,8 +33,17 @@ def imports(tree):
 
 def parts_in_the_manual():
     """The first column of the table in docs/design.md, from the ground up."""
-    table = (ROOT / "docs" / "design.md").read_text("utf-8").split("| In `retro_xl/`")[1].split("\n\n")[0]
-    return [name for cell in re.findall(r"(?m)^\| (`.*?) \|", table) for name in re.findall(r"`(\w+)", cell)]
+    table = (
+        (ROOT / "docs" / "design.md")
+        .read_text("utf-8")
+        .split("| In `retro_xl/`")[1]
+        .split("\n\n")[0]
+    )
+    return [
+        name
+        for cell in re.findall(r"(?m)^\| (`.*?) \|", table)
+        for name in re.findall(r"`(\w+)", cell)
+    ]
 
 
 def part_of(path):
@@ -38,7 +51,9 @@ def part_of(path):
 
 
 def test_the_manual_lists_every_part_and_setup_packs_every_folder():
-    assert sorted(parts_in_the_manual()) == sorted(set(map(part_of, SOURCES)) - {"__init__", "__main__"})
+    assert sorted(parts_in_the_manual()) == sorted(
+        set(map(part_of, SOURCES)) - {"__init__", "__main__"}
+    )
     packed = re.findall(r"(?m)^    retro_xl\.([\w.]+)$", (ROOT / "setup.cfg").read_text())
     assert set(packed) - {"templates"} == {".".join(path.parent.parts) for path in SOURCES} - {""}
 
@@ -51,7 +66,11 @@ def test_imports_run_one_way():
 
 
 def test_one_module_imports_xlwings():
-    importers = [path.name for path, tree in SOURCES.items() if "xlwings" in {n.split(".")[0] for n in imports(tree)}]
+    importers = [
+        path.name
+        for path, tree in SOURCES.items()
+        if "xlwings" in {n.split(".")[0] for n in imports(tree)}
+    ]
     assert importers == ["safe_xlwings.py"]
 
 
@@ -62,22 +81,35 @@ def test_one_module_uses_openpyxl_s_private_parts():
         # The one exception is of Python's own zipfile.
         return any(re.match("_[a-z]", name) for name in others - {"_replace", "_compresslevel"})
 
-    users = [path.name for path, tree in SOURCES.items() if path.parent.name == "write" and uses_them(tree)]
+    users = [
+        path.name
+        for path, tree in SOURCES.items()
+        if path.parent.name == "write" and uses_them(tree)
+    ]
     assert users == ["openpyxl_private.py"]
 
 
 REWORDINGS = [
-    ("score.py", "Rank is by mean absolute error on the shared years.", "The least error in those years ranks first."),
+    (
+        "score.py",
+        "Rank is by mean absolute error on the shared years.",
+        "The least error in those years ranks first.",
+    ),
     ("score.py", "so this ranking means little", "which is too few to rank by"),
     ("workings/summary_table.py", "Annual Trend and R², by Points", "Trends by Number of Points"),
     ("workings/actuals.py", "Trend # Years =", "Years of trend:"),
-    ("charts.py", "actuals, fitted curves and their projection", "the actuals and the fitted curves"),
+    (
+        "charts.py",
+        "actuals, fitted curves and their projection",
+        "the actuals and the fitted curves",
+    ),
 ]
 
 
 @pytest.fixture(scope="module")
 def extended(tmp_path_factory):
-    """Runs a copy of retro-xl to which the fit and the exhibit of docs/contributing.md were added as it says.
+    """Runs a copy of retro-xl to which the fit and the exhibit of docs/contributing.md were added
+    as it says.
 
     Some of its notes and headings are reworded too.
     """
@@ -102,7 +134,9 @@ def extended(tmp_path_factory):
 
     def run(*arguments, status=0):
         start = f"import sys; sys.path.insert(0, {str(folder)!r}); import retro_xl.__main__"
-        result = subprocess.run([sys.executable, "-c", start, *map(str, arguments)], capture_output=True, text=True)
+        result = subprocess.run(
+            [sys.executable, "-c", start, *map(str, arguments)], capture_output=True, text=True
+        )
         assert result.returncode == status, result.stdout + result.stderr
         return result.stdout
 
@@ -123,7 +157,9 @@ def test_new_words_make_no_earlier_filing_altered(extended, command, name):
 
 
 @pytest.mark.slow
-def test_a_filing_is_read_back_from_where_it_says_its_inputs_are_whatever_its_words(extended, command):
+def test_a_filing_is_read_back_from_where_it_says_its_inputs_are_whatever_its_words(
+    extended, command
+):
     extended("build", "--example", "auto", "-o", "out.xlsx")
     assert command("trends", "out.xlsx").out == command("trends", "--example", "auto").out
     assert "though they are as it was built" in command("audit", "out.xlsx").out
@@ -131,7 +167,9 @@ def test_a_filing_is_read_back_from_where_it_says_its_inputs_are_whatever_its_wo
 
 def test_a_note_that_was_reworded_after_the_build_is_still_found(extended):
     filing = DATA / "release-1.1.0" / "measures-exhibits.xlsx"
-    office.rewrite(filing, lambda part, data: data.replace(b"left out of it", b"ranked last"), "altered.xlsx")
+    office.rewrite(
+        filing, lambda part, data: data.replace(b"left out of it", b"ranked last"), "altered.xlsx"
+    )
     assert "ranked last" in extended("audit", "altered.xlsx", status=1)
 
 
@@ -139,13 +177,22 @@ def test_a_new_fit_is_right_in_table(extended):
     ours = figures(extended("table", CLEAN, "--fits", "root"))
     years, values = zip(*list(actuals(CLEAN)["Medical", "Incur"].items())[:5], strict=True)
     projected = np.polyval(np.polyfit(years, [math.sqrt(value) for value in values], 1), 2003) ** 2
-    assert ours["trended", "Medical", "root", "5", "1996", "2000", "2003", "Incur"] == pytest.approx(projected)
+    assert ours[
+        "trended", "Medical", "root", "5", "1996", "2000", "2003", "Incur"
+    ] == pytest.approx(projected)
 
 
 @pytest.mark.parametrize("projection", ["curve", "actual"])
 @pytest.mark.slow
 def test_a_new_fit_and_a_new_exhibit_are_right_in_the_workbook_and_audited(extended, projection):
-    flags = "--exhibits", "retro,fit,score,review,charts,steps", "--points", "4,5", "--components", "Medical"
+    flags = (
+        "--exhibits",
+        "retro,fit,score,review,charts,steps",
+        "--points",
+        "4,5",
+        "--components",
+        "Medical",
+    )
     flags += "--fits", "linear,exponential,root"
     settings = (
         "steps_label=Exhibit 9",
@@ -154,18 +201,42 @@ def test_a_new_fit_and_a_new_exhibit_are_right_in_the_workbook_and_audited(exten
         f"projection={projection}",
         "averaged=2",
     )
-    extended("build", CLEAN, "-o", "out.xlsx", "--template", "dcrb", *flags, *(f"--set={each}" for each in settings))
+    extended(
+        "build",
+        CLEAN,
+        "-o",
+        "out.xlsx",
+        "--template",
+        "dcrb",
+        *flags,
+        *(f"--set={each}" for each in settings),
+    )
     stored = office.formula_values("out.xlsx")
-    assert office.differences(stored, office.formula_values(office.recalculated("out.xlsx"), like="out.xlsx")) == {}
+    assert (
+        office.differences(
+            stored, office.formula_values(office.recalculated("out.xlsx"), like="out.xlsx")
+        )
+        == {}
+    )
     assert structure.faults("out.xlsx") == []
-    assert "Exhibit 9" in sheet_text("out.xlsx", "Steps Cover") and "page 9.1" in sheet_text("out.xlsx", "Steps Cover")
+    assert "Exhibit 9" in sheet_text("out.xlsx", "Steps Cover") and "page 9.1" in sheet_text(
+        "out.xlsx", "Steps Cover"
+    )
     incurred = actuals(CLEAN)["Medical", "Incur"]
-    assert sheet_rows("out.xlsx", "Medical Steps")[3][2] == pytest.approx(incurred[1997] - incurred[1996])
+    assert sheet_rows("out.xlsx", "Medical Steps")[3][2] == pytest.approx(
+        incurred[1997] - incurred[1996]
+    )
     assert len(extended("audit", "out.xlsx").splitlines()) == 1
 
-    for sheet, cell in (("Medical Steps", "C5"), ("Medical Root Trended", "C6"), ("Medical Root Residuals", "C6")):
+    for sheet, cell in (
+        ("Medical Steps", "C5"),
+        ("Medical Root Trended", "C6"),
+        ("Medical Root Residuals", "C6"),
+    ):
         figure = f"<v>{stored[sheet, cell]!r}</v>".encode()
         office.rewrite(
-            "out.xlsx", lambda part, data, figure=figure: data.replace(figure, b"<v>0.9</v>"), "altered.xlsx"
+            "out.xlsx",
+            lambda part, data, figure=figure: data.replace(figure, b"<v>0.9</v>"),
+            "altered.xlsx",
         )
         assert f"'{sheet}', cell {cell}" in extended("audit", "altered.xlsx", status=1)

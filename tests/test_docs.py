@@ -21,7 +21,11 @@ def page(name):
 
 
 def test_every_setting_is_in_the_manual():
-    assert [key for key, about in SETTINGS.items() if f"| {about.label} | `{key}` |" not in page("study")] == []
+    assert [
+        key
+        for key, about in SETTINGS.items()
+        if f"| {about.label} | `{key}` |" not in page("study")
+    ] == []
 
 
 EXAMPLES = re.findall(r"`=(\w+)\((.+?)\)` \| (.+?)(?:, and (\d+) more rows?)? \|", page("excel"))
@@ -32,15 +36,22 @@ def test_each_function_has_an_example():
 
 
 @pytest.mark.parametrize("engine", ["the add-in", "ironcalc", "formulon"])
-@pytest.mark.parametrize(("name", "arguments", "shown", "more"), EXAMPLES, ids=[name for name, *_ in EXAMPLES])
+@pytest.mark.parametrize(
+    ("name", "arguments", "shown", "more"), EXAMPLES, ids=[name for name, *_ in EXAMPLES]
+)
 def test_each_example_as_a_function_and_as_a_lambda(engine, name, arguments, shown, more):
     series = actuals("pcrb-2005")["Indemnity", "Incur"]
-    ranges = {"values": [[value] for value in series.values()], "years": [[year] for year in series]}
+    ranges = {
+        "values": [[value] for value in series.values()],
+        "years": [[year] for year in series],
+    }
     call = {"the add-in": in_python, "ironcalc": InIroncalc(), "formulon": in_formulon}[engine]
     first, *rest = call(name, *eval(f"[{arguments}]", ranges))
     assert len(rest) == int(more or 0)
     for cell, text in zip(first, shown.split(", "), strict=True):
-        assert (cell if isinstance(cell, str) else f"{cell:.{len(text.partition('.')[2])}f}") == text
+        assert (
+            cell if isinstance(cell, str) else f"{cell:.{len(text.partition('.')[2])}f}"
+        ) == text
 
 
 def test_the_manual_does_not_lead_to_a_route_whose_errors_are_text():
@@ -60,7 +71,9 @@ def test_ci_runs_the_readme_s_test_command():
 def commands_on(name):
     blocks = "\n".join(re.findall(r"(?s)```sh\n(.*?)```", page(name))).replace("\\\n", " ")
     return [
-        shlex.split(line, comments=True)[1:] for line in blocks.splitlines() if line.strip().startswith("retro-xl ")
+        shlex.split(line, comments=True)[1:]
+        for line in blocks.splitlines()
+        if line.strip().startswith("retro-xl ")
     ]
 
 
@@ -81,10 +94,14 @@ def test_the_review_says_what_the_manual_shows(command):
     assert (ROOT / "docs" / "exhibit.txt").read_text("utf-8") in page("filing")
 
 
-@pytest.mark.parametrize("path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name
+)
 def test_each_link_leads_somewhere(path):
     for file, anchor in re.findall(r"]\(([^#)]*)#?([^)]*)\)", path.read_text("utf-8")):
         target = path.parent / file if file else path
         assert target.exists(), file
         titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
-        assert not anchor or anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
+        ]

@@ -25,31 +25,51 @@ sys.exit(main(sys.argv[2:]))"""
 
 
 def run_without(modules, *arguments):
-    return subprocess.run([sys.executable, "-c", WITHOUT, modules, *arguments], capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-c", WITHOUT, modules, *arguments], capture_output=True, text=True
+    )
 
 
 @pytest.mark.parametrize(
     ("system", "machine", "is_wanted"),
-    [("win32", "AMD64", True), ("win32", "ARM64", False), ("win32", "x86", False), ("darwin", "arm64", True)],
+    [
+        ("win32", "AMD64", True),
+        ("win32", "ARM64", False),
+        ("win32", "x86", False),
+        ("darwin", "arm64", True),
+    ],
 )
 def test_ironcalc_is_asked_for_only_where_it_has_a_wheel(system, machine, is_wanted):
     config = configparser.ConfigParser()
     config.read(ROOT / "setup.cfg")
-    [line] = (line for line in config["options"]["install_requires"].splitlines() if line.startswith("ironcalc"))
-    assert Requirement(line).marker.evaluate({"sys_platform": system, "platform_machine": machine}) == is_wanted
+    [line] = (
+        line
+        for line in config["options"]["install_requires"].splitlines()
+        if line.startswith("ironcalc")
+    )
+    assert (
+        Requirement(line).marker.evaluate({"sys_platform": system, "platform_machine": machine})
+        == is_wanted
+    )
 
 
 def test_without_ironcalc_all_runs_and_says_what_is_lost(command):
     command("build", "--example", "dcrb-2005-limited", "-o", "out.xlsx")
     audit = run_without("ironcalc", "audit", "out.xlsx")
     assert audit.returncode == 0 and "and not the formulas. ironcalc" in audit.stdout
-    handed = run_without("ironcalc", "handover", workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve())))
-    assert "all are frozen" in handed.stderr and formula_in("own-handover.xlsx", "E1") == pytest.approx(on_curve())
+    handed = run_without(
+        "ironcalc", "handover", workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
+    )
+    assert "all are frozen" in handed.stderr and formula_in(
+        "own-handover.xlsx", "E1"
+    ) == pytest.approx(on_curve())
     assert "Hand over freezes every call" in run_without("ironcalc", "doctor").stdout
 
 
 def test_the_add_in_is_built_without_the_parts_of_xlwings_that_are_not_free():
-    assert run_without("xlwings.pro xlwings.xlwingslib", "install", "--to", "folder").returncode == 0
+    assert (
+        run_without("xlwings.pro xlwings.xlwingslib", "install", "--to", "folder").returncode == 0
+    )
 
 
 def put(path, text=""):
@@ -60,7 +80,11 @@ def put(path, text=""):
 @pytest.fixture
 def python():
     """A folder laid out as micromamba and pip leave one."""
-    record = {"name": "openssl", "files": ["ssl.dll"], "extracted_package_dir": str(Path("cache").resolve())}
+    record = {
+        "name": "openssl",
+        "files": ["ssl.dll"],
+        "extracted_package_dir": str(Path("cache").resolve()),
+    }
     put("python/conda-meta/openssl.json", json.dumps(record))
     put("cache/info/licenses/LICENSE.txt", "Apache")
     put("python/ssl.dll")
@@ -69,7 +93,10 @@ def python():
     files += [f"{info}/{name}" for name in ("LICENSE.txt", "METADATA", "RECORD")]
     for name in files:
         put(f"python/Lib/site-packages/{name}", "Name: xlwings")
-    put(f"python/Lib/site-packages/{info}/RECORD", "".join(f"{name},,\n" for name in [*files, "../../xlwings64.dll"]))
+    put(
+        f"python/Lib/site-packages/{info}/RECORD",
+        "".join(f"{name},,\n" for name in [*files, "../../xlwings64.dll"]),
+    )
     put("python/xlwings64.dll")
     return Path("python")
 
@@ -78,10 +105,17 @@ def test_the_zip_has_nothing_that_is_not_free_and_a_licence_for_all_else(python)
     write_zip(python, packages_in(python), Path("out.zip"))
     with zipfile.ZipFile("out.zip") as archive:
         names, read_me = archive.namelist(), archive.read("retro-xl/Read me.txt")
-    assert {"retro-xl/licences/openssl/LICENSE.txt", "retro-xl/licences/xlwings/LICENSE.txt"} < set(names)
-    assert not [name for name in names if "/pro/" in name or "xlwingslib" in name] and b"Unblock" in read_me
+    assert {"retro-xl/licences/openssl/LICENSE.txt", "retro-xl/licences/xlwings/LICENSE.txt"} < set(
+        names
+    )
+    assert (
+        not [name for name in names if "/pro/" in name or "xlwingslib" in name]
+        and b"Unblock" in read_me
+    )
     with pytest.raises(SystemExit, match="pro/utils.py is not free"):
-        check_zip([*names, "retro-xl/python/Lib/site-packages/xlwings/pro/utils.py"], packages_in(python))
+        check_zip(
+            [*names, "retro-xl/python/Lib/site-packages/xlwings/pro/utils.py"], packages_in(python)
+        )
 
 
 @pytest.mark.parametrize(
@@ -140,5 +174,7 @@ def test_each_library_is_pinned_within_its_range_and_a_young_one_is_bounded(want
 
 
 def test_the_readme_s_two_commands_install_the_pinned_libraries():
-    commands = re.findall(r"(?m)^python3 .*pip install (.*?) &&", (ROOT / "README.md").read_text("utf-8"))
+    commands = re.findall(
+        r"(?m)^python3 .*pip install (.*?) &&", (ROOT / "README.md").read_text("utf-8")
+    )
     assert ["-c constraints.txt" in command for command in commands] == [True, True]

@@ -1,4 +1,6 @@
-"""Every release's commands, functions, Python names, files and add-in keep working: see record_release.py."""
+"""Every release's commands, functions, Python names, files and add-in keep working: see
+record_release.py.
+"""
 
 import gzip
 import json
@@ -20,13 +22,18 @@ FAULTS = {
         "factors ../cases/tables/mid-month-quarters.csv",
         *("quarterly-exhibits.xlsx", "audit quarterly-exhibits.xlsx"),
     ],
-    "a policy year's midpoint ignored Policy months": ["factors ../cases/tables/six-month-policies.csv"],
+    "a policy year's midpoint ignored Policy months": [
+        "factors ../cases/tables/six-month-policies.csv"
+    ],
     "Year starts moved calendar quarters": ["factors ../cases/slips/years-to-june.csv"],
     "a filing with six summary series did not open": [
         *(f"{command} six-series-exhibits.xlsx" for command in ("table", "score", "audit")),
         "six-series-exhibits.xlsx",
     ],
-    "dollars showed four decimals": ["score quarterly-study.xlsx$", "score quarterly-exhibits.xlsx$"],
+    "dollars showed four decimals": [
+        "score quarterly-study.xlsx$",
+        "score quarterly-exhibits.xlsx$",
+    ],
 }
 """The recorded answers that were wrong, by how their arguments start. A $ marks their end.
 
@@ -35,8 +42,12 @@ Other tests have the right ones.
 
 
 LAID_OUT_AFRESH = ("Selections", "Review", "Summary", "Indication")
-"""These sheets keep every figure but the factors of 1 and provisions of 0, though in another order."""
-YEARS_FILED = {f"measures-{kind}.xlsx": ["--experience", "2001-2005"] for kind in ("study", "exhibits")}
+"""These sheets keep every figure but the factors of 1 and provisions of 0, though in
+another order.
+"""
+YEARS_FILED = {
+    f"measures-{kind}.xlsx": ["--experience", "2001-2005"] for kind in ("study", "exhibits")
+}
 """An excluded year is among the experience years only if they are named."""
 
 
@@ -44,13 +55,17 @@ STATEMENTS = {
     "workers-comp-": ["indicates=loss-costs"],
     "states": ["losses_are=ultimate", "catastrophe_load=0%"],
 }
-"""By how a file's name starts: the answers to its open questions, with which it gives the figures that it did."""
+"""By how a file's name starts: the answers to its open questions, with which it gives the figures
+that it did.
+"""
 
 
 def fault_in(folder, arguments):
     typed = " ".join(arguments) + "$"
     faults = FAULTS if folder.name < "release-1.2.0" else {}
-    return next((fault for fault, starts in faults.items() if typed.startswith(tuple(starts))), None)
+    return next(
+        (fault for fault, starts in faults.items() if typed.startswith(tuple(starts))), None
+    )
 
 
 def statements_for(file):
@@ -59,13 +74,20 @@ def statements_for(file):
 
 
 def as_corrected(typed, printed):
-    """A recorded CSV less what is now left out: an excluded year's factors, and the p-values of rolling years."""
+    """A recorded CSV less what is now left out: an excluded year's factors, and the p-values of
+    rolling years.
+    """
     heading, *lines = printed.splitlines() or [""]
     if typed.startswith("factors measures-"):
         lines = [line for line in lines if ",2003," not in line]
     elif "trends" in typed and "auto-study" in typed:
-        left_out = [heading.split(",").index(name) for name in ("standard_error", "p_value", "low", "high")]
-        lines = [",".join("" if n in left_out else text for n, text in enumerate(line.split(","))) for line in lines]
+        left_out = [
+            heading.split(",").index(name) for name in ("standard_error", "p_value", "low", "high")
+        ]
+        lines = [
+            ",".join("" if n in left_out else text for n, text in enumerate(line.split(",")))
+            for line in lines
+        ]
     else:
         return printed
     return "\n".join([heading, *lines, ""])
@@ -82,14 +104,21 @@ def each(kind):
 
 
 def assert_same(now, then):
-    """Unrounded figures may differ in their last digits from one machine to another. A CSV may gain last columns."""
+    """Unrounded figures may differ in their last digits from one machine to another.
+
+    A CSV may gain last columns.
+    """
     headings = then.partition("\n")[0] + ","
     if now.startswith(headings):
         added = now.partition("\n")[0].removeprefix(headings).count(",") + 1
         now = "".join(f"{line.rsplit(',', added)[0]}\n" for line in now.splitlines())
     now, then = NUMBER.split(now), NUMBER.split(then)
     assert now[::2] == then[::2]
-    assert [(a, b) for a, b in zip(now[1::2], then[1::2], strict=True) if abs(float(a) - float(b)) > 1e-11] == []
+    assert [
+        (a, b)
+        for a, b in zip(now[1::2], then[1::2], strict=True)
+        if abs(float(a) - float(b)) > 1e-11
+    ] == []
 
 
 @pytest.mark.parametrize("folder", RELEASES)
@@ -99,7 +128,9 @@ def test_every_flag_and_argument_is_still_there(folder):
         assert set(flags[command]) >= set(promised)
     for name, promised in answers(folder)["signatures"].items():
         added = signatures[name][len(promised) :]
-        assert signatures[name][: len(promised)] == promised and not any(each.endswith("*") for each in added)
+        assert signatures[name][: len(promised)] == promised and not any(
+            each.endswith("*") for each in added
+        )
 
 
 @each("commands")
@@ -130,24 +161,36 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     folder, arguments, sheets = case
     monkeypatch.chdir(folder)
     built = release.built_figures(
-        [*arguments, *statements_for(arguments[0]), *YEARS_FILED.get(arguments[0], [])], tmp_path / "out.xlsx"
+        [*arguments, *statements_for(arguments[0]), *YEARS_FILED.get(arguments[0], [])],
+        tmp_path / "out.xlsx",
     )
     if fault := fault_in(folder, arguments):
         assert built and built != sheets, fault
         return
-    added = [name for name in built if name.endswith(("Future Range", "Range Tests")) and name not in sheets]
+    added = [
+        name
+        for name in built
+        if name.endswith(("Future Range", "Range Tests")) and name not in sheets
+    ]
     assert [name for name in built if name not in added] == list(sheets)
-    # The excluded periods, which the first release did not chart, come after the other figures of the charts.
-    built |= {name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")}
+    # The excluded periods, which the first release did not chart, come after the other figures of
+    # the charts.
+    built |= {
+        name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")
+    }
     for name, figures in sheets.items():
         if name.endswith(LAID_OUT_AFRESH):
-            assert all(any(abs(figure - now) < 1e-11 for now in (0, 1, *built[name])) for figure in figures), name
+            assert all(
+                any(abs(figure - now) < 1e-11 for now in (0, 1, *built[name])) for figure in figures
+            ), name
         else:
             assert built[name] == pytest.approx(figures, abs=1e-11), name
 
 
 @pytest.mark.parametrize("folder", RELEASES[:2])
-def test_the_audit_finds_the_half_month_that_a_release_lost_and_says_whose_fault_it_is(command, folder):
+def test_the_audit_finds_the_half_month_that_a_release_lost_and_says_whose_fault_it_is(
+    command, folder
+):
     """From 15 May 2020 to 1 January 2022 is 19.5 months."""
     said = command("audit", folder / "quarterly-exhibits.xlsx", status=1).out
     assert "printed 1.5833, should be 1.6250" in said and "though nobody has changed it" in said

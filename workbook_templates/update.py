@@ -1,7 +1,9 @@
-"""Writes the words of the covers and of the Guide sheet into the shipped templates, and makes functions.xlsx.
+"""Writes the words of the covers and of the Guide sheet into the shipped templates, and makes
+functions.xlsx.
 
-A cover's words are in its exhibit's module, and the guide's are in guide.toml. A template's own file holds only its
-look and its options. Run this from the checkout after changing any words: python -m workbook_templates.update
+A cover's words are in its exhibit's module, and the guide's are in guide.toml. A template's own
+file holds only its look and its options. Run this from the checkout after changing any words:
+python -m workbook_templates.update
 """
 
 import io
@@ -41,10 +43,13 @@ _METADATA_RELATION = (
 _DYNAMIC_ARRAY_METADATA = (
     '<metadata xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" '
     'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
-    '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" '
-    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" clearComments="1" assign="1" '
+    '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" '
+    'copy="1" pasteAll="1" '
+    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" '
+    'clearComments="1" assign="1" '
     'coerce="1" cellMeta="1"/></metadataTypes>'
-    '<futureMetadata name="XLDAPR" count="1"><bk><extLst><ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}">'
+    '<futureMetadata name="XLDAPR" count="1"><bk><extLst><ext '
+    'uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}">'
     '<xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext></extLst></bk></futureMetadata>'
     '<cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
 )
@@ -71,10 +76,14 @@ def rewrite(template: Template, covers: Iterable[str]) -> None:
 
 
 def write_functions(path: Path) -> None:
-    """The workbook of named LAMBDAs. Its formulas have no stored values, so a PASS can come only from the LAMBDAs."""
+    """The workbook of named LAMBDAs.
+
+    Its formulas have no stored values, so a PASS can come only from the LAMBDAs.
+    """
     trial, data = trial_pages("Trial", "The Functions, Against Published Figures", PREFIX)
     trial.note(
-        "#NAME? or FAIL throughout means that this Excel has no LAMBDA. In Protected View, press Enable Editing."
+        "#NAME? or FAIL throughout means that this Excel has no LAMBDA. "
+        "In Protected View, press Enable Editing."
     )
     about = Page("Functions", ["retro-xl's Functions, with No Add-in"], [], labels=0, widths=[96])
     for paragraph in _words()["functions"]["paragraphs"]:
@@ -93,18 +102,32 @@ def write_functions(path: Path) -> None:
     def add_names(workbook: Workbook) -> None:
         workbook.defined_names.clear()
         for each in named_lambdas():
-            workbook.defined_names[each.name] = DefinedName(each.name, each.comment, attr_text=each.stored)
+            workbook.defined_names[each.name] = DefinedName(
+                each.name, each.comment, attr_text=each.stored
+            )
 
-    write_pages("functions", "Functions", [about, trial, data], Destination.as_it_is(path), prepare=add_names)
+    write_pages(
+        "functions",
+        "Functions",
+        [about, trial, data],
+        Destination.as_it_is(path),
+        prepare=add_names,
+    )
     _store_calls_as_dynamic_arrays(path)
 
 
 def _store_calls_as_dynamic_arrays(path: Path) -> None:
-    """Excel stores each call of a named LAMBDA so. Stored plainly, one would show an @ and not spill."""
+    """Excel stores each call of a named LAMBDA so.
+
+    Stored plainly, one would show an @ and not spill.
+    """
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
     call = re.compile(rf'<c r="(\w+)"( s="\d+")><f>(?=[^<]*{re.escape(PREFIX)})')
-    parts = {name: call.sub(r'<c r="\1"\2 cm="1"><f t="array" ref="\1">', xml) for name, xml in parts.items()}
+    parts = {
+        name: call.sub(r'<c r="\1"\2 cm="1"><f t="array" ref="\1">', xml)
+        for name, xml in parts.items()
+    }
     parts["xl/metadata.xml"] = _DYNAMIC_ARRAY_METADATA
     for name, end, element in (
         ("[Content_Types].xml", "</Types>", _METADATA_TYPE),
@@ -128,7 +151,11 @@ def main() -> None:
         # With no time of writing in it, the same words give the same file.
         with zipfile.ZipFile(buffer) as made, zipfile.ZipFile(path, "w") as archive:
             for part in made.namelist():
-                data = with_fonts_in_order(made.read(part)) if part == "xl/styles.xml" else made.read(part)
+                data = (
+                    with_fonts_in_order(made.read(part))
+                    if part == "xl/styles.xml"
+                    else made.read(part)
+                )
                 archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
     write_functions(Path(__file__).with_name("functions.xlsx"))
 

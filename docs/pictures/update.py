@@ -1,4 +1,7 @@
-"""Draws the manual's pictures again, from the guides' own commands. It needs LibreOffice and Poppler."""
+"""Draws the manual's pictures again, from the guides' own commands.
+
+It needs LibreOffice and Poppler.
+"""
 
 import re
 import shutil
@@ -24,7 +27,9 @@ _PICTURES = {
     "bureau-summary": ("filed", "Medical\nTrend in", 1.0),
     "bureau-retro": ("filed", "Medical\nExponential Fit\nDifferences", 1.0),
 }
-"""By name: the workbook, words that only that page has at first, and the share of its height to keep."""
+"""By name: the workbook, words that only that page has at first, and the share of its height to
+keep.
+"""
 
 
 def _run_the_guides(folder: Path) -> None:
@@ -32,7 +37,12 @@ def _run_the_guides(folder: Path) -> None:
     text = "".join((HERE.parent / name).read_text("utf-8") for name in ("auto.md", "bureau.md"))
     script = "".join(re.findall(r"(?s)```sh\n(.*?)```", text)) + "retro-xl build --example auto"
     program = f"{sys.executable} -m retro_xl "
-    subprocess.run(["sh", "-ec", script.replace("retro-xl ", program)], cwd=folder, check=True, capture_output=True)
+    subprocess.run(
+        ["sh", "-ec", script.replace("retro-xl ", program)],
+        cwd=folder,
+        check=True,
+        capture_output=True,
+    )
 
 
 def _draw(name: str, workbook: Path, words: str, share: float) -> None:
@@ -41,7 +51,9 @@ def _draw(name: str, workbook: Path, words: str, share: float) -> None:
         libreoffice.print_pdf(workbook, pdf)
     pages = enumerate(PdfReader(pdf).pages, 1)
     number, page = next(
-        (n, page) for n, page in pages if "".join(words.split()) in "".join(page.extract_text().split())
+        (n, page)
+        for n, page in pages
+        if "".join(words.split()) in "".join(page.extract_text().split())
     )
     height = round(float(page.mediabox.height) / 72 * _DOTS_PER_INCH * share)
     flags = f"-png -singlefile -r {_DOTS_PER_INCH} -f {number} -l {number} -H {height}".split()

@@ -24,7 +24,10 @@ from retro_xl.study.settings import Settings
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
-_MANUAL = "Excel's calculation is manual, so a formula in the data may be out of date. Press F9 and build again."
+_MANUAL = (
+    "Excel's calculation is manual, so a formula in the data may be out of date. "
+    "Press F9 and build again."
+)
 _MOST_LINES_READ = 40
 
 
@@ -53,10 +56,13 @@ def study_from_selection(book: xlwings.Book) -> Reply:
     if source.path is None or study.reading.is_of_own_workbook:
         return copy(book)
     question = (
-        f"Link the study to {book.name}? With Yes, each build reads the table afresh from this workbook. "
+        f"Link the study to {book.name}? With Yes, each build reads the table afresh from "
+        "this workbook. "
         "With No, the study holds a copy of the figures as they are now."
     )
-    return Reply([question], if_yes=partial(copy, content=with_link(study, source, hints)), if_no=copy)
+    return Reply(
+        [question], if_yes=partial(copy, content=with_link(study, source, hints)), if_no=copy
+    )
 
 
 def inspect_data(book: xlwings.Book) -> Reply:
@@ -66,11 +72,17 @@ def inspect_data(book: xlwings.Book) -> Reply:
     request = Request(source, hints=hints)
     if request.is_of_many:
         filings = request.filings()
-        counts = f"It has {len(filings.names):,} filings, by {filings.by}: {listed(filings.names, 60)}."
+        counts = (
+            f"It has {len(filings.names):,} filings, by {filings.by}: {listed(filings.names, 60)}."
+        )
         return Reply([counts, *filings.warnings, *str(filings.failure() or "").splitlines()])
     study = request.study(must_be_long_enough=False)
     lines = [f"{label}: {text}" for label, text in reading_summary.in_full(study)]
-    more = [f"There are {len(lines) - _MOST_LINES_READ:,} more lines."] if lines[_MOST_LINES_READ:] else []
+    more = (
+        [f"There are {len(lines) - _MOST_LINES_READ:,} more lines."]
+        if lines[_MOST_LINES_READ:]
+        else []
+    )
     return Reply(["\n".join(lines[:_MOST_LINES_READ] + more), *study.warnings_and_questions])
 
 
@@ -78,7 +90,12 @@ def check_installation(book: xlwings.Book) -> Reply:
     show_progress(book.app, "Checking the installation")
     report = [str(check) for check in doctor.checks()]
     if system.is_mac():
-        return Reply([*report, "The worksheet functions need Excel for Windows, so there is no self-test here."])
+        return Reply(
+            [
+                *report,
+                "The worksheet functions need Excel for Windows, so there is no self-test here.",
+            ]
+        )
     question = "Open a workbook that tries each function against published figures?"
     return Reply([*report, question], if_yes=_open_self_test)
 
@@ -103,12 +120,18 @@ def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
     # An earlier result is closed only once the new one is complete.
     with draft_folder() as folder:
         draft = Path(folder, wanted.name)
-        built = workbooks.build_exhibits(study, workbooks.Output(draft), progress=partial(show_progress, app))
-        path = placing.first_free(wanted, partial(placing.put_result, app, draft, is_spare=is_spare), notes)
+        built = workbooks.build_exhibits(
+            study, workbooks.Output(draft), progress=partial(show_progress, app)
+        )
+        path = placing.first_free(
+            wanted, partial(placing.put_result, app, draft, is_spare=is_spare), notes
+        )
     show_progress(app, f"Opening {path.name}")
     result = app.books.open(str(path))
     if is_spare:
-        notes.append(f"The study has no folder on this computer, so the exhibits are in {path.parent}.")
+        notes.append(
+            f"The study has no folder on this computer, so the exhibits are in {path.parent}."
+        )
     if app.calculation == "manual":
         notes.append(_MANUAL)
     if with_pdf:
@@ -120,8 +143,14 @@ def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
 
 
 def _open_overview(book: xlwings.Book, request: Request, with_pdf: bool) -> Reply:
-    """Build every filing into a folder beside the study. One that is open in Excel is refreshed only if unedited."""
-    app, folder = book.app, (placing.folder_for(book) / workbooks.exhibits_name(book.name)).with_suffix("")
+    """Build every filing into a folder beside the study.
+
+    One that is open in Excel is refreshed only if unedited.
+    """
+    app, folder = (
+        book.app,
+        (placing.folder_for(book) / workbooks.exhibits_name(book.name)).with_suffix(""),
+    )
     if live.local_path(book) is None:
         folder = placing.unused_name(app, folder)
 
@@ -167,21 +196,29 @@ def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[
 
 
 def _study_from_filing(book: xlwings.Book) -> Reply:
-    return _open_study(book, load_study(live.live_source(book), starts_a_study=True), _study_name(book))
+    return _open_study(
+        book, load_study(live.live_source(book), starts_a_study=True), _study_name(book)
+    )
 
 
 def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:
     path = placing.unused_name(book.app, placing.folder_for(book) / name)
     workbooks.write_study(content, workbooks.Output(path))
     book.app.books.open(str(path))
-    return Reply([f"The new study is {path}.", *(content.warnings_and_questions if isinstance(content, Study) else ())])
+    return Reply(
+        [
+            f"The new study is {path}.",
+            *(content.warnings_and_questions if isinstance(content, Study) else ()),
+        ]
+    )
 
 
 def _open_self_test(book: xlwings.Book) -> Reply:
     path = placing.unused_name(book.app, placing.spare_folder() / "self-test.xlsx")
     formulas = self_test.write_self_test(workbooks.Output(path))
     sheet = book.app.books.open(str(path)).sheets[self_test.SHEET]
-    # A formula that is entered finds the function wherever the add-in was loaded from, and is calculated at once.
+    # A formula that is entered finds the function wherever the add-in was loaded from, and is
+    # calculated at once.
     for address, formula in formulas.items():
         sheet.range(address).formula = formula
     return Reply()

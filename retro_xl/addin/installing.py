@@ -1,8 +1,9 @@
-"""Puts the add-in in the user's own start-up folder, from which Excel loads it with no rights or prompts.
+"""Puts the add-in in the user's own start-up folder, from which Excel loads it with no rights or
+prompts.
 
-The add-in works with neither a Python nor an Excel from the Microsoft Store. Windows gives a Store app a private copy
-of the user's settings folder and of the registry. So Excel never sees an add-in that Store Python installs, and Store
-Excel never finds the server that Python starts.
+The add-in works with neither a Python nor an Excel from the Microsoft Store. Windows gives a Store
+app a private copy of the user's settings folder and of the registry. So Excel never sees an add-in
+that Store Python installs, and Store Excel never finds the server that Python starts.
 """
 
 import os
@@ -16,12 +17,21 @@ from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.spreadsheet.saving import Destination, Occupied, check_output, replacing
 
 PYTHON_FAULT = "This Python is from the Microsoft Store, and the add-in will not work with it."
-PYTHON_REMEDY = "Install Python from python.org, make a new virtual environment with it, and install retro-xl in that."
+PYTHON_REMEDY = (
+    "Install Python from python.org, make a new virtual environment with it, and install "
+    "retro-xl in that."
+)
 EXCEL_FAULT = "Excel is from the Microsoft Store, and the add-in will not work in it."
-EXCEL_REMEDY = "Uninstall that Office, and install the Click-to-Run one from office.com, which the same licence covers."
+EXCEL_REMEDY = (
+    "Uninstall that Office, and install the Click-to-Run one from office.com, which the same "
+    "licence covers."
+)
 
 _EXCEL_PATH_KEY = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
-_EXCEL_PACKAGES = ("Microsoft.Office.Desktop_8wekyb3d8bbwe", "Microsoft.Office.Desktop.Excel_8wekyb3d8bbwe")
+_EXCEL_PACKAGES = (
+    "Microsoft.Office.Desktop_8wekyb3d8bbwe",
+    "Microsoft.Office.Desktop.Excel_8wekyb3d8bbwe",
+)
 
 
 def has_store_python() -> bool:
@@ -30,10 +40,16 @@ def has_store_python() -> bool:
 
 
 def has_store_excel() -> bool:
-    """The registered program decides. A package's folder may be left over from an Office that was replaced."""
+    """The registered program decides.
+
+    A package's folder may be left over from an Office that was replaced.
+    """
     if not system.is_windows():
         return False
-    programs = [system.registry_text(root, _EXCEL_PATH_KEY) for root in ("HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")]
+    programs = [
+        system.registry_text(root, _EXCEL_PATH_KEY)
+        for root in ("HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")
+    ]
     if any(programs):
         return all(_is_in_store(program) for program in programs if program)
     packages = Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local", "Packages")
@@ -53,30 +69,46 @@ def installed_path() -> Path | None:
         roaming = os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming"
         return Path(roaming, "Microsoft", "Excel", "XLSTART", xlam.NAME)
     if system.is_mac():
-        return system.mac_office_folder() / "User Content.localized" / "Startup.localized" / "Excel" / xlam.NAME
+        return (
+            system.mac_office_folder()
+            / "User Content.localized"
+            / "Startup.localized"
+            / "Excel"
+            / xlam.NAME
+        )
     return None
 
 
 def mac_script() -> Path:
     """The script by which Excel for Mac starts Python."""
-    return Path.home() / f"Library/Application Scripts/com.microsoft.Excel/xlwings-{xlwings.__version__}.applescript"
+    return Path.home() / (
+        f"Library/Application Scripts/com.microsoft.Excel/xlwings-{xlwings.__version__}.applescript"
+    )
 
 
 def install(folder: Path | None = None, force: bool = False) -> Path:
     """In a ``folder`` it is only built."""
     path = folder / xlam.NAME if folder else installed_path()
     if path is None:
-        raise RetroError("Excel does not run on this system. To build the add-in all the same, give --to FOLDER.")
+        raise RetroError(
+            "Excel does not run on this system. To build the add-in all the same, give --to FOLDER."
+        )
     if has_store_python():
         raise RetroError(f"{PYTHON_FAULT} {PYTHON_REMEDY}", Place(sys.executable))
     if has_store_excel() and not folder and not force:
-        doubt = "If File > Account > About Excel does not say Microsoft Store, run this again with --force."
+        doubt = (
+            "If File > Account > About Excel does not say Microsoft Store, run this "
+            "again with --force."
+        )
         raise RetroError(f"{EXCEL_FAULT} {EXCEL_REMEDY} {doubt}")
     data = xlam.build_xlam(sys.executable)
     path.parent.mkdir(parents=True, exist_ok=True)
     if not path.is_file() or path.read_bytes() != data:
         destination = check_output(
-            path, (), force, lambda old: "" if xlam.is_ours(old) else "retro-xl did not write this file."
+            path,
+            (),
+            force,
+            lambda old: "" if xlam.is_ours(old) else "retro-xl did not write this file.",
         )
         try:
             with replacing(destination) as file:
@@ -91,12 +123,18 @@ def install(folder: Path | None = None, force: bool = False) -> Path:
 
 
 def uninstall() -> Path | None:
-    """What was removed, if anything. The Mac script is xlwings's, which other add-ins may use, so it stays."""
+    """What was removed, if anything.
+
+    The Mac script is xlwings's, which other add-ins may use, so it stays.
+    """
     path = installed_path()
     if path is None or not path.exists():
         return None
     if not xlam.is_ours(path):
-        raise RetroError("retro-xl did not write this file. Delete it yourself if you want it gone.", Place(str(path)))
+        raise RetroError(
+            "retro-xl did not write this file. Delete it yourself if you want it gone.",
+            Place(str(path)),
+        )
     try:
         path.unlink()
     except PermissionError:

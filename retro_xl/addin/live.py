@@ -1,4 +1,6 @@
-"""Reads an open workbook as it stands, unsaved edits included, into the grids that a file would give."""
+"""Reads an open workbook as it stands, unsaved edits included, into the grids that a file would
+give.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
@@ -27,7 +29,9 @@ _VERY_HIDDEN = 2
 
 
 def local_path(book: xlwings.Book) -> Path | None:
-    """None for a book never saved, and for one on OneDrive or SharePoint with no synced copy to be found."""
+    """None for a book never saved, and for one on OneDrive or SharePoint with no synced copy to be
+    found.
+    """
     try:
         path = Path(book.fullname)
     except Exception:  # Looking for the synced copy, xlwings fails in several ways.
@@ -36,17 +40,27 @@ def local_path(book: xlwings.Book) -> Path | None:
 
 
 def live_source(book: xlwings.Book) -> Source:
-    """The workbook as an input. If it is a study that links to another open workbook, that is read live too."""
+    """The workbook as an input.
+
+    If it is a study that links to another open workbook, that is read live too.
+    """
     return Source(live_book(book), local_path(book), find_open=partial(_open_book, book.app))
 
 
 def selection_source(book: xlwings.Book) -> tuple[Source, Hints]:
-    """The selected table as an input, with the hints that pick it out of the workbook. One cell is its whole sheet."""
+    """The selected table as an input, with the hints that pick it out of the workbook.
+
+    One cell is its whole sheet.
+    """
     cells = book.selection
     if cells is None or "," in cells.address:
-        raise RetroError("Select one block of cells: the table of actuals, with its headings and years.")
+        raise RetroError(
+            "Select one block of cells: the table of actuals, with its headings and years."
+        )
     (height, width), top, left = cells.shape, cells.row, cells.column
-    area = "" if height == width == 1 else area_text((top, left, top + height - 1, left + width - 1))
+    area = (
+        "" if height == width == 1 else area_text((top, left, top + height - 1, left + width - 1))
+    )
     name = cells.sheet.name
     # Only this sheet is offered, so that no other can stop the reading.
     whole = replace(live_book(book), sheets=[name])
@@ -54,16 +68,24 @@ def selection_source(book: xlwings.Book) -> tuple[Source, Hints]:
 
 
 def _open_book(app: xlwings.App, path: Path) -> Book | None:
-    """An open workbook of the same name will do if the file is not to be found, as with one that is on SharePoint."""
+    """An open workbook of the same name will do if the file is not to be found, as with one that is
+    on SharePoint.
+    """
     for book in app.books:
-        if book.name.casefold() == path.name.casefold() and (is_same_file(local_path(book), path) or not path.exists()):
+        if book.name.casefold() == path.name.casefold() and (
+            is_same_file(local_path(book), path) or not path.exists()
+        ):
             return live_book(book)
     return None
 
 
 def live_book(book: xlwings.Book) -> Book:
     name, sheets = book.name, {sheet.name: sheet for sheet in book.sheets}
-    hidden = {title for title, sheet in sheets.items() if not sheet.visible or sheet.visible == _VERY_HIDDEN}
+    hidden = {
+        title
+        for title, sheet in sheets.items()
+        if not sheet.visible or sheet.visible == _VERY_HIDDEN
+    }
 
     def load(title: str) -> Grid:
         return live_grid(name, sheets[title].used_range)
@@ -89,7 +111,13 @@ def live_book(book: xlwings.Book) -> Book:
 def live_grid(file: str, cells: xlwings.Range) -> Grid:
     sheet, cells = cells.sheet, _filled(cells)
     height, width = cells.shape
-    limits.check(height * width, 10 * limits.SHEET_CELLS, "cells", "Select only the table.", Place(file, sheet.name))
+    limits.check(
+        height * width,
+        10 * limits.SHEET_CELLS,
+        "cells",
+        "Select only the table.",
+        Place(file, sheet.name),
+    )
     grid = grid_of(file, sheet.name, range_values(cells), cells.row, cells.column)
     grid.counts_days_from_1904 = counts_days_from_1904(sheet.book)
     of_text = [
@@ -98,9 +126,18 @@ def live_grid(file: str, cells: xlwings.Range) -> Grid:
         if float not in map(type, in_row.values()) and len(in_row) > 1
     ]
     for row, texts in of_text[:_MOST_HEADING_ROWS]:
-        for column in (c for c, value in texts.items() if isinstance(value, str) and c + 1 not in texts):
+        for column in (
+            c for c, value in texts.items() if isinstance(value, str) and c + 1 not in texts
+        ):
             area = sheet.range((row, column)).merge_area
-            grid.merges.append((area.row, area.column, area.row + area.shape[0] - 1, area.column + area.shape[1] - 1))
+            grid.merges.append(
+                (
+                    area.row,
+                    area.column,
+                    area.row + area.shape[0] - 1,
+                    area.column + area.shape[1] - 1,
+                )
+            )
     return grid
 
 
@@ -111,7 +148,9 @@ def _filled(cells: xlwings.Range) -> xlwings.Range:
         return cells
     count = cells.sheet.book.app.api.WorksheetFunction.CountA
     total = count(cells.api)
-    height = 1 + bisect_left(range(1, height), True, key=lambda rows: count(cells.resize(rows, width).api) == total)
+    height = 1 + bisect_left(
+        range(1, height), True, key=lambda rows: count(cells.resize(rows, width).api) == total
+    )
     width = 1 + bisect_left(
         range(1, width), True, key=lambda columns: count(cells.resize(height, columns).api) == total
     )
@@ -126,11 +165,16 @@ def url_of(book: xlwings.Book) -> str:
 
 @contextmanager
 def as_a_file(book: xlwings.Book) -> Iterator[tuple[Path, list[str]]]:
-    """The workbook as a file, with anything that the user should know of that. The workbook itself is not saved."""
+    """The workbook as a file, with anything that the user should know of that.
+
+    The workbook itself is not saved.
+    """
     if system.is_mac():
         path = local_path(book)
         if path is None:
-            raise RetroError("Save this workbook in a folder on this computer first.", Place(book.name))
+            raise RetroError(
+                "Save this workbook in a folder on this computer first.", Place(book.name)
+            )
         yield path, [f"This is of {book.name} as it was last saved."]
         return
     with draft_folder() as folder:

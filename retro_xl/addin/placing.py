@@ -33,12 +33,16 @@ def folder_for(book: xlwings.Book) -> Path:
 def names_like(path: Path) -> Iterator[Path]:
     yield path
     yield from (path.with_stem(f"{path.stem} ({count})") for count in range(2, _MOST_NAMES))
-    raise RetroError(f"{_MOST_NAMES} names like this are taken. Move the older files away.", Place(str(path)))
+    raise RetroError(
+        f"{_MOST_NAMES} names like this are taken. Move the older files away.", Place(str(path))
+    )
 
 
 def unused_name(app: xlwings.App, path: Path) -> Path:
     return next(
-        candidate for candidate in names_like(path) if not candidate.exists() and not _open_book(app, candidate)
+        candidate
+        for candidate in names_like(path)
+        if not candidate.exists() and not _open_book(app, candidate)
     )
 
 
@@ -57,7 +61,9 @@ def first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> P
 
 
 def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> None:
-    """In the spare folder a file of this name may be another study's, so only one that is open is refreshed."""
+    """In the spare folder a file of this name may be another study's, so only one that is open is
+    refreshed.
+    """
     book = _open_book(app, path)
     # xlwings opens a file on a mapped drive by its network path, so one file may have two paths.
     if book and not is_same_file(live.local_path(book), path):
@@ -75,7 +81,10 @@ def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> Non
 
 
 def close_if_unedited(app: xlwings.App, path: Path, kind: str) -> None:
-    """Make way for a new result, if this very file is open. Occupied is raised if it has been edited."""
+    """Make way for a new result, if this very file is open.
+
+    Occupied is raised if it has been edited.
+    """
     book = _open_book(app, path)
     if book and is_same_file(live.local_path(book), path):
         _check_unedited(book, path, kind)
@@ -83,7 +92,8 @@ def close_if_unedited(app: xlwings.App, path: Path, kind: str) -> None:
 
 
 def make_room_for(app: xlwings.App, path: Path, kind: str) -> list[str]:
-    """Close another result of this name, so that Excel can open this one, and return what to tell the user.
+    """Close another result of this name, so that Excel can open this one, and return what to tell
+    the user.
 
     Occupied is raised if that workbook is not one of ours as we wrote it.
     """

@@ -1,4 +1,7 @@
-"""What a button has to say when its work is done. Whoever pressed it shows this, so no work waits on a message."""
+"""What a button has to say when its work is done.
+
+Whoever pressed it shows this, so no work waits on a message.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -10,10 +13,14 @@ from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 TITLE = "retro-xl"
 _MOST_LINES = 10
 _FLAGS = (
-    "A word that starts with -- is a flag of the retro-xl command. In Excel, select just the table and press "
+    "A word that starts with -- is a flag of the retro-xl command. "
+    "In Excel, select just the table and press "
     "Study from selection; the study's Settings sheet then has the rest."
 )
-_TRY_AGAIN = "Close any dialog, finish editing the cell, and try again. If it persists, press Check installation."
+_TRY_AGAIN = (
+    "Close any dialog, finish editing the cell, and try again. "
+    "If it persists, press Check installation."
+)
 
 Action = Callable[[xlwings.Book], "Reply"]
 """What a button does with the active workbook."""
@@ -36,7 +43,9 @@ class Reply:
         return "\n\n".join(lines)
 
     def pages(self, longest: int) -> Iterator[str]:
-        """The text in pieces of at most so many characters, parted between paragraphs where that can be."""
+        """The text in pieces of at most so many characters, parted between paragraphs where that
+        can be.
+        """
         text = self.text
         while len(text) > longest:
             breaks = (text.rfind(gap, 1, longest) for gap in ("\n\n", " "))
@@ -52,13 +61,17 @@ def show_progress(app: xlwings.App, step: str) -> None:
 
 
 def carry_out(action: Action, book: xlwings.Book) -> Reply:
-    """Do a button's work. Whatever goes wrong becomes the reply, and the cell at fault is selected."""
+    """Do a button's work. Whatever goes wrong becomes the reply, and the cell at fault
+    is selected.
+    """
     app = book.app
     try:
         return action(book)
     except RetroError as error:
         _select_fault(book, error)
-        return Reply([*str(error).splitlines(), *([_FLAGS] if " --" in str(error) else [])], is_failure=True)
+        return Reply(
+            [*str(error).splitlines(), *([_FLAGS] if " --" in str(error) else [])], is_failure=True
+        )
     except Exception as error:  # COM and AppleScript have no error class in common.
         return Reply([f"This could not be done: {error}", _TRY_AGAIN], is_failure=True)
     finally:
@@ -68,7 +81,11 @@ def carry_out(action: Action, book: xlwings.Book) -> Reply:
 def _select_fault(book: xlwings.Book, error: RetroError) -> None:
     # A hidden or protected sheet may refuse. The message names the cell anyway.
     with suppress(Exception):
-        places = (problem.place for problem in error.problems if problem.place and problem.place.file == book.name)
+        places = (
+            problem.place
+            for problem in error.problems
+            if problem.place and problem.place.file == book.name
+        )
         if place := next((place for place in places if place.sheet), None):
             sheet = book.sheets[place.sheet]
             sheet.activate()

@@ -22,16 +22,23 @@ from retro_xl.study import defaults
 
 def hand_over(book: xlwings.Book) -> Reply:
     question = (
-        "Does the receiver have Excel 365, Excel 2024 or Excel for the web? With Yes, the functions stay live in the "
+        "Does the receiver have Excel 365, Excel 2024 or Excel for the web? With Yes, the "
+        "functions stay live in the "
         "copy. With No, they are frozen to their values."
     )
-    return Reply([question], if_yes=partial(_hand_over, as_values=False), if_no=partial(_hand_over, as_values=True))
+    return Reply(
+        [question],
+        if_yes=partial(_hand_over, as_values=False),
+        if_no=partial(_hand_over, as_values=True),
+    )
 
 
 def _hand_over(book: xlwings.Book, as_values: bool) -> Reply:
     show_progress(book.app, f"Checking the calls in {book.name}")
     with live.as_a_file(book) as (file, notes):
-        path = placing.unused_name(book.app, placing.folder_for(book) / handover.handover_name(file.name))
+        path = placing.unused_name(
+            book.app, placing.folder_for(book) / handover.handover_name(file.name)
+        )
         handed = handover.hand_over(file, path, as_values)
     frozen = [] if as_values else handed.frozen_lines
     return Reply([f"The copy is {path}. {handed.summary}", *notes, *handed.warnings, *frozen])
@@ -42,7 +49,9 @@ def audit_workbook(book: xlwings.Book) -> Reply:
     with live.as_a_file(book) as (file, notes):
         findings = audit(file)
     if not findings.checked and not report.problems(findings):
-        raise RetroError(f"No figure could be checked. {book.name} has no exhibit in the bureau's layout.")
+        raise RetroError(
+            f"No figure could be checked. {book.name} has no exhibit in the bureau's layout."
+        )
     if findings.status == AGREES:
         return Reply([report.verdict(findings), *notes, *findings.remarks])
     _open_pages(book, "audit", [report.findings_page(findings, book.name, live.url_of(book))])
@@ -50,7 +59,10 @@ def audit_workbook(book: xlwings.Book) -> Reply:
 
 
 def compare_workbooks(book: xlwings.Book) -> Reply:
-    """The active workbook is the new one. The user says which of the others that are open is the old."""
+    """The active workbook is the new one.
+
+    The user says which of the others that are open is the old.
+    """
     others = [open_book for open_book in book.app.books if open_book.name != book.name]
     studies = [
         other_book.name
@@ -60,7 +72,8 @@ def compare_workbooks(book: xlwings.Book) -> Reply:
     if not studies:
         raise RetroError(
             "Open last year's study or filing too. Then press Compare in this year's. "
-            "If the two have the same name, rename one first: Excel holds only one workbook of a name."
+            "If the two have the same name, rename one first: "
+            "Excel holds only one workbook of a name."
         )
     return _ask_which(book, studies)
 
@@ -75,7 +88,9 @@ def _compare(book: xlwings.Book, old_name: str) -> Reply:
     books = book.app.books[old_name], book
     old, new = (load_as_filed(live.live_source(book)) for book in books)
     old_url, new_url = (
-        file.resolve().as_uri() if (file := study.linked_files.get("data_workbook")) else live.url_of(source_book)
+        file.resolve().as_uri()
+        if (file := study.linked_files.get("data_workbook"))
+        else live.url_of(source_book)
         for study, source_book in zip((old, new), books, strict=True)
     )
     decimals = max(old.settings.decimals, new.settings.decimals)
@@ -83,7 +98,13 @@ def _compare(book: xlwings.Book, old_name: str) -> Reply:
     return Reply(warnings_of(old, new))
 
 
-def _open_pages(book: xlwings.Book, kind: str, pages: list[Page], decimals: int = defaults.DECIMALS) -> None:
-    path = placing.unused_name(book.app, placing.folder_for(book) / f"{Path(book.name).stem}-{kind}.xlsx")
-    workbooks.write_pages(kind, kind.capitalize(), pages, workbooks.Output(path).check(kind), decimals)
+def _open_pages(
+    book: xlwings.Book, kind: str, pages: list[Page], decimals: int = defaults.DECIMALS
+) -> None:
+    path = placing.unused_name(
+        book.app, placing.folder_for(book) / f"{Path(book.name).stem}-{kind}.xlsx"
+    )
+    workbooks.write_pages(
+        kind, kind.capitalize(), pages, workbooks.Output(path).check(kind), decimals
+    )
     book.app.books.open(str(path))

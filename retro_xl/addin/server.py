@@ -19,10 +19,12 @@ def serve(class_id: str) -> None:
 
 @xlwings.func
 def press(button: str) -> str:
-    """Do a button's work, or with 'yes' or 'no' answer the last one's question, and return what VBA is to show.
+    """Do a button's work, or with 'yes' or 'no' answer the last one's question, and return what VBA
+    is to show.
 
-    While Python shows a message itself, Excel keeps saying that it is waiting for another application.
-    The answer is the kind of message and then each of its pages, with a form feed between them.
+    While Python shows a message itself, Excel keeps saying that it is waiting for another
+    application. The answer is the kind of message and then each of its pages, with a form feed
+    between them.
     """
     # Loaded on the first press, so that a worksheet function does not wait for it.
     from retro_xl.addin.buttons import BUTTONS

@@ -1,4 +1,6 @@
-"""The add-in's VBA: the modules kept as text, those generated from the functions, and xlwings's own."""
+"""The add-in's VBA: the modules kept as text, those generated from the functions, and xlwings's
+own.
+"""
 
 import re
 from collections.abc import Iterator
@@ -34,11 +36,16 @@ def modules(interpreter: str) -> dict[str, str]:
 def runtime(source: str) -> str:
     """xlwings's module, less the two functions that the settings module has its own of.
 
-    Theirs look for settings in the active workbook and its folder, and start a Python for each workbook.
+    Theirs look for settings in the active workbook and its folder, and start a Python for each
+    workbook.
     """
-    source, cuts = re.subn(r"(?ms)^Function (GetConfig|XLPyCommand)\(.*?^End Function\s*?\n", "", source)
+    source, cuts = re.subn(
+        r"(?ms)^Function (GetConfig|XLPyCommand)\(.*?^End Function\s*?\n", "", source
+    )
     if cuts != 2:
-        raise RetroError("This xlwings is not one that the add-in can be made from. Install retro-xl again.")
+        raise RetroError(
+            "This xlwings is not one that the add-in can be made from. Install retro-xl again."
+        )
     header, _, body = source.replace("\r\n", "\n").partition("\n")
     return f"{header}\nOption Private Module\n{body}"
 
@@ -53,7 +60,10 @@ def _parts(text: str) -> Iterator[str]:
         if " " <= part[0] <= "~":
             yield '"' + part.replace('"', '""') + '"'
         else:
-            yield from (f"ChrW({unit})" for unit in memoryview(part.encode("utf-16-le", "surrogatepass")).cast("H"))
+            yield from (
+                f"ChrW({unit})"
+                for unit in memoryview(part.encode("utf-16-le", "surrogatepass")).cast("H")
+            )
 
 
 def _built_up(name: str, text: str) -> Iterator[str]:
@@ -67,10 +77,14 @@ def _built_up(name: str, text: str) -> Iterator[str]:
 
 def _functions() -> Iterator[str]:
     for declared in DECLARED:
-        signature = ", ".join([*declared.required, *(f"Optional {name}" for name in declared.optional)])
+        signature = ", ".join(
+            [*declared.required, *(f"Optional {name}" for name in declared.optional)]
+        )
         arguments = ", ".join(map(_carried, (*declared.required, *declared.optional)))
         yield f"\nPublic Function {declared.name}({signature})"
-        yield f'    {declared.name} = CallPython("{declared.name}", Array({arguments}))\nEnd Function'
+        yield (
+            f'    {declared.name} = CallPython("{declared.name}", Array({arguments}))\nEnd Function'
+        )
 
 
 def _carried(argument: str) -> str:
@@ -88,7 +102,8 @@ def _settings(interpreter: str) -> Iterator[str]:
     yield from _built_up("RetroMacInterpreter", re.sub(r'(["\\])', r"\\\1", for_shell))
     yield from _built_up("XLPyCommand", f'"{interpreter}" -B -c "{SERVE}"')
     yield """
-Public Function GetConfig(Key As String, Optional Fallback As String = "", Optional Source As String = "") As Variant
+Public Function GetConfig(Key As String, Optional Fallback As String = "", \
+Optional Source As String = "") As Variant
     Select Case Key
         Case "INTERPRETER_WIN": GetConfig = RetroInterpreter()
         Case "INTERPRETER_MAC": GetConfig = RetroMacInterpreter()
@@ -99,16 +114,21 @@ End Function
 
 Public Function ErrorNumber(ByVal Text As String) As Long
     Select Case Text"""
-    yield from (f'        Case "{text}": ErrorNumber = {number}' for text, number in ERROR_NUMBERS.items())
+    yield from (
+        f'        Case "{text}": ErrorNumber = {number}' for text, number in ERROR_NUMBERS.items()
+    )
     yield "    End Select\nEnd Function\n\nPublic Sub RetroDescribeFunctions()"
-    # A Mac has no ArgumentDescriptions, and would not compile the module. Nor does it have the functions.
+    # A Mac has no ArgumentDescriptions, and would not compile the module. Nor does it have the
+    # functions.
     yield "#If Not Mac Then"
     yield from map(_description, DECLARED)
     yield "#End If\nEnd Sub"
 
 
 def _description(function: Declared) -> str:
-    helps = ", _\n        ".join(literal(ARGUMENT_HELP[name]) for name in (*function.required, *function.optional))
+    helps = ", _\n        ".join(
+        literal(ARGUMENT_HELP[name]) for name in (*function.required, *function.optional)
+    )
     return (
         f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", _\n'
         f"        Description:={literal(function.help)}, _\n"

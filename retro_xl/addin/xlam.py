@@ -1,4 +1,7 @@
-"""Builds the add-in from the blank one that xlwings ships. It holds xlwings's code, so it is never committed."""
+"""Builds the add-in from the blank one that xlwings ships.
+
+It holds xlwings's code, so it is never committed.
+"""
 
 import io
 import zipfile
@@ -28,7 +31,11 @@ def build_xlam(interpreter: str) -> bytes:
         buffer = io.BytesIO()
         with zipfile.ZipFile(draft) as source_zip, zipfile.ZipFile(buffer, "w") as archive:
             for part in source_zip.namelist():
-                data = vba.kept("ribbon.xml").encode() if part == RIBBON_PART else source_zip.read(part)
+                data = (
+                    vba.kept("ribbon.xml").encode()
+                    if part == RIBBON_PART
+                    else source_zip.read(part)
+                )
                 archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 

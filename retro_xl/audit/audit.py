@@ -20,7 +20,13 @@ from retro_xl.importing.saved import own_books
 from retro_xl.importing.saved.as_filed import load_as_filed, what_was_assumed
 from retro_xl.importing.sources import Source
 from retro_xl.spreadsheet.read.grid import Book
-from retro_xl.spreadsheet.read.opening import is_pdf, is_workbook, open_workbook, open_xlsx, read_bytes
+from retro_xl.spreadsheet.read.opening import (
+    is_pdf,
+    is_workbook,
+    open_workbook,
+    open_xlsx,
+    read_bytes,
+)
 from retro_xl.spreadsheet.read.text_file import decode
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import seal
@@ -29,22 +35,32 @@ from retro_xl.study.study import Study
 
 _AS_HAND_MADE = "So the workbook is checked only as a hand-made one would be."
 _MANY_FIGURES, _MANY_ROWS = 100, 15
-"""With so many figures that agree, or so many of a bureau's rows, the layout is plainly the bureau's."""
+"""With so many figures that agree, or so many of a bureau's rows, the layout is plainly the
+bureau's.
+"""
 
 
 def audit(path: Path, supplied: Study | None = None) -> Findings:
     findings, data, name = Findings(), read_bytes(path), path.name
     if is_pdf(data):
-        _audit_print(list(pdf_lines(data, name)), partial(_pdf_entries, data, name), supplied, findings)
+        _audit_print(
+            list(pdf_lines(data, name)), partial(_pdf_entries, data, name), supplied, findings
+        )
     elif not is_workbook(data):
         _audit_print(list(text_lines(decode(data, name), name)), text_entries, supplied, findings)
     elif file := open_xlsx(data, name):
         if file.rounds_as_shown:
-            text = "Excel is set to round every figure as it shows, so a recalculation would change them."
+            text = (
+                "Excel is set to round every figure as it shows, so a recalculation "
+                "would change them."
+            )
             findings.alteration(Place(name), f"{text} Set precision as displayed should be off.")
         if not _audit_own(file, supplied, findings):
             grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
-            checks = (partial(check, file, grids, supplied) for check in (check_bureau_workbook, check_trend_workbook))
+            checks = (
+                partial(check, file, grids, supplied)
+                for check in (check_bureau_workbook, check_trend_workbook)
+            )
             findings.take_in(_in_the_better_layout(*checks))
     else:
         _audit_other_workbook(open_workbook(data, name), supplied, findings)
@@ -54,7 +70,10 @@ def audit(path: Path, supplied: Study | None = None) -> Findings:
 def _in_the_better_layout(
     as_the_bureau_s: Callable[[Findings], object], as_a_trend_exhibit: Callable[[Findings], object]
 ) -> Findings:
-    """A row such as '12 Point Linear' could be of either. The layout is the one in which more figures agree."""
+    """A row such as '12 Point Linear' could be of either.
+
+    The layout is the one in which more figures agree.
+    """
     bureau, trend = Findings(), Findings()
     as_the_bureau_s(bureau)
     if bureau.agreeing >= _MANY_FIGURES or bureau.bureau_rows >= _MANY_ROWS:
@@ -85,7 +104,11 @@ def _audit_print(
         check_trend_exhibit(list(entries_of(pages)), supplied, found)
 
     if not is_ours(lines):
-        findings.take_in(_in_the_better_layout(partial(as_the_bureau_s, lines), partial(as_a_trend_exhibit, lines)))
+        findings.take_in(
+            _in_the_better_layout(
+                partial(as_the_bureau_s, lines), partial(as_a_trend_exhibit, lines)
+            )
+        )
         return
     bureau_s_pages, trend_pages = sort_pages(lines, findings)
     as_the_bureau_s(bureau_s_pages, findings)
@@ -99,22 +122,35 @@ def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings
     grids = [book.load(sheet) for sheet in book.sheets]
 
     def as_the_bureau_s(found: Findings) -> None:
-        check_tables([table for grid in grids for table in find_tables(sheet_lines(grid), found)], supplied, found)
+        check_tables(
+            [table for grid in grids for table in find_tables(sheet_lines(grid), found)],
+            supplied,
+            found,
+        )
 
     lines = [line for grid in grids for line in sheet_entries(grid)]
-    findings.take_in(_in_the_better_layout(as_the_bureau_s, partial(check_trend_exhibit, lines, supplied)))
-    findings.unread(Place(book.file), "Its formulas and formats are unchecked. To have them checked, save it as .xlsx.")
+    findings.take_in(
+        _in_the_better_layout(as_the_bureau_s, partial(check_trend_exhibit, lines, supplied))
+    )
+    findings.unread(
+        Place(book.file),
+        "Its formulas and formats are unchecked. To have them checked, save it as .xlsx.",
+    )
 
 
 def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
-    """Return False if the workbook is not one that retro-xl built, or can no longer be read as one."""
+    """Return False if the workbook is not one that retro-xl built, or can no longer be
+    read as one.
+    """
     book = file.book()
     own_book = own_books.recognise(book, Log(), look_everywhere=False)
     if own_book is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
         if own_books.recognise(book, Log()):
             findings.remarks.append(f"Its sheets have been renamed. {_AS_HAND_MADE}")
         else:
-            findings.alteration(Place(file.file, headings.METHOD_SHEET), f"This sheet is missing. {_AS_HAND_MADE}")
+            findings.alteration(
+                Place(file.file, headings.METHOD_SHEET), f"This sheet is missing. {_AS_HAND_MADE}"
+            )
     if own_book is None or own_book.kind != headings.EXHIBITS:
         return False
     try:
@@ -126,6 +162,8 @@ def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bo
         return False
     own_audit.run()
     findings.remarks += what_was_assumed(study)
-    findings.remarks += dict.fromkeys(text for view in study.by_measure for _, text in short_components(view))
+    findings.remarks += dict.fromkeys(
+        text for view in study.by_measure for _, text in short_components(view)
+    )
     findings.other_actuals += other_actuals(study, supplied) if supplied else []
     return True

@@ -60,7 +60,10 @@ class Printed(NamedTuple):
     def agrees(self, expected: float, slack: float = 0.0) -> bool:
         if math.isnan(self.value) or math.isnan(expected):
             return math.isnan(self.value) and math.isnan(expected)
-        return abs(self.value - expected) <= 0.5 * 10.0**-self.decimals + _NOISE * max(1, abs(expected)) + slack
+        return (
+            abs(self.value - expected)
+            <= 0.5 * 10.0**-self.decimals + _NOISE * max(1, abs(expected)) + slack
+        )
 
 
 @dataclass
@@ -68,14 +71,18 @@ class Findings:
     checked: int = 0
     disagreements: list[Disagreement] = field(default_factory=list)
     altered: list[Problem] = field(default_factory=list)
-    """Whatever else is not as it should be: a formula, a label, a row, or the way in which a cell shows."""
+    """Whatever else is not as it should be: a formula, a label, a row, or the way in which a cell
+    shows.
+    """
     not_read: list[Problem] = field(default_factory=list)
     other_actuals: list[Problem] = field(default_factory=list)
     """Printed actuals that differ from those supplied, or that have no counterpart there."""
     remarks: list[str] = field(default_factory=list)
     """What is absent, and other things that do not fail the audit."""
     bureau_rows: int = 0
-    """How many rows were seen of the kinds that only a bureau prints, whether or not they could be checked."""
+    """How many rows were seen of the kinds that only a bureau prints, whether or not they could be
+    checked.
+    """
 
     def unread(self, place: Place, text: str) -> None:
         self.not_read.append(Problem(text, place))
@@ -100,11 +107,18 @@ class Findings:
     def status(self) -> int:
         if not self.checked and not self.altered:
             return UNCHECKED
-        return DISAGREES if self.disagreements or self.altered or self.not_read or self.other_actuals else AGREES
+        return (
+            DISAGREES
+            if self.disagreements or self.altered or self.not_read or self.other_actuals
+            else AGREES
+        )
 
 
 def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
-    """The figure that a piece shows, if any. A 0.285 among figures of four places has only lost its last zero."""
+    """The figure that a piece shows, if any.
+
+    A 0.285 among figures of four places has only lost its last zero.
+    """
     value = None if piece is None else number(piece.value)
     if piece is None or value is None:
         return None
@@ -133,12 +147,16 @@ def decimals_of(piece: Piece) -> int:
 
 def decimals_held(value: float) -> int:
     return (
-        min(max(0, -int(Decimal(f"{value:.15g}").as_tuple().exponent)), _MOST_DECIMALS) if math.isfinite(value) else 0
+        min(max(0, -int(Decimal(f"{value:.15g}").as_tuple().exponent)), _MOST_DECIMALS)
+        if math.isfinite(value)
+        else 0
     )
 
 
 def usual_decimals(pieces: Iterable[Piece]) -> int:
     """The places to which most of a table's unformatted figures are written."""
-    unformatted = (piece for piece in pieces if piece.decimals is None or isinstance(piece.value, str))
+    unformatted = (
+        piece for piece in pieces if piece.decimals is None or isinstance(piece.value, str)
+    )
     counts = Counter(decimals_of(piece) for piece in unformatted if re.search(r"\d", piece.text))
     return max(counts, key=lambda decimals: (counts[decimals], decimals), default=0)

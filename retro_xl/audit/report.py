@@ -26,7 +26,8 @@ def problems(findings: Findings, with_figures: bool = True) -> list[Problem]:
 
 def lines(findings: Findings, with_figures: bool = True) -> list[str]:
     found = (
-        f"{problem.kind}: {problem}" if problem.kind else str(problem) for problem in problems(findings, with_figures)
+        f"{problem.kind}: {problem}" if problem.kind else str(problem)
+        for problem in problems(findings, with_figures)
     )
     return [*found, *findings.remarks, verdict(findings)]
 
@@ -39,7 +40,10 @@ def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
             yield alteration
         elif seen[alteration.kind] == 1:
             yield alteration._replace(
-                text=f"{alteration.text} It is the first of {totals[alteration.kind]:,} {alteration.kind}."
+                text=(
+                    f"{alteration.text} It is the first of {totals[alteration.kind]:,} "
+                    f"{alteration.kind}."
+                )
             )
 
 
@@ -49,11 +53,19 @@ def _disagreement(wrong: Disagreement) -> str:
         should = f"{fixed(100 * wrong.expected, wrong.decimals - 2)}%"
     window = f"{key.first_year}-{key.last_year} ({key.points})" if key.points else ""
     what = ", ".join(
-        map(str, filter(None, (key.component, f"{key.fit} {key.table}".strip(), window, key.year, wrong.series)))
+        map(
+            str,
+            filter(
+                None,
+                (key.component, f"{key.fit} {key.table}".strip(), window, key.year, wrong.series),
+            ),
+        )
     )
     if wrong.note and wrong.printed == should:
         return f"{what}: {wrong.printed} is right, but {wrong.note}"
-    return f"{what}: printed {wrong.printed}, should be {should}" + (f" ({wrong.note})" if wrong.note else "")
+    return f"{what}: printed {wrong.printed}, should be {should}" + (
+        f" ({wrong.note})" if wrong.note else ""
+    )
 
 
 def verdict(findings: Findings) -> str:
@@ -90,11 +102,17 @@ def findings_page(findings: Findings, name: str, url: str) -> Page:
     for problem in problems(findings):
         place = problem.place or Place(name)
         where = (
-            Cell(str(place).removeprefix(f"{place.file}, "), "link", leads_to=place._replace(file=url))
+            Cell(
+                str(place).removeprefix(f"{place.file}, "),
+                "link",
+                leads_to=place._replace(file=url),
+            )
             if place.sheet
             else Cell(name, "text")
         )
-        page.add(where, Cell(f"{problem.kind}: {problem.text}" if problem.kind else problem.text, "text"))
+        page.add(
+            where, Cell(f"{problem.kind}: {problem.text}" if problem.kind else problem.text, "text")
+        )
     for remark in findings.remarks:
         page.add(Cell("Remark", "text"), Cell(remark, "text"))
     return page

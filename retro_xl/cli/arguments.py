@@ -13,31 +13,66 @@ from retro_xl.version import VERSION
 
 _NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
 SETTING_FLAGS: dict[str, dict[str, Any]] = {
-    "horizon": {"metavar": "YEARS", "help": f"how far past its window a fit is tested ({defaults.HORIZON:g})"},
+    "horizon": {
+        "metavar": "YEARS",
+        "help": f"how far past its window a fit is tested ({defaults.HORIZON:g})",
+    },
     "points": {
-        "help": f"how many periods a fit uses, as a range or a list ({defaults.MIN_POINTS}-{defaults.MAX_POINTS})"
+        "help": (
+            "how many periods a fit uses, as a range or a list "
+            f"({defaults.MIN_POINTS}-{defaults.MAX_POINTS})"
+        )
     },
     "fits": {**_NAMES, "help": "linear, exponential, or the two of them (the two)"},
     "series": {**_NAMES, "help": "the series to show (all)"},
     "components": {**_NAMES, "help": "the components to show (all)"},
     "exclude": {**_NAMES, "metavar": "PERIOD", "help": "periods to keep out of every fit and test"},
-    "seasonal": {"action": "store_const", "const": "yes", "help": "fit a term for each quarter or month"},
-    "weights": {"metavar": "COLUMN", "help": "weigh each period by this column, such as its claims"},
+    "seasonal": {
+        "action": "store_const",
+        "const": "yes",
+        "help": "fit a term for each quarter or month",
+    },
+    "weights": {
+        "metavar": "COLUMN",
+        "help": "weigh each period by this column, such as its claims",
+    },
     "severity": {
         "action": "store_const",
         "const": "yes",
         "help": "divide the data by claim frequency; --measures severity does that too",
     },
-    "as_known": {"action": "store_const", "const": "yes", "help": "fit each test on the estimates known at the time"},
-    "measures": {**_NAMES, "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}"},
-    "sum_to": {"metavar": "rolling-years|years", "help": "add up the quarters or months before any ratio is taken"},
-    "by": {"metavar": "COLUMN", "help": "make a filing for each value in this column, such as State"},
+    "as_known": {
+        "action": "store_const",
+        "const": "yes",
+        "help": "fit each test on the estimates known at the time",
+    },
+    "measures": {
+        **_NAMES,
+        "help": f"work these out from the data: any of {', '.join(MEASURE_KINDS)}",
+    },
+    "sum_to": {
+        "metavar": "rolling-years|years",
+        "help": "add up the quarters or months before any ratio is taken",
+    },
+    "by": {
+        "metavar": "COLUMN",
+        "help": "make a filing for each value in this column, such as State",
+    },
     "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
-    "exhibits": {**_NAMES, "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})"},
+    "exhibits": {
+        **_NAMES,
+        "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})",
+    },
     "trend_to": {"metavar": "DATE", "help": "in place of --effective-date: the future date itself"},
     "trend_years": {"metavar": "YEARS", "help": "or the years from the latest period's midpoint"},
-    "effective_date": {"metavar": "DATE", "help": "the day that the new rates start, such as 2027-01-01"},
-    "experience": {"metavar": "YEARS", "help": "the years that get factors, such as 2021-2025 (the latest five)"},
+    "effective_date": {
+        "metavar": "DATE",
+        "help": "the day that the new rates start, such as 2027-01-01",
+    },
+    "experience": {
+        "metavar": "YEARS",
+        "help": "the years that get factors, such as 2021-2025 (the latest five)",
+    },
 }
 _WORKBOOK_ONLY = ("template", "exhibits")
 
@@ -51,7 +86,12 @@ def parse(argv: Sequence[str] | None) -> Namespace:
     if "input" in arguments and arguments.input is None and not arguments.example:
         # A list of names runs on to take in an INPUT that follows it.
         for names in vars(arguments).values():
-            if isinstance(names, list) and len(names) > 1 and isinstance(names[-1], str) and Path(names[-1]).is_file():
+            if (
+                isinstance(names, list)
+                and len(names) > 1
+                and isinstance(names[-1], str)
+                and Path(names[-1]).is_file()
+            ):
                 arguments.input = Path(names.pop())
         if arguments.input is None and len(arguments.history) > 1 and arguments.run[1] != "new":
             arguments.input = arguments.history.pop()
@@ -84,16 +124,26 @@ def _parser() -> ArgumentParser:
         metavar="OUT.xlsx",
         help="(the input's name and -exhibits.xlsx); with --by, a folder",
     )
-    build.add_argument("--values", action="store_true", help="write plain numbers in place of formulas")
-    build.add_argument("--pdf", action="store_true", help="also print the filing to a PDF of the same name")
+    build.add_argument(
+        "--values", action="store_true", help="write plain numbers in place of formulas"
+    )
+    build.add_argument(
+        "--pdf", action="store_true", help="also print the filing to a PDF of the same name"
+    )
     _add_study(build, is_workbook=True)
 
     new = command("new", "writing", "write a study workbook to start from")
     new.add_argument("output", type=Path, metavar="STUDY.xlsx")
-    new.add_argument("--link", action="store_true", help="read from the input at each build, and hold no copy of it")
+    new.add_argument(
+        "--link",
+        action="store_true",
+        help="read from the input at each build, and hold no copy of it",
+    )
     _add_study(new, is_workbook=True, input_flag="--from")
 
-    _add_study(command("inspect", "results", "show what is read from an input, and what is set aside"))
+    _add_study(
+        command("inspect", "results", "show what is read from an input, and what is set aside")
+    )
     _add_study(command("table", "results", "print every result, unrounded, as CSV"))
     for name, about in (
         ("score", "print which procedure did best"),
@@ -105,55 +155,88 @@ def _parser() -> ArgumentParser:
         printing.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
         if name == "score":
             printing.add_argument(
-                "--walk-forward", action="store_true", help="ask whether following rank 1 would have paid"
+                "--walk-forward",
+                action="store_true",
+                help="ask whether following rank 1 would have paid",
             )
         if name == "trends":
-            printing.add_argument("--terms", action="store_true", help="print the effect of each event and season")
+            printing.add_argument(
+                "--terms", action="store_true", help="print the effect of each event and season"
+            )
         _add_study(printing)
 
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
-    audit.add_argument("file", type=Path, metavar="FILE", help="a workbook, a PDF, or the text of a filing")
-    audit.add_argument("--actuals", type=Path, metavar="INPUT", help="the source to set the exhibit's data beside")
+    audit.add_argument(
+        "file", type=Path, metavar="FILE", help="a workbook, a PDF, or the text of a filing"
+    )
+    audit.add_argument(
+        "--actuals", type=Path, metavar="INPUT", help="the source to set the exhibit's data beside"
+    )
     audit.add_argument("--csv", action="store_true", help="print the disagreements as CSV")
     for key in defaults.TABLES_OF_FIGURES:
         about = f"with --actuals: {defaults.FURTHER_TABLES[key].holds}"
         audit.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=about)
     _add_reading(audit, "reading the actuals")
 
-    compare = command("compare", "reviewing", "show what changed between two studies or built workbooks")
+    compare = command(
+        "compare", "reviewing", "show what changed between two studies or built workbooks"
+    )
     compare.add_argument("old", type=Path, metavar="OLD")
     compare.add_argument("new", type=Path, metavar="NEW")
-    compare.add_argument("-o", "--output", type=Path, metavar="OUT.xlsx", help="write it as a workbook to print")
+    compare.add_argument(
+        "-o", "--output", type=Path, metavar="OUT.xlsx", help="write it as a workbook to print"
+    )
     _add_reading(compare, "reading a file of data")
 
     handover = command("handover", "writing", "copy your own workbook so that it needs no add-in")
-    handover.add_argument("file", type=Path, metavar="IN", help="an .xlsx or .xlsm that calls the functions")
-    handover.add_argument("-o", "--output", type=Path, metavar="OUT", help="(its name and -handover)")
-    handover.add_argument("--values", action="store_true", help="freeze every call, for Excel 2021 and earlier")
+    handover.add_argument(
+        "file", type=Path, metavar="IN", help="an .xlsx or .xlsm that calls the functions"
+    )
+    handover.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="(its name and -handover)"
+    )
+    handover.add_argument(
+        "--values", action="store_true", help="freeze every call, for Excel 2021 and earlier"
+    )
 
     template = command("template", "writing", "hand out a copy of a template to edit")
     template.add_argument("name", metavar="NAME", help="pcrb or dcrb")
     template.add_argument("output", type=Path, metavar="OUT.xlsx")
 
-    install = command("install", "installing", "build the Excel add-in and put it where Excel loads it")
+    install = command(
+        "install", "installing", "build the Excel add-in and put it where Excel loads it"
+    )
     install.add_argument("--to", type=Path, metavar="FOLDER", help="only build it, in this folder")
     command("uninstall", "installing", "remove the Excel add-in")
     doctor = command("doctor", "installing", "check the add-in's installation")
-    doctor.add_argument("--self-test", type=Path, metavar="OUT.xlsx", help="write a workbook that tries each function")
+    doctor.add_argument(
+        "--self-test",
+        type=Path,
+        metavar="OUT.xlsx",
+        help="write a workbook that tries each function",
+    )
 
     for writer in (build, new, compare, handover, template, install, doctor):
-        writer.add_argument("--force", action="store_true", help="replace a file that is edited or not retro-xl's")
+        writer.add_argument(
+            "--force", action="store_true", help="replace a file that is edited or not retro-xl's"
+        )
     return parser
 
 
 def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: str = "") -> None:
     source = parser.add_mutually_exclusive_group()
-    about: dict[str, Any] = {"type": Path, "metavar": "INPUT", "help": "data, a study or a built workbook"}
+    about: dict[str, Any] = {
+        "type": Path,
+        "metavar": "INPUT",
+        "help": "data, a study or a built workbook",
+    }
     if input_flag:
         source.add_argument(input_flag, dest="input", **about)
     else:
         source.add_argument("input", nargs="?", **about)
-    source.add_argument("--example", metavar="NAME", help=f"bundled data: {', '.join(examples.names())}")
+    source.add_argument(
+        "--example", metavar="NAME", help=f"bundled data: {', '.join(examples.names())}"
+    )
 
     steps = {step: parser.add_argument_group(step.lower()) for step in STEPS}
     steps[FIRST].description = "A flag overrides the study's own setting."
@@ -166,25 +249,45 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
         )
     about_history = "earlier studies or filings, as valuations for --as-known"
     steps[STEP_OF["as_known"]].add_argument(
-        "--history", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about_history
+        "--history",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help=about_history,
     )
     about_set = 'any setting of a study, such as "filer=Example Mutual" or lae=12%%'
-    steps[FIRST].add_argument("--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help=about_set)
+    steps[FIRST].add_argument(
+        "--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help=about_set
+    )
     _add_reading(parser, "reading")
 
 
 def _add_reading(parser: ArgumentParser, title: str) -> None:
-    reading = parser.add_argument_group(f"{title}, where the table cannot be told (a COLUMN is a heading or a letter)")
+    reading = parser.add_argument_group(
+        f"{title}, where the table cannot be told (a COLUMN is a heading or a letter)"
+    )
     reading.add_argument("--sheet", default="", help="the sheet that holds the table")
     reading.add_argument("--range", default="", help="its cells, such as B4:F22")
     roles = {"year": "periods", "component": "components' names", "series": "series' names"}
     for role, holds in (*roles.items(), ("valuation", "valuation dates or ages")):
-        reading.add_argument(f"--{role}-column", default="", metavar="COLUMN", help=f"holds the {holds}")
-    reading.add_argument("--value-columns", nargs="+", metavar="COLUMN", default=[], help="hold the values")
-    reading.add_argument("--keep", **_NAMES, help="rows, columns or periods that would be set aside")
+        reading.add_argument(
+            f"--{role}-column", default="", metavar="COLUMN", help=f"holds the {holds}"
+        )
+    reading.add_argument(
+        "--value-columns", nargs="+", metavar="COLUMN", default=[], help="hold the values"
+    )
+    reading.add_argument(
+        "--keep", **_NAMES, help="rows, columns or periods that would be set aside"
+    )
     units = ("years", "half-years", "quarters", "months")
-    reading.add_argument("--periods", choices=units, default="", help="what 2020-1, or columns Q1 to Q4, count")
-    reading.add_argument("--decimal", choices=("point", "comma"), default="", help="the decimal mark")
+    reading.add_argument(
+        "--periods", choices=units, default="", help="what 2020-1, or columns Q1 to Q4, count"
+    )
+    reading.add_argument(
+        "--decimal", choices=("point", "comma"), default="", help="the decimal mark"
+    )
 
 
 def _pair(text: str) -> tuple[str, str]:

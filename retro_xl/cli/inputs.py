@@ -19,7 +19,9 @@ T = TypeVar("T")
 
 
 def given_settings(arguments: Namespace) -> list[Given]:
-    flags = {key: value for key in SETTING_FLAGS if (value := getattr(arguments, key, None)) is not None}
+    flags = {
+        key: value for key in SETTING_FLAGS if (value := getattr(arguments, key, None)) is not None
+    }
     return [
         *(Given(name, value, Place("--set")) for name, value in arguments.set),
         *(Given(key, value, Place(f"--{key.replace('_', '-')}")) for key, value in flags.items()),
@@ -48,7 +50,10 @@ def each_result(
     show: Callable[[list[tuple[str, T]]], None],
     must_be_long_enough: bool = False,
 ) -> None:
-    """Show what ``work`` makes of each filing, under its name. The one study of most inputs has no name."""
+    """Show what ``work`` makes of each filing, under its name.
+
+    The one study of most inputs has no name.
+    """
     request = request_of(arguments)
     results = list(request.each(work, warn, must_be_long_enough))
     if results:

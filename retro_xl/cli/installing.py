@@ -11,7 +11,11 @@ def install(arguments: Namespace) -> None:
     from retro_xl.addin import installing
 
     path = installing.install(arguments.to, arguments.force)
-    print(f"Built {path}." if arguments.to else f"Installed {path}. Start Excel afresh, and look for the retro-xl tab.")
+    print(
+        f"Built {path}."
+        if arguments.to
+        else f"Installed {path}. Start Excel afresh, and look for the retro-xl tab."
+    )
 
 
 def uninstall(arguments: Namespace) -> None:

@@ -21,7 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = parse(argv)
     module, function = arguments.run
-    # Cells are many and hold no cycles, so looking for garbage as often as Python does only costs time.
+    # Cells are many and hold no cycles, so looking for garbage as often as Python does only costs
+    # time.
     gc.set_threshold(200_000)
     # Being told to stop is handled as Ctrl-C is, so that no draft is left behind.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -37,13 +38,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except OSError as error:
-        return _fail(f"{error.filename or 'The output'}: {error.strerror or error}. Check the disk and the path.")
+        return _fail(
+            f"{error.filename or 'The output'}: {error.strerror or error}. "
+            "Check the disk and the path."
+        )
     except MemoryError:
         return _fail("There is not enough memory. Choose fewer series or points.")
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        return _fail(f"{OUR_FAULT} ({error!r}). Please report it, with what python -X dev -m retro_xl prints.")
+        return _fail(
+            f"{OUR_FAULT} ({error!r}). Please report it, with what python -X dev -m "
+            "retro_xl prints."
+        )
     finally:
         signal.signal(signal.SIGTERM, previous)
 

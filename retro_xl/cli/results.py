@@ -31,7 +31,10 @@ def table(arguments: Namespace) -> None:
     """There may be millions of figures, so they are printed as they come."""
 
     def show(studies: list[tuple[str, Study]]) -> None:
-        columns = max((records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies), key=len)
+        columns = max(
+            (records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies),
+            key=len,
+        )
         print(terminal.line((results.FILING, *columns) if studies[0][0] else columns))
         for name, study in studies:
             for view in study.by_measure:
@@ -49,8 +52,13 @@ def table(arguments: Namespace) -> None:
 def _print_figures(study: Study, start: str, end: str) -> None:
     name = cache(terminal.field)
     for row in records.result_rows(study):
-        key, figures = start + terminal.line(row.key), zip(map(name, row.series), row.values.tolist(), strict=True)
-        sys.stdout.write("".join([f"{key},{series},{terminal.field(value)}{end}\n" for series, value in figures]))
+        key, figures = (
+            start + terminal.line(row.key),
+            zip(map(name, row.series), row.values.tolist(), strict=True),
+        )
+        sys.stdout.write(
+            "".join([f"{key},{series},{terminal.field(value)}{end}\n" for series, value in figures])
+        )
 
 
 def score(arguments: Namespace) -> None:
@@ -63,15 +71,22 @@ def score(arguments: Namespace) -> None:
 
     def walks(study: Study, log: Log) -> Iterator[Page]:
         ask_open_questions(study)
-        return (walk_forward_page(view, walk_forward(view.study, log)) for view in Filing(study).by_measure)
+        return (
+            walk_forward_page(view, walk_forward(view.study, log))
+            for view in Filing(study).by_measure
+        )
 
-    job, pages = (results.walking_forward, walks) if arguments.walk_forward else (results.scores, scorecards)
+    job, pages = (
+        (results.walking_forward, walks) if arguments.walk_forward else (results.scores, scorecards)
+    )
     _print(arguments, job, pages, must_be_long_enough=True)
 
 
 def trends(arguments: Namespace) -> None:
     def of_trends(study: Study, log: Log) -> list[Page]:
-        page = trends_page([records.LatestTrend._make(row) for row in results.trends(study, log).rows])
+        page = trends_page(
+            [records.LatestTrend._make(row) for row in results.trends(study, log).rows]
+        )
         if study.calendar.is_rolling:
             page.gap()
             page.note(OVERLAP)
@@ -80,9 +95,18 @@ def trends(arguments: Namespace) -> None:
     def of_terms(study: Study, log: Log) -> Iterator[Page]:
         results.terms(study, log)
         views = Filing(study).by_measure
-        return filter(None, (add_terms_page(view, component) for view in views for component in view.study.components))
+        return filter(
+            None,
+            (
+                add_terms_page(view, component)
+                for view in views
+                for component in view.study.components
+            ),
+        )
 
-    _print(arguments, *((results.terms, of_terms) if arguments.terms else (results.trends, of_trends)))
+    _print(
+        arguments, *((results.terms, of_terms) if arguments.terms else (results.trends, of_trends))
+    )
 
 
 def factors(arguments: Namespace) -> None:
@@ -130,4 +154,6 @@ def _print_csv(by_filing: list[tuple[str, results.Results]]) -> None:
 
 
 def _print_texts(by_filing: list[tuple[str, str]]) -> None:
-    print(*(f"== {name} ==\n{text}" if name else text for name, text in by_filing), sep="\n", end="")
+    print(
+        *(f"== {name} ==\n{text}" if name else text for name, text in by_filing), sep="\n", end=""
+    )

@@ -22,12 +22,18 @@ from retro_xl.study.study import Study
 
 
 def _supplied(arguments: Namespace) -> Study | None:
-    tables = {key: Source.file(path) for key in TABLES_OF_FIGURES if (path := getattr(arguments, key))}
+    tables = {
+        key: Source.file(path) for key in TABLES_OF_FIGURES if (path := getattr(arguments, key))
+    }
     hints = Hints.of(vars(arguments))
     if arguments.actuals:
-        return load_study(Source.file(arguments.actuals), hints=hints, tables=tables, must_be_long_enough=False)
+        return load_study(
+            Source.file(arguments.actuals), hints=hints, tables=tables, must_be_long_enough=False
+        )
     if tables or hints != NO_HINTS:
-        raise RetroError("Those flags are for the source of the actuals. Give it too, with --actuals INPUT.")
+        raise RetroError(
+            "Those flags are for the source of the actuals. Give it too, with --actuals INPUT."
+        )
     return None
 
 
@@ -59,7 +65,10 @@ def audit(arguments: Namespace) -> int:
     lines = report.lines(findings, with_figures=not arguments.csv)
     print(*lines, sep="\n", file=sys.stderr if arguments.csv else sys.stdout, flush=True)
     if findings.status == UNCHECKED:
-        remedy = "Give a trend exhibit, or one in the bureau's layout. If it prints no data, give --actuals."
+        remedy = (
+            "Give a trend exhibit, or one in the bureau's layout. "
+            "If it prints no data, give --actuals."
+        )
         raise RetroError(f"No figure could be checked. {remedy}", Place(arguments.file.name))
     return findings.status
 
@@ -71,7 +80,9 @@ def compare(arguments: Namespace) -> None:
     if arguments.output:
         from retro_xl.jobs import workbooks
 
-        destination = workbooks.Output(arguments.output, arguments.force).check("comparison", *old.files, *new.files)
+        destination = workbooks.Output(arguments.output, arguments.force).check(
+            "comparison", *old.files, *new.files
+        )
         workbooks.write_pages("comparison", "What Changed", pages, destination, decimals)
         # The terminal gets the pages up to the summary, which is the one page of text.
         pages = pages[: next(index for index, page in enumerate(pages) if page.widths) + 1]

@@ -22,7 +22,9 @@ def bar(done: int, count: int, width: int = 20) -> str:
 
 @contextmanager
 def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
-    """Work that is slow shows its step and its seconds on a terminal, on one line that is wiped at the end."""
+    """Work that is slow shows its step and its seconds on a terminal, on one line that is wiped at
+    the end.
+    """
     steps, done = [step], threading.Event()
     width = shutil.get_terminal_size().columns - 1
 
@@ -50,7 +52,9 @@ def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
 def field(value: object) -> str:
     """A figure keeps every digit, and one that cannot be computed is empty."""
     if isinstance(value, str):
-        is_risky = value.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-\d+(\.\d+)?", value)
+        is_risky = value.startswith(("=", "+", "-", "@")) and not re.fullmatch(
+            r"-\d+(\.\d+)?", value
+        )
         text = f"'{value}" if is_risky else value
         return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
     return "" if value is None or value != value else repr(value)

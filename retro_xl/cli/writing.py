@@ -24,8 +24,13 @@ def _build_many(arguments: Namespace, request: Request) -> None:
     from retro_xl.jobs.many_filings import build_many
     from retro_xl.jobs.side_by_side import processes_for
 
-    folder = arguments.output or Path(workbooks.exhibits_name(request.source.book.file)).with_suffix("")
-    job = partial(workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits, as_values=arguments.values)
+    folder = arguments.output or Path(
+        workbooks.exhibits_name(request.source.book.file)
+    ).with_suffix("")
+    job = partial(
+        workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits,
+        as_values=arguments.values,
+    )
     with progress_shown("Reading the input") as progress:
         filings = request.filings()
         built = build_many(
@@ -59,7 +64,10 @@ def _build_one(arguments: Namespace, request: Request) -> None:
     finally:
         warn(warnings)
     names = listed((component.name for component in study.components), 4)
-    print(f"Wrote {path}: {counted(built.figures, 'figure')} on {counted(built.sheets, 'sheet')}, for {names}.")
+    print(
+        f"Wrote {path}: {counted(built.figures, 'figure')} on "
+        f"{counted(built.sheets, 'sheet')}, for {names}."
+    )
     if built.pdf_failure:
         raise built.pdf_failure
     if built.pdf:
@@ -72,11 +80,16 @@ def new(arguments: Namespace) -> None:
         from retro_xl.jobs.many_filings import start_study
 
         warn(start_study(request_of(arguments), output, arguments.link))
-    elif flags := [*further_tables(arguments), *(key for key in ("link", "history") if getattr(arguments, key))]:
+    elif flags := [
+        *further_tables(arguments),
+        *(key for key in ("link", "history") if getattr(arguments, key)),
+    ]:
         raise RetroError(f"--{flags[0].replace('_', '-')} goes with data. Give --from INPUT too.")
     else:
         workbooks.write_study(settings_from(given_settings(arguments)), output)
-    print(f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build.")
+    print(
+        f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build."
+    )
 
 
 def handover(arguments: Namespace) -> None:

@@ -1,4 +1,6 @@
-"""The bundled data sets, with their titles and house styles, and any further tables, such as their selections."""
+"""The bundled data sets, with their titles and house styles, and any further tables, such as their
+selections.
+"""
 
 from configparser import ConfigParser
 from pathlib import Path
@@ -15,7 +17,9 @@ def names() -> list[str]:
 
 def data_file(name: str) -> Path:
     if name not in names():
-        raise RetroError(f"There is no example called '{name}'. Choose one of {', '.join(names())}.")
+        raise RetroError(
+            f"There is no example called '{name}'. Choose one of {', '.join(names())}."
+        )
     return _FOLDER / f"{name}.csv"
 
 

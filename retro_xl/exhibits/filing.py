@@ -35,7 +35,10 @@ class BuiltExhibit(NamedTuple):
 
 
 def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
-    """Make each exhibit that the study asks for. Pages that only their formulas cite are left in the context."""
+    """Make each exhibit that the study asks for.
+
+    Pages that only their formulas cite are left in the context.
+    """
     study, remedy = context.study, "Choose fewer series, components or points."
     limits.check(figure_count(study), limits.WORKBOOK_CELLS, "figures", remedy, Place(study.source))
     ask_open_questions(study, study.settings.exhibits)
@@ -51,7 +54,10 @@ def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
 
 
 def filing_parts(
-    context: FilingContext, cover_sheets: CoverSheets, paging: Callable[[Page], Paging], as_values: bool
+    context: FilingContext,
+    cover_sheets: CoverSheets,
+    paging: Callable[[Page], Paging],
+    as_values: bool,
 ) -> list[Part]:
     """Every sheet of the filing, in order."""
     made = {_section(added): added for added in add_exhibits(context)}
@@ -68,7 +74,9 @@ def filing_parts(
     numbers = PageNumbers(context.filing.house.page_number, paging)
     for section in (*opening, *sections):
         numbers.number(section)
-    contents = Section(CONTENTS, [_add_contents_page(context, [*opening, *sections], covers, numbers)])
+    contents = Section(
+        CONTENTS, [_add_contents_page(context, [*opening, *sections], covers, numbers)]
+    )
     numbers.number(contents)
 
     parts = []
@@ -86,21 +94,30 @@ def filing_parts(
         if section in covers:
             content = made[section].content
             cover_fields = {**fields, **content.cover_fields(numbers), "page": ""}
-            if section_context.settings.as_known and exhibit_list.BY_KEY[made[section].key].needs_a_test:
+            if (
+                section_context.settings.as_known
+                and exhibit_list.BY_KEY[made[section].key].needs_a_test
+            ):
                 cover_fields["subtitle"] = ", ".join(
                     filter(None, (section_context.settings.subtitle, headings.AS_KNOWN))
                 )
             additions = {**_definition(section_context), **content.cover_additions}
             words = exhibit_of(made[section].key).cover
-            parts.append(Part(None, cover_fields, covers[section], 1, section.heading, words, additions))
+            parts.append(
+                Part(None, cover_fields, covers[section], 1, section.heading, words, additions)
+            )
         parts += [
-            Part(page, fields, first_page=numbers.first_of(page), section=section.heading) for page in section.pages
+            Part(page, fields, first_page=numbers.first_of(page), section=section.heading)
+            for page in section.pages
         ]
     return parts
 
 
 def _allowances_section(context: FilingContext) -> list[Section]:
-    """The events, what they restate, and the terms' effects. Every exhibit rests on these, so they come first."""
+    """The events, what they restate, and the terms' effects.
+
+    Every exhibit rests on these, so they come first.
+    """
     events = add_events_page(context)
     pages = [events.page] if events else []
     for view in context.by_measure:
@@ -125,7 +142,9 @@ def _section(made: BuiltExhibit) -> Section:
 
 
 def _definition(context: FilingContext) -> dict[str, str]:
-    """A cover says how its measure is worked out, unless it is a severity ratio, and what its fits allow for."""
+    """A cover says how its measure is worked out, unless it is a severity ratio, and what its fits
+    allow for.
+    """
     measure = context.measure
     is_needed = measure.definition and not measure.dividend
     sentences = [
@@ -135,8 +154,12 @@ def _definition(context: FilingContext) -> dict[str, str]:
     return {"components": " ".join(filter(None, sentences))}
 
 
-def _closing_sections(context: FilingContext, exhibits: list[Section], as_values: bool) -> list[Section]:
-    """The pages that no exhibit shows though a formula needs them, if there are any, and then the Method sheet."""
+def _closing_sections(
+    context: FilingContext, exhibits: list[Section], as_values: bool
+) -> list[Section]:
+    """The pages that no exhibit shows though a formula needs them, if there are any, and then the
+    Method sheet.
+    """
     method = add_method_page(context, as_values)
     shown = {method, *(page for section in exhibits for page in section.pages)}
     supporting = [page for page in context.filing.pages if page not in shown]
@@ -144,14 +167,21 @@ def _closing_sections(context: FilingContext, exhibits: list[Section], as_values
     inputs = {page for page, _, _ in data_pages(context)}
     print_only_new_data(context, supporting, shown, inputs)
     print_one_frequency(context, context.filing.pages)
-    return [*([Section("Supporting Pages", supporting)] if supporting else []), Section("Method", [method])]
+    return [
+        *([Section("Supporting Pages", supporting)] if supporting else []),
+        Section("Method", [method]),
+    ]
 
 
 def _add_contents_page(
-    context: FilingContext, sections: list[Section], covers: Mapping[Section, str], numbers: PageNumbers
+    context: FilingContext,
+    sections: list[Section],
+    covers: Mapping[Section, str],
+    numbers: PageNumbers,
 ) -> Page:
     measures = listed(
-        view.measure.name if view.is_one_of_several else view.measure.plural for view in context.by_measure
+        view.measure.name if view.is_one_of_several else view.measure.plural
+        for view in context.by_measure
     )
     titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
     page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0)
@@ -161,7 +191,12 @@ def _add_contents_page(
         for table in tables:
             page.add(Cell(table.name, "link", link=table.sheet), Cell(numbers.of([table])))
 
-    workings = [table for section in sections for table in section.pages if not (table.is_printed or table.printed_as)]
+    workings = [
+        table
+        for section in sections
+        for table in section.pages
+        if not (table.is_printed or table.printed_as)
+    ]
     for section in sections:
         if tables := [table for table in section.pages if table.is_printed or table.printed_as]:
             page.gap()
@@ -171,7 +206,10 @@ def _add_contents_page(
             add_lines(tables)
     if workings:
         page.gap()
-        page.note(f"The workbook has {counted(len(workings), 'further sheet')} of workings, on screen only.")
+        page.note(
+            f"The workbook has {counted(len(workings), 'further sheet')} of workings, "
+            "on screen only."
+        )
         page.first_unprinted_row = page.next_row
         page.gap()
         page.group("Workings")

@@ -14,10 +14,12 @@ from retro_xl.study.fits import Fit
 _COVER = Cover(
     "Measures of Goodness of Fit in Trend Calculations Using {Measures}",
     [
-        "This exhibit shows how closely the latest fits follow the data. We fit {curves} to the last "
+        "This exhibit shows how closely the latest fits follow the data. "
+        "We fit {curves} to the last "
         "{points} {periods} of each series, for {components}.",
         *ABOUT_THE_DATA,
-        "R² is on {r2_pages}. That of an exponential fit is measured on the logarithms, so it is not strictly "
+        "R² is on {r2_pages}. That of an exponential fit is measured on the logarithms, so it "
+        "is not strictly "
         "comparable with that of a line.",
         "Fitted {measures} are on {fitted_pages}: {fit_order}, for each component in turn.",
         "Residuals, which are actual less fitted, are on {residual_pages}, in the same order.",
@@ -26,13 +28,19 @@ _COVER = Cover(
 
 
 def _add_pages(context: FilingContext) -> Content:
-    components = [component for component in context.study.components if fitted_points(context, component)]
+    components = [
+        component for component in context.study.components if fitted_points(context, component)
+    ]
     have_the_same_series = len({component.series for component in components}) == 1
     if have_the_same_series:
         r2 = [_add_r2_page(context, components, of=None)]
     else:
         r2 = [_add_r2_page(context, [component], of=component) for component in components]
-    pairs = [_add_fitted_pages(context, component, fit) for component in components for fit in context.settings.fits]
+    pairs = [
+        _add_fitted_pages(context, component, fit)
+        for component in components
+        for fit in context.settings.fits
+    ]
     fitted, residuals = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
     def cover_fields(numbers: PageNumbers) -> Fields:
@@ -60,9 +68,17 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
             if index:
                 context.part_groups(page)
             for latest in latest_fits(context, component, fit):
-                figures = Figures(latest.r2, window_formulas(context, component, fit, latest.positions).r2(), format=R2)
-                number = page.add(Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures)
-                context.filing.meanings[page, number] = RowMeaning(records.R2, component, fit, latest.positions, None)
+                figures = Figures(
+                    latest.r2,
+                    window_formulas(context, component, fit, latest.positions).r2(),
+                    format=R2,
+                )
+                number = page.add(
+                    Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures
+                )
+                context.filing.meanings[page, number] = RowMeaning(
+                    records.R2, component, fit, latest.positions, None
+                )
     return page
 
 
@@ -84,13 +100,17 @@ def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) ->
         for index, position in enumerate(latest.positions):
             group = None if index else f"{latest.procedure.points} Point"
             labels = Cell(group), Cell(context.calendar.cell(component.periods[position]))
-            figures = rounding.on_curve(window, actual.when(component, position), on_the_curve[index])
+            figures = rounding.on_curve(
+                window, actual.when(component, position), on_the_curve[index]
+            )
             row = fitted.add(*labels, figures, starts_group=not index)
             on_curve = fitted.ref(f"{RESULT_COLUMN}{row}")
             figures = rounding.differences(actual.value(position), on_curve, shortfalls[index])
             residuals.add(*labels, figures, starts_group=not index)
             for page, kind in ((fitted, records.FITTED), (residuals, records.RESIDUAL)):
-                context.filing.meanings[page, row] = RowMeaning(kind, component, fit, latest.positions, position)
+                context.filing.meanings[page, row] = RowMeaning(
+                    kind, component, fit, latest.positions, position
+                )
     return fitted, residuals
 
 

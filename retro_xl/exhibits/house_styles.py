@@ -9,7 +9,10 @@ from retro_xl.words import listed
 
 HOUSE_STYLES = ("pcrb", "dcrb")
 FIRST_COVERS = ("retro", "fit", "score", "review")
-"""Every template has been handed out with these, so one that is missing was lost. Any other has a default."""
+"""Every template has been handed out with these, so one that is missing was lost.
+
+Any other has a default.
+"""
 
 
 def template_path(name: str, folder: Path | None = None) -> Path:
@@ -18,7 +21,8 @@ def template_path(name: str, folder: Path | None = None) -> Path:
         path = (folder or Path()) / Path(name).expanduser()
         if not path.is_file():
             raise RetroError(
-                f"There is no such template. Give {listed(HOUSE_STYLES, last='or')}, or a template file, "
+                "There is no such template. "
+                f"Give {listed(HOUSE_STYLES, last='or')}, or a template file, "
                 "in --template or the Template setting.",
                 Place(str(path)),
             )

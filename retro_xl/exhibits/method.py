@@ -1,4 +1,6 @@
-"""The Method sheet: what another actuary needs to redo the work, and what a later build reads back."""
+"""The Method sheet: what another actuary needs to redo the work, and what a later build
+reads back.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -23,19 +25,25 @@ from retro_xl.study.settings import SETTINGS, Settings
 from retro_xl.version import BUILT_BY
 
 _WINDOW = (
-    "A run of the periods present, as many as the points. Each is fitted at its true time, in years since the first "
+    "A run of the periods present, as many as the points. "
+    "Each is fitted at its true time, in years since the first "
     "period, as the column Years Since shows on screen."
 )
 _OF_THE_BACK_TEST = {
-    "Trended": "The fit's value at the horizon past its window's last period. Every window is tested whose target "
+    "Trended": "The fit's value at the horizon past its window's last period. "
+    "Every window is tested whose target "
     "has an actual.",
     "Difference, residual": "Actual less trended, and actual less fitted.",
 }
 _FORMULAS = {
-    "R squared": "Of the windows that end in the latest period. The exponential fit's is on the logarithms.",
-    "Rounding": "Figures are rounded for display only. ROUND in a formula is at least eight places below the last "
+    "R squared": (
+        "Of the windows that end in the latest period. The exponential fit's is on the logarithms."
+    ),
+    "Rounding": "Figures are rounded for display only. "
+    "ROUND in a formula is at least eight places below the last "
     "printed digit, and keeps that digit from changing with floating-point noise.",
-    "n/a": "A figure that needs a blank, an exponential figure that needs zero or less, and the R squared of a "
+    "n/a": "A figure that needs a blank, an exponential figure that needs zero or less, and the "
+    "R squared of a "
     "constant. No fit is made on fewer points instead.",
 }
 _NOTHING = {"None": ""}
@@ -49,7 +57,10 @@ _EXHIBITS_OF_SETTING = {
     "review_rank": set[str](),
     **dict.fromkeys(("bureau", "subtitle", *STEPS[OF_THE_PAGES]), set[str]()),
 }
-"""These settings are printed only with one of these exhibits. Titles and looks speak for themselves."""
+"""These settings are printed only with one of these exhibits.
+
+Titles and looks speak for themselves.
+"""
 
 
 def add_method_page(context: FilingContext, as_values: bool) -> Page:
@@ -70,20 +81,31 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     _add_section(page, headings.SETTINGS_SECTION, in_force)
     data_sheets = list(data_pages(context))
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
-    excluded = {study.calendar.label(period): "In no window, and no target." for period in sorted(study.excluded)}
+    excluded = {
+        study.calendar.label(period): "In no window, and no target."
+        for period in sorted(study.excluded)
+    }
     for event in (event for event in study.events if event.kind is Kind.EXCLUDE):
         whose = " ".join(filter(None, (event.component, event.measure))) or "all the data"
         excluded[f"{event.dates}, for {whose}"] = f"{event.name}: in no window, and no target."
     _add_section(page, headings.EXCLUSION_SECTION, excluded or _NOTHING)
     texts = map(_without_its_sheet, [*study.filed_warnings, *context.log.warnings()])
-    _add_section(page, headings.WARNING_SECTION, {f"Warning {n}": text for n, text in enumerate(texts, 1)} or _NOTHING)
+    _add_section(
+        page,
+        headings.WARNING_SECTION,
+        {f"Warning {n}": text for n, text in enumerate(texts, 1)} or _NOTHING,
+    )
 
     # The rest is for a later build to read back.
     page.first_unprinted_row = page.next_row
     _add_section(page, headings.OTHER_SETTINGS_SECTION, others)
     _add_section(page, headings.DATA_SECTION, {})
     for data, component, heading in data_sheets:
-        page.add(Cell(data.sheet, "link", link=data.sheet), Cell(component, "text"), Cell(heading, "text"))
+        page.add(
+            Cell(data.sheet, "link", link=data.sheet),
+            Cell(component, "text"),
+            Cell(heading, "text"),
+        )
     return page
 
 
@@ -94,7 +116,11 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     """
     study = context.study
     for given, component in zip(study.given, study.components, strict=True):
-        source = add_table_page(context, given) if component.derivations else add_actual_page(context, component)
+        source = (
+            add_table_page(context, given)
+            if component.derivations
+            else add_actual_page(context, component)
+        )
         yield _marked(source, given), component.name, source.heading
     if study.frequency:
         yield (
@@ -105,9 +131,17 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     for view in context.by_measure:
         for component in view.study.components:
             if valuations := add_valuations_page(view, component):
-                yield valuations.page, headings.OF_VALUATIONS, f"{view.measure.key}: {component.name}"
+                yield (
+                    valuations.page,
+                    headings.OF_VALUATIONS,
+                    f"{view.measure.key}: {component.name}",
+                )
     for table, kind in study.further_tables.items():
-        yield _marked(add_table_page(context, table), table), headings.LISTED_AS[kind], study.whose(table)
+        yield (
+            _marked(add_table_page(context, table), table),
+            headings.LISTED_AS[kind],
+            study.whose(table),
+        )
     if "indication" in context.settings.exhibits:
         yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
     if events := add_events_page(context):
@@ -138,43 +172,66 @@ def _without_its_sheet(warning: str) -> str:
 def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
     """By label: those that bear on the exhibits that were built, and the others."""
     # A filing holds no path.
-    texts = {key: settings.text(key) for key in STEP_OF} | {"template": PureWindowsPath(settings.template).name}
+    texts = {key: settings.text(key) for key in STEP_OF} | {
+        "template": PureWindowsPath(settings.template).name
+    }
     texts["severity"] = texts["severity"] if settings.severity else ""
     in_force, others = dict[str, str](), dict[str, str]()
     for key in (key for key, text in texts.items() if text and SETTINGS[key].is_filed):
-        is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(settings.exhibits)
+        is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(
+            settings.exhibits
+        )
         is_idle = is_idle or (key == "measure" and bool(settings.measures))
-        is_idle = is_idle and not (key == "averaged" and settings.averaged > 1 and _WITH_FACTORS & {*settings.exhibits})
+        is_idle = is_idle and not (
+            key == "averaged" and settings.averaged > 1 and _WITH_FACTORS & {*settings.exhibits}
+        )
         (others if is_idle else in_force)[SETTINGS[key].label] = texts[key]
     return in_force, others
 
 
 def _formulas(context: FilingContext) -> dict[str, str]:
-    formulas = {"Window": _WINDOW, **{fit.title.capitalize(): fit.method for fit in context.settings.fits}}
+    formulas = {
+        "Window": _WINDOW,
+        **{fit.title.capitalize(): fit.method for fit in context.settings.fits},
+    }
     formulas |= (
-        _FORMULAS if {*_WITH_A_TEST, "fit"}.isdisjoint(context.settings.exhibits) else _OF_THE_BACK_TEST | _FORMULAS
+        _FORMULAS
+        if {*_WITH_A_TEST, "fit"}.isdisjoint(context.settings.exhibits)
+        else _OF_THE_BACK_TEST | _FORMULAS
     )
-    formulas |= {view.measure.name: view.measure.definition for view in context.by_measure if view.measure.definition}
-    if any(component.design.terms for view in context.by_measure for component in view.study.components):
+    formulas |= {
+        view.measure.name: view.measure.definition
+        for view in context.by_measure
+        if view.measure.definition
+    }
+    if any(
+        component.design.terms for view in context.by_measure for component in view.study.components
+    ):
         formulas["Terms"] = (
-            "Least squares on time and the terms together, on the fit's own scale. A window drops any term that it "
-            "cannot estimate, and is n/a unless it has more points than coefficients. A curve's value in a period has "
-            "that period's own terms. A line's annual trend has the seasons averaged and temporary effects off."
+            "Least squares on time and the terms together, on the fit's own scale. "
+            "A window drops any term that it "
+            "cannot estimate, and is n/a unless it has more points than coefficients. "
+            "A curve's value in a period has "
+            "that period's own terms. A line's annual trend has the seasons averaged and "
+            "temporary effects off."
         )
     if any(selection.full_credibility for selection in context.study.selections):
         formulas["Credibility"] = (
-            "Z is the square root of the claims over the full standard, and at most 1. The trend is Z × the "
+            "Z is the square root of the claims over the full standard, and at most 1. "
+            "The trend is Z × the "
             "component's own + (1 - Z) × the complement."
         )
     if development := " ".join(development_of_the_data(context.study)):
         formulas["Development"] = development
     if context.settings.weights:
         formulas["Weights"] = (
-            f"Each squared residual is weighted by {context.settings.weights}. R squared is about the weighted mean."
+            f"Each squared residual is weighted by {context.settings.weights}. "
+            "R squared is about the weighted mean."
         )
     if context.settings.as_known:
         formulas["As known"] = (
-            "Each window is fitted on the earliest valuation whose latest period is the window's last, and is set "
+            "Each window is fitted on the earliest valuation whose latest period is the window's "
+            "last, and is set "
             "against today's actual. A window with no such valuation is left out."
         )
     for key in context.settings.exhibits:

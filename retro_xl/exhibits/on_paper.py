@@ -1,4 +1,7 @@
-"""Keeps off paper what a reader did not ask for, or has seen already. It all stays in the workbook."""
+"""Keeps off paper what a reader did not ask for, or has seen already.
+
+It all stays in the workbook.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
@@ -14,7 +17,10 @@ _OF_DATA = *_SUMMARIES, "Restated", "Actual", "Benchmarks"
 
 
 def print_only_new_data(
-    context: FilingContext, supporting: Sequence[Page], asked_for: Iterable[Page], inputs: Collection[Page]
+    context: FilingContext,
+    supporting: Sequence[Page],
+    asked_for: Iterable[Page],
+    inputs: Collection[Page],
 ) -> None:
     """A page that only formulas need is printed if it has data that no other page prints."""
     of_data = [
@@ -44,7 +50,9 @@ def _figures(page: Page) -> Iterator[float]:
 
 
 def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
-    """Where every component has the one statewide frequency, each of its tables is printed for the first alone."""
+    """Where every component has the one statewide frequency, each of its tables is printed for the
+    first alone.
+    """
     view, frequency = context.view_of(FREQUENCY_KIND.key), context.study.frequency
     if view is None or frequency is None or frequency.series[1:] or len(view.study.components) < 2:
         return
@@ -54,7 +62,9 @@ def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
         if page.is_printed and page.titles[0] in titles and page.kind not in _SUMMARIES:
             by_kind.setdefault(page.kind, []).append(page)
     for first, *others in by_kind.values():
-        if len(others) + 1 == len(titles) and all(_contents(page) == _contents(first) for page in others):
+        if len(others) + 1 == len(titles) and all(
+            _contents(page) == _contents(first) for page in others
+        ):
             first.note(STATEWIDE)
             for page in others:
                 page.is_printed, page.printed_as = False, first

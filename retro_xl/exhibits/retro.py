@@ -1,4 +1,6 @@
-"""The retrospective test: for each component the actuals, then each fit's trended and differences pages."""
+"""The retrospective test: for each component the actuals, then each fit's trended and differences
+pages.
+"""
 
 import math
 from collections.abc import Iterator
@@ -20,7 +22,15 @@ from retro_xl.words import NA_FORMULA, counted, listed
 
 _PLACEHOLDERS = (
     *("component", "series_name", "curve", "first", "last", "target"),
-    *("actual", "trended", "difference", "direction", "actual_page", "trended_page", "difference_page"),
+    *(
+        "actual",
+        "trended",
+        "difference",
+        "direction",
+        "actual_page",
+        "trended_page",
+        "difference_page",
+    ),
 )
 _DIRECTIONS = ("overstates", "misses", "understates")
 """For a difference below zero, of zero, and above it."""
@@ -32,32 +42,47 @@ class Illustration(NamedTuple):
     points: int
     window: int
     series: int
-    """Both are positions: among the windows of that many points, and among the component's series."""
+    """Both are positions: among the windows of that many points, and among the
+    component's series.
+    """
 
 
 def choose_illustration(context: FilingContext) -> Illustration | None:
-    """The test that the settings name. If that has no figure, it is the nearest one that has, with a warning."""
+    """The test that the settings name.
+
+    If that has no figure, it is the nearest one that has, with a warning.
+    """
     settings = context.settings
     component, series = settings.illustration_component, settings.illustration_series
     names = {name.casefold() for component in context.study.components for name in component.series}
     if context.is_one_of_several and series.casefold() not in names:
         series = ""  # It may be a series of another measure.
-    if chosen := next(_candidates(context, component, series, context.study.illustrated_window), None):
+    if chosen := next(
+        _candidates(context, component, series, context.study.illustrated_window), None
+    ):
         return chosen
     if named := ", ".join(filter(None, (component, series, settings.illustration_window))):
-        context.log.warn(f"The illustration ({named}) has no figure in this test, so the cover shows another.")
+        context.log.warn(
+            f"The illustration ({named}) has no figure in this test, so the cover shows another."
+        )
     return next(_candidates(context, component, series), None) or next(_candidates(context), None)
 
 
 def _fit(context: FilingContext) -> Fit:
     settings = context.settings
-    return settings.illustration_fit if settings.illustration_fit in settings.fits else settings.fits[0]
+    return (
+        settings.illustration_fit
+        if settings.illustration_fit in settings.fits
+        else settings.fits[0]
+    )
 
 
 def _candidates(
     context: FilingContext, name: str = "", series: str = "", span: tuple[int, int] | None = None
 ) -> Iterator[Illustration]:
-    """The tests that match and have a figure: the shortest windows first, and the latest of those."""
+    """The tests that match and have a figure: the shortest windows first, and the
+    latest of those.
+    """
     for component in context.study.components:
         pages = add_retro_pages(context, component, _fit(context))
         if pages is None or name.casefold() not in ("", component.name.casefold()):
@@ -75,8 +100,12 @@ def _candidates(
                         yield Illustration(component, pages, points, index, column)
 
 
-def illustration_fields(context: FilingContext, illustration: Illustration | None, numbers: PageNumbers) -> Fields:
-    """Its figures and its verdict are formulas, so that the cover turns with the cells that it cites."""
+def illustration_fields(
+    context: FilingContext, illustration: Illustration | None, numbers: PageNumbers
+) -> Fields:
+    """Its figures and its verdict are formulas, so that the cover turns with the cells that it
+    cites.
+    """
     if illustration is None:
         return dict.fromkeys(_PLACEHOLDERS)
     component, pages, points, index, series = illustration
@@ -85,7 +114,9 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
         pages.trials[points].windows[index],
         pages.rows[points][index],
     )
-    first, last, target = (context.calendar.label(component.periods[position]) for position in window)
+    first, last, target = (
+        context.calendar.label(component.periods[position]) for position in window
+    )
 
     def cited(page: Page) -> tuple[str, float]:
         figure = page.cite(page.cell(for_series(RESULT_COLUMN, series), row))
@@ -104,10 +135,14 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
         "last": last,
         "target": target,
         "actual": Live(
-            for_series(actual.value(window.target), series), float(component.values[window.target, series]), decimals
+            for_series(actual.value(window.target), series),
+            float(component.values[window.target, series]),
+            decimals,
         ),
         "trended": Live(*cited(pages.trended), decimals),
-        "difference": Live(f"IF(ISNUMBER({cell}),ABS({cell}),{NA_FORMULA})", abs(difference), decimals),
+        "difference": Live(
+            f"IF(ISNUMBER({cell}),ABS({cell}),{NA_FORMULA})", abs(difference), decimals
+        ),
         "direction": Live(direction, _DIRECTIONS[sign + 1]),
         "actual_page": numbers.of_cell(actual.page, actual.first_row + window.target, series + 2),
         "trended_page": numbers.of_cell(pages.trended, row, series + 3),
@@ -118,11 +153,14 @@ def illustration_fields(context: FilingContext, illustration: Illustration | Non
 _COVER = Cover(
     "Retrospective Test of Trend Projections for {Measures}",
     [
-        "This exhibit shows how well each way of trending would have done in the past. We fit {curves} to every run "
+        "This exhibit shows how well each way of trending would have done in the past. "
+        "We fit {curves} to every run "
         "of {points} {periods}. We carry each fit {horizon} past its last {period}, and "
         "set it against today's estimate for that {period}.",
-        "It covers {components}, {periods} {span}. The series tested are {series}. For each component the actuals "
-        "come first, then each fit's trended {measures} and their differences. A difference is actual less trended, "
+        "It covers {components}, {periods} {span}. The series tested are {series}. "
+        "For each component the actuals "
+        "come first, then each fit's trended {measures} and their differences. "
+        "A difference is actual less trended, "
         "so a positive one means that the projection fell short.",
         *ABOUT_THE_DATA,
         "The current review trends {trend_period}.",
@@ -130,12 +168,14 @@ _COVER = Cover(
             "Illustration: {component}, {series_name}",
             [
                 "The {measure} of {period} {target} now stands at {actual} (page {actual_page}).",
-                "Fitted to {periods} {first} to {last} and carried to {target}, {curve} gives {trended} "
+                "Fitted to {periods} {first} to {last} and carried to {target}, {curve} "
+                "gives {trended} "
                 "(page {trended_page}).",
                 "That projection {direction} the actual by {difference} (page {difference_page}).",
             ],
         ),
-        "A boxed figure needs {period} {boxed}. The severity data do not cover that, so the figure has no "
+        "A boxed figure needs {period} {boxed}. "
+        "The severity data do not cover that, so the figure has no "
         "counterpart in the test of severity ratios.",
     ],
 )
@@ -169,16 +209,28 @@ def _as_known(context: FilingContext) -> dict[str, str]:
     settings = context.settings
     if not settings.as_known:
         return {}
-    counts = [windows_left_out(component, settings.points, settings.horizon) for component in context.study.components]
+    counts = [
+        windows_left_out(component, settings.points, settings.horizon)
+        for component in context.study.components
+    ]
     left_out, every = map(sum, zip(*counts, strict=True))
-    words = "Each run is fitted as it was known at the time: on the earliest valuation that ends with it."
-    lacking = f" Of {counted(every, 'run')}, {left_out:,} have no such valuation and are left out." if left_out else ""
+    words = (
+        "Each run is fitted as it was known at the time: "
+        "on the earliest valuation that ends with it."
+    )
+    lacking = (
+        f" Of {counted(every, 'run')}, {left_out:,} have no such valuation and are left out."
+        if left_out
+        else ""
+    )
     return {"horizon": words + lacking}
 
 
 def _severity_citation(context: FilingContext) -> dict[str, str]:
     """Where the test of severity ratios is, if this filing has it."""
-    severity = next((measured.measure for measured in context.study.measured if measured.measure.dividend), None)
+    severity = next(
+        (measured.measure for measured in context.study.measured if measured.measure.dividend), None
+    )
     if severity is None or severity is context.study.measure:
         return {}
     label = Section("", [], context.label_of("retro", severity.key)).label_lines[:1]

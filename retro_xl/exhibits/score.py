@@ -1,4 +1,6 @@
-"""The scorecard, with the two pages that it is worked from: the baseline's tests and the shared years."""
+"""The scorecard, with the two pages that it is worked from: the baseline's tests and the shared
+years.
+"""
 
 from dataclasses import dataclass
 
@@ -18,7 +20,16 @@ from retro_xl.ratemaking.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard
 from retro_xl.spreadsheet.page.columns import Column, Columns
 from retro_xl.spreadsheet.page.fields import Cover, Fields
 from retro_xl.spreadsheet.page.numbering import PageNumbers
-from retro_xl.spreadsheet.page.page import FIGURE, RESULT_COLUMN, WHOLE, Cell, Figures, Page, Row, for_series
+from retro_xl.spreadsheet.page.page import (
+    FIGURE,
+    RESULT_COLUMN,
+    WHOLE,
+    Cell,
+    Figures,
+    Page,
+    Row,
+    for_series,
+)
 from retro_xl.study.component import Component
 from retro_xl.study.fits import Fit
 from retro_xl.study.selections import Procedure
@@ -26,25 +37,38 @@ from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
 ERRORS = dict(zip(Errors._fields, map(Column, ("Tests", *ERROR_HEADINGS)), strict=True))
-_COLUMNS = Columns(("Fit", "Points"), **ERRORS, rank=Column("Rank"), **{f"all_{name}": ERRORS[name] for name in ERRORS})
+_COLUMNS = Columns(
+    ("Fit", "Points"),
+    **ERRORS,
+    rank=Column("Rank"),
+    **{f"all_{name}": ERRORS[name] for name in ERRORS},
+)
 """The errors on the shared years come first."""
 METHOD_NOTES = {
-    "Scorecard": "Bias is the mean of the differences. Rank is by their mean absolute size, on the target years in "
+    "Scorecard": "Bias is the mean of the differences. "
+    "Rank is by their mean absolute size, on the target years in "
     "which every procedure that has any test has one. No trend carries the latest actual forward."
 }
 _WEAK = "Fewer than three target years are shared, so this ranking means little."
 _COVER = Cover(
     "Scorecard of Trend Procedures for {Measures}",
     [
-        "This exhibit sums up the retrospective test. A procedure is a fit and its number of points. For each, the "
-        "scorecard on {score_pages} gives the number of tests and three measures of its errors {horizon} ahead: the "
-        "bias, which is the mean of actual less trended, the mean absolute error, and the root mean square error.",
-        "A short fit can be tested on more years than a long one. The procedures are therefore ranked, by mean "
-        "absolute error, only on the target years that they all share. Their figures for all years stand beside those.",
-        "No trend is the baseline: the latest actual, carried forward. Its errors and the shared years are on "
+        "This exhibit sums up the retrospective test. "
+        "A procedure is a fit and its number of points. For each, the "
+        "scorecard on {score_pages} gives the number of tests and three measures of its errors "
+        "{horizon} ahead: the "
+        "bias, which is the mean of actual less trended, the mean absolute error, and the root "
+        "mean square error.",
+        "A short fit can be tested on more years than a long one. "
+        "The procedures are therefore ranked, by mean "
+        "absolute error, only on the target years that they all share. "
+        "Their figures for all years stand beside those.",
+        "No trend is the baseline: the latest actual, carried forward. "
+        "Its errors and the shared years are on "
         "{baseline_pages}.",
         *ABOUT_THE_DATA,
-        "The tests use {estimates}, and their windows overlap. A rank describes these years, and is no forecast of "
+        "The tests use {estimates}, and their windows overlap. "
+        "A rank describes these years, and is no forecast of "
         "which procedure will do best.",
     ],
 )
@@ -67,19 +91,25 @@ class ScorePages:
 
     def ref(self, column: str, procedure: Procedure, series: int) -> str:
         """A cell of the scorecard, as another page's formula writes it."""
-        return self.page.ref(_COLUMNS.at(column, self.first_rows[series] + self.card.procedures.index(procedure)))
+        return self.page.ref(
+            _COLUMNS.at(column, self.first_rows[series] + self.card.procedures.index(procedure))
+        )
 
     def block(self, column: str, series: int) -> str:
         """One series' cells in a column of the scorecard."""
         first = self.first_rows[series]
-        return f"{_COLUMNS.at(column, first)}:{_COLUMNS.at(column, first + len(self.card.trials) - 1)}"
+        return (
+            f"{_COLUMNS.at(column, first)}:{_COLUMNS.at(column, first + len(self.card.trials) - 1)}"
+        )
 
     def caution(self, series: int, is_on_the_scorecard: bool = False) -> Cell:
         """A note that is empty unless this series' ranking rests on too few years."""
         tests = self.block("tests", series)
         most = f"MAX({tests if is_on_the_scorecard else self.page.ref(tests)})"
         is_weak = self.card.on_shared.tests[:, series].max() < FEWEST_SHARED_YEARS
-        return Cell(_WEAK if is_weak else "", "note", f'IF({most}<{FEWEST_SHARED_YEARS},"{_WEAK}","")')
+        return Cell(
+            _WEAK if is_weak else "", "note", f'IF({most}<{FEWEST_SHARED_YEARS},"{_WEAK}","")'
+        )
 
     @property
     def taking_part(self) -> str:
@@ -91,7 +121,9 @@ class ScorePages:
         ranges = []
         for tests in self.tests.values():
             page = tests.differences
-            rows = range(min(rows_of_test.start for rows_of_test in tests.rows.values()), page.next_row)
+            rows = range(
+                min(rows_of_test.start for rows_of_test in tests.rows.values()), page.next_row
+            )
             ranges.append((page.ref(f"$B${rows[0]}:$B${rows[-1]}"), column_range(page, rows)))
         return ranges
 
@@ -99,11 +131,17 @@ class ScorePages:
         """The page and the rows that hold a procedure's errors."""
         if procedure.fit is None:
             return self.baseline, self.baseline_rows
-        return self.tests[procedure.fit].differences, self.tests[procedure.fit].rows[procedure.points]
+        return self.tests[procedure.fit].differences, self.tests[procedure.fit].rows[
+            procedure.points
+        ]
 
 
 def _add_pages(context: FilingContext) -> Content:
-    every = [pages for component in context.study.components if (pages := add_score_pages(context, component))]
+    every = [
+        pages
+        for component in context.study.components
+        if (pages := add_score_pages(context, component))
+    ]
     cards = [test_row.page for test_row in every]
     support = [page for test_row in every for page in (test_row.baseline, test_row.shared)]
     for component in context.study.components:
@@ -119,7 +157,11 @@ def _add_pages(context: FilingContext) -> Content:
 @once
 def add_score_pages(context: FilingContext, component: Component) -> ScorePages | None:
     """There are none if the component is too short for any test."""
-    tests = {fit: tested for fit in context.settings.fits if (tested := add_retro_pages(context, component, fit))}
+    tests = {
+        fit: tested
+        for fit in context.settings.fits
+        if (tested := add_retro_pages(context, component, fit))
+    }
     if not tests:
         return None
     settings, years = context.settings, f"Target {context.calendar.unit.title()}s"
@@ -148,7 +190,10 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
     if missing := sorted(set(settings.points) - tested_points(context, component)):
         which = "both fits" if len(settings.fits) == 2 else "the fits"
         page.note(f"Left out, with no test in these data: {which} of {spanned(missing)} points.")
-    page.note("Rank is by mean absolute error on the shared years. A procedure with no test at all is left out of it.")
+    page.note(
+        "Rank is by mean absolute error on the shared years. "
+        "A procedure with no test at all is left out of it."
+    )
     _fill_shared_page(pages)
     return pages
 
@@ -164,8 +209,12 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
         errors = for_series(column_range(source, rows), series)
         # A procedure's targets are the last of the baseline's.
         is_shared = for_series(column_range(pages.shared, pages.shared_rows[-len(rows) :]), series)
-        shared_tests, mae, all_tests = (_COLUMNS.at(name, page.next_row) for name in ("tests", "mae", "all_tests"))
-        above_zero, below_zero = (f'SUMIFS({errors},{is_shared},1,{errors},"{sign}0")' for sign in "><")
+        shared_tests, mae, all_tests = (
+            _COLUMNS.at(name, page.next_row) for name in ("tests", "mae", "all_tests")
+        )
+        above_zero, below_zero = (
+            f'SUMIFS({errors},{is_shared},1,{errors},"{sign}0")' for sign in "><"
+        )
         on_shared = (
             f"IF({all_tests}=0,0,SUM({is_shared}))",
             f"SUMIF({is_shared},1,{errors})/{shared_tests}",
@@ -189,8 +238,12 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
     page.rows.append(Row([pages.caution(series, is_on_the_scorecard=True)], is_banner=True))
 
 
-def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ...], count: str) -> list[Cell]:
-    """A procedure's number of tests and its three errors, which are n/a where the cell ``count`` is zero."""
+def _statistics(
+    errors: Errors, index: int, series: int, formulas: tuple[str, ...], count: str
+) -> list[Cell]:
+    """A procedure's number of tests and its three errors, which are n/a where the cell ``count`` is
+    zero.
+    """
     tests, *values = (float(error[index, series]) for error in errors)
     cells = [Cell(tests, "figure", formulas[0], WHOLE)]
     for value, formula in zip(values, formulas[1:], strict=True):
@@ -201,7 +254,9 @@ def _statistics(errors: Errors, index: int, series: int, formulas: tuple[str, ..
 def _fill_shared_page(pages: ScorePages) -> None:
     """A target is shared if as many procedures have a test in it as have any test at all."""
     page, card = pages.shared, pages.card
-    for row, flags, beside in zip(pages.baseline_rows, card.shared, pages.baseline.rows, strict=True):
+    for row, flags, beside in zip(
+        pages.baseline_rows, card.shared, pages.baseline.rows, strict=True
+    ):
         counts = [f"COUNT({pages.baseline.ref(f'{RESULT_COLUMN}{row}')})"]
         for targets, errors in pages.targets_and_errors():
             counts.append(f"SUMPRODUCT(({targets}=$B{page.next_row})*ISNUMBER({errors}))")

@@ -1,4 +1,6 @@
-"""The summary: a page for each component, with its data, its trends by points, its selections and its charts."""
+"""The summary: a page for each component, with its data, its trends by points, its selections and
+its charts.
+"""
 
 from itertools import groupby
 
@@ -16,8 +18,11 @@ from retro_xl.study.measures import Role, keys_of
 from retro_xl.words import listed, runs
 
 METHOD_NOTES = {
-    "Annual trend": "The exponential fit's yearly rate. For a line, its slope over its latest fitted value.",
-    "Selections": "They are the actuary's own. A selected procedure stands for its annual trend. Frequency and "
+    "Annual trend": (
+        "The exponential fit's yearly rate. For a line, its slope over its latest fitted value."
+    ),
+    "Selections": "They are the actuary's own. A selected procedure stands for its annual trend. "
+    "Frequency and "
     "severity combine by multiplying: (1 + frequency trend) × (1 + severity trend) - 1.",
 }
 _TALL, _LOW, _MANY_ROWS = 195.0, 160.0, 24
@@ -28,13 +33,17 @@ def _add_pages(context: FilingContext) -> Content:
     kinds = [of_premium for of_premium in (False, True) if summary_views(context, of_premium)]
     indexes = range(len(context.study.shown))
     tables = {
-        (index, of_premium): add_summary_table(context, index, of_premium) for index in indexes for of_premium in kinds
+        (index, of_premium): add_summary_table(context, index, of_premium)
+        for index in indexes
+        for of_premium in kinds
     }
     selections = add_selections_page(context)
     for (index, of_premium), table in tables.items():
         trend = selections.trends[index] if selections else None
         if trend and kinds[1:]:
-            trend = trend._replace(selected=[own for own in trend.selected if (own is trend.premium) == of_premium])
+            trend = trend._replace(
+                selected=[own for own in trend.selected if (own is trend.premium) == of_premium]
+            )
         if selections and trend and trend.selected:
             _add_selections(table, selections, trend)
         _add_notes(table)
@@ -46,7 +55,9 @@ def _add_pages(context: FilingContext) -> Content:
 def _add_notes(table: SummaryTable) -> None:
     context = table.columns[0].context
     note_if_absurd(table.page)
-    if words := allowances_in_words(context.study, [columns.allowance for columns in table.columns]):
+    if words := allowances_in_words(
+        context.study, [columns.allowance for columns in table.columns]
+    ):
         table.page.note(words)
     if context.settings.data_note:
         table.page.note(context.settings.data_note)
@@ -55,38 +66,58 @@ def _add_notes(table: SummaryTable) -> None:
 
 
 def _columns_for(table: SummaryTable, selected: SelectedTrend) -> SeriesColumns | None:
-    """A selection stands under the series that it is taken from, or else under its measure's first."""
+    """A selection stands under the series that it is taken from, or else under its
+    measure's first.
+    """
     return table.columns_of(selected.component, selected.series or 0)
 
 
 def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
     """The rates are copies of those on the Selections page."""
-    page, under = table.page, {_columns_for(table, selected): selected for selected in trend.selected}
+    page, under = (
+        table.page,
+        {_columns_for(table, selected): selected for selected in trend.selected},
+    )
     page.gap()
     for step in ("past", "future"):
         cells = []
         for columns in table.columns:
             if selected := under.get(columns):
                 rate = getattr(selections.by_measure[trend.name, selected.key], step)
-                cells += [Cell(rate.value, "selected", rate.formula, PERCENT), Cell(role="selected")]
+                cells += [
+                    Cell(rate.value, "selected", rate.formula, PERCENT),
+                    Cell(role="selected"),
+                ]
             else:
                 cells += [Cell(role="selected")] * 2
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
     if len(trend.used) > 1 and not table.columns[0].context.is_of_premium:
         _add_combined(table, selections, trend)
-    elsewhere = [selected.title.lower() for selected in trend.selected if _columns_for(table, selected) is None]
+    elsewhere = [
+        selected.title.lower()
+        for selected in trend.selected
+        if _columns_for(table, selected) is None
+    ]
     also = f", with the {listed(elsewhere)} trend" if elsewhere else ""
     for selected in trend.selected:
         if selected.component and selected.selection.procedures:
             view = table.columns[0].context.whole.study.view_of(selected.key)
-            page.note(f"{selected.title}. {selection_in_words(view, selected.component, selected.selection)}")
+            page.note(
+                f"{selected.title}. "
+                f"{selection_in_words(view, selected.component, selected.selection)}"
+            )
     page.note(f"The reason for each selection is under Selected Trends, at the front{also}.")
 
 
 def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
-    """It stands under pure premium or the loss ratio, whose trend it is. With neither, it is under the last measure."""
+    """It stands under pure premium or the loss ratio, whose trend it is.
+
+    With neither, it is under the last measure.
+    """
     leading = _leading_columns(table, trend)
-    of_losses = [columns for columns in leading if columns.context.measure.key in keys_of(Role.LOSSES)]
+    of_losses = [
+        columns for columns in leading if columns.context.measure.key in keys_of(Role.LOSSES)
+    ]
     under = (of_losses or leading)[-1]
     for step, rate in selections.combined[trend.name]._asdict().items():
         cells = [Cell(role="selected")] * (2 * len(table.columns))
@@ -95,14 +126,21 @@ def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: Compon
 
 
 def _leading_columns(table: SummaryTable, trend: ComponentTrend | None) -> list[SeriesColumns]:
-    """For each measure: the series that is selected, or else that which another measure selects, or else its first."""
-    selected = [found for own in (trend.selected if trend else ()) if (found := _columns_for(table, own))]
+    """For each measure: the series that is selected, or else that which another measure selects, or
+    else its first.
+    """
+    selected = [
+        found for own in (trend.selected if trend else ()) if (found := _columns_for(table, own))
+    ]
     names = [columns.component.series[columns.series] for columns in selected]
 
     def unlikeliness(columns: SeriesColumns) -> tuple[bool, bool]:
         return columns not in selected, columns.component.series[columns.series] not in names
 
-    return [min(run, key=unlikeliness) for _, run in groupby(table.columns, key=lambda columns: columns.component)]
+    return [
+        min(run, key=unlikeliness)
+        for _, run in groupby(table.columns, key=lambda columns: columns.component)
+    ]
 
 
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
@@ -111,10 +149,18 @@ def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
         lines = _lines(table, table.rows, first.column, "Actual", ACTUAL_LOOK, has_markers=True)
         if curve := first.curve:
             look = look_of(curve.curves.fit)._replace(is_bold=True)
-            lines += _lines(table, table.rows, first.column + 1, first.fitted_heading, look, has_markers=False)
-        lines += _lines(table, table.excluded_rows, first.column, "Excluded", EXCLUDED_LOOK, has_markers=True)
+            lines += _lines(
+                table, table.rows, first.column + 1, first.fitted_heading, look, has_markers=False
+            )
+        lines += _lines(
+            table, table.excluded_rows, first.column, "Excluded", EXCLUDED_LOOK, has_markers=True
+        )
         for name, look, periods in event_marks(first.allowance):
-            rows = {period: row for period, row in (table.rows | table.excluded_rows).items() if period in periods}
+            rows = {
+                period: row
+                for period, row in (table.rows | table.excluded_rows).items()
+                if period in periods
+            }
             lines += _lines(table, rows, first.column, name, look, has_markers=True)
         if lines:
             charts.append(Chart(first.heading, "", "", lines, starts_at_zero=False, height=height))
@@ -122,9 +168,17 @@ def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
 
 
 def _lines(
-    table: SummaryTable, by_period: dict[int, int], column: int, name: str, look: LineLook, has_markers: bool
+    table: SummaryTable,
+    by_period: dict[int, int],
+    column: int,
+    name: str,
+    look: LineLook,
+    has_markers: bool,
 ) -> list[ChartLine]:
-    """A line for each unbroken run of figures, since a chart would draw n/a as zero. The legend names the first."""
+    """A line for each unbroken run of figures, since a chart would draw n/a as zero.
+
+    The legend names the first.
+    """
 
     def figure(row: int, column: int) -> float | None:
         cell = table.page.row(row).cells[column - 1]

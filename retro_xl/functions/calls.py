@@ -25,7 +25,9 @@ class Call(NamedTuple):
 
 @dataclass(frozen=True)
 class CallFinder:
-    """A file writes a call as [1]!TRENDLINEAR(...), with the add-in's path, with _xludf. before it, or bare."""
+    """A file writes a call as [1]!TRENDLINEAR(...), with the add-in's path, with _xludf. before it,
+    or bare.
+    """
 
     add_in_links: Collection[int] = ()
     own_names: Collection[str] = ()
@@ -37,7 +39,9 @@ class CallFinder:
     def _start(self) -> re.Pattern[str]:
         prefix = rf"(?P<file>\[\d+]|{_QUOTED}|retro-xl\.xlam|[\w.]+)!"
         function = rf"(?P<mark>_xludf\.|RETRO\.)?(?P<function>{'|'.join(function_names())})\("
-        return re.compile(rf"{TEXT}|(?<![\w.])(?:{prefix})?{function}|{_QUOTED}|{BRACKETS}", re.IGNORECASE)
+        return re.compile(
+            rf"{TEXT}|(?<![\w.])(?:{prefix})?{function}|{_QUOTED}|{BRACKETS}", re.IGNORECASE
+        )
 
     def calls(self, formula: str) -> Iterator[Call]:
         """The outermost ones, from the left."""
@@ -52,7 +56,9 @@ class CallFinder:
         return any(self.calls(formula))
 
     def replaced(self, formula: str, change: Callable[[str, list[str]], str]) -> str:
-        """Each call, from the innermost out, becomes what ``change`` gives for its function and its arguments."""
+        """Each call, from the innermost out, becomes what ``change`` gives for its function and its
+        arguments.
+        """
         for call in reversed(list(self.calls(formula))):
             arguments = [self.replaced(argument, change) for argument in call.arguments]
             formula = formula[: call.start] + change(call.function, arguments) + formula[call.end :]
@@ -67,7 +73,11 @@ class CallFinder:
             return self.takes_in_lambdas and not file
         if file.startswith("["):
             return file[1:-1].isdecimal() and int(file[1:-1]) in self.add_in_links
-        return bool(ADD_IN_FILE.search(file)) if file else found["function"].casefold() not in self.own_names
+        return (
+            bool(ADD_IN_FILE.search(file))
+            if file
+            else found["function"].casefold() not in self.own_names
+        )
 
 
 def lambda_call(function: str, arguments: list[str]) -> str:
@@ -75,7 +85,9 @@ def lambda_call(function: str, arguments: list[str]) -> str:
 
 
 def _arguments(formula: str, start: int) -> tuple[list[str], int]:
-    """The arguments of the call whose bracket opens just before ``start``, and where the call ends."""
+    """The arguments of the call whose bracket opens just before ``start``, and where
+    the call ends.
+    """
     arguments, depth = [], 0
     for mark in _PUNCTUATION.finditer(formula, start):
         if not depth and mark[0] in (",", ")"):

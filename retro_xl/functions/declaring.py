@@ -16,13 +16,21 @@ _MOST_REASONS = 6
 _FIT_WORDS = listed((f'"{fit}"' for fit in FITS), last="or")
 ARGUMENT_HELP = {
     "values": "The figures: a series to each column, or to each row if the years run across.",
-    "years": "Their periods, in one column or row and in any order: years, quarters such as 2019Q3, or dates.",
+    "years": (
+        "Their periods, in one column or row and in any order: "
+        "years, quarters such as 2019Q3, or dates."
+    ),
     "points": "How many periods are fitted. Left out: every period that has a value.",
     "last_year": "The window's last period. Left out: the latest in which any series has a value.",
     "horizon": f"How many years past the window's last period. Left out: {defaults.HORIZON:g}.",
     "fit": f"{_FIT_WORDS}. Left out: {DEFAULT_FIT}.",
-    "terms": "Further columns beside the years, such as 1 from a reform on and 0 before it. Left out: none.",
-    "weights": "A column that weighs each period, such as its claims. Left out: all weigh the same.",
+    "terms": (
+        "Further columns beside the years, such as 1 from a reform on and 0 before it. Left out: "
+        "none."
+    ),
+    "weights": (
+        "A column that weighs each period, such as its claims. Left out: all weigh the same."
+    ),
     "seasonal": "TRUE fits a term for each quarter or month but the first. Left out: FALSE.",
     "dates": "The day on which each change of rates took effect, in one column or row.",
     "changes": "The size of each, such as 5%.",
@@ -52,7 +60,8 @@ _reasons: list[str] = []
 def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
     """A failure leaves as its error's text, which the add-in's VBA turns into the error itself.
 
-    xlwings's decorators do nothing outside Windows, and the add-in can be built anywhere, hence `DECLARED`.
+    xlwings's decorators do nothing outside Windows, and the add-in can be built anywhere, hence
+    `DECLARED`.
     """
 
     @wraps(function)
@@ -61,8 +70,12 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
             rows = function(*arguments, **named)
         except Failure as failure:
             rows = [[failure]]
-        _reasons[:] = dict.fromkeys(str(cell) for row in rows for cell in row if isinstance(cell, Failure))
-        cells = [[cell.error if isinstance(cell, Failure) else cell for cell in row] for row in rows]
+        _reasons[:] = dict.fromkeys(
+            str(cell) for row in rows for cell in row if isinstance(cell, Failure)
+        )
+        cells = [
+            [cell.error if isinstance(cell, Failure) else cell for cell in row] for row in rows
+        ]
         return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
 
     # xlwings reads type hints as converters, and knows none for ours.
@@ -70,7 +83,9 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
     parameters = inspect.signature(function).parameters.values()
     required = [parameter.name for parameter in parameters if parameter.default is parameter.empty]
     optional = [parameter.name for parameter in parameters if parameter.name not in required]
-    DECLARED.append(Declared(function.__name__, inspect.getdoc(function) or "", required, optional))
+    DECLARED.append(
+        Declared(function.__name__, " ".join((function.__doc__ or "").split()), required, optional)
+    )
     declared = called
     for name in (*required, *optional):
         declared = xlwings.arg(name, ndim=2, err_to_str=True)(declared)
@@ -79,6 +94,13 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
 
 @xlwings.func
 def last_reasons() -> str:
-    """Why the latest call failed, for the ribbon. It calculates the cell again, and then asks this."""
-    more = [f"There are {len(_reasons) - _MOST_REASONS} more."] if len(_reasons) > _MOST_REASONS else []
+    """Why the latest call failed, for the ribbon.
+
+    It calculates the cell again, and then asks this.
+    """
+    more = (
+        [f"There are {len(_reasons) - _MOST_REASONS} more."]
+        if len(_reasons) > _MOST_REASONS
+        else []
+    )
     return "".join(f"{reason}\n" for reason in (*_reasons[:_MOST_REASONS], *more))

@@ -1,4 +1,6 @@
-"""The worksheet functions as named LAMBDAs: read from their text, and spelled as a workbook's file needs."""
+"""The worksheet functions as named LAMBDAs: read from their text, and spelled as a workbook's file
+needs.
+"""
 
 import re
 from functools import cache
@@ -6,7 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 PREFIX, HELPER_PREFIX = "RETRO.", "RETRO._"
-_DEFINITION = re.compile(r"/\*\* (?P<comment>[^\n]*) \*/\n(?P<name>[A-Z._]+) = (?P<formula>.*?);$", re.S | re.M)
+_DEFINITION = re.compile(
+    r"/\*\* (?P<comment>[^\n]*) \*/\n(?P<name>[A-Z._]+) = (?P<formula>.*?);$", re.S | re.M
+)
 _TOKEN = re.compile(r'"[^"]*"|#[A-Z/0]+[!?]?|\[[a-z_]+]|[A-Za-z_][\w.]*')
 _NEWER = (
     *("LAMBDA", "LET", "ISOMITTED", "MAP", "REDUCE", "MAKEARRAY", "BYROW", "BYCOL", "SEQUENCE"),
@@ -39,17 +43,26 @@ class NamedLambda(NamedTuple):
 @cache
 def named_lambdas() -> tuple[NamedLambda, ...]:
     """The functions, and then their helpers."""
-    text = "".join(Path(__file__).with_name(name).read_text("utf-8") for name in ("functions.txt", "helpers.txt"))
+    text = "".join(
+        Path(__file__).with_name(name).read_text("utf-8")
+        for name in ("functions.txt", "helpers.txt")
+    )
     without_remarks = re.sub(r"(?m)^ *//.*\n", "", text)
     return tuple(
-        NamedLambda(found["name"], found["comment"], re.sub(r'("[^"]*")|\s+', r"\1", found["formula"]))
+        NamedLambda(
+            found["name"], found["comment"], re.sub(r'("[^"]*")|\s+', r"\1", found["formula"])
+        )
         for found in _DEFINITION.finditer(without_remarks)
     )
 
 
 def function_names() -> list[str]:
     """As the add-in has them, such as TRENDLINEAR."""
-    return [named.name.removeprefix(PREFIX) for named in named_lambdas() if not named.name.startswith(HELPER_PREFIX)]
+    return [
+        named.name.removeprefix(PREFIX)
+        for named in named_lambdas()
+        if not named.name.startswith(HELPER_PREFIX)
+    ]
 
 
 def lambda_formulas() -> dict[str, str]:

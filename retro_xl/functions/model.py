@@ -14,8 +14,12 @@ from retro_xl.study.design import Design, Term, Valued, seasons_of
 from retro_xl.study.fits import LINEAR, Fit
 
 _HEADINGS = "term", "effect", "standard_error", "p_value"
-_DROPPED = Failure(NA, "This term is constant in the window, or follows from time and the terms above it.")
-_NO_STATISTIC = Failure(DIV0, "The window has too few points for this statistic, or its values never vary.")
+_DROPPED = Failure(
+    NA, "This term is constant in the window, or follows from time and the terms above it."
+)
+_NO_STATISTIC = Failure(
+    DIV0, "The window has too few points for this statistic, or its values never vary."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +63,15 @@ def model(
 
 
 def _rows(window: WindowFit) -> Results:
-    tested, estimates = significance(window), {term: figures for term, *figures in term_estimates(window)}
+    tested, estimates = (
+        significance(window),
+        {term: figures for term, *figures in term_estimates(window)},
+    )
     trend = window.curves.annual_trend()[0], tested.standard_error, tested.p_value
-    rows: Results = [list(_HEADINGS), ["annual trend", *(figure_or(figure[0], _NO_STATISTIC) for figure in trend)]]
+    rows: Results = [
+        list(_HEADINGS),
+        ["annual trend", *(figure_or(figure[0], _NO_STATISTIC) for figure in trend)],
+    ]
     for term in window.curves.design.terms:
         cells = [figure_or(figure[0], _NO_STATISTIC) for figure in estimates.get(term, ())]
         rows.append([term.name, *(cells or [_DROPPED] * len(trend))])
@@ -76,7 +86,11 @@ def _columns(
         return []
     data = read_data(argument, years)
     if periods[-1] not in data.component.periods:
-        raise Failure(NA, f"{name} has no value in {data.calendar.label(periods[-1])}. Type 0 where a term is off.")
+        raise Failure(
+            NA,
+            f"{name} has no value in {data.calendar.label(periods[-1])}. "
+            "Type 0 where a term is off.",
+        )
     rows = [data.component.periods.index(period) for period in periods]
     for series in range(len(data.component.series)):
         if failure := data.why(LINEAR, rows, series):

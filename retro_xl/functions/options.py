@@ -51,7 +51,10 @@ def points(value: Value | None, name: str = "points") -> int | None:
 
 def point_range(least: object, most: object) -> tuple[int, ...]:
     """A limit that is left out gives way to the other."""
-    low, high = (points(single(given, name), name) for given, name in ((least, "min_points"), (most, "max_points")))
+    low, high = (
+        points(single(given, name), name)
+        for given, name in ((least, "min_points"), (most, "max_points"))
+    )
     low = low or min(defaults.MIN_POINTS, high or limits.PERIODS)
     high = high or max(defaults.MAX_POINTS, low)
     if low > high:
@@ -62,7 +65,9 @@ def point_range(least: object, most: object) -> tuple[int, ...]:
 def horizon(value: Value | None) -> float:
     years = defaults.HORIZON if value is None else number(passed(value, "horizon"))
     if years is None or not years >= 0:
-        raise Failure(VALUE, f"horizon cannot be '{text_of(value)}'. Give a number of years, from 0 up.")
+        raise Failure(
+            VALUE, f"horizon cannot be '{text_of(value)}'. Give a number of years, from 0 up."
+        )
     return years
 
 

@@ -1,4 +1,7 @@
-"""A pandas DataFrame as a grid, laid out as `to_excel` would write it. Only the Python interface loads this."""
+"""A pandas DataFrame as a grid, laid out as `to_excel` would write it.
+
+Only the Python interface loads this.
+"""
 
 import pandas as pd
 
@@ -8,14 +11,23 @@ from retro_xl.study.period_labels import FIRST_YEAR, LAST_YEAR
 
 def frame_book(frame: pd.DataFrame, name: str) -> Book:
     index = frame.index
-    levels = [] if _counts_rows(index) else [index.get_level_values(level) for level in range(index.nlevels)]
+    levels = (
+        []
+        if _counts_rows(index)
+        else [index.get_level_values(level) for level in range(index.nlevels)]
+    )
     columns = [*levels, *(frame.iloc[:, column] for column in range(frame.shape[1]))]
     # pandas leaves a level that says only what the values are, as after a pivot.
     every = [list(frame.columns.get_level_values(level)) for level in range(frame.columns.nlevels)]
     *upper, lowest = [names for names in every if len(set(names)) > 1] or every[-1:]
-    headings = [*([None] * len(levels) + names for names in upper), [level.name for level in levels] + lowest]
+    headings = [
+        *([None] * len(levels) + names for names in upper),
+        [level.name for level in levels] + lowest,
+    ]
     rows = zip(*(column.tolist() for column in columns), strict=True)
-    return Book.of(grid_of(name, "", ([_cell(value) for value in row] for row in (*headings, *rows))))
+    return Book.of(
+        grid_of(name, "", ([_cell(value) for value in row] for row in (*headings, *rows)))
+    )
 
 
 def _counts_rows(index: "pd.Index") -> bool:

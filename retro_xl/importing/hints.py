@@ -35,16 +35,23 @@ class Hints:
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in ("", *choices):
-                raise RetroError(f"{name} cannot be '{getattr(self, name)}'. Give {listed(choices, last='or')}.")
+                raise RetroError(
+                    f"{name} cannot be '{getattr(self, name)}'. Give {listed(choices, last='or')}."
+                )
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Hints":
-        """From the flags of a command or the keywords of a call. Those that are no hints are passed over."""
+        """From the flags of a command or the keywords of a call.
+
+        Those that are no hints are passed over.
+        """
         values: dict[str, Any] = {}
         for name in HINT_NAMES:
             value = given.get(name)
             if value is not None and name in _LISTS:
-                values[name] = tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
+                values[name] = (
+                    tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
+                )
             elif value is not None:
                 values[name] = str(value)
         return cls(**values)
@@ -59,7 +66,9 @@ class Hints:
         try:
             words = list(splitter)
         except ValueError:
-            raise RetroError(f"The reading flags have a quote that is not closed. {remedy}", place) from None
+            raise RetroError(
+                f"The reading flags have a quote that is not closed. {remedy}", place
+            ) from None
         for word in words:
             name = word.removeprefix("--").replace("-", "_")
             if word.startswith("--") and name in HINT_NAMES:
@@ -68,19 +77,26 @@ class Hints:
                 raise RetroError(f"'{word}' is not a reading flag. {remedy}", place)
             else:
                 values.append(word)
-        return cls.of({name: hinted if name in _LISTS else " ".join(hinted) for name, hinted in given.items()})
+        return cls.of(
+            {name: hinted if name in _LISTS else " ".join(hinted) for name, hinted in given.items()}
+        )
 
     def as_flags(self) -> str:
         words = []
         for name in HINT_NAMES:
             if value := getattr(self, name):
-                texts = (re.sub(r'(["\\])', r"\\\1", part) for part in (value if name in _LISTS else [value]))
+                texts = (
+                    re.sub(r'(["\\])', r"\\\1", part)
+                    for part in (value if name in _LISTS else [value])
+                )
                 words += [f"--{name.replace('_', '-')}", *(f'"{text}"' for text in texts)]
         return " ".join(words)
 
     def under(self, other: "Hints") -> "Hints":
         """These hints, with the other's in their place wherever it has one."""
-        return replace(self, **{name: getattr(other, name) for name in HINT_NAMES if getattr(other, name)})
+        return replace(
+            self, **{name: getattr(other, name) for name in HINT_NAMES if getattr(other, name)}
+        )
 
     @property
     def step(self) -> int | None:
@@ -105,5 +121,10 @@ def find_column(grid: Grid, headings: dict[int, str], name: str) -> int:
             return column
     if name.isascii() and name.isalpha() and column_number(name) in headings:
         return column_number(name)
-    choices = listed((f"'{heading}'" if heading else column_letter(c) for c, heading in headings.items()), last="or")
-    raise RetroError(f"There is no column '{name}'. Give a column's letter, or {choices}.", grid.place())
+    choices = listed(
+        (f"'{heading}'" if heading else column_letter(c) for c, heading in headings.items()),
+        last="or",
+    )
+    raise RetroError(
+        f"There is no column '{name}'. Give a column's letter, or {choices}.", grid.place()
+    )

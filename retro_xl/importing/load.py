@@ -34,10 +34,17 @@ def load_study(
 ) -> Study:
     """Settings in ``given`` override the study's own, which override what the headings say.
 
-    ``tables`` are files to take in place of a study's further sheets, by the names in `FURTHER_TABLES`.
+    ``tables`` are files to take in place of a study's further sheets, by the names in
+    `FURTHER_TABLES`.
     """
     opened = open_input(source, given, hints, tables)
-    return study_of(opened, history, starts_a_study, keeps_all=starts_a_study, must_be_long_enough=must_be_long_enough)
+    return study_of(
+        opened,
+        history,
+        starts_a_study,
+        keeps_all=starts_a_study,
+        must_be_long_enough=must_be_long_enough,
+    )
 
 
 def study_of(
@@ -57,9 +64,13 @@ def study_of(
         last = _as_it_stands(opened.source, is_a_filing=bool(opened.filing))
         opened = replace(opened, settings=rolled_forward(settings, last))
     reader = Reader(opened, keeps_all)
-    if "filings" in opened.tables and any(len(grid.rows) > 1 for grid in opened.tables["filings"].grids):
+    if "filings" in opened.tables and any(
+        len(grid.rows) > 1 for grid in opened.tables["filings"].grids
+    ):
         text = "There is a table of filings, and no column to tell them by."
-        reader.log.ask(f"{text} Name it in One filing for each, as with --by State; or empty the table.", place)
+        reader.log.ask(
+            f"{text} Name it in One filing for each, as with --by State; or empty the table.", place
+        )
     return checked_study(reader, history, starts_a_study, must_be_long_enough)
 
 
@@ -74,7 +85,10 @@ def _as_it_stands(source: Source, is_a_filing: bool) -> Study | None:
 
 
 def checked_study(
-    reader: Reader, history: Sequence[Source] = (), starts_a_study: bool = False, must_be_long_enough: bool = True
+    reader: Reader,
+    history: Sequence[Source] = (),
+    starts_a_study: bool = False,
+    must_be_long_enough: bool = True,
 ) -> Study:
     """The reader's study with its history, and with every warning."""
     study, log, opened = reader.study(), reader.log, reader.opened
@@ -82,10 +96,15 @@ def checked_study(
         study = _with_typed_rates(study, opened, log)
     if history:
         files = (*study.files, *(source.path for source in history if source.path))
-        study = replace(study, history=(*study.history, *_read_history(history, study, log)), files=files)
+        study = replace(
+            study, history=(*study.history, *_read_history(history, study, log)), files=files
+        )
         log.raise_problems()
     if history and not study.settings.as_known and not starts_a_study:
-        log.warn("The history is not used, since As known is off. Give --as-known too.", Place(study.source))
+        log.warn(
+            "The history is not used, since As known is off. Give --as-known too.",
+            Place(study.source),
+        )
     if must_be_long_enough:
         if study.settings.as_known and not starts_a_study:
             report_valuations(study, log)
@@ -100,11 +119,15 @@ def checked_study(
     report_selections(study, log)
     of_footnotes = [] if study.settings.data_note else study.reading.footnote_warnings
     warnings = *log.warnings(), *of_footnotes, *study.reading.other_sheets
-    return replace(study, warnings=warnings, questions=tuple(log.questions), doubts=tuple(log.doubts))
+    return replace(
+        study, warnings=warnings, questions=tuple(log.questions), doubts=tuple(log.doubts)
+    )
 
 
 def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
-    """A table of selections that is given with the filing takes the place of all that its page has."""
+    """A table of selections that is given with the filing takes the place of all that
+    its page has.
+    """
     assert opened.filing
     if "selections" in opened.tables or not study.selections:
         return study
@@ -114,16 +137,29 @@ def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:
-    """A study or a filing is read by its own settings. Plain data have their periods read as today's are."""
+    """A study or a filing is read by its own settings.
+
+    Plain data have their periods read as today's are.
+    """
     found, files = [], []
     for source in history:
         is_own = bool(source.settings) or own_books.recognise(source.book, Log()) is not None
-        given = [] if is_own else [Given(key, study.settings.text(key)) for key in (*_OF_THE_PERIODS, "catastrophes")]
+        given = (
+            []
+            if is_own
+            else [
+                Given(key, study.settings.text(key)) for key in (*_OF_THE_PERIODS, "catastrophes")
+            ]
+        )
         files.append(load_study(source, given, must_be_long_enough=False))
         found += estimates_in(files[-1], study, is_own, log)
         for aside in files[-1].reading.set_asides:
             if aside.has_figures:
                 text = f"In this history, {aside.where} is not read: it is {aside.reason}."
-                log.warn(text, Place(files[-1].source, aside.sheet), "parts of a history that are not read")
+                log.warn(
+                    text,
+                    Place(files[-1].source, aside.sheet),
+                    "parts of a history that are not read",
+                )
     warn_of_ties(files, log)
     return found

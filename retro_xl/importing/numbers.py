@@ -14,14 +14,48 @@ LARGEST = 1e100
 """Squares of larger numbers would overflow."""
 
 _MISSING = {
-    *("n/a", "na", "n.a.", "n.a", "(na)", "(n/a)", "n/m", "n.m.", "n/d", "n.d.", "nan", "null", "none", "nil"),
-    *("-", "--", "---", "–", "—", ".", "..", "...", "…", ":", ": c", ": z", "[x]", "[c]", "[z]", "missing"),
+    *(
+        "n/a",
+        "na",
+        "n.a.",
+        "n.a",
+        "(na)",
+        "(n/a)",
+        "n/m",
+        "n.m.",
+        "n/d",
+        "n.d.",
+        "nan",
+        "null",
+        "none",
+        "nil",
+    ),
+    *(
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        ".",
+        "..",
+        "...",
+        "…",
+        ":",
+        ": c",
+        ": z",
+        "[x]",
+        "[c]",
+        "[z]",
+        "missing",
+    ),
 }
 """As people and statistical offices write that there is no figure."""
 _SPELLING = re.compile(
-    r"""(?P<open>\()? \s* (?P<sign>[-+])? \s* (?:US\$|USD|EUR|GBP|[$€£¥])? \s* (?P<open2>\()? (?P<sign2>-)?
+    r"""(?P<open>\()? \s* (?P<sign>[-+])? \s* (?:US\$|USD|EUR|GBP|[$€£¥])?
+    \s* (?P<open2>\()? (?P<sign2>-)?
     (?P<digits>[0-9.,][0-9.,' ]*?) (?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?
-    \s* (?P<percent>%)? \s* (?:USD|EUR|GBP|[$€£])? (?P<close>\))? (?P<percent2>%)? (?P<sign3>-)? \s* [*†‡]*""",
+    \s* (?P<percent>%)? \s* (?:USD|EUR|GBP|[$€£])? (?P<close>\))? (?P<percent2>%)?
+    (?P<sign3>-)? \s* [*†‡]*""",
     re.VERBOSE,
 )
 _UNDER_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?")
@@ -54,7 +88,10 @@ def is_number(value: Value | None) -> bool:
 
 
 def number(value: Value | None, decimal: str = POINT) -> float | None:
-    """NaN for a missing value and None for what is no number. ``decimal`` settles 1,234 and 1.234."""
+    """NaN for a missing value and None for what is no number.
+
+    ``decimal`` settles 1,234 and 1.234.
+    """
     if isinstance(value, str) and (found := spelling(value)):
         preferred, other = (found.comma, found.point) if decimal == COMMA else found
         value = other if preferred is None else preferred
@@ -65,7 +102,9 @@ def number(value: Value | None, decimal: str = POINT) -> float | None:
 
 @dataclass(frozen=True)
 class DecimalMark:
-    """The one rule for a text such as 1,234, which could have either decimal mark: it goes by its table's others."""
+    """The one rule for a text such as 1,234, which could have either decimal mark: it goes by its
+    table's others.
+    """
 
     shown: frozenset[str]
     """The marks of the texts that can be read only one way, or the one that the user named."""
@@ -73,12 +112,18 @@ class DecimalMark:
     """What stood between the cells, if they came from a text file."""
 
     @classmethod
-    def among(cls, cells: Iterable[Value | None], separator: str = "", named: str = "") -> "DecimalMark":
+    def among(
+        cls, cells: Iterable[Value | None], separator: str = "", named: str = ""
+    ) -> "DecimalMark":
         if named:
             return cls(frozenset([named]), separator)
         spellings = filter(None, (spelling(cell) for cell in cells if isinstance(cell, str)))
         return cls(
-            frozenset(POINT if spelling.comma is None else COMMA for spelling in spellings if None in spelling),
+            frozenset(
+                POINT if spelling.comma is None else COMMA
+                for spelling in spellings
+                if None in spelling
+            ),
             separator,
         )
 
@@ -87,7 +132,9 @@ class DecimalMark:
         return number(cell, COMMA if self.shown == {COMMA} else POINT)
 
     def is_in_doubt(self, cell: Value | None) -> bool:
-        """True if it reads two ways, and its table has both marks or the semicolons that often go with commas."""
+        """True if it reads two ways, and its table has both marks or the semicolons that often go
+        with commas.
+        """
         is_unsettled = len(self.shown) > 1 or (not self.shown and self.separator == ";")
         return is_unsettled and bool(two_readings(cell))
 
@@ -101,12 +148,18 @@ class DecimalMark:
 def two_readings(cell: Value | None) -> str:
     """A sentence that gives both readings of a cell. It is empty if the cell has only one."""
     found = spelling(cell) if isinstance(cell, str) else None
-    return f"'{cell}' could be {found.point:g} or {found.comma:g}." if found and found.is_ambiguous else ""
+    return (
+        f"'{cell}' could be {found.point:g} or {found.comma:g}."
+        if found and found.is_ambiguous
+        else ""
+    )
 
 
 @lru_cache(maxsize=2**16)
 def spelling(text: str) -> Spelling | None:
-    match = _SPELLING.fullmatch(text.translate(_PLAIN).removeprefix("'")) if len(text) < 60 else None
+    match = (
+        _SPELLING.fullmatch(text.translate(_PLAIN).removeprefix("'")) if len(text) < 60 else None
+    )
     if not match or not any(map(str.isdigit, match["digits"])):
         return None
     bracketed = bool(match["open"] or match["open2"])

@@ -32,12 +32,22 @@ class Sheets(NamedTuple):
     @property
     def grids(self) -> list[Grid]:
         """Those that are not hidden."""
-        return [self.book.load(name) for name in self.names if self.in_study or name not in self.book.hidden]
+        return [
+            self.book.load(name)
+            for name in self.names
+            if self.in_study or name not in self.book.hidden
+        ]
 
     @property
     def has_figures(self) -> bool:
-        """True if any has a figure after the first cell of a row, which may be a year left ready."""
-        rows = (list(cells.values()) for name in self.names for cells in self.book.load(name).rows.values())
+        """True if any has a figure after the first cell of a row, which may be a year
+        left ready.
+        """
+        rows = (
+            list(cells.values())
+            for name in self.names
+            for cells in self.book.load(name).rows.values()
+        )
         return any(is_figure(value) for row in rows for value in row[1:])
 
 
@@ -59,7 +69,9 @@ class Opened:
     """True if a flag names the template, which is then found from the current folder."""
     warnings: Log = field(default_factory=Log)
     is_as_built: bool = False
-    """True to read a filing's selections as they were built, though a rate has been typed over one since."""
+    """True to read a filing's selections as they were built, though a rate has been typed over one
+    since.
+    """
 
     @property
     def filing(self) -> own_books.OwnBook | None:
@@ -68,7 +80,11 @@ class Opened:
     @property
     def setting_places(self) -> Places:
         """Where each setting was given, or else its empty cell."""
-        blanks = {key_of(blank.name) or "": blank.place for blank in self.own.blank_settings} if self.own else {}
+        blanks = (
+            {key_of(blank.name) or "": blank.place for blank in self.own.blank_settings}
+            if self.own
+            else {}
+        )
         return {**blanks, **self.places}
 
     def with_settings(self, given: Sequence[Given]) -> "Opened":
@@ -77,47 +93,77 @@ class Opened:
 
 
 def open_input(
-    source: Source, given: Sequence[Given] = (), hints: Hints = NO_HINTS, tables: Mapping[str, Source] = {}
+    source: Source,
+    given: Sequence[Given] = (),
+    hints: Hints = NO_HINTS,
+    tables: Mapping[str, Source] = {},
 ) -> Opened:
-    """Settings in ``given`` override the study's own, and ``tables`` are files to take in place of its sheets."""
+    """Settings in ``given`` override the study's own, and ``tables`` are files to take in place of
+    its sheets.
+    """
     log, book = Log(), source.book
     own = own_books.recognise(book, log, not hints.sheet and "!" not in hints.range)
-    settings, places = _laid_over(Settings(), {}, [source.settings, own.settings if own else (), given], log)
+    settings, places = _laid_over(
+        Settings(), {}, [source.settings, own.settings if own else (), given], log
+    )
     study = own if own and own.kind == headings.STUDY else None
-    data = Sheets(book, own_books.study_data_sheets(book, study), True) if study else None if own else Sheets.of(book)
+    data = (
+        Sheets(book, own_books.study_data_sheets(book, study), True)
+        if study
+        else None
+        if own
+        else Sheets.of(book)
+    )
     if own and not study:
         settings = with_filed_provisions(settings, book, own, given, log)
     linked = {}
     if settings.data_workbook:
         if data and data.has_figures:
-            text = "The data come from the data workbook, so the figures on this one's own sheets are not read."
+            text = (
+                "The data come from the data workbook, so the figures on this one's own "
+                "sheets are not read."
+            )
             log.warn(f"{text} To use them, clear the setting Data workbook.", Place(book.file))
         workbook, its_hints = follow_link(source, settings, places)
-        data, hints, linked["data_workbook"] = Sheets.of(workbook.book), its_hints.under(hints), workbook
+        data, hints, linked["data_workbook"] = (
+            Sheets.of(workbook.book),
+            its_hints.under(hints),
+            workbook,
+        )
     found = {key: Sheets.of(table) for key, table in source.tables.items()}
     for key, table in FURTHER_TABLES.items():
         if study and (names := own_books.further_sheets(book, study, table.sheet)):
             found[key] = Sheets(book, names, in_study=True)
         if key in tables:
-            found[key], settings = Sheets.of(tables[key].book), replace(settings, links=_without(settings.links, key))
+            found[key], settings = (
+                Sheets.of(tables[key].book),
+                replace(settings, links=_without(settings.links, key)),
+            )
         elif key in settings.links:
             if key in found and len(found[key].grids[0].rows) > 1:
                 text = (
-                    f"The setting {table.sheet} link is filled in, so this study's own sheet {table.sheet} is not read."
+                    f"The setting {table.sheet} link is filled in, so this study's own sheet "
+                    f"{table.sheet} is not read."
                 )
                 log.warn(f"{text} Clear one of them.", places.get(f"{key}_link"))
-            linked[key] = follow_table_link(source, settings.links[key], table.sheet, places.get(f"{key}_link"))
+            linked[key] = follow_table_link(
+                source, settings.links[key], table.sheet, places.get(f"{key}_link")
+            )
             found[key] = Sheets.of(linked[key].book)
     if "filings" in found and not settings.by:
         _say_that_filings_are_unused(found["filings"], log)
     files = tuple(read.path for read in (source, *tables.values(), *linked.values()) if read.path)
     paths = {key: workbook.path for key, workbook in linked.items() if workbook.path}
     names_template = any(key_of(setting.name) == "template" for setting in given)
-    return Opened(source, own, settings, places, hints, data, found, paths, files, names_template, log)
+    return Opened(
+        source, own, settings, places, hints, data, found, paths, files, names_template, log
+    )
 
 
 def _say_that_filings_are_unused(table: Sheets, log: Log) -> None:
-    text = "The table of filings is for a study with one filing for each state, and this has only one."
+    text = (
+        "The table of filings is for a study with one filing for each state, and this has only one."
+    )
     remedy = "Fill in the setting One filing for each, as with --by State; or leave the table out."
     if not table.in_study:
         raise RetroError(f"{text} {remedy}", Place(table.book.file))
@@ -133,7 +179,10 @@ def _without(links: Mapping[str, str], key: str) -> dict[str, str]:
 def _laid_over(
     settings: Settings, places: Places, layers: Sequence[Sequence[Given]], log: Log
 ) -> tuple[Settings, Places]:
-    """Each layer overrides those before it. The places are those of the settings that were given a value."""
+    """Each layer overrides those before it.
+
+    The places are those of the settings that were given a value.
+    """
     for layer in layers:
         settings = changed(settings, layer, log)
         places = {**places, **{key_of(given.name) or "": given.place for given in layer}}

@@ -1,4 +1,6 @@
-"""Takes an opened input through the actuary's steps: its tables, its measures, and then its events and selections."""
+"""Takes an opened input through the actuary's steps: its tables, its measures, and then its events
+and selections.
+"""
 
 from collections.abc import Callable, Collection
 from copy import copy
@@ -16,13 +18,23 @@ from retro_xl.importing.layouts.sheets import extract, read_data
 from retro_xl.importing.measures.column_roles import Named
 from retro_xl.importing.measures.extract import prepared
 from retro_xl.importing.measures.names import measure_of_the_data, warn_of_large_ratios
-from retro_xl.importing.measures.working_out import measures_asked_for, severity_of_the_data, suggest_measures, the_data
+from retro_xl.importing.measures.working_out import (
+    measures_asked_for,
+    severity_of_the_data,
+    suggest_measures,
+    the_data,
+)
 from retro_xl.importing.opening import Opened
 from retro_xl.importing.saved import own_books
 from retro_xl.importing.saved.rolling_forward import warn_of_what_is_stale
 from retro_xl.importing.side_tables.benchmarks import benchmarks_in
 from retro_xl.importing.side_tables.events import EVENTS, checked_events
-from retro_xl.importing.side_tables.experience import claims_of, experiences_of, not_shown, with_experience
+from retro_xl.importing.side_tables.experience import (
+    claims_of,
+    experiences_of,
+    not_shown,
+    with_experience,
+)
 from retro_xl.importing.side_tables.frequency import frequency_for, take_frequencies
 from retro_xl.importing.side_tables.selections import SELECTIONS, checked_selections
 from retro_xl.importing.side_tables.typed_table import TableForm, TypedRow, with_percent_signs
@@ -41,32 +53,51 @@ class Reader:
 
     def __init__(self, opened: Opened, keeps_all: bool = False) -> None:
         """One that ``keeps_all`` gives a study all the data, and not only those that are shown."""
-        self.opened, self.settings, self.places, self.log = opened, opened.settings, opened.places, Log()
+        self.opened, self.settings, self.places, self.log = (
+            opened,
+            opened.settings,
+            opened.places,
+            Log(),
+        )
         self.log.take_in(opened.warnings)
         self._is_linked = "data_workbook" in opened.linked
         self._keeps_all = keeps_all and not self._is_linked
-        self._periods = PeriodHints(opened.hints.step, self.settings.rolling, self.settings.year_starts)
+        self._periods = PeriodHints(
+            opened.hints.step, self.settings.rolling, self.settings.year_starts
+        )
         self.data = self._read_data()
         self.frequencies = self._further_data("frequency", self._periods)
         self._experience: InputData | None = None
         is_the_users = opened.data is not None and not opened.data.in_study
-        if not self.frequencies and is_the_users and not Quantity.FREQUENCY.is_named_in(self.settings.components):
+        if (
+            not self.frequencies
+            and is_the_users
+            and not Quantity.FREQUENCY.is_named_in(self.settings.components)
+        ):
             self.frequencies = take_frequencies(self.data)
         self.known_components: Collection[str] = list(self.data.figures)
-        """Those that a setting or a table may name. One of several filings knows those of the others too."""
+        """Those that a setting or a table may name.
+
+        One of several filings knows those of the others too.
+        """
         self.add_countrywide: Callable[[Study, Log], Study] | None = None
         """One of several filings is given this."""
 
     def _read_data(self) -> InputData:
         opened, hints = self.opened, self.opened.hints
         if opened.data:
-            return read_data(opened.data.book, opened.data.names, hints, self._periods, opened.data.in_study)
+            return read_data(
+                opened.data.book, opened.data.names, hints, self._periods, opened.data.in_study
+            )
         if hints.sheet or hints.range:
             raise RetroError(
-                "A built workbook lists its own data sheets. Use --components.", Place(opened.source.book.file)
+                "A built workbook lists its own data sheets. Use --components.",
+                Place(opened.source.book.file),
             )
         assert opened.filing
-        return self._extracted(own_books.data_tables(opened.source.book, opened.filing), self._periods)
+        return self._extracted(
+            own_books.data_tables(opened.source.book, opened.filing), self._periods
+        )
 
     def _further_data(self, key: str, periods: PeriodHints) -> InputData | None:
         """A table by period, if there is one."""
@@ -74,9 +105,17 @@ class Reader:
         if sheets := opened.tables.get(key):
             is_empty = sheets.in_study and not sheets.has_figures
             hints = Hints(decimal=opened.hints.decimal)
-            return None if is_empty else read_data(sheets.book, sheets.names, hints, periods, sheets.in_study)
+            return (
+                None
+                if is_empty
+                else read_data(sheets.book, sheets.names, hints, periods, sheets.in_study)
+            )
         listed_as = headings.LISTED_AS[FURTHER_TABLES[key].sheet]
-        tables = own_books.data_tables(opened.source.book, opened.filing, listed_as) if opened.filing else []
+        tables = (
+            own_books.data_tables(opened.source.book, opened.filing, listed_as)
+            if opened.filing
+            else []
+        )
         return self._extracted(tables, periods) if tables else None
 
     def _extracted(self, tables: list[TableLayout], periods: PeriodHints) -> InputData:
@@ -89,10 +128,16 @@ class Reader:
     def _typed_rows(self, key: str, form: TableForm) -> list[TypedRow]:
         sheets, filing = self.opened.tables.get(key), self.opened.filing
         if sheets is None:
-            rows = own_books.filed_rows(self.opened.source.book, filing, form, self.log) if filing else []
+            rows = (
+                own_books.filed_rows(self.opened.source.book, filing, form, self.log)
+                if filing
+                else []
+            )
         elif sheets.in_study:
             rows = [row for grid in sheets.grids for row in form.rows(grid, self.log)]
-        elif (given := own_books.recognise(sheets.book, Log(), False)) and given.kind == headings.EXHIBITS:
+        elif (
+            given := own_books.recognise(sheets.book, Log(), False)
+        ) and given.kind == headings.EXHIBITS:
             rows = own_books.filed_rows(sheets.book, given, form, self.log)
         else:
             rows = form.rows(form.grid_in(sheets.book), self.log)
@@ -102,17 +147,31 @@ class Reader:
     def measured(self) -> tuple[Chooser, Inputs, tuple[Measured, ...], Named]:
         """The steps as far as the measures."""
         components = [without_empty_periods(self.data, name) for name in self.data.figures]
-        chooser = Chooser(self.settings, self.places, self.opened.source.book.file, self.known_components, self.log)
+        chooser = Chooser(
+            self.settings,
+            self.places,
+            self.opened.source.book.file,
+            self.known_components,
+            self.log,
+        )
         shown, amounts = chooser.shown(components), chooser.amounts(components)
         inputs = self._inputs(components if self._keeps_all else shown, shown, amounts)
-        series = tuple(table.with_series([column.name for column in inputs.series_of(table)]) for table in inputs.shown)
+        series = tuple(
+            table.with_series([column.name for column in inputs.series_of(table)])
+            for table in inputs.shown
+        )
         log = Log() if self.settings.measures else self.log
-        measure = measure_of_the_data(series, self.data, self.settings, "measure" in self.places, log)
+        measure = measure_of_the_data(
+            series, self.data, self.settings, "measure" in self.places, log
+        )
         inputs = replace(inputs, settings=replace(inputs.settings, measure=measure.name))
         return chooser, inputs, self._measured(inputs, measure, amounts), amounts
 
     def part_of_countrywide(self, settings: Settings) -> Study:
-        """The measures that these settings give, with their events. The warnings are left for `study` to give."""
+        """The measures that these settings give, with their events.
+
+        The warnings are left for `study` to give.
+        """
         reader = copy(self)
         reader.settings, reader.log = settings, Log()
         chooser, inputs, measured, _ = reader.measured()
@@ -120,22 +179,37 @@ class Reader:
         chooser.log = Log()
         excluded = chooser.excluded(inputs.periods, inputs.calendar)
         questions = tuple(reader.log.questions)
-        return Study(**vars(inputs), measured=measured, events=events, excluded=excluded, questions=questions)
+        return Study(
+            **vars(inputs), measured=measured, events=events, excluded=excluded, questions=questions
+        )
 
     def _events(self, inputs: Inputs, measured: tuple[Measured, ...]) -> tuple[Event, ...]:
         rows = self._typed_rows("events", EVENTS)
-        return checked_events(rows, inputs, self.known_components, measured[0].measure.key, self.log)
+        return checked_events(
+            rows, inputs, self.known_components, measured[0].measure.key, self.log
+        )
 
     def study(self) -> Study:
         chooser, inputs, measured, amounts = self.measured()
-        log, names, own, filing = self.log, self.known_components, self.opened.own, self.opened.filing
+        log, names, own, filing = (
+            self.log,
+            self.known_components,
+            self.opened.own,
+            self.opened.filing,
+        )
         inputs = self._with_further_tables(inputs)
         study = chooser.study(inputs, measured)
-        study = replace(study, events=self._events(inputs, measured), built_by=filing.built_by if filing else "")
+        study = replace(
+            study, events=self._events(inputs, measured), built_by=filing.built_by if filing else ""
+        )
         study = self._with_selections(study, amounts)
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
-        history = own_books.own_history(self.opened.source.book, own, study, list(names), log) if own else []
+        history = (
+            own_books.own_history(self.opened.source.book, own, study, list(names), log)
+            if own
+            else []
+        )
         study = replace(study, history=tuple(history)) if history else study
         if self.add_countrywide:
             study = self.add_countrywide(study, log)
@@ -143,7 +217,10 @@ class Reader:
         return study
 
     def _with_selections(self, study: Study, amounts: Named) -> Study:
-        rows, has_states = self._typed_rows("selections", SELECTIONS), self.add_countrywide is not None
+        rows, has_states = (
+            self._typed_rows("selections", SELECTIONS),
+            self.add_countrywide is not None,
+        )
         selections = checked_selections(study, rows, self.known_components, has_states, self.log)
         if not selections:
             return study
@@ -158,7 +235,9 @@ class Reader:
 
     def _inputs(self, kept: list[Component], shown: list[Component], amounts: Named) -> Inputs:
         data, settings, opened, log = self.data, self.settings, self.opened, self.log
-        reading = report_on_shown(data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log)
+        reading = report_on_shown(
+            data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log
+        )
         log.raise_problems()
         calendar, source = shared_calendar(data, kept, settings, self.places, log), opened.source
         inputs = Inputs(
@@ -167,25 +246,37 @@ class Reader:
             settings=replace(settings, basis=calendar.basis),
             data=tuple(kept),
             shown=tuple(shown),
-            valuations={table.name: data.valuations(table.name) for table in kept if table.name in data.valued},
+            valuations={
+                table.name: data.valuations(table.name)
+                for table in kept
+                if table.name in data.valued
+            },
             reading=replace(reading, is_of_own_workbook=bool(opened.own) and not self._is_linked),
             place_of=data.place_if_read,
             files=opened.files,
-            template_folder=source.path.parent if source.path and not opened.names_template else None,
+            template_folder=source.path.parent
+            if source.path and not opened.names_template
+            else None,
             linked_files=opened.linked,
             setting_places=opened.setting_places,
         )
         by_year = PeriodHints(None, None, settings.year_starts if calendar.step == 12 else None)
         self._experience = self._further_data("experience_data", by_year)
         of_experience = self._experience.figures.values() if self._experience else []
-        inputs = prepared(inputs, amounts, self.places, log, [name for series in of_experience for name in series])
+        inputs = prepared(
+            inputs, amounts, self.places, log, [name for series in of_experience for name in series]
+        )
         for table in shown:
-            for series in (name for name in table.series if name.casefold() == settings.catastrophes.casefold()):
+            for series in (
+                name for name in table.series if name.casefold() == settings.catastrophes.casefold()
+            ):
                 data.ask_of_errors(table.name, series, log)
         if self.frequencies:
             frequency = frequency_for(kept, inputs.shown, inputs.calendar, self.frequencies, log)
             sheet = self.frequencies.place(next(iter(self.frequencies.figures))).sheet
-            reading = replace(inputs.reading, frequency_sheet="" if "frequency" in opened.tables else sheet)
+            reading = replace(
+                inputs.reading, frequency_sheet="" if "frequency" in opened.tables else sheet
+            )
             inputs = replace(inputs, frequency=frequency, reading=reading)
         check_calendar(inputs, self.places, log)
         log.raise_problems()
@@ -195,14 +286,22 @@ class Reader:
         names = self.known_components
         if benchmarks := self._further_data("benchmarks", self._periods):
             is_filed = "benchmarks" not in self.opened.tables
-            inputs = replace(inputs, benchmarks=benchmarks_in(benchmarks, inputs, names, is_filed, self.log))
-        return with_experience(inputs, self._experience, names, self.log) if self._experience else inputs
+            inputs = replace(
+                inputs, benchmarks=benchmarks_in(benchmarks, inputs, names, is_filed, self.log)
+            )
+        return (
+            with_experience(inputs, self._experience, names, self.log)
+            if self._experience
+            else inputs
+        )
 
     def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
         settings, log, severity_place = self.settings, self.log, self.places.get("severity")
         if settings.measures:
             if settings.severity:
-                log.warn("Severity is not used, since Measures says what is trended.", severity_place)
+                log.warn(
+                    "Severity is not used, since Measures says what is trended.", severity_place
+                )
             measured = measures_asked_for(inputs, amounts, log)
             for worked_out, reported in measured:
                 if worked_out.key == LOSS_RATIO_KIND.key:
@@ -211,7 +310,8 @@ class Reader:
         suggest_measures(inputs, log)
         if amounts and not (settings.sum_to or settings.catastrophes):
             log.warn(
-                "Columns are named for measures, but the setting Measures is blank. Fill it in.", Place(inputs.source)
+                "Columns are named for measures, but the setting Measures is blank. Fill it in.",
+                Place(inputs.source),
             )
         if not settings.severity:
             return (the_data(inputs, measure),)
@@ -219,5 +319,7 @@ class Reader:
             remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
             raise RetroError(f"Severity needs claim frequencies. {remedy}", severity_place)
         if "severity" in measure.name.lower():
-            raise RetroError(f"The measure is {measure.name} already. Turn Severity off.", severity_place)
+            raise RetroError(
+                f"The measure is {measure.name} already. Turn Severity off.", severity_place
+            )
         return (severity_of_the_data(inputs, replace(measure, foreign=frozenset())),)

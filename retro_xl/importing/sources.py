@@ -1,4 +1,6 @@
-"""An input, opened; and the links by which a study reads its tables from the user's own workbooks."""
+"""An input, opened; and the links by which a study reads its tables from the user's own
+workbooks.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -32,20 +34,36 @@ class Source:
 
     @classmethod
     def file_or_example(cls, path: Path) -> "Source":
-        return cls.example(str(path)) if str(path) in examples.names() and not path.exists() else cls.file(path)
+        return (
+            cls.example(str(path))
+            if str(path) in examples.names() and not path.exists()
+            else cls.file(path)
+        )
 
     @classmethod
     def example(cls, name: str) -> "Source":
         book = open_book(examples.data_file(name))
-        given = [Given(key, value, Place(f"example {name}")) for key, value in examples.settings(name).items()]
-        return cls(book, None, given, tables={key: open_book(path) for key, path in examples.tables(name).items()})
+        given = [
+            Given(key, value, Place(f"example {name}"))
+            for key, value in examples.settings(name).items()
+        ]
+        return cls(
+            book,
+            None,
+            given,
+            tables={key: open_book(path) for key, path in examples.tables(name).items()},
+        )
 
 
-def follow_link(study: Source, settings: Settings, places: Mapping[str, Place | None]) -> tuple[Source, Hints]:
+def follow_link(
+    study: Source, settings: Settings, places: Mapping[str, Place | None]
+) -> tuple[Source, Hints]:
     """The workbook that a study's data are linked to, and the hints to read it by."""
     flags = Hints.parse(settings.data_flags, places.get("data_flags"))
     hints = flags.under(Hints(sheet=settings.data_sheet, range=settings.data_range))
-    return _linked(study, settings.data_workbook, "The data workbook", places.get("data_workbook")), hints
+    return _linked(
+        study, settings.data_workbook, "The data workbook", places.get("data_workbook")
+    ), hints
 
 
 def _linked(study: Source, text: str, what: str, place: Place | None) -> Source:
@@ -61,7 +79,10 @@ def _linked(study: Source, text: str, what: str, place: Place | None) -> Source:
 
 
 def follow_table_link(study: Source, text: str, usual_sheet: str, place: Place | None) -> Source:
-    """Just the cells that a link names. With no sheet named, that is the usual one if there is one, or else all."""
+    """Just the cells that a link names.
+
+    With no sheet named, that is the usual one if there is one, or else all.
+    """
     link = TableLink.parse(text)
     source = _linked(study, link.file, f"The workbook of {usual_sheet}", place)
     book = source.book
@@ -73,20 +94,32 @@ def follow_table_link(study: Source, text: str, usual_sheet: str, place: Place |
     return replace(source, book=Book(book.file, sheets, load, hidden, detail_of=book.detail_of))
 
 
-def with_link(study: Study, source: Source, hints: Hints, tables: Mapping[str, Source] = {}) -> Study:
-    """The study that was read from these sources, made to link to them in place of holding a copy."""
+def with_link(
+    study: Study, source: Source, hints: Hints, tables: Mapping[str, Source] = {}
+) -> Study:
+    """The study that was read from these sources, made to link to them in place of
+    holding a copy.
+    """
     paths = {key: table.path for key, table in tables.items() if table.path}
-    settings, links = study.settings, {key: str(TableLink(path.name)) for key, path in paths.items()}
+    settings, links = (
+        study.settings,
+        {key: str(TableLink(path.name)) for key, path in paths.items()},
+    )
     if not settings.data_workbook and not (paths and study.reading.is_of_own_workbook):
         if source.path is None or study.reading.is_of_own_workbook:
             raise RetroError(
-                "A study can link only to a saved file of your own data. Leave out --link.", Place(study.source)
+                "A study can link only to a saved file of your own data. Leave out --link.",
+                Place(study.source),
             )
         sheets = {table.sheet for table in study.reading.tables}
         sheet, cells = sheets.pop() if len(sheets) == 1 else "", hints.range.rpartition("!")[2]
         flags = replace(hints, sheet="", range="").as_flags()
         settings = replace(
-            settings, data_workbook=source.path.name, data_sheet=sheet, data_range=cells, data_flags=flags
+            settings,
+            data_workbook=source.path.name,
+            data_sheet=sheet,
+            data_range=cells,
+            data_flags=flags,
         )
         paths["data_workbook"] = source.path
         if study.reading.frequency_sheet and sheet:

@@ -1,4 +1,6 @@
-"""The pages of a comparison: the selections, a summary, the restated actuals, and each procedure's trend and rank."""
+"""The pages of a comparison: the selections, a summary, the restated actuals, and each procedure's
+trend and rank.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +15,15 @@ from retro_xl.ratemaking.factors import factors_of
 from retro_xl.ratemaking.projection import selected_projections
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
-from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, WHOLE, Cell, Page, figure_with, heading_row
+from retro_xl.spreadsheet.page.page import (
+    FIGURE,
+    PERCENT,
+    WHOLE,
+    Cell,
+    Page,
+    figure_with,
+    heading_row,
+)
 from retro_xl.study.defaults import LEAST_AMOUNT
 from retro_xl.study.headings import TOTAL
 from retro_xl.study.periods import Calendar, long_date
@@ -25,13 +35,18 @@ Shared = list[tuple[Pair, Calendar]]
 
 
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
-    """Given the URLs of the two workbooks that hold the data, each restated actual links to its cell in each."""
+    """Given the URLs of the two workbooks that hold the data, each restated actual links to its
+    cell in each.
+    """
     changes.check_comparable(old, new)
     for study in (old, new):
         ask_open_questions(study, _results_compared(study))
     old_tables, new_tables = changes.named_tables(old), changes.named_tables(new)
     calendars = {table.name: calendar for table, calendar in new_tables.items()}
-    shared = [(pair, calendars[pair.new.name]) for pair in changes.pairs(tuple(old_tables), tuple(new_tables))]
+    shared = [
+        (pair, calendars[pair.new.name])
+        for pair in changes.pairs(tuple(old_tables), tuple(new_tables))
+    ]
     pages = [
         _indication_page(old, new),
         selection_changes_page(old, new),
@@ -43,25 +58,41 @@ def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) ->
 
 
 def _results_compared(study: Study) -> list[str]:
-    """As exhibits: the selections, their factors if there is a date, and any indication that the study asks for."""
+    """As exhibits: the selections, their factors if there is a date, and any indication that the
+    study asks for.
+    """
     exhibits = ["summary"] if study.selections else []
     if study.selections and study.future_date:
         exhibits.append("review")
-    return exhibits + [key for key in ("factors", "indication") if key in study.settings.exhibits and study.selections]
+    return exhibits + [
+        key
+        for key in ("factors", "indication")
+        if key in study.settings.exhibits and study.selections
+    ]
 
 
 def warnings_of(old: Study, new: Study) -> list[str]:
     lines = [*old.warnings, *new.warnings]
     for study in (old, new):
         if study.assumed is not None and study.selections:
-            text = f"{study.source}: Its figures are worked out by today's method, with what {study.built_by} assumed."
-            lines.append(f"{text} audit says what that was, and whether they are the ones that it prints.")
+            text = (
+                f"{study.source}: Its figures are worked out by today's method, with what "
+                f"{study.built_by} assumed."
+            )
+            lines.append(
+                f"{text} audit says what that was, and whether they are the ones that it prints."
+            )
     return lines
 
 
 def _indication_page(old: Study, new: Study) -> Page:
     """It has no rows unless one of the studies has the indication among its exhibits."""
-    page = Page("Indication", ["Indicated Change in Rates"], [heading_row([""], ("Old", "New", "Change"))], labels=1)
+    page = Page(
+        "Indication",
+        ["Indicated Change in Rates"],
+        [heading_row([""], ("Old", "New", "Change"))],
+        labels=1,
+    )
     before, after = (
         {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
         if "indication" in _results_compared(study)
@@ -77,16 +108,30 @@ def _indication_page(old: Study, new: Study) -> Page:
 
 
 def _summary(old: Study, new: Study, shared: Shared) -> Page:
-    page = Page("Changes", ["What Changed", f"Old: {old.source}", f"New: {new.source}"], [], labels=0, widths=[28, 70])
+    page = Page(
+        "Changes",
+        ["What Changed", f"Old: {old.source}", f"New: {new.source}"],
+        [],
+        labels=0,
+        widths=[28, 70],
+    )
     settings = [
-        (label, f"was {was or 'blank'}, now {now or 'blank'}") for label, was, now in changes.changed_settings(old, new)
+        (label, f"was {was or 'blank'}, now {now or 'blank'}")
+        for label, was, now in changes.changed_settings(old, new)
     ]
     for name, rows in (
         ("Periods", [(pair.new.name, _periods(calendar, pair)) for pair, calendar in shared]),
         ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
-        ("Actuals restated", [(pair.new.name, _restated_in_words(new, calendar, pair)) for pair, calendar in shared]),
+        (
+            "Actuals restated",
+            [(pair.new.name, _restated_in_words(new, calendar, pair)) for pair, calendar in shared],
+        ),
         ("Settings changed", settings),
-        *([("Events changed", list(changes.changed_events(old, new)))] if old.events or new.events else []),
+        *(
+            [("Events changed", list(changes.changed_events(old, new)))]
+            if old.events or new.events
+            else []
+        ),
     ):
         if page.rows:
             page.gap()
@@ -134,7 +179,9 @@ def _restated_in_words(study: Study, calendar: Calendar, pair: Pair) -> str:
 
 
 def _restated(old: Study, study: Study, shared: Shared, urls: tuple[str, str] | None) -> Page:
-    row = heading_row(("Series", study.given_calendar.heading), ("Old", "New", "Change", "Change in %"))
+    row = heading_row(
+        ("Series", study.given_calendar.heading), ("Old", "New", "Change", "Change in %")
+    )
     page = Page("Restated Actuals", ["Actuals Restated"], [row])
     for pair, calendar in shared:
         for index, (series, period, was, now) in enumerate(changes.restatements(pair)):
@@ -145,7 +192,9 @@ def _restated(old: Study, study: Study, shared: Shared, urls: tuple[str, str] | 
             is_unseen = abs(now - was) < 0.5 * 10**-decimals
             both = _figures((was, now), number_format)
             for side, url in enumerate(urls or ()):
-                if (place := (old, study)[side].place_of(pair.new.name, series, period)) and place.sheet:
+                if (
+                    place := (old, study)[side].place_of(pair.new.name, series, period)
+                ) and place.sheet:
                     both[side] = both[side]._replace(leads_to=place._replace(file=url))
             page.add(
                 Cell(series),
@@ -163,8 +212,13 @@ def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pa
     """Two studies of one measure each are compared whatever those are called."""
     for view in new.by_measure:
         for earlier in old.by_measure:
-            if earlier.measure.key == view.measure.key or not (old.settings.measures or new.settings.measures):
-                yield from ((earlier, view, pair) for pair in changes.pairs(earlier.components, view.components))
+            if earlier.measure.key == view.measure.key or not (
+                old.settings.measures or new.settings.measures
+            ):
+                yield from (
+                    (earlier, view, pair)
+                    for pair in changes.pairs(earlier.components, view.components)
+                )
 
 
 def _has_ranks(study: Study) -> bool:
@@ -174,7 +228,9 @@ def _has_ranks(study: Study) -> bool:
 
 
 def _procedures(old: Study, new: Study) -> Page:
-    """With no back-test there are no ranks, and the selected trends stand for the others, if there are any."""
+    """With no back-test there are no ranks, and the selected trends stand for the others, if there
+    are any.
+    """
     has_ranks = _has_ranks(old) or _has_ranks(new)
     ranks = ("Old Rank", "New Rank", "Places Gained") if has_ranks else ()
     row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", *ranks))
@@ -184,7 +240,10 @@ def _procedures(old: Study, new: Study) -> Page:
         return page
     for old_view, view, pair in _pairs_by_measure(old, new):
         every = zip(
-            pair.new.series, changes.standings(old_view, pair.old), changes.standings(view, pair.new), strict=True
+            pair.new.series,
+            changes.standings(old_view, pair.old),
+            changes.standings(view, pair.new),
+            strict=True,
         )
         for series, before, after in every:
             page.group(f"{view.title_of(pair.new)}, {series}")
@@ -211,7 +270,10 @@ Figure = tuple[str, float, str]
 
 
 def selection_changes_page(old: Study, new: Study) -> Page:
-    """It has no rows if neither study selects a trend. A figure that only one of them has is n/a in the other."""
+    """It has no rows if neither study selects a trend.
+
+    A figure that only one of them has is n/a in the other.
+    """
     page = Page(
         "Selections",
         ["Selected Trends, Factors and Projections"],
@@ -220,7 +282,9 @@ def selection_changes_page(old: Study, new: Study) -> Page:
     )
     before, after = (
         {
-            trend.name: {what: (value, style) for what, value, style in _selected_figures(study, trend)}
+            trend.name: {
+                what: (value, style) for what, value, style in _selected_figures(study, trend)
+            }
             for trend in component_trends(study)
         }
         for study in (old, new)
@@ -232,13 +296,24 @@ def selection_changes_page(old: Study, new: Study) -> Page:
         page.group(name)
         for what, (_, number_format) in (now | was).items():
             one, other = (side[what][0] if what in side else math.nan for side in (was, now))
-            page.add(Cell(what), *(Cell(value, "figure", format=number_format) for value in (one, other, other - one)))
+            page.add(
+                Cell(what),
+                *(
+                    Cell(value, "figure", format=number_format)
+                    for value in (one, other, other - one)
+                ),
+            )
         for which, study in (("Old", old), ("New", new)):
             for selected in (
-                part for trend in component_trends(study) if trend.name == name for part in trend.selected
+                part
+                for trend in component_trends(study)
+                if trend.name == name
+                for part in trend.selected
             ):
                 if selected.selection.procedures:
-                    words = selection_in_words(study.view_of(selected.key), selected.component, selected.selection)
+                    words = selection_in_words(
+                        study.view_of(selected.key), selected.component, selected.selection
+                    )
                     page.note(f"{which} {selected.title.lower()}. {words}")
         page.gap()
     if page.rows:
@@ -264,7 +339,11 @@ def _selected_figures(study: Study, trend: ComponentTrend) -> Iterator[Figure]:
             yield "Net factor of the latest year", factors[-1].net_factor, "0.0000"
     for view in study.by_measure:
         for series, value in selected_projections(view, trend).items():
-            yield f"Projected {view.measure.heading(series)}", value, figure_with(view.measure.decimals)
+            yield (
+                f"Projected {view.measure.heading(series)}",
+                value,
+                figure_with(view.measure.decimals),
+            )
 
 
 def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
@@ -285,4 +364,6 @@ def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
 def _how_far(study: Study) -> str:
     day = study.future_date
     years = counted(study.trend_period or study.settings.horizon, "year")
-    return f"{study.calendar.label(study.latest)} by {years}" + (f", to {long_date(day)}" if day else "")
+    return f"{study.calendar.label(study.latest)} by {years}" + (
+        f", to {long_date(day)}" if day else ""
+    )

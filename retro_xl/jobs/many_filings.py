@@ -21,7 +21,10 @@ from retro_xl.study.study import Study
 from retro_xl.words import counted, listed
 
 Job = Callable[[Study, workbooks.Output], workbooks.Built]
-_UNDER_WAY = "A build was started, and has not finished. Any filing in this folder may be from an earlier one."
+_UNDER_WAY = (
+    "A build was started, and has not finished. "
+    "Any filing in this folder may be from an earlier one."
+)
 _STOPPED = "The build was stopped. These filings are new: {}."
 
 
@@ -41,7 +44,10 @@ def build_many(
     progress: Callable[[int, int, str], None],
     processes: int = 1,
 ) -> BuiltMany:
-    """``output`` is the folder. ``progress`` is told how many are done, of how many, and which is next."""
+    """``output`` is the folder.
+
+    ``progress`` is told how many are done, of how many, and which is next.
+    """
     folder, stems = output.path, file_stems(filings.names)
     _make_folder(folder)
     overview = replace(output, path=folder / f"{OVERVIEW}.xlsx")
@@ -53,12 +59,15 @@ def build_many(
 
     def write_overview(every: Mapping[str, Outcome], notes: Sequence[str]) -> None:
         pages = overview_pages(filings.by, {name: every[name] for name in filings.names}, notes)
-        workbooks.write_pages(OVERVIEW, "Overview", pages, overview.check(OVERVIEW, *filings.opened.files))
+        workbooks.write_pages(
+            OVERVIEW, "Overview", pages, overview.check(OVERVIEW, *filings.opened.files)
+        )
 
     def job_for(name: str, study: Study) -> Callable[[], Outcome]:
         return partial(_build, job, study, replace(output, path=files[name]))
 
-    # A build that is killed can write nothing more, so the last overview must not be left to pass for its own.
+    # A build that is killed can write nothing more, so the last overview must not be left to pass
+    # for its own.
     if overview.path.exists():
         write_overview(dict.fromkeys(filings.names, Outcome()), [_UNDER_WAY])
     try:
@@ -74,7 +83,10 @@ def build_many(
         new = [name for name, outcome in every.items() if outcome.file]
         write_overview(every, [_STOPPED.format(listed(new, len(every) + 1) or "none")])
         raise
-    warnings = [*filings.warnings, *said_once({name: outcome.warnings for name, outcome in outcomes.items()})]
+    warnings = [
+        *filings.warnings,
+        *said_once({name: outcome.warnings for name, outcome in outcomes.items()}),
+    ]
     built = len(outcomes)
     for name, fault in filings.failures.items():
         outcomes[name] = Outcome(warnings=str(fault).splitlines())
@@ -90,26 +102,40 @@ def build_many(
 
 
 def _unfinished(before: Destination) -> Outcome:
-    """Of a filing that had not been reported when the build was stopped. It may have been written even so."""
+    """Of a filing that had not been reported when the build was stopped.
+
+    It may have been written even so.
+    """
     file = before.path
     if Destination.as_it_is(file) != before:
         return Outcome(
-            file.name, warnings=[f"{file.name} is new. The build was stopped before its figures were listed."]
+            file.name,
+            warnings=[f"{file.name} is new. The build was stopped before its figures were listed."],
         )
-    return Outcome(warnings=[f"{file.name} is from an earlier build." if before.state else "It was not reached."])
+    return Outcome(
+        warnings=[
+            f"{file.name} is from an earlier build." if before.state else "It was not reached."
+        ]
+    )
 
 
 def _build(job: Job, study: Study, output: workbooks.Output) -> Outcome:
     built = job(study, output)
     of_the_pdf = str(built.pdf_failure or "").splitlines()
-    outcome = outcome_of(study, output.path.name, built.indication, [*study.warnings, *built.warnings])
+    outcome = outcome_of(
+        study, output.path.name, built.indication, [*study.warnings, *built.warnings]
+    )
     paths = [output.path, *filter(None, [built.pdf])]
-    return outcome._replace(paths=paths, pdf_failure=built.pdf_failure, alarms=[*outcome.alarms, *of_the_pdf])
+    return outcome._replace(
+        paths=paths, pdf_failure=built.pdf_failure, alarms=[*outcome.alarms, *of_the_pdf]
+    )
 
 
 def _make_folder(folder: Path) -> None:
     if folder.suffix.lower() == ".xlsx" or (folder.exists() and not folder.is_dir()):
-        raise RetroError("Several filings go into a folder. Give a folder's name.", Place(str(folder)))
+        raise RetroError(
+            "Several filings go into a folder. Give a folder's name.", Place(str(folder))
+        )
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
@@ -130,7 +156,11 @@ def start_study(request: Request, output: workbooks.Output, links: bool) -> list
     if (failure := filings.failure()) and (not studies or not (links or settings.data_workbook)):
         raise failure
     first = next(iter(studies.values()))
-    whole = replace(first, settings=rolled_forward(settings, first) if request.opened.own else settings)
+    whole = replace(
+        first, settings=rolled_forward(settings, first) if request.opened.own else settings
+    )
     whole = request.linking(whole) if links else whole
-    workbooks.write_study(whole, output, lambda final: pages_of_many(final, studies, filings.copies()))
+    workbooks.write_study(
+        whole, output, lambda final: pages_of_many(final, studies, filings.copies())
+    )
     return [*filings.warnings, *str(failure or "").splitlines()]

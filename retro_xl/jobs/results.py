@@ -31,7 +31,9 @@ Job = Callable[[Study, Log], Results]
 def scores(study: Study, log: Log) -> Results:
     ask_open_questions(study)
     rows = [
-        (*own, *records.measure_field(view)) for view in study.by_measure for own in records.study_scores(view, log)
+        (*own, *records.measure_field(view))
+        for view in study.by_measure
+        for own in records.study_scores(view, log)
     ]
     return Results(records.with_measure_column(study, records.SCORE_COLUMNS), rows)
 
@@ -39,7 +41,9 @@ def scores(study: Study, log: Log) -> Results:
 def walking_forward(study: Study, log: Log) -> Results:
     ask_open_questions(study)
     rows = [
-        (*own, *records.measure_field(view)) for view in study.by_measure for own in scorecard.walk_forward(view, log)
+        (*own, *records.measure_field(view))
+        for view in study.by_measure
+        for own in scorecard.walk_forward(view, log)
     ]
     return Results(records.with_measure_column(study, scorecard.StrategyScore._fields), rows)
 
@@ -66,37 +70,69 @@ def indication(study: Study, log: Log) -> Results:
 
 
 def stacked(by_filing: Iterable[tuple[str, Results]]) -> Results:
-    """One under another, with the filing first. One that lacks the last columns of another has blanks there."""
+    """One under another, with the filing first.
+
+    One that lacks the last columns of another has blanks there.
+    """
     every = list(by_filing)
     columns = max((results.columns for _, results in every), key=len, default=())
-    rows = [(name, *row, *[None] * (len(columns) - len(row))) for name, results in every for row in results.rows]
+    rows = [
+        (name, *row, *[None] * (len(columns) - len(row)))
+        for name, results in every
+        for row in results.rows
+    ]
     return Results((FILING, *columns), rows)
 
 
 def trends_page(trends: Sequence[LatestTrend]) -> Page:
-    row = heading_row(("Fit", "Points"), ("Trend", "R²", "95% Low", "95% High", "p-value", "Durbin-Watson"))
+    row = heading_row(
+        ("Fit", "Points"), ("Trend", "R²", "95% Low", "95% High", "p-value", "Durbin-Watson")
+    )
     page = Page("Trends", ["Annual Trend of the Latest Fits"], [row])
-    for names, of_series in groupby(trends, key=lambda trend: (trend.component, trend.measure, trend.series)):
+    for names, of_series in groupby(
+        trends, key=lambda trend: (trend.component, trend.measure, trend.series)
+    ):
         page.gap()
         page.group(", ".join(names))
         for trend in of_series:
-            figures = (trend.trend, trend.r2, trend.low, trend.high, trend.p_value, trend.durbin_watson)
+            figures = (
+                trend.trend,
+                trend.r2,
+                trend.low,
+                trend.high,
+                trend.p_value,
+                trend.durbin_watson,
+            )
             formats = zip(figures, (PERCENT, R2, PERCENT, PERCENT, "0.000", "0.00"), strict=True)
             page.add(
-                Cell(trend.fit), Cell(trend.points), *(Cell(value, "figure", format=shown) for value, shown in formats)
+                Cell(trend.fit),
+                Cell(trend.points),
+                *(Cell(value, "figure", format=shown) for value, shown in formats),
             )
     return page
 
 
 def walk_forward_page(context: FilingContext, scores: Sequence[StrategyScore]) -> Page:
-    titles = [f"Walking Forward: {context.measure.plural}", which_test(context), "Errors: (Actual - Trended)"]
-    page = context.new_page("Walk", titles, heading_row(["Strategy"], ("Tests", *ERROR_HEADINGS)), labels=1)
+    titles = [
+        f"Walking Forward: {context.measure.plural}",
+        which_test(context),
+        "Errors: (Actual - Trended)",
+    ]
+    page = context.new_page(
+        "Walk", titles, heading_row(["Strategy"], ("Tests", *ERROR_HEADINGS)), labels=1
+    )
     for names, of_series in groupby(scores, key=lambda score: (score.component, score.series)):
         page.gap()
         page.group(", ".join(names))
         for score in of_series:
-            errors = (Cell(value, "figure", format=FIGURE) for value in (score.bias, score.mae, score.rmse))
+            errors = (
+                Cell(value, "figure", format=FIGURE)
+                for value in (score.bias, score.mae, score.rmse)
+            )
             page.add(Cell(score.strategy), Cell(score.tests, "figure", format=WHOLE), *errors)
     page.gap()
-    page.note("The leader had rank 1 on the years that had happened by then. The average is of the fits' projections.")
+    page.note(
+        "The leader had rank 1 on the years that had happened by then. "
+        "The average is of the fits' projections."
+    )
     return page

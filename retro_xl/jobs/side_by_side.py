@@ -24,12 +24,16 @@ def processes_for(jobs: int) -> int:
 def started(
     jobs: Iterable[tuple[str, Callable[[], T]]], processes: int
 ) -> Generator[tuple[str, Callable[[], T]], None, None]:
-    """Each job's name, in order, with a function that waits for it and then returns or raises as the job did."""
+    """Each job's name, in order, with a function that waits for it and then returns or raises as
+    the job did.
+    """
     if processes == 1:
         yield from jobs
         return
     # Windows can start a process only afresh, so every system does.
-    with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _set_up_process) as pool:
+    with ProcessPoolExecutor(
+        processes, multiprocessing.get_context("spawn"), _set_up_process
+    ) as pool:
         under_way: deque[tuple[str, Callable[[], T]]] = deque()
         for name, job in jobs:
             under_way.append((name, pool.submit(job).result))
@@ -39,7 +43,10 @@ def started(
 
 
 def _set_up_process() -> None:
-    """Ctrl-C is for the command alone, which lets the jobs that are under way finish. If it is killed, this ends."""
+    """Ctrl-C is for the command alone, which lets the jobs that are under way finish.
+
+    If it is killed, this ends.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(200_000)
     Thread(target=_end_with_the_command, daemon=True).start()

@@ -79,7 +79,9 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def build_exhibits(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
+def build_exhibits(
+    study: Study, output: Output, as_values: bool = False, progress: Progress = silent
+) -> Built:
     log, path = Log(), template_path(study.settings.template, study.template_folder)
     progress(f"Checking {output.path.name}")
     destination = output.check(headings.EXHIBITS, path, *study.files)
@@ -92,7 +94,13 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
     parts = filing_parts(context, cover_sheets, writer.layout, as_values)
     with replacing(destination) as file:
         written = writer.write(headings.EXHIBITS, parts, file, progress)
-    formulas = (cell for page in context.filing.pages for row in page.rows for cell in row.cells if cell.formula)
+    formulas = (
+        cell
+        for page in context.filing.pages
+        for row in page.rows
+        for cell in row.cells
+        if cell.formula
+    )
     figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
     bookmarks = [
         Bookmark(part.section, page.name, page.titles, writer.layout(page).pages)
@@ -101,7 +109,9 @@ def build_exhibits(study: Study, output: Output, as_values: bool = False, progre
         for part in written
     ]
     indication = add_indication(context).records if "indication" in study.settings.exhibits else []
-    return Built(len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks, indication)
+    return Built(
+        len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks, indication
+    )
 
 
 def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
@@ -128,7 +138,9 @@ def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
     return sheets
 
 
-def build_with_pdf(study: Study, output: Output, as_values: bool = False, progress: Progress = silent) -> Built:
+def build_with_pdf(
+    study: Study, output: Output, as_values: bool = False, progress: Progress = silent
+) -> Built:
     from retro_xl.spreadsheet.printing.pdf import check_pdf, printers, write_pdf
 
     pdf = output.path.parent / f"{output.path.stem}.pdf"
@@ -149,18 +161,27 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
         return []
     from retro_xl.spreadsheet.printing.pdf import is_ours
 
-    return [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."] if is_ours(pdf) else []
+    return (
+        [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."]
+        if is_ours(pdf)
+        else []
+    )
 
 
 def write_study(
     content: Study | Settings, output: Output, pages: Callable[[Settings], list[Page]] | None = None
 ) -> None:
-    """Settings alone give an empty study. Other files are named as seen from the new study's folder."""
+    """Settings alone give an empty study.
+
+    Other files are named as seen from the new study's folder.
+    """
     study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
     destination = output.check(headings.STUDY, *(study.files if study else ()))
     if settings.template.lower() not in HOUSE_STYLES:
         folder = study.template_folder if study else None
-        settings = replace(settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template))
+        settings = replace(
+            settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template)
+        )
     for key, path in study.linked_files.items() if study else ():
         file = _as_seen_from(output.path, path)
         if key == "data_workbook":
@@ -173,7 +194,9 @@ def write_study(
 
 
 def _as_seen_from(study: Path, file: Path) -> str:
-    """A file in the study's folder or under it is named from there, so that the two can be moved together."""
+    """A file in the study's folder or under it is named from there, so that the two can be moved
+    together.
+    """
     home, file = study.resolve().parent, file.resolve()
     return str(file.relative_to(home) if file.is_relative_to(home) else file)
 
@@ -186,7 +209,10 @@ def write_pages(
     decimals: int = defaults.DECIMALS,
     prepare: Callable[[Workbook], None] = lambda workbook: None,
 ) -> None:
-    """A workbook that is no filing, in the plain house style. ``prepare`` may add links or names to it."""
+    """A workbook that is no filing, in the plain house style.
+
+    ``prepare`` may add links or names to it.
+    """
     log = Log()
     writer = Writer(load_template(template_path(defaults.TEMPLATE), log), decimals, log)
     prepare(writer.template.workbook)
@@ -197,7 +223,9 @@ def write_pages(
 def copy_template(name: str, output: Output) -> None:
     data = read_bytes(template_path(name))
     is_copy = output.path.is_file() and read_bytes(output.path) == data
-    destination = replace(output, force=output.force or is_copy).check("template", template_path(name))
+    destination = replace(output, force=output.force or is_copy).check(
+        "template", template_path(name)
+    )
     with replacing(destination) as file:
         file.write(data)
 
@@ -208,9 +236,17 @@ def _objection(kind: str) -> Objection:
             file = XlsxFile(open_zip(read_bytes(path), path.name), path.name)
             written = seal.read_seal(file).get(seal.KIND)
             if written == kind:
-                return "" if seal.is_unedited(file) else "This file has been edited since retro-xl wrote it."
+                return (
+                    ""
+                    if seal.is_unedited(file)
+                    else "This file has been edited since retro-xl wrote it."
+                )
         except RetroError:
             written = None
-        return f"This is a workbook of another kind: {written}." if written else "retro-xl did not write this file."
+        return (
+            f"This is a workbook of another kind: {written}."
+            if written
+            else "retro-xl did not write this file."
+        )
 
     return objection

@@ -42,15 +42,24 @@ def check_comparable(old: Study, new: Study) -> None:
     old_label, new_label = (filed.calendar.label(filed.latest) for filed in (old, new))
     if old.calendar.label(new.latest) != new_label:
         units = f"This has periods like {new_label}, and {old.source} like {old_label}."
-        raise RetroError(f"{units} Compare two studies with the same kind of period.", Place(new.source))
+        raise RetroError(
+            f"{units} Compare two studies with the same kind of period.", Place(new.source)
+        )
 
 
 def named_tables(study: Study) -> dict[Component, Calendar]:
-    """Every table that a study rests on. A component's benchmarks and experience are named apart from its data."""
+    """Every table that a study rests on.
+
+    A component's benchmarks and experience are named apart from its data.
+    """
     found = {}
     for table in study.tables:
         kind = study.further_tables.get(table)
-        named = replace(table, name=", ".join(filter(None, (study.whose(table), kind)))) if kind else table
+        named = (
+            replace(table, name=", ".join(filter(None, (study.whose(table), kind))))
+            if kind
+            else table
+        )
         found[named] = study.calendar_of(table)
     return found
 
@@ -65,8 +74,13 @@ def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
 
 def restatements(pair: Pair) -> Iterator[Restatement]:
     """A workbook keeps 15 digits, so a difference beyond them is none."""
-    old, new = pair.old.in_periods(set(pair.new.periods)), pair.new.in_periods(set(pair.old.periods))
-    for series, before, after in zip(new.series, old.values.T.tolist(), new.values.T.tolist(), strict=True):
+    old, new = (
+        pair.old.in_periods(set(pair.new.periods)),
+        pair.new.in_periods(set(pair.old.periods)),
+    )
+    for series, before, after in zip(
+        new.series, old.values.T.tolist(), new.values.T.tolist(), strict=True
+    ):
         for period, was, now in zip(new.periods, before, after, strict=True):
             if f"{was + 0.0:.15g}" != f"{now + 0.0:.15g}":
                 yield Restatement(series, period, was, now)
@@ -102,10 +116,14 @@ def standings(study: Study, component: Component) -> list[dict[Procedure, Standi
     card = scorecard(component, study.settings)
     ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
     trends = {BASELINE: [0.0] * len(component.series)}
-    for latest in (latest for fit in study.settings.fits for latest in goodness_of_fit(component, fit, points)):
+    for latest in (
+        latest for fit in study.settings.fits for latest in goodness_of_fit(component, fit, points)
+    ):
         trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
     found = []
     for column in range(len(component.series)):
         rank = {procedure: rank[column] for procedure, rank in ranks.items()}
-        found.append({key: Standing(rates[column], rank.get(key, math.nan)) for key, rates in trends.items()})
+        found.append(
+            {key: Standing(rates[column], rank.get(key, math.nan)) for key, rates in trends.items()}
+        )
     return found

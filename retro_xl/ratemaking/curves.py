@@ -22,7 +22,8 @@ class FittedTerms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """One fit on one number of points: a row for each window, earliest first, and a column for each series.
+    """One fit on one number of points: a row for each window, earliest first, and a column for each
+    series.
 
     Each curve is kept relative to its window's last actual, so that values near 1e9 lose no digits.
     NaN marks a window with a blank, or with a value that the fit cannot use.
@@ -32,7 +33,10 @@ class Curves:
     points: int
     last_actual: Floats
     offset: Floats
-    """The curve less the last actual, in the last period and with every term at 0. It is on the fit's scale."""
+    """The curve less the last actual, in the last period and with every term at 0.
+
+    It is on the fit's scale.
+    """
     slope: Floats
     """Change in a year, on the same scale."""
     r2: Floats
@@ -44,18 +48,25 @@ class Curves:
         return Procedure(self.fit, self.points, design=self.design)
 
     def windows(self, rows: slice | list[int]) -> "Curves":
-        last_actual, offset, slope, r2 = (part[rows] for part in (self.last_actual, self.offset, self.slope, self.r2))
+        last_actual, offset, slope, r2 = (
+            part[rows] for part in (self.last_actual, self.offset, self.slope, self.r2)
+        )
         terms = self.terms and FittedTerms(*(part[rows] for part in self.terms))
         return Curves(self.fit, self.points, last_actual, offset, slope, r2, self.design, terms)
 
     @classmethod
     def stacked(cls, curves: Sequence["Curves"]) -> "Curves":
         """The windows of several, which are of one procedure, one under another."""
-        parts = zip(*((curve.last_actual, curve.offset, curve.slope, curve.r2) for curve in curves), strict=True)
+        parts = zip(
+            *((curve.last_actual, curve.offset, curve.slope, curve.r2) for curve in curves),
+            strict=True,
+        )
         last_actual, offset, slope, r2 = map(np.vstack, parts)
         fitted = [curve.terms for curve in curves if curve.terms]
         terms = FittedTerms(*map(np.concatenate, zip(*fitted, strict=True))) if fitted else None
-        return cls(curves[0].fit, curves[0].points, last_actual, offset, slope, r2, curves[0].design, terms)
+        return cls(
+            curves[0].fit, curves[0].points, last_actual, offset, slope, r2, curves[0].design, terms
+        )
 
     def latest(self) -> "Curves":
         return self.windows(slice(-1, None))
@@ -82,13 +93,22 @@ class Curves:
         distance += self.offset
         if self.terms:
             periods = np.round(self.terms.last_periods + 12 * years_on, 6).ravel().tolist()
-            values = np.array([[[term.value_in(period, valued) for term in self.design.terms]] for period in periods])
+            values = np.array(
+                [
+                    [[term.value_in(period, valued) for term in self.design.terms]]
+                    for period in periods
+                ]
+            )
             distance += (values @ self.terms.coefficients)[:, 0]
         return distance
 
 
 def fit_windows(
-    periods: Sequence[int], values: Floats, fit: Fit, points: Collection[int], design: Design = PLAIN
+    periods: Sequence[int],
+    values: Floats,
+    fit: Fit,
+    points: Collection[int],
+    design: Design = PLAIN,
 ) -> Iterator[Curves]:
     """The curves for each number of points that the periods allow, fewest first."""
     if design.is_plain:
@@ -97,7 +117,9 @@ def fit_windows(
     return (_by_regression(tuple(periods), values, fit, count, design) for count in counts)
 
 
-def _by_regression(periods: tuple[int, ...], values: Floats, fit: Fit, points: int, design: Design) -> Curves:
+def _by_regression(
+    periods: tuple[int, ...], values: Floats, fit: Fit, points: int, design: Design
+) -> Curves:
     """Each window's regression is solved once, for all the series."""
     count, series = len(periods) - points + 1, values.shape[1]
     offset, slope, r2 = np.empty((3, count, series))
@@ -110,20 +132,29 @@ def _by_regression(periods: tuple[int, ...], values: Floats, fit: Fit, points: i
             roots = regression.root_weights
             y = (scaled[window] - scaled[window.stop - 1]) * roots
             solved = regression.solver @ y
-            offset[first], slope[first], coefficients[first, list(regression.kept)] = solved[0], solved[1], solved[2:]
+            offset[first], slope[first], coefficients[first, list(regression.kept)] = (
+                solved[0],
+                solved[1],
+                solved[2:],
+            )
             residuals = y - regression.columns @ solved
             y -= roots * (roots.T @ y / (roots**2).sum())
-            r2[first] = 1 - np.einsum("ij,ij->j", residuals, residuals) / np.einsum("ij,ij->j", y, y)
+            r2[first] = 1 - np.einsum("ij,ij->j", residuals, residuals) / np.einsum(
+                "ij,ij->j", y, y
+            )
     last_periods = np.array(periods[points - 1 :], dtype=float)[:, None]
     terms = FittedTerms(last_periods, coefficients) if design.terms else None
     return Curves(fit, points, values[points - 1 :], offset, slope, r2, design, terms)
 
 
-def _by_running_sums(periods: Sequence[int], values: Floats, fit: Fit, points: Collection[int]) -> Iterator[Curves]:
+def _by_running_sums(
+    periods: Sequence[int], values: Floats, fit: Fit, points: Collection[int]
+) -> Iterator[Curves]:
     """The fast way, for fits on time alone.
 
-    Windows grow backwards a period at a time, so each sum is built once for all the point counts. Both x and y are
-    measured from the window's last point. The large arrays are worked on in place, which saves most of the time.
+    Windows grow backwards a period at a time, so each sum is built once for all the point counts.
+    Both x and y are measured from the window's last point. The large arrays are worked on in place,
+    which saves most of the time.
     """
     months = np.asarray(periods, dtype=float)[:, None]
     with np.errstate(all="ignore"):
@@ -132,7 +163,13 @@ def _by_running_sums(periods: Sequence[int], values: Floats, fit: Fit, points: C
     sum_y, sum_xy, sum_yy, y, scratch = np.zeros((5, *values.shape))
     for n in range(2, min(max(points), len(periods)) + 1):
         # The earliest window has no period before it to grow into, so it drops out.
-        sum_x, sum_xx, sum_y, sum_xy, sum_yy = sum_x[1:], sum_xx[1:], sum_y[1:], sum_xy[1:], sum_yy[1:]
+        sum_x, sum_xx, sum_y, sum_xy, sum_yy = (
+            sum_x[1:],
+            sum_xx[1:],
+            sum_y[1:],
+            sum_xy[1:],
+            sum_yy[1:],
+        )
         y, scratch = y[1:], scratch[1:]
         firsts, lasts = slice(None, 1 - n), slice(n - 1, None)
         with np.errstate(all="ignore"):
@@ -150,7 +187,9 @@ def _by_running_sums(periods: Sequence[int], values: Floats, fit: Fit, points: C
             mean_x, mean_y = sum_x / n, sum_y / n
             covariation = np.subtract(sum_xy, np.multiply(sum_y, mean_x, out=scratch), out=y)
             slope = covariation / (sum_xx - sum_x * mean_x)
-            variation_of_y = np.subtract(sum_yy, np.multiply(sum_y, mean_y, out=scratch), out=scratch)
+            variation_of_y = np.subtract(
+                sum_yy, np.multiply(sum_y, mean_y, out=scratch), out=scratch
+            )
             r2 = slope * covariation
             r2 /= variation_of_y  # A constant makes this 0 / 0 exactly, so it has no R².
             np.minimum(r2, 1.0, out=r2)

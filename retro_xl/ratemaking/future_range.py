@@ -1,6 +1,8 @@
-"""A range for the average trend of the years ahead, and how often it held in the retrospective test.
+"""A range for the average trend of the years ahead, and how often it held in the retrospective
+test.
 
-The slope's own interval takes each period's surprise to pass. This range lets it last, so it is much wider.
+The slope's own interval takes each period's surprise to pass. This range lets it last, so it is
+much wider.
 """
 
 import math
@@ -36,10 +38,16 @@ class RangeBasis(NamedTuple):
 def range_basis(periods: Sequence[int], design: Design) -> RangeBasis | None:
     """There is none for a window with too few years for its terms."""
     position = {period: index for index, period in enumerate(periods)}
-    pairs = [(position[period - 12], position[period]) for period in periods if period - 12 in position]
+    pairs = [
+        (position[period - 12], position[period]) for period in periods if period - 12 in position
+    ]
     regression = regression_on(tuple(periods), design)
     terms = [term for term in regression.terms_of(design) if not isinstance(term, Season)]
-    changes = [term.change_in for term in terms if isinstance(term, EventTerm) and term.event.kind is Kind.SLOPE]
+    changes = [
+        term.change_in
+        for term in terms
+        if isinstance(term, EventTerm) and term.event.kind is Kind.SLOPE
+    ]
     step = min(12, *(later - earlier for earlier, later in zip(periods, periods[1:], strict=False)))
     # Quarters tell little more of a yearly surprise than years do, so it is whole years that count.
     freedom = min(regression.freedom, len(periods) * step // 12 - 1 - len(terms))
@@ -55,7 +63,9 @@ def margin_of(window: WindowFit, horizon: float) -> Floats:
         return np.full(window.values.shape[1], np.nan)
     residuals, (earlier, later) = window.residuals(), map(list, zip(*basis.pairs, strict=True))
     surprise = (residuals[later] - residuals[earlier]).std(axis=0, ddof=1)
-    return np.asarray(students_t(basis.freedom) * surprise * math.sqrt(1 / horizon + 1 / basis.years))
+    return np.asarray(
+        students_t(basis.freedom) * surprise * math.sqrt(1 / horizon + 1 / basis.years)
+    )
 
 
 def future_range(window: WindowFit, horizon: float) -> tuple[Floats, Floats]:
@@ -67,18 +77,28 @@ class RangeTest(NamedTuple):
     window: Window
     margin: Floats
     held: Floats
-    """For each series: 1 if the trend that followed was within the range, 0 if not, and NaN if there is no test."""
+    """For each series: 1 if the trend that followed was within the range, 0 if not, and NaN if
+    there is no test.
+    """
 
 
 def range_tests(component: Component, fit: Fit, points: int, horizon: float) -> Iterator[RangeTest]:
-    """The trend that followed runs from a window's last actual to its target, less what the fit's terms explain."""
+    """The trend that followed runs from a window's last actual to its target, less what the fit's
+    terms explain.
+    """
     years = round(horizon * 12) / 12
     for window in tested_windows(component, points, horizon):
         periods = component.periods[window.first : window.last + 1]
         values = values_fitted(component, window.last)[window.first :]
         fitted = WindowFit(periods, values, fit_window(periods, values, fit, component.design))
         with np.errstate(all="ignore"):
-            change = fit.to_scale(fit.usable(component.values[window.target])) - fit.to_scale(fit.usable(values[-1]))
+            change = fit.to_scale(fit.usable(component.values[window.target])) - fit.to_scale(
+                fit.usable(values[-1])
+            )
         expected = fitted.curves.distance(years)[0] - fitted.curves.distance(0.0)[0]
         margin, miss = margin_of(fitted, years), abs(change - expected) / years
-        yield RangeTest(window, margin, np.where(np.isnan(miss + margin), np.nan, miss <= margin + 10.0**-TIE_DIGITS))
+        yield RangeTest(
+            window,
+            margin,
+            np.where(np.isnan(miss + margin), np.nan, miss <= margin + 10.0**-TIE_DIGITS),
+        )

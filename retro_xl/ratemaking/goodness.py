@@ -1,4 +1,6 @@
-"""The goodness of fit: the windows that end in the latest period, and how far their trends hang on one period."""
+"""The goodness of fit: the windows that end in the latest period, and how far their trends hang on
+one period.
+"""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -16,7 +18,10 @@ from retro_xl.study.selections import Procedure
 
 @dataclass(frozen=True, eq=False)
 class LatestFit:
-    """One procedure on the latest periods, or on those that it names. The arrays have a row for each of them."""
+    """One procedure on the latest periods, or on those that it names.
+
+    The arrays have a row for each of them.
+    """
 
     positions: range
     """Of the window's periods, among the component's."""
@@ -52,17 +57,28 @@ def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> 
     periods, values = component.periods[-max(points) :], component.values[-max(points) :]
     positions = range(len(component.periods))
     if not component.design.is_plain:
-        yield from (fit_at(component, fit, positions[-count:]) for count in sorted(points) if count <= len(periods))
+        yield from (
+            fit_at(component, fit, positions[-count:])
+            for count in sorted(points)
+            if count <= len(periods)
+        )
         return
     for every in fit_windows(periods, values, fit, points):
         latest = slice(-every.points, None)
-        yield LatestFit(positions[latest], WindowFit(periods[latest], values[latest], every.latest()))
+        yield LatestFit(
+            positions[latest], WindowFit(periods[latest], values[latest], every.latest())
+        )
 
 
 def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
     """The fit to the periods at these positions, of which there are at least two."""
-    periods, values = component.periods[positions.start : positions.stop], component.values[positions]
-    return LatestFit(positions, WindowFit(periods, values, fit_window(periods, values, fit, component.design)))
+    periods, values = (
+        component.periods[positions.start : positions.stop],
+        component.values[positions],
+    )
+    return LatestFit(
+        positions, WindowFit(periods, values, fit_window(periods, values, fit, component.design))
+    )
 
 
 @lru_cache(maxsize=64)
@@ -73,7 +89,9 @@ def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
 
 
 def trend_without(component: Component, fit: Fit, positions: range, left_out: int) -> Floats:
-    """Each series' annual trend on a window, less the period at one position. No earlier period takes its place.
+    """Each series' annual trend on a window, less the period at one position.
+
+    No earlier period takes its place.
 
     It is NaN where the figure that is left out could not have been fitted.
     """

@@ -8,7 +8,14 @@ import numpy as np
 
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
-from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, call, na_unless, na_unless_numbers, product
+from retro_xl.spreadsheet.formulas.expressions import (
+    Expression,
+    Steps,
+    call,
+    na_unless,
+    na_unless_numbers,
+    product,
+)
 from retro_xl.study.design import EventTerm
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
@@ -21,7 +28,10 @@ POINT = 0.01
 
 
 class IndicationRow(NamedTuple):
-    """The fields are the columns of retro-xl indication --csv. A figure that does not apply is NaN."""
+    """The fields are the columns of retro-xl indication --csv.
+
+    A figure that does not apply is NaN.
+    """
 
     component: str
     year: int | str
@@ -51,7 +61,11 @@ def provisions_needed(study: Study, name: str) -> list[Provision]:
 
 def are_indemnity_and_medical(one: str, other: str) -> bool:
     """Also 'Ohio Indemnity' and 'Ohio Medical'."""
-    return one != other and len({re.sub(r"\b(?:indemnity|medical)\b", "*", name.lower()) for name in (one, other)}) == 1
+    return (
+        one != other
+        and len({re.sub(r"\b(?:indemnity|medical)\b", "*", name.lower()) for name in (one, other)})
+        == 1
+    )
 
 
 def have_the_same_premium(study: Study, one: str, other: str) -> bool:
@@ -59,7 +73,9 @@ def have_the_same_premium(study: Study, one: str, other: str) -> bool:
     for experience in (study.experiences[one], study.experiences[other]):
         if experience.premium is None:
             return False
-        premiums.append([experience.figure(experience.premium, year).value for year in study.experience_years])
+        premiums.append(
+            [experience.figure(experience.premium, year).value for year in study.experience_years]
+        )
     return bool(np.allclose(premiums[0], premiums[1], rtol=1e-9, atol=0, equal_nan=True))
 
 
@@ -90,8 +106,13 @@ def _times(factors: Sequence[Expression]) -> Expression:
     return na_unless_numbers(factors, product(factors))
 
 
-def work_out_amounts(steps: Steps, loads: Mapping[Provision, Expression], is_alae_ultimate: bool) -> None:
-    """The steps have a year's figures and factors already. Each of the ``loads`` is a percentage of the losses."""
+def work_out_amounts(
+    steps: Steps, loads: Mapping[Provision, Expression], is_alae_ultimate: bool
+) -> None:
+    """The steps have a year's figures and factors already.
+
+    Each of the ``loads`` is a percentage of the losses.
+    """
     premium = steps.put("premium", _times(_cells(steps, "earned", "on_level", "premium_trend")))
     losses = steps.cell("reported")
     if "alae" in steps and not is_alae_ultimate:
@@ -101,7 +122,9 @@ def work_out_amounts(steps: Steps, loads: Mapping[Provision, Expression], is_ala
     losses = product([losses, *_cells(steps, "development")])
     if "alae" in steps and is_alae_ultimate:
         losses = losses + steps.cell("alae")
-    losses = product([losses, *_cells(steps, "events", "loss_trend"), *(1 + load for load in loads.values())])
+    losses = product(
+        [losses, *_cells(steps, "events", "loss_trend"), *(1 + load for load in loads.values())]
+    )
     needed = _cells(steps, "reported", "alae", "development", "events", "loss_trend")
     steps.put("loss_ratio", ratio(steps.put("losses", na_unless_numbers(needed, losses)), premium))
 
@@ -119,7 +142,9 @@ def work_out_ratio(steps: Steps, loads: Mapping[Provision, Expression]) -> None:
     steps.put("loss_ratio", loss_ratio)
 
 
-def _times_and_over(steps: Steps, loss_ratio: Expression, of_losses: str, of_premium: str) -> Expression:
+def _times_and_over(
+    steps: Steps, loss_ratio: Expression, of_losses: str, of_premium: str
+) -> Expression:
     result = product([loss_ratio, *_cells(steps, of_losses)])
     if of_premium in steps:
         result = result / steps.cell(of_premium)
@@ -130,7 +155,9 @@ def ratio(losses: Expression, premium: Expression) -> Expression:
     return na_unless_numbers([losses, premium], na_unless(premium > 0, losses / premium))
 
 
-def change_in_rates(loss_ratio: Expression, fixed: Expression, variable: Expression, profit: Expression) -> Expression:
+def change_in_rates(
+    loss_ratio: Expression, fixed: Expression, variable: Expression, profit: Expression
+) -> Expression:
     permissible = 1 - variable - profit
     return na_unless(permissible > 0, (loss_ratio + fixed) / permissible - 1)
 
@@ -139,21 +166,33 @@ def change_in_loss_costs(ratio_to_expected: Expression) -> Expression:
     return ratio_to_expected - 1
 
 
-def with_trend_moved(projected: Expression, steps: Sequence[tuple[Expression, Expression]], by: float) -> Expression:
-    """The sum of the years' projected figures, if both trends were ``by`` higher. A step is a rate and its years."""
-    moves = (((1 + rate + by if by > 0 else 1 + rate - abs(by)) / (1 + rate)) ** years for rate, years in steps)
+def with_trend_moved(
+    projected: Expression, steps: Sequence[tuple[Expression, Expression]], by: float
+) -> Expression:
+    """The sum of the years' projected figures, if both trends were ``by`` higher.
+
+    A step is a rate and its years.
+    """
+    moves = (
+        ((1 + rate + by if by > 0 else 1 + rate - abs(by)) / (1 + rate)) ** years
+        for rate, years in steps
+    )
     return call("SUMPRODUCT", np.sum, product([projected, *moves]))
 
 
 def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:
-    """The level and temporary events that set an experience year's losses apart from today's, each once."""
+    """The level and temporary events that set an experience year's losses apart from today's, each
+    once.
+    """
     dates, used = study.dates_of(trend.name), {selected.key for selected in trend.used}
 
     def changes_a_year(event: Event) -> bool:
         if event.kind not in (Kind.LEVEL, Kind.TEMPORARY) or event.measure == PREMIUM_KIND.key:
             return False
         today = event.share_today(dates.new_rates)
-        return any(event.share_of(year, dates.by_year) != today for year in study.years_of(trend.name))
+        return any(
+            event.share_of(year, dates.by_year) != today for year in study.years_of(trend.name)
+        )
 
     events = list(filter(changes_a_year, study.events_of(trend.name)))
     found = [event for event in events if not event.measure or event.measure in used]
@@ -168,18 +207,25 @@ def _is_given_again(event: Event, other: Event) -> bool:
     """Sizes for both frequency and severity are the two parts of one event, and both count."""
     are_its_parts = {event.measure, other.measure} == set(keys_of(Role.PART))
     return (
-        (other.name, other.start) == (event.name, event.start) and other.measure != event.measure and not are_its_parts
+        (other.name, other.start) == (event.name, event.start)
+        and other.measure != event.measure
+        and not are_its_parts
     )
 
 
 def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]:
-    """The past trend's, or else the future's. There are none unless a window can tell the event's effect."""
+    """The past trend's, or else the future's.
+
+    There are none unless a window can tell the event's effect.
+    """
     component = selected.component
     if component is None or selected.series is None:
         return []
 
     def estimates_it(procedure: Procedure) -> bool:
-        periods = tuple(component.periods[position] for position in procedure.positions_in(component.periods))
+        periods = tuple(
+            component.periods[position] for position in procedure.positions_in(component.periods)
+        )
         terms = regression_on(periods, component.design).terms_of(component.design)
         return any(isinstance(term, EventTerm) and term.event is event for term in terms)
 

@@ -19,7 +19,10 @@ from retro_xl.study.study import Study
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """How one component is trended. The ``by_`` methods give a row for each period that is averaged."""
+    """How one component is trended.
+
+    The ``by_`` methods give a row for each period that is averaged.
+    """
 
     component: Component
     positions: range
@@ -34,7 +37,9 @@ class Projection:
         return float(self.years[-1, 0])
 
     def by_curve(self, latest: LatestFit) -> Floats:
-        """Each actual times the fitted change to the date; or, in one row, the curve's own value there."""
+        """Each actual times the fitted change to the date; or, in one row, the curve's own value
+        there.
+        """
         # A window that names its periods may end before the component does.
         years_on = self.years_on + (self.component.periods[-1] - latest.window.periods[-1]) / 12
         future = latest.curves.at(years_on, Valued.AT_A_DATE)
@@ -44,14 +49,24 @@ class Projection:
 
     @property
     def past_years(self) -> list[float]:
-        """For each period that is averaged, the part of its trend period that lies before the study's latest."""
-        return [(self.latest - self.component.periods[position]) / 12 for position in self.positions]
+        """For each period that is averaged, the part of its trend period that lies before the
+        study's latest.
+        """
+        return [
+            (self.latest - self.component.periods[position]) / 12 for position in self.positions
+        ]
 
     def by_rates(self, past: float, future: float) -> Floats:
-        rates, lengths = (Expression(past), Expression(future)), zip(self.years.ravel(), self.past_years, strict=True)
+        rates, lengths = (
+            (Expression(past), Expression(future)),
+            zip(self.years.ravel(), self.past_years, strict=True),
+        )
         rows = zip(self._actuals(), lengths, strict=True)
         return np.array(
-            [in_two_steps(Expression(actual), *rates, Expression(years), back).value for actual, (years, back) in rows]
+            [
+                in_two_steps(Expression(actual), *rates, Expression(years), back).value
+                for actual, (years, back) in rows
+            ]
         )
 
     def _actuals(self) -> Floats:
@@ -65,7 +80,9 @@ def at_rate(actual: Expression, rate: Expression, years: Expression) -> Expressi
 def in_two_steps(
     actual: Expression, past: Expression, future: Expression, years: Expression, past_years: float
 ) -> Expression:
-    """As the trend factors have it: the past trend to the latest period, and the future trend for the rest."""
+    """As the trend factors have it: the past trend to the latest period, and the future trend for
+    the rest.
+    """
     if not past_years:
         return at_rate(actual, future, years)
     trended = actual * (1 + past) ** past_years * (1 + future) ** (years - past_years)
@@ -73,7 +90,10 @@ def in_two_steps(
 
 
 def periods_averaged(study: Study, component: Component) -> Sequence[int]:
-    """Those that the review projects from. As with the experience years, none stands in for one that is excluded."""
+    """Those that the review projects from.
+
+    As with the experience years, none stands in for one that is excluded.
+    """
     count = study.settings.averaged if study.settings.projection == "actual" else 1
     if study.settings.experience:
         return component.periods[-count:]
@@ -84,7 +104,8 @@ def periods_averaged(study: Study, component: Component) -> Sequence[int]:
 def projection(study: Study, component: Component) -> Projection:
     """With no trend period in the settings, the horizon stands in.
 
-    A curve has one value at the date, whichever period it is trended from, so then nothing is averaged.
+    A curve has one value at the date, whichever period it is trended from, so then nothing is
+    averaged.
     """
     from_actuals = study.settings.projection == "actual"
     positions = range(len(component.periods))[-len(periods_averaged(study, component)) :]
@@ -97,23 +118,34 @@ def projection(study: Study, component: Component) -> Projection:
 
 
 def selected_series(selection: Selection, component: Component) -> range:
-    """The positions of the series that a selection is projected in: all of them, unless a procedure names one."""
+    """The positions of the series that a selection is projected in: all of them, unless a procedure
+    names one.
+    """
     if not selection.series or not procedures_in(selection.future):
         return range(len(component.series))
     series = series_of(selection, component)
     return range(0) if series is None else range(series, series + 1)
 
 
-def rates_of_the_factors(study: Study, trend: ComponentTrend) -> SelectedTrend | ComponentTrend | None:
-    """What the trend factors carry this measure by. For the losses as a whole, that may be frequency × severity."""
+def rates_of_the_factors(
+    study: Study, trend: ComponentTrend
+) -> SelectedTrend | ComponentTrend | None:
+    """What the trend factors carry this measure by.
+
+    For the losses as a whole, that may be frequency × severity.
+    """
     own = next((selected for selected in trend.selected if selected.key == study.measure.key), None)
     is_whole = study.measure.key in keys_of(Role.LOSSES)
-    follows_the_parts = is_whole and len(trend.used) > 1 and not any(used.fault for used in trend.used)
+    follows_the_parts = (
+        is_whole and len(trend.used) > 1 and not any(used.fault for used in trend.used)
+    )
     return trend if follows_the_parts else own if own and not own.fault else None
 
 
 def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float]:
-    """By series: the measure at the future date under the selected trend, as the review's row Selected has it."""
+    """By series: the measure at the future date under the selected trend, as the review's row
+    Selected has it.
+    """
     component = study.component_named(trend.name)
     selection, rates = study.selection_for(component), rates_of_the_factors(study, trend)
     carried, procedure = projection(study, component), plain_procedure(study, selection)
@@ -125,12 +157,22 @@ def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float
             return {}
         projected = carried.by_curve(latest)
     else:
-        projected = carried.by_rates(rates.past, rates.future) if rates and not procedure else carried.by_rates(0, 0)
+        projected = (
+            carried.by_rates(rates.past, rates.future)
+            if rates and not procedure
+            else carried.by_rates(0, 0)
+        )
     columns = selected_series(selection, component) if selection else range(len(component.series))
     return {component.series[column]: float(projected[:, column].mean()) for column in columns}
 
 
 def plain_procedure(study: Study, selection: Selection | None) -> Procedure | None:
-    """The future trend, if it is one procedure that is neither weighed by credibility nor rounded."""
+    """The future trend, if it is one procedure that is neither weighed by credibility
+    nor rounded.
+    """
     is_plain = selection and not selection.full_credibility and study.settings.round_trends is None
-    return selection.future if selection and is_plain and isinstance(selection.future, Procedure) else None
+    return (
+        selection.future
+        if selection and is_plain and isinstance(selection.future, Procedure)
+        else None
+    )

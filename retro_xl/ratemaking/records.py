@@ -21,7 +21,17 @@ from retro_xl.study.settings import Settings
 from retro_xl.study.study import Study
 from retro_xl.words import counted, listed
 
-TABLE_COLUMNS = ("table", "component", "fit", "points", "first_year", "last_year", "year", "series", "value")
+TABLE_COLUMNS = (
+    "table",
+    "component",
+    "fit",
+    "points",
+    "first_year",
+    "last_year",
+    "year",
+    "series",
+    "value",
+)
 TRENDED, DIFFERENCE, R2, FITTED, RESIDUAL = "trended", "difference", "r2", "fitted", "residual"
 SCORE_COLUMNS = ("component", "series", "fit", "points", "tests", "bias", "mae", "rmse", "rank")
 
@@ -89,10 +99,18 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
     labels = [study.calendar.cell(period) for period in component.periods]
     points, horizon = study.settings.points, study.settings.horizon
 
-    def row(table: str, procedure: Procedure, last: int, year: int | None, values: Floats) -> ResultRow:
-        window = labels[last - procedure.points + 1], labels[last], None if year is None else labels[year]
+    def row(
+        table: str, procedure: Procedure, last: int, year: int | None, values: Floats
+    ) -> ResultRow:
+        window = (
+            labels[last - procedure.points + 1],
+            labels[last],
+            None if year is None else labels[year],
+        )
         return ResultRow(
-            (table, component.name, procedure.fit_key, procedure.points, *window), component.series, values
+            (table, component.name, procedure.fit_key, procedure.points, *window),
+            component.series,
+            values,
         )
 
     tested = series_tested(component)
@@ -101,7 +119,9 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
         for trials in retrospective_test(component, fit, points, horizon):
             for table, figures in ((TRENDED, trials.trended), (DIFFERENCE, trials.differences)):
                 for window, values in zip(trials.windows, figures[:, tested], strict=True):
-                    yield row(table, trials.procedure, window.last, window.target, values)._replace(series=names)
+                    yield row(table, trials.procedure, window.last, window.target, values)._replace(
+                        series=names
+                    )
     for fit in study.settings.fits:
         for latest in goodness_of_fit(component, fit, points):
             yield row(R2, latest.procedure, latest.positions[-1], None, latest.r2)
@@ -121,7 +141,19 @@ def component_scores(component: Component, settings: Settings) -> list[Score]:
             tests, bias, mae, rmse = (float(scored[row, column]) for scored in card.on_shared)
             fitted = procedure.points if procedure.fit else None
             rank = int(card.rank[row, column]) if tests else None
-            scores.append(Score(component.name, series, procedure.fit_key, fitted, int(tests), bias, mae, rmse, rank))
+            scores.append(
+                Score(
+                    component.name,
+                    series,
+                    procedure.fit_key,
+                    fitted,
+                    int(tests),
+                    bias,
+                    mae,
+                    rmse,
+                    rank,
+                )
+            )
     return scores
 
 
@@ -134,17 +166,31 @@ def study_scores(study: Study, log: Log) -> list[Score]:
         for score in component_scores(component, study.settings):
             found[score.series].append(score)
         for series, of_series in found.items():
-            name, tested = f"{study.title_of(component)}, {series}", {(score.fit, score.points) for score in of_series}
+            name, tested = (
+                f"{study.title_of(component)}, {series}",
+                {(score.fit, score.points) for score in of_series},
+            )
             if left_out := [
-                Procedure(fit, n) for fit in study.settings.fits for n in points if (fit.key, n) not in tested
+                Procedure(fit, n)
+                for fit in study.settings.fits
+                for n in points
+                if (fit.key, n) not in tested
             ]:
-                log.warn(f"{name}: left out, with no test: {listed(left_out)}.", kind="series that lack a procedure")
+                log.warn(
+                    f"{name}: left out, with no test: {listed(left_out)}.",
+                    kind="series that lack a procedure",
+                )
             if of_series and of_series[0].tests < FEWEST_SHARED_YEARS:
                 years = counted(of_series[0].tests, f"target {study.calendar.unit}")
-                log.warn(f"{name}: the procedures share {years}, so the ranking means little.", kind="weak rankings")
+                log.warn(
+                    f"{name}: the procedures share {years}, so the ranking means little.",
+                    kind="weak rankings",
+                )
             scores += of_series
     if not scores:
-        raise RetroError("No procedure has a test. Fill in the blanks, or lower the points.", Place(study.source))
+        raise RetroError(
+            "No procedure has a test. Fill in the blanks, or lower the points.", Place(study.source)
+        )
     return scores
 
 
@@ -155,7 +201,13 @@ def latest_trends(study: Study) -> list[LatestTrend]:
         figures = [_latest_figures(study, latest).T.tolist() for latest in fits]
         for column, series in enumerate(component.series):
             for latest, tested in zip(fits, figures, strict=True):
-                key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
+                key = (
+                    component.name,
+                    view.measure.key,
+                    series,
+                    latest.procedure.fit_key,
+                    latest.procedure.points,
+                )
                 found.append(LatestTrend(*key, *tested[column]))
         for benchmark in view.benchmarks_beside(component):
             if study.settings.countrywide or not CountrywideHeading.parse(benchmark.series[0]):
@@ -166,14 +218,24 @@ def latest_trends(study: Study) -> list[LatestTrend]:
 def _benchmark_trends(
     study: Study, component: Component, benchmark: Component, fits: list[LatestFit]
 ) -> Iterator[LatestTrend]:
-    """A benchmark as a series of its own, and then each series net of it, with nothing but its trend."""
+    """A benchmark as a series of its own, and then each series net of it, with nothing but its
+    trend.
+    """
     name = benchmark_name(benchmark.series[0])
     theirs = [fit_at(benchmark, latest.curves.fit, latest.positions) for latest in fits]
     figures = [_latest_figures(study, latest)[:, 0].tolist() for latest in theirs]
 
     def record(series: str, latest: LatestFit, values: list[float]) -> LatestTrend:
-        key = component.name, study.measure.key, series, latest.procedure.fit_key, latest.procedure.points
-        return LatestTrend(*key, *values, *[np.nan] * (len(LatestTrend._fields) - len(key) - len(values)))
+        key = (
+            component.name,
+            study.measure.key,
+            series,
+            latest.procedure.fit_key,
+            latest.procedure.points,
+        )
+        return LatestTrend(
+            *key, *values, *[np.nan] * (len(LatestTrend._fields) - len(key) - len(values))
+        )
 
     yield from (record(name, latest, own) for latest, own in zip(fits, figures, strict=True))
     for column, series in enumerate(component.series):
@@ -189,12 +251,21 @@ def latest_terms(study: Study, log: Log) -> list[TermEffect]:
         estimates = [term_estimates(latest.window, study.calendar.is_rolling) for latest in fits]
         for column, series in enumerate(component.series):
             for latest, of_fit in zip(fits, estimates, strict=True):
-                key = component.name, view.measure.key, series, latest.procedure.fit_key, latest.procedure.points
+                key = (
+                    component.name,
+                    view.measure.key,
+                    series,
+                    latest.procedure.fit_key,
+                    latest.procedure.points,
+                )
                 for term, *figures in of_fit:
-                    found.append(TermEffect(*key, term.name, *(float(figure[column]) for figure in figures)))
+                    found.append(
+                        TermEffect(*key, term.name, *(float(figure[column]) for figure in figures))
+                    )
     if not found:
         log.warn(
-            "No fit has a term. Give --seasonal, or an event with no Size within the periods.", Place(study.source)
+            "No fit has a term. Give --seasonal, or an event with no Size within the periods.",
+            Place(study.source),
         )
     return found
 
@@ -204,10 +275,17 @@ def _latest_fits(study: Study) -> list[tuple[Study, Component, list[LatestFit]]]
     for index in range(len(study.shown)):
         for view in study.by_measure:
             component = view.components[index]
-            fits = [latest for fit in settings.fits for latest in goodness_of_fit(component, fit, settings.points)]
+            fits = [
+                latest
+                for fit in settings.fits
+                for latest in goodness_of_fit(component, fit, settings.points)
+            ]
             found.append((view, component, fits))
     if not any(fits for _, _, fits in found):
-        text = f"The data are too short for a fit of {settings.points[0]} points. Add periods, or lower the points."
+        text = (
+            f"The data are too short for a fit of {settings.points[0]} points. "
+            "Add periods, or lower the points."
+        )
         raise RetroError(text, Place(study.source))
     return found
 
@@ -217,7 +295,15 @@ def _latest_figures(study: Study, latest: LatestFit) -> Floats:
     window = latest.window
     trend = latest.curves.annual_trend()
     tested = significance(window, study.calendar.is_rolling)
-    return np.vstack([trend, latest.r2, *tested, adjusted_r2(window), *future_range(window, study.settings.horizon)])
+    return np.vstack(
+        [
+            trend,
+            latest.r2,
+            *tested,
+            adjusted_r2(window),
+            *future_range(window, study.settings.horizon),
+        ]
+    )
 
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,4 +1,7 @@
-"""Least squares on time and terms together, with weights. Every series of a window shares one such regression."""
+"""Least squares on time and terms together, with weights.
+
+Every series of a window shares one such regression.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,7 +12,9 @@ from retro_xl.spreadsheet.formulas.figures import Floats, positive
 from retro_xl.study.design import Design, Term
 
 _COLLINEAR = 1e-9
-"""A column adds nothing if, once the earlier ones are taken out of it, less than this share of its size is left."""
+"""A column adds nothing if, once the earlier ones are taken out of it, less than this share of its
+size is left.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +24,14 @@ class Regression:
     root_weights: Floats
     """A column, with a row for each period."""
     columns: Floats
-    """The constant, the years from the last period and the terms that are kept, each times the root of the weight."""
+    """The constant, the years from the last period and the terms that are kept, each times the root
+    of the weight.
+    """
     solver: Floats
-    """Times the weighted values, it gives the coefficients. It is NaN if the window cannot be fitted."""
+    """Times the weighted values, it gives the coefficients.
+
+    It is NaN if the window cannot be fitted.
+    """
 
     @property
     def freedom(self) -> int:
@@ -43,7 +53,9 @@ class Regression:
 
 @lru_cache(maxsize=2**12)
 def regression_on(periods: tuple[int, ...], design: Design) -> Regression:
-    """A term is dropped if it is constant in the window, or follows from time and the terms before it."""
+    """A term is dropped if it is constant in the window, or follows from time and the terms before
+    it.
+    """
     columns = [np.ones(len(periods)), (np.array(periods) - periods[-1]) / 12]
     basis, kept = np.linalg.qr(np.column_stack(columns))[0], []
     for position, term in enumerate(design.terms):
@@ -53,7 +65,9 @@ def regression_on(periods: tuple[int, ...], design: Design) -> Regression:
             basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
             columns.append(column)
             kept.append(position)
-    weights = [1.0 if design.weights is None else design.weights.get(period, np.nan) for period in periods]
+    weights = [
+        1.0 if design.weights is None else design.weights.get(period, np.nan) for period in periods
+    ]
     root_weights = np.sqrt(positive(np.array(weights)))[:, None]
     weighted = np.column_stack(columns) * root_weights
     regression = Regression(tuple(kept), root_weights, weighted, np.full(weighted.T.shape, np.nan))

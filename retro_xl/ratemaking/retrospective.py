@@ -48,7 +48,11 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
 def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
     """As known at the time, a window is tested only if a valuation ends where it does."""
     windows, known = testable_windows(component.periods, points, horizon), component.known
-    return windows if known is None else [window for window in windows if component.periods[window.last] in known]
+    return (
+        windows
+        if known is None
+        else [window for window in windows if component.periods[window.last] in known]
+    )
 
 
 def values_fitted(component: Component, last: int) -> Floats:
@@ -61,7 +65,9 @@ def values_fitted(component: Component, last: int) -> Floats:
     return np.asarray(estimates.figures.laid_out_as(periods, component.series).values * factors)
 
 
-def retrospective_test(component: Component, fit: Fit, points: Collection[int], horizon: float) -> Iterator[Trials]:
+def retrospective_test(
+    component: Component, fit: Fit, points: Collection[int], horizon: float
+) -> Iterator[Trials]:
     """The trials of each number of points that has a window to test."""
     years = round(horizon * 12) / 12
     curves_of = _on_todays_estimates if component.known is None else _on_estimates_then_known
@@ -86,7 +92,9 @@ def _on_estimates_then_known(
     by_points: dict[int, list[Curves]] = {}
     for _, last, _ in tested_windows(component, 1, horizon):
         periods, values = component.periods[: last + 1], values_fitted(component, last)
-        for curves in fit_windows(periods[-max(points) :], values[-max(points) :], fit, points, component.design):
+        for curves in fit_windows(
+            periods[-max(points) :], values[-max(points) :], fit, points, component.design
+        ):
             by_points.setdefault(curves.points, []).append(curves.latest())
     for count, same_length in sorted(by_points.items()):
         yield tested_windows(component, count, horizon), Curves.stacked(same_length)
@@ -97,20 +105,33 @@ def no_trend(component: Component, horizon: float) -> Trials:
     windows = tested_windows(component, 1, horizon)
     latest = [values_fitted(component, window.last)[-1] for window in windows]
     carried = np.array(latest).reshape(len(windows), len(component.series))
-    return Trials(BASELINE, windows, carried, component.values[[window.target for window in windows]] - carried)
+    return Trials(
+        BASELINE,
+        windows,
+        carried,
+        component.values[[window.target for window in windows]] - carried,
+    )
 
 
-def windows_left_out(component: Component, points: Collection[int], horizon: float) -> tuple[int, int]:
+def windows_left_out(
+    component: Component, points: Collection[int], horizon: float
+) -> tuple[int, int]:
     """How many windows have no valuation, and how many there are in all."""
     every = sum(len(testable_windows(component.periods, count, horizon)) for count in points)
     return every - sum(len(tested_windows(component, count, horizon)) for count in points), every
 
 
 def series_tested(component: Component) -> list[int]:
-    """The positions of the series that are tested. As known at the time, those that some valuation has."""
+    """The positions of the series that are tested.
+
+    As known at the time, those that some valuation has.
+    """
     if component.known is None:
         return list(range(len(component.series)))
-    held = sum(np.count_nonzero(~np.isnan(estimates.figures.values), axis=0) for estimates in component.known.values())
+    held = sum(
+        np.count_nonzero(~np.isnan(estimates.figures.values), axis=0)
+        for estimates in component.known.values()
+    )
     return [int(series) for series in np.flatnonzero(held)]
 
 

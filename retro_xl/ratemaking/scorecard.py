@@ -21,7 +21,9 @@ FEWEST_SHARED_YEARS = 3
 
 
 class Errors(NamedTuple):
-    """The tests' number and errors, each with a row for each procedure and a column for each series."""
+    """The tests' number and errors, each with a row for each procedure and a column for each
+    series.
+    """
 
     tests: Floats
     bias: Floats
@@ -36,7 +38,9 @@ class Scorecard:
     differences: Floats
     """By procedure, by the baseline's target, and by series."""
     shared: Floats
-    """For each of the baseline's targets and each series, 1 where every procedure that has a test has one."""
+    """For each of the baseline's targets and each series, 1 where every procedure that has a test
+    has one.
+    """
     on_shared: Errors
     on_all: Errors
     rank: Floats
@@ -59,11 +63,16 @@ def scorecard(component: Component, settings: Settings, places: int = 12) -> Sco
     mae = np.round(on_shared.mae, places)
     procedures_ahead = np.array([(mae < mean_errors).sum(axis=0) for mean_errors in mae])
     rank = np.where(np.isnan(mae), np.nan, procedures_ahead + 1.0)
-    return Scorecard(trials, differences, shared.astype(float), on_shared, errors_of(differences), rank)
+    return Scorecard(
+        trials, differences, shared.astype(float), on_shared, errors_of(differences), rank
+    )
 
 
 def by_target(trials: Sequence[Trials]) -> Floats:
-    """The differences by procedure, target and series. A longer window's targets are the last of the baseline's."""
+    """The differences by procedure, target and series.
+
+    A longer window's targets are the last of the baseline's.
+    """
     targets, series = trials[0].differences.shape
     differences = np.full((len(trials), targets, series), np.nan)
     for row, tried in enumerate(trials):
@@ -75,12 +84,17 @@ def errors_of(differences: Floats) -> Errors:
     """From differences by procedure, target and series. A NaN is no test."""
     tests = (~np.isnan(differences)).sum(axis=1).astype(float)
     with np.errstate(all="ignore"):
-        bias, mae, mse = (np.nansum(d, axis=1) / tests for d in (differences, abs(differences), differences**2))
+        bias, mae, mse = (
+            np.nansum(d, axis=1) / tests for d in (differences, abs(differences), differences**2)
+        )
     return Errors(tests, bias, mae, np.sqrt(np.where(np.isinf(mse), np.nan, mse)))
 
 
 def average_differences(card: Scorecard) -> Floats:
-    """Actual less the mean of the fits' projections, by target and series. It is NaN in a year that is not shared."""
+    """Actual less the mean of the fits' projections, by target and series.
+
+    It is NaN in a year that is not shared.
+    """
     of_fits = card.differences[1:]
     with np.errstate(all="ignore"):
         mean = np.nansum(of_fits, axis=0) / (~np.isnan(of_fits)).sum(axis=0)
@@ -88,13 +102,17 @@ def average_differences(card: Scorecard) -> Floats:
 
 
 def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
-    """For each series, the shared years in which these differences were smaller in size than no trend's."""
+    """For each series, the shared years in which these differences were smaller in size than no
+    trend's.
+    """
     misses, baseline = (abs(np.round(side, places)) for side in (differences, card.differences[0]))
     return np.asarray(((misses < baseline) & (card.shared == 1)).sum(axis=0), dtype=float)
 
 
 def differences_in_hindsight(component: Component, card: Scorecard, settings: Settings) -> Floats:
-    """For a card of the test as known at the time: the same tests' differences, when fitted on today's estimates."""
+    """For a card of the test as known at the time: the same tests' differences, when fitted on
+    today's estimates.
+    """
     today = scorecard(replace(component, known=None), settings)
     procedures = [today.procedures.index(procedure) for procedure in card.procedures]
     targets = [today.trials[0].windows.index(window) for window in card.trials[0].windows]
@@ -127,19 +145,27 @@ def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
         errors = errors_of(differences)
         for column, series in enumerate(component.series):
             if not errors.tests[0, column]:
-                text = f"{study.title_of(component)}, {series} has too few shared targets to walk forward: left out."
+                text = (
+                    f"{study.title_of(component)}, {series} has too few shared targets to walk "
+                    "forward: left out."
+                )
                 log.warn(text, kind="series too short to walk forward")
                 continue
             for row, strategy in enumerate(STRATEGIES):
                 tests, bias, mae, rmse = (float(error[row, column]) for error in errors)
-                scores.append(StrategyScore(component.name, series, strategy, int(tests), bias, mae, rmse))
+                scores.append(
+                    StrategyScore(component.name, series, strategy, int(tests), bias, mae, rmse)
+                )
     if not scores:
         raise RetroError(_too_short(study), Place(study.source))
     return scores
 
 
 def _strategies_differences(card: Scorecard, places: int) -> Floats:
-    """By strategy, target and series. Of procedures that share rank 1, the leader is the first on the scorecard."""
+    """By strategy, target and series.
+
+    Of procedures that share rank 1, the leader is the first on the scorecard.
+    """
     windows, average = card.trials[0].windows, average_differences(card)
     on_shared = np.where(card.shared == 1, card.differences, np.nan)
     found = np.full((len(STRATEGIES), *average.shape), np.nan)
@@ -149,14 +175,20 @@ def _strategies_differences(card: Scorecard, places: int) -> Floats:
         leaders = np.nan_to_num(np.round(so_far.mae, places), nan=np.inf).argmin(axis=0)
         of_leaders = card.differences[leaders, row, np.arange(len(leaders))]
         is_tested = (so_far.tests[0] >= FEWEST_SHARED_YEARS) & ~np.isnan(average[row])
-        found[:, row] = np.where(is_tested, [of_leaders, average[row], card.differences[0, row]], np.nan)
+        found[:, row] = np.where(
+            is_tested, [of_leaders, average[row], card.differences[0, row]], np.nan
+        )
     return found
 
 
 def _too_short(study: Study) -> str:
-    """After the longest window come the horizon, the other shared targets, and the horizon again."""
+    """After the longest window come the horizon, the other shared targets, and the
+    horizon again.
+    """
     settings, unit = study.settings, study.calendar.unit
-    beyond_the_window = 2 * round(settings.horizon * 12 / study.calendar.step) + FEWEST_SHARED_YEARS - 1
+    beyond_the_window = (
+        2 * round(settings.horizon * 12 / study.calendar.step) + FEWEST_SHARED_YEARS - 1
+    )
     needed, held = (
         settings.points[-1] + beyond_the_window,
         max(len(component.periods) for component in study.components),
@@ -167,7 +199,10 @@ def _too_short(study: Study) -> str:
     )
     if held >= needed:
         lacking = "valuations, blanks or gaps" if settings.as_known else "blanks or gaps"
-        return f"{text} in a row. The data have {held}, but too few tests for their {lacking}. Lower the points."
+        return (
+            f"{text} in a row. The data have {held}, but too few tests for their {lacking}. "
+            "Lower the points."
+        )
     most = held - beyond_the_window
     remedy = f"Lower the points to at most {most}" if most >= 2 else "Shorten the horizon"
     return f"{text}, and the data have {held}. {remedy}, or add {unit}s."

@@ -1,4 +1,6 @@
-"""How sure a fit is: the standard errors and p-values of its slope and terms, and how its residuals behave."""
+"""How sure a fit is: the standard errors and p-values of its slope and terms, and how its residuals
+behave.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +16,9 @@ from retro_xl.study.design import Term
 OUTSIDE_THE_INTERVAL = 0.05
 """The two tails of the 95% interval."""
 NOISE_DIGITS = 27
-"""A fit is perfect if its squared residuals lie so many digits below its squared values, which is mere rounding."""
+"""A fit is perfect if its squared residuals lie so many digits below its squared values, which is
+mere rounding.
+"""
 NOISE_DIGITS_WITH_TERMS = 22
 """Solving for several coefficients loses more."""
 
@@ -31,16 +35,24 @@ class WindowFit(NamedTuple):
         fit = self.curves.fit
         with np.errstate(all="ignore"):
             scaled = fit.to_scale(fit.usable(self.values))
-        return np.asarray((scaled - scaled[-1]) - self.curves.distance(years_after(self.periods[-1], self.periods)))
+        return np.asarray(
+            (scaled - scaled[-1])
+            - self.curves.distance(years_after(self.periods[-1], self.periods))
+        )
 
     def trends_within(self, margin: Floats) -> tuple[Floats, Floats]:
         """The annual trend if the slope were so much lower, and if it were so much higher."""
-        low, high = (replace(self.curves, slope=self.curves.slope + side * margin) for side in (-1, 1))
+        low, high = (
+            replace(self.curves, slope=self.curves.slope + side * margin) for side in (-1, 1)
+        )
         return low.annual_trend()[0], high.annual_trend()[0]
 
 
 class Significance(NamedTuple):
-    """Each has a figure for each series. Two points leave nothing to judge by, so then all are NaN."""
+    """Each has a figure for each series.
+
+    Two points leave nothing to judge by, so then all are NaN.
+    """
 
     standard_error: Floats
     """Of the slope, on the fit's scale. That of a perfect fit is 0."""
@@ -65,7 +77,10 @@ class TermEstimate(NamedTuple):
 
 
 def significance(window: WindowFit, overlaps: bool = False) -> Significance:
-    """Periods that overlap, as rolling years do, are not each a new observation. They have no standard error."""
+    """Periods that overlap, as rolling years do, are not each a new observation.
+
+    They have no standard error.
+    """
     regression = regression_on(tuple(window.periods), window.curves.design)
     if regression.freedom < 1:
         return Significance(*np.full((len(Significance._fields), window.values.shape[1]), np.nan))
@@ -73,7 +88,9 @@ def significance(window: WindowFit, overlaps: bool = False) -> Significance:
     with np.errstate(all="ignore"):
         standard_error = finite(np.sqrt(variance * regression.variances[1]))
         steps = (np.diff(residuals, axis=0) ** 2).sum(axis=0)
-        durbin_watson = finite(np.where(variance == 0, np.nan, steps / (variance * regression.freedom)))
+        durbin_watson = finite(
+            np.where(variance == 0, np.nan, steps / (variance * regression.freedom))
+        )
     if overlaps:
         standard_error = np.full_like(standard_error, np.nan)
     p_value = _p_value(window.curves.slope[0], standard_error, regression.freedom, _noise(window))
@@ -93,14 +110,23 @@ def term_estimates(window: WindowFit, overlaps: bool = False) -> list[TermEstima
     for position, share in zip(regression.kept, regression.variances[2:], strict=True):
         coefficient, error = curves.terms.coefficients[0, position], np.sqrt(variance * share)
         p_value = _p_value(coefficient, error, regression.freedom, _noise(window))
-        found.append(TermEstimate(curves.design.terms[position], curves.fit.effect(coefficient), error, p_value))
+        found.append(
+            TermEstimate(
+                curves.design.terms[position], curves.fit.effect(coefficient), error, p_value
+            )
+        )
     return found
 
 
 def adjusted_r2(window: WindowFit) -> Floats:
     """R², less what so many coefficients would explain by chance."""
     freedom = regression_on(tuple(window.periods), window.curves.design).freedom
-    return np.asarray(1 - (1 - window.curves.r2[0]) * (len(window.periods) - 1) / (freedom if freedom > 0 else np.nan))
+    return np.asarray(
+        1
+        - (1 - window.curves.r2[0])
+        * (len(window.periods) - 1)
+        / (freedom if freedom > 0 else np.nan)
+    )
 
 
 def students_t(freedom: int) -> float:
@@ -118,17 +144,27 @@ def _weighted_residuals(window: WindowFit) -> tuple[Floats, Floats]:
     with np.errstate(all="ignore"):
         residuals = window.residuals() * regression.root_weights
         squares = (residuals**2).sum(axis=0)
-        sizes = (regression.root_weights**2 * (1 + fit.to_scale(fit.usable(window.values)) ** 2)).sum(axis=0)
-        return residuals, np.where(squares <= 10.0**-digits * sizes, 0.0, squares / max(regression.freedom, 1))
+        sizes = (
+            regression.root_weights**2 * (1 + fit.to_scale(fit.usable(window.values)) ** 2)
+        ).sum(axis=0)
+        return residuals, np.where(
+            squares <= 10.0**-digits * sizes, 0.0, squares / max(regression.freedom, 1)
+        )
 
 
 ZERO_WITH_TERMS = 1e-9
-"""In a perfect fit with terms or weights, a coefficient no larger than this is zero but for rounding."""
+"""In a perfect fit with terms or weights, a coefficient no larger than this is zero but for
+rounding.
+"""
 
 
 def _noise(window: WindowFit) -> float:
     design = window.curves.design
-    return ZERO_WITH_TERMS if design.weights is not None or regression_on(tuple(window.periods), design).kept else 0.0
+    return (
+        ZERO_WITH_TERMS
+        if design.weights is not None or regression_on(tuple(window.periods), design).kept
+        else 0.0
+    )
 
 
 def _p_value(coefficient: Floats, standard_error: Floats, freedom: int, noise: float) -> Floats:

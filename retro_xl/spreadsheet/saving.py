@@ -1,8 +1,8 @@
 """Puts a file in place whole, by way of a draft, so that none is ever half written or lost.
 
-Whatever a process that was killed has left is swept up by the next one. Each draft has a mark beside it: an empty file
-that its process holds for as long as the draft is in use. Windows refuses to delete an open file. Elsewhere the mark is
-locked, and the lock goes when its process does.
+Whatever a process that was killed has left is swept up by the next one. Each draft has a mark
+beside it: an empty file that its process holds for as long as the draft is in use. Windows refuses
+to delete an open file. Elsewhere the mark is locked, and the lock goes when its process does.
 """
 
 import errno
@@ -83,7 +83,8 @@ def _remove_if_abandoned(mark: Path) -> None:
     if os.name == "nt":
         _remove(mark)
         return
-    # The lock is held until the mark is gone, so that a process that has only just made it will notice.
+    # The lock is held until the mark is gone, so that a process that has only just made it will
+    # notice.
     with mark.open("r+b") as file:
         if _lock(file, waits=False):
             _remove(mark)
@@ -107,7 +108,10 @@ Objection = Callable[[Path], str]
 
 
 class Occupied(RetroError):
-    """The path is taken by a file that is open, read-only or the user's own. Another name would do."""
+    """The path is taken by a file that is open, read-only or the user's own.
+
+    Another name would do.
+    """
 
     def __init__(self, reason: str, place: Place, remedy: str = "") -> None:
         super().__init__(f"{reason} {remedy}".rstrip(), place)
@@ -115,7 +119,9 @@ class Occupied(RetroError):
 
 
 class Destination(NamedTuple):
-    """A path that may be written, so long as what is there stays as it was when that was decided."""
+    """A path that may be written, so long as what is there stays as it was when that
+    was decided.
+    """
 
     path: Path
     state: tuple[int, ...]
@@ -132,11 +138,14 @@ def is_same_file(one: Path | None, other: Path) -> bool:
     """True if both paths lead to one existing file, as through a link or a mapped drive."""
     if one is None or not one.exists() or not other.exists():
         return False
-    # Some network and cloud drives give every file the number 0, which would make them all the same.
+    # Some network and cloud drives give every file the number 0, which would make them all the
+    # same.
     return one.resolve() == other.resolve() or (one.stat().st_ino != 0 and one.samefile(other))
 
 
-def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Objection) -> Destination:
+def check_output(
+    path: Path, inputs: Iterable[Path], force: bool, objection: Objection
+) -> Destination:
     place = Place(str(path))
     with _reported(path):
         if not path.parent.is_dir():
@@ -147,9 +156,13 @@ def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Obj
         if not path.is_file():
             raise RetroError("This is a folder or a device. Give a file's name.", place)
         if any(is_same_file(read, path) for read in inputs):
-            raise Occupied("This is an input, which is never replaced.", place, "Choose another name with -o.")
+            raise Occupied(
+                "This is an input, which is never replaced.", place, "Choose another name with -o."
+            )
         if not path.stat().st_mode & stat.S_IWUSR:
-            raise Occupied("This file is read-only.", place, "Make it writable, or choose another name.")
+            raise Occupied(
+                "This file is read-only.", place, "Make it writable, or choose another name."
+            )
         if not force and (reason := objection(path)):
             raise Occupied(reason, place, "Choose another name, or replace it with --force.")
     return destination
@@ -157,7 +170,9 @@ def check_output(path: Path, inputs: Iterable[Path], force: bool, objection: Obj
 
 @contextmanager
 def replacing(destination: Destination) -> Iterator[BinaryIO]:
-    """A file beside the destination, which takes its place only when it is complete and on the disk."""
+    """A file beside the destination, which takes its place only when it is complete and on the
+    disk.
+    """
     path, place = destination.path, Place(str(destination.path))
     target = path.resolve()
     with _reported(path), draft_beside(target) as (draft, file):
@@ -173,7 +188,9 @@ def replacing(destination: Destination) -> Iterator[BinaryIO]:
         try:
             os.replace(draft, target)
         except PermissionError:
-            raise Occupied("This file is open or locked.", place, "Close it, or choose another name.") from None
+            raise Occupied(
+                "This file is open or locked.", place, "Close it, or choose another name."
+            ) from None
 
 
 @contextmanager
@@ -184,6 +201,7 @@ def _reported(path: Path) -> Iterator[None]:
         is_full = error.errno in (errno.ENOSPC, errno.EFBIG)
         remedy = "Free some space on the disk." if is_full else "Choose another name or folder."
         raise RetroError(
-            f"This could not be written ({error.strerror or error}), and nothing was replaced. {remedy}",
+            f"This could not be written ({error.strerror or error}), and nothing was replaced. "
+            f"{remedy}",
             Place(str(path)),
         ) from None

@@ -27,8 +27,11 @@ class KnownChange(NamedTuple):
 def average_level(changes: Sequence[KnownChange]) -> Expression:
     """A period's average level, where that before any of the changes is 1."""
     lasting = [change for change in changes if change.event.kind is not Kind.TEMPORARY]
-    within = sorted((change for change in lasting if 0 < change.share.value < 1), key=lambda c: -c.share.value)
-    # Where several fall within the period, each later one is a change to the level that the earlier ones have set.
+    within = sorted(
+        (change for change in lasting if 0 < change.share.value < 1), key=lambda c: -c.share.value
+    )
+    # Where several fall within the period, each later one is a change to the level that the earlier
+    # ones have set.
     nested = within if len(within) > 1 else []
     levels = [1 + change.size * change.share for change in changes if change not in nested]
     if nested:
@@ -40,7 +43,10 @@ def average_level(changes: Sequence[KnownChange]) -> Expression:
 
 
 def todays_level(changes: Sequence[KnownChange], new_rates: NewRates | None) -> Expression:
-    """The average level under the new rates. An event that starts during them counts for its share."""
+    """The average level under the new rates.
+
+    An event that starts during them counts for its share.
+    """
     in_full, in_part = [], []
     for change in changes:
         share = change.event.share_today(new_rates)
@@ -67,27 +73,41 @@ class Restatement:
 
     def shares(self, period: int) -> list[float]:
         return [
-            event.share_of(period, self.calendar, self.premium if event.kind is Kind.RATE else Dating.ACCIDENTS)
+            event.share_of(
+                period, self.calendar, self.premium if event.kind is Kind.RATE else Dating.ACCIDENTS
+            )
             for event in self.events
         ]
 
     def work_out(self, steps: Steps, period: int, sizes: Sequence[Expression]) -> Expression:
-        """Put in each event's share, the average level of losses or of rates or of both, and then the factor."""
+        """Put in each event's share, the average level of losses or of rates or of both, and then
+        the factor.
+        """
         changes = [
             KnownChange(event, size, steps.put(f"share_{index}", share))
-            for index, (event, size, share) in enumerate(zip(self.events, sizes, self.shares(period), strict=True))
+            for index, (event, size, share) in enumerate(
+                zip(self.events, sizes, self.shares(period), strict=True)
+            )
         ]
         return steps.put("factor", self.factor(changes, steps.put))
 
     def factor(
-        self, changes: Sequence[KnownChange], put: Callable[[str, Expression], Expression] = lambda name, level: level
+        self,
+        changes: Sequence[KnownChange],
+        put: Callable[[str, Expression], Expression] = lambda name, level: level,
     ) -> Expression:
         """``put`` may give each average level a cell of its own."""
         factors = []
         for step, are_rates in (("loss_level", False), ("rate_level", True)):
-            if of_kind := [change for change in changes if (change.event.kind is Kind.RATE) == are_rates]:
+            if of_kind := [
+                change for change in changes if (change.event.kind is Kind.RATE) == are_rates
+            ]:
                 factor = todays_level(of_kind, self.new_rates) / put(step, average_level(of_kind))
-                factors.append(Expression(1.0, "1") / factor if are_rates and self.divides_by_premium else factor)
+                factors.append(
+                    Expression(1.0, "1") / factor
+                    if are_rates and self.divides_by_premium
+                    else factor
+                )
         return product(factors)
 
     def factors(self, periods: Sequence[int]) -> dict[int, float]:
@@ -117,7 +137,9 @@ class Allowance:
     def restatement(self) -> Restatement | None:
         known = tuple(event for event in self.events if event.size is not None)
         return (
-            Restatement(known, self.calendar, self.premium, self.divides_by_premium, self.new_rates) if known else None
+            Restatement(known, self.calendar, self.premium, self.divides_by_premium, self.new_rates)
+            if known
+            else None
         )
 
     @cached_property
@@ -129,15 +151,26 @@ class Allowance:
     def excluded(self) -> frozenset[int]:
         exclusions = [event for event in self.events if event.kind is Kind.EXCLUDE]
         periods = self.reported.periods
-        touched = (period for event in exclusions for period in periods if event.share_of(period, self.calendar))
+        touched = (
+            period
+            for event in exclusions
+            for period in periods
+            if event.share_of(period, self.calendar)
+        )
         return self.excluded_by_setting.union(touched)
 
     @cached_property
     def design(self) -> Design:
         estimated = [event for event in self.events if event.is_estimated]
-        uses = Counter([term.name for term in self.base.terms] + [event.name for event in estimated])
+        uses = Counter(
+            [term.name for term in self.base.terms] + [event.name for event in estimated]
+        )
         terms = [
-            EventTerm(event.name if uses[event.name] == 1 else f"{event.name}, {event.dates}", event, self.calendar)
+            EventTerm(
+                event.name if uses[event.name] == 1 else f"{event.name}, {event.dates}",
+                event,
+                self.calendar,
+            )
             for event in estimated
         ]
         return replace(self.base, terms=(*self.base.terms, *terms)) if terms else self.base
@@ -147,8 +180,12 @@ class Allowance:
         """The measure at today's level, in every period."""
         actuals = self.reported
         if self.restatement:
-            factors = Component("", actuals.periods, ("Factor",), np.array([list(self.factors.values())]).T)
-            series = {column.name: Restated(column, TableColumn(factors, 0)) for column in actuals.columns}
+            factors = Component(
+                "", actuals.periods, ("Factor",), np.array([list(self.factors.values())]).T
+            )
+            series = {
+                column.name: Restated(column, TableColumn(factors, 0)) for column in actuals.columns
+            }
             actuals = FiguresIn(actuals.periods).table(actuals.name, series)
         return actuals if self.design.is_plain else replace(actuals, design=self.design)
 

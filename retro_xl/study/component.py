@@ -31,7 +31,9 @@ class TableColumn(NamedTuple):
 
 
 class Operands(Protocol):
-    """What a derivation works on: the figures of all its periods at once, or one period's cells on a page."""
+    """What a derivation works on: the figures of all its periods at once, or one period's cells on
+    a page.
+    """
 
     def figure(self, column: TableColumn) -> Expression: ...
 
@@ -73,36 +75,52 @@ class Component:
     def in_periods(self, periods: Container[int]) -> "Component":
         """The same component, with only those of its periods that are among these."""
         rows = [row for row, period in enumerate(self.periods) if period in periods]
-        return replace(self, periods=tuple(self.periods[row] for row in rows), values=self.values[rows])
+        return replace(
+            self, periods=tuple(self.periods[row] for row in rows), values=self.values[rows]
+        )
 
     def with_series(self, names: Sequence[str]) -> "Component":
         """The same component, with only those of its series that are named, and in that order."""
         position = {name: column for column, name in enumerate(self.series)}
         kept = tuple(name for name in names if name in position)
         columns = [position[name] for name in kept]
-        derivations = tuple(self.derivations[column] for column in columns) if self.derivations else ()
-        known = self.known and {last: estimates.with_series(kept) for last, estimates in self.known.items()}
-        return replace(self, series=kept, values=self.values[:, columns], derivations=derivations, known=known)
+        derivations = (
+            tuple(self.derivations[column] for column in columns) if self.derivations else ()
+        )
+        known = self.known and {
+            last: estimates.with_series(kept) for last, estimates in self.known.items()
+        }
+        return replace(
+            self, series=kept, values=self.values[:, columns], derivations=derivations, known=known
+        )
 
     def laid_out_as(self, periods: Sequence[int], series: Sequence[str]) -> "Component":
         """Its figures in just these periods and series, with a blank wherever it has none."""
         rows = {period: row for row, period in enumerate(self.periods)}
         columns = {name: column for column, name in enumerate(self.series)}
         with_a_blank_edge = np.pad(self.values, (0, 1), constant_values=np.nan)
-        chosen = np.ix_([rows.get(period, -1) for period in periods], [columns.get(name, -1) for name in series])
+        chosen = np.ix_(
+            [rows.get(period, -1) for period in periods], [columns.get(name, -1) for name in series]
+        )
         return Component(self.name, tuple(periods), tuple(series), with_a_blank_edge[chosen])
 
     @property
     def filled_periods(self) -> list[int]:
         """Those in which any series has a figure."""
-        return [period for period, row in zip(self.periods, self.values, strict=True) if not np.isnan(row).all()]
+        return [
+            period
+            for period, row in zip(self.periods, self.values, strict=True)
+            if not np.isnan(row).all()
+        ]
 
 
 def table_of(name: str, columns: Mapping[str, TableColumn]) -> Component:
     """Columns of any tables, side by side under these names."""
     periods = sorted({period for column in columns.values() for period in column.table.periods})
     values = [FiguresIn(periods).figure(column).value for column in columns.values()]
-    return Component(name, tuple(periods), tuple(columns), np.array(values).reshape(len(columns), len(periods)).T)
+    return Component(
+        name, tuple(periods), tuple(columns), np.array(values).reshape(len(columns), len(periods)).T
+    )
 
 
 class FiguresIn(NamedTuple):
@@ -110,7 +128,10 @@ class FiguresIn(NamedTuple):
 
     periods: Sequence[int]
     stand_ins: Mapping[Component, Component] = {}
-    """Tables to take in place of some that were given. Whatever rests on those is worked out afresh."""
+    """Tables to take in place of some that were given.
+
+    Whatever rests on those is worked out afresh.
+    """
 
     def figure(self, column: TableColumn) -> Expression:
         table, position = column
@@ -120,12 +141,17 @@ class FiguresIn(NamedTuple):
         return Expression(np.array([figures.get(period, np.nan) for period in self.periods]))
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
-        shifted = (self._replace(periods=[period + offset for period in self.periods]) for offset in offsets)
+        shifted = (
+            self._replace(periods=[period + offset for period in self.periods])
+            for offset in offsets
+        )
         return Expression(np.array([operands.figure(column).value for operands in shifted]))
 
     def table(self, name: str, series: Mapping[str, Derivation]) -> Component:
         values = np.array([derivation.worked_out(self).value for derivation in series.values()]).T
-        return Component(name, tuple(self.periods), tuple(series), finite(values), tuple(series.values()))
+        return Component(
+            name, tuple(self.periods), tuple(series), finite(values), tuple(series.values())
+        )
 
 
 class Valuation(NamedTuple):
@@ -158,7 +184,10 @@ class Estimates(NamedTuple):
 
 
 def worked_out_from(inputs: Component, given: Component, actuals: Component) -> Component:
-    """The actuals as they would be if these inputs stood in place of those given. Claim frequencies stay today's."""
+    """The actuals as they would be if these inputs stood in place of those given.
+
+    Claim frequencies stay today's.
+    """
     if not actuals.derivations:
         return inputs.laid_out_as(inputs.periods, actuals.series)
     periods = [period for period in actuals.periods if period in inputs.periods]

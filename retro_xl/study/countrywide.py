@@ -1,4 +1,7 @@
-"""The headings of Countrywide, which a state's filing keeps among its benchmarks. Each says how many states it sums."""
+"""The headings of Countrywide, which a state's filing keeps among its benchmarks.
+
+Each says how many states it sums.
+"""
 
 import re
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""What applies where the user says nothing. The settings, the functions and every help text take it from here."""
+"""What applies where the user says nothing.
+
+The settings, the functions and every help text take it from here.
+"""
 
 from typing import NamedTuple
 
@@ -24,9 +27,13 @@ FURTHER_TABLES = {
     "events": FurtherTable("Events", "reforms, COVID and changes of rate"),
     "selections": FurtherTable("Selections", "your selected trends, and their reasons"),
     "benchmarks": FurtherTable("Benchmarks", "outside series, such as wages or prices"),
-    "experience_data": FurtherTable("Experience", "each year's earned premium and losses, for the indication"),
+    "experience_data": FurtherTable(
+        "Experience", "each year's earned premium and losses, for the indication"
+    ),
     "filings": FurtherTable("Filings", "with --by, each filing's own settings"),
 }
-"""A study's sheets besides its data, by the flag and the keyword that give a file in place of each."""
+"""A study's sheets besides its data, by the flag and the keyword that give a file in
+place of each.
+"""
 TABLES_OF_FIGURES = "frequency", "benchmarks", "experience_data"
 """Those of them that hold data, and no choices."""

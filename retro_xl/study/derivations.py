@@ -1,9 +1,20 @@
-"""The ways in which a series is worked out from others. Each gives its values and its formulas alike."""
+"""The ways in which a series is worked out from others.
+
+Each gives its values and its formulas alike.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from retro_xl.spreadsheet.formulas.expressions import Expression, both, is_number, na_unless, or_zero, scaled, total
+from retro_xl.spreadsheet.formulas.expressions import (
+    Expression,
+    both,
+    is_number,
+    na_unless,
+    or_zero,
+    scaled,
+    total,
+)
 from retro_xl.study.component import Operands, TableColumn
 from retro_xl.study.heading_words import unit_of
 
@@ -96,7 +107,9 @@ def steps_behind(column: TableColumn) -> Iterator[AsGiven | Less | Developed | S
 
 
 def unit_of_figures(column: TableColumn) -> float:
-    """What a figure of 1 stands for in any series, by the headings of those that it is worked out from."""
+    """What a figure of 1 stands for in any series, by the headings of those that it is worked out
+    from.
+    """
     step = column.table.derivations[column.position] if column.table.derivations else None
     if isinstance(step, Ratio):
         return unit_of_figures(step.numerator) / unit_of_figures(step.denominator) / step.scale

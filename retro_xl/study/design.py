@@ -13,12 +13,16 @@ class Valued(Enum):
     """What a curve's value is wanted for. Each takes the terms in its own way."""
 
     IN_A_PERIOD = "every term has the period's own value"
-    AT_A_DATE = "the seasons are averaged, since a date that is trended to stands for a year of accidents"
+    AT_A_DATE = (
+        "the seasons are averaged, since a date that is trended to stands for a year of accidents"
+    )
     FOR_THE_TREND = "the seasons are averaged, and temporary effects are off"
 
 
 class Term(Protocol):
-    """A further column of the regression, such as a season or the share of a period that falls after a reform."""
+    """A further column of the regression, such as a season or the share of a period that falls
+    after a reform.
+    """
 
     @property
     def name(self) -> str: ...
@@ -40,7 +44,9 @@ def seasons_of(calendar: Calendar, any_period: int) -> tuple[Season, ...]:
     months = range(any_period % calendar.step, 12, calendar.step)[1:]
     is_by_month = calendar.step == 1 or calendar.is_off_cycle
     return tuple(
-        Season(MONTHS[month][:3] if is_by_month else calendar.label(month)[-2:], month, calendar.step)
+        Season(
+            MONTHS[month][:3] if is_by_month else calendar.label(month)[-2:], month, calendar.step
+        )
         for month in months
     )
 
@@ -62,7 +68,9 @@ class EventTerm(NamedTuple):
     def change_in(self) -> float:
         """Where among the periods it starts. A day is set against their midpoints."""
         start = self.event.start
-        return start.months - (self.calendar.middle(0) if start.is_a_day else self.calendar.start(0))
+        return start.months - (
+            self.calendar.middle(0) if start.is_a_day else self.calendar.start(0)
+        )
 
 
 @dataclass(frozen=True, eq=False)

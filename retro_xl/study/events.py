@@ -36,7 +36,9 @@ class Moment(NamedTuple):
     """The day or the period, as a table of events has it."""
     is_a_day: bool = False
     is_rolling: bool = False
-    """True for a rolling year. It and the later ones count in full, though earlier ones overlap them."""
+    """True for a rolling year. It and the later ones count in full, though earlier ones overlap
+    them.
+    """
 
     @classmethod
     def of_day(cls, day: date, is_an_end: bool = False) -> "Moment":
@@ -47,7 +49,9 @@ class Moment(NamedTuple):
         months = calendar.start(period + calendar.step * is_an_end)
         return cls(months, calendar.label(period), is_rolling=calendar.is_rolling)
 
-    def share_after(self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS) -> float:
+    def share_after(
+        self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS
+    ) -> float:
         """The share of a period that falls on or after this moment."""
         months_in, term = self.months - calendar.start(0) - period, calendar.policy_months
         if self.is_rolling:
@@ -72,7 +76,10 @@ class NewRates(NamedTuple):
     """That of the data, with the policies' own term."""
 
     def share_after(self, moment: Moment) -> float:
-        """The share of their accidents that fall on or after a moment. A policy period counts its policies in full."""
+        """The share of their accidents that fall on or after a moment.
+
+        A policy period counts its policies in full.
+        """
         months_in = moment.months - self.start
         if self.calendar.basis == "policy" and not moment.is_a_day:
             return min(1.0, max(0.0, 1 - months_in / self.months))
@@ -80,7 +87,10 @@ class NewRates(NamedTuple):
 
 
 def _parallelogram(months_in: float, length: int, term: int) -> float:
-    """Dates are spread evenly over ``length`` months, and each again over a ``term``. This share comes later."""
+    """Dates are spread evenly over ``length`` months, and each again over a ``term``.
+
+    This share comes later.
+    """
 
     def triangle(side: float) -> float:
         return max(side, 0.0) ** 2 / 2
@@ -119,13 +129,18 @@ class Event:
             return f"from {self.start.text}"
         return " to ".join(dict.fromkeys((self.start.text, self.end.text)))
 
-    def share_of(self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS) -> float:
+    def share_of(
+        self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS
+    ) -> float:
         """The share of a period that the event touches."""
         after_it = self.end.share_after(period, calendar, dating) if self.end else 0.0
         return max(0.0, self.start.share_after(period, calendar, dating) - after_it)
 
     def share_today(self, new_rates: NewRates | None) -> float:
-        """Its share of today's level, which is that under the new rates. With no date, a lasting event is all in."""
+        """Its share of today's level, which is that under the new rates.
+
+        With no date, a lasting event is all in.
+        """
         if new_rates is None or self.kind is Kind.RATE:
             return 0.0 if self.end else 1.0
         after_it = new_rates.share_after(self.end) if self.end else 0.0

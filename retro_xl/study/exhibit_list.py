@@ -1,7 +1,7 @@
 """The one list of exhibits, in the order in which a filing has them.
 
-Each is made by the module of its key in retro_xl.exhibits. Only what the settings and --help need stands here, so
-that they do not wait for the code that makes the pages.
+Each is made by the module of its key in retro_xl.exhibits. Only what the settings and --help need
+stands here, so that they do not wait for the code that makes the pages.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 class ExhibitName(NamedTuple):
     key: str
-    """What --exhibits calls it. It also names the exhibit's label setting, and its cover in a template."""
+    """What --exhibits calls it.
+
+    It also names the exhibit's label setting, and its cover in a template.
+    """
     title: str
     needs_a_test: bool = False
     """True if it has nothing to show unless the data are long enough for a retrospective test."""

@@ -15,7 +15,10 @@ class Experience(NamedTuple):
     """An insurer has premium and losses. A bureau has only loss ratios."""
 
     periods: Mapping[int, int]
-    """By experience year, the period of its table that covers the same months. A year that it lacks has none."""
+    """By experience year, the period of its table that covers the same months.
+
+    A year that it lacks has none.
+    """
     premium: TableColumn | None = None
     losses: TableColumn | None = None
     exposures: TableColumn | None = None

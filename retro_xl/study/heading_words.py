@@ -1,14 +1,24 @@
-"""What a heading says of its figures besides their kind: whether they are ultimate, on-level or in thousands."""
+"""What a heading says of its figures besides their kind: whether they are ultimate, on-level or in
+thousands.
+"""
 
 import re
 
 from retro_xl.study.measures import spaced
 
-_NOT = r"\b(?:not|non|un|before|pre|prior to|ex|excl\.?|excluding|excludes|without|net of|less|x)[ -]+(?:yet |at )?"
+_NOT = (
+    r"\b(?:not|non|un|before|pre|prior to|ex|excl\.?"
+    r"|excluding|excludes|without|net of|less|x)[ -]+(?:yet |at )?"
+)
 _ULTIMATE = r"\b(?:ult|ultimates?|developed)\b"
-_ON_LEVEL = r"\b(?:on[ -]?level(?:l?ed|l?ing)?|(?:current|present|today'?s) (?:rates?|levels?|loss costs?)|crl|olep)\b"
+_ON_LEVEL = (
+    r"\b(?:on[ -]?level(?:l?ed|l?ing)?|(?:current|present|today'?s) (?:rates?|levels?"
+    r"|loss costs?)|crl|olep)\b"
+)
 _CATASTROPHES = r"\b(?:cats?|catastroph(?:es?|ic)|excess)\b"
-_ALAE = r"\b(?:alae|dcce?|allocated (?:lae|loss adj\w*|expenses?)|defense (?:and|&) cost containment)\b"
+_ALAE = (
+    r"\b(?:alae|dcce?|allocated (?:lae|loss adj\w*|expenses?)|defense (?:and|&) cost containment)\b"
+)
 _LOSSES = r"\b(?:loss(?:es)?\b(?! adj)|indemnity\b)"
 _THOUSANDS = r"(?<![\d,.])(?:1,?)?000'?s?(?![\d,])|\bthousands?\b|\$ ?k\b|\(k\)"
 _MILLIONS = r"(?<!\d)(?:1,?)?000,?000'?s?(?!\d)|\bmillions?\b|\$ ?mm\b|\(mm\)"
@@ -71,12 +81,20 @@ def includes_lae(heading: str) -> bool:
 def names_development(heading: str) -> bool:
     """True if it may head factors to ultimate. The size of its figures must bear that out."""
     text = spaced(heading)
-    is_something_else = re.search(r"method|approach|technique|ratio|to[ -]age|link|incremental", text)
-    return bool(re.search(r"\b(?:development|dev|[lc]dfs?|to[ -]ult(?:imate)?)\b", text)) and not is_something_else
+    is_something_else = re.search(
+        r"method|approach|technique|ratio|to[ -]age|link|incremental", text
+    )
+    return (
+        bool(re.search(r"\b(?:development|dev|[lc]dfs?|to[ -]ult(?:imate)?)\b", text))
+        and not is_something_else
+    )
 
 
 def unit_of(heading: str) -> int:
-    """1000 for 'Premium ($000)'. What follows 'per', as in 'Claims per 1000', is no unit of the figures."""
+    """1000 for 'Premium ($000)'.
+
+    What follows 'per', as in 'Claims per 1000', is no unit of the figures.
+    """
     text = re.split(r"\bper\b", spaced(heading))[0]
     if re.search(_MILLIONS, text):
         return 1_000_000

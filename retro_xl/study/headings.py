@@ -39,11 +39,21 @@ IN_COUNTRYWIDE = "In Countrywide"
 
 BENCHMARKS, EXPERIENCE, FILINGS = "Benchmarks", "Experience", "Filings"
 TOTAL, COUNTRYWIDE = "Total", "Countrywide"
-EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = "Earned Premium", "Losses", "Earned Exposures", "Development"
+EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = (
+    "Earned Premium",
+    "Losses",
+    "Earned Exposures",
+    "Development",
+)
 ALAE, CATASTROPHES = "ALAE", "Catastrophes"
 
 # The Method sheet, which a later build or an audit reads.
-INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = "Input", "What was read", "Settings", "Data sheets"
+INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = (
+    "Input",
+    "What was read",
+    "Settings",
+    "Data sheets",
+)
 FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = "Formulas", "Exclusions", "Warnings"
 OTHER_SETTINGS_SECTION = "Other settings"
 SECTIONS = (
@@ -51,7 +61,12 @@ SECTIONS = (
     *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION, OTHER_SETTINGS_SECTION),
 )
 OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
-OF_EVENTS, OF_BENCHMARKS, OF_EXPERIENCE, OF_EXPENSES = "(events)", "(benchmarks)", "(experience)", "(expenses)"
+OF_EVENTS, OF_BENCHMARKS, OF_EXPERIENCE, OF_EXPENSES = (
+    "(events)",
+    "(benchmarks)",
+    "(experience)",
+    "(expenses)",
+)
 """In the list of data sheets, these stand where a component's name would."""
 LISTED_AS = {
     **{FREQUENCY: OF_FREQUENCY, SELECTIONS: OF_SELECTIONS, EVENTS: OF_EVENTS},
@@ -65,7 +80,9 @@ AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
 
 
 def series_heading(measure: str, series: str) -> str:
-    """'Loss Ratio (Incur)', or 'Loss Ratio Average (Pd & Inc)' where the name has its own brackets."""
+    """'Loss Ratio (Incur)', or 'Loss Ratio Average (Pd & Inc)' where the name has its
+    own brackets.
+    """
     if series == measure or not measure:
         return series
     return f"{measure} {series}" if series.find("(") > 0 else f"{measure} ({series})"

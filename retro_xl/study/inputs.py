@@ -1,4 +1,6 @@
-"""The tables that a study was given, with their calendar and the settings, before anything is worked out."""
+"""The tables that a study was given, with their calendar and the settings, before anything is
+worked out.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -54,14 +56,28 @@ class ReadingReport:
 
     @property
     def footnote_warnings(self) -> list[str]:
-        """A footnote may be one that a reader needs, or one that is private. So the user is asked."""
-        notes = dict.fromkeys(f"'{aside.name}'" for aside in self.set_asides if aside.reason == FOOTNOTE)
-        remedy = "If a reader needs it, put it in the setting Note on the data, as with --set data_note=TEXT."
-        return [f"{self.file}: No exhibit prints the footnote {listed(notes, 3)}. {remedy}"] if notes else []
+        """A footnote may be one that a reader needs, or one that is private.
+
+        So the user is asked.
+        """
+        notes = dict.fromkeys(
+            f"'{aside.name}'" for aside in self.set_asides if aside.reason == FOOTNOTE
+        )
+        remedy = (
+            "If a reader needs it, put it in the setting Note on the data, as with --set "
+            "data_note=TEXT."
+        )
+        return (
+            [f"{self.file}: No exhibit prints the footnote {listed(notes, 3)}. {remedy}"]
+            if notes
+            else []
+        )
 
 
 class Extract(NamedTuple):
-    """The data as they were given, in a study that takes out their catastrophes, develops them or sums them."""
+    """The data as they were given, in a study that takes out their catastrophes, develops them or
+    sums them.
+    """
 
     calendar: Calendar
     tables: tuple[Component, ...]
@@ -100,9 +116,13 @@ class Inputs:
     files: tuple[Path, ...] = ()
     """What it was read from, which no output may replace."""
     template_folder: Path | None = None
-    """A template that a study names is found from the study's folder; one in a flag, from the current folder."""
+    """A template that a study names is found from the study's folder; one in a flag, from the
+    current folder.
+    """
     linked_files: Mapping[str, Path] = field(default_factory=dict)
-    """The user's own workbooks that the study reads from: under data_workbook, or a further table's key."""
+    """The user's own workbooks that the study reads from: under data_workbook, or a further table's
+    key.
+    """
 
     @property
     def given(self) -> tuple[Component, ...]:
@@ -116,7 +136,13 @@ class Inputs:
     @property
     def periods(self) -> list[int]:
         """All that a setting may name."""
-        return sorted({period for table in (self.shown if self.extract else self.data) for period in table.periods})
+        return sorted(
+            {
+                period
+                for table in (self.shown if self.extract else self.data)
+                for period in table.periods
+            }
+        )
 
     @property
     def tables(self) -> tuple[Component, ...]:
@@ -125,13 +151,20 @@ class Inputs:
 
     @property
     def further_tables(self) -> dict[Component, str]:
-        """The benchmarks and the experience of the components that are shown, each with what it is."""
+        """The benchmarks and the experience of the components that are shown, each with
+        what it is.
+        """
         names = "", *(table.name for table in self.shown)
         kinds = {BENCHMARKS: self.benchmarks, EXPERIENCE: self.experience_data}
-        return {tables[name]: kind for kind, tables in kinds.items() for name in names if name in tables}
+        return {
+            tables[name]: kind for kind, tables in kinds.items() for name in names if name in tables
+        }
 
     def whose(self, table: Component) -> str:
-        """The component that a table is of. It is empty for the benchmarks that are every component's."""
+        """The component that a table is of.
+
+        It is empty for the benchmarks that are every component's.
+        """
         return "" if table is self.benchmarks.get("") else table.name
 
     def calendar_of(self, table: Component) -> Calendar:
@@ -144,36 +177,56 @@ class Inputs:
         name, kind = column.table.name, self.further_tables.get(column.table)
         if kind == EXPERIENCE:
             return self.experience_places[name, column.name, period]
-        return (kind is None and self.place_of(name, column.name, period or 0)) or Place(self.source)
+        return (kind is None and self.place_of(name, column.name, period or 0)) or Place(
+            self.source
+        )
 
     def benchmarks_of(self, name: str) -> list[TableColumn]:
         """Of two with one name, the component's own holds."""
         tables = (self.benchmarks[whose] for whose in ("", name) if whose in self.benchmarks)
-        return list({column.name.casefold(): column for table in tables for column in table.columns}.values())
+        return list(
+            {
+                column.name.casefold(): column for table in tables for column in table.columns
+            }.values()
+        )
 
     def dates_of(self, name: str) -> TrendDates:
         """Components differ in these if their policies differ in length."""
         term, day = self.settings.term_of(name), self.settings.future_date_of(name)
-        calendar, by_year = (replace(own, policy_months=term) for own in (self.calendar, self.experience_calendar))
+        calendar, by_year = (
+            replace(own, policy_months=term) for own in (self.calendar, self.experience_calendar)
+        )
         years = calendar.years_to(self.latest, day) if day else self.settings.trend_years
-        return TrendDates(calendar, by_year, self.latest, day, years, self.settings.rates_months or 12)
+        return TrendDates(
+            calendar, by_year, self.latest, day, years, self.settings.rates_months or 12
+        )
 
     @property
     def latest(self) -> int:
-        """The period that the trend period runs from. Excluding it does not move the future date."""
+        """The period that the trend period runs from.
+
+        Excluding it does not move the future date.
+        """
         return max(component.periods[-1] for component in self.shown)
 
     @property
     def periods_around(self) -> range:
-        """The data's periods and those of fifty years each side, among which a typed period is looked for."""
+        """The data's periods and those of fifty years each side, among which a typed period is
+        looked for.
+        """
         return range(self.periods[0] - 600, self.latest + 600, self.calendar.step)
 
     @property
     def experience_calendar(self) -> Calendar:
-        """That of the years that get factors. With quarters or months, the setting Year starts chooses them."""
+        """That of the years that get factors.
+
+        With quarters or months, the setting Year starts chooses them.
+        """
         by_year = self.calendar.by_year(self.settings.year_starts)
         return (
-            replace(by_year, basis=self.experience_basis, is_basis_assumed=False) if self.experience_basis else by_year
+            replace(by_year, basis=self.experience_basis, is_basis_assumed=False)
+            if self.experience_basis
+            else by_year
         )
 
     @property
@@ -190,7 +243,9 @@ class Inputs:
         """The column of claim frequencies that goes with a component, in a study that has them."""
         assert self.frequency
         is_shared = len(self.frequency.series) == 1
-        return TableColumn(self.frequency, 0 if is_shared else self.frequency.series.index(component.name))
+        return TableColumn(
+            self.frequency, 0 if is_shared else self.frequency.series.index(component.name)
+        )
 
     def table_named(self, name: str) -> Component:
         return next(table for table in self.shown if table.name == name)
@@ -198,7 +253,14 @@ class Inputs:
     def weights_of(self, name: str) -> TableColumn | None:
         """The column that weighs the periods of the component of this name."""
         columns = (column for table in self.shown if table.name == name for column in table.columns)
-        return next((column for column in columns if column.name.casefold() == self.settings.weights.casefold()), None)
+        return next(
+            (
+                column
+                for column in columns
+                if column.name.casefold() == self.settings.weights.casefold()
+            ),
+            None,
+        )
 
     def series_of(self, table: Component) -> list[TableColumn]:
         """A table's columns, less that of its weights."""
@@ -207,13 +269,21 @@ class Inputs:
 
     @property
     def assumed_basis(self) -> Problem | None:
-        """What to say wherever a date is counted from a period, if neither the data nor a setting names the basis."""
+        """What to say wherever a date is counted from a period, if neither the data nor a setting
+        names the basis.
+        """
         calendar = self.calendar
         if not calendar.is_basis_assumed:
             return None
-        midpoint = f"the midpoint of {calendar.label(self.latest)} is {long_date(calendar.midpoint(self.latest))}"
+        midpoint = (
+            f"the midpoint of {calendar.label(self.latest)} is "
+            f"{long_date(calendar.midpoint(self.latest))}"
+        )
         text = f"The data name no basis. If {plural(calendar.noun)} are assumed, {midpoint}."
-        remedy = "Say which they are in the setting Year basis, as with --set basis=accident, calendar or policy."
+        remedy = (
+            "Say which they are in the setting Year basis, as with --set basis=accident, "
+            "calendar or policy."
+        )
         return Problem(f"{text} {remedy}", self.place_of_setting("basis"))
 
     def place_of_setting(self, key: str) -> Place:

@@ -15,22 +15,33 @@ class Quantity(Enum):
     """Each value is the words that name it. A heading has the first kind that it names."""
 
     FACTOR = r"factors?$|^[lc]dfs?$|relativit(?:y|ies)"
-    PURE_PREMIUM = r"pure ?prem(?:ium)?s?|loss costs?|loss(?:es)? per (?:exposure|unit|member|car|vehicle)"
-    SEVERITY = r"severit(?:y|ies)|sev|(?:average|avg) (?:claim|cost|loss(?! ratio)|payment)s?|per claim"
+    PURE_PREMIUM = (
+        r"pure ?prem(?:ium)?s?|loss costs?|loss(?:es)? per (?:exposure|unit|member|car|vehicle)"
+    )
+    SEVERITY = (
+        r"severit(?:y|ies)|sev|(?:average|avg) (?:claim|cost|loss(?! ratio)|payment)s?|per claim"
+    )
     FREQUENCY = r"frequenc(?:y|ies)|freq|claims per"
     RATIO = r"ratios?|lr"
     INDEX = r"index|indices|cpi"
     PREMIUM = r"prem(?:ium)?s?|[gn]?[ew]p"
     EXPOSURES = (
-        r"exposures?|(?:car|house|vehicle|member)[ -]?(?:years|months)|payroll|policies|units|amounts? of insurance"
+        r"exposures?|(?:car|house|vehicle|member)[ -]?(?:years|months)|payroll|policies|units"
+        r"|amounts? of insurance"
         r"|(?:policy|vehicle|car|member|insured|employee|risk|unit) (?:counts?|cnt)"
     )
-    COUNTS = r"counts?|cnt|(?:number|no\.?|#) (?:of )?(?:claims|losses)|claims(?: ?\([^a-z]*\)| ?[$€£])?$|claim numbers"
+    COUNTS = (
+        r"counts?|cnt|(?:number|no\.?"
+        r"|#) (?:of )?(?:claims|losses)|claims(?: ?\([^a-z]*\)| ?[$€£])?$|claim numbers"
+    )
     LOSSES = r"loss(?:es)?|amounts?|dollars|payments|claims? (?:costs?|paid|incurred)"
 
     @property
     def is_an_amount(self) -> bool:
-        """True for what a measure is worked out from. Such a word may also name a way of estimating a ratio."""
+        """True for what a measure is worked out from.
+
+        Such a word may also name a way of estimating a ratio.
+        """
         return self in (Quantity.PREMIUM, Quantity.EXPOSURES, Quantity.COUNTS, Quantity.LOSSES)
 
     def is_named_in(self, heading: str) -> bool:
@@ -46,7 +57,9 @@ def spaced(heading: str) -> str:
 def quantity_named_in(heading: str) -> Quantity | None:
     """The name of a method, such as Frequency-Severity, names no quantity."""
     is_a_method = re.search("method|approach|technique", heading, re.IGNORECASE)
-    if is_a_method or (Quantity.FREQUENCY.is_named_in(heading) and Quantity.SEVERITY.is_named_in(heading)):
+    if is_a_method or (
+        Quantity.FREQUENCY.is_named_in(heading) and Quantity.SEVERITY.is_named_in(heading)
+    ):
         return None
     return next((quantity for quantity in Quantity if quantity.is_named_in(heading)), None)
 
@@ -60,7 +73,9 @@ class Role(Enum):
     """What a measure's trend stands for."""
 
     LOSSES = "the losses as a whole"
-    PART = "a part of them: the trends of frequency and severity multiply to give that of the losses"
+    PART = (
+        "a part of them: the trends of frequency and severity multiply to give that of the losses"
+    )
     PREMIUM = "the premium that they are set against"
 
 
@@ -86,14 +101,21 @@ def _as_key(name: str) -> str:
 
 
 LOSS_RATIO_KIND = MeasureKind(LOSS_RATIO, "LR", Quantity.LOSSES, Quantity.PREMIUM, Quantity.RATIO)
-FREQUENCY_KIND = MeasureKind("Frequency", "Freq", Quantity.COUNTS, Quantity.EXPOSURES, Quantity.FREQUENCY, Role.PART)
-SEVERITY_KIND = MeasureKind("Severity", "Sev", Quantity.LOSSES, Quantity.COUNTS, Quantity.SEVERITY, Role.PART)
-PURE_PREMIUM_KIND = MeasureKind("Pure Premium", "PP", Quantity.LOSSES, Quantity.EXPOSURES, Quantity.PURE_PREMIUM)
+FREQUENCY_KIND = MeasureKind(
+    "Frequency", "Freq", Quantity.COUNTS, Quantity.EXPOSURES, Quantity.FREQUENCY, Role.PART
+)
+SEVERITY_KIND = MeasureKind(
+    "Severity", "Sev", Quantity.LOSSES, Quantity.COUNTS, Quantity.SEVERITY, Role.PART
+)
+PURE_PREMIUM_KIND = MeasureKind(
+    "Pure Premium", "PP", Quantity.LOSSES, Quantity.EXPOSURES, Quantity.PURE_PREMIUM
+)
 PREMIUM_KIND = MeasureKind(
     "Average Premium", "Prem", Quantity.PREMIUM, Quantity.EXPOSURES, Quantity.PREMIUM, Role.PREMIUM
 )
 MEASURE_KINDS = {
-    kind.key: kind for kind in (LOSS_RATIO_KIND, FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND, PREMIUM_KIND)
+    kind.key: kind
+    for kind in (LOSS_RATIO_KIND, FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND, PREMIUM_KIND)
 }
 
 
@@ -103,7 +125,9 @@ def keys_of(role: Role) -> list[str]:
 
 @lru_cache
 def measure_key(name: str) -> str:
-    """What settings and CSV call a measure: 'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is cost-index."""
+    """What settings and CSV call a measure: 'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is
+    cost-index.
+    """
     key = _as_key(name)
     if re.fullmatch("(?:average|avg)-(?:(?:written|earned)-)?premiums?", key):
         return PREMIUM_KIND.key
@@ -121,7 +145,9 @@ class Measure:
     """In the singular, and with capitals as in a title."""
     decimals: int
     dividend: "Measure | None" = None
-    """The data that are divided by claim frequency to give this measure, if that is how it is worked out."""
+    """The data that are divided by claim frequency to give this measure, if that is how it is
+    worked out.
+    """
     foreign: frozenset[str] = frozenset()
     """The series whose own names say that they hold something else."""
     definition: str = ""
@@ -139,14 +165,18 @@ class Measure:
 
     @property
     def divides_by_premium(self) -> bool:
-        """True for a loss ratio, and for a bureau's severity ratio, which is worked out from one."""
+        """True for a loss ratio, and for a bureau's severity ratio, which is worked out
+        from one.
+        """
         return bool(self.dividend) or self.key == LOSS_RATIO_KIND.key
 
     def is_subject_to(self, event: Event) -> bool:
         if event.kind is Kind.RATE:
             rests_on_premium = bool(self.premium) or self.divides_by_premium
             return (
-                rests_on_premium and not self.is_at_todays_rates and event.measure in ("", self.key, PREMIUM_KIND.key)
+                rests_on_premium
+                and not self.is_at_todays_rates
+                and event.measure in ("", self.key, PREMIUM_KIND.key)
             )
         if event.measure:
             return event.measure == self.key
@@ -156,7 +186,10 @@ class Measure:
         return self.key not in (PREMIUM_KIND.key, FREQUENCY_KIND.key)
 
     def heading(self, series: str, stem: str = "") -> str:
-        """'Loss Ratio (Incur)', or with another stem in place of the name. A foreign series stands alone."""
+        """'Loss Ratio (Incur)', or with another stem in place of the name.
+
+        A foreign series stands alone.
+        """
         return series if series in self.foreign else series_heading(stem or self.name, series)
 
     @property
@@ -169,7 +202,10 @@ class Measure:
         return " ".join(word.lower() if word.istitle() else word for word in self.name.split())
 
     def own_wording(self, text: str) -> str:
-        """A title that the user gave the data, as it applies to this measure. It is empty if it does not apply."""
+        """A title that the user gave the data, as it applies to this measure.
+
+        It is empty if it does not apply.
+        """
         if self.dividend:
             return _as_severity(text)
         return text if self.is_the_data else ""
@@ -177,10 +213,15 @@ class Measure:
     def per_claim(self) -> "Measure":
         """The measure that dividing this one by claim frequency gives."""
         definition = f"{self.name} divided by claim frequency, in the periods that have one."
-        return Measure(_as_severity(self.name) or SEVERITY_RATIO, self.decimals, self, definition=definition)
+        return Measure(
+            _as_severity(self.name) or SEVERITY_RATIO, self.decimals, self, definition=definition
+        )
 
 
 def _as_severity(text: str) -> str:
-    """'Limited Loss Ratios' becomes 'Limited Severity Ratios'. Words with no loss ratio in them become nothing."""
+    """'Limited Loss Ratios' becomes 'Limited Severity Ratios'.
+
+    Words with no loss ratio in them become nothing.
+    """
     start = text.lower().find(LOSS_RATIO.lower())
     return "" if start < 0 else text[:start] + SEVERITY_RATIO + text[start + len(LOSS_RATIO) :]

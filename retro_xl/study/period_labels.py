@@ -1,4 +1,7 @@
-"""One period's label, as people type it. What a label leaves open, the reader settles from its neighbours."""
+"""One period's label, as people type it.
+
+What a label leaves open, the reader settles from its neighbours.
+"""
 
 import re
 from calendar import monthrange
@@ -21,8 +24,12 @@ NOT_ACTUAL_WORDS = (
     r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?|expected|outlook"
     r"|target|prospective|proposed|extrapolated|predicted|trended"
 )
-PART_YEAR_WORDS = r"ytd|(?:year[ -])?to[ -]date|partial(?: year)?|part[ -]year|incomplete|annuali[sz]ed"
-STATUS_WORDS = rf"{NOT_ACTUAL_WORDS}|{PART_YEAR_WORDS}|actuals?|prelim(?:inary)?|provisional|revised|final"
+PART_YEAR_WORDS = (
+    r"ytd|(?:year[ -])?to[ -]date|partial(?: year)?|part[ -]year|incomplete|annuali[sz]ed"
+)
+STATUS_WORDS = (
+    rf"{NOT_ACTUAL_WORDS}|{PART_YEAR_WORDS}|actuals?|prelim(?:inary)?|provisional|revised|final"
+)
 
 _PREFIX = re.compile(
     r"^(?:(?:policy|accident|calendar|report|fiscal|year|yr|fye|ye|[pacfru]y|[pac]q|end(?:ing|ed)|beginning|ltm|ttm"
@@ -77,7 +84,9 @@ class Stamp(NamedTuple):
     """Under 100 where the century was left out."""
     step: int = 12
     months: tuple[int, ...] = (0,)
-    """The month, from 0. A date such as 01/04/2019 has two readings, month first and day first; -1 is none."""
+    """The month, from 0. A date such as 01/04/2019 has two readings, month first and day first; -1
+    is none.
+    """
     days: tuple[int, ...] = (0,)
     """The day of the month under each reading, or 0."""
     number: str = ""
@@ -97,24 +106,38 @@ class Stamp(NamedTuple):
         """The days that it may name, with the month-first reading before the day-first one."""
         found: list[date] = []
         for month, day in zip(self.months, self.days, strict=True):
-            is_in_the_calendar = self.year >= 100 and month >= 0 and 1 <= day <= monthrange(self.year, month + 1)[1]
+            is_in_the_calendar = (
+                self.year >= 100 and month >= 0 and 1 <= day <= monthrange(self.year, month + 1)[1]
+            )
             if is_in_the_calendar and date(self.year, month + 1, day) not in found:
                 found.append(date(self.year, month + 1, day))
         return found
 
 
 def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | None:
-    """The cell as a period, if it is one. In a cell that is meant for one, so are 2019.25, 201907 and day numbers."""
+    """The cell as a period, if it is one.
+
+    In a cell that is meant for one, so are 2019.25, 201907 and day numbers.
+    """
     if isinstance(value, date):
         is_in_range = FIRST_YEAR <= value.year <= LAST_YEAR
         return Stamp(value.year, DATE, (value.month - 1,), (value.day,)) if is_in_range else None
     if isinstance(value, float):
-        return _text_stamp(f"{value:.15g}", is_period_cell) if is_period_cell or value.is_integer() else None
-    return _text_stamp(value, is_period_cell) if isinstance(value, str) and len(value) < 80 else None
+        return (
+            _text_stamp(f"{value:.15g}", is_period_cell)
+            if is_period_cell or value.is_integer()
+            else None
+        )
+    return (
+        _text_stamp(value, is_period_cell) if isinstance(value, str) and len(value) < 80 else None
+    )
 
 
 def period_among_words(value: Value | None) -> Stamp | None:
-    """The one period in a text such as '2014__Cost' or '2025 all claims'. The other words are its remark."""
+    """The one period in a text such as '2014__Cost' or '2025 all claims'.
+
+    The other words are its remark.
+    """
     if not isinstance(value, str) or len(value) > 80:
         return None
     text = _tidied(value)
@@ -166,7 +189,9 @@ def _parts_of(match: re.Match[str]) -> dict[str, str]:
 def _with_short_year(text: str) -> Stamp | None:
     for pattern in _SHORT_YEAR_AND_NUMBER:
         if (match := pattern.fullmatch(text)) and (found := _from_parts(_parts_of(match))):
-            return found._replace(may_be_a_day="number_first" in pattern.groupindex and 0 < found.year <= 31)
+            return found._replace(
+                may_be_a_day="number_first" in pattern.groupindex and 0 < found.year <= 31
+            )
     return None
 
 
@@ -182,16 +207,28 @@ def _from_parts(parts: dict[str, str]) -> Stamp | None:
     if "kind" in parts:
         step = {"q": 3, "h": 6, "s": 6, "m": 1}[parts["kind"][0]]
         first_month = (int(parts["part"]) - 1) * step
-        return Stamp(year, step, (first_month,), may_be_split="next" in parts) if 0 <= first_month < 12 else None
+        return (
+            Stamp(year, step, (first_month,), may_be_split="next" in parts)
+            if 0 <= first_month < 12
+            else None
+        )
     if "name" in parts:
         month = month_named(parts["name"])
-        return None if month is None else Stamp(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
+        return (
+            None
+            if month is None
+            else Stamp(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
+        )
     if number := parts.get("number") or parts.get("number_first"):
         may_be_split = len(parts.get("number", "")) == 2 and int(number) == (year + 1) % 100
         found = Stamp(year, DATE, (_month(number),), number=number, may_be_split=may_be_split)
         return found if may_be_split or found.months[0] >= 0 else None
     if "month" in parts:
-        return Stamp(year, DATE, (_month(parts["month"]),), (day,)) if _month(parts["month"]) >= 0 else None
+        return (
+            Stamp(year, DATE, (_month(parts["month"]),), (day,))
+            if _month(parts["month"]) >= 0
+            else None
+        )
     if "month_or_day" in parts:
         first, second = parts["month_or_day"], parts["day_or_month"]
         months = _month(first), _month(second)
@@ -209,10 +246,19 @@ def _from_number(text: str) -> Stamp | None:
     year, rest = int(whole[:4]), whole[4:]
     if len(whole) == 4:
         is_in_range = FIRST_YEAR <= year <= LAST_YEAR
-        return Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True) if is_in_range else None
+        return (
+            Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True)
+            if is_in_range
+            else None
+        )
     if int(whole) in DAY_NUMBERS:
         return parse_period(date(1899, 12, 30) + timedelta(int(whole)))
-    if fraction.strip("0") or not FIRST_YEAR <= year <= LAST_YEAR or len(rest) == 3 or _month(rest[:2]) < 0:
+    if (
+        fraction.strip("0")
+        or not FIRST_YEAR <= year <= LAST_YEAR
+        or len(rest) == 3
+        or _month(rest[:2]) < 0
+    ):
         return None
     if len(rest) == 4:
         return Stamp(year, DATE, (_month(rest[:2]),), (int(rest[2:]),))
@@ -241,9 +287,18 @@ def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar
             # A date names the year that it falls in.
             return (year + found.months[0] - calendar.start(0)) // 12 * 12
         return year
-    if found.number and step > 1 and 0 < int(found.number) <= 12 // step and not calendar.is_off_cycle:
+    if (
+        found.number
+        and step > 1
+        and 0 < int(found.number) <= 12 // step
+        and not calendar.is_off_cycle
+    ):
         return year + (int(found.number) - 1) * step
-    named = {year + month - (0 if calendar.is_off_cycle else month % step) for month in found.months if month >= 0}
+    named = {
+        year + month - (0 if calendar.is_off_cycle else month % step)
+        for month in found.months
+        if month >= 0
+    }
     if len(named) > 1:
         named &= set(periods)
     return named.pop() if len(named) == 1 else None
@@ -252,14 +307,20 @@ def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar
 def span_among(text: str, periods: Sequence[int], calendar: Calendar) -> tuple[int, int] | None:
     """The two ends of '1994-1997', '94 to 97' or '2019Q1-2019Q4'."""
     for mark in re.finditer(r"\s*(?:-|–|—|\bto\b)\s*", text):
-        first, last = (period_among(part, periods, calendar) for part in (text[: mark.start()], text[mark.end() :]))
+        first, last = (
+            period_among(part, periods, calendar)
+            for part in (text[: mark.start()], text[mark.end() :])
+        )
         if first is not None and last is not None and first <= last:
             return first, last
     return None
 
 
 def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list[int]:
-    """The periods that one label or one range of them names. A year names all its quarters or months."""
+    """The periods that one label or one range of them names.
+
+    A year names all its quarters or months.
+    """
     by_year = replace(calendar, step=12, is_off_cycle=False)
     for candidate in (calendar, by_year):
         one = period_among(text, periods, candidate)

@@ -1,6 +1,7 @@
 """Time. A period is held as the month that its label names, counted from January of year 0.
 
-That number is all that a fit needs. The calendar turns it into a label, and into the span of time that it stands for.
+That number is all that a fit needs. The calendar turns it into a label, and into the span of time
+that it stands for.
 """
 
 from calendar import monthrange
@@ -17,7 +18,9 @@ MONTHS = (
 
 
 class NamedBy(Enum):
-    """Which end of its span a label names, where the span is not a calendar year, half, quarter or month."""
+    """Which end of its span a label names, where the span is not a calendar year, half, quarter or
+    month.
+    """
 
     START = "the year from July 2024 is 2024"
     END = "the year to June 2025 is 2025"
@@ -31,12 +34,16 @@ class Calendar:
     basis: str = "policy"
     """Policy, accident or calendar."""
     is_rolling: bool = False
-    """True if each period is the twelve months that end with the half, quarter or month of its label."""
+    """True if each period is the twelve months that end with the half, quarter or month of its
+    label.
+    """
     year_starts: int | None = 0
     """The first month of the year, from 0. None is a fiscal year whose start nobody has given."""
     named_by: NamedBy = NamedBy.START
     is_off_cycle: bool = False
-    """True for quarters or halves such as February to April, which are labelled by their first or last month."""
+    """True for quarters or halves such as February to April, which are labelled by their first or
+    last month.
+    """
     policy_months: int = field(default=12, compare=False)
     """How long a policy runs. It fixes the midpoint of a policy period."""
     is_basis_assumed: bool = field(default=False, compare=False)
@@ -64,12 +71,19 @@ class Calendar:
     def noun(self) -> str:
         """What a sentence calls a period, such as 'policy year' or 'rolling year'."""
         kind = "rolling" if self.is_rolling else "fiscal" if self.is_fiscal else ""
-        basis = "" if self.basis == "calendar" and (kind or self.is_off_cycle or self.year_starts) else self.basis
+        basis = (
+            ""
+            if self.basis == "calendar" and (kind or self.is_off_cycle or self.year_starts)
+            else self.basis
+        )
         return " ".join(filter(None, (kind, basis, UNITS[self.length])))
 
     @property
     def heading(self) -> str:
-        """The heading of a column of periods. With their labels, it says enough to read the calendar back."""
+        """The heading of a column of periods.
+
+        With their labels, it says enough to read the calendar back.
+        """
         noun = self.noun.removeprefix("rolling ").removeprefix("fiscal ").title()
         if self.is_off_cycle:
             return f"{noun} {'Ending' if self.named_by is NamedBy.END else 'Beginning'}"
@@ -83,7 +97,11 @@ class Calendar:
     @property
     def heading_as_given(self) -> str:
         """The heading in a study, which names no basis that was only assumed."""
-        return self.heading.removeprefix(f"{self.basis.title()} ") if self.is_basis_assumed else self.heading
+        return (
+            self.heading.removeprefix(f"{self.basis.title()} ")
+            if self.is_basis_assumed
+            else self.heading
+        )
 
     @property
     def description(self) -> str:
@@ -96,7 +114,10 @@ class Calendar:
         return replace(self, basis=other.basis) == other
 
     def label(self, period: int, short: bool = False) -> str:
-        """'2019', '2019/20', '2019H2', '2019Q3' or 'Jul 2019'. A short label keeps two digits of the year."""
+        """'2019', '2019/20', '2019H2', '2019Q3' or 'Jul 2019'.
+
+        A short label keeps two digits of the year.
+        """
         year, month = divmod(period, 12)
         digits = f"{year % 100:02d}" if short else str(year)
         if self.step == 1 or self.is_off_cycle:
@@ -133,20 +154,29 @@ class Calendar:
         return period + shift + self.step - self.length
 
     def by_year(self, first_month: int | None = None) -> "Calendar":
-        """The calendar of whole years on the same basis, such as the accident years behind accident quarters.
+        """The calendar of whole years on the same basis, such as the accident years behind accident
+        quarters.
 
-        Years and fiscal quarters keep their own first month. Other periods make years from ``first_month``, each
-        named for its end.
+        Years and fiscal quarters keep their own first month. Other periods make years from
+        ``first_month``, each named for its end.
         """
         if self.step == 12 or self.is_fiscal:
             return replace(self, step=12, is_rolling=False)
         named_by = NamedBy.END if first_month else NamedBy.START
         return replace(
-            self, step=12, is_rolling=False, is_off_cycle=False, year_starts=first_month or 0, named_by=named_by
+            self,
+            step=12,
+            is_rolling=False,
+            is_off_cycle=False,
+            year_starts=first_month or 0,
+            named_by=named_by,
         )
 
     def middle(self, period: int) -> float:
-        """The average accident date, in months. That of a policy period is half a policy's term after its middle."""
+        """The average accident date, in months.
+
+        That of a policy period is half a policy's term after its middle.
+        """
         half_a_term = self.policy_months / 2 if self.basis == "policy" else 0
         return self.start(period) + self.length / 2 + half_a_term
 
@@ -162,7 +192,8 @@ class Calendar:
 def months_at(day: date) -> float:
     """A day as months from the start of year 0, to the nearest half month.
 
-    The 1st to the 8th are a month's start, the 9th to the 23rd its middle, and the rest the next month's start.
+    The 1st to the 8th are a month's start, the 9th to the 23rd its middle, and the rest the next
+    month's start.
     """
     half_months = round((day.day - 1) / 15)
     return day.year * 12 + day.month - 1 + half_months / 2
@@ -189,4 +220,11 @@ def long_date(day: date) -> str:
 def month_named(word: str) -> int | None:
     """The month, from 0, whose name starts with these three or more letters."""
     word = word.lower().rstrip(".")
-    return next((month for month, name in enumerate(MONTHS) if len(word) > 2 and name.lower().startswith(word)), None)
+    return next(
+        (
+            month
+            for month, name in enumerate(MONTHS)
+            if len(word) > 2 and name.lower().startswith(word)
+        ),
+        None,
+    )

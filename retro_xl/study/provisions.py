@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 
 class Provision(NamedTuple):
-    """Each is a setting that may differ by component, and an input cell on the indication's page."""
+    """Each is a setting that may differ by component, and an input cell on the
+    indication's page.
+    """
 
     key: str
     label: str
@@ -22,10 +24,21 @@ CATASTROPHE_LOAD = Provision(
     "As a percentage of the other losses.",
     may_pass_100_percent=True,
 )
-LAE = Provision("lae", "LAE", "LAE", "Loss adjustment expense, as a percentage of losses. Beside ALAE, the ULAE alone.")
-FIXED_EXPENSE = Provision("fixed_expense", "Fixed expense", "Fixed Expense", "As a percentage of premium.")
-VARIABLE_EXPENSE = Provision("variable_expense", "Variable expense", "Variable Expense", "As a percentage of premium.")
-PROFIT = Provision("profit", "Profit", "Profit", "As a percentage of premium.", may_be_negative=True)
+LAE = Provision(
+    "lae",
+    "LAE",
+    "LAE",
+    "Loss adjustment expense, as a percentage of losses. Beside ALAE, the ULAE alone.",
+)
+FIXED_EXPENSE = Provision(
+    "fixed_expense", "Fixed expense", "Fixed Expense", "As a percentage of premium."
+)
+VARIABLE_EXPENSE = Provision(
+    "variable_expense", "Variable expense", "Variable Expense", "As a percentage of premium."
+)
+PROFIT = Provision(
+    "profit", "Profit", "Profit", "As a percentage of premium.", may_be_negative=True
+)
 
 OF_PREMIUM = FIXED_EXPENSE, VARIABLE_EXPENSE, PROFIT
 EXPENSES = LAE, *OF_PREMIUM

@@ -27,7 +27,10 @@ class Procedure:
     fit: Fit | None
     """None is the baseline, which carries the latest actual forward."""
     points: int
-    """How many of the latest periods it is fitted on. It is 0 where it names its periods instead."""
+    """How many of the latest periods it is fitted on.
+
+    It is 0 where it names its periods instead.
+    """
     span: Span | None = None
     design: Design = field(default=PLAIN, compare=False)
     """A selection names none. Applied to a component, it gets that component's."""
@@ -39,13 +42,17 @@ class Procedure:
 
     @property
     def order(self) -> tuple[int, int]:
-        """Sorts procedures as a scorecard lists them: the baseline, and then each fit from its fewest points."""
+        """Sorts procedures as a scorecard lists them: the baseline, and then each fit from its
+        fewest points.
+        """
         return FITS.index(self.fit) if self.fit else -1, self.points
 
     def positions_in(self, periods: Sequence[int]) -> range:
         """Where its window stands among these periods. It is empty if they are too few."""
         if self.span:
-            window = range(bisect_left(periods, self.span.first), bisect_right(periods, self.span.last))
+            window = range(
+                bisect_left(periods, self.span.first), bisect_right(periods, self.span.last)
+            )
             return window if len(window) > 1 else range(0)
         return range(len(periods))[-self.points :] if self.points <= len(periods) else range(0)
 
@@ -67,7 +74,10 @@ class Average:
 
 @dataclass(frozen=True)
 class TypedOver:
-    """A rate in place of a fit's trend. The fit still gives the events' estimates and the periods of the claims."""
+    """A rate in place of a fit's trend.
+
+    The fit still gives the events' estimates and the periods of the claims.
+    """
 
     rate: float
     fitted: Procedure | Average
@@ -110,7 +120,9 @@ class Selection(NamedTuple):
 
     component: str
     measure: str
-    """A measure's key. A blank component means all, and a blank measure is explained at `selection_for`."""
+    """A measure's key. A blank component means all, and a blank measure is explained at
+    `selection_for`.
+    """
     past: Trend
     own_future: Trend | None = None
     series: str = ""
@@ -121,7 +133,9 @@ class Selection(NamedTuple):
     full_credibility: float | None = None
     """The count of claims at which the component's own trend counts in full."""
     complement: float | str = 0.0
-    """What has the rest of the weight: a rate, or the name of a benchmark or of another component."""
+    """What has the rest of the weight: a rate, or the name of a benchmark or of another
+    component.
+    """
     is_local: bool = False
     """True if it is for one state alone."""
 
@@ -145,17 +159,23 @@ def selection_for(
 ) -> Selection | None:
     """The selection that holds, if any, in a study that has these ``measures``.
 
-    With a blank measure, a procedure is fitted to each of them. A rate is for the losses as a whole, since to give
-    it to both frequency and severity would count it twice.
+    With a blank measure, a procedure is fitted to each of them. A rate is for the losses as a
+    whole, since to give it to both frequency and severity would count it twice.
     """
 
     def applies(selection: Selection) -> bool:
         if selection.measure:
             return selection.measure == measure
-        are_procedures = not any(isinstance(trend, float) for trend in (selection.past, selection.future))
+        are_procedures = not any(
+            isinstance(trend, float) for trend in (selection.past, selection.future)
+        )
         return measure in measures if are_procedures else measure == whole_measure(measures)
 
-    named = [selection for selection in selections if selection.component in ("", component) and applies(selection)]
+    named = [
+        selection
+        for selection in selections
+        if selection.component in ("", component) and applies(selection)
+    ]
     return max(named, key=lambda selection: selection.precedence, default=None)
 
 

@@ -4,14 +4,32 @@ from retro_xl.study import defaults, exhibit_list
 from retro_xl.study.provisions import PROVISIONS
 
 FIRST = "Start here"
-OF_THE_DATA, OF_THE_FITS, OF_THE_SELECTION = "The data", "The fits", "From the fits to trend factors"
+OF_THE_DATA, OF_THE_FITS, OF_THE_SELECTION = (
+    "The data",
+    "The fits",
+    "From the fits to trend factors",
+)
 OF_THE_INDICATION, OF_THE_BACK_TEST = "The indication", "The back-test and the review"
-OF_THE_PAGES, OF_THE_LINKS, OLDER = "Titles and looks", "Links to your own workbooks", "Other ways to say the same"
+OF_THE_PAGES, OF_THE_LINKS, OLDER = (
+    "Titles and looks",
+    "Links to your own workbooks",
+    "Other ways to say the same",
+)
 
 STEPS: dict[str, tuple[str, ...]] = {
     FIRST: ("bureau", "subtitle", "measures", "exhibits", "points", "fits", "effective_date"),
     OF_THE_DATA: (
-        *("measure", "basis", "rolling", "year_starts", "sum_to", "catastrophes", "by", "components", "series"),
+        *(
+            "measure",
+            "basis",
+            "rolling",
+            "year_starts",
+            "sum_to",
+            "catastrophes",
+            "by",
+            "components",
+            "series",
+        ),
         *("losses", "counts", "exposures", "premium", "losses_are", "premium_is", "data_note"),
     ),
     OF_THE_FITS: ("exclude", "seasonal", "weights"),
@@ -20,11 +38,23 @@ STEPS: dict[str, tuple[str, ...]] = {
         *("trend_to", "trend_years"),
     ),
     OF_THE_INDICATION: ("indicates", *(provision.key for provision in PROVISIONS)),
-    OF_THE_BACK_TEST: ("horizon", "as_known", "first_comparable", "projection", "averaged", "review_rank"),
+    OF_THE_BACK_TEST: (
+        "horizon",
+        "as_known",
+        "first_comparable",
+        "projection",
+        "averaged",
+        "review_rank",
+    ),
     OF_THE_PAGES: (
         *("template", "decimals", *(f"{key}_label" for key in exhibit_list.BY_KEY)),
         *("actual_title", "actual_note", "actual_heading", "charted_series"),
-        *("illustration_component", "illustration_series", "illustration_fit", "illustration_window"),
+        *(
+            "illustration_component",
+            "illustration_series",
+            "illustration_fit",
+            "illustration_window",
+        ),
     ),
     OF_THE_LINKS: (
         *("data_workbook", "data_sheet", "data_range", "data_flags"),

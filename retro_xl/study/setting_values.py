@@ -35,7 +35,9 @@ def one_of(*choices: str) -> Callable[[str], str]:
 
 
 def phrase_among(*choices: str) -> Callable[[str], str]:
-    """A reader of a few words, whatever their case, their hyphens and a last s: 'Loss Cost' is loss-costs."""
+    """A reader of a few words, whatever their case, their hyphens and a last s: 'Loss Cost' is
+    loss-costs.
+    """
 
     def letters_of(text: str) -> str:
         return re.sub("[^a-z]", "", text.lower()).removesuffix("s")
@@ -66,7 +68,9 @@ def whole_number(least: int, most: int) -> Callable[[str], int]:
 
 
 def _without_a_zero_fraction(text: str) -> str:
-    """6 from 6.0 or 6,00, as a program writes a whole number. 6,000 stays, since it may be thousands."""
+    """6 from 6.0 or 6,00, as a program writes a whole number. 6,000 stays, since it may be
+    thousands.
+    """
     return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
 
 
@@ -93,7 +97,11 @@ def rate_in(text: str) -> float | None:
 def percentage(may_be_negative: bool, may_pass_100_percent: bool) -> Callable[[str], float]:
     def parse(text: str) -> float:
         rate = rate_in(text)
-        if rate is None or (rate < 0 and not may_be_negative) or (rate >= 1 and not may_pass_100_percent):
+        if (
+            rate is None
+            or (rate < 0 and not may_be_negative)
+            or (rate >= 1 and not may_pass_100_percent)
+        ):
             bounds = "of 0% or more" if may_pass_100_percent else "from 0% to under 100%"
             raise ValueError(f"a percentage {bounds}, with its sign, such as 14.3%")
         return rate
@@ -112,13 +120,17 @@ def point_counts(text: str) -> tuple[int, ...]:
         match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|–|to)\s*(\d{1,4})\s*)?", part)
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 2 <= first <= last <= limits.PERIODS:
-            raise ValueError(f"a range such as 4-10 or a list such as 4,7,10, from 2 to {limits.PERIODS}")
+            raise ValueError(
+                f"a range such as 4-10 or a list such as 4,7,10, from 2 to {limits.PERIODS}"
+            )
         counts.update(range(first, last + 1))
     return tuple(sorted(counts))
 
 
 def point_counts_text(counts: Iterable[int]) -> str:
-    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in runs(counts))
+    return ",".join(
+        str(first) if first == last else f"{first}-{last}" for first, last in runs(counts)
+    )
 
 
 def exhibit_keys(text: str) -> tuple[str, ...]:
@@ -132,7 +144,9 @@ def exhibit_keys(text: str) -> tuple[str, ...]:
 def measure_keys(text: str) -> tuple[str, ...]:
     """They stay in the order in which they were typed, which is that of their exhibits."""
     joined = re.sub(r"(?i)\b(loss|pure|average) ", r"\1-", text)
-    keys = dict.fromkeys(measure_key(word) for word in re.findall(r"[^,;\s]+", joined) if word != "and")
+    keys = dict.fromkeys(
+        measure_key(word) for word in re.findall(r"[^,;\s]+", joined) if word != "and"
+    )
     if not keys or keys.keys() - MEASURE_KINDS.keys():
         raise ValueError(f"one or more of {', '.join(MEASURE_KINDS)}")
     return tuple(keys)
@@ -157,8 +171,15 @@ def month_text(number: int | None) -> str:
 
 
 def day(text: str) -> date:
-    """A date in any spelling that a data file may have, if it reads only one way. A month is its first day."""
-    stamp = None if text.isdecimal() and len(text) != len("YYYYMMDD") else parse_period(text, is_period_cell=True)
+    """A date in any spelling that a data file may have, if it reads only one way.
+
+    A month is its first day.
+    """
+    stamp = (
+        None
+        if text.isdecimal() and len(text) != len("YYYYMMDD")
+        else parse_period(text, is_period_cell=True)
+    )
     if stamp is None or stamp.step != DATE or stamp.is_decimal or stamp.remark:
         raise ValueError(_A_DATE)
     days = (stamp if any(stamp.days) else stamp._replace(days=(1,))).readings()
@@ -197,10 +218,15 @@ class ByComponent(Generic[T]):
     as_text: Callable[[T], str] = field(default=str, compare=False)
 
     def of(self, component: str) -> T | None:
-        return next((value for name, value in self.named if name.casefold() == component.casefold()), self.usual)
+        return next(
+            (value for name, value in self.named if name.casefold() == component.casefold()),
+            self.usual,
+        )
 
     def giving(self, component: str, value: T) -> "ByComponent[T]":
-        """The same with another value for one component; or, with no name, for those that are not named."""
+        """The same with another value for one component; or, with no name, for those that are not
+        named.
+        """
         if not component:
             return replace(self, usual=value)
         others = (pair for pair in self.named if pair[0].casefold() != component.casefold())
@@ -211,10 +237,14 @@ class ByComponent(Generic[T]):
 
     def __str__(self) -> str:
         usual = [] if self.usual is None else [self.as_text(self.usual)]
-        return "; ".join([*usual, *(f"{name}: {self.as_text(value)}" for name, value in self.named)])
+        return "; ".join(
+            [*usual, *(f"{name}: {self.as_text(value)}" for name, value in self.named)]
+        )
 
 
-def by_component(parse: Callable[[str], T], as_text: Callable[[T], str] = str) -> Callable[[str], ByComponent[T]]:
+def by_component(
+    parse: Callable[[str], T], as_text: Callable[[T], str] = str
+) -> Callable[[str], ByComponent[T]]:
     """A reader of such a setting, given that of one value."""
 
     def read(text: str) -> ByComponent[T]:

@@ -1,4 +1,6 @@
-"""The settings of a study. The Settings sheet, the flags and Python's keywords all come from this list."""
+"""The settings of a study. The Settings sheet, the flags and Python's keywords all come from this
+list.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,10 +18,17 @@ from retro_xl.study.setting_values import ByComponent, by_component
 from retro_xl.words import listed
 
 LONGEST_TEXT = 2_000
-BY_COMPONENT = *(provision.key for provision in provisions.PROVISIONS), "policy_months", "losses_are", "premium_is"
+BY_COMPONENT = (
+    *(provision.key for provision in provisions.PROVISIONS),
+    "policy_months",
+    "losses_are",
+    "premium_is",
+)
 ULTIMATE, ONE_AGE, ON_LEVEL = "ultimate", "one-age", "on-level"
 RATES, LOSS_COSTS = "rates", "loss-costs"
-_MADE_A_DATE = " Excel has made a date of what was typed: type it again with an apostrophe before it."
+_MADE_A_DATE = (
+    " Excel has made a date of what was typed: type it again with an apostrophe before it."
+)
 
 
 class Setting(NamedTuple):
@@ -36,7 +45,9 @@ class Setting(NamedTuple):
     """False for one that tells of the user's own files, and so stays out of a built workbook."""
 
 
-def _setting(default: Any, label: str, about: str, parse: Callable[[str], Any] = str, **more: Any) -> Any:
+def _setting(
+    default: Any, label: str, about: str, parse: Callable[[str], Any] = str, **more: Any
+) -> Any:
     return field(default=default, metadata={"setting": Setting(label, about, parse, **more)})
 
 
@@ -54,30 +65,42 @@ def _names(label: str, if_blank: str) -> Any:
 
 
 def _columns(label: str) -> Any:
-    return _setting("", label, "For Measures: the columns, with ; between them. Blank goes by the headings.")
+    return _setting(
+        "", label, "For Measures: the columns, with ; between them. Blank goes by the headings."
+    )
 
 
 def _provision(provision: provisions.Provision) -> Any:
     parse = values.percentage(provision.may_be_negative, provision.may_pass_100_percent)
     reader = by_component(parse, values.percent_text)
-    return _setting(reader(""), provision.label, f"{provision.about} By component: 10%; Collision: 6%.", reader)
+    return _setting(
+        reader(""), provision.label, f"{provision.about} By component: 10%; Collision: 6%.", reader
+    )
 
 
 def _statement(label: str, about: str, *choices: str) -> Any:
-    """What the actuary says of figures whose heading does not say it. It may differ by component."""
-    return _setting(ByComponent(), label, about, by_component(values.phrase_among(*choices)), choices=choices)
+    """What the actuary says of figures whose heading does not say it.
+
+    It may differ by component.
+    """
+    return _setting(
+        ByComponent(), label, about, by_component(values.phrase_among(*choices)), choices=choices
+    )
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Field names and labels are part of the study format: each that a release had must still be read."""
+    """Field names and labels are part of the study format: each that a release had must still be
+    read.
+    """
 
     bureau: str = _setting("", "Filer", "The insurer's or the bureau's name, to head the filing.")
     measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
     measures: tuple[str, ...] = _setting(
         (),
         "Measures",
-        f"To work out from the data: any of {listed(MEASURE_KINDS)}. Blank trends the data as they stand.",
+        f"To work out from the data: any of {listed(MEASURE_KINDS)}. "
+        "Blank trends the data as they stand.",
         values.measure_keys,
         as_text=", ".join,
     )
@@ -96,33 +119,53 @@ class Settings:
         "", "Catastrophes", "The column that is taken from the losses first. A blank in it is 0."
     )
     by: str = _setting(
-        "", "One filing for each", "The column that names each row's filing, such as State.", is_filed=False
+        "",
+        "One filing for each",
+        "The column that names each row's filing, such as State.",
+        is_filed=False,
     )
-    subtitle: str = _setting("", "Subtitle", "A line under each exhibit's title, such as Limited Losses.")
-    data_note: str = _setting("", "Note on the data", "Printed under the data, such as Excludes COVID-19 claims.")
+    subtitle: str = _setting(
+        "", "Subtitle", "A line under each exhibit's title, such as Limited Losses."
+    )
+    data_note: str = _setting(
+        "", "Note on the data", "Printed under the data, such as Excludes COVID-19 claims."
+    )
     basis: str = _choice(
-        "Year basis", "policy, accident or calendar. It fixes the midpoints.", "policy", "accident", "calendar"
+        "Year basis",
+        "policy, accident or calendar. It fixes the midpoints.",
+        "policy",
+        "accident",
+        "calendar",
     )
     rolling: bool | None = _yes_or_no(
         None,
         "Rolling years",
-        "yes if each quarter or month stands for the year that ends with it. Blank goes by the heading.",
+        "yes if each quarter or month stands for the year that ends with it. "
+        "Blank goes by the heading.",
     )
     year_starts: int | None = _setting(
         None,
         "Year starts",
-        "The first month of a fiscal year, or of the experience years, such as July. Blank goes by the heading.",
+        "The first month of a fiscal year, or of the experience years, such as July. "
+        "Blank goes by the heading.",
         values.month,
         choices=tuple(MONTHS),
         as_text=values.month_text,
     )
     exhibits: tuple[str, ...] = _setting(
-        defaults.EXHIBITS, "Exhibits", f"Any of {listed(exhibit_list.BY_KEY)}.", values.exhibit_keys, as_text=", ".join
+        defaults.EXHIBITS,
+        "Exhibits",
+        f"Any of {listed(exhibit_list.BY_KEY)}.",
+        values.exhibit_keys,
+        as_text=", ".join,
     )
     components: str = _names("Components shown", "Blank shows all.")
     series: str = _names("Series shown", "Blank shows all.")
     horizon: float = _setting(
-        defaults.HORIZON, "Horizon", "How many years past its last period a fit is tested.", values.years
+        defaults.HORIZON,
+        "Horizon",
+        "How many years past its last period a fit is tested.",
+        values.years,
     )
     points: tuple[int, ...] = _setting(
         tuple(range(defaults.MIN_POINTS, defaults.MAX_POINTS + 1)),
@@ -142,15 +185,20 @@ class Settings:
     as_known: bool | None = _yes_or_no(
         None,
         "As known",
-        "yes fits each test on the estimates known at the time. It needs valuations. Blank fits today's.",
+        "yes fits each test on the estimates known at the time. It needs valuations. "
+        "Blank fits today's.",
     )
-    exclude: str = _setting("", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021.")
+    exclude: str = _setting(
+        "", "Excluded periods", "Periods to keep out of every fit and test: 2020; 2021."
+    )
     seasonal: bool | None = _yes_or_no(
         None,
         "Seasonal",
         "yes gives each fit a term for each quarter or month.",
     )
-    weights: str = _setting("", "Weights", "The column that weighs each period in the fits, such as Claim Count.")
+    weights: str = _setting(
+        "", "Weights", "The column that weighs each period in the fits, such as Claim Count."
+    )
     decimals: int = _setting(
         defaults.DECIMALS,
         "Decimals",
@@ -165,22 +213,42 @@ class Settings:
     )
     labels: Mapping[str, str] = field(default_factory=dict)
     """By the exhibit's key. Each is a setting of its own, such as retro_label."""
-    actual_title: str = _setting("", "Actual page title", "Blank gives Actual Ultimate and the measure.")
+    actual_title: str = _setting(
+        "", "Actual page title", "Blank gives Actual Ultimate and the measure."
+    )
     actual_note: str = _setting("", "Actual page note", "One more title line for the Actual pages.")
-    actual_heading: str = _setting("", "Actual page heading", "Heads the actuals in place of the measure.")
-    illustration_component: str = _setting("", "Illustration component", "For the cover. Blank takes the first.")
-    illustration_series: str = _setting("", "Illustration series", "For the cover. Blank takes the first.")
+    actual_heading: str = _setting(
+        "", "Actual page heading", "Heads the actuals in place of the measure."
+    )
+    illustration_component: str = _setting(
+        "", "Illustration component", "For the cover. Blank takes the first."
+    )
+    illustration_series: str = _setting(
+        "", "Illustration series", "For the cover. Blank takes the first."
+    )
     illustration_fit: Fit = _setting(
-        DEFAULT_FIT, "Illustration fit", f"{FIT_CHOICES}.", parse_fit, choices=tuple(fit.key for fit in FITS)
+        DEFAULT_FIT,
+        "Illustration fit",
+        f"{FIT_CHOICES}.",
+        parse_fit,
+        choices=tuple(fit.key for fit in FITS),
     )
     illustration_window: str = _setting(
-        "", "Illustration window", "Such as 1994-1997. Blank takes the latest of the shortest windows."
+        "",
+        "Illustration window",
+        "Such as 1994-1997. Blank takes the latest of the shortest windows.",
     )
     trend_years: float | None = _setting(
-        None, "Trend period", "In place of a date: the years from the latest period's midpoint.", values.years
+        None,
+        "Trend period",
+        "In place of a date: the years from the latest period's midpoint.",
+        values.years,
     )
     trend_to: date | None = _setting(
-        None, "Trend to", "In place of Effective date: the future date itself, such as 2008-12-01.", values.day
+        None,
+        "Trend to",
+        "In place of Effective date: the future date itself, such as 2008-12-01.",
+        values.day,
     )
     effective_date: date | None = _setting(
         None, "Effective date", "The day that the new rates start, such as 2027-01-01.", values.day
@@ -192,12 +260,16 @@ class Settings:
         by_component(values.whole_number(1, 120)),
     )
     rates_months: int | None = _setting(
-        None, "Rates months", "How long the new rates will be in effect. Blank is 12.", values.whole_number(1, 120)
+        None,
+        "Rates months",
+        "How long the new rates will be in effect. Blank is 12.",
+        values.whole_number(1, 120),
     )
     experience: str = _setting(
         "",
         "Experience years",
-        "Such as 2021-2025. Blank takes the latest five, or the Periods averaged, less any that are excluded.",
+        "Such as 2021-2025. Blank takes the latest five, or the Periods averaged, less any "
+        "that are excluded.",
     )
     averaged: int = _setting(
         1,
@@ -207,15 +279,20 @@ class Settings:
     )
     projection: str = _choice(
         "Projection",
-        "curve: the curve's own value at the date. actual: each actual times the fitted change to the date.",
+        "curve: the curve's own value at the date. actual: "
+        "each actual times the fitted change to the date.",
         "curve",
         "actual",
     )
     selected: str = _setting(
-        "", "Selected trend", "Use the Selections sheet instead. Here: 7 exponential, or Name: 7 linear; Name: 3%."
+        "",
+        "Selected trend",
+        "Use the Selections sheet instead. Here: 7 exponential, or Name: 7 linear; Name: 3%.",
     )
     reason: str = _setting(
-        "", "Reason for selection", "Use the Selections sheet instead. This goes with Selected trend."
+        "",
+        "Reason for selection",
+        "Use the Selections sheet instead. This goes with Selected trend.",
     )
     round_trends: int | None = _setting(
         None,
@@ -226,17 +303,21 @@ class Settings:
     )
     losses_are: ByComponent[str] = _statement(
         "Losses are",
-        "Of losses with no development factors: ultimate, or one-age if every period is valued at the same age.",
+        "Of losses with no development factors: "
+        "ultimate, or one-age if every period is valued at the same age.",
         ULTIMATE,
         ONE_AGE,
     )
     premium_is: ByComponent[str] = _statement(
-        "Premium is", "on-level if it is at today's rates already, and its heading does not say so.", ON_LEVEL
+        "Premium is",
+        "on-level if it is at today's rates already, and its heading does not say so.",
+        ON_LEVEL,
     )
     indicates: str = _setting(
         "",
         "Indicates",
-        "rates, or loss-costs from ratios to expected losses. With amounts or expenses, blank is rates.",
+        "rates, or loss-costs from ratios to expected losses. "
+        "With amounts or expenses, blank is rates.",
         values.phrase_among(RATES, LOSS_COSTS),
         choices=(RATES, LOSS_COSTS),
     )
@@ -246,7 +327,9 @@ class Settings:
     variable_expense: ByComponent[float] = _provision(provisions.VARIABLE_EXPENSE)
     profit: ByComponent[float] = _provision(provisions.PROFIT)
     countrywide: bool | None = _yes_or_no(
-        None, "Show Countrywide", "yes sets the sum of the states beside each measure, though no selection asks for it."
+        None,
+        "Show Countrywide",
+        "yes sets the sum of the states beside each measure, though no selection asks for it.",
     )
     review_rank: bool = _yes_or_no(
         True,
@@ -260,7 +343,9 @@ class Settings:
         "Set Measures to severity instead. yes divides the data by the Frequency sheet.",
     )
     first_comparable: str = _setting(
-        "", "First comparable year", "Boxes the figures that need an earlier year. A Frequency sheet does too."
+        "",
+        "First comparable year",
+        "Boxes the figures that need an earlier year. A Frequency sheet does too.",
     )
     charted_series: str = _names("Series charted", "Blank charts all shown.")
     data_workbook: str = _setting(
@@ -269,21 +354,29 @@ class Settings:
         "To read the data from your own workbook: its path, from this one's folder.",
         is_filed=False,
     )
-    data_sheet: str = _setting("", "Data sheet", "The sheet of that workbook. Blank reads them all.", is_filed=False)
-    data_range: str = _setting("", "Data range", "Such as B4:F22, or B:F. Blank reads the whole sheet.", is_filed=False)
-    data_flags: str = _setting("", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False)
+    data_sheet: str = _setting(
+        "", "Data sheet", "The sheet of that workbook. Blank reads them all.", is_filed=False
+    )
+    data_range: str = _setting(
+        "", "Data range", "Such as B4:F22, or B:F. Blank reads the whole sheet.", is_filed=False
+    )
+    data_flags: str = _setting(
+        "", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False
+    )
     links: Mapping[str, str] = field(default_factory=dict)
     """By a further table's key. Each is a setting of its own, such as frequency_link."""
     reasons_hold: bool | None = _yes_or_no(
         None,
         "Reasons still hold",
-        "yes stops the warnings of reasons that are the same as last year's. The dates are still checked.",
+        "yes stops the warnings of reasons that are the same as last year's. "
+        "The dates are still checked.",
         is_filed=False,
     )
     rolled_from: str = _setting(
         "",
         "Rolled forward from",
-        "Filled in from last year's filing, to warn of dates and reasons that have not moved on. Blank does not.",
+        "Filled in from last year's filing, to warn of dates and reasons that have not moved on. "
+        "Blank does not.",
         is_filed=False,
     )
 
@@ -292,9 +385,14 @@ class Settings:
         return self.policy_months.of(component) or 12
 
     def future_date_of(self, component: str) -> date | None:
-        """The date that is trended to. The average accident comes half of each term after the rates take effect."""
+        """The date that is trended to.
+
+        The average accident comes half of each term after the rates take effect.
+        """
         months = self.term_of(component) + (self.rates_months or 12)
-        return months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
+        return (
+            months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
+        )
 
     def provision_of(self, provision: provisions.Provision, component: str) -> float | None:
         given: ByComponent[float] = getattr(self, provision.key)
@@ -323,8 +421,13 @@ def _every_setting() -> Iterator[tuple[str, Setting]]:
                 yield key, Setting(label, "Such as Exhibit 6 / As Filed. A / starts a new line.")
         elif declared.name == "links":
             for key, table in _LINK_KEYS.items():
-                about = "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."
-                yield key, Setting(f"{defaults.FURTHER_TABLES[table].sheet} link", about, is_filed=False)
+                about = (
+                    "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."
+                )
+                yield (
+                    key,
+                    Setting(f"{defaults.FURTHER_TABLES[table].sheet} link", about, is_filed=False),
+                )
         else:
             yield declared.name, declared.metadata["setting"]
 
@@ -357,9 +460,13 @@ def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
     for name, value, place in given:
         key, text = key_of(name), values.as_text(value)
         if key is None:
-            log.problem(f"'{name}' is not a setting. The settings are {', '.join(SETTINGS)}.", place)
+            log.problem(
+                f"'{name}' is not a setting. The settings are {', '.join(SETTINGS)}.", place
+            )
         elif len(text) > LONGEST_TEXT and not SETTINGS[key].may_be_long:
-            log.problem(f"{name} is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
+            log.problem(
+                f"{name} is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place
+            )
         elif key in _LABEL_KEYS:
             labels[_LABEL_KEYS[key]] = text
         elif key in _LINK_KEYS:
@@ -369,13 +476,17 @@ def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
                 changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
             except ValueError as wanted:
                 cause = _MADE_A_DATE if isinstance(value, date) and place and place.sheet else ""
-                log.problem(f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.{cause}", place)
+                log.problem(
+                    f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.{cause}", place
+                )
             rivals = [SETTINGS[key].label for key in _FUTURE_DATE_KEYS if changes.get(key)]
             if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
                 log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)
     if any(changes.get(key) for key in _FUTURE_DATE_KEYS):
         changes = dict.fromkeys(_FUTURE_DATE_KEYS) | changes
-    return replace(settings, labels=labels, links={key: link for key, link in links.items() if link}, **changes)
+    return replace(
+        settings, labels=labels, links={key: link for key, link in links.items() if link}, **changes
+    )
 
 
 def settings_from(given: Iterable[Given]) -> Settings:

@@ -1,4 +1,6 @@
-"""What is known of a column: whether its losses are ultimate, and whether its premium is at today's rates."""
+"""What is known of a column: whether its losses are ultimate, and whether its premium is at today's
+rates.
+"""
 
 from enum import Enum
 
@@ -18,20 +20,30 @@ class Maturity(Enum):
     BY_CALENDAR_PERIOD = "they are by calendar period"
     PLAIN = "they are the plain Losses of the Experience sheet, or ready-made ratios"
     STATED_ULTIMATE = "the setting Losses are says so"
-    STATED_ONE_AGE = "the setting says that every period has the same age, which is enough for a fit"
+    STATED_ONE_AGE = (
+        "the setting says that every period has the same age, which is enough for a fit"
+    )
     UNKNOWN = "it is not known"
 
 
 def heading_of(inputs: Inputs, column: TableColumn) -> str:
-    """All that heads a column. Over ready-made figures in the data, their measure's name does too."""
+    """All that heads a column. Over ready-made figures in the data, their measure's
+    name does too.
+    """
     quantity = quantity_named_in(column.name)
     is_an_amount = quantity is not None and quantity.is_an_amount
     is_experience = column.table in inputs.experience_data.values()
-    return column.name if is_an_amount or is_experience else f"{inputs.settings.measure} {column.name}"
+    return (
+        column.name if is_an_amount or is_experience else f"{inputs.settings.measure} {column.name}"
+    )
 
 
-def maturity_of(inputs: Inputs, losses: TableColumn, is_developed: bool = False, is_plain: bool = False) -> Maturity:
-    """``is_plain`` says that they need no statement unless their heading says Paid, Incurred or Reported."""
+def maturity_of(
+    inputs: Inputs, losses: TableColumn, is_developed: bool = False, is_plain: bool = False
+) -> Maturity:
+    """``is_plain`` says that they need no statement unless their heading says Paid, Incurred or
+    Reported.
+    """
     heading = heading_of(inputs, losses)
     if is_developed or any(isinstance(step, Developed) for step in steps_behind(losses)):
         return Maturity.DEVELOPED
@@ -48,16 +60,26 @@ def maturity_of(inputs: Inputs, losses: TableColumn, is_developed: bool = False,
 
 
 def is_on_level(inputs: Inputs, premium: TableColumn) -> bool:
-    """True if premium, or a ratio to it, is at today's rates already. No change of rates is then applied to it."""
-    return says_on_level(heading_of(inputs, premium)) or bool(inputs.settings.premium_is.of(premium.table.name))
+    """True if premium, or a ratio to it, is at today's rates already.
+
+    No change of rates is then applied to it.
+    """
+    return says_on_level(heading_of(inputs, premium)) or bool(
+        inputs.settings.premium_is.of(premium.table.name)
+    )
 
 
 def columns_behind(reported: Component, series: int) -> tuple[TableColumn, TableColumn | None]:
-    """What one series of a measure is the ratio of. One that was given ready-made has no denominator."""
+    """What one series of a measure is the ratio of.
+
+    One that was given ready-made has no denominator.
+    """
     derivation = reported.derivations[series] if reported.derivations else None
     if isinstance(derivation, Ratio):
         return derivation.numerator, derivation.denominator
-    return derivation.column if isinstance(derivation, AsGiven) else TableColumn(reported, series), None
+    return derivation.column if isinstance(derivation, AsGiven) else TableColumn(
+        reported, series
+    ), None
 
 
 def premium_behind(measure: Measure, reported: Component, series: int) -> TableColumn | None:

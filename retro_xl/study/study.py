@@ -9,13 +9,26 @@ from typing import NamedTuple
 
 from retro_xl.errors import Problem, summed_up
 from retro_xl.study.allowances import Allowance
-from retro_xl.study.component import Component, Estimates, TableColumn, table_of, valuation_label, worked_out_from
+from retro_xl.study.component import (
+    Component,
+    Estimates,
+    TableColumn,
+    table_of,
+    valuation_label,
+    worked_out_from,
+)
 from retro_xl.study.countrywide import CountrywideHeading, benchmark_name
 from retro_xl.study.design import PLAIN, Design, seasons_of
 from retro_xl.study.events import Dating, Event, Kind
 from retro_xl.study.experience import Experience
 from retro_xl.study.inputs import Inputs
-from retro_xl.study.measures import LOSS_RATIO_KIND, MEASURE_KINDS, PREMIUM_KIND, Measure, quantity_named_in
+from retro_xl.study.measures import (
+    LOSS_RATIO_KIND,
+    MEASURE_KINDS,
+    PREMIUM_KIND,
+    Measure,
+    quantity_named_in,
+)
 from retro_xl.study.selections import Selection, selection_for, whole_measure
 from retro_xl.study.statements import is_on_level, premium_behind
 from retro_xl.words import UNNAMED
@@ -38,7 +51,10 @@ class Study(Inputs):
     measure_index: int = 0
     """A study of several measures stands for one of them. `by_measure` has them all."""
     history: tuple[Estimates, ...] = ()
-    """From earlier studies and filings. Of two that end in the same period, the first is the earlier."""
+    """From earlier studies and filings.
+
+    Of two that end in the same period, the first is the earlier.
+    """
     excluded: frozenset[int] = frozenset()
     """By the setting, in every component. An event may exclude more."""
     events: tuple[Event, ...] = ()
@@ -46,7 +62,10 @@ class Study(Inputs):
     illustrated_window: tuple[int, int] | None = None
     selections: tuple[Selection, ...] = ()
     experience: tuple[int, ...] = ()
-    """The years that the settings ask for, as periods of `experience_calendar`. `years_of` drops the excluded."""
+    """The years that the settings ask for, as periods of `experience_calendar`.
+
+    `years_of` drops the excluded.
+    """
     experiences: Mapping[str, Experience] = field(default_factory=dict)
     """By component, in a study that has selections."""
     claims: Mapping[tuple[str, Selection], TableColumn] = field(default_factory=dict)
@@ -58,11 +77,16 @@ class Study(Inputs):
     doubts: tuple[Problem, ...] = ()
     """Of when the periods are. They are open questions wherever a date is counted from a period."""
     not_shown: Mapping[str, bool] = field(default_factory=dict)
-    """The other components of the data, and whether each has the same premium as one that is shown."""
+    """The other components of the data, and whether each has the same premium as one
+    that is shown.
+    """
     built_by: str = ""
     """The release that built it, if it was read from a filing."""
     assumed: tuple[str, ...] | None = None
-    """For an earlier release's filing that is taken as it was filed: what that release assumed. It is asked nothing."""
+    """For an earlier release's filing that is taken as it was filed: what that release assumed.
+
+    It is asked nothing.
+    """
 
     @property
     def measure(self) -> Measure:
@@ -79,14 +103,18 @@ class Study(Inputs):
         seasons = seasons_of(self.calendar, self.latest) if self.settings.seasonal else ()
         dates = self.dates_of(reported.name)
         events = [event for event in self.events_of(reported.name) if measure.is_subject_to(event)]
-        premiums = (premium_behind(measure, reported, series) for series in range(len(reported.series)))
+        premiums = (
+            premium_behind(measure, reported, series) for series in range(len(reported.series))
+        )
         if all(premium and is_on_level(self, premium) for premium in premiums):
             events = [event for event in events if event.kind is not Kind.RATE]
         return Allowance(
             reported,
             dates.calendar,
             tuple(events),
-            Design(seasons, weights.by_period() if weights else None) if seasons or weights else PLAIN,
+            Design(seasons, weights.by_period() if weights else None)
+            if seasons or weights
+            else PLAIN,
             self.excluded,
             measure.premium or Dating.EARNED_PREMIUM,
             measure.divides_by_premium,
@@ -94,19 +122,30 @@ class Study(Inputs):
         )
 
     def years_of(self, name: str) -> tuple[int, ...]:
-        """A component's experience years. Unless the setting names them, an excluded year is dropped."""
+        """A component's experience years.
+
+        Unless the setting names them, an excluded year is dropped.
+        """
         if self.settings.experience:
             return self.experience
         measures = [measure.key for measure, _ in self.measured]
         selected = [key for key in measures if selection_for(self.selections, name, key, measures)]
         of_its_losses = {"", whole_measure(measures), *selected} - {PREMIUM_KIND.key}
-        exclusions = [e for e in self.events_of(name) if e.kind is Kind.EXCLUDE and e.measure in of_its_losses]
+        exclusions = [
+            e for e in self.events_of(name) if e.kind is Kind.EXCLUDE and e.measure in of_its_losses
+        ]
         calendar = self.dates_of(name).calendar
 
         def is_excluded(period: int) -> bool:
-            return period in self.excluded or any(event.share_of(period, calendar) for event in exclusions)
+            return period in self.excluded or any(
+                event.share_of(period, calendar) for event in exclusions
+            )
 
-        return tuple(year for year in self.experience if not all(map(is_excluded, self.periods_of_year(year))))
+        return tuple(
+            year
+            for year in self.experience
+            if not all(map(is_excluded, self.periods_of_year(year)))
+        )
 
     @property
     def experience_years(self) -> list[int]:
@@ -140,37 +179,56 @@ class Study(Inputs):
         fitted = (allowance.fitted for allowance in self.allowances)
         if not self.settings.as_known:
             return tuple(fitted)
-        return tuple(replace(component, known=self._known(index, component)) for index, component in enumerate(fitted))
+        return tuple(
+            replace(component, known=self._known(index, component))
+            for index, component in enumerate(fitted)
+        )
 
     @cached_property
     def by_measure(self) -> tuple["Study", ...]:
         """This study, and the same study of each further measure."""
-        return (self, *(replace(self, measure_index=index) for index in range(1, len(self.measured))))
+        return (
+            self,
+            *(replace(self, measure_index=index) for index in range(1, len(self.measured))),
+        )
 
     def component_named(self, name: str) -> Component:
         return next(component for component in self.components if component.name == name)
 
     def benchmark_columns(self, component: Component) -> list[TableColumn]:
-        """Those that go with this measure: its complement, and any whose name is not that of another measure."""
+        """Those that go with this measure: its complement, and any whose name is not that of
+        another measure.
+        """
         selection = self.selection_for(component)
         complement = str(selection.complement if selection else "").casefold()
-        kinds = [MEASURE_KINDS[key] for measured in self.measured if (key := measured.measure.key) in MEASURE_KINDS]
+        kinds = [
+            MEASURE_KINDS[key]
+            for measured in self.measured
+            if (key := measured.measure.key) in MEASURE_KINDS
+        ]
         others = {kind.quantity for kind in kinds if kind.key != self.measure.key}
         columns = self.benchmarks_of(component.name)
         return [
-            own for own in columns if quantity_named_in(own.name) not in others or own.name.casefold() == complement
+            own
+            for own in columns
+            if quantity_named_in(own.name) not in others or own.name.casefold() == complement
         ]
 
     def benchmarks_beside(self, component: Component) -> list[Component]:
         """Each of those as a table of its own, in the periods that the component is fitted on."""
         tables = []
         for column in self.benchmark_columns(component):
-            table = table_of(component.name, {column.name: column}).laid_out_as(component.periods, [column.name])
+            table = table_of(component.name, {column.name: column}).laid_out_as(
+                component.periods, [column.name]
+            )
             tables.append(replace(table, design=self._design_of_benchmark(component, column.name)))
         return tables
 
     def _design_of_benchmark(self, component: Component, heading: str) -> Design:
-        """Every benchmark has the component's seasons. Countrywide also has the events that are every state's."""
+        """Every benchmark has the component's seasons.
+
+        Countrywide also has the events that are every state's.
+        """
         allowance = self.allowance_of(component)
         terms = allowance.base.terms
         if CountrywideHeading.parse(heading):
@@ -180,8 +238,15 @@ class Study(Inputs):
 
     def benchmark_named(self, name: str, component: Component, series: str) -> Component | None:
         """'Industry' finds 'Industry Severity (Paid)' or 'Industry Severity' for paid severity."""
-        by_name = {benchmark_name(table.series[0]).casefold(): table for table in self.benchmarks_beside(component)}
-        for wanted in (name, f"{name} {self.measure.heading(series)}", f"{name} {self.measure.name}"):
+        by_name = {
+            benchmark_name(table.series[0]).casefold(): table
+            for table in self.benchmarks_beside(component)
+        }
+        for wanted in (
+            name,
+            f"{name} {self.measure.heading(series)}",
+            f"{name} {self.measure.name}",
+        ):
             if wanted.casefold() in by_name:
                 return by_name[wanted.casefold()]
         return None
@@ -197,10 +262,15 @@ class Study(Inputs):
 
     def title_of(self, component: Component) -> str:
         """What a message calls a component. Where there are several measures, it names this one."""
-        return f"{component.name}: {self.measure.name}" if len(self.measured) > 1 else component.name
+        return (
+            f"{component.name}: {self.measure.name}" if len(self.measured) > 1 else component.name
+        )
 
     def printed_title_of(self, component: Component) -> str:
-        """The same as its pages have it, where a component with no name has none. So it may be empty."""
+        """The same as its pages have it, where a component with no name has none.
+
+        So it may be empty.
+        """
         if not self.is_unnamed:
             return self.title_of(component)
         return self.measure.name if len(self.measured) > 1 else ""
@@ -217,15 +287,24 @@ class Study(Inputs):
             Estimates(key, valuation_label(month), worked_out_from(figures, given, actuals))
             for month, figures in self.valuations.get(given.name, ())
         ]
-        filed = [earlier for earlier in self.history if (earlier.measure, earlier.figures.name) == (key, given.name)]
+        filed = [
+            earlier
+            for earlier in self.history
+            if (earlier.measure, earlier.figures.name) == (key, given.name)
+        ]
         return [estimates.with_series(actuals.series) for estimates in (*dated, *filed)]
 
     def _known(self, index: int, fitted: Component) -> dict[int, Estimates]:
-        """For each period that a test can end in, the earliest valuation whose latest period it is."""
+        """For each period that a test can end in, the earliest valuation whose latest
+        period it is.
+        """
         found: dict[int, Estimates] = {}
         for estimates in self.estimates_of(index):
             last = max(estimates.figures.filled_periods, default=0)
-            if last in fitted.periods and last + round(self.settings.horizon * 12) in fitted.periods:
+            if (
+                last in fitted.periods
+                and last + round(self.settings.horizon * 12) in fitted.periods
+            ):
                 found.setdefault(last, estimates._replace(factors=self.allowances[index].factors))
         return dict(sorted(found.items()))
 
@@ -236,17 +315,29 @@ class Study(Inputs):
 
     @property
     def filed_warnings(self) -> list[str]:
-        """The warnings that a filing prints. Sheets that the study does not use stay out of it, even by name."""
+        """The warnings that a filing prints.
+
+        Sheets that the study does not use stay out of it, even by name.
+        """
         private = *self.reading.other_sheets, *self.reading.footnote_warnings
         return [warning for warning in self.warnings if warning not in private]
 
     def not_comparable(self, component: Component) -> frozenset[int]:
-        """The periods that a severity exhibit of the same study lacks. Figures that need one are boxed."""
-        if self.measure.dividend or (self.settings.measures and self.measure.key != LOSS_RATIO_KIND.key):
+        """The periods that a severity exhibit of the same study lacks.
+
+        Figures that need one are boxed.
+        """
+        if self.measure.dividend or (
+            self.settings.measures and self.measure.key != LOSS_RATIO_KIND.key
+        ):
             return frozenset()
-        covered = self.frequency_of(component).positive_periods() if self.frequency else component.periods
+        covered = (
+            self.frequency_of(component).positive_periods() if self.frequency else component.periods
+        )
         first = self.first_comparable or 0
-        return frozenset(period for period in component.periods if period not in covered or period < first)
+        return frozenset(
+            period for period in component.periods if period not in covered or period < first
+        )
 
     def checksum(self) -> str:
         """SHA-256 of the figures, whatever file they came in. docs/filing.md gives the recipe."""
@@ -260,7 +351,13 @@ class Study(Inputs):
         for table in (*self.tables, *known):
             labels = [self.calendar_of(table).label(period) for period in table.periods]
             for series, values in zip(table.series, table.values.T.tolist(), strict=True):
-                filled = ((label, value) for label, value in zip(labels, values, strict=True) if not math.isnan(value))
-                lines = (f"{table.name}\t{series}\t{label}\t{value:.15g}\n" for label, value in filled)
+                filled = (
+                    (label, value)
+                    for label, value in zip(labels, values, strict=True)
+                    if not math.isnan(value)
+                )
+                lines = (
+                    f"{table.name}\t{series}\t{label}\t{value:.15g}\n" for label, value in filled
+                )
                 digest.update("".join(lines).encode())
         return digest.hexdigest()

@@ -1,4 +1,7 @@
-"""The dates that one component's losses and premium are trended between. Times are months from the start of year 0."""
+"""The dates that one component's losses and premium are trended between.
+
+Times are months from the start of year 0.
+"""
 
 from datetime import date
 from typing import NamedTuple
@@ -22,7 +25,11 @@ class TrendDates(NamedTuple):
     def new_rates(self) -> NewRates | None:
         if self.trend_period is None:
             return None
-        return NewRates(round(self.future_written() - self.rates_months / 2, 9), self.rates_months, self.calendar)
+        return NewRates(
+            round(self.future_written() - self.rates_months / 2, 9),
+            self.rates_months,
+            self.calendar,
+        )
 
     def past_years(self, year: int) -> float:
         """From an experience year's average accident to the latest period's."""
@@ -37,7 +44,11 @@ class TrendDates(NamedTuple):
 
     def future_written(self) -> float:
         """The average policy is written half a term before its average accident."""
-        return self.calendar.middle(self.latest) + 12 * (self.trend_period or 0) - self.calendar.policy_months / 2
+        return (
+            self.calendar.middle(self.latest)
+            + 12 * (self.trend_period or 0)
+            - self.calendar.policy_months / 2
+        )
 
     def premium_years(self, year: int, premium: Dating) -> tuple[float, float]:
         """The past and the future step of a premium trend."""
@@ -47,4 +58,6 @@ class TrendDates(NamedTuple):
 
 def _written(calendar: Calendar, period: int, premium: Dating) -> float:
     is_written_earlier = premium is Dating.EARNED_PREMIUM and calendar.basis != "policy"
-    return calendar.start(period) + (calendar.length - calendar.policy_months * is_written_earlier) / 2
+    return (
+        calendar.start(period) + (calendar.length - calendar.policy_months * is_written_earlier) / 2
+    )

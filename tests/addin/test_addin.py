@@ -42,10 +42,15 @@ def test_the_ribbon_has_the_namespace_that_goes_with_its_relationship(command):
     command("install", "--to", "folder")
     with zipfile.ZipFile(Path("folder", xlam.NAME)) as archive:
         [link] = (
-            link for link in ElementTree.fromstring(archive.read("_rels/.rels")) if link.get("Type") in namespaces
+            link
+            for link in ElementTree.fromstring(archive.read("_rels/.rels"))
+            if link.get("Type") in namespaces
         )
         ribbon = ElementTree.fromstring(archive.read(link.get("Target")))
-    assert ribbon.tag == f"{{http://schemas.microsoft.com/office/{namespaces[link.get('Type')]}/customui}}customUI"
+    assert (
+        ribbon.tag
+        == f"{{http://schemas.microsoft.com/office/{namespaces[link.get('Type')]}/customui}}customUI"
+    )
 
 
 def test_the_file_is_sound_and_every_module_parses(command):
@@ -57,17 +62,26 @@ def test_the_file_is_sound_and_every_module_parses(command):
         # pyopenvba's parser lacks WithEvents.
         assert vba.parse_module(modules[name].replace("WithEvents ", ""), name=name).procedures
         assert modules[name].isascii() and max(map(len, modules[name].split("\r\n"))) < 1024
-    public = {n: set(re.findall(r"(?m)^(?:Public )?(?:Function|Sub) (\w+)", text)) for n, text in modules.items()}
+    public = {
+        n: set(re.findall(r"(?m)^(?:Public )?(?:Function|Sub) (\w+)", text))
+        for n, text in modules.items()
+    }
     ours = [name for module in (*OURS, "RetroButtons") for name in public[module]]
     assert len(set(ours)) == len(ours) and not public["xlwings"] & set(ours)
-    assert {"XLPy", "RunPython"} <= public["xlwings"] and public["RetroFunctions"] == {each.name for each in DECLARED}
+    assert {"XLPy", "RunPython"} <= public["xlwings"] and public["RetroFunctions"] == {
+        each.name for each in DECLARED
+    }
     assert modules["RetroSettings"].count("Application.MacroOptions") == len(DECLARED)
     for is_mac in (True, False):
         compiled = strip_directives(modules["RetroSettings"], constants={"Mac": is_mac})
         assert ("ArgumentDescriptions" in compiled) != is_mac
 
-    buttons = ElementTree.fromstring(zipfile.ZipFile(path).read(xlam.RIBBON_PART)).findall(".//{*}button")
-    assert {button.get(key) for button in buttons for key in ("id", "onAction")} == public["RetroButtons"]
+    buttons = ElementTree.fromstring(zipfile.ZipFile(path).read(xlam.RIBBON_PART)).findall(
+        ".//{*}button"
+    )
+    assert {button.get(key) for button in buttons for key in ("id", "onAction")} == public[
+        "RetroButtons"
+    ]
     called = re.findall(r'RunMacro "(\w+)"', modules["RetroButtons"])
     assert set(called) == set(BUTTONS) and all(callable(getattr(macros, name)) for name in called)
 
@@ -98,16 +112,23 @@ def test_failures_are_real_errors_alone_in_a_row_and_in_a_table(sheet):
     assert sheet.run("TRENDEXP(B1:C5, A1:A5)")[1] == error("#NUM!")
     assert sheet.run('TRENDFITTED(B1:C5, A1:A5, 3, , "exp")')[2][1] == error("#NUM!")
     assert sheet.run('TRENDLINEAR(Range("B1:B2,B4:B5"), A1:A2)') == error("#VALUE!")
-    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", 'Range("B2").Value = CVErr(2007)') == error("#DIV/0!")
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", 'Range("B2").Value = CVErr(2007)') == error(
+        "#DIV/0!"
+    )
     sheet.server.is_broken = True
     assert sheet.run("TRENDLINEAR(C1:C5, A1:A5)") == error("#VALUE!")
 
 
 def test_why_this_error_calculates_the_cell_again(sheet):
-    assert sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))') == "#NUM! 2003 is 0, which has no logarithm.\n"
+    assert (
+        sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))')
+        == "#NUM! 2003 is 0, which has no logarithm.\n"
+    )
     assert sheet.run("ReasonsFor(New FormulaCell)", 'Range("C3").Value = 4') == ""
     sheet.server.is_broken = True
-    assert re.search("(?s)retro-xl doctor.*Could not load the DLL", sheet.run("ReasonsFor(New FormulaCell)"))
+    assert re.search(
+        "(?s)retro-xl doctor.*Could not load the DLL", sheet.run("ReasonsFor(New FormulaCell)")
+    )
 
 
 def test_after_one_failure_to_reach_python_calls_fail_at_once_until_a_button_or_some_minutes(sheet):
@@ -126,8 +147,15 @@ def test_after_one_failure_to_reach_python_calls_fail_at_once_until_a_button_or_
     minutes_on(4)
     assert connections_after() == 1
     minutes_on(6)
-    assert [connections_after(), connections_after(), connections_after("RetroNewStudy")] == [2, 2, 3]
-    assert "Could not load the DLL" in sheet.dialogs[0][1] and sheet.run("Application.DisplayAlerts") is True
+    assert [connections_after(), connections_after(), connections_after("RetroNewStudy")] == [
+        2,
+        2,
+        3,
+    ]
+    assert (
+        "Could not load the DLL" in sheet.dialogs[0][1]
+        and sheet.run("Application.DisplayAlerts") is True
+    )
     sheet.server.is_broken = False
     assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", "RetroExplainError") == 8
 
@@ -145,16 +173,31 @@ def test_a_call_that_python_refuses_does_not_stop_the_next(sheet):
 @on_windows
 @pytest.mark.parametrize(("is_1904", "number"), [(False, 46388), (True, 44926)])
 def test_a_day_may_be_a_date_or_a_number_in_either_date_system(system, modules, is_1904, number):
-    """Each number is 1 January 2027. The interpreter has no calling cell, so its date system is stood in for."""
-    calls = modules["RetroCalls"].replace("Application.Caller.Worksheet.Parent.Date1904", str(is_1904))
-    sheet, typed = Sheet(modules | {"RetroCalls": calls}), 'Range("E1").Value = DateSerial(2027, 1, 1)'
-    assert sheet.run('TRENDYEARS(2025, Range("E1"), 6)', typed) == sheet.run(f"TRENDYEARS(2025, {number}#, 6)") == 2.25
+    """Each number is 1 January 2027.
+
+    The interpreter has no calling cell, so its date system is stood in for.
+    """
+    calls = modules["RetroCalls"].replace(
+        "Application.Caller.Worksheet.Parent.Date1904", str(is_1904)
+    )
+    sheet, typed = (
+        Sheet(modules | {"RetroCalls": calls}),
+        'Range("E1").Value = DateSerial(2027, 1, 1)',
+    )
+    assert (
+        sheet.run('TRENDYEARS(2025, Range("E1"), 6)', typed)
+        == sheet.run(f"TRENDYEARS(2025, {number}#, 6)")
+        == 2.25
+    )
     assert sheet.run(f"IsError(PlainDays(Array({number}#, {number + 1}#)))") is is_1904
 
 
 def test_on_a_mac_a_button_runs_its_macro(modules):
     sheet = Sheet(modules, {"Mac": True})
-    assert sheet.run("Ran", "RetroBuildExhibits") == "import retro_xl.macros; retro_xl.macros.build_exhibits()"
+    assert (
+        sheet.run("Ran", "RetroBuildExhibits")
+        == "import retro_xl.macros; retro_xl.macros.build_exhibits()"
+    )
 
 
 @pytest.fixture
@@ -164,15 +207,23 @@ def excel(system, sheet):
 
 
 @on_windows
-def test_a_button_s_messages_come_from_vba_whole_and_python_works_with_alerts_off(command, sheet, excel):
+def test_a_button_s_messages_come_from_vba_whole_and_python_works_with_alerts_off(
+    command, sheet, excel
+):
     rows = made_up(series=5, components=["A component with a long name, " * 5])
     rows[3][2:], rows[6][2:] = [""] * 5, [0] * 5
-    warnings = command("new", "study.xlsx", "--from", write_csv("in.csv", rows)).err.count("warning:")
+    warnings = command("new", "study.xlsx", "--from", write_csv("in.csv", rows)).err.count(
+        "warning:"
+    )
     excel.open("study.xlsx")
     assert sheet.run("Application.DisplayAlerts", "RetroBuildPdf") is True
     pages = [text for _, text, _, _ in sheet.dialogs]
     assert len(pages) > 1 and max(map(len, pages)) < 1024 and "The PDF is" in pages[0]
-    assert "".join(pages).count("figures that need it") == 9 and warnings == 10 and "1 more" in pages[-1]
+    assert (
+        "".join(pages).count("figures that need it") == 9
+        and warnings == 10
+        and "1 more" in pages[-1]
+    )
     assert excel.messages == [] and sheet.server.alerts_in_calls == [False]
 
 
@@ -184,11 +235,18 @@ def test_a_button_s_question_is_asked_from_vba(command, sheet, excel, answer, op
     excel.open("filed.xlsx")
     sheet.app.interpreter.answers.append(answer)
     sheet.run("0", "RetroBuildExhibits")
-    assert "Make a study" in sheet.dialogs[0][1] and excel.names[1:] == opened and excel.messages == []
+    assert (
+        "Make a study" in sheet.dialogs[0][1] and excel.names[1:] == opened and excel.messages == []
+    )
 
 
 @pytest.mark.parametrize(
-    "path", [r"C:\Program Files\Zoë's & 50% 保険\python.exe", '/Users/a "b"/é\'s $HOME/python', "C:\\" + "é" * 240]
+    "path",
+    [
+        r"C:\Program Files\Zoë's & 50% 保険\python.exe",
+        '/Users/a "b"/é\'s $HOME/python',
+        "C:\\" + "é" * 240,
+    ],
 )
 def test_an_interpreter_s_path_survives(path):
     sheet = Sheet(modules_of(xlam.build_xlam(path)))
@@ -202,18 +260,25 @@ def test_an_interpreter_s_path_survives(path):
 def test_the_self_test_workbook_s_calls_give_its_published_figures(command):
     command("doctor", "--self-test", "self.xlsx", status=None)
     names = {each.name for each in DECLARED}
-    assert structure.faults("self.xlsx", structure.FUNCTIONS | {"ISNA", *(f"[1]!{name}" for name in names)}) == [
+    assert structure.faults(
+        "self.xlsx", structure.FUNCTIONS | {"ISNA", *(f"[1]!{name}" for name in names)}
+    ) == [
         "part xl/externalLinks/externalLink1.xml",
         "part xl/externalLinks/_rels/externalLink1.xml.rels",
     ]
     assert "PASS" not in str(sheet_rows("self.xlsx", "Self-test")[:-1])
     workbook = openpyxl.load_workbook("self.xlsx")
     [link] = workbook._external_links
-    assert link.file_link.Target == xlam.NAME and {each.name for each in link.externalBook.definedNames} == names
+    assert (
+        link.file_link.Target == xlam.NAME
+        and {each.name for each in link.externalBook.definedNames} == names
+    )
     cases = [row for row in workbook["Self-test"].values if row[0] in names]
     assert {row[0] for row in cases} == names
     for name, formula, published, verdict in cases:
-        inner, index = re.fullmatch(rf"=(?:INDEX\()?\[1]!{name}\((.*?)\)(?:,(\d+,\d+)\))?", formula).groups()
+        inner, index = re.fullmatch(
+            rf"=(?:INDEX\()?\[1]!{name}\((.*?)\)(?:,(\d+,\d+)\))?", formula
+        ).groups()
         arguments = [
             tuple((float(cell.value),) for [cell] in workbook["Data"][text[7:].replace("$", "")])
             if text.startswith("'Data'!")

@@ -1,4 +1,6 @@
-"""install, uninstall and doctor on a stand-in Windows PC and Mac, and that no process of ours touches another Excel."""
+"""install, uninstall and doctor on a stand-in Windows PC and Mac, and that no process of ours
+touches another Excel.
+"""
 
 import subprocess
 import sys
@@ -13,7 +15,10 @@ from tests.support.marks import on_a_mac, on_windows
 pytestmark = pytest.mark.slow
 
 EXCEL_PATH = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
-STORE_EXCEL = r"C:\Program Files\WindowsApps\Microsoft.Office.Desktop.Excel_16051_x86__8wekyb3d8bbwe\EXCEL.exe"
+STORE_EXCEL = (
+    r"C:\Program "
+    r"Files\WindowsApps\Microsoft.Office.Desktop.Excel_16051_x86__8wekyb3d8bbwe\EXCEL.exe"
+)
 
 
 def python(*arguments):
@@ -36,9 +41,13 @@ def test_no_command_acts_on_another_excel(system, arguments):
 @pytest.mark.parametrize(
     "program",
     [
-        # A server that fails as it starts, one that an earlier add-in started, and an import that fails part way.
+        # A server that fails as it starts, one that an earlier add-in started, and an import that
+        # fails part way.
         SERVE.replace("serve('", "serve(*'"),
-        "import xlwings; xlwings.com_server.XLPython().CallUDF('retro_xl.udfs', 'TRENDRATE', (1.0, 1.0)); 1 / 0",
+        (
+            "import xlwings; xlwings.com_server.XLPython().CallUDF('retro_xl.udfs', 'TRENDRATE', "
+            "(1.0, 1.0)); 1 / 0"
+        ),
         "import sys; sys.modules['xlwings.com_server'] = None; import retro_xl.udfs",
     ],
 )
@@ -84,7 +93,10 @@ def test_doctor_gives_a_remedy_for_each_failure(monkeypatch, tmp_path):
     assert not doctor._dll(interpreter).remedy
     monkeypatch.setattr(doctor.metadata, "version", lambda name: "0.30.1")
     monkeypatch.setattr(sys, "executable", str(interpreter))
-    assert [(check.subject, bool(check.remedy)) for check in doctor.checks()] == [("xlwings", True), ("Python", True)]
+    assert [(check.subject, bool(check.remedy)) for check in doctor.checks()] == [
+        ("xlwings", True),
+        ("Python", True),
+    ]
 
 
 @on_windows
@@ -100,23 +112,39 @@ def test_doctor_fails_where_the_server_cannot_be_reached_or_ends(system, monkeyp
     (computer.folder() / "com-is-blocked").touch()
     monkeypatch.setattr(doctor, "SERVE", SERVE)
     monkeypatch.setattr(com_client, "PATIENCE", 0.5)
-    assert str(doctor._server()).startswith("FAIL  Server: Python's COM server did not answer. It could not be reached")
+    assert str(doctor._server()).startswith(
+        "FAIL  Server: Python's COM server did not answer. It could not be reached"
+    )
 
 
 @on_windows
-def test_store_python_is_refused_also_behind_a_virtual_environment(command, system, monkeypatch, tmp_path):
-    monkeypatch.setattr(sys, "base_prefix", r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64")
-    assert "python.org" in command("install", status=2).err and "python.org" in command("doctor", status=1).out
+def test_store_python_is_refused_also_behind_a_virtual_environment(
+    command, system, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(
+        sys, "base_prefix", r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64"
+    )
+    assert (
+        "python.org" in command("install", status=2).err
+        and "python.org" in command("doctor", status=1).out
+    )
     assert not list(tmp_path.rglob("*.xlam"))
 
 
 @on_windows
 @pytest.mark.parametrize("is_registered", [True, False])
-def test_store_excel_is_refused_until_another_is_installed(command, system, tmp_path, is_registered):
+def test_store_excel_is_refused_until_another_is_installed(
+    command, system, tmp_path, is_registered
+):
     if is_registered:
         computer.state.registry["HKEY_CURRENT_USER", EXCEL_PATH] = STORE_EXCEL
     else:
         (tmp_path / "Packages" / "Microsoft.Office.Desktop_8wekyb3d8bbwe").mkdir(parents=True)
-    assert "office.com" in command("install", status=2).err and "office.com" in command("doctor", status=1).out
-    computer.state.registry["HKEY_LOCAL_MACHINE", EXCEL_PATH] = r"C:\Program Files\Microsoft Office\EXCEL.EXE"
+    assert (
+        "office.com" in command("install", status=2).err
+        and "office.com" in command("doctor", status=1).out
+    )
+    computer.state.registry["HKEY_LOCAL_MACHINE", EXCEL_PATH] = (
+        r"C:\Program Files\Microsoft Office\EXCEL.EXE"
+    )
     command("install")

@@ -1,4 +1,6 @@
-"""The ribbon's buttons end to end: the real xlwings, on a stand-in Windows PC and a stand-in Mac."""
+"""The ribbon's buttons end to end: the real xlwings, on a stand-in Windows PC and a
+stand-in Mac.
+"""
 
 import os
 import sys
@@ -82,8 +84,14 @@ def test_what_was_typed_into_a_result_is_kept(excel, study, is_saved):
         result.Close(False)
     macros.build_exhibits(study)
     macros.build_exhibits(study)
-    assert excel.names[-1] == SECOND and "edited" in excel.messages[0] and SECOND in excel.messages[0]
-    assert "Checked against" in sheet_text(RESULT, "Retro Cover") if is_saved else RESULT in excel.names
+    assert (
+        excel.names[-1] == SECOND and "edited" in excel.messages[0] and SECOND in excel.messages[0]
+    )
+    assert (
+        "Checked against" in sheet_text(RESULT, "Retro Cover")
+        if is_saved
+        else RESULT in excel.names
+    )
     assert sorted(path.name for path in Path().glob("*exhibits*")) == [SECOND, RESULT]
 
 
@@ -99,7 +107,10 @@ def test_a_locked_result_is_left_whole(command, excel, study, monkeypatch):
     monkeypatch.setattr(os, "replace", locked)
     com(study).type("Indemnity", "B2", 0.31)
     macros.build_exhibits(study)
-    assert "locked" in excel.messages[0] and (first_actual(RESULT), first_actual(SECOND)) == (0.3001, 0.31)
+    assert "locked" in excel.messages[0] and (first_actual(RESULT), first_actual(SECOND)) == (
+        0.3001,
+        0.31,
+    )
 
 
 def test_another_open_book_of_the_result_s_name_is_left_open(excel, study):
@@ -109,7 +120,9 @@ def test_another_open_book_of_the_result_s_name_is_left_open(excel, study):
     assert excel.names == ["study.xlsx", RESULT, SECOND]
 
 
-@pytest.mark.parametrize("full_name", ["Book1", "https://example.sharepoint.com/sites/a/Shared Documents/Book1.xlsx"])
+@pytest.mark.parametrize(
+    "full_name", ["Book1", "https://example.sharepoint.com/sites/a/Shared Documents/Book1.xlsx"]
+)
 def test_a_study_with_no_folder_here_builds_into_the_spare_one(command, excel, full_name):
     command("new", "study.xlsx", "--from", CLEAN)
     book = excel.open_as("study.xlsx", full_name)
@@ -127,7 +140,9 @@ def test_a_study_on_onedrive_builds_beside_its_synced_copy(command, excel, monke
     Path("OneDrive").mkdir()
     command("new", "OneDrive/synced.xlsx", "--from", CLEAN)
     monkeypatch.setenv("OneDriveConsumer", str(tmp_path / "OneDrive"))
-    macros.build_exhibits(excel.open("OneDrive/synced.xlsx", "https://d.docs.live.net/0123456789abcdef/synced.xlsx"))
+    macros.build_exhibits(
+        excel.open("OneDrive/synced.xlsx", "https://d.docs.live.net/0123456789abcdef/synced.xlsx")
+    )
     assert excel.messages == [] and Path("OneDrive/synced-exhibits.xlsx").exists()
 
 
@@ -136,7 +151,11 @@ def test_bad_data_get_a_message_and_the_cell_is_selected(excel, study):
     com(study).type("Medical", "C5", "0.48S8")
     macros.build_exhibits(study)
     assert "sheet 'Medical', cell C5: '0.48S8' is not a number" in excel.messages[0]
-    assert (excel.Selection.Worksheet.Name, excel.Selection.Row, excel.Selection.Column) == ("Medical", 5, 3)
+    assert (excel.Selection.Worksheet.Name, excel.Selection.Row, excel.Selection.Column) == (
+        "Medical",
+        5,
+        3,
+    )
     assert RESULT in excel.names and excel.StatusBar is False
 
 
@@ -162,12 +181,17 @@ def test_in_a_built_workbook_it_offers_a_study(command, excel, answer):
     assert "Make a study" in excel.messages[0]
     assert excel.names[1:] == ["filed-study.xlsx"] * (answer == "yes")
     if answer == "yes":
-        assert command("table", "filed-study.xlsx").out == command("table", "--example", "pcrb-2005").out
+        assert (
+            command("table", "filed-study.xlsx").out
+            == command("table", "--example", "pcrb-2005").out
+        )
 
 
 def test_new_study_never_replaces_one(excel, study):
     macros.new_study(study)
-    assert excel.names == ["study.xlsx", "study (2).xlsx"] and "Horizon" in sheet_text("study (2).xlsx", "Settings")
+    assert excel.names == ["study.xlsx", "study (2).xlsx"] and "Horizon" in sheet_text(
+        "study (2).xlsx", "Settings"
+    )
 
 
 @pytest.mark.parametrize("answer", ["yes", "no"])
@@ -199,12 +223,21 @@ def installed(system, monkeypatch, tmp_path):
 def test_the_command_prints_in_an_excel_of_its_own_and_ends_only_that(command, excel, installed):
     command("build", CLEAN, "--pdf")
     _, own = computer.state.excels
-    assert Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF") and own.files_asked_about == []
-    assert (own.has_quit, own.Visible, excel.has_quit, computer.events()) == (True, False, False, [])
+    assert (
+        Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF") and own.files_asked_about == []
+    )
+    assert (own.has_quit, own.Visible, excel.has_quit, computer.events()) == (
+        True,
+        False,
+        False,
+        [],
+    )
 
 
 def test_a_workbook_that_the_user_opens_in_our_excel_stays_open(command, installed, monkeypatch):
-    monkeypatch.setattr(Excel, "while_printing", lambda own: own.open(write_xlsx("mine.xlsx", Sheet=[[1]])))
+    monkeypatch.setattr(
+        Excel, "while_printing", lambda own: own.open(write_xlsx("mine.xlsx", Sheet=[[1]]))
+    )
     command("build", CLEAN, "--pdf")
     [own] = computer.state.excels
     assert own.names == ["mine.xlsx"] and not own.has_quit
@@ -221,7 +254,9 @@ def test_neither_a_message_nor_a_pdf_makes_excel_complain_of_waiting(excel, stud
     assert "The PDF is" in excel.messages[0] and excel.complained_of == [] and excel.DisplayAlerts
 
 
-@pytest.mark.parametrize("errors", [["B3"], ["A1", "B1", "C1", "D1", "E1"], ["B3", "C3", "D3"], ["D14"]])
+@pytest.mark.parametrize(
+    "errors", [["B3"], ["A1", "B1", "C1", "D1", "E1"], ["B3", "C3", "D3"], ["D14"]]
+)
 def test_an_error_cell_moves_no_other_figure(command, excel, study, errors):
     """The second case fills a row above the table."""
     if "A1" in errors:
@@ -235,7 +270,9 @@ def test_an_error_cell_moves_no_other_figure(command, excel, study, errors):
 
 
 def test_on_a_mapped_drive_the_result_is_refreshed(command, excel):
-    """A link stands for the drive's letter, which xlwings resolves to the network path when it opens a file."""
+    """A link stands for the drive's letter, which xlwings resolves to the network path when it
+    opens a file.
+    """
     Path("server").mkdir()
     Path("Z").symlink_to("server", target_is_directory=True)
     command("new", "Z/study.xlsx", "--from", CLEAN)
@@ -286,9 +323,13 @@ def test_a_failure_in_excel_is_a_message(excel, study):
     assert "could not be done" in excel.messages[0] and "Traceback" not in excel.messages[0]
 
 
-def test_a_linked_study_is_read_live_while_its_workbook_is_open_and_else_from_the_file(command, excel):
+def test_a_linked_study_is_read_live_while_its_workbook_is_open_and_else_from_the_file(
+    command, excel
+):
     write_xlsx("big.xlsx", Salaries=[["Year", "Pay"], [2001, "x"], [2001, 5]], Data=rows_of(CLEAN))
-    command("new", "study.xlsx", "--from", "big.xlsx", "--sheet", "Data", "--range", "A1:E21", "--link")
+    command(
+        "new", "study.xlsx", "--from", "big.xlsx", "--sheet", "Data", "--range", "A1:E21", "--link"
+    )
     big, study = excel.open("big.xlsx"), excel.open("study.xlsx")
     com(big).type("Data", "C2", 0.77)
     macros.build_exhibits(study)
@@ -308,14 +349,23 @@ def test_what_is_read_tells_of_a_study_or_of_the_selection(excel, study):
 
 
 def test_a_live_workbook_s_date_system_is_followed(excel):
-    book = excel.open(write_xlsx("big.xlsx", Data=[["Quarter", "A"], *([42093 + 91 * n, n + 1] for n in range(5))]))
+    book = excel.open(
+        write_xlsx(
+            "big.xlsx", Data=[["Quarter", "A"], *([42093 + 91 * n, n + 1] for n in range(5))]
+        )
+    )
     com(book).Date1904, excel.Selection = True, com(book).ActiveSheet.Range("A1")
     macros.inspect_data(book)
     assert "2019Q1 to 2020Q1" in excel.messages[0]
 
 
 def links_in(path, sheet):
-    cells = (cell for row in openpyxl.load_workbook(path)[sheet].iter_rows() for cell in row if cell.hyperlink)
+    cells = (
+        cell
+        for row in openpyxl.load_workbook(path)[sheet].iter_rows()
+        for cell in row
+        if cell.hyperlink
+    )
     return [(cell.hyperlink.target.rpartition("/")[2], cell.hyperlink.location) for cell in cells]
 
 
@@ -323,9 +373,13 @@ def test_audit_lists_each_finding_with_a_link_to_its_cell(command, excel):
     command("build", CLEAN, "--values", "--points", 4, "-o", "sound.xlsx")
     macros.audit_workbook(excel.open("sound.xlsx"))
     assert "none disagrees" in excel.messages[-1] and excel.names == ["sound.xlsx"]
-    macros.audit_workbook(excel.open(edit("sound.xlsx", set_cell("Medical Exp Trended", "C7", 0.9), "my filing.xlsx")))
+    macros.audit_workbook(
+        excel.open(edit("sound.xlsx", set_cell("Medical Exp Trended", "C7", 0.9), "my filing.xlsx"))
+    )
     assert "1 disagrees" in excel.messages[-1] and excel.names[-1] == "my filing-audit.xlsx"
-    assert links_in("my filing-audit.xlsx", "Audit") == [("my%20filing.xlsx", "'Medical Exp Trended'!C7")]
+    assert links_in("my filing-audit.xlsx", "Audit") == [
+        ("my%20filing.xlsx", "'Medical Exp Trended'!C7")
+    ]
 
 
 def test_compare_asks_which_is_the_old_and_links_each_restated_actual(command, excel, study):
@@ -333,7 +387,10 @@ def test_compare_asks_which_is_the_old_and_links_each_restated_actual(command, e
     assert "Open last year's" in excel.messages[-1]
     new = excel.open(edit("study.xlsx", set_cell("Medical", "C5", 0.9), "new.xlsx"))
     macros.compare_workbooks(new)
-    assert "from study.xlsx to new.xlsx?" in excel.messages[-1] and excel.names[-1] == "new-changes.xlsx"
+    assert (
+        "from study.xlsx to new.xlsx?" in excel.messages[-1]
+        and excel.names[-1] == "new-changes.xlsx"
+    )
     assert links_in("new-changes.xlsx", "Restated Actuals") == [
         (name, "'Medical'!C5") for name in ("study.xlsx", "new.xlsx")
     ]
@@ -350,21 +407,55 @@ def test_hand_over_writes_a_copy_beside_the_workbook(excel, answer):
 
 
 def test_build_makes_a_filing_for_each_state_and_opens_the_overview(command, excel, monkeypatch):
-    flags = "--by", "State", "--measures", "severity", "--set", "catastrophes=Cat Losses", "--exhibits", "summary"
-    command("new", "study.xlsx", "--from", write_xlsx("in.xlsx", Data=extract_rows(("TX", "OH"))), *flags)
+    flags = (
+        "--by",
+        "State",
+        "--measures",
+        "severity",
+        "--set",
+        "catastrophes=Cat Losses",
+        "--exhibits",
+        "summary",
+    )
+    command(
+        "new",
+        "study.xlsx",
+        "--from",
+        write_xlsx("in.xlsx", Data=extract_rows(("TX", "OH"))),
+        *flags,
+    )
     call_from(excel.open("study.xlsx"), monkeypatch)
     for _ in range(2):
         macros.build_exhibits()
-        assert sorted(path.name for path in Path("study-exhibits").iterdir()) == ["OH.xlsx", "TX.xlsx", "overview.xlsx"]
+        assert sorted(path.name for path in Path("study-exhibits").iterdir()) == [
+            "OH.xlsx",
+            "TX.xlsx",
+            "overview.xlsx",
+        ]
         assert excel.names == ["study.xlsx", "overview.xlsx"]
 
 
 @pytest.fixture
 def two_studies(command, excel):
     """The first has been built, and its overview is open."""
-    flags = "--by", "State", "--measures", "severity", "--set", "catastrophes=Cat Losses", "--exhibits", "summary"
+    flags = (
+        "--by",
+        "State",
+        "--measures",
+        "severity",
+        "--set",
+        "catastrophes=Cat Losses",
+        "--exhibits",
+        "summary",
+    )
     for name, states in (("auto", ("TX", "OH")), ("home", ("VT", "NH"))):
-        command("new", f"{name}.xlsx", "--from", write_xlsx("in.xlsx", Data=extract_rows(states)), *flags)
+        command(
+            "new",
+            f"{name}.xlsx",
+            "--from",
+            write_xlsx("in.xlsx", Data=extract_rows(states)),
+            *flags,
+        )
     macros.build_exhibits(excel.open("auto.xlsx"))
     return excel.open("home.xlsx")
 
@@ -381,7 +472,10 @@ def test_an_overview_that_was_typed_in_stays_open_and_the_build_is_done(excel, t
     macros.build_exhibits(two_studies)
     assert excel.Workbooks("overview.xlsx").path.parent.name == "auto-exhibits"
     assert sorted(path.stem for path in Path("home-exhibits").iterdir()) == ["NH", "VT", "overview"]
-    assert "Wrote 2 filings" in excel.messages[-1] and "you have another overview.xlsx open" in excel.messages[-1]
+    assert (
+        "Wrote 2 filings" in excel.messages[-1]
+        and "you have another overview.xlsx open" in excel.messages[-1]
+    )
 
 
 def test_the_user_s_own_overview_is_neither_saved_nor_closed(excel, two_studies):

@@ -1,4 +1,6 @@
-"""What the audit finds in a filing that has been altered, and that it raises no false alarm on a sound one."""
+"""What the audit finds in a filing that has been altered, and that it raises no false alarm on a
+sound one.
+"""
 
 import random
 import re
@@ -22,12 +24,25 @@ from tests.support.altering import (
     with_value,
     xml_of,
 )
-from tests.support.data import CLEAN, DATA, EVERY_EXHIBIT, edit, rows_of, set_cell, valued_rows, write_csv
+from tests.support.data import (
+    CLEAN,
+    DATA,
+    EVERY_EXHIBIT,
+    edit,
+    rows_of,
+    set_cell,
+    valued_rows,
+    write_csv,
+)
 
 pytestmark = pytest.mark.slow
 
 SMALL = "--points", "4,5", "--components", "Medical", "--series", "Incur", "Pd-20"
-TRENDED, DIFFERENCES, REVIEW = "Medical Linear Trended", "Medical Linear Differences", "Medical Review"
+TRENDED, DIFFERENCES, REVIEW = (
+    "Medical Linear Trended",
+    "Medical Linear Differences",
+    "Medical Review",
+)
 
 
 def built_once(tmp_path_factory, *arguments):
@@ -38,12 +53,21 @@ def built_once(tmp_path_factory, *arguments):
 
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
-    settings = "--trend-years", 2.5, "--set", "selected=5 exponential", "--set", "charted_series=Incur"
+    settings = (
+        "--trend-years",
+        2.5,
+        "--set",
+        "selected=5 exponential",
+        "--set",
+        "charted_series=Incur",
+    )
     return built_once(tmp_path_factory, CLEAN, *SMALL, *EVERY_EXHIBIT, *settings)
 
 
 def swap(one, other):
-    return lambda xml: re.sub(f">({one}|{other})<", lambda found: f">{other if found[1] == one else one}<", xml)
+    return lambda xml: re.sub(
+        f">({one}|{other})<", lambda found: f">{other if found[1] == one else one}<", xml
+    )
 
 
 def without_column(letter):
@@ -51,38 +75,88 @@ def without_column(letter):
 
 
 ALTERATIONS = {
-    "chart repointed": (lambda p: {"xl/charts/chart1.xml": replacing("$C$", "$D$")}, "'Medical Charts'", "should from"),
-    "chart retitled": (lambda p: {"xl/charts/chart1.xml": replacing("Incur:", "Pd-20:")}, "'Medical Charts'", "title"),
-    "sign hidden": (lambda p: restyled(p, DIFFERENCES, "C6", "-0.0000;0.0000"), "cell C6", "wrong sign"),
-    "other figure": (lambda p: restyled(p, DIFFERENCES, "C6", '"0.1";"0.1"'), "cell C6", "something else"),
+    "chart repointed": (
+        lambda p: {"xl/charts/chart1.xml": replacing("$C$", "$D$")},
+        "'Medical Charts'",
+        "should from",
+    ),
+    "chart retitled": (
+        lambda p: {"xl/charts/chart1.xml": replacing("Incur:", "Pd-20:")},
+        "'Medical Charts'",
+        "title",
+    ),
+    "sign hidden": (
+        lambda p: restyled(p, DIFFERENCES, "C6", "-0.0000;0.0000"),
+        "cell C6",
+        "wrong sign",
+    ),
+    "other figure": (
+        lambda p: restyled(p, DIFFERENCES, "C6", '"0.1";"0.1"'),
+        "cell C6",
+        "something else",
+    ),
     "few decimals": (lambda p: restyled(p, TRENDED, "C6", "0.0"), "cell C6", "too few decimals"),
-    "white letters": (lambda p: restyled(p, TRENDED, "C6", font='<color theme="0"/>'), "cell C6", "too pale"),
+    "white letters": (
+        lambda p: restyled(p, TRENDED, "C6", font='<color theme="0"/>'),
+        "cell C6",
+        "too pale",
+    ),
     "formula's range": (
         lambda p: {TRENDED: in_cell("C6", with_formula(lambda f: f.replace("!B", "!C")))},
         "C6",
         "should be =",
     ),
-    "formula scaled": (lambda p: {REVIEW: in_cell("I13", with_formula(lambda f: f"{f}*1.1"))}, "I13", "should be =I12"),
-    "headings swapped": (lambda p: {"Medical Scorecard": swap("Bias", "Rank")}, "cell D6", "should be 'Bias'"),
-    "note reworded": (lambda p: {REVIEW: replacing("5-point exponential", "4-point linear")}, REVIEW, "5-point exp"),
-    "title": (lambda p: {REVIEW: replacing(">Medical<", ">Indemnity<")}, "cell A1", "should be 'Medical'"),
+    "formula scaled": (
+        lambda p: {REVIEW: in_cell("I13", with_formula(lambda f: f"{f}*1.1"))},
+        "I13",
+        "should be =I12",
+    ),
+    "headings swapped": (
+        lambda p: {"Medical Scorecard": swap("Bias", "Rank")},
+        "cell D6",
+        "should be 'Bias'",
+    ),
+    "note reworded": (
+        lambda p: {REVIEW: replacing("5-point exponential", "4-point linear")},
+        REVIEW,
+        "5-point exp",
+    ),
+    "title": (
+        lambda p: {REVIEW: replacing(">Medical<", ">Indemnity<")},
+        "cell A1",
+        "should be 'Medical'",
+    ),
     "row added": (
-        lambda p: {REVIEW: lambda x: re.sub('(<row r="14"[^>]*>)', r'\1<c r="E14"><v>0.06</v></c>', x)},
+        lambda p: {
+            REVIEW: lambda x: re.sub('(<row r="14"[^>]*>)', r'\1<c r="E14"><v>0.06</v></c>', x)
+        },
         "E14",
         "empty",
     ),
     "line added": (
-        lambda p: {REVIEW: replacing("</sheetData>", '<row r="60"><c r="A60"><v>1</v></c></row></sheetData>')},
+        lambda p: {
+            REVIEW: replacing(
+                "</sheetData>", '<row r="60"><c r="A60"><v>1</v></c></row></sheetData>'
+            )
+        },
         "row 60",
         "outside",
     ),
-    "row hidden": (lambda p: {DIFFERENCES: replacing('<row r="6"', '<row hidden="1" r="6"')}, "row 6", "hidden"),
+    "row hidden": (
+        lambda p: {DIFFERENCES: replacing('<row r="6"', '<row hidden="1" r="6"')},
+        "row 6",
+        "hidden",
+    ),
     "row flattened": (
         lambda p: {TRENDED: lambda x: re.sub('(<row r="6" ht=")[^"]*', r"\g<1>1", x)},
         "row 6",
         "too low",
     ),
-    "column hidden": (lambda p: {TRENDED: replacing("<col ", '<col hidden="1" ')}, "column A", "hidden"),
+    "column hidden": (
+        lambda p: {TRENDED: replacing("<col ", '<col hidden="1" ')},
+        "column A",
+        "hidden",
+    ),
     "series deleted": (lambda p: {DIFFERENCES: without_column("D")}, "cell D5", "(Pd-20)"),
     "merged over": (
         lambda p: {TRENDED: replacing("</mergeCells>", '<mergeCell ref="C6:D6"/></mergeCells>')},
@@ -90,12 +164,24 @@ ALTERATIONS = {
         "merged",
     ),
     "sheet hidden": (
-        lambda p: {"xl/workbook.xml": lambda x: re.sub(f'(name="{TRENDED}"[^>]*state=")visible', r"\1veryHidden", x)},
+        lambda p: {
+            "xl/workbook.xml": lambda x: re.sub(
+                f'(name="{TRENDED}"[^>]*state=")visible', r"\1veryHidden", x
+            )
+        },
         TRENDED,
         "hidden",
     ),
-    "time column": (lambda p: {"Medical Actual": in_cell("D14", with_value(14))}, "cell D14", "should be 9"),
-    "trend period": (lambda p: {REVIEW: in_cell("I5", with_value(4.5))}, "cell I5", "should be 2.5000"),
+    "time column": (
+        lambda p: {"Medical Actual": in_cell("D14", with_value(14))},
+        "cell D14",
+        "should be 9",
+    ),
+    "trend period": (
+        lambda p: {REVIEW: in_cell("I5", with_value(4.5))},
+        "cell I5",
+        "should be 2.5000",
+    ),
     "actual": (
         lambda p: {"Medical Actual": in_cell("B9", with_value(0.6))},
         "cell B9",
@@ -112,11 +198,17 @@ ALTERATIONS = {
         "2.5 years",
     ),
     "cover's formula": (
-        lambda p: {"Retro Cover": replacing("FIXED('Medical Actual'!B", "FIXED('Medical Actual'!C")},
+        lambda p: {
+            "Retro Cover": replacing("FIXED('Medical Actual'!B", "FIXED('Medical Actual'!C")
+        },
         "'Retro Cover'",
         "gives",
     ),
-    "warning taken out": (lambda p: {"Method": replacing(">Warnings<", "><")}, "'Method'", "build again"),
+    "warning taken out": (
+        lambda p: {"Method": replacing(">Warnings<", "><")},
+        "'Method'",
+        "build again",
+    ),
     "precision": (
         lambda p: {"xl/workbook.xml": replacing("<calcPr ", '<calcPr fullPrecision="0" ')},
         "altered.xlsx",
@@ -134,20 +226,34 @@ def test_an_alteration_is_named_once_with_its_place_and_what_should_be_there(com
 
 def test_one_cause_with_many_effects_is_reported_as_the_cause(command, sound):
     time_changed = altered(sound, {"Medical Actual": in_cell("D9", with_value(7))})
-    cause, verdict = command("audit", office.recalculated(time_changed, is_whole=True), status=1).out.splitlines()
-    assert "'Medical Actual', cell D9" in cause and int(re.search(r"(\d+) of them only as effects", verdict)[1]) > 100
+    cause, verdict = command(
+        "audit", office.recalculated(time_changed, is_whole=True), status=1
+    ).out.splitlines()
+    assert (
+        "'Medical Actual', cell D9" in cause
+        and int(re.search(r"(\d+) of them only as effects", verdict)[1]) > 100
+    )
 
 
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda book: book[TRENDED].delete_rows(7), "row 7: The rows are not the page's own: 1 missing"),
-        (lambda book: book[TRENDED].insert_rows(7), "row 7: The rows are not the page's own: 1 added"),
+        (
+            lambda book: book[TRENDED].delete_rows(7),
+            "row 7: The rows are not the page's own: 1 missing",
+        ),
+        (
+            lambda book: book[TRENDED].insert_rows(7),
+            "row 7: The rows are not the page's own: 1 added",
+        ),
         (lambda book: book[TRENDED].insert_cols(3), "cell C5: A column has been added"),
         (lambda book: book.remove(book[TRENDED]), f"'{TRENDED}': This sheet is missing"),
         (lambda book: book.remove(book["Method"]), "'Method': This sheet is missing"),
         (lambda book: book.create_sheet("Extra"), "'Extra': This sheet has been added"),
-        (lambda book: setattr(book[TRENDED], "print_area", "A1:D8"), "The print area leaves out A9"),
+        (
+            lambda book: setattr(book[TRENDED], "print_area", "A1:D8"),
+            "The print area leaves out A9",
+        ),
     ],
 )
 def test_rows_columns_and_pages(command, change, words):
@@ -167,21 +273,40 @@ def test_random_alterations_on_every_kind_of_sheet(tmp_path_factory, sound):
     )
     auto = "--example", "auto", "--components", "Property Damage", "--points", 12
     chance, kinds = random.Random(16), set()
-    for path in (sound, built_once(tmp_path_factory, *as_known), built_once(tmp_path_factory, *auto)):
+    for path in (
+        sound,
+        built_once(tmp_path_factory, *as_known),
+        built_once(tmp_path_factory, *auto),
+    ):
         assert audit(path).status == 0
-        for sheet in (name for name in openpyxl.load_workbook(path, read_only=True).sheetnames if " Exp " not in name):
+        for sheet in (
+            name
+            for name in openpyxl.load_workbook(path, read_only=True).sheetnames
+            if " Exp " not in name
+        ):
             cells = cells_in(xml_of(path, sheet))
-            numbers = [at for at, xml in cells.items() if re.search(r'(?<!t="e")>(<f>.*</f>)?<v>[-\d.e]+</v>', xml)]
-            formulas, any_cell = [at for at, xml in cells.items() if "<f>" in xml], chance.choice(list(cells))
+            numbers = [
+                at
+                for at, xml in cells.items()
+                if re.search(r'(?<!t="e")>(<f>.*</f>)?<v>[-\d.e]+</v>', xml)
+            ]
+            formulas, any_cell = (
+                [at for at, xml in cells.items() if "<f>" in xml],
+                chance.choice(list(cells)),
+            )
             row = re.sub(r"\D", "", chance.choice(list(cells)))
             changes = {
-                "format": restyled(path, sheet, any_cell, chance.choice([";;;", '"1.5";"1.5";"1.5";"x"'])),
+                "format": restyled(
+                    path, sheet, any_cell, chance.choice([";;;", '"1.5";"1.5";"1.5";"x"'])
+                ),
                 "visibility": {sheet: replacing(f'<row r="{row}"', f'<row hidden="1" r="{row}"')},
             }
             if numbers:
                 changes["value"] = {sheet: in_cell(chance.choice(numbers), with_value(0.123456))}
             if formulas:
-                changes["formula"] = {sheet: in_cell(chance.choice(formulas), with_formula(lambda f: f"({f})&1"))}
+                changes["formula"] = {
+                    sheet: in_cell(chance.choice(formulas), with_formula(lambda f: f"({f})&1"))
+                }
             if not sheet.endswith("Cover"):
                 labels = [at for at, xml in cells.items() if "inlineStr" in xml]
                 changes["label"] = {sheet: in_cell(chance.choice(labels), with_text("Other"))}
@@ -200,14 +325,22 @@ def test_a_cover_s_prose_is_the_filer_s_own_but_not_its_figures(command, sound):
     }
 
     def reworded(address, text, status):
-        return command("audit", altered(sound, {"Retro Cover": in_cell(address, with_text(text))}), status=status).out
+        return command(
+            "audit",
+            altered(sound, {"Retro Cover": in_cell(address, with_text(text))}),
+            status=status,
+        ).out
 
     actual = f"{float(rows_of(CLEAN)[-1][3]):.4f}"
-    assert "has been edited" in reworded(at["This exhibit"], "We file this under Act 57, with a factor of 1.0325.", 0)
+    assert "has been edited" in reworded(
+        at["This exhibit"], "We file this under Act 57, with a factor of 1.0325.", 0
+    )
     assert "has been edited" in reworded(at["now stands"], f"Our estimate for 2005 is {actual}.", 0)
     assert actual in reworded(at["now stands"], "Our estimate for 2005 is 0.9999.", 1)
     statuses = [
-        audit(altered(sound, {"Retro Cover": in_cell(at["That proj"], with_text(f"It {word}."))})).status
+        audit(
+            altered(sound, {"Retro Cover": in_cell(at["That proj"], with_text(f"It {word}."))})
+        ).status
         for word in ("overstated", "understated")
     ]
     assert sorted(statuses) == [0, 1]
@@ -222,7 +355,9 @@ def with_own_sheets(workbook):
     workbook[label[0]][label[1].replace("$", "")] = "{points} years to {last}"
 
 
-@pytest.mark.parametrize("measure", ["Residual Market Loss Ratio", "Linear Trended Differences (Fitted)"])
+@pytest.mark.parametrize(
+    "measure", ["Residual Market Loss Ratio", "Linear Trended Differences (Fitted)"]
+)
 def test_a_sound_filing_passes_whatever_its_words_and_its_template(command, measure):
     command("template", "dcrb", "ours.xlsx")
     flags = (
@@ -243,21 +378,31 @@ def test_a_sound_filing_passes_after_another_program_has_recalculated_it(command
 
 
 # The quarterly filings lost half a month, which test_promises.py has the audit find.
-SOUND_FILINGS = [path for path in sorted(DATA.glob("*-1*/*exhibits.xlsx")) if "quarterly" not in path.name]
+SOUND_FILINGS = [
+    path for path in sorted(DATA.glob("*-1*/*exhibits.xlsx")) if "quarterly" not in path.name
+]
 
 
 @pytest.mark.parametrize("path", SOUND_FILINGS, ids=lambda path: f"{path.parent.name} {path.name}")
 def test_the_filings_of_earlier_releases_pass(command, path):
     *remarks, verdict = command("audit", path).out.splitlines()
-    assert "none disagrees" in verdict and all(" assumed " in line or "Nobody stated" in line for line in remarks)
+    assert "none disagrees" in verdict and all(
+        " assumed " in line or "Nobody stated" in line for line in remarks
+    )
 
 
 def test_our_own_actuals_beside_those_supplied(command, sound):
     command("audit", sound, "--actuals", CLEAN)
     rows = rows_of(CLEAN)
     rows[-1][3] = 0.9
-    said = command("audit", sound, "--actuals", write_csv("source.csv", [row[:4] for row in rows]), status=1).out
-    assert "'Medical Actual', cell B14" in said and "supplied as 0.9000" in said and "no series 'Pd-20'" in said
+    said = command(
+        "audit", sound, "--actuals", write_csv("source.csv", [row[:4] for row in rows]), status=1
+    ).out
+    assert (
+        "'Medical Actual', cell B14" in said
+        and "supplied as 0.9000" in said
+        and "no series 'Pd-20'" in said
+    )
 
 
 @pytest.mark.parametrize(
@@ -316,13 +461,22 @@ def hand_made(change=lambda formula: formula):
             source.write(0, row, value)
             actual.write_formula(f"B{row}", f"=source!{chr(65 + row)}1", places, value)
         for row, last in enumerate(range(1993, 1997), 5):
-            at, _ = exact.curve([(year, VALUES[year]) for year in range(last - 3, last + 1)], "linear")
+            at, _ = exact.curve(
+                [(year, VALUES[year]) for year in range(last - 3, last + 1)], "linear"
+            )
             y, x = (f"'p1'!{column}{row - 1}:{column}{row + 2}" for column in "BA")
             trended.write_row(f"A{row}", [f"{last - 3}-{last} (4)", last + 3])
-            formula = f"=TREND({y},{x},B{row})" if row % 2 else f"=ROUND(INTERCEPT({y},{x})+SLOPE({y},{x})*B{row},9)"
+            formula = (
+                f"=TREND({y},{x},B{row})"
+                if row % 2
+                else f"=ROUND(INTERCEPT({y},{x})+SLOPE({y},{x})*B{row},9)"
+            )
             value = float(at(last + 3))
             trended.write_formula(
-                f"C{row}", change(formula).replace("{value}", repr(value)) if row == 5 else formula, places, value
+                f"C{row}",
+                change(formula).replace("{value}", repr(value)) if row == 5 else formula,
+                places,
+                value,
             )
     return "theirs.xlsx"
 
@@ -350,7 +504,13 @@ def test_what_prints_in_a_hand_made_workbook(command):
     for changes, words in (
         ({"p2": replacing('<row r="6"', '<row hidden="1" r="6"')}, "row 6: This row is hidden"),
         (restyled(path, "p2", "C6", '0.0000"1"'), "cell C6: This should show"),
-        ({"source": replacing(f"<v>{VALUES[1991]}</v>", "<v>0.9</v>")}, "'p1', cell B5: This formula gives 0.9"),
+        (
+            {"source": replacing(f"<v>{VALUES[1991]}</v>", "<v>0.9</v>")},
+            "'p1', cell B5: This formula gives 0.9",
+        ),
     ):
         assert words in command("audit", altered(path, changes), status=1).out
-    assert "no stored value" in command("audit", edit(path, set_cell("p2", "H1", None)), status=None).out
+    assert (
+        "no stored value"
+        in command("audit", edit(path, set_cell("p2", "H1", None)), status=None).out
+    )

@@ -68,9 +68,13 @@ def test_damaged_figures_are_reported_and_no_sound_one(command, name, exhibit, s
     result = command("audit", scan(name, exhibit), "--csv", *flags, status=status)
     assert result.out.startswith(",".join([*KEY, "printed,expected,place,note\n"]))
     damaged = published(name, ("misread", "garbled")) if status else []
-    assert {key(row): row["printed"] for row in records(result.out)} == {key(row): row["value"] for row in damaged}
+    assert {key(row): row["printed"] for row in records(result.out)} == {
+        key(row): row["value"] for row in damaged
+    }
     right = exact.table(actuals(name))
-    assert all(float(row["expected"]) == pytest.approx(right[key(row)]) for row in records(result.out))
+    assert all(
+        float(row["expected"]) == pytest.approx(right[key(row)]) for row in records(result.out)
+    )
     assert result.err.count("16 figures stand under 15 headings") == 8 * (name == "dcrb-2001")
 
 
@@ -81,31 +85,50 @@ def test_one_figure_changed_by_two_in_the_last_place(command):
 
 
 def test_a_figure_that_rounded_actuals_could_explain_is_marked_but_still_listed(command):
-    assert "rounded for print" in command("audit", changed("\t0.4601\t", "\t0.4602\t"), status=1).out
+    assert (
+        "rounded for print" in command("audit", changed("\t0.4601\t", "\t0.4602\t"), status=1).out
+    )
 
 
 @pytest.mark.parametrize(
     ("old", "new", "status", "words"),
     [
-        ("1993-2002 (10)\t2005\t0.6187\t0.6371\t0.6003\n", "", 0, "Missing from the linear trended .*1993-2002 .10."),
+        (
+            "1993-2002 (10)\t2005\t0.6187\t0.6371\t0.6003\n",
+            "",
+            0,
+            "Missing from the linear trended .*1993-2002 .10.",
+        ),
         ("0.6371", "0.63T1", 1, "line 73.*'0.63T1'"),
         ("\t0.6371\t", "\t\t", 1, "line 73.*blank"),
         ("1993-2002 (10)\t2005", "l993-2OO2\t2005", 1, "line 73: No window"),
         ("1993-2002 (10)\t2005", "1993-2002 (9)\t2005", 1, "line 73.*10 periods"),
         ("1993-2002 (10)\t2005", "1993-2002 (10)\t2004", 1, "line 73.*2005, not 2004"),
         ("**Linear Fit**", "**Lnr Fit**", 1, "28 rows is not checked.*linear or exponential"),
-        ("To\tSeverity Ratio (Avg Pd & Inc)", "To\tSeverity Ratio (Other)", 1, "no actuals for 'Severity Ratio .Other"),
+        (
+            "To\tSeverity Ratio (Avg Pd & Inc)",
+            "To\tSeverity Ratio (Other)",
+            1,
+            "no actuals for 'Severity Ratio .Other",
+        ),
     ],
 )
 def test_what_is_missing_or_unread_is_named(command, old, new, status, words):
     result = command("audit", changed(old, new), status=status)
-    assert re.search(words, result.out) and "Checked 672" not in result.out and "none disagrees" in result.out
+    assert (
+        re.search(words, result.out)
+        and "Checked 672" not in result.out
+        and "none disagrees" in result.out
+    )
 
 
 def test_a_component_with_no_actuals_is_not_checked_against_another_s(command):
     start, stop = DELAWARE.index("**Medical**"), DELAWARE.index("**Medical**  \n**Linear")
     result = command("audit", changed(DELAWARE[start:stop], ""), status=1)
-    assert "Checked 336 figures: none disagrees" in result.out and result.out.count("no actuals for Medical") == 4
+    assert (
+        "Checked 336 figures: none disagrees" in result.out
+        and result.out.count("no actuals for Medical") == 4
+    )
 
 
 def test_with_nothing_to_check_it_exits_2(command):
@@ -122,8 +145,19 @@ def hand_made(values, number_format):
         if k[0::2][:2] == ("trended", "linear")
     ]
     sheets = {
-        "p1": [["Indemnity"], ["Actual Loss Ratios"], ["Policy Year", "Loss Ratio (Paid)"], *values.items()],
-        "p2": [["Indemnity"], ["Linear Fit"], ["Trended"], ["Years Used", "3 Yr Trend To", "Loss Ratio (Paid)"], *rows],
+        "p1": [
+            ["Indemnity"],
+            ["Actual Loss Ratios"],
+            ["Policy Year", "Loss Ratio (Paid)"],
+            *values.items(),
+        ],
+        "p2": [
+            ["Indemnity"],
+            ["Linear Fit"],
+            ["Trended"],
+            ["Years Used", "3 Yr Trend To", "Loss Ratio (Paid)"],
+            *rows,
+        ],
     }
 
     def show(workbook):
@@ -131,13 +165,18 @@ def hand_made(values, number_format):
             cell.number_format = number_format if isinstance(cell.value, float) else "General"
 
     return edit(
-        write_xlsx("theirs.xlsx", **{name: [[None, *row] for row in own] for name, own in sheets.items()}), show
+        write_xlsx(
+            "theirs.xlsx", **{name: [[None, *row] for row in own] for name, own in sheets.items()}
+        ),
+        show,
     )
 
 
 @pytest.mark.parametrize("number_format", ["General", "0.0000", "0.00%"])
 def test_a_hand_made_workbook_is_checked_against_its_unrounded_actuals(command, number_format):
-    path = hand_made({year: 0.5 + (year**3 % 97) / 777 for year in range(1990, 2006)}, number_format)
+    path = hand_made(
+        {year: 0.5 + (year**3 % 97) / 777 for year in range(1990, 2006)}, number_format
+    )
     assert "Checked 19 figures" in command("audit", path).out
     edit(path, set_cell("p2", "D6", openpyxl.load_workbook(path)["p2"]["D6"].value + 0.0002))
     [row] = records(command("audit", path, "--csv", status=1).out)
@@ -153,15 +192,29 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
     [
         lambda: ["--example", "pcrb-2005", "--set", "selected=7 exponential"],
         lambda: [write_csv("in.csv", flawed()), "--exclude", 2001, "--set", "decimals=6"],
-        lambda: [CASES / "same-odd-names.csv", "--set", "selected=3%", "--set", "measure=Cost (000s)"],
+        lambda: [
+            CASES / "same-odd-names.csv",
+            "--set",
+            "selected=3%",
+            "--set",
+            "measure=Cost (000s)",
+        ],
         lambda: [write_csv("in.csv", made_up(quarters())), "--horizon", 0.5],
         lambda: [
             write_csv("in.csv", made_up([f"{2020 + n // 12}-{n % 12 + 1:02d}" for n in range(24)])),
             "--horizon",
             1,
         ],
-        lambda: [write_csv("in.csv", made_up(series=40, components=["Actual Linear"])), "--set", "charted_series=Pd-1"],
-        lambda: [write_csv("in.csv", [["Year", "Cost"], *([2000 + n, 1990 + 30 * (n % 2)] for n in range(12))])],
+        lambda: [
+            write_csv("in.csv", made_up(series=40, components=["Actual Linear"])),
+            "--set",
+            "charted_series=Pd-1",
+        ],
+        lambda: [
+            write_csv(
+                "in.csv", [["Year", "Cost"], *([2000 + n, 1990 + 30 * (n % 2)] for n in range(12))]
+            )
+        ],
         lambda: [
             CLEAN,
             "--severity",
@@ -172,7 +225,9 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
 )
 def test_our_own_workbooks_pass_with_every_figure_checked(command, arguments):
     command("build", *arguments(), *EVERY_EXHIBIT, "-o", "out.xlsx")
-    formulas = [cell for sheet, cell in office.formula_values("out.xlsx") if not re.fullmatch(r"A\d+", cell)]
+    formulas = [
+        cell for sheet, cell in office.formula_values("out.xlsx") if not re.fullmatch(r"A\d+", cell)
+    ]
     command("build", *arguments(), *EVERY_EXHIBIT, "-o", "plain.xlsx", "--values")
     [verdict] = command("audit", "out.xlsx").out.splitlines()
     assert int(re.sub(r"\D", "", verdict)) >= len(formulas)
@@ -187,7 +242,11 @@ def test_a_formula_typed_over_is_found_even_if_the_number_is_right(command):
     command("build", "--example", "pcrb-2005", "--exhibits", "retro,score", "-o", "out.xlsx")
     assert "no stored value" in command("audit", edit("out.xlsx", change), status=1).out
     rows = records(command("audit", office.convert("out.xlsx"), "--csv", status=1).out)
-    typed = {row["place"].partition(", ")[2]: row["printed"] for row in rows if "typed over" in row["note"]}
+    typed = {
+        row["place"].partition(", ")[2]: row["printed"]
+        for row in rows
+        if "typed over" in row["note"]
+    }
     assert typed == {
         "sheet 'Indemnity Linear Trended', cell D12": "0.2848",
         "sheet 'Medical Scorecard', cell E8": "0.0283",
@@ -210,13 +269,19 @@ def test_our_workbook_with_its_sheets_renamed(command):
     assert "Checked 2,772 figures" in said and "checked only as a hand-made one" in said
 
 
-FREQUENCIES = [["Year", "Frequency"], *([year, round(0.94 ** (year - 1993), 4)] for year in range(1993, 2006))]
+FREQUENCIES = [
+    ["Year", "Frequency"],
+    *([year, round(0.94 ** (year - 1993), 4)] for year in range(1993, 2006)),
+]
 
 
 @pytest.mark.parametrize(
     ("arguments", "verdict"),
     [
-        (lambda: ["--example", "dcrb-2001", "--points", "4,10"], "Checked 2,760 figures: none disagrees."),
+        (
+            lambda: ["--example", "dcrb-2001", "--points", "4,10"],
+            "Checked 2,760 figures: none disagrees.",
+        ),
         (
             lambda: [
                 "--example",
@@ -230,7 +295,14 @@ FREQUENCIES = [["Year", "Frequency"], *([year, round(0.94 ** (year - 1993), 4)] 
             "Checked 552 figures: none disagrees.",
         ),
         (
-            lambda: [CLEAN, "--set", "measure=Residual Market Loss Ratio", "--points", 4, *EVERY_EXHIBIT],
+            lambda: [
+                CLEAN,
+                "--set",
+                "measure=Residual Market Loss Ratio",
+                "--points",
+                4,
+                *EVERY_EXHIBIT,
+            ],
             "Checked 204 figures: none disagrees; 1 place could not be read in full.",
         ),
     ],
@@ -242,10 +314,14 @@ def test_our_own_pdf_and_its_text(command, arguments, verdict):
     for name in ("out.pdf", "out.txt"):
         said = command("audit", name, status=int("could not" in verdict)).out
         assert said.splitlines()[-1] == verdict and "Missing" not in said
-    [figure] = re.findall(r"(?s)Linear Fit\s+Trended.*?\(4\) +\d{4} +(0\.\d{4})", Path("out.txt").read_text("utf-8"))[
-        :1
-    ]
-    command("audit", changed(figure, f"{float(figure) + 0.002:.4f}", Path("out.txt").read_text("utf-8")), status=1)
+    [figure] = re.findall(
+        r"(?s)Linear Fit\s+Trended.*?\(4\) +\d{4} +(0\.\d{4})", Path("out.txt").read_text("utf-8")
+    )[:1]
+    command(
+        "audit",
+        changed(figure, f"{float(figure) + 0.002:.4f}", Path("out.txt").read_text("utf-8")),
+        status=1,
+    )
 
 
 @pytest.mark.parametrize(
@@ -270,12 +346,30 @@ def test_a_printed_actual_that_has_no_counterpart_among_those_supplied(command, 
 
 
 WORDS = st.sampled_from(
-    ["", "\t", "\n", "  ", "1994", "2019Q3", "0.5", "n/a", "(", ")", "4 Point", "Linear", "Fitted", "Actual"]
+    [
+        "",
+        "\t",
+        "\n",
+        "  ",
+        "1994",
+        "2019Q3",
+        "0.5",
+        "n/a",
+        "(",
+        ")",
+        "4 Point",
+        "Linear",
+        "Fitted",
+        "Actual",
+    ]
 )
 
 
 @settings(max_examples=150)
-@given(st.lists(st.tuples(st.integers(0, 2400), st.integers(0, 40), WORDS), max_size=6), st.sampled_from("\t "))
+@given(
+    st.lists(st.tuples(st.integers(0, 2400), st.integers(0, 40), WORDS), max_size=6),
+    st.sampled_from("\t "),
+)
 def test_no_damaged_text_ends_in_a_traceback(changes, tab):
     text = DELAWARE[:2400].replace("\t", tab)
     for start, length, word in changes:

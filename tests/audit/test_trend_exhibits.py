@@ -18,7 +18,14 @@ EXPOSURES = np.round(50_000 * 1.01**TIMES)
 CLAIMS = np.array([2010, 1985, 2022, 1960, 1300, 1450, 1941, 1930, 1952, 1899, 1910, 1876])
 LOSSES = np.round(CLAIMS * 4_000 * 1.06**TIMES * (1 + 0.01 * np.sin(9 * TIMES)))
 SEVERITY = LOSSES / CLAIMS
-HEADINGS = ["Year Ending Quarter", "Earned Exposure", "Closed Claim Count", "Paid Losses", "Frequency", "Severity"]
+HEADINGS = [
+    "Year Ending Quarter",
+    "Earned Exposure",
+    "Closed Claim Count",
+    "Paid Losses",
+    "Frequency",
+    "Severity",
+]
 
 
 def trend(values, rows):
@@ -27,7 +34,13 @@ def trend(values, rows):
 
 def table():
     figures = zip(
-        QUARTERS, EXPOSURES, CLAIMS.tolist(), LOSSES, (CLAIMS / EXPOSURES).round(4), SEVERITY.round(2), strict=True
+        QUARTERS,
+        EXPOSURES,
+        CLAIMS.tolist(),
+        LOSSES,
+        (CLAIMS / EXPOSURES).round(4),
+        SEVERITY.round(2),
+        strict=True,
     )
     return [list(HEADINGS), *map(list, figures)]
 
@@ -60,13 +73,25 @@ def test_so_it_is_in_print_even_where_its_columns_run_on_to_other_pages(seed):
 def test_each_slip_has_its_cell_and_the_right_figure_and_the_other_fits_are_given(command):
     rows, right = table(), trend(SEVERITY, slice(4, None))
     rows[3][4] = 0.0412
-    rows += [[], ["# of Points", "Severity Exponential Fit"], [12, f"{trend(SEVERITY, slice(None)):.1%}"], [8, "9.9%"]]
+    rows += [
+        [],
+        ["# of Points", "Severity Exponential Fit"],
+        [12, f"{trend(SEVERITY, slice(None)):.1%}"],
+        [8, "9.9%"],
+    ]
     said = audited(command, [*rows, ["Selected", "6.0%"]], status=1)
-    assert f"cell E4: Trend, 2023Q3, Frequency: printed 0.0412, should be {CLAIMS[2] / EXPOSURES[2]:.4f}" in said
     assert (
-        f"cell B17: Trend, exponential trend, 2024Q1-2025Q4 (8), Severity: printed 9.9%, should be {right:.1%}" in said
-    )
-    assert "taken as printed: Earned Exposure, Closed Claim Count, Paid Losses and Selected (37 figures)" in said
+        "cell E4: Trend, 2023Q3, Frequency: "
+        f"printed 0.0412, should be {CLAIMS[2] / EXPOSURES[2]:.4f}"
+    ) in said
+    assert (
+        "cell B17: Trend, exponential trend, 2024Q1-2025Q4 (8), Severity: "
+        f"printed 9.9%, should be {right:.1%}"
+    ) in said
+    assert (
+        "taken as printed: Earned Exposure, Closed Claim Count, Paid Losses and "
+        "Selected (37 figures)"
+    ) in said
     assert f"Severity, exponential: 6 points {trend(SEVERITY, slice(6, None)):+.1%}" in said
     assert said.endswith("Checked 26 figures: 2 disagree.\n")
     printed = records(command("audit", "exhibit.xlsx", "--csv", status=1).out)
@@ -77,19 +102,28 @@ def test_a_whole_column_that_is_wrong_does_not_pass(command):
     rows = table()
     for row in rows[1:]:
         row[5] = round(row[5] * 1.1, 2)
-    assert "cell F2: Severity is not Paid Losses / Closed Claim Count" in audited(command, rows, status=1)
+    assert "cell F2: Severity is not Paid Losses / Closed Claim Count" in audited(
+        command, rows, status=1
+    )
 
 
 def test_a_fit_that_says_it_is_not_plain_is_followed_or_else_left_unchecked(command):
     frequency, kept = CLAIMS / EXPOSURES, [0, 1, 2, 3, 8, 9, 10, 11]
     excluding = [[], ["Frequency trend, 12 point, excluding 2024", f"{trend(frequency, kept):.2%}"]]
     assert "Checked 25 figures: none disagrees." in audited(command, table() + excluding)
-    said = audited(command, [*table(), [], ["Frequency trend, 12 point, seasonally adjusted", "-7.7%"]], status=1)
+    said = audited(
+        command,
+        [*table(), [], ["Frequency trend, 12 point, seasonally adjusted", "-7.7%"]],
+        status=1,
+    )
     assert "none disagrees; 1 place could not be read" in said and "says 'seasonally'" in said
 
 
 def test_fitted_values_and_annual_changes(command):
-    rows, fitted = table(), np.exp(np.polyval(np.polyfit(TIMES[4:], np.log(SEVERITY[4:]), 1), TIMES[4:]))
+    rows, fitted = (
+        table(),
+        np.exp(np.polyval(np.polyfit(TIMES[4:], np.log(SEVERITY[4:]), 1), TIMES[4:])),
+    )
     rows[0] += ["Fitted", "Annual Change"]
     for index, row in enumerate(rows[5:]):
         row += [round(fitted[index], 2), f"{SEVERITY[index + 4] / SEVERITY[index] - 1:.1%}"]
@@ -100,8 +134,13 @@ def test_fitted_values_and_annual_changes(command):
 
 def test_factors_that_were_not_brought_up_to_date_with_their_rate(command):
     factors = [["Year", "From", "To", "Trend Factor"]]
-    factors += [[year, f"7/1/{year}", "7/1/2028", round(1.05 ** (2028 - year), 3)] for year in (2023, 2024, 2025)]
-    assert "Checked 3 figures: none" in audited(command, [["Selected annual trend: 5.0%"], [], *factors])
+    factors += [
+        [year, f"7/1/{year}", "7/1/2028", round(1.05 ** (2028 - year), 3)]
+        for year in (2023, 2024, 2025)
+    ]
+    assert "Checked 3 figures: none" in audited(
+        command, [["Selected annual trend: 5.0%"], [], *factors]
+    )
     said = audited(command, [["Selected annual trend: 6.0%"], [], *factors], status=1)
     assert "Checked 3 figures: 3 disagree." in said and "printed 1.276, should be 1.338" in said
 
@@ -117,7 +156,9 @@ def test_a_formula_that_the_engine_cannot_follow_accuses_nobody(command):
         book.active.append(row)
     book.save("typed.xlsx")
     assert "no stored value" in command("audit", "typed.xlsx", status=2).out
-    assert command("audit", office.convert("typed.xlsx")).out.endswith("Checked 25 figures: none disagrees.\n")
+    assert command("audit", office.convert("typed.xlsx")).out.endswith(
+        "Checked 25 figures: none disagrees.\n"
+    )
 
 
 def test_the_amounts_are_set_beside_a_source(command):
@@ -131,7 +172,9 @@ def test_the_amounts_are_set_beside_a_source(command):
 @pytest.mark.parametrize(("times", "differing"), [(1_000, 0), (10, 12), (100, 12)])
 def test_an_amount_may_be_in_thousands_but_not_ten_times_its_source(command, times, differing):
     source = [HEADINGS[:4], *([*row[:3], row[3] * times] for row in table()[1:])]
-    said = audited(command, table(), "--actuals", write_csv("source.csv", source), status=int(bool(differing)))
+    said = audited(
+        command, table(), "--actuals", write_csv("source.csv", source), status=int(bool(differing))
+    )
     assert len(re.findall(r"cell D\d+: Paid Losses", said)) == differing
 
 
@@ -144,7 +187,10 @@ def test_an_amount_may_be_in_thousands_but_not_ten_times_its_source(command, tim
             ["--exclude", "2023Q2", "--selections", "s.csv", "--exhibits", "summary,factors"],
             r"Checked \d{3} figures: none disagrees\.",
         ),
-        (["--weights", "Closed Claims"], r"Checked \d+ figures: none disagrees; 1 place could not be read in full\."),
+        (
+            ["--weights", "Closed Claims"],
+            r"Checked \d+ figures: none disagrees; 1 place could not be read in full\.",
+        ),
     ],
 )
 def test_our_own_insurer_s_pdf(command, flags, verdict):

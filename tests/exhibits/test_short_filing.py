@@ -14,20 +14,46 @@ from tests.support.data import CLEAN, sheet_rows, sheet_text, write_csv, write_x
 
 OUT = "out.xlsx"
 WIDE = (
-    *("--measures", "frequency,severity,pure-premium", "--points", "8,12,20", "--effective-date", "2027-01-01"),
+    *(
+        "--measures",
+        "frequency,severity,pure-premium",
+        "--points",
+        "8,12,20",
+        "--effective-date",
+        "2027-01-01",
+    ),
     *("--selections", "selections.csv", "--set", "filer=Example Mutual", "-o", OUT),
 )
-DOLLARS = [["Accident Year", "Severity"], *([2010 + n, 4000 * 1.05**n + n * n % 7] for n in range(12))]
+DOLLARS = [
+    ["Accident Year", "Severity"],
+    *([2010 + n, 4000 * 1.05**n + n * n % 7] for n in range(12)),
+]
 
 
 def wide(quarters=33):
     """Paid and incurred amounts, with the trends selected on the second of each."""
-    chance, amounts = random.Random(3), ["Paid Claims", "Reported Claims", "Paid Losses", "Incurred Losses"]
+    chance, amounts = (
+        random.Random(3),
+        ["Paid Claims", "Reported Claims", "Paid Losses", "Incurred Losses"],
+    )
     rows = [["Coverage", "Year Ending Quarter", "Earned Exposures", *amounts]]
     for index in range(quarters):
-        claims, severity = round(3700 * chance.gauss(1, 0.01)), 21000 * 1.014**index * chance.gauss(1, 0.01)
+        claims, severity = (
+            round(3700 * chance.gauss(1, 0.01)),
+            21000 * 1.014**index * chance.gauss(1, 0.01),
+        )
         label = f"{2026 + (index - quarters) // 4}Q{(index - quarters) % 4 + 1}"
-        rows.append(["Liability", label, 410_000, claims, claims + 300, round(claims * severity), 9**8 + 10**6 * index])
+        rows.append(
+            [
+                "Liability",
+                label,
+                410_000,
+                claims,
+                claims + 300,
+                round(claims * severity),
+                9**8 + 10**6 * index,
+            ]
+        )
     selections = ["Frequency", "Reported", "-1%"], ["Severity", "Incurred", "12 linear"]
     write_csv("selections.csv", [["Measure", "Series", "Past trend"], *selections])
     write_csv("wide.csv", rows)
@@ -36,7 +62,9 @@ def wide(quarters=33):
 
 def printed_sheets(path):
     """A sheet of workings has one empty cell for its print area."""
-    return [sheet.title for sheet in openpyxl.load_workbook(path) if ":" in (sheet.print_area or ":")]
+    return [
+        sheet.title for sheet in openpyxl.load_workbook(path) if ":" in (sheet.print_area or ":")
+    ]
 
 
 def charts_on(sheet):
@@ -62,31 +90,63 @@ def test_the_data_print_once_though_no_exhibit_shows_them(command, exhibits, is_
 
 def test_one_statewide_frequency_prints_once(command):
     years = range(1988, 2006)
-    write_csv("f.csv", [["Year", "Frequency"], *([year, 2 - year % 100 % 88 / 50 + year % 3 / 99] for year in years)])
-    flags = CLEAN, "--measures", "frequency,severity", "--frequency", "f.csv", "--points", 4, "-o", OUT
+    write_csv(
+        "f.csv",
+        [
+            ["Year", "Frequency"],
+            *([year, 2 - year % 100 % 88 / 50 + year % 3 / 99] for year in years),
+        ],
+    )
+    flags = (
+        CLEAN,
+        "--measures",
+        "frequency,severity",
+        "--frequency",
+        "f.csv",
+        "--points",
+        4,
+        "-o",
+        OUT,
+    )
     command("build", *flags)
     printed = printed_sheets(OUT)
     assert "Indemnity Freq Exp Trended" in printed and "Medical Sev Exp Trended" in printed
     assert not [name for name in printed if name.startswith("Medical Freq")]
     assert "stands for them all" in sheet_text(OUT, "Indemnity Freq Exp Trended")
-    pages = [row[1] for row in sheet_rows(OUT, "Contents") if row[0].endswith("Exponential Fit, Trended Frequencies")]
+    pages = [
+        row[1]
+        for row in sheet_rows(OUT, "Contents")
+        if row[0].endswith("Exponential Fit, Trended Frequencies")
+    ]
     assert pages == ["4", "4"]
     command("audit", OUT)
 
     write_csv(
-        "events.csv", [["Kind", "From", "Size", "Component", "Measure"], ["level", 1999, "5%", "Medical", "Frequency"]]
+        "events.csv",
+        [
+            ["Kind", "From", "Size", "Component", "Measure"],
+            ["level", 1999, "5%", "Medical", "Frequency"],
+        ],
     )
     command("build", *flags, "--events", "events.csv")
     assert "Medical Freq Exp Trended" in printed_sheets(OUT)
 
 
 def test_the_review_s_rank_can_be_left_off(command):
-    flags = "--example", "pcrb-2005", "--exhibits", "review", "--set", "selected=Indemnity: 2%; Medical: 7 linear"
+    flags = (
+        "--example",
+        "pcrb-2005",
+        "--exhibits",
+        "review",
+        "--set",
+        "selected=Indemnity: 2%; Medical: 7 linear",
+    )
     command("build", *flags, "-o", "ranked.xlsx")
     command("build", *flags, "--set", "review_rank=no", "-o", OUT)
     for sheet in ("Indemnity Review", "Medical Review"):
         ranked, plain = (
-            list(openpyxl.load_workbook(path, data_only=True)[sheet].values) for path in ("ranked.xlsx", OUT)
+            list(openpyxl.load_workbook(path, data_only=True)[sheet].values)
+            for path in ("ranked.xlsx", OUT)
         )
         assert ranked[5][7] == "Back-test Rank" and "rank" not in sheet_text(OUT, sheet).lower()
         assert [row[:7] + row[8:] for row in ranked[5:23]] == plain[5:23]
@@ -110,7 +170,9 @@ def test_a_wide_summary_has_its_filer_its_combined_trend_and_the_selected_charts
 
 @pytest.mark.slow
 @pytest.mark.parametrize("quarters", [33, 48])
-def test_a_summary_that_splits_keeps_each_series_whole_and_heads_its_trends_itself(command, quarters):
+def test_a_summary_that_splits_keeps_each_series_whole_and_heads_its_trends_itself(
+    command, quarters
+):
     wide(quarters)
     command("build", "wide.csv", *WIDE, "--exhibits", "summary")
     pages = [page for page in office.pdf_pages(office.printed(OUT)) if "Summary, page" in page]
@@ -122,11 +184,27 @@ def test_a_summary_that_splits_keeps_each_series_whole_and_heads_its_trends_itse
 
 
 def test_the_charts_draw_a_selection_that_names_its_periods_and_only_on_its_series(command):
-    write_csv("s.csv", [["Series", "Past trend", "Future trend"], ["Incur", "1996-2003 exponential", "2%"]])
-    command("build", "--example", "pcrb-2005", "--exhibits", "charts", "--selections", "s.csv", "-o", OUT)
+    write_csv(
+        "s.csv",
+        [["Series", "Past trend", "Future trend"], ["Incur", "1996-2003 exponential", "2%"]],
+    )
+    command(
+        "build",
+        "--example",
+        "pcrb-2005",
+        "--exhibits",
+        "charts",
+        "--selections",
+        "s.csv",
+        "-o",
+        OUT,
+    )
     charts = [chart for chart in charts_on("Medical Charts") if "actuals" in chart.titles[0]]
     selected = {
-        chart.titles[0].partition(":")[0]: line.name for chart in charts for line in chart.lines if "sel" in line.name
+        chart.titles[0].partition(":")[0]: line.name
+        for chart in charts
+        for line in chart.lines
+        if "sel" in line.name
     }
     assert list(selected) == ["Incur"] and "1996" in selected["Incur"]
     command("audit", OUT)
@@ -156,7 +234,10 @@ def test_dollars_show_cents(command, flags, shown):
 
 
 def test_a_footnote_gets_a_warning_until_it_is_given_a_place(command):
-    path, note = write_csv("in.csv", [["Private title"], *DOLLARS, [], ["Excludes COVID-19 claims"]]), "Without COVID."
+    path, note = (
+        write_csv("in.csv", [["Private title"], *DOLLARS, [], ["Excludes COVID-19 claims"]]),
+        "Without COVID.",
+    )
     flags = path, "--exhibits", "summary,retro", "--points", 4, "-o", OUT
     said = command("build", *flags).err
     assert "'Excludes COVID-19 claims'" in said and "data_note" in said and "Private" not in said
@@ -167,8 +248,29 @@ def test_a_footnote_gets_a_warning_until_it_is_given_a_place(command):
 
 
 def test_the_losses_combined_trend_does_not_stand_under_average_premium(command):
-    write_csv("s.csv", [["Measure", "Past trend"], ["Frequency", "-1%"], ["Severity", "5%"], ["Average Premium", "2%"]])
+    write_csv(
+        "s.csv",
+        [
+            ["Measure", "Past trend"],
+            ["Frequency", "-1%"],
+            ["Severity", "5%"],
+            ["Average Premium", "2%"],
+        ],
+    )
     rows = ([2012 + n, 90_000 + 3_000 * n + n * n % 7, 100 + n] for n in range(10))
     data = write_csv("in.csv", [["Accident Year", "Earned Premium", "Earned Exposures"], *rows])
-    command("build", data, "--measures", "average-premium", "--selections", "s.csv", "--exhibits", "summary", "-o", OUT)
-    assert "Selected past trend" in sheet_text(OUT, "All Premium") and "Combined" not in sheet_text(OUT, "All Premium")
+    command(
+        "build",
+        data,
+        "--measures",
+        "average-premium",
+        "--selections",
+        "s.csv",
+        "--exhibits",
+        "summary",
+        "-o",
+        OUT,
+    )
+    assert "Selected past trend" in sheet_text(OUT, "All Premium") and "Combined" not in sheet_text(
+        OUT, "All Premium"
+    )

@@ -1,6 +1,7 @@
 """Each kind of page as text, with its formulas, so that a change of output shows in a diff.
 
-These say only what has changed, never what is right. After a change that is meant: pytest --update-snapshots
+These say only what has changed, never what is right. After a change that is meant: pytest
+--update-snapshots
 """
 
 import re
@@ -16,7 +17,14 @@ SHORT = "--points", 4, "--horizon", 2
 ONE_SERIES = CLEAN, "--components", "Medical", "--series", "Incur", *SHORT
 BUILDS = {
     "bureau": (
-        *("build", *ONE_SERIES, "--exhibits", "retro,fit,score,evidence,review,charts", "--exclude", 1997),
+        *(
+            "build",
+            *ONE_SERIES,
+            "--exhibits",
+            "retro,fit,score,evidence,review,charts",
+            "--exclude",
+            1997,
+        ),
         *("--trend-to", "2008-12-01", "--set", "selected=4 exponential"),
     ),
     "severity": (
@@ -28,8 +36,26 @@ BUILDS = {
         "--exhibits",
         "fit",
     ),
-    "insurer": ("build", "--example", "auto", "--components", "Property Damage", "--points", "12,20"),
-    "as-known": ("build", "valued.csv", "--as-known", "--series", "A", "--points", 10, "--exhibits", "retro"),
+    "insurer": (
+        "build",
+        "--example",
+        "auto",
+        "--components",
+        "Property Damage",
+        "--points",
+        "12,20",
+    ),
+    "as-known": (
+        "build",
+        "valued.csv",
+        "--as-known",
+        "--series",
+        "A",
+        "--points",
+        10,
+        "--exhibits",
+        "retro",
+    ),
     "comparison": (
         "compare",
         DATA / "release-1.1.0" / "evidence-study.xlsx",
@@ -42,13 +68,22 @@ BUILDS = {
 def as_text(path):
     """A line for each row of words and typed figures, and under it one for each formula."""
     lines = []
-    for sheet, values in zip(openpyxl.load_workbook(path), openpyxl.load_workbook(path, data_only=True), strict=True):
+    for sheet, values in zip(
+        openpyxl.load_workbook(path), openpyxl.load_workbook(path, data_only=True), strict=True
+    ):
         lines += ["", f"== {sheet.title}"]
         for row in sheet.iter_rows():
-            cells = [(cell, values[cell.coordinate].value) for cell in row if cell.value is not None]
-            shown = (f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split()) for _, value in cells)
+            cells = [
+                (cell, values[cell.coordinate].value) for cell in row if cell.value is not None
+            ]
+            shown = (
+                f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
+                for _, value in cells
+            )
             lines += [f"{row[0].row}: {' | '.join(shown)}"] if cells else []
-            lines += [f"    {cell.coordinate} {cell.value}" for cell, _ in cells if cell.data_type == "f"]
+            lines += [
+                f"    {cell.coordinate} {cell.value}" for cell, _ in cells if cell.data_type == "f"
+            ]
     return re.sub(r"retro-xl \d\.\d+\.[\w.]*\w", "retro-xl VERSION", "\n".join(lines[1:])) + "\n"
 
 

@@ -13,9 +13,13 @@ YEARS = [[float(year)] for year in range(2021, 2027)]
 
 
 def test_on_level_factors_whatever_the_order_of_the_changes():
-    dates, sizes = zip(*(([date(year, month, 1)], [size]) for year, month, size in RATE_CHANGES[::-1]), strict=True)
+    dates, sizes = zip(
+        *(([date(year, month, 1)], [size]) for year, month, size in RATE_CHANGES[::-1]), strict=True
+    )
     found = udfs.ONLEVEL(YEARS, list(dates), list(sizes), 6)
-    assert [factor for [factor] in found] == pytest.approx([on_level(year) for year in range(2021, 2027)], rel=1e-9)
+    assert [factor for [factor] in found] == pytest.approx(
+        [on_level(year) for year in range(2021, 2027)], rel=1e-9
+    )
 
 
 def test_trend_years():
@@ -45,12 +49,28 @@ def test_what_is_ambiguous_or_wrong_is_an_error(call):
 def test_the_lambdas_give_the_same_in_both_engines():
     chance, in_ironcalc = random.Random(1), InIroncalc()
     for index in range(40):
-        days = [[date(chance.randint(2021, 2026), chance.randint(1, 12), chance.randint(1, 28))] for _ in range(4)]
+        days = [
+            [date(chance.randint(2021, 2026), chance.randint(1, 12), chance.randint(1, 28))]
+            for _ in range(4)
+        ]
         years = chance.choice([YEARS, [[2022.0, 2024.0]], [["2024Q3"], [None], ["2025H1"]]])
         term = chance.choice([OMITTED, 6.0, 12.0, 36.0])
         for call in (
-            ("ONLEVEL", years, [*days, days[0]], [[round(chance.uniform(-0.2, 0.2), 3)] for _ in range(5)], term),
-            ("TRENDYEARS", years, days[0][0], term, chance.choice([OMITTED, 9.0]), chance.choice([OMITTED, "policy"])),
+            (
+                "ONLEVEL",
+                years,
+                [*days, days[0]],
+                [[round(chance.uniform(-0.2, 0.2), 3)] for _ in range(5)],
+                term,
+            ),
+            (
+                "TRENDYEARS",
+                years,
+                days[0][0],
+                term,
+                chance.choice([OMITTED, 9.0]),
+                chance.choice([OMITTED, "policy"]),
+            ),
         ):
             for engine in (in_ironcalc, in_formulon)[: 1 if index % 10 else 2]:
                 assert are_alike(engine(*call), in_python(*call)), call
@@ -65,7 +85,10 @@ AFTER_A_JULY_RISE = 1.1 / (1 + 0.1 / 8)
     [
         (("ONLEVEL", 2024, "2024-07-01", 0.1), AFTER_A_JULY_RISE),
         (("ONLEVEL", "2024", " 2024/7/1 ", "+10%", "12.0"), AFTER_A_JULY_RISE),
-        (("ONLEVEL", 2024, [[None], ["2024-07-01"], [None]], [[None], ["0.1"], [None]]), AFTER_A_JULY_RISE),
+        (
+            ("ONLEVEL", 2024, [[None], ["2024-07-01"], [None]], [[None], ["0.1"], [None]]),
+            AFTER_A_JULY_RISE,
+        ),
         (("ONLEVEL", 2024, "2025-01-01", "120%"), 2.2),
         (("ONLEVEL", 2024, "2025-01-01", "-2.5 %"), 0.975),
         (("ONLEVEL", 2024, [[None], [None]], [[None], [None]]), 1),

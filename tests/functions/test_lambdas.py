@@ -1,4 +1,7 @@
-"""The functions as named LAMBDAs, in ironcalc and on a sample in formulon. None of this ran in Excel."""
+"""The functions as named LAMBDAs, in ironcalc and on a sample in formulon.
+
+None of this ran in Excel.
+"""
 
 import datetime
 import inspect
@@ -32,7 +35,10 @@ def test_each_function_has_a_lambda_with_its_arguments_and_its_help():
     by_name = {each.name: each for each in named_lambdas()}
     assert function_names() == [each.name for each in DECLARED]
     for each in DECLARED:
-        own, arguments = by_name[f"RETRO.{each.name}"], [*each.required, *(f"[{name}]" for name in each.optional)]
+        own, arguments = (
+            by_name[f"RETRO.{each.name}"],
+            [*each.required, *(f"[{name}]" for name in each.optional)],
+        )
         assert own.formula.startswith(f"LAMBDA({','.join(arguments)},") and own.comment == each.help
 
 
@@ -40,8 +46,12 @@ def test_each_is_within_excel_s_limits_and_spelled_for_a_file():
     for each in named_lambdas():
         assert len(each.comment) <= 255 and len(each.stored) <= 8192, each.name
         variables = set(re.findall(r"_xl(?:pm|op)\.(\w+)", each.stored))
-        assert not [name for name in variables if re.fullmatch(r"[a-z]{1,3}\d+|r|c", name)], "taken for a cell"
-    assert named_lambdas()[0].stored.startswith("_xlfn.LAMBDA(_xlpm.values,_xlpm.years,_xlop.points,")
+        assert not [name for name in variables if re.fullmatch(r"[a-z]{1,3}\d+|r|c", name)], (
+            "taken for a cell"
+        )
+    assert named_lambdas()[0].stored.startswith(
+        "_xlfn.LAMBDA(_xlpm.values,_xlpm.years,_xlop.points,"
+    )
     assert "IF(_xlfn.ISOMITTED(_xlpm.points)" in named_lambdas()[0].stored
 
 
@@ -55,13 +65,20 @@ def test_every_sound_published_figure(in_ironcalc, name):
         return list(series), in_ironcalc(function, values, [[year] for year in years], *options)
 
     for record in published(name):
-        kind, component, fit, points = record["table"], record["component"], record["fit"], int(record["points"])
+        kind, component, fit, points = (
+            record["table"],
+            record["component"],
+            record["fit"],
+            int(record["points"]),
+        )
         if kind in ("trended", "difference"):
             series, rows = result("RETROTEST", component, fit, kind)
             label = f"{record['first_year']}-{record['last_year']} ({points})"
             [row] = [row[2:] for row in rows if row[:2] == [label, int(record["year"])]]
         else:
-            function = {"r2": "TRENDRSQ", "fitted": "TRENDFITTED", "residual": "TRENDRESIDUALS"}[kind]
+            function = {"r2": "TRENDRSQ", "fitted": "TRENDFITTED", "residual": "TRENDRESIDUALS"}[
+                kind
+            ]
             series, rows = result(function, component, points, int(record["last_year"]), fit)
             row = rows[int(record["year"] or record["first_year"]) - int(record["first_year"])]
         assert prints_as(row[series.index(record["series"])], record), record
@@ -71,14 +88,30 @@ def test_every_sound_published_figure(in_ironcalc, name):
             assert prints_as(row[series.index(record["series"])], record), record
 
 
-@pytest.mark.parametrize("case", records((CASES / "windows.csv").read_text("utf-8")), ids=lambda case: case["about"])
+@pytest.mark.parametrize(
+    "case", records((CASES / "windows.csv").read_text("utf-8")), ids=lambda case: case["about"]
+)
 def test_awkward_ranges(in_ironcalc, case):
     def cell(text):
-        return text if text in ERROR_NUMBERS else text[1:] if text.startswith("'") else float(text) if text else None
+        return (
+            text
+            if text in ERROR_NUMBERS
+            else text[1:]
+            if text.startswith("'")
+            else float(text)
+            if text
+            else None
+        )
 
-    values, years = ([[cell(text)] for text in case[name].split("|")] for name in ("values", "years"))
+    values, years = (
+        [[cell(text)] for text in case[name].split("|")] for name in ("values", "years")
+    )
     options = [cell(case[name]) or OMITTED for name in ("points", "last_year", "horizon")]
-    expected = case["expected"] if case["expected"] in ERROR_NUMBERS else pytest.approx(float(case["expected"]))
+    expected = (
+        case["expected"]
+        if case["expected"] in ERROR_NUMBERS
+        else pytest.approx(float(case["expected"]))
+    )
     assert in_ironcalc(case["function"], values, years, *options) == [[expected]]
 
 
@@ -106,7 +139,23 @@ REFUSED = {
     "fractions": lambda n: 2015 + n / 4,
     "codes": lambda n: 201501 + n // 12 * 100 + n % 12,
 }
-FLAWS = [None, None, "", " ", "n/a", "-", "word", "#N/A", "#DIV/0!", "#REF!", 0, -0.3, "0.61", "-2", True]
+FLAWS = [
+    None,
+    None,
+    "",
+    " ",
+    "n/a",
+    "-",
+    "word",
+    "#N/A",
+    "#DIV/0!",
+    "#REF!",
+    0,
+    -0.3,
+    "0.61",
+    "-2",
+    True,
+]
 OTHER_NUMBERS = ["52%", "0,5", "1.234", "$3", "(0.2)"]
 
 
@@ -114,9 +163,16 @@ def random_call(seed):
     """A function's name and arguments, and whether the LAMBDA must answer just as Python does."""
     chance = random.Random(seed)
     # The later functions take other arguments, and have tests of their own.
-    name, kind = chance.choice(function_names()[:9]), chance.choice([*READ, *READ, *READ_IF_EVEN, *REFUSED])
+    name, kind = (
+        chance.choice(function_names()[:9]),
+        chance.choice([*READ, *READ, *READ_IF_EVEN, *REFUSED]),
+    )
     label, has_gaps = (READ | READ_IF_EVEN | REFUSED)[kind], chance.random() < 0.2
-    labels = [label(n) for n in range(chance.randint(2, 13)) if not has_gaps or n < 2 or chance.random() < 0.8]
+    labels = [
+        label(n)
+        for n in range(chance.randint(2, 13))
+        if not has_gaps or n < 2 or chance.random() < 0.8
+    ]
     is_read = kind in READ or (kind in READ_IF_EVEN and not has_gaps and name != "RETROTEST")
     has_other_numbers, share = chance.random() < 0.1, chance.choice([0, 0, 0.05, 0.2])
     flaws, width = FLAWS + OTHER_NUMBERS * 3 * has_other_numbers, chance.choice([1, 1, 2, 3])
@@ -124,7 +180,9 @@ def random_call(seed):
         [
             each,
             *(
-                chance.choice(flaws) if chance.random() < share else round(chance.uniform(0.3, 0.9), 4)
+                chance.choice(flaws)
+                if chance.random() < share
+                else round(chance.uniform(0.3, 0.9), 4)
                 for _ in range(width)
             ),
         ]
@@ -152,7 +210,9 @@ def random_call(seed):
         "max_points": [3, 5, 6],
     }
     optional = list(inspect.signature(getattr(udfs, name)).parameters)[2:]
-    options = [chance.choice([OMITTED, None, *[chance.choice(choices[each])] * 3]) for each in optional]
+    options = [
+        chance.choice([OMITTED, None, *[chance.choice(choices[each])] * 3]) for each in optional
+    ]
     return (name, values, years, *options), is_read and not has_other_numbers
 
 
@@ -161,10 +221,14 @@ def is_python_s_or_an_error(ours, theirs):
     if all(cell in ERROR_NUMBERS for cell in cells):
         return True
     if (len(ours), len(ours[0])) != (len(theirs), len(theirs[0])):
-        # A series that fails has one row of a scorecard. The other series' rows must be there as they are.
+        # A series that fails has one row of a scorecard. The other series' rows must be there as
+        # they are.
         whole = [row for row in ours if not any(cell in ERROR_NUMBERS for cell in row)]
         return all(any(are_alike([row], [other]) for other in theirs) for row in whole)
-    return all(a in ERROR_NUMBERS or are_alike([[a]], [[b]]) for a, b in zip(cells, sum(theirs, []), strict=True))
+    return all(
+        a in ERROR_NUMBERS or are_alike([[a]], [[b]])
+        for a, b in zip(cells, sum(theirs, []), strict=True)
+    )
 
 
 def test_random_ranges_give_python_s_figure_or_an_error(in_ironcalc):
@@ -178,15 +242,26 @@ def test_random_ranges_give_python_s_figure_or_an_error(in_ironcalc):
     assert answered > 150
 
 
-@pytest.mark.parametrize("heading", ["Year Ending Quarter", "Rolling 12 Months", "Qtr", "Quarter Ending", "Fiscal Qtr"])
 @pytest.mark.parametrize(
-    "label", [lambda n: f"{2020 + n // 4}Q{n % 4 + 1}", lambda n: datetime.date(2020 + n // 4, 1 + n % 4 * 3, 1)]
+    "heading", ["Year Ending Quarter", "Rolling 12 Months", "Qtr", "Quarter Ending", "Fiscal Qtr"]
+)
+@pytest.mark.parametrize(
+    "label",
+    [
+        lambda n: f"{2020 + n // 4}Q{n % 4 + 1}",
+        lambda n: datetime.date(2020 + n // 4, 1 + n % 4 * 3, 1),
+    ],
 )
 def test_a_range_under_any_heading_that_the_add_in_reads(in_ironcalc, heading, label):
-    values, years = [["Severity"], *([2.0**n + n] for n in range(8))], [[heading], *([label(n)] for n in range(8))]
+    values, years = (
+        [["Severity"], *([2.0**n + n] for n in range(8))],
+        [[heading], *([label(n)] for n in range(8))],
+    )
     for engine in (in_ironcalc, in_python):
         # The last two values are 37 and 70, a quarter apart.
-        assert engine("TRENDLINEAR", values, years, 2, label(6), 1) == [[pytest.approx(70 + 4 * 33)]]
+        assert engine("TRENDLINEAR", values, years, 2, label(6), 1) == [
+            [pytest.approx(70 + 4 * 33)]
+        ]
 
 
 def test_a_second_engine_agrees(in_ironcalc):

@@ -1,4 +1,6 @@
-"""Trend periods and factors: the half month, the policy's term, the experience years and the basis."""
+"""Trend periods and factors: the half month, the policy's term, the experience years
+and the basis.
+"""
 
 import datetime
 import io
@@ -10,7 +12,16 @@ from hypothesis import strategies as st
 
 from retro_xl.errors import Log, RetroError
 from retro_xl.ratemaking.factors import Factor, study_factors
-from tests.support.data import CASES, edit, made_up, records, set_cell, set_settings, sheet_text, write_csv
+from tests.support.data import (
+    CASES,
+    edit,
+    made_up,
+    records,
+    set_cell,
+    set_settings,
+    sheet_text,
+    write_csv,
+)
 from tests.support.reading import read, said
 
 TABLES, SLIPS = CASES / "tables", CASES / "slips"
@@ -29,13 +40,20 @@ def labels_from(first_month, count, step):
     return [spelling.format(month // 12, month % 12 // step + 1) for month in months]
 
 
-@pytest.mark.parametrize("case", records((TABLES / "expected-factors.csv").read_text()), ids=lambda case: case["file"])
+@pytest.mark.parametrize(
+    "case", records((TABLES / "expected-factors.csv").read_text()), ids=lambda case: case["file"]
+)
 def test_factors_equal_those_of_the_plain_twin(command, case):
     found, wanted = (
-        pd.read_csv(io.StringIO(command("factors", TABLES / name, *case["flags"].split(), "--csv").out))
+        pd.read_csv(
+            io.StringIO(command("factors", TABLES / name, *case["flags"].split(), "--csv").out)
+        )
         for name in (case["file"], case["same_as"])
     )
-    assert found.factor.tolist() == pytest.approx(wanted.factor.tolist(), rel=1e-12) and len(found) == 5
+    assert (
+        found.factor.tolist() == pytest.approx(wanted.factor.tolist(), rel=1e-12)
+        and len(found) == 5
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +93,12 @@ def test_the_two_steps_add_up_to_the_whole_time(
     labels = labels_from(2020 * 12 + end // step * step, 60 // step, step)
     study = read(
         table(f"{basis} Period", labels),
-        **{"rolling": rolling, "year_starts": year_starts, "effective_date": effective, "selected": "5%"},
+        **{
+            "rolling": rolling,
+            "year_starts": year_starts,
+            "effective_date": effective,
+            "selected": "5%",
+        },
         **{"policy_months": policy_months, "rates_months": rates_months},
     )
     day = 0 if effective.day < 9 else 0.5 if effective.day < 24 else 1
@@ -83,7 +106,8 @@ def test_the_two_steps_add_up_to_the_whole_time(
     factors = [Factor(*row, 1, 1) for row in study_factors(study, Log())[1]]
     assert factors
     for factor in factors:
-        # Years that are made of shorter periods are named for their end, and others for their start.
+        # Years that are made of shorter periods are named for their end, and others for their
+        # start.
         start = factor.year * 12 + year_starts - 1 - (12 if step < 12 and year_starts > 1 else 0)
         whole = (future - (start + 6 + (policy_months / 2 if basis == "Policy" else 0))) / 12
         assert factor.past_years + factor.future_years == pytest.approx(whole, abs=1e-9)
@@ -91,11 +115,30 @@ def test_the_two_steps_add_up_to_the_whole_time(
 
 
 def test_year_starts_chooses_the_experience_years_and_moves_no_quarter(command):
-    flags = "--measures", "pure-premium", "--effective-date", "2027-01-01", "--set", "year_starts=July"
+    flags = (
+        "--measures",
+        "pure-premium",
+        "--effective-date",
+        "2027-01-01",
+        "--set",
+        "year_starts=July",
+    )
     flags += "--set", "selected=5%"
     latest = records(command("factors", SLIPS / "years-to-june.csv", *flags, "--csv").out)[-1]
-    assert (latest["year"], float(latest["past_years"]), float(latest["future_years"])) == ("2026", 0, 2)
-    command("build", SLIPS / "years-to-june.csv", *flags, "--exhibits", "summary,factors", "-o", "out.xlsx")
+    assert (latest["year"], float(latest["past_years"]), float(latest["future_years"])) == (
+        "2026",
+        0,
+        2,
+    )
+    command(
+        "build",
+        SLIPS / "years-to-june.csv",
+        *flags,
+        "--exhibits",
+        "summary,factors",
+        "-o",
+        "out.xlsx",
+    )
     assert "Year Ending June" in sheet_text("out.xlsx", "Trend Factors")
     assert "2026Q2 (July 2025 to June 2026)" in command("inspect", "out.xlsx").out
     command("audit", "out.xlsx")
@@ -104,22 +147,42 @@ def test_year_starts_chooses_the_experience_years_and_moves_no_quarter(command):
 @pytest.mark.parametrize(
     ("title", "heading", "basis"),
     [
-        *(("", heading, "accident") for heading in ("Incurred Month", "Month Incurred", "Date of Loss", "LossMonth")),
-        *(("", heading, "accident") for heading in ("Service Month", "Month of Injury", "Occurrence Month", "Acc Mth")),
-        *(("", heading, "calendar") for heading in ("Paid Month", "Payment Month", "Month (calendar)")),
-        *(("", heading, "policy") for heading in ("Underwriting Month", "UW Month", "Policy Effective Month")),
-        (f"Cost by kind of care{', and so on' * 9}: calendar months 2023 to 2024", "Month", "calendar"),
+        *(
+            ("", heading, "accident")
+            for heading in ("Incurred Month", "Month Incurred", "Date of Loss", "LossMonth")
+        ),
+        *(
+            ("", heading, "accident")
+            for heading in ("Service Month", "Month of Injury", "Occurrence Month", "Acc Mth")
+        ),
+        *(
+            ("", heading, "calendar")
+            for heading in ("Paid Month", "Payment Month", "Month (calendar)")
+        ),
+        *(
+            ("", heading, "policy")
+            for heading in ("Underwriting Month", "UW Month", "Policy Effective Month")
+        ),
+        (
+            f"Cost by kind of care{', and so on' * 9}: calendar months 2023 to 2024",
+            "Month",
+            "calendar",
+        ),
         ("Severity by accident month", "Month", "accident"),
         ("Severity by accident month", "Policy Month", "policy"),
         ("Incurred losses per policy, by month", "Month", ""),
         ("Policy month and accident month results", "Month", ""),
     ],
 )
-def test_the_basis_is_read_from_a_heading_or_a_title_or_else_its_assumption_is_said(title, heading, basis):
+def test_the_basis_is_read_from_a_heading_or_a_title_or_else_its_assumption_is_said(
+    title, heading, basis
+):
     down = table(heading, labels_from(2023 * 12, 24, 1))
     for rows in (down, [list(row) for row in zip(*down, strict=True)]):
         study = read([[title], [], *rows], trend_to="2027-01-01")
-        assert study.calendar.basis == (basis or "policy") and (ASSUMED in said(study)) == (not basis)
+        assert study.calendar.basis == (basis or "policy") and (ASSUMED in said(study)) == (
+            not basis
+        )
 
 
 def test_an_assumed_basis_is_said_whenever_a_date_hangs_on_it_and_a_study_does_not_hide_it(command):
@@ -132,12 +195,17 @@ def test_an_assumed_basis_is_said_whenever_a_date_hangs_on_it_and_a_study_does_n
     assert ASSUMED in sheet_text("out.xlsx", "Method")
     for job in (["factors"], ["build", "--exhibits", "review"]):
         [question] = command(*job, "study.xlsx", "--set", "selected=5%", status=2).err.splitlines()
-        assert question.startswith("error: study.xlsx, sheet 'Settings', cell B") and ASSUMED in question
+        assert (
+            question.startswith("error: study.xlsx, sheet 'Settings', cell B")
+            and ASSUMED in question
+        )
     assert command("table", "study.xlsx", "--set", "basis=policy").err == ""
     assert command("table", edit("study.xlsx", set_cell("All", "A1", "Accident Year"))).err == ""
 
 
-@pytest.mark.parametrize("heading", ["Month", "Months", "Quarter", "Qtr No.", "Week", "Period", "t", "Accident Month"])
+@pytest.mark.parametrize(
+    "heading", ["Month", "Months", "Quarter", "Qtr No.", "Week", "Period", "t", "Accident Month"]
+)
 @pytest.mark.parametrize("first", [0, 1])
 def test_a_count_of_periods_is_not_taken_for_years(heading, first):
     with pytest.raises(RetroError, match="Write each with its year"):
@@ -149,12 +217,23 @@ def test_short_years_are_still_years():
         read(table("Month", range(13, 37)))
     assert "is read as the year 2001" in said(read(table("Year", range(1, 11))))
     assert read(table("Period", range(1, 11)), periods="years").latest == 2010 * 12
-    assert said(read(table("Period", [98, 99, 0, 1, 2]))) == said(read(table("Year", ["01", "02", "03"]))) == ""
+    assert (
+        said(read(table("Period", [98, 99, 0, 1, 2])))
+        == said(read(table("Year", ["01", "02", "03"])))
+        == ""
+    )
 
 
 @pytest.mark.parametrize("more", [(), ("--link",)])
 def test_a_study_that_is_rolled_forward_onto_new_data_warns_of_last_year_s_date(command, more):
-    command("build", write_csv("old.csv", made_up()), "--trend-to", "2008-12-01", "-o", "filed.xlsx")
+    command(
+        "build", write_csv("old.csv", made_up()), "--trend-to", "2008-12-01", "-o", "filed.xlsx"
+    )
     write_csv("new.csv", made_up(range(1988, 2007)))
-    made = command("new", "study.xlsx", "--from", "filed.xlsx", "--set", "data_workbook=new.csv", *more)
-    assert "Trend to is the same" in made.err and "Trend to is the same" in command("table", "study.xlsx").err
+    made = command(
+        "new", "study.xlsx", "--from", "filed.xlsx", "--set", "data_workbook=new.csv", *more
+    )
+    assert (
+        "Trend to is the same" in made.err
+        and "Trend to is the same" in command("table", "study.xlsx").err
+    )

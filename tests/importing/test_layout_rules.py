@@ -5,7 +5,17 @@ from datetime import date
 import pytest
 
 from retro_xl.errors import RetroError
-from tests.importing.test_layouts import BY_YEAR, PLAIN, SERIES, TWO_COMPONENTS, YEARS, A, B, one_series, with_column
+from tests.importing.test_layouts import (
+    BY_YEAR,
+    PLAIN,
+    SERIES,
+    TWO_COMPONENTS,
+    YEARS,
+    A,
+    B,
+    one_series,
+    with_column,
+)
 from tests.support.reading import figures_of, read, said, transposed
 
 
@@ -23,9 +33,14 @@ def test_a_column_of_totals_before_years_across_is_no_label():
     assert figures_of(study) == SERIES and "Total" in said(study)
 
 
-@pytest.mark.parametrize(("other", "heading"), [("Valuation Year", "Year"), ("Year", "Accident Year")])
+@pytest.mark.parametrize(
+    ("other", "heading"), [("Valuation Year", "Year"), ("Year", "Accident Year")]
+)
 def test_the_periods_are_the_column_that_is_no_valuation_or_that_names_a_basis(other, heading):
-    rows = [[other, heading, "A"], *([year + 1, year, value] for year, value in zip(YEARS, A, strict=True))]
+    rows = [
+        [other, heading, "A"],
+        *([year + 1, year, value] for year, value in zip(YEARS, A, strict=True)),
+    ]
     assert figures_of(read(rows)) == {("All", "A"): BY_YEAR["A"]}
 
 
@@ -45,7 +60,10 @@ def test_our_own_column_of_times_is_no_series():
 
 
 def test_a_page_of_results_is_not_taken_for_actuals():
-    rows = [["Points", "Year", "A"], *([f"{n} Point", year, 0.5 + n / 100] for n, year in enumerate(YEARS, 4))]
+    rows = [
+        ["Points", "Year", "A"],
+        *([f"{n} Point", year, 0.5 + n / 100] for n, year in enumerate(YEARS, 4)),
+    ]
     with pytest.raises(RetroError, match="No table of figures"):
         read(rows)
 
@@ -83,7 +101,9 @@ def test_a_comma_that_is_taken_for_a_thousands_mark_gets_a_warning():
     assert figures_of(study)["All", "Cost"]["2020"] == 1234 and "--decimal comma" in said(study)
 
 
-@pytest.mark.parametrize("heading", ["Year Ending June 30", "Year Beginning July", "Fiscal Year (July to June)"])
+@pytest.mark.parametrize(
+    "heading", ["Year Ending June 30", "Year Beginning July", "Fiscal Year (July to June)"]
+)
 def test_a_heading_may_name_the_month_that_a_year_starts_in(heading):
     assert read([[heading, "A"], *one_series("A", A)[1:]]).calendar.year_starts == 6
 

@@ -17,7 +17,9 @@ NEW = "new", "work/study.xlsx", "--from", "work/secret folder/big.xlsx", "--link
 @pytest.fixture
 def big(command):
     Path("work/secret folder").mkdir(parents=True)
-    path = write_xlsx(NEW[3], Salaries=[["Year", "Pay"], [2001, "=1/0"], [2001, 5]], Ratios=[["A title"], *ROWS])
+    path = write_xlsx(
+        NEW[3], Salaries=[["Year", "Pay"], [2001, "=1/0"], [2001, 5]], Ratios=[["A title"], *ROWS]
+    )
     command(*NEW, "--range", "Ratios!B2:G22", "--keep", "Total", "--series", "Incur", "Total")
     return path
 
@@ -45,7 +47,9 @@ def test_no_path_and_no_other_sheet_reaches_the_filing_which_stands_alone(comman
 
 def test_a_year_added_just_past_the_range_is_pointed_out(command, big):
     edit(big, lambda workbook: workbook["Ratios"].append([None, "Medical", 2006, 0.5, 0.5, 0.5]))
-    assert "cell C23: '2006' stands just outside the range" in command("table", "work/study.xlsx").err
+    assert (
+        "cell C23: '2006' stands just outside the range" in command("table", "work/study.xlsx").err
+    )
 
 
 def test_figures_in_a_linked_study_itself_are_not_passed_over_in_silence(command, big):
@@ -54,18 +58,28 @@ def test_figures_in_a_linked_study_itself_are_not_passed_over_in_silence(command
 
 
 @pytest.mark.parametrize(
-    ("flags", "words"), [("--year A", "'--year' is not a reading flag"), ('--keep "T', "not closed")]
+    ("flags", "words"),
+    [("--year A", "'--year' is not a reading flag"), ('--keep "T', "not closed")],
 )
 def test_bad_reading_flags_name_their_cell(command, big, flags, words):
-    errors = command("table", edit("work/study.xlsx", set_settings({"Reading flags": flags})), status=2).err
+    errors = command(
+        "table", edit("work/study.xlsx", set_settings({"Reading flags": flags})), status=2
+    ).err
     assert words in errors and "sheet 'Settings', cell B" in errors
 
 
 def test_any_hints_survive_as_flags():
-    hints = Hints(year_column="O'Neil \\ year", keep=('say "x"', "2026 (projected)"), periods="quarters")
+    hints = Hints(
+        year_column="O'Neil \\ year", keep=('say "x"', "2026 (projected)"), periods="quarters"
+    )
     assert Hints.parse(hints.as_flags(), None) == hints
 
 
 def test_only_a_saved_file_of_data_can_be_linked(command):
-    assert "Leave out --link" in command("new", "study.xlsx", "--example", "pcrb-2005", "--link", status=2).err
-    assert retro_xl.table(retro_xl.new("study.xlsx", CLEAN, link=True)).equals(retro_xl.table(CLEAN))
+    assert (
+        "Leave out --link"
+        in command("new", "study.xlsx", "--example", "pcrb-2005", "--link", status=2).err
+    )
+    assert retro_xl.table(retro_xl.new("study.xlsx", CLEAN, link=True)).equals(
+        retro_xl.table(CLEAN)
+    )

@@ -1,4 +1,6 @@
-"""What a period is: its label, its span and its midpoint, from the data through a study and a filing."""
+"""What a period is: its label, its span and its midpoint, from the data through a study and a
+filing.
+"""
 
 import datetime
 import re
@@ -19,23 +21,48 @@ def table(heading, labels):
 
 
 def each_year(spelling):
-    return [spelling.format(y=year, yy=year % 100, before=year - 1, bb=(year - 1) % 100) for year in FIVE_YEARS]
+    return [
+        spelling.format(y=year, yy=year % 100, before=year - 1, bb=(year - 1) % 100)
+        for year in FIVE_YEARS
+    ]
 
 
 def each_part(spelling, parts=(1, 2, 3, 4)):
-    return [spelling.format(y=year, n=part, yy=year % 100, before=year - 1) for year in (2024, 2025) for part in parts]
+    return [
+        spelling.format(y=year, n=part, yy=year % 100, before=year - 1)
+        for year in (2024, 2025)
+        for part in parts
+    ]
 
 
 @pytest.mark.parametrize(
     "spelling",
-    ["{y}-{n}", "{y}.{n}", "{y}{n}", "{y}0{n}", "{y}-0{n}", "{y}/{n}", "{y} {n}", "{n}/{y}", "{y}_{n}", "{y}:{n}"],
+    [
+        "{y}-{n}",
+        "{y}.{n}",
+        "{y}{n}",
+        "{y}0{n}",
+        "{y}-0{n}",
+        "{y}/{n}",
+        "{y} {n}",
+        "{n}/{y}",
+        "{y}_{n}",
+        "{y}:{n}",
+    ],
 )
 def test_numbered_quarters_go_by_their_heading_or_a_flag(spelling):
     labels = each_part(spelling)
-    for study in (read(table("Accident Qtr", labels)), read(table("Period", labels), periods="quarters")):
-        assert study.calendar.span(study.shown[0].periods) == "2024Q1 to 2025Q4" and said(study) == ""
+    for study in (
+        read(table("Accident Qtr", labels)),
+        read(table("Period", labels), periods="quarters"),
+    ):
+        assert (
+            study.calendar.span(study.shown[0].periods) == "2024Q1 to 2025Q4" and said(study) == ""
+        )
     unheaded = read(table("Period", labels))
-    assert unheaded.calendar.step == 3 and "--periods quarters or --periods months" in said(unheaded)
+    assert unheaded.calendar.step == 3 and "--periods quarters or --periods months" in said(
+        unheaded
+    )
     assert read(table("Period", labels), periods="months").calendar.step == 1
 
 
@@ -60,13 +87,20 @@ def test_numbered_quarters_go_by_their_heading_or_a_flag(spelling):
 )
 def test_other_spellings(heading, labels, span):
     study = read(table(heading, labels))
-    assert study.calendar.span(study.shown[0].periods) == span and len(study.shown[0].periods) == len(labels)
+    assert study.calendar.span(study.shown[0].periods) == span and len(
+        study.shown[0].periods
+    ) == len(labels)
     assert "has no" not in said(study)
 
 
-QUARTER_ENDS = [f"{day}/{year}" for year in (2024, 2025) for day in ("3/31", "6/30", "9/30", "12/31")]
-RETAIL_ENDS = [f"{day}/{year}" for year in (2024, 2025) for day in ("1/31", "4/30", "7/31", "10/31")]
-# The heading, the labels, the settings; then the latest period's label and midpoint, and words of a warning.
+QUARTER_ENDS = [
+    f"{day}/{year}" for year in (2024, 2025) for day in ("3/31", "6/30", "9/30", "12/31")
+]
+RETAIL_ENDS = [
+    f"{day}/{year}" for year in (2024, 2025) for day in ("1/31", "4/30", "7/31", "10/31")
+]
+# The heading, the labels, the settings; then the latest period's label and midpoint, and words of a
+# warning.
 MIDPOINTS = [
     ("Policy Year", each_year("{y}"), {}, "2025", "2026-01-01", ""),
     ("Year Ending", each_year("12/31/{y}"), {}, "2025", "2025-07-01", ""),
@@ -79,8 +113,22 @@ MIDPOINTS = [
     ("Accident Year", each_year("7/1/{y}"), {"year_starts": "July"}, "2025", "2026-01-01", ""),
     ("Policy Year Beginning", each_year("4/1/{y}"), {}, "2025", "2026-04-01", ""),
     ("Accident Year", each_year("{y}"), {"year_starts": 10}, "2025", "2026-04-01", ""),
-    ("Year Ending June", each_year("{y}"), {"year_starts": "April"}, "2025", "2024-10-01", "seems to be"),
-    ("Accident Year", each_year("{before}/{yy}"), {"year_starts": "Jul"}, "2024/25", "2025-01-01", ""),
+    (
+        "Year Ending June",
+        each_year("{y}"),
+        {"year_starts": "April"},
+        "2025",
+        "2024-10-01",
+        "seems to be",
+    ),
+    (
+        "Accident Year",
+        each_year("{before}/{yy}"),
+        {"year_starts": "Jul"},
+        "2024/25",
+        "2025-01-01",
+        "",
+    ),
     ("Fiscal Year (Oct-Sep)", each_year("{y}"), {}, "2025", "2025-04-01", ""),
     ("Year", each_year("FY{y}"), {"year_starts": "July"}, "2025", "2025-01-01", ""),
     ("Year Ending Quarter", each_part("{y}Q{n}"), {}, "2025Q4", "2025-07-01", ""),
@@ -92,16 +140,41 @@ MIDPOINTS = [
     ("Year Ending", RETAIL_ENDS, {}, "Oct 2025", "2025-05-01", ""),
     ("Quarter Ending", RETAIL_ENDS, {}, "Oct 2025", "2025-09-15", ""),
     ("Accident Quarter", RETAIL_ENDS, {}, "Oct 2025", "2025-09-15", "the end of a quarter"),
-    ("Accident Quarter", each_part("{y}-{n}-01", (2, 5, 8, 11)), {}, "Nov 2025", "2025-12-15", "the start of a"),
-    ("Accident Quarter", each_part("{y}-{n}-15", (2, 5, 8, 11)), {}, "2025Q4", "2025-11-15", "calendar quarter"),
+    (
+        "Accident Quarter",
+        each_part("{y}-{n}-01", (2, 5, 8, 11)),
+        {},
+        "Nov 2025",
+        "2025-12-15",
+        "the start of a",
+    ),
+    (
+        "Accident Quarter",
+        each_part("{y}-{n}-15", (2, 5, 8, 11)),
+        {},
+        "2025Q4",
+        "2025-11-15",
+        "calendar quarter",
+    ),
     ("Fiscal Quarter", each_part("{y}Q{n}"), {"year_starts": "July"}, "2025Q4", "2025-05-15", ""),
-    ("Accident Quarter", each_part("{before}/{yy} Q{n}"), {"year_starts": "July"}, "2024/25Q4", "2025-05-15", ""),
+    (
+        "Accident Quarter",
+        each_part("{before}/{yy} Q{n}"),
+        {"year_starts": "July"},
+        "2024/25Q4",
+        "2025-05-15",
+        "",
+    ),
 ]
 
 
-@pytest.mark.parametrize(("heading", "labels", "settings", "label", "midpoint", "warning"), MIDPOINTS)
+@pytest.mark.parametrize(
+    ("heading", "labels", "settings", "label", "midpoint", "warning"), MIDPOINTS
+)
 @pytest.mark.slow
-def test_midpoints_hold_through_a_study_and_a_filing(command, heading, labels, settings, label, midpoint, warning):
+def test_midpoints_hold_through_a_study_and_a_filing(
+    command, heading, labels, settings, label, midpoint, warning
+):
     study = read(table(heading, labels), **settings)
     assert study.calendar.label(study.latest) == label
     assert study.calendar.midpoint(study.latest) == datetime.date.fromisoformat(midpoint)
@@ -122,12 +195,21 @@ def test_midpoints_hold_through_a_study_and_a_filing(command, heading, labels, s
         1,
         *flags,
     )
-    command("build", "study.xlsx", "-o", "out.xlsx", "--exhibits", "fit" if len(labels) == 9 else "retro,fit,score")
+    command(
+        "build",
+        "study.xlsx",
+        "-o",
+        "out.xlsx",
+        "--exhibits",
+        "fit" if len(labels) == 9 else "retro,fit,score",
+    )
     assert periods("out.xlsx") == periods("study.xlsx") == periods("in.csv", *flags)
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1
 
 
-@pytest.mark.parametrize("case", records((LAYOUTS / "trend-periods.csv").read_text()), ids=lambda case: case["file"])
+@pytest.mark.parametrize(
+    "case", records((LAYOUTS / "trend-periods.csv").read_text()), ids=lambda case: case["file"]
+)
 def test_the_review_s_trend_period(command, case):
     setting = ["--set", case["setting"]] if case["setting"] else []
     flags = "--trend-to", case["trend_to"], "--exhibits", "review", "--points", 4
@@ -138,7 +220,16 @@ def test_the_review_s_trend_period(command, case):
 
 @pytest.mark.slow
 def test_pages_have_the_true_headings_and_labels_and_their_formulas_hold(command):
-    command("build", LAYOUTS / "fiscal-years.csv", "-o", "out.xlsx", "--exhibits", "retro,score", "--points", "4,5")
+    command(
+        "build",
+        LAYOUTS / "fiscal-years.csv",
+        "-o",
+        "out.xlsx",
+        "--exhibits",
+        "retro,score",
+        "--points",
+        "4,5",
+    )
     assert "13/14-16/17 (4)\n2019/20" in sheet_text("out.xlsx", "All Linear Trended")
     theirs = office.formula_values(office.recalculated("out.xlsx"), like="out.xlsx")
     assert office.differences(office.formula_values("out.xlsx"), theirs) == {}
@@ -180,7 +271,11 @@ def test_two_years_with_a_stroke_do_not_quietly_exclude_one(text):
 @pytest.mark.parametrize(
     ("heading", "labels", "words"),
     [
-        ("Quarter", ["2024Q1", "2024Q2", "2024H2", "2025Q1"], "'2024H2' is a half-year among quarters"),
+        (
+            "Quarter",
+            ["2024Q1", "2024Q2", "2024H2", "2025Q1"],
+            "'2024H2' is a half-year among quarters",
+        ),
         ("Date", ["1/2/2024", "2/3/2024", "3/5/2024"], "could have the month or the day first"),
         ("Year Beginning", each_part("{y}Q{n}"), "begins a year"),
         ("Period", [2024.1, 2024.2, 2024.37], "'2024.37' is no quarter or month"),

@@ -58,10 +58,17 @@ def respelled(year=str, value=str):
 def test_same(same, path):
     right = RIGHT
     if "odd-names" in path.name:
-        right = {(*key[:-1], key[-1].replace("=", "'=")): value for key, value in exact.table(actuals(path)).items()}
+        right = {
+            (*key[:-1], key[-1].replace("=", "'=")): value
+            for key, value in exact.table(actuals(path)).items()
+        }
         assert list(right.values()) == list(RIGHT.values())
     warnings = same(path, right=right).err.splitlines()
-    expected = ["'Average' (row 25) is set aside", "the footnote '* Preliminary'"] if "report" in path.name else []
+    expected = (
+        ["'Average' (row 25) is set aside", "the footnote '* Preliminary'"]
+        if "report" in path.name
+        else []
+    )
     assert all(words in line for words, line in zip(expected, warnings, strict=True))
 
 
@@ -96,7 +103,10 @@ def test_error(command, name, pattern):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("separator", ",;\t")
 def test_encodings_and_separators(same, encoding, separator):
-    rows = [["Sinistralité – 2006"], *respelled(value=lambda v: str(v).replace(".", "," if separator == ";" else "."))]
+    rows = [
+        ["Sinistralité – 2006"],
+        *respelled(value=lambda v: str(v).replace(".", "," if separator == ";" else ".")),
+    ]
     same(write_csv("in.csv", rows, encoding, delimiter=separator))
 
 
@@ -129,8 +139,21 @@ def test_years_as_typed(same, year):
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        *{"52.18%": 0.5218, "$1,234": 1234, "(0.05)": -0.05, "($1,234.50)": -1234.5, "\u22120.5": -0.5}.items(),
-        *{"1 234,5": 1234.5, "5.2E-01": 0.52, ".5": 0.5, "0,481": 0.481, "1,2,3": None, "0.4.8": None}.items(),
+        *{
+            "52.18%": 0.5218,
+            "$1,234": 1234,
+            "(0.05)": -0.05,
+            "($1,234.50)": -1234.5,
+            "\u22120.5": -0.5,
+        }.items(),
+        *{
+            "1 234,5": 1234.5,
+            "5.2E-01": 0.52,
+            ".5": 0.5,
+            "0,481": 0.481,
+            "1,2,3": None,
+            "0.4.8": None,
+        }.items(),
         *{"(5": None, "--5": None, "1e999": None, "inf": None, "1_000": None}.items(),
     ],
 )
@@ -144,8 +167,19 @@ def transposed(rows):
 
 SHAPES = {
     "descending": [HEADING, *ROWS[::-1]],
-    "offset, with gaps": [[], [None, "A title"], [], *([None, *row[:2], None, *row[2:]] for row in [HEADING, *ROWS])],
-    "totals": [HEADING, *ROWS[:10], ["Indemnity", "Total", 5, 5, 5], *ROWS[10:], [None, "3-yr average", 1, 1, 1]],
+    "offset, with gaps": [
+        [],
+        [None, "A title"],
+        [],
+        *([None, *row[:2], None, *row[2:]] for row in [HEADING, *ROWS]),
+    ],
+    "totals": [
+        HEADING,
+        *ROWS[:10],
+        ["Indemnity", "Total", 5, 5, 5],
+        *ROWS[10:],
+        [None, "3-yr average", 1, 1, 1],
+    ],
     "headings on three rows": [
         [None, None, "Loss Ratio", "Loss", "Loss"],
         [None, "Policy", "Average", "Ratio", "Ratio"],
@@ -153,7 +187,9 @@ SHAPES = {
         *ROWS,
     ],
     "stacked": [row for name, own in PARTS.items() for row in ([name], HEADING[1:], *own, [])],
-    "stacked across": [row for name, own in PARTS.items() for row in ([name], *transposed([HEADING[1:], *own]), [])],
+    "stacked across": [
+        row for name, own in PARTS.items() for row in ([name], *transposed([HEADING[1:], *own]), [])
+    ],
     "across, with names at the end": [
         [*YEARS, "Approach", "Component"],
         *(
@@ -164,7 +200,11 @@ SHAPES = {
     ],
     "across, with totals": [
         ["Component", "Approach", *YEARS, "Average"],
-        *([name, *row, 0.5] for name, own in PARTS.items() for row in transposed([HEADING[1:], *own])[1:]),
+        *(
+            [name, *row, 0.5]
+            for name, own in PARTS.items()
+            for row in transposed([HEADING[1:], *own])[1:]
+        ),
         ["Total", None, *[3] * 11],
     ],
     "side by side": [
@@ -203,8 +243,21 @@ def test_sheet_and_range_pick_a_table_out_of_a_big_workbook(command, same):
 
 def test_flags_name_the_roles(same):
     rows = [["Yr", "Report", "Kind", "Part", "Premium", "LR"]]
-    rows += [[row[1], row[1] + 1, series, row[0], 99, row[2 + n]] for row in ROWS for n, series in enumerate(SERIES)]
-    flags = "--year-column", "A", "--component-column", "Part", "--series-column", "kind", "--value-columns", "LR"
+    rows += [
+        [row[1], row[1] + 1, series, row[0], 99, row[2 + n]]
+        for row in ROWS
+        for n, series in enumerate(SERIES)
+    ]
+    flags = (
+        "--year-column",
+        "A",
+        "--component-column",
+        "Part",
+        "--series-column",
+        "kind",
+        "--value-columns",
+        "LR",
+    )
     same(write_csv("in.csv", rows), *flags)
 
 
@@ -220,7 +273,9 @@ def test_flags_name_the_roles(same):
 def test_shorter_periods(command, typed, label):
     step = {"2015Q1": 4, "2010H1": 2, "Jan 2015": 12}[label]
     rows = [["Period", "A"], *([period, 1 + index / step] for index, period in enumerate(typed))]
-    (first, value), *_ = figures(command("table", write_xlsx("in.xlsx", Data=rows), "--horizon", 1).out).items()
+    (first, value), *_ = figures(
+        command("table", write_xlsx("in.xlsx", Data=rows), "--horizon", 1).out
+    ).items()
     assert first[4] == label and value == pytest.approx(1 + 3 / step + 1)
 
 
@@ -234,19 +289,33 @@ def test_all_problems_are_listed_in_one_go(command):
     rows = [HEADING, *(list(row) for row in ROWS)]
     rows[2][2], rows[5][4], rows[14][1] = "abc", "0.5.1", 1998
     errors = command("table", write_csv("in.csv", rows), status=2).err
-    assert len(errors.splitlines()) == 3 and all(cell in errors for cell in ("cell C3", "cell E6", "cell B15"))
+    assert len(errors.splitlines()) == 3 and all(
+        cell in errors for cell in ("cell C3", "cell E6", "cell B15")
+    )
 
 
 def test_a_number_that_reads_two_ways_is_not_guessed(command):
-    path = write_csv("in.csv", [["Year", "A"], *([year, f"1.{year - 1800}"] for year in YEARS)], delimiter=";")
+    path = write_csv(
+        "in.csv", [["Year", "A"], *([year, f"1.{year - 1800}"] for year in YEARS)], delimiter=";"
+    )
     assert "--decimal" in command("table", path, status=2).err
-    assert next(iter(figures(command("table", path, "--decimal", "comma").out).values())) == pytest.approx(1202)
+    assert next(
+        iter(figures(command("table", path, "--decimal", "comma").out).values())
+    ) == pytest.approx(1202)
 
 
 def test_formatting_down_to_the_last_row_is_passed_over(same):
-    empty = "".join(f'<row r="{n}"><c r="A{n}" s="0"/></row>' for n in range(1_000_000, 1_048_577)).encode()
+    empty = "".join(
+        f'<row r="{n}"><c r="A{n}" s="0"/></row>' for n in range(1_000_000, 1_048_577)
+    ).encode()
     path = write_xlsx("in.xlsx", Data=[HEADING, *ROWS])
-    same(office.rewrite(path, lambda part, data: data.replace(b"</sheetData>", empty + b"</sheetData>"), "long.xlsx"))
+    same(
+        office.rewrite(
+            path,
+            lambda part, data: data.replace(b"</sheetData>", empty + b"</sheetData>"),
+            "long.xlsx",
+        )
+    )
 
 
 @pytest.mark.parametrize(
@@ -266,11 +335,23 @@ def test_files_that_cannot_be_read(command, data, words):
 
 
 @pytest.mark.parametrize(
-    "limit", ["WORKBOOK_BYTES", "UNZIPPED_BYTES", "SHEET_CELLS", "PERIODS", "SERIES", "COMPONENTS", "WORKBOOK_CELLS"]
+    "limit",
+    [
+        "WORKBOOK_BYTES",
+        "UNZIPPED_BYTES",
+        "SHEET_CELLS",
+        "PERIODS",
+        "SERIES",
+        "COMPONENTS",
+        "WORKBOOK_CELLS",
+    ],
 )
 def test_limits(command, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 1)
-    assert "past the limit of 1." in command("build", write_xlsx("in.xlsx", Data=[HEADING, *ROWS]), status=2).err
+    assert (
+        "past the limit of 1."
+        in command("build", write_xlsx("in.xlsx", Data=[HEADING, *ROWS]), status=2).err
+    )
 
 
 def test_a_hidden_sheet_is_named(same):
@@ -283,9 +364,41 @@ def test_a_hidden_sheet_is_named(same):
 
 CELLS = st.sampled_from(
     [
-        *(None, None, 0.0, 0.5, -1.0, 1e300, 1996.0, 1997.0, 97.0, 36_000.0, True, Uncalculated.FORMULA),
-        *("Year", "Quarter", "Component", "Series", "Total", "Indemnity", "n/a", "#REF!", "2019Q3", "1/2/2003"),
-        *("1,234", "(1)", "4 Point", "94-97 (4)", "retro-xl format", "study 1", datetime.date(2001, 6, 30)),
+        *(
+            None,
+            None,
+            0.0,
+            0.5,
+            -1.0,
+            1e300,
+            1996.0,
+            1997.0,
+            97.0,
+            36_000.0,
+            True,
+            Uncalculated.FORMULA,
+        ),
+        *(
+            "Year",
+            "Quarter",
+            "Component",
+            "Series",
+            "Total",
+            "Indemnity",
+            "n/a",
+            "#REF!",
+            "2019Q3",
+            "1/2/2003",
+        ),
+        *(
+            "1,234",
+            "(1)",
+            "4 Point",
+            "94-97 (4)",
+            "retro-xl format",
+            "study 1",
+            datetime.date(2001, 6, 30),
+        ),
     ]
 )
 
@@ -304,7 +417,10 @@ def test_no_grid_ends_in_a_traceback(rows):
 
 
 @settings(max_examples=400)
-@given(st.sampled_from(sorted(SHAPES)), st.lists(st.tuples(st.integers(0, 30), st.integers(0, 7), CELLS), max_size=5))
+@given(
+    st.sampled_from(sorted(SHAPES)),
+    st.lists(st.tuples(st.integers(0, 30), st.integers(0, 7), CELLS), max_size=5),
+)
 @pytest.mark.slow
 def test_no_damaged_table_ends_in_a_traceback(shape, changes):
     rows = [[*row, *[None] * 8] for row in SHAPES[shape]]
@@ -315,6 +431,14 @@ def test_no_damaged_table_ends_in_a_traceback(shape, changes):
 
 def test_a_workbook_with_a_part_cut_short_is_refused(command):
     path = write_xlsx("in.xlsx", Data=[HEADING, *ROWS])
-    for cut in (name for name in zipfile.ZipFile(path).namelist() if re.search("sheet1|workbook|styles", name)):
-        office.rewrite(path, lambda part, data, cut=cut: data[: len(data) // 2] if part == cut else data, "cut.xlsx")
+    for cut in (
+        name
+        for name in zipfile.ZipFile(path).namelist()
+        if re.search("sheet1|workbook|styles", name)
+    ):
+        office.rewrite(
+            path,
+            lambda part, data, cut=cut: data[: len(data) // 2] if part == cut else data,
+            "cut.xlsx",
+        )
         assert "damaged" in command("table", "cut.xlsx", status=2).err

@@ -7,7 +7,17 @@ import pytest
 
 from retro_xl.study.settings import SETTINGS, Given, settings_from
 from tests.support import exact
-from tests.support.data import CLEAN, DATA, SOUND, actuals, edit, figures, set_settings, sheet_rows, sheet_text
+from tests.support.data import (
+    CLEAN,
+    DATA,
+    SOUND,
+    actuals,
+    edit,
+    figures,
+    set_settings,
+    sheet_rows,
+    sheet_text,
+)
 
 
 @pytest.mark.parametrize("name", SOUND)
@@ -25,7 +35,10 @@ def test_a_study_and_a_filing_each_build_the_same_again(command, name):
 def test_an_empty_study_explains_each_setting_and_can_be_filled_in(command):
     command("new", "study.xlsx", "--horizon", 1)
     rows = {row[0]: row for row in sheet_rows("study.xlsx", "Settings")}
-    assert all(rows[about.label][2] for about in SETTINGS.values()) and rows["retro-xl format"][1] == "study 1"
+    assert (
+        all(rows[about.label][2] for about in SETTINGS.values())
+        and rows["retro-xl format"][1] == "study 1"
+    )
     assert "No table" in command("build", "study.xlsx", status=2).err
 
     def fill(workbook):
@@ -33,16 +46,33 @@ def test_an_empty_study_explains_each_setting_and_can_be_filled_in(command):
             workbook["Component 1"].append([year, year - 2000])
 
     first = next(iter(figures(command("table", edit("study.xlsx", fill)).out).items()))
-    assert first == (("trended", "Component 1", "linear", "4", "2001", "2004", "2005", "Series 1"), 5)
+    assert first == (
+        ("trended", "Component 1", "linear", "4", "2001", "2004", "2005", "Series 1"),
+        5,
+    )
 
 
 def test_settings_are_read_and_flags_override_them(command):
     command("new", "study.xlsx", "--from", CLEAN)
-    values = {"Horizon": 2, "Points": "4,6", "Series shown": "incur", "Trend to": datetime.date(2008, 12, 1)}
+    values = {
+        "Horizon": 2,
+        "Points": "4,6",
+        "Series shown": "incur",
+        "Trend to": datetime.date(2008, 12, 1),
+    }
     edit("study.xlsx", set_settings(values))
     chosen = {key: own for key, own in actuals(CLEAN).items() if key[1] == "Incur"}
-    assert exact.disagreements(figures(command("table", "study.xlsx").out), exact.table(chosen, [4, 6], 2)) == {}
-    ours = figures(command("table", "study.xlsx", "--horizon", 1, "--series", "Incur", "Pd-20,Average (Pd & Inc)").out)
+    assert (
+        exact.disagreements(
+            figures(command("table", "study.xlsx").out), exact.table(chosen, [4, 6], 2)
+        )
+        == {}
+    )
+    ours = figures(
+        command(
+            "table", "study.xlsx", "--horizon", 1, "--series", "Incur", "Pd-20,Average (Pd & Inc)"
+        ).out
+    )
     assert exact.disagreements(ours, exact.table(actuals(CLEAN), [4, 6], 1)) == {}
 
 
@@ -70,24 +100,56 @@ def test_format_1_still_opens_whole(command, kind):
     """These files were saved by the first release. They are never made again."""
     folder = DATA / "format-1"
     command("new", "study.xlsx", "--from", folder / f"{kind}.xlsx", "--template", "pcrb")
-    saved, now = ({row[0]: row[1] for row in sheet_rows(p, "Settings")} for p in (folder / "study.xlsx", "study.xlsx"))
+    saved, now = (
+        {row[0]: row[1] for row in sheet_rows(p, "Settings")}
+        for p in (folder / "study.xlsx", "study.xlsx")
+    )
     saved.popitem()  # The closing note is no setting.
     saved["Filer"] = saved.pop("Bureau")
     assert {label: now[label] for label in saved} == saved | {"Template": "pcrb"}
     assert sheet_rows("study.xlsx", "Frequency") == sheet_rows(folder / "study.xlsx", "Frequency")
-    kept = {key: {year: own[year] for year in own if year != 2003} for key, own in actuals(CLEAN).items()}
-    assert exact.disagreements(figures(command("table", "study.xlsx").out), exact.table(kept, [4, 5], 2)) == {}
+    kept = {
+        key: {year: own[year] for year in own if year != 2003}
+        for key, own in actuals(CLEAN).items()
+    }
+    assert (
+        exact.disagreements(
+            figures(command("table", "study.xlsx").out), exact.table(kept, [4, 5], 2)
+        )
+        == {}
+    )
     assert command("build", folder / f"{kind}.xlsx", "-o", "out.xlsx").err == ""
     assert "1996-1999 (4)" in sheet_text("out.xlsx", "Medical Exp Trended")
     command("audit", folder / "exhibits.xlsx")
 
 
-def test_the_settings_sheet_has_each_setting_once_in_its_step_with_help_and_choices_that_work(command):
+def test_the_settings_sheet_has_each_setting_once_in_its_step_with_help_and_choices_that_work(
+    command,
+):
     command("new", "study.xlsx")
     sheet = openpyxl.load_workbook("study.xlsx")["Settings"]
     rows = {row[0]: number for number, row in enumerate(sheet.values, 1) if row[0] and row[2]}
     assert sorted(list(rows)[1:-1]) == sorted(setting.label for setting in SETTINGS.values())
-    assert list(rows)[1] == "Filer" and rows["Effective date"] < 15 < rows["Seasonal"] < rows["LAE"] < rows["Severity"]
-    lists = {str(rule.sqref): rule.formula1.strip('"').split(",") for rule in sheet.data_validations.dataValidation}
-    for label in ("Fits", "Year basis", "Year starts", "Sum to", "Seasonal", "Review rank", "Template"):
-        assert len({repr(settings_from([Given(label, choice)])) for choice in lists[f"B{rows[label]}"]}) > 1
+    assert (
+        list(rows)[1] == "Filer"
+        and rows["Effective date"] < 15 < rows["Seasonal"] < rows["LAE"] < rows["Severity"]
+    )
+    lists = {
+        str(rule.sqref): rule.formula1.strip('"').split(",")
+        for rule in sheet.data_validations.dataValidation
+    }
+    for label in (
+        "Fits",
+        "Year basis",
+        "Year starts",
+        "Sum to",
+        "Seasonal",
+        "Review rank",
+        "Template",
+    ):
+        assert (
+            len(
+                {repr(settings_from([Given(label, choice)])) for choice in lists[f"B{rows[label]}"]}
+            )
+            > 1
+        )

@@ -1,4 +1,7 @@
-"""Handing over a workbook that calls the add-in. The inputs are spelled as Excel stores them; none came from Excel."""
+"""Handing over a workbook that calls the add-in.
+
+The inputs are spelled as Excel stores them; none came from Excel.
+"""
 
 import io
 import re
@@ -31,13 +34,19 @@ def on_curve(fit="linear", points=8, years_on=3, values=VALUES):
 
 
 def workbook(fill, name="own.xlsx", links=(ADD_IN,), change=lambda part, data: data):
-    """Years and values in A2:B9, the same years in two digits in C2:C9, a chart, and what ``fill`` adds."""
+    """Years and values in A2:B9, the same years in two digits in C2:C9, a chart, and what ``fill``
+    adds.
+    """
     with xlsxwriter.Workbook(made := io.BytesIO()) as book:
         sheet, other = book.add_worksheet("Data"), book.add_worksheet("My Notes")
         sheet.write_row("A1", ["Year", "Ratio", "Short"])
-        for column, cells in zip("ABC", (YEARS, VALUES, [f"{year % 100:02}" for year in YEARS]), strict=True):
+        for column, cells in zip(
+            "ABC", (YEARS, VALUES, [f"{year % 100:02}" for year in YEARS]), strict=True
+        ):
             sheet.write_column(f"{column}2", cells)
-        other.write_formula("A1", '="TRENDLINEAR(1) [2]x!"&Data!A2', None, "TRENDLINEAR(1) [2]x!2001")
+        other.write_formula(
+            "A1", '="TRENDLINEAR(1) [2]x!"&Data!A2', None, "TRENDLINEAR(1) [2]x!2001"
+        )
         chart = book.add_chart({"type": "line"})
         chart.add_series({"values": "=Data!$B$2:$B$9"})
         other.insert_chart("C3", chart)
@@ -58,18 +67,28 @@ def _add_links(parts, targets):
         parts[part] = parts[part].replace(before, xml + before)
 
     for n, target in enumerate(targets, 1):
-        part, main = f"externalLinks/externalLink{n}.xml", "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+        part, main = (
+            f"externalLinks/externalLink{n}.xml",
+            "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+        )
         parts[f"xl/{part}"] = (
-            f'<externalLink xmlns="{main}"><externalBook xmlns:r="{RELATIONS}" r:id="rId1"/></externalLink>'
+            f'<externalLink xmlns="{main}"><externalBook xmlns:r="{RELATIONS}" '
+            'r:id="rId1"/></externalLink>'
         )
         parts[f"xl/externalLinks/_rels/externalLink{n}.xml.rels"] = (
-            '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship '
-            f'Id="rId1" Type="{RELATIONS}/externalLinkPath" Target="{target}" TargetMode="External"/></Relationships>'
+            "<Relationships "
+            'xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship '
+            f'Id="rId1" Type="{RELATIONS}/externalLinkPath" Target="{target}" '
+            'TargetMode="External"/></Relationships>'
         )
         relation = f'<Relationship Id="rId9{n}" Type="{RELATIONS}/externalLink" Target="{part}"/>'
         add("xl/_rels/workbook.xml.rels", "</Relationships>", relation)
         kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.externalLink+xml"
-        add("[Content_Types].xml", "</Types>", f'<Override PartName="/xl/{part}" ContentType="{kind}"/>')
+        add(
+            "[Content_Types].xml",
+            "</Types>",
+            f'<Override PartName="/xl/{part}" ContentType="{kind}"/>',
+        )
     listed = "".join(f'<externalReference r:id="rId9{n + 1}"/>' for n in range(len(targets)))
     if listed:
         parts["xl/workbook.xml"] = parts["xl/workbook.xml"].replace(
@@ -95,7 +114,11 @@ def every_kind(book, sheet):
         ("E4", "=_xludf.TRENDLINEAR(B:B,A:A,5)", on_curve(points=5)),
         ("E5", "=_xlfn.LET(_xlpm.v,B2:B9,[1]!TRENDLINEAR(_xlpm.v,A2:A9))", on_curve()),
         *(
-            (f"F{n}", f"=[1]!TRENDLINEAR({RANGES},ROW()+2,,A{n + 1}-2000)", on_curve(points=n + 2, years_on=n))
+            (
+                f"F{n}",
+                f"=[1]!TRENDLINEAR({RANGES},ROW()+2,,A{n + 1}-2000)",
+                on_curve(points=n + 2, years_on=n),
+            )
             for n in (1, 2, 3)
         ),
     ):
@@ -106,12 +129,23 @@ def every_kind(book, sheet):
     sheet.write_dynamic_array_formula("H1", "=SUM(_xlfn.ANCHORARRAY(G1))", None, sum(fitted))
     sheet.conditional_format(
         "B2:B9",
-        {"type": "formula", "criteria": f"=B2>[1]!TRENDLINEAR({RANGES},,,0)", "format": book.add_format({"bold": 1})},
+        {
+            "type": "formula",
+            "criteria": f"=B2>[1]!TRENDLINEAR({RANGES},,,0)",
+            "format": book.add_format({"bold": 1}),
+        },
     )
-    sheet.data_validation("B10", {"validate": "decimal", "criteria": "<", "value": f"=[1]!TRENDEXP({RANGES})"})
-    columns = [{"header": "Points"}, {"header": "Line", "formula": f"=[1]!TRENDLINEAR({RANGES},[@Points])"}]
+    sheet.data_validation(
+        "B10", {"validate": "decimal", "criteria": "<", "value": f"=[1]!TRENDEXP({RANGES})"}
+    )
+    columns = [
+        {"header": "Points"},
+        {"header": "Line", "formula": f"=[1]!TRENDLINEAR({RANGES},[@Points])"},
+    ]
     sheet.add_table("J1:K2", {"name": "Fits", "columns": columns, "data": [[6]]})
-    sheet.write_formula("K2", f"=[1]!TRENDLINEAR({RANGES},Fits[[#This Row],[Points]])", None, on_curve(points=6))
+    sheet.write_formula(
+        "K2", f"=[1]!TRENDLINEAR({RANGES},Fits[[#This Row],[Points]])", None, on_curve(points=6)
+    )
 
 
 def with_column_f_shared(part, xml):
@@ -165,13 +199,17 @@ def test_it_recalculates_after_an_actual_is_changed(command):
     }
     # formulon is slow on whole columns, and ironcalc takes no name that is a formula.
     short = office.rewrite(
-        "own-handover.xlsx", lambda part, data: data.replace(b"B:B,A:A", b"B1:B9,A1:A9"), "short.xlsx"
+        "own-handover.xlsx",
+        lambda part, data: data.replace(b"B:B,A:A", b"B1:B9,A1:A9"),
+        "short.xlsx",
     )
     with formulon.Workbook.load(short.read_bytes()) as book:
         define_in_formulon(book)
         book.set_number(0, 8, 1, 0.9)
         book.recalc()
-        assert {cell: formulon_value(book, 0, *cell) for cell in expected} == pytest.approx(expected)
+        assert {cell: formulon_value(book, 0, *cell) for cell in expected} == pytest.approx(
+            expected
+        )
     model = ironcalc.load_from_xlsx(str(short))
     model.update_cell_with_number(0, 9, 2, 0.9)
     model.evaluate()
@@ -185,7 +223,9 @@ def test_values_freezes_every_call(command):
     assert "sheet 'Data', cell F2: as asked" in said and "Excel 2021" in said
     assert stored("out.xlsx") == stored(path) and schema_faults("out.xlsx") == []
     parts = parts_of("out.xlsx")
-    assert not re.search(rb"TREND[A-Z]+\(.[A-Z]|RETRO\.|LAMBDA|ANCHORARRAY", b"".join(parts.values()))
+    assert not re.search(
+        rb"TREND[A-Z]+\(.[A-Z]|RETRO\.|LAMBDA|ANCHORARRAY", b"".join(parts.values())
+    )
     assert formula_in("out.xlsx", "H1") == "=SUM($G$1:$G$3)"
     name = openpyxl.load_workbook("out.xlsx").defined_names["Projected"]
     assert float(name.attr_text) == pytest.approx(on_curve("exponential"))
@@ -201,7 +241,9 @@ def test_values_freezes_every_call(command):
     ],
 )
 def test_each_way_of_naming_the_add_in(command, links, prefix):
-    command("handover", workbook(one_call(f"={prefix}trendLinear({RANGES})", on_curve()), links=links))
+    command(
+        "handover", workbook(one_call(f"={prefix}trendLinear({RANGES})", on_curve()), links=links)
+    )
     assert formula_in("own-handover.xlsx", "E1") == f"=RETRO.TRENDLINEAR({RANGES})"
 
 
@@ -213,25 +255,35 @@ def test_another_link_stays_and_takes_its_new_number(command):
         sheet.write_formula("E3", "=[1]!TRENDLINEAR([2]Rates!B2:B9,A2:A9)", None, 0.4)
 
     path = workbook(fill, links=[ADD_IN, "theirs.xlsx"])
-    assert "cell E3: it could not be worked out here" in command("handover", path, "-o", "out.xlsx").out
+    assert (
+        "cell E3: it could not be worked out here"
+        in command("handover", path, "-o", "out.xlsx").out
+    )
     assert [formula_in("out.xlsx", f"E{n}") for n in (1, 2, 3)] == [
         f"=RETRO.TRENDLINEAR({RANGES})*[1]Rates!$A$1",
         "=[1]!TRENDLINEAR(1)+'[1]Their Sheet'!B2",
         0.4,
     ]
     book = openpyxl.load_workbook("out.xlsx")
-    assert book.defined_names["Far"].attr_text == "'[1]Their Sheet'!$A$1" and "[2]x!" in book["My Notes"]["A1"].value
+    assert (
+        book.defined_names["Far"].attr_text == "'[1]Their Sheet'!$A$1"
+        and "[2]x!" in book["My Notes"]["A1"].value
+    )
     assert [link.file_link.Target for link in book._external_links] == ["theirs.xlsx"]
 
 
 def test_a_call_that_its_lambda_would_not_answer_alike_is_frozen_and_listed():
     def fill(book, sheet):
-        sheet.write_formula("F1", "=[1]!TRENDLINEAR($B$2:$B$9,INDEX($A$2:$C$9,0,G1))", None, on_curve())
+        sheet.write_formula(
+            "F1", "=[1]!TRENDLINEAR($B$2:$B$9,INDEX($A$2:$C$9,0,G1))", None, on_curve()
+        )
         sheet.write_formula("F2", "=0", None, on_curve())
         sheet.write_formula("F3", "=0", None, on_curve())
         sheet.write_column("G1", [3, 1, 1])
 
-    with pytest.warns(retro_xl.RetroWarning, match="cell F1: its LAMBDA would not give the same answer"):
+    with pytest.warns(
+        retro_xl.RetroWarning, match="cell F1: its LAMBDA would not give the same answer"
+    ):
         path = retro_xl.handover(workbook(fill, change=with_column_f_shared))
     assert formula_in(path, "F1") == pytest.approx(on_curve())
     assert formula_in(path, "F3") == "=RETRO.TRENDLINEAR($B$2:$B$9,INDEX($A$2:$C$9,0,G3))"
@@ -240,7 +292,11 @@ def test_a_call_that_its_lambda_would_not_answer_alike_is_frozen_and_listed():
 def test_a_frozen_cell_leaves_the_calculation_order(command):
     def with_order(part, xml):
         relation = f'<Relationship Id="rId80" Type="{RELATIONS}/calcChain" Target="calcChain.xml"/>'
-        return xml.replace("</Relationships>", relation + "</Relationships>") if "workbook.xml.rels" in part else xml
+        return (
+            xml.replace("</Relationships>", relation + "</Relationships>")
+            if "workbook.xml.rels" in part
+            else xml
+        )
 
     path = workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()), change=with_order)
     with zipfile.ZipFile(path, "a") as archive:
@@ -263,7 +319,12 @@ def test_a_frozen_cell_leaves_the_calculation_order(command):
 )
 def test_a_value_that_is_missing_or_out_of_date(command, formula, value, words, flags):
     error = command("handover", workbook(one_call(formula, value)), *flags, status=2).err
-    assert "cell E1" in error and words in error and "Ctrl+Alt+F9" in error and not Path("own-handover.xlsx").exists()
+    assert (
+        "cell E1" in error
+        and words in error
+        and "Ctrl+Alt+F9" in error
+        and not Path("own-handover.xlsx").exists()
+    )
 
 
 BEYOND_THE_ENGINE = [
@@ -271,7 +332,10 @@ BEYOND_THE_ENGINE = [
     ("=[1]!TRENDLINEAR(B2:INDEX(B:B,9),A2:INDEX(A:A,9))", on_curve()),
     ("=[1]!TRENDLINEAR(SUMIFS(B2:B9,A2:A9,A2:A9),A2:A9)", on_curve()),
     ("=[1]!TRENDLINEAR(_xlfn.XLOOKUP(A2:A9,A2:A9,B2:B9),A2:A9)", on_curve()),
-    ("=[1]!TRENDLINEAR(ROUND(B2:B9,1),A2:A9)", on_curve(values=[0.5, 0.6, 0.5, 0.6, 0.6, 0.6, 0.7, 0.7])),
+    (
+        "=[1]!TRENDLINEAR(ROUND(B2:B9,1),A2:A9)",
+        on_curve(values=[0.5, 0.6, 0.5, 0.6, 0.6, 0.6, 0.7, 0.7]),
+    ),
     (f'=TEXT([1]!TRENDLINEAR({RANGES}),"0,00")', "0,76"),
     (f"=[1]!TRENDLINEAR({RANGES})+TREND(B2:B3,,3)", on_curve() + 0.59),
 ]
@@ -281,30 +345,46 @@ BEYOND_THE_ENGINE = [
 def test_a_sound_formula_that_the_engine_gets_wrong_is_frozen_and_listed(command, formula, value):
     path = workbook(one_call(formula, value))
     assert "cell E1: it could not be worked out here" in command("handover", path).out
-    assert stored("own-handover.xlsx") == stored(path) and formula_in("own-handover.xlsx", "E1") == value
+    assert (
+        stored("own-handover.xlsx") == stored(path)
+        and formula_in("own-handover.xlsx", "E1") == value
+    )
 
 
 @pytest.mark.parametrize(
     "formula", [formula for formula, _ in BEYOND_THE_ENGINE] + ["=[1]!TRENDEXP(B2:B9*RAND(),A2:A9)"]
 )
 def test_a_stored_name_error_is_never_handed_over(command, formula):
-    assert "cell E1: This call shows #NAME?" in command("handover", workbook(one_call(formula, "#NAME?")), status=2).err
+    assert (
+        "cell E1: This call shows #NAME?"
+        in command("handover", workbook(one_call(formula, "#NAME?")), status=2).err
+    )
 
 
 def test_a_name_is_not_frozen_to_what_the_engine_made_of_it(command):
     def fill(book, sheet):
         book.define_name("Rounded", "=[1]!TRENDLINEAR(ROUND(Data!$B$2:$B$9,1),Data!$A$2:$A$9)")
 
-    assert "The name Rounded could not be worked out" in command("handover", workbook(fill), "--values").err
+    assert (
+        "The name Rounded could not be worked out"
+        in command("handover", workbook(fill), "--values").err
+    )
 
 
 def test_a_rule_that_would_hold_an_array_constant_is_refused_by_name(command):
     def fill(book, sheet):
-        rule = {"type": "formula", "criteria": f"=B2>MAX([1]!TRENDFITTED({RANGES}))", "format": book.add_format()}
+        rule = {
+            "type": "formula",
+            "criteria": f"=B2>MAX([1]!TRENDFITTED({RANGES}))",
+            "format": book.add_format(),
+        }
         sheet.conditional_format("B2:B9", rule)
 
     error = command("handover", workbook(fill), "--values", status=2).err
-    assert "cell B2: The conditional format or validation =B2>MAX(" in error and "drop the rule" in error
+    assert (
+        "cell B2: The conditional format or validation =B2>MAX(" in error
+        and "drop the rule" in error
+    )
     assert "1 formula uses LAMBDAs" in command("handover", "own.xlsx").out
 
 
@@ -342,11 +422,20 @@ def test_the_workbook_of_functions_is_up_to_date_and_passes_its_own_trial():
     assert schema_faults(path) == [] and not any(office.formula_values(path).values())
     with xlsxwriter.Workbook("theirs.xlsx") as book:
         book.add_worksheet().write_dynamic_array_formula("A1", "=SEQUENCE(2)")
-    ours, theirs = (ElementTree.canonicalize(parts_of(each)["xl/metadata.xml"]) for each in (path, "theirs.xlsx"))
-    calls = re.findall(rb"<c ([^>]*)><f([^>]*)>[^<]*RETRO\.", parts_of(path)["xl/worksheets/sheet2.xml"])
+    ours, theirs = (
+        ElementTree.canonicalize(parts_of(each)["xl/metadata.xml"])
+        for each in (path, "theirs.xlsx")
+    )
+    calls = re.findall(
+        rb"<c ([^>]*)><f([^>]*)>[^<]*RETRO\.", parts_of(path)["xl/worksheets/sheet2.xml"]
+    )
     assert ours == theirs and len(calls) > len(function_names())
     assert all(b'cm="1"' in cell and b't="array"' in formula for cell, formula in calls)
     model = ironcalc.load_from_xlsx(str(path))
     model.evaluate()
-    results = {model.get_cell_value(1, row, 1): model.get_cell_value(1, row, 4) for row in range(1, 20)}
-    assert [results[name] for name in (*function_names(), "A real error")] == ["PASS"] * (len(function_names()) + 1)
+    results = {
+        model.get_cell_value(1, row, 1): model.get_cell_value(1, row, 4) for row in range(1, 20)
+    }
+    assert [results[name] for name in (*function_names(), "A real error")] == ["PASS"] * (
+        len(function_names()) + 1
+    )

@@ -1,4 +1,7 @@
-"""Countrywide, each state's own rows, and the folder of filings. Expected values are worked out here."""
+"""Countrywide, each state's own rows, and the folder of filings.
+
+Expected values are worked out here.
+"""
 
 import math
 from pathlib import Path
@@ -15,7 +18,10 @@ from tests.support.rates import arguments, asked, table
 YEARS = range(2015, 2025)
 STATES = {"Maine": (100, 0.02), "Ohio": (900, 0.05), "Utah": (400, 0.07), "Texas": (9000, 0.04)}
 """Each one's claims a year, and its trend."""
-SELECTIONS = "State,Measure,Past trend,Full credibility,Complement\n,Severity,8 exponential,3200,Countrywide\n"
+SELECTIONS = (
+    "State,Measure,Past trend,Full credibility,Complement\n,Severity,8 "
+    "exponential,3200,Countrywide\n"
+)
 BOTH = {"measures": "frequency,severity"}
 
 
@@ -32,9 +38,17 @@ def study(states=tuple(STATES), amount=losses, starts=None, settings=None, **tab
         if year >= (starts or {}).get(state, 0)
     ]
     case = {
-        "data": table(["State", "Coverage", "Accident Year", "Claim Count", "Ultimate Losses", "Exposures"], *rows),
+        "data": table(
+            ["State", "Coverage", "Accident Year", "Claim Count", "Ultimate Losses", "Exposures"],
+            *rows,
+        ),
         "selections": SELECTIONS,
-        "set": {"by": "State", "measures": "severity", "points": "4,8,10", "effective_date": "2026-01-01"},
+        "set": {
+            "by": "State",
+            "measures": "severity",
+            "points": "4,8,10",
+            "effective_date": "2026-01-01",
+        },
     }
     return arguments(case, {"exhibits": "summary,factors", **(settings or {})}, **tables)
 
@@ -65,14 +79,18 @@ def test_a_state_that_starts_late_stays_out_and_no_filing_names_it(command):
     assert selected(command, words) == weighed(trend_of(["Maine", "Ohio", "Utah"]))
     assert "Countrywide leaves out Texas" in command("build", *words, "-o", "out").err
     assert "the sum of 3 states" in sheet_text("out/Maine.xlsx", "Selections")
-    assert "Texas" not in all_text("out/Maine.xlsx") and "Countrywide" not in all_text("out/Texas.xlsx")
+    assert "Texas" not in all_text("out/Maine.xlsx") and "Countrywide" not in all_text(
+        "out/Texas.xlsx"
+    )
     command("audit", "out/Maine.xlsx")
 
 
 def test_a_state_that_has_the_selected_periods_is_in_and_no_longer_fit_sums_fewer(command):
     command("build", *study(starts={"Texas": 2017}), "-o", "out")
     assert selected(command, ["out/Maine.xlsx"]) == weighed(trend_of(STATES))
-    rows = {row[0]: row[2] for row in reversed(sheet_rows("out/Maine.xlsx", "Collision Benchmarks"))}
+    rows = {
+        row[0]: row[2] for row in reversed(sheet_rows("out/Maine.xlsx", "Collision Benchmarks"))
+    }
     assert (
         rows["Accident Year"] == "Countrywide Severity, 4 states"
         and rows[2016] == rows["10-point exponential"] == "n/a"
@@ -80,14 +98,20 @@ def test_a_state_that_has_the_selected_periods_is_in_and_no_longer_fit_sums_fewe
 
 
 def stepped(*states):
-    return lambda state, year: losses(state, year) * (1.2 if state in states and year >= 2021 else 1)
+    return lambda state, year: (
+        losses(state, year) * (1.2 if state in states and year >= 2021 else 1)
+    )
 
 
 @pytest.mark.parametrize(
     ("event", "states", "expected"),
     [
         (",level,2021,20%", STATES, lambda: weighed(trend_of(STATES))),
-        (",level,2021,", STATES, lambda: weighed(trend_of(STATES, step=2021), trend_of(["Maine"], step=2021))),
+        (
+            ",level,2021,",
+            STATES,
+            lambda: weighed(trend_of(STATES, step=2021), trend_of(["Maine"], step=2021)),
+        ),
         ("Texas,level,2021,", ["Texas"], lambda: weighed(trend_of(["Maine", "Ohio", "Utah"]))),
         ("Texas,level,2016,", [], lambda: weighed(trend_of(STATES))),
         ("Texas,exclude,2020,", [], lambda: weighed(trend_of(["Maine", "Ohio", "Utah"]))),
@@ -95,7 +119,10 @@ def stepped(*states):
             "Texas,level,2021,20%",
             ["Texas"],
             lambda: weighed(
-                trend_of(STATES, lambda state, year: losses(state, year) * (1.2 if state == "Texas" else 1))
+                trend_of(
+                    STATES,
+                    lambda state, year: losses(state, year) * (1.2 if state == "Texas" else 1),
+                )
             ),
         ),
         (
@@ -131,7 +158,11 @@ def test_countrywide_enters_only_when_asked_for_and_needs_three_states(command):
     [
         {"selections": SELECTIONS + "Texsa,Severity,4%,,\n"},
         {"events": "State,Kind,From,Size\nTexsa,level,2021,5%\n"},
-        {"experience": "State,Accident Year,Earned Premium,Losses\nTexsa,2023,9,5\nTexsa,2024,9,5\n"},
+        {
+            "experience": (
+                "State,Accident Year,Earned Premium,Losses\nTexsa,2023,9,5\nTexsa,2024,9,5\n"
+            )
+        },
         {"filings": "State,LAE\nTexsa,5%\n"},
     ],
 )
@@ -144,7 +175,9 @@ def test_a_state_that_the_data_lack_is_an_error(command, tables):
 def test_a_state_s_own_row_for_its_losses_is_the_one_used(command, measure):
     rows = f"State,Measure,Past trend\n,Frequency,1%\n,Severity,2%\nOhio,{measure},6%\n"
     assert selected(command, study(selections=rows, settings=BOTH), "Ohio") == pytest.approx(0.06)
-    assert selected(command, study(selections=rows, settings=BOTH), "Utah") == pytest.approx(1.01 * 1.02 - 1)
+    assert selected(command, study(selections=rows, settings=BOTH), "Utah") == pytest.approx(
+        1.01 * 1.02 - 1
+    )
 
 
 def test_a_state_s_own_row_that_would_not_be_used_is_asked_about(command):
@@ -157,7 +190,9 @@ def test_a_state_s_own_row_that_would_not_be_used_is_asked_about(command):
 
 def test_one_message_has_every_state_s_questions(command):
     experience = table(
-        ["Accident Year", "Earned Premium", "Paid Losses", "Cat Losses"], [2023, 9, 5, 0], [2024, 9, 5, 1]
+        ["Accident Year", "Earned Premium", "Paid Losses", "Cat Losses"],
+        [2023, 9, 5, 0],
+        [2024, 9, 5, 1],
     )
     said = asked(command, *study(experience=experience)).splitlines()
     assert [line.split(": ")[1] for line in said[:-1]] == ["Every filing"] * 7
@@ -173,12 +208,17 @@ def test_the_filing_of_a_dropped_or_failed_state_is_moved_aside_and_no_other_fil
     command("build", *study(**plain), "-o", "out")
     command("build", "--example", "auto", "-o", "out/auto.xlsx")
     Path("out/notes.xlsx").write_text("mine")
-    before = {state: edit(f"out/{state}.xlsx", lambda workbook: None).read_bytes() for state in ("Texas", "Utah")}
+    before = {
+        state: edit(f"out/{state}.xlsx", lambda workbook: None).read_bytes()
+        for state in ("Texas", "Utah")
+    }
 
     def faulty(state, year):
         return "lots" if (state, year) == ("Utah", 2020) else losses(state, year)
 
-    said = command("build", *study(["Maine", "Ohio", "Utah"], faulty, **plain), "-o", "out", status=2).err
+    said = command(
+        "build", *study(["Maine", "Ohio", "Utah"], faulty, **plain), "-o", "out", status=2
+    ).err
     current = ["Maine.xlsx", "Ohio.xlsx", "auto.xlsx", "notes.xlsx", "overview.xlsx"]
     assert files_in("out") == sorted([*current, "earlier/Texas.xlsx", "earlier/Utah.xlsx"])
     assert {state: Path(f"out/earlier/{state}.xlsx").read_bytes() for state in before} == before
@@ -187,7 +227,8 @@ def test_the_filing_of_a_dropped_or_failed_state_is_moved_aside_and_no_other_fil
     for states in (STATES, ["Maine", "Ohio", "Utah"]):
         command("build", *study(states, **plain), "-o", "out")
     assert (
-        Path("out/earlier/Texas.xlsx").read_bytes() == before["Texas"] and Path("out/earlier/Texas (2).xlsx").exists()
+        Path("out/earlier/Texas.xlsx").read_bytes() == before["Texas"]
+        and Path("out/earlier/Texas (2).xlsx").exists()
     )
 
 
@@ -200,7 +241,8 @@ def test_a_pdf_that_was_not_printed_again_is_moved_aside(command):
     command("build", *words)
     assert files_in("out") == ["Maine.xlsx", "earlier/Maine.pdf", "overview.xlsx"]
     assert (
-        "Maine.pdf is from an earlier build" in command("build", "out/Maine.xlsx", "-o", "out/earlier/Maine.xlsx").err
+        "Maine.pdf is from an earlier build"
+        in command("build", "out/Maine.xlsx", "-o", "out/earlier/Maine.xlsx").err
     )
 
 
@@ -217,5 +259,8 @@ def test_after_ctrl_c_the_overview_says_which_are_new(command, monkeypatch):
     monkeypatch.setattr(many_filings, "_build", stopped_at_texas)
     command("build", *study(settings={"points": 8}), "-o", "out", status=130)
     said = sheet_text("out/overview.xlsx", "Needs a Look")
-    assert "These filings are new: Maine and Ohio." in said and "Utah.xlsx is from an earlier build." in said
+    assert (
+        "These filings are new: Maine and Ohio." in said
+        and "Utah.xlsx is from an earlier build." in said
+    )
     assert "has not finished" in seen[0]

@@ -1,4 +1,7 @@
-"""No rate from a guess: each fact is given, or stated, or the job stops. Expected values are worked out here."""
+"""No rate from a guess: each fact is given, or stated, or the job stops.
+
+Expected values are worked out here.
+"""
 
 import math
 
@@ -23,7 +26,9 @@ def near(expected):
 
 def by_hand(losses=LOSSES, premium=PREMIUM, trend=0.05, load=0.0):
     """Accident years trended to 1 January 2027, with the expenses of the plain case."""
-    projected = sum(amount * (1 + trend) ** (2026.5 - year) for year, amount in zip(YEARS, losses, strict=True))
+    projected = sum(
+        amount * (1 + trend) ** (2026.5 - year) for year, amount in zip(YEARS, losses, strict=True)
+    )
     return (projected * (1 + load) * 1.1 / sum(premium) + 0.06) / 0.75 - 1
 
 
@@ -78,7 +83,10 @@ def test_a_heading_that_says_so_wins_over_the_factors(command, premium, losses):
     words = arguments("plain", experience=given, events=RATE_CHANGES)
     assert indicated(command, *words) == near(by_hand())
     page = " ".join(command("indication", *words).out.split())
-    assert "the factors in LDF are not applied" in page and "the changes of rate are not applied" in page
+    assert (
+        "the factors in LDF are not applied" in page
+        and "the changes of rate are not applied" in page
+    )
 
 
 @pytest.mark.parametrize(
@@ -100,7 +108,9 @@ def test_plain_losses_need_no_statement_and_are_developed_if_factors_are_given(c
     assert indicated(command, *arguments("plain", experience=plain)) == near(by_hand())
     words = arguments("plain", experience=with_column(plain, "Development", factors))
     assert indicated(command, *words) == near(by_hand(np.multiply(LOSSES, factors)))
-    assert "and yet Losses have development factors" in asked(command, *words, "--set", "losses_are=ultimate")
+    assert "and yet Losses have development factors" in asked(
+        command, *words, "--set", "losses_are=ultimate"
+    )
     ones = with_column(headed(losses="Paid Losses"), "Development", [1, 1, 1])
     assert indicated(command, *arguments("plain", experience=ones)) == near(by_hand())
 
@@ -109,13 +119,16 @@ def test_the_filing_says_what_was_stated(command):
     command("build", *arguments("stated in the settings"), *EVERY_PAGE, "-o", "out.xlsx")
     page = sheet_text("out.xlsx", "Indication")
     assert (
-        "Stated to be ultimate: Reported Losses." in page and "Stated to be at today's rates: Earned Premium." in page
+        "Stated to be ultimate: Reported Losses." in page
+        and "Stated to be at today's rates: Earned Premium." in page
     )
     assert ["Losses are", "ultimate"] in [row[:2] for row in sheet_rows("out.xlsx", "Method")]
 
 
 def test_stated_on_level_premium_is_not_restated_unless_the_statement_may_be_for_another(command):
-    assert indicated(command, *arguments("stated in the settings", events=RATE_CHANGES)) == near(by_hand())
+    assert indicated(command, *arguments("stated in the settings", events=RATE_CHANGES)) == near(
+        by_hand()
+    )
     both = GUESSES["a coverage with no selection"]["experience"].replace(ON_LEVEL, "Earned Premium")
     tables = {
         "experience": both.replace("Liability,2022,8200", "Liability,2022,8000"),
@@ -124,18 +137,24 @@ def test_stated_on_level_premium_is_not_restated_unless_the_statement_may_be_for
     }
     words = arguments("a coverage with no selection", **tables)
     assert "Earned Premium of Liability is at today's rates" in asked(command, *words)
-    assert "Collision has a change of rate of its own" in asked(command, *words, "--set", "premium_is=on-level")
+    assert "Collision has a change of rate of its own" in asked(
+        command, *words, "--set", "premium_is=on-level"
+    )
     found = changes(command, *words, "--set", "premium_is=Liability: on-level")
     assert found["Collision"] == near(by_hand(premium=np.multiply(PREMIUM, 1.1)))
 
 
 def test_one_age_is_enough_for_a_fit_and_not_for_the_experience(command):
     quarters = records(GUESSES["undeveloped trend data"]["data"])
-    rolling = np.convolve([float(row["Reported Losses"]) for row in quarters], np.ones(4), "valid")[-12:]
+    rolling = np.convolve([float(row["Reported Losses"]) for row in quarters], np.ones(4), "valid")[
+        -12:
+    ]
     trend = math.expm1(4 * np.polyfit(range(12), np.log(rolling), 1)[0])
     words = arguments("undeveloped trend data", {"losses_are": "one age"})
     assert indicated(command, *words) == near(by_hand(trend=trend))
-    assert "enough for a fit" in asked(command, *arguments("undeveloped experience", {"losses_are": "one-age"}))
+    assert "enough for a fit" in asked(
+        command, *arguments("undeveloped experience", {"losses_are": "one-age"})
+    )
 
 
 def test_what_needs_no_statement(command):
@@ -147,13 +166,23 @@ def test_what_needs_no_statement(command):
     command("factors", *arguments("every question at once"))
     by_calendar = GUESSES["undeveloped trend data"]["data"].replace("Accident", "Calendar")
     command("indication", *arguments("undeveloped trend data", data=by_calendar))
-    assert indicated(command, *arguments("undeveloped trend data", selections="Past trend\n5%\n")) == near(by_hand())
+    assert indicated(
+        command, *arguments("undeveloped trend data", selections="Past trend\n5%\n")
+    ) == near(by_hand())
 
 
 def test_ratios_headed_paid_are_asked_about_only_under_rates(command):
     paid = GUESSES["loss costs"]["data"].replace("Loss Ratio", "Paid")
-    assert indicated(command, *arguments("loss costs", data=paid)) == pytest.approx(0.0875398, abs=1e-6)
-    expenses = {"indicates": None, "lae": "0%", "fixed_expense": "0%", "variable_expense": "20%", "profit": "0%"}
+    assert indicated(command, *arguments("loss costs", data=paid)) == pytest.approx(
+        0.0875398, abs=1e-6
+    )
+    expenses = {
+        "indicates": None,
+        "lae": "0%",
+        "fixed_expense": "0%",
+        "variable_expense": "20%",
+        "profit": "0%",
+    }
     assert "Losses are" in asked(command, *arguments("loss costs", expenses, data=paid))
     words = arguments("loss costs", expenses | {"losses_are": "ultimate"}, data=paid)
     assert indicated(command, *words) == pytest.approx(1.0875398 / 0.8 - 1, abs=1e-6)
@@ -166,7 +195,10 @@ def test_factors_in_the_data_develop_the_quarters_before_they_are_summed(command
         [f"{2020 + n // 4}Q{n % 4 + 1}", 100 / f**0.2, 1100 * 1.05 ** (n / 4) / f, f, f**0.2]
         for n, f in enumerate(factors)
     ]
-    data = table(["Accident Quarter", "Claim Count", "Paid Losses", "Paid LDF", "Claim Count Development"], *rows)
+    data = table(
+        ["Accident Quarter", "Claim Count", "Paid Losses", "Paid LDF", "Claim Count Development"],
+        *rows,
+    )
     words = arguments("undeveloped trend data", data=data)
     assert indicated(command, *words) == near(by_hand())
     command("build", *words, *EVERY_PAGE, "-o", "out.xlsx")
@@ -177,11 +209,16 @@ def test_factors_in_the_data_develop_the_quarters_before_they_are_summed(command
 def test_factors_in_the_data_that_could_be_misapplied_are_asked_about(command):
     data = GUESSES["development in the data"]["data"]
     two = arguments("development in the data", data=with_column(data, "Paid Losses", [4000] * 8))
-    assert "Development could be that of Reported Losses or Paid Losses" in asked(command, *two, job="trends")
+    assert "Development could be that of Reported Losses or Paid Losses" in asked(
+        command, *two, job="trends"
+    )
     blank = arguments("development in the data", data=data.replace(",1.52", ","))
     assert "cell D9: All, Development, 2024 has no factor" in asked(command, *blank)
     ultimate = arguments("development in the data", data=data.replace("Reported", "Ultimate"))
-    assert float(records(command("indication", *ultimate, "--csv").out)[-2]["losses"]) < 4073.19 * 1.1 * 1.05
+    assert (
+        float(records(command("indication", *ultimate, "--csv").out)[-2]["losses"])
+        < 4073.19 * 1.1 * 1.05
+    )
     assert "Not applied, since no losses of the data need them" in " ".join(
         command("indication", *ultimate).out.split()
     )
@@ -200,15 +237,22 @@ def test_catastrophes_are_taken_out_once_and_never_in_doubt(command):
     loaded = {"catastrophe_load": "16%"}
     already = with_column(headed(losses="Ultimate Non-Cat Losses"), "Cat Losses", [1400, 0, 350])
     assert "Catastrophe load" in asked(command, *arguments("plain", experience=already))
-    assert indicated(command, *arguments("plain", loaded, experience=already)) == near(by_hand(load=0.16))
-    assert "does not say what it has" in asked(command, *arguments("catastrophes in the experience", experience=PLAIN))
+    assert indicated(command, *arguments("plain", loaded, experience=already)) == near(
+        by_hand(load=0.16)
+    )
+    assert "does not say what it has" in asked(
+        command, *arguments("catastrophes in the experience", experience=PLAIN)
+    )
     words = arguments("catastrophes with no load", loaded)
     assert indicated(command, *words) == near(by_hand((4216, 5896, 5841), [9000] * 3, load=0.16))
     assert "is not taken from the losses" in asked(
         command, *arguments("catastrophes with no load", {"catastrophes": None})
     )
     lost = GUESSES["catastrophes with no load"]["data"].replace(",1400", ",#REF!")
-    for tables in ({"data": lost}, {"experience": with_column(PLAIN, "Cat Losses", ["#REF!", 0, 350])}):
+    for tables in (
+        {"data": lost},
+        {"experience": with_column(PLAIN, "Cat Losses", ["#REF!", 0, 350])},
+    ):
         assert "Cat Losses shows the error #REF!" in asked(
             command, *arguments("catastrophes with no load", loaded, **tables)
         )
@@ -220,17 +264,25 @@ def test_alae_joins_the_losses_in_the_data_too_and_is_developed_once(command):
     assert "is the ULAE alone" in command("indication", *arguments("ALAE")).out
     factors = (1.1, 1.2, 1.5)
     for heading, alae in (("Paid_ALAE", np.multiply(factors, 500)), ("Ultimate_ALAE", 500)):
-        given = experience(On_Level_Premium=PREMIUM, Paid_Losses=LOSSES, **{heading: [500] * 3}, Development=factors)
+        given = experience(
+            On_Level_Premium=PREMIUM,
+            Paid_Losses=LOSSES,
+            **{heading: [500] * 3},
+            Development=factors,
+        )
         expected = near(by_hand(np.multiply(LOSSES, factors) + alae))
         assert indicated(command, *arguments("plain", experience=given)) == expected
-        as_the_data = arguments("plain", {"measures": "loss-ratio", "points": 3}, data=given, experience=None)
+        as_the_data = arguments(
+            "plain", {"measures": "loss-ratio", "points": 3}, data=given, experience=None
+        )
         assert indicated(command, *as_the_data) == expected
 
 
 @pytest.mark.parametrize("unit", ["($000)", "(000s)", "in thousands", "($000's)", "$K"])
 def test_a_heading_in_thousands_is_scaled_in_the_data_too(command, unit):
     given = table(
-        ["Accident Year", ON_LEVEL, f"{ULTIMATE} {unit}"], *zip(YEARS, np.multiply(PREMIUM, 1000), LOSSES, strict=True)
+        ["Accident Year", ON_LEVEL, f"{ULTIMATE} {unit}"],
+        *zip(YEARS, np.multiply(PREMIUM, 1000), LOSSES, strict=True),
     )
     assert indicated(command, *arguments("plain", experience=given)) == near(by_hand())
     words = arguments("plain", {"measures": "loss-ratio", "points": 3}, data=given, experience=None)
@@ -248,7 +300,10 @@ def test_a_heading_in_thousands_is_scaled_in_the_data_too(command, unit):
         (headed(losses="Trended Ultimate Losses"), "trended already"),
         (headed(losses="Ultimate Losses and LAE"), "Set LAE to 0%"),
         (headed(losses="Ultimate Losses ($M)"), "thousands or millions"),
-        (experience(On_Level_Premium=PREMIUM, Losses=np.multiply(LOSSES, 1000)), "put ($000) in its heading"),
+        (
+            experience(On_Level_Premium=PREMIUM, Losses=np.multiply(LOSSES, 1000)),
+            "put ($000) in its heading",
+        ),
     ],
 )
 def test_an_experience_that_could_mislead_stops_the_job(command, given, words):
@@ -256,7 +311,9 @@ def test_an_experience_that_could_mislead_stops_the_job(command, given, words):
 
 
 def test_a_memo_is_passed_over_and_stays_out_of_the_filing(command):
-    given = with_column(with_column(PLAIN, "Memo: Paid Losses", [777, 778, 779]), "memo", ["ask Pat", "", "ok"])
+    given = with_column(
+        with_column(PLAIN, "Memo: Paid Losses", [777, 778, 779]), "memo", ["ask Pat", "", "ok"]
+    )
     run = command("build", *arguments("plain", experience=given), *EVERY_PAGE, "-o", "out.xlsx")
     assert indicated(command, "out.xlsx") == near(by_hand()) and run.err == ""
     assert "777" not in sheet_text("out.xlsx", "All Experience")
@@ -265,7 +322,9 @@ def test_a_memo_is_passed_over_and_stays_out_of_the_filing(command):
 def components(**parts):
     """The tables of components that have these premiums and losses."""
     data = [[name, year, 4000 + year] for name in parts for year in range(2017, 2025)]
-    rows = [[name, *row] for name, columns in parts.items() for row in zip(YEARS, *columns, strict=True)]
+    rows = [
+        [name, *row] for name, columns in parts.items() for row in zip(YEARS, *columns, strict=True)
+    ]
     return {
         "data": table(["Component", "Accident Year", "Severity"], *data),
         "experience": table(["Component", "Accident Year", ON_LEVEL, ULTIMATE], *rows),
@@ -274,22 +333,35 @@ def components(**parts):
 
 def test_a_shared_premium_counts_once_beside_another(command):
     half, own = np.divide(LOSSES, 2), (3000, 3100, 3300)
-    words = arguments("plain", **components(Fire=(PREMIUM, half), Theft=(own, half), Wind=(PREMIUM, half)))
+    words = arguments(
+        "plain", **components(Fire=(PREMIUM, half), Theft=(own, half), Wind=(PREMIUM, half))
+    )
     each = {"Fire and Wind": by_hand(), "Theft": by_hand(half, own)}
     total = np.average(list(each.values()), weights=[sum(PREMIUM), sum(own)])
     assert changes(command, *words) == near(each | {"Total": total})
-    assert float(records(command("indication", *words, "--csv").out)[-1]["premium"]) == sum(PREMIUM) + sum(own)
+    assert float(records(command("indication", *words, "--csv").out)[-1]["premium"]) == sum(
+        PREMIUM
+    ) + sum(own)
     assert "would lack Wind" in asked(command, *words, "--components", "Fire")
     assert changes(command, *words, "--components", "Theft") == near({"Theft": each["Theft"]})
     assert "Give them one Profit" in asked(command, *words, "--set", "profit=5%; Wind: 2%")
 
 
 def test_indemnity_and_medical_are_parts_of_one_premium(command):
-    words = arguments("plain", **components(Indemnity=(PREMIUM, LOSSES), Medical=((8200, 8900, 9500), LOSSES)))
+    words = arguments(
+        "plain", **components(Indemnity=(PREMIUM, LOSSES), Medical=((8200, 8900, 9500), LOSSES))
+    )
     assert "their premiums differ" in asked(command, *words)
-    assert "would lack Medical" in asked(command, *arguments("loss costs"), "--components", "Indemnity")
-    trends = "Component,Measure,Past trend\n,,5%\nIndemnity,Average Premium,2%\nMedical,Average Premium,none\n"
-    assert "different levels" in asked(command, *arguments("one premium for two parts", selections=trends))
+    assert "would lack Medical" in asked(
+        command, *arguments("loss costs"), "--components", "Indemnity"
+    )
+    trends = (
+        "Component,Measure,Past trend\n,,5%\nIndemnity,Average Premium,2%\nMedical,Average "
+        "Premium,none\n"
+    )
+    assert "different levels" in asked(
+        command, *arguments("one premium for two parts", selections=trends)
+    )
 
 
 @pytest.mark.parametrize(("setting", "words"), [("lae", "Clear LAE"), ("profit", "Clear Profit")])
@@ -316,11 +388,16 @@ def test_an_event_counts_for_its_share_of_the_new_rates(command, event, settings
 
 def test_a_change_of_rate_after_the_new_rates_start_is_asked_about(command):
     words = arguments("no rate history", events="Kind,From,Size\nrate,2031-01-01,5%\n")
-    assert "events.csv, row 2: This change of rate, from 2031-01-01, comes after" in asked(command, *words)
+    assert "events.csv, row 2: This change of rate, from 2031-01-01, comes after" in asked(
+        command, *words
+    )
 
 
 def test_a_size_for_frequency_and_one_for_severity_both_count(command):
-    events = "Event,Kind,From,Size,Measure\nLaw,level,2025-01-01,-10%,Frequency\nLaw,level,2025-01-01,4%,Severity\n"
+    events = (
+        "Event,Kind,From,Size,Measure\nLaw,level,2025-01-01,-10%,Frequency\n"
+        "Law,level,2025-01-01,4%,Severity\n"
+    )
     words = arguments("development in the data", selections="Past trend\n5%\n", events=events)
     developed = np.multiply((5399.65, 4996.97, 4073.19), (1.04, 1.18, 1.52))
     assert indicated(command, *words) == near(by_hand(developed * 0.9 * 1.04, [9000] * 3))
@@ -328,13 +405,22 @@ def test_a_size_for_frequency_and_one_for_severity_both_count(command):
 
 @pytest.mark.parametrize("is_summed", [True, False])
 @pytest.mark.parametrize("size", ["12%", ""])
-def test_a_reform_in_one_quarter_enters_the_rolling_years_a_quarter_at_a_time(command, is_summed, size):
-    labels, amounts = [f"{2020 + n // 4}Q{n % 4 + 1}" for n in range(20)], [1000 * 1.12 ** (n >= 14) for n in range(20)]
+def test_a_reform_in_one_quarter_enters_the_rolling_years_a_quarter_at_a_time(
+    command, is_summed, size
+):
+    labels, amounts = (
+        [f"{2020 + n // 4}Q{n % 4 + 1}" for n in range(20)],
+        [1000 * 1.12 ** (n >= 14) for n in range(20)],
+    )
     years = np.convolve(amounts, np.ones(4), "valid")
     rows = zip(labels, amounts, strict=True) if is_summed else zip(labels[3:], years, strict=True)
     heading = "Accident Quarter" if is_summed else "Accident Year Ending Quarter"
     case = {
-        "data": with_column(table([heading, "Ultimate Losses"], *rows), "Claim Count", [9] * (20 if is_summed else 17)),
+        "data": with_column(
+            table([heading, "Ultimate Losses"], *rows),
+            "Claim Count",
+            [9] * (20 if is_summed else 17),
+        ),
         "events": f"Kind,From,Size\nlevel,2023Q3,{size}\n",
         "set": {
             "measures": "severity",
@@ -349,20 +435,39 @@ def test_a_reform_in_one_quarter_enters_the_rolling_years_a_quarter_at_a_time(co
 
 def test_the_review_its_cover_and_the_indication_agree_on_the_years(command):
     settings = {"averaged": 3, "projection": "actual", "exclude": 2023}
-    command("build", *arguments("an excluded year", settings), "--exhibits", "indication,review", "-o", "out.xlsx")
-    assert [row[0] for row in sheet_rows("out.xlsx", "Indication") if isinstance(row[0], int)] == [2022, 2024] * 2
+    command(
+        "build",
+        *arguments("an excluded year", settings),
+        "--exhibits",
+        "indication,review",
+        "-o",
+        "out.xlsx",
+    )
+    assert [row[0] for row in sheet_rows("out.xlsx", "Indication") if isinstance(row[0], int)] == [
+        2022,
+        2024,
+    ] * 2
     review = sheet_rows("out.xlsx", "Medical Review")
-    assert [cell for row in review for cell in row if str(cell).startswith("From ")] == ["From 2022", "From 2024"]
+    assert [cell for row in review for cell in row if str(cell).startswith("From ")] == [
+        "From 2022",
+        "From 2024",
+    ]
     assert "policy years 2024 and 2022 by 2 and 4 years" in sheet_text("out.xlsx", "Review Cover")
     assert "2023 is excluded" in sheet_text("out.xlsx", "Indication")
     command("audit", "out.xlsx")
 
 
 def test_an_event_excludes_a_year_from_its_own_component_alone(command):
-    words = arguments("an excluded year", {"exclude": None}, events="Kind,From,Component\nexclude,2022,Medical\n")
+    words = arguments(
+        "an excluded year", {"exclude": None}, events="Kind,From,Component\nexclude,2022,Medical\n"
+    )
     expected, rows = -1, records(GUESSES["an excluded year"]["data"])
     for name, years in (("Indemnity", range(2020, 2025)), ("Medical", (2020, 2021, 2023, 2024))):
-        ratios = {int(row["Policy Year"]): float(row["Loss Ratio"]) for row in rows if row["Component"] == name}
+        ratios = {
+            int(row["Policy Year"]): float(row["Loss Ratio"])
+            for row in rows
+            if row["Component"] == name
+        }
         expected += np.mean([ratios[year] * 1.05 ** (2026 - year) for year in years])
     command("build", *words, *EVERY_PAGE, "-o", "out.xlsx")
     assert indicated(command, "out.xlsx") == near(expected)
@@ -377,21 +482,42 @@ def test_an_event_excludes_a_year_from_its_own_component_alone(command):
             {"events": "Event,Kind,From\nCOVID,temporary,2022\n", "selections": "Past trend\n5%\n"},
             "COVID has no size",
         ),
-        ({}, {"events": "Kind,From,Size,Measure\nlevel,2023,5%,Severity\n"}, "the selected fit does not allow for it"),
-        ({}, {"selections": "Measure,Past trend\n,8 exp\nAverage Premium,2%\n"}, "net of premium already"),
-        ({"measures": None}, {"selections": "Series,Past trend\nReported Losses,8 exp\n"}, "grow with the business"),
+        (
+            {},
+            {"events": "Kind,From,Size,Measure\nlevel,2023,5%,Severity\n"},
+            "the selected fit does not allow for it",
+        ),
+        (
+            {},
+            {"selections": "Measure,Past trend\n,8 exp\nAverage Premium,2%\n"},
+            "net of premium already",
+        ),
+        (
+            {"measures": None},
+            {"selections": "Series,Past trend\nReported Losses,8 exp\n"},
+            "grow with the business",
+        ),
         ({"selected": "2%; 3%"}, {"selections": None}, "two trends"),
-        ({"selected": "2%; Medcal: 3%"}, {"selections": None}, "'Medcal', which is not a component"),
+        (
+            {"selected": "2%; Medcal: 3%"},
+            {"selections": None},
+            "'Medcal', which is not a component",
+        ),
         ({}, {"selections": "Past trend\n0.5\n"}, "could be 0.5% a year, or 50%"),
         ({}, {"filings": "State,LAE\nOhio,5%\n"}, "no column to tell them by"),
     ],
 )
-def test_what_would_give_a_wrong_figure_to_one_who_read_past_a_warning_stops(command, settings, tables, words):
+def test_what_would_give_a_wrong_figure_to_one_who_read_past_a_warning_stops(
+    command, settings, tables, words
+):
     assert words in asked(command, *arguments("development in the data", settings, **tables))
 
 
 def test_a_steep_trend_is_taken_from_a_cell_that_shows_a_percentage(command):
-    words, path = arguments("plain", selections=None), write_xlsx("s.xlsx", Selections=[["Past trend"], [0.3]])
+    words, path = (
+        arguments("plain", selections=None),
+        write_xlsx("s.xlsx", Selections=[["Past trend"], [0.3]]),
+    )
     assert "cell A2: The trend 0.3 could be" in asked(command, *words, "--selections", path)
     edit(path, lambda workbook: setattr(workbook.active["A2"], "number_format", "0%"))
     command("new", "study.xlsx", "--from", *words, "--selections", path, *EVERY_PAGE)
@@ -401,10 +527,15 @@ def test_a_steep_trend_is_taken_from_a_cell_that_shows_a_percentage(command):
 
 def test_a_question_names_its_cell_in_a_study(command):
     command("new", "study.xlsx", "--from", *arguments("every question at once"))
-    rows = {row[0].value: row[0].row for row in openpyxl.load_workbook("study.xlsx")["Settings"].iter_rows()}
+    rows = {
+        row[0].value: row[0].row
+        for row in openpyxl.load_workbook("study.xlsx")["Settings"].iter_rows()
+    }
     lines = asked(command, "study.xlsx").splitlines()
     labels = "Losses are", "Premium is", "LAE", "Fixed expense", "Variable expense", "Profit"
-    assert [line.split(": ")[1] for line in lines] == [f"study.xlsx, sheet 'Settings', cell B{rows[n]}" for n in labels]
+    assert [line.split(": ")[1] for line in lines] == [
+        f"study.xlsx, sheet 'Settings', cell B{rows[n]}" for n in labels
+    ]
 
 
 def test_rolling_years_have_no_p_values(command):
@@ -415,5 +546,11 @@ def test_rolling_years_have_no_p_values(command):
         *records(command("trends", *flags, "--csv").out),
         *records(command("trends", *flags, *words, "--terms", "--csv").out),
     ):
-        assert row["p_value"] == row["standard_error"] == row.get("low", "") == row.get("high", "") == ""
+        assert (
+            row["p_value"]
+            == row["standard_error"]
+            == row.get("low", "")
+            == row.get("high", "")
+            == ""
+        )
         assert row.get("trend") or row["effect"]

@@ -15,7 +15,9 @@ def with_no_arguments():
 
 
 class Changed:
-    """The same for calamine's workbook, which raises an error of its own for a call that it does not allow."""
+    """The same for calamine's workbook, which raises an error of its own for a call that it does
+    not allow.
+    """
 
     @staticmethod
     def from_filelike(file):

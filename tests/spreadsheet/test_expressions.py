@@ -9,7 +9,13 @@ import pytest
 from retro_xl.spreadsheet.formulas.engine import Engine
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless, na_unless_numbers
 
-OPERATIONS = [operator.add, operator.sub, operator.mul, operator.truediv, lambda one, other: (one * one) ** (other > 1)]
+OPERATIONS = [
+    operator.add,
+    operator.sub,
+    operator.mul,
+    operator.truediv,
+    lambda one, other: (one * one) ** (other > 1),
+]
 
 
 def test_random_arithmetic_agrees_with_a_spreadsheet_engine():
@@ -20,7 +26,9 @@ def test_random_arithmetic_agrees_with_a_spreadsheet_engine():
 
     def tree(depth):
         return (
-            chance.choice(OPERATIONS)(tree(depth - 1), tree(chance.randrange(depth))) if depth else chance.choice(cells)
+            chance.choice(OPERATIONS)(tree(depth - 1), tree(chance.randrange(depth)))
+            if depth
+            else chance.choice(cells)
         )
 
     trees = [tree(3) for _ in range(200)]
@@ -29,7 +37,9 @@ def test_random_arithmetic_agrees_with_a_spreadsheet_engine():
         engine.set_formula("S", row, 2, expression.formula)
     engine.evaluate()
     results = [engine.result("S", row, 2) for row in range(1, len(trees) + 1)]
-    assert len(trees) > 150 and results == pytest.approx([float(expression.value) for expression in trees])
+    assert len(trees) > 150 and results == pytest.approx(
+        [float(expression.value) for expression in trees]
+    )
 
 
 def test_a_guard_gives_n_a_in_both():

@@ -72,7 +72,9 @@ def test_an_edited_copy_needs_force(command, change):
 
 @pytest.mark.parametrize("flags", [(), ("--values",)])
 def test_a_copy_that_was_only_opened_and_saved_is_replaced(command, flags):
-    command(*BUILD, *EVERY_EXHIBIT, *flags, "--components", "Medical", "--set", "charted_series=Incur")
+    command(
+        *BUILD, *EVERY_EXHIBIT, *flags, "--components", "Medical", "--set", "charted_series=Incur"
+    )
     for saved in (office.convert(OUT), edit(OUT, lambda workbook: None, "other.xlsx")):
         assert saved.read_bytes() != OUT.read_bytes()
         command("build", CLEAN, "-o", saved)
@@ -148,8 +150,14 @@ def test_what_is_added_beside_the_cells_counts_as_an_edit(command, change, relea
     build = "build", CLEAN, "--points", 4, "-o", "out.xlsx"
     command(*build)
     if release == "first":
-        office.rewrite("out.xlsx", lambda part, data: data.replace(b", page &amp;P", b"&amp;P"), "out.xlsx")
-        office.rewrite("out.xlsx", lambda part, data: data.replace(b"retro-xl additions", b"another"), "out.xlsx")
+        office.rewrite(
+            "out.xlsx", lambda part, data: data.replace(b", page &amp;P", b"&amp;P"), "out.xlsx"
+        )
+        office.rewrite(
+            "out.xlsx",
+            lambda part, data: data.replace(b"retro-xl additions", b"another"),
+            "out.xlsx",
+        )
     edit("out.xlsx", change, "changed.xlsx")
     command(*build[:-1], edit("out.xlsx", lambda workbook: None))
     assert "has been edited" in command(*build[:-1], "changed.xlsx", status=2).err
@@ -171,8 +179,13 @@ def test_a_result_that_is_saved_during_a_build_is_kept(command, is_there):
 
 
 def test_the_next_build_sweeps_up_after_one_that_was_killed_and_leaves_one_that_is_running(command):
-    at_work = "from retro_xl.spreadsheet.saving import *\nwith draft_folder(Path()): print(flush=True); input()"
-    with subprocess.Popen([sys.executable, "-c", at_work], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+    at_work = (
+        "from retro_xl.spreadsheet.saving import *\nwith draft_folder(Path()): print(flush=True); "
+        "input()"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", at_work], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
         other.stdout.readline()
         command("new", "one.xlsx")
         assert len(os.listdir()) == 3
@@ -182,7 +195,9 @@ def test_the_next_build_sweeps_up_after_one_that_was_killed_and_leaves_one_that_
 
 
 def test_a_build_does_not_lose_its_draft_to_another_that_sweeps_at_any_moment(monkeypatch):
-    """The other's sweep is run just before this one locks its mark, and again just before it moves its draft."""
+    """The other's sweep is run just before this one locks its mark, and again just before it moves
+    its draft.
+    """
     lock, move, sweeps = saving._lock, os.replace, []
 
     def lock_after_a_sweep(file, waits):
@@ -198,4 +213,8 @@ def test_a_build_does_not_lose_its_draft_to_another_that_sweeps_at_any_moment(mo
     monkeypatch.setattr(os, "replace", move_after_a_sweep)
     with saving.replacing(saving.Destination.as_it_is(Path("out.xlsx"))) as file:
         file.write(b"whole")
-    assert len(sweeps) == 2 and os.listdir() == ["out.xlsx"] and Path("out.xlsx").read_bytes() == b"whole"
+    assert (
+        len(sweeps) == 2
+        and os.listdir() == ["out.xlsx"]
+        and Path("out.xlsx").read_bytes() == b"whole"
+    )

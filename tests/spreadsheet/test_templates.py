@@ -33,7 +33,10 @@ def restyle(workbook):
         if "Table" in name.attr_text:
             name.attr_text = re.sub(r"\d+$", lambda row: str(int(row[0]) + 3), name.attr_text)
     table["C2"] = "Actuarial services, {span}"
-    table["B9"].font, table["B9"].border = Font(name="Times New Roman", size=11), Border(bottom=Side("hair"))
+    table["B9"].font, table["B9"].border = (
+        Font(name="Times New Roman", size=11),
+        Border(bottom=Side("hair")),
+    )
     table.oddHeader.left.text, table.page_margins.left = "Draft && private: {Measures}", 1.25
     Picture.new("RGB", (90, 40), "navy").save("logo.png")
     for sheet in (table, workbook["Retro Cover"]):
@@ -53,7 +56,9 @@ def test_edits_come_through(command, is_resaved):
     workbook = openpyxl.load_workbook("out.xlsx")
     sheet = workbook["Medical Exp Trended"]
     assert (sheet["C9"].font.name, sheet["C9"].border.bottom.style) == ("Times New Roman", "hair")
-    assert sheet["C2"].value == "Actuarial services, 1996 to 2005" and sheet.page_margins.left == 1.25
+    assert (
+        sheet["C2"].value == "Actuarial services, 1996 to 2005" and sheet.page_margins.left == 1.25
+    )
     assert "private: Loss Ratios" in sheet.oddHeader.left.text
     assert len(sheet._images) == len(workbook["Retro Cover"]._images) == 1
     assert "We tested 4 to 7 points." in sheet_text("out.xlsx", "Retro Cover")
@@ -66,8 +71,14 @@ def test_edits_come_through(command, is_resaved):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda workbook: workbook.defined_names.pop("style_figure"), "style_figure is missing. In Formulas"),
-        (lambda workbook: setattr(workbook.defined_names["group_gap"], "attr_text", "A1"), "group_gap is missing"),
+        (
+            lambda workbook: workbook.defined_names.pop("style_figure"),
+            "style_figure is missing. In Formulas",
+        ),
+        (
+            lambda workbook: setattr(workbook.defined_names["group_gap"], "attr_text", "A1"),
+            "group_gap is missing",
+        ),
         (lambda workbook: workbook.remove(workbook["Fit Cover"]), "fit_cover is missing"),
         (set_cell("Retro Cover", "A9", "{pionts}"), "cell A9: {pionts} is not a placeholder"),
         (set_cell("Guide", "B6", 2), "upgrade retro-xl"),
@@ -80,7 +91,9 @@ def test_what_is_lacking_is_named(command, change, words):
 
 def test_what_would_be_dropped_gets_a_warning(command):
     def change(workbook):
-        rule = ColorScaleRule(start_type="min", start_color="FFFFFF", end_type="max", end_color="000000")
+        rule = ColorScaleRule(
+            start_type="min", start_color="FFFFFF", end_type="max", end_color="000000"
+        )
         workbook["Table"].conditional_formatting.add("B6", rule)
         workbook["Retro Cover"]["A13"] = None
 
@@ -109,7 +122,11 @@ def test_the_shipped_templates_have_the_words_of_the_source(style):
 
     def words(workbook):
         cells = (cell for sheet in workbook for row in sheet.iter_rows() for cell in row)
-        return {(cell.parent.title, cell.coordinate): cell.value for cell in cells if cell.value is not None}
+        return {
+            (cell.parent.title, cell.coordinate): cell.value
+            for cell in cells
+            if cell.value is not None
+        }
 
     template = load_template(template_path(style), Log())
     shipped = words(template.workbook)

@@ -1,1 +1,3 @@
-"""What the tests share: independent calculations, other programs, and stand-ins for Windows and Excel."""
+"""What the tests share: independent calculations, other programs, and stand-ins for Windows and
+Excel.
+"""

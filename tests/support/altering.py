@@ -20,7 +20,9 @@ def xml_of(path, sheet):
 
 def altered(path, changes, to="altered.xlsx"):
     """Each change is a function of the text of a part, by the part's or its sheet's name."""
-    by_part = {name if "/" in name else part_of(path, name): change for name, change in changes.items()}
+    by_part = {
+        name if "/" in name else part_of(path, name): change for name, change in changes.items()
+    }
 
     def change(part, data):
         if part not in by_part:
@@ -37,7 +39,9 @@ def replacing(old, new):
 
 
 def in_cell(address, change):
-    return lambda xml: re.sub(rf'<c r="{address}"[^>]*?(?:/>|>.*?</c>)', lambda cell: change(cell[0]), xml, count=1)
+    return lambda xml: re.sub(
+        rf'<c r="{address}"[^>]*?(?:/>|>.*?</c>)', lambda cell: change(cell[0]), xml, count=1
+    )
 
 
 def cells_in(xml):
@@ -54,7 +58,9 @@ def with_value(value):
 
 
 def with_formula(change):
-    return lambda cell: re.sub("(?<=<f>)[^<]*", lambda old: escape(change(unescape(old[0])), quote=False), cell)
+    return lambda cell: re.sub(
+        "(?<=<f>)[^<]*", lambda old: escape(change(unescape(old[0])), quote=False), cell
+    )
 
 
 def with_text(text):
@@ -67,10 +73,15 @@ def restyled(path, sheet, address, number_format="General", font=""):
     """The changes that give one cell a style of its own."""
     with zipfile.ZipFile(path) as archive:
         styles = archive.read("xl/styles.xml").decode()
-    count, fonts = styles.split("<cellXfs")[1].split("</cellXfs>")[0].count("<xf "), styles.count("<font>")
+    count, fonts = (
+        styles.split("<cellXfs")[1].split("</cellXfs>")[0].count("<xf "),
+        styles.count("<font>"),
+    )
 
     def add_style(xml):
-        xml = xml.replace("</numFmts>", f'<numFmt numFmtId="900" formatCode="{escape(number_format)}"/></numFmts>')
+        xml = xml.replace(
+            "</numFmts>", f'<numFmt numFmtId="900" formatCode="{escape(number_format)}"/></numFmts>'
+        )
         xml = xml.replace("</fonts>", f"<font>{font}</font></fonts>")
         return xml.replace("</cellXfs>", f'<xf numFmtId="900" fontId="{fonts}"/></cellXfs>')
 

@@ -1,6 +1,9 @@
-"""Stands in for appscript and the rest of a Mac beneath xlwings. Its references lead to the stand-in Excel's objects.
+"""Stands in for appscript and the rest of a Mac beneath xlwings.
 
-As in AppleScript, a reference is looked up each time that it is used, and error cells drop out of a range's values.
+Its references lead to the stand-in Excel's objects.
+
+As in AppleScript, a reference is looked up each time that it is used, and error cells drop out of a
+range's values.
 """
 
 import struct
@@ -34,7 +37,9 @@ k = Keywords()
 
 def modules():
     errors = SimpleNamespace(CommandError=CommandError, Reference=object)
-    mactypes = SimpleNamespace(Alias=lambda folder: SimpleNamespace(hfspath=folder.replace("/", ":")))
+    mactypes = SimpleNamespace(
+        Alias=lambda folder: SimpleNamespace(hfspath=folder.replace("/", ":"))
+    )
     excel_process = SimpleNamespace(name=lambda: "Microsoft Excel")
     return {
         "appscript": SimpleNamespace(
@@ -89,9 +94,15 @@ class Application:
     def __init__(self, pid):
         excel = self.excel = _excel_of(pid)
         address = SimpleNamespace(coerce=lambda kind: SimpleNamespace(data=struct.pack("i", pid)))
-        self.pid, self.AS_appdata = pid, SimpleNamespace(target=lambda: SimpleNamespace(addressdesc=address))
+        self.pid, self.AS_appdata = (
+            pid,
+            SimpleNamespace(target=lambda: SimpleNamespace(addressdesc=address)),
+        )
         self.version = Property(lambda: "16.90")
-        self.status_bar, self.display_alerts = _attribute(excel, "StatusBar"), _attribute(excel, "DisplayAlerts")
+        self.status_bar, self.display_alerts = (
+            _attribute(excel, "StatusBar"),
+            _attribute(excel, "DisplayAlerts"),
+        )
         self.calculation = Property(
             lambda: k.calculation_manual if excel.Calculation == -4135 else k.calculation_automatic
         )
@@ -127,7 +138,10 @@ def _through_sandbox(excel, path):
 class Workbook:
     def __init__(self, excel, key):
         self.excel, self.key = excel, key
-        self.name, self.date_1904 = Property(lambda: self.book.Name), Property(lambda: self.book.Date1904)
+        self.name, self.date_1904 = (
+            Property(lambda: self.book.Name),
+            Property(lambda: self.book.Date1904),
+        )
         self.worksheets = Elements(lambda key: Worksheet(self.book.Worksheets(key)))
 
     @property
@@ -147,7 +161,11 @@ class Workbook:
         return len(self.book.Worksheets)
 
     def properties(self):
-        return {k.path: self.book.Path, k.full_name: self.book.FullName, k.file_format: k.Excel_XML_file_format}
+        return {
+            k.path: self.book.Path,
+            k.full_name: self.book.FullName,
+            k.file_format: k.Excel_XML_file_format,
+        }
 
     def activate_object(self):
         pass
@@ -167,7 +185,9 @@ class Worksheet:
         self.name, self.activate_object = _attribute(sheet, "Name"), sheet.Activate
         self.visible = Property(lambda: k.sheet_visible if sheet.Visible == -1 else k.sheet_hidden)
         self.sheet, self.cells = sheet, Elements(lambda address: Range(sheet.Range(address)))
-        self.rows = Elements(lambda row: SimpleNamespace(columns=Elements(lambda c: Range(sheet.Cells(row, c)))))
+        self.rows = Elements(
+            lambda row: SimpleNamespace(columns=Elements(lambda c: Range(sheet.Cells(row, c))))
+        )
 
     @property
     def used_range(self):
@@ -177,10 +197,16 @@ class Worksheet:
 class Range:
     def __init__(self, cells):
         self.cells, self.select = cells, cells.Select
-        self.first_row_index, self.first_column_index = _attribute(cells, "Row"), _attribute(cells, "Column")
+        self.first_row_index, self.first_column_index = (
+            _attribute(cells, "Row"),
+            _attribute(cells, "Column"),
+        )
         self.value = Property(lambda: self._values(cells.Value))
         self.value2 = Property(lambda: self._values(cells.Value2))
-        self.formula, self.number_format = _attribute(cells, "Formula"), _attribute(cells, "NumberFormat")
+        self.formula, self.number_format = (
+            _attribute(cells, "Formula"),
+            _attribute(cells, "NumberFormat"),
+        )
         self.string_value = Property(lambda: cells.read(_shown, list))
 
     @property

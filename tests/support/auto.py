@@ -1,4 +1,6 @@
-"""Made-up counts, exposures and losses, and an independent calculation of what follows from them."""
+"""Made-up counts, exposures and losses, and an independent calculation of what follows
+from them.
+"""
 
 import csv
 import math
@@ -33,7 +35,10 @@ def trend_and_r2(rows, component, measure, fit, points, without=()):
     """By the standard library, on the latest points."""
     above, below = COLUMNS[measure]
     own = [row for row in rows[1:] if row[0] == component and row[1] not in without][-points:]
-    if any(row[above] is None or not row[below] or (fit == "exponential" and row[above] <= 0) for row in own):
+    if any(
+        row[above] is None or not row[below] or (fit == "exponential" and row[above] <= 0)
+        for row in own
+    ):
         return math.nan, math.nan
     x = [int(row[1][:4]) + int(row[1][-1]) / 4 for row in own]
     y = [(math.log if fit == "exponential" else float)(row[above] / row[below]) for row in own]

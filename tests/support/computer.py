@@ -1,8 +1,9 @@
-"""A stand-in Windows PC or Mac, on which xlwings's own modules run unchanged, exit handlers included.
+"""A stand-in Windows PC or Mac, on which xlwings's own modules run unchanged, exit handlers
+included.
 
-xlwings and retro_xl.spreadsheet.excel are loaded with an import statement of their own, which hands them stand-ins for
-what lies beneath them: pywin32, appscript, the registry, and the system's programs. Every other module sees the real
-machine.
+xlwings and retro_xl.spreadsheet.excel are loaded with an import statement of their own, which hands
+them stand-ins for what lies beneath them: pywin32, appscript, the registry, and the system's
+programs. Every other module sees the real machine.
 """
 
 import builtins
@@ -16,7 +17,9 @@ from types import SimpleNamespace
 
 ROOT = Path(__file__).parent.parent.parent
 WINDOWLESS_EXCEL = 4242
-"""The process id of an Excel that is always running, with no workbook window, as in Protected View."""
+"""The process id of an Excel that is always running, with no workbook window, as in
+Protected View.
+"""
 
 state = SimpleNamespace(platform=sys.platform, excels=[], registry={})
 _stand_ins = {}
@@ -45,7 +48,11 @@ class Overlay:
         self.__dict__.update(names, _module=module)
 
     def __getattr__(self, name):
-        return state.platform if (self._module, name) == (sys, "platform") else getattr(self._module, name)
+        return (
+            state.platform
+            if (self._module, name) == (sys, "platform")
+            else getattr(self._module, name)
+        )
 
 
 def _run(command, **options):
@@ -53,7 +60,9 @@ def _run(command, **options):
     if command[0] == "taskkill":
         record(f"killed {command[2]}")
     pids = [WINDOWLESS_EXCEL, *(excel.pid for excel in state.excels)]
-    return SimpleNamespace(stdout="\n\n\n" + "\n".join(f"EXCEL.EXE {pid} Console 1 90,000 K" for pid in pids))
+    return SimpleNamespace(
+        stdout="\n\n\n" + "\n".join(f"EXCEL.EXE {pid} Console 1 90,000 K" for pid in pids)
+    )
 
 
 def _check_output(command):
@@ -95,12 +104,17 @@ def _hook_imports():
     from tests.support import appscript, pywin32
 
     programs = Overlay(subprocess, run=_run, check_output=_check_output, CREATE_NO_WINDOW=0)
-    _stand_ins.update(sys=Overlay(sys), subprocess=programs, **pywin32.modules(), **appscript.modules())
+    _stand_ins.update(
+        sys=Overlay(sys), subprocess=programs, **pywin32.modules(), **appscript.modules()
+    )
     sys.meta_path.insert(0, _Finder)
 
 
 def install():
-    """Load xlwings as on Windows, and its Mac module too. Call this before anything else imports xlwings."""
+    """Load xlwings as on Windows, and its Mac module too.
+
+    Call this before anything else imports xlwings.
+    """
     _hook_imports()
     state.platform = "win32"
     importlib.import_module("xlwings._xlmac")
@@ -113,7 +127,9 @@ def join_parent():
 
 
 def start(platform, monkeypatch, home):
-    """For one test, this process and its children are on that system, for a user whose folders are in ``home``."""
+    """For one test, this process and its children are on that system, for a user whose folders are
+    in ``home``.
+    """
     import xlwings
 
     monkeypatch.setattr(state, "platform", platform)
@@ -127,4 +143,6 @@ def start(platform, monkeypatch, home):
     (home / ".computer").mkdir()
     monkeypatch.setenv("STAND_IN_FOLDER", str(home / ".computer"))
     monkeypatch.setenv("STAND_IN_PLATFORM", platform)
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(Path(__file__).with_name("child_start")), str(ROOT)]))
+    monkeypatch.setenv(
+        "PYTHONPATH", os.pathsep.join([str(Path(__file__).with_name("child_start")), str(ROOT)])
+    )

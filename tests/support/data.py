@@ -34,12 +34,16 @@ def published(name, statuses=("exact", "tie")):
 def prints_as(value, record):
     """Within half the last printed digit: strictly so, unless the figure is a tie."""
     half = 0.5 * 10 ** -len(record["value"].partition(".")[2])
-    return abs(value - float(record["value"])) <= half + (1e-12 if record["status"] == "tie" else -1e-12)
+    return abs(value - float(record["value"])) <= half + (
+        1e-12 if record["status"] == "tie" else -1e-12
+    )
 
 
 def figures(text):
     """The output of retro-xl table, with None for an empty value."""
-    return {key(record): float(record["value"]) if record["value"] else None for record in records(text)}
+    return {
+        key(record): float(record["value"]) if record["value"] else None for record in records(text)
+    }
 
 
 def rows_of(path):
@@ -78,7 +82,10 @@ def made_up(periods=range(1988, 2006), series=3, components=("Indemnity", "Medic
     rows = [["Component", "Policy Year", *(f"Pd-{n + 1}" for n in range(series))]]
     for component in components:
         for index, period in enumerate(periods):
-            values = (round(0.5 * math.exp(0.01 * index + chance.gauss(0, 0.06)), 4) for _ in range(series))
+            values = (
+                round(0.5 * math.exp(0.01 * index + chance.gauss(0, 0.06)), 4)
+                for _ in range(series)
+            )
             rows.append([component, period, *values])
     return rows
 
@@ -99,15 +106,23 @@ def flawed():
 def flawed_and_perfect():
     """The same, and then a perfect line and a perfect exponential curve."""
     heading, *rows = flawed()
-    return [[*heading, "Line", "Curve"], *([*row, (row[1] - 1980) / 10, 1.05 ** (row[1] - 1988)] for row in rows)]
+    return [
+        [*heading, "Line", "Curve"],
+        *([*row, (row[1] - 1980) / 10, 1.05 ** (row[1] - 1988)] for row in rows),
+    ]
 
 
 def valued_rows(flaws=False):
-    """Each year from 1995 to 2008, as estimated at each year's end. With flaws there is no valuation of 2001."""
+    """Each year from 1995 to 2008, as estimated at each year's end.
+
+    With flaws there is no valuation of 2001.
+    """
     chance, rows = random.Random(3), [["Policy Year", "Valuation Year", "A", "B"]]
     for valued in range(1995, 2009):
         for year in range(1995, valued + 1):
-            values = [round(0.5 * math.exp(0.02 * (year - 1995) + chance.gauss(0, 0.05)), 4) for _ in "AB"]
+            values = [
+                round(0.5 * math.exp(0.02 * (year - 1995) + chance.gauss(0, 0.05)), 4) for _ in "AB"
+            ]
             if flaws and (year, valued) in ((1999, 2002), (1997, 2008)):
                 values[0] = 0 if valued == 2008 else ""
             rows += [[year, valued, *values]] if not flaws or valued != 2001 else []
@@ -115,7 +130,9 @@ def valued_rows(flaws=False):
 
 
 def edit(path, change, to=None):
-    """Opens a workbook in openpyxl and saves it, which leaves its formulas with no stored values."""
+    """Opens a workbook in openpyxl and saves it, which leaves its formulas with no
+    stored values.
+    """
     workbook = openpyxl.load_workbook(path)
     change(workbook)
     workbook.save(to or path)
@@ -151,4 +168,6 @@ def sheet_rows(path, sheet):
 
 
 def sheet_text(path, sheet):
-    return "\n".join(str(cell) for row in sheet_rows(path, sheet) for cell in row if cell is not None)
+    return "\n".join(
+        str(cell) for row in sheet_rows(path, sheet) for cell in row if cell is not None
+    )

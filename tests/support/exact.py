@@ -1,4 +1,7 @@
-"""The method again, from the textbook's normal equations in 60-digit decimals. It shares no code with retro-xl."""
+"""The method again, from the textbook's normal equations in 60-digit decimals.
+
+It shares no code with retro-xl.
+"""
 
 import math
 from decimal import Decimal, getcontext
@@ -52,21 +55,31 @@ def table(actuals, points=range(4, 11), horizon=3, label=str):
             at, r2 = curve([(time, values[time]) for time in window], fit)
             own = {}
             if target in values:
-                own["trended", label(target)], own["difference", label(target)] = _pair(at, target, values[target])
+                own["trended", label(target)], own["difference", label(target)] = _pair(
+                    at, target, values[target]
+                )
             if end == len(times):
                 own["r2", ""] = r2
                 for time in window:
-                    own["fitted", label(time)], own["residual", label(time)] = _pair(at, time, values[time])
+                    own["fitted", label(time)], own["residual", label(time)] = _pair(
+                        at, time, values[time]
+                    )
             for (kind, year), value in own.items():
-                found[kind, component, fit, str(n), label(window[0]), label(window[-1]), year, series] = value
+                found[
+                    kind, component, fit, str(n), label(window[0]), label(window[-1]), year, series
+                ] = value
     return found
 
 
 def scores(values, points=range(4, 11), horizon=3):
     """{(fit, points): (tests, bias, mae, rmse, rank)} of one series, on the shared years."""
     ends = ((year + horizon, values.get(year + horizon), value) for year, value in values.items())
-    errors = {("none", ""): {str(year): now - then for year, now, then in ends if None not in (now, then)}}
-    for (kind, _, fit, n, _, _, year, _), value in table({("", ""): values}, points, horizon).items():
+    errors = {
+        ("none", ""): {str(year): now - then for year, now, then in ends if None not in (now, then)}
+    }
+    for (kind, _, fit, n, _, _, year, _), value in table(
+        {("", ""): values}, points, horizon
+    ).items():
         if kind == "difference" and value is not None:
             errors.setdefault((fit, n), {})[year] = value
     shared = set.intersection(*(set(own) for own in errors.values()))
@@ -75,7 +88,10 @@ def scores(values, points=range(4, 11), horizon=3):
         each = [own[year] for year in shared]
         mean = [math.fsum(map(f, each)) / len(each) for f in (float, abs, lambda error: error**2)]
         found[procedure] = len(each), mean[0], mean[1], math.sqrt(mean[2])
-    return {p: (*own, 1 + sum(other[2] < own[2] - 1e-12 for other in found.values())) for p, own in found.items()}
+    return {
+        p: (*own, 1 + sum(other[2] < own[2] - 1e-12 for other in found.values()))
+        for p, own in found.items()
+    }
 
 
 def disagreements(ours, theirs, tolerance=1e-9):

@@ -1,4 +1,7 @@
-"""Stands in for Excel, as its COM objects. The real xlwings runs on top, so a call that it does not have fails."""
+"""Stands in for Excel, as its COM objects.
+
+The real xlwings runs on top, so a call that it does not have fails.
+"""
 
 import datetime
 import shutil
@@ -20,7 +23,11 @@ class Collection(list):
         return len(self)
 
     def __call__(self, key):
-        found = [self[key - 1]] if isinstance(key, int) else [e for e in self if e.Name.lower() == key.lower()]
+        found = (
+            [self[key - 1]]
+            if isinstance(key, int)
+            else [e for e in self if e.Name.lower() == key.lower()]
+        )
         if not found:
             raise ComError(key)
         return found[0]
@@ -30,7 +37,10 @@ class Range:
     def __init__(self, sheet, top, left, bottom, right):
         self.Worksheet = self.Parent = sheet
         self.Row, self.Column, self.bottom, self.right = top, left, bottom, right
-        self.Rows, self.Columns = SimpleNamespace(Count=bottom - top + 1), SimpleNamespace(Count=right - left + 1)
+        self.Rows, self.Columns = (
+            SimpleNamespace(Count=bottom - top + 1),
+            SimpleNamespace(Count=right - left + 1),
+        )
         self.Count = self.Rows.Count * self.Columns.Count
         self.Address = f"${get_column_letter(left)}${top}:${get_column_letter(right)}${bottom}"
 
@@ -43,14 +53,20 @@ class Range:
     def read(self, convert, kind=tuple):
         self.Worksheet.Parent.Application.cells_read += self.Count
         cells, columns = self.Worksheet.cells._cells, range(self.Column, self.right + 1)
-        rows = kind(kind(convert(cells.get((r, c))) for c in columns) for r in range(self.Row, self.bottom + 1))
+        rows = kind(
+            kind(convert(cells.get((r, c))) for c in columns)
+            for r in range(self.Row, self.bottom + 1)
+        )
         return rows[0][0] if self.Count == 1 else rows
 
     def _enter(self, formula):
         self.Worksheet.entered[f"{get_column_letter(self.Column)}{self.Row}"] = formula
 
     def _formula(self):
-        book, place = self.Worksheet.Parent, (self.Worksheet.Name, f"{get_column_letter(self.Column)}{self.Row}")
+        book, place = (
+            self.Worksheet.Parent,
+            (self.Worksheet.Name, f"{get_column_letter(self.Column)}{self.Row}"),
+        )
         saved = openpyxl.load_workbook(book.path)[place[0]][place[1]].value
         return str(book.typed.get(place, saved) or "")
 
@@ -67,18 +83,24 @@ class Range:
     @property
     def Value(self):
         def value(cell):
-            is_currency = cell is not None and "$" in cell.number_format and isinstance(_value2(cell), float)
+            is_currency = (
+                cell is not None and "$" in cell.number_format and isinstance(_value2(cell), float)
+            )
             return round(Decimal(cell.value), 4) if is_currency else _value2(cell)
 
         return self.read(value)
 
     @property
     def MergeArea(self):
-        merges = (self.Worksheet.Range(str(each)) for each in self.Worksheet.cells.merged_cells.ranges)
+        merges = (
+            self.Worksheet.Range(str(each)) for each in self.Worksheet.cells.merged_cells.ranges
+        )
         return next((merge for merge in merges if merge.holds(self.Row, self.Column)), self)
 
     def Select(self):
-        assert self.Worksheet is self.Worksheet.Parent.ActiveSheet, "Excel selects only on the active sheet"
+        assert self.Worksheet is self.Worksheet.Parent.ActiveSheet, (
+            "Excel selects only on the active sheet"
+        )
         self.Worksheet.Parent.Application.Selection = self
 
 
@@ -139,9 +161,14 @@ class Workbook:
         self.Application.Workbooks.remove(self)
 
     def SaveCopyAs(self, path):
-        """Excel keeps the stored values, which openpyxl does not. It never writes the same bytes."""
+        """Excel keeps the stored values, which openpyxl does not.
+
+        It never writes the same bytes.
+        """
         if not self.typed:
-            office.rewrite(self.path, lambda part, data: data + b"\n" * (part == "xl/workbook.xml"), path)
+            office.rewrite(
+                self.path, lambda part, data: data + b"\n" * (part == "xl/workbook.xml"), path
+            )
             return
         workbook = openpyxl.load_workbook(self.path)
         for (sheet, address), value in self.typed.items():
@@ -165,12 +192,19 @@ class Excel:
     """An Excel that is running on the stand-in computer."""
 
     Calculation, DisplayAlerts = -4105, True
-    StatusBar = property(lambda self: self.statuses[-1], lambda self, text: self.statuses.append(text))
+    StatusBar = property(
+        lambda self: self.statuses[-1], lambda self, text: self.statuses.append(text)
+    )
 
     def __init__(self, is_visible=True):
         self.pid = self.Hwnd = len(computer.state.excels) + 1
         computer.state.excels.append(self)
-        self.Workbooks, self.Selection, self.Visible, self.has_quit = Collection(), None, is_visible, False
+        self.Workbooks, self.Selection, self.Visible, self.has_quit = (
+            Collection(),
+            None,
+            is_visible,
+            False,
+        )
         self.Workbooks.Open = lambda path, *options: self._open(path)
         self.WorksheetFunction = SimpleNamespace(CountA=_count)
         self.messages, self.statuses, self.answer, self.cells_read = [], [], "yes", 0
@@ -198,7 +232,9 @@ class Excel:
 
     def _open(self, path, full_name=None):
         book = Workbook(self, path, full_name)
-        assert book.Name.lower() not in map(str.lower, self.names), "Excel opens only one book of a name"
+        assert book.Name.lower() not in map(str.lower, self.names), (
+            "Excel opens only one book of a name"
+        )
         self.Workbooks.append(book)
         return book
 
@@ -219,4 +255,7 @@ class Excel:
 
 
 def _count(cells):
-    return sum(cell.value is not None and cells.holds(*place) for place, cell in cells.Worksheet.cells._cells.items())
+    return sum(
+        cell.value is not None and cells.holds(*place)
+        for place, cell in cells.Worksheet.cells._cells.items()
+    )

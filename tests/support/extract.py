@@ -23,8 +23,23 @@ def extract_rows(states=("TX", "OH", "VT"), coverages=("Collision", "Homeowners"
             for index, month in enumerate(range(2025 * 12 + 6 - 3 * quarters, 2025 * 12 + 6, 3)):
                 exposures = round(size * 1.005**index)
                 claims = round(exposures * 0.02 * chance.gauss(1, 0.05))
-                catastrophes = round(claims * 9000 * chance.random()) if chance.random() < 0.2 else None
-                losses = round(claims * 4000 * 1.012**index * chance.gauss(1, 0.04)) + (catastrophes or 0)
+                catastrophes = (
+                    round(claims * 9000 * chance.random()) if chance.random() < 0.2 else None
+                )
+                losses = round(claims * 4000 * 1.012**index * chance.gauss(1, 0.04)) + (
+                    catastrophes or 0
+                )
                 label = f"{month // 12}Q{month % 12 // 3 + 1}"
-                rows.append([state, coverage, label, exposures * 160, exposures, claims, losses, catastrophes])
+                rows.append(
+                    [
+                        state,
+                        coverage,
+                        label,
+                        exposures * 160,
+                        exposures,
+                        claims,
+                        losses,
+                        catastrophes,
+                    ]
+                )
     return rows

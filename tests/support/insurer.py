@@ -1,4 +1,6 @@
-"""A made-up insurer with two coverages, by accident year, and its indication worked out without retro-xl."""
+"""A made-up insurer with two coverages, by accident year, and its indication worked out without
+retro-xl.
+"""
 
 import math
 import random
@@ -8,14 +10,49 @@ from tests.support.data import write_csv
 from tests.support.regression import events, share_by_counting
 
 YEARS, EXPERIENCE = range(2014, 2026), range(2021, 2026)
-HEADINGS = ["Coverage", "Accident Year", "Earned Premium", "Earned Exposures", "Claim Count", "Incurred Losses"]
+HEADINGS = [
+    "Coverage",
+    "Accident Year",
+    "Earned Premium",
+    "Earned Exposures",
+    "Claim Count",
+    "Incurred Losses",
+]
 RATE_CHANGES = [(2022, 4, 0.05), (2022, 10, -0.02), (2025, 7, 0.08), (2026, 3, 0.03)]
 """Each one's year, month and size. Policies run six months."""
-SELECTION_HEADINGS = ["Component", "Measure", "Past trend", "Future trend", "Full credibility", "Complement"]
+SELECTION_HEADINGS = [
+    "Component",
+    "Measure",
+    "Past trend",
+    "Future trend",
+    "Full credibility",
+    "Complement",
+]
 FLAGS = (
-    *("--set", "measures=frequency,severity,pure-premium,average-premium", "--points", "5,8", "--fits", "exponential"),
-    *("--effective-date", "2027-01-01", "--set", "policy_months=6", "--set", "lae=10%; Collision: 6%"),
-    *("--set", "fixed_expense=8%", "--set", "variable_expense=16%", "--set", "profit=Collision: -1%; 4%"),
+    *(
+        "--set",
+        "measures=frequency,severity,pure-premium,average-premium",
+        "--points",
+        "5,8",
+        "--fits",
+        "exponential",
+    ),
+    *(
+        "--effective-date",
+        "2027-01-01",
+        "--set",
+        "policy_months=6",
+        "--set",
+        "lae=10%; Collision: 6%",
+    ),
+    *(
+        "--set",
+        "fixed_expense=8%",
+        "--set",
+        "variable_expense=16%",
+        "--set",
+        "profit=Collision: -1%; 4%",
+    ),
     *("--set", "losses_are=ultimate"),
 )
 
@@ -26,8 +63,18 @@ def _rows():
         for index, year in enumerate(YEARS):
             exposures = round(size * 1.02**index)
             claims = round(exposures * 0.05 * 0.99**index * chance.gauss(1, 0.03))
-            premium, severity = 400 * 1.02**index * chance.gauss(1, 0.01), 4200 * 1.05**index * chance.gauss(1, 0.03)
-            yield [name, year, round(exposures * premium), exposures, claims, round(claims * severity)]
+            premium, severity = (
+                400 * 1.02**index * chance.gauss(1, 0.01),
+                4200 * 1.05**index * chance.gauss(1, 0.03),
+            )
+            yield [
+                name,
+                year,
+                round(exposures * premium),
+                exposures,
+                claims,
+                round(claims * severity),
+            ]
 
 
 ROWS = list(_rows())
@@ -36,7 +83,9 @@ WAGES = {year: round(900 * 1.03 ** (year - 2014) + year % 3, 1) for year in YEAR
 
 def insurer(*selections, more_events=(), rows=ROWS):
     """The arguments of a command."""
-    changes = (["Rates", "rate", f"{year}-{month:02d}-01", "", size] for year, month, size in RATE_CHANGES)
+    changes = (
+        ["Rates", "rate", f"{year}-{month:02d}-01", "", size] for year, month, size in RATE_CHANGES
+    )
     return (
         *(write_csv("in.csv", [HEADINGS, *rows]), *FLAGS, *events(*changes, *more_events)),
         *("--selections", write_csv("selections.csv", [SELECTION_HEADINGS, *selections])),
@@ -70,11 +119,15 @@ def on_level(year):
 
 
 def indication(name, loss_rates, premium_factor, event_factor=lambda year: 1.0):
-    """The projected premium and losses by year, and the indicated change. The future date is 1 October 2027."""
+    """The projected premium and losses by year, and the indicated change.
+
+    The future date is 1 October 2027.
+    """
     lae, profit = (0.06, -0.01) if name == "Collision" else (0.1, 0.04)
     past, future = loss_rates
     premium = {
-        year: column(name, "Earned Premium")[year] * on_level(year) * premium_factor(year) for year in EXPERIENCE
+        year: column(name, "Earned Premium")[year] * on_level(year) * premium_factor(year)
+        for year in EXPERIENCE
     }
     losses = {
         year: column(name, "Incurred Losses")[year]
@@ -84,4 +137,8 @@ def indication(name, loss_rates, premium_factor, event_factor=lambda year: 1.0):
         * (1 + lae)
         for year in EXPERIENCE
     }
-    return premium, losses, (sum(losses.values()) / sum(premium.values()) + 0.08) / (1 - 0.16 - profit) - 1
+    return (
+        premium,
+        losses,
+        (sum(losses.values()) / sum(premium.values()) + 0.08) / (1 - 0.16 - profit) - 1,
+    )

@@ -12,26 +12,45 @@ from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
 from retro_xl.words import column_letter
 
 OMITTED = object()
-_FORMULON_ERRORS = {0: "#NULL!", 1: "#DIV/0!", 2: "#VALUE!", 3: "#REF!", 4: "#NAME?", 5: "#NUM!", 6: "#N/A"}
+_FORMULON_ERRORS = {
+    0: "#NULL!",
+    1: "#DIV/0!",
+    2: "#VALUE!",
+    3: "#REF!",
+    4: "#NAME?",
+    5: "#NUM!",
+    6: "#N/A",
+}
 
 
 def _laid_out(name, arguments):
-    """The formula of a call, and the cells that it cites. Each argument is rows of cells, or one value."""
+    """The formula of a call, and the cells that it cites.
+
+    Each argument is rows of cells, or one value.
+    """
     cells, texts, top = {}, [], 1
     for argument in arguments:
         if argument is OMITTED:
             texts.append("")
             continue
         rows = argument if isinstance(argument, list) else [[argument]]
-        cells |= {(top + r, c + 1): value for r, row in enumerate(rows) for c, value in enumerate(row)}
-        corner = f":{column_letter(len(rows[0]))}{top + len(rows) - 1}" if isinstance(argument, list) else ""
+        cells |= {
+            (top + r, c + 1): value for r, row in enumerate(rows) for c, value in enumerate(row)
+        }
+        corner = (
+            f":{column_letter(len(rows[0]))}{top + len(rows) - 1}"
+            if isinstance(argument, list)
+            else ""
+        )
         texts.append(f"A{top}{corner}")
         top += len(rows)
     return f"RETRO.{name}({','.join(texts).rstrip(',')})", cells, top + 1
 
 
 def in_python(name, *arguments):
-    result = getattr(udfs, name)(*(None if argument is OMITTED else argument for argument in arguments))
+    result = getattr(udfs, name)(
+        *(None if argument is OMITTED else argument for argument in arguments)
+    )
     return result if isinstance(result, list) else [[result]]
 
 
@@ -54,11 +73,17 @@ class InIroncalc:
 
 def formulon_value(book, sheet, row, column):
     value = book.get_value(sheet, row - 1, column - 1).to_python()
-    return _FORMULON_ERRORS.get(value.error_code, "#OTHER") if isinstance(value, formulon.Value) else value
+    return (
+        _FORMULON_ERRORS.get(value.error_code, "#OTHER")
+        if isinstance(value, formulon.Value)
+        else value
+    )
 
 
 def define_in_formulon(book):
-    """formulon misreads an optional parameter in a file, so it is always given the names as they would be typed."""
+    """formulon misreads an optional parameter in a file, so it is always given the names as they
+    would be typed.
+    """
     for each in named_lambdas():
         book.set_defined_name(each.name, each.formula)
 
@@ -85,7 +110,9 @@ def in_formulon(name, *arguments):
         book.recalc()
         height = next(n for n in range(1, 999) if formulon_value(book, 0, top + n, 1) is None)
         width = next(n for n in range(1, 999) if formulon_value(book, 0, top, 1 + n) is None)
-        return [[formulon_value(book, 0, top + r, 1 + c) for c in range(width)] for r in range(height)]
+        return [
+            [formulon_value(book, 0, top + r, 1 + c) for c in range(width)] for r in range(height)
+        ]
 
 
 def are_alike(one, other):

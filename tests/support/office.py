@@ -1,4 +1,7 @@
-"""LibreOffice and Poppler, as a second opinion. Without them these tests are skipped, except in CI."""
+"""LibreOffice and Poppler, as a second opinion.
+
+Without them these tests are skipped, except in CI.
+"""
 
 import atexit
 import os
@@ -33,13 +36,25 @@ def need(name):
 def convert(path, kind="xlsx"):
     folder = Path(tempfile.mkdtemp(dir="."))
     profile = f"-env:UserInstallation={_PROFILE.as_uri()}"
-    command = [need("LibreOffice"), profile, "--headless", "--convert-to", kind, "--outdir", folder, path]
+    command = [
+        need("LibreOffice"),
+        profile,
+        "--headless",
+        "--convert-to",
+        kind,
+        "--outdir",
+        folder,
+        path,
+    ]
     subprocess.run(command, check=True, capture_output=True, timeout=300)
     return folder / f"{Path(path).stem}.{kind}"
 
 
 def printed(path):
-    """The workbook's PDF, beside it. Unlike --pdf, this need not make a LibreOffice profile for each file."""
+    """The workbook's PDF, beside it.
+
+    Unlike --pdf, this need not make a LibreOffice profile for each file.
+    """
     return convert(path, "pdf").replace(Path(path).with_suffix(".pdf"))
 
 
@@ -60,11 +75,16 @@ def _without_values(data):
 def recalculated(path, is_whole=False):
     """LibreOffice trusts stored values, so they are taken out first.
 
-    So are the charts and the print set-up, unless the copy must be whole. They take most of its time.
+    So are the charts and the print set-up, unless the copy must be whole. They take most of its
+    time.
     """
 
     def strip(part, data):
-        data = data if is_whole else re.sub(rb'<drawing [^>]*/>|<definedName name="_xlnm.*?</definedName>', b"", data)
+        data = (
+            data
+            if is_whole
+            else re.sub(rb'<drawing [^>]*/>|<definedName name="_xlnm.*?</definedName>', b"", data)
+        )
         return _without_values(data)
 
     stripped = rewrite(path, strip, "stripped.xlsx")
@@ -79,7 +99,8 @@ def in_formulon(path, places):
         book.recalc()
         sheets = {book.sheet_name(index): index for index in range(book.sheet_count())}
         return {
-            (sheet, cell): formulon_value(book, sheets[sheet], *coordinate_to_tuple(cell)) for sheet, cell in places
+            (sheet, cell): formulon_value(book, sheets[sheet], *coordinate_to_tuple(cell))
+            for sheet, cell in places
         }
 
 
@@ -91,14 +112,22 @@ def in_pyopenvba(path, places):
 
 
 def formula_values(path, like=None):
-    """The stored value of each cell that has a formula, in this workbook or in the one that it is ``like``."""
+    """The stored value of each cell that has a formula, in this workbook or in the one that it is
+    ``like``.
+    """
     cells = dict(_cells(path))
-    places = [place for place, (has_formula, _) in (_cells(like) if like else cells.items()) if has_formula]
+    places = [
+        place
+        for place, (has_formula, _) in (_cells(like) if like else cells.items())
+        if has_formula
+    ]
     return {place: cells.get(place, (False, None))[1] for place in places}
 
 
 def _cells(path):
-    """By sheet and address: whether the cell has a formula, and its value. openpyxl needs two slow passes for that."""
+    """By sheet and address: whether the cell has a formula, and its value. openpyxl needs two slow
+    passes for that.
+    """
     with zipfile.ZipFile(path) as archive:
 
         def xml(part):
@@ -106,13 +135,25 @@ def _cells(path):
 
         shared = xml("xl/sharedStrings.xml") if "xl/sharedStrings.xml" in archive.namelist() else []
         strings = ["".join(item.itertext()) for item in shared]
-        parts = {each.get("Id"): each.get("Target").removeprefix("/xl/") for each in xml("xl/_rels/workbook.xml.rels")}
+        parts = {
+            each.get("Id"): each.get("Target").removeprefix("/xl/")
+            for each in xml("xl/_rels/workbook.xml.rels")
+        }
         for sheet in xml("xl/workbook.xml").iter(f"{_MAIN}sheet"):
             [part] = (parts[value] for key, value in sheet.items() if key.endswith("}id"))
             for cell in xml(f"xl/{part}").iter(f"{_MAIN}c"):
                 kind, text = cell.get("t", "n"), cell.findtext(f"{_MAIN}v") or None
-                value = text and (float(text) if kind in ("n", "b") else strings[int(text)] if kind == "s" else text)
-                yield (sheet.get("name"), cell.get("r")), (cell.find(f"{_MAIN}f") is not None, value)
+                value = text and (
+                    float(text)
+                    if kind in ("n", "b")
+                    else strings[int(text)]
+                    if kind == "s"
+                    else text
+                )
+                yield (
+                    (sheet.get("name"), cell.get("r")),
+                    (cell.find(f"{_MAIN}f") is not None, value),
+                )
 
 
 def differences(ours, theirs):
@@ -123,9 +164,13 @@ def differences(ours, theirs):
             return abs(a - b) > 1e-9 * max(1, abs(a))
         return (a or "") != (b or "") or (a == 0) != (b == 0)
 
-    return {cell: (value, theirs[cell]) for cell, value in ours.items() if differ(value, theirs[cell])}
+    return {
+        cell: (value, theirs[cell]) for cell, value in ours.items() if differ(value, theirs[cell])
+    }
 
 
 def pdf_pages(path, mode="-layout"):
-    text = subprocess.run([need("pdftotext"), mode, path, "-"], check=True, capture_output=True).stdout.decode()
+    text = subprocess.run(
+        [need("pdftotext"), mode, path, "-"], check=True, capture_output=True
+    ).stdout.decode()
     return text.split("\f")[:-1] if mode == "-layout" else text

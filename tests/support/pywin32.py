@@ -1,4 +1,6 @@
-"""Stands in for pywin32 and the rest of Windows beneath xlwings: its windows, message boxes, registry and COM."""
+"""Stands in for pywin32 and the rest of Windows beneath xlwings: its windows, message boxes,
+registry and COM.
+"""
 
 import ctypes
 import datetime
@@ -9,7 +11,14 @@ from types import SimpleNamespace
 from tests.support import computer
 from tests.support.computer import state
 
-ERRORS = {"#DIV/0!": 2007, "#VALUE!": 2015, "#REF!": 2023, "#NUM!": 2036, "#N/A": 2042, "#SPILL!": 2045}
+ERRORS = {
+    "#DIV/0!": 2007,
+    "#VALUE!": 2015,
+    "#REF!": 2023,
+    "#NUM!": 2036,
+    "#N/A": 2042,
+    "#SPILL!": 2045,
+}
 MISSING = -2147352572
 _NOT_REGISTERED = -2147221164
 
@@ -37,14 +46,22 @@ def down(*cells):
 
 
 def modules():
-    kinds = {name: type(name, (), {}) for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass")}
-    client = SimpleNamespace(**kinds, Dispatch=_same, DispatchEx=_start_excel, dynamic=SimpleNamespace(Dispatch=_same))
+    kinds = {
+        name: type(name, (), {}) for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass")
+    }
+    client = SimpleNamespace(
+        **kinds, Dispatch=_same, DispatchEx=_start_excel, dynamic=SimpleNamespace(Dispatch=_same)
+    )
     util = SimpleNamespace(wrap=_same, unwrap=_same)
     buttons = {"MB_OK": 0, "MB_OKCANCEL": 1, "MB_YESNOCANCEL": 3, "MB_YESNO": 4}
     return {
-        "win32com": SimpleNamespace(client=client, server=SimpleNamespace(policy=_POLICY, util=util, dispatcher=None)),
+        "win32com": SimpleNamespace(
+            client=client, server=SimpleNamespace(policy=_POLICY, util=util, dispatcher=None)
+        ),
         "pythoncom": _pythoncom(),
-        "pywintypes": SimpleNamespace(TimeType=datetime.datetime, com_error=ComError, error=ComError, IID=_same),
+        "pywintypes": SimpleNamespace(
+            TimeType=datetime.datetime, com_error=ComError, error=ComError, IID=_same
+        ),
         "win32api": SimpleNamespace(
             MessageBox=_message_box,
             GetCurrentThreadId=_nothing,
@@ -54,14 +71,20 @@ def modules():
         ),
         "win32con": SimpleNamespace(**buttons, MB_ICONINFORMATION=64, MB_ICONWARNING=48),
         "win32event": SimpleNamespace(
-            MsgWaitForMultipleObjects=lambda *_: time.sleep(0.02), WAIT_OBJECT_0=None, INFINITE=0, QS_ALLEVENTS=0
+            MsgWaitForMultipleObjects=lambda *_: time.sleep(0.02),
+            WAIT_OBJECT_0=None,
+            INFINITE=0,
+            QS_ALLEVENTS=0,
         ),
         "win32gui": SimpleNamespace(FindWindowEx=_same),
         "win32process": SimpleNamespace(GetWindowThreadProcessId=lambda window: (1, window)),
         "win32timezone": None,
         "winreg": SimpleNamespace(
             QueryValue=_query_registry,
-            **{root: root for root in ("HKEY_CLASSES_ROOT", "HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")},
+            **{
+                root: root
+                for root in ("HKEY_CLASSES_ROOT", "HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE")
+            },
         ),
         "ctypes": _ctypes(),
     }
@@ -108,9 +131,14 @@ def _ctypes():
     def object_at(pointer, *_):
         return SimpleNamespace(Application=_excel_of(pointer.value))
 
-    user32 = SimpleNamespace(GetTopWindow=window_after, GetWindow=window_after, GetForegroundWindow=_nothing)
+    user32 = SimpleNamespace(
+        GetTopWindow=window_after, GetWindow=window_after, GetForegroundWindow=_nothing
+    )
     user32.SetForegroundWindow = user32.SetWindowPos = _nothing
-    oleacc, ole32 = SimpleNamespace(AccessibleObjectFromWindow=point_to), SimpleNamespace(CLSIDFromString=_nothing)
+    oleacc, ole32 = (
+        SimpleNamespace(AccessibleObjectFromWindow=point_to),
+        SimpleNamespace(CLSIDFromString=_nothing),
+    )
     return computer.Overlay(
         ctypes,
         windll=SimpleNamespace(user32=user32),
@@ -119,7 +147,8 @@ def _ctypes():
     )
 
 
-# COM between two processes. A server is a file named after its class, and a call and its answer are files beside it.
+# COM between two processes. A server is a file named after its class, and a call and its answer are
+# files beside it.
 
 _POLICY = SimpleNamespace(DefaultPolicy=object)
 _served = []
@@ -129,7 +158,9 @@ def _pythoncom():
     flags = ("CLSCTX_LOCAL_SERVER", "REGCLS_MULTIPLEUSE", "REGCLS_SUSPENDED", "IID_IDispatch")
     return SimpleNamespace(
         **dict.fromkeys(flags, 0),
-        **dict.fromkeys(("CoInitialize", "MakePyFactory", "EnableQuitMessage", "CoResumeClassObjects"), _nothing),
+        **dict.fromkeys(
+            ("CoInitialize", "MakePyFactory", "EnableQuitMessage", "CoResumeClassObjects"), _nothing
+        ),
         __file__="",
         com_error=ComError,
         TypeIIDs={0: type("PyIDispatch", (), {})},

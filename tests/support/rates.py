@@ -5,12 +5,22 @@ from pathlib import Path
 
 from tests.support.data import CASES, records
 
-GUESSES = {case["name"]: case for case in tomllib.loads((CASES / "rates" / "guesses.toml").read_text())["case"]}
-FLAGS = {"experience": "--experience-data", "events": "--events", "selections": "--selections", "filings": "--filings"}
+GUESSES = {
+    case["name"]: case
+    for case in tomllib.loads((CASES / "rates" / "guesses.toml").read_text())["case"]
+}
+FLAGS = {
+    "experience": "--experience-data",
+    "events": "--events",
+    "selections": "--selections",
+    "filings": "--filings",
+}
 
 
 def arguments(case, settings=None, **tables):
-    """Those of a command. A table or a setting that is given takes the place of the case's; None takes it away."""
+    """Those of a command. A table or a setting that is given takes the place of the case's; None
+    takes it away.
+    """
     case = GUESSES[case] | tables if isinstance(case, str) else case | tables
     Path("data.csv").write_text(case["data"])
     words = ["data.csv"]
@@ -46,4 +56,6 @@ def table(*rows):
 
 def with_column(text, heading, values):
     lines = text.splitlines()
-    return "".join(f"{line},{value}\n" for line, value in zip(lines, [heading, *values], strict=True))
+    return "".join(
+        f"{line},{value}\n" for line, value in zip(lines, [heading, *values], strict=True)
+    )

@@ -16,7 +16,9 @@ def events(*rows, name="events.csv"):
 
 
 def share_by_counting(start, length, term, month):
-    """Of accidents on or after a month: a policy is written, and has an accident, in each eighth of a month."""
+    """Of accidents on or after a month: a policy is written, and has an accident, in each eighth of
+    a month.
+    """
     written = start + (np.arange(8 * length) + 0.5) / 8
     accidents = written[:, None] + ((np.arange(8 * term) + 0.5) / 8 if term else np.zeros(1))
     return float(np.mean((np.sign(accidents - month) + 1) / 2))
@@ -31,15 +33,21 @@ class Book:
     factors: np.ndarray
     weights: np.ndarray
     terms: dict
-    """Each one's column, and its value in the latest fitted figure that a line's trend is measured from."""
+    """Each one's column, and its value in the latest fitted figure that a line's trend is measured
+    from.
+    """
     is_fitted: np.ndarray
     flags: list
 
     def fit(self, series, fit, rows):
-        """The results and the terms that were kept; or None and those terms, if the points are too few."""
+        """The results and the terms that were kept; or None and those terms, if the points are too
+        few.
+        """
         columns, kept = [np.ones(len(rows)), self.times[rows]], []
         for name, (column, _) in self.terms.items():
-            if np.linalg.matrix_rank(np.column_stack([*columns, column[rows]]), tol=1e-8) > len(columns):
+            if np.linalg.matrix_rank(np.column_stack([*columns, column[rows]]), tol=1e-8) > len(
+                columns
+            ):
                 columns.append(column[rows])
                 kept.append(name)
         if kept and len(rows) <= len(columns):
@@ -60,13 +68,19 @@ def random_book(seed):
     step, is_by_policy = chance.choice([12, 12, 3, 6]), chance.random() < 0.5
     count, term = chance.randint(20, 26), chance.choice([6, 12])
     starts = 2000 * 12 + step * np.arange(count)
-    labels = [f"{m // 12}" + {12: "", 6: f"H{m % 12 // 6 + 1}", 3: f"Q{m % 12 // 3 + 1}"}[step] for m in starts]
+    labels = [
+        f"{m // 12}" + {12: "", 6: f"H{m % 12 // 6 + 1}", 3: f"Q{m % 12 // 3 + 1}"}[step]
+        for m in starts
+    ]
     times, terms, rows = (starts - starts[0]) / 12, {}, []
     flags = ["--set", f"policy_months={term}"] if is_by_policy else []
     if step < 12 and chance.random() < 0.7:
         flags.append("--seasonal")
         for month in range(step, 12, step):
-            terms[labels[month // step][-2:]] = (starts % 12 == month) * 1.0, np.full(count, step / 12)
+            terms[labels[month // step][-2:]] = (
+                (starts % 12 == month) * 1.0,
+                np.full(count, step / 12),
+            )
 
     def moment(position):
         """A period or a day, and each period's share from then on."""
@@ -74,7 +88,9 @@ def random_book(seed):
             return labels[position], (np.arange(count) >= position) * 1.0
         month = starts[position] + chance.randrange(2 * step) / 2
         day = f"{int(month) // 12}-{int(month) % 12 + 1:02d}-{'16' if month % 1 else '01'}"
-        return day, np.array([share_by_counting(start, step, term * is_by_policy, month) for start in starts])
+        return day, np.array(
+            [share_by_counting(start, step, term * is_by_policy, month) for start in starts]
+        )
 
     factors, is_fitted = np.ones(count), np.full(count, True)
     if chance.random() < 0.8:
@@ -103,13 +119,30 @@ def random_book(seed):
     noise = np.random.default_rng(seed)
     values = np.round(np.exp(0.03 * times[:, None] + noise.normal(0, 0.05, (count, 2))), 4)
     table = [
-        [f"{'Policy' if is_by_policy else 'Accident'} {({12: 'Year', 6: 'Half-Year', 3: 'Quarter'})[step]}", "A", "B"]
+        [
+            (
+                f"{'Policy' if is_by_policy else 'Accident'} "
+                f"{({12: 'Year', 6: 'Half-Year', 3: 'Quarter'})[step]}"
+            ),
+            "A",
+            "B",
+        ]
     ]
     table += [[label, *figures] for label, figures in zip(labels, values.tolist(), strict=True)]
     weights = np.ones(count)
     if chance.random() < 0.5:
         weights = noise.integers(50, 900, count) * 1.0
-        table = [[*row, weight] for row, weight in zip(table, ["Claim Count", *weights], strict=True)]
+        table = [
+            [*row, weight] for row, weight in zip(table, ["Claim Count", *weights], strict=True)
+        ]
         flags += ["--weights", "claim count"]
-    flags = [write_csv("in.csv", table), *flags, *(events(*rows) if rows else ()), "--points", "4,7,12", "--horizon", 1]
+    flags = [
+        write_csv("in.csv", table),
+        *flags,
+        *(events(*rows) if rows else ()),
+        "--points",
+        "4,7,12",
+        "--horizon",
+        1,
+    ]
     return Book(labels, times, values, factors, weights, terms, is_fitted, flags)

@@ -1,6 +1,7 @@
 """Faults that make Excel repair a file, and that neither a schema check nor LibreOffice minds.
 
-Also what would make a sound file look doubtful there: an @ in a formula, by pyopenvba's model, and green triangles.
+Also what would make a sound file look doubtful there: an @ in a formula, by pyopenvba's model, and
+green triangles.
 """
 
 import math
@@ -17,8 +18,35 @@ from pyopenvba.formula._formula2 import formula2
 
 # All date from Excel 2007 or before. None is volatile, and none needs array entry as it is used.
 FUNCTIONS = {
-    *("FORECAST", "GROWTH", "RSQ", "LOGEST", "SLOPE", "INDEX", "IF", "AND", "N", "NA", "ISNUMBER", "CHOOSE", "SIGN"),
-    *("COUNT", "COUNTIF", "MAX", "MIN", "SUM", "SUMIF", "SUMIFS", "SUMSQ", "SUMPRODUCT", "AVERAGE", "RANK", "SQRT"),
+    *(
+        "FORECAST",
+        "GROWTH",
+        "RSQ",
+        "LOGEST",
+        "SLOPE",
+        "INDEX",
+        "IF",
+        "AND",
+        "N",
+        "NA",
+        "ISNUMBER",
+        "CHOOSE",
+        "SIGN",
+    ),
+    *(
+        "COUNT",
+        "COUNTIF",
+        "MAX",
+        "MIN",
+        "SUM",
+        "SUMIF",
+        "SUMIFS",
+        "SUMSQ",
+        "SUMPRODUCT",
+        "AVERAGE",
+        "RANK",
+        "SQRT",
+    ),
     *("ROUND", "ABS", "FIXED", "LN", "EXP", "DEVSQ", "TDIST", "TINV", "LINEST"),
 }
 
@@ -26,18 +54,26 @@ FUNCTIONS = {
 def faults(path, functions=FUNCTIONS):
     with zipfile.ZipFile(path) as archive:
         parts = {
-            name: ElementTree.fromstring(archive.read(name)) for name in archive.namelist() if name.endswith(".xml")
+            name: ElementTree.fromstring(archive.read(name))
+            for name in archive.namelist()
+            if name.endswith(".xml")
         }
-        found = [f"part {name}" for name in archive.namelist() if re.search("vba|externalLink", name)]
+        found = [
+            f"part {name}" for name in archive.namelist() if re.search("vba|externalLink", name)
+        ]
     sheets = list(parts["xl/workbook.xml"].iterfind("{*}sheets/{*}sheet"))
     names = [sheet.get("name") for sheet in sheets]
-    found += [f"name {name}" for name in names if len(name) > 31 or re.search(r"[][:*?/\\]|^'|'$", name)]
+    found += [
+        f"name {name}" for name in names if len(name) > 31 or re.search(r"[][:*?/\\]|^'|'$", name)
+    ]
     found += ["names that collide"] * (len({name.casefold() for name in names}) < len(names))
     found += ["a hidden sheet" for sheet in sheets if sheet.get("state", "visible") != "visible"]
     styles = len(parts["xl/styles.xml"].find("{*}cellXfs"))
     for name, sheet in parts.items():
         if name.startswith("xl/worksheets/"):
-            found += [f"{name}: {fault}" for fault in _sheet_faults(sheet, styles, names, functions)]
+            found += [
+                f"{name}: {fault}" for fault in _sheet_faults(sheet, styles, names, functions)
+            ]
     return found
 
 
@@ -48,7 +84,9 @@ def _sheet_faults(sheet, styles, names, functions):
     seen = set()
     for row in rows:
         places = [coordinate_to_tuple(cell.get("r")) for cell in row]
-        if places != sorted(set(places)) or any(number != int(row.get("r")) for number, _ in places):
+        if places != sorted(set(places)) or any(
+            number != int(row.get("r")) for number, _ in places
+        ):
             yield "cells out of order, or twice"
         for cell in row:
             if int(cell.get("s", 0)) >= styles:
@@ -58,16 +96,24 @@ def _sheet_faults(sheet, styles, names, functions):
                 yield "a value that is no number"
             if formula is not None and formula.get("t") == "array":
                 yield "an array formula"
-            if formula is not None and (shape := re.sub(r"\b[A-Z]{1,3}\d+\b", "A1", formula.text)) not in seen:
+            if (
+                formula is not None
+                and (shape := re.sub(r"\b[A-Z]{1,3}\d+\b", "A1", formula.text)) not in seen
+            ):
                 seen.add(shape)
                 yield from _formula_faults(formula.text, names, functions)
     merged = [
-        c for merge in sheet.iterfind(".//{*}mergeCell") for row in rows_from_range(merge.get("ref")) for c in row
+        c
+        for merge in sheet.iterfind(".//{*}mergeCell")
+        for row in rows_from_range(merge.get("ref"))
+        for c in row
     ]
     if len(set(merged)) < len(merged):
         yield "merges that overlap"
     ignored = sheet.find("{*}ignoredErrors/{*}ignoredError")
-    if ignored is None or not all(ignored.get(check) for check in ("formula", "formulaRange", "numberStoredAsText")):
+    if ignored is None or not all(
+        ignored.get(check) for check in ("formula", "formulaRange", "numberStoredAsText")
+    ):
         yield "green triangles"
     if sheet.find("{*}sheetProtection") is not None:
         yield "protection"
@@ -92,13 +138,19 @@ def _formula_faults(formula, names, functions):
         tokens = Tokenizer(f"={formula}").items
     except (TokenizerError, IndexError):
         tokens = []
-    opened, closed = (sum(token.subtype == kind for token in tokens) for kind in (Token.OPEN, Token.CLOSE))
+    opened, closed = (
+        sum(token.subtype == kind for token in tokens) for kind in (Token.OPEN, Token.CLOSE)
+    )
     if not tokens or opened != closed or len(formula) > 8192 or tokens[-1].type == Token.OP_IN:
         yield f"a malformed formula: {formula}"
     elif functions is FUNCTIONS and _gains_an_at(_shape(formula)):
         yield f"an @ in Excel 365: {formula}"
     for token in tokens:
-        if token.type == Token.FUNC and token.subtype == Token.OPEN and token.value[:-1] not in functions:
+        if (
+            token.type == Token.FUNC
+            and token.subtype == Token.OPEN
+            and token.value[:-1] not in functions
+        ):
             yield f"the function {token.value[:-1]}"
         if token.subtype == Token.TEXT and len(token.value) > 257:
             yield "a text that is too long"
@@ -110,5 +162,12 @@ def _formula_faults(formula, names, functions):
 
 
 def schema_faults(path):
-    """Inline strings are valid, and openpyxl writes them too. The validator only notes that Excel stores them anew."""
-    return [str(error) for error in OpenXmlValidator().validate(path).errors if "inline-string" not in str(error)]
+    """Inline strings are valid, and openpyxl writes them too.
+
+    The validator only notes that Excel stores them anew.
+    """
+    return [
+        str(error)
+        for error in OpenXmlValidator().validate(path).errors
+        if "inline-string" not in str(error)
+    ]

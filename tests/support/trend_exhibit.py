@@ -1,4 +1,7 @@
-"""Made-up trend exhibits as insurers type them, in layouts that a seed chooses. The figures come from numpy alone."""
+"""Made-up trend exhibits as insurers type them, in layouts that a seed chooses.
+
+The figures come from numpy alone.
+"""
 
 import random
 from dataclasses import dataclass, field
@@ -32,13 +35,25 @@ class Exhibit:
         pick = self.chance.choice
         self.sheet.title = "Collision"
         self.names = {key: pick(names) for key, names in NAMES.items()}
-        self.left, self.is_text, self.keeps_digits = pick([1, 1, 2]), pick([False] * 5 + [True]), pick([False, True])
+        self.left, self.is_text, self.keeps_digits = (
+            pick([1, 1, 2]),
+            pick([False] * 5 + [True]),
+            pick([False, True]),
+        )
         self._make_data()
-        for row, title in enumerate(["Made-Up Mutual", "Private Passenger Auto", "Loss Trend: Collision"], 1):
+        for row, title in enumerate(
+            ["Made-Up Mutual", "Private Passenger Auto", "Loss Trend: Collision"], 1
+        ):
             self.put(row, self.left, title)
         is_across = self.per_year == 1 and pick([False, True])
         row = (self._data_across if is_across else self._data_down)(5)
-        layouts = [self._by_points, self._by_measure, self._with_r2_beside, self._with_r2_under, self._both_fits]
+        layouts = [
+            self._by_points,
+            self._by_measure,
+            self._with_r2_beside,
+            self._with_r2_under,
+            self._both_fits,
+        ]
         layout = pick(layouts + [self._under_the_columns] * 2 * (not is_across))
         if not is_across and layout != self._under_the_columns and pick([False, False, True]):
             row = max(row, layout(5, max(self.columns.values()) + 2))
@@ -50,8 +65,13 @@ class Exhibit:
                 25 if column == self.left else 19
             )
         if pick([False, True, True]):
-            self.sheet.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
-            self.sheet.page_setup.orientation, self.sheet.page_setup.fitToHeight = pick(["portrait", "landscape"]), 0
+            self.sheet.sheet_properties.pageSetUpPr = (
+                openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
+            )
+            self.sheet.page_setup.orientation, self.sheet.page_setup.fitToHeight = (
+                pick(["portrait", "landscape"]),
+                0,
+            )
 
     def _make_data(self):
         chance = self.chance
@@ -79,9 +99,17 @@ class Exhibit:
             "severity": (losses / claims, chance.choice([0, 2])),
             "pure premium": (losses / exposures, 2),
         }
-        self.fits_rounded, self.over_the_mean = chance.choice([False, True]), chance.choice([False, True])
+        self.fits_rounded, self.over_the_mean = (
+            chance.choice([False, True]),
+            chance.choice([False, True]),
+        )
         self.window = chance.choice(
-            ["{} point", "{}-pt", "Latest {} points", "{} quarters" if self.per_year == 4 else "{}-year"]
+            [
+                "{} point",
+                "{}-pt",
+                "Latest {} points",
+                "{} quarters" if self.per_year == 4 else "{}-year",
+            ]
         )
 
     def put(self, row, column, value, decimals=None, kind=None, is_percent=False):
@@ -90,7 +118,9 @@ class Exhibit:
             cell.value = value
             return cell
         shown = decimals - 2 * is_percent
-        cell.number_format = ("0" if is_percent else "#,##0") + "." * bool(shown) + "0" * shown + "%" * is_percent
+        cell.number_format = (
+            ("0" if is_percent else "#,##0") + "." * bool(shown) + "0" * shown + "%" * is_percent
+        )
         cell.value = float(value) if self.keeps_digits else round(float(value), decimals)
         if kind:
             self.derived.setdefault(kind, []).append((cell, float(value), decimals, is_percent))
@@ -101,7 +131,9 @@ class Exhibit:
     def spoil(self, kind):
         """Make one figure wrong by more than any rounding can explain, and return its cell."""
         cell, right, decimals, is_percent = self.chance.choice(self.derived[kind])
-        error = {"ratio": 0.03 * right, "trend": 0.012, "r2": 0.08, "factor": 0.03}[kind] * self.chance.choice([-1, 1])
+        error = {"ratio": 0.03 * right, "trend": 0.012, "r2": 0.08, "factor": 0.03}[
+            kind
+        ] * self.chance.choice([-1, 1])
         self.put(cell.row, cell.column, right + error, decimals, None, is_percent)
         return cell
 
@@ -113,14 +145,18 @@ class Exhibit:
         if self.per_year == 1:
             form = self.chance.choice([int, str, "AY {}".format])
             return [[form(2026 - len(self.times) + index)] for index in range(len(self.times))]
-        quarters = [divmod(2026 * 4 - len(self.times) + index, 4) for index in range(len(self.times))]
+        quarters = [
+            divmod(2026 * 4 - len(self.times) + index, 4) for index in range(len(self.times))
+        ]
         form = self.chance.choice(
             [
                 lambda year, quarter: [f"{year}Q{quarter}"],
                 lambda year, quarter: [f"Q{quarter} {year}"],
                 lambda year, quarter: [year * 10 + quarter],
                 lambda year, quarter: [year, quarter],
-                lambda year, quarter: [date(year + quarter // 4, 3 * quarter % 12 + 1, 1) - timedelta(1)],
+                lambda year, quarter: [
+                    date(year + quarter // 4, 3 * quarter % 12 + 1, 1) - timedelta(1)
+                ],
             ]
         )
         return [form(year, quarter + 1) for year, quarter in quarters]
@@ -128,17 +164,27 @@ class Exhibit:
     def _data_down(self, top):
         periods, chance = self._periods(), self.chance
         keys = chance.choice(
-            [list(self.data), ["exposures", "claims", "frequency", "losses", "severity", "pure premium"]]
+            [
+                list(self.data),
+                ["exposures", "claims", "frequency", "losses", "severity", "pure premium"],
+            ]
         )
         self.columns = {key: column for column, key in enumerate(keys, self.left + len(periods[0]))}
         if chance.choice([False, True]):
             for column in range(self.left, max(self.columns.values()) + 1):
                 self.put(top, column, f"({column - self.left + 1})")
-        has_two_lines, side = chance.choice([False, True]), Alignment(chance.choice(["left", "center", "right"]))
-        for column, heading in enumerate(["Year", "Quarter"] if periods[0][1:] else ["Year Ending"], self.left):
+        has_two_lines, side = (
+            chance.choice([False, True]),
+            Alignment(chance.choice(["left", "center", "right"])),
+        )
+        for column, heading in enumerate(
+            ["Year", "Quarter"] if periods[0][1:] else ["Year Ending"], self.left
+        ):
             self.put(top + 2, column, heading)
         for key, column in self.columns.items():
-            upper, _, lower = self.names[key].rpartition(" ") if has_two_lines else ("", "", self.names[key])
+            upper, _, lower = (
+                self.names[key].rpartition(" ") if has_two_lines else ("", "", self.names[key])
+            )
             for row, text in ((top + 1, upper), (top + 2, lower)):
                 self.put(row, column, text or None).alignment = side
         order = list(range(len(periods)))[:: chance.choice([1, 1, 1, -1])]
@@ -162,18 +208,29 @@ class Exhibit:
 
     def _fit(self, row, column, key, points, statistic="trend", is_linear=False):
         values, decimals = self.data[key]
-        x, y = self.times[-points:], (values.round(decimals) if self.fits_rounded else values)[-points:]
+        x, y = (
+            self.times[-points:],
+            (values.round(decimals) if self.fits_rounded else values)[-points:],
+        )
         scaled = y if is_linear else np.log(y)
         slope, level = np.polyfit(x, scaled, 1)
         if statistic == "r2":
             return self.put(row, column, np.corrcoef(x, scaled)[0, 1] ** 2, 3, "r2")
         base = y.mean() if self.over_the_mean else level + slope * x[-1]
-        return self.put(row, column, slope / base if is_linear else np.expm1(slope), 3, "trend", True)
+        return self.put(
+            row, column, slope / base if is_linear else np.expm1(slope), 3, "trend", True
+        )
 
     def _under_the_columns(self, top, left):
-        left = min(self.columns.values()) if min(self.columns[key] for key in MEASURES) > self.left + 2 else left
+        left = (
+            min(self.columns.values())
+            if min(self.columns[key] for key in MEASURES) > self.left + 2
+            else left
+        )
         row = top
-        for title, statistic in (("Exponential trend", "trend"), ("R-squared", "r2"))[: self.chance.choice([1, 2])]:
+        for title, statistic in (("Exponential trend", "trend"), ("R-squared", "r2"))[
+            : self.chance.choice([1, 2])
+        ]:
             self.put(row, left, title)
             for row, points in enumerate(self.points, row + 1):  # noqa: B020
                 self.put(row, left, self.window.format(points))
@@ -206,9 +263,13 @@ class Exhibit:
     def _with_r2_beside(self, top, left):
         is_merged = self.chance.choice([False, True])
         for column, key in zip(range(left + 1, left + 7, 2), MEASURES, strict=True):
-            self.put(top, column, key.title()).alignment = Alignment("center" if is_merged else "left")
+            self.put(top, column, key.title()).alignment = Alignment(
+                "center" if is_merged else "left"
+            )
             if is_merged:
-                self.sheet.merge_cells(start_row=top, end_row=top, start_column=column, end_column=column + 1)
+                self.sheet.merge_cells(
+                    start_row=top, end_row=top, start_column=column, end_column=column + 1
+                )
             for offset, (heading, statistic) in enumerate((("Trend", "trend"), ("R²", "r2"))):
                 self.put(top + 1, column + offset, heading).alignment = Alignment("right")
                 for row, points in enumerate(self.points, top + 2):
@@ -250,7 +311,8 @@ class Exhibit:
         rate = self._rate()
         self._table(top, [], [["Selected annual trend", (rate, 3, None, True)]])
         rows = [
-            [year, (2028.25 - year, 2), ((1 + rate) ** (2028.25 - year), 3, "factor")] for year in range(2021, 2026)
+            [year, (2028.25 - year, 2), ((1 + rate) ** (2028.25 - year), 3, "factor")]
+            for year in range(2021, 2026)
         ]
         self._table(top + 3, ["Accident Year", "Trend Period", "Trend Factor"], rows)
 
@@ -261,7 +323,11 @@ class Exhibit:
             + [((1 + past) ** (2025 - year) * (1 + future) ** (29 / 12), 4, "factor")]
             for year in range(2022, 2026)
         ]
-        self._table(top, ["Year", "Past Trend", "Past Years", "Future Trend", "Future Years", "Factor"], rows)
+        self._table(
+            top,
+            ["Year", "Past Trend", "Past Years", "Future Trend", "Future Years", "Factor"],
+            rows,
+        )
 
     def _one_factor(self, top):
         rate = self._rate()
@@ -270,6 +336,12 @@ class Exhibit:
 
     def _factors_across(self, top):
         rate, months = self._rate(), [51, 39, 27]
-        rows = [["Annual trend", *[(rate, 3, None, True)] * 3], ["Months of trend", *((count, 0) for count in months)]]
-        factors = ["Loss trend factor", *(((1 + rate) ** (count / 12), 3, "factor") for count in months)]
+        rows = [
+            ["Annual trend", *[(rate, 3, None, True)] * 3],
+            ["Months of trend", *((count, 0) for count in months)],
+        ]
+        factors = [
+            "Loss trend factor",
+            *(((1 + rate) ** (count / 12), 3, "factor") for count in months),
+        ]
         self._table(top, ["Accident Year", 2023, 2024, 2025], [*rows, factors])

@@ -28,8 +28,15 @@ def built_modules():
 def to_python(value):
     """As COM carries a VBA value."""
     if isinstance(value, vba.VBAArray):
-        items, height = [to_python(item) for item in value.items], value.bounds[0][1] - value.bounds[0][0] + 1
-        return tuple(items) if value.dimensions == 1 else tuple(tuple(items[row::height]) for row in range(height))
+        items, height = (
+            [to_python(item) for item in value.items],
+            value.bounds[0][1] - value.bounds[0][0] + 1,
+        )
+        return (
+            tuple(items)
+            if value.dimensions == 1
+            else tuple(tuple(items[row::height]) for row in range(height))
+        )
     if isinstance(value, vba.VBAErrorValue):
         return value.number - 2146828288
     if isinstance(value, vba.VBADate):
@@ -47,10 +54,18 @@ def to_vba(value):
 
 
 class Server(vba.VBAObject):
-    """What xlwings's DLL hands to VBA. ``excel`` is the stand-in that Python sees when a button is pressed."""
+    """What xlwings's DLL hands to VBA. ``excel`` is the stand-in that Python sees when a button is
+    pressed.
+    """
 
     def __init__(self, app):
-        self.app, self.excel, self.is_broken, self.connections, self.alerts_in_calls = app, None, False, 0, []
+        self.app, self.excel, self.is_broken, self.connections, self.alerts_in_calls = (
+            app,
+            None,
+            False,
+            0,
+            [],
+        )
 
     @vba.method
     def Connect(self):
@@ -90,7 +105,9 @@ End Function"""
 
 
 class Sheet:
-    """A worksheet in pyopenvba's model of Excel, with our modules loaded and a server in place of xlwings's DLL."""
+    """A worksheet in pyopenvba's model of Excel, with our modules loaded and a server in place of
+    xlwings's DLL.
+    """
 
     def __init__(self, modules, constants=None, xlwings=XLWINGS):
         self.app = ExcelApplication()
@@ -100,15 +117,21 @@ class Sheet:
             self.app.add_module(strip_directives(modules[name], constants=constants), name=name)
         self.app.add_module(xlwings, name="xlwings")
         self.app.interpreter.run("Attach", [self.server])
-        for row, cells in enumerate([(2001, 1, 16), (2002, 2, 8), (2003, 3, 0), (2004, 4, 2), (2005, 5, 1)], 1):
+        for row, cells in enumerate(
+            [(2001, 1, 16), (2002, 2, 8), (2003, 3, 0), (2004, 4, 2), (2005, 5, 1)], 1
+        ):
             for column, value in zip("ABC", cells, strict=True):
                 self.app.sheet(1).set_value(f"{column}{row}", value)
 
     def run(self, expression, first=""):
         expression = re.sub(
-            r"\b([A-C]\d*:[A-C]\d*)\b(?![\",])|\b([A-C]\d*:[A-C]\d*)(?=, )", r'Range("\1\2")', expression
+            r"\b([A-C]\d*:[A-C]\d*)\b(?![\",])|\b([A-C]\d*:[A-C]\d*)(?=, )",
+            r'Range("\1\2")',
+            expression,
         )
-        self.app.add_module(f"Function Probe()\n{first}\nProbe = {expression}\nEnd Function", name="Probe")
+        self.app.add_module(
+            f"Function Probe()\n{first}\nProbe = {expression}\nEnd Function", name="Probe"
+        )
         return to_python(self.app.interpreter.run("Probe", module="Probe"))
 
     def why(self, call):

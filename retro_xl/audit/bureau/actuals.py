@@ -46,7 +46,9 @@ class KnownActuals:
         by_name = {name: column for column, name in names}
         for shorten in (_plain, _in_brackets):
             counts = Counter(shorten(name) for _, name in names)
-            by_name = {shorten(name): column for column, name in names if counts[shorten(name)] == 1} | by_name
+            by_name = {
+                shorten(name): column for column, name in names if counts[shorten(name)] == 1
+            } | by_name
         return by_name
 
     def column(self, heading: str) -> int | None:
@@ -59,13 +61,21 @@ class KnownActuals:
 
 
 def _endings(heading: str) -> list[str]:
-    """The heading from each word or bracket on, longest first, with and without a closing bracket."""
+    """The heading from each word or bracket on, longest first, with and without a
+    closing bracket.
+    """
     starts = [0]
     for mark in re.finditer(r"[ (]", heading):
-        is_outside_brackets = heading.count("(", 0, mark.start()) == heading.count(")", 0, mark.start())
+        is_outside_brackets = heading.count("(", 0, mark.start()) == heading.count(
+            ")", 0, mark.start()
+        )
         if is_outside_brackets:
             starts.append(mark.end())
-    return [ending for start in starts for ending in (heading[start:], heading[start:].removesuffix(")"))]
+    return [
+        ending
+        for start in starts
+        for ending in (heading[start:], heading[start:].removesuffix(")"))
+    ]
 
 
 def _plain(name: str) -> str:
@@ -83,11 +93,15 @@ def series_in(heading: str) -> str:
     return found[1] if found else name
 
 
-def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Findings) -> KnownActuals | None:
+def printed_actuals(
+    name: str, tables: Sequence[PrintedTable], findings: Findings
+) -> KnownActuals | None:
     """From a component's Actual table, in however many parts. Excluded periods are left out."""
     rows = [(table, row) for table in tables if not table.is_excluded for row in table.rows]
     try:
-        periods, calendar, *_ = read_periods([found for _, row in rows if (found := parse_period(row.period))])
+        periods, calendar, *_ = read_periods(
+            [found for _, row in rows if (found := parse_period(row.period))]
+        )
     except (Unreadable, IndexError):
         findings.unread(tables[0].where, "The periods of these actuals are not all of one kind.")
         return None
@@ -95,13 +109,23 @@ def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Finding
     names: dict[str, str] = {}
     for table in tables:
         short = {heading: series_in(heading) for heading in table.series.values()}
-        names |= short if len(set(short.values())) == len(short) else {heading: heading for heading in short}
+        names |= (
+            short
+            if len(set(short.values())) == len(short)
+            else {heading: heading for heading in short}
+        )
     for (table, row), period in zip(rows, periods, strict=True):
         for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
             if YEARS_SINCE in heading:
                 continue
-            place, what = row.line.place_of(piece.left if piece else 0), f"The actual of {names[heading]}, {row.period}"
-            value, actual = number(piece.value if piece else None), cells.setdefault(names[heading], {})
+            place, what = (
+                row.line.place_of(piece.left if piece else 0),
+                f"The actual of {names[heading]}, {row.period}",
+            )
+            value, actual = (
+                number(piece.value if piece else None),
+                cells.setdefault(names[heading], {}),
+            )
             if piece and value is None:
                 findings.unread(place, f"{what} {why_unread(piece)}.")
             if period in actual and actual[period] != value:
@@ -109,23 +133,39 @@ def printed_actuals(name: str, tables: Sequence[PrintedTable], findings: Finding
             actual.setdefault(period, np.nan if value is None else value)
             shown += [piece.decimals] if piece and piece.decimals is not None else []
     order = sorted(set(periods))
-    values = np.array([[in_series.get(period, np.nan) for in_series in cells.values()] for period in order])
-    return KnownActuals(Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None))
+    values = np.array(
+        [[in_series.get(period, np.nan) for in_series in cells.values()] for period in order]
+    )
+    return KnownActuals(
+        Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None)
+    )
 
 
-def compare_printed(tables: Sequence[PrintedTable], supplied: KnownActuals, findings: Findings) -> None:
-    """Say where an exhibit's own Actual table differs from the actuals that stand in for it, or has no counterpart."""
+def compare_printed(
+    tables: Sequence[PrintedTable], supplied: KnownActuals, findings: Findings
+) -> None:
+    """Say where an exhibit's own Actual table differs from the actuals that stand in for it, or has
+    no counterpart.
+    """
     component, unmatched = supplied.component, dict[str, Place]()
     for table in (table for table in tables if not table.is_excluded):
         usual = table.usual_decimals()
         for row in table.rows:
             period = period_among(row.period, component.periods, supplied.calendar)
-            for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
+            for heading, piece in zip(
+                table.series.values(), table.cells(row, findings), strict=True
+            ):
                 if piece is None or YEARS_SINCE in heading:
                     continue
-                column, figure, place = supplied.column(heading), printed(piece, usual), row.line.place_of(piece.left)
+                column, figure, place = (
+                    supplied.column(heading),
+                    printed(piece, usual),
+                    row.line.place_of(piece.left),
+                )
                 if column is None or period not in component.periods:
-                    unmatched.setdefault(f"series '{heading}'" if column is None else f"period '{row.period}'", place)
+                    unmatched.setdefault(
+                        f"series '{heading}'" if column is None else f"period '{row.period}'", place
+                    )
                     continue
                 given, what = (
                     float(component.values[component.periods.index(period), column]),
@@ -134,7 +174,10 @@ def compare_printed(tables: Sequence[PrintedTable], supplied: KnownActuals, find
                 if figure is None:
                     findings.unread(place, f"The actual of {what} {why_unread(piece)}.")
                 elif not figure.agrees(given):
-                    text = f"{what} is printed as {figure}, and supplied as {fixed(given, figure.decimals)}."
+                    text = (
+                        f"{what} is printed as {figure}, and supplied as "
+                        f"{fixed(given, figure.decimals)}."
+                    )
                     findings.other_actuals.append(Problem(text, place))
     findings.other_actuals += [
         Problem(no_counterpart(component.name, what), place) for what, place in unmatched.items()
@@ -142,4 +185,7 @@ def compare_printed(tables: Sequence[PrintedTable], supplied: KnownActuals, find
 
 
 def no_counterpart(component: str, what: str) -> str:
-    return f"The actuals supplied for {component} have no {what}, so what is printed for it is not confirmed."
+    return (
+        f"The actuals supplied for {component} have no {what}, so what is printed for it is "
+        "not confirmed."
+    )

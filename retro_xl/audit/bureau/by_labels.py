@@ -1,4 +1,6 @@
-"""Checks anybody's exhibit in the bureau's layout: each table is told by its labels, and set beside its actuals."""
+"""Checks anybody's exhibit in the bureau's layout: each table is told by its labels, and set beside
+its actuals.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -21,7 +23,9 @@ from retro_xl.words import UNNAMED, counted, listed
 _FEWEST_ROUNDED = 4
 
 
-def check_tables(tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings) -> Checker:
+def check_tables(
+    tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings
+) -> Checker:
     actuals, results = _actuals(tables, supplied, findings)
     of_windows = (table for table in results if table.kind(actuals) not in ("", R2))
     findings.bureau_rows += sum(bool(row.points) for table in of_windows for row in table.rows)
@@ -34,7 +38,10 @@ def check_tables(tables: Sequence[PrintedTable], supplied: Study | None, finding
 
 
 def allow_for_rounded_actuals(findings: Findings) -> None:
-    """retro-xl fits the actuals unrounded. Where it prints them rounded, many of a series' figures are a little out."""
+    """retro-xl fits the actuals unrounded.
+
+    Where it prints them rounded, many of a series' figures are a little out.
+    """
     small = Counter(
         (disagreement.key.component, disagreement.series)
         for disagreement in findings.disagreements
@@ -44,12 +51,14 @@ def allow_for_rounded_actuals(findings: Findings) -> None:
     if rounded:
         count = sum(small[series] for series in rounded)
         findings.remarks.append(
-            f"{counted(count, 'figure')} agree only as far as actuals that are rounded for print can show."
+            f"{counted(count, 'figure')} agree only as far as actuals that are rounded for "
+            "print can show."
         )
         findings.disagreements[:] = [
             disagreement
             for disagreement in findings.disagreements
-            if disagreement.note != FROM_ROUNDING or (disagreement.key.component, disagreement.series) not in rounded
+            if disagreement.note != FROM_ROUNDING
+            or (disagreement.key.component, disagreement.series) not in rounded
         ]
 
 
@@ -67,7 +76,11 @@ def _actuals(
     for table in tables:
         names = {*known, *printed}
         name = table.component(names) or UNNAMED
-        is_bare = not table.kind(names) and table.rows[0].shape is Shape.PERIOD and not table.rows[0].points
+        is_bare = (
+            not table.kind(names)
+            and table.rows[0].shape is Shape.PERIOD
+            and not table.rows[0].points
+        )
         if table.series and (table.kind(names) == ACTUAL or is_bare and name not in names):
             printed.setdefault(name, []).append(table)
         else:
@@ -78,19 +91,27 @@ def _actuals(
         elif found := printed_actuals(name, figures, findings):
             known[name] = found
             if supplied:
-                text = f"The actuals supplied have no component '{name}', so its printed ones are used."
+                text = (
+                    f"The actuals supplied have no component '{name}', so its printed "
+                    "ones are used."
+                )
                 findings.other_actuals.append(Problem(text, figures[0].where))
     return {name: found for name, found in known.items() if found.component.periods}, results
 
 
 def _only(actuals: dict[str, KnownActuals], names: Collection[str]) -> KnownActuals | None:
-    """One component's actuals serve an exhibit of one component, unless the two have different names."""
+    """One component's actuals serve an exhibit of one component, unless the two have different
+    names.
+    """
     is_unnamed = UNNAMED in actuals or not set(names) - {"", UNNAMED}
     return next(iter(actuals.values())) if len(actuals) == len(names) == 1 and is_unnamed else None
 
 
 def _placed(
-    table: PrintedTable, actuals: dict[str, KnownActuals], only: KnownActuals | None, findings: Findings
+    table: PrintedTable,
+    actuals: dict[str, KnownActuals],
+    only: KnownActuals | None,
+    findings: Findings,
 ) -> Placed | None:
     name, kind, fit = table.component(actuals), table.kind(actuals), table.fit(actuals)
     of_component = actuals.get(name) or only
@@ -104,7 +125,9 @@ def _placed(
         why = f"there are no actuals for {name or 'it'}. Supply them with --actuals"
     else:
         return Placed(table, kind, fit, of_component)
-    findings.unread(table.where, f"This table of {counted(len(table.rows), 'row')} is not checked: {why}.")
+    findings.unread(
+        table.where, f"This table of {counted(len(table.rows), 'row')} is not checked: {why}."
+    )
     return None
 
 
@@ -130,11 +153,16 @@ def missing(checker: Checker, every: Iterable[KnownActuals]) -> Iterator[str]:
                     yield f"Missing from the {fit} {kind} table of {name}: {windows}."
 
 
-def _claims(checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points: int) -> list[Claim]:
+def _claims(
+    checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points: int
+) -> list[Claim]:
     periods = actuals.component.periods
     if kind in _EXHIBITS[0]:
         windows = testable_windows(periods, points, checker.months / 12) if checker.months else []
-        return [Claim(kind, fit, periods[first : last + 1], periods[target]) for first, last, target in windows]
+        return [
+            Claim(kind, fit, periods[first : last + 1], periods[target])
+            for first, last, target in windows
+        ]
     window = periods[: periods.index(checker.latest(actuals)) + 1][-points:]
     targets: Iterable[int | None] = [None] if kind == records.R2 else window
     return [Claim(kind, fit, window, period) for period in targets] if len(window) == points else []

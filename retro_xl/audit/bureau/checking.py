@@ -44,7 +44,11 @@ class Claim(NamedTuple):
 
     def key(self, component: str, calendar: Calendar) -> Key:
         cell = calendar.cell
-        years = cell(self.periods[0]), cell(self.periods[-1]), None if self.period is None else cell(self.period)
+        years = (
+            cell(self.periods[0]),
+            cell(self.periods[-1]),
+            None if self.period is None else cell(self.period),
+        )
         return Key(self.kind, component, self.fit.key, len(self.periods), *years)
 
     def figures(self, periods: Sequence[int], values: Floats) -> Floats:
@@ -63,7 +67,9 @@ class Claim(NamedTuple):
         periods, values = actuals.component.periods, actuals.component.values[:, [column]]
         nudges = actuals.rounding * np.eye(len(periods))
         figure = self.figures(periods, values)
-        moved_up, moved_down = (abs(self.figures(periods, values + nudge) - figure) for nudge in (nudges, -nudges))
+        moved_up, moved_down = (
+            abs(self.figures(periods, values + nudge) - figure) for nudge in (nudges, -nudges)
+        )
         return float(np.maximum(moved_up, moved_down).sum())
 
 
@@ -96,7 +102,11 @@ class Checker:
             name = actuals.component.name
             for row in table.rows:
                 period, last = (self._period(text, actuals) for text in (row.period, row.last))
-                if period is not None and row.shape is Shape.PERIOD and period in actuals.component.periods:
+                if (
+                    period is not None
+                    and row.shape is Shape.PERIOD
+                    and period in actuals.component.periods
+                ):
                     self._latest[name] = max(period, self._latest.get(name, period))
                 elif period is not None and last is not None:
                     horizons[period - last] += 1
@@ -111,8 +121,14 @@ class Checker:
         table, findings, actuals = placed.table, self.findings, placed.actuals
         component, usual = actuals.component, table.usual_decimals()
         columns = [actuals.column(heading) for heading in table.series.values()]
-        if strangers := [f"'{h}'" for h, column in zip(table.series.values(), columns, strict=True) if column is None]:
-            findings.unread(table.where, f"{component.name} has no actuals for {listed(strangers, 5)}.")
+        if strangers := [
+            f"'{h}'"
+            for h, column in zip(table.series.values(), columns, strict=True)
+            if column is None
+        ]:
+            findings.unread(
+                table.where, f"{component.name} has no actuals for {listed(strangers, 5)}."
+            )
         unread: dict[str, list[Place]] = {}
         for row, claim in self._claims(placed):
             expected = claim.figures(component.periods, component.values).tolist()
@@ -122,14 +138,24 @@ class Checker:
                 figure = printed(piece, usual)
                 if piece is None or figure is None:
                     if piece or expected[column] == expected[column]:
-                        unread.setdefault(why_unread(piece), []).append(row.line.place_of(piece.left if piece else 0))
+                        unread.setdefault(why_unread(piece), []).append(
+                            row.line.place_of(piece.left if piece else 0)
+                        )
                     continue
                 findings.checked += 1
                 place = row.line.place_of(piece.left)
                 if figure.agrees(expected[column]):
-                    self.agreeing += [Agreeing(place, claim, actuals, column, figure.decimals)] if place.sheet else []
+                    self.agreeing += (
+                        [Agreeing(place, claim, actuals, column, figure.decimals)]
+                        if place.sheet
+                        else []
+                    )
                     continue
-                note = FROM_ROUNDING if figure.agrees(expected[column], claim.reach(actuals, column)) else ""
+                note = (
+                    FROM_ROUNDING
+                    if figure.agrees(expected[column], claim.reach(actuals, column))
+                    else ""
+                )
                 which = (
                     claim.key(component.name, actuals.calendar),
                     component.series[column],
@@ -145,7 +171,11 @@ class Checker:
     def _claims(self, placed: Placed) -> Iterator[tuple[PrintedRow, Claim]]:
         for row in placed.table.rows:
             try:
-                claim = self._window(row, placed) if row.shape is Shape.WINDOW else self._latest_fit(row, placed)
+                claim = (
+                    self._window(row, placed)
+                    if row.shape is Shape.WINDOW
+                    else self._latest_fit(row, placed)
+                )
             except _Unplaced as reason:
                 self.findings.unread(row.line.where, f"This row is not checked: {reason}.")
             else:
@@ -158,12 +188,16 @@ class Checker:
         first, last = (self._present(text, actuals) for text in (row.first, row.last))
         window = periods[bisect_left(periods, first) : bisect_right(periods, last)]
         if len(window) < 2 or row.points not in (0, len(window)):
-            raise _Unplaced(f"the actuals have {counted(len(window), 'period')} from {row.first} to {row.last}")
+            raise _Unplaced(
+                f"the actuals have {counted(len(window), 'period')} from {row.first} to {row.last}"
+            )
         months = round(stated * 12) if stated else self.months
         if months is None:
             raise _Unplaced("neither it nor its heading says how far it is trended")
         if row.period and self._period(row.period, actuals) != last + months:
-            raise _Unplaced(f"at this table's horizon its target is {label(last + months)}, not {row.period}")
+            raise _Unplaced(
+                f"at this table's horizon its target is {label(last + months)}, not {row.period}"
+            )
         if placed.kind == records.DIFFERENCE and last + months not in periods:
             raise _Unplaced(f"there is no actual for {label(last + months)}")
         assert placed.fit
@@ -174,9 +208,13 @@ class Checker:
         component = placed.actuals.component
         group = placed.kind, component.name, placed.fit
         points = self._points[group] = row.points or self._points.get(group, 0)
-        window = component.periods[: bisect_right(component.periods, self.latest(placed.actuals))][-points:]
+        window = component.periods[: bisect_right(component.periods, self.latest(placed.actuals))][
+            -points:
+        ]
         if points < 2 or len(window) < points:
-            raise _Unplaced(f"there are no {points} periods to fit" if points else "it has no number of points")
+            raise _Unplaced(
+                f"there are no {points} periods to fit" if points else "it has no number of points"
+            )
         period = self._present(row.period, placed.actuals) if row.period else None
         if period is not None and period not in window:
             raise _Unplaced(f"{row.period} is not among the latest {points} periods")

@@ -1,6 +1,7 @@
 """Checks the formulas behind a hand-made workbook's tables, in an engine of our own.
 
-Each must give its stored value. And when the actuals are nudged, each figure must move as its labels claim.
+Each must give its stored value. And when the actuals are nudged, each figure must move as its
+labels claim.
 """
 
 import math
@@ -33,11 +34,19 @@ _NUDGE = 0.05
 
 class FormulaChecker:
     def __init__(self, file: XlsxFile, grids: Mapping[str, Grid], findings: Findings) -> None:
-        self.file, self.grids, self.findings, self.engine = file, grids, findings, Engine(grids, lambda_formulas())
+        self.file, self.grids, self.findings, self.engine = (
+            file,
+            grids,
+            findings,
+            Engine(grids, lambda_formulas()),
+        )
         self.formulas: dict[_Cell, str] = {}
         """Each cell of an array formula has that formula."""
         with damage_reported(file.file):
-            cells = {sheet: formula_cells(file.archive.read(part).decode()) for sheet, part in file.sheet_parts.items()}
+            cells = {
+                sheet: formula_cells(file.archive.read(part).decode())
+                for sheet, part in file.sheet_parts.items()
+            }
         plain = PlainFormulas.of(file, cells)
         for sheet, on_sheet in cells.items():
             for dependent in on_sheet:
@@ -45,7 +54,9 @@ class FormulaChecker:
                 top, left, bottom, right = dependent.area
                 # Each cell takes its own result, so that nothing spills.
                 for row, column in (
-                    (row, column) for row in range(top, bottom + 1) for column in range(left, right + 1)
+                    (row, column)
+                    for row in range(top, bottom + 1)
+                    for column in range(left, right + 1)
                 ):
                     is_one_of_several = dependent.fills or _GIVES_SEVERAL.match(formula)
                     own_result = f"INDEX(VSTACK({formula}),{row - top + 1},{column - left + 1})"
@@ -59,14 +70,19 @@ class FormulaChecker:
         self.engine.evaluate()
 
     def check_stored_values(self, printed: Sequence[Place]) -> bool:
-        """Report the first formulas, on the way to these cells, that fail. Return True if there are none."""
+        """Report the first formulas, on the way to these cells, that fail.
+
+        Return True if there are none.
+        """
         cells = [(place.sheet, place.row, place.column) for place in printed]
         waiting, seen = [cell for cell in cells if self._fails(cell)], set[_Cell]()
         causes, unchecked = [], []
         while waiting:
             if (cell := waiting.pop()) not in seen:
                 seen.add(cell)
-                failing = [cited for cited in self._cited(cell) if self._fails(cited) and cited != cell]
+                failing = [
+                    cited for cited in self._cited(cell) if self._fails(cited) and cited != cell
+                ]
                 waiting += failing
                 causes += [] if failing else [cell]
         for cell in sorted(causes or list(seen)[:1]):
@@ -79,31 +95,54 @@ class FormulaChecker:
             ):
                 unchecked.append(cell)
             else:
-                text = f"This formula gives {text_of(result)}, and not the {text_of(self._stored(cell))} that it shows."
-                self.findings.alteration(self._place(cell), text, "formulas that do not give what they show")
+                text = (
+                    f"This formula gives {text_of(result)}, and not the "
+                    f"{text_of(self._stored(cell))} that it shows."
+                )
+                self.findings.alteration(
+                    self._place(cell), text, "formulas that do not give what they show"
+                )
         for sheet in dict.fromkeys(cell[0] for cell in unchecked):
             on_sheet = [cell for cell in unchecked if cell[0] == sheet]
             more = f" So are {len(on_sheet) - 1:,} more on this sheet." if on_sheet[1:] else ""
             self.findings.unread(
-                self._place(on_sheet[0]), f"This formula is unchecked, since it cannot be evaluated here.{more}"
+                self._place(on_sheet[0]),
+                f"This formula is unchecked, since it cannot be evaluated here.{more}",
             )
         if len(seen) > len(causes) > 0:
-            self.findings.remarks.append(f"{counted(len(seen) - len(causes), 'more formula')} hang on those that fail.")
+            self.findings.remarks.append(
+                f"{counted(len(seen) - len(causes), 'more formula')} hang on those that fail."
+            )
         return not seen
 
-    def check_calculations(self, figures: Sequence[Agreeing], actual_cells: Sequence[Place]) -> None:
-        """A figure that does not move at all is as good as typed in, and its value has been checked."""
-        results = {(figure.place.sheet, figure.place.row, figure.place.column): figure for figure in figures}
+    def check_calculations(
+        self, figures: Sequence[Agreeing], actual_cells: Sequence[Place]
+    ) -> None:
+        """A figure that does not move at all is as good as typed in, and its value has been
+        checked.
+        """
+        results = {
+            (figure.place.sheet, figure.place.row, figure.place.column): figure
+            for figure in figures
+        }
         nudged = self._nudge(
-            {id(figure.actuals): figure.actuals.component.values for figure in figures}.values(), actual_cells, results
+            {id(figure.actuals): figure.actuals.component.values for figure in figures}.values(),
+            actual_cells,
+            results,
         )
         self.engine.evaluate()
         values, astray = {}, {}
         for cell, outcome in results.items():
             component = outcome.actuals.component
             if id(component) not in values:
-                values[id(component)] = np.vectorize(lambda value: nudged.get(value, value))(component.values)
-            expected = float(outcome.claim.figures(component.periods, values[id(component)][:, [outcome.series]])[0])
+                values[id(component)] = np.vectorize(lambda value: nudged.get(value, value))(
+                    component.values
+                )
+            expected = float(
+                outcome.claim.figures(
+                    component.periods, values[id(component)][:, [outcome.series]]
+                )[0]
+            )
             result = self.engine.result(*cell)
             # A workbook may round on the way, which can move the last digit.
             if expected == expected and not (
@@ -119,17 +158,37 @@ class FormulaChecker:
                 and not any(cited in astray for cited in self._cited(cell, typed=True))
             ):
                 key = outcome.claim.key(outcome.actuals.component.name, outcome.actuals.calendar)
-                claim = f"the {key.fit} {key.table} figure of {key.first_year}-{key.last_year} ({key.points})"
-                text = f"This formula gives the right figure, but not on other actuals. It should be {claim}."
-                self.findings.alteration(outcome.place, text, "formulas that are another calculation")
+                claim = (
+                    f"the {key.fit} {key.table} figure of {key.first_year}-{key.last_year} "
+                    f"({key.points})"
+                )
+                text = (
+                    "This formula gives the right figure, but not on other actuals. "
+                    f"It should be {claim}."
+                )
+                self.findings.alteration(
+                    outcome.place, text, "formulas that are another calculation"
+                )
 
     def _nudge(
-        self, actuals: Iterable[Floats], actual_cells: Sequence[Place], results: Mapping[_Cell, object]
+        self,
+        actuals: Iterable[Floats],
+        actual_cells: Sequence[Place],
+        results: Mapping[_Cell, object],
     ) -> dict[float, float]:
-        """Move each actual wherever it stands, unless it has so few digits that it may be something else there."""
-        every = sorted({value for actual in actuals for value in actual.ravel().tolist() if value == value})
-        distinctive, chance = [value for value in every if decimals_held(value) > 2], random.Random(0)
-        nudged = {value: value * (1 + chance.uniform(-_NUDGE, _NUDGE)) for value in distinctive or every}
+        """Move each actual wherever it stands, unless it has so few digits that it may be something
+        else there.
+        """
+        every = sorted(
+            {value for actual in actuals for value in actual.ravel().tolist() if value == value}
+        )
+        distinctive, chance = (
+            [value for value in every if decimals_held(value) > 2],
+            random.Random(0),
+        )
+        nudged = {
+            value: value * (1 + chance.uniform(-_NUDGE, _NUDGE)) for value in distinctive or every
+        }
         everywhere = (
             (sheet, row, column)
             for sheet, grid in self.grids.items()
@@ -140,9 +199,16 @@ class FormulaChecker:
         for cell in (
             everywhere
             if distinctive
-            else ((actual_cell.sheet, actual_cell.row, actual_cell.column) for actual_cell in actual_cells)
+            else (
+                (actual_cell.sheet, actual_cell.row, actual_cell.column)
+                for actual_cell in actual_cells
+            )
         ):
-            if cell not in results and isinstance(value := self._stored(cell), float) and value in nudged:
+            if (
+                cell not in results
+                and isinstance(value := self._stored(cell), float)
+                and value in nudged
+            ):
                 self.engine.set_value(*cell, nudged[value])
                 moved.add(value)
         return {value: nudged[value] for value in moved}
@@ -151,7 +217,10 @@ class FormulaChecker:
         return as_result(self.grids[cell[0]].get(*cell[1:]))
 
     def _fails(self, cell: _Cell) -> bool:
-        """True for a formula that does not give its stored value. One that has none is reported where it is read."""
+        """True for a formula that does not give its stored value.
+
+        One that has none is reported where it is read.
+        """
         if cell not in self.formulas or self.grids[cell[0]].get(*cell[1:]) is Uncalculated.FORMULA:
             return False
         stored, result = self._stored(cell), self.engine.result(*cell)
@@ -165,7 +234,9 @@ class FormulaChecker:
             sheet, (top, left, bottom, right) = reference.sheet or cell[0], reference.area
             rows = self.grids[sheet].rows if sheet in self.grids else {}
             for row in range(top, min(bottom, next(reversed(rows), 0)) + 1):
-                beside = ((sheet, row, column) for column in rows.get(row, ()) if left <= column <= right)
+                beside = (
+                    (sheet, row, column) for column in rows.get(row, ()) if left <= column <= right
+                )
                 yield from (neighbor for neighbor in beside if typed or neighbor in self.formulas)
 
     def _place(self, cell: _Cell) -> Place:

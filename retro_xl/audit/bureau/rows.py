@@ -60,19 +60,24 @@ def parse_row(line: PrintedLine) -> PrintedRow | None:
             if not match or (shape is Shape.WINDOW and is_number(line.pieces[0].value)):
                 continue
             parts = {name: text for name, text in match.groupdict().items() if text}
-            if not all(parse_period(parts[key]) for key in ("first", "last", "period") if key in parts):
+            if not all(
+                parse_period(parts[key]) for key in ("first", "last", "period") if key in parts
+            ):
                 continue
             points, fit = int(parts.pop("points", 0)), fit_named_in(parts.pop("fit", ""))
             row = PrintedRow(line, shape, count, points, fit, **parts)
             is_filled = any(_is_figure(piece) or is_missing(piece.value) for piece in row.figures)
-            # A number that stands alone is a page's, but a window with nothing after it has lost its figures.
+            # A number that stands alone is a page's, but a window with nothing after it has lost
+            # its figures.
             has_lost_its_figures = shape is not Shape.PERIOD and row.points
             return row if is_filled or has_lost_its_figures else None
     return None
 
 
 def fit_named_in(text: str) -> Fit | None:
-    return next((fit for fit in FITS if re.search(rf"\b(?:{fit.printed_as})\b", text, re.IGNORECASE)), None)
+    return next(
+        (fit for fit in FITS if re.search(rf"\b(?:{fit.printed_as})\b", text, re.IGNORECASE)), None
+    )
 
 
 def has_figures(line: PrintedLine) -> bool:

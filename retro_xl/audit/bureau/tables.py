@@ -17,12 +17,17 @@ from retro_xl.study.fits import FITS, Fit
 from retro_xl.study.headings import YEARS_SINCE
 from retro_xl.words import counted
 
-_SAYS_WHAT_IT_IS = re.compile(r"trended|differences?|fitted|residuals?|\bfit$|^actual\b", re.IGNORECASE)
+_SAYS_WHAT_IT_IS = re.compile(
+    r"trended|differences?|fitted|residuals?|\bfit$|^actual\b", re.IGNORECASE
+)
 
 
 @dataclass
 class Columns:
-    """The columns of a run of rows. In text laid out with spaces, a column is a range of characters."""
+    """The columns of a run of rows.
+
+    In text laid out with spaces, a column is a range of characters.
+    """
 
     spans: list[tuple[int, int]]
     labels_end: int
@@ -35,32 +40,53 @@ class Columns:
         is_spaced = rows[0].line.is_spaced
         labels_end = min(_span(row.line.pieces[row.labels - 1], is_spaced)[1] for row in rows)
         spans: list[tuple[int, int]] = []
-        for left, right in sorted({_span(piece, is_spaced) for row in rows for piece in row.figures}):
+        for left, right in sorted(
+            {_span(piece, is_spaced) for row in rows for piece in row.figures}
+        ):
             if spans and left < spans[-1][1]:
                 spans[-1] = spans[-1][0], max(right, spans[-1][1])
             else:
                 spans.append((left, right))
-        return cls(spans, labels_end, is_spaced, Counter(len(row.figures) for row in rows).most_common(1)[0][0])
+        return cls(
+            spans,
+            labels_end,
+            is_spaced,
+            Counter(len(row.figures) for row in rows).most_common(1)[0][0],
+        )
 
     def column_of(self, piece: Piece) -> int | None:
         """The column that a piece stands over, or None if it stands over the labels."""
         if not self.is_spaced:
             return piece.left if piece.left >= self.labels_end else None
         middle = sum(_span(piece, True)) / 2
-        nearest = min(((0, self.labels_end), *self.spans), key=lambda span: max(span[0] - middle, middle - span[1]))
+        nearest = min(
+            ((0, self.labels_end), *self.spans),
+            key=lambda span: max(span[0] - middle, middle - span[1]),
+        )
         return nearest[0] if nearest[1] > self.labels_end else None
 
     def is_heading(self, line: PrintedLine) -> bool:
-        """True for a row of headings. A title, a footer or a group's name may also be repeated across a table."""
+        """True for a row of headings.
+
+        A title, a footer or a group's name may also be repeated across a table.
+        """
         over = {self.column_of(piece) for piece in line.pieces} - {None}
         is_varied = len({piece.text for piece in line.pieces}) > 1
         if self.is_spaced:
-            return line.text.count(")") >= max(self.count - 1, 2) or is_varied and len(over) >= self.count
-        return bool(over) and (is_varied or len(over) >= self.count and not _SAYS_WHAT_IT_IS.search(line.text))
+            return (
+                line.text.count(")") >= max(self.count - 1, 2)
+                or is_varied
+                and len(over) >= self.count
+            )
+        return bool(over) and (
+            is_varied or len(over) >= self.count and not _SAYS_WHAT_IT_IS.search(line.text)
+        )
 
     def is_upper_heading(self, line: PrintedLine) -> bool:
         """True if a line that stands right above a heading is part of it, and no title."""
-        is_title = len({piece.text for piece in line.pieces}) == 1 and _SAYS_WHAT_IT_IS.search(line.text)
+        is_title = len({piece.text for piece in line.pieces}) == 1 and _SAYS_WHAT_IT_IS.search(
+            line.text
+        )
         is_over = self.is_spaced or any(self.column_of(piece) is not None for piece in line.pieces)
         return is_over and not is_title
 
@@ -76,16 +102,22 @@ class Columns:
         if not self.is_spaced or not lines:
             return dict(sorted(over.items())), corners
         # Spaces keep headings over their columns only roughly, so their brackets are trusted first.
-        names = [name for name in _bracketed(lines) if "#" not in name and not name.startswith("(Actual")]
+        names = [
+            name for name in _bracketed(lines) if "#" not in name and not name.startswith("(Actual")
+        ]
         if len(names) == self.count - 1 and any("Since" in line.text for line in lines):
             names.append(YEARS_SINCE)
         if len(names) == self.count:
-            return dict(enumerate(names, -len(names))), [corner.partition("(")[0] for corner in corners]
+            return dict(enumerate(names, -len(names))), [
+                corner.partition("(")[0] for corner in corners
+            ]
         return dict(sorted(over.items())) if len(over) == self.count else {}, corners
 
 
 def _bracketed(lines: Sequence[PrintedLine]) -> Iterator[str]:
-    """Each bracket that the last line closes, with its start from the lines above if it was wrapped."""
+    """Each bracket that the last line closes, with its start from the lines above if it was
+    wrapped.
+    """
     *upper, last = ("".join(_in_place(line)) for line in lines)
     for match in re.finditer(r"\([^()]*\)|(?:[^\s()]+ )*[^\s()]+\)", last):
         text = match[0]
@@ -115,11 +147,16 @@ def _span(piece: Piece, is_spaced: bool) -> tuple[int, int]:
 ACTUAL = "actual"
 _KINDS = {
     Shape.WINDOW: {DIFFERENCE: r"diff|actual ?(-|less|minus)", TRENDED: r"trended|project"},
-    Shape.PERIOD: {RESIDUAL: "resid", FITTED: "fitted", ACTUAL: r"^(?!.*(errors|latest)).*(actual|ultimate)"},
+    Shape.PERIOD: {
+        RESIDUAL: "resid",
+        FITTED: "fitted",
+        ACTUAL: r"^(?!.*(errors|latest)).*(actual|ultimate)",
+    },
     Shape.R2: {},
 }
 _NO_NAME = re.compile(
-    rf"(?<![\w'])({'|'.join(fit.printed_as for fit in FITS)}|actuals?|ultimate|trend(ed)?|diff(erences?)?|fit(ted)?"
+    rf"(?<![\w'])({'|'.join(fit.printed_as for fit in FITS)}|actuals?|ultimate|trend(ed)?"
+    r"|diff(erences?)?|fit(ted)?"
     r"|residuals?|including|r ?(²|2|\^2|squared)|policy|accident|calendar|fiscal|years?|yrs?"
     r"|(quarter|month|half-year)s?|points?|exhibit|page)\b.*",
     re.IGNORECASE,
@@ -160,7 +197,9 @@ class PrintedTable:
         return usual_decimals(piece for row in self.rows for piece in row.figures)
 
     def component(self, names: Collection[str]) -> str:
-        """One of the names, if a title gives it; or else whatever the titles call the table, if anything."""
+        """One of the names, if a title gives it; or else whatever the titles call the table, if
+        anything.
+        """
         by_spelling = {name.casefold(): name for name in names}
         starts = [_NO_NAME.sub("", title).strip(" -–:,(") for title in self.titles]
         for title, start in reversed(list(zip(self.titles, starts, strict=True))):
@@ -183,22 +222,32 @@ class PrintedTable:
             placed = {self.columns.column_of(piece): piece for piece in figures}
             if len(placed) == len(figures) and set(placed) <= set(self.series):
                 return [placed.get(column) for column in self.series]
-            text = f"{counted(len(figures), 'figure')} cannot be placed under {counted(count, 'heading')}."
+            text = (
+                f"{counted(len(figures), 'figure')} cannot be placed under "
+                f"{counted(count, 'heading')}."
+            )
             findings.unread(row.line.where, text)
             return [None] * count
         if surplus := figures[count:]:
             text = f"{counted(len(figures), 'figure')} stand under {counted(count, 'heading')}."
             left = ", ".join(piece.text for piece in surplus[:5])
-            findings.unread(row.line.place_of(surplus[0].left), f"{text} Read from the left, that leaves {left}.")
+            findings.unread(
+                row.line.place_of(surplus[0].left),
+                f"{text} Read from the left, that leaves {left}.",
+            )
         return [*figures[:count]]
 
     def _said(self, patterns: dict[str, str], names: Collection[str]) -> str:
         # A measure's own name, such as Residual Market Loss Ratio, says nothing of the table.
-        measure = re.match(r"[^(]+ \w+(?= \(|$)", os.path.commonprefix(list(self.series.values())).strip())
+        measure = re.match(
+            r"[^(]+ \w+(?= \(|$)", os.path.commonprefix(list(self.series.values())).strip()
+        )
         for title in (title for title in reversed(self.titles) if title not in names):
             is_named_in = measure and measure[0] in title and not title.startswith(measure[0])
             title = re.sub(
-                "(?i)residual market", "", title.replace(measure[0], "") if measure and is_named_in else title
+                "(?i)residual market",
+                "",
+                title.replace(measure[0], "") if measure and is_named_in else title,
             )
             for meaning, pattern in patterns.items():
                 if re.search(pattern, title, re.IGNORECASE):
@@ -209,19 +258,24 @@ class PrintedTable:
 def find_tables(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[PrintedTable]:
     """The tables among the lines of one sheet, or of a whole text."""
     table, between = None, list[PrintedLine]()
-    for is_row, run in groupby(_readable(lines, findings), key=lambda printed: isinstance(printed, PrintedRow)):
+    for is_row, run in groupby(
+        _readable(lines, findings), key=lambda printed: isinstance(printed, PrintedRow)
+    ):
         if not is_row:
             between = [printed for printed in run if isinstance(printed, PrintedLine)]
             continue
         for _, same in groupby(
-            (printed for printed in run if isinstance(printed, PrintedRow)), key=lambda row: row.shape
+            (printed for printed in run if isinstance(printed, PrintedRow)),
+            key=lambda row: row.shape,
         ):
             table = _table(list(same), between, table)
             between = []
             yield table
 
 
-def _readable(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[PrintedRow | PrintedLine]:
+def _readable(
+    lines: Iterable[PrintedLine], findings: Findings
+) -> Iterator[PrintedRow | PrintedLine]:
     strays: list[PrintedLine] = []
     for line in (*lines, None):
         row = line and parse_row(line)
@@ -230,13 +284,18 @@ def _readable(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[Prin
             continue
         if strays:
             more = f", nor in the {counted(len(strays) - 1, 'row')} after it" if strays[1:] else ""
-            findings.unread(strays[0].where, f"No window or period can be told in '{strays[0].text[:50]}'{more}.")
+            findings.unread(
+                strays[0].where,
+                f"No window or period can be told in '{strays[0].text[:50]}'{more}.",
+            )
             strays = []
         if line:
             yield row or line
 
 
-def _table(rows: list[PrintedRow], above: list[PrintedLine], before: PrintedTable | None) -> PrintedTable:
+def _table(
+    rows: list[PrintedRow], above: list[PrintedLine], before: PrintedTable | None
+) -> PrintedTable:
     columns = Columns.of(rows)
     page = max((index for index, line in enumerate(above) if line.starts_page), default=0)
     above = above[page:]
@@ -248,10 +307,21 @@ def _table(rows: list[PrintedRow], above: list[PrintedLine], before: PrintedTabl
             break
         start -= 1
     series, corners = columns.headings(above[start:end])
-    titles = [line.text for line in above[:start][-_TITLE_LINES:]] + corners + [line.text for line in above[end:]]
-    titles = [title for title in titles if len(title) <= _LONGEST_TITLE and not re.search(r"[a-z]{3}\.$", title)]
+    titles = (
+        [line.text for line in above[:start][-_TITLE_LINES:]]
+        + corners
+        + [line.text for line in above[end:]]
+    )
+    titles = [
+        title
+        for title in titles
+        if len(title) <= _LONGEST_TITLE and not re.search(r"[a-z]{3}\.$", title)
+    ]
     is_excluded = headings.EXCLUDED in titles
-    is_titled = any(re.search(pattern, " ".join(titles), re.IGNORECASE) for pattern in _KINDS[rows[0].shape].values())
+    is_titled = any(
+        re.search(pattern, " ".join(titles), re.IGNORECASE)
+        for pattern in _KINDS[rows[0].shape].values()
+    )
     if series or is_titled or before is None or before.rows[0].shape is not rows[0].shape:
         return PrintedTable([rows[0].line.place.sheet, *titles], series, columns, rows, is_excluded)
     # Only a page number or a group's name came between, so the table goes on.

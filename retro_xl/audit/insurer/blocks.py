@@ -1,4 +1,6 @@
-"""Gathers figures into blocks, and finds what labels each: words to its left, headings over it, and titles."""
+"""Gathers figures into blocks, and finds what labels each: words to its left, headings over it, and
+titles.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -73,7 +75,11 @@ class Block:
     @property
     def goes_on(self) -> bool:
         """True if it has no headings, and has the columns of the block above it."""
-        return not self.has_headings and self.above is not None and len(self.above.columns) == len(self.columns)
+        return (
+            not self.has_headings
+            and self.above is not None
+            and len(self.above.columns) == len(self.columns)
+        )
 
 
 @dataclass(eq=False)
@@ -116,22 +122,37 @@ def _rows_in(lines: Sequence[Line], index: int) -> Iterator[Row]:
             row.labels.append(entry)
         elif not (row.period and is_period(entry.text) and entry.text != row.period.text):
             # Any other date in a period's row, such as its midpoint, starts no new table.
-            rows.append(Row(line, index, [entry], carried=[] if row.period else [row.label, *row.carried]))
+            rows.append(
+                Row(line, index, [entry], carried=[] if row.period else [row.label, *row.carried])
+            )
     rows[0].labels = _without_headings(rows[0].labels, lines[index + 1 : index + 3])
     return (row for row in rows if row.figures)
 
 
 def _without_headings(labels: list[Entry], below: Sequence[Line]) -> list[Entry]:
-    """The first words of a line may be the headings of a table that stands to the left of its figures."""
-    figures = (entry for line in below for entry in line.entries if entry.is_figure) if labels[1:] else ()
-    end = max((entry.span.right for entry in figures if entry.span.right <= labels[-1].span.left), default=None)
+    """The first words of a line may be the headings of a table that stands to the left of its
+    figures.
+    """
+    figures = (
+        (entry for line in below for entry in line.entries if entry.is_figure) if labels[1:] else ()
+    )
+    end = max(
+        (entry.span.right for entry in figures if entry.span.right <= labels[-1].span.left),
+        default=None,
+    )
     if end is None:
         return labels
-    others = [entry for line in below for entry in line.entries if not entry.is_figure and entry.span.left >= end]
+    others = [
+        entry
+        for line in below
+        for entry in line.entries
+        if not entry.is_figure and entry.span.left >= end
+    ]
     return [
         label
         for label in labels
-        if label is labels[-1] or any(abs(label.span.left - other.span.left) < 1 for other in others)
+        if label is labels[-1]
+        or any(abs(label.span.left - other.span.left) < 1 for other in others)
     ]
 
 
@@ -142,16 +163,27 @@ def _stacked(lines: Sequence[Line]) -> list[Block]:
     for index, line in enumerate(lines):
         rows, continued = list(_rows_in(lines, index)), []
         for row in rows:
-            block = next((block for block in going_on if block not in continued and _goes_on(block, row)), None)
+            block = next(
+                (block for block in going_on if block not in continued and _goes_on(block, row)),
+                None,
+            )
             if block is None:
                 blocks.append(block := Block([]))
             elif row.labels:
                 before = block.rows[-1]
-                further_left = [label.text for label in before.labels if label.span.right <= row.labels[0].span.left]
-                row.carried += further_left or ([] if len(row.labels) > len(before.labels) else before.carried)
+                further_left = [
+                    label.text
+                    for label in before.labels
+                    if label.span.right <= row.labels[0].span.left
+                ]
+                row.carried += further_left or (
+                    [] if len(row.labels) > len(before.labels) else before.carried
+                )
             block.rows.append(row)
             continued.append(block)
-        going_on = continued + [block for block in going_on if block not in continued and _passes_by(line, block)]
+        going_on = continued + [
+            block for block in going_on if block not in continued and _passes_by(line, block)
+        ]
     return blocks
 
 
@@ -164,8 +196,13 @@ def _goes_on(block: Block, row: Row) -> bool:
     if before.span.overlap(row.span) <= 0 or bool(before.period) != bool(row.period):
         return False
     if row.period:
-        return all(earlier.period and earlier.period.text != row.period.text for earlier in block.rows)
-    return row.line.height - before.line.height < _NEXT_LINE or len(row.figures) == len(before.figures) > 1
+        return all(
+            earlier.period and earlier.period.text != row.period.text for earlier in block.rows
+        )
+    return (
+        row.line.height - before.line.height < _NEXT_LINE
+        or len(row.figures) == len(before.figures) > 1
+    )
 
 
 def _find_columns(block: Block) -> None:
@@ -176,7 +213,11 @@ def _find_columns(block: Block) -> None:
         # Text that is laid out with spaces keeps its columns only roughly.
         is_full = len(row.figures) == len(fullest.figures) and row.figures[0].place.unit == "line"
         for position, entry in enumerate(row.figures):
-            column = columns[position] if is_full else max(columns, key=lambda column: column.span.overlap(entry.span))
+            column = (
+                columns[position]
+                if is_full
+                else max(columns, key=lambda column: column.span.overlap(entry.span))
+            )
             if not is_full and column.span.overlap(entry.span) <= 0:
                 columns.append(column := Column(entry.span))
             column.span = Span.around((column.span, entry.span))
@@ -188,7 +229,9 @@ def _find_columns(block: Block) -> None:
 def _find_headings(block: Block, lines: Sequence[Line]) -> None:
     """Work upward from its first row, as far as the figures of another block."""
     first, whole = block.rows[0], Span.around(row.span for row in block.rows)
-    labels_end = max((label.span.right for row in block.rows for label in row.labels), default=whole.left - 1)
+    labels_end = max(
+        (label.span.right for row in block.rows for label in row.labels), default=whole.left - 1
+    )
     labels_end = min(labels_end, block.columns[0].span.left)
     below, are_headings = first.line, True
     for index in reversed(range(max(first.index - _MOST_LINES_ABOVE, 0), first.index)):
@@ -204,7 +247,9 @@ def _find_headings(block: Block, lines: Sequence[Line]) -> None:
         if not over_figures or (block.has_headings and is_apart and len(over_figures) < 2):
             are_headings = are_headings and not block.has_headings and not is_apart
             over_figures = []
-        elif not are_headings or (is_lone and (not block.has_headings or len(_under(entries[0], block)) > 1)):
+        elif not are_headings or (
+            is_lone and (not block.has_headings or len(_under(entries[0], block)) > 1)
+        ):
             over_figures = []
         _place_headings(over_figures, block)
         block.titles += [entry.text for entry in entries if entry not in over_figures]
@@ -212,21 +257,30 @@ def _find_headings(block: Block, lines: Sequence[Line]) -> None:
 
 
 def _over(line: Line, rows: Sequence[Row], block: Block, whole: Span) -> list[Entry]:
-    """The words of a line that may belong to the block. In a line of another table, only those right over it do."""
+    """The words of a line that may belong to the block.
+
+    In a line of another table, only those right over it do.
+    """
     labels = [label for row in rows for label in row.labels]
     words = [entry for entry in line.entries if not entry.is_figure and entry not in labels]
     if not rows and len(words) == 1:
         return words
     # A heading may be wider than its figures, and stand off to one side of them.
-    margin = 0.0 if words and words[0].place.column else (whole.right - whole.left) / len(block.columns)
+    margin = (
+        0.0 if words and words[0].place.column else (whole.right - whole.left) / len(block.columns)
+    )
     return [entry for entry in words if entry.span.overlap(whole) > -margin]
 
 
 def _under(heading: Entry, block: Block) -> list[Column]:
-    """In print, a heading over no figure and no lower heading stands to the left of its own column."""
+    """In print, a heading over no figure and no lower heading stands to the left of its
+    own column.
+    """
     is_in_a_cell = bool(heading.place.column)
     over_headings = [
-        column for column in block.columns if any(low.span.overlap(heading.span) > 0 for low in column.headings[-1:])
+        column
+        for column in block.columns
+        if any(low.span.overlap(heading.span) > 0 for low in column.headings[-1:])
     ]
     over_figures = [column for column in block.columns if column.span.overlap(heading.span) > 0]
     to_the_right = [column for column in block.columns if column.span.left >= heading.span.right]
@@ -234,18 +288,29 @@ def _under(heading: Entry, block: Block) -> list[Column]:
 
 
 def _in_order(headings: Sequence[Entry], columns: Sequence[Column]) -> Sequence[Entry]:
-    """Of a printed line that has more than enough, the run that stands nearest to the columns, one over each."""
-    runs = (headings[start : start + len(columns)] for start in range(len(headings) - len(columns) + 1))
+    """Of a printed line that has more than enough, the run that stands nearest to the columns, one
+    over each.
+    """
+    runs = (
+        headings[start : start + len(columns)] for start in range(len(headings) - len(columns) + 1)
+    )
     return min(
         runs,
         key=lambda run: abs(
-            sum(sum(entry.span) - sum(column.span) for entry, column in zip(run, columns, strict=True))
+            sum(
+                sum(entry.span) - sum(column.span)
+                for entry, column in zip(run, columns, strict=True)
+            )
         ),
     )
 
 
 def _place_headings(headings: Sequence[Entry], block: Block) -> None:
-    if len(headings) >= len(block.columns) and not headings[0].place.column and not block.has_headings:
+    if (
+        len(headings) >= len(block.columns)
+        and not headings[0].place.column
+        and not block.has_headings
+    ):
         headings, under = _in_order(headings, block.columns), [[column] for column in block.columns]
     else:
         under = [_under(heading, block) for heading in headings]
@@ -256,11 +321,17 @@ def _place_headings(headings: Sequence[Entry], block: Block) -> None:
         if headings and not any(column in columns for columns in under):
             to_the_left = [heading for heading in headings if heading.span.left <= column.span.left]
             nearest = max(headings, key=lambda heading: heading.span.overlap(column.span))
-            column.hints += [heading.text for heading in (to_the_left[-1:] if nearest.place.column else [nearest])]
+            column.hints += [
+                heading.text
+                for heading in (to_the_left[-1:] if nearest.place.column else [nearest])
+            ]
 
 
 def _find_above(block: Block, earlier: Sequence[Block]) -> None:
-    sheet, whole = block.figures[0].entry.place.sheet, Span.around(column.span for column in block.columns)
+    sheet, whole = (
+        block.figures[0].entry.place.sheet,
+        Span.around(column.span for column in block.columns),
+    )
     for other in reversed(earlier):
         if other.figures[0].entry.place.sheet != sheet:
             return

@@ -1,4 +1,6 @@
-"""Finds the figures that claim to be the trend or the R² of a fit, and groups those that differ only in window."""
+"""Finds the figures that claim to be the trend or the R² of a fit, and groups those that differ
+only in window.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -34,17 +36,29 @@ class Group:
     """The nearest first."""
     claims: list[Claim] = field(default_factory=list)
 
-    def _said(self, in_label: Callable[[str], T | None], in_title: Callable[[str], T | None]) -> Said[T]:
+    def _said(
+        self, in_label: Callable[[str], T | None], in_title: Callable[[str], T | None]
+    ) -> Said[T]:
         firm = next(filter(None, map(in_label, self.own_labels)), None)
-        return Said(firm, True) if firm else Said(next(filter(None, map(in_title, self.titles)), None), False)
+        return (
+            Said(firm, True)
+            if firm
+            else Said(next(filter(None, map(in_title, self.titles)), None), False)
+        )
 
     @property
     def statistic(self) -> Said[str]:
         """The figure's own word for R² holds over any other label's word for a trend."""
         if any(labels.statistic_in(label) == R2 for label in self.own_labels):
             return Said(R2, True)
-        said = self._said(labels.statistic_in, lambda title: labels.statistic_in(title, is_title=True))
-        return Said(TREND, False) if said.value is None and self.claims[0].figure.entry.is_percent else said
+        said = self._said(
+            labels.statistic_in, lambda title: labels.statistic_in(title, is_title=True)
+        )
+        return (
+            Said(TREND, False)
+            if said.value is None and self.claims[0].figure.entry.is_percent
+            else said
+        )
 
     @property
     def fit(self) -> Said[Fit]:
@@ -75,7 +89,10 @@ def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Itera
             if figure in in_tables or figure.entry.shown.value != figure.entry.shown.value:
                 continue
             in_row, in_column = _row_labels(figure), _column_labels(figure)
-            own, titles = [*in_row[:1], *in_column, *in_row[1:]], [*figure.headed.hints, *_titles(block)]
+            own, titles = (
+                [*in_row[:1], *in_column, *in_row[1:]],
+                [*figure.headed.hints, *_titles(block)],
+            )
             if any(map(labels.is_another_statistic, [figure.row.label, *in_column])):
                 continue
             # A title gives a window only to a figure that is labelled as a trend or an R².
@@ -90,20 +107,35 @@ def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Itera
 
 def _is_a_caption(title: str) -> bool:
     """As '12-point exponential fit' is, and a sentence of a note is not."""
-    return len(title.split()) <= _LONGEST_CAPTION and not title.endswith(".") and not labels.is_another_statistic(title)
+    return (
+        len(title.split()) <= _LONGEST_CAPTION
+        and not title.endswith(".")
+        and not labels.is_another_statistic(title)
+    )
 
 
 def _row_labels(figure: Figure) -> list[str]:
     """A row of R² with no other label is of the trends in the row above it."""
     row, rows = figure.row, figure.block.rows
     own = [row.label, *row.carried]
-    if labels.statistic_in(row.label) == R2 and not labels.window_in(row.label) and not labels.measure_in(row.label):
-        own += [before.label for before in rows[: rows.index(row)][-1:] if labels.statistic_in(before.label) != R2]
+    if (
+        labels.statistic_in(row.label) == R2
+        and not labels.window_in(row.label)
+        and not labels.measure_in(row.label)
+    ):
+        own += [
+            before.label
+            for before in rows[: rows.index(row)][-1:]
+            if labels.statistic_in(before.label) != R2
+        ]
     return own
 
 
 def _column_labels(figure: Figure) -> list[str]:
-    """Likewise a column of R² is of the trends to its left. The headings of a table of periods are no labels."""
+    """Likewise a column of R² is of the trends to its left.
+
+    The headings of a table of periods are no labels.
+    """
     column, columns = figure.headed, figure.block.columns
     if column.is_of_periods and column is not figure.column:
         return []

@@ -21,7 +21,10 @@ _FEWEST_PERIODS = 3
 
 @dataclass(eq=False)
 class Series:
-    """A column of a table, or one that is worked out from its amounts. Each array has a figure for each period."""
+    """A column of a table, or one that is worked out from its amounts.
+
+    Each array has a figure for each period.
+    """
 
     name: str
     quantity: Quantity | None
@@ -80,15 +83,21 @@ def find_data_tables(blocks: Sequence[Block]) -> list[DataTable]:
 
 
 def _part(block: Block, order: int) -> _Part | None:
-    across = {figure.headed: label for figure in block.figures if (label := _period_over(figure.headed))}
+    across = {
+        figure.headed: label for figure in block.figures if (label := _period_over(figure.headed))
+    }
     if all(row.period for row in block.rows):
         labels = [row.period for row in block.rows if row.period]
         return _Part(block, order, labels, list(_series_down(block)))
     if len(across) >= _FEWEST_PERIODS:
         series = []
         for row in block.rows:
-            figures = (figure for figure in block.figures if figure.row is row and figure.headed in across)
-            series.append((row.label, row.carried, {across[figure.headed]: figure for figure in figures}))
+            figures = (
+                figure for figure in block.figures if figure.row is row and figure.headed in across
+            )
+            series.append(
+                (row.label, row.carried, {across[figure.headed]: figure for figure in figures})
+            )
         return _Part(block, order, list(across.values()), series)
     return None
 
@@ -107,11 +116,15 @@ def _series_down(block: Block) -> Iterator[tuple[str, list[str], dict[Entry, Fig
 def _goes_on(before: _Part, part: _Part) -> bool:
     """True for the rest of a table, as on its next page."""
     are_alike = [name for name, *_ in before.series] == [name for name, *_ in part.series]
-    return are_alike and not {label.text for label in before.labels} & {label.text for label in part.labels}
+    return are_alike and not {label.text for label in before.labels} & {
+        label.text for label in part.labels
+    }
 
 
 def _table(part: _Part) -> DataTable | None:
-    stamps = [stamp for label in part.labels if (stamp := parse_period(label.value, is_period_cell=True))]
+    stamps = [
+        stamp for label in part.labels if (stamp := parse_period(label.value, is_period_cell=True))
+    ]
     if len(stamps) < max(_FEWEST_PERIODS, len(part.labels)):
         return None
     try:
@@ -121,10 +134,16 @@ def _table(part: _Part) -> DataTable | None:
     if len(set(periods)) < len(periods):
         return None
     block = part.block
-    titles = [*(label.text for label in block.rows[0].labels if label not in part.labels), *block.titles]
+    titles = [
+        *(label.text for label in block.rows[0].labels if label not in part.labels),
+        *block.titles,
+    ]
     sheet = block.figures[0].entry.place.sheet
     table = DataTable(sorted(periods), calendar, [sheet, *titles], block.page, part.order, sheet)
-    positions = {label: table.periods.index(period) for label, period in zip(part.labels, periods, strict=True)}
+    positions = {
+        label: table.periods.index(period)
+        for label, period in zip(part.labels, periods, strict=True)
+    }
     for name, hints, figures in part.series:
         by_position = {positions[label]: figure for label, figure in figures.items()}
         table.series.append(_series(name, hints, table, by_position))
@@ -136,9 +155,15 @@ def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Fi
     printed, values, doubt = np.full((3, len(table.periods)), np.nan)
     for position, figure in figures.items():
         entry = figure.entry
-        printed[position], values[position], doubt[position] = entry.shown.value, entry.number, entry.rounding
+        printed[position], values[position], doubt[position] = (
+            entry.shown.value,
+            entry.number,
+            entry.rounding,
+        )
     quantity = next(filter(None, map(quantity_in, [name, *hints[:1]])), None)
-    return Series(name or "the column with no heading", quantity, table, printed, values, doubt, figures)
+    return Series(
+        name or "the column with no heading", quantity, table, printed, values, doubt, figures
+    )
 
 
 def restore_last_zeros(entries: Sequence[Entry]) -> None:

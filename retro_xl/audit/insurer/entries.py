@@ -70,7 +70,10 @@ class Line(NamedTuple):
 
 
 def entry_of(value: Value, span: Span, place: Place, style: CellStyle | None = None) -> Entry:
-    code, piece = style.number_format if style else "", Piece(value, 0, style.decimals if style else None)
+    code, piece = (
+        style.number_format if style else "",
+        Piece(value, 0, style.decimals if style else None),
+    )
     entry = Entry(value, span, place, text_of(value))
     if isinstance(value, float) and (unit := _UNIT_IN_A_FORMAT.search(code)):
         entry.read_as_words(f"{entry.text} {unit[1]}")
@@ -80,7 +83,10 @@ def entry_of(value: Value, span: Span, place: Place, style: CellStyle | None = N
         entry.number, entry.shown = number(value), figure
         entry.rounding = 0.5 * 10.0 ** -max(figure.decimals, decimals_of(piece))
         spelling = code if isinstance(value, float) else entry.text
-        entry.is_percent, entry.has_thousands_mark = "%" in re.sub(r'"[^"]*"|[\\_].', "", spelling), "," in spelling
+        entry.is_percent, entry.has_thousands_mark = (
+            "%" in re.sub(r'"[^"]*"|[\\_].', "", spelling),
+            "," in spelling,
+        )
         entry.has_format = piece.decimals is not None or isinstance(value, str)
     return entry
 
@@ -91,7 +97,10 @@ def sheet_entries(grid: Grid) -> Iterator[Line]:
         styles = grid.appearance.styles.get(row, {})
         entries = [
             entry_of(
-                value, Span(column, ends.get((row, column), column) + 1), grid.place(row, column), styles.get(column)
+                value,
+                Span(column, ends.get((row, column), column) + 1),
+                grid.place(row, column),
+                styles.get(column),
             )
             for column, value in cells.items()
         ]
@@ -103,6 +112,12 @@ def text_entries(lines: Iterable[PrintedLine]) -> Iterator[Line]:
     for line in lines:
         page += line.starts_page
         widths = (len(piece.text) if line.is_spaced else 1 for piece in line.pieces)
-        spans = (Span(piece.left, piece.left + width) for piece, width in zip(line.pieces, widths, strict=True))
-        entries = [entry_of(piece.value, span, line.place) for piece, span in zip(line.pieces, spans, strict=True)]
+        spans = (
+            Span(piece.left, piece.left + width)
+            for piece, width in zip(line.pieces, widths, strict=True)
+        )
+        entries = [
+            entry_of(piece.value, span, line.place)
+            for piece, span in zip(line.pieces, spans, strict=True)
+        ]
         yield Line(entries, f"page {page}", line.place.row)

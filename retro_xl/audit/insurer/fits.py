@@ -1,4 +1,6 @@
-"""The fits that a filer may have made on a series, and the usual ways of stating their trend and their R²."""
+"""The fits that a filer may have made on a series, and the usual ways of stating their trend and
+their R².
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -17,16 +19,23 @@ from retro_xl.study.period_labels import period_among
 class Fitted:
     """One fit on one window, made several times over so as to tell what rounding can do to it.
 
-    The first is on the best values, the second on the printed ones, and the third on those once they are put
-    right. Each of the others has one value moved by its doubt.
+    The first is on the best values, the second on the printed ones, and the third on those once
+    they are put right. Each of the others has one value moved by its doubt.
     """
 
     def __init__(self, series: Series, positions: Sequence[int], fit: Fit) -> None:
         rows = list(positions)
-        self.periods, self.step = [series.table.periods[row] for row in rows], series.table.calendar.step
+        self.periods, self.step = (
+            [series.table.periods[row] for row in rows],
+            series.table.calendar.step,
+        )
         best = series.values[rows, None]
-        put_right = np.array([series.put_right.get(row, series.printed[row]) for row in rows])[:, None]
-        self.values = np.hstack([best, series.printed[rows, None], put_right, best + np.diag(series.doubt[rows])])
+        put_right = np.array([series.put_right.get(row, series.printed[row]) for row in rows])[
+            :, None
+        ]
+        self.values = np.hstack(
+            [best, series.printed[rows, None], put_right, best + np.diag(series.doubt[rows])]
+        )
         self.curves = fit_window(self.periods, self.values, fit)
         self.estimates: dict[Convention, Estimate] = {}
 
@@ -78,48 +87,80 @@ def _r2_in_dollars(fitted: Fitted) -> Floats:
     return np.asarray(1 - (errors**2).sum(axis=0) / (spread**2).sum(axis=0))
 
 
-_R2 = Convention("", lambda fitted: fitted.curves.r2), Convention("adjusted for its degrees of freedom", _adjusted_r2)
+_R2 = (
+    Convention("", lambda fitted: fitted.curves.r2),
+    Convention("adjusted for its degrees of freedom", _adjusted_r2),
+)
 CONVENTIONS: dict[tuple[str, Fit], tuple[Convention, ...]] = {
     (TREND, EXPONENTIAL): (
         Convention("", lambda fitted: fitted.curves.annual_trend()),
         Convention("the slope of the logarithms", lambda fitted: fitted.curves.slope),
         Convention(
-            "one period's rate, times the periods in a year", lambda fitted: _per_period(fitted) * 12 / fitted.step
+            "one period's rate, times the periods in a year",
+            lambda fitted: _per_period(fitted) * 12 / fitted.step,
         ),
         Convention("the rate for one period, and not for a year", _per_period),
     ),
     (TREND, LINEAR): (
         Convention("", lambda fitted: fitted.curves.annual_trend()),
-        Convention("the slope over the mean", lambda fitted: fitted.curves.slope / fitted.values.mean(axis=0)),
         Convention(
-            "the slope over the fitted value a year before", lambda fitted: fitted.curves.slope / fitted.curves.at(-1)
+            "the slope over the mean",
+            lambda fitted: fitted.curves.slope / fitted.values.mean(axis=0),
         ),
-        Convention("the slope over the first fitted value", lambda fitted: fitted.curves.slope / fitted.curve[0]),
-        Convention("the slope over the latest actual", lambda fitted: fitted.curves.slope / fitted.values[-1]),
+        Convention(
+            "the slope over the fitted value a year before",
+            lambda fitted: fitted.curves.slope / fitted.curves.at(-1),
+        ),
+        Convention(
+            "the slope over the first fitted value",
+            lambda fitted: fitted.curves.slope / fitted.curve[0],
+        ),
+        Convention(
+            "the slope over the latest actual",
+            lambda fitted: fitted.curves.slope / fitted.values[-1],
+        ),
         Convention("the change in a year, as an amount", lambda fitted: fitted.curves.slope),
-        Convention("the change in one period, as an amount", lambda fitted: fitted.curves.slope * fitted.step / 12),
+        Convention(
+            "the change in one period, as an amount",
+            lambda fitted: fitted.curves.slope * fitted.step / 12,
+        ),
     ),
-    (R2, EXPONENTIAL): (*_R2, Convention("on the figures, and not on their logarithms", _r2_in_dollars)),
+    (R2, EXPONENTIAL): (
+        *_R2,
+        Convention("on the figures, and not on their logarithms", _r2_in_dollars),
+    ),
     (R2, LINEAR): _R2,
 }
 """The first of each is our own."""
 
 
-def positions_in(series: Series, window: Window, excluded: Iterable[str] = ()) -> list[tuple[int, ...]]:
-    """The periods that a label may mean, the likeliest first. There are none if the series is too short for it."""
+def positions_in(
+    series: Series, window: Window, excluded: Iterable[str] = ()
+) -> list[tuple[int, ...]]:
+    """The periods that a label may mean, the likeliest first.
+
+    There are none if the series is too short for it.
+    """
     table = series.table
     periods, step = table.periods, table.calendar.step
-    first, last = (_ends(text, series) if text else (periods[0], periods[-1]) for text in (window.first, window.last))
+    first, last = (
+        _ends(text, series) if text else (periods[0], periods[-1])
+        for text in (window.first, window.last)
+    )
     if not first or not last:
         return []
     filled = np.isfinite(series.values)
-    within = [row for row, period in enumerate(periods) if first[0] <= period <= last[-1] and filled[row]]
+    within = [
+        row for row, period in enumerate(periods) if first[0] <= period <= last[-1] and filled[row]
+    ]
     count = window.length * window.unit // step if window.unit else window.length
     # Five years may be the span of the points, which then number one more.
     counts = [count, count + 1] if window.unit == 12 and step < 12 else [count]
     spans = [ends for text in excluded if (ends := _ends(text, series))]
     kept = [row for row in within if not any(ends[0] <= periods[row] <= ends[-1] for ends in spans)]
-    readings = [[row for row in within[-count:] if row in kept] for count in counts if count <= len(within)]
+    readings = [
+        [row for row in within[-count:] if row in kept] for count in counts if count <= len(within)
+    ]
     readings += [kept[-count:] for count in counts if count <= len(kept)]
     return [reading for reading in dict.fromkeys(map(tuple, readings)) if len(reading) > 1]
 

@@ -1,4 +1,6 @@
-"""Checks the columns of a table that follow from one other column: fitted values, and changes from period to period."""
+"""Checks the columns of a table that follow from one other column: fitted values, and changes from
+period to period.
+"""
 
 import re
 from collections.abc import Iterator
@@ -29,7 +31,9 @@ def mark_fitted_values(table: DataTable) -> None:
     for series in table.series:
         name = series.name
         series.is_fitted = bool(
-            _FITTED.search(name) or _CHANGE.search(name) or (window_in(name) and not series.quantity)
+            _FITTED.search(name)
+            or _CHANGE.search(name)
+            or (window_in(name) and not series.quantity)
         )
 
 
@@ -41,14 +45,25 @@ def check_fitted_values(table: DataTable, verdicts: Verdicts) -> None:
         entries = [series.figures[row].entry for row in rows]
         work_out = _changes if _CHANGE.search(series.name) else _curves
         with np.errstate(all="ignore"):
-            ways = [way for source in sources for way in work_out(series, source, rows)] if rows[1:] else []
-        agreements = [agreeing(entries, way.best, way.reach) | agreeing(entries, way.from_printed) for way in ways]
-        agrees, way = max(zip(agreements, ways, strict=True), key=lambda pair: pair[0].sum(), default=(None, None))
+            ways = (
+                [way for source in sources for way in work_out(series, source, rows)]
+                if rows[1:]
+                else []
+            )
+        agreements = [
+            agreeing(entries, way.best, way.reach) | agreeing(entries, way.from_printed)
+            for way in ways
+        ]
+        agrees, way = max(
+            zip(agreements, ways, strict=True), key=lambda pair: pair[0].sum(), default=(None, None)
+        )
         if way is None or agrees is None or agrees.sum() <= max(len(rows) / 2, 1):
             continue
         if not agrees.all() and another_method_in(f"{series.name} {verdicts.notes}"):
             continue
-        for row, entry, does_agree, expected in zip(rows, entries, agrees.tolist(), way.best.tolist(), strict=True):
+        for row, entry, does_agree, expected in zip(
+            rows, entries, agrees.tolist(), way.best.tolist(), strict=True
+        ):
             if expected == expected:
                 key = Key("", table.component, year=table.calendar.cell(table.periods[row]))
                 verdicts.record(entry, does_agree, expected, key, series.name, way.words)
@@ -69,12 +84,19 @@ def _changes(series: Series, source: Series, rows: list[int]) -> Iterator[_Way]:
     """Over a year or over one period; as a rate, as a factor, or as a percentage with no sign."""
     for lag in dict.fromkeys((12 // source.table.calendar.step, 1)):
         values, printed, doubt = (
-            np.pad(part, (lag, 0), constant_values=np.nan) for part in (source.values, source.printed, source.doubt)
+            np.pad(part, (lag, 0), constant_values=np.nan)
+            for part in (source.values, source.printed, source.doubt)
         )
-        ratio, of_printed = (values[lag:] / values[:-lag])[rows], (printed[lag:] / printed[:-lag])[rows]
+        ratio, of_printed = (
+            (values[lag:] / values[:-lag])[rows],
+            (printed[lag:] / printed[:-lag])[rows],
+        )
         share = abs(doubt / values)
         reach = abs(ratio) * (share[lag:] + share[:-lag])[rows]
         for less, times in ((1, 1), (0, 1), (1, 100)):
             yield _Way(
-                f"the change in {source.name}", (ratio - less) * times, (of_printed - less) * times, reach * times
+                f"the change in {source.name}",
+                (ratio - less) * times,
+                (of_printed - less) * times,
+                reach * times,
             )

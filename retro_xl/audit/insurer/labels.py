@@ -12,9 +12,24 @@ TREND, R2 = "trend", "r2"
 MEASURES = Quantity.FREQUENCY, Quantity.SEVERITY, Quantity.PURE_PREMIUM, Quantity.RATIO
 """The quantities that are worked out from amounts. An average premium goes as a ratio."""
 
-_NUMBERS = ["two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"]
+_NUMBERS = [
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+]
 _COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|{'|'.join(_NUMBERS)})"
-_UNIT = r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?|(?:[acp]y|(?:\w+ )?(?:year|yr))s?)"
+_UNIT = (
+    r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?|(?:[acp]y"
+    r"|(?:\w+ )?(?:year|yr))s?)"
+)
 _PERIOD = r"(?:\d{4}(?:[ :-]?q\d)?|q\d[ /-]?\d{4}|\dq[ -]?\d{2,4}|[a-z]{3}[ -]\d{4})"
 _COUNTED = re.compile(
     rf"{_COUNT}[ -]*(?:data )?{_UNIT}\b(?![ -]*(?:ending|ended|rolling|moving|polic|term))|"
@@ -25,17 +40,23 @@ _SINCE = re.compile(rf"\b(?:since|from) (?P<first>{_PERIOD})")
 _ENDING = re.compile(rf"\b(?:end(?:ing|ed)|through|thru|to) (?P<last>{_PERIOD})")
 _ALL = re.compile(r"\ball[ -](?:years?|points?|pts|quarters|periods|data)\b")
 _MONTHS_IN = {"q": 3, "m": 1}
-_R2 = re.compile(r"(?<![a-z])(?:r ?(?:²|\^ ?2|2|-? ?sq(?:uared?|\.)?)(?![a-z\d])|goodness|determination)")
+_R2 = re.compile(
+    r"(?<![a-z])(?:r ?(?:²|\^ ?2|2|-? ?sq(?:uared?|\.)?)(?![a-z\d])|goodness|determination)"
+)
 _TREND = re.compile(r"trend|change|growth|annual|\brate\b")
 _OTHER_STATISTIC = re.compile(
-    r"select|prior|current|filed|propos|indicat|complement|credib|weight(?!ed)|judg|future|projected"
+    r"select|prior|current|filed|propos|indicat|complement|credib|weight(?!ed)|judg"
+    r"|future|projected"
     r"|trend (?:period|length)|(?:months|years) of trend"
-    r"|intercept|constant|fitted val|correl|\b[tpf][ -](?:stat|val)|st(?:andar)?d\.? ?(?:err|dev)|\bs\.?e\.?\b"
+    r"|intercept|constant|fitted val|correl|\b[tpf][ -](?:stat|val)|st(?:andar)?d\.? ?(?:err"
+    r"|dev)|\bs\.?e\.?\b"
     r"|durbin|\bd-?w\b|confidence|lower|upper|\blow\b|\bhigh\b"
-    r"|\b(?:average|avg|mean|median)\b\.?(?!\.? (?:\w+ )?(?:prem|claim|cost|loss|sev|pa[iy]|writ|earn|annual))"
+    r"|\b(?:average|avg|mean|median)\b\.?(?!\.? (?:\w+ )?(?:prem|claim|cost|loss|sev|pa[iy]|writ"
+    r"|earn|annual))"
 )
 _ANOTHER_METHOD = re.compile(
-    r"\bex(?:cl\w*)?\b(?![. -]*cat)|omit|without|w/o|season|weighted|smooth|capped|covid|indicator|dummy|adjusted for"
+    r"\bex(?:cl\w*)?\b(?![. -]*cat)|omit|without|w/o|season|weighted|smooth|capped|covid|indicator"
+    r"|dummy|adjusted for"
     r"|industry|countrywide|fast track|allow for"
 )
 _AVERAGE_PREMIUM = re.compile(r"\b(?:average|avg)\b.*\b(?:prem|[ew]p\b)|premium per")
@@ -74,12 +95,19 @@ def _is_one_year(first: str, last: str) -> bool:
 
 
 def without_window(label: str) -> str:
-    return re.sub(r"\d+|" + "|".join(_NUMBERS), "", label.lower()) if window_in(label) else label.lower()
+    return (
+        re.sub(r"\d+|" + "|".join(_NUMBERS), "", label.lower())
+        if window_in(label)
+        else label.lower()
+    )
 
 
 @lru_cache(maxsize=2**12)
 def is_period(label: str) -> bool:
-    """It may have a footnote's mark, or a word that it is provisional. '2025 Trend' is no period."""
+    """It may have a footnote's mark, or a word that it is provisional.
+
+    '2025 Trend' is no period.
+    """
     stamp = parse_period(label, is_period_cell=True)
     if stamp is None or window_in(label):
         return False
@@ -108,7 +136,10 @@ def is_another_statistic(label: str) -> bool:
 
 
 def another_method_in(text: str) -> str:
-    """The word which says that a figure is not the plain one, such as 'seasonal'. It is empty if there is none."""
+    """The word which says that a figure is not the plain one, such as 'seasonal'.
+
+    It is empty if there is none.
+    """
     found = _ANOTHER_METHOD.search(text.lower())
     return re.split(r"[ .,;:)]", text[found.start() :] + " ")[0] if found else ""
 

@@ -1,7 +1,7 @@
 """The phrases of a PDF, each with its place. This is the one module that imports pypdfium2.
 
-A spreadsheet that is too wide for its paper prints its last columns on later pages, with no labels. Those are put back
-beside the rows that they belong to, which stand at the same heights.
+A spreadsheet that is too wide for its paper prints its last columns on later pages, with no labels.
+Those are put back beside the rows that they belong to, which stand at the same heights.
 """
 
 from collections.abc import Collection, Iterator
@@ -41,16 +41,25 @@ class _Page:
     @property
     def rows(self) -> list[float]:
         """The heights of its lines of figures."""
-        return [height for height, entries in self.lines if any(entry.is_figure for entry in entries)]
+        return [
+            height for height, entries in self.lines if any(entry.is_figure for entry in entries)
+        ]
 
     @property
     def lacks_labels(self) -> bool:
-        bare = [entries for _, entries in self.lines if entries[0].is_figure and not may_be_a_year(entries[0])]
+        bare = [
+            entries
+            for _, entries in self.lines
+            if entries[0].is_figure and not may_be_a_year(entries[0])
+        ]
         return len(bare) >= max(_FEWEST_ROWS, len(self.rows) / 2)
 
     def rows_shared_with(self, other: "_Page") -> int:
         heights = [height for height, _ in other.lines]
-        return sum(any(abs(row - height) < _SAME_LINE * self.size for height in heights) for row in self.rows)
+        return sum(
+            any(abs(row - height) < _SAME_LINE * self.size for height in heights)
+            for row in self.rows
+        )
 
 
 def pdf_entries(data: bytes, file: str, numbers: Collection[int]) -> Iterator[Line]:
@@ -72,11 +81,18 @@ def pdf_entries(data: bytes, file: str, numbers: Collection[int]) -> Iterator[Li
 
 
 def _start_of(page: _Page, earlier: list[_Page]) -> _Page | None:
-    """The page with the labels of its rows. Of several, it is the best match, and then the one with least beside it."""
+    """The page with the labels of its rows.
+
+    Of several, it is the best match, and then the one with least beside it.
+    """
     fitting = [other for other in earlier if page.rows_shared_with(other) >= 0.8 * len(page.rows)]
 
     def likeness(other: _Page) -> tuple[int, float, int]:
-        return page.rows_shared_with(other), -other.width, other.rows_shared_with(page) - len(other.rows)
+        return (
+            page.rows_shared_with(other),
+            -other.width,
+            other.rows_shared_with(page) - len(other.rows),
+        )
 
     return max(fitting, key=likeness, default=None)
 
@@ -85,7 +101,9 @@ def _join(start: _Page, rest: _Page) -> None:
     for height, entries in rest.lines:
         for entry in entries:
             entry.span = Span(entry.span.left + start.width, entry.span.right + start.width)
-        beside = next((line for at, line in start.lines if abs(at - height) < _SAME_LINE * start.size), None)
+        beside = next(
+            (line for at, line in start.lines if abs(at - height) < _SAME_LINE * start.size), None
+        )
         if beside is None:
             start.lines.append((height, entries))
         else:
@@ -113,7 +131,10 @@ def _page(page: pypdfium2.PdfPage, number: int, file: str) -> _Page:
 
 
 def _letters(page: pypdfium2.PdfPage) -> Iterator[_Letter]:
-    """Those that read across the page as it is shown. The title of a chart's upright axis is left out."""
+    """Those that read across the page as it is shown.
+
+    The title of a chart's upright axis is left out.
+    """
     text, turns, spaces = page.get_textpage(), page.get_rotation() // 90, 0
     for index in range(text.count_chars()):
         character = chr(pypdfium2.raw.FPDFText_GetUnicode(text, index))
@@ -125,7 +146,13 @@ def _letters(page: pypdfium2.PdfPage) -> Iterator[_Letter]:
             left, bottom, right, top = bottom, -right, top, -left
         if top > bottom:
             # A hyphen that ends a line comes as this control character.
-            yield _Letter(character.replace("\x02", "-"), Span(left, right), -(top + bottom) / 2, top - bottom, spaces)
+            yield _Letter(
+                character.replace("\x02", "-"),
+                Span(left, right),
+                -(top + bottom) / 2,
+                top - bottom,
+                spaces,
+            )
         spaces = 0
 
 
@@ -135,7 +162,12 @@ def _phrases(letters: list[_Letter], has_typed_spaces: bool) -> Iterator[tuple[s
         gap = (letter.span.left - before.span.right) / letter.size if before else float("inf")
         is_a_space = gap > _SPACE or letter.spaces_before
         # A heading that is too long for its cell is cut off, and runs into the next.
-        runs_on = before and not is_a_space and letter.text.isupper() and (before.text.islower() or before.text == "0")
+        runs_on = (
+            before
+            and not is_a_space
+            and letter.text.isupper()
+            and (before.text.islower() or before.text == "0")
+        )
         if (
             runs_on
             and letter.text not in "QH"

@@ -1,1 +1,3 @@
-"""Checks one of retro-xl's own workbooks against the same filing, made afresh from its inputs and settings."""
+"""Checks one of retro-xl's own workbooks against the same filing, made afresh from its inputs and
+settings.
+"""

@@ -25,7 +25,9 @@ _Cited = tuple[str, int, int, int]
 """A sheet, a column, and a first and a last row."""
 
 
-def report_wrong_cells(checker: TableChecker, context: FilingContext, have_actuals_changed: bool) -> None:
+def report_wrong_cells(
+    checker: TableChecker, context: FilingContext, have_actuals_changed: bool
+) -> None:
     findings, wrong_rows = checker.findings, defaultdict[tuple[str, int], list[int]](list)
     for wrong_cell in checker.wrong:
         if wrong_cell.is_value_wrong:
@@ -45,7 +47,11 @@ def report_wrong_cells(checker: TableChecker, context: FilingContext, have_actua
                 return True
         return False
 
-    uncalculated = [cell for cell in checker.wrong if cell.value is Uncalculated.FORMULA and not cell.is_formula_wrong]
+    uncalculated = [
+        cell
+        for cell in checker.wrong
+        if cell.value is Uncalculated.FORMULA and not cell.is_formula_wrong
+    ]
     if uncalculated:
         more = f" Nor have {len(uncalculated) - 1:,} more." if uncalculated[1:] else ""
         findings.unread(uncalculated[0].place, _NO_STORED_VALUE + more)
@@ -54,13 +60,18 @@ def report_wrong_cells(checker: TableChecker, context: FilingContext, have_actua
         if (
             wrong_cell.is_formula_wrong
             and wrong_cell.formula
-            and checker.rearranged & {wrong_cell.page.sheet, *(cited[0] for cited in _cited(wrong_cell))}
+            and checker.rearranged
+            & {wrong_cell.page.sheet, *(cited[0] for cited in _cited(wrong_cell))}
         ):
             wrong_cell = wrong_cell._replace(is_formula_wrong=False)
-        if wrong_cell.is_formula_wrong or (wrong_cell.is_value_wrong and wrong_cell.value is not Uncalculated.FORMULA):
+        if wrong_cell.is_formula_wrong or (
+            wrong_cell.is_value_wrong and wrong_cell.value is not Uncalculated.FORMULA
+        ):
             is_an_effect = not wrong_cell.is_formula_wrong and cites_a_wrong_figure(wrong_cell)
             is_of_actuals = (
-                have_actuals_changed and not wrong_cell.is_formula_wrong and bool(wrong_cell.expected.formula)
+                have_actuals_changed
+                and not wrong_cell.is_formula_wrong
+                and bool(wrong_cell.expected.formula)
             )
             unexplained += [wrong_cell] if is_of_actuals and not is_an_effect else []
             _report(wrong_cell, context, checker, is_an_effect or is_of_actuals)
@@ -70,19 +81,34 @@ def report_wrong_cells(checker: TableChecker, context: FilingContext, have_actua
 def _cited(cell: WrongCell) -> Iterator[_Cited]:
     for reference in references_in(cell.expected.formula):
         top, left, bottom, right = reference.area
-        yield from ((reference.sheet or cell.page.sheet, column, top, bottom) for column in range(left, right + 1))
+        yield from (
+            (reference.sheet or cell.page.sheet, column, top, bottom)
+            for column in range(left, right + 1)
+        )
 
 
-def _report(cell: WrongCell, context: FilingContext, checker: TableChecker, is_an_effect: bool) -> None:
+def _report(
+    cell: WrongCell, context: FilingContext, checker: TableChecker, is_an_effect: bool
+) -> None:
     expected, findings, note = cell.expected, checker.findings, ""
     if cell.is_formula_wrong:
-        should = f"={expected.formula}" if checker.has_formulas and expected.formula else "no formula"
-        note = f"its formula is ={cell.formula}, and should be {should}" if cell.formula else TYPED_OVER
+        should = (
+            f"={expected.formula}" if checker.has_formulas and expected.formula else "no formula"
+        )
+        note = (
+            f"its formula is ={cell.formula}, and should be {should}"
+            if cell.formula
+            else TYPED_OVER
+        )
     if not isinstance(expected.value, float) or cell.value is None:
         found = f"'{text_of(cell.value)}'" if cell.value is not None else "empty"
         should = shown(expected.value, expected.format, checker.decimals)
         should = f"'{should}'" if should else "empty"
-        text = f"This is {found}, and should be {should}." if cell.is_value_wrong else f"This is {found}, but {note}."
+        text = (
+            f"This is {found}, and should be {should}."
+            if cell.is_value_wrong
+            else f"This is {found}, but {note}."
+        )
         if not is_an_effect:
             findings.alteration(cell.place, text, "wrong labels or missing figures")
         return
@@ -107,35 +133,56 @@ def _claim_of(cell: WrongCell, context: FilingContext) -> Claim | None:
 
 
 def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
-    """A figure of the bureau's exhibits is named as retro-xl table names it, and any other by its row and column."""
+    """A figure of the bureau's exhibits is named as retro-xl table names it, and any other by its
+    row and column.
+    """
     page, column = cell.page, cell.place.column - 1
     if claim := _claim_of(cell, context):
         component = context.filing.meanings[page, cell.row].component
-        name = page.titles[0] if context.study.measured[1:] and claim.kind != records.R2 else component.name
+        name = (
+            page.titles[0]
+            if context.study.measured[1:] and claim.kind != records.R2
+            else component.name
+        )
         return claim.key(name, context.calendar), component.series[column - page.labels]
     rows = [*page.head, *page.rows][: cell.row - page.top + 1]
     groups = [row.cells[0] for row in rows if row.is_banner and row.cells[0].role == "group"]
-    labels = [label_cell for label_cell in single_cells(rows[-1].cells)[: page.labels] if label_cell.value is not None]
+    labels = [
+        label_cell
+        for label_cell in single_cells(rows[-1].cells)[: page.labels]
+        if label_cell.value is not None
+    ]
     heading = single_cells(page.headings[-1])[column : column + 1] if page.headings else []
     words = (
         " ".join(text_of(as_value(text.value)) for text in texts if isinstance(text, Cell))
         for texts in (groups[-1:], labels, heading)
     )
     subject = page.full_titles[0]
-    return Key(page.sheet.removeprefix(subject).strip().lower(), subject), ", ".join(filter(None, words))
+    return Key(page.sheet.removeprefix(subject).strip().lower(), subject), ", ".join(
+        filter(None, words)
+    )
 
 
-def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, findings: Findings) -> None:
-    """Where the figures were not worked out again, the one actual that all the wrong ones of a series need is named."""
+def _name_changed_actuals(
+    cells: Sequence[WrongCell], context: FilingContext, findings: Findings
+) -> None:
+    """Where the figures were not worked out again, the one actual that all the wrong ones of a
+    series need is named.
+    """
     by_series = defaultdict[tuple[str, int], list[tuple[WrongCell, Claim]]](list)
     for label in cells:
         if claim := _claim_of(label, context):
             component = context.filing.meanings[label.page, label.row].component
-            by_series[component.name, label.place.column - 1 - label.page.labels].append((label, claim))
+            by_series[component.name, label.place.column - 1 - label.page.labels].append(
+                (label, claim)
+            )
     for (name, series), wrong in by_series.items():
         component = context.filing.meanings[wrong[0][0].page, wrong[0][0].row].component
         is_a_shortfall = (records.DIFFERENCE, records.RESIDUAL)
-        needed = ({*claim.periods, *([claim.period] if claim.kind in is_a_shortfall else [])} for _, claim in wrong)
+        needed = (
+            {*claim.periods, *([claim.period] if claim.kind in is_a_shortfall else [])}
+            for _, claim in wrong
+        )
         suspects = set.intersection(*needed) & set(component.periods)
         for position, period in enumerate(component.periods):
             was = (
@@ -146,7 +193,8 @@ def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, fi
             if was is not None and not component.derivations and component.known is None:
                 place = context.study.place_of(name, component.series[series], period) or Place("")
                 now = fixed(
-                    float(component.values[position, series]), max(context.measure.decimals, decimals_held(was))
+                    float(component.values[position, series]),
+                    max(context.measure.decimals, decimals_held(was)),
                 )
                 text = f"This actual is {now}, but the figures that need it follow from {was:.10g}."
                 findings.alteration(place, text)
@@ -155,7 +203,10 @@ def _name_changed_actuals(cells: Sequence[WrongCell], context: FilingContext, fi
 def _former_actual(
     wrong: Sequence[tuple[WrongCell, Claim]], periods: Sequence[int], values: Floats, position: int
 ) -> float | None:
-    """A line's figures move in step with each actual, so each says what that actual was. They must all say the same."""
+    """A line's figures move in step with each actual, so each says what that actual was.
+
+    They must all say the same.
+    """
     trials = np.repeat(values, 2, axis=1)
     trials[position] = 0, 1
     implied = []
@@ -164,4 +215,8 @@ def _former_actual(
             at_zero, at_one = claim.figures(periods, trials)
             if abs(at_one - at_zero) > 1e-6:
                 implied.append((cell.value - at_zero) / (at_one - at_zero))
-    return float(f"{implied[0]:.9g}") if implied and np.allclose(implied, implied[0], rtol=1e-7) else None
+    return (
+        float(f"{implied[0]:.9g}")
+        if implied and np.allclose(implied, implied[0], rtol=1e-7)
+        else None
+    )

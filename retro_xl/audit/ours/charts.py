@@ -17,10 +17,16 @@ _SMALLEST_CHART = 50
 """Points."""
 
 
-def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings, is_relaid: bool) -> None:
-    """On a page that an earlier release laid out otherwise, a chart is set beside that page's own columns."""
+def check_charts(
+    file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings, is_relaid: bool
+) -> None:
+    """On a page that an earlier release laid out otherwise, a chart is set beside that page's own
+    columns.
+    """
     first_row = page.next_row - len(page.rows)
-    expected = [(first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts]
+    expected = [
+        (first_row + index, chart) for index, row in enumerate(page.rows) for chart in row.charts
+    ]
     found = [drawing for drawing in drawings_on(file, page.sheet) if drawing.kind == CHART]
     if len(found) != len(expected):
         text = f"This sheet has {counted(len(found), 'chart')}, and should have {len(expected):,}."
@@ -43,21 +49,29 @@ def check_charts(file: XlsxFile, grid: Grid, page: Page, wording: Wording, findi
 
 
 def _as_drawn_then(chart: Chart, drawn: Drawn, grid: Grid) -> Chart:
-    """Today's chart, moved to the series and the rows that the drawn one starts in, and named by that series."""
+    """Today's chart, moved to the series and the rows that the drawn one starts in, and named by
+    that series.
+    """
     actuals = [reference.area for line in drawn.lines[:1] for reference in references_in(line.y)]
     if not actuals:
         return chart
     top, column, _, _ = actuals[0]
     down, across = top - chart.lines[0].rows.start, column - chart.lines[0].column
     lines = []
-    for line, found in zip(chart.lines, [*drawn.lines, *drawn.lines[-1:] * len(chart.lines)], strict=False):
+    for line, found in zip(
+        chart.lines, [*drawn.lines, *drawn.lines[-1:] * len(chart.lines)], strict=False
+    ):
         rows = range(line.rows.start + down, line.rows.stop + down)
         if across and (areas := [reference.area for reference in references_in(found.y)]):
             # Another series may have another fit.
             rows = range(areas[0][0], areas[0][2] + 1)
         figures = (grid.get(row, line.column + across) for row in rows)
         y = [figure for figure in figures if isinstance(figure, float)]
-        lines.append(line._replace(name=line.name.partition(",")[0], rows=rows, column=line.column + across, y=y))
+        lines.append(
+            line._replace(
+                name=line.name.partition(",")[0], rows=rows, column=line.column + across, y=y
+            )
+        )
     headings = (text_of(grid.get(row, column)) for row in range(top - 1, 0, -1))
     heading = next((text for text in headings if text not in ("", NOT_AVAILABLE)), "")
     return chart._replace(title=heading, lines=lines)
@@ -65,7 +79,11 @@ def _as_drawn_then(chart: Chart, drawn: Drawn, grid: Grid) -> Chart:
 
 def _out_of_sight(drawn: Drawn, box: Box) -> str:
     is_tiny = min(box.right - box.left, box.bottom - box.top) < _SMALLEST_CHART
-    return "is hidden, too small to read or set not to print. It should show" if drawn.is_hidden or is_tiny else ""
+    return (
+        "is hidden, too small to read or set not to print. It should show"
+        if drawn.is_hidden or is_tiny
+        else ""
+    )
 
 
 def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
@@ -76,7 +94,10 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
             if [(reference.sheet, reference.area) for reference in references_in(cells)] != [
                 (line.sheet, (line.rows[0], column, line.rows[-1], column))
             ]:
-                return f"draws '{line.name}' from {cells or 'numbers of its own'}, and should from {line.cells(column)}"
+                return (
+                    f"draws '{line.name}' from {cells or 'numbers of its own'}, and should from "
+                    f"{line.cells(column)}"
+                )
         if not found.is_seen:
             return f"draws '{line.name}' with no line or markers that can be seen. It should show"
         # A program may drop a name that is in no cell.
@@ -87,7 +108,9 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
 
 def _wrong_title(drawn: Drawn, chart: Chart, wording: Wording) -> str:
     for found, expected in zip_longest(
-        filter(None, drawn.titles), filter(None, (chart.title, chart.x_title, chart.y_title)), fillvalue=""
+        filter(None, drawn.titles),
+        filter(None, (chart.title, chart.x_title, chart.y_title)),
+        fillvalue="",
     ):
         if not wording.is_alike(found, expected):
             return f"has the title '{found}', which should be '{expected}'"
@@ -100,6 +123,11 @@ def _wrong_axis(drawn: Drawn, lines: list[ChartLine]) -> str:
     for axis, values in zip(drawn.chart.iterfind(".//{*}valAx/{*}scaling"), every, strict=False):
         settings = {element.tag.rpartition("}")[2]: element.get("val", "") for element in axis}
         least, most = float(settings.get("min", "-inf")), float(settings.get("max", "inf"))
-        if settings.get("orientation") == "maxMin" or not all(least - 1e-9 <= value <= most + 1e-9 for value in values):
-            return "has an axis that is reversed or cuts off points. It should show them all, from the least"
+        if settings.get("orientation") == "maxMin" or not all(
+            least - 1e-9 <= value <= most + 1e-9 for value in values
+        ):
+            return (
+                "has an axis that is reversed or cuts off points. "
+                "It should show them all, from the least"
+            )
     return ""

@@ -1,4 +1,6 @@
-"""Checks the Contents and the Method sheet, whose rows hang on the template and on the input's own file."""
+"""Checks the Contents and the Method sheet, whose rows hang on the template and on the input's own
+file.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -14,11 +16,22 @@ COVER = "Cover"
 
 
 def covers_listed(contents: Grid) -> list[str]:
-    return [sheet for cell, sheet in sorted(contents.appearance.links.items()) if contents.get(*cell) == COVER]
+    return [
+        sheet
+        for cell, sheet in sorted(contents.appearance.links.items())
+        if contents.get(*cell) == COVER
+    ]
 
 
 def listed_as(contents: Grid, sheet: str) -> str:
-    return next((text_of(contents.get(*cell)) for cell, link in contents.appearance.links.items() if link == sheet), "")
+    return next(
+        (
+            text_of(contents.get(*cell))
+            for cell, link in contents.appearance.links.items()
+            if link == sheet
+        ),
+        "",
+    )
 
 
 def check_contents(
@@ -33,7 +46,11 @@ def check_contents(
     _check_titles(page, grid, wording, findings)
     listed = set()
     for (row, column), sheet in grid.appearance.links.items():
-        table, name, pages = tables.get(sheet), text_of(grid.get(row, column)), text_of(grid.get(row, column + 1))
+        table, name, pages = (
+            tables.get(sheet),
+            text_of(grid.get(row, column)),
+            text_of(grid.get(row, column + 1)),
+        )
         if table is None:
             continue
         listed.add(sheet)
@@ -41,31 +58,58 @@ def check_contents(
         has_its_words = set(claim_of(table.name)) - {"ultimat"} <= set(claim_of(name)) <= own_words
         if not has_its_words and not wording.is_alike(name, table.name):
             findings.alteration(
-                grid.place(row, column), f"This is '{name}', and should be '{table.name}'.", "wrong lines"
+                grid.place(row, column),
+                f"This is '{name}', and should be '{table.name}'.",
+                "wrong lines",
             )
         first = re.findall(r"\d+", pages.partition(" to ")[0])[-1:]
-        if first_pages.get(sheet) is not None and table.is_printed and first != [str(first_pages[sheet])]:
+        if (
+            first_pages.get(sheet) is not None
+            and table.is_printed
+            and first != [str(first_pages[sheet])]
+        ):
             text = f"This is '{pages}', and that table starts on page {first_pages[sheet]}."
             findings.alteration(grid.place(row, column + 1), text, "wrong lines")
-    expected = (cell.link for row in page.rows for cell in row.cells if isinstance(cell, Cell) and cell.link in tables)
+    expected = (
+        cell.link
+        for row in page.rows
+        for cell in row.cells
+        if isinstance(cell, Cell) and cell.link in tables
+    )
     for sheet in (expected_line for expected_line in expected if expected_line not in listed):
-        findings.alteration(grid.place(), f"The contents should list '{tables[sheet].name}'.", "missing lines")
+        findings.alteration(
+            grid.place(), f"The contents should list '{tables[sheet].name}'.", "missing lines"
+        )
 
 
-def check_method(page: Page, grid: Grid, is_of_this_release: bool, wording: Wording, findings: Findings) -> None:
-    """Its exclusions follow from its settings, and so do its formulas in words, if this release wrote them."""
+def check_method(
+    page: Page, grid: Grid, is_of_this_release: bool, wording: Wording, findings: Findings
+) -> None:
+    """Its exclusions follow from its settings, and so do its formulas in words, if this release
+    wrote them.
+    """
     _check_titles(page, grid, wording, findings)
-    expected = _sections((0, [str(cell.value or "") for cell in single_cells(row.cells)[:2]]) for row in page.rows)
-    found = _sections((row, [text_of(cells.get(1)), text_of(cells.get(2))]) for row, cells in grid.rows.items())
-    for section in (*([headings.FORMULA_SECTION] if is_of_this_release else []), headings.EXCLUSION_SECTION):
+    expected = _sections(
+        (0, [str(cell.value or "") for cell in single_cells(row.cells)[:2]]) for row in page.rows
+    )
+    found = _sections(
+        (row, [text_of(cells.get(1)), text_of(cells.get(2))]) for row, cells in grid.rows.items()
+    )
+    for section in (
+        *([headings.FORMULA_SECTION] if is_of_this_release else []),
+        headings.EXCLUSION_SECTION,
+    ):
         wanted, there = expected[section], found.get(section, {})
         for label in {**wanted, **there}:
             (row, text), (_, should) = there.get(label, (0, None)), wanted.get(label, (0, None))
             if should is None:
-                findings.alteration(grid.place(row, 1), f"'{label}' should not be among the {section.lower()}.")
+                findings.alteration(
+                    grid.place(row, 1), f"'{label}' should not be among the {section.lower()}."
+                )
             elif text is None or not wording.is_alike(text, should, is_prose=True):
                 findings.alteration(
-                    grid.place(row, 2 if row else 0), f"Under {section}, '{label}' should say: {should or 'nothing'}"
+                    grid.place(row, 2 if row else 0),
+                    f"Under {section}, '{label}' should say: {should or 'nothing'}",
                 )
 
 

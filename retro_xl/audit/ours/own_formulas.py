@@ -15,10 +15,14 @@ from retro_xl.spreadsheet.read.grid import Cells, Grid, Uncalculated, Value, tex
 from retro_xl.spreadsheet.read.references import references_in
 
 _MOST_IN_A_ROW = 24
-"""In a longer row one formula is repeated for each series, so only the first few and the last are worked out."""
+"""In a longer row one formula is repeated for each series, so only the first few and the last are
+worked out.
+"""
 _FIRST_IN_A_LONG_ROW = 2
 _SIDE = 8_000
-"""Each formula is worked out so many columns to the right of its cell, which keeps its stored value."""
+"""Each formula is worked out so many columns to the right of its cell, which keeps its stored
+value.
+"""
 
 
 class Formula(NamedTuple):
@@ -36,13 +40,22 @@ class OwnFormulas:
         """Keep a sheet's formulas, or a sample of them, and its values."""
         for row, formulas in grid.formulas.items():
             columns = list(formulas)
-            sample = (*columns[:_FIRST_IN_A_LONG_ROW], columns[-1]) if len(columns) > _MOST_IN_A_ROW else columns
-            self.add(Formula(grid.place(row, column), formulas[column], grid.get(row, column)) for column in sample)
+            sample = (
+                (*columns[:_FIRST_IN_A_LONG_ROW], columns[-1])
+                if len(columns) > _MOST_IN_A_ROW
+                else columns
+            )
+            self.add(
+                Formula(grid.place(row, column), formulas[column], grid.get(row, column))
+                for column in sample
+            )
         self._values[grid.sheet] = grid.rows
 
     def add(self, formulas: Iterable[Formula]) -> None:
         self._formulas.update(
-            (formula.place, formula) for formula in formulas if formula.stored is not Uncalculated.FORMULA
+            (formula.place, formula)
+            for formula in formulas
+            if formula.stored is not Uncalculated.FORMULA
         )
 
     def not_giving_their_values(self) -> Iterator[tuple[Formula, Result]]:

@@ -1,4 +1,7 @@
-"""Makes a filing's pages afresh. The audit has no template, so the house style is told from the workbook itself."""
+"""Makes a filing's pages afresh.
+
+The audit has no template, so the house style is told from the workbook itself.
+"""
 
 import re
 from collections import Counter
@@ -23,7 +26,9 @@ from retro_xl.study.study import Study
 _LABEL_PARTS = ("first", "last", "first_yy", "last_yy", "points")
 _MARK = "\x03"
 _OPEN_LABEL = "".join(f"{_MARK}{{{name}}}" for name in _LABEL_PARTS)
-"""A window's label with all its parts, from which the template's own is made once its pattern is known."""
+"""A window's label with all its parts, from which the template's own is made once its pattern is
+known.
+"""
 _PAGES_SAMPLED, _ROWS_SAMPLED = 3, 40
 
 
@@ -48,9 +53,21 @@ class Rebuilt:
 
 def rebuild(study: Study, own_book: OwnBook, file: XlsxFile) -> Rebuilt:
     grid = cache(file.grid)
-    top = next((row for row, cells in own_book.grid.rows.items() if cells.get(1) == headings.METHOD_TITLE), None)
+    top = next(
+        (row for row, cells in own_book.grid.rows.items() if cells.get(1) == headings.METHOD_TITLE),
+        None,
+    )
     top = top or max(
-        1, next((row for row, cells in own_book.grid.rows.items() if cells.get(1) == headings.INPUT_SECTION), 3) - 2
+        1,
+        next(
+            (
+                row
+                for row, cells in own_book.grid.rows.items()
+                if cells.get(1) == headings.INPUT_SECTION
+            ),
+            3,
+        )
+        - 2,
     )
     house = HouseStyle(_OPEN_LABEL, study.settings.template.lower() != "dcrb", top=top)
     made = _made(study, own_book, house)
@@ -67,34 +84,54 @@ def _made(study: Study, own_book: OwnBook, house: HouseStyle) -> Rebuilt:
     context = Filing(study, house).whole
     with_covers = [key for key in study.settings.exhibits if exhibit_of(key).cover]
     covers = {(key, view.measure.key): key for key in with_covers for view in study.by_measure}
-    return Rebuilt(context, filing_parts(context, covers, lambda page: _OnePage(), not own_book.has_formulas))
+    return Rebuilt(
+        context, filing_parts(context, covers, lambda page: _OnePage(), not own_book.has_formulas)
+    )
 
 
 def _has_gaps(context: FilingContext, file: XlsxFile, grid: Callable[[str], Grid]) -> bool:
     """By the first group of a few pages, so that one row that was altered does not decide it."""
-    firsts = {page.sheet: row for page, row in reversed(context.filing.group_starts) if page.sheet in file.sheet_parts}
-    are_blank = [row not in grid(sheet).rows for sheet, row in list(firsts.items())[-_PAGES_SAMPLED:]]
-    return 2 * sum(are_blank) > len(are_blank) if are_blank else context.filing.house.gap_between_groups
+    firsts = {
+        page.sheet: row
+        for page, row in reversed(context.filing.group_starts)
+        if page.sheet in file.sheet_parts
+    }
+    are_blank = [
+        row not in grid(sheet).rows for sheet, row in list(firsts.items())[-_PAGES_SAMPLED:]
+    ]
+    return (
+        2 * sum(are_blank) > len(are_blank)
+        if are_blank
+        else context.filing.house.gap_between_groups
+    )
 
 
 def _open_labels(page: Page) -> Iterator[tuple[int, dict[str, str]]]:
     """The index of each row that starts with a window's label, and that label's parts."""
     for index, row in enumerate(page.rows):
-        if row.cells and isinstance(first := row.cells[0], Cell) and str(first.value).startswith(_MARK):
+        if (
+            row.cells
+            and isinstance(first := row.cells[0], Cell)
+            and str(first.value).startswith(_MARK)
+        ):
             yield index, dict(zip(_LABEL_PARTS, str(first.value).split(_MARK)[1:], strict=True))
 
 
 def _window_pattern(pages: list[Page], file: XlsxFile, grid: Callable[[str], Grid]) -> str:
     """The pattern that most of the first few labels follow."""
     votes: Counter[str] = Counter()
-    labelled = (page for page in pages if page.sheet in file.sheet_parts and any(_open_labels(page)))
+    labelled = (
+        page for page in pages if page.sheet in file.sheet_parts and any(_open_labels(page))
+    )
     for page in islice(labelled, _PAGES_SAMPLED):
         for index, parts in islice(_open_labels(page), _ROWS_SAMPLED):
             text = text_of(grid(page.sheet).get(page.next_row - len(page.rows) + index, 1))
             for name, value in parts.items():
                 text = re.sub(rf"(?<!\d){re.escape(value)}(?!\d)", f"{{{name}}}", text, count=1)
             votes[text] += bool(PLACEHOLDER.search(text))
-    return next((pattern for pattern, count in votes.most_common(1) if count), HouseStyle().window_label)
+    return next(
+        (pattern for pattern, count in votes.most_common(1) if count), HouseStyle().window_label
+    )
 
 
 def _fill_window_labels(pages: list[Page], pattern: str) -> None:

@@ -1,4 +1,6 @@
-"""Sets every table that one of retro-xl's workbooks rests on beside those that the reviewer supplies."""
+"""Sets every table that one of retro-xl's workbooks rests on beside those that the reviewer
+supplies.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,12 +29,22 @@ class _Comparison:
     differing: int = 0
     problems: list[Problem] = field(default_factory=list)
 
-    def of_components(self, ours: Sequence[Component], theirs: Sequence[Component]) -> "_Comparison":
+    def of_components(
+        self, ours: Sequence[Component], theirs: Sequence[Component]
+    ) -> "_Comparison":
         by_name = {component.name.casefold(): component for component in theirs}
         for component in ours:
-            other = theirs[0] if len(ours) == len(theirs) == 1 else by_name.get(component.name.casefold())
+            other = (
+                theirs[0]
+                if len(ours) == len(theirs) == 1
+                else by_name.get(component.name.casefold())
+            )
             if other is None:
-                self.problems.append(Problem(f"The actuals supplied have no component '{component.name}'.", self._file))
+                self.problems.append(
+                    Problem(
+                        f"The actuals supplied have no component '{component.name}'.", self._file
+                    )
+                )
             else:
                 self.of_table(component.name, component, other)
         return self
@@ -41,7 +53,9 @@ class _Comparison:
     def _file(self) -> Place:
         return Place(self.study.source)
 
-    def of_table(self, title: str, table: Component, other: Component, is_placed: bool = True) -> None:
+    def of_table(
+        self, title: str, table: Component, other: Component, is_placed: bool = True
+    ) -> None:
         calendar, their_calendar = self.study.calendar_of(table), self.supplied.calendar_of(other)
         known, unmatched = KnownActuals(other, their_calendar), dict[str, Place]()
         for column in table.columns:
@@ -50,17 +64,30 @@ class _Comparison:
             given = {} if position is None else TableColumn(other, position).by_period()
             for period, value in column.by_period().items():
                 label = calendar.label(period)
-                place = self.study.place_in(column, period) if is_placed and value == value else self._file
+                place = (
+                    self.study.place_in(column, period)
+                    if is_placed and value == value
+                    else self._file
+                )
                 same_period = period_among(label, other.periods, their_calendar)
                 if same_period is not None and same_period in given:
-                    self._of_figure(f"{title}, {column.name}, {label}", value, given[same_period], place)
+                    self._of_figure(
+                        f"{title}, {column.name}, {label}", value, given[same_period], place
+                    )
                 elif value == value:
-                    unmatched.setdefault(f"series '{column.name}'" if position is None else f"period '{label}'", place)
-        self.problems += [Problem(no_counterpart(title, what), place) for what, place in unmatched.items()]
+                    unmatched.setdefault(
+                        f"series '{column.name}'" if position is None else f"period '{label}'",
+                        place,
+                    )
+        self.problems += [
+            Problem(no_counterpart(title, what), place) for what, place in unmatched.items()
+        ]
 
     def _of_figure(self, what: str, value: float, given: float, place: Place) -> None:
         self.compared += 1
-        if not math.isclose(value, given, rel_tol=1e-12) and not (math.isnan(value) and math.isnan(given)):
+        if not math.isclose(value, given, rel_tol=1e-12) and not (
+            math.isnan(value) and math.isnan(given)
+        ):
             self.differing += 1
             places = self.study.measure.decimals
             places = places if fixed(value, places) != fixed(given, places) else 12
@@ -76,12 +103,18 @@ class _Comparison:
         if trials:
             self.problems += max(trials, key=_likeness).problems
         else:
-            text = f"The actuals supplied have no {kind} table, so that of the filing is not confirmed."
+            text = (
+                f"The actuals supplied have no {kind} table, so that of the filing is "
+                "not confirmed."
+            )
             self.problems.append(Problem(f"{text} Give it with {_FLAGS[kind]} FILE.", self._file))
 
     def of_valuations(self) -> None:
         """The earlier estimates that a test as known at the time was fitted on."""
-        theirs = {(label, figures.name.casefold()): figures for label, figures in _valuations(self.supplied)}
+        theirs = {
+            (label, figures.name.casefold()): figures
+            for label, figures in _valuations(self.supplied)
+        }
         lacking = []
         for label, figures in _valuations(self.study, only_used=True):
             if other := theirs.get((label, figures.name.casefold())):
@@ -89,15 +122,26 @@ class _Comparison:
             else:
                 lacking.append(label)
         if lacking:
-            text = f"The actuals supplied have no valuation of {listed(dict.fromkeys(lacking), last='or')}"
-            self.problems.append(Problem(f"{text}, so those of the filing are not confirmed.", self._file))
+            text = (
+                "The actuals supplied have no valuation of "
+                f"{listed(dict.fromkeys(lacking), last='or')}"
+            )
+            self.problems.append(
+                Problem(f"{text}, so those of the filing are not confirmed.", self._file)
+            )
 
 
 def other_actuals(study: Study, supplied: Study) -> list[Problem]:
-    """What is supplied may be the filing's inputs, their sums, or a measure that is worked out from them."""
+    """What is supplied may be the filing's inputs, their sums, or a measure that is worked out from
+    them.
+    """
     ours = dict.fromkeys([study.given, study.shown, *(view.actuals for view in study.by_measure)])
-    theirs = dict.fromkeys([supplied.given, supplied.shown, *(view.actuals for view in supplied.by_measure)])
-    trials = [_Comparison(study, supplied).of_components(own, other) for own in ours for other in theirs]
+    theirs = dict.fromkeys(
+        [supplied.given, supplied.shown, *(view.actuals for view in supplied.by_measure)]
+    )
+    trials = [
+        _Comparison(study, supplied).of_components(own, other) for own in ours for other in theirs
+    ]
     comparison = max(trials, key=_likeness)
     if study.frequency:
         comparison.of_further_table(

@@ -1,4 +1,6 @@
-"""Sets a table's sheet beside the page that it should be: its rows, and then each cell's words, figure and formula."""
+"""Sets a table's sheet beside the page that it should be: its rows, and then each cell's words,
+figure and formula.
+"""
 
 import math
 import operator
@@ -12,7 +14,15 @@ from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.wording import Wording, claim_of
 from retro_xl.audit.page.what_prints import places_shown
 from retro_xl.errors import Place
-from retro_xl.spreadsheet.page.page import FIGURE, Cell, Figures, Page, Row, for_series, own_decimals
+from retro_xl.spreadsheet.page.page import (
+    FIGURE,
+    Cell,
+    Figures,
+    Page,
+    Row,
+    for_series,
+    own_decimals,
+)
 from retro_xl.spreadsheet.page.text import shown
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, as_value, text_of
 from retro_xl.spreadsheet.write.seal import formula_content
@@ -40,7 +50,10 @@ class WrongCell(NamedTuple):
 
 @dataclass
 class TableChecker:
-    """Goes through a workbook's tables. Wrong figures are kept, to be reported once their causes can be told."""
+    """Goes through a workbook's tables.
+
+    Wrong figures are kept, to be reported once their causes can be told.
+    """
 
     findings: Findings
     decimals: int
@@ -49,21 +62,32 @@ class TableChecker:
     wording: Wording
     wrong: list[WrongCell] = field(default_factory=list)
     rearranged: set[str] = field(default_factory=set)
-    """The sheets that have lost or gained a row or a column, so that formulas cite them differently."""
+    """The sheets that have lost or gained a row or a column, so that formulas cite them
+    differently.
+    """
     surroundings: dict[str, tuple[frozenset[str], Place]] = field(default_factory=dict)
-    """By sheet: the words above and below its table, which should be the template's, and where they start."""
+    """By sheet: the words above and below its table, which should be the template's, and where they
+    start.
+    """
     _widths: dict[int, float] = field(default_factory=dict)
     """Of the columns of the sheet at hand."""
 
     def check(self, page: Page, grid: Grid) -> None:
         most = max((max(cells) for cells in grid.rows.values()), default=0)
         runs = grid.appearance.widths
-        self._widths = {column: width for first, last, width in runs for column in range(first, min(last, most) + 1)}
+        self._widths = {
+            column: width
+            for first, last, width in runs
+            for column in range(first, min(last, most) + 1)
+        }
         rows = [*page.head, *page.rows]
         matches, end = self._matched(page, rows, grid)
         outside = [row for row in grid.rows if not page.top <= row < end]
         words = frozenset(
-            word for row in outside for value in grid.rows[row].values() for word in text_of(value).split()
+            word
+            for row in outside
+            for value in grid.rows[row].values()
+            for word in text_of(value).split()
         )
         self.surroundings[page.sheet] = (
             words,
@@ -78,35 +102,53 @@ class TableChecker:
         expected = [_label_of(row) for row in rows]
         last = max(page.top + len(rows) - 1, max(grid.rows, default=0))
         found = [
-            claim_of(text_of(next(iter(grid.rows.get(row, {}).values()), None))) for row in range(page.top, last + 1)
+            claim_of(text_of(next(iter(grid.rows.get(row, {}).values()), None)))
+            for row in range(page.top, last + 1)
         ]
         if sum(one != other for one, other in zip(expected, found, strict=False)) <= _FEW_ROWS:
             return {index: page.top + index for index in range(len(rows))}, page.top + len(rows)
         matches, end = dict[int, int](), page.top + len(rows)
-        for _, start, stop, first, past in SequenceMatcher(None, expected, found, autojunk=False).get_opcodes():
+        for _, start, stop, first, past in SequenceMatcher(
+            None, expected, found, autojunk=False
+        ).get_opcodes():
             paired = min(stop - start, past - first)
             matches |= {start + n: page.top + first + n for n in range(paired)}
             place, end = grid.place(page.top + first + paired), page.top + first + paired
             if stop - start > paired:
                 lost = " ".join(_words_of(rows[start + paired])) or "a blank one"
-                self._rearranged(place, f"{stop - start - paired:,} missing from here on. The first should be: {lost}.")
+                self._rearranged(
+                    place,
+                    f"{stop - start - paired:,} missing from here on. The first should be: {lost}.",
+                )
             elif past - first > paired and stop < len(rows):
-                self._rearranged(place, f"{past - first - paired:,} added from here on. There should be none.")
+                self._rearranged(
+                    place, f"{past - first - paired:,} added from here on. There should be none."
+                )
         return matches, max(matches.values(), default=end) + 1
 
     def _rearranged(self, place: Place, text: str) -> None:
         self.rearranged.add(place.sheet)
-        self.findings.alteration(place, f"The rows are not the page's own: {text}", "added or missing rows")
+        self.findings.alteration(
+            place, f"The rows are not the page's own: {text}", "added or missing rows"
+        )
 
     def _has_its_columns(self, page: Page, grid: Grid, matches: dict[int, int]) -> bool:
-        """A column that is inserted or deleted moves every cell after it, which is one finding and not hundreds."""
+        """A column that is inserted or deleted moves every cell after it, which is one finding and
+        not hundreds.
+        """
         number = matches.get(len(page.head) - 1)
         if not page.headings or number is None:
             return True
-        expected = {column + 1: cell for column, cell in Row(page.headings[-1]).in_columns() if isinstance(cell, Cell)}
+        expected = {
+            column + 1: cell
+            for column, cell in Row(page.headings[-1]).in_columns()
+            if isinstance(cell, Cell)
+        }
         found = grid.rows.get(number, {})
         differing = [
-            c for c in sorted({*expected, *found}) if not self._is_alike(found.get(c), expected.get(c, Cell()))
+            c
+            for c in sorted({*expected, *found})
+            if not self._is_alike(found.get(c), expected.get(c, Cell()))
         ]
         if len(differing) < 2 or max(found, default=0) == max(expected):
             return True
@@ -135,21 +177,34 @@ class TableChecker:
                 used.add(start + 1)
                 self._check_cell(page, own_number, cell, grid, number, start + 1)
         # The first release printed a name for a component that has none.
-        if self.is_of_first_release and not row.cells and not formulas and set(values.values()) == {UNNAMED}:
+        if (
+            self.is_of_first_release
+            and not row.cells
+            and not formulas
+            and set(values.values()) == {UNNAMED}
+        ):
             return
         for column in sorted({*values, *formulas} - used):
-            text = f"This holds '{text_of(values.get(column)) or formulas.get(column)}', and should be empty."
+            text = (
+                f"This holds '{text_of(values.get(column)) or formulas.get(column)}', and "
+                "should be empty."
+            )
             self.findings.alteration(grid.place(number, column), text, "added cells")
 
     def _check_figures(
         self, page: Page, own_number: int, figures: Figures, grid: Grid, number: int, first: int
     ) -> None:
-        """Nearly every cell of a filing comes through here, so one that is just as it was written takes few steps."""
+        """Nearly every cell of a filing comes through here, so one that is just as it was written
+        takes few steps.
+        """
         values, formulas = grid.rows.get(number, {}), grid.formulas.get(number, {})
         styles, places = grid.appearance.styles.get(number, {}), self._places(figures.format)
         tolerance, width_of = tolerance_of(places, 0.0), self._widths
         for column, value in enumerate(figures.values.tolist(), first):
-            formula, found = for_series(figures.formula, column - 1 - page.labels), values.get(column)
+            formula, found = (
+                for_series(figures.formula, column - 1 - page.labels),
+                values.get(column),
+            )
             if (
                 type(found) is float
                 and abs(found - value) <= tolerance
@@ -166,7 +221,9 @@ class TableChecker:
                 cell = Cell(gap if is_a_gap else value, figures.role, formula, figures.format)
                 self._check_cell(page, own_number, cell, grid, number, column)
 
-    def _check_cell(self, page: Page, own_number: int, cell: Cell, grid: Grid, number: int, column: int) -> None:
+    def _check_cell(
+        self, page: Page, own_number: int, cell: Cell, grid: Grid, number: int, column: int
+    ) -> None:
         value, formula = grid.get(number, column), grid.formulas.get(number, {}).get(column, "")
         wanted = cell.formula if self.has_formulas else ""
         is_formula_wrong = formula != wanted and not self._is_the_formula(formula, wanted)
@@ -175,7 +232,9 @@ class TableChecker:
         if is_formula_wrong or is_value_wrong:
             place = grid.place(number, column)
             self.wrong.append(
-                WrongCell(page, own_number, place, cell, value, formula, is_value_wrong, is_formula_wrong)
+                WrongCell(
+                    page, own_number, place, cell, value, formula, is_value_wrong, is_formula_wrong
+                )
             )
         elif isinstance(value, float):
             self._check_digits(cell, value, grid, number, column)
@@ -183,7 +242,9 @@ class TableChecker:
     def _is_the_formula(self, found: str, wanted: str) -> bool:
         """One that gives a sentence may have been built with other words in it."""
         without_sentences = (_as_meant(_SENTENCE.sub("", formula)) for formula in (found, wanted))
-        return _as_meant(found) == _as_meant(wanted) or (operator.eq(*without_sentences) and self.wording.is_as_built())
+        return _as_meant(found) == _as_meant(wanted) or (
+            operator.eq(*without_sentences) and self.wording.is_as_built()
+        )
 
     def _is_alike(self, value: Value | None, cell: Cell) -> bool:
         if isinstance(cell.value, int | float) and cell.value == cell.value:
@@ -195,7 +256,9 @@ class TableChecker:
         return self.wording.is_alike(text_of(value), expected, is_prose=cell.role == "note")
 
     def _check_digits(self, cell: Cell, value: float, grid: Grid, number: int, column: int) -> None:
-        """A format with too few decimals prints another figure, and a column that is too narrow prints ####."""
+        """A format with too few decimals prints another figure, and a column that is too narrow
+        prints ####.
+        """
         style, places = grid.appearance.styles[number][column], self._places(cell.format)
         found, should = (
             places_shown(style.number_format, -1 if value < 0 else 1),
@@ -206,11 +269,20 @@ class TableChecker:
             and found < places
             and abs(round(value, found) - round(value, places)) > tolerance_of(places, value)
         ):
-            text = f"This should show {should}, but its number format, {style.number_format}, has too few decimals."
-            self.findings.alteration(grid.place(number, column), text, "cells that do not show what they hold")
-        elif cell.span == 1 and 2 <= self._widths.get(column, 99) < 0.7 * len(should) * min(1, style.size / 10):
+            text = (
+                f"This should show {should}, but its number format, {style.number_format}, has "
+                "too few decimals."
+            )
+            self.findings.alteration(
+                grid.place(number, column), text, "cells that do not show what they hold"
+            )
+        elif cell.span == 1 and 2 <= self._widths.get(column, 99) < 0.7 * len(should) * min(
+            1, style.size / 10
+        ):
             text = f"This should show {should}, but its column is too narrow for that."
-            self.findings.alteration(grid.place(number, column), text, "cells that do not show what they hold")
+            self.findings.alteration(
+                grid.place(number, column), text, "cells that do not show what they hold"
+            )
 
     def _places(self, number_format: str) -> int:
         return places_of(number_format, self.decimals)
@@ -221,16 +293,24 @@ def places_of(number_format: str, decimals: int) -> int:
     if number_format == FIGURE:
         return decimals
     shown_decimals = own_decimals(number_format)
-    return (places_shown(number_format or "General", 1) or 0) if shown_decimals is None else shown_decimals
+    return (
+        (places_shown(number_format or "General", 1) or 0)
+        if shown_decimals is None
+        else shown_decimals
+    )
 
 
 def tolerance_of(places: int, value: float) -> float:
-    """Far under the last printed digit, and over what one spreadsheet's arithmetic differs from another's by."""
+    """Far under the last printed digit, and over what one spreadsheet's arithmetic differs from
+    another's by.
+    """
     return math.pow(10, -max(places, 2) - 3) + 1e-9 * abs(value)
 
 
 def _as_meant(formula: str) -> str:
-    """Programs respell a formula on saving it, and releases differ in their $ and in the SUM around GROWTH."""
+    """Programs respell a formula on saving it, and releases differ in their $ and in the SUM around
+    GROWTH.
+    """
     plain = formula_content(formula).replace("TRUE", "1").replace("$", "")
     return _SUM_OF_ONE.sub(r"\1", plain).replace("),1,1)", "),1)")
 

@@ -34,7 +34,10 @@ class PrintedLine(NamedTuple):
     is_spaced: bool = False
     starts_page: bool = False
     page: int = 0
-    """In a PDF, the page that it is on. The place's row still counts lines, to tell which stand together."""
+    """In a PDF, the page that it is on.
+
+    The place's row still counts lines, to tell which stand together.
+    """
 
     @property
     def where(self) -> Place:
@@ -51,12 +54,18 @@ class PrintedLine(NamedTuple):
 def sheet_lines(grid: Grid) -> Iterator[PrintedLine]:
     for row, cells in grid.rows.items():
         styles = grid.appearance.styles.get(row, {})
-        pieces = [Piece(value, c, styles[c].decimals if c in styles else None) for c, value in cells.items()]
+        pieces = [
+            Piece(value, c, styles[c].decimals if c in styles else None)
+            for c, value in cells.items()
+        ]
         yield PrintedLine(grid.place(row), pieces)
 
 
 def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
-    """Cells may stand between tabs, bars or, in a .csv, commas. Otherwise the text is laid out with spaces."""
+    """Cells may stand between tabs, bars or, in a .csv, commas.
+
+    Otherwise the text is laid out with spaces.
+    """
     starts_page, number, position = False, 1, 0
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     remedy = "Cut it down to the exhibit."
@@ -66,7 +75,9 @@ def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
         raw = text[text.rfind("\n", 0, found.start()) + 1 : found.end()]
         starts_page, position = starts_page or "\f" in text[position : found.end()], found.end()
         limits.check(count, limits.TEXT_LINES, "lines of text", remedy, Place(file))
-        limits.check(len(raw), limits.LINE_LENGTH, "characters", remedy, Place(file, row=number, unit="line"))
+        limits.check(
+            len(raw), limits.LINE_LENGTH, "characters", remedy, Place(file, row=number, unit="line")
+        )
         line = _MARKUP.sub("", re.sub(r"\*\*+", " ", raw.replace("\f", "")))
         if file.lower().endswith(".csv"):
             cells = next(csv.reader([line[: csv.field_size_limit()]]), [])
@@ -74,7 +85,9 @@ def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
             cells = re.split(r"\t" if "\t" in line else r"\|", line)
         is_spaced = len(cells) < 2
         spans = _spaced(line) if is_spaced else enumerate(cells, 1)
-        pieces = [Piece(value, left) for left, cell in spans if (value := as_value(cell)) is not None]
+        pieces = [
+            Piece(value, left) for left, cell in spans if (value := as_value(cell)) is not None
+        ]
         if not all(re.fullmatch(r"[-:=_ ]{3,}", piece.text) for piece in pieces):
             yield PrintedLine(Place(file, row=number, unit="line"), pieces, is_spaced, starts_page)
             starts_page = False
@@ -89,9 +102,13 @@ def _spaced(line: str) -> list[tuple[int, str]]:
     if len(words) - first < 2 and not _ROW_START.match(line):
         first = len(words)
     head = line[: words[first].start()] if words[first:] else line
-    return [(match.start(), match[0]) for match in (*re.finditer(r"\S+(?: \S+)*", head), *words[first:])]
+    return [
+        (match.start(), match[0]) for match in (*re.finditer(r"\S+(?: \S+)*", head), *words[first:])
+    ]
 
 
 def _may_be_figure(word: str) -> bool:
     is_points = re.fullmatch(r"\(\d+\)", word)
-    return not is_points and (is_number(word) or is_missing(word) or bool(re.match(r"-?\w\.\d\w+$", word)))
+    return not is_points and (
+        is_number(word) or is_missing(word) or bool(re.match(r"-?\w\.\d\w+$", word))
+    )

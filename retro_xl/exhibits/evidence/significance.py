@@ -1,6 +1,7 @@
 """Each latest fit's standard error, p-value, interval and Durbin-Watson statistic.
 
-SUMPRODUCT works through a range without array entry, so every sum of squares, and every logarithm, stands inside one.
+SUMPRODUCT works through a range without array entry, so every sum of squares, and every logarithm,
+stands inside one.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,12 @@ from retro_xl.exhibits.workings.regressions import window_formulas
 from retro_xl.exhibits.workings.terms_page import OVERLAP, p_value_formula
 from retro_xl.exhibits.workings.windows import PlainWindow, RegressionWindow
 from retro_xl.ratemaking.goodness import LatestFit
-from retro_xl.ratemaking.significance import NOISE_DIGITS, OUTSIDE_THE_INTERVAL, Significance, significance
+from retro_xl.ratemaking.significance import (
+    NOISE_DIGITS,
+    OUTSIDE_THE_INTERVAL,
+    Significance,
+    significance,
+)
 from retro_xl.spreadsheet.formulas.expressions import guarded
 from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell
 from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, Cell, Page, figure_with
@@ -34,9 +40,13 @@ _COLUMNS = Columns(
     durbin_watson=Column("Durbin-Watson"),
 )
 _NOTES = (
-    "The exponential fit's slope and standard error are on the logarithms. The p-value is two-sided, against no trend.",
+    (
+        "The exponential fit's slope and standard error are on the logarithms. "
+        "The p-value is two-sided, against no trend."
+    ),
     f"{_FEW}: under {_ENOUGH_POINTS}, so the standard error is itself a rough guess.",
-    f"{_CORRELATED}: Durbin-Watson is under {_USUAL_DURBIN_WATSON[0]} or over {_USUAL_DURBIN_WATSON[1]}, so the "
+    f"{_CORRELATED}: Durbin-Watson is under {_USUAL_DURBIN_WATSON[0]} or over "
+    f"{_USUAL_DURBIN_WATSON[1]}, so the "
     "residuals do not look independent. Where it is low, the interval is too narrow.",
 )
 
@@ -49,16 +59,27 @@ class SignificancePage(NamedTuple):
 
     def copy(self, column: str, latest: LatestFit, series: int) -> Cell:
         """One of its trends, for another page."""
-        return figure_cell(self.page.cite(self.page.cell(_COLUMNS.letters[column], self.rows[latest, series])), PERCENT)
+        return figure_cell(
+            self.page.cite(self.page.cell(_COLUMNS.letters[column], self.rows[latest, series])),
+            PERCENT,
+        )
 
 
 def add_significance_page(context: FilingContext, component: Component) -> SignificancePage:
     row = [*_COLUMNS.headings, Cell("Caution", "label_heading")]
     page = context.new_page(
-        "Significance", [f"Significance of the Trend in {context.measure.plural}"], row, of=component
+        "Significance",
+        [f"Significance of the Trend in {context.measure.plural}"],
+        row,
+        of=component,
     )
-    fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
-    statistics, rows = [significance(latest.window, context.calendar.is_rolling) for latest in fits], {}
+    fits = [
+        latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)
+    ]
+    statistics, rows = (
+        [significance(latest.window, context.calendar.is_rolling) for latest in fits],
+        {},
+    )
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         for latest, tested in zip(fits, statistics, strict=True):
@@ -80,7 +101,12 @@ class _Formulas(NamedTuple):
 
 
 def _figures(
-    context: FilingContext, component: Component, latest: LatestFit, tested: Significance, series: int, row: int
+    context: FilingContext,
+    component: Component,
+    latest: LatestFit,
+    tested: Significance,
+    series: int,
+    row: int,
 ) -> list[Cell]:
     fit, slope, error = latest.curves.fit, _COLUMNS.at("slope", row), _COLUMNS.at("error", row)
     window = window_formulas(context, component, fit, latest.positions)
@@ -88,7 +114,9 @@ def _figures(
     def formulas_citing(standard_error: str) -> _Formulas:
         if isinstance(window, RegressionWindow):
             return _with_terms(window, slope, standard_error)
-        return _on_time_alone(add_actual_page(context, component), window, latest.positions, slope, standard_error)
+        return _on_time_alone(
+            add_actual_page(context, component), window, latest.positions, slope, standard_error
+        )
 
     formulas = formulas_citing(error)
 
@@ -117,20 +145,32 @@ def _figures(
     return [figure_of_series(series, *column) for column in columns]
 
 
-def _on_time_alone(actual: ActualPage, window: PlainWindow, positions: range, slope: str, error: str) -> _Formulas:
+def _on_time_alone(
+    actual: ActualPage, window: PlainWindow, positions: range, slope: str, error: str
+) -> _Formulas:
     fit, points, x, freedom = window.fit, window.points, window.x, window.points - 2
     y = fit.to_scale_formula(window.y)
     squares = f"SUMPRODUCT(({y}-SUMPRODUCT({y})/{points}-{slope}*({x}-AVERAGE({x})))^2)"
     is_perfect = f"{squares}<=10^-{NOISE_DIGITS}*({points}+SUMPRODUCT({y}^2))"
-    # One residual less the one before is the step in the values, less the slope times the step in time.
+    # One residual less the one before is the step in the values, less the slope times the step in
+    # time.
     later, earlier = actual.window(fit, positions[1:]), actual.window(fit, positions[:-1])
-    steps = f"{fit.to_scale_formula(later.y)}-{fit.to_scale_formula(earlier.y)}-{slope}*({later.x}-{earlier.x})"
+    steps = (
+        f"{fit.to_scale_formula(later.y)}-{fit.to_scale_formula(earlier.y)}"
+        f"-{slope}*({later.x}-{earlier.x})"
+    )
     return _Formulas(
         freedom,
         f"IF(MAX({window.y})=MIN({window.y}),0,{window.gradient()})",
         guarded([slope], f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))"),
-        guarded([error], f"IF({error}=0,IF({slope}=0,{NA_FORMULA},0),TDIST(ABS({slope}/{error}),{freedom},2))"),
-        guarded([error], f"IF({error}=0,{NA_FORMULA},SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x})))"),
+        guarded(
+            [error],
+            f"IF({error}=0,IF({slope}=0,{NA_FORMULA},0),TDIST(ABS({slope}/{error}),{freedom},2))",
+        ),
+        guarded(
+            [error],
+            f"IF({error}=0,{NA_FORMULA},SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x})))",
+        ),
     )
 
 
@@ -149,6 +189,10 @@ def _with_terms(window: RegressionWindow, slope: str, error: str) -> _Formulas:
 def _caution(latest: LatestFit, tested: Significance, series: int, row: int) -> Cell:
     if latest.curves.points < _ENOUGH_POINTS:
         return Cell(_FEW)
-    (low, high), cell, value = _USUAL_DURBIN_WATSON, _COLUMNS.at("durbin_watson", row), tested.durbin_watson[series]
+    (low, high), cell, value = (
+        _USUAL_DURBIN_WATSON,
+        _COLUMNS.at("durbin_watson", row),
+        tested.durbin_watson[series],
+    )
     formula = f'IF(ISNUMBER({cell}),IF(AND({cell}>={low},{cell}<={high}),"","{_CORRELATED}"),"")'
     return Cell(_CORRELATED if value < low or value > high else "", formula=formula)

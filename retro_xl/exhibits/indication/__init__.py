@@ -23,11 +23,16 @@ from retro_xl.study.study import Study
 
 METHOD_NOTES = factors.METHOD_NOTES | {
     "Projected premium": "Earned premium × on-level factor × premium trend factor.",
-    "Projected losses": "(Losses + ALAE - catastrophes) × development × event factor × loss trend factor × "
+    "Projected losses": "(Losses + ALAE - catastrophes) × development × "
+    "event factor × loss trend factor × "
     "(1 + catastrophe load) × (1 + LAE). A step that the study does not use has no column.",
-    "Indicated change": "In rates: (loss ratio + fixed expense) / (1 - variable expense - profit) - 1. In loss costs: "
-    "the ratio to expected losses, less 1. Components that share one premium have their loss ratios added. The total "
-    "weighs each premium once, by its projected amount. Ratios with no amounts are averaged over the years.",
+    "Indicated change": "In rates: (loss ratio + fixed expense) / "
+    "(1 - variable expense - profit) - 1. "
+    "In loss costs: "
+    "the ratio to expected losses, less 1. "
+    "Components that share one premium have their loss ratios added. The total "
+    "weighs each premium once, by its projected amount. "
+    "Ratios with no amounts are averaged over the years.",
 }
 
 
@@ -48,7 +53,9 @@ def add_indication(context: FilingContext) -> Indication:
     title = f"Indicated Change in {'Rates' if indicates(study) == RATES else 'Loss Costs'}"
     if settings.effective_date:
         title += f" on {long_date(settings.effective_date)}"
-    page = context.new_page("Indication", [title, context.filer_and_subtitle], years.columns.headings, labels=1)
+    page = context.new_page(
+        "Indication", [title, context.filer_and_subtitle], years.columns.headings, labels=1
+    )
     page.listed_as = title
     # The years cite the loads, which stand in the table after them.
     results = ResultRows(context, years, loads, first_row=page.next_row + years.height + 2)
@@ -67,13 +74,18 @@ def add_indication(context: FilingContext) -> Indication:
 
 def _loads(study: Study, names: Sequence[str]) -> list[Provision]:
     """The provisions that go on the losses."""
-    has_load = any(study.settings.provision_of(CATASTROPHE_LOAD, name) is not None for name in names)
+    has_load = any(
+        study.settings.provision_of(CATASTROPHE_LOAD, name) is not None for name in names
+    )
     loads = [CATASTROPHE_LOAD] if has_load else []
     return [*loads, LAE] if indicates(study) == RATES else loads
 
 
 def indication_of(study: Study, log: Log) -> Indication:
-    """That of a study, with no workbook. So the command and Python give the very figures of the page."""
+    """That of a study, with no workbook.
+
+    So the command and Python give the very figures of the page.
+    """
     ask_open_questions(study, ["indication"])
     filing = Filing(replace(study, settings=replace(study.settings, exhibits=("indication",))))
     filing.log = filing.whole.log = log

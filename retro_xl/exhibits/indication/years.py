@@ -39,7 +39,11 @@ from retro_xl.study.selections import Procedure
 @once
 def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | None:
     """There is none unless some event changes an experience year of the component of this name."""
-    study, events, selections = context.study, add_events_page(context), add_selections_page(context)
+    study, events, selections = (
+        context.study,
+        add_events_page(context),
+        add_selections_page(context),
+    )
     if events is None or selections is None:
         return None
     trend, sizes = next(trend for trend in selections.trends if trend.name == name), {}
@@ -56,7 +60,12 @@ def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | N
     dates = study.dates_of(name)
     restatement = Restatement(tuple(sizes), dates.by_year, new_rates=dates.new_rates)
     made = add_year_factors(
-        context, "Events", "Event Factors", restatement, list(sizes.values()), study.table_named(name)
+        context,
+        "Events",
+        "Event Factors",
+        restatement,
+        list(sizes.values()),
+        study.table_named(name),
     )
     if estimated := [event.name for event in sizes if event.size is None]:
         made.page.note(f"Estimated by the selected fit: {', '.join(estimated)}.")
@@ -68,14 +77,20 @@ def _estimate(context: FilingContext, selected: SelectedTrend, event: Event) -> 
     view, component, series = context.view_of(selected.key), selected.component, selected.series
     if view is None or component is None or series is None:
         return None
-    effects = [_effect(view, component, series, procedure, event) for procedure in fits_that_estimate(selected, event)]
+    effects = [
+        _effect(view, component, series, procedure, event)
+        for procedure in fits_that_estimate(selected, event)
+    ]
     return averaged(effects) if effects[1:] else next(iter(effects), None)
 
 
 def _effect(
     context: FilingContext, component: Component, series: int, procedure: Procedure, event: Event
 ) -> Expression:
-    """As a fraction of the latest fitted value without the event. For an exponential fit, any value would do."""
+    """As a fraction of the latest fitted value without the event.
+
+    For an exponential fit, any value would do.
+    """
     latest = fit_of(component, procedure)
     assert latest
     curves, fit = latest.curves, latest.curves.fit
@@ -146,7 +161,11 @@ class YearRows:
         """Each component has its name, its years, their total and a gap."""
 
     def _columns_used(self, loads: list[Provision]) -> dict[str, Column]:
-        used = {step for figures in self._given.values() for step in figures} | {"premium", "losses", "loss_ratio"}
+        used = {step for figures in self._given.values() for step in figures} | {
+            "premium",
+            "losses",
+            "loss_ratio",
+        }
         if used & {"events", "on_level"}:
             used.add("restated")
         if loads:
@@ -167,7 +186,11 @@ class YearRows:
             "catastrophes": experience.catastrophes,
             "development": experience.development,
         }
-        figures = {step: experience_cell(context, experience, own, year) for step, own in columns.items() if own}
+        figures = {
+            step: experience_cell(context, experience, own, year)
+            for step, own in columns.items()
+            if own
+        }
         figures["loss_trend"] = self.factors.of_losses.figure("factor", name, year)
         if on_level := add_on_level_page(context, context.study.table_named(name)):
             figures["on_level"] = on_level.by_year[year]
@@ -180,14 +203,20 @@ class YearRows:
     def add(self, page: Page, name: str, loads: Mapping[Provision, Expression]) -> None:
         study = self.context.study
         alae = study.experiences[name].alae
-        neutral = {step: Expression(value) for step, value in _CHANGES_NOTHING.items() if step in self.columns.figures}
+        neutral = {
+            step: Expression(value)
+            for step, value in _CHANGES_NOTHING.items()
+            if step in self.columns.figures
+        }
         page.group(self.context.name_of(name))
         for year in study.years_of(name):
             steps = self.columns.steps(page.next_row)
             for step, figure in (neutral | self._given[name, year]).items():
                 steps.put(step, figure)
             if self.has_amounts:
-                work_out_amounts(steps, loads, is_alae_ultimate=bool(alae and says_ultimate(alae.name)))
+                work_out_amounts(
+                    steps, loads, is_alae_ultimate=bool(alae and says_ultimate(alae.name))
+                )
             else:
                 work_out_ratio(steps, loads)
             self.years.setdefault(name, []).append(steps)
@@ -203,7 +232,10 @@ class YearRows:
             steps.put("loss_ratio", ratio(steps.cell("losses"), steps.cell("premium")))
         else:
             of_the_years = total(self._run(name, "loss_ratio"))
-            steps.put("loss_ratio", na_unless_numbers([of_the_years], of_the_years / len(self.years[name])))
+            steps.put(
+                "loss_ratio",
+                na_unless_numbers([of_the_years], of_the_years / len(self.years[name])),
+            )
         label = headings.TOTAL if self.has_amounts else "Average"
         page.add(Cell(label, "selected"), *self.columns.cells(steps, "selected"))
 
@@ -222,7 +254,9 @@ class YearRows:
             for step in ("past", "future")
         ]
         if self.has_amounts:
-            return with_trend_moved(self._run(name, "losses"), steps, by) / self.totals[name].cell("premium")
+            return with_trend_moved(self._run(name, "losses"), steps, by) / self.totals[name].cell(
+                "premium"
+            )
         return with_trend_moved(self._run(name, "loss_ratio"), steps, by) / len(years)
 
 

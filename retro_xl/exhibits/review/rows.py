@@ -50,7 +50,10 @@ class SeriesFormula(NamedTuple):
 
 @dataclass
 class ReviewRows:
-    """Adds rows to one component's page. Each method that returns a number returns that of its row."""
+    """Adds rows to one component's page.
+
+    Each method that returns a number returns that of its row.
+    """
 
     page: Page
     actual: ActualPage
@@ -65,7 +68,10 @@ class ReviewRows:
         return 2 if self.has_rank else 1
 
     def fit_row(self, latest: LatestFit, window: WindowFormulas) -> list[SeriesFormula | None]:
-        """A fit's figures for every series at once, with None for a blank. They are worked out once for all blocks."""
+        """A fit's figures for every series at once, with None for a blank.
+
+        They are worked out once for all blocks.
+        """
         curves, component = latest.curves, self.trend.component
         now = self.actual.when(component, len(component.periods) - 1)
         if isinstance(window, PlainWindow) and now.period == latest.window.periods[-1]:
@@ -73,7 +79,9 @@ class ReviewRows:
         else:
             trend, projected = window.trend(), self._from_the_curve(window, now)
         return [
-            SeriesFormula(curves.at((now.period - latest.window.periods[-1]) / 12)[0], value_at(window, now)),
+            SeriesFormula(
+                curves.at((now.period - latest.window.periods[-1]) / 12)[0], value_at(window, now)
+            ),
             SeriesFormula(curves.slope[0], window.slope()) if window.slope() else None,
             SeriesFormula(curves.annual_trend()[0], trend, PERCENT),
             SeriesFormula(latest.r2, window.r2(), R2),
@@ -81,16 +89,25 @@ class ReviewRows:
         ]
 
     def _from_the_row(self, window: PlainWindow) -> tuple[str, list[str]]:
-        """The trend and the projections, worked out in plain sight from the row's fitted value and slope."""
+        """The trend and the projections, worked out in plain sight from the row's fitted value and
+        slope.
+        """
         fit, years_on = window.fit, self.year_cells[-1]
         fitted, slope, trend = (COLUMNS.at(name, _OWN_ROW) for name in ("fitted", "slope", "trend"))
         cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
-        from_slope = guarded([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})") if window.slope() else ""
+        from_slope = (
+            guarded([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})")
+            if window.slope()
+            else ""
+        )
         if not self.trend.from_actuals:
-            return from_slope or window.trend(), [guarded([fitted], fit.carried_formula(cells, years_on))]
+            return from_slope or window.trend(), [
+                guarded([fitted], fit.carried_formula(cells, years_on))
+            ]
         return from_slope or window.trend(), [
             guarded(
-                [fitted if from_slope else trend, actual], fit.trended_actual_formula(cells, actual, years, years_on)
+                [fitted if from_slope else trend, actual],
+                fit.trended_actual_formula(cells, actual, years, years_on),
             )
             for actual, years in self._starts()
         ]
@@ -103,20 +120,34 @@ class ReviewRows:
             return [window.guarded(future)]
         formulas = []
         for position in self.trend.positions:
-            actual, start = self.actual.value(position), window.curve(self.actual.when(self.trend.component, position))
-            formulas.append(guarded([actual], window.guarded(f"IF({start}>0,{actual}*{future}/{start},{NA_FORMULA})")))
+            actual, start = (
+                self.actual.value(position),
+                window.curve(self.actual.when(self.trend.component, position)),
+            )
+            formulas.append(
+                guarded(
+                    [actual],
+                    window.guarded(f"IF({start}>0,{actual}*{future}/{start},{NA_FORMULA})"),
+                )
+            )
         return formulas
 
-    def add_fit(self, series: int, procedure: Procedure, figures: list[SeriesFormula | None]) -> int:
+    def add_fit(
+        self, series: int, procedure: Procedure, figures: list[SeriesFormula | None]
+    ) -> int:
         fitted, slope, trend, r2, *projected = self._cells(series, figures)
         back_test, trend = self._back_test(series, procedure), marked_if_absurd(trend)
-        return self.page.add(*procedure_labels(procedure), fitted, slope, trend, r2, *back_test, *projected)
+        return self.page.add(
+            *procedure_labels(procedure), fitted, slope, trend, r2, *back_test, *projected
+        )
 
     def _cells(self, series: int, figures: Sequence[SeriesFormula | None]) -> list[Cell]:
         """One series' cells, for the row that is added next."""
         row = str(self.page.next_row)
         return [
-            figure_of_series(series, figure.values, figure.formula.replace(_OWN_ROW, row), figure.format)
+            figure_of_series(
+                series, figure.values, figure.formula.replace(_OWN_ROW, row), figure.format
+            )
             if figure
             else _BLANK
             for figure in figures
@@ -125,10 +156,13 @@ class ReviewRows:
     def add_baseline(self, series: int) -> int:
         back_test = self._back_test(series, BASELINE)
         return self.page.add(
-            *procedure_labels(BASELINE), *self._at_rate(series, Cell(0.0, "figure", format=PERCENT), back_test)
+            *procedure_labels(BASELINE),
+            *self._at_rate(series, Cell(0.0, "figure", format=PERCENT), back_test),
         )
 
-    def add_selected_rate(self, series: int, labels: list[Cell], future: Cell, past: Expression | None) -> None:
+    def add_selected_rate(
+        self, series: int, labels: list[Cell], future: Cell, past: Expression | None
+    ) -> None:
         """With no ``past`` rate, the future one serves for both steps."""
         cells = [*labels, *self._at_rate(series, future, [_BLANK] * self._back_test_columns, past)]
         self.page.add(*(cell._replace(role="selected") for cell in cells))
@@ -137,7 +171,10 @@ class ReviewRows:
         """Repeat the procedure's own row, by formulas that cite it."""
         figures = [cell for cell in self.page.row(row).cells[2:] if isinstance(cell, Cell)]
         copies = (
-            cell._replace(role="selected", formula="" if cell.value is None else f"{column_letter(column)}{row}")
+            cell._replace(
+                role="selected",
+                formula="" if cell.value is None else f"{column_letter(column)}{row}",
+            )
             for column, cell in enumerate(figures, 3)
         )
         fit, points = (cell.value or "" for cell in procedure_labels(procedure))
@@ -152,7 +189,9 @@ class ReviewRows:
         """The cell of each actual that is trended, with that of its trend period."""
         return list(zip(map(self.actual.value, self.trend.positions), self.year_cells, strict=True))
 
-    def _at_rate(self, series: int, rate: Cell, back_test: list[Cell], past: Expression | None = None) -> list[Cell]:
+    def _at_rate(
+        self, series: int, rate: Cell, back_test: list[Cell], past: Expression | None = None
+    ) -> list[Cell]:
         """The figures of a row that has no curve. Its projections follow its rate."""
         future, trend = Expression(rate.value, COLUMNS.at("trend", self.page.next_row)), self.trend
         projections = []
@@ -162,10 +201,14 @@ class ReviewRows:
                 Expression(trend.years[index], years),
             )
             projections.append(
-                in_two_steps(start, past or future, future, length, trend.past_years[index] if past else 0)
+                in_two_steps(
+                    start, past or future, future, length, trend.past_years[index] if past else 0
+                )
             )
         values = np.array([figure.value for figure in projections])
-        projected = self._cells(series, self._projected(values, [figure.formula for figure in projections]))
+        projected = self._cells(
+            series, self._projected(values, [figure.formula for figure in projections])
+        )
         return [_BLANK, _BLANK, rate, _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
@@ -182,10 +225,15 @@ class ReviewRows:
 
     def _projected(self, values: Floats, formulas: list[str]) -> list[SeriesFormula]:
         """A figure for each projection, and one for their average if there are several."""
-        figures = [SeriesFormula(figure, formula) for figure, formula in zip(values, formulas, strict=True)]
+        figures = [
+            SeriesFormula(figure, formula) for figure, formula in zip(values, formulas, strict=True)
+        ]
         if len(figures) > 1:
             first = first_projected(self.has_rank)
-            every = f"{column_letter(first)}{_OWN_ROW}:{column_letter(first + len(figures) - 1)}{_OWN_ROW}"
+            every = (
+                f"{column_letter(first)}{_OWN_ROW}"
+                f":{column_letter(first + len(figures) - 1)}{_OWN_ROW}"
+            )
             average = f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))"
             figures.append(SeriesFormula(values.mean(axis=0), average))
         return figures

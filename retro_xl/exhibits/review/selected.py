@@ -32,23 +32,34 @@ class SelectedRows:
         study, name = self.context.study, self.component.name
         self.selection = study.selection_for(self.component)
         self.procedure = plain_procedure(study, self.selection)
-        if self.procedure and self.procedure.fit and not self.procedure.positions_in(self.component.periods):
+        if (
+            self.procedure
+            and self.procedure.fit
+            and not self.procedure.positions_in(self.component.periods)
+        ):
             title = study.title_of(self.component)
             self.context.log.warn(
-                f"{title} is too short for the selected {self.procedure}, so its page shows no selection."
+                f"{title} is too short for the selected {self.procedure}, so its page "
+                "shows no selection."
             )
             self.selection = self.procedure = None
         self.followed: SelectedTrend | ComponentTrend | None = None
         """What the factors follow. There is none unless the filing has a page of selections."""
         self.rates: Rates | None = None
         if selections := add_selections_page(self.context):
-            self.followed = rates_of_the_factors(study, next(own for own in selections.trends if own.name == name))
+            self.followed = rates_of_the_factors(
+                study, next(own for own in selections.trends if own.name == name)
+            )
             if self.followed:
                 is_combined = isinstance(self.followed, ComponentTrend)
                 self.rates = (
-                    selections.combined[name] if is_combined else selections.by_measure[name, study.measure.key]
+                    selections.combined[name]
+                    if is_combined
+                    else selections.by_measure[name, study.measure.key]
                 )
-        self.shows_both = bool(self.procedure and self.rates) and not self._agrees_with_the_factors()
+        self.shows_both = (
+            bool(self.procedure and self.rates) and not self._agrees_with_the_factors()
+        )
 
     def _agrees_with_the_factors(self) -> bool:
         """The factors start from the actuals, and compound each year."""
@@ -56,7 +67,9 @@ class SelectedRows:
         assert procedure and self.selection
         has_one_rate = self.selection.past == procedure or not any(trend.past_years)
         compounds = procedure.fit is None or (
-            trend.from_actuals and procedure.fit.has_relative_effects and not self.component.design.terms
+            trend.from_actuals
+            and procedure.fit.has_relative_effects
+            and not self.component.design.terms
         )
         return isinstance(self.followed, SelectedTrend) and has_one_rate and compounds
 
@@ -72,19 +85,36 @@ class SelectedRows:
         is_own = selection is not None and series in selected_series(selection, self.component)
         if is_own and self.procedure:
             rows.add_selected_procedure(self.procedure, row_of[self.procedure])
-        elif is_own and selection and isinstance(selection.future, float) and not add_selections_page(self.context):
-            rows.add_selected_rate(series, [Cell("Selected"), Cell("rate")], input_cell(selection.future), None)
+        elif (
+            is_own
+            and selection
+            and isinstance(selection.future, float)
+            and not add_selections_page(self.context)
+        ):
+            rows.add_selected_rate(
+                series, [Cell("Selected"), Cell("rate")], input_cell(selection.future), None
+            )
         is_combined = isinstance(self.followed, ComponentTrend)
         if self.rates and (is_own or is_combined) and (self.shows_both or not self.procedure):
             labels = [Cell("Selected"), Cell("rate")]
             if self.shows_both or is_combined:
-                labels = [Cell(_BY_THE_FACTORS if self.shows_both else "Selected: Frequency × Severity", span=2)]
+                labels = [
+                    Cell(
+                        _BY_THE_FACTORS if self.shows_both else "Selected: Frequency × Severity",
+                        span=2,
+                    )
+                ]
             past, future = self.rates
             has_one_rate = (
-                not is_combined and selection and selection.own_future is None and not selection.full_credibility
+                not is_combined
+                and selection
+                and selection.own_future is None
+                and not selection.full_credibility
             )
             past = Expression(math.nan, past.formula) if isinstance(past.value, str) else past
-            rows.add_selected_rate(series, labels, figure_cell(future, PERCENT), None if has_one_rate else past)
+            rows.add_selected_rate(
+                series, labels, figure_cell(future, PERCENT), None if has_one_rate else past
+            )
         return first if rows.page.next_row > first else None
 
     def notes(self) -> Iterator[str]:
@@ -94,7 +124,10 @@ class SelectedRows:
         elif self.rates:
             chosen = "the rates under Selected Trends, at the front"
             if selection and procedures_in(selection.future):
-                chosen += f", from the {trend_in_words(self.context.study, self.component, selection.future)}"
+                chosen += (
+                    ", from the "
+                    f"{trend_in_words(self.context.study, self.component, selection.future)}"
+                )
         elif selection and isinstance(selection.future, float):
             chosen = f"{selection.future:.2%} a year"
         else:
@@ -103,7 +136,8 @@ class SelectedRows:
         yield f"Selected by the actuary: {chosen}. {reason}".strip()
         if self.shows_both:
             yield (
-                f"The review's own projection differs from the trend factors, so both are shown. {_BY_THE_FACTORS}, an "
+                "The review's own projection differs from the trend factors, so both are shown. "
+                f"{_BY_THE_FACTORS}, an "
                 "actual is compounded at the selected past trend to the latest period, "
                 "and at the future trend from there."
             )
@@ -137,12 +171,20 @@ def in_words(context: FilingContext, selections: Sequence[ShownSelection]) -> st
 
 
 def periods_fitted(context: FilingContext, selections: Sequence[ShownSelection]) -> str:
-    """A sentence on the periods that the selected procedures were fitted on. It is empty if there are none."""
+    """A sentence on the periods that the selected procedures were fitted on.
+
+    It is empty if there are none.
+    """
     names: dict[str, list[str]] = {}
     for component, trend, _ in selections if len(selections) <= _MOST_NAMED else ():
         for procedure in procedures_in(trend):
-            names.setdefault(periods_in_words(context.study, component, procedure), []).append(component.name)
-    phrases = (periods if len(names) == 1 else f"{periods}, for {listed(whose)}" for periods, whose in names.items())
+            names.setdefault(periods_in_words(context.study, component, procedure), []).append(
+                component.name
+            )
+    phrases = (
+        periods if len(names) == 1 else f"{periods}, for {listed(whose)}"
+        for periods, whose in names.items()
+    )
     return f"The {plural(context.calendar.noun)} fitted are {'; '.join(phrases)}." if names else ""
 
 

@@ -18,7 +18,10 @@ from retro_xl.words import column_letter, short_number
 
 @dataclass(frozen=True)
 class ActualPage:
-    """A component's Actual page. Its cells are cited by their position among the periods that are fitted."""
+    """A component's Actual page.
+
+    Its cells are cited by their position among the periods that are fitted.
+    """
 
     page: Page
     heading: str
@@ -50,14 +53,20 @@ class ActualPage:
 
 @once
 def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
-    """The periods that are fitted come first, in one unbroken run, so that a window is one range."""
+    """The periods that are fitted come first, in one unbroken run, so that a window is
+    one range.
+    """
     study, settings, calendar = context.study, context.settings, context.calendar
     allowance = study.allowance_of(component)
     with_excluded = allowance.actuals
     origin = component.periods[0]
-    heading = " ".join(context.measure.own_wording(settings.actual_heading).split()) or context.measure.name
+    heading = (
+        " ".join(context.measure.own_wording(settings.actual_heading).split())
+        or context.measure.name
+    )
     names = [context.measure.heading(name, heading) for name in component.series]
-    # GROWTH overflows on calendar years when the trend is steep, so the fits use this column instead.
+    # GROWTH overflows on calendar years when the trend is steep, so the fits use this column
+    # instead.
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
     restated = "Restated to Today's Level" if allowance.restatement else ""
     page = context.new_page(
@@ -74,7 +83,9 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
 
     def add_row(period: int, *time: Cell) -> None:
         role = "boxed" if period in boxed else "figure"
-        actual.rows[period] = page.add(Cell(calendar.cell(period)), *_figures(context, component, period, role), *time)
+        actual.rows[period] = page.add(
+            Cell(calendar.cell(period)), *_figures(context, component, period, role), *time
+        )
 
     for period in component.periods:
         add_row(period, time_cell(calendar, period - origin))
@@ -110,14 +121,26 @@ def _title(context: FilingContext) -> str:
     says_ultimate = not {"ult", "ultimate"}.isdisjoint(re.findall(r"\w+", measure.name.lower()))
     # Paid losses or closed claims, divided as they stand, may be no estimates of ultimate.
     is_from_amounts = not measure.is_the_data
-    ultimate = "" if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts else "Ultimate "
-    return measure.own_wording(context.settings.actual_title) or f"Actual {ultimate}{measure.plural}"
+    ultimate = (
+        ""
+        if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts
+        else "Ultimate "
+    )
+    return (
+        measure.own_wording(context.settings.actual_title) or f"Actual {ultimate}{measure.plural}"
+    )
 
 
-def _figures(context: FilingContext, component: Component, period: int, role: str) -> list[Cell | Figures]:
-    """One period's actuals: plain numbers if they were given, and formulas if they are worked out."""
+def _figures(
+    context: FilingContext, component: Component, period: int, role: str
+) -> list[Cell | Figures]:
+    """One period's actuals: plain numbers if they were given, and formulas if they are
+    worked out.
+    """
     if not component.derivations:
         actuals = context.study.allowance_of(component).actuals
         return [Figures(actuals.values[actuals.periods.index(period)], role=role)]
-    figures = (actual_figure(context, component, series, period) for series in range(len(component.series)))
+    figures = (
+        actual_figure(context, component, series, period) for series in range(len(component.series))
+    )
     return [figure_cell(figure, role=role) for figure in figures]

@@ -1,4 +1,6 @@
-"""A component's measures beside their benchmarks: each one's own trend, and the measure's trend net of each."""
+"""A component's measures beside their benchmarks: each one's own trend, and the measure's trend net
+of each.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,13 +10,26 @@ from retro_xl.exhibits.workings.actuals import fitted_points, latest_fits, time_
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.input_pages import CellsIn, input_formats
-from retro_xl.exhibits.workings.regressions import Source, add_regressions_page, needs_a_regression, window_formulas
+from retro_xl.exhibits.workings.regressions import (
+    Source,
+    add_regressions_page,
+    needs_a_regression,
+    window_formulas,
+)
 from retro_xl.exhibits.workings.windows import PlainWindow
 from retro_xl.ratemaking.goodness import fit_of
 from retro_xl.ratemaking.selected import net_of
 from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.page.columns import figure_cell
-from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, Cell, Page, figure_with, for_series, heading_row
+from retro_xl.spreadsheet.page.page import (
+    FIGURE,
+    PERCENT,
+    Cell,
+    Page,
+    figure_with,
+    for_series,
+    heading_row,
+)
 from retro_xl.study import headings
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.countrywide import CountrywideHeading
@@ -24,8 +39,10 @@ from retro_xl.words import column_letter
 
 _BLANK = Cell(role="figure")
 _OF_COUNTRYWIDE = (
-    "Countrywide sums those that have every period of the selected fit, and is n/a in any other period that one of "
-    "them lacks. Each is restated for its own events of known size. The fit allows for the events that they all have."
+    "Countrywide sums those that have every period of the selected fit, and is n/a in any other "
+    "period that one of "
+    "them lacks. Each is restated for its own events of known size. "
+    "The fit allows for the events that they all have."
 )
 
 
@@ -37,12 +54,17 @@ class _Block:
     component: Component
     given: list[TableColumn]
     benchmarks: list[Component]
-    """A table for each. A page of regressions takes its series from column B on, and they may differ in their terms."""
+    """A table for each. A page of regressions takes its series from column B on, and they may
+    differ in their terms.
+    """
     first_column: int
 
     @property
     def names(self) -> list[str]:
-        return [*map(self.context.measure.heading, self.component.series), *(column.name for column in self.given)]
+        return [
+            *map(self.context.measure.heading, self.component.series),
+            *(column.name for column in self.given),
+        ]
 
     @cached_property
     def formats(self) -> list[str]:
@@ -52,18 +74,29 @@ class _Block:
     def tables(self) -> dict[Component, int]:
         """The measure's own, and each benchmark's, with the column that it starts in."""
         after_its_own = self.first_column + len(self.component.series)
-        return {self.component: self.first_column} | {own: n for n, own in enumerate(self.benchmarks, after_its_own)}
+        return {self.component: self.first_column} | {
+            own: n for n, own in enumerate(self.benchmarks, after_its_own)
+        }
 
     def figures(self, period: int) -> list[Cell]:
         context, component = self.context, self.component
         if period not in component.periods:
             return [_BLANK] * len(self.names)
         shown = figure_with(context.measure.decimals) if context.settings.measures else FIGURE
-        cells = [figure_cell(actual_figure(context, component, n, period), shown) for n in range(len(component.series))]
+        cells = [
+            figure_cell(actual_figure(context, component, n, period), shown)
+            for n in range(len(component.series))
+        ]
         for column, number_format in zip(self.given, self.formats, strict=True):
             is_there = period in column.table.periods
-            figure = AsGiven(column).worked_out(CellsIn(context, period)) if is_there else Expression(math.nan)
-            cells.append(figure_cell(figure, shown if context.measure.name in column.name else number_format))
+            figure = (
+                AsGiven(column).worked_out(CellsIn(context, period))
+                if is_there
+                else Expression(math.nan)
+            )
+            cells.append(
+                figure_cell(figure, shown if context.measure.name in column.name else number_format)
+            )
         return cells
 
 
@@ -78,10 +111,15 @@ class BenchmarksPage:
 
     def benchmark_trend(self, measure: str, procedure: Procedure, heading: str) -> str:
         block = self.blocks[measure]
-        return self._trend(block, next(own for own in block.benchmarks if own.series == (heading,)), procedure, 0)
+        return self._trend(
+            block, next(own for own in block.benchmarks if own.series == (heading,)), procedure, 0
+        )
 
     def _trend(self, block: _Block, figures: Component, procedure: Procedure, series: int) -> str:
-        """The formula of a procedure's trend. It is on this page if it has no terms, and its rows are unbroken."""
+        """The formula of a procedure's trend.
+
+        It is on this page if it has no terms, and its rows are unbroken.
+        """
         fit, positions = procedure.fit, procedure.positions_in(figures.periods)
         assert fit
         first, last = (self.rows[figures.periods[positions[end]]] for end in (0, -1))
@@ -91,8 +129,12 @@ class BenchmarksPage:
             ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
             return PlainWindow(fit, len(positions), *map(self.page.ref, ranges)).trend()
         if figures is block.component:
-            return for_series(window_formulas(block.context, figures, fit, positions).trend(), series)
-        source = Source("", figures, lambda period: self.page.ref(f"{column_letter(start)}{self.rows[period]}"))
+            return for_series(
+                window_formulas(block.context, figures, fit, positions).trend(), series
+            )
+        source = Source(
+            "", figures, lambda period: self.page.ref(f"{column_letter(start)}{self.rows[period]}")
+        )
         window = add_regressions_page(block.context, figures).window(source, fit, positions)
         return for_series(window.trend(), 0)
 
@@ -101,7 +143,9 @@ class BenchmarksPage:
         for figures in block.tables:
             assert procedure.fit
             usual = latest_fits(block.context, figures, procedure.fit)
-            latest = next((own for own in usual if own.procedure == procedure), None) or fit_of(figures, procedure)
+            latest = next((own for own in usual if own.procedure == procedure), None) or fit_of(
+                figures, procedure
+            )
             for series in range(len(figures.series)):
                 formula = self._trend(block, figures, procedure, series) if latest else ""
                 rate = float(latest.curves.annual_trend()[0, series]) if latest else math.nan
@@ -116,18 +160,26 @@ def add_benchmarks_page(context: FilingContext, table: Component) -> BenchmarksP
     for view in context.by_measure:
         component = view.study.component_named(table.name)
         if given := view.study.benchmark_columns(component):
-            block = _Block(view, component, given, view.study.benchmarks_beside(component), len(names) + 2)
+            block = _Block(
+                view, component, given, view.study.benchmarks_beside(component), len(names) + 2
+            )
             blocks[view.measure.key], names = block, names + block.names
     if not blocks:
         return None
     periods = sorted({period for block in blocks.values() for period in block.component.periods})
-    row = heading_row([calendar.heading], [*names, f"{headings.YEARS_SINCE} {calendar.label(periods[0])}"])
-    page = context.new_page(headings.BENCHMARKS, ["Trend Beside the Benchmarks"], row, labels=1, of=table)
+    row = heading_row(
+        [calendar.heading], [*names, f"{headings.YEARS_SINCE} {calendar.label(periods[0])}"]
+    )
+    page = context.new_page(
+        headings.BENCHMARKS, ["Trend Beside the Benchmarks"], row, labels=1, of=table
+    )
     page.unprinted_columns = [len(row)]
     made = BenchmarksPage(page, blocks, {}, column_letter(len(row)))
     for period in periods:
         figures = (cell for block in blocks.values() for cell in block.figures(period))
-        made.rows[period] = page.add(Cell(calendar.cell(period)), *figures, time_cell(calendar, period - periods[0]))
+        made.rows[period] = page.add(
+            Cell(calendar.cell(period)), *figures, time_cell(calendar, period - periods[0])
+        )
     _add_trends(context, made)
     page.gap()
     page.note("The net trend is (1 + the measure's trend) / (1 + the benchmark's) - 1.")
@@ -138,28 +190,46 @@ def add_benchmarks_page(context: FilingContext, table: Component) -> BenchmarksP
         page.note(_OF_COUNTRYWIDE)
     if has_events and of_countrywide != headings_given:
         which = "Any other benchmark" if of_countrywide else "A benchmark"
-        page.note(f"{which} is fitted on the same periods as the measure beside it, but allows for no event.")
+        page.note(
+            f"{which} is fitted on the same periods as the measure beside it, but "
+            "allows for no event."
+        )
     return made
 
 
 def _add_trends(context: FilingContext, made: BenchmarksPage) -> None:
     page, blocks = made.page, list(made.blocks.values())
-    counts = sorted({points for block in blocks for points in fitted_points(context, block.component)}, reverse=True)
+    counts = sorted(
+        {points for block in blocks for points in fitted_points(context, block.component)},
+        reverse=True,
+    )
     every = [Procedure(fit, points) for fit in reversed(context.settings.fits) for points in counts]
-    selections = filter(None, (block.context.study.selection_for(block.component) for block in blocks))
+    selections = filter(
+        None, (block.context.study.selection_for(block.component) for block in blocks)
+    )
     page.gap()
     page.group("Annual Trend")
     rows = {
-        procedure: page.add(Cell(str(procedure)), *(cell for block in blocks for cell in made.trends(block, procedure)))
-        for procedure in dict.fromkeys([*every, *(own for selection in selections for own in selection.procedures)])
+        procedure: page.add(
+            Cell(str(procedure)),
+            *(cell for block in blocks for cell in made.trends(block, procedure)),
+        )
+        for procedure in dict.fromkeys(
+            [*every, *(own for selection in selections for own in selection.procedures)]
+        )
     }
     most = max(len(block.component.series) for block in blocks)
     for series in range(most):
-        names = dict.fromkeys(block.component.series[series] for block in blocks if block.component.series[series:])
+        names = dict.fromkeys(
+            block.component.series[series] for block in blocks if block.component.series[series:]
+        )
         page.gap()
         page.group("Trend Net of Each Benchmark" + (f": {', '.join(names)}" if most > 1 else ""))
         for procedure, row in rows.items():
-            page.add(Cell(str(procedure)), *(cell for block in blocks for cell in _net(page, block, series, row)))
+            page.add(
+                Cell(str(procedure)),
+                *(cell for block in blocks for cell in _net(page, block, series, row)),
+            )
 
 
 def _net(page: Page, block: _Block, series: int, row: int) -> list[Cell]:
@@ -167,5 +237,10 @@ def _net(page: Page, block: _Block, series: int, row: int) -> list[Cell]:
     own = len(block.component.series)
     if series >= own:
         return [_BLANK] * len(block.names)
-    trends = [page.cell(column_letter(block.first_column + index), row) for index in range(len(block.names))]
-    return [_BLANK] * own + [figure_cell(net_of(trends[series], benchmark), PERCENT) for benchmark in trends[own:]]
+    trends = [
+        page.cell(column_letter(block.first_column + index), row)
+        for index in range(len(block.names))
+    ]
+    return [_BLANK] * own + [
+        figure_cell(net_of(trends[series], benchmark), PERCENT) for benchmark in trends[own:]
+    ]

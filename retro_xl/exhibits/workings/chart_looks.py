@@ -22,11 +22,15 @@ _EVENT_LOOKS = (
 
 
 def look_of(fit: Fit | None) -> LineLook:
-    return LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour) if fit else _BASELINE_LOOK
+    return (
+        LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour) if fit else _BASELINE_LOOK
+    )
 
 
 def event_marks(allowance: Allowance) -> Iterator[tuple[str, LineLook, Collection[int]]]:
-    """Each event's name and look, with the periods of a temporary one or the first period of any other."""
+    """Each event's name and look, with the periods of a temporary one or the first period of any
+    other.
+    """
     periods = allowance.reported.periods
     events = [event for event in allowance.events if event.kind not in (Kind.EXCLUDE, Kind.RATE)]
     for event, look in zip(events, cycle(_EVENT_LOOKS)):

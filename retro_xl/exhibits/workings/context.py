@@ -1,4 +1,6 @@
-"""What the pages of one workbook share: the study, the house style, sheet names and the pages made so far."""
+"""What the pages of one workbook share: the study, the house style, sheet names and the pages made
+so far.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -55,21 +57,33 @@ class Filing:
         self.made: dict[object, Any] = {}
         """What the functions marked `once` have returned."""
         are_several = len(study.measured) > 1
-        stems, room = SheetNames(), SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING)
+        stems, room = (
+            SheetNames(),
+            SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING),
+        )
         self.stems = {component.name: stems.take(component.name, room) for component in study.shown}
         """What the names of each component's sheets start with."""
         self.whole = FilingContext(self, study, is_one_of_several=False)
         self.by_measure = (
-            [FilingContext(self, view, True) for view in study.by_measure] if are_several else [self.whole]
+            [FilingContext(self, view, True) for view in study.by_measure]
+            if are_several
+            else [self.whole]
         )
 
 
 class FilingContext:
-    """The filing as one measure's pages see it, or as those of no one measure do, such as the summary."""
+    """The filing as one measure's pages see it, or as those of no one measure do, such as the
+    summary.
+    """
 
     def __init__(self, filing: Filing, study: Study, is_one_of_several: bool) -> None:
         self.filing, self.log = filing, filing.log
-        self.study, self.settings, self.calendar, self.measure = study, study.settings, study.calendar, study.measure
+        self.study, self.settings, self.calendar, self.measure = (
+            study,
+            study.settings,
+            study.calendar,
+            study.measure,
+        )
         self.rounding = Rounding.below(study.measure.decimals)
         self.is_one_of_several = is_one_of_several
         """True if its pages must say which measure they are of."""
@@ -115,7 +129,11 @@ class FilingContext:
 
     def title_of(self, component: Component) -> str:
         """What heads a component's pages. Where there are several measures, it names this one."""
-        return self.study.printed_title_of(component) if self.is_one_of_several else self.name_of(component.name)
+        return (
+            self.study.printed_title_of(component)
+            if self.is_one_of_several
+            else self.name_of(component.name)
+        )
 
     def listed_under(self, component: Component, *titles: str) -> str:
         """What the contents call one of a component's pages."""
@@ -129,7 +147,9 @@ class FilingContext:
         labels: int = 2,
         of: Component | None = None,
     ) -> Page:
-        """Start a page. That of a component has the component's name first, in the titles and on the tab."""
+        """Start a page. That of a component has the component's name first, in the titles and on
+        the tab.
+        """
         kind = name
         if self.is_one_of_several:
             short = name.replace("Differences", "Diffs").replace("Residuals", "Resids")
@@ -141,7 +161,9 @@ class FilingContext:
         sheet = self.filing.sheet_names.take(f"{stem} {name}")
         lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
         decimals = self.measure.decimals if self.has_own_decimals else None
-        page = Page(sheet, lines, headings, self.filing.house.top, labels, decimals=decimals, kind=kind)
+        page = Page(
+            sheet, lines, headings, self.filing.house.top, labels, decimals=decimals, kind=kind
+        )
         if of and self.is_one_of_several:
             # The exhibit's own name says which measure it is.
             page.listed_as = self.listed_under(of, *lines[1:3])
@@ -156,7 +178,9 @@ class FilingContext:
         return _window_label(self.filing.house.window_label, self.calendar, first, last, points)
 
     def part_groups(self, *pages: Page) -> None:
-        """Leave a gap before the next group of points, if the house style has one and a group came before."""
+        """Leave a gap before the next group of points, if the house style has one and a group came
+        before.
+        """
         for page in (page for page in pages if page.rows):
             self.filing.group_starts.append((page, page.next_row))
             if self.filing.house.gap_between_groups:
@@ -167,12 +191,19 @@ class FilingContext:
 def _window_label(pattern: str, calendar: Calendar, first: int, last: int, points: int) -> str:
     """The same window is on many pages, so its label is kept."""
     ends = {"first": calendar.label(first), "last": calendar.label(last)}
-    short_ends = {"first_yy": calendar.label(first, short=True), "last_yy": calendar.label(last, short=True)}
+    short_ends = {
+        "first_yy": calendar.label(first, short=True),
+        "last_yy": calendar.label(last, short=True),
+    }
     return fill(pattern, {**ends, **short_ends, "points": str(points)})
 
 
-def once(make: Callable[Concatenate[FilingContext, P], T]) -> Callable[Concatenate[FilingContext, P], T]:
-    """Marks a function whose page is made the first time that an exhibit shows it or a formula cites it."""
+def once(
+    make: Callable[Concatenate[FilingContext, P], T],
+) -> Callable[Concatenate[FilingContext, P], T]:
+    """Marks a function whose page is made the first time that an exhibit shows it or a formula
+    cites it.
+    """
 
     @wraps(make)
     def remembered(context: FilingContext, /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -186,7 +217,10 @@ def once(make: Callable[Concatenate[FilingContext, P], T]) -> Callable[Concatena
 
 
 def labels_by_measure(text: str, measures: Sequence[str]) -> dict[str, str]:
-    """The setting may name each: 'loss-ratio: Exhibit 6; severity: Exhibit 7'. Or Exhibit 11 gives 11a and 11b."""
+    """The setting may name each: 'loss-ratio: Exhibit 6; severity: Exhibit 7'.
+
+    Or Exhibit 11 gives 11a and 11b.
+    """
     parts = [part.partition(":") for part in text.split(";")]
     named = {measure_key(name): label.strip() for name, colon, label in parts if colon}
     if len(named) == len(parts) and named.keys() <= MEASURE_KINDS.keys():

@@ -1,4 +1,6 @@
-"""The page of events, where each known size is an input cell; and the pages that restate figures for them."""
+"""The page of events, where each known size is an input cell; and the pages that restate figures
+for them.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -45,17 +47,30 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     if not events:
         return None
     tells_whose = needs_whose_events(context.study)
-    row = heading_row([*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ())
+    row = heading_row(
+        [*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ()
+    )
     row[headings.EVENT_COLUMNS.index("Size")] = Cell("Size", "heading")
-    page = context.new_page(headings.EVENTS, [headings.EVENTS, context.settings.subtitle], row, labels=0)
+    page = context.new_page(
+        headings.EVENTS, [headings.EVENTS, context.settings.subtitle], row, labels=0
+    )
     page.widths, page.is_sealed, sizes = [20, 11, 11, 11, 10, 16, 14, 32, 13][: len(row)], True, {}
     page.listed_as = headings.EVENTS
     top = page.next_row - 1
     for event in events:
         size = Cell(headings.ESTIMATED if event.is_estimated else None, "figure")
         kind = MEASURE_KINDS.get(event.measure)
-        before = event.name, event.kind.value.capitalize(), event.start.text, event.end.text if event.end else None
-        after = event.component or "All", kind.title if kind else event.measure or "All", event.reason or None
+        before = (
+            event.name,
+            event.kind.value.capitalize(),
+            event.start.text,
+            event.end.text if event.end else None,
+        )
+        after = (
+            event.component or "All",
+            kind.title if kind else event.measure or "All",
+            event.reason or None,
+        )
         number = page.add(
             *(Cell(text, "text") for text in before),
             size if event.size is None else input_cell(event.size),
@@ -67,20 +82,30 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     page.gap()
     for kind_used in (kind for kind in Kind if any(event.kind is kind for event in events)):
         page.note(f"{kind_used.value.capitalize()}: {_MEANINGS[kind_used]}.")
-    if idle := [event for event in events if event.kind is Kind.RATE and not _is_applied(context.study, event)]:
+    if idle := [
+        event
+        for event in events
+        if event.kind is Kind.RATE and not _is_applied(context.study, event)
+    ]:
         days = listed(dict.fromkeys(event.start.text for event in idle))
-        page.note(f"Not applied, since no premium here is at older rates: the changes of rate of {days}.")
+        page.note(
+            f"Not applied, since no premium here is at older rates: the changes of rate of {days}."
+        )
     return EventsPage(page, sizes)
 
 
 def needs_whose_events(study: Study) -> bool:
     """True if Countrywide is fitted here, and must be told which of the events are not its own."""
     names = (name for table in study.benchmarks.values() for name in table.series)
-    return any(map(CountrywideHeading.parse, names)) and any(own.is_local and own.is_estimated for own in study.events)
+    return any(map(CountrywideHeading.parse, names)) and any(
+        own.is_local and own.is_estimated for own in study.events
+    )
 
 
 def _is_applied(study: Study, change: Event) -> bool:
-    restatements = [allowance.restatement for view in study.by_measure for allowance in view.allowances]
+    restatements = [
+        allowance.restatement for view in study.by_measure for allowance in view.allowances
+    ]
     restatements += [rate_changes(study, name) for name in study.experiences]
     return any(change in restatement.events for restatement in restatements if restatement)
 
@@ -95,19 +120,29 @@ def restating_columns(restatement: Restatement) -> dict[str, Column]:
     """Those of the steps that lead to the factor."""
     events = restatement.events
     shares = {
-        f"share_{index}": Column(f"Share {'in' if event.end else 'After'} {_named(event, events)}", FACTOR)
+        f"share_{index}": Column(
+            f"Share {'in' if event.end else 'After'} {_named(event, events)}", FACTOR
+        )
         for index, event in enumerate(events)
     }
-    levels = dict.fromkeys("rate_level" if event.kind is Kind.RATE else "loss_level" for event in events)
-    return shares | {level: Column(heading, FACTOR) for level, heading in _LEVELS.items() if level in levels}
+    levels = dict.fromkeys(
+        "rate_level" if event.kind is Kind.RATE else "loss_level" for event in events
+    )
+    return shares | {
+        level: Column(heading, FACTOR) for level, heading in _LEVELS.items() if level in levels
+    }
 
 
 def _named(event: Event, events: tuple[Event, ...]) -> str:
     """Changes of rate often share a name."""
-    return event.name if sum(other.name == event.name for other in events) == 1 else event.start.text
+    return (
+        event.name if sum(other.name == event.name for other in events) == 1 else event.start.text
+    )
 
 
-def add_sizes_row(context: FilingContext, page: Page, restatement: Restatement, columns_before: int) -> None:
+def add_sizes_row(
+    context: FilingContext, page: Page, restatement: Restatement, columns_before: int
+) -> None:
     """Each event's size, over its column of shares."""
     sizes = [figure_cell(size, percent_for(size.value)) for size in sizes_of(context, restatement)]
     page.add(Cell("Size"), *[Cell(role="figure")] * columns_before, *sizes)
@@ -115,19 +150,28 @@ def add_sizes_row(context: FilingContext, page: Page, restatement: Restatement, 
 
 def restating_notes(restatement: Restatement) -> list[str]:
     are_rates = {event.kind is Kind.RATE for event in restatement.events}
-    notes = ["The factor is today's level over the period's average level. The level before any event is 1."]
+    notes = [
+        (
+            "The factor is today's level over the period's average level. "
+            "The level before any event is 1."
+        )
+    ]
     if True in are_rates and restatement.divides_by_premium:
-        notes.append("Premium is the denominator here, so the factor for its rates is turned upside down.")
+        notes.append(
+            "Premium is the denominator here, so the factor for its rates is turned upside down."
+        )
     for event in restatement.events:
         share = event.share_today(restatement.new_rates)
         if share != event.share_today(None):
             notes.append(
-                f"Today's level is that under the new rates, of whose accidents {event.name} touches {share:.2%}."
+                f"Today's level is that under the new rates, of whose accidents {event.name} "
+                f"touches {share:.2%}."
             )
     if any(event.start.is_a_day for event in restatement.events):
         months = restatement.calendar.policy_months
         notes.append(
-            f"Shares are counted to the nearest half month. Where policies matter, they are written evenly and run "
+            "Shares are counted to the nearest half month. "
+            "Where policies matter, they are written evenly and run "
             f"{months} months."
         )
     return notes
@@ -155,7 +199,9 @@ class _OnTheRow(NamedTuple):
     steps: Steps
 
     def figure(self, column: TableColumn) -> Expression:
-        return self.steps.cell(f"reported_{column.position}" if column.table is self.reported else "factor")
+        return self.steps.cell(
+            f"reported_{column.position}" if column.table is self.reported else "factor"
+        )
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
         raise NotImplementedError("A figure is restated within its own period.")
@@ -170,10 +216,17 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
         return None
 
     def series_columns(stem: str) -> dict[str, Column]:
-        names = (context.measure.heading(name, stem) if reported.series[1:] else stem for name in reported.series)
+        names = (
+            context.measure.heading(name, stem) if reported.series[1:] else stem
+            for name in reported.series
+        )
         return {f"{stem.lower()}_{index}": Column(name) for index, name in enumerate(names)}
 
-    figures = {**series_columns("Reported"), **restating_columns(restatement), "factor": Column("Factor", FACTOR)}
+    figures = {
+        **series_columns("Reported"),
+        **restating_columns(restatement),
+        "factor": Column("Factor", FACTOR),
+    }
     columns = Columns([context.calendar.heading], **figures, **series_columns("Restated"))
     titles = [f"{context.measure.plural} Restated to Today's Level", "Reported × Factor = Restated"]
     page = context.new_page("Restated", titles, columns.headings, labels=1, of=component)
@@ -183,7 +236,9 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
     for period in reported.periods:
         steps = columns.steps(page.next_row)
         for series in range(len(reported.series)):
-            steps.put(f"reported_{series}", reported_figure(CellsIn(context, period), reported, series))
+            steps.put(
+                f"reported_{series}", reported_figure(CellsIn(context, period), reported, series)
+            )
         restatement.work_out(steps, period, sizes_of(context, restatement))
         for series, derivation in enumerate(allowance.actuals.derivations):
             steps.put(f"restated_{series}", derivation.worked_out(_OnTheRow(reported, steps)))
@@ -195,8 +250,12 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
 
 
 @once
-def actual_figure(context: FilingContext, component: Component, series: int, period: int) -> Expression:
+def actual_figure(
+    context: FilingContext, component: Component, series: int, period: int
+) -> Expression:
     """A figure that is worked out: from its inputs, or else on the page that restates it."""
     if restated := add_restated_page(context, component):
         return restated.restated(series, period)
-    return reported_figure(CellsIn(context, period), context.study.allowance_of(component).reported, series)
+    return reported_figure(
+        CellsIn(context, period), context.study.allowance_of(component).reported, series
+    )

@@ -24,7 +24,10 @@ class Content(NamedTuple):
     cover_fields: Callable[[PageNumbers], Fields] = lambda numbers: {}
     """Fills the placeholders that only its cover has. It is called once the pages are numbered."""
     cover_additions: Mapping[str, str] = {}
-    """Sentences that no template need have. Each follows the paragraph with the placeholder of its name."""
+    """Sentences that no template need have.
+
+    Each follows the paragraph with the placeholder of its name.
+    """
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,13 @@ def exhibit_of(key: str) -> Exhibit:
 
 ABOUT_THE_DATA = (
     "The data are too short for fits of {left_out}, so those are left out.",
-    "Excluded on purpose: {excluded}. An excluded {period} is in no window and is no target; it is shown under the "
+    "Excluded on purpose: {excluded}. An excluded {period} is in no window and is no target; "
+    "it is shown under the "
     "actuals.",
-    "The {measures} are {divided} divided by claim frequency, over the {periods} that have a frequency.",
+    (
+        "The {measures} are {divided} divided by claim frequency, over the {periods} that "
+        "have a frequency."
+    ),
 )
 
 
@@ -74,7 +81,9 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
         "points": spanned(settings.points),
         "curves": curves,
         "Curves_are": f"{curves.capitalize()} {'are' if settings.fits[1:] else 'is'}",
-        "fit_order": " and then the ".join([f"the {settings.fits[0]} fit", *map(str, settings.fits[1:])]),
+        "fit_order": " and then the ".join(
+            [f"the {settings.fits[0]} fit", *map(str, settings.fits[1:])]
+        ),
         "horizon": counted(settings.horizon, "year"),
         "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
         "divided": measure.dividend.plural.lower() if measure.dividend else None,
@@ -83,7 +92,9 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
     }
 
 
-def points_fields(context: FilingContext, shown: Callable[[FilingContext, Component], set[int]]) -> Fields:
+def points_fields(
+    context: FilingContext, shown: Callable[[FilingContext, Component], set[int]]
+) -> Fields:
     """The point counts that an exhibit has, and those that the data are too short for."""
     wanted, components = context.settings.points, context.study.components
     lacked_by: dict[str, list[str]] = {}
@@ -108,20 +119,34 @@ def _trend_period(study: Study) -> str | None:
     """What the review trends and by how long, to follow the word 'trends'."""
     by_words: dict[str, list[str]] = {}
     for component in study.components if study.trend_period else ():
-        by_words.setdefault(_trend_period_of(study, study.dates_of(component.name)), []).append(component.name)
-    phrases = (words if len(by_words) == 1 else f"for {listed(names, 4)}, {words}" for words, names in by_words.items())
+        by_words.setdefault(_trend_period_of(study, study.dates_of(component.name)), []).append(
+            component.name
+        )
+    phrases = (
+        words if len(by_words) == 1 else f"for {listed(names, 4)}, {words}"
+        for words, names in by_words.items()
+    )
     return "; ".join(phrases) or None
 
 
 def _trend_period_of(study: Study, dates: TrendDates) -> str:
     calendar, years, day = dates.calendar, dates.trend_period or 0.0, dates.future_date
-    averaged = {period for component in study.components for period in periods_averaged(study, component)}
+    averaged = {
+        period for component in study.components for period in periods_averaged(study, component)
+    }
     latest_first = sorted(averaged, reverse=True)
     if latest_first == [study.latest]:
         between = (
-            f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to {long_date(day)}" if day else ""
+            (
+                f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to "
+                f"{long_date(day)}"
+            )
+            if day
+            else ""
         )
-        return f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{between}"
+        return (
+            f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{between}"
+        )
     are_several = len(latest_first) > 1
     noun = plural(calendar.noun) if are_several else calendar.noun
     lengths = listed(short_number(years + (study.latest - period) / 12) for period in latest_first)

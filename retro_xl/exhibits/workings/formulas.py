@@ -15,26 +15,36 @@ from retro_xl.study.selections import Procedure
 from retro_xl.words import NA_FORMULA
 
 
-def figure_of_series(series: int, values: Floats, formula: str, number_format: str = FIGURE) -> Cell:
+def figure_of_series(
+    series: int, values: Floats, formula: str, number_format: str = FIGURE
+) -> Cell:
     """One series' cell, from a value for each series and the formula that they share."""
     return Cell(float(values[series]), "figure", for_series(formula, series), number_format)
 
 
 def marked_if_absurd(trend: Cell) -> Cell:
-    return trend._replace(role="boxed") if isinstance(trend.value, float) and is_absurd(trend.value) else trend
+    return (
+        trend._replace(role="boxed")
+        if isinstance(trend.value, float) and is_absurd(trend.value)
+        else trend
+    )
 
 
 def note_if_absurd(page: Page) -> None:
     """Call this once the page has all its trends."""
     if any(cell.role == "boxed" for row in page.rows for cell in row.cells):
-        page.note("A boxed trend is absurd: over +100% or under -50% a year. The series may be too thin to fit.")
+        page.note(
+            "A boxed trend is absurd: over +100% or under -50% a year. "
+            "The series may be too thin to fit."
+        )
 
 
 class Rounding(NamedTuple):
     """The one rule for rounding: far below what is printed, and above floating-point noise.
 
-    A line through rounded actuals often ends in exactly 5, and so does its difference from an actual. Unrounded,
-    noise would choose the printed digit, and might choose the other one when the workbook is recalculated.
+    A line through rounded actuals often ends in exactly 5, and so does its difference from an
+    actual. Unrounded, noise would choose the printed digit, and might choose the other one when the
+    workbook is recalculated.
     """
 
     places: int
@@ -51,7 +61,9 @@ class Rounding(NamedTuple):
         has_digits_there = abs(values) < 1e15 / 10**self.places
         return np.where(has_digits_there, values.round(self.places), values) + 0.0
 
-    def on_curve(self, window: WindowFormulas, when: When, values: Floats, role: str = "figure") -> Figures:
+    def on_curve(
+        self, window: WindowFormulas, when: When, values: Floats, role: str = "figure"
+    ) -> Figures:
         """A row of trended or fitted values."""
         formula = window.curve(when)
         if window.fit.is_rounded:
@@ -60,7 +72,9 @@ class Rounding(NamedTuple):
 
     def differences(self, actual: str, other: str, values: Floats, role: str = "figure") -> Figures:
         """A row of actuals less other figures."""
-        return Figures(self.values(values), guarded([actual, other], self.formula(f"{actual}-{other}")), role)
+        return Figures(
+            self.values(values), guarded([actual, other], self.formula(f"{actual}-{other}")), role
+        )
 
 
 ERROR_HEADINGS = ("Bias", "Mean Abs. Error", "Root Mean Sq. Error")
@@ -71,7 +85,9 @@ TESTS = Columns(("Fit", "Points"), tests=Column("Tests"))
 def procedure_labels(procedure: Procedure) -> tuple[Cell, Cell]:
     """The cells under the headings Fit and Points."""
     points = procedure.span.label if procedure.span else procedure.points
-    return (Cell(procedure.fit.label), Cell(points)) if procedure.fit else (Cell("No trend"), Cell())
+    return (
+        (Cell(procedure.fit.label), Cell(points)) if procedure.fit else (Cell("No trend"), Cell())
+    )
 
 
 def column_range(page: Page, rows: range) -> str:
@@ -79,11 +95,17 @@ def column_range(page: Page, rows: range) -> str:
     return page.ref(f"{RESULT_COLUMN}{rows[0]}:{RESULT_COLUMN}{rows[-1]}")
 
 
-def error_cells(errors: Errors, index: int, series: int, sums: tuple[str, str, str], tests: str) -> list[Cell]:
-    """The cells under `ERROR_HEADINGS`, from formulas for the sums of the errors, their sizes and their squares."""
+def error_cells(
+    errors: Errors, index: int, series: int, sums: tuple[str, str, str], tests: str
+) -> list[Cell]:
+    """The cells under `ERROR_HEADINGS`, from formulas for the sums of the errors, their sizes and
+    their squares.
+    """
     total, sizes, squares = sums
     formulas = f"{total}/{tests}", f"{sizes}/{tests}", f"SQRT({squares}/{tests})"
     return [
-        Cell(float(values[index, series]), "figure", f"IF({tests}=0,{NA_FORMULA},{formula})", FIGURE)
+        Cell(
+            float(values[index, series]), "figure", f"IF({tests}=0,{NA_FORMULA},{formula})", FIGURE
+        )
         for values, formula in zip(errors[1:], formulas, strict=True)
     ]

@@ -1,16 +1,36 @@
-"""Sets the errors of the test as known at the time beside those of the same windows on today's estimates."""
+"""Sets the errors of the test as known at the time beside those of the same windows on today's
+estimates.
+"""
 
 import numpy as np
 
 from retro_xl.exhibits.workings.actuals import add_actual_page
 from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.formulas import ERROR_HEADINGS, TESTS, column_range, error_cells, procedure_labels
+from retro_xl.exhibits.workings.formulas import (
+    ERROR_HEADINGS,
+    TESTS,
+    column_range,
+    error_cells,
+    procedure_labels,
+)
 from retro_xl.exhibits.workings.regressions import window_formulas
-from retro_xl.exhibits.workings.retro_pages import add_baseline_page, add_retro_pages, target_heading
+from retro_xl.exhibits.workings.retro_pages import (
+    add_baseline_page,
+    add_retro_pages,
+    target_heading,
+)
 from retro_xl.ratemaking.scorecard import Scorecard, differences_in_hindsight, errors_of, scorecard
 from retro_xl.spreadsheet.formulas.expressions import guarded
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.spreadsheet.page.page import RESULT_COLUMN, WHOLE, Cell, Figures, Page, for_series, heading_row
+from retro_xl.spreadsheet.page.page import (
+    RESULT_COLUMN,
+    WHOLE,
+    Cell,
+    Figures,
+    Page,
+    for_series,
+    heading_row,
+)
 from retro_xl.study import headings
 from retro_xl.study.component import Component
 from retro_xl.study.selections import Procedure
@@ -20,12 +40,18 @@ _TODAY = "On Today's Estimates"
 
 @once
 def add_hindsight_pages(context: FilingContext, component: Component) -> list[Page]:
-    """The page of both tests' errors, and that of the differences behind today's. The bureau's own test has none."""
+    """The page of both tests' errors, and that of the differences behind today's.
+
+    The bureau's own test has none.
+    """
     settings = context.settings
     card = scorecard(component, settings) if component.known else None
     if card is None or len(card.trials) == 1:
         return []
-    over_the_errors = [Cell(title, "label_heading", span=len(ERROR_HEADINGS)) for title in (headings.AS_KNOWN, _TODAY)]
+    over_the_errors = [
+        Cell(title, "label_heading", span=len(ERROR_HEADINGS))
+        for title in (headings.AS_KNOWN, _TODAY)
+    ]
     page = context.new_page(
         "Both Tests",
         ["Both Tests, on the Same Windows", "Errors: (Actual - Trended)"],
@@ -34,11 +60,16 @@ def add_hindsight_pages(context: FilingContext, component: Component) -> list[Pa
         of=component,
     )
     row = context.series_headings(component, "Procedure", target_heading(context))
-    behind = context.new_page("Hindsight", [_TODAY, "Errors: (Actual - Trended)"], row, of=component)
+    behind = context.new_page(
+        "Hindsight", [_TODAY, "Errors: (Actual - Trended)"], row, of=component
+    )
 
     todays = differences_in_hindsight(component, card, settings)
     today_rows = _fill_differences(context, component, card, todays, behind)
-    as_known_errors, todays_errors = errors_of(np.where(np.isnan(todays), np.nan, card.differences)), errors_of(todays)
+    as_known_errors, todays_errors = (
+        errors_of(np.where(np.isnan(todays), np.nan, card.differences)),
+        errors_of(todays),
+    )
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         for index, procedure in enumerate(card.procedures):
@@ -52,12 +83,18 @@ def add_hindsight_pages(context: FilingContext, component: Component) -> list[Pa
                 *error_cells(todays_errors, index, series, _sums(today, is_in_both), tests),
             )
         page.gap()
-    page.note("Both are set against today's actual. They differ only in the estimates that each window is fitted to.")
+    page.note(
+        "Both are set against today's actual. "
+        "They differ only in the estimates that each window is fitted to."
+    )
     return [page, behind]
 
 
 def _sums(errors: str, counts: str) -> tuple[str, str, str]:
-    """The sum of the errors that count, of their sizes and of their squares. A comma takes n/a for zero."""
+    """The sum of the errors that count, of their sizes and of their squares.
+
+    A comma takes n/a for zero.
+    """
     return (
         f"SUMPRODUCT({counts},{errors})",
         f"SUMPRODUCT({counts},({errors}>0)-({errors}<0),{errors})",
@@ -65,10 +102,16 @@ def _sums(errors: str, counts: str) -> tuple[str, str, str]:
     )
 
 
-def _as_known(context: FilingContext, component: Component, procedure: Procedure) -> tuple[Page, range]:
+def _as_known(
+    context: FilingContext, component: Component, procedure: Procedure
+) -> tuple[Page, range]:
     """The page and the rows that hold a procedure's differences as known at the time."""
     tests = procedure.fit and add_retro_pages(context, component, procedure.fit)
-    return (tests.differences, tests.rows[procedure.points]) if tests else add_baseline_page(context, component)
+    return (
+        (tests.differences, tests.rows[procedure.points])
+        if tests
+        else add_baseline_page(context, component)
+    )
 
 
 def _fill_differences(
@@ -85,15 +128,24 @@ def _fill_differences(
             # The known difference is a number only if the target has an actual.
             needed = [known_page.ref(f"{RESULT_COLUMN}{known_rows[index]}")]
             if fit:
-                window = window_formulas(context, component, fit, range(last - points + 1, last + 1))
+                window = window_formulas(
+                    context, component, fit, range(last - points + 1, last + 1)
+                )
                 trended = window.curve(actual.when(component, target))
-                formula = guarded(needed, window.guarded(rounding.formula(f"{actual.value(target)}-{trended}")))
+                formula = guarded(
+                    needed, window.guarded(rounding.formula(f"{actual.value(target)}-{trended}"))
+                )
             else:
                 latest = actual.value(last)
-                formula = guarded([*needed, latest], rounding.formula(f"{actual.value(target)}-{latest}"))
+                formula = guarded(
+                    [*needed, latest], rounding.formula(f"{actual.value(target)}-{latest}")
+                )
             name = None if index else str(trials.procedure).capitalize()
             figures = Figures(rounding.values(differences[index - len(trials.windows)]), formula)
             page.add(
-                Cell(name), Cell(context.calendar.cell(component.periods[target])), figures, starts_group=not index
+                Cell(name),
+                Cell(context.calendar.cell(component.periods[target])),
+                figures,
+                starts_group=not index,
             )
     return rows

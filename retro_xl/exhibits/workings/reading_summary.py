@@ -1,4 +1,6 @@
-"""What was read from the input, in words: in full for retro-xl inspect, and in brief for the Method sheet."""
+"""What was read from the input, in words: in full for retro-xl inspect, and in brief for the Method
+sheet.
+"""
 
 from retro_xl.study import headings
 from retro_xl.study.component import valuation_label
@@ -13,7 +15,10 @@ _MOST_IN_BRIEF = 5
 
 
 def in_full(study: Study) -> Lines:
-    lines = [("File", study.reading.file), *(("Range", _table(table)) for table in study.reading.tables)]
+    lines = [
+        ("File", study.reading.file),
+        *(("Range", _table(table)) for table in study.reading.tables),
+    ]
     lines += [*_periods(study), ("Measure", study.settings.measure)]
     lines += [
         ("Worked out", f"{measured.measure.name}: {measured.measure.definition or 'as given.'}")
@@ -38,12 +43,19 @@ def in_brief(study: Study) -> Lines:
     series = {name: None for component in study.shown for name in component.series}
     read = study.reading.tables
     tables = _table(read[0]._replace(sheet="")) if len(read) == 1 else counted(len(read), "table")
-    left_out = [_set_aside(aside._replace(sheet="")) for aside in study.reading.set_asides if aside.has_figures]
+    left_out = [
+        _set_aside(aside._replace(sheet=""))
+        for aside in study.reading.set_asides
+        if aside.has_figures
+    ]
     more = [f"{len(left_out) - _MOST_IN_BRIEF:,} more"] if left_out[_MOST_IN_BRIEF:] else []
     return [
         ("Range", f"{study.reading.file}: {tables}"),
         *_periods(study),
-        (headings.COMPONENTS_LABEL, f"{listed((component.name for component in study.shown), 8)}: {listed(series, 8)}"),
+        (
+            headings.COMPONENTS_LABEL,
+            f"{listed((component.name for component in study.shown), 8)}: {listed(series, 8)}",
+        ),
         ("Figures set aside", "; ".join(left_out[:_MOST_IN_BRIEF] + more) or "None"),
     ]
 
@@ -55,8 +67,12 @@ def _periods(study: Study) -> Lines:
     if calendar.year_starts is None:
         midpoint = f"Not known for {label}: the setting Year starts is blank"
     else:
-        months = dict.fromkeys(f"{MONTHS[month % 12]} {month // 12}" for month in (first, first + calendar.length - 1))
-        midpoint = f"{long_date(calendar.midpoint(study.latest))}, for {label} ({' to '.join(months)})"
+        months = dict.fromkeys(
+            f"{MONTHS[month % 12]} {month // 12}" for month in (first, first + calendar.length - 1)
+        )
+        midpoint = (
+            f"{long_date(calendar.midpoint(study.latest))}, for {label} ({' to '.join(months)})"
+        )
     return [
         ("Periods", f"{calendar.span(periods)}: {len(periods):,} {calendar.description}"),
         ("Basis", f"{calendar.basis} (assumed)" if calendar.is_basis_assumed else calendar.basis),

@@ -1,4 +1,6 @@
-"""One fit's pages of the retrospective test: its trended values, and their differences from the actuals."""
+"""One fit's pages of the retrospective test: its trended values, and their differences from the
+actuals.
+"""
 
 from dataclasses import dataclass
 
@@ -31,13 +33,17 @@ def target_heading(context: FilingContext) -> str:
 def tested_points(context: FilingContext, component: Component) -> set[int]:
     """The point counts that the component is long enough to test."""
     settings = context.settings
-    return {points for points in settings.points if tested_windows(component, points, settings.horizon)}
+    return {
+        points for points in settings.points if tested_windows(component, points, settings.horizon)
+    }
 
 
 @once
 def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> RetroPages | None:
     """There are none if the component is too short for any test."""
-    every = list(retrospective_test(component, fit, context.settings.points, context.settings.horizon))
+    every = list(
+        retrospective_test(component, fit, context.settings.points, context.settings.horizon)
+    )
     if not every:
         return None
     add_actual_page(context, component)
@@ -56,9 +62,15 @@ def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> R
     return pages
 
 
-def _add_group(context: FilingContext, component: Component, fit: Fit, trials: Trials, pages: RetroPages) -> None:
+def _add_group(
+    context: FilingContext, component: Component, fit: Fit, trials: Trials, pages: RetroPages
+) -> None:
     """Add the rows of one number of points to both pages."""
-    actual, periods, points = add_actual_page(context, component), component.periods, trials.procedure.points
+    actual, periods, points = (
+        add_actual_page(context, component),
+        component.periods,
+        trials.procedure.points,
+    )
     boxed, rounding = context.study.not_comparable(component), context.rounding
     context.part_groups(pages.trended, pages.differences)
     pages.trials[points] = trials
@@ -70,13 +82,19 @@ def _add_group(context: FilingContext, component: Component, fit: Fit, trials: T
         role = "boxed" if boxed.intersection(needed) else "figure"
 
         window = tested_formulas(context, component, fit, range(first, last + 1))
-        figures = rounding.on_curve(window, actual.when(component, target), trials.trended[index], role)
+        figures = rounding.on_curve(
+            window, actual.when(component, target), trials.trended[index], role
+        )
         row = pages.trended.add(*labels, figures, starts_group=not index)
         trended = pages.trended.ref(f"{RESULT_COLUMN}{row}")
-        figures = rounding.differences(actual.value(target), trended, trials.differences[index], role)
+        figures = rounding.differences(
+            actual.value(target), trended, trials.differences[index], role
+        )
         pages.differences.add(*labels, figures, starts_group=not index)
         for page, kind in ((pages.trended, TRENDED), (pages.differences, DIFFERENCE)):
-            context.filing.meanings[page, row] = RowMeaning(kind, component, fit, range(first, last + 1), target)
+            context.filing.meanings[page, row] = RowMeaning(
+                kind, component, fit, range(first, last + 1), target
+            )
 
 
 @once
@@ -88,6 +106,10 @@ def add_baseline_page(context: FilingContext, component: Component) -> tuple[Pag
     actual, latest = add_actual_page(context, component), estimates_fitted(context, component)
     trials, first = no_trend(component, context.settings.horizon), page.next_row
     for (_, last, target), values in zip(trials.windows, trials.differences, strict=True):
-        labels = (Cell(context.calendar.cell(component.periods[position])) for position in (last, target))
-        page.add(*labels, context.rounding.differences(actual.value(target), latest.value(last), values))
+        labels = (
+            Cell(context.calendar.cell(component.periods[position])) for position in (last, target)
+        )
+        page.add(
+            *labels, context.rounding.differences(actual.value(target), latest.value(last), values)
+        )
     return page, range(first, page.next_row)

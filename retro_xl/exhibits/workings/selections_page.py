@@ -1,7 +1,9 @@
-"""The page that a filing opens with: every selection, its basis and its reason. Each typed rate is an input cell.
+"""The page that a filing opens with: every selection, its basis and its reason.
 
-Its tables share columns of one width. At its side, where they do not print, the selections stand as they were given,
-for a later build to read back.
+Each typed rate is an input cell.
+
+Its tables share columns of one width. At its side, where they do not print, the selections stand as
+they were given, for a later build to read back.
 """
 
 import math
@@ -32,7 +34,15 @@ from retro_xl.ratemaking.selected import (
 )
 from retro_xl.spreadsheet.formulas.expressions import Expression, total
 from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
-from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, figure_with, for_series, heading_row, percent_for
+from retro_xl.spreadsheet.page.page import (
+    PERCENT,
+    Cell,
+    Page,
+    figure_with,
+    for_series,
+    heading_row,
+    percent_for,
+)
 from retro_xl.study import exhibit_list, headings
 from retro_xl.study.component import Component
 from retro_xl.study.countrywide import CountrywideHeading
@@ -50,7 +60,9 @@ _BLANK = Cell(role="figure")
 
 
 def columns_for(trends: Sequence[ComponentTrend]) -> Columns:
-    has_credibility = any(selected.selection.full_credibility for trend in trends for selected in trend.selected)
+    has_credibility = any(
+        selected.selection.full_credibility for trend in trends for selected in trend.selected
+    )
     return Columns(("Component", "Measure"), **_RATES, **(_CREDIBILITY if has_credibility else {}))
 
 
@@ -72,11 +84,15 @@ class SelectionRows:
     combined: dict[str, Rates] = field(default_factory=dict)
     """The trend that a component's factors follow."""
     _first_rows: dict[Selection, int] = field(default_factory=dict)
-    """A selection that holds for several components has its input cells in the first of its rows."""
+    """A selection that holds for several components has its input cells in the first of
+    its rows.
+    """
     _reasons: list[str] = field(default_factory=list)
     """Those that are yet to be added under the component's rows."""
     _complements: dict[int, tuple[str, str]] = field(default_factory=dict)
-    """By row: the component and the measure whose selection it copies, which may stand further down."""
+    """By row: the component and the measure whose selection it copies, which may stand further
+    down.
+    """
 
     def add_all(self) -> None:
         for trend in self.trends:
@@ -84,7 +100,9 @@ class SelectionRows:
         for number, other in self._complements.items():
             cells = list(self.page.row(number).cells)
             cells[2:4] = (self._rate_cell(rate) for rate in self.by_measure[other])
-            self.page.rows[number - self.page.next_row] = self.page.row(number)._replace(cells=cells)
+            self.page.rows[number - self.page.next_row] = self.page.row(number)._replace(
+                cells=cells
+            )
 
     def _add_component(self, trend: ComponentTrend) -> None:
         if self.page.rows:
@@ -96,13 +114,17 @@ class SelectionRows:
             self.by_measure[trend.name, selected.key] = self._add_measure(trend.name, selected)
         used = [self.by_measure[trend.name, selected.key] for selected in trend.used]
         if len(used) > 1:
-            cells = [self._rate_cell(combined(parts), is_final=True) for parts in zip(*used, strict=True)]
+            cells = [
+                self._rate_cell(combined(parts), is_final=True) for parts in zip(*used, strict=True)
+            ]
             basis = " × ".join(selected.title for selected in trend.used) + "."
             used = [self._add_row(trend.name, headings.COMBINED, cells, basis, is_a_product=True)]
         if used:
             self.combined[trend.name] = used[0]
         if trend.premium:
-            self.by_measure[trend.name, trend.premium.key] = self._add_measure(trend.name, trend.premium)
+            self.by_measure[trend.name, trend.premium.key] = self._add_measure(
+                trend.name, trend.premium
+            )
         while self._reasons:
             self.page.note(self._reasons.pop(0))
 
@@ -124,13 +146,17 @@ class SelectionRows:
                 cell._replace(may_be_typed_over=isinstance(cell.value, float) and not cell.is_input)
                 for cell in figures[:2]
             )
-        row = page.add(*labels, *figures, Cell(basis, "text", span=BASIS_SPAN), *side, starts_group=is_first)
+        row = page.add(
+            *labels, *figures, Cell(basis, "text", span=BASIS_SPAN), *side, starts_group=is_first
+        )
         return Rates(*(page.cell(f"${self.columns.letters[step]}$", row) for step in _RATES))
 
     def _rate_cell(self, rate: Expression, is_final: bool = False) -> Cell:
         """A rate that is selected in the end is rounded, if the settings say so."""
         decimals = self.context.settings.round_trends if is_final else None
-        return figure_cell(rounded(rate, decimals), "0.0000%" if decimals and decimals > 2 else PERCENT)
+        return figure_cell(
+            rounded(rate, decimals), "0.0000%" if decimals and decimals > 2 else PERCENT
+        )
 
     def _add_measure(self, name: str, selected: SelectedTrend) -> Rates:
         selection, row = selected.selection, self.page.next_row
@@ -139,32 +165,45 @@ class SelectionRows:
             self.context.log.warn(selected.fault.text, selected.fault.place)
         steps = list(zip(_RATES, (selection.past, selection.future), selected.own, strict=True))
         # An input cell cannot round itself, so a typed rate with more decimals gets a second row.
-        typed = [(step, rate) for step, trend, rate in steps if isinstance(trend, float | TypedOver)]
+        typed = [
+            (step, rate) for step, trend, rate in steps if isinstance(trend, float | TypedOver)
+        ]
         is_unrounded = any(rate != getattr(selected, step) for step, rate in typed)
         is_final = not selection.full_credibility and not is_unrounded
         cells = []
         for step, trend, rate in steps:
             if isinstance(trend, float | TypedOver):
-                cells.append(input_cell(rate, self.columns.at(step, first_row) if row > first_row else ""))
+                cells.append(
+                    input_cell(rate, self.columns.at(step, first_row) if row > first_row else "")
+                )
             elif trend is ACTUAL_CHANGE:
                 cells.append(Cell("Actual", "figure"))
             else:
                 cells.append(
-                    self._rate_cell(self._fitted(selected, selected.component, selected.series, trend), is_final)
+                    self._rate_cell(
+                        self._fitted(selected, selected.component, selected.series, trend), is_final
+                    )
                 )
         if selection.own_future is None:
-            cells[1] = figure_cell(Expression(cells[0].value, self.columns.at("past", row)), cells[0].format)
+            cells[1] = figure_cell(
+                Expression(cells[0].value, self.columns.at("past", row)), cells[0].format
+            )
         side = self._as_given(selected) if row == first_row and not selection.is_a_setting else ()
         cells += self._credibility_cells(name, selected, first_row)
         own = self._add_row(
-            name, selected.title + ("" if is_final else headings.OWN), cells, self._basis(name, selected), side
+            name,
+            selected.title + ("" if is_final else headings.OWN),
+            cells,
+            self._basis(name, selected),
+            side,
         )
         if is_final:
             return own
         if selection.full_credibility:
             return self._add_weighted(name, selected, own, first_row)
         cells = [
-            Cell("Actual", "figure") if isinstance(rate.value, str) else self._rate_cell(rate, True) for rate in own
+            Cell("Actual", "figure") if isinstance(rate.value, str) else self._rate_cell(rate, True)
+            for rate in own
         ]
         return self._add_row(name, selected.title, cells, "Rounded.")
 
@@ -175,31 +214,57 @@ class SelectionRows:
         claims = Expression(float("nan"))
         if selected.credibility:
             claims = total(
-                cells_of(self.context, self.context.study.claims[name, selection], selected.credibility.periods)
+                cells_of(
+                    self.context,
+                    self.context.study.claims[name, selection],
+                    selected.credibility.periods,
+                )
             )
         is_a_copy = self.page.next_row > first_row
-        standard = Expression(selection.full_credibility, self.columns.at("full", first_row) if is_a_copy else "")
+        standard = Expression(
+            selection.full_credibility, self.columns.at("full", first_row) if is_a_copy else ""
+        )
         steps.put("z", credibility_of(steps.put("claims", claims), steps.put("full", standard)))
         cells = [figure_cell(steps[step], column.format) for step, column in _CREDIBILITY.items()]
         return [cells[0], cells[1]._replace(is_input=not is_a_copy), cells[2]]
 
-    def _add_weighted(self, name: str, selected: SelectedTrend, own: Rates, first_row: int) -> Rates:
+    def _add_weighted(
+        self, name: str, selected: SelectedTrend, own: Rates, first_row: int
+    ) -> Rates:
         """Add the complement, and the trend that the two make."""
-        complement, credibility, row = selected.selection.complement, selected.credibility, self.page.next_row
+        complement, credibility, row = (
+            selected.selection.complement,
+            selected.credibility,
+            self.page.next_row,
+        )
         z = self.page.cell(self.columns.letters["z"], row - 1)
         basis = "Judgment." if isinstance(complement, float) else f"{complement}, as selected."
         if isinstance(complement, float):
-            past = input_cell(complement, self.columns.at("past", first_row + 1) if row > first_row + 1 else "")
-            cells = [past, figure_cell(Expression(complement, self.columns.at("past", row)), percent_for(complement))]
+            past = input_cell(
+                complement, self.columns.at("past", first_row + 1) if row > first_row + 1 else ""
+            )
+            cells = [
+                past,
+                figure_cell(
+                    Expression(complement, self.columns.at("past", row)), percent_for(complement)
+                ),
+            ]
         elif credibility is None:
             cells = [Cell(float("nan"), "figure")] * 2
         elif source := credibility.source:
-            cells = [self._rate_cell(self._of_source(selected, source, step)) for step in (source.past, source.future)]
+            cells = [
+                self._rate_cell(self._of_source(selected, source, step))
+                for step in (source.past, source.future)
+            ]
             fitted = Selection("", "", source.past, source.future)
-            words = selection_in_words(self.context.study.view_of(selected.key), source.component, fitted)
+            words = selection_in_words(
+                self.context.study.view_of(selected.key), source.component, fitted
+            )
             countrywide = CountrywideHeading.parse(source.component.series[source.series])
             basis = (
-                f"{complement}, the sum of {countrywide.states}. {words}" if countrywide else f"{complement}. {words}"
+                f"{complement}, the sum of {countrywide.states}. {words}"
+                if countrywide
+                else f"{complement}. {words}"
             )
         elif complement == name:
             cells = [self._rate_cell(rate) for rate in own]
@@ -207,18 +272,36 @@ class SelectionRows:
             cells = [Cell(rate, "figure") for rate in (credibility.past, credibility.future)]
             self._complements[row] = complement, selected.key
         other = self._add_row(name, headings.COMPLEMENT, cells, basis)
-        cells = [self._rate_cell(weighted(z, *pair), is_final=True) for pair in zip(own, other, strict=True)]
-        claims = f" {claims_in_words(self.context.calendar, credibility.periods)}" if credibility else ""
-        return self._add_row(name, selected.title, cells, f"Z × own + (1 - Z) × complement.{claims}")
+        cells = [
+            self._rate_cell(weighted(z, *pair), is_final=True)
+            for pair in zip(own, other, strict=True)
+        ]
+        claims = (
+            f" {claims_in_words(self.context.calendar, credibility.periods)}" if credibility else ""
+        )
+        return self._add_row(
+            name, selected.title, cells, f"Z × own + (1 - Z) × complement.{claims}"
+        )
 
     def _basis(self, name: str, selected: SelectedTrend) -> str:
         component = selected.component
-        words = selection_in_words(self.context.study.view_of(selected.key), component, selected.selection)
-        if selected.selection.procedures and component and selected.series is not None and component.series[1:]:
+        words = selection_in_words(
+            self.context.study.view_of(selected.key), component, selected.selection
+        )
+        if (
+            selected.selection.procedures
+            and component
+            and selected.series is not None
+            and component.series[1:]
+        ):
             words += f" Series: {component.series[selected.series]}."
         trend = next(trend for trend in self.trends if trend.name == name)
         has_factors = not {"factors", "indication"}.isdisjoint(self.context.settings.exhibits)
-        if has_factors and trend.used and not any(selected is own for own in (*trend.used, trend.premium)):
+        if (
+            has_factors
+            and trend.used
+            and not any(selected is own for own in (*trend.used, trend.premium))
+        ):
             words += " The factors do not use it."
         return words
 
@@ -230,9 +313,15 @@ class SelectionRows:
             return self._fitted(selected, source.component, source.series, trend)
         if isinstance(trend, Average):
             return averaged([self._of_source(selected, source, part) for part in trend.parts])
-        benchmarks = add_benchmarks_page(self.context, self.context.study.table_named(selected.component.name))
+        benchmarks = add_benchmarks_page(
+            self.context, self.context.study.table_named(selected.component.name)
+        )
         assert benchmarks and isinstance(trend, Procedure)
-        formula = benchmarks.benchmark_trend(selected.key, trend, source.component.series[0]) if trend.fit else "0"
+        formula = (
+            benchmarks.benchmark_trend(selected.key, trend, source.component.series[0])
+            if trend.fit
+            else "0"
+        )
         return Expression(rate_of(trend, source.component, source.series), formula)
 
     def _fitted(
@@ -250,25 +339,50 @@ class SelectionRows:
         assert isinstance(trend, Procedure) and trend.fit
         positions = trend.positions_in(component.periods)
         if "summary" in view.settings.exhibits:
-            table = add_summary_table(self.context, view.study.components.index(component), view.is_of_premium)
+            table = add_summary_table(
+                self.context, view.study.components.index(component), view.is_of_premium
+            )
             columns = table.columns_of(component, series)
             assert columns
-            return Expression(rate, for_series(table.window(columns, trend.fit, positions).trend(), series))
-        return Expression(rate, for_series(window_formulas(view, component, trend.fit, positions).trend(), series))
+            return Expression(
+                rate, for_series(table.window(columns, trend.fit, positions).trend(), series)
+            )
+        return Expression(
+            rate, for_series(window_formulas(view, component, trend.fit, positions).trend(), series)
+        )
 
     def _as_given(self, selected: SelectedTrend) -> list[Cell]:
         """The cells at the side. That of the reason has only the label that it stands under."""
         selection = selected.selection
-        served = [other for trend in self.trends for other in trend.selected if other.selection == selection]
+        served = [
+            other
+            for trend in self.trends
+            for other in trend.selected
+            if other.selection == selection
+        ]
         scope = selected.title if len({other.key for other in served}) == 1 else "all measures"
         if not selection.component and len(self.trends) > 1:
             scope += ", all components"
         label = headings.reason_label(scope) if selection.reason else ""
         self._reasons += [label + selection.reason] if label else []
         rates = selection.past, selection.own_future
-        credibility = (selection.full_credibility, selection.complement) if selection.full_credibility else (None, None)
-        given = selection.component, selection.measure, selection.series, *rates, label.strip(), *credibility
-        return [Cell(headings.TYPED if isinstance(part, float) else str(part or "") or None) for part in given]
+        credibility = (
+            (selection.full_credibility, selection.complement)
+            if selection.full_credibility
+            else (None, None)
+        )
+        given = (
+            selection.component,
+            selection.measure,
+            selection.series,
+            *rates,
+            label.strip(),
+            *credibility,
+        )
+        return [
+            Cell(headings.TYPED if isinstance(part, float) else str(part or "") or None)
+            for part in given
+        ]
 
 
 _LABEL_WIDTHS, _FIGURE_WIDTH, _SIDE_WIDTH = (17, 17), 12.6, 16
@@ -283,14 +397,22 @@ class SelectionsPage:
     combined: dict[str, Rates]
     """The trend that a component's factors follow."""
 
-    def add_table(self, title: str, columns: Sequence[int | str], rows: Mapping[str, Sequence[Cell]]) -> None:
-        """Repeat another page's results. Columns that are too many for one line are shared evenly among several."""
+    def add_table(
+        self, title: str, columns: Sequence[int | str], rows: Mapping[str, Sequence[Cell]]
+    ) -> None:
+        """Repeat another page's results.
+
+        Columns that are too many for one line are shared evenly among several.
+        """
         page = self.page
         room = len(page.widths) - len(page.unprinted_columns) - page.labels
         page.gap()
         page.group(title)
         for part in np.array_split(range(len(columns)), math.ceil(len(columns) / room)):
-            page.add(Cell("Component", "label_heading", span=2), *(Cell(columns[index], "heading") for index in part))
+            page.add(
+                Cell("Component", "label_heading", span=2),
+                *(Cell(columns[index], "heading") for index in part),
+            )
             for name, cells in rows.items():
                 page.add(
                     Cell(name, "selected" if cells[0].role == "selected" else "label", span=2),
@@ -300,27 +422,43 @@ class SelectionsPage:
 
 @once
 def add_selections_page(context: FilingContext) -> SelectionsPage | None:
-    """There is none if nothing is selected, or if the setting Selected trend serves only the review."""
+    """There is none if nothing is selected, or if the setting Selected trend serves only the
+    review.
+    """
     context = context.whole
     settings, trends = context.settings, component_trends(context.study)
     in_force = [selected.selection for trend in trends for selected in trend.selected]
     is_shown = any(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
-    is_needed = settings.round_trends is not None or any(isinstance(own.past, Average | TypedOver) for own in in_force)
-    if not in_force or not (is_shown or is_needed or any(not selection.is_a_setting for selection in in_force)):
+    is_needed = settings.round_trends is not None or any(
+        isinstance(own.past, Average | TypedOver) for own in in_force
+    )
+    if not in_force or not (
+        is_shown or is_needed or any(not selection.is_a_setting for selection in in_force)
+    ):
         return None
     title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
-    columns, side = columns_for(trends), heading_row(map(headings.as_given, headings.SELECTION_COLUMNS), ())
+    columns, side = (
+        columns_for(trends),
+        heading_row(map(headings.as_given, headings.SELECTION_COLUMNS), ()),
+    )
     row = [*columns.headings, Cell("Basis", "label_heading", span=BASIS_SPAN), *side]
     page = context.new_page(headings.SELECTIONS, [settings.bureau, title, settings.subtitle], row)
     page.listed_as, page.is_sealed = title, True
-    page.widths = [*_LABEL_WIDTHS, *[_FIGURE_WIDTH] * (len(columns.figures) + BASIS_SPAN), *[_SIDE_WIDTH] * len(side)]
+    page.widths = [
+        *_LABEL_WIDTHS,
+        *[_FIGURE_WIDTH] * (len(columns.figures) + BASIS_SPAN),
+        *[_SIDE_WIDTH] * len(side),
+    ]
     page.unprinted_columns = range(len(page.widths) - len(side) + 1, len(page.widths) + 1)
     rows = SelectionRows(context, page, trends, columns)
     rows.add_all()
     if settings.reason and any(selection.is_a_setting for selection in in_force):
         page.note(f"Reason for the selection: {settings.reason}")
     if settings.round_trends is not None:
-        page.note(f"Each selected trend is rounded to {counted(settings.round_trends, 'decimal')} of a percent.")
+        page.note(
+            "Each selected trend is rounded to "
+            f"{counted(settings.round_trends, 'decimal')} of a percent."
+        )
     if statements := of_the_fits(context.study, trends):
         page.note(statements)
     by_measure = {key: Rates(*map(page.cite, rates)) for key, rates in rows.by_measure.items()}

@@ -1,10 +1,17 @@
-"""What a filing says of its losses and premium: what was stated, and which factors were therefore not applied."""
+"""What a filing says of its losses and premium: what was stated, and which factors were therefore
+not applied.
+"""
 
 from collections.abc import Iterator, Sequence
 
 from retro_xl.importing.measures.column_roles import development_columns
 from retro_xl.ratemaking.factors import rate_events
-from retro_xl.ratemaking.questions.statements import Losses, losses_in_the_experience, losses_under_fits, named
+from retro_xl.ratemaking.questions.statements import (
+    Losses,
+    losses_in_the_experience,
+    losses_under_fits,
+    named,
+)
 from retro_xl.ratemaking.selected import ComponentTrend
 from retro_xl.study.component import TableColumn
 from retro_xl.study.derivations import Developed, steps_behind
@@ -30,30 +37,44 @@ def _of_losses(study: Study, losses: Sequence[Losses]) -> Iterator[str]:
 def development_of_the_data(study: Study) -> Iterator[str]:
     """Which of the data's factors are applied, and which are not."""
     columns = (column for table in study.shown for column in table.columns)
-    steps = [step for column in columns for step in steps_behind(column) if isinstance(step, Developed)]
+    steps = [
+        step for column in columns for step in steps_behind(column) if isinstance(step, Developed)
+    ]
     pairs = dict.fromkeys(f"{step.reported.name} by {step.factor.name}" for step in steps)
     if pairs:
         yield f"The data are developed to ultimate before any fit: {listed(pairs)}."
     applied = {(step.factor.table.name, step.factor.name) for step in steps}
     factors = (column for table in study.given for column in development_columns(table))
     if spare := [column for column in factors if (column.table.name, column.name) not in applied]:
-        yield f"Not applied, since no losses of the data need them: the factors in {named(study, spare)}."
+        yield (
+            "Not applied, since no losses of the data need them: "
+            f"the factors in {named(study, spare)}."
+        )
 
 
 def of_the_fits(study: Study, trends: Sequence[ComponentTrend]) -> str:
     """For the page of selections. It is empty if there is nothing to say."""
     stated = (Maturity.STATED_ULTIMATE, Maturity.STATED_ONE_AGE)
-    losses = [(column, maturity) for column, maturity in losses_under_fits(study, trends) if maturity in stated]
+    losses = [
+        (column, maturity)
+        for column, maturity in losses_under_fits(study, trends)
+        if maturity in stated
+    ]
     return " ".join([*_of_losses(study, losses), *development_of_the_data(study)])
 
 
 def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[str]:
     """For the indication's page."""
     experiences = {trend.name: study.experiences[trend.name] for trend in trends}
-    of_the_data = [own.reported for name, own in experiences.items() if name not in study.experience_data]
+    of_the_data = [
+        own.reported for name, own in experiences.items() if name not in study.experience_data
+    ]
     if columns := list(filter(None, of_the_data)):
         yield " ".join(
-            [f"The experience is that of the data: {named(study, columns)}.", *development_of_the_data(study)]
+            [
+                f"The experience is that of the data: {named(study, columns)}.",
+                *development_of_the_data(study),
+            ]
         )
     sentences = list(_of_losses(study, list(losses_in_the_experience(study, trends))))
     tables = (
@@ -65,15 +86,22 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
         sentences.append(f"So the factors in {named(study, spare)} are not applied.")
     if sentences:
         yield " ".join(sentences)
-    if sentences := list(_of_premium(study, [own.loss_ratio or own.premium for own in experiences.values()])):
+    if sentences := list(
+        _of_premium(study, [own.loss_ratio or own.premium for own in experiences.values()])
+    ):
         yield " ".join(sentences)
     if with_alae := [name for name, own in experiences.items() if own.has_alae]:
         whose = "" if len(with_alae) == len(experiences) else f" of {listed(with_alae)}"
         yield f"The losses{whose} include ALAE, so their provision for LAE is the ULAE alone."
     if any(own.leaves_out_catastrophes for own in experiences.values()):
-        yield "Catastrophes are left out of the losses. The catastrophe load is a percentage of the rest."
+        yield (
+            "Catastrophes are left out of the losses. "
+            "The catastrophe load is a percentage of the rest."
+        )
     amounts = (
-        column for own in experiences.values() for column in (own.premium, own.losses, own.alae, own.catastrophes)
+        column
+        for own in experiences.values()
+        for column in (own.premium, own.losses, own.alae, own.catastrophes)
     )
     if scaled := [column for column in amounts if column and unit_of(column.name) != 1]:
         yield f"Brought to dollars here: {named(study, scaled)}."
@@ -90,8 +118,15 @@ def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterato
         yield f"Stated to be at today's rates: {named(study, stated)}."
     if any(rate_events(study, column.table.name) for column in on_level):
         yield "So the changes of rate are not applied to it."
-    if taken := [column for column in columns if column not in on_level and not rate_events(study, column.table.name)]:
-        yield f"Taken to be at today's rates, since no change of rate is given: {named(study, taken)}."
+    if taken := [
+        column
+        for column in columns
+        if column not in on_level and not rate_events(study, column.table.name)
+    ]:
+        yield (
+            "Taken to be at today's rates, since no change of rate is given: "
+            f"{named(study, taken)}."
+        )
 
 
 def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:

@@ -16,16 +16,24 @@ from retro_xl.study.design import Season
 from retro_xl.words import NA_FORMULA, listed
 
 OVERLAP = (
-    "Rolling years overlap, so each is not a new observation. Their standard errors, p-values and intervals would "
+    "Rolling years overlap, so each is not a new observation. "
+    "Their standard errors, p-values and intervals would "
     "overstate the certainty, and are left out."
 )
 _COLUMNS = Columns(
-    ("Fit", "Periods", "Term"), effect=Column("Effect"), error=Column("Standard Error"), p_value=Column("p-value")
+    ("Fit", "Periods", "Term"),
+    effect=Column("Effect"),
+    error=Column("Standard Error"),
+    p_value=Column("p-value"),
 )
 _NOTES = (
-    "An exponential fit's effect is a change in the figure, and its standard error is on the logarithms. A line's are "
+    "An exponential fit's effect is a change in the figure, and its standard error is on the "
+    "logarithms. A line's are "
     "in the data's own units. The effect of a change of slope is the change in the trend.",
-    "A fit lists only the terms that its periods can estimate. With no more points than coefficients it is n/a.",
+    (
+        "A fit lists only the terms that its periods can estimate. "
+        "With no more points than coefficients it is n/a."
+    ),
 )
 
 
@@ -34,9 +42,15 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
     """There is none unless the component's fits have terms."""
     if not component.design.terms:
         return None
-    fits = [latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)]
+    fits = [
+        latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)
+    ]
     shown = {(latest.curves.fit, latest.positions) for latest in fits}
-    fits += [own for own in selected_fits(context, component) if (own.curves.fit, own.positions) not in shown]
+    fits += [
+        own
+        for own in selected_fits(context, component)
+        if (own.curves.fit, own.positions) not in shown
+    ]
     title = f"Effect of Each Term on {context.measure.plural}"
     page = context.new_page("Terms", [title], _COLUMNS.headings, labels=3, of=component)
     for series, name in enumerate(component.series):
@@ -51,14 +65,18 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
     return page
 
 
-def _add_rows(context: FilingContext, component: Component, latest: LatestFit, series: int, page: Page) -> None:
+def _add_rows(
+    context: FilingContext, component: Component, latest: LatestFit, series: int, page: Page
+) -> None:
     fit, periods = latest.curves.fit, latest.window.periods
     window = window_formulas(context, component, fit, latest.positions)
     labels = [Cell(fit.label), Cell(context.calendar.window(periods[0], periods[-1], len(periods)))]
     if not isinstance(window, RegressionWindow) or not window.terms:
         page.add(*labels, Cell("None"))
         return
-    effect_format, error_format = (PERCENT, "0.0000") if fit.has_relative_effects else (FIGURE, FIGURE)
+    effect_format, error_format = (
+        (PERCENT, "0.0000") if fit.has_relative_effects else (FIGURE, FIGURE)
+    )
     overlaps = context.calendar.is_rolling
     for index, estimate in enumerate(term_estimates(latest.window, overlaps), 2):
         coefficient, error = window.coefficients[index], _COLUMNS.at("error", page.next_row)
@@ -67,7 +85,12 @@ def _add_rows(context: FilingContext, component: Component, latest: LatestFit, s
         page.add(
             *(labels if index == 2 else [Cell(), Cell()]),
             Cell(estimate.term.name),
-            figure_of_series(series, estimate.effect, window.guarded(fit.effect_formula(coefficient)), effect_format),
+            figure_of_series(
+                series,
+                estimate.effect,
+                window.guarded(fit.effect_formula(coefficient)),
+                effect_format,
+            ),
             figure_of_series(series, estimate.standard_error, standard_error, error_format),
             figure_of_series(series, estimate.p_value, p_value, "0.000"),
             starts_group=index == 2,
@@ -76,4 +99,7 @@ def _add_rows(context: FilingContext, component: Component, latest: LatestFit, s
 
 def p_value_formula(coefficient: str, error: str, freedom: int) -> str:
     of_a_perfect_fit = f"IF(ABS({coefficient})<={ZERO_WITH_TERMS:.9f},{NA_FORMULA},0)"
-    return guarded([error], f"IF({error}=0,{of_a_perfect_fit},TDIST(ABS({coefficient}/{error}),{max(freedom, 1)},2))")
+    return guarded(
+        [error],
+        f"IF({error}=0,{of_a_perfect_fit},TDIST(ABS({coefficient}/{error}),{max(freedom, 1)},2))",
+    )

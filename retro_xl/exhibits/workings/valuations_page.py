@@ -6,7 +6,12 @@ from dataclasses import dataclass, field, replace
 from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page, time_cell
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import add_restated_page
-from retro_xl.exhibits.workings.regressions import Source, add_regressions_page, needs_a_regression, window_formulas
+from retro_xl.exhibits.workings.regressions import (
+    Source,
+    add_regressions_page,
+    needs_a_regression,
+    window_formulas,
+)
 from retro_xl.exhibits.workings.windows import PlainWindow, WindowFormulas
 from retro_xl.ratemaking.retrospective import values_fitted
 from retro_xl.spreadsheet.formulas.expressions import guarded
@@ -19,7 +24,9 @@ from retro_xl.words import column_letter
 
 @dataclass(frozen=True)
 class ValuationsPage:
-    """Its cells are cited by the position of a valuation's latest period, among the periods that are fitted."""
+    """Its cells are cited by the position of a valuation's latest period, among the periods that
+    are fitted.
+    """
 
     page: Page
     time_column: str
@@ -32,8 +39,16 @@ class ValuationsPage:
         return self.last_rows[valued] - valued + position
 
     def window(self, fit: Fit, positions: range, valued: int) -> PlainWindow:
-        start, end, time = self.row_of(positions[0], valued), self.row_of(positions[-1], valued), f"${self.time_column}"
-        ranges = f"{RESULT_COLUMN}{start}:{RESULT_COLUMN}{end}", f"{time}{start}:{time}{end}", f"{time}{end}"
+        start, end, time = (
+            self.row_of(positions[0], valued),
+            self.row_of(positions[-1], valued),
+            f"${self.time_column}",
+        )
+        ranges = (
+            f"{RESULT_COLUMN}{start}:{RESULT_COLUMN}{end}",
+            f"{time}{start}:{time}{end}",
+            f"{time}{end}",
+        )
         return PlainWindow(fit, len(positions), *map(self.page.ref, ranges))
 
 
@@ -44,7 +59,9 @@ def estimates_fitted(context: FilingContext, component: Component) -> ActualPage
     return valuations(context, component) or add_actual_page(context, component)
 
 
-def tested_formulas(context: FilingContext, component: Component, fit: Fit, positions: range) -> WindowFormulas:
+def tested_formulas(
+    context: FilingContext, component: Component, fit: Fit, positions: range
+) -> WindowFormulas:
     """Those of a window of the retrospective test."""
     estimates, last = estimates_fitted(context, component), positions[-1]
     if isinstance(estimates, ActualPage):
@@ -53,13 +70,17 @@ def tested_formulas(context: FilingContext, component: Component, fit: Fit, posi
         return estimates.window(fit, positions, last)
     first = max(0, last + 1 - context.settings.points[-1])
     periods, values = component.periods[first : last + 1], values_fitted(component, last)[first:]
-    rows = {period: estimates.row_of(position, last) for position, period in enumerate(periods, first)}
+    rows = {
+        period: estimates.row_of(position, last) for position, period in enumerate(periods, first)
+    }
     source = Source(
         f"as known in {context.calendar.label(periods[-1])}",
         replace(component, periods=periods, values=values),
         lambda period: estimates.page.ref(f"{RESULT_COLUMN}{rows[period]}"),
     )
-    return add_regressions_page(context, component).window(source, fit, range(len(periods))[-len(positions) :])
+    return add_regressions_page(context, component).window(
+        source, fit, range(len(periods))[-len(positions) :]
+    )
 
 
 def which_test(context: FilingContext) -> str:
@@ -69,34 +90,50 @@ def which_test(context: FilingContext) -> str:
 
 @once
 def add_valuations_page(context: FilingContext, component: Component) -> ValuationsPage | None:
-    """The estimates as they were reported. There is none unless the component has a test as known at the time."""
+    """The estimates as they were reported.
+
+    There is none unless the component has a test as known at the time.
+    """
     known = component.known
     if not known:
         return None
 
     def figures(position: int, last: int) -> Figures:
         estimates = known[component.periods[last]].figures
-        return Figures(estimates.laid_out_as([component.periods[position]], component.series).values[0])
+        return Figures(
+            estimates.laid_out_as([component.periods[position]], component.series).values[0]
+        )
 
     return _add_page(context, component, headings.VALUATIONS, "", figures)
 
 
 @once
-def add_restated_valuations_page(context: FilingContext, component: Component) -> ValuationsPage | None:
-    reported, restated = add_valuations_page(context, component), add_restated_page(context, component)
+def add_restated_valuations_page(
+    context: FilingContext, component: Component
+) -> ValuationsPage | None:
+    reported, restated = (
+        add_valuations_page(context, component),
+        add_restated_page(context, component),
+    )
     if reported is None or restated is None:
         return None
 
     def figures(position: int, last: int) -> Figures:
         cell = reported.page.ref(f"{RESULT_COLUMN}{reported.row_of(position, last)}")
         factor = restated.figure("factor", component.periods[position]).formula
-        return Figures(values_fitted(component, last)[position], guarded([cell], f"{cell}*{factor}"))
+        return Figures(
+            values_fitted(component, last)[position], guarded([cell], f"{cell}*{factor}")
+        )
 
     return _add_page(context, component, "Restated Vals", "Restated to Today's Level", figures)
 
 
 def _add_page(
-    context: FilingContext, component: Component, name: str, title: str, figures: Callable[[int, int], Figures]
+    context: FilingContext,
+    component: Component,
+    name: str,
+    title: str,
+    figures: Callable[[int, int], Figures],
 ) -> ValuationsPage:
     """``figures`` gives a row, by the positions of its period and of its valuation's latest."""
     assert component.known
@@ -112,13 +149,23 @@ def _add_page(
     made = ValuationsPage(page, column_letter(len(component.series) + 3))
     for latest, estimates in component.known.items():
         last = periods.index(latest)
-        # A period that the valuation lacks keeps its row if a window needs it, so that each window is one range.
-        first_filled = min(periods.index(filled) for filled in estimates.figures.filled_periods if filled in periods)
+        # A period that the valuation lacks keeps its row if a window needs it, so that each window
+        # is one range.
+        first_filled = min(
+            periods.index(filled)
+            for filled in estimates.figures.filled_periods
+            if filled in periods
+        )
         first = min(first_filled, max(0, last - context.settings.points[-1] + 1))
         if page.rows:
             page.gap()
         for position in range(first, last + 1):
-            labels = Cell(estimates.label if position == first else None), Cell(calendar.cell(periods[position]))
+            labels = (
+                Cell(estimates.label if position == first else None),
+                Cell(calendar.cell(periods[position])),
+            )
             time = time_cell(calendar, periods[position] - periods[0])
-            made.last_rows[last] = page.add(*labels, figures(position, last), time, starts_group=position == first)
+            made.last_rows[last] = page.add(
+                *labels, figures(position, last), time, starts_group=position == first
+            )
     return made

@@ -1,7 +1,9 @@
-"""The formulas of a fit to one window: on time alone, or with terms and weights. None needs array entry.
+"""The formulas of a fit to one window: on time alone, or with terms and weights.
 
-FORECAST and RSQ skip a blank in silence, and LOGEST gives a constant an R² of 1. So each formula has a guard
-that applies our rules rather than the function's.
+None needs array entry.
+
+FORECAST and RSQ skip a blank in silence, and LOGEST gives a constant an R² of 1. So each formula
+has a guard that applies our rules rather than the function's.
 """
 
 from collections.abc import Callable, Sequence
@@ -40,7 +42,9 @@ class PlainWindow(NamedTuple):
         return self.fit.value_formula(self.y, self.x, when.time)
 
     def r2(self) -> str:
-        return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{self.fit.r2_formula(self.y, self.x)})")
+        return self.guarded(
+            f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{self.fit.r2_formula(self.y, self.x)})"
+        )
 
     def slope(self) -> str:
         """It is empty for a fit whose slope is not printed."""
@@ -51,8 +55,14 @@ class PlainWindow(NamedTuple):
         return self.guarded(self.fit.trend_formula(self.y, self.x, self.last_time))
 
     def gradient(self) -> str:
-        """The slope on the fit's scale, with no guard. SUMPRODUCT takes the logarithms without array entry."""
-        return f"SUMPRODUCT({self.fit.to_scale_formula(self.y)}*({self.x}-AVERAGE({self.x})))/DEVSQ({self.x})"
+        """The slope on the fit's scale, with no guard.
+
+        SUMPRODUCT takes the logarithms without array entry.
+        """
+        return (
+            f"SUMPRODUCT({self.fit.to_scale_formula(self.y)}*({self.x}-AVERAGE({self.x})))"
+            f"/DEVSQ({self.x})"
+        )
 
     def level(self, slope: str) -> str:
         """The curve's value on the fit's scale in the last period, given the cell of that slope."""
@@ -96,7 +106,9 @@ class RegressionWindow(NamedTuple):
         parts = [constant, f"{slope}*({when.time})"]
         for term, coefficient in zip(self.terms, of_terms, strict=True):
             if value := term.value_in(when.period, when.valued):
-                cell = self.term_cell(term, when.period) if value == term.value_in(when.period) else ""
+                cell = (
+                    self.term_cell(term, when.period) if value == term.value_in(when.period) else ""
+                )
                 parts.append(f"{coefficient}*{cell or f'{value:.15g}'}")
         return "+".join(parts)
 
@@ -104,7 +116,9 @@ class RegressionWindow(NamedTuple):
         """LINEST's own is not about the weighted mean."""
         y, roots = self.column(0), self.column(1)
         total = f"SUMPRODUCT(({y}-{roots}*SUMPRODUCT({y},{roots})/SUMSQ({roots}))^2)"
-        return self.guarded(f"IF({total}<=10^-27*SUMSQ({y}),{NA_FORMULA},1-{self.squares()}/{total})")
+        return self.guarded(
+            f"IF({total}<=10^-27*SUMSQ({y}),{NA_FORMULA},1-{self.squares()}/{total})"
+        )
 
     def slope(self) -> str:
         return self.fit.slope_formula("", "") and self.guarded(self.gradient())
@@ -121,7 +135,9 @@ class RegressionWindow(NamedTuple):
     def column(self, index: int, rows: range | None = None) -> str:
         """One of `columns`, in the whole window or at some positions in it."""
         letter, rows = self.columns[index], rows or range(self.points)
-        return self.on_page(f"{letter}{self.first_row + rows[0]}:{letter}{self.first_row + rows[-1]}")
+        return self.on_page(
+            f"{letter}{self.first_row + rows[0]}:{letter}{self.first_row + rows[-1]}"
+        )
 
     def linest(self, row: int, coefficient: int) -> str:
         """Row 1 has a coefficient and row 2 its standard error. LINEST lists them last first."""
@@ -133,13 +149,19 @@ class RegressionWindow(NamedTuple):
 
     def residuals(self, rows: range | None = None) -> str:
         """The weighted residuals, for use within SUMPRODUCT."""
-        fitted = (f"{cell}*{self.column(index, rows)}" for index, cell in enumerate(self.coefficients, 1))
+        fitted = (
+            f"{cell}*{self.column(index, rows)}" for index, cell in enumerate(self.coefficients, 1)
+        )
         return f"({self.column(0, rows)}-{'-'.join(fitted)})"
 
     def less_events(self, rows: range) -> str:
-        """The values on the fit's scale, less the events' effects and with no weights, for use within SUMPRODUCT."""
+        """The values on the fit's scale, less the events' effects and with no weights, for use
+        within SUMPRODUCT.
+        """
         events = [index for index, term in enumerate(self.terms, 2) if not isinstance(term, Season)]
-        effects = "".join(f"-{self.coefficients[index]}*{self.column(index + 1, rows)}" for index in events)
+        effects = "".join(
+            f"-{self.coefficients[index]}*{self.column(index + 1, rows)}" for index in events
+        )
         return f"({self.column(0, rows)}{effects})/{self.column(1, rows)}"
 
     def squares(self) -> str:
@@ -147,8 +169,15 @@ class RegressionWindow(NamedTuple):
 
     def standard_error(self, coefficient: int) -> str:
         """That of a perfect fit is 0."""
-        is_perfect = f"{self.squares()}<=10^-{NOISE_DIGITS_WITH_TERMS}*SUMSQ({self.column(0)},{self.column(1)})"
-        return self.guarded(f"IF({is_perfect},0,{self.linest(2, coefficient)})") if self.freedom > 0 else NA_FORMULA
+        is_perfect = (
+            f"{self.squares()}<=10^-{NOISE_DIGITS_WITH_TERMS}"
+            f"*SUMSQ({self.column(0)},{self.column(1)})"
+        )
+        return (
+            self.guarded(f"IF({is_perfect},0,{self.linest(2, coefficient)})")
+            if self.freedom > 0
+            else NA_FORMULA
+        )
 
 
 WindowFormulas = PlainWindow | RegressionWindow

@@ -1,10 +1,17 @@
-"""Pages that bring the experience years to today's level: premium for changes of rate, and losses for events."""
+"""Pages that bring the experience years to today's level: premium for changes of rate, and losses
+for events.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.events_page import FACTOR, restating_columns, restating_notes, sizes_of
+from retro_xl.exhibits.workings.events_page import (
+    FACTOR,
+    restating_columns,
+    restating_notes,
+    sizes_of,
+)
 from retro_xl.ratemaking.factors import ONE, rate_changes
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless_numbers
 from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell
@@ -29,19 +36,29 @@ def add_year_factors(
 ) -> YearFactors:
     by_year = restatement.calendar
     columns = Columns(
-        [by_year.heading], **restating_columns(restatement), factor=Column(title.removesuffix("s"), FACTOR)
+        [by_year.heading],
+        **restating_columns(restatement),
+        factor=Column(title.removesuffix("s"), FACTOR),
     )
     page = context.new_page(name, [title], columns.headings, labels=1, of=of)
     shown = zip(sizes, restatement.events, strict=True)
     top = page.add(
-        Cell("Size"), *(figure_cell(size, percent_for(event.size) if event.size else PERCENT) for size, event in shown)
+        Cell("Size"),
+        *(
+            figure_cell(size, percent_for(event.size) if event.size else PERCENT)
+            for size, event in shown
+        ),
     )
-    own_sizes = [page.cell(f"{columns.letters[f'share_{index}']}$", top) for index in range(len(sizes))]
+    own_sizes = [
+        page.cell(f"{columns.letters[f'share_{index}']}$", top) for index in range(len(sizes))
+    ]
     factors, has_estimates = {}, any(event.size is None for event in restatement.events)
     for year in context.study.years_of(of.name) if of else context.study.experience_years:
         steps = columns.steps(page.next_row)
         factor = restatement.work_out(steps, year, own_sizes)
-        for step in (step for step in columns.figures if has_estimates and not step.startswith("share")):
+        for step in (
+            step for step in columns.figures if has_estimates and not step.startswith("share")
+        ):
             steps.put(step, na_unless_numbers(own_sizes, steps[step]))
         page.add(Cell(by_year.cell(year)), *columns.cells(steps))
         factors[year] = page.cite(factor)
@@ -53,7 +70,10 @@ def add_year_factors(
 
 @once
 def add_on_level_page(context: FilingContext, table: Component) -> YearFactors | None:
-    """There is none without a change of rates. Components whose changes and policies are the same share one."""
+    """There is none without a change of rates.
+
+    Components whose changes and policies are the same share one.
+    """
     study, changes = context.study, rate_changes(context.study, table.name)
     if changes is None:
         return None
@@ -71,7 +91,9 @@ def add_on_level_page(context: FilingContext, table: Component) -> YearFactors |
     if is_shared and table is not study.shown[0]:
         return add_on_level_page(context, study.shown[0])
     sizes = sizes_of(context, changes)
-    return add_year_factors(context, "On-Level", "On-Level Factors", changes, sizes, None if is_shared else table)
+    return add_year_factors(
+        context, "On-Level", "On-Level Factors", changes, sizes, None if is_shared else table
+    )
 
 
 def on_level_factor(context: FilingContext, name: str, year: int) -> Expression:

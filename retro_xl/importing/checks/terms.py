@@ -30,7 +30,9 @@ def report_events(study: Study, log: Log) -> None:
     for event in (event for event in study.events if event.component in ("", *shown)):
         its_allowances = [allowance for allowance in allowances if event in allowance.events]
         if reason := _why_no_effect(study, event, its_allowances):
-            log.warn(f"{event.name} can have no effect: {reason}", event.place, "events with no effect")
+            log.warn(
+                f"{event.name} can have no effect: {reason}", event.place, "events with no effect"
+            )
     for view in study.by_measure:
         for allowance in view.allowances:
             _ask_of_mixed_rate_levels(view, allowance, log)
@@ -48,27 +50,41 @@ def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> s
     if not allowances and event.kind is Kind.RATE:
         return "there is no premium, and no ratio to it, that is not at today's rates already."
     if not allowances and not event.measure:
-        return "a size with no Measure restates the losses, and they are not among the measures. Name its measure."
+        return (
+            "a size with no Measure restates the losses, and they are not among the measures. "
+            "Name its measure."
+        )
     if not allowances:
-        return f"{event.measure} is not among the measures. Add it to Measures, or change the event's."
+        return (
+            f"{event.measure} is not among the measures. Add it to Measures, or change the event's."
+        )
     for allowance in allowances:
-        periods = allowance.reported.periods if event.kind is Kind.EXCLUDE else allowance.fitted.periods
+        periods = (
+            allowance.reported.periods if event.kind is Kind.EXCLUDE else allowance.fitted.periods
+        )
         if event.is_estimated:
             alone = Design((EventTerm("", event, study.calendar),))
             has_effect = len(periods) > 2 and bool(regression_on(periods, alone).kept)
         elif allowance.restatement and event.size is not None:
             position = allowance.restatement.events.index(event)
             untouched = event.share_today(allowance.new_rates)
-            has_effect = any(allowance.restatement.shares(period)[position] != untouched for period in periods)
+            has_effect = any(
+                allowance.restatement.shares(period)[position] != untouched for period in periods
+            )
         else:
             has_effect = any(event.share_of(period, study.calendar) for period in periods)
         if has_effect:
             return ""
     span = study.calendar.span(allowances[0].reported.periods)
     remedy = (
-        "Check its dates, or give its Size." if event.kind is Kind.LEVEL and event.is_estimated else "Check its dates."
+        "Check its dates, or give its Size."
+        if event.kind is Kind.LEVEL and event.is_estimated
+        else "Check its dates."
     )
-    return f"{event.dates}, it sets none of the periods that are fitted ({span}) apart from the others. {remedy}"
+    return (
+        f"{event.dates}, it sets none of the periods that are fitted ({span}) apart from the "
+        f"others. {remedy}"
+    )
 
 
 def _restates_experience(study: Study, event: Event) -> bool:
@@ -79,7 +95,9 @@ def _restates_experience(study: Study, event: Event) -> bool:
         if event.kind is Kind.RATE and rate_changes(study, name) is None:
             continue
         dates = study.dates_of(name)
-        shares = (Restatement((event,), dates.by_year).shares(year)[0] for year in study.years_of(name))
+        shares = (
+            Restatement((event,), dates.by_year).shares(year)[0] for year in study.years_of(name)
+        )
         if any(share != event.share_today(dates.new_rates) for share in shares):
             return True
     return False
@@ -92,9 +110,17 @@ def _ask_of_twins(events: list[Event], log: Log) -> None:
         are_alike &= _months(earlier.start, earlier.end) == _months(later.start, later.end)
         components = {earlier.component, later.component} - {""}
         measures = {earlier.measure, later.measure}
-        if are_alike and len(components) < 2 and (len(measures) == 1 or _restate_the_same(measures)):
+        if (
+            are_alike
+            and len(components) < 2
+            and (len(measures) == 1 or _restate_the_same(measures))
+        ):
             text = f"{later.name} has the kind, dates and size of {earlier.name}."
-            log.ask(f"{text} If they are one event, delete a row. If they are two, give them as one size.", later.place)
+            log.ask(
+                f"{text} If they are one event, delete a row. "
+                "If they are two, give them as one size.",
+                later.place,
+            )
 
 
 def _months(*moments: Moment | None) -> list[float]:
@@ -107,12 +133,17 @@ def _restate_the_same(measures: set[str]) -> bool:
 
 
 def _ask_of_frequencies(study: Study, log: Log) -> None:
-    """Where the data are frequencies and nothing else, a size with no measure could only be meant for them."""
+    """Where the data are frequencies and nothing else, a size with no measure could only be meant
+    for them.
+    """
     if study.settings.measures or study.measure.key != FREQUENCY_KIND.key:
         return
     for event in study.events:
         if event.size and not event.measure and event.kind is not Kind.RATE:
-            text = f"{event.name} names no measure, so its size would restate the losses and not these frequencies."
+            text = (
+                f"{event.name} names no measure, so its size would restate the losses and not "
+                "these frequencies."
+            )
             log.ask(f"{text} Fill in its Measure: Frequency or Severity.", event.place)
 
 
@@ -122,7 +153,10 @@ def _ask_of_mixed_rate_levels(study: Study, allowance: Allowance, log: Log) -> N
     for series in range(len(allowance.reported.series)) if changes else ():
         premium = premium_behind(study.measure, allowance.reported, series)
         if premium and is_on_level(study, premium):
-            text = f"{premium.name} is at today's rates already, and the other series of {premium.table.name} are not."
+            text = (
+                f"{premium.name} is at today's rates already, and the other series of "
+                f"{premium.table.name} are not."
+            )
             log.ask(f"{text} Show only one kind, in Series shown.", changes[0].place)
 
 
@@ -132,18 +166,37 @@ def _report_terms(study: Study, component: Component, log: Log) -> None:
         return
     counts = [points for points in study.settings.points if points <= len(component.periods)]
     regressions = {points: regression_on(component.periods[-points:], design) for points in counts}
-    if too_few := [points for points, regression in regressions.items() if not regression.has_enough_points]:
-        text = f"{name}: the latest fits of {spanned(too_few)} points have no more points than coefficients"
-        log.warn(f"{text}, so they are n/a. Raise the points.", Place(study.source), "fits with too few points")
+    if too_few := [
+        points for points, regression in regressions.items() if not regression.has_enough_points
+    ]:
+        text = (
+            f"{name}: the latest fits of {spanned(too_few)} points have no more points "
+            "than coefficients"
+        )
+        log.warn(
+            f"{text}, so they are n/a. Raise the points.",
+            Place(study.source),
+            "fits with too few points",
+        )
     told = set()
-    for points in (len(component.periods), *reversed([count for count in counts if count not in too_few])):
+    for points in (
+        len(component.periods),
+        *reversed([count for count in counts if count not in too_few]),
+    ):
         periods = component.periods[-points:]
         for term, others in _confounded(periods, design):
             if term not in told and regression_on(periods, design).has_enough_points:
                 told.add(term)
-                text = f"{name}: over {study.calendar.span(periods)}, {term.name} cannot be told from {others}"
+                text = (
+                    f"{name}: over {study.calendar.span(periods)}, {term.name} cannot be "
+                    f"told from {others}"
+                )
                 remedy = "Check its dates, or give the Size of one of them."
-                log.warn(f"{text}, so it is dropped there. {remedy}", term.event.place, "terms that are dropped")
+                log.warn(
+                    f"{text}, so it is dropped there. {remedy}",
+                    term.event.place,
+                    "terms that are dropped",
+                )
 
 
 def _confounded(periods: tuple[int, ...], design: Design) -> Iterator[tuple[EventTerm, str]]:
@@ -154,7 +207,9 @@ def _confounded(periods: tuple[int, ...], design: Design) -> Iterator[tuple[Even
         values = [term.value_in(period) for period in periods]
         if isinstance(term, EventTerm) and position not in regression.kept and len(set(values)) > 1:
             parts = np.linalg.lstsq(regression.columns, values, rcond=None)[0]
-            others = [name for name, part in zip(names, parts, strict=True) if name and abs(part) > 1e-6]
+            others = [
+                name for name, part in zip(names, parts, strict=True) if name and abs(part) > 1e-6
+            ]
             if others != ["time"] or term.event.kind is not Kind.SLOPE:
                 yield term, listed(others)
 
@@ -164,15 +219,24 @@ def warn_of_seasons(study: Study, log: Log) -> None:
     if calendar.step == 12 or calendar.is_rolling or study.settings.seasonal:
         return
     for component in study.components:
-        swings = (_seasonal_swing(component.periods, values, calendar.step) for values in component.values.T)
+        swings = (
+            _seasonal_swing(component.periods, values, calendar.step)
+            for values in component.values.T
+        )
         if swing := max(swings, default=0.0):
-            text = f"{study.title_of(component)} is clearly seasonal: its {calendar.unit}s differ by up to {swing:.0%}."
+            text = (
+                f"{study.title_of(component)} is clearly seasonal: "
+                f"its {calendar.unit}s differ by up to {swing:.0%}."
+            )
             remedy = "A short fit takes that for trend. Set Seasonal to yes, as with --seasonal."
             log.warn(f"{text} {remedy}", Place(study.source), "seasonal components")
 
 
 def _seasonal_swing(periods: tuple[int, ...], values: Floats, step: int) -> float:
-    """From the lowest season to the highest, or 0 if they are not clear. It goes by changes, so a step does no harm."""
+    """From the lowest season to the highest, or 0 if they are not clear.
+
+    It goes by changes, so a step does no harm.
+    """
     with np.errstate(all="ignore"):
         changes = np.diff(np.log(values))
     is_usable = np.isfinite(changes) & (np.diff(periods) == step)
@@ -190,18 +254,34 @@ def _seasonal_swing(periods: tuple[int, ...], values: Floats, step: int) -> floa
     from scipy.special import fdtrc
 
     # One period's noise is in two changes running, which can double the ratio.
-    return swing if not unexplained or fdtrc(between, within, explained / unexplained / 2) < _CLEARLY else 0.0
+    return (
+        swing
+        if not unexplained or fdtrc(between, within, explained / unexplained / 2) < _CLEARLY
+        else 0.0
+    )
 
 
 def report_selections(study: Study, log: Log) -> None:
     for trend in component_trends(study) if study.selections else ():
         for selected in (selected for selected in trend.selected if selected.component):
             assert selected.component
-            columns = range(len(selected.component.series)) if selected.series is None else [selected.series]
+            columns = (
+                range(len(selected.component.series))
+                if selected.series is None
+                else [selected.series]
+            )
             for procedure in selected.selection.procedures:
-                for rate in filter(is_absurd, (rate_of(procedure, selected.component, series) for series in columns)):
+                for rate in filter(
+                    is_absurd,
+                    (rate_of(procedure, selected.component, series) for series in columns),
+                ):
                     text = (
-                        f"The selected {procedure} gives {trend.name} a {selected.title.lower()} trend of {rate:,.0%}"
+                        f"The selected {procedure} gives {trend.name} a {selected.title.lower()} "
+                        f"trend of {rate:,.0%}"
                     )
                     remedy = "Look for a thin or mistyped period, or select another trend."
-                    log.warn(f"{text} a year, which is absurd. {remedy}", selected.selection.place, "absurd trends")
+                    log.warn(
+                        f"{text} a year, which is absurd. {remedy}",
+                        selected.selection.place,
+                        "absurd trends",
+                    )

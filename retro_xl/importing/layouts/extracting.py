@@ -24,7 +24,10 @@ _UNIT_MONTHS = {"month": 1, "quarter": 3, "half": 6}
 
 
 def valuation_months(table: TableLayout, column: PeriodColumn, log: Log) -> Sequence[int | None]:
-    """The month at whose end each entry was valued, or None throughout. The label leaves the table."""
+    """The month at whose end each entry was valued, or None throughout.
+
+    The label leaves the table.
+    """
     index = next(iter(table.having(Role.VALUATION, Role.AGE)), None)
     if index is None:
         return [None] * len(table.entries)
@@ -33,15 +36,28 @@ def valuation_months(table: TableLayout, column: PeriodColumn, log: Log) -> Sequ
         months = _from_ages(texts, label.heading, column)
     else:
         near = max(column.periods) // 12
-        stamps = {text: parse_period(in_1900_system(text, table.grid), is_period_cell=True) for text in set(texts)}
+        stamps = {
+            text: parse_period(in_1900_system(text, table.grid), is_period_cell=True)
+            for text in set(texts)
+        }
         is_day_first = any(stamp.months[0] < 0 for stamp in stamps.values() if stamp)
-        read = {text: _last_month(stamp, near, is_day_first) for text, stamp in stamps.items() if stamp}
+        read = {
+            text: _last_month(stamp, near, is_day_first) for text, stamp in stamps.items() if stamp
+        }
         for entry, text in zip(table.entries, texts, strict=True):
             if text not in read:
                 remedy = "Write it as a year, or like 2025-12-31."
-                log.problem(f"'{text}' is not a valuation date. {remedy}", table.grid.place(entry.row, label.column))
-        months = [read.get(text, -entry.row) for entry, text in zip(table.entries, texts, strict=True)]
-    text = f"'{label.heading}' gives several valuations of each period, and the latest is taken as the actuals."
+                log.problem(
+                    f"'{text}' is not a valuation date. {remedy}",
+                    table.grid.place(entry.row, label.column),
+                )
+        months = [
+            read.get(text, -entry.row) for entry, text in zip(table.entries, texts, strict=True)
+        ]
+    text = (
+        f"'{label.heading}' gives several valuations of each period, and the latest is taken "
+        "as the actuals."
+    )
     caution = "They must be estimates of ultimate, or come with your development factors."
     log.warn(f"{text} {caution}", table.grid.place(column=label.column), "tables of valuations")
     table.drop_label(index)
@@ -54,22 +70,32 @@ def _last_month(date: Stamp, near: int, is_day_first: bool) -> int:
 
 
 def _from_ages(texts: list[str], heading: str, column: PeriodColumn) -> list[int]:
-    """Ages such as 12, 24, 36 or 10, 22, 34 are months. Ages such as 1, 2, 3 count periods, from 0 if there is a 0.
+    """Ages such as 12, 24, 36 or 10, 22, 34 are months.
+
+    Ages such as 1, 2, 3 count periods, from 0 if there is a 0.
 
     A heading that names another unit is followed.
     """
     ages, calendar = [int(text or 0) for text in texts], column.calendar
     steps = [later - earlier for earlier, later in pairwise(sorted(set(ages)))]
     counts_periods = steps.count(1) > len(steps) / 2 and min(ages) < 2
-    unit = _UNIT_MONTHS.get(vocabulary.unit_counted_by(heading), 12 if "year" in heading.lower() else None)
+    unit = _UNIT_MONTHS.get(
+        vocabulary.unit_counted_by(heading), 12 if "year" in heading.lower() else None
+    )
     unit = unit or (calendar.step if counts_periods else 1)
     first = min(1, *ages) if counts_periods and "month" not in heading.lower() else 1
     months_old = [(age - first + 1) * unit for age in ages]
-    return [calendar.start(period) + age - 1 for period, age in zip(column.periods, months_old, strict=True)]
+    return [
+        calendar.start(period) + age - 1
+        for period, age in zip(column.periods, months_old, strict=True)
+    ]
 
 
 def take_latest(data: InputData, component: str, log: Log) -> None:
-    """Make each period's latest figure its actual. A row left blank for a valuation still to come is passed over."""
+    """Make each period's latest figure its actual.
+
+    A row left blank for a valuation still to come is passed over.
+    """
     actuals, valued_at = data.figures[component], dict[tuple[str, int], int]()
     for month, figures in sorted(data.valued[component].items()):
         for series, by_period in figures.items():
@@ -81,7 +107,8 @@ def take_latest(data: InputData, component: str, log: Log) -> None:
     if older := sorted({period for (_, period), month in valued_at.items() if month < latest}):
         periods = listed(map(data.periods[component].calendar.label, older), 6)
         text = (
-            f"{component} has no figure as of {valuation_label(latest)} for {periods}. The latest earlier one is used."
+            f"{component} has no figure as of {valuation_label(latest)} for {periods}. "
+            "The latest earlier one is used."
         )
         log.warn(text, data.place(component), "components with older valuations", (component,))
 
@@ -108,11 +135,16 @@ class Extractor:
         sheet.tables.append(_table_read(table))
         for label in naming.unused:
             where = f"column {column_letter(label.column)}"
-            sheet.set_asides.append(SetAside(table.grid.sheet, where, label.heading, "text that names nothing", False))
+            sheet.set_asides.append(
+                SetAside(table.grid.sheet, where, label.heading, "text that names nothing", False)
+            )
         for name in components:
             data.measures.setdefault(name, naming.measure)
             if not data.periods.setdefault(name, column).calendar.is_like(column.calendar):
-                text = f"{name} is also in a table with another kind of period. Rename one, or pick one with --sheet."
+                text = (
+                    f"{name} is also in a table with another kind of period. "
+                    "Rename one, or pick one with --sheet."
+                )
                 sheet.log.problem(text, table.grid.place(), about=(name,))
         remedy = "Split the data into several files, or name the columns' roles with the flags."
         limits.check(len(data.periods), limits.COMPONENTS, "components", remedy, table.grid.place())
@@ -128,13 +160,17 @@ class Extractor:
                 figures = data.valued.setdefault(component, {}).setdefault(valuation, {})
             found = Found(value, table.grid, entry)
             if (earlier := figures.setdefault(name, {}).setdefault(period, found)) is not found:
-                text, place = _duplicate(f"{component} has {column.calendar.label(period)}", earlier, found)
+                text, place = _duplicate(
+                    f"{component} has {column.calendar.label(period)}", earlier, found
+                )
                 sheet.log.problem(text, place, "periods given twice", about)
         for name in (name for name in components if name in data.valued):
             take_latest(data, name, sheet.log)
 
     def join_spellings(self) -> None:
-        """'medical' among rows of 'Medical' is the same name, unless the two give a figure for the same cell."""
+        """'medical' among rows of 'Medical' is the same name, unless the two give a figure for the
+        same cell.
+        """
         figures, first_spellings = self.data.figures, dict[str, str]()
         for name in list(figures):
             first = first_spellings.setdefault(name.casefold(), name)
@@ -167,16 +203,24 @@ class Extractor:
         sheet = self.data.sheets[place.sheet]
         sheet.components.add(joined_to)
         sheet.log.rename_subject(name, first)
-        sheet.log.warn(f"'{name}' is read as '{first}'.", place, "names that differ only in case", (joined_to,))
+        sheet.log.warn(
+            f"'{name}' is read as '{first}'.", place, "names that differ only in case", (joined_to,)
+        )
 
 
 def _table_read(table: TableLayout) -> TableRead:
     first = table.entries[0].period
-    periods = f"down column {column_letter(first.column)}" if table.runs_down else f"across row {first.row}"
+    periods = (
+        f"down column {column_letter(first.column)}"
+        if table.runs_down
+        else f"across row {first.row}"
+    )
     return TableRead(table.grid.sheet, area_text(table.area), periods)
 
 
-def _values(table: TableLayout, names: dict[tuple[str, ...], tuple[str, str]], decimal: str, log: Log) -> list[float]:
+def _values(
+    table: TableLayout, names: dict[tuple[str, ...], tuple[str, str]], decimal: str, log: Log
+) -> list[float]:
     """The number of each entry. NaN stands in for one that is no number, which is a problem."""
     grid = table.grid
     cells = [grid.rows[entry.row].get(entry.column) for entry in table.entries]
@@ -206,9 +250,15 @@ def _duplicate(what: str, earlier: Found, later: Found) -> tuple[str, Place]:
     """The message for two figures of one series and period, and the place of the second."""
     first, second = earlier.entry.period, later.entry.period
     place = later.grid.place(second.row, second.column)
-    remedy = "Delete one, correct its period, or tell them apart in a column headed Component, Series or Valuation."
+    remedy = (
+        "Delete one, correct its period, or tell them apart in a column headed Component, "
+        "Series or Valuation."
+    )
     if earlier.grid.sheet != later.grid.sheet:
-        where, remedy = f"here and on sheet '{earlier.grid.sheet}'", "Delete one, or pick a sheet with --sheet."
+        where, remedy = (
+            f"here and on sheet '{earlier.grid.sheet}'",
+            "Delete one, or pick a sheet with --sheet.",
+        )
     elif earlier.grid is not later.grid:
         where, remedy = "here and in another table", "Delete one, or pick a table with --range."
     elif first.row != second.row:
@@ -217,5 +267,8 @@ def _duplicate(what: str, earlier: Found, later: Found) -> tuple[str, Place]:
         where = f"in columns {column_letter(first.column)} and {column_letter(second.column)}"
     else:
         what, where = "One series is named", f"in rows {earlier.entry.row} and {later.entry.row}"
-        place, remedy = later.grid.place(later.entry.row, 1), "Delete one, or give it a name of its own."
+        place, remedy = (
+            later.grid.place(later.entry.row, 1),
+            "Delete one, or give it a name of its own.",
+        )
     return f"{what} twice, {where}. {remedy}", place

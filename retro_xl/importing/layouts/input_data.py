@@ -57,14 +57,19 @@ class InputData:
         """Earliest first. Each has all the component's series."""
         every_series: Figures = {series: {} for series in self.figures[name]}
         by_month = sorted(self.valued.get(name, {}).items())
-        return tuple(Valuation(month, _component(name, every_series | figures)) for month, figures in by_month)
+        return tuple(
+            Valuation(month, _component(name, every_series | figures))
+            for month, figures in by_month
+        )
 
     def place(self, component: str, series: str = "", period: int | None = None) -> Place:
         """A value's cell, or else the sheet of its component."""
         figures = self.figures[component]
         if period is not None and (found := figures.get(series, {}).get(period)):
             return found.grid.place(found.entry.row, found.entry.column)
-        return next(found for by_period in figures.values() for found in by_period.values()).grid.place()
+        return next(
+            found for by_period in figures.values() for found in by_period.values()
+        ).grid.place()
 
     def place_if_read(self, component: str, series: str, period: int) -> Place | None:
         return self.place(component, series, period) if component in self.figures else None
@@ -74,7 +79,10 @@ class InputData:
         for found in self.figures[component].get(series, {}).values():
             cell = found.entry.row, found.entry.column
             if is_error(shown := found.grid.get(*cell)):
-                log.ask(f"{series} shows the error {shown}. Mend it, or type 0.", found.grid.place(*cell))
+                log.ask(
+                    f"{series} shows the error {shown}. Mend it, or type 0.",
+                    found.grid.place(*cell),
+                )
 
     def whole_log(self) -> Log:
         log = Log()
@@ -88,14 +96,20 @@ def _component(name: str, figures: Figures) -> Component:
     rows = {period: row for row, period in enumerate(periods)}
     values = np.full((len(periods), len(figures)), np.nan)
     for column, by_period in enumerate(figures.values()):
-        values[[rows[period] for period in by_period], column] = [found.value for found in by_period.values()]
+        values[[rows[period] for period in by_period], column] = [
+            found.value for found in by_period.values()
+        ]
     return Component(name, tuple(periods), tuple(figures), values)
 
 
-def report_on_shown(data: InputData, shown: Sequence[Component], is_chosen_by_name: bool, log: Log) -> ReadingReport:
-    """Pass those warnings and problems to the log, and return the account of the sheets that are used.
+def report_on_shown(
+    data: InputData, shown: Sequence[Component], is_chosen_by_name: bool, log: Log
+) -> ReadingReport:
+    """Pass those warnings and problems to the log, and return the account of the sheets that are
+    used.
 
-    A sheet that gave no component may have been meant to. So it is reported unless the components are named.
+    A sheet that gave no component may have been meant to. So it is reported unless the components
+    are named.
     """
     if log.problems:
         # A name that is not in the data may be on a sheet that could not be read.
@@ -105,7 +119,11 @@ def report_on_shown(data: InputData, shown: Sequence[Component], is_chosen_by_na
         *((component.name,) for component in shown),
         *((component.name, name) for component in shown for name in component.series),
     }
-    used = [sheet for sheet in data.sheets.values() if any(component.name in sheet.components for component in shown)]
+    used = [
+        sheet
+        for sheet in data.sheets.values()
+        if any(component.name in sheet.components for component in shown)
+    ]
     for sheet in used:
         log.take_in(sheet.log, matters=subjects.__contains__)
     unread = Log()

@@ -11,7 +11,9 @@ from retro_xl.importing.numbers import is_number
 from retro_xl.spreadsheet.read.grid import Area, Grid, Uncalculated, Value
 
 Address = tuple[int, int]
-NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel, save it, and try again."
+NO_STORED_VALUE = (
+    "This formula has no stored value. Open the workbook in Excel, save it, and try again."
+)
 
 
 class Role(Enum):
@@ -69,7 +71,9 @@ class TableLayout:
     def area(self) -> Area:
         """The cells from its first period or label to its last figure."""
         rows = {row for entry in self.entries for row in (entry.row, entry.period.row)}
-        columns = {column for entry in self.entries for column in (entry.column, entry.period.column)}
+        columns = {
+            column for entry in self.entries for column in (entry.column, entry.period.column)
+        }
         columns.update(label.column for label in self.labels if label.column)
         return min(rows), min(columns), max(rows), max(columns)
 
@@ -83,7 +87,10 @@ class TableLayout:
 
     def drop_label(self, index: int) -> None:
         del self.labels[index]
-        self.entries = [entry._replace(names=entry.names[:index] + entry.names[index + 1 :]) for entry in self.entries]
+        self.entries = [
+            entry._replace(names=entry.names[:index] + entry.names[index + 1 :])
+            for entry in self.entries
+        ]
 
 
 def is_figure(value: Value | None) -> bool:

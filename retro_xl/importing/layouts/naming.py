@@ -28,7 +28,10 @@ class Naming(NamedTuple):
 def name_series(
     table: TableLayout, periods: Sequence[object], is_one_of_several: bool, in_study: bool, log: Log
 ) -> Naming:
-    """``periods`` has the time of each entry. In a study, headings are the series' names as they stand."""
+    """``periods`` has the time of each entry.
+
+    In a study, headings are the series' names as they stand.
+    """
     keys = list(dict.fromkeys(entry.names for entry in table.entries))
     counts = [len({key[index] for key in keys}) for index in range(len(table.labels))]
     kept = _useful_labels(table, periods, keys, counts, log)
@@ -46,15 +49,27 @@ def name_series(
     _check_names(table, component + series, log)
 
     sheet = table.grid.sheet
-    fallback = table.name or (sheet if is_one_of_several or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED)
+    fallback = table.name or (
+        sheet if is_one_of_several or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED
+    )
 
     def joined(key: tuple[str, ...], indexes: list[int]) -> str:
-        """A row with no finer name of its own, such as a region's among its states', goes by the name before."""
-        parts = [series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes]
+        """A row with no finer name of its own, such as a region's among its states', goes by the
+        name before.
+        """
+        parts = [
+            series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes
+        ]
         return " / ".join(filter(None, parts)) or (_name_before(key, indexes[0]) if indexes else "")
 
-    names = {key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys}
-    unused = [label for index, label in enumerate(table.labels) if label.column and index not in component + series]
+    names = {
+        key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys
+    }
+    unused = [
+        label
+        for index, label in enumerate(table.labels)
+        if label.column and index not in component + series
+    ]
     return Naming(names, measure, unused)
 
 
@@ -63,13 +78,22 @@ def _name_before(names: tuple[str, ...], index: int) -> str:
 
 
 def _useful_labels(
-    table: TableLayout, periods: Sequence[object], keys: list[tuple[str, ...]], counts: list[int], log: Log
+    table: TableLayout,
+    periods: Sequence[object],
+    keys: list[tuple[str, ...]],
+    counts: list[int],
+    log: Log,
 ) -> list[int]:
     """A title or a stray text column names something only where periods would repeat without it."""
 
     def distinct(indexes: list[int]) -> int:
         short = {key: tuple(key[index] for index in indexes) for key in keys}
-        return len({(short[entry.names], period) for entry, period in zip(table.entries, periods, strict=True)})
+        return len(
+            {
+                (short[entry.names], period)
+                for entry, period in zip(table.entries, periods, strict=True)
+            }
+        )
 
     kept = list(range(len(table.labels)))
     for index, label in reversed(list(enumerate(table.labels))):
@@ -86,20 +110,31 @@ def _useful_labels(
             kept = others
             what = f"'{label.heading}'" if label.heading else "This column"
             remedy = "To name the series by it, give it to --series-column."
-            log.warn(f"{what} holds no figures, and is not read. {remedy}", table.grid.place(column=label.column))
+            log.warn(
+                f"{what} holds no figures, and is not read. {remedy}",
+                table.grid.place(column=label.column),
+            )
     return kept
 
 
 def _warn_of_joined_sections(table: TableLayout, index: int, others: list[int], log: Log) -> None:
-    """Rows under different titles are one series if their periods do not overlap. The user may have meant two."""
+    """Rows under different titles are one series if their periods do not overlap.
+
+    The user may have meant two.
+    """
     titles: dict[tuple[str, ...], dict[str, None]] = {}
     for entry in table.entries:
-        titles.setdefault(tuple(entry.names[other] for other in others), {})[entry.names[index]] = None
+        titles.setdefault(tuple(entry.names[other] for other in others), {})[entry.names[index]] = (
+            None
+        )
     joined = next((list(title) for title in titles.values() if len(title.keys() - {""}) > 1), None)
     is_over_columns = table.runs_down and table.labels[index + 1].role is Role.HEADING
     if joined and not is_over_columns:
         text = f"The rows under {listed(filter(None, joined), 4)} are read as one run of periods."
-        log.warn(f"{text} To keep them apart, name them in a column headed Component.", table.grid.place())
+        log.warn(
+            f"{text} To keep them apart, name them in a column headed Component.",
+            table.grid.place(),
+        )
 
 
 def _roles(
@@ -107,8 +142,9 @@ def _roles(
 ) -> tuple[list[int], list[int]]:
     """The labels that name the component, and those that name the series.
 
-    A label with one name throughout is passed over where others do the naming. Of two labels with no role of their
-    own, the one with fewer names is the component. A table that is one of several is a component already.
+    A label with one name throughout is passed over where others do the naming. Of two labels with
+    no role of their own, the one with fewer names is the component. A table that is one of several
+    is a component already.
     """
 
     def having(*roles: Role) -> list[int]:
@@ -128,18 +164,26 @@ def _roles(
             component = free
         elif series and wide:
             component = wide
-    return component, [index for index in sorted(series + free + wide) if index not in component] or headings
+    return component, [
+        index for index in sorted(series + free + wide) if index not in component
+    ] or headings
 
 
 def _measure(headings: list[str]) -> str:
-    """The 'Loss Ratio' of 'Loss Ratio (Incur)' and 'Loss Ratio Average (Pd & Inc)', or of a lone heading."""
+    """The 'Loss Ratio' of 'Loss Ratio (Incur)' and 'Loss Ratio Average (Pd & Inc)', or of a lone
+    heading.
+    """
     words = list(commonprefix([heading.split() for heading in headings]))
     while words and " ".join(words) not in vocabulary.MEASURE:
         words.pop()
     measure = " ".join(words)
     if not all(heading.endswith(")") for heading in headings) and headings != [measure]:
         return ""
-    return measure if len({series_name(measure, heading) for heading in headings}) == len(headings) else ""
+    return (
+        measure
+        if len({series_name(measure, heading) for heading in headings}) == len(headings)
+        else ""
+    )
 
 
 def _check_names(table: TableLayout, indexes: list[int], log: Log) -> None:
@@ -149,11 +193,25 @@ def _check_names(table: TableLayout, indexes: list[int], log: Log) -> None:
         for name, entry in {names[index]: entry for names, entry in first.items()}.items():
             place = table.grid.place(entry.row, label.column or entry.column)
             is_finer = label.role is not Role.COMPONENT and (label.column or index - 1 in indexes)
-            if not name and is_finer and all(_name_before(names, index) for names in first if not names[index]):
+            if (
+                not name
+                and is_finer
+                and all(_name_before(names, index) for names in first if not names[index])
+            ):
                 continue
             if not name and label.role is Role.SECTION:
-                log.problem("The table that starts here has no title, as the others do. Put its name above it.", place)
+                log.problem(
+                    "The table that starts here has no title, as the others do. "
+                    "Put its name above it.",
+                    place,
+                )
             elif not name:
-                log.problem("This row has no name here. Type the name of its component or series.", place)
+                log.problem(
+                    "This row has no name here. Type the name of its component or series.", place
+                )
             elif len(name) > limits.NAME_LENGTH:
-                log.problem(f"The name '{name[:30]}...' is over {limits.NAME_LENGTH} characters. Shorten it.", place)
+                log.problem(
+                    f"The name '{name[:30]}...' is over {limits.NAME_LENGTH} characters. "
+                    "Shorten it.",
+                    place,
+                )

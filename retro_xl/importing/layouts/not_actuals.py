@@ -1,4 +1,6 @@
-"""Tells the periods whose figures are no actuals: those projected, budgeted or estimated, and parts of a year."""
+"""Tells the periods whose figures are no actuals: those projected, budgeted or estimated, and parts
+of a year.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,8 +15,9 @@ _LETTERS = {"e": "an estimate", "p": "projected or provisional", "f": "a forecas
 def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int, str]:
     """What is wrong with each such period, by its position. Each reason follows 'It is'.
 
-    ``statuses`` has what a footnote, a status column or a heading says of each. A mark that every period has tells
-    none from another: it is how the table describes its actuals, as in 'estimated ultimate'.
+    ``statuses`` has what a footnote, a status column or a heading says of each. A mark that every
+    period has tells none from another: it is how the table describes its actuals, as in 'estimated
+    ultimate'.
     """
     marked = {}
     for index, (label, status) in enumerate(zip(stamps, statuses, strict=True)):
@@ -24,7 +27,10 @@ def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int
 
 
 def lengths_of(stamps: Sequence[Stamp]) -> list[int]:
-    """The months in each, as far as its label tells. A date counts as a month, unless all are such as 2011-12."""
+    """The months in each, as far as its label tells.
+
+    A date counts as a month, unless all are such as 2011-12.
+    """
     are_split_years = all(stamp.may_be_split for stamp in stamps if stamp.step == DATE)
     return [stamp.step or (12 if are_split_years else 1) for stamp in stamps]
 
@@ -50,7 +56,11 @@ def _odd_lengths(stamps: Sequence[Stamp]) -> dict[int, str]:
     if years and parts:
         whole, parted = ({stamp.year for stamp in of_kind} for of_kind in (years, parts))
         if len(years) > len(parts) and min(parted) > max(whole):
-            return {index: "only part of a year" for index, stamp in enumerate(stamps) if stamp.step != 12}
+            return {
+                index: "only part of a year"
+                for index, stamp in enumerate(stamps)
+                if stamp.step != 12
+            }
         if len(parts) > len(years) and whole <= parted and len({part.step for part in parts}) == 1:
             return {index: WHOLE_YEAR for index, stamp in enumerate(stamps) if stamp.step == 12}
     elif parts and all(part.step == DATE and not part.number for part in parts):

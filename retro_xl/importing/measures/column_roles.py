@@ -1,4 +1,6 @@
-"""Tells what each column of a component holds, such as losses or claim counts, and on which basis."""
+"""Tells what each column of a component holds, such as losses or claim counts, and on
+which basis.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -18,13 +20,25 @@ AMOUNT_SETTINGS = {
 }
 """The setting that names the columns of each kind."""
 
-_LIKE_BASES = {"closed": "paid", "settled": "paid", "reported": "incurred", "case": "incurred", "ult": "ultimate"}
+_LIKE_BASES = {
+    "closed": "paid",
+    "settled": "paid",
+    "reported": "incurred",
+    "case": "incurred",
+    "ult": "ultimate",
+}
 _BARE_LOSSES = re.compile(r"(?:(?:net|gross|case|cum\w*) )?(?:paid|incurred)")
 _COUNT = re.compile(r"\b(?:counts?|cnt|numbers?|no)\b|#")
 _MONEY = re.compile(r"[$€£]|\b(?:amounts?|amt|dollars|usd|costs?)\b")
 _PER_UNIT = re.compile(r"^(?:average|avg|mean)\b(?!.*(?:&|\band\b|\bof\b))|\bper (?!books)")
-"""'Average Premium' and 'Losses per Policy' are no totals. 'Average of Paid and Incurred Losses' is one."""
-_RATE = re.compile(r"%|\b(?:change|growth|trend|development|factors?|[lc]dfs?|load|share|weight|percent|pct|rate)\b")
+"""'Average Premium' and 'Losses per Policy' are no totals.
+
+'Average of Paid and Incurred Losses' is one.
+"""
+_RATE = re.compile(
+    r"%|\b(?:change|growth|trend|development|factors?|[lc]dfs?|load|share|weight"
+    r"|percent|pct|rate)\b"
+)
 _NO_AMOUNT = re.compile(rf"{_RATE.pattern}|\b(?:ratios?|severity|per|average|avg)\b")
 _MONEY_KINDS = Quantity.LOSSES, Quantity.PREMIUM
 _LEAST_SEVERITY = 10
@@ -55,12 +69,21 @@ class Column(NamedTuple):
 
     @property
     def basis(self) -> str:
-        """The Paid of 'Paid Losses' or 'paid_losses'. It is empty for a heading that names only the quantity."""
+        """The Paid of 'Paid Losses' or 'paid_losses'.
+
+        It is empty for a heading that names only the quantity.
+        """
         words = self.quantity.value if self.quantity else "$^"
         rest = re.sub(rf"(?<![a-z])(?:number|{words})(?![a-z])", " ", _paid_first(self.name))
-        rest = re.sub(r"\b(?:claims?|loss(?:es)?|of)\b|\([^a-z]*\)|[()$#]", " ", rest) if self.quantity else rest
+        rest = (
+            re.sub(r"\b(?:claims?|loss(?:es)?|of)\b|\([^a-z]*\)|[()$#]", " ", rest)
+            if self.quantity
+            else rest
+        )
         typed = {
-            word.lower(): word for word in re.findall(r"\w+", self.name) if word.isupper() and not self.name.isupper()
+            word.lower(): word
+            for word in re.findall(r"\w+", self.name)
+            if word.isupper() and not self.name.isupper()
         }
         return " ".join(typed.get(word, word.capitalize()) for word in rest.split()).strip(" -,:/")
 
@@ -70,7 +93,9 @@ class Column(NamedTuple):
 
     @property
     def is_an_average_premium(self) -> bool:
-        return quantity_named_in(self.name) is Quantity.PREMIUM and bool(_PER_UNIT.search(spaced(self.name)))
+        return quantity_named_in(self.name) is Quantity.PREMIUM and bool(
+            _PER_UNIT.search(spaced(self.name))
+        )
 
     def has_basis(self, basis: str) -> bool:
         """Closed claims go with paid losses, and reported claims with incurred losses."""
@@ -84,7 +109,9 @@ def columns_of(component: Component, named: Named) -> list[Column]:
     """
     by_setting = {name: quantity for quantity, names in named.items() for name in names}
     settled_kinds = {by_setting[name] for name in component.series if name in by_setting}
-    by_heading = [_by_heading(component, position, by_setting) for position in range(len(component.series))]
+    by_heading = [
+        _by_heading(component, position, by_setting) for position in range(len(component.series))
+    ]
     columns = []
     for column in by_heading:
         if column.name not in by_setting:
@@ -106,11 +133,19 @@ def _by_heading(component: Component, position: int, by_setting: Mapping[str, Qu
 def _by_figures(column: Column, others: list[Column]) -> Column:
     words = spaced(column.name)
     if column.quantity in _MONEY_KINDS:
-        is_far_smaller = any(other.quantity in _MONEY_KINDS and other.size > 1_000 for other in others)
+        is_far_smaller = any(
+            other.quantity in _MONEY_KINDS and other.size > 1_000 for other in others
+        )
         # A column that is mostly zeros, as that of catastrophes is, holds amounts even so.
-        is_a_rate = column.is_small and column.size > 0 and (is_far_smaller or bool(_RATE.search(words)))
+        is_a_rate = (
+            column.is_small and column.size > 0 and (is_far_smaller or bool(_RATE.search(words)))
+        )
         return column._replace(quantity=None) if is_a_rate or _PER_UNIT.search(words) else column
-    if column.quantity in (Quantity.COUNTS, Quantity.EXPOSURES) and column.is_small and _RATE.search(words):
+    if (
+        column.quantity in (Quantity.COUNTS, Quantity.EXPOSURES)
+        and column.is_small
+        and _RATE.search(words)
+    ):
         return column._replace(quantity=None)
     if column.quantity is Quantity.COUNTS and not _COUNT.search(words):
         return _claims_as_count_or_money(column, others)
@@ -118,7 +153,10 @@ def _by_figures(column: Column, others: list[Column]) -> Column:
 
 
 def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
-    """'Paid Claims' counts them for one insurer, and is their amount for another. The other columns tell which."""
+    """'Paid Claims' counts them for one insurer, and is their amount for another.
+
+    The other columns tell which.
+    """
 
     def sizes_of(quantity: Quantity) -> list[float]:
         return [other.size for other in others if other.quantity is quantity and other.size]
@@ -127,14 +165,19 @@ def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
         return claims._replace(quantity=Quantity.LOSSES)
     if max(sizes_of(Quantity.LOSSES), default=0) >= _LEAST_SEVERITY * claims.size:
         return claims
-    counts, exposures, premium = map(sizes_of, (Quantity.COUNTS, Quantity.EXPOSURES, Quantity.PREMIUM))
+    counts, exposures, premium = map(
+        sizes_of, (Quantity.COUNTS, Quantity.EXPOSURES, Quantity.PREMIUM)
+    )
     bounds = [_MOST_CLAIMS_EACH * max(sizes) for sizes in (counts, exposures) if sizes]
     bounds += [_MOST_CLAIMS_PER_DOLLAR * size for size in premium]
     about = f"{claims.name}, at about {claims.size:,.0f},"
     as_counts, as_losses = (f'--set {key}="{claims.name}"' for key in ("counts", "losses"))
     if claims.size > min(bounds, default=claims.size):
         remedy = f"If it counts claims, give {as_counts}. To confirm it, give {as_losses}."
-        doubt = f"{about} is too large for a count beside the other columns, and is taken for losses. {remedy}"
+        doubt = (
+            f"{about} is too large for a count beside the other columns, and is taken for losses. "
+            f"{remedy}"
+        )
         return claims._replace(quantity=Quantity.LOSSES, doubt=doubt)
     if claims.size >= _MANY_CLAIMS and max(counts, default=0) < _LEAST_SEVERITY * claims.size:
         remedy = f"If it is money, give {as_losses}. To confirm it, give {as_counts}."
@@ -142,40 +185,58 @@ def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
     return claims
 
 
-def narrowed(component: Component, names: Sequence[str], named: Named, measures: Sequence[str]) -> Component:
-    """What the setting Series shown leaves: of each kind of amount, the columns that it names or else all of them.
+def narrowed(
+    component: Component, names: Sequence[str], named: Named, measures: Sequence[str]
+) -> Component:
+    """What the setting Series shown leaves: of each kind of amount, the columns that it names or
+    else all of them.
 
-    A name is a column's own or a basis, such as Paid. Any other column is kept only if it is named. Where only those
-    are named, the amounts go, but for any that one of the ``measures`` cannot do without.
+    A name is a column's own or a basis, such as Paid. Any other column is kept only if it is named.
+    Where only those are named, the amounts go, but for any that one of the ``measures`` cannot do
+    without.
     """
     columns = columns_of(component, named)
-    ready_made = [column for column in columns if column.name in names and column.quantity not in AMOUNT_SETTINGS]
+    ready_made = [
+        column
+        for column in columns
+        if column.name in names and column.quantity not in AMOUNT_SETTINGS
+    ]
     amounts: list[Column] = []
     names_an_amount = False
     for quantity in AMOUNT_SETTINGS:
         of_kind = [column for column in columns if column.quantity is quantity]
         exact = [column for column in of_kind if column.name in names or column.basis in names]
-        amounts += exact or [column for column in of_kind if any(map(column.has_basis, names))] or of_kind
+        amounts += (
+            exact or [column for column in of_kind if any(map(column.has_basis, names))] or of_kind
+        )
         names_an_amount |= bool(exact)
     if ready_made and not names_an_amount:
         held = {column.quantity for column in ready_made}
-        lacking = [MEASURE_KINDS[key] for key in measures if not held & {MEASURE_KINDS[key].quantity, None}]
+        lacking = [
+            MEASURE_KINDS[key] for key in measures if not held & {MEASURE_KINDS[key].quantity, None}
+        ]
         needed = {quantity for kind in lacking for quantity in (kind.numerator, kind.denominator)}
         amounts = [column for column in amounts if column.quantity in needed]
         if not amounts and PREMIUM_KIND.key not in measures:
             return component.with_series(names)
     if PREMIUM_KIND.key in measures:
         amounts += [column for column in columns if column.is_an_average_premium]
-    return component.with_series([column.name for column in columns if column in amounts + ready_made])
+    return component.with_series(
+        [column.name for column in columns if column in amounts + ready_made]
+    )
 
 
 def development_columns(component: Component) -> list[TableColumn]:
-    """The factors to ultimate. Among ratios, a heading such as Paid LDF names a way of estimating them."""
+    """The factors to ultimate. Among ratios, a heading such as Paid LDF names a way of estimating
+    them.
+    """
     named = [column for column in component.columns if names_development(column.name)]
     if not named:
         return []
     columns = columns_of(component, {})
-    has_amounts = any(column.quantity in AMOUNT_SETTINGS and not column.is_small for column in columns)
+    has_amounts = any(
+        column.quantity in AMOUNT_SETTINGS and not column.is_small for column in columns
+    )
 
     def are_factors(column: Column) -> bool:
         if not 0 < column.size <= LARGEST_RATIO or len(columns) == len(named):
@@ -193,17 +254,24 @@ def alae_columns(component: Component) -> list[TableColumn]:
     if not named:
         return []
     others = [column for column in columns_of(component, {}) if column.source not in named]
-    has_losses = any(column.quantity is Quantity.LOSSES and not column.is_small for column in others)
+    has_losses = any(
+        column.quantity is Quantity.LOSSES and not column.is_small for column in others
+    )
     return [column for column in named if has_losses and not _NO_AMOUNT.search(spaced(column.name))]
 
 
 def bases_in(heading: str) -> set[str]:
-    """Which of paid and incurred a heading names. Closed goes with the first, and reported with the second."""
+    """Which of paid and incurred a heading names.
+
+    Closed goes with the first, and reported with the second.
+    """
     return _family(" ".join(re.findall("[a-z]+", spaced(heading)))) & {"paid", "incurred"}
 
 
 def _paid_first(heading: str) -> str:
-    """'Claims Paid' becomes 'paid losses', so that its basis is not taken for a part of the quantity's name."""
+    """'Claims Paid' becomes 'paid losses', so that its basis is not taken for a part of the
+    quantity's name.
+    """
     return re.sub(r"^claims? (paid|incurred)$", r"\1 losses", spaced(heading))
 
 

@@ -1,4 +1,6 @@
-"""Decides what the data are called, so that no column is titled as something that its heading contradicts."""
+"""Decides what the data are called, so that no column is titled as something that its heading
+contradicts.
+"""
 
 from os.path import commonprefix
 
@@ -30,8 +32,13 @@ def measure_of_the_data(
         name = _common_name(shown)
         foreign = _foreign_names(shown, name)
     elif foreign:
-        text = f"By their headings, {listed(foreign, 5)} are no {plural(name).lower()}, though the titles say so."
-        log.warn(f"{text} Change the setting Measure, or leave them out with --series.", Place(data.file))
+        text = (
+            f"By their headings, {listed(foreign, 5)} are no {plural(name).lower()}, though the "
+            "titles say so."
+        )
+        log.warn(
+            f"{text} Change the setting Measure, or leave them out with --series.", Place(data.file)
+        )
     if quantity_named_in(name) is Quantity.RATIO or name == MIXED:
         warn_of_large_ratios(shown, data, name, foreign, log)
     return Measure(name, settings.decimals, foreign=frozenset(foreign))
@@ -56,13 +63,19 @@ def _foreign_names(components: tuple[Component, ...], measure: str) -> list[str]
 
     found = []
     for component in components:
-        named = [(component.name, component.values), *zip(component.series, component.values.T, strict=True)]
+        named = [
+            (component.name, component.values),
+            *zip(component.series, component.values.T, strict=True),
+        ]
         found += [name for name, values in named if is_foreign(name, values)]
     return list(dict.fromkeys(found))
 
 
 def _common_name(components: tuple[Component, ...]) -> str:
-    """The 'Severity' of 'Paid Severity' and 'Incurred Severity'. Series with no such ending are only values."""
+    """The 'Severity' of 'Paid Severity' and 'Incurred Severity'.
+
+    Series with no such ending are only values.
+    """
     backwards = [name.split()[::-1] for component in components for name in component.series]
     ending = " ".join(reversed(commonprefix(backwards)))
     return ending if quantity_named_in(ending) and not _foreign_names(components, ending) else MIXED
@@ -75,14 +88,27 @@ def warn_of_large_ratios(
         large = [
             name
             for name, values in zip(component.series, component.values.T, strict=True)
-            if middle_size(values) > LARGEST_RATIO and _is_called_a_loss_ratio(name, measure, foreign)
+            if middle_size(values) > LARGEST_RATIO
+            and _is_called_a_loss_ratio(name, measure, foreign)
         ]
         if large:
             figure = middle_size(component.with_series(large[:1]).values)
-            text = f"{component.name}, {listed(large, 3)}: a loss ratio of about {figure:,.0f} is {figure:,.0%}."
-            remedy = "If these are percentages, type them with a % sign. If they are something else, set Measure."
-            log.warn(f"{text} {remedy}", data.place(component.name), "components with very large loss ratios")
+            text = (
+                f"{component.name}, {listed(large, 3)}: "
+                f"a loss ratio of about {figure:,.0f} is {figure:,.0%}."
+            )
+            remedy = (
+                "If these are percentages, type them with a % sign. "
+                "If they are something else, set Measure."
+            )
+            log.warn(
+                f"{text} {remedy}",
+                data.place(component.name),
+                "components with very large loss ratios",
+            )
 
 
 def _is_called_a_loss_ratio(series: str, measure: str, foreign: list[str]) -> bool:
-    return quantity_named_in(series) is Quantity.RATIO if measure == MIXED else series not in foreign
+    return (
+        quantity_named_in(series) is Quantity.RATIO if measure == MIXED else series not in foreign
+    )

@@ -1,6 +1,8 @@
-"""Takes a filing of an earlier release as it was filed: with what that release assumed where a study was silent.
+"""Takes a filing of an earlier release as it was filed: with what that release assumed where a
+study was silent.
 
-Only a check or a comparison of the filing does so. Any job that gives a new figure asks the open questions.
+Only a check or a comparison of the filing does so. Any job that gives a new figure asks the open
+questions.
 """
 
 from collections.abc import Iterator
@@ -15,7 +17,11 @@ from retro_xl.importing.sources import Source
 from retro_xl.ratemaking.factors import rate_events
 from retro_xl.ratemaking.indication import has_amounts, indicates, provisions_needed
 from retro_xl.ratemaking.projection import periods_averaged
-from retro_xl.ratemaking.questions.statements import losses_in_the_experience, losses_under_fits, unstated_premium
+from retro_xl.ratemaking.questions.statements import (
+    losses_in_the_experience,
+    losses_under_fits,
+    unstated_premium,
+)
 from retro_xl.ratemaking.selected import ComponentTrend, component_trends
 from retro_xl.study import defaults
 from retro_xl.study.settings import LOSS_COSTS, ON_LEVEL, ULTIMATE, Given
@@ -50,12 +56,19 @@ def what_was_assumed(study: Study) -> list[str]:
     if not study.assumed:
         return []
     lines = [f"{study.built_by} assumed {words}." for words in study.assumed]
-    return [*lines, "Nobody stated these. A study that is made from the filing asks for those that it needs."]
+    return [
+        *lines,
+        "Nobody stated these. A study that is made from the filing asks for those that it needs.",
+    ]
 
 
 def _with_ratios_on_level(measured: Measured) -> Measured:
     is_ready_made = measured.measure.divides_by_premium and not measured.measure.premium
-    return measured._replace(measure=replace(measured.measure, is_at_todays_rates=True)) if is_ready_made else measured
+    return (
+        measured._replace(measure=replace(measured.measure, is_at_todays_rates=True))
+        if is_ready_made
+        else measured
+    )
 
 
 def _assumptions(study: Study) -> Iterator[_Assumption]:
@@ -64,8 +77,13 @@ def _assumptions(study: Study) -> Iterator[_Assumption]:
     losses = list(losses_under_fits(study, trends))
     if has_indication:
         losses += losses_in_the_experience(study, trends)
-    if unstated := [column.name for column, maturity in losses if maturity in (Maturity.UNKNOWN, Maturity.PLAIN)]:
-        yield _Assumption(f"that these are ultimate: {listed(dict.fromkeys(unstated))}", Given("losses_are", ULTIMATE))
+    if unstated := [
+        column.name for column, maturity in losses if maturity in (Maturity.UNKNOWN, Maturity.PLAIN)
+    ]:
+        yield _Assumption(
+            f"that these are ultimate: {listed(dict.fromkeys(unstated))}",
+            Given("losses_are", ULTIMATE),
+        )
     yield from _of_the_years(study)
     if has_indication:
         yield from _of_the_indication(study, [trend for trend in trends if trend.used])
@@ -80,7 +98,9 @@ def _of_the_years(study: Study) -> Iterator[_Assumption]:
         study.years_of(own.name) != latest for own in study.shown
     )
     if "review" in exhibits and study.settings.projection == "actual":
-        differ |= any(tuple(periods_averaged(study, own)) != own.periods[-count:] for own in study.components)
+        differ |= any(
+            tuple(periods_averaged(study, own)) != own.periods[-count:] for own in study.components
+        )
     if differ and not study.settings.experience:
         labels = list(map(study.experience_calendar.label, latest))
         words = f"that the experience years are {listed(labels)}, whatever is excluded or averaged"
@@ -94,7 +114,9 @@ def _of_the_indication(study: Study, trends: list[ComponentTrend]) -> Iterator[_
     if any(study.experiences[name].development for name in given):
         yield _Assumption("that the experience's losses were not ultimate yet, and developed them")
     if any(rate_events(study, name) for name in given):
-        yield _Assumption("that the experience's premium was not at today's rates yet, and restated it")
+        yield _Assumption(
+            "that the experience's premium was not at today's rates yet, and restated it"
+        )
     premium = list(unstated_premium(study, trends))
     on_level = [column.table.name for column in premium]
     on_level += [name for name in names if not has_amounts(study) and rate_events(study, name)]
@@ -103,7 +125,10 @@ def _of_the_indication(study: Study, trends: list[ComponentTrend]) -> Iterator[_
         statement = Given("premium_is", dict.fromkeys(on_level, ON_LEVEL))
         yield _Assumption(f"that {what} at today's rates already", statement)
     if not indicates(study):
-        words = "that the ratios are parts of one expected loss, so that they indicate a change in loss costs"
+        words = (
+            "that the ratios are parts of one expected loss, so that they indicate a "
+            "change in loss costs"
+        )
         yield _Assumption(words, Given("indicates", LOSS_COSTS))
     lacking = {
         provision: None

@@ -1,4 +1,5 @@
-"""Finds the inputs of a filing that does not record where they are, as those of releases 1.0.0 and 1.1.0 do not.
+"""Finds the inputs of a filing that does not record where they are, as those of releases 1.0.0 and
+1.1.0 do not.
 
 The words that are looked for here are those releases' own. Today's pages may be reworded freely.
 """
@@ -21,19 +22,37 @@ _END_OF_A_SUMMARY_S_DATA = "Annual Trend and R², by Points"
 def scraped_area(grid: Grid) -> Area:
     """From the periods' heading to the last of the figures as they were given."""
     rows = grid.rows.items()
-    top = next((row for row, cells in rows if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1)))), None)
+    top = next(
+        (
+            row
+            for row, cells in rows
+            if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1)))
+        ),
+        None,
+    )
     if top is None:
-        raise RetroError("The headings are gone. Put back 'Policy Year' in column A, and the series.", grid.place())
-    headings = list(takewhile(lambda text: not text.startswith("Years Since"), map(text_of, grid.rows[top].values())))
+        raise RetroError(
+            "The headings are gone. Put back 'Policy Year' in column A, and the series.",
+            grid.place(),
+        )
+    headings = list(
+        takewhile(
+            lambda text: not text.startswith("Years Since"), map(text_of, grid.rows[top].values())
+        )
+    )
     end = next((row for row, cells in rows if _END_OF_A_SUMMARY_S_DATA in cells.values()), None)
-    # On a summary, each measure that is worked out follows, with a column of fitted values after it.
+    # On a summary, each measure that is worked out follows, with a column of fitted values after
+    # it.
     while end and headings[-1].partition(",")[0] == "Fitted":
         del headings[-2:]
     return top, 1, end or max(grid.rows), list(grid.rows[top])[len(headings) - 1]
 
 
 def scraped_selections(grid: Grid) -> list[TypedRow]:
-    """The rows that were given, with the rates as they stand now. The page's other rows follow from those."""
+    """The rows that were given, with the rates as they stand now.
+
+    The page's other rows follow from those.
+    """
     bases = {"pastbasis": "past_basis", "futurebasis": "future_basis"}
     top, columns = SELECTIONS._replace(fields={**SELECTIONS.fields, **bases}).columns(grid)
     found: list[TypedRow] = []
@@ -54,5 +73,7 @@ def scraped_selections(grid: Grid) -> list[TypedRow]:
 
 
 def knows_further_tables(settings: Grid) -> bool:
-    """In a study from before release 1.2.0, a sheet called Benchmarks or Experience is a component."""
+    """In a study from before release 1.2.0, a sheet called Benchmarks or Experience is
+    a component.
+    """
     return any(cells.get(1) in ("Seasonal", "Weights", "LAE") for cells in settings.rows.values())

@@ -1,4 +1,6 @@
-"""Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's data sheets."""
+"""Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's
+data sheets.
+"""
 
 from dataclasses import dataclass, field
 from itertools import count
@@ -6,9 +8,20 @@ from itertools import count
 from retro_xl import limits
 from retro_xl.errors import Log, RetroError
 from retro_xl.importing import vocabulary
-from retro_xl.importing.layouts.layout import NO_STORED_VALUE, Entry, Label, PeriodCell, Role, TableLayout
+from retro_xl.importing.layouts.layout import (
+    NO_STORED_VALUE,
+    Entry,
+    Label,
+    PeriodCell,
+    Role,
+    TableLayout,
+)
 from retro_xl.importing.numbers import is_error
-from retro_xl.importing.saved.earlier_filings import knows_further_tables, scraped_area, scraped_selections
+from retro_xl.importing.saved.earlier_filings import (
+    knows_further_tables,
+    scraped_area,
+    scraped_selections,
+)
 from retro_xl.importing.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
 from retro_xl.importing.side_tables.events import EVENTS
 from retro_xl.importing.side_tables.selections import AS_GIVEN, SELECTIONS, filed_selections
@@ -34,7 +47,9 @@ class OwnBook:
     blank_settings: list[Given] = field(default_factory=list)
     """Of a study: those whose cell is empty."""
     data_sheets: list[tuple[int, str, str, str]] = field(default_factory=list)
-    """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its headings."""
+    """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its
+    headings.
+    """
     has_formulas: bool = False
     checksum: str = ""
     checksum_row: int = 0
@@ -43,8 +58,14 @@ class OwnBook:
 
 def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
     """The sheet is known by its format row, so that renaming it loses no setting."""
-    usual = [name for name in book.sheets if name.startswith((headings.SETTINGS_SHEET, headings.METHOD_SHEET))]
-    others = [name for name in book.sheets if look_everywhere and name not in (*usual, *book.hidden)]
+    usual = [
+        name
+        for name in book.sheets
+        if name.startswith((headings.SETTINGS_SHEET, headings.METHOD_SHEET))
+    ]
+    others = [
+        name for name in book.sheets if look_everywhere and name not in (*usual, *book.hidden)
+    ]
     for name in usual + others:
         try:
             grid = book.load(name)
@@ -61,9 +82,14 @@ def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | N
 def _kind(grid: Grid, row: int) -> str:
     kind, _, version = text_of(grid.get(row, 2)).partition(" ")
     if kind not in (headings.STUDY, headings.EXHIBITS) or not version.isdecimal():
-        raise RetroError(f"The format has been changed. Put back '{headings.STUDY} 1'.", grid.place(row, 2))
+        raise RetroError(
+            f"The format has been changed. Put back '{headings.STUDY} 1'.", grid.place(row, 2)
+        )
     if int(version) > headings.FORMAT_VERSION:
-        raise RetroError(f"This is format {version}, from a later retro-xl. Upgrade retro-xl.", grid.place(row, 2))
+        raise RetroError(
+            f"This is format {version}, from a later retro-xl. Upgrade retro-xl.",
+            grid.place(row, 2),
+        )
     return kind
 
 
@@ -81,8 +107,14 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
         elif value is Uncalculated.FORMULA:
             log.problem(NO_STORED_VALUE, grid.place(row, 2))
         elif kind == headings.STUDY and is_error(value):
-            log.problem(f"{name} shows the error {value}. Mend its formula, or type the setting.", grid.place(row, 2))
-        elif section in (headings.SETTINGS_SECTION, headings.OTHER_SETTINGS_SECTION) and value is not None:
+            log.problem(
+                f"{name} shows the error {value}. Mend its formula, or type the setting.",
+                grid.place(row, 2),
+            )
+        elif (
+            section in (headings.SETTINGS_SECTION, headings.OTHER_SETTINGS_SECTION)
+            and value is not None
+        ):
             own_book.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.SETTINGS_SECTION:
             own_book.blank_settings.append(Given(name, None, grid.place(row, 2)))
@@ -99,7 +131,11 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
 
 def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
-    others = [name for table in FURTHER_TABLES.values() for name in further_sheets(book, own_book, table.sheet)]
+    others = [
+        name
+        for table in FURTHER_TABLES.values()
+        for name in further_sheets(book, own_book, table.sheet)
+    ]
     sheets = [name for name in book.sheets if name not in (own_book.grid.sheet, *others)]
     return [name for name in sheets if not is_valuations_sheet(book, name)]
 
@@ -112,12 +148,26 @@ def further_sheets(book: Book, study: OwnBook, kind: str) -> list[str]:
     return [name for name in book.sheets if is_known and name.casefold() == kind.casefold()]
 
 
-def own_history(book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log) -> list[Estimates]:
+def own_history(
+    book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log
+) -> list[Estimates]:
     if own_book.kind == headings.STUDY:
         sheets = [name for name in book.sheets if is_valuations_sheet(book, name)]
-        return [estimates for name in sheets for estimates in typed_estimates(book.load(name), study, components, log)]
-    pages = [(sheet, subject) for _, sheet, kind, subject in own_book.data_sheets if kind == headings.OF_VALUATIONS]
-    return [estimates for name, subject in pages for estimates in filed_estimates(book.load(name), subject, study, log)]
+        return [
+            estimates
+            for name in sheets
+            for estimates in typed_estimates(book.load(name), study, components, log)
+        ]
+    pages = [
+        (sheet, subject)
+        for _, sheet, kind, subject in own_book.data_sheets
+        if kind == headings.OF_VALUATIONS
+    ]
+    return [
+        estimates
+        for name, subject in pages
+        for estimates in filed_estimates(book.load(name), subject, study, log)
+    ]
 
 
 def sheet_holding(own_book: OwnBook, kind: str) -> str | None:
@@ -133,24 +183,34 @@ def filed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list
     grid = book.load(sheet)
     if form is SELECTIONS:
         return filed_selections(grid) if AS_GIVEN.heading_row(grid) else scraped_selections(grid)
-    # A row that is typed in just under the table is read too. The notes after it have one cell each.
+    # A row that is typed in just under the table is read too. The notes after it have one cell
+    # each.
     top, _ = form.columns(grid)
     bottom = next(row for row in count(top) if len(grid.rows.get(row + 1, ())) < 2)
     return form.rows(grid.within((top, 1, bottom, limits.SHEET_COLUMNS)), log)
 
 
 def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableLayout]:
-    """From the sheets that a built workbook's Method lists: the components' tables, or else those holding this."""
+    """From the sheets that a built workbook's Method lists: the components' tables, or else those
+    holding this.
+    """
     tables = []
     for row, sheet, listed_as, about in own_book.data_sheets:
         if sheet not in book.sheets:
-            raise RetroError(f"There is no sheet '{sheet}'. Give it that name again.", own_book.grid.place(row, 1))
-        if listed_as == holding == headings.OF_FREQUENCY or not (holding or listed_as in headings.OF_NO_COMPONENT):
+            raise RetroError(
+                f"There is no sheet '{sheet}'. Give it that name again.",
+                own_book.grid.place(row, 1),
+            )
+        if listed_as == holding == headings.OF_FREQUENCY or not (
+            holding or listed_as in headings.OF_NO_COMPONENT
+        ):
             tables.append(_data_table(book, sheet, listed_as, about))
         elif listed_as == holding:
             tables.append(_data_table(book, sheet, about or headings.BENCHMARKS, ""))
     if not tables and not holding:
-        raise RetroError("The list of data sheets is gone. Build the workbook again.", own_book.grid.place())
+        raise RetroError(
+            "The list of data sheets is gone. Build the workbook again.", own_book.grid.place()
+        )
     return tables
 
 
@@ -158,7 +218,10 @@ def input_area(book: Book, sheet: str) -> Area:
     """Where a filing's inputs are on one of its sheets."""
     formulas = (formula for name, formula in book.names().items() if name.startswith(INPUTS_NAME))
     recorded = (
-        reference.area for formula in formulas for reference in references_in(formula) if reference.sheet == sheet
+        reference.area
+        for formula in formulas
+        for reference in references_in(formula)
+        if reference.sheet == sheet
     )
     return next(recorded, None) or scraped_area(book.load(sheet))
 
@@ -167,10 +230,15 @@ def _data_table(book: Book, sheet: str, component: str, measure: str) -> TableLa
     grid, (top, left, bottom, right) = book.load(sheet), input_area(book, sheet)
     names = {column: text_of(grid.get(top, column)) for column in range(left + 1, right + 1)}
     if not all(names.values()) or grid.get(top, left) not in vocabulary.PERIOD:
-        remedy = "Undo any change to the rows and columns around them; if this workbook is open, save it."
+        remedy = (
+            "Undo any change to the rows and columns around them; "
+            "if this workbook is open, save it."
+        )
         raise RetroError(f"The headings of the inputs are not here. {remedy}", grid.place(top))
     series = {column: headings.series_name(measure, name) for column, name in names.items()}
-    table = TableLayout(grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, left)), name=component)
+    table = TableLayout(
+        grid, [Label(Role.HEADING)], period_heading=text_of(grid.get(top, left)), name=component
+    )
     # A defined name does not grow when a period is added just under it.
     while parse_period(grid.get(bottom + 1, left), is_period_cell=True):
         bottom += 1
@@ -178,7 +246,9 @@ def _data_table(book: Book, sheet: str, component: str, measure: str) -> TableLa
         has_figures = any(isinstance(cells.get(column), float) for column in series)
         if has_figures or parse_period(cells.get(left), is_period_cell=True):
             period = PeriodCell(cells.get(left, ""), row, left)
-            table.entries += [Entry((name,), period, row, column) for column, name in series.items()]
+            table.entries += [
+                Entry((name,), period, row, column) for column, name in series.items()
+            ]
     if not table.entries:
         raise RetroError("The figures are gone. Put them back under the headings.", grid.place(top))
     return table

@@ -1,4 +1,6 @@
-"""Reads back the provisions that stand in a filing's input cells, where a reader may have changed them."""
+"""Reads back the provisions that stand in a filing's input cells, where a reader may have changed
+them.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -15,13 +17,22 @@ from retro_xl.study.settings import BY_COMPONENT, Given, Settings, key_of
 def with_filed_provisions(
     settings: Settings, book: Book, filing: OwnBook, given: Sequence[Given], log: Log
 ) -> Settings:
-    """One that is ``given`` by a flag holds over the filing's. Components that the filing lacks are dropped."""
-    names = {holds.casefold() for _, _, holds, _ in filing.data_sheets if holds not in headings.OF_NO_COMPONENT}
+    """One that is ``given`` by a flag holds over the filing's.
+
+    Components that the filing lacks are dropped.
+    """
+    names = {
+        holds.casefold()
+        for _, _, holds, _ in filing.data_sheets
+        if holds not in headings.OF_NO_COMPONENT
+    }
     keys = set(BY_COMPONENT) - {key_of(setting.name) for setting in given}
     for key in keys:
         named = tuple(pair for pair in getattr(settings, key).named if pair[0].casefold() in names)
         settings = replace(settings, **{key: replace(getattr(settings, key), named=named)})
-    for sheet in (sheet for _, sheet, holds, _ in filing.data_sheets if holds == headings.OF_EXPENSES):
+    for sheet in (
+        sheet for _, sheet, holds, _ in filing.data_sheets if holds == headings.OF_EXPENSES
+    ):
         grid, area = book.load(sheet), input_area(book, sheet)
         for provision, column in _columns(grid, area, log):
             if provision.key in keys:
@@ -40,12 +51,19 @@ def _columns(grid: Grid, area: Area, log: Log) -> Iterator[tuple[Provision, int]
         if heading.casefold() in by_heading:
             yield by_heading[heading.casefold()], column
         else:
-            text = f"'{heading}' heads no provision. Undo the change to this heading, or to the columns beside it."
+            text = (
+                f"'{heading}' heads no provision. "
+                "Undo the change to this heading, or to the columns beside it."
+            )
             log.problem(text, grid.place(top, column))
 
 
-def _cells(grid: Grid, area: Area, column: int, components: Collection[str], log: Log) -> dict[str, float]:
-    """By component. Those that share one premium have a blank, and take the figure in the row of their total."""
+def _cells(
+    grid: Grid, area: Area, column: int, components: Collection[str], log: Log
+) -> dict[str, float]:
+    """By component. Those that share one premium have a blank, and take the figure in the row of
+    their total.
+    """
     top, left, bottom, _ = area
     found: dict[str, float] = {}
     waiting: dict[str, int] = {}
@@ -55,20 +73,30 @@ def _cells(grid: Grid, area: Area, column: int, components: Collection[str], log
         if value is None:
             waiting |= {name: row} if is_a_component else {}
         elif not isinstance(value, float):
-            log.problem(f"'{text_of(value)}' is no percentage. Type one, such as 14.3%.", grid.place(row, column))
+            log.problem(
+                f"'{text_of(value)}' is no percentage. Type one, such as 14.3%.",
+                grid.place(row, column),
+            )
         elif is_a_component:
             found[name] = value
         else:
             found |= dict.fromkeys(waiting, value)
             waiting = {}
     for row in list(waiting.values())[:1]:
-        log.problem("This is blank, which is not zero. Type a percentage, such as 0%.", grid.place(row, column))
+        log.problem(
+            "This is blank, which is not zero. Type a percentage, such as 0%.",
+            grid.place(row, column),
+        )
     return found
 
 
-def _as_filed(setting: ByComponent[float], cells: dict[str, float], components: int) -> ByComponent[float]:
+def _as_filed(
+    setting: ByComponent[float], cells: dict[str, float], components: int
+) -> ByComponent[float]:
     """A filing shows 0 for a provision that is not given."""
-    changed = {name: value for name, value in cells.items() if abs(value - (setting.of(name) or 0)) > 1e-12}
+    changed = {
+        name: value for name, value in cells.items() if abs(value - (setting.of(name) or 0)) > 1e-12
+    }
     values = set(changed.values())
     if len(changed) == components and len(values) == 1:
         return replace(setting, usual=values.pop(), named=())

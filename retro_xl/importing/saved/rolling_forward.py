@@ -1,7 +1,7 @@
 """Keeps last year's dates and reasons from going into this year's filing unnoticed.
 
-A study that is made from another or from a filing records that one's latest period, its future date, its
-experience years and a short digest of each reason, in the setting Rolled forward from.
+A study that is made from another or from a filing records that one's latest period, its future
+date, its experience years and a short digest of each reason, in the setting Rolled forward from.
 """
 
 import hashlib
@@ -18,7 +18,8 @@ _BETWEEN = " | "
 def rolled_forward(settings: Settings, last: Study | None) -> Settings:
     """The settings of a study that is made from the last one, or from its filing.
 
-    A study whose date is still that of its own record has not been filed again, so it keeps that record.
+    A study whose date is still that of its own record has not been filed again, so it keeps that
+    record.
     """
     if last is None or (last.settings.rolled_from.split(_BETWEEN)[1:2] == [str(last.future_date)]):
         return settings
@@ -64,8 +65,13 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
             )
     for component in study.shown if study.frequency else ():
         last = max(study.frequency_of(component).positive_periods(), default=0)
-        if lacking := [study.calendar.label(period) for period in component.periods if period > last]:
-            log.warn(f"{moved}, but there is no frequency for {listed(lacking, 8)}. Add it.", Place(study.source))
+        if lacking := [
+            study.calendar.label(period) for period in component.periods if period > last
+        ]:
+            log.warn(
+                f"{moved}, but there is no frequency for {listed(lacking, 8)}. Add it.",
+                Place(study.source),
+            )
 
 
 def _digest(reason: str) -> str:

@@ -1,4 +1,6 @@
-"""The experience that an indication starts from, and the claims that give a trend its credibility."""
+"""The experience that an indication starts from, and the claims that give a trend its
+credibility.
+"""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -27,7 +29,14 @@ from retro_xl.study.heading_words import (
     says_ultimate,
     says_undeveloped,
 )
-from retro_xl.study.headings import ALAE, CATASTROPHES, DEVELOPMENT, EARNED_EXPOSURES, EARNED_PREMIUM, LOSSES
+from retro_xl.study.headings import (
+    ALAE,
+    CATASTROPHES,
+    DEVELOPMENT,
+    EARNED_EXPOSURES,
+    EARNED_PREMIUM,
+    LOSSES,
+)
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import (
     LOSS_RATIO_KIND,
@@ -42,16 +51,24 @@ from retro_xl.study.selections import Selection
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
-_AMOUNTS = {Quantity.PREMIUM: EARNED_PREMIUM, Quantity.LOSSES: LOSSES, Quantity.EXPOSURES: EARNED_EXPOSURES}
+_AMOUNTS = {
+    Quantity.PREMIUM: EARNED_PREMIUM,
+    Quantity.LOSSES: LOSSES,
+    Quantity.EXPOSURES: EARNED_EXPOSURES,
+}
 _LARGEST_DEVELOPMENT = 50
-_NO_TOTAL = re.compile(r"%|\b(?:written|[gn]?wp|per|average|avg|load|trend|change|weight|expected|reserves?)\b")
+_NO_TOTAL = re.compile(
+    r"%|\b(?:written|[gn]?wp|per|average|avg|load|trend|change|weight|expected|reserves?)\b"
+)
 _HOW_TO_HEAD_IT = (
     f"Head it {listed((*_AMOUNTS.values(), ALAE, CATASTROPHES, DEVELOPMENT), last='or')}; "
     "or, if it is not to be used, start its heading with Memo."
 )
 
 
-def with_experience(inputs: Inputs, data: InputData, components: Collection[str], log: Log) -> Inputs:
+def with_experience(
+    inputs: Inputs, data: InputData, components: Collection[str], log: Log
+) -> Inputs:
     """Take in a table of experience, less its memos. ``components`` are all the data's."""
     log.take_in(data.whole_log())
     known, tables = {name.casefold(): name for name in components}, {}
@@ -59,19 +76,34 @@ def with_experience(inputs: Inputs, data: InputData, components: Collection[str]
     first = next(iter(data.figures))
     calendar, by_year = data.periods[first].calendar, inputs.experience_calendar
     if not replace(calendar, step=12).is_like(by_year) or calendar.step != 12:
-        log.problem(f"The experience must be by year, under the heading '{by_year.heading}'.", data.place(first))
+        log.problem(
+            f"The experience must be by year, under the heading '{by_year.heading}'.",
+            data.place(first),
+        )
     for read in data.figures:
-        name = known.get(read.casefold()) or (next(iter(components)) if len(known) == len(data.figures) == 1 else "")
+        name = known.get(read.casefold()) or (
+            next(iter(components)) if len(known) == len(data.figures) == 1 else ""
+        )
         if not name:
-            remedy = f"Give the table a column Component, with {listed(components, last='or')} in each row."
-            log.problem(f"This experience, of '{read}', is no component's. {remedy}", data.place(read))
+            remedy = (
+                "Give the table a column Component, with "
+                f"{listed(components, last='or')} in each row."
+            )
+            log.problem(
+                f"This experience, of '{read}', is no component's. {remedy}", data.place(read)
+            )
             continue
         table = _without_spare_columns(inputs, data.component(read))
         tables[name] = replace(table.in_periods(table.filled_periods), name=name)
-        for column in (column for column in table.columns if _use_of(inputs, column) == CATASTROPHES):
+        for column in (
+            column for column in table.columns if _use_of(inputs, column) == CATASTROPHES
+        ):
             data.ask_of_errors(read, column.name, log)
         for heading in table.series:
-            places |= {(name, heading, period): data.place(read, heading, period) for period in (*table.periods, None)}
+            places |= {
+                (name, heading, period): data.place(read, heading, period)
+                for period in (*table.periods, None)
+            }
     _refuse_columns_set_aside(data, log)
     log.raise_problems()
     basis = calendar.basis if data.periods[first].says_basis else None
@@ -93,11 +125,21 @@ def _without_spare_columns(inputs: Inputs, table: Component) -> Component:
 
 
 def _refuse_columns_set_aside(data: InputData, log: Log) -> None:
-    """In the data, a column such as Total or Age is set aside. Here it might be meant for the indication."""
+    """In the data, a column such as Total or Age is set aside.
+
+    Here it might be meant for the indication.
+    """
     for sheet in data.sheets.values():
         for aside in sheet.set_asides:
-            if aside.has_figures and aside.where.startswith("column") and not _is_a_memo(aside.name):
-                text = f"The experience's {aside.where}, '{aside.name}', has no place in the indication."
+            if (
+                aside.has_figures
+                and aside.where.startswith("column")
+                and not _is_a_memo(aside.name)
+            ):
+                text = (
+                    f"The experience's {aside.where}, '{aside.name}', has no place in "
+                    "the indication."
+                )
                 log.problem(f"{text} {_HOW_TO_HEAD_IT}", Place(data.file, aside.sheet))
 
 
@@ -117,7 +159,9 @@ def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
         return CATASTROPHES
     if names_alae(heading):
         return ALAE
-    is_only_a_basis = len(heading.split()) == 1 and (says_ultimate(heading) or says_undeveloped(heading))
+    is_only_a_basis = len(heading.split()) == 1 and (
+        says_ultimate(heading) or says_undeveloped(heading)
+    )
     return LOSSES if quantity is Quantity.LOSSES or is_only_a_basis else None
 
 
@@ -137,20 +181,32 @@ def experience_in(inputs: Inputs, table: Component) -> Experience:
     )
 
 
-def _columns_by_use(inputs: Inputs, table: Component) -> tuple[dict[str, TableColumn], list[Problem]]:
+def _columns_by_use(
+    inputs: Inputs, table: Component
+) -> tuple[dict[str, TableColumn], list[Problem]]:
     """With a question for each column that has no use, or has that of another."""
     columns: dict[str, TableColumn] = {}
     questions = []
     for column in table.columns:
         use, place = _use_of(inputs, column), inputs.place_in(column)
         if use is None:
-            text = f"The experience's column '{column.name}' has no place in the indication. {_HOW_TO_HEAD_IT}"
+            text = (
+                f"The experience's column '{column.name}' has no place in the indication. "
+                f"{_HOW_TO_HEAD_IT}"
+            )
             questions.append(Problem(text, place))
         elif use in columns:
-            text = f"'{column.name}' is a second column of {use} in the experience, after '{columns[use].name}'."
+            text = (
+                f"'{column.name}' is a second column of {use} in the experience, after "
+                f"'{columns[use].name}'."
+            )
             questions.append(Problem(f"{text} Start the heading of one with Memo.", place))
-        elif use == DEVELOPMENT and any(factor > _LARGEST_DEVELOPMENT for factor in column.by_period().values()):
-            text = f"'{column.name}' is too large for a factor of development. Give one such as 1.05."
+        elif use == DEVELOPMENT and any(
+            factor > _LARGEST_DEVELOPMENT for factor in column.by_period().values()
+        ):
+            text = (
+                f"'{column.name}' is too large for a factor of development. Give one such as 1.05."
+            )
             questions.append(Problem(text, place))
         else:
             columns[use] = column
@@ -158,7 +214,9 @@ def _columns_by_use(inputs: Inputs, table: Component) -> tuple[dict[str, TableCo
 
 
 def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
-    """By component: from its table of experience, or else from its data where those are of whole years."""
+    """By component: from its table of experience, or else from its data where those are of whole
+    years.
+    """
     found = {}
     for table in study.shown:
         if given := study.experience_data.get(table.name):
@@ -174,44 +232,81 @@ def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Exp
     periods = {year: study.periods_of_year(year)[0] for year in study.experience}
     periods = {year: period for year, period in periods.items() if period in table.periods}
     selections = [
-        own for own in study.selections if own.component in ("", table.name) and own.measure != PREMIUM_KIND.key
+        own
+        for own in study.selections
+        if own.component in ("", table.name) and own.measure != PREMIUM_KIND.key
     ]
 
     def earned(quantity: Quantity) -> TableColumn | None:
-        not_written = [column for column in columns if column.quantity is quantity and not column.is_written]
+        not_written = [
+            column for column in columns if column.quantity is quantity and not column.is_written
+        ]
         return _chosen(not_written, ["Earned"])
 
     premium, exposures = earned(Quantity.PREMIUM), earned(Quantity.EXPOSURES)
     alae = alae_columns(table)
-    catastrophes = [column.source for column in columns if premium and names_catastrophes(column.name)]
-    beside_the_losses = *alae, *catastrophes, *development_columns(table), study.weights_of(table.name)
+    catastrophes = [
+        column.source for column in columns if premium and names_catastrophes(column.name)
+    ]
+    beside_the_losses = (
+        *alae,
+        *catastrophes,
+        *development_columns(table),
+        study.weights_of(table.name),
+    )
     series = [column for column in columns if column.source not in beside_the_losses]
     amounts = [column for column in series if column.quantity is Quantity.LOSSES and premium]
-    are_loss_ratios = measure_key(study.settings.measure) == LOSS_RATIO_KIND.key or study.settings.measure == MIXED
-    kinds = (Quantity.RATIO, None, Quantity.LOSSES) if study.settings.measure != MIXED else (Quantity.RATIO,)
-    candidates = amounts or [own for own in series if are_loss_ratios and own.quantity in kinds and own.is_small]
+    are_loss_ratios = (
+        measure_key(study.settings.measure) == LOSS_RATIO_KIND.key
+        or study.settings.measure == MIXED
+    )
+    kinds = (
+        (Quantity.RATIO, None, Quantity.LOSSES)
+        if study.settings.measure != MIXED
+        else (Quantity.RATIO,)
+    )
+    candidates = amounts or [
+        own for own in series if are_loss_ratios and own.quantity in kinds and own.is_small
+    ]
     chosen = _chosen(candidates, [selection.series for selection in selections])
     questions, place = [], Place(study.source)
     if candidates and chosen is None:
-        text = f"The indication of {table.name} could start from {listed((own.name for own in candidates), last='or')}."
+        text = (
+            f"The indication of {table.name} could start from "
+            f"{listed((own.name for own in candidates), last='or')}."
+        )
         questions.append(Problem(f"{text} Name one in the selections' column Series.", place))
     if not amounts:
-        return Experience(periods, premium, None, exposures, loss_ratio=chosen, questions=tuple(questions))
+        return Experience(
+            periods, premium, None, exposures, loss_ratio=chosen, questions=tuple(questions)
+        )
     if catastrophes and chosen and not says_ex_catastrophes(chosen.name):
-        text = f"The data have the column {catastrophes[0].name}, and it is not taken from the losses."
-        remedy = f'Name it in the setting Catastrophes, as with --set "catastrophes={catastrophes[0].name}".'
+        text = (
+            f"The data have the column {catastrophes[0].name}, and it is not taken from the losses."
+        )
+        remedy = (
+            "Name it in the setting Catastrophes, as with --set "
+            f'"catastrophes={catastrophes[0].name}".'
+        )
         questions.append(Problem(f"{text} {remedy}", study.place_of_setting("catastrophes")))
     if chosen and includes_alae(chosen.name):
         alae = []
     if chosen and len(alae) > 1:
         alae = [column for column in alae if bases_in(column.name) == bases_in(chosen.name)] or alae
     if len(alae) > 1:
-        text = f"The ALAE of {table.name} could be {listed((column.name for column in alae), last='or')}."
+        text = (
+            f"The ALAE of {table.name} could be "
+            f"{listed((column.name for column in alae), last='or')}."
+        )
         questions.append(Problem(f"{text} Keep one of them.", place))
-    return Experience(periods, premium, chosen, exposures, alae=next(iter(alae), None), questions=tuple(questions))
+    return Experience(
+        periods, premium, chosen, exposures, alae=next(iter(alae), None), questions=tuple(questions)
+    )
 
 
-def not_shown(study: Study, tables: Sequence[Component], components: Collection[str], named: Named) -> dict[str, bool]:
+def not_shown(
+    study: Study, tables: Sequence[Component], components: Collection[str], named: Named
+) -> dict[str, bool]:
     """The ``components`` that are not shown, and whether each has the premium of one that is.
 
     ``tables`` are the data as they were given.
@@ -221,26 +316,40 @@ def not_shown(study: Study, tables: Sequence[Component], components: Collection[
         return {}
     premiums = {}
     for table in (*tables, *study.experience_data.values()):
-        of_premium = [column.source for column in columns_of(table, named) if column.quantity is Quantity.PREMIUM]
+        of_premium = [
+            column.source
+            for column in columns_of(table, named)
+            if column.quantity is Quantity.PREMIUM
+        ]
         premiums[table.name] = [column.by_period() for column in of_premium]
     of_the_shown = [premiums[name] for name in shown if premiums[name]]
     return {name: premiums.get(name) in of_the_shown for name in components if name not in shown}
 
 
 def claims_of(study: Study, named: Named) -> Mapping[tuple[str, Selection], TableColumn]:
-    """By component and selection: the one column of claim counts, or that of the selection's own series."""
+    """By component and selection: the one column of claim counts, or that of the selection's own
+    series.
+    """
     found = {}
     for selection in (selection for selection in study.selections if selection.full_credibility):
         for table in (table for table in study.shown if selection.component in ("", table.name)):
-            counts = [column for column in columns_of(table, named) if column.quantity is Quantity.COUNTS]
+            counts = [
+                column for column in columns_of(table, named) if column.quantity is Quantity.COUNTS
+            ]
             if column := _chosen(counts, [selection.series]):
                 found[table.name, selection] = column
     return found
 
 
 def _chosen(columns: Sequence[Column], names: Sequence[str]) -> TableColumn | None:
-    """The only column; or else the only one that has one of these names, or goes with one as its basis."""
+    """The only column; or else the only one that has one of these names, or goes with one as its
+    basis.
+    """
     wanted = [name for name in names if name]
-    exact = [own for own in columns if {own.name.casefold(), own.basis.casefold()} & set(map(str.casefold, wanted))]
+    exact = [
+        own
+        for own in columns
+        if {own.name.casefold(), own.basis.casefold()} & set(map(str.casefold, wanted))
+    ]
     alike = [column for column in columns if any(map(column.has_basis, wanted))]
     return next((few[0].source for few in (columns, exact, alike) if len(few) == 1), None)

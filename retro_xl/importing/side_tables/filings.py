@@ -10,14 +10,18 @@ from retro_xl.study.settings import SETTINGS, Given, key_of
 
 
 def settings_by_filing(table: Sheets, by: str, log: Log) -> dict[str, list[Given]]:
-    """By the filing's name as it is typed. Those under no name are for every filing. A blank leaves the study's."""
+    """By the filing's name as it is typed.
+
+    Those under no name are for every filing. A blank leaves the study's.
+    """
     filled = [grid for grid in table.grids if grid.rows]
     if not filled and not table.in_study:
         remedy = f"Give it a column {by}, and one for each setting; or leave it out."
         raise RetroError(f"The table of filings is empty. {remedy}", Place(table.book.file))
     found: dict[str, list[Given]] = {}
     for grid in filled:
-        # A study's own sheet keeps the headings that it was made with, though its data may be split otherwise now.
+        # A study's own sheet keeps the headings that it was made with, though its data may be split
+        # otherwise now.
         is_left_ready = table.in_study and len(grid.rows) == 1
         if not is_left_ready:
             _add_rows(grid, by, found, log)
@@ -33,20 +37,30 @@ def _add_rows(grid: Grid, by: str, found: dict[str, list[Given]], log: Log) -> N
     )
     top, of_names = next(headings, (0, 0))
     if not top:
-        raise RetroError(f"The table of filings needs a column {by}, and one for each setting.", grid.place())
+        raise RetroError(
+            f"The table of filings needs a column {by}, and one for each setting.", grid.place()
+        )
     for row in (row for row in grid.rows if row > top):
         name = text_of(grid.get(row, of_names))
         if name.casefold() in map(str.casefold, found):
             log.problem("An earlier row is for the same filing. Keep one of them.", grid.place(row))
         found[name] = []
-        for column, value in ((column, value) for column, value in grid.rows[row].items() if column != of_names):
+        for column, value in (
+            (column, value) for column, value in grid.rows[row].items() if column != of_names
+        ):
             setting, place = text_of(grid.get(top, column)), grid.place(row, column)
             if (key := key_of(setting)) is None or not SETTINGS[key].is_filed:
                 remedy = "Head it with a setting, such as Effective date."
-                log.problem(f"'{setting}' is no setting that a filing can have. {remedy}", grid.place(top, column))
+                log.problem(
+                    f"'{setting}' is no setting that a filing can have. {remedy}",
+                    grid.place(top, column),
+                )
             elif value is Uncalculated.FORMULA:
                 log.problem(NO_STORED_VALUE, place)
             elif is_error(value):
-                log.problem(f"This cell shows the error {value}. Mend its formula, or type the setting.", place)
+                log.problem(
+                    f"This cell shows the error {value}. Mend its formula, or type the setting.",
+                    place,
+                )
             else:
                 found[name].append(Given(setting, value, place))

@@ -1,4 +1,7 @@
-"""Reads a table that the actuary types, such as the selections. Every cell in it must be understood."""
+"""Reads a table that the actuary types, such as the selections.
+
+Every cell in it must be understood.
+"""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -13,7 +16,10 @@ from retro_xl.study.setting_values import percent_text
 from retro_xl.study.settings import LONGEST_TEXT
 from retro_xl.words import listed
 
-WITH_ITS_SIGN = "Type the one that you mean with its % sign, and with an apostrophe before it if the sign is lost."
+WITH_ITS_SIGN = (
+    "Type the one that you mean with its % sign, and with an apostrophe before it if "
+    "the sign is lost."
+)
 STEEP = 0.25
 """A rate this large may be a percentage that has lost its sign, as 0.5 for 0.5%."""
 _RATES = {"past", "future", "complement", "size"}
@@ -66,11 +72,18 @@ class TableForm(NamedTuple):
 
     def is_sheet(self, book: Book, name: str) -> bool:
         """Its headings tell it from a component that has the same name."""
-        return name.casefold().startswith(self.sheet.casefold()) and self.heading_row(book.load(name)) is not None
+        return (
+            name.casefold().startswith(self.sheet.casefold())
+            and self.heading_row(book.load(name)) is not None
+        )
 
     def grid_in(self, book: Book) -> Grid:
         """The one such table in a file that was given for it."""
-        sheets = [name for name in book.sheets if name not in book.hidden and self.heading_row(book.load(name))]
+        sheets = [
+            name
+            for name in book.sheets
+            if name not in book.hidden and self.heading_row(book.load(name))
+        ]
         if len(sheets) != 1:
             text = f"{self.sheet} need one table, with the headings {listed(self.headings)}."
             raise RetroError(text, Place(book.file))
@@ -78,15 +91,22 @@ class TableForm(NamedTuple):
 
     def heading_row(self, grid: Grid) -> int | None:
         for row, cells in grid.rows.items():
-            if any(self.fields.get(squeezed(value)) == self.telling_field for value in cells.values()):
+            if any(
+                self.fields.get(squeezed(value)) == self.telling_field for value in cells.values()
+            ):
                 return row
         return None
 
     def columns(self, grid: Grid) -> tuple[int, dict[str, int]]:
-        """The row of headings, and the column of each field. That of one that the table lacks is 0."""
+        """The row of headings, and the column of each field.
+
+        That of one that the table lacks is 0.
+        """
         top = self.heading_row(grid)
         if top is None:
-            raise RetroError(f"The headings are gone. Put back {listed(self.headings)}.", grid.place())
+            raise RetroError(
+                f"The headings are gone. Put back {listed(self.headings)}.", grid.place()
+            )
         columns = dict.fromkeys(self.fields.values(), 0)
         for column in reversed(range(1, max(map(max, grid.rows.values())) + 1)):
             if field := self.fields.get(squeezed(grid.shown_in(top, column))):
@@ -94,13 +114,19 @@ class TableForm(NamedTuple):
         return top, columns
 
     def rows(self, grid: Grid, log: Log) -> list[TypedRow]:
-        """A row that names only a component, a measure or a series has been left ready to fill in."""
+        """A row that names only a component, a measure or a series has been left ready
+        to fill in.
+        """
         top, columns = self.columns(grid)
         found = []
         for line in (line for line in grid.rows if line > top):
             self._check_cells(grid, line, columns, log)
             row = row_in(grid, line, columns)
-            if any(text for field, text in row.texts.items() if field not in ("component", "measure", "series")):
+            if any(
+                text
+                for field, text in row.texts.items()
+                if field not in ("component", "measure", "series")
+            ):
                 found.append(row)
         log.raise_problems()
         return found
@@ -110,22 +136,37 @@ class TableForm(NamedTuple):
             place = grid.place(row, column)
             if column not in columns.values():
                 remedy = f"Head each column once, with one of {listed(self.headings, last='or')}."
-                log.problem(f"This column is not one of {self.a_row}'s. {remedy}", grid.place(column=column))
+                log.problem(
+                    f"This column is not one of {self.a_row}'s. {remedy}", grid.place(column=column)
+                )
             elif value is Uncalculated.FORMULA:
                 log.problem(NO_STORED_VALUE, place)
             elif is_error(value):
-                log.problem(f"This cell shows the error {value}. Mend its formula, or type what it should be.", place)
+                log.problem(
+                    f"This cell shows the error {value}. "
+                    "Mend its formula, or type what it should be.",
+                    place,
+                )
             elif len(text_of(value)) > LONGEST_TEXT:
-                log.problem(f"This is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place)
+                log.problem(
+                    f"This is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place
+                )
 
 
 def row_in(grid: Grid, row: int, columns: dict[str, int]) -> TypedRow:
     texts = {field: text_of(grid.shown_in(row, column)) for field, column in columns.items()}
-    return TypedRow(texts, {field: grid.place(row, column) for field, column in columns.items()}, row in grid.own_rows)
+    return TypedRow(
+        texts,
+        {field: grid.place(row, column) for field, column in columns.items()},
+        row in grid.own_rows,
+    )
 
 
 def with_percent_signs(row: TypedRow, book: Book) -> TypedRow:
-    """A cell that shows 30% holds 0.3, which as a bare number could be a slip. So its sign is put back."""
+    """A cell that shows 30% holds 0.3, which as a bare number could be a slip.
+
+    So its sign is put back.
+    """
     texts = dict(row.texts)
     for field in _RATES.intersection(texts):
         rate = number(texts[field]) if "%" not in texts[field] else None

@@ -46,7 +46,9 @@ class _Part:
 
     @cached_property
     def amounts(self) -> dict[int, tuple[float, float]]:
-        """By period, of those that it has and fits: the numerator and the denominator, both at today's level."""
+        """By period, of those that it has and fits: the numerator and the denominator, both at
+        today's level.
+        """
         allowance = self.allowance
         numerators, denominators = (column.by_period() for column in self.ratio)
         changes = tuple(event for event in allowance.events if event.kind is Kind.RATE)
@@ -65,23 +67,37 @@ class _Part:
     def estimated(self) -> dict[tuple[object, ...], Event]:
         """Its events of no size, by what makes one the same event in another state."""
         events = [event for event in self.allowance.events if event.is_estimated]
-        return {(event.name, event.kind, event.start, event.end, event.is_local): event for event in events}
+        return {
+            (event.name, event.kind, event.start, event.end, event.is_local): event
+            for event in events
+        }
 
     @cached_property
     def is_unstated(self) -> tuple[bool, bool]:
-        """True for its losses if they may be undeveloped, and for its premium if that may be at old rates."""
-        view, has_changes = self.view, any(event.kind is Kind.RATE for event in self.allowance.events)
+        """True for its losses if they may be undeveloped, and for its premium if that may be at old
+        rates.
+        """
+        view, has_changes = (
+            self.view,
+            any(event.kind is Kind.RATE for event in self.allowance.events),
+        )
         premium = premium_behind(view.measure, self.allowance.reported, self.series)
         return (
-            view.measure.key != PREMIUM_KIND.key and maturity_of(view, self.ratio.numerator) is Maturity.UNKNOWN,
+            view.measure.key != PREMIUM_KIND.key
+            and maturity_of(view, self.ratio.numerator) is Maturity.UNKNOWN,
             premium is not None and not has_changes and not is_on_level(view, premium),
         )
 
     def goes_with(self, filed: "_Part", periods: Sequence[int]) -> bool:
-        """True if it has these periods, and nothing but what the filing's Countrywide allows for sets them apart."""
+        """True if it has these periods, and nothing but what the filing's Countrywide allows for
+        sets them apart.
+        """
         if any(period not in self.amounts for period in periods):
             return False
-        if any(ours and not theirs for ours, theirs in zip(self.is_unstated, filed.is_unstated, strict=True)):
+        if any(
+            ours and not theirs
+            for ours, theirs in zip(self.is_unstated, filed.is_unstated, strict=True)
+        ):
             return False
         allowed_for = {key: event for key, event in filed.estimated.items() if not event.is_local}
         events = allowed_for | self.estimated
@@ -95,7 +111,11 @@ class _Part:
 def _part_of(study: Study, measure: str, component: str, series: str) -> _Part | None:
     """There is none unless the series is a ratio of amounts."""
     view = study.view_of(measure)
-    if view is None or view.measure.dividend or all(table.name != component for table in study.shown):
+    if (
+        view is None
+        or view.measure.dividend
+        or all(table.name != component for table in study.shown)
+    ):
         return None
     allowance = view.allowance_of(view.table_named(component))
     reported = allowance.reported
@@ -119,16 +139,23 @@ class Countrywide:
         """These name other states, so they are for the filer and reach no filing."""
         if not self._left_out:
             return []
-        why = "a fault in its data, a period or a statement that it lacks, or an event of its own with no size"
+        why = (
+            "a fault in its data, a period or a statement that it lacks, or an event of its "
+            "own with no size"
+        )
         return [f"{COUNTRYWIDE} leaves out {listed(self._left_out, 12)} in some fits, for {why}."]
 
     def add_to(self, study: Study, log: Log) -> Study:
-        """The study, with a benchmark wherever a selection or the setting Show Countrywide asks for one."""
+        """The study, with a benchmark wherever a selection or the setting Show Countrywide asks for
+        one.
+        """
         benchmarks = dict(study.benchmarks)
         for view in study.by_measure:
             for component in view.components:
                 if columns := self._columns_for(view, component, log):
-                    others = benchmarks[component.name].columns if component.name in benchmarks else []
+                    others = (
+                        benchmarks[component.name].columns if component.name in benchmarks else []
+                    )
                     benchmarks[component.name] = table_of(
                         component.name, {own.name: own for own in (*others, *columns)}
                     )
@@ -140,7 +167,11 @@ class Countrywide:
         if not is_the_complement and not view.settings.countrywide:
             return []
         window, columns = _window(view, component, selection), []
-        place = selection.place if selection and is_the_complement else view.place_of_setting("countrywide")
+        place = (
+            selection.place
+            if selection and is_the_complement
+            else view.place_of_setting("countrywide")
+        )
         for series in component.series:
             if view.benchmark_named(COUNTRYWIDE, component, series):
                 continue  # The user has given their own.
@@ -149,12 +180,20 @@ class Countrywide:
         return columns
 
     def _column(
-        self, view: Study, component: Component, series: str, window: Sequence[int], place: Place | None, log: Log
+        self,
+        view: Study,
+        component: Component,
+        series: str,
+        window: Sequence[int],
+        place: Place | None,
+        log: Log,
     ) -> TableColumn | None:
         subject = f"{COUNTRYWIDE} {view.measure.name.lower()} of {component.name}"
         filed = _part_of(view, view.measure.key, component.name, series)
         if filed is None:
-            log.ask(f"There is no {subject}, since ratios cannot be added up. Give the amounts.", place)
+            log.ask(
+                f"There is no {subject}, since ratios cannot be added up. Give the amounts.", place
+            )
             return None
         every = self._parts_like(filed, component.name, series)
         parts = {name: part for name, part in every.items() if part.goes_with(filed, window)}
@@ -162,21 +201,31 @@ class Countrywide:
         states = counted(len(parts), self._by.lower())
         if len(parts) < FEWEST_STATES:
             text = (
-                f"The {subject} needs three that have every period of {view.calendar.span(window)}, and has {states}."
+                f"The {subject} needs three that have every period of "
+                f"{view.calendar.span(window)}, and has {states}."
             )
-            log.ask(f"{text} With fewer it would give another's figures away. Select another complement.", place)
+            log.ask(
+                f"{text} With fewer it would give another's figures away. "
+                "Select another complement.",
+                place,
+            )
             return None
         periods = [
             period
             for period in component.periods
-            if period in window or all(part.goes_with(filed, (window[-1], period)) for part in parts.values())
+            if period in window
+            or all(part.goes_with(filed, (window[-1], period)) for part in parts.values())
         ]
-        sums = np.sum([[part.amounts[period] for period in periods] for part in parts.values()], axis=0)
+        sums = np.sum(
+            [[part.amounts[period] for period in periods] for part in parts.values()], axis=0
+        )
         with np.errstate(all="ignore"):
             ratios = np.where(sums[:, 1] > 0, sums[:, 0] / sums[:, 1], np.nan)
         name = view.measure.heading(series) if component.series[1:] else view.measure.name
         heading = CountrywideHeading(f"{COUNTRYWIDE} {name}", states)
-        return TableColumn(Component(component.name, tuple(periods), (str(heading),), ratios[:, None]), 0)
+        return TableColumn(
+            Component(component.name, tuple(periods), (str(heading),), ratios[:, None]), 0
+        )
 
     def _parts_like(self, filed: _Part, component: str, series: str) -> dict[str, _Part]:
         """By state."""
@@ -191,7 +240,9 @@ class Countrywide:
         return self._parts[key]
 
     def _studies_like(self, settings: Settings) -> dict[str, Study]:
-        """Each state whose data are sound, with its measures worked out as these settings have them."""
+        """Each state whose data are sound, with its measures worked out as these settings have
+        them.
+        """
         key = _deciding(settings)
         if key not in self._studies:
             self._studies[key] = {}
@@ -215,8 +266,17 @@ def _asks_for_it(selection: Selection) -> bool:
 
 
 def _window(view: Study, component: Component, selection: Selection | None) -> list[int]:
-    """The periods that the complement is fitted on. With no selection they are those of the longest fit."""
+    """The periods that the complement is fitted on.
+
+    With no selection they are those of the longest fit.
+    """
     trends = complement_trends(view, selection or Selection("", "", BASELINE), component)
     procedures = [procedure for trend in trends for procedure in procedures_in(trend)]
-    positions = {position for procedure in procedures for position in procedure.positions_in(component.periods)}
-    return [component.periods[position] for position in sorted(positions)] or list(component.periods)
+    positions = {
+        position
+        for procedure in procedures
+        for position in procedure.positions_in(component.periods)
+    }
+    return [component.periods[position] for position in sorted(positions)] or list(
+        component.periods
+    )

@@ -49,9 +49,15 @@ class Request:
         return Filings(self.opened, self.history, keeps_all)
 
     def each(
-        self, work: Callable[[Study, Log], T], warn: Callable[[Iterable[str]], None], must_be_long_enough: bool
+        self,
+        work: Callable[[Study, Log], T],
+        warn: Callable[[Iterable[str]], None],
+        must_be_long_enough: bool,
     ) -> Iterator[tuple[str, T]]:
-        """Each filing's name, and what ``work`` makes of it. The one study of most inputs has no name."""
+        """Each filing's name, and what ``work`` makes of it.
+
+        The one study of most inputs has no name.
+        """
         if not self.is_of_many:
             study, log = self.study(must_be_long_enough), Log()
             try:

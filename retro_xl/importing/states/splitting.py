@@ -41,7 +41,10 @@ class SplitSheet:
     top: int = 0
     """The row of headings."""
     footnotes: list[int] = field(default_factory=list)
-    """The rows of lone words under the data. They stay whole, though they may stand in the column of names."""
+    """The rows of lone words under the data.
+
+    They stay whole, though they may stand in the column of names.
+    """
 
     def part(self, name: str) -> Grid:
         """The rows that are this filing's or everyone's, without the column of names."""
@@ -50,10 +53,20 @@ class SplitSheet:
         grid, numbers = self.grid, sorted([*self.shared, *self.rows.get(name.casefold(), ())])
         # An empty row above the headings keeps its place, since it parts a title from its table.
         numbers = sorted({*numbers, *range(1, self.top)})
-        rows = {index: cells for index, number in enumerate(numbers, 1) if (cells := self._cells(number))}
+        rows = {
+            index: cells
+            for index, number in enumerate(numbers, 1)
+            if (cells := self._cells(number))
+        }
         named = set(self.rows.get(name.casefold(), ()))
-        grid = replace(grid, own_rows={index for index, number in enumerate(numbers, 1) if number in named})
-        return _Part(**vars(replace(grid, rows=rows, merges=[], formulas={})), whole_rows=numbers, left_out=self.column)
+        grid = replace(
+            grid, own_rows={index for index, number in enumerate(numbers, 1) if number in named}
+        )
+        return _Part(
+            **vars(replace(grid, rows=rows, merges=[], formulas={})),
+            whole_rows=numbers,
+            left_out=self.column,
+        )
 
     def _cells(self, number: int) -> Cells:
         cells = dict(self.grid.rows.get(number, {}))
@@ -62,11 +75,18 @@ class SplitSheet:
                 cells[left] = value
         if number < self.top or number in self.footnotes:
             return cells
-        return {column + (column < self.column): cells[column] for column in sorted(cells) if column != self.column}
+        return {
+            column + (column < self.column): cells[column]
+            for column in sorted(cells)
+            if column != self.column
+        }
 
 
 def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
-    """In the data, a row that names no filing is an error. In any other table it is for them all."""
+    """In the data, a row that names no filing is an error.
+
+    In any other table it is for them all.
+    """
     wanted = {squeezed(by)} if is_the_data else {squeezed(by), "filing"}
     found = (
         (row, column)
@@ -78,17 +98,29 @@ def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
     sheet = SplitSheet(grid, column, [row for row in grid.rows if row <= top], top=top)
     labels = dict(_labels(grid, top, column, is_the_data)) if column else {}
     for row, name in labels.items():
-        place, has_figures = grid.place(row, column), sum(map(is_figure, grid.rows[row].values())) > 1
+        place, has_figures = (
+            grid.place(row, column),
+            sum(map(is_figure, grid.rows[row].values())) > 1,
+        )
         is_a_total = bool(_OF_THEM_ALL.fullmatch(name))
         if is_error(name):
             log.problem(f"This cell shows the error {name}. Give the row its {by}.", place)
-        elif squeezed(name) in wanted or (is_the_data and not has_figures and len(grid.rows[row]) == 1):
+        elif squeezed(name) in wanted or (
+            is_the_data and not has_figures and len(grid.rows[row]) == 1
+        ):
             sheet.shared.append(row)
         elif is_the_data and is_a_total:
-            text = f"The rows of '{name}' get no filing and are left out. {COUNTRYWIDE} is the sum of the others."
+            text = (
+                f"The rows of '{name}' get no filing and are left out. "
+                f"{COUNTRYWIDE} is the sum of the others."
+            )
             log.warn(text, grid.place())
         elif is_the_data and not name and has_figures:
-            log.problem(f"This row has figures but no {by}. Fill it in, or delete the row.", place, "such rows")
+            log.problem(
+                f"This row has figures but no {by}. Fill it in, or delete the row.",
+                place,
+                "such rows",
+            )
         elif not name or name.casefold() == "all":
             sheet.shared.append(row)
         else:
@@ -116,7 +148,9 @@ class SplitTable:
     parts: list[SplitSheet]
 
     @classmethod
-    def of(cls, sheets: Sheets, grids: Sequence[Grid], by: str, is_the_data: bool, log: Log) -> "SplitTable":
+    def of(
+        cls, sheets: Sheets, grids: Sequence[Grid], by: str, is_the_data: bool, log: Log
+    ) -> "SplitTable":
         return cls(sheets, [split(grid, by, is_the_data, log) for grid in grids])
 
     @property
@@ -125,7 +159,16 @@ class SplitTable:
 
     def of_filing(self, name: str) -> Sheets | None:
         """There are none if it has no rows but those that head the table."""
-        kept = [own for own in self.parts if not own.column or name.casefold() in own.rows or max(own.shared) > own.top]
+        kept = [
+            own
+            for own in self.parts
+            if not own.column or name.casefold() in own.rows or max(own.shared) > own.top
+        ]
         grids = {sheet.grid.sheet: sheet.part(name) for sheet in kept}
-        book = Book(self.sheets.book.file, list(grids), grids.__getitem__, detail_of=self.sheets.book.detail_of)
+        book = Book(
+            self.sheets.book.file,
+            list(grids),
+            grids.__getitem__,
+            detail_of=self.sheets.book.detail_of,
+        )
         return Sheets(book, book.sheets, self.sheets.in_study) if grids else None

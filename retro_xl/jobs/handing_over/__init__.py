@@ -1,1 +1,4 @@
-"""Copies a user's own workbook so that it needs no add-in. Only the parts that must change are edited."""
+"""Copies a user's own workbook so that it needs no add-in.
+
+Only the parts that must change are edited.
+"""

@@ -32,9 +32,16 @@ class HandedOver(NamedTuple):
     def summary(self) -> str:
         if not self.converted and not self.frozen:
             return "It has no call of the add-in's functions."
-        converted = f"{counted(self.converted, 'formula')} {'uses' if self.converted == 1 else 'use'} LAMBDAs"
+        converted = (
+            f"{counted(self.converted, 'formula')} "
+            f"{'uses' if self.converted == 1 else 'use'} LAMBDAs"
+        )
         frozen = f"{len(self.frozen):,} {'is' if len(self.frozen) == 1 else 'are'} frozen"
-        needs = _NEEDS_LAMBDA if self.converted else "Any Excel shows those values, Excel 2021 and earlier too."
+        needs = (
+            _NEEDS_LAMBDA
+            if self.converted
+            else "Any Excel shows those values, Excel 2021 and earlier too."
+        )
         return f"{converted}, and {frozen}. {needs}"
 
     @property
@@ -46,13 +53,18 @@ def handover_name(name: str) -> str:
     return f"{Path(name).stem}-handover{Path(name).suffix}"
 
 
-def hand_over(source: Path, output: Path, as_values: bool = False, force: bool = False) -> HandedOver:
+def hand_over(
+    source: Path, output: Path, as_values: bool = False, force: bool = False
+) -> HandedOver:
     data = read_bytes(source)
     refuse_encrypted(data, source.name)
     if source.suffix.lower() not in _SUFFIXES or not data.startswith(b"PK"):
         raise RetroError(_WRONG_KIND, Place(source.name))
     if output.suffix.lower() != source.suffix.lower():
-        raise RetroError(f"The copy's name must end in {source.suffix}, as the workbook's does.", Place(str(output)))
+        raise RetroError(
+            f"The copy's name must end in {source.suffix}, as the workbook's does.",
+            Place(str(output)),
+        )
     destination = check_output(output, [source], force, objection_to_replacing)
     file = XlsxFile(open_zip(data, source.name), source.name)
     with damage_reported(source.name):
@@ -67,7 +79,12 @@ def hand_over(source: Path, output: Path, as_values: bool = False, force: bool =
         with replacing(destination) as copy:
             package.write(copy)
     if rewriter.frozen and not IS_INSTALLED:
-        rewriter.log.warn(f"No call could be checked, so all are frozen. {NOT_INSTALLED}", Place(source.name))
+        rewriter.log.warn(
+            f"No call could be checked, so all are frozen. {NOT_INSTALLED}", Place(source.name)
+        )
     if any(part.startswith("_xmlsignatures/") for part in file.archive.namelist()):
-        rewriter.log.warn("Its digital signature does not hold for the copy. Sign that afresh.", Place(source.name))
+        rewriter.log.warn(
+            "Its digital signature does not hold for the copy. Sign that afresh.",
+            Place(source.name),
+        )
     return HandedOver(rewriter.converted, rewriter.frozen, rewriter.log.warnings())

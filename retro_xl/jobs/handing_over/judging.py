@@ -1,4 +1,6 @@
-"""Decides whether a formula's calls can become LAMBDAs, by working each out in Python and as its LAMBDA."""
+"""Decides whether a formula's calls can become LAMBDAs, by working each out in Python and as its
+LAMBDA.
+"""
 
 import math
 import re
@@ -17,7 +19,10 @@ from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 
 Results = list[list[Result]]
 NOT_ALIKE = "its LAMBDA would not give the same answer for these data"
-NOT_SHOWN = "it could not be worked out here, to show that its value is up to date and that its LAMBDA gives the same"
+NOT_SHOWN = (
+    "it could not be worked out here, to show that its value is up to date and that its LAMBDA "
+    "gives the same"
+)
 _BY_CHANCE = re.compile(rf"{TEXT}|(?<![\w.])(RAND\w*|NOW|TODAY|CELL|INFO)\(")
 
 
@@ -37,10 +42,16 @@ class _NotEvaluated(Exception):
 
 
 class Judge:
-    """Works formulas out on the values that the workbook stores. They must be in plain references."""
+    """Works formulas out on the values that the workbook stores.
+
+    They must be in plain references.
+    """
 
     def __init__(self, file: XlsxFile, finder: CallFinder) -> None:
-        self.finder, self._engine = finder, Engine(file.sheet_parts, lambda_formulas()) if IS_INSTALLED else None
+        self.finder, self._engine = (
+            finder,
+            Engine(file.sheet_parts, lambda_formulas()) if IS_INSTALLED else None,
+        )
         self.grids = {sheet: file.grid(sheet) for sheet in file.sheet_parts}
         self._corners = {sheet: _corner(grid) for sheet, grid in self.grids.items()}
         if self._engine:
@@ -63,11 +74,17 @@ class Judge:
             in_python = self.finder.replaced(formula, python_s_answer)
         except _NotEvaluated:
             return Judgement(NOT_SHOWN, None)
-        has_errors = any(all(cell in ERROR_NUMBERS for row in answer for cell in row) for answer in answers)
-        return Judgement(next(iter(objections), ""), in_python, all(map(is_followed, every_argument)), has_errors)
+        has_errors = any(
+            all(cell in ERROR_NUMBERS for row in answer for cell in row) for answer in answers
+        )
+        return Judgement(
+            next(iter(objections), ""), in_python, all(map(is_followed, every_argument)), has_errors
+        )
 
     def _in_python(self, function: str, arguments: list[str], sheet: str) -> Results:
-        given = [self._argument(argument, sheet) if argument.strip() else None for argument in arguments]
+        given = [
+            self._argument(argument, sheet) if argument.strip() else None for argument in arguments
+        ]
         try:
             answer = getattr(udfs, function)(*given)
         except TypeError:  # It has too many arguments, or too few.
@@ -82,22 +99,36 @@ class Judge:
 
     def _results(self, formula: str, sheet: str) -> Results | None:
         """None if the engine cannot work it out, or if it may give something else each time."""
-        if self._engine is None or links_cited(formula) or any(match[1] for match in _BY_CHANCE.finditer(formula)):
+        if (
+            self._engine is None
+            or links_cited(formula)
+            or any(match[1] for match in _BY_CHANCE.finditer(formula))
+        ):
             return None
         row, column = (corner + 2 for corner in self._corners[sheet])
         if row >= limits.SHEET_ROWS or column >= limits.SHEET_COLUMNS:
             return None
         self._engine.set_formula(
-            sheet, row, column, with_references(formula, lambda reference: self._cut_down(reference, sheet))
+            sheet,
+            row,
+            column,
+            with_references(formula, lambda reference: self._cut_down(reference, sheet)),
         )
         self._engine.evaluate()
         results = self._engine.spill(sheet, row, column)
         self._engine.set_value(sheet, row, column, None)
-        return None if any(cell in (CANNOT, "#SPILL!", "#CIRC!") for cells in results for cell in cells) else results
+        return (
+            None
+            if any(cell in (CANNOT, "#SPILL!", "#CIRC!") for cells in results for cell in cells)
+            else results
+        )
 
     def _cut_down(self, reference: Reference, sheet: str) -> str:
         """A whole column or row ends where its sheet's cells do."""
-        (top, left, bottom, right), corner = reference.area, self._corners.get(reference.sheet or sheet)
+        (top, left, bottom, right), corner = (
+            reference.area,
+            self._corners.get(reference.sheet or sheet),
+        )
         if corner is None or (bottom < limits.SHEET_ROWS and right < limits.SHEET_COLUMNS):
             return reference.prefix + reference.cells
         return reference.prefix + area_text(
@@ -110,7 +141,9 @@ def _fill(engine: Engine, grids: dict[str, Grid]) -> None:
         for row, cells in grid.rows.items():
             for column, value in cells.items():
                 # What rests on a formula with no stored value is then out of date.
-                engine.set_value(sheet, row, column, "#NULL!" if value is Uncalculated.FORMULA else value)
+                engine.set_value(
+                    sheet, row, column, "#NULL!" if value is Uncalculated.FORMULA else value
+                )
 
 
 def _corner(grid: Grid) -> tuple[int, int]:
@@ -138,5 +171,9 @@ def _constant(results: Results) -> str:
         return str(value).upper()
 
     if len(results) == len(results[0]) == 1:
-        return f"({spelled(results[0][0])})" if str(results[0][0]).startswith("-") else spelled(results[0][0])
+        return (
+            f"({spelled(results[0][0])})"
+            if str(results[0][0]).startswith("-")
+            else spelled(results[0][0])
+        )
     return "{" + ";".join(",".join(map(spelled, cells)) for cells in results) + "}"

@@ -1,4 +1,6 @@
-"""A workbook's parts while they are edited: its links, its names, and writing it out with a seal."""
+"""A workbook's parts while they are edited: its links, its names, and writing it out
+with a seal.
+"""
 
 import hashlib
 import re
@@ -25,9 +27,13 @@ class Package:
         self.file = file
         self._changed: dict[str, bytes] = {}
         self._removed: set[str] = set()
-        ids = [attribute(link, r"\w+:id") or "" for link in _LINK.findall(self.text(file.main_part))]
+        ids = [
+            attribute(link, r"\w+:id") or "" for link in _LINK.findall(self.text(file.main_part))
+        ]
         self._link_ids = dict(enumerate(ids, 1))
-        self.add_in_links = [number for number, link_id in self._link_ids.items() if self._is_to_the_add_in(link_id)]
+        self.add_in_links = [
+            number for number, link_id in self._link_ids.items() if self._is_to_the_add_in(link_id)
+        ]
         kept = [number for number in self._link_ids if number not in self.add_in_links]
         self.new_link_numbers = {old: new for new, old in enumerate(kept, 1) if old != new}
         """For the links that move up when the add-in's goes."""
@@ -43,19 +49,28 @@ class Package:
 
     def _is_to_the_add_in(self, link_id: str) -> bool:
         part = self.file.related(self.file.main_part)[link_id][1]
-        return any(ADD_IN_FILE.search(unquote(target)) for _, target in self.file.related(part).values())
+        return any(
+            ADD_IN_FILE.search(unquote(target)) for _, target in self.file.related(part).values()
+        )
 
     def remove_add_in_links(self) -> None:
         ids, main = [self._link_ids[number] for number in self.add_in_links], self.file.main_part
         if ids:
-            xml = _LINK.sub(lambda match: "" if attribute(match[1], r"\w+:id") in ids else match[0], self.text(main))
+            xml = _LINK.sub(
+                lambda match: "" if attribute(match[1], r"\w+:id") in ids else match[0],
+                self.text(main),
+            )
             self.set_text(main, re.sub(r"<((?:\w+:)?externalReferences)>\s*</\1>", "", xml))
             self._remove(ids)
 
     def remove_calculation_order(self) -> None:
-        """Excel repairs a file in which it lists a cell that has no formula, and makes it afresh if it is absent."""
+        """Excel repairs a file in which it lists a cell that has no formula, and makes it afresh if
+        it is absent.
+        """
         related = self.file.related(self.file.main_part)
-        self._remove([relation_id for relation_id, (kind, _) in related.items() if kind == "calcChain"])
+        self._remove(
+            [relation_id for relation_id, (kind, _) in related.items() if kind == "calcChain"]
+        )
 
     def _remove(self, ids: Collection[str]) -> None:
         """Take out these parts of the workbook's, with every mention of them."""
@@ -67,7 +82,9 @@ class Package:
             (_CONTENT_TYPES, "PartName", {f"/{part}" for part in parts}),
         ):
             xml = self.text(listing)
-            for element in re.findall(r"<(?:\w+:)?(?:Relationship|Override)\b[^>]*?(?:/>|></[^>]*>)", xml):
+            for element in re.findall(
+                r"<(?:\w+:)?(?:Relationship|Override)\b[^>]*?(?:/>|></[^>]*>)", xml
+            ):
                 xml = xml.replace(element, "") if attribute(element, name) in gone else xml
             self.set_text(listing, xml)
 
@@ -84,15 +101,21 @@ class Package:
         if f"</{space}definedNames>" not in xml:
             # The schema fixes their place: after the last of these.
             *_, last = re.finditer(
-                rf"</{space}(?:sheets|functionGroups|externalReferences)>|<{space}functionGroups[^>]*/>", xml
+                rf"</{space}(?:sheets|functionGroups|externalReferences)>|<{space}functionGroups[^>]*/>",
+                xml,
             )
-            xml = f"{xml[: last.end()]}<{space}definedNames></{space}definedNames>{xml[last.end() :]}"
+            xml = (
+                f"{xml[: last.end()]}<{space}definedNames></{space}definedNames>{xml[last.end() :]}"
+            )
         names = "".join(
             f'<{space}definedName name="{named.name}" comment="{escape(named.comment)}">'
             f"{escaped(named.stored)}</{space}definedName>"
             for named in named_lambdas()
         )
-        self.set_text(self.file.main_part, xml.replace(f"</{space}definedNames>", f"{names}</{space}definedNames>"))
+        self.set_text(
+            self.file.main_part,
+            xml.replace(f"</{space}definedNames>", f"{names}</{space}definedNames>"),
+        )
 
     def write(self, output: BinaryIO) -> None:
         """The seal is the zip's comment, so that no part of the user's is changed for it."""
@@ -100,12 +123,18 @@ class Package:
             for info in self.file.archive.infolist():
                 part = info.filename
                 if part not in self._removed:
-                    archive.writestr(zipfile.ZipInfo(part, info.date_time), self._data(part), zipfile.ZIP_DEFLATED)
+                    archive.writestr(
+                        zipfile.ZipInfo(part, info.date_time),
+                        self._data(part),
+                        zipfile.ZIP_DEFLATED,
+                    )
             archive.comment = _seal(archive)
 
 
 def _seal(archive: zipfile.ZipFile) -> bytes:
-    parts = "".join(f"{member.filename} {member.CRC} {member.file_size}\n" for member in archive.infolist())
+    parts = "".join(
+        f"{member.filename} {member.CRC} {member.file_size}\n" for member in archive.infolist()
+    )
     return f"retro-xl handover {hashlib.sha256(parts.encode()).hexdigest()}".encode()
 
 
@@ -115,5 +144,7 @@ def objection_to_replacing(path: Path) -> str:
     except RetroError:
         return "retro-xl did not write this file."
     return (
-        "" if archive.comment == _seal(archive) else "retro-xl did not hand over this file, or it has been saved since."
+        ""
+        if archive.comment == _seal(archive)
+        else "retro-xl did not hand over this file, or it has been saved since."
     )

@@ -13,7 +13,10 @@ from retro_xl.words import listed
 
 
 def ask_open_questions(study: Study, exhibits: Collection[str] = ()) -> None:
-    """Raise a RetroError if these exhibits would rest on a guess, or lack something. With none, it is for the fits."""
+    """Raise a RetroError if these exhibits would rest on a guess, or lack something.
+
+    With none, it is for the fits.
+    """
     log, has_indication = Log(), "indication" in exhibits
     has_factors = has_indication or "factors" in exhibits
     log.questions += study.questions
@@ -31,8 +34,13 @@ def ask_open_questions(study: Study, exhibits: Collection[str] = ()) -> None:
     log.raise_problems()
 
 
-def _counts_from_dates(study: Study, exhibits: Collection[str], trends: Sequence[ComponentTrend]) -> bool:
-    """True if some figure hangs on when the periods are. A trend period in years is the same whenever they are."""
+def _counts_from_dates(
+    study: Study, exhibits: Collection[str], trends: Sequence[ComponentTrend]
+) -> bool:
+    """True if some figure hangs on when the periods are.
+
+    A trend period in years is the same whenever they are.
+    """
     has_factors = "factors" in exhibits or "indication" in exhibits
     if any(event.start.is_a_day for event in study.events):
         return True
@@ -45,7 +53,11 @@ def _say_which_rows_to_add(study: Study, log: Log) -> None:
     """A study that an earlier release wrote has no row for a newer setting."""
     places = [place for place in study.setting_places.values() if place and place.sheet]
     asked = " ".join(question.text for question in log.questions)
-    lacking = [SETTINGS[key].label for key in SETTINGS if key not in study.setting_places and f"--set {key}=" in asked]
+    lacking = [
+        SETTINGS[key].label
+        for key in SETTINGS
+        if key not in study.setting_places and f"--set {key}=" in asked
+    ]
     if lacking and places and not study.built_by:
         text = f"This sheet has no row for {listed(lacking, last='or')}."
         remedy = "Type each name in column A of an empty row, with its value beside it."

@@ -1,4 +1,6 @@
-"""What one component's experience needs: its figures, their units, and the size of each event that restates it."""
+"""What one component's experience needs: its figures, their units, and the size of each event that
+restates it.
+"""
 
 import math
 
@@ -41,37 +43,65 @@ def check_figures(study: Study, name: str, log: Log) -> None:
         log.problem(f"{text} {remedy}", Place(study.source))
     for column in filter(None, (experience.premium, experience.reported)):
         if says_trended(column.name):
-            text = f"By its heading, {column.name} is trended already. Give the experience before any trend."
+            text = (
+                f"By its heading, {column.name} is trended already. "
+                "Give the experience before any trend."
+            )
             log.ask(text, study.place_in(column))
-    if experience.reported and includes_lae(experience.reported.name) and study.settings.provision_of(LAE, name):
-        text = f"By its heading, {experience.reported.name} has the LAE in it already. Set LAE to 0%."
+    if (
+        experience.reported
+        and includes_lae(experience.reported.name)
+        and study.settings.provision_of(LAE, name)
+    ):
+        text = (
+            f"By its heading, {experience.reported.name} has the LAE in it already. Set LAE to 0%."
+        )
         log.ask(text, study.place_of_setting(LAE.key))
 
 
-def _ask_of_units(study: Study, name: str, premium: TableColumn, losses: TableColumn, log: Log) -> None:
+def _ask_of_units(
+    study: Study, name: str, premium: TableColumn, losses: TableColumn, log: Log
+) -> None:
     experience, years = study.experiences[name], study.years_of(name)
     amounts = list(filter(None, (premium, losses, experience.alae, experience.catastrophes)))
     doubtful = [column for column in amounts if has_doubtful_unit(column.name)]
-    total_premium, total_losses = (sum(experience.figure(own, year).value for year in years) for own in amounts[:2])
+    total_premium, total_losses = (
+        sum(experience.figure(own, year).value for year in years) for own in amounts[:2]
+    )
     loss_ratio = total_losses / total_premium if total_premium > 0 else math.nan
     if doubtful and doubtful != amounts:
-        text = f"The M in {doubtful[0].name} could be thousands or millions. Write ($000) or (millions)."
+        text = (
+            f"The M in {doubtful[0].name} could be thousands or millions. "
+            "Write ($000) or (millions)."
+        )
         log.ask(text, study.place_in(doubtful[0]))
     elif loss_ratio > LARGEST_RATIO or 0 < loss_ratio < _LEAST_RATIO:
         text = f"The losses of {name} are {loss_ratio:,.2%} of its premium."
-        log.ask(f"{text} If one of them is in thousands, put ($000) in its heading.", study.place_in(losses))
+        log.ask(
+            f"{text} If one of them is in thousands, put ($000) in its heading.",
+            study.place_in(losses),
+        )
 
 
 def _ask_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log) -> None:
     experience, column = study.experiences[name], study.settings.catastrophes
     steps = (step for own in study.table_named(name).columns for step in steps_behind(own))
     if any(isinstance(step, Less) for step in steps) and not experience.leaves_out_catastrophes:
-        text = f"The trend data leave out {column}, and the experience does not say what it has of them."
-        remedy = f"Give it that column, with 0 for none; or, if they are out already, head it Ex-Cat {losses.name}."
+        text = (
+            f"The trend data leave out {column}, and the experience does not say what "
+            "it has of them."
+        )
+        remedy = (
+            "Give it that column, with 0 for none; "
+            f"or, if they are out already, head it Ex-Cat {losses.name}."
+        )
         log.ask(f"{text} {remedy} It then needs a Catastrophe load.", study.place_in(losses))
     for year in study.years_of(name) if experience.catastrophes else ():
         assert experience.catastrophes
-        if experience.figure(experience.catastrophes, year).value > experience.figure(losses, year).value:
+        if (
+            experience.figure(experience.catastrophes, year).value
+            > experience.figure(losses, year).value
+        ):
             subject = f"{name}, {study.experience_calendar.label(year)}"
             text = f"{subject}: {experience.catastrophes.name} is more than {losses.name}."
             place = study.place_in(experience.catastrophes, experience.periods[year])
@@ -81,18 +111,36 @@ def _ask_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log)
 def ask_of_events(study: Study, trend: ComponentTrend, log: Log) -> None:
     for event in loss_events(study, trend):
         touched = [selected for selected in trend.used if event.measure in ("", selected.key)]
-        if event.size is None and not (touched and all(fits_that_estimate(selected, event) for selected in touched)):
-            text = f"{event.name} has no size, and the selected trend of {trend.name} does not estimate it."
-            remedy = "Give its Size, name the Measure that it changed, or select a fit whose periods it divides."
+        if event.size is None and not (
+            touched and all(fits_that_estimate(selected, event) for selected in touched)
+        ):
+            text = (
+                f"{event.name} has no size, and the selected trend of {trend.name} does "
+                "not estimate it."
+            )
+            remedy = (
+                "Give its Size, name the Measure that it changed, or select a fit whose "
+                "periods it divides."
+            )
             log.ask(f"{text} {remedy}", event.place)
-        elif event.size and not touched and any(_divides_its_fit(study, selected, event) for selected in trend.used):
-            text = f"{event.name} restates the losses of {trend.name}, but the selected fit does not allow for it."
+        elif (
+            event.size
+            and not touched
+            and any(_divides_its_fit(study, selected, event) for selected in trend.used)
+        ):
+            text = (
+                f"{event.name} restates the losses of {trend.name}, but the selected fit does "
+                "not allow for it."
+            )
             measures = listed((selected.key for selected in trend.used), last="or")
             log.ask(f"{text} Clear its Measure, or give it a row for {measures} too.", event.place)
     new_rates = study.dates_of(trend.name).new_rates
     for event in rate_events(study, trend.name):
         if new_rates and event.start.months > new_rates.start:
-            text = f"This change of rate, {event.dates}, comes after the new rates start, so it is not among today's."
+            text = (
+                f"This change of rate, {event.dates}, comes after the new rates start, so it is "
+                "not among today's."
+            )
             log.ask(f"{text} Correct its date, or delete the row.", event.place)
 
 
@@ -101,8 +149,15 @@ def _divides_its_fit(study: Study, selected: SelectedTrend, event: Event) -> boo
     if component is None:
         return False
     calendar = study.dates_of(component.name).calendar
-    windows = (procedure.positions_in(component.periods) for procedure in selected.selection.procedures)
-    return len({event.share_of(component.periods[at], calendar) for window in windows for at in window}) > 1
+    windows = (
+        procedure.positions_in(component.periods) for procedure in selected.selection.procedures
+    )
+    return (
+        len(
+            {event.share_of(component.periods[at], calendar) for window in windows for at in window}
+        )
+        > 1
+    )
 
 
 def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None:
@@ -110,11 +165,16 @@ def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None
     selected = trend.used[0]
     if study.settings.measures or not selected.selection.procedures or selected.series is None:
         return
-    column, _ = columns_behind(study.allowance_of(study.table_named(trend.name)).reported, selected.series)
+    column, _ = columns_behind(
+        study.allowance_of(study.table_named(trend.name)).reported, selected.series
+    )
     remedy = "Say what to trend in the setting Measures, as with --measures loss-ratio."
     if is_an_amount(study, column):
         text = f"The selected fit is on {column.name} as they stand, which grow with the business."
         log.ask(f"{text} {remedy}", study.place_of_setting("measures"))
     elif study.measure.name == MIXED and rate_events(study, trend.name):
-        text = f"The selected fit is on {column.name} as it stands, which the changes of rate do not restate."
+        text = (
+            f"The selected fit is on {column.name} as it stands, which the changes of rate "
+            "do not restate."
+        )
         log.ask(f"{text} {remedy}", study.place_of_setting("measures"))

@@ -1,4 +1,6 @@
-"""What the trend factors need: a future date, whole selections, and the figures behind an actual premium trend."""
+"""What the trend factors need: a future date, whole selections, and the figures behind an actual
+premium trend.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,10 +17,16 @@ from retro_xl.words import listed
 def check_factors(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
     place = Place(study.source)
     if study.trend_period is None:
-        text = "Factors need a future date. Set Effective date or Trend to, as with --trend-to 2027-10-01."
+        text = (
+            "Factors need a future date. "
+            "Set Effective date or Trend to, as with --trend-to 2027-10-01."
+        )
         log.problem(text, study.place_of_setting("effective_date"))
     if study.calendar.year_starts is None:
-        text = "Factors need the first month of the fiscal year. Give it, as with --set year_starts=July."
+        text = (
+            "Factors need the first month of the fiscal year. "
+            "Give it, as with --set year_starts=July."
+        )
         log.problem(text, study.place_of_setting("year_starts"))
     if not any(trend.selected for trend in trends):
         remedy = "Fill in the study's Selections sheet, or give --selections FILE."
@@ -27,7 +35,10 @@ def check_factors(study: Study, trends: Sequence[ComponentTrend], log: Log) -> N
         _check_losses(trend, log)
         _ask_of_a_states_own_rows(study, trend, log)
         if trend.used and not study.years_of(trend.name):
-            text = f"Each of the latest years of {trend.name} is excluded. Name others in Experience years."
+            text = (
+                f"Each of the latest years of {trend.name} is excluded. "
+                "Name others in Experience years."
+            )
             log.problem(text, study.place_of_setting("experience"))
         if trend.used and trend.premium:
             _check_premium(study, trend, trend.premium, log)
@@ -38,29 +49,45 @@ def check_factors(study: Study, trends: Sequence[ComponentTrend], log: Log) -> N
 def ask_for_premium_trends(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
     if lacking := [trend.name for trend in trends if trend.used and not trend.premium]:
         whose = "" if study.is_unnamed else f" for {listed(lacking)}"
-        remedy = f"Add a row to the selections with the Measure {PREMIUM_KIND.title}. Its trend may be none."
-        log.ask(f"No trend in {PREMIUM_KIND.title} is selected{whose}. {remedy}", Place(study.source))
+        remedy = (
+            f"Add a row to the selections with the Measure {PREMIUM_KIND.title}. "
+            "Its trend may be none."
+        )
+        log.ask(
+            f"No trend in {PREMIUM_KIND.title} is selected{whose}. {remedy}", Place(study.source)
+        )
 
 
 def _check_losses(trend: ComponentTrend, log: Log) -> None:
     log.problems += [used.fault for used in trend.used if used.fault]
     of_losses = [selected for selected in trend.selected if selected is not trend.premium]
     if trend.selected and not trend.used:
-        text = f"{trend.name} has a trend for {(of_losses or trend.selected)[0].title.lower()} alone."
-        remedy = f"Select one for {'both frequency and severity' if of_losses else 'its losses too'}; it may be none."
+        text = (
+            f"{trend.name} has a trend for {(of_losses or trend.selected)[0].title.lower()} alone."
+        )
+        remedy = (
+            f"Select one for {'both frequency and severity' if of_losses else 'its losses too'}; "
+            "it may be none."
+        )
         log.problem(f"{text} {remedy}", trend.selected[0].selection.place)
 
 
 def _ask_of_a_states_own_rows(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """Such a row may give way to another of the state's own, and never in silence to one for all states."""
+    """Such a row may give way to another of the state's own, and never in silence to one for all
+    states.
+    """
     followed = [*trend.used, *filter(None, [trend.premium])]
     for selection in study.selections:
         if not selection.is_local or selection.component not in ("", trend.name) or not trend.used:
             continue
-        rivals = [selected for selected in followed if selected.key == selection.measure] or trend.used
+        rivals = [
+            selected for selected in followed if selected.key == selection.measure
+        ] or trend.used
         if not any(rival.selection.is_local for rival in rivals):
             text = f"The factors of {trend.name} would not follow this row, but one for all states."
-            log.ask(f"{text} Name its component, and give it the measure of that row.", selection.place)
+            log.ask(
+                f"{text} Name its component, and give it the measure of that row.", selection.place
+            )
 
 
 def _check_premium(study: Study, trend: ComponentTrend, premium: SelectedTrend, log: Log) -> None:
@@ -72,29 +99,58 @@ def _check_premium(study: Study, trend: ComponentTrend, premium: SelectedTrend, 
         check_experience(study, trend.name, experience.exposures, log)
         if math.isnan(latest_premium(study, premium).value):
             latest = study.calendar.label(study.latest)
-            text = f"The actual premium trend needs {trend.name}'s average premium of {latest}. Fill it in."
+            text = (
+                f"The actual premium trend needs {trend.name}'s average premium of {latest}. "
+                "Fill it in."
+            )
             log.problem(text, place)
     elif is_actual(premium):
         log.problems += experience.questions
         remedy = "Give both on the Experience sheet or with --experience-data, or select a rate."
-        log.problem(f"The actual premium trend needs each year's Earned Premium and Earned Exposures. {remedy}", place)
+        log.problem(
+            "The actual premium trend needs each year's Earned Premium and Earned Exposures. "
+            f"{remedy}",
+            place,
+        )
     # A rate that names no measure is for the losses, whatever the data are.
     first = trend.used[0]
-    is_net = first.key == LOSS_RATIO_KIND.key and bool(first.selection.measure or first.selection.procedures)
+    is_net = first.key == LOSS_RATIO_KIND.key and bool(
+        first.selection.measure or first.selection.procedures
+    )
     if is_net and (premium.past, premium.future) != (0, 0):
-        text = f"The loss trend of {trend.name} is that of its loss ratio, which is net of premium already."
-        log.ask(f"{text} Select none for its premium, or take its loss trend from the pure premium.", place)
+        text = (
+            f"The loss trend of {trend.name} is that of its loss ratio, which is net of "
+            "premium already."
+        )
+        log.ask(
+            f"{text} Select none for its premium, or take its loss trend from the pure premium.",
+            place,
+        )
 
 
-def check_experience(study: Study, name: str, column: TableColumn, log: Log, may_be_zero: bool = False) -> None:
+def check_experience(
+    study: Study, name: str, column: TableColumn, log: Log, may_be_zero: bool = False
+) -> None:
     """Each experience year must have a figure in this column."""
-    experience, label, years = study.experiences[name], study.experience_calendar.label, study.years_of(name)
+    experience, label, years = (
+        study.experiences[name],
+        study.experience_calendar.label,
+        study.years_of(name),
+    )
     if missing := [label(year) for year in years if year not in experience.periods]:
         remedy = "Add the missing years, or name others in the setting Experience years."
-        log.problem(f"The experience of {name} lacks {listed(missing)}. {remedy}", study.place_in(column))
+        log.problem(
+            f"The experience of {name} lacks {listed(missing)}. {remedy}", study.place_in(column)
+        )
     for year, period in experience.periods.items():
         value = column.by_period()[period]
         if year in years and not (value > 0 or (may_be_zero and value == 0)):
             fault = "is blank" if math.isnan(value) else f"is {value:g}"
-            remedy = f"Give a figure {'of 0 or more' if may_be_zero else 'above 0'}, or leave that year out."
-            log.problem(f"{name}, {column.name}, {label(year)} {fault}. {remedy}", study.place_in(column, period))
+            remedy = (
+                f"Give a figure {'of 0 or more' if may_be_zero else 'above 0'}, or leave "
+                "that year out."
+            )
+            log.problem(
+                f"{name}, {column.name}, {label(year)} {fault}. {remedy}",
+                study.place_in(column, period),
+            )

@@ -1,4 +1,6 @@
-"""What the indication as a whole needs: what it indicates, its provisions, and every part of each premium's losses."""
+"""What the indication as a whole needs: what it indicates, its provisions, and every part of each
+premium's losses.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -15,7 +17,11 @@ from retro_xl.ratemaking.indication import (
     premium_groups,
     provisions_needed,
 )
-from retro_xl.ratemaking.questions.experience import ask_of_events, ask_of_what_is_fitted, check_figures
+from retro_xl.ratemaking.questions.experience import (
+    ask_of_events,
+    ask_of_what_is_fitted,
+    check_figures,
+)
 from retro_xl.ratemaking.questions.factors import ask_for_premium_trends
 from retro_xl.ratemaking.questions.statements import ask_of_premium
 from retro_xl.ratemaking.selected import ComponentTrend
@@ -31,7 +37,10 @@ _LARGEST_SUM_OF_RATIOS = 1.5
 def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
     place, names = Place(study.source), [trend.name for trend in trends]
     if lacking := [trend.name for trend in trends if not trend.selected]:
-        text = f"No trend is selected for {listed(lacking)}, and the indication may leave no component out."
+        text = (
+            f"No trend is selected for {listed(lacking)}, and the indication may leave no "
+            "component out."
+        )
         log.ask(f"{text} Add a row to the selections. Its trend may be none.", place)
     if study.view_of(PREMIUM_KIND.key):
         ask_for_premium_trends(study, trends, log)
@@ -40,7 +49,11 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
     for name in names:
         check_figures(study, name, log)
     if has_amounts(study) and any(study.experiences[name].loss_ratio for name in names):
-        log.problem("Some components have amounts, and others only loss ratios. Give the experience of each.", place)
+        log.problem(
+            "Some components have amounts, and others only loss ratios. "
+            "Give the experience of each.",
+            place,
+        )
     ask_of_premium(study, trends, log)
     _ask_of_provisions(study, names, log)
     for trend in trends:
@@ -56,25 +69,46 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
 def _ask_of_provisions(study: Study, names: Sequence[str], log: Log) -> None:
     settings = study.settings
     if not indicates(study) and any(study.experiences[name].loss_ratio for name in names):
-        text = "Nothing says what these ratios indicate. If they are to expected losses, set Indicates to loss-costs,"
-        remedy = f"If they are to premium, set it to rates, and give {listed(own.label for own in EXPENSES)}."
-        log.ask(f"{text} as with --set indicates=loss-costs. {remedy}", study.place_of_setting("indicates"))
+        text = (
+            "Nothing says what these ratios indicate. "
+            "If they are to expected losses, set Indicates to loss-costs,"
+        )
+        remedy = (
+            "If they are to premium, set it to rates, and give "
+            f"{listed(own.label for own in EXPENSES)}."
+        )
+        log.ask(
+            f"{text} as with --set indicates=loss-costs. {remedy}",
+            study.place_of_setting("indicates"),
+        )
     for provision in PROVISIONS:
         place = study.place_of_setting(provision.key)
         needing = [name for name in names if provision in provisions_needed(study, name)]
         if lacking := [name for name in needing if settings.provision_of(provision, name) is None]:
             whose = "" if len(lacking) == len(names) else f" for {listed(lacking)}"
-            why = "the catastrophes are out of the experience" if provision is CATASTROPHE_LOAD else "blank is not zero"
+            why = (
+                "the catastrophes are out of the experience"
+                if provision is CATASTROPHE_LOAD
+                else "blank is not zero"
+            )
             remedy = f"Give it as with --set {provision.key}=5%; 0% is an answer."
             log.ask(f"{provision.label} is not given{whose}, and {why}. {remedy}", place)
         is_given = any(settings.provision_of(provision, name) for name in names)
         if is_given and provision in EXPENSES and indicates(study) == LOSS_COSTS:
-            why = "Loss costs have their LAE in them already" if provision is LAE else "Loss costs have no expenses"
+            why = (
+                "Loss costs have their LAE in them already"
+                if provision is LAE
+                else "Loss costs have no expenses"
+            )
             log.ask(f"{why}. Clear {provision.label}, or set Indicates to rates.", place)
     for name in names:
-        fixed, variable, profit = (settings.provision_of(provision, name) or 0.0 for provision in OF_PREMIUM)
+        fixed, variable, profit = (
+            settings.provision_of(provision, name) or 0.0 for provision in OF_PREMIUM
+        )
         if round(max(fixed + variable + profit, variable + profit), 12) >= 1:
-            text = f"The expenses and profit of {name} are {fixed + variable + profit:.0%} of premium."
+            text = (
+                f"The expenses and profit of {name} are {fixed + variable + profit:.0%} of premium."
+            )
             remedy = "They must leave something for losses: lower them to under 100%."
             log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
 
@@ -98,25 +132,52 @@ def _ask_of_shared_premium(study: Study, names: Sequence[str], log: Log) -> None
     for one, other in combinations([name for name in names if study.experiences[name].losses], 2):
         are_parts = are_loss_costs or are_indemnity_and_medical(one, other)
         if are_parts and not have_the_same_premium(study, one, other):
-            text = f"{one} and {other} are parts of the losses of one premium, and yet their premiums differ."
-            remedy = "Give each the whole premium. If each has a premium of its own, give them other names."
+            text = (
+                f"{one} and {other} are parts of the losses of one premium, and yet their "
+                "premiums differ."
+            )
+            remedy = (
+                "Give each the whole premium. "
+                "If each has a premium of its own, give them other names."
+            )
             log.ask(f"{text} {'Give each the whole of it.' if are_loss_costs else remedy}", place)
     for group in (group for group in premium_groups(study, names) if group[1:]):
         for provision in OF_PREMIUM:
             if len({study.settings.provision_of(provision, name) or 0.0 for name in group}) > 1:
-                text = f"{listed(group)} share one premium, so only LAE and the Catastrophe load may differ."
-                log.problem(f"{text} Give them one {provision.label}.", study.place_of_setting(provision.key))
+                text = (
+                    f"{listed(group)} share one premium, so only LAE and the Catastrophe "
+                    "load may differ."
+                )
+                log.problem(
+                    f"{text} Give them one {provision.label}.",
+                    study.place_of_setting(provision.key),
+                )
         _ask_of_a_large_sum(study, group, log)
 
 
 def _ask_of_a_large_sum(study: Study, group: Sequence[str], log: Log) -> None:
-    if has_amounts(study) or indicates(study) != LOSS_COSTS or are_indemnity_and_medical(group[0], group[-1]):
+    if (
+        has_amounts(study)
+        or indicates(study) != LOSS_COSTS
+        or are_indemnity_and_medical(group[0], group[-1])
+    ):
         return
     experiences, years = [study.experiences[name] for name in group], study.experience_years
-    whole = sum(own.figure(own.loss_ratio, year).value for own in experiences if own.loss_ratio for year in years[-1:])
+    whole = sum(
+        own.figure(own.loss_ratio, year).value
+        for own in experiences
+        if own.loss_ratio
+        for year in years[-1:]
+    )
     if whole > _LARGEST_SUM_OF_RATIOS:
-        text = f"Under loss-costs the ratios of {listed(group)} are parts of one, and they come to {whole:.0%}."
-        log.ask(f"{text} If each has expected losses of its own, make a study of each.", Place(study.source))
+        text = (
+            f"Under loss-costs the ratios of {listed(group)} are parts of one, and they come "
+            f"to {whole:.0%}."
+        )
+        log.ask(
+            f"{text} If each has expected losses of its own, make a study of each.",
+            Place(study.source),
+        )
 
 
 def _ask_of_projected_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
@@ -126,7 +187,10 @@ def _ask_of_projected_premium(study: Study, trends: Sequence[ComponentTrend], lo
         factors = [_premium_factors(study, by_name[name]) for name in group if group[1:]]
         for other in factors[1:]:
             years = factors[0].keys() & other.keys()
-            if not all(np.isclose(factors[0][year], other[year], rtol=1e-9, equal_nan=True) for year in years):
+            if not all(
+                np.isclose(factors[0][year], other[year], rtol=1e-9, equal_nan=True)
+                for year in years
+            ):
                 text = f"{listed(group)} share one premium, which they bring to different levels."
                 remedy = "Give them the same changes of rate, premium trend and Policy months."
                 log.ask(f"{text} {remedy}", Place(study.source))

@@ -1,1 +1,4 @@
-"""The way to a running Excel, and what differs between Windows and a Mac. It knows nothing of trend."""
+"""The way to a running Excel, and what differs between Windows and a Mac.
+
+It knows nothing of trend.
+"""

@@ -8,7 +8,9 @@ from tempfile import TemporaryFile
 from typing import Any
 
 CLASS_ID = "$(CLSID)"
-"""Where a server's command takes the id that it is to answer to. xlwings's DLL fills in the same mark."""
+"""Where a server's command takes the id that it is to answer to. xlwings's DLL fills in the same
+mark.
+"""
 PATIENCE = 60.0
 """Seconds to wait for the server to start."""
 _NOT_REGISTERED = -2147221164
@@ -18,13 +20,17 @@ class NoAnswer(Exception):
     """The server did not start, or the call failed. The message says how."""
 
 
-def call_new_server(command: Sequence[str], module: str, function: str, arguments: tuple[object, ...]) -> object:
+def call_new_server(
+    command: Sequence[str], module: str, function: str, arguments: tuple[object, ...]
+) -> object:
     """Start a server with this command, make one call, and stop the server."""
     class_id = f"{{{uuid.uuid4()}}}"
     command = [word.replace(CLASS_ID, class_id) for word in command]
     with TemporaryFile() as errors:
         try:
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors)
+            process = subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=errors
+            )
         except OSError as error:
             raise NoAnswer(str(error)) from error
         try:
@@ -46,7 +52,9 @@ def _connect(class_id: str, process: "subprocess.Popen[bytes]") -> Any:
     deadline = time.monotonic() + PATIENCE
     while process.poll() is None:
         try:
-            server = pythoncom.CoCreateInstance(class_id, None, pythoncom.CLSCTX_LOCAL_SERVER, pythoncom.IID_IDispatch)
+            server = pythoncom.CoCreateInstance(
+                class_id, None, pythoncom.CLSCTX_LOCAL_SERVER, pythoncom.IID_IDispatch
+            )
             return Dispatch(server)
         except pythoncom.com_error as error:
             if error.hresult != _NOT_REGISTERED:

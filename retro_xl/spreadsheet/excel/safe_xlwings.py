@@ -1,11 +1,13 @@
-"""The one module that imports xlwings. Take it from here, and start every child process by way of this too.
+"""The one module that imports xlwings.
+
+Take it from here, and start every child process by way of this too.
 
 As it comes, xlwings acts on Excels that are not ours:
 
-- On Windows it force-kills every Excel that shows no workbook window, Protected View included. It does so when Python
-  exits, and whenever any Excel is told to quit.
-- On a Mac it runs the macro named CleanUp in every Excel when Python exits. That is meant for a Python that Excel
-  started. After any other, it could be a macro of the user's own.
+- On Windows it force-kills every Excel that shows no workbook window, Protected View included. It
+  does so when Python exits, and whenever any Excel is told to quit.
+- On a Mac it runs the macro named CleanUp in every Excel when Python exits. That is meant for a
+  Python that Excel started. After any other, it could be a macro of the user's own.
 """
 
 import atexit

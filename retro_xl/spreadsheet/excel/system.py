@@ -13,12 +13,17 @@ def is_mac() -> bool:
 
 
 def mac_office_folder() -> Path:
-    """The folder that Excel for Mac may use without asking. It is sandboxed, and asks about each file elsewhere."""
+    """The folder that Excel for Mac may use without asking.
+
+    It is sandboxed, and asks about each file elsewhere.
+    """
     return Path.home() / "Library" / "Group Containers" / "UBF8T346G9.Office"
 
 
 def registry_text(root: str, key: str) -> str:
-    """The default value of a key under a root such as HKEY_CLASSES_ROOT. It is empty if there is no such key."""
+    """The default value of a key under a root such as HKEY_CLASSES_ROOT. It is empty if there is no
+    such key.
+    """
     if sys.platform == "win32":
         import winreg
 

@@ -33,15 +33,20 @@ def _windows_values(cells: xlwings.Range) -> Rows:
     # A cell in a currency format has come rounded to four places. Value2 has every digit.
     exact = [[cells.api.Value2]] if cells.shape == (1, 1) else cells.api.Value2
     return [
-        [exact[row][column] if isinstance(value, Decimal) else value for column, value in enumerate(values)]
+        [
+            exact[row][column] if isinstance(value, Decimal) else value
+            for column, value in enumerate(values)
+        ]
         for row, values in enumerate(rows)
     ]
 
 
 def _mac_values(cells: xlwings.Range) -> Rows:
-    """Excel for Mac may drop error cells from a range, which would slide their neighbours into their places.
+    """Excel for Mac may drop error cells from a range, which would slide their neighbours into
+    their places.
 
-    xlwings's own remedy fails on any range of several rows. So a range that comes back short is read in halves.
+    xlwings's own remedy fails on any range of several rows. So a range that comes back short is
+    read in halves.
     """
     values = _in_shape(cells.api.value.get(), cells.shape)
     texts = _in_shape(cells.api.string_value.get(), cells.shape)
@@ -49,13 +54,20 @@ def _mac_values(cells: xlwings.Range) -> Rows:
         return _mac_halves(cells)
     pairs = [list(zip(*row, strict=True)) for row in zip(values, texts, strict=True)]
     exact: Rows | None = values
-    if any(isinstance(value, float) and not _PLAIN_NUMBER.fullmatch(text) for row in pairs for value, text in row):
+    if any(
+        isinstance(value, float) and not _PLAIN_NUMBER.fullmatch(text)
+        for row in pairs
+        for value, text in row
+    ):
         # It may be in a currency format, which keeps only four places.
         exact = _in_shape(cells.api.value2.get(), cells.shape)
     if exact is None:
         return _mac_halves(cells)
     return [
-        [_mac_cell(value, text, digits) for (value, text), digits in zip(row, exact_row, strict=True)]
+        [
+            _mac_cell(value, text, digits)
+            for (value, text), digits in zip(row, exact_row, strict=True)
+        ]
         for row, exact_row in zip(pairs, exact, strict=True)
     ]
 
@@ -82,7 +94,10 @@ def _mac_cell(value: object, text: str, exact: object) -> object:
 
 
 def _in_shape(answer: Any, shape: tuple[int, int]) -> Rows | None:
-    """AppleScript's answer as a list of rows, or None if cells are lacking. One row may come as a plain list."""
+    """AppleScript's answer as a list of rows, or None if cells are lacking.
+
+    One row may come as a plain list.
+    """
     rows = answer if isinstance(answer, list) else [answer]
     if not all(isinstance(row, list) for row in rows):
         rows = [rows] if shape[0] == 1 else [[value] for value in rows]

@@ -17,7 +17,10 @@ except ImportError:
     # Ask this before making an Engine.
     IS_INSTALLED = False
 
-NOT_INSTALLED = "ironcalc, which works formulas out, cannot be loaded. It has no build for ARM64 or 32-bit Windows."
+NOT_INSTALLED = (
+    "ironcalc, which works formulas out, cannot be loaded. "
+    "It has no build for ARM64 or 32-bit Windows."
+)
 
 Result = float | str | bool | None
 """An error is its text, such as '#N/A'."""
@@ -52,7 +55,9 @@ class Engine:
         if isinstance(value, bool):
             self._model.update_cell_with_bool(*cell, value)
         elif isinstance(value, int | float | date):
-            self._model.update_cell_with_number(*cell, _day_number(value) if isinstance(value, date) else value)
+            self._model.update_cell_with_number(
+                *cell, _day_number(value) if isinstance(value, date) else value
+            )
         elif isinstance(value, str) and value in ERROR_NUMBERS:
             self._model.set_user_input(*cell, f"={value}")
         elif isinstance(value, str):
@@ -83,9 +88,16 @@ class Engine:
     def spill(self, sheet: str, row: int, column: int) -> list[list[Result]]:
         """The results of a formula that has empty cells past their last row and column."""
         model, index = self._model, self._sheets[sheet]
-        height = next(n for n in range(1, limits.SHEET_ROWS) if model.is_empty_cell(index, row + n, column))
-        width = next(n for n in range(1, limits.SHEET_COLUMNS) if model.is_empty_cell(index, row, column + n))
-        return [[self.result(sheet, row + down, column + across) for across in range(width)] for down in range(height)]
+        height = next(
+            n for n in range(1, limits.SHEET_ROWS) if model.is_empty_cell(index, row + n, column)
+        )
+        width = next(
+            n for n in range(1, limits.SHEET_COLUMNS) if model.is_empty_cell(index, row, column + n)
+        )
+        return [
+            [self.result(sheet, row + down, column + across) for across in range(width)]
+            for down in range(height)
+        ]
 
 
 def as_result(stored: Value | None) -> Result:

@@ -4,8 +4,8 @@
     >>> factor.value, factor.formula
     (1.1025, '(1+C7)^D7')
 
-NaN is the value of a cell that is blank or shows n/a. A value may also be an array, with a figure for each period or
-each series.
+NaN is the value of a cell that is blank or shows n/a. A value may also be an array, with a figure
+for each period or each series.
 """
 
 import math
@@ -20,10 +20,15 @@ import numpy as np
 from retro_xl.words import NA_FORMULA
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _WHOLE = range(5)
-"""How tightly a formula's outermost operation binds. One that binds less than its surroundings gets brackets."""
+"""How tightly a formula's outermost operation binds.
+
+One that binds less than its surroundings gets brackets.
+"""
 
 
-def _operation(symbol: str, binding: int, work_out: Callable[[Any, Any], Any]) -> "Callable[..., Expression]":
+def _operation(
+    symbol: str, binding: int, work_out: Callable[[Any, Any], Any]
+) -> "Callable[..., Expression]":
     def operate(one: "Expression | float", other: "Expression | float") -> "Expression":
         left = one if isinstance(one, Expression) else Expression(one, f"{one:.15g}")
         right = other if isinstance(other, Expression) else Expression(other, f"{other:.15g}")
@@ -34,10 +39,13 @@ def _operation(symbol: str, binding: int, work_out: Callable[[Any, Any], Any]) -
         ):
             value = work_out(left.value, right.value)
         else:
-            # numpy gives NaN or infinity where Python would raise, but takes ten times as long for one number.
+            # numpy gives NaN or infinity where Python would raise, but takes ten times as long for
+            # one number.
             with np.errstate(all="ignore"):
                 value = work_out(np.asarray(left.value, dtype=float), right.value)
-        return Expression(value, f"{left.within(binding)}{symbol}{right.within(binding + 1)}", binding)
+        return Expression(
+            value, f"{left.within(binding)}{symbol}{right.within(binding + 1)}", binding
+        )
 
     return operate
 
@@ -75,7 +83,8 @@ def call(function: str, work_out: Callable[..., Any], *arguments: Expression) ->
 
 def is_number(cell: Expression) -> Expression:
     return Expression(
-        cell.value * 0 == 0 if type(cell.value) is float else np.isfinite(cell.value), f"ISNUMBER({cell.formula})"
+        cell.value * 0 == 0 if type(cell.value) is float else np.isfinite(cell.value),
+        f"ISNUMBER({cell.formula})",
     )
 
 
@@ -83,7 +92,8 @@ def or_zero(cell: Expression) -> Expression:
     """Its number, or 0 if it is blank or shows n/a."""
     value = cell.value
     return Expression(
-        (value if value == value else 0.0) if type(value) is float else np.nan_to_num(value), f"N({cell.formula})"
+        (value if value == value else 0.0) if type(value) is float else np.nan_to_num(value),
+        f"N({cell.formula})",
     )
 
 
@@ -101,14 +111,18 @@ def _nan_unless(condition: Any, value: Any) -> Any:
 
 def na_unless(condition: Expression, result: Expression) -> Expression:
     return Expression(
-        _nan_unless(condition.value, result.value), f"IF({condition.formula},{result.formula},{NA_FORMULA})"
+        _nan_unless(condition.value, result.value),
+        f"IF({condition.formula},{result.formula},{NA_FORMULA})",
     )
 
 
 def na_unless_numbers(cells: Sequence[Expression], result: Expression) -> Expression:
     """Without this, a blank would count as zero and the text n/a would give #VALUE!."""
     are_numbers = reduce(operator.and_, (is_number(cell).value for cell in cells))
-    return Expression(_nan_unless(are_numbers, result.value), guarded([cell.formula for cell in cells], result.formula))
+    return Expression(
+        _nan_unless(are_numbers, result.value),
+        guarded([cell.formula for cell in cells], result.formula),
+    )
 
 
 def guarded(cells: Sequence[str], formula: str) -> str:

@@ -26,7 +26,9 @@ def middle_size(values: Floats) -> float:
 
 
 def places_below(decimals: int) -> int:
-    """Where figures that print so many decimals are rounded and compared: far below those, and above mere noise."""
+    """Where figures that print so many decimals are rounded and compared: far below those, and
+    above mere noise.
+    """
     return max(12, decimals + 8)
 
 

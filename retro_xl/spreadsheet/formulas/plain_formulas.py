@@ -1,4 +1,6 @@
-"""Rewrites a workbook's formulas in plain references, so that they can be evaluated away from their own cells."""
+"""Rewrites a workbook's formulas in plain references, so that they can be evaluated away from their
+own cells.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,7 +17,9 @@ from retro_xl.words import quoted_sheet
 _WORD = re.compile(
     rf"{TEXT}|(?P<sheet>{SHEET})?(?<![\w.$#])(?P<name>[^\W\d][\w.]*)(?P<columns>{BRACKETS})?|{SHEET}|{BRACKETS}"
 )
-_SPILL = re.compile(rf"{TEXT}|(?:_xlfn\.)?ANCHORARRAY\((?P<sheet>{SHEET})?(?P<cell>\$?[A-Z]+\$?\d+)\)")
+_SPILL = re.compile(
+    rf"{TEXT}|(?:_xlfn\.)?ANCHORARRAY\((?P<sheet>{SHEET})?(?P<cell>\$?[A-Z]+\$?\d+)\)"
+)
 _OWN_PLACE = re.compile(rf"{TEXT}|(?<![\w.])(?P<which>ROW|COLUMN)\(\)")
 _MARK = re.compile(rf"({TEXT})|_xl(?:fn|ws|pm)\.|_xlop\.(\w+)")
 _DEEPEST, _LONGEST = 20, 50_000
@@ -34,19 +38,28 @@ class Table(NamedTuple):
     total_rows: int
 
     def cells(self, columns: str, row: int) -> str | None:
-        """The range that a reference such as [[#All],[Paid]:[Incurred]] means, in a formula in this row."""
+        """The range that a reference such as [[#All],[Paid]:[Incurred]] means, in a formula in this
+        row.
+        """
         items = re.findall(r"\[((?:'.|[^]['])*)]", columns)
         items = [re.sub("'(.)", r"\1", table_part).casefold() for table_part in items if table_part]
         top, left, bottom, right = self.area
         first, last = top + self.heading_rows, bottom - self.total_rows
-        bands = {"#all": (top, bottom), "#data": (first, last), "#headers": (top, top), "#totals": (bottom, bottom)}
+        bands = {
+            "#all": (top, bottom),
+            "#data": (first, last),
+            "#headers": (top, top),
+            "#totals": (bottom, bottom),
+        }
         bands["#this row"] = row, row
         rows = [band for item in items if item in bands for band in bands[item]] or [first, last]
         names = [item for item in items if item not in bands]
         if not set(names) <= set(self.columns):
             return None
         across = [left + self.columns.index(name) for name in names] or [left, right]
-        return f"{quoted_sheet(self.sheet)}!{_range((min(rows), min(across), max(rows), max(across)))}"
+        return (
+            f"{quoted_sheet(self.sheet)}!{_range((min(rows), min(across), max(rows), max(across)))}"
+        )
 
 
 @dataclass
@@ -54,7 +67,9 @@ class PlainFormulas:
     """What a workbook's formulas may refer to by name."""
 
     names: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Each defined name's formula, by its sheet, if it is one sheet's, and by the name in lower case."""
+    """Each defined name's formula, by its sheet, if it is one sheet's, and by the name in lower
+    case.
+    """
     tables: dict[str, Table] = field(default_factory=dict)
     spills: Spills = field(default_factory=dict)
 
@@ -71,24 +86,38 @@ class PlainFormulas:
         with damage_reported(file.file):
             for defined in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):
                 sheet = (
-                    file.every_sheet[int(defined.attrib["localSheetId"])] if "localSheetId" in defined.attrib else ""
+                    file.every_sheet[int(defined.attrib["localSheetId"])]
+                    if "localSheetId" in defined.attrib
+                    else ""
                 )
                 # The engine has our own LAMBDAs already.
                 if not defined.attrib["name"].upper().startswith("RETRO."):
                     found.names[sheet, defined.attrib["name"].casefold()] = defined.text or ""
             for sheet, sheet_part in file.sheet_parts.items():
-                for part in (part for kind, part in file.related(sheet_part).values() if kind == "table"):
+                for part in (
+                    part for kind, part in file.related(sheet_part).values() if kind == "table"
+                ):
                     table = file.xml(part)
-                    columns = [heading.attrib["name"].casefold() for heading in table.iterfind(".//{*}tableColumn")]
+                    columns = [
+                        heading.attrib["name"].casefold()
+                        for heading in table.iterfind(".//{*}tableColumn")
+                    ]
                     rows = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
                     area = parse_area(table.attrib["ref"])
-                    found.tables[table.attrib["displayName"].casefold()] = Table(part, sheet, area, columns, *rows)
+                    found.tables[table.attrib["displayName"].casefold()] = Table(
+                        part, sheet, area, columns, *rows
+                    )
         return found
 
     def plain(self, formula: str, sheet: str, row: int, column: int) -> str:
-        """The formula of this cell as it would be typed, with no name, table, spill, ROW() or COLUMN() in it."""
+        """The formula of this cell as it would be typed, with no name, table, spill, ROW() or
+        COLUMN() in it.
+        """
         for _ in range(_DEEPEST):
-            before, formula = formula, _WORD.sub(lambda word: self._spelled_out(word, sheet, row, column), formula)
+            before, formula = (
+                formula,
+                _WORD.sub(lambda word: self._spelled_out(word, sheet, row, column), formula),
+            )
             if formula == before or len(formula) > _LONGEST:
                 break
         formula = with_spills_as_ranges(formula, sheet, self.spills)
@@ -97,7 +126,10 @@ class PlainFormulas:
         return _MARK.sub(lambda match: match[1] or (f"[{match[2]}]" if match[2] else ""), formula)
 
     def _spelled_out(self, word: re.Match[str], sheet: str, row: int, column: int) -> str:
-        name, scope = (word["name"] or "").casefold(), Reference(word["sheet"] or "", "").sheet or sheet
+        name, scope = (
+            (word["name"] or "").casefold(),
+            Reference(word["sheet"] or "", "").sheet or sheet,
+        )
         if name in self.tables:
             return self.tables[name].cells(word["columns"] or "", row) or word[0]
         formula = self.names.get((scope, name), self.names.get(("", name)))
@@ -111,7 +143,9 @@ class PlainFormulas:
 
 
 def with_spills_as_ranges(formula: str, sheet: str, spills: Spills) -> str:
-    """B5#, which a file spells ANCHORARRAY(B5), becomes the cells that it fills now if it is one of these spills."""
+    """B5#, which a file spells ANCHORARRAY(B5), becomes the cells that it fills now if it is one of
+    these spills.
+    """
 
     def cells(found: re.Match[str]) -> str:
         anchor = Reference(found["sheet"] or "", found["cell"] or "")

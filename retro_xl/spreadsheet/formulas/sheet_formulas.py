@@ -10,10 +10,13 @@ from retro_xl.spreadsheet.read.references import Reference, shifted
 from retro_xl.words import column_number
 
 _ROW_OR_CELL = re.compile(
-    r"<(?:\w+:)?row\b(?P<row>[^>]*)>|<(?P<space>(?:\w+:)?)c\b(?P<attributes>[^>]*?)(?:/>|>(?P<content>.*?)</(?P=space)c>)",
+    r"<(?:\w+:)?row\b(?P<row>[^>]*)>|<(?P<space>(?:\w+:)?)c\b(?P<attributes>[^>]*?)(?:/>"
+    r"|>(?P<content>.*?)</(?P=space)c>)",
     re.S,
 )
-_FORMULA = re.compile(r"<(?P<tag>(?:\w+:)?f)\b(?P<attributes>[^>]*?)(?:/>|>(?P<text>[^<]*)</(?P=tag)>)")
+_FORMULA = re.compile(
+    r"<(?P<tag>(?:\w+:)?f)\b(?P<attributes>[^>]*?)(?:/>|>(?P<text>[^<]*)</(?P=tag)>)"
+)
 _VALUE = re.compile(r"<(?:\w+:)?v(?: [^>]*)?>([^<]*)</(?:\w+:)?v>")
 
 
@@ -45,13 +48,18 @@ class SheetCell(NamedTuple):
         return _FORMULA.search(self.xml["content"] or "")
 
     def with_formula(self, formula: str, is_shared: bool) -> str:
-        """Its XML with another formula. Unless it ``is_shared`` still, the formula becomes this cell's own."""
+        """Its XML with another formula.
+
+        Unless it ``is_shared`` still, the formula becomes this cell's own.
+        """
         old = self.formula_element
         assert old
         attributes = old["attributes"]
         if not is_shared and attribute(attributes, "t") == "shared":
             attributes = _without(attributes, "t|si|ref")
-        return self.xml[0].replace(old[0], f"<{old['tag']}{attributes}>{escaped(formula)}</{old['tag']}>", 1)
+        return self.xml[0].replace(
+            old[0], f"<{old['tag']}{attributes}>{escaped(formula)}</{old['tag']}>", 1
+        )
 
     def frozen(self) -> str:
         """Its XML with the value alone. Text that no formula gives must be an inline string."""
@@ -60,7 +68,10 @@ class SheetCell(NamedTuple):
         if attribute(attributes, "t") == "str":
             stored = _VALUE.search(content)
             attributes = f'{_without(attributes, "t")} t="inlineStr"'
-            content = f'<{space}is><{space}t xml:space="preserve">{stored[1] if stored else ""}</{space}t></{space}is>'
+            content = (
+                f"<{space}is><{space}t "
+                f'xml:space="preserve">{stored[1] if stored else ""}</{space}t></{space}is>'
+            )
         return f"<{space}c{attributes}>{content}</{space}c>"
 
 

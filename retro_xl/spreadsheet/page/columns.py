@@ -19,7 +19,9 @@ class Columns:
     def __init__(self, labels: Sequence[str], **figures: Column) -> None:
         self.figures = figures
         self.headings = heading_row(labels, (column.heading for column in figures.values()))
-        self.letters = {name: column_letter(number) for number, name in enumerate(figures, len(labels) + 1)}
+        self.letters = {
+            name: column_letter(number) for number, name in enumerate(figures, len(labels) + 1)
+        }
 
     def at(self, name: str, row: int | str) -> str:
         return f"{self.letters[name]}{row}"
@@ -37,7 +39,9 @@ class Columns:
 
 
 def input_cell(rate: float, copied_from: str = "") -> Cell:
-    """A rate that the actuary typed, and that a reader may change to see what follows; or a copy of such a cell."""
+    """A rate that the actuary typed, and that a reader may change to see what follows; or a copy of
+    such a cell.
+    """
     return Cell(rate, "figure", copied_from, percent_for(rate), is_input=not copied_from)
 
 

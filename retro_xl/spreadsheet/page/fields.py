@@ -50,12 +50,17 @@ def joined(pieces: Sequence[str | Live]) -> str | Live:
     """The pieces as one text, which follows the cells if any of them does."""
     text = "".join(map(as_text, pieces))
     is_live = any(isinstance(piece, Live) for piece in pieces)
-    return Live("&".join(_as_formula(piece) for piece in pieces if piece), text) if is_live else text
+    return (
+        Live("&".join(_as_formula(piece) for piece in pieces if piece), text) if is_live else text
+    )
 
 
 def _as_formula(piece: str | Live) -> str:
     if isinstance(piece, str):
-        parts = (piece[start : start + _LONGEST_LITERAL] for start in range(0, len(piece), _LONGEST_LITERAL))
+        parts = (
+            piece[start : start + _LONGEST_LITERAL]
+            for start in range(0, len(piece), _LONGEST_LITERAL)
+        )
         return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
     if isinstance(piece.value, str):
         return piece.formula

@@ -46,7 +46,9 @@ class Section:
         number = NUMBER_IN_LABEL.search("".join(self.label_lines[:1]))
         if number is None and "{exhibit_number}" in pattern:
             return page
-        return fill(pattern, {"exhibit_number": number[0].rstrip(".") if number else "", "page": page})
+        return fill(
+            pattern, {"exhibit_number": number[0].rstrip(".") if number else "", "page": page}
+        )
 
 
 @dataclass
@@ -60,7 +62,9 @@ class PageNumbers:
     def number(self, section: Section) -> None:
         next_page = 1
         for page in section.pages:
-            self._starts[page] = self._starts[page.printed_as] if page.printed_as else (section, next_page)
+            self._starts[page] = (
+                self._starts[page.printed_as] if page.printed_as else (section, next_page)
+            )
             next_page += self.paging(page).pages
 
     def first_of(self, page: Page) -> int:
@@ -71,7 +75,9 @@ class PageNumbers:
 
     def of(self, pages: Sequence[Page]) -> str:
         """The numbers that a run of tables prints on: '2', or '2 to 5'."""
-        pages = [page for page in pages if page.is_printed] or [page.printed_as for page in pages if page.printed_as]
+        pages = [page for page in pages if page.is_printed] or [
+            page.printed_as for page in pages if page.printed_as
+        ]
         if not pages:
             return NOT_PRINTED
         first = self._label(pages[0], 0)
@@ -79,7 +85,10 @@ class PageNumbers:
         return first if first == last else f"{first} to {last}"
 
     def cite(self, pages: Sequence[Page]) -> str | None:
-        """'page 2' or 'pages 2 to 5'. With no tables it is None, which leaves out the sentence that cites them."""
+        """'page 2' or 'pages 2 to 5'.
+
+        With no tables it is None, which leaves out the sentence that cites them.
+        """
         if not pages:
             return None
         numbers = self.of(pages)
@@ -91,7 +100,9 @@ class PageNumbers:
 
 
 class Part(NamedTuple):
-    """A sheet of a workbook: a table, or else the template's cover sheet of the name in ``cover``."""
+    """A sheet of a workbook: a table, or else the template's cover sheet of the name in
+    ``cover``.
+    """
 
     page: Page | None
     fields: Fields

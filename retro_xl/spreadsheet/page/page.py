@@ -9,15 +9,18 @@ from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.words import UNNAMED, column_letter, column_number, quoted_sheet
 
-# One formula serves a whole row of series, and these tokens stand for the series' column in it. An Actual page has one
-# column of labels before its series, and a page of results has two. No name can hold such a control character.
+# One formula serves a whole row of series, and these tokens stand for the series' column in it. An
+# Actual page has one column of labels before its series, and a page of results has two. No name can
+# hold such a control character.
 ACTUAL_COLUMN, RESULT_COLUMN = "\x01", "\x02"
 
 FIGURE = "figure"
 """The number format that shows the study's decimals."""
 R2, PERCENT, WHOLE, TEXT = "0.000", "0.00%", "0", "@"
 INPUTS_NAME = "retro_xl_inputs_"
-"""With a number after it, a workbook's defined name for each table of its inputs, headings and all."""
+"""With a number after it, a workbook's defined name for each table of its inputs,
+headings and all.
+"""
 
 ROLES = (
     *("title", "subtitle", "label_heading", "heading", "group"),
@@ -42,7 +45,9 @@ class Cell(NamedTuple):
     may_be_typed_over: bool = False
     """True for one that a formula gives, and that a reader may replace with a number."""
     trim: tuple[str, ...] = ()
-    """Set when the page is laid out: the sides of it that a box's outline runs along, and whether it is indented."""
+    """Set when the page is laid out: the sides of it that a box's outline runs along, and whether
+    it is indented.
+    """
 
 
 class Figures(NamedTuple):
@@ -58,7 +63,9 @@ class Figures(NamedTuple):
 
 
 class LineLook(NamedTuple):
-    """How a line of a chart is drawn. The dash and the marker have their names in Excel's file format.
+    """How a line of a chart is drawn.
+
+    The dash and the marker have their names in Excel's file format.
 
     With no dash there is no line, only markers.
     """
@@ -68,11 +75,17 @@ class LineLook(NamedTuple):
     is_filled: bool = True
     colour: str = "000000"
     is_bold: bool = False
-    """True for the selected curve. It shows even from under another line, which a program may draw last."""
+    """True for the selected curve.
+
+    It shows even from under another line, which a program may draw last.
+    """
 
 
 class ChartLine(NamedTuple):
-    """A line of a chart, drawn from these rows of a sheet, with its y in ``column``. With no name it has no legend."""
+    """A line of a chart, drawn from these rows of a sheet, with its y in ``column``.
+
+    With no name it has no legend.
+    """
 
     name: str
     look: LineLook
@@ -125,7 +138,10 @@ class Page:
 
     sheet: str
     titles: Sequence[str]
-    """The first is empty for a component that has no name. It keeps its row, so that no figure's address changes."""
+    """The first is empty for a component that has no name.
+
+    It keeps its row, so that no figure's address changes.
+    """
     headings: Sequence[Sequence[Cell]]
     top: int = 1
     """The row of the first title. The template's letterhead is above it."""
@@ -140,7 +156,9 @@ class Page:
     kind: str = ""
     """Its sheet's name, less the component and the measure."""
     is_sealed: bool = False
-    """True if it says things that no other page can confirm, so that the workbook keeps a digest of it."""
+    """True if it says things that no other page can confirm, so that the workbook keeps a digest of
+    it.
+    """
     unprinted_columns: Sequence[int] = ()
     """Its last columns, from 1, if those are workings."""
     is_printed: bool = True
@@ -150,7 +168,9 @@ class Page:
     first_unprinted_row: int | None = None
     """The rows from this number on stay on screen."""
     own_headings_row: int | None = None
-    """The rows from this number on have headings of their own, so that those at the top are not repeated over them."""
+    """The rows from this number on have headings of their own, so that those at the top are not
+    repeated over them.
+    """
     joined_columns: Collection[int] = ()
     """Those, from 1, that print on the same page as the column before them."""
     text_columns: Collection[int] = ()
@@ -173,7 +193,9 @@ class Page:
         """The rows that are repeated on each printed page."""
         first = next((index for index, text in enumerate(self.titles) if text), 0)
         titles = [
-            Row([Cell(text, "title" if index == first else "subtitle")], is_banner=True) if text else Row()
+            Row([Cell(text, "title" if index == first else "subtitle")], is_banner=True)
+            if text
+            else Row()
             for index, text in enumerate(self.titles)
         ]
         return [*titles, *([Row()] if titles else []), *map(Row, self.headings)]
@@ -188,9 +210,13 @@ class Page:
         """Add a row, and return its number."""
         if self.decimals is not None:
             figure = figure_with(self.decimals)
-            cells = tuple(cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells)
+            cells = tuple(
+                cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells
+            )
         if self.text_columns:
-            cells = tuple(self._as_text(column + 1, cell) for column, cell in Row(cells).in_columns())
+            cells = tuple(
+                self._as_text(column + 1, cell) for column, cell in Row(cells).in_columns()
+            )
         self.rows.append(Row(cells, starts_group=starts_group))
         return self.next_row - 1
 
@@ -202,7 +228,10 @@ class Page:
         return self.rows[number - self.next_row]
 
     def cell(self, letter: str, row: int) -> Expression:
-        """A figure in a row that has been added, as a formula on this page cites it. ``letter`` may have $ signs."""
+        """A figure in a row that has been added, as a formula on this page cites it.
+
+        ``letter`` may have $ signs.
+        """
         column = column_number(letter.strip("$"))
         for start, cell in self.row(row).in_columns():
             if isinstance(cell, Figures) and start < column <= start + len(cell.values):
@@ -211,13 +240,19 @@ class Page:
                 return Expression(cell.value, f"{letter}{row}")
         raise LookupError(f"{self.sheet} has no figure in {letter}{row}")
 
-    def values_in(self, area: tuple[int, int, int, int]) -> Iterator[tuple[tuple[int, int], float | str | None]]:
+    def values_in(
+        self, area: tuple[int, int, int, int]
+    ) -> Iterator[tuple[tuple[int, int], float | str | None]]:
         """The row and column, from 1, of each cell in an area, with its value."""
         top, left, bottom, right = area
         for number, row in enumerate([*self.head, *self.rows], self.top):
             for start, cell in row.in_columns() if top <= number <= bottom else ():
                 values = cell.values.tolist() if isinstance(cell, Figures) else [cell.value]
-                yield from (((number, c), value) for c, value in enumerate(values, start + 1) if left <= c <= right)
+                yield from (
+                    ((number, c), value)
+                    for c, value in enumerate(values, start + 1)
+                    if left <= c <= right
+                )
 
     def input_cells(self) -> dict[str, float]:
         """The assumptions that a reader may change, by address."""
@@ -225,7 +260,11 @@ class Page:
         for number, row in enumerate(self.rows, self.next_row - len(self.rows)):
             if any(type(cell) is Cell and cell.is_input for cell in row.cells):
                 for start, cell in row.in_columns():
-                    if isinstance(cell, Cell) and cell.is_input and isinstance(cell.value, int | float):
+                    if (
+                        isinstance(cell, Cell)
+                        and cell.is_input
+                        and isinstance(cell.value, int | float)
+                    ):
                         inputs[f"{column_letter(start + 1)}{number}"] = float(cell.value)
         return inputs
 
@@ -234,7 +273,9 @@ class Page:
 
     def group(self, text: str) -> None:
         """Head a group of rows. One with no name has a gap in its place."""
-        self.rows.append(Row([Cell(text, "group")], is_banner=True, starts_group=True) if text else Row())
+        self.rows.append(
+            Row([Cell(text, "group")], is_banner=True, starts_group=True) if text else Row()
+        )
 
     def note(self, text: str, formula: str = "") -> None:
         self.rows.append(Row([Cell(text, "note", formula)], is_banner=True))
@@ -264,9 +305,14 @@ def percent_for(rate: float) -> str:
 
 
 def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:
-    return [*(Cell(text, "label_heading") for text in labels), *(Cell(text, "heading") for text in figures)]
+    return [
+        *(Cell(text, "label_heading") for text in labels),
+        *(Cell(text, "heading") for text in figures),
+    ]
 
 
 def for_series(formula: str, index: int) -> str:
     """A row's formula with its tokens replaced by the column of one series, counted from 0."""
-    return formula.replace(ACTUAL_COLUMN, column_letter(index + 2)).replace(RESULT_COLUMN, column_letter(index + 3))
+    return formula.replace(ACTUAL_COLUMN, column_letter(index + 2)).replace(
+        RESULT_COLUMN, column_letter(index + 3)
+    )

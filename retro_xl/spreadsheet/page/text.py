@@ -18,7 +18,9 @@ def shown(value: float | str | None, number_format: str, decimals: int) -> str:
     if (places := own_decimals(number_format)) is not None and math.isfinite(value):
         return f"{Decimal(fixed(value, places)):,}"
     if number_format == FIGURE or number_format.startswith("0") or value != value:
-        return fixed(value, decimals if number_format == FIGURE else len(number_format.partition(".")[2]))
+        return fixed(
+            value, decimals if number_format == FIGURE else len(number_format.partition(".")[2])
+        )
     return f"{value:.10g}"
 
 
@@ -27,7 +29,9 @@ def single_cells(cells: Iterable[Cell | Figures]) -> list[Cell]:
     found = []
     for cell in cells:
         if isinstance(cell, Figures):
-            found += [Cell(value, cell.role, cell.formula, cell.format) for value in cell.values.tolist()]
+            found += [
+                Cell(value, cell.role, cell.formula, cell.format) for value in cell.values.tolist()
+            ]
         else:
             found += [cell, *[Cell()] * (cell.span - 1)]
     return found
@@ -47,7 +51,9 @@ def page_text(page: Page, decimals: int) -> str:
         for column, cell in enumerate(cells):
             text, width = shown(cell.value, cell.format, decimals), widths.get(column, 0)
             if text:
-                is_right = (cell.role in ("figure", "heading") or isinstance(cell.value, float)) and not row.is_banner
+                is_right = (
+                    cell.role in ("figure", "heading") or isinstance(cell.value, float)
+                ) and not row.is_banner
                 line = line.ljust(start) + (text.rjust(width) if is_right else text)
             start += width + 2
         lines.append(line)

@@ -19,7 +19,10 @@ class Bookmark(NamedTuple):
     titles: Sequence[str]
     """What its first page prints."""
     pages: int
-    """How many it is laid out to take. A sheet of the template's is taken to need one, and workings take none."""
+    """How many it is laid out to take.
+
+    A sheet of the template's is taken to need one, and workings take none.
+    """
 
 
 def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
@@ -42,13 +45,19 @@ def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
     for sheet in sheets:
         page = min(expected, count - 1)
         if sheet.titles and not is_as_laid_out:
-            # A long cover has run over, or the printer measures otherwise. The titles show where the table is.
+            # A long cover has run over, or the printer measures otherwise. The titles show where
+            # the table is.
             titles = ["".join(title.split()) for title in sheet.titles]
-            page = next((n for n in range(earliest, count) if all(title in text_on(n) for title in titles)), page)
+            page = next(
+                (n for n in range(earliest, count) if all(title in text_on(n) for title in titles)),
+                page,
+            )
         if sheet.exhibit and sheet.exhibit not in parents:
             parents[sheet.exhibit] = writer.add_outline_item(title=sheet.exhibit, page_number=page)
         if sheet.table:
-            writer.add_outline_item(title=sheet.table, page_number=page, parent=parents[sheet.exhibit])
+            writer.add_outline_item(
+                title=sheet.table, page_number=page, parent=parents[sheet.exhibit]
+            )
         expected, earliest = page + sheet.pages, page + 1
     writer.page_mode = "/UseOutlines"
     result = io.BytesIO()
@@ -57,9 +66,16 @@ def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
 
 
 def _drop_blank_pages(writer: "PdfWriter", sheets: Sequence[Bookmark]) -> None:
-    """A sheet of workings has an empty print area. A program may print a blank page for it even so."""
+    """A sheet of workings has an empty print area.
+
+    A program may print a blank page for it even so.
+    """
     surplus = len(writer.pages) - sum(sheet.pages for sheet in sheets)
     most = min(surplus, sum(not sheet.pages for sheet in sheets))
-    blank = (n for n, page in enumerate(writer.pages) if not page.extract_text().strip() and not page.images)
+    blank = (
+        n
+        for n, page in enumerate(writer.pages)
+        if not page.extract_text().strip() and not page.images
+    )
     for number in reversed(list(islice(blank, max(most, 0)))):
         writer.remove_page(number)

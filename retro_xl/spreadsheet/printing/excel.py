@@ -21,7 +21,10 @@ def is_installed() -> bool:
 
 
 def draft_folder() -> Path | None:
-    """Where Excel can read and write with no questions asked. None means that any temporary folder will do."""
+    """Where Excel can read and write with no questions asked.
+
+    None means that any temporary folder will do.
+    """
     return system.mac_office_folder() if system.is_mac() else None
 
 
@@ -39,7 +42,8 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
             finally:
                 book.close()
         finally:
-            # A workbook that the user opened meanwhile may have landed in this Excel. Then it is theirs to close.
+            # A workbook that the user opened meanwhile may have landed in this Excel. Then it is
+            # theirs to close.
             if {book.name for book in app.books} <= ours:
                 app.quit()
             else:

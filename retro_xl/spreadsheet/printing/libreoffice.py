@@ -16,10 +16,17 @@ PATIENCE = 900
 
 def usual_places() -> list[Path]:
     if sys.platform == "win32":
-        folders = (os.environ.get(name) for name in ("ProgramFiles", "ProgramW6432", "ProgramFiles(x86)"))
-        return [Path(folder, "LibreOffice", "program", "soffice.exe") for folder in folders if folder]
+        folders = (
+            os.environ.get(name) for name in ("ProgramFiles", "ProgramW6432", "ProgramFiles(x86)")
+        )
+        return [
+            Path(folder, "LibreOffice", "program", "soffice.exe") for folder in folders if folder
+        ]
     return [
-        *(root / "Applications/LibreOffice.app/Contents/MacOS/soffice" for root in (Path("/"), Path.home())),
+        *(
+            root / "Applications/LibreOffice.app/Contents/MacOS/soffice"
+            for root in (Path("/"), Path.home())
+        ),
         *(Path(f"/usr/{lib}/libreoffice/program/soffice") for lib in ("lib", "lib64")),
         *sorted(Path("/opt").glob("libreoffice*/program/soffice"), reverse=True),
     ]
@@ -31,11 +38,25 @@ def program() -> str | None:
 
 
 def print_pdf(workbook: Path, pdf: Path) -> None:
-    """LibreOffice names the PDF after the workbook. With the user's profile it would hand the job to their window."""
+    """LibreOffice names the PDF after the workbook.
+
+    With the user's profile it would hand the job to their window.
+    """
     profile = f"-env:UserInstallation={(pdf.parent / 'profile').as_uri()}"
-    command = [str(program()), profile, "--headless", "--convert-to", "pdf", "--outdir", str(pdf.parent), str(workbook)]
+    command = [
+        str(program()),
+        profile,
+        "--headless",
+        "--convert-to",
+        "pdf",
+        "--outdir",
+        str(pdf.parent),
+        str(workbook),
+    ]
     quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True) as process:
+    with subprocess.Popen(
+        command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+    ) as process:
         try:
             status = process.wait(PATIENCE)
         except subprocess.TimeoutExpired:
@@ -44,13 +65,17 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
             if process.poll() is None:
                 _stop(process)
     if status or not pdf.exists():
-        raise RetroError(f"LibreOffice could not print it (exit status {status}). Check that it has Calc.")
+        raise RetroError(
+            f"LibreOffice could not print it (exit status {status}). Check that it has Calc."
+        )
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
     """soffice is only a launcher, so its children must go too."""
     if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False)
+        subprocess.run(
+            ["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False
+        )
     else:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)

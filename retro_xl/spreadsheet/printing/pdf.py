@@ -1,4 +1,6 @@
-"""Puts the PDF of a workbook in place, sealed so that a later build can tell it from the user's own."""
+"""Puts the PDF of a workbook in place, sealed so that a later build can tell it from the user's
+own.
+"""
 
 import hashlib
 import re
@@ -27,7 +29,10 @@ class Printer(NamedTuple):
 
 
 def printers(open_book: "xlwings.Book | None" = None) -> list[Printer]:
-    """The programs to try, Excel first. Given the workbook already open in an Excel, that one prints it."""
+    """The programs to try, Excel first.
+
+    Given the workbook already open in an Excel, that one prints it.
+    """
     found = []
     if open_book:
         found.append(Printer(lambda _, pdf: excel.print_open(open_book, pdf), excel.draft_folder()))
@@ -43,9 +48,14 @@ def check_pdf(path: Path, force: bool = False) -> Destination:
 
 
 def write_pdf(
-    workbook: Path, destination: Destination, programs: Sequence[Printer], bookmarks: Sequence[Bookmark] = ()
+    workbook: Path,
+    destination: Destination,
+    programs: Sequence[Printer],
+    bookmarks: Sequence[Bookmark] = (),
 ) -> None:
-    """The first program that succeeds prints a copy, so that nothing locks or saves the workbook itself."""
+    """The first program that succeeds prints a copy, so that nothing locks or saves the workbook
+    itself.
+    """
     path, failures = destination.path, []
     for printer in programs:
         try:
@@ -56,12 +66,16 @@ def write_pdf(
         with replacing(destination) as file:
             file.write(data)
         return
-    why = f"{' '.join(failures)} Open the workbook and save it as a PDF." if failures else _NO_PROGRAM
+    why = (
+        f"{' '.join(failures)} Open the workbook and save it as a PDF." if failures else _NO_PROGRAM
+    )
     stale = " Any PDF of this name is from an earlier build." if path.exists() else ""
     raise RetroError(f"The workbook is written, but not this PDF. {why}{stale}", Place(str(path)))
 
 
-_NO_PROGRAM = "Printing needs Excel or LibreOffice: install LibreOffice, which is free, from libreoffice.org."
+_NO_PROGRAM = (
+    "Printing needs Excel or LibreOffice: install LibreOffice, which is free, from libreoffice.org."
+)
 
 
 def _printed(workbook: Path, printer: Printer) -> bytes:
@@ -88,7 +102,12 @@ def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
 def _sealed(data: bytes) -> bytes:
     """A comment before the last startxref moves nothing that the file points to."""
     before, keyword, after = data.rpartition(b"startxref")
-    return b"%s%%retro-xl %s\n%s%s" % (before, hashlib.sha256(data).hexdigest().encode(), keyword, after)
+    return b"%s%%retro-xl %s\n%s%s" % (
+        before,
+        hashlib.sha256(data).hexdigest().encode(),
+        keyword,
+        after,
+    )
 
 
 def _objection(path: Path) -> str:

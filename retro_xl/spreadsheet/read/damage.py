@@ -15,7 +15,9 @@ ENCRYPTED = "This workbook is protected by a password. Save a copy without one."
 
 @contextmanager
 def damage_reported(file: str) -> Iterator[None]:
-    """For our own reading of a workbook's zip and XML. These are the errors that wrong contents give."""
+    """For our own reading of a workbook's zip and XML. These are the errors that wrong contents
+    give.
+    """
     try:
         yield
     except (

@@ -41,15 +41,26 @@ Cells = dict[int, Value]
 
 # Excel's errors as COM hands them over. xlwings names only the older ones.
 _COM_ERRORS = {
-    **{2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!"},
+    **{
+        2000: "#NULL!",
+        2007: "#DIV/0!",
+        2015: "#VALUE!",
+        2023: "#REF!",
+        2029: "#NAME?",
+        2036: "#NUM!",
+    },
     **{2042: "#N/A", 2043: "#GETTING_DATA", 2045: "#SPILL!", 2046: "#CONNECT!", 2047: "#BLOCKED!"},
     **{2048: "#UNKNOWN!", 2049: "#FIELD!", 2050: "#CALC!", 2051: "#BUSY!"},
 }
 _COM_ERROR_BASE = -2146828288
 _COM_FAILURES = range(-(2**31), _COM_ERROR_BASE + 2**16)
-"""Excel's numbers arrive as floats, so one of these integers is an error, even one that is not listed."""
+"""Excel's numbers arrive as floats, so one of these integers is an error, even one that is not
+listed.
+"""
 ERROR_NUMBERS = {text: number for number, text in _COM_ERRORS.items()}
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
+_INVISIBLE = re.compile(
+    "[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]"
+)
 
 
 @dataclass(eq=False)
@@ -123,7 +134,10 @@ class Book:
     """It is slow, and gives None where that cannot be read."""
 
     def load_around(self, sheet: str, area: Area | None) -> Grid:
-        """A grid that has at least this area, and the cells next to it. With no area it is the whole sheet."""
+        """A grid that has at least this area, and the cells next to it.
+
+        With no area it is the whole sheet.
+        """
         if area is None or self.load_part is None:
             return self.load(sheet)
         top, left, bottom, right = area
@@ -134,10 +148,16 @@ class Book:
         return cls(grid.file, [grid.sheet], lambda _: grid)
 
 
-def grid_of(file: str, sheet: str, rows: Iterable[Iterable[object]], top: int = 1, left: int = 1) -> Grid:
+def grid_of(
+    file: str, sheet: str, rows: Iterable[Iterable[object]], top: int = 1, left: int = 1
+) -> Grid:
     grid = Grid(file, sheet)
     for number, row in enumerate(rows, top):
-        cells = {column: value for column, raw in enumerate(row, left) if (value := as_value(raw)) is not None}
+        cells = {
+            column: value
+            for column, raw in enumerate(row, left)
+            if (value := as_value(raw)) is not None
+        }
         if cells:
             grid.rows[number] = cells
     return grid
@@ -171,7 +191,9 @@ def text_of(value: Value | None) -> str:
 
 def parse_area(text: str) -> Area:
     """'B4:F22', or whole columns 'B:F'."""
-    match = re.fullmatch(r"([A-Z]{1,3})(\d{1,7})?:([A-Z]{1,3})(\d{1,7})?", text.upper().replace("$", "").strip())
+    match = re.fullmatch(
+        r"([A-Z]{1,3})(\d{1,7})?:([A-Z]{1,3})(\d{1,7})?", text.upper().replace("$", "").strip()
+    )
     if not match:
         raise RetroError(f"'{text}' is not a range. Write it like B4:F22.")
     top, bottom = sorted((int(match[2] or 1), int(match[4] or 10**7)))

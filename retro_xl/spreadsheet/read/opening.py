@@ -17,12 +17,16 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             size = path.stat().st_size
-            limits.check(size, limits.WORKBOOK_BYTES, "bytes", "Copy the table into a new file.", place)
+            limits.check(
+                size, limits.WORKBOOK_BYTES, "bytes", "Copy the table into a new file.", place
+            )
             data = file.read(size or limits.TEXT_BYTES + 1)
     except FileNotFoundError:
         raise RetroError("There is no such file. Check its name and folder.", place) from None
     except OSError as error:
-        raise RetroError(f"This cannot be read ({error.strerror}). Name a file that you may open.", place) from None
+        raise RetroError(
+            f"This cannot be read ({error.strerror}). Name a file that you may open.", place
+        ) from None
     return data
 
 
@@ -37,8 +41,12 @@ def is_pdf(data: bytes) -> bool:
 def open_book(path: Path) -> Book:
     data = read_bytes(path)
     if is_pdf(data):
-        raise RetroError("This is a PDF. Save its text first, as with pdftotext -layout.", Place(str(path)))
-    return open_workbook(data, path.name) if is_workbook(data) else Book.of(read_text(data, path.name))
+        raise RetroError(
+            "This is a PDF. Save its text first, as with pdftotext -layout.", Place(str(path))
+        )
+    return (
+        open_workbook(data, path.name) if is_workbook(data) else Book.of(read_text(data, path.name))
+    )
 
 
 def open_workbook(data: bytes, file: str) -> Book:
@@ -61,7 +69,9 @@ def open_xlsx(data: bytes, file: str) -> XlsxFile | None:
         if not parts & {"content.xml", "xl/workbook.bin"}:
             return XlsxFile(archive, file)
         with damage_reported(file):
-            if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+            if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read(
+                "META-INF/manifest.xml"
+            ):
                 raise RetroError(ENCRYPTED, Place(file))
     return None
 

@@ -17,7 +17,12 @@ from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS, Book, Grid, grid_of
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_OF_THE_FILE = calamine.CalamineError, calamine.XmlError, calamine.ZipError, calamine.WorksheetNotFound
+_OF_THE_FILE = (
+    calamine.CalamineError,
+    calamine.XmlError,
+    calamine.ZipError,
+    calamine.WorksheetNotFound,
+)
 """calamine's other errors say that it was called wrongly."""
 
 
@@ -30,18 +35,30 @@ def calamine_book(data: bytes, file: str, ods: zipfile.ZipFile | None = None) ->
         with _refusal_reported(file):
             sheet = workbook.get_sheet_by_name(name, load_merged_cells=ods is None)
             remedy = "Delete the stray cells far from the table, or save it as .xlsx."
-            limits.check(sheet.height * sheet.width, 10 * limits.SHEET_CELLS, "cells", remedy, Place(file, name))
+            limits.check(
+                sheet.height * sheet.width,
+                10 * limits.SHEET_CELLS,
+                "cells",
+                remedy,
+                Place(file, name),
+            )
             rows = sheet.to_python(preserve_errors=True)
         top, left = sheet.start or (0, 0)
-        grid = grid_of(file, name, (map(_with_error_as_text, row) for row in rows), top + 1, left + 1)
+        grid = grid_of(
+            file, name, (map(_with_error_as_text, row) for row in rows), top + 1, left + 1
+        )
         if ods is None:
-            grid.merges = [(a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in sheet.merged_cell_ranges]
+            grid.merges = [
+                (a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in sheet.merged_cell_ranges
+            ]
         else:
             with damage_reported(file):
                 _complete_ods(grid, ods)
         return grid
 
-    sheets = [about for about in workbook.sheets_metadata if about.typ == calamine.SheetTypeEnum.WorkSheet]
+    sheets = [
+        about for about in workbook.sheets_metadata if about.typ == calamine.SheetTypeEnum.WorkSheet
+    ]
     hidden = {sheet.name for sheet in sheets if sheet.visible != calamine.SheetVisibleEnum.Visible}
     return Book(file, [sheet.name for sheet in sheets], cache(load), hidden)
 
@@ -75,7 +92,10 @@ def _complete_ods(grid: Grid, archive: zipfile.ZipFile) -> None:
     for row, cells in _numbered(table.iter(f"{_TABLE}table-row"), "rows"):
         for column, cell in _numbered(iter(cells), "columns"):
             if cell.get(_VALUE_TYPE) == "error":
-                in_row = {**grid.rows.get(row, {}), column: _error_text("".join(cell.itertext()).strip())}
+                in_row = {
+                    **grid.rows.get(row, {}),
+                    column: _error_text("".join(cell.itertext()).strip()),
+                }
                 grid.rows[row] = dict(sorted(in_row.items()))
             height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
             width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))

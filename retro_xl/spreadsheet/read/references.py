@@ -1,4 +1,6 @@
-"""The references in a formula's text. openpyxl's tokenizer fails on some that Excel writes, as with #SPILL!."""
+"""The references in a formula's text. openpyxl's tokenizer fails on some that Excel writes, as with
+#SPILL!.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -13,7 +15,9 @@ BRACKETS = r"\[(?:'.|[^][']|\[(?:'.|[^]['])*])*]"
 SHEET = r"(?:'(?:[^']|'')+'|(?:\[\d+])?[\w.]+)!"
 _CELL, _COLUMN, _ROW = r"\$?[A-Z]{1,3}\$?\d+", r"\$?[A-Z]{1,3}", r"\$?\d+"
 _CELLS = rf"{_CELL}(?::{_CELL})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
-_REFERENCE = re.compile(rf"{TEXT}|(?<![\w.$])(?P<sheet>{SHEET})?(?P<cells>{_CELLS})(?![\w.(\[!])|{SHEET}|{BRACKETS}")
+_REFERENCE = re.compile(
+    rf"{TEXT}|(?<![\w.$])(?P<sheet>{SHEET})?(?P<cells>{_CELLS})(?![\w.(\[!])|{SHEET}|{BRACKETS}"
+)
 _PART = re.compile(r"(\$?)([A-Z]+|\d+)")
 
 
@@ -32,18 +36,28 @@ class Reference(NamedTuple):
         """Its first row and column, and its last."""
         parts = [text for _, text in _PART.findall(self.cells)]
         rows = [int(part) for part in parts if part.isdigit()] or [1, limits.SHEET_ROWS]
-        columns = [column_number(part) for part in parts if part.isalpha()] or [1, limits.SHEET_COLUMNS]
+        columns = [column_number(part) for part in parts if part.isalpha()] or [
+            1,
+            limits.SHEET_COLUMNS,
+        ]
         return min(rows), min(columns), max(rows), max(columns)
 
 
 def references_in(formula: str) -> Iterator[Reference]:
-    return (Reference(match["sheet"] or "", match["cells"]) for match in _REFERENCE.finditer(formula) if match["cells"])
+    return (
+        Reference(match["sheet"] or "", match["cells"])
+        for match in _REFERENCE.finditer(formula)
+        if match["cells"]
+    )
 
 
 def with_references(formula: str, change: Callable[[Reference], str]) -> str:
     """The formula with each reference, and its sheet, replaced by what ``change`` gives for it."""
     return _REFERENCE.sub(
-        lambda match: change(Reference(match["sheet"] or "", match["cells"])) if match["cells"] else match[0], formula
+        lambda match: (
+            change(Reference(match["sheet"] or "", match["cells"])) if match["cells"] else match[0]
+        ),
+        formula,
     )
 
 
@@ -59,7 +73,9 @@ def shifted(formula: str, down: int, across: int) -> str:
         return column_letter((column_number(text) + across - 1) % limits.SHEET_COLUMNS + 1)
 
     return (
-        with_references(formula, lambda reference: reference.prefix + _PART.sub(moved, reference.cells))
+        with_references(
+            formula, lambda reference: reference.prefix + _PART.sub(moved, reference.cells)
+        )
         if down or across
         else formula
     )

@@ -1,7 +1,7 @@
 """Reads .xlsx and .xlsm.
 
-The libraries fall short here. calamine cannot tell a blank from a formula with no stored value. openpyxl
-needs two passes to do so, and walks every formatted empty cell down to row 1,048,576.
+The libraries fall short here. calamine cannot tell a blank from a formula with no stored value.
+openpyxl needs two passes to do so, and walks every formatted empty cell down to row 1,048,576.
 """
 
 import io
@@ -50,7 +50,9 @@ def open_zip(data: bytes, file: str) -> zipfile.ZipFile:
     sizes = [part.file_size for part in archive.infolist()]
     remedy = "Copy the table into a new workbook."
     limits.check(sum(sizes), limits.UNZIPPED_BYTES, "bytes when unzipped", remedy, Place(file))
-    limits.check(max(sizes, default=0), limits.UNZIPPED_PART_BYTES, "bytes in one sheet", remedy, Place(file))
+    limits.check(
+        max(sizes, default=0), limits.UNZIPPED_PART_BYTES, "bytes in one sheet", remedy, Place(file)
+    )
     return archive
 
 
@@ -62,18 +64,25 @@ class XlsxFile:
         self.every_sheet: list[str] = []
         """With the chart sheets, which have no cells."""
         with damage_reported(file):
-            main = self.main_part = next(path for kind, path in self.related("").values() if kind == "officeDocument")
+            main = self.main_part = next(
+                path for kind, path in self.related("").values() if kind == "officeDocument"
+            )
             self._parts, workbook = self.related(main), self.xml(main)
             for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
-                kind, path = self._parts[next(value for key, value in sheet.items() if key.endswith("}id"))]
+                kind, path = self._parts[
+                    next(value for key, value in sheet.items() if key.endswith("}id"))
+                ]
                 self.every_sheet.append(sheet.attrib["name"])
                 if kind == "worksheet":
                     self.sheet_parts[sheet.attrib["name"]] = path
                     if sheet.get("state", "visible") != "visible":
                         self.hidden.add(sheet.attrib["name"])
-        self._is_from_1904 = any(_is_on(properties, "date1904") for properties in workbook.iterfind("{*}workbookPr"))
+        self._is_from_1904 = any(
+            _is_on(properties, "date1904") for properties in workbook.iterfind("{*}workbookPr")
+        )
         self.rounds_as_shown = any(
-            properties.get("fullPrecision") in ("0", "false") for properties in workbook.iterfind("{*}calcPr")
+            properties.get("fullPrecision") in ("0", "false")
+            for properties in workbook.iterfind("{*}calcPr")
         )
         """True if Excel is set to keep no more of a figure than its format shows."""
         self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
@@ -84,9 +93,18 @@ class XlsxFile:
         def detail_of(place: Place) -> CellDetail:
             grid = load(place.sheet, detail=True)
             style = grid.appearance.styles.get(place.row, {}).get(place.column, _PLAIN)
-            return CellDetail(place.column in grid.formulas.get(place.row, {}), "%" in style.number_format)
+            return CellDetail(
+                place.column in grid.formulas.get(place.row, {}), "%" in style.number_format
+            )
 
-        return Book(self.file, list(self.sheet_parts), load, self.hidden, names=self._names, detail_of=detail_of)
+        return Book(
+            self.file,
+            list(self.sheet_parts),
+            load,
+            self.hidden,
+            names=self._names,
+            detail_of=detail_of,
+        )
 
     def _names(self) -> dict[str, str]:
         names = self.xml(self.main_part).iterfind("{*}definedNames/*")
@@ -130,8 +148,14 @@ class XlsxFile:
             style = styles[column] = every_style.get(attribute("s", "0"), _PLAIN)
             if stored and attribute("t", "n") == "n" and not style.is_date and stored[-1].isdigit():
                 cells[column] = float(stored)
-            elif (value := self._value(cell, space, style.is_date, formula is not None)) is not None:
-                cells[column] = Indented.by(style.indent, value) if style.indent and isinstance(value, str) else value
+            elif (
+                value := self._value(cell, space, style.is_date, formula is not None)
+            ) is not None:
+                cells[column] = (
+                    Indented.by(style.indent, value)
+                    if style.indent and isinstance(value, str)
+                    else value
+                )
                 if shared is not None and self._has_unseen_words(cell, space, style):
                     styles[column] = style._replace(is_unseen=True)
             if shared is not None and formula is not None:
@@ -147,21 +171,35 @@ class XlsxFile:
 
     def _has_unseen_words(self, cell: Element, space: str, style: CellStyle) -> bool:
         _, rich = self._shared_strings
-        text = rich.get(cell.findtext(f"{space}v", "")) if cell.get("t") == "s" else cell.find(f"{space}is")
+        text = (
+            rich.get(cell.findtext(f"{space}v", ""))
+            if cell.get("t") == "s"
+            else cell.find(f"{space}is")
+        )
         return (
-            text is not None and text.find(f"{space}r") is not None and self._styles.hides_a_run(text, style.background)
+            text is not None
+            and text.find(f"{space}r") is not None
+            and self._styles.hides_a_run(text, style.background)
         )
 
     def _read_appearance(self, sheet: Element, appearance: Appearance) -> None:
         for element in sheet.iterfind("{*}cols/*"):
             if _is_on(element, "hidden") or "width" in element.attrib:
                 width = 0.0 if _is_on(element, "hidden") else float(element.attrib["width"])
-                appearance.widths.append((int(element.attrib["min"]), int(element.attrib["max"]), width))
+                appearance.widths.append(
+                    (int(element.attrib["min"]), int(element.attrib["max"]), width)
+                )
         for element in sheet.iterfind(".//{*}conditionalFormatting"):
             rules = element.findall("{*}cfRule")
-            # A newer kind of rule holds its format itself, and a bar or an icon may stand in for the figure.
-            hides = (rule.get("dxfId") in self._styles.may_hide or rule.find("{*}dxf") is not None for rule in rules)
-            if any(hides) or any(child.get("showValue") in ("0", "false") for child in element.iter()):
+            # A newer kind of rule holds its format itself, and a bar or an icon may stand in for
+            # the figure.
+            hides = (
+                rule.get("dxfId") in self._styles.may_hide or rule.find("{*}dxf") is not None
+                for rule in rules
+            )
+            if any(hides) or any(
+                child.get("showValue") in ("0", "false") for child in element.iter()
+            ):
                 ranges = (element.get("sqref") or element.findtext("{*}sqref") or "").split()
                 appearance.conditional_formats += [Reference("", cells).area for cells in ranges]
         appearance.hides_zeros = any(
@@ -169,23 +207,35 @@ class XlsxFile:
         )
         for element in sheet.iterfind("{*}pageSetup"):
             appearance.first_page = (
-                int(element.get("firstPageNumber", 1)) if _is_on(element, "useFirstPageNumber") else None
+                int(element.get("firstPageNumber", 1))
+                if _is_on(element, "useFirstPageNumber")
+                else None
             )
         for element in sheet.iterfind("{*}hyperlinks/*"):
             target = re.match(r"#?\$?('.*'|[^!]*)[!.]", element.get("location", ""))
             if target:
-                appearance.links[Reference("", element.attrib["ref"]).area[:2]] = Reference(target[1], "").sheet
-        appearance.headers_and_footers = [header.text or "" for header in sheet.iterfind("{*}headerFooter/*")]
+                appearance.links[Reference("", element.attrib["ref"]).area[:2]] = Reference(
+                    target[1], ""
+                ).sheet
+        appearance.headers_and_footers = [
+            header.text or "" for header in sheet.iterfind("{*}headerFooter/*")
+        ]
 
     def _value(self, cell: Element, space: str, is_date: bool, has_formula: bool) -> Value | None:
         kind, stored = cell.get("t", "n"), cell.findtext(space + "v")
         if kind == "inlineStr":
             return as_value("".join(map(_string, cell.iterfind(space + "is"))))
         if not stored:
-            return Uncalculated.FORMULA if has_formula and (stored is None or kind != "str") else None
+            return (
+                Uncalculated.FORMULA if has_formula and (stored is None or kind != "str") else None
+            )
         if kind == "n":
             number = float(stored)
-            return self._epoch + timedelta(int(number)) if is_date and 0 < number < 1e6 else as_value(number)
+            return (
+                self._epoch + timedelta(int(number))
+                if is_date and 0 < number < 1e6
+                else as_value(number)
+            )
         if kind == "s":
             values, _ = self._shared_strings
             return values[int(stored)]
@@ -198,7 +248,9 @@ class XlsxFile:
         """Each one's value; and by their number, those whose words have fonts of their own."""
         parts = [path for kind, path in self._parts.values() if kind == "sharedStrings"]
         items = [item for part in parts for item in self.xml(part)]
-        rich = {str(number): item for number, item in enumerate(items) if item.find("{*}r") is not None}
+        rich = {
+            str(number): item for number, item in enumerate(items) if item.find("{*}r") is not None
+        }
         return [as_value(_string(item)) for item in items], rich
 
     @cached_property
@@ -265,7 +317,9 @@ def _without_empty_cells(data: bytes) -> bytes:
 
 
 def _string(item: Element) -> str:
-    return unescaped("".join(run.text or "" for run in item.findall("{*}t") + item.findall("{*}r/{*}t")))
+    return unescaped(
+        "".join(run.text or "" for run in item.findall("{*}t") + item.findall("{*}r/{*}t"))
+    )
 
 
 def unescaped(text: str) -> str:

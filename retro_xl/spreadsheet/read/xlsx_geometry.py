@@ -42,10 +42,14 @@ class Geometry:
     def _down(self, rows: float) -> float:
         """The height of so many of the first rows. They may end in a half."""
         shares = ((min(max(rows - row + 1, 0), 1), height) for row, height in self._heights.items())
-        return rows * self._usual_height + sum(share * (height - self._usual_height) for share, height in shares)
+        return rows * self._usual_height + sum(
+            share * (height - self._usual_height) for share, height in shares
+        )
 
     def _across(self, columns: float) -> float:
-        counts = ((max(min(columns, last) - first + 1, 0), width) for first, last, width in self._widths)
+        counts = (
+            (max(min(columns, last) - first + 1, 0), width) for first, last, width in self._widths
+        )
         return _POINTS_IN_A_DIGIT * (
             columns * _USUAL_WIDTH + sum(count * (width - _USUAL_WIDTH) for count, width in counts)
         )
@@ -68,10 +72,18 @@ class Geometry:
         with damage_reported(self._file):
             x, y, width, height = (int(given.get(key, 0)) / POINT for key in ("x", "y", "cx", "cy"))
             left, top = (x, y) if start is None else self._corner(start)
-            return Box(left, top, *((left + width, top + height) if end is None else self._corner(end)))
+            return Box(
+                left, top, *((left + width, top + height) if end is None else self._corner(end))
+            )
 
-    def cells_under(self, box: Box, cells: Mapping[int, Collection[int]]) -> Iterator[tuple[int, int]]:
+    def cells_under(
+        self, box: Box, cells: Mapping[int, Collection[int]]
+    ) -> Iterator[tuple[int, int]]:
         """Those whose middle it covers."""
         for row, columns in cells.items():
             if box.top < (down := self._down(row - 0.5)) < box.bottom:
-                yield from ((row, column) for column in columns if box.holds(self._across(column - 0.5), down))
+                yield from (
+                    (row, column)
+                    for column in columns
+                    if box.holds(self._across(column - 0.5), down)
+                )

@@ -29,9 +29,14 @@ class Appearance:
     hidden_rows: set[int] = field(default_factory=set)
     """With those that are too low to read."""
     widths: list[tuple[int, int, float]] = field(default_factory=list)
-    """The first and last of a run of columns, and their width in digits. That of a hidden one is 0."""
+    """The first and last of a run of columns, and their width in digits.
+
+    That of a hidden one is 0.
+    """
     conditional_formats: list[Area] = field(default_factory=list)
-    """Where a rule may change a number format, or the colour of the letters or of their background to hide them."""
+    """Where a rule may change a number format, or the colour of the letters or of their background
+    to hide them.
+    """
     hides_zeros: bool = False
     first_page: int | None = None
     links: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -44,8 +49,24 @@ class Appearance:
 
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
 _BUILT_IN_FORMATS = {
-    **{0: "General", 1: "0", 2: "0.00", 3: "#,##0", 4: "#,##0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00"},
-    **{12: "# ?/?", 13: "# ??/??", 37: "#,##0;(#,##0)", 38: "#,##0;(#,##0)", 48: "##0.0E+0", 49: "@"},
+    **{
+        0: "General",
+        1: "0",
+        2: "0.00",
+        3: "#,##0",
+        4: "#,##0.00",
+        9: "0%",
+        10: "0.00%",
+        11: "0.00E+00",
+    },
+    **{
+        12: "# ?/?",
+        13: "# ??/??",
+        37: "#,##0;(#,##0)",
+        38: "#,##0;(#,##0)",
+        48: "##0.0E+0",
+        49: "@",
+    },
     **dict.fromkeys((39, 40), "#,##0.00;(#,##0.00)"),
     **dict.fromkeys(_DATE_FORMATS, "yyyy-mm-dd"),
 }
@@ -67,16 +88,28 @@ class Styles:
         styles = Element("none") if styles is None else styles
         self._theme = {"0": "FFFFFF", "1": "000000"}
         for number, name in enumerate(_THEME_COLOURS):
-            for colour in theme.iterfind(f".//{{*}}clrScheme/{{*}}{name}/*") if theme is not None else ():
+            for colour in (
+                theme.iterfind(f".//{{*}}clrScheme/{{*}}{name}/*") if theme is not None else ()
+            ):
                 self._theme[str(number)] = colour.get("lastClr") or colour.get("val", "")
-        self._own_palette = [colour.get("rgb", "") for colour in styles.iterfind("{*}colors/{*}indexedColors/*")]
+        self._own_palette = [
+            colour.get("rgb", "") for colour in styles.iterfind("{*}colors/{*}indexedColors/*")
+        ]
         custom = {
-            int(entry.attrib["numFmtId"]): entry.attrib["formatCode"] for entry in styles.iterfind("{*}numFmts/*")
+            int(entry.attrib["numFmtId"]): entry.attrib["formatCode"]
+            for entry in styles.iterfind("{*}numFmts/*")
         }
-        codes, fonts, fills = _BUILT_IN_FORMATS | custom, styles.findall("{*}fonts/*"), styles.findall("{*}fills/*")
+        codes, fonts, fills = (
+            _BUILT_IN_FORMATS | custom,
+            styles.findall("{*}fonts/*"),
+            styles.findall("{*}fills/*"),
+        )
 
         def style(entry: Element) -> CellStyle:
-            font, fill = (_nth(listed, entry.get(name)) for listed, name in ((fonts, "fontId"), (fills, "fillId")))
+            font, fill = (
+                _nth(listed, entry.get(name))
+                for listed, name in ((fonts, "fontId"), (fills, "fillId"))
+            )
             size = float(next((found.get("val", 10) for found in font.iterfind("{*}sz")), 10))
             code = codes.get(int(entry.get("numFmtId", 0)), "General")
             background = self._background(fill, "fgColor")
@@ -84,13 +117,16 @@ class Styles:
             indent = int(_nth(entry.findall("{*}alignment")).get("indent", 0))
             return CellStyle(code, *_date_and_decimals(code), is_unseen, size, indent, background)
 
-        self.of_cells = {str(index): style(entry) for index, entry in enumerate(styles.iterfind("{*}cellXfs/*"))}
+        self.of_cells = {
+            str(index): style(entry) for index, entry in enumerate(styles.iterfind("{*}cellXfs/*"))
+        }
         self.may_hide = {
             str(index)
             for index, entry in enumerate(styles.iterfind("{*}dxfs/*"))
             if entry.find("{*}numFmt") is not None
             or self._lacks_contrast(
-                _nth(entry.findall("{*}font")), self._background(_nth(entry.findall("{*}fill")), "bgColor")
+                _nth(entry.findall("{*}font")),
+                self._background(_nth(entry.findall("{*}fill")), "bgColor"),
             )
         }
         """The formats of conditional rules that could change or hide a figure."""
@@ -99,8 +135,12 @@ class Styles:
         """True if some of a text's words have a font of their own that cannot be seen."""
         for run in text.iterfind("{*}r[{*}rPr]"):
             font = _nth(run.findall("{*}rPr"))
-            is_tiny = any(float(size.get("val", 10)) < _SMALLEST_TYPE for size in font.iterfind("{*}sz"))
-            if run.findtext("{*}t", "").strip() and (is_tiny or self._lacks_contrast(font, background)):
+            is_tiny = any(
+                float(size.get("val", 10)) < _SMALLEST_TYPE for size in font.iterfind("{*}sz")
+            )
+            if run.findtext("{*}t", "").strip() and (
+                is_tiny or self._lacks_contrast(font, background)
+            ):
                 return True
         return False
 
@@ -114,7 +154,11 @@ class Styles:
         pattern = _nth(fill.findall("{*}patternFill"))
         kind = pattern.get("patternType", "solid" if solid_colour == "bgColor" else "none")
         if kind in ("solid", "none"):
-            return self._lightness(pattern.find(f"{{*}}{solid_colour}"), _WHITE) if kind == "solid" else _WHITE
+            return (
+                self._lightness(pattern.find(f"{{*}}{solid_colour}"), _WHITE)
+                if kind == "solid"
+                else _WHITE
+            )
         ink, paper = (
             self._lightness(pattern.find("{*}fgColor"), _BLACK),
             self._lightness(pattern.find("{*}bgColor"), _WHITE),
@@ -124,14 +168,18 @@ class Styles:
     def _indexed(self, index: str) -> str:
         """A colour of the old palette, which a workbook may have its own of."""
         palette = self._own_palette or re.findall(".{6}", _PALETTE)
-        return _SYSTEM_COLOURS.get(index) or (palette[int(index)] if int(index) < len(palette) else "")
+        return _SYSTEM_COLOURS.get(index) or (
+            palette[int(index)] if int(index) < len(palette) else ""
+        )
 
     def _lightness(self, colour: Element | None, otherwise: float) -> float:
         """From 0 for black to 1 for white."""
         if colour is None:
             return otherwise
         code = colour.get("rgb") or self._theme.get(colour.get("theme", ""))
-        code = code or (self._indexed(colour.attrib["indexed"]) if "indexed" in colour.attrib else "")
+        code = code or (
+            self._indexed(colour.attrib["indexed"]) if "indexed" in colour.attrib else ""
+        )
         if not code or not re.fullmatch("[0-9A-Fa-f]{6,8}", code):
             return otherwise
         red, green, blue = bytes.fromhex(code[-6:])
@@ -147,4 +195,6 @@ def _nth(elements: list[Element], index: str | None = None) -> Element:
 def _date_and_decimals(number_format: str) -> tuple[bool, int | None]:
     code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", number_format).split(";")[0].lower()
     digits = re.search(r"0(?:\.([0#]+))?", code) if "e" not in code else None
-    return bool(re.search("[dmy]", code)), len(digits[1] or "") + 2 * code.count("%") if digits else None
+    return bool(re.search("[dmy]", code)), len(digits[1] or "") + 2 * code.count(
+        "%"
+    ) if digits else None

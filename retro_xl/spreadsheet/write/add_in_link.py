@@ -9,7 +9,9 @@ from openpyxl.workbook.workbook import Workbook
 
 from retro_xl.spreadsheet.write import openpyxl_private as private
 
-_IN_START_UP_FOLDER = "http://schemas.microsoft.com/office/2006/relationships/xlExternalLinkPath/xlStartup"
+_IN_START_UP_FOLDER = (
+    "http://schemas.microsoft.com/office/2006/relationships/xlExternalLinkPath/xlStartup"
+)
 
 
 class AddInLink(NamedTuple):
@@ -22,5 +24,7 @@ class AddInLink(NamedTuple):
         """Make it the workbook's only link, which formulas cite as [1]."""
         names = [ExternalDefinedName(name) for name in sorted(self.functions)]
         link = ExternalLink(ExternalBook(definedNames=names, id="rId1"))
-        link.file_link = Relationship(Id="rId1", Type=_IN_START_UP_FOLDER, Target=self.file, TargetMode="External")
+        link.file_link = Relationship(
+            Id="rId1", Type=_IN_START_UP_FOLDER, Target=self.file, TargetMode="External"
+        )
         private.set_links(workbook, [link])

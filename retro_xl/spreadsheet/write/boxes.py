@@ -17,7 +17,9 @@ _Place = tuple[int, int]
 
 
 def outlined(rows: list[Row]) -> tuple[list[Row], set[int]]:
-    """The rows with each cell's ``trim`` set, and the columns that are indented to keep their digits off a rule."""
+    """The rows with each cell's ``trim`` set, and the columns that are indented to keep their
+    digits off a rule.
+    """
     if BOXED not in {cell.role for row in rows for cell in row.cells}:
         return rows, set()
     boxed = {
@@ -36,18 +38,35 @@ def outlined(rows: list[Row]) -> tuple[list[Row], set[int]]:
 
 
 def indented_format(number_format: str) -> str:
-    """It leaves a step's room after the figure. LibreOffice does not always heed an indent on a number."""
+    """It leaves a step's room after the figure.
+
+    LibreOffice does not always heed an indent on a number.
+    """
     sections = re.findall(r'(?:"[^"]*"|[\\_*].|[^;])+', number_format)
     return ";".join(f"{section}_0_." for section in sections)
 
 
-def _trimmed(row: Row, index: int, boxed: set[_Place], indented: set[int]) -> Iterator[Cell | Figures]:
+def _trimmed(
+    row: Row, index: int, boxed: set[_Place], indented: set[int]
+) -> Iterator[Cell | Figures]:
     """A run of figures is cut where its cells differ in their trim."""
 
     def trim(column: int) -> tuple[str, ...]:
-        neighbours = (index, column - 1), (index, column + 1), (index - 1, column), (index + 1, column)
-        outer = [side for side, neighbour in zip(SIDES, neighbours, strict=True) if neighbour not in boxed]
-        return (*(outer if (index, column) in boxed else ()), *([INDENTED] if column in indented else ()))
+        neighbours = (
+            (index, column - 1),
+            (index, column + 1),
+            (index - 1, column),
+            (index + 1, column),
+        )
+        outer = [
+            side
+            for side, neighbour in zip(SIDES, neighbours, strict=True)
+            if neighbour not in boxed
+        ]
+        return (
+            *(outer if (index, column) in boxed else ()),
+            *([INDENTED] if column in indented else ()),
+        )
 
     for start, cell in row.in_columns():
         if isinstance(cell, Cell):
@@ -55,4 +74,6 @@ def _trimmed(row: Row, index: int, boxed: set[_Place], indented: set[int]) -> It
             continue
         for edges, run in groupby(range(start, start + len(cell.values)), key=trim):
             columns = list(run)
-            yield cell._replace(values=cell.values[columns[0] - start : columns[-1] - start + 1], trim=edges)
+            yield cell._replace(
+                values=cell.values[columns[0] - start : columns[-1] - start + 1], trim=edges
+            )

@@ -1,4 +1,6 @@
-"""Draws a cover sheet from its words: for the shipped templates, and for a template that lacks one."""
+"""Draws a cover sheet from its words: for the shipped templates, and for a template
+that lacks one.
+"""
 
 import re
 from copy import copy, deepcopy
@@ -37,7 +39,9 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
     rows.gap(_GAP)
     rows.add(cover.title, "center", is_title=True)
     name = f"{key}_cover"
-    workbook.defined_names[name] = DefinedName(name, attr_text=f"{quoted_sheet(sheet.title)}!$A${rows.count}")
+    workbook.defined_names[name] = DefinedName(
+        name, attr_text=f"{quoted_sheet(sheet.title)}!$A${rows.count}"
+    )
     rows.add("{subtitle}", "center")
     rows.gap(_GAP)
     sheet.cell(rows.count, 1).border = Border(bottom=Side("thin"))
@@ -65,7 +69,9 @@ def copy_cover(template: Template, key: str, ending: str) -> str:
     sheet.views, sheet.row_breaks = deepcopy(cover.views), deepcopy(cover.row_breaks)
     sheet.conditional_formatting = cover.conditional_formatting
     if cover.print_area:
-        sheet.print_area = [area.rpartition("!")[2] for area in re.findall(r"![^,]+", cover.print_area)]
+        sheet.print_area = [
+            area.rpartition("!")[2] for area in re.findall(r"![^,]+", cover.print_area)
+        ]
     for picture in private.pictures_of(cover):
         sheet.add_image(private.copy_of_picture(picture))
     template.copied_from[name] = cover.title
@@ -77,7 +83,10 @@ def _set_up(sheet: Worksheet, sample: Worksheet) -> None:
     sheet.sheet_view.showGridLines = False
     sheet.column_dimensions["A"].width = _WIDTH
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    sheet.page_setup.orientation, sheet.page_setup.paperSize = "portrait", sample.page_setup.paperSize or 1
+    sheet.page_setup.orientation, sheet.page_setup.paperSize = (
+        "portrait",
+        sample.page_setup.paperSize or 1,
+    )
     sheet.page_margins = PageMargins(left=1, right=1, top=0.9, bottom=0.9, header=0.4, footer=0.4)
     sheet.print_options.horizontalCentered = True
 
@@ -92,7 +101,9 @@ class _CoverRows:
         self.count += 1
         self.sheet.row_dimensions[self.count].height = height
 
-    def add(self, text: str, side: str = "left", is_bold: bool = False, is_title: bool = False) -> None:
+    def add(
+        self, text: str, side: str = "left", is_bold: bool = False, is_title: bool = False
+    ) -> None:
         """Prose is set a point larger than a table's text."""
         font = copy(self.template.samples["title" if is_title else "text"].font)
         if not is_title:

@@ -1,7 +1,8 @@
-"""Keeps a heading from breaking inside a name or a bracket, as (Pd-20) would at its hyphen and (# Yrs) at its space.
+"""Keeps a heading from breaking inside a name or a bracket, as (Pd-20) would at its hyphen and (#
+Yrs) at its space.
 
-A column is widened for that where there is room. Only where there is none does the heading get line breaks of its
-own, since those would make a lookup of its words fail.
+A column is widened for that where there is room. Only where there is none does the heading get line
+breaks of its own, since those would make a lookup of its words fail.
 """
 
 import re
@@ -22,14 +23,18 @@ _GUTTER = 4.0
 
 
 def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
-    """The room that the heading needs if none of its names is to break, nor a bracket of up to so many points."""
+    """The room that the heading needs if none of its names is to break, nor a bracket of up to so
+    many points.
+    """
     widths = (text_size.width(piece, face) for piece in _pieces(text, face, widest_bracket))
     return max(widths, default=0.0) / min(_DOUBTS)
 
 
 @lru_cache(maxsize=2**14)
 def wraps_well(text: str, face: Face, room: float) -> bool:
-    """True if, left to wrap by itself, the heading breaks only between its pieces, and keeps clear of the next."""
+    """True if, left to wrap by itself, the heading breaks only between its pieces, and keeps clear
+    of the next.
+    """
     if _line_starts(text, face, room) != _line_starts(text, face, room - _GUTTER):
         return False
     starts = {piece.start() for piece in _PIECE.finditer(text)}
@@ -39,7 +44,9 @@ def wraps_well(text: str, face: Face, room: float) -> bool:
 
 @lru_cache(maxsize=2**12)
 def in_lines(text: str, face: Face, room: float) -> str:
-    """The heading as it is if it wraps well, and otherwise with a line break in place of some spaces."""
+    """The heading as it is if it wraps well, and otherwise with a line break in place of some
+    spaces.
+    """
     if "\n" in text or wraps_well(text, face, room):
         return text
     first, *others = _pieces(text, face, room)
@@ -59,11 +66,18 @@ def _line_starts(text: str, face: Face, room: float) -> list[int]:
     """Where in the text each line but the first starts."""
     starts = [0]
     for part in _UP_TO_A_BREAK.finditer(text):
-        if part.start() > starts[-1] and text_size.width(text[starts[-1] : part.end()].rstrip(), face) > room:
+        if (
+            part.start() > starts[-1]
+            and text_size.width(text[starts[-1] : part.end()].rstrip(), face) > room
+        ):
             starts.append(part.start())
     return starts[1:]
 
 
 def _pieces(text: str, face: Face, room: float) -> list[str]:
     whole = _PIECE.findall(text)
-    return [word for piece in whole for word in ([piece] if text_size.width(piece, face) <= room else piece.split())]
+    return [
+        word
+        for piece in whole
+        for word in ([piece] if text_size.width(piece, face) <= room else piece.split())
+    ]

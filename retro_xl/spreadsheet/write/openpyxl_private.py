@@ -1,4 +1,6 @@
-"""Every use of a part of openpyxl that is not its public interface. setup.cfg holds it to the series tested."""
+"""Every use of a part of openpyxl that is not its public interface. setup.cfg holds it to the
+series tested.
+"""
 
 import io
 from collections.abc import Iterable
@@ -35,17 +37,26 @@ def picture_bytes(picture: Image) -> bytes:
 def copy_of_picture(picture: Image) -> Image:
     """Reading a picture closes its stream, so each of the two is given a fresh one."""
     data, other = picture_bytes(picture), copy(picture)
-    picture.ref, other.ref, other.anchor = io.BytesIO(data), io.BytesIO(data), deepcopy(picture.anchor)
+    picture.ref, other.ref, other.anchor = (
+        io.BytesIO(data),
+        io.BytesIO(data),
+        deepcopy(picture.anchor),
+    )
     return other
 
 
 def top_left(picture: Image) -> AnchorMarker | None:
-    """The cell that a picture starts in. One that is placed by its distance from the corner has none."""
+    """The cell that a picture starts in.
+
+    One that is placed by its distance from the corner has none.
+    """
     return getattr(picture.anchor, "_from", None)
 
 
 class ReadyChart(ChartBase):  # type: ignore[misc]
-    """A chart whose XML is already written. openpyxl anchors it and names its part, which is then replaced."""
+    """A chart whose XML is already written. openpyxl anchors it and names its part, which is then
+    replaced.
+    """
 
     def __init__(self, xml: str, start: AnchorMarker, end: AnchorMarker) -> None:
         self.xml, self.anchor = xml, TwoCellAnchor(_from=start, to=end)
@@ -58,7 +69,10 @@ class ReadyChart(ChartBase):  # type: ignore[misc]
 
 
 def ready_charts(sheet: Worksheet) -> dict[str, str]:
-    """The XML of each, by its part's name. The names are known once openpyxl has written the workbook."""
+    """The XML of each, by its part's name.
+
+    The names are known once openpyxl has written the workbook.
+    """
     return {chart.path[1:]: chart.xml for chart in sheet._charts if isinstance(chart, ReadyChart)}
 
 
@@ -68,7 +82,10 @@ def normal_font(workbook: Workbook) -> Font:
 
 
 def loose_cell_like(sample: Cell) -> Cell:
-    """A cell on no sheet, with the sample's style. Its style_id is the number that the file will have for it."""
+    """A cell on no sheet, with the sample's style.
+
+    Its style_id is the number that the file will have for it.
+    """
     return Cell(sample.parent, row=1, column=1, style_array=copy(sample._style))
 
 

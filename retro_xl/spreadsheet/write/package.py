@@ -1,4 +1,6 @@
-"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal put into it."""
+"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal
+put into it.
+"""
 
 import io
 import re
@@ -33,7 +35,9 @@ class Sheet:
     worksheet: Worksheet
     header_footer: str
     layout: Layout | None = None
-    """Of a table. A sheet of the template's keeps its own rows, and has ``values`` for its formulas."""
+    """Of a table. A sheet of the template's keeps its own rows, and has ``values`` for its
+    formulas.
+    """
     values: StoredValues = field(default_factory=dict)
     is_sealed: bool = True
     """True if the seal keeps a digest of it alone."""
@@ -41,7 +45,9 @@ class Sheet:
 
     def additions(self) -> seal.Additions:
         texts = [unescape(text) for text in re.findall(r">([^<]+)</", self.header_footer)]
-        return seal.Additions(private.chart_count(self.worksheet), len(private.pictures_of(self.worksheet)), texts)
+        return seal.Additions(
+            private.chart_count(self.worksheet), len(private.pictures_of(self.worksheet)), texts
+        )
 
 
 def write_package(
@@ -58,8 +64,13 @@ def write_package(
     buffer = io.BytesIO()
     ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
     made = XlsxFile(zipfile.ZipFile(buffer), "")
-    by_part = {made.sheet_parts[sheet.worksheet.title]: (index, sheet) for index, sheet in enumerate(sheets, 1)}
-    charts = {part: xml for sheet in sheets for part, xml in private.ready_charts(sheet.worksheet).items()}
+    by_part = {
+        made.sheet_parts[sheet.worksheet.title]: (index, sheet)
+        for index, sheet in enumerate(sheets, 1)
+    }
+    charts = {
+        part: xml for sheet in sheets for part, xml in private.ready_charts(sheet.worksheet).items()
+    }
     digest = seal.CellDigest()
     with zipfile.ZipFile(file, "w") as archive:
         for part in sorted(made.archive.namelist(), key=lambda part: part != "[Content_Types].xml"):
@@ -77,13 +88,24 @@ def write_package(
                     digest.add_grid(made.grid(name, detail=True))
                     _add(archive, part, [_with_values(xml, sheet.values).encode()])
             elif part != seal.PROPERTIES_PART:
-                _add(archive, part, [with_fonts_in_order(data) if part == "xl/styles.xml" else data])
-        marks = {seal.KIND: kind, seal.CELLS: digest.hexdigest(), seal.NOTES: seal.notes_digest(made.archive)}
-        marks[seal.ADDITIONS] = seal.additions_digest({sheet.worksheet.title: sheet.additions() for sheet in sheets})
+                _add(
+                    archive, part, [with_fonts_in_order(data) if part == "xl/styles.xml" else data]
+                )
+        marks = {
+            seal.KIND: kind,
+            seal.CELLS: digest.hexdigest(),
+            seal.NOTES: seal.notes_digest(made.archive),
+        }
+        marks[seal.ADDITIONS] = seal.additions_digest(
+            {sheet.worksheet.title: sheet.additions() for sheet in sheets}
+        )
         for name in (sheet.worksheet.title for sheet in sheets if sheet.is_sealed):
             marks[seal.OF_SHEET + name] = digest.of_sheet(name)
         for sheet in sheets:
-            marks |= {f"{seal.OF_INPUT}{sheet.worksheet.title}!{at}": repr(value) for at, value in sheet.inputs.items()}
+            marks |= {
+                f"{seal.OF_INPUT}{sheet.worksheet.title}!{at}": repr(value)
+                for at, value in sheet.inputs.items()
+            }
         _add(
             archive,
             seal.PROPERTIES_PART,
@@ -107,10 +129,17 @@ def _replaced(xml: str, tag: str, text: str) -> str:
 def _without_green_triangles(xml: str) -> str:
     """Turn off those of Excel's error checks that a sound exhibit sets off.
 
-    A window leaves out the actuals next to it, and a formula differs from its neighbour where the points change.
-    A label may look like a date or a number, and a chart's gaps are #N/A on purpose.
+    A window leaves out the actuals next to it, and a formula differs from its neighbour where the
+    points change. A label may look like a date or a number, and a chart's gaps are #N/A on purpose.
     """
-    checks = ("evalError", "twoDigitTextYear", "numberStoredAsText", "formula", "formulaRange", "emptyCellReference")
+    checks = (
+        "evalError",
+        "twoDigitTextYear",
+        "numberStoredAsText",
+        "formula",
+        "formulaRange",
+        "emptyCellReference",
+    )
     attributes = " ".join(f'{check}="1"' for check in checks)
     element = f'<ignoredErrors><ignoredError sqref="A1:XFD1048576" {attributes}/></ignoredErrors>'
     # The schema fixes its place among the sheet's elements.
@@ -134,7 +163,10 @@ def _with_values(xml: str, values: StoredValues) -> str:
         kind, element = stored(values[match["address"]])
         return f"{match['start']}{kind}>{match['formula']}{element}</c>"
 
-    cell = r'(?P<start><c r="(?P<address>\w+)"(?: s="\d+")?)>(?P<formula><f[^>]*(?:/>|>[^<]*</f>))<v ?(?:/|></v)></c>'
+    cell = (
+        r'(?P<start><c r="(?P<address>\w+)"(?: s="\d+")?)>(?P<formula><f[^>]*(?:/>'
+        r"|>[^<]*</f>))<v ?(?:/|></v)></c>"
+    )
     return re.sub(cell, filled, xml)
 
 

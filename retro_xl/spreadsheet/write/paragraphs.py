@@ -1,4 +1,7 @@
-"""The heights of a cover's rows, once its placeholders are filled. Not every program fits a row to its text."""
+"""The heights of a cover's rows, once its placeholders are filled.
+
+Not every program fits a row to its text.
+"""
 
 from openpyxl.cell.cell import Cell as SheetCell
 from openpyxl.worksheet.worksheet import Worksheet
@@ -21,11 +24,14 @@ _CLOSED_ROW = 0.75
 def fit_row(cell: SheetCell, text: str, digit: float) -> None:
     """A row that holds only this text is made to fit it; any other may grow but not shrink.
 
-    A paragraph takes the gap under it into its own row. Its lines can then be counted with no slack, which keeps the
-    gaps even: if a program needs one line more, that line fills the gap, and is not cut off.
+    A paragraph takes the gap under it into its own row. Its lines can then be counted with no
+    slack, which keeps the gaps even: if a program needs one line more, that line fills the gap, and
+    is not cut off.
     """
     sheet, face, rows = cell.parent, face_of(cell), cell.parent.row_dimensions
-    merge = next((merged for merged in sheet.merged_cells.ranges if cell.coordinate in merged), None)
+    merge = next(
+        (merged for merged in sheet.merged_cells.ranges if cell.coordinate in merged), None
+    )
     if merge and merge.max_row > cell.row:
         return
     columns = range(cell.column, (merge.max_col if merge else cell.column) + 1)
@@ -34,7 +40,8 @@ def fit_row(cell: SheetCell, text: str, digit: float) -> None:
     gap = (rows[cell.row + 1].height or 0) if _can_close(sheet, cell.row + 1) else 0
     if is_alone and cell.alignment.vertical == "top" and gap >= face.size:
         height = (
-            text_size.lines(text, face, (room + _UNUSED_PADDING) * text_size.SLACK) * face.row_height
+            text_size.lines(text, face, (room + _UNUSED_PADDING) * text_size.SLACK)
+            * face.row_height
             + gap
             - _CLOSED_ROW
         )
@@ -53,7 +60,9 @@ def close_up(sheet: Worksheet, row: int) -> None:
     for number in closed:
         rows[number].height = _CLOSED_ROW
     # The gap above gives up what the closed rows keep, to stay even with the others.
-    above = next((number for number in range(row - 1, 0, -1) if rows[number].height != _CLOSED_ROW), 0)
+    above = next(
+        (number for number in range(row - 1, 0, -1) if rows[number].height != _CLOSED_ROW), 0
+    )
     ends_in_a_gap = above and (above < row - 1 or _can_close(sheet, above))
     if ends_in_a_gap and (rows[above].height or 0) > 4 * _CLOSED_ROW:
         rows[above].height -= len(closed) * _CLOSED_ROW
@@ -76,6 +85,8 @@ def _cells_in(sheet: Worksheet, row: int) -> list[SheetCell]:
 def column_width(sheet: Worksheet, column: int) -> float:
     """In digits. One entry of a sheet's widths may cover several columns."""
     for letter, dimension in sheet.column_dimensions.items():
-        if (dimension.min or 0) <= column <= (dimension.max or 0) or letter == column_letter(column):
+        if (dimension.min or 0) <= column <= (dimension.max or 0) or letter == column_letter(
+            column
+        ):
             return float(dimension.width)
     return float(sheet.sheet_format.defaultColWidth or 8.7)

@@ -1,4 +1,7 @@
-"""Parses a template once, and hands each build a copy of its own. A copy takes a tenth of the time."""
+"""Parses a template once, and hands each build a copy of its own.
+
+A copy takes a tenth of the time.
+"""
 
 import io
 import pickle
@@ -26,14 +29,23 @@ def _pickled(data: bytes) -> bytes:
 
 
 class _Pickler(pickle.Pickler):
-    """openpyxl's kinds of list and dict override the methods that pickle would copy them with, and lose items so."""
+    """openpyxl's kinds of list and dict override the methods that pickle would copy them with, and
+    lose items so.
+    """
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
         if not isinstance(value, list | dict) or not kind.__module__.startswith("openpyxl"):
             return NotImplemented
         items = list(dict.items(value)) if isinstance(value, dict) else list(list.__iter__(value))
-        return _empty, (kind,), (items, vars(value), getattr(value, "default_factory", None)), None, None, _fill
+        return (
+            _empty,
+            (kind,),
+            (items, vars(value), getattr(value, "default_factory", None)),
+            None,
+            None,
+            _fill,
+        )
 
 
 def _empty(kind: Any) -> Any:

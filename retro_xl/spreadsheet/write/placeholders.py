@@ -32,23 +32,35 @@ class Filler:
     def __init__(self, template: Template, as_values: bool, log: Log) -> None:
         self.template, self.as_values, self.log = template, as_values, log
 
-    def sheet(self, sheet: Worksheet, fields: Fields, is_cover: bool, additions: Mapping[str, str]) -> StoredValues:
-        """Each of the ``additions`` follows the first paragraph that has the placeholder of its name."""
+    def sheet(
+        self, sheet: Worksheet, fields: Fields, is_cover: bool, additions: Mapping[str, str]
+    ) -> StoredValues:
+        """Each of the ``additions`` follows the first paragraph that has the placeholder of its
+        name.
+        """
         values: StoredValues = {}
         used: set[str] = set()
         for cell in private.cells_of(sheet):
             text = str(cell.value)
             for former, words in REWORDED.items() if is_cover else ():
                 text = text.replace(former, words)
-            if not isinstance(cell, SheetCell) or cell.data_type != "s" or not PLACEHOLDER.search(text):
+            if (
+                not isinstance(cell, SheetCell)
+                or cell.data_type != "s"
+                or not PLACEHOLDER.search(text)
+            ):
                 continue
             place = Place(self.template.name, sheet.title, cell.row, cell.column)
             names = set(PLACEHOLDER.findall(text))
             if is_cover:
                 self._check(names, fields, place)
             if isinstance(cell.value, CellRichText):
-                self.log.warn("This cell has a placeholder, so all its text takes the cell's own font.", place)
-            added = "".join(f" {words}" for name, words in additions.items() if words and name in names - used)
+                self.log.warn(
+                    "This cell has a placeholder, so all its text takes the cell's own font.", place
+                )
+            added = "".join(
+                f" {words}" for name, words in additions.items() if words and name in names - used
+            )
             used |= names
             if any(fields.get(name, "") is None for name in names):
                 cell.value = None
@@ -95,9 +107,16 @@ class Filler:
             place = Place(self.template.name, self.template.table.title, sample.row, sample.column)
             if sample.data_type == "f":
                 return cell._replace(value=None)
-            return cell._replace(value=self._plain(str(cell.value), {**fields, "citation": "", "page": ""}, place, str))
+            return cell._replace(
+                value=self._plain(
+                    str(cell.value), {**fields, "citation": "", "page": ""}, place, str
+                )
+            )
 
-        return [row._replace(cells=[filled(cell) for cell in row.cells if isinstance(cell, Cell)]) for row in rows]
+        return [
+            row._replace(cells=[filled(cell) for cell in row.cells if isinstance(cell, Cell)])
+            for row in rows
+        ]
 
     def header_footer(self, sheet: str, element: Element | None, fields: Fields) -> str:
         """The template's own XML, filled. openpyxl would lose a change of font within a header."""
@@ -106,16 +125,24 @@ class Filler:
         place, parts = Place(self.template.name, sheet), []
         for part in element:
             # After a font size, a leading digit would be read as more of the size.
-            text = re.sub(r"(&\d+)(?=\{)", r"\1 ", re.sub("(&&)|&G", r"\1", unescaped(part.text or "")))
+            text = re.sub(
+                r"(&\d+)(?=\{)", r"\1 ", re.sub("(&&)|&G", r"\1", unescaped(part.text or ""))
+            )
             text = "\n".join(text.splitlines())
             for most in (_LONGEST_HEADER, 100, 60, 30, 10):
                 filled = self._plain(text, fields, place, partial(_in_header, most=most))
                 if len(filled) <= _LONGEST_HEADER:
                     break
-                self.log.warn(f"A header or footer holds {_LONGEST_HEADER} characters, so a name in it is cut.", place)
+                self.log.warn(
+                    f"A header or footer holds {_LONGEST_HEADER} characters, so a "
+                    "name in it is cut.",
+                    place,
+                )
             tag = part.tag.rpartition("}")[2]
             parts.append(f"<{tag}>{escaped(filled)}</{tag}>")
-        attributes = "".join(f' {name}="{value}"' for name, value in element.items() if value.isalnum())
+        attributes = "".join(
+            f' {name}="{value}"' for name, value in element.items() if value.isalnum()
+        )
         return f"<headerFooter{attributes}>{''.join(parts)}</headerFooter>"
 
     def _plain(self, text: str, fields: Fields, place: Place, quote: Callable[[str], str]) -> str:

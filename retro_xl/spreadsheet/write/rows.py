@@ -1,4 +1,6 @@
-"""Writes a table's rows as XML, each formula with its value. openpyxl can store only one or the other."""
+"""Writes a table's rows as XML, each formula with its value. openpyxl can store only one or the
+other.
+"""
 
 import operator
 import re
@@ -9,7 +11,15 @@ from openpyxl.styles import Side
 
 from retro_xl import limits
 from retro_xl.errors import Place
-from retro_xl.spreadsheet.page.page import ACTUAL_COLUMN, FIGURE, RESULT_COLUMN, TEXT, Cell, Figures, own_decimals
+from retro_xl.spreadsheet.page.page import (
+    ACTUAL_COLUMN,
+    FIGURE,
+    RESULT_COLUMN,
+    TEXT,
+    Cell,
+    Figures,
+    own_decimals,
+)
 from retro_xl.spreadsheet.write import boxes, text_pages
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write.layout import Layout
@@ -35,13 +45,17 @@ def stored(value: float | str | None) -> tuple[str, str]:
 
 
 def figure_format(sample: str, decimals: int, marks_thousands: bool = False) -> str:
-    """The sample's number format with the study's decimals, so that brackets and colours come through."""
+    """The sample's number format with the study's decimals, so that brackets and colours come
+    through.
+    """
     digits = "0." + "0" * decimals if decimals else "0"
     if marks_thousands and ("," not in sample or "%" in sample):
         digits = f"#,##{digits}"
     if "0" not in sample or "%" in sample:
         return digits
-    return re.sub(r'("[^"]*"|\[[^]]*])|0(?:\.[0#]+)?(?![0#,])', lambda match: match[1] or digits, sample)
+    return re.sub(
+        r'("[^"]*"|\[[^]]*])|0(?:\.[0#]+)?(?![0#,])', lambda match: match[1] or digits, sample
+    )
 
 
 _Look = tuple[str, str, tuple[str, ...]]
@@ -74,7 +88,10 @@ class Styles(dict[_Look, int]):
         if text_pages.AT_THE_TOP in trim:
             alignment.vertical = "top"
         if text_pages.AT_THE_LEFT in trim or text_pages.SET_IN in trim:
-            alignment.horizontal, alignment.indent = "left", alignment.indent + (text_pages.SET_IN in trim)
+            alignment.horizontal, alignment.indent = (
+                "left",
+                alignment.indent + (text_pages.SET_IN in trim),
+            )
         cell.alignment = alignment
         if role == boxes.BOXED:
             border = copy(sample.border)
@@ -85,8 +102,12 @@ class Styles(dict[_Look, int]):
         return self[key]
 
     def register(self, layout: Layout) -> None:
-        """Styles must be known before openpyxl writes them, which is before the rows are written."""
-        for key in dict.fromkeys((cell.role, cell.format, cell.trim) for row in layout.rows for cell in row.cells):
+        """Styles must be known before openpyxl writes them, which is before the rows
+        are written.
+        """
+        for key in dict.fromkeys(
+            (cell.role, cell.format, cell.trim) for row in layout.rows for cell in row.cells
+        ):
             self[key]
         if layout.text_columns:
             self[_TYPED_TEXT]
@@ -102,7 +123,9 @@ class RowWriter:
         self._merges: list[str] = []
 
     def xml(self, sheet: str, digest: CellDigest) -> Iterator[str]:
-        """The columns' widths, the rows and the merged cells, which follow one another in a sheet's part."""
+        """The columns' widths, the rows and the merged cells, which follow one another in a sheet's
+        part.
+        """
         yield f"<cols>{''.join(self._columns())}</cols><sheetData>"
         yield from self._rows(sheet, digest)
         yield "</sheetData>"
@@ -119,16 +142,26 @@ class RowWriter:
             yield f'<col width="{digits:g}" customWidth="1" min="{number}" max="{number}"{style}/>'
 
     def _rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
-        for number, (row, height) in enumerate(zip(self._layout.rows, self._layout.heights, strict=True), 1):
+        for number, (row, height) in enumerate(
+            zip(self._layout.rows, self._layout.heights, strict=True), 1
+        ):
             for cell in (
-                cell for cell in row.cells if len(cell.formula) > limits.FORMULA_LENGTH and not self._as_values
+                cell
+                for cell in row.cells
+                if len(cell.formula) > limits.FORMULA_LENGTH and not self._as_values
             ):
                 remedy = "Use fewer events or exclusions, or build with --values."
                 limits.check(
-                    len(cell.formula), limits.FORMULA_LENGTH, "characters in a formula", remedy, Place("", sheet)
+                    len(cell.formula),
+                    limits.FORMULA_LENGTH,
+                    "characters in a formula",
+                    remedy,
+                    Place("", sheet),
                 )
             cells = [
-                self._figures(cell, number, column) if isinstance(cell, Figures) else self._cell(cell, number, column)
+                self._figures(cell, number, column)
+                if isinstance(cell, Figures)
+                else self._cell(cell, number, column)
                 for column, cell in self._layout.placed(row)
             ]
             digest.add(sheet, self._contents)
@@ -136,7 +169,10 @@ class RowWriter:
             yield f'<row r="{number}" ht="{height:g}" customHeight="1">{"".join(cells)}</row>'
 
     def _cell(self, cell: Cell, row: int, column: int) -> str:
-        address, style = f"{self._letters[column]}{row}", self._styles[cell.role, cell.format, cell.trim]
+        address, style = (
+            f"{self._letters[column]}{row}",
+            self._styles[cell.role, cell.format, cell.trim],
+        )
         value = NOT_AVAILABLE if cell.value != cell.value else cell.value
         if cell.formula and not self._as_values:
             self._contents.append(f"{address} {formula_content(cell.formula)}")
@@ -148,7 +184,8 @@ class RowWriter:
             self._contents.append(f"{address} {constant_content(value)}")
             rest = f' t="inlineStr"><is><t xml:space="preserve">{escaped(value)}</t></is></c>'
         else:
-            # A spreadsheet keeps 15 digits. With more, the digest would hang on how it rounds them on saving.
+            # A spreadsheet keeps 15 digits. With more, the digest would hang on how it rounds them
+            # on saving.
             self._contents.append(f"{address} {value + 0.0:.15g}")
             rest = f"><v>{value:.15g}</v></c>"
         if cell.span > 1:
@@ -161,13 +198,21 @@ class RowWriter:
         values = figures.values.tolist()
         if self._as_values or not figures.formula:
             plain = (None if value != value and figures.for_chart else value for value in values)
-            cells = (Cell(value, figures.role, format=figures.format, trim=figures.trim) for value in plain)
+            cells = (
+                Cell(value, figures.role, format=figures.format, trim=figures.trim)
+                for value in plain
+            )
             return "".join(self._cell(cell, row, at) for at, cell in enumerate(cells, column))
-        # A row's formula is the same in each column, but for the letters that stand in place of its two tokens.
+        # A row's formula is the same in each column, but for the letters that stand in place of its
+        # two tokens.
         series = column - self._layout.labels
         letters = self._letters[column : column + len(values)]
         pairs = list(
-            zip(self._letters[series + 1 : series + 1 + len(values)], self._letters[series + 2 :], strict=False)
+            zip(
+                self._letters[series + 1 : series + 1 + len(values)],
+                self._letters[series + 2 :],
+                strict=False,
+            )
         )
 
         def for_each_series(text: str) -> list[str]:
@@ -184,6 +229,8 @@ class RowWriter:
             f'<c r="{letter}{attributes}><f>{formula}</f><v>{value!r}</v></c>'
             if value == value
             else f'<c r="{letter}{attributes}{kind}><f>{formula}</f>{missing}</c>'
-            for letter, formula, value in zip(letters, for_each_series(escaped(figures.formula)), values, strict=True)
+            for letter, formula, value in zip(
+                letters, for_each_series(escaped(figures.formula)), values, strict=True
+            )
         ]
         return "".join(elements)

@@ -1,4 +1,6 @@
-"""The digest by which a later build tells an edited workbook from one that was only opened and saved."""
+"""The digest by which a later build tells an edited workbook from one that was only opened and
+saved.
+"""
 
 import hashlib
 import re
@@ -17,14 +19,21 @@ from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.words import column_letter
 
 PROPERTIES_PART = "docProps/custom.xml"
-KIND, CELLS, NOTES, ADDITIONS, PARTS = (f"retro-xl {name}" for name in ("kind", "cells", "notes", "additions", "parts"))
+KIND, CELLS, NOTES, ADDITIONS, PARTS = (
+    f"retro-xl {name}" for name in ("kind", "cells", "notes", "additions", "parts")
+)
 OF_SHEET = "retro-xl sheet "
-"""With a sheet's name after it: the digest of one that holds words, such as a cover, or is the template's own."""
+"""With a sheet's name after it: the digest of one that holds words, such as a cover, or is the
+template's own.
+"""
 OF_INPUT = "retro-xl input "
-"""With a sheet's name, a ! and an address after it: what an input cell held when the workbook was built."""
+"""With a sheet's name, a ! and an address after it: what an input cell held when the workbook was
+built.
+"""
 _HEADER_CODE = re.compile(r'&"[^"]*"|&K[0-9A-Fa-f+-]{6}|&\d+|&[^G]|_x000[adAD]_')
 _FIRST_FOOTER = re.compile(
-    r"(Contents|Retrospective Test|Goodness of Fit|Scorecard|Current Review|Charts|Supporting Pages|Method|Study"
+    r"(Contents|Retrospective Test|Goodness of Fit|Scorecard|Current Review|Charts"
+    r"|Supporting Pages|Method|Study"
     r"|What Changed|Self-test|Page|\s)*(\w*\d[\w.-]*|[A-Z]{1,4}\.)?"
 )
 """What the shipped templates of release 1.0.0 put in a footer."""
@@ -53,9 +62,18 @@ class CellDigest:
     def add_grid(self, grid: Grid) -> None:
         self.add(grid.sheet, [])
         for row in sorted({*grid.rows, *grid.formulas}):
-            contents = {column: constant_content(value) for column, value in grid.rows.get(row, {}).items()}
-            contents.update({column: formula_content(text) for column, text in grid.formulas.get(row, {}).items()})
-            self.add(grid.sheet, [f"{column_letter(c)}{row} {contents[c]}" for c in sorted(contents)])
+            contents = {
+                column: constant_content(value) for column, value in grid.rows.get(row, {}).items()
+            }
+            contents.update(
+                {
+                    column: formula_content(text)
+                    for column, text in grid.formulas.get(row, {}).items()
+                }
+            )
+            self.add(
+                grid.sheet, [f"{column_letter(c)}{row} {contents[c]}" for c in sorted(contents)]
+            )
 
     def of_sheet(self, sheet: str) -> str:
         return self._sheets[sheet].hexdigest()
@@ -85,9 +103,14 @@ class Additions(NamedTuple):
 
     @property
     def words(self) -> str:
-        """The letters and digits of its headers and footers. Programs respell the codes for their fonts and sides."""
+        """The letters and digits of its headers and footers.
+
+        Programs respell the codes for their fonts and sides.
+        """
         plain = (_HEADER_CODE.sub("", text) for text in self.headers_and_footers)
-        return " ".join(sorted({"".join(sorted(re.findall(r"\w|&G", text))) for text in plain} - {""}))
+        return " ".join(
+            sorted({"".join(sorted(re.findall(r"\w|&G", text))) for text in plain} - {""})
+        )
 
 
 def additions_digest(by_sheet: Mapping[str, Additions]) -> str:
@@ -114,26 +137,38 @@ def notes_digest(archive: zipfile.ZipFile) -> str:
 
 
 def parts_digest(archive: zipfile.ZipFile) -> str:
-    """From the zip's own checksums. While it holds, nobody has saved the file and no cell need be read."""
+    """From the zip's own checksums.
+
+    While it holds, nobody has saved the file and no cell need be read.
+    """
     lines = (f"{part.filename} {part.CRC} {part.file_size}\n" for part in archive.infolist())
-    return hashlib.sha256("".join(line for line in lines if not line.startswith(PROPERTIES_PART)).encode()).hexdigest()
+    return hashlib.sha256(
+        "".join(line for line in lines if not line.startswith(PROPERTIES_PART)).encode()
+    ).hexdigest()
 
 
 def properties_xml(seal: Mapping[str, str]) -> str:
     space = "http://schemas.openxmlformats.org/officeDocument/2006"
     properties = "".join(
-        f'<property fmtid="{{D5CDD505-2E9C-101B-9397-08002B2CF9AE}}" pid="{number}" name="{escape(name)}">'
+        f'<property fmtid="{{D5CDD505-2E9C-101B-9397-08002B2CF9AE}}" pid="{number}" '
+        f'name="{escape(name)}">'
         f"<vt:lpwstr>{value}</vt:lpwstr></property>"
         for number, (name, value) in enumerate(seal.items(), 2)
     )
-    return f'<Properties xmlns="{space}/custom-properties" xmlns:vt="{space}/docPropsVTypes">{properties}</Properties>'
+    return (
+        f'<Properties xmlns="{space}/custom-properties" '
+        f'xmlns:vt="{space}/docPropsVTypes">{properties}</Properties>'
+    )
 
 
 def read_seal(file: XlsxFile) -> dict[str, str]:
     if PROPERTIES_PART not in file.archive.namelist():
         return {}
     with damage_reported(file.file):
-        return {entry.get("name", ""): "".join(entry.itertext()).strip() for entry in file.xml(PROPERTIES_PART)}
+        return {
+            entry.get("name", ""): "".join(entry.itertext()).strip()
+            for entry in file.xml(PROPERTIES_PART)
+        }
 
 
 def is_unedited(file: XlsxFile) -> bool:
@@ -150,12 +185,21 @@ def is_unedited(file: XlsxFile) -> bool:
         digest.add_grid(grid)
         additions[sheet] = additions_to(file, sheet, grid.appearance.headers_and_footers)
     if ADDITIONS in seal:
-        return seal.get(CELLS) == digest.hexdigest() and seal[ADDITIONS] == additions_digest(additions)
-    return seal.get(CELLS) == digest.hexdigest() and all(starmap(_is_as_first_built, additions.items()))
+        return seal.get(CELLS) == digest.hexdigest() and seal[ADDITIONS] == additions_digest(
+            additions
+        )
+    return seal.get(CELLS) == digest.hexdigest() and all(
+        starmap(_is_as_first_built, additions.items())
+    )
 
 
 def _is_as_first_built(sheet: str, additions: Additions) -> bool:
-    """Release 1.0.0 kept no digest of these. So whatever its own templates would not give is taken for an edit."""
+    """Release 1.0.0 kept no digest of these.
+
+    So whatever its own templates would not give is taken for an edit.
+    """
     has_its_own_charts = additions.charts % 3 == 0 if "Charts" in sheet else not additions.charts
     footers = (_HEADER_CODE.sub("", text) for text in additions.headers_and_footers)
-    return has_its_own_charts and not additions.others and all(map(_FIRST_FOOTER.fullmatch, footers))
+    return (
+        has_its_own_charts and not additions.others and all(map(_FIRST_FOOTER.fullmatch, footers))
+    )

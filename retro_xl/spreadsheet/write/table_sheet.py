@@ -37,18 +37,24 @@ class Logo(NamedTuple):
         """A logo beyond a narrow table's edge moves in, so that it prints on the same page."""
         picture = Image(io.BytesIO(self.data))
         left = max(0, min(self.left, round(table_width * 0.94 * POINT) - self.width))
-        picture.anchor = AbsoluteAnchor(XDRPoint2D(left, self.top), XDRPositiveSize2D(self.width, self.height))
+        picture.anchor = AbsoluteAnchor(
+            XDRPoint2D(left, self.top), XDRPositiveSize2D(self.width, self.height)
+        )
         sheet.add_image(picture)
 
 
 def logos_of(template: Template) -> list[Logo]:
     """The pictures above the sample table's title."""
     pictures = private.pictures_of(template.table)
-    return [_logo(template, picture) for picture in pictures if first_row(picture) < template.house.top]
+    return [
+        _logo(template, picture) for picture in pictures if first_row(picture) < template.house.top
+    ]
 
 
 def _logo(template: Template, picture: Image) -> Logo:
-    """A file may place a picture by cells or by distances, and may give its size or its far corner."""
+    """A file may place a picture by cells or by distances, and may give its size or its
+    far corner.
+    """
     anchor, start = picture.anchor, private.top_left(picture)
     left, top = _position(template, start) if start else (anchor.pos.x, anchor.pos.y)
     frame = anchor.pic.spPr.xfrm if anchor.pic and anchor.pic.spPr else None
@@ -69,7 +75,9 @@ _MOST_FROZEN = 200
 """Points. Taller headings would leave no room to scroll."""
 
 
-def table_sheet(template: Template, logos: list[Logo], page: Page, layout: Layout, first_page: int) -> Worksheet:
+def table_sheet(
+    template: Template, logos: list[Logo], page: Page, layout: Layout, first_page: int
+) -> Worksheet:
     sheet: Worksheet = template.workbook.create_sheet(page.sheet)
     sample = template.table
     sheet.sheet_view.showGridLines = sample.sheet_view.showGridLines
@@ -88,7 +96,10 @@ def table_sheet(template: Template, logos: list[Logo], page: Page, layout: Layou
 def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_page: int) -> None:
     paper, setup = layout.paper, sheet.page_setup
     sheet.page_margins, sheet.print_options = copy(sample.page_margins), copy(sample.print_options)
-    setup.paperSize, setup.blackAndWhite = sample.page_setup.paperSize or 1, sample.page_setup.blackAndWhite
+    setup.paperSize, setup.blackAndWhite = (
+        sample.page_setup.paperSize or 1,
+        sample.page_setup.blackAndWhite,
+    )
     setup.orientation = "landscape" if paper.is_landscape else "portrait"
     setup.firstPageNumber, setup.useFirstPageNumber = first_page, True
     if not layout.is_printed:
@@ -116,16 +127,26 @@ def _add_features(sheet: Worksheet, template: Template, layout: Layout) -> None:
     for number, row in enumerate(layout.rows, 1):
         if row.charts:
             _add_charts(sheet, template, layout, number - 1)
-        if not any(isinstance(cell, Cell) and (cell.link or cell.leads_to or cell.choices) for cell in row.cells):
+        if not any(
+            isinstance(cell, Cell) and (cell.link or cell.leads_to or cell.choices)
+            for cell in row.cells
+        ):
             continue
         for column, cell in layout.placed(row):
             if not isinstance(cell, Cell):
                 continue
             if cell.link:
-                sheet.cell(number, column + 1).hyperlink = Hyperlink("", f"{quoted_sheet(cell.link)}!A1")
+                sheet.cell(number, column + 1).hyperlink = Hyperlink(
+                    "", f"{quoted_sheet(cell.link)}!A1"
+                )
             if place := cell.leads_to:
-                location = f"{quoted_sheet(place.sheet)}!{column_letter(place.column or 1)}{place.row or 1}"
-                sheet.cell(number, column + 1).hyperlink = Hyperlink("", location, target=place.file)
+                location = (
+                    f"{quoted_sheet(place.sheet)}!"
+                    f"{column_letter(place.column or 1)}{place.row or 1}"
+                )
+                sheet.cell(number, column + 1).hyperlink = Hyperlink(
+                    "", location, target=place.file
+                )
             if cell.choices:
                 choices = DataValidation("list", f'"{",".join(cell.choices)}"', allow_blank=True)
                 choices.add(f"{column_letter(column + 1)}{number}")
@@ -139,6 +160,10 @@ def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) 
     """
     blocks = layout.column_blocks
     for start, stop in blocks:
-        charts = [chart for chart in layout.rows[row].charts if not blocks[1:] or start < chart.lines[0].column <= stop]
+        charts = [
+            chart
+            for chart in layout.rows[row].charts
+            if not blocks[1:] or start < chart.lines[0].column <= stop
+        ]
         if charts:
             add_charts(sheet, row, start, layout.widths[start:stop], charts, template.faces["text"])

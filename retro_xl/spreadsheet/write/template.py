@@ -1,4 +1,6 @@
-"""A template is a workbook: defined names mark its sample cells and covers, and placeholders mark its text."""
+"""A template is a workbook: defined names mark its sample cells and covers, and placeholders mark
+its text.
+"""
 
 import re
 from collections.abc import Iterable
@@ -26,7 +28,10 @@ TEMPLATE_FORMAT = 1
 _ONE_CELL = re.compile(r"(?P<sheet>.+)!\$?(?P<column>[A-Z]{1,3})\$?(?P<row>[1-9]\d{0,5})\b")
 _OPTIONS = {
     "template_format": ("the template's format, 1", ()),
-    "window_label": ("a label such as {first}-{last} ({points})", ("first", "last", "first_yy", "last_yy", "points")),
+    "window_label": (
+        "a label such as {first}-{last} ({points})",
+        ("first", "last", "first_yy", "last_yy", "points"),
+    ),
     "group_gap": ("yes or no, for a gap between point groups", ()),
     "page_number": ("{page} or {exhibit_number}.{page}", ("page", "exhibit_number")),
 }
@@ -62,17 +67,28 @@ class Template:
     @property
     def own_sheets(self) -> list[Worksheet]:
         """The user's extra sheets."""
-        ours = {self.table.title, *self.guides, *(sheet.title for sheet in self.covers.values()), *self.copied_from}
+        ours = {
+            self.table.title,
+            *self.guides,
+            *(sheet.title for sheet in self.covers.values()),
+            *self.copied_from,
+        }
         return [sheet for sheet in self.workbook.worksheets if sheet.title not in ours]
 
     def _row(self, number: int) -> Row:
-        """Each cell of the letterhead is the sample of a role of its own. A blank first one leaves room for a logo."""
+        """Each cell of the letterhead is the sample of a role of its own.
+
+        A blank first one leaves room for a logo.
+        """
         first, *rest = self.table[number]
         cells = [cell for cell in rest if cell.value is not None]
         cells[:0] = [first] if cells or first.value is not None else []
         self.samples.update({cell.coordinate: cell for cell in cells})
         return Row(
-            [Cell("" if cell.value is None else str(cell.value), cell.coordinate) for cell in cells],
+            [
+                Cell("" if cell.value is None else str(cell.value), cell.coordinate)
+                for cell in cells
+            ],
             is_banner=bool(cells),
         )
 
@@ -86,7 +102,9 @@ def read_template(path: Path, cover_keys: Iterable[str], log: Log) -> Template:
     data, place = read_bytes(path), Place(path.name)
     refuse_encrypted(data, path.name)
     if not data.startswith(b"PK"):
-        raise RetroError("A template is an .xlsx workbook. Start from: retro-xl template pcrb NAME.xlsx", place)
+        raise RetroError(
+            "A template is an .xlsx workbook. Start from: retro-xl template pcrb NAME.xlsx", place
+        )
     file = XlsxFile(open_zip(data, path.name), path.name)
     try:
         workbook = workbook_in(data)
@@ -100,25 +118,46 @@ def read_template(path: Path, cover_keys: Iterable[str], log: Log) -> Template:
     def named(name: str, what: str, is_needed: bool = True) -> SheetCell | None:
         cell = named_cell(workbook, name)
         if cell is None and is_needed:
-            log.problem(f"The name {name} is missing. In Formulas > Define Name, give it to {what}.", place)
+            log.problem(
+                f"The name {name} is missing. In Formulas > Define Name, give it to {what}.", place
+            )
         return cell
 
     samples = {
-        role: named(f"style_{role}", f"a cell that has the look of a {role.replace('_', ' ')}") for role in ROLES
+        role: named(f"style_{role}", f"a cell that has the look of a {role.replace('_', ' ')}")
+        for role in ROLES
     }
-    options = {name: named(name, f"a cell that holds {what}") for name, (what, _) in _OPTIONS.items()}
+    options = {
+        name: named(name, f"a cell that holds {what}") for name, (what, _) in _OPTIONS.items()
+    }
     covers = {key: cell.parent for key in cover_keys if (cell := named(f"{key}_cover", "", False))}
     log.raise_problems()
     found = {name: cell for name, cell in (samples | options).items() if cell}
     table = found["title"].parent
     guides = {cell.parent.title for cell in found.values()} - {table.title}
-    house = _house_style({name: found[name] for name in _OPTIONS}, found["title"].row, path.name, log)
+    house = _house_style(
+        {name: found[name] for name in _OPTIONS}, found["title"].row, path.name, log
+    )
     titles = [table.title, *guides, *(sheet.title for sheet in covers.values())]
     if len(set(titles)) < len(titles):
-        log.problem("Each cover needs a sheet to itself, apart from the sample table and the options.", place)
+        log.problem(
+            "Each cover needs a sheet to itself, apart from the sample table and the options.",
+            place,
+        )
     log.raise_problems()
-    house = house._replace(own_sheets=tuple(name for name in workbook.sheetnames if name not in (table.title, *guides)))
-    template = Template(path.name, file, workbook, table, guides, {role: found[role] for role in ROLES}, covers, house)
+    house = house._replace(
+        own_sheets=tuple(name for name in workbook.sheetnames if name not in (table.title, *guides))
+    )
+    template = Template(
+        path.name,
+        file,
+        workbook,
+        table,
+        guides,
+        {role: found[role] for role in ROLES},
+        covers,
+        house,
+    )
     report_unsupported(file, workbook, table, guides, house.top, log)
     return template
 
@@ -134,17 +173,29 @@ def named_cell(workbook: Workbook, name: str) -> SheetCell | None:
 
 
 def _house_style(cells: dict[str, SheetCell], top: int, file: str, log: Log) -> HouseStyle:
-    texts = {name: "" if cell.value is None else str(cell.value).strip() for name, cell in cells.items()}
+    texts = {
+        name: "" if cell.value is None else str(cell.value).strip() for name, cell in cells.items()
+    }
 
     def wrong(name: str, remedy: str = "") -> None:
         place = Place(file, cells[name].parent.title, cells[name].row, cells[name].column)
-        log.problem(f"{name} cannot be '{texts[name]}'. {remedy or f'Give {_OPTIONS[name][0]}.'}", place)
+        log.problem(
+            f"{name} cannot be '{texts[name]}'. {remedy or f'Give {_OPTIONS[name][0]}.'}", place
+        )
 
     if texts["template_format"] != str(TEMPLATE_FORMAT):
-        wrong("template_format", f"This retro-xl reads format {TEMPLATE_FORMAT}: put that back, or upgrade retro-xl.")
+        wrong(
+            "template_format",
+            f"This retro-xl reads format {TEMPLATE_FORMAT}: put that back, or upgrade retro-xl.",
+        )
     for name in ("window_label", "page_number"):
         used = set(PLACEHOLDER.findall(texts[name]))
-        if not used or used - set(_OPTIONS[name][1]) or name == "page_number" and "page" not in used:
+        if (
+            not used
+            or used - set(_OPTIONS[name][1])
+            or name == "page_number"
+            and "page" not in used
+        ):
             wrong(name)
     gap = YES_OR_NO.get(texts["group_gap"].lower())
     if gap is None:

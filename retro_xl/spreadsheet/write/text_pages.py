@@ -3,7 +3,9 @@
 from retro_xl.spreadsheet.page.page import Cell, Figures, Row
 
 AT_THE_TOP, AT_THE_LEFT, SET_IN = "at the top", "at the left", "set in"
-"""As a cell's trim: it starts on the text's first line; starts where text does; or stands clear of a figure."""
+"""As a cell's trim: it starts on the text's first line; starts where text does; or stands clear of
+a figure.
+"""
 
 
 def lined_up(row: Row) -> Row:
@@ -13,7 +15,9 @@ def lined_up(row: Row) -> Row:
     follows_a_figure = False
     for cell in row.cells:
         if isinstance(cell, Cell):
-            is_words = cell.role in ("text", "label", "label_heading") or (cell.role == "selected" and not cells)
+            is_words = cell.role in ("text", "label", "label_heading") or (
+                cell.role == "selected" and not cells
+            )
             trim = [] if cell.role.endswith("heading") else [AT_THE_TOP]
             trim += [SET_IN if follows_a_figure else AT_THE_LEFT] if is_words else []
             cell, follows_a_figure = (

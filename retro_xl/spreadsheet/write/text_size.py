@@ -1,11 +1,26 @@
-"""Estimates how much room text takes, in points, with no font file to hand. It errs on the wide side."""
+"""Estimates how much room text takes, in points, with no font file to hand.
+
+It errs on the wide side.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
 
 # The width of a digit as a share of the font's size. Other characters are taken in proportion.
-_DIGITS = {"arial": 0.556, "helvetica": 0.556, "liberation sans": 0.556, "calibri": 0.507, "carlito": 0.507}
-_DIGITS |= {"aptos narrow": 0.507, "aptos": 0.562, "times new roman": 0.5, "cambria": 0.554, "tahoma": 0.546}
+_DIGITS = {
+    "arial": 0.556,
+    "helvetica": 0.556,
+    "liberation sans": 0.556,
+    "calibri": 0.507,
+    "carlito": 0.507,
+}
+_DIGITS |= {
+    "aptos narrow": 0.507,
+    "aptos": 0.562,
+    "times new roman": 0.5,
+    "cambria": 0.554,
+    "tahoma": 0.546,
+}
 _DIGITS |= {"segoe ui": 0.539, "verdana": 0.636, "georgia": 0.614}
 _UNKNOWN_DIGIT = 0.62
 _FIXED_PITCH = ("courier", "consolas", "mono")

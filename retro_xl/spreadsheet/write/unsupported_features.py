@@ -26,10 +26,14 @@ _PARTS = {
     r"charts/chart": "some of a chart's formatting",
 }
 _IN_SHEET = {
-    rb"<legacyDrawingHF": "a picture in the header or footer (put it on the sheet, above the titles)",
+    rb"<legacyDrawingHF": (
+        "a picture in the header or footer (put it on the sheet, above the titles)"
+    ),
     rb"<picture ": "a background picture",
     rb"sparklineGroup": "sparklines",
-    rb"<x14:conditionalFormatting|<x14:dataValidation": "a newer kind of conditional format or validation",
+    rb"<x14:conditionalFormatting|<x14:dataValidation": (
+        "a newer kind of conditional format or validation"
+    ),
     rb"<sheetProtection[^>]*(password|hashValue)": "its password",
 }
 _IN_TABLE = {
@@ -44,14 +48,18 @@ def report_unsupported(
     file: XlsxFile, workbook: Workbook, table: Worksheet, guides: set[str], top: int, log: Log
 ) -> None:
     def lost(what: str, sheet: str = "") -> None:
-        log.warn(f"The filing will not have this from the template: {what}.", Place(file.file, sheet))
+        log.warn(
+            f"The filing will not have this from the template: {what}.", Place(file.file, sheet)
+        )
 
     with damage_reported(file.file):
         parts = file.archive.namelist()
         for pattern, what in _PARTS.items():
             if any(re.search(pattern, part) for part in parts):
                 lost(what)
-        drawings = (file.archive.read(part) for part in parts if re.search(r"drawings/[^/]*\.xml$", part))
+        drawings = (
+            file.archive.read(part) for part in parts if re.search(r"drawings/[^/]*\.xml$", part)
+        )
         if any(re.search(rb"<(\w+:)?(sp|cxnSp|grpSp)[ >]", drawing) for drawing in drawings):
             lost("text boxes or shapes (type the text in cells)")
         for sheet in (name for name in file.sheet_parts if name not in guides):
@@ -60,12 +68,20 @@ def report_unsupported(
                 if re.search(mark, xml):
                     lost(what, sheet)
             if sheet in file.hidden and sheet != table.title:
-                log.warn("This sheet is hidden. A filing hides nothing, so it is shown.", Place(file.file, sheet))
+                log.warn(
+                    "This sheet is hidden. A filing hides nothing, so it is shown.",
+                    Place(file.file, sheet),
+                )
     if private.chart_count(table):
         lost("a chart on the sample table", table.title)
     if any(first_row(image) >= top for image in private.pictures_of(table)):
-        lost("a picture over the sample table (insert rows above the title, and move it there)", table.title)
-    if workbook.security and (workbook.security.workbookPassword or workbook.security.workbookHashValue):
+        lost(
+            "a picture over the sample table (insert rows above the title, and move it there)",
+            table.title,
+        )
+    if workbook.security and (
+        workbook.security.workbookPassword or workbook.security.workbookHashValue
+    ):
         lost("the workbook's password")
 
 

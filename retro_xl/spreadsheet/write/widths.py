@@ -21,7 +21,9 @@ _ROOMY_COLUMNS = (88.0, 62.0)
 """All in points."""
 _HEADING_LINES = 4
 _MANY_COLUMNS, _WIDEST_BRACKET_AMONG_MANY = 10, 75.0
-"""In a wider table than this, a bracket of more points breaks between its words rather than widen its column."""
+"""In a wider table than this, a bracket of more points breaks between its words rather than widen
+its column.
+"""
 _ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 """Digits are all as wide, so figures of one length need be measured only once."""
 
@@ -41,12 +43,16 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
         for column, cell in Row(cells).in_columns():
             if isinstance(cell, Cell) and cell.span == 1:
                 text = shown(cell.value, cell.format, decimals)
-                needs[column] = _for_heading(text, template.faces[cell.role], needs[column], widest_bracket)
+                needs[column] = _for_heading(
+                    text, template.faces[cell.role], needs[column], widest_bracket
+                )
     return [min(need + PADDING, 250 * template.digit) for need in needs]
 
 
 def spread(widths: list[float], room: float) -> list[float]:
-    """A table with room to spare takes some of it: enough for its titles, and for its headings to take few lines."""
+    """A table with room to spare takes some of it: enough for its titles, and for its headings to
+    take few lines.
+    """
     for column in _ROOMY_COLUMNS:
         roomy = [max(width + PADDING, column) for width in widths]
         if sum(roomy) <= room:
@@ -64,21 +70,38 @@ def tidied(widths: list[float], heading_row: Row, template: Template, room: floa
     """As far as there is room, each column is widened until its heading wraps well."""
     widths = list(widths)
     for column, cell in heading_row.in_columns():
-        if isinstance(cell, Cell) and isinstance(cell.value, str) and cell.span == 1 and column < len(widths):
+        if (
+            isinstance(cell, Cell)
+            and isinstance(cell.value, str)
+            and cell.span == 1
+            and column < len(widths)
+        ):
             face, needed = template.faces[cell.role], room_in(cell, column, widths)
             steps = range(0, int(min(_MOST_ADDED, room - sum(widths))), 2)
-            widths[column] += next((more for more in steps if headings.wraps_well(cell.value, face, needed + more)), 0)
+            widths[column] += next(
+                (more for more in steps if headings.wraps_well(cell.value, face, needed + more)), 0
+            )
     return widths
 
 
 def room_in(cell: Cell, column: int, widths: list[float]) -> float:
     """The points that a cell has for its text."""
-    indent = boxes.INDENT if boxes.INDENTED in cell.trim else _SET_IN if text_pages.SET_IN in cell.trim else 0
+    indent = (
+        boxes.INDENT
+        if boxes.INDENTED in cell.trim
+        else _SET_IN
+        if text_pages.SET_IN in cell.trim
+        else 0
+    )
     return round(sum(widths[column : column + cell.span]) - PADDING - indent + 0.005, 3)
 
 
-def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -> Iterator[tuple[int, int, str, str]]:
-    """Column, span, role and text: of each label, and of a figure as wide as each column's largest."""
+def _widest_texts(
+    page: Page, template: Template, decimals: int, columns: int
+) -> Iterator[tuple[int, int, str, str]]:
+    """Column, span, role and text: of each label, and of a figure as wide as each
+    column's largest.
+    """
     runs: dict[tuple[str, str, int, int], list[Floats]] = defaultdict(list)
     singles: dict[tuple[str, str, int], list[float]] = defaultdict(list)
     others = set()
@@ -98,7 +121,9 @@ def _widest_texts(page: Page, template: Template, decimals: int, columns: int) -
         sizes = largest[role, number_format][column : column + count]
         np.fmax(sizes, np.fmax(np.abs(rows), 0).max(axis=0), out=sizes)
     for (role, number_format, column), values in singles.items():
-        largest[role, number_format][column] = max(largest[role, number_format][column], *map(abs, values))
+        largest[role, number_format][column] = max(
+            largest[role, number_format][column], *map(abs, values)
+        )
     for (role, number_format), sizes in largest.items():
         # The sample's own format may add brackets, a currency sign or thousands marks.
         is_plain = not number_format.startswith(FIGURE) or re.fullmatch(
@@ -114,7 +139,12 @@ def _for_heading(text: str, face: text_size.Face, least: float, widest_bracket: 
     # On one line with no room to spare, it would run into its neighbour.
     if " " in text and (whole := text_size.width(text, face)) <= least + 2 * PADDING:
         return max(least, whole + PADDING)
-    room = max(least, min(headings.widest_piece(text, face, widest_bracket), _WIDEST_HEADING) + 0.01)
-    while text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
+    room = max(
+        least, min(headings.widest_piece(text, face, widest_bracket), _WIDEST_HEADING) + 0.01
+    )
+    while (
+        text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES
+        and room < _WIDEST_HEADING
+    ):
         room += face.digit
     return room

@@ -5,7 +5,16 @@ from importlib import import_module
 from retro_xl.study.fits.fit import Fit
 from retro_xl.words import listed
 
-__all__ = ["DEFAULT_FIT", "EXPONENTIAL", "FITS", "FIT_CHOICES", "LINEAR", "USUAL_FITS", "Fit", "parse_fit"]
+__all__ = [
+    "DEFAULT_FIT",
+    "EXPONENTIAL",
+    "FITS",
+    "FIT_CHOICES",
+    "LINEAR",
+    "USUAL_FITS",
+    "Fit",
+    "parse_fit",
+]
 
 _MODULES = (
     "linear",

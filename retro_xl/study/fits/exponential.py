@@ -1,7 +1,7 @@
 """The exponential curve: a straight line through the logarithms.
 
-GROWTH and LOGEST can give several values, so Excel 365 shows them with an @, even inside INDEX. The SUM of the one
-value that is wanted has none.
+GROWTH and LOGEST can give several values, so Excel 365 shows them with an @, even inside INDEX. The
+SUM of the one value that is wanted has none.
 """
 
 import numpy as np
@@ -14,7 +14,8 @@ class Exponential(Fit):
     key = "exponential"
     in_prose = "an exponential curve"
     method = (
-        "Ordinary least squares of the value's natural logarithm on time, turned back by the exponential function "
+        "Ordinary least squares of the value's natural logarithm on time, turned back by the "
+        "exponential function "
         "with no bias correction."
     )
     label = "Expon'l"
@@ -66,7 +67,9 @@ class Exponential(Fit):
     def carried_formula(self, cells: LatestCells, years: str) -> str:
         return f"{cells.fitted}*(1+{cells.trend})^{years}"
 
-    def trended_actual_formula(self, cells: LatestCells, actual: str, years: str, years_on: str) -> str:
+    def trended_actual_formula(
+        self, cells: LatestCells, actual: str, years: str, years_on: str
+    ) -> str:
         return f"{actual}*(1+{cells.trend})^{years}"
 
 

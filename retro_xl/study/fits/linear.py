@@ -27,7 +27,8 @@ class Linear(Fit):
         return distance
 
     def shortfall(self, actual: Floats, last_actual: Floats, distance: Floats) -> Floats:
-        # The two large figures are taken from each other first, so that values near 1e9 lose no digits.
+        # The two large figures are taken from each other first, so that values near 1e9 lose no
+        # digits.
         return (actual - last_actual) - distance
 
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:

@@ -56,10 +56,14 @@ def find_axis(grid: Grid, hints: Hints) -> Axis | None:
 
 
 def lone_period(part: Grid, whole: Grid) -> Axis | None:
-    """The last part of a wrapped table may have one period, under a heading that stands to its left as well."""
+    """The last part of a wrapped table may have one period, under a heading that stands to its left
+    as well.
+    """
     for row, cells in part.rows.items():
         for column, value in cells.items():
-            heads_a_period = is_period_heading(value) and parse_period(part.get(row + 1, column), is_period_cell=True)
+            heads_a_period = is_period_heading(value) and parse_period(
+                part.get(row + 1, column), is_period_cell=True
+            )
             if heads_a_period and list(whole.rows[row].values()).count(value) > 1:
                 return Axis(True, [column], True)
     return None
@@ -83,8 +87,12 @@ def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
 
 def evidence_of(values: list[Value]) -> Evidence:
     """How surely a column's or a row's filled cells are periods."""
-    heading = next((values.index(value) for value in dict.fromkeys(values) if is_period_heading(value)), None)
-    if heading is not None and not any(parse_period(value, True) for value in values[heading + 1 : heading + 12]):
+    heading = next(
+        (values.index(value) for value in dict.fromkeys(values) if is_period_heading(value)), None
+    )
+    if heading is not None and not any(
+        parse_period(value, True) for value in values[heading + 1 : heading + 12]
+    ):
         heading = None
     values = values if heading is None else values[heading + 1 :]
     read = {value: parse_period(value, heading is not None) for value in set(values)}
@@ -93,10 +101,20 @@ def evidence_of(values: list[Value]) -> Evidence:
         return Evidence.NONE
     is_full = sum(stamp.year >= 100 or stamp.step != 12 for stamp in stamps) > len(stamps) / 2
     if not _is_even(stamps):
-        return Evidence.HEADING if heading is not None and is_full and len(stamps) > 1 else Evidence.NONE
+        return (
+            Evidence.HEADING
+            if heading is not None and is_full and len(stamps) > 1
+            else Evidence.NONE
+        )
     if heading is not None:
         return Evidence.HEADING_AND_RUN
-    return Evidence.EVEN_RUN if is_full else Evidence.SHORT_YEARS if len(set(stamps)) > 3 else Evidence.NONE
+    return (
+        Evidence.EVEN_RUN
+        if is_full
+        else Evidence.SHORT_YEARS
+        if len(set(stamps)) > 3
+        else Evidence.NONE
+    )
 
 
 def is_period_heading(value: object) -> bool:
@@ -120,10 +138,14 @@ def _is_even(stamps: list[Stamp]) -> bool:
 
 
 def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) -> int:
-    """Of several columns of periods in one table, the policy, accident or calendar one; never a valuation date."""
+    """Of several columns of periods in one table, the policy, accident or calendar one; never a
+    valuation date.
+    """
 
     def heading(column: int) -> str:
-        return next((text_of(value) for value in columns[column].values() if is_period_heading(value)), "")
+        return next(
+            (text_of(value) for value in columns[column].values() if is_period_heading(value)), ""
+        )
 
     def is_no_valuation(column: int) -> bool:
         return heading(column) not in vocabulary.VALUATION
@@ -146,7 +168,8 @@ def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) ->
         candidates = list(filter(is_preferred, candidates)) or candidates
     if len(candidates) > 1:
         raise RetroError(
-            f"Columns {listed(map(column_letter, candidates))} each hold periods. Name the right one with "
+            f"Columns {listed(map(column_letter, candidates))} each hold periods. "
+            "Name the right one with "
             "--year-column, or pick one of several tables with --range.",
             grid.place(),
         )
@@ -154,7 +177,9 @@ def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) ->
 
 
 def _named_column(grid: Grid, columns: dict[int, Cells], name: str) -> int:
-    """Before the table is found, a column's heading is taken to be the texts above its first number."""
+    """Before the table is found, a column's heading is taken to be the texts above its first
+    number.
+    """
     headings = {}
     for column, cells in sorted(columns.items()):
         texts = []

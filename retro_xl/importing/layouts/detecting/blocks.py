@@ -1,4 +1,6 @@
-"""Sorts the rows of a table whose periods run down: titles, headings, data, totals and footnotes."""
+"""Sorts the rows of a table whose periods run down: titles, headings, data, totals and
+footnotes.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -29,7 +31,9 @@ def find_blocks(sheet: SheetContext, period_column: int, are_headed: bool) -> li
     grid, ledger = sheet.grid, sheet.ledger
     data = period_rows(grid, period_column, are_headed)
     cells_seen = {cell for row in data for cell in grid.rows[row].items()}
-    figure_columns = {column for column, value in cells_seen if column != period_column and is_figure(value)}
+    figure_columns = {
+        column for column, value in cells_seen if column != period_column and is_figure(value)
+    }
     if not figure_columns:
         return []
     last_row = max(data)
@@ -39,8 +43,12 @@ def find_blocks(sheet: SheetContext, period_column: int, are_headed: bool) -> li
     for number, cells in grid.rows.items():
         period = cells.get(period_column)
         has_figures = any(is_figure(cells.get(column)) for column in figure_columns)
-        is_worded_period = has_figures and blocks and number not in data and _is_period_among_words(period)
-        continues = previous and period is None and has_figures and _continues_period(cells, period_column)
+        is_worded_period = (
+            has_figures and blocks and number not in data and _is_period_among_words(period)
+        )
+        continues = (
+            previous and period is None and has_figures and _continues_period(cells, period_column)
+        )
         if number in data or is_worded_period or continues:
             if between or not blocks:
                 _start_block(sheet, blocks, between, period_column, figure_columns)
@@ -54,10 +62,14 @@ def find_blocks(sheet: SheetContext, period_column: int, are_headed: bool) -> li
             ledger.set_row_aside(number, cells, summary, "a total or an average", GIVE_IT_A_PERIOD)
         elif period is Uncalculated.FORMULA:
             sheet.log.problem(NO_STORED_VALUE, grid.place(number, period_column))
-        elif number < last_row and _is_numeric_heading(cells, period_column, not blocks and not between):
+        elif number < last_row and _is_numeric_heading(
+            cells, period_column, not blocks and not between
+        ):
             between.append(number)
         elif blocks or not _is_dated_title(cells):
-            _report_stray(sheet, number, period_column, data, is_inside=bool(blocks) and number < last_row)
+            _report_stray(
+                sheet, number, period_column, data, is_inside=bool(blocks) and number < last_row
+            )
     return blocks
 
 
@@ -67,12 +79,22 @@ def _is_period_among_words(value: Value | None) -> bool:
 
 
 def period_rows(grid: Grid, column: int, are_headed: bool) -> set[int]:
-    """The rows of data. A period that stands alone, with no figures, is a title's date or a footnote's number."""
-    stamps = {row: found for row, cells in grid.rows.items() if (found := parse_period(cells.get(column), are_headed))}
+    """The rows of data. A period that stands alone, with no figures, is a title's date or a
+    footnote's number.
+    """
+    stamps = {
+        row: found
+        for row, cells in grid.rows.items()
+        if (found := parse_period(cells.get(column), are_headed))
+    }
     has_figures = {
         row
         for row in stamps
-        if any(is_figure(v) or is_missing(v) for c, v in reversed(grid.rows[row].items()) if c != column)
+        if any(
+            is_figure(v) or is_missing(v)
+            for c, v in reversed(grid.rows[row].items())
+            if c != column
+        )
     }
     full_years = sum(stamp.year >= 100 for stamp in stamps.values()) > len(stamps) / 2
 
@@ -98,7 +120,9 @@ def _numbers_the_columns(cells: Cells) -> bool:
     if len(cells) < 2 or not text_of(next(iter(cells.values()))).startswith(("(", "[", "-1")):
         return False
     texts = [text_of(value) for value in cells.values()]
-    return all(map(_COLUMN_NUMBER.fullmatch, texts)) or texts == [str(-n - 1) for n in range(len(texts))]
+    return all(map(_COLUMN_NUMBER.fullmatch, texts)) or texts == [
+        str(-n - 1) for n in range(len(texts))
+    ]
 
 
 def _summary_label(cells: Cells, period_column: int) -> str:
@@ -112,7 +136,9 @@ def _is_numeric_heading(cells: Cells, period_column: int, is_first_row: bool) ->
     period = cells.get(period_column)
     if period is None:
         return is_first_row
-    return (period in vocabulary.PERIOD and not re.search(r"\d", text_of(period))) or period in vocabulary.PIVOT
+    return (
+        period in vocabulary.PERIOD and not re.search(r"\d", text_of(period))
+    ) or period in vocabulary.PIVOT
 
 
 def _is_dated_title(cells: Cells) -> bool:
@@ -121,8 +147,12 @@ def _is_dated_title(cells: Cells) -> bool:
     return len(figures) == 1 and parse_period(figures[0]) is not None
 
 
-def _report_stray(sheet: SheetContext, row: int, column: int, data: set[int], is_inside: bool) -> None:
-    """A row of figures with no period is an error where it looks like one of the table's, and else is set aside."""
+def _report_stray(
+    sheet: SheetContext, row: int, column: int, data: set[int], is_inside: bool
+) -> None:
+    """A row of figures with no period is an error where it looks like one of the table's, and else
+    is set aside.
+    """
     cells, text = sheet.grid.rows[row], text_of(sheet.grid.get(row, column))
     is_mistyped = re.search(r"\d", text) and (row - 1 in data or row + 1 in data)
     if is_inside or is_mistyped:
@@ -132,26 +162,38 @@ def _report_stray(sheet: SheetContext, row: int, column: int, data: set[int], is
     elif row_text(cells).startswith("Trend # Years"):
         sheet.ledger.set_row_aside(row, cells, row_text(cells), "the bureau's note of the horizon")
     else:
-        sheet.ledger.set_row_aside(row, cells, row_text(cells), "a row with no period", GIVE_IT_A_PERIOD)
+        sheet.ledger.set_row_aside(
+            row, cells, row_text(cells), "a row with no period", GIVE_IT_A_PERIOD
+        )
 
 
 def _start_block(
     sheet: SheetContext, blocks: list[Block], rows: list[int], period_column: int, figures: set[int]
 ) -> None:
-    """Read the text above a run of data, from the bottom up: a section's name, the headings, the titles."""
+    """Read the text above a run of data, from the bottom up: a section's name, the headings, the
+    titles.
+    """
     grid, rows = sheet.grid, rows.copy()
     below: list[int] = []
-    while rows and not _heads_figures(grid.rows[rows[-1]], figures, has_headings=bool(blocks) or len(rows) > 1):
+    while rows and not _heads_figures(
+        grid.rows[rows[-1]], figures, has_headings=bool(blocks) or len(rows) > 1
+    ):
         below.insert(0, rows.pop())
     headings = [rows.pop()] if rows else []
-    while rows and rows[-1] == headings[0] - 1 and _is_upper(grid, rows[-1], period_column, figures):
+    while (
+        rows and rows[-1] == headings[0] - 1 and _is_upper(grid, rows[-1], period_column, figures)
+    ):
         headings.insert(0, rows.pop())
     if headings and below and _names_period(grid.rows[below[0]].get(period_column)):
         headings.append(below.pop(0))
     for row in headings:
         sheet.ledger.use(row, grid.rows[row])
-    heading_rows = [_spread(grid, row) for row in headings] or (blocks[-1].heading_rows if blocks else [])
-    blocks.append(Block(heading_rows, [row_text(grid.rows[row]) for row in rows + below], bool(headings)))
+    heading_rows = [_spread(grid, row) for row in headings] or (
+        blocks[-1].heading_rows if blocks else []
+    )
+    blocks.append(
+        Block(heading_rows, [row_text(grid.rows[row]) for row in rows + below], bool(headings))
+    )
 
 
 def _heads_figures(cells: Cells, figures: set[int], has_headings: bool) -> bool:
@@ -165,14 +207,18 @@ def _is_upper(grid: Grid, row: int, period_column: int, figures: set[int]) -> bo
     cells, under = grid.rows[row], grid.rows[row + 1]
 
     def marks_a_title(value: Value) -> bool:
-        is_a_date_or_number = isinstance(value, date) or is_number(value) or bool(parse_period(value))
+        is_a_date_or_number = (
+            isinstance(value, date) or is_number(value) or bool(parse_period(value))
+        )
         return is_a_date_or_number or text_of(value).endswith(":") or value in vocabulary.PIVOT
 
     if any(map(marks_a_title, cells.values())):
         return False
     if len(cells) > 1:
         names_the_component = text_of(cells.get(min(cells))) == "Component"
-        return len(cells) > 2 or (any(column in figures for column in cells) and not names_the_component)
+        return len(cells) > 2 or (
+            any(column in figures for column in cells) and not names_the_component
+        )
     [(column, value)] = cells.items()
     if column == period_column:
         return value in vocabulary.PERIOD_PART

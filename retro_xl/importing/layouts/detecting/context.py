@@ -19,7 +19,9 @@ class SheetContext:
     ledger: Ledger
     log: Log
     in_study: bool = False
-    """A study's sheet holds only what is to be trended, so its columns are series whatever they are called."""
+    """A study's sheet holds only what is to be trended, so its columns are series whatever they are
+    called.
+    """
 
     def with_grid(self, grid: Grid) -> "SheetContext":
         return replace(self, grid=grid)
@@ -29,14 +31,21 @@ class SheetContext:
         hints = self.hints
         flags = {Role.SERIES: hints.series_column, Role.COMPONENT: hints.component_column}
         flags[Role.VALUATION] = hints.valuation_column
-        return {find_column(self.grid, headings, name): role for role, name in flags.items() if name}
+        return {
+            find_column(self.grid, headings, name): role for role, name in flags.items() if name
+        }
 
     def label_roles(self, headings: dict[int, str]) -> dict[int, Role]:
         """The columns whose role is given by a flag, or else by their heading."""
         flagged, roles = self.flagged_roles(headings), {}
-        for role, words in ((Role.SERIES, vocabulary.SERIES), (Role.COMPONENT, vocabulary.COMPONENT)):
+        for role, words in (
+            (Role.SERIES, vocabulary.SERIES),
+            (Role.COMPONENT, vocabulary.COMPONENT),
+        ):
             if role not in flagged.values():
-                roles.update({column: role for column, heading in headings.items() if heading in words})
+                roles.update(
+                    {column: role for column, heading in headings.items() if heading in words}
+                )
         return roles | flagged
 
     def named_component(self, above: int) -> str:

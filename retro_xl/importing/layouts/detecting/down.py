@@ -27,13 +27,23 @@ def lay_out_down(sheet: SheetContext, period_column: int, are_headed: bool) -> T
         return None
     labels, values = sorter.labels, [column.number for column in sorter.values]
     headings = [_series_headings(sheet, block, values) for block in blocks]
-    corners = [_corner(block, period_column, {label.column for label in labels}) for block in blocks]
+    corners = [
+        _corner(block, period_column, {label.column for label in labels}) for block in blocks
+    ]
     sections = corners if all(corners) else _sections(blocks, headings)
-    are_tables = len(set(sections)) > 1 and all(sections) and all(block.has_own_headings for block in blocks)
+    are_tables = (
+        len(set(sections)) > 1 and all(sections) and all(block.has_own_headings for block in blocks)
+    )
     table = TableLayout(
         grid,
-        # After the columns of labels come the block's title, the heading over a group of columns, and the column's own.
-        [*labels, Label(Role.COMPONENT if are_tables else Role.SECTION), Label(Role.SECTION), Label(Role.HEADING)],
+        # After the columns of labels come the block's title, the heading over a group of columns,
+        # and the column's own.
+        [
+            *labels,
+            Label(Role.COMPONENT if are_tables else Role.SECTION),
+            Label(Role.SECTION),
+            Label(Role.HEADING),
+        ],
         period_heading=_heading(blocks[0], period_column),
         name=sheet.named_component(min(blocks[0].periods)) or corners[0],
         titles=blocks[0].titles,
@@ -45,9 +55,13 @@ def lay_out_down(sheet: SheetContext, period_column: int, are_headed: bool) -> T
     for block, section, series in zip(blocks, sections, headings, strict=True):
         for row, period_row in block.periods.items():
             names = names_of[row]
-            period = PeriodCell(grid.rows[period_row][period_column], row, period_column, statuses[row])
+            period = PeriodCell(
+                grid.rows[period_row][period_column], row, period_column, statuses[row]
+            )
             sheet.ledger.use(row, [period_column, *(label.column for label in labels)])
-            table.entries += [Entry((*names, section, *heading), period, row, c) for c, heading in series.items()]
+            table.entries += [
+                Entry((*names, section, *heading), period, row, c) for c, heading in series.items()
+            ]
     return table if table.entries else None
 
 
@@ -55,7 +69,10 @@ def _sorted_columns(sheet: SheetContext, blocks: list[Block], period_column: int
     grid = sheet.grid
     period_rows = {row: source for block in blocks for row, source in block.periods.items()}
     cells: dict[int, Cells] = {
-        column: {} for block in blocks for heading_row in block.heading_rows for column in heading_row
+        column: {}
+        for block in blocks
+        for heading_row in block.heading_rows
+        for column in heading_row
     }
     for row in period_rows:
         for column, value in grid.rows[row].items():
@@ -66,20 +83,31 @@ def _sorted_columns(sheet: SheetContext, blocks: list[Block], period_column: int
         if number != period_column
     ]
     periods = [grid.rows[source][period_column] for source in period_rows.values()]
-    sorter = ColumnSorter(sheet, columns, list(period_rows), periods_repeat=len(set(periods)) < len(periods))
+    sorter = ColumnSorter(
+        sheet, columns, list(period_rows), periods_repeat=len(set(periods)) < len(periods)
+    )
     sorter.sort()
     return sorter
 
 
 def _heading(block: Block, column: int, skip: int = 0) -> str:
-    """A column's heading, from all its rows but the first ``skip``. A pivot table's 'Sum of' is left off."""
-    text = " ".join(filter(None, (text_of(cells.get(column)) for cells in block.heading_rows[skip:])))
-    is_pivot = _PIVOT_PREFIX.search(text) and any(cell in vocabulary.PIVOT for cell in block.heading_rows[-1].values())
+    """A column's heading, from all its rows but the first ``skip``.
+
+    A pivot table's 'Sum of' is left off.
+    """
+    text = " ".join(
+        filter(None, (text_of(cells.get(column)) for cells in block.heading_rows[skip:]))
+    )
+    is_pivot = _PIVOT_PREFIX.search(text) and any(
+        cell in vocabulary.PIVOT for cell in block.heading_rows[-1].values()
+    )
     return _PIVOT_PREFIX.sub("", text) if is_pivot else text
 
 
 def _statuses(blocks: list[Block], column: Column | None) -> dict[int, str]:
-    """What a column of statuses or short notes, or else a title such as Projected, says of each row."""
+    """What a column of statuses or short notes, or else a title such as Projected, says of each
+    row.
+    """
     cells = column.cells if column else {}
     # A column that marks the actuals too may name each run of rows only once.
     carries_down = any(value in vocabulary.ACTUAL for value in cells.values())
@@ -93,27 +121,41 @@ def _statuses(blocks: list[Block], column: Column | None) -> dict[int, str]:
 
 
 def _sections(blocks: list[Block], headings: list[dict[int, tuple[str, str]]]) -> list[str]:
-    """Each block's name: its title, or the heading of its one column if no block has a title of its own."""
+    """Each block's name: its title, or the heading of its one column if no block has a title of its
+    own.
+    """
     titles = [[vocabulary.CONTINUED.sub("", line) for line in block.titles] for block in blocks]
-    sections = section_names([[line for line in title if line not in vocabulary.STATUS] for title in titles])
+    sections = section_names(
+        [[line for line in title if line not in vocabulary.STATUS] for title in titles]
+    )
     own_headings = [listed(name for _, name in heading.values()) for heading in headings]
-    have_one_column_each = all(len(heading) == 1 for heading in headings) and len(set(own_headings)) == len(blocks) > 1
+    have_one_column_each = (
+        all(len(heading) == 1 for heading in headings) and len(set(own_headings)) == len(blocks) > 1
+    )
     return own_headings if have_one_column_each and not all(sections) else sections
 
 
 def _corner(block: Block, period_column: int, label_columns: set[int]) -> str:
-    """The component's name in capitals, over or beside the period's heading, as the bureaus print it."""
-    cells = [(column, text_of(value)) for row in block.heading_rows for column, value in row.items()]
+    """The component's name in capitals, over or beside the period's heading, as the bureaus print
+    it.
+    """
+    cells = [
+        (column, text_of(value)) for row in block.heading_rows for column, value in row.items()
+    ]
     if not any(text in vocabulary.PERIOD for _, text in cells):
         return ""
     for column, text in cells:
-        is_name = text.isupper() and text not in vocabulary.PERIOD and text not in vocabulary.PERIOD_PART
+        is_name = (
+            text.isupper() and text not in vocabulary.PERIOD and text not in vocabulary.PERIOD_PART
+        )
         if is_name and column <= period_column and column not in label_columns:
             return next((line for line in block.titles if line.upper() == text), text.title())
     return ""
 
 
-def _series_headings(sheet: SheetContext, block: Block, columns: list[int]) -> dict[int, tuple[str, str]]:
+def _series_headings(
+    sheet: SheetContext, block: Block, columns: list[int]
+) -> dict[int, tuple[str, str]]:
     """For each column of values, the component over it, if any, and its own heading."""
     grid, log = sheet.grid, sheet.log
     headed = [column for column in columns if _heading(block, column)]
@@ -121,12 +163,15 @@ def _series_headings(sheet: SheetContext, block: Block, columns: list[int]) -> d
         rows = [row for row in block.periods if column in grid.rows[row]]
         if column not in headed and rows and headed:
             log.problem(
-                "This figure has no heading over it. Head its column; in a CSV, look for a comma that has "
+                "This figure has no heading over it. Head its column; "
+                "in a CSV, look for a comma that has "
                 "split a number in this row.",
                 grid.place(rows[0], column),
             )
     if not headed:
-        log.warn("The figures have no headings, so each series is named after its column.", grid.place())
+        log.warn(
+            "The figures have no headings, so each series is named after its column.", grid.place()
+        )
         return {column: ("", f"Column {column_letter(column)}") for column in columns}
     found = _grouped(block, headed) or {column: ("", _heading(block, column)) for column in headed}
     seen: Counter[tuple[str, str]] = Counter()
@@ -134,7 +179,10 @@ def _series_headings(sheet: SheetContext, block: Block, columns: list[int]) -> d
         seen[group, name] += 1
         if seen[group, name] > 1:
             names = (f"{name} ({count})" for count in range(2, len(found) + 2))
-            found[column] = group, next(name for name in names if (group, name) not in found.values())
+            found[column] = (
+                group,
+                next(name for name in names if (group, name) not in found.values()),
+            )
             log.warn(
                 f"'{name}' heads another column too, so this one is called '{found[column][1]}'.",
                 grid.place(column=column),
@@ -151,11 +199,15 @@ def _grouped(block: Block, columns: list[int]) -> dict[int, tuple[str, str]] | N
     for column in columns:
         group = text_of(block.heading_rows[0].get(column)) or group
         found[column] = group, _heading(block, column, skip=1)
-    unmarked = {column: (group, _FOOTNOTE_MARK.sub("", name)) for column, (group, name) in found.items()}
+    unmarked = {
+        column: (group, _FOOTNOTE_MARK.sub("", name)) for column, (group, name) in found.items()
+    }
     return next(filter(_is_a_grid, (found, unmarked)), None)
 
 
 def _is_a_grid(headings: dict[int, tuple[str, str]]) -> bool:
     groups, names = ({pair[part] for pair in headings.values()} for part in (0, 1))
     both_repeat = 1 < len(names) < len(headings) and 1 < len(groups) < len(headings)
-    return all(groups) and all(names) and both_repeat and len(set(headings.values())) == len(headings)
+    return (
+        all(groups) and all(names) and both_repeat and len(set(headings.values())) == len(headings)
+    )

@@ -1,4 +1,6 @@
-"""The names of rows that stand in several columns, or in one column with parts under their wholes."""
+"""The names of rows that stand in several columns, or in one column with parts under
+their wholes.
+"""
 
 from collections import Counter
 from itertools import groupby, pairwise
@@ -9,9 +11,12 @@ from retro_xl.spreadsheet.read.grid import Cells, Indented, text_of
 
 
 def filled_in(rows: list[list[str]], roles: list[Role]) -> list[list[str]]:
-    """Each row's names, from its cells. A blank repeats the name above it, unless a name before it has just changed.
+    """Each row's names, from its cells.
 
-    Then a blank series has the name before it, and a blank finer name, such as a region's state, stays blank.
+    A blank repeats the name above it, unless a name before it has just changed.
+
+    Then a blank series has the name before it, and a blank finer name, such as a region's state,
+    stays blank.
     """
     filled: list[list[str]] = [[] for _ in rows]
     for index, role in enumerate(roles):
@@ -32,7 +37,9 @@ def filled_in(rows: list[list[str]], roles: list[Role]) -> list[list[str]]:
 
 
 def _is_finer(cells: list[str], starts_a_group: list[bool]) -> bool:
-    """True for a column that starts with a blank, or whose names change while those before it stay the same."""
+    """True for a column that starts with a blank, or whose names change while those before it stay
+    the same.
+    """
     changes = (text and above and text != above for above, text in pairwise(cells))
     return not cells[0] or any(
         change and not starts for change, starts in zip(changes, starts_a_group[1:], strict=True)
@@ -40,7 +47,8 @@ def _is_finer(cells: list[str], starts_a_group: list[bool]) -> bool:
 
 
 def under_their_wholes(rows: list[Cells], column: int) -> list[str]:
-    """The names in a column. One that comes again under several wholes gets theirs first: 'Dental / Patient'.
+    """The names in a column. One that comes again under several wholes gets theirs first: 'Dental /
+    Patient'.
 
     Indents show the wholes. With none, the names that come once do, if the rows bear that out.
     """
@@ -62,8 +70,14 @@ def under_their_wholes(rows: list[Cells], column: int) -> list[str]:
 
 
 def _are_parts_of_wholes(rows: list[Cells], names: list[str], is_repeated: list[bool]) -> bool:
-    """True if each run of repeated names adds up to the row above it, or if the runs are all the same two or more."""
-    runs = [list(run) for repeats, run in groupby(range(len(rows)), key=is_repeated.__getitem__) if repeats]
+    """True if each run of repeated names adds up to the row above it, or if the runs are all the
+    same two or more.
+    """
+    runs = [
+        list(run)
+        for repeats, run in groupby(range(len(rows)), key=is_repeated.__getitem__)
+        if repeats
+    ]
     if is_repeated[0] or len(runs) < 2:
         return False
     are_alike = len({tuple(names[row] for row in run) for run in runs}) == 1 and len(runs[0]) > 1

@@ -1,7 +1,8 @@
-"""Parts a sheet that holds several tables, side by side or out of line, so that each keeps its own periods.
+"""Parts a sheet that holds several tables, side by side or out of line, so that each keeps its own
+periods.
 
-Tables that stand one under another with their periods in the same column need no parting, unless their ages,
-codes, notes or totals stand in different columns.
+Tables that stand one under another with their periods in the same column need no parting, unless
+their ages, codes, notes or totals stand in different columns.
 """
 
 from collections.abc import Iterator
@@ -43,7 +44,12 @@ def cut_before_column(grid: Grid, column: int) -> list[Grid]:
 
 
 def _parted(grid: Grid, anchors: list[Anchor]) -> list[Grid]:
-    if len({(anchor.column, anchor.runs_down, _other_headings(grid, anchor)) for anchor in anchors}) < 2:
+    if (
+        len(
+            {(anchor.column, anchor.runs_down, _other_headings(grid, anchor)) for anchor in anchors}
+        )
+        < 2
+    ):
         return [grid]
     if row := _row_between(grid, anchors):
         upper, lower = grid.within((1, 1, row - 1, _FAR)), grid.within((row, 1, _FAR, _FAR))
@@ -53,7 +59,9 @@ def _parted(grid: Grid, anchors: list[Anchor]) -> list[Grid]:
     if column := _column_between(grid, anchors):
         left, right = cut_before_column(grid, column)
         on_the_left = [anchor for anchor in anchors if anchor.column < column]
-        return _parted(left, on_the_left) + _parted(right, [anchor for anchor in anchors if anchor not in on_the_left])
+        return _parted(left, on_the_left) + _parted(
+            right, [anchor for anchor in anchors if anchor not in on_the_left]
+        )
     return [grid]
 
 
@@ -73,12 +81,19 @@ def _anchors(grid: Grid) -> list[Anchor]:
         for row, run in _runs_after_headings(cells).items():
             has_repeats = len(set(run.values())) < len(run)
             found.append(Anchor(row, column, True, max(run), text_of(cells[row]), has_repeats))
-    found += [part for anchor in found for part in _short_last_parts(grid, anchor) if part[:2] not in _cells_of(found)]
+    found += [
+        part
+        for anchor in found
+        for part in _short_last_parts(grid, anchor)
+        if part[:2] not in _cells_of(found)
+    ]
     down = _cells_of(found)
     for row, cells in grid.rows.items():
         if len(cells) > 3 and is_period_heading(next(iter(cells.values()))):
             beside = (column for column in _runs_after_headings(cells) if (row, column) not in down)
-            found += [Anchor(row, column, False, row, text_of(cells[column]), False) for column in beside]
+            found += [
+                Anchor(row, column, False, row, text_of(cells[column]), False) for column in beside
+            ]
     return sorted(set(found))
 
 
@@ -87,7 +102,9 @@ def _cells_of(anchors: list[Anchor]) -> set[tuple[int, int]]:
 
 
 def _short_last_parts(grid: Grid, anchor: Anchor) -> Iterator[Anchor]:
-    """The same heading further along its row heads periods too, though one or two are too few to show a run."""
+    """The same heading further along its row heads periods too, though one or two are too few to
+    show a run.
+    """
     for column, value in grid.rows[anchor.row].items():
         if column > anchor.column and text_of(value) == anchor.heading:
             rows = [
@@ -114,7 +131,9 @@ def _runs_after_headings(line: Cells) -> dict[int, dict[int, Value]]:
     def is_of_periods(heading: Value, run: dict[int, Value]) -> bool:
         # Quarters numbered 1 to 4 and ages in months look like an even run of two-digit years.
         has_full_years = any(
-            found.year >= 100 for value in run.values() if (found := parse_period(value, is_period_cell=True))
+            found.year >= 100
+            for value in run.values()
+            if (found := parse_period(value, is_period_cell=True))
         )
         is_even = evidence_of([heading, *run.values()]) is Evidence.HEADING_AND_RUN
         return len(run) > 2 and is_even and (has_full_years or "year" in text_of(heading).lower())
@@ -123,12 +142,17 @@ def _runs_after_headings(line: Cells) -> dict[int, dict[int, Value]]:
 
 
 def _row_between(grid: Grid, anchors: list[Anchor]) -> int | None:
-    """The first row of a table that starts under the end of all those before it. Its titles go with it."""
+    """The first row of a table that starts under the end of all those before it.
+
+    Its titles go with it.
+    """
     bottom = anchors[0].last_row
     for anchor in anchors[1:]:
         if anchor.row > bottom:
             with_figures = (
-                row for row in range(bottom, anchor.row) if any(map(is_figure, grid.rows.get(row, {}).values()))
+                row
+                for row in range(bottom, anchor.row)
+                if any(map(is_figure, grid.rows.get(row, {}).values()))
             )
             return max(with_figures, default=bottom) + 1
         bottom = max(bottom, anchor.last_row)
@@ -136,21 +160,32 @@ def _row_between(grid: Grid, anchors: list[Anchor]) -> int | None:
 
 
 def _column_between(grid: Grid, anchors: list[Anchor]) -> int | None:
-    """The first column of a table that stands beside another. Each must have figures after its periods."""
+    """The first column of a table that stands beside another.
+
+    Each must have figures after its periods.
+    """
     columns = grid.columns()
-    down = sorted((anchor for anchor in anchors if anchor.runs_down), key=lambda found: found.column)
+    down = sorted(
+        (anchor for anchor in anchors if anchor.runs_down), key=lambda found: found.column
+    )
     others = {found.column for found in down}
 
     def figure_columns(anchor: Anchor, stop: int) -> list[int]:
         rows = range(anchor.row + 1, anchor.last_row + 1)
-        after = (column for column in columns if anchor.column < column < stop and column not in others)
-        return [column for column in after if any(is_figure(columns[column].get(row)) for row in rows)]
+        after = (
+            column for column in columns if anchor.column < column < stop and column not in others
+        )
+        return [
+            column for column in after if any(is_figure(columns[column].get(row)) for row in rows)
+        ]
 
     for left, right in pairwise(down):
         between = figure_columns(left, right.column)
         if not between or not figure_columns(right, _FAR) or right.heading in vocabulary.VALUATION:
             continue
-        gap = next((column for column in range(between[-1], right.column) if column not in columns), None)
+        gap = next(
+            (column for column in range(between[-1], right.column) if column not in columns), None
+        )
         if gap or not (left.has_repeats or right.has_repeats):
             return gap or between[-1] + 1
     return None

@@ -21,13 +21,21 @@ from retro_xl.importing.layouts.layout import Role, TableLayout, is_figure
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.words import listed
 
-_RULES = (join_years_and_parts, leave_out_other_lengths, leave_out_periods, leave_out_names, settle_valuations)
+_RULES = (
+    join_years_and_parts,
+    leave_out_other_lengths,
+    leave_out_periods,
+    leave_out_names,
+    settle_valuations,
+)
 
 
 def detect_tables(sheet: SheetContext) -> list[TableLayout]:
     grid = sheet.grid
     widest = max(map(len, grid.rows.values()), default=0)
-    limits.check(widest, limits.SHEET_COLUMNS, "columns", "Split the data into several files.", grid.place())
+    limits.check(
+        widest, limits.SHEET_COLUMNS, "columns", "Split the data into several files.", grid.place()
+    )
     if is_a_page_of_results(grid):
         return []
     grid = without_trend_blocks(sheet)
@@ -44,9 +52,17 @@ def detect_tables(sheet: SheetContext) -> list[TableLayout]:
 
 
 def is_a_page_of_results(grid: Grid) -> bool:
-    """True if its figures start with an exhibit's windows or fits, which have years beside them but are no actuals."""
-    rows = (cells for cells in grid.rows.values() if sum(map(is_figure, cells.values())) and len(cells) > 1)
-    are_results = [next(iter(cells.values())) in vocabulary.RESULT_ROW for cells in islice(rows, 200)]
+    """True if its figures start with an exhibit's windows or fits, which have years beside them but
+    are no actuals.
+    """
+    rows = (
+        cells
+        for cells in grid.rows.values()
+        if sum(map(is_figure, cells.values())) and len(cells) > 1
+    )
+    are_results = [
+        next(iter(cells.values())) in vocabulary.RESULT_ROW for cells in islice(rows, 200)
+    ]
     return any(are_results[:2]) and sum(are_results) > 2
 
 
@@ -63,7 +79,9 @@ def _with_wrapped_parts_joined(grid: Grid, tables: list[TableLayout]) -> list[Ta
 
 
 def _continues(part: TableLayout, table: TableLayout) -> bool:
-    own_periods, periods = ({entry.period.value for entry in piece.entries} for piece in (part, table))
+    own_periods, periods = (
+        {entry.period.value for entry in piece.entries} for piece in (part, table)
+    )
     own_names, names = ({entry.names for entry in piece.entries} for piece in (part, table))
     has_no_title_of_its_own = part.name == table.name and all(
         title in table.titles or vocabulary.CONTINUED.search(title) for title in part.titles
@@ -79,23 +97,34 @@ def _lay_out(sheet: SheetContext) -> list[TableLayout]:
     if axis.down:
         table = lay_out_down(sheet, axis.lines[0], axis.are_headed)
     elif column := second_table_column(sheet.grid, axis.lines[0], axis.are_headed):
-        return [table for part in cut_before_column(sheet.grid, column) for table in _lay_out(sheet.with_grid(part))]
+        return [
+            table
+            for part in cut_before_column(sheet.grid, column)
+            for table in _lay_out(sheet.with_grid(part))
+        ]
     else:
         table = lay_out_across(sheet, axis.lines, axis.are_headed)
     return [table] if table else []
 
 
 def _name_tables(sheet: SheetContext, tables: list[TableLayout]) -> None:
-    """Each of several tables is a component: named by its title, or else by the heading of its one series."""
+    """Each of several tables is a component: named by its title, or else by the heading of its one
+    series.
+    """
     titles = section_names([table.titles for table in tables])
     unnamed = [table for table in tables if not table.name and not _names_its_components(table)]
-    for names in ([titles[tables.index(table)] for table in unnamed], list(map(_only_series, unnamed))):
+    for names in (
+        [titles[tables.index(table)] for table in unnamed],
+        list(map(_only_series, unnamed)),
+    ):
         if all(names) and len(set(names)) == len(names):
             break
     else:
         names = [f"Table {tables.index(table) + 1}" for table in unnamed]
         text = f"The tables here have no titles, so they are called {listed(names)}."
-        sheet.log.warn(f"{text} Put each one's name above it, or pick one with --range.", sheet.grid.place())
+        sheet.log.warn(
+            f"{text} Put each one's name above it, or pick one with --range.", sheet.grid.place()
+        )
     for table, name in zip(unnamed, names, strict=True):
         table.name = name
 
@@ -105,5 +134,9 @@ def _names_its_components(table: TableLayout) -> bool:
 
 
 def _only_series(table: TableLayout) -> str:
-    names = {name for index in table.having(Role.HEADING, Role.SERIES, Role.EITHER) for name in table.names_of(index)}
+    names = {
+        name
+        for index in table.having(Role.HEADING, Role.SERIES, Role.EITHER)
+        for name in table.names_of(index)
+    }
     return names.pop() if len(names) == 1 else ""

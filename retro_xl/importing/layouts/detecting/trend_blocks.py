@@ -1,4 +1,6 @@
-"""Sets aside the block of trends, selections and factors that an insurer's exhibit has under its data."""
+"""Sets aside the block of trends, selections and factors that an insurer's exhibit has under its
+data.
+"""
 
 from dataclasses import replace
 
@@ -12,19 +14,30 @@ from retro_xl.study.period_labels import any_period
 
 _MOST_DATES = 3
 """A row with more heads a table whose periods run across."""
-_REMEDY = "retro-xl fits its own. To use a selection, give it in the Selections sheet or with --selections."
+_REMEDY = (
+    "retro-xl fits its own. To use a selection, give it in the Selections sheet or "
+    "with --selections."
+)
 
 
 def without_trend_blocks(sheet: SheetContext) -> Grid:
     grid = sheet.grid
-    texts = {value for cells in grid.rows.values() for value in cells.values() if isinstance(value, str)}
+    texts = {
+        value for cells in grid.rows.values() for value in cells.values() if isinstance(value, str)
+    }
     marks = {text for text in texts if _speaks_of_trends(text)}
     blocks = _blocks(grid, marks) if marks else []
     for rows in blocks:
         cells = [(row, column) for row in rows for column in grid.rows[row]]
-        sheet.ledger.set_aside(cells, row_text(grid.rows[rows[0]]), "a block of trends or selections", _REMEDY)
+        sheet.ledger.set_aside(
+            cells, row_text(grid.rows[rows[0]]), "a block of trends or selections", _REMEDY
+        )
     taken = {row for rows in blocks for row in rows}
-    return replace(grid, rows={row: cells for row, cells in grid.rows.items() if row not in taken}) if taken else grid
+    return (
+        replace(grid, rows={row: cells for row, cells in grid.rows.items() if row not in taken})
+        if taken
+        else grid
+    )
 
 
 def _speaks_of_trends(text: str) -> bool:
@@ -32,7 +45,9 @@ def _speaks_of_trends(text: str) -> bool:
 
 
 def _blocks(grid: Grid, marks: set[str]) -> list[list[int]]:
-    """The rows of each block. One starts at a row that speaks of trends, and runs until the data or a table resume."""
+    """The rows of each block. One starts at a row that speaks of trends, and runs until the data or
+    a table resume.
+    """
     blocks: list[list[int]] = []
     latest_data: Cells = {}
     headings_seen: set[str] = set()
@@ -40,9 +55,13 @@ def _blocks(grid: Grid, marks: set[str]) -> list[list[int]]:
     dated = _rows_with_a_period(grid)
     for row, cells in grid.rows.items():
         marked = [column for column, value in cells.items() if value in marks]
-        heads_periods = len(cells) > 1 and any(map(_heads_periods, cells.values())) and not _has_figures(cells)
+        heads_periods = (
+            len(cells) > 1 and any(map(_heads_periods, cells.values())) and not _has_figures(cells)
+        )
         if heads_periods:
-            is_in_factors = bool(latest_data) and _heads_factors(cells) and row_text(cells) not in headings_seen
+            is_in_factors = (
+                bool(latest_data) and _heads_factors(cells) and row_text(cells) not in headings_seen
+            )
             headings_seen.update(() if is_in_factors else [row_text(cells)])
         if is_in_factors or heads_periods:
             belongs = is_in_factors
@@ -66,7 +85,10 @@ def _blocks(grid: Grid, marks: set[str]) -> list[list[int]]:
 
 
 def _starts_a_block(cells: Cells, marked: list[int], latest_data: Cells) -> bool:
-    """A series may be called Selected too. Its name then stands under another series' name, beside as many figures."""
+    """A series may be called Selected too.
+
+    Its name then stands under another series' name, beside as many figures.
+    """
     if any(cells[column] in vocabulary.POINTS for column in marked):
         return True
     is_under_a_name = any(_is_a_name(latest_data.get(column)) for column in marked)
@@ -74,8 +96,15 @@ def _starts_a_block(cells: Cells, marked: list[int], latest_data: Cells) -> bool
 
 
 def _rows_with_a_period(grid: Grid) -> set[int]:
-    """Where periods run down, the rows that have one. A short number is none, since it may count points."""
-    columns = (cells for cells in grid.columns().values() if evidence_of(list(cells.values())) > Evidence.SHORT_YEARS)
+    """Where periods run down, the rows that have one.
+
+    A short number is none, since it may count points.
+    """
+    columns = (
+        cells
+        for cells in grid.columns().values()
+        if evidence_of(list(cells.values())) > Evidence.SHORT_YEARS
+    )
     return {row for cells in columns for row, value in cells.items() if _is_a_period(value)}
 
 
@@ -93,20 +122,28 @@ def _heads_periods(value: Value) -> bool:
 
 
 def _heads_factors(cells: Cells) -> bool:
-    """True for headings such as Accident Year, Trend Period and Trend Factor, with no amount or measure among them."""
+    """True for headings such as Accident Year, Trend Period and Trend Factor, with no amount or
+    measure among them.
+    """
     quantities = {quantity_named_in(value) for value in cells.values() if isinstance(value, str)}
     return quantities - {None} == {Quantity.FACTOR}
 
 
 def _has_a_rate(grid: Grid, rows: list[int]) -> bool:
     """Figures that are all whole numbers may be a title's date, or the headings 12, 24 and 36."""
-    figures = (text_of(value) for row in rows for value in grid.rows[row].values() if is_figure(value))
+    figures = (
+        text_of(value) for row in rows for value in grid.rows[row].values() if is_figure(value)
+    )
     return not all(map(str.isdecimal, figures))
 
 
 def _is_a_period(value: Value | None) -> bool:
     found = any_period(value)
-    return found is not None and (found.year >= 100 or found.step != 12) and value not in vocabulary.SUMMARY_ROW
+    return (
+        found is not None
+        and (found.year >= 100 or found.step != 12)
+        and value not in vocabulary.SUMMARY_ROW
+    )
 
 
 def _is_a_name(value: Value | None) -> bool:
