@@ -22,8 +22,8 @@ from retro_xl.importing.states.request import Request
 from retro_xl.jobs import many_filings, results, workbooks
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.records import TABLE_COLUMNS, result_rows
-from retro_xl.study.defaults import FURTHER_TABLES
-from retro_xl.study.settings import Given, settings_from
+from retro_xl.study import side_tables
+from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
 
 T = TypeVar("T")
@@ -177,7 +177,7 @@ def new(
     """
     target = workbooks.Output(Path(output), force)
     if data is None:
-        workbooks.write_study(settings_from(_given(options)), target)
+        workbooks.write_empty_study(_given(options), target)
     else:
         _warn(many_filings.start_study(_request(data, options), target, link))
     return Path(output)
@@ -233,7 +233,7 @@ def _request(data: Data, options: dict[str, Any]) -> Request:
     }
     tables = {
         key: _source(options.pop(key), f"the {key} DataFrame")
-        for key in FURTHER_TABLES
+        for key in side_tables.BY_KEY
         if key in options
     }
     files = options.pop("history", [])

@@ -96,3 +96,8 @@ def fixed(number: float, decimals: int) -> str:
 def quoted_sheet(name: str) -> str:
     """A sheet's name as a formula spells it."""
     return "'" + name.replace("'", "''") + "'"
+
+
+def squeezed(heading: object) -> str:
+    """A heading or a name, whatever its case, its spaces and its punctuation."""
+    return re.sub(r"[\W_]", "", str(heading).lower())

@@ -203,7 +203,10 @@ def _study_from_filing(book: xlwings.Book) -> Reply:
 
 def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:
     path = placing.unused_name(book.app, placing.folder_for(book) / name)
-    workbooks.write_study(content, workbooks.Output(path))
+    if isinstance(content, Study):
+        workbooks.write_study(content, workbooks.Output(path))
+    else:
+        workbooks.write_empty_study((), workbooks.Output(path))
     book.app.books.open(str(path))
     return Reply(
         [

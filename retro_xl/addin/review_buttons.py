@@ -11,7 +11,7 @@ from retro_xl.audit.audit import audit
 from retro_xl.audit.findings import AGREES
 from retro_xl.errors import Log, RetroError
 from retro_xl.importing.saved import own_books
-from retro_xl.importing.saved.as_filed import load_as_filed
+from retro_xl.importing.upgrade.as_filed import load_as_filed
 from retro_xl.jobs import workbooks
 from retro_xl.jobs.comparison import change_pages, warnings_of
 from retro_xl.jobs.handing_over import handover

@@ -17,8 +17,8 @@ from retro_xl.audit.page.lines import PrintedLine, sheet_lines, text_lines
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.flaws import short_components
 from retro_xl.importing.saved import own_books
-from retro_xl.importing.saved.as_filed import load_as_filed, what_was_assumed
 from retro_xl.importing.sources import Source
+from retro_xl.importing.upgrade.as_filed import load_as_filed, what_was_assumed
 from retro_xl.spreadsheet.read.grid import Book
 from retro_xl.spreadsheet.read.opening import (
     is_pdf,

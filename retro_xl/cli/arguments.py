@@ -1,4 +1,4 @@
-"""The commands and their flags. These are promised to stay: add to them, never rename them."""
+"""The commands and their flags. Programs that follow the manual depend on them."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from retro_xl import examples
-from retro_xl.study import defaults, exhibit_list
+from retro_xl.study import defaults, exhibit_list, side_tables
 from retro_xl.study.measures import MEASURE_KINDS
-from retro_xl.study.setting_steps import FIRST, STEP_OF, STEP_OF_TABLE, STEPS
+from retro_xl.study.setting_steps import STEP_OF, STEPS
+from retro_xl.study.steps import FIRST
 from retro_xl.version import VERSION
 
 _NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
@@ -35,11 +36,6 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "weights": {
         "metavar": "COLUMN",
         "help": "weigh each period by this column, such as its claims",
-    },
-    "severity": {
-        "action": "store_const",
-        "const": "yes",
-        "help": "divide the data by claim frequency; --measures severity does that too",
     },
     "as_known": {
         "action": "store_const",
@@ -173,9 +169,9 @@ def _parser() -> ArgumentParser:
         "--actuals", type=Path, metavar="INPUT", help="the source to set the exhibit's data beside"
     )
     audit.add_argument("--csv", action="store_true", help="print the disagreements as CSV")
-    for key in defaults.TABLES_OF_FIGURES:
-        about = f"with --actuals: {defaults.FURTHER_TABLES[key].holds}"
-        audit.add_argument(f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=about)
+    for table in side_tables.OF_FIGURES:
+        about = f"with --actuals: {table.about}"
+        audit.add_argument(table.flag, type=Path, metavar="FILE", help=about)
     _add_reading(audit, "reading the actuals")
 
     compare = command(
@@ -243,10 +239,8 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
     for key in STEP_OF:
         if key in SETTING_FLAGS and (is_workbook or key not in _WORKBOOK_ONLY):
             steps[STEP_OF[key]].add_argument(f"--{key.replace('_', '-')}", **SETTING_FLAGS[key])
-    for key, table in defaults.FURTHER_TABLES.items():
-        steps[STEP_OF_TABLE[key]].add_argument(
-            f"--{key.replace('_', '-')}", type=Path, metavar="FILE", help=table.holds
-        )
+    for table in side_tables.SIDE_TABLES:
+        steps[table.step].add_argument(table.flag, type=Path, metavar="FILE", help=table.about)
     about_history = "earlier studies or filings, as valuations for --as-known"
     steps[STEP_OF["as_known"]].add_argument(
         "--history",

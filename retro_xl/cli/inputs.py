@@ -11,7 +11,7 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.hints import Hints
 from retro_xl.importing.sources import Source
 from retro_xl.importing.states.request import Request
-from retro_xl.study.defaults import FURTHER_TABLES
+from retro_xl.study import side_tables
 from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
 
@@ -29,7 +29,7 @@ def given_settings(arguments: Namespace) -> list[Given]:
 
 
 def further_tables(arguments: Namespace) -> dict[str, Path]:
-    return {key: path for key in FURTHER_TABLES if (path := getattr(arguments, key))}
+    return {key: path for key in side_tables.BY_KEY if (path := getattr(arguments, key))}
 
 
 def request_of(arguments: Namespace) -> Request:

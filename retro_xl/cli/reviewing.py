@@ -13,18 +13,17 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.load import load_study
 from retro_xl.importing.saved import own_books
-from retro_xl.importing.saved.as_filed import load_as_filed
 from retro_xl.importing.sources import Source
+from retro_xl.importing.upgrade.as_filed import load_as_filed
 from retro_xl.jobs.comparison import change_pages, warnings_of
 from retro_xl.spreadsheet.page.text import page_text
-from retro_xl.study.defaults import TABLES_OF_FIGURES
+from retro_xl.study import side_tables
 from retro_xl.study.study import Study
 
 
 def _supplied(arguments: Namespace) -> Study | None:
-    tables = {
-        key: Source.file(path) for key in TABLES_OF_FIGURES if (path := getattr(arguments, key))
-    }
+    paths = {table.key: getattr(arguments, table.key) for table in side_tables.OF_FIGURES}
+    tables = {key: Source.file(path) for key, path in paths.items() if path}
     hints = Hints.of(vars(arguments))
     if arguments.actuals:
         return load_study(

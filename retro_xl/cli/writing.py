@@ -9,7 +9,6 @@ from retro_xl.cli.terminal import bar, progress_shown, warn
 from retro_xl.errors import RetroError, not_said_by
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import workbooks
-from retro_xl.study.settings import settings_from
 from retro_xl.words import counted, listed
 
 
@@ -86,7 +85,7 @@ def new(arguments: Namespace) -> None:
     ]:
         raise RetroError(f"--{flags[0].replace('_', '-')} goes with data. Give --from INPUT too.")
     else:
-        workbooks.write_study(settings_from(given_settings(arguments)), output)
+        workbooks.write_empty_study(given_settings(arguments), output)
     print(
         f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build."
     )

@@ -6,7 +6,7 @@ from configparser import ConfigParser
 from pathlib import Path
 
 from retro_xl.errors import RetroError
-from retro_xl.study.defaults import FURTHER_TABLES
+from retro_xl.study import side_tables
 
 _FOLDER = Path(__file__).parent
 
@@ -24,8 +24,8 @@ def data_file(name: str) -> Path:
 
 
 def tables(name: str) -> dict[str, Path]:
-    """Its further tables, by their keys."""
-    paths = {key: _FOLDER / f"{name}-{key.replace('_', '-')}.csv" for key in FURTHER_TABLES}
+    """Its side tables, by their keys."""
+    paths = {key: _FOLDER / f"{name}-{key.replace('_', '-')}.csv" for key in side_tables.BY_KEY}
     return {key: path for key, path in paths.items() if path.is_file()}
 
 

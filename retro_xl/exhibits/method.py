@@ -9,19 +9,20 @@ from pathlib import PureWindowsPath
 from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.workings import reading_summary
 from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page
-from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import add_events_page
 from retro_xl.exhibits.workings.exhibit import exhibit_of
 from retro_xl.exhibits.workings.input_pages import TablePage, add_table_page
 from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.statements import development_of_the_data
 from retro_xl.exhibits.workings.valuations_page import add_valuations_page
-from retro_xl.spreadsheet.page.page import TEXT, Cell, Page
-from retro_xl.study import headings
+from retro_xl.spreadsheet.page.page import TEXT, Cell, Page, heading_row
+from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Component
 from retro_xl.study.events import Kind
-from retro_xl.study.setting_steps import OF_THE_INDICATION, OF_THE_PAGES, STEP_OF, STEPS
+from retro_xl.study.setting_steps import STEP_OF, STEPS
 from retro_xl.study.settings import SETTINGS, Settings
+from retro_xl.study.steps import OF_THE_INDICATION, OF_THE_PAGES
 from retro_xl.version import BUILT_BY
 
 _WINDOW = (
@@ -125,7 +126,7 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     if study.frequency:
         yield (
             _marked(add_table_page(context, study.frequency), study.frequency),
-            headings.OF_FREQUENCY,
+            side_tables.FREQUENCY.in_the_list_of_inputs,
             headings.FREQUENCY,
         )
     for view in context.by_measure:
@@ -139,15 +140,30 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     for table, kind in study.further_tables.items():
         yield (
             _marked(add_table_page(context, table), table),
-            headings.LISTED_AS[kind],
+            side_tables.BY_SHEET[kind].in_the_list_of_inputs,
             study.whose(table),
         )
     if "indication" in context.settings.exhibits:
         yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
     if events := add_events_page(context):
-        yield events.page, headings.OF_EVENTS, ""
+        yield events.page, side_tables.EVENTS.in_the_list_of_inputs, ""
     if selections := add_selections_page(context):
-        yield selections.page, headings.OF_SELECTIONS, ""
+        yield selections.page, side_tables.SELECTIONS.in_the_list_of_inputs, ""
+    for side_table in side_tables.KEPT_AS_TYPED:
+        if side_table.key in study.typed_tables:
+            yield _add_typed_page(context, side_table), side_table.in_the_list_of_inputs, ""
+
+
+@once
+def _add_typed_page(context: FilingContext, table: side_tables.SideTable) -> Page:
+    """A side table as it was typed, from which it is read back."""
+    page = context.new_page(table.sheet, [table.sheet], heading_row(table.headings, ()), labels=0)
+    page.widths = [column.width for column in table.usual_columns]
+    page.is_sealed = True
+    for texts in context.study.typed_tables[table.key]:
+        cells = [Cell(texts[column.field] or None, "text") for column in table.usual_columns]
+        page.add(*cells)
+    return page
 
 
 def _marked(source: TablePage | ActualPage, table: Component) -> Page:
@@ -175,7 +191,6 @@ def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]
     texts = {key: settings.text(key) for key in STEP_OF} | {
         "template": PureWindowsPath(settings.template).name
     }
-    texts["severity"] = texts["severity"] if settings.severity else ""
     in_force, others = dict[str, str](), dict[str, str]()
     for key in (key for key, text in texts.items() if text and SETTINGS[key].is_filed):
         is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(

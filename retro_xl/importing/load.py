@@ -15,6 +15,7 @@ from retro_xl.importing.saved.rolling_forward import rolled_forward
 from retro_xl.importing.saved.typed_rates import with_typed_rates
 from retro_xl.importing.side_tables.benchmarks import warn_of_gaps
 from retro_xl.importing.sources import Source
+from retro_xl.study import side_tables
 from retro_xl.study.component import Estimates
 from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
@@ -34,8 +35,7 @@ def load_study(
 ) -> Study:
     """Settings in ``given`` override the study's own, which override what the headings say.
 
-    ``tables`` are files to take in place of a study's further sheets, by the names in
-    `FURTHER_TABLES`.
+    ``tables`` are files to take in place of a study's side tables, by their keys.
     """
     opened = open_input(source, given, hints, tables)
     return study_of(
@@ -64,9 +64,8 @@ def study_of(
         last = _as_it_stands(opened.source, is_a_filing=bool(opened.filing))
         opened = replace(opened, settings=rolled_forward(settings, last))
     reader = Reader(opened, keeps_all)
-    if "filings" in opened.tables and any(
-        len(grid.rows) > 1 for grid in opened.tables["filings"].grids
-    ):
+    filings = opened.tables.get(side_tables.FILINGS.key)
+    if filings and (not filings.in_study or any(len(grid.rows) > 1 for grid in filings.grids)):
         text = "There is a table of filings, and no column to tell them by."
         reader.log.ask(
             f"{text} Name it in One filing for each, as with --by State; or empty the table.", place

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.errors import Log, Place, RetroError
+from retro_xl.errors import Log, Place
 from retro_xl.importing.checks.choices import Places
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.layouts.layout import is_figure
 from retro_xl.importing.saved import own_books
 from retro_xl.importing.saved.provisions import with_filed_provisions
+from retro_xl.importing.side_tables.short_selections import ShortSelections, is_a_short_selection
 from retro_xl.importing.sources import Source, follow_link, follow_table_link
 from retro_xl.spreadsheet.read.grid import Book, Grid
-from retro_xl.study import headings
-from retro_xl.study.defaults import FURTHER_TABLES
+from retro_xl.study import headings, side_tables
 from retro_xl.study.settings import Given, Settings, changed, key_of
 
 
@@ -61,13 +61,14 @@ class Opened:
     data: Sheets | None
     """A filing has none, since it lists its own."""
     tables: Mapping[str, Sheets] = field(default_factory=dict)
-    """By the keys of `FURTHER_TABLES`. One that is not here may still be among a filing's own."""
+    """By the side table's key. One that is not here may still be among a filing's own."""
     linked: Mapping[str, Path] = field(default_factory=dict)
     """The file that each of the settings of a link leads to, by its key."""
     files: tuple[Path, ...] = ()
     names_template: bool = False
     """True if a flag names the template, which is then found from the current folder."""
     warnings: Log = field(default_factory=Log)
+    short_selections: ShortSelections = ShortSelections()
     is_as_built: bool = False
     """True to read a filing's selections as they were built, though a rate has been typed over one
     since.
@@ -87,9 +88,20 @@ class Opened:
         )
         return {**blanks, **self.places}
 
-    def with_settings(self, given: Sequence[Given]) -> "Opened":
-        settings, places = _laid_over(self.settings, self.places, [given], Log())
-        return replace(self, settings=settings, places=places)
+    def with_settings(self, layer: Sequence[Given]) -> "Opened":
+        """With those that are given in one place laid over its own."""
+        log = Log()
+        short_selections = self.short_selections.under(layer, log)
+        of_settings = [given for given in layer if not is_a_short_selection(given.name)]
+        settings = changed(self.settings, of_settings, log)
+        log.raise_problems()
+        places = {key_of(given.name) or "": given.place for given in of_settings}
+        return replace(
+            self,
+            settings=settings,
+            places={**self.places, **places},
+            short_selections=short_selections,
+        )
 
 
 def open_input(
@@ -98,93 +110,80 @@ def open_input(
     hints: Hints = NO_HINTS,
     tables: Mapping[str, Source] = {},
 ) -> Opened:
-    """Settings in ``given`` override the study's own, and ``tables`` are files to take in place of
-    its sheets.
-    """
-    log, book = Log(), source.book
-    own = own_books.recognise(book, log, not hints.sheet and "!" not in hints.range)
-    settings, places = _laid_over(
-        Settings(), {}, [source.settings, own.settings if own else (), given], log
-    )
-    study = own if own and own.kind == headings.STUDY else None
-    data = (
-        Sheets(book, own_books.study_data_sheets(book, study), True)
-        if study
-        else None
-        if own
-        else Sheets.of(book)
-    )
-    if own and not study:
-        settings = with_filed_provisions(settings, book, own, given, log)
-    linked = {}
-    if settings.data_workbook:
-        if data and data.has_figures:
-            text = (
-                "The data come from the data workbook, so the figures on this one's own "
-                "sheets are not read."
-            )
-            log.warn(f"{text} To use them, clear the setting Data workbook.", Place(book.file))
-        workbook, its_hints = follow_link(source, settings, places)
-        data, hints, linked["data_workbook"] = (
-            Sheets.of(workbook.book),
-            its_hints.under(hints),
-            workbook,
-        )
-    found = {key: Sheets.of(table) for key, table in source.tables.items()}
-    for key, table in FURTHER_TABLES.items():
-        if study and (names := own_books.further_sheets(book, study, table.sheet)):
-            found[key] = Sheets(book, names, in_study=True)
-        if key in tables:
-            found[key], settings = (
-                Sheets.of(tables[key].book),
-                replace(settings, links=_without(settings.links, key)),
-            )
-        elif key in settings.links:
-            if key in found and len(found[key].grids[0].rows) > 1:
-                text = (
-                    f"The setting {table.sheet} link is filled in, so this study's own sheet "
-                    f"{table.sheet} is not read."
-                )
-                log.warn(f"{text} Clear one of them.", places.get(f"{key}_link"))
-            linked[key] = follow_table_link(
-                source, settings.links[key], table.sheet, places.get(f"{key}_link")
-            )
-            found[key] = Sheets.of(linked[key].book)
-    if "filings" in found and not settings.by:
-        _say_that_filings_are_unused(found["filings"], log)
-    files = tuple(read.path for read in (source, *tables.values(), *linked.values()) if read.path)
-    paths = {key: workbook.path for key, workbook in linked.items() if workbook.path}
-    names_template = any(key_of(setting.name) == "template" for setting in given)
-    return Opened(
-        source, own, settings, places, hints, data, found, paths, files, names_template, log
-    )
-
-
-def _say_that_filings_are_unused(table: Sheets, log: Log) -> None:
-    text = (
-        "The table of filings is for a study with one filing for each state, and this has only one."
-    )
-    remedy = "Fill in the setting One filing for each, as with --by State; or leave the table out."
-    if not table.in_study:
-        raise RetroError(f"{text} {remedy}", Place(table.book.file))
-    for grid in table.grids:
-        if len(grid.rows) > 1:
-            log.warn(f"{text} So it is not read. {remedy}", grid.place())
-
-
-def _without(links: Mapping[str, str], key: str) -> dict[str, str]:
-    return {other: link for other, link in links.items() if other != key}
-
-
-def _laid_over(
-    settings: Settings, places: Places, layers: Sequence[Sequence[Given]], log: Log
-) -> tuple[Settings, Places]:
-    """Each layer overrides those before it.
-
-    The places are those of the settings that were given a value.
-    """
-    for layer in layers:
-        settings = changed(settings, layer, log)
-        places = {**places, **{key_of(given.name) or "": given.place for given in layer}}
+    """Settings in ``given`` override the study's own. ``tables`` take the place of its sheets."""
+    log = Log()
+    is_told_where = bool(hints.sheet) or "!" in hints.range
+    own = own_books.recognise(source.book, log, look_everywhere=not is_told_where)
     log.raise_problems()
-    return settings, places
+    names_template = any(key_of(setting.name) == "template" for setting in given)
+    data = _data_sheets(source.book, own)
+    opened = Opened(
+        source, own, Settings(), {}, hints, data, names_template=names_template, warnings=log
+    )
+    for layer in (source.settings, own.settings if own else (), given):
+        opened = opened.with_settings(layer)
+    if opened.filing:
+        settings = with_filed_provisions(opened.settings, source.book, opened.filing, given, log)
+        opened = replace(opened, settings=settings)
+    files = [read.path for read in (source, *tables.values()) if read.path]
+    bundled = {key: Sheets.of(book) for key, book in source.tables.items()}
+    opened = replace(opened, files=tuple(files), tables=bundled)
+    if opened.settings.data_workbook:
+        opened = _with_linked_data(opened)
+    for table in side_tables.SIDE_TABLES:
+        opened = _with_side_table(opened, table, tables.get(table.key))
+    return opened
+
+
+def _data_sheets(book: Book, own: own_books.OwnBook | None) -> Sheets | None:
+    if own is None:
+        return Sheets.of(book)
+    if own.kind == headings.STUDY:
+        return Sheets(book, own_books.study_data_sheets(book, own), in_study=True)
+    return None
+
+
+def _with_linked_data(opened: Opened) -> Opened:
+    if opened.data and opened.data.has_figures:
+        opened.warnings.warn(
+            "The data come from the data workbook, so the figures on this one's own sheets are "
+            "not read. To use them, clear the setting Data workbook.",
+            Place(opened.source.book.file),
+        )
+    workbook, its_hints = follow_link(opened.source, opened.settings, opened.places)
+    opened = replace(opened, data=Sheets.of(workbook.book), hints=its_hints.under(opened.hints))
+    return _with_link_to(opened, "data_workbook", workbook)
+
+
+def _with_side_table(opened: Opened, table: side_tables.SideTable, file: Source | None) -> Opened:
+    """A file that is given for it goes before a link, and a link before the study's own sheet."""
+    book = opened.source.book
+    sheets = opened.tables.get(table.key)
+    if opened.own and not opened.filing:
+        names = own_books.sheets_of(table, book, opened.own)
+        sheets = Sheets(book, names, in_study=True) if names else sheets
+    link = opened.settings.links.get(table.key)
+    if file:
+        sheets = Sheets.of(file.book)
+        opened = replace(opened, settings=opened.settings.with_value(table.link_key, ""))
+    elif link:
+        place = opened.places.get(table.link_key)
+        if sheets and len(sheets.grids[0].rows) > 1:
+            opened.warnings.warn(
+                f"The setting {table.sheet} link is filled in, so this study's own sheet "
+                f"{table.sheet} is not read. Clear one of them.",
+                place,
+            )
+        workbook = follow_table_link(opened.source, link, table.sheet, place)
+        sheets = Sheets.of(workbook.book)
+        opened = _with_link_to(opened, table.key, workbook)
+    if sheets is None:
+        return opened
+    return replace(opened, tables={**opened.tables, table.key: sheets})
+
+
+def _with_link_to(opened: Opened, key: str, workbook: Source) -> Opened:
+    if workbook.path is None:
+        return opened
+    linked = {**opened.linked, key: workbook.path}
+    return replace(opened, linked=linked, files=(*opened.files, workbook.path))

@@ -20,7 +20,6 @@ from retro_xl.importing.measures.extract import prepared
 from retro_xl.importing.measures.names import measure_of_the_data, warn_of_large_ratios
 from retro_xl.importing.measures.working_out import (
     measures_asked_for,
-    severity_of_the_data,
     suggest_measures,
     the_data,
 )
@@ -28,7 +27,7 @@ from retro_xl.importing.opening import Opened
 from retro_xl.importing.saved import own_books
 from retro_xl.importing.saved.rolling_forward import warn_of_what_is_stale
 from retro_xl.importing.side_tables.benchmarks import benchmarks_in
-from retro_xl.importing.side_tables.events import EVENTS, checked_events
+from retro_xl.importing.side_tables.events import checked_events
 from retro_xl.importing.side_tables.experience import (
     claims_of,
     experiences_of,
@@ -36,15 +35,22 @@ from retro_xl.importing.side_tables.experience import (
     with_experience,
 )
 from retro_xl.importing.side_tables.frequency import frequency_for, take_frequencies
-from retro_xl.importing.side_tables.selections import SELECTIONS, checked_selections
-from retro_xl.importing.side_tables.typed_table import TableForm, TypedRow, with_percent_signs
-from retro_xl.study import headings
+from retro_xl.importing.side_tables.selections import checked_selections
+from retro_xl.importing.side_tables.short_selections import with_short_selections
+from retro_xl.importing.side_tables.typed_table import (
+    TypedRow,
+    grid_in,
+    rows_in,
+    with_percent_signs,
+)
+from retro_xl.spreadsheet.read.grid import Book
+from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Component
-from retro_xl.study.defaults import FURTHER_TABLES
 from retro_xl.study.events import Event
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import LOSS_RATIO_KIND, Measure, Quantity
 from retro_xl.study.settings import Settings
+from retro_xl.study.side_tables import SideTable
 from retro_xl.study.study import Measured, Study
 
 
@@ -110,7 +116,7 @@ class Reader:
                 if is_empty
                 else read_data(sheets.book, sheets.names, hints, periods, sheets.in_study)
             )
-        listed_as = headings.LISTED_AS[FURTHER_TABLES[key].sheet]
+        listed_as = side_tables.BY_KEY[key].in_the_list_of_inputs
         tables = (
             own_books.data_tables(opened.source.book, opened.filing, listed_as)
             if opened.filing
@@ -125,24 +131,34 @@ class Reader:
             data.whole_log().raise_problems()
         return data
 
-    def _typed_rows(self, key: str, form: TableForm) -> list[TypedRow]:
-        sheets, filing = self.opened.tables.get(key), self.opened.filing
-        if sheets is None:
-            rows = (
-                own_books.filed_rows(self.opened.source.book, filing, form, self.log)
-                if filing
-                else []
-            )
-        elif sheets.in_study:
-            rows = [row for grid in sheets.grids for row in form.rows(grid, self.log)]
-        elif (
-            given := own_books.recognise(sheets.book, Log(), False)
-        ) and given.kind == headings.EXHIBITS:
-            rows = own_books.filed_rows(sheets.book, given, form, self.log)
-        else:
-            rows = form.rows(form.grid_in(sheets.book), self.log)
+    def _typed_rows(self, table: SideTable) -> list[TypedRow]:
+        sheets = self.opened.tables.get(table.key)
         book = sheets.book if sheets else self.opened.source.book
-        return [with_percent_signs(row, book) for row in rows]
+        rows: list[TypedRow] = []
+        if sheets is None:
+            if self.opened.filing:
+                rows = own_books.filed_rows(book, self.opened.filing, table, self.log)
+        elif sheets.in_study:
+            for grid in sheets.grids:
+                rows += rows_in(table, grid, self.log)
+        else:
+            rows = self._rows_in_a_file(table, book)
+        return [with_percent_signs(table, row, book) for row in rows]
+
+    def _rows_in_a_file(self, table: SideTable, book: Book) -> list[TypedRow]:
+        """The file that was given for a table may be another filing."""
+        own_book = own_books.recognise(book, Log(), look_everywhere=False)
+        if own_book and own_book.kind == headings.EXHIBITS:
+            return own_books.filed_rows(book, own_book, table, self.log)
+        return rows_in(table, grid_in(table, book), self.log)
+
+    def _typed_tables(self) -> dict[str, list[dict[str, str]]]:
+        typed = {}
+        for table in side_tables.KEPT_AS_TYPED:
+            rows = self._typed_rows(table)
+            if rows:
+                typed[table.key] = [row.texts for row in rows]
+        return typed
 
     def measured(self) -> tuple[Chooser, Inputs, tuple[Measured, ...], Named]:
         """The steps as far as the measures."""
@@ -184,7 +200,7 @@ class Reader:
         )
 
     def _events(self, inputs: Inputs, measured: tuple[Measured, ...]) -> tuple[Event, ...]:
-        rows = self._typed_rows("events", EVENTS)
+        rows = self._typed_rows(side_tables.EVENTS)
         return checked_events(
             rows, inputs, self.known_components, measured[0].measure.key, self.log
         )
@@ -202,6 +218,7 @@ class Reader:
         study = replace(
             study, events=self._events(inputs, measured), built_by=filing.built_by if filing else ""
         )
+        study = replace(study, typed_tables=self._typed_tables())
         study = self._with_selections(study, amounts)
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
@@ -217,11 +234,12 @@ class Reader:
         return study
 
     def _with_selections(self, study: Study, amounts: Named) -> Study:
-        rows, has_states = (
-            self._typed_rows("selections", SELECTIONS),
-            self.add_countrywide is not None,
-        )
-        selections = checked_selections(study, rows, self.known_components, has_states, self.log)
+        rows = self._typed_rows(side_tables.SELECTIONS)
+        has_states = self.add_countrywide is not None
+        names = self.known_components
+        table = checked_selections(study, rows, names, has_states, self.log)
+        short = self.opened.short_selections
+        selections = with_short_selections(table, short, study, names, self.log)
         if not selections:
             return study
         study = replace(study, selections=selections)
@@ -296,12 +314,9 @@ class Reader:
         )
 
     def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
-        settings, log, severity_place = self.settings, self.log, self.places.get("severity")
+        settings = self.settings
+        log = self.log
         if settings.measures:
-            if settings.severity:
-                log.warn(
-                    "Severity is not used, since Measures says what is trended.", severity_place
-                )
             measured = measures_asked_for(inputs, amounts, log)
             for worked_out, reported in measured:
                 if worked_out.key == LOSS_RATIO_KIND.key:
@@ -313,13 +328,4 @@ class Reader:
                 "Columns are named for measures, but the setting Measures is blank. Fill it in.",
                 Place(inputs.source),
             )
-        if not settings.severity:
-            return (the_data(inputs, measure),)
-        if not inputs.frequency:
-            remedy = f"Give --frequency FILE, or fill in the study's {headings.FREQUENCY} sheet."
-            raise RetroError(f"Severity needs claim frequencies. {remedy}", severity_place)
-        if "severity" in measure.name.lower():
-            raise RetroError(
-                f"The measure is {measure.name} already. Turn Severity off.", severity_place
-            )
-        return (severity_of_the_data(inputs, replace(measure, foreign=frozenset())),)
+        return (the_data(inputs, measure),)

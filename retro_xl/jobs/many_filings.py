@@ -160,7 +160,7 @@ def start_study(request: Request, output: workbooks.Output, links: bool) -> list
         first, settings=rolled_forward(settings, first) if request.opened.own else settings
     )
     whole = request.linking(whole) if links else whole
-    workbooks.write_study(
-        whole, output, lambda final: pages_of_many(final, studies, filings.copies())
-    )
+    short = request.opened.short_selections.typed_rows
+    pages = partial(pages_of_many, studies=studies, typed=filings.copies(), selections=short)
+    workbooks.write_study(whole, output, pages)
     return [*filings.warnings, *str(failure or "").splitlines()]

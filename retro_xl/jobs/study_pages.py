@@ -1,6 +1,4 @@
-"""The sheets of a study workbook: Settings, one for each component's data, and its
-further tables.
-"""
+"""The sheets of a study workbook: Settings, one for each component's data, and its side tables."""
 
 import math
 from collections import Counter
@@ -12,38 +10,33 @@ import numpy as np
 from retro_xl.errors import RetroError
 from retro_xl.exhibits.workings.events_page import needs_whose_events
 from retro_xl.exhibits.workings.input_pages import input_formats
-from retro_xl.importing.side_tables.events import EVENTS
-from retro_xl.importing.side_tables.selections import SELECTIONS
+from retro_xl.importing.side_tables.typed_table import columns_in
 from retro_xl.spreadsheet.page.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
 from retro_xl.spreadsheet.page.sheet_names import SheetNames
 from retro_xl.spreadsheet.read.grid import Grid, text_of
-from retro_xl.study import headings
+from retro_xl.study import headings, side_tables, steps
 from retro_xl.study.component import Component, Estimates, Valuation, valuation_label
 from retro_xl.study.defaults import LEAST_AMOUNT
-from retro_xl.study.events import Kind
+from retro_xl.study.events import Event
 from retro_xl.study.periods import Calendar
 from retro_xl.study.selections import Selection, Trend
-from retro_xl.study.setting_steps import FIRST, STEPS
+from retro_xl.study.setting_steps import STEPS
 from retro_xl.study.settings import SETTINGS, Settings
+from retro_xl.study.side_tables import Holds, Shape, SideTable
 from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED
 
+Fields = Mapping[str, float | str | None]
+"""A row of a side table, by field. One that it lacks is blank."""
+
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
-_EXPERIENCE = (
-    headings.EARNED_PREMIUM,
-    headings.LOSSES,
-    headings.EARNED_EXPOSURES,
-    headings.DEVELOPMENT,
-)
 _SPARE_ROWS = 5
 _EVERY_SETTING = range(1, len(SETTINGS) + 2)
 """The Filings sheet may have a column for each setting, beside that of the names."""
-_TYPED_AS_TEXT = {"event", "from", "to", "component", "series"}
-"""The columns of events and selections that take a period, a range or a name.
-
-Their rates may be formulas.
-"""
-_FORMS = {"events": EVENTS, "selections": SELECTIONS}
+_ONE_TABLE_OF_SELECTIONS = (
+    "There are both a Selected trend and a table of selections, and a new study keeps only the "
+    "table. Add the trend to it, and clear Selected trend."
+)
 _FIRST_NOTES = (
     (
         "Each data sheet is a component, named by its tab: "
@@ -57,154 +50,234 @@ _FIRST_NOTES = (
 )
 
 
-def study_pages(settings: Settings, study: Study | None) -> list[Page]:
-    """With no study, the data sheet is left to be filled in.
-
-    A table that is linked to has no sheet.
-    """
-    calendar, names = (
-        study.given_calendar if study else Calendar(basis=settings.basis),
-        _sheet_names(),
-    )
-    # A basis that nobody has named stays unnamed, so that a build still warns of it or takes it
-    # from a heading.
-    is_basis_open = calendar.is_basis_assumed if study else settings.basis == Settings.basis
-    pages = [_settings_page(settings, blank=["basis"] if is_basis_open else [])]
-    if study and not settings.data_workbook:
-        valuations = study.extract.valuations if study.extract else study.valuations
-        for table in study.data:
-            pages.append(
-                _data_page(names.take(table.name), calendar, table, valuations.get(table.name, ()))
-            )
-    elif not settings.data_workbook:
-        labels = [*filter(None, [settings.by]), calendar.heading_as_given]
+def empty_study_pages(settings: Settings, selections: Sequence[Fields]) -> list[Page]:
+    """The data sheet is left to be filled in."""
+    calendar = Calendar(basis=settings.basis)
+    pages = [_settings_page(settings, is_basis_open=settings.basis == Settings.basis)]
+    if not settings.data_workbook:
+        labels = [settings.by] if settings.by else []
+        labels.append(calendar.heading_as_given)
         pages.append(
             Page("Component 1", [], [heading_row(labels, _BLANK_SERIES)], labels=len(labels))
         )
-    calendar = study.calendar if study else calendar
-    if study and study.history:
-        pages.append(_valuations_page(names.take(headings.VALUATIONS), calendar, study.history))
-    return [*pages, *_further_pages(settings, study, calendar, names).values()]
-
-
-def _sheet_names() -> SheetNames:
-    return SheetNames(
-        [
-            headings.SETTINGS_SHEET,
-            headings.FREQUENCY,
-            headings.BENCHMARKS,
-            headings.EXPERIENCE,
-            headings.FILINGS,
-        ]
-    )
-
-
-def _further_pages(
-    settings: Settings, study: Study | None, calendar: Calendar, names: SheetNames
-) -> dict[str, Page]:
-    """By their keys, those that are not linked to."""
-    frequency = (study and study.frequency) or Component(
-        "", (), (headings.FREQUENCY,), np.empty((0, 1))
-    )
-    by_year = study.experience_calendar if study else calendar.by_year()
-    pages = {
-        "frequency": _data_page(
-            headings.FREQUENCY, calendar, replace(frequency, name=headings.FREQUENCY)
-        ),
-        "events": _events_page(names.take(headings.EVENTS), study),
-        "benchmarks": _long_page(
-            headings.BENCHMARKS, calendar, study.benchmarks if study else {}, ["Benchmark 1"]
-        ),
-        "selections": _selections_page(
-            names.take(headings.SELECTIONS), study.selections if study else ()
-        ),
-        "experience_data": _long_page(
-            headings.EXPERIENCE, by_year, study.experience_data if study else {}, _EXPERIENCE
-        ),
-    }
-    if settings.by:
-        row = heading_row((settings.by, SETTINGS["effective_date"].label), ())
-        pages["filings"] = Page(
-            headings.FILINGS, [], [row], labels=0, widths=[20, 20], text_columns=_EVERY_SETTING
-        )
-    return {key: page for key, page in pages.items() if key not in settings.links}
-
-
-def pages_of_many(
-    settings: Settings, studies: Mapping[str, Study], typed: Mapping[str, Sequence[Grid]]
-) -> list[Page]:
-    """A study of several filings.
-
-    Its further tables, by their keys, are copied as they were ``typed``.
-    """
-    first, names = next(iter(studies.values())), _sheet_names()
-    calendar, pages = (
-        first.given_calendar,
-        [_settings_page(settings, ["basis"] if settings.basis == Settings.basis else [])],
-    )
-    by_component: dict[str, dict[str, Component]] = {}
-    for filing, study in () if settings.data_workbook else studies.items():
-        for table in study.data:
-            by_component.setdefault(table.name, {})[filing] = table
-    for name, tables in by_component.items():
-        page = _long_page(names.take(name), calendar, tables, (), settings.by)
-        if page.sheet != name:
-            page.headings = [
-                [Cell(headings.COMPONENT, "text"), Cell(name, "text")],
-                [],
-                *page.headings,
-            ]
-        pages.append(page)
-    for key, page in _further_pages(settings, None, first.calendar, names).items():
-        grids = [grid for grid in typed.get(key, ()) if grid.rows]
-        if len(grids) > 1:
-            raise RetroError(
-                f"A study keeps its {page.sheet} on one sheet. Put them on one, or give --link.",
-                grids[1].place(),
-            )
-        pages.append(_copied_page(key, page.sheet, grids[0]) if grids else page)
+    names = _sheet_names()
+    for table in _tables_with_a_sheet(settings):
+        rows = selections if table is side_tables.SELECTIONS else ()
+        pages.append(_sheet_to_fill_in(table, settings, calendar, names, rows))
     return pages
 
 
-def _copied_page(key: str, sheet: str, grid: Grid) -> Page:
-    width = max(map(max, grid.rows.values()))
-    rows = [[grid.shown_in(row, column) for column in range(1, width + 1)] for row in grid.rows]
-    widths = [50 if text_of(heading).casefold() == "reason" else 18 for heading in rows[0]]
-    page = Page(sheet, [], [], labels=0, widths=widths)
-    if key == "filings":
-        page.text_columns = _EVERY_SETTING
-    elif key in _FORMS:
-        _, columns = _FORMS[key].columns(grid)
-        page.text_columns = [
-            column for field, column in columns.items() if column and field in _TYPED_AS_TEXT
-        ]
-    for values in rows:
-        role = "text" if page.rows else "label_heading"
-        page.add(
-            *(
-                Cell(value if isinstance(value, float) else text_of(value) or None, role)
-                for value in values
-            )
+def study_pages(settings: Settings, study: Study) -> list[Page]:
+    """A table that is linked to has no sheet."""
+    calendar = study.given_calendar
+    names = _sheet_names()
+    pages = [_settings_page(settings, is_basis_open=calendar.is_basis_assumed)]
+    if not settings.data_workbook:
+        valuations = study.extract.valuations if study.extract else study.valuations
+        for component in study.data:
+            sheet = names.take(component.name)
+            pages.append(_data_page(sheet, calendar, component, valuations.get(component.name, ())))
+    if study.history:
+        pages.append(
+            _valuations_page(names.take(headings.VALUATIONS), study.calendar, study.history)
         )
+    for table in _tables_with_a_sheet(settings):
+        pages.append(_side_page(table, settings, study, names))
+    return pages
+
+
+def pages_of_many(
+    settings: Settings,
+    studies: Mapping[str, Study],
+    typed: Mapping[str, Sequence[Grid]],
+    selections: Sequence[Fields],
+) -> list[Page]:
+    """A study of several filings. Its side tables, by their keys, are copied as they were typed.
+
+    ``selections`` are those that were given the short way.
+    """
+    first = next(iter(studies.values()))
+    names = _sheet_names()
+    pages = [_settings_page(settings, is_basis_open=settings.basis == Settings.basis)]
+    if not settings.data_workbook:
+        pages += _data_pages_of_many(settings.by, first.given_calendar, studies, names)
+    if selections and side_tables.SELECTIONS not in _tables_with_a_sheet(settings):
+        raise RetroError(_ONE_TABLE_OF_SELECTIONS)
+    for table in _tables_with_a_sheet(settings):
+        rows = selections if table is side_tables.SELECTIONS else ()
+        page = _sheet_to_fill_in(table, settings, first.calendar, names, rows)
+        grids = [grid for grid in typed.get(table.key, ()) if grid.rows]
+        if len(grids) > 1:
+            text = f"A study keeps its {page.sheet} on one sheet. Put them on one, or give --link."
+            raise RetroError(text, grids[1].place())
+        if grids and rows and len(grids[0].rows) > 1:
+            raise RetroError(_ONE_TABLE_OF_SELECTIONS, grids[0].place())
+        if grids and not rows:
+            page = _copied_page(table, page.sheet, grids[0])
+        pages.append(page)
+    return pages
+
+
+def _data_pages_of_many(
+    by: str, calendar: Calendar, studies: Mapping[str, Study], names: SheetNames
+) -> list[Page]:
+    by_component: dict[str, dict[str, Component]] = {}
+    for filing, study in studies.items():
+        for component in study.data:
+            by_component.setdefault(component.name, {})[filing] = component
+    pages = []
+    for name, by_filing in by_component.items():
+        page = _long_page(names.take(name), calendar, by_filing, (), by)
+        if page.sheet != name:
+            title = [Cell(headings.COMPONENT, "text"), Cell(name, "text")]
+            page.headings = [title, [], *page.headings]
+        pages.append(page)
+    return pages
+
+
+def _sheet_names() -> SheetNames:
+    """A table of typed rows is told by its headings, so its name may go to a component."""
+    kept = [table.sheet for table in side_tables.SIDE_TABLES if table.shape is not Shape.ROWS]
+    return SheetNames([headings.SETTINGS_SHEET, *kept])
+
+
+def _tables_with_a_sheet(settings: Settings) -> list[SideTable]:
+    tables = [table for table in side_tables.SIDE_TABLES if table.key not in settings.links]
+    return [table for table in tables if settings.by or table is not side_tables.FILINGS]
+
+
+def _sheet_to_fill_in(
+    table: SideTable,
+    settings: Settings,
+    calendar: Calendar,
+    names: SheetNames,
+    rows: Sequence[Fields] = (),
+) -> Page:
+    if table.shape is Shape.ROWS:
+        return _rows_page(table, names.take(table.sheet), rows)
+    if table.shape is Shape.SETTINGS:
+        row = heading_row((settings.by, SETTINGS["effective_date"].label), ())
+        return Page(table.sheet, [], [row], labels=0, widths=[20, 20], text_columns=_EVERY_SETTING)
+    if table is side_tables.EXPERIENCE:
+        calendar = calendar.by_year()
+    return _long_page(table.sheet, calendar, {}, table.headings)
+
+
+def _side_page(table: SideTable, settings: Settings, study: Study, names: SheetNames) -> Page:
+    """With what the study holds of it."""
+    if table is side_tables.FREQUENCY and study.frequency:
+        return _data_page(table.sheet, study.calendar, replace(study.frequency, name=table.sheet))
+    if table is side_tables.BENCHMARKS:
+        return _long_page(table.sheet, study.calendar, study.benchmarks, table.headings)
+    if table is side_tables.EXPERIENCE:
+        return _long_page(
+            table.sheet, study.experience_calendar, study.experience_data, table.headings
+        )
+    rows: Sequence[Fields] = study.typed_tables.get(table.key, ())
+    if table is side_tables.EVENTS:
+        tells_whose = needs_whose_events(study)
+        rows = [_fields_of_event(event, tells_whose) for event in study.events]
+    elif table is side_tables.SELECTIONS:
+        rows = [_fields_of_selection(selection) for selection in study.selections]
+    return _sheet_to_fill_in(table, settings, study.calendar, names, rows)
+
+
+def _fields_of_event(event: Event, tells_whose: bool) -> Fields:
+    fields = {
+        "event": event.name,
+        "kind": event.kind.value,
+        "from": event.start.text,
+        "to": event.end.text if event.end else None,
+        "size": event.size,
+        "component": event.component,
+        "measure": event.measure,
+        "reason": event.reason,
+    }
+    if tells_whose:
+        fields["in_countrywide"] = "no" if event.is_local else "yes"
+    return fields
+
+
+def _fields_of_selection(selection: Selection) -> Fields:
+    fields = {
+        "component": selection.component,
+        "measure": selection.measure,
+        "series": selection.series,
+        "past": _as_typed(selection.past),
+        "future": _as_typed(selection.own_future),
+        "reason": selection.reason,
+    }
+    if selection.full_credibility:
+        fields["full_credibility"] = selection.full_credibility
+        fields["complement"] = _as_typed(selection.complement)
+    return fields
+
+
+def _as_typed(trend: Trend | str | None) -> float | str | None:
+    if trend is None or isinstance(trend, float):
+        return trend
+    return str(trend)
+
+
+def _rows_page(table: SideTable, sheet: str, rows: Sequence[Fields]) -> Page:
+    columns = [
+        column
+        for column in table.columns
+        if column.is_usual or any(row.get(column.field) for row in rows)
+    ]
+    top_row = heading_row([column.heading for column in columns], ())
+    page = Page(sheet, [], [top_row], labels=0, widths=[column.width for column in columns])
+    page.text_columns = [
+        number for number, column in enumerate(columns, 1) if column.holds is Holds.LABEL
+    ]
+    for row in rows:
+        page.add(*(_typed_cell(column, row.get(column.field)) for column in columns))
+    if any(column.choices for column in columns):
+        for _ in range(_SPARE_ROWS):
+            page.add(*(_typed_cell(column, None) for column in columns))
     return page
 
 
-def _text_columns(titles: Sequence[str]) -> list[int]:
-    return [column for column, title in enumerate(titles, 1) if title.lower() in _TYPED_AS_TEXT]
+def _typed_cell(column: side_tables.SideColumn, value: float | str | None) -> Cell:
+    if column.holds is Holds.RATE and isinstance(value, float):
+        return Cell(value, "text", format=percent_for(value))
+    return Cell(None if value == "" else value, "text", choices=column.choices)
 
 
-def _settings_page(settings: Settings, blank: list[str]) -> Page:
+def _copied_page(table: SideTable, sheet: str, grid: Grid) -> Page:
+    columns = range(1, max(max(cells) for cells in grid.rows.values()) + 1)
+    rows = [[grid.shown_in(row, column) for column in columns] for row in grid.rows]
+    widths = [50 if text_of(heading).casefold() == "reason" else 18 for heading in rows[0]]
+    page = Page(sheet, [], [], labels=0, widths=widths)
+    if table.shape is Shape.SETTINGS:
+        page.text_columns = _EVERY_SETTING
+    elif table.shape is Shape.ROWS:
+        _, numbers = columns_in(table, grid)
+        of_labels = [
+            numbers[column.field] for column in table.columns if column.holds is Holds.LABEL
+        ]
+        page.text_columns = [number for number in of_labels if number]
+    for values in rows:
+        role = "text" if page.rows else "label_heading"
+        typed = [value if isinstance(value, float) else text_of(value) or None for value in values]
+        page.add(*(Cell(value, role) for value in typed))
+    return page
+
+
+def _settings_page(settings: Settings, is_basis_open: bool) -> Page:
+    """A basis that nobody has named stays blank, so a build asks or goes by a heading."""
     row = heading_row(("Setting", "Value", "What it does"), ())
     page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
     for step, keys in STEPS.items():
         page.gap()
         page.group(step)
         for key in keys:
-            setting, text = SETTINGS[key], None if key in blank else settings.text(key) or None
+            setting = SETTINGS[key]
+            text = "" if key == "basis" and is_basis_open else settings.text(key)
             # As text, or Excel would turn the points 4-10 into a date.
-            value = Cell(text, "text", format=TEXT, choices=setting.choices)
+            value = Cell(text or None, "text", format=TEXT, choices=setting.choices)
             page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
-        if step == FIRST:
+        if step == steps.FIRST:
             page.gap()
             for note in _FIRST_NOTES:
                 page.note(note)
@@ -256,67 +329,6 @@ def _figures(values: Sequence[float], formats: Sequence[str]) -> list[Cell]:
     return [
         Cell(None if math.isnan(value) else value, "figure", format=shown) for value, shown in pairs
     ]
-
-
-def _events_page(sheet: str, study: Study | None) -> Page:
-    events, tells_whose = (study.events, needs_whose_events(study)) if study else ((), False)
-    row = heading_row(
-        [*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ()
-    )
-    page = Page(sheet, [], [row], labels=0, widths=[24, 12, 12, 12, 10, 18, 14, 50, 16][: len(row)])
-    page.text_columns = _text_columns(headings.EVENT_COLUMNS)
-    kinds = tuple(kind.value for kind in Kind)
-    for event in events:
-        end = event.end.text if event.end else None
-        page.add(
-            Cell(event.name, "text"),
-            Cell(event.kind.value, "text", choices=kinds),
-            *(Cell(text, "text") for text in (event.start.text, end)),
-            Cell(event.size, "text", format=percent_for(event.size or 0)),
-            *(
-                Cell(text or None, "text")
-                for text in (event.component, event.measure, event.reason)
-            ),
-            *([Cell("no" if event.is_local else "yes", "text")] if tells_whose else []),
-        )
-    for _ in range(_SPARE_ROWS):
-        page.add(Cell(role="text"), Cell(role="text", choices=kinds))
-    return page
-
-
-def _selections_page(sheet: str, selections: Sequence[Selection]) -> Page:
-    page = Page(
-        sheet,
-        [],
-        [heading_row(headings.SELECTION_COLUMNS, ())],
-        labels=0,
-        widths=[20, 14, 12, 20, 20, 50, 15, 20],
-    )
-    page.text_columns = _text_columns(headings.SELECTION_COLUMNS)
-
-    def trend_cell(trend: Trend | str | None) -> Cell:
-        if not isinstance(trend, float):
-            return Cell(str(trend) if trend else None, "text")
-        return Cell(trend, "text", format=percent_for(trend))
-
-    for selection in selections:
-        if not selection.is_a_setting:
-            component, measure, series, reason = (
-                Cell(text or None, "text")
-                for text in (
-                    selection.component,
-                    selection.measure,
-                    selection.series,
-                    selection.reason,
-                )
-            )
-            standard = selection.full_credibility
-            credibility = (
-                [Cell(standard, "text"), trend_cell(selection.complement)] if standard else []
-            )
-            trends = map(trend_cell, (selection.past, selection.own_future))
-            page.add(component, measure, series, *trends, reason, *credibility)
-    return page
 
 
 def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates]) -> Page:

@@ -1,7 +1,7 @@
 """The jobs that write a workbook. The command, the button and Python all come here."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
@@ -14,7 +14,8 @@ from retro_xl.exhibits.house_styles import FIRST_COVERS, HOUSE_STYLES, load_temp
 from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.workings.context import Filing
 from retro_xl.exhibits.workings.exhibit import exhibit_of, study_fields
-from retro_xl.jobs.study_pages import study_pages
+from retro_xl.importing.side_tables.short_selections import ShortSelections, is_a_short_selection
+from retro_xl.jobs.study_pages import empty_study_pages, study_pages
 from retro_xl.ratemaking.indication import IndicationRow
 from retro_xl.spreadsheet.page.numbering import plain_parts
 from retro_xl.spreadsheet.page.page import Figures, Page
@@ -28,7 +29,7 @@ from retro_xl.spreadsheet.write.template import Template
 from retro_xl.spreadsheet.write.writer import Writer
 from retro_xl.study import defaults, exhibit_list, headings
 from retro_xl.study.measures import MEASURE_KINDS
-from retro_xl.study.settings import Settings
+from retro_xl.study.settings import Given, Settings, changed
 from retro_xl.study.side_tables import TableLink
 from retro_xl.study.study import Study
 
@@ -168,21 +169,28 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
     )
 
 
-def write_study(
-    content: Study | Settings, output: Output, pages: Callable[[Settings], list[Page]] | None = None
-) -> None:
-    """Settings alone give an empty study.
+def write_empty_study(given: Sequence[Given], output: Output) -> None:
+    """With these settings, and a data sheet to fill in."""
+    log = Log()
+    selections = ShortSelections().under(given, log).typed_rows
+    of_settings = [setting for setting in given if not is_a_short_selection(setting.name)]
+    settings = changed(Settings(), of_settings, log)
+    log.raise_problems()
+    destination = output.check(headings.STUDY)
+    settings = _with_template_seen_from(output.path, settings, Path())
+    pages = empty_study_pages(settings, selections)
+    write_pages(headings.STUDY, "Study", pages, destination, settings.decimals)
 
-    Other files are named as seen from the new study's folder.
-    """
-    study, settings = (content, content.settings) if isinstance(content, Study) else (None, content)
-    destination = output.check(headings.STUDY, *(study.files if study else ()))
-    if settings.template.lower() not in HOUSE_STYLES:
-        folder = study.template_folder if study else None
-        settings = replace(
-            settings, template=_as_seen_from(output.path, (folder or Path()) / settings.template)
-        )
-    for key, path in study.linked_files.items() if study else ():
+
+def write_study(
+    study: Study, output: Output, pages: Callable[[Settings], list[Page]] | None = None
+) -> None:
+    """Other files are named as seen from the new study's folder."""
+    destination = output.check(headings.STUDY, *study.files)
+    settings = _with_template_seen_from(
+        output.path, study.settings, study.template_folder or Path()
+    )
+    for key, path in study.linked_files.items():
         file = _as_seen_from(output.path, path)
         if key == "data_workbook":
             settings = replace(settings, data_workbook=file)
@@ -191,6 +199,12 @@ def write_study(
             settings = replace(settings, links={**settings.links, key: str(link)})
     sheets = pages(settings) if pages else study_pages(settings, study)
     write_pages(headings.STUDY, "Study", sheets, destination, settings.decimals)
+
+
+def _with_template_seen_from(study: Path, settings: Settings, folder: Path) -> Settings:
+    if settings.template.lower() in HOUSE_STYLES:
+        return settings
+    return replace(settings, template=_as_seen_from(study, folder / settings.template))
 
 
 def _as_seen_from(study: Path, file: Path) -> str:

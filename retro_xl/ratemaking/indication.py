@@ -49,7 +49,7 @@ def has_amounts(study: Study) -> bool:
 
 def indicates(study: Study) -> str:
     """Rates or loss costs. It is empty if nothing says which."""
-    has_expenses = any(getattr(study.settings, expense.key) for expense in EXPENSES)
+    has_expenses = any(study.settings.value(expense.key) for expense in EXPENSES)
     return study.settings.indicates or (RATES if has_amounts(study) or has_expenses else "")
 
 

@@ -17,23 +17,12 @@ EXCLUDED = "Excluded from every fit and test"
 
 # The Selections sheet of a study, and the page of a filing that is read back as one.
 SELECTIONS = "Selections"
-SELECTION_COLUMNS = (
-    "Component",
-    "Measure",
-    "Series",
-    "Past trend",
-    "Future trend",
-    "Reason",
-    "Full credibility",
-    "Complement",
-)
 COMPLEMENT, COMBINED, OWN = "Complement", "Combined", ", own"
 """What the page has in its column Measure, for the rows that lead to a selected rate."""
 TYPED = "Typed"
 """At the side of a filing's page, this stands for the rate in that row's input cell."""
 
 EVENTS, ESTIMATED = "Events", "Estimated"
-EVENT_COLUMNS = ("Event", "Kind", "From", "To", "Size", "Component", "Measure", "Reason")
 IN_COUNTRYWIDE = "In Countrywide"
 """A further column of a state's events, in which those of that state alone say no."""
 
@@ -60,19 +49,9 @@ SECTIONS = (
     *(INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION),
     *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION, OTHER_SETTINGS_SECTION),
 )
-OF_FREQUENCY, OF_SELECTIONS, OF_VALUATIONS = "(claim frequency)", "(selections)", "(valuations)"
-OF_EVENTS, OF_BENCHMARKS, OF_EXPERIENCE, OF_EXPENSES = (
-    "(events)",
-    "(benchmarks)",
-    "(experience)",
-    "(expenses)",
-)
+OF_VALUATIONS = "(valuations)"
+OF_EXPENSES = "(expenses)"
 """In the list of data sheets, these stand where a component's name would."""
-LISTED_AS = {
-    **{FREQUENCY: OF_FREQUENCY, SELECTIONS: OF_SELECTIONS, EVENTS: OF_EVENTS},
-    **{BENCHMARKS: OF_BENCHMARKS, EXPERIENCE: OF_EXPERIENCE},
-}
-OF_NO_COMPONENT = (*LISTED_AS.values(), OF_VALUATIONS, OF_EXPENSES)
 METHOD_TITLE, CONTENTS = "Method and Settings", "Contents"
 FIGURES_LABEL, CHECKSUM_LABEL, BUILT_BY_LABEL = "Figures", "Checksum of its figures", "Built by"
 COMPONENTS_LABEL = "Components and series"

@@ -116,7 +116,7 @@ COMBINED = "combined"
 
 
 class Selection(NamedTuple):
-    """A row of the Selections sheet, or a part of the setting Selected trend."""
+    """A row of the Selections sheet."""
 
     component: str
     measure: str
@@ -129,7 +129,6 @@ class Selection(NamedTuple):
     """The one that a procedure is taken from."""
     reason: str = ""
     place: Place | None = None
-    is_a_setting: bool = False
     full_credibility: float | None = None
     """The count of claims at which the component's own trend counts in full."""
     complement: float | str = 0.0
@@ -149,9 +148,9 @@ class Selection(NamedTuple):
         return list(dict.fromkeys((*procedures_in(self.past), *procedures_in(self.future))))
 
     @property
-    def precedence(self) -> tuple[bool, bool, bool]:
+    def precedence(self) -> tuple[bool, bool]:
         """Of two that apply, the one with the greater holds."""
-        return not self.is_a_setting, bool(self.component), bool(self.measure)
+        return bool(self.component), bool(self.measure)
 
 
 def selection_for(

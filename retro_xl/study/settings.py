@@ -1,25 +1,26 @@
-"""The settings of a study. The Settings sheet, the flags and Python's keywords all come from this
-list.
+"""The settings of a study.
+
+The Settings sheet, --set and Python's keywords all come from this list.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from retro_xl.errors import Log, Place
-from retro_xl.study import defaults, exhibit_list, provisions
+from retro_xl.study import defaults, exhibit_list, side_tables
 from retro_xl.study import setting_values as values
 from retro_xl.study.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
 from retro_xl.study.measures import LOSS_RATIO, MEASURE_KINDS
 from retro_xl.study.periods import MONTHS, months_after
+from retro_xl.study.provisions import PROVISIONS, Provision
 from retro_xl.study.setting_values import ByComponent, by_component
-from retro_xl.words import listed
+from retro_xl.words import listed, squeezed
 
 LONGEST_TEXT = 2_000
 BY_COMPONENT = (
-    *(provision.key for provision in provisions.PROVISIONS),
+    *(provision.key for provision in PROVISIONS),
     "policy_months",
     "losses_are",
     "premium_is",
@@ -67,14 +68,6 @@ def _names(label: str, if_blank: str) -> Any:
 def _columns(label: str) -> Any:
     return _setting(
         "", label, "For Measures: the columns, with ; between them. Blank goes by the headings."
-    )
-
-
-def _provision(provision: provisions.Provision) -> Any:
-    parse = values.percentage(provision.may_be_negative, provision.may_pass_100_percent)
-    reader = by_component(parse, values.percent_text)
-    return _setting(
-        reader(""), provision.label, f"{provision.about} By component: 10%; Collision: 6%.", reader
     )
 
 
@@ -284,16 +277,6 @@ class Settings:
         "curve",
         "actual",
     )
-    selected: str = _setting(
-        "",
-        "Selected trend",
-        "Use the Selections sheet instead. Here: 7 exponential, or Name: 7 linear; Name: 3%.",
-    )
-    reason: str = _setting(
-        "",
-        "Reason for selection",
-        "Use the Selections sheet instead. This goes with Selected trend.",
-    )
     round_trends: int | None = _setting(
         None,
         "Round trends",
@@ -321,11 +304,8 @@ class Settings:
         values.phrase_among(RATES, LOSS_COSTS),
         choices=(RATES, LOSS_COSTS),
     )
-    catastrophe_load: ByComponent[float] = _provision(provisions.CATASTROPHE_LOAD)
-    lae: ByComponent[float] = _provision(provisions.LAE)
-    fixed_expense: ByComponent[float] = _provision(provisions.FIXED_EXPENSE)
-    variable_expense: ByComponent[float] = _provision(provisions.VARIABLE_EXPENSE)
-    profit: ByComponent[float] = _provision(provisions.PROFIT)
+    provisions: Mapping[str, ByComponent[float]] = field(default_factory=dict)
+    """By the provision's key. Each is a setting of its own, such as lae."""
     countrywide: bool | None = _yes_or_no(
         None,
         "Show Countrywide",
@@ -336,11 +316,6 @@ class Settings:
         "Review rank",
         "no leaves the back-test rank off the current review.",
         as_text=lambda is_shown: "" if is_shown else "no",
-    )
-    severity: bool = _yes_or_no(
-        False,
-        "Severity",
-        "Set Measures to severity instead. yes divides the data by the Frequency sheet.",
     )
     first_comparable: str = _setting(
         "",
@@ -364,7 +339,7 @@ class Settings:
         "", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False
     )
     links: Mapping[str, str] = field(default_factory=dict)
-    """By a further table's key. Each is a setting of its own, such as frequency_link."""
+    """By a side table's key. Each is a setting of its own, such as frequency_link."""
     reasons_hold: bool | None = _yes_or_no(
         None,
         "Reasons still hold",
@@ -394,46 +369,78 @@ class Settings:
             months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
         )
 
-    def provision_of(self, provision: provisions.Provision, component: str) -> float | None:
-        given: ByComponent[float] = getattr(self, provision.key)
+    def provision_of(self, provision: Provision, component: str) -> float | None:
+        given: ByComponent[float] = self.value(provision.key)
         return given.of(component)
+
+    def value(self, key: str) -> Any:
+        member = _MEMBERS.get(key)
+        if member is None:
+            return getattr(self, key)
+        return getattr(self, member.group).get(member.key, _default_of(key))
+
+    def with_value(self, key: str, value: Any) -> "Settings":
+        member = _MEMBERS.get(key)
+        if member is None:
+            return replace(self, **{key: value})
+        group = {**getattr(self, member.group), member.key: value}
+        if value == _default_of(key):
+            del group[member.key]
+        return replace(self, **{member.group: group})  # type: ignore[arg-type]
 
     def text(self, key: str) -> str:
         """A setting as one would type it."""
-        if key in _LABEL_KEYS:
-            return self.labels.get(_LABEL_KEYS[key], "")
-        if key in _LINK_KEYS:
-            return self.links.get(_LINK_KEYS[key], "")
-        return SETTINGS[key].as_text(getattr(self, key))
+        return SETTINGS[key].as_text(self.value(key))
 
 
-_LABEL_KEYS = {f"{key}_label": key for key in exhibit_list.BY_KEY}
-_LINK_KEYS = {f"{key}_link": key for key in defaults.FURTHER_TABLES}
+class _Member(NamedTuple):
+    """A setting that comes from another list, such as an exhibit's label."""
+
+    group: str
+    """The field of `Settings` that holds it."""
+    key: str
+    """Its key in that field."""
+    setting: Setting
+
+
+def _members() -> Iterator[tuple[str, _Member]]:
+    for key, exhibit in exhibit_list.BY_KEY.items():
+        about = "Such as Exhibit 6 / As Filed. A / starts a new line."
+        setting = Setting(f"{exhibit.title.capitalize()} label", about)
+        yield f"{key}_label", _Member("labels", key, setting)
+    for provision in PROVISIONS:
+        percentage = values.percentage(provision.may_be_negative, provision.may_pass_100_percent)
+        about = f"{provision.about} By component: 10%; Collision: 6%."
+        setting = Setting(provision.label, about, by_component(percentage, values.percent_text))
+        yield provision.key, _Member("provisions", provision.key, setting)
+    for table in side_tables.SIDE_TABLES:
+        about = "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."
+        setting = Setting(f"{table.sheet} link", about, is_filed=False)
+        yield table.link_key, _Member("links", table.key, setting)
+
+
+_MEMBERS = dict(_members())
 _FUTURE_DATE_KEYS = ("trend_years", "trend_to", "effective_date")
 """Each says how far to trend, so one that is given takes the place of the others."""
 
 
 def _every_setting() -> Iterator[tuple[str, Setting]]:
     for declared in fields(Settings):
-        if declared.name == "labels":
-            for key, exhibit in _LABEL_KEYS.items():
-                label = f"{exhibit_list.BY_KEY[exhibit].title.capitalize()} label"
-                yield key, Setting(label, "Such as Exhibit 6 / As Filed. A / starts a new line.")
-        elif declared.name == "links":
-            for key, table in _LINK_KEYS.items():
-                about = (
-                    "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."
-                )
-                yield (
-                    key,
-                    Setting(f"{defaults.FURTHER_TABLES[table].sheet} link", about, is_filed=False),
-                )
-        else:
+        if "setting" in declared.metadata:
             yield declared.name, declared.metadata["setting"]
+        for key, member in _MEMBERS.items():
+            if member.group == declared.name:
+                yield key, member.setting
 
 
 SETTINGS = dict(_every_setting())
 """By key. `setting_steps` has the order in which they are shown."""
+
+
+def _default_of(key: str) -> Any:
+    if key in _MEMBERS:
+        return _MEMBERS[key].setting.parse("")
+    return getattr(Settings, key)
 
 
 class Given(NamedTuple):
@@ -446,52 +453,46 @@ class Given(NamedTuple):
 
 def key_of(name: str) -> str | None:
     """The key of the setting that a name or a label means, whatever its case and punctuation."""
-    wanted = re.sub(r"[\W_]", "", name.lower())
+    wanted = squeezed(name)
     for key, setting in SETTINGS.items():
-        if wanted in (key.replace("_", ""), setting.label.lower().replace(" ", "")):
+        if wanted in (squeezed(key), squeezed(setting.label)):
             return key
     return None
 
 
-def changed(settings: Settings, given: Iterable[Given], log: Log) -> Settings:
+def changed(settings: Settings, layer: Iterable[Given], log: Log) -> Settings:
     """The settings with those given in one place laid over them. A blank restores the default."""
     changes: dict[str, Any] = {}
-    labels, links = dict(settings.labels), dict(settings.links)
-    for name, value, place in given:
-        key, text = key_of(name), values.as_text(value)
+    for given in layer:
+        key = key_of(given.name)
         if key is None:
-            log.problem(
-                f"'{name}' is not a setting. The settings are {', '.join(SETTINGS)}.", place
-            )
-        elif len(text) > LONGEST_TEXT and not SETTINGS[key].may_be_long:
-            log.problem(
-                f"{name} is too long to print. Keep it to {LONGEST_TEXT:,} characters.", place
-            )
-        elif key in _LABEL_KEYS:
-            labels[_LABEL_KEYS[key]] = text
-        elif key in _LINK_KEYS:
-            links[_LINK_KEYS[key]] = text
-        else:
-            try:
-                changes[key] = SETTINGS[key].parse(text) if text else getattr(Settings, key)
-            except ValueError as wanted:
-                cause = _MADE_A_DATE if isinstance(value, date) and place and place.sheet else ""
-                log.problem(
-                    f"{SETTINGS[key].label} cannot be '{text}'. Give {wanted}.{cause}", place
-                )
-            rivals = [SETTINGS[key].label for key in _FUTURE_DATE_KEYS if changes.get(key)]
-            if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
-                log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", place)
+            text = f"'{given.name}' is not a setting. The settings are {', '.join(SETTINGS)}."
+            log.problem(text, given.place)
+            continue
+        changes[key] = _value_of(key, given, log)
+        rivals = [SETTINGS[rival].label for rival in _FUTURE_DATE_KEYS if changes.get(rival)]
+        if key in _FUTURE_DATE_KEYS and len(rivals) > 1:
+            log.problem(f"{listed(rivals[:2])} are both given. Keep one of them.", given.place)
     if any(changes.get(key) for key in _FUTURE_DATE_KEYS):
         changes = dict.fromkeys(_FUTURE_DATE_KEYS) | changes
-    return replace(
-        settings, labels=labels, links={key: link for key, link in links.items() if link}, **changes
-    )
-
-
-def settings_from(given: Iterable[Given]) -> Settings:
-    """Settings with no data to check them against."""
-    log = Log()
-    settings = changed(Settings(), given, log)
-    log.raise_problems()
+    for key, value in changes.items():
+        settings = settings.with_value(key, value)
     return settings
+
+
+def _value_of(key: str, given: Given, log: Log) -> Any:
+    """One that cannot be read is a problem in the log, and has its default meanwhile."""
+    setting = SETTINGS[key]
+    text = values.as_text(given.value)
+    if len(text) > LONGEST_TEXT and not setting.may_be_long:
+        remedy = f"Keep it to {LONGEST_TEXT:,} characters."
+        log.problem(f"{given.name} is too long to print. {remedy}", given.place)
+    elif text:
+        try:
+            return setting.parse(text)
+        except ValueError as wanted:
+            message = f"{setting.label} cannot be '{text}'. Give {wanted}."
+            if isinstance(given.value, date) and given.place and given.place.sheet:
+                message += _MADE_A_DATE
+            log.problem(message, given.place)
+    return _default_of(key)

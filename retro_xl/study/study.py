@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -70,6 +70,8 @@ class Study(Inputs):
     """By component, in a study that has selections."""
     claims: Mapping[tuple[str, Selection], TableColumn] = field(default_factory=dict)
     """By component and selection, for those that have a standard of full credibility."""
+    typed_tables: Mapping[str, Sequence[Mapping[str, str]]] = field(default_factory=dict)
+    """By key, the side tables that are kept as they were typed. A row has each field's text."""
     charted_series: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     questions: tuple[Problem, ...] = ()

@@ -217,7 +217,7 @@ def test_a_figure_that_lost_its_last_zero_is_held_to_the_table_s_decimals(comman
         ],
         lambda: [
             CLEAN,
-            "--severity",
+            "--measures=severity",
             "--frequency",
             write_csv("f.csv", [["Year", "F"], *([y, y / 999] for y in range(1997, 2006))]),
         ],
@@ -286,7 +286,7 @@ FREQUENCIES = [
             lambda: [
                 "--example",
                 "pcrb-2005",
-                "--severity",
+                "--measures=severity",
                 "--frequency",
                 write_csv("f.csv", FREQUENCIES),
                 "--points",

@@ -169,7 +169,7 @@ def test_actuals_cover_the_frequencies_and_name_a_table_that_the_source_lacks(co
     command(
         "build",
         ratios,
-        "--severity",
+        "--measures=severity",
         "--frequency",
         frequencies("off.csv", 1.1),
         "--points",

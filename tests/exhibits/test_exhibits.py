@@ -306,13 +306,13 @@ def test_severity_is_divided_once_however_often_it_is_read_back(command, build, 
         key: {y: own[y] / f for y, f in FREQUENCIES.items()}
         for key, own in actuals("pcrb-2005").items()
     }
-    workbook = build(*PCRB, *frequency, "--severity")
+    workbook = build(*PCRB, *frequency, "--measures=severity")
     assert "'Frequency'!" in workbook["Indemnity Actual"]["B7"].value
     command("new", "study.xlsx", "--from", OUT)
     command("build", "study.xlsx", "--values")
     for path in (OUT, "study.xlsx", "study-exhibits.xlsx"):
         assert exact.disagreements(figures(command("table", path).out), exact.table(divided)) == {}
-    assert "needs claim frequencies" in command("build", CLEAN, "--severity", status=2).err
+    assert "needs claim frequencies" in command("build", CLEAN, "--measures=severity", status=2).err
 
 
 @pytest.mark.parametrize("by_setting", [True, False])

@@ -118,7 +118,7 @@ INPUTS = {
         ),
     ],
     "severity": lambda: [
-        *("--example", "pcrb-2005", "--severity", "--exclude", 2001, "--frequency"),
+        *("--example", "pcrb-2005", "--measures=severity", "--exclude", 2001, "--frequency"),
         write_csv(
             "f.csv",
             [["Year", "Frequency"], *([year, 0.94 ** (year - 1993)] for year in range(1993, 2006))],

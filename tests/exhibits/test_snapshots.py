@@ -30,7 +30,7 @@ BUILDS = {
     "severity": (
         "build",
         *ONE_SERIES,
-        "--severity",
+        "--measures=severity",
         "--frequency",
         DATA / "release-1.1.0" / "frequency.csv",
         "--exhibits",

@@ -394,14 +394,14 @@ def test_linked_frequencies_and_benchmarks_are_read_afresh_and_stay_linked_next_
         "--link",
         "--benchmarks",
         "wages.csv",
-        "--severity",
+        "--measures=severity",
     )
     Path("next").mkdir()
     command("new", "next/study.xlsx", "--from", "study.xlsx")
     before = command("trends", "next/study.xlsx", "--csv").out
     save(0.9)
     expected = command(
-        "trends", "mine.xlsx", "--benchmarks", "wages.csv", "--severity", "--csv"
+        "trends", "mine.xlsx", "--benchmarks", "wages.csv", "--measures=severity", "--csv"
     ).out
     assert before != command("trends", "next/study.xlsx", "--csv").out == expected
     edit("study.xlsx", set_settings({"Frequency link": "[gone.xlsx]Frequency!A:B"}))

@@ -172,7 +172,7 @@ def test_table_and_score_gain_a_column_only_with_measures(command):
 def test_one_build_gives_what_two_did(command):
     frequency = write_csv("f.csv", FREQUENCIES)
     together = records(command("table", *BUREAU, frequency).out)
-    for measure, flags in (("loss-ratio", []), ("severity", ["--severity"])):
+    for measure, flags in (("loss-ratio", []), ("severity", ["--measures=severity"])):
         alone = records(
             command("table", "--example", "pcrb-2005", "--frequency", frequency, *flags).out
         )

@@ -266,7 +266,7 @@ def test_a_sheet_of_frequencies_does_not_title_the_loss_ratios(command):
     assert "is read as the claim frequencies" in command("build", path, "-o", "out.xlsx").err
     assert "Actual Ultimate Loss Ratios" in sheet_text("out.xlsx", "Indemnity Actual")
     assert "Severity Ratio" in command(
-        "build", path, "--severity", "-o", "out.xlsx"
+        "build", path, "--measures=severity", "-o", "out.xlsx"
     ).out + sheet_text("out.xlsx", "Contents")
     ratios = [["Year", "Paid"], *([year, 0.5] for year in YEARS)]
     other = write_xlsx(

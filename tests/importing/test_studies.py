@@ -5,7 +5,7 @@ import datetime
 import openpyxl
 import pytest
 
-from retro_xl.study.settings import SETTINGS, Given, settings_from
+from retro_xl.study.settings import SETTINGS, Given
 from tests.support import exact
 from tests.support.data import (
     CLEAN,
@@ -18,6 +18,7 @@ from tests.support.data import (
     sheet_rows,
     sheet_text,
 )
+from tests.support.reading import settings_from
 
 
 @pytest.mark.parametrize("name", SOUND)

@@ -7,9 +7,10 @@ import openpyxl
 import pytest
 
 from retro_xl.errors import RetroError
-from retro_xl.study.settings import Given, settings_from
+from retro_xl.study.settings import Given
 from tests.support.data import CLEAN, edit, records, set_cell, write_csv
 from tests.support.extract import extract_rows
+from tests.support.reading import settings_from
 
 BY_STATE = (
     *(

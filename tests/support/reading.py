@@ -2,11 +2,12 @@
 
 import math
 
+from retro_xl.errors import Log
 from retro_xl.importing.hints import HINT_NAMES, Hints
 from retro_xl.importing.load import load_study
 from retro_xl.importing.sources import Source
 from retro_xl.spreadsheet.read.grid import Book, grid_of
-from retro_xl.study.settings import Given
+from retro_xl.study.settings import Given, Settings, changed
 
 
 def read(rows, **options):
@@ -35,3 +36,11 @@ def said(study):
 
 def transposed(rows):
     return [list(row) for row in zip(*rows, strict=True)]
+
+
+def settings_from(given):
+    """Settings with no data to check them against."""
+    log = Log()
+    settings = changed(Settings(), given, log)
+    log.raise_problems()
+    return settings

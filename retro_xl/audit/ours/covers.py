@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
-from retro_xl.audit.ours.earlier_releases import FIRST_SENTENCES
 from retro_xl.audit.ours.wording import claim_of
 from retro_xl.errors import Place
+from retro_xl.importing.upgrade.releases import EARLIER_SENTENCES
 from retro_xl.spreadsheet.page.fields import PLACEHOLDER, HeadedLines, Live, as_text
 from retro_xl.spreadsheet.page.numbering import Part
 from retro_xl.spreadsheet.page.page import Page
@@ -79,7 +79,7 @@ def _text(value: str | Live) -> str:
 def _sentences(part: Part) -> Iterator[str]:
     assert part.words
     yield part.words.title
-    for paragraph in (*part.words.paragraphs, *FIRST_SENTENCES):
+    for paragraph in (*part.words.paragraphs, *EARLIER_SENTENCES):
         yield from (
             (paragraph.heading, *paragraph.lines)
             if isinstance(paragraph, HeadedLines)

@@ -58,7 +58,7 @@ class TableChecker:
     findings: Findings
     decimals: int
     has_formulas: bool
-    is_of_first_release: bool
+    names_an_unnamed_component: bool
     wording: Wording
     wrong: list[WrongCell] = field(default_factory=list)
     rearranged: set[str] = field(default_factory=set)
@@ -176,9 +176,8 @@ class TableChecker:
             else:
                 used.add(start + 1)
                 self._check_cell(page, own_number, cell, grid, number, start + 1)
-        # The first release printed a name for a component that has none.
         if (
-            self.is_of_first_release
+            self.names_an_unnamed_component
             and not row.cells
             and not formulas
             and set(values.values()) == {UNNAMED}

@@ -6,19 +6,17 @@ from dataclasses import replace
 
 from retro_xl import limits
 from retro_xl.audit.findings import AGREES, Findings
-from retro_xl.audit.ours.causes import report_wrong_cells
-from retro_xl.audit.ours.changed_inputs import ChangedInputs
-from retro_xl.audit.ours.charts import check_charts
-from retro_xl.audit.ours.covers import check_cover
-from retro_xl.audit.ours.earlier_releases import (
-    BEFORE_1_2,
-    FIRST_RELEASE,
+from retro_xl.audit.ours.as_released import (
     as_released,
     as_then_read,
     has_page,
     is_laid_out_otherwise,
     remark_on_the_release,
 )
+from retro_xl.audit.ours.causes import report_wrong_cells
+from retro_xl.audit.ours.changed_inputs import ChangedInputs
+from retro_xl.audit.ours.charts import check_charts
+from retro_xl.audit.ours.covers import check_cover
 from retro_xl.audit.ours.front_and_back import (
     check_contents,
     check_method,
@@ -47,17 +45,12 @@ from retro_xl.words import UNNAMED, listed
 
 class OwnAudit:
     def __init__(self, file: XlsxFile, own_book: OwnBook, study: Study, findings: Findings) -> None:
-        study = as_then_read(own_book.built_by, study)
+        study = as_then_read(own_book, study)
         self.file, self.own, self.study, self.findings = file, own_book, study, findings
-        self.rebuilt, self.is_of_first_release = (
-            rebuild(study, own_book, file),
-            own_book.built_by == FIRST_RELEASE,
-        )
-        self.tables = {
-            page.sheet: page for page in self.rebuilt.tables if has_page(own_book.built_by, page)
-        }
+        self.rebuilt = rebuild(study, own_book, file)
+        self.tables = {page.sheet: page for page in self.rebuilt.tables if has_page(own_book, page)}
         for page in self.tables.values():
-            as_released(own_book.built_by, page, study)
+            as_released(own_book.release, page, study)
         self.seal = seal.read_seal(file)
         self.digests = {
             name.removeprefix(seal.OF_SHEET): mark
@@ -87,7 +80,7 @@ class OwnAudit:
             findings,
             self.study.measure.decimals,
             self.own.has_formulas,
-            self.is_of_first_release,
+            self.own.release.names_an_unnamed_component,
             self.wording,
         )
         first_pages, edited, relaid = {}, [], dict[Page, Grid]()
@@ -101,7 +94,7 @@ class OwnAudit:
                 edited += [grid.place()] if self._is_as_built(grid) is False else []
                 if page in (contents, method):
                     of_words[page] = grid
-                elif is_laid_out_otherwise(self.own.built_by, page, self.study):
+                elif is_laid_out_otherwise(self.own.release, page, self.study):
                     relaid[page] = grid
                 else:
                     checker.check(page, grid)
@@ -142,7 +135,7 @@ class OwnAudit:
                 "Some of its words are not this retro-xl's, though they are as it was built."
             )
         if checker.wrong or not all(are_relaid_right):
-            remark_on_the_release(self.own.built_by, self.study, findings)
+            remark_on_the_release(self.own, self.study, findings)
         places = [
             *(problem.place for problem in findings.altered),
             *(disagreement.place for disagreement in findings.disagreements),
@@ -165,9 +158,9 @@ class OwnAudit:
 
     def _take_inputs(self, page: Page, grid: Grid) -> None:
         """On a page that was laid out otherwise, the seal alone says which cells are inputs."""
-        is_relaid = is_laid_out_otherwise(self.own.built_by, page, self.study)
+        is_relaid = is_laid_out_otherwise(self.own.release, page, self.study)
         self.inputs.remark_on(grid, None if is_relaid else page.input_cells(), self.findings)
-        if self.own.has_formulas and self.own.built_by not in BEFORE_1_2:
+        if self.own.has_formulas and self.own.release.lets_a_rate_be_typed_over:
             self.inputs.remark_on_typed_rates(grid, page, self.findings)
 
     def _check_formulas(self, formulas: OwnFormulas, checker: TableChecker) -> None:
@@ -247,7 +240,7 @@ class OwnAudit:
             first_unprinted_row = next(rows, first_unprinted_row)
         check_what_prints(self.file, grid, cells, self.findings, unprinted, first_unprinted_row)
         check_uncovered(self.file, grid, cells, self.findings)
-        is_relaid = is_laid_out_otherwise(self.own.built_by, page, self.study)
+        is_relaid = is_laid_out_otherwise(self.own.release, page, self.study)
         check_charts(self.file, grid, page, self.wording, self.findings, is_relaid)
         return grid
 
@@ -302,7 +295,7 @@ class OwnAudit:
             if self._has_shipped_template:
                 check_uncovered(self.file, grid, grid.rows, self.findings)
             is_as_built = self._is_as_built(grid)
-            if self.is_of_first_release and self.study.is_unnamed:
+            if self.own.release.names_an_unnamed_component and self.study.is_unnamed:
                 part = part._replace(
                     fields={**part.fields, **dict.fromkeys(("component", "components"), UNNAMED)}
                 )

@@ -17,6 +17,7 @@ from retro_xl.spreadsheet.page.numbering import PageNumbers
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
 from retro_xl.study.component import Component
 from retro_xl.study.selections import BASELINE
+from retro_xl.study.study import Study
 from retro_xl.words import column_letter, counted
 
 METHOD_NOTES = score.METHOD_NOTES | {
@@ -68,7 +69,7 @@ def _add_pages(context: FilingContext) -> Content:
             "projection": _PROJECTIONS[settings.projection],
             "assumed_period": assumed,
             "selected": in_words(context, selections),
-            "reason": settings.reason or None,
+            "reason": _shared_reason(study),
         }
 
     return Content(pages, cover_fields, {"selected": periods_fitted(context, selections)})
@@ -169,3 +170,11 @@ def _add_notes(context: FilingContext, rows: ReviewRows, starts: list[str]) -> N
 
 
 EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)
+
+
+def _shared_reason(study: Study) -> str | None:
+    """The cover gives a reason that all the selections share. Others are on the front page."""
+    reasons = {selection.reason for selection in study.selections}
+    if len(reasons) != 1:
+        return None
+    return reasons.pop() or None

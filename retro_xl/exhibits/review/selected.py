@@ -118,7 +118,7 @@ class SelectedRows:
         return first if rows.page.next_row > first else None
 
     def notes(self) -> Iterator[str]:
-        selection, settings = self.selection, self.context.settings
+        selection = self.selection
         if self.procedure and selection:
             chosen = trend_in_words(self.context.study, self.component, self.procedure)
         elif self.rates:
@@ -132,8 +132,7 @@ class SelectedRows:
             chosen = f"{selection.future:.2%} a year"
         else:
             return
-        reason = settings.reason if selection and selection.is_a_setting else ""
-        yield f"Selected by the actuary: {chosen}. {reason}".strip()
+        yield f"Selected by the actuary: {chosen}."
         if self.shows_both:
             yield (
                 "The review's own projection differs from the trend factors, so both are shown. "

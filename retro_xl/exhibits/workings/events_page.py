@@ -11,7 +11,7 @@ from retro_xl.ratemaking.factors import rate_changes
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
 from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row, percent_for
-from retro_xl.study import headings
+from retro_xl.study import headings, side_tables
 from retro_xl.study.allowances import Restatement
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.countrywide import CountrywideHeading
@@ -21,7 +21,7 @@ from retro_xl.study.study import Study
 from retro_xl.words import column_letter, listed
 
 FACTOR = "0.0000"
-_SIZE = f"${column_letter(headings.EVENT_COLUMNS.index('Size') + 1)}$"
+_SIZE = f"${column_letter(side_tables.EVENTS.headings.index('Size') + 1)}$"
 _MEANINGS = {
     Kind.LEVEL: "accidents from then on stand at a new level",
     Kind.TEMPORARY: "the time from From to To, both included, stands apart",
@@ -48,9 +48,9 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
         return None
     tells_whose = needs_whose_events(context.study)
     row = heading_row(
-        [*headings.EVENT_COLUMNS, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ()
+        [*side_tables.EVENTS.headings, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ()
     )
-    row[headings.EVENT_COLUMNS.index("Size")] = Cell("Size", "heading")
+    row[side_tables.EVENTS.headings.index("Size")] = Cell("Size", "heading")
     page = context.new_page(
         headings.EVENTS, [headings.EVENTS, context.settings.subtitle], row, labels=0
     )

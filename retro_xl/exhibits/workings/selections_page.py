@@ -43,7 +43,7 @@ from retro_xl.spreadsheet.page.page import (
     heading_row,
     percent_for,
 )
-from retro_xl.study import exhibit_list, headings
+from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Component
 from retro_xl.study.countrywide import CountrywideHeading
 from retro_xl.study.selections import ACTUAL_CHANGE, Average, Procedure, Selection, Trend, TypedOver
@@ -188,7 +188,7 @@ class SelectionRows:
             cells[1] = figure_cell(
                 Expression(cells[0].value, self.columns.at("past", row)), cells[0].format
             )
-        side = self._as_given(selected) if row == first_row and not selection.is_a_setting else ()
+        side = self._as_given(selected) if row == first_row else ()
         cells += self._credibility_cells(name, selected, first_row)
         own = self._add_row(
             name,
@@ -422,24 +422,16 @@ class SelectionsPage:
 
 @once
 def add_selections_page(context: FilingContext) -> SelectionsPage | None:
-    """There is none if nothing is selected, or if the setting Selected trend serves only the
-    review.
-    """
+    """There is none if nothing is selected."""
     context = context.whole
-    settings, trends = context.settings, component_trends(context.study)
-    in_force = [selected.selection for trend in trends for selected in trend.selected]
-    is_shown = any(exhibit_list.BY_KEY[key].spans_measures for key in settings.exhibits)
-    is_needed = settings.round_trends is not None or any(
-        isinstance(own.past, Average | TypedOver) for own in in_force
-    )
-    if not in_force or not (
-        is_shown or is_needed or any(not selection.is_a_setting for selection in in_force)
-    ):
+    settings = context.settings
+    trends = component_trends(context.study)
+    if not any(trend.selected for trend in trends):
         return None
     title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
     columns, side = (
         columns_for(trends),
-        heading_row(map(headings.as_given, headings.SELECTION_COLUMNS), ()),
+        heading_row(map(headings.as_given, side_tables.SELECTIONS.headings), ()),
     )
     row = [*columns.headings, Cell("Basis", "label_heading", span=BASIS_SPAN), *side]
     page = context.new_page(headings.SELECTIONS, [settings.bureau, title, settings.subtitle], row)
@@ -452,8 +444,6 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     page.unprinted_columns = range(len(page.widths) - len(side) + 1, len(page.widths) + 1)
     rows = SelectionRows(context, page, trends, columns)
     rows.add_all()
-    if settings.reason and any(selection.is_a_setting for selection in in_force):
-        page.note(f"Reason for the selection: {settings.reason}")
     if settings.round_trends is not None:
         page.note(
             "Each selected trend is rounded to "

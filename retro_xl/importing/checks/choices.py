@@ -289,9 +289,7 @@ class Chooser:
         known = {name.casefold() for name in self.components}
         for key in BY_COMPONENT:
             for name in (
-                name
-                for name, _ in getattr(self.settings, key).named
-                if name.casefold() not in known
+                name for name, _ in self.settings.value(key).named if name.casefold() not in known
             ):
                 self.problem(
                     key,

@@ -106,19 +106,6 @@ def the_data(inputs: Inputs, measure: Measure) -> Measured:
     return Measured(measure, tuple(tables))
 
 
-def severity_of_the_data(inputs: Inputs, measure: Measure) -> Measured:
-    """For the setting Severity, which divides every series as it stands."""
-    actuals = []
-    for component in inputs.shown:
-        ratios = {column.name: column for column in inputs.series_of(component)}
-        actuals.append(
-            _per_claim(measure, ratios, component, inputs.frequency_of(component)).table(
-                component.name
-            )
-        )
-    return Measured(measure.per_claim(), tuple(actuals))
-
-
 def _per_claim(
     measure: Measure,
     ratios: Mapping[str, TableColumn],
@@ -461,7 +448,9 @@ class _MeasureFinder:
             return MeasureDerivation(
                 Measure(kind.title, 0, is_the_data=False), {kind.title: AsGiven(frequency)}, periods
             )
-        ratios = self._ready_made(LOSS_RATIO_KIND) if kind is SEVERITY_KIND else None
+        if kind is not SEVERITY_KIND:
+            return None
+        ratios = self._ready_made(LOSS_RATIO_KIND) or self._as_they_stand()
         if ratios is None:
             return None
         severity = ratios.measure.per_claim().name
@@ -470,3 +459,17 @@ class _MeasureFinder:
             for name, given in ratios.series.items()
         }
         return _per_claim(ratios.measure, columns, self.component, frequency)
+
+    def _as_they_stand(self) -> MeasureDerivation | None:
+        """Every series, where the data are named as some other cost, such as a loss cost."""
+        measure = Measure(self.inputs.settings.measure, self.inputs.settings.decimals)
+        is_named = "measure" in self.inputs.setting_places
+        has_amounts = any(
+            column.quantity in AMOUNT_SETTINGS and not column.is_small for column in self.columns
+        )
+        if not (is_named and self.inputs.frequency) or has_amounts:
+            return None
+        if measure.key in (LOSS_RATIO_KIND.key, FREQUENCY_KIND.key):
+            return None
+        series = {column.name: AsGiven(column.source) for column in self.columns}
+        return MeasureDerivation(measure, series, self.component.periods)

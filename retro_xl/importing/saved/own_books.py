@@ -3,7 +3,6 @@ data sheets.
 """
 
 from dataclasses import dataclass, field
-from itertools import count
 
 from retro_xl import limits
 from retro_xl.errors import Log, RetroError
@@ -17,23 +16,31 @@ from retro_xl.importing.layouts.layout import (
     TableLayout,
 )
 from retro_xl.importing.numbers import is_error
-from retro_xl.importing.saved.earlier_filings import (
-    knows_further_tables,
+from retro_xl.importing.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
+from retro_xl.importing.side_tables.selections import AS_GIVEN, filed_selections
+from retro_xl.importing.side_tables.typed_table import (
+    TypedRow,
+    columns_in,
+    is_sheet_of,
+    row_of_headings,
+    rows_in,
+)
+from retro_xl.importing.upgrade.releases import Release, release_of
+from retro_xl.importing.upgrade.stored import (
+    divided_by_frequency,
+    knows_side_tables,
     scraped_area,
     scraped_selections,
+    upgraded_settings,
 )
-from retro_xl.importing.saved.history import filed_estimates, is_valuations_sheet, typed_estimates
-from retro_xl.importing.side_tables.events import EVENTS
-from retro_xl.importing.side_tables.selections import AS_GIVEN, SELECTIONS, filed_selections
-from retro_xl.importing.side_tables.typed_table import TableForm, TypedRow
 from retro_xl.spreadsheet.page.page import INPUTS_NAME
 from retro_xl.spreadsheet.read.grid import Area, Book, Grid, Uncalculated, text_of
 from retro_xl.spreadsheet.read.references import references_in
-from retro_xl.study import headings
+from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Estimates
-from retro_xl.study.defaults import FURTHER_TABLES
 from retro_xl.study.period_labels import parse_period
 from retro_xl.study.settings import Given
+from retro_xl.study.side_tables import Shape, SideTable
 from retro_xl.study.study import Study
 
 
@@ -54,6 +61,12 @@ class OwnBook:
     checksum: str = ""
     checksum_row: int = 0
     built_by: str = ""
+    is_of_severity_alone: bool = False
+    """True if the upgrade has filled in its Measures. Its pages were made with that blank."""
+
+    @property
+    def release(self) -> Release:
+        return release_of(self.built_by)
 
 
 def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
@@ -126,26 +139,27 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
             own_book.checksum, own_book.checksum_row = text_of(value), row
         elif name == headings.BUILT_BY_LABEL:
             own_book.built_by = text_of(value)
+    own_book.is_of_severity_alone = divided_by_frequency(own_book.settings) is not None
+    own_book.settings = upgraded_settings(own_book.settings)
     return own_book
 
 
 def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
-    others = [
-        name
-        for table in FURTHER_TABLES.values()
-        for name in further_sheets(book, own_book, table.sheet)
-    ]
+    others = []
+    for table in side_tables.SIDE_TABLES:
+        others += sheets_of(table, book, own_book)
     sheets = [name for name in book.sheets if name not in (own_book.grid.sheet, *others)]
     return [name for name in sheets if not is_valuations_sheet(book, name)]
 
 
-def further_sheets(book: Book, study: OwnBook, kind: str) -> list[str]:
-    """A study's sheets for one of its further tables."""
-    if form := next((form for form in (SELECTIONS, EVENTS) if form.sheet == kind), None):
-        return [name for name in book.sheets if form.is_sheet(book, name)]
-    is_known = kind == headings.FREQUENCY or knows_further_tables(study.grid)
-    return [name for name in book.sheets if is_known and name.casefold() == kind.casefold()]
+def sheets_of(table: SideTable, book: Book, study: OwnBook) -> list[str]:
+    """A study's sheets for one of its side tables."""
+    if table.shape is Shape.ROWS:
+        return [name for name in book.sheets if is_sheet_of(table, book, name)]
+    if table is not side_tables.FREQUENCY and not knows_side_tables(study.grid):
+        return []
+    return [name for name in book.sheets if name.casefold() == table.sheet.casefold()]
 
 
 def own_history(
@@ -175,19 +189,23 @@ def sheet_holding(own_book: OwnBook, kind: str) -> str | None:
     return next((sheet for _, sheet, holds, _ in own_book.data_sheets if holds == kind), None)
 
 
-def filed_rows(book: Book, own_book: OwnBook, form: TableForm, log: Log) -> list[TypedRow]:
-    """The selections or the events, from the page that a filing keeps them on."""
-    sheet = sheet_holding(own_book, headings.LISTED_AS[form.sheet])
+def filed_rows(book: Book, own_book: OwnBook, table: SideTable, log: Log) -> list[TypedRow]:
+    """A table that was typed, such as the events, from the page that a filing keeps it on."""
+    sheet = sheet_holding(own_book, table.in_the_list_of_inputs)
     if sheet is None:
         return []
     grid = book.load(sheet)
-    if form is SELECTIONS:
-        return filed_selections(grid) if AS_GIVEN.heading_row(grid) else scraped_selections(grid)
-    # A row that is typed in just under the table is read too. The notes after it have one cell
-    # each.
-    top, _ = form.columns(grid)
-    bottom = next(row for row in count(top) if len(grid.rows.get(row + 1, ())) < 2)
-    return form.rows(grid.within((top, 1, bottom, limits.SHEET_COLUMNS)), log)
+    if table is side_tables.SELECTIONS:
+        return (
+            filed_selections(grid) if row_of_headings(AS_GIVEN, grid) else scraped_selections(grid)
+        )
+    # A row that is typed in just under the table is read too. A note after it has one cell.
+    top, _ = columns_in(table, grid)
+    fewest_cells = 2 if table is side_tables.EVENTS else 1
+    bottom = top
+    while len(grid.rows.get(bottom + 1, ())) >= fewest_cells:
+        bottom += 1
+    return rows_in(table, grid.within((top, 1, bottom, limits.SHEET_COLUMNS)), log)
 
 
 def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableLayout]:
@@ -201,8 +219,8 @@ def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableL
                 f"There is no sheet '{sheet}'. Give it that name again.",
                 own_book.grid.place(row, 1),
             )
-        if listed_as == holding == headings.OF_FREQUENCY or not (
-            holding or listed_as in headings.OF_NO_COMPONENT
+        if listed_as == holding == side_tables.FREQUENCY.in_the_list_of_inputs or not (
+            holding or listed_as in side_tables.OF_NO_COMPONENT
         ):
             tables.append(_data_table(book, sheet, listed_as, about))
         elif listed_as == holding:

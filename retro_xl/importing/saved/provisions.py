@@ -8,7 +8,7 @@ from dataclasses import replace
 from retro_xl.errors import Log
 from retro_xl.importing.saved.own_books import OwnBook, input_area
 from retro_xl.spreadsheet.read.grid import Area, Book, Grid, text_of
-from retro_xl.study import headings
+from retro_xl.study import headings, side_tables
 from retro_xl.study.provisions import PROVISIONS, Provision
 from retro_xl.study.setting_values import ByComponent
 from retro_xl.study.settings import BY_COMPONENT, Given, Settings, key_of
@@ -24,12 +24,13 @@ def with_filed_provisions(
     names = {
         holds.casefold()
         for _, _, holds, _ in filing.data_sheets
-        if holds not in headings.OF_NO_COMPONENT
+        if holds not in side_tables.OF_NO_COMPONENT
     }
     keys = set(BY_COMPONENT) - {key_of(setting.name) for setting in given}
     for key in keys:
-        named = tuple(pair for pair in getattr(settings, key).named if pair[0].casefold() in names)
-        settings = replace(settings, **{key: replace(getattr(settings, key), named=named)})
+        value = settings.value(key)
+        named = tuple(pair for pair in value.named if pair[0].casefold() in names)
+        settings = settings.with_value(key, replace(value, named=named))
     for sheet in (
         sheet for _, sheet, holds, _ in filing.data_sheets if holds == headings.OF_EXPENSES
     ):
@@ -37,8 +38,8 @@ def with_filed_provisions(
         for provision, column in _columns(grid, area, log):
             if provision.key in keys:
                 cells = _cells(grid, area, column, names, log)
-                filed = _as_filed(getattr(settings, provision.key), cells, len(names))
-                settings = replace(settings, **{provision.key: filed})  # type: ignore[arg-type]
+                filed = _as_filed(settings.value(provision.key), cells, len(names))
+                settings = settings.with_value(provision.key, filed)
     return settings
 
 

@@ -28,7 +28,7 @@ def rolled_forward(settings: Settings, last: Study | None) -> Settings:
 
 def _record_of(filing: Study) -> str:
     settings = filing.settings
-    reasons = settings.reason, *(selection.reason for selection in filing.selections)
+    reasons = [selection.reason for selection in filing.selections]
     digests = " ".join(sorted({_digest(reason) for reason in reasons if reason}))
     latest = filing.calendar.label(filing.latest)
     parts = latest, str(filing.future_date or "-"), settings.experience or "-", digests or "-"
@@ -51,10 +51,7 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
         log.warn(f"{moved}, but {setting} is the same. Move it on.", Place(study.source))
     if settings.experience == experience:
         log.warn(f"{moved}, but Experience years is the same. Move it on.", Place(study.source))
-    reasons = [
-        (settings.reason, Place(study.source)),
-        *((selection.reason, selection.place) for selection in study.selections),
-    ]
+    reasons = [(selection.reason, selection.place) for selection in study.selections]
     for reason, where in () if settings.reasons_hold else reasons:
         if reason and _digest(reason) in digests.split():
             text = f"{moved}, but a reason for a selection is the same."

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from retro_xl.errors import Log, Place
 from retro_xl.importing.saved.own_books import OwnBook, sheet_holding
-from retro_xl.importing.side_tables.selections import SELECTIONS
+from retro_xl.importing.side_tables.typed_table import columns_in
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, component_trends
 from retro_xl.spreadsheet.read.grid import Book, Grid, text_of
-from retro_xl.study import headings
+from retro_xl.study import headings, side_tables
 from retro_xl.study.events import Kind
 from retro_xl.study.selections import (
     ACTUAL_CHANGE,
@@ -61,7 +61,7 @@ def with_typed_rates(study: Study, book: Book, filing: OwnBook, log: Log) -> Stu
 
     Only the filing's own selections can have been typed over.
     """
-    sheet = sheet_holding(filing, headings.OF_SELECTIONS)
+    sheet = sheet_holding(filing, side_tables.SELECTIONS.in_the_list_of_inputs)
     if sheet is None or not _can_be_told(study, book, filing, sheet):
         return study
     page, rows = _Page(book), list(_rows(study, book.load(sheet)))
@@ -104,7 +104,7 @@ def _can_be_told(study: Study, book: Book, filing: OwnBook, sheet: str) -> bool:
 
 
 def _rows(study: Study, grid: Grid) -> Iterator[_Row]:
-    top, columns = SELECTIONS.columns(grid)
+    top, columns = columns_in(side_tables.SELECTIONS, grid)
     names = {"" if study.is_unnamed else table.name: table.name for table in study.shown}
     for row in (row for row in grid.rows if row > top):
         name, label = (text_of(grid.get(row, columns[field])) for field in ("component", "measure"))
@@ -195,7 +195,6 @@ def _selecting(
         past=trend_of("past"),
         own_future=trend_of("future") if has_own_future else None,
         place=place,
-        is_a_setting=False,
         full_credibility=old.full_credibility if weighs_claims else None,
     )
     if (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from retro_xl.errors import Log
-from retro_xl.importing.side_tables.typed_table import WITH_ITS_SIGN, TableForm, TypedRow, squeezed
+from retro_xl.importing.side_tables.typed_table import WITH_ITS_SIGN, TypedRow
 from retro_xl.study import headings
 from retro_xl.study.events import Event, Kind, Moment
 from retro_xl.study.inputs import Inputs
@@ -21,15 +21,6 @@ from retro_xl.study.periods import NamedBy, day_at
 from retro_xl.study.setting_values import rate_in
 from retro_xl.words import listed
 
-EVENTS = TableForm(
-    headings.EVENTS,
-    "an event",
-    headings.EVENT_COLUMNS,
-    {heading.lower(): heading.lower() for heading in headings.EVENT_COLUMNS}
-    | {"name": "event", "type": "kind", "start": "from", "end": "to", "coverage": "component"}
-    | {squeezed(headings.IN_COUNTRYWIDE): "in_countrywide"},
-    telling_field="kind",
-)
 _LARGE_SIZE = 0.5
 """A size this large may be a factor, as 0.9 for -10%."""
 _HAVE_AN_END = Kind.TEMPORARY, Kind.EXCLUDE

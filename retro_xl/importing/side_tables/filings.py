@@ -4,9 +4,11 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.layouts.layout import NO_STORED_VALUE
 from retro_xl.importing.numbers import is_error
 from retro_xl.importing.opening import Sheets
-from retro_xl.importing.side_tables.typed_table import squeezed
+from retro_xl.importing.side_tables.short_selections import is_a_short_selection
+from retro_xl.importing.upgrade.stored import upgraded_settings, was_a_setting
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, text_of
 from retro_xl.study.settings import SETTINGS, Given, key_of
+from retro_xl.words import squeezed
 
 
 def settings_by_filing(table: Sheets, by: str, log: Log) -> dict[str, list[Given]]:
@@ -25,7 +27,7 @@ def settings_by_filing(table: Sheets, by: str, log: Log) -> dict[str, list[Given
         is_left_ready = table.in_study and len(grid.rows) == 1
         if not is_left_ready:
             _add_rows(grid, by, found, log)
-    return found
+    return {name: upgraded_settings(given) for name, given in found.items()}
 
 
 def _add_rows(grid: Grid, by: str, found: dict[str, list[Given]], log: Log) -> None:
@@ -49,7 +51,7 @@ def _add_rows(grid: Grid, by: str, found: dict[str, list[Given]], log: Log) -> N
             (column, value) for column, value in grid.rows[row].items() if column != of_names
         ):
             setting, place = text_of(grid.get(top, column)), grid.place(row, column)
-            if (key := key_of(setting)) is None or not SETTINGS[key].is_filed:
+            if not _may_differ_by_filing(setting):
                 remedy = "Head it with a setting, such as Effective date."
                 log.problem(
                     f"'{setting}' is no setting that a filing can have. {remedy}",
@@ -64,3 +66,10 @@ def _add_rows(grid: Grid, by: str, found: dict[str, list[Given]], log: Log) -> N
                 )
             else:
                 found[name].append(Given(setting, value, place))
+
+
+def _may_differ_by_filing(name: str) -> bool:
+    key = key_of(name)
+    if key is None:
+        return is_a_short_selection(name) or was_a_setting(name)
+    return SETTINGS[key].is_filed

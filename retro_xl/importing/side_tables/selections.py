@@ -4,16 +4,16 @@ study.
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from retro_xl.errors import Log, Place
 from retro_xl.importing.numbers import number
 from retro_xl.importing.side_tables.typed_table import (
     STEEP,
     WITH_ITS_SIGN,
-    TableForm,
     TypedRow,
+    columns_in,
     row_in,
-    squeezed,
 )
 from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.study import headings
@@ -34,6 +34,7 @@ from retro_xl.study.selections import (
     procedures_in,
 )
 from retro_xl.study.setting_values import rate_in
+from retro_xl.study.side_tables import SELECTIONS, SideColumn
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
@@ -135,43 +136,22 @@ def check_its_sign(text: str, trend: Trend | None, place: Place, log: Log) -> No
         )
 
 
-SELECTIONS = TableForm(
-    headings.SELECTIONS,
-    "a selection",
-    headings.SELECTION_COLUMNS,
-    {
-        **{
-            "component": "component",
-            "coverage": "component",
-            "measure": "measure",
-            "series": "series",
-        },
-        **{
-            "pasttrend": "past",
-            "past": "past",
-            "futuretrend": "future",
-            "future": "future",
-            "reason": "reason",
-        },
-        **{"fullcredibility": "full_credibility", "complement": "complement"},
-    },
-    telling_field="past",
-)
-_ONLY_PREMIUM = (
+ONLY_PREMIUM = (
     f"Only the past trend of {PREMIUM_KIND.key} can be actual. Name that measure, or select a rate."
 )
-AS_GIVEN = SELECTIONS._replace(
-    fields={
-        squeezed(headings.as_given(name)): SELECTIONS.fields[squeezed(name)]
-        for name in SELECTIONS.headings
-    }
+AS_GIVEN = replace(
+    SELECTIONS,
+    columns=tuple(
+        SideColumn(headings.as_given(column.heading), column.field) for column in SELECTIONS.columns
+    ),
 )
 """The columns at the side of a filing's page, which keep each selection as it was typed."""
 
 
 def filed_selections(grid: Grid) -> list[TypedRow]:
     """The rows that were given, with their rates and reasons as they stand on the page now."""
-    (top, columns), (_, printed) = AS_GIVEN.columns(grid), SELECTIONS.columns(grid)
+    top, columns = columns_in(AS_GIVEN, grid)
+    _, printed = columns_in(SELECTIONS, grid)
     found: list[TypedRow] = []
     by_label: dict[str, TypedRow] = {}
     for line in (line for line in grid.rows if line > top):
@@ -205,12 +185,7 @@ def filed_selections(grid: Grid) -> list[TypedRow]:
 def checked_selections(
     study: Study, typed: Sequence[TypedRow], components: Collection[str], has_states: bool, log: Log
 ) -> tuple[Selection, ...]:
-    """Those of the setting Selected trend, and then the typed rows.
-
-    ``components`` are all that the data have.
-    """
-    setting_place = study.place_of_setting("selected")
-    from_setting = _from_setting(study, components, setting_place, log)
+    """``components`` are all that the data have."""
     rows: dict[tuple[str, str], Selection] = {}
     seen = set()
     for row in sorted(typed, key=lambda row: row.is_a_filings_own):
@@ -230,13 +205,7 @@ def checked_selections(
                     if (*subject, True) in seen or not _covers(key[:2], subject)
                 }
             rows[selection.component, measure] = selection
-    if from_setting and rows:
-        text = (
-            "There are both a Selected trend and a table of selections. "
-            "Where both apply, the table holds."
-        )
-        log.warn(f"{text} Clear the one that you do not mean.", setting_place)
-    return (*from_setting, *rows.values())
+    return tuple(rows.values())
 
 
 def _covers(of_a_state: tuple[str, str], of_all: tuple[str, str]) -> bool:
@@ -256,44 +225,6 @@ def _covers(of_a_state: tuple[str, str], of_all: tuple[str, str]) -> bool:
     )
 
 
-def _from_setting(
-    study: Study, components: Collection[str], place: Place, log: Log
-) -> list[Selection]:
-    settings, known, found = study.settings, {name.casefold(): name for name in components}, {}
-    for part in filter(None, map(str.strip, re.split(r"[;\n]", settings.selected))):
-        name, _, text = map(text_of, part.rpartition(":"))
-        trend = checked_trend(text, study, place, log, "Selected trend")
-        if trend is None:
-            continue
-        if trend is ACTUAL_CHANGE:
-            log.problem(_ONLY_PREMIUM, place)
-        elif isinstance(trend, Procedure) and trend.points not in (0, 1, *settings.points):
-            log.problem(
-                f"Selected trend is {trend}, but Points does not include {trend.points}. Add it.",
-                place,
-            )
-        elif isinstance(trend, Procedure) and trend.fit not in (None, *settings.fits):
-            log.problem(
-                f"Selected trend is {trend}, but Fits does not include {trend.fit}. Add it.", place
-            )
-        elif not name or name.casefold() in known:
-            component = known.get(name.casefold(), "")
-            if component in found:
-                log.ask(
-                    f"Selected trend gives {component or 'all components'} two trends. "
-                    "Keep one of them.",
-                    place,
-                )
-            found[component] = Selection(component, "", trend, place=place, is_a_setting=True)
-        elif not study.built_by:
-            log.ask(
-                f"Selected trend names '{name}', which is not a component. "
-                f"Choose {listed(components, last='or')}.",
-                place,
-            )
-    return list(found.values())
-
-
 def _from_row(
     study: Study, row: TypedRow, components: Collection[str], has_states: bool, log: Log
 ) -> Selection | None:
@@ -304,7 +235,7 @@ def _from_row(
         checked_trend(texts["future"], study, places["future"], log) if texts["future"] else None
     )
     if future is ACTUAL_CHANGE or (past is ACTUAL_CHANGE and measure != PREMIUM_KIND.key):
-        log.problem(_ONLY_PREMIUM, places["future" if future is ACTUAL_CHANGE else "past"])
+        log.problem(ONLY_PREMIUM, places["future" if future is ACTUAL_CHANGE else "past"])
     elif past is ACTUAL_CHANGE and (future is None or texts["full_credibility"]):
         log.problem(
             "The actual change is no annual rate. Give a Future trend, and no credibility.",
@@ -322,7 +253,6 @@ def _from_row(
         series,
         reason,
         row.place,
-        False,
         standard,
         complement,
         row.is_a_filings_own,

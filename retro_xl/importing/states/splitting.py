@@ -8,9 +8,9 @@ from retro_xl.errors import Log, Place
 from retro_xl.importing.layouts.layout import is_figure
 from retro_xl.importing.numbers import is_error
 from retro_xl.importing.opening import Sheets
-from retro_xl.importing.side_tables.typed_table import squeezed
 from retro_xl.spreadsheet.read.grid import Book, Cells, Grid, text_of
 from retro_xl.study.headings import COUNTRYWIDE
+from retro_xl.words import squeezed
 
 _OF_THEM_ALL = re.compile(rf"(?i){COUNTRYWIDE}|all( \w+)?|.*\b(sub-?)?totals?\b.*|nationwide|cw")
 

@@ -1,17 +1,22 @@
-"""Finds the inputs of a filing that does not record where they are, as those of releases 1.0.0 and
-1.1.0 do not.
+"""Reads what an earlier release stored otherwise: its settings, and where a filing has its inputs.
 
 The words that are looked for here are those releases' own. Today's pages may be reworded freely.
 """
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from retro_xl.errors import RetroError
-from retro_xl.importing.side_tables.selections import SELECTIONS, trend_in
-from retro_xl.importing.side_tables.typed_table import TypedRow, row_in
+from retro_xl.importing.side_tables.selections import trend_in
+from retro_xl.importing.side_tables.typed_table import TypedRow, columns_in, row_in
 from retro_xl.spreadsheet.read.grid import Area, Grid, text_of
 from retro_xl.study.selections import Procedure
+from retro_xl.study.setting_values import as_text
+from retro_xl.study.settings import Given, key_of
+from retro_xl.study.side_tables import SELECTIONS, SideColumn
+from retro_xl.words import YES_OR_NO, squeezed
 
 _PERIOD_HEADING = re.compile(
     r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
@@ -19,8 +24,38 @@ _PERIOD_HEADING = re.compile(
 _END_OF_A_SUMMARY_S_DATA = "Annual Trend and R², by Points"
 
 
+def was_a_setting(name: str) -> bool:
+    return squeezed(name) == "severity"
+
+
+def divided_by_frequency(stored: Sequence[Given]) -> Given | None:
+    """Up to release 1.2.0, the setting Severity did what Measures does, if that was blank."""
+    if any(key_of(given.name) == "measures" for given in stored):
+        return None
+    for given in stored:
+        if was_a_setting(given.name):
+            is_on = YES_OR_NO.get(as_text(given.value).lower())
+            if is_on is None:
+                text = f"Severity cannot be '{given.value}'. Give yes or no."
+                raise RetroError(text, given.place)
+            return given if is_on else None
+    return None
+
+
+def upgraded_settings(stored: Sequence[Given]) -> list[Given]:
+    """Selected trend and its reason stay among them, as the short way to give the selections."""
+    settings = [given for given in stored if not was_a_setting(given.name)]
+    severity = divided_by_frequency(stored)
+    if severity:
+        settings.append(Given("Measures", "severity", severity.place))
+    return settings
+
+
 def scraped_area(grid: Grid) -> Area:
-    """From the periods' heading to the last of the figures as they were given."""
+    """From the periods' heading to the last of the figures as they were given.
+
+    A filing from before release 1.2.0 does not record where its inputs are.
+    """
     rows = grid.rows.items()
     top = next(
         (
@@ -53,8 +88,8 @@ def scraped_selections(grid: Grid) -> list[TypedRow]:
 
     The page's other rows follow from those.
     """
-    bases = {"pastbasis": "past_basis", "futurebasis": "future_basis"}
-    top, columns = SELECTIONS._replace(fields={**SELECTIONS.fields, **bases}).columns(grid)
+    bases = SideColumn("Past basis", "past_basis"), SideColumn("Future basis", "future_basis")
+    top, columns = columns_in(replace(SELECTIONS, columns=SELECTIONS.columns + bases), grid)
     found: list[TypedRow] = []
     by_label: dict[str, TypedRow] = {}
     for number in (number for number in grid.rows if number > top):
@@ -72,7 +107,7 @@ def scraped_selections(grid: Grid) -> list[TypedRow]:
     return found
 
 
-def knows_further_tables(settings: Grid) -> bool:
+def knows_side_tables(settings: Grid) -> bool:
     """In a study from before release 1.2.0, a sheet called Benchmarks or Experience is
     a component.
     """

@@ -14,6 +14,7 @@ from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.load import study_of
 from retro_xl.importing.opening import open_input
 from retro_xl.importing.sources import Source
+from retro_xl.importing.upgrade.releases import release_of
 from retro_xl.ratemaking.factors import rate_events
 from retro_xl.ratemaking.indication import has_amounts, indicates, provisions_needed
 from retro_xl.ratemaking.projection import periods_averaged
@@ -29,8 +30,6 @@ from retro_xl.study.statements import Maturity
 from retro_xl.study.study import Measured, Study
 from retro_xl.words import listed
 
-RELEASES_THAT_ASSUMED = "retro-xl 1.0.0", "retro-xl 1.1.0", "retro-xl 1.2.0"
-
 
 class _Assumption(NamedTuple):
     words: str
@@ -43,7 +42,7 @@ def load_as_filed(source: Source, hints: Hints = NO_HINTS, is_as_built: bool = F
     """Any other input is read as it always is."""
     opened = replace(open_input(source, hints=hints), is_as_built=is_as_built)
     study = study_of(opened)
-    if study.built_by not in RELEASES_THAT_ASSUMED:
+    if not release_of(study.built_by).is_earlier:
         return study
     assumptions = list(_assumptions(study))
     if given := [assumption.given for assumption in assumptions if assumption.given]:

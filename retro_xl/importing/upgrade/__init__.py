@@ -1,0 +1,1 @@
+"""All that is known of earlier releases' stored files. No other module names a release."""

@@ -1,0 +1,11 @@
+"""The actuary's steps, by which the Settings sheet and --help are grouped."""
+
+FIRST = "Start here"
+OF_THE_DATA = "The data"
+OF_THE_FITS = "The fits"
+OF_THE_SELECTION = "From the fits to trend factors"
+OF_THE_INDICATION = "The indication"
+OF_THE_BACK_TEST = "The back-test and the review"
+OF_THE_PAGES = "Titles and looks"
+OF_THE_LINKS = "Links to your own workbooks"
+OF_NEXT_YEAR = "Next year"
