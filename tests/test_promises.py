@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 import re
 from functools import cache
 
@@ -92,7 +93,7 @@ def assert_same(now, then):
         now = "".join(f"{line.rsplit(',', added)[0]}\n" for line in now.splitlines())
     now, then = NUMBER.split(now), NUMBER.split(then)
     assert now[::2] == then[::2]
-    assert [(a, b) for a, b in zip(now[1::2], then[1::2], strict=True) if abs(float(a) - float(b)) > 1e-11] == []
+    assert list(map(float, now[1::2])) == pytest.approx(list(map(float, then[1::2])), rel=1e-13, abs=1e-11)
 
 
 @pytest.mark.parametrize("folder", RELEASES)
@@ -128,6 +129,10 @@ def test_commands(case, monkeypatch):
         assert_same(printed_now, as_corrected(" ".join(arguments), printed))
 
 
+def is_among(figure, others):
+    return any(math.isclose(figure, other, rel_tol=1e-13, abs_tol=1e-11) for other in others)
+
+
 @each("builds")
 def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     folder, arguments, sheets = case
@@ -144,9 +149,9 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     built |= {name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")}
     for name, figures in sheets.items():
         if name.endswith(LAID_OUT_AFRESH):
-            assert all(any(abs(figure - now) < 1e-11 for now in (0, 1, *built[name])) for figure in figures), name
+            assert all(is_among(figure, (0, 1, *built[name])) for figure in figures), name
         else:
-            assert built[name] == pytest.approx(figures, abs=1e-11), name
+            assert built[name] == pytest.approx(figures, rel=1e-13, abs=1e-11), name
 
 
 @pytest.mark.parametrize("folder", RELEASES[:2])

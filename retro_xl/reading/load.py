@@ -58,7 +58,8 @@ def study_of(
         last = _as_it_stands(opened.source, is_a_filing=bool(opened.filing))
         opened = replace(opened, settings=rolled_forward(settings, last))
     reader = Reader(opened, keeps_all)
-    if "filings" in opened.tables and any(len(grid.rows) > 1 for grid in opened.tables["filings"].grids):
+    filings = opened.tables.get("filings")
+    if filings and (not filings.in_study or any(len(grid.rows) > 1 for grid in filings.grids)):
         text = "There is a table of filings, and no column to tell them by."
         reader.log.ask(f"{text} Name it in One filing for each, as with --by State; or empty the table.", place)
     return checked_study(reader, history, starts_a_study, must_be_long_enough)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.errors import Log, Place, RetroError
+from retro_xl.errors import Log, Place
 from retro_xl.files.grid import Book, Grid
 from retro_xl.model import headings
 from retro_xl.model.defaults import FURTHER_TABLES
@@ -108,22 +108,10 @@ def open_input(
                 log.warn(f"{text} Clear one of them.", places.get(f"{key}_link"))
             linked[key] = follow_table_link(source, settings.links[key], table.sheet, places.get(f"{key}_link"))
             found[key] = Sheets.of(linked[key].book)
-    if "filings" in found and not settings.by:
-        _say_that_filings_are_unused(found["filings"], log)
     files = tuple(read.path for read in (source, *tables.values(), *linked.values()) if read.path)
     paths = {key: workbook.path for key, workbook in linked.items() if workbook.path}
     names_template = any(key_of(setting.name) == "template" for setting in given)
     return Opened(source, own, settings, places, hints, data, found, paths, files, names_template, log)
-
-
-def _say_that_filings_are_unused(table: Sheets, log: Log) -> None:
-    text = "The table of filings is for a study with one filing for each state, and this has only one."
-    remedy = "Fill in the setting One filing for each, as with --by State; or leave the table out."
-    if not table.in_study:
-        raise RetroError(f"{text} {remedy}", Place(table.book.file))
-    for grid in table.grids:
-        if len(grid.rows) > 1:
-            log.warn(f"{text} So it is not read. {remedy}", grid.place())
 
 
 def _without(links: Mapping[str, str], key: str) -> dict[str, str]:

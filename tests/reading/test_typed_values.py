@@ -76,9 +76,9 @@ def test_a_table_of_filings_with_nothing_to_read_is_named(command, states, text,
     assert f"own.csv: The table of filings {words}" in said
 
 
-def test_a_table_of_filings_is_not_passed_over_where_there_is_one_filing(command):
-    own = write_csv("own.csv", [["State", "Points"], ["OH", 5]])
-    assert "own.csv: The table of filings is for a study" in command("trends", CLEAN, "--filings", own, status=2).err
+def test_an_empty_table_of_filings_is_not_passed_over_where_there_is_one_filing(command):
+    said = command("trends", CLEAN, "--filings", write_csv("own.csv", []), status=2).err
+    assert "There is a table of filings, and no column to tell them by" in said
 
 
 def format_when_typed_in(sheet, address):

@@ -110,5 +110,11 @@ def _formula_faults(formula, names, functions):
 
 
 def schema_faults(path):
-    """Inline strings are valid, and openpyxl writes them too. The validator only notes that Excel stores them anew."""
-    return [str(error) for error in OpenXmlValidator().validate(path).errors if "inline-string" not in str(error)]
+    """Less two notes of the validator's that are no faults.
+
+    Inline strings are valid, and openpyxl writes them too. And Excel itself writes dispNaAsBlank with a plain val, as
+    XlsxWriter does after it.
+    """
+    errors = map(str, OpenXmlValidator().validate(path).errors)
+    no_faults = "inline-string", "dispNaAsBlank[1]: The 'val' attribute is not declared"
+    return [error for error in errors if not any(note in error for note in no_faults)]

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from retro_xl import udfs
-from retro_xl.worksheet.declaring import DECLARED
+from retro_xl.worksheet.declaring import ARGUMENT_HELP, DECLARED
 from tests.support import exact
 from tests.support.data import CASES, SOUND, actuals, prints_as, published, records
 from tests.support.pywin32 import ERRORS, MISSING, call, com_error, down
@@ -160,11 +160,10 @@ def test_retroscore_passes_an_error_through_for_its_series_alone():
 def test_every_function_and_argument_has_help_that_excel_accepts():
     assert len(DECLARED) >= 10
     for each in DECLARED:
-        known = getattr(udfs, each.name).__xlfunc__
-        assert known["category"] == "retro-xl" and 20 < len(known["ret"]["doc"]) <= 255
-        for argument in known["args"]:
-            assert not argument["doc"].startswith("Positional") and len(argument["doc"]) <= 255
-            assert not re.fullmatch(r"[a-z]{1,3}\d+|[rc]", argument["name"])
+        assert 20 < len(each.help) <= 255
+        for argument in (*each.required, *each.optional):
+            assert 10 < len(ARGUMENT_HELP[argument]) <= 255
+            assert not re.fullmatch(r"[a-z]{1,3}\d+|[rc]", argument)
 
 
 def test_a_program_may_call_them_with_plain_lists():
