@@ -27,7 +27,7 @@ from retro_xl.study.settings import SETTINGS
 
 CLEAN = "../cases/clean.csv"
 EXAMPLES = ("pcrb-2005", "pcrb-2001", "dcrb-2005-limited", "dcrb-2001")
-SEVERITY = ["--severity", "--frequency", "frequency.csv"]
+SEVERITY = ["--measures=severity", "--frequency", "frequency.csv"]
 EVERYTHING = [
     *(
         "--exhibits",
@@ -328,7 +328,8 @@ PYTHON = [
         "retro_xl.table(retro_xl.example('dcrb-2005-limited'), points=[4], series='Incur', "
         "exclude=[2001])"
     ),
-    "retro_xl.score('../cases/clean.csv', horizon=1, severity=True, frequency='frequency.csv')",
+    "retro_xl.score('../cases/clean.csv', horizon=1, measures='severity', "
+    "frequency='frequency.csv')",
     "retro_xl.trends('auto-study.xlsx', components='Collision')",
     "retro_xl.factors('measures-study.xlsx', experience='2004-2005')",
 ]

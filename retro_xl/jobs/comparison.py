@@ -209,16 +209,14 @@ def _restated(old: Study, study: Study, shared: Shared, urls: tuple[str, str] | 
 
 
 def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pair]]:
-    """Two studies of one measure each are compared whatever those are called."""
+    """Data that are trended as they stand are compared with any study of one measure."""
+    have_one_each = len(old.by_measure) == len(new.by_measure) == 1
+    both_name_theirs = bool(old.settings.measures and new.settings.measures)
     for view in new.by_measure:
         for earlier in old.by_measure:
-            if earlier.measure.key == view.measure.key or not (
-                old.settings.measures or new.settings.measures
-            ):
-                yield from (
-                    (earlier, view, pair)
-                    for pair in changes.pairs(earlier.components, view.components)
-                )
+            if earlier.measure.key == view.measure.key or (have_one_each and not both_name_theirs):
+                for pair in changes.pairs(earlier.components, view.components):
+                    yield earlier, view, pair
 
 
 def _has_ranks(study: Study) -> bool:

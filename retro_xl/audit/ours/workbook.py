@@ -238,6 +238,10 @@ class OwnAudit:
                 if in_row.get(1) == headings.OTHER_SETTINGS_SECTION
             )
             first_unprinted_row = next(rows, first_unprinted_row)
+        elif page.kind == headings.CONTENTS and self.own.release.is_earlier:
+            # It may list fewer pages than today's. A gap stands before the list of workings.
+            rows = (row - 1 for row, in_row in cells.items() if in_row.get(1) == "Workings")
+            first_unprinted_row = next(rows, first_unprinted_row)
         check_what_prints(self.file, grid, cells, self.findings, unprinted, first_unprinted_row)
         check_uncovered(self.file, grid, cells, self.findings)
         is_relaid = is_laid_out_otherwise(self.own.release, page, self.study)
