@@ -1,1 +1,1 @@
-"""Bytes to grids of cells."""
+"""Reads workbooks and text files as grids of cells."""

@@ -12,18 +12,25 @@ from retro_xl.errors import Place, RetroError
 DAMAGED = "This workbook is damaged. Open it in Excel, let it repair the file, and save it again."
 ENCRYPTED = "This workbook is protected by a password. Save a copy without one."
 
+_ERRORS_OF_WRONG_CONTENTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    ElementTree.ParseError,
+    LookupError,
+    ValueError,
+    OverflowError,
+    StopIteration,
+)
+
 
 @contextmanager
 def damage_reported(file: str) -> Iterator[None]:
-    """For our own reading of a workbook's zip and XML. These are the errors that wrong contents
-    give.
-    """
+    """For our own reading of a workbook's zip and XML."""
     try:
         yield
-    except (
-        *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ElementTree.ParseError),
-        *(LookupError, ValueError, OverflowError, StopIteration),
-    ) as error:
+    except _ERRORS_OF_WRONG_CONTENTS as error:
         raise RetroError(DAMAGED, Place(file)) from error
 
 
@@ -34,5 +41,6 @@ def is_of_the_file(error: Exception) -> bool:
     """
     if isinstance(error, Warning | ImportError | NameError | MemoryError):
         return False
-    *_, (innermost, _) = traceback.walk_tb(error.__traceback__)
-    return not innermost.f_globals["__name__"].startswith("retro_xl.")
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    raising_module = frames[-1].f_globals["__name__"]
+    return not raising_module.startswith("retro_xl.")

@@ -41,30 +41,39 @@ Cells = dict[int, Value]
 
 # Excel's errors as COM hands them over. xlwings names only the older ones.
 _COM_ERRORS = {
-    **{
-        2000: "#NULL!",
-        2007: "#DIV/0!",
-        2015: "#VALUE!",
-        2023: "#REF!",
-        2029: "#NAME?",
-        2036: "#NUM!",
-    },
-    **{2042: "#N/A", 2043: "#GETTING_DATA", 2045: "#SPILL!", 2046: "#CONNECT!", 2047: "#BLOCKED!"},
-    **{2048: "#UNKNOWN!", 2049: "#FIELD!", 2050: "#CALC!", 2051: "#BUSY!"},
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
 }
 _COM_ERROR_BASE = -2146828288
 _COM_FAILURES = range(-(2**31), _COM_ERROR_BASE + 2**16)
-"""Excel's numbers arrive as floats, so one of these integers is an error, even one that is not
-listed.
-"""
+"""Excel's numbers arrive as floats, so any of these integers is an error, listed or not."""
 ERROR_NUMBERS = {text: number for number, text in _COM_ERRORS.items()}
 _INVISIBLE = re.compile(
     "[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b-\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]"
 )
+_RANGE = re.compile(
+    r"(?P<left>[A-Z]{1,3})(?P<top>\d{1,7})?:(?P<right>[A-Z]{1,3})(?P<bottom>\d{1,7})?"
+)
+_PAST_THE_LAST_ROW = 10**7
 
 
 @dataclass(eq=False)
 class Grid:
+    """The cells of one sheet. Rows and columns are counted from 1."""
+
     file: str
     sheet: str = ""
     rows: dict[int, Cells] = field(default_factory=dict)
@@ -95,20 +104,21 @@ class Grid:
 
     def columns(self) -> dict[int, Cells]:
         """Each column that holds something, in order, with its cells by row."""
-        found: dict[int, Cells] = {}
+        by_column: dict[int, Cells] = {}
         for row, cells in self.rows.items():
             for column, value in cells.items():
-                found.setdefault(column, {})[row] = value
-        return dict(sorted(found.items()))
+                by_column.setdefault(column, {})[row] = value
+        return dict(sorted(by_column.items()))
 
     def within(self, area: Area) -> "Grid":
         top, left, bottom, right = area
-        rows = {
-            number: {column: value for column, value in cells.items() if left <= column <= right}
-            for number, cells in self.rows.items()
-            if top <= number <= bottom
-        }
-        return replace(self, rows={number: cells for number, cells in rows.items() if cells})
+        rows = {}
+        for row, cells in self.rows.items():
+            if top <= row <= bottom:
+                kept = {column: value for column, value in cells.items() if left <= column <= right}
+                if kept:
+                    rows[row] = kept
+        return replace(self, rows=rows)
 
 
 class CellDetail(NamedTuple):
@@ -141,7 +151,8 @@ class Book:
         if area is None or self.load_part is None:
             return self.load(sheet)
         top, left, bottom, right = area
-        return self.load_part(sheet, (max(top - 1, 1), max(left - 1, 1), bottom + 1, right + 1))
+        with_border = (max(top - 1, 1), max(left - 1, 1), bottom + 1, right + 1)
+        return self.load_part(sheet, with_border)
 
     @classmethod
     def of(cls, grid: Grid) -> "Book":
@@ -153,11 +164,11 @@ def grid_of(
 ) -> Grid:
     grid = Grid(file, sheet)
     for number, row in enumerate(rows, top):
-        cells = {
-            column: value
-            for column, raw in enumerate(row, left)
-            if (value := as_value(raw)) is not None
-        }
+        cells: Cells = {}
+        for column, raw in enumerate(row, left):
+            value = as_value(raw)
+            if value is not None:
+                cells[column] = value
         if cells:
             grid.rows[number] = cells
     return grid
@@ -168,14 +179,18 @@ def as_value(raw: object) -> Value | None:
     if isinstance(raw, str):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", raw)).rstrip()
         words = text.lstrip()
-        return Indented.by(len(text) - len(words), words) if words != text else words or None
+        if words != text:
+            return Indented.by(len(text) - len(words), words)
+        return words or None
     if isinstance(raw, float):
         return None if math.isnan(raw) else float(raw)
     if raw is None or isinstance(raw, bool | date | Uncalculated):
         return raw
     if isinstance(raw, int) and raw in _COM_FAILURES:
         return _COM_ERRORS.get(raw - _COM_ERROR_BASE, "#VALUE!")
-    return as_value(float(raw)) if isinstance(raw, Real | Decimal) else as_value(str(raw))
+    if isinstance(raw, Real | Decimal):
+        return as_value(float(raw))
+    return as_value(str(raw))
 
 
 def text_of(value: Value | None) -> str:
@@ -185,20 +200,20 @@ def text_of(value: Value | None) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, date):
-        return value.isoformat()[:10]
-    return "" if value is None or value is Uncalculated.FORMULA else str(value).upper()
+        return value.isoformat()[: len("yyyy-mm-dd")]
+    if value is None or value is Uncalculated.FORMULA:
+        return ""
+    return str(value).upper()
 
 
 def parse_area(text: str) -> Area:
     """'B4:F22', or whole columns 'B:F'."""
-    match = re.fullmatch(
-        r"([A-Z]{1,3})(\d{1,7})?:([A-Z]{1,3})(\d{1,7})?", text.upper().replace("$", "").strip()
-    )
+    match = _RANGE.fullmatch(text.upper().replace("$", "").strip())
     if not match:
         raise RetroError(f"'{text}' is not a range. Write it like B4:F22.")
-    top, bottom = sorted((int(match[2] or 1), int(match[4] or 10**7)))
-    left, right = sorted((column_number(match[1]), column_number(match[3])))
-    return top, left, bottom, right
+    rows = [int(match["top"] or 1), int(match["bottom"] or _PAST_THE_LAST_ROW)]
+    columns = [column_number(match["left"]), column_number(match["right"])]
+    return min(rows), min(columns), max(rows), max(columns)
 
 
 def area_text(area: Area) -> str:

@@ -17,13 +17,15 @@ from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS, Book, Grid, grid_of
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_OF_THE_FILE = (
+_ERRORS_OF_DAMAGE = (
     calamine.CalamineError,
     calamine.XmlError,
     calamine.ZipError,
     calamine.WorksheetNotFound,
 )
 """calamine's other errors say that it was called wrongly."""
+_MOST_CELLS = 10 * limits.SHEET_CELLS
+"""calamine counts the blank cells between the others too."""
 
 
 def calamine_book(data: bytes, file: str, ods: zipfile.ZipFile | None = None) -> Book:
@@ -32,35 +34,37 @@ def calamine_book(data: bytes, file: str, ods: zipfile.ZipFile | None = None) ->
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def load(name: str) -> Grid:
-        with _refusal_reported(file):
-            sheet = workbook.get_sheet_by_name(name, load_merged_cells=ods is None)
-            remedy = "Delete the stray cells far from the table, or save it as .xlsx."
-            limits.check(
-                sheet.height * sheet.width,
-                10 * limits.SHEET_CELLS,
-                "cells",
-                remedy,
-                Place(file, name),
-            )
-            rows = sheet.to_python(preserve_errors=True)
-        top, left = sheet.start or (0, 0)
-        grid = grid_of(
-            file, name, (map(_with_error_as_text, row) for row in rows), top + 1, left + 1
-        )
-        if ods is None:
-            grid.merges = [
-                (a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in sheet.merged_cell_ranges
-            ]
-        else:
-            with damage_reported(file):
-                _complete_ods(grid, ods)
-        return grid
+        return _read_sheet(workbook, file, name, ods)
 
-    sheets = [
-        about for about in workbook.sheets_metadata if about.typ == calamine.SheetTypeEnum.WorkSheet
-    ]
-    hidden = {sheet.name for sheet in sheets if sheet.visible != calamine.SheetVisibleEnum.Visible}
-    return Book(file, [sheet.name for sheet in sheets], cache(load), hidden)
+    names = []
+    hidden = set()
+    for sheet in workbook.sheets_metadata:
+        if sheet.typ == calamine.SheetTypeEnum.WorkSheet:
+            names.append(sheet.name)
+            if sheet.visible != calamine.SheetVisibleEnum.Visible:
+                hidden.add(sheet.name)
+    return Book(file, names, cache(load), hidden)
+
+
+def _read_sheet(
+    workbook: calamine.CalamineWorkbook, file: str, name: str, ods: zipfile.ZipFile | None
+) -> Grid:
+    with _refusal_reported(file):
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=ods is None)
+        remedy = "Delete the stray cells far from the table, or save it as .xlsx."
+        limits.check(sheet.height * sheet.width, _MOST_CELLS, "cells", remedy, Place(file, name))
+        raw_rows = sheet.to_python(preserve_errors=True)
+    rows = (map(_with_error_as_text, row) for row in raw_rows)
+    # calamine counts rows and columns from 0.
+    top, left = sheet.start or (0, 0)
+    grid = grid_of(file, name, rows, top + 1, left + 1)
+    if ods is None:
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges:
+            grid.merges.append((top + 1, left + 1, bottom + 1, right + 1))
+    else:
+        with damage_reported(file):
+            _complete_ods(grid, ods)
+    return grid
 
 
 @contextmanager
@@ -72,7 +76,7 @@ def _refusal_reported(file: str) -> Iterator[None]:
     except BaseException as error:
         # A panic in calamine's Rust code is no Exception, and its class cannot be imported.
         is_a_panic = type(error).__name__ == "PanicException"
-        if is_a_panic or type(error) in _OF_THE_FILE:
+        if is_a_panic or type(error) in _ERRORS_OF_DAMAGE:
             raise RetroError(DAMAGED, Place(file)) from error
         raise
 
@@ -89,13 +93,11 @@ def _complete_ods(grid: Grid, archive: zipfile.ZipFile) -> None:
     """calamine hands over an .ods with no merged cells, and with its errors as blanks."""
     tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
     table = next(table for table in tables if table.get(f"{_TABLE}name") == grid.sheet)
-    for row, cells in _numbered(table.iter(f"{_TABLE}table-row"), "rows"):
-        for column, cell in _numbered(iter(cells), "columns"):
+    for row, cells in _with_numbers(table.iter(f"{_TABLE}table-row"), "rows"):
+        for column, cell in _with_numbers(iter(cells), "columns"):
             if cell.get(_VALUE_TYPE) == "error":
-                in_row = {
-                    **grid.rows.get(row, {}),
-                    column: _error_text("".join(cell.itertext()).strip()),
-                }
+                shown = "".join(cell.itertext()).strip()
+                in_row = grid.rows.get(row, {}) | {column: _error_text(shown)}
                 grid.rows[row] = dict(sorted(in_row.items()))
             height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
             width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
@@ -104,7 +106,7 @@ def _complete_ods(grid: Grid, archive: zipfile.ZipFile) -> None:
     grid.rows = dict(sorted(grid.rows.items()))
 
 
-def _numbered(elements: Iterator[Element], kind: str) -> Iterator[tuple[int, Element]]:
+def _with_numbers(elements: Iterator[Element], kind: str) -> Iterator[tuple[int, Element]]:
     """One element may stand for a run of like rows or cells. It gets the number of the first."""
     number = 1
     for element in elements:

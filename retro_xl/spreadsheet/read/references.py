@@ -1,5 +1,6 @@
-"""The references in a formula's text. openpyxl's tokenizer fails on some that Excel writes, as with
-#SPILL!.
+"""Finds and changes the references in a formula's text.
+
+openpyxl's tokenizer fails on some formulas that Excel writes, such as one with #SPILL!.
 """
 
 import re
@@ -10,15 +11,20 @@ from retro_xl import limits
 from retro_xl.words import column_letter, column_number
 
 TEXT = r'"(?:[^"]|"")*"'
+"""A text in quotes. A pattern matches this first, so as to pass over what is inside it."""
 BRACKETS = r"\[(?:'.|[^][']|\[(?:'.|[^]['])*])*]"
 """The columns of a table, or the number of a link."""
 SHEET = r"(?:'(?:[^']|'')+'|(?:\[\d+])?[\w.]+)!"
-_CELL, _COLUMN, _ROW = r"\$?[A-Z]{1,3}\$?\d+", r"\$?[A-Z]{1,3}", r"\$?\d+"
+"""A sheet's name with its !, such as Data!, 'Loss Data'! or [1]Data!."""
+_CELL = r"\$?[A-Z]{1,3}\$?\d+"
+_COLUMN = r"\$?[A-Z]{1,3}"
+_ROW = r"\$?\d+"
 _CELLS = rf"{_CELL}(?::{_CELL})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
 _REFERENCE = re.compile(
     rf"{TEXT}|(?<![\w.$])(?P<sheet>{SHEET})?(?P<cells>{_CELLS})(?![\w.(\[!])|{SHEET}|{BRACKETS}"
 )
-_PART = re.compile(r"(\$?)([A-Z]+|\d+)")
+"""A match is a reference only if it has ``cells``. The rest are matched to be passed over."""
+_COLUMN_OR_ROW = re.compile(r"(\$?)([A-Z]+|\d+)")
 
 
 class Reference(NamedTuple):
@@ -29,53 +35,59 @@ class Reference(NamedTuple):
     @property
     def sheet(self) -> str:
         name = self.prefix.removesuffix("!")
-        return name[1:-1].replace("''", "'") if name.startswith("'") else name
+        if name.startswith("'"):
+            return name[1:-1].replace("''", "'")
+        return name
 
     @property
     def area(self) -> tuple[int, int, int, int]:
         """Its first row and column, and its last."""
-        parts = [text for _, text in _PART.findall(self.cells)]
-        rows = [int(part) for part in parts if part.isdigit()] or [1, limits.SHEET_ROWS]
-        columns = [column_number(part) for part in parts if part.isalpha()] or [
-            1,
-            limits.SHEET_COLUMNS,
-        ]
+        parts = [text for _, text in _COLUMN_OR_ROW.findall(self.cells)]
+        rows = [int(part) for part in parts if part.isdigit()]
+        columns = [column_number(part) for part in parts if part.isalpha()]
+        if not rows:  # Whole columns, such as B:F.
+            rows = [1, limits.SHEET_ROWS]
+        if not columns:  # Whole rows, such as 4:22.
+            columns = [1, limits.SHEET_COLUMNS]
         return min(rows), min(columns), max(rows), max(columns)
 
 
 def references_in(formula: str) -> Iterator[Reference]:
-    return (
-        Reference(match["sheet"] or "", match["cells"])
-        for match in _REFERENCE.finditer(formula)
-        if match["cells"]
-    )
+    for match in _REFERENCE.finditer(formula):
+        if match["cells"]:
+            yield Reference(match["sheet"] or "", match["cells"])
 
 
 def with_references(formula: str, change: Callable[[Reference], str]) -> str:
     """The formula with each reference, and its sheet, replaced by what ``change`` gives for it."""
-    return _REFERENCE.sub(
-        lambda match: (
-            change(Reference(match["sheet"] or "", match["cells"])) if match["cells"] else match[0]
-        ),
-        formula,
-    )
+
+    def changed(match: re.Match[str]) -> str:
+        if not match["cells"]:
+            return match[0]
+        return change(Reference(match["sheet"] or "", match["cells"]))
+
+    return _REFERENCE.sub(changed, formula)
 
 
 def shifted(formula: str, down: int, across: int) -> str:
-    """The formula as it is when filled so many rows down and columns across."""
+    """The formula as it is when filled so many rows down and columns across.
 
-    def moved(part: re.Match[str]) -> str:
-        is_fixed, text = part.groups()
-        if is_fixed:
+    A reference that goes off one edge of the sheet comes back at the other.
+    """
+    if not down and not across:
+        return formula
+
+    def moved_column_or_row(part: re.Match[str]) -> str:
+        dollar, text = part.groups()
+        if dollar:
             return part[0]
         if text.isdigit():
-            return str((int(text) + down - 1) % limits.SHEET_ROWS + 1)
-        return column_letter((column_number(text) + across - 1) % limits.SHEET_COLUMNS + 1)
+            row = int(text) + down
+            return str((row - 1) % limits.SHEET_ROWS + 1)
+        column = column_number(text) + across
+        return column_letter((column - 1) % limits.SHEET_COLUMNS + 1)
 
-    return (
-        with_references(
-            formula, lambda reference: reference.prefix + _PART.sub(moved, reference.cells)
-        )
-        if down or across
-        else formula
-    )
+    def moved(reference: Reference) -> str:
+        return reference.prefix + _COLUMN_OR_ROW.sub(moved_column_or_row, reference.cells)
+
+    return with_references(formula, moved)

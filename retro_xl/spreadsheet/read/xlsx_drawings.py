@@ -6,9 +6,12 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from retro_xl.spreadsheet.read.damage import damage_reported
+from retro_xl.spreadsheet.read.xlsx_attributes import is_off, is_on, relation_ids
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 
-CHART, PICTURE, SHAPE = "chart", "picture", "shape"
+CHART = "chart"
+PICTURE = "picture"
+SHAPE = "shape"
 _KINDS = {
     "graphicFrame": CHART,
     "pic": PICTURE,
@@ -21,6 +24,9 @@ POINT = 12_700
 """In the units of a drawing."""
 _LEAST_OPACITY = 10_000
 """A tenth."""
+_NAMES_OF_WHITE = ("bg1", "lt1", "white", "window")
+_NEARLY_WHITE = re.compile("(?i)(f[0-9a-f]){3}")
+"""Red, green and blue are each F0 or more."""
 
 
 class DrawnLine(NamedTuple):
@@ -40,65 +46,75 @@ class Drawn(NamedTuple):
     @property
     def is_hidden(self) -> bool:
         """On screen or in print."""
-        is_unprinted = any(
-            data.get("fPrintsWithSheet") in ("0", "false")
-            for data in self.anchor.iterfind("{*}clientData")
-        )
-        return is_unprinted or any(
-            names.get("hidden") in ("1", "true") for names in self.anchor.iterfind(".//{*}cNvPr")
-        )
+        print_settings = self.anchor.iterfind("{*}clientData")
+        if any(is_off(settings, "fPrintsWithSheet") for settings in print_settings):
+            return True
+        return any(is_on(settings, "hidden") for settings in self.anchor.iterfind(".//{*}cNvPr"))
 
     @property
     def lines(self) -> list[DrawnLine]:
-        def line(series: Element) -> DrawnLine:
-            x, y = (
-                series.findtext(f"{{*}}{tag}/{{*}}numRef/{{*}}f") or "" for tag in ("xVal", "yVal")
-            )
-            return DrawnLine(series.findtext("{*}tx//{*}v") or "", x, y, _is_seen(series))
-
-        return [] if self.chart is None else list(map(line, self.chart.iterfind(".//{*}ser")))
+        if self.chart is None:
+            return []
+        return [_line_of(series) for series in self.chart.iterfind(".//{*}ser")]
 
     @property
     def titles(self) -> list[str]:
         """The chart's own, and then those of its axes."""
-        found = () if self.chart is None else self.chart.iterfind(".//{*}title")
-        return ["".join(run.text or "" for run in title.iterfind(".//{*}t")) for title in found]
+        if self.chart is None:
+            return []
+        return [_text_in(title) for title in self.chart.iterfind(".//{*}title")]
 
 
 def drawings_on(file: XlsxFile, sheet: str) -> list[Drawn]:
+    drawings: list[Drawn] = []
     with damage_reported(file.file):
-        parts = [
-            part
-            for kind, part in file.related(file.sheet_parts[sheet]).values()
-            if kind == "drawing"
-        ]
-        return [drawn for part in parts for drawn in _drawn_in(file, part)]
+        for part in file.related_parts(file.sheet_parts[sheet], "drawing"):
+            drawings += _drawn_in(file, part)
+    return drawings
 
 
 def _drawn_in(file: XlsxFile, part: str) -> Iterator[Drawn]:
     related = file.related(part)
-    for anchor in (element for element in file.xml(part).iter() if element.tag.endswith("Anchor")):
-        kinds = (_KINDS.get(child.tag.rpartition("}")[2]) for child in anchor)
-        ids = [
-            value
-            for chart in anchor.iterfind(".//{*}chart")
-            for key, value in chart.items()
-            if key.endswith("}id")
-        ]
-        chart = file.xml(related[ids[0]][1]) if ids else None
-        yield Drawn(next(filter(None, kinds), SHAPE), anchor, chart)
+    anchors = (element for element in file.xml(part).iter() if element.tag.endswith("Anchor"))
+    for anchor in anchors:
+        chart_ids = []
+        for mention in anchor.iterfind(".//{*}chart"):
+            chart_ids += relation_ids(mention)
+        chart = file.xml(related[chart_ids[0]].path) if chart_ids else None
+        yield Drawn(_kind_of(anchor), anchor, chart)
+
+
+def _kind_of(anchor: Element) -> str:
+    for child in anchor:
+        _, _, tag = child.tag.rpartition("}")
+        if tag in _KINDS:
+            return _KINDS[tag]
+    return SHAPE
+
+
+def _text_in(title: Element) -> str:
+    return "".join(run.text or "" for run in title.iterfind(".//{*}t"))
+
+
+def _line_of(series: Element) -> DrawnLine:
+    return DrawnLine(
+        name=series.findtext("{*}tx//{*}v") or "",
+        x=series.findtext("{*}xVal/{*}numRef/{*}f") or "",
+        y=series.findtext("{*}yVal/{*}numRef/{*}f") or "",
+        is_seen=_is_seen(series),
+    )
 
 
 def _is_seen(series: Element) -> bool:
+    line = series.find("{*}spPr/{*}ln")
+    if _has_ink(line):
+        return True
     marker = series.find("{*}marker")
-    has_markers = marker is None or marker.find("{*}symbol[@val='none']") is None
-    looks = [series.find("{*}spPr/{*}ln")]
-    looks += (
-        [series.find("{*}marker/{*}spPr"), series.find("{*}marker/{*}spPr/{*}ln")]
-        if has_markers
-        else []
-    )
-    return any(map(_has_ink, looks))
+    if marker is not None and marker.find("{*}symbol[@val='none']") is not None:
+        return False
+    marker_fill = series.find("{*}marker/{*}spPr")
+    marker_outline = series.find("{*}marker/{*}spPr/{*}ln")
+    return _has_ink(marker_fill) or _has_ink(marker_outline)
 
 
 def _has_ink(look: Element | None) -> bool:
@@ -109,10 +125,7 @@ def _has_ink(look: Element | None) -> bool:
     if colour is None:
         return look.find("{*}noFill") is None
     name = colour.get("val", "")
-    is_white = name in ("bg1", "lt1", "white", "window") or bool(
-        re.fullmatch("(?i)(f[0-9a-f]){3}", name)
-    )
-    is_clear = any(
-        int(alpha.get("val", 0)) < _LEAST_OPACITY for alpha in colour.iterfind("{*}alpha")
-    )
+    is_white = name in _NAMES_OF_WHITE or bool(_NEARLY_WHITE.fullmatch(name))
+    opacities = (int(alpha.get("val", 0)) for alpha in colour.iterfind("{*}alpha"))
+    is_clear = any(opacity < _LEAST_OPACITY for opacity in opacities)
     return not (is_white or is_clear)

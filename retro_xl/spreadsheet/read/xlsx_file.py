@@ -10,6 +10,7 @@ import re
 import zipfile
 from datetime import date, datetime, timedelta
 from functools import cache, cached_property
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -27,65 +28,93 @@ from retro_xl.spreadsheet.read.grid import (
     as_value,
     parse_area,
 )
-from retro_xl.spreadsheet.read.references import Reference, references_in, shifted
-from retro_xl.spreadsheet.read.xlsx_styles import Appearance, Area, CellStyle, Styles
+from retro_xl.spreadsheet.read.references import references_in, shifted
+from retro_xl.spreadsheet.read.xlsx_appearance import is_hidden_row, read_sheet_settings
+from retro_xl.spreadsheet.read.xlsx_attributes import is_off, is_on, relation_ids
+from retro_xl.spreadsheet.read.xlsx_styles import Area, CellStyle, Styles
 from retro_xl.words import column_number
 
 _ROW_TAGS = (
     "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}row",
     "{http://purl.oclc.org/ooxml/spreadsheetml/main}row",
 )
-_LOWEST_ROW = 4.0
-"""Points."""
-_PLAIN = CellStyle()
-_Shared = dict[str, tuple[str, tuple[int, int]]]
-"""Each shared formula, with the row and the column that it is written for."""
 _EMPTY_CELL = re.compile(rb'<c r="[^>]*/>')
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*(?:/>|></row>)')
+_PLAIN = CellStyle()
+_DAY_ZERO = date(1899, 12, 30)
+_DAY_ZERO_OF_1904 = date(1904, 1, 1)
+_TOO_LARGE_FOR_A_DATE = 1e6
+_PROLOGUE_BYTES = 4000
+"""How far into a part a DOCTYPE is looked for."""
+_IF_TOO_LARGE = "Copy the table into a new workbook."
+
+
+class Relation(NamedTuple):
+    """A part of the zip, or another file, that a part refers to."""
+
+    kind: str
+    path: str
+
+
+class _SharedFormula(NamedTuple):
+    """A formula that a run of cells shares, and the cell that it is written for."""
+
+    text: str
+    row: int
+    column: int
+
+
+class _SharedStrings(NamedTuple):
+    """A workbook keeps each text once, and its cells cite the text by number."""
+
+    values: list[Value | None]
+    with_fonts: dict[str, Element]
+    """By their number, those whose words have fonts of their own."""
 
 
 def open_zip(data: bytes, file: str) -> zipfile.ZipFile:
     with damage_reported(file):
         archive = zipfile.ZipFile(io.BytesIO(data))
     sizes = [part.file_size for part in archive.infolist()]
-    remedy = "Copy the table into a new workbook."
-    limits.check(sum(sizes), limits.UNZIPPED_BYTES, "bytes when unzipped", remedy, Place(file))
-    limits.check(
-        max(sizes, default=0), limits.UNZIPPED_PART_BYTES, "bytes in one sheet", remedy, Place(file)
-    )
+    largest = max(sizes, default=0)
+    place = Place(file)
+    limits.check(sum(sizes), limits.UNZIPPED_BYTES, "bytes when unzipped", _IF_TOO_LARGE, place)
+    limits.check(largest, limits.UNZIPPED_PART_BYTES, "bytes in one sheet", _IF_TOO_LARGE, place)
     return archive
 
 
 class XlsxFile:
+    """A workbook's zip. Each file in it is a "part": a sheet, the styles, a chart and so on."""
+
     def __init__(self, archive: zipfile.ZipFile, file: str) -> None:
-        self.archive, self.file = archive, file
+        self.archive = archive
+        self.file = file
         self.sheet_parts: dict[str, str] = {}
         self.hidden: set[str] = set()
         self.every_sheet: list[str] = []
         """With the chart sheets, which have no cells."""
         with damage_reported(file):
-            main = self.main_part = next(
-                path for kind, path in self.related("").values() if kind == "officeDocument"
-            )
-            self._parts, workbook = self.related(main), self.xml(main)
+            self.main_part = self.related_parts("", "officeDocument")[0]
+            self._relations = self.related(self.main_part)
+            workbook = self.xml(self.main_part)
             for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
-                kind, path = self._parts[
-                    next(value for key, value in sheet.items() if key.endswith("}id"))
-                ]
-                self.every_sheet.append(sheet.attrib["name"])
-                if kind == "worksheet":
-                    self.sheet_parts[sheet.attrib["name"]] = path
-                    if sheet.get("state", "visible") != "visible":
-                        self.hidden.add(sheet.attrib["name"])
-        self._is_from_1904 = any(
-            _is_on(properties, "date1904") for properties in workbook.iterfind("{*}workbookPr")
-        )
-        self.rounds_as_shown = any(
-            properties.get("fullPrecision") in ("0", "false")
-            for properties in workbook.iterfind("{*}calcPr")
-        )
+                self._list_sheet(sheet)
+
+        properties = workbook.iterfind("{*}workbookPr")
+        self._is_from_1904 = any(is_on(settings, "date1904") for settings in properties)
+        self._day_zero = _DAY_ZERO_OF_1904 if self._is_from_1904 else _DAY_ZERO
+        calculation = workbook.iterfind("{*}calcPr")
+        self.rounds_as_shown = any(is_off(settings, "fullPrecision") for settings in calculation)
         """True if Excel is set to keep no more of a figure than its format shows."""
-        self._epoch = date(1904, 1, 1) if self._is_from_1904 else date(1899, 12, 30)
+
+    def _list_sheet(self, sheet: Element) -> None:
+        name = sheet.attrib["name"]
+        relation = self._relations[relation_ids(sheet)[0]]
+        self.every_sheet.append(name)
+        if relation.kind == "worksheet":
+            self.sheet_parts[name] = relation.path
+            if sheet.get("state", "visible") != "visible":
+                self.hidden.add(name)
 
     def book(self) -> Book:
         load = cache(self.grid)
@@ -94,17 +123,12 @@ class XlsxFile:
             grid = load(place.sheet, detail=True)
             style = grid.appearance.styles.get(place.row, {}).get(place.column, _PLAIN)
             return CellDetail(
-                place.column in grid.formulas.get(place.row, {}), "%" in style.number_format
+                has_formula=place.column in grid.formulas.get(place.row, {}),
+                is_a_percentage="%" in style.number_format,
             )
 
-        return Book(
-            self.file,
-            list(self.sheet_parts),
-            load,
-            self.hidden,
-            names=self._names,
-            detail_of=detail_of,
-        )
+        sheets = list(self.sheet_parts)
+        return Book(self.file, sheets, load, self.hidden, names=self._names, detail_of=detail_of)
 
     def _names(self) -> dict[str, str]:
         names = self.xml(self.main_part).iterfind("{*}definedNames/*")
@@ -118,148 +142,125 @@ class XlsxFile:
         grid = Grid(self.file, sheet, counts_days_from_1904=self._is_from_1904)
         with damage_reported(self.file):
             data = _without_empty_cells(self._read(self.sheet_parts[sheet]))
-            remedy = "Copy the table into a new workbook."
-            limits.check(data.count(b"</c>"), limits.SHEET_CELLS, "cells", remedy, grid.place())
-            number = 0
-            shared: _Shared = {}
+            cell_count = data.count(b"</c>")
+            limits.check(cell_count, limits.SHEET_CELLS, "cells", _IF_TOO_LARGE, grid.place())
+            row_number = 0
+            shared_formulas: dict[str, _SharedFormula] = {}
             for _, element in ElementTree.iterparse(io.BytesIO(data)):
                 if element.tag in _ROW_TAGS:
-                    number = int(element.get("r", number + 1))
-                    self._read_row(element, number, grid, shared if detail else None)
+                    row_number = int(element.get("r", row_number + 1))
+                    self._read_row(element, row_number, grid, detail, shared_formulas)
                     element.clear()
-            # The last element to end is the sheet's own.
-            merged = (merge.attrib["ref"] for merge in element.iterfind("{*}mergeCells/*"))
-            grid.merges = [parse_area(cells) for cells in merged if re.fullmatch(r"\w+:\w+", cells)]
+            # The last element to end is the whole sheet.
+            whole_sheet = element
+            grid.merges = _merged_areas(whole_sheet)
             if detail:
-                self._read_appearance(element, grid.appearance)
+                read_sheet_settings(whole_sheet, lambda: self._styles, grid.appearance)
         grid.rows = dict(sorted(grid.rows.items()))
         return grid
 
-    def _read_row(self, row: Element, number: int, grid: Grid, shared: _Shared | None) -> None:
-        """This runs for every cell of an audit, so a plain number takes the shortest way."""
-        space, every_style = row.tag.removesuffix("row"), self._styles.of_cells
-        formula_tag, value_tag = f"{space}f", f"{space}v"
+    def _read_row(
+        self,
+        row: Element,
+        row_number: int,
+        grid: Grid,
+        detail: bool,
+        shared_formulas: dict[str, _SharedFormula],
+    ) -> None:
+        """This runs for every cell of an audit, so a plain number takes the shortest way.
+
+        A cell's attributes are its address (r), the number of its style (s) and its type (t).
+        """
+        namespace = row.tag.removesuffix("row")
+        formula_tag = f"{namespace}f"
+        value_tag = f"{namespace}v"
+        every_style = self._styles.of_cells
         cells: Cells = {}
-        formulas, styles, column = {}, {}, 0
+        formulas = {}
+        styles = {}
+        column = 0
         for cell in row:
-            attribute, formula, stored = cell.get, cell.find(formula_tag), cell.findtext(value_tag)
+            attribute = cell.get
+            formula = cell.find(formula_tag)
+            stored = cell.findtext(value_tag)
             address = attribute("r")
             column = column_number(address.rstrip("0123456789")) if address else column + 1
-            style = styles[column] = every_style.get(attribute("s", "0"), _PLAIN)
+            style = every_style.get(attribute("s", "0"), _PLAIN)
+            styles[column] = style
             if stored and attribute("t", "n") == "n" and not style.is_date and stored[-1].isdigit():
                 cells[column] = float(stored)
-            elif (
-                value := self._value(cell, space, style.is_date, formula is not None)
-            ) is not None:
-                cells[column] = (
-                    Indented.by(style.indent, value)
-                    if style.indent and isinstance(value, str)
-                    else value
-                )
-                if shared is not None and self._has_unseen_words(cell, space, style):
-                    styles[column] = style._replace(is_unseen=True)
-            if shared is not None and formula is not None:
-                formulas[column] = _formula(formula, (number, column), shared)
+            else:
+                value = self._value(cell, namespace, style.is_date, formula is not None)
+                if style.indent and isinstance(value, str):
+                    value = Indented.by(style.indent, value)
+                if value is not None:
+                    cells[column] = value
+                    if detail and self._has_unseen_words(cell, namespace, style):
+                        styles[column] = style._replace(is_unseen=True)
+            if detail and formula is not None:
+                formulas[column] = _formula_text(formula, row_number, column, shared_formulas)
         if cells:
-            grid.rows[number] = cells
+            grid.rows[row_number] = cells
         if formulas:
-            grid.formulas[number] = formulas
-        if shared is not None:
-            grid.appearance.styles[number] = styles
-            if _is_on(row, "hidden") or float(row.get("ht", _LOWEST_ROW)) < _LOWEST_ROW:
-                grid.appearance.hidden_rows.add(number)
+            grid.formulas[row_number] = formulas
+        if detail:
+            grid.appearance.styles[row_number] = styles
+            if is_hidden_row(row):
+                grid.appearance.hidden_rows.add(row_number)
 
-    def _has_unseen_words(self, cell: Element, space: str, style: CellStyle) -> bool:
-        _, rich = self._shared_strings
-        text = (
-            rich.get(cell.findtext(f"{space}v", ""))
-            if cell.get("t") == "s"
-            else cell.find(f"{space}is")
-        )
-        return (
-            text is not None
-            and text.find(f"{space}r") is not None
-            and self._styles.hides_a_run(text, style.background)
-        )
+    def _has_unseen_words(self, cell: Element, namespace: str, style: CellStyle) -> bool:
+        shared_texts = self._shared_strings.with_fonts
+        if cell.get("t") == "s":
+            text = shared_texts.get(cell.findtext(f"{namespace}v", ""))
+        else:
+            text = cell.find(f"{namespace}is")
+        if text is None or text.find(f"{namespace}r") is None:
+            return False
+        return self._styles.hides_a_run(text, style.background)
 
-    def _read_appearance(self, sheet: Element, appearance: Appearance) -> None:
-        for element in sheet.iterfind("{*}cols/*"):
-            if _is_on(element, "hidden") or "width" in element.attrib:
-                width = 0.0 if _is_on(element, "hidden") else float(element.attrib["width"])
-                appearance.widths.append(
-                    (int(element.attrib["min"]), int(element.attrib["max"]), width)
-                )
-        for element in sheet.iterfind(".//{*}conditionalFormatting"):
-            rules = element.findall("{*}cfRule")
-            # A newer kind of rule holds its format itself, and a bar or an icon may stand in for
-            # the figure.
-            hides = (
-                rule.get("dxfId") in self._styles.may_hide or rule.find("{*}dxf") is not None
-                for rule in rules
-            )
-            if any(hides) or any(
-                child.get("showValue") in ("0", "false") for child in element.iter()
-            ):
-                ranges = (element.get("sqref") or element.findtext("{*}sqref") or "").split()
-                appearance.conditional_formats += [Reference("", cells).area for cells in ranges]
-        appearance.hides_zeros = any(
-            view.get("showZeros") in ("0", "false") for view in sheet.iterfind("{*}sheetViews/*")
-        )
-        for element in sheet.iterfind("{*}pageSetup"):
-            appearance.first_page = (
-                int(element.get("firstPageNumber", 1))
-                if _is_on(element, "useFirstPageNumber")
-                else None
-            )
-        for element in sheet.iterfind("{*}hyperlinks/*"):
-            target = re.match(r"#?\$?('.*'|[^!]*)[!.]", element.get("location", ""))
-            if target:
-                appearance.links[Reference("", element.attrib["ref"]).area[:2]] = Reference(
-                    target[1], ""
-                ).sheet
-        appearance.headers_and_footers = [
-            header.text or "" for header in sheet.iterfind("{*}headerFooter/*")
-        ]
-
-    def _value(self, cell: Element, space: str, is_date: bool, has_formula: bool) -> Value | None:
-        kind, stored = cell.get("t", "n"), cell.findtext(space + "v")
+    def _value(
+        self, cell: Element, namespace: str, is_date: bool, has_formula: bool
+    ) -> Value | None:
+        kind = cell.get("t", "n")
+        stored = cell.findtext(namespace + "v")
         if kind == "inlineStr":
-            return as_value("".join(map(_string, cell.iterfind(space + "is"))))
+            return as_value("".join(map(_string, cell.iterfind(namespace + "is"))))
         if not stored:
-            return (
-                Uncalculated.FORMULA if has_formula and (stored is None or kind != "str") else None
-            )
-        if kind == "n":
+            gave_empty_text = kind == "str" and stored is not None
+            if has_formula and not gave_empty_text:
+                return Uncalculated.FORMULA
+            return None
+        if kind == "n":  # A number.
             number = float(stored)
-            return (
-                self._epoch + timedelta(int(number))
-                if is_date and 0 < number < 1e6
-                else as_value(number)
-            )
-        if kind == "s":
-            values, _ = self._shared_strings
-            return values[int(stored)]
-        if kind == "d":
-            return datetime.fromisoformat(stored[:10]).date()
-        return stored == "1" if kind == "b" else as_value(unescaped(stored))
+            if is_date and 0 < number < _TOO_LARGE_FOR_A_DATE:
+                return self._day_zero + timedelta(int(number))
+            return as_value(number)
+        if kind == "s":  # A shared string.
+            return self._shared_strings.values[int(stored)]
+        if kind == "d":  # A date that is written out, perhaps with a time.
+            return datetime.fromisoformat(stored[: len("yyyy-mm-dd")]).date()
+        if kind == "b":  # TRUE or FALSE.
+            return stored == "1"
+        return as_value(unescaped(stored))
 
     @cached_property
-    def _shared_strings(self) -> tuple[list[Value | None], dict[str, Element]]:
-        """Each one's value; and by their number, those whose words have fonts of their own."""
-        parts = [path for kind, path in self._parts.values() if kind == "sharedStrings"]
-        items = [item for part in parts for item in self.xml(part)]
-        rich = {
-            str(number): item for number, item in enumerate(items) if item.find("{*}r") is not None
+    def _shared_strings(self) -> _SharedStrings:
+        texts: list[Element] = []
+        for kind, path in self._relations.values():
+            if kind == "sharedStrings":
+                texts.extend(self.xml(path))
+        values = [as_value(_string(text)) for text in texts]
+        with_fonts = {
+            str(number): text for number, text in enumerate(texts) if text.find("{*}r") is not None
         }
-        return [as_value(_string(item)) for item in items], rich
+        return _SharedStrings(values, with_fonts)
 
     @cached_property
     def _styles(self) -> Styles:
-        parts = {
-            kind: self.xml(path)
-            for kind, path in self._parts.values()
-            if kind in ("styles", "theme") and path in self.archive.namelist()
-        }
+        parts = {}
+        for kind, path in self._relations.values():
+            if kind in ("styles", "theme") and path in self.archive.namelist():
+                parts[kind] = self.xml(path)
         return Styles(parts.get("styles"), parts.get("theme"))
 
     def print_areas(self, sheet: str) -> list[Area]:
@@ -268,38 +269,36 @@ class XlsxFile:
 
     @cached_property
     def _print_areas(self) -> dict[str, list[Area]]:
+        areas = {}
         with damage_reported(self.file):
-            names = self.xml(self.main_part).iterfind("{*}definedNames/*[@name='_xlnm.Print_Area']")
-            return {
-                self.every_sheet[int(name.attrib["localSheetId"])]: [
-                    reference.area for reference in references_in(name.text or "")
-                ]
-                for name in names
-                if "localSheetId" in name.attrib
-            }
+            workbook = self.xml(self.main_part)
+            for name in workbook.iterfind("{*}definedNames/*[@name='_xlnm.Print_Area']"):
+                if "localSheetId" in name.attrib:
+                    sheet = self.every_sheet[int(name.attrib["localSheetId"])]
+                    areas[sheet] = [reference.area for reference in references_in(name.text or "")]
+        return areas
 
-    def related(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part or file that a part refers to, by its id."""
-        folder = posixpath.dirname(part)
+    def related(self, part: str) -> dict[str, Relation]:
+        """Each part or file that a part refers to, by its id. The part "" is the whole zip."""
         if part and relations_part(part) not in self.archive.namelist():
             return {}
-        return {
-            relation.attrib["Id"]: (
-                relation.attrib["Type"].rsplit("/", 1)[-1],
-                posixpath.normpath(posixpath.join(folder, relation.attrib["Target"])).lstrip("/"),
-            )
-            for relation in self.xml(relations_part(part))
-        }
+        folder = posixpath.dirname(part)
+        relations = {}
+        for element in self.xml(relations_part(part)):
+            _, _, kind = element.attrib["Type"].rpartition("/")
+            path = posixpath.normpath(posixpath.join(folder, element.attrib["Target"]))
+            relations[element.attrib["Id"]] = Relation(kind, path.lstrip("/"))
+        return relations
+
+    def related_parts(self, part: str, kind: str) -> list[str]:
+        """The paths of the parts of one kind that a part refers to, such as a sheet's tables."""
+        return [relation.path for relation in self.related(part).values() if relation.kind == kind]
 
     def _read(self, part: str) -> bytes:
         data = self.archive.read(part)
-        if b"<!DOCTYPE" in data[:4000]:
+        if b"<!DOCTYPE" in data[:_PROLOGUE_BYTES]:
             raise RetroError(DAMAGED, Place(self.file))
         return data
-
-
-def _is_on(element: Element, attribute: str) -> bool:
-    return element.get(attribute) in ("1", "true")
 
 
 def relations_part(part: str) -> str:
@@ -309,17 +308,24 @@ def relations_part(part: str) -> str:
 
 def _without_empty_cells(data: bytes) -> bytes:
     """Formatting alone can fill a million rows. Cut it out before the parser has to walk it."""
-    end = data.rfind(b"</sheetData>")
-    last_cell = data.rfind(b"</c>", 0, max(end, 0))
+    end_of_rows = data.rfind(b"</sheetData>")
+    last_cell = data.rfind(b"</c>", 0, max(end_of_rows, 0))
     if last_cell > 0:
-        data = data[: data.index(b"</row>", last_cell) + len(b"</row>")] + data[end:]
-    return _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", data))
+        end_of_last_row = data.index(b"</row>", last_cell) + len(b"</row>")
+        data = data[:end_of_last_row] + data[end_of_rows:]
+    data = _EMPTY_CELL.sub(b"", data)
+    return _EMPTY_ROW.sub(b"", data)
 
 
-def _string(item: Element) -> str:
-    return unescaped(
-        "".join(run.text or "" for run in item.findall("{*}t") + item.findall("{*}r/{*}t"))
-    )
+def _merged_areas(sheet: Element) -> list[Area]:
+    ranges = (merge.attrib["ref"] for merge in sheet.iterfind("{*}mergeCells/*"))
+    return [parse_area(cells) for cells in ranges if re.fullmatch(r"\w+:\w+", cells)]
+
+
+def _string(text: Element) -> str:
+    """A text is stored whole, or in runs that each have a font."""
+    pieces = text.findall("{*}t") + text.findall("{*}r/{*}t")
+    return unescaped("".join(piece.text or "" for piece in pieces))
 
 
 def unescaped(text: str) -> str:
@@ -327,12 +333,15 @@ def unescaped(text: str) -> str:
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
 
 
-def _formula(element: Element, cell: tuple[int, int], shared: _Shared) -> str:
+def _formula_text(
+    formula: Element, row: int, column: int, shared_formulas: dict[str, _SharedFormula]
+) -> str:
     """Excel may store a run of like formulas once, in the run's first cell."""
-    group = element.get("si", "") if element.get("t") == "shared" else ""
-    if group and element.text:
-        shared[group] = (element.text, cell)
-    elif group:
-        text, (first_row, first_column) = shared[group]
-        return shifted(text, cell[0] - first_row, cell[1] - first_column)
-    return element.text or ""
+    group = formula.get("si", "") if formula.get("t") == "shared" else ""
+    if not group:
+        return formula.text or ""
+    if formula.text:
+        shared_formulas[group] = _SharedFormula(formula.text, row, column)
+        return formula.text
+    first = shared_formulas[group]
+    return shifted(first.text, row - first.row, column - first.column)

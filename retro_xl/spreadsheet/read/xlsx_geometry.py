@@ -11,8 +11,12 @@ from retro_xl.spreadsheet.read.xlsx_drawings import POINT, Drawn
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 
 _ROW_HEIGHT = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^>]*? ht="([\d.]+)"')
-_USUAL_HEIGHT = re.compile(rb' defaultRowHeight="([\d.]+)"')
-_POINTS_IN_A_DIGIT, _USUAL_WIDTH = 5.25, 9.14
+_DEFAULT_ROW_HEIGHT = re.compile(rb' defaultRowHeight="([\d.]+)"')
+_POINTS_IN_A_DIGIT = 5.25
+_USUAL_WIDTH = 9.14
+"""Digits."""
+_USUAL_HEIGHT = 15.0
+"""Points, for a sheet that states no default."""
 
 
 class Box(NamedTuple):
@@ -34,56 +38,68 @@ class Geometry:
         """The grid has no empty rows, so their heights are read here."""
         with damage_reported(file.file):
             data = file.archive.read(file.sheet_parts[grid.sheet])
-            usual = _USUAL_HEIGHT.search(data)
-            self._usual_height = float(usual[1]) if usual else 15.0
+            usual = _DEFAULT_ROW_HEIGHT.search(data)
+            self._usual_height = float(usual[1]) if usual else _USUAL_HEIGHT
             self._heights = {int(row): float(height) for row, height in _ROW_HEIGHT.findall(data)}
-        self._file, self._widths = file.file, grid.appearance.widths
+        self._file = file.file
+        self._widths = grid.appearance.widths
 
     def _down(self, rows: float) -> float:
         """The height of so many of the first rows. They may end in a half."""
-        shares = ((min(max(rows - row + 1, 0), 1), height) for row, height in self._heights.items())
-        return rows * self._usual_height + sum(
-            share * (height - self._usual_height) for share, height in shares
-        )
+        extra_heights = []
+        for row, height in self._heights.items():
+            share_covered = min(max(rows - row + 1, 0), 1)
+            extra_heights.append(share_covered * (height - self._usual_height))
+        return rows * self._usual_height + sum(extra_heights)
 
     def _across(self, columns: float) -> float:
-        counts = (
-            (max(min(columns, last) - first + 1, 0), width) for first, last, width in self._widths
-        )
-        return _POINTS_IN_A_DIGIT * (
-            columns * _USUAL_WIDTH + sum(count * (width - _USUAL_WIDTH) for count, width in counts)
-        )
+        """The width of so many of the first columns. They may end in a half."""
+        extra_widths = []
+        for first, last, width in self._widths:
+            columns_covered = max(min(columns, last) - first + 1, 0)
+            extra_widths.append(columns_covered * (width - _USUAL_WIDTH))
+        return _POINTS_IN_A_DIGIT * (columns * _USUAL_WIDTH + sum(extra_widths))
 
     def _corner(self, marker: Element) -> tuple[float, float]:
-        column, across, row, down = (
-            int(marker.findtext(f"{{*}}{tag}", "0")) for tag in ("col", "colOff", "row", "rowOff")
-        )
-        return self._across(column) + across / POINT, self._down(row) + down / POINT
+        """A marker gives a cell, counted from 0, and how far into the cell the corner is."""
+        column = int(marker.findtext("{*}col", "0"))
+        row = int(marker.findtext("{*}row", "0"))
+        into_column = int(marker.findtext("{*}colOff", "0")) / POINT
+        into_row = int(marker.findtext("{*}rowOff", "0")) / POINT
+        return self._across(column) + into_column, self._down(row) + into_row
 
     def box_of(self, drawing: Drawn) -> Box:
         """It starts at a cell or at a position, and it ends at a cell or has a size."""
-        start, end = drawing.anchor.find("{*}from"), drawing.anchor.find("{*}to")
-        given = {
-            key: value
-            for tag in ("pos", "ext")
-            for part in drawing.anchor.iterfind(f"{{*}}{tag}")
-            for key, value in part.items()
-        }
+        anchor = drawing.anchor
+        position_and_size: dict[str, str] = {}
+        for element in anchor.findall("{*}pos") + anchor.findall("{*}ext"):
+            position_and_size.update(element.attrib)
+
+        def points(name: str) -> float:
+            return int(position_and_size.get(name, 0)) / POINT
+
+        first_cell = anchor.find("{*}from")
+        last_cell = anchor.find("{*}to")
         with damage_reported(self._file):
-            x, y, width, height = (int(given.get(key, 0)) / POINT for key in ("x", "y", "cx", "cy"))
-            left, top = (x, y) if start is None else self._corner(start)
-            return Box(
-                left, top, *((left + width, top + height) if end is None else self._corner(end))
-            )
+            left = points("x")
+            top = points("y")
+            width = points("cx")
+            height = points("cy")
+            if first_cell is not None:
+                left, top = self._corner(first_cell)
+            if last_cell is None:
+                return Box(left, top, left + width, top + height)
+            right, bottom = self._corner(last_cell)
+            return Box(left, top, right, bottom)
 
     def cells_under(
         self, box: Box, cells: Mapping[int, Collection[int]]
     ) -> Iterator[tuple[int, int]]:
         """Those whose middle it covers."""
         for row, columns in cells.items():
-            if box.top < (down := self._down(row - 0.5)) < box.bottom:
-                yield from (
-                    (row, column)
-                    for column in columns
-                    if box.holds(self._across(column - 0.5), down)
-                )
+            down = self._down(row - 0.5)
+            if not box.top < down < box.bottom:
+                continue
+            for column in columns:
+                if box.holds(self._across(column - 0.5), down):
+                    yield row, column

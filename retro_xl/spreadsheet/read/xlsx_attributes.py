@@ -1,0 +1,18 @@
+"""Reads the attributes that recur throughout the XML of an .xlsx."""
+
+from xml.etree.ElementTree import Element
+
+
+def is_on(element: Element, attribute: str) -> bool:
+    """For a setting that is off unless the file turns it on."""
+    return element.get(attribute) in ("1", "true")
+
+
+def is_off(element: Element, attribute: str) -> bool:
+    """For a setting that is on unless the file turns it off."""
+    return element.get(attribute) in ("0", "false")
+
+
+def relation_ids(element: Element) -> list[str]:
+    """The ids by which an element refers to other parts of the file, as in r:id="rId1"."""
+    return [value for name, value in element.items() if name.endswith("}id")]
