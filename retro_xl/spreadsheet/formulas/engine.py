@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import partial
 
 from retro_xl import limits
 from retro_xl.errors import RetroError
@@ -26,7 +27,7 @@ Result = float | str | bool | None
 """An error is its text, such as '#N/A'."""
 CANNOT = "#ERROR!"
 """The result of a formula that the engine cannot read or has no function for."""
-_OWN_ERRORS = (CANNOT, "#N/IMPL!", "#NAME?")
+_ERRORS_OF_THE_ENGINE = (CANNOT, "#N/IMPL!", "#NAME?")
 _TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
 """ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
 _COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
@@ -42,6 +43,7 @@ class Engine:
         self._model = ironcalc.create("retro-xl")
         self._sheets: dict[str, int] = {}
         for name in sheets:
+            # A new model has one sheet already.
             if self._sheets:
                 self._model.add_sheet(name)
             else:
@@ -54,10 +56,10 @@ class Engine:
         cell = self._sheets[sheet], row, column
         if isinstance(value, bool):
             self._model.update_cell_with_bool(*cell, value)
-        elif isinstance(value, int | float | date):
-            self._model.update_cell_with_number(
-                *cell, _day_number(value) if isinstance(value, date) else value
-            )
+        elif isinstance(value, int | float):
+            self._model.update_cell_with_number(*cell, value)
+        elif isinstance(value, date):
+            self._model.update_cell_with_number(*cell, _day_number(value))
         elif isinstance(value, str) and value in ERROR_NUMBERS:
             self._model.set_user_input(*cell, f"={value}")
         elif isinstance(value, str):
@@ -83,16 +85,14 @@ class Engine:
 
     def result(self, sheet: str, row: int, column: int) -> Result:
         value: Result = self._model.get_cell_value(self._sheets[sheet], row, column)
-        return CANNOT if value in _OWN_ERRORS else value
+        return CANNOT if value in _ERRORS_OF_THE_ENGINE else value
 
     def spill(self, sheet: str, row: int, column: int) -> list[list[Result]]:
         """The results of a formula that has empty cells past their last row and column."""
-        model, index = self._model, self._sheets[sheet]
-        height = next(
-            n for n in range(1, limits.SHEET_ROWS) if model.is_empty_cell(index, row + n, column)
-        )
+        is_empty = partial(self._model.is_empty_cell, self._sheets[sheet])
+        height = next(down for down in range(1, limits.SHEET_ROWS) if is_empty(row + down, column))
         width = next(
-            n for n in range(1, limits.SHEET_COLUMNS) if model.is_empty_cell(index, row, column + n)
+            across for across in range(1, limits.SHEET_COLUMNS) if is_empty(row, column + across)
         )
         return [
             [self.result(sheet, row + down, column + across) for across in range(width)]

@@ -19,39 +19,49 @@ import numpy as np
 
 from retro_xl.words import NA_FORMULA
 
-_COMPARISON, _SUM, _PRODUCT, _POWER, _WHOLE = range(5)
-"""How tightly a formula's outermost operation binds.
-
-One that binds less than its surroundings gets brackets.
-"""
+# How tightly a formula's outermost operation binds.
+# One that binds less than its surroundings gets brackets.
+_COMPARISON = 0
+_SUM = 1
+_PRODUCT = 2
+_POWER = 3
+_WHOLE = 4
 
 
 def _operation(
     symbol: str, binding: int, work_out: Callable[[Any, Any], Any]
 ) -> "Callable[..., Expression]":
+    """The method of `Expression` for one operator, such as + or ^."""
+
     def operate(one: "Expression | float", other: "Expression | float") -> "Expression":
         left = one if isinstance(one, Expression) else Expression(one, f"{one:.15g}")
         right = other if isinstance(other, Expression) else Expression(other, f"{other:.15g}")
-        if (
-            type(left.value) is float
-            and symbol != "^"
-            and (symbol != "/" or type(right.value) is float and right.value)
-        ):
-            value = work_out(left.value, right.value)
+
+        # numpy gives NaN or infinity where Python would raise an error.
+        # But it takes ten times as long for one number, so Python does what it safely can.
+        if type(left.value) is not float or symbol == "^":
+            needs_numpy = True
+        elif symbol == "/":
+            needs_numpy = type(right.value) is not float or right.value == 0
         else:
-            # numpy gives NaN or infinity where Python would raise, but takes ten times as long for
-            # one number.
+            needs_numpy = False
+
+        if needs_numpy:
             with np.errstate(all="ignore"):
                 value = work_out(np.asarray(left.value, dtype=float), right.value)
-        return Expression(
-            value, f"{left.within(binding)}{symbol}{right.within(binding + 1)}", binding
-        )
+        else:
+            value = work_out(left.value, right.value)
+        # The right side gets brackets even if it binds as tightly, as in A-(B-C).
+        formula = f"{left.within(binding)}{symbol}{right.within(binding + 1)}"
+        return Expression(value, formula, binding)
 
     return operate
 
 
 @dataclass(eq=False, slots=True)
 class Expression:
+    """A figure, and the formula that gives it."""
+
     value: Any
     formula: str = ""
     """It is empty for a figure that is typed in."""
@@ -71,6 +81,7 @@ class Expression:
         return Expression.__sub__(number, self)
 
     def within(self, binding: int) -> str:
+        """Its formula as one side of an operation that binds so tightly."""
         return f"({self.formula})" if self.binding < binding else self.formula
 
 
@@ -78,23 +89,23 @@ def call(function: str, work_out: Callable[..., Any], *arguments: Expression) ->
     """A spreadsheet's function, with the Python that does the same."""
     with np.errstate(all="ignore"):
         value = work_out(*(argument.value for argument in arguments))
-    return Expression(value, f"{function}({','.join(argument.formula for argument in arguments)})")
+    inside = ",".join(argument.formula for argument in arguments)
+    return Expression(value, f"{function}({inside})")
 
 
 def is_number(cell: Expression) -> Expression:
-    return Expression(
-        cell.value * 0 == 0 if type(cell.value) is float else np.isfinite(cell.value),
-        f"ISNUMBER({cell.formula})",
-    )
+    is_finite = math.isfinite(cell.value) if type(cell.value) is float else np.isfinite(cell.value)
+    return Expression(is_finite, f"ISNUMBER({cell.formula})")
 
 
 def or_zero(cell: Expression) -> Expression:
     """Its number, or 0 if it is blank or shows n/a."""
     value = cell.value
-    return Expression(
-        (value if value == value else 0.0) if type(value) is float else np.nan_to_num(value),
-        f"N({cell.formula})",
-    )
+    if type(value) is not float:
+        value = np.nan_to_num(value)
+    elif math.isnan(value):
+        value = 0.0
+    return Expression(value, f"N({cell.formula})")
 
 
 def both(one: Expression, other: Expression) -> Expression:
@@ -102,11 +113,9 @@ def both(one: Expression, other: Expression) -> Expression:
 
 
 def _nan_unless(condition: Any, value: Any) -> Any:
-    return (
-        (value if condition else math.nan)
-        if type(condition) is bool and type(value) is float
-        else np.where(condition, value, np.nan)
-    )
+    if type(condition) is bool and type(value) is float:
+        return value if condition else math.nan
+    return np.where(condition, value, np.nan)
 
 
 def na_unless(condition: Expression, result: Expression) -> Expression:

@@ -22,16 +22,21 @@ def finite(values: Floats) -> Floats:
 def middle_size(values: Floats) -> float:
     """The median size of the figures, or 0 if there are none."""
     sizes = np.sort(abs(values[~np.isnan(values)]))
-    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0
+    if len(sizes) == 0:
+        return 0.0
+    lower_middle = (len(sizes) - 1) // 2
+    return float(sizes[lower_middle])
 
 
 def places_below(decimals: int) -> int:
-    """Where figures that print so many decimals are rounded and compared: far below those, and
-    above mere noise.
+    """The decimal place at which to round and compare figures that print so many decimals.
+
+    It is far below those that print, and above mere noise.
     """
     return max(12, decimals + 8)
 
 
 def least_middle_size(tables: Iterable[Floats]) -> float:
     """That of the table whose figures are smallest, or 0 if none has any."""
-    return min(filter(None, map(middle_size, tables)), default=0.0)
+    sizes = [middle_size(table) for table in tables]
+    return min((size for size in sizes if size > 0), default=0.0)

@@ -6,8 +6,13 @@ from collections.abc import Mapping
 from retro_xl.spreadsheet.read.references import BRACKETS, TEXT
 
 _LINK_NUMBER = re.compile(
-    rf"{TEXT}|(?<![\w\]\[.])(?P<open>'?)\[(?P<number>\d+)](?=[^\s,;)\]]*!|[^']*(?:''[^']*)*'!)|{BRACKETS}"
+    rf"{TEXT}"
+    r"|(?<![\w\]\[.])(?P<quote>'?)\[(?P<number>\d+)]"
+    # A sheet's name follows, plain or in quotes, and then its !.
+    r"(?=[^\s,;)\]]*!|[^']*(?:''[^']*)*'!)"
+    rf"|{BRACKETS}"
 )
+"""A match is a link only if it has a ``number``. The rest are matched to be passed over."""
 
 
 def links_cited(formula: str) -> set[int]:
@@ -15,8 +20,12 @@ def links_cited(formula: str) -> set[int]:
 
 
 def with_links_renumbered(formula: str, numbers: Mapping[int, int]) -> str:
-    def renumbered(found: re.Match[str]) -> str:
-        is_changed = found["number"] and int(found["number"]) in numbers
-        return f"{found['open']}[{numbers[int(found['number'])]}]" if is_changed else found[0]
+    def renumbered(match: re.Match[str]) -> str:
+        if not match["number"]:
+            return match[0]
+        old_number = int(match["number"])
+        if old_number not in numbers:
+            return match[0]
+        return f"{match['quote']}[{numbers[old_number]}]"
 
     return _LINK_NUMBER.sub(renumbered, formula)

@@ -1,5 +1,6 @@
-"""Rewrites a workbook's formulas in plain references, so that they can be evaluated away from their
-own cells.
+"""Rewrites a workbook's formulas in plain references.
+
+They can then be evaluated away from their own cells.
 """
 
 import re
@@ -14,22 +15,30 @@ from retro_xl.spreadsheet.read.references import BRACKETS, SHEET, TEXT, Referenc
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.words import quoted_sheet
 
-_WORD = re.compile(
-    rf"{TEXT}|(?P<sheet>{SHEET})?(?<![\w.$#])(?P<name>[^\W\d][\w.]*)(?P<columns>{BRACKETS})?|{SHEET}|{BRACKETS}"
+# Each pattern also matches what it must pass over, such as text in quotes.
+_NAME = re.compile(
+    rf"{TEXT}"
+    rf"|(?P<sheet>{SHEET})?(?<![\w.$#])(?P<name>[^\W\d][\w.]*)(?P<columns>{BRACKETS})?"
+    rf"|{SHEET}|{BRACKETS}"
 )
 _SPILL = re.compile(
     rf"{TEXT}|(?:_xlfn\.)?ANCHORARRAY\((?P<sheet>{SHEET})?(?P<cell>\$?[A-Z]+\$?\d+)\)"
 )
-_OWN_PLACE = re.compile(rf"{TEXT}|(?<![\w.])(?P<which>ROW|COLUMN)\(\)")
-_MARK = re.compile(rf"({TEXT})|_xl(?:fn|ws|pm)\.|_xlop\.(\w+)")
-_DEEPEST, _LONGEST = 20, 50_000
-"""Names may be made of names, even of themselves."""
+_ROW_OR_COLUMN_CALL = re.compile(rf"{TEXT}|(?<![\w.])(?P<function>ROW|COLUMN)\(\)")
+_FILE_PREFIX = re.compile(rf"(?P<text>{TEXT})|_xl(?:fn|ws|pm)\.|_xlop\.(?P<optional>\w+)")
+"""What a file puts before a newer function or a LAMBDA's parameter, and Excel does not show."""
+
+# Names may be made of names, even of themselves, so spelling them out must stop somewhere.
+_DEEPEST_NESTING = 20
+_LONGEST_FORMULA = 50_000
 
 Spills = Mapping[tuple[str, int, int], Area]
 """The cells that an array formula fills, by the sheet, row and column of its first."""
 
 
 class Table(NamedTuple):
+    """An Excel table, which a formula may cite as Losses[Paid]."""
+
     part: str
     sheet: str
     area: Area
@@ -38,28 +47,35 @@ class Table(NamedTuple):
     total_rows: int
 
     def cells(self, columns: str, row: int) -> str | None:
-        """The range that a reference such as [[#All],[Paid]:[Incurred]] means, in a formula in this
-        row.
-        """
-        items = re.findall(r"\[((?:'.|[^]['])*)]", columns)
-        items = [re.sub("'(.)", r"\1", table_part).casefold() for table_part in items if table_part]
+        """The range that [[#All],[Paid]:[Incurred]] or the like means in a formula in this row."""
         top, left, bottom, right = self.area
-        first, last = top + self.heading_rows, bottom - self.total_rows
-        bands = {
-            "#all": (top, bottom),
-            "#data": (first, last),
-            "#headers": (top, top),
-            "#totals": (bottom, bottom),
+        data_rows = [top + self.heading_rows, bottom - self.total_rows]
+        rows_meant_by = {
+            "#all": [top, bottom],
+            "#data": data_rows,
+            "#headers": [top],
+            "#totals": [bottom],
+            "#this row": [row],
         }
-        bands["#this row"] = row, row
-        rows = [band for item in items if item in bands for band in bands[item]] or [first, last]
-        names = [item for item in items if item not in bands]
-        if not set(names) <= set(self.columns):
-            return None
-        across = [left + self.columns.index(name) for name in names] or [left, right]
-        return (
-            f"{quoted_sheet(self.sheet)}!{_range((min(rows), min(across), max(rows), max(across)))}"
-        )
+        rows = []
+        column_numbers = []
+        for item in _bracketed_items(columns):
+            if item in rows_meant_by:
+                rows += rows_meant_by[item]
+            elif item in self.columns:
+                column_numbers.append(left + self.columns.index(item))
+            else:
+                return None
+        rows = rows or data_rows
+        column_numbers = column_numbers or [left, right]
+        area = (min(rows), min(column_numbers), max(rows), max(column_numbers))
+        return f"{quoted_sheet(self.sheet)}!{_absolute_range(area)}"
+
+
+def _bracketed_items(text: str) -> list[str]:
+    """[[#All],[Paid]] gives #all and paid. An apostrophe escapes the character after it."""
+    items = re.findall(r"\[((?:'.|[^]['])*)]", text)
+    return [re.sub("'(.)", r"\1", item).casefold() for item in items if item]
 
 
 @dataclass
@@ -67,8 +83,9 @@ class PlainFormulas:
     """What a workbook's formulas may refer to by name."""
 
     names: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Each defined name's formula, by its sheet, if it is one sheet's, and by the name in lower
-    case.
+    """Each defined name's formula, by its sheet and by the name in lower case.
+
+    The sheet is empty for a name of the whole workbook.
     """
     tables: dict[str, Table] = field(default_factory=dict)
     spills: Spills = field(default_factory=dict)
@@ -76,85 +93,115 @@ class PlainFormulas:
     @classmethod
     def of(cls, file: XlsxFile, cells: Mapping[str, Sequence[FormulaCell]]) -> "PlainFormulas":
         """``cells`` has the formulas of each sheet."""
-        spills = {
-            (sheet, *calculated[:2]): calculated.fills
-            for sheet, on_sheet in cells.items()
-            for calculated in on_sheet
-            if calculated.fills
-        }
-        found = cls(spills=spills)
+        spills = {}
+        for sheet, on_sheet in cells.items():
+            for cell in on_sheet:
+                if cell.fills:
+                    spills[sheet, cell.row, cell.column] = cell.fills
         with damage_reported(file.file):
-            for defined in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):
-                sheet = (
-                    file.every_sheet[int(defined.attrib["localSheetId"])]
-                    if "localSheetId" in defined.attrib
-                    else ""
-                )
-                # The engine has our own LAMBDAs already.
-                if not defined.attrib["name"].upper().startswith("RETRO."):
-                    found.names[sheet, defined.attrib["name"].casefold()] = defined.text or ""
-            for sheet, sheet_part in file.sheet_parts.items():
-                for part in (
-                    part for kind, part in file.related(sheet_part).values() if kind == "table"
-                ):
-                    table = file.xml(part)
-                    columns = [
-                        heading.attrib["name"].casefold()
-                        for heading in table.iterfind(".//{*}tableColumn")
-                    ]
-                    rows = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
-                    area = parse_area(table.attrib["ref"])
-                    found.tables[table.attrib["displayName"].casefold()] = Table(
-                        part, sheet, area, columns, *rows
-                    )
-        return found
+            return cls(_defined_names(file), _tables(file), spills)
 
     def plain(self, formula: str, sheet: str, row: int, column: int) -> str:
-        """The formula of this cell as it would be typed, with no name, table, spill, ROW() or
-        COLUMN() in it.
-        """
-        for _ in range(_DEEPEST):
-            before, formula = (
-                formula,
-                _WORD.sub(lambda word: self._spelled_out(word, sheet, row, column), formula),
-            )
-            if formula == before or len(formula) > _LONGEST:
+        """This cell's formula as typed, but with no name, table, spill, ROW() or COLUMN()."""
+        for _ in range(_DEEPEST_NESTING):
+            before = formula
+            formula = _NAME.sub(lambda match: self._spelled_out(match, sheet, row, column), formula)
+            if formula == before or len(formula) > _LONGEST_FORMULA:
                 break
         formula = with_spills_as_ranges(formula, sheet, self.spills)
-        position = {"ROW": str(row), "COLUMN": str(column)}
-        formula = _OWN_PLACE.sub(lambda match: position.get(match["which"], match[0]), formula)
-        return _MARK.sub(lambda match: match[1] or (f"[{match[2]}]" if match[2] else ""), formula)
-
-    def _spelled_out(self, word: re.Match[str], sheet: str, row: int, column: int) -> str:
-        name, scope = (
-            (word["name"] or "").casefold(),
-            Reference(word["sheet"] or "", "").sheet or sheet,
+        results = {"ROW": str(row), "COLUMN": str(column)}
+        formula = _ROW_OR_COLUMN_CALL.sub(
+            lambda match: results.get(match["function"], match[0]), formula
         )
+        return _FILE_PREFIX.sub(_as_typed, formula)
+
+    def _spelled_out(self, match: re.Match[str], sheet: str, row: int, column: int) -> str:
+        """What a table or a defined name stands for. Any other word stays as it is."""
+        as_written = match[0]
+        name = (match["name"] or "").casefold()
         if name in self.tables:
-            return self.tables[name].cells(word["columns"] or "", row) or word[0]
-        formula = self.names.get((scope, name), self.names.get(("", name)))
-        is_called = word.string.startswith("(", word.end())
-        if formula is None or (is_called and "LAMBDA(" not in formula):
-            return word[0]
+            return self.tables[name].cells(match["columns"] or "", row) or as_written
+
+        # A sheet's own name overrides the workbook's.
+        sheet_of_name = Reference(match["sheet"] or "", "").sheet or sheet
+        formula = self.names.get((sheet_of_name, name))
+        if formula is None:
+            formula = self.names.get(("", name))
+        if formula is None:
+            return as_written
+        is_called = match.string.startswith("(", match.end())
+        if is_called and "LAMBDA(" not in formula:
+            return as_written
+
         # A name's relative references are written as if it were used in A1.
         formula = shifted(formula, row - 1, column - 1)
-        is_whole = formula.startswith("_xlfn.LAMBDA(") or re.fullmatch(rf"{SHEET}[$\w:]+", formula)
-        return formula if is_whole else f"({formula})"
+        if formula.startswith("_xlfn.LAMBDA(") or re.fullmatch(rf"{SHEET}[$\w:]+", formula):
+            return formula
+        return f"({formula})"
+
+
+def _defined_names(file: XlsxFile) -> dict[tuple[str, str], str]:
+    names = {}
+    for defined in file.xml(file.main_part).iterfind("{*}definedNames/{*}definedName"):
+        sheet = ""
+        if "localSheetId" in defined.attrib:
+            sheet = file.every_sheet[int(defined.attrib["localSheetId"])]
+        name = defined.attrib["name"]
+        # The engine has our own LAMBDAs already.
+        if not name.upper().startswith("RETRO."):
+            names[sheet, name.casefold()] = defined.text or ""
+    return names
+
+
+def _tables(file: XlsxFile) -> dict[str, Table]:
+    tables = {}
+    for sheet, sheet_part in file.sheet_parts.items():
+        for part in file.related_parts(sheet_part, "table"):
+            table = file.xml(part)
+            headings = table.iterfind(".//{*}tableColumn")
+            tables[table.attrib["displayName"].casefold()] = Table(
+                part=part,
+                sheet=sheet,
+                columns=[heading.attrib["name"].casefold() for heading in headings],
+                heading_rows=int(table.get("headerRowCount", 1)),
+                total_rows=int(table.get("totalsRowCount", 0)),
+                area=parse_area(table.attrib["ref"]),
+            )
+    return tables
+
+
+def _as_typed(prefix: re.Match[str]) -> str:
+    """A prefix is dropped, and a LAMBDA's optional parameter is put in square brackets."""
+    if prefix["text"]:
+        return prefix["text"]
+    if prefix["optional"]:
+        return f"[{prefix['optional']}]"
+    return ""
 
 
 def with_spills_as_ranges(formula: str, sheet: str, spills: Spills) -> str:
-    """B5#, which a file spells ANCHORARRAY(B5), becomes the cells that it fills now if it is one of
-    these spills.
+    """B5# becomes the cells that it fills now, if it is one of these spills.
+
+    A file spells it ANCHORARRAY(B5).
     """
+    if "ANCHORARRAY" not in formula:
+        return formula
 
-    def cells(found: re.Match[str]) -> str:
-        anchor = Reference(found["sheet"] or "", found["cell"] or "")
-        area = found["cell"] and spills.get((anchor.sheet or sheet, *anchor.area[:2]))
-        return anchor.prefix + _range(area) if area else found[0]
+    def cells_filled(match: re.Match[str]) -> str:
+        if not match["cell"]:
+            return match[0]
+        anchor = Reference(match["sheet"] or "", match["cell"])
+        row, column, _, _ = anchor.area
+        area = spills.get((anchor.sheet or sheet, row, column))
+        if not area:
+            return match[0]
+        return anchor.prefix + _absolute_range(area)
 
-    return _SPILL.sub(cells, formula) if "ANCHORARRAY" in formula else formula
+    return _SPILL.sub(cells_filled, formula)
 
 
-def _range(area: Area) -> str:
-    first, last = (re.sub(r"([A-Z]+)", r"$\1$", corner) for corner in area_text(area).split(":"))
-    return first if first == last else f"{first}:{last}"
+def _absolute_range(area: Area) -> str:
+    """$B$4:$F$22, or $B$4 for one cell."""
+    with_dollars = re.sub(r"([A-Z]+)", r"$\1$", area_text(area))
+    first, last = with_dollars.split(":")
+    return first if first == last else with_dollars

@@ -10,8 +10,8 @@ from retro_xl.spreadsheet.read.references import Reference, shifted
 from retro_xl.words import column_number
 
 _ROW_OR_CELL = re.compile(
-    r"<(?:\w+:)?row\b(?P<row>[^>]*)>|<(?P<space>(?:\w+:)?)c\b(?P<attributes>[^>]*?)(?:/>"
-    r"|>(?P<content>.*?)</(?P=space)c>)",
+    r"<(?:\w+:)?row\b(?P<row>[^>]*)>"
+    r"|<(?P<space>(?:\w+:)?)c\b(?P<attributes>[^>]*?)(?:/>|>(?P<content>.*?)</(?P=space)c>)",
     re.S,
 )
 _FORMULA = re.compile(
@@ -57,22 +57,22 @@ class SheetCell(NamedTuple):
         attributes = old["attributes"]
         if not is_shared and attribute(attributes, "t") == "shared":
             attributes = _without(attributes, "t|si|ref")
-        return self.xml[0].replace(
-            old[0], f"<{old['tag']}{attributes}>{escaped(formula)}</{old['tag']}>", 1
-        )
+        tag = old["tag"]
+        new = f"<{tag}{attributes}>{escaped(formula)}</{tag}>"
+        return self.xml[0].replace(old[0], new, 1)
 
     def frozen(self) -> str:
         """Its XML with the value alone. Text that no formula gives must be an inline string."""
-        space, attributes = self.xml["space"], _without(self.xml["attributes"], "cm")
+        prefix = self.xml["space"]
+        # cm marks a formula that spills.
+        attributes = _without(self.xml["attributes"], "cm")
         content = _FORMULA.sub("", self.xml["content"] or "")
         if attribute(attributes, "t") == "str":
             stored = _VALUE.search(content)
-            attributes = f'{_without(attributes, "t")} t="inlineStr"'
-            content = (
-                f"<{space}is><{space}t "
-                f'xml:space="preserve">{stored[1] if stored else ""}</{space}t></{space}is>'
-            )
-        return f"<{space}c{attributes}>{content}</{space}c>"
+            text = stored[1] if stored else ""
+            attributes = _without(attributes, "t") + ' t="inlineStr"'
+            content = f'<{prefix}is><{prefix}t xml:space="preserve">{text}</{prefix}t></{prefix}is>'
+        return f"<{prefix}c{attributes}>{content}</{prefix}c>"
 
 
 def escaped(text: str) -> str:
@@ -80,51 +80,68 @@ def escaped(text: str) -> str:
 
 
 def attribute(attributes: str, name: str) -> str | None:
-    found = re.search(rf"""\s{name}=(["'])(.*?)\1""", attributes)
-    return html.unescape(found[2]) if found else None
+    match = re.search(rf"""\s{name}=(["'])(.*?)\1""", attributes)
+    return html.unescape(match[2]) if match else None
 
 
 def _without(attributes: str, names: str) -> str:
+    """``names`` has a bar between one name and the next."""
     return re.sub(rf"""\s(?:{names})=(["']).*?\1""", "", attributes)
 
 
 def _cells(xml: str) -> Iterator[SheetCell]:
     """A row or a cell with no address follows the one before it."""
-    row = column = 0
-    for found in _ROW_OR_CELL.finditer(xml):
-        if found["row"] is not None:
-            row, column = int(attribute(found["row"], "r") or row + 1), 0
+    row = 0
+    column = 0
+    for match in _ROW_OR_CELL.finditer(xml):
+        if match["row"] is not None:
+            row = int(attribute(match["row"], "r") or row + 1)
+            column = 0
         else:
-            address = attribute(found["attributes"], "r")
+            address = attribute(match["attributes"], "r")
             column = column_number(address.rstrip("0123456789")) if address else column + 1
-            if found["content"]:
-                yield SheetCell(row, column, found)
+            if match["content"]:
+                yield SheetCell(row, column, match)
 
 
 def formula_cells(xml: str) -> list[FormulaCell]:
-    found, firsts = [], dict[str, FormulaCell]()
+    formulas = []
+    first_of_group: dict[str, FormulaCell] = {}
     for cell in _cells(xml):
-        if not (element := cell.formula_element):
+        element = cell.formula_element
+        if not element:
             continue
-        kind, cells, group = (attribute(element["attributes"], name) for name in ("t", "ref", "si"))
-        formula, group = html.unescape(element["text"] or ""), group if kind == "shared" else None
+        attributes = element["attributes"]
+        kind = attribute(attributes, "t")
+        formula = html.unescape(element["text"] or "")
+
+        # A shared formula is written only in the first cell of its group.
+        group = attribute(attributes, "si") if kind == "shared" else None
         if group and not formula:
-            first = firsts[group]
+            first = first_of_group[group]
             formula = shifted(first.formula, cell.row - first.row, cell.column - first.column)
-        fills = Reference("", cells).area if kind == "array" and cells else None
+        if not formula:
+            continue
+
+        array_range = attribute(attributes, "ref") if kind == "array" else None
+        fills = Reference("", array_range).area if array_range else None
         is_dynamic = bool(fills and attribute(cell.xml["attributes"], "cm"))
-        if formula:
-            found.append(FormulaCell(cell.row, cell.column, formula, group, fills, is_dynamic))
+        formula_cell = FormulaCell(cell.row, cell.column, formula, group, fills, is_dynamic)
+        formulas.append(formula_cell)
         if group:
-            firsts.setdefault(group, found[-1])
-    return found
+            first_of_group.setdefault(group, formula_cell)
+    return formulas
 
 
 def with_cells(xml: str, change: Callable[[SheetCell], str | None]) -> str:
     """The XML with each cell for which ``change`` gives something replaced by that."""
-    pieces, position = [], 0
+    pieces = []
+    copied_to = 0
     for cell in _cells(xml):
-        if (new := change(cell)) is not None:
-            pieces += [xml[position : cell.xml.start()], new]
-            position = cell.xml.end()
-    return "".join([*pieces, xml[position:]])
+        replacement = change(cell)
+        if replacement is not None:
+            pieces.append(xml[copied_to : cell.xml.start()])
+            pieces.append(replacement)
+            copied_to = cell.xml.end()
+    pieces.append(xml[copied_to:])
+    return "".join(pieces)

@@ -10,80 +10,120 @@ from collections.abc import Collection
 
 from retro_xl.spreadsheet.read.references import TEXT, Reference, with_references
 
-_OF_NUMBERS = (
-    *(
-        "ABS",
-        "EXP",
-        "LN",
-        "LOG10",
-        "SQRT",
-        "POWER",
-        "ROUND",
-        "INT",
-        "SIGN",
-        "N",
-        "NA",
-        "ROW",
-        "COLUMN",
-        "ISNUMBER",
-    ),
-    *("IF", "IFERROR", "AND", "OR", "NOT", "CHOOSE", "TRUE", "FALSE"),
+_TAKE_SINGLE_VALUES = (
+    "ABS",
+    "EXP",
+    "LN",
+    "LOG10",
+    "SQRT",
+    "POWER",
+    "ROUND",
+    "INT",
+    "SIGN",
+    "N",
+    "NA",
+    "ROW",
+    "COLUMN",
+    "ISNUMBER",
+    "IF",
+    "IFERROR",
+    "AND",
+    "OR",
+    "NOT",
+    "CHOOSE",
+    "TRUE",
+    "FALSE",
 )
-_OF_RANGES = (
-    *("SUM", "SUMSQ", "DEVSQ", "AVERAGE", "MIN", "MAX", "COUNT", "COUNTIF", "INDEX", "VSTACK"),
-    *(
-        "FORECAST",
-        "FORECAST.LINEAR",
-        "SLOPE",
-        "INTERCEPT",
-        "RSQ",
-        "TREND",
-        "GROWTH",
-        "LINEST",
-        "LOGEST",
-    ),
+_TAKE_RANGES = (
+    "SUM",
+    "SUMSQ",
+    "DEVSQ",
+    "AVERAGE",
+    "MIN",
+    "MAX",
+    "COUNT",
+    "COUNTIF",
+    "INDEX",
+    "VSTACK",
+    "FORECAST",
+    "FORECAST.LINEAR",
+    "SLOPE",
+    "INTERCEPT",
+    "RSQ",
+    "TREND",
+    "GROWTH",
+    "LINEST",
+    "LOGEST",
 )
-_GIVE_RANGES = "TREND", "GROWTH", "LINEST", "LOGEST", "VSTACK"
+_GIVE_RANGES = ("TREND", "GROWTH", "LINEST", "LOGEST", "VSTACK")
 
 # A formula is boiled down from the inside, until one of these two marks stands for the whole.
-_ONE, _SEVERAL = "\x01", "\x02"
+# So SUM(B1:B5)*2 becomes SUM(several)*one, and then one*one.
+_ONE = "\x01"
+_SEVERAL = "\x02"
+_ARRAY_CONSTANT = re.compile(r"\{[^{}]*}")
 _CONSTANT = re.compile(
     rf"{TEXT}|#[A-Z/0]+[!?]?|(?<![\w.])(?:TRUE|FALSE|\d*\.?\d+(?:E[-+]?\d+)?)(?![\w.(])"
 )
-_INNERMOST = re.compile(r"([A-Z][\w.]*)?\(([^()]*)\)")
+_INNERMOST_CALL = re.compile(r"(?P<function>[A-Z][\w.]*)?\((?P<arguments>[^()]*)\)")
 _ARITHMETIC = re.compile(rf"[-+]*{_ONE}%?(?:(?:[-+*/^=<>]|<>|<=|>=)[-+]*{_ONE}%?)*")
+"""One value, or sums, products and comparisons of single values."""
 
 
 def is_followed(formula: str, own_functions: Collection[str] = ()) -> bool:
-    """``own_functions`` are further ones that take any arguments."""
-    text = _CONSTANT.sub(_ONE, with_references(formula.replace("_xlfn.", ""), _mark_of).upper())
-    text = re.sub(r"\{[^{}]*}", _SEVERAL, text).replace(" ", "")
-    while found := _INNERMOST.search(text):
-        mark = _result_of(found[1] or "", found[2].split(",") if found[2] else [], own_functions)
+    """True if the engine is known to work this formula out as Excel does.
+
+    ``own_functions`` are further ones that take any arguments.
+    """
+    text = _with_marks(formula)
+    while call := _INNERMOST_CALL.search(text):
+        arguments = call["arguments"].split(",") if call["arguments"] else []
+        mark = _mark_of_call(call["function"] or "", arguments, own_functions)
         if mark is None:
             return False
-        text = text[: found.start()] + mark + text[found.end() :]
+        text = text[: call.start()] + mark + text[call.end() :]
     return text == _SEVERAL or bool(_ARITHMETIC.fullmatch(text))
 
 
-def _mark_of(reference: Reference) -> str:
+def _with_marks(formula: str) -> str:
+    """The formula with a mark in place of each reference and each constant."""
+    text = formula.replace("_xlfn.", "")
+    text = with_references(text, _mark_of_reference).upper()
+    text = _CONSTANT.sub(_ONE, text)
+    text = _ARRAY_CONSTANT.sub(_SEVERAL, text)
+    return text.replace(" ", "")
+
+
+def _mark_of_reference(reference: Reference) -> str:
     return _SEVERAL if ":" in reference.cells else _ONE
 
 
-def _result_of(function: str, arguments: list[str], own_functions: Collection[str]) -> str | None:
+def _mark_of_call(
+    function: str, arguments: list[str], own_functions: Collection[str]
+) -> str | None:
     """The mark of a call or of plain brackets, or None if the engine may get it wrong."""
-    others = [argument for argument in arguments if not _ARITHMETIC.fullmatch(argument)]
+    not_single = {argument for argument in arguments if not _ARITHMETIC.fullmatch(argument)}
     if function in own_functions:
-        return _ONE if set(others) <= {"", _SEVERAL} else None
-    if function in _OF_RANGES and set(others) <= {_SEVERAL}:
-        has_one_time = (
-            function in ("TREND", "GROWTH") and len(arguments) > 2 and arguments[2] != _SEVERAL
-        )
-        takes_several = function.startswith("FORECAST") and arguments[:1] == [_SEVERAL]
-        if takes_several or (
-            function == "INDEX" and (arguments[:1] != [_SEVERAL] or _SEVERAL in arguments[1:])
-        ):
-            return None
-        return _SEVERAL if function in _GIVE_RANGES and not has_one_time else _ONE
-    is_known = function in _OF_NUMBERS or (not function and len(arguments) == 1)
-    return _ONE if is_known and not others else None
+        # An empty argument is one that is left out.
+        return _ONE if not_single <= {"", _SEVERAL} else None
+    if function in _TAKE_RANGES:
+        return _mark_of_range_function(function, arguments) if not_single <= {_SEVERAL} else None
+    if not_single:
+        return None
+    is_plain_brackets = not function and len(arguments) == 1
+    return _ONE if is_plain_brackets or function in _TAKE_SINGLE_VALUES else None
+
+
+def _mark_of_range_function(function: str, arguments: list[str]) -> str | None:
+    starts_with_a_range = bool(arguments) and arguments[0] == _SEVERAL
+    if function.startswith("FORECAST"):
+        # Its first argument is the time to forecast.
+        return None if starts_with_a_range else _ONE
+    if function == "INDEX":
+        picks_one_cell = starts_with_a_range and _SEVERAL not in arguments[1:]
+        return _ONE if picks_one_cell else None
+    if function in ("TREND", "GROWTH"):
+        # It gives a figure for each time in its third argument, or else for each known time.
+        has_one_time = len(arguments) > 2 and arguments[2] != _SEVERAL
+        return _ONE if has_one_time else _SEVERAL
+    return _SEVERAL if function in _GIVE_RANGES else _ONE
