@@ -8,12 +8,14 @@ from tempfile import TemporaryFile
 from typing import Any
 
 CLASS_ID = "$(CLSID)"
-"""Where a server's command takes the id that it is to answer to. xlwings's DLL fills in the same
-mark.
+"""Where a server's command takes the id that it is to answer to.
+
+xlwings's DLL fills in the same mark.
 """
 PATIENCE = 60.0
 """Seconds to wait for the server to start."""
 _NOT_REGISTERED = -2147221164
+"""COM's error for an id that no server answers to yet."""
 
 
 class NoAnswer(Exception):
@@ -34,11 +36,13 @@ def call_new_server(
         except OSError as error:
             raise NoAnswer(str(error)) from error
         try:
-            return _connect(class_id, process).CallUDF(module, function, arguments)
+            server = _connect(class_id, process)
+            return server.CallUDF(module, function, arguments)
         except Exception as error:  # pywin32's errors, or its absence.
             errors.seek(0)
-            last_words = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-            raise NoAnswer(f"{error} {last_words}".strip()) from error
+            error_output = errors.read().decode(errors="replace").strip()
+            _, _, last_line = error_output.rpartition("\n")
+            raise NoAnswer(f"{error} {last_line}".strip()) from error
         finally:
             process.kill()
             process.wait()

@@ -17,11 +17,13 @@ __all__ = ["xlwings"]
 
 
 def _leave_other_excels_alone() -> None:
-    if windows := sys.modules.get("xlwings._xlwindows"):
+    windows = sys.modules.get("xlwings._xlwindows")
+    if windows:
         # Every one of xlwings's sweeps, the one at exit included, goes through this method.
         windows.Apps.cleanup = staticmethod(lambda: None)
+    mac = sys.modules.get("xlwings._xlmac")
     was_started_by_excel = "--from_xl=1" in sys.argv
-    if (mac := sys.modules.get("xlwings._xlmac")) and not was_started_by_excel:
+    if mac and not was_started_by_excel:
         atexit.unregister(mac.cleanup)
 
 

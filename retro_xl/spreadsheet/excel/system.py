@@ -21,9 +21,7 @@ def mac_office_folder() -> Path:
 
 
 def registry_text(root: str, key: str) -> str:
-    """The default value of a key under a root such as HKEY_CLASSES_ROOT. It is empty if there is no
-    such key.
-    """
+    """A key's default value, under a root such as HKEY_CLASSES_ROOT, or "" if it has none."""
     if sys.platform == "win32":
         import winreg
 

@@ -32,53 +32,57 @@ def _windows_values(cells: xlwings.Range) -> Rows:
         return rows
     # A cell in a currency format has come rounded to four places. Value2 has every digit.
     exact = [[cells.api.Value2]] if cells.shape == (1, 1) else cells.api.Value2
-    return [
-        [
-            exact[row][column] if isinstance(value, Decimal) else value
-            for column, value in enumerate(values)
-        ]
-        for row, values in enumerate(rows)
-    ]
+    exact_rows = [list(values) for values in rows]
+    for row, values in enumerate(rows):
+        for column, value in enumerate(values):
+            if isinstance(value, Decimal):
+                exact_rows[row][column] = exact[row][column]
+    return exact_rows
 
 
 def _mac_values(cells: xlwings.Range) -> Rows:
-    """Excel for Mac may drop error cells from a range, which would slide their neighbours into
-    their places.
+    """A range that comes back short is read in halves.
 
-    xlwings's own remedy fails on any range of several rows. So a range that comes back short is
-    read in halves.
+    Excel for Mac may drop error cells from a range, which would slide their neighbours into their
+    places. xlwings's own remedy fails on any range of several rows.
     """
     values = _in_shape(cells.api.value.get(), cells.shape)
     texts = _in_shape(cells.api.string_value.get(), cells.shape)
     if values is None or texts is None:
         return _mac_halves(cells)
-    pairs = [list(zip(*row, strict=True)) for row in zip(values, texts, strict=True)]
     exact: Rows | None = values
-    if any(
-        isinstance(value, float) and not _PLAIN_NUMBER.fullmatch(text)
-        for row in pairs
-        for value, text in row
-    ):
-        # It may be in a currency format, which keeps only four places.
+    if _may_have_currency(values, texts):
+        # A currency format keeps only four places. value2 has every digit.
         exact = _in_shape(cells.api.value2.get(), cells.shape)
     if exact is None:
         return _mac_halves(cells)
-    return [
-        [
-            _mac_cell(value, text, digits)
-            for (value, text), digits in zip(row, exact_row, strict=True)
-        ]
-        for row, exact_row in zip(pairs, exact, strict=True)
-    ]
+    rows = []
+    for value_row, text_row, exact_row in zip(values, texts, exact, strict=True):
+        rows.append(list(map(_mac_cell, value_row, text_row, exact_row)))
+    return rows
+
+
+def _may_have_currency(values: Rows, texts: Rows) -> bool:
+    """True if any number is shown with more than digits and the usual marks."""
+    for value_row, text_row in zip(values, texts, strict=True):
+        for value, text in zip(value_row, text_row, strict=True):
+            if isinstance(value, float) and not _PLAIN_NUMBER.fullmatch(text):
+                return True
+    return False
 
 
 def _mac_halves(cells: xlwings.Range) -> Rows:
     height, width = cells.shape
     if height > 1:
-        return _mac_values(cells[: height // 2, :]) + _mac_values(cells[height // 2 :, :])
+        upper_rows = _mac_values(cells[: height // 2, :])
+        lower_rows = _mac_values(cells[height // 2 :, :])
+        return upper_rows + lower_rows
     if width > 1:
-        return [_mac_values(cells[:, : width // 2])[0] + _mac_values(cells[:, width // 2 :])[0]]
-    return [[_mac_cell(None, cells.api.string_value.get(), None)]]
+        left_cells = _mac_values(cells[:, : width // 2])[0]
+        right_cells = _mac_values(cells[:, width // 2 :])[0]
+        return [left_cells + right_cells]
+    text = cells.api.string_value.get()
+    return [[_mac_cell(None, text, None)]]
 
 
 def _mac_cell(value: object, text: str, exact: object) -> object:
@@ -98,7 +102,12 @@ def _in_shape(answer: Any, shape: tuple[int, int]) -> Rows | None:
 
     One row may come as a plain list.
     """
+    height, width = shape
     rows = answer if isinstance(answer, list) else [answer]
-    if not all(isinstance(row, list) for row in rows):
-        rows = [rows] if shape[0] == 1 else [[value] for value in rows]
-    return rows if len(rows) == shape[0] and all(len(row) == shape[1] for row in rows) else None
+    is_flat = not all(isinstance(row, list) for row in rows)
+    if is_flat and height == 1:
+        rows = [rows]
+    elif is_flat:
+        rows = [[value] for value in rows]
+    is_complete = len(rows) == height and all(len(row) == width for row in rows)
+    return rows if is_complete else None
