@@ -25,7 +25,7 @@ _MARK = re.compile(r"\.retro-xl-[0-9a-f]{12}\.tmp")
 def draft_beside(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
     """A new file, open for writing. It is deleted afterwards, unless it has been moved."""
     with _new_mark(target.parent) as mark:
-        draft = _file_of(mark)
+        draft = _draft_file_of(mark)
         with draft.open("xb") as file:
             yield draft, file
 
@@ -34,16 +34,16 @@ def draft_beside(target: Path) -> Iterator[tuple[Path, BinaryIO]]:
 def draft_folder(parent: Path | None = None) -> Iterator[Path]:
     """An empty folder, by default among the system's temporary files."""
     with _new_mark(Path(parent or tempfile.gettempdir())) as mark:
-        folder = _folder_of(mark)
+        folder = _draft_folder_of(mark)
         folder.mkdir(mode=0o700)
         yield folder
 
 
-def _file_of(mark: Path) -> Path:
+def _draft_file_of(mark: Path) -> Path:
     return mark.with_suffix(".part")
 
 
-def _folder_of(mark: Path) -> Path:
+def _draft_folder_of(mark: Path) -> Path:
     return mark.with_name(mark.stem.removeprefix(".") + ".folder")
 
 
@@ -66,11 +66,12 @@ def _new_mark(folder: Path) -> Iterator[Path]:
 def _remove(mark: Path) -> None:
     with suppress(OSError):
         mark.unlink(missing_ok=True)
-        shutil.rmtree(_folder_of(mark), ignore_errors=True)
-        _file_of(mark).unlink(missing_ok=True)
+        shutil.rmtree(_draft_folder_of(mark), ignore_errors=True)
+        _draft_file_of(mark).unlink(missing_ok=True)
 
 
 def _sweep(folder: Path) -> None:
+    """Remove the drafts that killed processes have left in a folder."""
     with suppress(OSError):
         for name in filter(_MARK.fullmatch, os.listdir(folder)):
             with suppress(OSError):
@@ -83,8 +84,7 @@ def _remove_if_abandoned(mark: Path) -> None:
     if os.name == "nt":
         _remove(mark)
         return
-    # The lock is held until the mark is gone, so that a process that has only just made it will
-    # notice.
+    # The lock is held until the mark is gone, so a process that has just made it will notice.
     with mark.open("r+b") as file:
         if _lock(file, waits=False):
             _remove(mark)
@@ -108,10 +108,7 @@ Objection = Callable[[Path], str]
 
 
 class Occupied(RetroError):
-    """The path is taken by a file that is open, read-only or the user's own.
-
-    Another name would do.
-    """
+    """The path is taken by a file that is open, read-only or the user's. Another name would do."""
 
     def __init__(self, reason: str, place: Place, remedy: str = "") -> None:
         super().__init__(f"{reason} {remedy}".rstrip(), place)
@@ -119,33 +116,34 @@ class Occupied(RetroError):
 
 
 class Destination(NamedTuple):
-    """A path that may be written, so long as what is there stays as it was when that
-    was decided.
-    """
+    """A path that may be written, so long as what is there has not changed in the meantime."""
 
     path: Path
     state: tuple[int, ...]
+    """The time, size and number of the file that is there. It is empty if there is none."""
 
     @classmethod
     def as_it_is(cls, path: Path) -> "Destination":
         if not path.exists():
             return cls(path, ())
-        found = path.stat()
-        return cls(path, (found.st_mtime_ns, found.st_size, found.st_ino))
+        status = path.stat()
+        return cls(path, (status.st_mtime_ns, status.st_size, status.st_ino))
 
 
 def is_same_file(one: Path | None, other: Path) -> bool:
     """True if both paths lead to one existing file, as through a link or a mapped drive."""
     if one is None or not one.exists() or not other.exists():
         return False
-    # Some network and cloud drives give every file the number 0, which would make them all the
-    # same.
-    return one.resolve() == other.resolve() or (one.stat().st_ino != 0 and one.samefile(other))
+    if one.resolve() == other.resolve():
+        return True
+    # Some network and cloud drives give every file the number 0, which would make them all one.
+    return one.stat().st_ino != 0 and one.samefile(other)
 
 
 def check_output(
     path: Path, inputs: Iterable[Path], force: bool, objection: Objection
 ) -> Destination:
+    """Refuse a path that must not be written. ``force`` overrides only the objection."""
     place = Place(str(path))
     with _reported(path):
         if not path.parent.is_dir():
@@ -155,25 +153,25 @@ def check_output(
             return destination
         if not path.is_file():
             raise RetroError("This is a folder or a device. Give a file's name.", place)
-        if any(is_same_file(read, path) for read in inputs):
-            raise Occupied(
-                "This is an input, which is never replaced.", place, "Choose another name with -o."
-            )
-        if not path.stat().st_mode & stat.S_IWUSR:
-            raise Occupied(
-                "This file is read-only.", place, "Make it writable, or choose another name."
-            )
-        if not force and (reason := objection(path)):
-            raise Occupied(reason, place, "Choose another name, or replace it with --force.")
+        if any(is_same_file(source, path) for source in inputs):
+            reason = "This is an input, which is never replaced."
+            raise Occupied(reason, place, "Choose another name with -o.")
+        is_writable = path.stat().st_mode & stat.S_IWUSR
+        if not is_writable:
+            reason = "This file is read-only."
+            raise Occupied(reason, place, "Make it writable, or choose another name.")
+        if not force:
+            reason = objection(path)
+            if reason:
+                raise Occupied(reason, place, "Choose another name, or replace it with --force.")
     return destination
 
 
 @contextmanager
 def replacing(destination: Destination) -> Iterator[BinaryIO]:
-    """A file beside the destination, which takes its place only when it is complete and on the
-    disk.
-    """
-    path, place = destination.path, Place(str(destination.path))
+    """A file beside the destination, which takes its place once it is whole and on the disk."""
+    path = destination.path
+    place = Place(str(path))
     target = path.resolve()
     with _reported(path), draft_beside(target) as (draft, file):
         with file:
@@ -188,9 +186,8 @@ def replacing(destination: Destination) -> Iterator[BinaryIO]:
         try:
             os.replace(draft, target)
         except PermissionError:
-            raise Occupied(
-                "This file is open or locked.", place, "Close it, or choose another name."
-            ) from None
+            reason = "This file is open or locked."
+            raise Occupied(reason, place, "Close it, or choose another name.") from None
 
 
 @contextmanager
@@ -200,8 +197,6 @@ def _reported(path: Path) -> Iterator[None]:
     except OSError as error:
         is_full = error.errno in (errno.ENOSPC, errno.EFBIG)
         remedy = "Free some space on the disk." if is_full else "Choose another name or folder."
-        raise RetroError(
-            f"This could not be written ({error.strerror or error}), and nothing was replaced. "
-            f"{remedy}",
-            Place(str(path)),
-        ) from None
+        cause = error.strerror or error
+        message = f"This could not be written ({cause}), and nothing was replaced. {remedy}"
+        raise RetroError(message, Place(str(path))) from None

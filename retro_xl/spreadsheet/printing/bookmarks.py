@@ -1,9 +1,8 @@
 """Gives a PDF a bookmark for each exhibit and table, whichever program printed it."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -33,49 +32,64 @@ def with_bookmarks(data: bytes, sheets: Sequence[Bookmark]) -> bytes:
     writer.root_object.pop("/Outlines", None)
 
     _drop_blank_pages(writer, sheets)
-    sheets = [sheet for sheet in sheets if sheet.pages]
+    printed = [sheet for sheet in sheets if sheet.pages]
 
-    @cache
-    def text_on(page: int) -> str:
-        return "".join(writer.pages[page].extract_text().split())
-
-    count = len(writer.pages)
-    is_as_laid_out = count == sum(sheet.pages for sheet in sheets)
-    parents, expected, earliest = {}, 0, 0
-    for sheet in sheets:
-        page = min(expected, count - 1)
-        if sheet.titles and not is_as_laid_out:
-            # A long cover has run over, or the printer measures otherwise. The titles show where
-            # the table is.
-            titles = ["".join(title.split()) for title in sheet.titles]
-            page = next(
-                (n for n in range(earliest, count) if all(title in text_on(n) for title in titles)),
-                page,
-            )
-        if sheet.exhibit and sheet.exhibit not in parents:
-            parents[sheet.exhibit] = writer.add_outline_item(title=sheet.exhibit, page_number=page)
+    exhibit_marks = {}
+    for sheet, page in _with_first_pages(writer, printed):
+        if sheet.exhibit and sheet.exhibit not in exhibit_marks:
+            mark = writer.add_outline_item(title=sheet.exhibit, page_number=page)
+            exhibit_marks[sheet.exhibit] = mark
         if sheet.table:
-            writer.add_outline_item(
-                title=sheet.table, page_number=page, parent=parents[sheet.exhibit]
-            )
-        expected, earliest = page + sheet.pages, page + 1
+            parent = exhibit_marks[sheet.exhibit]
+            writer.add_outline_item(title=sheet.table, page_number=page, parent=parent)
     writer.page_mode = "/UseOutlines"
     result = io.BytesIO()
     writer.write(result)
     return result.getvalue()
 
 
-def _drop_blank_pages(writer: "PdfWriter", sheets: Sequence[Bookmark]) -> None:
-    """A sheet of workings has an empty print area.
+def _with_first_pages(
+    writer: "PdfWriter", sheets: Sequence[Bookmark]
+) -> Iterator[tuple[Bookmark, int]]:
+    """Each sheet with the page that it starts on, counted from 0."""
+    page_count = len(writer.pages)
+    is_as_laid_out = page_count == sum(sheet.pages for sheet in sheets)
 
-    A program may print a blank page for it even so.
-    """
-    surplus = len(writer.pages) - sum(sheet.pages for sheet in sheets)
-    most = min(surplus, sum(not sheet.pages for sheet in sheets))
-    blank = (
-        n
-        for n, page in enumerate(writer.pages)
-        if not page.extract_text().strip() and not page.images
-    )
-    for number in reversed(list(islice(blank, max(most, 0)))):
+    @cache
+    def text_on(page: int) -> str:
+        return _without_spaces(writer.pages[page].extract_text())
+
+    expected_page = 0
+    earliest_page = 0
+    for sheet in sheets:
+        page = min(expected_page, page_count - 1)
+        if sheet.titles and not is_as_laid_out:
+            # A long cover has run over, or the printer measures otherwise.
+            # The titles show where the table is.
+            titles = [_without_spaces(title) for title in sheet.titles]
+            for candidate in range(earliest_page, page_count):
+                if all(title in text_on(candidate) for title in titles):
+                    page = candidate
+                    break
+        yield sheet, page
+        expected_page = page + sheet.pages
+        earliest_page = page + 1
+
+
+def _without_spaces(text: str) -> str:
+    return "".join(text.split())
+
+
+def _drop_blank_pages(writer: "PdfWriter", sheets: Sequence[Bookmark]) -> None:
+    """A sheet of workings has an empty print area, but a program may print a blank page for it."""
+    surplus_pages = len(writer.pages) - sum(sheet.pages for sheet in sheets)
+    sheets_of_workings = sum(not sheet.pages for sheet in sheets)
+    most_to_drop = min(surplus_pages, sheets_of_workings)
+    blank_pages: list[int] = []
+    for number, page in enumerate(writer.pages):
+        if len(blank_pages) >= most_to_drop:
+            break
+        if not page.extract_text().strip() and not page.images:
+            blank_pages.append(number)
+    for number in reversed(blank_pages):
         writer.remove_page(number)

@@ -34,7 +34,8 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
         from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
         app = xlwings.App(visible=False, add_book=False)
-        ours = {workbook.name, *(book.name for book in app.books)}
+        our_books = {book.name for book in app.books}
+        our_books.add(workbook.name)
         try:
             book = app.books.open(str(workbook), read_only=True, add_to_mru=False)
             try:
@@ -42,9 +43,10 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
             finally:
                 book.close()
         finally:
-            # A workbook that the user opened meanwhile may have landed in this Excel. Then it is
-            # theirs to close.
-            if {book.name for book in app.books} <= ours:
+            # A workbook that the user opened meanwhile may have landed in this Excel.
+            # Then it is theirs to close.
+            open_books = {book.name for book in app.books}
+            if open_books <= our_books:
                 app.quit()
             else:
                 app.visible = True

@@ -11,30 +11,34 @@ from pathlib import Path
 from retro_xl.errors import RetroError
 
 PATIENCE = 900
-"""Seconds."""
+"""Seconds to wait for a PDF."""
 
 
 def usual_places() -> list[Path]:
+    """Where LibreOffice may be if it is not on the PATH."""
     if sys.platform == "win32":
-        folders = (
-            os.environ.get(name) for name in ("ProgramFiles", "ProgramW6432", "ProgramFiles(x86)")
-        )
-        return [
-            Path(folder, "LibreOffice", "program", "soffice.exe") for folder in folders if folder
-        ]
+        variables = ("ProgramFiles", "ProgramW6432", "ProgramFiles(x86)")
+        folders = [os.environ[name] for name in variables if os.environ.get(name)]
+        return [Path(folder, "LibreOffice", "program", "soffice.exe") for folder in folders]
+    on_a_mac = "Applications/LibreOffice.app/Contents/MacOS/soffice"
+    versions_in_opt = sorted(Path("/opt").glob("libreoffice*/program/soffice"), reverse=True)
     return [
-        *(
-            root / "Applications/LibreOffice.app/Contents/MacOS/soffice"
-            for root in (Path("/"), Path.home())
-        ),
-        *(Path(f"/usr/{lib}/libreoffice/program/soffice") for lib in ("lib", "lib64")),
-        *sorted(Path("/opt").glob("libreoffice*/program/soffice"), reverse=True),
+        Path("/") / on_a_mac,
+        Path.home() / on_a_mac,
+        Path("/usr/lib/libreoffice/program/soffice"),
+        Path("/usr/lib64/libreoffice/program/soffice"),
+        *versions_in_opt,
     ]
 
 
 def program() -> str | None:
-    usual = (str(path) for path in usual_places() if path.is_file())
-    return shutil.which("soffice") or shutil.which("libreoffice") or next(usual, None)
+    on_the_path = shutil.which("soffice") or shutil.which("libreoffice")
+    if on_the_path:
+        return on_the_path
+    for path in usual_places():
+        if path.is_file():
+            return str(path)
+    return None
 
 
 def print_pdf(workbook: Path, pdf: Path) -> None:
@@ -65,17 +69,15 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
             if process.poll() is None:
                 _stop(process)
     if status or not pdf.exists():
-        raise RetroError(
-            f"LibreOffice could not print it (exit status {status}). Check that it has Calc."
-        )
+        message = f"LibreOffice could not print it (exit status {status}). Check that it has Calc."
+        raise RetroError(message)
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
     """soffice is only a launcher, so its children must go too."""
     if sys.platform == "win32":
-        subprocess.run(
-            ["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True, check=False
-        )
+        command = ["taskkill", "/F", "/T", "/PID", str(process.pid)]
+        subprocess.run(command, capture_output=True, check=False)
     else:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)

@@ -1,5 +1,6 @@
-"""Puts the PDF of a workbook in place, sealed so that a later build can tell it from the user's
-own.
+"""Puts the PDF of a workbook in place.
+
+It is sealed with a digest of its contents, so that a later build can tell it from the user's own.
 """
 
 import hashlib
@@ -18,7 +19,10 @@ from retro_xl.spreadsheet.saving import Destination, check_output, draft_folder,
 if TYPE_CHECKING:
     from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
-_SEAL = re.compile(rb"%retro-xl ([0-9a-f]{64})\n")
+_SEAL = re.compile(rb"%retro-xl (?P<digest>[0-9a-f]{64})\n")
+_NO_PROGRAM = (
+    "Printing needs Excel or LibreOffice: install LibreOffice, which is free, from libreoffice.org."
+)
 
 
 class Printer(NamedTuple):
@@ -33,14 +37,17 @@ def printers(open_book: "xlwings.Book | None" = None) -> list[Printer]:
 
     Given the workbook already open in an Excel, that one prints it.
     """
-    found = []
+    programs = []
     if open_book:
-        found.append(Printer(lambda _, pdf: excel.print_open(open_book, pdf), excel.draft_folder()))
+        in_that_excel = Printer(
+            lambda _, pdf: excel.print_open(open_book, pdf), excel.draft_folder()
+        )
+        programs.append(in_that_excel)
     elif excel.is_installed():
-        found.append(Printer(excel.print_pdf, excel.draft_folder()))
+        programs.append(Printer(excel.print_pdf, excel.draft_folder()))
     if libreoffice.program():
-        found.append(Printer(libreoffice.print_pdf))
-    return found
+        programs.append(Printer(libreoffice.print_pdf))
+    return programs
 
 
 def check_pdf(path: Path, force: bool = False) -> Destination:
@@ -53,46 +60,48 @@ def write_pdf(
     programs: Sequence[Printer],
     bookmarks: Sequence[Bookmark] = (),
 ) -> None:
-    """The first program that succeeds prints a copy, so that nothing locks or saves the workbook
-    itself.
-    """
-    path, failures = destination.path, []
+    """The first program that succeeds makes the PDF."""
+    path = destination.path
+    failures = []
     for printer in programs:
         try:
-            data = _sealed(_bookmarked(_printed(workbook, printer), bookmarks))
+            data = _printed(workbook, printer)
+            data = _bookmarked(data, bookmarks)
+            data = _sealed(data)
         except (RetroError, OSError) as error:
             failures.append(str(error))
             continue
         with replacing(destination) as file:
             file.write(data)
         return
-    why = (
-        f"{' '.join(failures)} Open the workbook and save it as a PDF." if failures else _NO_PROGRAM
-    )
+    if failures:
+        why = f"{' '.join(failures)} Open the workbook and save it as a PDF."
+    else:
+        why = _NO_PROGRAM
     stale = " Any PDF of this name is from an earlier build." if path.exists() else ""
     raise RetroError(f"The workbook is written, but not this PDF. {why}{stale}", Place(str(path)))
 
 
-_NO_PROGRAM = (
-    "Printing needs Excel or LibreOffice: install LibreOffice, which is free, from libreoffice.org."
-)
-
-
 def _printed(workbook: Path, printer: Printer) -> bytes:
+    """It prints a copy, so that nothing locks or saves the workbook itself."""
     if printer.draft_folder:
         printer.draft_folder.mkdir(parents=True, exist_ok=True)
     with draft_folder(printer.draft_folder) as folder:
-        copy, draft = Path(folder, "retro-xl-print.xlsx"), Path(folder, "retro-xl-print.pdf")
+        copy = folder / "retro-xl-print.xlsx"
+        draft = folder / "retro-xl-print.pdf"
         shutil.copyfile(workbook, copy)
         printer.print_pdf(copy, draft)
         return draft.read_bytes() if draft.exists() else b""
 
 
 def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
-    if not data.startswith(b"%PDF") or b"%%EOF" not in data.rpartition(b"startxref")[2]:
+    _, _, ending = data.rpartition(b"startxref")
+    if not data.startswith(b"%PDF") or b"%%EOF" not in ending:
         raise RetroError("The program gave no complete PDF.")
+    if not bookmarks:
+        return data
     try:
-        return with_bookmarks(data, bookmarks) if bookmarks else data
+        return with_bookmarks(data, bookmarks)
     except Exception as error:
         if not is_of_the_file(error):
             raise
@@ -102,12 +111,12 @@ def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
 def _sealed(data: bytes) -> bytes:
     """A comment before the last startxref moves nothing that the file points to."""
     before, keyword, after = data.rpartition(b"startxref")
-    return b"%s%%retro-xl %s\n%s%s" % (
-        before,
-        hashlib.sha256(data).hexdigest().encode(),
-        keyword,
-        after,
-    )
+    seal = f"%retro-xl {_digest(data)}\n".encode()
+    return before + seal + keyword + after
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
 
 
 def _objection(path: Path) -> str:
@@ -115,8 +124,10 @@ def _objection(path: Path) -> str:
     seal = _SEAL.search(data)
     if seal is None:
         return "retro-xl did not write this file."
-    is_unedited = hashlib.sha256(data.replace(seal[0], b"")).hexdigest() == seal[1].decode()
-    return "" if is_unedited else "This file has been edited since retro-xl wrote it."
+    unsealed = data.replace(seal[0], b"")
+    if _digest(unsealed) != seal["digest"].decode():
+        return "This file has been edited since retro-xl wrote it."
+    return ""
 
 
 def is_ours(path: Path) -> bool:
