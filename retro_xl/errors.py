@@ -1,4 +1,4 @@
-"""What can go wrong, and where."""
+"""Errors and warnings: what is wrong with the input, where it is, and what to do about it."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -8,6 +8,7 @@ from retro_xl.words import column_letter
 
 MOST_OF_A_KIND = 5
 """Past this many warnings or problems of one kind, the rest are counted and not listed."""
+_NUMBER_OR_QUOTED_NAME = re.compile(r"\d+|'[^']*'|\"[^\"]*\"")
 
 
 class Place(NamedTuple):
@@ -21,7 +22,9 @@ class Place(NamedTuple):
     """What ``row`` counts: in a text, lines; in a PDF, pages."""
 
     def __str__(self) -> str:
-        parts = [self.file, f"sheet '{self.sheet}'" if self.sheet else ""]
+        parts = [self.file] if self.file else []
+        if self.sheet:
+            parts.append(f"sheet '{self.sheet}'")
         if self.row and self.column:
             cell = f"cell {column_letter(self.column)}{self.row}"
             parts.append(cell if self.sheet else f"row {self.row}, {cell}")
@@ -29,7 +32,7 @@ class Place(NamedTuple):
             parts.append(f"{self.unit} {self.row}")
         elif self.column:
             parts.append(f"column {column_letter(self.column)}")
-        return ", ".join(filter(None, parts))
+        return ", ".join(parts)
 
 
 class Problem(NamedTuple):
@@ -54,25 +57,29 @@ class Problem(NamedTuple):
 
 def summed_up(problems: Iterable[Problem]) -> list[str]:
     """A line for each of the first few of a kind, and one that counts the rest."""
-    kinds: dict[tuple[str, str], dict[str, None]] = {}
+    lines_by_kind: dict[tuple[str, str], list[str]] = {}
     for problem in problems:
-        remedy = (
-            ""
-            if problem.kind
-            else re.sub(r"\d+|'[^']*'|\"[^\"]*\"", "", problem.text.rpartition(". ")[2])
-        )
-        kinds.setdefault((problem.kind, remedy), {})[str(problem)] = None
-    lines = []
-    for (kind, _), found in kinds.items():
-        lines += list(found)[:MOST_OF_A_KIND]
-        if len(found) > MOST_OF_A_KIND:
-            more = len(found) - MOST_OF_A_KIND
-            verb = "is" if more == 1 else "are"
-            lines.append(
-                f"There are {len(found):,} {kind or 'like this'} in all; "
-                f"{more:,} {verb} not listed."
+        remedy = "" if problem.kind else _general_remedy(problem)
+        lines_by_kind.setdefault((problem.kind, remedy), []).append(str(problem))
+
+    summary = []
+    for (kind, _), lines in lines_by_kind.items():
+        distinct = list(dict.fromkeys(lines))
+        summary += distinct[:MOST_OF_A_KIND]
+        unlisted = len(distinct) - MOST_OF_A_KIND
+        if unlisted > 0:
+            verb = "is" if unlisted == 1 else "are"
+            summary.append(
+                f"There are {len(distinct):,} {kind or 'like this'} in all; "
+                f"{unlisted:,} {verb} not listed."
             )
-    return lines
+    return summary
+
+
+def _general_remedy(problem: Problem) -> str:
+    """Its last sentence, without the numbers and names that differ from one case to the next."""
+    _, _, last_sentence = problem.text.rpartition(". ")
+    return _NUMBER_OR_QUOTED_NAME.sub("", last_sentence)
 
 
 class RetroError(Exception):
@@ -117,14 +124,16 @@ class Log:
         self._warnings.append(Problem(text, place, kind, about))
 
     def ask(self, text: str, place: Place | None = None, about: tuple[str, ...] = ()) -> None:
-        """An open question. The input can be read and copied, but it gives no figure until that is
-        answered.
+        """An open question.
+
+        The input can be read and copied, but it gives no figure until that is answered.
         """
         self.questions.append(Problem(text, place, about=about))
 
     def doubt(self, text: str, place: Place | None = None) -> None:
-        """Of when the periods are. No fit hangs on that, so it is a warning until a date is counted
-        from them.
+        """A doubt about when the periods are.
+
+        No fit hangs on that, so it is only a warning until a date is counted from them.
         """
         self.doubts.append(Problem(text, place))
         self.warn(text, place, "periods in doubt")
@@ -140,11 +149,10 @@ class Log:
 
     def rename_subject(self, old: str, new: str) -> None:
         """What was about a component or a series under one name is now about it under another."""
-        for found in (self.problems, self._warnings, self.questions):
-            found[:] = [
-                problem._replace(about=tuple(new if n == old else n for n in problem.about))
-                for problem in found
-            ]
+        for problems in (self.problems, self._warnings, self.questions):
+            for index, problem in enumerate(problems):
+                about = tuple(new if name == old else name for name in problem.about)
+                problems[index] = problem._replace(about=about)
 
     def raise_problems(self) -> None:
         if self.problems:

@@ -7,11 +7,11 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache, lru_cache
 
 NOT_AVAILABLE = "n/a"
+NA_FORMULA = f'"{NOT_AVAILABLE}"'
+"""The same, as a formula gives it."""
 UNNAMED = "All"
 """What flags, CSV and messages call the component of data that name none. It is in no title."""
 YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
-NA_FORMULA = f'"{NOT_AVAILABLE}"'
-"""The same, as a formula gives it."""
 _EVERY_DIGIT = Context(prec=400)
 _PREPOSITION = re.compile(r"(?i)(?<=\w) (per|of|to|for|in|by|at|on|with|excluding|including) ")
 _NAMES_A_MEASURE = re.compile(r"(?i) (ratio|index|rate|factor|severity|frequency)$")
@@ -21,22 +21,24 @@ _NAMES_A_MEASURE = re.compile(r"(?i) (ratio|index|rate|factor|severity|frequency
 def column_letter(column: int) -> str:
     """1 is A, 27 is AA."""
     before, last = divmod(column - 1, 26)
-    return (column_letter(before) if before else "") + chr(ord("A") + last)
+    last_letter = chr(ord("A") + last)
+    return column_letter(before) + last_letter if before else last_letter
 
 
 @cache
 def column_number(letters: str) -> int:
-    return sum(
-        26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters.upper()))
-    )
+    """A is 1, AA is 27."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
 
 
 def plural(noun: str) -> str:
     """'Loss Ratios', 'Cost Indexes', 'Costs per Claim', 'Loss Ratios (Paid)'."""
     bracket = re.search(r" \(.*\)$", noun)
     phrase = noun[: bracket.start()] if bracket else noun
-    # In 'Loss to Premium Ratio' the last word is the noun, though another stands before a
-    # preposition.
+    # The noun stands before the preposition, except in the likes of 'Loss to Premium Ratio'.
     preposition = None if _NAMES_A_MEASURE.search(phrase) else _PREPOSITION.search(phrase)
     end = preposition.start() if preposition else len(phrase)
     return _with_s(noun[:end]) + noun[end:]
@@ -47,7 +49,9 @@ def _with_s(noun: str) -> str:
         return noun + "es"
     if noun.endswith("y") and noun[-2:-1] not in "aeiou":
         return noun[:-1] + "ies"
-    return noun + "s" if noun[-1:].islower() and not noun.endswith("s") else noun
+    if noun[-1:].islower() and not noun.endswith("s"):
+        return noun + "s"
+    return noun
 
 
 def counted(count: float, noun: str) -> str:
@@ -63,19 +67,25 @@ def listed(names: Iterable[object], most: int = 25, last: str = "and") -> str:
     """'A, B and C'. A long list ends in a count."""
     words = [str(name) for name in names]
     if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+        unlisted = len(words) - most + 1
+        words = words[: most - 1]
+        words.append(f"{unlisted:,} more")
+    if len(words) <= 1:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
 
 
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each unbroken run in ascending numbers."""
-    found: list[tuple[int, int]] = []
+    spans: list[tuple[int, int]] = []
     for number in numbers:
-        if found and found[-1][1] == number - 1:
-            found[-1] = (found[-1][0], number)
-        else:
-            found.append((number, number))
-    return found
+        if spans:
+            first, last = spans[-1]
+            if last == number - 1:
+                spans[-1] = (first, number)
+                continue
+        spans.append((number, number))
+    return spans
 
 
 def spanned(numbers: Iterable[int]) -> str:
@@ -89,7 +99,9 @@ def fixed(number: float, decimals: int) -> str:
         return NOT_AVAILABLE
     unit = Decimal(1).scaleb(-decimals)
     rounded = Decimal(f"{number:.15g}").quantize(unit, ROUND_HALF_UP, _EVERY_DIGIT)
-    return f"{rounded or abs(rounded):f}"
+    if rounded == 0:
+        rounded = abs(rounded)  # Never -0.00.
+    return f"{rounded:f}"
 
 
 @lru_cache(maxsize=2**12)
