@@ -3,12 +3,11 @@
 import inspect
 import traceback
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from itertools import takewhile
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from retro_xl.importing.hints import HINT_NAMES, Hints
 from retro_xl.importing.sources import Source
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import many_filings, results, workbooks
+from retro_xl.options import Data, FilePath, Options
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.records import TABLE_COLUMNS, result_rows
 from retro_xl.study import side_tables
@@ -27,8 +27,6 @@ from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
 
 T = TypeVar("T")
-FilePath = str | PathLike[str]
-Data = pd.DataFrame | FilePath
 
 
 def example(name: str) -> pd.DataFrame:
@@ -40,13 +38,13 @@ def example(name: str) -> pd.DataFrame:
     return pd.read_csv(examples.data_file(name))
 
 
-def table(data: Data, **options: Any) -> pd.DataFrame:
+def table(data: Data, **options: Unpack[Options]) -> pd.DataFrame:
     """Every figure of both exhibits, unrounded, one to a row.
 
     NaN is a figure that cannot be computed.
 
-    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. **options: Any
-    setting by its name, such as ``points="4-7"``; any further table, such as ``selections`` or
+    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. **options: Unpack[Options]
+    setting by its name, such as ``points="4-7"``; any side table, such as ``selections`` or
     ``events``, as a DataFrame or a path; ``history``, one or a list of those; and any reading flag
     with ``_`` for ``-``, such as ``year_column``.
 
@@ -78,7 +76,7 @@ def _table_of(study: Study) -> pd.DataFrame:
     return figures.assign(measure=study.measure.key) if study.settings.measures else figures
 
 
-def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataFrame:
+def score(data: Data, *, walk_forward: bool = False, **options: Unpack[Options]) -> pd.DataFrame:
     """The scorecard on the target years that all procedures share. The baseline's fit is 'none'.
 
     Args: data: A DataFrame, or the path of a data file, a study or a built workbook. walk_forward:
@@ -89,7 +87,7 @@ def score(data: Data, *, walk_forward: bool = False, **options: Any) -> pd.DataF
     return frame if walk_forward else frame.astype({"points": "Int64", "rank": "Int64"})
 
 
-def trends(data: Data, *, terms: bool = False, **options: Any) -> pd.DataFrame:
+def trends(data: Data, *, terms: bool = False, **options: Unpack[Options]) -> pd.DataFrame:
     """The annual trend, as a fraction, of each fit to the latest periods, with its R² and its
     significance.
 
@@ -101,7 +99,7 @@ def trends(data: Data, *, terms: bool = False, **options: Any) -> pd.DataFrame:
     return _frame(data, options, results.terms if terms else results.trends)
 
 
-def factors(data: Data, **options: Any) -> pd.DataFrame:
+def factors(data: Data, **options: Unpack[Options]) -> pd.DataFrame:
     """The two-step trend factor of each component and experience year, from the selected trends.
 
     Args:
@@ -111,7 +109,7 @@ def factors(data: Data, **options: Any) -> pd.DataFrame:
     return _frame(data, options, results.factors)
 
 
-def indication(data: Data, **options: Any) -> pd.DataFrame:
+def indication(data: Data, **options: Unpack[Options]) -> pd.DataFrame:
     """Each component's experience years as projected, and in the rows of the year 'Total' its
     indicated change.
 
@@ -128,7 +126,7 @@ def build(
     values: bool = False,
     pdf: bool = False,
     force: bool = False,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Path:
     """Write the exhibit workbook, and return its path.
 
@@ -138,7 +136,8 @@ def build(
     workbook stays and RetroError is raised. force: Replace a file that has been edited, or that
     retro-xl did not write. **options: As for `table`.
     """
-    request, target = _request(data, options), workbooks.Output(Path(output), force)
+    request = _request(data, options)
+    target = workbooks.Output(Path(output), force)
     job = partial(workbooks.build_with_pdf if pdf else workbooks.build_exhibits, as_values=values)
     if request.is_of_many:
         many = many_filings.build_many(
@@ -152,7 +151,8 @@ def build(
     _warn(study.warnings)
     built = job(study, target)
     _warn(built.warnings)
-    _warn([] if pdf else workbooks.earlier_pdf_beside(target.path))
+    if not pdf:
+        _warn(workbooks.earlier_pdf_beside(target.path))
     if built.pdf_failure:
         raise built.pdf_failure
     return Path(output)
@@ -164,7 +164,7 @@ def new(
     *,
     force: bool = False,
     link: bool = False,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> Path:
     """Write a study workbook, empty unless there are data, and return its path.
 
@@ -200,48 +200,55 @@ def handover(
 
     path = Path(output or handover_name(Path(workbook).name))
     handed = hand_over(Path(workbook), path, values, force)
-    _warn([*handed.warnings, *(() if values else handed.frozen_lines)])
+    _warn(handed.warnings)
+    if not values:
+        _warn(handed.frozen_lines)
     return path
 
 
 def _each(
-    data: Data, options: dict[str, Any], work: Callable[[Study, Log], T], must_be_long_enough: bool
+    data: Data,
+    options: Mapping[str, Any],
+    work: Callable[[Study, Log], T],
+    must_be_long_enough: bool,
 ) -> list[tuple[str, T]]:
     """A filing that fails is left out with a warning, unless they all do."""
-    request, said = _request(data, options), list[str]()
-    found = list(request.each(work, said.extend, must_be_long_enough))
-    if request.failure and not found:
+    request = _request(data, options)
+    said: list[str] = []
+    by_filing = list(request.each(work, said.extend, must_be_long_enough))
+    if request.failure and not by_filing:
         raise request.failure
-    _warn([*said, *str(request.failure or "").splitlines()])
-    return found
+    _warn(said)
+    if request.failure:
+        _warn(str(request.failure).splitlines())
+    return by_filing
 
 
 def _frame(
-    data: Data, options: dict[str, Any], job: results.Job, must_be_long_enough: bool = False
+    data: Data, options: Mapping[str, Any], job: results.Job, must_be_long_enough: bool = False
 ) -> pd.DataFrame:
-    found = _each(data, options, job, must_be_long_enough)
-    columns, rows = results.stacked(found) if found[0][0] else found[0][1]
+    by_filing = _each(data, options, job, must_be_long_enough)
+    first_name, first_result = by_filing[0]
+    columns, rows = results.stacked(by_filing) if first_name else first_result
     return pd.DataFrame(list(rows), columns=list(columns))
 
 
-def _request(data: Data, options: dict[str, Any]) -> Request:
-    hints, source = Hints.of(options), _source(data, "the DataFrame")
-    options = {
-        name: value
-        for name, value in options.items()
-        if value is not None and name not in HINT_NAMES
-    }
-    tables = {
-        key: _source(options.pop(key), f"the {key} DataFrame")
-        for key in side_tables.BY_KEY
-        if key in options
-    }
-    files = options.pop("history", [])
-    history = [
-        _source(file, "the history DataFrame")
-        for file in (files if isinstance(files, list | tuple) else [files])
-    ]
-    return Request(source, _given(options), hints, tables, history)
+def _request(data: Data, options: Mapping[str, Any]) -> Request:
+    source = _source(data, "the DataFrame")
+    settings = {}
+    tables = {}
+    history = []
+    for name, value in options.items():
+        if value is None or name in HINT_NAMES:
+            continue
+        if name in side_tables.BY_KEY:
+            tables[name] = _source(value, f"the {name} DataFrame")
+        elif name == "history":
+            files = value if isinstance(value, list | tuple) else [value]
+            history = [_source(file, "the history DataFrame") for file in files]
+        else:
+            settings[name] = value
+    return Request(source, _given(settings), Hints.of(options), tables, history)
 
 
 def _source(data: object, name: str) -> Source:
@@ -252,7 +259,7 @@ def _source(data: object, name: str) -> Source:
     raise RetroError(f"Give a pandas DataFrame or a file's path, not a {type(data).__name__}.")
 
 
-def _given(options: dict[str, Any]) -> list[Given]:
+def _given(options: Mapping[str, Any]) -> list[Given]:
     return [Given(name, value, Place(f"{name}=")) for name, value in options.items()]
 
 
@@ -263,5 +270,9 @@ def _warn(lines: Iterable[str]) -> None:
 
 def _depth_of_the_caller() -> int:
     """A warning points at the user's own line, however deep in this module it was given."""
-    frames = traceback.walk_stack(inspect.currentframe())
-    return sum(1 for _ in takewhile(lambda pair: pair[0].f_code.co_filename == __file__, frames))
+    depth = 0
+    for frame, _ in traceback.walk_stack(inspect.currentframe()):
+        if frame.f_code.co_filename != __file__:
+            break
+        depth += 1
+    return depth

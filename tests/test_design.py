@@ -14,7 +14,16 @@ import numpy as np
 import pytest
 
 from tests.support import office, structure
-from tests.support.data import CLEAN, DATA, actuals, figures, sheet_rows, sheet_text
+from tests.support.data import (
+    CLEAN,
+    DATA,
+    actuals,
+    figures,
+    records,
+    sheet_rows,
+    sheet_text,
+    write_csv,
+)
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "retro_xl"
@@ -108,7 +117,7 @@ REWORDINGS = [
 
 @pytest.fixture(scope="module")
 def extended(tmp_path_factory):
-    """Runs a copy of retro-xl to which the fit and the exhibit of docs/contributing.md were added
+    """Runs a copy of retro-xl to which the examples of docs/contributing.md were added
     as it says.
 
     Some of its notes and headings are reworded too.
@@ -126,6 +135,14 @@ def extended(tmp_path_factory):
         path = folder / "retro_xl" / "study" / name
         assert old in path.read_text() and new.strip() in recipes
         path.write_text(path.read_text().replace(old, old + new))
+
+    for name, entry in re.findall(r"(?s)```python\n# In (\w+)\n(.*?)```", recipes):
+        path = folder / "retro_xl" / "study" / f"{name.lower()}.py"
+        source, count = re.subn(
+            rf"(?ms)^({name} = \(.*?)^\)", rf"\1{entry})", path.read_text("utf-8"), count=1
+        )
+        assert count
+        path.write_text(source, "utf-8")
 
     for name, old, new in REWORDINGS:
         path = folder / "retro_xl" / "exhibits" / name
@@ -240,3 +257,36 @@ def test_a_new_fit_and_a_new_exhibit_are_right_in_the_workbook_and_audited(exten
             "altered.xlsx",
         )
         assert f"'{sheet}', cell {cell}" in extended("audit", "altered.xlsx", status=1)
+
+
+@pytest.mark.slow
+def test_a_new_provision_takes_its_place_in_the_formula_and_is_read_back(extended, command):
+    def change(*arguments):
+        return float(records(extended("indication", *arguments, "--csv"))[-1]["indicated"])
+
+    flags = "--example", "auto", "--set", "variable_expense=15%", "--set", "profit=5%"
+    untaxed = float(records(command("indication", *flags, "--csv").out)[-1]["indicated"])
+    assert change(*flags) == untaxed
+    extended("build", *flags, "--set", "premium_tax=2%", "-o", "out.xlsx")
+    assert "Premium Tax" in sheet_text("out.xlsx", "Indication")
+    assert change("out.xlsx") == pytest.approx((1 + untaxed) * 0.80 / 0.78 - 1)
+    assert "none disagrees" in extended("audit", "out.xlsx")
+
+
+@pytest.mark.slow
+def test_a_new_side_table_goes_from_its_flag_to_the_study_the_filing_and_back(extended):
+    rows = [["Figure", "Source"], ["Loss ratios", "=The annual call"]]
+    extended("new", "study.xlsx", "--from", CLEAN, "--sources", write_csv("sources.csv", rows))
+    extended("build", "study.xlsx", "--points", 4, "-o", "out.xlsx")
+    extended("new", "next.xlsx", "--from", "out.xlsx")
+    assert sheet_rows("study.xlsx", "Sources") == sheet_rows("next.xlsx", "Sources") == rows
+    assert "none disagrees" in extended("audit", "out.xlsx")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["auto-exhibits.xlsx", "states/Vermont.xlsx", "workers-comp-exhibits.xlsx"]
+)
+def test_a_stored_indication_reads_back_the_same_after_the_recipes(extended, command, name):
+    filing = DATA / "release-1.2.0" / name
+    assert extended("audit", filing) == command("audit", filing).out

@@ -4,12 +4,15 @@ import inspect
 import io
 import subprocess
 import sys
+from typing import Unpack, get_type_hints
 
 import pandas as pd
 import pytest
 
 import retro_xl
+from release import typed_options
 from retro_xl.cli import terminal
+from retro_xl.options import Options
 from tests.support.data import CASES, CLEAN, sheet_text
 
 FRAME = pd.read_csv(CLEAN)
@@ -116,3 +119,16 @@ def test_the_python_names_document_every_argument():
                 for each in inspect.signature(function).parameters
                 if f"{each}: " not in function.__doc__
             ] == []
+
+
+def test_the_typed_options_are_those_that_are_declared():
+    assert typed_options.PATH.read_text("utf-8") == typed_options.source(), (
+        "Run: python -m release.typed_options"
+    )
+
+
+@pytest.mark.parametrize("name", ["filer", "points", "lae", "events", "year_column", "selected"])
+def test_each_kind_of_option_is_typed(name):
+    assert name in Options.__annotations__
+    for function in (retro_xl.table, retro_xl.indication, retro_xl.build, retro_xl.new):
+        assert get_type_hints(function)["options"] == Unpack[Options]
