@@ -19,11 +19,13 @@ class Columns:
     def __init__(self, labels: Sequence[str], **figures: Column) -> None:
         self.figures = figures
         self.headings = heading_row(labels, (column.heading for column in figures.values()))
+        first_column = len(labels) + 1
         self.letters = {
-            name: column_letter(number) for number, name in enumerate(figures, len(labels) + 1)
+            name: column_letter(column) for column, name in enumerate(figures, first_column)
         }
 
     def at(self, name: str, row: int | str) -> str:
+        """The address of the named column's cell in a row."""
         return f"{self.letters[name]}{row}"
 
     def steps(self, row: int) -> Steps:
@@ -31,16 +33,20 @@ class Columns:
         return Steps(lambda name: self.at(name, row))
 
     def cells(self, steps: Steps, role: str = "figure") -> list[Cell]:
-        """A step that the row does not have is a blank."""
-        return [
-            figure_cell(steps[name], column.format, role) if name in steps else Cell(role=role)
-            for name, column in self.figures.items()
-        ]
+        """A cell for each column of figures. A step that the row does not have is a blank."""
+        cells = []
+        for name, column in self.figures.items():
+            if name in steps:
+                cells.append(figure_cell(steps[name], column.format, role))
+            else:
+                cells.append(Cell(role=role))
+        return cells
 
 
 def input_cell(rate: float, copied_from: str = "") -> Cell:
-    """A rate that the actuary typed, and that a reader may change to see what follows; or a copy of
-    such a cell.
+    """A rate that the actuary typed, and that a reader may change to see what follows.
+
+    With ``copied_from``, it is a formula that repeats such a cell, and is not itself an input.
     """
     return Cell(rate, "figure", copied_from, percent_for(rate), is_input=not copied_from)
 

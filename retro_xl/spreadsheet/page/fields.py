@@ -20,6 +20,7 @@ REWORDED = {
 }
 """Words on the covers of earlier templates, and what is read in their place."""
 _LONGEST_LITERAL = 120
+"""The most characters between one pair of quotes in a formula. Longer text is joined with &."""
 
 
 class Live(NamedTuple):
@@ -41,31 +42,39 @@ def fill(text: str, fields: Mapping[str, str]) -> str:
 
 
 def as_text(piece: str | Live) -> str:
+    """What the piece shows today."""
     if isinstance(piece, str):
         return piece
-    return piece.value if isinstance(piece.value, str) else fixed(piece.value, piece.decimals)
+    if isinstance(piece.value, str):
+        return piece.value
+    return fixed(piece.value, piece.decimals)
 
 
 def joined(pieces: Sequence[str | Live]) -> str | Live:
     """The pieces as one text, which follows the cells if any of them does."""
     text = "".join(map(as_text, pieces))
-    is_live = any(isinstance(piece, Live) for piece in pieces)
-    return (
-        Live("&".join(_as_formula(piece) for piece in pieces if piece), text) if is_live else text
-    )
+    if not any(isinstance(piece, Live) for piece in pieces):
+        return text
+    formula = "&".join(_as_formula(piece) for piece in pieces if piece)
+    return Live(formula, text)
 
 
 def _as_formula(piece: str | Live) -> str:
     if isinstance(piece, str):
-        parts = (
-            piece[start : start + _LONGEST_LITERAL]
-            for start in range(0, len(piece), _LONGEST_LITERAL)
-        )
-        return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
+        return _in_quotes(piece)
     if isinstance(piece.value, str):
         return piece.formula
     # FIXED, unlike TEXT, means the same in every language of Excel.
     return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'
+
+
+def _in_quotes(text: str) -> str:
+    """Plain text as a formula spells it."""
+    literals = []
+    for start in range(0, len(text), _LONGEST_LITERAL):
+        part = text[start : start + _LONGEST_LITERAL]
+        literals.append('"' + part.replace('"', '""') + '"')
+    return "&".join(literals)
 
 
 class HeadedLines(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 class HouseStyle(NamedTuple):
     window_label: str = "{first}-{last} ({points})"
+    """How a row names the periods that were fitted."""
     gap_between_groups: bool = False
     page_number: str = "{page}"
     top: int = 1

@@ -39,16 +39,17 @@ class Section:
     @property
     def heading(self) -> str:
         """What the contents and the bookmarks call it."""
-        return ": ".join([*self.label_lines[:1], self.title])
+        lines = self.label_lines
+        return f"{lines[0]}: {self.title}" if lines else self.title
 
     def page_number(self, pattern: str, page: str) -> str:
         """'6b.2' in the house style, or plain '2' where the label has no number."""
-        number = NUMBER_IN_LABEL.search("".join(self.label_lines[:1]))
+        lines = self.label_lines
+        number = NUMBER_IN_LABEL.search(lines[0]) if lines else None
         if number is None and "{exhibit_number}" in pattern:
             return page
-        return fill(
-            pattern, {"exhibit_number": number[0].rstrip(".") if number else "", "page": page}
-        )
+        exhibit_number = number[0].rstrip(".") if number else ""
+        return fill(pattern, {"exhibit_number": exhibit_number, "page": page})
 
 
 @dataclass
@@ -58,30 +59,35 @@ class PageNumbers:
     pattern: str
     paging: Callable[[Page], Paging]
     _starts: dict[Page, tuple[Section, int]] = field(default_factory=dict)
+    """Each table's section, and the number of its first printed page in that."""
 
     def number(self, section: Section) -> None:
         next_page = 1
         for page in section.pages:
-            self._starts[page] = (
-                self._starts[page.printed_as] if page.printed_as else (section, next_page)
-            )
+            if page.printed_as:
+                self._starts[page] = self._starts[page.printed_as]
+            else:
+                self._starts[page] = (section, next_page)
             next_page += self.paging(page).pages
 
     def first_of(self, page: Page) -> int:
-        return self._starts[page][1]
+        _, first = self._starts[page]
+        return first
 
     def of_cell(self, page: Page, row: int, column: int) -> str:
-        return self._label(page, self.paging(page.printed_as or page).page_of(row, column))
+        """The number of the printed page that a cell is on."""
+        paging = self.paging(page.printed_as or page)
+        return self._label(page, paging.page_of(row, column))
 
     def of(self, pages: Sequence[Page]) -> str:
         """The numbers that a run of tables prints on: '2', or '2 to 5'."""
-        pages = [page for page in pages if page.is_printed] or [
-            page.printed_as for page in pages if page.printed_as
-        ]
-        if not pages:
+        printed = [page for page in pages if page.is_printed]
+        if not printed:
+            printed = [page.printed_as for page in pages if page.printed_as]
+        if not printed:
             return NOT_PRINTED
-        first = self._label(pages[0], 0)
-        last = self._label(pages[-1], self.paging(pages[-1]).pages - 1)
+        first = self._label(printed[0], 0)
+        last = self._label(printed[-1], self.paging(printed[-1]).pages - 1)
         return first if first == last else f"{first} to {last}"
 
     def cite(self, pages: Sequence[Page]) -> str | None:
@@ -100,9 +106,7 @@ class PageNumbers:
 
 
 class Part(NamedTuple):
-    """A sheet of a workbook: a table, or else the template's cover sheet of the name in
-    ``cover``.
-    """
+    """A sheet of a workbook: a table, or else the template's sheet that ``cover`` names."""
 
     page: Page | None
     fields: Fields

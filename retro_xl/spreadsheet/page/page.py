@@ -12,20 +12,33 @@ from retro_xl.words import UNNAMED, column_letter, column_number, quoted_sheet
 # One formula serves a whole row of series, and these tokens stand for the series' column in it. An
 # Actual page has one column of labels before its series, and a page of results has two. No name can
 # hold such a control character.
-ACTUAL_COLUMN, RESULT_COLUMN = "\x01", "\x02"
+ACTUAL_COLUMN = "\x01"
+RESULT_COLUMN = "\x02"
 
 FIGURE = "figure"
 """The number format that shows the study's decimals."""
-R2, PERCENT, WHOLE, TEXT = "0.000", "0.00%", "0", "@"
+R2 = "0.000"
+PERCENT = "0.00%"
+WHOLE = "0"
+TEXT = "@"
 INPUTS_NAME = "retro_xl_inputs_"
-"""With a number after it, a workbook's defined name for each table of its inputs,
-headings and all.
-"""
+"""With a number after it: a workbook's defined name for a table of inputs, headings and all."""
 
 ROLES = (
-    *("title", "subtitle", "label_heading", "heading", "group"),
-    *("label", "figure", "boxed", "selected", "text", "link", "note"),
+    "title",
+    "subtitle",
+    "label_heading",
+    "heading",
+    "group",
+    "label",
+    "figure",
+    "boxed",
+    "selected",
+    "text",
+    "link",
+    "note",
 )
+"""What a cell may be for. A template has a sample cell with the look of each."""
 
 
 class Cell(NamedTuple):
@@ -35,6 +48,7 @@ class Cell(NamedTuple):
     formula: str = ""
     format: str = ""
     span: int = 1
+    """How many columns it is merged across."""
     link: str = ""
     """The sheet that a click goes to."""
     choices: tuple[str, ...] = ()
@@ -43,11 +57,9 @@ class Cell(NamedTuple):
     is_input: bool = False
     """True for an assumption that a reader may change."""
     may_be_typed_over: bool = False
-    """True for one that a formula gives, and that a reader may replace with a number."""
+    """True for a formula that a reader may replace with a number."""
     trim: tuple[str, ...] = ()
-    """Set when the page is laid out: the sides of it that a box's outline runs along, and whether
-    it is indented.
-    """
+    """Set when the page is laid out: the sides that a box's outline runs along, and any indent."""
 
 
 class Figures(NamedTuple):
@@ -66,7 +78,6 @@ class LineLook(NamedTuple):
     """How a line of a chart is drawn.
 
     The dash and the marker have their names in Excel's file format.
-
     With no dash there is no line, only markers.
     """
 
@@ -156,9 +167,7 @@ class Page:
     kind: str = ""
     """Its sheet's name, less the component and the measure."""
     is_sealed: bool = False
-    """True if it says things that no other page can confirm, so that the workbook keeps a digest of
-    it.
-    """
+    """True if no other page can confirm what it says, so that the workbook keeps a digest of it."""
     unprinted_columns: Sequence[int] = ()
     """Its last columns, from 1, if those are workings."""
     is_printed: bool = True
@@ -168,20 +177,20 @@ class Page:
     first_unprinted_row: int | None = None
     """The rows from this number on stay on screen."""
     own_headings_row: int | None = None
-    """The rows from this number on have headings of their own, so that those at the top are not
-    repeated over them.
-    """
+    """The rows from here on have their own headings, so the top ones are not repeated over them."""
     joined_columns: Collection[int] = ()
-    """Those, from 1, that print on the same page as the column before them."""
+    """The columns, from 1, that print on the same page as the column before them."""
     text_columns: Collection[int] = ()
-    """Those, from 1, in which whatever is typed stays text. Excel would turn 8-12 into a date."""
+    """The columns, from 1, in which what is typed stays text. Excel would turn 8-12 into a date."""
     inputs: tuple[int, int, int, int] | None = None
-    """The first and last row and column of what a later build reads back."""
+    """What a later build reads back: its top row, left column, bottom row and right column."""
 
     @property
     def name(self) -> str:
         """What the contents and the bookmarks call it."""
-        return self.listed_as or ", ".join(filter(None, self.titles[:3]))
+        if self.listed_as:
+            return self.listed_as
+        return ", ".join(title for title in self.titles[:3] if title)
 
     @property
     def full_titles(self) -> list[str]:
@@ -191,14 +200,17 @@ class Page:
     @property
     def head(self) -> list[Row]:
         """The rows that are repeated on each printed page."""
-        first = next((index for index, text in enumerate(self.titles) if text), 0)
-        titles = [
-            Row([Cell(text, "title" if index == first else "subtitle")], is_banner=True)
-            if text
-            else Row()
-            for index, text in enumerate(self.titles)
-        ]
-        return [*titles, *([Row()] if titles else []), *map(Row, self.headings)]
+        rows = []
+        role = "title"  # of the first that is not empty
+        for text in self.titles:
+            if text:
+                rows.append(Row([Cell(text, role)], is_banner=True))
+                role = "subtitle"
+            else:
+                rows.append(Row())
+        if self.titles:
+            rows.append(Row())
+        return rows + [Row(cells) for cells in self.headings]
 
     @property
     def next_row(self) -> int:
@@ -209,36 +221,30 @@ class Page:
     def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
         """Add a row, and return its number."""
         if self.decimals is not None:
-            figure = figure_with(self.decimals)
-            cells = tuple(
-                cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells
-            )
+            cells = _with_decimals(cells, self.decimals)
         if self.text_columns:
-            cells = tuple(
-                self._as_text(column + 1, cell) for column, cell in Row(cells).in_columns()
-            )
+            cells = _with_text_format(cells, self.text_columns)
         self.rows.append(Row(cells, starts_group=starts_group))
         return self.next_row - 1
 
-    def _as_text(self, column: int, cell: Cell | Figures) -> Cell | Figures:
-        return cell._replace(format=TEXT) if column in self.text_columns else cell
-
     def row(self, number: int) -> Row:
         """A row that has been added, by its number on the sheet."""
-        return self.rows[number - self.next_row]
+        from_the_end = number - self.next_row
+        return self.rows[from_the_end]
 
     def cell(self, letter: str, row: int) -> Expression:
         """A figure in a row that has been added, as a formula on this page cites it.
 
         ``letter`` may have $ signs.
         """
-        column = column_number(letter.strip("$"))
+        address = f"{letter}{row}"
+        column = column_number(letter.strip("$")) - 1
         for start, cell in self.row(row).in_columns():
-            if isinstance(cell, Figures) and start < column <= start + len(cell.values):
-                return Expression(float(cell.values[column - start - 1]), f"{letter}{row}")
-            if isinstance(cell, Cell) and start + 1 == column:
-                return Expression(cell.value, f"{letter}{row}")
-        raise LookupError(f"{self.sheet} has no figure in {letter}{row}")
+            if isinstance(cell, Figures) and start <= column < start + len(cell.values):
+                return Expression(float(cell.values[column - start]), address)
+            if isinstance(cell, Cell) and start == column:
+                return Expression(cell.value, address)
+        raise LookupError(f"{self.sheet} has no figure in {address}")
 
     def values_in(
         self, area: tuple[int, int, int, int]
@@ -246,26 +252,25 @@ class Page:
         """The row and column, from 1, of each cell in an area, with its value."""
         top, left, bottom, right = area
         for number, row in enumerate([*self.head, *self.rows], self.top):
-            for start, cell in row.in_columns() if top <= number <= bottom else ():
+            if not top <= number <= bottom:
+                continue
+            for start, cell in row.in_columns():
                 values = cell.values.tolist() if isinstance(cell, Figures) else [cell.value]
-                yield from (
-                    ((number, c), value)
-                    for c, value in enumerate(values, start + 1)
-                    if left <= c <= right
-                )
+                for column, value in enumerate(values, start + 1):
+                    if left <= column <= right:
+                        yield (number, column), value
 
     def input_cells(self) -> dict[str, float]:
         """The assumptions that a reader may change, by address."""
         inputs = {}
-        for number, row in enumerate(self.rows, self.next_row - len(self.rows)):
-            if any(type(cell) is Cell and cell.is_input for cell in row.cells):
-                for start, cell in row.in_columns():
-                    if (
-                        isinstance(cell, Cell)
-                        and cell.is_input
-                        and isinstance(cell.value, int | float)
-                    ):
-                        inputs[f"{column_letter(start + 1)}{number}"] = float(cell.value)
+        first_row = self.next_row - len(self.rows)
+        for number, row in enumerate(self.rows, first_row):
+            # Few rows have any, and this test is quicker than finding each cell's column.
+            if not any(type(cell) is Cell and cell.is_input for cell in row.cells):
+                continue
+            for column, cell in row.in_columns():
+                if isinstance(cell, Cell) and cell.is_input and isinstance(cell.value, int | float):
+                    inputs[f"{column_letter(column + 1)}{number}"] = float(cell.value)
         return inputs
 
     def gap(self) -> None:
@@ -273,9 +278,10 @@ class Page:
 
     def group(self, text: str) -> None:
         """Head a group of rows. One with no name has a gap in its place."""
-        self.rows.append(
-            Row([Cell(text, "group")], is_banner=True, starts_group=True) if text else Row()
-        )
+        if text:
+            self.rows.append(Row([Cell(text, "group")], is_banner=True, starts_group=True))
+        else:
+            self.gap()
 
     def note(self, text: str, formula: str = "") -> None:
         self.rows.append(Row([Cell(text, "note", formula)], is_banner=True))
@@ -285,8 +291,24 @@ class Page:
         return f"{quoted_sheet(self.sheet)}!{address}"
 
     def cite(self, cell: Expression) -> Expression:
-        """The same for a cell with its value."""
+        """A cell of this page, with its value, as another page's formula cites it."""
         return Expression(cell.value, self.ref(cell.formula))
+
+
+def _with_decimals(cells: Sequence[Cell | Figures], decimals: int) -> tuple[Cell | Figures, ...]:
+    """The cells, with these decimals in place of the study's."""
+    figure = figure_with(decimals)
+    return tuple(cell._replace(format=figure) if cell.format == FIGURE else cell for cell in cells)
+
+
+def _with_text_format(
+    cells: Sequence[Cell | Figures], text_columns: Collection[int]
+) -> tuple[Cell | Figures, ...]:
+    """The cells, with the format Text in these columns, which are counted from 1."""
+    return tuple(
+        cell._replace(format=TEXT) if column + 1 in text_columns else cell
+        for column, cell in Row(cells).in_columns()
+    )
 
 
 def figure_with(decimals: int) -> str:
@@ -295,24 +317,26 @@ def figure_with(decimals: int) -> str:
 
 
 def own_decimals(number_format: str) -> int | None:
-    """The inverse of `figure_with`."""
-    return int(number_format.split()[1]) if number_format.startswith(f"{FIGURE} ") else None
+    """The decimals of a format that `figure_with` made. Any other format has None."""
+    if not number_format.startswith(f"{FIGURE} "):
+        return None
+    return int(number_format.split()[1])
 
 
 def percent_for(rate: float) -> str:
     """The number format that shows all of a typed rate, such as 1.125%."""
-    return PERCENT if round(rate * 100, 2) == round(rate * 100, 9) else "0.0000%"
+    two_decimals_are_enough = round(rate * 100, 2) == round(rate * 100, 9)
+    return PERCENT if two_decimals_are_enough else "0.0000%"
 
 
 def heading_row(labels: Iterable[str], figures: Iterable[str]) -> list[Cell]:
-    return [
-        *(Cell(text, "label_heading") for text in labels),
-        *(Cell(text, "heading") for text in figures),
-    ]
+    over_labels = [Cell(text, "label_heading") for text in labels]
+    over_figures = [Cell(text, "heading") for text in figures]
+    return over_labels + over_figures
 
 
 def for_series(formula: str, index: int) -> str:
     """A row's formula with its tokens replaced by the column of one series, counted from 0."""
-    return formula.replace(ACTUAL_COLUMN, column_letter(index + 2)).replace(
-        RESULT_COLUMN, column_letter(index + 3)
-    )
+    actual_column = column_letter(index + 2)
+    result_column = column_letter(index + 3)
+    return formula.replace(ACTUAL_COLUMN, actual_column).replace(RESULT_COLUMN, result_column)

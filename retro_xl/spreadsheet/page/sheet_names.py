@@ -1,4 +1,4 @@
-"""Names for sheets."""
+"""Names for sheets, within the rules that Excel has for them."""
 
 import re
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ class SheetNames:
     LONGEST = 31
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
+        # Excel keeps the name History for itself.
         self._taken = {name.casefold() for name in (*taken, "History")}
 
     def take(self, wanted: str, room: int = LONGEST) -> str:
@@ -21,7 +22,8 @@ class SheetNames:
         count = 1
         while True:
             ending = f" {count}" if count > 1 else ""
-            name = (clean[: room - len(ending)].strip("' ") or "Sheet") + ending
+            stem = clean[: room - len(ending)].strip("' ") or "Sheet"
+            name = stem + ending
             if name.casefold() not in self._taken:
                 self._taken.add(name.casefold())
                 return name
