@@ -1,1 +1,1 @@
-"""The template, and writing pages into it."""
+"""Reads a template, fits pages to its paper, and writes them into it as a workbook."""

@@ -11,38 +11,48 @@ SIDES = ("left", "right", "top", "bottom")
 INDENTED = "indented"
 INDENT = 9.0
 """The points that one step of indent takes from a cell."""
+_SECTION_OF_A_FORMAT = re.compile(r'(?:"[^"]*"|[\\_*].|[^;])+')
+"""Up to a semicolon that is neither quoted nor escaped."""
 
 _Place = tuple[int, int]
 """A row and a column, both from 0."""
 
 
 def outlined(rows: list[Row]) -> tuple[list[Row], set[int]]:
-    """The rows with each cell's ``trim`` set, and the columns that are indented to keep their
-    digits off a rule.
+    """The rows with each cell's ``trim`` set, and the columns that are indented.
+
+    A column at the right edge of a box is indented, to keep its digits off the rule.
     """
-    if BOXED not in {cell.role for row in rows for cell in row.cells}:
+    roles = {cell.role for row in rows for cell in row.cells}
+    if BOXED not in roles:
         return rows, set()
-    boxed = {
-        (index, column)
-        for index, row in enumerate(rows)
-        for start, cell in row.in_columns()
-        if cell.role == BOXED
-        for column in range(start, start + (len(cell.values) if isinstance(cell, Figures) else 1))
-    }
+    boxed = _boxed_places(rows)
     indented = {column for index, column in boxed if (index, column + 1) not in boxed}
-    trimmed = [
-        row if row.is_banner else row._replace(cells=list(_trimmed(row, index, boxed, indented)))
-        for index, row in enumerate(rows)
-    ]
+    trimmed = []
+    for index, row in enumerate(rows):
+        if not row.is_banner:
+            row = row._replace(cells=list(_trimmed(row, index, boxed, indented)))
+        trimmed.append(row)
     return trimmed, indented
 
 
+def _boxed_places(rows: list[Row]) -> set[_Place]:
+    places = set()
+    for index, row in enumerate(rows):
+        for start, cell in row.in_columns():
+            if cell.role == BOXED:
+                count = len(cell.values) if isinstance(cell, Figures) else 1
+                for column in range(start, start + count):
+                    places.add((index, column))
+    return places
+
+
 def indented_format(number_format: str) -> str:
-    """It leaves a step's room after the figure.
+    """The number format, with room for one step of indent after the figure.
 
     LibreOffice does not always heed an indent on a number.
     """
-    sections = re.findall(r'(?:"[^"]*"|[\\_*].|[^;])+', number_format)
+    sections = _SECTION_OF_A_FORMAT.findall(number_format)
     return ";".join(f"{section}_0_." for section in sections)
 
 
@@ -52,28 +62,25 @@ def _trimmed(
     """A run of figures is cut where its cells differ in their trim."""
 
     def trim(column: int) -> tuple[str, ...]:
-        neighbours = (
-            (index, column - 1),
-            (index, column + 1),
-            (index - 1, column),
-            (index + 1, column),
-        )
-        outer = [
-            side
-            for side, neighbour in zip(SIDES, neighbours, strict=True)
-            if neighbour not in boxed
-        ]
-        return (
-            *(outer if (index, column) in boxed else ()),
-            *([INDENTED] if column in indented else ()),
-        )
+        marks = []
+        if (index, column) in boxed:
+            neighbours = {
+                "left": (index, column - 1),
+                "right": (index, column + 1),
+                "top": (index - 1, column),
+                "bottom": (index + 1, column),
+            }
+            marks = [side for side in SIDES if neighbours[side] not in boxed]
+        if column in indented:
+            marks.append(INDENTED)
+        return tuple(marks)
 
     for start, cell in row.in_columns():
         if isinstance(cell, Cell):
             yield cell._replace(trim=trim(start))
             continue
-        for edges, run in groupby(range(start, start + len(cell.values)), key=trim):
+        for shared_trim, run in groupby(range(start, start + len(cell.values)), key=trim):
             columns = list(run)
-            yield cell._replace(
-                values=cell.values[columns[0] - start : columns[-1] - start + 1], trim=edges
-            )
+            first = columns[0] - start
+            values = cell.values[first : first + len(columns)]
+            yield cell._replace(values=values, trim=shared_trim)

@@ -1,8 +1,8 @@
-"""Keeps a heading from breaking inside a name or a bracket, as (Pd-20) would at its hyphen and (#
-Yrs) at its space.
+"""Keeps a heading from breaking inside a name or a bracket.
 
-A column is widened for that where there is room. Only where there is none does the heading get line
-breaks of its own, since those would make a lookup of its words fail.
+Left alone, (Pd-20) would break at its hyphen and (# Yrs) at its space. A column is widened to
+prevent that where there is room. Only where there is none does the heading get line breaks of its
+own, since those would make a lookup of its words fail.
 """
 
 import re
@@ -15,38 +15,39 @@ _PIECE = re.compile(r"\S*\([^()]*\)\S*|\S+")
 """A word, or a bracket with all that is in it."""
 _UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
 """A spreadsheet may start a line after a space or a hyphen."""
-_DOUBTS = (0.97, 1.03, 1.1)
+_ROOM_FACTORS = (0.97, 1.03, 1.1)
 """A program may find this much less or more room for a heading than is estimated."""
-_DOUBT_AT_A_HYPHEN = 1.2
+_ROOM_FACTOR_AT_A_HYPHEN = 1.2
 _GUTTER = 4.0
 """Points. A line of a heading with less to spare would seem to run on from its neighbour."""
 
 
 def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
-    """The room that the heading needs if none of its names is to break, nor a bracket of up to so
-    many points.
+    """The room that the heading needs if none of its pieces is to break.
+
+    A bracket of more points than ``widest_bracket`` may break between its words.
     """
     widths = (text_size.width(piece, face) for piece in _pieces(text, face, widest_bracket))
-    return max(widths, default=0.0) / min(_DOUBTS)
+    return max(widths, default=0.0) / min(_ROOM_FACTORS)
 
 
 @lru_cache(maxsize=2**14)
 def wraps_well(text: str, face: Face, room: float) -> bool:
-    """True if, left to wrap by itself, the heading breaks only between its pieces, and keeps clear
-    of the next.
-    """
+    """True if, left to wrap, the heading breaks only between pieces and clears its neighbour."""
     if _line_starts(text, face, room) != _line_starts(text, face, room - _GUTTER):
         return False
-    starts = {piece.start() for piece in _PIECE.finditer(text)}
-    doubts = (*_DOUBTS, _DOUBT_AT_A_HYPHEN) if "-" in text else _DOUBTS
-    return all(starts.issuperset(_line_starts(text, face, room * doubt)) for doubt in doubts)
+    piece_starts = {piece.start() for piece in _PIECE.finditer(text)}
+    factors = list(_ROOM_FACTORS)
+    if "-" in text:
+        factors.append(_ROOM_FACTOR_AT_A_HYPHEN)
+    return all(
+        piece_starts.issuperset(_line_starts(text, face, room * factor)) for factor in factors
+    )
 
 
 @lru_cache(maxsize=2**12)
 def in_lines(text: str, face: Face, room: float) -> str:
-    """The heading as it is if it wraps well, and otherwise with a line break in place of some
-    spaces.
-    """
+    """The heading, with line breaks in place of some spaces unless it wraps well as it is."""
     if "\n" in text or wraps_well(text, face, room):
         return text
     first, *others = _pieces(text, face, room)
@@ -64,20 +65,24 @@ def in_lines(text: str, face: Face, room: float) -> str:
 
 def _line_starts(text: str, face: Face, room: float) -> list[int]:
     """Where in the text each line but the first starts."""
-    starts = [0]
+    starts = []
+    line_start = 0
     for part in _UP_TO_A_BREAK.finditer(text):
-        if (
-            part.start() > starts[-1]
-            and text_size.width(text[starts[-1] : part.end()].rstrip(), face) > room
-        ):
-            starts.append(part.start())
-    return starts[1:]
+        if part.start() == line_start:
+            continue  # a line takes its first part, however wide that is
+        line = text[line_start : part.end()].rstrip()
+        if text_size.width(line, face) > room:
+            line_start = part.start()
+            starts.append(line_start)
+    return starts
 
 
 def _pieces(text: str, face: Face, room: float) -> list[str]:
-    whole = _PIECE.findall(text)
-    return [
-        word
-        for piece in whole
-        for word in ([piece] if text_size.width(piece, face) <= room else piece.split())
-    ]
+    """Its words and brackets. A bracket that is wider than the room is cut into words."""
+    pieces = []
+    for piece in _PIECE.findall(text):
+        if text_size.width(piece, face) <= room:
+            pieces.append(piece)
+        else:
+            pieces += piece.split()
+    return pieces

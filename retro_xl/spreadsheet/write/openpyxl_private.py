@@ -1,5 +1,6 @@
-"""Every use of a part of openpyxl that is not its public interface. setup.cfg holds it to the
-series tested.
+"""Every use of a part of openpyxl that is not its public interface.
+
+setup.cfg holds openpyxl to the series tested.
 """
 
 import io
@@ -36,13 +37,12 @@ def picture_bytes(picture: Image) -> bytes:
 
 def copy_of_picture(picture: Image) -> Image:
     """Reading a picture closes its stream, so each of the two is given a fresh one."""
-    data, other = picture_bytes(picture), copy(picture)
-    picture.ref, other.ref, other.anchor = (
-        io.BytesIO(data),
-        io.BytesIO(data),
-        deepcopy(picture.anchor),
-    )
-    return other
+    data = picture_bytes(picture)
+    duplicate = copy(picture)
+    picture.ref = io.BytesIO(data)
+    duplicate.ref = io.BytesIO(data)
+    duplicate.anchor = deepcopy(picture.anchor)
+    return duplicate
 
 
 def top_left(picture: Image) -> AnchorMarker | None:
@@ -54,12 +54,14 @@ def top_left(picture: Image) -> AnchorMarker | None:
 
 
 class ReadyChart(ChartBase):  # type: ignore[misc]
-    """A chart whose XML is already written. openpyxl anchors it and names its part, which is then
-    replaced.
+    """A chart whose XML is already written.
+
+    openpyxl anchors it and names its part, which is then replaced.
     """
 
     def __init__(self, xml: str, start: AnchorMarker, end: AnchorMarker) -> None:
-        self.xml, self.anchor = xml, TwoCellAnchor(_from=start, to=end)
+        self.xml = xml
+        self.anchor = TwoCellAnchor(_from=start, to=end)
 
     def __hash__(self) -> int:
         return id(self)
@@ -73,7 +75,8 @@ def ready_charts(sheet: Worksheet) -> dict[str, str]:
 
     The names are known once openpyxl has written the workbook.
     """
-    return {chart.path[1:]: chart.xml for chart in sheet._charts if isinstance(chart, ReadyChart)}
+    charts = [chart for chart in sheet._charts if isinstance(chart, ReadyChart)]
+    return {chart.path.removeprefix("/"): chart.xml for chart in charts}
 
 
 def normal_font(workbook: Workbook) -> Font:

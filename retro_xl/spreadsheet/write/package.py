@@ -1,6 +1,4 @@
-"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal
-put into it.
-"""
+"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal in it."""
 
 import io
 import re
@@ -20,34 +18,58 @@ from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write import seal
 from retro_xl.spreadsheet.write.layout import Layout
 from retro_xl.spreadsheet.write.placeholders import StoredValues
-from retro_xl.spreadsheet.write.rows import RowWriter, Styles, stored
+from retro_xl.spreadsheet.write.rows import RowWriter, stored
+from retro_xl.spreadsheet.write.styles import Styles
 from retro_xl.words import column_letter
 
 _ROWS_AT_ONCE = 25
+_CONTENT_TYPES_PART = "[Content_Types].xml"
+STYLES_PART = "xl/styles.xml"
 _FONT_ORDER = (
-    *("b", "i", "strike", "condense", "extend", "outline", "shadow", "u", "vertAlign"),
-    *("sz", "color", "name", "rFont", "family", "charset", "scheme"),
+    "b",
+    "i",
+    "strike",
+    "condense",
+    "extend",
+    "outline",
+    "shadow",
+    "u",
+    "vertAlign",
+    "sz",
+    "color",
+    "name",
+    "rFont",
+    "family",
+    "charset",
+    "scheme",
 )
+_FORMULA_WITH_NO_VALUE = re.compile(
+    r'(?P<start><c r="(?P<address>\w+)"(?: s="\d+")?)>'
+    r"(?P<formula><f[^>]*(?:/>|>[^<]*</f>))"
+    r"<v ?(?:/|></v)></c>"
+)
+"""A cell as openpyxl writes it."""
 
 
 @dataclass(eq=False)
 class Sheet:
+    """A sheet as openpyxl has it, with what we put into its XML afterwards."""
+
     worksheet: Worksheet
     header_footer: str
     layout: Layout | None = None
-    """Of a table. A sheet of the template's keeps its own rows, and has ``values`` for its
-    formulas.
-    """
+    """Of a table. A sheet of the template's has none, and keeps its own rows."""
     values: StoredValues = field(default_factory=dict)
+    """For the formulas on a sheet of the template's."""
     is_sealed: bool = True
     """True if the seal keeps a digest of it alone."""
     inputs: Mapping[str, float] = field(default_factory=dict)
 
     def additions(self) -> seal.Additions:
         texts = [unescape(text) for text in re.findall(r">([^<]+)</", self.header_footer)]
-        return seal.Additions(
-            private.chart_count(self.worksheet), len(private.pictures_of(self.worksheet)), texts
-        )
+        charts = private.chart_count(self.worksheet)
+        pictures = len(private.pictures_of(self.worksheet))
+        return seal.Additions(charts, pictures, texts)
 
 
 def write_package(
@@ -59,63 +81,81 @@ def write_package(
     file: BinaryIO,
     progress: Callable[[str], None],
 ) -> None:
+    draft = _draft(workbook, sheets)
+    sheet_of_part = {}
+    charts: dict[str, str] = {}
+    for number, sheet in enumerate(sheets, 1):
+        sheet_of_part[draft.sheet_parts[sheet.worksheet.title]] = (number, sheet)
+        charts |= private.ready_charts(sheet.worksheet)
+    digest = seal.CellDigest()
+
+    def sheet_xml(sheet: Sheet, part: str) -> Iterable[bytes]:
+        """The sheet's finished part. Its cells go into the digest too."""
+        name = sheet.worksheet.title
+        xml = draft.archive.read(part).decode()
+        xml = _replaced(xml, "headerFooter", sheet.header_footer)
+        xml = _without_green_triangles(xml)
+        if sheet.layout:
+            rows = RowWriter(sheet.layout, styles, as_values).xml(name, digest)
+            return _with_rows(xml, sheet.layout, rows)
+        digest.add_grid(draft.grid(name, detail=True))
+        return [_with_values(xml, sheet.values).encode()]
+
+    # The list of content types goes first, and the seal last.
+    parts = [part for part in draft.archive.namelist() if part != seal.PROPERTIES_PART]
+    parts.sort(key=lambda part: part != _CONTENT_TYPES_PART)
+    with zipfile.ZipFile(file, "w") as archive:
+        for part in parts:
+            if part in sheet_of_part:
+                number, sheet = sheet_of_part[part]
+                progress(f"Writing sheet {number} of {len(sheets)}, {sheet.worksheet.title}")
+                _add(archive, part, sheet_xml(sheet, part))
+            elif part in charts:
+                _add(archive, part, [charts[part].encode()])
+            elif part == STYLES_PART:
+                _add(archive, part, [with_fonts_in_order(draft.archive.read(part))])
+            else:
+                _add(archive, part, [draft.archive.read(part)])
+        properties = _seal_of(sheets, kind, digest, draft)
+        properties[seal.PARTS] = seal.parts_digest(archive)
+        _add(archive, seal.PROPERTIES_PART, [seal.properties_xml(properties).encode()])
+
+
+def _draft(workbook: Workbook, sheets: list[Sheet]) -> XlsxFile:
+    """The workbook as openpyxl writes it, in memory."""
     for sheet in sheets:
+        # This makes it write a headerFooter element, whose place ours then takes.
         sheet.worksheet.oddFooter.center.text = "replaced below"
     buffer = io.BytesIO()
     ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
-    made = XlsxFile(zipfile.ZipFile(buffer), "")
-    by_part = {
-        made.sheet_parts[sheet.worksheet.title]: (index, sheet)
-        for index, sheet in enumerate(sheets, 1)
+    return XlsxFile(zipfile.ZipFile(buffer), "")
+
+
+def _seal_of(
+    sheets: list[Sheet], kind: str, digest: seal.CellDigest, draft: XlsxFile
+) -> dict[str, str]:
+    """The seal's properties, but for the digest of the zip's parts."""
+    additions = {sheet.worksheet.title: sheet.additions() for sheet in sheets}
+    properties = {
+        seal.KIND: kind,
+        seal.CELLS: digest.hexdigest(),
+        seal.NOTES: seal.notes_digest(draft.archive),
+        seal.ADDITIONS: seal.additions_digest(additions),
     }
-    charts = {
-        part: xml for sheet in sheets for part, xml in private.ready_charts(sheet.worksheet).items()
-    }
-    digest = seal.CellDigest()
-    with zipfile.ZipFile(file, "w") as archive:
-        for part in sorted(made.archive.namelist(), key=lambda part: part != "[Content_Types].xml"):
-            data = charts[part].encode() if part in charts else made.archive.read(part)
-            if part in by_part:
-                index, sheet = by_part[part]
-                name = sheet.worksheet.title
-                progress(f"Writing sheet {index} of {len(sheets)}, {name}")
-                xml = _replaced(data.decode(), "headerFooter", sheet.header_footer)
-                xml = _without_green_triangles(xml)
-                if sheet.layout:
-                    rows = RowWriter(sheet.layout, styles, as_values).xml(name, digest)
-                    _add(archive, part, _with_rows(xml, sheet.layout, rows))
-                else:
-                    digest.add_grid(made.grid(name, detail=True))
-                    _add(archive, part, [_with_values(xml, sheet.values).encode()])
-            elif part != seal.PROPERTIES_PART:
-                _add(
-                    archive, part, [with_fonts_in_order(data) if part == "xl/styles.xml" else data]
-                )
-        marks = {
-            seal.KIND: kind,
-            seal.CELLS: digest.hexdigest(),
-            seal.NOTES: seal.notes_digest(made.archive),
-        }
-        marks[seal.ADDITIONS] = seal.additions_digest(
-            {sheet.worksheet.title: sheet.additions() for sheet in sheets}
-        )
-        for name in (sheet.worksheet.title for sheet in sheets if sheet.is_sealed):
-            marks[seal.OF_SHEET + name] = digest.of_sheet(name)
-        for sheet in sheets:
-            marks |= {
-                f"{seal.OF_INPUT}{sheet.worksheet.title}!{at}": repr(value)
-                for at, value in sheet.inputs.items()
-            }
-        _add(
-            archive,
-            seal.PROPERTIES_PART,
-            [seal.properties_xml(marks | {seal.PARTS: seal.parts_digest(archive)}).encode()],
-        )
+    for sheet in sheets:
+        if sheet.is_sealed:
+            name = sheet.worksheet.title
+            properties[seal.OF_SHEET + name] = digest.of_sheet(name)
+    for sheet in sheets:
+        for address, value in sheet.inputs.items():
+            properties[f"{seal.OF_INPUT}{sheet.worksheet.title}!{address}"] = repr(value)
+    return properties
 
 
 def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> None:
     info = zipfile.ZipInfo(name)
-    info.compress_type, info.create_system = zipfile.ZIP_DEFLATED, 0
+    info.compress_type = zipfile.ZIP_DEFLATED
+    info.create_system = 0  # the same on every platform
     info._compresslevel = 1  # type: ignore[attr-defined]
     with archive.open(info, "w") as part:
         for chunk in chunks:
@@ -123,7 +163,9 @@ def _add(archive: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> None:
 
 
 def _replaced(xml: str, tag: str, text: str) -> str:
-    return re.sub(f"<{tag}[^>]*/>|<{tag}.*</{tag}>", lambda _: text, xml, count=1, flags=re.DOTALL)
+    """The XML with this text in place of its element of this tag."""
+    element = f"<{tag}[^>]*/>|<{tag}.*</{tag}>"
+    return re.sub(element, lambda _: text, xml, count=1, flags=re.DOTALL)
 
 
 def _without_green_triangles(xml: str) -> str:
@@ -147,6 +189,7 @@ def _without_green_triangles(xml: str) -> str:
 
 
 def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]:
+    """A table's sheet, a few rows at a time."""
     corner = f"{column_letter(len(layout.every_width))}{len(layout.rows)}"
     xml = _replaced(xml, "dimension", f'<dimension ref="A1:{corner}"/>')
     before, after = _replaced(xml, "sheetData", "\0").split("\0")
@@ -157,25 +200,23 @@ def _with_rows(xml: str, layout: Layout, rows: Iterator[str]) -> Iterator[bytes]
 
 
 def _with_values(xml: str, values: StoredValues) -> str:
+    """A sheet of the template's, with a stored value beside each formula that has one."""
+
     def filled(match: re.Match[str]) -> str:
         if match["address"] not in values:
             return match[0]
-        kind, element = stored(values[match["address"]])
-        return f"{match['start']}{kind}>{match['formula']}{element}</c>"
+        type_attribute, element = stored(values[match["address"]])
+        return f"{match['start']}{type_attribute}>{match['formula']}{element}</c>"
 
-    cell = (
-        r'(?P<start><c r="(?P<address>\w+)"(?: s="\d+")?)>(?P<formula><f[^>]*(?:/>'
-        r"|>[^<]*</f>))<v ?(?:/|></v)></c>"
-    )
-    return re.sub(cell, filled, xml)
+    return _FORMULA_WITH_NO_VALUE.sub(filled, xml)
 
 
 def with_fonts_in_order(styles: bytes) -> bytes:
     """openpyxl writes a font's elements in an order that Excel reads but the schema forbids."""
 
     def ordered(font: re.Match[bytes]) -> bytes:
-        elements = re.findall(rb"(<(\w+)[^>]*/>)", font[1])
-        elements.sort(key=lambda element: _FONT_ORDER.index(element[1].decode()))
-        return b"<font>" + b"".join(element for element, _ in elements) + b"</font>"
+        elements = list(re.finditer(rb"<(?P<tag>\w+)[^>]*/>", font[1]))
+        elements.sort(key=lambda element: _FONT_ORDER.index(element["tag"].decode()))
+        return b"<font>" + b"".join(element[0] for element in elements) + b"</font>"
 
     return re.sub(rb"<font>(.*?)</font>", ordered, styles, flags=re.DOTALL)

@@ -29,23 +29,25 @@ def _pickled(data: bytes) -> bytes:
 
 
 class _Pickler(pickle.Pickler):
-    """openpyxl's kinds of list and dict override the methods that pickle would copy them with, and
-    lose items so.
+    """Copies openpyxl's kinds of list and dict as plain ones are copied.
+
+    They override the methods that pickle would use, and would lose items so.
     """
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
         if not isinstance(value, list | dict) or not kind.__module__.startswith("openpyxl"):
             return NotImplemented
-        items = list(dict.items(value)) if isinstance(value, dict) else list(list.__iter__(value))
-        return (
-            _empty,
-            (kind,),
-            (items, vars(value), getattr(value, "default_factory", None)),
-            None,
-            None,
-            _fill,
-        )
+        state = (_items(value), vars(value), getattr(value, "default_factory", None))
+        # This tells pickle to call _empty(kind), and then _fill with the result and the state.
+        return _empty, (kind,), state, None, None, _fill
+
+
+def _items(value: list[Any] | dict[Any, Any]) -> list[Any]:
+    """By the methods of a plain dict or list, and not by openpyxl's."""
+    if isinstance(value, dict):
+        return list(dict.items(value))
+    return list(list.__iter__(value))
 
 
 def _empty(kind: Any) -> Any:

@@ -15,7 +15,8 @@ from retro_xl.spreadsheet.page.page import Cell, Row
 from retro_xl.spreadsheet.read.xlsx_file import unescaped
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write.paragraphs import close_up, fit_row
-from retro_xl.spreadsheet.write.rows import escaped, figure_format
+from retro_xl.spreadsheet.write.rows import escaped
+from retro_xl.spreadsheet.write.styles import figure_format
 from retro_xl.spreadsheet.write.template import Template
 
 StoredValues = dict[str, float | str]
@@ -25,53 +26,59 @@ _MUST_BE_TOLD = {
     "excluded": "periods are excluded",
     "boxed": "figures are boxed",
 }
+"""A cover is warned of if it lacks one of these placeholders, when that has something to say."""
 _LONGEST_HEADER = 255
+_LONGEST_NAMES = (_LONGEST_HEADER, 100, 60, 30, 10)
+"""The lengths that the names in a header are cut to, in turn, until it fits."""
 
 
 class Filler:
+    """Fills placeholders, and reports those that are wrong or missing."""
+
     def __init__(self, template: Template, as_values: bool, log: Log) -> None:
-        self.template, self.as_values, self.log = template, as_values, log
+        self.template = template
+        self.as_values = as_values
+        self.log = log
 
     def sheet(
         self, sheet: Worksheet, fields: Fields, is_cover: bool, additions: Mapping[str, str]
     ) -> StoredValues:
-        """Each of the ``additions`` follows the first paragraph that has the placeholder of its
-        name.
+        """Fill a sheet's cells, and return the values of those that became formulas.
+
+        Each of the ``additions`` follows the first paragraph that has the placeholder of its name.
         """
         values: StoredValues = {}
         used: set[str] = set()
         for cell in private.cells_of(sheet):
-            text = str(cell.value)
-            for former, words in REWORDED.items() if is_cover else ():
-                text = text.replace(former, words)
-            if (
-                not isinstance(cell, SheetCell)
-                or cell.data_type != "s"
-                or not PLACEHOLDER.search(text)
-            ):
+            if not isinstance(cell, SheetCell) or cell.data_type != "s":
+                continue
+            text = _reworded(str(cell.value)) if is_cover else str(cell.value)
+            names = set(PLACEHOLDER.findall(text))
+            if not names:
                 continue
             place = Place(self.template.name, sheet.title, cell.row, cell.column)
-            names = set(PLACEHOLDER.findall(text))
             if is_cover:
                 self._check(names, fields, place)
             if isinstance(cell.value, CellRichText):
-                self.log.warn(
-                    "This cell has a placeholder, so all its text takes the cell's own font.", place
-                )
-            added = "".join(
-                f" {words}" for name, words in additions.items() if words and name in names - used
-            )
+                message = "This cell has a placeholder, so all its text takes the cell's own font."
+                self.log.warn(message, place)
+            added = _sentences_for(names - used, additions)
             used |= names
-            if any(fields.get(name, "") is None for name in names):
+            is_left_out = any(fields.get(name, "") is None for name in names)
+            if is_left_out:
                 cell.value = None
                 close_up(sheet, cell.row)
             else:
                 self._cell(cell, text + "{added}", {**fields, "added": added}, values)
-        for name, fact in _MUST_BE_TOLD.items():
-            if is_cover and fields.get(name) and name not in used:
-                text = f"This cover does not say that {fact}. Add a sentence with {{{name}}}."
-                self.log.warn(text, Place(self.template.name, sheet.title))
+        if is_cover:
+            self._warn_of_what_is_untold(sheet, fields, used)
         return values
+
+    def _warn_of_what_is_untold(self, cover: Worksheet, fields: Fields, used: set[str]) -> None:
+        for name, fact in _MUST_BE_TOLD.items():
+            if fields.get(name) and name not in used:
+                message = f"This cover does not say that {fact}. Add a sentence with {{{name}}}."
+                self.log.warn(message, Place(self.template.name, cover.title))
 
     def _check(self, names: set[str], fields: Fields, place: Place) -> None:
         for name in sorted(names - set(fields)):
@@ -79,14 +86,12 @@ class Filler:
             self.log.problem(f"{{{name}}} is not a placeholder here. Use one of {choices}.", place)
 
     def _cell(self, cell: SheetCell, text: str, fields: Fields, values: StoredValues) -> None:
-        pieces = [
-            fields.get(piece, f"{{{piece}}}") or "" if index % 2 else piece
-            for index, piece in enumerate(PLACEHOLDER.split(text))
-        ]
-        pieces = [piece for piece in pieces if piece]
+        pieces = _pieces(text, fields)
         # A cell with nothing but a figure in it stays a number.
         whole = pieces[0] if len(pieces) == 1 else joined(pieces)
-        formula, value, decimals = whole if isinstance(whole, Live) else Live("", whole)
+        if not isinstance(whole, Live):
+            whole = Live(formula="", value=whole)
+        formula, value, decimals = whole
         if isinstance(value, float):
             cell.number_format = figure_format(cell.number_format, decimals)
         if formula and not self.as_values:
@@ -101,59 +106,94 @@ class Filler:
 
     def rows(self, rows: list[Row], fields: Fields) -> list[Row]:
         """The letterhead, or the rows under the sample table."""
+        fields = {**fields, "citation": "", "page": ""}
 
         def filled(cell: Cell) -> Cell:
             sample = self.template.samples[cell.role]
             place = Place(self.template.name, self.template.table.title, sample.row, sample.column)
             if sample.data_type == "f":
                 return cell._replace(value=None)
-            return cell._replace(
-                value=self._plain(
-                    str(cell.value), {**fields, "citation": "", "page": ""}, place, str
-                )
-            )
+            return cell._replace(value=self._plain(str(cell.value), fields, place, quote=str))
 
-        return [
-            row._replace(cells=[filled(cell) for cell in row.cells if isinstance(cell, Cell)])
-            for row in rows
-        ]
+        filled_rows = []
+        for row in rows:
+            cells = [filled(cell) for cell in row.cells if isinstance(cell, Cell)]
+            filled_rows.append(row._replace(cells=cells))
+        return filled_rows
 
     def header_footer(self, sheet: str, element: Element | None, fields: Fields) -> str:
         """The template's own XML, filled. openpyxl would lose a change of font within a header."""
         if element is None:
             return ""
-        place, parts = Place(self.template.name, sheet), []
+        place = Place(self.template.name, sheet)
+        parts = ""
         for part in element:
-            # After a font size, a leading digit would be read as more of the size.
-            text = re.sub(
-                r"(&\d+)(?=\{)", r"\1 ", re.sub("(&&)|&G", r"\1", unescaped(part.text or ""))
-            )
-            text = "\n".join(text.splitlines())
-            for most in (_LONGEST_HEADER, 100, 60, 30, 10):
-                filled = self._plain(text, fields, place, partial(_in_header, most=most))
-                if len(filled) <= _LONGEST_HEADER:
-                    break
-                self.log.warn(
-                    f"A header or footer holds {_LONGEST_HEADER} characters, so a "
-                    "name in it is cut.",
-                    place,
-                )
-            tag = part.tag.rpartition("}")[2]
-            parts.append(f"<{tag}>{escaped(filled)}</{tag}>")
+            filled = self._header(_header_text(part), fields, place)
+            tag = part.tag.rpartition("}")[2]  # less its namespace
+            parts += f"<{tag}>{escaped(filled)}</{tag}>"
         attributes = "".join(
             f' {name}="{value}"' for name, value in element.items() if value.isalnum()
         )
-        return f"<headerFooter{attributes}>{''.join(parts)}</headerFooter>"
+        return f"<headerFooter{attributes}>{parts}</headerFooter>"
+
+    def _header(self, text: str, fields: Fields, place: Place) -> str:
+        """One header or footer, with its names cut short if it would be too long."""
+        for longest in _LONGEST_NAMES:
+            filled = self._plain(text, fields, place, partial(_in_header, longest=longest))
+            if len(filled) <= _LONGEST_HEADER:
+                break
+            self.log.warn(
+                f"A header or footer holds {_LONGEST_HEADER} characters, so a name in it is cut.",
+                place,
+            )
+        return filled
 
     def _plain(self, text: str, fields: Fields, place: Place, quote: Callable[[str], str]) -> str:
+        """The text filled with no formula. The page number is a code, and so is not quoted."""
         self._check(set(PLACEHOLDER.findall(text)), fields, place)
 
-        def value(match: re.Match[str]) -> str:
-            piece = as_text(fields.get(match[1]) or "")
-            return piece if match[1] == "page" else quote(piece)
+        def value(placeholder: re.Match[str]) -> str:
+            name = placeholder[1]
+            piece = as_text(fields.get(name) or "")
+            return piece if name == "page" else quote(piece)
 
         return PLACEHOLDER.sub(value, text)
 
 
-def _in_header(value: str, most: int) -> str:
-    return (value if len(value) <= most else value[: most - 1] + "…").replace("&", "&&")
+def _reworded(text: str) -> str:
+    for former, words in REWORDED.items():
+        text = text.replace(former, words)
+    return text
+
+
+def _sentences_for(names: set[str], additions: Mapping[str, str]) -> str:
+    """What is added to a paragraph that is the first to have these placeholders."""
+    return "".join(f" {words}" for name, words in additions.items() if words and name in names)
+
+
+def _pieces(text: str, fields: Fields) -> list[str | Live]:
+    """The text's own words, and what fills its placeholders. An unknown one stays as it is."""
+    pieces = []
+    # Splitting gives words and placeholders' names by turns.
+    for index, part in enumerate(PLACEHOLDER.split(text)):
+        is_a_name = index % 2 == 1
+        piece = fields.get(part, "{" + part + "}") if is_a_name else part
+        if piece:
+            pieces.append(piece)
+    return pieces
+
+
+def _header_text(part: Element) -> str:
+    """A header or footer of the template's, made ready for filling."""
+    text = unescaped(part.text or "")
+    # &G stands for a picture, which does not come through. && is a plain ampersand.
+    text = re.sub("(&&)|&G", r"\1", text)
+    # After a font size, a leading digit would be read as more of the size.
+    text = re.sub(r"(&\d+)(?=\{)", r"\1 ", text)
+    return "\n".join(text.splitlines())
+
+
+def _in_header(name: str, longest: int) -> str:
+    if len(name) > longest:
+        name = name[: longest - 1] + "…"
+    return name.replace("&", "&&")

@@ -1,131 +1,57 @@
-"""Writes a table's rows as XML, each formula with its value. openpyxl can store only one or the
-other.
+"""Writes a table's rows as XML, each formula with its value.
+
+openpyxl can store only one or the other.
 """
 
+import math
 import operator
 import re
 from collections.abc import Iterator
-from copy import copy
-
-from openpyxl.styles import Side
 
 from retro_xl import limits
 from retro_xl.errors import Place
-from retro_xl.spreadsheet.page.page import (
-    ACTUAL_COLUMN,
-    FIGURE,
-    RESULT_COLUMN,
-    TEXT,
-    Cell,
-    Figures,
-    own_decimals,
-)
-from retro_xl.spreadsheet.write import boxes, text_pages
-from retro_xl.spreadsheet.write import openpyxl_private as private
+from retro_xl.spreadsheet.page.page import ACTUAL_COLUMN, RESULT_COLUMN, Cell, Figures, Row
 from retro_xl.spreadsheet.write.layout import Layout
 from retro_xl.spreadsheet.write.seal import CellDigest, constant_content, formula_content
-from retro_xl.spreadsheet.write.template import Template
+from retro_xl.spreadsheet.write.styles import TYPED_TEXT, Styles
 from retro_xl.words import NOT_AVAILABLE, column_letter
-
-_ONE_LINE = ("label", "figure", "boxed", "selected")
 
 
 def escaped(text: str) -> str:
+    """Text as a workbook's XML spells it."""
     text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
+    if "_x" in text:
+        # Excel would read _x0041_ as the letter A, unless its first underscore is escaped.
+        text = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+    return text
 
 
 def stored(value: float | str | None) -> tuple[str, str]:
     """The type attribute and the element that hold a formula's value."""
-    if isinstance(value, float):
-        return ("", f"<v>{value!r}</v>") if value == value else stored(NOT_AVAILABLE)
+    if value is None:
+        return "", ""
     if isinstance(value, str):
         return ' t="str"', f"<v>{escaped(value)}</v>"
-    return "", "" if value is None else f"<v>{value!r}</v>"
-
-
-def figure_format(sample: str, decimals: int, marks_thousands: bool = False) -> str:
-    """The sample's number format with the study's decimals, so that brackets and colours come
-    through.
-    """
-    digits = "0." + "0" * decimals if decimals else "0"
-    if marks_thousands and ("," not in sample or "%" in sample):
-        digits = f"#,##{digits}"
-    if "0" not in sample or "%" in sample:
-        return digits
-    return re.sub(
-        r'("[^"]*"|\[[^]]*])|0(?:\.[0#]+)?(?![0#,])', lambda match: match[1] or digits, sample
-    )
-
-
-_Look = tuple[str, str, tuple[str, ...]]
-"""A cell's role, number format and trim."""
-_TYPED_TEXT: _Look = "text", TEXT, ()
-
-
-class Styles(dict[_Look, int]):
-    """The workbook's style number for each look."""
-
-    def __init__(self, template: Template, decimals: int) -> None:
-        super().__init__()
-        self._template, self._decimals, self.digit = template, decimals, template.digit
-
-    def __missing__(self, key: _Look) -> int:
-        (role, number_format, trim), sample = key, self._template.samples[key[0]]
-        cell = private.loose_cell_like(sample)
-        if number_format == FIGURE:
-            number_format = figure_format(sample.number_format, self._decimals)
-        elif (decimals := own_decimals(number_format)) is not None:
-            number_format = figure_format(sample.number_format, decimals, marks_thousands=True)
-        cell.number_format = number_format or "General"
-        alignment = copy(sample.alignment)
-        alignment.wrap_text = role not in _ONE_LINE
-        if boxes.INDENTED in trim and alignment.horizontal == "right":
-            if number_format:
-                cell.number_format = boxes.indented_format(number_format)
-            else:
-                alignment.indent += 1
-        if text_pages.AT_THE_TOP in trim:
-            alignment.vertical = "top"
-        if text_pages.AT_THE_LEFT in trim or text_pages.SET_IN in trim:
-            alignment.horizontal, alignment.indent = (
-                "left",
-                alignment.indent + (text_pages.SET_IN in trim),
-            )
-        cell.alignment = alignment
-        if role == boxes.BOXED:
-            border = copy(sample.border)
-            for side in set(boxes.SIDES) - set(trim):
-                setattr(border, side, Side())
-            cell.border = border
-        self[key] = cell.style_id
-        return self[key]
-
-    def register(self, layout: Layout) -> None:
-        """Styles must be known before openpyxl writes them, which is before the rows
-        are written.
-        """
-        for key in dict.fromkeys(
-            (cell.role, cell.format, cell.trim) for row in layout.rows for cell in row.cells
-        ):
-            self[key]
-        if layout.text_columns:
-            self[_TYPED_TEXT]
+    if math.isnan(value):
+        return stored(NOT_AVAILABLE)
+    return "", f"<v>{value!r}</v>"
 
 
 class RowWriter:
     """Writes one sheet's rows, and adds their contents to the digest."""
 
     def __init__(self, layout: Layout, styles: Styles, as_values: bool) -> None:
-        self._layout, self._styles, self._as_values = layout, styles, as_values
-        self._letters = [column_letter(column + 1) for column in range(len(layout.every_width) + 2)]
-        self._contents: list[str] = []
+        self._layout = layout
+        self._styles = styles
+        self._as_values = as_values
+        # A formula may cite a column a little to the right of the table's last.
+        columns = len(layout.every_width) + 2
+        self._letters = [column_letter(column + 1) for column in range(columns)]
+        self._contents: list[str] = []  # of the row in hand, for the digest
         self._merges: list[str] = []
 
     def xml(self, sheet: str, digest: CellDigest) -> Iterator[str]:
-        """The columns' widths, the rows and the merged cells, which follow one another in a sheet's
-        part.
-        """
+        """The widths, the rows and the merged cells, which follow one another in a sheet's XML."""
         yield f"<cols>{''.join(self._columns())}</cols><sheetData>"
         yield from self._rows(sheet, digest)
         yield "</sheetData>"
@@ -134,50 +60,43 @@ class RowWriter:
 
     def _columns(self) -> Iterator[str]:
         """A column of text that lies beyond the table is as wide as the table's last."""
-        widths, text_columns = self._layout.every_width, self._layout.text_columns
-        spare = max(text_columns, default=0) - len(widths)
-        for number, width in enumerate([*widths, *widths[-1:] * spare], 1):
-            style = f' style="{self._styles[_TYPED_TEXT]}"' if number in text_columns else ""
+        widths = self._layout.every_width
+        text_columns = self._layout.text_columns
+        beyond_the_table = max(text_columns, default=0) - len(widths)
+        if beyond_the_table > 0:
+            widths = widths + [widths[-1]] * beyond_the_table
+        for number, width in enumerate(widths, 1):
+            style = f' style="{self._styles[TYPED_TEXT]}"' if number in text_columns else ""
             digits = round(width / self._styles.digit, 2)
             yield f'<col width="{digits:g}" customWidth="1" min="{number}" max="{number}"{style}/>'
 
     def _rows(self, sheet: str, digest: CellDigest) -> Iterator[str]:
-        for number, (row, height) in enumerate(
-            zip(self._layout.rows, self._layout.heights, strict=True), 1
-        ):
-            for cell in (
-                cell
-                for cell in row.cells
-                if len(cell.formula) > limits.FORMULA_LENGTH and not self._as_values
-            ):
-                remedy = "Use fewer events or exclusions, or build with --values."
-                limits.check(
-                    len(cell.formula),
-                    limits.FORMULA_LENGTH,
-                    "characters in a formula",
-                    remedy,
-                    Place("", sheet),
-                )
-            cells = [
-                self._figures(cell, number, column)
-                if isinstance(cell, Figures)
-                else self._cell(cell, number, column)
-                for column, cell in self._layout.placed(row)
-            ]
+        rows = zip(self._layout.rows, self._layout.heights, strict=True)
+        for number, (row, height) in enumerate(rows, 1):
+            if not self._as_values:
+                _check_formula_lengths(row, sheet)
+            cells = []
+            for column, cell in self._layout.placed(row):
+                if not isinstance(cell, Figures):
+                    cells.append(self._cell(cell, number, column))
+                elif cell.formula and not self._as_values:
+                    cells.append(self._figures_as_formulas(cell, number, column))
+                else:
+                    cells.append(self._figures_as_values(cell, number, column))
             digest.add(sheet, self._contents)
             self._contents = []
             yield f'<row r="{number}" ht="{height:g}" customHeight="1">{"".join(cells)}</row>'
 
     def _cell(self, cell: Cell, row: int, column: int) -> str:
-        address, style = (
-            f"{self._letters[column]}{row}",
-            self._styles[cell.role, cell.format, cell.trim],
-        )
-        value = NOT_AVAILABLE if cell.value != cell.value else cell.value
+        address = f"{self._letters[column]}{row}"
+        style = self._styles[cell.role, cell.format, cell.trim]
+        value = cell.value
+        if value != value:  # the quickest test for NaN, in a value of any type
+            value = NOT_AVAILABLE
         if cell.formula and not self._as_values:
             self._contents.append(f"{address} {formula_content(cell.formula)}")
-            kind, element = stored(value)
-            rest = f"{kind}><f>{escaped(cell.formula)}</f>{element}</c>"
+            type_attribute, element = stored(value)
+            rest = f"{type_attribute}><f>{escaped(cell.formula)}</f>{element}</c>"
         elif value is None or value == "":
             rest = "/>"
         elif isinstance(value, str):
@@ -185,7 +104,7 @@ class RowWriter:
             rest = f' t="inlineStr"><is><t xml:space="preserve">{escaped(value)}</t></is></c>'
         else:
             # A spreadsheet keeps 15 digits. With more, the digest would hang on how it rounds them
-            # on saving.
+            # on saving. Adding 0.0 turns -0 into 0.
             self._contents.append(f"{address} {value + 0.0:.15g}")
             rest = f"><v>{value:.15g}</v></c>"
         if cell.span > 1:
@@ -194,43 +113,60 @@ class RowWriter:
             self._merges.append(f'<mergeCell ref="{address}:{merged[-1]}{row}"/>')
         return f'<c r="{address}" s="{style}"{rest}'
 
-    def _figures(self, figures: Figures, row: int, column: int) -> str:
+    def _figures_as_values(self, figures: Figures, row: int, first_column: int) -> str:
+        cells = []
+        for column, value in enumerate(figures.values.tolist(), first_column):
+            if figures.for_chart and math.isnan(value):
+                value = None
+            cell = Cell(value, figures.role, format=figures.format, trim=figures.trim)
+            cells.append(self._cell(cell, row, column))
+        return "".join(cells)
+
+    def _figures_as_formulas(self, figures: Figures, row: int, first_column: int) -> str:
+        """Most of a workbook's cells are written here, so all that they share is made once."""
         values = figures.values.tolist()
-        if self._as_values or not figures.formula:
-            plain = (None if value != value and figures.for_chart else value for value in values)
-            cells = (
-                Cell(value, figures.role, format=figures.format, trim=figures.trim)
-                for value in plain
-            )
-            return "".join(self._cell(cell, row, at) for at, cell in enumerate(cells, column))
+        count = len(values)
+        letters = self._letters[first_column : first_column + count]
         # A row's formula is the same in each column, but for the letters that stand in place of its
         # two tokens.
-        series = column - self._layout.labels
-        letters = self._letters[column : column + len(values)]
-        pairs = list(
-            zip(
-                self._letters[series + 1 : series + 1 + len(values)],
-                self._letters[series + 2 :],
-                strict=False,
-            )
-        )
+        first_series = first_column - self._layout.labels
+        actual_letters = self._letters[first_series + 1 : first_series + 1 + count]
+        result_letters = self._letters[first_series + 2 : first_series + 2 + count]
 
         def for_each_series(text: str) -> list[str]:
             parts = text.split(ACTUAL_COLUMN)
             if RESULT_COLUMN not in text:
-                return [actual.join(parts) for actual, _ in pairs]
-            return [actual.join(parts).replace(RESULT_COLUMN, result) for actual, result in pairs]
+                return [actual.join(parts) for actual in actual_letters]
+            return [
+                actual.join(parts).replace(RESULT_COLUMN, result)
+                for actual, result in zip(actual_letters, result_letters, strict=False)
+            ]
 
         contents = for_each_series(f"{row} {formula_content(figures.formula)}")
-        self._contents += map(operator.add, letters, contents)
-        attributes = f'{row}" s="{self._styles[figures.role, figures.format, figures.trim]}"'
-        kind, missing = (' t="e"', "<v>#N/A</v>") if figures.for_chart else stored(NOT_AVAILABLE)
-        elements = [
-            f'<c r="{letter}{attributes}><f>{formula}</f><v>{value!r}</v></c>'
-            if value == value
-            else f'<c r="{letter}{attributes}{kind}><f>{formula}</f>{missing}</c>'
-            for letter, formula, value in zip(
-                letters, for_each_series(escaped(figures.formula)), values, strict=True
-            )
-        ]
-        return "".join(elements)
+        self._contents += map(operator.add, letters, contents)  # B and '7 =A1' make 'B7 =A1'
+
+        if figures.for_chart:
+            nan_type = ' t="e"'
+            nan_element = "<v>#N/A</v>"
+        else:
+            nan_type, nan_element = stored(NOT_AVAILABLE)
+        row_and_style = f'{row}" s="{self._styles[figures.role, figures.format, figures.trim]}"'
+        formulas = for_each_series(escaped(figures.formula))
+        cells = []
+        for letter, formula, value in zip(letters, formulas, values, strict=True):
+            if value == value:  # the quickest test that it is not NaN
+                cells.append(f'<c r="{letter}{row_and_style}><f>{formula}</f><v>{value!r}</v></c>')
+            else:
+                cells.append(
+                    f'<c r="{letter}{row_and_style}{nan_type}><f>{formula}</f>{nan_element}</c>'
+                )
+        return "".join(cells)
+
+
+def _check_formula_lengths(row: Row, sheet: str) -> None:
+    longest = limits.FORMULA_LENGTH
+    for cell in row.cells:
+        length = len(cell.formula)
+        if length > longest:
+            remedy = "Use fewer events or exclusions, or build with --values."
+            limits.check(length, longest, "characters in a formula", remedy, Place("", sheet))

@@ -1,6 +1,4 @@
-"""The digest by which a later build tells an edited workbook from one that was only opened and
-saved.
-"""
+"""The digests by which a later build tells an edited workbook from one only opened and saved."""
 
 import hashlib
 import re
@@ -9,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
 from html import escape
-from itertools import starmap
 from typing import NamedTuple
 
 from retro_xl.spreadsheet.read.damage import damage_reported
@@ -19,22 +16,25 @@ from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.words import column_letter
 
 PROPERTIES_PART = "docProps/custom.xml"
-KIND, CELLS, NOTES, ADDITIONS, PARTS = (
-    f"retro-xl {name}" for name in ("kind", "cells", "notes", "additions", "parts")
-)
+"""The seal is kept among the workbook's custom properties, under the names below."""
+KIND = "retro-xl kind"
+CELLS = "retro-xl cells"
+NOTES = "retro-xl notes"
+ADDITIONS = "retro-xl additions"
+PARTS = "retro-xl parts"
 OF_SHEET = "retro-xl sheet "
-"""With a sheet's name after it: the digest of one that holds words, such as a cover, or is the
-template's own.
-"""
+"""Before a sheet's name: the digest of a sheet of words, such as a cover, or of the template's."""
 OF_INPUT = "retro-xl input "
-"""With a sheet's name, a ! and an address after it: what an input cell held when the workbook was
-built.
-"""
+"""Before Sheet!A1: what that input cell held when the workbook was built."""
+
+_PART_WITH_NOTES = re.compile(r"comments?[^/]*\.xml$|drawings/[^/]*\.xml$", re.IGNORECASE)
+_TYPED_TEXT = re.compile(rb"<(?:\w+:)?(?:t|text)(?: [^>]*)?>([^<]*)</")
 _HEADER_CODE = re.compile(r'&"[^"]*"|&K[0-9A-Fa-f+-]{6}|&\d+|&[^G]|_x000[adAD]_')
+"""In a header: a font, a colour, a size, any other code but a picture's, or a line break."""
 _FIRST_FOOTER = re.compile(
     r"(Contents|Retrospective Test|Goodness of Fit|Scorecard|Current Review|Charts"
-    r"|Supporting Pages|Method|Study"
-    r"|What Changed|Self-test|Page|\s)*(\w*\d[\w.-]*|[A-Z]{1,4}\.)?"
+    r"|Supporting Pages|Method|Study|What Changed|Self-test|Page|\s)*"
+    r"(\w*\d[\w.-]*|[A-Z]{1,4}\.)?"
 )
 """What the shipped templates of release 1.0.0 put in a footer."""
 
@@ -42,12 +42,19 @@ _FIRST_FOOTER = re.compile(
 def formula_content(formula: str) -> str:
     """A formula less what programs respell on saving: quotes, spaces, case, TRUE() and FALSE()."""
     bare = formula.replace("'", "").replace('"', "").replace(" ", "")
-    return "=" + bare.upper().replace("TRUE()", "TRUE").replace("FALSE()", "FALSE").lstrip("=")
+    bare = bare.upper().replace("TRUE()", "TRUE").replace("FALSE()", "FALSE")
+    return "=" + bare.lstrip("=")
 
 
 @lru_cache(maxsize=2**12, typed=True)
 def constant_content(value: Value) -> str:
-    return text_of(as_value(value + 0.0 if isinstance(value, float) else value))
+    if isinstance(value, float):
+        value += 0.0  # turns -0 into 0
+    return text_of(as_value(value))
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 class CellDigest:
@@ -60,20 +67,17 @@ class CellDigest:
         self._sheets[sheet].update("\n".join([*cells, ""]).encode())
 
     def add_grid(self, grid: Grid) -> None:
-        self.add(grid.sheet, [])
+        self.add(grid.sheet, [])  # so that an empty sheet counts too
         for row in sorted({*grid.rows, *grid.formulas}):
-            contents = {
-                column: constant_content(value) for column, value in grid.rows.get(row, {}).items()
-            }
-            contents.update(
-                {
-                    column: formula_content(text)
-                    for column, text in grid.formulas.get(row, {}).items()
-                }
-            )
-            self.add(
-                grid.sheet, [f"{column_letter(c)}{row} {contents[c]}" for c in sorted(contents)]
-            )
+            contents = {}
+            for column, value in grid.rows.get(row, {}).items():
+                contents[column] = constant_content(value)
+            for column, formula in grid.formulas.get(row, {}).items():
+                contents[column] = formula_content(formula)
+            cells = [
+                f"{column_letter(column)}{row} {contents[column]}" for column in sorted(contents)
+            ]
+            self.add(grid.sheet, cells)
 
     def of_sheet(self, sheet: str) -> str:
         return self._sheets[sheet].hexdigest()
@@ -84,7 +88,7 @@ class CellDigest:
 
 def whole_digest(by_sheet: Mapping[str, str]) -> str:
     lines = (f"{name}\t{digest}\n" for name, digest in sorted(by_sheet.items()))
-    return hashlib.sha256("".join(lines).encode()).hexdigest()
+    return _digest("".join(lines))
 
 
 def sheet_digest(grid: Grid) -> str:
@@ -107,10 +111,12 @@ class Additions(NamedTuple):
 
         Programs respell the codes for their fonts and sides.
         """
-        plain = (_HEADER_CODE.sub("", text) for text in self.headers_and_footers)
-        return " ".join(
-            sorted({"".join(sorted(re.findall(r"\w|&G", text))) for text in plain} - {""})
-        )
+        words = set()
+        for text in self.headers_and_footers:
+            letters = re.findall(r"\w|&G", _HEADER_CODE.sub("", text))
+            if letters:
+                words.add("".join(sorted(letters)))
+        return " ".join(sorted(words))
 
 
 def additions_digest(by_sheet: Mapping[str, Additions]) -> str:
@@ -118,22 +124,23 @@ def additions_digest(by_sheet: Mapping[str, Additions]) -> str:
         f"{sheet}\t{on_sheet.charts}\t{on_sheet.others}\t{on_sheet.words}\n"
         for sheet, on_sheet in sorted(by_sheet.items())
     )
-    return hashlib.sha256("".join(lines).encode()).hexdigest()
+    return _digest("".join(lines))
 
 
 def additions_to(file: XlsxFile, sheet: str, headers_and_footers: list[str]) -> Additions:
     kinds = [drawing.kind for drawing in drawings_on(file, sheet)]
-    return Additions(kinds.count(CHART), len(kinds) - kinds.count(CHART), headers_and_footers)
+    charts = kinds.count(CHART)
+    return Additions(charts, len(kinds) - charts, headers_and_footers)
 
 
 def notes_digest(archive: zipfile.ZipFile) -> str:
     """Of the letters typed into notes, comments and text boxes, which are in no cell."""
-    typed = [
-        b"".join(re.findall(rb"<(?:\w+:)?(?:t|text)(?: [^>]*)?>([^<]*)</", archive.read(part)))
-        for part in archive.namelist()
-        if re.search(r"comments?[^/]*\.xml$|drawings/[^/]*\.xml$", part, re.IGNORECASE)
-    ]
-    return hashlib.sha256(bytes(sorted(re.sub(rb"&[^;]*;|\W", b"", b"".join(typed))))).hexdigest()
+    typed = []
+    for part in archive.namelist():
+        if _PART_WITH_NOTES.search(part):
+            typed += _TYPED_TEXT.findall(archive.read(part))
+    letters = re.sub(rb"&[^;]*;|\W", b"", b"".join(typed))
+    return hashlib.sha256(bytes(sorted(letters))).hexdigest()
 
 
 def parts_digest(archive: zipfile.ZipFile) -> str:
@@ -141,23 +148,25 @@ def parts_digest(archive: zipfile.ZipFile) -> str:
 
     While it holds, nobody has saved the file and no cell need be read.
     """
-    lines = (f"{part.filename} {part.CRC} {part.file_size}\n" for part in archive.infolist())
-    return hashlib.sha256(
-        "".join(line for line in lines if not line.startswith(PROPERTIES_PART)).encode()
-    ).hexdigest()
+    lines = (
+        f"{part.filename} {part.CRC} {part.file_size}\n"
+        for part in archive.infolist()
+        if not part.filename.startswith(PROPERTIES_PART)
+    )
+    return _digest("".join(lines))
 
 
 def properties_xml(seal: Mapping[str, str]) -> str:
-    space = "http://schemas.openxmlformats.org/officeDocument/2006"
+    schemas = "http://schemas.openxmlformats.org/officeDocument/2006"
+    format_id = "{D5CDD505-2E9C-101B-9397-08002B2CF9AE}"
     properties = "".join(
-        f'<property fmtid="{{D5CDD505-2E9C-101B-9397-08002B2CF9AE}}" pid="{number}" '
-        f'name="{escape(name)}">'
+        f'<property fmtid="{format_id}" pid="{number}" name="{escape(name)}">'
         f"<vt:lpwstr>{value}</vt:lpwstr></property>"
         for number, (name, value) in enumerate(seal.items(), 2)
     )
     return (
-        f'<Properties xmlns="{space}/custom-properties" '
-        f'xmlns:vt="{space}/docPropsVTypes">{properties}</Properties>'
+        f'<Properties xmlns="{schemas}/custom-properties" xmlns:vt="{schemas}/docPropsVTypes">'
+        f"{properties}</Properties>"
     )
 
 
@@ -179,18 +188,17 @@ def is_unedited(file: XlsxFile) -> bool:
         same_notes = seal.get(NOTES) == notes_digest(file.archive)
     if not same_notes or len(file.every_sheet) > len(file.sheet_parts):
         return False
-    digest, additions = CellDigest(), {}
+    digest = CellDigest()
+    additions = {}
     for sheet in file.sheet_parts:
         grid = file.grid(sheet, detail=True)
         digest.add_grid(grid)
         additions[sheet] = additions_to(file, sheet, grid.appearance.headers_and_footers)
+    if seal.get(CELLS) != digest.hexdigest():
+        return False
     if ADDITIONS in seal:
-        return seal.get(CELLS) == digest.hexdigest() and seal[ADDITIONS] == additions_digest(
-            additions
-        )
-    return seal.get(CELLS) == digest.hexdigest() and all(
-        starmap(_is_as_first_built, additions.items())
-    )
+        return seal[ADDITIONS] == additions_digest(additions)
+    return all(_is_as_first_built(sheet, on_sheet) for sheet, on_sheet in additions.items())
 
 
 def _is_as_first_built(sheet: str, additions: Additions) -> bool:
@@ -198,8 +206,12 @@ def _is_as_first_built(sheet: str, additions: Additions) -> bool:
 
     So whatever its own templates would not give is taken for an edit.
     """
-    has_its_own_charts = additions.charts % 3 == 0 if "Charts" in sheet else not additions.charts
+    if additions.others:
+        return False
+    # It drew charts in threes, and only on the sheets of charts.
+    if additions.charts % 3 != 0:
+        return False
+    if additions.charts and "Charts" not in sheet:
+        return False
     footers = (_HEADER_CODE.sub("", text) for text in additions.headers_and_footers)
-    return (
-        has_its_own_charts and not additions.others and all(map(_FIRST_FOOTER.fullmatch, footers))
-    )
+    return all(_FIRST_FOOTER.fullmatch(footer) for footer in footers)

@@ -2,10 +2,13 @@
 
 from retro_xl.spreadsheet.page.page import Cell, Figures, Row
 
-AT_THE_TOP, AT_THE_LEFT, SET_IN = "at the top", "at the left", "set in"
-"""As a cell's trim: it starts on the text's first line; starts where text does; or stands clear of
-a figure.
-"""
+# Each of these may be in a cell's trim.
+AT_THE_TOP = "at the top"
+"""It starts on the text's first line."""
+AT_THE_LEFT = "at the left"
+"""It starts where text does."""
+SET_IN = "set in"
+"""It stands clear of the figure before it."""
 
 
 def lined_up(row: Row) -> Row:
@@ -15,14 +18,13 @@ def lined_up(row: Row) -> Row:
     follows_a_figure = False
     for cell in row.cells:
         if isinstance(cell, Cell):
-            is_words = cell.role in ("text", "label", "label_heading") or (
-                cell.role == "selected" and not cells
-            )
-            trim = [] if cell.role.endswith("heading") else [AT_THE_TOP]
-            trim += [SET_IN if follows_a_figure else AT_THE_LEFT] if is_words else []
-            cell, follows_a_figure = (
-                cell._replace(trim=(*cell.trim, *trim)),
-                cell.role in ("figure", "heading", "selected"),
-            )
+            trim = list(cell.trim)
+            if not cell.role.endswith("heading"):
+                trim.append(AT_THE_TOP)
+            is_label_of_a_selection = cell.role == "selected" and not cells
+            if cell.role in ("text", "label", "label_heading") or is_label_of_a_selection:
+                trim.append(SET_IN if follows_a_figure else AT_THE_LEFT)
+            cell = cell._replace(trim=tuple(trim))
+            follows_a_figure = cell.role in ("figure", "heading", "selected")
         cells.append(cell)
     return row._replace(cells=cells)

@@ -13,15 +13,15 @@ _DIGITS = {
     "liberation sans": 0.556,
     "calibri": 0.507,
     "carlito": 0.507,
-}
-_DIGITS |= {
     "aptos narrow": 0.507,
     "aptos": 0.562,
     "times new roman": 0.5,
     "cambria": 0.554,
     "tahoma": 0.546,
+    "segoe ui": 0.539,
+    "verdana": 0.636,
+    "georgia": 0.614,
 }
-_DIGITS |= {"segoe ui": 0.539, "verdana": 0.636, "georgia": 0.614}
 _UNKNOWN_DIGIT = 0.62
 _FIXED_PITCH = ("courier", "consolas", "mono")
 # Each character of Arial, in digits.
@@ -37,11 +37,20 @@ _RELATIVE = {
     **dict.fromkeys("mM", 1.5),
     **dict.fromkeys("W%@", 1.7),
 }
+_OTHER_LETTER = 1.4
+_EAST_ASIAN_LETTER = 1.85
+_FIRST_EAST_ASIAN = "\u2e80"
+_BOLD = 1.08
+"""How much wider bold text is."""
+PIXEL = 0.75
+"""In points."""
 SLACK = 1.02
 """How much wider than the truth an estimate is meant to be."""
 
 
 class Face(NamedTuple):
+    """A font, with its size in points."""
+
     name: str
     size: float
     bold: bool = False
@@ -53,35 +62,47 @@ class Face(NamedTuple):
     @property
     def line_height(self) -> float:
         """In whole pixels, as Excel keeps it."""
-        return round(self.size * 1.27 / 0.75) * 0.75
+        return _in_whole_pixels(self.size * 1.27)
 
     @property
     def row_height(self) -> float:
         """Of a row of figures, which are set closer than prose."""
-        return round(self.size * 1.2 / 0.75) * 0.75
+        return _in_whole_pixels(self.size * 1.2)
+
+
+def _in_whole_pixels(points: float) -> float:
+    return round(points / PIXEL) * PIXEL
 
 
 @lru_cache(maxsize=2**14)
 def width(text: str, face: Face) -> float:
     if any(word in face.name.lower() for word in _FIXED_PITCH):
         return SLACK * len(text) * face.digit
-    digits = sum(_RELATIVE.get(letter, 1.4 if letter < "\u2e80" else 1.85) for letter in text)
-    return SLACK * digits * face.digit * (1.08 if face.bold else 1.0)
+    digits = sum(map(_in_digits, text))
+    plain = SLACK * digits * face.digit
+    return plain * _BOLD if face.bold else plain
+
+
+def _in_digits(letter: str) -> float:
+    if letter in _RELATIVE:
+        return _RELATIVE[letter]
+    return _OTHER_LETTER if letter < _FIRST_EAST_ASIAN else _EAST_ASIAN_LETTER
 
 
 @lru_cache(maxsize=2**14)
 def lines(text: str, face: Face, room: float) -> int:
     """How many lines the text wraps to."""
-    count, space = 0, width(" ", face)
+    count = 0
+    space = width(" ", face)
     for paragraph in text.split("\n"):
         count += 1
-        used = -space
+        used = -space  # since a line's first word has no space before it
         for word in paragraph.split(" "):
-            size = width(word, face)
-            if used > 0 and used + space + size > room:
+            word_width = width(word, face)
+            if used > 0 and used + space + word_width > room:
                 count += 1
                 used = -space
             # A word that is wider than the room is cut across lines.
-            more, used = divmod(used + space + size, max(room, 1.0))
-            count += int(more)
+            more_lines, used = divmod(used + space + word_width, max(room, 1.0))
+            count += int(more_lines)
     return count

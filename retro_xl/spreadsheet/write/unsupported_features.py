@@ -1,6 +1,7 @@
 """Warns of whatever a template holds that will not reach the filing."""
 
 import re
+from collections.abc import Iterator
 
 from openpyxl.drawing.image import Image
 from openpyxl.workbook.workbook import Workbook
@@ -11,6 +12,7 @@ from retro_xl.spreadsheet.read.damage import damage_reported
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import openpyxl_private as private
 
+# What is lost, by the name of a part in the template's zip.
 _PARTS = {
     r"vbaProject": "macros",
     r"externalLinks/": "links to other workbooks",
@@ -25,6 +27,7 @@ _PARTS = {
     r"chartsheets/": "a chart sheet (put the chart on a worksheet)",
     r"charts/chart": "some of a chart's formatting",
 }
+# What is lost from any sheet, by a mark in its XML.
 _IN_SHEET = {
     rb"<legacyDrawingHF": (
         "a picture in the header or footer (put it on the sheet, above the titles)"
@@ -36,55 +39,65 @@ _IN_SHEET = {
     ),
     rb"<sheetProtection[^>]*(password|hashValue)": "its password",
 }
+# What is lost from the sample table alone.
 _IN_TABLE = {
     rb"<conditionalFormatting": "conditional formats",
     rb"<dataValidation": "data validation",
     rb"<legacyDrawing ": "notes",
     rb"<f[ >]": "formulas",
 }
+_SHAPE = re.compile(rb"<(\w+:)?(sp|cxnSp|grpSp)[ >]")
+"""In a drawing's XML: a shape or text box, a connector, or a group of those."""
 
 
 def report_unsupported(
     file: XlsxFile, workbook: Workbook, table: Worksheet, guides: set[str], top: int, log: Log
 ) -> None:
+    """``top`` is the row of the sample table's title."""
+
     def lost(what: str, sheet: str = "") -> None:
-        log.warn(
-            f"The filing will not have this from the template: {what}.", Place(file.file, sheet)
-        )
+        message = f"The filing will not have this from the template: {what}."
+        log.warn(message, Place(file.file, sheet))
 
     with damage_reported(file.file):
-        parts = file.archive.namelist()
-        for pattern, what in _PARTS.items():
-            if any(re.search(pattern, part) for part in parts):
-                lost(what)
-        drawings = (
-            file.archive.read(part) for part in parts if re.search(r"drawings/[^/]*\.xml$", part)
-        )
-        if any(re.search(rb"<(\w+:)?(sp|cxnSp|grpSp)[ >]", drawing) for drawing in drawings):
-            lost("text boxes or shapes (type the text in cells)")
-        for sheet in (name for name in file.sheet_parts if name not in guides):
-            xml = file.archive.read(file.sheet_parts[sheet])
-            for mark, what in (_IN_SHEET | (_IN_TABLE if sheet == table.title else {})).items():
-                if re.search(mark, xml):
-                    lost(what, sheet)
-            if sheet in file.hidden and sheet != table.title:
-                log.warn(
-                    "This sheet is hidden. A filing hides nothing, so it is shown.",
-                    Place(file.file, sheet),
-                )
+        for what in _lost_from_file(file):
+            lost(what)
+        for sheet in file.sheet_parts:
+            if sheet in guides:
+                continue
+            is_sample_table = sheet == table.title
+            for what in _lost_from_sheet(file, sheet, is_sample_table):
+                lost(what, sheet)
+            if sheet in file.hidden and not is_sample_table:
+                message = "This sheet is hidden. A filing hides nothing, so it is shown."
+                log.warn(message, Place(file.file, sheet))
     if private.chart_count(table):
         lost("a chart on the sample table", table.title)
-    if any(first_row(image) >= top for image in private.pictures_of(table)):
-        lost(
-            "a picture over the sample table (insert rows above the title, and move it there)",
-            table.title,
-        )
-    if workbook.security and (
-        workbook.security.workbookPassword or workbook.security.workbookHashValue
-    ):
+    if any(first_row(picture) >= top for picture in private.pictures_of(table)):
+        what = "a picture over the sample table (insert rows above the title, and move it there)"
+        lost(what, table.title)
+    security = workbook.security
+    if security and (security.workbookPassword or security.workbookHashValue):
         lost("the workbook's password")
 
 
+def _lost_from_file(file: XlsxFile) -> Iterator[str]:
+    parts = file.archive.namelist()
+    for pattern, what in _PARTS.items():
+        if any(re.search(pattern, part) for part in parts):
+            yield what
+    drawings = [part for part in parts if re.search(r"drawings/[^/]*\.xml$", part)]
+    if any(_SHAPE.search(file.archive.read(part)) for part in drawings):
+        yield "text boxes or shapes (type the text in cells)"
+
+
+def _lost_from_sheet(file: XlsxFile, sheet: str, is_sample_table: bool) -> list[str]:
+    xml = file.archive.read(file.sheet_parts[sheet])
+    marks = (_IN_SHEET | _IN_TABLE) if is_sample_table else _IN_SHEET
+    return [what for mark, what in marks.items() if re.search(mark, xml)]
+
+
 def first_row(picture: Image) -> int:
+    """The row that a picture starts in, counted from 1."""
     marker = private.top_left(picture)
     return marker.row + 1 if marker else 1

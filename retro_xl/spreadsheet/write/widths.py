@@ -1,5 +1,6 @@
 """How wide a table's columns must be to show no #### and cut off no text."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,15 +16,20 @@ from retro_xl.spreadsheet.write.template import Template
 
 PADDING = 6.5
 """Points of a cell's width that its text cannot use."""
-_NARROWEST_TABLE, _WIDEST_HEADING, _MOST_ADDED = 330.0, 150.0, 60.0
+
+# In points.
+_NARROWEST_TABLE = 330.0
+_WIDEST_HEADING = 150.0
+_MOST_ADDED = 60.0  # to a column, out of the room that is spare
 _SET_IN = 10.0
-_ROOMY_COLUMNS = (88.0, 62.0)
-"""All in points."""
+_ROOMY_COLUMNS = (88.0, 62.0)  # the first of these that the paper has room for
+
+_WIDEST_COLUMN = 250
+"""In digits."""
 _HEADING_LINES = 4
-_MANY_COLUMNS, _WIDEST_BRACKET_AMONG_MANY = 10, 75.0
-"""In a wider table than this, a bracket of more points breaks between its words rather than widen
-its column.
-"""
+_MANY_COLUMNS = 10
+_WIDEST_BRACKET_AMONG_MANY = 75.0
+"""Points. Among many columns, a wider bracket breaks between words rather than widen its column."""
 _ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 """Digits are all as wide, so figures of one length need be measured only once."""
 
@@ -34,35 +40,40 @@ def is_of_headings(row: Row) -> bool:
 
 def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     """In points: room for each column's widest cell, and for its heading on a few lines."""
-    needs = [0.0] * max(len(single_cells(cells)) for cells in page.headings)
-    for column, span, role, text in set(_widest_texts(page, template, decimals, len(needs))):
-        for spanned in range(column, column + span):
-            needs[spanned] = max(needs[spanned], text_size.width(text, template.faces[role]) / span)
-    widest_bracket = _WIDEST_BRACKET_AMONG_MANY if len(needs) > _MANY_COLUMNS else _WIDEST_HEADING
-    for cells in (*page.headings, *(row.cells for row in page.rows if is_of_headings(row))):
-        for column, cell in Row(cells).in_columns():
+    columns = max(len(single_cells(cells)) for cells in page.headings)
+    needs = [0.0] * columns
+    for start, span, role, text in set(_widest_texts(page, template, decimals, columns)):
+        share = text_size.width(text, template.faces[role]) / span
+        for column in range(start, start + span):
+            needs[column] = max(needs[column], share)
+
+    widest_bracket = _WIDEST_BRACKET_AMONG_MANY if columns > _MANY_COLUMNS else _WIDEST_HEADING
+    heading_rows = [Row(cells) for cells in page.headings]
+    heading_rows += [row for row in page.rows if is_of_headings(row)]
+    for row in heading_rows:
+        for column, cell in row.in_columns():
             if isinstance(cell, Cell) and cell.span == 1:
                 text = shown(cell.value, cell.format, decimals)
-                needs[column] = _for_heading(
-                    text, template.faces[cell.role], needs[column], widest_bracket
-                )
-    return [min(need + PADDING, 250 * template.digit) for need in needs]
+                face = template.faces[cell.role]
+                needs[column] = _for_heading(text, face, needs[column], widest_bracket)
+    return [min(need + PADDING, _WIDEST_COLUMN * template.digit) for need in needs]
 
 
 def spread(widths: list[float], room: float) -> list[float]:
-    """A table with room to spare takes some of it: enough for its titles, and for its headings to
-    take few lines.
-    """
-    for column in _ROOMY_COLUMNS:
-        roomy = [max(width + PADDING, column) for width in widths]
-        if sum(roomy) <= room:
-            return [width * max(1.0, _NARROWEST_TABLE / sum(roomy)) for width in roomy]
+    """A table takes some of any spare room: for its titles, and so that headings take few lines."""
+    for least in _ROOMY_COLUMNS:
+        roomy = [max(width + PADDING, least) for width in widths]
+        total = sum(roomy)
+        if total <= room:
+            stretch = max(1.0, _NARROWEST_TABLE / total)
+            return [width * stretch for width in roomy]
     return widened(widths, room - 1)
 
 
 def widened(widths: list[float], room: float) -> list[float]:
     """Each column takes an equal share of the room that is spare, up to a limit."""
-    share = min(max(0.0, room - sum(widths)) / len(widths), _MOST_ADDED)
+    spare = max(0.0, room - sum(widths))
+    share = min(spare / len(widths), _MOST_ADDED)
     return [width + share for width in widths]
 
 
@@ -70,81 +81,102 @@ def tidied(widths: list[float], heading_row: Row, template: Template, room: floa
     """As far as there is room, each column is widened until its heading wraps well."""
     widths = list(widths)
     for column, cell in heading_row.in_columns():
-        if (
-            isinstance(cell, Cell)
-            and isinstance(cell.value, str)
-            and cell.span == 1
-            and column < len(widths)
-        ):
-            face, needed = template.faces[cell.role], room_in(cell, column, widths)
-            steps = range(0, int(min(_MOST_ADDED, room - sum(widths))), 2)
-            widths[column] += next(
-                (more for more in steps if headings.wraps_well(cell.value, face, needed + more)), 0
-            )
+        if not isinstance(cell, Cell) or not isinstance(cell.value, str):
+            continue
+        if cell.span != 1 or column >= len(widths):
+            continue
+        face = template.faces[cell.role]
+        present_room = room_in(cell, column, widths)
+        most_added = int(min(_MOST_ADDED, room - sum(widths)))
+        for added in range(0, most_added, 2):
+            if headings.wraps_well(cell.value, face, present_room + added):
+                widths[column] += added
+                break
     return widths
 
 
 def room_in(cell: Cell, column: int, widths: list[float]) -> float:
     """The points that a cell has for its text."""
-    indent = (
-        boxes.INDENT
-        if boxes.INDENTED in cell.trim
-        else _SET_IN
-        if text_pages.SET_IN in cell.trim
-        else 0
-    )
-    return round(sum(widths[column : column + cell.span]) - PADDING - indent + 0.005, 3)
+    if boxes.INDENTED in cell.trim:
+        indent = boxes.INDENT
+    elif text_pages.SET_IN in cell.trim:
+        indent = _SET_IN
+    else:
+        indent = 0
+    width = sum(widths[column : column + cell.span])
+    return round(width - PADDING - indent + 0.005, 3)
+
+
+_Runs = dict[tuple[str, str, int, int], list[Floats]]
+"""Runs of figures, by their role, number format, first column and length."""
+_Singles = dict[tuple[str, str, int], list[float]]
+"""Figures that are cells on their own, by their role, number format and column."""
+_NO_FIGURE = -1.0
 
 
 def _widest_texts(
     page: Page, template: Template, decimals: int, columns: int
 ) -> Iterator[tuple[int, int, str, str]]:
-    """Column, span, role and text: of each label, and of a figure as wide as each
-    column's largest.
-    """
-    runs: dict[tuple[str, str, int, int], list[Floats]] = defaultdict(list)
-    singles: dict[tuple[str, str, int], list[float]] = defaultdict(list)
-    others = set()
+    """Column, span, role and text of each label, and of a stand-in for each column's figures."""
+    runs: _Runs = defaultdict(list)
+    singles: _Singles = defaultdict(list)
+    labels = set()
     for row in page.rows:
-        for column, cell in () if row.is_banner or is_of_headings(row) else row.in_columns():
+        if row.is_banner or is_of_headings(row):
+            continue
+        for column, cell in row.in_columns():
             if isinstance(cell, Figures):
                 runs[cell.role, cell.format, column, len(cell.values)].append(cell.values)
-            elif isinstance(cell.value, float) and cell.format and cell.value == cell.value:
+            elif isinstance(cell.value, float) and cell.format and not math.isnan(cell.value):
                 singles[cell.role, cell.format, column].append(cell.value)
             else:
-                others.add((column, cell.span, cell.role, cell.value, cell.format))
-    for column, span, role, value, number_format in others:
-        yield column, span, role, shown(value, number_format, decimals)
+                labels.add((column, cell.span, cell.role, cell.value, cell.format))
 
-    largest: dict[tuple[str, str], Floats] = defaultdict(lambda: np.full(columns, -1.0))
-    for (role, number_format, column, count), rows in runs.items():
-        sizes = largest[role, number_format][column : column + count]
-        np.fmax(sizes, np.fmax(np.abs(rows), 0).max(axis=0), out=sizes)
-    for (role, number_format, column), values in singles.items():
-        largest[role, number_format][column] = max(
-            largest[role, number_format][column], *map(abs, values)
-        )
-    for (role, number_format), sizes in largest.items():
-        # The sample's own format may add brackets, a currency sign or thousands marks.
-        is_plain = not number_format.startswith(FIGURE) or re.fullmatch(
-            "General|[0.]+", template.samples[role].number_format
-        )
-        for column in np.flatnonzero(sizes >= 0).tolist():
+    for column, span, role, value, number_format in labels:
+        yield column, span, role, shown(value, number_format, decimals)
+    for (role, number_format), sizes in _largest_figures(runs, singles, columns).items():
+        marks = _room_for_marks(number_format, template.samples[role].number_format)
+        for column in np.flatnonzero(sizes != _NO_FIGURE).tolist():
             digits = shown(float(sizes[column]), number_format, decimals).translate(_ALL_ZEROS)
-            yield column, 1, role, f"-{digits}{'' if is_plain else '00,,'}"
+            yield column, 1, role, f"-{digits}{marks}"
+
+
+def _largest_figures(runs: _Runs, singles: _Singles, columns: int) -> dict[tuple[str, str], Floats]:
+    """By role and number format: the size of the largest figure in each column."""
+    largest: dict[tuple[str, str], Floats] = defaultdict(lambda: np.full(columns, _NO_FIGURE))
+    for (role, number_format, start, count), rows in runs.items():
+        sizes = largest[role, number_format]
+        in_the_runs = np.fmax(np.abs(rows), 0).max(axis=0)  # NaN counts as 0
+        stop = start + count
+        sizes[start:stop] = np.fmax(sizes[start:stop], in_the_runs)
+    for (role, number_format, column), values in singles.items():
+        sizes = largest[role, number_format]
+        sizes[column] = max(sizes[column], max(map(abs, values)))
+    return largest
+
+
+def _room_for_marks(number_format: str, sample_format: str) -> str:
+    """Text as wide as what the sample's format may add: brackets, a $ sign or thousands marks."""
+    follows_the_sample = number_format.startswith(FIGURE)
+    if follows_the_sample and not re.fullmatch("General|[0.]+", sample_format):
+        return "00,,"
+    return ""
 
 
 @lru_cache(maxsize=2**12)
 def _for_heading(text: str, face: text_size.Face, least: float, widest_bracket: float) -> float:
-    # On one line with no room to spare, it would run into its neighbour.
-    if " " in text and (whole := text_size.width(text, face)) <= least + 2 * PADDING:
-        return max(least, whole + PADDING)
-    room = max(
-        least, min(headings.widest_piece(text, face, widest_bracket), _WIDEST_HEADING) + 0.01
-    )
-    while (
-        text_size.lines(headings.in_lines(text, face, room), face, room) > _HEADING_LINES
-        and room < _WIDEST_HEADING
-    ):
+    """The room that a column needs for its heading, given that its cells need ``least``."""
+    if " " in text:
+        on_one_line = text_size.width(text, face)
+        if on_one_line <= least + 2 * PADDING:
+            # On one line with no room to spare, it would run into its neighbour.
+            return max(least, on_one_line + PADDING)
+    widest_piece = min(headings.widest_piece(text, face, widest_bracket), _WIDEST_HEADING)
+    room = max(least, widest_piece + 0.01)
+    while _lines_of_heading(text, face, room) > _HEADING_LINES and room < _WIDEST_HEADING:
         room += face.digit
     return room
+
+
+def _lines_of_heading(text: str, face: text_size.Face, room: float) -> int:
+    return text_size.lines(headings.in_lines(text, face, room), face, room)

@@ -1,5 +1,6 @@
-"""Fills pages into a template. openpyxl makes the workbook, and the tables' rows are streamed into
-it.
+"""Fills pages into a template.
+
+openpyxl makes the workbook, and the tables' rows are streamed into it.
 """
 
 import re
@@ -16,6 +17,7 @@ from openpyxl.packaging.custom import CustomPropertyList, StringProperty
 from openpyxl.utils import absolute_coordinate
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.workbook.properties import CalcProperties
+from openpyxl.workbook.workbook import Workbook
 from openpyxl.worksheet.protection import SheetProtection
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -27,11 +29,13 @@ from retro_xl.spreadsheet.page.page import INPUTS_NAME, Page
 from retro_xl.spreadsheet.read.grid import area_text
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write import seal
-from retro_xl.spreadsheet.write.layout import Layout, lay_out
+from retro_xl.spreadsheet.write.fit_to_paper import lay_out
+from retro_xl.spreadsheet.write.layout import Layout
+from retro_xl.spreadsheet.write.logos import Logo, logos_of
 from retro_xl.spreadsheet.write.package import Sheet, write_package
 from retro_xl.spreadsheet.write.placeholders import Filler, StoredValues
-from retro_xl.spreadsheet.write.rows import Styles
-from retro_xl.spreadsheet.write.table_sheet import logos_of, table_sheet
+from retro_xl.spreadsheet.write.styles import Styles
+from retro_xl.spreadsheet.write.table_sheet import table_sheet
 from retro_xl.spreadsheet.write.template import Template
 from retro_xl.words import quoted_sheet
 
@@ -59,157 +63,195 @@ class Writer:
         self._header_footer = cache(self._read_header_footer)
 
     def _layout(self, page: Page) -> Layout:
-        around = (
-            self._filler.rows(rows, self.fields)
-            for rows in (self.template.letterhead, self.template.closing)
-        )
-        return lay_out(page, self.template, self.decimals, *around)
+        letterhead = self._filler.rows(self.template.letterhead, self.fields)
+        closing = self._filler.rows(self.template.closing, self.fields)
+        return lay_out(page, self.template, self.decimals, letterhead, closing)
 
     def write(
         self, kind: str, parts: list[Part], file: BinaryIO, progress: Callable[[str], None]
     ) -> list[Part]:
-        """Return the sheets in their order.
+        """Write the workbook into the file, and return its sheets in their order.
 
         One of the template's own is a part with no page and no section.
         """
-        template, workbook = self.template, self.template.workbook
-        styles, logos = Styles(template, self.decimals), logos_of(template)
-        sample, order = template.table.title, workbook.sheetnames
-        for name in (sample, *template.guides):
+        workbook = self.template.workbook
+        styles = Styles(self.template, self.decimals)
+        logos = logos_of(self.template)
+        template_sheets = workbook.sheetnames
+        for name in (self.template.table.title, *self.template.guides):
             workbook.remove(workbook[name])
 
         sheets = []
         for part in parts:
             if part.page:
                 progress(f"Laying out {part.page.sheet}")
-                layout = self.layout(part.page)
-                styles.register(layout)
-                of_sample = self._header_footer(sample) if part.page.is_printed else None
-                header = self._filler.header_footer(sample, of_sample, part.fields)
-                worksheet = table_sheet(template, logos, part.page, layout, part.first_page)
-                sheets.append(
-                    Sheet(
-                        worksheet, header, layout, {}, part.page.is_sealed, part.page.input_cells()
-                    )
-                )
+                sheets.append(self._table(part.page, part, styles, logos))
             else:
-                sheets.append(
-                    self._own_sheet(
-                        workbook[part.cover], part.fields, part.additions, is_cover=True
-                    )
-                )
-        cells = sum(
-            len(sheet.layout.rows) * len(sheet.layout.widths) for sheet in sheets if sheet.layout
-        )
-        limits.check(
-            cells, limits.WORKBOOK_CELLS, "cells", "Choose fewer series, components or exhibits."
-        )
+                cover = workbook[part.cover]
+                sheets.append(self._filled(cover, part.fields, part.additions, is_cover=True))
+        _check_size(sheets)
+        sheets = self._with_extra_sheets(sheets, template_sheets)
 
-        # A sheet that the template has before its covers, such as a letter, stays in front.
-        first_cover = min(
-            (order.index(cover.title) for cover in template.covers.values()), default=0
-        )
-        tables, fields = (
-            {sheet.worksheet for sheet in sheets},
-            {**self.fields, "exhibit": "", "citation": "", "page": "&P"},
-        )
-        extra = [
-            self._own_sheet(kept, fields, {}, False)
-            for kept in template.own_sheets
-            if kept not in tables
-        ]
-        front = [added for added in extra if order.index(added.worksheet.title) < first_cover]
-        sheets = (
-            [*front, *sheets, *(added for added in extra if added not in front)]
-            if self.fields
-            else sheets
-        )
-        self._keep_only([sheet.worksheet for sheet in sheets], order)
-        for number, page in enumerate(part.page for part in parts):
-            if page and page.inputs:
-                name, cells = f"{INPUTS_NAME}{number}", absolute_coordinate(area_text(page.inputs))
-                workbook.defined_names[name] = DefinedName(name, attr_text=page.ref(cells))
+        self._keep_only([sheet.worksheet for sheet in sheets], template_sheets)
+        _reset_properties(workbook)
+        _name_inputs(workbook, parts)
         self.log.raise_problems()
         write_package(workbook, sheets, kind, styles, self.as_values, file, progress)
-        by_name = {part.page.sheet if part.page else part.cover: part for part in parts}
-        return [by_name.get(sheet.worksheet.title, Part(None, {})) for sheet in sheets]
 
-    def _own_sheet(
+        part_by_sheet = {}
+        for part in parts:
+            name = part.page.sheet if part.page else part.cover
+            part_by_sheet[name] = part
+        return [part_by_sheet.get(sheet.worksheet.title, Part(None, {})) for sheet in sheets]
+
+    def _table(self, page: Page, part: Part, styles: Styles, logos: list[Logo]) -> Sheet:
+        layout = self.layout(page)
+        styles.register(layout)
+        sample = self.template.table.title
+        unfilled = self._header_footer(sample) if page.is_printed else None
+        header_footer = self._filler.header_footer(sample, unfilled, part.fields)
+        worksheet = table_sheet(self.template, logos, page, layout, part.first_page)
+        return Sheet(
+            worksheet, header_footer, layout, is_sealed=page.is_sealed, inputs=page.input_cells()
+        )
+
+    def _with_extra_sheets(self, sheets: list[Sheet], template_sheets: list[str]) -> list[Sheet]:
+        """A sheet that the template has before its covers, such as a letter, stays in front."""
+        covers = self.template.covers.values()
+        first_cover = min((template_sheets.index(cover.title) for cover in covers), default=0)
+        ours = {sheet.worksheet for sheet in sheets}
+        fields = {**self.fields, "exhibit": "", "citation": "", "page": "&P"}
+        front = []
+        back = []
+        for worksheet in self.template.extra_sheets:
+            if worksheet in ours:
+                continue
+            extra = self._filled(worksheet, fields, additions={}, is_cover=False)
+            if template_sheets.index(worksheet.title) < first_cover:
+                front.append(extra)
+            else:
+                back.append(extra)
+        if not self.fields:
+            return sheets
+        return front + sheets + back
+
+    def _filled(
         self, sheet: Worksheet, fields: Fields, additions: Mapping[str, str], is_cover: bool
     ) -> Sheet:
-        in_file = self.template.copied_from.get(sheet.title, sheet.title)
-        values: StoredValues = {}
-        if formulas := [cell for cell in private.cells_of(sheet) if cell.data_type == "f"]:
-            saved = self.template.file.grid(in_file)
-            for cell in formulas:
-                if isinstance(value := saved.get(cell.row, cell.column), str | float):
-                    values[cell.coordinate] = value
+        """A cover or an extra sheet of the template's, made ready for the filing."""
+        name_in_file = self.template.copied_from.get(sheet.title, sheet.title)
+        values = self._saved_values(sheet, name_in_file)
         values |= self._filler.sheet(sheet, fields, is_cover, additions)
         for cell in private.cells_of(sheet):
             if isinstance(cell.value, CellRichText):
                 cell.value = _without_blank_runs(cell.value)
-        sheet.sheet_state, sheet.protection = "visible", SheetProtection()
-        return Sheet(
-            sheet,
-            self._filler.header_footer(in_file, self._header_footer(in_file), fields),
-            None,
-            values,
-        )
+        sheet.sheet_state = "visible"
+        sheet.protection = SheetProtection()
+        unfilled = self._header_footer(name_in_file)
+        header_footer = self._filler.header_footer(name_in_file, unfilled, fields)
+        return Sheet(sheet, header_footer, values=values)
+
+    def _saved_values(self, sheet: Worksheet, name_in_file: str) -> StoredValues:
+        """What the sheet's own formulas gave when the template was last saved."""
+        formula_cells = [cell for cell in private.cells_of(sheet) if cell.data_type == "f"]
+        if not formula_cells:
+            return {}
+        saved = self.template.file.grid(name_in_file)
+        values: StoredValues = {}
+        for cell in formula_cells:
+            value = saved.get(cell.row, cell.column)
+            if isinstance(value, str | float):
+                values[cell.coordinate] = value
+        return values
 
     def _read_header_footer(self, sheet: str) -> Element | None:
         """A cover that was drawn for the template is not in its file, and has none."""
         file = self.template.file
-        return (
-            file.xml(file.sheet_parts[sheet]).find("{*}headerFooter")
-            if sheet in file.sheet_parts
-            else None
-        )
+        if sheet not in file.sheet_parts:
+            return None
+        return file.xml(file.sheet_parts[sheet]).find("{*}headerFooter")
 
     def _keep_only(self, sheets: list[Worksheet], template_sheets: list[str]) -> None:
-        """Leave nothing of the template's scaffolding, nor of who made it."""
+        """Leave nothing of the template's scaffolding: neither its sheets nor its names."""
         workbook = self.template.workbook
         gone = set(template_sheets) - {sheet.title for sheet in sheets}
-        marks = [
-            rf"(?<![\w.]){re.escape(name)}!|{re.escape(quoted_sheet(name))}!"
-            for name in sorted(gone)
-        ]
-        dangling = re.compile("|".join([r"\[\d+]", *marks]))
+        dangling = _references_to(gone)
         for scope in (workbook, *sheets):
             for name, defined in list(scope.defined_names.items()):
                 if dangling.search(defined.attr_text or "") or name.endswith("_cover"):
                     del scope.defined_names[name]
         for sheet in sheets:
             sheet.sheet_view.tabSelected = sheet is sheets[0]
-            for cell in private.cells_of(sheet):
-                if cell.data_type == "f" and dangling.search(
-                    re.sub('"[^"]*"', "", str(cell.value))
-                ):
-                    self.log.problem(
-                        "This formula needs a sheet or a workbook that the filing will not have. "
-                        "Type its value.",
-                        Place(self.template.name, sheet.title, cell.row, cell.column),
-                    )
+            self._check_formulas(sheet, dangling)
         private.set_sheets(workbook, sheets)
-        workbook.active, workbook.views[0].firstSheet = 0, 0
-        workbook.security, workbook.template, workbook.calculation = None, False, CalcProperties()
-        workbook.properties = DocumentProperties(
-            creator="retro-xl", created=_NO_DATE, modified=_NO_DATE
-        )
-        workbook.custom_doc_props = CustomPropertyList()
-        workbook.custom_doc_props.append(StringProperty(seal.KIND, ""))
+        workbook.active = 0
+        workbook.views[0].firstSheet = 0
+
+    def _check_formulas(self, sheet: Worksheet, dangling: re.Pattern[str]) -> None:
+        for cell in private.cells_of(sheet):
+            if cell.data_type != "f":
+                continue
+            outside_quotes = re.sub('"[^"]*"', "", str(cell.value))
+            if dangling.search(outside_quotes):
+                self.log.problem(
+                    "This formula needs a sheet or a workbook that the filing will not have. "
+                    "Type its value.",
+                    Place(self.template.name, sheet.title, cell.row, cell.column),
+                )
+
+
+def _check_size(sheets: list[Sheet]) -> None:
+    layouts = [sheet.layout for sheet in sheets if sheet.layout]
+    cells = sum(len(layout.rows) * len(layout.widths) for layout in layouts)
+    remedy = "Choose fewer series, components or exhibits."
+    limits.check(cells, limits.WORKBOOK_CELLS, "cells", remedy)
+
+
+def _references_to(sheets: set[str]) -> re.Pattern[str]:
+    """Finds where a formula cites one of these sheets, or another workbook such as [1]."""
+    patterns = [r"\[\d+]"]
+    for name in sorted(sheets):
+        patterns.append(rf"(?<![\w.]){re.escape(name)}!")
+        patterns.append(f"{re.escape(quoted_sheet(name))}!")
+    return re.compile("|".join(patterns))
+
+
+def _reset_properties(workbook: Workbook) -> None:
+    """Leave nothing of who made the template, nor of its protection and its way of calculating."""
+    workbook.security = None
+    workbook.template = False
+    workbook.calculation = CalcProperties()
+    workbook.properties = DocumentProperties(
+        creator="retro-xl", created=_NO_DATE, modified=_NO_DATE
+    )
+    # With one custom property, openpyxl lists the part that the seal will take.
+    workbook.custom_doc_props = CustomPropertyList()
+    workbook.custom_doc_props.append(StringProperty(seal.KIND, ""))
+
+
+def _name_inputs(workbook: Workbook, parts: list[Part]) -> None:
+    """Give a defined name to each table that a later build reads back."""
+    for number, part in enumerate(parts):
+        page = part.page
+        if page and page.inputs:
+            name = f"{INPUTS_NAME}{number}"
+            area = absolute_coordinate(area_text(page.inputs))
+            workbook.defined_names[name] = DefinedName(name, attr_text=page.ref(area))
 
 
 def _without_blank_runs(text: CellRichText) -> CellRichText:
-    """openpyxl writes a run of only spaces in a way that makes Excel repair the file."""
+    """openpyxl writes a run of only spaces in a way that makes Excel repair the file.
+
+    So such a run is joined to the one before it.
+    """
     runs: list[str | TextBlock] = []
     for run in text:
         if str(run).strip():
             runs.append(run)
         elif runs:
             last = runs[-1]
-            runs[-1] = (
-                TextBlock(last.font, last.text + str(run))
-                if isinstance(last, TextBlock)
-                else last + str(run)
-            )
+            if isinstance(last, TextBlock):
+                runs[-1] = TextBlock(last.font, last.text + str(run))
+            else:
+                runs[-1] = last + str(run)
     return CellRichText(runs)

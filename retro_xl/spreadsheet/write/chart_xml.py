@@ -1,0 +1,196 @@
+"""The XML of a native scatter chart.
+
+openpyxl's own objects would take three times as long as the rest of a build.
+"""
+
+import math
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+from retro_xl.spreadsheet.page.page import Chart, ChartLine
+from retro_xl.spreadsheet.read.xlsx_drawings import POINT
+from retro_xl.spreadsheet.write.rows import escaped
+from retro_xl.spreadsheet.write.text_size import Face
+
+_SCHEMAS = "http://schemas.openxmlformats.org/drawingml/2006"
+_BLACK = "000000"
+_PALE = "D9D9D9"
+_WHITE = "FFFFFF"
+# The numbers by which a chart's parts refer to its axes.
+_X_AXIS = 10
+_Y_AXIS = 20
+# Widths of lines, in points. Two fits often lie on one another, and the broader still shows from
+# under the other.
+_THIN = 1.0
+_DASHED = 2.0
+_BOLD = 3.25
+# Sizes of markers, in points.
+_LARGE_MARKER = 9
+_USUAL_MARKER = 5
+_SMALL_MARKER = 3
+_MANY_POINTS = 12
+"""A line with more than this has small markers."""
+_NA_IS_A_GAP = (
+    '<extLst><ext uri="{56B9EC1D-385E-4148-901F-78D8002777C0}"'
+    ' xmlns:c16r3="http://schemas.microsoft.com/office/drawing/2017/03/chart">'
+    '<c16r3:dataDisplayOptions16><c16r3:dispNaAsBlank val="1"/></c16r3:dataDisplayOptions16>'
+    "</ext></extLst>"
+)
+"""Without it, Excel joins a line across #N/A."""
+
+
+class Frame(NamedTuple):
+    """Where a chart's plot stands in it, and what its axes span."""
+
+    plot: tuple[float, float, float, float]
+    """Left, top, width and height, as shares of the chart's."""
+    first_x: int
+    last_x: int
+    step_x: int
+    least_y: float | None
+    """None leaves it to the program."""
+
+
+def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
+    small = face._replace(size=face.size - 1)
+    title = _title(chart.title, face._replace(bold=True))
+    series = "".join(_series(index, line) for index, line in enumerate(chart.lines))
+    axes = _x_axis(chart.x_title, frame, small) + _y_axis(chart.y_title, frame, small)
+    return (
+        f'<chartSpace xmlns="{_SCHEMAS}/chart" xmlns:a="{_SCHEMAS}/main"><roundedCorners val="0"/>'
+        f"<chart>{title}<plotArea>{_plot_layout(frame)}"
+        f'<scatterChart><scatterStyle val="lineMarker"/><varyColors val="0"/>{series}'
+        f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></scatterChart>'
+        f"{axes}</plotArea>{_legend(chart, small)}"
+        f'<plotVisOnly val="1"/><dispBlanksAs val="gap"/>{_NA_IS_A_GAP}</chart></chartSpace>'
+    )
+
+
+def _plot_layout(frame: Frame) -> str:
+    left, top, width, height = frame.plot
+    return (
+        '<layout><manualLayout><layoutTarget val="inner"/><xMode val="edge"/><yMode val="edge"/>'
+        f'<x val="{left:.4f}"/><y val="{top:.4f}"/><w val="{width:.4f}"/><h val="{height:.4f}"/>'
+        "</manualLayout></layout>"
+    )
+
+
+def _legend(chart: Chart, face: Face) -> str:
+    """A line with no name is left out of it."""
+    left_out = ""
+    for index, line in enumerate(chart.lines):
+        if not line.name:
+            left_out += f'<legendEntry><idx val="{index}"/><delete val="1"/></legendEntry>'
+    return f'<legend><legendPos val="b"/>{left_out}<overlay val="0"/>{_text_style(face)}</legend>'
+
+
+def _series(index: int, line: ChartLine) -> str:
+    name = escaped(line.name or "continued")
+    return (
+        f'<ser><idx val="{index}"/><order val="{index}"/><tx><v>{name}</v></tx>'
+        f"<spPr>{_line_stroke(line)}</spPr><marker>{_marker(line)}</marker>"
+        f"<xVal>{_cells(line.cells(line.x_column), line.x)}</xVal>"
+        f"<yVal>{_cells(line.cells(line.column), line.y)}</yVal>"
+        '<smooth val="0"/></ser>'
+    )
+
+
+def _line_stroke(line: ChartLine) -> str:
+    look = line.look
+    if look.is_bold:
+        return _stroke(look.colour, _BOLD, "solid")
+    if not look.dash:
+        return "<a:ln><a:noFill/></a:ln>"
+    is_thin = look.dash == "solid" or line.has_markers
+    return _stroke(look.colour, _THIN if is_thin else _DASHED, look.dash)
+
+
+def _marker(line: ChartLine) -> str:
+    if not line.has_markers:
+        return '<symbol val="none"/>'
+    look = line.look
+    if not look.dash:
+        size = _LARGE_MARKER
+    elif len(line.x) > _MANY_POINTS:
+        size = _SMALL_MARKER
+    else:
+        size = _USUAL_MARKER
+    inside = look.colour if look.is_filled else _WHITE
+    return (
+        f'<symbol val="{look.marker}"/><size val="{size}"/>'
+        f"<spPr>{_fill(inside)}{_stroke(look.colour)}</spPr>"
+    )
+
+
+def _cells(reference: str, values: Sequence[float]) -> str:
+    """A range, with a copy of its figures for programs that do not recalculate."""
+    points = [
+        f'<pt idx="{index}"><v>{value:.15g}</v></pt>'
+        for index, value in enumerate(values)
+        if not math.isnan(value)
+    ]
+    return (
+        f"<numRef><f>{escaped(reference)}</f><numCache><formatCode>General</formatCode>"
+        f'<ptCount val="{len(values)}"/>{"".join(points)}</numCache></numRef>'
+    )
+
+
+def _x_axis(title: str, frame: Frame, face: Face) -> str:
+    limits = f'<max val="{frame.last_x}"/><min val="{frame.first_x}"/>'
+    return (
+        f'<valAx><axId val="{_X_AXIS}"/><scaling><orientation val="minMax"/>{limits}</scaling>'
+        '<delete val="0"/><axPos val="b"/>'
+        f"{_title(title, face)}{_ticks('0', face)}"
+        f'<crossAx val="{_Y_AXIS}"/><majorUnit val="{frame.step_x}"/></valAx>'
+    )
+
+
+def _y_axis(title: str, frame: Frame, face: Face) -> str:
+    is_in_thousands = frame.least_y is not None and frame.least_y >= 1_000
+    number_format = "#,##0" if is_in_thousands else "General"
+    least = "" if frame.least_y is None else f'<min val="{frame.least_y:.15g}"/>'
+    return (
+        f'<valAx><axId val="{_Y_AXIS}"/><scaling><orientation val="minMax"/>{least}</scaling>'
+        '<delete val="0"/><axPos val="l"/>'
+        f"<majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>"
+        f"{_title(title, face)}{_ticks(number_format, face)}"
+        f'<crossAx val="{_X_AXIS}"/></valAx>'
+    )
+
+
+def _ticks(number_format: str, face: Face) -> str:
+    return (
+        f'<numFmt formatCode="{number_format}" sourceLinked="0"/>'
+        '<majorTickMark val="out"/><minorTickMark val="none"/><tickLblPos val="low"/>'
+        f"<spPr>{_stroke(_BLACK)}</spPr>{_text_style(face)}"
+    )
+
+
+def _title(text: str, face: Face) -> str:
+    if not text:
+        return ""
+    run = f"<a:r>{_font('rPr', face)}<a:t>{escaped(text)}</a:t></a:r>"
+    return f'<title><tx><rich>{_paragraph(run, face)}</rich></tx><overlay val="0"/></title>'
+
+
+def _text_style(face: Face) -> str:
+    return f"<txPr>{_paragraph(_font('endParaRPr', face), face)}</txPr>"
+
+
+def _paragraph(content: str, face: Face) -> str:
+    return f"<a:bodyPr/><a:p><a:pPr>{_font('defRPr', face)}</a:pPr>{content}</a:p>"
+
+
+def _font(tag: str, face: Face) -> str:
+    hundredths = max(100, round(face.size * 100))  # of a point
+    typeface = f'<a:latin typeface="{escape(face.name)}"/>'
+    return f'<a:{tag} sz="{hundredths}" b="{int(face.bold)}">{typeface}</a:{tag}>'
+
+
+def _stroke(colour: str, width: float = 0.75, dash: str = "solid") -> str:
+    return f'<a:ln w="{round(width * POINT)}">{_fill(colour)}<a:prstDash val="{dash}"/></a:ln>'
+
+
+def _fill(colour: str) -> str:
+    return f'<a:solidFill><a:srgbClr val="{colour}"/></a:solidFill>'
