@@ -1,5 +1,4 @@
-"""Writes the words of the covers and of the Guide sheet into the shipped templates, and makes
-functions.xlsx.
+"""Writes the words of the covers and the Guide into the shipped templates; makes functions.xlsx.
 
 A cover's words are in its exhibit's module, and the guide's are in guide.toml. A template's own
 file holds only its look and its options. Run this from the checkout after changing any words:
@@ -28,7 +27,7 @@ from retro_xl.jobs.workbooks import write_pages
 from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.spreadsheet.saving import Destination
 from retro_xl.spreadsheet.write.covers import add_cover
-from retro_xl.spreadsheet.write.package import with_fonts_in_order
+from retro_xl.spreadsheet.write.package import STYLES_PART, with_fonts_in_order
 from retro_xl.spreadsheet.write.template import Template, named_cell
 from retro_xl.study import exhibit_list
 
@@ -44,12 +43,10 @@ _DYNAMIC_ARRAY_METADATA = (
     '<metadata xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" '
     'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
     '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" '
-    'copy="1" pasteAll="1" '
-    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" '
-    'clearComments="1" assign="1" '
-    'coerce="1" cellMeta="1"/></metadataTypes>'
-    '<futureMetadata name="XLDAPR" count="1"><bk><extLst><ext '
-    'uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}">'
+    'copy="1" pasteAll="1" pasteValues="1" merge="1" splitFirst="1" rowColShift="1" '
+    'clearFormats="1" clearComments="1" assign="1" coerce="1" cellMeta="1"/></metadataTypes>'
+    '<futureMetadata name="XLDAPR" count="1"><bk><extLst>'
+    '<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}">'
     '<xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext></extLst></bk></futureMetadata>'
     '<cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
 )
@@ -66,7 +63,9 @@ def rewrite(template: Template, covers: Iterable[str]) -> None:
         option.offset(column=1).value = note
     for address, paragraph in words["paragraphs"].items():
         workbook["Guide"][address] = paragraph
-    template.table.oddFooter.left.text, template.table.oddFooter.center.text = None, words["footer"]
+    footer = template.table.oddFooter
+    footer.left.text = None
+    footer.center.text = words["footer"]
     for sheet in template.covers.values():
         workbook.remove(sheet)
     for key in covers:
@@ -85,49 +84,50 @@ def write_functions(path: Path) -> None:
         "#NAME? or FAIL throughout means that this Excel has no LAMBDA. "
         "In Protected View, press Enable Editing."
     )
+    pages = [_about_page(trial), trial, data]
+    destination = Destination.as_it_is(path)
+    write_pages("functions", "Functions", pages, destination, prepare=_define_lambdas)
+    _store_calls_as_dynamic_arrays(path)
+
+
+def _about_page(trial: Page) -> Page:
+    """Describes each function, with its call from the trial page as an example."""
+    words = _words()["functions"]
     about = Page("Functions", ["retro-xl's Functions, with No Add-in"], [], labels=0, widths=[96])
-    for paragraph in _words()["functions"]["paragraphs"]:
+    for paragraph in words["paragraphs"]:
         about.add(Cell(paragraph, "text"))
         about.gap()
     for function, example in zip(DECLARED, trial.rows, strict=False):
-        arguments = ", ".join([*function.required, *(f"[{name}]" for name in function.optional)])
+        optional = [f"[{name}]" for name in function.optional]
+        arguments = ", ".join([*function.required, *optional])
         about.group(f"{PREFIX}{function.name}({arguments})")
         about.add(Cell(function.help, "text"))
         about.add(Cell(f"On the sheet Trial: ={example.cells[1].formula}", "note"))
         about.gap()
     about.group("Arguments")
-    for name, text in (ARGUMENT_HELP | {"years": _words()["functions"]["years"]}).items():
+    argument_help = ARGUMENT_HELP | {"years": words["years"]}
+    for name, text in argument_help.items():
         about.add(Cell(f"{name}: {text}", "text"))
+    return about
 
-    def add_names(workbook: Workbook) -> None:
-        workbook.defined_names.clear()
-        for each in named_lambdas():
-            workbook.defined_names[each.name] = DefinedName(
-                each.name, each.comment, attr_text=each.stored
-            )
 
-    write_pages(
-        "functions",
-        "Functions",
-        [about, trial, data],
-        Destination.as_it_is(path),
-        prepare=add_names,
-    )
-    _store_calls_as_dynamic_arrays(path)
+def _define_lambdas(workbook: Workbook) -> None:
+    workbook.defined_names.clear()
+    for function in named_lambdas():
+        defined = DefinedName(function.name, function.comment, attr_text=function.stored)
+        workbook.defined_names[function.name] = defined
 
 
 def _store_calls_as_dynamic_arrays(path: Path) -> None:
-    """Excel stores each call of a named LAMBDA so.
+    """Store each call of a named LAMBDA as Excel does.
 
     Stored plainly, one would show an @ and not spill.
     """
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
     call = re.compile(rf'<c r="(\w+)"( s="\d+")><f>(?=[^<]*{re.escape(PREFIX)})')
-    parts = {
-        name: call.sub(r'<c r="\1"\2 cm="1"><f t="array" ref="\1">', xml)
-        for name, xml in parts.items()
-    }
+    for name, xml in parts.items():
+        parts[name] = call.sub(r'<c r="\1"\2 cm="1"><f t="array" ref="\1">', xml)
     parts["xl/metadata.xml"] = _DYNAMIC_ARRAY_METADATA
     for name, end, element in (
         ("[Content_Types].xml", "</Types>", _METADATA_TYPE),
@@ -143,20 +143,24 @@ def _words() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("guide.toml").read_text("utf-8"))
 
 
+def _save(workbook: Workbook, path: Path) -> None:
+    """With no time of writing in it, so that the same words give the same file."""
+    buffer = io.BytesIO()
+    ExcelWriter(workbook, zipfile.ZipFile(buffer, "w")).save()
+    with zipfile.ZipFile(buffer) as draft, zipfile.ZipFile(path, "w") as archive:
+        for part in draft.namelist():
+            data = draft.read(part)
+            if part == STYLES_PART:
+                data = with_fonts_in_order(data)
+            archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
+
+
 def main() -> None:
-    for path in map(template_path, HOUSE_STYLES):
+    for style in HOUSE_STYLES:
+        path = template_path(style)
         template = load_template(path, Log())
         rewrite(template, exhibit_list.BY_KEY)
-        ExcelWriter(template.workbook, zipfile.ZipFile(buffer := io.BytesIO(), "w")).save()
-        # With no time of writing in it, the same words give the same file.
-        with zipfile.ZipFile(buffer) as made, zipfile.ZipFile(path, "w") as archive:
-            for part in made.namelist():
-                data = (
-                    with_fonts_in_order(made.read(part))
-                    if part == "xl/styles.xml"
-                    else made.read(part)
-                )
-                archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
+        _save(template.workbook, path)
     write_functions(Path(__file__).with_name("functions.xlsx"))
 
 
