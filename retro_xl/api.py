@@ -43,10 +43,11 @@ def table(data: Data, **options: Unpack[Options]) -> pd.DataFrame:
 
     NaN is a figure that cannot be computed.
 
-    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. **options: Unpack[Options]
-    setting by its name, such as ``points="4-7"``; any side table, such as ``selections`` or
-    ``events``, as a DataFrame or a path; ``history``, one or a list of those; and any reading flag
-    with ``_`` for ``-``, such as ``year_column``.
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: Any setting by its name, such as ``points="4-7"``; any side table, such as
+            ``selections`` or ``events``, as a DataFrame or a path; ``history``, one or a list of
+            those; and any reading flag with ``_`` for ``-``, such as ``year_column``.
 
     Raises:
         RetroError: The input cannot be used. What can be used but is doubtful gives a RetroWarning.
@@ -79,9 +80,11 @@ def _table_of(study: Study) -> pd.DataFrame:
 def score(data: Data, *, walk_forward: bool = False, **options: Unpack[Options]) -> pd.DataFrame:
     """The scorecard on the target years that all procedures share. The baseline's fit is 'none'.
 
-    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. walk_forward:
-    Give the scorecard's own record instead: the errors of following rank 1, of the average of the
-    fits, and of no trend. **options: As for `table`.
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        walk_forward: Give the scorecard's own record instead: the errors of following rank 1, of
+            the average of the fits, and of no trend.
+        **options: As for `table`.
     """
     frame = _frame(data, options, results.walking_forward if walk_forward else results.scores, True)
     return frame if walk_forward else frame.astype({"points": "Int64", "rank": "Int64"})
@@ -113,8 +116,10 @@ def indication(data: Data, **options: Unpack[Options]) -> pd.DataFrame:
     """Each component's experience years as projected, and in the rows of the year 'Total' its
     indicated change.
 
-    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. **options: As
-    for `table`. The study or these must give the selections, a future date and any expenses.
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        **options: As for `table`. The study or these must give the selections, a future date and
+            any expenses.
     """
     return _frame(data, options, results.indication)
 
@@ -130,11 +135,14 @@ def build(
 ) -> Path:
     """Write the exhibit workbook, and return its path.
 
-    Args: data: A DataFrame, or the path of a data file, a study or a built workbook. output: Where
-    to write it. The name must end in .xlsx, or with ``by`` be a folder's. values: Write plain
-    numbers in place of formulas. pdf: Also print it to a PDF of the same name. If that fails, the
-    workbook stays and RetroError is raised. force: Replace a file that has been edited, or that
-    retro-xl did not write. **options: As for `table`.
+    Args:
+        data: A DataFrame, or the path of a data file, a study or a built workbook.
+        output: Where to write it. The name must end in .xlsx, or with ``by`` be a folder's.
+        values: Write plain numbers in place of formulas.
+        pdf: Also print it to a PDF of the same name. If that fails, the workbook stays and
+            RetroError is raised.
+        force: Replace a file that has been edited, or that retro-xl did not write.
+        **options: As for `table`.
     """
     request = _request(data, options)
     target = workbooks.Output(Path(output), force)
@@ -191,10 +199,12 @@ def handover(
     Each call becomes its named LAMBDA, which needs Excel 365. One that cannot is frozen, with a
     RetroWarning.
 
-    Args: workbook: The path of an .xlsx or .xlsm. It is not changed. output: Where to write the
-    copy. By default it has the workbook's name and -handover, in the current folder. values: Freeze
-    every call to its value, for Excel 2021 and earlier. force: Replace a file that has been saved
-    since, or that retro-xl did not write.
+    Args:
+        workbook: The path of an .xlsx or .xlsm. It is not changed.
+        output: Where to write the copy. By default it has the workbook's name and -handover, in the
+            current folder.
+        values: Freeze every call to its value, for Excel 2021 and earlier.
+        force: Replace a file that has been saved since, or that retro-xl did not write.
     """
     from retro_xl.jobs.handing_over.handover import hand_over, handover_name
 
