@@ -3,6 +3,9 @@
 Only the Python interface loads this.
 """
 
+from collections.abc import Sequence
+from typing import Any
+
 import pandas as pd
 
 from retro_xl.spreadsheet.read.grid import Book, grid_of
@@ -10,24 +13,30 @@ from retro_xl.study.period_labels import FIRST_YEAR, LAST_YEAR
 
 
 def frame_book(frame: pd.DataFrame, name: str) -> Book:
-    index = frame.index
-    levels = (
-        []
-        if _counts_rows(index)
-        else [index.get_level_values(level) for level in range(index.nlevels)]
-    )
-    columns = [*levels, *(frame.iloc[:, column] for column in range(frame.shape[1]))]
+    index_columns = [] if _counts_rows(frame.index) else _levels(frame.index)
+    value_columns = [frame.iloc[:, column] for column in range(frame.shape[1])]
+    columns = [column.tolist() for column in (*index_columns, *value_columns)]
+
+    rows: list[Sequence[object]] = []
+    *upper_headings, lowest_headings = _heading_rows(frame)
+    for headings in upper_headings:
+        rows.append([None] * len(index_columns) + headings)
+    rows.append([column.name for column in index_columns] + lowest_headings)
+    rows.extend(zip(*columns, strict=True))
+
+    cells = ([_cell(value) for value in row] for row in rows)
+    return Book.of(grid_of(name, "", cells))
+
+
+def _levels(index: "pd.Index") -> "list[pd.Index]":
+    return [index.get_level_values(level) for level in range(index.nlevels)]
+
+
+def _heading_rows(frame: pd.DataFrame) -> list[list[Any]]:
+    rows = [list(level) for level in _levels(frame.columns)]
     # pandas leaves a level that says only what the values are, as after a pivot.
-    every = [list(frame.columns.get_level_values(level)) for level in range(frame.columns.nlevels)]
-    *upper, lowest = [names for names in every if len(set(names)) > 1] or every[-1:]
-    headings = [
-        *([None] * len(levels) + names for names in upper),
-        [level.name for level in levels] + lowest,
-    ]
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    return Book.of(
-        grid_of(name, "", ([_cell(value) for value in row] for row in (*headings, *rows)))
-    )
+    varying = [headings for headings in rows if len(set(headings)) > 1]
+    return varying or [rows[-1]]
 
 
 def _counts_rows(index: "pd.Index") -> bool:

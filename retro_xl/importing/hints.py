@@ -13,7 +13,8 @@ from retro_xl.words import column_letter, column_number, listed
 
 _STEPS = {f"{unit}s": step for step, unit in UNITS.items()}
 _CHOICES = {"decimal": ("point", "comma"), "periods": tuple(_STEPS)}
-_LISTS = ("value_columns", "keep")
+_TAKE_SEVERAL_VALUES = ("value_columns", "keep")
+_HOW_TO_WRITE_FLAGS = 'Write them as after the command, such as: --year-column A --keep "Total".'
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,9 @@ class Hints:
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if getattr(self, name) not in ("", *choices):
-                raise RetroError(
-                    f"{name} cannot be '{getattr(self, name)}'. Give {listed(choices, last='or')}."
-                )
+            value = getattr(self, name)
+            if value != "" and value not in choices:
+                raise RetroError(f"{name} cannot be '{value}'. Give {listed(choices, last='or')}.")
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Hints":
@@ -48,55 +48,52 @@ class Hints:
         values: dict[str, Any] = {}
         for name in HINT_NAMES:
             value = given.get(name)
-            if value is not None and name in _LISTS:
-                values[name] = (
-                    tuple(map(str, value)) if isinstance(value, list | tuple) else (str(value),)
-                )
-            elif value is not None:
+            if value is None:
+                continue
+            if name not in _TAKE_SEVERAL_VALUES:
                 values[name] = str(value)
+            elif isinstance(value, list | tuple):
+                values[name] = tuple(map(str, value))
+            else:
+                values[name] = (str(value),)
         return cls(**values)
 
     @classmethod
     def parse(cls, text: str, place: Place | None) -> "Hints":
         """From flags as they would be typed after a command. The inverse of `as_flags`."""
-        remedy = 'Write them as after the command, such as: --year-column A --keep "Total".'
-        splitter = shlex.shlex(re.sub("[“”]", '"', text), posix=True)
-        splitter.whitespace_split, splitter.commenters, splitter.quotes = True, "", '"'
-        given: dict[str, list[str]] = {}
-        try:
-            words = list(splitter)
-        except ValueError:
-            raise RetroError(
-                f"The reading flags have a quote that is not closed. {remedy}", place
-            ) from None
-        for word in words:
+        words_after: dict[str, list[str]] = {}
+        for word in _typed_words(text, place):
+            is_flag = word.startswith("--")
             name = word.removeprefix("--").replace("-", "_")
-            if word.startswith("--") and name in HINT_NAMES:
-                values = given.setdefault(name, [])
-            elif word.startswith("--") or not given:
-                raise RetroError(f"'{word}' is not a reading flag. {remedy}", place)
+            if is_flag and name in HINT_NAMES:
+                after_latest_flag = words_after.setdefault(name, [])
+            elif is_flag or not words_after:
+                raise RetroError(f"'{word}' is not a reading flag. {_HOW_TO_WRITE_FLAGS}", place)
             else:
-                values.append(word)
-        return cls.of(
-            {name: hinted if name in _LISTS else " ".join(hinted) for name, hinted in given.items()}
-        )
+                after_latest_flag.append(word)
+        given = {
+            name: words if name in _TAKE_SEVERAL_VALUES else " ".join(words)
+            for name, words in words_after.items()
+        }
+        return cls.of(given)
 
     def as_flags(self) -> str:
         words = []
         for name in HINT_NAMES:
-            if value := getattr(self, name):
-                texts = (
-                    re.sub(r'(["\\])', r"\\\1", part)
-                    for part in (value if name in _LISTS else [value])
-                )
-                words += [f"--{name.replace('_', '-')}", *(f'"{text}"' for text in texts)]
+            value = getattr(self, name)
+            if not value:
+                continue
+            words.append(f"--{name.replace('_', '-')}")
+            if name in _TAKE_SEVERAL_VALUES:
+                words.extend(map(_quoted, value))
+            else:
+                words.append(_quoted(value))
         return " ".join(words)
 
     def under(self, other: "Hints") -> "Hints":
         """These hints, with the other's in their place wherever it has one."""
-        return replace(
-            self, **{name: getattr(other, name) for name in HINT_NAMES if getattr(other, name)}
-        )
+        overrides = {name: getattr(other, name) for name in HINT_NAMES if getattr(other, name)}
+        return replace(self, **overrides)
 
     @property
     def step(self) -> int | None:
@@ -121,10 +118,26 @@ def find_column(grid: Grid, headings: dict[int, str], name: str) -> int:
             return column
     if name.isascii() and name.isalpha() and column_number(name) in headings:
         return column_number(name)
-    choices = listed(
-        (f"'{heading}'" if heading else column_letter(c) for c, heading in headings.items()),
-        last="or",
-    )
-    raise RetroError(
-        f"There is no column '{name}'. Give a column's letter, or {choices}.", grid.place()
-    )
+    choices = [
+        f"'{heading}'" if heading else column_letter(column) for column, heading in headings.items()
+    ]
+    remedy = f"Give a column's letter, or {listed(choices, last='or')}."
+    raise RetroError(f"There is no column '{name}'. {remedy}", grid.place())
+
+
+def _typed_words(text: str, place: Place | None) -> list[str]:
+    """Split at the spaces that are not within double quotes, be those straight or curly."""
+    splitter = shlex.shlex(re.sub("[“”]", '"', text), posix=True)
+    splitter.whitespace_split = True
+    splitter.commenters = ""
+    splitter.quotes = '"'
+    try:
+        return list(splitter)
+    except ValueError:
+        fault = "The reading flags have a quote that is not closed."
+        raise RetroError(f"{fault} {_HOW_TO_WRITE_FLAGS}", place) from None
+
+
+def _quoted(text: str) -> str:
+    escaped = re.sub(r'(["\\])', r"\\\1", text)
+    return f'"{escaped}"'

@@ -1,4 +1,4 @@
-"""Numbers as people type them."""
+"""Reads numbers as people type them: 1,234.5 or 1.234,5, (12), 52%, $1,000 and n/a."""
 
 import math
 import re
@@ -9,45 +9,45 @@ from typing import NamedTuple
 
 from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS, Value
 
-POINT, COMMA = "point", "comma"
+POINT = "point"
+COMMA = "comma"
 LARGEST = 1e100
 """Squares of larger numbers would overflow."""
 
+_LONGEST_NUMBER = 59
+"""In characters."""
+
 _MISSING = {
-    *(
-        "n/a",
-        "na",
-        "n.a.",
-        "n.a",
-        "(na)",
-        "(n/a)",
-        "n/m",
-        "n.m.",
-        "n/d",
-        "n.d.",
-        "nan",
-        "null",
-        "none",
-        "nil",
-    ),
-    *(
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-        "..",
-        "...",
-        "…",
-        ":",
-        ": c",
-        ": z",
-        "[x]",
-        "[c]",
-        "[z]",
-        "missing",
-    ),
+    "n/a",
+    "na",
+    "n.a.",
+    "n.a",
+    "(na)",
+    "(n/a)",
+    "n/m",
+    "n.m.",
+    "n/d",
+    "n.d.",
+    "nan",
+    "null",
+    "none",
+    "nil",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    ".",
+    "..",
+    "...",
+    "…",
+    ":",
+    ": c",
+    ": z",
+    "[x]",
+    "[c]",
+    "[z]",
+    "missing",
 }
 """As people and statistical offices write that there is no figure."""
 _SPELLING = re.compile(
@@ -58,9 +58,13 @@ _SPELLING = re.compile(
     (?P<sign3>-)? \s* [*†‡]*""",
     re.VERBOSE,
 )
-_UNDER_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?")
+_DIGITS_WITH_POINT = re.compile(
+    r"(?:[0-9]*|[1-9][0-9]{0,2}([,' ])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?"
+)
+"""Digits that are well formed where the decimal mark is a point: any thousands come in threes."""
 _SWAP_MARKS = str.maketrans(".,", ",.")
-_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TO_PLAIN_CHARACTERS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+"""Typeset minus signs, spaces and apostrophes, to those on a keyboard."""
 
 
 class Spelling(NamedTuple):
@@ -73,6 +77,12 @@ class Spelling(NamedTuple):
     def is_ambiguous(self) -> bool:
         return self.point is not None and self.comma is not None and self.point != self.comma
 
+    def preferring(self, decimal: str) -> float | None:
+        """The reading with this decimal mark, or else the only one that there is."""
+        if decimal == COMMA:
+            return self.point if self.comma is None else self.comma
+        return self.comma if self.point is None else self.point
+
 
 def is_error(value: Value | None) -> bool:
     return isinstance(value, str) and value in ERROR_NUMBERS
@@ -80,11 +90,15 @@ def is_error(value: Value | None) -> bool:
 
 def is_missing(value: Value | None) -> bool:
     """A blank, n/a or error cell."""
-    return value is None or isinstance(value, str) and value.lower() in _MISSING or is_error(value)
+    if isinstance(value, str):
+        return value.lower() in _MISSING or is_error(value)
+    return value is None
 
 
 def is_number(value: Value | None) -> bool:
-    return isinstance(value, float) or isinstance(value, str) and spelling(value) is not None
+    if isinstance(value, str):
+        return spelling(value) is not None
+    return isinstance(value, float)
 
 
 def number(value: Value | None, decimal: str = POINT) -> float | None:
@@ -92,9 +106,10 @@ def number(value: Value | None, decimal: str = POINT) -> float | None:
 
     ``decimal`` settles 1,234 and 1.234.
     """
-    if isinstance(value, str) and (found := spelling(value)):
-        preferred, other = (found.comma, found.point) if decimal == COMMA else found
-        value = other if preferred is None else preferred
+    if isinstance(value, str):
+        readings = spelling(value)
+        if readings:
+            value = readings.preferring(decimal)
     if isinstance(value, float):
         return value if abs(value) < LARGEST else None
     return math.nan if is_missing(value) else None
@@ -102,8 +117,9 @@ def number(value: Value | None, decimal: str = POINT) -> float | None:
 
 @dataclass(frozen=True)
 class DecimalMark:
-    """The one rule for a text such as 1,234, which could have either decimal mark: it goes by its
-    table's others.
+    """The one rule for a text such as 1,234, which could have either decimal mark.
+
+    It goes by the other numbers in its table.
     """
 
     shown: frozenset[str]
@@ -117,26 +133,27 @@ class DecimalMark:
     ) -> "DecimalMark":
         if named:
             return cls(frozenset([named]), separator)
-        spellings = filter(None, (spelling(cell) for cell in cells if isinstance(cell, str)))
-        return cls(
-            frozenset(
-                POINT if spelling.comma is None else COMMA
-                for spelling in spellings
-                if None in spelling
-            ),
-            separator,
-        )
+        shown = set()
+        for cell in cells:
+            readings = spelling(cell) if isinstance(cell, str) else None
+            if readings is None:
+                continue
+            if readings.comma is None:
+                shown.add(POINT)
+            elif readings.point is None:
+                shown.add(COMMA)
+        return cls(frozenset(shown), separator)
 
     def number(self, cell: Value | None) -> float | None:
         """NaN for a missing value, and None for what is no number."""
         return number(cell, COMMA if self.shown == {COMMA} else POINT)
 
     def is_in_doubt(self, cell: Value | None) -> bool:
-        """True if it reads two ways, and its table has both marks or the semicolons that often go
-        with commas.
-        """
-        is_unsettled = len(self.shown) > 1 or (not self.shown and self.separator == ";")
-        return is_unsettled and bool(two_readings(cell))
+        """True if it reads two ways, and its table does not settle which."""
+        has_both_marks = len(self.shown) > 1
+        # Semicolons between the cells often go with decimal commas.
+        may_have_commas = not self.shown and self.separator == ";"
+        return (has_both_marks or may_have_commas) and bool(two_readings(cell))
 
     def is_assumed(self, cell: Value | None) -> bool:
         """True if its comma is taken to part thousands, with nothing to confirm that."""
@@ -147,33 +164,45 @@ class DecimalMark:
 
 def two_readings(cell: Value | None) -> str:
     """A sentence that gives both readings of a cell. It is empty if the cell has only one."""
-    found = spelling(cell) if isinstance(cell, str) else None
-    return (
-        f"'{cell}' could be {found.point:g} or {found.comma:g}."
-        if found and found.is_ambiguous
-        else ""
-    )
+    readings = spelling(cell) if isinstance(cell, str) else None
+    if readings and readings.is_ambiguous:
+        return f"'{cell}' could be {readings.point:g} or {readings.comma:g}."
+    return ""
 
 
 @lru_cache(maxsize=2**16)
 def spelling(text: str) -> Spelling | None:
-    match = (
-        _SPELLING.fullmatch(text.translate(_PLAIN).removeprefix("'")) if len(text) < 60 else None
-    )
+    """What a text means under each decimal mark. None if it is a number under neither."""
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    match = _SPELLING.fullmatch(text.translate(_TO_PLAIN_CHARACTERS).removeprefix("'"))
     if not match or not any(map(str.isdigit, match["digits"])):
         return None
-    bracketed = bool(match["open"] or match["open2"])
-    minuses = [match["sign"], match["sign2"], match["sign3"]].count("-") + bracketed
-    if bracketed != bool(match["close"]) or minuses > 1:
-        return None
-    # Moving the exponent, not dividing by 100, makes 52.18% the very same float as 0.5218.
-    exponent = int(match["exponent"] or 0) - (2 if match["percent"] or match["percent2"] else 0)
 
-    def read(digits: str) -> float | None:
-        if not _UNDER_POINT.fullmatch(digits):
+    opens_a_bracket = bool(match["open"] or match["open2"])
+    if opens_a_bracket != bool(match["close"]):
+        return None
+    minuses = [match["sign"], match["sign2"], match["sign3"]].count("-")
+    if opens_a_bracket:
+        minuses += 1
+    if minuses > 1:
+        return None
+    sign = "-" if minuses else ""
+
+    exponent = int(match["exponent"] or 0)
+    if match["percent"] or match["percent2"]:
+        # Moving the exponent, not dividing by 100, makes 52.18% the very same float as 0.5218.
+        exponent -= 2
+
+    def read_with_point(digits: str) -> float | None:
+        if not _DIGITS_WITH_POINT.fullmatch(digits):
             return None
-        return float(f"{'-' * minuses}{re.sub('[^0-9.]', '', digits)}e{exponent}")
+        without_thousands_marks = re.sub("[^0-9.]", "", digits)
+        return float(f"{sign}{without_thousands_marks}e{exponent}")
 
     digits = match["digits"].strip()
-    found = Spelling(read(digits), read(digits.translate(_SWAP_MARKS)))
-    return None if found == (None, None) else found
+    with_point = read_with_point(digits)
+    with_comma = read_with_point(digits.translate(_SWAP_MARKS))
+    if with_point is None and with_comma is None:
+        return None
+    return Spelling(with_point, with_comma)

@@ -7,6 +7,10 @@ from retro_xl.spreadsheet.read.grid import Value
 from retro_xl.study.measures import spaced
 from retro_xl.study.period_labels import NOT_ACTUAL_WORDS, PART_YEAR_WORDS, STATUS_WORDS
 
+_LONGEST_HEADING = 80
+"""In characters. A longer text is prose, whatever words it has."""
+_MOST_WORDS_IN_SHORT_HEADING = 5
+
 
 class Words:
     """``value in words`` asks whether a cell is a short text that has one of them."""
@@ -15,7 +19,7 @@ class Words:
         self._pattern = re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])")
 
     def __contains__(self, value: Value | None) -> bool:
-        if not isinstance(value, str) or len(value) > 80:
+        if not isinstance(value, str) or len(value) > _LONGEST_HEADING:
             return False
         return bool(self._pattern.search(_spaced(value)))
 
@@ -47,9 +51,11 @@ _BASIS_WORDS = {
 _TIME = r"(?:half[ -]?)?(?:year|yr|quarter|qtr|month|mth|mo|period|date|basis)s?"
 _BASIS_PHRASES = {
     basis: re.compile(
-        rf"(?<![a-z])(?:(?:{words})[ -]?(?:fiscal |effective )?{_TIME}|{_TIME} of (?:{words})"
-        rf"|^{_TIME} (?:{words})$)"
-        r"(?![a-z])"
+        r"(?<![a-z])(?:"
+        rf"(?:{words})[ -]?(?:fiscal |effective )?{_TIME}"  # accident year
+        rf"|{_TIME} of (?:{words})"  # date of loss
+        rf"|^{_TIME} (?:{words})$"  # month incurred
+        r")(?![a-z])"
     )
     for basis, words in _BASIS_WORDS.items()
 }
@@ -67,17 +73,22 @@ HINTS_AT_ROLLING = Words(
     r"rolling|trailing|ltm|ttm|(?:12|twelve)[ -]months? ending|years? ending (?:quarter|each)"
 )
 _STEPS = {3: Words("quarters?|qtr|[pac]?q"), 6: Words("half|semester"), 1: Words("month|mo|mth")}
+_COUNTED_UNIT = re.compile(
+    r"(?<![a-z])(?<!12 )(?<!12-)(?<!twelve )(month|mth|mo|quarter|qtr|half|week)s?(?![a-z])"
+)
+_UNITS_IN_FULL = {"mth": "month", "mo": "month", "qtr": "quarter"}
 
 # What is no actual.
 NOT_ACTUAL = Words(NOT_ACTUAL_WORDS)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov)[a-z]*"
+_MONTH_BEFORE_DECEMBER = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov)[a-z]*"
+_ONE_TO_ELEVEN = r"[1-9]|1[01]|one|two|three|four|five|six|seven|eight|nine|ten|eleven"
 PART_YEAR = Words(
     rf"{PART_YEAR_WORDS}"
-    r"|(?<!\d)(?:[1-9]|1[01]|one|two|three|four|five|six|seven|eight|nine|ten"
-    r"|eleven)[ -]?(?:months?|mos?|m)"
-    rf"|(?:through|thru|to) (?:{_MONTH}|(?:[1-9]|1[01])/\d+)|jan[a-z]* ?[-–] ?{_MONTH}|(?:first"
-    r"|1st) half|half[ -]year"
-    r"|h1|1h|q[1-3]|[1-3] ?(?:quarters?|qtrs?)"
+    rf"|(?<!\d)(?:{_ONE_TO_ELEVEN})[ -]?(?:months?|mos?|m)"  # 9 months
+    rf"|(?:through|thru|to) (?:{_MONTH_BEFORE_DECEMBER}|(?:[1-9]|1[01])/\d+)"  # to June, to 6/30
+    rf"|jan[a-z]* ?[-–] ?{_MONTH_BEFORE_DECEMBER}"  # Jan-Sep
+    r"|(?:first|1st) half|half[ -]year|h1|1h"
+    r"|q[1-3]|[1-3] ?(?:quarters?|qtrs?)"
 )
 STATUS = Words(rf"^(?:{STATUS_WORDS}|histor(?:y|ical))s?\.?$")
 """A cell that says only whether figures are actuals."""
@@ -87,9 +98,10 @@ ACTUAL = Words(r"^(?:actuals?|histor(?:y|ical))$")
 TOTAL = Words(r"^(?:(?:grand|sub)[ -]?)?totals?:?$|^sum$")
 MAY_BE_TOTAL = Words(r"(?:sub-?)?totals?|all|combined|overall")
 SUMMARY_ROW = Words(
-    r"(?:sub-?)?totals?|sum|averages?|avg|mean|median|overall|combined|std|stdev|min|max"
-    r"|minimum|maximum"
-    r"|^all(?: \w*years| periods)?$|prior|earlier|before|^\d{2,4} ?(?:-|–|to) ?\d{2,4}$"
+    r"(?:sub-?)?totals?|sum|averages?|avg|mean|median|overall|combined"
+    r"|std|stdev|min|max|minimum|maximum"
+    r"|^all(?: \w*years| periods)?$|prior|earlier|before"
+    r"|^\d{2,4} ?(?:-|–|to) ?\d{2,4}$"  # 2015-2019
 )
 YEAR_SUMMARY = Words(r"^(?:m13|q0?5|s0?3|a0?1|year|full year|fy|cy)$|annual|averages?|avg|totals?")
 VALUATION = Words(
@@ -110,16 +122,18 @@ COMPARISON = Words("change|growth|increase|difference|vs|versus|share|cagr")
 UNIT = Words(r"\d ?= ?100|^\(?\$? ?'?000'?s\)?$")
 """What the figures are measured in, such as 2012=100."""
 POINTS = Words(
-    r"^(?:(?:last|latest) )?\d+[ -]?(?:points?|pts?)\.?(?: (?:exp\w*|linear|trend|fit"
-    r"|annual))*:?$|^points:?$"
+    r"^(?:(?:last|latest) )?\d+[ -]?(?:points?|pts?)\.?"  # last 12 points
+    r"(?: (?:exp\w*|linear|trend|fit|annual))*:?$"
+    r"|^points:?$"
 )
 TREND_WORDS = Words(
     r"trends?|selected|selections?|exponential|linear|regression|credibility"
     r"|annual(?:i[sz]ed)? (?:change|rate)"
-    r"|r[ -]?(?:squared?|sq|\^?2|²)|^(?:(?:last|latest) )?\d+[ -]?(?:year|yr|quarter"
-    r"|qtr)s?(?: fit)?$"
+    r"|r[ -]?(?:squared?|sq|\^?2|²)"
+    r"|^(?:(?:last|latest) )?\d+[ -]?(?:year|yr|quarter|qtr)s?(?: fit)?$"  # 5 year fit
 )
 RESULT_ROW = Words(r"^\d+ points?$|^(?:[a-z]{3} )?[\d/qh]+ ?- ?(?:[a-z]{3} )?[\d/qh]+ ?\(\d+\)$")
+"""The label of a row on a page of results, such as '4 Point' or '94-97 (4)'."""
 
 # Names.
 CONTINUED = re.compile(r"(?i)\W*\(?cont(inued|'d|\.)\)?$")
@@ -131,26 +145,28 @@ MEASURE = Words(rf"(?:{MEASURE_WORDS})$")
 
 
 def bases_spoken_of(text: str) -> list[str]:
-    """Those of 'calendar years', 'Incurred Month' or 'date of loss', in a text of any length."""
+    """The bases that a text of any length names, as in 'calendar years' or 'date of loss'."""
     return [basis for basis, phrase in _BASIS_PHRASES.items() if phrase.search(spaced(text))]
 
 
 def basis_in_heading(heading: str) -> str:
     """The basis that a heading of periods names, if any. 'Cost per policy, by year' names none."""
-    is_short = len(heading.split()) <= 5 and not re.search(r"(?i)\b(?:per|by)\b", heading)
-    named = [basis for basis, words in BASES.items() if is_short and heading in words]
-    return next(iter(named or bases_spoken_of(heading)), "")
+    is_short = len(heading.split()) <= _MOST_WORDS_IN_SHORT_HEADING
+    if is_short and not re.search(r"(?i)\b(?:per|by)\b", heading):
+        for basis, words in BASES.items():
+            if heading in words:
+                return basis
+    bases = bases_spoken_of(heading)
+    return bases[0] if bases else ""
 
 
 def unit_counted_by(heading: str) -> str:
-    """The month, quarter, half or week that a heading of plain numbers says they count, if it names
-    one.
-    """
-    unit = re.search(
-        r"(?<![a-z])(?<!12 )(?<!12-)(?<!twelve )(month|mth|mo|quarter|qtr|half|week)s?(?![a-z])",
-        spaced(heading),
-    )
-    return {"mth": "month", "mo": "month", "qtr": "quarter"}.get(unit[1], unit[1]) if unit else ""
+    """The month, quarter, half or week that a heading says its plain numbers count, if any."""
+    match = _COUNTED_UNIT.search(spaced(heading))
+    if not match:
+        return ""
+    unit = match[1]
+    return _UNITS_IN_FULL.get(unit, unit)
 
 
 def step_named_in(heading: str) -> int | None:
