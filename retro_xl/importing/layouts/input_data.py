@@ -15,13 +15,19 @@ from retro_xl.study.component import Component, Valuation
 from retro_xl.study.inputs import ReadingReport, SetAside, TableRead
 
 
-class Found(NamedTuple):
+class Figure(NamedTuple):
+    """A number, with the cell that it was read from."""
+
     value: float
     grid: Grid
     entry: Entry
 
+    @property
+    def place(self) -> Place:
+        return self.grid.place(self.entry.row, self.entry.column)
 
-Figures = dict[str, dict[int, Found]]
+
+Figures = dict[str, dict[int, Figure]]
 """By series, and then by period."""
 
 
@@ -65,24 +71,20 @@ class InputData:
     def place(self, component: str, series: str = "", period: int | None = None) -> Place:
         """A value's cell, or else the sheet of its component."""
         figures = self.figures[component]
-        if period is not None and (found := figures.get(series, {}).get(period)):
-            return found.grid.place(found.entry.row, found.entry.column)
-        return next(
-            found for by_period in figures.values() for found in by_period.values()
-        ).grid.place()
+        if period is not None and period in figures.get(series, {}):
+            return figures[series][period].place
+        first = next(figure for by_period in figures.values() for figure in by_period.values())
+        return first.grid.place()
 
     def place_if_read(self, component: str, series: str, period: int) -> Place | None:
         return self.place(component, series, period) if component in self.figures else None
 
     def ask_of_errors(self, component: str, series: str, log: Log) -> None:
         """For a series in which a blank counts as 0. An error is read as a blank, and must not."""
-        for found in self.figures[component].get(series, {}).values():
-            cell = found.entry.row, found.entry.column
-            if is_error(shown := found.grid.get(*cell)):
-                log.ask(
-                    f"{series} shows the error {shown}. Mend it, or type 0.",
-                    found.grid.place(*cell),
-                )
+        for figure in self.figures[component].get(series, {}).values():
+            shown = figure.grid.get(figure.entry.row, figure.entry.column)
+            if is_error(shown):
+                log.ask(f"{series} shows the error {shown}. Mend it, or type 0.", figure.place)
 
     def whole_log(self) -> Log:
         log = Log()
@@ -93,20 +95,18 @@ class InputData:
 
 def _component(name: str, figures: Figures) -> Component:
     periods = sorted(set().union(*figures.values()))
-    rows = {period: row for row, period in enumerate(periods)}
+    row_of = {period: row for row, period in enumerate(periods)}
     values = np.full((len(periods), len(figures)), np.nan)
     for column, by_period in enumerate(figures.values()):
-        values[[rows[period] for period in by_period], column] = [
-            found.value for found in by_period.values()
-        ]
+        rows = [row_of[period] for period in by_period]
+        values[rows, column] = [figure.value for figure in by_period.values()]
     return Component(name, tuple(periods), tuple(figures), values)
 
 
 def report_on_shown(
     data: InputData, shown: Sequence[Component], is_chosen_by_name: bool, log: Log
 ) -> ReadingReport:
-    """Pass those warnings and problems to the log, and return the account of the sheets that are
-    used.
+    """The account of the sheets that are used. Their warnings and problems go to the log.
 
     A sheet that gave no component may have been meant to. So it is reported unless the components
     are named.
@@ -114,18 +114,17 @@ def report_on_shown(
     if log.problems:
         # A name that is not in the data may be on a sheet that could not be read.
         log.take_in(data.whole_log())
-    subjects = {
-        (),
-        *((component.name,) for component in shown),
-        *((component.name, name) for component in shown for name in component.series),
-    }
-    used = [
-        sheet
-        for sheet in data.sheets.values()
-        if any(component.name in sheet.components for component in shown)
-    ]
+
+    # A message matters if it is about nothing in particular, or about what is shown.
+    subjects: set[tuple[str, ...]] = {()}
+    for component in shown:
+        subjects.add((component.name,))
+        subjects.update((component.name, series) for series in component.series)
+    shown_names = {component.name for component in shown}
+    used = [sheet for sheet in data.sheets.values() if sheet.components & shown_names]
     for sheet in used:
-        log.take_in(sheet.log, matters=subjects.__contains__)
+        log.take_in(sheet.log, matters=lambda subject: subject in subjects)
+
     unread = Log()
     for sheet in data.sheets.values():
         if not sheet.components and not is_chosen_by_name:

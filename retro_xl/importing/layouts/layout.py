@@ -3,14 +3,17 @@
 Detecting proposes it, and extracting follows it without a guess.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
 from retro_xl.importing.numbers import is_number
-from retro_xl.spreadsheet.read.grid import Area, Grid, Uncalculated, Value
+from retro_xl.spreadsheet.read.grid import Area, Cells, Grid, Uncalculated, Value
+from retro_xl.study.period_labels import Stamp, parse_period
 
 Address = tuple[int, int]
+"""A cell's row and column."""
 NO_STORED_VALUE = (
     "This formula has no stored value. Open the workbook in Excel, save it, and try again."
 )
@@ -70,10 +73,10 @@ class TableLayout:
     @property
     def area(self) -> Area:
         """The cells from its first period or label to its last figure."""
-        rows = {row for entry in self.entries for row in (entry.row, entry.period.row)}
-        columns = {
-            column for entry in self.entries for column in (entry.column, entry.period.column)
-        }
+        rows = {entry.row for entry in self.entries}
+        rows.update(entry.period.row for entry in self.entries)
+        columns = {entry.column for entry in self.entries}
+        columns.update(entry.period.column for entry in self.entries)
         columns.update(label.column for label in self.labels if label.column)
         return min(rows), min(columns), max(rows), max(columns)
 
@@ -95,3 +98,27 @@ class TableLayout:
 
 def is_figure(value: Value | None) -> bool:
     return is_number(value) or value is Uncalculated.FORMULA
+
+
+def has_figures(cells: Cells) -> bool:
+    return any(map(is_figure, cells.values()))
+
+
+def figure_count(cells: Cells) -> int:
+    return sum(map(is_figure, cells.values()))
+
+
+def has_full_year(stamp: Stamp) -> bool:
+    """True for 2019, but not for 19."""
+    return stamp.year >= 100
+
+
+def is_surely_a_period(stamp: Stamp) -> bool:
+    """True for 2019 and for 19Q3. A bare 19 may as well be an age or a count."""
+    return has_full_year(stamp) or stamp.step != 12
+
+
+def any_has_full_year(values: Iterable[Value]) -> bool:
+    """True if one of these cells reads as a period whose year is written in full."""
+    stamps = (parse_period(value, is_period_cell=True) for value in values)
+    return any(has_full_year(stamp) for stamp in stamps if stamp)

@@ -11,13 +11,19 @@ from retro_xl.study.inputs import FOOTNOTE, SetAside
 from retro_xl.study.period_labels import parse_period
 from retro_xl.words import column_letter, listed, runs
 
-_LONGEST_QUOTE, _LONGEST_FOOTNOTE = 40, 160
+_LONGEST_QUOTE = 40
+_LONGEST_FOOTNOTE = 160
 _HEADING_ROWS = 2
+"""The rows allowed for above a table's first figures."""
+_MAKE_IT_A_TABLE = (
+    "To read it as a table, give it a column of periods and name its cells with --range."
+)
 
 
 class Ledger:
     def __init__(self, grid: Grid, log: Log) -> None:
-        self.grid, self.log = grid, log
+        self.grid = grid
+        self.log = log
         self.set_asides: list[SetAside] = []
         self._unclaimed = {row: set(cells) for row, cells in grid.rows.items()}
 
@@ -28,26 +34,25 @@ class Ledger:
     def set_aside(
         self, cells: Collection[Address], name: str, reason: str, remedy: str = ""
     ) -> None:
-        """Leave cells out. ``reason`` follows 'it is'. With a remedy, which says how to keep them,
-        this warns.
+        """Leave cells out. ``reason`` follows 'it is'.
+
+        With a remedy, which says how to keep them, this warns.
         """
-        for row, column in cells:
-            self.use(row, [column])
         if not cells:
             return
-        rows, columns = (sorted({cell[which] for cell in cells}) for which in (0, 1))
-        where = _where(rows, columns)
+        for row, column in cells:
+            self.use(row, [column])
+        where = _where(cells)
         longest = _LONGEST_FOOTNOTE if reason == FOOTNOTE else _LONGEST_QUOTE
-        name = name if len(name) <= longest else f"{name[: longest - 3]}..."
+        if len(name) > longest:
+            name = f"{name[: longest - 3]}..."
         self.set_asides.append(
             SetAside(self.grid.sheet, where, name, reason, has_figures=bool(remedy))
         )
         if remedy:
             what = f"'{name}' ({where})" if name else where.capitalize()
-            place = Place(self.grid.file, self.grid.sheet)
-            self.log.warn(
-                f"{what} is set aside: it is {reason}. {remedy}", place, f"set aside as {reason}"
-            )
+            text = f"{what} is set aside: it is {reason}. {remedy}"
+            self.log.warn(text, Place(self.grid.file, self.grid.sheet), f"set aside as {reason}")
 
     def set_row_aside(
         self, row: int, columns: Iterable[int], name: str, reason: str, remedy: str = ""
@@ -80,56 +85,63 @@ class Ledger:
 
         So no figure is passed over in silence, whatever the rules miss.
         """
-        names: set[str] = set()
         for table in tables:
-            names.update(
-                [table.name],
-                *(table.names_of(index) for index in table.having(Role.SECTION, Role.COMPONENT)),
-            )
             for entry in table.entries:
                 self._unclaimed.get(entry.row, set()).discard(entry.column)
-        left = {row: sorted(columns) for row, columns in self._unclaimed.items() if columns}
-        left = {
-            row: in_row
-            for row, in_row in left.items()
-            if not {text_of(self.grid.get(row, c)) for c in in_row} <= names
-        }
-        position = {row: index for index, row in enumerate(self.grid.rows)}
+        left_over = self._left_over(_component_names(tables))
+        if not left_over:
+            return
+        spans = [_first_and_last_row(table) for table in tables if table.entries]
+        among_filled_rows = {row: position for position, row in enumerate(self.grid.rows)}
+        among_left_over = {row: position for position, row in enumerate(left_over)}
 
-        spans = [
-            (area[0], area[2])
-            for area in (table.area for table in tables if left and table.entries)
-        ]
-
-        def kind_and_run(numbered: tuple[int, int]) -> tuple[bool, bool, int]:
+        def kind_and_run(row: int) -> tuple[bool, bool, int]:
             """Rows of one kind go together while no other filled row comes between them."""
-            count, row = numbered
-            return (
-                self._has_figures(row, left[row]),
-                _is_under_a_table(row, spans),
-                position[row] - count,
-            )
+            claimed_rows_above = among_filled_rows[row] - among_left_over[row]
+            has_figures = self._has_figures(row, left_over[row])
+            return has_figures, _is_under_a_table(row, spans), claimed_rows_above
 
-        for (has_figures, is_under, _), rows in groupby(enumerate(left), key=kind_and_run):
-            cells = [(row, column) for _, row in rows for column in left[row]]
-            name = text_of(self.grid.get(*cells[0]))
+        for (has_figures, is_under_a_table, _), rows in groupby(left_over, key=kind_and_run):
+            cells = [(row, column) for row in rows for column in left_over[row]]
+            first_text = text_of(self.grid.get(*cells[0]))
             if has_figures:
-                remedy = (
-                    "To read it as a table, give it a column of periods and name its "
-                    "cells with --range."
-                )
-                self.set_aside(cells, name, "outside the table", remedy)
-            elif is_under:
-                self.set_aside(
-                    cells, " ".join(text_of(self.grid.get(*cell)) for cell in cells), FOOTNOTE
-                )
+                self.set_aside(cells, first_text, "outside the table", _MAKE_IT_A_TABLE)
+            elif is_under_a_table:
+                whole_text = " ".join(text_of(self.grid.get(*cell)) for cell in cells)
+                self.set_aside(cells, whole_text, FOOTNOTE)
             else:
-                self.set_aside(cells, name, "a title or a note")
+                self.set_aside(cells, first_text, "a title or a note")
+
+    def _left_over(self, component_names: set[str]) -> dict[int, list[int]]:
+        """The unclaimed columns of each row, but for rows that only name a component."""
+        left_over = {}
+        for row, columns in self._unclaimed.items():
+            if not columns:
+                continue
+            texts = {text_of(self.grid.get(row, column)) for column in columns}
+            if not texts <= component_names:
+                left_over[row] = sorted(columns)
+        return left_over
 
     def _has_figures(self, row: int, columns: list[int]) -> bool:
         """A year or a footnote's number that stands alone among words is part of them."""
-        figures = [value for column in columns if is_figure(value := self.grid.get(row, column))]
+        values = (self.grid.get(row, column) for column in columns)
+        figures = list(filter(is_figure, values))
         return len(figures) > 1 or any(not parse_period(value) for value in figures)
+
+
+def _component_names(tables: Sequence[TableLayout]) -> set[str]:
+    names = set()
+    for table in tables:
+        names.add(table.name)
+        for index in table.having(Role.SECTION, Role.COMPONENT):
+            names.update(table.names_of(index))
+    return names
+
+
+def _first_and_last_row(table: TableLayout) -> tuple[int, int]:
+    top, _, bottom, _ = table.area
+    return top, bottom
 
 
 def _is_under_a_table(row: int, spans: Sequence[tuple[int, int]]) -> bool:
@@ -144,11 +156,14 @@ def _is_under_a_table(row: int, spans: Sequence[tuple[int, int]]) -> bool:
     return from_a_foot < to_a_head
 
 
-def _where(rows: list[int], columns: list[int]) -> str:
+def _where(cells: Collection[Address]) -> str:
     """'row 14', 'column D', 'rows 14, 27 and 40', or 'cells B20:D24'."""
+    rows = sorted({row for row, _ in cells})
+    columns = sorted({column for _, column in cells})
     if len(rows) == 1:
         return f"row {rows[0]}"
-    if len(columns) == 1 and rows[-1] - rows[0] < 2 * len(rows):
+    are_close_together = rows[-1] - rows[0] < 2 * len(rows)
+    if len(columns) == 1 and are_close_together:
         return f"column {column_letter(columns[0])}"
     if len(runs(rows)) == 1:
         return f"cells {area_text((rows[0], columns[0], rows[-1], columns[-1]))}"

@@ -15,9 +15,12 @@ from retro_xl.words import UNNAMED, listed
 
 _DEFAULT_SHEET = re.compile(r"(sheet|tabelle|feuil|hoja|blad) ?\d*|data|", re.IGNORECASE)
 
+LabelNames = tuple[str, ...]
+"""An entry's names, one for each of its table's labels."""
+
 
 class Naming(NamedTuple):
-    names: dict[tuple[str, ...], tuple[str, str]]
+    names: dict[LabelNames, tuple[str, str]]
     """The component and the series, for each set of labels in the table."""
     measure: str
     """What the headings say the values are, if they do."""
@@ -28,93 +31,100 @@ class Naming(NamedTuple):
 def name_series(
     table: TableLayout, periods: Sequence[object], is_one_of_several: bool, in_study: bool, log: Log
 ) -> Naming:
-    """``periods`` has the time of each entry.
+    """The component and the series of each entry. ``periods`` has the time of each entry.
 
     In a study, headings are the series' names as they stand.
     """
-    keys = list(dict.fromkeys(entry.names for entry in table.entries))
-    counts = [len({key[index] for key in keys}) for index in range(len(table.labels))]
-    kept = _useful_labels(table, periods, keys, counts, log)
-    component, series = _roles(table, kept, counts, is_one_of_several)
-    heading = next((i for i, label in enumerate(table.labels) if label.role is Role.HEADING), None)
-    headings = list(dict.fromkeys(key[heading] for key in keys)) if heading is not None else []
-    measure = "" if in_study else _measure(headings)
-    is_one_quantity = len(headings) == 1 and quantity_named_in(headings[0]) not in (
-        None,
-        Quantity.RATIO,
-        Quantity.LOSSES,
-    )
-    if is_one_quantity and not in_study:
-        measure = measure or headings[0]
-    _check_names(table, component + series, log)
+    all_names = list(dict.fromkeys(entry.names for entry in table.entries))
+    name_counts = [len({names[index] for names in all_names}) for index in range(len(table.labels))]
+    useful = _useful_labels(table, periods, all_names, name_counts, log)
+    component_labels, series_labels = _roles(table, useful, name_counts, is_one_of_several)
+    used_labels = component_labels + series_labels
+    _check_names(table, used_labels, log)
 
-    sheet = table.grid.sheet
-    fallback = table.name or (
-        sheet if is_one_of_several or not _DEFAULT_SHEET.fullmatch(sheet) else UNNAMED
-    )
+    heading_label = next(iter(table.having(Role.HEADING)), None)
+    measure = ""
+    if heading_label is not None and not in_study:
+        headings = list(dict.fromkeys(names[heading_label] for names in all_names))
+        measure = _shared_measure(headings) or _lone_quantity(headings)
 
-    def joined(key: tuple[str, ...], indexes: list[int]) -> str:
-        """A row with no finer name of its own, such as a region's among its states', goes by the
-        name before.
-        """
-        parts = [
-            series_name(measure, key[i]) if measure and i == heading else key[i] for i in indexes
-        ]
-        return " / ".join(filter(None, parts)) or (_name_before(key, indexes[0]) if indexes else "")
+    def joined(names: LabelNames, indexes: list[int]) -> str:
+        parts = []
+        for index in indexes:
+            if measure and index == heading_label:
+                parts.append(series_name(measure, names[index]))
+            else:
+                parts.append(names[index])
+        if indexes and not any(parts):
+            # A row with no finer name, such as a region's among its states', goes by the name
+            # before.
+            return _name_before(names, indexes[0])
+        return " / ".join(filter(None, parts))
 
-    names = {
-        key: (joined(key, component) or fallback, joined(key, series) or "Value") for key in keys
-    }
+    default_component = _default_component(table, is_one_of_several)
+    component_and_series = {}
+    for names in all_names:
+        component = joined(names, component_labels) or default_component
+        series = joined(names, series_labels) or "Value"
+        component_and_series[names] = (component, series)
     unused = [
         label
         for index, label in enumerate(table.labels)
-        if label.column and index not in component + series
+        if label.column and index not in used_labels
     ]
-    return Naming(names, measure, unused)
+    return Naming(component_and_series, measure, unused)
 
 
-def _name_before(names: tuple[str, ...], index: int) -> str:
+def _default_component(table: TableLayout, is_one_of_several: bool) -> str:
+    """The component's name where no label gives one."""
+    if table.name:
+        return table.name
+    if _DEFAULT_SHEET.fullmatch(table.grid.sheet) and not is_one_of_several:
+        return UNNAMED
+    return table.grid.sheet
+
+
+def _name_before(names: LabelNames, index: int) -> str:
+    """The nearest name to the left that is not blank."""
     return next(filter(None, reversed(names[:index])), "")
 
 
 def _useful_labels(
     table: TableLayout,
     periods: Sequence[object],
-    keys: list[tuple[str, ...]],
-    counts: list[int],
+    all_names: list[LabelNames],
+    name_counts: list[int],
     log: Log,
 ) -> list[int]:
     """A title or a stray text column names something only where periods would repeat without it."""
 
-    def distinct(indexes: list[int]) -> int:
-        short = {key: tuple(key[index] for index in indexes) for key in keys}
-        return len(
-            {
-                (short[entry.names], period)
-                for entry, period in zip(table.entries, periods, strict=True)
-            }
-        )
+    def figures_told_apart_by(indexes: list[int]) -> int:
+        shortened = {names: tuple(names[index] for index in indexes) for names in all_names}
+        entry_names = (shortened[entry.names] for entry in table.entries)
+        return len(set(zip(entry_names, periods, strict=True)))
 
-    kept = list(range(len(table.labels)))
+    def is_needed(index: int, beside: list[int]) -> bool:
+        return figures_told_apart_by(beside) != figures_told_apart_by([*beside, index])
+
+    useful = list(range(len(table.labels)))
     for index, label in reversed(list(enumerate(table.labels))):
-        others = [table for table in kept if table != index]
+        others = [other for other in useful if other != index]
+        has_one_name = name_counts[index] == 1
         if label.role is Role.SECTION:
             # Two titled tables of the same periods are two components, even if their series differ.
-            rest = [other for other in others if table.labels[other].role is not Role.HEADING]
-            if counts[index] == 1 or distinct(rest) == distinct([*rest, index]):
-                kept = others
-                _warn_of_joined_sections(table, index, rest, log)
-        elif label.role is Role.DOUBTFUL and distinct(others) == distinct(kept):
-            if counts[index] == 1 and label.heading in vocabulary.LIKELY_COMPONENT:
+            beside = [other for other in others if table.labels[other].role is not Role.HEADING]
+            if has_one_name or not is_needed(index, beside):
+                useful = others
+                _warn_of_joined_sections(table, index, beside, log)
+        elif label.role is Role.DOUBTFUL and not is_needed(index, others):
+            if has_one_name and label.heading in vocabulary.LIKELY_COMPONENT:
                 continue
-            kept = others
+            useful = others
             what = f"'{label.heading}'" if label.heading else "This column"
             remedy = "To name the series by it, give it to --series-column."
-            log.warn(
-                f"{what} holds no figures, and is not read. {remedy}",
-                table.grid.place(column=label.column),
-            )
-    return kept
+            place = table.grid.place(column=label.column)
+            log.warn(f"{what} holds no figures, and is not read. {remedy}", place)
+    return useful
 
 
 def _warn_of_joined_sections(table: TableLayout, index: int, others: list[int], log: Log) -> None:
@@ -122,96 +132,114 @@ def _warn_of_joined_sections(table: TableLayout, index: int, others: list[int], 
 
     The user may have meant two.
     """
-    titles: dict[tuple[str, ...], dict[str, None]] = {}
-    for entry in table.entries:
-        titles.setdefault(tuple(entry.names[other] for other in others), {})[entry.names[index]] = (
-            None
-        )
-    joined = next((list(title) for title in titles.values() if len(title.keys() - {""}) > 1), None)
     is_over_columns = table.runs_down and table.labels[index + 1].role is Role.HEADING
-    if joined and not is_over_columns:
-        text = f"The rows under {listed(filter(None, joined), 4)} are read as one run of periods."
-        log.warn(
-            f"{text} To keep them apart, name them in a column headed Component.",
-            table.grid.place(),
-        )
+    if is_over_columns:
+        return
+    titles_by_series: dict[LabelNames, dict[str, None]] = {}
+    for entry in table.entries:
+        series = tuple(entry.names[other] for other in others)
+        titles_in_order = titles_by_series.setdefault(series, {})
+        titles_in_order[entry.names[index]] = None
+    for titles_in_order in titles_by_series.values():
+        titles = [title for title in titles_in_order if title]
+        if len(titles) > 1:
+            text = f"The rows under {listed(titles, 4)} are read as one run of periods."
+            remedy = "To keep them apart, name them in a column headed Component."
+            log.warn(f"{text} {remedy}", table.grid.place())
+            return
 
 
 def _roles(
-    table: TableLayout, kept: list[int], counts: list[int], is_one_of_several: bool
+    table: TableLayout, useful: list[int], name_counts: list[int], is_one_of_several: bool
 ) -> tuple[list[int], list[int]]:
-    """The labels that name the component, and those that name the series.
-
-    A label with one name throughout is passed over where others do the naming. Of two labels with
-    no role of their own, the one with fewer names is the component. A table that is one of several
-    is a component already.
-    """
+    """The labels that name the component, and those that name the series."""
 
     def having(*roles: Role) -> list[int]:
-        return [index for index in kept if table.labels[index].role in roles]
+        return [index for index in useful if table.labels[index].role in roles]
 
-    component, series = having(Role.COMPONENT, Role.SECTION), having(Role.SERIES)
-    free, headings = having(Role.EITHER, Role.DOUBTFUL), having(Role.HEADING)
-    wide = [index for index in headings if counts[index] > 1]
-    likely = [index for index in free if table.labels[index].heading in vocabulary.LIKELY_COMPONENT]
-    varying = [index for index in free if counts[index] > 1]
-    if len(component + series + varying + wide) + (is_one_of_several and not likely) >= 2:
-        free = varying
-    if not component and (not is_one_of_several or set(likely) & set(free)):
-        if free and len(series + free + wide) > 1:
-            component = [min(free, key=counts.__getitem__)]
-        elif free and headings and likely:
-            component = free
-        elif series and wide:
-            component = wide
-    return component, [
-        index for index in sorted(series + free + wide) if index not in component
-    ] or headings
+    component = having(Role.COMPONENT, Role.SECTION)
+    series = having(Role.SERIES)
+    undecided = having(Role.EITHER, Role.DOUBTFUL)
+    headings = having(Role.HEADING)
+    varying_headings = [index for index in headings if name_counts[index] > 1]
+    varying_undecided = [index for index in undecided if name_counts[index] > 1]
+    likely_components = [
+        index for index in undecided if table.labels[index].heading in vocabulary.LIKELY_COMPONENT
+    ]
+
+    # A label with one name throughout is passed over where others do the naming. A table that is
+    # one of several is a component already.
+    sources_of_names = len(component + series + varying_undecided + varying_headings)
+    if is_one_of_several and not likely_components:
+        sources_of_names += 1
+    if sources_of_names >= 2:
+        undecided = varying_undecided
+
+    has_likely_component = any(index in undecided for index in likely_components)
+    if not component and (has_likely_component or not is_one_of_several):
+        if undecided and len(series + undecided + varying_headings) > 1:
+            # Of labels with no role of their own, the one with the fewest names is the component.
+            component = [min(undecided, key=lambda index: name_counts[index])]
+        elif undecided and headings and likely_components:
+            component = undecided
+        elif series and varying_headings:
+            component = varying_headings
+
+    candidates = sorted(series + undecided + varying_headings)
+    series = [index for index in candidates if index not in component]
+    return component, series or headings
 
 
-def _measure(headings: list[str]) -> str:
-    """The 'Loss Ratio' of 'Loss Ratio (Incur)' and 'Loss Ratio Average (Pd & Inc)', or of a lone
-    heading.
+def _shared_measure(headings: list[str]) -> str:
+    """The 'Loss Ratio' of 'Loss Ratio (Incur)' and 'Loss Ratio Average (Pd & Inc)'.
+
+    A lone heading may be a measure too.
     """
     words = list(commonprefix([heading.split() for heading in headings]))
     while words and " ".join(words) not in vocabulary.MEASURE:
         words.pop()
     measure = " ".join(words)
-    if not all(heading.endswith(")") for heading in headings) and headings != [measure]:
+    all_end_in_brackets = all(heading.endswith(")") for heading in headings)
+    if not all_end_in_brackets and headings != [measure]:
         return ""
-    return (
-        measure
-        if len({series_name(measure, heading) for heading in headings}) == len(headings)
-        else ""
-    )
+    short_names = {series_name(measure, heading) for heading in headings}
+    return measure if len(short_names) == len(headings) else ""
+
+
+def _lone_quantity(headings: list[str]) -> str:
+    """The only heading, if it names a quantity other than a ratio or losses."""
+    if len(headings) != 1:
+        return ""
+    if quantity_named_in(headings[0]) in (None, Quantity.RATIO, Quantity.LOSSES):
+        return ""
+    return headings[0]
 
 
 def _check_names(table: TableLayout, indexes: list[int], log: Log) -> None:
-    first = {entry.names: entry for entry in reversed(table.entries)}
+    """A name that is missing or too long is a problem."""
+    first_entries = {entry.names: entry for entry in reversed(table.entries)}
+
+    def may_be_blank(index: int) -> bool:
+        """A finer name may, such as a state, if each such row has a name before it."""
+        label = table.labels[index]
+        is_finer = label.role is not Role.COMPONENT and (label.column or index - 1 in indexes)
+        if not is_finer:
+            return False
+        return all(_name_before(names, index) for names in first_entries if not names[index])
+
     for index in indexes:
         label = table.labels[index]
-        for name, entry in {names[index]: entry for names, entry in first.items()}.items():
+        entry_by_name = {names[index]: entry for names, entry in first_entries.items()}
+        for name, entry in entry_by_name.items():
             place = table.grid.place(entry.row, label.column or entry.column)
-            is_finer = label.role is not Role.COMPONENT and (label.column or index - 1 in indexes)
-            if (
-                not name
-                and is_finer
-                and all(_name_before(names, index) for names in first if not names[index])
-            ):
+            if len(name) > limits.NAME_LENGTH:
+                fault = f"The name '{name[:30]}...' is over {limits.NAME_LENGTH} characters."
+                log.problem(f"{fault} Shorten it.", place)
+            elif name or may_be_blank(index):
                 continue
-            if not name and label.role is Role.SECTION:
-                log.problem(
-                    "The table that starts here has no title, as the others do. "
-                    "Put its name above it.",
-                    place,
-                )
-            elif not name:
-                log.problem(
-                    "This row has no name here. Type the name of its component or series.", place
-                )
-            elif len(name) > limits.NAME_LENGTH:
-                log.problem(
-                    f"The name '{name[:30]}...' is over {limits.NAME_LENGTH} characters. "
-                    "Shorten it.",
-                    place,
-                )
+            elif label.role is Role.SECTION:
+                fault = "The table that starts here has no title, as the others do."
+                log.problem(f"{fault} Put its name above it.", place)
+            else:
+                fault = "This row has no name here."
+                log.problem(f"{fault} Type the name of its component or series.", place)

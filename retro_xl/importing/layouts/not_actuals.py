@@ -1,6 +1,4 @@
-"""Tells the periods whose figures are no actuals: those projected, budgeted or estimated, and parts
-of a year.
-"""
+"""Tells which periods are no actuals: the projected, budgeted or estimated, and parts of a year."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,6 +7,7 @@ from retro_xl.importing import vocabulary
 from retro_xl.study.period_labels import DATE, Stamp
 
 WHOLE_YEAR = "a whole year among its parts"
+PART_OF_A_YEAR = "only part of a year"
 _LETTERS = {"e": "an estimate", "p": "projected or provisional", "f": "a forecast", "b": "a budget"}
 
 
@@ -20,10 +19,14 @@ def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int
     ultimate'.
     """
     marked = {}
-    for index, (label, status) in enumerate(zip(stamps, statuses, strict=True)):
-        if reason := _by_words(label.remark) or _by_words(status) or _by_letter(label.remark):
+    for index, (stamp, status) in enumerate(zip(stamps, statuses, strict=True)):
+        reason = _by_words(stamp.remark) or _by_words(status) or _by_letter(stamp.remark)
+        if reason:
             marked[index] = reason
-    return _odd_lengths(stamps) | (marked if len(marked) < len(stamps) else {})
+    reasons = _odd_lengths(stamps)
+    if len(marked) < len(stamps):
+        reasons.update(marked)
+    return reasons
 
 
 def lengths_of(stamps: Sequence[Stamp]) -> list[int]:
@@ -32,7 +35,8 @@ def lengths_of(stamps: Sequence[Stamp]) -> list[int]:
     A date counts as a month, unless all are such as 2011-12.
     """
     are_split_years = all(stamp.may_be_split for stamp in stamps if stamp.step == DATE)
-    return [stamp.step or (12 if are_split_years else 1) for stamp in stamps]
+    length_of_a_date = 12 if are_split_years else 1
+    return [stamp.step or length_of_a_date for stamp in stamps]
 
 
 def _by_words(text: str) -> str:
@@ -48,32 +52,41 @@ def _by_letter(remark: str) -> str:
 
 def _odd_lengths(stamps: Sequence[Stamp]) -> dict[int, str]:
     """A part of a year after whole years, and whole years among their own parts."""
-    years = [stamp for stamp in stamps if stamp.step == 12]
-    parts = [stamp for stamp in stamps if stamp.step != 12 and not stamp.may_be_split]
     if any(stamp.is_decimal for stamp in stamps):
         # Among 2024.25 and 2024.5, 2024 is the first quarter.
         return {}
-    if years and parts:
-        whole, parted = ({stamp.year for stamp in of_kind} for of_kind in (years, parts))
-        if len(years) > len(parts) and min(parted) > max(whole):
-            return {
-                index: "only part of a year"
-                for index, stamp in enumerate(stamps)
-                if stamp.step != 12
-            }
-        if len(parts) > len(years) and whole <= parted and len({part.step for part in parts}) == 1:
-            return {index: WHOLE_YEAR for index, stamp in enumerate(stamps) if stamp.step == 12}
-    elif parts and all(part.step == DATE and not part.number for part in parts):
-        # Dates that are a year apart, but for the last.
-        dates = {(part.year, _month(part)) for part in parts}
-        months, last = Counter(month for _, month in dates), max(dates)
-        if len(dates) > 3 and len(months) == 2 and months[last[1]] == 1:
-            return {
-                index: "only part of a year"
-                for index, stamp in enumerate(stamps)
-                if (stamp.year, _month(stamp)) == last
-            }
+    wholes = [stamp for stamp in stamps if stamp.step == 12]
+    parts = [stamp for stamp in stamps if stamp.step != 12 and not stamp.may_be_split]
+    if not parts:
+        return {}
+    if not wholes:
+        return _early_last_date(stamps, parts)
+
+    whole_years = {stamp.year for stamp in wholes}
+    years_in_parts = {stamp.year for stamp in parts}
+    if len(wholes) > len(parts) and min(years_in_parts) > max(whole_years):
+        return {index: PART_OF_A_YEAR for index, stamp in enumerate(stamps) if stamp.step != 12}
+    parts_have_one_length = len({part.step for part in parts}) == 1
+    if len(parts) > len(wholes) and whole_years <= years_in_parts and parts_have_one_length:
+        return {index: WHOLE_YEAR for index, stamp in enumerate(stamps) if stamp.step == 12}
     return {}
+
+
+def _early_last_date(stamps: Sequence[Stamp], parts: Sequence[Stamp]) -> dict[int, str]:
+    """The last of several dates that are otherwise a year apart."""
+    if not all(part.step == DATE and not part.number for part in parts):
+        return {}
+    dates = {(part.year, _month(part)) for part in parts}
+    dates_per_month = Counter(month for _, month in dates)
+    last_year, last_month = max(dates)
+    only_the_last_differs = len(dates_per_month) == 2 and dates_per_month[last_month] == 1
+    if len(dates) <= 3 or not only_the_last_differs:
+        return {}
+    return {
+        index: PART_OF_A_YEAR
+        for index, stamp in enumerate(stamps)
+        if stamp.year == last_year and _month(stamp) == last_month
+    }
 
 
 def _month(date: Stamp) -> int:

@@ -16,6 +16,15 @@ from retro_xl.study.periods import MONTHS, UNITS, Calendar, NamedBy, month_named
 
 _MONTH_END = 28
 """A date on this day or later is taken for the end of its month."""
+_JANUARY = 0
+_DECEMBER = 11
+_MONTH_FIRST = 0
+_DAY_FIRST = -1
+"""Where each reading of a date such as 3/4/2019 stands in a stamp's months and days."""
+_HALF_MONTH_TOLERANCE = 0.13
+"""How far a fraction of a year, such as the rounded .08 of February, may be from a half month."""
+_EARLIEST_SHORT_YEAR = 50
+"""Two-digit years that start at this or later start in the 1900s."""
 
 
 class PeriodHints(NamedTuple):
@@ -33,11 +42,9 @@ class Doubt(NamedTuple):
     text: str
     remedy: str
     changes_the_fits: bool = False
-    is_settled: bool = False
-    """True if the reading follows a setting or a fixed rule, so that the user is only
-    told of it.
-    """
     """False if only the midpoints hang on it."""
+    is_settled: bool = False
+    """True if the reading follows a setting or a fixed rule, so the user is only told of it."""
 
 
 class Unreadable(ValueError):
@@ -56,9 +63,7 @@ class PeriodColumn(NamedTuple):
     periods: list[int]
     calendar: Calendar
     says_basis: bool
-    """True if the heading or the labels name the basis, or say that the periods are no policy
-    periods.
-    """
+    """True if the heading or the labels name the basis, or rule out policy periods."""
     doubts: list[Doubt]
 
 
@@ -69,30 +74,38 @@ def read_periods(
     stamps: Sequence[Stamp], heading: str = "", period_hints: PeriodHints = NO_PERIOD_HINTS
 ) -> PeriodColumn:
     reader = _Reader(f"{heading} {stamps[0].prefix}".strip(), period_hints)
-    if are_short_numbers(stamps) and (unit := vocabulary.unit_counted_by(heading)):
-        remedy = (
-            f"Write each with its year, like {'2019Q3' if unit == 'quarter' else '2019-07'}, or "
-            "add a Year column"
-        )
-        raise Unreadable(
-            0, f"is a number under '{heading}', and says nothing of its year. {remedy}"
-        )
+    if are_short_numbers(stamps):
+        _refuse_counted_parts(heading)
     stamps = reader.with_numbers_settled(stamps)
     years = _full_years([stamp.year for stamp in stamps])
-    if all(stamp.step == 12 or (stamp.may_be_split and stamp.step == DATE) for stamp in stamps):
-        periods, calendar = [year * 12 for year in years], reader.of_years(stamps)
+    if all(map(_names_a_whole_year, stamps)):
+        periods = [year * 12 for year in years]
+        calendar = reader.of_years(stamps)
     else:
         periods, calendar = reader.of_months(stamps, years)
     basis = reader.basis(calendar)
-    return PeriodColumn(
-        periods, replace(calendar, basis=basis or calendar.basis), bool(basis), reader.doubts
-    )
+    if basis:
+        calendar = replace(calendar, basis=basis)
+    return PeriodColumn(periods, calendar, says_basis=bool(basis), doubts=reader.doubts)
+
+
+def _refuse_counted_parts(heading: str) -> None:
+    """1, 2, 3 under a heading such as Month are no years."""
+    unit = vocabulary.unit_counted_by(heading)
+    if unit:
+        example = "2019Q3" if unit == "quarter" else "2019-07"
+        fault = f"is a number under '{heading}', and says nothing of its year."
+        remedy = f"Write each with its year, like {example}, or add a Year column"
+        raise Unreadable(0, f"{fault} {remedy}")
+
+
+def _names_a_whole_year(stamp: Stamp) -> bool:
+    """True for 2019, and for 2019-20."""
+    return stamp.step == 12 or (stamp.may_be_split and stamp.step == DATE)
 
 
 def are_short_numbers(stamps: Sequence[Stamp]) -> bool:
-    """True for labels such as 1, 2, 3 or 98, 99, 00, which are years only if they count nothing
-    else.
-    """
+    """True for labels such as 1, 2, 3 or 98, 99, 00, which may count something other than years."""
     return all(
         stamp.year < 100 and stamp.step == 12 and not stamp.may_be_split and not stamp.prefix
         for stamp in stamps
@@ -107,16 +120,18 @@ class _Reader:
     doubts: list[Doubt] = field(default_factory=list)
 
     def basis(self, calendar: Calendar) -> str:
-        """Periods that are known by when they end are no policy periods, unless the
-        words say so.
-        """
+        """Periods that are known by their end are no policy periods, unless the words say so."""
         named = vocabulary.basis_in_heading(self.words)
+        if named:
+            return named
         is_by_its_end = (
             calendar.is_rolling
             or calendar.named_by is NamedBy.END
             or self.words in vocabulary.ENDING
         )
-        return named or ("calendar" if is_by_its_end or self.words in vocabulary.FISCAL else "")
+        if is_by_its_end or self.words in vocabulary.FISCAL:
+            return "calendar"
+        return ""
 
     def with_numbers_settled(self, stamps: Sequence[Stamp]) -> Sequence[Stamp]:
         """Decide what the 1 of 2020-1, 2020.1 or 202001 counts."""
@@ -126,25 +141,25 @@ class _Reader:
             return stamps
         numbers = {int(stamp.number) for stamp in stamps}
         step = self.period_hints.step or vocabulary.step_named_in(self.words)
-        if step is None and len(numbers) > 1 and max(numbers) <= 4:
-            is_one_year_s_months = len({stamp.year for stamp in stamps}) == 1 and stamps[
-                0
-            ].number.startswith("0")
-            if not is_one_year_s_months:
-                step = 3 if max(numbers) > 2 else 6
-                text = f"could be a {UNITS[step]} or a month."
-                remedy = (
-                    f"It is read as a {UNITS[step]}. "
-                    f"Say which with --periods {UNITS[step]}s or --periods months."
-                )
-                self.doubts.append(Doubt(0, text, remedy, changes_the_fits=True))
+        if step is None:
+            step = self._guess_step(stamps, numbers)
         if step in (3, 6) and max(numbers) <= 12 // step:
-            as_parts = [
-                stamp._replace(step=step, may_be_split=False, may_be_a_day=False)
-                for stamp in stamps
-            ]
-            return [part._replace(months=((int(part.number) - 1) * step,)) for part in as_parts]
+            return [_as_part_of_year(stamp, step) for stamp in stamps]
         return stamps
+
+    def _guess_step(self, stamps: Sequence[Stamp], numbers: set[int]) -> int | None:
+        """Numbers that go no higher than 4 are taken for quarters or halves, with a doubt."""
+        if len(numbers) == 1 or max(numbers) > 4:
+            return None
+        is_one_year = len({stamp.year for stamp in stamps}) == 1
+        if is_one_year and stamps[0].number.startswith("0"):
+            return None  # They are its first months.
+        step = 3 if max(numbers) > 2 else 6
+        unit = UNITS[step]
+        text = f"could be a {unit} or a month."
+        remedy = f"It is read as a {unit}. Say which with --periods {unit}s or --periods months."
+        self.doubts.append(Doubt(0, text, remedy, changes_the_fits=True))
+        return step
 
     def of_years(self, stamps: Sequence[Stamp]) -> Calendar:
         """The calendar of labels that name whole years."""
@@ -154,44 +169,46 @@ class _Reader:
         if self.words in vocabulary.FISCAL and starts is None:
             return Calendar(year_starts=None, named_by=NamedBy.END)
         is_by_end = self.words in vocabulary.FISCAL or self.words in vocabulary.ENDING
-        return _years_from(starts or 0, is_by_end and self.words not in vocabulary.BEGINNING)
+        return _years_from(starts or _JANUARY, is_by_end and self.words not in vocabulary.BEGINNING)
 
     def of_months(self, stamps: Sequence[Stamp], years: list[int]) -> tuple[list[int], Calendar]:
         """The periods and the calendar of dates, and of labels that name a part of a year."""
         if stamps[0].may_be_a_day:
             text = f"could be {MONTHS[stamps[0].months[0]]} {years[0]} or a day of that month."
             remedy = (
-                "It is read as the first. If the years are lost, type the months again with "
-                "four-digit years."
+                "It is read as the first. "
+                "If the years are lost, type the months again with four-digit years."
             )
             self.doubts.append(Doubt(0, text, remedy, changes_the_fits=True))
         months, days = _months_and_days(stamps, years)
         step = _step(stamps, months)
         if step == 12:
             return self._of_annual_dates(months, days)
-        is_rolling = (
-            self.words in vocabulary.ROLLING
-            if self.period_hints.is_rolling is None
-            else self.period_hints.is_rolling
-        )
-        if self.period_hints.is_rolling is None and self.words in vocabulary.YEAR_BEGINNING:
+
+        is_rolling = self._is_rolling(step)
+        calendar = Calendar(step, is_rolling=is_rolling)
+        are_dates = all(stamp.step == DATE for stamp in stamps)
+        if not are_dates:
+            calendar = self._of_fiscal_parts(calendar, stamps)
+        elif step > 1:
+            months = self._as_last_months(months, days)
+            end = self._off_cycle_end(months[0] % step, step, days, is_rolling)
+            if end:
+                return months, replace(calendar, named_by=end, is_off_cycle=True)
+        first_months = [month - month % step for month in months]
+        return first_months, calendar
+
+    def _is_rolling(self, step: int) -> bool:
+        """True if each label stands for the year that ends with it."""
+        if self.period_hints.is_rolling is not None:
+            return self.period_hints.is_rolling
+        if self.words in vocabulary.YEAR_BEGINNING:
+            fault = f"begins a year, but the labels are a {UNITS[step]} apart."
             remedy = (
                 "Label each by the period that it ends in; or, if they are no years, set rolling=no"
             )
-            raise Unreadable(
-                0, f"begins a year, but the labels are a {UNITS[step]} apart. {remedy}"
-            )
-        are_dates = all(stamp.step == DATE for stamp in stamps)
-        if are_dates and step > 1:
-            months = self._as_last_months(months, days)
-            if end := self._off_cycle_end(months[0] % step, step, days, is_rolling):
-                return months, Calendar(
-                    step, is_rolling=is_rolling, named_by=end, is_off_cycle=True
-                )
-        calendar = Calendar(step, is_rolling=is_rolling)
-        if not are_dates:
-            calendar = self._of_fiscal_parts(calendar, stamps)
-        return [month - month % step for month in months], calendar
+            raise Unreadable(0, f"{fault} {remedy}")
+        return self.words in vocabulary.ROLLING
 
     def _of_fiscal_parts(self, calendar: Calendar, stamps: Sequence[Stamp]) -> Calendar:
         """The first quarter of a fiscal year that starts in July is July to September.
@@ -203,36 +220,40 @@ class _Reader:
             return calendar
         if any(stamp.may_be_split for stamp in stamps):
             return replace(calendar, year_starts=starts, named_by=NamedBy.BOTH)
-        if self.words in vocabulary.FISCAL and starts != 0:
+        if self.words in vocabulary.FISCAL and starts != _JANUARY:
             return replace(calendar, year_starts=starts, named_by=NamedBy.END)
         return calendar
 
     def _of_annual_dates(self, months: list[int], days: list[int]) -> tuple[list[int], Calendar]:
+        """The periods and the calendar of dates that are a year apart."""
         months = self._as_last_months(months, days)
-        month, starts = months[0] % 12, self.period_hints.year_starts
-        is_end = self.words in vocabulary.ENDING or (month + 1) % 12 == starts
+        month = months[0] % 12
+        next_month = (month + 1) % 12
+        starts = self.period_hints.year_starts
+        is_end = self.words in vocabulary.ENDING or next_month == starts
         is_start = self.words in vocabulary.BEGINNING or month == starts
-        if not is_end and not is_start and starts is None and month not in (0, 11):
+        nothing_says = not is_end and not is_start and starts is None
+        if nothing_says and month not in (_JANUARY, _DECEMBER):
             is_end = min(days) >= _MONTH_END
-            reading = f"the year that ends in {MONTHS[month]}" if is_end else "its calendar year"
-            other = (
-                "January, if it is a calendar year"
-                if is_end
-                else f"{MONTHS[month]}, if the year begins then"
-            )
-            self.doubts.append(
-                Doubt(0, f"is read as {reading}.", f"To change that, set year_starts={other}.")
-            )
-        implied = (month + 1) % 12 if is_end else month if is_start else None
-        return [month - month % 12 for month in months], _years_from(
-            self._year_starts(implied) or 0, is_end
-        )
+            self.doubts.append(_doubt_of_annual_date(month, is_end))
+
+        if is_end:
+            implied_start = next_month
+        elif is_start:
+            implied_start = month
+        else:
+            implied_start = None
+        first_month = self._year_starts(implied_start) or _JANUARY
+        januaries = [month - month % 12 for month in months]
+        return januaries, _years_from(first_month, is_end)
 
     def _as_last_months(self, months: list[int], days: list[int]) -> list[int]:
         """A period that is said to end on 1 July has June for its last month."""
-        if self.words not in vocabulary.ENDING or set(days) != {1} or months[0] % 3:
+        are_first_days_of_quarters = set(days) == {1} and months[0] % 3 == 0
+        if self.words not in vocabulary.ENDING or not are_first_days_of_quarters:
             return months
-        last, named = MONTHS[(months[0] - 1) % 12], MONTHS[months[0] % 12]
+        named = MONTHS[months[0] % 12]
+        last = MONTHS[(months[0] - 1) % 12]
         remedy = f"If the period takes in {named}, date it at the end of that month."
         self.doubts.append(Doubt(0, f"is read as the end of {last}.", remedy, is_settled=True))
         return [month - 1 for month in months]
@@ -244,109 +265,147 @@ class _Reader:
 
         ``position`` is that of the date's month within a calendar quarter or half, from 0.
         """
-        end = NamedBy.END if is_rolling or self.words in vocabulary.ENDING else None
-        end = end or (NamedBy.START if self.words in vocabulary.BEGINNING else None)
+        end: NamedBy | None
+        if is_rolling or self.words in vocabulary.ENDING:
+            end = NamedBy.END
+        elif self.words in vocabulary.BEGINNING:
+            end = NamedBy.START
+        else:
+            end = self._guess_end(position, step, days)
+        position_on_cycle = step - 1 if end is NamedBy.END else 0
+        return None if position == position_on_cycle else end
+
+    def _guess_end(self, position: int, step: int, days: list[int]) -> NamedBy | None:
+        """Where the heading does not say which end a date names, its day of the month may."""
         is_month_end = min(days) >= _MONTH_END
-        if end is None and position != step - 1 and (position or is_month_end):
-            unit = UNITS[step]
-            if is_month_end or set(days) == {1}:
-                end = NamedBy.END if is_month_end else NamedBy.START
-            reading = {NamedBy.END: f"the end of a {unit}", NamedBy.START: f"the start of a {unit}"}
-            text = f"is read as {reading[end] if end else f'the calendar {unit} that it falls in'}."
-            remedy = (
-                f"To say which it is, head the periods '{unit.title()} Beginning' or "
-                f"'{unit.title()} Ending'."
-            )
-            self.doubts.append(Doubt(0, text, remedy))
-        is_on_cycle = position == (step - 1 if end is NamedBy.END else 0)
-        return None if is_on_cycle else end
+        ends_calendar_period = position == step - 1
+        starts_calendar_period = position == 0 and not is_month_end
+        if ends_calendar_period or starts_calendar_period:
+            return None
+        unit = UNITS[step]
+        if is_month_end:
+            end = NamedBy.END
+            reading = f"the end of a {unit}"
+        elif set(days) == {1}:
+            end = NamedBy.START
+            reading = f"the start of a {unit}"
+        else:
+            end = None
+            reading = f"the calendar {unit} that it falls in"
+        headings = f"'{unit.title()} Beginning' or '{unit.title()} Ending'"
+        remedy = f"To say which it is, head the periods {headings}."
+        self.doubts.append(Doubt(0, f"is read as {reading}.", remedy))
+        return end
 
     def _start_in_heading(self) -> int | None:
         """From 'Year Ending June 30', 'Year Beginning July' or 'Fiscal Year (July to June)'."""
-        named = [
-            month
-            for word in re.findall("[A-Za-z]+", self.words)
-            if (month := month_named(word)) is not None
-        ]
-        if len(named) == 1 and self.words in vocabulary.ENDING:
-            return (named[0] + 1) % 12
-        is_a_span = len(named) == 2 and (named[1] + 1) % 12 == named[0]
-        return named[0] if is_a_span or (named and self.words in vocabulary.BEGINNING) else None
+        words = re.findall("[A-Za-z]+", self.words)
+        months = [month for month in map(month_named, words) if month is not None]
+        if not months:
+            return None
+        if len(months) == 1 and self.words in vocabulary.ENDING:
+            return (months[0] + 1) % 12
+        spans_a_year = len(months) == 2 and (months[1] + 1) % 12 == months[0]
+        if spans_a_year or self.words in vocabulary.BEGINNING:
+            return months[0]
+        return None
 
     def _year_starts(self, implied: int | None) -> int | None:
+        """The year's first month: the setting's, or else the one that the labels imply."""
         starts = self.period_hints.year_starts
-        if starts is not None and implied not in (None, starts):
-            text = f"seems to be of a year that starts in {MONTHS[implied or 0]}."
+        if starts is None:
+            return implied
+        if implied is not None and implied != starts:
+            text = f"seems to be of a year that starts in {MONTHS[implied]}."
             remedy = f"The setting Year starts says {MONTHS[starts]}, and is followed."
             self.doubts.append(Doubt(0, text, remedy, is_settled=True))
-        return implied if starts is None else starts
+        return starts
 
 
 def _years_from(first_month: int, is_named_by_end: bool) -> Calendar:
-    return Calendar(
-        year_starts=first_month,
-        named_by=NamedBy.END if first_month and is_named_by_end else NamedBy.START,
-    )
+    if is_named_by_end and first_month != _JANUARY:
+        return Calendar(year_starts=first_month, named_by=NamedBy.END)
+    return Calendar(year_starts=first_month, named_by=NamedBy.START)
+
+
+def _doubt_of_annual_date(month: int, is_end: bool) -> Doubt:
+    if is_end:
+        reading = f"the year that ends in {MONTHS[month]}"
+        other_start = "January, if it is a calendar year"
+    else:
+        reading = "its calendar year"
+        other_start = f"{MONTHS[month]}, if the year begins then"
+    return Doubt(0, f"is read as {reading}.", f"To change that, set year_starts={other_start}.")
+
+
+def _as_part_of_year(stamp: Stamp, step: int) -> Stamp:
+    """2020-2 as the second quarter, or the second half."""
+    first_month = (int(stamp.number) - 1) * step
+    return stamp._replace(step=step, months=(first_month,), may_be_split=False, may_be_a_day=False)
 
 
 def _with_decimals_settled(stamps: Sequence[Stamp]) -> list[Stamp]:
-    """2019.25 is a quarter into its year. 2019.2 is its second part, and 2019.02 its
-    second month.
-    """
-    digits = [stamp.number if stamp.is_decimal else "0" for stamp in stamps]
-    half_months = [float(f"0.{stamp}") * 24 for stamp in digits]
-    if all(abs(stamp - round(stamp)) < 0.13 for stamp in half_months):
-        months = (round(stamp) // 2 for stamp in half_months)
+    """2019.25 is a quarter into its year. 2019.2 is its second part, 2019.02 its second month."""
+    decimals = [stamp.number if stamp.is_decimal else "0" for stamp in stamps]
+    half_months = [float(f"0.{digits}") * 24 for digits in decimals]
+    are_fractions = all(abs(count - round(count)) < _HALF_MONTH_TOLERANCE for count in half_months)
+    if are_fractions:
+        months = [round(count) // 2 for count in half_months]
         return [
             Stamp(stamp.year, DATE, (month,)) for stamp, month in zip(stamps, months, strict=True)
         ]
-    if any(stamp.startswith("0") for stamp in digits):
+
+    if any(digits.startswith("0") for digits in decimals):
         # As a number, 2019.10 has lost its last zero.
-        digits = [stamp.ljust(2, "0") for stamp in digits]
-    for index, digit_stamp in enumerate(digits):
-        if not 1 <= int(digit_stamp) <= 12:
-            raise Unreadable(
-                index, "is no quarter or month, nor a fraction of a year. Write it like 2019Q3"
-            )
-    return [
-        Stamp(stamp.year, DATE, (int(as_digits) - 1,), number=as_digits)
-        for stamp, as_digits in zip(stamps, digits, strict=True)
-    ]
+        decimals = [digits.ljust(2, "0") for digits in decimals]
+    settled = []
+    for index, (stamp, digits) in enumerate(zip(stamps, decimals, strict=True)):
+        if not 1 <= int(digits) <= 12:
+            fault = "is no quarter or month, nor a fraction of a year."
+            raise Unreadable(index, f"{fault} Write it like 2019Q3")
+        settled.append(Stamp(stamp.year, DATE, (int(digits) - 1,), number=digits))
+    return settled
 
 
-def _months_and_days(stamps: Sequence[Stamp], years: list[int]) -> tuple[list[int], list[int]]:
-    """Each label's month, counted from year 0, and its day.
+class _Dates(NamedTuple):
+    months: list[int]
+    """Counted from year 0."""
+    days: list[int]
 
-    Dates are all month first, or all day first.
-    """
+
+def _months_and_days(stamps: Sequence[Stamp], years: list[int]) -> _Dates:
+    """Each label's month and day. Dates are all month first, or all day first."""
     readings = []
-    for which in (0, -1):
-        if all(stamp.months[which] >= 0 for stamp in stamps):
+    for order in (_MONTH_FIRST, _DAY_FIRST):
+        if all(stamp.months[order] >= 0 for stamp in stamps):
             months = [
-                year * 12 + stamp.months[which] for year, stamp in zip(years, stamps, strict=True)
+                year * 12 + stamp.months[order] for year, stamp in zip(years, stamps, strict=True)
             ]
-            readings.append((months, [stamp.days[which] for stamp in stamps]))
+            readings.append(_Dates(months, [stamp.days[order] for stamp in stamps]))
     if not readings:
-        index = next(index for index, stamp in enumerate(stamps) if stamp.months[0] < 0)
-        raise Unreadable(
-            index, "is not written like the other dates. Write them all year first, as 2019-09-30"
-        )
+        index = next(index for index, stamp in enumerate(stamps) if stamp.months[_MONTH_FIRST] < 0)
+        fault = "is not written like the other dates."
+        raise Unreadable(index, f"{fault} Write them all year first, as 2019-09-30")
+
     # A reading that puts different dates into one month is not the one meant.
-    most = max(len(set(months)) for months, _ in readings)
-    first, *other = [reading for reading in readings if len(set(reading[0])) == most]
+    most_months = max(len(set(reading.months)) for reading in readings)
+    readings = [reading for reading in readings if len(set(reading.months)) == most_months]
+    if len(readings) == 1:
+        return readings[0]
+    month_first, day_first = readings
+    if month_first.months == day_first.months:
+        return month_first
     # Dates that are a year apart have the same times under either reading.
-    if (
-        other
-        and other[0][0] != first[0]
-        and (_step(stamps, first[0]), _step(stamps, other[0][0])) != (12, 12)
-    ):
-        index = next(
-            index for index, stamp in enumerate(stamps) if stamp.months[0] != stamp.months[-1]
-        )
-        raise Unreadable(
-            index, "could have the month or the day first. Write it year first, as 2019-09-30"
-        )
-    return first
+    steps = {_step(stamps, reading.months) for reading in readings}
+    if steps == {12}:
+        return month_first
+    index = next(
+        index
+        for index, stamp in enumerate(stamps)
+        if stamp.months[_MONTH_FIRST] != stamp.months[_DAY_FIRST]
+    )
+    fault = "could have the month or the day first."
+    raise Unreadable(index, f"{fault} Write it year first, as 2019-09-30")
 
 
 def _step(stamps: Sequence[Stamp], months: list[int]) -> int:
@@ -354,27 +413,28 @@ def _step(stamps: Sequence[Stamp], months: list[int]) -> int:
 
     Dates have the longest step that their spacing allows.
     """
-    dates = sorted(
-        {month for month, stamp in zip(months, stamps, strict=True) if stamp.step == DATE}
-    )
-    spacing = math.gcd(12, *(later - earlier for earlier, later in pairwise(dates)))
-    steps = [stamp.step or (spacing if spacing in UNITS else 1) for stamp in stamps]
-    step = max(sorted(set(steps)), key=steps.count)
-    for index, gap in enumerate(steps):
-        if gap != step:
-            raise MixedLengths(
-                index, f"is a {UNITS[gap]} among {UNITS[step]}s. Keep to one kind of period"
-            )
-    return step
+    dates = {month for month, stamp in zip(months, stamps, strict=True) if stamp.step == DATE}
+    gaps = [later - earlier for earlier, later in pairwise(sorted(dates))]
+    spacing = math.gcd(12, *gaps)
+    step_of_dates = spacing if spacing in UNITS else 1
+    steps = [stamp.step or step_of_dates for stamp in stamps]
+    commonest = max(sorted(set(steps)), key=steps.count)
+    for index, step in enumerate(steps):
+        if step != commonest:
+            fault = f"is a {UNITS[step]} among {UNITS[commonest]}s."
+            raise MixedLengths(index, f"{fault} Keep to one kind of period")
+    return commonest
 
 
 def _full_years(years: list[int]) -> list[int]:
     """Two-digit years run on from the end of their widest gap, so 99 comes before 00."""
-    short = sorted({year for year in years if year < 100})
-    if not short:
+    short_years = sorted({year for year in years if year < 100})
+    if not short_years:
         return years
     if max(years) >= 100:
         return [nearest_year(year, max(years)) for year in years]
-    _, first = max(((year - before) % 100, year) for before, year in pairwise([short[-1], *short]))
-    century = 1900 if first >= 50 else 2000
-    return [century + first + (year - first) % 100 for year in years]
+    round_the_century = [short_years[-1], *short_years]
+    gaps = [((year - before) % 100, year) for before, year in pairwise(round_the_century)]
+    _, first_year = max(gaps)
+    century = 1900 if first_year >= _EARLIEST_SHORT_YEAR else 2000
+    return [century + first_year + (year - first_year) % 100 for year in years]
