@@ -7,13 +7,21 @@ from typing import NamedTuple
 from retro_xl.errors import RetroError
 from retro_xl.importing import vocabulary
 from retro_xl.importing.hints import Hints, find_column
+from retro_xl.importing.layouts.layout import any_has_full_year, is_surely_a_period
 from retro_xl.importing.numbers import is_number
 from retro_xl.spreadsheet.read.grid import Cells, Grid, Value, text_of
 from retro_xl.study.period_labels import Stamp, parse_period, period_among_words
 from retro_xl.words import column_letter, listed
 
+_SHARE_OF_MOST = 0.6
+"""The share that counts as most: of numbers that are periods, or of years that follow another."""
+_CELLS_AFTER_A_HEADING = 11
+"""A heading of periods has one among this many cells after it."""
+
 
 class Evidence(IntEnum):
+    """How surely a column or a row holds the periods, from the weakest sign to the strongest."""
+
     NONE = 0
     SHORT_YEARS = 1
     """A run such as 96, 97, 98, with no heading to say what it is."""
@@ -27,7 +35,7 @@ class Evidence(IntEnum):
 
 
 class Axis(NamedTuple):
-    down: bool
+    runs_down: bool
     lines: list[int]
     """The one column, or a row for each of several stacked tables."""
     are_headed: bool
@@ -38,83 +46,93 @@ def find_axis(grid: Grid, hints: Hints) -> Axis | None:
     """Where the periods are, by the best evidence that any column or row has."""
     columns = grid.columns()
     if hints.year_column:
-        return Axis(True, [_named_column(grid, columns, hints.year_column)], True)
-    best, down = _best(columns)
-    if best < Evidence.HEADING_AND_RUN:
-        best_across, across = _best(grid.rows)
-        if best_across > best:
-            return Axis(False, across, best_across.is_headed)
-        if best and best_across == best:
-            raise RetroError(
-                f"Both column {column_letter(down[0])} and row {across[0]} could hold the years. "
-                "Head the right one 'Year', or name the column with --year-column.",
-                grid.place(),
-            )
-    if best <= Evidence.SHORT_YEARS and (rows := _rows_of_years_among_words(grid)):
-        return Axis(False, rows, False)
-    return Axis(True, [_one_column(grid, columns, down)], best.is_headed) if best else None
+        column = _named_column(grid, columns, hints.year_column)
+        return Axis(runs_down=True, lines=[column], are_headed=True)
+
+    evidence_down, best_columns = _best(columns)
+    if evidence_down < Evidence.HEADING_AND_RUN:
+        evidence_across, best_rows = _best(grid.rows)
+        if evidence_across > evidence_down:
+            return Axis(runs_down=False, lines=best_rows, are_headed=evidence_across.is_headed)
+        if evidence_across == evidence_down and evidence_down is not Evidence.NONE:
+            letter = column_letter(best_columns[0])
+            text = f"Both column {letter} and row {best_rows[0]} could hold the years."
+            remedy = "Head the right one 'Year', or name the column with --year-column."
+            raise RetroError(f"{text} {remedy}", grid.place())
+    if evidence_down <= Evidence.SHORT_YEARS:
+        rows = _rows_of_years_among_words(grid)
+        if rows:
+            return Axis(runs_down=False, lines=rows, are_headed=False)
+    if evidence_down is Evidence.NONE:
+        return None
+    column = _one_column(grid, columns, best_columns)
+    return Axis(runs_down=True, lines=[column], are_headed=evidence_down.is_headed)
 
 
 def lone_period(part: Grid, whole: Grid) -> Axis | None:
-    """The last part of a wrapped table may have one period, under a heading that stands to its left
-    as well.
-    """
+    """The last part of a wrapped table may have one period, under a heading that is repeated."""
     for row, cells in part.rows.items():
         for column, value in cells.items():
-            heads_a_period = is_period_heading(value) and parse_period(
-                part.get(row + 1, column), is_period_cell=True
-            )
+            if not is_period_heading(value):
+                continue
+            heads_a_period = parse_period(part.get(row + 1, column), is_period_cell=True)
             if heads_a_period and list(whole.rows[row].values()).count(value) > 1:
-                return Axis(True, [column], True)
+                return Axis(runs_down=True, lines=[column], are_headed=True)
     return None
 
 
 def _rows_of_years_among_words(grid: Grid) -> list[int]:
     """Rows of headings such as 2014__Cost and 2015__Cost."""
-    found = []
+    rows = []
     for row, cells in grid.rows.items():
-        stamps = [stamp for value in cells.values() if (stamp := period_among_words(value))]
+        stamps = [stamp for stamp in map(period_among_words, cells.values()) if stamp]
         if len(set(stamps)) > 2 and _is_even(stamps):
-            found.append(row)
-    return found
+            rows.append(row)
+    return rows
 
 
 def _best(lines: dict[int, Cells]) -> tuple[Evidence, list[int]]:
-    evidence = {index: evidence_of(list(cells.values())) for index, cells in sorted(lines.items())}
+    """The best evidence among these columns or rows, and those that have it."""
+    evidence = {line: evidence_of(list(cells.values())) for line, cells in sorted(lines.items())}
     best = max(evidence.values(), default=Evidence.NONE)
-    return best, [index for index, votes in evidence.items() if votes == best]
+    return best, [line for line in evidence if evidence[line] == best]
 
 
 def evidence_of(values: list[Value]) -> Evidence:
     """How surely a column's or a row's filled cells are periods."""
-    heading = next(
-        (values.index(value) for value in dict.fromkeys(values) if is_period_heading(value)), None
-    )
-    if heading is not None and not any(
-        parse_period(value, True) for value in values[heading + 1 : heading + 12]
-    ):
-        heading = None
-    values = values if heading is None else values[heading + 1 :]
-    read = {value: parse_period(value, heading is not None) for value in set(values)}
-    stamps = [found for value in values if (found := read[value])]
-    if not stamps or len(stamps) < sum(map(is_number, values)) * 0.6:
+    heading_position = _heading_position(values)
+    is_headed = heading_position is not None
+    if heading_position is not None:
+        values = values[heading_position + 1 :]
+    stamp_of = {value: parse_period(value, is_headed) for value in set(values)}
+    stamps = [stamp for stamp in map(stamp_of.get, values) if stamp]
+    if not stamps or len(stamps) < sum(map(is_number, values)) * _SHARE_OF_MOST:
         return Evidence.NONE
-    is_full = sum(stamp.year >= 100 or stamp.step != 12 for stamp in stamps) > len(stamps) / 2
+
+    most_are_sure = sum(map(is_surely_a_period, stamps)) > len(stamps) / 2
     if not _is_even(stamps):
-        return (
-            Evidence.HEADING
-            if heading is not None and is_full and len(stamps) > 1
-            else Evidence.NONE
-        )
-    if heading is not None:
+        if is_headed and most_are_sure and len(stamps) > 1:
+            return Evidence.HEADING
+        return Evidence.NONE
+    if is_headed:
         return Evidence.HEADING_AND_RUN
-    return (
-        Evidence.EVEN_RUN
-        if is_full
-        else Evidence.SHORT_YEARS
-        if len(set(stamps)) > 3
-        else Evidence.NONE
-    )
+    if most_are_sure:
+        return Evidence.EVEN_RUN
+    if len(set(stamps)) > 3:
+        return Evidence.SHORT_YEARS
+    return Evidence.NONE
+
+
+def _heading_position(values: list[Value]) -> int | None:
+    """Where the first heading such as Year stands, if a period soon follows it."""
+    heading = next(filter(is_period_heading, dict.fromkeys(values)), None)
+    if heading is None:
+        return None
+    position = values.index(heading)
+    following = values[position + 1 : position + 1 + _CELLS_AFTER_A_HEADING]
+    if any(parse_period(value, is_period_cell=True) for value in following):
+        return position
+    return None
 
 
 def is_period_heading(value: object) -> bool:
@@ -132,30 +150,27 @@ def _is_even(stamps: list[Stamp]) -> bool:
     years = sorted({stamp.year for stamp in stamps})
     if len(years) == 1:
         return len({(stamp.months, stamp.number) for stamp in stamps}) > 1
-    steps = sum(later - earlier == 1 for earlier, later in pairwise(years))
-    crosses_a_century = {0, 99} <= set(years)
-    return steps + crosses_a_century >= (len(years) - 1) * 0.6
+    consecutive = sum(later - earlier == 1 for earlier, later in pairwise(years))
+    if 99 in years and 0 in years:
+        consecutive += 1  # 00 follows 99.
+    return consecutive >= (len(years) - 1) * _SHARE_OF_MOST
 
 
 def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) -> int:
-    """Of several columns of periods in one table, the policy, accident or calendar one; never a
-    valuation date.
+    """Of several columns of periods in one table, the policy, accident or calendar one.
+
+    It is never a valuation date.
     """
 
     def heading(column: int) -> str:
-        return next(
-            (text_of(value) for value in columns[column].values() if is_period_heading(value)), ""
-        )
+        headings = filter(is_period_heading, columns[column].values())
+        return text_of(next(headings, None))
 
     def is_no_valuation(column: int) -> bool:
         return heading(column) not in vocabulary.VALUATION
 
     def has_full_years(column: int) -> bool:
-        return any(
-            found.year >= 100
-            for value in columns[column].values()
-            if (found := parse_period(value, is_period_cell=True))
-        )
+        return any_has_full_year(columns[column].values())
 
     def names_a_basis(column: int) -> bool:
         return any(heading(column) in words for words in vocabulary.BASES.values())
@@ -167,27 +182,32 @@ def _one_column(grid: Grid, columns: dict[int, Cells], candidates: list[int]) ->
     for is_preferred in (is_no_valuation, has_full_years, names_a_basis, is_not_by_calendar):
         candidates = list(filter(is_preferred, candidates)) or candidates
     if len(candidates) > 1:
-        raise RetroError(
-            f"Columns {listed(map(column_letter, candidates))} each hold periods. "
-            "Name the right one with "
-            "--year-column, or pick one of several tables with --range.",
-            grid.place(),
+        text = f"Columns {listed(map(column_letter, candidates))} each hold periods."
+        remedy = (
+            "Name the right one with --year-column, or pick one of several tables with --range."
         )
+        raise RetroError(f"{text} {remedy}", grid.place())
     return candidates[0]
 
 
 def _named_column(grid: Grid, columns: dict[int, Cells], name: str) -> int:
-    """Before the table is found, a column's heading is taken to be the texts above its first
-    number.
-    """
-    headings = {}
-    for column, cells in sorted(columns.items()):
-        texts = []
-        for value in cells.values():
-            if is_number(value) or parse_period(value):
-                break
-            texts.append(text_of(value))
-        endings = [" ".join(texts[-count:]) for count in (1, 2, 3)]
-        matching = [text for text in endings if text.casefold() == text_of(name).casefold()]
-        headings[column] = (matching or texts or [""])[0]
+    """The column that --year-column names."""
+    headings = {column: _likely_heading(cells, name) for column, cells in sorted(columns.items())}
     return find_column(grid, headings, name)
+
+
+def _likely_heading(cells: Cells, wanted: str) -> str:
+    """Before the table is found, a column's heading is among the texts above its first number.
+
+    It is the last one, two or three of them if they spell the wanted name, and else the first.
+    """
+    texts = []
+    for value in cells.values():
+        if is_number(value) or parse_period(value):
+            break
+        texts.append(text_of(value))
+    for count in (1, 2, 3):
+        heading = " ".join(texts[-count:])
+        if heading.casefold() == text_of(wanted).casefold():
+            return heading
+    return texts[0] if texts else ""

@@ -1,5 +1,4 @@
-"""Parts a sheet that holds several tables, side by side or out of line, so that each keeps its own
-periods.
+"""Parts a sheet whose tables stand side by side or out of line, so that each keeps its periods.
 
 Tables that stand one under another with their periods in the same column need no parting, unless
 their ages, codes, notes or totals stand in different columns.
@@ -12,15 +11,25 @@ from typing import NamedTuple
 from retro_xl import limits
 from retro_xl.importing import vocabulary
 from retro_xl.importing.layouts.detecting.axis import Evidence, evidence_of, is_period_heading
-from retro_xl.importing.layouts.layout import is_figure
+from retro_xl.importing.layouts.layout import Address, any_has_full_year, has_figures, is_figure
 from retro_xl.spreadsheet.read.grid import Cells, Grid, Value, text_of
 from retro_xl.study.period_labels import parse_period
 
 _FAR = 2 * limits.SHEET_ROWS
+"""A row or a column past the end of any sheet."""
 _NO_SERIES = (
-    *(vocabulary.AGE, vocabulary.CODE, vocabulary.COUNTER, vocabulary.VALUATION, vocabulary.NOTE),
-    *(vocabulary.TOTAL, vocabulary.MAY_BE_TOTAL, vocabulary.SERIES, vocabulary.COMPONENT),
+    vocabulary.AGE,
+    vocabulary.CODE,
+    vocabulary.COUNTER,
+    vocabulary.VALUATION,
+    vocabulary.NOTE,
+    vocabulary.TOTAL,
+    vocabulary.MAY_BE_TOTAL,
+    vocabulary.SERIES,
+    vocabulary.COMPONENT,
 )
+_SHORTEST_RUN = 3
+"""Fewer periods than this do not show that they are a run."""
 
 
 class Anchor(NamedTuple):
@@ -33,78 +42,95 @@ class Anchor(NamedTuple):
     heading: str
     has_repeats: bool
 
+    @property
+    def address(self) -> Address:
+        return self.row, self.column
+
 
 def table_regions(grid: Grid) -> list[Grid]:
     """The parts of the sheet, from the top and then from the left."""
     return _parted(grid, _anchors(grid))
 
 
-def cut_before_column(grid: Grid, column: int) -> list[Grid]:
-    return [grid.within((1, 1, _FAR, column - 1)), grid.within((1, column, _FAR, _FAR))]
+def cut_before_column(grid: Grid, column: int) -> tuple[Grid, Grid]:
+    return grid.within((1, 1, _FAR, column - 1)), grid.within((1, column, _FAR, _FAR))
+
+
+def _cut_before_row(grid: Grid, row: int) -> tuple[Grid, Grid]:
+    return grid.within((1, 1, row - 1, _FAR)), grid.within((row, 1, _FAR, _FAR))
 
 
 def _parted(grid: Grid, anchors: list[Anchor]) -> list[Grid]:
-    if (
-        len(
-            {(anchor.column, anchor.runs_down, _other_headings(grid, anchor)) for anchor in anchors}
-        )
-        < 2
-    ):
+    arrangements = {
+        (anchor.column, anchor.runs_down, _other_headings(grid, anchor)) for anchor in anchors
+    }
+    if len(arrangements) < 2:
         return [grid]
     if row := _row_between(grid, anchors):
-        upper, lower = grid.within((1, 1, row - 1, _FAR)), grid.within((row, 1, _FAR, _FAR))
-        return _parted(upper, [a for a in anchors if a.row < row]) + _parted(
-            lower, [a for a in anchors if a.row >= row]
-        )
+        upper, lower = _cut_before_row(grid, row)
+        upper_anchors = [anchor for anchor in anchors if anchor.row < row]
+        lower_anchors = [anchor for anchor in anchors if anchor.row >= row]
+        return _parted(upper, upper_anchors) + _parted(lower, lower_anchors)
     if column := _column_between(grid, anchors):
         left, right = cut_before_column(grid, column)
-        on_the_left = [anchor for anchor in anchors if anchor.column < column]
-        return _parted(left, on_the_left) + _parted(
-            right, [anchor for anchor in anchors if anchor not in on_the_left]
-        )
+        left_anchors = [anchor for anchor in anchors if anchor.column < column]
+        right_anchors = [anchor for anchor in anchors if anchor.column >= column]
+        return _parted(left, left_anchors) + _parted(right, right_anchors)
     return [grid]
 
 
 def _other_headings(grid: Grid, anchor: Anchor) -> tuple[tuple[int, Value], ...]:
     """The headings beside the periods' that may be of no series, with their columns."""
-    headings = grid.rows[anchor.row].items() if anchor.runs_down else ()
+    if not anchor.runs_down:
+        return ()
     return tuple(
         (column, text)
-        for column, text in headings
+        for column, text in grid.rows[anchor.row].items()
         if column != anchor.column and any(text in words for words in _NO_SERIES)
     )
 
 
 def _anchors(grid: Grid) -> list[Anchor]:
-    found = []
+    down = _anchors_down(grid)
+    heads_a_column = {anchor.address for anchor in down}
+    across = [anchor for anchor in _anchors_across(grid) if anchor.address not in heads_a_column]
+    return sorted(set(down + across))
+
+
+def _anchors_down(grid: Grid) -> list[Anchor]:
+    anchors = []
     for column, cells in grid.columns().items():
         for row, run in _runs_after_headings(cells).items():
-            has_repeats = len(set(run.values())) < len(run)
-            found.append(Anchor(row, column, True, max(run), text_of(cells[row]), has_repeats))
-    found += [
-        part
-        for anchor in found
-        for part in _short_last_parts(grid, anchor)
-        if part[:2] not in _cells_of(found)
-    ]
-    down = _cells_of(found)
+            anchor = Anchor(
+                row,
+                column,
+                runs_down=True,
+                last_row=max(run),
+                heading=text_of(cells[row]),
+                has_repeats=len(set(run.values())) < len(run),
+            )
+            anchors.append(anchor)
+    addresses = {anchor.address for anchor in anchors}
+    last_parts = [part for anchor in anchors for part in _short_last_parts(grid, anchor)]
+    return anchors + [part for part in last_parts if part.address not in addresses]
+
+
+def _anchors_across(grid: Grid) -> Iterator[Anchor]:
     for row, cells in grid.rows.items():
-        if len(cells) > 3 and is_period_heading(next(iter(cells.values()))):
-            beside = (column for column in _runs_after_headings(cells) if (row, column) not in down)
-            found += [
-                Anchor(row, column, False, row, text_of(cells[column]), False) for column in beside
-            ]
-    return sorted(set(found))
-
-
-def _cells_of(anchors: list[Anchor]) -> set[tuple[int, int]]:
-    return {(anchor.row, anchor.column) for anchor in anchors}
+        if len(cells) <= _SHORTEST_RUN:
+            continue
+        first_cell = next(iter(cells.values()))
+        if not is_period_heading(first_cell):
+            continue
+        for column in _runs_after_headings(cells):
+            heading = text_of(cells[column])
+            yield Anchor(
+                row, column, runs_down=False, last_row=row, heading=heading, has_repeats=False
+            )
 
 
 def _short_last_parts(grid: Grid, anchor: Anchor) -> Iterator[Anchor]:
-    """The same heading further along its row heads periods too, though one or two are too few to
-    show a run.
-    """
+    """The same heading further along its row heads periods too, even if only one or two."""
     for column, value in grid.rows[anchor.row].items():
         if column > anchor.column and text_of(value) == anchor.heading:
             rows = [
@@ -128,17 +154,16 @@ def _runs_after_headings(line: Cells) -> dict[int, dict[int, Value]]:
         elif is_figure(value):
             current = None
 
-    def is_of_periods(heading: Value, run: dict[int, Value]) -> bool:
-        # Quarters numbered 1 to 4 and ages in months look like an even run of two-digit years.
-        has_full_years = any(
-            found.year >= 100
-            for value in run.values()
-            if (found := parse_period(value, is_period_cell=True))
-        )
-        is_even = evidence_of([heading, *run.values()]) is Evidence.HEADING_AND_RUN
-        return len(run) > 2 and is_even and (has_full_years or "year" in text_of(heading).lower())
+    return {position: run for position, run in runs.items() if _is_of_periods(line[position], run)}
 
-    return {position: run for position, run in runs.items() if is_of_periods(line[position], run)}
+
+def _is_of_periods(heading: Value, run: dict[int, Value]) -> bool:
+    if len(run) < _SHORTEST_RUN:
+        return False
+    if evidence_of([heading, *run.values()]) is not Evidence.HEADING_AND_RUN:
+        return False
+    # Quarters numbered 1 to 4 and ages in months look like an even run of two-digit years.
+    return any_has_full_year(run.values()) or "year" in text_of(heading).lower()
 
 
 def _row_between(grid: Grid, anchors: list[Anchor]) -> int | None:
@@ -149,11 +174,8 @@ def _row_between(grid: Grid, anchors: list[Anchor]) -> int | None:
     bottom = anchors[0].last_row
     for anchor in anchors[1:]:
         if anchor.row > bottom:
-            with_figures = (
-                row
-                for row in range(bottom, anchor.row)
-                if any(map(is_figure, grid.rows.get(row, {}).values()))
-            )
+            between = range(bottom, anchor.row)
+            with_figures = [row for row in between if has_figures(grid.rows.get(row, {}))]
             return max(with_figures, default=bottom) + 1
         bottom = max(bottom, anchor.last_row)
     return None
@@ -165,27 +187,28 @@ def _column_between(grid: Grid, anchors: list[Anchor]) -> int | None:
     Each must have figures after its periods.
     """
     columns = grid.columns()
-    down = sorted(
-        (anchor for anchor in anchors if anchor.runs_down), key=lambda found: found.column
-    )
-    others = {found.column for found in down}
+    down = [anchor for anchor in anchors if anchor.runs_down]
+    down.sort(key=lambda anchor: anchor.column)
+    period_columns = {anchor.column for anchor in down}
 
     def figure_columns(anchor: Anchor, stop: int) -> list[int]:
         rows = range(anchor.row + 1, anchor.last_row + 1)
-        after = (
-            column for column in columns if anchor.column < column < stop and column not in others
-        )
-        return [
-            column for column in after if any(is_figure(columns[column].get(row)) for row in rows)
-        ]
+        with_figures = []
+        for column, cells in columns.items():
+            is_after_the_periods = anchor.column < column < stop and column not in period_columns
+            if is_after_the_periods and any(is_figure(cells.get(row)) for row in rows):
+                with_figures.append(column)
+        return with_figures
 
     for left, right in pairwise(down):
         between = figure_columns(left, right.column)
         if not between or not figure_columns(right, _FAR) or right.heading in vocabulary.VALUATION:
             continue
-        gap = next(
-            (column for column in range(between[-1], right.column) if column not in columns), None
-        )
-        if gap or not (left.has_repeats or right.has_repeats):
-            return gap or between[-1] + 1
+        last_of_figures = between[-1]
+        for column in range(last_of_figures, right.column):
+            is_blank = column not in columns
+            if is_blank:
+                return column
+        if not left.has_repeats and not right.has_repeats:
+            return last_of_figures + 1
     return None

@@ -17,7 +17,7 @@ from retro_xl.importing.layouts.detecting.left_out import (
 from retro_xl.importing.layouts.detecting.regions import cut_before_column, table_regions
 from retro_xl.importing.layouts.detecting.trend_blocks import without_trend_blocks
 from retro_xl.importing.layouts.detecting.year_parts import join_years_and_parts
-from retro_xl.importing.layouts.layout import Role, TableLayout, is_figure
+from retro_xl.importing.layouts.layout import Role, TableLayout, has_figures
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.words import listed
 
@@ -28,14 +28,14 @@ _RULES = (
     leave_out_names,
     settle_valuations,
 )
+_ROWS_SEARCHED_FOR_RESULTS = 200
 
 
 def detect_tables(sheet: SheetContext) -> list[TableLayout]:
     grid = sheet.grid
     widest = max(map(len, grid.rows.values()), default=0)
-    limits.check(
-        widest, limits.SHEET_COLUMNS, "columns", "Split the data into several files.", grid.place()
-    )
+    remedy = "Split the data into several files."
+    limits.check(widest, limits.SHEET_COLUMNS, "columns", remedy, grid.place())
     if is_a_page_of_results(grid):
         return []
     grid = without_trend_blocks(sheet)
@@ -52,17 +52,15 @@ def detect_tables(sheet: SheetContext) -> list[TableLayout]:
 
 
 def is_a_page_of_results(grid: Grid) -> bool:
-    """True if its figures start with an exhibit's windows or fits, which have years beside them but
-    are no actuals.
+    """True if its figures start with an exhibit's windows or fits.
+
+    Those have years beside them, but are no actuals.
     """
-    rows = (
-        cells
-        for cells in grid.rows.values()
-        if sum(map(is_figure, cells.values())) and len(cells) > 1
-    )
-    are_results = [
-        next(iter(cells.values())) in vocabulary.RESULT_ROW for cells in islice(rows, 200)
-    ]
+    rows = (cells for cells in grid.rows.values() if len(cells) > 1 and has_figures(cells))
+    are_results = []
+    for cells in islice(rows, _ROWS_SEARCHED_FOR_RESULTS):
+        first_cell = next(iter(cells.values()))
+        are_results.append(first_cell in vocabulary.RESULT_ROW)
     return any(are_results[:2]) and sum(are_results) > 2
 
 
@@ -79,54 +77,53 @@ def _with_wrapped_parts_joined(grid: Grid, tables: list[TableLayout]) -> list[Ta
 
 
 def _continues(part: TableLayout, table: TableLayout) -> bool:
-    own_periods, periods = (
-        {entry.period.value for entry in piece.entries} for piece in (part, table)
-    )
-    own_names, names = ({entry.names for entry in piece.entries} for piece in (part, table))
-    has_no_title_of_its_own = part.name == table.name and all(
-        title in table.titles or vocabulary.CONTINUED.search(title) for title in part.titles
-    )
-    is_headed_alike = part.period_heading == table.period_heading and own_names == names
-    return has_no_title_of_its_own and is_headed_alike and own_periods.isdisjoint(periods)
+    """True if the part has the table's titles, headings and names, and other periods."""
+    if part.name != table.name or part.period_heading != table.period_heading:
+        return False
+    for title in part.titles:
+        if title not in table.titles and not vocabulary.CONTINUED.search(title):
+            return False
+    if {entry.names for entry in part.entries} != {entry.names for entry in table.entries}:
+        return False
+    periods = {entry.period.value for entry in table.entries}
+    return periods.isdisjoint(entry.period.value for entry in part.entries)
 
 
 def _lay_out(sheet: SheetContext) -> list[TableLayout]:
     axis = find_axis(sheet.grid, sheet.hints) or lone_period(sheet.grid, sheet.ledger.grid)
     if axis is None:
         return []
-    if axis.down:
+    if axis.runs_down:
         table = lay_out_down(sheet, axis.lines[0], axis.are_headed)
     elif column := second_table_column(sheet.grid, axis.lines[0], axis.are_headed):
-        return [
-            table
-            for part in cut_before_column(sheet.grid, column)
-            for table in _lay_out(sheet.with_grid(part))
-        ]
+        left, right = cut_before_column(sheet.grid, column)
+        return _lay_out(sheet.with_grid(left)) + _lay_out(sheet.with_grid(right))
     else:
         table = lay_out_across(sheet, axis.lines, axis.are_headed)
     return [table] if table else []
 
 
 def _name_tables(sheet: SheetContext, tables: list[TableLayout]) -> None:
-    """Each of several tables is a component: named by its title, or else by the heading of its one
-    series.
-    """
+    """Each of several tables is a component, named by its title or else by its one series."""
     titles = section_names([table.titles for table in tables])
     unnamed = [table for table in tables if not table.name and not _names_its_components(table)]
-    for names in (
-        [titles[tables.index(table)] for table in unnamed],
-        list(map(_only_series, unnamed)),
-    ):
-        if all(names) and len(set(names)) == len(names):
-            break
+    by_title = [titles[tables.index(table)] for table in unnamed]
+    by_series = [_only_series(table) for table in unnamed]
+    if _tell_tables_apart(by_title):
+        names = by_title
+    elif _tell_tables_apart(by_series):
+        names = by_series
     else:
         names = [f"Table {tables.index(table) + 1}" for table in unnamed]
         text = f"The tables here have no titles, so they are called {listed(names)}."
-        sheet.log.warn(
-            f"{text} Put each one's name above it, or pick one with --range.", sheet.grid.place()
-        )
+        remedy = "Put each one's name above it, or pick one with --range."
+        sheet.log.warn(f"{text} {remedy}", sheet.grid.place())
     for table, name in zip(unnamed, names, strict=True):
         table.name = name
+
+
+def _tell_tables_apart(names: list[str]) -> bool:
+    return all(names) and len(set(names)) == len(names)
 
 
 def _names_its_components(table: TableLayout) -> bool:
@@ -134,9 +131,8 @@ def _names_its_components(table: TableLayout) -> bool:
 
 
 def _only_series(table: TableLayout) -> str:
-    names = {
-        name
-        for index in table.having(Role.HEADING, Role.SERIES, Role.EITHER)
-        for name in table.names_of(index)
-    }
+    """The name of its series, if it has just one."""
+    names = set()
+    for index in table.having(Role.HEADING, Role.SERIES, Role.EITHER):
+        names.update(table.names_of(index))
     return names.pop() if len(names) == 1 else ""
