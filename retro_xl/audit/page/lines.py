@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from retro_xl import limits
@@ -12,6 +12,10 @@ from retro_xl.spreadsheet.read.grid import Grid, Value, as_value, text_of
 
 _MARKUP = re.compile(r"</?su[bp]>|</?[biu]>|^#+ ")
 _ROW_START = re.compile(r"\s*(?:[A-Z][a-z]{2} )?\d")
+"""A digit, perhaps after the name of a month."""
+_RULE = re.compile(r"[-:=_ ]{3,}")
+"""A line that is drawn with characters, as under a heading."""
+_IF_TOO_LONG = "Cut it down to the exhibit."
 
 
 class Piece(NamedTuple):
@@ -55,8 +59,8 @@ def sheet_lines(grid: Grid) -> Iterator[PrintedLine]:
     for row, cells in grid.rows.items():
         styles = grid.appearance.styles.get(row, {})
         pieces = [
-            Piece(value, c, styles[c].decimals if c in styles else None)
-            for c, value in cells.items()
+            Piece(value, column, styles[column].decimals if column in styles else None)
+            for column, value in cells.items()
         ]
         yield PrintedLine(grid.place(row), pieces)
 
@@ -66,49 +70,70 @@ def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
 
     Otherwise the text is laid out with spaces.
     """
-    starts_page, number, position = False, 1, 0
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    remedy = "Cut it down to the exhibit."
+    starts_page = False
+    line_number = 1
+    read_up_to = 0
     # Blank lines are passed over in one step, however many there are.
-    for count, found in enumerate(re.finditer(r"\S[^\n]*", text), 1):
-        number += text.count("\n", position, found.start())
-        raw = text[text.rfind("\n", 0, found.start()) + 1 : found.end()]
-        starts_page, position = starts_page or "\f" in text[position : found.end()], found.end()
-        limits.check(count, limits.TEXT_LINES, "lines of text", remedy, Place(file))
-        limits.check(
-            len(raw), limits.LINE_LENGTH, "characters", remedy, Place(file, row=number, unit="line")
-        )
-        line = _MARKUP.sub("", re.sub(r"\*\*+", " ", raw.replace("\f", "")))
-        if file.lower().endswith(".csv"):
-            cells = next(csv.reader([line[: csv.field_size_limit()]]), [])
-        else:
-            cells = re.split(r"\t" if "\t" in line else r"\|", line)
+    for count, words in enumerate(re.finditer(r"\S[^\n]*", text), 1):
+        line_number += text.count("\n", read_up_to, words.start())
+        if "\f" in text[read_up_to : words.end()]:
+            starts_page = True
+        read_up_to = words.end()
+        line_start = text.rfind("\n", 0, words.start()) + 1
+        line = text[line_start : words.end()]
+        place = Place(file, row=line_number, unit="line")
+        limits.check(count, limits.TEXT_LINES, "lines of text", _IF_TOO_LONG, Place(file))
+        limits.check(len(line), limits.LINE_LENGTH, "characters", _IF_TOO_LONG, place)
+
+        line = _without_markup(line)
+        cells = _cells(line, file)
         is_spaced = len(cells) < 2
-        spans = _spaced(line) if is_spaced else enumerate(cells, 1)
-        pieces = [
-            Piece(value, left) for left, cell in spans if (value := as_value(cell)) is not None
-        ]
-        if not all(re.fullmatch(r"[-:=_ ]{3,}", piece.text) for piece in pieces):
-            yield PrintedLine(Place(file, row=number, unit="line"), pieces, is_spaced, starts_page)
+        pieces = _pieces(_spaced(line) if is_spaced else enumerate(cells, 1))
+        if not all(_RULE.fullmatch(piece.text) for piece in pieces):
+            yield PrintedLine(place, pieces, is_spaced, starts_page)
             starts_page = False
+
+
+def _without_markup(line: str) -> str:
+    without_bold = re.sub(r"\*\*+", " ", line.replace("\f", ""))
+    return _MARKUP.sub("", without_bold)
+
+
+def _cells(line: str, file: str) -> list[str]:
+    if file.lower().endswith(".csv"):
+        return next(csv.reader([line[: csv.field_size_limit()]]), [])
+    return line.split("\t" if "\t" in line else "|")
+
+
+def _pieces(placed_texts: Iterable[tuple[int, str]]) -> list[Piece]:
+    pieces = []
+    for left, text in placed_texts:
+        value = as_value(text)
+        if value is not None:
+            pieces.append(Piece(value, left))
+    return pieces
 
 
 def _spaced(line: str) -> list[tuple[int, str]]:
     """Two spaces part phrases. One is enough between the figures at the end of a row."""
     words = list(re.finditer(r"\S+", line))
-    first = len(words)
-    while first and _may_be_figure(words[first - 1][0]):
-        first -= 1
-    if len(words) - first < 2 and not _ROW_START.match(line):
-        first = len(words)
-    head = line[: words[first].start()] if words[first:] else line
-    return [
-        (match.start(), match[0]) for match in (*re.finditer(r"\S+(?: \S+)*", head), *words[first:])
-    ]
+    first_figure = len(words)
+    while first_figure and _may_be_figure(words[first_figure - 1][0]):
+        first_figure -= 1
+    figures = words[first_figure:]
+    if len(figures) < 2 and not _ROW_START.match(line):
+        figures = []
+    before_figures = line[: figures[0].start()] if figures else line
+    phrases = list(re.finditer(r"\S+(?: \S+)*", before_figures))
+    return [(match.start(), match[0]) for match in phrases + figures]
 
 
 def _may_be_figure(word: str) -> bool:
     is_points = re.fullmatch(r"\(\d+\)", word)
-    return not is_points and (
-        is_number(word) or is_missing(word) or bool(re.match(r"-?\w\.\d\w+$", word))
-    )
+    if is_points:
+        return False
+    if is_number(word) or is_missing(word):
+        return True
+    is_misread_figure = re.match(r"-?\w\.\d\w+$", word)  # Such as O.2l5, from a scan.
+    return bool(is_misread_figure)
