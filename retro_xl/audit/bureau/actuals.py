@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from retro_xl.audit.bureau.rows import PrintedRow
 from retro_xl.audit.bureau.tables import PrintedTable
 from retro_xl.audit.findings import Findings, decimals_held, printed, why_unread
 from retro_xl.errors import Place, Problem
@@ -38,44 +39,49 @@ class KnownActuals:
         """How far an actual may lie from the one that was fitted."""
         held = max(map(decimals_held, self.component.values.ravel().tolist()), default=0)
         cells_hold_more_than_they_show = self.shown is not None and held > self.shown
-        return 0.0 if cells_hold_more_than_they_show else 0.5 * 10.0 ** -max(held, self.shown or 0)
+        if cells_hold_more_than_they_show:
+            return 0.0
+        decimals = max(held, self.shown or 0)
+        return 0.5 * 10.0**-decimals
 
     @cached_property
     def _by_name(self) -> dict[str, int]:
-        names = list(enumerate(self.component.series))
-        by_name = {name: column for column, name in names}
+        """Each series' column, by its name and by any short form that only it has."""
+        names = self.component.series
+        by_name = {name: column for column, name in enumerate(names)}
         for shorten in (_plain, _in_brackets):
-            counts = Counter(shorten(name) for _, name in names)
-            by_name = {
-                shorten(name): column for column, name in names if counts[shorten(name)] == 1
-            } | by_name
+            short_names = [shorten(name) for name in names]
+            counts = Counter(short_names)
+            for column, short_name in enumerate(short_names):
+                if counts[short_name] == 1:
+                    by_name.setdefault(short_name, column)
         return by_name
 
     def column(self, heading: str) -> int | None:
         """The series whose name ends the heading: 'Ult Severity Ratio (Incur)' is Incur."""
         if heading not in self._columns:
-            endings = _endings(heading)
-            known = (self._by_name.get(ending) for ending in (*endings, *map(_plain, endings)))
-            self._columns[heading] = next((column for column in known if column is not None), None)
+            self._columns[heading] = self._find_column(heading)
         return self._columns[heading]
+
+    def _find_column(self, heading: str) -> int | None:
+        endings = _endings(heading)
+        plain_endings = [_plain(ending) for ending in endings]
+        for name in endings + plain_endings:
+            if name in self._by_name:
+                return self._by_name[name]
+        return None
 
 
 def _endings(heading: str) -> list[str]:
-    """The heading from each word or bracket on, longest first, with and without a
-    closing bracket.
-    """
-    starts = [0]
+    """The heading from each word or bracket on, longest first, with and without a last ')'."""
+    endings = [heading, heading.removesuffix(")")]
     for mark in re.finditer(r"[ (]", heading):
-        is_outside_brackets = heading.count("(", 0, mark.start()) == heading.count(
-            ")", 0, mark.start()
-        )
+        before = heading[: mark.start()]
+        is_outside_brackets = before.count("(") == before.count(")")
         if is_outside_brackets:
-            starts.append(mark.end())
-    return [
-        ending
-        for start in starts
-        for ending in (heading[start:], heading[start:].removesuffix(")"))
-    ]
+            ending = heading[mark.end() :]
+            endings += [ending, ending.removesuffix(")")]
+    return endings
 
 
 def _plain(name: str) -> str:
@@ -88,104 +94,110 @@ def _in_brackets(name: str) -> str:
 
 
 def series_in(heading: str) -> str:
+    """The heading less its measure: 'Ult Severity Ratio (Incur)' gives Incur."""
     name = _MEASURE.sub("", heading)
-    found = re.fullmatch(r"\((.*)\)", name)
-    return found[1] if found else name
+    bracketed = re.fullmatch(r"\((.*)\)", name)
+    return bracketed[1] if bracketed else name
+
+
+def _series_names(tables: Sequence[PrintedTable]) -> dict[str, str]:
+    """By heading. A table's headings stay whole if two of them would shorten to one name."""
+    names = {}
+    for table in tables:
+        short_names = {heading: series_in(heading) for heading in table.series.values()}
+        are_distinct = len(set(short_names.values())) == len(short_names)
+        for heading, short_name in short_names.items():
+            names[heading] = short_name if are_distinct else heading
+    return names
+
+
+def _included_rows(tables: Sequence[PrintedTable]) -> list[tuple[PrintedTable, PrintedRow]]:
+    included = [table for table in tables if not table.is_excluded]
+    return [(table, row) for table in included for row in table.rows]
 
 
 def printed_actuals(
     name: str, tables: Sequence[PrintedTable], findings: Findings
 ) -> KnownActuals | None:
     """From a component's Actual table, in however many parts. Excluded periods are left out."""
-    rows = [(table, row) for table in tables if not table.is_excluded for row in table.rows]
+    rows = _included_rows(tables)
     try:
-        periods, calendar, *_ = read_periods(
-            [found for _, row in rows if (found := parse_period(row.period))]
-        )
+        stamps = [parse_period(row.period) for _, row in rows]
+        periods, calendar, *_ = read_periods([stamp for stamp in stamps if stamp])
     except (Unreadable, IndexError):
         findings.unread(tables[0].where, "The periods of these actuals are not all of one kind.")
         return None
-    cells, shown = dict[str, dict[int, float]](), []
-    names: dict[str, str] = {}
-    for table in tables:
-        short = {heading: series_in(heading) for heading in table.series.values()}
-        names |= (
-            short
-            if len(set(short.values())) == len(short)
-            else {heading: heading for heading in short}
-        )
+    series_names = _series_names(tables)
+    by_series: dict[str, dict[int, float]] = {}
+    decimals_shown = []
     for (table, row), period in zip(rows, periods, strict=True):
         for heading, piece in zip(table.series.values(), table.cells(row, findings), strict=True):
             if YEARS_SINCE in heading:
                 continue
-            place, what = (
-                row.line.place_of(piece.left if piece else 0),
-                f"The actual of {names[heading]}, {row.period}",
-            )
-            value, actual = (
-                number(piece.value if piece else None),
-                cells.setdefault(names[heading], {}),
-            )
+            series = series_names[heading]
+            by_period = by_series.setdefault(series, {})
+            place = row.line.place_of(piece.left if piece else 0)
+            what = f"The actual of {series}, {row.period}"
+            value = number(piece.value if piece else None)
             if piece and value is None:
                 findings.unread(place, f"{what} {why_unread(piece)}.")
-            if period in actual and actual[period] != value:
+            if period in by_period and by_period[period] != value:
                 findings.unread(place, f"{what} is given twice. The first is used.")
-            actual.setdefault(period, np.nan if value is None else value)
-            shown += [piece.decimals] if piece and piece.decimals is not None else []
-    order = sorted(set(periods))
-    values = np.array(
-        [[in_series.get(period, np.nan) for in_series in cells.values()] for period in order]
-    )
-    return KnownActuals(
-        Component(name, tuple(order), tuple(cells), values), calendar, max(shown, default=None)
-    )
+            by_period.setdefault(period, np.nan if value is None else value)
+            if piece and piece.decimals is not None:
+                decimals_shown.append(piece.decimals)
+    component = _as_component(name, sorted(set(periods)), by_series)
+    return KnownActuals(component, calendar, max(decimals_shown, default=None))
+
+
+def _as_component(
+    name: str, periods: list[int], by_series: dict[str, dict[int, float]]
+) -> Component:
+    rows = []
+    for period in periods:
+        rows.append([by_period.get(period, np.nan) for by_period in by_series.values()])
+    return Component(name, tuple(periods), tuple(by_series), np.array(rows))
 
 
 def compare_printed(
     tables: Sequence[PrintedTable], supplied: KnownActuals, findings: Findings
 ) -> None:
-    """Say where an exhibit's own Actual table differs from the actuals that stand in for it, or has
-    no counterpart.
-    """
-    component, unmatched = supplied.component, dict[str, Place]()
-    for table in (table for table in tables if not table.is_excluded):
-        usual = table.usual_decimals()
+    """Say where an exhibit's Actual table differs from those supplied, or has no counterpart."""
+    component = supplied.component
+    unmatched: dict[str, Place] = {}
+    for table in tables:
+        if table.is_excluded:
+            continue
+        usual_decimals = table.usual_decimals()
         for row in table.rows:
             period = period_among(row.period, component.periods, supplied.calendar)
-            for heading, piece in zip(
-                table.series.values(), table.cells(row, findings), strict=True
-            ):
+            cells = table.cells(row, findings)
+            for heading, piece in zip(table.series.values(), cells, strict=True):
                 if piece is None or YEARS_SINCE in heading:
                     continue
-                column, figure, place = (
-                    supplied.column(heading),
-                    printed(piece, usual),
-                    row.line.place_of(piece.left),
-                )
-                if column is None or period not in component.periods:
-                    unmatched.setdefault(
-                        f"series '{heading}'" if column is None else f"period '{row.period}'", place
-                    )
+                column = supplied.column(heading)
+                place = row.line.place_of(piece.left)
+                if column is None:
+                    unmatched.setdefault(f"series '{heading}'", place)
                     continue
-                given, what = (
-                    float(component.values[component.periods.index(period), column]),
-                    f"{component.name}, {component.series[column]}, {row.period}",
-                )
+                if period not in component.periods:
+                    unmatched.setdefault(f"period '{row.period}'", place)
+                    continue
+                actual = float(component.values[component.periods.index(period), column])
+                what = f"{component.name}, {component.series[column]}, {row.period}"
+                figure = printed(piece, usual_decimals)
                 if figure is None:
                     findings.unread(place, f"The actual of {what} {why_unread(piece)}.")
-                elif not figure.agrees(given):
-                    text = (
-                        f"{what} is printed as {figure}, and supplied as "
-                        f"{fixed(given, figure.decimals)}."
-                    )
+                elif not figure.agrees(actual):
+                    as_supplied = fixed(actual, figure.decimals)
+                    text = f"{what} is printed as {figure}, and supplied as {as_supplied}."
                     findings.other_actuals.append(Problem(text, place))
-    findings.other_actuals += [
-        Problem(no_counterpart(component.name, what), place) for what, place in unmatched.items()
-    ]
+    for what, place in unmatched.items():
+        findings.other_actuals.append(Problem(no_counterpart(component.name, what), place))
 
 
 def no_counterpart(component: str, what: str) -> str:
     return (
-        f"The actuals supplied for {component} have no {what}, so what is printed for it is "
-        "not confirmed."
+        f"The actuals supplied for {component} have no {what}, "
+        "so what is printed for it is not confirmed."
     )

@@ -1,5 +1,6 @@
-"""Checks anybody's exhibit in the bureau's layout: each table is told by its labels, and set beside
-its actuals.
+"""Checks anybody's exhibit in the bureau's layout.
+
+Each table is told by its labels, and set beside its actuals.
 """
 
 from collections import Counter
@@ -11,7 +12,7 @@ from retro_xl.audit.bureau.actuals import KnownActuals, compare_printed, printed
 from retro_xl.audit.bureau.checking import Checker, Claim, Placed
 from retro_xl.audit.bureau.rows import Shape
 from retro_xl.audit.bureau.tables import ACTUAL, PrintedTable
-from retro_xl.audit.findings import FROM_ROUNDING, Findings
+from retro_xl.audit.findings import FROM_ROUNDING, Disagreement, Findings
 from retro_xl.errors import Problem
 from retro_xl.ratemaking import records
 from retro_xl.ratemaking.records import R2
@@ -21,17 +22,23 @@ from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED, counted, listed
 
 _FEWEST_ROUNDED = 4
+"""With so many of a series' figures a little out, its actuals are taken to have been rounded."""
 
 
 def check_tables(
     tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings
 ) -> Checker:
-    actuals, results = _actuals(tables, supplied, findings)
-    of_windows = (table for table in results if table.kind(actuals) not in ("", R2))
-    findings.bureau_rows += sum(bool(row.points) for table in of_windows for row in table.rows)
-    only = _only(actuals, {table.component(actuals) for table in results})
-    placed = [found for table in results if (found := _placed(table, actuals, only, findings))]
-    checker = Checker(placed, findings)
+    actuals, result_tables = _actuals(tables, supplied, findings)
+    for table in result_tables:
+        if table.kind(actuals) not in ("", R2):
+            findings.bureau_rows += sum(bool(row.points) for row in table.rows)
+    components = {table.component(actuals) for table in result_tables}
+    sole_actuals = _sole_actuals(actuals, components)
+    placed_tables = []
+    for table in result_tables:
+        if placed := _placed(table, actuals, sole_actuals, findings):
+            placed_tables.append(placed)
+    checker = Checker(placed_tables, findings)
     checker.check()
     findings.remarks += missing(checker, actuals.values())
     return checker
@@ -42,79 +49,95 @@ def allow_for_rounded_actuals(findings: Findings) -> None:
 
     Where it prints them rounded, many of a series' figures are a little out.
     """
-    small = Counter(
-        (disagreement.key.component, disagreement.series)
-        for disagreement in findings.disagreements
-        if disagreement.note == FROM_ROUNDING
+    small_by_series = Counter(
+        (wrong.key.component, wrong.series)
+        for wrong in findings.disagreements
+        if wrong.note == FROM_ROUNDING
     )
-    rounded = {series for series, count in small.items() if count >= _FEWEST_ROUNDED}
-    if rounded:
-        count = sum(small[series] for series in rounded)
+
+    def is_excused(wrong: Disagreement) -> bool:
+        in_its_series = small_by_series[wrong.key.component, wrong.series]
+        return wrong.note == FROM_ROUNDING and in_its_series >= _FEWEST_ROUNDED
+
+    remaining = [wrong for wrong in findings.disagreements if not is_excused(wrong)]
+    excused = len(findings.disagreements) - len(remaining)
+    if excused:
         findings.remarks.append(
-            f"{counted(count, 'figure')} agree only as far as actuals that are rounded for "
-            "print can show."
+            f"{counted(excused, 'figure')} agree only as far as "
+            "actuals that are rounded for print can show."
         )
-        findings.disagreements[:] = [
-            disagreement
-            for disagreement in findings.disagreements
-            if disagreement.note != FROM_ROUNDING
-            or (disagreement.key.component, disagreement.series) not in rounded
-        ]
+        findings.disagreements[:] = remaining
 
 
 def _actuals(
     tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings
 ) -> tuple[dict[str, KnownActuals], list[PrintedTable]]:
     """Each component's actuals, and the tables that are not actuals."""
-    known = {}
-    for view in supplied.by_measure if supplied else ():
-        for component in view.components:
-            name = view.printed_title_of(component) or UNNAMED
-            known[name] = KnownActuals(replace(component, name=name), view.calendar)
-    printed: dict[str, list[PrintedTable]] = {}
-    results = []
+    known = _supplied_actuals(supplied) if supplied else {}
+    actual_tables: dict[str, list[PrintedTable]] = {}
+    result_tables = []
     for table in tables:
-        names = {*known, *printed}
+        names = {*known, *actual_tables}
         name = table.component(names) or UNNAMED
-        is_bare = (
-            not table.kind(names)
-            and table.rows[0].shape is Shape.PERIOD
-            and not table.rows[0].points
-        )
-        if table.series and (table.kind(names) == ACTUAL or is_bare and name not in names):
-            printed.setdefault(name, []).append(table)
+        if _holds_actuals(table, name, names):
+            actual_tables.setdefault(name, []).append(table)
         else:
-            results.append(table)
-    for name, figures in printed.items():
-        if supplied and (given := known.get(name) or _only(known, printed)):
-            compare_printed(figures, given, findings)
-        elif found := printed_actuals(name, figures, findings):
-            known[name] = found
+            result_tables.append(table)
+    for name, parts in actual_tables.items():
+        counterpart = known.get(name) or _sole_actuals(known, actual_tables)
+        if supplied and counterpart:
+            compare_printed(parts, counterpart, findings)
+        elif as_printed := printed_actuals(name, parts, findings):
+            known[name] = as_printed
             if supplied:
                 text = (
-                    f"The actuals supplied have no component '{name}', so its printed "
-                    "ones are used."
+                    f"The actuals supplied have no component '{name}', "
+                    "so its printed ones are used."
                 )
-                findings.other_actuals.append(Problem(text, figures[0].where))
-    return {name: found for name, found in known.items() if found.component.periods}, results
+                findings.other_actuals.append(Problem(text, parts[0].where))
+    with_periods = {name: actuals for name, actuals in known.items() if actuals.component.periods}
+    return with_periods, result_tables
 
 
-def _only(actuals: dict[str, KnownActuals], names: Collection[str]) -> KnownActuals | None:
-    """One component's actuals serve an exhibit of one component, unless the two have different
-    names.
-    """
-    is_unnamed = UNNAMED in actuals or not set(names) - {"", UNNAMED}
-    return next(iter(actuals.values())) if len(actuals) == len(names) == 1 and is_unnamed else None
+def _supplied_actuals(supplied: Study) -> dict[str, KnownActuals]:
+    """By the name that an exhibit would print."""
+    actuals = {}
+    for view in supplied.by_measure:
+        for component in view.components:
+            name = view.printed_title_of(component) or UNNAMED
+            actuals[name] = KnownActuals(replace(component, name=name), view.calendar)
+    return actuals
+
+
+def _holds_actuals(table: PrintedTable, name: str, known_names: Collection[str]) -> bool:
+    """True if its title says so, or if it is a bare table of periods for a new component."""
+    if not table.series:
+        return False
+    if kind := table.kind(known_names):
+        return kind == ACTUAL
+    first_row = table.rows[0]
+    return first_row.shape is Shape.PERIOD and not first_row.points and name not in known_names
+
+
+def _sole_actuals(actuals: dict[str, KnownActuals], names: Collection[str]) -> KnownActuals | None:
+    """One component's actuals serve an exhibit of one component, unless their names differ."""
+    if len(actuals) != 1 or len(names) != 1:
+        return None
+    is_either_unnamed = UNNAMED in actuals or set(names) <= {"", UNNAMED}
+    return next(iter(actuals.values())) if is_either_unnamed else None
 
 
 def _placed(
     table: PrintedTable,
     actuals: dict[str, KnownActuals],
-    only: KnownActuals | None,
+    sole_actuals: KnownActuals | None,
     findings: Findings,
 ) -> Placed | None:
-    name, kind, fit = table.component(actuals), table.kind(actuals), table.fit(actuals)
-    of_component = actuals.get(name) or only
+    """The table with its kind, fit and actuals. If one of them is unknown, that is reported."""
+    name = table.component(actuals)
+    kind = table.kind(actuals)
+    fit = table.fit(actuals)
+    of_component = actuals.get(name) or sole_actuals
     if not table.series:
         why = "it has no headings"
     elif kind in ("", ACTUAL):
@@ -131,44 +154,62 @@ def _placed(
     return None
 
 
-_EXHIBITS = ((records.TRENDED, records.DIFFERENCE), (records.R2, records.FITTED, records.RESIDUAL))
+# The kinds of table in each of the bureau's two exhibits.
+_RETROSPECTIVE_TEST = (records.TRENDED, records.DIFFERENCE)
+_GOODNESS_OF_FIT = (records.R2, records.FITTED, records.RESIDUAL)
 
 
-def missing(checker: Checker, every: Iterable[KnownActuals]) -> Iterator[str]:
-    """The points are those that any of its tables has."""
+def missing(checker: Checker, all_actuals: Iterable[KnownActuals]) -> Iterator[str]:
+    """Remarks on what an exhibit leaves out. The points are those that any of its tables has."""
     claims = [claim for seen in checker.seen.values() for claim in seen]
-    for actuals in every:
-        name, seen = actuals.component.name, checker.seen.get(actuals.component.name, set())
-        for kinds in _EXHIBITS:
-            used = {len(claim.periods) for claim in claims if claim.kind in kinds}
-            if not used:
-                continue
+    for actuals in all_actuals:
+        for kinds in (_RETROSPECTIVE_TEST, _GOODNESS_OF_FIT):
+            points_used = sorted({len(claim.periods) for claim in claims if claim.kind in kinds})
             for fit, kind in product(USUAL_FITS, kinds):
-                wanted = [c for n in sorted(used) for c in _claims(checker, actuals, kind, fit, n)]
-                absent = [claim for claim in wanted if claim not in seen]
-                if absent and len(absent) == len(wanted):
-                    yield f"Missing: the whole {fit} {kind} table of {name}."
-                elif absent:
-                    windows = listed(_label(claim, actuals) for claim in absent)
-                    yield f"Missing from the {fit} {kind} table of {name}: {windows}."
+                if remark := _missing_from_table(checker, actuals, kind, fit, points_used):
+                    yield remark
+
+
+def _missing_from_table(
+    checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points_used: list[int]
+) -> str:
+    name = actuals.component.name
+    seen = checker.seen.get(name, set())
+    wanted = []
+    for points in points_used:
+        wanted += _claims(checker, actuals, kind, fit, points)
+    absent = [claim for claim in wanted if claim not in seen]
+    if not absent:
+        return ""
+    if len(absent) == len(wanted):
+        return f"Missing: the whole {fit} {kind} table of {name}."
+    windows = listed(_label(claim, actuals) for claim in absent)
+    return f"Missing from the {fit} {kind} table of {name}: {windows}."
 
 
 def _claims(
     checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points: int
 ) -> list[Claim]:
+    """The rows that a full table has on so many points."""
     periods = actuals.component.periods
-    if kind in _EXHIBITS[0]:
-        windows = testable_windows(periods, points, checker.months / 12) if checker.months else []
+    if kind in _RETROSPECTIVE_TEST:
+        if not checker.months:
+            return []
         return [
             Claim(kind, fit, periods[first : last + 1], periods[target])
-            for first, last, target in windows
+            for first, last, target in testable_windows(periods, points, checker.months / 12)
         ]
-    window = periods[: periods.index(checker.latest(actuals)) + 1][-points:]
-    targets: Iterable[int | None] = [None] if kind == records.R2 else window
-    return [Claim(kind, fit, window, period) for period in targets] if len(window) == points else []
+    up_to_latest = periods[: periods.index(checker.latest(actuals)) + 1]
+    window = up_to_latest[-points:]
+    if len(window) != points:
+        return []
+    if kind == records.R2:
+        return [Claim(kind, fit, window, None)]
+    return [Claim(kind, fit, window, period) for period in window]
 
 
 def _label(claim: Claim, actuals: KnownActuals) -> str:
     window = actuals.calendar.window(claim.periods[0], claim.periods[-1], len(claim.periods))
-    is_in_window = claim.period is not None and claim.period in claim.periods
-    return f"{actuals.calendar.label(claim.period or 0)} of {window}" if is_in_window else window
+    if claim.period is not None and claim.period in claim.periods:
+        return f"{actuals.calendar.label(claim.period)} of {window}"
+    return window

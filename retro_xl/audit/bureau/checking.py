@@ -1,5 +1,6 @@
 """Recomputes each printed figure of the bureau's two exhibits."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,15 @@ import numpy as np
 from retro_xl.audit.bureau.actuals import KnownActuals
 from retro_xl.audit.bureau.rows import PrintedRow, Shape
 from retro_xl.audit.bureau.tables import PrintedTable
-from retro_xl.audit.findings import FROM_ROUNDING, Disagreement, Findings, Key, printed, why_unread
+from retro_xl.audit.findings import (
+    FROM_ROUNDING,
+    Disagreement,
+    Findings,
+    Key,
+    Printed,
+    printed,
+    why_unread,
+)
 from retro_xl.errors import Place
 from retro_xl.ratemaking import records
 from retro_xl.ratemaking.curves import fit_window
@@ -20,6 +29,8 @@ from retro_xl.study.fits import Fit
 from retro_xl.study.period_labels import period_among
 from retro_xl.study.periods import Calendar
 from retro_xl.words import counted, listed
+
+_MOST_HEADINGS_LISTED = 5
 
 
 class Placed(NamedTuple):
@@ -43,13 +54,15 @@ class Claim(NamedTuple):
     """The one that the figures are for. R² has none."""
 
     def key(self, component: str, calendar: Calendar) -> Key:
-        cell = calendar.cell
-        years = (
-            cell(self.periods[0]),
-            cell(self.periods[-1]),
-            None if self.period is None else cell(self.period),
+        return Key(
+            self.kind,
+            component,
+            self.fit.key,
+            points=len(self.periods),
+            first_year=calendar.cell(self.periods[0]),
+            last_year=calendar.cell(self.periods[-1]),
+            year=None if self.period is None else calendar.cell(self.period),
         )
-        return Key(self.kind, component, self.fit.key, len(self.periods), *years)
 
     def figures(self, periods: Sequence[int], values: Floats) -> Floats:
         """What the row should hold, for each column of values."""
@@ -64,16 +77,18 @@ class Claim(NamedTuple):
 
     def reach(self, actuals: KnownActuals, column: int) -> float:
         """How far the figure can move when each actual moves by its rounding."""
-        periods, values = actuals.component.periods, actuals.component.values[:, [column]]
+        periods = actuals.component.periods
+        values = actuals.component.values[:, [column]]
         nudges = actuals.rounding * np.eye(len(periods))
         figure = self.figures(periods, values)
-        moved_up, moved_down = (
-            abs(self.figures(periods, values + nudge) - figure) for nudge in (nudges, -nudges)
-        )
+        moved_up = abs(self.figures(periods, values + nudges) - figure)
+        moved_down = abs(self.figures(periods, values - nudges) - figure)
         return float(np.maximum(moved_up, moved_down).sum())
 
 
 class Agreeing(NamedTuple):
+    """A cell whose figure is what its row claims."""
+
     place: Place
     claim: Claim
     actuals: KnownActuals
@@ -87,6 +102,8 @@ class _Unplaced(Exception):
 
 @dataclass
 class Checker:
+    """Checks each figure of some tables against what its row claims."""
+
     placed: list[Placed]
     findings: Findings
     seen: dict[str, set[Claim]] = field(default_factory=dict)
@@ -98,19 +115,19 @@ class Checker:
         self._points: dict[tuple[str, str, Fit | None], int] = {}
         self._latest: dict[str, int] = {}
         horizons: Counter[int] = Counter()
-        for table, _, _, actuals in self.placed:
-            name = actuals.component.name
-            for row in table.rows:
-                period, last = (self._period(text, actuals) for text in (row.period, row.last))
-                if (
-                    period is not None
-                    and row.shape is Shape.PERIOD
-                    and period in actuals.component.periods
-                ):
-                    self._latest[name] = max(period, self._latest.get(name, period))
-                elif period is not None and last is not None:
+        for placed in self.placed:
+            component = placed.actuals.component
+            for row in placed.table.rows:
+                period = self._period(row.period, placed.actuals)
+                last = self._period(row.last, placed.actuals)
+                if period is None:
+                    continue
+                if row.shape is Shape.PERIOD and period in component.periods:
+                    latest_so_far = self._latest.get(component.name, period)
+                    self._latest[component.name] = max(period, latest_so_far)
+                elif last is not None:
                     horizons[period - last] += 1
-        self.months = next((months for months, _ in horizons.most_common(1)), None)
+        self.months = horizons.most_common(1)[0][0] if horizons else None
         """The horizon of most rows."""
 
     def check(self) -> None:
@@ -118,64 +135,69 @@ class Checker:
             self._check_table(placed)
 
     def _check_table(self, placed: Placed) -> None:
-        table, findings, actuals = placed.table, self.findings, placed.actuals
-        component, usual = actuals.component, table.usual_decimals()
-        columns = [actuals.column(heading) for heading in table.series.values()]
-        if strangers := [
-            f"'{h}'"
-            for h, column in zip(table.series.values(), columns, strict=True)
-            if column is None
-        ]:
-            findings.unread(
-                table.where, f"{component.name} has no actuals for {listed(strangers, 5)}."
-            )
+        table = placed.table
+        component = placed.actuals.component
+        usual_decimals = table.usual_decimals()
+        columns = self._columns_of_actuals(placed)
         unread: dict[str, list[Place]] = {}
         for row, claim in self._claims(placed):
             expected = claim.figures(component.periods, component.values).tolist()
-            for piece, column in zip(table.cells(row, findings), columns, strict=True):
+            for piece, column in zip(table.cells(row, self.findings), columns, strict=True):
                 if column is None:
                     continue
-                figure = printed(piece, usual)
-                if piece is None or figure is None:
-                    if piece or expected[column] == expected[column]:
-                        unread.setdefault(why_unread(piece), []).append(
-                            row.line.place_of(piece.left if piece else 0)
-                        )
+                is_rightly_blank = piece is None and math.isnan(expected[column])
+                if is_rightly_blank:
                     continue
-                findings.checked += 1
-                place = row.line.place_of(piece.left)
-                if figure.agrees(expected[column]):
-                    self.agreeing += (
-                        [Agreeing(place, claim, actuals, column, figure.decimals)]
-                        if place.sheet
-                        else []
-                    )
-                    continue
-                note = (
-                    FROM_ROUNDING
-                    if figure.agrees(expected[column], claim.reach(actuals, column))
-                    else ""
-                )
-                which = (
-                    claim.key(component.name, actuals.calendar),
-                    component.series[column],
-                    str(figure),
-                    expected[column],
-                    figure.decimals,
-                )
-                findings.disagreements.append(Disagreement(*which, place, note))
-        for why, places in unread.items():
-            more = f" So are {len(places) - 1:,} more in this table." if places[1:] else ""
-            findings.unread(places[0], f"A figure {why}.{more}")
+                figure = printed(piece, usual_decimals)
+                place = row.line.place_of(piece.left if piece else 0)
+                if figure is None:
+                    unread.setdefault(why_unread(piece), []).append(place)
+                else:
+                    self._judge(figure, expected[column], place, claim, placed.actuals, column)
+        for why, (first, *others) in unread.items():
+            more = f" So are {len(others):,} more in this table." if others else ""
+            self.findings.unread(first, f"A figure {why}.{more}")
+
+    def _columns_of_actuals(self, placed: Placed) -> list[int | None]:
+        """The one for each of the table's headings. Those that have none are reported."""
+        actuals = placed.actuals
+        headings = placed.table.series.values()
+        unknown = [f"'{heading}'" for heading in headings if actuals.column(heading) is None]
+        if unknown:
+            which = listed(unknown, _MOST_HEADINGS_LISTED)
+            text = f"{actuals.component.name} has no actuals for {which}."
+            self.findings.unread(placed.table.where, text)
+        return [actuals.column(heading) for heading in headings]
+
+    def _judge(
+        self,
+        figure: Printed,
+        expected: float,
+        place: Place,
+        claim: Claim,
+        actuals: KnownActuals,
+        column: int,
+    ) -> None:
+        self.findings.checked += 1
+        if figure.agrees(expected):
+            if place.sheet:
+                self.agreeing.append(Agreeing(place, claim, actuals, column, figure.decimals))
+            return
+        is_within_rounding = figure.agrees(expected, claim.reach(actuals, column))
+        note = FROM_ROUNDING if is_within_rounding else ""
+        key = claim.key(actuals.component.name, actuals.calendar)
+        series = actuals.component.series[column]
+        self.findings.disagreements.append(
+            Disagreement(key, series, str(figure), expected, figure.decimals, place, note)
+        )
 
     def _claims(self, placed: Placed) -> Iterator[tuple[PrintedRow, Claim]]:
         for row in placed.table.rows:
             try:
-                claim = (
-                    self._window(row, placed)
-                    if row.shape is Shape.WINDOW
-                    else self._latest_fit(row, placed)
-                )
+                if row.shape is Shape.WINDOW:
+                    claim = self._window(row, placed)
+                else:
+                    claim = self._latest_fit(row, placed)
             except _Unplaced as reason:
                 self.findings.unread(row.line.where, f"This row is not checked: {reason}.")
             else:
@@ -183,39 +205,46 @@ class Checker:
                 yield row, claim
 
     def _window(self, row: PrintedRow, placed: Placed) -> Claim:
-        actuals, stated = placed.actuals, placed.table.horizon()
-        periods, label = actuals.component.periods, actuals.calendar.label
-        first, last = (self._present(text, actuals) for text in (row.first, row.last))
+        """The claim of a row such as '94-97 (4)'."""
+        actuals = placed.actuals
+        periods = actuals.component.periods
+        first = self._period_with_actual(row.first, actuals)
+        last = self._period_with_actual(row.last, actuals)
         window = periods[bisect_left(periods, first) : bisect_right(periods, last)]
         if len(window) < 2 or row.points not in (0, len(window)):
             raise _Unplaced(
                 f"the actuals have {counted(len(window), 'period')} from {row.first} to {row.last}"
             )
-        months = round(stated * 12) if stated else self.months
+        stated_years = placed.table.horizon()
+        months = round(stated_years * 12) if stated_years else self.months
         if months is None:
             raise _Unplaced("neither it nor its heading says how far it is trended")
-        if row.period and self._period(row.period, actuals) != last + months:
+        target = last + months
+        label = actuals.calendar.label
+        if row.period and self._period(row.period, actuals) != target:
             raise _Unplaced(
-                f"at this table's horizon its target is {label(last + months)}, not {row.period}"
+                f"at this table's horizon its target is {label(target)}, not {row.period}"
             )
-        if placed.kind == records.DIFFERENCE and last + months not in periods:
-            raise _Unplaced(f"there is no actual for {label(last + months)}")
+        if placed.kind == records.DIFFERENCE and target not in periods:
+            raise _Unplaced(f"there is no actual for {label(target)}")
         assert placed.fit
-        return Claim(placed.kind, placed.fit, window, last + months)
+        return Claim(placed.kind, placed.fit, window, target)
 
     def _latest_fit(self, row: PrintedRow, placed: Placed) -> Claim:
-        """A group's number of points is printed once, and holds on across a page break."""
+        """The claim of a row of R², of fitted values or of residuals."""
         component = placed.actuals.component
-        group = placed.kind, component.name, placed.fit
-        points = self._points[group] = row.points or self._points.get(group, 0)
-        window = component.periods[: bisect_right(component.periods, self.latest(placed.actuals))][
-            -points:
-        ]
+        # A group's number of points is printed once, and holds on across a page break.
+        group = (placed.kind, component.name, placed.fit)
+        points = row.points or self._points.get(group, 0)
+        self._points[group] = points
+        if not points:
+            raise _Unplaced("it has no number of points")
+        latest = self.latest(placed.actuals)
+        up_to_latest = component.periods[: bisect_right(component.periods, latest)]
+        window = up_to_latest[-points:]
         if points < 2 or len(window) < points:
-            raise _Unplaced(
-                f"there are no {points} periods to fit" if points else "it has no number of points"
-            )
-        period = self._present(row.period, placed.actuals) if row.period else None
+            raise _Unplaced(f"there are no {points} periods to fit")
+        period = self._period_with_actual(row.period, placed.actuals) if row.period else None
         if period is not None and period not in window:
             raise _Unplaced(f"{row.period} is not among the latest {points} periods")
         fit = row.fit or placed.fit
@@ -226,7 +255,7 @@ class Checker:
         """Supplied actuals may run on past the exhibit's."""
         return self._latest.get(actuals.component.name, actuals.component.periods[-1])
 
-    def _present(self, text: str, actuals: KnownActuals) -> int:
+    def _period_with_actual(self, text: str, actuals: KnownActuals) -> int:
         period = self._period(text, actuals)
         if period is None or period not in actuals.component.periods:
             raise _Unplaced(f"there is no actual for {text}")

@@ -14,6 +14,9 @@ from retro_xl.study import headings
 from retro_xl.words import UNNAMED, counted
 
 _TITLE_LINES = 9
+_COVER_TITLE_LINES = 4
+_LONGEST_PHRASE = 60
+"""Anything longer is a sentence, as on a cover."""
 _WORDS_ONLY = re.compile(rf"{headings.CONTENTS}|{headings.METHOD_TITLE}")
 _INPUTS = re.compile(
     r"Claim Frequency|.* Before Dividing by Frequency|.* as Given|.* at Each Valuation"
@@ -39,6 +42,16 @@ _SAYS_ITS_KIND = re.compile(r"(Actual|Trended|Fitted) (?!Loss)[^\d]*")
 
 
 def pdf_lines(data: bytes, file: str) -> Iterator[PrintedLine]:
+    lines_before = 0
+    for page, text in enumerate(_page_texts(data, file), 1):
+        for index, line in enumerate(text_lines(text, file)):
+            place = line.place._replace(row=lines_before + line.place.row)
+            yield line._replace(place=place, starts_page=index == 0, page=page)
+        # A blank line is counted between two pages, so that their lines do not stand together.
+        lines_before += text.count("\n") + 2
+
+
+def _page_texts(data: bytes, file: str) -> list[str]:
     from pypdf import PdfReader
 
     logging.getLogger("pypdf").setLevel(logging.ERROR)
@@ -62,12 +75,7 @@ def pdf_lines(data: bytes, file: str) -> Iterator[PrintedLine]:
             "This PDF has no text, only pictures of pages. Have its text recognised first.",
             Place(file),
         )
-    number = 0
-    for page, text in enumerate(texts, 1):
-        for index, line in enumerate(text_lines(text, file)):
-            place = line.place._replace(row=number + line.place.row)
-            yield line._replace(place=place, starts_page=not index, page=page)
-        number += text.count("\n") + 2
+    return texts
 
 
 def is_ours(lines: Iterable[PrintedLine]) -> bool:
@@ -77,63 +85,83 @@ def is_ours(lines: Iterable[PrintedLine]) -> bool:
 def sort_pages(
     lines: list[PrintedLine], findings: Findings
 ) -> tuple[list[PrintedLine], list[PrintedLine]]:
-    """The lines of a retro-xl filing that are of the bureau's two exhibits, and those that are as
-    an insurer's are.
+    """Part a retro-xl filing's lines: the bureau's two exhibits, and those like an insurer's.
 
     The pages that cannot be checked in print are reported once.
     """
-    starts = [index for index, line in enumerate(lines) if line.starts_page or not index]
-    # A component with no name has no title line. It is given one, or a word of a heading would be
-    # taken for its name.
-    is_unnamed = any(
-        line.text.startswith(f"{headings.COMPONENTS_LABEL} {UNNAMED}:") for line in lines
-    )
+    unnamed_component = f"{headings.COMPONENTS_LABEL} {UNNAMED}:"
+    is_unnamed = any(line.text.startswith(unnamed_component) for line in lines)
     are_fits_plain = not any(_NOT_PLAIN_FITS.match(line.text) for line in lines)
-    bureau_s, insurer_s, further, inputs = [], [], [], 0
-    for page in (
-        lines[start:stop] for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True)
-    ):
+    bureau_lines: list[PrintedLine] = []
+    insurer_lines: list[PrintedLine] = []
+    unchecked_pages: list[Place] = []
+    input_pages = 0
+    for page in _pages(lines):
         titles = [line.text for line in page[:_TITLE_LINES]]
-        is_a_cover = any(
-            len(piece.text) > 60 for line in page for piece in line.pieces
-        ) and not _has_rows(page)
-        if any(map(_WORDS_ONLY.fullmatch, titles)) or (
-            is_a_cover and not any(map(_FURTHER.fullmatch, titles[:4]))
-        ):
+        is_a_cover = _is_a_cover(page)
+        if _has_title(_WORDS_ONLY, titles):
             continue
-        if any(map(_INPUTS.fullmatch, titles)):
-            inputs += 1
-        elif any(map(_OF_A_TREND_EXHIBIT.fullmatch, titles)):
-            insurer_s += page
-        elif any(map(_FURTHER.fullmatch, titles)) or not are_fits_plain:
-            further += (
-                []
-                if is_a_cover and titles.count(headings.AS_KNOWN) and not _has_rows(page)
-                else [page[0]]
-            )
-        elif any(map(_SUMMARY.fullmatch, titles)):
-            insurer_s += page
+        if is_a_cover and not _has_title(_FURTHER, titles[:_COVER_TITLE_LINES]):
+            continue
+        if _has_title(_INPUTS, titles):
+            input_pages += 1
+        elif _has_title(_OF_A_TREND_EXHIBIT, titles):
+            insurer_lines += page
+        elif _has_title(_FURTHER, titles) or not are_fits_plain:
+            if not (is_a_cover and headings.AS_KNOWN in titles):
+                unchecked_pages.append(page[0].where)
+        elif _has_title(_SUMMARY, titles):
+            insurer_lines += page
         else:
-            bureau_s += [page[0]._replace(pieces=[Piece(UNNAMED, 0)])] if is_unnamed else []
-            page[0] = page[0]._replace(starts_page=page[0].starts_page and not is_unnamed)
-            bureau_s += [*map(_with_plain_title, page[:_TITLE_LINES]), *page[_TITLE_LINES:]]
-    if further:
-        kind = (
-            "further exhibits"
-            if are_fits_plain
-            else "further exhibits, or of fits with terms or weights"
-        )
-        text = (
-            f"{counted(len(further), 'page')} of {kind}, from this one on, cannot be "
-            "checked in print."
-        )
-        findings.unread(further[0].where, f"{text} Audit the workbook for those.")
-    if inputs:
+            bureau_lines += _as_a_bureau_page(page, is_unnamed)
+    if unchecked_pages:
+        _report_unchecked(unchecked_pages, are_fits_plain, findings)
+    if input_pages:
+        pages = counted(input_pages, "page")
         findings.remarks.append(
-            f"The actuals are taken as printed, not from the {counted(inputs, 'page')} "
-            "of their inputs."
+            f"The actuals are taken as printed, not from the {pages} of their inputs."
         )
-    return bureau_s, insurer_s
+    return bureau_lines, insurer_lines
+
+
+def _pages(lines: list[PrintedLine]) -> list[list[PrintedLine]]:
+    pages: list[list[PrintedLine]] = []
+    for line in lines:
+        if line.starts_page or not pages:
+            pages.append([])
+        pages[-1].append(line)
+    return pages
+
+
+def _has_title(pattern: re.Pattern[str], titles: list[str]) -> bool:
+    return any(pattern.fullmatch(title) for title in titles)
+
+
+def _is_a_cover(page: list[PrintedLine]) -> bool:
+    has_sentences = any(len(piece.text) > _LONGEST_PHRASE for line in page for piece in line.pieces)
+    return has_sentences and not _has_rows(page)
+
+
+def _as_a_bureau_page(page: list[PrintedLine], is_unnamed: bool) -> list[PrintedLine]:
+    top = page[:_TITLE_LINES]
+    name_lines = []
+    if is_unnamed:
+        # A component with no name has no title line. It is given one, or a word of a heading would
+        # be taken for its name.
+        name_lines.append(top[0]._replace(pieces=[Piece(UNNAMED, 0)]))
+        top[0] = top[0]._replace(starts_page=False)
+    return name_lines + [_with_plain_title(line) for line in top] + page[_TITLE_LINES:]
+
+
+def _report_unchecked(pages: list[Place], are_fits_plain: bool, findings: Findings) -> None:
+    kind = "further exhibits"
+    if not are_fits_plain:
+        kind += ", or of fits with terms or weights"
+    findings.unread(
+        pages[0],
+        f"{counted(len(pages), 'page')} of {kind}, from this one on, cannot be checked in print. "
+        "Audit the workbook for those.",
+    )
 
 
 def _has_rows(page: list[PrintedLine]) -> bool:
@@ -145,11 +173,9 @@ def _with_plain_title(line: PrintedLine) -> PrintedLine:
 
     The measure after it may have any words at all.
     """
-    found = (
-        _SAYS_ITS_KIND.fullmatch(line.text)
-        if len(line.pieces) == 1 and not line.starts_page
-        else None
-    )
-    return (
-        line._replace(pieces=[Piece(f"{found[1]} Figures", line.pieces[0].left)]) if found else line
-    )
+    if len(line.pieces) != 1 or line.starts_page:
+        return line
+    title = _SAYS_ITS_KIND.fullmatch(line.text)
+    if not title:
+        return line
+    return line._replace(pieces=[Piece(f"{title[1]} Figures", line.pieces[0].left)])

@@ -12,6 +12,8 @@ from retro_xl.study.period_labels import parse_period
 
 _PERIOD = r"(?:[A-Za-z]{3} )?'?\d{2}(?:\d{2})?(?:/\d{2}(?:\d{2})?)?(?: ?[QH]\d)?"
 _POINTS = r"(?P<points>\d{1,4})[ -]?(?:points?|pts?\.?)"
+_FIT_NAMES = "|".join(fit.printed_as for fit in FITS)
+_MOST_LABELS = 4
 
 
 class Shape(Enum):
@@ -20,18 +22,17 @@ class Shape(Enum):
     PERIOD = "a period, which 4 Point may stand before"
 
 
-_SHAPES = [
-    (shape, re.compile(pattern, re.IGNORECASE))
-    for shape, pattern in (
-        (
-            Shape.WINDOW,
-            rf"(?:[PAC]Y ?)?(?P<first>{_PERIOD}) ?(?:-|–|—|to) ?(?P<last>{_PERIOD})"
-            rf"(?: ?[(\[](?P<points>\d{{1,4}})[a-z .]*[)\]])?(?: (?P<period>{_PERIOD}))?",
-        ),
-        (Shape.R2, rf"{_POINTS} (?P<fit>{'|'.join(fit.printed_as for fit in FITS)})[a-z'’.]*"),
-        (Shape.PERIOD, rf"(?:{_POINTS} )?(?:[PAC]Y ?)?(?P<period>{_PERIOD}|\d{{4}}-\d\d-\d\d)\*?"),
-    )
-]
+_LABELS_OF_SHAPE = {
+    Shape.WINDOW: re.compile(
+        rf"(?:[PAC]Y ?)?(?P<first>{_PERIOD}) ?(?:-|–|—|to) ?(?P<last>{_PERIOD})"
+        rf"(?: ?[(\[](?P<points>\d{{1,4}})[a-z .]*[)\]])?(?: (?P<period>{_PERIOD}))?",
+        re.IGNORECASE,
+    ),
+    Shape.R2: re.compile(rf"{_POINTS} (?P<fit>{_FIT_NAMES})[a-z'’.]*", re.IGNORECASE),
+    Shape.PERIOD: re.compile(
+        rf"(?:{_POINTS} )?(?:[PAC]Y ?)?(?P<period>{_PERIOD}|\d{{4}}-\d\d-\d\d)\*?", re.IGNORECASE
+    ),
+}
 
 
 class PrintedRow(NamedTuple):
@@ -51,40 +52,53 @@ class PrintedRow(NamedTuple):
 
 
 def parse_row(line: PrintedLine) -> PrintedRow | None:
-    """The longest run of leading pieces that reads as labels."""
-    for count in range(min(4, len(line.pieces)), 0, -1):
-        label = " ".join(piece.text for piece in line.pieces[:count])
-        for shape, pattern in _SHAPES:
-            match = pattern.fullmatch(label)
-            # A year and a figure of -10 are no window.
-            if not match or (shape is Shape.WINDOW and is_number(line.pieces[0].value)):
-                continue
-            parts = {name: text for name, text in match.groupdict().items() if text}
-            if not all(
-                parse_period(parts[key]) for key in ("first", "last", "period") if key in parts
-            ):
-                continue
-            points, fit = int(parts.pop("points", 0)), fit_named_in(parts.pop("fit", ""))
-            row = PrintedRow(line, shape, count, points, fit, **parts)
-            is_filled = any(_is_figure(piece) or is_missing(piece.value) for piece in row.figures)
-            # A number that stands alone is a page's, but a window with nothing after it has lost
-            # its figures.
-            has_lost_its_figures = shape is not Shape.PERIOD and row.points
-            return row if is_filled or has_lost_its_figures else None
+    """Its labels are the longest run of leading pieces that reads as such."""
+    for label_count in range(min(_MOST_LABELS, len(line.pieces)), 0, -1):
+        row = _with_labels(line, label_count)
+        if row is None:
+            continue
+        is_filled = any(_is_figure(piece) or is_missing(piece.value) for piece in row.figures)
+        # A number that stands alone is a page's, but a window with nothing after it has lost its
+        # figures.
+        has_lost_its_figures = row.shape is not Shape.PERIOD and row.points
+        return row if is_filled or has_lost_its_figures else None
+    return None
+
+
+def _with_labels(line: PrintedLine, label_count: int) -> PrintedRow | None:
+    """The line as a row, if just so many of its first pieces read as labels."""
+    label = " ".join(piece.text for piece in line.pieces[:label_count])
+    for shape, pattern in _LABELS_OF_SHAPE.items():
+        match = pattern.fullmatch(label)
+        if not match:
+            continue
+        # A year and a figure of -10 are no window.
+        if shape is Shape.WINDOW and is_number(line.pieces[0].value):
+            continue
+        parts = match.groupdict(default="")
+        first = parts.get("first", "")
+        last = parts.get("last", "")
+        period = parts.get("period", "")
+        if all(parse_period(text) for text in (first, last, period) if text):
+            points = int(parts["points"] or 0)
+            fit = fit_named_in(parts.get("fit", ""))
+            return PrintedRow(line, shape, label_count, points, fit, first, last, period)
     return None
 
 
 def fit_named_in(text: str) -> Fit | None:
-    return next(
-        (fit for fit in FITS if re.search(rf"\b(?:{fit.printed_as})\b", text, re.IGNORECASE)), None
-    )
+    for fit in FITS:
+        if re.search(rf"\b(?:{fit.printed_as})\b", text, re.IGNORECASE):
+            return fit
+    return None
 
 
 def has_figures(line: PrintedLine) -> bool:
     """True if a line that is no row holds more than a page number, a date or a setting."""
     figures = [piece for piece in line.pieces if _is_figure(piece)]
     decimals = [len(piece.text.partition(".")[2]) for piece in figures]
-    return len(figures) > 2 or sum(map(bool, decimals)) > 1 or max(decimals, default=0) > 2
+    with_decimals = sum(count > 0 for count in decimals)
+    return len(figures) > 2 or with_decimals > 1 or max(decimals, default=0) > 2
 
 
 def _is_figure(piece: Piece) -> bool:

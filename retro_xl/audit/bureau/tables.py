@@ -20,6 +20,8 @@ from retro_xl.words import counted
 _SAYS_WHAT_IT_IS = re.compile(
     r"trended|differences?|fitted|residuals?|\bfit$|^actual\b", re.IGNORECASE
 )
+_OVERHANG = 3
+"""How many characters past the end of a wrapped heading its upper lines are read."""
 
 
 @dataclass
@@ -38,69 +40,63 @@ class Columns:
     @classmethod
     def of(cls, rows: Sequence[PrintedRow]) -> "Columns":
         is_spaced = rows[0].line.is_spaced
-        labels_end = min(_span(row.line.pieces[row.labels - 1], is_spaced)[1] for row in rows)
-        spans: list[tuple[int, int]] = []
-        for left, right in sorted(
-            {_span(piece, is_spaced) for row in rows for piece in row.figures}
-        ):
-            if spans and left < spans[-1][1]:
-                spans[-1] = spans[-1][0], max(right, spans[-1][1])
-            else:
-                spans.append((left, right))
-        return cls(
-            spans,
-            labels_end,
-            is_spaced,
-            Counter(len(row.figures) for row in rows).most_common(1)[0][0],
-        )
+        last_labels = [row.line.pieces[row.labels - 1] for row in rows]
+        labels_end = min(_span(label, is_spaced)[1] for label in last_labels)
+        figure_spans = {_span(piece, is_spaced) for row in rows for piece in row.figures}
+        figure_counts = Counter(len(row.figures) for row in rows)
+        usual_count, _ = figure_counts.most_common(1)[0]
+        return cls(_overlaps_joined(figure_spans), labels_end, is_spaced, usual_count)
 
     def column_of(self, piece: Piece) -> int | None:
         """The column that a piece stands over, or None if it stands over the labels."""
         if not self.is_spaced:
             return piece.left if piece.left >= self.labels_end else None
-        middle = sum(_span(piece, True)) / 2
-        nearest = min(
-            ((0, self.labels_end), *self.spans),
-            key=lambda span: max(span[0] - middle, middle - span[1]),
-        )
-        return nearest[0] if nearest[1] > self.labels_end else None
+        middle = sum(_span(piece, is_spaced=True)) / 2
+
+        def distance(span: tuple[int, int]) -> float:
+            left, right = span
+            return max(left - middle, middle - right)
+
+        labels_span = (0, self.labels_end)
+        left, right = min([labels_span, *self.spans], key=distance)
+        return left if right > self.labels_end else None
 
     def is_heading(self, line: PrintedLine) -> bool:
         """True for a row of headings.
 
         A title, a footer or a group's name may also be repeated across a table.
         """
-        over = {self.column_of(piece) for piece in line.pieces} - {None}
+        columns_under = {self.column_of(piece) for piece in line.pieces} - {None}
+        is_over_all = len(columns_under) >= self.count
         is_varied = len({piece.text for piece in line.pieces}) > 1
         if self.is_spaced:
-            return (
-                line.text.count(")") >= max(self.count - 1, 2)
-                or is_varied
-                and len(over) >= self.count
-            )
-        return bool(over) and (
-            is_varied or len(over) >= self.count and not _SAYS_WHAT_IT_IS.search(line.text)
-        )
+            has_enough_brackets = line.text.count(")") >= max(self.count - 1, 2)
+            return has_enough_brackets or (is_varied and is_over_all)
+        if not columns_under:
+            return False
+        return is_varied or (is_over_all and not _SAYS_WHAT_IT_IS.search(line.text))
 
     def is_upper_heading(self, line: PrintedLine) -> bool:
         """True if a line that stands right above a heading is part of it, and no title."""
-        is_title = len({piece.text for piece in line.pieces}) == 1 and _SAYS_WHAT_IT_IS.search(
-            line.text
-        )
-        is_over = self.is_spaced or any(self.column_of(piece) is not None for piece in line.pieces)
-        return is_over and not is_title
+        is_one_phrase = len({piece.text for piece in line.pieces}) == 1
+        if is_one_phrase and _SAYS_WHAT_IT_IS.search(line.text):
+            return False
+        return self.is_spaced or any(self.column_of(piece) is not None for piece in line.pieces)
 
     def headings(self, lines: Sequence[PrintedLine]) -> tuple[dict[int, str], list[str]]:
         """The heading of each column, and what the lines say over the labels."""
-        over: dict[int, str] = {}
+        by_column: dict[int, str] = {}
         corners = []
-        for piece in (piece for line in lines for piece in line.pieces):
-            if (column := self.column_of(piece)) is None:
-                corners.append(piece.text)
-            else:
-                over[column] = f"{over.get(column, '')} {piece.text}".strip()
+        for line in lines:
+            for piece in line.pieces:
+                column = self.column_of(piece)
+                if column is None:
+                    corners.append(piece.text)
+                else:
+                    by_column[column] = f"{by_column.get(column, '')} {piece.text}".strip()
+        by_column = dict(sorted(by_column.items()))
         if not self.is_spaced or not lines:
-            return dict(sorted(over.items())), corners
+            return by_column, corners
         # Spaces keep headings over their columns only roughly, so their brackets are trusted first.
         names = [
             name for name in _bracketed(lines) if "#" not in name and not name.startswith("(Actual")
@@ -108,40 +104,63 @@ class Columns:
         if len(names) == self.count - 1 and any("Since" in line.text for line in lines):
             names.append(YEARS_SINCE)
         if len(names) == self.count:
-            return dict(enumerate(names, -len(names))), [
-                corner.partition("(")[0] for corner in corners
-            ]
-        return dict(sorted(over.items())) if len(over) == self.count else {}, corners
+            # Only their order is known, so they get numbers below 0, which no real column has.
+            in_order = dict(enumerate(names, start=-len(names)))
+            return in_order, [corner.partition("(")[0] for corner in corners]
+        if len(by_column) == self.count:
+            return by_column, corners
+        return {}, corners
+
+
+def _overlaps_joined(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    joined: list[tuple[int, int]] = []
+    for left, right in sorted(spans):
+        if joined and left < joined[-1][1]:
+            last_left, last_right = joined.pop()
+            joined.append((last_left, max(right, last_right)))
+        else:
+            joined.append((left, right))
+    return joined
 
 
 def _bracketed(lines: Sequence[PrintedLine]) -> Iterator[str]:
-    """Each bracket that the last line closes, with its start from the lines above if it was
-    wrapped.
-    """
-    *upper, last = ("".join(_in_place(line)) for line in lines)
-    for match in re.finditer(r"\([^()]*\)|(?:[^\s()]+ )*[^\s()]+\)", last):
-        text = match[0]
-        for line in reversed(upper) if not text.startswith("(") else ():
-            up_to_here = re.sub(r"\S+$", "", f"{line} "[: match.end() + 3])
-            above = re.search(r"\(?(?:[^\s()]+ )*[^\s()]+ *$", up_to_here)
-            if above and (above[0].startswith("(") or len(up_to_here.rstrip()) > match.start()):
-                start = above[0].strip()
-                text = f"{start}{'' if start.endswith('-') else ' '}{text}"
-            if text.startswith("("):
-                break
+    """Each bracket that the last line closes, whole even if it was wrapped."""
+    *upper_lines, last_line = [_as_laid_out(line) for line in lines]
+    for ending in re.finditer(r"\([^()]*\)|(?:[^\s()]+ )*[^\s()]+\)", last_line):
+        text = _unwrapped(ending, upper_lines)
         if text.startswith("(") or not text.endswith("s)"):
             yield text
 
 
-def _in_place(line: PrintedLine) -> Iterator[str]:
+def _unwrapped(ending: re.Match[str], upper_lines: list[str]) -> str:
+    """The end of a bracket, with the words above it as far as the bracket's start."""
+    text = ending[0]
+    for line in reversed(upper_lines):
+        if text.startswith("("):
+            break
+        cut_off = f"{line} "[: ending.end() + _OVERHANG]
+        whole_words = re.sub(r"\S+$", "", cut_off)
+        above = re.search(r"\(?(?:[^\s()]+ )*[^\s()]+ *$", whole_words)
+        stands_over_it = len(whole_words.rstrip()) > ending.start()
+        if above and (above[0].startswith("(") or stands_over_it):
+            start = above[0].strip()
+            text = start + text if start.endswith("-") else f"{start} {text}"
+    return text
+
+
+def _as_laid_out(line: PrintedLine) -> str:
+    """Its text, with the spaces that put each piece in its place."""
+    parts = []
     end = 0
     for piece in line.pieces:
-        yield " " * max(piece.left - end, 1) + piece.text
+        parts.append(" " * max(piece.left - end, 1) + piece.text)
         end = piece.left + len(piece.text)
+    return "".join(parts)
 
 
 def _span(piece: Piece, is_spaced: bool) -> tuple[int, int]:
-    return piece.left, piece.left + (len(piece.text) if is_spaced else 1)
+    width = len(piece.text) if is_spaced else 1
+    return piece.left, piece.left + width
 
 
 ACTUAL = "actual"
@@ -162,7 +181,13 @@ _NO_NAME = re.compile(
     re.IGNORECASE,
 )
 """The part of a title from the first word on that cannot be of a component's name."""
-_TITLE_LINES, _LONGEST_TITLE = 6, 90
+_TITLE_LINES = 6
+_LONGEST_TITLE = 90
+_MOST_WORDS_IN_A_NAME = 3
+_HEADING_WITHIN = 3
+"""A table's headings end within so many lines above its first row."""
+_SENTENCE_END = re.compile(r"[a-z]{3}\.$")
+_MOST_FIGURES_LISTED = 5
 
 
 @dataclass
@@ -182,147 +207,172 @@ class PrintedTable:
         return self.rows[0].line.where
 
     def kind(self, names: Collection[str]) -> str:
+        """What it holds, if it says. A title that is one of the components' ``names`` does not."""
         shape = self.rows[0].shape
-        return R2 if shape is Shape.R2 else self._said(_KINDS[shape], names)
+        return R2 if shape is Shape.R2 else self._kind_in_titles(_KINDS[shape], names)
 
     def fit(self, names: Collection[str]) -> Fit | None:
-        titles = (title for title in reversed(self.titles) if title not in names)
-        return next(filter(None, map(fit_named_in, titles)), None)
+        for title in self._nearest_titles(names):
+            if fit := fit_named_in(title):
+                return fit
+        return None
 
     def horizon(self) -> float | None:
-        found = re.search(r"([\d.]*\d) (?:Yr|Year)s? Trend", " ".join(self.titles), re.IGNORECASE)
-        return float(found[1]) if found and found[1].count(".") < 2 else None
+        """The years of trend, if a title gives them."""
+        years = re.search(r"([\d.]*\d) (?:Yr|Year)s? Trend", " ".join(self.titles), re.IGNORECASE)
+        if not years or years[1].count(".") > 1:
+            return None
+        return float(years[1])
 
     def usual_decimals(self) -> int:
         return usual_decimals(piece for row in self.rows for piece in row.figures)
 
     def component(self, names: Collection[str]) -> str:
-        """One of the names, if a title gives it; or else whatever the titles call the table, if
-        anything.
-        """
+        """One of the names, if a title gives it; or else what the titles call it, if anything."""
         by_spelling = {name.casefold(): name for name in names}
         starts = [_NO_NAME.sub("", title).strip(" -–:,(") for title in self.titles]
-        for title, start in reversed(list(zip(self.titles, starts, strict=True))):
+        for title, start in zip(reversed(self.titles), reversed(starts), strict=True):
             exact = next((text for text in (title, start) if text in names), "")
-            if found := exact or by_spelling.get(start.casefold()):
-                return found
-        # The bureaus print the component in capitals, in the table's corner.
-        in_capitals = [start for start in starts if start.isupper() and len(start.split()) < 4]
-        with_letters = [start for start in starts if re.search(r"[^\W\d]{2}", start)]
-        name = (in_capitals or with_letters or [""])[-1]
-        in_mixed_case = [start for start in starts if start.upper() == name and start != name]
-        if in_mixed_case:
-            return in_mixed_case[0]
-        return name.title() if name.isupper() else name
+            if name := exact or by_spelling.get(start.casefold()):
+                return name
+        return _likeliest_name(starts)
 
     def cells(self, row: PrintedRow, findings: Findings) -> list[Piece | None]:
         """The row's figure under each heading. One that has too many is read from the left."""
-        figures, count = row.figures, len(self.series)
+        figures = row.figures
+        count = len(self.series)
         if len(figures) < count:
             placed = {self.columns.column_of(piece): piece for piece in figures}
             if len(placed) == len(figures) and set(placed) <= set(self.series):
                 return [placed.get(column) for column in self.series]
-            text = (
-                f"{counted(len(figures), 'figure')} cannot be placed under "
-                f"{counted(count, 'heading')}."
+            findings.unread(
+                row.line.where,
+                f"{counted(len(figures), 'figure')} cannot be placed "
+                f"under {counted(count, 'heading')}.",
             )
-            findings.unread(row.line.where, text)
             return [None] * count
         if surplus := figures[count:]:
-            text = f"{counted(len(figures), 'figure')} stand under {counted(count, 'heading')}."
-            left = ", ".join(piece.text for piece in surplus[:5])
+            left_over = ", ".join(piece.text for piece in surplus[:_MOST_FIGURES_LISTED])
             findings.unread(
                 row.line.place_of(surplus[0].left),
-                f"{text} Read from the left, that leaves {left}.",
+                f"{counted(len(figures), 'figure')} stand under {counted(count, 'heading')}. "
+                f"Read from the left, that leaves {left_over}.",
             )
-        return [*figures[:count]]
+        return list(figures[:count])
 
-    def _said(self, patterns: dict[str, str], names: Collection[str]) -> str:
-        # A measure's own name, such as Residual Market Loss Ratio, says nothing of the table.
-        measure = re.match(
-            r"[^(]+ \w+(?= \(|$)", os.path.commonprefix(list(self.series.values())).strip()
-        )
-        for title in (title for title in reversed(self.titles) if title not in names):
-            is_named_in = measure and measure[0] in title and not title.startswith(measure[0])
-            title = re.sub(
-                "(?i)residual market",
-                "",
-                title.replace(measure[0], "") if measure and is_named_in else title,
-            )
-            for meaning, pattern in patterns.items():
+    def _nearest_titles(self, names: Collection[str]) -> list[str]:
+        """The nearest first, less those that are only a component's name."""
+        return [title for title in reversed(self.titles) if title not in names]
+
+    def _kind_in_titles(self, patterns: dict[str, str], names: Collection[str]) -> str:
+        start_of_headings = os.path.commonprefix(list(self.series.values())).strip()
+        measure = re.match(r"[^(]+ \w+(?= \(|$)", start_of_headings)
+        for title in self._nearest_titles(names):
+            # A measure's own name, such as Residual Market Loss Ratio, says nothing of the table.
+            if measure and not title.startswith(measure[0]):
+                title = title.replace(measure[0], "")
+            title = re.sub("(?i)residual market", "", title)
+            for kind, pattern in patterns.items():
                 if re.search(pattern, title, re.IGNORECASE):
-                    return meaning
+                    return kind
         return ""
+
+
+def _likeliest_name(starts: list[str]) -> str:
+    """The name of a component that is not yet known, from the starts of its table's titles."""
+    # The bureaus print the component in capitals, in the table's corner.
+    in_capitals = [
+        start for start in starts if start.isupper() and len(start.split()) <= _MOST_WORDS_IN_A_NAME
+    ]
+    with_letters = [start for start in starts if re.search(r"[^\W\d]{2}", start)]
+    candidates = in_capitals or with_letters
+    if not candidates:
+        return ""
+    name = candidates[-1]
+    in_mixed_case = [start for start in starts if start.upper() == name and start != name]
+    if in_mixed_case:
+        return in_mixed_case[0]
+    return name.title() if name.isupper() else name
 
 
 def find_tables(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[PrintedTable]:
     """The tables among the lines of one sheet, or of a whole text."""
-    table, between = None, list[PrintedLine]()
-    for is_row, run in groupby(
-        _readable(lines, findings), key=lambda printed: isinstance(printed, PrintedRow)
-    ):
-        if not is_row:
-            between = [printed for printed in run if isinstance(printed, PrintedLine)]
+    table = None
+    lines_above: list[PrintedLine] = []
+    rows_and_words = _rows_and_words(lines, findings)
+    for are_rows, run in groupby(rows_and_words, key=lambda line: isinstance(line, PrintedRow)):
+        if not are_rows:
+            lines_above = [line for line in run if isinstance(line, PrintedLine)]
             continue
-        for _, same in groupby(
-            (printed for printed in run if isinstance(printed, PrintedRow)),
-            key=lambda row: row.shape,
-        ):
-            table = _table(list(same), between, table)
-            between = []
+        rows = (row for row in run if isinstance(row, PrintedRow))
+        for _, of_one_shape in groupby(rows, key=lambda row: row.shape):
+            table = _table(list(of_one_shape), lines_above, table)
+            lines_above = []
             yield table
 
 
-def _readable(
+def _rows_and_words(
     lines: Iterable[PrintedLine], findings: Findings
 ) -> Iterator[PrintedRow | PrintedLine]:
+    """Lines of figures whose labels cannot be read are reported, and left out."""
     strays: list[PrintedLine] = []
-    for line in (*lines, None):
-        row = line and parse_row(line)
-        if line and not row and has_figures(line):
+    for line in lines:
+        row = parse_row(line)
+        if not row and has_figures(line):
             strays.append(line)
             continue
-        if strays:
-            more = f", nor in the {counted(len(strays) - 1, 'row')} after it" if strays[1:] else ""
-            findings.unread(
-                strays[0].where,
-                f"No window or period can be told in '{strays[0].text[:50]}'{more}.",
-            )
-            strays = []
-        if line:
-            yield row or line
+        _report_strays(strays, findings)
+        strays = []
+        yield row or line
+    _report_strays(strays, findings)
+
+
+def _report_strays(strays: list[PrintedLine], findings: Findings) -> None:
+    if not strays:
+        return
+    first, *others = strays
+    more = f", nor in the {counted(len(others), 'row')} after it" if others else ""
+    findings.unread(first.where, f"No window or period can be told in '{first.text[:50]}'{more}.")
 
 
 def _table(
     rows: list[PrintedRow], above: list[PrintedLine], before: PrintedTable | None
 ) -> PrintedTable:
     columns = Columns.of(rows)
-    page = max((index for index, line in enumerate(above) if line.starts_page), default=0)
-    above = above[page:]
-    near = range(len(above))[-3:]
-    end = next((index + 1 for index in reversed(near) if columns.is_heading(above[index])), 0)
-    start = max(end - 1, 0)
-    while start and above[start - 1].place.row == above[start].place.row - 1:
-        if not columns.is_upper_heading(above[start - 1]):
-            break
-        start -= 1
+    page_start = max((index for index, line in enumerate(above) if line.starts_page), default=0)
+    above = above[page_start:]
+    start, end = _heading_lines(above, columns)
     series, corners = columns.headings(above[start:end])
-    titles = (
-        [line.text for line in above[:start][-_TITLE_LINES:]]
-        + corners
-        + [line.text for line in above[end:]]
-    )
-    titles = [
-        title
-        for title in titles
-        if len(title) <= _LONGEST_TITLE and not re.search(r"[a-z]{3}\.$", title)
-    ]
+    over_headings = [line.text for line in above[:start]]
+    under_headings = [line.text for line in above[end:]]
+    texts = over_headings[-_TITLE_LINES:] + corners + under_headings
+    titles = [text for text in texts if _may_be_a_title(text)]
     is_excluded = headings.EXCLUDED in titles
+    shape = rows[0].shape
     is_titled = any(
-        re.search(pattern, " ".join(titles), re.IGNORECASE)
-        for pattern in _KINDS[rows[0].shape].values()
+        re.search(pattern, " ".join(titles), re.IGNORECASE) for pattern in _KINDS[shape].values()
     )
-    if series or is_titled or before is None or before.rows[0].shape is not rows[0].shape:
+    if series or is_titled or before is None or before.rows[0].shape is not shape:
         return PrintedTable([rows[0].line.place.sheet, *titles], series, columns, rows, is_excluded)
     # Only a page number or a group's name came between, so the table goes on.
     return replace(before, titles=before.titles + titles, rows=rows, is_excluded=is_excluded)
+
+
+def _heading_lines(above: list[PrintedLine], columns: Columns) -> tuple[int, int]:
+    """Where the headings start and end among the lines above a table, as for a slice."""
+    nearest_first = reversed(range(len(above))[-_HEADING_WITHIN:])
+    last = next((index for index in nearest_first if columns.is_heading(above[index])), None)
+    if last is None:
+        return 0, 0
+    first = last
+    while first > 0:
+        upper = above[first - 1]
+        is_right_above = upper.place.row == above[first].place.row - 1
+        if not is_right_above or not columns.is_upper_heading(upper):
+            break
+        first -= 1
+    return first, last + 1
+
+
+def _may_be_a_title(text: str) -> bool:
+    return len(text) <= _LONGEST_TITLE and not _SENTENCE_END.search(text)
