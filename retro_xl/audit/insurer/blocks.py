@@ -1,8 +1,6 @@
-"""Gathers figures into blocks, and finds what labels each: words to its left, headings over it, and
-titles.
-"""
+"""Gathers figures into blocks, and finds each one's labels, headings and titles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -40,12 +38,14 @@ class Row:
 
 
 @dataclass(eq=False)
-class Column:
+class FigureColumn:
+    """The figures of a block that stand one under another."""
+
     span: Span
     headings: list[Entry] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
     """Headings that seem to be shared with the columns beside it."""
-    above: "Column | None" = None
+    above: "FigureColumn | None" = None
     """The column of an earlier block that it stands under."""
     is_of_periods: bool = False
     """True in a block that has a period on each row."""
@@ -57,8 +57,10 @@ class Column:
 
 @dataclass(eq=False)
 class Block:
+    """Rows of figures with nothing between them."""
+
     rows: list[Row]
-    columns: list[Column] = field(default_factory=list)
+    columns: list[FigureColumn] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     """The nearest first, with the headings of the labels."""
     above: "Block | None" = None
@@ -67,6 +69,11 @@ class Block:
     @property
     def page(self) -> str:
         return self.rows[0].line.page
+
+    @property
+    def sheet(self) -> str:
+        """It is empty in a PDF or a text."""
+        return self.figures[0].entry.place.sheet
 
     @property
     def has_headings(self) -> bool:
@@ -87,14 +94,16 @@ class Figure:
     entry: Entry
     block: Block
     row: Row
-    column: Column
+    column: FigureColumn
 
     @property
-    def headed(self) -> Column:
+    def headed(self) -> FigureColumn:
         """Its column; or in a block that goes on from another, the one that has the headings."""
-        column, block = self.column, self.block
+        column = self.column
+        block = self.block
         while block.goes_on and block.above and column.above:
-            column, block = column.above, block.above
+            column = column.above
+            block = block.above
         return column
 
 
@@ -111,7 +120,8 @@ def find_blocks(lines: Sequence[Line]) -> list[Block]:
     return blocks
 
 
-def _rows_in(lines: Sequence[Line], index: int) -> Iterator[Row]:
+def _rows_in(lines: Sequence[Line], index: int) -> list[Row]:
+    """The rows of one line. Words that come after figures start another."""
     line = lines[index]
     rows = [Row(line, index, [])]
     for entry in line.entries:
@@ -120,71 +130,74 @@ def _rows_in(lines: Sequence[Line], index: int) -> Iterator[Row]:
             row.figures.append(entry)
         elif not row.figures:
             row.labels.append(entry)
-        elif not (row.period and is_period(entry.text) and entry.text != row.period.text):
-            # Any other date in a period's row, such as its midpoint, starts no new table.
-            rows.append(
-                Row(line, index, [entry], carried=[] if row.period else [row.label, *row.carried])
-            )
-    rows[0].labels = _without_headings(rows[0].labels, lines[index + 1 : index + 3])
-    return (row for row in rows if row.figures)
+        elif not _is_another_date_of(row, entry):
+            carried = [] if row.period else [row.label, *row.carried]
+            rows.append(Row(line, index, [entry], carried=carried))
+    next_two_lines = lines[index + 1 : index + 3]
+    rows[0].labels = _without_headings(rows[0].labels, next_two_lines)
+    return [row for row in rows if row.figures]
+
+
+def _is_another_date_of(row: Row, entry: Entry) -> bool:
+    """Any other date in a period's row, such as its midpoint, starts no new table."""
+    period = row.period
+    return period is not None and is_period(entry.text) and entry.text != period.text
 
 
 def _without_headings(labels: list[Entry], below: Sequence[Line]) -> list[Entry]:
-    """The first words of a line may be the headings of a table that stands to the left of its
-    figures.
-    """
-    figures = (
-        (entry for line in below for entry in line.entries if entry.is_figure) if labels[1:] else ()
-    )
-    end = max(
-        (entry.span.right for entry in figures if entry.span.right <= labels[-1].span.left),
-        default=None,
-    )
-    if end is None:
+    """The first words of a line may be the headings of a table to the left of its figures."""
+    if len(labels) < 2:
         return labels
-    others = [
+    last_label = labels[-1]
+    entries_below = [entry for line in below for entry in line.entries]
+    figures_to_the_left = [
         entry
-        for line in below
-        for entry in line.entries
-        if not entry.is_figure and entry.span.left >= end
+        for entry in entries_below
+        if entry.is_figure and entry.span.right <= last_label.span.left
     ]
-    return [
-        label
-        for label in labels
-        if label is labels[-1]
-        or any(abs(label.span.left - other.span.left) < 1 for other in others)
+    if not figures_to_the_left:
+        return labels
+    table_end = max(entry.span.right for entry in figures_to_the_left)
+    labels_below = [
+        entry for entry in entries_below if not entry.is_figure and entry.span.left >= table_end
     ]
+
+    def lines_up(label: Entry) -> bool:
+        return any(abs(label.span.left - other.span.left) < 1 for other in labels_below)
+
+    return [label for label in labels if label is last_label or lines_up(label)]
 
 
 def _stacked(lines: Sequence[Line]) -> list[Block]:
     """A row goes on with the block right above it, if nothing stands between them."""
     blocks: list[Block] = []
-    going_on: list[Block] = []
+    open_blocks: list[Block] = []
     for index, line in enumerate(lines):
-        rows, continued = list(_rows_in(lines, index)), []
-        for row in rows:
-            block = next(
-                (block for block in going_on if block not in continued and _goes_on(block, row)),
-                None,
-            )
+        on_this_line: list[Block] = []
+        for row in _rows_in(lines, index):
+            available = (block for block in open_blocks if block not in on_this_line)
+            block = next((block for block in available if _goes_on(block, row)), None)
             if block is None:
-                blocks.append(block := Block([]))
+                block = Block([])
+                blocks.append(block)
             elif row.labels:
-                before = block.rows[-1]
-                further_left = [
-                    label.text
-                    for label in before.labels
-                    if label.span.right <= row.labels[0].span.left
-                ]
-                row.carried += further_left or (
-                    [] if len(row.labels) > len(before.labels) else before.carried
-                )
+                row.carried += _carried_down(block.rows[-1], row)
             block.rows.append(row)
-            continued.append(block)
-        going_on = continued + [
-            block for block in going_on if block not in continued and _passes_by(line, block)
+            on_this_line.append(block)
+        passed_by = [
+            block for block in open_blocks if block not in on_this_line and _passes_by(line, block)
         ]
+        open_blocks = on_this_line + passed_by
     return blocks
+
+
+def _carried_down(before: Row, row: Row) -> list[str]:
+    """The labels of the row before that hold for this one too."""
+    start = row.labels[0].span.left
+    further_left = [label.text for label in before.labels if label.span.right <= start]
+    if further_left:
+        return further_left
+    return [] if len(row.labels) > len(before.labels) else before.carried
 
 
 def _passes_by(line: Line, block: Block) -> bool:
@@ -195,68 +208,78 @@ def _goes_on(block: Block, row: Row) -> bool:
     before = block.rows[-1]
     if before.span.overlap(row.span) <= 0 or bool(before.period) != bool(row.period):
         return False
-    if row.period:
-        return all(
-            earlier.period and earlier.period.text != row.period.text for earlier in block.rows
-        )
-    return (
-        row.line.height - before.line.height < _NEXT_LINE
-        or len(row.figures) == len(before.figures) > 1
-    )
+    if period := row.period:
+        # A period that comes again starts another table.
+        return all(earlier.period and earlier.period.text != period.text for earlier in block.rows)
+    is_next_line = row.line.height - before.line.height < _NEXT_LINE
+    has_the_same_columns = len(row.figures) == len(before.figures) and len(row.figures) > 1
+    return is_next_line or has_the_same_columns
 
 
 def _find_columns(block: Block) -> None:
     """The fullest row gives the columns. A figure that is under none of them starts another."""
     fullest = max(block.rows, key=lambda row: len(row.figures))
-    columns = [Column(entry.span) for entry in fullest.figures]
+    columns = [FigureColumn(entry.span) for entry in fullest.figures]
     for row in block.rows:
         # Text that is laid out with spaces keeps its columns only roughly.
         is_full = len(row.figures) == len(fullest.figures) and row.figures[0].place.unit == "line"
         for position, entry in enumerate(row.figures):
-            column = (
-                columns[position]
-                if is_full
-                else max(columns, key=lambda column: column.span.overlap(entry.span))
-            )
-            if not is_full and column.span.overlap(entry.span) <= 0:
-                columns.append(column := Column(entry.span))
+            column = columns[position] if is_full else _column_at(entry.span, columns)
+            if column is None:
+                column = FigureColumn(entry.span)
+                columns.append(column)
             column.span = Span.around((column.span, entry.span))
             column.is_of_periods = row.period is not None
             block.figures.append(Figure(entry, block, row, column))
     block.columns = sorted(columns, key=lambda column: column.span)
 
 
+def _column_at(span: Span, columns: Sequence[FigureColumn]) -> FigureColumn | None:
+    """The one that overlaps it most, if any does."""
+    nearest = max(columns, key=lambda column: column.span.overlap(span))
+    return nearest if nearest.span.overlap(span) > 0 else None
+
+
 def _find_headings(block: Block, lines: Sequence[Line]) -> None:
     """Work upward from its first row, as far as the figures of another block."""
-    first, whole = block.rows[0], Span.around(row.span for row in block.rows)
-    labels_end = max(
-        (label.span.right for row in block.rows for label in row.labels), default=whole.left - 1
-    )
+    first_row = block.rows[0]
+    block_span = Span.around(row.span for row in block.rows)
+    label_ends = [label.span.right for row in block.rows for label in row.labels]
+    labels_end = max(label_ends, default=block_span.left - 1)
     labels_end = min(labels_end, block.columns[0].span.left)
-    below, are_headings = first.line, True
-    for index in reversed(range(max(first.index - _MOST_LINES_ABOVE, 0), first.index)):
-        line, rows = lines[index], list(_rows_in(lines, index))
-        if any(row.span.overlap(whole) > 0 for row in rows):
+    top_index = max(first_row.index - _MOST_LINES_ABOVE, 0)
+    line_below = first_row.line
+    are_past_headings = False
+    for index in reversed(range(top_index, first_row.index)):
+        line = lines[index]
+        other_rows = _rows_in(lines, index)
+        if any(row.span.overlap(block_span) > 0 for row in other_rows):
             break
-        entries = _over(line, rows, block, whole)
-        if not entries:
+        words = _words_over(line, other_rows, block, block_span)
+        if not words:
             continue
-        over_figures = [entry for entry in entries if entry.span.left >= labels_end]
-        is_lone = len(entries) == 1 and len(block.columns) > 1
-        is_apart = below.height - line.height > _NEXT_LINE
-        if not over_figures or (block.has_headings and is_apart and len(over_figures) < 2):
-            are_headings = are_headings and not block.has_headings and not is_apart
-            over_figures = []
-        elif not are_headings or (
-            is_lone and (not block.has_headings or len(_under(entries[0], block)) > 1)
-        ):
-            over_figures = []
-        _place_headings(over_figures, block)
-        block.titles += [entry.text for entry in entries if entry not in over_figures]
-        below = line
+        headings = [entry for entry in words if entry.span.left >= labels_end]
+        is_apart = line_below.height - line.height > _NEXT_LINE
+        is_one_set_apart = block.has_headings and is_apart and len(headings) == 1
+        if not headings or is_one_set_apart:
+            headings = []
+            if block.has_headings or is_apart:
+                are_past_headings = True
+        elif are_past_headings or _is_a_lone_title(words, block):
+            headings = []
+        _place_headings(headings, block)
+        block.titles += [entry.text for entry in words if entry not in headings]
+        line_below = line
 
 
-def _over(line: Line, rows: Sequence[Row], block: Block, whole: Span) -> list[Entry]:
+def _is_a_lone_title(words: Sequence[Entry], block: Block) -> bool:
+    """One phrase over several columns is a title, unless it goes on from one column's heading."""
+    if len(words) > 1 or len(block.columns) == 1:
+        return False
+    return not block.has_headings or len(_columns_under(words[0], block)) > 1
+
+
+def _words_over(line: Line, rows: Sequence[Row], block: Block, block_span: Span) -> list[Entry]:
     """The words of a line that may belong to the block.
 
     In a line of another table, only those right over it do.
@@ -265,81 +288,82 @@ def _over(line: Line, rows: Sequence[Row], block: Block, whole: Span) -> list[En
     words = [entry for entry in line.entries if not entry.is_figure and entry not in labels]
     if not rows and len(words) == 1:
         return words
-    # A heading may be wider than its figures, and stand off to one side of them.
-    margin = (
-        0.0 if words and words[0].place.column else (whole.right - whole.left) / len(block.columns)
-    )
-    return [entry for entry in words if entry.span.overlap(whole) > -margin]
+    if words and words[0].is_in_a_cell:
+        margin = 0.0
+    else:
+        # A heading may be wider than its figures, and stand off to one side of them.
+        margin = (block_span.right - block_span.left) / len(block.columns)
+    return [entry for entry in words if entry.span.overlap(block_span) > -margin]
 
 
-def _under(heading: Entry, block: Block) -> list[Column]:
-    """In print, a heading over no figure and no lower heading stands to the left of its
-    own column.
-    """
-    is_in_a_cell = bool(heading.place.column)
-    over_headings = [
+def _columns_under(heading: Entry, block: Block) -> list[FigureColumn]:
+    by_figures = [column for column in block.columns if column.span.overlap(heading.span) > 0]
+    if heading.is_in_a_cell:
+        return by_figures
+    by_lower_headings = [
         column
         for column in block.columns
-        if any(low.span.overlap(heading.span) > 0 for low in column.headings[-1:])
+        if column.headings and column.headings[-1].span.overlap(heading.span) > 0
     ]
-    over_figures = [column for column in block.columns if column.span.overlap(heading.span) > 0]
+    # In print, a heading over no figure and no lower heading stands to the left of its own column.
     to_the_right = [column for column in block.columns if column.span.left >= heading.span.right]
-    return over_figures if is_in_a_cell else over_headings or over_figures or to_the_right[:1]
+    return by_lower_headings or by_figures or to_the_right[:1]
 
 
-def _in_order(headings: Sequence[Entry], columns: Sequence[Column]) -> Sequence[Entry]:
-    """Of a printed line that has more than enough, the run that stands nearest to the columns, one
-    over each.
-    """
-    runs = (
-        headings[start : start + len(columns)] for start in range(len(headings) - len(columns) + 1)
-    )
-    return min(
-        runs,
-        key=lambda run: abs(
-            sum(
-                sum(entry.span) - sum(column.span)
-                for entry, column in zip(run, columns, strict=True)
-            )
-        ),
-    )
+def _one_for_each(headings: Sequence[Entry], columns: Sequence[FigureColumn]) -> Sequence[Entry]:
+    """Of a printed line with more than enough headings, the run that is nearest the columns."""
+
+    def offset(run: Sequence[Entry]) -> float:
+        pairs = zip(run, columns, strict=True)
+        # The sum of a span's two ends is twice its middle.
+        return abs(sum(sum(entry.span) - sum(column.span) for entry, column in pairs))
+
+    count = len(columns)
+    runs = [headings[start : start + count] for start in range(len(headings) - count + 1)]
+    return min(runs, key=offset)
 
 
 def _place_headings(headings: Sequence[Entry], block: Block) -> None:
-    if (
-        len(headings) >= len(block.columns)
-        and not headings[0].place.column
-        and not block.has_headings
-    ):
-        headings, under = _in_order(headings, block.columns), [[column] for column in block.columns]
+    """Put one line of headings on top of those that the columns have."""
+    if not headings:
+        return
+    are_enough = len(headings) >= len(block.columns)
+    if are_enough and not headings[0].is_in_a_cell and not block.has_headings:
+        headings = _one_for_each(headings, block.columns)
+        columns_under = [[column] for column in block.columns]
     else:
-        under = [_under(heading, block) for heading in headings]
-    for heading, columns in zip(headings, under, strict=True):
+        columns_under = [_columns_under(heading, block) for heading in headings]
+    for heading, columns in zip(headings, columns_under, strict=True):
         for column in columns:
             column.headings.insert(0, heading)
     for column in block.columns:
-        if headings and not any(column in columns for columns in under):
-            to_the_left = [heading for heading in headings if heading.span.left <= column.span.left]
-            nearest = max(headings, key=lambda heading: heading.span.overlap(column.span))
-            column.hints += [
-                heading.text
-                for heading in (to_the_left[-1:] if nearest.place.column else [nearest])
-            ]
+        if not any(column in columns for columns in columns_under):
+            _add_hint(column, headings)
+
+
+def _add_hint(column: FigureColumn, headings: Sequence[Entry]) -> None:
+    """A column with no heading in a line may share the nearest; in a sheet, that to its left."""
+    nearest = max(headings, key=lambda heading: heading.span.overlap(column.span))
+    to_the_left = [heading for heading in headings if heading.span.left <= column.span.left]
+    if not nearest.is_in_a_cell:
+        column.hints.append(nearest.text)
+    elif to_the_left:
+        column.hints.append(to_the_left[-1].text)
 
 
 def _find_above(block: Block, earlier: Sequence[Block]) -> None:
-    sheet, whole = (
-        block.figures[0].entry.place.sheet,
-        Span.around(column.span for column in block.columns),
-    )
+    """Link it, and each of its columns, to the nearest that it stands under."""
+    figures_span = Span.around(column.span for column in block.columns)
     for other in reversed(earlier):
-        if other.figures[0].entry.place.sheet != sheet:
+        if other.sheet != block.sheet:
             return
         is_beside = other.page == block.page and other.rows[-1].index >= block.rows[0].index
-        if not is_beside and any(column.span.overlap(whole) > 0 for column in other.columns):
-            block.above = block.above or other
-            for column in (column for column in block.columns if not column.above):
-                nearest = max(other.columns, key=lambda above: above.span.overlap(column.span))
-                column.above = nearest if nearest.span.overlap(column.span) > 0 else None
-            if other.has_headings or all(column.above for column in block.columns):
-                return
+        if is_beside or _column_at(figures_span, other.columns) is None:
+            continue
+        if block.above is None:
+            block.above = other
+        for column in block.columns:
+            if column.above is None:
+                column.above = _column_at(column.span, other.columns)
+        if other.has_headings or all(column.above for column in block.columns):
+            return

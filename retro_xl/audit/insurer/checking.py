@@ -1,5 +1,6 @@
 """Checks all that a trend exhibit holds, and says what it could not."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
@@ -7,20 +8,18 @@ import numpy as np
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.insurer.blocks import Block, Figure, find_blocks
-from retro_xl.audit.insurer.claims import find_groups
+from retro_xl.audit.insurer.claims import Group, find_groups
 from retro_xl.audit.insurer.data_tables import DataTable, Series, find_data_tables
-from retro_xl.audit.insurer.entries import Line
+from retro_xl.audit.insurer.entries import Entry, Line
 from retro_xl.audit.insurer.factors import check_factors, check_repeats
 from retro_xl.audit.insurer.fitted_values import check_fitted_values, mark_fitted_values
-from retro_xl.audit.insurer.labels import MEASURES, quantity_in, words_of
 from retro_xl.audit.insurer.ratios import check_ratios
+from retro_xl.audit.insurer.supplied_actuals import compare_with_supplied, supplied_tables
 from retro_xl.audit.insurer.trends import TrendChecker
 from retro_xl.audit.insurer.verdicts import Verdicts
-from retro_xl.errors import Problem
 from retro_xl.ratemaking.curves import fit_window
 from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
-from retro_xl.study.period_labels import period_among
 from retro_xl.study.study import Study
 from retro_xl.words import counted, fixed, listed
 
@@ -31,192 +30,128 @@ _USUAL_POINTS = {
     1: (12, 24, 36, 48, 60),
 }
 """By the months in a period."""
-
-
-def other_fits(shown: Mapping[Series, set[tuple[Fit, int]]]) -> Iterator[str]:
-    """A line for each series and fit: on the usual numbers of points, on the filer's own, and on
-    all.
-    """
-    for series, filed in sorted(shown.items(), key=lambda pair: pair[0].table.order):
-        table, rows = series.table, np.flatnonzero(np.isfinite(series.values)).tolist()
-        counts = {
-            *_USUAL_POINTS.get(table.calendar.step, ()),
-            *(points for _, points in filed),
-            len(rows),
-        }
-        for fit in (EXPONENTIAL, LINEAR):
-            results = []
-            for points in sorted(counts, reverse=True):
-                if points <= len(rows) and (fit, points) not in filed:
-                    window = rows[-points:]
-                    curve = fit_window(
-                        [table.periods[row] for row in window], series.values[window, None], fit
-                    )
-                    trend, r2 = curve.annual_trend().item(), curve.r2.item()
-                    results += (
-                        [f"{points} points {trend:+.1%} (R² {fixed(r2, 2)})"]
-                        if trend == trend
-                        else []
-                    )
-            if results:
-                yield f"Not shown on {table.page}: {series.name}, {fit}: {', '.join(results)}."
-
-
-def supplied_tables(supplied: Study) -> Iterator[DataTable]:
-    for component in supplied.shown:
-        name = "" if supplied.is_unnamed else component.name
-        table = DataTable(
-            list(component.periods), supplied.calendar, [name], supplied.source, 0, name
-        )
-        for heading, values in zip(component.series, component.values.T, strict=True):
-            table.series.append(
-                Series(heading, quantity_in(heading), table, values, values, np.zeros_like(values))
-            )
-        yield table
-
-
-def compare_with_supplied(
-    table: DataTable, sources: Sequence[DataTable], verdicts: Verdicts
-) -> None:
-    """Each column that was not checked against others is an input.
-
-    Its source is the one that it is most like.
-    """
-    found, unmatched = verdicts.findings.other_actuals, []
-    for series in table.series:
-        entries = [figure.entry for figure in series.figures.values()]
-        if not entries or series.is_fitted or any(entry in verdicts.checked for entry in entries):
-            continue
-        alike = [other for source in sources for other in source.series if _may_be(series, other)]
-        differences = min(
-            (list(_differences(series, other)) for other in alike), key=len, default=None
-        )
-        found += differences or []
-        unmatched += [series] if differences is None else []
-    if unmatched:
-        text = (
-            "The actuals supplied have no "
-            f"{listed((series.name for series in unmatched), last='or')}"
-        )
-        found.append(
-            Problem(
-                f"{text}, so what is printed is not confirmed.",
-                next(iter(unmatched[0].figures.values())).entry.place,
-            )
-        )
-
-
-def _may_be(series: Series, other: Series) -> bool:
-    return words_of(series.name) == words_of(other.name) or (
-        series.quantity is not None and series.quantity is other.quantity
-    )
-
-
-def _differences(series: Series, other: Series) -> Iterator[Problem]:
-    """An amount may be in thousands or millions on either side.
-
-    Only a ratio may be per 10 or per 100.
-    """
-    table, source, given = series.table, other.table, {}
-    for position in series.figures:
-        period = period_among(
-            table.calendar.label(table.periods[position]), source.periods, source.calendar
-        )
-        given[position] = (
-            other.values[source.periods.index(period)] if period in source.periods else np.nan
-        )
-    ratios = [
-        series.printed[position] / value
-        for position, value in given.items()
-        if value * series.printed[position] > 0
-    ]
-    digits = 1 if series.quantity in MEASURES else 3
-    scale = 10.0 ** (digits * round(np.log10(np.median(ratios)) / digits)) if ratios else 1.0
-    for position, value in given.items():
-        entry, label = series.figures[position].entry, table.calendar.label(table.periods[position])
-        if not entry.shown.agrees(value * scale):
-            text = (
-                f"is printed as {entry.shown}, and supplied as "
-                f"{fixed(value * scale, entry.shown.decimals)}."
-            )
-            yield Problem(f"{series.name}, {label} {text}", entry.place)
-
-
-_MOST_NEIGHBOURS, _MOST_NAMES = 4, 12
+_MOST_NEIGHBOURS = 4
+_MOST_NAMES = 12
 
 
 def check_trend_exhibit(
     lines: Sequence[Line], supplied: Study | None, findings: Findings
 ) -> Verdicts:
     blocks = find_blocks(lines)
-    sentences = [
-        (line.page, entry.text) for line in lines for entry in line.entries if not entry.is_figure
-    ]
-    verdicts = Verdicts(findings, " ".join(text for _, text in sentences if len(text.split()) > 2))
-    tables, sources = find_data_tables(blocks), list(supplied_tables(supplied)) if supplied else []
+    sentences = _sentences(lines)
+    notes = " ".join(text for _, text in sentences if len(text.split()) > 2)
+    verdicts = Verdicts(findings, notes)
+    tables = find_data_tables(blocks)
+    sources = list(supplied_tables(supplied)) if supplied else []
     for table in tables:
         mark_fitted_values(table)
-    for table in (*tables, *sources):
+    for table in tables + sources:
         check_ratios(table, _neighbours(table, tables), verdicts)
         check_fitted_values(table, verdicts)
-    in_tables = {
-        figure for table in tables for series in table.series for figure in series.figures.values()
-    }
-    order = {block: position for position, block in enumerate(blocks)}
-    groups = {
-        group: order[group.claims[0].figure.block] for group in find_groups(blocks, in_tables)
-    }
-    trends = TrendChecker([*tables, *sources], groups, verdicts)
+    trends = TrendChecker(tables + sources, _trend_groups(blocks, tables), verdicts)
     trends.check()
     check_factors(blocks, sentences, verdicts)
     check_repeats(tables, verdicts)
-    used = {series.table for series in trends.shown}
-    for table in tables if sources else ():
-        if table in used or any(
-            series.quantity and series.quantity.is_an_amount for series in table.series
-        ):
-            compare_with_supplied(table, sources, verdicts)
-    uncalculated = [
-        entry for line in lines for entry in line.entries if entry.value is Uncalculated.FORMULA
-    ]
-    if uncalculated:
-        verdicts.cannot_check(
-            uncalculated,
-            "This formula has no stored value. Open the workbook in Excel and save it.",
-        )
-    findings.remarks += [*_not_checked(blocks, verdicts), *other_fits(trends.shown)]
+    if sources:
+        trended_tables = {series.table for series in trends.shown}
+        for table in tables:
+            if table in trended_tables or _has_amounts(table):
+                compare_with_supplied(table, sources, verdicts)
+    _report_uncalculated(lines, verdicts)
+    findings.remarks += _not_checked(blocks, verdicts)
+    findings.remarks += other_fits(trends.shown)
     return verdicts
+
+
+def _sentences(lines: Sequence[Line]) -> list[tuple[str, str]]:
+    """Each entry that is words, after its page."""
+    sentences = []
+    for line in lines:
+        sentences += [(line.page, entry.text) for entry in line.entries if not entry.is_figure]
+    return sentences
+
+
+def _trend_groups(blocks: Sequence[Block], tables: Sequence[DataTable]) -> dict[Group, int]:
+    """Each with the number of blocks that stand before its own."""
+    in_tables: set[Figure] = set()
+    for table in tables:
+        for series in table.series:
+            in_tables.update(series.figures.values())
+    order = {block: position for position, block in enumerate(blocks)}
+    return {group: order[group.block] for group in find_groups(blocks, in_tables)}
+
+
+def _has_amounts(table: DataTable) -> bool:
+    return any(series.quantity and series.quantity.is_an_amount for series in table.series)
+
+
+def _report_uncalculated(lines: Sequence[Line], verdicts: Verdicts) -> None:
+    entries = (entry for line in lines for entry in line.entries)
+    uncalculated = [entry for entry in entries if entry.value is Uncalculated.FORMULA]
+    if uncalculated:
+        text = "This formula has no stored value. Open the workbook in Excel and save it."
+        verdicts.cannot_check(uncalculated, text)
 
 
 def _neighbours(table: DataTable, tables: Sequence[DataTable]) -> list[DataTable]:
     """The nearest tables of the same periods."""
     alike = [other for other in tables if other is not table and other.periods == table.periods]
-    return sorted(alike, key=lambda other: (abs(other.order - table.order), other.order))[
-        :_MOST_NEIGHBOURS
-    ]
+    alike.sort(key=lambda other: (abs(other.order - table.order), other.order))
+    return alike[:_MOST_NEIGHBOURS]
 
 
 def _not_checked(blocks: Sequence[Block], verdicts: Verdicts) -> Iterator[str]:
+    """A remark for each page that has figures with no verdict."""
     for page, on_page in groupby(blocks, key=lambda block: block.page):
-        figures = [
-            figure
-            for block in on_page
-            for figure in block.figures
-            if figure.entry not in verdicts.checked and figure.entry not in verdicts.reported
-        ]
-        names = [_name(figure) for figure in figures if figure.entry.number == figure.entry.number]
-        # A lone number with no label is the page's own.
-        if any(names) or names[1:]:
-            what = listed(
-                dict.fromkeys(name or "those with no label" for name in names), _MOST_NAMES
-            )
-            yield (
-                f"Not checked on {page}, and taken as printed: "
-                f"{what} ({counted(len(names), 'figure')})."
-            )
+        figures = (figure for block in on_page for figure in block.figures)
+        names = [_name(figure) for figure in figures if _is_passed_over(figure.entry, verdicts)]
+        is_only_the_page_number = names == [""]
+        if not names or is_only_the_page_number:
+            continue
+        distinct_names = dict.fromkeys(name or "those with no label" for name in names)
+        what = listed(distinct_names, _MOST_NAMES)
+        how_many = counted(len(names), "figure")
+        yield f"Not checked on {page}, and taken as printed: {what} ({how_many})."
+
+
+def _is_passed_over(entry: Entry, verdicts: Verdicts) -> bool:
+    if entry in verdicts.checked or entry in verdicts.reported:
+        return False
+    is_not_available = entry.number is not None and math.isnan(entry.number)
+    return not is_not_available
 
 
 def _name(figure: Figure) -> str:
-    return (
-        figure.headed.heading if figure.row.period and figure.headed.heading else figure.row.label
-    )
+    if figure.row.period and figure.headed.heading:
+        return figure.headed.heading
+    return figure.row.label
+
+
+def other_fits(shown: Mapping[Series, set[tuple[Fit, int]]]) -> Iterator[str]:
+    """A remark for each series and fit, with the trends that the exhibit does not show.
+
+    They are on the usual numbers of points, on the filer's own, and on all.
+    """
+    for series in sorted(shown, key=lambda series: series.table.order):
+        filed = shown[series]
+        rows = np.flatnonzero(np.isfinite(series.values)).tolist()
+        usual_counts = _USUAL_POINTS.get(series.table.calendar.step, ())
+        filed_counts = [points for _, points in filed]
+        counts = sorted({*usual_counts, *filed_counts, len(rows)}, reverse=True)
+        for fit in (EXPONENTIAL, LINEAR):
+            results = []
+            for points in counts:
+                if points > len(rows) or (fit, points) in filed:
+                    continue
+                trend, r2 = _trend_and_r2(series, rows[-points:], fit)
+                if not math.isnan(trend):
+                    results.append(f"{points} points {trend:+.1%} (R² {fixed(r2, 2)})")
+            if results:
+                page = series.table.page
+                yield f"Not shown on {page}: {series.name}, {fit}: {', '.join(results)}."
+
+
+def _trend_and_r2(series: Series, rows: list[int], fit: Fit) -> tuple[float, float]:
+    periods = [series.table.periods[row] for row in rows]
+    curve = fit_window(periods, series.values[rows, None], fit)
+    return curve.annual_trend().item(), curve.r2.item()

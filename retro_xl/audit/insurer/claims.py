@@ -1,28 +1,37 @@
-"""Finds the figures that claim to be the trend or the R² of a fit, and groups those that differ
-only in window.
+"""Finds the figures that claim to be a fit's trend or R².
+
+Those that differ only in their window make a group.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Generic, NamedTuple, TypeVar
 
 from retro_xl.audit.insurer import labels
-from retro_xl.audit.insurer.blocks import Block, Column, Figure
+from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
+from retro_xl.audit.insurer.entries import Entry
 from retro_xl.audit.insurer.labels import R2, TREND, Window
 from retro_xl.study.fits import Fit
 from retro_xl.study.measures import Quantity
 
 T = TypeVar("T")
 _LONGEST_CAPTION = 8
+"""In words."""
+_CAPTION_WITHIN = 2
+"""A caption is among so many of a block's nearest titles."""
 
 
 class Said(NamedTuple, Generic[T]):
+    """What the page says of a group, such as which fit it is of."""
+
     value: T | None
     is_firm: bool
     """True if the figure's own row or column says it. A title may be about something else."""
 
 
-class Claim(NamedTuple):
+class TrendClaim(NamedTuple):
     figure: Figure
     window: Window
 
@@ -34,38 +43,40 @@ class Group:
     own_labels: list[str]
     titles: list[str]
     """The nearest first."""
-    claims: list[Claim] = field(default_factory=list)
+    claims: list[TrendClaim] = field(default_factory=list)
+
+    @property
+    def block(self) -> Block:
+        return self.claims[0].figure.block
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [claim.figure.entry for claim in self.claims]
 
     def _said(
         self, in_label: Callable[[str], T | None], in_title: Callable[[str], T | None]
     ) -> Said[T]:
-        firm = next(filter(None, map(in_label, self.own_labels)), None)
-        return (
-            Said(firm, True)
-            if firm
-            else Said(next(filter(None, map(in_title, self.titles)), None), False)
-        )
+        if value := _first_in(self.own_labels, in_label):
+            return Said(value, is_firm=True)
+        return Said(_first_in(self.titles, in_title), is_firm=False)
 
     @property
     def statistic(self) -> Said[str]:
-        """The figure's own word for R² holds over any other label's word for a trend."""
-        if any(labels.statistic_in(label) == R2 for label in self.own_labels):
-            return Said(R2, True)
-        said = self._said(
-            labels.statistic_in, lambda title: labels.statistic_in(title, is_title=True)
-        )
-        return (
-            Said(TREND, False)
-            if said.value is None and self.claims[0].figure.entry.is_percent
-            else said
-        )
+        """The figure's own word for R² wins over any other label's word for a trend."""
+        if any(_says_r2(label) for label in self.own_labels):
+            return Said(R2, is_firm=True)
+        said = self._said(labels.statistic_in, partial(labels.statistic_in, is_title=True))
+        if said.value is None and self.claims[0].figure.entry.is_percent:
+            return Said(TREND, is_firm=False)
+        return said
 
     @property
     def fit(self) -> Said[Fit]:
         """A title of its block is as good as a label, unless the page names the other fit too."""
         said = self._said(labels.fit_in, labels.fit_in)
-        is_the_only_one = {labels.fit_in(title) for title in self.titles} - {None} == {said.value}
-        is_near = any(map(labels.fit_in, self.claims[0].figure.block.titles))
+        fits_in_titles = {labels.fit_in(title) for title in self.titles} - {None}
+        is_the_only_one = fits_in_titles == {said.value}
+        is_near = any(map(labels.fit_in, self.block.titles))
         return said._replace(is_firm=said.is_firm or (is_the_only_one and is_near))
 
     @property
@@ -73,7 +84,7 @@ class Group:
         return self._said(labels.measure_in, labels.measure_in)
 
     @property
-    def columns_above(self) -> list[Column]:
+    def columns_above(self) -> list[FigureColumn]:
         """Those of a table of periods that it stands under, if it is a column itself."""
         columns = {claim.figure.column for claim in self.claims}
         column = columns.pop() if len(columns) == 1 else None
@@ -83,26 +94,44 @@ class Group:
 
 
 def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Iterator[Group]:
+    """The groups among the figures that are not ``in_tables`` of periods."""
     for block in blocks:
         groups: dict[object, Group] = {}
         for figure in block.figures:
-            if figure in in_tables or figure.entry.shown.value != figure.entry.shown.value:
+            if figure in in_tables or math.isnan(figure.entry.shown.value):
                 continue
-            in_row, in_column = _row_labels(figure), _column_labels(figure)
-            own, titles = (
-                [*in_row[:1], *in_column, *in_row[1:]],
-                [*figure.headed.hints, *_titles(block)],
-            )
-            if any(map(labels.is_another_statistic, [figure.row.label, *in_column])):
+            row_label, *further_row_labels = _row_labels(figure)
+            column_labels = _column_labels(figure)
+            if any(map(labels.is_another_statistic, [row_label, *column_labels])):
                 continue
-            # A title gives a window only to a figure that is labelled as a trend or an R².
-            near_titles = filter(_is_a_caption, [*figure.headed.hints, *block.titles[:2]])
-            captions = list(near_titles) if any(map(labels.statistic_in, own)) else []
-            if window := next(filter(None, map(labels.window_in, own + captions)), None):
-                is_across = any(map(labels.window_in, in_column))
-                key = figure.row if is_across else figure.column, *map(labels.without_window, own)
-                groups.setdefault(key, Group(own, titles)).claims.append(Claim(figure, window))
+            own_labels = [row_label, *column_labels, *further_row_labels]
+            window = _window_of(figure, own_labels)
+            if window is None:
+                continue
+            windows_run_across = any(map(labels.window_in, column_labels))
+            row_or_column = figure.row if windows_run_across else figure.column
+            key = (row_or_column, tuple(map(labels.without_window, own_labels)))
+            if key not in groups:
+                groups[key] = Group(own_labels, figure.headed.hints + _titles(block))
+            groups[key].claims.append(TrendClaim(figure, window))
         yield from groups.values()
+
+
+def _first_in(texts: Iterable[str], read: Callable[[str], T | None]) -> T | None:
+    """What is read in the first of the texts that says anything."""
+    for text in texts:
+        if value := read(text):
+            return value
+    return None
+
+
+def _window_of(figure: Figure, own_labels: list[str]) -> Window | None:
+    captions = []
+    # A title gives a window only to a figure that is labelled as a trend or an R².
+    if any(map(labels.statistic_in, own_labels)):
+        near_titles = figure.headed.hints + figure.block.titles[:_CAPTION_WITHIN]
+        captions = [title for title in near_titles if _is_a_caption(title)]
+    return _first_in(own_labels + captions, labels.window_in)
 
 
 def _is_a_caption(title: str) -> bool:
@@ -114,21 +143,24 @@ def _is_a_caption(title: str) -> bool:
     )
 
 
+def _says_r2(label: str) -> bool:
+    return labels.statistic_in(label) == R2
+
+
+def _says_only_r2(label: str) -> bool:
+    return _says_r2(label) and not labels.window_in(label) and not labels.measure_in(label)
+
+
 def _row_labels(figure: Figure) -> list[str]:
     """A row of R² with no other label is of the trends in the row above it."""
-    row, rows = figure.row, figure.block.rows
-    own = [row.label, *row.carried]
-    if (
-        labels.statistic_in(row.label) == R2
-        and not labels.window_in(row.label)
-        and not labels.measure_in(row.label)
-    ):
-        own += [
-            before.label
-            for before in rows[: rows.index(row)][-1:]
-            if labels.statistic_in(before.label) != R2
-        ]
-    return own
+    row = figure.row
+    rows = figure.block.rows
+    row_labels = [row.label, *row.carried]
+    if _says_only_r2(row.label) and row is not rows[0]:
+        label_above = rows[rows.index(row) - 1].label
+        if not _says_r2(label_above):
+            row_labels.append(label_above)
+    return row_labels
 
 
 def _column_labels(figure: Figure) -> list[str]:
@@ -136,20 +168,22 @@ def _column_labels(figure: Figure) -> list[str]:
 
     The headings of a table of periods are no labels.
     """
-    column, columns = figure.headed, figure.block.columns
+    column = figure.headed
+    columns = figure.block.columns
     if column.is_of_periods and column is not figure.column:
         return []
-    own = [column.heading]
-    says_no_more = not labels.window_in(column.heading) and not labels.measure_in(column.heading)
-    if labels.statistic_in(column.heading) == R2 and says_no_more and column in columns[1:]:
-        left = columns[columns.index(column) - 1].heading
-        own += [] if labels.statistic_in(left) == R2 else [left]
-    return own
+    column_labels = [column.heading]
+    if _says_only_r2(column.heading) and column in columns[1:]:
+        heading_to_the_left = columns[columns.index(column) - 1].heading
+        if not _says_r2(heading_to_the_left):
+            column_labels.append(heading_to_the_left)
+    return column_labels
 
 
 def _titles(block: Block) -> list[str]:
     """Its own, and those of the blocks above it on its page."""
-    titles, above = list(block.titles), block.above
+    titles = list(block.titles)
+    above = block.above
     while above and above.page == block.page:
         titles += above.titles
         above = above.above

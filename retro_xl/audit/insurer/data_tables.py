@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from retro_xl.audit.insurer.blocks import Block, Column, Figure
+from retro_xl.audit.findings import Key
+from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
 from retro_xl.audit.insurer.entries import Entry
 from retro_xl.audit.insurer.labels import is_period, quantity_in
 from retro_xl.importing.layouts.period_columns import Unreadable, read_periods
@@ -32,18 +33,30 @@ class Series:
     printed: Floats
     values: Floats
     """The best that is known of each figure."""
-    doubt: Floats
+    uncertainty: Floats
     """How far the figure that the filer used may lie from that."""
     figures: dict[int, Figure] = field(default_factory=dict)
     """By the period's position."""
-    put_right: dict[int, float] = field(default_factory=dict)
+    corrected: dict[int, float] = field(default_factory=dict)
     """Likewise: what should have been printed, where that is something else."""
     is_fitted: bool = False
     """True for fitted values and for changes, on which nobody fits a trend."""
 
     @cached_property
-    def columns(self) -> set[Column]:
+    def columns(self) -> set[FigureColumn]:
         return {figure.column for figure in self.figures.values()}
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [figure.entry for figure in self.figures.values()]
+
+    @property
+    def printed_positions(self) -> list[int]:
+        """Those of the periods for which it prints a number."""
+        return [position for position in sorted(self.figures) if np.isfinite(self.values[position])]
+
+    def entries_at(self, positions: Sequence[int]) -> list[Entry]:
+        return [self.figures[position].entry for position in positions]
 
 
 @dataclass(eq=False)
@@ -58,74 +71,107 @@ class DataTable:
     component: str = ""
     series: list[Series] = field(default_factory=list)
 
+    @property
+    def unfitted_series(self) -> list[Series]:
+        return [series for series in self.series if not series.is_fitted]
+
+    def key_at(self, position: int) -> Key:
+        """What a finding calls a figure of the period at this position."""
+        return Key("", self.component, year=self.calendar.cell(self.periods[position]))
+
+    def label_at(self, position: int) -> str:
+        return self.calendar.label(self.periods[position])
+
+
+@dataclass
+class _PartSeries:
+    name: str
+    hints: list[str]
+    """At its name."""
+    figures: dict[Entry, Figure]
+    """By the label of their period."""
+
 
 @dataclass
 class _Part:
-    """One block's figures, by the name of their series and the label of their period."""
+    """One block's figures, by their series and their period."""
 
     block: Block
     order: int
     labels: list[Entry]
-    series: list[tuple[str, list[str], dict[Entry, Figure]]]
-    """Each with its name, and any hints at its name."""
+    series: list[_PartSeries]
+
+    def take_in(self, rest: "_Part") -> None:
+        self.labels += rest.labels
+        for series, more in zip(self.series, rest.series, strict=True):
+            series.figures |= more.figures
 
 
 def find_data_tables(blocks: Sequence[Block]) -> list[DataTable]:
     parts: list[_Part] = []
-    for part in filter(None, (_part(block, order) for order, block in enumerate(blocks))):
+    for order, block in enumerate(blocks):
+        part = _part(block, order)
+        if part is None:
+            continue
         if parts and _goes_on(parts[-1], part):
-            parts[-1].labels += part.labels
-            for (*_, figures), (*_, more) in zip(parts[-1].series, part.series, strict=True):
-                figures |= more
+            parts[-1].take_in(part)
         else:
             parts.append(part)
-    return [table for part in parts if (table := _table(part))]
+    tables = [_table(part) for part in parts]
+    return [table for table in tables if table]
 
 
 def _part(block: Block, order: int) -> _Part | None:
-    across = {
-        figure.headed: label for figure in block.figures if (label := _period_over(figure.headed))
-    }
-    if all(row.period for row in block.rows):
-        labels = [row.period for row in block.rows if row.period]
-        return _Part(block, order, labels, list(_series_down(block)))
-    if len(across) >= _FEWEST_PERIODS:
-        series = []
-        for row in block.rows:
-            figures = (
-                figure for figure in block.figures if figure.row is row and figure.headed in across
-            )
-            series.append(
-                (row.label, row.carried, {across[figure.headed]: figure for figure in figures})
-            )
-        return _Part(block, order, list(across.values()), series)
+    """None if the block has no periods, down or across."""
+    periods_down = [row.period for row in block.rows if row.period]
+    if len(periods_down) == len(block.rows):
+        return _Part(block, order, periods_down, list(_series_down(block)))
+    periods_across = {}
+    for figure in block.figures:
+        if label := _period_over(figure.headed):
+            periods_across[figure.headed] = label
+    if len(periods_across) < _FEWEST_PERIODS:
+        return None
+    series = list(_series_across(block, periods_across))
+    return _Part(block, order, list(periods_across.values()), series)
+
+
+def _period_over(column: FigureColumn) -> Entry | None:
+    if column.headings and is_period(column.headings[-1].text):
+        return column.headings[-1]
     return None
 
 
-def _period_over(column: Column) -> Entry | None:
-    return column.headings[-1] if column.headings and is_period(column.headings[-1].text) else None
-
-
-def _series_down(block: Block) -> Iterator[tuple[str, list[str], dict[Entry, Figure]]]:
+def _series_down(block: Block) -> Iterator[_PartSeries]:
     for column in block.columns:
         figures = [figure for figure in block.figures if figure.column is column]
         by_label = {figure.row.period: figure for figure in figures if figure.row.period}
-        yield figures[0].headed.heading, figures[0].headed.hints, by_label
+        headed = figures[0].headed
+        yield _PartSeries(headed.heading, headed.hints, by_label)
+
+
+def _series_across(block: Block, periods: dict[FigureColumn, Entry]) -> Iterator[_PartSeries]:
+    for row in block.rows:
+        figures = [figure for figure in block.figures if figure.row is row]
+        by_label = {
+            periods[figure.headed]: figure for figure in figures if figure.headed in periods
+        }
+        yield _PartSeries(row.label, row.carried, by_label)
 
 
 def _goes_on(before: _Part, part: _Part) -> bool:
     """True for the rest of a table, as on its next page."""
-    are_alike = [name for name, *_ in before.series] == [name for name, *_ in part.series]
-    return are_alike and not {label.text for label in before.labels} & {
-        label.text for label in part.labels
-    }
+    if [series.name for series in before.series] != [series.name for series in part.series]:
+        return False
+    earlier_periods = {label.text for label in before.labels}
+    return earlier_periods.isdisjoint(label.text for label in part.labels)
 
 
 def _table(part: _Part) -> DataTable | None:
-    stamps = [
-        stamp for label in part.labels if (stamp := parse_period(label.value, is_period_cell=True))
-    ]
-    if len(stamps) < max(_FEWEST_PERIODS, len(part.labels)):
+    """None unless it has enough periods, all of one kind and none of them twice."""
+    parsed = [parse_period(label.value, is_period_cell=True) for label in part.labels]
+    stamps = [stamp for stamp in parsed if stamp]
+    if len(stamps) < _FEWEST_PERIODS or len(stamps) < len(part.labels):
         return None
     try:
         periods, calendar, *_ = read_periods(stamps)
@@ -134,41 +180,41 @@ def _table(part: _Part) -> DataTable | None:
     if len(set(periods)) < len(periods):
         return None
     block = part.block
-    titles = [
-        *(label.text for label in block.rows[0].labels if label not in part.labels),
-        *block.titles,
-    ]
-    sheet = block.figures[0].entry.place.sheet
-    table = DataTable(sorted(periods), calendar, [sheet, *titles], block.page, part.order, sheet)
+    other_labels = [label.text for label in block.rows[0].labels if label not in part.labels]
+    titles = [block.sheet, *other_labels, *block.titles]
+    table = DataTable(sorted(periods), calendar, titles, block.page, part.order, block.sheet)
     positions = {
         label: table.periods.index(period)
         for label, period in zip(part.labels, periods, strict=True)
     }
-    for name, hints, figures in part.series:
-        by_position = {positions[label]: figure for label, figure in figures.items()}
-        table.series.append(_series(name, hints, table, by_position))
+    for series in part.series:
+        by_position = {positions[label]: figure for label, figure in series.figures.items()}
+        table.series.append(_series(series.name, series.hints, table, by_position))
     return table
 
 
 def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Figure]) -> Series:
     restore_last_zeros([figure.entry for figure in figures.values()])
-    printed, values, doubt = np.full((3, len(table.periods)), np.nan)
+    printed, values, uncertainty = np.full((3, len(table.periods)), np.nan)
     for position, figure in figures.items():
-        entry = figure.entry
-        printed[position], values[position], doubt[position] = (
-            entry.shown.value,
-            entry.number,
-            entry.rounding,
-        )
-    quantity = next(filter(None, map(quantity_in, [name, *hints[:1]])), None)
-    return Series(
-        name or "the column with no heading", quantity, table, printed, values, doubt, figures
-    )
+        printed[position] = figure.entry.shown.value
+        values[position] = figure.entry.number
+        uncertainty[position] = figure.entry.rounding
+    quantity = quantity_in(name)
+    if quantity is None and hints:
+        quantity = quantity_in(hints[0])
+    name = name or "the column with no heading"
+    return Series(name, quantity, table, printed, values, uncertainty, figures)
 
 
 def restore_last_zeros(entries: Sequence[Entry]) -> None:
     """A cell with no format holds 153.5 where those around it have two decimals."""
-    plain = [entry for entry in entries if not entry.has_format]
-    for usual, _ in Counter(entry.shown.decimals for entry in plain).most_common(1):
-        for entry in (entry for entry in plain if entry.shown.decimals < usual):
-            entry.shown, entry.rounding = entry.shown._replace(decimals=usual), 0.5 * 10.0**-usual
+    unformatted = [entry for entry in entries if not entry.has_format]
+    if not unformatted:
+        return
+    counts = Counter(entry.shown.decimals for entry in unformatted)
+    usual_decimals, _ = counts.most_common(1)[0]
+    for entry in unformatted:
+        if entry.shown.decimals < usual_decimals:
+            entry.shown = entry.shown._replace(decimals=usual_decimals)
+            entry.rounding = 0.5 * 10.0**-usual_decimals

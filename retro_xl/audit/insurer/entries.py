@@ -1,5 +1,6 @@
 """What stands on a page, and where: the words and figures of a sheet or of a text, line by line."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from retro_xl.spreadsheet.read.xlsx_styles import CellStyle
 
 _UNIT_IN_A_FORMAT = re.compile(r'"\W*(points?|pts?|quarters?)\b', re.IGNORECASE)
 """A cell that holds 12 may print '12 point'."""
+_LITERAL_IN_A_FORMAT = re.compile(r'"[^"]*"|[\\_].')
 
 
 class Span(NamedTuple):
@@ -42,7 +44,7 @@ class Entry:
     text: str = ""
     number: float | None = None
     """All that it holds. It is NaN for n/a, and None for words."""
-    shown: Printed = Printed(float("nan"), 0)
+    shown: Printed = Printed(math.nan, 0)
     rounding: float = 0.0
     """Half of the last digit that it holds."""
     is_percent: bool = False
@@ -54,11 +56,17 @@ class Entry:
     def is_figure(self) -> bool:
         return self.number is not None
 
+    @property
+    def is_in_a_cell(self) -> bool:
+        """False in a PDF or a text."""
+        return bool(self.place.column)
+
     def read_as_words(self, text: str = "") -> None:
         """For a number that is a label, such as a year or a number of points."""
         self.number = None
         if text:
-            self.value = self.text = text
+            self.value = text
+            self.text = text
 
 
 class Line(NamedTuple):
@@ -70,54 +78,45 @@ class Line(NamedTuple):
 
 
 def entry_of(value: Value, span: Span, place: Place, style: CellStyle | None = None) -> Entry:
-    code, piece = (
-        style.number_format if style else "",
-        Piece(value, 0, style.decimals if style else None),
-    )
+    number_format = style.number_format if style else ""
+    piece = Piece(value, 0, style.decimals if style else None)
     entry = Entry(value, span, place, text_of(value))
-    if isinstance(value, float) and (unit := _UNIT_IN_A_FORMAT.search(code)):
+    unit = _UNIT_IN_A_FORMAT.search(number_format) if isinstance(value, float) else None
+    if unit:
         entry.read_as_words(f"{entry.text} {unit[1]}")
     elif value is Uncalculated.FORMULA:
-        entry.number = float("nan")
+        entry.number = math.nan
     elif figure := printed(piece, 0):
-        entry.number, entry.shown = number(value), figure
-        entry.rounding = 0.5 * 10.0 ** -max(figure.decimals, decimals_of(piece))
-        spelling = code if isinstance(value, float) else entry.text
-        entry.is_percent, entry.has_thousands_mark = (
-            "%" in re.sub(r'"[^"]*"|[\\_].', "", spelling),
-            "," in spelling,
-        )
+        entry.number = number(value)
+        entry.shown = figure
+        decimals_held = max(figure.decimals, decimals_of(piece))
+        entry.rounding = 0.5 * 10.0**-decimals_held
+        spelling = number_format if isinstance(value, float) else entry.text
+        entry.is_percent = "%" in _LITERAL_IN_A_FORMAT.sub("", spelling)
+        entry.has_thousands_mark = "," in spelling
         entry.has_format = piece.decimals is not None or isinstance(value, str)
     return entry
 
 
 def sheet_entries(grid: Grid) -> Iterator[Line]:
-    ends = {(top, left): right for top, left, _, right in grid.merges}
+    merged_as_far_as = {(top, left): right for top, left, _, right in grid.merges}
     for row, cells in grid.rows.items():
         styles = grid.appearance.styles.get(row, {})
-        entries = [
-            entry_of(
-                value,
-                Span(column, ends.get((row, column), column) + 1),
-                grid.place(row, column),
-                styles.get(column),
-            )
-            for column, value in cells.items()
-        ]
+        entries = []
+        for column, value in cells.items():
+            last_column = merged_as_far_as.get((row, column), column)
+            span = Span(column, last_column + 1)
+            entries.append(entry_of(value, span, grid.place(row, column), styles.get(column)))
         yield Line(entries, f"sheet '{grid.sheet}'", row)
 
 
 def text_entries(lines: Iterable[PrintedLine]) -> Iterator[Line]:
     page = 1
     for line in lines:
-        page += line.starts_page
-        widths = (len(piece.text) if line.is_spaced else 1 for piece in line.pieces)
-        spans = (
-            Span(piece.left, piece.left + width)
-            for piece, width in zip(line.pieces, widths, strict=True)
-        )
-        entries = [
-            entry_of(piece.value, span, line.place)
-            for piece, span in zip(line.pieces, spans, strict=True)
-        ]
+        if line.starts_page:
+            page += 1
+        entries = []
+        for piece in line.pieces:
+            width = len(piece.text) if line.is_spaced else 1
+            entries.append(entry_of(piece.value, Span(piece.left, piece.left + width), line.place))
         yield Line(entries, f"page {page}", line.place.row)

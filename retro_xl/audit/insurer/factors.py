@@ -1,34 +1,55 @@
-"""Checks each trend factor against its rates and its years, in one step or two, or against the
-factors that make it.
+"""Checks each trend factor against its rates and its years, or the factors that make it.
+
+It may have been trended in one step or in two.
 """
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations, permutations, product
+from typing import NamedTuple
 
 import numpy as np
 
 from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer import labels
-from retro_xl.audit.insurer.blocks import Block, Figure
+from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn, Row
 from retro_xl.audit.insurer.data_tables import DataTable, Series
 from retro_xl.audit.insurer.entries import Entry
-from retro_xl.audit.insurer.ratios import Worked
+from retro_xl.audit.insurer.ratios import Calculation
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, narrowed
 from retro_xl.study.period_labels import parse_period
 
 _FACTOR = re.compile(r"(?i)factor|\bfctr\b")
 _OF_NO_TREND = re.compile(
-    r"(?i)develop|\b[lc]df\b|level|lae\b|expense|\bcat|credib|event|benefit|law|reform|load|limit|tail|annual|adjust|season"
+    r"(?i)develop|\b[lc]df\b|level|lae\b|expense|\bcat|credib|event|benefit|law|reform|load|limit"
+    r"|tail|annual|adjust|season"
 )
 _RATE = re.compile(r"(?i)trend|rate|annual|select|frequency|severity|premium|%")
 _YEARS = re.compile(r"(?i)years?\b|\byrs\b|period|length|months|\btime\b|^[nt]$")
-_RATE_IN_WORDS = re.compile(r"([-+]?\d+(?:\.(\d+))?) ?%")
-_MOST_OPERANDS, _LARGEST_SLIP = 8, 0.1
-_ROUGHEST_RATE, _HALF_A_MONTH = 0.0005, 1 / 24
+_RATE_IN_WORDS = re.compile(r"(?P<percent>[-+]?\d+(?:\.(?P<decimals>\d+))?) ?%")
+_MOST_OPERANDS = 8
+_LARGEST_SLIP = 0.1
+"""Factors that are further out than this, in all, may be meant as something else."""
+_LARGEST_RATE = 0.5
+_HALF_A_MONTH = 1 / 24
+_FEWEST_DECIMALS_CARRIED = 3
+"""A column with fewer is not taken for a copy of factors from another page."""
+_ROUGHEST_RATE = 0.0005
 """A rate of 5% is taken for 5.0%, and not for anything from 4.5% to 5.5%."""
+
+
+class _Input(NamedTuple):
+    """What factors may have been worked out from: a name, and an entry for each factor."""
+
+    name: str
+    entries: list[Entry | None]
+
+    @property
+    def is_percent(self) -> bool:
+        return any(entry and entry.is_percent for entry in self.entries)
 
 
 @dataclass
@@ -37,8 +58,8 @@ class _Factors:
 
     name: str
     figures: list[Figure]
-    beside: dict[object, tuple[str, list[Entry | None]]]
-    """For each of the other columns or rows: its name, and its entry for each of these figures."""
+    beside: list[_Input]
+    """The other columns or rows."""
 
     @property
     def entries(self) -> list[Entry]:
@@ -49,12 +70,8 @@ def check_factors(
     blocks: Sequence[Block], sentences: Sequence[tuple[str, str]], verdicts: Verdicts
 ) -> None:
     """``sentences`` are the words of the file, each with its page. They may give a rate."""
-    figures = [
-        figure
-        for block in blocks
-        for figure in block.figures
-        if np.isfinite(figure.entry.shown.value)
-    ]
+    all_figures = (figure for block in blocks for figure in block.figures)
+    figures = [figure for figure in all_figures if np.isfinite(figure.entry.shown.value)]
     with np.errstate(all="ignore"):
         for factors in _find_factors(figures, verdicts):
             _check(factors, figures, sentences, verdicts)
@@ -65,171 +82,234 @@ def _is_a_trend_factor(name: str) -> bool:
 
 
 def _find_factors(figures: Sequence[Figure], verdicts: Verdicts) -> Iterator[_Factors]:
-    groups: dict[tuple[object, bool], list[Figure]] = {}
+    groups: dict[FigureColumn | Row, list[Figure]] = {}
     for figure in figures:
         if figure.entry in verdicts.checked or figure.entry.is_percent:
             continue
         if _is_a_trend_factor(figure.headed.heading):
-            groups.setdefault((figure.column, True), []).append(figure)
+            groups.setdefault(figure.column, []).append(figure)
         elif _is_a_trend_factor(figure.row.label):
-            groups.setdefault((figure.row, False), []).append(figure)
-    for (_, is_a_column), members in groups.items():
-        factors = _Factors(
-            members[0].headed.heading if is_a_column else members[0].row.label, members, {}
-        )
-        for position, member in enumerate(members):
-            for other in figures:
-                if other is not member and _is_beside(member, other, is_a_column):
-                    key, name = (
-                        (other.column, other.headed.heading)
-                        if is_a_column
-                        else (other.row, other.row.label)
-                    )
-                    factors.beside.setdefault(key, (name, [None] * len(members)))[1][position] = (
-                        other.entry
-                    )
-        yield factors
+            groups.setdefault(figure.row, []).append(figure)
+    for column_or_row, members in groups.items():
+        is_a_column = isinstance(column_or_row, FigureColumn)
+        name = _name(members[0], is_a_column)
+        yield _Factors(name, members, _inputs_beside(members, figures, is_a_column))
+
+
+def _name(figure: Figure, is_a_column: bool) -> str:
+    return figure.headed.heading if is_a_column else figure.row.label
+
+
+def _inputs_beside(
+    factors: Sequence[Figure], figures: Sequence[Figure], is_a_column: bool
+) -> list[_Input]:
+    inputs: dict[FigureColumn | Row, _Input] = {}
+    for position, factor in enumerate(factors):
+        for other in figures:
+            if other is factor or not _is_beside(factor, other, is_a_column):
+                continue
+            column_or_row = other.column if is_a_column else other.row
+            if column_or_row not in inputs:
+                inputs[column_or_row] = _Input(_name(other, is_a_column), [None] * len(factors))
+            inputs[column_or_row].entries[position] = other.entry
+    return list(inputs.values())
 
 
 def _is_beside(factor: Figure, other: Figure, is_a_column: bool) -> bool:
     if is_a_column:
         return other.row.line is factor.row.line
-    is_near = other.block is factor.block or (
-        other.block is factor.block.above and factor.block.goes_on
-    )
+    block = factor.block
+    is_near = other.block is block or (other.block is block.above and block.goes_on)
     return is_near and not other.row.period and other.column.span.overlap(factor.column.span) > 0
 
 
-def _operand(name: str, entries: Sequence[Entry | None]) -> Worked:
+def _operand(source: _Input) -> Calculation:
+    entries = source.entries
     values = [
         np.nan if entry is None or entry.number is None else entry.number for entry in entries
     ]
-    return Worked(
-        name, np.array(values), np.array([entry.rounding if entry else np.nan for entry in entries])
-    )
+    roundings = [entry.rounding if entry else np.nan for entry in entries]
+    return Calculation(source.name, np.array(values), np.array(roundings))
 
 
-def _as_rate(name: str, entries: Sequence[Entry | None]) -> Worked | None:
-    """It may be written 5.0%, 0.05, 5.0 under a heading with a % in it, or as the annual factor
-    1.05.
-    """
-    rate, is_percent = _operand(name, entries), any(entry and entry.is_percent for entry in entries)
+def _read_each(
+    inputs: Sequence[_Input], read: Callable[[_Input], Calculation | None]
+) -> list[Calculation]:
+    """Those of the inputs that can be read in this way, such as a rate."""
+    return [operand for operand in map(read, inputs) if operand]
+
+
+def _as_rate(source: _Input) -> Calculation | None:
+    """It may be 5.0%, 0.05, 5.0 under a heading with a % in it, or the annual factor 1.05."""
+    name = source.name
+    rate = _operand(source)
     size = np.nanmax(abs(rate.values))
-    if labels.window_in(name) and not re.search("(?i)select", name):
+    is_a_fitted_trend = labels.window_in(name) and not re.search("(?i)select", name)
+    if is_a_fitted_trend:
         return None
-    if not is_percent and "%" in name:
+    if source.is_percent:
+        if size > _LARGEST_RATE:
+            return None
+    elif "%" in name:
         rate = rate._replace(values=rate.values / 100, reach=rate.reach / 100)
-    elif (
-        not is_percent
-        and re.search("(?i)annual|select", name)
-        and 0.5 < size < 1.5
-        and not _YEARS.search(name)
-    ):
+    elif _YEARS.search(name):
+        return None
+    elif re.search("(?i)annual|select", name) and 1 - _LARGEST_RATE < size < 1 + _LARGEST_RATE:
         rate = rate._replace(values=rate.values - 1)
-    elif size > 0.5 or not (is_percent or (_RATE.search(name) and not _YEARS.search(name))):
+    elif size > _LARGEST_RATE or not _RATE.search(name):
         return None
     return rate._replace(reach=np.minimum(rate.reach, _ROUGHEST_RATE))
 
 
-def _as_years(name: str, entries: Sequence[Entry | None]) -> Worked | None:
-    if (
-        not _YEARS.search(name)
-        or _FACTOR.search(name)
-        or any(entry and entry.is_percent for entry in entries)
-    ):
+def _as_years(source: _Input) -> Calculation | None:
+    if not _YEARS.search(source.name) or _FACTOR.search(source.name) or source.is_percent:
         return None
-    years, unit = _operand(name, entries), 12 if "month" in name.lower() else 1
-    is_whole = np.nanmax(years.reach) >= 0.5
-    return years._replace(values=years.values / unit, reach=years.reach / unit * (not is_whole))
+    length = _operand(source)
+    units_in_a_year = 12 if "month" in source.name.lower() else 1
+    reach = length.reach / units_in_a_year
+    is_whole = np.nanmax(length.reach) >= 0.5
+    if is_whole:
+        # Whole years or months are taken as exact.
+        reach = reach * 0
+    return length._replace(values=length.values / units_in_a_year, reach=reach)
 
 
-def _years_between_dates(factors: _Factors) -> list[Worked]:
+def _years_between_dates(factors: _Factors) -> list[Calculation]:
     """From each date on a factor's line to the next."""
-    dates = [
-        [day for entry in figure.row.line.entries if (day := _date_in(entry))]
-        for figure in factors.figures
-    ]
-    steps = range(min(map(len, dates)) - 1)
-    spans = (
-        np.array([(days[step + 1] - days[step]).days / 365.25 for days in dates]) for step in steps
-    )
-    return [
-        Worked("the years between its dates", years, np.full(len(years), _HALF_A_MONTH / 4))
-        for years in spans
-    ]
+    dates_by_line = [_dates_on_line_of(figure) for figure in factors.figures]
+    fewest_dates = min(len(dates) for dates in dates_by_line)
+    steps = []
+    for step in range(fewest_dates - 1):
+        days = [(dates[step + 1] - dates[step]).days for dates in dates_by_line]
+        years = np.array(days) / 365.25
+        reach = np.full(len(years), _HALF_A_MONTH / 4)
+        steps.append(Calculation("the years between its dates", years, reach))
+    return steps
+
+
+def _dates_on_line_of(figure: Figure) -> list[date]:
+    dates = [_date_in(entry) for entry in figure.row.line.entries]
+    return [day for day in dates if day]
 
 
 def _date_in(entry: Entry) -> date | None:
+    """None unless it gives the day, the month and the year in full."""
     stamp = None if entry.is_figure else parse_period(entry.value)
     if stamp is None or stamp.year < 100 or stamp.days[0] < 1 or stamp.months[0] < 0:
         return None
-    return date.fromordinal(
-        date(stamp.year, stamp.months[0] + 1, 1).toordinal() + stamp.days[0] - 1
-    )
+    first_of_month = date(stamp.year, stamp.months[0] + 1, 1)
+    return date.fromordinal(first_of_month.toordinal() + stamp.days[0] - 1)
 
 
-def _elsewhere(
-    factors: _Factors, figures: Sequence[Figure], sentences: Sequence[tuple[str, str]]
-) -> Iterator[tuple[str, list[Entry | None]]]:
-    """The lone figures of its page, such as 'Selected trend 5.0%', the nearest first."""
-    first, count = factors.figures[0], len(factors.figures)
-    near = (
+def _lone_figures(factors: _Factors, figures: Sequence[Figure]) -> Iterator[_Input]:
+    """Those of its page, such as 'Selected trend 5.0%', the nearest first."""
+    first = factors.figures[0]
+    near = [
         figure
         for figure in figures
         if figure.block.page == first.block.page or figure.block is first.block.above
-    )
-    lone = (figure for figure in near if not figure.row.period)
-    for figure in sorted(lone, key=lambda figure: abs(figure.row.index - first.row.index)):
+    ]
+    lone = [figure for figure in near if not figure.row.period and figure not in factors.figures]
+    lone.sort(key=lambda figure: abs(figure.row.index - first.row.index))
+    for figure in lone:
         heading = figure.column.heading
-        if figure not in factors.figures:
-            yield (
-                f"{figure.row.label} {'' if labels.is_period(heading) else heading}".strip(),
-                [figure.entry] * count,
-            )
+        name = figure.row.label if labels.is_period(heading) else f"{figure.row.label} {heading}"
+        yield _Input(name.strip(), [figure.entry] * len(factors.figures))
+
+
+def _rates_in_words(factors: _Factors, sentences: Sequence[tuple[str, str]]) -> Iterator[_Input]:
+    """The percentages in the sentences of its page."""
+    first = factors.figures[0]
     for page, sentence in sentences:
-        for found in _RATE_IN_WORDS.finditer(sentence) if page == first.block.page else ():
-            rounding = 0.005 * 10.0 ** -len(found[2] or "")
+        if page != first.block.page:
+            continue
+        for match in _RATE_IN_WORDS.finditer(sentence):
+            text = match[0]
+            decimals = len(match["decimals"] or "")
             entry = Entry(
-                found[0],
+                text,
                 first.entry.span,
                 first.entry.place,
-                number=float(found[1]) / 100,
-                rounding=rounding,
+                number=float(match["percent"]) / 100,
+                rounding=0.005 * 10.0**-decimals,
                 is_percent=True,
             )
-            yield found[0], [entry] * count
+            yield _Input(text, [entry] * len(factors.figures))
 
 
-def _compounded(rate: Worked, years: Worked) -> Worked:
+def _earlier_factors(factors: _Factors) -> list[Calculation]:
+    """A factor is made of those before it.
+
+    Otherwise one wrong step would put the blame on the others too.
+    """
+    start = _reading_order(factors.entries[0])
+    earlier = []
+    for source in factors.beside:
+        first = source.entries[0]
+        if _FACTOR.search(source.name) and first and _reading_order(first) < start:
+            earlier.append(_operand(source))
+    return earlier
+
+
+def _reading_order(entry: Entry) -> tuple[int, float]:
+    return entry.place.row, entry.span.left
+
+
+def _compounded(rate: Calculation, years: Calculation) -> Calculation:
     factor = (1 + rate.values) ** years.values
-    share = (
-        abs(years.values) * rate.reach / (1 + rate.values)
-        + abs(np.log1p(rate.values)) * years.reach
-    )
-    return Worked(f"(1 + {rate.words}) ^ {years.words}", factor, factor * np.expm1(share))
+    # How far the rounding of each can move the factor's logarithm.
+    from_rate = abs(years.values) * rate.reach / (1 + rate.values)
+    from_years = abs(np.log1p(rate.values)) * years.reach
+    reach = factor * np.expm1(from_rate + from_years)
+    return Calculation(f"(1 + {rate.words}) ^ {years.words}", factor, reach)
 
 
-def _ways(rates: list[Worked], years: list[Worked], others: list[Worked]) -> Iterator[Worked]:
-    """The likeliest first."""
-    steps = [_compounded(rate, span) for span, rate in product(years, rates)]
-    yield from steps
-    for (first, second), (one, other) in product(combinations(years, 2), product(rates, repeat=2)):
-        yield _compounded(one, first).times(_compounded(other, second))
-    for span, (one, other) in product(years, permutations(rates, 2)):
-        yield _compounded(one, span).times(_compounded(other, span))
-        yield _compounded(one, span).over(_compounded(other, span))
-    for one, other in permutations(others, 2):
+def _ways(
+    rates: list[Calculation], years: list[Calculation], factors: list[Calculation]
+) -> Iterator[Calculation]:
+    """How a factor may have been worked out, the likeliest first."""
+    # In one step.
+    for span, rate in product(years, rates):
+        yield _compounded(rate, span)
+    # In two steps.
+    for first_span, second_span in combinations(years, 2):
+        for first_rate, second_rate in product(rates, repeat=2):
+            yield _compounded(first_rate, first_span).times(_compounded(second_rate, second_span))
+    # From two rates over the same years, as frequency and severity, or losses net of premium.
+    for span in years:
+        for one, other in permutations(rates, 2):
+            yield _compounded(one, span).times(_compounded(other, span))
+            yield _compounded(one, span).over(_compounded(other, span))
+    # From two other factors.
+    for one, other in permutations(factors, 2):
         yield one.times(other)
         yield one.over(other)
 
 
-def _is_of_something_else(factors: _Factors, error: float, verdicts: Verdicts) -> bool:
-    """A loss factor may stand beside the rates and years of a premium factor, and owe nothing to
-    them.
-    """
-    others = (found for name, found in factors.beside.values() if _FACTOR.search(name))
-    are_spoken_for = any(entry in verdicts.checked for found in others for entry in found)
-    return are_spoken_for and (len(factors.figures) > 2 or error > _LARGEST_SLIP)
+def _is_of_something_else(factors: _Factors, way: Calculation, verdicts: Verdicts) -> bool:
+    """A loss factor may stand beside a premium factor's rates and years, and owe them nothing."""
+    other_factors = [source for source in factors.beside if _FACTOR.search(source.name)]
+    are_spoken_for = any(
+        entry in verdicts.checked for source in other_factors for entry in source.entries
+    )
+    if not are_spoken_for:
+        return False
+    return len(factors.figures) > 2 or _total_error(factors.entries, way) > _LARGEST_SLIP
+
+
+def _total_error(entries: Sequence[Entry], way: Calculation) -> float:
+    errors = abs(way.values - [entry.shown.value for entry in entries])
+    return float(np.nan_to_num(errors, nan=np.inf).sum())
+
+
+def _best_way(entries: Sequence[Entry], ways: list[Calculation]) -> tuple[Calculation, bool]:
+    """The way that most figures agree with, and whether those are more than half of them."""
+    counts = [int(agreeing(entries, way.values, way.reach).sum()) for way in ways]
+    most = max(counts)
+    tied = [way for way, count in zip(ways, counts, strict=True) if count == most]
+    if 2 * most > len(entries):
+        return tied[0], True
+    return min(tied, key=lambda way: _total_error(entries, way)), False
 
 
 def _check(
@@ -238,93 +318,95 @@ def _check(
     sentences: Sequence[tuple[str, str]],
     verdicts: Verdicts,
 ) -> None:
-    entries, beside = factors.entries, list(factors.beside.values())
-    own_rates = [rate for name, found in beside if (rate := _as_rate(name, found))]
-    own_years = [
-        span for name, found in beside if (span := _as_years(name, found))
-    ] or _years_between_dates(factors)
-    # A factor is made of those before it. Otherwise one wrong step would put the blame on the
-    # others too.
-    position = (entries[0].place.row, entries[0].span.left)
-    earlier = [
-        _operand(name, found)
-        for name, found in beside
-        if _FACTOR.search(name) and found[0] and (found[0].place.row, found[0].span.left) < position
-    ]
-    lone = list(_elsewhere(factors, figures, sentences)) if not own_rates or not own_years else []
-    rates = own_rates or [rate for name, found in lone if (rate := _as_rate(name, found))]
-    years = own_years or (
-        [span for name, found in lone if (span := _as_years(name, found))] if own_rates else []
-    )
+    rates_beside = _read_each(factors.beside, _as_rate)
+    years_beside = _read_each(factors.beside, _as_years) or _years_between_dates(factors)
+    rates = rates_beside
+    years = years_beside
+    # Either the rate or the years may be given once for all, elsewhere on the page.
+    if not rates_beside or not years_beside:
+        elsewhere = [*_lone_figures(factors, figures), *_rates_in_words(factors, sentences)]
+        if rates_beside:
+            years = _read_each(elsewhere, _as_years)
+        else:
+            rates = _read_each(elsewhere, _as_rate)
+    earlier = _earlier_factors(factors)
     ways = list(_ways(rates[:_MOST_OPERANDS], years[:_MOST_OPERANDS], earlier[:_MOST_OPERANDS]))
     if not ways:
         return
-    counts = [int(agreeing(entries, way.values, way.reach).sum()) for way in ways]
-    is_borne_out = 2 * max(counts) > len(entries)
-    errors = [
-        np.nan_to_num(abs(way.values - [entry.shown.value for entry in entries]), nan=np.inf).sum()
-        for way in ways
-    ]
-    best = min(
-        range(len(ways)), key=lambda index: (-counts[index], 0 if is_borne_out else errors[index])
-    )
-    if not is_borne_out and _is_of_something_else(factors, errors[best], verdicts):
-        return
-    if not is_borne_out and not (own_years and rates and (own_rates or len(rates) == 1)):
-        if own_years and rates:
-            verdicts.cannot_check(
-                entries, f"{factors.name} does not follow from its years and any rate on this page."
-            )
-        return
-    way = ways[best]
+    way, is_borne_out = _best_way(factors.entries, ways)
+    if not is_borne_out:
+        # Then they are called wrong only if the page leaves no doubt of their years and their rate.
+        if _is_of_something_else(factors, way, verdicts) or not years_beside or not rates:
+            return
+        if not rates_beside and len(rates) > 1:
+            text = f"{factors.name} does not follow from its years and any rate on this page."
+            verdicts.cannot_check(factors.entries, text)
+            return
     has_one_rate = all(np.ptp(rate.values) == 0 for rate in rates)
-    agrees = agreeing(
-        entries, way.values, narrowed(entries, way.values, way.reach) if has_one_rate else way.reach
-    )
+    reach = narrowed(factors.entries, way.values, way.reach) if has_one_rate else way.reach
+    _record(factors, way._replace(reach=reach), verdicts)
+
+
+def _record(factors: _Factors, way: Calculation, verdicts: Verdicts) -> None:
+    agrees = agreeing(factors.entries, way.values, way.reach)
     for figure, does_agree, expected in zip(
         factors.figures, agrees.tolist(), way.values.tolist(), strict=True
     ):
-        if expected == expected:
-            label = figure.headed.heading if figure.row.label == factors.name else figure.row.label
-            key = Key(
-                "",
-                figure.entry.place.sheet,
-                year=(figure.row.period.text if figure.row.period else label) or None,
-            )
+        if not math.isnan(expected):
+            key = Key("", figure.entry.place.sheet, year=_label(figure, factors.name) or None)
             verdicts.record(figure.entry, does_agree, expected, key, factors.name, way.words)
+
+
+def _label(figure: Figure, factors_name: str) -> str:
+    """What tells a factor from the others of its column or row."""
+    if figure.row.period:
+        return figure.row.period.text
+    if figure.row.label == factors_name:
+        return figure.headed.heading
+    return figure.row.label
 
 
 def check_repeats(tables: Sequence[DataTable], verdicts: Verdicts) -> None:
     """Factors that were worked out on one page may be carried to another."""
-    every = [series for table in tables for series in table.series]
-    worked = {
-        series: _as_checked(series, verdicts) for series in every if _is_a_trend_factor(series.name)
+    all_series = [series for table in tables for series in table.series]
+    checked_factors = {
+        series: _as_checked(series, verdicts)
+        for series in all_series
+        if _is_a_trend_factor(series.name)
     }
-    for series in (series for series in every if not _as_checked(series, verdicts)):
-        figures = {series.table.periods[row]: figure for row, figure in series.figures.items()}
-        entries = [figure.entry for figure in figures.values()]
-        sources = {
-            source: np.array([own.get(period, np.nan) for period in figures])
-            for source, own in worked.items()
-        }
-        source = max(
-            sources, key=lambda source: agreeing(entries, sources[source]).sum(), default=None
-        )
-        if source is None or not entries or min(entry.shown.decimals for entry in entries) < 3:
-            continue
-        expected = sources[source]
-        agrees = agreeing(
-            entries, expected, np.nanmax(source.doubt) * (source.doubt[0] > series.doubt[0])
-        )
-        if len(set(expected[agrees].tolist())) > max(len(entries) / 2, 2):
-            for period, entry, does_agree, factor in zip(
-                figures, entries, agrees.tolist(), expected.tolist(), strict=True
-            ):
-                if factor == factor:
-                    key = Key("", series.table.component, year=series.table.calendar.cell(period))
-                    verdicts.record(
-                        entry, does_agree, factor, key, series.name, f"as on {source.table.page}"
-                    )
+    if not checked_factors:
+        return
+    for series in all_series:
+        if not _as_checked(series, verdicts):
+            _check_if_carried(series, checked_factors, verdicts)
+
+
+def _check_if_carried(
+    series: Series, checked_factors: dict[Series, dict[int, float]], verdicts: Verdicts
+) -> None:
+    entries = series.entries
+    if not entries or min(entry.shown.decimals for entry in entries) < _FEWEST_DECIMALS_CARRIED:
+        return
+    periods = [series.table.periods[position] for position in series.figures]
+    candidates = {}
+    for source, by_period in checked_factors.items():
+        candidates[source] = np.array([by_period.get(period, np.nan) for period in periods])
+    source = max(candidates, key=lambda source: agreeing(entries, candidates[source]).sum())
+    expected = candidates[source]
+    # A copy with more decimals than its source may differ by the source's rounding.
+    is_source_rougher = source.uncertainty[0] > series.uncertainty[0]
+    reach = np.nanmax(source.uncertainty) * is_source_rougher
+    agrees = agreeing(entries, expected, reach)
+    distinct_matches = len(set(expected[agrees].tolist()))
+    if distinct_matches <= max(len(entries) / 2, 2):
+        return
+    note = f"as on {source.table.page}"
+    for position, entry, does_agree, factor in zip(
+        series.figures, entries, agrees.tolist(), expected.tolist(), strict=True
+    ):
+        if not math.isnan(factor):
+            key = series.table.key_at(position)
+            verdicts.record(entry, does_agree, factor, key, series.name, note)
 
 
 def _as_checked(series: Series, verdicts: Verdicts) -> dict[int, float]:

@@ -1,6 +1,4 @@
-"""The fits that a filer may have made on a series, and the usual ways of stating their trend and
-their R².
-"""
+"""The fits that a filer may have made, and the usual ways of stating their trend and their R²."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -8,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.audit.insurer.data_tables import Series
+from retro_xl.audit.insurer.data_tables import DataTable, Series
 from retro_xl.audit.insurer.labels import R2, TREND, Window
 from retro_xl.ratemaking.curves import fit_window, years_after
 from retro_xl.spreadsheet.formulas.figures import Floats
@@ -20,22 +18,18 @@ class Fitted:
     """One fit on one window, made several times over so as to tell what rounding can do to it.
 
     The first is on the best values, the second on the printed ones, and the third on those once
-    they are put right. Each of the others has one value moved by its doubt.
+    they are corrected. Each of the others has one value moved by its uncertainty.
     """
 
     def __init__(self, series: Series, positions: Sequence[int], fit: Fit) -> None:
         rows = list(positions)
-        self.periods, self.step = (
-            [series.table.periods[row] for row in rows],
-            series.table.calendar.step,
-        )
-        best = series.values[rows, None]
-        put_right = np.array([series.put_right.get(row, series.printed[row]) for row in rows])[
-            :, None
-        ]
-        self.values = np.hstack(
-            [best, series.printed[rows, None], put_right, best + np.diag(series.doubt[rows])]
-        )
+        self.periods = [series.table.periods[row] for row in rows]
+        self.step = series.table.calendar.step
+        best = series.values[rows]
+        printed = series.printed[rows]
+        corrected = [series.corrected.get(row, series.printed[row]) for row in rows]
+        each_moved = best[:, None] + np.diag(series.uncertainty[rows])
+        self.values = np.column_stack([best, printed, corrected, each_moved])
         self.curves = fit_window(self.periods, self.values, fit)
         self.estimates: dict[Convention, Estimate] = {}
 
@@ -48,15 +42,19 @@ class Fitted:
 
 
 class Estimate(NamedTuple):
+    """One figure, from each of the trials that ``Fitted`` makes."""
+
     best: float
     from_printed: float
-    from_put_right: float
+    from_corrected: float
     reach: float
+    """How far the rounding of the values can move it."""
 
     @classmethod
     def among(cls, trials: Floats) -> "Estimate":
-        best, from_printed, from_put_right, *moved = trials.ravel().tolist()
-        return cls(best, from_printed, from_put_right, sum(abs(figure - best) for figure in moved))
+        best, from_printed, from_corrected, *moved = trials.ravel().tolist()
+        reach = sum(abs(figure - best) for figure in moved)
+        return cls(best, from_printed, from_corrected, reach)
 
 
 class Convention(NamedTuple):
@@ -83,7 +81,8 @@ def _adjusted_r2(fitted: Fitted) -> Floats:
 
 
 def _r2_in_dollars(fitted: Fitted) -> Floats:
-    errors, spread = fitted.values - fitted.curve, fitted.values - fitted.values.mean(axis=0)
+    errors = fitted.values - fitted.curve
+    spread = fitted.values - fitted.values.mean(axis=0)
     return np.asarray(1 - (errors**2).sum(axis=0) / (spread**2).sum(axis=0))
 
 
@@ -142,33 +141,57 @@ def positions_in(
     There are none if the series is too short for it.
     """
     table = series.table
-    periods, step = table.periods, table.calendar.step
-    first, last = (
-        _ends(text, series) if text else (periods[0], periods[-1])
-        for text in (window.first, window.last)
+    periods = table.periods
+    first = (
+        _range_named(window.first, table) if window.first else _PeriodRange(periods[0], periods[0])
     )
-    if not first or not last:
+    last = (
+        _range_named(window.last, table) if window.last else _PeriodRange(periods[-1], periods[-1])
+    )
+    if first is None or last is None:
         return []
     filled = np.isfinite(series.values)
     within = [
-        row for row, period in enumerate(periods) if first[0] <= period <= last[-1] and filled[row]
+        row
+        for row, period in enumerate(periods)
+        if first.start <= period <= last.end and filled[row]
     ]
-    count = window.length * window.unit // step if window.unit else window.length
-    # Five years may be the span of the points, which then number one more.
-    counts = [count, count + 1] if window.unit == 12 and step < 12 else [count]
-    spans = [ends for text in excluded if (ends := _ends(text, series))]
-    kept = [row for row in within if not any(ends[0] <= periods[row] <= ends[-1] for ends in spans)]
-    readings = [
-        [row for row in within[-count:] if row in kept] for count in counts if count <= len(within)
-    ]
-    readings += [kept[-count:] for count in counts if count <= len(kept)]
-    return [reading for reading in dict.fromkeys(map(tuple, readings)) if len(reading) > 1]
+    kept = within
+    for text in excluded:
+        if span := _range_named(text, table):
+            kept = [row for row in kept if not span.start <= periods[row] <= span.end]
+    counts = _point_counts(window, table.calendar.step)
+    # An excluded period may leave the window short, or an earlier one may take its place.
+    readings = []
+    for count in counts:
+        if count <= len(within):
+            readings.append(tuple(row for row in within[-count:] if row in kept))
+    for count in counts:
+        if count <= len(kept):
+            readings.append(tuple(kept[-count:]))
+    return [reading for reading in dict.fromkeys(readings) if len(reading) > 1]
 
 
-def _ends(text: str, series: Series) -> tuple[int, ...]:
+def _point_counts(window: Window, months_in_period: int) -> list[int]:
+    """The numbers of points that its length may mean. A count of 0 takes them all."""
+    if not window.unit:
+        return [window.length]
+    count = window.length * window.unit // months_in_period
+    if window.unit == 12 and months_in_period < 12:
+        # Five years may be the span of the points, which then number one more.
+        return [count, count + 1]
+    return [count]
+
+
+class _PeriodRange(NamedTuple):
+    start: int
+    end: int
+
+
+def _range_named(text: str, table: DataTable) -> _PeriodRange | None:
     """The first and last period that a label names. Among quarters, a year names four."""
-    table = series.table
     if text.isdigit() and table.calendar.step < 12:
-        return int(text) * 12, int(text) * 12 + 11
+        january = int(text) * 12
+        return _PeriodRange(january, january + 11)
     period = period_among(text, table.periods, table.calendar)
-    return () if period is None else (period,)
+    return None if period is None else _PeriodRange(period, period)

@@ -1,14 +1,13 @@
-"""Checks the columns of a table that follow from one other column: fitted values, and changes from
-period to period.
-"""
+"""Checks the columns that follow from one other: fitted values, and changes between periods."""
 
+import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer.data_tables import DataTable, Series
 from retro_xl.audit.insurer.fits import Estimate, Fitted, positions_in
 from retro_xl.audit.insurer.labels import another_method_in, fit_in, window_in
@@ -20,7 +19,13 @@ _FITTED = re.compile(r"(?i)\bfit(?:ted|s)?\b|curve|trend ?line|regress|predicted
 _CHANGE = re.compile(r"(?i)change|\bchg\b|growth|\by/y\b|\byoy\b")
 
 
-class _Way(NamedTuple):
+_FORMS_OF_A_CHANGE = ((1, 1), (0, 1), (1, 100))
+"""What is taken from a ratio, and what it is then multiplied by: 0.051, 1.051 or 5.1."""
+
+
+class _Derivation(NamedTuple):
+    """One way in which a column may follow from another."""
+
     words: str
     best: Floats
     from_printed: Floats
@@ -29,74 +34,87 @@ class _Way(NamedTuple):
 
 def mark_fitted_values(table: DataTable) -> None:
     for series in table.series:
-        name = series.name
-        series.is_fitted = bool(
-            _FITTED.search(name)
-            or _CHANGE.search(name)
-            or (window_in(name) and not series.quantity)
-        )
+        says_so = _FITTED.search(series.name) or _CHANGE.search(series.name)
+        names_only_a_window = window_in(series.name) and not series.quantity
+        series.is_fitted = bool(says_so or names_only_a_window)
 
 
 def check_fitted_values(table: DataTable, verdicts: Verdicts) -> None:
+    sources = table.unfitted_series
+    for series in table.series:
+        if series.is_fitted:
+            _check(series, sources, verdicts)
+
+
+def _check(series: Series, sources: list[Series], verdicts: Verdicts) -> None:
     """A column is left unchecked unless most of it follows from one of the others."""
-    sources = [series for series in table.series if not series.is_fitted]
-    for series in (series for series in table.series if series.is_fitted):
-        rows = [row for row in sorted(series.figures) if np.isfinite(series.values[row])]
-        entries = [series.figures[row].entry for row in rows]
-        work_out = _changes if _CHANGE.search(series.name) else _curves
-        with np.errstate(all="ignore"):
-            ways = (
-                [way for source in sources for way in work_out(series, source, rows)]
-                if rows[1:]
-                else []
+    rows = series.printed_positions
+    if len(rows) < 2:
+        return
+    entries = series.entries_at(rows)
+    work_out = _changes if _CHANGE.search(series.name) else _curves
+    with np.errstate(all="ignore"):
+        ways = [way for source in sources for way in work_out(series, source, rows)]
+    if not ways:
+        return
+
+    def agreement(way: _Derivation) -> NDArray[np.bool_]:
+        return agreeing(entries, way.best, way.reach) | agreeing(entries, way.from_printed)
+
+    way = max(ways, key=lambda way: agreement(way).sum())
+    agrees = agreement(way)
+    if agrees.sum() <= len(rows) / 2:
+        return
+    if not agrees.all() and another_method_in(f"{series.name} {verdicts.notes}"):
+        return
+    for row, entry, does_agree, expected in zip(
+        rows, entries, agrees.tolist(), way.best.tolist(), strict=True
+    ):
+        if not math.isnan(expected):
+            key = series.table.key_at(row)
+            verdicts.record(entry, does_agree, expected, key, series.name, way.words)
+
+
+def _curves(series: Series, source: Series, rows: list[int]) -> Iterator[_Derivation]:
+    """The fits that its heading allows. If that gives no window, it is where the column prints."""
+    window = window_in(series.name)
+    windows = positions_in(source, window) if window else []
+    if not windows:
+        windows = [tuple(row for row in rows if np.isfinite(source.values[row]))]
+    named_fit = fit_in(series.name)
+    fits = [named_fit] if named_fit else [EXPONENTIAL, LINEAR]
+    periods = [source.table.periods[row] for row in rows]
+    for positions in windows:
+        if len(positions) < 2:
+            continue
+        for fit in fits:
+            trials_by_period = Fitted(source, positions, fit).at(periods)
+            estimates = [Estimate.among(trials) for trials in trials_by_period]
+            yield _Derivation(
+                f"the {len(positions)}-point {fit} fit of {source.name}",
+                best=np.array([estimate.best for estimate in estimates]),
+                from_printed=np.array([estimate.from_printed for estimate in estimates]),
+                reach=np.array([estimate.reach for estimate in estimates]),
             )
-        agreements = [
-            agreeing(entries, way.best, way.reach) | agreeing(entries, way.from_printed)
-            for way in ways
-        ]
-        agrees, way = max(
-            zip(agreements, ways, strict=True), key=lambda pair: pair[0].sum(), default=(None, None)
-        )
-        if way is None or agrees is None or agrees.sum() <= max(len(rows) / 2, 1):
-            continue
-        if not agrees.all() and another_method_in(f"{series.name} {verdicts.notes}"):
-            continue
-        for row, entry, does_agree, expected in zip(
-            rows, entries, agrees.tolist(), way.best.tolist(), strict=True
-        ):
-            if expected == expected:
-                key = Key("", table.component, year=table.calendar.cell(table.periods[row]))
-                verdicts.record(entry, does_agree, expected, key, series.name, way.words)
 
 
-def _curves(series: Series, source: Series, rows: list[int]) -> Iterator[_Way]:
-    window, named_fit = window_in(series.name), fit_in(series.name)
-    where_printed = tuple(row for row in rows if np.isfinite(source.values[row]))
-    for positions in (positions_in(source, window) if window else []) or [where_printed]:
-        for fit in ([named_fit] if named_fit else [EXPONENTIAL, LINEAR]) if positions[1:] else ():
-            trials = Fitted(source, positions, fit).at([source.table.periods[row] for row in rows])
-            words = f"the {len(positions)}-point {fit} fit of {source.name}"
-            best, from_printed, _, reach = np.array([Estimate.among(trial) for trial in trials]).T
-            yield _Way(words, best, from_printed, reach)
-
-
-def _changes(series: Series, source: Series, rows: list[int]) -> Iterator[_Way]:
+def _changes(series: Series, source: Series, rows: list[int]) -> Iterator[_Derivation]:
     """Over a year or over one period; as a rate, as a factor, or as a percentage with no sign."""
-    for lag in dict.fromkeys((12 // source.table.calendar.step, 1)):
-        values, printed, doubt = (
-            np.pad(part, (lag, 0), constant_values=np.nan)
-            for part in (source.values, source.printed, source.doubt)
-        )
-        ratio, of_printed = (
-            (values[lag:] / values[:-lag])[rows],
-            (printed[lag:] / printed[:-lag])[rows],
-        )
-        share = abs(doubt / values)
-        reach = abs(ratio) * (share[lag:] + share[:-lag])[rows]
-        for less, times in ((1, 1), (0, 1), (1, 100)):
-            yield _Way(
+    periods_in_a_year = 12 // source.table.calendar.step
+    relative_error = abs(source.uncertainty / source.values)
+    for lag in dict.fromkeys((periods_in_a_year, 1)):
+        ratio = (source.values / _lagged(source.values, lag))[rows]
+        ratio_of_printed = (source.printed / _lagged(source.printed, lag))[rows]
+        reach = abs(ratio) * (relative_error + _lagged(relative_error, lag))[rows]
+        for less, times in _FORMS_OF_A_CHANGE:
+            yield _Derivation(
                 f"the change in {source.name}",
-                (ratio - less) * times,
-                (of_printed - less) * times,
-                reach * times,
+                best=(ratio - less) * times,
+                from_printed=(ratio_of_printed - less) * times,
+                reach=reach * times,
             )
+
+
+def _lagged(values: Floats, lag: int) -> Floats:
+    """For each period, the value of so many periods before. The first ones have NaN."""
+    return np.pad(values, (lag, 0), constant_values=np.nan)[:-lag]

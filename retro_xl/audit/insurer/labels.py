@@ -8,27 +8,29 @@ from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
 from retro_xl.study.measures import Quantity, quantity_named_in
 from retro_xl.study.period_labels import parse_period
 
-TREND, R2 = "trend", "r2"
-MEASURES = Quantity.FREQUENCY, Quantity.SEVERITY, Quantity.PURE_PREMIUM, Quantity.RATIO
+TREND = "trend"
+R2 = "r2"
+_NAMED_MEASURES = (Quantity.FREQUENCY, Quantity.SEVERITY, Quantity.PURE_PREMIUM)
+MEASURES = (*_NAMED_MEASURES, Quantity.RATIO)
 """The quantities that are worked out from amounts. An average premium goes as a ratio."""
 
-_NUMBERS = [
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-    "eleven",
-    "twelve",
-]
-_COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|{'|'.join(_NUMBERS)})"
+_NUMBER_WORDS = {
+    "two": 2,
+    "three": 3,
+    "four": 4,
+    "five": 5,
+    "six": 6,
+    "seven": 7,
+    "eight": 8,
+    "nine": 9,
+    "ten": 10,
+    "eleven": 11,
+    "twelve": 12,
+}
+_COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|{'|'.join(_NUMBER_WORDS)})"
 _UNIT = (
-    r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?|(?:[acp]y"
-    r"|(?:\w+ )?(?:year|yr))s?)"
+    r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?"
+    r"|(?:[acp]y|(?:\w+ )?(?:year|yr))s?)"
 )
 _PERIOD = r"(?:\d{4}(?:[ :-]?q\d)?|q\d[ /-]?\d{4}|\dq[ -]?\d{2,4}|[a-z]{3}[ -]\d{4})"
 _COUNTED = re.compile(
@@ -48,15 +50,15 @@ _OTHER_STATISTIC = re.compile(
     r"select|prior|current|filed|propos|indicat|complement|credib|weight(?!ed)|judg"
     r"|future|projected"
     r"|trend (?:period|length)|(?:months|years) of trend"
-    r"|intercept|constant|fitted val|correl|\b[tpf][ -](?:stat|val)|st(?:andar)?d\.? ?(?:err"
-    r"|dev)|\bs\.?e\.?\b"
+    r"|intercept|constant|fitted val|correl|\b[tpf][ -](?:stat|val)"
+    r"|st(?:andar)?d\.? ?(?:err|dev)|\bs\.?e\.?\b"
     r"|durbin|\bd-?w\b|confidence|lower|upper|\blow\b|\bhigh\b"
-    r"|\b(?:average|avg|mean|median)\b\.?(?!\.? (?:\w+ )?(?:prem|claim|cost|loss|sev|pa[iy]|writ"
-    r"|earn|annual))"
+    r"|\b(?:average|avg|mean|median)\b\.?"
+    r"(?!\.? (?:\w+ )?(?:prem|claim|cost|loss|sev|pa[iy]|writ|earn|annual))"
 )
 _ANOTHER_METHOD = re.compile(
-    r"\bex(?:cl\w*)?\b(?![. -]*cat)|omit|without|w/o|season|weighted|smooth|capped|covid|indicator"
-    r"|dummy|adjusted for"
+    r"\bex(?:cl\w*)?\b(?![. -]*cat)|omit|without|w/o"
+    r"|season|weighted|smooth|capped|covid|indicator|dummy|adjusted for"
     r"|industry|countrywide|fast track|allow for"
 )
 _AVERAGE_PREMIUM = re.compile(r"\b(?:average|avg)\b.*\b(?:prem|[ew]p\b)|premium per")
@@ -75,18 +77,28 @@ class Window(NamedTuple):
 
 @lru_cache(maxsize=2**12)
 def window_in(label: str) -> Window | None:
+    """As in '2019-2024', '12 points', 'since 2019' or 'all years'."""
     text = label.lower()
-    if (found := _RANGE.search(text)) and not _is_one_year(found["first"], found["last"]):
-        return Window(first=found["first"], last=found["last"])
-    counts, ending = list(_COUNTED.finditer(text)), _ENDING.search(text)
+    span = _RANGE.search(text)
+    if span and not _is_one_year(span["first"], span["last"]):
+        return Window(first=span["first"], last=span["last"])
+    counts = list(_COUNTED.finditer(text))
     if len(counts) == 1:
-        count, unit = counts[0]["count"] or counts[0]["bare"], counts[0]["unit"] or ""
-        points = int(count) if count.isdigit() else _NUMBERS.index(count) + 2
-        months = 12 if re.search("y|yr", unit) else _MONTHS_IN.get(unit[:1], 0)
-        return Window(points, months, last=ending["last"] if ending else "") if points > 1 else None
-    if found := _SINCE.search(text):
-        return Window(first=found["first"])
+        return _counted_window(counts[0], text)
+    if since := _SINCE.search(text):
+        return Window(first=since["first"])
     return Window() if _ALL.search(text) else None
+
+
+def _counted_window(counted: re.Match[str], text: str) -> Window | None:
+    count = counted["count"] or counted["bare"]
+    length = int(count) if count.isdigit() else _NUMBER_WORDS[count]
+    if length < 2:
+        return None
+    unit = counted["unit"] or ""
+    months = 12 if "y" in unit else _MONTHS_IN.get(unit[:1], 0)
+    ending = _ENDING.search(text)
+    return Window(length, months, last=ending["last"] if ending else "")
 
 
 def _is_one_year(first: str, last: str) -> bool:
@@ -95,11 +107,11 @@ def _is_one_year(first: str, last: str) -> bool:
 
 
 def without_window(label: str) -> str:
-    return (
-        re.sub(r"\d+|" + "|".join(_NUMBERS), "", label.lower())
-        if window_in(label)
-        else label.lower()
-    )
+    """What '12-point fit' and '8-point fit' have in common."""
+    text = label.lower()
+    if not window_in(label):
+        return text
+    return re.sub(r"\d+|" + "|".join(_NUMBER_WORDS), "", text)
 
 
 @lru_cache(maxsize=2**12)
@@ -119,7 +131,9 @@ def fit_in(label: str) -> Fit | None:
     text = label.lower()
     is_exponential = bool(re.search(r"\bexp(?:on(?:ential)?)?\b|log-?linear|logest", text))
     is_linear = bool(re.search(r"(?<!log-)\blin(?:ear)?\b|straight", text))
-    return None if is_exponential == is_linear else EXPONENTIAL if is_exponential else LINEAR
+    if is_exponential == is_linear:
+        return None
+    return EXPONENTIAL if is_exponential else LINEAR
 
 
 def statistic_in(label: str, is_title: bool = False) -> str | None:
@@ -132,7 +146,8 @@ def statistic_in(label: str, is_title: bool = False) -> str | None:
 
 def is_another_statistic(label: str) -> bool:
     """True for what no fit gives, such as a selection, and for a statistic that is not checked."""
-    return bool(_OTHER_STATISTIC.search(label.lower())) and not _R2.search(label.lower())
+    text = label.lower()
+    return bool(_OTHER_STATISTIC.search(text)) and not _R2.search(text)
 
 
 def another_method_in(text: str) -> str:
@@ -140,25 +155,30 @@ def another_method_in(text: str) -> str:
 
     It is empty if there is none.
     """
-    found = _ANOTHER_METHOD.search(text.lower())
-    return re.split(r"[ .,;:)]", text[found.start() :] + " ")[0] if found else ""
+    method = _ANOTHER_METHOD.search(text.lower())
+    if not method:
+        return ""
+    words_from_there = re.split(r"[ .,;:)]", text[method.start() :])
+    return words_from_there[0]
 
 
 def years_excluded_in(text: str) -> list[str]:
-    found = re.search(r"\b(?:ex(?:cl\w*)?|omit\w*|without|w/o)\b(.*)", text.lower())
-    return re.findall(_PERIOD, found[1]) if found else []
+    exclusion = re.search(r"\b(?:ex(?:cl\w*)?|omit\w*|without|w/o)\b(.*)", text.lower())
+    return re.findall(_PERIOD, exclusion[1]) if exclusion else []
 
 
 @lru_cache(maxsize=2**12)
 def quantity_in(label: str) -> Quantity | None:
     """None too if it names several measures, as the title of a whole exhibit may."""
     text = label.lower()
-    named = [measure for measure in MEASURES[:3] if measure.is_named_in(label)]
+    named = [measure for measure in _NAMED_MEASURES if measure.is_named_in(label)]
     if named:
-        return None if named[1:] else named[0]
+        return named[0] if len(named) == 1 else None
     if _AVERAGE_PREMIUM.search(text):
         return Quantity.RATIO
-    return Quantity.PURE_PREMIUM if _PURE_PREMIUM.search(text) else quantity_named_in(label)
+    if _PURE_PREMIUM.search(text):
+        return Quantity.PURE_PREMIUM
+    return quantity_named_in(label)
 
 
 def measure_in(label: str) -> Quantity | None:

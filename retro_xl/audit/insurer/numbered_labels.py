@@ -1,6 +1,4 @@
-"""Tells the numbers that are labels from those that are figures: column numbers, periods and
-numbers of points.
-"""
+"""Tells figures from the numbers that are labels: column numbers, periods and numbers of points."""
 
 import re
 from collections.abc import Sequence
@@ -13,27 +11,29 @@ _MARK = re.compile(r"[(\[]\d{1,2}[a-z]?[)\]]")
 _YEAR = re.compile(r"(?:19[5-9]|20\d)\d(?:0?[1-9]|1[0-2]|[.](?:[1-4]|25|5|75|00?|50))?")
 _QUARTER = re.compile(r"(?i)q(?:tr)? ?([1-4])|([1-4])(?:q|st|nd|rd|th)?")
 _COUNTS_POINTS = re.compile(
-    r"(?i)(?:(?:no\.?|number|#) ?(?:of )?|latest |last )?(?:data )?(points|pts|obs\w*|quarters"
-    r"|qtrs|years|n)\.?"
+    r"(?i)(?:(?:no\.?|number|#) ?(?:of )?|latest |last )?(?:data )?"
+    r"(?P<unit>points|pts|obs\w*|quarters|qtrs|years|n)\.?"
     r"(?: used| fit(?:ted)?| in (?:the )?fit| of data)?:?"
 )
-_THOUSANDS, _SCALE = re.compile(r"\(?\$?'?000(?:,000)?\)?"), re.compile(r"\$?1(?:,?0)+")
-_MOST_POINTS, _MOST_YEARS = 240, 40
+_THOUSANDS = re.compile(r"\(?\$?'?000(?:,000)?\)?")
+_SCALE = re.compile(r"\$?1(?:,?0)+")
+_MOST_POINTS = 240
+_MOST_YEARS = 40
+_FEWEST_QUARTERS = 7
+_QUARTERS_IN_A_YEAR = 4
 _MONTHS_IN_A_YEAR = 12
+
+_YearColumn = list[tuple[int, Entry]]
+"""Years that stand one under another, each with the index of its line."""
 
 
 def read_labels(lines: Sequence[Line]) -> list[Line]:
-    """The lines of one page, with each such number turned into words, and with no
-    column numbers.
-    """
-    kept = [
-        line._replace(entries=entries)
-        for line in lines
-        if (entries := _without_marks(line.entries))
-    ]
+    """The lines of one page, less its column numbers, with the other such numbers as words."""
+    unmarked = [line._replace(entries=_without_marks(line.entries)) for line in lines]
+    kept = [line for line in unmarked if line.entries]
     for index, line in enumerate(kept):
-        _read_units(line, kept[max(index - 1, 0)])
-        _read_points(line, kept[index + 1 :])
+        _read_units(line, above=kept[max(index - 1, 0)])
+        _read_points(line, below=kept[index + 1 :])
         _read_years_across(line)
     _read_years_down(kept)
     return [line for line in kept if line.entries]
@@ -42,18 +42,20 @@ def read_labels(lines: Sequence[Line]) -> list[Line]:
 def _without_marks(entries: list[Entry]) -> list[Entry]:
     """Less the (1), (2), (3) = (2) / (1) over the columns, or the (1) that starts a line."""
     numbers = [abs(entry.number) for entry in entries if entry.number is not None]
-    are_counted = len(numbers) == len(entries) > 2 and numbers == list(range(1, len(numbers) + 1))
+    are_counted = len(entries) > 2 and numbers == list(range(1, len(entries) + 1))
     are_marks = all(
         _COLUMN_NUMBER.fullmatch(entry.text) and _MARK.search(entry.text) for entry in entries
     )
     if are_counted or are_marks:
         return []
     marks = [entry for entry in entries if _MARK.fullmatch(entry.text)]
-    if marks[2:] and all(
-        after.number == (before.number or 0) - 1 for before, after in pairwise(marks)
-    ):
+    # Brackets make a number negative, so (1), (2), (3) count down.
+    are_in_turn = all(after.number == (before.number or 0) - 1 for before, after in pairwise(marks))
+    if len(marks) > 2 and are_in_turn:
         return [entry for entry in entries if entry not in marks]
-    return entries[1:] if _MARK.fullmatch(entries[0].text) and not entries[1].is_figure else entries
+    if _MARK.fullmatch(entries[0].text) and not entries[1].is_figure:
+        return entries[1:]
+    return entries
 
 
 def _read_units(line: Line, above: Line) -> None:
@@ -70,41 +72,51 @@ def _is_a_count(entry: Entry) -> bool:
 
 def _read_points(line: Line, below: Sequence[Line]) -> None:
     """Numbers that stand after or under a heading such as 'Points'."""
+    near_lines = [line, *below[:2]]
     is_of_factors = any(
-        "factor" in entry.text.lower() for near in (line, *below[:2]) for entry in near.entries
+        "factor" in entry.text.lower() for near in near_lines for entry in near.entries
     )
     for position, heading in enumerate(line.entries):
-        found = _COUNTS_POINTS.fullmatch(heading.text)
-        if not found or (is_of_factors and found[1].lower() == "years"):
+        match = _COUNTS_POINTS.fullmatch(heading.text)
+        if not match:
             continue
-        counts = [entry for entry in line.entries[position + 1 :] if entry.is_figure]
-        if not counts and below and all(_is_a_count(entry) for entry in below[0].entries[1:]):
-            counts = [entry for entry in below[0].entries if entry.is_figure]
-        if len(counts) < 2 or not all(map(_is_a_count, counts)):
-            counts = _counts_under(heading, below)
-        unit = found[1] if found[1].lower().startswith(("q", "y")) else "point"
+        is_of_quarters_or_years = match["unit"].lower().startswith(("q", "y"))
+        unit = match["unit"] if is_of_quarters_or_years else "point"
+        is_in_years = unit.lower() == "years"
+        if is_in_years and is_of_factors:
+            continue
+        counts = _counts_of(heading, line.entries[position + 1 :], below)
         # A column of earned car years is no list of windows.
-        if unit.lower() == "years" and any((count.number or 0) > _MOST_YEARS for count in counts):
+        if is_in_years and any((count.number or 0) > _MOST_YEARS for count in counts):
             continue
         for count in counts:
             count.read_as_words(f"{count.number:g} {unit}")
+
+
+def _counts_of(heading: Entry, after: Sequence[Entry], below: Sequence[Line]) -> list[Entry]:
+    """They run across after the heading, or across the next line, or down under the heading."""
+    counts = [entry for entry in after if entry.is_figure]
+    if not counts and below:
+        next_line = below[0].entries
+        if all(_is_a_count(entry) for entry in next_line[1:]):
+            counts = [entry for entry in next_line if entry.is_figure]
+    if len(counts) > 1 and all(map(_is_a_count, counts)):
+        return counts
+    return _counts_under(heading, below)
 
 
 def _counts_under(heading: Entry, below: Sequence[Line]) -> list[Entry]:
     counts = []
     for line in below:
         # In print, a heading may stand to the left of its figures, and so not over them.
-        under = next(
-            (entry for entry in line.entries if entry.span.right > heading.span.left), None
-        )
+        from_heading_on = (entry for entry in line.entries if entry.span.right > heading.span.left)
+        under = next(from_heading_on, None)
         if under and _is_a_count(under) and under is not line.entries[-1]:
             counts.append(under)
-        elif (
-            counts
-            and len(line.entries) < 2
-            or not counts
-            and any(entry.is_figure for entry in line.entries)
-        ):
+            continue
+        is_past_the_table = bool(counts) and len(line.entries) < 2
+        has_other_figures_first = not counts and any(entry.is_figure for entry in line.entries)
+        if is_past_the_table or has_other_figures_first:
             break
     return counts
 
@@ -125,56 +137,65 @@ def _is_in_order(years: Sequence[Entry]) -> bool:
 
 def _read_years_across(line: Line) -> None:
     figures = [entry for entry in line.entries if entry.is_figure]
-    if (
-        figures[1:]
-        and all(map(may_be_a_year, figures))
-        and all(_follows(*pair) for pair in pairwise(figures))
-    ):
-        for year in figures if _is_in_order(figures) else ():
+    if len(figures) < 2 or not all(map(may_be_a_year, figures)):
+        return
+    are_in_a_row = all(_follows(before, after) for before, after in pairwise(figures))
+    if are_in_a_row and _is_in_order(figures):
+        for year in figures:
             year.read_as_words()
 
 
 def _read_years_down(lines: Sequence[Line]) -> None:
     """A column of years may name each only once, with its quarters in the next column."""
-    columns: list[list[tuple[int, Entry]]] = []
-    for index, line in enumerate(lines):
-        for year in filter(may_be_a_year, line.entries):
-            for column in reversed(columns):
-                last_index, last = column[-1]
-                if (
-                    index - last_index <= _MONTHS_IN_A_YEAR
-                    and last.span.overlap(year.span) > 0
-                    and _follows(last, year)
-                ):
-                    column.append((index, year))
-                    break
-            else:
-                columns.append([(index, year)])
-    for column in columns:
+    for column in _year_columns(lines):
         years = [year for _, year in column]
-        are_first = all(
-            lines[index].entries[0] is year and lines[index].entries[1:] for index, year in column
-        )
-        if are_first or (years[2:] and _is_in_order(years)):
+        start_their_rows = all(_starts_a_row(year, lines[index]) for index, year in column)
+        if start_their_rows or (len(years) > 2 and _is_in_order(years)):
             for year in years:
                 year.read_as_words()
             _join_quarters(column, lines)
 
 
-def _join_quarters(column: Sequence[tuple[int, Entry]], lines: Sequence[Line]) -> None:
-    years, year = dict(column), column[0][1]
+def _starts_a_row(year: Entry, line: Line) -> bool:
+    return line.entries[0] is year and len(line.entries) > 1
+
+
+def _year_columns(lines: Sequence[Line]) -> list[_YearColumn]:
+    columns: list[_YearColumn] = []
+    for index, line in enumerate(lines):
+        for year in filter(may_be_a_year, line.entries):
+            for column in reversed(columns):
+                last_index, last_year = column[-1]
+                is_near = index - last_index <= _MONTHS_IN_A_YEAR
+                if is_near and last_year.span.overlap(year.span) > 0 and _follows(last_year, year):
+                    column.append((index, year))
+                    break
+            else:
+                columns.append([(index, year)])
+    return columns
+
+
+def _join_quarters(column: _YearColumn, lines: Sequence[Line]) -> None:
+    """Make one label, such as '2024 Q3', of each quarter and the year beside or above it."""
+    year_on_line = dict(column)
+    first_index, year = column[0]
+    last_index, _ = column[-1]
     rows = []
-    for index in range(column[0][0], min(column[-1][0] + 4, len(lines))):
-        year, entries = years.get(index, year), lines[index].entries
-        after = next((entry for entry in entries if entry.span.left >= year.span.right), None)
-        quarter = (
-            _QUARTER.fullmatch(after.text)
-            if after and (index in years or after is entries[0])
-            else None
-        )
-        if after and quarter:
-            rows.append((lines[index], year, after, quarter[1] or quarter[2]))
-    if len(rows) > _MONTHS_IN_A_YEAR / 2 and len({number for *_, number in rows}) == 4:
-        for line, year, after, number in rows:
-            after.read_as_words(f"{year.text} Q{number}")
-            line.entries[:] = [entry for entry in line.entries if entry is not year]
+    quarters_seen = set()
+    for index in range(first_index, min(last_index + _QUARTERS_IN_A_YEAR, len(lines))):
+        year = year_on_line.get(index, year)
+        line = lines[index]
+        after = next((entry for entry in line.entries if entry.span.left >= year.span.right), None)
+        if after is None:
+            continue
+        is_a_label = index in year_on_line or after is line.entries[0]
+        match = _QUARTER.fullmatch(after.text)
+        if is_a_label and match:
+            quarter = match[1] or match[2]
+            quarters_seen.add(quarter)
+            rows.append((line, year, after, quarter))
+    if len(rows) < _FEWEST_QUARTERS or len(quarters_seen) != _QUARTERS_IN_A_YEAR:
+        return
+    for line, year, label, quarter in rows:
+        label.read_as_words(f"{year.text} Q{quarter}")
+        line.entries[:] = [entry for entry in line.entries if entry is not year]

@@ -1,16 +1,14 @@
-"""Checks a table's frequencies, severities and other ratios against the amounts beside them, at any
-scale.
-"""
+"""Checks frequencies, severities and other ratios against the amounts beside them, at any scale."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer.data_tables import DataTable, Series
+from retro_xl.audit.insurer.entries import Entry
 from retro_xl.audit.insurer.labels import MEASURES, another_method_in, words_of
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, is_exact, narrowed
 from retro_xl.spreadsheet.formulas.figures import Floats
@@ -29,9 +27,20 @@ _KINDS = {
 _MOST_AMOUNTS = 14
 _FEWEST_UNNAMED = 6
 """A column whose heading names no ratio is taken for one only if so many of its figures are."""
+_SHARE_UNNAMED = 0.8
+"""And only if this share of them are."""
+_ROUGHEST_RATIO = 0.05
+"""An amount of 3 or 4 is so rough that anything agrees with it.
+
+So a ratio counts as evidence only if rounding can move it by less than this share.
+"""
+_ROUGHEST_VALUE = 0.01
+"""A value is precise if its uncertainty is less than this share of it."""
+_FOR_BEING_USUAL = 0.5
+"""Added to the score of a measure's usual amounts, so that they win a tie."""
 
 
-class Worked(NamedTuple):
+class Calculation(NamedTuple):
     """Figures that are worked out from a table's own, with how far rounding can move them."""
 
     words: str
@@ -41,35 +50,50 @@ class Worked(NamedTuple):
     """True for a measure's usual amounts, such as losses over claims for severity."""
 
     @classmethod
-    def of(cls, series: Series) -> "Worked":
-        return cls(series.name, series.values, series.doubt)
+    def of(cls, series: Series) -> "Calculation":
+        return cls(series.name, series.values, series.uncertainty)
 
-    def times(self, other: "Worked") -> "Worked":
+    def times(self, other: "Calculation") -> "Calculation":
         reach = (
             abs(self.values) * other.reach
             + abs(other.values) * self.reach
             + self.reach * other.reach
         )
-        return Worked(f"{self.words} × {other.words}", self.values * other.values, reach)
+        return Calculation(f"{self.words} × {other.words}", self.values * other.values, reach)
 
-    def over(self, other: "Worked") -> "Worked":
+    def over(self, other: "Calculation") -> "Calculation":
         ratio = self.values / other.values
         reach = (self.reach + abs(ratio) * other.reach) / (abs(other.values) - other.reach)
-        return Worked(f"{self.words} / {other.words}", ratio, reach)
+        return Calculation(f"{self.words} / {other.words}", ratio, reach)
 
-    def plus(self, other: "Worked", sign: int) -> "Worked":
-        words = f"({self.words} {'+' if sign > 0 else '-'} {other.words})"
-        return Worked(words, self.values + sign * other.values, self.reach + other.reach)
+    def plus(self, other: "Calculation") -> "Calculation":
+        words = f"({self.words} + {other.words})"
+        return Calculation(words, self.values + other.values, self.reach + other.reach)
 
-    def rolled(self, count: int) -> "Worked":
+    def minus(self, other: "Calculation") -> "Calculation":
+        words = f"({self.words} - {other.words})"
+        return Calculation(words, self.values - other.values, self.reach + other.reach)
+
+    def rolled(self, count: int) -> "Calculation":
         """The sum of each period and those before it."""
-        values, reach = (
-            np.convolve(
-                np.pad(part, (count - 1, 0), constant_values=np.nan), np.ones(count), "valid"
-            )
-            for part in (self.values, self.reach)
-        )
-        return Worked(f"a year of {self.words}", values, reach)
+        values = _rolling_sum(self.values, count)
+        reach = _rolling_sum(self.reach, count)
+        return Calculation(f"a year of {self.words}", values, reach)
+
+
+def _rolling_sum(values: Floats, count: int) -> Floats:
+    padded = np.pad(values, (count - 1, 0), constant_values=np.nan)
+    return np.convolve(padded, np.ones(count), "valid")
+
+
+def _quotient(top: Series, bottom: Series) -> Calculation:
+    return Calculation.of(top).over(Calculation.of(bottom))
+
+
+class _Scored(NamedTuple):
+    score: float
+    """How many printed figures bear it out, and a little more if it is the usual way."""
+    way: Calculation
 
 
 def check_ratios(table: DataTable, others: Sequence[DataTable], verdicts: Verdicts) -> None:
@@ -77,62 +101,89 @@ def check_ratios(table: DataTable, others: Sequence[DataTable], verdicts: Verdic
 
     A measure that it lacks is added to it.
     """
-    own = [series for series in table.series if not series.is_fitted]
-    beside = [series for other in others for series in other.series if not series.is_fitted]
+    in_table = table.unfitted_series
+    beside = [series for other in others for series in other.unfitted_series]
+    ratios = [series for series in in_table if series.quantity in (*MEASURES, None)]
     with np.errstate(all="ignore"):
-        checked = [
-            (series, _check(series, own, beside, verdicts))
-            for series in own
-            if series.quantity in (*MEASURES, None)
-        ]
-        for series, worked in checked:
-            if worked and np.nanmedian(worked.reach) < np.nanmedian(series.doubt):
-                is_known = np.isfinite(worked.values)
-                series.values = np.where(is_known, worked.values, series.values)
-                series.doubt = np.where(is_known, worked.reach, series.doubt)
-        table.series += _unprinted_measures(table, own)
+        ways = [_check(series, in_table, beside, verdicts) for series in ratios]
+        for series, way in zip(ratios, ways, strict=True):
+            if way:
+                _take_if_more_precise(series, way)
+        table.series += _unprinted_measures(table, in_table)
+
+
+def _take_if_more_precise(series: Series, way: Calculation) -> None:
+    """Its amounts may give a ratio to more digits than it is printed with."""
+    if np.nanmedian(way.reach) < np.nanmedian(series.uncertainty):
+        is_known = np.isfinite(way.values)
+        series.values = np.where(is_known, way.values, series.values)
+        series.uncertainty = np.where(is_known, way.reach, series.uncertainty)
 
 
 def _check(
-    series: Series, own: list[Series], beside: list[Series], verdicts: Verdicts
-) -> Worked | None:
-    positions = [
-        position for position in sorted(series.figures) if np.isfinite(series.values[position])
-    ]
+    series: Series, in_table: list[Series], beside: list[Series], verdicts: Verdicts
+) -> Calculation | None:
+    """Return the way in which it was worked out, if enough of its figures bear one out."""
+    positions = series.printed_positions
     if not positions:
         return None
-    entries = [series.figures[position].entry for position in positions]
-
-    def scored(way: Worked) -> tuple[float, Worked]:
-        scale = 10.0 ** np.round(np.log10(_median(abs(series.values / way.values))))
-        way = way._replace(values=way.values * scale, reach=way.reach * scale)
-        # An amount of 3 or 4 is so rough that anything agrees with it.
-        is_telling = way.reach[positions] < 0.05 * abs(way.values[positions]) + 1e-12
-        agrees = agreeing(entries, way.values[positions], way.reach[positions])
-        return float((agrees & (is_telling | way.is_usual)).sum()) + 0.5 * way.is_usual, way
-
-    best: tuple[float, Worked] | None = None
-    for ways in _ways(series, own, beside):
-        best = max(
-            [*filter(None, [best]), *map(scored, ways)], key=lambda pair: pair[0], default=None
-        )
-        if best and best[0] >= np.isfinite(best[1].values[positions]).sum() > 0:
-            break
+    best = _best_way(series, positions, _ways(series, in_table, beside))
     if best is None:
         return None
-    count, way = best
-    known = [position for position in positions if np.isfinite(way.values[position])]
-    fewest = (
-        max(2, len(known) // 2 + 1) if series.quantity else max(_FEWEST_UNNAMED, 0.8 * len(known))
-    )
-    if count >= fewest:
-        return _record(series, known, way, verdicts)
-    if usual := next((way for way in next(_ways(series, own, [])) if way.is_usual), None):
+    known = [position for position in positions if np.isfinite(best.way.values[position])]
+    if best.score >= _fewest_to_agree(series, len(known)):
+        return _record(series, known, best.way, verdicts)
+    likeliest_ways = next(_ways(series, in_table, []))
+    usual = next((way for way in likeliest_ways if way.is_usual), None)
+    if usual:
         verdicts.cannot_check(
-            entries,
+            series.entries_at(positions),
             f"{series.name} is not {usual.words}, at any scale, nor from other amounts here.",
         )
     return None
+
+
+def _fewest_to_agree(series: Series, count: int) -> float:
+    if series.quantity:
+        majority = count // 2 + 1
+        return max(2, majority)
+    return max(_FEWEST_UNNAMED, _SHARE_UNNAMED * count)
+
+
+def _best_way(
+    series: Series, positions: list[int], batches: Iterable[list[Calculation]]
+) -> _Scored | None:
+    """Later batches are not tried once a way accounts for every figure that it can."""
+    entries = series.entries_at(positions)
+    best = None
+    for ways in batches:
+        for way in ways:
+            scaled = _at_scale_of(series, way)
+            score = _score(scaled, entries, positions)
+            if best is None or score > best.score:
+                best = _Scored(score, scaled)
+        if best:
+            known = np.isfinite(best.way.values[positions]).sum()
+            if known and best.score >= known:
+                break
+    return best
+
+
+def _at_scale_of(series: Series, way: Calculation) -> Calculation:
+    """Times the power of ten that brings it nearest, as for a frequency per 100."""
+    usual_ratio = _median(abs(series.values / way.values))
+    scale = 10.0 ** np.round(np.log10(usual_ratio))
+    return way._replace(values=way.values * scale, reach=way.reach * scale)
+
+
+def _score(way: Calculation, entries: list[Entry], positions: list[int]) -> float:
+    values = way.values[positions]
+    reach = way.reach[positions]
+    agrees = agreeing(entries, values, reach)
+    if way.is_usual:
+        return float(agrees.sum()) + _FOR_BEING_USUAL
+    is_telling = reach < _ROUGHEST_RATIO * abs(values) + 1e-12
+    return float((agrees & is_telling).sum())
 
 
 def _median(values: Floats) -> float:
@@ -140,42 +191,48 @@ def _median(values: Floats) -> float:
     return float(np.median(usable)) if usable.size else 1.0
 
 
-def _ways(series: Series, own: list[Series], beside: list[Series]) -> Iterator[list[Worked]]:
-    """How it may have been worked out, the likeliest ways first."""
+def _ways(
+    series: Series, in_table: list[Series], beside: list[Series]
+) -> Iterator[list[Calculation]]:
+    """How it may have been worked out, in batches, the likeliest first."""
     if series.quantity is None:
-        before = (
-            [other for other in own[: own.index(series)] if _is_telling(other)]
-            if _is_telling(series)
-            else []
-        )
-        yield [
-            Worked.of(top).over(Worked.of(bottom))
-            for top, bottom in permutations(before[-_MOST_AMOUNTS:], 2)
-        ]
+        yield _quotients_of_earlier_columns(series, in_table)
         return
-    amounts = _amounts(series, own)
-    yield _quotients(series, amounts) + _products(series.quantity, own)
-    yield _quotients(series, _amounts(series, own + beside)) + _products(
-        series.quantity, own + beside
-    )
-    worked, in_a_year = [Worked.of(amount) for amount in amounts], 12 // series.table.calendar.step
-    if 1 < in_a_year < len(series.values):
-        yield [
-            top.rolled(in_a_year).over(bottom.rolled(in_a_year))
-            for top, bottom in permutations(worked, 2)
-        ]
-    tops = [(one.times(other), one, other) for one, other in combinations(worked, 2)]
-    tops += [
-        (one.plus(other, sign), one, other)
-        for one, other in combinations(worked, 2)
-        for sign in (1, -1)
-    ]
-    yield [
-        top.over(bottom)
-        for top, one, other in tops
-        for bottom in worked
-        if bottom is not one and bottom is not other
-    ]
+    amounts = _amounts(series, in_table)
+    yield _quotients(series, amounts) + _products(series.quantity, in_table)
+
+    with_beside = in_table + beside
+    all_amounts = _amounts(series, with_beside)
+    yield _quotients(series, all_amounts) + _products(series.quantity, with_beside)
+
+    operands = [Calculation.of(amount) for amount in amounts]
+    periods_in_a_year = 12 // series.table.calendar.step
+    if 1 < periods_in_a_year < len(series.values):
+        years = [operand.rolled(periods_in_a_year) for operand in operands]
+        yield [top.over(bottom) for top, bottom in permutations(years, 2)]
+
+    yield _two_over_a_third(operands)
+
+
+def _quotients_of_earlier_columns(series: Series, in_table: list[Series]) -> list[Calculation]:
+    if not _is_telling(series):
+        return []
+    earlier = [other for other in in_table[: in_table.index(series)] if _is_telling(other)]
+    return [_quotient(top, bottom) for top, bottom in permutations(earlier[-_MOST_AMOUNTS:], 2)]
+
+
+def _two_over_a_third(amounts: list[Calculation]) -> list[Calculation]:
+    """Such as losses × development / claims, or (losses + expenses) / claims."""
+    pairs = list(combinations(amounts, 2))
+    tops = [(one.times(other), one, other) for one, other in pairs]
+    for one, other in pairs:
+        tops.append((one.plus(other), one, other))
+        tops.append((one.minus(other), one, other))
+    ways = []
+    for top, one, other in tops:
+        bottoms = [amount for amount in amounts if amount is not one and amount is not other]
+        ways += [top.over(bottom) for bottom in bottoms]
+    return ways
 
 
 def _is_telling(series: Series) -> bool:
@@ -183,90 +240,80 @@ def _is_telling(series: Series) -> bool:
 
     It is too easily matched by chance.
     """
-    is_precise = series.doubt < 0.01 * abs(series.values)
+    is_precise = series.uncertainty < _ROUGHEST_VALUE * abs(series.values)
     return len(np.unique(series.values[is_precise])) >= _FEWEST_UNNAMED
 
 
-def _amounts(series: Series, every: list[Series]) -> list[Series]:
-    """Those whose names share most words with its own come first, as paid losses do for paid
-    severity.
-    """
-    amounts = [other for other in every if other.quantity not in MEASURES]
-    return sorted(amounts, key=lambda amount: -len(words_of(amount.name) & words_of(series.name)))[
-        :_MOST_AMOUNTS
-    ]
+def _amounts(series: Series, columns: list[Series]) -> list[Series]:
+    """Those that share most words with it come first, as paid losses do for paid severity."""
+    words = words_of(series.name)
+    amounts = [column for column in columns if column.quantity not in MEASURES]
+    amounts.sort(key=lambda amount: len(words_of(amount.name) & words), reverse=True)
+    return amounts[:_MOST_AMOUNTS]
 
 
-def _quotients(series: Series, amounts: list[Series]) -> list[Worked]:
+def _quotients(series: Series, amounts: list[Series]) -> list[Calculation]:
     kind = _KINDS.get(series.quantity) if series.quantity else None
-    usual = (kind.numerator, kind.denominator) if kind else None
-    return [
-        Worked.of(top)
-        .over(Worked.of(bottom))
-        ._replace(is_usual=(top.quantity, bottom.quantity) == usual)
-        for top, bottom in permutations(amounts, 2)
-    ]
+    usual_quantities = (kind.numerator, kind.denominator) if kind else None
+    quotients = []
+    for top, bottom in permutations(amounts, 2):
+        is_usual = (top.quantity, bottom.quantity) == usual_quantities
+        quotients.append(_quotient(top, bottom)._replace(is_usual=is_usual))
+    return quotients
 
 
-def _products(measure: Quantity | None, every: list[Series]) -> list[Worked]:
+def _products(measure: Quantity | None, columns: list[Series]) -> list[Calculation]:
+    """Each frequency times each severity, for a measure that can be made so."""
     if measure not in (Quantity.PURE_PREMIUM, Quantity.RATIO):
         return []
-    frequencies, severities = (
-        [other for other in every if other.quantity is quantity] for quantity in MEASURES[:2]
-    )
+    frequencies = [column for column in columns if column.quantity is Quantity.FREQUENCY]
+    severities = [column for column in columns if column.quantity is Quantity.SEVERITY]
     return [
-        Worked.of(frequency).times(Worked.of(severity))
+        Calculation.of(frequency).times(Calculation.of(severity))
         for frequency in frequencies
         for severity in severities
     ]
 
 
-def _record(series: Series, positions: list[int], way: Worked, verdicts: Verdicts) -> Worked:
+def _record(
+    series: Series, positions: list[int], way: Calculation, verdicts: Verdicts
+) -> Calculation:
     """Return the way, with what is now known of its rounding."""
-    table, entries = series.table, [series.figures[position].entry for position in positions]
+    entries = series.entries_at(positions)
     expected = way.values[positions]
     agrees = agreeing(entries, expected, narrowed(entries, expected, way.reach[positions]))
-    method = another_method_in(series.name) or "".join(
-        re.findall("(?i)selected|adjusted", series.name)
-    )
+    method = another_method_in(series.name)
+    if not method:
+        method = "".join(re.findall("(?i)selected|adjusted", series.name))
     for position, entry, does_agree in zip(positions, entries, agrees.tolist(), strict=True):
-        period = table.periods[position]
         if method and not does_agree:
-            verdicts.cannot_check(
-                [entry],
-                f"This is not {way.words}. Its heading says '{method}', so it may be right.",
-            )
-        else:
-            if not does_agree:
-                series.values[position], series.doubt[position] = (
-                    way.values[position],
-                    way.reach[position],
-                )
-                series.put_right[position] = round(way.values[position], entry.shown.decimals)
-            key = Key("", table.component, year=table.calendar.cell(period))
-            verdicts.record(
-                entry, does_agree, float(way.values[position]), key, series.name, way.words
-            )
-    return (
-        way._replace(reach=np.minimum(way.reach, series.doubt / 2))
-        if is_exact(entries, expected)
-        else way
-    )
+            text = f"This is not {way.words}. Its heading says '{method}', so it may be right."
+            verdicts.cannot_check([entry], text)
+            continue
+        value = way.values[position]
+        if not does_agree:
+            series.values[position] = value
+            series.uncertainty[position] = way.reach[position]
+            series.corrected[position] = round(value, entry.shown.decimals)
+        key = series.table.key_at(position)
+        verdicts.record(entry, does_agree, float(value), key, series.name, way.words)
+    if is_exact(entries, expected):
+        return way._replace(reach=np.minimum(way.reach, series.uncertainty / 2))
+    return way
 
 
-def _unprinted_measures(table: DataTable, own: list[Series]) -> Iterator[Series]:
+def _unprinted_measures(table: DataTable, columns: list[Series]) -> Iterator[Series]:
     """An exhibit may give the trend in a measure that it has no column for."""
     for measure, kind in _KINDS.items():
-        if any(series.quantity is measure for series in own):
+        if any(series.quantity is measure for series in columns):
             continue
-        quotients = [
-            Worked.of(top).over(Worked.of(bottom))
-            for top, bottom in permutations(own, 2)
-            if (top.quantity, bottom.quantity) == (kind.numerator, kind.denominator)
+        ways = [
+            _quotient(top, bottom)
+            for top, bottom in permutations(columns, 2)
+            if top.quantity == kind.numerator and bottom.quantity == kind.denominator
         ]
-        if measure is Quantity.RATIO and not quotients:
-            continue
-        for way in (quotients or _products(measure, own))[:_MOST_AMOUNTS]:
-            yield Series(
-                f"{kind.title} ({way.words})", measure, table, way.values, way.values, way.reach
-            )
+        if not ways and measure is not Quantity.RATIO:
+            ways = _products(measure, columns)
+        for way in ways[:_MOST_AMOUNTS]:
+            name = f"{kind.title} ({way.words})"
+            yield Series(name, measure, table, way.values, way.values, way.reach)

@@ -5,16 +5,18 @@ of figures is read in the way that its labels allow and that most of its figures
 figure then stands out.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from statistics import median_high
+from typing import NamedTuple, TypeVar
 
 from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer import labels
-from retro_xl.audit.insurer.claims import Claim, Group, Said
+from retro_xl.audit.insurer.claims import Group, Said, TrendClaim
 from retro_xl.audit.insurer.data_tables import DataTable, Series, restore_last_zeros
 from retro_xl.audit.insurer.fits import CONVENTIONS, Convention, Fitted, positions_in
 from retro_xl.audit.insurer.labels import MEASURES, R2, TREND
@@ -22,22 +24,53 @@ from retro_xl.audit.insurer.verdicts import Verdicts
 from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
 from retro_xl.study.measures import Quantity
 
+T = TypeVar("T")
 _MOST_SERIES = 40
-_DAYS_IN_A_YEAR = 1e-3
+_FOR_DAY_COUNTS = 1e-3
 """A fit on dates has years of 365 or 365.25 days, and quarters that differ.
 
 That moves it by about this share.
 """
-_AS_A_RATE, _AS_A_PERCENTAGE, _AS_A_FACTOR = (0, 1), (0, 100), (1, 1)
-"""What is added to a rate, and what it is multiplied by: 0.051, 5.1 or 1.051."""
+_FEWEST_FOR_A_NOTE = 3
+"""It takes a group of so many to suggest that they were all fitted in another way."""
+
+
+class Form(NamedTuple):
+    """How a rate is written: what it is multiplied by, and what is then added."""
+
+    times: int
+    added: int
+
+    def written(self, rate: float) -> float:
+        return self.added + self.times * rate
+
+    def rate_of(self, figure: float) -> float:
+        return (figure - self.added) / self.times
+
+
+_AS_A_RATE = Form(times=1, added=0)  # 0.051
+_AS_A_PERCENTAGE = Form(times=100, added=0)  # 5.1
+_AS_A_FACTOR = Form(times=1, added=1)  # 1.051
+_LARGEST_RATE = 0.3
+"""A larger trend is more likely to be written as a percentage or as a factor."""
+
+_Conventions = dict[tuple[str, Fit], Convention]
+"""By statistic and fit."""
 
 
 class Reading(NamedTuple):
+    """One way of understanding a group of figures."""
+
     series: Series
     statistic: str
     fit: Fit
-    form: tuple[int, int]
+    form: Form
     convention: Convention
+
+    def is_stated_like(self, other: "Reading") -> bool:
+        return (
+            self.statistic == other.statistic and self.fit == other.fit and self.form == other.form
+        )
 
 
 class Outcome(NamedTuple):
@@ -60,22 +93,20 @@ class TrendChecker:
 
     def check(self) -> None:
         for group in self.order_of:
-            restore_last_zeros([claim.figure.entry for claim in group.claims])
+            restore_last_zeros(group.entries)
         usual = self._conventions()
         readings = {group: self._reading(group, usual) for group in self.order_of}
         for group, reading in readings.items():
             self._record(group, reading, readings)
-        others = {
-            (reading.statistic, reading.fit, reading.convention.words): None
+        remarks = [
+            f"Its {reading.fit} {_name(reading.statistic)} is taken to be "
+            f"{reading.convention.words}, as its figures are."
             for reading in readings.values()
-            if reading
-        }
-        for statistic, fit, words in (other for other in others if other[-1]):
-            self.verdicts.findings.remarks.append(
-                f"Its {fit} {_name(statistic)} is taken to be {words}, as its figures are."
-            )
+            if reading and reading.convention.words
+        ]
+        self.verdicts.findings.remarks += dict.fromkeys(remarks)
 
-    def _conventions(self) -> dict[tuple[str, Fit], Convention]:
+    def _conventions(self) -> _Conventions:
         """An exhibit states all its trends in one way.
 
         If each could have its own, a wrong one might find an excuse.
@@ -89,114 +120,108 @@ class TrendChecker:
         usual = {}
         for (statistic, fit), conventions in CONVENTIONS.items():
             counts = [votes[statistic, fit, convention] for convention in conventions]
-            is_borne_out = max(counts) > counts[0] + 1 or (fit is LINEAR and not counts[0])
-            usual[statistic, fit] = conventions[counts.index(max(counts)) if is_borne_out else 0]
+            for_ours = counts[0]
+            most = max(counts)
+            is_another = most > for_ours + 1 or (fit is LINEAR and not for_ours)
+            index = counts.index(most) if is_another else 0
+            usual[statistic, fit] = conventions[index]
         return usual
 
-    def _reading(
-        self, group: Group, usual: dict[tuple[str, Fit], Convention] | None
-    ) -> Reading | None:
+    def _reading(self, group: Group, usual: _Conventions | None) -> Reading | None:
         """The likeliest, unless most of the figures bear out another.
 
         With no usual conventions, any will do.
         """
-        best, most, size = None, -1, len(group.claims)
+        size = len(group.claims)
+        best = None
+        best_count = -1
         for reading, fewest in self._readings(group, usual):
             count = self._count(group, reading)
-            if best is None or (count > most and count > size / 2 and count >= fewest):
-                best, most = reading, count
-            if most == size:
+            is_borne_out = count > size / 2 and count >= fewest
+            if best is None or (is_borne_out and count > best_count):
+                best = reading
+                best_count = count
+            if best_count == size:
                 break
         return best
 
-    def _readings(
-        self, group: Group, usual: dict[tuple[str, Fit], Convention] | None
-    ) -> Iterator[tuple[Reading, int]]:
-        """Each with the fewest figures that must bear it out: more, if it goes against a title or
-        the usual way.
+    def _readings(self, group: Group, usual: _Conventions | None) -> Iterator[tuple[Reading, int]]:
+        """The likeliest first, each with the fewest figures that must bear it out.
+
+        It takes more if it goes against a title or the usual way.
         """
-        said_statistic, said_fit, first = group.statistic, group.fit, group.claims[0].figure.entry
-        forms = [_AS_A_RATE] if first.is_percent else [_AS_A_RATE, _AS_A_PERCENTAGE, _AS_A_FACTOR]
-        if not first.is_percent and said_statistic.value == TREND:
-            size = sorted(abs(claim.figure.entry.shown.value) for claim in group.claims)[
-                len(group.claims) // 2
-            ]
-            is_a_factor = 0.7 < size < 1.3 and first.shown.decimals > 2
-            likeliest = (
-                _AS_A_FACTOR if is_a_factor else _AS_A_PERCENTAGE if size > 0.3 else _AS_A_RATE
-            )
-            forms.sort(key=lambda form: form != likeliest)
-        statistics = [
-            said_statistic.value or TREND,
-            *([] if said_statistic.is_firm else [TREND, R2]),
-        ]
-        fits = [said_fit.value or EXPONENTIAL, *([] if said_fit.is_firm else [EXPONENTIAL, LINEAR])]
-        for (series, is_against_labels), statistic, fit in product(
-            self._series(group), dict.fromkeys(statistics), dict.fromkeys(fits)
+        said_statistic = group.statistic
+        statistics = _allowed(said_statistic, [TREND, R2])
+        fits = _allowed(group.fit, [EXPONENTIAL, LINEAR])
+        trend_forms = _forms(group, is_said_to_be_a_trend=said_statistic.value == TREND)
+        for (series, is_another_measure), statistic, fit in product(
+            self._series(group), statistics, fits
         ):
-            is_unlikely = (
-                is_against_labels or _is_against(said_statistic, statistic) or fit is not fits[0]
-            )
-            conventions = CONVENTIONS[statistic, fit]
-            for convention, form in product(
-                conventions, forms if statistic == TREND else forms[:1]
-            ):
-                if usual is None or convention is usual[statistic, fit]:
-                    reading = Reading(
-                        series,
-                        statistic,
-                        fit,
-                        form if statistic == TREND else _AS_A_RATE,
-                        convention,
-                    )
-                    yield reading, 1 + is_unlikely
+            is_another_statistic = said_statistic.value not in (None, statistic)
+            is_unlikely = is_another_measure or is_another_statistic or fit is not fits[0]
+            fewest = 2 if is_unlikely else 1
+            conventions = CONVENTIONS[statistic, fit] if usual is None else [usual[statistic, fit]]
+            forms = trend_forms if statistic == TREND else [_AS_A_RATE]
+            for convention, form in product(conventions, forms):
+                yield Reading(series, statistic, fit, form, convention), fewest
 
     def _series(self, group: Group) -> list[tuple[Series, bool]]:
-        """Those that it may be of, the likeliest first, each with whether that goes against what
-        the page suggests.
-        """
-        said, above, order = group.measure, set(group.columns_above), self.order_of[group]
-        block = group.claims[0].figure.block
-        own_words, title_words = labels.words_of(*group.own_labels), labels.words_of(*block.titles)
-        every = [series for table in self.tables for series in table.series if not series.is_fitted]
-        stands_under = next(
-            (series for series in every if series.columns & above and series.quantity in MEASURES),
-            None,
-        )
-        wanted = (
-            said.value
-            if said.is_firm
-            else stands_under.quantity
-            if stands_under and block.columns[1:]
-            else said.value
-        )
-        if said.is_firm or (stands_under and block.columns[1:] and not block.has_headings):
-            # A premium's trend, or a loss ratio's, may stand over a column with no such name.
-            every = [series for series in every if series.quantity in (wanted, None)]
+        """Those that it may be of, the likeliest first.
 
-        def unlikeliness(series: Series) -> tuple[object, ...]:
+        Each comes with whether it is of another measure than the page suggests.
+        """
+        said = group.measure
+        block = group.block
+        order = self.order_of[group]
+        columns_above = set(group.columns_above)
+        candidates = [series for table in self.tables for series in table.unfitted_series]
+        measures = (series for series in candidates if series.quantity in MEASURES)
+        series_above = next((series for series in measures if series.columns & columns_above), None)
+
+        wanted = said.value
+        is_certain = said.is_firm
+        if not said.is_firm and series_above and len(block.columns) > 1:
+            wanted = series_above.quantity
+            is_certain = not block.has_headings
+        if is_certain:
+            # A premium's trend, or a loss ratio's, may stand over a column with no such name.
+            candidates = [series for series in candidates if series.quantity in (wanted, None)]
+
+        go_by_labels = said.is_firm or not columns_above
+        label_words = labels.words_of(*group.own_labels) if go_by_labels else set()
+        title_words = labels.words_of(*block.titles)
+
+        def is_another_measure(series: Series) -> bool:
+            return wanted is not None and series.quantity is not wanted
+
+        def unlikeliness(series: Series) -> tuple[int, ...]:
+            """Each item only breaks a tie in those before it."""
             table = series.table
+            is_on_another_page = table.page != block.page
+            shared_with_labels = len(label_words & labels.words_of(series.name, *table.titles))
+            shared_with_titles = 0
+            if is_on_another_page:
+                shared_with_titles = len(title_words & labels.words_of(*table.titles))
+            comes_later = table.order > order
+            blocks_away = abs(table.order - order)
+            is_unprinted = not series.figures
             return (
-                wanted is not None and series.quantity is not wanted,
-                -len(own_words & labels.words_of(series.name, *table.titles))
-                if said.is_firm or not above
-                else 0,
-                table.page != block.page,
-                -len(title_words & labels.words_of(*table.titles))
-                if table.page != block.page
-                else 0,
-                table.order > order,
-                abs(table.order - order),
-                series is not stands_under,
+                is_another_measure(series),
+                -shared_with_labels,
+                is_on_another_page,
+                -shared_with_titles,
+                comes_later,
+                blocks_away,
+                series is not series_above,
                 series.quantity not in MEASURES,
-                not series.figures,
+                is_unprinted,
             )
 
-        ranked = sorted(every, key=unlikeliness)[:_MOST_SERIES]
-        return [(series, wanted is not None and series.quantity is not wanted) for series in ranked]
+        ranked = sorted(candidates, key=unlikeliness)[:_MOST_SERIES]
+        return [(series, is_another_measure(series)) for series in ranked]
 
     def _count(self, group: Group, reading: Reading) -> int:
-        return sum(bool(outcome and outcome.agrees) for outcome in self._outcomes(group, reading))
+        return _count_agreeing(self._outcomes(group, reading))
 
     @cached_property
     def _excluded_in_notes(self) -> list[str]:
@@ -215,114 +240,140 @@ class TrendChecker:
             outcomes.append(max(tried, key=lambda outcome: outcome.agrees, default=None))
         return outcomes
 
-    def _outcome(self, claim: Claim, reading: Reading, positions: tuple[int, ...]) -> Outcome:
-        key = reading.series, positions, reading.fit
+    def _outcome(self, claim: TrendClaim, reading: Reading, positions: tuple[int, ...]) -> Outcome:
+        key = (reading.series, positions, reading.fit)
         if key not in self._fitted:
             self._fitted[key] = Fitted(*key)
-        best, *from_printed, reach = reading.convention.estimate(self._fitted[key])
-        (added, times), shown = reading.form, claim.figure.entry.shown
-        allowance = _DAYS_IN_A_YEAR * abs(best) * times if reading.statistic == TREND else 0.0
-        agrees = shown.agrees(added + times * best, times * reach + allowance)
-        agrees = agrees or any(
-            shown.agrees(added + times * figure, allowance) for figure in from_printed
+        estimate = reading.convention.estimate(self._fitted[key])
+        form = reading.form
+        shown = claim.figure.entry.shown
+        allowance = 0.0
+        if reading.statistic == TREND:
+            allowance = _FOR_DAY_COUNTS * abs(estimate.best) * form.times
+        expected = form.written(estimate.best)
+        agrees = (
+            shown.agrees(expected, form.times * estimate.reach + allowance)
+            or shown.agrees(form.written(estimate.from_printed), allowance)
+            or shown.agrees(form.written(estimate.from_corrected), allowance)
         )
-        return Outcome(agrees, added + times * best, positions)
+        return Outcome(agrees, expected, positions)
 
     def _record(
         self, group: Group, reading: Reading | None, readings: dict[Group, Reading | None]
     ) -> None:
-        entries, verdicts = [claim.figure.entry for claim in group.claims], self.verdicts
+        verdicts = self.verdicts
+        entries = group.entries
         outcomes = self._outcomes(group, reading) if reading else []
-        is_borne_out = 2 * sum(bool(outcome and outcome.agrees) for outcome in outcomes) > len(
-            entries
-        )
-        if not is_borne_out and (
-            group.statistic.value is None or "factor" in labels.words_of(*group.own_labels)
-        ):
+        is_borne_out = 2 * _count_agreeing(outcomes) > len(entries)
+        if not is_borne_out and _may_be_something_else(group):
             return
-        if reading is None or not (is_borne_out or self._is_told(group, reading)):
-            verdicts.cannot_check(
-                entries,
-                f"The series of {_these(entries)} cannot be told. Supply it with --actuals.",
-            )
+        if reading is None or not (is_borne_out or _is_plainly_of(group, reading.series)):
+            text = f"The series of {_these(entries)} cannot be told. Supply it with --actuals."
+            verdicts.cannot_check(entries, text)
             return
-        series, table = reading.series, reading.series.table
-        method = labels.another_method_in(
-            " ".join([*group.own_labels, *group.titles, "" if is_borne_out else verdicts.notes])
-        )
+        series = reading.series
+        footnotes = "" if is_borne_out else verdicts.notes
+        method = labels.another_method_in(" ".join([*group.own_labels, *group.titles, footnotes]))
+        note = ""
+        if not is_borne_out and len(entries) >= _FEWEST_FOR_A_NOTE:
+            note = "most like it differ, so they may be fitted another way"
         doubtful = []
         for claim, outcome in zip(group.claims, outcomes, strict=True):
             entry = claim.figure.entry
-            if outcome is None or outcome.expected != outcome.expected:
-                verdicts.cannot_check(
-                    [entry], f"This is not checked: {series.name} cannot be fitted on its window."
-                )
+            if outcome is None or math.isnan(outcome.expected):
+                text = f"This is not checked: {series.name} cannot be fitted on its window."
+                verdicts.cannot_check([entry], text)
                 continue
             agrees = outcome.agrees or _is_combined(claim, reading, readings)
             if method and not agrees:
                 doubtful.append(entry)
                 continue
-            first, last = (
-                table.calendar.cell(table.periods[outcome.positions[end]]) for end in (0, -1)
-            )
-            key = Key(
-                reading.statistic,
-                table.component,
-                reading.fit.key,
-                len(outcome.positions),
-                first,
-                last,
-            )
-            note = (
-                ""
-                if is_borne_out or len(entries) < 3
-                else "most like it differ, so they may be fitted another way"
-            )
+            key = _key(reading, outcome.positions)
             verdicts.record(entry, agrees, outcome.expected, key, series.name, note)
             if reading.statistic == TREND:
                 self.shown.setdefault(series, set()).add((reading.fit, len(outcome.positions)))
         if doubtful:
-            text = (
-                f"A plain fit of {series.name} does not give {_these(doubtful)}, but the exhibit "
-                f"says '{method}'."
+            verdicts.cannot_check(
+                doubtful,
+                f"A plain fit of {series.name} does not give {_these(doubtful)}, "
+                f"but the exhibit says '{method}'. Ask for the workings.",
             )
-            verdicts.cannot_check(doubtful, f"{text} Ask for the workings.")
-
-    def _is_told(self, group: Group, reading: Reading) -> bool:
-        """True if the page leaves no doubt of which series is meant, so that a figure can be called
-        wrong.
-        """
-        series = reading.series
-        measures = [
-            other for other in series.table.series if other.quantity in MEASURES and other.figures
-        ]
-        is_named = group.measure.value is series.quantity or bool(
-            labels.words_of(series.name) & labels.words_of(*group.own_labels)
-        )
-        return is_named or bool(series.columns & set(group.columns_above)) or measures == [series]
 
 
-def _is_against(said: Said[str], value: str) -> bool:
-    return said.value not in (None, value)
+def _allowed(said: Said[T], choices: list[T]) -> list[T]:
+    """The choices that the page leaves open, with the one that it suggests first."""
+    likeliest = said.value or choices[0]
+    if said.is_firm:
+        return [likeliest]
+    return [likeliest] + [choice for choice in choices if choice != likeliest]
 
 
-def _is_combined(claim: Claim, reading: Reading, readings: dict[Group, Reading | None]) -> bool:
-    """True for a trend in pure premium that is made from the printed trends in frequency and
-    severity.
-    """
+def _forms(group: Group, is_said_to_be_a_trend: bool) -> list[Form]:
+    """The ways in which its figures may be written if they are trends, the likeliest first."""
+    first = group.entries[0]
+    if first.is_percent:
+        return [_AS_A_RATE]
+    if is_said_to_be_a_trend:
+        size = median_high(abs(entry.shown.value) for entry in group.entries)
+        if 1 - _LARGEST_RATE < size < 1 + _LARGEST_RATE and first.shown.decimals > 2:
+            return [_AS_A_FACTOR, _AS_A_RATE, _AS_A_PERCENTAGE]
+        if size > _LARGEST_RATE:
+            return [_AS_A_PERCENTAGE, _AS_A_RATE, _AS_A_FACTOR]
+    return [_AS_A_RATE, _AS_A_PERCENTAGE, _AS_A_FACTOR]
+
+
+def _count_agreeing(outcomes: Sequence[Outcome | None]) -> int:
+    return sum(bool(outcome and outcome.agrees) for outcome in outcomes)
+
+
+def _may_be_something_else(group: Group) -> bool:
+    """True if nothing says that its figures are trends or R², or if they are called factors."""
+    return group.statistic.value is None or "factor" in labels.words_of(*group.own_labels)
+
+
+def _is_plainly_of(group: Group, series: Series) -> bool:
+    """True if the page leaves no doubt that this series is meant, so a figure can be wrong."""
+    names_its_measure = group.measure.value is series.quantity
+    shares_a_word = bool(labels.words_of(series.name) & labels.words_of(*group.own_labels))
+    stands_under_it = bool(series.columns & set(group.columns_above))
+    printed_measures = [
+        other for other in series.table.series if other.quantity in MEASURES and other.figures
+    ]
+    return names_its_measure or shares_a_word or stands_under_it or printed_measures == [series]
+
+
+def _key(reading: Reading, positions: tuple[int, ...]) -> Key:
+    table = reading.series.table
+    return Key(
+        reading.statistic,
+        table.component,
+        reading.fit.key,
+        points=len(positions),
+        first_year=table.calendar.cell(table.periods[positions[0]]),
+        last_year=table.calendar.cell(table.periods[positions[-1]]),
+    )
+
+
+def _is_combined(
+    claim: TrendClaim, reading: Reading, readings: dict[Group, Reading | None]
+) -> bool:
+    """True for a pure premium trend that is made from the printed frequency and severity trends."""
     if reading.statistic != TREND or reading.series.quantity is not Quantity.PURE_PREMIUM:
         return False
-    parts: dict[Quantity | None, float] = {}
+    rates: dict[Quantity | None, float] = {}
     for group, other in readings.items():
-        if other and other[1:4] == reading[1:4] and other.series.table is reading.series.table:
-            for part in (part for part in group.claims if part.window == claim.window):
-                parts[other.series.quantity] = (
-                    part.figure.entry.shown.value - other.form[0]
-                ) / other.form[1]
-    factor = (1 + parts.get(Quantity.FREQUENCY, float("nan"))) * (
-        1 + parts.get(Quantity.SEVERITY, float("nan"))
-    )
-    return claim.figure.entry.shown.agrees(reading.form[0] + reading.form[1] * (factor - 1))
+        if other is None or other.series.table is not reading.series.table:
+            continue
+        if not other.is_stated_like(reading):
+            continue
+        for other_claim in group.claims:
+            if other_claim.window == claim.window:
+                printed = other_claim.figure.entry.shown.value
+                rates[other.series.quantity] = other.form.rate_of(printed)
+    frequency = rates.get(Quantity.FREQUENCY, math.nan)
+    severity = rates.get(Quantity.SEVERITY, math.nan)
+    combined = (1 + frequency) * (1 + severity) - 1
+    return claim.figure.entry.shown.agrees(reading.form.written(combined))
 
 
 def _name(statistic: str) -> str:
@@ -330,4 +381,5 @@ def _name(statistic: str) -> str:
 
 
 def _these(entries: Sequence[object]) -> str:
-    return f"this figure and {len(entries) - 1} like it" if entries[1:] else "this figure"
+    others = len(entries) - 1
+    return f"this figure and {others} like it" if others else "this figure"

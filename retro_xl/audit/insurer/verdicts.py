@@ -1,8 +1,6 @@
-"""Whether printed figures agree with what they should be, and the record of which have been dealt
-with.
-"""
+"""Whether printed figures are what they should be, and the record of those dealt with."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +13,8 @@ from retro_xl.words import fixed
 
 _MOST_DIGITS_OUT = 2
 _NOISE = 1e-9
+_FEWEST_EXACT = 4
+_SHARE_EXACT = 0.75
 
 
 def agreeing(
@@ -26,31 +26,28 @@ def agreeing(
     """
     shown = np.array([entry.shown.value for entry in entries])
     with np.errstate(invalid="ignore"):
-        return np.asarray(
-            abs(shown - expected) <= last_digits(entries) / 2 + reach + _NOISE * abs(shown)
-        )
+        tolerance = last_digits(entries) / 2 + reach + _NOISE * abs(shown)
+        return np.asarray(abs(shown - expected) <= tolerance)
 
 
 def last_digits(entries: Sequence[Entry]) -> Floats:
+    """What the last digit of each is worth, such as 0.01."""
     return np.array([10.0**-entry.shown.decimals for entry in entries])
 
 
 def is_exact(entries: Sequence[Entry], expected: Floats) -> bool:
-    """True if so many agree with no allowance that what they rest on cannot have been rounded by
-    much.
-    """
-    return len(entries) > 3 and agreeing(entries, expected).mean() >= 0.75
+    """True if so many agree with no allowance that their inputs cannot have been much rounded."""
+    return len(entries) >= _FEWEST_EXACT and agreeing(entries, expected).mean() >= _SHARE_EXACT
 
 
 def narrowed(entries: Sequence[Entry], expected: Floats, reach: Floats) -> Floats:
-    """Otherwise a count of 40 claims, which may stand for 40.4, would excuse a severity that is 1%
-    out.
+    """The allowance for rounding, cut down where most of the figures need none.
+
+    Otherwise a count of 40 claims, which may stand for 40.4, would excuse a severity 1% out.
     """
-    return (
-        np.minimum(reach, _MOST_DIGITS_OUT * last_digits(entries))
-        if is_exact(entries, expected)
-        else reach
-    )
+    if is_exact(entries, expected):
+        return np.minimum(reach, _MOST_DIGITS_OUT * last_digits(entries))
+    return reach
 
 
 @dataclass
@@ -68,22 +65,18 @@ class Verdicts:
     ) -> None:
         self.checked[entry] = entry.shown.value if agrees else expected
         self.findings.checked += 1
-        if not agrees:
-            decimals, is_percent = (
-                entry.shown.decimals,
-                entry.is_percent and entry.shown.decimals >= 2,
-            )
-            printed = (
-                f"{fixed(100 * entry.shown.value, decimals - 2)}%"
-                if is_percent
-                else str(entry.shown)
-            )
-            self.findings.disagreements.append(
-                Disagreement(key, series, printed, expected, decimals, entry.place, note)
-            )
+        if agrees:
+            return
+        decimals = entry.shown.decimals
+        if entry.is_percent and decimals >= 2:
+            printed = f"{fixed(100 * entry.shown.value, decimals - 2)}%"
+        else:
+            printed = str(entry.shown)
+        self.findings.disagreements.append(
+            Disagreement(key, series, printed, expected, decimals, entry.place, note)
+        )
 
-    def cannot_check(self, entries: Iterable[Entry], text: str) -> None:
+    def cannot_check(self, entries: Sequence[Entry], text: str) -> None:
         """For figures that claim to follow from others. It fails the audit, and accuses nobody."""
-        first, *others = entries
-        self.reported |= {first, *others}
-        self.findings.unread(first.place, text)
+        self.reported.update(entries)
+        self.findings.unread(entries[0].place, text)
