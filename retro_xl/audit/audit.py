@@ -34,37 +34,42 @@ from retro_xl.study import headings
 from retro_xl.study.study import Study
 
 _AS_HAND_MADE = "So the workbook is checked only as a hand-made one would be."
-_MANY_FIGURES, _MANY_ROWS = 100, 15
-"""With so many figures that agree, or so many of a bureau's rows, the layout is plainly the
-bureau's.
-"""
+_MANY_FIGURES = 100
+_MANY_ROWS = 15
+"""So many figures that agree, or so many of a bureau's rows, show that the layout is a bureau's."""
 
 
 def audit(path: Path, supplied: Study | None = None) -> Findings:
-    findings, data, name = Findings(), read_bytes(path), path.name
+    findings = Findings()
+    data = read_bytes(path)
+    name = path.name
     if is_pdf(data):
-        _audit_print(
-            list(pdf_lines(data, name)), partial(_pdf_entries, data, name), supplied, findings
-        )
+        lines = list(pdf_lines(data, name))
+        _audit_print(lines, partial(_pdf_entries, data, name), supplied, findings)
     elif not is_workbook(data):
-        _audit_print(list(text_lines(decode(data, name), name)), text_entries, supplied, findings)
+        lines = list(text_lines(decode(data, name), name))
+        _audit_print(lines, text_entries, supplied, findings)
     elif file := open_xlsx(data, name):
-        if file.rounds_as_shown:
-            text = (
-                "Excel is set to round every figure as it shows, so a recalculation "
-                "would change them."
-            )
-            findings.alteration(Place(name), f"{text} Set precision as displayed should be off.")
-        if not _audit_own(file, supplied, findings):
-            grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
-            checks = (
-                partial(check, file, grids, supplied)
-                for check in (check_bureau_workbook, check_trend_workbook)
-            )
-            findings.take_in(_in_the_better_layout(*checks))
+        _audit_xlsx(file, name, supplied, findings)
     else:
         _audit_other_workbook(open_workbook(data, name), supplied, findings)
     return findings
+
+
+def _audit_xlsx(file: XlsxFile, name: str, supplied: Study | None, findings: Findings) -> None:
+    if file.rounds_as_shown:
+        findings.alteration(
+            Place(name),
+            "Excel is set to round every figure as it shows, so a recalculation would change them. "
+            "Set precision as displayed should be off.",
+        )
+    is_built_by_us = _audit_if_built_by_us(file, supplied, findings)
+    if is_built_by_us:
+        return
+    grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
+    as_the_bureau_s = partial(check_bureau_workbook, file, grids, supplied)
+    as_a_trend_exhibit = partial(check_trend_workbook, file, grids, supplied)
+    findings.take_in(_in_the_better_layout(as_the_bureau_s, as_a_trend_exhibit))
 
 
 def _in_the_better_layout(
@@ -74,10 +79,11 @@ def _in_the_better_layout(
 
     The layout is the one in which more figures agree.
     """
-    bureau, trend = Findings(), Findings()
+    bureau = Findings()
     as_the_bureau_s(bureau)
     if bureau.agreeing >= _MANY_FIGURES or bureau.bureau_rows >= _MANY_ROWS:
         return bureau
+    trend = Findings()
     as_a_trend_exhibit(trend)
     if bureau.checked or bureau.bureau_rows:
         mostly_agrees = 2 * trend.agreeing > trend.checked
@@ -97,18 +103,19 @@ def _audit_print(
     supplied: Study | None,
     findings: Findings,
 ) -> None:
-    def as_the_bureau_s(pages: list[PrintedLine], found: Findings) -> None:
-        check_tables(list(find_tables(pages, found)), supplied, found)
+    """Audit a PDF or a text."""
 
-    def as_a_trend_exhibit(pages: list[PrintedLine], found: Findings) -> None:
-        check_trend_exhibit(list(entries_of(pages)), supplied, found)
+    def as_the_bureau_s(pages: list[PrintedLine], findings: Findings) -> None:
+        check_tables(list(find_tables(pages, findings)), supplied, findings)
+
+    def as_a_trend_exhibit(pages: list[PrintedLine], findings: Findings) -> None:
+        check_trend_exhibit(list(entries_of(pages)), supplied, findings)
 
     if not is_ours(lines):
-        findings.take_in(
-            _in_the_better_layout(
-                partial(as_the_bureau_s, lines), partial(as_a_trend_exhibit, lines)
-            )
+        better = _in_the_better_layout(
+            partial(as_the_bureau_s, lines), partial(as_a_trend_exhibit, lines)
         )
+        findings.take_in(better)
         return
     bureau_s_pages, trend_pages = sort_pages(lines, findings)
     as_the_bureau_s(bureau_s_pages, findings)
@@ -118,30 +125,24 @@ def _audit_print(
 
 
 def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings) -> None:
-    """One that is no .xlsx, so that only its values can be read."""
+    """Audit a workbook that is no .xlsx, so that only its values can be read."""
     grids = [book.load(sheet) for sheet in book.sheets]
 
-    def as_the_bureau_s(found: Findings) -> None:
-        check_tables(
-            [table for grid in grids for table in find_tables(sheet_lines(grid), found)],
-            supplied,
-            found,
-        )
+    def as_the_bureau_s(findings: Findings) -> None:
+        tables = [table for grid in grids for table in find_tables(sheet_lines(grid), findings)]
+        check_tables(tables, supplied, findings)
 
     lines = [line for grid in grids for line in sheet_entries(grid)]
-    findings.take_in(
-        _in_the_better_layout(as_the_bureau_s, partial(check_trend_exhibit, lines, supplied))
-    )
+    as_a_trend_exhibit = partial(check_trend_exhibit, lines, supplied)
+    findings.take_in(_in_the_better_layout(as_the_bureau_s, as_a_trend_exhibit))
     findings.unread(
         Place(book.file),
         "Its formulas and formats are unchecked. To have them checked, save it as .xlsx.",
     )
 
 
-def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
-    """Return False if the workbook is not one that retro-xl built, or can no longer be
-    read as one.
-    """
+def _audit_if_built_by_us(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
+    """Return False if retro-xl did not build the workbook, or can no longer read it back."""
     book = file.book()
     own_book = own_books.recognise(book, Log(), look_everywhere=False)
     if own_book is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
@@ -157,13 +158,13 @@ def _audit_own(file: XlsxFile, supplied: Study | None, findings: Findings) -> bo
         study = load_as_filed(Source(book), is_as_built=True)
         own_audit = OwnAudit(file, own_book, study, findings)
     except RetroError as error:
-        text, place = error.problems[0].text, error.problems[0].place or Place(file.file)
-        findings.alteration(place, f"{text} {_AS_HAND_MADE}")
+        problem = error.problems[0]
+        findings.alteration(problem.place or Place(file.file), f"{problem.text} {_AS_HAND_MADE}")
         return False
     own_audit.run()
     findings.remarks += what_was_assumed(study)
-    findings.remarks += dict.fromkeys(
-        text for view in study.by_measure for _, text in short_components(view)
-    )
-    findings.other_actuals += other_actuals(study, supplied) if supplied else []
+    too_short = [text for view in study.by_measure for _, text in short_components(view)]
+    findings.remarks += dict.fromkeys(too_short)
+    if supplied:
+        findings.other_actuals += other_actuals(study, supplied)
     return True

@@ -14,7 +14,11 @@ from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.words import fixed
 
-AGREES, DISAGREES, UNCHECKED = 0, 1, 2
+# The statuses that an audit may end with.
+AGREES = 0
+DISAGREES = 1
+UNCHECKED = 2
+
 TYPED_OVER = "a formula was typed over"
 FROM_ROUNDING = "small enough to come from actuals rounded for print"
 _MOST_DECIMALS = 9
@@ -60,10 +64,9 @@ class Printed(NamedTuple):
     def agrees(self, expected: float, slack: float = 0.0) -> bool:
         if math.isnan(self.value) or math.isnan(expected):
             return math.isnan(self.value) and math.isnan(expected)
-        return (
-            abs(self.value - expected)
-            <= 0.5 * 10.0**-self.decimals + _NOISE * max(1, abs(expected)) + slack
-        )
+        half_a_digit = 0.5 * 10.0**-self.decimals
+        noise = _NOISE * max(1, abs(expected))
+        return abs(self.value - expected) <= half_a_digit + noise + slack
 
 
 @dataclass
@@ -71,25 +74,22 @@ class Findings:
     checked: int = 0
     disagreements: list[Disagreement] = field(default_factory=list)
     altered: list[Problem] = field(default_factory=list)
-    """Whatever else is not as it should be: a formula, a label, a row, or the way in which a cell
-    shows.
-    """
+    """Whatever else is not as it should be: a formula, a label, a row, or how a cell shows."""
     not_read: list[Problem] = field(default_factory=list)
     other_actuals: list[Problem] = field(default_factory=list)
     """Printed actuals that differ from those supplied, or that have no counterpart there."""
     remarks: list[str] = field(default_factory=list)
     """What is absent, and other things that do not fail the audit."""
     bureau_rows: int = 0
-    """How many rows were seen of the kinds that only a bureau prints, whether or not they could be
-    checked.
-    """
+    """How many rows were seen, checked or not, of the kinds that only a bureau prints."""
 
     def unread(self, place: Place, text: str) -> None:
         self.not_read.append(Problem(text, place))
 
     def alteration(self, place: Place, text: str, kind: str = "") -> None:
         """Past a few of a ``kind``, which is a plural, those on one sheet are summed up."""
-        self.altered.append(Problem(text, place, kind and f"{kind} on sheet '{place.sheet}'"))
+        kind_on_sheet = f"{kind} on sheet '{place.sheet}'" if kind else ""
+        self.altered.append(Problem(text, place, kind_on_sheet))
 
     def take_in(self, other: "Findings") -> None:
         self.checked += other.checked
@@ -107,11 +107,9 @@ class Findings:
     def status(self) -> int:
         if not self.checked and not self.altered:
             return UNCHECKED
-        return (
-            DISAGREES
-            if self.disagreements or self.altered or self.not_read or self.other_actuals
-            else AGREES
-        )
+        if self.disagreements or self.altered or self.not_read or self.other_actuals:
+            return DISAGREES
+        return AGREES
 
 
 def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
@@ -119,8 +117,10 @@ def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
 
     A 0.285 among figures of four places has only lost its last zero.
     """
-    value = None if piece is None else number(piece.value)
-    if piece is None or value is None:
+    if piece is None:
+        return None
+    value = number(piece.value)
+    if value is None:
         return None
     if piece.decimals is not None and isinstance(piece.value, float):
         if abs(round(value, piece.decimals) - value) <= _NOISE * abs(value):
@@ -141,16 +141,18 @@ def why_unread(piece: Piece | None) -> str:
 def decimals_of(piece: Piece) -> int:
     if isinstance(piece.value, float):
         return decimals_held(piece.value)
-    found = re.search(r"\.(\d+)", piece.text)
-    return (len(found[1]) if found else 0) + 2 * ("%" in piece.text)
+    fraction = re.search(r"\.(\d+)", piece.text)
+    decimals = len(fraction[1]) if fraction else 0
+    # 5.1% is 0.051, which has two more.
+    return decimals + 2 if "%" in piece.text else decimals
 
 
 def decimals_held(value: float) -> int:
-    return (
-        min(max(0, -int(Decimal(f"{value:.15g}").as_tuple().exponent)), _MOST_DECIMALS)
-        if math.isfinite(value)
-        else 0
-    )
+    """The decimals that it has among the 15 digits that Excel keeps."""
+    if not math.isfinite(value):
+        return 0
+    exponent = int(Decimal(f"{value:.15g}").as_tuple().exponent)
+    return min(max(0, -exponent), _MOST_DECIMALS)
 
 
 def usual_decimals(pieces: Iterable[Piece]) -> int:

@@ -1,6 +1,4 @@
-"""Checks an .xlsx that retro-xl did not build: its figures, whether they show, and the formulas
-behind them.
-"""
+"""Checks an .xlsx that retro-xl did not build: its figures, how they show, and their formulas."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -31,31 +29,39 @@ def check_bureau_workbook(
     for sheet, grid in grids.items():
         # Nobody sees the workings on a hidden sheet, so they need not be read. A table there is
         # reported below.
-        tables += find_tables(sheet_lines(grid), Findings() if sheet in file.hidden else findings)
+        of_sheet = Findings() if sheet in file.hidden else findings
+        tables += find_tables(sheet_lines(grid), of_sheet)
     checker = check_tables(tables, supplied, findings)
-    lines = [row.line for table in tables for row in table.rows]
+    rows = [row for table in tables for row in table.rows]
     for sheet, grid in grids.items():
-        if rows := [line.place.row for line in lines if line.place.sheet == sheet]:
-            # The titles and the headings stand above the figures, and say what they are.
-            shown = {row: in_row for row, in_row in grid.rows.items() if row <= max(rows)}
-            check_what_prints(file, grid, shown, findings, unprinted=_time_columns(tables, sheet))
-            check_uncovered(file, grid, {row: grid.rows[row] for row in rows}, findings)
-    if not findings.checked or not any(grid.formulas for grid in grids.values()):
+        row_numbers = [row.line.place.row for row in rows if row.line.place.sheet == sheet]
+        if row_numbers:
+            _check_rows_show(file, grid, row_numbers, _time_columns(tables, sheet), findings)
+    if not findings.checked or not _has_formulas(grids):
         return
     if not IS_INSTALLED:
         findings.unread(Place(file.file), _NO_ENGINE)
         return
     formulas = FormulaChecker(file, grids, findings)
-    if formulas.check_stored_values(
-        [line.place_of(piece.left) for line in lines for piece in line.pieces]
-    ):
-        figures = [
-            row.line.place_of(piece.left)
-            for table in tables
-            for row in table.rows
-            for piece in row.figures
-        ]
+    cells = [row.line.place_of(piece.left) for row in rows for piece in row.line.pieces]
+    give_what_they_show = formulas.check_stored_values(cells)
+    if give_what_they_show:
+        figures = [row.line.place_of(piece.left) for row in rows for piece in row.figures]
         formulas.check_calculations(checker.agreeing, figures)
+
+
+def _has_formulas(grids: Mapping[str, Grid]) -> bool:
+    return any(grid.formulas for grid in grids.values())
+
+
+def _check_rows_show(
+    file: XlsxFile, grid: Grid, rows: list[int], unprinted: set[int], findings: Findings
+) -> None:
+    # The titles and the headings stand above the figures, and say what they are.
+    last_row = max(rows)
+    with_titles = {row: cells for row, cells in grid.rows.items() if row <= last_row}
+    check_what_prints(file, grid, with_titles, findings, unprinted=unprinted)
+    check_uncovered(file, grid, {row: grid.rows[row] for row in rows}, findings)
 
 
 def _time_columns(tables: list[PrintedTable], sheet: str) -> set[int]:
@@ -72,31 +78,37 @@ def _time_columns(tables: list[PrintedTable], sheet: str) -> set[int]:
 def check_trend_workbook(
     file: XlsxFile, grids: Mapping[str, Grid], supplied: Study | None, findings: Findings
 ) -> None:
-    """Insurers hide old quarters and workings as a matter of course, so that is only
-    remarked on.
-    """
     lines = [line for grid in grids.values() for line in sheet_entries(grid)]
-    places = [entry.place for entry in check_trend_exhibit(lines, supplied, findings).checked]
-    cells = defaultdict[str, dict[int, list[int]]](dict)
-    for place in places:
-        cells[place.sheet].setdefault(place.row, []).append(place.column)
-    for sheet, checked in cells.items():
-        check_styles(grids[sheet], checked, findings)
-        check_uncovered(file, grids[sheet], checked, findings)
-        if rows := sorted(grids[sheet].appearance.hidden_rows & checked.keys()):
-            findings.remarks.append(
-                f"Hidden on sheet '{sheet}', and read as if shown: rows {spanned(rows)}."
-            )
-    if hidden := [f"'{sheet}'" for sheet in cells if sheet in file.hidden]:
-        findings.remarks.append(f"Hidden, and read as if shown: sheet {listed(hidden)}.")
-    if not places or not any(grid.formulas for grid in grids.values()):
+    verdicts = check_trend_exhibit(lines, supplied, findings)
+    places = [entry.place for entry in verdicts.checked]
+    _check_cells_show(file, grids, places, findings)
+    if not places or not _has_formulas(grids):
         return
     if not IS_INSTALLED:
         findings.remarks.append(_NO_ENGINE)
         return
     of_formulas = Findings()
     FormulaChecker(file, grids, of_formulas).check_stored_values(places)
-    # Each of these figures has been worked out afresh, so a formula that cannot be evaluated fails
-    # nothing.
     findings.altered += of_formulas.altered
-    findings.remarks += [*map(str, of_formulas.not_read), *of_formulas.remarks]
+    # Each figure has been worked out afresh, so a formula that cannot be evaluated fails nothing.
+    findings.remarks += [str(problem) for problem in of_formulas.not_read]
+    findings.remarks += of_formulas.remarks
+
+
+def _check_cells_show(
+    file: XlsxFile, grids: Mapping[str, Grid], places: list[Place], findings: Findings
+) -> None:
+    """Insurers routinely hide old quarters and workings, so that is only remarked on."""
+    cells_by_sheet: dict[str, dict[int, list[int]]] = defaultdict(dict)
+    for place in places:
+        cells_by_sheet[place.sheet].setdefault(place.row, []).append(place.column)
+    for sheet, cells in cells_by_sheet.items():
+        grid = grids[sheet]
+        check_styles(grid, cells, findings)
+        check_uncovered(file, grid, cells, findings)
+        if hidden_rows := sorted(grid.appearance.hidden_rows & cells.keys()):
+            findings.remarks.append(
+                f"Hidden on sheet '{sheet}', and read as if shown: rows {spanned(hidden_rows)}."
+            )
+    if hidden_sheets := [f"'{sheet}'" for sheet in cells_by_sheet if sheet in file.hidden]:
+        findings.remarks.append(f"Hidden, and read as if shown: sheet {listed(hidden_sheets)}.")

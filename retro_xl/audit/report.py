@@ -11,83 +11,86 @@ from retro_xl.words import counted, fixed
 
 def problems(findings: Findings, with_figures: bool = True) -> list[Problem]:
     """Each finding, with its heading for its kind. The effects of another are only counted."""
-    causes = (
-        [disagreement for disagreement in findings.disagreements if not disagreement.is_an_effect]
-        if with_figures
-        else []
-    )
-    return [
-        *(alteration._replace(kind="Altered") for alteration in _summed_up(findings.altered)),
-        *(Problem(_disagreement(cause), cause.place) for cause in causes),
-        *(unread._replace(kind="Not read") for unread in findings.not_read),
-        *(difference._replace(kind="Other actual") for difference in findings.other_actuals),
-    ]
+    listing = [alteration._replace(kind="Altered") for alteration in _summed_up(findings.altered)]
+    if with_figures:
+        causes = [wrong for wrong in findings.disagreements if not wrong.is_an_effect]
+        listing += [Problem(_disagreement(cause), cause.place) for cause in causes]
+    listing += [unread._replace(kind="Not read") for unread in findings.not_read]
+    listing += [difference._replace(kind="Other actual") for difference in findings.other_actuals]
+    return listing
 
 
 def lines(findings: Findings, with_figures: bool = True) -> list[str]:
-    found = (
-        f"{problem.kind}: {problem}" if problem.kind else str(problem)
-        for problem in problems(findings, with_figures)
-    )
-    return [*found, *findings.remarks, verdict(findings)]
+    listing = [_headed(problem.kind, str(problem)) for problem in problems(findings, with_figures)]
+    return [*listing, *findings.remarks, verdict(findings)]
+
+
+def _headed(kind: str, text: str) -> str:
+    return f"{kind}: {text}" if kind else text
 
 
 def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
-    totals, seen = Counter(problem.kind for problem in altered), Counter[str]()
+    """Where there are many of a kind, only the first, which says how many."""
+    totals = Counter(problem.kind for problem in altered)
+    kinds_given = set()
     for alteration in altered:
-        seen[alteration.kind] += 1
-        if not alteration.kind or totals[alteration.kind] <= MOST_OF_A_KIND:
+        kind = alteration.kind
+        if not kind or totals[kind] <= MOST_OF_A_KIND:
             yield alteration
-        elif seen[alteration.kind] == 1:
-            yield alteration._replace(
-                text=(
-                    f"{alteration.text} It is the first of {totals[alteration.kind]:,} "
-                    f"{alteration.kind}."
-                )
-            )
+        elif kind not in kinds_given:
+            kinds_given.add(kind)
+            text = f"{alteration.text} It is the first of {totals[kind]:,} {kind}."
+            yield alteration._replace(text=text)
 
 
 def _disagreement(wrong: Disagreement) -> str:
-    key, should = wrong.key, fixed(wrong.expected, wrong.decimals)
+    figure = _which_figure(wrong)
     if wrong.printed.endswith("%"):
-        should = f"{fixed(100 * wrong.expected, wrong.decimals - 2)}%"
+        expected = f"{fixed(100 * wrong.expected, wrong.decimals - 2)}%"
+    else:
+        expected = fixed(wrong.expected, wrong.decimals)
+    if wrong.note and wrong.printed == expected:
+        return f"{figure}: {wrong.printed} is right, but {wrong.note}"
+    note = f" ({wrong.note})" if wrong.note else ""
+    return f"{figure}: printed {wrong.printed}, should be {expected}{note}"
+
+
+def _which_figure(wrong: Disagreement) -> str:
+    key = wrong.key
+    table = f"{key.fit} {key.table}".strip()
     window = f"{key.first_year}-{key.last_year} ({key.points})" if key.points else ""
-    what = ", ".join(
-        map(
-            str,
-            filter(
-                None,
-                (key.component, f"{key.fit} {key.table}".strip(), window, key.year, wrong.series),
-            ),
-        )
-    )
-    if wrong.note and wrong.printed == should:
-        return f"{what}: {wrong.printed} is right, but {wrong.note}"
-    return f"{what}: printed {wrong.printed}, should be {should}" + (
-        f" ({wrong.note})" if wrong.note else ""
-    )
+    parts = (key.component, table, window, key.year, wrong.series)
+    return ", ".join(str(part) for part in parts if part)
 
 
 def verdict(findings: Findings) -> str:
-    wrong = len(findings.disagreements)
-    parts = (
-        [f"{wrong:,} {'disagrees' if wrong == 1 else 'disagree'}"]
-        if wrong
-        else []
-        if findings.altered
-        else ["none disagrees"]
-    )
-    if small := sum(disagreement.note == FROM_ROUNDING for disagreement in findings.disagreements):
-        parts[0] += f", {small:,} of them by so little that it may come from rounded actuals"
-    if effects := sum(disagreement.is_an_effect for disagreement in findings.disagreements):
-        parts[0] += f", {effects:,} of them only as effects of what is listed"
-    for found, words in (
-        (findings.altered, "the filing is altered in {}"),
-        (findings.not_read, "{} could not be read in full"),
-        (findings.other_actuals, "the actuals supplied differ from those printed in {}"),
-    ):
-        parts += [words.format(counted(len(found), "place"))] if found else []
+    parts = []
+    if findings.disagreements:
+        parts.append(_how_many_disagree(findings.disagreements))
+    elif not findings.altered:
+        parts.append("none disagrees")
+    if findings.altered:
+        parts.append(f"the filing is altered in {_places(findings.altered)}")
+    if findings.not_read:
+        parts.append(f"{_places(findings.not_read)} could not be read in full")
+    if findings.other_actuals:
+        places = _places(findings.other_actuals)
+        parts.append(f"the actuals supplied differ from those printed in {places}")
     return f"Checked {counted(findings.checked, 'figure')}: {'; '.join(parts)}."
+
+
+def _how_many_disagree(disagreements: list[Disagreement]) -> str:
+    count = len(disagreements)
+    text = "1 disagrees" if count == 1 else f"{count:,} disagree"
+    if small := sum(wrong.note == FROM_ROUNDING for wrong in disagreements):
+        text += f", {small:,} of them by so little that it may come from rounded actuals"
+    if effects := sum(wrong.is_an_effect for wrong in disagreements):
+        text += f", {effects:,} of them only as effects of what is listed"
+    return text
+
+
+def _places(of_a_kind: list[Problem]) -> str:
+    return counted(len(of_a_kind), "place")
 
 
 def findings_page(findings: Findings, name: str, url: str) -> Page:
@@ -101,18 +104,12 @@ def findings_page(findings: Findings, name: str, url: str) -> Page:
     )
     for problem in problems(findings):
         place = problem.place or Place(name)
-        where = (
-            Cell(
-                str(place).removeprefix(f"{place.file}, "),
-                "link",
-                leads_to=place._replace(file=url),
-            )
-            if place.sheet
-            else Cell(name, "text")
-        )
-        page.add(
-            where, Cell(f"{problem.kind}: {problem.text}" if problem.kind else problem.text, "text")
-        )
+        if place.sheet:
+            address = str(place).removeprefix(f"{place.file}, ")
+            where = Cell(address, "link", leads_to=place._replace(file=url))
+        else:
+            where = Cell(name, "text")
+        page.add(where, Cell(_headed(problem.kind, problem.text), "text"))
     for remark in findings.remarks:
         page.add(Cell("Remark", "text"), Cell(remark, "text"))
     return page
