@@ -206,3 +206,8 @@ def test_a_column_that_matches_a_ratio_in_most_rows_by_chance_is_not_accused(com
     for index, row in enumerate(rows[1:]):
         row += [1.0 if index < 11 else 1.06, row[3] * (1.0 if index < 11 else 1.03)]
     assert audited(command, rows).endswith("Checked 24 figures: none disagrees.\n")
+
+
+def test_a_line_with_only_a_mark_is_no_fault_of_ours(command):
+    Path("exhibit.txt").write_text("Trend\n(10a)\n")
+    assert "No figure could be checked" in command("audit", "exhibit.txt", status=2).err

@@ -53,7 +53,7 @@ def _without_marks(entries: list[Entry]) -> list[Entry]:
     are_in_turn = all(after.number == (before.number or 0) - 1 for before, after in pairwise(marks))
     if len(marks) > 2 and are_in_turn:
         return [entry for entry in entries if entry not in marks]
-    if _MARK.fullmatch(entries[0].text) and not entries[1].is_figure:
+    if len(entries) > 1 and _MARK.fullmatch(entries[0].text) and not entries[1].is_figure:
         return entries[1:]
     return entries
 
