@@ -3,8 +3,9 @@
 Each takes the workbook to act on, which is the calling workbook unless one is given.
 """
 
+from retro_xl.addin import installing, xlam
 from retro_xl.addin.buttons import BUTTONS
-from retro_xl.addin.replies import TITLE, Reply, carry_out
+from retro_xl.addin.replies import INSTALL_AGAIN, TITLE, Reply, carry_out
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 
@@ -68,9 +69,20 @@ def _press(button: str, book: xlwings.Book | None) -> None:
     # With its alerts on, Excel would say that it is waiting for another application while a message
     # is open.
     with book.app.properties(display_alerts=False):
+        _warn_of_another_release(book.app)
         reply = carry_out(BUTTONS[button], book)
         while action := reply.if_yes if _show(book.app, reply) == "yes" else reply.if_no:
             reply = carry_out(action, book)
+
+
+def _warn_of_another_release(app: xlwings.App) -> None:
+    """RunPython does not say who calls, so the installed add-in is looked at.
+
+    The button's work still goes ahead, since the caller may be the user's own VBA.
+    """
+    add_in = installing.installed_path()
+    if add_in and add_in.is_file() and xlam.is_of_another_release(add_in):
+        _show(app, Reply([INSTALL_AGAIN]))
 
 
 def _show(app: xlwings.App, reply: Reply) -> str | None:

@@ -85,7 +85,7 @@ Private Function Press(ByVal Name As String) As String
     Application.StatusBar = "retro-xl: Starting Python"
     Set Server = PythonServer()
     Server.SetAttr Server.Module("xlwings._xlwindows"), "BOOK_CALLER", ActiveWorkbook
-    Press = Server.CallUDF("retro_xl.addin.server", "press", Array(Name))
+    Press = Server.CallUDF("retro_xl.addin.server", "press", Array(Name, RetroVersion()))
     Application.DisplayAlerts = HadAlerts
     Application.StatusBar = False
     Exit Function

@@ -11,6 +11,10 @@ from retro_xl.errors import RetroError
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 TITLE = "retro-xl"
+INSTALL_AGAIN = (
+    "The retro-xl add-in was installed by another release of retro-xl. Close Excel, and run "
+    "retro-xl install again. If you have retro-xl from the zip, double-click Install instead."
+)
 _MOST_LINES = 10
 _FLAGS = (
     "A word that starts with -- is a flag of the retro-xl command. "

@@ -11,9 +11,14 @@ from retro_xl.addin import SERVE
 from retro_xl.errors import RetroError
 from retro_xl.functions.declaring import ARGUMENT_HELP, CATEGORY, DECLARED, Declared
 from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
+from retro_xl.version import VERSION
 
 SETTINGS_MODULE = "RetroSettings"
 _DATE_ARGUMENTS, _DAY_ARGUMENTS = ("years", "last_year"), ("dates", "effective_date")
+VERSION_FUNCTION = f"""Public Function RetroVersion() As String
+    RetroVersion = "{VERSION}"
+End Function"""
+"""By this the add-in says which release built it."""
 _PARTS_TO_A_LINE = 6
 
 
@@ -96,6 +101,7 @@ def _carried(argument: str) -> str:
 
 def _settings(interpreter: str) -> Iterator[str]:
     yield "Option Private Module"
+    yield f"\n{VERSION_FUNCTION}"
     yield from _built_up("RetroInterpreter", interpreter)
     # On a Mac the path goes through an AppleScript string, and then unquoted into a shell.
     for_shell = re.sub(r"([^\w/.-])", r"\\\1", interpreter)

@@ -48,5 +48,15 @@ def is_ours(path: Path) -> bool:
         return False
 
 
+def is_of_another_release(path: Path) -> bool:
+    """False unless the file can be read, and is our add-in."""
+    try:
+        with ExcelFile(path) as file:
+            settings = file.get_module(vba.SETTINGS_MODULE)
+    except (OSError, PyOpenVBAError, zipfile.BadZipFile, KeyError):
+        return False
+    return _with_crlf(vba.VERSION_FUNCTION) not in settings
+
+
 def _with_crlf(source: str) -> str:
     return source.replace("\n", "\r\n")

@@ -14,11 +14,11 @@ from pyopenvba import interpreter as vba
 from pyopenvba.interpreter._preprocess import strip_directives
 
 from retro_xl import macros
-from retro_xl.addin import xlam
+from retro_xl.addin import server, xlam
 from retro_xl.addin.buttons import BUTTONS
 from retro_xl.functions.declaring import DECLARED
 from tests.support import pywin32, structure
-from tests.support.data import CLEAN, made_up, sheet_rows, write_csv
+from tests.support.data import CLEAN, DATA, made_up, sheet_rows, write_csv, write_xlsx
 from tests.support.excel import Excel
 from tests.support.marks import on_windows
 from tests.support.vba import OURS, Sheet, built_modules, modules_of
@@ -238,6 +238,54 @@ def test_a_button_s_question_is_asked_from_vba(command, sheet, excel, answer, op
     assert (
         "Make a study" in sheet.dialogs[0][1] and excel.names[1:] == opened and excel.messages == []
     )
+
+
+def sheet_of_release(release, modules):
+    """The release's stored VBA, with today's generated modules."""
+    folder = DATA / f"release-{release}"
+    stored = {path.stem: path.read_text() for path in folder.glob("*.bas")}
+    return Sheet(modules | stored)
+
+
+def assert_new_study_only_says_to_install_again(sheet):
+    excel = sheet.server.excel = Excel()
+    excel.open(write_xlsx("mine.xlsx", Sheet=[[1]]))
+    sheet.run("0", "RetroNewStudy")
+    [(_, message, _, _)] = sheet.dialogs
+    assert "Close Excel, and run retro-xl install again" in message
+    assert "double-click Install" in message
+    assert excel.names == ["mine.xlsx"]
+
+
+@on_windows
+@pytest.mark.parametrize("release", ["1.1.0", "1.2.0"])
+def test_an_earlier_add_in_s_button_only_says_to_install_again(system, modules, release):
+    assert_new_study_only_says_to_install_again(sheet_of_release(release, modules))
+
+
+@on_windows
+def test_today_s_button_only_says_to_install_again_after_an_upgrade(system, sheet, monkeypatch):
+    monkeypatch.setattr(server, "VERSION", "99.0.0")
+    assert_new_study_only_says_to_install_again(sheet)
+
+
+def test_an_earlier_add_in_s_function_gives_the_right_figure_or_a_real_error(modules):
+    sheet = sheet_of_release("1.2.0", modules)
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)") == 8
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5, 9)") == pywin32.com_error("#N/A")
+    assert sheet.run("TRENDEXP(B1:C5, A1:A5)")[1] == pywin32.com_error("#NUM!")
+
+
+@pytest.mark.parametrize("is_today_s", [True, False])
+def test_run_python_works_and_tells_of_an_add_in_of_another_release(command, system, is_today_s):
+    with pytest.MonkeyPatch.context() as patch:
+        if not is_today_s:
+            patch.setattr("retro_xl.addin.vba.VERSION_FUNCTION", "")
+        command("install")
+    excel = Excel()
+    macros.new_study(excel.open(write_xlsx("mine.xlsx", Sheet=[[1]])))
+    assert ("retro-xl install again" in excel.messages[0]) != is_today_s
+    assert excel.names == ["mine.xlsx", "study.xlsx"]
 
 
 @pytest.mark.parametrize(

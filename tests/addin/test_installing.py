@@ -41,7 +41,7 @@ def test_no_command_acts_on_another_excel(system, arguments):
 @pytest.mark.parametrize(
     "program",
     [
-        # A server that fails as it starts, one that an earlier add-in started, and an import that
+        # A server that fails as it starts, one that xlwings itself started, and an import that
         # fails part way.
         SERVE.replace("serve('", "serve(*'"),
         (
