@@ -1,5 +1,6 @@
-"""The worksheet functions. Their names and arguments are promised to stay; each docstring is the
-help in Excel.
+"""The worksheet functions.
+
+Their names and arguments are promised to stay. Each docstring is the function's help in Excel.
 """
 
 from retro_xl.functions import functions, options
@@ -78,9 +79,8 @@ def TRENDFITTED(
     fit: object = None,
 ) -> Results:
     """The fitted values of a window, a row for each of its years."""
-    return functions.fitted(
-        read_data(values, years), options.fit(fit), points, last_year, as_residuals=False
-    )
+    data = read_data(values, years)
+    return functions.fitted(data, options.fit(fit), points, last_year, as_residuals=False)
 
 
 @worksheet_function
@@ -92,9 +92,8 @@ def TRENDRESIDUALS(
     fit: object = None,
 ) -> Results:
     """Actual less fitted in a window, a row for each of its years."""
-    return functions.fitted(
-        read_data(values, years), options.fit(fit), points, last_year, as_residuals=True
-    )
+    data = read_data(values, years)
+    return functions.fitted(data, options.fit(fit), points, last_year, as_residuals=True)
 
 
 @worksheet_function
@@ -110,7 +109,8 @@ def RETROTEST(
     """A page of the retrospective test: each window, its target year, and a figure for
     each series.
     """
-    data, points = read_data(values, years), options.point_range(min_points, max_points)
+    data = read_data(values, years)
+    points = options.point_range(min_points, max_points)
     return functions.retro_page(
         data, options.fit(fit), options.is_differences(table), horizon, points
     )
@@ -127,9 +127,9 @@ def RETROSCORE(
     """The scorecard: each procedure's tests, bias, errors and rank on the target years that all
     share.
     """
-    return functions.scorecard(
-        read_data(values, years), horizon, options.point_range(min_points, max_points)
-    )
+    data = read_data(values, years)
+    points = options.point_range(min_points, max_points)
+    return functions.scorecard(data, horizon, points)
 
 
 @worksheet_function

@@ -1,4 +1,4 @@
-"""The calls of the add-in's functions in a formula's text."""
+"""Finds and replaces the calls of the add-in's functions in a formula's text."""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -19,26 +19,31 @@ class Call(NamedTuple):
     function: str
     arguments: list[str]
     start: int
+    """Where it starts in its formula, with any prefix."""
     end: int
-    """Where it stands in its formula, from any prefix to its closing bracket."""
+    """Just past its closing bracket."""
 
 
 @dataclass(frozen=True)
 class CallFinder:
-    """A file writes a call as [1]!TRENDLINEAR(...), with the add-in's path, with _xludf. before it,
+    """Finds the calls in the formulas of one workbook.
+
+    A file writes a call as [1]!TRENDLINEAR(...), with the add-in's path, with _xludf. before it,
     or bare.
     """
 
     add_in_links: Collection[int] = ()
-    own_names: Collection[str] = ()
+    workbook_names: Collection[str] = ()
     """Bare names that the workbook defines for itself, in lower case."""
-    takes_in_lambdas: bool = False
+    includes_lambdas: bool = False
     """True if RETRO.TRENDLINEAR counts as a call too."""
 
     @cached_property
-    def _start(self) -> re.Pattern[str]:
+    def _call_start(self) -> re.Pattern[str]:
+        """It matches text, quoted names and square brackets too, so as to step over them."""
         prefix = rf"(?P<file>\[\d+]|{_QUOTED}|retro-xl\.xlam|[\w.]+)!"
-        function = rf"(?P<mark>_xludf\.|RETRO\.)?(?P<function>{'|'.join(function_names())})\("
+        names = "|".join(function_names())
+        function = rf"(?P<mark>_xludf\.|RETRO\.)?(?P<function>{names})\("
         return re.compile(
             rf"{TEXT}|(?<![\w.])(?:{prefix})?{function}|{_QUOTED}|{BRACKETS}", re.IGNORECASE
         )
@@ -46,19 +51,17 @@ class CallFinder:
     def calls(self, formula: str) -> Iterator[Call]:
         """The outermost ones, from the left."""
         position = 0
-        while found := self._start.search(formula, position):
-            position = found.end()
-            if found["function"] and self._is_ours(found):
+        while match := self._call_start.search(formula, position):
+            position = match.end()
+            if match["function"] and self._is_ours(match):
                 arguments, position = _arguments(formula, position)
-                yield Call(found["function"].upper(), arguments, found.start(), position)
+                yield Call(match["function"].upper(), arguments, match.start(), position)
 
     def has_calls(self, formula: str) -> bool:
         return any(self.calls(formula))
 
     def replaced(self, formula: str, change: Callable[[str, list[str]], str]) -> str:
-        """Each call, from the innermost out, becomes what ``change`` gives for its function and its
-        arguments.
-        """
+        """Put ``change(function, arguments)`` in place of each call, from the innermost out."""
         for call in reversed(list(self.calls(formula))):
             arguments = [self.replaced(argument, change) for argument in call.arguments]
             formula = formula[: call.start] + change(call.function, arguments) + formula[call.end :]
@@ -67,17 +70,17 @@ class CallFinder:
     def as_lambdas(self, formula: str) -> str:
         return self.replaced(formula, lambda_call)
 
-    def _is_ours(self, found: re.Match[str]) -> bool:
-        file = (found["file"] or "").strip("'")
-        if (found["mark"] or "").upper() == "RETRO.":
-            return self.takes_in_lambdas and not file
+    def _is_ours(self, match: re.Match[str]) -> bool:
+        file = (match["file"] or "").strip("'")
+        mark = (match["mark"] or "").upper()
+        if mark == "RETRO.":
+            return self.includes_lambdas and not file
         if file.startswith("["):
-            return file[1:-1].isdecimal() and int(file[1:-1]) in self.add_in_links
-        return (
-            bool(ADD_IN_FILE.search(file))
-            if file
-            else found["function"].casefold() not in self.own_names
-        )
+            link_number = file[1:-1]
+            return link_number.isdecimal() and int(link_number) in self.add_in_links
+        if file:
+            return bool(ADD_IN_FILE.search(file))
+        return match["function"].casefold() not in self.workbook_names
 
 
 def lambda_call(function: str, arguments: list[str]) -> str:
@@ -85,16 +88,18 @@ def lambda_call(function: str, arguments: list[str]) -> str:
 
 
 def _arguments(formula: str, start: int) -> tuple[list[str], int]:
-    """The arguments of the call whose bracket opens just before ``start``, and where
-    the call ends.
-    """
-    arguments, depth = [], 0
-    for mark in _PUNCTUATION.finditer(formula, start):
-        if not depth and mark[0] in (",", ")"):
-            arguments.append(formula[start : mark.start()])
-            start = mark.end()
-            if mark[0] == ")":
+    """The arguments of the call whose bracket opens just before ``start``, and where it ends."""
+    arguments = []
+    depth = 0
+    for match in _PUNCTUATION.finditer(formula, start):
+        mark = match[0]
+        if depth == 0 and mark in (",", ")"):
+            arguments.append(formula[start : match.start()])
+            start = match.end()
+            if mark == ")":
                 return arguments, start
-        else:
-            depth += (mark[0] in ("(", "{")) - (mark[0] in (")", "}"))
+        elif mark in ("(", "{"):
+            depth += 1
+        elif mark in (")", "}"):
+            depth -= 1
     raise ValueError("A call has no closing bracket.")

@@ -10,38 +10,43 @@ from retro_xl.spreadsheet.read.grid import Value, text_of
 from retro_xl.study import setting_values
 from retro_xl.study.allowances import Restatement
 from retro_xl.study.events import Event, Kind, Moment
-from retro_xl.study.period_labels import DATE, DAY_NUMBERS, both_readings, parse_period
+from retro_xl.study.period_labels import DATE, DAY_NUMBERS, Stamp, both_readings, parse_period
 from retro_xl.study.periods import Calendar, months_at
 
-_BASES = "accident", "calendar", "policy"
+_BASES = ("accident", "calendar", "policy")
+_DEFAULT_BASIS = "accident"
+_DEFAULT_MONTHS = 12
+_MOST_MONTHS = 120
 
 
 def on_level_factors(
     years: object, dates: object, changes: object, policy_months: object
 ) -> Results:
-    term, days, sizes = (
-        _months(policy_months, "policy_months"),
-        options.column(dates, "dates"),
-        options.column(changes, "changes"),
-    )
-    if len(days) != len(sizes):
-        raise Failure(VALUE, "dates and changes differ in length. Give each date its change.")
-    pairs = [pair for pair in zip(days, sizes, strict=True) if pair != (None, None)]
-    events = tuple(
-        Event("", Kind.RATE, Moment.of_day(_day(day, "dates")), size=_size(size))
-        for day, size in pairs
-    )
+    term = _months(policy_months, "policy_months")
+    rate_changes = _rate_changes(dates, changes)
 
     def factor(period: int, step: int) -> float:
-        return (
-            Restatement(events, Calendar(step, "calendar", policy_months=term)).factors([period])[
-                period
-            ]
-            if events
-            else 1.0
-        )
+        if not rate_changes:
+            return 1.0
+        calendar = Calendar(step, "calendar", policy_months=term)
+        factors = Restatement(rate_changes, calendar).factors([period])
+        return factors[period]
 
-    return _for_each(years, factor)
+    return _for_each_year(years, factor)
+
+
+def _rate_changes(dates: object, changes: object) -> tuple[Event, ...]:
+    days = options.column(dates, "dates")
+    sizes = options.column(changes, "changes")
+    if len(days) != len(sizes):
+        raise Failure(VALUE, "dates and changes differ in length. Give each date its change.")
+    events = []
+    for day, size in zip(days, sizes, strict=True):
+        if day is None and size is None:
+            continue
+        moment = Moment.of_day(_day(day, "dates"))
+        events.append(Event("", Kind.RATE, moment, size=_size(size)))
+    return tuple(events)
 
 
 def trend_years(
@@ -51,51 +56,62 @@ def trend_years(
     rates_months: object,
     basis: object,
 ) -> Results:
-    term, in_effect = _months(policy_months, "policy_months"), _months(rates_months, "rates_months")
-    future = (
-        months_at(_day(options.single(effective_date, "effective_date"), "effective_date"))
-        + (term + in_effect) / 2
-    )
-    word = text_of(options.single(basis, "basis")).lower() or _BASES[0]
-    if word not in _BASES:
-        raise Failure(VALUE, f"basis cannot be '{word}'. Give accident, calendar or policy.")
-    return _for_each(
-        years,
-        lambda period, step: (
-            (future - Calendar(step, word, policy_months=term).middle(period)) / 12
-        ),
-    )
+    term = _months(policy_months, "policy_months")
+    months_in_effect = _months(rates_months, "rates_months")
+    first_day = _day(options.single(effective_date, "effective_date"), "effective_date")
+    average_future_accident = months_at(first_day) + (term + months_in_effect) / 2
+    kind_of_year = text_of(options.single(basis, "basis")).lower() or _DEFAULT_BASIS
+    if kind_of_year not in _BASES:
+        raise Failure(
+            VALUE, f"basis cannot be '{kind_of_year}'. Give accident, calendar or policy."
+        )
+
+    def trend_period(period: int, step: int) -> float:
+        average_accident = Calendar(step, kind_of_year, policy_months=term).middle(period)
+        return (average_future_accident - average_accident) / 12
+
+    return _for_each_year(years, trend_period)
 
 
-def _for_each(years: object, work_out: Callable[[int, int], float]) -> Results:
+def _for_each_year(years: object, work_out: Callable[[int, int], float]) -> Results:
     """The results run as the years do. ``work_out`` is given a period and its length in months."""
     results: list[Result] = []
     for label in options.column(years, "years"):
         try:
-            stamp = parse_period(options.passed(label, "One of the years"))
-            if label is None:
-                raise Failure(NA, "A cell among the years is blank.")
-            if (
-                stamp is None
-                or stamp.step == DATE
-                or stamp.year < 100
-                or stamp.may_be_split
-                or not text_of(label)[0].isdigit()
-            ):
-                raise Failure(
-                    VALUE,
-                    f"'{text_of(label)}' is not a year or a quarter. Write it like 2019 or 2019Q3.",
-                )
-            results.append(work_out(stamp.year * 12 + stamp.months[0], stamp.step))
+            stamp = _year_or_quarter(label)
+            period = stamp.year * 12 + stamp.months[0]
+            results.append(work_out(period, stamp.step))
         except Failure as failure:
             results.append(failure)
-    return [results] if len(rows_of(years)[0]) > 1 else [[result] for result in results]
+    years_run_across = len(rows_of(years)[0]) > 1
+    if years_run_across:
+        return [results]
+    return [[result] for result in results]
+
+
+def _year_or_quarter(label: Value | None) -> Stamp:
+    stamp = parse_period(options.unless_error(label, "One of the years"))
+    if label is None:
+        raise Failure(NA, "A cell among the years is blank.")
+    text = text_of(label)
+    if (
+        stamp is None
+        or stamp.step == DATE
+        or stamp.year < 100  # The century is left out.
+        or stamp.may_be_split
+        or not text[0].isdigit()
+    ):
+        raise Failure(VALUE, f"'{text}' is not a year or a quarter. Write it like 2019 or 2019Q3.")
+    return stamp
 
 
 def _months(argument: object, name: str) -> int:
     text = text_of(options.single(argument, name))
+    if not text:
+        return _DEFAULT_MONTHS
+    read_months = setting_values.whole_number(1, _MOST_MONTHS)
     try:
-        return setting_values.whole_number(1, 120)(text) if text else 12
+        return read_months(text)
     except ValueError as wanted:
         raise Failure(VALUE, f"{name} cannot be '{text}'. Give {wanted}.") from None
 
@@ -103,7 +119,7 @@ def _months(argument: object, name: str) -> int:
 def _day(value: Value | None, name: str) -> date:
     """A date, Excel's number for one, or text that reads only one way."""
     is_a_day_number = isinstance(value, float) and value.is_integer() and int(value) in DAY_NUMBERS
-    stamp = parse_period(options.passed(value, name), is_period_cell=is_a_day_number)
+    stamp = parse_period(options.unless_error(value, name), is_period_cell=is_a_day_number)
     days = stamp.readings() if stamp else []
     if len(days) > 1:
         raise Failure(
@@ -117,7 +133,7 @@ def _day(value: Value | None, name: str) -> date:
 
 
 def _size(value: Value | None) -> float:
-    size = setting_values.rate_in(text_of(options.passed(value, "changes")))
+    size = setting_values.rate_in(text_of(options.unless_error(value, "changes")))
     if size is None:
         raise Failure(
             VALUE, f"A change cannot be '{text_of(value)}'. Give a percentage, such as 5% or -0.02."

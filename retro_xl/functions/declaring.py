@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, NamedTuple
 
-from retro_xl.functions.failures import Failure, Results
+from retro_xl.functions.failures import Failure, Result, Results
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.study import defaults
 from retro_xl.study.fits import DEFAULT_FIT, FITS
@@ -25,8 +25,8 @@ ARGUMENT_HELP = {
     "horizon": f"How many years past the window's last period. Left out: {defaults.HORIZON:g}.",
     "fit": f"{_FIT_WORDS}. Left out: {DEFAULT_FIT}.",
     "terms": (
-        "Further columns beside the years, such as 1 from a reform on and 0 before it. Left out: "
-        "none."
+        "Further columns beside the years, such as 1 from a reform on and 0 before it. "
+        "Left out: none."
     ),
     "weights": (
         "A column that weighs each period, such as its claims. Left out: all weigh the same."
@@ -52,13 +52,19 @@ class Declared(NamedTuple):
     required: list[str]
     optional: list[str]
 
+    @property
+    def arguments(self) -> list[str]:
+        return self.required + self.optional
+
 
 DECLARED: list[Declared] = []
-_reasons: list[str] = []
+_latest_reasons: list[str] = []
 
 
 def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
-    """A failure leaves as its error's text, which the add-in's VBA turns into the error itself.
+    """Make a function one that a cell can call.
+
+    A failure leaves as its error's text, which the add-in's VBA turns into the error itself.
 
     xlwings's decorators do nothing outside Windows, and the add-in can be built anywhere, hence
     `DECLARED`.
@@ -70,37 +76,46 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
             rows = function(*arguments, **named)
         except Failure as failure:
             rows = [[failure]]
-        _reasons[:] = dict.fromkeys(
-            str(cell) for row in rows for cell in row if isinstance(cell, Failure)
-        )
-        cells = [
-            [cell.error if isinstance(cell, Failure) else cell for cell in row] for row in rows
-        ]
-        return cells[0][0] if len(cells) == len(cells[0]) == 1 else cells
+        _remember_reasons(rows)
+        cells = [[_for_excel(cell) for cell in row] for row in rows]
+        is_one_cell = len(cells) == 1 and len(cells[0]) == 1
+        return cells[0][0] if is_one_cell else cells
 
     # xlwings reads type hints as converters, and knows none for ours.
     called.__annotations__ = {}
+    declared = _declaration(function)
+    DECLARED.append(declared)
+    decorated = called
+    for name in declared.arguments:
+        decorated = xlwings.arg(name, ndim=2, err_to_str=True)(decorated)
+    return decorated
+
+
+def _declaration(function: Callable[..., Results]) -> Declared:
     parameters = inspect.signature(function).parameters.values()
     required = [parameter.name for parameter in parameters if parameter.default is parameter.empty]
     optional = [parameter.name for parameter in parameters if parameter.name not in required]
-    DECLARED.append(
-        Declared(function.__name__, " ".join((function.__doc__ or "").split()), required, optional)
-    )
-    declared = called
-    for name in (*required, *optional):
-        declared = xlwings.arg(name, ndim=2, err_to_str=True)(declared)
-    return declared
+    help_on_one_line = " ".join((function.__doc__ or "").split())
+    return Declared(function.__name__, help_on_one_line, required, optional)
+
+
+def _for_excel(cell: Result) -> float | str:
+    return cell.error if isinstance(cell, Failure) else cell
+
+
+def _remember_reasons(rows: Results) -> None:
+    """Keep each reason once, in the order of the cells."""
+    reasons: list[str] = []
+    for row in rows:
+        reasons += [str(cell) for cell in row if isinstance(cell, Failure)]
+    _latest_reasons[:] = dict.fromkeys(reasons)
 
 
 @xlwings.func
 def last_reasons() -> str:
-    """Why the latest call failed, for the ribbon.
-
-    It calculates the cell again, and then asks this.
-    """
-    more = (
-        [f"There are {len(_reasons) - _MOST_REASONS} more."]
-        if len(_reasons) > _MOST_REASONS
-        else []
-    )
-    return "".join(f"{reason}\n" for reason in (*_reasons[:_MOST_REASONS], *more))
+    """Why the latest call failed. Why this error? calculates the cell again, and then asks this."""
+    lines = _latest_reasons[:_MOST_REASONS]
+    left_out = len(_latest_reasons) - len(lines)
+    if left_out:
+        lines.append(f"There are {left_out} more.")
+    return "".join(f"{line}\n" for line in lines)

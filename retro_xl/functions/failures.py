@@ -1,6 +1,9 @@
 """A worksheet function's failures: Excel's errors, each with its reason in words."""
 
-NA, NUM, DIV0, VALUE = "#N/A", "#NUM!", "#DIV/0!", "#VALUE!"
+NA = "#N/A"
+NUM = "#NUM!"
+DIV0 = "#DIV/0!"
+VALUE = "#VALUE!"
 
 
 class Failure(Exception):
@@ -9,6 +12,7 @@ class Failure(Exception):
     def __init__(self, error: str, reason: str) -> None:
         super().__init__(f"{error} {reason}")
         self.error = error
+        self.reason = reason
 
 
 Result = float | str | Failure

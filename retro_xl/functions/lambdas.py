@@ -1,22 +1,43 @@
-"""The worksheet functions as named LAMBDAs: read from their text, and spelled as a workbook's file
-needs.
-"""
+"""The worksheet functions as named LAMBDAs: read from their text, and spelled for a workbook."""
 
 import re
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-PREFIX, HELPER_PREFIX = "RETRO.", "RETRO._"
+PREFIX = "RETRO."
+HELPER_PREFIX = "RETRO._"
 _DEFINITION = re.compile(
     r"/\*\* (?P<comment>[^\n]*) \*/\n(?P<name>[A-Z._]+) = (?P<formula>.*?);$", re.S | re.M
 )
+_REMARK = re.compile(r"(?m)^ *//.*\n")
+_TEXT_OR_SPACE = re.compile(r'("[^"]*")|\s+')
 _TOKEN = re.compile(r'"[^"]*"|#[A-Z/0]+[!?]?|\[[a-z_]+]|[A-Za-z_][\w.]*')
-_NEWER = (
-    *("LAMBDA", "LET", "ISOMITTED", "MAP", "REDUCE", "MAKEARRAY", "BYROW", "BYCOL", "SEQUENCE"),
-    *("TAKE", "CHOOSECOLS", "DROP", "HSTACK", "VSTACK", "TOCOL", "SORTBY", "SWITCH"),
+"""Text, an error, an optional argument in its square brackets, or a name."""
+_NEWER_FUNCTIONS = (
+    "LAMBDA",
+    "LET",
+    "ISOMITTED",
+    "MAP",
+    "REDUCE",
+    "MAKEARRAY",
+    "BYROW",
+    "BYCOL",
+    "SEQUENCE",
+    "TAKE",
+    "CHOOSECOLS",
+    "DROP",
+    "HSTACK",
+    "VSTACK",
+    "TOCOL",
+    "SORTBY",
+    "SWITCH",
 )
-_MARKS = dict.fromkeys(_NEWER, "_xlfn.") | dict.fromkeys(("FILTER", "SORT"), "_xlfn._xlws.")
+_FILE_PREFIXES = {
+    **dict.fromkeys(_NEWER_FUNCTIONS, "_xlfn."),
+    "FILTER": "_xlfn._xlws.",
+    "SORT": "_xlfn._xlws.",
+}
 """What a file puts before the name of a function that Excel 2007 lacks."""
 
 
@@ -30,30 +51,29 @@ class NamedLambda(NamedTuple):
     @property
     def stored(self) -> str:
         """The formula as a file holds it."""
+        return _TOKEN.sub(_as_stored, self.formula)
 
-        def spelled(token: re.Match[str]) -> str:
-            word = token[0]
-            if word.startswith("["):
-                return f"_xlop.{word[1:-1]}"
-            return f"_xlpm.{word}" if word[0].islower() else _MARKS.get(word, "") + word
 
-        return _TOKEN.sub(spelled, self.formula)
+def _as_stored(token: re.Match[str]) -> str:
+    word = token[0]
+    if word.startswith("["):  # An optional argument.
+        return f"_xlop.{word[1:-1]}"
+    if word[0].islower():  # An argument, or a variable of LET.
+        return f"_xlpm.{word}"
+    return _FILE_PREFIXES.get(word, "") + word
 
 
 @cache
 def named_lambdas() -> tuple[NamedLambda, ...]:
     """The functions, and then their helpers."""
-    text = "".join(
-        Path(__file__).with_name(name).read_text("utf-8")
-        for name in ("functions.txt", "helpers.txt")
-    )
-    without_remarks = re.sub(r"(?m)^ *//.*\n", "", text)
-    return tuple(
-        NamedLambda(
-            found["name"], found["comment"], re.sub(r'("[^"]*")|\s+', r"\1", found["formula"])
-        )
-        for found in _DEFINITION.finditer(without_remarks)
-    )
+    files = [Path(__file__).with_name(name) for name in ("functions.txt", "helpers.txt")]
+    text = "".join(file.read_text("utf-8") for file in files)
+    lambdas = []
+    for definition in _DEFINITION.finditer(_REMARK.sub("", text)):
+        # Spaces and line breaks go, except inside text.
+        formula = _TEXT_OR_SPACE.sub(r"\1", definition["formula"])
+        lambdas.append(NamedLambda(definition["name"], definition["comment"], formula))
+    return tuple(lambdas)
 
 
 def function_names() -> list[str]:

@@ -1,4 +1,6 @@
-"""The optional arguments of the worksheet functions."""
+"""Reads the arguments of the worksheet functions, other than their values and years."""
+
+import math
 
 from retro_xl import limits
 from retro_xl.functions.failures import VALUE, Failure
@@ -23,48 +25,57 @@ def column(argument: object, name: str) -> list[Value | None]:
 def side_by_side(**arguments: object) -> list[tuple[Value | None, ...]]:
     """A row for each result. An argument of one cell serves every row."""
     columns = [column(argument, name) for name, argument in arguments.items()]
-    count = max(map(len, columns))
-    if any(len(column) not in (1, count) for column in columns):
+    height = max(map(len, columns))
+    if any(len(cells) not in (1, height) for cells in columns):
         raise Failure(VALUE, f"The columns of {' and '.join(arguments)} differ in length.")
-    return list(zip(*(column * (count // len(column)) for column in columns), strict=True))
+    full_columns = [cells * height if len(cells) == 1 else cells for cells in columns]
+    return list(zip(*full_columns, strict=True))
 
 
 def single(argument: object, name: str) -> Value | None:
-    first, *rest = column(argument, name)
-    if rest:
+    cells = column(argument, name)
+    if len(cells) > 1:
         raise Failure(VALUE, f"{name} must be one cell here.")
-    return passed(first, name)
+    return unless_error(cells[0], name)
 
 
-def passed(value: Value | None, name: str) -> Value | None:
+def unless_error(value: Value | None, name: str) -> Value | None:
+    """The value as it is. If it is one of Excel's errors, the call fails with that error."""
     if is_error(value):
         raise Failure(str(value), f"{name} is this error.")
     return value
 
 
 def points(value: Value | None, name: str = "points") -> int | None:
-    count = number(passed(value, name))
-    if value is not None and (count is None or not count.is_integer() or count < 2):
+    if value is None:
+        return None
+    count = number(unless_error(value, name))
+    if count is None or not count.is_integer() or count < 2:
         raise Failure(VALUE, f"{name} cannot be '{text_of(value)}'. Give a whole number from 2 up.")
-    return None if value is None or count is None else int(count)
+    return int(count)
 
 
-def point_range(least: object, most: object) -> tuple[int, ...]:
-    """A limit that is left out gives way to the other."""
-    low, high = (
-        points(single(given, name), name)
-        for given, name in ((least, "min_points"), (most, "max_points"))
-    )
-    low = low or min(defaults.MIN_POINTS, high or limits.PERIODS)
-    high = high or max(defaults.MAX_POINTS, low)
-    if low > high:
+def point_range(min_points: object, max_points: object) -> tuple[int, ...]:
+    """Each number of points between the limits. A limit that is left out gives way to the other."""
+    fewest = points(single(min_points, "min_points"), "min_points")
+    most = points(single(max_points, "max_points"), "max_points")
+    if fewest is None:
+        fewest = min(defaults.MIN_POINTS, most or limits.PERIODS)
+    if most is None:
+        most = max(defaults.MAX_POINTS, fewest)
+    if fewest > most:
         raise Failure(VALUE, "min_points is more than max_points.")
-    return tuple(range(min(low, limits.PERIODS + 1), min(high, limits.PERIODS + 1) + 1))
+    longer_than_any_data = limits.PERIODS + 1
+    fewest = min(fewest, longer_than_any_data)
+    most = min(most, longer_than_any_data)
+    return tuple(range(fewest, most + 1))
 
 
 def horizon(value: Value | None) -> float:
-    years = defaults.HORIZON if value is None else number(passed(value, "horizon"))
-    if years is None or not years >= 0:
+    if value is None:
+        return defaults.HORIZON
+    years = number(unless_error(value, "horizon"))
+    if years is None or math.isnan(years) or years < 0:
         raise Failure(
             VALUE, f"horizon cannot be '{text_of(value)}'. Give a number of years, from 0 up."
         )
@@ -73,21 +84,27 @@ def horizon(value: Value | None) -> float:
 
 def fit(argument: object) -> Fit:
     value = single(argument, "fit")
+    if value is None:
+        return DEFAULT_FIT
     try:
-        return DEFAULT_FIT if value is None else parse_fit(text_of(value))
+        return parse_fit(text_of(value))
     except ValueError as wanted:
         raise Failure(VALUE, f"fit cannot be '{text_of(value)}'. Give {wanted}.") from None
 
 
 def is_differences(argument: object) -> bool:
     text = text_of(single(argument, "table"))
-    if text.lower() not in ("", "trended", "difference", "differences"):
-        raise Failure(VALUE, f"table cannot be '{text}'. Give trended or differences.")
-    return text.lower().startswith("diff")
+    if text.lower() in ("difference", "differences"):
+        return True
+    if text.lower() in ("", "trended"):
+        return False
+    raise Failure(VALUE, f"table cannot be '{text}'. Give trended or differences.")
 
 
 def is_seasonal(argument: object) -> bool:
     text = text_of(single(argument, "seasonal"))
-    if text.lower() not in ("", "true", "yes", "1", "false", "no", "0"):
-        raise Failure(VALUE, f"seasonal cannot be '{text}'. Give TRUE or FALSE.")
-    return text.lower() in ("true", "yes", "1")
+    if text.lower() in ("true", "yes", "1"):
+        return True
+    if text.lower() in ("", "false", "no", "0"):
+        return False
+    raise Failure(VALUE, f"seasonal cannot be '{text}'. Give TRUE or FALSE.")

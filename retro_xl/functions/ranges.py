@@ -1,10 +1,10 @@
-"""The values and years of a worksheet function, as a component whose flawed cells remember their
-faults.
-"""
+"""Reads a worksheet function's values and years into a component, and notes each flawed cell."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,23 @@ from retro_xl.study.periods import Calendar
 Rows = list[list[Value | None]]
 
 
+class _Row(NamedTuple):
+    """A cell of the years, and the cell of each series that is beside it."""
+
+    label: Value | None
+    cells: list[Value | None]
+
+    @property
+    def has_values(self) -> bool:
+        return any(map(_is_filled, self.cells))
+
+    @property
+    def is_heading(self) -> bool:
+        if parse_period(self.label, is_period_cell=True):
+            return False
+        return not any(is_number(cell) or is_error(cell) for cell in (self.label, *self.cells))
+
+
 @dataclass(frozen=True)
 class RangeData:
     component: Component
@@ -31,15 +48,15 @@ class RangeData:
     faults: dict[tuple[int, int], Failure]
     """Errors, and text that is no number, by position and series."""
     is_descending: bool
-    labelled: dict[Value | None, int]
-    """The period of each label in the range."""
+    period_by_label: dict[Value | None, int]
 
     def position(self, year: Value | None) -> int:
+        """Where a last_year stands among the periods. Left out, it is the latest."""
         periods = self.component.periods
         if year is None:
             return len(periods) - 1
         # A year ending 1 July is the one before that day, so a label goes by what it was read as.
-        period = self.labelled.get(year) or period_among(year, periods, self.calendar)
+        period = self.period_by_label.get(year) or period_among(year, periods, self.calendar)
         if period is None:
             example = self.calendar.label(periods[-1])
             raise Failure(VALUE, f"last_year cannot be '{text_of(year)}'. Write it like {example}.")
@@ -62,172 +79,199 @@ class RangeData:
         """The positions up to the last in which a series is not blank."""
         values = self.component.values[: last + 1, series].tolist()
         return [
-            row
-            for row, value in enumerate(values)
-            if value == value or (row, series) in self.faults
+            position
+            for position, value in enumerate(values)
+            if not math.isnan(value) or (position, series) in self.faults
         ]
 
-    def why(
-        self, fit: Fit, window: Sequence[int], series: int, target: int | None = None
-    ) -> Failure | None:
-        """What is wrong with a window's cells, or with its target's.
-
-        An error goes before a blank.
-        """
-        needed, values = (
-            [*window, *([] if target is None else [target])],
-            self.component.values[:, series],
-        )
-        if fault := next(
-            (self.faults[row, series] for row in needed if (row, series) in self.faults), None
-        ):
-            return fault
-        if blank := [row for row in needed if math.isnan(values[row])]:
-            return Failure(NA, f"{self.cell(blank[0], series)} has no value.")
-        if low := [row for row in window if fit.needs_positive_values and values[row] <= 0]:
-            return Failure(
-                NUM, f"{self.cell(low[0], series)} is {values[low[0]]:g}, which has no logarithm."
-            )
+    def first_fault(self, series: int) -> Failure | None:
+        for (_, faulty_series), fault in self.faults.items():
+            if faulty_series == series:
+                return fault
         return None
 
-    def cell(self, position: int, series: int) -> str:
+    def failure_in(
+        self, fit: Fit, window: Sequence[int], series: int, target: int | None = None
+    ) -> Failure | None:
+        """What is wrong with a window's cells, or its target's. An error goes before a blank."""
+        values = self.component.values[:, series]
+        needed = list(window)
+        if target is not None:
+            needed.append(target)
+        for position in needed:
+            if (position, series) in self.faults:
+                return self.faults[position, series]
+        for position in needed:
+            if math.isnan(values[position]):
+                return Failure(NA, f"{self.cell_name(position, series)} has no value.")
+        if not fit.needs_positive_values:
+            return None
+        for position in window:
+            if values[position] <= 0:
+                cell = self.cell_name(position, series)
+                return Failure(NUM, f"{cell} is {values[position]:g}, which has no logarithm.")
+        return None
+
+    def cell_name(self, position: int, series: int) -> str:
+        """Such as '2003', or '2003 of series Paid' where there are several."""
         label = self.calendar.label(self.component.periods[position])
-        return (
-            f"{label} of series {self.component.series[series]}"
-            if len(self.component.series) > 1
-            else label
-        )
+        if len(self.component.series) > 1:
+            return f"{label} of series {self.component.series[series]}"
+        return label
 
 
 def rows_of(argument: object) -> Rows:
-    """xlwings hands over rows. A caller in Python may give one value or a flat list, which is a
-    column.
+    """An argument as rows of cells.
+
+    xlwings hands over rows. A caller in Python may give one value, or a flat list for a column.
     """
-    cells = argument.tolist() if isinstance(argument, np.ndarray) else argument
-    rows = cells if isinstance(cells, list | tuple | range) else [cells]
-    return [
-        [as_value(cell) for cell in row] if isinstance(row, list | tuple) else [as_value(row)]
-        for row in rows
-    ]
+    if isinstance(argument, np.ndarray):
+        argument = argument.tolist()
+    rows = argument if isinstance(argument, list | tuple | range) else [argument]
+    return [_cells_of(row) for row in rows]
+
+
+def _cells_of(row: object) -> list[Value | None]:
+    if isinstance(row, list | tuple):
+        return [as_value(cell) for cell in row]
+    return [as_value(row)]
 
 
 def read_data(values: object, years: object) -> RangeData:
-    labels, rows = _by_period(rows_of(values), rows_of(years))
-    names = [str(count) for count in range(1, len(rows[0]) + 1)]
-    kept = [
-        (label, row)
-        for label, row in zip(labels, rows, strict=True)
-        if label is not None or any(map(_is_there, row))
-    ]
-    heading = ""
-    while kept and _is_heading(*kept[0]):
-        label, row = kept.pop(0)
-        heading = f"{heading} {text_of(label)}".strip()
-        names = [text_of(cell) or name for cell, name in zip(row, names, strict=True)]
-    stamps = [_stamp_of(label) for label, _ in kept] if _has_values(kept) else []
-    left_out = why_no_actuals(stamps, [""] * len(stamps))
-    kept = [stamp for index, stamp in enumerate(kept) if index not in left_out]
-    if not _has_values(kept):
-        raise Failure(NA, "There are no values.")
-    stamps = [stamp for index, stamp in enumerate(stamps) if index not in left_out]
-    periods, calendar = _periods([label for label, _ in kept], stamps, heading)
-    order = sorted(range(len(periods)), key=periods.__getitem__)
-    while not any(map(_is_there, kept[order[-1]][1])):
-        order.pop()
+    rows = _by_period(rows_of(values), rows_of(years))
+    series_count = len(rows[0].cells)
+    rows = [row for row in rows if row.label is not None or row.has_values]
+    heading_rows = list(takewhile(lambda row: row.is_heading, rows))
+    years_heading, series_names = _headings(heading_rows, series_count)
+    rows, stamps = _actuals(rows[len(heading_rows) :])
+    labels = [row.label for row in rows]
+    periods, calendar = _periods(labels, stamps, years_heading)
+
+    oldest_first = sorted(range(len(rows)), key=lambda index: periods[index])
+    while not rows[oldest_first[-1]].has_values:
+        oldest_first.pop()
     component = Component(
-        "", tuple(periods[row] for row in order), tuple(names), np.empty((len(order), len(names)))
+        "",
+        tuple(periods[index] for index in oldest_first),
+        tuple(series_names),
+        np.empty((len(oldest_first), series_count)),
     )
-    labelled = {label: period for (label, _), period in zip(kept, periods, strict=True)}
-    data = RangeData(component, calendar, {}, periods[0] > periods[-1], labelled)
-    _fill(data, [kept[row][1] for row in order])
+    data = RangeData(
+        component,
+        calendar,
+        faults={},
+        is_descending=periods[0] > periods[-1],
+        period_by_label=dict(zip(labels, periods, strict=True)),
+    )
+    _fill(data, [rows[index].cells for index in oldest_first])
     return data
 
 
-def _has_values(rows: list[tuple[Value | None, list[Value | None]]]) -> bool:
-    return any(_is_there(cell) for _, row in rows for cell in row)
+def _headings(heading_rows: list[_Row], series_count: int) -> tuple[str, list[str]]:
+    """The heading of the years, and each series' name: its lowest heading, or else its number."""
+    years_heading = ""
+    names = [str(count) for count in range(1, series_count + 1)]
+    for row in heading_rows:
+        years_heading = f"{years_heading} {text_of(row.label)}".strip()
+        names = [text_of(cell) or name for cell, name in zip(row.cells, names, strict=True)]
+    return years_heading, names
 
 
-def _is_there(cell: Value | None) -> bool:
+def _actuals(rows: list[_Row]) -> tuple[list[_Row], list[Stamp]]:
+    """The rows that hold actuals, and what the label of each says."""
+    _check_for_values(rows)
+    stamps = [_stamp_of(row.label) for row in rows]
+    left_out = why_no_actuals(stamps, [""] * len(stamps))
+    rows = [row for index, row in enumerate(rows) if index not in left_out]
+    stamps = [stamp for index, stamp in enumerate(stamps) if index not in left_out]
+    _check_for_values(rows)
+    return rows, stamps
+
+
+def _check_for_values(rows: list[_Row]) -> None:
+    if not any(row.has_values for row in rows):
+        raise Failure(NA, "There are no values.")
+
+
+def _is_filled(cell: Value | None) -> bool:
+    """True for a number, an error or stray text. False for a blank, or a mark such as n/a."""
     value = number(cell)
-    return value is None or value == value or is_error(cell)
+    return value is None or not math.isnan(value) or is_error(cell)
 
 
-def _is_heading(label: Value | None, row: list[Value | None]) -> bool:
-    cells = [label, *row]
-    return not parse_period(label, is_period_cell=True) and not any(
-        is_number(cell) or is_error(cell) for cell in cells
-    )
-
-
-def _by_period(values: Rows, years: Rows) -> tuple[list[Value | None], Rows]:
-    """A label and a row of values for each period, whichever way the ranges run."""
-    if not values or not years or not values[0] or len(years) > 1 and len(years[0]) != 1:
+def _by_period(values: Rows, years: Rows) -> list[_Row]:
+    """A row for each period, whichever way the ranges run."""
+    is_empty = not values or not years or not values[0]
+    if is_empty or (len(years) > 1 and len(years[0]) != 1):
         raise Failure(VALUE, "years must be one column or one row, with the values beside it.")
     labels = [cell for row in years for cell in row]
-    runs_across = len(years[0]) > 1
-    if len(values) == 1 or len(values[0]) == 1:
-        runs_across = len(labels) > 1 and len(values) == 1
-    rows = [list(row) for row in zip(*values, strict=True)] if runs_across else values
-    count = min(len(labels), len(rows))
-    if any(cell is not None for row in (labels[count:], *rows[count:]) for cell in row):
+    is_one_row = len(values) == 1
+    is_one_column = len(values[0]) == 1
+    if is_one_row or is_one_column:
+        # One series goes by its own shape, whichever way the years run.
+        runs_across = is_one_row and len(labels) > 1
+    else:
+        runs_across = len(years[0]) > 1
+    if runs_across:
+        values = [list(column) for column in zip(*values, strict=True)]
+
+    # One range may be longer than the other, if only by blanks.
+    count = min(len(labels), len(values))
+    unmatched = labels[count:] + [cell for row in values[count:] for cell in row]
+    if any(cell is not None for cell in unmatched):
         raise Failure(
             VALUE,
-            f"values has {len(rows):,} periods and years has {len(labels):,}. "
+            f"values has {len(values):,} periods and years has {len(labels):,}. "
             "Make them the same size.",
         )
-    return labels[:count], rows[:count]
+    return [_Row(label, cells) for label, cells in zip(labels, values, strict=False)]
 
 
 def _stamp_of(label: Value | None) -> Stamp:
     if is_error(label):
         raise Failure(str(label), "One of the years is this error.")
-    found = None if label in vocabulary.SUMMARY_ROW else any_period(label)
-    if found is None:
-        fault = (
-            "A value has no year beside it."
-            if label is None
-            else f"'{text_of(label)}' is not a period."
-        )
-        raise Failure(VALUE, f"{fault} Write it like 2001 or 2019Q3.")
-    return found
+    stamp = None if label in vocabulary.SUMMARY_ROW else any_period(label)
+    if stamp is not None:
+        return stamp
+    remedy = "Write it like 2001 or 2019Q3."
+    if label is None:
+        raise Failure(VALUE, f"A value has no year beside it. {remedy}")
+    raise Failure(VALUE, f"'{text_of(label)}' is not a period. {remedy}")
 
 
 def _periods(
     labels: list[Value | None], stamps: list[Stamp], heading: str
 ) -> tuple[list[int], Calendar]:
-    """A function has no way to warn, so a reading that is in doubt fails if the result
-    hangs on it.
-    """
+    """A function has no way to warn, so a doubtful reading fails if the result hangs on it."""
     if len(stamps) > limits.PERIODS:
         raise Failure(VALUE, f"{len(stamps):,} periods is past the limit of {limits.PERIODS:,}.")
     try:
         periods, calendar, _, doubts = read_periods(stamps, heading)
     except Unreadable as error:
         raise Failure(VALUE, f"'{text_of(labels[error.index])}' {error}.") from None
-    if doubt := next((doubt for doubt in doubts if doubt.changes_the_fits), None):
-        remedy = "Write it like 2019Q3 or Jul 2019, or take in a heading such as Quarter."
-        raise Failure(VALUE, f"'{text_of(labels[doubt.position])}' {doubt.text} {remedy}")
+    for doubt in doubts:
+        if doubt.changes_the_fits:
+            remedy = "Write it like 2019Q3 or Jul 2019, or take in a heading such as Quarter."
+            raise Failure(VALUE, f"'{text_of(labels[doubt.position])}' {doubt.text} {remedy}")
     if len(set(periods)) < len(periods):
-        twice = next(period for period in periods if periods.count(period) > 1)
+        repeated = next(period for period in periods if periods.count(period) > 1)
         raise Failure(
-            VALUE, f"{calendar.label(twice)} is in years twice. Take one component at a time."
+            VALUE, f"{calendar.label(repeated)} is in years twice. Take one component at a time."
         )
     return periods, calendar
 
 
 def _fill(data: RangeData, rows: Rows) -> None:
-    decimals = DecimalMark.among(cell for row in rows for cell in row)
+    """Put each cell's number in the component, or else note its fault."""
+    decimal_mark = DecimalMark.among(cell for row in rows for cell in row)
     for position, row in enumerate(rows):
         for series, cell in enumerate(row):
-            value = None if decimals.is_in_doubt(cell) else decimals.number(cell)
+            value = None if decimal_mark.is_in_doubt(cell) else decimal_mark.number(cell)
             data.component.values[position, series] = math.nan if value is None else value
             if is_error(cell):
-                data.faults[position, series] = Failure(
-                    str(cell), f"{data.cell(position, series)} is this error."
-                )
+                reason = f"{data.cell_name(position, series)} is this error."
+                data.faults[position, series] = Failure(str(cell), reason)
             elif value is None:
-                reason = (
-                    f"{data.cell(position, series)} is '{text_of(cell)}', which is not "
-                    "plainly a number."
-                )
+                name = data.cell_name(position, series)
+                reason = f"{name} is '{text_of(cell)}', which is not plainly a number."
                 data.faults[position, series] = Failure(VALUE, reason)
