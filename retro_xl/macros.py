@@ -5,7 +5,7 @@ Each takes the workbook to act on, which is the calling workbook unless one is g
 
 from retro_xl.addin import installing, xlam
 from retro_xl.addin.buttons import BUTTONS
-from retro_xl.addin.replies import INSTALL_AGAIN, TITLE, Reply, carry_out
+from retro_xl.addin.replies import INSTALL_AGAIN, TITLE, Action, Reply, carry_out
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 
@@ -33,9 +33,7 @@ def study_from_selection(book: xlwings.Book | None = None) -> None:
 
 
 def inspect_data(book: xlwings.Book | None = None) -> None:
-    """Say what is read from the study in ``book``, or else from its selected table, and what is set
-    aside.
-    """
+    """Say what is read and what is set aside, of the study in ``book`` or its selected table."""
     _press("inspect_data", book)
 
 
@@ -55,9 +53,7 @@ def compare_workbooks(book: xlwings.Book | None = None) -> None:
 
 
 def check_installation(book: xlwings.Book | None = None) -> None:
-    """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the
-    self-test workbook.
-    """
+    """Run retro-xl doctor in the Excel that has ``book`` open, and offer the self-test."""
     _press("check_installation", book)
 
 
@@ -70,9 +66,11 @@ def _press(button: str, book: xlwings.Book | None) -> None:
     # is open.
     with book.app.properties(display_alerts=False):
         _warn_of_another_release(book.app)
-        reply = carry_out(BUTTONS[button], book)
-        while action := reply.if_yes if _show(book.app, reply) == "yes" else reply.if_no:
+        action: Action | None = BUTTONS[button]
+        while action:
             reply = carry_out(action, book)
+            answer = _show(book.app, reply)
+            action = reply.if_yes if answer == "yes" else reply.if_no
 
 
 def _warn_of_another_release(app: xlwings.App) -> None:

@@ -97,19 +97,19 @@ End Function
 
 ' xlwings returns one value, one row as a list, or a table.
 Private Function WithErrors(ByVal Result As Variant) As Variant
-    Dim r As Long, c As Long
+    Dim RowIndex As Long, ColumnIndex As Long
     If Not IsArray(Result) Then
         Result = AsError(Result)
     ElseIf IsTable(Result) Then
-        For r = LBound(Result, 1) To UBound(Result, 1)
-            For c = LBound(Result, 2) To UBound(Result, 2)
-                Result(r, c) = AsError(Result(r, c))
-            Next c
-        Next r
+        For RowIndex = LBound(Result, 1) To UBound(Result, 1)
+            For ColumnIndex = LBound(Result, 2) To UBound(Result, 2)
+                Result(RowIndex, ColumnIndex) = AsError(Result(RowIndex, ColumnIndex))
+            Next ColumnIndex
+        Next RowIndex
     Else
-        For c = LBound(Result) To UBound(Result)
-            Result(c) = AsError(Result(c))
-        Next c
+        For ColumnIndex = LBound(Result) To UBound(Result)
+            Result(ColumnIndex) = AsError(Result(ColumnIndex))
+        Next ColumnIndex
     End If
     WithErrors = Result
 End Function

@@ -24,24 +24,25 @@ from retro_xl.study.settings import Settings
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
-_MANUAL = (
+_MANUAL_CALCULATION = (
     "Excel's calculation is manual, so a formula in the data may be out of date. "
     "Press F9 and build again."
 )
 _MOST_LINES_READ = 40
+_MOST_FILINGS_NAMED = 60
 
 
 def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
     show_progress(book.app, f"Reading {book.name}")
     source = live.live_source(book)
-    own_book = own_books.recognise(source.book, Log())
-    if own_book is None or own_book.kind == headings.STUDY:
-        request = Request(source)
-        if request.is_of_many:
-            return _open_overview(book, request, with_pdf)
-        return _open_exhibits(book, request.study(), with_pdf)
-    question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
-    return Reply([question], if_yes=_study_from_filing)
+    recognised = own_books.recognise(source.book, Log())
+    if recognised is not None and recognised.kind != headings.STUDY:
+        question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
+        return Reply([question], if_yes=_study_from_filing)
+    request = Request(source)
+    if request.is_of_many:
+        return _build_many_filings(book, request, with_pdf)
+    return _build_one_filing(book, request.study(), with_pdf)
 
 
 def new_study(book: xlwings.Book) -> Reply:
@@ -52,50 +53,44 @@ def study_from_selection(book: xlwings.Book) -> Reply:
     """A workbook that is saved can be linked to, so the user is asked."""
     source, hints = live.selection_source(book)
     study = load_study(source, hints=hints)
-    copy = partial(_open_study, content=study, name=_study_name(book))
+    name = _study_name(book)
     if source.path is None or study.reading.is_of_own_workbook:
-        return copy(book)
+        return _open_study(book, study, name)
     question = (
-        f"Link the study to {book.name}? With Yes, each build reads the table afresh from "
-        "this workbook. "
+        f"Link the study to {book.name}? "
+        "With Yes, each build reads the table afresh from this workbook. "
         "With No, the study holds a copy of the figures as they are now."
     )
+    linked_study = with_link(study, source, hints)
     return Reply(
-        [question], if_yes=partial(copy, content=with_link(study, source, hints)), if_no=copy
+        [question],
+        if_yes=partial(_open_study, content=linked_study, name=name),
+        if_no=partial(_open_study, content=study, name=name),
     )
 
 
 def inspect_data(book: xlwings.Book) -> Reply:
-    source, hints = live.live_source(book), Hints()
+    source = live.live_source(book)
+    hints = Hints()
     if own_books.recognise(source.book, Log(), look_everywhere=False) is None:
         source, hints = live.selection_source(book)
     request = Request(source, hints=hints)
     if request.is_of_many:
-        filings = request.filings()
-        counts = (
-            f"It has {len(filings.names):,} filings, by {filings.by}: {listed(filings.names, 60)}."
-        )
-        return Reply([counts, *filings.warnings, *str(filings.failure() or "").splitlines()])
+        return _describe_filings(request)
     study = request.study(must_be_long_enough=False)
     lines = [f"{label}: {text}" for label, text in reading_summary.in_full(study)]
-    more = (
-        [f"There are {len(lines) - _MOST_LINES_READ:,} more lines."]
-        if lines[_MOST_LINES_READ:]
-        else []
-    )
-    return Reply(["\n".join(lines[:_MOST_LINES_READ] + more), *study.warnings_and_questions])
+    left_out = len(lines) - _MOST_LINES_READ
+    if left_out > 0:
+        lines = [*lines[:_MOST_LINES_READ], f"There are {left_out:,} more lines."]
+    return Reply(["\n".join(lines), *study.warnings_and_questions])
 
 
 def check_installation(book: xlwings.Book) -> Reply:
     show_progress(book.app, "Checking the installation")
     report = [str(check) for check in doctor.checks()]
     if system.is_mac():
-        return Reply(
-            [
-                *report,
-                "The worksheet functions need Excel for Windows, so there is no self-test here.",
-            ]
-        )
+        note = "The worksheet functions need Excel for Windows, so there is no self-test here."
+        return Reply([*report, note])
     question = "Open a workbook that tries each function against published figures?"
     return Reply([*report, question], if_yes=_open_self_test)
 
@@ -114,60 +109,74 @@ BUTTONS: dict[str, Action] = {
 """By the names that the add-in's VBA and retro_xl.macros know them."""
 
 
-def _open_exhibits(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
-    app, notes, is_spare = book.app, list[str](), live.local_path(book) is None
+def _describe_filings(request: Request) -> Reply:
+    filings = request.filings()
+    names = listed(filings.names, _MOST_FILINGS_NAMED)
+    lines = [f"It has {len(filings.names):,} filings, by {filings.by}: {names}.", *filings.warnings]
+    if failure := filings.failure():
+        lines += str(failure).splitlines()
+    return Reply(lines)
+
+
+def _build_one_filing(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply:
+    """Build the exhibits beside the study, and open them."""
+    app = book.app
+    is_in_spare_folder = live.local_path(book) is None
     wanted = placing.folder_for(book) / workbooks.exhibits_name(book.name)
     # An earlier result is closed only once the new one is complete.
     with draft_folder() as folder:
         draft = Path(folder, wanted.name)
-        built = workbooks.build_exhibits(
-            study, workbooks.Output(draft), progress=partial(show_progress, app)
-        )
-        path = placing.first_free(
-            wanted, partial(placing.put_result, app, draft, is_spare=is_spare), notes
-        )
+        progress = partial(show_progress, app)
+        built = workbooks.build_exhibits(study, workbooks.Output(draft), progress=progress)
+        put_draft = partial(placing.put_result, app, draft, is_in_spare_folder=is_in_spare_folder)
+        notes: list[str] = []
+        path = placing.write_to_first_free(wanted, put_draft, notes)
     show_progress(app, f"Opening {path.name}")
     result = app.books.open(str(path))
-    if is_spare:
+    if is_in_spare_folder:
         notes.append(
             f"The study has no folder on this computer, so the exhibits are in {path.parent}."
         )
     if app.calculation == "manual":
-        notes.append(_MANUAL)
+        notes.append(_MANUAL_CALCULATION)
     if with_pdf:
         show_progress(app, "Printing the PDF")
-        notes += _print(result, path, built.bookmarks)
+        notes += _print_pdf(result, path, built.bookmarks)
     else:
         notes += workbooks.earlier_pdf_beside(path)
     return Reply([*notes, *study.warnings, *built.warnings])
 
 
-def _open_overview(book: xlwings.Book, request: Request, with_pdf: bool) -> Reply:
-    """Build every filing into a folder beside the study.
+def _build_many_filings(book: xlwings.Book, request: Request, with_pdf: bool) -> Reply:
+    """Build every filing into a folder beside the study, and open the overview.
 
     One that is open in Excel is refreshed only if unedited.
     """
-    app, folder = (
-        book.app,
-        (placing.folder_for(book) / workbooks.exhibits_name(book.name)).with_suffix(""),
-    )
+    app = book.app
+    exhibits_file = placing.folder_for(book) / workbooks.exhibits_name(book.name)
+    folder = exhibits_file.with_suffix("")
     if live.local_path(book) is None:
         folder = placing.unused_name(app, folder)
 
-    def job(study: Study, output: workbooks.Output) -> workbooks.Built:
+    def build_filing(study: Study, output: workbooks.Output) -> workbooks.Built:
         placing.close_if_unedited(app, output.path, headings.EXHIBITS)
-        return (workbooks.build_with_pdf if with_pdf else workbooks.build_exhibits)(study, output)
+        if with_pdf:
+            return workbooks.build_with_pdf(study, output)
+        return workbooks.build_exhibits(study, output)
 
     def progress(done: int, count: int, name: str) -> None:
         show_progress(app, f"Building {name}, {done + 1} of {count}")
 
     filings = request.filings()
     placing.close_if_unedited(app, folder / f"{OVERVIEW}.xlsx", OVERVIEW)
-    built = many_filings.build_many(filings, workbooks.Output(folder), job, progress)
-    of_opening = _show_overview(app, built.overview)
-    failed = str(built.failure).splitlines()[-1:] if built.failure else []
-    notes = [_MANUAL] if app.calculation == "manual" else []
-    return Reply([built.summary, *failed, *of_opening, *notes, *filings.warnings, *built.set_aside])
+    built = many_filings.build_many(filings, workbooks.Output(folder), build_filing, progress)
+    lines = [built.summary]
+    if built.failure:
+        lines += str(built.failure).splitlines()[-1:]
+    lines += _show_overview(app, built.overview)
+    if app.calculation == "manual":
+        lines.append(_MANUAL_CALCULATION)
+    return Reply([*lines, *filings.warnings, *built.set_aside])
 
 
 def _show_overview(app: xlwings.App, path: Path) -> list[str]:
@@ -181,7 +190,7 @@ def _show_overview(app: xlwings.App, path: Path) -> list[str]:
     return ["The overview lists what needs a look.", *closed]
 
 
-def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[str]:
+def _print_pdf(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[str]:
     """Print the open result to a PDF beside it, and return what to tell the user."""
 
     def write(target: Path) -> None:
@@ -189,28 +198,25 @@ def _print(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> list[
 
     notes: list[str] = []
     try:
-        target = placing.first_free(path.with_suffix(".pdf"), write, notes)
+        target = placing.write_to_first_free(path.with_suffix(".pdf"), write, notes)
     except RetroError as error:
         return [*notes, str(error)]
     return [*notes, f"The PDF is {target}."]
 
 
 def _study_from_filing(book: xlwings.Book) -> Reply:
-    return _open_study(
-        book, load_study(live.live_source(book), starts_a_study=True), _study_name(book)
-    )
+    study = load_study(live.live_source(book), starts_a_study=True)
+    return _open_study(book, study, _study_name(book))
 
 
 def _open_study(book: xlwings.Book, content: Study | Settings, name: str) -> Reply:
-    path = placing.unused_name(book.app, placing.folder_for(book) / name)
+    path = placing.unused_name_beside(book, name)
     workbooks.write_study(content, workbooks.Output(path))
     book.app.books.open(str(path))
-    return Reply(
-        [
-            f"The new study is {path}.",
-            *(content.warnings_and_questions if isinstance(content, Study) else ()),
-        ]
-    )
+    lines = [f"The new study is {path}."]
+    if isinstance(content, Study):
+        lines += content.warnings_and_questions
+    return Reply(lines)
 
 
 def _open_self_test(book: xlwings.Book) -> Reply:

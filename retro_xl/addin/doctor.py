@@ -8,10 +8,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from retro_xl.addin import CLEAN_START, SERVE, installing
+from retro_xl.addin import CLEAN_START, SERVE, installing, xlam
 from retro_xl.spreadsheet.excel import com_client, system
 
 XLWINGS_SERIES = "0.37."
+_SECONDS_TO_START = 120
 _REINSTALL = "Install retro-xl into this Python again with pip, then run retro-xl install."
 
 
@@ -22,29 +23,30 @@ class Check(NamedTuple):
     """Only a check that fails has one."""
 
     def __str__(self) -> str:
-        return (
-            f"{'FAIL' if self.remedy else 'ok':4}  {self.subject}: {self.finding} {self.remedy}"
-        ).rstrip()
+        verdict = "FAIL" if self.remedy else "ok"
+        return f"{verdict:4}  {self.subject}: {self.finding} {self.remedy}".rstrip()
 
 
 def checks() -> list[Check]:
     """The later checks are left out where an earlier failure would only make them fail too."""
-    found = [*_store_apps(), _xlwings(), _interpreter()]
-    if any(check.remedy for check in found):
-        return found
-    found.append(_engine())
+    results = [*_store_apps(), _xlwings(), _interpreter()]
+    if any(check.remedy for check in results):
+        return results
+    results.append(_engine())
     if system.is_windows():
-        found += [_dll(Path(sys.executable)), _server()]
-    return [*found, _add_in()]
+        results.append(_dll(Path(sys.executable)))
+        results.append(_server())
+    results.append(_add_in())
+    return results
 
 
 def _store_apps() -> list[Check]:
-    found = []
+    failures = []
     if installing.has_store_python():
-        found.append(Check("Microsoft Store", installing.PYTHON_FAULT, installing.PYTHON_REMEDY))
+        failures.append(Check("Microsoft Store", installing.PYTHON_FAULT, installing.PYTHON_REMEDY))
     if installing.has_store_excel():
-        found.append(Check("Microsoft Store", installing.EXCEL_FAULT, installing.EXCEL_REMEDY))
-    return found
+        failures.append(Check("Microsoft Store", installing.EXCEL_FAULT, installing.EXCEL_REMEDY))
+    return failures
 
 
 def _xlwings() -> Check:
@@ -63,46 +65,45 @@ def _engine() -> Check:
     """All else works without it, so its absence is no failure."""
     from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 
-    cost = (
-        "So Hand over freezes every call, and Audit leaves a hand-made workbook's "
-        "formulas unchecked."
+    if IS_INSTALLED:
+        return Check("Formulas", "ironcalc is there to work them out.")
+    consequence = (
+        "So Hand over freezes every call, "
+        "and Audit leaves a hand-made workbook's formulas unchecked."
     )
-    return Check(
-        "Formulas",
-        "ironcalc is there to work them out." if IS_INSTALLED else f"{NOT_INSTALLED} {cost}",
-    )
+    return Check("Formulas", f"{NOT_INSTALLED} {consequence}")
 
 
 def _interpreter() -> Check:
-    """Started afresh as Excel starts it."""
-    command = [sys.executable, "-c", f"{CLEAN_START}; import retro_xl.udfs, retro_xl.macros"]
+    """Start Python afresh, as Excel starts it."""
+    python = sys.executable
+    command = [python, "-c", f"{CLEAN_START}; import retro_xl.udfs, retro_xl.macros"]
     try:
         run = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=120, check=False
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=_SECONDS_TO_START,
+            check=False,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
-        return Check(
-            "Python",
-            f"{sys.executable} does not start: {error}.",
-            "Ask for it to be allowed to run.",
-        )
+        remedy = "Ask for it to be allowed to run."
+        return Check("Python", f"{python} does not start: {error}.", remedy)
     if run.returncode:
-        cause = run.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        return Check("Python", f"{sys.executable} cannot load the functions: {cause}.", _REINSTALL)
-    return Check(
-        "Python", f"{sys.executable}, version {sys.version.split()[0]}, loads the functions."
-    )
+        last_line = run.stderr.decode(errors="replace").strip().split("\n")[-1]
+        return Check("Python", f"{python} cannot load the functions: {last_line}.", _REINSTALL)
+    version = sys.version.split()[0]
+    return Check("Python", f"{python}, version {version}, loads the functions.")
 
 
 def _server() -> Check:
-    """Start the server with the add-in's own command, and have it carry the line 1, 2, 3 three
-    years on.
-    """
+    """Start the server as the add-in does, and have it carry the line 1, 2, 3 three years on."""
     remedy = (
         "Ask for Python to be allowed to run as a COM server. "
         "If it is, install retro-xl again with pip."
     )
-    values, years = ((1.0,), (2.0,), (3.0,)), ((2001.0,), (2002.0,), (2003.0,))
+    values = ((1.0,), (2.0,), (3.0,))
+    years = ((2001.0,), (2002.0,), (2003.0,))
     command = [sys.executable, "-B", "-c", SERVE]
     try:
         answer = com_client.call_new_server(
@@ -116,34 +117,27 @@ def _server() -> Check:
 
 
 def _dll(interpreter: Path) -> Check:
-    """xlwings looks beside the interpreter and one folder up, by a path in the system's
-    code page.
-    """
+    """xlwings looks beside Python and one folder up, by a path in the system's code page."""
+    subject = "xlwings's DLL"
     version = metadata.version("xlwings")
-    names = [f"xlwings{bits}-{version}.dll" for bits in (32, 64)]
-    if lost := [
-        name
-        for name in names
-        if not any((folder / name).is_file() for folder in interpreter.parents[:2])
-    ]:
-        remedy = (
-            "Install retro-xl in a virtual environment, not with pip's --user, then run "
-            "retro-xl install."
-        )
-        return Check(
-            "xlwings's DLL",
-            f"{lost[-1]} is not in {interpreter.parent} or the folder above it.",
-            remedy,
-        )
+    folders = interpreter.parents[:2]
+    names = [f"xlwings{bits}-{version}.dll" for bits in (64, 32)]
+    for name in names:
+        if not any((folder / name).is_file() for folder in folders):
+            finding = f"{name} is not in {interpreter.parent} or the folder above it."
+            remedy = (
+                "Install retro-xl in a virtual environment, not with pip's --user, "
+                "then run retro-xl install."
+            )
+            return Check(subject, finding, remedy)
     if not _is_in_code_page(str(interpreter)):
+        finding = "Its path has letters that are not in this system's code page."
         remedy = (
-            "Install retro-xl in a folder whose path is in plain letters, then run "
-            "retro-xl install."
+            "Install retro-xl in a folder whose path is in plain letters, "
+            "then run retro-xl install."
         )
-        return Check(
-            "xlwings's DLL", "Its path has letters that are not in this system's code page.", remedy
-        )
-    return Check("xlwings's DLL", f"{names[-1]} is there.")
+        return Check(subject, finding, remedy)
+    return Check(subject, f"{names[0]} is there.")
 
 
 def _is_in_code_page(text: str) -> bool:
@@ -155,9 +149,8 @@ def _is_in_code_page(text: str) -> bool:
 
 
 def _add_in() -> Check:
-    from retro_xl.addin import installing, xlam
-
-    path, remedy = installing.installed_path(), "Close Excel and run retro-xl install."
+    path = installing.installed_path()
+    remedy = "Close Excel and run retro-xl install."
     if path is None:
         return Check(
             "Add-in",

@@ -1,5 +1,4 @@
-"""Puts the add-in in the user's own start-up folder, from which Excel loads it with no rights or
-prompts.
+"""Puts the add-in in the user's start-up folder, where Excel loads it with no rights or prompts.
 
 The add-in works with neither a Python nor an Excel from the Microsoft Store. Windows gives a Store
 app a private copy of the user's settings folder and of the registry. So Excel never sees an add-in
@@ -18,15 +17,16 @@ from retro_xl.spreadsheet.saving import Destination, Occupied, check_output, rep
 
 PYTHON_FAULT = "This Python is from the Microsoft Store, and the add-in will not work with it."
 PYTHON_REMEDY = (
-    "Install Python from python.org, make a new virtual environment with it, and install "
-    "retro-xl in that."
+    "Install Python from python.org, make a new virtual environment with it, "
+    "and install retro-xl in that."
 )
 EXCEL_FAULT = "Excel is from the Microsoft Store, and the add-in will not work in it."
 EXCEL_REMEDY = (
-    "Uninstall that Office, and install the Click-to-Run one from office.com, which the same "
-    "licence covers."
+    "Uninstall that Office, and install the Click-to-Run one from office.com, "
+    "which the same licence covers."
 )
 
+_IN_USE = "Excel has the add-in open. Close Excel, and run this again."
 _EXCEL_PATH_KEY = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
 _EXCEL_PACKAGES = (
     "Microsoft.Office.Desktop_8wekyb3d8bbwe",
@@ -36,7 +36,9 @@ _EXCEL_PACKAGES = (
 
 def has_store_python() -> bool:
     """A virtual environment counts as the Python that it was made from."""
-    return system.is_windows() and any(map(_is_in_store, (sys.executable, sys.base_prefix)))
+    if not system.is_windows():
+        return False
+    return _is_in_store(sys.executable) or _is_in_store(sys.base_prefix)
 
 
 def has_store_excel() -> bool:
@@ -52,15 +54,13 @@ def has_store_excel() -> bool:
     ]
     if any(programs):
         return all(_is_in_store(program) for program in programs if program)
-    packages = Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local", "Packages")
+    local_data = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
+    packages = Path(local_data, "Packages")
     return any((packages / name).is_dir() for name in _EXCEL_PACKAGES)
 
 
 def _is_in_store(path: str) -> bool:
     return "windowsapps" in PureWindowsPath(path.lower()).parts
-
-
-_IN_USE = "Excel has the add-in open. Close Excel, and run this again."
 
 
 def installed_path() -> Path | None:
@@ -69,25 +69,19 @@ def installed_path() -> Path | None:
         roaming = os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming"
         return Path(roaming, "Microsoft", "Excel", "XLSTART", xlam.NAME)
     if system.is_mac():
-        return (
-            system.mac_office_folder()
-            / "User Content.localized"
-            / "Startup.localized"
-            / "Excel"
-            / xlam.NAME
-        )
+        user_content = system.mac_office_folder() / "User Content.localized"
+        return user_content / "Startup.localized" / "Excel" / xlam.NAME
     return None
 
 
 def mac_script() -> Path:
     """The script by which Excel for Mac starts Python."""
-    return Path.home() / (
-        f"Library/Application Scripts/com.microsoft.Excel/xlwings-{xlwings.__version__}.applescript"
-    )
+    folder = Path.home() / "Library/Application Scripts/com.microsoft.Excel"
+    return folder / f"xlwings-{xlwings.__version__}.applescript"
 
 
 def install(folder: Path | None = None, force: bool = False) -> Path:
-    """In a ``folder`` it is only built."""
+    """Build the add-in and put it where Excel loads it. Given a ``folder``, only build it there."""
     path = folder / xlam.NAME if folder else installed_path()
     if path is None:
         raise RetroError(
@@ -97,29 +91,39 @@ def install(folder: Path | None = None, force: bool = False) -> Path:
         raise RetroError(f"{PYTHON_FAULT} {PYTHON_REMEDY}", Place(sys.executable))
     if has_store_excel() and not folder and not force:
         doubt = (
-            "If File > Account > About Excel does not say Microsoft Store, run this "
-            "again with --force."
+            "If File > Account > About Excel does not say Microsoft Store, "
+            "run this again with --force."
         )
         raise RetroError(f"{EXCEL_FAULT} {EXCEL_REMEDY} {doubt}")
+    _write_add_in(path, force)
+    if system.is_mac() and not folder:
+        _write_mac_script()
+    return path
+
+
+def _write_add_in(path: Path, force: bool) -> None:
     data = xlam.build_xlam(sys.executable)
     path.parent.mkdir(parents=True, exist_ok=True)
-    if not path.is_file() or path.read_bytes() != data:
-        destination = check_output(
-            path,
-            (),
-            force,
-            lambda old: "" if xlam.is_ours(old) else "retro-xl did not write this file.",
-        )
-        try:
-            with replacing(destination) as file:
-                file.write(data)
-        except Occupied:
-            raise RetroError(_IN_USE, Place(str(path))) from None
-    if system.is_mac() and not folder:
-        mac_script().parent.mkdir(parents=True, exist_ok=True)
-        with replacing(Destination.as_it_is(mac_script())) as file:
-            file.write(Path(xlwings.__file__).with_name(mac_script().name).read_bytes())
-    return path
+    if path.is_file() and path.read_bytes() == data:
+        return
+    destination = check_output(path, (), force, _objection_to_replacing)
+    try:
+        with replacing(destination) as file:
+            file.write(data)
+    except Occupied:
+        raise RetroError(_IN_USE, Place(str(path))) from None
+
+
+def _objection_to_replacing(path: Path) -> str:
+    return "" if xlam.is_ours(path) else "retro-xl did not write this file."
+
+
+def _write_mac_script() -> None:
+    script = mac_script()
+    original = Path(xlwings.__file__).with_name(script.name)
+    script.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(Destination.as_it_is(script)) as file:
+        file.write(original.read_bytes())
 
 
 def uninstall() -> Path | None:

@@ -1,9 +1,7 @@
-"""Reads an open workbook as it stands, unsaved edits included, into the grids that a file would
-give.
-"""
+"""Reads an open workbook as it stands, unsaved edits included, into the same grids as a file."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -21,17 +19,16 @@ from retro_xl.spreadsheet.read.grid import Area, Book, CellDetail, Grid, area_te
 from retro_xl.spreadsheet.read.opening import open_book
 from retro_xl.spreadsheet.saving import draft_folder, is_same_file
 
-_READ_WHOLE = 100_000
-"""Cells. A larger range may be mostly formatting, so it is first cut down to what is filled."""
+_MOST_CELLS_READ_WHOLE = 100_000
+"""A larger range may be mostly formatting, so it is first cut down to what is filled."""
 _MOST_HEADING_ROWS = 30
 """Each merged heading costs a question to Excel."""
 _VERY_HIDDEN = 2
+"""Excel's xlSheetVeryHidden."""
 
 
 def local_path(book: xlwings.Book) -> Path | None:
-    """None for a book never saved, and for one on OneDrive or SharePoint with no synced copy to be
-    found.
-    """
+    """None for a book never saved, or on OneDrive or SharePoint with no synced copy to be found."""
     try:
         path = Path(book.fullname)
     except Exception:  # Looking for the synced copy, xlwings fails in several ways.
@@ -44,7 +41,7 @@ def live_source(book: xlwings.Book) -> Source:
 
     If it is a study that links to another open workbook, that is read live too.
     """
-    return Source(live_book(book), local_path(book), find_open=partial(_open_book, book.app))
+    return Source(live_book(book), local_path(book), find_open=partial(_find_open, book.app))
 
 
 def selection_source(book: xlwings.Book) -> tuple[Source, Hints]:
@@ -57,30 +54,39 @@ def selection_source(book: xlwings.Book) -> tuple[Source, Hints]:
         raise RetroError(
             "Select one block of cells: the table of actuals, with its headings and years."
         )
-    (height, width), top, left = cells.shape, cells.row, cells.column
-    area = (
-        "" if height == width == 1 else area_text((top, left, top + height - 1, left + width - 1))
-    )
-    name = cells.sheet.name
+    area = _area_of(cells)
+    top, left, bottom, right = area
+    is_one_cell = top == bottom and left == right
+    sheet = cells.sheet.name
+    hints = Hints(sheet=sheet, range="" if is_one_cell else area_text(area))
     # Only this sheet is offered, so that no other can stop the reading.
-    whole = replace(live_book(book), sheets=[name])
-    return Source(whole, local_path(book)), Hints(sheet=name, range=area)
+    one_sheet = replace(live_book(book), sheets=[sheet])
+    return Source(one_sheet, local_path(book)), hints
 
 
-def _open_book(app: xlwings.App, path: Path) -> Book | None:
-    """An open workbook of the same name will do if the file is not to be found, as with one that is
-    on SharePoint.
+def _area_of(cells: xlwings.Range) -> Area:
+    height, width = cells.shape
+    top = cells.row
+    left = cells.column
+    return top, left, top + height - 1, left + width - 1
+
+
+def _find_open(app: xlwings.App, path: Path) -> Book | None:
+    """The file as it is open in Excel, if it is.
+
+    A workbook of the same name will do if the file is not to be found, as on SharePoint.
     """
     for book in app.books:
-        if book.name.casefold() == path.name.casefold() and (
-            is_same_file(local_path(book), path) or not path.exists()
-        ):
+        if book.name.casefold() != path.name.casefold():
+            continue
+        if is_same_file(local_path(book), path) or not path.exists():
             return live_book(book)
     return None
 
 
 def live_book(book: xlwings.Book) -> Book:
-    name, sheets = book.name, {sheet.name: sheet for sheet in book.sheets}
+    name = book.name
+    sheets = {sheet.name: sheet for sheet in book.sheets}
     hidden = {
         title
         for title, sheet in sheets.items()
@@ -93,8 +99,9 @@ def live_book(book: xlwings.Book) -> Book:
     def load_part(title: str, area: Area) -> Grid:
         top, left, bottom, right = area
         last_used = sheets[title].used_range.last_cell
-        corner = max(top, min(bottom, last_used.row)), max(left, min(right, last_used.column))
-        return live_grid(name, sheets[title].range((top, left), corner))
+        bottom = max(top, min(bottom, last_used.row))
+        right = max(left, min(right, last_used.column))
+        return live_grid(name, sheets[title].range((top, left), (bottom, right)))
 
     def names() -> Mapping[str, str]:
         """They are read from a copy, or on a Mac from the file as it was last saved."""
@@ -103,58 +110,62 @@ def live_book(book: xlwings.Book) -> Book:
 
     def detail_of(place: Place) -> CellDetail:
         cell = sheets[place.sheet].range((place.row, place.column))
-        return CellDetail(str(cell.formula).startswith("="), "%" in str(cell.number_format))
+        is_formula = str(cell.formula).startswith("=")
+        is_percentage = "%" in str(cell.number_format)
+        return CellDetail(is_formula, is_percentage)
 
     return Book(name, list(sheets), cache(load), hidden, load_part, cache(names), detail_of)
 
 
 def live_grid(file: str, cells: xlwings.Range) -> Grid:
-    sheet, cells = cells.sheet, _filled(cells)
+    sheet = cells.sheet
+    cells = _filled_part(cells)
     height, width = cells.shape
-    limits.check(
-        height * width,
-        10 * limits.SHEET_CELLS,
-        "cells",
-        "Select only the table.",
-        Place(file, sheet.name),
-    )
+    place = Place(file, sheet.name)
+    limits.check(height * width, 10 * limits.SHEET_CELLS, "cells", "Select only the table.", place)
     grid = grid_of(file, sheet.name, range_values(cells), cells.row, cells.column)
     grid.counts_days_from_1904 = counts_days_from_1904(sheet.book)
-    of_text = [
-        (row, in_row)
-        for row, in_row in grid.rows.items()
-        if float not in map(type, in_row.values()) and len(in_row) > 1
-    ]
-    for row, texts in of_text[:_MOST_HEADING_ROWS]:
-        for column in (
-            c for c, value in texts.items() if isinstance(value, str) and c + 1 not in texts
-        ):
-            area = sheet.range((row, column)).merge_area
-            grid.merges.append(
-                (
-                    area.row,
-                    area.column,
-                    area.row + area.shape[0] - 1,
-                    area.column + area.shape[1] - 1,
-                )
-            )
+    for row, column in _headings_that_may_be_merged(grid):
+        grid.merges.append(_area_of(sheet.range((row, column)).merge_area))
     return grid
 
 
-def _filled(cells: xlwings.Range) -> xlwings.Range:
-    """Counting is used because Excel's Find and End pass over filtered rows."""
+def _headings_that_may_be_merged(grid: Grid) -> Iterator[tuple[int, int]]:
+    """The row and column of each text with a blank to its right, in a row that has no number."""
+    heading_rows = [
+        row
+        for row, cells in grid.rows.items()
+        if float not in map(type, cells.values()) and len(cells) > 1
+    ]
+    for row in heading_rows[:_MOST_HEADING_ROWS]:
+        cells = grid.rows[row]
+        for column, value in cells.items():
+            if isinstance(value, str) and column + 1 not in cells:
+                yield row, column
+
+
+def _filled_part(cells: xlwings.Range) -> xlwings.Range:
+    """A large range, less the empty rows and columns at its end.
+
+    Counting is used because Excel's Find and End pass over filtered rows.
+    """
     height, width = cells.shape
-    if height * width <= _READ_WHOLE or system.is_mac():
+    if height * width <= _MOST_CELLS_READ_WHOLE or system.is_mac():
         return cells
-    count = cells.sheet.book.app.api.WorksheetFunction.CountA
-    total = count(cells.api)
-    height = 1 + bisect_left(
-        range(1, height), True, key=lambda rows: count(cells.resize(rows, width).api) == total
-    )
-    width = 1 + bisect_left(
-        range(1, width), True, key=lambda columns: count(cells.resize(height, columns).api) == total
-    )
+    count_filled = cells.sheet.book.app.api.WorksheetFunction.CountA
+    total = count_filled(cells.api)
+
+    def holds_everything(rows: int, columns: int) -> bool:
+        return bool(count_filled(cells.resize(rows, columns).api) == total)
+
+    height = _fewest(height, lambda rows: holds_everything(rows, width))
+    width = _fewest(width, lambda columns: holds_everything(height, columns))
     return cells.resize(height, width)
+
+
+def _fewest(most: int, is_enough: Callable[[int], bool]) -> int:
+    """The least count from 1 to ``most`` that is enough, found by halving."""
+    return 1 + bisect_left(range(1, most), True, key=is_enough)
 
 
 def url_of(book: xlwings.Book) -> str:
@@ -178,6 +189,8 @@ def as_a_file(book: xlwings.Book) -> Iterator[tuple[Path, list[str]]]:
         yield path, [f"This is of {book.name} as it was last saved."]
         return
     with draft_folder() as folder:
-        copy = folder / (book.name if Path(book.name).suffix else f"{book.name}.xlsx")
+        # A workbook that was never saved has a name such as Book1.
+        name = book.name if Path(book.name).suffix else f"{book.name}.xlsx"
+        copy = folder / name
         book.api.SaveCopyAs(str(copy))
         yield copy, []

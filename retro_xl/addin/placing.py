@@ -19,7 +19,8 @@ _MOST_NAMES = 200
 def spare_folder() -> Path:
     """For the results of a book that has no folder of its own on this computer."""
     documents = Path.home() / "Documents"
-    folder = (documents if documents.is_dir() else Path.home()) / "retro-xl"
+    parent = documents if documents.is_dir() else Path.home()
+    folder = parent / "retro-xl"
     folder.mkdir(exist_ok=True)
     return folder
 
@@ -31,8 +32,10 @@ def folder_for(book: xlwings.Book) -> Path:
 
 
 def names_like(path: Path) -> Iterator[Path]:
+    """Such as study.xlsx, study (2).xlsx, study (3).xlsx. When they run out, that is an error."""
     yield path
-    yield from (path.with_stem(f"{path.stem} ({count})") for count in range(2, _MOST_NAMES))
+    for count in range(2, _MOST_NAMES):
+        yield path.with_stem(f"{path.stem} ({count})")
     raise RetroError(
         f"{_MOST_NAMES} names like this are taken. Move the older files away.", Place(str(path))
     )
@@ -42,33 +45,42 @@ def unused_name(app: xlwings.App, path: Path) -> Path:
     return next(
         candidate
         for candidate in names_like(path)
-        if not candidate.exists() and not _open_book(app, candidate)
+        if not candidate.exists() and not _open_namesake(app, candidate)
     )
 
 
-def first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> Path:
-    """``write`` raises Occupied where a file must be kept. The first such file is noted."""
+def unused_name_beside(book: xlwings.Book, name: str) -> Path:
+    return unused_name(book.app, folder_for(book) / name)
+
+
+def write_to_first_free(path: Path, write: Callable[[Path], None], notes: list[str]) -> Path:
+    """Write to the first name like ``path`` that will do, and return it.
+
+    ``write`` raises Occupied where a file must be kept. The first such file goes in the ``notes``.
+    """
     kept: list[str] = []
     for candidate in names_like(path):
         try:
             write(candidate)
+            break
         except Occupied as occupied:
             kept.append(f"{candidate.name} is kept as it is. {occupied.reason}")
-        else:
-            break
-    notes += [f"{kept[0]} The new one is {candidate.name}."] if kept else []
+    if kept:
+        notes.append(f"{kept[0]} The new one is {candidate.name}.")
     return candidate
 
 
-def put_result(app: xlwings.App, draft: Path, path: Path, is_spare: bool) -> None:
-    """In the spare folder a file of this name may be another study's, so only one that is open is
+def put_result(app: xlwings.App, draft: Path, path: Path, is_in_spare_folder: bool) -> None:
+    """Copy the drafted exhibits to ``path``, or raise Occupied if what is there must be kept.
+
+    In the spare folder a file of this name may be another study's, so only one that is open is
     refreshed.
     """
-    book = _open_book(app, path)
+    book = _open_namesake(app, path)
     # xlwings opens a file on a mapped drive by its network path, so one file may have two paths.
     if book and not is_same_file(live.local_path(book), path):
         raise Occupied("Another workbook of this name is open.", Place(str(path)))
-    if is_spare and path.exists() and not book:
+    if is_in_spare_folder and path.exists() and not book:
         raise Occupied("It may be of another study.", Place(str(path)))
     destination = workbooks.Output(path).check(headings.EXHIBITS)
     if book:
@@ -85,19 +97,18 @@ def close_if_unedited(app: xlwings.App, path: Path, kind: str) -> None:
 
     Occupied is raised if it has been edited.
     """
-    book = _open_book(app, path)
+    book = _open_namesake(app, path)
     if book and is_same_file(live.local_path(book), path):
         _check_unedited(book, path, kind)
         book.close()
 
 
 def make_room_for(app: xlwings.App, path: Path, kind: str) -> list[str]:
-    """Close another result of this name, so that Excel can open this one, and return what to tell
-    the user.
+    """Close another result of this name so that this one can open, and return what to say of it.
 
     Occupied is raised if that workbook is not one of ours as we wrote it.
     """
-    book = _open_book(app, path)
+    book = _open_namesake(app, path)
     if book is None:
         return []
     other = live.local_path(book)
@@ -110,9 +121,12 @@ def make_room_for(app: xlwings.App, path: Path, kind: str) -> list[str]:
     return [f"{other} was closed, since Excel holds only one workbook of a name."]
 
 
-def _open_book(app: xlwings.App, path: Path) -> xlwings.Book | None:
-    """Excel opens only one book of a name, whatever their folders."""
-    return next((book for book in app.books if book.name.casefold() == path.name.casefold()), None)
+def _open_namesake(app: xlwings.App, path: Path) -> xlwings.Book | None:
+    """The open book of this file's name. Excel opens only one of a name, whatever their folders."""
+    for book in app.books:
+        if book.name.casefold() == path.name.casefold():
+            return book
+    return None
 
 
 def _check_unedited(book: xlwings.Book, path: Path, kind: str) -> None:
@@ -125,7 +139,8 @@ def _check_unedited(book: xlwings.Book, path: Path, kind: str) -> None:
                 book.save()
                 saved = path
             else:
-                book.api.SaveCopyAs(str(copy := Path(folder, path.name)))
+                copy = Path(folder, path.name)
+                book.api.SaveCopyAs(str(copy))
                 saved = copy
         if saved is None or not saved.exists():
             raise Occupied("It could not be checked for edits.", Place(str(path)))

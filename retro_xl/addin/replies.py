@@ -16,10 +16,10 @@ INSTALL_AGAIN = (
     "retro-xl install again. If you have retro-xl from the zip, double-click Install instead."
 )
 _MOST_LINES = 10
-_FLAGS = (
+_ABOUT_FLAGS = (
     "A word that starts with -- is a flag of the retro-xl command. "
-    "In Excel, select just the table and press "
-    "Study from selection; the study's Settings sheet then has the rest."
+    "In Excel, select just the table and press Study from selection; "
+    "the study's Settings sheet then has the rest."
 )
 _TRY_AGAIN = (
     "Close any dialog, finish editing the cell, and try again. "
@@ -41,23 +41,31 @@ class Reply:
 
     @property
     def text(self) -> str:
+        """A long reply is cut short, unless that would cut off its question."""
         lines = list(self.lines)
-        if len(lines) > _MOST_LINES and not self.if_yes:
-            lines[_MOST_LINES:] = [f"There are {len(lines) - _MOST_LINES:,} more."]
+        left_out = len(lines) - _MOST_LINES
+        if left_out > 0 and not self.if_yes:
+            lines = [*lines[:_MOST_LINES], f"There are {left_out:,} more."]
         return "\n\n".join(lines)
 
     def pages(self, longest: int) -> Iterator[str]:
-        """The text in pieces of at most so many characters, parted between paragraphs where that
-        can be.
-        """
+        """The text in pieces of at most so many characters."""
         text = self.text
         while len(text) > longest:
-            breaks = (text.rfind(gap, 1, longest) for gap in ("\n\n", " "))
-            end = next((position for position in breaks if position > 0), longest)
+            end = _end_of_page(text, longest)
             yield text[:end]
             text = text[end:].lstrip()
         if text:
             yield text
+
+
+def _end_of_page(text: str, longest: int) -> int:
+    """Between paragraphs where that can be, and else between words."""
+    for gap in ("\n\n", " "):
+        position = text.rfind(gap, 1, longest)
+        if position > 0:
+            return position
+    return longest
 
 
 def show_progress(app: xlwings.App, step: str) -> None:
@@ -65,17 +73,16 @@ def show_progress(app: xlwings.App, step: str) -> None:
 
 
 def carry_out(action: Action, book: xlwings.Book) -> Reply:
-    """Do a button's work. Whatever goes wrong becomes the reply, and the cell at fault
-    is selected.
-    """
+    """Do a button's work. What goes wrong becomes the reply, and the cell at fault is selected."""
     app = book.app
     try:
         return action(book)
     except RetroError as error:
         _select_fault(book, error)
-        return Reply(
-            [*str(error).splitlines(), *([_FLAGS] if " --" in str(error) else [])], is_failure=True
-        )
+        lines = str(error).splitlines()
+        if " --" in str(error):
+            lines.append(_ABOUT_FLAGS)
+        return Reply(lines, is_failure=True)
     except Exception as error:  # COM and AppleScript have no error class in common.
         return Reply([f"This could not be done: {error}", _TRY_AGAIN], is_failure=True)
     finally:
@@ -83,14 +90,13 @@ def carry_out(action: Action, book: xlwings.Book) -> Reply:
 
 
 def _select_fault(book: xlwings.Book, error: RetroError) -> None:
+    """Select the first cell of this workbook that the error names."""
     # A hidden or protected sheet may refuse. The message names the cell anyway.
     with suppress(Exception):
-        places = (
-            problem.place
-            for problem in error.problems
-            if problem.place and problem.place.file == book.name
-        )
-        if place := next((place for place in places if place.sheet), None):
-            sheet = book.sheets[place.sheet]
-            sheet.activate()
-            sheet.range((place.row or 1, place.column or 1)).select()
+        for problem in error.problems:
+            place = problem.place
+            if place and place.file == book.name and place.sheet:
+                sheet = book.sheets[place.sheet]
+                sheet.activate()
+                sheet.range((place.row or 1, place.column or 1)).select()
+                return

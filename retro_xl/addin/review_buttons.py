@@ -18,13 +18,14 @@ from retro_xl.jobs.handing_over import handover
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.study import defaults
+from retro_xl.study.study import Study
 
 
 def hand_over(book: xlwings.Book) -> Reply:
     question = (
-        "Does the receiver have Excel 365, Excel 2024 or Excel for the web? With Yes, the "
-        "functions stay live in the "
-        "copy. With No, they are frozen to their values."
+        "Does the receiver have Excel 365, Excel 2024 or Excel for the web? "
+        "With Yes, the functions stay live in the copy. "
+        "With No, they are frozen to their values."
     )
     return Reply(
         [question],
@@ -36,12 +37,12 @@ def hand_over(book: xlwings.Book) -> Reply:
 def _hand_over(book: xlwings.Book, as_values: bool) -> Reply:
     show_progress(book.app, f"Checking the calls in {book.name}")
     with live.as_a_file(book) as (file, notes):
-        path = placing.unused_name(
-            book.app, placing.folder_for(book) / handover.handover_name(file.name)
-        )
+        path = placing.unused_name_beside(book, handover.handover_name(file.name))
         handed = handover.hand_over(file, path, as_values)
-    frozen = [] if as_values else handed.frozen_lines
-    return Reply([f"The copy is {path}. {handed.summary}", *notes, *handed.warnings, *frozen])
+    lines = [f"The copy is {path}. {handed.summary}", *notes, *handed.warnings]
+    if not as_values:
+        lines += handed.frozen_lines
+    return Reply(lines)
 
 
 def audit_workbook(book: xlwings.Book) -> Reply:
@@ -59,52 +60,51 @@ def audit_workbook(book: xlwings.Book) -> Reply:
 
 
 def compare_workbooks(book: xlwings.Book) -> Reply:
-    """The active workbook is the new one.
-
-    The user says which of the others that are open is the old.
-    """
-    others = [open_book for open_book in book.app.books if open_book.name != book.name]
-    studies = [
-        other_book.name
-        for other_book in others
-        if own_books.recognise(live.live_book(other_book), Log(), look_everywhere=False)
-    ]
-    if not studies:
+    """The active workbook is the new one. The user says which other open one is the old."""
+    others = [other for other in book.app.books if other.name != book.name]
+    candidates = [other.name for other in others if _is_study_or_filing(other)]
+    if not candidates:
         raise RetroError(
             "Open last year's study or filing too. Then press Compare in this year's. "
             "If the two have the same name, rename one first: "
             "Excel holds only one workbook of a name."
         )
-    return _ask_which(book, studies)
+    return _ask_which(book, candidates)
+
+
+def _is_study_or_filing(book: xlwings.Book) -> bool:
+    return bool(own_books.recognise(live.live_book(book), Log(), look_everywhere=False))
 
 
 def _ask_which(book: xlwings.Book, names: Sequence[str]) -> Reply:
-    question = f"Show what has changed from {names[0]} to {book.name}?"
-    ask_of_the_next = partial(_ask_which, names=names[1:]) if names[1:] else None
-    return Reply([question], if_yes=partial(_compare, old_name=names[0]), if_no=ask_of_the_next)
+    """Offer each of the workbooks in turn as the old one."""
+    name, *later_names = names
+    question = f"Show what has changed from {name} to {book.name}?"
+    ask_of_the_next = partial(_ask_which, names=later_names) if later_names else None
+    return Reply([question], if_yes=partial(_compare, old_name=name), if_no=ask_of_the_next)
 
 
 def _compare(book: xlwings.Book, old_name: str) -> Reply:
-    books = book.app.books[old_name], book
-    old, new = (load_as_filed(live.live_source(book)) for book in books)
-    old_url, new_url = (
-        file.resolve().as_uri()
-        if (file := study.linked_files.get("data_workbook"))
-        else live.url_of(source_book)
-        for study, source_book in zip((old, new), books, strict=True)
-    )
+    old_book = book.app.books[old_name]
+    old = load_as_filed(live.live_source(old_book))
+    new = load_as_filed(live.live_source(book))
+    urls = (_url_of_actuals(old, old_book), _url_of_actuals(new, book))
     decimals = max(old.settings.decimals, new.settings.decimals)
-    _open_pages(book, "changes", change_pages(old, new, (old_url, new_url)), decimals)
+    _open_pages(book, "changes", change_pages(old, new, urls), decimals)
     return Reply(warnings_of(old, new))
+
+
+def _url_of_actuals(study: Study, book: xlwings.Book) -> str:
+    """They are in the workbook that the study links to, or else in its own."""
+    if linked_file := study.linked_files.get("data_workbook"):
+        return linked_file.resolve().as_uri()
+    return live.url_of(book)
 
 
 def _open_pages(
     book: xlwings.Book, kind: str, pages: list[Page], decimals: int = defaults.DECIMALS
 ) -> None:
-    path = placing.unused_name(
-        book.app, placing.folder_for(book) / f"{Path(book.name).stem}-{kind}.xlsx"
-    )
-    workbooks.write_pages(
-        kind, kind.capitalize(), pages, workbooks.Output(path).check(kind), decimals
-    )
+    path = placing.unused_name_beside(book, f"{Path(book.name).stem}-{kind}.xlsx")
+    destination = workbooks.Output(path).check(kind)
+    workbooks.write_pages(kind, kind.capitalize(), pages, destination, decimals)
     book.app.books.open(str(path))

@@ -1,9 +1,8 @@
-"""The add-in's VBA: the modules kept as text, those generated from the functions, and xlwings's
-own.
-"""
+"""The add-in's VBA: the modules kept as text, the generated ones, and xlwings's own."""
 
 import re
-from collections.abc import Iterator
+import struct
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from retro_xl import udfs  # noqa: F401  Importing it declares the functions.
@@ -14,40 +13,54 @@ from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
 from retro_xl.version import VERSION
 
 SETTINGS_MODULE = "RetroSettings"
-_DATE_ARGUMENTS, _DAY_ARGUMENTS = ("years", "last_year"), ("dates", "effective_date")
+_PERIOD_ARGUMENTS = ("years", "last_year")
+_DAY_ARGUMENTS = ("dates", "effective_date")
 VERSION_FUNCTION = f"""Public Function RetroVersion() As String
     RetroVersion = "{VERSION}"
 End Function"""
 """By this the add-in says which release built it."""
+_GET_CONFIG = """
+Public Function GetConfig(Key As String, Optional Fallback As String = "", \
+Optional Source As String = "") As Variant
+    Select Case Key
+        Case "INTERPRETER_WIN": GetConfig = RetroInterpreter()
+        Case "INTERPRETER_MAC": GetConfig = RetroMacInterpreter()
+        Case "ADD_WORKBOOK_TO_PYTHONPATH": GetConfig = "false"
+        Case Else: GetConfig = Fallback
+    End Select
+End Function"""
 _PARTS_TO_A_LINE = 6
 
 
-def kept(name: str) -> str:
+def stored_text(name: str) -> str:
+    """A file that is kept beside this one."""
     return Path(__file__).with_name(name).read_text(encoding="ascii")
 
 
 def modules(interpreter: str) -> dict[str, str]:
     """The standard modules, by name."""
-    generated = {"RetroFunctions": _functions(), SETTINGS_MODULE: _settings(interpreter)}
     return {
-        **{name: kept(f"{name}.bas") for name in ("RetroCalls", "RetroButtons")},
-        **{
-            name: "\n".join([f'Attribute VB_Name = "{name}"', "Option Explicit", *lines, ""])
-            for name, lines in generated.items()
-        },
+        "RetroCalls": stored_text("RetroCalls.bas"),
+        "RetroButtons": stored_text("RetroButtons.bas"),
+        "RetroFunctions": _module("RetroFunctions", _functions()),
+        SETTINGS_MODULE: _module(SETTINGS_MODULE, _settings(interpreter)),
     }
 
 
-def runtime(source: str) -> str:
+def _module(name: str, lines: Iterable[str]) -> str:
+    return "\n".join([f'Attribute VB_Name = "{name}"', "Option Explicit", *lines, ""])
+
+
+def xlwings_module(source: str) -> str:
     """xlwings's module, less the two functions that the settings module has its own of.
 
     Theirs look for settings in the active workbook and its folder, and start a Python for each
     workbook.
     """
-    source, cuts = re.subn(
+    source, functions_removed = re.subn(
         r"(?ms)^Function (GetConfig|XLPyCommand)\(.*?^End Function\s*?\n", "", source
     )
-    if cuts != 2:
+    if functions_removed != 2:
         raise RetroError(
             "This xlwings is not one that the add-in can be made from. Install retro-xl again."
         )
@@ -61,80 +74,87 @@ def literal(text: str) -> str:
 
 
 def _parts(text: str) -> Iterator[str]:
+    """The text as VBA expressions: plain ASCII in quotes, and ChrW for any other character."""
     for part in re.findall(r"[ -~]{1,100}|.", text, re.DOTALL):
-        if " " <= part[0] <= "~":
+        is_plain_ascii = " " <= part[0] <= "~"
+        if is_plain_ascii:
             yield '"' + part.replace('"', '""') + '"'
         else:
-            yield from (
-                f"ChrW({unit})"
-                for unit in memoryview(part.encode("utf-16-le", "surrogatepass")).cast("H")
-            )
+            utf_16 = part.encode("utf-16-le", "surrogatepass")
+            for (code,) in struct.iter_unpack("<H", utf_16):
+                yield f"ChrW({code})"
 
 
-def _built_up(name: str, text: str) -> Iterator[str]:
-    """A function that gives the text. A line of VBA holds only 1,023 characters."""
+def _text_function(name: str, text: str) -> Iterator[str]:
+    """A function that gives the text. It builds it up, since a line holds only 1,023 characters."""
     parts = list(_parts(text))
-    yield f"\nPublic Function {name}() As String\n    Dim Text As String"
+    yield f"\nPublic Function {name}() As String"
+    yield "    Dim Text As String"
     for start in range(0, len(parts), _PARTS_TO_A_LINE):
-        yield f"    Text = Text & {' & '.join(parts[start : start + _PARTS_TO_A_LINE])}"
-    yield f"    {name} = Text\nEnd Function"
+        expression = " & ".join(parts[start : start + _PARTS_TO_A_LINE])
+        yield f"    Text = Text & {expression}"
+    yield f"    {name} = Text"
+    yield "End Function"
 
 
 def _functions() -> Iterator[str]:
-    for declared in DECLARED:
-        signature = ", ".join(
-            [*declared.required, *(f"Optional {name}" for name in declared.optional)]
-        )
-        arguments = ", ".join(map(_carried, (*declared.required, *declared.optional)))
-        yield f"\nPublic Function {declared.name}({signature})"
-        yield (
-            f'    {declared.name} = CallPython("{declared.name}", Array({arguments}))\nEnd Function'
-        )
+    """For each worksheet function, a VBA function that passes the call on to Python."""
+    for function in DECLARED:
+        optional = [f"Optional {name}" for name in function.optional]
+        signature = ", ".join(function.required + optional)
+        arguments = ", ".join(_for_python(argument) for argument in function.arguments)
+        yield f"\nPublic Function {function.name}({signature})"
+        yield f'    {function.name} = CallPython("{function.name}", Array({arguments}))'
+        yield "End Function"
 
 
-def _carried(argument: str) -> str:
+def _for_python(argument: str) -> str:
     """The VBA that makes an argument fit to send to Python."""
     if argument in _DAY_ARGUMENTS:
         return f"PlainDays({argument})"
-    return f"Plain({argument in _DATE_ARGUMENTS}, {argument})"
+    keeps_dates = argument in _PERIOD_ARGUMENTS
+    return f"Plain({keeps_dates}, {argument})"
 
 
 def _settings(interpreter: str) -> Iterator[str]:
     yield "Option Private Module"
     yield f"\n{VERSION_FUNCTION}"
-    yield from _built_up("RetroInterpreter", interpreter)
-    # On a Mac the path goes through an AppleScript string, and then unquoted into a shell.
-    for_shell = re.sub(r"([^\w/.-])", r"\\\1", interpreter)
-    yield from _built_up("RetroMacInterpreter", re.sub(r'(["\\])', r"\\\1", for_shell))
-    yield from _built_up("XLPyCommand", f'"{interpreter}" -B -c "{SERVE}"')
-    yield """
-Public Function GetConfig(Key As String, Optional Fallback As String = "", \
-Optional Source As String = "") As Variant
-    Select Case Key
-        Case "INTERPRETER_WIN": GetConfig = RetroInterpreter()
-        Case "INTERPRETER_MAC": GetConfig = RetroMacInterpreter()
-        Case "ADD_WORKBOOK_TO_PYTHONPATH": GetConfig = "false"
-        Case Else: GetConfig = Fallback
-    End Select
-End Function
+    yield from _text_function("RetroInterpreter", interpreter)
+    yield from _text_function("RetroMacInterpreter", _escaped_for_a_mac(interpreter))
+    yield from _text_function("XLPyCommand", f'"{interpreter}" -B -c "{SERVE}"')
+    yield _GET_CONFIG
+    yield from _error_number_function()
+    yield from _describe_functions_macro()
 
-Public Function ErrorNumber(ByVal Text As String) As Long
-    Select Case Text"""
-    yield from (
-        f'        Case "{text}": ErrorNumber = {number}' for text, number in ERROR_NUMBERS.items()
-    )
-    yield "    End Select\nEnd Function\n\nPublic Sub RetroDescribeFunctions()"
+
+def _escaped_for_a_mac(path: str) -> str:
+    """The path goes through an AppleScript string, and then unquoted into a shell."""
+    for_shell = re.sub(r"([^\w/.-])", r"\\\1", path)
+    return re.sub(r'(["\\])', r"\\\1", for_shell)
+
+
+def _error_number_function() -> Iterator[str]:
+    yield "\nPublic Function ErrorNumber(ByVal Text As String) As Long"
+    yield "    Select Case Text"
+    for text, number in ERROR_NUMBERS.items():
+        yield f'        Case "{text}": ErrorNumber = {number}'
+    yield "    End Select"
+    yield "End Function"
+
+
+def _describe_functions_macro() -> Iterator[str]:
+    yield "\nPublic Sub RetroDescribeFunctions()"
     # A Mac has no ArgumentDescriptions, and would not compile the module. Nor does it have the
     # functions.
     yield "#If Not Mac Then"
-    yield from map(_description, DECLARED)
-    yield "#End If\nEnd Sub"
+    for function in DECLARED:
+        yield _description(function)
+    yield "#End If"
+    yield "End Sub"
 
 
 def _description(function: Declared) -> str:
-    helps = ", _\n        ".join(
-        literal(ARGUMENT_HELP[name]) for name in (*function.required, *function.optional)
-    )
+    helps = ", _\n        ".join(literal(ARGUMENT_HELP[name]) for name in function.arguments)
     return (
         f'    Application.MacroOptions Macro:="\'" & ThisWorkbook.Name & "\'!{function.name}", _\n'
         f"        Description:={literal(function.help)}, _\n"

@@ -20,23 +20,31 @@ RIBBON_PART = "customUI/customUI.xml"
 def build_xlam(interpreter: str) -> bytes:
     with TemporaryDirectory(prefix="retro-xl-") as folder:
         draft = Path(folder, NAME)
-        with ExcelFile(Path(xlwings.__file__).with_name("quickstart_addin_ribbon.xlam")) as file:
-            project = file.vba_project()
-            project.delete_module("RibbonMyAddin")
-            file.set_module("xlwings", _with_crlf(vba.runtime(file.get_module("xlwings"))))
-            file.set_module("ThisWorkbook", _with_crlf(vba.kept("ThisWorkbook.cls")))
-            for name, source in vba.modules(interpreter).items():
-                project.add_module(name, _with_crlf(source))
-            file.save(draft)
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(draft) as source_zip, zipfile.ZipFile(buffer, "w") as archive:
-            for part in source_zip.namelist():
-                data = (
-                    vba.kept("ribbon.xml").encode()
-                    if part == RIBBON_PART
-                    else source_zip.read(part)
-                )
-                archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
+        _save_with_our_vba(draft, interpreter)
+        return _with_our_ribbon(draft)
+
+
+def _save_with_our_vba(draft: Path, interpreter: str) -> None:
+    blank_add_in = Path(xlwings.__file__).with_name("quickstart_addin_ribbon.xlam")
+    with ExcelFile(blank_add_in) as file:
+        project = file.vba_project()
+        project.delete_module("RibbonMyAddin")
+        file.set_module("xlwings", _with_crlf(vba.xlwings_module(file.get_module("xlwings"))))
+        file.set_module("ThisWorkbook", _with_crlf(vba.stored_text("ThisWorkbook.cls")))
+        for name, source in vba.modules(interpreter).items():
+            project.add_module(name, _with_crlf(source))
+        file.save(draft)
+
+
+def _with_our_ribbon(draft: Path) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(draft) as source, zipfile.ZipFile(buffer, "w") as archive:
+        for part in source.namelist():
+            if part == RIBBON_PART:
+                data = vba.stored_text("ribbon.xml").encode()
+            else:
+                data = source.read(part)
+            archive.writestr(zipfile.ZipInfo(part), data, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
