@@ -19,6 +19,7 @@ _NEEDS_LAMBDA = (
     "The receiver needs Excel 365, Excel 2024 or Excel for the web. "
     "For Excel 2021 and earlier, or LibreOffice, hand it over with --values."
 )
+_NEEDS_NOTHING = "Any Excel shows those values, Excel 2021 and earlier too."
 
 
 class HandedOver(NamedTuple):
@@ -32,16 +33,11 @@ class HandedOver(NamedTuple):
     def summary(self) -> str:
         if not self.converted and not self.frozen:
             return "It has no call of the add-in's functions."
-        converted = (
-            f"{counted(self.converted, 'formula')} "
-            f"{'uses' if self.converted == 1 else 'use'} LAMBDAs"
-        )
-        frozen = f"{len(self.frozen):,} {'is' if len(self.frozen) == 1 else 'are'} frozen"
-        needs = (
-            _NEEDS_LAMBDA
-            if self.converted
-            else "Any Excel shows those values, Excel 2021 and earlier too."
-        )
+        uses = "uses" if self.converted == 1 else "use"
+        are = "is" if len(self.frozen) == 1 else "are"
+        converted = f"{counted(self.converted, 'formula')} {uses} LAMBDAs"
+        frozen = f"{len(self.frozen):,} {are} frozen"
+        needs = _NEEDS_LAMBDA if self.converted else _NEEDS_NOTHING
         return f"{converted}, and {frozen}. {needs}"
 
     @property
@@ -58,13 +54,7 @@ def hand_over(
 ) -> HandedOver:
     data = read_bytes(source)
     refuse_encrypted(data, source.name)
-    if source.suffix.lower() not in _SUFFIXES or not data.startswith(b"PK"):
-        raise RetroError(_WRONG_KIND, Place(source.name))
-    if output.suffix.lower() != source.suffix.lower():
-        raise RetroError(
-            f"The copy's name must end in {source.suffix}, as the workbook's does.",
-            Place(str(output)),
-        )
+    _check_kinds_of_file(source, data, output)
     destination = check_output(output, [source], force, objection_to_replacing)
     file = XlsxFile(open_zip(data, source.name), source.name)
     with damage_reported(source.name):
@@ -78,13 +68,21 @@ def hand_over(
             package.remove_calculation_order()
         with replacing(destination) as copy:
             package.write(copy)
+    log = rewriter.log
+    place = Place(source.name)
     if rewriter.frozen and not IS_INSTALLED:
-        rewriter.log.warn(
-            f"No call could be checked, so all are frozen. {NOT_INSTALLED}", Place(source.name)
-        )
+        log.warn(f"No call could be checked, so all are frozen. {NOT_INSTALLED}", place)
     if any(part.startswith("_xmlsignatures/") for part in file.archive.namelist()):
-        rewriter.log.warn(
-            "Its digital signature does not hold for the copy. Sign that afresh.",
-            Place(source.name),
+        log.warn("Its digital signature does not hold for the copy. Sign that afresh.", place)
+    return HandedOver(rewriter.converted, rewriter.frozen, log.warnings())
+
+
+def _check_kinds_of_file(source: Path, data: bytes, output: Path) -> None:
+    is_a_zip = data.startswith(b"PK")
+    if source.suffix.lower() not in _SUFFIXES or not is_a_zip:
+        raise RetroError(_WRONG_KIND, Place(source.name))
+    if output.suffix.lower() != source.suffix.lower():
+        raise RetroError(
+            f"The copy's name must end in {source.suffix}, as the workbook's does.",
+            Place(str(output)),
         )
-    return HandedOver(rewriter.converted, rewriter.frozen, rewriter.log.warnings())

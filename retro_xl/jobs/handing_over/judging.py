@@ -1,6 +1,4 @@
-"""Decides whether a formula's calls can become LAMBDAs, by working each out in Python and as its
-LAMBDA.
-"""
+"""Decides whether a formula's calls can become LAMBDAs, by working each out both ways."""
 
 import math
 import re
@@ -20,10 +18,11 @@ from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 Results = list[list[Result]]
 NOT_ALIKE = "its LAMBDA would not give the same answer for these data"
 NOT_SHOWN = (
-    "it could not be worked out here, to show that its value is up to date and that its LAMBDA "
-    "gives the same"
+    "it could not be worked out here, to show that its value is up to date "
+    "and that its LAMBDA gives the same"
 )
-_BY_CHANCE = re.compile(rf"{TEXT}|(?<![\w.])(RAND\w*|NOW|TODAY|CELL|INFO)\(")
+_TEXT_OR_VOLATILE = re.compile(rf"{TEXT}|(?<![\w.])(RAND\w*|NOW|TODAY|CELL|INFO)\(")
+_ENGINE_FAILURES = (CANNOT, "#SPILL!", "#CIRC!")
 
 
 class Judgement(NamedTuple):
@@ -48,10 +47,8 @@ class Judge:
     """
 
     def __init__(self, file: XlsxFile, finder: CallFinder) -> None:
-        self.finder, self._engine = (
-            finder,
-            Engine(file.sheet_parts, lambda_formulas()) if IS_INSTALLED else None,
-        )
+        self.finder = finder
+        self._engine = Engine(file.sheet_parts, lambda_formulas()) if IS_INSTALLED else None
         self.grids = {sheet: file.grid(sheet) for sheet in file.sheet_parts}
         self._corners = {sheet: _corner(grid) for sheet, grid in self.grids.items()}
         if self._engine:
@@ -59,39 +56,43 @@ class Judge:
         self.results = cache(self._results)
 
     def judge(self, formula: str, sheet: str) -> Judgement:
-        objections, answers, every_argument = [], [], list[str]()
+        objection = ""
+        answers: list[Results] = []
+        all_arguments: list[str] = []
 
-        def python_s_answer(function: str, arguments: list[str]) -> str:
+        def answer_as_constant(function: str, arguments: list[str]) -> str:
+            nonlocal objection
             answer = self._in_python(function, arguments, sheet)
             answers.append(answer)
-            every_argument.extend(filter(str.strip, arguments))
-            as_lambda = self.results(lambda_call(function, arguments), sheet)
-            if as_lambda is None or not are_alike(as_lambda, answer):
-                objections.append(NOT_ALIKE)
-            return _constant(answer)
+            all_arguments.extend(argument for argument in arguments if argument.strip())
+            lambda_answer = self.results(lambda_call(function, arguments), sheet)
+            if lambda_answer is None or not are_alike(lambda_answer, answer):
+                objection = NOT_ALIKE
+            return _as_constant(answer)
 
         try:
-            in_python = self.finder.replaced(formula, python_s_answer)
+            in_python = self.finder.replaced(formula, answer_as_constant)
         except _NotEvaluated:
             return Judgement(NOT_SHOWN, None)
-        has_errors = any(
-            all(cell in ERROR_NUMBERS for row in answer for cell in row) for answer in answers
-        )
         return Judgement(
-            next(iter(objections), ""), in_python, all(map(is_followed, every_argument)), has_errors
+            objection,
+            in_python,
+            is_sure=all(is_followed(argument) for argument in all_arguments),
+            has_errors=any(_is_only_errors(answer) for answer in answers),
         )
 
     def _in_python(self, function: str, arguments: list[str], sheet: str) -> Results:
-        given = [
-            self._argument(argument, sheet) if argument.strip() else None for argument in arguments
-        ]
+        values = [self._argument(argument, sheet) for argument in arguments]
         try:
-            answer = getattr(udfs, function)(*given)
+            answer = getattr(udfs, function)(*values)
         except TypeError:  # It has too many arguments, or too few.
             answer = "#VALUE!"
         return answer if isinstance(answer, list) else [[answer]]
 
-    def _argument(self, text: str, sheet: str) -> Results:
+    def _argument(self, text: str, sheet: str) -> Results | None:
+        """None for one that is left out."""
+        if not text.strip():
+            return None
         results = self.results(f"RETRO._KEEPING_BLANKS({text})", sheet)
         if results is None:
             raise _NotEvaluated
@@ -99,61 +100,69 @@ class Judge:
 
     def _results(self, formula: str, sheet: str) -> Results | None:
         """None if the engine cannot work it out, or if it may give something else each time."""
-        if (
-            self._engine is None
-            or links_cited(formula)
-            or any(match[1] for match in _BY_CHANCE.finditer(formula))
-        ):
+        if self._engine is None or links_cited(formula) or _is_volatile(formula):
             return None
-        row, column = (corner + 2 for corner in self._corners[sheet])
+        # It is tried in a spare cell, clear of all that the sheet holds.
+        last_row, last_column = self._corners[sheet]
+        row = last_row + 2
+        column = last_column + 2
         if row >= limits.SHEET_ROWS or column >= limits.SHEET_COLUMNS:
             return None
-        self._engine.set_formula(
-            sheet,
-            row,
-            column,
-            with_references(formula, lambda reference: self._cut_down(reference, sheet)),
-        )
+        bounded = with_references(formula, lambda reference: self._cut_down(reference, sheet))
+        self._engine.set_formula(sheet, row, column, bounded)
         self._engine.evaluate()
         results = self._engine.spill(sheet, row, column)
         self._engine.set_value(sheet, row, column, None)
-        return (
-            None
-            if any(cell in (CANNOT, "#SPILL!", "#CIRC!") for cells in results for cell in cells)
-            else results
-        )
+        if any(cell in _ENGINE_FAILURES for cells in results for cell in cells):
+            return None
+        return results
 
     def _cut_down(self, reference: Reference, sheet: str) -> str:
         """A whole column or row ends where its sheet's cells do."""
-        (top, left, bottom, right), corner = (
-            reference.area,
-            self._corners.get(reference.sheet or sheet),
-        )
-        if corner is None or (bottom < limits.SHEET_ROWS and right < limits.SHEET_COLUMNS):
+        top, left, bottom, right = reference.area
+        corner = self._corners.get(reference.sheet or sheet)
+        reaches_the_edge = bottom >= limits.SHEET_ROWS or right >= limits.SHEET_COLUMNS
+        if corner is None or not reaches_the_edge:
             return reference.prefix + reference.cells
-        return reference.prefix + area_text(
-            (top, left, max(top, min(bottom, corner[0])), max(left, min(right, corner[1])))
-        )
+        last_row, last_column = corner
+        bottom = max(top, min(bottom, last_row))
+        right = max(left, min(right, last_column))
+        return reference.prefix + area_text((top, left, bottom, right))
+
+
+def _is_volatile(formula: str) -> bool:
+    return any(match[1] for match in _TEXT_OR_VOLATILE.finditer(formula))
+
+
+def _is_only_errors(results: Results) -> bool:
+    return all(cell in ERROR_NUMBERS for row in results for cell in row)
 
 
 def _fill(engine: Engine, grids: dict[str, Grid]) -> None:
     for sheet, grid in grids.items():
         for row, cells in grid.rows.items():
             for column, value in cells.items():
-                # What rests on a formula with no stored value is then out of date.
-                engine.set_value(
-                    sheet, row, column, "#NULL!" if value is Uncalculated.FORMULA else value
-                )
+                if value is Uncalculated.FORMULA:
+                    # What rests on a formula with no stored value is then out of date.
+                    engine.set_value(sheet, row, column, "#NULL!")
+                else:
+                    engine.set_value(sheet, row, column, value)
 
 
 def _corner(grid: Grid) -> tuple[int, int]:
     """The last row and the last column that hold anything."""
-    return max(grid.rows, default=1), max((max(cells) for cells in grid.rows.values()), default=1)
+    last_row = max(grid.rows, default=1)
+    last_column = max((max(cells) for cells in grid.rows.values()), default=1)
+    return last_row, last_column
 
 
 def are_alike(one: Results, other: Results) -> bool:
-    is_same_shape = len(one) == len(other) and len(one[0]) == len(other[0])
-    return is_same_shape and all(all(map(_is_same, *rows)) for rows in zip(one, other, strict=True))
+    if len(one) != len(other) or len(one[0]) != len(other[0]):
+        return False
+    for row, other_row in zip(one, other, strict=True):
+        if not all(map(_is_same, row, other_row)):
+            return False
+    return True
 
 
 def _is_same(one: Result, other: Result) -> bool:
@@ -162,18 +171,17 @@ def _is_same(one: Result, other: Result) -> bool:
     return str(one or "").strip() == str(other or "").strip()
 
 
-def _constant(results: Results) -> str:
-    """Results as a formula spells them."""
+def _as_constant(results: Results) -> str:
+    """Results as a formula spells them, such as 0.5, (-0.5) or {1,2;3,4}."""
+    if len(results) == 1 and len(results[0]) == 1:
+        value = results[0][0]
+        is_negative = str(value).startswith("-")
+        return f"({_spelled(value)})" if is_negative else _spelled(value)
+    rows = [",".join(map(_spelled, cells)) for cells in results]
+    return "{" + ";".join(rows) + "}"
 
-    def spelled(value: Result) -> str:
-        if isinstance(value, str) and value not in ERROR_NUMBERS:
-            return '"' + value.replace('"', '""') + '"'
-        return str(value).upper()
 
-    if len(results) == len(results[0]) == 1:
-        return (
-            f"({spelled(results[0][0])})"
-            if str(results[0][0]).startswith("-")
-            else spelled(results[0][0])
-        )
-    return "{" + ";".join(",".join(map(spelled, cells)) for cells in results) + "}"
+def _spelled(value: Result) -> str:
+    if isinstance(value, str) and value not in ERROR_NUMBERS:
+        return '"' + value.replace('"', '""') + '"'
+    return str(value).upper()

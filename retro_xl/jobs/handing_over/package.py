@@ -1,6 +1,4 @@
-"""A workbook's parts while they are edited: its links, its names, and writing it out
-with a seal.
-"""
+"""A workbook's parts while they are edited: its links, its names, and writing it with a seal."""
 
 import hashlib
 import re
@@ -20,22 +18,30 @@ from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip, relations_pa
 
 _CONTENT_TYPES = "[Content_Types].xml"
 _LINK = re.compile(r"<(?:\w+:)?externalReference\b([^>]*?)(?:/>|></[^>]*>)")
+_EMPTY_LIST_OF_LINKS = re.compile(r"<((?:\w+:)?externalReferences)>\s*</\1>")
+_MENTION_OF_A_PART = re.compile(r"<(?:\w+:)?(?:Relationship|Override)\b[^>]*?(?:/>|></[^>]*>)")
+_RELATION_ID = r"\w+:id"
 
 
 class Package:
+    """An .xlsx is a zip of parts. This holds the edits to them until the copy is written."""
+
     def __init__(self, file: XlsxFile) -> None:
         self.file = file
         self._changed: dict[str, bytes] = {}
         self._removed: set[str] = set()
-        ids = [
-            attribute(link, r"\w+:id") or "" for link in _LINK.findall(self.text(file.main_part))
-        ]
-        self._link_ids = dict(enumerate(ids, 1))
-        self.add_in_links = [
-            number for number, link_id in self._link_ids.items() if self._is_to_the_add_in(link_id)
-        ]
-        kept = [number for number in self._link_ids if number not in self.add_in_links]
-        self.new_link_numbers = {old: new for new, old in enumerate(kept, 1) if old != new}
+        self.add_in_links: list[int] = []
+        """The number of each link to the add-in, as in [1]!TRENDLINEAR."""
+        self._add_in_link_ids: list[str] = []
+        other_links = []
+        for number, link in enumerate(_LINK.findall(self.text(file.main_part)), 1):
+            link_id = attribute(link, _RELATION_ID) or ""
+            if self._is_to_the_add_in(link_id):
+                self.add_in_links.append(number)
+                self._add_in_link_ids.append(link_id)
+            else:
+                other_links.append(number)
+        self.new_link_numbers = {old: new for new, old in enumerate(other_links, 1) if old != new}
         """For the links that move up when the add-in's goes."""
 
     def text(self, part: str) -> str:
@@ -48,87 +54,97 @@ class Package:
         return self._changed.get(part) or self.file.archive.read(part)
 
     def _is_to_the_add_in(self, link_id: str) -> bool:
-        part = self.file.related(self.file.main_part)[link_id][1]
-        return any(
-            ADD_IN_FILE.search(unquote(target)) for _, target in self.file.related(part).values()
-        )
+        _, link_part = self.file.related(self.file.main_part)[link_id]
+        targets = [target for _, target in self.file.related(link_part).values()]
+        return any(ADD_IN_FILE.search(unquote(target)) for target in targets)
 
     def remove_add_in_links(self) -> None:
-        ids, main = [self._link_ids[number] for number in self.add_in_links], self.file.main_part
-        if ids:
-            xml = _LINK.sub(
-                lambda match: "" if attribute(match[1], r"\w+:id") in ids else match[0],
-                self.text(main),
-            )
-            self.set_text(main, re.sub(r"<((?:\w+:)?externalReferences)>\s*</\1>", "", xml))
-            self._remove(ids)
+        if not self._add_in_link_ids:
+            return
+
+        def unless_to_the_add_in(link: re.Match[str]) -> str:
+            return "" if attribute(link[1], _RELATION_ID) in self._add_in_link_ids else link[0]
+
+        xml = _LINK.sub(unless_to_the_add_in, self.text(self.file.main_part))
+        self.set_text(self.file.main_part, _EMPTY_LIST_OF_LINKS.sub("", xml))
+        self._remove_parts(self._add_in_link_ids)
 
     def remove_calculation_order(self) -> None:
-        """Excel repairs a file in which it lists a cell that has no formula, and makes it afresh if
-        it is absent.
+        """Excel makes it afresh if it is absent.
+
+        If it stayed, and listed a cell that has no formula, Excel would repair the file.
         """
         related = self.file.related(self.file.main_part)
-        self._remove(
-            [relation_id for relation_id, (kind, _) in related.items() if kind == "calcChain"]
-        )
+        ids = [relation_id for relation_id, (kind, _) in related.items() if kind == "calcChain"]
+        self._remove_parts(ids)
 
-    def _remove(self, ids: Collection[str]) -> None:
+    def _remove_parts(self, relation_ids: Collection[str]) -> None:
         """Take out these parts of the workbook's, with every mention of them."""
         related = self.file.related(self.file.main_part)
-        parts = {related[link_id][1] for link_id in ids}
-        self._removed |= parts | set(map(relations_part, parts))
-        for listing, name, gone in (
-            (relations_part(self.file.main_part), "Id", ids),
-            (_CONTENT_TYPES, "PartName", {f"/{part}" for part in parts}),
-        ):
-            xml = self.text(listing)
-            for element in re.findall(
-                r"<(?:\w+:)?(?:Relationship|Override)\b[^>]*?(?:/>|></[^>]*>)", xml
-            ):
-                xml = xml.replace(element, "") if attribute(element, name) in gone else xml
-            self.set_text(listing, xml)
+        part_names = []
+        for relation_id in relation_ids:
+            _, part = related[relation_id]
+            self._removed |= {part, relations_part(part)}
+            part_names.append(f"/{part}")
+        self._remove_mentions(relations_part(self.file.main_part), "Id", relation_ids)
+        self._remove_mentions(_CONTENT_TYPES, "PartName", part_names)
+
+    def _remove_mentions(self, listing: str, key: str, values: Collection[str]) -> None:
+        """Take out of a listing of parts each entry whose attribute ``key`` is one of these."""
+        xml = self.text(listing)
+        for mention in _MENTION_OF_A_PART.findall(xml):
+            if attribute(mention, key) in values:
+                xml = xml.replace(mention, "")
+        self.set_text(listing, xml)
 
     def add_lambdas(self) -> None:
         """Any of the same names that the workbook has give way, so that all are of one release."""
         xml = self.text(self.file.main_part)
-        [space] = re.findall(r"</((?:\w+:)?)sheets>", xml)
-        ours = {named.name for named in named_lambdas()}
-        xml = re.sub(
-            rf"<{space}definedName\b([^>]*)>[^<]*</{space}definedName>",
-            lambda match: "" if (attribute(match[1], "name") or "").upper() in ours else match[0],
-            re.sub(rf"<{space}definedNames\s*/>", "", xml),
-        )
-        if f"</{space}definedNames>" not in xml:
-            # The schema fixes their place: after the last of these.
-            *_, last = re.finditer(
-                rf"</{space}(?:sheets|functionGroups|externalReferences)>|<{space}functionGroups[^>]*/>",
-                xml,
-            )
-            xml = (
-                f"{xml[: last.end()]}<{space}definedNames></{space}definedNames>{xml[last.end() :]}"
-            )
+        # Some programs write every tag with a prefix, such as x:.
+        [prefix] = re.findall(r"</((?:\w+:)?)sheets>", xml)
+        xml = _with_a_list_of_names(xml, prefix)
+        xml = _without_our_lambdas(xml, prefix)
         names = "".join(
-            f'<{space}definedName name="{named.name}" comment="{escape(named.comment)}">'
-            f"{escaped(named.stored)}</{space}definedName>"
+            f'<{prefix}definedName name="{named.name}" comment="{escape(named.comment)}">'
+            f"{escaped(named.stored)}</{prefix}definedName>"
             for named in named_lambdas()
         )
-        self.set_text(
-            self.file.main_part,
-            xml.replace(f"</{space}definedNames>", f"{names}</{space}definedNames>"),
-        )
+        end_of_names = f"</{prefix}definedNames>"
+        self.set_text(self.file.main_part, xml.replace(end_of_names, names + end_of_names))
 
     def write(self, output: BinaryIO) -> None:
         """The seal is the zip's comment, so that no part of the user's is changed for it."""
         with zipfile.ZipFile(output, "w") as archive:
-            for info in self.file.archive.infolist():
-                part = info.filename
+            for member in self.file.archive.infolist():
+                part = member.filename
                 if part not in self._removed:
-                    archive.writestr(
-                        zipfile.ZipInfo(part, info.date_time),
-                        self._data(part),
-                        zipfile.ZIP_DEFLATED,
-                    )
+                    entry = zipfile.ZipInfo(part, member.date_time)
+                    archive.writestr(entry, self._data(part), zipfile.ZIP_DEFLATED)
             archive.comment = _seal(archive)
+
+
+def _with_a_list_of_names(xml: str, prefix: str) -> str:
+    """The workbook's XML, with an opening and a closing tag for its defined names."""
+    xml = re.sub(rf"<{prefix}definedNames\s*/>", "", xml)
+    if f"</{prefix}definedNames>" in xml:
+        return xml
+    # The schema fixes their place: after the last of these.
+    earlier_tags = (
+        rf"</{prefix}(?:sheets|functionGroups|externalReferences)>"
+        rf"|<{prefix}functionGroups[^>]*/>"
+    )
+    position = max(tag.end() for tag in re.finditer(earlier_tags, xml))
+    return f"{xml[:position]}<{prefix}definedNames></{prefix}definedNames>{xml[position:]}"
+
+
+def _without_our_lambdas(xml: str, prefix: str) -> str:
+    our_names = {named.name for named in named_lambdas()}
+
+    def unless_ours(definition: re.Match[str]) -> str:
+        name = attribute(definition[1], "name") or ""
+        return "" if name.upper() in our_names else definition[0]
+
+    return re.sub(rf"<{prefix}definedName\b([^>]*)>[^<]*</{prefix}definedName>", unless_ours, xml)
 
 
 def _seal(archive: zipfile.ZipFile) -> bytes:
@@ -143,8 +159,6 @@ def objection_to_replacing(path: Path) -> str:
         archive = open_zip(read_bytes(path), path.name)
     except RetroError:
         return "retro-xl did not write this file."
-    return (
-        ""
-        if archive.comment == _seal(archive)
-        else "retro-xl did not hand over this file, or it has been saved since."
-    )
+    if archive.comment != _seal(archive):
+        return "retro-xl did not hand over this file, or it has been saved since."
+    return ""

@@ -1,19 +1,18 @@
-"""Turns each call in a workbook into its LAMBDA or its value: in cells, names, rules and the
-columns of tables.
-"""
+"""Turns each call into its LAMBDA or its value: in cells, names, rules and table columns."""
 
 import html
 import re
 from collections.abc import Iterable
-from itertools import islice, product
+from itertools import chain, islice, product
 
 from retro_xl.errors import Log, Place, Problem
 from retro_xl.functions.calls import CallFinder
+from retro_xl.functions.lambdas import PREFIX
 from retro_xl.jobs.handing_over.judging import NOT_SHOWN, Judge, Results, are_alike
 from retro_xl.jobs.handing_over.package import Package
-from retro_xl.spreadsheet.formulas.engine import Result, as_result
+from retro_xl.spreadsheet.formulas.engine import as_result
 from retro_xl.spreadsheet.formulas.links import links_cited, with_links_renumbered
-from retro_xl.spreadsheet.formulas.plain_formulas import PlainFormulas, with_spills_as_ranges
+from retro_xl.spreadsheet.formulas.plain_formulas import PlainFormulas, Table, with_spills_as_ranges
 from retro_xl.spreadsheet.formulas.sheet_formulas import (
     FormulaCell,
     SheetCell,
@@ -41,25 +40,33 @@ _OTHER_FORMULA = re.compile(
 _FORMULA_ATTRIBUTE = re.compile(
     r'(?P<open> (?P<tag>macro|textlink|fmla\w+|linkedCell|listFillRange|link)=")(?P<text>[^"]+)"'
 )
+_CELLS_OF_A_RULE = re.compile(r'sqref(?:="|>)([^"<]*)')
+_CHART_OR_SHAPE_PART = re.compile(r"(charts|drawings|ctrlProps)/[^/]*\.(xml|vml)$")
 _MOST_CELLS_OF_A_RULE = 2_000
 
 
 class Rewriter:
+    """Rewrites the formulas of a package, and counts what became of those with calls."""
+
     def __init__(self, package: Package, as_values: bool) -> None:
-        self.package, self.as_values, self.log = package, as_values, Log()
-        self.converted, self.frozen = 0, list[Problem]()
-        """How many formulas now call LAMBDAs; and each that is frozen, with the reason."""
-        file = self.file = package.file
+        self.package = package
+        self.file = package.file
+        self.as_values = as_values
+        self.log = Log()
+        self.converted = 0
+        """How many formulas now call LAMBDAs."""
+        self.frozen: list[Problem] = []
+        """Each formula that is frozen, with the reason."""
         self._cells = {
-            sheet: formula_cells(package.text(part)) for sheet, part in file.sheet_parts.items()
+            sheet: formula_cells(package.text(part))
+            for sheet, part in self.file.sheet_parts.items()
         }
-        self._plain = PlainFormulas.of(file, self._cells)
-        self._finder = CallFinder(
-            package.add_in_links, {name for _, name in self._plain.names}, as_values
-        )
-        self._judge = Judge(file, self._finder)
+        self._plain = PlainFormulas.of(self.file, self._cells)
+        workbook_names = {name for _, name in self._plain.names}
+        self._finder = CallFinder(package.add_in_links, workbook_names, includes_lambdas=as_values)
+        self._judge = Judge(self.file, self._finder)
         self._frozen_areas: dict[tuple[str, int, int], Area] = {}
-        """The cells that each frozen formula filled, by its own cell."""
+        """The cells that each frozen formula filled, by its own sheet, row and column."""
 
     def rewrite(self) -> None:
         names_have_calls = any(map(self._finder.has_calls, self._plain.names.values()))
@@ -76,294 +83,310 @@ class Rewriter:
     # Cells
 
     def _decide(self, sheet: str, cell: FormulaCell) -> None:
-        """A cell that has a call, itself or through a name, is converted or frozen; or else it is
-        out of date.
+        """Convert or freeze a cell that has a call, itself or through a name.
+
+        If its stored value is missing or out of date, that is logged as a problem instead.
         """
-        formula, place = (
-            self._plain.plain(cell.formula, sheet, *cell[:2]),
-            Place(self.file.file, sheet, *cell[:2]),
-        )
+        formula = self._plain.plain(cell.formula, sheet, cell.row, cell.column)
         if not self._finder.has_calls(formula):
             return
-        area, grid = cell.area, self._judge.grids[sheet]
-        stored = {grid.get(*inside) for inside in _cells_in(area)}
-        if Uncalculated.FORMULA in stored:
-            self.log.problem(
-                f"This call has no stored value. {_RECALCULATE}",
-                place,
-                "calls with no stored value",
-            )
+        place = Place(self.file.file, sheet, cell.row, cell.column)
+        if not self._check_calculated(cell, place):
             return
-        if unfinished := next(
-            (function for function in _NEVER_CALCULATED if function in stored), None
-        ):
-            text = (
-                f"This call shows {unfinished}, so its stored value is out of date. {_RECALCULATE}"
-            )
-            self.log.problem(text, place, "calls that were not calculated")
+        objection = self._objection_to_converting(formula, cell, place)
+        if objection is None:
             return
-        objection, in_python, is_sure, _ = self._judge.judge(formula, sheet)
-        # A call whose arguments are LET's variables can be worked out only with the rest of its
-        # formula.
-        results = self._judge.results(in_python or self._finder.as_lambdas(formula), sheet)
-        if results and self._is_stored(results, sheet, area, cell.is_dynamic):
-            objection = objection if in_python else ""
-        elif results and in_python and is_sure and is_followed(in_python):
-            remedy = f"{_RECALCULATE} If it is right as it is, paste its value over it."
-            self.log.problem(
-                f"This call's stored value is out of date. {remedy}",
-                place,
-                "calls that are out of date",
-            )
-            return
-        elif results or not is_sure:
-            # The engine may be at fault, so the stored value stands.
-            objection = NOT_SHOWN
-        if objection or self.as_values:
-            self.frozen.append(
-                Problem(
-                    objection if objection == NOT_SHOWN or not self.as_values else AS_ASKED, place
-                )
-            )
-            self._frozen_areas[sheet, cell.row, cell.column] = area
+        if self.as_values and objection != NOT_SHOWN:
+            objection = AS_ASKED
+        if objection:
+            self.frozen.append(Problem(objection, place))
+            self._frozen_areas[sheet, cell.row, cell.column] = cell.area
         else:
             self.converted += 1
 
-    def _is_stored(self, results: Results, sheet: str, area: Area, is_dynamic: bool) -> bool:
-        """A formula that does not spill shows only the results that it has cells for."""
+    def _check_calculated(self, cell: FormulaCell, place: Place) -> bool:
+        """False, with a problem logged, if Excel never worked out the cell."""
+        grid = self._judge.grids[place.sheet]
+        stored = {grid.get(row, column) for row, column in _cells_in(cell.area)}
+        if Uncalculated.FORMULA in stored:
+            text = f"This call has no stored value. {_RECALCULATE}"
+            self.log.problem(text, place, "calls with no stored value")
+            return False
+        for error in _NEVER_CALCULATED:
+            if error in stored:
+                text = f"This call shows {error}, so its stored value is out of date."
+                self.log.problem(f"{text} {_RECALCULATE}", place, "calls that were not calculated")
+                return False
+        return True
 
-        def stored(row: int, column: int) -> Result:
-            return as_result(self._judge.grids[sheet].get(row, column))
+    def _objection_to_converting(self, formula: str, cell: FormulaCell, place: Place) -> str | None:
+        """Why the cell must be frozen, or "" if it need not be.
 
-        top, left, bottom, right = area
-        if not is_dynamic:
-            results = [row[: right - left + 1] for row in results[: bottom - top + 1]]
-            bottom, right = top + len(results) - 1, left + len(results[0]) - 1
-        return are_alike(
-            results,
-            [[stored(r, c) for c in range(left, right + 1)] for r in range(top, bottom + 1)],
-        )
+        None, with a problem logged, if its stored value is out of date.
+        """
+        sheet = place.sheet
+        judgement = self._judge.judge(formula, sheet)
+        in_python = judgement.in_python
+        # A call whose arguments are LET's variables can be worked out only with the rest of its
+        # formula.
+        results = self._judge.results(in_python or self._finder.as_lambdas(formula), sheet)
+        if not results:
+            return judgement.objection if judgement.is_sure else NOT_SHOWN
+        if self._is_stored(results, sheet, cell):
+            return judgement.objection if in_python else ""
+        if in_python and judgement.is_sure and is_followed(in_python):
+            remedy = f"{_RECALCULATE} If it is right as it is, paste its value over it."
+            text = f"This call's stored value is out of date. {remedy}"
+            self.log.problem(text, place, "calls that are out of date")
+            return None
+        # The engine may be at fault, so the stored value stands.
+        return NOT_SHOWN
+
+    def _is_stored(self, results: Results, sheet: str, cell: FormulaCell) -> bool:
+        """True if these are the values that the workbook stores for the formula."""
+        top, left, bottom, right = cell.area
+        if not cell.is_dynamic:
+            # A formula that does not spill shows only the results that it has cells for.
+            height = bottom - top + 1
+            width = right - left + 1
+            results = [row[:width] for row in results[:height]]
+            bottom = top + len(results) - 1
+            right = left + len(results[0]) - 1
+        grid = self._judge.grids[sheet]
+        stored = [
+            [as_result(grid.get(row, column)) for column in range(left, right + 1)]
+            for row in range(top, bottom + 1)
+        ]
+        return are_alike(results, stored)
 
     def _rewrite_sheet(self, sheet: str) -> None:
-        frozen = {
-            inside
-            for (on_sheet, *_), area in self._frozen_areas.items()
-            if on_sheet == sheet
-            for inside in _cells_in(area)
-        }
-        cells = {cell[:2]: cell for cell in self._cells[sheet]}
+        part = self.file.sheet_parts[sheet]
+        xml = self._with_cells_rewritten(self.package.text(part), sheet)
+        # The rules, controls and the like come after the cells.
+        end_of_cells = max(xml.rfind("sheetData"), 0)
+        rest = _RULES.sub(lambda rule: self._rewritten_rule(rule[0], sheet), xml[end_of_cells:])
+        rest = self._with_formulas_finished(rest, Place(self.file.file, sheet))
+        self.package.set_text(part, xml[:end_of_cells] + rest)
+
+    def _with_cells_rewritten(self, xml: str, sheet: str) -> str:
+        frozen: set[tuple[int, int]] = set()
+        for (frozen_sheet, _, _), area in self._frozen_areas.items():
+            if frozen_sheet == sheet:
+                frozen.update(_cells_in(area))
+        cells = {(cell.row, cell.column): cell for cell in self._cells[sheet]}
         # A shared formula is written in one cell, which may be frozen. So the others each get their
         # own.
-        parted = {
+        unshared_groups = {
             cell.group
-            for at, cell in cells.items()
-            if at in frozen or "ANCHORARRAY" in cell.formula
-        } - {None}
+            for position, cell in cells.items()
+            if position in frozen or "ANCHORARRAY" in cell.formula
+        }
+        unshared_groups.discard(None)
 
-        def change(found: SheetCell) -> str | None:
-            cell, element = cells.get(found[:2]), found.formula_element
-            if found[:2] in frozen:
-                return found.frozen()
-            if cell is None or element is None or not (element["text"] or cell.group in parted):
+        def rewritten(written: SheetCell) -> str | None:
+            """None leaves the cell as it is."""
+            position = (written.row, written.column)
+            if position in frozen:
+                return written.frozen()
+            cell = cells.get(position)
+            element = written.formula_element
+            if cell is None or element is None:
                 return None
-            formula = self._finished(
-                self._finder.as_lambdas(cell.formula), Place(self.file.file, sheet, *cell[:2])
-            )
-            is_changed = formula != cell.formula or cell.group in parted
-            return (
-                found.with_formula(formula, is_shared=cell.group not in parted)
-                if is_changed
-                else None
-            )
+            is_unshared = cell.group in unshared_groups
+            if not element["text"] and not is_unshared:
+                return None
+            place = Place(self.file.file, sheet, cell.row, cell.column)
+            formula = self._finished(self._finder.as_lambdas(cell.formula), place)
+            if formula == cell.formula and not is_unshared:
+                return None
+            return written.with_formula(formula, is_shared=not is_unshared)
 
-        part = self.file.sheet_parts[sheet]
-        xml = with_cells(self.package.text(part), change)
-        end = max(xml.rfind("sheetData"), 0)
-        rest = _RULES.sub(lambda rule: self._rewritten_rule(rule[0], sheet), xml[end:])
-        self.package.set_text(
-            part, xml[:end] + self._with_formulas_finished(rest, Place(self.file.file, sheet))
-        )
+        return with_cells(xml, rewritten)
 
     # Formulas that have no stored value
 
     def _rewritten_rule(self, xml: str, sheet: str) -> str:
-        """A conditional format or a validation, whose formulas are written for the first of its
-        cells.
-        """
-        [ranges] = re.findall(r'sqref(?:="|>)([^"<]*)', xml)[:1] or ["A1"]
-        areas = [Reference("", part).area for part in ranges.split()]
-        place = Place(self.file.file, sheet, *areas[0][:2])
+        """A conditional format or a validation, whose formulas are written for its first cell."""
+        applies_to = _CELLS_OF_A_RULE.search(xml)
+        addresses = applies_to[1].split() if applies_to else ["A1"]
+        areas = [Reference("", address).area for address in addresses]
+        top, left, _, _ = areas[0]
+        place = Place(self.file.file, sheet, top, left)
 
-        def rewritten(found: re.Match[str]) -> str:
-            formula = html.unescape(found["text"])
+        def rewritten(element: re.Match[str]) -> str:
+            formula = html.unescape(element["text"])
             if not self._finder.has_calls(formula):
-                return found[0]
-            cells = islice(
-                (inside for area in areas for inside in _cells_in(area)), _MOST_CELLS_OF_A_RULE
-            )
-            uses = {
-                self._plain.plain(
-                    shifted(formula, row - place.row, column - place.column), sheet, row, column
-                )
-                for row, column in cells
-            }
-            new = self._without_calls(
-                formula, uses, sheet, "A conditional format or a validation here", place
-            )
-            rule = f"The conditional format or validation ={formula}"
-            remedy = "Put the call in a cell, and have the rule cite that cell."
-            if new is None:
-                self.log.problem(
-                    f"{rule} has a call that can be neither converted nor frozen. {remedy}", place
-                )
-            elif _array_constants(new) > _array_constants(formula):
-                text = (
-                    f"{rule} has a call with several results. "
-                    "Frozen, they would make Excel drop the rule."
-                )
-                self.log.problem(f"{text} {remedy}", place)
-            return f"{found['open']}{escaped(new or formula)}</{found['tag']}>"
+                return element[0]
+            return _with_formula(element, self._rule_without_calls(formula, areas, place))
 
         return _OTHER_FORMULA.sub(rewritten, xml)
 
-    def _rewrite_names(self) -> None:
-        def rewritten(found: re.Match[str]) -> str:
-            old, name, scope = (
-                html.unescape(found["text"]),
-                *(attribute(found["open"], key) for key in ("name", "localSheetId")),
-            )
-            if (name or "").upper().startswith("RETRO."):
-                return found[0]
-            scoped_to = self.file.every_sheet[int(scope)] if scope else ""
-            sheet, place = (
-                scoped_to if scoped_to in self._cells else next(iter(self._cells)),
-                Place(self.file.file, scoped_to),
-            )
-            new: str | None = old
-            if self._finder.has_calls(old):
-                new = self._without_calls(
-                    old, [self._plain.plain(old, sheet, 1, 1)], sheet, f"The name {name}", place
-                )
-            if new is None:
-                # It takes arguments, or cannot be worked out here. Each cell that uses it has been
-                # judged with it.
-                new = "#N/A" if self.as_values else self._finder.as_lambdas(old)
-                self.converted += not self.as_values
-                becomes = "is now #N/A" if self.as_values else "now calls LAMBDAs, unchecked"
-                self.log.warn(
-                    f"The name {name} could not be worked out by itself, and {becomes}.", place
-                )
-            new = self._finished(new, place)
-            return found[0] if new == old else f"{found['open']}{escaped(new)}</{found['tag']}>"
+    def _rule_without_calls(self, formula: str, areas: list[Area], place: Place) -> str:
+        """``place`` is the rule's first cell. A problem is logged if the rule cannot be kept."""
+        cells = chain.from_iterable(_cells_in(area) for area in areas)
+        uses = set()
+        for row, column in islice(cells, _MOST_CELLS_OF_A_RULE):
+            in_this_cell = shifted(formula, row - place.row, column - place.column)
+            uses.add(self._plain.plain(in_this_cell, place.sheet, row, column))
+        what = "A conditional format or a validation here"
+        new = self._without_calls(formula, uses, place.sheet, what, place)
+        rule = f"The conditional format or validation ={formula}"
+        remedy = "Put the call in a cell, and have the rule cite that cell."
+        if new is None:
+            fault = "has a call that can be neither converted nor frozen."
+            self.log.problem(f"{rule} {fault} {remedy}", place)
+            return formula
+        if _count_array_constants(new) > _count_array_constants(formula):
+            fault = "has a call with several results. Frozen, they would make Excel drop the rule."
+            self.log.problem(f"{rule} {fault} {remedy}", place)
+        return new
 
-        self.package.set_text(
-            self.file.main_part, _NAME.sub(rewritten, self.package.text(self.file.main_part))
-        )
+    def _rewrite_names(self) -> None:
+        part = self.file.main_part
+        self.package.set_text(part, _NAME.sub(self._rewritten_name, self.package.text(part)))
+
+    def _rewritten_name(self, element: re.Match[str]) -> str:
+        name = attribute(element["open"], "name")
+        if (name or "").upper().startswith(PREFIX):
+            return element[0]
+        sheet_number = attribute(element["open"], "localSheetId")
+        scope = self.file.every_sheet[int(sheet_number)] if sheet_number else ""
+        sheet = scope if scope in self._cells else next(iter(self._cells))
+        place = Place(self.file.file, scope)
+        old = html.unescape(element["text"])
+        new = old
+        if self._finder.has_calls(old):
+            new = self._name_without_calls(old, f"The name {name}", sheet, place)
+        new = self._finished(new, place)
+        return element[0] if new == old else _with_formula(element, new)
+
+    def _name_without_calls(self, formula: str, what: str, sheet: str, place: Place) -> str:
+        use = self._plain.plain(formula, sheet, 1, 1)
+        new = self._without_calls(formula, [use], sheet, what, place)
+        if new is not None:
+            return new
+        # It takes arguments, or cannot be worked out here. Each cell that uses it has been judged
+        # with it.
+        cause = f"{what} could not be worked out by itself"
+        if self.as_values:
+            self.log.warn(f"{cause}, and is now #N/A.", place)
+            return "#N/A"
+        self.converted += 1
+        self.log.warn(f"{cause}, and now calls LAMBDAs, unchecked.", place)
+        return self._finder.as_lambdas(formula)
 
     def _without_calls(
         self, formula: str, uses: Iterable[str], sheet: str, what: str, place: Place
     ) -> str | None:
-        """The formula with LAMBDAs, or else with Python's answers if all its ``uses`` have the
-        same.
+        """The formula with LAMBDAs, or else with Python's answers, or else None.
+
+        Its ``uses`` are how it reads in each cell that it serves. It is frozen only if the answers
+        are the same in all of them.
         """
-        answers: set[tuple[str | None, ...]] = set()
+        answers_by_use: set[tuple[str | None, ...]] = set()
         objections = []
         for use in uses:
-            judged = [
+            judgements = [
                 self._judge.judge(use[call.start : call.end], sheet)
                 for call in self._finder.calls(use)
             ]
             # No stored value shows here whether the engine read the arguments rightly.
-            answers.add(tuple(verdict.in_python if verdict.is_sure else None for verdict in judged))
-            objections += [verdict.objection for verdict in judged if verdict.objection]
-            objections += [
-                NOT_SHOWN for verdict in judged if verdict.has_errors and not verdict.is_sure
-            ]
+            sure_answers = [judged.in_python if judged.is_sure else None for judged in judgements]
+            answers_by_use.add(tuple(sure_answers))
+            objections += [judged.objection for judged in judgements if judged.objection]
+            if any(judged.has_errors and not judged.is_sure for judged in judgements):
+                objections.append(NOT_SHOWN)
         if not objections and not self.as_values:
             self.converted += 1
             return self._finder.as_lambdas(formula)
-        calls, constants = list(self._finder.calls(formula)), answers.pop()
-        if answers or None in constants or len(constants) != len(calls):
+        if len(answers_by_use) > 1:
             return None
-        self.frozen.append(
-            Problem(f"{what}: {AS_ASKED if self.as_values else objections[0]}", place)
-        )
-        for call, constant in reversed(list(zip(calls, constants, strict=True))):
-            formula = f"{formula[: call.start]}{constant}{formula[call.end :]}"
+        answers = answers_by_use.pop()
+        calls = list(self._finder.calls(formula))
+        if None in answers or len(answers) != len(calls):
+            return None
+        reason = AS_ASKED if self.as_values else objections[0]
+        self.frozen.append(Problem(f"{what}: {reason}", place))
+        for call, answer in reversed(list(zip(calls, answers, strict=True))):
+            formula = f"{formula[: call.start]}{answer}{formula[call.end :]}"
         return formula
 
     def _rewrite_other_parts(self) -> None:
         """Tables, charts, shapes and controls."""
         tables = {table.part: table for table in self._plain.tables.values()}
         for part in self.file.archive.namelist():
-            if part not in tables and not re.search(
-                r"(charts|drawings|ctrlProps)/[^/]*\.(xml|vml)$", part
-            ):
+            if part not in tables and not _CHART_OR_SHAPE_PART.search(part):
                 continue
             # VML need not be UTF-8. Latin-1 keeps every byte, and the marks that are sought are
             # ASCII.
-            xml = self.file.archive.read(part).decode(
-                "latin-1" if part.endswith(".vml") else "utf-8"
-            )
-            new = self._rewritten_table(xml, *tables[part][1:3]) if part in tables else xml
+            encoding = "latin-1" if part.endswith(".vml") else "utf-8"
+            old = self.file.archive.read(part).decode(encoding)
+            new = self._rewritten_table(old, tables[part]) if part in tables else old
             new = self._with_formulas_finished(new, Place(self.file.file))
-            if new != xml:
-                self.package.set_text(part, new, "latin-1" if part.endswith(".vml") else "utf-8")
+            if new != old:
+                self.package.set_text(part, new, encoding)
 
-    def _rewritten_table(self, xml: str, sheet: str, area: Area) -> str:
+    def _rewritten_table(self, xml: str, table: Table) -> str:
         """A column's formula is for the rows that are still to be added.
 
         It goes if the table has frozen cells.
         """
-        top, left, bottom, right = area
-        is_frozen = any(
-            on_sheet == sheet and top <= r <= bottom and left <= c <= right
-            for on_sheet, r, c in self._frozen_areas
+        top, left, bottom, right = table.area
+        has_frozen_cells = any(
+            sheet == table.sheet and top <= row <= bottom and left <= column <= right
+            for sheet, row, column in self._frozen_areas
         )
 
-        def rewritten(found: re.Match[str]) -> str:
-            formula = html.unescape(found["text"])
+        def rewritten(element: re.Match[str]) -> str:
+            formula = html.unescape(element["text"])
             if not self._finder.has_calls(formula):
-                return found[0]
-            new = f"{found['open']}{escaped(self._finder.as_lambdas(formula))}</{found['tag']}>"
-            return "" if is_frozen or self.as_values else new
+                return element[0]
+            with_lambdas = _with_formula(element, self._finder.as_lambdas(formula))
+            return "" if has_frozen_cells or self.as_values else with_lambdas
 
         return _OTHER_FORMULA.sub(rewritten, xml)
 
     # What every formula needs
 
     def _with_formulas_finished(self, xml: str, place: Place) -> str:
-        def finished(found: re.Match[str]) -> str:
-            old, close = html.unescape(found["text"]), found[0][found.end("text") - found.start() :]
-            if found["tag"].lower().endswith("macro") and links_cited(old) & set(
-                self.package.add_in_links
-            ):
+        def finished(match: re.Match[str]) -> str:
+            """The formula is the text of an element, or the value of an attribute."""
+            old = html.unescape(match["text"])
+            opening = match["open"]
+            closing = match.string[match.end("text") : match.end()]
+            if match["tag"].lower().endswith("macro") and self._cites_the_add_in(old):
                 self.log.warn(
                     "A button or a shape ran one of the add-in's macros, and now runs none.", place
                 )
-                return found["open"] + close
+                return opening + closing
             new = self._finished(old, place)
-            return (
-                found[0]
-                if new == old
-                else found["open"] + html.escape(new, quote=close == '"') + close
-            )
+            if new == old:
+                return match[0]
+            is_attribute = closing == '"'
+            return opening + html.escape(new, quote=is_attribute) + closing
 
-        return _FORMULA_ATTRIBUTE.sub(finished, _OTHER_FORMULA.sub(finished, xml))
+        xml = _OTHER_FORMULA.sub(finished, xml)
+        return _FORMULA_ATTRIBUTE.sub(finished, xml)
 
     def _finished(self, formula: str, place: Place) -> str:
-        """A formula with no calls left: its links are renumbered, and a frozen spill is cited by
-        its cells.
-        """
-        if links_cited(formula) & set(self.package.add_in_links):
+        """In a formula with no calls left, renumber the links, and cite frozen spills as ranges."""
+        if self._cites_the_add_in(formula):
             self.log.problem(
                 "A formula cites the add-in for something other than a call. Take that out.", place
             )
         formula = with_spills_as_ranges(formula, place.sheet, self._frozen_areas)
         return with_links_renumbered(formula, self.package.new_link_numbers)
 
+    def _cites_the_add_in(self, formula: str) -> bool:
+        return not links_cited(formula).isdisjoint(self.package.add_in_links)
 
-def _array_constants(formula: str) -> int:
+
+def _with_formula(element: re.Match[str], formula: str) -> str:
+    """The element's XML, with this formula for its text."""
+    return f"{element['open']}{escaped(formula)}</{element['tag']}>"
+
+
+def _count_array_constants(formula: str) -> int:
     return re.sub(TEXT, "", formula).count("{")
 
 
