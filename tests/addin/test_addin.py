@@ -23,6 +23,9 @@ from tests.support.excel import Excel
 from tests.support.marks import on_windows
 from tests.support.vba import OURS, Sheet, built_modules, modules_of
 
+VB_YES = 6
+VB_NO = 7
+
 
 @pytest.fixture
 def modules():
@@ -41,16 +44,15 @@ def test_the_ribbon_has_the_namespace_that_goes_with_its_relationship(command):
     }
     command("install", "--to", "folder")
     with zipfile.ZipFile(Path("folder", xlam.NAME)) as archive:
-        [link] = (
-            link
-            for link in ElementTree.fromstring(archive.read("_rels/.rels"))
-            if link.get("Type") in namespaces
-        )
+        links = ElementTree.fromstring(archive.read("_rels/.rels"))
+        [link] = [link for link in links if link.get("Type") in namespaces]
         ribbon = ElementTree.fromstring(archive.read(link.get("Target")))
-    assert (
-        ribbon.tag
-        == f"{{http://schemas.microsoft.com/office/{namespaces[link.get('Type')]}/customui}}customUI"
-    )
+    version = namespaces[link.get("Type")]
+    assert ribbon.tag == f"{{http://schemas.microsoft.com/office/{version}/customui}}customUI"
+
+
+def public_names(source):
+    return set(re.findall(r"(?m)^(?:Public )?(?:Function|Sub) (\w+)", source))
 
 
 def test_the_file_is_sound_and_every_module_parses(command):
@@ -59,31 +61,30 @@ def test_the_file_is_sound_and_every_module_parses(command):
     assert pyopenvba.check_file(path).issues == ()
     modules = modules_of(path.read_bytes())
     for name in (*OURS, "RetroButtons", "ThisWorkbook"):
+        source = modules[name]
         # pyopenvba's parser lacks WithEvents.
-        assert vba.parse_module(modules[name].replace("WithEvents ", ""), name=name).procedures
-        assert modules[name].isascii() and max(map(len, modules[name].split("\r\n"))) < 1024
-    public = {
-        n: set(re.findall(r"(?m)^(?:Public )?(?:Function|Sub) (\w+)", text))
-        for n, text in modules.items()
-    }
+        assert vba.parse_module(source.replace("WithEvents ", ""), name=name).procedures
+        assert source.isascii()
+        assert max(len(line) for line in source.split("\r\n")) < 1024
+
+    public = {name: public_names(source) for name, source in modules.items()}
     ours = [name for module in (*OURS, "RetroButtons") for name in public[module]]
-    assert len(set(ours)) == len(ours) and not public["xlwings"] & set(ours)
-    assert {"XLPy", "RunPython"} <= public["xlwings"] and public["RetroFunctions"] == {
-        each.name for each in DECLARED
-    }
+    assert len(set(ours)) == len(ours)
+    assert public["xlwings"].isdisjoint(ours)
+    assert {"XLPy", "RunPython"} <= public["xlwings"]
+    assert public["RetroFunctions"] == {function.name for function in DECLARED}
     assert modules["RetroSettings"].count("Application.MacroOptions") == len(DECLARED)
     for is_mac in (True, False):
         compiled = strip_directives(modules["RetroSettings"], constants={"Mac": is_mac})
         assert ("ArgumentDescriptions" in compiled) != is_mac
 
-    buttons = ElementTree.fromstring(zipfile.ZipFile(path).read(xlam.RIBBON_PART)).findall(
-        ".//{*}button"
-    )
-    assert {button.get(key) for button in buttons for key in ("id", "onAction")} == public[
-        "RetroButtons"
-    ]
+    ribbon = ElementTree.fromstring(zipfile.ZipFile(path).read(xlam.RIBBON_PART))
+    buttons = ribbon.findall(".//{*}button")
+    ribbon_macros = {button.get(key) for button in buttons for key in ("id", "onAction")}
+    assert ribbon_macros == public["RetroButtons"]
     called = re.findall(r'RunMacro "(\w+)"', modules["RetroButtons"])
-    assert set(called) == set(BUTTONS) and all(callable(getattr(macros, name)) for name in called)
+    assert set(called) == set(BUTTONS)
+    assert all(callable(getattr(macros, name)) for name in called)
 
 
 @pytest.mark.parametrize(
@@ -112,50 +113,42 @@ def test_failures_are_real_errors_alone_in_a_row_and_in_a_table(sheet):
     assert sheet.run("TRENDEXP(B1:C5, A1:A5)")[1] == error("#NUM!")
     assert sheet.run('TRENDFITTED(B1:C5, A1:A5, 3, , "exp")')[2][1] == error("#NUM!")
     assert sheet.run('TRENDLINEAR(Range("B1:B2,B4:B5"), A1:A2)') == error("#VALUE!")
-    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", 'Range("B2").Value = CVErr(2007)') == error(
-        "#DIV/0!"
-    )
+    type_an_error = 'Range("B2").Value = CVErr(2007)'
+    assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", type_an_error) == error("#DIV/0!")
     sheet.server.is_broken = True
     assert sheet.run("TRENDLINEAR(C1:C5, A1:A5)") == error("#VALUE!")
 
 
 def test_why_this_error_calculates_the_cell_again(sheet):
-    assert (
-        sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))')
-        == "#NUM! 2003 is 0, which has no logarithm.\n"
-    )
+    reasons = sheet.why('TRENDEXP(Range("C1:C5"), Range("A1:A5"))')
+    assert reasons == "#NUM! 2003 is 0, which has no logarithm.\n"
     assert sheet.run("ReasonsFor(New FormulaCell)", 'Range("C3").Value = 4') == ""
     sheet.server.is_broken = True
-    assert re.search(
-        "(?s)retro-xl doctor.*Could not load the DLL", sheet.run("ReasonsFor(New FormulaCell)")
-    )
+    reasons = sheet.run("ReasonsFor(New FormulaCell)")
+    assert re.search("(?s)retro-xl doctor.*Could not load the DLL", reasons)
 
 
 def test_after_one_failure_to_reach_python_calls_fail_at_once_until_a_button_or_some_minutes(sheet):
-    def connections_after(first=""):
+    def connections_after_a_call(first=""):
         assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", first) == pywin32.com_error("#VALUE!")
         return sheet.server.connections
 
     def minutes_on(minutes):
-        sheet.app.interpreter.clock = lambda: (
-            datetime.datetime(2020, 1, 1, 23, 58) + datetime.timedelta(minutes=minutes)
-        )
+        now = datetime.datetime(2020, 1, 1, 23, 58) + datetime.timedelta(minutes=minutes)
+        sheet.app.interpreter.clock = lambda: now
 
     sheet.server.is_broken = True
     minutes_on(0)
-    assert [connections_after(), connections_after()] == [1, 1]
+    assert connections_after_a_call() == 1
+    assert connections_after_a_call() == 1
     minutes_on(4)
-    assert connections_after() == 1
+    assert connections_after_a_call() == 1
     minutes_on(6)
-    assert [connections_after(), connections_after(), connections_after("RetroNewStudy")] == [
-        2,
-        2,
-        3,
-    ]
-    assert (
-        "Could not load the DLL" in sheet.dialogs[0][1]
-        and sheet.run("Application.DisplayAlerts") is True
-    )
+    assert connections_after_a_call() == 2
+    assert connections_after_a_call() == 2
+    assert connections_after_a_call(first="RetroNewStudy") == 3
+    assert "Could not load the DLL" in sheet.dialogs[0][1]
+    assert sheet.run("Application.DisplayAlerts") is True
     sheet.server.is_broken = False
     assert sheet.run("TRENDLINEAR(B1:B5, A1:A5)", "RetroExplainError") == 8
 
@@ -180,15 +173,10 @@ def test_a_day_may_be_a_date_or_a_number_in_either_date_system(system, modules, 
     calls = modules["RetroCalls"].replace(
         "Application.Caller.Worksheet.Parent.Date1904", str(is_1904)
     )
-    sheet, typed = (
-        Sheet(modules | {"RetroCalls": calls}),
-        'Range("E1").Value = DateSerial(2027, 1, 1)',
-    )
-    assert (
-        sheet.run('TRENDYEARS(2025, Range("E1"), 6)', typed)
-        == sheet.run(f"TRENDYEARS(2025, {number}#, 6)")
-        == 2.25
-    )
+    sheet = Sheet(modules | {"RetroCalls": calls})
+    type_the_date = 'Range("E1").Value = DateSerial(2027, 1, 1)'
+    assert sheet.run('TRENDYEARS(2025, Range("E1"), 6)', type_the_date) == 2.25
+    assert sheet.run(f"TRENDYEARS(2025, {number}#, 6)") == 2.25
     assert sheet.run(f"IsError(PlainDays(Array({number}#, {number + 1}#)))") is is_1904
 
 
@@ -211,33 +199,34 @@ def test_a_button_s_messages_come_from_vba_whole_and_python_works_with_alerts_of
     command, sheet, excel
 ):
     rows = made_up(series=5, components=["A component with a long name, " * 5])
-    rows[3][2:], rows[6][2:] = [""] * 5, [0] * 5
-    warnings = command("new", "study.xlsx", "--from", write_csv("in.csv", rows)).err.count(
-        "warning:"
-    )
+    rows[3][2:] = [""] * 5
+    rows[6][2:] = [0] * 5
+    made = command("new", "study.xlsx", "--from", write_csv("in.csv", rows))
+    warnings = made.err.count("warning:")
     excel.open("study.xlsx")
     assert sheet.run("Application.DisplayAlerts", "RetroBuildPdf") is True
     pages = [text for _, text, _, _ in sheet.dialogs]
-    assert len(pages) > 1 and max(map(len, pages)) < 1024 and "The PDF is" in pages[0]
-    assert (
-        "".join(pages).count("figures that need it") == 9
-        and warnings == 10
-        and "1 more" in pages[-1]
-    )
-    assert excel.messages == [] and sheet.server.alerts_in_calls == [False]
+    assert len(pages) > 1
+    assert max(map(len, pages)) < 1024
+    assert "The PDF is" in pages[0]
+    assert "".join(pages).count("figures that need it") == 9
+    assert warnings == 10
+    assert "1 more" in pages[-1]
+    assert excel.messages == []
+    assert sheet.server.alerts_in_calls == [False]
 
 
 @on_windows
-@pytest.mark.parametrize(("answer", "opened"), [(6, ["filed-study.xlsx"]), (7, [])])
+@pytest.mark.parametrize(("answer", "opened"), [(VB_YES, ["filed-study.xlsx"]), (VB_NO, [])])
 @pytest.mark.slow
 def test_a_button_s_question_is_asked_from_vba(command, sheet, excel, answer, opened):
     command("build", CLEAN, "-o", "filed.xlsx")
     excel.open("filed.xlsx")
     sheet.app.interpreter.answers.append(answer)
     sheet.run("0", "RetroBuildExhibits")
-    assert (
-        "Make a study" in sheet.dialogs[0][1] and excel.names[1:] == opened and excel.messages == []
-    )
+    assert "Make a study" in sheet.dialogs[0][1]
+    assert excel.names[1:] == opened
+    assert excel.messages == []
 
 
 def sheet_of_release(release, modules):
@@ -304,40 +293,44 @@ def test_an_interpreter_s_path_survives(path):
     assert sheet.run('GetConfig("ADD_WORKBOOK_TO_PYTHONPATH", "true")') == "false"
 
 
+def argument_value(text, workbook):
+    """What Excel would hand over for an argument that is a range of Data, text or a number."""
+    if text.startswith("'Data'!"):
+        address = text.removeprefix("'Data'!").replace("$", "")
+        return tuple((float(cell.value),) for [cell] in workbook["Data"][address])
+    if text.startswith('"'):
+        return text.strip('"')
+    return float(text)
+
+
+def result_of(name, formula, workbook):
+    """Work out a formula that is one call, or INDEX of one."""
+    call = re.fullmatch(rf"=(?:INDEX\()?\[1]!{name}\((.*?)\)(?:,(\d+),(\d+)\))?", formula)
+    arguments, row, column = call.groups()
+    result = pywin32.call(name, *(argument_value(text, workbook) for text in arguments.split(",")))
+    if row is None:
+        return result
+    # xlwings hands Excel a single row as a flat array.
+    rows = [result] if isinstance(result[0], float) else result
+    return rows[int(row) - 1][int(column) - 1]
+
+
 @pytest.mark.slow
 def test_the_self_test_workbook_s_calls_give_its_published_figures(command):
     command("doctor", "--self-test", "self.xlsx", status=None)
-    names = {each.name for each in DECLARED}
-    assert structure.faults(
-        "self.xlsx", structure.FUNCTIONS | {"ISNA", *(f"[1]!{name}" for name in names)}
-    ) == [
+    names = {function.name for function in DECLARED}
+    allowed = structure.FUNCTIONS | {"ISNA"} | {f"[1]!{name}" for name in names}
+    assert structure.faults("self.xlsx", allowed) == [
         "part xl/externalLinks/externalLink1.xml",
         "part xl/externalLinks/_rels/externalLink1.xml.rels",
     ]
     assert "PASS" not in str(sheet_rows("self.xlsx", "Self-test")[:-1])
     workbook = openpyxl.load_workbook("self.xlsx")
     [link] = workbook._external_links
-    assert (
-        link.file_link.Target == xlam.NAME
-        and {each.name for each in link.externalBook.definedNames} == names
-    )
+    assert link.file_link.Target == xlam.NAME
+    assert {defined.name for defined in link.externalBook.definedNames} == names
     cases = [row for row in workbook["Self-test"].values if row[0] in names]
     assert {row[0] for row in cases} == names
     for name, formula, published, verdict in cases:
-        inner, index = re.fullmatch(
-            rf"=(?:INDEX\()?\[1]!{name}\((.*?)\)(?:,(\d+,\d+)\))?", formula
-        ).groups()
-        arguments = [
-            tuple((float(cell.value),) for [cell] in workbook["Data"][text[7:].replace("$", "")])
-            if text.startswith("'Data'!")
-            else text.strip('"')
-            if text.startswith('"')
-            else float(text)
-            for text in inner.split(",")
-        ]
-        result = pywin32.call(name, *arguments)
-        # xlwings hands Excel a single row as a flat array.
-        result = [result] if index and isinstance(result[0], float) else result
-        for position in index.split(",") if index else ():
-            result = result[int(position) - 1]
-        assert abs(result - published) <= float(re.search(r"<=([\d.]+)", verdict)[1]) <= 0.0005
+        tolerance = float(re.search(r"<=([\d.]+)", verdict)[1])
+        assert abs(result_of(name, formula, workbook) - published) <= tolerance <= 0.0005

@@ -1,5 +1,6 @@
-"""install, uninstall and doctor on a stand-in Windows PC and Mac, and that no process of ours
-touches another Excel.
+"""install, uninstall and doctor, on a stand-in Windows PC and a stand-in Mac.
+
+No process of ours may touch another Excel.
 """
 
 import subprocess
@@ -16,8 +17,8 @@ pytestmark = pytest.mark.slow
 
 EXCEL_PATH = r"Software\Microsoft\Windows\CurrentVersion\App Paths\excel.exe"
 STORE_EXCEL = (
-    r"C:\Program "
-    r"Files\WindowsApps\Microsoft.Office.Desktop.Excel_16051_x86__8wekyb3d8bbwe\EXCEL.exe"
+    r"C:\Program Files\WindowsApps"
+    r"\Microsoft.Office.Desktop.Excel_16051_x86__8wekyb3d8bbwe\EXCEL.exe"
 )
 
 
@@ -34,7 +35,9 @@ def test_xlwings_as_it_comes_would_act_on_another_excel(system):
 @pytest.mark.parametrize("arguments", [["install"], ["uninstall"], ["doctor"]])
 def test_no_command_acts_on_another_excel(system, arguments):
     run = python("-m", "retro_xl", *arguments)
-    assert run.stdout and run.stderr == "" and computer.events() == []
+    assert run.stdout
+    assert run.stderr == ""
+    assert computer.events() == []
 
 
 @on_windows
@@ -52,7 +55,8 @@ def test_no_command_acts_on_another_excel(system, arguments):
     ],
 )
 def test_a_python_that_fails_kills_no_excel(system, program):
-    assert "Error" in python("-c", program).stderr and computer.events() == []
+    assert "Error" in python("-c", program).stderr
+    assert computer.events() == []
 
 
 @on_a_mac
@@ -72,7 +76,8 @@ def test_install_is_safe_to_repeat_and_uninstall_removes_it(command, system, tmp
     path.write_bytes(xlam.build_xlam("/another/python"))
     assert "another Python" in str(doctor._add_in())
     command("install")
-    assert "Removed" in command("uninstall").out and not path.exists()
+    assert "Removed" in command("uninstall").out
+    assert not path.exists()
     assert "not installed" in command("uninstall").out
 
 
@@ -124,10 +129,8 @@ def test_store_python_is_refused_also_behind_a_virtual_environment(
     monkeypatch.setattr(
         sys, "base_prefix", r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.12_x64"
     )
-    assert (
-        "python.org" in command("install", status=2).err
-        and "python.org" in command("doctor", status=1).out
-    )
+    assert "python.org" in command("install", status=2).err
+    assert "python.org" in command("doctor", status=1).out
     assert not list(tmp_path.rglob("*.xlam"))
 
 
@@ -140,10 +143,8 @@ def test_store_excel_is_refused_until_another_is_installed(
         computer.state.registry["HKEY_CURRENT_USER", EXCEL_PATH] = STORE_EXCEL
     else:
         (tmp_path / "Packages" / "Microsoft.Office.Desktop_8wekyb3d8bbwe").mkdir(parents=True)
-    assert (
-        "office.com" in command("install", status=2).err
-        and "office.com" in command("doctor", status=1).out
-    )
+    assert "office.com" in command("install", status=2).err
+    assert "office.com" in command("doctor", status=1).out
     computer.state.registry["HKEY_LOCAL_MACHINE", EXCEL_PATH] = (
         r"C:\Program Files\Microsoft Office\EXCEL.EXE"
     )

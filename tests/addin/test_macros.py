@@ -1,8 +1,7 @@
-"""The ribbon's buttons end to end: the real xlwings, on a stand-in Windows PC and a
-stand-in Mac.
-"""
+"""The ribbon's buttons end to end: the real xlwings, on a stand-in Windows PC and Mac."""
 
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -23,7 +22,12 @@ from tests.support.marks import on_a_mac, on_windows
 
 pytestmark = pytest.mark.slow
 
-RESULT, SECOND = "study-exhibits.xlsx", "study-exhibits (2).xlsx"
+RESULT = "study-exhibits.xlsx"
+SECOND = "study-exhibits (2).xlsx"
+BY_STATE = shlex.split(
+    "--by State --measures severity --set 'catastrophes=Cat Losses' --exhibits summary"
+)
+XL_CALCULATION_MANUAL = -4135
 
 
 @pytest.fixture
@@ -58,11 +62,13 @@ def test_the_button_builds_what_the_command_builds_and_opens_it(command, excel, 
     before = Path("study.xlsx").read_bytes()
     call_from(study, monkeypatch)
     macros.build_exhibits()
-    assert excel.messages == [] and excel.names == ["study.xlsx", RESULT]
+    assert excel.messages == []
+    assert excel.names == ["study.xlsx", RESULT]
     command("build", "study.xlsx", "-o", "by-command.xlsx")
     assert Path(RESULT).read_bytes() == Path("by-command.xlsx").read_bytes()
     assert Path("study.xlsx").read_bytes() == before
-    assert any("Writing sheet" in text for text in excel.statuses[:-1]) and excel.StatusBar is False
+    assert any("Writing sheet" in text for text in excel.statuses[:-1])
+    assert excel.StatusBar is False
 
 
 def test_pressed_again_it_refreshes_the_open_result_with_unsaved_edits(excel, study):
@@ -70,7 +76,8 @@ def test_pressed_again_it_refreshes_the_open_result_with_unsaved_edits(excel, st
     com(study).type("Indemnity", "B2", 0.31234567)
     com(study).Worksheets("Indemnity").cells["B2"].number_format = "$0.00"
     macros.build_exhibits(study)
-    assert excel.messages == [] and excel.names == ["study.xlsx", RESULT]
+    assert excel.messages == []
+    assert excel.names == ["study.xlsx", RESULT]
     assert first_actual(RESULT) == 0.31234567
 
 
@@ -84,14 +91,13 @@ def test_what_was_typed_into_a_result_is_kept(excel, study, is_saved):
         result.Close(False)
     macros.build_exhibits(study)
     macros.build_exhibits(study)
-    assert (
-        excel.names[-1] == SECOND and "edited" in excel.messages[0] and SECOND in excel.messages[0]
-    )
-    assert (
-        "Checked against" in sheet_text(RESULT, "Retro Cover")
-        if is_saved
-        else RESULT in excel.names
-    )
+    assert excel.names[-1] == SECOND
+    assert "edited" in excel.messages[0]
+    assert SECOND in excel.messages[0]
+    if is_saved:
+        assert "Checked against" in sheet_text(RESULT, "Retro Cover")
+    else:
+        assert RESULT in excel.names
     assert sorted(path.name for path in Path().glob("*exhibits*")) == [SECOND, RESULT]
 
 
@@ -107,10 +113,9 @@ def test_a_locked_result_is_left_whole(command, excel, study, monkeypatch):
     monkeypatch.setattr(os, "replace", locked)
     com(study).type("Indemnity", "B2", 0.31)
     macros.build_exhibits(study)
-    assert "locked" in excel.messages[0] and (first_actual(RESULT), first_actual(SECOND)) == (
-        0.3001,
-        0.31,
-    )
+    assert "locked" in excel.messages[0]
+    assert first_actual(RESULT) == 0.3001
+    assert first_actual(SECOND) == 0.31
 
 
 def test_another_open_book_of_the_result_s_name_is_left_open(excel, study):
@@ -143,7 +148,8 @@ def test_a_study_on_onedrive_builds_beside_its_synced_copy(command, excel, monke
     macros.build_exhibits(
         excel.open("OneDrive/synced.xlsx", "https://d.docs.live.net/0123456789abcdef/synced.xlsx")
     )
-    assert excel.messages == [] and Path("OneDrive/synced-exhibits.xlsx").exists()
+    assert excel.messages == []
+    assert Path("OneDrive/synced-exhibits.xlsx").exists()
 
 
 def test_bad_data_get_a_message_and_the_cell_is_selected(excel, study):
@@ -151,26 +157,26 @@ def test_bad_data_get_a_message_and_the_cell_is_selected(excel, study):
     com(study).type("Medical", "C5", "0.48S8")
     macros.build_exhibits(study)
     assert "sheet 'Medical', cell C5: '0.48S8' is not a number" in excel.messages[0]
-    assert (excel.Selection.Worksheet.Name, excel.Selection.Row, excel.Selection.Column) == (
-        "Medical",
-        5,
-        3,
-    )
-    assert RESULT in excel.names and excel.StatusBar is False
+    selected = excel.Selection
+    assert (selected.Worksheet.Name, selected.Row, selected.Column) == ("Medical", 5, 3)
+    assert RESULT in excel.names
+    assert excel.StatusBar is False
 
 
 def test_warnings_and_manual_calculation_are_told(excel, study):
     com(study).type("Medical", "C5", "#DIV/0!")
-    excel.Calculation = -4135
+    excel.Calculation = XL_CALCULATION_MANUAL
     macros.build_exhibits(study)
-    assert "Medical, Incur, 1996 has no value" in excel.messages[0] and "F9" in excel.messages[0]
+    assert "Medical, Incur, 1996 has no value" in excel.messages[0]
+    assert "F9" in excel.messages[0]
 
 
 @on_windows
 def test_a_used_range_that_runs_to_the_last_row_is_not_all_read(excel, study):
     com(study).Worksheets("Medical").cells["Z1048576"].number_format = "0.0"
     macros.build_exhibits(study)
-    assert excel.messages == [] and excel.cells_read < 1000
+    assert excel.messages == []
+    assert excel.cells_read < 1000
 
 
 @pytest.mark.parametrize("answer", ["yes", "no"])
@@ -179,8 +185,10 @@ def test_in_a_built_workbook_it_offers_a_study(command, excel, answer):
     excel.answer = answer
     macros.build_exhibits(excel.open("filed.xlsx"))
     assert "Make a study" in excel.messages[0]
-    assert excel.names[1:] == ["filed-study.xlsx"] * (answer == "yes")
-    if answer == "yes":
+    if answer == "no":
+        assert excel.names[1:] == []
+    else:
+        assert excel.names[1:] == ["filed-study.xlsx"]
         assert (
             command("table", "filed-study.xlsx").out
             == command("table", "--example", "pcrb-2005").out
@@ -189,9 +197,8 @@ def test_in_a_built_workbook_it_offers_a_study(command, excel, answer):
 
 def test_new_study_never_replaces_one(excel, study):
     macros.new_study(study)
-    assert excel.names == ["study.xlsx", "study (2).xlsx"] and "Horizon" in sheet_text(
-        "study (2).xlsx", "Settings"
-    )
+    assert excel.names == ["study.xlsx", "study (2).xlsx"]
+    assert "Horizon" in sheet_text("study (2).xlsx", "Settings")
 
 
 @pytest.mark.parametrize("answer", ["yes", "no"])
@@ -201,7 +208,8 @@ def test_study_from_the_selected_range(command, excel, answer):
     book = excel.open(write_xlsx("big.xlsx", Data=[["A title"], [], *rows]))
     excel.Selection = com(book).ActiveSheet.Range("B3:F23")
     macros.study_from_selection(book)
-    assert "Link the study" in excel.messages[0] and "big-study.xlsx" in excel.messages[1]
+    assert "Link the study" in excel.messages[0]
+    assert "big-study.xlsx" in excel.messages[1]
     assert ("Medical" in openpyxl.load_workbook("big-study.xlsx").sheetnames) == (answer == "no")
     assert command("table", "big-study.xlsx").out == command("table", CLEAN).out
 
@@ -210,7 +218,8 @@ def test_the_pdf_button_prints_the_result_and_keeps_a_pdf_of_the_user_s(excel, s
     Path("study-exhibits.pdf").write_text("mine")
     macros.build_pdf(study)
     macros.build_pdf(study)
-    assert Path("study-exhibits.pdf").read_text() == "mine" and len(list(Path().glob("*.pdf"))) == 2
+    assert Path("study-exhibits.pdf").read_text() == "mine"
+    assert len(list(Path().glob("*.pdf"))) == 2
     assert pypdf.PdfReader("study-exhibits (2).pdf").metadata.title == RESULT
 
 
@@ -222,36 +231,38 @@ def installed(system, monkeypatch, tmp_path):
 
 def test_the_command_prints_in_an_excel_of_its_own_and_ends_only_that(command, excel, installed):
     command("build", CLEAN, "--pdf")
-    _, own = computer.state.excels
-    assert (
-        Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF") and own.files_asked_about == []
-    )
-    assert (own.has_quit, own.Visible, excel.has_quit, computer.events()) == (
-        True,
-        False,
-        False,
-        [],
-    )
+    _, our_excel = computer.state.excels
+    assert Path("clean-exhibits.pdf").read_bytes().startswith(b"%PDF")
+    assert our_excel.files_asked_about == []
+    assert our_excel.has_quit is True
+    assert our_excel.Visible is False
+    assert excel.has_quit is False
+    assert computer.events() == []
 
 
 def test_a_workbook_that_the_user_opens_in_our_excel_stays_open(command, installed, monkeypatch):
-    monkeypatch.setattr(
-        Excel, "while_printing", lambda own: own.open(write_xlsx("mine.xlsx", Sheet=[[1]]))
-    )
+    def open_a_workbook(our_excel):
+        our_excel.open(write_xlsx("mine.xlsx", Sheet=[[1]]))
+
+    monkeypatch.setattr(Excel, "while_printing", open_a_workbook)
     command("build", CLEAN, "--pdf")
-    [own] = computer.state.excels
-    assert own.names == ["mine.xlsx"] and not own.has_quit
+    [our_excel] = computer.state.excels
+    assert our_excel.names == ["mine.xlsx"]
+    assert not our_excel.has_quit
 
 
 @on_a_mac
 def test_the_pdf_button_drafts_inside_the_sandbox(excel, study):
     macros.build_pdf(study)
-    assert Path("study-exhibits.pdf").exists() and excel.files_asked_about == [RESULT]
+    assert Path("study-exhibits.pdf").exists()
+    assert excel.files_asked_about == [RESULT]
 
 
 def test_neither_a_message_nor_a_pdf_makes_excel_complain_of_waiting(excel, study):
     macros.build_pdf(study)
-    assert "The PDF is" in excel.messages[0] and excel.complained_of == [] and excel.DisplayAlerts
+    assert "The PDF is" in excel.messages[0]
+    assert excel.complained_of == []
+    assert excel.DisplayAlerts
 
 
 @pytest.mark.parametrize(
@@ -270,16 +281,15 @@ def test_an_error_cell_moves_no_other_figure(command, excel, study, errors):
 
 
 def test_on_a_mapped_drive_the_result_is_refreshed(command, excel):
-    """A link stands for the drive's letter, which xlwings resolves to the network path when it
-    opens a file.
-    """
+    """A link stands for the drive's letter, which xlwings turns into the network path."""
     Path("server").mkdir()
     Path("Z").symlink_to("server", target_is_directory=True)
     command("new", "Z/study.xlsx", "--from", CLEAN)
     book = excel.open("Z/study.xlsx", str(Path("Z/study.xlsx").absolute()))
     macros.build_exhibits(book)
     macros.build_exhibits(book)
-    assert excel.messages == [] and sorted(os.listdir("server")) == [RESULT, "study.xlsx"]
+    assert excel.messages == []
+    assert sorted(os.listdir("server")) == [RESULT, "study.xlsx"]
 
 
 def test_a_result_that_was_opened_before_its_study_is_refreshed(command, excel, monkeypatch):
@@ -288,39 +298,43 @@ def test_a_result_that_was_opened_before_its_study_is_refreshed(command, excel, 
     excel.open(RESULT)
     call_from(excel.open("study.xlsx"), monkeypatch)
     macros.build_exhibits()
-    assert excel.messages == [] and excel.names == ["study.xlsx", RESULT]
+    assert excel.messages == []
+    assert excel.names == ["study.xlsx", RESULT]
 
 
 def test_whole_columns_may_be_selected(command, excel):
     book = excel.open(write_xlsx("big.xlsx", Data=rows_of(CLEAN)))
     excel.Selection = com(book).ActiveSheet.Range("A1:E1048576")
     macros.study_from_selection(book)
-    assert "big-study.xlsx" in excel.messages[1] and excel.cells_read < 1000
+    assert "big-study.xlsx" in excel.messages[1]
+    assert excel.cells_read < 1000
 
 
 @on_windows
 def test_check_installation_opens_the_self_test_and_enters_its_formulas(excel, study):
     macros.check_installation(study)
-    assert "xlwings: Version" in excel.messages[0] and excel.names[-1] == "self-test.xlsx"
+    assert "xlwings: Version" in excel.messages[0]
+    assert excel.names[-1] == "self-test.xlsx"
     entered = excel.Workbooks("self-test.xlsx").Worksheets(1).entered
-    assert (
-        len(entered) == 2 * len(function_names()) + 2
-        and entered["B4"].startswith("=TRENDLINEAR('Data'!")
-        and "[" not in str(entered)
-    )
-    assert entered["D4"].startswith("=IF(ISNUMBER(B4)") and computer.events() == []
+    assert len(entered) == 2 * len(function_names()) + 2
+    assert entered["B4"].startswith("=TRENDLINEAR('Data'!")
+    assert "[" not in str(entered)
+    assert entered["D4"].startswith("=IF(ISNUMBER(B4)")
+    assert computer.events() == []
 
 
 @on_a_mac
 def test_a_mac_is_offered_no_self_test(excel, study):
     macros.check_installation(study)
-    assert "need Excel for Windows" in excel.messages[0] and excel.names == ["study.xlsx"]
+    assert "need Excel for Windows" in excel.messages[0]
+    assert excel.names == ["study.xlsx"]
 
 
 def test_a_failure_in_excel_is_a_message(excel, study):
     excel.Workbooks.Open = lambda *arguments: 1 / 0
     macros.build_exhibits(study)
-    assert "could not be done" in excel.messages[0] and "Traceback" not in excel.messages[0]
+    assert "could not be done" in excel.messages[0]
+    assert "Traceback" not in excel.messages[0]
 
 
 def test_a_linked_study_is_read_live_while_its_workbook_is_open_and_else_from_the_file(
@@ -330,13 +344,16 @@ def test_a_linked_study_is_read_live_while_its_workbook_is_open_and_else_from_th
     command(
         "new", "study.xlsx", "--from", "big.xlsx", "--sheet", "Data", "--range", "A1:E21", "--link"
     )
-    big, study = excel.open("big.xlsx"), excel.open("study.xlsx")
+    big = excel.open("big.xlsx")
+    study = excel.open("study.xlsx")
     com(big).type("Data", "C2", 0.77)
     macros.build_exhibits(study)
-    assert sheet_rows(RESULT, "Indemnity Actual")[3][:2] == [1996, 0.77] and excel.messages == []
+    assert sheet_rows(RESULT, "Indemnity Actual")[3][:2] == [1996, 0.77]
+    assert excel.messages == []
     excel.Workbooks.remove(com(big))
     macros.build_exhibits(study)
-    assert sheet_rows(RESULT, "Indemnity Actual")[3][:2] == [1996, 0.481] and excel.messages == []
+    assert sheet_rows(RESULT, "Indemnity Actual")[3][:2] == [1996, 0.481]
+    assert excel.messages == []
 
 
 def test_what_is_read_tells_of_a_study_or_of_the_selection(excel, study):
@@ -349,34 +366,34 @@ def test_what_is_read_tells_of_a_study_or_of_the_selection(excel, study):
 
 
 def test_a_live_workbook_s_date_system_is_followed(excel):
-    book = excel.open(
-        write_xlsx(
-            "big.xlsx", Data=[["Quarter", "A"], *([42093 + 91 * n, n + 1] for n in range(5))]
-        )
-    )
-    com(book).Date1904, excel.Selection = True, com(book).ActiveSheet.Range("A1")
+    rows = [[42093 + 91 * quarter, quarter + 1] for quarter in range(5)]
+    book = excel.open(write_xlsx("big.xlsx", Data=[["Quarter", "A"], *rows]))
+    com(book).Date1904 = True
+    excel.Selection = com(book).ActiveSheet.Range("A1")
     macros.inspect_data(book)
     assert "2019Q1 to 2020Q1" in excel.messages[0]
 
 
 def links_in(path, sheet):
-    cells = (
-        cell
-        for row in openpyxl.load_workbook(path)[sheet].iter_rows()
-        for cell in row
-        if cell.hyperlink
-    )
-    return [(cell.hyperlink.target.rpartition("/")[2], cell.hyperlink.location) for cell in cells]
+    """The file's name and the cell that each link on the sheet leads to."""
+    links = []
+    for row in openpyxl.load_workbook(path)[sheet].iter_rows():
+        for cell in row:
+            if link := cell.hyperlink:
+                links.append((link.target.split("/")[-1], link.location))
+    return links
 
 
 def test_audit_lists_each_finding_with_a_link_to_its_cell(command, excel):
     command("build", CLEAN, "--values", "--points", 4, "-o", "sound.xlsx")
     macros.audit_workbook(excel.open("sound.xlsx"))
-    assert "none disagrees" in excel.messages[-1] and excel.names == ["sound.xlsx"]
+    assert "none disagrees" in excel.messages[-1]
+    assert excel.names == ["sound.xlsx"]
     macros.audit_workbook(
         excel.open(edit("sound.xlsx", set_cell("Medical Exp Trended", "C7", 0.9), "my filing.xlsx"))
     )
-    assert "1 disagrees" in excel.messages[-1] and excel.names[-1] == "my filing-audit.xlsx"
+    assert "1 disagrees" in excel.messages[-1]
+    assert excel.names[-1] == "my filing-audit.xlsx"
     assert links_in("my filing-audit.xlsx", "Audit") == [
         ("my%20filing.xlsx", "'Medical Exp Trended'!C7")
     ]
@@ -387,10 +404,8 @@ def test_compare_asks_which_is_the_old_and_links_each_restated_actual(command, e
     assert "Open last year's" in excel.messages[-1]
     new = excel.open(edit("study.xlsx", set_cell("Medical", "C5", 0.9), "new.xlsx"))
     macros.compare_workbooks(new)
-    assert (
-        "from study.xlsx to new.xlsx?" in excel.messages[-1]
-        and excel.names[-1] == "new-changes.xlsx"
-    )
+    assert "from study.xlsx to new.xlsx?" in excel.messages[-1]
+    assert excel.names[-1] == "new-changes.xlsx"
     assert links_in("new-changes.xlsx", "Restated Actuals") == [
         (name, "'Medical'!C5") for name in ("study.xlsx", "new.xlsx")
     ]
@@ -399,63 +414,31 @@ def test_compare_asks_which_is_the_old_and_links_each_restated_actual(command, e
 @pytest.mark.parametrize("answer", ["yes", "no"])
 def test_hand_over_writes_a_copy_beside_the_workbook(excel, answer):
     path = workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
-    before, excel.answer = path.read_bytes(), answer
+    before = path.read_bytes()
+    excel.answer = answer
     macros.hand_over(excel.open(path))
     expected = f"=RETRO.TRENDLINEAR({RANGES})" if answer == "yes" else pytest.approx(on_curve())
-    assert formula_in("own-handover.xlsx", "E1") == expected and path.read_bytes() == before
+    assert formula_in("own-handover.xlsx", "E1") == expected
+    assert path.read_bytes() == before
     assert "own-handover.xlsx" in excel.messages[-1]
 
 
 def test_build_makes_a_filing_for_each_state_and_opens_the_overview(command, excel, monkeypatch):
-    flags = (
-        "--by",
-        "State",
-        "--measures",
-        "severity",
-        "--set",
-        "catastrophes=Cat Losses",
-        "--exhibits",
-        "summary",
-    )
-    command(
-        "new",
-        "study.xlsx",
-        "--from",
-        write_xlsx("in.xlsx", Data=extract_rows(("TX", "OH"))),
-        *flags,
-    )
+    data = write_xlsx("in.xlsx", Data=extract_rows(("TX", "OH")))
+    command("new", "study.xlsx", "--from", data, *BY_STATE)
     call_from(excel.open("study.xlsx"), monkeypatch)
     for _ in range(2):
         macros.build_exhibits()
-        assert sorted(path.name for path in Path("study-exhibits").iterdir()) == [
-            "OH.xlsx",
-            "TX.xlsx",
-            "overview.xlsx",
-        ]
+        assert sorted(os.listdir("study-exhibits")) == ["OH.xlsx", "TX.xlsx", "overview.xlsx"]
         assert excel.names == ["study.xlsx", "overview.xlsx"]
 
 
 @pytest.fixture
 def two_studies(command, excel):
     """The first has been built, and its overview is open."""
-    flags = (
-        "--by",
-        "State",
-        "--measures",
-        "severity",
-        "--set",
-        "catastrophes=Cat Losses",
-        "--exhibits",
-        "summary",
-    )
     for name, states in (("auto", ("TX", "OH")), ("home", ("VT", "NH"))):
-        command(
-            "new",
-            f"{name}.xlsx",
-            "--from",
-            write_xlsx("in.xlsx", Data=extract_rows(states)),
-            *flags,
-        )
+        data = write_xlsx("in.xlsx", Data=extract_rows(states))
+        command("new", f"{name}.xlsx", "--from", data, *BY_STATE)
     macros.build_exhibits(excel.open("auto.xlsx"))
     return excel.open("home.xlsx")
 
@@ -472,17 +455,16 @@ def test_an_overview_that_was_typed_in_stays_open_and_the_build_is_done(excel, t
     macros.build_exhibits(two_studies)
     assert excel.Workbooks("overview.xlsx").path.parent.name == "auto-exhibits"
     assert sorted(path.stem for path in Path("home-exhibits").iterdir()) == ["NH", "VT", "overview"]
-    assert (
-        "Wrote 2 filings" in excel.messages[-1]
-        and "you have another overview.xlsx open" in excel.messages[-1]
-    )
+    assert "Wrote 2 filings" in excel.messages[-1]
+    assert "you have another overview.xlsx open" in excel.messages[-1]
 
 
 def test_the_user_s_own_overview_is_neither_saved_nor_closed(excel, two_studies):
     excel.Workbooks.remove(excel.Workbooks("overview.xlsx"))
-    own = write_xlsx("overview.xlsx", Notes=[["Mine"]])
-    excel.open(own)
+    users_file = write_xlsx("overview.xlsx", Notes=[["Mine"]])
+    excel.open(users_file)
     excel.Workbooks("overview.xlsx").type("Notes", "A2", "Not saved")
     macros.build_exhibits(two_studies)
-    assert excel.Workbooks("overview.xlsx").typed and sheet_rows(own, "Notes") == [["Mine"]]
+    assert excel.Workbooks("overview.xlsx").typed
+    assert sheet_rows(users_file, "Notes") == [["Mine"]]
     assert "you have another overview.xlsx open" in excel.messages[-1]

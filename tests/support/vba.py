@@ -13,6 +13,11 @@ from retro_xl.addin import xlam
 from tests.support import pywin32
 
 OURS = ("RetroCalls", "RetroFunctions", "RetroSettings")
+COM_ERROR_BASE = -2146828288
+"""COM carries an error of Excel's as this plus its number."""
+BARE_RANGE = re.compile(r"\b([A-C]\d*:[A-C]\d*)\b(?![\",])|\b([A-C]\d*:[A-C]\d*)(?=, )")
+FIRST_CELLS = [(2001, 1, 16), (2002, 2, 8), (2003, 3, 0), (2004, 4, 2), (2005, 5, 1)]
+"""What each sheet starts with in A1:C5."""
 
 
 def modules_of(data):
@@ -28,20 +33,20 @@ def built_modules():
 def to_python(value):
     """As COM carries a VBA value."""
     if isinstance(value, vba.VBAArray):
-        items, height = (
-            [to_python(item) for item in value.items],
-            value.bounds[0][1] - value.bounds[0][0] + 1,
-        )
-        return (
-            tuple(items)
-            if value.dimensions == 1
-            else tuple(tuple(items[row::height]) for row in range(height))
-        )
+        items = [to_python(item) for item in value.items]
+        if value.dimensions == 1:
+            return tuple(items)
+        # VBA keeps a table column by column.
+        first_row, last_row = value.bounds[0]
+        height = last_row - first_row + 1
+        return tuple(tuple(items[row::height]) for row in range(height))
     if isinstance(value, vba.VBAErrorValue):
-        return value.number - 2146828288
+        return COM_ERROR_BASE + value.number
     if isinstance(value, vba.VBADate):
         return value.to_datetime()
-    return None if value is vba.EMPTY else value if isinstance(value, str | bool) else float(value)
+    if value is vba.EMPTY:
+        return None
+    return value if isinstance(value, str | bool) else float(value)
 
 
 def to_vba(value):
@@ -54,18 +59,15 @@ def to_vba(value):
 
 
 class Server(vba.VBAObject):
-    """What xlwings's DLL hands to VBA. ``excel`` is the stand-in that Python sees when a button is
-    pressed.
-    """
+    """What xlwings's DLL hands to VBA."""
 
     def __init__(self, app):
-        self.app, self.excel, self.is_broken, self.connections, self.alerts_in_calls = (
-            app,
-            None,
-            False,
-            0,
-            [],
-        )
+        self.app = app
+        self.excel = None
+        """The stand-in that Python sees when a button is pressed."""
+        self.is_broken = False
+        self.connections = 0
+        self.alerts_in_calls = []
 
     @vba.method
     def Connect(self):
@@ -105,33 +107,26 @@ End Function"""
 
 
 class Sheet:
-    """A worksheet in pyopenvba's model of Excel, with our modules loaded and a server in place of
-    xlwings's DLL.
-    """
+    """A worksheet in pyopenvba's model of Excel, with our modules and a stand-in for the server."""
 
     def __init__(self, modules, constants=None, xlwings=XLWINGS):
         self.app = ExcelApplication()
         self.app.add_workbook()
-        self.server, self.dialogs = Server(self.app), self.app.interpreter.dialogs
+        self.server = Server(self.app)
+        self.dialogs = self.app.interpreter.dialogs
         for name in (*OURS, "RetroButtons"):
             self.app.add_module(strip_directives(modules[name], constants=constants), name=name)
         self.app.add_module(xlwings, name="xlwings")
         self.app.interpreter.run("Attach", [self.server])
-        for row, cells in enumerate(
-            [(2001, 1, 16), (2002, 2, 8), (2003, 3, 0), (2004, 4, 2), (2005, 5, 1)], 1
-        ):
+        for row, cells in enumerate(FIRST_CELLS, 1):
             for column, value in zip("ABC", cells, strict=True):
                 self.app.sheet(1).set_value(f"{column}{row}", value)
 
     def run(self, expression, first=""):
-        expression = re.sub(
-            r"\b([A-C]\d*:[A-C]\d*)\b(?![\",])|\b([A-C]\d*:[A-C]\d*)(?=, )",
-            r'Range("\1\2")',
-            expression,
-        )
-        self.app.add_module(
-            f"Function Probe()\n{first}\nProbe = {expression}\nEnd Function", name="Probe"
-        )
+        """The value of a VBA expression, after the statement ``first``. A1:A5 is that range."""
+        expression = BARE_RANGE.sub(r'Range("\1\2")', expression)
+        probe = f"Function Probe()\n{first}\nProbe = {expression}\nEnd Function"
+        self.app.add_module(probe, name="Probe")
         return to_python(self.app.interpreter.run("Probe", module="Probe"))
 
     def why(self, call):
