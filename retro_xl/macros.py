@@ -3,8 +3,9 @@
 Each takes the workbook to act on, which is the calling workbook unless one is given.
 """
 
+from retro_xl.addin import installing, xlam
 from retro_xl.addin.buttons import BUTTONS
-from retro_xl.addin.replies import TITLE, Reply, carry_out
+from retro_xl.addin.replies import INSTALL_AGAIN, TITLE, Action, Reply, carry_out
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
 
@@ -32,9 +33,7 @@ def study_from_selection(book: xlwings.Book | None = None) -> None:
 
 
 def inspect_data(book: xlwings.Book | None = None) -> None:
-    """Say what is read from the study in ``book``, or else from its selected table, and what is set
-    aside.
-    """
+    """Say what is read and what is set aside, of the study in ``book`` or its selected table."""
     _press("inspect_data", book)
 
 
@@ -54,9 +53,7 @@ def compare_workbooks(book: xlwings.Book | None = None) -> None:
 
 
 def check_installation(book: xlwings.Book | None = None) -> None:
-    """Report what retro-xl doctor does, in the Excel that has ``book`` open, and offer the
-    self-test workbook.
-    """
+    """Run retro-xl doctor in the Excel that has ``book`` open, and offer the self-test."""
     _press("check_installation", book)
 
 
@@ -68,9 +65,22 @@ def _press(button: str, book: xlwings.Book | None) -> None:
     # With its alerts on, Excel would say that it is waiting for another application while a message
     # is open.
     with book.app.properties(display_alerts=False):
-        reply = carry_out(BUTTONS[button], book)
-        while action := reply.if_yes if _show(book.app, reply) == "yes" else reply.if_no:
+        _warn_of_another_release(book.app)
+        action: Action | None = BUTTONS[button]
+        while action:
             reply = carry_out(action, book)
+            answer = _show(book.app, reply)
+            action = reply.if_yes if answer == "yes" else reply.if_no
+
+
+def _warn_of_another_release(app: xlwings.App) -> None:
+    """RunPython does not say who calls, so the installed add-in is looked at.
+
+    The button's work still goes ahead, since the caller may be the user's own VBA.
+    """
+    add_in = installing.installed_path()
+    if add_in and add_in.is_file() and xlam.is_of_another_release(add_in):
+        _show(app, Reply([INSTALL_AGAIN]))
 
 
 def _show(app: xlwings.App, reply: Reply) -> str | None:
