@@ -25,21 +25,21 @@ class KnownChange(NamedTuple):
 
 
 def average_level(changes: Sequence[KnownChange]) -> Expression:
-    """A period's average level, where that before any of the changes is 1."""
+    """A period's average level, where the level before any of the changes is 1."""
     lasting = [change for change in changes if change.event.kind is not Kind.TEMPORARY]
-    within = sorted(
-        (change for change in lasting if 0 < change.share.value < 1), key=lambda c: -c.share.value
-    )
+    in_mid_period = [change for change in lasting if 0 < change.share.value < 1]
+    if len(in_mid_period) < 2:
+        return product([1 + change.size * change.share for change in changes])
+
     # Where several fall within the period, each later one is a change to the level that the earlier
-    # ones have set.
-    nested = within if len(within) > 1 else []
-    levels = [1 + change.size * change.share for change in changes if change not in nested]
-    if nested:
-        rise = nested[-1].size * nested[-1].share
-        for change in reversed(nested[:-1]):
-            rise = change.size * change.share + (1 + change.size) * rise
-        levels.append(1 + rise)
-    return product(levels)
+    # ones have set. The latest has the smallest share.
+    in_mid_period.sort(key=lambda change: -change.share.value)
+    *earlier, latest = in_mid_period
+    rise = latest.size * latest.share
+    for change in reversed(earlier):
+        rise = change.size * change.share + (1 + change.size) * rise
+    levels = [1 + change.size * change.share for change in changes if change not in in_mid_period]
+    return product([*levels, 1 + rise])
 
 
 def todays_level(changes: Sequence[KnownChange], new_rates: NewRates | None) -> Expression:
@@ -47,16 +47,17 @@ def todays_level(changes: Sequence[KnownChange], new_rates: NewRates | None) -> 
 
     An event that starts during them counts for its share.
     """
-    in_full, in_part = [], []
+    levels = []
+    in_part = []
     for change in changes:
         share = change.event.share_today(new_rates)
         if share == 1:
-            in_full.append(1 + change.size)
+            levels.append(1 + change.size)
         elif share > 0:
             in_part.append(change._replace(share=Expression(share, f"{share:.15g}")))
     if in_part:
-        in_full.append(average_level(in_part))
-    return product(in_full or [Expression(1.0, "1")])
+        levels.append(average_level(in_part))
+    return product(levels or [Expression(1.0, "1")])
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,23 +73,20 @@ class Restatement:
     new_rates: NewRates | None = None
 
     def shares(self, period: int) -> list[float]:
-        return [
-            event.share_of(
-                period, self.calendar, self.premium if event.kind is Kind.RATE else Dating.ACCIDENTS
-            )
-            for event in self.events
-        ]
+        """The share of the period that each event touches."""
+        shares = []
+        for event in self.events:
+            dating = self.premium if event.kind is Kind.RATE else Dating.ACCIDENTS
+            shares.append(event.share_of(period, self.calendar, dating))
+        return shares
 
     def work_out(self, steps: Steps, period: int, sizes: Sequence[Expression]) -> Expression:
-        """Put in each event's share, the average level of losses or of rates or of both, and then
-        the factor.
-        """
-        changes = [
-            KnownChange(event, size, steps.put(f"share_{index}", share))
-            for index, (event, size, share) in enumerate(
-                zip(self.events, sizes, self.shares(period), strict=True)
-            )
-        ]
+        """Put in each event's share, the average levels of losses and of rates, and the factor."""
+        changes = []
+        shares = self.shares(period)
+        for index, (event, size) in enumerate(zip(self.events, sizes, strict=True)):
+            share = steps.put(f"share_{index}", shares[index])
+            changes.append(KnownChange(event, size, share))
         return steps.put("factor", self.factor(changes, steps.put))
 
     def factor(
@@ -96,18 +94,20 @@ class Restatement:
         changes: Sequence[KnownChange],
         put: Callable[[str, Expression], Expression] = lambda name, level: level,
     ) -> Expression:
-        """``put`` may give each average level a cell of its own."""
+        """Today's level over the period's. ``put`` may give each average level its own cell."""
+        of_losses = [change for change in changes if change.event.kind is not Kind.RATE]
+        of_rates = [change for change in changes if change.event.kind is Kind.RATE]
         factors = []
-        for step, are_rates in (("loss_level", False), ("rate_level", True)):
-            if of_kind := [
-                change for change in changes if (change.event.kind is Kind.RATE) == are_rates
-            ]:
-                factor = todays_level(of_kind, self.new_rates) / put(step, average_level(of_kind))
-                factors.append(
-                    Expression(1.0, "1") / factor
-                    if are_rates and self.divides_by_premium
-                    else factor
-                )
+        if of_losses:
+            today = todays_level(of_losses, self.new_rates)
+            factors.append(today / put("loss_level", average_level(of_losses)))
+        if of_rates:
+            today = todays_level(of_rates, self.new_rates)
+            on_level_factor = today / put("rate_level", average_level(of_rates))
+            if self.divides_by_premium:
+                factors.append(Expression(1.0, "1") / on_level_factor)
+            else:
+                factors.append(on_level_factor)
         return product(factors)
 
     def factors(self, periods: Sequence[int]) -> dict[int, float]:
@@ -117,6 +117,12 @@ class Restatement:
 
 @dataclass(frozen=True, eq=False)
 class Allowance:
+    """What events, seasons and weights do to one measure of one component.
+
+    An event with a size restates the figures. One with no size is a term of the fits, unless it
+    excludes periods.
+    """
+
     reported: Component
     """The measure before any restatement."""
     calendar: Calendar
@@ -135,11 +141,11 @@ class Allowance:
 
     @cached_property
     def restatement(self) -> Restatement | None:
-        known = tuple(event for event in self.events if event.size is not None)
-        return (
-            Restatement(known, self.calendar, self.premium, self.divides_by_premium, self.new_rates)
-            if known
-            else None
+        of_known_size = tuple(event for event in self.events if event.size is not None)
+        if not of_known_size:
+            return None
+        return Restatement(
+            of_known_size, self.calendar, self.premium, self.divides_by_premium, self.new_rates
         )
 
     @cached_property
@@ -149,43 +155,36 @@ class Allowance:
 
     @cached_property
     def excluded(self) -> frozenset[int]:
-        exclusions = [event for event in self.events if event.kind is Kind.EXCLUDE]
+        """The periods that the setting or an event excludes."""
         periods = self.reported.periods
-        touched = (
-            period
-            for event in exclusions
-            for period in periods
-            if event.share_of(period, self.calendar)
-        )
+        touched: list[int] = []
+        for event in self.events:
+            if event.kind is Kind.EXCLUDE:
+                touched += [period for period in periods if event.share_of(period, self.calendar)]
         return self.excluded_by_setting.union(touched)
 
     @cached_property
     def design(self) -> Design:
+        """The seasons and weights, with a term for each event whose size is to be estimated."""
         estimated = [event for event in self.events if event.is_estimated]
-        uses = Counter(
-            [term.name for term in self.base.terms] + [event.name for event in estimated]
-        )
-        terms = [
-            EventTerm(
-                event.name if uses[event.name] == 1 else f"{event.name}, {event.dates}",
-                event,
-                self.calendar,
-            )
-            for event in estimated
-        ]
-        return replace(self.base, terms=(*self.base.terms, *terms)) if terms else self.base
+        if not estimated:
+            return self.base
+        uses_of_name = Counter(term.name for term in self.base.terms)
+        uses_of_name.update(event.name for event in estimated)
+        terms = list(self.base.terms)
+        for event in estimated:
+            name = event.name if uses_of_name[event.name] == 1 else f"{event.name}, {event.dates}"
+            terms.append(EventTerm(name, event, self.calendar))
+        return replace(self.base, terms=tuple(terms))
 
     @cached_property
     def actuals(self) -> Component:
         """The measure at today's level, in every period."""
         actuals = self.reported
         if self.restatement:
-            factors = Component(
-                "", actuals.periods, ("Factor",), np.array([list(self.factors.values())]).T
-            )
-            series = {
-                column.name: Restated(column, TableColumn(factors, 0)) for column in actuals.columns
-            }
+            values = np.array([list(self.factors.values())]).T
+            factors = TableColumn(Component("", actuals.periods, ("Factor",), values), 0)
+            series = {column.name: Restated(column, factors) for column in actuals.columns}
             actuals = FiguresIn(actuals.periods).table(actuals.name, series)
         return actuals if self.design.is_plain else replace(actuals, design=self.design)
 

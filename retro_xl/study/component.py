@@ -31,9 +31,7 @@ class TableColumn(NamedTuple):
 
 
 class Operands(Protocol):
-    """What a derivation works on: the figures of all its periods at once, or one period's cells on
-    a page.
-    """
+    """What a derivation works on: all its periods' figures, or one period's cells on a page."""
 
     def figure(self, column: TableColumn) -> Expression: ...
 
@@ -81,28 +79,27 @@ class Component:
 
     def with_series(self, names: Sequence[str]) -> "Component":
         """The same component, with only those of its series that are named, and in that order."""
-        position = {name: column for column, name in enumerate(self.series)}
-        kept = tuple(name for name in names if name in position)
-        columns = [position[name] for name in kept]
-        derivations = (
-            tuple(self.derivations[column] for column in columns) if self.derivations else ()
-        )
-        known = self.known and {
-            last: estimates.with_series(kept) for last, estimates in self.known.items()
-        }
-        return replace(
-            self, series=kept, values=self.values[:, columns], derivations=derivations, known=known
-        )
+        position_of = {name: position for position, name in enumerate(self.series)}
+        kept = tuple(name for name in names if name in position_of)
+        positions = [position_of[name] for name in kept]
+        derivations = self.derivations
+        if derivations:
+            derivations = tuple(derivations[position] for position in positions)
+        known = self.known
+        if known:
+            known = {last: estimates.with_series(kept) for last, estimates in known.items()}
+        values = self.values[:, positions]
+        return replace(self, series=kept, values=values, derivations=derivations, known=known)
 
     def laid_out_as(self, periods: Sequence[int], series: Sequence[str]) -> "Component":
         """Its figures in just these periods and series, with a blank wherever it has none."""
-        rows = {period: row for row, period in enumerate(self.periods)}
-        columns = {name: column for column, name in enumerate(self.series)}
-        with_a_blank_edge = np.pad(self.values, (0, 1), constant_values=np.nan)
-        chosen = np.ix_(
-            [rows.get(period, -1) for period in periods], [columns.get(name, -1) for name in series]
-        )
-        return Component(self.name, tuple(periods), tuple(series), with_a_blank_edge[chosen])
+        row_of = {period: row for row, period in enumerate(self.periods)}
+        column_of = {name: column for column, name in enumerate(self.series)}
+        # A last row and a last column of blanks stand for whatever it lacks.
+        padded = np.pad(self.values, (0, 1), constant_values=np.nan)
+        rows = [row_of.get(period, -1) for period in periods]
+        columns = [column_of.get(name, -1) for name in series]
+        return Component(self.name, tuple(periods), tuple(series), padded[np.ix_(rows, columns)])
 
     @property
     def filled_periods(self) -> list[int]:
@@ -117,10 +114,9 @@ class Component:
 def table_of(name: str, columns: Mapping[str, TableColumn]) -> Component:
     """Columns of any tables, side by side under these names."""
     periods = sorted({period for column in columns.values() for period in column.table.periods})
-    values = [FiguresIn(periods).figure(column).value for column in columns.values()]
-    return Component(
-        name, tuple(periods), tuple(columns), np.array(values).reshape(len(columns), len(periods)).T
-    )
+    figures = [FiguresIn(periods).figure(column).value for column in columns.values()]
+    values = np.array(figures).reshape(len(columns), len(periods)).T
+    return Component(name, tuple(periods), tuple(columns), values)
 
 
 class FiguresIn(NamedTuple):
@@ -141,17 +137,17 @@ class FiguresIn(NamedTuple):
         return Expression(np.array([figures.get(period, np.nan) for period in self.periods]))
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
-        shifted = (
-            self._replace(periods=[period + offset for period in self.periods])
-            for offset in offsets
-        )
-        return Expression(np.array([operands.figure(column).value for operands in shifted]))
+        figures = []
+        for offset in offsets:
+            shifted = self._replace(periods=[period + offset for period in self.periods])
+            figures.append(shifted.figure(column).value)
+        return Expression(np.array(figures))
 
     def table(self, name: str, series: Mapping[str, Derivation]) -> Component:
-        values = np.array([derivation.worked_out(self).value for derivation in series.values()]).T
-        return Component(
-            name, tuple(self.periods), tuple(series), finite(values), tuple(series.values())
-        )
+        """A table of these series, worked out."""
+        derivations = tuple(series.values())
+        values = np.array([derivation.worked_out(self).value for derivation in derivations]).T
+        return Component(name, tuple(self.periods), tuple(series), finite(values), derivations)
 
 
 class Valuation(NamedTuple):
@@ -191,5 +187,6 @@ def worked_out_from(inputs: Component, given: Component, actuals: Component) -> 
     if not actuals.derivations:
         return inputs.laid_out_as(inputs.periods, actuals.series)
     periods = [period for period in actuals.periods if period in inputs.periods]
-    operands = FiguresIn(periods, {given: inputs.laid_out_as(given.periods, given.series)})
-    return operands.table(actuals.name, dict(zip(actuals.series, actuals.derivations, strict=True)))
+    stand_ins = {given: inputs.laid_out_as(given.periods, given.series)}
+    series = dict(zip(actuals.series, actuals.derivations, strict=True))
+    return FiguresIn(periods, stand_ins).table(actuals.name, series)

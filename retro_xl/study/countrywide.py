@@ -19,8 +19,8 @@ class CountrywideHeading(NamedTuple):
 
     @classmethod
     def parse(cls, heading: str) -> "CountrywideHeading | None":
-        found = _HEADING.fullmatch(heading)
-        return cls(found[1], found[2]) if found else None
+        match = _HEADING.fullmatch(heading)
+        return cls(name=match[1], states=match[2]) if match else None
 
     def __str__(self) -> str:
         return f"{self.name}, {self.states}"

@@ -4,7 +4,8 @@ The settings, the functions and every help text take it from here.
 """
 
 HORIZON = 3.0
-MIN_POINTS, MAX_POINTS = 4, 10
+MIN_POINTS = 4
+MAX_POINTS = 10
 DECIMALS = 4
 EXPERIENCE_YEARS = 5
 LARGEST_RATIO = 10

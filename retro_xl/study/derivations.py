@@ -34,9 +34,10 @@ class Ratio(NamedTuple):
     denominator: TableColumn
 
     def worked_out(self, operands: Operands) -> Expression:
-        above, below = map(operands.figure, self)
-        can_be_divided = both(is_number(above), or_zero(below) > 0)
-        return na_unless(can_be_divided, scaled(above, self.scale) / below)
+        numerator = operands.figure(self.numerator)
+        denominator = operands.figure(self.denominator)
+        can_be_divided = both(is_number(numerator), or_zero(denominator) > 0)
+        return na_unless(can_be_divided, scaled(numerator, self.scale) / denominator)
 
     @property
     def scale(self) -> float:
@@ -59,7 +60,8 @@ class Restated(NamedTuple):
     factor: TableColumn
 
     def worked_out(self, operands: Operands) -> Expression:
-        reported, factor = map(operands.figure, self)
+        reported = operands.figure(self.reported)
+        factor = operands.figure(self.factor)
         return na_unless(is_number(reported), reported * factor)
 
 
@@ -70,7 +72,8 @@ class Less(NamedTuple):
     catastrophes: TableColumn
 
     def worked_out(self, operands: Operands) -> Expression:
-        losses, catastrophes = map(operands.figure, self)
+        losses = operands.figure(self.losses)
+        catastrophes = operands.figure(self.catastrophes)
         scale = unit_of(self.catastrophes.name) / unit_of(self.losses.name)
         return na_unless(is_number(losses), losses - scaled(or_zero(catastrophes), scale))
 
@@ -82,7 +85,8 @@ class Developed(NamedTuple):
     factor: TableColumn
 
     def worked_out(self, operands: Operands) -> Expression:
-        reported, factor = map(operands.figure, self)
+        reported = operands.figure(self.reported)
+        factor = operands.figure(self.factor)
         return na_unless(both(is_number(reported), or_zero(factor) > 0), reported * factor)
 
 
@@ -103,16 +107,16 @@ def steps_behind(column: TableColumn) -> Iterator[AsGiven | Less | Developed | S
         if not isinstance(step, AsGiven | Less | Developed | Summed):
             return
         yield step
-        column = step[0]
+        column = step[0]  # The first field of each kind of step is the amount that it starts from.
 
 
 def unit_of_figures(column: TableColumn) -> float:
-    """What a figure of 1 stands for in any series, by the headings of those that it is worked out
-    from.
-    """
+    """What a figure of 1 stands for in a series, by the headings of the columns behind it."""
     step = column.table.derivations[column.position] if column.table.derivations else None
     if isinstance(step, Ratio):
         return unit_of_figures(step.numerator) / unit_of_figures(step.denominator) / step.scale
-    if isinstance(step, AsGiven | Restated):
-        return unit_of_figures(step[0])
+    if isinstance(step, AsGiven):
+        return unit_of_figures(step.column)
+    if isinstance(step, Restated):
+        return unit_of_figures(step.reported)
     return unit_of(column.name)

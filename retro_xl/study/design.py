@@ -20,9 +20,7 @@ class Valued(Enum):
 
 
 class Term(Protocol):
-    """A further column of the regression, such as a season or the share of a period that falls
-    after a reform.
-    """
+    """A further column of the regression, such as a season or a period's share after a reform."""
 
     @property
     def name(self) -> str: ...
@@ -36,19 +34,24 @@ class Season(NamedTuple):
     step: int
 
     def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float:
-        return float(period % 12 == self.month) if valued is Valued.IN_A_PERIOD else self.step / 12
+        if valued is Valued.IN_A_PERIOD:
+            return float(period % 12 == self.month)
+        # Averaged over a year, a season counts for its share of the year.
+        return self.step / 12
 
 
 def seasons_of(calendar: Calendar, any_period: int) -> tuple[Season, ...]:
     """Each half, quarter or month but the first, which the others are measured from."""
-    months = range(any_period % calendar.step, 12, calendar.step)[1:]
-    is_by_month = calendar.step == 1 or calendar.is_off_cycle
-    return tuple(
-        Season(
-            MONTHS[month][:3] if is_by_month else calendar.label(month)[-2:], month, calendar.step
-        )
-        for month in months
-    )
+    step = calendar.step
+    first_month = any_period % step
+    seasons = []
+    for month in range(first_month + step, 12, step):
+        if step == 1 or calendar.is_off_cycle:
+            name = MONTHS[month][:3]
+        else:
+            name = calendar.label(month)[-2:]  # Such as Q2 or H2.
+        seasons.append(Season(name, month, step))
+    return tuple(seasons)
 
 
 class EventTerm(NamedTuple):
@@ -68,13 +71,15 @@ class EventTerm(NamedTuple):
     def change_in(self) -> float:
         """Where among the periods it starts. A day is set against their midpoints."""
         start = self.event.start
-        return start.months - (
-            self.calendar.middle(0) if start.is_a_day else self.calendar.start(0)
-        )
+        if start.is_a_day:
+            return start.months - self.calendar.middle(0)
+        return start.months - self.calendar.start(0)
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """The regression's terms besides time, and its weights."""
+
     terms: tuple[Term, ...] = ()
     weights: Mapping[int, float] | None = None
     """By period. With none, all weigh the same."""

@@ -36,24 +36,24 @@ class Moment(NamedTuple):
     """The day or the period, as a table of events has it."""
     is_a_day: bool = False
     is_rolling: bool = False
-    """True for a rolling year. It and the later ones count in full, though earlier ones overlap
-    them.
-    """
+    """True for a rolling year. It and later ones count in full, though earlier ones overlap."""
 
     @classmethod
     def of_day(cls, day: date, is_an_end: bool = False) -> "Moment":
-        return cls(months_at(day + timedelta(is_an_end)), day.isoformat(), is_a_day=True)
+        starts_on = day + timedelta(days=1) if is_an_end else day
+        return cls(months_at(starts_on), day.isoformat(), is_a_day=True)
 
     @classmethod
     def of_period(cls, period: int, calendar: Calendar, is_an_end: bool = False) -> "Moment":
-        months = calendar.start(period + calendar.step * is_an_end)
+        months = calendar.start(period + calendar.step if is_an_end else period)
         return cls(months, calendar.label(period), is_rolling=calendar.is_rolling)
 
     def share_after(
         self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS
     ) -> float:
         """The share of a period that falls on or after this moment."""
-        months_in, term = self.months - calendar.start(0) - period, calendar.policy_months
+        months_in = self.months - calendar.start(0) - period
+        term = calendar.policy_months
         if self.is_rolling:
             return float(months_in <= 0)
         is_by_policy = calendar.basis == "policy"
@@ -62,7 +62,7 @@ class Moment(NamedTuple):
         if self.is_a_day and dating is Dating.EARNED_PREMIUM and not is_by_policy:
             # The first premium that is earned in the period was written a whole term before it.
             return _parallelogram(months_in + term, calendar.length, term)
-        return min(1.0, max(0.0, 1 - months_in / calendar.length))
+        return _even_share(months_in, calendar.length)
 
 
 class NewRates(NamedTuple):
@@ -82,14 +82,19 @@ class NewRates(NamedTuple):
         """
         months_in = moment.months - self.start
         if self.calendar.basis == "policy" and not moment.is_a_day:
-            return min(1.0, max(0.0, 1 - months_in / self.months))
+            return _even_share(months_in, self.months)
         return _parallelogram(months_in, self.months, self.calendar.policy_months)
 
 
-def _parallelogram(months_in: float, length: int, term: int) -> float:
-    """Dates are spread evenly over ``length`` months, and each again over a ``term``.
+def _even_share(months_in: float, length: int) -> float:
+    """The share of ``length`` months that comes after ``months_in``."""
+    return min(1.0, max(0.0, 1 - months_in / length))
 
-    This share comes later.
+
+def _parallelogram(months_in: float, length: int, term: int) -> float:
+    """The share of dates that come after ``months_in``, by the parallelogram method.
+
+    The dates are spread evenly over ``length`` months, and each again over a policy's ``term``.
     """
 
     def triangle(side: float) -> float:
@@ -127,7 +132,9 @@ class Event:
         """'from 2019-07-01', '2020 to 2021' or '2020'."""
         if self.end is None:
             return f"from {self.start.text}"
-        return " to ".join(dict.fromkeys((self.start.text, self.end.text)))
+        if self.end.text == self.start.text:
+            return self.start.text
+        return f"{self.start.text} to {self.end.text}"
 
     def share_of(
         self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS

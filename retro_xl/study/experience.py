@@ -33,7 +33,9 @@ class Experience(NamedTuple):
 
     def figure(self, column: TableColumn, year: int) -> Expression:
         """In dollars, though its heading says thousands."""
-        value = column.by_period().get(self.periods.get(year, -1), math.nan)
+        value = math.nan
+        if year in self.periods:
+            value = column.by_period().get(self.periods[year], math.nan)
         return scaled(Expression(value), unit_of(column.name))
 
     @property
@@ -42,7 +44,9 @@ class Experience(NamedTuple):
 
     @property
     def has_alae(self) -> bool:
-        return bool(self.alae or (self.reported and includes_alae(self.reported.name)))
+        if self.alae:
+            return True
+        return self.reported is not None and includes_alae(self.reported.name)
 
     @property
     def leaves_out_catastrophes(self) -> bool:

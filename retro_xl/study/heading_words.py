@@ -1,6 +1,4 @@
-"""What a heading says of its figures besides their kind: whether they are ultimate, on-level or in
-thousands.
-"""
+"""What a heading says of its figures besides their kind, such as ultimate or in thousands."""
 
 import re
 
@@ -27,7 +25,10 @@ _MILLIONS = r"(?<!\d)(?:1,?)?000,?000'?s?(?!\d)|\bmillions?\b|\$ ?mm\b|\(mm\)"
 def _says(words: str, heading: str) -> bool:
     """'Not Developed' and 'Ex-Cat' have the words, and say the opposite."""
     text = spaced(heading)
-    return bool(re.search(words, text)) and not re.search(_NOT + words.removeprefix(r"\b"), text)
+    if not re.search(words, text):
+        return False
+    negated = _NOT + words.removeprefix(r"\b")
+    return not re.search(negated, text)
 
 
 def says_ultimate(heading: str) -> bool:
@@ -74,20 +75,17 @@ def includes_alae(heading: str) -> bool:
 
 def includes_lae(heading: str) -> bool:
     """'Losses and LAE' has all of it, and not only the allocated part."""
-    words = r"\b(?:u?lae|loss adj\w*)\b"
-    return _says(words, heading) and (not includes_alae(heading) or _says(r"\bulae\b", heading))
+    if includes_alae(heading) and not _says(r"\bulae\b", heading):
+        return False
+    return _says(r"\b(?:u?lae|loss adj\w*)\b", heading)
 
 
 def names_development(heading: str) -> bool:
     """True if it may head factors to ultimate. The size of its figures must bear that out."""
     text = spaced(heading)
-    is_something_else = re.search(
-        r"method|approach|technique|ratio|to[ -]age|link|incremental", text
-    )
-    return (
-        bool(re.search(r"\b(?:development|dev|[lc]dfs?|to[ -]ult(?:imate)?)\b", text))
-        and not is_something_else
-    )
+    if re.search(r"method|approach|technique|ratio|to[ -]age|link|incremental", text):
+        return False
+    return bool(re.search(r"\b(?:development|dev|[lc]dfs?|to[ -]ult(?:imate)?)\b", text))
 
 
 def unit_of(heading: str) -> int:

@@ -2,13 +2,15 @@
 
 FORMAT_LABEL = "retro-xl format"
 FORMAT_VERSION = 1
-STUDY, EXHIBITS = "study", "exhibits"
+STUDY = "study"
+EXHIBITS = "exhibits"
 
 SETTINGS_SHEET = "Settings"
 METHOD_SHEET = "Method"
 FREQUENCY = "Frequency"
 COMPONENT = "Component"
-VALUATION, VALUATIONS = "Valuation", "Valuations"
+VALUATION = "Valuation"
+VALUATIONS = "Valuations"
 VALUATION_COLUMNS = (COMPONENT, "Measure", VALUATION)
 """On a study's Valuations sheet, the periods and the series come after these."""
 AS_KNOWN = "As Known at the Time"
@@ -17,54 +19,69 @@ EXCLUDED = "Excluded from every fit and test"
 
 # The Selections sheet of a study, and the page of a filing that is read back as one.
 SELECTIONS = "Selections"
-COMPLEMENT, COMBINED, OWN = "Complement", "Combined", ", own"
-"""What the page has in its column Measure, for the rows that lead to a selected rate."""
+COMPLEMENT = "Complement"
+COMBINED = "Combined"
+OWN = ", own"
+"""These three stand in the page's column Measure, in the rows that lead to a selected rate."""
 TYPED = "Typed"
 """At the side of a filing's page, this stands for the rate in that row's input cell."""
 
-EVENTS, ESTIMATED = "Events", "Estimated"
+EVENTS = "Events"
+ESTIMATED = "Estimated"
 IN_COUNTRYWIDE = "In Countrywide"
 """A further column of a state's events, in which those of that state alone say no."""
 
-BENCHMARKS, EXPERIENCE, FILINGS = "Benchmarks", "Experience", "Filings"
-TOTAL, COUNTRYWIDE = "Total", "Countrywide"
-EARNED_PREMIUM, LOSSES, EARNED_EXPOSURES, DEVELOPMENT = (
-    "Earned Premium",
-    "Losses",
-    "Earned Exposures",
-    "Development",
-)
-ALAE, CATASTROPHES = "ALAE", "Catastrophes"
+BENCHMARKS = "Benchmarks"
+EXPERIENCE = "Experience"
+FILINGS = "Filings"
+TOTAL = "Total"
+COUNTRYWIDE = "Countrywide"
+
+EARNED_PREMIUM = "Earned Premium"
+LOSSES = "Losses"
+EARNED_EXPOSURES = "Earned Exposures"
+DEVELOPMENT = "Development"
+ALAE = "ALAE"
+CATASTROPHES = "Catastrophes"
 
 # The Method sheet, which a later build or an audit reads.
-INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION = (
-    "Input",
-    "What was read",
-    "Settings",
-    "Data sheets",
-)
-FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION = "Formulas", "Exclusions", "Warnings"
+INPUT_SECTION = "Input"
+READING_SECTION = "What was read"
+SETTINGS_SECTION = "Settings"
+DATA_SECTION = "Data sheets"
+FORMULA_SECTION = "Formulas"
+EXCLUSION_SECTION = "Exclusions"
+WARNING_SECTION = "Warnings"
 OTHER_SETTINGS_SECTION = "Other settings"
 SECTIONS = (
-    *(INPUT_SECTION, READING_SECTION, SETTINGS_SECTION, DATA_SECTION),
-    *(FORMULA_SECTION, EXCLUSION_SECTION, WARNING_SECTION, OTHER_SETTINGS_SECTION),
+    INPUT_SECTION,
+    READING_SECTION,
+    SETTINGS_SECTION,
+    DATA_SECTION,
+    FORMULA_SECTION,
+    EXCLUSION_SECTION,
+    WARNING_SECTION,
+    OTHER_SETTINGS_SECTION,
 )
 OF_VALUATIONS = "(valuations)"
 OF_EXPENSES = "(expenses)"
 """In the list of data sheets, these stand where a component's name would."""
-METHOD_TITLE, CONTENTS = "Method and Settings", "Contents"
-FIGURES_LABEL, CHECKSUM_LABEL, BUILT_BY_LABEL = "Figures", "Checksum of its figures", "Built by"
+METHOD_TITLE = "Method and Settings"
+CONTENTS = "Contents"
+FIGURES_LABEL = "Figures"
+CHECKSUM_LABEL = "Checksum of its figures"
+BUILT_BY_LABEL = "Built by"
 COMPONENTS_LABEL = "Components and series"
-AS_FORMULAS, AS_VALUES = "formulas", "plain numbers"
+AS_FORMULAS = "formulas"
+AS_VALUES = "plain numbers"
 
 
 def series_heading(measure: str, series: str) -> str:
-    """'Loss Ratio (Incur)', or 'Loss Ratio Average (Pd & Inc)' where the name has its
-    own brackets.
-    """
+    """'Loss Ratio (Incur)', or 'Loss Ratio Average (Pd & Inc)' for a series that has brackets."""
     if series == measure or not measure:
         return series
-    return f"{measure} {series}" if series.find("(") > 0 else f"{measure} ({series})"
+    has_brackets = series.find("(") > 0
+    return f"{measure} {series}" if has_brackets else f"{measure} ({series})"
 
 
 def series_name(measure: str, heading: str) -> str:

@@ -1,5 +1,6 @@
-"""The tables that a study was given, with their calendar and the settings, before anything is
-worked out.
+"""The tables that a study was given, with their calendar and the settings.
+
+`Inputs` holds them as they are before any measure is worked out.
 """
 
 from collections.abc import Callable, Mapping
@@ -37,12 +38,16 @@ class SetAside(NamedTuple):
     has_figures: bool
 
 
+_FIFTY_YEARS = 50 * 12
+
 FOOTNOTE = "a footnote"
 """The reason for which words under a table are set aside."""
 
 
 @dataclass(frozen=True)
 class ReadingReport:
+    """Which tables were read, and what was set aside."""
+
     file: str = ""
     """The name of the file that the data came from, with no folder."""
     tables: tuple[TableRead, ...] = ()
@@ -63,21 +68,17 @@ class ReadingReport:
         notes = dict.fromkeys(
             f"'{aside.name}'" for aside in self.set_asides if aside.reason == FOOTNOTE
         )
+        if not notes:
+            return []
         remedy = (
-            "If a reader needs it, put it in the setting Note on the data, as with --set "
-            "data_note=TEXT."
+            "If a reader needs it, put it in the setting Note on the data, "
+            "as with --set data_note=TEXT."
         )
-        return (
-            [f"{self.file}: No exhibit prints the footnote {listed(notes, 3)}. {remedy}"]
-            if notes
-            else []
-        )
+        return [f"{self.file}: No exhibit prints the footnote {listed(notes, 3)}. {remedy}"]
 
 
 class Extract(NamedTuple):
-    """The data as they were given, in a study that takes out their catastrophes, develops them or
-    sums them.
-    """
+    """The data as given, where a study takes out catastrophes, develops losses or sums periods."""
 
     calendar: Calendar
     tables: tuple[Component, ...]
@@ -116,13 +117,9 @@ class Inputs:
     files: tuple[Path, ...] = ()
     """What it was read from, which no output may replace."""
     template_folder: Path | None = None
-    """A template that a study names is found from the study's folder; one in a flag, from the
-    current folder.
-    """
+    """Where a template is looked for: the study's folder, or the current one if a flag names it."""
     linked_files: Mapping[str, Path] = field(default_factory=dict)
-    """The user's own workbooks that the study reads from: under data_workbook, or a further table's
-    key.
-    """
+    """The user's workbooks that the study reads from, under data_workbook or a side table's key."""
 
     @property
     def given(self) -> tuple[Component, ...]:
@@ -136,29 +133,25 @@ class Inputs:
     @property
     def periods(self) -> list[int]:
         """All that a setting may name."""
-        return sorted(
-            {
-                period
-                for table in (self.shown if self.extract else self.data)
-                for period in table.periods
-            }
-        )
+        tables = self.shown if self.extract else self.data
+        return sorted({period for table in tables for period in table.periods})
 
     @property
     def tables(self) -> tuple[Component, ...]:
         """Those that the results rest on, as they were given."""
-        return (*self.given, *filter(None, [self.frequency]), *self.further_tables)
+        frequency = [self.frequency] if self.frequency else []
+        return (*self.given, *frequency, *self.further_tables)
 
     @property
     def further_tables(self) -> dict[Component, str]:
-        """The benchmarks and the experience of the components that are shown, each with
-        what it is.
-        """
-        names = "", *(table.name for table in self.shown)
-        kinds = {BENCHMARKS: self.benchmarks, EXPERIENCE: self.experience_data}
-        return {
-            tables[name]: kind for kind, tables in kinds.items() for name in names if name in tables
-        }
+        """The benchmarks and experience of the components shown, each with which kind it is."""
+        names = ["", *(table.name for table in self.shown)]
+        kind_of = {}
+        for kind, tables in ((BENCHMARKS, self.benchmarks), (EXPERIENCE, self.experience_data)):
+            for name in names:
+                if name in tables:
+                    kind_of[tables[name]] = kind
+        return kind_of
 
     def whose(self, table: Component) -> str:
         """The component that a table is of.
@@ -170,35 +163,45 @@ class Inputs:
     def calendar_of(self, table: Component) -> Calendar:
         if self.extract and table in (*self.extract.tables, *self.extract.before_summing):
             return self.extract.calendar
-        return self.experience_calendar if table in self.experience_data.values() else self.calendar
+        if table in self.experience_data.values():
+            return self.experience_calendar
+        return self.calendar
 
     def place_in(self, column: TableColumn, period: int | None = None) -> Place:
         """The cell that a figure was read from, as nearly as is known."""
-        name, kind = column.table.name, self.further_tables.get(column.table)
+        name = column.table.name
+        kind = self.further_tables.get(column.table)
         if kind == EXPERIENCE:
             return self.experience_places[name, column.name, period]
-        return (kind is None and self.place_of(name, column.name, period or 0)) or Place(
-            self.source
-        )
+        if kind == BENCHMARKS:
+            return Place(self.source)
+        return self.place_of(name, column.name, period or 0) or Place(self.source)
 
     def benchmarks_of(self, name: str) -> list[TableColumn]:
-        """Of two with one name, the component's own holds."""
-        tables = (self.benchmarks[whose] for whose in ("", name) if whose in self.benchmarks)
-        return list(
-            {
-                column.name.casefold(): column for table in tables for column in table.columns
-            }.values()
-        )
+        """A component's benchmarks. Its own overrides one of that name for every component."""
+        by_heading = {}
+        for component in ("", name):
+            if component in self.benchmarks:
+                for column in self.benchmarks[component].columns:
+                    by_heading[column.name.casefold()] = column
+        return list(by_heading.values())
 
     def dates_of(self, name: str) -> TrendDates:
-        """Components differ in these if their policies differ in length."""
-        term, day = self.settings.term_of(name), self.settings.future_date_of(name)
-        calendar, by_year = (
-            replace(own, policy_months=term) for own in (self.calendar, self.experience_calendar)
-        )
-        years = calendar.years_to(self.latest, day) if day else self.settings.trend_years
+        """A component's trend dates. Components differ in these if their policy terms differ."""
+        term = self.settings.term_of(name)
+        calendar = replace(self.calendar, policy_months=term)
+        future_date = self.settings.future_date_of(name)
+        if future_date:
+            trend_period: float | None = calendar.years_to(self.latest, future_date)
+        else:
+            trend_period = self.settings.trend_years
         return TrendDates(
-            calendar, by_year, self.latest, day, years, self.settings.rates_months or 12
+            calendar=calendar,
+            by_year=replace(self.experience_calendar, policy_months=term),
+            latest=self.latest,
+            future_date=future_date,
+            trend_period=trend_period,
+            rates_months=self.settings.rates_months or 12,
         )
 
     @property
@@ -211,10 +214,8 @@ class Inputs:
 
     @property
     def periods_around(self) -> range:
-        """The data's periods and those of fifty years each side, among which a typed period is
-        looked for.
-        """
-        return range(self.periods[0] - 600, self.latest + 600, self.calendar.step)
+        """Where a typed period is looked for: the data's periods, and fifty years each side."""
+        return range(self.periods[0] - _FIFTY_YEARS, self.latest + _FIFTY_YEARS, self.calendar.step)
 
     @property
     def experience_calendar(self) -> Calendar:
@@ -223,11 +224,9 @@ class Inputs:
         With quarters or months, the setting Year starts chooses them.
         """
         by_year = self.calendar.by_year(self.settings.year_starts)
-        return (
-            replace(by_year, basis=self.experience_basis, is_basis_assumed=False)
-            if self.experience_basis
-            else by_year
-        )
+        if self.experience_basis:
+            return replace(by_year, basis=self.experience_basis, is_basis_assumed=False)
+        return by_year
 
     @property
     def future_date(self) -> date | None:
@@ -243,24 +242,22 @@ class Inputs:
         """The column of claim frequencies that goes with a component, in a study that has them."""
         assert self.frequency
         is_shared = len(self.frequency.series) == 1
-        return TableColumn(
-            self.frequency, 0 if is_shared else self.frequency.series.index(component.name)
-        )
+        position = 0 if is_shared else self.frequency.series.index(component.name)
+        return TableColumn(self.frequency, position)
 
     def table_named(self, name: str) -> Component:
         return next(table for table in self.shown if table.name == name)
 
     def weights_of(self, name: str) -> TableColumn | None:
         """The column that weighs the periods of the component of this name."""
-        columns = (column for table in self.shown if table.name == name for column in table.columns)
-        return next(
-            (
-                column
-                for column in columns
-                if column.name.casefold() == self.settings.weights.casefold()
-            ),
-            None,
-        )
+        heading = self.settings.weights.casefold()
+        for table in self.shown:
+            if table.name != name:
+                continue
+            for column in table.columns:
+                if column.name.casefold() == heading:
+                    return column
+        return None
 
     def series_of(self, table: Component) -> list[TableColumn]:
         """A table's columns, less that of its weights."""
@@ -269,9 +266,7 @@ class Inputs:
 
     @property
     def assumed_basis(self) -> Problem | None:
-        """What to say wherever a date is counted from a period, if neither the data nor a setting
-        names the basis.
-        """
+        """What to say of a date counted from a period, if no heading or setting names the basis."""
         calendar = self.calendar
         if not calendar.is_basis_assumed:
             return None
@@ -281,8 +276,8 @@ class Inputs:
         )
         text = f"The data name no basis. If {plural(calendar.noun)} are assumed, {midpoint}."
         remedy = (
-            "Say which they are in the setting Year basis, as with --set basis=accident, "
-            "calendar or policy."
+            "Say which they are in the setting Year basis, "
+            "as with --set basis=accident, calendar or policy."
         )
         return Problem(f"{text} {remedy}", self.place_of_setting("basis"))
 

@@ -31,8 +31,8 @@ class Quantity(Enum):
         r"|(?:policy|vehicle|car|member|insured|employee|risk|unit) (?:counts?|cnt)"
     )
     COUNTS = (
-        r"counts?|cnt|(?:number|no\.?"
-        r"|#) (?:of )?(?:claims|losses)|claims(?: ?\([^a-z]*\)| ?[$€£])?$|claim numbers"
+        r"counts?|cnt|(?:number|no\.?|#) (?:of )?(?:claims|losses)"
+        r"|claims(?: ?\([^a-z]*\)| ?[$€£])?$|claim numbers"
     )
     LOSSES = r"loss(?:es)?|amounts?|dollars|payments|claims? (?:costs?|paid|incurred)"
 
@@ -56,15 +56,15 @@ def spaced(heading: str) -> str:
 @lru_cache(maxsize=2**15)
 def quantity_named_in(heading: str) -> Quantity | None:
     """The name of a method, such as Frequency-Severity, names no quantity."""
-    is_a_method = re.search("method|approach|technique", heading, re.IGNORECASE)
-    if is_a_method or (
-        Quantity.FREQUENCY.is_named_in(heading) and Quantity.SEVERITY.is_named_in(heading)
-    ):
+    if re.search("method|approach|technique", heading, re.IGNORECASE):
+        return None
+    if Quantity.FREQUENCY.is_named_in(heading) and Quantity.SEVERITY.is_named_in(heading):
         return None
     return next((quantity for quantity in Quantity if quantity.is_named_in(heading)), None)
 
 
-LOSS_RATIO, SEVERITY_RATIO = "Loss Ratio", "Severity Ratio"
+LOSS_RATIO = "Loss Ratio"
+SEVERITY_RATIO = "Severity Ratio"
 MIXED = "Value"
 """The measure of series that hold different things, such as premium and claim counts."""
 
@@ -125,29 +125,31 @@ def keys_of(role: Role) -> list[str]:
 
 @lru_cache
 def measure_key(name: str) -> str:
-    """What settings and CSV call a measure: 'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is
-    cost-index.
+    """What settings and CSV call a measure.
+
+    'Limited Loss Ratio' is loss-ratio, and 'Cost Index' is cost-index.
     """
     key = _as_key(name)
     if re.fullmatch("(?:average|avg)-(?:(?:written|earned)-)?premiums?", key):
         return PREMIUM_KIND.key
-    kinds = [
-        kind.key
-        for kind in MEASURE_KINDS.values()
-        if kind.key.replace("-", "") in key.replace("-", "") or key == kind.in_sheet_name.lower()
-    ]
-    return kinds[0] if len(kinds) == 1 else key
+    named = []
+    for kind in MEASURE_KINDS.values():
+        is_spelled_out = kind.key.replace("-", "") in key.replace("-", "")
+        is_abbreviated = key == kind.in_sheet_name.lower()
+        if is_spelled_out or is_abbreviated:
+            named.append(kind.key)
+    return named[0] if len(named) == 1 else key
 
 
 @dataclass(frozen=True)
 class Measure:
+    """What a study trends, such as the severity or the loss ratio."""
+
     name: str
     """In the singular, and with capitals as in a title."""
     decimals: int
     dividend: "Measure | None" = None
-    """The data that are divided by claim frequency to give this measure, if that is how it is
-    worked out.
-    """
+    """The measure that is divided by claim frequency to give this one, if any."""
     foreign: frozenset[str] = frozenset()
     """The series whose own names say that they hold something else."""
     definition: str = ""
@@ -165,19 +167,16 @@ class Measure:
 
     @property
     def divides_by_premium(self) -> bool:
-        """True for a loss ratio, and for a bureau's severity ratio, which is worked out
-        from one.
-        """
+        """True for a loss ratio, and for a bureau's severity ratio, which comes from one."""
         return bool(self.dividend) or self.key == LOSS_RATIO_KIND.key
 
     def is_subject_to(self, event: Event) -> bool:
+        """True if the event bears on this measure."""
         if event.kind is Kind.RATE:
             rests_on_premium = bool(self.premium) or self.divides_by_premium
-            return (
-                rests_on_premium
-                and not self.is_at_todays_rates
-                and event.measure in ("", self.key, PREMIUM_KIND.key)
-            )
+            if not rests_on_premium or self.is_at_todays_rates:
+                return False
+            return event.measure in ("", self.key, PREMIUM_KIND.key)
         if event.measure:
             return event.measure == self.key
         if event.size is None:
@@ -213,9 +212,8 @@ class Measure:
     def per_claim(self) -> "Measure":
         """The measure that dividing this one by claim frequency gives."""
         definition = f"{self.name} divided by claim frequency, in the periods that have one."
-        return Measure(
-            _as_severity(self.name) or SEVERITY_RATIO, self.decimals, self, definition=definition
-        )
+        name = _as_severity(self.name) or SEVERITY_RATIO
+        return Measure(name, self.decimals, dividend=self, definition=definition)
 
 
 def _as_severity(text: str) -> str:
@@ -224,4 +222,6 @@ def _as_severity(text: str) -> str:
     Words with no loss ratio in them become nothing.
     """
     start = text.lower().find(LOSS_RATIO.lower())
-    return "" if start < 0 else text[:start] + SEVERITY_RATIO + text[start + len(LOSS_RATIO) :]
+    if start < 0:
+        return ""
+    return text[:start] + SEVERITY_RATIO + text[start + len(LOSS_RATIO) :]

@@ -14,15 +14,20 @@ from typing import NamedTuple
 from retro_xl.spreadsheet.read.grid import Value
 from retro_xl.study.periods import MONTHS, Calendar, NamedBy, month_named
 
-FIRST_YEAR, LAST_YEAR = 1850, 2199
+FIRST_YEAR = 1850
+LAST_YEAR = 2199
 DAY_NUMBERS = range(22_000, 74_000)
 """Excel's numbers for the days from 1960 to 2102."""
+_EXCEL_DAY_ZERO = date(1899, 12, 30)
+_LONGEST_LABEL = 80
+_ROMAN_QUARTERS = ("i", "ii", "iii", "iv")
+_STEP_OF_LETTER = {"q": 3, "h": 6, "s": 6, "m": 1}
 DATE = 0
 """The step of a date or a month, which only the spacing of its column can tell."""
 
 NOT_ACTUAL_WORDS = (
-    r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?|expected|outlook"
-    r"|target|prospective|proposed|extrapolated|predicted|trended"
+    r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?"
+    r"|expected|outlook|target|prospective|proposed|extrapolated|predicted|trended"
 )
 PART_YEAR_WORDS = (
     r"ytd|(?:year[ -])?to[ -]date|partial(?: year)?|part[ -]year|incomplete|annuali[sz]ed"
@@ -32,7 +37,8 @@ STATUS_WORDS = (
 )
 
 _PREFIX = re.compile(
-    r"^(?:(?:policy|accident|calendar|report|fiscal|year|yr|fye|ye|[pacfru]y|[pac]q|end(?:ing|ed)|beginning|ltm|ttm"
+    r"^(?:(?:policy|accident|calendar|report|fiscal|year|yr|fye|ye|[pacfru]y|[pac]q"
+    r"|end(?:ing|ed)|beginning|ltm|ttm"
     r"|(?:12|twelve) months|(?:quarter|qtr)(?= (?:end|beg)))\.?[ -]*)+"
 )
 _FOOTNOTE = re.compile(r"\s*([*†‡#¹²³]+)$")
@@ -50,21 +56,21 @@ _TIME = r"(?:[ t]\d\d?:\d\d[\d:.+z]*(?: ?[ap]m)?)?"
 _PATTERNS = [
     re.compile(pattern)
     for pattern in (
-        r"'?(?P<year>\d{4}|\d\d?)(?:[.,]0+)?",
-        rf"{_YEAR}(?:{_NEXT_YEAR})?[ /:._-]*{_PART}",
-        rf"{_PART}[ /:.,'_-]+(?:fy ?)?{_YEAR}(?:{_NEXT_YEAR})?",
-        rf"(?P<part>\d){_ORDINAL} ?{_KIND}[ /.,-]*(?:fy ?)?{_YEAR}",
-        rf"{_FULL_YEAR}[ /-]+(?P<part>\d){_ORDINAL} ?{_KIND}",
-        rf"{_FULL_YEAR}[ /:.-]+(?P<roman>iv|i{{1,3}})",
-        rf"{_FULL_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
-        rf"{_FULL_YEAR} ?[-/:_ ] ?(?P<number>\d\d?)",
-        rf"(?P<number_first>\d\d?)[-/]{_FULL_YEAR}",
-        rf"{_YEAR}{_NEXT_YEAR}",
-        rf"(?P<month_or_day>\d\d?)[-/.](?P<day_or_month>\d\d?)[-/.]{_YEAR}{_TIME}",
-        rf"(?:(?P<day>\d\d?){_ORDINAL}[ .-]*)?{_NAME}[ /-]*{_YEAR}",
-        rf"{_NAME} (?P<day>\d\d?){_ORDINAL},? {_FULL_YEAR}",
-        rf"{_FULL_YEAR}[ /-]+{_NAME}",
-        rf"(?P<year_or_day>\d\d)-{_NAME}",
+        r"'?(?P<year>\d{4}|\d\d?)(?:[.,]0+)?",  # 2019
+        rf"{_YEAR}(?:{_NEXT_YEAR})?[ /:._-]*{_PART}",  # 2019Q3
+        rf"{_PART}[ /:.,'_-]+(?:fy ?)?{_YEAR}(?:{_NEXT_YEAR})?",  # Q3 2019
+        rf"(?P<part>\d){_ORDINAL} ?{_KIND}[ /.,-]*(?:fy ?)?{_YEAR}",  # 3rd quarter 2019
+        rf"{_FULL_YEAR}[ /-]+(?P<part>\d){_ORDINAL} ?{_KIND}",  # 2019 3Q
+        rf"{_FULL_YEAR}[ /:.-]+(?P<roman>iv|i{{1,3}})",  # 2019 III
+        rf"{_FULL_YEAR}[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",  # 2019-07-01
+        rf"{_FULL_YEAR} ?[-/:_ ] ?(?P<number>\d\d?)",  # 2019-3
+        rf"(?P<number_first>\d\d?)[-/]{_FULL_YEAR}",  # 3/2019
+        rf"{_YEAR}{_NEXT_YEAR}",  # 2019/2020
+        rf"(?P<month_or_day>\d\d?)[-/.](?P<day_or_month>\d\d?)[-/.]{_YEAR}{_TIME}",  # 7/1/2019
+        rf"(?:(?P<day>\d\d?){_ORDINAL}[ .-]*)?{_NAME}[ /-]*{_YEAR}",  # 1 July 2019, Jul-19
+        rf"{_NAME} (?P<day>\d\d?){_ORDINAL},? {_FULL_YEAR}",  # July 1, 2019
+        rf"{_FULL_YEAR}[ /-]+{_NAME}",  # 2019 July
+        rf"(?P<year_or_day>\d\d)-{_NAME}",  # 19-Jul
     )
 ]
 _SHORT_YEAR_AND_NUMBER = [
@@ -84,8 +90,9 @@ class Stamp(NamedTuple):
     """Under 100 where the century was left out."""
     step: int = 12
     months: tuple[int, ...] = (0,)
-    """The month, from 0. A date such as 01/04/2019 has two readings, month first and day first; -1
-    is none.
+    """The month under each reading, from 0, or -1 for none.
+
+    A date such as 01/04/2019 has two readings: month first, and day first.
     """
     days: tuple[int, ...] = (0,)
     """The day of the month under each reading, or 0."""
@@ -104,14 +111,16 @@ class Stamp(NamedTuple):
 
     def readings(self) -> list[date]:
         """The days that it may name, with the month-first reading before the day-first one."""
-        found: list[date] = []
+        dates: list[date] = []
         for month, day in zip(self.months, self.days, strict=True):
-            is_in_the_calendar = (
-                self.year >= 100 and month >= 0 and 1 <= day <= monthrange(self.year, month + 1)[1]
-            )
-            if is_in_the_calendar and date(self.year, month + 1, day) not in found:
-                found.append(date(self.year, month + 1, day))
-        return found
+            if self.year < 100 or month < 0:
+                continue
+            _, days_in_month = monthrange(self.year, month + 1)
+            if 1 <= day <= days_in_month:
+                reading = date(self.year, month + 1, day)
+                if reading not in dates:
+                    dates.append(reading)
+        return dates
 
 
 def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | None:
@@ -122,15 +131,11 @@ def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | N
     if isinstance(value, date):
         is_in_range = FIRST_YEAR <= value.year <= LAST_YEAR
         return Stamp(value.year, DATE, (value.month - 1,), (value.day,)) if is_in_range else None
-    if isinstance(value, float):
-        return (
-            _text_stamp(f"{value:.15g}", is_period_cell)
-            if is_period_cell or value.is_integer()
-            else None
-        )
-    return (
-        _text_stamp(value, is_period_cell) if isinstance(value, str) and len(value) < 80 else None
-    )
+    if isinstance(value, float) and (is_period_cell or value.is_integer()):
+        return _text_stamp(f"{value:.15g}", is_period_cell)
+    if isinstance(value, str) and len(value) < _LONGEST_LABEL:
+        return _text_stamp(value, is_period_cell)
+    return None
 
 
 def period_among_words(value: Value | None) -> Stamp | None:
@@ -138,14 +143,23 @@ def period_among_words(value: Value | None) -> Stamp | None:
 
     The other words are its remark.
     """
-    if not isinstance(value, str) or len(value) > 80:
+    if not isinstance(value, str) or len(value) > _LONGEST_LABEL:
         return None
     text = _tidied(value)
-    found = list(_PERIOD_AMONG_WORDS.finditer(text))
-    if len(found) != 1 or not (period := _bare_stamp(found[0][0], False)):
+    matches = list(_PERIOD_AMONG_WORDS.finditer(text))
+    if len(matches) != 1:
         return None
-    rest = f"{text[: found[0].start()]} {text[found[0].end() :]}"
-    return period._replace(remark=" ".join(rest.replace("_", " ").split()).strip(" .,:-"))
+    match = matches[0]
+    stamp = _bare_stamp(match[0], is_period_cell=False)
+    if stamp is None:
+        return None
+    other_words = _without(match, text).replace("_", " ").split()
+    return stamp._replace(remark=" ".join(other_words).strip(" .,:-"))
+
+
+def _without(match: re.Match[str], text: str) -> str:
+    """The text with a space in place of what was matched."""
+    return f"{text[: match.start()]} {text[match.end() :]}"
 
 
 def any_period(value: Value | None) -> Stamp | None:
@@ -159,27 +173,37 @@ def _tidied(text: str) -> str:
 
 @lru_cache(maxsize=2**14)
 def _text_stamp(text: str, is_period_cell: bool) -> Stamp | None:
+    """A label, with any words before its period and any remarks after it."""
     if text.startswith(("0.", "0,", "-")) or not re.search(r"\d", text):
         return None
-    text, remarks = _tidied(text), []
+    text = _tidied(text)
+    remarks = []
     for pattern in (_FOOTNOTE, _IN_BRACKETS, _FOOTNOTE, _STATUS, _LETTER_AFTER):
         if match := pattern.search(text):
             remarks.append(match[1])
-            text = f"{text[: match.start()]} {text[match.end() :]}".strip()
-    prefix = _PREFIX.match(text)
-    found = _bare_stamp(text[prefix.end() :] if prefix else text, is_period_cell)
-    words = prefix[0].strip() if prefix else "fy" if "fy" in text else ""
-    return found._replace(prefix=words, remark=" ".join(remarks)) if found else None
+            text = _without(match, text).strip()
+    if match := _PREFIX.match(text):
+        prefix = match[0].strip()
+        text = text[match.end() :]
+    else:
+        prefix = "fy" if "fy" in text else ""
+    stamp = _bare_stamp(text, is_period_cell)
+    return stamp._replace(prefix=prefix, remark=" ".join(remarks)) if stamp else None
 
 
 def _bare_stamp(text: str, is_period_cell: bool) -> Stamp | None:
+    """A label that has nothing but its period."""
     for pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
-            found = _from_parts(_parts_of(match))
-            return found or (_with_short_year(text) if is_period_cell else None)
-    if is_period_cell and re.fullmatch(r"\d{4,8}([.,]\d+)?", text):
+            stamp = _from_parts(_parts_of(match))
+            if stamp is None and is_period_cell:
+                return _with_short_year(text)
+            return stamp
+    if not is_period_cell:
+        return None
+    if re.fullmatch(r"\d{4,8}([.,]\d+)?", text):
         return _from_number(text.replace(",", "."))
-    return _with_short_year(text) if is_period_cell else None
+    return _with_short_year(text)
 
 
 def _parts_of(match: re.Match[str]) -> dict[str, str]:
@@ -188,81 +212,78 @@ def _parts_of(match: re.Match[str]) -> dict[str, str]:
 
 def _with_short_year(text: str) -> Stamp | None:
     for pattern in _SHORT_YEAR_AND_NUMBER:
-        if (match := pattern.fullmatch(text)) and (found := _from_parts(_parts_of(match))):
-            return found._replace(
-                may_be_a_day="number_first" in pattern.groupindex and 0 < found.year <= 31
-            )
+        match = pattern.fullmatch(text)
+        stamp = _from_parts(_parts_of(match)) if match else None
+        if stamp:
+            is_year_last = "number_first" in pattern.groupindex
+            return stamp._replace(may_be_a_day=is_year_last and 0 < stamp.year <= 31)
     return None
 
 
 def _from_parts(parts: dict[str, str]) -> Stamp | None:
+    """``parts`` are the named groups of the pattern that matched."""
     digits = parts.get("year") or parts["year_or_day"]
-    year, day = int(digits), int(parts.get("day", 0))
+    year = int(digits)
+    day = int(parts.get("day", 0))
     if len(digits) == 4 and not FIRST_YEAR <= year <= LAST_YEAR:
         return None
     if "next" in parts and int(parts["next"]) not in (year + 1, (year + 1) % 100):
         return None
     if "roman" in parts:
-        return Stamp(year, 3, (3 * ("i", "ii", "iii", "iv").index(parts["roman"]),))
+        first_month = 3 * _ROMAN_QUARTERS.index(parts["roman"])
+        return Stamp(year, step=3, months=(first_month,))
     if "kind" in parts:
-        step = {"q": 3, "h": 6, "s": 6, "m": 1}[parts["kind"][0]]
+        step = _STEP_OF_LETTER[parts["kind"][0]]
         first_month = (int(parts["part"]) - 1) * step
-        return (
-            Stamp(year, step, (first_month,), may_be_split="next" in parts)
-            if 0 <= first_month < 12
-            else None
-        )
+        if not 0 <= first_month < 12:
+            return None
+        return Stamp(year, step, (first_month,), may_be_split="next" in parts)
     if "name" in parts:
         month = month_named(parts["name"])
-        return (
-            None
-            if month is None
-            else Stamp(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
-        )
+        if month is None:
+            return None
+        return Stamp(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
     if number := parts.get("number") or parts.get("number_first"):
+        month = _month(number)
         may_be_split = len(parts.get("number", "")) == 2 and int(number) == (year + 1) % 100
-        found = Stamp(year, DATE, (_month(number),), number=number, may_be_split=may_be_split)
-        return found if may_be_split or found.months[0] >= 0 else None
+        if month < 0 and not may_be_split:
+            return None
+        return Stamp(year, DATE, (month,), number=number, may_be_split=may_be_split)
     if "month" in parts:
-        return (
-            Stamp(year, DATE, (_month(parts["month"]),), (day,))
-            if _month(parts["month"]) >= 0
-            else None
-        )
+        month = _month(parts["month"])
+        return Stamp(year, DATE, (month,), (day,)) if month >= 0 else None
     if "month_or_day" in parts:
-        first, second = parts["month_or_day"], parts["day_or_month"]
-        months = _month(first), _month(second)
-        return Stamp(year, DATE, months, (int(second), int(first))) if max(months) >= 0 else None
+        first = parts["month_or_day"]
+        second = parts["day_or_month"]
+        months = (_month(first), _month(second))
+        days = (int(second), int(first))
+        return Stamp(year, DATE, months, days) if max(months) >= 0 else None
     return Stamp(year, may_be_split="next" in parts)
 
 
 def _month(digits: str) -> int:
+    """The month from 0, or -1 if no month has this number."""
     return int(digits) - 1 if 1 <= int(digits) <= 12 else -1
 
 
 def _from_number(text: str) -> Stamp | None:
     """2020.1 or 2019.25; 20201, 202001 or 20200131; or one of Excel's day numbers."""
     whole, _, fraction = text.partition(".")
-    year, rest = int(whole[:4]), whole[4:]
-    if len(whole) == 4:
-        is_in_range = FIRST_YEAR <= year <= LAST_YEAR
-        return (
-            Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True)
-            if is_in_range
-            else None
-        )
-    if int(whole) in DAY_NUMBERS:
-        return parse_period(date(1899, 12, 30) + timedelta(int(whole)))
-    if (
-        fraction.strip("0")
-        or not FIRST_YEAR <= year <= LAST_YEAR
-        or len(rest) == 3
-        or _month(rest[:2]) < 0
-    ):
+    year = int(whole[:4])
+    after_year = whole[4:]
+    if after_year and int(whole) in DAY_NUMBERS:
+        return parse_period(_EXCEL_DAY_ZERO + timedelta(days=int(whole)))
+    if not FIRST_YEAR <= year <= LAST_YEAR:
         return None
-    if len(rest) == 4:
-        return Stamp(year, DATE, (_month(rest[:2]),), (int(rest[2:]),))
-    return Stamp(year, DATE, (_month(rest),), number=rest)
+    if not after_year:
+        return Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True)
+    month = _month(after_year[:2])
+    if fraction.strip("0") or len(after_year) == 3 or month < 0:
+        return None
+    if len(after_year) == 4:
+        day = int(after_year[2:])
+        return Stamp(year, DATE, (month,), (day,))
+    return Stamp(year, DATE, (month,), number=after_year)
 
 
 def nearest_year(year: int, near: int) -> int:
@@ -272,45 +293,47 @@ def nearest_year(year: int, near: int) -> int:
 
 def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar) -> int | None:
     """The period that one cell or setting names, read as the data with these periods were."""
-    found, step = parse_period(value, is_period_cell=True), calendar.step
-    if found is None or found.step not in (step, DATE):
+    stamp = parse_period(value, is_period_cell=True)
+    step = calendar.step
+    if stamp is None or stamp.step not in (step, DATE):
         return None
-    year = nearest_year(found.year, (min(periods) + max(periods)) // 24) * 12
+    middle_year = (min(periods) + max(periods)) // 2 // 12
+    january = nearest_year(stamp.year, middle_year) * 12
     if step == 12:
-        if found.may_be_split:
-            # Among plain years, 2020/21 is no one year.
-            return year if calendar.named_by is NamedBy.BOTH else None
-        if found.number:
-            # Nor is 2001-05, which may be a range of them.
-            return None
-        if found.step == DATE and calendar.year_starts and found.months[0] >= 0:
-            # A date names the year that it falls in.
-            return (year + found.months[0] - calendar.start(0)) // 12 * 12
-        return year
-    if (
-        found.number
-        and step > 1
-        and 0 < int(found.number) <= 12 // step
-        and not calendar.is_off_cycle
-    ):
-        return year + (int(found.number) - 1) * step
-    named = {
-        year + month - (0 if calendar.is_off_cycle else month % step)
-        for month in found.months
-        if month >= 0
-    }
-    if len(named) > 1:
-        named &= set(periods)
-    return named.pop() if len(named) == 1 else None
+        return _year_named(stamp, january, calendar)
+    if stamp.number and step > 1 and not calendar.is_off_cycle:
+        quarter_or_half = int(stamp.number)
+        if 0 < quarter_or_half <= 12 // step:
+            return january + (quarter_or_half - 1) * step
+    months = [month for month in stamp.months if month >= 0]
+    if not calendar.is_off_cycle:
+        # A month names the quarter or half that it falls in.
+        months = [month - month % step for month in months]
+    candidates = {january + month for month in months}
+    if len(candidates) > 1:
+        candidates &= set(periods)
+    return candidates.pop() if len(candidates) == 1 else None
+
+
+def _year_named(stamp: Stamp, january: int, calendar: Calendar) -> int | None:
+    """The period that a label names where the data are by year. ``january`` is of its year."""
+    if stamp.may_be_split:
+        # Among plain years, 2020/21 is no one year.
+        return january if calendar.named_by is NamedBy.BOTH else None
+    if stamp.number:
+        # Nor is 2001-05, which may be a range of them.
+        return None
+    if stamp.step == DATE and calendar.year_starts and stamp.months[0] >= 0:
+        # A date names the year that it falls in.
+        return (january + stamp.months[0] - calendar.start(0)) // 12 * 12
+    return january
 
 
 def span_among(text: str, periods: Sequence[int], calendar: Calendar) -> tuple[int, int] | None:
     """The two ends of '1994-1997', '94 to 97' or '2019Q1-2019Q4'."""
     for mark in re.finditer(r"\s*(?:-|–|—|\bto\b)\s*", text):
-        first, last = (
-            period_among(part, periods, calendar)
-            for part in (text[: mark.start()], text[mark.end() :])
-        )
+        first = period_among(text[: mark.start()], periods, calendar)
+        last = period_among(text[mark.end() :], periods, calendar)
         if first is not None and last is not None and first <= last:
             return first, last
     return None
@@ -323,10 +346,11 @@ def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list
     """
     by_year = replace(calendar, step=12, is_off_cycle=False)
     for candidate in (calendar, by_year):
-        one = period_among(text, periods, candidate)
-        span = span_among(text, periods, candidate) if one is None else (one, one)
+        single = period_among(text, periods, candidate)
+        span = span_among(text, periods, candidate) if single is None else (single, single)
         if span:
-            return [period for period in periods if span[0] <= period < span[1] + candidate.step]
+            first, last = span
+            return [period for period in periods if first <= period < last + candidate.step]
     return []
 
 

@@ -12,15 +12,23 @@ from enum import Enum
 
 UNITS = {12: "year", 6: "half-year", 3: "quarter", 1: "month"}
 MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 )
 
 
 class NamedBy(Enum):
-    """Which end of its span a label names, where the span is not a calendar year, half, quarter or
-    month.
-    """
+    """Which end of a period its label names, unless it is a calendar year or a part of one."""
 
     START = "the year from July 2024 is 2024"
     END = "the year to June 2025 is 2025"
@@ -29,21 +37,19 @@ class NamedBy(Enum):
 
 @dataclass(frozen=True)
 class Calendar:
+    """What kind of periods the data have: how long they are, on what basis, and how labelled."""
+
     step: int = 12
     """The months from one period to the next."""
     basis: str = "policy"
     """Policy, accident or calendar."""
     is_rolling: bool = False
-    """True if each period is the twelve months that end with the half, quarter or month of its
-    label.
-    """
+    """True if each period is the twelve months that end with its label's half, quarter or month."""
     year_starts: int | None = 0
     """The first month of the year, from 0. None is a fiscal year whose start nobody has given."""
     named_by: NamedBy = NamedBy.START
     is_off_cycle: bool = False
-    """True for quarters or halves such as February to April, which are labelled by their first or
-    last month.
-    """
+    """True for quarters or halves such as February to April, named by their first or last month."""
     policy_months: int = field(default=12, compare=False)
     """How long a policy runs. It fixes the midpoint of a policy period."""
     is_basis_assumed: bool = field(default=False, compare=False)
@@ -70,13 +76,17 @@ class Calendar:
     @property
     def noun(self) -> str:
         """What a sentence calls a period, such as 'policy year' or 'rolling year'."""
-        kind = "rolling" if self.is_rolling else "fiscal" if self.is_fiscal else ""
-        basis = (
-            ""
-            if self.basis == "calendar" and (kind or self.is_off_cycle or self.year_starts)
-            else self.basis
-        )
-        return " ".join(filter(None, (kind, basis, UNITS[self.length])))
+        words = []
+        if self.is_rolling:
+            words.append("rolling")
+        elif self.is_fiscal:
+            words.append("fiscal")
+        # 'Calendar' would mislead for periods that do not follow the calendar year.
+        is_shifted = self.is_rolling or self.is_fiscal or self.is_off_cycle or self.year_starts
+        if self.basis and not (self.basis == "calendar" and is_shifted):
+            words.append(self.basis)
+        words.append(UNITS[self.length])
+        return " ".join(words)
 
     @property
     def heading(self) -> str:
@@ -97,17 +107,16 @@ class Calendar:
     @property
     def heading_as_given(self) -> str:
         """The heading in a study, which names no basis that was only assumed."""
-        return (
-            self.heading.removeprefix(f"{self.basis.title()} ")
-            if self.is_basis_assumed
-            else self.heading
-        )
+        if self.is_basis_assumed:
+            return self.heading.removeprefix(f"{self.basis.title()} ")
+        return self.heading
 
     @property
     def description(self) -> str:
         """The periods' kind and length, in words."""
         apart = f", a {self.unit} apart" if self.is_rolling else ""
-        return f"{self.noun}s of {self.length} month{'s' if self.length > 1 else ''}{apart}"
+        months = "months" if self.length > 1 else "month"
+        return f"{self.noun}s of {self.length} {months}{apart}"
 
     def is_like(self, other: "Calendar") -> bool:
         """True if the same label means the same span in both."""
@@ -126,7 +135,8 @@ class Calendar:
             digits += f"/{(year + 1) % 100:02d}"
         if self.step == 12:
             return digits
-        return f"{digits}{'Q' if self.step == 3 else 'H'}{month // self.step + 1}"
+        letter = "Q" if self.step == 3 else "H"
+        return f"{digits}{letter}{month // self.step + 1}"
 
     def cell(self, period: int) -> int | str:
         """The label as a cell holds it: a plain year is a number."""
@@ -136,17 +146,19 @@ class Calendar:
         return f"{self.label(first)}-{self.label(last)} ({points})"
 
     def span(self, periods: Sequence[int]) -> str:
-        first, last = self.label(periods[0]), self.label(periods[-1])
+        first = self.label(periods[0])
+        last = self.label(periods[-1])
         return first if first == last else f"{first} to {last}"
 
     def is_whole(self, years: float) -> bool:
         """True if so many years are a whole number of steps. A twelfth may be written 0.0833."""
         months = round(years * 12, 2)
-        return months > 0 and not months % self.step
+        return months > 0 and months % self.step == 0
 
     def start(self, period: int) -> int:
         """The first month that the period covers."""
-        is_named_by_end, shift = self.named_by is NamedBy.END, self.year_starts or 0
+        is_named_by_end = self.named_by is NamedBy.END
+        shift = self.year_starts or 0
         if self.is_off_cycle:
             shift = 1 - self.step if is_named_by_end else 0
         elif shift and is_named_by_end:
@@ -154,8 +166,7 @@ class Calendar:
         return period + shift + self.step - self.length
 
     def by_year(self, first_month: int | None = None) -> "Calendar":
-        """The calendar of whole years on the same basis, such as the accident years behind accident
-        quarters.
+        """The calendar of whole years on the same basis: accident years for accident quarters.
 
         Years and fiscal quarters keep their own first month. Other periods make years from
         ``first_month``, each named for its end.
@@ -220,11 +231,9 @@ def long_date(day: date) -> str:
 def month_named(word: str) -> int | None:
     """The month, from 0, whose name starts with these three or more letters."""
     word = word.lower().rstrip(".")
-    return next(
-        (
-            month
-            for month, name in enumerate(MONTHS)
-            if len(word) > 2 and name.lower().startswith(word)
-        ),
-        None,
-    )
+    if len(word) < 3:
+        return None
+    for month, name in enumerate(MONTHS):
+        if name.lower().startswith(word):
+            return month
+    return None

@@ -24,6 +24,8 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Procedure:
+    """A fit and the periods that it is fitted on, such as the 7-point exponential."""
+
     fit: Fit | None
     """None is the baseline, which carries the latest actual forward."""
     points: int
@@ -42,24 +44,26 @@ class Procedure:
 
     @property
     def order(self) -> tuple[int, int]:
-        """Sorts procedures as a scorecard lists them: the baseline, and then each fit from its
-        fewest points.
-        """
-        return FITS.index(self.fit) if self.fit else -1, self.points
+        """A scorecard's order: the baseline, and then each fit from its fewest points."""
+        position_of_fit = FITS.index(self.fit) if self.fit else -1
+        return position_of_fit, self.points
 
     def positions_in(self, periods: Sequence[int]) -> range:
         """Where its window stands among these periods. It is empty if they are too few."""
         if self.span:
-            window = range(
-                bisect_left(periods, self.span.first), bisect_right(periods, self.span.last)
-            )
-            return window if len(window) > 1 else range(0)
-        return range(len(periods))[-self.points :] if self.points <= len(periods) else range(0)
+            start = bisect_left(periods, self.span.first)
+            stop = bisect_right(periods, self.span.last)
+            return range(start, stop) if stop - start > 1 else range(0)
+        if self.points > len(periods):
+            return range(0)
+        return range(len(periods))[-self.points :]
 
     def __str__(self) -> str:
         if self.fit is None:
             return "no trend"
-        return f"{self.span.label} {self.fit}" if self.span else f"{self.points}-point {self.fit}"
+        if self.span:
+            return f"{self.span.label} {self.fit}"
+        return f"{self.points}-point {self.fit}"
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,8 @@ class ActualChange(Enum):
         return self.value
 
 
-BASELINE, ACTUAL_CHANGE = Procedure(None, 1), ActualChange.ACTUAL
+BASELINE = Procedure(fit=None, points=1)
+ACTUAL_CHANGE = ActualChange.ACTUAL
 Trend = Procedure | Average | TypedOver | ActualChange | float
 """What an actuary may select. A float is an annual rate of their own."""
 
@@ -119,12 +124,12 @@ class Selection(NamedTuple):
     """A row of the Selections sheet."""
 
     component: str
+    """A blank means all."""
     measure: str
-    """A measure's key. A blank component means all, and a blank measure is explained at
-    `selection_for`.
-    """
+    """A measure's key. `selection_for` explains what a blank means."""
     past: Trend
     own_future: Trend | None = None
+    """The future trend, if it is selected apart from the past one."""
     series: str = ""
     """The one that a procedure is taken from."""
     reason: str = ""
@@ -132,9 +137,7 @@ class Selection(NamedTuple):
     full_credibility: float | None = None
     """The count of claims at which the component's own trend counts in full."""
     complement: float | str = 0.0
-    """What has the rest of the weight: a rate, or the name of a benchmark or of another
-    component.
-    """
+    """What has the rest of the weight: a rate, or the name of a benchmark or another component."""
     is_local: bool = False
     """True if it is for one state alone."""
 
@@ -149,7 +152,7 @@ class Selection(NamedTuple):
 
     @property
     def precedence(self) -> tuple[bool, bool]:
-        """Of two that apply, the one with the greater holds."""
+        """The more specific row wins. Naming a component counts for more than naming a measure."""
         return bool(self.component), bool(self.measure)
 
 
@@ -165,21 +168,22 @@ def selection_for(
     def applies(selection: Selection) -> bool:
         if selection.measure:
             return selection.measure == measure
-        are_procedures = not any(
-            isinstance(trend, float) for trend in (selection.past, selection.future)
-        )
-        return measure in measures if are_procedures else measure == whole_measure(measures)
+        if isinstance(selection.past, float) or isinstance(selection.future, float):
+            return measure == whole_measure(measures)
+        return measure in measures
 
-    named = [
+    applying = [
         selection
         for selection in selections
         if selection.component in ("", component) and applies(selection)
     ]
-    return max(named, key=lambda selection: selection.precedence, default=None)
+    return max(applying, key=lambda selection: selection.precedence, default=None)
 
 
 def whole_measure(measures: Sequence[str]) -> str:
     """The measure whose trend is that of the losses."""
     of_losses = [key for key in measures if key not in keys_of(Role.PREMIUM)]
-    wholes = [key for key in of_losses if key in keys_of(Role.LOSSES) or len(of_losses) == 1]
+    if len(of_losses) == 1:
+        return of_losses[0]
+    wholes = [key for key in of_losses if key in keys_of(Role.LOSSES)]
     return wholes[0] if wholes else COMBINED

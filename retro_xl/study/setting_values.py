@@ -35,9 +35,7 @@ def one_of(*choices: str) -> Callable[[str], str]:
 
 
 def phrase_among(*choices: str) -> Callable[[str], str]:
-    """A reader of a few words, whatever their case, their hyphens and a last s: 'Loss Cost' is
-    loss-costs.
-    """
+    """A reader that ignores case, hyphens and a last s, so that 'Loss Cost' is loss-costs."""
 
     def letters_of(text: str) -> str:
         return re.sub("[^a-z]", "", text.lower()).removesuffix("s")
@@ -68,16 +66,15 @@ def whole_number(least: int, most: int) -> Callable[[str], int]:
 
 
 def _without_a_zero_fraction(text: str) -> str:
-    """6 from 6.0 or 6,00, as a program writes a whole number. 6,000 stays, since it may be
-    thousands.
-    """
+    """6 from 6.0 or 6,00, as a program may write it. 6,000 stays, since it may be thousands."""
     return re.sub(r"^(\d+)[.,]00?$", r"\1", text)
 
 
 def years(text: str) -> float:
-    if not re.fullmatch(r"\d*[.,]?\d+", text) or not 0 < float(text.replace(",", ".")) <= 100:
+    number = text.replace(",", ".")
+    if not re.fullmatch(r"\d*\.?\d+", number) or not 0 < float(number) <= 100:
         raise ValueError("a number of years above 0 and up to 100, such as 3")
-    return float(text.replace(",", "."))
+    return float(number)
 
 
 def rate_in(text: str) -> float | None:
@@ -85,13 +82,18 @@ def rate_in(text: str) -> float | None:
 
     A bare number of 1 or more might be a percentage, a factor or a count, so it is none.
     """
-    signed = re.sub(r"^\((\d.*)\)$", r"-\1", text.lower().replace("\u2212", "-").strip())
+    tidied = text.lower().replace("\N{MINUS SIGN}", "-").strip()
+    signed = re.sub(r"^\((\d.*)\)$", r"-\1", tidied)
     match = re.fullmatch(r"([-+]?\d*[.,]?\d+(?:e-\d+)?) ?(%?)", signed)
     if match is None:
         return None
-    number = match[1].replace(",", ".")
-    rate = float(f"{float(number) / 100:.15g}" if match[2] else number)
-    return rate if rate > -1 and (match[2] or rate < 1) else None
+    digits, percent_sign = match.groups()
+    number = float(digits.replace(",", "."))
+    if not percent_sign:
+        return number if -1 < number < 1 else None
+    # Excel's 15 digits drop the noise of the division.
+    rate = float(f"{number / 100:.15g}")
+    return rate if rate > -1 else None
 
 
 def percentage(may_be_negative: bool, may_pass_100_percent: bool) -> Callable[[str], float]:
@@ -115,14 +117,16 @@ def percent_text(rate: float) -> str:
 
 def point_counts(text: str) -> tuple[int, ...]:
     """'4-10', '4,7,10', or a mixture of the two."""
+    wanted = f"a range such as 4-10 or a list such as 4,7,10, from 2 to {limits.PERIODS}"
     counts: set[int] = set()
     for part in re.split("[,;]", _without_a_zero_fraction(text)):
         match = re.fullmatch(r"\s*(\d{1,4})\s*(?:(?:-|–|to)\s*(\d{1,4})\s*)?", part)
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+        if match is None:
+            raise ValueError(wanted)
+        first = int(match[1])
+        last = int(match[2]) if match[2] else first
         if not 2 <= first <= last <= limits.PERIODS:
-            raise ValueError(
-                f"a range such as 4-10 or a list such as 4,7,10, from 2 to {limits.PERIODS}"
-            )
+            raise ValueError(wanted)
         counts.update(range(first, last + 1))
     return tuple(sorted(counts))
 
@@ -136,7 +140,7 @@ def point_counts_text(counts: Iterable[int]) -> str:
 def exhibit_keys(text: str) -> tuple[str, ...]:
     """They come back in the order of a filing, whatever order they were typed in."""
     keys = set(re.findall(r"[^,;\s]+", text.lower()))
-    if not keys or keys - set(exhibit_list.BY_KEY):
+    if not keys or any(key not in exhibit_list.BY_KEY for key in keys):
         raise ValueError(f"one or more of {', '.join(exhibit_list.BY_KEY)}")
     return tuple(key for key in exhibit_list.BY_KEY if key in keys)
 
@@ -144,10 +148,9 @@ def exhibit_keys(text: str) -> tuple[str, ...]:
 def measure_keys(text: str) -> tuple[str, ...]:
     """They stay in the order in which they were typed, which is that of their exhibits."""
     joined = re.sub(r"(?i)\b(loss|pure|average) ", r"\1-", text)
-    keys = dict.fromkeys(
-        measure_key(word) for word in re.findall(r"[^,;\s]+", joined) if word != "and"
-    )
-    if not keys or keys.keys() - MEASURE_KINDS.keys():
+    words = re.findall(r"[^,;\s]+", joined)
+    keys = dict.fromkeys(measure_key(word) for word in words if word != "and")
+    if not keys or any(key not in MEASURE_KINDS for key in keys):
         raise ValueError(f"one or more of {', '.join(MEASURE_KINDS)}")
     return tuple(keys)
 
@@ -175,14 +178,14 @@ def day(text: str) -> date:
 
     A month is its first day.
     """
-    stamp = (
-        None
-        if text.isdecimal() and len(text) != len("YYYYMMDD")
-        else parse_period(text, is_period_cell=True)
-    )
+    if text.isdecimal() and len(text) != len("YYYYMMDD"):
+        raise ValueError(_A_DATE)
+    stamp = parse_period(text, is_period_cell=True)
     if stamp is None or stamp.step != DATE or stamp.is_decimal or stamp.remark:
         raise ValueError(_A_DATE)
-    days = (stamp if any(stamp.days) else stamp._replace(days=(1,))).readings()
+    if not any(stamp.days):
+        stamp = stamp._replace(days=(1,))
+    days = stamp.readings()
     if len(days) > 1:
         raise ValueError(f"it year first, so that it reads one way: {both_readings(days)}")
     if not days:
@@ -199,7 +202,7 @@ def as_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, date):
-        return value.isoformat()[:10]
+        return value.isoformat()[: len("YYYY-MM-DD")]
     if isinstance(value, Mapping):
         return "; ".join(f"{as_text(name)}: {as_text(part)}" for name, part in value.items())
     if isinstance(value, Iterable) and not isinstance(value, str):
@@ -212,21 +215,21 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class ByComponent(Generic[T]):
+    """A setting's value where it may differ by component, as in '12; Collision: 6'."""
+
     usual: T | None = None
     """That of any component that is not named."""
     named: tuple[tuple[str, T], ...] = ()
     as_text: Callable[[T], str] = field(default=str, compare=False)
 
     def of(self, component: str) -> T | None:
-        return next(
-            (value for name, value in self.named if name.casefold() == component.casefold()),
-            self.usual,
-        )
+        for name, value in self.named:
+            if name.casefold() == component.casefold():
+                return value
+        return self.usual
 
     def giving(self, component: str, value: T) -> "ByComponent[T]":
-        """The same with another value for one component; or, with no name, for those that are not
-        named.
-        """
+        """The same with another value for one component. No name stands for the usual value."""
         if not component:
             return replace(self, usual=value)
         others = (pair for pair in self.named if pair[0].casefold() != component.casefold())
@@ -236,10 +239,9 @@ class ByComponent(Generic[T]):
         return self.usual is not None or bool(self.named)
 
     def __str__(self) -> str:
-        usual = [] if self.usual is None else [self.as_text(self.usual)]
-        return "; ".join(
-            [*usual, *(f"{name}: {self.as_text(value)}" for name, value in self.named)]
-        )
+        parts = [] if self.usual is None else [self.as_text(self.usual)]
+        parts += [f"{name}: {self.as_text(value)}" for name, value in self.named]
+        return "; ".join(parts)
 
 
 def by_component(
@@ -248,13 +250,18 @@ def by_component(
     """A reader of such a setting, given that of one value."""
 
     def read(text: str) -> ByComponent[T]:
-        found, seen = ByComponent(None, (), as_text), set()
-        for part in filter(str.strip, re.split(r"[;\n]", text)):
-            name, _, value = (" ".join(piece.split()) for piece in part.rpartition(":"))
+        values = ByComponent(None, (), as_text)
+        seen = set()
+        for part in re.split(r"[;\n]", text):
+            if not part.strip():
+                continue
+            name, _, value = part.rpartition(":")
+            name = " ".join(name.split())
+            value = " ".join(value.split())
             if name.casefold() in seen:
                 raise ValueError(f"one value for {name or 'the components that are not named'}")
             seen.add(name.casefold())
-            found = found.giving(name, parse(value))
-        return found
+            values = values.giving(name, parse(value))
+        return values
 
     return read

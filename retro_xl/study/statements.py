@@ -1,6 +1,4 @@
-"""What is known of a column: whether its losses are ultimate, and whether its premium is at today's
-rates.
-"""
+"""What is known of a column: whether losses are ultimate, and premium is at today's rates."""
 
 from enum import Enum
 
@@ -27,22 +25,21 @@ class Maturity(Enum):
 
 
 def heading_of(inputs: Inputs, column: TableColumn) -> str:
-    """All that heads a column. Over ready-made figures in the data, their measure's
-    name does too.
-    """
+    """All that heads a column. Ready-made figures in the data are also headed by their measure."""
     quantity = quantity_named_in(column.name)
     is_an_amount = quantity is not None and quantity.is_an_amount
     is_experience = column.table in inputs.experience_data.values()
-    return (
-        column.name if is_an_amount or is_experience else f"{inputs.settings.measure} {column.name}"
-    )
+    if is_an_amount or is_experience:
+        return column.name
+    return f"{inputs.settings.measure} {column.name}"
 
 
 def maturity_of(
     inputs: Inputs, losses: TableColumn, is_developed: bool = False, is_plain: bool = False
 ) -> Maturity:
-    """``is_plain`` says that they need no statement unless their heading says Paid, Incurred or
-    Reported.
+    """How it is known that these losses need no more development.
+
+    Those that are ``is_plain`` need no statement, unless headed Paid, Incurred or Reported.
     """
     heading = heading_of(inputs, losses)
     if is_developed or any(isinstance(step, Developed) for step in steps_behind(losses)):
@@ -64,9 +61,9 @@ def is_on_level(inputs: Inputs, premium: TableColumn) -> bool:
 
     No change of rates is then applied to it.
     """
-    return says_on_level(heading_of(inputs, premium)) or bool(
-        inputs.settings.premium_is.of(premium.table.name)
-    )
+    if says_on_level(heading_of(inputs, premium)):
+        return True
+    return bool(inputs.settings.premium_is.of(premium.table.name))
 
 
 def columns_behind(reported: Component, series: int) -> tuple[TableColumn, TableColumn | None]:
@@ -77,9 +74,9 @@ def columns_behind(reported: Component, series: int) -> tuple[TableColumn, Table
     derivation = reported.derivations[series] if reported.derivations else None
     if isinstance(derivation, Ratio):
         return derivation.numerator, derivation.denominator
-    return derivation.column if isinstance(derivation, AsGiven) else TableColumn(
-        reported, series
-    ), None
+    if isinstance(derivation, AsGiven):
+        return derivation.column, None
+    return TableColumn(reported, series), None
 
 
 def premium_behind(measure: Measure, reported: Component, series: int) -> TableColumn | None:

@@ -44,7 +44,15 @@ class Measured(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study(Inputs):
-    """The figures narrow in four steps: ``data``, ``shown``, `actuals` and `components`."""
+    """The inputs, with the measures that are worked out from them and the actuary's choices.
+
+    The figures narrow in four steps:
+
+    - ``data`` is everything that was read.
+    - ``shown`` is the components and series that the settings choose.
+    - `actuals` is the measure, at today's level.
+    - `components` is the actuals less the excluded periods. It is what is fitted.
+    """
 
     measured: tuple[Measured, ...]
     """With the setting Measures blank, there is one."""
@@ -79,9 +87,7 @@ class Study(Inputs):
     doubts: tuple[Problem, ...] = ()
     """Of when the periods are. They are open questions wherever a date is counted from a period."""
     not_shown: Mapping[str, bool] = field(default_factory=dict)
-    """The other components of the data, and whether each has the same premium as one
-    that is shown.
-    """
+    """The data's other components, and whether each has the same premium as one that is shown."""
     built_by: str = ""
     """The release that built it, if it was read from a filing."""
     assumed: tuple[str, ...] | None = None
@@ -101,27 +107,35 @@ class Study(Inputs):
         return tuple(map(self._allowance, self.measured[self.measure_index].reported))
 
     def _allowance(self, reported: Component) -> Allowance:
-        measure, weights = self.measure, self.weights_of(reported.name)
-        seasons = seasons_of(self.calendar, self.latest) if self.settings.seasonal else ()
+        measure = self.measure
         dates = self.dates_of(reported.name)
         events = [event for event in self.events_of(reported.name) if measure.is_subject_to(event)]
-        premiums = (
-            premium_behind(measure, reported, series) for series in range(len(reported.series))
-        )
-        if all(premium and is_on_level(self, premium) for premium in premiums):
+        if self._is_at_todays_rates(reported):
             events = [event for event in events if event.kind is not Kind.RATE]
         return Allowance(
-            reported,
-            dates.calendar,
-            tuple(events),
-            Design(seasons, weights.by_period() if weights else None)
-            if seasons or weights
-            else PLAIN,
-            self.excluded,
-            measure.premium or Dating.EARNED_PREMIUM,
-            measure.divides_by_premium,
-            dates.new_rates,
+            reported=reported,
+            calendar=dates.calendar,
+            events=tuple(events),
+            base=self._seasons_and_weights(reported.name),
+            excluded_by_setting=self.excluded,
+            premium=measure.premium or Dating.EARNED_PREMIUM,
+            divides_by_premium=measure.divides_by_premium,
+            new_rates=dates.new_rates,
         )
+
+    def _is_at_todays_rates(self, reported: Component) -> bool:
+        """True if every series rests on premium that is on-level already."""
+        for series in range(len(reported.series)):
+            premium = premium_behind(self.measure, reported, series)
+            if premium is None or not is_on_level(self, premium):
+                return False
+        return True
+
+    def _seasons_and_weights(self, name: str) -> Design:
+        seasons = seasons_of(self.calendar, self.latest) if self.settings.seasonal else ()
+        if weights := self.weights_of(name):
+            return Design(seasons, weights.by_period())
+        return Design(seasons) if seasons else PLAIN
 
     def years_of(self, name: str) -> tuple[int, ...]:
         """A component's experience years.
@@ -134,14 +148,16 @@ class Study(Inputs):
         selected = [key for key in measures if selection_for(self.selections, name, key, measures)]
         of_its_losses = {"", whole_measure(measures), *selected} - {PREMIUM_KIND.key}
         exclusions = [
-            e for e in self.events_of(name) if e.kind is Kind.EXCLUDE and e.measure in of_its_losses
+            event
+            for event in self.events_of(name)
+            if event.kind is Kind.EXCLUDE and event.measure in of_its_losses
         ]
         calendar = self.dates_of(name).calendar
 
         def is_excluded(period: int) -> bool:
-            return period in self.excluded or any(
-                event.share_of(period, calendar) for event in exclusions
-            )
+            if period in self.excluded:
+                return True
+            return any(event.share_of(period, calendar) for event in exclusions)
 
         return tuple(
             year
@@ -182,47 +198,41 @@ class Study(Inputs):
         if not self.settings.as_known:
             return tuple(fitted)
         return tuple(
-            replace(component, known=self._known(index, component))
+            replace(component, known=self._as_known_at_the_time(index, component))
             for index, component in enumerate(fitted)
         )
 
     @cached_property
     def by_measure(self) -> tuple["Study", ...]:
         """This study, and the same study of each further measure."""
-        return (
-            self,
-            *(replace(self, measure_index=index) for index in range(1, len(self.measured))),
-        )
+        others = [replace(self, measure_index=index) for index in range(1, len(self.measured))]
+        return (self, *others)
 
     def component_named(self, name: str) -> Component:
         return next(component for component in self.components if component.name == name)
 
     def benchmark_columns(self, component: Component) -> list[TableColumn]:
-        """Those that go with this measure: its complement, and any whose name is not that of
-        another measure.
-        """
+        """This measure's benchmarks: its complement, and any not named for another measure."""
         selection = self.selection_for(component)
-        complement = str(selection.complement if selection else "").casefold()
-        kinds = [
-            MEASURE_KINDS[key]
-            for measured in self.measured
-            if (key := measured.measure.key) in MEASURE_KINDS
-        ]
-        others = {kind.quantity for kind in kinds if kind.key != self.measure.key}
-        columns = self.benchmarks_of(component.name)
-        return [
-            own
-            for own in columns
-            if quantity_named_in(own.name) not in others or own.name.casefold() == complement
-        ]
+        complement = str(selection.complement).casefold() if selection else ""
+        of_other_measures = {
+            MEASURE_KINDS[measure.key].quantity
+            for measure, _ in self.measured
+            if measure.key in MEASURE_KINDS and measure.key != self.measure.key
+        }
+        columns = []
+        for column in self.benchmarks_of(component.name):
+            is_the_complement = column.name.casefold() == complement
+            if is_the_complement or quantity_named_in(column.name) not in of_other_measures:
+                columns.append(column)
+        return columns
 
     def benchmarks_beside(self, component: Component) -> list[Component]:
         """Each of those as a table of its own, in the periods that the component is fitted on."""
         tables = []
         for column in self.benchmark_columns(component):
-            table = table_of(component.name, {column.name: column}).laid_out_as(
-                component.periods, [column.name]
-            )
+            table = table_of(component.name, {column.name: column})
+            table = table.laid_out_as(component.periods, [column.name])
             tables.append(replace(table, design=self._design_of_benchmark(component, column.name)))
         return tables
 
@@ -244,11 +254,8 @@ class Study(Inputs):
             benchmark_name(table.series[0]).casefold(): table
             for table in self.benchmarks_beside(component)
         }
-        for wanted in (
-            name,
-            f"{name} {self.measure.heading(series)}",
-            f"{name} {self.measure.name}",
-        ):
+        spellings = (name, f"{name} {self.measure.heading(series)}", f"{name} {self.measure.name}")
+        for wanted in spellings:
             if wanted.casefold() in by_name:
                 return by_name[wanted.casefold()]
         return None
@@ -264,9 +271,9 @@ class Study(Inputs):
 
     def title_of(self, component: Component) -> str:
         """What a message calls a component. Where there are several measures, it names this one."""
-        return (
-            f"{component.name}: {self.measure.name}" if len(self.measured) > 1 else component.name
-        )
+        if len(self.measured) > 1:
+            return f"{component.name}: {self.measure.name}"
+        return component.name
 
     def printed_title_of(self, component: Component) -> str:
         """The same as its pages have it, where a component with no name has none.
@@ -284,7 +291,9 @@ class Study(Inputs):
 
     def estimates_of(self, index: int) -> list[Estimates]:
         """Every valuation of this measure for the component at this position, earliest first."""
-        given, actuals, key = self.shown[index], self.allowances[index].reported, self.measure.key
+        given = self.shown[index]
+        actuals = self.allowances[index].reported
+        key = self.measure.key
         dated = [
             Estimates(key, valuation_label(month), worked_out_from(figures, given, actuals))
             for month, figures in self.valuations.get(given.name, ())
@@ -292,23 +301,20 @@ class Study(Inputs):
         filed = [
             earlier
             for earlier in self.history
-            if (earlier.measure, earlier.figures.name) == (key, given.name)
+            if earlier.measure == key and earlier.figures.name == given.name
         ]
         return [estimates.with_series(actuals.series) for estimates in (*dated, *filed)]
 
-    def _known(self, index: int, fitted: Component) -> dict[int, Estimates]:
-        """For each period that a test can end in, the earliest valuation whose latest
-        period it is.
-        """
-        found: dict[int, Estimates] = {}
+    def _as_known_at_the_time(self, index: int, fitted: Component) -> dict[int, Estimates]:
+        """For each period that a test's window can end in, the earliest valuation to end there."""
+        horizon_months = round(self.settings.horizon * 12)
+        by_last_period: dict[int, Estimates] = {}
         for estimates in self.estimates_of(index):
             last = max(estimates.figures.filled_periods, default=0)
-            if (
-                last in fitted.periods
-                and last + round(self.settings.horizon * 12) in fitted.periods
-            ):
-                found.setdefault(last, estimates._replace(factors=self.allowances[index].factors))
-        return dict(sorted(found.items()))
+            can_be_tested = last in fitted.periods and last + horizon_months in fitted.periods
+            if can_be_tested and last not in by_last_period:
+                by_last_period[last] = estimates._replace(factors=self.allowances[index].factors)
+        return dict(sorted(by_last_period.items()))
 
     @property
     def warnings_and_questions(self) -> list[str]:
@@ -321,7 +327,7 @@ class Study(Inputs):
 
         Sheets that the study does not use stay out of it, even by name.
         """
-        private = *self.reading.other_sheets, *self.reading.footnote_warnings
+        private = [*self.reading.other_sheets, *self.reading.footnote_warnings]
         return [warning for warning in self.warnings if warning not in private]
 
     def not_comparable(self, component: Component) -> frozenset[int]:
@@ -329,13 +335,13 @@ class Study(Inputs):
 
         Figures that need one are boxed.
         """
-        if self.measure.dividend or (
-            self.settings.measures and self.measure.key != LOSS_RATIO_KIND.key
-        ):
+        if self.measure.dividend:
             return frozenset()
-        covered = (
-            self.frequency_of(component).positive_periods() if self.frequency else component.periods
-        )
+        if self.settings.measures and self.measure.key != LOSS_RATIO_KIND.key:
+            return frozenset()
+        covered: Sequence[int] = component.periods
+        if self.frequency:
+            covered = self.frequency_of(component).positive_periods()
         first = self.first_comparable or 0
         return frozenset(
             period for period in component.periods if period not in covered or period < first
@@ -344,22 +350,22 @@ class Study(Inputs):
     def checksum(self) -> str:
         """SHA-256 of the figures, whatever file they came in. docs/filing.md gives the recipe."""
         digest = hashlib.sha256()
-        known = (
-            estimates.figures.in_periods(component.periods)
-            for view in self.by_measure
-            for component in view.components
-            for estimates in (component.known or {}).values()
-        )
-        for table in (*self.tables, *known):
+        for table in (*self.tables, *self._earlier_tables()):
             labels = [self.calendar_of(table).label(period) for period in table.periods]
             for series, values in zip(table.series, table.values.T.tolist(), strict=True):
-                filled = (
-                    (label, value)
+                lines = [
+                    f"{table.name}\t{series}\t{label}\t{value:.15g}\n"
                     for label, value in zip(labels, values, strict=True)
                     if not math.isnan(value)
-                )
-                lines = (
-                    f"{table.name}\t{series}\t{label}\t{value:.15g}\n" for label, value in filled
-                )
+                ]
                 digest.update("".join(lines).encode())
         return digest.hexdigest()
+
+    def _earlier_tables(self) -> list[Component]:
+        """The figures that the test as known at the time is fitted on, in every measure."""
+        tables = []
+        for view in self.by_measure:
+            for component in view.components:
+                for estimates in (component.known or {}).values():
+                    tables.append(estimates.figures.in_periods(component.periods))
+        return tables

@@ -13,23 +13,22 @@ from retro_xl.study.periods import Calendar
 class TrendDates(NamedTuple):
     calendar: Calendar
     by_year: Calendar
-    """That of the experience years. Both have the component's own policy term."""
+    """The calendar of the experience years. Both calendars have the component's policy term."""
     latest: int
+    """The latest period of the data."""
     future_date: date | None
     """The average accident date under the new rates."""
     trend_period: float | None
     """The years to it from the latest period's midpoint."""
     rates_months: int
+    """For how long the new rates will be in effect."""
 
     @property
     def new_rates(self) -> NewRates | None:
         if self.trend_period is None:
             return None
-        return NewRates(
-            round(self.future_written() - self.rates_months / 2, 9),
-            self.rates_months,
-            self.calendar,
-        )
+        start = round(self.future_written() - self.rates_months / 2, 9)
+        return NewRates(start, self.rates_months, self.calendar)
 
     def past_years(self, year: int) -> float:
         """From an experience year's average accident to the latest period's."""
@@ -44,20 +43,21 @@ class TrendDates(NamedTuple):
 
     def future_written(self) -> float:
         """The average policy is written half a term before its average accident."""
-        return (
-            self.calendar.middle(self.latest)
-            + 12 * (self.trend_period or 0)
-            - self.calendar.policy_months / 2
-        )
+        average_accident = self.calendar.middle(self.latest) + 12 * (self.trend_period or 0)
+        return average_accident - self.calendar.policy_months / 2
 
     def premium_years(self, year: int, premium: Dating) -> tuple[float, float]:
         """The past and the future step of a premium trend."""
         latest = self.latest_written(premium)
-        return (latest - self.year_written(year)) / 12, (self.future_written() - latest) / 12
+        past = (latest - self.year_written(year)) / 12
+        future = (self.future_written() - latest) / 12
+        return past, future
 
 
 def _written(calendar: Calendar, period: int, premium: Dating) -> float:
-    is_written_earlier = premium is Dating.EARNED_PREMIUM and calendar.basis != "policy"
-    return (
-        calendar.start(period) + (calendar.length - calendar.policy_months * is_written_earlier) / 2
-    )
+    """When a period's premium was written, on average."""
+    middle = calendar.start(period) + calendar.length / 2
+    if premium is Dating.EARNED_PREMIUM and calendar.basis != "policy":
+        # What is earned in a period was written half a term earlier.
+        return middle - calendar.policy_months / 2
+    return middle

@@ -14,16 +14,18 @@ class Exponential(Fit):
     key = "exponential"
     in_prose = "an exponential curve"
     method = (
-        "Ordinary least squares of the value's natural logarithm on time, turned back by the "
-        "exponential function "
-        "with no bias correction."
+        "Ordinary least squares of the value's natural logarithm on time, "
+        "turned back by the exponential function with no bias correction."
     )
     label = "Expon'l"
     in_sheet_name = "Exp"
     spellings = ("exponential", "exp", "expon'l")
     printed_as = r"exp(?:on\S*)?"
-    needs_positive_values = has_relative_effects = True
-    dash, marker, has_filled_marker = "solid", "triangle", True
+    needs_positive_values = True
+    has_relative_effects = True
+    dash = "solid"
+    marker = "triangle"
+    has_filled_marker = True
     colour = "D55E00"
 
     def to_scale(self, values: Floats) -> Floats:
@@ -33,6 +35,7 @@ class Exponential(Fit):
         return np.exp(scaled)
 
     def value(self, last_actual: Floats, distance: Floats) -> Floats:
+        # This is last_actual * exp(distance), worked out in place.
         np.exp(distance, out=distance)
         distance *= last_actual
         return distance

@@ -24,8 +24,7 @@ class LatestCells(NamedTuple):
 
 
 class Fit(ABC):
-    """A straight line by least squares, through the values after they are put on some scale, such
-    as logarithms.
+    """A least-squares line through the values on some scale, such as their logarithms.
 
     A fit with an abstract part missing cannot be made. The other methods work for any fit, and one
     may put its own in their place to keep more digits or to give a shorter formula.
@@ -35,10 +34,10 @@ class Fit(ABC):
     has_relative_effects = False
     """True if a term's effect is a fraction of the value, whatever that is."""
     is_rounded = False
-    """True if its values often end in exactly 5, so that floating-point noise would choose the
-    printed digit.
-    """
-    dash, marker, has_filled_marker = "lgDashDot", "x", False
+    """True if its values often end in exactly 5, where noise would choose the printed digit."""
+    dash = "lgDashDot"
+    marker = "x"
+    has_filled_marker = False
     colour = "009E73"
     """Its line in a chart, in the terms of Excel's file format.
 
@@ -91,8 +90,8 @@ class Fit(ABC):
         """There is one of each fit, also when a study is sent to another process."""
         return resolve_name, (f"{type(self).__module__}:FIT",)
 
-    # The arithmetic. A curve is held as its distance, on the fit's scale, from its window's last
-    # actual.
+    # The arithmetic.
+    # A curve is held as its distance, on the fit's scale, from its window's last actual.
 
     @abstractmethod
     def to_scale(self, values: Floats) -> Floats:
@@ -115,11 +114,10 @@ class Fit(ABC):
         return actual - self.value(last_actual, distance)
 
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:
-        """The curve's change over the year after its last period, as a share of its value in that
-        period.
-        """
+        """The curve's change in the year after its last period, over its value in that period."""
         a_year_on = self.value(last_actual, distance + slope)
-        return np.asarray(a_year_on / positive(self.value(last_actual, distance.copy())) - 1)
+        now = self.value(last_actual, distance.copy())
+        return np.asarray(a_year_on / positive(now) - 1)
 
     def effect(self, coefficient: Floats) -> Floats:
         """A term's coefficient as it is reported."""
@@ -128,8 +126,8 @@ class Fit(ABC):
     def effect_formula(self, coefficient: str) -> str:
         return coefficient
 
-    # The formulas. ``y`` and ``x`` are the ranges of a window's actuals and times, all of which are
-    # usable.
+    # The formulas.
+    # ``y`` and ``x`` are the ranges of a window's actuals and times, all of which are usable.
 
     @abstractmethod
     def to_scale_formula(self, values: str) -> str:
@@ -148,12 +146,9 @@ class Fit(ABC):
         return f"RSQ({self.to_scale_formula(y)},{x})"
 
     def rate_formula(self, level: str, slope: str) -> str:
-        """The annual trend of the line, on the fit's scale, that has this slope and ends at this
-        level.
-        """
-        now, a_year_on = (
-            self.from_scale_formula(position) for position in (level, f"{level}+{slope}")
-        )
+        """The annual trend of a line that has this slope and ends at this level, on its scale."""
+        now = self.from_scale_formula(level)
+        a_year_on = self.from_scale_formula(f"{level}+{slope}")
         return f"IF({now}>0,{a_year_on}/{now}-1,{NA_FORMULA})"
 
     def count_formula(self, y: str) -> str:
@@ -167,26 +162,24 @@ class Fit(ABC):
     def trend_formula(self, y: str, x: str, last_time: str) -> str:
         """The formula of `annual_trend`."""
         fitted = self.value_formula(y, x, last_time)
-        return (
-            f"IF({fitted}>0,({self.value_formula(y, x, f'{last_time}+1')})"
-            f"/({fitted})-1,{NA_FORMULA})"
-        )
+        a_year_on = self.value_formula(y, x, f"{last_time}+1")
+        return f"IF({fitted}>0,({a_year_on})/({fitted})-1,{NA_FORMULA})"
 
     def carried_formula(self, cells: LatestCells, years: str) -> str:
         """The curve's value so many years after the last period."""
-        return f"({self.value_formula(cells.y, cells.x, f'{cells.last_time}+{years}')})"
+        time = f"{cells.last_time}+{years}"
+        return f"({self.value_formula(cells.y, cells.x, time)})"
 
     def trended_actual_formula(
         self, cells: LatestCells, actual: str, years: str, years_on: str
     ) -> str:
-        """An actual times the curve's change over ``years``, to a date ``years_on`` after the last
-        period.
+        """An actual times the curve's change over ``years``.
+
+        Those years end ``years_on`` after the last period.
         """
-        start = (
-            cells.fitted
-            if years == years_on
-            else self.carried_formula(cells, f"({years_on}-{years})")
-        )
-        return (
-            f"IF({start}>0,{actual}*{self.carried_formula(cells, years_on)}/{start},{NA_FORMULA})"
-        )
+        if years == years_on:
+            start = cells.fitted
+        else:
+            start = self.carried_formula(cells, f"({years_on}-{years})")
+        end = self.carried_formula(cells, years_on)
+        return f"IF({start}>0,{actual}*{end}/{start},{NA_FORMULA})"

@@ -1,4 +1,4 @@
-"""The straight line."""
+"""The straight line, fitted to the values as they are."""
 
 import numpy as np
 
@@ -14,7 +14,9 @@ class Linear(Fit):
     spellings = ("linear", "lin", "line")
     printed_as = r"lin(?:ear)?"
     is_rounded = True
-    dash, marker, colour = "sysDash", "square", "0072B2"
+    dash = "sysDash"
+    marker = "square"
+    colour = "0072B2"
 
     def to_scale(self, values: Floats) -> Floats:
         return values
@@ -27,8 +29,7 @@ class Linear(Fit):
         return distance
 
     def shortfall(self, actual: Floats, last_actual: Floats, distance: Floats) -> Floats:
-        # The two large figures are taken from each other first, so that values near 1e9 lose no
-        # digits.
+        # The two large figures are subtracted first, so that values near 1e9 lose no digits.
         return (actual - last_actual) - distance
 
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:
