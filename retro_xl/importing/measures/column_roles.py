@@ -1,6 +1,4 @@
-"""Tells what each column of a component holds, such as losses or claim counts, and on
-which basis.
-"""
+"""Tells what each column holds, such as losses or claim counts, and on which basis."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -48,12 +46,17 @@ _MOST_CLAIMS_EACH = 50
 _MOST_CLAIMS_PER_DOLLAR = 0.2
 """Of premium, allowing for premium in thousands."""
 _MANY_CLAIMS = 100_000
+"""A count of this size may well be money."""
+_CLEARLY_MONEY = 1_000
+"""Beside losses or premium above this, a column of small figures holds rates."""
 
 Named = Mapping[Quantity, Sequence[str]]
 """The columns that the settings name, by their kind."""
 
 
 class Column(NamedTuple):
+    """A column of the data, with the quantity that it is taken to hold."""
+
     source: TableColumn
     name: str
     quantity: Quantity | None
@@ -73,19 +76,19 @@ class Column(NamedTuple):
 
         It is empty for a heading that names only the quantity.
         """
-        words = self.quantity.value if self.quantity else "$^"
-        rest = re.sub(rf"(?<![a-z])(?:number|{words})(?![a-z])", " ", _paid_first(self.name))
-        rest = (
-            re.sub(r"\b(?:claims?|loss(?:es)?|of)\b|\([^a-z]*\)|[()$#]", " ", rest)
-            if self.quantity
-            else rest
-        )
-        typed = {
-            word.lower(): word
-            for word in re.findall(r"\w+", self.name)
-            if word.isupper() and not self.name.isupper()
-        }
-        return " ".join(typed.get(word, word.capitalize()) for word in rest.split()).strip(" -,:/")
+        quantity_words = self.quantity.value if self.quantity else "$^"  # "$^" matches no word.
+        rest = _paid_first(self.name)
+        rest = re.sub(rf"(?<![a-z])(?:number|{quantity_words})(?![a-z])", " ", rest)
+        if self.quantity:
+            rest = re.sub(r"\b(?:claims?|loss(?:es)?|of)\b|\([^a-z]*\)|[()$#]", " ", rest)
+        # An acronym, such as ALAE, keeps its capitals, unless the whole heading is in capitals.
+        acronyms = {}
+        if not self.name.isupper():
+            acronyms = {
+                word.lower(): word for word in re.findall(r"\w+", self.name) if word.isupper()
+            }
+        words = [acronyms.get(word, word.capitalize()) for word in rest.split()]
+        return " ".join(words).strip(" -,:/")
 
     @property
     def is_written(self) -> bool:
@@ -93,9 +96,8 @@ class Column(NamedTuple):
 
     @property
     def is_an_average_premium(self) -> bool:
-        return quantity_named_in(self.name) is Quantity.PREMIUM and bool(
-            _PER_UNIT.search(spaced(self.name))
-        )
+        names_premium = quantity_named_in(self.name) is Quantity.PREMIUM
+        return names_premium and bool(_PER_UNIT.search(spaced(self.name)))
 
     def has_basis(self, basis: str) -> bool:
         """Closed claims go with paid losses, and reported claims with incurred losses."""
@@ -123,7 +125,8 @@ def columns_of(component: Component, named: Named) -> list[Column]:
 
 
 def _by_heading(component: Component, position: int, by_setting: Mapping[str, Quantity]) -> Column:
-    name, size = component.series[position], middle_size(component.values[:, position])
+    name = component.series[position]
+    size = middle_size(component.values[:, position])
     quantity = by_setting.get(name) or quantity_named_in(name)
     if quantity is None and size > LARGEST_RATIO and _BARE_LOSSES.fullmatch(spaced(name)):
         quantity = Quantity.LOSSES
@@ -131,25 +134,27 @@ def _by_heading(component: Component, position: int, by_setting: Mapping[str, Qu
 
 
 def _by_figures(column: Column, others: list[Column]) -> Column:
+    """The column with its quantity corrected, where its figures belie its heading."""
     words = spaced(column.name)
     if column.quantity in _MONEY_KINDS:
-        is_far_smaller = any(
-            other.quantity in _MONEY_KINDS and other.size > 1_000 for other in others
-        )
-        # A column that is mostly zeros, as that of catastrophes is, holds amounts even so.
-        is_a_rate = (
-            column.is_small and column.size > 0 and (is_far_smaller or bool(_RATE.search(words)))
-        )
-        return column._replace(quantity=None) if is_a_rate or _PER_UNIT.search(words) else column
-    if (
-        column.quantity in (Quantity.COUNTS, Quantity.EXPOSURES)
-        and column.is_small
-        and _RATE.search(words)
-    ):
+        if _PER_UNIT.search(words) or _is_a_rate_and_not_money(column, others):
+            return column._replace(quantity=None)
+        return column
+    is_a_count = column.quantity in (Quantity.COUNTS, Quantity.EXPOSURES)
+    if is_a_count and column.is_small and _RATE.search(words):
         return column._replace(quantity=None)
     if column.quantity is Quantity.COUNTS and not _COUNT.search(words):
         return _claims_as_count_or_money(column, others)
     return column
+
+
+def _is_a_rate_and_not_money(column: Column, others: list[Column]) -> bool:
+    # A column that is mostly zeros, as that of catastrophes is, holds amounts even so.
+    if not (column.is_small and column.size > 0):
+        return False
+    if _RATE.search(spaced(column.name)):
+        return True
+    return any(other.quantity in _MONEY_KINDS and other.size > _CLEARLY_MONEY for other in others)
 
 
 def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
@@ -165,20 +170,21 @@ def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
         return claims._replace(quantity=Quantity.LOSSES)
     if max(sizes_of(Quantity.LOSSES), default=0) >= _LEAST_SEVERITY * claims.size:
         return claims
-    counts, exposures, premium = map(
-        sizes_of, (Quantity.COUNTS, Quantity.EXPOSURES, Quantity.PREMIUM)
-    )
+    counts = sizes_of(Quantity.COUNTS)
+    exposures = sizes_of(Quantity.EXPOSURES)
+    premium = sizes_of(Quantity.PREMIUM)
+    # Each of the other columns puts a bound on how many claims there can be.
     bounds = [_MOST_CLAIMS_EACH * max(sizes) for sizes in (counts, exposures) if sizes]
     bounds += [_MOST_CLAIMS_PER_DOLLAR * size for size in premium]
     about = f"{claims.name}, at about {claims.size:,.0f},"
-    as_counts, as_losses = (f'--set {key}="{claims.name}"' for key in ("counts", "losses"))
+    as_counts = f'--set counts="{claims.name}"'
+    as_losses = f'--set losses="{claims.name}"'
     if claims.size > min(bounds, default=claims.size):
         remedy = f"If it counts claims, give {as_counts}. To confirm it, give {as_losses}."
-        doubt = (
-            f"{about} is too large for a count beside the other columns, and is taken for losses. "
-            f"{remedy}"
+        text = (
+            f"{about} is too large for a count beside the other columns, and is taken for losses."
         )
-        return claims._replace(quantity=Quantity.LOSSES, doubt=doubt)
+        return claims._replace(quantity=Quantity.LOSSES, doubt=f"{text} {remedy}")
     if claims.size >= _MANY_CLAIMS and max(counts, default=0) < _LEAST_SEVERITY * claims.size:
         remedy = f"If it is money, give {as_losses}. To confirm it, give {as_counts}."
         return claims._replace(doubt=f"{about} is taken for a count of claims. {remedy}")
@@ -188,12 +194,11 @@ def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
 def narrowed(
     component: Component, names: Sequence[str], named: Named, measures: Sequence[str]
 ) -> Component:
-    """What the setting Series shown leaves: of each kind of amount, the columns that it names or
-    else all of them.
+    """What the setting Series shown leaves of a component.
 
-    A name is a column's own or a basis, such as Paid. Any other column is kept only if it is named.
-    Where only those are named, the amounts go, but for any that one of the ``measures`` cannot do
-    without.
+    Of each kind of amount, it leaves the columns that it names, or else all of them. A name is a
+    column's heading or a basis, such as Paid. A ready-made column is kept only if it is named.
+    Where only those are named, the amounts go, but for any that one of the ``measures`` needs.
     """
     columns = columns_of(component, named)
     ready_made = [
@@ -206,29 +211,41 @@ def narrowed(
     for quantity in AMOUNT_SETTINGS:
         of_kind = [column for column in columns if column.quantity is quantity]
         exact = [column for column in of_kind if column.name in names or column.basis in names]
-        amounts += (
-            exact or [column for column in of_kind if any(map(column.has_basis, names))] or of_kind
-        )
-        names_an_amount |= bool(exact)
+        if exact:
+            amounts += exact
+            names_an_amount = True
+        else:
+            of_like_basis = [column for column in of_kind if any(map(column.has_basis, names))]
+            amounts += of_like_basis or of_kind
     if ready_made and not names_an_amount:
-        held = {column.quantity for column in ready_made}
-        lacking = [
-            MEASURE_KINDS[key] for key in measures if not held & {MEASURE_KINDS[key].quantity, None}
-        ]
-        needed = {quantity for kind in lacking for quantity in (kind.numerator, kind.denominator)}
+        needed = _amounts_needed(measures, ready_made)
         amounts = [column for column in amounts if column.quantity in needed]
         if not amounts and PREMIUM_KIND.key not in measures:
             return component.with_series(names)
+    kept = amounts + ready_made
     if PREMIUM_KIND.key in measures:
-        amounts += [column for column in columns if column.is_an_average_premium]
-    return component.with_series(
-        [column.name for column in columns if column in amounts + ready_made]
-    )
+        kept += [column for column in columns if column.is_an_average_premium]
+    return component.with_series([column.name for column in columns if column in kept])
+
+
+def _amounts_needed(measures: Sequence[str], ready_made: Sequence[Column]) -> set[Quantity]:
+    """The amounts behind those measures that no ready-made column holds.
+
+    A column whose heading names no quantity may hold any measure.
+    """
+    held = {column.quantity for column in ready_made}
+    needed: set[Quantity] = set()
+    for key in measures:
+        kind = MEASURE_KINDS[key]
+        if kind.quantity not in held and None not in held:
+            needed |= {kind.numerator, kind.denominator}
+    return needed
 
 
 def development_columns(component: Component) -> list[TableColumn]:
-    """The factors to ultimate. Among ratios, a heading such as Paid LDF names a way of estimating
-    them.
+    """The factors to ultimate.
+
+    Among ratios, a heading such as Paid LDF is no factor. It names a way of estimating them.
     """
     named = [column for column in component.columns if names_development(column.name)]
     if not named:
@@ -269,11 +286,10 @@ def bases_in(heading: str) -> set[str]:
 
 
 def _paid_first(heading: str) -> str:
-    """'Claims Paid' becomes 'paid losses', so that its basis is not taken for a part of the
-    quantity's name.
-    """
+    """'Claims Paid' becomes 'paid losses', so that Paid is not lost with the quantity's name."""
     return re.sub(r"^claims? (paid|incurred)$", r"\1 losses", spaced(heading))
 
 
 def _family(basis: str) -> set[str]:
+    """The words of a basis, with like words made the same: Closed becomes paid."""
     return {_LIKE_BASES.get(word, word) for word in basis.lower().split()}

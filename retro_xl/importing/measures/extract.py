@@ -1,13 +1,9 @@
-"""Prepares an extract: takes out its catastrophes, develops its losses, and sums its quarters or
-months to years.
-"""
+"""Prepares an extract: takes out catastrophes, develops losses, and sums periods to years."""
 
 import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.choices import Places
@@ -30,7 +26,8 @@ from retro_xl.study.settings import Settings
 from retro_xl.study.statements import heading_of
 from retro_xl.words import listed, plural
 
-_READY_MADE = None, Quantity.RATIO, Quantity.SEVERITY, Quantity.PURE_PREMIUM
+_READY_MADE = (None, Quantity.RATIO, Quantity.SEVERITY, Quantity.PURE_PREMIUM)
+"""The kinds of ready-made column that a factor for losses can develop."""
 
 
 def developed(inputs: Inputs, table: Component, named: Named, log: Log) -> Component:
@@ -38,48 +35,56 @@ def developed(inputs: Inputs, table: Component, named: Named, log: Log) -> Compo
 
     It is the same table if there is nothing to develop.
     """
-    every_factor = development_columns(table)
-    if not every_factor:
-        return table
-    losses, claims = _losses_and_claims(inputs, table, every_factor, named)
-    of_claims = [
-        factor
-        for factor in every_factor
-        if claims and _is_of_claims(factor, has_losses=bool(losses))
-    ]
-    of_losses = [factor for factor in every_factor if factor not in of_claims]
-    factors = _paired(inputs, losses, of_losses, log) | _paired(inputs, claims, of_claims, log)
-    for alae in alae_columns(table):
-        like_it = [
-            factors[column] for column in losses if column in factors and _may_pair(column, alae)
-        ]
-        if like_it and not says_ultimate(alae.name):
-            factors[alae] = like_it[0]
+    factors = development_columns(table)
     if not factors:
+        return table
+    factor_of = _factor_of_each_column(inputs, table, factors, named, log)
+    if not factor_of:
         return table
     series: dict[str, Derivation] = {}
     for column in table.columns:
-        if column in factors:
-            series[column.name] = Developed(column, factors[column])
-            _check_factors(inputs, column, factors[column], log)
-        elif column not in every_factor:
+        if column in factor_of:
+            series[column.name] = Developed(column, factor_of[column])
+            _check_factors(inputs, column, factor_of[column], log)
+        elif column not in factors:
             series[column.name] = AsGiven(column)
     return FiguresIn(table.periods).table(table.name, series)
+
+
+def _factor_of_each_column(
+    inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: Named, log: Log
+) -> dict[TableColumn, TableColumn]:
+    """The columns that are to be developed, each with its factors."""
+    losses, claims = _losses_and_claims(inputs, table, factors, named)
+    of_claims = []
+    of_losses = []
+    for factor in factors:
+        if claims and _is_of_claims(factor, has_losses=bool(losses)):
+            of_claims.append(factor)
+        else:
+            of_losses.append(factor)
+    factor_of = _paired(inputs, losses, of_losses, log) | _paired(inputs, claims, of_claims, log)
+    # ALAE takes the factors of the losses that have its basis.
+    for alae in alae_columns(table):
+        like_it = [column for column in losses if column in factor_of and _may_pair(column, alae)]
+        if like_it and not says_ultimate(alae.name):
+            factor_of[alae] = factor_of[like_it[0]]
+    return factor_of
 
 
 def _losses_and_claims(
     inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: Named
 ) -> tuple[list[TableColumn], list[TableColumn]]:
     """Where the table has no amounts of losses, its ready-made figures stand for them."""
-    others = *factors, *alae_columns(table)
+    others = [*factors, *alae_columns(table)]
     columns = [column for column in columns_of(table, named) if column.source not in others]
     losses = [column.source for column in columns if column.quantity is Quantity.LOSSES]
     claims = [column.source for column in columns if column.quantity is Quantity.COUNTS]
-    ready_made = [column.source for column in columns if column.quantity in _READY_MADE]
+    weights = inputs.settings.weights.casefold()
     ready_made = [
-        column
-        for column in ready_made
-        if column.name.casefold() != inputs.settings.weights.casefold()
+        column.source
+        for column in columns
+        if column.quantity in _READY_MADE and column.name.casefold() != weights
     ]
     return losses or ready_made, claims
 
@@ -90,8 +95,9 @@ def _is_of_claims(factor: TableColumn, has_losses: bool) -> bool:
 
 def _may_pair(one: TableColumn, other: TableColumn) -> bool:
     """False if one says paid and the other incurred."""
-    bases = bases_in(one.name), bases_in(other.name)
-    return not all(bases) or bases[0] == bases[1]
+    bases = bases_in(one.name)
+    other_bases = bases_in(other.name)
+    return not bases or not other_bases or bases == other_bases
 
 
 def _paired(
@@ -103,7 +109,8 @@ def _paired(
         if says_ultimate(heading_of(inputs, column)):
             continue
         possible = [factor for factor in factors if _may_pair(column, factor)]
-        possible = [factor for factor in possible if bases_in(factor.name)] or possible
+        with_a_basis = [factor for factor in possible if bases_in(factor.name)]
+        possible = with_a_basis or possible
         if len(possible) > 1:
             names = listed((factor.name for factor in possible), last="or")
             log.ask(
@@ -128,15 +135,11 @@ def _paired(
 
 def _check_factors(inputs: Inputs, column: TableColumn, factor: TableColumn, log: Log) -> None:
     for period, amount in column.by_period().items():
-        if not math.isnan(amount) and not factor.by_period()[period] > 0:
-            text = (
-                f"{column.table.name}, {factor.name}, {inputs.calendar.label(period)} has no "
-                "factor above 0."
-            )
-            log.ask(
-                f"{text} Fill it in, with 1 if that period is at ultimate.",
-                inputs.place_in(factor, period),
-            )
+        if math.isnan(amount) or factor.by_period()[period] > 0:
+            continue
+        subject = f"{column.table.name}, {factor.name}, {inputs.calendar.label(period)}"
+        remedy = "Fill it in, with 1 if that period is at ultimate."
+        log.ask(f"{subject} has no factor above 0. {remedy}", inputs.place_in(factor, period))
 
 
 def prepared(
@@ -147,59 +150,66 @@ def prepared(
     ``of_experience`` are the headings of the Experience table, which may be the only one that has
     the catastrophes.
     """
-    settings, calendar = inputs.settings, inputs.calendar
+    settings = inputs.settings
     ex_catastrophes = inputs.shown
     if settings.catastrophes:
         ex_catastrophes = tuple(
             _less_catastrophes(inputs, table, named, log) for table in inputs.shown
         )
-        if ex_catastrophes == inputs.shown and settings.catastrophes.casefold() not in map(
-            str.casefold, of_experience
-        ):
+        is_in_the_data = ex_catastrophes != inputs.shown
+        is_in_the_experience = settings.catastrophes.casefold() in map(str.casefold, of_experience)
+        if not is_in_the_data and not is_in_the_experience:
             text = f"Catastrophes names '{settings.catastrophes}', which is no column of the data."
             choices = listed(inputs.shown[0].series, last="or")
             raise RetroError(f"{text} Choose {choices}.", places.get("catastrophes"))
+
     tables = tuple(developed(inputs, table, named, log) for table in ex_catastrophes)
     if tables == inputs.shown and not settings.sum_to:
         return inputs
-    before_summing = *ex_catastrophes, *tables
+
+    before_summing = (*ex_catastrophes, *tables)
+    calendar = inputs.calendar
     if settings.sum_to:
-        if calendar.length == 12:
-            text = (
-                f"Sum to needs single quarters or months, and these are {plural(calendar.noun)} "
-                "already. Clear it."
-            )
-            raise RetroError(text, places.get("sum_to"))
-        calendar = (
-            calendar.by_year(settings.year_starts)
-            if settings.sum_to == "years"
-            else replace(calendar, is_rolling=True)
-        )
+        calendar = _calendar_of_sums(inputs, places)
         tables = tuple(_summed(inputs, table, calendar, named, log) for table in tables)
-    valuations = {
-        table.name: tuple(
-            _valued(table, given, valuation) for valuation in inputs.valuations[table.name]
-        )
-        for table, given in zip(tables, inputs.shown, strict=True)
-        if table.name in inputs.valuations
-    }
+
+    valuations = {}
+    for table, given in zip(tables, inputs.shown, strict=True):
+        if table.name in inputs.valuations:
+            valuations[table.name] = tuple(
+                _at_valuation(table, given, valuation)
+                for valuation in inputs.valuations[table.name]
+            )
     extract = Extract(inputs.calendar, inputs.shown, before_summing, inputs.valuations)
     return replace(inputs, calendar=calendar, shown=tables, valuations=valuations, extract=extract)
 
 
-def _valued(table: Component, given: Component, valuation: Valuation) -> Valuation:
+def _calendar_of_sums(inputs: Inputs, places: Places) -> Calendar:
+    """The years, or the rolling years, that the setting Sum to asks for."""
+    calendar = inputs.calendar
+    if calendar.length == 12:
+        text = (
+            "Sum to needs single quarters or months, "
+            f"and these are {plural(calendar.noun)} already."
+        )
+        raise RetroError(f"{text} Clear it.", places.get("sum_to"))
+    if inputs.settings.sum_to == "years":
+        return calendar.by_year(inputs.settings.year_starts)
+    return replace(calendar, is_rolling=True)
+
+
+def _at_valuation(table: Component, given: Component, valuation: Valuation) -> Valuation:
     """The table as it would be worked out from an earlier valuation."""
-    operands = FiguresIn(
-        table.periods, {given: valuation.figures.laid_out_as(given.periods, given.series)}
-    )
+    earlier = valuation.figures.laid_out_as(given.periods, given.series)
     derivations = table.derivations or tuple(map(AsGiven, table.columns))
-    figures = operands.table(table.name, dict(zip(table.series, derivations, strict=True)))
-    return Valuation(
-        valuation.month, replace(figures.in_periods(figures.filled_periods), derivations=())
-    )
+    series = dict(zip(table.series, derivations, strict=True))
+    figures = FiguresIn(table.periods, stand_ins={given: earlier}).table(table.name, series)
+    figures = figures.in_periods(figures.filled_periods)
+    return Valuation(valuation.month, replace(figures, derivations=()))
 
 
 def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log) -> Component:
+    """The table with its catastrophes taken from its losses, if it has a column of them."""
     wanted = inputs.settings.catastrophes.casefold()
     catastrophes = next(
         (column for column in table.columns if column.name.casefold() == wanted), None
@@ -219,7 +229,7 @@ def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log)
             place,
         )
     losses = [name for name in losses if name not in alae and not says_ex_catastrophes(name)]
-    if losses[1:] and Quantity.LOSSES not in named:
+    if len(losses) > 1 and Quantity.LOSSES not in named:
         remedy = "Name in the setting Losses the one that it is a part of, or each of them."
         log.ask(
             f"{catastrophes.name} could be taken from {listed(losses, last='or')}. {remedy}", place
@@ -227,33 +237,34 @@ def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log)
     series: dict[str, Derivation] = {}
     for column in table.columns:
         if column.name in losses:
-            series[column.name] = Less(column, catastrophes)
-            _check_included(inputs, Less(column, catastrophes), log)
+            less = Less(column, catastrophes)
+            series[column.name] = less
+            _check_included(inputs, less, log)
         elif column != catastrophes:
             series[column.name] = AsGiven(column)
     return FiguresIn(table.periods).table(table.name, series)
 
 
 def _check_included(inputs: Inputs, less: Less, log: Log) -> None:
-    """Only in a calendar period, which has the recoveries of earlier ones, can the other losses be
-    under zero.
+    """Losses that include their catastrophes are no less than those.
+
+    Only in a calendar period, which has the recoveries of earlier ones, can the rest be under zero.
     """
     losses, catastrophes = less
     periods = losses.table.periods
-    for period, rest in zip(periods, less.worked_out(FiguresIn(periods)).value, strict=True):
+    other_losses = less.worked_out(FiguresIn(periods)).value
+    for period, rest in zip(periods, other_losses, strict=True):
         if rest < 0 and catastrophes.by_period()[period] > 0:
             subject = f"{losses.table.name}, {inputs.calendar.label(period)}"
             text = (
                 f"{subject}: {catastrophes.name} is more than {losses.name}. "
                 "Check that the losses include it."
             )
+            place = inputs.place_in(catastrophes, period)
             if inputs.calendar.basis == "calendar":
-                log.warn(text, inputs.place_in(catastrophes, period), "such periods")
+                log.warn(text, place, "such periods")
             else:
-                log.ask(
-                    f"{text} If they do not, head them Ex-Cat Losses.",
-                    inputs.place_in(catastrophes, period),
-                )
+                log.ask(f"{text} If they do not, head them Ex-Cat Losses.", place)
 
 
 def amounts_in(settings: Settings, table: Component, named: Named) -> list[TableColumn]:
@@ -263,76 +274,76 @@ def amounts_in(settings: Settings, table: Component, named: Named) -> list[Table
     """
 
     def is_an_amount(column: Column) -> bool:
+        if column.quantity not in AMOUNT_SETTINGS:
+            return False
+        if any(column.name in names for names in named.values()):
+            return True
         is_money = column.quantity in (Quantity.LOSSES, Quantity.PREMIUM)
-        is_named = any(column.name in names for names in named.values())
-        return column.quantity in AMOUNT_SETTINGS and (
-            is_named or not (is_money and column.is_small and column.size)
-        )
+        is_a_ratio = is_money and column.is_small and column.size != 0
+        return not is_a_ratio
 
-    added = [name.casefold() for name in (settings.weights, settings.catastrophes)]
-    added += [column.name.casefold() for column in alae_columns(table)]
+    always_summed = [settings.weights.casefold(), settings.catastrophes.casefold()]
+    always_summed += [column.name.casefold() for column in alae_columns(table)]
     return [
-        own.source
-        for own in columns_of(table, named)
-        if is_an_amount(own) or own.name.casefold() in added
+        column.source
+        for column in columns_of(table, named)
+        if is_an_amount(column) or column.name.casefold() in always_summed
     ]
 
 
 def _summed(
     inputs: Inputs, table: Component, calendar: Calendar, named: Named, log: Log
 ) -> Component:
-    given, amounts, place = (
-        inputs.calendar,
-        amounts_in(inputs.settings, table, named),
-        inputs.place_in(table.columns[0]),
-    )
-    remedy = 'If one is an amount, name it, as with --set losses="HEADING".'
-    if others := [
-        column.name
-        for column in table.columns
-        if column not in (*amounts, *development_columns(table))
-    ]:
-        text = f"Only amounts are summed, never a ratio, so {listed(others, 6)} cannot be used."
-        if not amounts:
-            raise RetroError(f"{text} Give the losses, counts and exposures. {remedy}", place)
-        log.warn(f"{text} {remedy}", place)
+    """The table's amounts, summed to each whole year of this calendar."""
+    given = inputs.calendar
+    amounts = amounts_in(inputs.settings, table, named)
+    place = inputs.place_in(table.columns[0])
+    _report_ratios(table, amounts, place, log)
+
     # How far each of the periods within a year lies from that year's own.
-    offsets = tuple(
-        calendar.start(0) - given.start(0) + month for month in range(0, 12, given.step)
-    )
-    filled = set(
-        np.array(table.periods)[
-            ~np.isnan(table.values[:, [own.position for own in amounts]]).all(axis=1)
-        ].tolist()
-    )
+    first_offset = calendar.start(0) - given.start(0)
+    offsets = tuple(range(first_offset, first_offset + 12, given.step))
+    filled = set(table.with_series([column.name for column in amounts]).filled_periods)
     years = _years_touched(table.periods, offsets, calendar)
     whole = [year for year in years if all(year + offset in filled for offset in offsets)]
     if not whole:
-        raise RetroError(
-            f"{table.name} has no whole year of {plural(given.unit)}. Add some, or clear Sum to.",
-            place,
-        )
-    if incomplete := [calendar.label(year) for year in years if year not in whole]:
+        text = f"{table.name} has no whole year of {plural(given.unit)}."
+        raise RetroError(f"{text} Add some, or clear Sum to.", place)
+
+    incomplete = [calendar.label(year) for year in years if year not in whole]
+    if incomplete:
         # Components that all lack the same years get one warning between them.
-        is_usual = len({other.periods for other in inputs.shown}) == 1 and len(filled) == len(
-            table.periods
-        )
-        whose = "" if is_usual else f" of {table.name}"
+        have_same_periods = len({other.periods for other in inputs.shown}) == 1
+        has_no_blank_period = len(filled) == len(table.periods)
+        whose = "" if have_same_periods and has_no_blank_period else f" of {table.name}"
         text = (
             f"These {plural(calendar.noun)}{whose} are incomplete, and are left out: "
             f"{listed(incomplete, 12)}."
         )
         log.warn(text, Place(inputs.source), "components with incomplete years")
-    return FiguresIn(whole).table(
-        table.name, {column.name: Summed(column, offsets) for column in amounts}
-    )
+    series = {column.name: Summed(column, offsets) for column in amounts}
+    return FiguresIn(whole).table(table.name, series)
+
+
+def _report_ratios(
+    table: Component, amounts: Sequence[TableColumn], place: Place, log: Log
+) -> None:
+    """Warn of the columns that cannot be summed, and refuse a table that has no others."""
+    usable = [*amounts, *development_columns(table)]
+    ratios = [column.name for column in table.columns if column not in usable]
+    if not ratios:
+        return
+    text = f"Only amounts are summed, never a ratio, so {listed(ratios, 6)} cannot be used."
+    remedy = 'If one is an amount, name it, as with --set losses="HEADING".'
+    if not amounts:
+        raise RetroError(f"{text} Give the losses, counts and exposures. {remedy}", place)
+    log.warn(f"{text} {remedy}", place)
 
 
 def _years_touched(periods: Sequence[int], offsets: Sequence[int], calendar: Calendar) -> list[int]:
-    """Every year that has any of these periods; or, of rolling years, those that end
-    within them.
-    """
+    """Every year that has any of these periods, or every rolling year that ends within them."""
     if calendar.is_rolling:
         return list(range(periods[0], periods[-1] + 1, calendar.step))
-    first, last = ((period - offsets[0]) // 12 * 12 for period in (periods[0], periods[-1]))
+    first = (periods[0] - offsets[0]) // 12 * 12
+    last = (periods[-1] - offsets[0]) // 12 * 12
     return list(range(first, last + 1, 12))

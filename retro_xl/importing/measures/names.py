@@ -1,6 +1,4 @@
-"""Decides what the data are called, so that no column is titled as something that its heading
-contradicts.
-"""
+"""Decides what the data are called, so that no column's title contradicts its heading."""
 
 from os.path import commonprefix
 
@@ -19,13 +17,13 @@ def measure_of_the_data(
 ) -> Measure:
     """The one that the settings state, or else what the headings say, or else the loss ratio."""
     in_headings = {data.measures[component.name] for component in shown} - {""}
+    kinds = set(map(quantity_named_in, in_headings))
     # What one component's heading says does not name the figures of another that says nothing.
     silent = [component for component in shown if not data.measures[component.name]]
-    kinds = set(map(quantity_named_in, in_headings))
-    if any(middle_size(component.values) <= LARGEST_RATIO for component in silent) and not all(
-        map(_names_its_kind, silent)
-    ):
+    may_be_ratios = any(middle_size(component.values) <= LARGEST_RATIO for component in silent)
+    if may_be_ratios and not all(map(_names_its_kind, silent)):
         kinds.add(Quantity.RATIO)
+
     name = settings.measure if is_stated else min(in_headings, default=LOSS_RATIO)
     foreign = _foreign_names(shown, name)
     if not is_stated and (foreign or len(kinds) > 1):
@@ -33,12 +31,11 @@ def measure_of_the_data(
         foreign = _foreign_names(shown, name)
     elif foreign:
         text = (
-            f"By their headings, {listed(foreign, 5)} are no {plural(name).lower()}, though the "
-            "titles say so."
+            f"By their headings, {listed(foreign, 5)} are no {plural(name).lower()}, "
+            "though the titles say so."
         )
-        log.warn(
-            f"{text} Change the setting Measure, or leave them out with --series.", Place(data.file)
-        )
+        remedy = "Change the setting Measure, or leave them out with --series."
+        log.warn(f"{text} {remedy}", Place(data.file))
     if quantity_named_in(name) is Quantity.RATIO or name == MIXED:
         warn_of_large_ratios(shown, data, name, foreign, log)
     return Measure(name, settings.decimals, foreign=frozenset(foreign))
@@ -50,25 +47,25 @@ def _names_its_kind(component: Component) -> bool:
 
 def _foreign_names(components: tuple[Component, ...], measure: str) -> list[str]:
     """The series and components whose names say that they hold something else than this measure."""
-    quantity_named = quantity_named_in(measure)
-    if quantity_named is None and measure != MIXED:
+    expected = quantity_named_in(measure)
+    if expected is None and measure != MIXED:
         return []
 
     def is_foreign(name: str, values: Floats) -> bool:
-        named = quantity_named_in(name)
+        quantity = quantity_named_in(name)
+        if quantity is None or quantity is expected:
+            return False
         # 'Paid Losses' or 'On-Level Premium' over small figures says how a ratio was estimated.
-        return named not in (None, quantity_named) and not (
-            named and named.is_an_amount and middle_size(values) <= LARGEST_RATIO
-        )
+        return not (quantity.is_an_amount and middle_size(values) <= LARGEST_RATIO)
 
-    found = []
+    foreign = []
     for component in components:
-        named = [
-            (component.name, component.values),
-            *zip(component.series, component.values.T, strict=True),
-        ]
-        found += [name for name, values in named if is_foreign(name, values)]
-    return list(dict.fromkeys(found))
+        if is_foreign(component.name, component.values):
+            foreign.append(component.name)
+        for series, values in zip(component.series, component.values.T, strict=True):
+            if is_foreign(series, values):
+                foreign.append(series)
+    return list(dict.fromkeys(foreign))
 
 
 def _common_name(components: tuple[Component, ...]) -> str:
@@ -78,12 +75,15 @@ def _common_name(components: tuple[Component, ...]) -> str:
     """
     backwards = [name.split()[::-1] for component in components for name in component.series]
     ending = " ".join(reversed(commonprefix(backwards)))
-    return ending if quantity_named_in(ending) and not _foreign_names(components, ending) else MIXED
+    if quantity_named_in(ending) and not _foreign_names(components, ending):
+        return ending
+    return MIXED
 
 
 def warn_of_large_ratios(
     components: tuple[Component, ...], data: InputData, measure: str, foreign: list[str], log: Log
 ) -> None:
+    """A loss ratio of 65 was probably meant for 65%."""
     for component in components:
         large = [
             name
@@ -109,6 +109,6 @@ def warn_of_large_ratios(
 
 
 def _is_called_a_loss_ratio(series: str, measure: str, foreign: list[str]) -> bool:
-    return (
-        quantity_named_in(series) is Quantity.RATIO if measure == MIXED else series not in foreign
-    )
+    if measure == MIXED:
+        return quantity_named_in(series) is Quantity.RATIO
+    return series not in foreign
