@@ -1,6 +1,4 @@
-"""Checks the settings against the data: their calendar, and the series and periods that
-they name.
-"""
+"""Checks the settings against the data: their calendar, and the series and periods named."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -28,6 +26,8 @@ from retro_xl.words import listed
 
 _BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
 _YEARS_BACK = 100
+_SAMPLE_PERIOD = 2000 * 12
+"""A message shows what a calendar's labels are like by that of the year 2000."""
 
 Places = Mapping[str, Place | None]
 """Where each setting that was given was typed, by its key."""
@@ -36,42 +36,50 @@ Places = Mapping[str, Place | None]
 def shared_calendar(
     data: InputData, components: Sequence[Component], settings: Settings, places: Places, log: Log
 ) -> Calendar:
+    """The one calendar of all the components, on the basis that a setting or a heading names."""
     calendars = {component.name: data.periods[component.name].calendar for component in components}
-    first, calendar = next(iter(calendars.items()))
-    for name, other in calendars.items():
-        if not other.is_like(calendar):
-            kinds = f"{name} is by {other.heading}, and {first} by {calendar.heading}."
-            if other.heading == calendar.heading:
-                kinds = (
-                    f"{name} has periods like {other.label(24_000)}, and {first} like "
-                    f"{calendar.label(24_000)}."
-                )
-            log.problem(
-                f"{kinds} Keep to one kind of period, or choose among them with --components.",
-                data.place(name),
-            )
+    _check_calendars_alike(calendars, data, log)
 
-    said = {
-        its_calendar.basis: name
-        for name, its_calendar in calendars.items()
+    component_by_basis = {
+        calendar.basis: name
+        for name, calendar in calendars.items()
         if data.periods[name].says_basis
     }
-    basis = settings.basis if "basis" in places else next(iter(said), settings.basis)
-    place = places.get("basis")
-    # A study's Settings sheet may still say policy only because that is the default.
-    may_be_a_slip = "basis" not in places or (basis == Settings.basis and place and place.sheet)
-    for other_basis, name in said.items():
+    if "basis" in places:
+        basis = settings.basis
+        place = places["basis"]
+        # A study's Settings sheet may still say policy only because that is the default.
+        may_be_a_slip = basis == Settings.basis and bool(place and place.sheet)
+    else:
+        basis = next(iter(component_by_basis), settings.basis)
+        may_be_a_slip = True
+    for other_basis, name in component_by_basis.items():
         if other_basis != basis and may_be_a_slip:
             text = (
-                f"The heading of {name} suggests {other_basis} periods, but they are taken as "
-                f"{basis} periods."
+                f"The heading of {name} suggests {other_basis} periods, "
+                f"but they are taken as {basis} periods."
             )
-            log.doubt(
-                f"{text} That fixes their midpoints. Make the heading and Year basis agree.",
-                data.place(name),
+            remedy = "That fixes their midpoints. Make the heading and Year basis agree."
+            log.doubt(f"{text} {remedy}", data.place(name))
+    is_assumed = "basis" not in places and not component_by_basis
+    return replace(calendars[components[0].name], basis=basis, is_basis_assumed=is_assumed)
+
+
+def _check_calendars_alike(calendars: Mapping[str, Calendar], data: InputData, log: Log) -> None:
+    """Every component must have the first one's kind of period."""
+    first, calendar = next(iter(calendars.items()))
+    for name, other in calendars.items():
+        if other.is_like(calendar):
+            continue
+        if other.heading == calendar.heading:
+            text = (
+                f"{name} has periods like {other.label(_SAMPLE_PERIOD)}, "
+                f"and {first} like {calendar.label(_SAMPLE_PERIOD)}."
             )
-    is_assumed = "basis" not in places and not said
-    return replace(calendar, basis=basis, is_basis_assumed=is_assumed)
+        else:
+            text = f"{name} is by {other.heading}, and {first} by {calendar.heading}."
+        remedy = "Keep to one kind of period, or choose among them with --components."
+        log.problem(f"{text} {remedy}", data.place(name))
 
 
 def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
@@ -79,7 +87,8 @@ def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
 
     So its basis must be known, and a fiscal year's start.
     """
-    calendar, label = inputs.calendar, inputs.calendar.label(inputs.latest)
+    calendar = inputs.calendar
+    label = calendar.label(inputs.latest)
     if inputs.future_date is None:
         return
     if calendar.year_starts is not None:
@@ -98,12 +107,14 @@ def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
 
 
 def latest_years(inputs: Inputs, count: int) -> tuple[int, ...]:
-    """Those of the Experience table; or else those that end by the latest period and start within
-    the data.
+    """The latest experience years.
+
+    They are those of the Experience table, or else the whole years that lie within the data.
     """
     if given := _years_given(inputs):
         return tuple(given[-count:])
-    calendar, by_year = inputs.calendar, inputs.experience_calendar
+    calendar = inputs.calendar
+    by_year = inputs.experience_calendar
     start = calendar.start(inputs.periods[0])
     end = calendar.start(inputs.latest) + calendar.length
     ended = [year for year in _years_near(inputs) if by_year.start(year) + 12 <= end]
@@ -120,7 +131,14 @@ def _years_given(inputs: Inputs) -> range:
 def _years_near(inputs: Inputs) -> range:
     """Those that the setting Experience years may name."""
     last = max([inputs.latest + 12, *_years_given(inputs)])
-    return range(inputs.latest // 12 * 12 - 12 * _YEARS_BACK, last + 1, 12)
+    first = (inputs.latest // 12 - _YEARS_BACK) * 12
+    return range(first, last + 1, 12)
+
+
+def _period_texts(setting: str) -> list[str]:
+    """Each label, or range of labels, in a setting that lists periods."""
+    texts = [text.strip() for text in re.split(_BETWEEN_PERIODS, setting)]
+    return [text for text in texts if text]
 
 
 class Chooser:
@@ -130,82 +148,85 @@ class Chooser:
         self, settings: Settings, places: Places, source: str, components: Collection[str], log: Log
     ) -> None:
         """``components`` are the names that a setting may use."""
-        self.settings, self.places, self.source, self.components, self.log = (
-            settings,
-            places,
-            source,
-            components,
-            log,
-        )
+        self.settings = settings
+        self.places = places
+        self.source = source
+        self.components = components
+        self.log = log
 
     def shown(self, components: Sequence[Component]) -> list[Component]:
+        """The components and series that the settings choose."""
         by_name = {component.name: component for component in components}
-        chosen = self.names("components", list(dict.fromkeys([*by_name, *self.components])))
-        shown = [by_name[name] for name in chosen if name in by_name]
-        if not shown:
-            raise RetroError(
-                f"Its data have none of {listed(chosen)}. Change Components shown.",
-                Place(self.source),
-            )
-        weights = [self._weights(component) for component in shown]
-        if self.settings.series and self.settings.measures:
-            named = self.amounts(components)
-            columns = [column for component in shown for column in columns_of(component, named)]
-            bases = [
-                column.basis
-                for column in columns
-                if column.basis and column.quantity in AMOUNT_SETTINGS
-            ]
-            series = self.names("series", [*(column.name for column in columns), *bases])
-            shown = [
-                narrowed(component, series, named, self.settings.measures) for component in shown
-            ]
-        elif self.settings.series:
-            series = self.names(
-                "series", [name for component in shown for name in component.series]
-            )
-            shown = [component.with_series(series) for component in shown]
-        for index, component in enumerate(shown):
-            # Series shown does not take away the weights, the catastrophes, the ALAE or the
-            # development.
-            whole = by_name[component.name]
-            beside = [
-                *development_columns(whole),
-                *(alae_columns(whole) if self.settings.measures else ()),
-            ]
-            needed = [name.casefold() for name in (weights[index], self.settings.catastrophes)]
-            needed += [column.name.casefold() for column in beside]
-            lost = [
-                name
-                for name in by_name[component.name].series
-                if name.casefold() in needed and name not in component.series
-            ]
-            if lost and component.series:
-                shown[index] = by_name[component.name].with_series([*component.series, *lost])
-            if component.series == (weights[index],):
+        known = list(dict.fromkeys([*by_name, *self.components]))
+        names = self.names("components", known)
+        chosen = [by_name[name] for name in names if name in by_name]
+        if not chosen:
+            text = f"Its data have none of {listed(names)}."
+            raise RetroError(f"{text} Change Components shown.", Place(self.source))
+
+        weight_columns = [self._weights(component) for component in chosen]
+        narrowed_tables = self._with_series_shown(chosen, components)
+        shown = []
+        for whole, component, weights in zip(chosen, narrowed_tables, weight_columns, strict=True):
+            if component.series == (weights,):
                 self.problem(
                     "weights", f"names the only series of {component.name}. Name another column."
                 )
-            if not component.series and not self.log.problems:
-                self.log.warn(
-                    f"{component.name} has none of the series shown. It is left out.",
-                    Place(self.source),
-                )
-        return [component for component in shown if component.series]
+            if component.series:
+                shown.append(self._with_supporting_columns(component, whole, weights))
+            elif not self.log.problems:
+                text = f"{component.name} has none of the series shown. It is left out."
+                self.log.warn(text, Place(self.source))
+        return shown
+
+    def _with_series_shown(
+        self, chosen: list[Component], every_component: Sequence[Component]
+    ) -> list[Component]:
+        """The chosen components, each with what the setting Series shown leaves of it."""
+        if not self.settings.series:
+            return chosen
+        if not self.settings.measures:
+            headings = [name for component in chosen for name in component.series]
+            series = self.names("series", headings)
+            return [component.with_series(series) for component in chosen]
+        named = self.amounts(every_component)
+        columns = [column for component in chosen for column in columns_of(component, named)]
+        headings = [column.name for column in columns]
+        bases = [
+            column.basis
+            for column in columns
+            if column.basis and column.quantity in AMOUNT_SETTINGS
+        ]
+        series = self.names("series", headings + bases)
+        return [narrowed(component, series, named, self.settings.measures) for component in chosen]
+
+    def _with_supporting_columns(
+        self, component: Component, whole: Component, weights: str
+    ) -> Component:
+        """Series shown does not take away the weights, catastrophes, ALAE or development."""
+        supporting = [weights, self.settings.catastrophes]
+        supporting += [column.name for column in development_columns(whole)]
+        if self.settings.measures:
+            supporting += [column.name for column in alae_columns(whole)]
+        needed = {name.casefold() for name in supporting}
+        lost = [
+            name
+            for name in whole.series
+            if name.casefold() in needed and name not in component.series
+        ]
+        return whole.with_series([*component.series, *lost]) if lost else component
 
     def _weights(self, component: Component) -> str:
         """The name of its column of weights, if the settings give one."""
         wanted = self.settings.weights
-        found = next(
-            (name for name in component.series if name.casefold() == wanted.casefold()), ""
-        )
-        if wanted and not found:
+        for name in component.series:
+            if name.casefold() == wanted.casefold():
+                return name
+        if wanted:
             columns = listed(component.series, last="or")
-            self.problem(
-                "weights",
-                f"names '{wanted}', which is no column of {component.name}. Choose {columns}.",
-            )
-        return found
+            text = f"names '{wanted}', which is no column of {component.name}."
+            self.problem("weights", f"{text} Choose {columns}.")
+        return ""
 
     def amounts(self, components: Sequence[Component]) -> Named:
         """The columns that the settings name as losses, claim counts, exposures or premium."""
@@ -217,64 +238,19 @@ class Chooser:
         }
 
     def study(self, inputs: Inputs, measured: tuple[Measured, ...]) -> Study:
-        """The study of these inputs, with the periods and the charted series that its settings
-        name.
-        """
-        settings, calendar, periods = self.settings, inputs.calendar, inputs.periods
-        if not calendar.is_whole(settings.horizon):
-            self.problem(
-                "horizon", f"must be a whole number of {calendar.unit}s, to have actuals to test."
-            )
-        if settings.seasonal and (calendar.step == 12 or calendar.is_rolling):
-            self.problem(
-                "seasonal",
-                f"needs single quarters or months, and these are {calendar.noun}s. Turn it off.",
-            )
-        window = span_among(settings.illustration_window, periods, calendar)
-        if settings.illustration_window and not window:
-            self.problem(
-                "illustration_window", "must be a first and a last period, such as 1994-1997."
-            )
-        first_comparable = period_among(settings.first_comparable, periods, calendar)
-        if settings.first_comparable and first_comparable is None:
-            example = calendar.label(periods[-1])
-            self.problem(
-                "first_comparable",
-                f"cannot be '{settings.first_comparable}'. Write it like {example}.",
-            )
-        if (
-            inputs.future_date
-            and min(inputs.dates_of(table.name).trend_period or 0 for table in inputs.shown) <= 0
-        ):
-            midpoint = (
-                f"{long_date(calendar.midpoint(inputs.latest))}, the midpoint of the latest "
-                f"{calendar.noun}"
-            )
-            if settings.trend_to:
-                self.problem("trend_to", f"must come after {midpoint}.")
-            else:
-                self.problem(
-                    "effective_date", f"must put the average accident date after {midpoint}."
-                )
-        has_premium = bool(inputs.experience_data) or any(
-            measure.premium for measure, _ in measured
-        )
-        for key in (
-            ("rates_months",) if calendar.basis == "policy" else ("policy_months", "rates_months")
-        ):
-            if (
-                getattr(settings, key)
-                and not settings.effective_date
-                and not (key == "policy_months" and has_premium)
-            ):
-                self.log.warn(
-                    f"{SETTINGS[key].label} is not used, since Effective date is blank.",
-                    self.places[key],
-                )
+        """The study of these inputs, with the periods and charted series that the settings name."""
+        calendar = inputs.calendar
+        periods = inputs.periods
+        self._check_horizon_and_seasons(calendar)
+        window = self._illustrated_window(periods, calendar)
+        first_comparable = self._first_comparable(periods, calendar)
+        self._check_future_date(inputs)
+        self._warn_of_unused_months(inputs, measured)
         self._check_components_named([table.name for table in inputs.shown])
-        series = [
-            name for _, actuals in measured for component in actuals for name in component.series
-        ]
+        series: list[str] = []
+        for _, reported in measured:
+            for component in reported:
+                series += component.series
         return Study(
             **vars(inputs),
             measured=measured,
@@ -285,97 +261,154 @@ class Chooser:
             charted_series=self.charted(series),
         )
 
+    def _check_horizon_and_seasons(self, calendar: Calendar) -> None:
+        if not calendar.is_whole(self.settings.horizon):
+            text = f"must be a whole number of {calendar.unit}s, to have actuals to test."
+            self.problem("horizon", text)
+        if self.settings.seasonal and (calendar.step == 12 or calendar.is_rolling):
+            text = f"needs single quarters or months, and these are {calendar.noun}s."
+            self.problem("seasonal", f"{text} Turn it off.")
+
+    def _illustrated_window(
+        self, periods: Sequence[int], calendar: Calendar
+    ) -> tuple[int, int] | None:
+        typed = self.settings.illustration_window
+        window = span_among(typed, periods, calendar)
+        if typed and not window:
+            text = "must be a first and a last period, such as 1994-1997."
+            self.problem("illustration_window", text)
+        return window
+
+    def _first_comparable(self, periods: Sequence[int], calendar: Calendar) -> int | None:
+        typed = self.settings.first_comparable
+        period = period_among(typed, periods, calendar)
+        if typed and period is None:
+            example = calendar.label(periods[-1])
+            self.problem("first_comparable", f"cannot be '{typed}'. Write it like {example}.")
+        return period
+
+    def _check_future_date(self, inputs: Inputs) -> None:
+        """Every component's trend period must be above zero."""
+        if not inputs.future_date:
+            return
+        shortest = min(inputs.dates_of(table.name).trend_period or 0 for table in inputs.shown)
+        if shortest > 0:
+            return
+        day = long_date(inputs.calendar.midpoint(inputs.latest))
+        midpoint = f"{day}, the midpoint of the latest {inputs.calendar.noun}"
+        if self.settings.trend_to:
+            self.problem("trend_to", f"must come after {midpoint}.")
+        else:
+            self.problem("effective_date", f"must put the average accident date after {midpoint}.")
+
+    def _warn_of_unused_months(self, inputs: Inputs, measured: tuple[Measured, ...]) -> None:
+        """With no effective date, the policy term matters only to policy periods and to premium."""
+        if self.settings.effective_date:
+            return
+        has_premium = bool(inputs.experience_data) or any(
+            measure.premium for measure, _ in measured
+        )
+        unused = []
+        if self.settings.policy_months and inputs.calendar.basis != "policy" and not has_premium:
+            unused.append("policy_months")
+        if self.settings.rates_months:
+            unused.append("rates_months")
+        for key in unused:
+            text = f"{SETTINGS[key].label} is not used, since Effective date is blank."
+            self.log.warn(text, self.places[key])
+
     def _check_components_named(self, shown: Sequence[str]) -> None:
+        """Check the names in the settings that may differ by component."""
         known = {name.casefold() for name in self.components}
         for key in BY_COMPONENT:
-            for name in (
-                name for name, _ in self.settings.value(key).named if name.casefold() not in known
-            ):
-                self.problem(
-                    key,
-                    f"names '{name}', which is not a component. "
-                    f"Choose from {listed(self.components)}.",
-                )
+            for name, _ in self.settings.value(key).named:
+                if name.casefold() not in known:
+                    text = f"names '{name}', which is not a component."
+                    self.problem(key, f"{text} Choose from {listed(self.components)}.")
         terms = self.settings.policy_months
-        if terms and (lacking := [name for name in shown if terms.of(name) is None]):
+        if not terms:
+            return
+        lacking = [name for name in shown if terms.of(name) is None]
+        if lacking:
             text = f"Policy months is not given for {listed(lacking)}, though it is for others."
-            self.log.doubt(
-                f"{text} Add that of the rest, as in: 12; {terms}.", self.places["policy_months"]
-            )
+            remedy = f"Add that of the rest, as in: 12; {terms}."
+            self.log.doubt(f"{text} {remedy}", self.places["policy_months"])
 
     def problem(self, key: str, text: str) -> None:
-        self.log.problem(
-            f"{SETTINGS[key].label} {text}", self.places.get(key) or Place(self.source)
-        )
+        """Log a problem with a setting. The text follows the setting's label."""
+        place = self.places.get(key) or Place(self.source)
+        self.log.problem(f"{SETTINGS[key].label} {text}", place)
 
     def names(self, key: str, known: Sequence[str]) -> list[str]:
-        """A list with commas or semicolons between its names, which may have such marks of their
-        own.
+        """The known names that a setting lists, or all of them if it lists none.
+
+        Commas or semicolons stand between the names, which may have such marks of their own.
         """
         exact = {name: name for name in known}
-        loose = {name.casefold(): name for name in reversed(known)}
+        in_any_case = {name.casefold(): name for name in reversed(known)}
+        # The pieces alternate between words and marks: 'A, B' is 'A', ',' and ' B'.
         pieces = re.split(r"([;,\n])", getattr(self.settings, key))
-        longest = 2 * max(len(re.findall("[;,]", name)) for name in known) + 1
-        chosen, start = [], 0
+        most_marks = max(len(re.findall("[;,]", name)) for name in known)
+        most_pieces = 2 * most_marks + 1
+        chosen = []
+        start = 0
         while start < len(pieces):
-            for end in range(min(start + longest, len(pieces)), start, -2):
+            # The longest run of pieces that is a name is taken.
+            for end in range(min(start + most_pieces, len(pieces)), start, -2):
                 text = text_of("".join(pieces[start:end]))
-                if name := exact.get(text) or loose.get(text.casefold()):
+                name = exact.get(text) or in_any_case.get(text.casefold())
+                if name:
                     chosen.append(name)
                     break
-            else:
-                if text:
-                    self.problem(
-                        key,
-                        f"names '{text}', which is not in the data. Choose from {listed(exact)}.",
-                    )
+            if text and not name:
+                remedy = f"Choose from {listed(exact)}."
+                self.problem(key, f"names '{text}', which is not in the data. {remedy}")
             start = end + 1
         return list(dict.fromkeys(chosen or known))
 
     def charted(self, shown: Sequence[str]) -> tuple[str, ...]:
-        return (
-            tuple(self.names("charted_series", shown)) if "charts" in self.settings.exhibits else ()
-        )
+        if "charts" not in self.settings.exhibits:
+            return ()
+        return tuple(self.names("charted_series", shown))
 
     def excluded(self, periods: Sequence[int], calendar: Calendar) -> frozenset[int]:
-        found = set()
-        for text in filter(None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.exclude))):
+        """The periods that the setting excludes."""
+        excluded = set()
+        for text in _period_texts(self.settings.exclude):
             named = periods_named(text, periods, calendar)
-            if not named and (label := parse_period(text)) and label.may_be_split:
+            if named:
+                excluded.update(named)
+                continue
+            label = parse_period(text)
+            if label and label.may_be_split:
                 both = f"{label.year}; {label.year + 1}"
-                self.problem(
-                    "exclude",
-                    f"names '{text}', which is not one of the periods. "
-                    f"For both years, write {both}.",
-                )
-            elif not named:
-                self.problem(
-                    "exclude",
-                    f"names '{text}', which is not in the data: {calendar.span(periods)}.",
-                )
-            found.update(named)
-        return frozenset(found)
+                fault = f"is not one of the periods. For both years, write {both}."
+            else:
+                fault = f"is not in the data: {calendar.span(periods)}."
+            self.problem("exclude", f"names '{text}', which {fault}")
+        return frozenset(excluded)
 
     def experience(self, inputs: Inputs) -> tuple[int, ...]:
         """The years named, or else the latest."""
         if not self.settings.experience:
-            count = (
-                self.settings.averaged if self.settings.averaged > 1 else defaults.EXPERIENCE_YEARS
-            )
-            if len(given := _years_given(inputs)) > count:
-                text = f"The experience has {len(given)} years, and the latest {count} are used."
-                self.log.warn(f"{text} To use others, set Experience years.", Place(self.source))
-            return latest_years(inputs, count)
-        near, by_year = _years_near(inputs), inputs.experience_calendar
-        found = set()
-        for text in filter(
-            None, map(str.strip, re.split(_BETWEEN_PERIODS, self.settings.experience))
-        ):
-            if not (named := periods_named(text, near, by_year)):
+            return self._latest_experience(inputs)
+        near = _years_near(inputs)
+        by_year = inputs.experience_calendar
+        years = set()
+        for text in _period_texts(self.settings.experience):
+            named = periods_named(text, near, by_year)
+            if not named:
+                # The example is of five years. It stops short of the last, which may be to come.
                 example = f"{by_year.label(near[-6])}-{by_year.label(near[-2])}"
-                self.problem(
-                    "experience",
-                    f"cannot be '{text}'. Give years up to the data's, such as {example}.",
-                )
-            found.update(named)
-        return tuple(sorted(found))
+                remedy = f"Give years up to the data's, such as {example}."
+                self.problem("experience", f"cannot be '{text}'. {remedy}")
+            years.update(named)
+        return tuple(sorted(years))
+
+    def _latest_experience(self, inputs: Inputs) -> tuple[int, ...]:
+        count = self.settings.averaged if self.settings.averaged > 1 else defaults.EXPERIENCE_YEARS
+        given = _years_given(inputs)
+        if len(given) > count:
+            text = f"The experience has {len(given)} years, and the latest {count} are used."
+            self.log.warn(f"{text} To use others, set Experience years.", Place(self.source))
+        return latest_years(inputs, count)

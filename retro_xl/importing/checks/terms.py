@@ -1,4 +1,4 @@
-"""Checks the terms of the fits, and warns of a selected fit whose trend is absurd."""
+"""Checks the fits' terms, which are events and seasons, and warns of an absurd selected trend."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -8,83 +8,90 @@ import numpy as np
 from retro_xl.errors import Log, Place
 from retro_xl.ratemaking.factors import rate_changes
 from retro_xl.ratemaking.regression import regression_on
-from retro_xl.ratemaking.selected import component_trends, is_absurd, rate_of
+from retro_xl.ratemaking.selected import SelectedTrend, component_trends, is_absurd, rate_of
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.allowances import Allowance, Restatement
 from retro_xl.study.component import Component
 from retro_xl.study.design import Design, EventTerm
 from retro_xl.study.events import Event, Kind, Moment
 from retro_xl.study.measures import FREQUENCY_KIND, PREMIUM_KIND
+from retro_xl.study.selections import Procedure
 from retro_xl.study.statements import is_on_level, premium_behind
 from retro_xl.study.study import Study
 from retro_xl.words import listed, spanned
 
 _CLEARLY = 1e-3
 """Seasons are warned of if chance would give such a pattern no more often than this."""
-_LEAST_F, _LEAST_SWING = 3.0, 0.02
+_LEAST_F = 3.0
+"""Under this F statistic, the chance is not worth working out."""
+_LEAST_SWING = 0.02
+"""Seasons that differ by less than this do not matter."""
+_NEGLIGIBLE_COEFFICIENT = 1e-6
 
 
 def report_events(study: Study, log: Log) -> None:
+    """Warn of events that have no effect or cannot be estimated, and ask about doubtful ones."""
     allowances = [allowance for view in study.by_measure for allowance in view.allowances]
     shown = {component.name for component in study.shown}
-    for event in (event for event in study.events if event.component in ("", *shown)):
+    events = [event for event in study.events if not event.component or event.component in shown]
+    for event in events:
         its_allowances = [allowance for allowance in allowances if event in allowance.events]
         if reason := _why_no_effect(study, event, its_allowances):
-            log.warn(
-                f"{event.name} can have no effect: {reason}", event.place, "events with no effect"
-            )
+            text = f"{event.name} can have no effect: {reason}"
+            log.warn(text, event.place, "events with no effect")
     for view in study.by_measure:
         for allowance in view.allowances:
             _ask_of_mixed_rate_levels(view, allowance, log)
         for component in view.components:
             _report_terms(view, component, log)
-    _ask_of_twins([event for event in study.events if event.component in ("", *shown)], log)
+    _ask_of_twins(events, log)
     _ask_of_frequencies(study, log)
 
 
 def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> str:
+    """It is empty if the event has an effect. ``allowances`` are those that it applies to."""
     if event.size == 0:
         return "its size is 0. Give another, or clear it to have it estimated."
     if event.size is not None and _restates_experience(study, event):
         return ""
-    if not allowances and event.kind is Kind.RATE:
+    if not allowances:
+        return _why_no_measure(event)
+    if any(_has_effect(study, event, allowance) for allowance in allowances):
+        return ""
+    span = study.calendar.span(allowances[0].reported.periods)
+    text = f"it sets none of the periods that are fitted ({span}) apart from the others."
+    if event.kind is Kind.LEVEL and event.is_estimated:
+        remedy = "Check its dates, or give its Size."
+    else:
+        remedy = "Check its dates."
+    return f"{event.dates}, {text} {remedy}"
+
+
+def _why_no_measure(event: Event) -> str:
+    """Why an event applies to none of the study's measures."""
+    if event.kind is Kind.RATE:
         return "there is no premium, and no ratio to it, that is not at today's rates already."
-    if not allowances and not event.measure:
+    if not event.measure:
         return (
             "a size with no Measure restates the losses, and they are not among the measures. "
             "Name its measure."
         )
-    if not allowances:
-        return (
-            f"{event.measure} is not among the measures. Add it to Measures, or change the event's."
-        )
-    for allowance in allowances:
-        periods = (
-            allowance.reported.periods if event.kind is Kind.EXCLUDE else allowance.fitted.periods
-        )
-        if event.is_estimated:
-            alone = Design((EventTerm("", event, study.calendar),))
-            has_effect = len(periods) > 2 and bool(regression_on(periods, alone).kept)
-        elif allowance.restatement and event.size is not None:
-            position = allowance.restatement.events.index(event)
-            untouched = event.share_today(allowance.new_rates)
-            has_effect = any(
-                allowance.restatement.shares(period)[position] != untouched for period in periods
-            )
-        else:
-            has_effect = any(event.share_of(period, study.calendar) for period in periods)
-        if has_effect:
-            return ""
-    span = study.calendar.span(allowances[0].reported.periods)
-    remedy = (
-        "Check its dates, or give its Size."
-        if event.kind is Kind.LEVEL and event.is_estimated
-        else "Check its dates."
-    )
-    return (
-        f"{event.dates}, it sets none of the periods that are fitted ({span}) apart from the "
-        f"others. {remedy}"
-    )
+    return f"{event.measure} is not among the measures. Add it to Measures, or change the event's."
+
+
+def _has_effect(study: Study, event: Event, allowance: Allowance) -> bool:
+    """True if the event changes the fits of one measure of one component."""
+    table = allowance.reported if event.kind is Kind.EXCLUDE else allowance.fitted
+    periods = table.periods
+    if event.is_estimated:
+        alone = Design((EventTerm("", event, study.calendar),))
+        return len(periods) > 2 and bool(regression_on(periods, alone).kept)
+    restatement = allowance.restatement
+    if restatement and event.size is not None:
+        position = restatement.events.index(event)
+        today = event.share_today(allowance.new_rates)
+        return any(restatement.shares(period)[position] != today for period in periods)
+    return any(event.share_of(period, study.calendar) for period in periods)
 
 
 def _restates_experience(study: Study, event: Event) -> bool:
@@ -95,32 +102,32 @@ def _restates_experience(study: Study, event: Event) -> bool:
         if event.kind is Kind.RATE and rate_changes(study, name) is None:
             continue
         dates = study.dates_of(name)
-        shares = (
-            Restatement((event,), dates.by_year).shares(year)[0] for year in study.years_of(name)
-        )
-        if any(share != event.share_today(dates.new_rates) for share in shares):
+        restatement = Restatement((event,), dates.by_year)
+        today = event.share_today(dates.new_rates)
+        if any(restatement.shares(year)[0] != today for year in study.years_of(name)):
             return True
     return False
 
 
 def _ask_of_twins(events: list[Event], log: Log) -> None:
     """One event that is given twice would be applied twice."""
-    for earlier, later in combinations((event for event in events if event.size), 2):
-        are_alike = (earlier.kind, earlier.size) == (later.kind, later.size)
-        are_alike &= _months(earlier.start, earlier.end) == _months(later.start, later.end)
-        components = {earlier.component, later.component} - {""}
-        measures = {earlier.measure, later.measure}
-        if (
-            are_alike
-            and len(components) < 2
-            and (len(measures) == 1 or _restate_the_same(measures))
-        ):
+    with_a_size = [event for event in events if event.size]
+    for earlier, later in combinations(with_a_size, 2):
+        if _are_twins(earlier, later):
             text = f"{later.name} has the kind, dates and size of {earlier.name}."
-            log.ask(
-                f"{text} If they are one event, delete a row. "
-                "If they are two, give them as one size.",
-                later.place,
-            )
+            remedy = "If they are one event, delete a row. If they are two, give them as one size."
+            log.ask(f"{text} {remedy}", later.place)
+
+
+def _are_twins(one: Event, other: Event) -> bool:
+    """True if they have the same kind, size and dates, and restate some of the same figures."""
+    if one.kind is not other.kind or one.size != other.size:
+        return False
+    if _months(one.start, one.end) != _months(other.start, other.end):
+        return False
+    if one.component and other.component and one.component != other.component:
+        return False
+    return one.measure == other.measure or _restate_the_same({one.measure, other.measure})
 
 
 def _months(*moments: Moment | None) -> list[float]:
@@ -133,16 +140,14 @@ def _restate_the_same(measures: set[str]) -> bool:
 
 
 def _ask_of_frequencies(study: Study, log: Log) -> None:
-    """Where the data are frequencies and nothing else, a size with no measure could only be meant
-    for them.
-    """
+    """Where the data are just frequencies, a size with no measure can only be meant for them."""
     if study.settings.measures or study.measure.key != FREQUENCY_KIND.key:
         return
     for event in study.events:
         if event.size and not event.measure and event.kind is not Kind.RATE:
             text = (
-                f"{event.name} names no measure, so its size would restate the losses and not "
-                "these frequencies."
+                f"{event.name} names no measure, "
+                "so its size would restate the losses and not these frequencies."
             )
             log.ask(f"{text} Fill in its Measure: Frequency or Severity.", event.place)
 
@@ -150,71 +155,87 @@ def _ask_of_frequencies(study: Study, log: Log) -> None:
 def _ask_of_mixed_rate_levels(study: Study, allowance: Allowance, log: Log) -> None:
     """The changes of rate restate every series of a measure, or none."""
     changes = [event for event in allowance.events if event.kind is Kind.RATE]
-    for series in range(len(allowance.reported.series)) if changes else ():
+    if not changes:
+        return
+    for series in range(len(allowance.reported.series)):
         premium = premium_behind(study.measure, allowance.reported, series)
         if premium and is_on_level(study, premium):
             text = (
-                f"{premium.name} is at today's rates already, and the other series of "
-                f"{premium.table.name} are not."
+                f"{premium.name} is at today's rates already, "
+                f"and the other series of {premium.table.name} are not."
             )
             log.ask(f"{text} Show only one kind, in Series shown.", changes[0].place)
 
 
 def _report_terms(study: Study, component: Component, log: Log) -> None:
-    design, name = component.design, study.title_of(component)
-    if not design.terms or len(component.periods) < 2:
+    """Warn of fits that have too few points for their terms, and of terms that are dropped."""
+    design = component.design
+    length = len(component.periods)
+    if not design.terms or length < 2:
         return
-    counts = [points for points in study.settings.points if points <= len(component.periods)]
-    regressions = {points: regression_on(component.periods[-points:], design) for points in counts}
-    if too_few := [
-        points for points, regression in regressions.items() if not regression.has_enough_points
-    ]:
+    enough = []
+    too_few = []
+    for points in study.settings.points:
+        if points > length:
+            continue
+        if regression_on(component.periods[-points:], design).has_enough_points:
+            enough.append(points)
+        else:
+            too_few.append(points)
+    if too_few:
         text = (
-            f"{name}: the latest fits of {spanned(too_few)} points have no more points "
-            "than coefficients"
+            f"{study.title_of(component)}: the latest fits of {spanned(too_few)} points "
+            "have no more points than coefficients, so they are n/a."
         )
-        log.warn(
-            f"{text}, so they are n/a. Raise the points.",
-            Place(study.source),
-            "fits with too few points",
-        )
-    told = set()
-    for points in (
-        len(component.periods),
-        *reversed([count for count in counts if count not in too_few]),
-    ):
+        log.warn(f"{text} Raise the points.", Place(study.source), "fits with too few points")
+    _report_dropped_terms(study, component, [length, *reversed(enough)], log)
+
+
+def _report_dropped_terms(
+    study: Study, component: Component, point_counts: list[int], log: Log
+) -> None:
+    """Each term is warned of once, for the first of these latest fits that drops it."""
+    design = component.design
+    warned_of = set()
+    for points in point_counts:
         periods = component.periods[-points:]
         for term, others in _confounded(periods, design):
-            if term not in told and regression_on(periods, design).has_enough_points:
-                told.add(term)
-                text = (
-                    f"{name}: over {study.calendar.span(periods)}, {term.name} cannot be "
-                    f"told from {others}"
-                )
-                remedy = "Check its dates, or give the Size of one of them."
-                log.warn(
-                    f"{text}, so it is dropped there. {remedy}",
-                    term.event.place,
-                    "terms that are dropped",
-                )
+            if term in warned_of or not regression_on(periods, design).has_enough_points:
+                continue
+            warned_of.add(term)
+            text = (
+                f"{study.title_of(component)}: over {study.calendar.span(periods)}, "
+                f"{term.name} cannot be told from {others}, so it is dropped there."
+            )
+            remedy = "Check its dates, or give the Size of one of them."
+            log.warn(f"{text} {remedy}", term.event.place, "terms that are dropped")
 
 
 def _confounded(periods: tuple[int, ...], design: Design) -> Iterator[tuple[EventTerm, str]]:
     """Each event that changes within a window and is dropped even so, with what it follows from."""
     regression = regression_on(periods, Design(design.terms))
+    # The regression's first column is the constant, which has no name.
     names = ["", "time", *(term.name for term in regression.terms_of(design))]
     for position, term in enumerate(design.terms):
+        if not isinstance(term, EventTerm) or position in regression.kept:
+            continue
         values = [term.value_in(period) for period in periods]
-        if isinstance(term, EventTerm) and position not in regression.kept and len(set(values)) > 1:
-            parts = np.linalg.lstsq(regression.columns, values, rcond=None)[0]
-            others = [
-                name for name, part in zip(names, parts, strict=True) if name and abs(part) > 1e-6
-            ]
-            if others != ["time"] or term.event.kind is not Kind.SLOPE:
-                yield term, listed(others)
+        if len(set(values)) < 2:
+            continue
+        coefficients = np.linalg.lstsq(regression.columns, values, rcond=None)[0]
+        others = [
+            name
+            for name, coefficient in zip(names, coefficients, strict=True)
+            if name and abs(coefficient) > _NEGLIGIBLE_COEFFICIENT
+        ]
+        # A change of slope after the whole window is the same as time there, as it should be.
+        if others == ["time"] and term.event.kind is Kind.SLOPE:
+            continue
+        yield term, listed(others)
 
 
 def warn_of_seasons(study: Study, log: Log) -> None:
+    """Warn of a component that is clearly seasonal, where the fits do not allow for that."""
     calendar = study.calendar
     if calendar.step == 12 or calendar.is_rolling or study.settings.seasonal:
         return
@@ -235,53 +256,61 @@ def warn_of_seasons(study: Study, log: Log) -> None:
 def _seasonal_swing(periods: tuple[int, ...], values: Floats, step: int) -> float:
     """From the lowest season to the highest, or 0 if they are not clear.
 
-    It goes by changes, so a step does no harm.
+    It is an analysis of variance of the changes from one period to the next, so a step in the
+    level does no harm.
     """
     with np.errstate(all="ignore"):
         changes = np.diff(np.log(values))
+    seasons = np.array(periods[1:], dtype=int) % 12 // step
     is_usable = np.isfinite(changes) & (np.diff(periods) == step)
-    changes, seasons = changes[is_usable], np.array(periods[1:], dtype=int)[is_usable] % 12 // step
+    changes = changes[is_usable]
+    seasons = seasons[is_usable]
+
     counts = np.bincount(seasons, minlength=12 // step)
-    between, within = len(counts) - 1, len(changes) - len(counts)
-    if counts.min() == 0 or within < 2:
+    degrees_between = len(counts) - 1
+    degrees_within = len(changes) - len(counts)
+    if counts.min() == 0 or degrees_within < 2:
         return 0.0
     means = np.bincount(seasons, changes) / counts
-    explained = (counts * (means - changes.mean()) ** 2).sum() / between
-    unexplained = ((changes - means[seasons]) ** 2).sum() / within
-    swing = float(np.expm1(np.ptp(np.cumsum(means - means.mean()))))
+    explained = (counts * (means - changes.mean()) ** 2).sum() / degrees_between
+    unexplained = ((changes - means[seasons]) ** 2).sum() / degrees_within
+    log_levels = np.cumsum(means - means.mean())
+    swing = float(np.expm1(np.ptp(log_levels)))
     if swing < _LEAST_SWING or explained < 2 * _LEAST_F * unexplained:
         return 0.0
+    if unexplained == 0:
+        return swing
     from scipy.special import fdtrc
 
     # One period's noise is in two changes running, which can double the ratio.
-    return (
-        swing
-        if not unexplained or fdtrc(between, within, explained / unexplained / 2) < _CLEARLY
-        else 0.0
-    )
+    f_statistic = explained / unexplained / 2
+    chance = fdtrc(degrees_between, degrees_within, f_statistic)
+    return swing if chance < _CLEARLY else 0.0
 
 
 def report_selections(study: Study, log: Log) -> None:
-    for trend in component_trends(study) if study.selections else ():
-        for selected in (selected for selected in trend.selected if selected.component):
-            assert selected.component
-            columns = (
-                range(len(selected.component.series))
-                if selected.series is None
-                else [selected.series]
-            )
-            for procedure in selected.selection.procedures:
-                for rate in filter(
-                    is_absurd,
-                    (rate_of(procedure, selected.component, series) for series in columns),
-                ):
-                    text = (
-                        f"The selected {procedure} gives {trend.name} a {selected.title.lower()} "
-                        f"trend of {rate:,.0%}"
-                    )
-                    remedy = "Look for a thin or mistyped period, or select another trend."
-                    log.warn(
-                        f"{text} a year, which is absurd. {remedy}",
-                        selected.selection.place,
-                        "absurd trends",
-                    )
+    """Warn of each selected fit whose trend is absurd."""
+    if not study.selections:
+        return
+    for trend in component_trends(study):
+        for selected in trend.selected:
+            for procedure, rate in _absurd_rates(selected):
+                text = (
+                    f"The selected {procedure} gives {trend.name} a {selected.title.lower()} "
+                    f"trend of {rate:,.0%} a year, which is absurd."
+                )
+                remedy = "Look for a thin or mistyped period, or select another trend."
+                log.warn(f"{text} {remedy}", selected.selection.place, "absurd trends")
+
+
+def _absurd_rates(selected: SelectedTrend) -> Iterator[tuple[Procedure, float]]:
+    """Those that its procedures give in the series selected, or in any if it names none."""
+    component = selected.component
+    if component is None:
+        return
+    positions = range(len(component.series)) if selected.series is None else [selected.series]
+    for procedure in selected.selection.procedures:
+        for series in positions:
+            rate = rate_of(procedure, component, series)
+            if is_absurd(rate):
+                yield procedure, rate
