@@ -139,7 +139,7 @@ def extended(tmp_path_factory):
     for name, entry in re.findall(r"(?s)```python\n# In (\w+)\n(.*?)```", recipes):
         path = folder / "retro_xl" / "study" / f"{name.lower()}.py"
         source, count = re.subn(
-            rf"(?ms)^({name} = \(.*?)^\)", rf"\1{entry})", path.read_text("utf-8"), count=1
+            rf"(?ms)^({name} = \(.*?)^\)", rf"\1{entry},)", path.read_text("utf-8"), count=1
         )
         assert count
         path.write_text(source, "utf-8")

@@ -34,7 +34,7 @@ def cell_holding(path, sheet, value):
         (AUTO, "Indication", 0.16),
         (
             (CLEAN, "--exhibits", "review", "--trend-years", 3, "--set", "selected=3%"),
-            "Medical Review",
+            "Selections",
             0.03,
         ),
         (
@@ -60,9 +60,10 @@ def test_a_changed_input_is_a_remark_and_the_rest_is_checked_against_it(command,
 
 
 @pytest.mark.parametrize(
-    ("exhibit", "sheet"), [("factors", "Selections"), ("review", "Medical Review")]
+    ("exhibit", "sheet", "named"),
+    [("factors", "Selections", "D4"), ("review", "Medical Review", "")],
 )
-def test_among_plain_numbers_a_changed_rate_is_a_finding(command, exhibit, sheet):
+def test_among_plain_numbers_a_changed_rate_is_a_finding(command, exhibit, sheet, named):
     command(
         "build",
         CLEAN,
@@ -78,7 +79,8 @@ def test_among_plain_numbers_a_changed_rate_is_a_finding(command, exhibit, sheet
     )
     cell = cell_holding("f.xlsx", sheet, 0.03)
     said = command("audit", retyped("f.xlsx", sheet, cell, 0.045), status=1).out
-    assert f"cell {cell}" in said and "Changed input" not in said
+    # The past trend is read back as the selection, so it is the future one that no longer follows.
+    assert f"sheet '{sheet}', cell {named or cell}" in said and "Changed input" not in said
 
 
 def test_a_fault_in_our_own_formulas_is_found(command, monkeypatch):

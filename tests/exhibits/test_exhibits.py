@@ -284,7 +284,8 @@ def test_only_the_actuary_selects(build):
     assert review_rows("Medical")[f"Loss Ratio {AVERAGE}"]["Selected", "rate"][-1] == pytest.approx(
         by_rate
     )
-    assert "Reform." in sheet_text(OUT, "Medical Review")
+    assert "Reform." in sheet_text(OUT, "Selections")
+    assert "Our reason: Reform." in sheet_text(OUT, "Review Cover")
 
 
 def test_the_scorecard_warns_of_few_shared_years_and_shows_all_years_beside_them(build):
@@ -312,7 +313,7 @@ def test_severity_is_divided_once_however_often_it_is_read_back(command, build, 
     command("build", "study.xlsx", "--values")
     for path in (OUT, "study.xlsx", "study-exhibits.xlsx"):
         assert exact.disagreements(figures(command("table", path).out), exact.table(divided)) == {}
-    assert "needs claim frequencies" in command("build", CLEAN, "--measures=severity", status=2).err
+    assert "or give the frequencies" in command("build", CLEAN, "--measures=severity", status=2).err
 
 
 @pytest.mark.parametrize("by_setting", [True, False])

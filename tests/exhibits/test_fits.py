@@ -40,7 +40,5 @@ def test_a_filing_of_the_exponential_alone_speaks_of_no_other(command, template)
     command("audit", "out.xlsx")
 
 
-def test_a_fit_that_is_unknown_or_not_used_is_named(command):
+def test_a_fit_that_is_unknown_is_named(command):
     assert "Give linear or exponential" in command("table", CLEAN, "--fits", "cubic", status=2).err
-    flags = "--fits", "exponential", "--set", "selected=5 linear"
-    assert "Fits does not include linear" in command("table", CLEAN, *flags, status=2).err

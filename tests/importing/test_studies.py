@@ -1,7 +1,9 @@
 """The study workbook, and the promise that a saved one always opens."""
 
 import datetime
+import math
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -14,9 +16,11 @@ from tests.support.data import (
     actuals,
     edit,
     figures,
+    records,
     set_settings,
     sheet_rows,
     sheet_text,
+    write_csv,
 )
 from tests.support.reading import settings_from
 
@@ -85,7 +89,6 @@ def test_settings_are_read_and_flags_override_them(command):
         ("Series shown", "Paid", "Choose from Average"),
         ("Excluded periods", 2020, "not in the data"),
         ("Trend to", "1/2/2008", "year first"),
-        ("Selected trend", 7, "7 exponential"),
         ("retro-xl format", "study 2", "Upgrade retro-xl"),
     ],
 )
@@ -133,7 +136,7 @@ def test_the_settings_sheet_has_each_setting_once_in_its_step_with_help_and_choi
     assert sorted(list(rows)[1:-1]) == sorted(setting.label for setting in SETTINGS.values())
     assert (
         list(rows)[1] == "Filer"
-        and rows["Effective date"] < 15 < rows["Seasonal"] < rows["LAE"] < rows["Severity"]
+        and rows["Effective date"] < 15 < rows["Seasonal"] < rows["LAE"] < rows["Template"]
     )
     lists = {
         str(rule.sqref): rule.formula1.strip('"').split(",")
@@ -154,3 +157,51 @@ def test_the_settings_sheet_has_each_setting_once_in_its_step_with_help_and_choi
             )
             > 1
         )
+
+
+@pytest.mark.parametrize("data", [["--from", CLEAN], []])
+def test_the_short_way_to_select_becomes_rows_of_the_selections_sheet(command, data):
+    short = "--set", "selected=Indemnity: 7 linear; Medical: 3%", "--set", "reason=The reform."
+    command("new", "study.xlsx", *data, *short)
+    indemnity, medical = (
+        list(filter(None, row)) for row in sheet_rows("study.xlsx", "Selections")[1:]
+    )
+    assert (
+        indemnity[0] == "Indemnity" and "linear" in indemnity[1] and indemnity[2] == "The reform."
+    )
+    assert medical in (["Medical", 0.03, "The reform."], ["Medical", "3%", "The reform."])
+    assert not {"Severity", "Selected trend"} & {
+        row[0] for row in sheet_rows("study.xlsx", "Settings")
+    }
+
+
+def test_a_table_of_selections_holds_over_the_short_way_however_general_its_row(command):
+    rows = [["Measure", "Past trend"], ["frequency", "-2%"]]
+    flags = "--measures", "frequency,severity", "--selections", write_csv("table.csv", rows)
+    short = "--set", "selected=Collision: 8 exponential"
+    run = command(
+        "factors", "--example", "auto", "--components", "Collision", *flags, *short, "--csv"
+    )
+    rows.append(["severity", "8 exponential"])
+    write_csv("table.csv", rows)
+    assert (
+        run.out
+        == command("factors", "--example", "auto", "--components", "Collision", *flags, "--csv").out
+    )
+    assert "the table holds" in run.err
+
+
+@pytest.mark.parametrize("measure", ["Loss Ratio", "Loss Cost"])
+def test_a_stored_study_with_severity_on_divides_by_its_frequency(command, measure):
+    stored = DATA / "release-1.2.0" / "severity-study.xlsx"
+    command(
+        "new", "next.xlsx", "--from", edit(stored, set_settings({"Measure": measure}), "old.xlsx")
+    )
+    assert ["Measures", "severity"] in [row[:2] for row in sheet_rows("next.xlsx", "Settings")]
+    ratios = {row[0]: row[1] for row in sheet_rows(stored, "Medical")}
+    frequency = {row[0]: row[1] for row in sheet_rows(stored, "Frequency")}
+    years = [2001, 2002, 2004, 2005]
+    slope = np.polyfit(years, [math.log(ratios[year] / frequency[year]) for year in years], 1)[0]
+    flags = "--components", "Medical", "--fits", "exponential", "--points", 4, "--csv"
+    first_series, *_ = records(command("trends", "next.xlsx", *flags).out)
+    assert float(first_series["trend"]) == pytest.approx(math.expm1(slope))
