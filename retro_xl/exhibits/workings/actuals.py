@@ -53,20 +53,17 @@ class ActualPage:
 
 @once
 def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
-    """The periods that are fitted come first, in one unbroken run, so that a window is
-    one range.
-    """
-    study, settings, calendar = context.study, context.settings, context.calendar
+    """The fitted periods come first, in one unbroken run, so that a window is one range."""
+    study = context.study
+    settings = context.settings
+    calendar = context.calendar
     allowance = study.allowance_of(component)
     with_excluded = allowance.actuals
     origin = component.periods[0]
-    heading = (
-        " ".join(context.measure.own_wording(settings.actual_heading).split())
-        or context.measure.name
-    )
+    wording = context.measure.own_wording(settings.actual_heading)
+    heading = " ".join(wording.split()) or context.measure.name
     names = [context.measure.heading(name, heading) for name in component.series]
-    # GROWTH overflows on calendar years when the trend is steep, so the fits use this column
-    # instead.
+    # GROWTH overflows on calendar years when the trend is steep, so the fits use this column.
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
     restated = "Restated to Today's Level" if allowance.restatement else ""
     page = context.new_page(
@@ -77,19 +74,20 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
         of=component,
     )
     page.listed_as = context.listed_under(component, _title(context))
-    page.unprinted_columns = [len(component.series) + 2]
-    actual = ActualPage(page, heading, page.next_row, column_letter(len(component.series) + 2))
+    time_column = len(component.series) + 2
+    page.unprinted_columns = [time_column]
+    actual = ActualPage(page, heading, page.next_row, column_letter(time_column))
     boxed = study.not_comparable(component)
 
     def add_row(period: int, *time: Cell) -> None:
         role = "boxed" if period in boxed else "figure"
-        actual.rows[period] = page.add(
-            Cell(calendar.cell(period)), *_figures(context, component, period, role), *time
-        )
+        figures = _figures(context, component, period, role)
+        actual.rows[period] = page.add(Cell(calendar.cell(period)), *figures, *time)
 
     for period in component.periods:
         add_row(period, time_cell(calendar, period - origin))
-    if excluded := [period for period in with_excluded.periods if period in allowance.excluded]:
+    excluded = [period for period in with_excluded.periods if period in allowance.excluded]
+    if excluded:
         page.gap()
         page.group(headings.EXCLUDED)
         for period in excluded:
@@ -113,30 +111,27 @@ def fitted_points(context: FilingContext, component: Component) -> set[int]:
 
 def time_cell(calendar: Calendar, months: int) -> Cell:
     """So many months as years, with the decimals that the calendar's periods need."""
-    return Cell(months / 12, "figure", format={12: "0", 1: "0.0000"}.get(calendar.step, "0.00"))
+    formats_by_months = {12: "0", 1: "0.0000"}
+    return Cell(months / 12, "figure", format=formats_by_months.get(calendar.step, "0.00"))
 
 
 def _title(context: FilingContext) -> str:
     measure = context.measure
-    says_ultimate = not {"ult", "ultimate"}.isdisjoint(re.findall(r"\w+", measure.name.lower()))
+    if title := measure.own_wording(context.settings.actual_title):
+        return title
+    words = re.findall(r"\w+", measure.name.lower())
+    says_ultimate = "ult" in words or "ultimate" in words
     # Paid losses or closed claims, divided as they stand, may be no estimates of ultimate.
     is_from_amounts = not measure.is_the_data
-    ultimate = (
-        ""
-        if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts
-        else "Ultimate "
-    )
-    return (
-        measure.own_wording(context.settings.actual_title) or f"Actual {ultimate}{measure.plural}"
-    )
+    if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts:
+        return f"Actual {measure.plural}"
+    return f"Actual Ultimate {measure.plural}"
 
 
 def _figures(
     context: FilingContext, component: Component, period: int, role: str
 ) -> list[Cell | Figures]:
-    """One period's actuals: plain numbers if they were given, and formulas if they are
-    worked out.
-    """
+    """One period's actuals: numbers if they were given, and formulas if they are worked out."""
     if not component.derivations:
         actuals = context.study.allowance_of(component).actuals
         return [Figures(actuals.values[actuals.periods.index(period)], role=role)]

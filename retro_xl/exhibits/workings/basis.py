@@ -1,6 +1,4 @@
-"""What a selected trend rests on: its fits, and in words their periods and what was excluded from
-them.
-"""
+"""What a selected trend rests on: its fits, and in words their periods and exclusions."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -25,38 +23,46 @@ from retro_xl.words import listed, runs
 
 
 def selected_fits(context: FilingContext, component: Component) -> list[LatestFit]:
-    """Those that are selected for the past or the future, where the component is long enough for
-    them.
-    """
+    """Those that are selected for the past or the future, if the component is long enough."""
     selection = context.study.selection_for(component)
-    fits = (
-        fit_of(component, procedure) for procedure in (selection.procedures if selection else ())
-    )
+    if selection is None:
+        return []
+    fits = (fit_of(component, procedure) for procedure in selection.procedures)
     return [fit for fit in fits if fit]
 
 
 def periods_in_words(study: Study, component: Component, procedure: Procedure) -> str:
     """'2016 to 2024, without 2020 and 2021'. It is empty if the procedure cannot be fitted."""
-    calendar, positions = study.calendar, procedure.positions_in(component.periods)
+    calendar = study.calendar
+    positions = procedure.positions_in(component.periods)
     if not positions:
         return ""
-    first, last = component.periods[positions[0]], component.periods[positions[-1]]
-    start, end = procedure.span[:2] if procedure.span else (first, study.latest)
+    first = component.periods[positions[0]]
+    last = component.periods[positions[-1]]
+    start = procedure.span.first if procedure.span else first
+    end = procedure.span.last if procedure.span else study.latest
     allowance = study.allowance_of(component)
     excluded = [
         period
         for period in allowance.reported.periods
         if period in allowance.excluded and start <= period <= end
     ]
-    labels: list[str] = []
-    for run in runs(period // calendar.step for period in excluded):
-        its_periods = [period for period in excluded if run[0] <= period // calendar.step <= run[1]]
-        labels += (
-            [calendar.span(its_periods)]
-            if len(its_periods) > 2
-            else map(calendar.label, its_periods)
-        )
-    return calendar.span([first, last]) + (f", without {listed(labels)}" if labels else "")
+    words = calendar.span([first, last])
+    if excluded:
+        words += f", without {listed(_labels_of_runs(calendar, excluded))}"
+    return words
+
+
+def _labels_of_runs(calendar: Calendar, periods: list[int]) -> list[str]:
+    """A label for each period, or one for three or more in a row."""
+    labels = []
+    for first, last in runs(period // calendar.step for period in periods):
+        run = [period for period in periods if first <= period // calendar.step <= last]
+        if len(run) > 2:
+            labels.append(calendar.span(run))
+        else:
+            labels += [calendar.label(period) for period in run]
+    return labels
 
 
 def trend_in_words(study: Study | None, component: Component | None, trend: Trend) -> str:
@@ -69,16 +75,14 @@ def trend_in_words(study: Study | None, component: Component | None, trend: Tren
     if isinstance(trend, TypedOver):
         return f"judgment, in place of the {trend_in_words(study, component, trend.fitted)}"
     words = "each year's actual change" if trend is ACTUAL_CHANGE else str(trend)
-    for procedure in procedures_in(trend) if study and component else ():
-        assert study and component
+    if not (study and component):
+        return words
+    for procedure in procedures_in(trend):
         if periods := periods_in_words(study, component, procedure):
             name = f"{procedure.fit} fit" if procedure.span else str(procedure)
-            words = re.sub(
-                rf"(?<!\d){re.escape(str(procedure))}(?! on )",
-                f"{name} on {periods}",
-                words,
-                count=1,
-            )
+            # Not the "2-point" in "12-point", nor one that has its periods already.
+            mention = rf"(?<!\d){re.escape(str(procedure))}(?! on )"
+            words = re.sub(mention, f"{name} on {periods}", words, count=1)
     return words
 
 
@@ -86,10 +90,11 @@ def selection_in_words(
     study: Study | None, component: Component | None, selection: Selection
 ) -> str:
     """One sentence if the past and the future rest on the same thing, or else two."""
-    past, future = (
-        trend_in_words(study, component, trend) for trend in (selection.past, selection.future)
-    )
-    return f"{past[0].upper()}{past[1:]}." if past == future else f"Past: {past}. Future: {future}."
+    past = trend_in_words(study, component, selection.past)
+    future = trend_in_words(study, component, selection.future)
+    if past == future:
+        return f"{past[0].upper()}{past[1:]}."
+    return f"Past: {past}. Future: {future}."
 
 
 def claims_in_words(calendar: Calendar, periods: Sequence[int]) -> str:
@@ -99,32 +104,29 @@ def claims_in_words(calendar: Calendar, periods: Sequence[int]) -> str:
 
 
 def allowances_in_words(study: Study, allowances: Sequence[Allowance] = ()) -> str:
-    """What the figures are restated for, and what the fits allow for, in these components or else
-    in all.
+    """What the figures are restated for, and what the fits allow for.
+
+    It speaks of the components that have these ``allowances``, or else of all.
     """
     events = [event for allowance in allowances or study.allowances for event in allowance.events]
 
     def names(is_wanted: Callable[[Event], bool]) -> list[str]:
         return list(dict.fromkeys(event.name for event in events if is_wanted(event)))
 
-    known, excluded = (
-        names(lambda event: event.size is not None),
-        names(lambda event: event.kind is Kind.EXCLUDE),
-    )
-    terms = [
-        *names(lambda event: event.is_estimated),
-        *(["the seasons"] if study.settings.seasonal else []),
-    ]
+    settings = study.settings
+    sentences = []
+    if known := names(lambda event: event.size is not None):
+        sentences.append(f"The figures are restated for {listed(known, 6)}.")
+    terms = names(lambda event: event.is_estimated)
+    if settings.seasonal:
+        terms.append("the seasons")
+    if terms:
+        sentences.append(f"The fits allow for {listed(terms, 6)}.")
+    if excluded := names(lambda event: event.kind is Kind.EXCLUDE):
+        sentences.append(f"Periods are excluded for {listed(excluded, 6)}.")
     has_catastrophes = study.extract is not None and study.measure.key != PREMIUM_KIND.key
-    catastrophes = study.settings.catastrophes if has_catastrophes else ""
-    sentences = (
-        (known, "The figures are restated for {}."),
-        (terms, "The fits allow for {}."),
-        (excluded, "Periods are excluded for {}."),
-        ([catastrophes] if catastrophes else [], "The losses leave out {}."),
-        (
-            [study.settings.weights] if study.settings.weights else [],
-            "Each period is weighted by its {}.",
-        ),
-    )
-    return " ".join(sentence.format(listed(named, 6)) for named, sentence in sentences if named)
+    if has_catastrophes and settings.catastrophes:
+        sentences.append(f"The losses leave out {settings.catastrophes}.")
+    if settings.weights:
+        sentences.append(f"Each period is weighted by its {settings.weights}.")
+    return " ".join(sentences)

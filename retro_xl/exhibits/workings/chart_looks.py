@@ -22,15 +22,13 @@ _EVENT_LOOKS = (
 
 
 def look_of(fit: Fit | None) -> LineLook:
-    return (
-        LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour) if fit else _BASELINE_LOOK
-    )
+    if fit is None:
+        return _BASELINE_LOOK
+    return LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour)
 
 
 def event_marks(allowance: Allowance) -> Iterator[tuple[str, LineLook, Collection[int]]]:
-    """Each event's name and look, with the periods of a temporary one or the first period of any
-    other.
-    """
+    """Each event's name, look and periods to mark: all of a temporary one's, or else the first."""
     periods = allowance.reported.periods
     events = [event for event in allowance.events if event.kind not in (Kind.EXCLUDE, Kind.RATE)]
     for event, look in zip(events, cycle(_EVENT_LOOKS)):

@@ -1,6 +1,4 @@
-"""What the pages of one workbook share: the study, the house style, sheet names and the pages made
-so far.
-"""
+"""What the pages of one workbook share: the study, the house style and the pages so far."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -22,7 +20,9 @@ from retro_xl.study.measures import MEASURE_KINDS, PREMIUM_KIND, measure_key
 from retro_xl.study.periods import Calendar
 from retro_xl.study.study import Study
 
-_LONGEST_ENDING, _LONGEST_WITH_MEASURE = " Linear Differences", " Freq Linear Trended"
+_LONGEST_ENDING = " Linear Differences"
+_LONGEST_WITH_MEASURE = " Freq Linear Trended"
+"""The most that follows a component's name on a tab."""
 
 _PLAIN_HOUSE = HouseStyle()
 
@@ -46,7 +46,8 @@ class Filing:
     """What all the pages of one workbook share."""
 
     def __init__(self, study: Study, house: HouseStyle = _PLAIN_HOUSE) -> None:
-        self.house, self.sheet_names = house, SheetNames(house.own_sheets)
+        self.house = house
+        self.sheet_names = SheetNames(house.own_sheets)
         self.log = Log()
         """For the warnings that making the pages gives."""
         self.pages: list[Page] = []
@@ -57,33 +58,29 @@ class Filing:
         self.made: dict[object, Any] = {}
         """What the functions marked `once` have returned."""
         are_several = len(study.measured) > 1
-        stems, room = (
-            SheetNames(),
-            SheetNames.LONGEST - len(_LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING),
-        )
+        longest_ending = _LONGEST_WITH_MEASURE if are_several else _LONGEST_ENDING
+        room = SheetNames.LONGEST - len(longest_ending)
+        stems = SheetNames()
         self.stems = {component.name: stems.take(component.name, room) for component in study.shown}
         """What the names of each component's sheets start with."""
         self.whole = FilingContext(self, study, is_one_of_several=False)
-        self.by_measure = (
-            [FilingContext(self, view, True) for view in study.by_measure]
-            if are_several
-            else [self.whole]
-        )
+        self.by_measure = [self.whole]
+        if are_several:
+            self.by_measure = [
+                FilingContext(self, view, is_one_of_several=True) for view in study.by_measure
+            ]
 
 
 class FilingContext:
-    """The filing as one measure's pages see it, or as those of no one measure do, such as the
-    summary.
-    """
+    """The filing as one measure's pages see it, or as the pages of all the measures do."""
 
     def __init__(self, filing: Filing, study: Study, is_one_of_several: bool) -> None:
-        self.filing, self.log = filing, filing.log
-        self.study, self.settings, self.calendar, self.measure = (
-            study,
-            study.settings,
-            study.calendar,
-            study.measure,
-        )
+        self.filing = filing
+        self.log = filing.log
+        self.study = study
+        self.settings = study.settings
+        self.calendar = study.calendar
+        self.measure = study.measure
         self.rounding = Rounding.below(study.measure.decimals)
         self.is_one_of_several = is_one_of_several
         """True if its pages must say which measure they are of."""
@@ -119,9 +116,8 @@ class FilingContext:
         text = self.settings.labels.get(exhibit, "")
         if exhibit_list.BY_KEY[exhibit].spans_measures or not self.study.settings.measures:
             return text
-        return labels_by_measure(text, [measured.measure.key for measured in self.study.measured])[
-            measure or self.measure.key
-        ]
+        keys = [measured.measure.key for measured in self.study.measured]
+        return labels_by_measure(text, keys)[measure or self.measure.key]
 
     def name_of(self, name: str) -> str:
         """A component's name as it prints. It is empty if the data name none."""
@@ -129,11 +125,9 @@ class FilingContext:
 
     def title_of(self, component: Component) -> str:
         """What heads a component's pages. Where there are several measures, it names this one."""
-        return (
-            self.study.printed_title_of(component)
-            if self.is_one_of_several
-            else self.name_of(component.name)
-        )
+        if self.is_one_of_several:
+            return self.study.printed_title_of(component)
+        return self.name_of(component.name)
 
     def listed_under(self, component: Component, *titles: str) -> str:
         """What the contents call one of a component's pages."""
@@ -147,9 +141,7 @@ class FilingContext:
         labels: int = 2,
         of: Component | None = None,
     ) -> Page:
-        """Start a page. That of a component has the component's name first, in the titles and on
-        the tab.
-        """
+        """Start a page. A component's page has its name first, in the titles and on the tab."""
         kind = name
         if self.is_one_of_several:
             short = name.replace("Differences", "Diffs").replace("Residuals", "Resids")
@@ -159,7 +151,9 @@ class FilingContext:
             # The stems are short, to leave room for a measure that this page need not name.
             stem = of.name[: SheetNames.LONGEST - len(name) - 1]
         sheet = self.filing.sheet_names.take(f"{stem} {name}")
-        lines = [*([self.title_of(of)] if of else []), *filter(None, titles)]
+        lines = [title for title in titles if title]
+        if of:
+            lines.insert(0, self.title_of(of))
         decimals = self.measure.decimals if self.has_own_decimals else None
         page = Page(
             sheet, lines, headings, self.filing.house.top, labels, decimals=decimals, kind=kind
@@ -178,10 +172,10 @@ class FilingContext:
         return _window_label(self.filing.house.window_label, self.calendar, first, last, points)
 
     def part_groups(self, *pages: Page) -> None:
-        """Leave a gap before the next group of points, if the house style has one and a group came
-        before.
-        """
-        for page in (page for page in pages if page.rows):
+        """Leave a gap between one group of points and the next, if the house style has one."""
+        for page in pages:
+            if not page.rows:
+                continue
             self.filing.group_starts.append((page, page.next_row))
             if self.filing.house.gap_between_groups:
                 page.gap()
@@ -201,13 +195,12 @@ def _window_label(pattern: str, calendar: Calendar, first: int, last: int, point
 def once(
     make: Callable[Concatenate[FilingContext, P], T],
 ) -> Callable[Concatenate[FilingContext, P], T]:
-    """Marks a function whose page is made the first time that an exhibit shows it or a formula
-    cites it.
-    """
+    """Marks a function whose page is made when an exhibit first shows it or a formula cites it."""
 
     @wraps(make)
     def remembered(context: FilingContext, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        key, so_far = (make, *args, *kwargs.items()), context.filing.made
+        key = (make, *args, *kwargs.items())
+        so_far = context.filing.made
         if key not in so_far:
             so_far[key] = make(context, *args, **kwargs)
         made: T = so_far[key]
@@ -233,9 +226,11 @@ def labels_by_measure(text: str, measures: Sequence[str]) -> dict[str, str]:
 def _lettered(label: str, index: int) -> str:
     first_line = re.split(r"\s/\s|\n", label)[0].rstrip()
     number = NUMBER_IN_LABEL.search(first_line)
+    letter = ascii_lowercase[index]
     if number is None:
-        end, mark = len(first_line), f" ({ascii_lowercase[index]})"
+        end = len(first_line)
+        mark = f" ({letter})"
     else:
         end = number.start() + len(number[0].rstrip("."))
-        mark = ascii_lowercase[index] if label[end - 1].isdigit() else f"-{index + 1}"
+        mark = letter if label[end - 1].isdigit() else f"-{index + 1}"
     return label[:end] + mark + label[end:]

@@ -1,6 +1,4 @@
-"""The page of events, where each known size is an input cell; and the pages that restate figures
-for them.
-"""
+"""The page of events, with each known size an input cell, and the pages that restate for them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -22,6 +20,7 @@ from retro_xl.words import column_letter, listed
 
 FACTOR = "0.0000"
 _SIZE = f"${column_letter(side_tables.EVENTS.headings.index('Size') + 1)}$"
+_WIDTHS: list[float] = [20, 11, 11, 11, 10, 16, 14, 32, 13]
 _MEANINGS = {
     Kind.LEVEL: "accidents from then on stand at a new level",
     Kind.TEMPORARY: "the time from From to To, both included, stands apart",
@@ -29,7 +28,6 @@ _MEANINGS = {
     Kind.EXCLUDE: "its periods are in no fit and no test",
     Kind.RATE: "policies written from that day on pay a new rate",
 }
-_LEVELS = {"loss_level": "Average Level", "rate_level": "Average Rate Level"}
 
 
 class EventsPage(NamedTuple):
@@ -47,59 +45,66 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     if not events:
         return None
     tells_whose = needs_whose_events(context.study)
-    row = heading_row(
-        [*side_tables.EVENTS.headings, *([headings.IN_COUNTRYWIDE] if tells_whose else [])], ()
-    )
-    row[side_tables.EVENTS.headings.index("Size")] = Cell("Size", "heading")
-    page = context.new_page(
-        headings.EVENTS, [headings.EVENTS, context.settings.subtitle], row, labels=0
-    )
-    page.widths, page.is_sealed, sizes = [20, 11, 11, 11, 10, 16, 14, 32, 13][: len(row)], True, {}
+    names = list(side_tables.EVENTS.headings)
+    if tells_whose:
+        names.append(headings.IN_COUNTRYWIDE)
+    row = heading_row(names, ())
+    row[names.index("Size")] = Cell("Size", "heading")
+    titles = [headings.EVENTS, context.settings.subtitle]
+    page = context.new_page(headings.EVENTS, titles, row, labels=0)
+    page.widths = _WIDTHS[: len(row)]
+    page.is_sealed = True
     page.listed_as = headings.EVENTS
-    top = page.next_row - 1
+    headings_row = page.next_row - 1
+    sizes = {}
     for event in events:
-        size = Cell(headings.ESTIMATED if event.is_estimated else None, "figure")
-        kind = MEASURE_KINDS.get(event.measure)
-        before = (
-            event.name,
-            event.kind.value.capitalize(),
-            event.start.text,
-            event.end.text if event.end else None,
-        )
-        after = (
-            event.component or "All",
-            kind.title if kind else event.measure or "All",
-            event.reason or None,
-        )
-        number = page.add(
-            *(Cell(text, "text") for text in before),
-            size if event.size is None else input_cell(event.size),
-            *(Cell(text, "text") for text in after),
-            *([Cell("No" if event.is_local else "Yes", "text")] if tells_whose else []),
-        )
+        cells = _event_cells(event)
+        if tells_whose:
+            cells.append(Cell("No" if event.is_local else "Yes", "text"))
+        number = page.add(*cells)
         sizes[event] = page.cite(page.cell(_SIZE, number))
-    page.inputs = top, 1, page.next_row - 1, len(row)
+    page.inputs = headings_row, 1, page.next_row - 1, len(row)
     page.gap()
-    for kind_used in (kind for kind in Kind if any(event.kind is kind for event in events)):
-        page.note(f"{kind_used.value.capitalize()}: {_MEANINGS[kind_used]}.")
-    if idle := [
-        event
-        for event in events
-        if event.kind is Kind.RATE and not _is_applied(context.study, event)
-    ]:
+    _add_notes(page, context.study, events)
+    return EventsPage(page, sizes)
+
+
+def _event_cells(event: Event) -> list[Cell]:
+    if event.size is None:
+        size = Cell(headings.ESTIMATED if event.is_estimated else None, "figure")
+    else:
+        size = input_cell(event.size)
+    measure_kind = MEASURE_KINDS.get(event.measure)
+    measure = measure_kind.title if measure_kind else event.measure or "All"
+    return [
+        Cell(event.name, "text"),
+        Cell(event.kind.value.capitalize(), "text"),
+        Cell(event.start.text, "text"),
+        Cell(event.end.text if event.end else None, "text"),
+        size,
+        Cell(event.component or "All", "text"),
+        Cell(measure, "text"),
+        Cell(event.reason or None, "text"),
+    ]
+
+
+def _add_notes(page: Page, study: Study, events: list[Event]) -> None:
+    for kind in Kind:
+        if any(event.kind is kind for event in events):
+            page.note(f"{kind.value.capitalize()}: {_MEANINGS[kind]}.")
+    idle = [event for event in events if event.kind is Kind.RATE and not _is_applied(study, event)]
+    if idle:
         days = listed(dict.fromkeys(event.start.text for event in idle))
         page.note(
             f"Not applied, since no premium here is at older rates: the changes of rate of {days}."
         )
-    return EventsPage(page, sizes)
 
 
 def needs_whose_events(study: Study) -> bool:
     """True if Countrywide is fitted here, and must be told which of the events are not its own."""
     names = (name for table in study.benchmarks.values() for name in table.series)
-    return any(map(CountrywideHeading.parse, names)) and any(
-        own.is_local and own.is_estimated for own in study.events
-    )
+    has_countrywide = any(CountrywideHeading.parse(name) for name in names)
+    return has_countrywide and any(event.is_local and event.is_estimated for event in study.events)
 
 
 def _is_applied(study: Study, change: Event) -> bool:
@@ -119,25 +124,21 @@ def sizes_of(context: FilingContext, restatement: Restatement) -> list[Expressio
 def restating_columns(restatement: Restatement) -> dict[str, Column]:
     """Those of the steps that lead to the factor."""
     events = restatement.events
-    shares = {
-        f"share_{index}": Column(
-            f"Share {'in' if event.end else 'After'} {_named(event, events)}", FACTOR
-        )
-        for index, event in enumerate(events)
-    }
-    levels = dict.fromkeys(
-        "rate_level" if event.kind is Kind.RATE else "loss_level" for event in events
-    )
-    return shares | {
-        level: Column(heading, FACTOR) for level, heading in _LEVELS.items() if level in levels
-    }
+    columns = {}
+    for index, event in enumerate(events):
+        when = "in" if event.end else "After"
+        columns[f"share_{index}"] = Column(f"Share {when} {_named(event, events)}", FACTOR)
+    if any(event.kind is not Kind.RATE for event in events):
+        columns["loss_level"] = Column("Average Level", FACTOR)
+    if any(event.kind is Kind.RATE for event in events):
+        columns["rate_level"] = Column("Average Rate Level", FACTOR)
+    return columns
 
 
 def _named(event: Event, events: tuple[Event, ...]) -> str:
-    """Changes of rate often share a name."""
-    return (
-        event.name if sum(other.name == event.name for other in events) == 1 else event.start.text
-    )
+    """Changes of rate often share a name, and then go by their dates."""
+    is_unique = sum(other.name == event.name for other in events) == 1
+    return event.name if is_unique else event.start.text
 
 
 def add_sizes_row(
@@ -145,18 +146,17 @@ def add_sizes_row(
 ) -> None:
     """Each event's size, over its column of shares."""
     sizes = [figure_cell(size, percent_for(size.value)) for size in sizes_of(context, restatement)]
-    page.add(Cell("Size"), *[Cell(role="figure")] * columns_before, *sizes)
+    blanks = [Cell(role="figure")] * columns_before
+    page.add(Cell("Size"), *blanks, *sizes)
 
 
 def restating_notes(restatement: Restatement) -> list[str]:
-    are_rates = {event.kind is Kind.RATE for event in restatement.events}
     notes = [
-        (
-            "The factor is today's level over the period's average level. "
-            "The level before any event is 1."
-        )
+        "The factor is today's level over the period's average level. "
+        "The level before any event is 1."
     ]
-    if True in are_rates and restatement.divides_by_premium:
+    has_rate_changes = any(event.kind is Kind.RATE for event in restatement.events)
+    if has_rate_changes and restatement.divides_by_premium:
         notes.append(
             "Premium is the denominator here, so the factor for its rates is turned upside down."
         )
@@ -164,15 +164,14 @@ def restating_notes(restatement: Restatement) -> list[str]:
         share = event.share_today(restatement.new_rates)
         if share != event.share_today(None):
             notes.append(
-                f"Today's level is that under the new rates, of whose accidents {event.name} "
-                f"touches {share:.2%}."
+                "Today's level is that under the new rates, "
+                f"of whose accidents {event.name} touches {share:.2%}."
             )
     if any(event.start.is_a_day for event in restatement.events):
         months = restatement.calendar.policy_months
         notes.append(
             "Shares are counted to the nearest half month. "
-            "Where policies matter, they are written evenly and run "
-            f"{months} months."
+            f"Where policies matter, they are written evenly and run {months} months."
         )
     return notes
 
@@ -199,9 +198,9 @@ class _OnTheRow(NamedTuple):
     steps: Steps
 
     def figure(self, column: TableColumn) -> Expression:
-        return self.steps.cell(
-            f"reported_{column.position}" if column.table is self.reported else "factor"
-        )
+        if column.table is self.reported:
+            return self.steps.cell(f"reported_{column.position}")
+        return self.steps.cell("factor")
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
         raise NotImplementedError("A figure is restated within its own period.")
@@ -211,16 +210,17 @@ class _OnTheRow(NamedTuple):
 def add_restated_page(context: FilingContext, component: Component) -> RestatedPage | None:
     """There is none unless an event of known size applies."""
     allowance = context.study.allowance_of(component)
-    restatement, reported = allowance.restatement, allowance.reported
+    restatement = allowance.restatement
+    reported = allowance.reported
     if restatement is None:
         return None
 
     def series_columns(stem: str) -> dict[str, Column]:
-        names = (
-            context.measure.heading(name, stem) if reported.series[1:] else stem
-            for name in reported.series
-        )
-        return {f"{stem.lower()}_{index}": Column(name) for index, name in enumerate(names)}
+        columns = {}
+        for index, name in enumerate(reported.series):
+            heading = context.measure.heading(name, stem) if len(reported.series) > 1 else stem
+            columns[f"{stem.lower()}_{index}"] = Column(heading)
+        return columns
 
     figures = {
         **series_columns("Reported"),
@@ -236,9 +236,8 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
     for period in reported.periods:
         steps = columns.steps(page.next_row)
         for series in range(len(reported.series)):
-            steps.put(
-                f"reported_{series}", reported_figure(CellsIn(context, period), reported, series)
-            )
+            figure = reported_figure(CellsIn(context, period), reported, series)
+            steps.put(f"reported_{series}", figure)
         restatement.work_out(steps, period, sizes_of(context, restatement))
         for series, derivation in enumerate(allowance.actuals.derivations):
             steps.put(f"restated_{series}", derivation.worked_out(_OnTheRow(reported, steps)))
@@ -256,6 +255,5 @@ def actual_figure(
     """A figure that is worked out: from its inputs, or else on the page that restates it."""
     if restated := add_restated_page(context, component):
         return restated.restated(series, period)
-    return reported_figure(
-        CellsIn(context, period), context.study.allowance_of(component).reported, series
-    )
+    reported = context.study.allowance_of(component).reported
+    return reported_figure(CellsIn(context, period), reported, series)

@@ -46,47 +46,47 @@ def exhibit_of(key: str) -> Exhibit:
 
 ABOUT_THE_DATA = (
     "The data are too short for fits of {left_out}, so those are left out.",
-    "Excluded on purpose: {excluded}. An excluded {period} is in no window and is no target; "
-    "it is shown under the "
-    "actuals.",
-    (
-        "The {measures} are {divided} divided by claim frequency, over the {periods} that "
-        "have a frequency."
-    ),
+    "Excluded on purpose: {excluded}. "
+    "An excluded {period} is in no window and is no target; it is shown under the actuals.",
+    "The {measures} are {divided} divided by claim frequency, "
+    "over the {periods} that have a frequency.",
 )
 
 
 def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
     """The placeholders that any sheet, header or footer may use."""
-    settings, calendar, measure = study.settings, study.calendar, study.measure
-    measures = [view.measure for view in study.by_measure] if of_all_measures else [measure]
+    settings = study.settings
+    calendar = study.calendar
+    dividend = study.measure.dividend
+    measures = [view.measure for view in study.by_measure] if of_all_measures else [study.measure]
     series = dict.fromkeys(name for component in study.components for name in component.series)
     curves = listed(fit.in_prose for fit in settings.fits)
+    first_fit, *other_fits = settings.fits
     are_names_short = sum(map(len, series)) < 300
+    if study.is_unnamed:
+        components = "the data as a whole"
+    else:
+        components = listed((component.name for component in study.components), 8)
     return {
         "bureau": settings.bureau or None,
         "BUREAU": settings.bureau.upper() or None,
         "subtitle": settings.subtitle or None,
-        "Measure": listed(measure_name.name for measure_name in measures),
-        "Measures": listed(measure_name.plural for measure_name in measures),
-        "measure": listed(measure_name.in_prose for measure_name in measures),
-        "measures": listed(plural(measure_name.in_prose) for measure_name in measures),
+        "Measure": listed(measure.name for measure in measures),
+        "Measures": listed(measure.plural for measure in measures),
+        "measure": listed(measure.in_prose for measure in measures),
+        "measures": listed(plural(measure.in_prose) for measure in measures),
         "period": calendar.noun,
         "periods": plural(calendar.noun),
         "span": calendar.span(_fitted_periods(study)),
-        "components": "the data as a whole"
-        if study.is_unnamed
-        else listed((component.name for component in study.components), 8),
+        "components": components,
         "series": listed(series, 21 if are_names_short else 4),
         "points": spanned(settings.points),
         "curves": curves,
-        "Curves_are": f"{curves.capitalize()} {'are' if settings.fits[1:] else 'is'}",
-        "fit_order": " and then the ".join(
-            [f"the {settings.fits[0]} fit", *map(str, settings.fits[1:])]
-        ),
+        "Curves_are": f"{curves.capitalize()} {'are' if other_fits else 'is'}",
+        "fit_order": " and then the ".join([f"the {first_fit} fit", *map(str, other_fits)]),
         "horizon": counted(settings.horizon, "year"),
         "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
-        "divided": measure.dividend.plural.lower() if measure.dividend else None,
+        "divided": dividend.plural.lower() if dividend else None,
         "trend_period": _trend_period(study),
         "estimates": "the estimates known at the time" if settings.as_known else TODAYS_ESTIMATES,
     }
@@ -96,13 +96,14 @@ def points_fields(
     context: FilingContext, shown: Callable[[FilingContext, Component], set[int]]
 ) -> Fields:
     """The point counts that an exhibit has, and those that the data are too short for."""
-    wanted, components = context.settings.points, context.study.components
+    wanted = context.settings.points
+    components = context.study.components
     lacked_by: dict[str, list[str]] = {}
     used: set[int] = set()
     for component in components:
-        pairs = shown(context, component)
-        used |= pairs
-        if missing := sorted(set(wanted) - pairs):
+        counts = shown(context, component)
+        used |= counts
+        if missing := sorted(set(wanted) - counts):
             lacked_by.setdefault(f"{spanned(missing)} points", []).append(component.name)
     phrases = [
         points if len(names) == len(components) else f"{points} for {listed(names, 4)}"
@@ -117,36 +118,32 @@ def _fitted_periods(study: Study) -> list[int]:
 
 def _trend_period(study: Study) -> str | None:
     """What the review trends and by how long, to follow the word 'trends'."""
-    by_words: dict[str, list[str]] = {}
-    for component in study.components if study.trend_period else ():
-        by_words.setdefault(_trend_period_of(study, study.dates_of(component.name)), []).append(
-            component.name
-        )
-    phrases = (
-        words if len(by_words) == 1 else f"for {listed(names, 4)}, {words}"
-        for words, names in by_words.items()
-    )
+    if not study.trend_period:
+        return None
+    names_by_words: dict[str, list[str]] = {}
+    for component in study.components:
+        words = _trend_period_of(study, study.dates_of(component.name))
+        names_by_words.setdefault(words, []).append(component.name)
+    if len(names_by_words) == 1:
+        return next(iter(names_by_words))
+    phrases = (f"for {listed(names, 4)}, {words}" for words, names in names_by_words.items())
     return "; ".join(phrases) or None
 
 
 def _trend_period_of(study: Study, dates: TrendDates) -> str:
-    calendar, years, day = dates.calendar, dates.trend_period or 0.0, dates.future_date
+    calendar = dates.calendar
+    years = dates.trend_period or 0.0
+    day = dates.future_date
     averaged = {
         period for component in study.components for period in periods_averaged(study, component)
     }
     latest_first = sorted(averaged, reverse=True)
     if latest_first == [study.latest]:
-        between = (
-            (
-                f", from its midpoint, {long_date(calendar.midpoint(study.latest))}, to "
-                f"{long_date(day)}"
-            )
-            if day
-            else ""
-        )
-        return (
-            f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}{between}"
-        )
+        text = f"{calendar.noun} {calendar.label(study.latest)} by {counted(years, 'year')}"
+        if day:
+            midpoint = calendar.midpoint(study.latest)
+            text += f", from its midpoint, {long_date(midpoint)}, to {long_date(day)}"
+        return text
     are_several = len(latest_first) > 1
     noun = plural(calendar.noun) if are_several else calendar.noun
     lengths = listed(short_number(years + (study.latest - period) / 12) for period in latest_first)

@@ -23,11 +23,9 @@ def figure_of_series(
 
 
 def marked_if_absurd(trend: Cell) -> Cell:
-    return (
-        trend._replace(role="boxed")
-        if isinstance(trend.value, float) and is_absurd(trend.value)
-        else trend
-    )
+    if isinstance(trend.value, float) and is_absurd(trend.value):
+        return trend._replace(role="boxed")
+    return trend
 
 
 def note_if_absurd(page: Page) -> None:
@@ -67,27 +65,27 @@ class Rounding(NamedTuple):
         """A row of trended or fitted values."""
         formula = window.curve(when)
         if window.fit.is_rounded:
-            values, formula = self.values(values), self.formula(formula)
+            values = self.values(values)
+            formula = self.formula(formula)
         return Figures(values, window.guarded(formula), role)
 
     def differences(self, actual: str, other: str, values: Floats, role: str = "figure") -> Figures:
         """A row of actuals less other figures."""
-        return Figures(
-            self.values(values), guarded([actual, other], self.formula(f"{actual}-{other}")), role
-        )
+        formula = guarded([actual, other], self.formula(f"{actual}-{other}"))
+        return Figures(self.values(values), formula, role)
 
 
 ERROR_HEADINGS = ("Bias", "Mean Abs. Error", "Root Mean Sq. Error")
 TESTS = Columns(("Fit", "Points"), tests=Column("Tests"))
-"""How each of those pages starts."""
+"""The first columns of a page of errors."""
 
 
 def procedure_labels(procedure: Procedure) -> tuple[Cell, Cell]:
     """The cells under the headings Fit and Points."""
+    if procedure.fit is None:
+        return Cell("No trend"), Cell()
     points = procedure.span.label if procedure.span else procedure.points
-    return (
-        (Cell(procedure.fit.label), Cell(points)) if procedure.fit else (Cell("No trend"), Cell())
-    )
+    return Cell(procedure.fit.label), Cell(points)
 
 
 def column_range(page: Page, rows: range) -> str:
@@ -98,14 +96,18 @@ def column_range(page: Page, rows: range) -> str:
 def error_cells(
     errors: Errors, index: int, series: int, sums: tuple[str, str, str], tests: str
 ) -> list[Cell]:
-    """The cells under `ERROR_HEADINGS`, from formulas for the sums of the errors, their sizes and
-    their squares.
+    """The cells under `ERROR_HEADINGS`.
+
+    ``sums`` are formulas for the sums of the errors, of their sizes and of their squares.
     """
     total, sizes, squares = sums
-    formulas = f"{total}/{tests}", f"{sizes}/{tests}", f"SQRT({squares}/{tests})"
+
+    def cell(values: Floats, formula: str) -> Cell:
+        formula = f"IF({tests}=0,{NA_FORMULA},{formula})"
+        return Cell(float(values[index, series]), "figure", formula, FIGURE)
+
     return [
-        Cell(
-            float(values[index, series]), "figure", f"IF({tests}=0,{NA_FORMULA},{formula})", FIGURE
-        )
-        for values, formula in zip(errors[1:], formulas, strict=True)
+        cell(errors.bias, f"{total}/{tests}"),
+        cell(errors.mae, f"{sizes}/{tests}"),
+        cell(errors.rmse, f"SQRT({squares}/{tests})"),
     ]

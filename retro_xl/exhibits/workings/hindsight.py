@@ -1,6 +1,4 @@
-"""Sets the errors of the test as known at the time beside those of the same windows on today's
-estimates.
-"""
+"""The errors of the test as known at the time, beside those on today's estimates."""
 
 import numpy as np
 
@@ -45,9 +43,11 @@ def add_hindsight_pages(context: FilingContext, component: Component) -> list[Pa
     The bureau's own test has none.
     """
     settings = context.settings
-    card = scorecard(component, settings) if component.known else None
-    if card is None or len(card.trials) == 1:
+    if not component.known:
         return []
+    card = scorecard(component, settings)
+    if len(card.trials) == 1:
+        return []  # Only the baseline has any test.
     over_the_errors = [
         Cell(title, "label_heading", span=len(ERROR_HEADINGS))
         for title in (headings.AS_KNOWN, _TODAY)
@@ -66,16 +66,15 @@ def add_hindsight_pages(context: FilingContext, component: Component) -> list[Pa
 
     todays = differences_in_hindsight(component, card, settings)
     today_rows = _fill_differences(context, component, card, todays, behind)
-    as_known_errors, todays_errors = (
-        errors_of(np.where(np.isnan(todays), np.nan, card.differences)),
-        errors_of(todays),
-    )
+    as_known_errors = errors_of(np.where(np.isnan(todays), np.nan, card.differences))
+    todays_errors = errors_of(todays)
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         for index, procedure in enumerate(card.procedures):
             known = for_series(column_range(*_as_known(context, component, procedure)), series)
             today = for_series(column_range(behind, today_rows[index]), series)
-            is_in_both, tests = f"ISNUMBER({today})*1", TESTS.at("tests", page.next_row)
+            is_in_both = f"ISNUMBER({today})*1"
+            tests = TESTS.at("tests", page.next_row)
             page.add(
                 *procedure_labels(procedure),
                 Cell(float(todays_errors.tests[index, series]), "figure", f"COUNT({today})", WHOLE),
@@ -107,20 +106,21 @@ def _as_known(
 ) -> tuple[Page, range]:
     """The page and the rows that hold a procedure's differences as known at the time."""
     tests = procedure.fit and add_retro_pages(context, component, procedure.fit)
-    return (
-        (tests.differences, tests.rows[procedure.points])
-        if tests
-        else add_baseline_page(context, component)
-    )
+    if tests:
+        return tests.differences, tests.rows[procedure.points]
+    return add_baseline_page(context, component)
 
 
 def _fill_differences(
     context: FilingContext, component: Component, card: Scorecard, todays: Floats, page: Page
 ) -> list[range]:
     """Add each procedure's differences on today's estimates, and return its rows."""
-    actual, rounding, rows = add_actual_page(context, component), context.rounding, []
+    actual = add_actual_page(context, component)
+    rounding = context.rounding
+    rows = []
     for trials, differences in zip(card.trials, todays, strict=True):
-        fit, points = trials.procedure.fit, trials.procedure.points
+        fit = trials.procedure.fit
+        points = trials.procedure.points
         known_page, known_rows = _as_known(context, component, trials.procedure)
         context.part_groups(page)
         rows.append(range(page.next_row, page.next_row + len(trials.windows)))
@@ -128,24 +128,18 @@ def _fill_differences(
             # The known difference is a number only if the target has an actual.
             needed = [known_page.ref(f"{RESULT_COLUMN}{known_rows[index]}")]
             if fit:
-                window = window_formulas(
-                    context, component, fit, range(last - points + 1, last + 1)
-                )
+                positions = range(last - points + 1, last + 1)
+                window = window_formulas(context, component, fit, positions)
                 trended = window.curve(actual.when(component, target))
-                formula = guarded(
-                    needed, window.guarded(rounding.formula(f"{actual.value(target)}-{trended}"))
-                )
+                difference = window.guarded(rounding.formula(f"{actual.value(target)}-{trended}"))
             else:
                 latest = actual.value(last)
-                formula = guarded(
-                    [*needed, latest], rounding.formula(f"{actual.value(target)}-{latest}")
-                )
+                needed.append(latest)
+                difference = rounding.formula(f"{actual.value(target)}-{latest}")
             name = None if index else str(trials.procedure).capitalize()
-            figures = Figures(rounding.values(differences[index - len(trials.windows)]), formula)
-            page.add(
-                Cell(name),
-                Cell(context.calendar.cell(component.periods[target])),
-                figures,
-                starts_group=not index,
-            )
+            target_label = Cell(context.calendar.cell(component.periods[target]))
+            # A procedure's targets are the last of the baseline's, so they count from the end.
+            values = rounding.values(differences[index - len(trials.windows)])
+            figures = Figures(values, guarded(needed, difference))
+            page.add(Cell(name), target_label, figures, starts_group=not index)
     return rows

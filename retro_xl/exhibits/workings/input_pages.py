@@ -26,7 +26,7 @@ from retro_xl.study.measures import MIXED
 from retro_xl.words import column_letter, listed, plural, runs
 
 _MOST_DECIMALS = 6
-_DONE = {Less: "Ex-Cat", Developed: "Developed"}
+_WORDS_FOR_STEP = {Less: "Ex-Cat", Developed: "Developed"}
 
 
 class TablePage(NamedTuple):
@@ -48,30 +48,25 @@ class CellsIn(NamedTuple):
     def figure(self, column: TableColumn) -> Expression:
         page, _, rows = add_table_page(self.context.whole, column.table)
         value = column.table.values.item(column.table.periods.index(self.period), column.position)
-        return Expression(
-            value, page.ref(f"{column_letter(column.position + 2)}{rows[self.period]}")
-        )
+        letter = column_letter(column.position + 2)
+        return Expression(value, page.ref(f"{letter}{rows[self.period]}"))
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
         return cells_of(self.context, column, [self.period + offset for offset in offsets])
 
 
 def reported_figure(cells: CellsIn, reported: Component, series: int) -> Expression:
-    """One of a measure's figures before it is restated: as it is worked out, or else as it was
-    given.
-    """
-    derivation = (
-        reported.derivations[series]
-        if reported.derivations
-        else AsGiven(TableColumn(reported, series))
-    )
-    return derivation.worked_out(cells)
+    """One of a measure's figures before it is restated: as worked out, or else as given."""
+    if reported.derivations:
+        return reported.derivations[series].worked_out(cells)
+    return AsGiven(TableColumn(reported, series)).worked_out(cells)
 
 
 def cells_of(context: FilingContext, column: TableColumn, periods: Sequence[int]) -> Expression:
     """A column's cells in these periods, as the fewest ranges."""
     page, _, rows = add_table_page(context.whole, column.table)
-    letter, figures = column_letter(column.position + 2), column.by_period()
+    letter = column_letter(column.position + 2)
+    figures = column.by_period()
     ranges = (
         f"{letter}{first}:{letter}{last}"
         for first, last in runs(sorted(rows[period] for period in periods))
@@ -83,7 +78,8 @@ def experience_cell(
     context: FilingContext, experience: Experience, column: TableColumn, year: int
 ) -> Expression:
     """In dollars, though its heading says thousands. A blank among the catastrophes is none."""
-    cell, unit = CellsIn(context, experience.periods[year]).figure(column), unit_of(column.name)
+    cell = CellsIn(context, experience.periods[year]).figure(column)
+    unit = unit_of(column.name)
     if column == experience.catastrophes:
         return scaled(or_zero(cell), unit)
     return na_unless(is_number(cell), scaled(cell, unit))
@@ -101,36 +97,26 @@ def amounts_divided(
 
     There are none if any of its measures is not such a ratio.
     """
-    tables = (
-        view.study.allowance_of(table).reported for view in summary_views(context, of_premium)
-    )
-    derivations = [derivation for reported in tables for derivation in reported.derivations]
-    if not context.settings.measures or not all(
-        isinstance(derivation, Ratio) for derivation in derivations
-    ):
+    if not context.settings.measures:
         return []
-    used = [
-        column
-        for derivation in derivations
-        if isinstance(derivation, Ratio)
-        for column in derivation
-    ]
+    used: list[object] = []
+    for view in summary_views(context, of_premium):
+        for derivation in view.study.allowance_of(table).reported.derivations:
+            if not isinstance(derivation, Ratio):
+                return []
+            used += derivation
     return [column for column in table.columns if column in used]
 
 
 def is_on_the_summary(context: FilingContext, table: Component) -> bool:
-    """Where a component has one summary, and that divides amounts, those need no page
-    of their own.
-    """
-    if (
-        "summary" not in context.settings.exhibits
-        or table not in context.study.shown
-        or table.derivations
-    ):
+    """Where a component's only summary divides amounts, those need no page of their own."""
+    if "summary" not in context.settings.exhibits:
         return False
-    return not summary_views(context, of_premium=True) and bool(
-        amounts_divided(context, table, of_premium=False)
-    )
+    if table not in context.study.shown or table.derivations:
+        return False
+    if summary_views(context, of_premium=True):
+        return False
+    return bool(amounts_divided(context, table, of_premium=False))
 
 
 @once
@@ -141,9 +127,9 @@ def start_summary_page(context: FilingContext, table: Component, of_premium: boo
     """
     views = summary_views(context, of_premium)
     allowances = [view.study.allowance_of(table) for view in views]
-    tables = [allowance.reported for allowance in allowances] + [table] * is_on_the_summary(
-        context, table
-    )
+    tables = [allowance.reported for allowance in allowances]
+    if is_on_the_summary(context, table):
+        tables.append(table)
     periods = sorted({period for shown in tables for period in shown.periods})
     titles = [f"Trend in {listed(view.measure.name for view in views)}", context.filer_and_subtitle]
     page = context.new_page("Premium" if of_premium else "Summary", titles, [], labels=1, of=table)
@@ -153,11 +139,11 @@ def start_summary_page(context: FilingContext, table: Component, of_premium: boo
         if not all(period in allowance.excluded for allowance in allowances)
     ]
     rows = {period: row for row, period in enumerate(fitted, page.next_row)}
+    excluded = [period for period in periods if period not in rows]
     # A gap and a heading stand between the two runs of rows.
-    excluded = enumerate(
-        (period for period in periods if period not in rows), page.next_row + len(fitted) + 2
-    )
-    return TablePage(page, "", rows | {period: row for row, period in list(excluded)})
+    for row, period in enumerate(excluded, page.next_row + len(fitted) + 2):
+        rows[period] = row
+    return TablePage(page, "", rows)
 
 
 @once
@@ -168,53 +154,26 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     """
     if is_on_the_summary(context, table):
         return start_summary_page(context, table, False)
-    study, calendar, measure = (
-        context.study,
-        context.study.calendar_of(table),
-        " ".join(context.settings.measure.split()),
-    )
-    if table is study.frequency:
-        heading, name, title, of = headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None
-    elif kind := study.further_tables.get(table):
-        heading, name, title, of = (
-            "",
-            kind if kind == headings.EXPERIENCE else "Indexes",
-            f"{kind} as Given",
-            table if study.whose(table) else None,
-        )
-    elif table.derivations:
+    study = context.study
+    kind = study.further_tables.get(table)
+    is_a_side_table = table is study.frequency or bool(kind)
+    if table.derivations and not is_a_side_table:
         return _add_prepared_page(context, table)
-    elif study.settings.measures or study.extract:
-        is_named = measure != MIXED and any(view.measure.is_the_data for view in study.by_measure)
-        heading, name, title, of = (
-            "",
-            "Data",
-            f"{plural(measure) if is_named else 'Data'} as Given",
-            table,
-        )
-    elif study.settings.weights or not study.measure.dividend:
-        heading = "" if study.settings.weights else measure
-        name, title, of = plural(measure), f"{plural(measure)} as Given", table
-    else:
-        heading, name, title, of = (
-            measure,
-            plural(measure),
-            f"{plural(measure)} Before Dividing by Frequency",
-            table,
-        )
-    row = heading_row(
-        [calendar.heading], (headings.series_heading(heading, series) for series in table.series)
-    )
-    page = context.new_page(name, [title], row, labels=1, of=of)
+    calendar = study.calendar_of(table)
+    heading, sheet, title, component = _names_of(context, table)
+    series_headings = [headings.series_heading(heading, series) for series in table.series]
+    row = heading_row([calendar.heading], series_headings)
+    page = context.new_page(sheet, [title], row, labels=1, of=component)
     # The indication's own page shows the experience.
-    page.is_printed = study.further_tables.get(table) != headings.EXPERIENCE
-    rows, formats = {}, input_formats(table)
+    page.is_printed = kind != headings.EXPERIENCE
+    formats = input_formats(table)
+    rows = {}
     for period, values in zip(table.periods, table.values, strict=True):
-        figures = (
-            input_cells(values, formats)
-            if study.settings.measures or not heading
-            else [Figures(values)]
-        )
+        figures: Sequence[Cell | Figures]
+        if study.settings.measures or not heading:
+            figures = input_cells(values, formats)
+        else:
+            figures = [Figures(values)]
         rows[period] = page.add(Cell(calendar.cell(period)), *figures)
     if study.settings.data_note and table in study.given:
         page.gap()
@@ -222,33 +181,68 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     return TablePage(page, heading, rows)
 
 
+class _PageNames(NamedTuple):
+    heading: str
+    """What stands before each series' name in its heading."""
+    sheet: str
+    title: str
+    component: Component | None
+    """The one whose name comes first, in the titles and on the tab."""
+
+
+def _names_of(context: FilingContext, table: Component) -> _PageNames:
+    """What the page of a table is called, if its figures are as they were given."""
+    study = context.study
+    if table is study.frequency:
+        return _PageNames(headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None)
+    if kind := study.further_tables.get(table):
+        sheet = kind if kind == headings.EXPERIENCE else "Indexes"
+        return _PageNames("", sheet, f"{kind} as Given", table if study.whose(table) else None)
+    measure = " ".join(context.settings.measure.split())
+    if study.settings.measures or study.extract:
+        is_named = measure != MIXED and any(view.measure.is_the_data for view in study.by_measure)
+        subject = plural(measure) if is_named else "Data"
+        return _PageNames("", "Data", f"{subject} as Given", table)
+    measures = plural(measure)
+    if study.settings.weights:
+        return _PageNames("", measures, f"{measures} as Given", table)
+    if not study.measure.dividend:
+        return _PageNames(measure, measures, f"{measures} as Given", table)
+    # The audit of a stored filing gets here when Measures is blank and the measure has a dividend.
+    return _PageNames(measure, measures, f"{measures} Before Dividing by Frequency", table)
+
+
 def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
     """The page of the amounts less their catastrophes, or developed, or summed.
 
     The catastrophes or the factors stand at its right.
     """
-    study, calendar = context.study, context.study.calendar_of(table)
-    taken_out = list(
-        dict.fromkeys(own.catastrophes for own in table.derivations if isinstance(own, Less))
-    )
-    factors = list(
-        dict.fromkeys(own.factor for own in table.derivations if isinstance(own, Developed))
-    )
+    study = context.study
+    calendar = context.study.calendar_of(table)
+    taken_out = []
+    factors = []
+    for derivation in table.derivations:
+        if isinstance(derivation, Less) and derivation.catastrophes not in taken_out:
+            taken_out.append(derivation.catastrophes)
+        if isinstance(derivation, Developed) and derivation.factor not in factors:
+            factors.append(derivation.factor)
     if taken_out:
-        name, title = "Ex-Cat", "Losses Less Catastrophes"
+        name = "Ex-Cat"
+        title = "Losses Less Catastrophes"
     elif factors:
-        name, title = "Developed", "Developed to Ultimate"
+        name = "Developed"
+        title = "Developed to Ultimate"
     else:
-        name, title = "Sums", f"Sums for Each {calendar.noun.title()}"
-    beside = *taken_out, *factors
+        name = "Sums"
+        title = f"Sums for Each {calendar.noun.title()}"
+    beside = taken_out + factors
     names = [*map(column_heading, table.columns), *(column.name for column in beside)]
     page = context.new_page(
         name, [title], heading_row([calendar.heading], names), labels=1, of=table
     )
-    formats, rows = (
-        [*input_formats(table), *(input_formats(own.table)[own.position] for own in beside)],
-        {},
-    )
+    formats = input_formats(table)
+    formats += [input_formats(column.table)[column.position] for column in beside]
+    rows = {}
     for period in table.periods:
         cells = CellsIn(context, period)
         figures = [derivation.worked_out(cells) for derivation in table.derivations]
@@ -262,7 +256,8 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
 def column_heading(column: TableColumn) -> str:
     """Its name, and whether its catastrophes have been taken out and it has been developed."""
     done = {type(step) for step in steps_behind(column)}
-    return ", ".join([column.name, *(words for step, words in _DONE.items() if step in done)])
+    steps = [words for step, words in _WORDS_FOR_STEP.items() if step in done]
+    return ", ".join([column.name, *steps])
 
 
 def input_cells(values: Floats, formats: list[str]) -> list[Cell]:
@@ -281,10 +276,14 @@ def input_formats(table: Component) -> list[str]:
     for column in table.values.T:
         filled = column[~np.isnan(column)]
         most = 2 if abs(filled).max(initial=0) >= LEAST_AMOUNT else _MOST_DECIMALS
-        held = (
-            places
-            for places in range(most)
-            if (abs(filled - filled.round(places)) <= 1e-12 * abs(filled)).all()
-        )
-        formats.append(figure_with(next(held, most)))
+        formats.append(figure_with(_decimals_held(filled, most)))
     return formats
+
+
+def _decimals_held(values: Floats, most: int) -> int:
+    """The fewest decimals that show these values in full, up to ``most``."""
+    noise = 1e-12 * abs(values)
+    for places in range(most):
+        if (abs(values - values.round(places)) <= noise).all():
+            return places
+    return most

@@ -1,6 +1,4 @@
-"""What was read from the input, in words: in full for retro-xl inspect, and in brief for the Method
-sheet.
-"""
+"""What was read, in words: in full for retro-xl inspect, and in brief for the Method sheet."""
 
 from retro_xl.study import headings
 from retro_xl.study.component import valuation_label
@@ -15,24 +13,22 @@ _MOST_IN_BRIEF = 5
 
 
 def in_full(study: Study) -> Lines:
-    lines = [
-        ("File", study.reading.file),
-        *(("Range", _table(table)) for table in study.reading.tables),
-    ]
-    lines += [*_periods(study), ("Measure", study.settings.measure)]
-    lines += [
-        ("Worked out", f"{measured.measure.name}: {measured.measure.definition or 'as given.'}")
-        for measured in study.measured
-        if study.settings.measures
-    ]
+    lines = [("File", study.reading.file)]
+    lines += [("Range", _table(table)) for table in study.reading.tables]
+    lines += _periods(study)
+    lines.append(("Measure", study.settings.measure))
+    if study.settings.measures:
+        for measure, _ in study.measured:
+            lines.append(("Worked out", f"{measure.name}: {measure.definition or 'as given.'}"))
     if study.settings.sum_to:
         lines.append(("Summed from", study.given_calendar.description))
     lines.append(("Components", listed((component.name for component in study.shown), 50)))
     for shown in study.shown:
         text = f"{shown.name}: {listed(shown.series, 50)}; {study.calendar.span(shown.periods)}"
         if valuations := study.valuations.get(shown.name):
-            dates = " to ".join(valuation_label(valuations[index].month) for index in (0, -1))
-            text += f"; {counted(len(valuations), 'valuation')}, {dates}"
+            first = valuation_label(valuations[0].month)
+            last = valuation_label(valuations[-1].month)
+            text += f"; {counted(len(valuations), 'valuation')}, {first} to {last}"
         lines.append(("Series", text))
     set_asides = [("Set aside", _set_aside(set_aside)) for set_aside in study.reading.set_asides]
     return lines + (set_asides or [("Set aside", "Nothing")])
@@ -48,31 +44,30 @@ def in_brief(study: Study) -> Lines:
         for aside in study.reading.set_asides
         if aside.has_figures
     ]
-    more = [f"{len(left_out) - _MOST_IN_BRIEF:,} more"] if left_out[_MOST_IN_BRIEF:] else []
+    if len(left_out) > _MOST_IN_BRIEF:
+        more = len(left_out) - _MOST_IN_BRIEF
+        left_out = [*left_out[:_MOST_IN_BRIEF], f"{more:,} more"]
+    components = listed((component.name for component in study.shown), 8)
     return [
         ("Range", f"{study.reading.file}: {tables}"),
         *_periods(study),
-        (
-            headings.COMPONENTS_LABEL,
-            f"{listed((component.name for component in study.shown), 8)}: {listed(series, 8)}",
-        ),
-        ("Figures set aside", "; ".join(left_out[:_MOST_IN_BRIEF] + more) or "None"),
+        (headings.COMPONENTS_LABEL, f"{components}: {listed(series, 8)}"),
+        ("Figures set aside", "; ".join(left_out) or "None"),
     ]
 
 
 def _periods(study: Study) -> Lines:
     calendar = study.calendar
     periods = sorted({period for component in study.shown for period in component.periods})
-    label, first = calendar.label(study.latest), calendar.start(study.latest)
+    label = calendar.label(study.latest)
+    first = calendar.start(study.latest)
     if calendar.year_starts is None:
         midpoint = f"Not known for {label}: the setting Year starts is blank"
     else:
-        months = dict.fromkeys(
-            f"{MONTHS[month % 12]} {month // 12}" for month in (first, first + calendar.length - 1)
-        )
-        midpoint = (
-            f"{long_date(calendar.midpoint(study.latest))}, for {label} ({' to '.join(months)})"
-        )
+        last = first + calendar.length - 1
+        ends = [f"{MONTHS[month % 12]} {month // 12}" for month in (first, last)]
+        months = " to ".join(dict.fromkeys(ends))
+        midpoint = f"{long_date(calendar.midpoint(study.latest))}, for {label} ({months})"
     return [
         ("Periods", f"{calendar.span(periods)}: {len(periods):,} {calendar.description}"),
         ("Basis", f"{calendar.basis} (assumed)" if calendar.is_basis_assumed else calendar.basis),

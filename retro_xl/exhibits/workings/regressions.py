@@ -1,6 +1,4 @@
-"""The pages behind a fit with terms or weights: each term's value by period, and the regressions
-themselves.
-"""
+"""The pages behind a fit with terms or weights: the terms' values, and the regressions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,11 +21,13 @@ from retro_xl.study.design import EventTerm, Term
 from retro_xl.study.fits import Fit
 from retro_xl.words import NA_FORMULA, column_letter
 
-_SHARE, _WORKING = "0.0000", "0.000000"
+_SHARE = "0.0000"
+_WORKING = "0.000000"
+_FIRST_TERM_COLUMN = 3
+"""On the page of the terms' values, the period and the time come before it."""
 _TERM_NOTE = (
     "A level or a temporary event has the share of the period that it touches. "
-    "A change of slope has the years until "
-    "it. A season has 1 in its own periods."
+    "A change of slope has the years until it. A season has 1 in its own periods."
 )
 
 
@@ -42,9 +42,8 @@ class TermValuesPage(NamedTuple):
         return self.page.cite(self.page.cell("$B", self.rows[period]))
 
     def root_of_weight(self, period: int) -> Expression:
-        return self.page.cite(
-            self.page.cell(f"${column_letter(len(self.letters) + 3)}", self.rows[period])
-        )
+        after_the_terms = column_letter(_FIRST_TERM_COLUMN + len(self.letters))
+        return self.page.cite(self.page.cell(f"${after_the_terms}", self.rows[period]))
 
     def cell(self, term: Term, period: float) -> str:
         row = self.rows.get(int(period)) if period == int(period) else None
@@ -58,37 +57,37 @@ def _subject(term: Term) -> object:
 @once
 def add_term_values_page(context: FilingContext, component: Component) -> TermValuesPage:
     """It has the excluded periods too. It prints only if an event is among the terms."""
-    calendar, terms, origin = context.calendar, component.design.terms, component.periods[0]
+    calendar = context.calendar
+    terms = component.design.terms
+    origin = component.periods[0]
     weights = context.study.weights_of(component.name)
     names = [f"{headings.YEARS_SINCE} {calendar.label(origin)}", *(term.name for term in terms)]
-    row = heading_row(
-        [calendar.heading], [*names, *([f"Square Root of {weights.name}"] if weights else [])]
-    )
+    if weights:
+        names.append(f"Square Root of {weights.name}")
+    row = heading_row([calendar.heading], names)
     page = context.new_page(
         "Term Values", ["Value of Each Term, by Period"], row, labels=1, of=component
     )
     page.is_printed = any(isinstance(term, EventTerm) for term in terms)
-    made = TermValuesPage(
-        page, {}, {_subject(term): column_letter(n) for n, term in enumerate(terms, 3)}
-    )
+    letters = {
+        _subject(term): column_letter(column)
+        for column, term in enumerate(terms, _FIRST_TERM_COLUMN)
+    }
+    rows = {}
     for period in context.study.allowance_of(component).reported.periods:
         cells = [Cell(term.value_in(period), "figure", format=_SHARE) for term in terms]
         if weights:
             weight = or_zero(CellsIn(context, period).figure(weights))
-            cells.append(
-                figure_cell(
-                    call("SQRT", np.sqrt, call("MAX", max, weight, Expression(0.0, "0"))), _SHARE
-                )
-            )
-        made.rows[period] = page.add(
-            Cell(calendar.cell(period)), time_cell(calendar, period - origin), *cells
-        )
+            not_negative = call("MAX", max, weight, Expression(0.0, "0"))
+            cells.append(figure_cell(call("SQRT", np.sqrt, not_negative), _SHARE))
+        time = time_cell(calendar, period - origin)
+        rows[period] = page.add(Cell(calendar.cell(period)), time, *cells)
     page.gap()
     page.note(_TERM_NOTE)
-    return made
+    return TermValuesPage(page, rows, letters)
 
 
-class Source(NamedTuple):
+class FittedFigures(NamedTuple):
     """Figures that windows are fitted on."""
 
     label: str
@@ -102,8 +101,9 @@ class Source(NamedTuple):
 
 @dataclass
 class RegressionsPage:
-    """It grows as formulas need it: a table of the columns that windows share, and each window's
-    coefficients.
+    """Tables of the columns that windows share, and each window's coefficients.
+
+    It grows as formulas need it.
     """
 
     context: FilingContext
@@ -113,91 +113,92 @@ class RegressionsPage:
     """The first row of each, by its source, its fit and its terms."""
     _windows: dict[tuple[str, Fit, range], RegressionWindow] = field(default_factory=dict)
 
-    def window(self, source: Source, fit: Fit, positions: range) -> RegressionWindow:
+    def window(self, source: FittedFigures, fit: Fit, positions: range) -> RegressionWindow:
         key = source.label, fit, positions
         if key not in self._windows:
             self._windows[key] = self._add_window(source, fit, positions)
         return self._windows[key]
 
-    def _add_window(self, source: Source, fit: Fit, positions: range) -> RegressionWindow:
-        page, figures, values = (
-            self.page,
-            source.figures,
-            add_term_values_page(self.context, self.component),
-        )
+    def _add_window(self, source: FittedFigures, fit: Fit, positions: range) -> RegressionWindow:
+        page = self.page
+        figures = source.figures
+        values = add_term_values_page(self.context, self.component)
         periods = figures.periods[positions.start : positions.stop]
         regression = regression_on(periods, figures.design)
         terms = regression.terms_of(figures.design)
-        if (key := (source.label, fit, regression.kept)) not in self._tables:
+        key = source.label, fit, regression.kept
+        if key not in self._tables:
             self._tables[key] = self._add_table(source, fit, terms)
-        after_the_series = len(figures.series) + 3
-        letters = [
-            RESULT_COLUMN,
-            *(f"${column_letter(after_the_series + n)}" for n in range(len(terms) + 2)),
-        ]
-        cells = [page.ref(f"{RESULT_COLUMN}{page.next_row + n}") for n in range(len(terms) + 2)]
-        last_time, first_row = values.time(periods[-1]), self._tables[key] + positions.start
+        names = ["Constant", "Time", *(term.name for term in terms)]
+        letters = [RESULT_COLUMN]
+        cells = []
+        for index in range(len(names)):
+            letters.append(f"${column_letter(self._constant_column(figures) + index)}")
+            cells.append(page.ref(f"{RESULT_COLUMN}{page.next_row + index}"))
+        last_time = values.time(periods[-1])
         window = RegressionWindow(
-            fit, periods, terms, cells, letters, first_row, page.ref, last_time.formula, values.cell
+            fit=fit,
+            periods=periods,
+            terms=terms,
+            coefficients=cells,
+            columns=letters,
+            first_row=self._tables[key] + positions.start,
+            on_page=page.ref,
+            last_time=last_time.formula,
+            term_cell=values.cell,
         )
 
-        curves, own = fit_at(figures, fit, positions).curves, window._replace(on_page=str)
+        curves = fit_at(figures, fit, positions).curves
         with np.errstate(all="ignore"):
-            constant = (
-                fit.to_scale(curves.last_actual[0])
-                + curves.offset[0]
-                - curves.slope[0] * last_time.value
-            )
+            last_fitted = fit.to_scale(curves.last_actual[0]) + curves.offset[0]
+            constant = last_fitted - curves.slope[0] * last_time.value
         of_terms = curves.terms.coefficients[0, list(regression.kept)] if curves.terms else ()
-        names = "Constant", "Time", *(term.name for term in terms)
+        coefficients = [constant, curves.slope[0], *of_terms]
+        here = window._replace(on_page=str)  # A formula on this page need not name its sheet.
         label = self.context.calendar.window(periods[0], periods[-1], len(periods))
-        for index, (name, solved) in enumerate(
-            zip(names, (constant, curves.slope[0], *of_terms), strict=True)
-        ):
-            formula = (
-                f"IF(COUNT({own.column(0)})<{len(periods)},{NA_FORMULA},{own.linest(1, index)})"
-            )
-            coefficients = Figures(
-                solved, formula if regression.has_enough_points else NA_FORMULA, format=_WORKING
-            )
-            page.add(Cell(None if index else f"{fit.label}, {label}"), Cell(name), coefficients)
+        for index, (name, coefficient) in enumerate(zip(names, coefficients, strict=True)):
+            formula = NA_FORMULA
+            if regression.has_enough_points:
+                lacks_a_value = f"COUNT({here.column(0)})<{len(periods)}"
+                formula = f"IF({lacks_a_value},{NA_FORMULA},{here.linest(1, index)})"
+            window_label = Cell(None if index else f"{fit.label}, {label}")
+            page.add(window_label, Cell(name), Figures(coefficient, formula, format=_WORKING))
         page.gap()
         return window
 
-    def _add_table(self, source: Source, fit: Fit, terms: list[Term]) -> int:
-        """Add the values on the fit's scale and the columns beside them, and return the
-        first row.
-        """
-        page, figures, values = (
-            self.page,
-            source.figures,
-            add_term_values_page(self.context, self.component),
-        )
+    def _constant_column(self, figures: Component) -> int:
+        """It follows the labels and the series. The time and the terms follow it."""
+        return self.page.labels + len(figures.series) + 1
+
+    def _add_table(self, source: FittedFigures, fit: Fit, terms: list[Term]) -> int:
+        """Add the values on the fit's scale and the columns beside them. Return the first row."""
+        page = self.page
+        figures = source.figures
+        values = add_term_values_page(self.context, self.component)
         page.group(", ".join(filter(None, (fit.title, source.label))))
-        page.add(
-            *heading_row(
-                ("", ""), (*figures.series, "Constant", "Time", *(term.name for term in terms))
-            )
-        )
-        first_row, is_weighted = page.next_row, figures.design.weights is not None
+        names = [*figures.series, "Constant", "Time", *(term.name for term in terms)]
+        page.add(*heading_row(("", ""), names))
+        first_row = page.next_row
+        is_weighted = figures.design.weights is not None
         with np.errstate(all="ignore"):
             scaled = fit.to_scale(fit.usable(figures.values))
         for period, row in zip(figures.periods, scaled, strict=True):
-            cell, factor = source.cell(period), source.factor(period)
+            cell = source.cell(period)
+            factor = source.factor(period)
             is_usable = f"{fit.count_formula(cell)}=1"
             y = fit.to_scale_formula(f"{cell}*{factor}" if factor else cell)
-            columns = [
-                values.time(period),
-                *(Expression(t.value_in(period), values.cell(t, period)) for t in terms),
-            ]
+            columns = [values.time(period)]
+            for term in terms:
+                columns.append(Expression(term.value_in(period), values.cell(term, period)))
             constant = Expression(1.0)
             if is_weighted:
                 constant = values.root_of_weight(period)
-                root = Expression(
-                    constant.value, f"${column_letter(len(figures.series) + 3)}{page.next_row}"
-                )
-                row, columns = row * (root.value or np.nan), [root * column for column in columns]
-                is_usable, y = f"AND({is_usable},{root.formula}>0)", f"{root.formula}*{y}"
+                letter = column_letter(self._constant_column(figures))
+                root = Expression(constant.value, f"${letter}{page.next_row}")
+                row = row * (root.value or np.nan)
+                columns = [root * column for column in columns]
+                is_usable = f"AND({is_usable},{root.formula}>0)"
+                y = f"{root.formula}*{y}"
             page.add(
                 Cell(),
                 Cell(self.context.calendar.cell(period)),
@@ -210,19 +211,16 @@ class RegressionsPage:
 
 @once
 def add_regressions_page(context: FilingContext, component: Component) -> RegressionsPage:
-    columns = (f"Column {number}" for number in range(1, len(component.design.terms) + 3))
-    row = [
-        *context.series_headings(component, "Window", "Period or Term"),
-        *heading_row((), columns),
-    ]
+    count = len(component.design.terms) + 2  # With the constant and the time.
+    row = context.series_headings(component, "Window", "Period or Term")
+    row += heading_row((), [f"Column {number}" for number in range(1, count + 1)])
     page = context.new_page("Regressions", ["Figures Behind the Regressions"], row, of=component)
     page.is_printed = False
-    times = (
-        ", all times the square root of its weight" if component.design.weights is not None else ""
-    )
+    is_weighted = component.design.weights is not None
+    times = ", all times the square root of its weight" if is_weighted else ""
     page.note(
-        "Each table has a period's values on the fit's scale, and the columns that they are "
-        f"fitted on{times}. "
+        "Each table has a period's values on the fit's scale, "
+        f"and the columns that they are fitted on{times}. "
         "A window's coefficients are LINEST of its rows in the table that has its terms."
     )
     page.gap()
@@ -231,10 +229,13 @@ def add_regressions_page(context: FilingContext, component: Component) -> Regres
 
 def needs_a_regression(component: Component, positions: range) -> bool:
     """A window that has no weights, and can estimate none of the terms, is fitted on time alone."""
-    design, periods = component.design, component.periods[positions.start : positions.stop]
-    return not design.is_plain and (
-        design.weights is not None or bool(regression_on(periods, design).kept)
-    )
+    design = component.design
+    if design.is_plain:
+        return False
+    if design.weights is not None:
+        return True
+    periods = component.periods[positions.start : positions.stop]
+    return bool(regression_on(periods, design).kept)
 
 
 def window_formulas(
@@ -244,6 +245,5 @@ def window_formulas(
     actual = add_actual_page(context, component)
     if not needs_a_regression(component, positions):
         return actual.window(fit, positions)
-    return add_regressions_page(context, component).window(
-        Source("", component, actual.value_in), fit, positions
-    )
+    actuals = FittedFigures("", component, actual.value_in)
+    return add_regressions_page(context, component).window(actuals, fit, positions)

@@ -1,6 +1,4 @@
-"""One fit's pages of the retrospective test: its trended values, and their differences from the
-actuals.
-"""
+"""One fit's pages of the retrospective test: its trended values, and their differences."""
 
 from dataclasses import dataclass
 
@@ -41,10 +39,9 @@ def tested_points(context: FilingContext, component: Component) -> set[int]:
 @once
 def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> RetroPages | None:
     """There are none if the component is too short for any test."""
-    every = list(
-        retrospective_test(component, fit, context.settings.points, context.settings.horizon)
-    )
-    if not every:
+    settings = context.settings
+    trials_by_points = list(retrospective_test(component, fit, settings.points, settings.horizon))
+    if not trials_by_points:
         return None
     add_actual_page(context, component)
     unit = context.calendar.unit.title()
@@ -56,8 +53,9 @@ def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> R
         return context.new_page(name, [fit.title, title, which_test(context)], row, of=component)
 
     trended = new_page("Trended", f"Trended {context.measure.plural}")
-    pages = RetroPages(trended, new_page("Differences", "Differences: (Actual - Trended)"), {}, {})
-    for trials in every:
+    differences = new_page("Differences", "Differences: (Actual - Trended)")
+    pages = RetroPages(trended, differences, trials={}, rows={})
+    for trials in trials_by_points:
         _add_group(context, component, fit, trials, pages)
     return pages
 
@@ -66,12 +64,11 @@ def _add_group(
     context: FilingContext, component: Component, fit: Fit, trials: Trials, pages: RetroPages
 ) -> None:
     """Add the rows of one number of points to both pages."""
-    actual, periods, points = (
-        add_actual_page(context, component),
-        component.periods,
-        trials.procedure.points,
-    )
-    boxed, rounding = context.study.not_comparable(component), context.rounding
+    actual = add_actual_page(context, component)
+    periods = component.periods
+    points = trials.procedure.points
+    boxed = context.study.not_comparable(component)
+    rounding = context.rounding
     context.part_groups(pages.trended, pages.differences)
     pages.trials[points] = trials
     pages.rows[points] = range(pages.trended.next_row, pages.trended.next_row + len(trials.windows))
@@ -81,20 +78,17 @@ def _add_group(
         needed = (*periods[first : last + 1], periods[target])
         role = "boxed" if boxed.intersection(needed) else "figure"
 
-        window = tested_formulas(context, component, fit, range(first, last + 1))
-        figures = rounding.on_curve(
-            window, actual.when(component, target), trials.trended[index], role
-        )
+        positions = range(first, last + 1)
+        window = tested_formulas(context, component, fit, positions)
+        when = actual.when(component, target)
+        figures = rounding.on_curve(window, when, trials.trended[index], role)
         row = pages.trended.add(*labels, figures, starts_group=not index)
         trended = pages.trended.ref(f"{RESULT_COLUMN}{row}")
-        figures = rounding.differences(
-            actual.value(target), trended, trials.differences[index], role
-        )
+        differences = trials.differences[index]
+        figures = rounding.differences(actual.value(target), trended, differences, role)
         pages.differences.add(*labels, figures, starts_group=not index)
         for page, kind in ((pages.trended, TRENDED), (pages.differences, DIFFERENCE)):
-            context.filing.meanings[page, row] = RowMeaning(
-                kind, component, fit, range(first, last + 1), target
-            )
+            context.filing.meanings[page, row] = RowMeaning(kind, component, fit, positions, target)
 
 
 @once
@@ -103,13 +97,13 @@ def add_baseline_page(context: FilingContext, component: Component) -> tuple[Pag
     row = context.series_headings(component, "Latest Actual", target_heading(context))
     titles = ["No Trend", "Errors: (Actual - Latest Actual)", which_test(context)]
     page = context.new_page("No Trend", titles, row, of=component)
-    actual, latest = add_actual_page(context, component), estimates_fitted(context, component)
-    trials, first = no_trend(component, context.settings.horizon), page.next_row
+    actual = add_actual_page(context, component)
+    latest = estimates_fitted(context, component)
+    trials = no_trend(component, context.settings.horizon)
+    first = page.next_row
     for (_, last, target), values in zip(trials.windows, trials.differences, strict=True):
-        labels = (
-            Cell(context.calendar.cell(component.periods[position])) for position in (last, target)
-        )
-        page.add(
-            *labels, context.rounding.differences(actual.value(target), latest.value(last), values)
-        )
+        last_label = Cell(context.calendar.cell(component.periods[last]))
+        target_label = Cell(context.calendar.cell(component.periods[target]))
+        figures = context.rounding.differences(actual.value(target), latest.value(last), values)
+        page.add(last_label, target_label, figures)
     return page, range(first, page.next_row)

@@ -57,13 +57,16 @@ _CREDIBILITY = {
     "z": Column("Z", "0.000"),
 }
 _BLANK = Cell(role="figure")
+_ACTUAL = Cell("Actual", "figure")
+"""It stands in place of a rate where each year's actual change is selected."""
 
 
 def columns_for(trends: Sequence[ComponentTrend]) -> Columns:
-    has_credibility = any(
-        selected.selection.full_credibility for trend in trends for selected in trend.selected
-    )
-    return Columns(("Component", "Measure"), **_RATES, **(_CREDIBILITY if has_credibility else {}))
+    selections = [selected.selection for trend in trends for selected in trend.selected]
+    figures = dict(_RATES)
+    if any(selection.full_credibility for selection in selections):
+        figures |= _CREDIBILITY
+    return Columns(("Component", "Measure"), **figures)
 
 
 class Rates(NamedTuple):
@@ -84,25 +87,22 @@ class SelectionRows:
     combined: dict[str, Rates] = field(default_factory=dict)
     """The trend that a component's factors follow."""
     _first_rows: dict[Selection, int] = field(default_factory=dict)
-    """A selection that holds for several components has its input cells in the first of
-    its rows.
-    """
+    """A selection for several components has its input cells in the first of its rows."""
     _reasons: list[str] = field(default_factory=list)
     """Those that are yet to be added under the component's rows."""
     _complements: dict[int, tuple[str, str]] = field(default_factory=dict)
-    """By row: the component and the measure whose selection it copies, which may stand further
-    down.
-    """
+    """By row: the component and the measure whose selection it copies, perhaps from below."""
 
     def add_all(self) -> None:
         for trend in self.trends:
             self._add_component(trend)
-        for number, other in self._complements.items():
-            cells = list(self.page.row(number).cells)
-            cells[2:4] = (self._rate_cell(rate) for rate in self.by_measure[other])
-            self.page.rows[number - self.page.next_row] = self.page.row(number)._replace(
-                cells=cells
-            )
+        # Only now has every selection that a complement copies got its cells.
+        for number, copied in self._complements.items():
+            row = self.page.row(number)
+            component, measure, _past, _future, *rest = row.cells
+            past, future = (self._rate_cell(rate) for rate in self.by_measure[copied])
+            cells = [component, measure, past, future, *rest]
+            self.page.rows[number - self.page.next_row] = row._replace(cells=cells)
 
     def _add_component(self, trend: ComponentTrend) -> None:
         if self.page.rows:
@@ -114,19 +114,20 @@ class SelectionRows:
             self.by_measure[trend.name, selected.key] = self._add_measure(trend.name, selected)
         used = [self.by_measure[trend.name, selected.key] for selected in trend.used]
         if len(used) > 1:
-            cells = [
-                self._rate_cell(combined(parts), is_final=True) for parts in zip(*used, strict=True)
-            ]
+            past = combined([rates.past for rates in used])
+            future = combined([rates.future for rates in used])
+            cells = [self._rate_cell(past, is_final=True), self._rate_cell(future, is_final=True)]
             basis = " × ".join(selected.title for selected in trend.used) + "."
-            used = [self._add_row(trend.name, headings.COMBINED, cells, basis, is_a_product=True)]
-        if used:
-            self.combined[trend.name] = used[0]
-        if trend.premium:
-            self.by_measure[trend.name, trend.premium.key] = self._add_measure(
-                trend.name, trend.premium
+            self.combined[trend.name] = self._add_row(
+                trend.name, headings.COMBINED, cells, basis, is_a_product=True
             )
-        while self._reasons:
-            self.page.note(self._reasons.pop(0))
+        elif used:
+            self.combined[trend.name] = used[0]
+        if premium := trend.premium:
+            self.by_measure[trend.name, premium.key] = self._add_measure(trend.name, premium)
+        for reason in self._reasons:
+            self.page.note(reason)
+        self._reasons.clear()
 
     def _add_row(
         self,
@@ -142,24 +143,32 @@ class SelectionRows:
         figures = figures + [_BLANK] * (len(self.columns.figures) - len(figures))
         is_first = not page.rows or not page.rows[-1].cells
         if measure != headings.COMPLEMENT and not is_a_product:
-            figures[:2] = (
-                cell._replace(may_be_typed_over=isinstance(cell.value, float) and not cell.is_input)
-                for cell in figures[:2]
-            )
-        row = page.add(
-            *labels, *figures, Cell(basis, "text", span=BASIS_SPAN), *side, starts_group=is_first
+            for index in range(len(_RATES)):
+                cell = figures[index]
+                is_worked_out = isinstance(cell.value, float) and not cell.is_input
+                figures[index] = cell._replace(may_be_typed_over=is_worked_out)
+        basis_cell = Cell(basis, "text", span=BASIS_SPAN)
+        row = page.add(*labels, *figures, basis_cell, *side, starts_group=is_first)
+        letters = self.columns.letters
+        return Rates(
+            past=page.cell(f"${letters['past']}$", row),
+            future=page.cell(f"${letters['future']}$", row),
         )
-        return Rates(*(page.cell(f"${self.columns.letters[step]}$", row) for step in _RATES))
 
     def _rate_cell(self, rate: Expression, is_final: bool = False) -> Cell:
         """A rate that is selected in the end is rounded, if the settings say so."""
         decimals = self.context.settings.round_trends if is_final else None
-        return figure_cell(
-            rounded(rate, decimals), "0.0000%" if decimals and decimals > 2 else PERCENT
-        )
+        number_format = "0.0000%" if decimals and decimals > 2 else PERCENT
+        return figure_cell(rounded(rate, decimals), number_format)
+
+    def _typed_cell(self, rate: float, step: str, first_row: int) -> Cell:
+        """A typed rate in the next row: an input cell in ``first_row``, and a copy below it."""
+        is_a_copy = self.page.next_row > first_row
+        return input_cell(rate, self.columns.at(step, first_row) if is_a_copy else "")
 
     def _add_measure(self, name: str, selected: SelectedTrend) -> Rates:
-        selection, row = selected.selection, self.page.next_row
+        selection = selected.selection
+        row = self.page.next_row
         first_row = self._first_rows.setdefault(selection, row)
         if selected.fault:
             self.context.log.warn(selected.fault.text, selected.fault.place)
@@ -173,135 +182,112 @@ class SelectionRows:
         cells = []
         for step, trend, rate in steps:
             if isinstance(trend, float | TypedOver):
-                cells.append(
-                    input_cell(rate, self.columns.at(step, first_row) if row > first_row else "")
-                )
+                cells.append(self._typed_cell(rate, step, first_row))
             elif trend is ACTUAL_CHANGE:
-                cells.append(Cell("Actual", "figure"))
+                cells.append(_ACTUAL)
             else:
-                cells.append(
-                    self._rate_cell(
-                        self._fitted(selected, selected.component, selected.series, trend), is_final
-                    )
-                )
+                fitted = self._fitted(selected, selected.component, selected.series, trend)
+                cells.append(self._rate_cell(fitted, is_final))
         if selection.own_future is None:
+            # The future trend follows the past one.
+            past = cells[0]
             cells[1] = figure_cell(
-                Expression(cells[0].value, self.columns.at("past", row)), cells[0].format
+                Expression(past.value, self.columns.at("past", row)), past.format
             )
         side = self._as_given(selected) if row == first_row else ()
         cells += self._credibility_cells(name, selected, first_row)
-        own = self._add_row(
-            name,
-            selected.title + ("" if is_final else headings.OWN),
-            cells,
-            self._basis(name, selected),
-            side,
-        )
+        title = selected.title if is_final else selected.title + headings.OWN
+        rates = self._add_row(name, title, cells, self._basis(name, selected), side)
         if is_final:
-            return own
+            return rates
         if selection.full_credibility:
-            return self._add_weighted(name, selected, own, first_row)
+            return self._add_weighted(name, selected, rates, first_row)
         cells = [
-            Cell("Actual", "figure") if isinstance(rate.value, str) else self._rate_cell(rate, True)
-            for rate in own
+            _ACTUAL if isinstance(rate.value, str) else self._rate_cell(rate, is_final=True)
+            for rate in rates
         ]
         return self._add_row(name, selected.title, cells, "Rounded.")
 
     def _credibility_cells(self, name: str, selected: SelectedTrend, first_row: int) -> list[Cell]:
-        selection, steps = selected.selection, self.columns.steps(self.page.next_row)
+        selection = selected.selection
+        steps = self.columns.steps(self.page.next_row)
         if not selection.full_credibility:
             return []
-        claims = Expression(float("nan"))
+        claims = Expression(math.nan)
         if selected.credibility:
-            claims = total(
-                cells_of(
-                    self.context,
-                    self.context.study.claims[name, selection],
-                    selected.credibility.periods,
-                )
-            )
+            counts = self.context.study.claims[name, selection]
+            claims = total(cells_of(self.context, counts, selected.credibility.periods))
         is_a_copy = self.page.next_row > first_row
-        standard = Expression(
-            selection.full_credibility, self.columns.at("full", first_row) if is_a_copy else ""
-        )
+        formula = self.columns.at("full", first_row) if is_a_copy else ""
+        standard = Expression(selection.full_credibility, formula)
         steps.put("z", credibility_of(steps.put("claims", claims), steps.put("full", standard)))
-        cells = [figure_cell(steps[step], column.format) for step, column in _CREDIBILITY.items()]
-        return [cells[0], cells[1]._replace(is_input=not is_a_copy), cells[2]]
+        claims_cell, standard_cell, z_cell = (
+            figure_cell(steps[step], column.format) for step, column in _CREDIBILITY.items()
+        )
+        return [claims_cell, standard_cell._replace(is_input=not is_a_copy), z_cell]
 
     def _add_weighted(
-        self, name: str, selected: SelectedTrend, own: Rates, first_row: int
+        self, name: str, selected: SelectedTrend, unweighted: Rates, first_row: int
     ) -> Rates:
-        """Add the complement, and the trend that the two make."""
-        complement, credibility, row = (
-            selected.selection.complement,
-            selected.credibility,
-            self.page.next_row,
-        )
-        z = self.page.cell(self.columns.letters["z"], row - 1)
-        basis = "Judgment." if isinstance(complement, float) else f"{complement}, as selected."
+        """Add the complement, and the trend that it makes with the row above."""
+        z = self.page.cell(self.columns.letters["z"], self.page.next_row - 1)
+        complement = self._add_complement(name, selected, unweighted, first_row)
+        cells = [
+            self._rate_cell(weighted(z, unweighted.past, complement.past), is_final=True),
+            self._rate_cell(weighted(z, unweighted.future, complement.future), is_final=True),
+        ]
+        basis = "Z × own + (1 - Z) × complement."
+        if selected.credibility:
+            basis += f" {claims_in_words(self.context.calendar, selected.credibility.periods)}"
+        return self._add_row(name, selected.title, cells, basis)
+
+    def _add_complement(
+        self, name: str, selected: SelectedTrend, unweighted: Rates, first_row: int
+    ) -> Rates:
+        complement = selected.selection.complement
+        credibility = selected.credibility
+        row = self.page.next_row
+        basis = f"{complement}, as selected."
         if isinstance(complement, float):
-            past = input_cell(
-                complement, self.columns.at("past", first_row + 1) if row > first_row + 1 else ""
-            )
-            cells = [
-                past,
-                figure_cell(
-                    Expression(complement, self.columns.at("past", row)), percent_for(complement)
-                ),
-            ]
+            past = self._typed_cell(complement, "past", first_row + 1)
+            future = Expression(complement, self.columns.at("past", row))
+            cells = [past, figure_cell(future, percent_for(complement))]
+            basis = "Judgment."
         elif credibility is None:
-            cells = [Cell(float("nan"), "figure")] * 2
+            cells = [Cell(math.nan, "figure")] * 2
         elif source := credibility.source:
             cells = [
-                self._rate_cell(self._of_source(selected, source, step))
-                for step in (source.past, source.future)
+                self._rate_cell(self._of_source(selected, source, trend))
+                for trend in (source.past, source.future)
             ]
-            fitted = Selection("", "", source.past, source.future)
-            words = selection_in_words(
-                self.context.study.view_of(selected.key), source.component, fitted
-            )
-            countrywide = CountrywideHeading.parse(source.component.series[source.series])
-            basis = (
-                f"{complement}, the sum of {countrywide.states}. {words}"
-                if countrywide
-                else f"{complement}. {words}"
-            )
+            basis = self._basis_of_source(selected, source)
         elif complement == name:
-            cells = [self._rate_cell(rate) for rate in own]
+            cells = [self._rate_cell(rate) for rate in unweighted]
         else:
-            cells = [Cell(rate, "figure") for rate in (credibility.past, credibility.future)]
+            cells = [Cell(credibility.past, "figure"), Cell(credibility.future, "figure")]
             self._complements[row] = complement, selected.key
-        other = self._add_row(name, headings.COMPLEMENT, cells, basis)
-        cells = [
-            self._rate_cell(weighted(z, *pair), is_final=True)
-            for pair in zip(own, other, strict=True)
-        ]
-        claims = (
-            f" {claims_in_words(self.context.calendar, credibility.periods)}" if credibility else ""
-        )
-        return self._add_row(
-            name, selected.title, cells, f"Z × own + (1 - Z) × complement.{claims}"
-        )
+        return self._add_row(name, headings.COMPLEMENT, cells, basis)
+
+    def _basis_of_source(self, selected: SelectedTrend, source: Source) -> str:
+        complement = selected.selection.complement
+        view = self.context.study.view_of(selected.key)
+        fitted = Selection("", "", source.past, source.future)
+        words = selection_in_words(view, source.component, fitted)
+        if countrywide := CountrywideHeading.parse(source.component.series[source.series]):
+            return f"{complement}, the sum of {countrywide.states}. {words}"
+        return f"{complement}. {words}"
 
     def _basis(self, name: str, selected: SelectedTrend) -> str:
         component = selected.component
-        words = selection_in_words(
-            self.context.study.view_of(selected.key), component, selected.selection
-        )
-        if (
-            selected.selection.procedures
-            and component
-            and selected.series is not None
-            and component.series[1:]
-        ):
+        view = self.context.study.view_of(selected.key)
+        words = selection_in_words(view, component, selected.selection)
+        is_fitted = bool(selected.selection.procedures)
+        if is_fitted and component and selected.series is not None and len(component.series) > 1:
             words += f" Series: {component.series[selected.series]}."
         trend = next(trend for trend in self.trends if trend.name == name)
         has_factors = not {"factors", "indication"}.isdisjoint(self.context.settings.exhibits)
-        if (
-            has_factors
-            and trend.used
-            and not any(selected is own for own in (*trend.used, trend.premium))
-        ):
+        is_used = any(selected is used for used in (*trend.used, trend.premium))
+        if has_factors and trend.used and not is_used:
             words += " The factors do not use it."
         return words
 
@@ -313,22 +299,21 @@ class SelectionRows:
             return self._fitted(selected, source.component, source.series, trend)
         if isinstance(trend, Average):
             return averaged([self._of_source(selected, source, part) for part in trend.parts])
-        benchmarks = add_benchmarks_page(
-            self.context, self.context.study.table_named(selected.component.name)
-        )
+        table = self.context.study.table_named(selected.component.name)
+        benchmarks = add_benchmarks_page(self.context, table)
         assert benchmarks and isinstance(trend, Procedure)
-        formula = (
-            benchmarks.benchmark_trend(selected.key, trend, source.component.series[0])
-            if trend.fit
-            else "0"
-        )
+        if trend.fit:
+            formula = benchmarks.benchmark_trend(selected.key, trend, source.component.series[0])
+        else:
+            formula = "0"
         return Expression(rate_of(trend, source.component, source.series), formula)
 
     def _fitted(
         self, selected: SelectedTrend, component: Component | None, series: int | None, trend: Trend
     ) -> Expression:
         """The trend of a procedure or of an average. One that cannot be fitted has no formula."""
-        view, rate = self.context.view_of(selected.key), rate_of(trend, component, series)
+        view = self.context.view_of(selected.key)
+        rate = rate_of(trend, component, series)
         if isinstance(trend, Procedure) and trend.fit is None:
             return Expression(rate, "0" if self.context.settings.round_trends is not None else "")
         if not view or not component or series is None:
@@ -339,53 +324,57 @@ class SelectionRows:
         assert isinstance(trend, Procedure) and trend.fit
         positions = trend.positions_in(component.periods)
         if "summary" in view.settings.exhibits:
-            table = add_summary_table(
-                self.context, view.study.components.index(component), view.is_of_premium
-            )
+            index = view.study.components.index(component)
+            table = add_summary_table(self.context, index, view.is_of_premium)
             columns = table.columns_of(component, series)
             assert columns
-            return Expression(
-                rate, for_series(table.window(columns, trend.fit, positions).trend(), series)
-            )
-        return Expression(
-            rate, for_series(window_formulas(view, component, trend.fit, positions).trend(), series)
-        )
+            window = table.window(columns, trend.fit, positions)
+        else:
+            window = window_formulas(view, component, trend.fit, positions)
+        return Expression(rate, for_series(window.trend(), series))
 
     def _as_given(self, selected: SelectedTrend) -> list[Cell]:
         """The cells at the side. That of the reason has only the label that it stands under."""
         selection = selected.selection
-        served = [
-            other
-            for trend in self.trends
-            for other in trend.selected
-            if other.selection == selection
-        ]
-        scope = selected.title if len({other.key for other in served}) == 1 else "all measures"
-        if not selection.component and len(self.trends) > 1:
-            scope += ", all components"
-        label = headings.reason_label(scope) if selection.reason else ""
-        self._reasons += [label + selection.reason] if label else []
-        rates = selection.past, selection.own_future
-        credibility = (
-            (selection.full_credibility, selection.complement)
-            if selection.full_credibility
-            else (None, None)
-        )
+        label = ""
+        if selection.reason:
+            label = headings.reason_label(self._scope(selected))
+            self._reasons.append(label + selection.reason)
         given = (
             selection.component,
             selection.measure,
             selection.series,
-            *rates,
+            selection.past,
+            selection.own_future,
             label.strip(),
-            *credibility,
+            selection.full_credibility or None,
+            selection.complement if selection.full_credibility else None,
         )
-        return [
-            Cell(headings.TYPED if isinstance(part, float) else str(part or "") or None)
-            for part in given
-        ]
+        return [_side_cell(part) for part in given]
+
+    def _scope(self, selected: SelectedTrend) -> str:
+        """The measures and components that a selection holds for, in words."""
+        measures = set()
+        for trend in self.trends:
+            for other in trend.selected:
+                if other.selection == selected.selection:
+                    measures.add(other.key)
+        scope = selected.title if len(measures) == 1 else "all measures"
+        if not selected.selection.component and len(self.trends) > 1:
+            scope += ", all components"
+        return scope
 
 
-_LABEL_WIDTHS, _FIGURE_WIDTH, _SIDE_WIDTH = (17, 17), 12.6, 16
+def _side_cell(given: object) -> Cell:
+    """A typed number has its input cell in the table, so here it has only a word."""
+    if isinstance(given, float):
+        return Cell(headings.TYPED)
+    return Cell(str(given or "") or None)
+
+
+_LABEL_WIDTHS = (17, 17)
+_FIGURE_WIDTH = 12.6
+_SIDE_WIDTH = 16
 
 
 @dataclass
@@ -409,15 +398,11 @@ class SelectionsPage:
         page.gap()
         page.group(title)
         for part in np.array_split(range(len(columns)), math.ceil(len(columns) / room)):
-            page.add(
-                Cell("Component", "label_heading", span=2),
-                *(Cell(columns[index], "heading") for index in part),
-            )
+            heading_cells = [Cell(columns[index], "heading") for index in part]
+            page.add(Cell("Component", "label_heading", span=2), *heading_cells)
             for name, cells in rows.items():
-                page.add(
-                    Cell(name, "selected" if cells[0].role == "selected" else "label", span=2),
-                    *(cells[n] for n in part),
-                )
+                role = "selected" if cells[0].role == "selected" else "label"
+                page.add(Cell(name, role, span=2), *(cells[index] for index in part))
 
 
 @once
@@ -429,26 +414,21 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     if not any(trend.selected for trend in trends):
         return None
     title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
-    columns, side = (
-        columns_for(trends),
-        heading_row(map(headings.as_given, side_tables.SELECTIONS.headings), ()),
-    )
+    columns = columns_for(trends)
+    side = heading_row(map(headings.as_given, side_tables.SELECTIONS.headings), ())
     row = [*columns.headings, Cell("Basis", "label_heading", span=BASIS_SPAN), *side]
     page = context.new_page(headings.SELECTIONS, [settings.bureau, title, settings.subtitle], row)
-    page.listed_as, page.is_sealed = title, True
-    page.widths = [
-        *_LABEL_WIDTHS,
-        *[_FIGURE_WIDTH] * (len(columns.figures) + BASIS_SPAN),
-        *[_SIDE_WIDTH] * len(side),
-    ]
+    page.listed_as = title
+    page.is_sealed = True
+    figure_widths = [_FIGURE_WIDTH] * (len(columns.figures) + BASIS_SPAN)
+    side_widths = [_SIDE_WIDTH] * len(side)
+    page.widths = [*_LABEL_WIDTHS, *figure_widths, *side_widths]
     page.unprinted_columns = range(len(page.widths) - len(side) + 1, len(page.widths) + 1)
     rows = SelectionRows(context, page, trends, columns)
     rows.add_all()
     if settings.round_trends is not None:
-        page.note(
-            "Each selected trend is rounded to "
-            f"{counted(settings.round_trends, 'decimal')} of a percent."
-        )
+        decimals = counted(settings.round_trends, "decimal")
+        page.note(f"Each selected trend is rounded to {decimals} of a percent.")
     if statements := of_the_fits(context.study, trends):
         page.note(statements)
     by_measure = {key: Rates(*map(page.cite, rates)) for key, rates in rows.by_measure.items()}

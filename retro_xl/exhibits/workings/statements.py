@@ -1,6 +1,4 @@
-"""What a filing says of its losses and premium: what was stated, and which factors were therefore
-not applied.
-"""
+"""What a filing says was stated of its losses and premium, and which factors it left unused."""
 
 from collections.abc import Iterator, Sequence
 
@@ -30,22 +28,24 @@ _OF_LOSSES = {
 
 def _of_losses(study: Study, losses: Sequence[Losses]) -> Iterator[str]:
     for maturity, sentence in _OF_LOSSES.items():
-        if columns := [column for column, its_maturity in losses if its_maturity is maturity]:
+        columns = [column for column, its_maturity in losses if its_maturity is maturity]
+        if columns:
             yield sentence.format(named(study, columns))
 
 
 def development_of_the_data(study: Study) -> Iterator[str]:
     """Which of the data's factors are applied, and which are not."""
-    columns = (column for table in study.shown for column in table.columns)
-    steps = [
-        step for column in columns for step in steps_behind(column) if isinstance(step, Developed)
-    ]
+    steps = []
+    for table in study.shown:
+        for column in table.columns:
+            steps += [step for step in steps_behind(column) if isinstance(step, Developed)]
     pairs = dict.fromkeys(f"{step.reported.name} by {step.factor.name}" for step in steps)
     if pairs:
         yield f"The data are developed to ultimate before any fit: {listed(pairs)}."
     applied = {(step.factor.table.name, step.factor.name) for step in steps}
     factors = (column for table in study.given for column in development_columns(table))
-    if spare := [column for column in factors if (column.table.name, column.name) not in applied]:
+    spare = [column for column in factors if (column.table.name, column.name) not in applied]
+    if spare:
         yield (
             "Not applied, since no losses of the data need them: "
             f"the factors in {named(study, spare)}."
@@ -64,46 +64,44 @@ def of_the_fits(study: Study, trends: Sequence[ComponentTrend]) -> str:
 
 
 def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[str]:
-    """For the indication's page."""
+    """The notes for the indication's page."""
     experiences = {trend.name: study.experiences[trend.name] for trend in trends}
-    of_the_data = [
-        own.reported for name, own in experiences.items() if name not in study.experience_data
-    ]
-    if columns := list(filter(None, of_the_data)):
-        yield " ".join(
-            [
-                f"The experience is that of the data: {named(study, columns)}.",
-                *development_of_the_data(study),
-            ]
-        )
-    sentences = list(_of_losses(study, list(losses_in_the_experience(study, trends))))
-    tables = (
-        study.experience_data[name]
-        for name, own in experiences.items()
-        if name in study.experience_data and not own.development
-    )
-    if spare := [column for table in tables for column in development_columns(table)]:
-        sentences.append(f"So the factors in {named(study, spare)} are not applied.")
-    if sentences:
-        yield " ".join(sentences)
-    if sentences := list(
-        _of_premium(study, [own.loss_ratio or own.premium for own in experiences.values()])
-    ):
-        yield " ".join(sentences)
-    if with_alae := [name for name, own in experiences.items() if own.has_alae]:
+    from_the_data = []
+    spare_factors: list[TableColumn] = []
+    for name, experience in experiences.items():
+        if name in study.experience_data:
+            if not experience.development:
+                spare_factors += development_columns(study.experience_data[name])
+        elif experience.reported:
+            from_the_data.append(experience.reported)
+    if from_the_data:
+        sentence = f"The experience is that of the data: {named(study, from_the_data)}."
+        yield " ".join([sentence, *development_of_the_data(study)])
+
+    of_losses = list(_of_losses(study, list(losses_in_the_experience(study, trends))))
+    if spare_factors:
+        of_losses.append(f"So the factors in {named(study, spare_factors)} are not applied.")
+    if of_losses:
+        yield " ".join(of_losses)
+    premiums = [experience.loss_ratio or experience.premium for experience in experiences.values()]
+    of_premium = list(_of_premium(study, premiums))
+    if of_premium:
+        yield " ".join(of_premium)
+
+    with_alae = [name for name, experience in experiences.items() if experience.has_alae]
+    if with_alae:
         whose = "" if len(with_alae) == len(experiences) else f" of {listed(with_alae)}"
         yield f"The losses{whose} include ALAE, so their provision for LAE is the ULAE alone."
-    if any(own.leaves_out_catastrophes for own in experiences.values()):
+    if any(experience.leaves_out_catastrophes for experience in experiences.values()):
         yield (
             "Catastrophes are left out of the losses. "
             "The catastrophe load is a percentage of the rest."
         )
-    amounts = (
-        column
-        for own in experiences.values()
-        for column in (own.premium, own.losses, own.alae, own.catastrophes)
-    )
-    if scaled := [column for column in amounts if column and unit_of(column.name) != 1]:
+    scaled = []
+    for experience in experiences.values():
+        amounts = experience.premium, experience.losses, experience.alae, experience.catastrophes
+        scaled += [column for column in amounts if column and unit_of(column.name) != 1]
+    if scaled:
         yield f"Brought to dollars here: {named(study, scaled)}."
     yield from of_the_years(study, list(experiences))
 
@@ -114,15 +112,14 @@ def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterato
     by_heading = [column for column in on_level if says_on_level(heading_of(study, column))]
     if by_heading:
         yield f"At today's rates by its heading: {named(study, by_heading)}."
-    if stated := [column for column in on_level if column not in by_heading]:
+    stated = [column for column in on_level if column not in by_heading]
+    if stated:
         yield f"Stated to be at today's rates: {named(study, stated)}."
     if any(rate_events(study, column.table.name) for column in on_level):
         yield "So the changes of rate are not applied to it."
-    if taken := [
-        column
-        for column in columns
-        if column not in on_level and not rate_events(study, column.table.name)
-    ]:
+    others = [column for column in columns if column not in on_level]
+    taken = [column for column in others if not rate_events(study, column.table.name)]
+    if taken:
         yield (
             "Taken to be at today's rates, since no change of rate is given: "
             f"{named(study, taken)}."
@@ -132,7 +129,8 @@ def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterato
 def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:
     """Of each excluded year that would otherwise be among them."""
     for year in study.experience:
-        if without := [name for name in names if year not in study.years_of(name)]:
+        without = [name for name in names if year not in study.years_of(name)]
+        if without:
             whose = "" if len(without) == len(names) else f" of {listed(without)}"
             label = study.experience_calendar.label(year)
             yield f"{label} is excluded, so it is not among the experience years{whose}."

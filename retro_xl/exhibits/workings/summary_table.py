@@ -1,8 +1,7 @@
-"""The upper part of a component's summary: its data and measures by period, and their trends by
-points.
-"""
+"""The upper part of a component's summary: its data and measures, and their trends by points."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,13 +41,14 @@ from retro_xl.spreadsheet.page.page import (
 )
 from retro_xl.study import headings
 from retro_xl.study.allowances import Allowance
-from retro_xl.study.component import Component
+from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.derivations import AsGiven
 from retro_xl.study.fits import Fit
 from retro_xl.study.selections import Procedure
 from retro_xl.words import NA_FORMULA, column_letter
 
 BLANK = Cell(role="figure")
+_MOST_SERIES_KEPT_TOGETHER = 3
 
 
 @dataclass(eq=False)
@@ -67,36 +67,40 @@ class SeriesColumns:
         return self.context.study.allowance_of(self.component)
 
     @property
+    def series_name(self) -> str:
+        return self.component.series[self.series]
+
+    @property
     def heading(self) -> str:
-        heading = self.context.measure.heading(self.component.series[self.series])
+        heading = self.context.measure.heading(self.series_name)
         return f"{heading}, Restated" if self.allowance.restatement else heading
 
     @property
     def format(self) -> str:
-        return (
-            figure_with(self.context.measure.decimals) if self.context.has_own_decimals else FIGURE
-        )
+        if self.context.has_own_decimals:
+            return figure_with(self.context.measure.decimals)
+        return FIGURE
 
     @property
     def fitted_heading(self) -> str:
-        curve = self.curve
-        return (
-            f"Fitted, {curve.curves.points}-pt {curve.curves.fit.in_sheet_name}"
-            if curve
-            else "Fitted"
-        )
+        if self.curve is None:
+            return "Fitted"
+        curves = self.curve.curves
+        return f"Fitted, {curves.points}-pt {curves.fit.in_sheet_name}"
 
     @cached_property
     def curve(self) -> LatestFit | None:
-        """The fit that is shown: the procedure selected for this series, or else the longest of the
-        last fit.
-        """
-        selection, component = self.context.study.selection_for(self.component), self.component
-        is_selected = selection and series_of(selection, component) in (None, self.series)
-        counts = sorted(fitted_points(self.context, component))
-        longest = [Procedure(self.context.settings.fits[-1], points) for points in counts[-1:]]
-        procedures = (*(selection.procedures if selection and is_selected else ()), *longest)
-        return next(filter(None, (fit_of(component, procedure) for procedure in procedures)), None)
+        """The fit that is shown: that selected for this series, or else the last fit's longest."""
+        component = self.component
+        selection = self.context.study.selection_for(component)
+        if selection and series_of(selection, component) in (None, self.series):
+            for procedure in selection.procedures:
+                if latest := fit_of(component, procedure):
+                    return latest
+        counts = fitted_points(self.context, component)
+        if not counts:
+            return None
+        return fit_of(component, Procedure(self.context.settings.fits[-1], max(counts)))
 
 
 @dataclass
@@ -113,105 +117,124 @@ class SummaryTable:
     excluded_rows: dict[int, int]
 
     def columns_of(self, component: Component | None, series: int) -> SeriesColumns | None:
-        return next(
-            (own for own in self.columns if own.component is component and own.series == series),
-            None,
-        )
+        for columns in self.columns:
+            if columns.component is component and columns.series == series:
+                return columns
+        return None
 
     def window(self, columns: SeriesColumns, fit: Fit, positions: range) -> WindowFormulas:
-        """It is on this page, unless the series lacks a period among its rows or the
-        fit has terms.
-        """
+        """It is on this page, unless the series lacks one of its rows or the fit has terms."""
         component = columns.component
-        first, last = (self.rows[component.periods[positions[end]]] for end in (0, -1))
+        first = self.rows[component.periods[positions[0]]]
+        last = self.rows[component.periods[positions[-1]]]
         if last - first + 1 != len(positions) or needs_a_regression(component, positions):
             return window_formulas(columns.context, component, fit, positions)
-        y, x = column_letter(columns.column), f"${column_letter(self.time_column)}"
-        ranges = f"{y}{first}:{y}{last}", f"{x}{first}:{x}{last}", f"{x}{last}"
-        return PlainWindow(fit, len(positions), *map(self.page.ref, ranges))
+        value_column = column_letter(columns.column)
+        time_column = column_letter(self.time_column)
+        return PlainWindow.on_page(
+            self.page, fit, range(first, last + 1), value_column, time_column
+        )
 
     def cell(self, columns: SeriesColumns, value: float, formula: str, number_format: str) -> Cell:
         """A figure of one series. A formula on this page need not name its own sheet."""
-        return Cell(
-            value,
-            "figure",
-            for_series(formula, columns.series).replace(self.page.ref(""), ""),
-            number_format,
-        )
+        formula = for_series(formula, columns.series).replace(self.page.ref(""), "")
+        return Cell(value, "figure", formula, number_format)
 
     def add_row(self, label: Cell, cells: list[Cell], role: str = "figure") -> None:
         """A row under the data, with figures only in the measures' columns."""
-        self.page.add(label, *[Cell(role=role)] * (self.columns[0].column - 2), *cells)
+        under_the_amounts = [Cell(role=role)] * (self.columns[0].column - 2)
+        self.page.add(label, *under_the_amounts, *cells)
 
 
 @once
 def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> SummaryTable:
-    """Add one component's data, measures and trends to its summary page: that of its losses, or of
-    its premium.
-    """
-    calendar, given, views = (
-        context.calendar,
-        context.study.shown[index],
-        summary_views(context, of_premium),
-    )
+    """Add a component's data, measures and trends to the summary of its losses or its premium."""
+    given = context.study.shown[index]
+    views = summary_views(context, of_premium)
     page, _, rows = start_summary_page(context, given, of_premium)
-    holds_inputs = is_on_the_summary(context, given)
-    amounts = given.columns if holds_inputs else amounts_divided(context, given, of_premium)
-    input_names = list(map(column_heading, amounts))
-    excluded = [
-        period
-        for period in rows
-        if all(period in view.study.allowance_of(given).excluded for view in views)
-    ]
-    fitted = [period for period in rows if period not in excluded]
-    first_column, every = len(input_names) + 2, list[SeriesColumns]()
+    if is_on_the_summary(context, given):
+        amounts = given.columns
+    else:
+        amounts = amounts_divided(context, given, of_premium)
+    fitted_rows = {}
+    excluded_rows = {}
+    for period, row in rows.items():
+        if all(period in view.study.allowance_of(given).excluded for view in views):
+            excluded_rows[period] = row
+        else:
+            fitted_rows[period] = row
+
+    next_column = len(amounts) + 2  # The periods and the amounts come first.
+    series_columns = []
     for view in views:
         component = view.study.components[index]
         for series in range(len(component.series)):
-            every.append(SeriesColumns(view, component, series, first_column + 2 * len(every)))
-    time_column = first_column + 2 * len(every)
-    names = [
-        *input_names,
-        *(name for columns in every for name in (columns.heading, columns.fitted_heading)),
-    ]
-    names += [f"{headings.YEARS_SINCE} {calendar.label(fitted[0])}", "Year, for the Chart"]
-    page.headings = [heading_row([calendar.heading], names)]
-    page.listed_as, page.unprinted_columns = (
-        context.listed_under(given, "Premium Summary" if of_premium else "Summary"),
-        [time_column, time_column + 1],
-    )
-    page.joined_columns = {columns.column + 1 for columns in every}
-    if len(views) > 1:
-        # Where it can be done in a page's width, a measure's series stay together too.
-        page.joined_columns |= {
-            own.column for own in every if own.series > 0 and len(own.component.series) <= 3
-        }
-    table = SummaryTable(
-        page,
-        every,
-        time_column,
-        *({period: rows[period] for period in run} for run in (fitted, excluded)),
-    )
-    formats = input_formats(given)
-    for period in (*fitted, *excluded):
-        if excluded and period == excluded[0]:
-            page.gap()
-            page.group(headings.EXCLUDED)
-        if holds_inputs:
-            inputs = input_cells(given.values[given.periods.index(period)], formats)
-        else:
-            cells = CellsIn(context, period)
-            inputs = [
-                figure_cell(AsGiven(column).worked_out(cells), formats[column.position])
-                for column in amounts
-            ]
-        time = time_cell(calendar, period - fitted[0]) if period in table.rows else BLANK
-        measures = [
-            make(table, columns, period) for columns in every for make in (_actual, _fitted)
-        ]
-        page.add(Cell(calendar.cell(period)), *inputs, *measures, time, time_cell(calendar, period))
+            series_columns.append(SeriesColumns(view, component, series, next_column))
+            next_column += 2
+    table = SummaryTable(page, series_columns, next_column, fitted_rows, excluded_rows)
+
+    page.listed_as = context.listed_under(given, "Premium Summary" if of_premium else "Summary")
+    _set_up_columns(context, table, amounts, has_several_measures=len(views) > 1)
+    _add_periods(context, table, given, amounts)
     _add_trends(table)
     return table
+
+
+def _set_up_columns(
+    context: FilingContext,
+    table: SummaryTable,
+    amounts: Sequence[TableColumn],
+    has_several_measures: bool,
+) -> None:
+    """Give the columns their headings, and say how they print."""
+    page = table.page
+    calendar = context.calendar
+    names = [column_heading(column) for column in amounts]
+    for columns in table.columns:
+        names += [columns.heading, columns.fitted_heading]
+    names += [f"{headings.YEARS_SINCE} {calendar.label(min(table.rows))}", "Year, for the Chart"]
+    page.headings = [heading_row([calendar.heading], names)]
+    page.unprinted_columns = [table.time_column, table.time_column + 1]
+    page.joined_columns = {columns.column + 1 for columns in table.columns}
+    if has_several_measures:
+        # Where it can be done in a page's width, a measure's series stay together too.
+        page.joined_columns |= {
+            columns.column
+            for columns in table.columns
+            if columns.series > 0 and len(columns.component.series) <= _MOST_SERIES_KEPT_TOGETHER
+        }
+
+
+def _add_periods(
+    context: FilingContext, table: SummaryTable, given: Component, amounts: Sequence[TableColumn]
+) -> None:
+    """Add a row for each period. The excluded ones come last, under a heading."""
+    page = table.page
+    calendar = context.calendar
+    holds_inputs = is_on_the_summary(context, given)
+    formats = input_formats(given)
+
+    def add_row(period: int, time: Cell) -> None:
+        if holds_inputs:
+            cells = input_cells(given.values[given.periods.index(period)], formats)
+        else:
+            in_period = CellsIn(context, period)
+            cells = [
+                figure_cell(AsGiven(column).worked_out(in_period), formats[column.position])
+                for column in amounts
+            ]
+        for columns in table.columns:
+            cells += [_actual(table, columns, period), _fitted(table, columns, period)]
+        page.add(Cell(calendar.cell(period)), *cells, time, time_cell(calendar, period))
+
+    origin = min(table.rows)
+    for period in table.rows:
+        add_row(period, time_cell(calendar, period - origin))
+    if table.excluded_rows:
+        page.gap()
+        page.group(headings.EXCLUDED)
+        for period in table.excluded_rows:
+            add_row(period, BLANK)
 
 
 def _actual(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
@@ -223,12 +246,8 @@ def _actual(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
     else:
         cell = add_actual_page(columns.context, columns.component).value_in(period)
         formula = f"IF(ISNUMBER({cell}),{cell},{NA_FORMULA})"
-    return table.cell(
-        columns,
-        float(actuals.values[actuals.periods.index(period), columns.series]),
-        formula,
-        columns.format,
-    )
+    value = float(actuals.values[actuals.periods.index(period), columns.series])
+    return table.cell(columns, value, formula, columns.format)
 
 
 def _fitted(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
@@ -236,19 +255,15 @@ def _fitted(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
     if curve is None or period not in curve.window.periods:
         is_left_out = period in table.rows and period in columns.allowance.excluded
         return Cell("Excluded", "figure") if is_left_out else BLANK
-    window, years_back = (
-        table.window(columns, curve.curves.fit, curve.positions),
-        (period - curve.window.periods[-1]) / 12,
-    )
+    window = table.window(columns, curve.curves.fit, curve.positions)
+    years_back = (period - curve.window.periods[-1]) / 12
     time = f"{window.last_time}{years_back:+.15g}"
     if window.last_time.startswith(table.page.ref("")):
         time = f"${column_letter(table.time_column)}{table.rows[period]}"
-    figures = columns.context.rounding.on_curve(
-        window, When(time, period), curve.curves.at(years_back)[0]
-    )
-    return table.cell(
-        columns, float(figures.values[columns.series]), figures.formula, columns.format
-    )
+    values = curve.curves.at(years_back)[0]
+    figures = columns.context.rounding.on_curve(window, When(time, period), values)
+    value = float(figures.values[columns.series])
+    return table.cell(columns, value, figures.formula, columns.format)
 
 
 def _add_trends(table: SummaryTable) -> None:
@@ -257,36 +272,27 @@ def _add_trends(table: SummaryTable) -> None:
     page.gap()
     page.own_headings_row = page.next_row
     page.group("Annual Trend and R², by Points")
-    pairs = [
-        Cell(text, "heading")
-        for columns in table.columns
-        for text in (f"{columns.heading} Trend", "R²")
-    ]
-    table.add_row(Cell("Procedure", "label_heading"), pairs, "heading")
-    counts = {
-        points
-        for columns in table.columns
-        for points in fitted_points(columns.context, columns.component)
-    }
+    heading_cells = []
+    counts: set[int] = set()
+    for columns in table.columns:
+        heading_cells += [Cell(f"{columns.heading} Trend", "heading"), Cell("R²", "heading")]
+        counts |= fitted_points(columns.context, columns.component)
+    table.add_row(Cell("Procedure", "label_heading"), heading_cells, "heading")
     for fit in reversed(table.columns[0].context.settings.fits):
         for points in sorted(counts, reverse=True):
-            cells = [
-                cell
-                for columns in table.columns
-                for cell in _trend_and_r2(table, columns, fit, points)
-            ]
+            cells = []
+            for columns in table.columns:
+                cells += _trend_and_r2(table, columns, fit, points)
             table.add_row(Cell(str(Procedure(fit, points))), cells)
 
 
 def _trend_and_r2(table: SummaryTable, columns: SeriesColumns, fit: Fit, points: int) -> list[Cell]:
-    every = latest_fits(columns.context, columns.component, fit)
-    latest = next((latest for latest in every if latest.curves.points == points), None)
+    fits = latest_fits(columns.context, columns.component, fit)
+    latest = next((latest for latest in fits if latest.curves.points == points), None)
     if latest is None:
         return [Cell(math.nan, "figure")] * 2
-    window, trend = (
-        table.window(columns, fit, latest.positions),
-        float(latest.curves.annual_trend()[0, columns.series]),
-    )
+    window = table.window(columns, fit, latest.positions)
+    trend = float(latest.curves.annual_trend()[0, columns.series])
     return [
         marked_if_absurd(table.cell(columns, trend, window.trend(), PERCENT)),
         table.cell(columns, float(latest.r2[columns.series]), window.r2(), R2),

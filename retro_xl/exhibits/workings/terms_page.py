@@ -17,8 +17,8 @@ from retro_xl.words import NA_FORMULA, listed
 
 OVERLAP = (
     "Rolling years overlap, so each is not a new observation. "
-    "Their standard errors, p-values and intervals would "
-    "overstate the certainty, and are left out."
+    "Their standard errors, p-values and intervals would overstate the certainty, "
+    "and are left out."
 )
 _COLUMNS = Columns(
     ("Fit", "Periods", "Term"),
@@ -27,14 +27,14 @@ _COLUMNS = Columns(
     p_value=Column("p-value"),
 )
 _NOTES = (
-    "An exponential fit's effect is a change in the figure, and its standard error is on the "
-    "logarithms. A line's are "
-    "in the data's own units. The effect of a change of slope is the change in the trend.",
-    (
-        "A fit lists only the terms that its periods can estimate. "
-        "With no more points than coefficients it is n/a."
-    ),
+    "An exponential fit's effect is a change in the figure, "
+    "and its standard error is on the logarithms. A line's are in the data's own units. "
+    "The effect of a change of slope is the change in the trend.",
+    "A fit lists only the terms that its periods can estimate. "
+    "With no more points than coefficients it is n/a.",
 )
+_FIRST_TERM = 2
+"""Its position among a window's coefficients, after the constant and the slope."""
 
 
 @once
@@ -42,15 +42,13 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
     """There is none unless the component's fits have terms."""
     if not component.design.terms:
         return None
-    fits = [
-        latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)
-    ]
+    fits = []
+    for fit in context.settings.fits:
+        fits += latest_fits(context, component, fit)
     shown = {(latest.curves.fit, latest.positions) for latest in fits}
-    fits += [
-        own
-        for own in selected_fits(context, component)
-        if (own.curves.fit, own.positions) not in shown
-    ]
+    for selected in selected_fits(context, component):
+        if (selected.curves.fit, selected.positions) not in shown:
+            fits.append(selected)
     title = f"Effect of Each Term on {context.measure.plural}"
     page = context.new_page("Terms", [title], _COLUMNS.headings, labels=3, of=component)
     for series, name in enumerate(component.series):
@@ -58,9 +56,12 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
         for latest in fits:
             _add_rows(context, component, latest, series, page)
         page.gap()
-    if seasons := [term.name for term in component.design.terms if isinstance(term, Season)]:
+    seasons = [term.name for term in component.design.terms if isinstance(term, Season)]
+    if seasons:
         page.note(f"{listed(seasons)} are measured from the year's first {context.calendar.unit}.")
-    for note in (*([OVERLAP] if context.calendar.is_rolling else []), *_NOTES):
+    if context.calendar.is_rolling:
+        page.note(OVERLAP)
+    for note in _NOTES:
         page.note(note)
     return page
 
@@ -68,38 +69,34 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
 def _add_rows(
     context: FilingContext, component: Component, latest: LatestFit, series: int, page: Page
 ) -> None:
-    fit, periods = latest.curves.fit, latest.window.periods
+    fit = latest.curves.fit
+    periods = latest.window.periods
     window = window_formulas(context, component, fit, latest.positions)
     labels = [Cell(fit.label), Cell(context.calendar.window(periods[0], periods[-1], len(periods)))]
     if not isinstance(window, RegressionWindow) or not window.terms:
         page.add(*labels, Cell("None"))
         return
-    effect_format, error_format = (
-        (PERCENT, "0.0000") if fit.has_relative_effects else (FIGURE, FIGURE)
-    )
+    effect_format = PERCENT if fit.has_relative_effects else FIGURE
+    error_format = "0.0000" if fit.has_relative_effects else FIGURE
     overlaps = context.calendar.is_rolling
-    for index, estimate in enumerate(term_estimates(latest.window, overlaps), 2):
-        coefficient, error = window.coefficients[index], _COLUMNS.at("error", page.next_row)
+    for index, estimate in enumerate(term_estimates(latest.window, overlaps), _FIRST_TERM):
+        coefficient = window.coefficients[index]
+        error = _COLUMNS.at("error", page.next_row)
         standard_error = "" if overlaps else window.standard_error(index)
         p_value = "" if overlaps else p_value_formula(coefficient, error, window.freedom)
+        effect = window.guarded(fit.effect_formula(coefficient))
         page.add(
-            *(labels if index == 2 else [Cell(), Cell()]),
+            *labels,
             Cell(estimate.term.name),
-            figure_of_series(
-                series,
-                estimate.effect,
-                window.guarded(fit.effect_formula(coefficient)),
-                effect_format,
-            ),
+            figure_of_series(series, estimate.effect, effect, effect_format),
             figure_of_series(series, estimate.standard_error, standard_error, error_format),
             figure_of_series(series, estimate.p_value, p_value, "0.000"),
-            starts_group=index == 2,
+            starts_group=index == _FIRST_TERM,
         )
+        labels = [Cell(), Cell()]  # Only the fit's first row names it.
 
 
 def p_value_formula(coefficient: str, error: str, freedom: int) -> str:
     of_a_perfect_fit = f"IF(ABS({coefficient})<={ZERO_WITH_TERMS:.9f},{NA_FORMULA},0)"
-    return guarded(
-        [error],
-        f"IF({error}=0,{of_a_perfect_fit},TDIST(ABS({coefficient}/{error}),{max(freedom, 1)},2))",
-    )
+    two_sided = f"TDIST(ABS({coefficient}/{error}),{max(freedom, 1)},2)"
+    return guarded([error], f"IF({error}=0,{of_a_perfect_fit},{two_sided})")

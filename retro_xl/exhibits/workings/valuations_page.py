@@ -7,7 +7,7 @@ from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page, time
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import add_restated_page
 from retro_xl.exhibits.workings.regressions import (
-    Source,
+    FittedFigures,
     add_regressions_page,
     needs_a_regression,
     window_formulas,
@@ -24,9 +24,7 @@ from retro_xl.words import column_letter
 
 @dataclass(frozen=True)
 class ValuationsPage:
-    """Its cells are cited by the position of a valuation's latest period, among the periods that
-    are fitted.
-    """
+    """Its cells are cited by the position of a valuation's latest period among those fitted."""
 
     page: Page
     time_column: str
@@ -39,48 +37,42 @@ class ValuationsPage:
         return self.last_rows[valued] - valued + position
 
     def window(self, fit: Fit, positions: range, valued: int) -> PlainWindow:
-        start, end, time = (
-            self.row_of(positions[0], valued),
-            self.row_of(positions[-1], valued),
-            f"${self.time_column}",
-        )
-        ranges = (
-            f"{RESULT_COLUMN}{start}:{RESULT_COLUMN}{end}",
-            f"{time}{start}:{time}{end}",
-            f"{time}{end}",
-        )
-        return PlainWindow(fit, len(positions), *map(self.page.ref, ranges))
+        rows = range(self.row_of(positions[0], valued), self.row_of(positions[-1], valued) + 1)
+        return PlainWindow.on_page(self.page, fit, rows, RESULT_COLUMN, self.time_column)
 
 
 def estimates_fitted(context: FilingContext, component: Component) -> ActualPage | ValuationsPage:
     """The page that a test's windows are on."""
-    is_restated = context.study.allowance_of(component).restatement is not None
-    valuations = add_restated_valuations_page if is_restated else add_valuations_page
-    return valuations(context, component) or add_actual_page(context, component)
+    if context.study.allowance_of(component).restatement is None:
+        valuations = add_valuations_page(context, component)
+    else:
+        valuations = add_restated_valuations_page(context, component)
+    return valuations or add_actual_page(context, component)
 
 
 def tested_formulas(
     context: FilingContext, component: Component, fit: Fit, positions: range
 ) -> WindowFormulas:
     """Those of a window of the retrospective test."""
-    estimates, last = estimates_fitted(context, component), positions[-1]
+    estimates = estimates_fitted(context, component)
+    last = positions[-1]
     if isinstance(estimates, ActualPage):
         return window_formulas(context, component, fit, positions)
     if not needs_a_regression(component, positions):
         return estimates.window(fit, positions, last)
     first = max(0, last + 1 - context.settings.points[-1])
-    periods, values = component.periods[first : last + 1], values_fitted(component, last)[first:]
+    periods = component.periods[first : last + 1]
+    values = values_fitted(component, last)[first:]
     rows = {
         period: estimates.row_of(position, last) for position, period in enumerate(periods, first)
     }
-    source = Source(
+    source = FittedFigures(
         f"as known in {context.calendar.label(periods[-1])}",
         replace(component, periods=periods, values=values),
         lambda period: estimates.page.ref(f"{RESULT_COLUMN}{rows[period]}"),
     )
-    return add_regressions_page(context, component).window(
-        source, fit, range(len(periods))[-len(positions) :]
-    )
+    in_the_source = range(len(periods))[-len(positions) :]
+    return add_regressions_page(context, component).window(source, fit, in_the_source)
 
 
 def which_test(context: FilingContext) -> str:
@@ -100,9 +92,8 @@ def add_valuations_page(context: FilingContext, component: Component) -> Valuati
 
     def figures(position: int, last: int) -> Figures:
         estimates = known[component.periods[last]].figures
-        return Figures(
-            estimates.laid_out_as([component.periods[position]], component.series).values[0]
-        )
+        in_the_period = estimates.laid_out_as([component.periods[position]], component.series)
+        return Figures(in_the_period.values[0])
 
     return _add_page(context, component, headings.VALUATIONS, "", figures)
 
@@ -111,19 +102,16 @@ def add_valuations_page(context: FilingContext, component: Component) -> Valuati
 def add_restated_valuations_page(
     context: FilingContext, component: Component
 ) -> ValuationsPage | None:
-    reported, restated = (
-        add_valuations_page(context, component),
-        add_restated_page(context, component),
-    )
+    reported = add_valuations_page(context, component)
+    restated = add_restated_page(context, component)
     if reported is None or restated is None:
         return None
 
     def figures(position: int, last: int) -> Figures:
         cell = reported.page.ref(f"{RESULT_COLUMN}{reported.row_of(position, last)}")
         factor = restated.figure("factor", component.periods[position]).formula
-        return Figures(
-            values_fitted(component, last)[position], guarded([cell], f"{cell}*{factor}")
-        )
+        values = values_fitted(component, last)[position]
+        return Figures(values, guarded([cell], f"{cell}*{factor}"))
 
     return _add_page(context, component, "Restated Vals", "Restated to Today's Level", figures)
 
@@ -137,7 +125,8 @@ def _add_page(
 ) -> ValuationsPage:
     """``figures`` gives a row, by the positions of its period and of its valuation's latest."""
     assert component.known
-    calendar, periods = context.calendar, component.periods
+    calendar = context.calendar
+    periods = component.periods
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(periods[0])}"
     page = context.new_page(
         name,
@@ -145,8 +134,9 @@ def _add_page(
         heading_row([headings.VALUATION, calendar.heading], [*component.series, time_heading]),
         of=component,
     )
-    page.unprinted_columns = [len(component.series) + 3]
-    made = ValuationsPage(page, column_letter(len(component.series) + 3))
+    time_column = page.labels + len(component.series) + 1
+    page.unprinted_columns = [time_column]
+    valuations = ValuationsPage(page, column_letter(time_column))
     for latest, estimates in component.known.items():
         last = periods.index(latest)
         # A period that the valuation lacks keeps its row if a window needs it, so that each window
@@ -165,7 +155,7 @@ def _add_page(
                 Cell(calendar.cell(periods[position])),
             )
             time = time_cell(calendar, periods[position] - periods[0])
-            made.last_rows[last] = page.add(
+            valuations.last_rows[last] = page.add(
                 *labels, figures(position, last), time, starts_group=position == first
             )
-    return made
+    return valuations

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from retro_xl.ratemaking.significance import NOISE_DIGITS_WITH_TERMS
+from retro_xl.spreadsheet.page.page import Page
 from retro_xl.study.design import Season, Term, Valued
 from retro_xl.study.fits import Fit
 from retro_xl.words import NA_FORMULA
@@ -34,6 +35,21 @@ class PlainWindow(NamedTuple):
     """The ranges of the window's actuals, and of their times."""
     last_time: str
 
+    @classmethod
+    def on_page(
+        cls, page: Page, fit: Fit, rows: range, value_column: str, time_column: str
+    ) -> "PlainWindow":
+        """The window in these rows of a page. The columns are given by their letters."""
+        first = rows[0]
+        last = rows[-1]
+        return cls(
+            fit,
+            points=len(rows),
+            y=page.ref(f"{value_column}{first}:{value_column}{last}"),
+            x=page.ref(f"${time_column}{first}:${time_column}{last}"),
+            last_time=page.ref(f"${time_column}{last}"),
+        )
+
     def guarded(self, formula: str, otherwise: str = NA_FORMULA) -> str:
         return f"IF({self.fit.count_formula(self.y)}<{self.points},{otherwise},{formula})"
 
@@ -42,14 +58,13 @@ class PlainWindow(NamedTuple):
         return self.fit.value_formula(self.y, self.x, when.time)
 
     def r2(self) -> str:
-        return self.guarded(
-            f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{self.fit.r2_formula(self.y, self.x)})"
-        )
+        r2 = self.fit.r2_formula(self.y, self.x)
+        return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{r2})")
 
     def slope(self) -> str:
         """It is empty for a fit whose slope is not printed."""
         formula = self.fit.slope_formula(self.y, self.x)
-        return formula and self.guarded(formula)
+        return self.guarded(formula) if formula else ""
 
     def trend(self) -> str:
         return self.guarded(self.fit.trend_formula(self.y, self.x, self.last_time))
@@ -59,10 +74,8 @@ class PlainWindow(NamedTuple):
 
         SUMPRODUCT takes the logarithms without array entry.
         """
-        return (
-            f"SUMPRODUCT({self.fit.to_scale_formula(self.y)}*({self.x}-AVERAGE({self.x})))"
-            f"/DEVSQ({self.x})"
-        )
+        y = self.fit.to_scale_formula(self.y)
+        return f"SUMPRODUCT({y}*({self.x}-AVERAGE({self.x})))/DEVSQ({self.x})"
 
     def level(self, slope: str) -> str:
         """The curve's value on the fit's scale in the last period, given the cell of that slope."""
@@ -105,23 +118,27 @@ class RegressionWindow(NamedTuple):
         constant, slope, *of_terms = self.coefficients
         parts = [constant, f"{slope}*({when.time})"]
         for term, coefficient in zip(self.terms, of_terms, strict=True):
-            if value := term.value_in(when.period, when.valued):
-                cell = (
-                    self.term_cell(term, when.period) if value == term.value_in(when.period) else ""
-                )
-                parts.append(f"{coefficient}*{cell or f'{value:.15g}'}")
+            value = term.value_in(when.period, when.valued)
+            if not value:
+                continue
+            is_the_periods_value = value == term.value_in(when.period)
+            cell = self.term_cell(term, when.period) if is_the_periods_value else ""
+            multiplier = cell or f"{value:.15g}"
+            parts.append(f"{coefficient}*{multiplier}")
         return "+".join(parts)
 
     def r2(self) -> str:
         """LINEST's own is not about the weighted mean."""
-        y, roots = self.column(0), self.column(1)
+        y = self.column(0)
+        roots = self.column(1)
         total = f"SUMPRODUCT(({y}-{roots}*SUMPRODUCT({y},{roots})/SUMSQ({roots}))^2)"
-        return self.guarded(
-            f"IF({total}<=10^-27*SUMSQ({y}),{NA_FORMULA},1-{self.squares()}/{total})"
-        )
+        is_constant = f"{total}<=10^-27*SUMSQ({y})"
+        return self.guarded(f"IF({is_constant},{NA_FORMULA},1-{self.squares()}/{total})")
 
     def slope(self) -> str:
-        return self.fit.slope_formula("", "") and self.guarded(self.gradient())
+        """It is empty for a fit whose slope is not printed."""
+        is_printed = bool(self.fit.slope_formula("", ""))
+        return self.guarded(self.gradient()) if is_printed else ""
 
     def trend(self) -> str:
         return self.guarded(self.fit.rate_formula(self.level(""), self.gradient()))
@@ -134,10 +151,11 @@ class RegressionWindow(NamedTuple):
 
     def column(self, index: int, rows: range | None = None) -> str:
         """One of `columns`, in the whole window or at some positions in it."""
-        letter, rows = self.columns[index], rows or range(self.points)
-        return self.on_page(
-            f"{letter}{self.first_row + rows[0]}:{letter}{self.first_row + rows[-1]}"
-        )
+        letter = self.columns[index]
+        rows = rows or range(self.points)
+        first = self.first_row + rows[0]
+        last = self.first_row + rows[-1]
+        return self.on_page(f"{letter}{first}:{letter}{last}")
 
     def linest(self, row: int, coefficient: int) -> str:
         """Row 1 has a coefficient and row 2 its standard error. LINEST lists them last first."""
@@ -155,8 +173,9 @@ class RegressionWindow(NamedTuple):
         return f"({self.column(0, rows)}-{'-'.join(fitted)})"
 
     def less_events(self, rows: range) -> str:
-        """The values on the fit's scale, less the events' effects and with no weights, for use
-        within SUMPRODUCT.
+        """The values on the fit's scale, less the events' effects and with no weights.
+
+        It is for use within SUMPRODUCT.
         """
         events = [index for index, term in enumerate(self.terms, 2) if not isinstance(term, Season)]
         effects = "".join(
@@ -169,15 +188,10 @@ class RegressionWindow(NamedTuple):
 
     def standard_error(self, coefficient: int) -> str:
         """That of a perfect fit is 0."""
-        is_perfect = (
-            f"{self.squares()}<=10^-{NOISE_DIGITS_WITH_TERMS}"
-            f"*SUMSQ({self.column(0)},{self.column(1)})"
-        )
-        return (
-            self.guarded(f"IF({is_perfect},0,{self.linest(2, coefficient)})")
-            if self.freedom > 0
-            else NA_FORMULA
-        )
+        if self.freedom <= 0:
+            return NA_FORMULA
+        noise = f"10^-{NOISE_DIGITS_WITH_TERMS}*SUMSQ({self.column(0)},{self.column(1)})"
+        return self.guarded(f"IF({self.squares()}<={noise},0,{self.linest(2, coefficient)})")
 
 
 WindowFormulas = PlainWindow | RegressionWindow
