@@ -1,6 +1,4 @@
-"""The evidence: how significant each latest fit is, how sensitive the selected one is, and each
-one's track record.
-"""
+"""The evidence: each latest fit's significance and track record, and the trend's sensitivity."""
 
 from retro_xl.exhibits import score
 from retro_xl.exhibits.evidence.future_range import METHOD_NOTE, add_future_range_page
@@ -15,11 +13,13 @@ from retro_xl.spreadsheet.page.fields import Cover, Fields
 from retro_xl.spreadsheet.page.numbering import PageNumbers
 
 METHOD_NOTES = score.METHOD_NOTES | {
-    "Significance": "The slope's standard error is that of ordinary least squares, "
-    "on the logarithms for the "
-    "exponential fit. The p-value and the interval take Student's t, with as many "
-    "degrees of freedom as points less coefficients. "
-    "A line's interval is that of its slope, over its latest fitted value.",
+    "Significance": (
+        "The slope's standard error is that of ordinary least squares, "
+        "on the logarithms for the exponential fit. "
+        "The p-value and the interval take Student's t, "
+        "with as many degrees of freedom as points less coefficients. "
+        "A line's interval is that of its slope, over its latest fitted value."
+    ),
     "Future range": METHOD_NOTE,
 }
 _RANGE = (
@@ -30,17 +30,14 @@ _COVER = Cover(
     "Evidence for the Trend in {Measures}",
     [
         "This exhibit shows how far the fitted trends can be relied on, for {components}.",
-        "We give the standard error, p-value and 95% interval of each fit to the last "
-        "{points} {periods} on "
-        "{significance_pages}. They assume that the residuals are independent, and that the trend "
-        "has not changed.",
+        "We give the standard error, p-value and 95% interval of each fit to the last {points} "
+        "{periods} on {significance_pages}. "
+        "They assume that the residuals are independent, and that the trend has not changed.",
         "{overlap}",
-        "We fit the trend again with each {period} left out in turn, and with the window "
-        "ending earlier, on "
-        "{sensitivity_pages}.",
-        "We count the years in which each procedure beat no trend in the retrospective test, and "
-        "give the errors of "
-        "the average of the fits, on {record_pages}.",
+        "We fit the trend again with each {period} left out in turn, "
+        "and with the window ending earlier, on {sensitivity_pages}.",
+        "We count the years in which each procedure beat no trend in the retrospective test, "
+        "and give the errors of the average of the fits, on {record_pages}.",
         *ABOUT_THE_DATA,
     ],
 )
@@ -51,14 +48,16 @@ def _add_pages(context: FilingContext) -> Content:
         component for component in context.study.components if fitted_points(context, component)
     ]
     of_slopes = [add_significance_page(context, component) for component in components]
-    significance = [made.page for made in of_slopes]
+    significance = [slopes.page for slopes in of_slopes]
     ranges = [
-        add_future_range_page(context, *pair) for pair in zip(components, of_slopes, strict=True)
+        add_future_range_page(context, component, slopes)
+        for component, slopes in zip(components, of_slopes, strict=True)
     ]
     sensitivity = [add_sensitivity_page(context, component) for component in components]
-    records = [
-        page for component in components if (page := add_track_record_page(context, component))
-    ]
+    records = []
+    for component in components:
+        if record := add_track_record_page(context, component):
+            records.append(record)
 
     def cover_fields(numbers: PageNumbers) -> Fields:
         return {
@@ -69,11 +68,8 @@ def _add_pages(context: FilingContext) -> Content:
             "record_pages": numbers.cite(records),
         }
 
-    return Content(
-        [*significance, *sensitivity, *records, *ranges],
-        cover_fields,
-        {"significance_pages": _RANGE},
-    )
+    pages = significance + sensitivity + records + ranges
+    return Content(pages, cover_fields, {"significance_pages": _RANGE})
 
 
 EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

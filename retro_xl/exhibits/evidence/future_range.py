@@ -1,19 +1,19 @@
-"""The range of the future trend, beside the slope's own interval, and how often it held in the
-retrospective test.
+"""The range of the future trend, and how often it held in the retrospective test.
+
+It stands beside the slope's own interval.
 
 SUMPRODUCT works through a range without array entry, so every sum of residuals stands inside one.
 """
 
 from collections.abc import Callable
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 
 from retro_xl.exhibits.evidence.significance import SignificancePage
 from retro_xl.exhibits.workings.actuals import add_actual_page
 from retro_xl.exhibits.workings.context import FilingContext
-from retro_xl.exhibits.workings.formulas import figure_of_series, procedure_labels
+from retro_xl.exhibits.workings.formulas import column_range, figure_of_series, procedure_labels
 from retro_xl.exhibits.workings.regressions import window_formulas
 from retro_xl.exhibits.workings.valuations_page import estimates_fitted, tested_formulas, which_test
 from retro_xl.exhibits.workings.windows import PlainWindow, RegressionWindow, When, WindowFormulas
@@ -44,24 +44,24 @@ from retro_xl.words import NA_FORMULA, counted
 
 METHOD_NOTE = (
     "The slope, plus or minus t × s × √(1/h + 1/y), on the fit's scale. "
-    "s is the sample standard deviation of the "
-    "residuals' changes over a year, h is the horizon, and y the years that the latest slope "
-    "rests on. t has the fit's "
-    "degrees of freedom; for periods shorter than a year, one fewer than the window's whole "
-    "years, less its events."
+    "s is the sample standard deviation of the residuals' changes over a year, h is the horizon, "
+    "and y the years that the latest slope rests on. "
+    "t has the fit's degrees of freedom; for periods shorter than a year, "
+    "one fewer than the window's whole years, less its events."
 )
 _COLUMNS = Columns(
     ("Fit", "Points"),
     trend=Column("Annual Trend"),
-    **{
-        name: Column(name.rpartition("_")[2].title())
-        for name in ("low", "high", "future_low", "future_high")
-    },
+    low=Column("Low"),
+    high=Column("High"),
+    future_low=Column("Low"),
+    future_high=Column("High"),
     tests=Column("Tests"),
     held=Column("Held"),
 )
 _MARGIN = "0.000000"
 _MOST_RUNS = 2
+"""With more runs of rows than this, the margin takes a shorter formula."""
 
 
 def add_future_range_page(
@@ -95,13 +95,14 @@ def add_future_range_page(
     )
     page.note(
         f"The range is for the average annual trend of the {horizon} after the last period. "
-        "It lets each year's "
-        "surprise last. It is n/a for a fit on under two years, or on too few for its terms."
+        "It lets each year's surprise last. "
+        "It is n/a for a fit on under two years, or on too few for its terms."
     )
     page.note(
-        "Its record counts the windows of the retrospective test in which the trend that "
-        "followed, from the last "
-        "actual to the target, fell within the range. Neighbouring tests share most of their data."
+        "Its record counts the windows of the retrospective test "
+        "in which the trend that followed, from the last actual to the target, "
+        "fell within the range. "
+        "Neighbouring tests share most of their data."
     )
     return page
 
@@ -109,10 +110,9 @@ def add_future_range_page(
 def _figures(
     context: FilingContext, component: Component, latest: LatestFit, workings: Page
 ) -> list[tuple[Floats, str, str]]:
-    """The values, the formula and the format of the range's two ends, of its tests and of those in
-    which it held.
-    """
-    fit, horizon = latest.curves.fit, context.settings.horizon
+    """The values, formula and format of four columns: the range's ends, Tests and Held."""
+    fit = latest.curves.fit
+    horizon = context.settings.horizon
     window = window_formulas(context, component, fit, latest.positions)
     actual = add_actual_page(context, component)
     formula = _margin(component, latest.positions, window, actual.window, horizon)
@@ -120,18 +120,17 @@ def _figures(
     row = workings.add(Cell(f"{latest.procedure}, latest"), Cell("Margin"), margins)
     margin = workings.ref(f"{RESULT_COLUMN}{row}")
     slope = f"({window.gradient()})"
-    ends = (
-        guarded([margin], fit.rate_formula(window.level(slope), f"{slope}{sign}{margin}"))
-        for sign in "-+"
-    )
+    level = window.level(slope)
+    low_formula = guarded([margin], fit.rate_formula(level, f"{slope}-{margin}"))
+    high_formula = guarded([margin], fit.rate_formula(level, f"{slope}+{margin}"))
     held, cells = _add_tests(context, component, latest, workings)
+    low, high = future_range(latest.window, horizon)
+    tests = (~np.isnan(held)).sum(axis=0).astype(float)
     return [
-        *(
-            (values, end, PERCENT)
-            for values, end in zip(future_range(latest.window, horizon), ends, strict=True)
-        ),
-        ((~np.isnan(held)).sum(axis=0).astype(float), cells and f"COUNT({cells})", WHOLE),
-        (np.nansum(held, axis=0), cells and f"SUM({cells})", WHOLE),
+        (low, low_formula, PERCENT),
+        (high, high_formula, PERCENT),
+        (tests, f"COUNT({cells})" if cells else "", WHOLE),
+        (np.nansum(held, axis=0), f"SUM({cells})" if cells else "", WHOLE),
     ]
 
 
@@ -142,47 +141,42 @@ def _add_tests(
 
     Return whether the range held in each, and the range of those rows.
     """
-    fit, periods, years = (
-        latest.curves.fit,
-        component.periods,
-        round(context.settings.horizon * 12) / 12,
-    )
-    actual, estimates = add_actual_page(context, component), estimates_fitted(context, component)
-    tests, first_row = (
-        list(range_tests(component, fit, latest.curves.points, years)),
-        workings.next_row,
-    )
+    fit = latest.curves.fit
+    periods = component.periods
+    years = round(context.settings.horizon * 12) / 12
+    actual = add_actual_page(context, component)
+    estimates = estimates_fitted(context, component)
+
+    def held_formula(positions: range, target: int) -> str:
+        last = positions[-1]
+        window = tested_formulas(context, component, fit, positions)
+        part_of = partial(estimates.window, valued=last)
+        margin = _margin(component, positions, window, part_of, years)
+        if margin == NA_FORMULA:
+            return NA_FORMULA
+        if isinstance(window, RegressionWindow):
+            at_last = window.on_scale(When(actual.time(last), periods[last]))
+            at_target = window.on_scale(When(actual.time(target), periods[target]))
+            expected = f"({at_target}-({at_last}))"
+        else:
+            expected = f"{years:.15g}*({window.gradient()})"
+        outcome = actual.value(target)
+        change = f"{fit.to_scale_formula(outcome)}-{fit.to_scale_formula(estimates.value(last))}"
+        miss = f"ABS({change}-{expected})/{years:.15g}"
+        verdict = window.guarded(f"IF({miss}<={margin}+10^-{TIE_DIGITS},1,0)")
+        return f"IF({fit.count_formula(outcome)}<1,{NA_FORMULA},{verdict})"
+
+    tests = list(range_tests(component, fit, latest.curves.points, years))
+    first_row = workings.next_row
     for (first, last, target), _, held in tests:
         positions = range(first, last + 1)
-        window = tested_formulas(context, component, fit, positions)
-        margin = _margin(
-            component, positions, window, partial(estimates.window, valued=last), years
-        )
-        ends = actual.value(target), estimates.value(last)
-        expected = f"{years:.15g}*({window.gradient()})"
-        if isinstance(window, RegressionWindow):
-            then, later = (
-                window.on_scale(When(actual.time(at), periods[at])) for at in (last, target)
-            )
-            expected = f"({later}-({then}))"
-        miss = f"ABS({'-'.join(map(fit.to_scale_formula, ends))}-{expected})/{years:.15g}"
-        verdict = window.guarded(f"IF({miss}<={margin}+10^-{TIE_DIGITS},1,0)")
-        formula = (
-            f"IF({fit.count_formula(ends[0])}<1,{NA_FORMULA},{verdict})"
-            if margin != NA_FORMULA
-            else margin
-        )
+        figures = Figures(held, held_formula(positions, target), format=WHOLE)
         label = context.calendar.window(periods[first], periods[last], len(positions))
-        workings.add(
-            Cell(f"{fit.label}, {label}"), Cell("Held"), Figures(held, formula, format=WHOLE)
-        )
-    cells = (
-        workings.ref(f"{RESULT_COLUMN}{first_row}:{RESULT_COLUMN}{workings.next_row - 1}")
-        if tests
-        else ""
-    )
+        workings.add(Cell(f"{fit.label}, {label}"), Cell("Held"), figures)
+    cells = column_range(workings, range(first_row, workings.next_row)) if tests else ""
     workings.gap()
-    return np.array([test.held for test in tests]).reshape(len(tests), len(component.series)), cells
+    held_by_test = np.array([test.held for test in tests])
+    return held_by_test.reshape(len(tests), len(component.series)), cells
 
 
 def _margin(
@@ -198,33 +192,37 @@ def _margin(
         return NA_FORMULA
 
     def less_events(run: range) -> str:
-        """Over a year these change as the residuals do, but for the slope, which is the same in
-        each change.
-        """
+        """Over a year these change as the residuals do, but for the slope, a constant."""
         if isinstance(window, RegressionWindow):
             return window.less_events(run)
         return window.fit.to_scale_formula(part_of(window.fit, positions[run.start : run.stop]).y)
 
     changes = [f"{less_events(later)}-{less_events(earlier)}" for earlier, later in _runs_of(basis)]
     count = len(basis.pairs)
-    mean = f"({'+'.join(f'SUMPRODUCT({change})' for change in changes)})/{count}"
-    squares = "+".join(f"SUMPRODUCT(({change}-{mean})^2)" for change in changes)
-    if len(changes) > _MOST_RUNS:
+    total = "+".join(f"SUMPRODUCT({change})" for change in changes)
+    mean = f"({total})/{count}"
+    if len(changes) <= _MOST_RUNS:
+        squares = "+".join(f"SUMPRODUCT(({change}-{mean})^2)" for change in changes)
+    else:
         # Taking the mean from each change keeps more digits, but would repeat it for every run.
-        squares = (
-            f"MAX(0,{'+'.join(f'SUMPRODUCT(({change})^2)' for change in changes)}"
-            f"-{count}*({mean})^2)"
-        )
+        about_zero = "+".join(f"SUMPRODUCT(({change})^2)" for change in changes)
+        squares = f"MAX(0,{about_zero}-{count}*({mean})^2)"
     spread = f"SQRT(({squares})/{count - 1}*(1/{horizon:.15g}+1/{basis.years:.15g}))"
     return window.guarded(f"TINV({OUTSIDE_THE_INTERVAL},{basis.freedom})*{spread}")
 
 
 def _runs_of(basis: RangeBasis) -> list[tuple[range, range]]:
     """The pairs a year apart, in as few runs of rows as the gaps allow."""
-    found = []
-    for _, numbered in groupby(
-        enumerate(basis.pairs), key=lambda pair: (pair[1][0] - pair[0], pair[1][1] - pair[0])
-    ):
-        pairs = [pair for _, pair in numbered]
-        found.append((range(pairs[0][0], pairs[-1][0] + 1), range(pairs[0][1], pairs[-1][1] + 1)))
-    return found
+    runs: list[tuple[range, range]] = []
+    for earlier, later in basis.pairs:
+        earlier_start = earlier
+        later_start = later
+        if runs:
+            earlier_run, later_run = runs[-1]
+            if earlier == earlier_run.stop and later == later_run.stop:
+                # This pair carries the last run on.
+                runs.pop()
+                earlier_start = earlier_run.start
+                later_start = later_run.start
+        runs.append((range(earlier_start, earlier + 1), range(later_start, later + 1)))
+    return runs

@@ -27,8 +27,11 @@ from retro_xl.words import NA_FORMULA
 
 _ENOUGH_POINTS = 6
 """The published tables of the Durbin-Watson statistic start here."""
-_USUAL_DURBIN_WATSON = 1, 3
-_FEW, _CORRELATED = "Few points", "Correlated"
+_LEAST_USUAL = 1
+_MOST_USUAL = 3
+"""Between these, a Durbin-Watson statistic calls for no caution."""
+_FEW = "Few points"
+_CORRELATED = "Correlated"
 _COLUMNS = Columns(
     ("Fit", "Points"),
     trend=Column("Annual Trend"),
@@ -40,14 +43,11 @@ _COLUMNS = Columns(
     durbin_watson=Column("Durbin-Watson"),
 )
 _NOTES = (
-    (
-        "The exponential fit's slope and standard error are on the logarithms. "
-        "The p-value is two-sided, against no trend."
-    ),
+    "The exponential fit's slope and standard error are on the logarithms. "
+    "The p-value is two-sided, against no trend.",
     f"{_FEW}: under {_ENOUGH_POINTS}, so the standard error is itself a rough guess.",
-    f"{_CORRELATED}: Durbin-Watson is under {_USUAL_DURBIN_WATSON[0]} or over "
-    f"{_USUAL_DURBIN_WATSON[1]}, so the "
-    "residuals do not look independent. Where it is low, the interval is too narrow.",
+    f"{_CORRELATED}: Durbin-Watson is under {_LEAST_USUAL} or over {_MOST_USUAL}, "
+    "so the residuals do not look independent. Where it is low, the interval is too narrow.",
 )
 
 
@@ -59,27 +59,19 @@ class SignificancePage(NamedTuple):
 
     def copy(self, column: str, latest: LatestFit, series: int) -> Cell:
         """One of its trends, for another page."""
-        return figure_cell(
-            self.page.cite(self.page.cell(_COLUMNS.letters[column], self.rows[latest, series])),
-            PERCENT,
-        )
+        cell = self.page.cell(_COLUMNS.letters[column], self.rows[latest, series])
+        return figure_cell(self.page.cite(cell), PERCENT)
 
 
 def add_significance_page(context: FilingContext, component: Component) -> SignificancePage:
     row = [*_COLUMNS.headings, Cell("Caution", "label_heading")]
-    page = context.new_page(
-        "Significance",
-        [f"Significance of the Trend in {context.measure.plural}"],
-        row,
-        of=component,
-    )
-    fits = [
-        latest for fit in context.settings.fits for latest in latest_fits(context, component, fit)
-    ]
-    statistics, rows = (
-        [significance(latest.window, context.calendar.is_rolling) for latest in fits],
-        {},
-    )
+    title = f"Significance of the Trend in {context.measure.plural}"
+    page = context.new_page("Significance", [title], row, of=component)
+    fits = []
+    for fit in context.settings.fits:
+        fits += latest_fits(context, component, fit)
+    statistics = [significance(latest.window, context.calendar.is_rolling) for latest in fits]
+    rows = {}
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
         for latest, tested in zip(fits, statistics, strict=True):
@@ -87,7 +79,9 @@ def add_significance_page(context: FilingContext, component: Component) -> Signi
             caution = _caution(latest, tested, series, page.next_row)
             rows[latest, series] = page.add(*procedure_labels(latest.procedure), *cells, caution)
         page.gap()
-    for note in (*([OVERLAP] if context.calendar.is_rolling else []), *_NOTES):
+    if context.calendar.is_rolling:
+        page.note(OVERLAP)
+    for note in _NOTES:
         page.note(note)
     return SignificancePage(page, fits, rows)
 
@@ -108,15 +102,16 @@ def _figures(
     series: int,
     row: int,
 ) -> list[Cell]:
-    fit, slope, error = latest.curves.fit, _COLUMNS.at("slope", row), _COLUMNS.at("error", row)
+    fit = latest.curves.fit
+    slope = _COLUMNS.at("slope", row)
+    error = _COLUMNS.at("error", row)
     window = window_formulas(context, component, fit, latest.positions)
 
     def formulas_citing(standard_error: str) -> _Formulas:
         if isinstance(window, RegressionWindow):
             return _with_terms(window, slope, standard_error)
-        return _on_time_alone(
-            add_actual_page(context, component), window, latest.positions, slope, standard_error
-        )
+        actual = add_actual_page(context, component)
+        return _on_time_alone(actual, window, latest.positions, slope, standard_error)
 
     formulas = formulas_citing(error)
 
@@ -132,7 +127,8 @@ def _figures(
         # The Durbin-Watson statistic still needs the standard error that least squares gives.
         durbin_watson = formulas_citing(f"({formulas.standard_error})").durbin_watson
         formulas = formulas._replace(standard_error="", p_value="", durbin_watson=durbin_watson)
-    low, high = map(end_of_the_interval, "-+") if formulas.standard_error else ("", "")
+    low = end_of_the_interval("-") if formulas.standard_error else ""
+    high = end_of_the_interval("+") if formulas.standard_error else ""
     columns = (
         (latest.curves.annual_trend()[0], window.trend(), PERCENT),
         (tested.low, low, PERCENT),
@@ -148,29 +144,31 @@ def _figures(
 def _on_time_alone(
     actual: ActualPage, window: PlainWindow, positions: range, slope: str, error: str
 ) -> _Formulas:
-    fit, points, x, freedom = window.fit, window.points, window.x, window.points - 2
+    fit = window.fit
+    points = window.points
+    x = window.x
+    freedom = window.points - 2
     y = fit.to_scale_formula(window.y)
     squares = f"SUMPRODUCT(({y}-SUMPRODUCT({y})/{points}-{slope}*({x}-AVERAGE({x})))^2)"
     is_perfect = f"{squares}<=10^-{NOISE_DIGITS}*({points}+SUMPRODUCT({y}^2))"
     # One residual less the one before is the step in the values, less the slope times the step in
     # time.
-    later, earlier = actual.window(fit, positions[1:]), actual.window(fit, positions[:-1])
+    later = actual.window(fit, positions[1:])
+    earlier = actual.window(fit, positions[:-1])
     steps = (
         f"{fit.to_scale_formula(later.y)}-{fit.to_scale_formula(earlier.y)}"
         f"-{slope}*({later.x}-{earlier.x})"
     )
+    standard_error = f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))"
+    of_a_perfect_fit = f"IF({slope}=0,{NA_FORMULA},0)"
+    p_value = f"IF({error}=0,{of_a_perfect_fit},TDIST(ABS({slope}/{error}),{freedom},2))"
+    durbin_watson = f"SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x}))"
     return _Formulas(
-        freedom,
-        f"IF(MAX({window.y})=MIN({window.y}),0,{window.gradient()})",
-        guarded([slope], f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))"),
-        guarded(
-            [error],
-            f"IF({error}=0,IF({slope}=0,{NA_FORMULA},0),TDIST(ABS({slope}/{error}),{freedom},2))",
-        ),
-        guarded(
-            [error],
-            f"IF({error}=0,{NA_FORMULA},SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x})))",
-        ),
+        freedom=freedom,
+        slope=f"IF(MAX({window.y})=MIN({window.y}),0,{window.gradient()})",
+        standard_error=guarded([slope], standard_error),
+        p_value=guarded([error], p_value),
+        durbin_watson=guarded([error], f"IF({error}=0,{NA_FORMULA},{durbin_watson})"),
     )
 
 
@@ -189,10 +187,9 @@ def _with_terms(window: RegressionWindow, slope: str, error: str) -> _Formulas:
 def _caution(latest: LatestFit, tested: Significance, series: int, row: int) -> Cell:
     if latest.curves.points < _ENOUGH_POINTS:
         return Cell(_FEW)
-    (low, high), cell, value = (
-        _USUAL_DURBIN_WATSON,
-        _COLUMNS.at("durbin_watson", row),
-        tested.durbin_watson[series],
-    )
-    formula = f'IF(ISNUMBER({cell}),IF(AND({cell}>={low},{cell}<={high}),"","{_CORRELATED}"),"")'
-    return Cell(_CORRELATED if value < low or value > high else "", formula=formula)
+    cell = _COLUMNS.at("durbin_watson", row)
+    is_usual = f"AND({cell}>={_LEAST_USUAL},{cell}<={_MOST_USUAL})"
+    formula = f'IF(ISNUMBER({cell}),IF({is_usual},"","{_CORRELATED}"),"")'
+    value = tested.durbin_watson[series]
+    is_correlated = value < _LEAST_USUAL or value > _MOST_USUAL
+    return Cell(_CORRELATED if is_correlated else "", formula=formula)

@@ -1,6 +1,4 @@
-"""How often each procedure beat no trend in the shared years, and how the average of
-the fits did.
-"""
+"""How often each procedure beat no trend in the shared years, and how their average did."""
 
 import numpy as np
 
@@ -37,7 +35,9 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
     scores = add_score_pages(context, component)
     if scores is None:
         return None
-    card, places, years = scores.card, context.rounding.places, f"{context.calendar.unit.title()}s"
+    card = scores.card
+    places = context.rounding.places
+    years = f"{context.calendar.unit.title()}s"
     page = context.new_page(
         "Track Record",
         ["Track Record Against No Trend", which_test(context), "Errors: (Actual - Trended)"],
@@ -48,89 +48,94 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
     )
     average = context.rounding.values(average_differences(card))
     workings, to_beat, of_average = _add_workings(context, component, scores, average)
-    won, errors_of_average = (
-        [wins(card, differences, places) for differences in (*card.differences, average)],
-        errors_of(average[None]),
-    )
+    average_errors = errors_of(average[None])
+    wins_by_procedure = [wins(card, differences, places) for differences in card.differences]
+    wins_of_average = wins(card, average, places)
 
-    def beaten(series: int, index: int, errors: str, count: int) -> Cell:
+    def wins_cell(series: int, won: Floats, errors: str, count: int) -> Cell:
         """Text such as n/a is above every number, so it is no win."""
         size = column_range(workings, to_beat[-count:])
-        return figure_of_series(
-            series, won[index], f"SUMPRODUCT(({errors}<{size})*({errors}>-{size}))", WHOLE
+        formula = f"SUMPRODUCT(({errors}<{size})*({errors}>-{size}))"
+        return figure_of_series(series, won, formula, WHOLE)
+
+    def add_procedure(series: int, index: int) -> None:
+        procedure = card.procedures[index]
+        tests, *errors = _from_the_scorecard(scores, index, series)
+        if procedure.fit:
+            source, rows = scores.differences_of(procedure)
+            won = wins_cell(series, wins_by_procedure[index], column_range(source, rows), len(rows))
+        else:
+            won = Cell(role="figure")
+        page.add(*procedure_labels(procedure), tests, won, *errors)
+
+    def add_average(series: int) -> None:
+        errors = for_series(column_range(workings, of_average), series)
+        sums = (
+            f"SUM({errors})",
+            f'(SUMIF({errors},">0")-SUMIF({errors},"<0"))',
+            f"SUMSQ({errors})",
+        )
+        page.add(
+            Cell("Average of the fits", span=2),
+            figure_of_series(series, average_errors.tests[0], f"COUNT({errors})", WHOLE),
+            wins_cell(series, wins_of_average, errors, len(of_average)),
+            *error_cells(average_errors, 0, series, sums, TESTS.at("tests", page.next_row)),
         )
 
     for series, name in enumerate(component.series):
         page.group(context.measure.heading(name))
-        for index, procedure in enumerate(card.procedures):
-            source, rows = scores.differences_of(procedure)
-            tests, *errors = (
-                figure_of_series(
-                    series, values[index], scores.ref(column, procedure, series), number_format
-                )
-                for values, column, number_format in zip(
-                    card.on_shared, ERRORS, (WHOLE, *[FIGURE] * 3), strict=True
-                )
-            )
-            its_wins = (
-                beaten(series, index, column_range(source, rows), len(rows))
-                if procedure.fit
-                else Cell(role="figure")
-            )
-            page.add(*procedure_labels(procedure), tests, its_wins, *errors)
-        of_average_rows = for_series(column_range(workings, of_average), series)
-        sums = (
-            f"SUM({of_average_rows})",
-            f'(SUMIF({of_average_rows},">0")-SUMIF({of_average_rows},"<0"))',
-            f"SUMSQ({of_average_rows})",
-        )
-        page.add(
-            Cell("Average of the fits", span=2),
-            figure_of_series(
-                series, errors_of_average.tests[0], f"COUNT({of_average_rows})", WHOLE
-            ),
-            beaten(series, -1, of_average_rows, len(of_average)),
-            *error_cells(errors_of_average, 0, series, sums, TESTS.at("tests", page.next_row)),
-        )
+        for index in range(len(card.procedures)):
+            add_procedure(series, index)
+        add_average(series)
         page.gap()
     page.note(
         "The average is the mean of all the fits' projections. "
         "A tie with no trend is not counted as a win."
     )
     page.note(
-        "Neighbouring tests share most of their data, so the wins are not independent "
-        "of one another."
+        "Neighbouring tests share most of their data, "
+        "so the wins are not independent of one another."
     )
     return page
+
+
+def _from_the_scorecard(scores: ScorePages, index: int, series: int) -> list[Cell]:
+    """Copies of a procedure's number of tests and its errors, on the shared years."""
+    procedure = scores.card.procedures[index]
+    cells = []
+    for column, values in zip(ERRORS, scores.card.on_shared, strict=True):
+        formula = scores.ref(column, procedure, series)
+        number_format = WHOLE if column == "tests" else FIGURE
+        cells.append(figure_of_series(series, values[index], formula, number_format))
+    return cells
 
 
 def _add_workings(
     context: FilingContext, component: Component, scores: ScorePages, average: Floats
 ) -> tuple[Page, range, range]:
-    """A page of figures by target, with the rows of the error to beat and those of the average's
-    error.
-    """
+    """A page of figures by target, its rows of the error to beat, and those of the average's."""
     row = context.series_headings(component, "Figure", target_heading(context))
     page = context.new_page(
         "Average Errors", ["Figures Behind the Track Record"], row, of=component
     )
     page.is_printed = False
-    card, rounding = scores.card, context.rounding
+    card = scores.card
+    rounding = context.rounding
     targets = [
         Cell(context.calendar.cell(component.periods[window.target]))
         for window in card.trials[0].windows
     ]
     is_shared = [
-        f"{scores.shared.ref(f'{RESULT_COLUMN}{number}')}=1" for number in scores.shared_rows
+        scores.shared.ref(f"{RESULT_COLUMN}{number}") + "=1" for number in scores.shared_rows
     ]
 
     to_beat = range(page.next_row, page.next_row + len(targets))
     sizes = rounding.values(np.where(card.shared == 1, abs(card.differences[0]), 0))
     for index, number in enumerate(scores.baseline_rows):
-        formula = f"IF({is_shared[index]},ABS({scores.baseline.ref(f'{RESULT_COLUMN}{number}')}),0)"
-        page.add(
-            Cell(None if index else "Error to beat"), targets[index], Figures(sizes[index], formula)
-        )
+        baseline_error = scores.baseline.ref(f"{RESULT_COLUMN}{number}")
+        formula = f"IF({is_shared[index]},ABS({baseline_error}),0)"
+        label = Cell(None if index else "Error to beat")
+        page.add(label, targets[index], Figures(sizes[index], formula))
     page.gap()
 
     of_average = range(page.next_row, page.next_row + len(targets))
@@ -142,11 +147,8 @@ def _add_workings(
         )
         mean = rounding.formula(f"({'+'.join(sums)})/{fits_taking_part}")
         formula = f"IF(AND({is_shared[index]},{fits_taking_part}>0),{mean},{NA_FORMULA})"
-        page.add(
-            Cell(None if index else "Average's error"),
-            targets[index],
-            Figures(average[index], formula),
-        )
+        label = Cell(None if index else "Average's error")
+        page.add(label, targets[index], Figures(average[index], formula))
     page.gap()
     page.note(
         "The error to beat is the size of no trend's. "
