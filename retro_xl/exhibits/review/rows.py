@@ -31,14 +31,15 @@ STATISTICS = {
     "rank": Column("Back-test Rank", WHOLE),
 }
 COLUMNS = Columns(("Fit", "Points"), **STATISTICS)
-_OWN_ROW = "\x04"
+_THIS_ROW = "\x04"
 """In a formula, this stands for the number of its own row."""
 _BLANK = Cell(role="figure")
 
 
 def first_projected(has_rank: bool) -> int:
     """The number of the column after the statistics."""
-    return len(COLUMNS.headings) + has_rank
+    rank_column = len(COLUMNS.headings)
+    return rank_column + 1 if has_rank else rank_column
 
 
 class SeriesFormula(NamedTuple):
@@ -72,16 +73,17 @@ class ReviewRows:
 
         They are worked out once for all blocks.
         """
-        curves, component = latest.curves, self.trend.component
+        curves = latest.curves
+        component = self.trend.component
         now = self.actual.when(component, len(component.periods) - 1)
-        if isinstance(window, PlainWindow) and now.period == latest.window.periods[-1]:
+        years_since_window = (now.period - latest.window.periods[-1]) / 12
+        if isinstance(window, PlainWindow) and years_since_window == 0:
             trend, projected = self._from_the_row(window)
         else:
-            trend, projected = window.trend(), self._from_the_curve(window, now)
+            trend = window.trend()
+            projected = self._from_the_curve(window, now)
         return [
-            SeriesFormula(
-                curves.at((now.period - latest.window.periods[-1]) / 12)[0], value_at(window, now)
-            ),
+            SeriesFormula(curves.at(years_since_window)[0], value_at(window, now)),
             SeriesFormula(curves.slope[0], window.slope()) if window.slope() else None,
             SeriesFormula(curves.annual_trend()[0], trend, PERCENT),
             SeriesFormula(latest.r2, window.r2(), R2),
@@ -89,28 +91,26 @@ class ReviewRows:
         ]
 
     def _from_the_row(self, window: PlainWindow) -> tuple[str, list[str]]:
-        """The trend and the projections, worked out in plain sight from the row's fitted value and
-        slope.
-        """
-        fit, years_on = window.fit, self.year_cells[-1]
-        fitted, slope, trend = (COLUMNS.at(name, _OWN_ROW) for name in ("fitted", "slope", "trend"))
+        """The trend and the projections, in plain sight from the row's fitted value and slope."""
+        fit = window.fit
+        years_on = self.year_cells[-1]
+        fitted = COLUMNS.at("fitted", _THIS_ROW)
+        slope = COLUMNS.at("slope", _THIS_ROW)
+        trend = COLUMNS.at("trend", _THIS_ROW)
         cells = LatestCells(window.y, window.x, window.last_time, fitted, slope, trend)
-        from_slope = (
-            guarded([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})")
-            if window.slope()
-            else ""
-        )
+        if window.slope():
+            trend_formula = guarded([fitted], f"IF({fitted}>0,{slope}/{fitted},{NA_FORMULA})")
+            needed = fitted
+        else:
+            trend_formula = window.trend()
+            needed = trend
         if not self.trend.from_actuals:
-            return from_slope or window.trend(), [
-                guarded([fitted], fit.carried_formula(cells, years_on))
-            ]
-        return from_slope or window.trend(), [
-            guarded(
-                [fitted if from_slope else trend, actual],
-                fit.trended_actual_formula(cells, actual, years, years_on),
-            )
+            return trend_formula, [guarded([fitted], fit.carried_formula(cells, years_on))]
+        projections = [
+            guarded([needed, actual], fit.trended_actual_formula(cells, actual, years, years_on))
             for actual, years in self._starts()
         ]
+        return trend_formula, projections
 
     def _from_the_curve(self, window: WindowFormulas, now: When) -> list[str]:
         """The projections of a fit that has terms, or that ends before the latest period."""
@@ -120,23 +120,18 @@ class ReviewRows:
             return [window.guarded(future)]
         formulas = []
         for position in self.trend.positions:
-            actual, start = (
-                self.actual.value(position),
-                window.curve(self.actual.when(self.trend.component, position)),
-            )
-            formulas.append(
-                guarded(
-                    [actual],
-                    window.guarded(f"IF({start}>0,{actual}*{future}/{start},{NA_FORMULA})"),
-                )
-            )
+            actual = self.actual.value(position)
+            start = window.curve(self.actual.when(self.trend.component, position))
+            trended = f"IF({start}>0,{actual}*{future}/{start},{NA_FORMULA})"
+            formulas.append(guarded([actual], window.guarded(trended)))
         return formulas
 
     def add_fit(
         self, series: int, procedure: Procedure, figures: list[SeriesFormula | None]
     ) -> int:
         fitted, slope, trend, r2, *projected = self._cells(series, figures)
-        back_test, trend = self._back_test(series, procedure), marked_if_absurd(trend)
+        back_test = self._back_test(series, procedure)
+        trend = marked_if_absurd(trend)
         return self.page.add(
             *procedure_labels(procedure), fitted, slope, trend, r2, *back_test, *projected
         )
@@ -144,46 +139,46 @@ class ReviewRows:
     def _cells(self, series: int, figures: Sequence[SeriesFormula | None]) -> list[Cell]:
         """One series' cells, for the row that is added next."""
         row = str(self.page.next_row)
-        return [
-            figure_of_series(
-                series, figure.values, figure.formula.replace(_OWN_ROW, row), figure.format
-            )
-            if figure
-            else _BLANK
-            for figure in figures
-        ]
+        cells = []
+        for figure in figures:
+            if figure is None:
+                cells.append(_BLANK)
+            else:
+                formula = figure.formula.replace(_THIS_ROW, row)
+                cells.append(figure_of_series(series, figure.values, formula, figure.format))
+        return cells
 
     def add_baseline(self, series: int) -> int:
         back_test = self._back_test(series, BASELINE)
-        return self.page.add(
-            *procedure_labels(BASELINE),
-            *self._at_rate(series, Cell(0.0, "figure", format=PERCENT), back_test),
-        )
+        no_trend = Cell(0.0, "figure", format=PERCENT)
+        figures = self._at_rate(series, no_trend, back_test)
+        return self.page.add(*procedure_labels(BASELINE), *figures)
 
     def add_selected_rate(
         self, series: int, labels: list[Cell], future: Cell, past: Expression | None
     ) -> None:
         """With no ``past`` rate, the future one serves for both steps."""
-        cells = [*labels, *self._at_rate(series, future, [_BLANK] * self._back_test_columns, past)]
+        no_back_test = [_BLANK] * self._back_test_columns
+        cells = labels + self._at_rate(series, future, no_back_test, past)
         self.page.add(*(cell._replace(role="selected") for cell in cells))
 
     def add_selected_procedure(self, procedure: Procedure, row: int) -> None:
         """Repeat the procedure's own row, by formulas that cite it."""
-        figures = [cell for cell in self.page.row(row).cells[2:] if isinstance(cell, Cell)]
-        copies = (
-            cell._replace(
-                role="selected",
-                formula="" if cell.value is None else f"{column_letter(column)}{row}",
-            )
-            for column, cell in enumerate(figures, 3)
-        )
+        labels = self.page.labels
+        figures = [cell for cell in self.page.row(row).cells[labels:] if isinstance(cell, Cell)]
+        copies = []
+        for column, cell in enumerate(figures, labels + 1):
+            formula = "" if cell.value is None else f"{column_letter(column)}{row}"
+            copies.append(cell._replace(role="selected", formula=formula))
         fit, points = (cell.value or "" for cell in procedure_labels(procedure))
         self.page.add(Cell(f"Selected: {fit} {points}".strip(), "selected", span=2), *copies)
 
     def end_series(self, series: int) -> None:
         """Leave a gap. Where the ranks rest on few years, the scorecard's caution stands in it."""
-        caution = self.scores.caution(series) if self.scores and self.has_rank else None
-        self.page.rows.append(Row([caution], is_banner=True) if caution else Row())
+        if self.scores and self.has_rank:
+            self.page.rows.append(Row([self.scores.caution(series)], is_banner=True))
+        else:
+            self.page.gap()
 
     def _starts(self) -> list[tuple[str, str]]:
         """The cell of each actual that is trended, with that of its trend period."""
@@ -193,22 +188,19 @@ class ReviewRows:
         self, series: int, rate: Cell, back_test: list[Cell], past: Expression | None = None
     ) -> list[Cell]:
         """The figures of a row that has no curve. Its projections follow its rate."""
-        future, trend = Expression(rate.value, COLUMNS.at("trend", self.page.next_row)), self.trend
+        trend = self.trend
+        future = Expression(rate.value, COLUMNS.at("trend", self.page.next_row))
         projections = []
         for index, (actual, years) in enumerate(self._starts()):
-            start, length = (
-                Expression(trend.component.values[trend.positions[index]], actual),
-                Expression(trend.years[index], years),
-            )
+            start = Expression(trend.component.values[trend.positions[index]], actual)
+            trend_period = Expression(trend.years[index], years)
+            past_years = trend.past_years[index] if past else 0
             projections.append(
-                in_two_steps(
-                    start, past or future, future, length, trend.past_years[index] if past else 0
-                )
+                in_two_steps(start, past or future, future, trend_period, past_years)
             )
         values = np.array([figure.value for figure in projections])
-        projected = self._cells(
-            series, self._projected(values, [figure.formula for figure in projections])
-        )
+        formulas = [figure.formula for figure in projections]
+        projected = self._cells(series, self._projected(values, formulas))
         return [_BLANK, _BLANK, rate, _BLANK, *back_test, *projected]
 
     def _back_test(self, series: int, procedure: Procedure) -> list[Cell]:
@@ -217,11 +209,12 @@ class ReviewRows:
             return [Cell(math.nan, "figure")] * self._back_test_columns
         card = self.scores.card
         index = card.procedures.index(procedure)
-        mae, rank = (self.scores.ref(column, procedure, series) for column in ("mae", "rank"))
-        return [
-            figure_of_series(series, card.on_shared.mae[index], mae),
-            figure_of_series(series, card.rank[index], guarded([rank], rank), WHOLE),
-        ][: self._back_test_columns]
+        mae = self.scores.ref("mae", procedure, series)
+        cells = [figure_of_series(series, card.on_shared.mae[index], mae)]
+        if self.has_rank:
+            rank = self.scores.ref("rank", procedure, series)
+            cells.append(figure_of_series(series, card.rank[index], guarded([rank], rank), WHOLE))
+        return cells
 
     def _projected(self, values: Floats, formulas: list[str]) -> list[SeriesFormula]:
         """A figure for each projection, and one for their average if there are several."""
@@ -230,10 +223,8 @@ class ReviewRows:
         ]
         if len(figures) > 1:
             first = first_projected(self.has_rank)
-            every = (
-                f"{column_letter(first)}{_OWN_ROW}"
-                f":{column_letter(first + len(figures) - 1)}{_OWN_ROW}"
-            )
-            average = f"IF(COUNT({every})<{len(figures)},{NA_FORMULA},AVERAGE({every}))"
+            last = first + len(figures) - 1
+            cells = f"{column_letter(first)}{_THIS_ROW}:{column_letter(last)}{_THIS_ROW}"
+            average = f"IF(COUNT({cells})<{len(figures)},{NA_FORMULA},AVERAGE({cells}))"
             figures.append(SeriesFormula(values.mean(axis=0), average))
         return figures

@@ -12,7 +12,7 @@ from retro_xl.exhibits.workings.selections_page import Rates, add_selections_pag
 from retro_xl.ratemaking.projection import plain_procedure, rates_of_the_factors, selected_series
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.spreadsheet.formulas.expressions import Expression
-from retro_xl.spreadsheet.page.columns import figure_cell, input_cell
+from retro_xl.spreadsheet.page.columns import figure_cell
 from retro_xl.spreadsheet.page.fields import Live, joined
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, percent_for
 from retro_xl.study.component import Component
@@ -24,46 +24,59 @@ _BY_THE_FACTORS = "By the trend factors"
 
 @dataclass
 class SelectedRows:
+    """Adds the rows marked Selected to one component's page, and gives their notes."""
+
     context: FilingContext
     component: Component
     rows: ReviewRows
 
     def __post_init__(self) -> None:
-        study, name = self.context.study, self.component.name
+        study = self.context.study
         self.selection = study.selection_for(self.component)
         self.procedure = plain_procedure(study, self.selection)
-        if (
-            self.procedure
-            and self.procedure.fit
-            and not self.procedure.positions_in(self.component.periods)
-        ):
-            title = study.title_of(self.component)
+        if self._is_too_short():
             self.context.log.warn(
-                f"{title} is too short for the selected {self.procedure}, so its page "
-                "shows no selection."
+                f"{study.title_of(self.component)} is too short for the selected "
+                f"{self.procedure}, so its page shows no selection."
             )
-            self.selection = self.procedure = None
+            self.selection = None
+            self.procedure = None
         self.followed: SelectedTrend | ComponentTrend | None = None
-        """What the factors follow. There is none unless the filing has a page of selections."""
+        """What the factors follow: this measure's trend, or frequency × severity."""
         self.rates: Rates | None = None
-        if selections := add_selections_page(self.context):
-            self.followed = rates_of_the_factors(
-                study, next(own for own in selections.trends if own.name == name)
-            )
-            if self.followed:
-                is_combined = isinstance(self.followed, ComponentTrend)
-                self.rates = (
-                    selections.combined[name]
-                    if is_combined
-                    else selections.by_measure[name, study.measure.key]
-                )
-        self.shows_both = (
-            bool(self.procedure and self.rates) and not self._agrees_with_the_factors()
-        )
+        """Its cells on the page of selections."""
+        self._find_rates_of_the_factors()
+        self.shows_both = False
+        """True if the selected procedure has one row, and the factors' rates another."""
+        if self.procedure and self.rates:
+            self.shows_both = not self._agrees_with_the_factors()
+
+    def _is_too_short(self) -> bool:
+        if self.procedure is None or self.procedure.fit is None:
+            return False
+        return not self.procedure.positions_in(self.component.periods)
+
+    def _find_rates_of_the_factors(self) -> None:
+        selections = add_selections_page(self.context)
+        if selections is None:
+            return  # Nothing is selected.
+        study = self.context.study
+        name = self.component.name
+        trend = next(trend for trend in selections.trends if trend.name == name)
+        self.followed = rates_of_the_factors(study, trend)
+        if self._is_combined:
+            self.rates = selections.combined[name]
+        elif self.followed:
+            self.rates = selections.by_measure[name, study.measure.key]
+
+    @property
+    def _is_combined(self) -> bool:
+        return isinstance(self.followed, ComponentTrend)
 
     def _agrees_with_the_factors(self) -> bool:
         """The factors start from the actuals, and compound each year."""
-        procedure, trend = self.procedure, self.rows.trend
+        procedure = self.procedure
+        trend = self.rows.trend
         assert procedure and self.selection
         has_one_rate = self.selection.past == procedure or not any(trend.past_years)
         compounds = procedure.fit is None or (
@@ -76,59 +89,54 @@ class SelectedRows:
     @property
     def rate(self) -> float:
         """That of the future, where it is typed. It is 0 where it is worked out."""
-        future = self.selection.future if self.selection else 0.0
-        return future if isinstance(future, float) else 0.0
+        if self.selection and isinstance(self.selection.future, float):
+            return self.selection.future
+        return 0.0
 
     def add(self, series: int, row_of: Mapping[Procedure, int]) -> int | None:
         """Return the number of the first row, if this series has any."""
-        rows, selection, first = self.rows, self.selection, self.rows.page.next_row
-        is_own = selection is not None and series in selected_series(selection, self.component)
-        if is_own and self.procedure:
-            rows.add_selected_procedure(self.procedure, row_of[self.procedure])
-        elif (
-            is_own
-            and selection
-            and isinstance(selection.future, float)
-            and not add_selections_page(self.context)
-        ):
-            rows.add_selected_rate(
-                series, [Cell("Selected"), Cell("rate")], input_cell(selection.future), None
-            )
-        is_combined = isinstance(self.followed, ComponentTrend)
-        if self.rates and (is_own or is_combined) and (self.shows_both or not self.procedure):
+        page = self.rows.page
+        first_row = page.next_row
+        selection = self.selection
+        is_selected = selection is not None and series in selected_series(selection, self.component)
+        if is_selected and self.procedure:
+            self.rows.add_selected_procedure(self.procedure, row_of[self.procedure])
+        rates_apply = is_selected or self._is_combined
+        if self.rates and rates_apply and (self.shows_both or not self.procedure):
+            self._add_rates(series, self.rates)
+        return first_row if page.next_row > first_row else None
+
+    def _add_rates(self, series: int, rates: Rates) -> None:
+        if self.shows_both:
+            labels = [Cell(_BY_THE_FACTORS, span=2)]
+        elif self._is_combined:
+            labels = [Cell("Selected: Frequency × Severity", span=2)]
+        else:
             labels = [Cell("Selected"), Cell("rate")]
-            if self.shows_both or is_combined:
-                labels = [
-                    Cell(
-                        _BY_THE_FACTORS if self.shows_both else "Selected: Frequency × Severity",
-                        span=2,
-                    )
-                ]
-            past, future = self.rates
-            has_one_rate = (
-                not is_combined
-                and selection
-                and selection.own_future is None
-                and not selection.full_credibility
-            )
-            past = Expression(math.nan, past.formula) if isinstance(past.value, str) else past
-            rows.add_selected_rate(
-                series, labels, figure_cell(future, PERCENT), None if has_one_rate else past
-            )
-        return first if rows.page.next_row > first else None
+        future = figure_cell(rates.future, PERCENT)
+        self.rows.add_selected_rate(series, labels, future, self._past_rate(rates))
+
+    def _past_rate(self, rates: Rates) -> Expression | None:
+        """It is None if one rate serves for the past and the future."""
+        selection = self.selection
+        has_one_rate = selection and selection.own_future is None and not selection.full_credibility
+        if has_one_rate and not self._is_combined:
+            return None
+        if isinstance(rates.past.value, str):
+            return Expression(math.nan, rates.past.formula)
+        return rates.past
 
     def notes(self) -> Iterator[str]:
+        study = self.context.study
         selection = self.selection
-        if self.procedure and selection:
-            chosen = trend_in_words(self.context.study, self.component, self.procedure)
+        if self.procedure:
+            chosen = trend_in_words(study, self.component, self.procedure)
         elif self.rates:
             chosen = "the rates under Selected Trends, at the front"
             if selection and procedures_in(selection.future):
-                chosen += (
-                    ", from the "
-                    f"{trend_in_words(self.context.study, self.component, selection.future)}"
-                )
+                chosen += f", from the {trend_in_words(study, self.component, selection.future)}"
         elif selection and isinstance(selection.future, float):
+            # The factors have no rates, as when the past trend cannot be fitted.
             chosen = f"{selection.future:.2%} a year"
         else:
             return
@@ -136,14 +144,14 @@ class SelectedRows:
         if self.shows_both:
             yield (
                 "The review's own projection differs from the trend factors, so both are shown. "
-                f"{_BY_THE_FACTORS}, an "
-                "actual is compounded at the selected past trend to the latest period, "
-                "and at the future trend from there."
+                f"{_BY_THE_FACTORS}, an actual is compounded at the selected past trend to the "
+                "latest period, and at the future trend from there."
             )
 
 
 _NO_RATE = "no figure"
-_MOST_NAMED, _MOST_RATES = 8, 3
+_MOST_NAMED = 8
+_MOST_RATES = 3
 """With more components, or more series in one, the cover leaves the figures to the pages."""
 
 
@@ -165,7 +173,7 @@ def in_words(context: FilingContext, selections: Sequence[ShownSelection]) -> st
         if index:
             pieces.append("; and " if index == len(selections) - 1 else "; ")
         name = context.name_of(selection.component.name)
-        pieces += _one(selection, f" for {name}" if name else "")
+        pieces += _phrase_for(selection, f" for {name}" if name else "")
     return joined(pieces) or None
 
 
@@ -174,36 +182,50 @@ def periods_fitted(context: FilingContext, selections: Sequence[ShownSelection])
 
     It is empty if there are none.
     """
-    names: dict[str, list[str]] = {}
-    for component, trend, _ in selections if len(selections) <= _MOST_NAMED else ():
+    if len(selections) > _MOST_NAMED:
+        return ""
+    names_by_periods: dict[str, list[str]] = {}
+    for component, trend, _ in selections:
         for procedure in procedures_in(trend):
-            names.setdefault(periods_in_words(context.study, component, procedure), []).append(
-                component.name
-            )
-    phrases = (
-        periods if len(names) == 1 else f"{periods}, for {listed(whose)}"
-        for periods, whose in names.items()
-    )
-    return f"The {plural(context.calendar.noun)} fitted are {'; '.join(phrases)}." if names else ""
+            periods = periods_in_words(context.study, component, procedure)
+            names_by_periods.setdefault(periods, []).append(component.name)
+    if not names_by_periods:
+        return ""
+    if len(names_by_periods) == 1:
+        phrases = list(names_by_periods)
+    else:
+        phrases = [f"{periods}, for {listed(names)}" for periods, names in names_by_periods.items()]
+    return f"The {plural(context.calendar.noun)} fitted are {'; '.join(phrases)}."
 
 
-def _one(selection: ShownSelection, for_whom: str) -> list[str | Live]:
-    trend, rates = selection.trend, selection.rates
+def _phrase_for(selection: ShownSelection, for_whom: str) -> list[str | Live]:
+    trend = selection.trend
+    rates = selection.rates
     if not isinstance(trend, Procedure):
         decimals = 2 if percent_for(trend) == PERCENT else 4
         return ["a trend of ", _yearly(next(iter(rates.values())), decimals), for_whom]
     if trend.fit is None:
         return [f"no trend{for_whom}"]
     pieces: list[str | Live] = [f"the {trend} fit{for_whom}"]
+    if len(rates) > _MOST_RATES:
+        return pieces
     has_one_series = len(selection.component.series) == 1
-    for index, (series, rate) in enumerate(rates.items() if len(rates) <= _MOST_RATES else ()):
-        before = ", which gives " if not index else " and " if index == len(rates) - 1 else ", "
+    for index, (series, rate) in enumerate(rates.items()):
+        if index == 0:
+            before = ", which gives "
+        elif index == len(rates) - 1:
+            before = " and "
+        else:
+            before = ", "
         pieces += [before, _yearly(rate, 2), "" if has_one_series else f" on {series}"]
     return pieces
 
 
 def _yearly(rate: Live, decimals: int) -> Live:
     """'-2.76% a year'."""
-    cell, value = rate.formula, float(rate.value)
+    cell = rate.formula
+    value = float(rate.value)
     formula = f'IF(ISNUMBER({cell}),FIXED(100*{cell},{decimals},TRUE)&"% a year","{_NO_RATE}")'
-    return Live(formula, f"{fixed(100 * value, decimals)}% a year" if value == value else _NO_RATE)
+    if math.isnan(value):
+        return Live(formula, _NO_RATE)
+    return Live(formula, f"{fixed(100 * value, decimals)}% a year")
