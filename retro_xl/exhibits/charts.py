@@ -39,7 +39,8 @@ from retro_xl.study.selections import BASELINE, Procedure
 SELECTED = ", selected"
 """What follows the name of a selected curve."""
 _CHART_WIDTH = 92
-_TALL, _LOW = 279.0, 180.0
+_TALL = 279.0
+_LOW = 180.0
 """Heights of charts, in points."""
 
 
@@ -63,7 +64,8 @@ class _Lines(NamedTuple):
     """That of a fitted curve."""
 
     def of_series(self, series: int, data: Page) -> ChartLine:
-        column, y = data.labels + series + 1, self.y[:, series].tolist()
+        column = data.labels + series + 1
+        y = self.y[:, series].tolist()
         return ChartLine(
             self.name, self.look, self.has_markers, data.sheet, self.rows, column, self.x, y
         )
@@ -91,23 +93,23 @@ def _add_pages(context: FilingContext) -> Content:
     limits.check(
         count, limits.CHARTED_SERIES, "charted series", "Name a few in the setting Series charted."
     )
-    pairs = [_add_component(context, component, wanted) for component in components]
-    return Content([charts for charts, _ in pairs] + [data for _, data in pairs])
+    chart_pages = []
+    data_pages = []
+    for component in components:
+        charts, data = _add_component(context, component, wanted)
+        chart_pages.append(charts)
+        data_pages.append(data)
+    return Content(chart_pages + data_pages)
 
 
 def _add_component(
     context: FilingContext, component: Component, wanted: set[str]
 ) -> tuple[Page, Page]:
     """The component's page of charts, and the page of figures behind them."""
-    page = context.new_page(
-        "Charts",
-        [
-            f"Charts of {context.measure.plural}",
-            which_test(context) and f"Tests {which_test(context)}",
-        ],
-        labels=0,
-        of=component,
-    )
+    titles = [f"Charts of {context.measure.plural}"]
+    if test := which_test(context):
+        titles.append(f"Tests {test}")
+    page = context.new_page("Charts", titles, labels=0, of=component)
     page.widths = [_CHART_WIDTH]
     row = context.series_headings(component, "Line", "Year or Points")
     data = context.new_page("Chart Data", ["Figures Behind the Charts"], row, of=component)
@@ -118,35 +120,31 @@ def _add_component(
         "#N/A here marks a figure that cannot be computed. "
         "A chart leaves it out, but would draw n/a as zero."
     )
-    kinds[0].lines.extend(_add_marks(context, component, data))
-    selection, further = context.study.selection_for(component), list[_Lines]()
+    of_the_trend = kinds[0].lines
+    of_the_trend.extend(_add_marks(context, component, data))
+    selection = context.study.selection_for(component)
     procedures = selection.procedures if selection else ()
+    with_selected = list(of_the_trend)
     for procedure in procedures:
-        is_drawn = any(line.procedure == procedure for line in (*kinds[0].lines, *further))
-        if not is_drawn and (latest := fit_of(component, procedure)):
-            further.append(_add_curves(context, component, data, procedure, latest, SELECTED))
+        if any(line.procedure == procedure for line in with_selected):
+            continue
+        if latest := fit_of(component, procedure):
+            with_selected.append(_add_curves(context, component, data, procedure, latest, SELECTED))
+    with_selected = [
+        _as_selected(line) if line.procedure in procedures else line for line in with_selected
+    ]
+
     for series, name in enumerate(component.series):
         if name not in wanted:
             continue
+        is_selected = selection and series_of(selection, component) in (None, series)
         for index, kind in enumerate(kinds):
-            shown = kind.lines
-            if (
-                kind.shows_the_trend
-                and selection
-                and series_of(selection, component) in (None, series)
-            ):
-                shown = [
-                    _as_selected(line) if line.procedure in procedures else line
-                    for line in (*shown, *further)
-                ]
+            shown = with_selected if kind.shows_the_trend and is_selected else kind.lines
             lines = [line.of_series(series, data) for line in shown]
             chart = Chart(f"{name}: {kind.title}", kind.x_title, kind.y_title, lines, height=_LOW)
-            chart = (
-                chart._replace(starts_at_zero=False, height=_TALL)
-                if kind.shows_the_trend
-                else chart
-            )
-            page.rows.append(Row(starts_page=not index, charts=[chart]))
+            if kind.shows_the_trend:
+                chart = chart._replace(starts_at_zero=False, height=_TALL)
+            page.rows.append(Row(starts_page=index == 0, charts=[chart]))
     return page, data
 
 
@@ -155,11 +153,10 @@ def _as_selected(line: _Lines) -> _Lines:
 
 
 def _add_chart_data(context: FilingContext, component: Component, data: Page) -> list[_Charts]:
-    heading, unit, points = (
-        context.calendar.heading,
-        context.calendar.unit,
-        _charted_points(context, component),
-    )
+    """Add the figures of each kind of chart. That of the trend comes first."""
+    heading = context.calendar.heading
+    unit = context.calendar.unit
+    points = _charted_points(context, component)
     actual = add_actual_page(context, component)
     actuals = (
         _Point(period / 12, component.values[position], _or_gap(actual.value(position)))
@@ -167,47 +164,29 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
     )
     curves = [_add_lines(data, "Actual", ACTUAL_LOOK, actuals)]
     for fit in context.settings.fits:
-        latest = next(
-            latest
-            for latest in latest_fits(context, component, fit)
-            if latest.procedure.points == points
-        )
+        fits = latest_fits(context, component, fit)
+        latest = next(latest for latest in fits if latest.procedure.points == points)
         curves.append(_add_curves(context, component, data, latest.procedure, latest))
-    kinds = [
+    title = "actuals, fitted curves and their projection"
+    of_the_trend = _Charts(title, heading, context.measure.name, curves, shows_the_trend=True)
+    scores = add_score_pages(context, component)
+    if scores is None:
+        return [of_the_trend]
+    differences = _add_differences(context, component, data, scores, points)
+    errors = [_add_errors(component, data, scores, fit) for fit in (None, *context.settings.fits)]
+    return [
+        of_the_trend,
         _Charts(
-            "actuals, fitted curves and their projection",
-            heading,
-            context.measure.name,
-            curves,
-            shows_the_trend=True,
-        )
+            f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences
+        ),
+        _Charts(f"error by points, on the shared {unit}s", "Points", "Mean Absolute Error", errors),
     ]
-    if scores := add_score_pages(context, component):
-        differences = _add_differences(context, component, data, scores, points)
-        kinds.append(
-            _Charts(
-                f"differences by target {unit}",
-                f"Target {heading}",
-                "Actual - Trended",
-                differences,
-            )
-        )
-        errors = [
-            _add_errors(component, data, scores, fit) for fit in (None, *context.settings.fits)
-        ]
-        kinds.append(
-            _Charts(
-                f"error by points, on the shared {unit}s", "Points", "Mean Absolute Error", errors
-            )
-        )
-    return kinds
 
 
 def _charted_points(context: FilingContext, component: Component) -> int:
-    """The selected procedure's number of points, or else the longest that was tested or at least
-    fitted.
-    """
-    selection, fitted = context.study.selection_for(component), fitted_points(context, component)
+    """The selected procedure's number of points, or else the most that were tested, or fitted."""
+    selection = context.study.selection_for(component)
+    fitted = fitted_points(context, component)
     if selection and isinstance(selection.future, Procedure) and selection.future.points in fitted:
         return selection.future.points
     return max(tested_points(context, component) or fitted)
@@ -223,33 +202,35 @@ def _add_lines(
     """Add a row of figures for each point."""
     if data.rows:
         data.gap()
-    first, every = data.next_row, list(points)
-    for index, (x, values, formula) in enumerate(every):
-        labels = (
-            Cell(None if index else label or name),
-            Cell(x, format="General" if x == int(x) else "0.00"),
-        )
-        data.add(*labels, Figures(values, formula, for_chart=True), starts_group=not index)
-    y = np.array([point.values for point in every])
-    return _Lines(name, look, range(first, data.next_row), [point.x for point in every], y)
+    first_row = data.next_row
+    x = []
+    y = []
+    for index, point in enumerate(points):
+        is_first = index == 0
+        name_cell = Cell(label or name) if is_first else Cell()
+        x_cell = Cell(point.x, format="General" if point.x == int(point.x) else "0.00")
+        figures = Figures(point.values, point.formula, for_chart=True)
+        data.add(name_cell, x_cell, figures, starts_group=is_first)
+        x.append(point.x)
+        y.append(point.values)
+    return _Lines(name, look, range(first_row, data.next_row), x, np.array(y))
 
 
 def _add_marks(context: FilingContext, component: Component, data: Page) -> list[_Lines]:
-    """The excluded periods and the events, if there are any, are drawn as points that no line
-    passes through.
-    """
-    allowance, actual = context.study.allowance_of(component), add_actual_page(context, component)
-    actuals, lines = allowance.actuals, []
-    for name, look, periods in (
-        ("Excluded", EXCLUDED_LOOK, allowance.excluded),
-        *event_marks(allowance),
-    ):
+    """Any excluded periods and events, which are drawn as points that no line passes through."""
+    allowance = context.study.allowance_of(component)
+    actual = add_actual_page(context, component)
+    actuals = allowance.actuals
+    lines = []
+    marks = [("Excluded", EXCLUDED_LOOK, allowance.excluded), *event_marks(allowance)]
+    for name, look, periods in marks:
         points = [
             _Point(period / 12, values, _or_gap(actual.value_in(period)))
             for period, values in zip(actuals.periods, actuals.values, strict=True)
             if period in periods
         ]
-        lines += [_add_lines(data, name, look, points)] if points else []
+        if points:
+            lines.append(_add_lines(data, name, look, points))
     return lines
 
 
@@ -270,13 +251,8 @@ def _add_curves(
     points = []
     for years, valued in times:
         when = When(f"{window.last_time}{years:+.15g}", round(last + 12 * years, 6), valued)
-        points.append(
-            _Point(
-                last / 12 + years,
-                latest.curves.at(years, valued)[0],
-                value_at(window, when, "NA()"),
-            )
-        )
+        values = latest.curves.at(years, valued)[0]
+        points.append(_Point(last / 12 + years, values, value_at(window, when, "NA()")))
     lines = _add_lines(data, str(procedure), look_of(window.fit), points, f"{procedure}{mark}")
     return lines._replace(has_markers=False, procedure=procedure)
 
@@ -290,20 +266,14 @@ def _add_differences(
         if procedure != BASELINE and procedure.points != points:
             continue
         page, rows = scores.differences_of(procedure)
-        by_target = (
-            _Point(
-                component.periods[window.target] / 12,
-                values,
-                _or_gap(page.ref(f"{RESULT_COLUMN}{row}")),
-            )
-            for window, values, row in zip(
-                trials.windows, context.rounding.values(trials.differences), rows, strict=True
-            )
-        )
+        differences = context.rounding.values(trials.differences)
+        by_target = []
+        for window, values, row in zip(trials.windows, differences, rows, strict=True):
+            year = component.periods[window.target] / 12
+            by_target.append(_Point(year, values, _or_gap(page.ref(f"{RESULT_COLUMN}{row}"))))
         name = str(procedure).capitalize()
-        lines.append(
-            _add_lines(data, name, look_of(procedure.fit), by_target, f"Difference, {procedure}")
-        )
+        label = f"Difference, {procedure}"
+        lines.append(_add_lines(data, name, look_of(procedure.fit), by_target, label))
     return lines
 
 
@@ -318,36 +288,24 @@ def _add_errors(component: Component, data: Page, scores: ScorePages, fit: Fit |
             procedure.points: procedure for procedure in procedures if procedure.fit is fit
         }
     else:
-        by_points = dict.fromkeys((procedures[1].points, procedures[-1].points), BASELINE)
+        fewest = procedures[1].points  # The baseline itself comes first.
+        most = procedures[-1].points
+        by_points = {fewest: BASELINE, most: BASELINE}
     name = fit.key.capitalize() if fit else "No trend"
-    values = scores.card.on_shared.mae[
-        [procedures.index(procedure) for procedure in by_points.values()]
-    ]
+    positions = [procedures.index(procedure) for procedure in by_points.values()]
+    values = scores.card.on_shared.mae[positions]
     data.gap()
-    first = data.next_row
+    first_row = data.next_row
     for index, (points, procedure) in enumerate(by_points.items()):
         # The scorecard has its series down the page, so here each cell needs a formula of its own.
-        cells = (
-            Figures(
-                values[index, [series]],
-                _or_gap(scores.ref("mae", procedure, series)),
-                for_chart=True,
-            )
-            for series in range(len(component.series))
-        )
-        data.add(
-            Cell(None if index else f"Error, {name.lower()}"),
-            Cell(points),
-            *cells,
-            starts_group=not index,
-        )
-    return _Lines(
-        name,
-        look_of(fit),
-        range(first, data.next_row),
-        [float(points) for points in by_points],
-        values,
-    )
+        cells = []
+        for series in range(len(component.series)):
+            formula = _or_gap(scores.ref("mae", procedure, series))
+            cells.append(Figures(values[index, [series]], formula, for_chart=True))
+        label = f"Error, {name.lower()}" if index == 0 else None
+        data.add(Cell(label), Cell(points), *cells, starts_group=index == 0)
+    x = [float(points) for points in by_points]
+    return _Lines(name, look_of(fit), range(first_row, data.next_row), x, values)
 
 
 EXHIBIT = Exhibit(_add_pages, method_notes=review.METHOD_NOTES)

@@ -16,6 +16,7 @@ from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.terms_page import add_terms_page
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.retrospective import figure_count
+from retro_xl.spreadsheet.page.fields import Fields
 from retro_xl.spreadsheet.page.numbering import PageNumbers, Paging, Part, Section
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
 from retro_xl.study import exhibit_list, headings
@@ -39,16 +40,16 @@ def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
 
     Pages that only their formulas cite are left in the context.
     """
-    study, remedy = context.study, "Choose fewer series, components or points."
+    study = context.study
+    remedy = "Choose fewer series, components or points."
     limits.check(figure_count(study), limits.WORKBOOK_CELLS, "figures", remedy, Place(study.source))
     ask_open_questions(study, study.settings.exhibits)
     made = []
     for key in study.settings.exhibits:
         contexts = [context] if exhibit_list.BY_KEY[key].spans_measures else context.by_measure
-        made += [
-            BuiltExhibit(key, measure_context, exhibit_of(key).add_pages(measure_context))
-            for measure_context in contexts
-        ]
+        for measure_context in contexts:
+            content = exhibit_of(key).add_pages(measure_context)
+            made.append(BuiltExhibit(key, measure_context, content))
     add_selections_page(context)
     return made
 
@@ -60,29 +61,25 @@ def filing_parts(
     as_values: bool,
 ) -> list[Part]:
     """Every sheet of the filing, in order."""
-    made = {_section(added): added for added in add_exhibits(context)}
-    selections = add_selections_page(context)
-    opening = [Section(selections.page.sheet, [selections.page])] if selections else []
-    opening += _allowances_section(context)
-    exhibits = [*made, *_benchmarks_section(context)]
-    sections = [*exhibits, *_closing_sections(context, [*opening, *exhibits], as_values)]
-    covers = {
-        section: name
-        for section, built in made.items()
-        if (name := cover_sheets.get((built.key, built.context.measure.key)))
-    }
+    built = {_section(exhibit): exhibit for exhibit in add_exhibits(context)}
+    before_contents = _selections_section(context)
+    after_contents = [*_allowances_section(context), *built, *_benchmarks_section(context)]
+    after_contents += _closing_sections(context, before_contents + after_contents, as_values)
+    sections = before_contents + after_contents
+    covers = {}
+    for section, exhibit in built.items():
+        if sheet := cover_sheets.get((exhibit.key, exhibit.context.measure.key)):
+            covers[section] = sheet
+
     numbers = PageNumbers(context.filing.house.page_number, paging)
-    for section in (*opening, *sections):
+    for section in sections:
         numbers.number(section)
-    contents = Section(
-        CONTENTS, [_add_contents_page(context, [*opening, *sections], covers, numbers)]
-    )
+    contents = Section(CONTENTS, [_add_contents_page(context, sections, covers, numbers)])
     numbers.number(contents)
 
     parts = []
-    front = opening[: bool(selections)]
-    for section in (*front, contents, *opening[len(front) :], *sections):
-        section_context = made[section].context if section in made else context
+    for section in (*before_contents, contents, *after_contents):
+        section_context = built[section].context if section in built else context
         fields = {
             **study_fields(section_context.study, of_all_measures=section_context is context),
             "exhibit": section.title,
@@ -92,25 +89,35 @@ def filing_parts(
             "page": section.page_number(numbers.pattern.replace("&", "&&"), "&P"),
         }
         if section in covers:
-            content = made[section].content
-            cover_fields = {**fields, **content.cover_fields(numbers), "page": ""}
-            if (
-                section_context.settings.as_known
-                and exhibit_list.BY_KEY[made[section].key].needs_a_test
-            ):
-                cover_fields["subtitle"] = ", ".join(
-                    filter(None, (section_context.settings.subtitle, headings.AS_KNOWN))
-                )
-            additions = {**_definition(section_context), **content.cover_additions}
-            words = exhibit_of(made[section].key).cover
-            parts.append(
-                Part(None, cover_fields, covers[section], 1, section.heading, words, additions)
-            )
-        parts += [
-            Part(page, fields, first_page=numbers.first_of(page), section=section.heading)
-            for page in section.pages
-        ]
+            parts.append(_cover(built[section], section, covers[section], fields, numbers))
+        for page in section.pages:
+            first_page = numbers.first_of(page)
+            parts.append(Part(page, fields, first_page=first_page, section=section.heading))
     return parts
+
+
+def _cover(
+    exhibit: BuiltExhibit, section: Section, sheet: str, fields: Fields, numbers: PageNumbers
+) -> Part:
+    """An exhibit's cover. It has its pages' ``fields``, and some more."""
+    settings = exhibit.context.settings
+    cover_fields = {**fields, **exhibit.content.cover_fields(numbers), "page": ""}
+    if settings.as_known and exhibit_list.BY_KEY[exhibit.key].needs_a_test:
+        cover_fields["subtitle"] = ", ".join(filter(None, (settings.subtitle, headings.AS_KNOWN)))
+    return Part(
+        page=None,
+        fields=cover_fields,
+        cover=sheet,
+        section=section.heading,
+        words=exhibit_of(exhibit.key).cover,
+        additions={**_definition(exhibit.context), **exhibit.content.cover_additions},
+    )
+
+
+def _selections_section(context: FilingContext) -> list[Section]:
+    """There is none if nothing is selected."""
+    selections = add_selections_page(context)
+    return [Section(selections.page.sheet, [selections.page])] if selections else []
 
 
 def _allowances_section(context: FilingContext) -> list[Section]:
@@ -126,40 +133,45 @@ def _allowances_section(context: FilingContext) -> list[Section]:
                 pages.append(restated.page)
             if terms := add_terms_page(view, component):
                 pages.append(terms)
-    return [Section("Events and Terms" if events else "Terms", pages)] if pages else []
+    if not pages:
+        return []
+    return [Section("Events and Terms" if events else "Terms", pages)]
 
 
 def _benchmarks_section(context: FilingContext) -> list[Section]:
-    made = (add_benchmarks_page(context, table) for table in context.study.shown)
-    pages = [benchmarks.page for benchmarks in made if benchmarks]
+    pages = []
+    for table in context.study.shown:
+        if benchmarks := add_benchmarks_page(context, table):
+            pages.append(benchmarks.page)
     return [Section(headings.BENCHMARKS, pages)] if pages else []
 
 
-def _section(made: BuiltExhibit) -> Section:
-    title, context = exhibit_list.BY_KEY[made.key].title, made.context
-    title = f"{title} of {context.measure.plural}" if context.is_one_of_several else title
-    return Section(title, made.content.pages, context.label_of(made.key))
+def _section(exhibit: BuiltExhibit) -> Section:
+    context = exhibit.context
+    title = exhibit_list.BY_KEY[exhibit.key].title
+    if context.is_one_of_several:
+        title += f" of {context.measure.plural}"
+    return Section(title, exhibit.content.pages, context.label_of(exhibit.key))
 
 
 def _definition(context: FilingContext) -> dict[str, str]:
-    """A cover says how its measure is worked out, unless it is a severity ratio, and what its fits
-    allow for.
+    """What a cover adds: how its measure is worked out, and what its fits allow for.
+
+    A severity ratio needs no definition here.
     """
     measure = context.measure
-    is_needed = measure.definition and not measure.dividend
-    sentences = [
-        f"The {measure.in_prose} is {measure.definition}" if is_needed else "",
-        allowances_in_words(context.study),
-    ]
-    return {"components": " ".join(filter(None, sentences))}
+    sentences = []
+    if measure.definition and not measure.dividend:
+        sentences.append(f"The {measure.in_prose} is {measure.definition}")
+    if allowances := allowances_in_words(context.study):
+        sentences.append(allowances)
+    return {"components": " ".join(sentences)}
 
 
 def _closing_sections(
     context: FilingContext, exhibits: list[Section], as_values: bool
 ) -> list[Section]:
-    """The pages that no exhibit shows though a formula needs them, if there are any, and then the
-    Method sheet.
-    """
+    """Any pages that no exhibit shows though a formula needs them, and then the Method sheet."""
     method = add_method_page(context, as_values)
     shown = {method, *(page for section in exhibits for page in section.pages)}
     supporting = [page for page in context.filing.pages if page not in shown]
@@ -167,10 +179,9 @@ def _closing_sections(
     inputs = {page for page, _, _ in data_pages(context)}
     print_only_new_data(context, supporting, shown, inputs)
     print_one_frequency(context, context.filing.pages)
-    return [
-        *([Section("Supporting Pages", supporting)] if supporting else []),
-        Section("Method", [method]),
-    ]
+    sections = [Section("Supporting Pages", supporting)] if supporting else []
+    sections.append(Section("Method", [method]))
+    return sections
 
 
 def _add_contents_page(
@@ -185,20 +196,22 @@ def _add_contents_page(
     )
     titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
     page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0)
-    page.widths, page.is_sealed = [76, 16], True
+    page.widths = [76, 16]
+    page.is_sealed = True
 
     def add_lines(tables: Iterable[Page]) -> None:
         for table in tables:
             page.add(Cell(table.name, "link", link=table.sheet), Cell(numbers.of([table])))
 
-    workings = [
-        table
-        for section in sections
-        for table in section.pages
-        if not (table.is_printed or table.printed_as)
-    ]
+    workings = []
     for section in sections:
-        if tables := [table for table in section.pages if table.is_printed or table.printed_as]:
+        tables = []
+        for table in section.pages:
+            if table.is_printed or table.printed_as:
+                tables.append(table)
+            else:
+                workings.append(table)
+        if tables:
             page.gap()
             page.group(section.heading)
             if section in covers:

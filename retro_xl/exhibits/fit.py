@@ -15,12 +15,11 @@ _COVER = Cover(
     "Measures of Goodness of Fit in Trend Calculations Using {Measures}",
     [
         "This exhibit shows how closely the latest fits follow the data. "
-        "We fit {curves} to the last "
-        "{points} {periods} of each series, for {components}.",
+        "We fit {curves} to the last {points} {periods} of each series, for {components}.",
         *ABOUT_THE_DATA,
-        "R² is on {r2_pages}. That of an exponential fit is measured on the logarithms, so it "
-        "is not strictly "
-        "comparable with that of a line.",
+        "R² is on {r2_pages}. "
+        "That of an exponential fit is measured on the logarithms, "
+        "so it is not strictly comparable with that of a line.",
         "Fitted {measures} are on {fitted_pages}: {fit_order}, for each component in turn.",
         "Residuals, which are actual less fitted, are on {residual_pages}, in the same order.",
     ],
@@ -36,12 +35,13 @@ def _add_pages(context: FilingContext) -> Content:
         r2 = [_add_r2_page(context, components, of=None)]
     else:
         r2 = [_add_r2_page(context, [component], of=component) for component in components]
-    pairs = [
-        _add_fitted_pages(context, component, fit)
-        for component in components
-        for fit in context.settings.fits
-    ]
-    fitted, residuals = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    fitted = []
+    residuals = []
+    for component in components:
+        for fit in context.settings.fits:
+            fitted_page, residuals_page = _add_fitted_pages(context, component, fit)
+            fitted.append(fitted_page)
+            residuals.append(residuals_page)
 
     def cover_fields(numbers: PageNumbers) -> Fields:
         return {
@@ -68,14 +68,9 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
             if index:
                 context.part_groups(page)
             for latest in latest_fits(context, component, fit):
-                figures = Figures(
-                    latest.r2,
-                    window_formulas(context, component, fit, latest.positions).r2(),
-                    format=R2,
-                )
-                number = page.add(
-                    Cell(f"{latest.procedure.points} Point"), Cell(fit.label), figures
-                )
+                window = window_formulas(context, component, fit, latest.positions)
+                labels = Cell(f"{latest.procedure.points} Point"), Cell(fit.label)
+                number = page.add(*labels, Figures(latest.r2, window.r2(), format=R2))
                 context.filing.meanings[page, number] = RowMeaning(
                     records.R2, component, fit, latest.positions, None
                 )
@@ -84,7 +79,8 @@ def _add_r2_page(context: FilingContext, components: list[Component], of: Compon
 
 def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) -> tuple[Page, Page]:
     """The page of fitted values, and that of residuals."""
-    actual, rounding = add_actual_page(context, component), context.rounding
+    actual = add_actual_page(context, component)
+    rounding = context.rounding
     heading = context.series_headings(component, "Points", context.calendar.heading)
 
     def new_page(name: str, title: str) -> Page:
@@ -96,16 +92,18 @@ def _add_fitted_pages(context: FilingContext, component: Component, fit: Fit) ->
     for latest in latest_fits(context, component, fit):
         context.part_groups(fitted, residuals)
         window = window_formulas(context, component, fit, latest.positions)
-        on_the_curve, shortfalls = latest.fitted, latest.residuals
+        fitted_values = latest.fitted
+        residual_values = latest.residuals
         for index, position in enumerate(latest.positions):
             group = None if index else f"{latest.procedure.points} Point"
             labels = Cell(group), Cell(context.calendar.cell(component.periods[position]))
-            figures = rounding.on_curve(
-                window, actual.when(component, position), on_the_curve[index]
-            )
+            when = actual.when(component, position)
+            figures = rounding.on_curve(window, when, fitted_values[index])
             row = fitted.add(*labels, figures, starts_group=not index)
-            on_curve = fitted.ref(f"{RESULT_COLUMN}{row}")
-            figures = rounding.differences(actual.value(position), on_curve, shortfalls[index])
+            fitted_cell = fitted.ref(f"{RESULT_COLUMN}{row}")
+            figures = rounding.differences(
+                actual.value(position), fitted_cell, residual_values[index]
+            )
             residuals.add(*labels, figures, starts_group=not index)
             for page, kind in ((fitted, records.FITTED), (residuals, records.RESIDUAL)):
                 context.filing.meanings[page, row] = RowMeaning(

@@ -17,19 +17,24 @@ Any other has a default.
 
 def template_path(name: str, folder: Path | None = None) -> Path:
     """A house style's name, or a file, which is looked for from ``folder``."""
-    if name.lower() not in HOUSE_STYLES:
-        path = (folder or Path()) / Path(name).expanduser()
-        if not path.is_file():
-            raise RetroError(
-                "There is no such template. "
-                f"Give {listed(HOUSE_STYLES, last='or')}, or a template file, "
-                "in --template or the Template setting.",
-                Place(str(path)),
-            )
-        return path
+    if name.lower() in HOUSE_STYLES:
+        return _house_styles_folder() / f"{name.lower()}.xlsx"
+    path = (folder or Path()) / Path(name).expanduser()
+    if not path.is_file():
+        raise RetroError(
+            "There is no such template. "
+            f"Give {listed(HOUSE_STYLES, last='or')}, or a template file, "
+            "in --template or the Template setting.",
+            Place(str(path)),
+        )
+    return path
+
+
+def _house_styles_folder() -> Path:
+    """It is inside an installed package, and beside the package in a checkout."""
     package = Path(__file__).parent.parent
-    installed, checkout = package / "templates", package.parent / "workbook_templates"
-    return (installed if installed.is_dir() else checkout) / f"{name.lower()}.xlsx"
+    installed = package / "templates"
+    return installed if installed.is_dir() else package.parent / "workbook_templates"
 
 
 def load_template(path: Path, log: Log) -> Template:

@@ -1,6 +1,4 @@
-"""The Method sheet: what another actuary needs to redo the work, and what a later build
-reads back.
-"""
+"""The Method sheet: what an actuary needs to redo the work, and a later build reads back."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -23,40 +21,50 @@ from retro_xl.study.events import Kind
 from retro_xl.study.setting_steps import STEP_OF, STEPS
 from retro_xl.study.settings import SETTINGS, Settings
 from retro_xl.study.steps import OF_THE_INDICATION, OF_THE_PAGES
+from retro_xl.study.study import Study
 from retro_xl.version import BUILT_BY
 
 _WINDOW = (
     "A run of the periods present, as many as the points. "
-    "Each is fitted at its true time, in years since the first "
-    "period, as the column Years Since shows on screen."
+    "Each is fitted at its true time, in years since the first period, "
+    "as the column Years Since shows on screen."
 )
 _OF_THE_BACK_TEST = {
-    "Trended": "The fit's value at the horizon past its window's last period. "
-    "Every window is tested whose target "
-    "has an actual.",
+    "Trended": (
+        "The fit's value at the horizon past its window's last period. "
+        "Every window is tested whose target has an actual."
+    ),
     "Difference, residual": "Actual less trended, and actual less fitted.",
 }
 _FORMULAS = {
     "R squared": (
         "Of the windows that end in the latest period. The exponential fit's is on the logarithms."
     ),
-    "Rounding": "Figures are rounded for display only. "
-    "ROUND in a formula is at least eight places below the last "
-    "printed digit, and keeps that digit from changing with floating-point noise.",
-    "n/a": "A figure that needs a blank, an exponential figure that needs zero or less, and the "
-    "R squared of a "
-    "constant. No fit is made on fewer points instead.",
+    "Rounding": (
+        "Figures are rounded for display only. "
+        "ROUND in a formula is at least eight places below the last printed digit, "
+        "and keeps that digit from changing with floating-point noise."
+    ),
+    "n/a": (
+        "A figure that needs a blank, an exponential figure that needs zero or less, "
+        "and the R squared of a constant. No fit is made on fewer points instead."
+    ),
 }
 _NOTHING = {"None": ""}
 _WITH_FACTORS = {"factors", "indication"}
 _WITH_A_TEST = {"retro", "score", "evidence", "review", "charts"}
+_NO_EXHIBIT: set[str] = set()
 _EXHIBITS_OF_SETTING = {
-    **dict.fromkeys(("horizon", "as_known"), _WITH_A_TEST),
-    **dict.fromkeys(("projection", "averaged"), {"review", "charts"}),
+    "horizon": _WITH_A_TEST,
+    "as_known": _WITH_A_TEST,
+    "projection": {"review", "charts"},
+    "averaged": {"review", "charts"},
     **dict.fromkeys(STEPS[OF_THE_INDICATION], {"indication"}),
     "experience": _WITH_FACTORS,
-    "review_rank": set[str](),
-    **dict.fromkeys(("bureau", "subtitle", *STEPS[OF_THE_PAGES]), set[str]()),
+    "review_rank": _NO_EXHIBIT,
+    "bureau": _NO_EXHIBIT,
+    "subtitle": _NO_EXHIBIT,
+    **dict.fromkeys(STEPS[OF_THE_PAGES], _NO_EXHIBIT),
 }
 """These settings are printed only with one of these exhibits.
 
@@ -68,7 +76,8 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     """Call this after the exhibits are made, since it lists their warnings."""
     study = context.study
     page = context.new_page(headings.METHOD_SHEET, [headings.METHOD_TITLE], labels=0)
-    page.widths, page.is_sealed = [24, 50, 38], True
+    page.widths = [24, 50, 38]
+    page.is_sealed = True
     about = {
         "Name": study.source,
         headings.CHECKSUM_LABEL: f"SHA-256 {study.checksum()}",
@@ -82,20 +91,8 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     _add_section(page, headings.SETTINGS_SECTION, in_force)
     data_sheets = list(data_pages(context))
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
-    excluded = {
-        study.calendar.label(period): "In no window, and no target."
-        for period in sorted(study.excluded)
-    }
-    for event in (event for event in study.events if event.kind is Kind.EXCLUDE):
-        whose = " ".join(filter(None, (event.component, event.measure))) or "all the data"
-        excluded[f"{event.dates}, for {whose}"] = f"{event.name}: in no window, and no target."
-    _add_section(page, headings.EXCLUSION_SECTION, excluded or _NOTHING)
-    texts = map(_without_its_sheet, [*study.filed_warnings, *context.log.warnings()])
-    _add_section(
-        page,
-        headings.WARNING_SECTION,
-        {f"Warning {n}": text for n, text in enumerate(texts, 1)} or _NOTHING,
-    )
+    _add_section(page, headings.EXCLUSION_SECTION, _exclusions(study) or _NOTHING)
+    _add_section(page, headings.WARNING_SECTION, _warnings(context) or _NOTHING)
 
     # The rest is for a later build to read back.
     page.first_unprinted_row = page.next_row
@@ -110,6 +107,26 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     return page
 
 
+def _exclusions(study: Study) -> dict[str, str]:
+    exclusions = {}
+    for period in sorted(study.excluded):
+        exclusions[study.calendar.label(period)] = "In no window, and no target."
+    for event in study.events:
+        if event.kind is Kind.EXCLUDE:
+            whose = " ".join(filter(None, (event.component, event.measure))) or "all the data"
+            label = f"{event.dates}, for {whose}"
+            exclusions[label] = f"{event.name}: in no window, and no target."
+    return exclusions
+
+
+def _warnings(context: FilingContext) -> dict[str, str]:
+    warnings = [*context.study.filed_warnings, *context.log.warnings()]
+    return {
+        f"Warning {number}": _without_its_sheet(warning)
+        for number, warning in enumerate(warnings, 1)
+    }
+
+
 def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     """Each page that holds input, with its component and the measure in its headings.
 
@@ -117,32 +134,23 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     """
     study = context.study
     for given, component in zip(study.given, study.components, strict=True):
-        source = (
-            add_table_page(context, given)
-            if component.derivations
-            else add_actual_page(context, component)
-        )
-        yield _marked(source, given), component.name, source.heading
+        source: TablePage | ActualPage
+        if component.derivations:
+            source = add_table_page(context, given)
+        else:
+            source = add_actual_page(context, component)
+        yield _with_inputs_marked(source, given), component.name, source.heading
     if study.frequency:
-        yield (
-            _marked(add_table_page(context, study.frequency), study.frequency),
-            side_tables.FREQUENCY.in_the_list_of_inputs,
-            headings.FREQUENCY,
-        )
+        page = _with_inputs_marked(add_table_page(context, study.frequency), study.frequency)
+        yield page, side_tables.FREQUENCY.in_the_list_of_inputs, headings.FREQUENCY
     for view in context.by_measure:
         for component in view.study.components:
             if valuations := add_valuations_page(view, component):
-                yield (
-                    valuations.page,
-                    headings.OF_VALUATIONS,
-                    f"{view.measure.key}: {component.name}",
-                )
+                whose = f"{view.measure.key}: {component.name}"
+                yield valuations.page, headings.OF_VALUATIONS, whose
     for table, kind in study.further_tables.items():
-        yield (
-            _marked(add_table_page(context, table), table),
-            side_tables.BY_SHEET[kind].in_the_list_of_inputs,
-            study.whose(table),
-        )
+        page = _with_inputs_marked(add_table_page(context, table), table)
+        yield page, side_tables.BY_SHEET[kind].in_the_list_of_inputs, study.whose(table)
     if "indication" in context.settings.exhibits:
         yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
     if events := add_events_page(context):
@@ -166,9 +174,12 @@ def _add_typed_page(context: FilingContext, table: side_tables.SideTable) -> Pag
     return page
 
 
-def _marked(source: TablePage | ActualPage, table: Component) -> Page:
+def _with_inputs_marked(source: TablePage | ActualPage, table: Component) -> Page:
+    """The page, with the cells marked that a later build reads back."""
     rows = source.rows.values()
-    source.page.inputs = min(rows) - 1, 1, max(rows), len(table.series) + 1
+    headings_row = min(rows) - 1
+    last_column = len(table.series) + 1
+    source.page.inputs = headings_row, 1, max(rows), last_column
     return source.page
 
 
@@ -187,54 +198,60 @@ def _without_its_sheet(warning: str) -> str:
 
 def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
     """By label: those that bear on the exhibits that were built, and the others."""
-    # A filing holds no path.
-    texts = {key: settings.text(key) for key in STEP_OF} | {
-        "template": PureWindowsPath(settings.template).name
-    }
-    in_force, others = dict[str, str](), dict[str, str]()
-    for key in (key for key, text in texts.items() if text and SETTINGS[key].is_filed):
-        is_idle = _EXHIBITS_OF_SETTING.get(key, set(settings.exhibits)).isdisjoint(
-            settings.exhibits
-        )
-        is_idle = is_idle or (key == "measure" and bool(settings.measures))
-        is_idle = is_idle and not (
-            key == "averaged" and settings.averaged > 1 and _WITH_FACTORS & {*settings.exhibits}
-        )
-        (others if is_idle else in_force)[SETTINGS[key].label] = texts[key]
+    texts = {key: settings.text(key) for key in STEP_OF}
+    texts["template"] = PureWindowsPath(settings.template).name  # A filing holds no path.
+    in_force = {}
+    others = {}
+    for key, text in texts.items():
+        if not (text and SETTINGS[key].is_filed):
+            continue
+        if _is_in_force(settings, key):
+            in_force[SETTINGS[key].label] = text
+        else:
+            others[SETTINGS[key].label] = text
     return in_force, others
 
 
-def _formulas(context: FilingContext) -> dict[str, str]:
-    formulas = {
-        "Window": _WINDOW,
-        **{fit.title.capitalize(): fit.method for fit in context.settings.fits},
-    }
-    formulas |= (
-        _FORMULAS
-        if {*_WITH_A_TEST, "fit"}.isdisjoint(context.settings.exhibits)
-        else _OF_THE_BACK_TEST | _FORMULAS
-    )
-    formulas |= {
-        view.measure.name: view.measure.definition
-        for view in context.by_measure
-        if view.measure.definition
-    }
-    if any(
+def _is_in_force(settings: Settings, key: str) -> bool:
+    """True if the setting bears on an exhibit that was built."""
+    built = set(settings.exhibits)
+    if key == "measure" and settings.measures:
+        return False
+    if key == "averaged" and settings.averaged > 1 and built & _WITH_FACTORS:
+        return True
+    return bool(built & _EXHIBITS_OF_SETTING.get(key, built))
+
+
+def _has_terms(context: FilingContext) -> bool:
+    return any(
         component.design.terms for view in context.by_measure for component in view.study.components
-    ):
+    )
+
+
+def _formulas(context: FilingContext) -> dict[str, str]:
+    """How each figure is worked out, in words, by its label."""
+    formulas = {"Window": _WINDOW}
+    for fit in context.settings.fits:
+        formulas[fit.title.capitalize()] = fit.method
+    built = set(context.settings.exhibits)
+    if "fit" in built or built & _WITH_A_TEST:
+        formulas |= _OF_THE_BACK_TEST
+    formulas |= _FORMULAS
+    for view in context.by_measure:
+        if view.measure.definition:
+            formulas[view.measure.name] = view.measure.definition
+    if _has_terms(context):
         formulas["Terms"] = (
             "Least squares on time and the terms together, on the fit's own scale. "
-            "A window drops any term that it "
-            "cannot estimate, and is n/a unless it has more points than coefficients. "
-            "A curve's value in a period has "
-            "that period's own terms. A line's annual trend has the seasons averaged and "
-            "temporary effects off."
+            "A window drops any term that it cannot estimate, "
+            "and is n/a unless it has more points than coefficients. "
+            "A curve's value in a period has that period's own terms. "
+            "A line's annual trend has the seasons averaged and temporary effects off."
         )
     if any(selection.full_credibility for selection in context.study.selections):
         formulas["Credibility"] = (
             "Z is the square root of the claims over the full standard, and at most 1. "
-            "The trend is Z × the "
-            "component's own + (1 - Z) × the complement."
+            "The trend is Z × the component's own + (1 - Z) × the complement."
         )
     if development := " ".join(development_of_the_data(context.study)):
         formulas["Development"] = development
@@ -245,9 +262,9 @@ def _formulas(context: FilingContext) -> dict[str, str]:
         )
     if context.settings.as_known:
         formulas["As known"] = (
-            "Each window is fitted on the earliest valuation whose latest period is the window's "
-            "last, and is set "
-            "against today's actual. A window with no such valuation is left out."
+            "Each window is fitted on the earliest valuation "
+            "whose latest period is the window's last, and is set against today's actual. "
+            "A window with no such valuation is left out."
         )
     for key in context.settings.exhibits:
         formulas.update(exhibit_of(key).method_notes)

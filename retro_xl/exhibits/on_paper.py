@@ -3,6 +3,7 @@
 It all stays in the workbook.
 """
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from retro_xl.exhibits.workings.context import FilingContext
@@ -30,31 +31,40 @@ def print_only_new_data(
     ]
     for page in supporting:
         page.is_printed = False
-    shown = (page for page in asked_for if page.kind in _OF_DATA and of_data)
-    seen = {figure for page in shown for figure in _figures(page)}
+    if not of_data:
+        return
+    seen: set[float] = set()
+    for page in asked_for:
+        if page.kind in _OF_DATA:
+            seen.update(_figures(page))
     # The goodness of fit is read beside its Actual pages, whatever else shows their figures.
     needs_actuals = "fit" in context.settings.exhibits
     for page in sorted(of_data, key=lambda page: page.kind != "Actual"):
         figures = set(_figures(page))
-        page.is_printed = not figures <= seen or (needs_actuals and page.kind == "Actual")
+        has_new_figures = not figures.issubset(seen)
+        page.is_printed = has_new_figures or (needs_actuals and page.kind == "Actual")
         seen |= figures
 
 
 def _figures(page: Page) -> Iterator[float]:
     """Those that print, less the labels."""
-    stop = min(page.unprinted_columns, default=0) - 1 if page.unprinted_columns else None
+    stop = min(page.unprinted_columns) - 1 if page.unprinted_columns else None
     for row in page.rows:
         for cell in single_cells(row.cells)[page.labels : stop]:
-            if isinstance(cell.value, float) and cell.value == cell.value:
+            if isinstance(cell.value, float) and not math.isnan(cell.value):
                 yield cell.value
 
 
 def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
-    """Where every component has the one statewide frequency, each of its tables is printed for the
-    first alone.
-    """
-    view, frequency = context.view_of(FREQUENCY_KIND.key), context.study.frequency
-    if view is None or frequency is None or frequency.series[1:] or len(view.study.components) < 2:
+    """Where the components share one statewide frequency, print its tables for the first alone."""
+    view = context.view_of(FREQUENCY_KIND.key)
+    frequency = context.study.frequency
+    if (
+        view is None
+        or frequency is None
+        or len(frequency.series) > 1
+        or len(view.study.components) < 2
+    ):
         return
     by_kind: dict[str, list[Page]] = {}
     titles = [view.title_of(component) for component in view.study.components]
@@ -62,17 +72,22 @@ def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
         if page.is_printed and page.titles[0] in titles and page.kind not in _SUMMARIES:
             by_kind.setdefault(page.kind, []).append(page)
     for first, *others in by_kind.values():
-        if len(others) + 1 == len(titles) and all(
-            _contents(page) == _contents(first) for page in others
-        ):
+        if len(others) + 1 != len(titles):
+            continue  # Some component lacks this kind of page.
+        if all(_contents(page) == _contents(first) for page in others):
             first.note(STATEWIDE)
             for page in others:
-                page.is_printed, page.printed_as = False, first
+                page.is_printed = False
+                page.printed_as = first
 
 
 def _contents(page: Page) -> list[str]:
     """As text, in which one n/a equals another."""
-    cells = (cell for row in page.rows for cell in row.cells)
-    lines = (line for row in page.rows for chart in row.charts for line in chart.lines)
-    values = [cell.values.tolist() if isinstance(cell, Figures) else cell.value for cell in cells]
-    return list(map(str, [*values, *(line.y for line in lines)]))
+    contents = []
+    for row in page.rows:
+        for cell in row.cells:
+            contents.append(str(cell.values.tolist() if isinstance(cell, Figures) else cell.value))
+    for row in page.rows:
+        for chart in row.charts:
+            contents += [str(line.y) for line in chart.lines]
+    return contents

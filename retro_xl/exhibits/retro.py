@@ -1,6 +1,4 @@
-"""The retrospective test: for each component the actuals, then each fit's trended and differences
-pages.
-"""
+"""The retrospective test: each component's actuals, then each fit's trended values and errors."""
 
 import math
 from collections.abc import Iterator
@@ -21,30 +19,34 @@ from retro_xl.study.fits import Fit
 from retro_xl.words import NA_FORMULA, counted, listed
 
 _PLACEHOLDERS = (
-    *("component", "series_name", "curve", "first", "last", "target"),
-    *(
-        "actual",
-        "trended",
-        "difference",
-        "direction",
-        "actual_page",
-        "trended_page",
-        "difference_page",
-    ),
+    "component",
+    "series_name",
+    "curve",
+    "first",
+    "last",
+    "target",
+    "actual",
+    "trended",
+    "difference",
+    "direction",
+    "actual_page",
+    "trended_page",
+    "difference_page",
 )
 _DIRECTIONS = ("overstates", "misses", "understates")
 """For a difference below zero, of zero, and above it."""
 
 
 class Illustration(NamedTuple):
+    """The one test that the cover works through."""
+
     component: Component
     pages: RetroPages
     points: int
     window: int
+    """Its position among the windows of that many points."""
     series: int
-    """Both are positions: among the windows of that many points, and among the
-    component's series.
-    """
+    """Its position among the component's series."""
 
 
 def choose_illustration(context: FilingContext) -> Illustration | None:
@@ -53,13 +55,13 @@ def choose_illustration(context: FilingContext) -> Illustration | None:
     If that has no figure, it is the nearest one that has, with a warning.
     """
     settings = context.settings
-    component, series = settings.illustration_component, settings.illustration_series
+    component = settings.illustration_component
+    series = settings.illustration_series
     names = {name.casefold() for component in context.study.components for name in component.series}
     if context.is_one_of_several and series.casefold() not in names:
         series = ""  # It may be a series of another measure.
-    if chosen := next(
-        _candidates(context, component, series, context.study.illustrated_window), None
-    ):
+    matching = _candidates(context, component, series, context.study.illustrated_window)
+    if chosen := next(matching, None):
         return chosen
     if named := ", ".join(filter(None, (component, series, settings.illustration_window))):
         context.log.warn(
@@ -68,23 +70,19 @@ def choose_illustration(context: FilingContext) -> Illustration | None:
     return next(_candidates(context, component, series), None) or next(_candidates(context), None)
 
 
-def _fit(context: FilingContext) -> Fit:
+def _illustrated_fit(context: FilingContext) -> Fit:
     settings = context.settings
-    return (
-        settings.illustration_fit
-        if settings.illustration_fit in settings.fits
-        else settings.fits[0]
-    )
+    if settings.illustration_fit in settings.fits:
+        return settings.illustration_fit
+    return settings.fits[0]
 
 
 def _candidates(
     context: FilingContext, name: str = "", series: str = "", span: tuple[int, int] | None = None
 ) -> Iterator[Illustration]:
-    """The tests that match and have a figure: the shortest windows first, and the
-    latest of those.
-    """
+    """The tests that match and have a figure: shortest window first, and of those the latest."""
     for component in context.study.components:
-        pages = add_retro_pages(context, component, _fit(context))
+        pages = add_retro_pages(context, component, _illustrated_fit(context))
         if pages is None or name.casefold() not in ("", component.name.casefold()):
             continue
         columns = [
@@ -103,17 +101,13 @@ def _candidates(
 def illustration_fields(
     context: FilingContext, illustration: Illustration | None, numbers: PageNumbers
 ) -> Fields:
-    """Its figures and its verdict are formulas, so that the cover turns with the cells that it
-    cites.
-    """
+    """The figures and the verdict are formulas, so that the cover follows the cells it cites."""
     if illustration is None:
         return dict.fromkeys(_PLACEHOLDERS)
     component, pages, points, index, series = illustration
-    actual, window, row = (
-        add_actual_page(context, component),
-        pages.trials[points].windows[index],
-        pages.rows[points][index],
-    )
+    actual = add_actual_page(context, component)
+    window = pages.trials[points].windows[index]
+    row = pages.rows[points][index]
     first, last, target = (
         context.calendar.label(component.periods[position]) for position in window
     )
@@ -126,27 +120,29 @@ def illustration_fields(
     words = ",".join(f'"{word}"' for word in _DIRECTIONS)
     direction = f'IF(ISNUMBER({cell}),CHOOSE(SIGN({cell})+2,{words}),"cannot be compared with")'
     decimals = context.measure.decimals
-    sign = (difference > 0) - (difference < 0)
+    sign = (difference > 0) - (difference < 0)  # -1, 0 or 1, as Excel's SIGN gives.
+    actual_cell = for_series(actual.value(window.target), series)
+    actual_value = float(component.values[window.target, series])
+    size = f"IF(ISNUMBER({cell}),ABS({cell}),{NA_FORMULA})"
+    # Columns count from 1, and the series follow each page's labels.
+    actual_column = actual.page.labels + series + 1
+    result_column = pages.trended.labels + series + 1
     return {
         "component": context.name_of(component.name) or context.measure.name,
         "series_name": component.series[series],
-        "curve": _fit(context).in_prose,
+        "curve": _illustrated_fit(context).in_prose,
         "first": first,
         "last": last,
         "target": target,
-        "actual": Live(
-            for_series(actual.value(window.target), series),
-            float(component.values[window.target, series]),
-            decimals,
-        ),
+        "actual": Live(actual_cell, actual_value, decimals),
         "trended": Live(*cited(pages.trended), decimals),
-        "difference": Live(
-            f"IF(ISNUMBER({cell}),ABS({cell}),{NA_FORMULA})", abs(difference), decimals
-        ),
+        "difference": Live(size, abs(difference), decimals),
         "direction": Live(direction, _DIRECTIONS[sign + 1]),
-        "actual_page": numbers.of_cell(actual.page, actual.first_row + window.target, series + 2),
-        "trended_page": numbers.of_cell(pages.trended, row, series + 3),
-        "difference_page": numbers.of_cell(pages.differences, row, series + 3),
+        "actual_page": numbers.of_cell(
+            actual.page, actual.first_row + window.target, actual_column
+        ),
+        "trended_page": numbers.of_cell(pages.trended, row, result_column),
+        "difference_page": numbers.of_cell(pages.differences, row, result_column),
     }
 
 
@@ -154,12 +150,12 @@ _COVER = Cover(
     "Retrospective Test of Trend Projections for {Measures}",
     [
         "This exhibit shows how well each way of trending would have done in the past. "
-        "We fit {curves} to every run "
-        "of {points} {periods}. We carry each fit {horizon} past its last {period}, and "
-        "set it against today's estimate for that {period}.",
+        "We fit {curves} to every run of {points} {periods}. "
+        "We carry each fit {horizon} past its last {period}, "
+        "and set it against today's estimate for that {period}.",
         "It covers {components}, {periods} {span}. The series tested are {series}. "
-        "For each component the actuals "
-        "come first, then each fit's trended {measures} and their differences. "
+        "For each component the actuals come first, "
+        "then each fit's trended {measures} and their differences. "
         "A difference is actual less trended, "
         "so a positive one means that the projection fell short.",
         *ABOUT_THE_DATA,
@@ -168,21 +164,21 @@ _COVER = Cover(
             "Illustration: {component}, {series_name}",
             [
                 "The {measure} of {period} {target} now stands at {actual} (page {actual_page}).",
-                "Fitted to {periods} {first} to {last} and carried to {target}, {curve} "
-                "gives {trended} "
-                "(page {trended_page}).",
+                "Fitted to {periods} {first} to {last} and carried to {target}, "
+                "{curve} gives {trended} (page {trended_page}).",
                 "That projection {direction} the actual by {difference} (page {difference_page}).",
             ],
         ),
         "A boxed figure needs {period} {boxed}. "
-        "The severity data do not cover that, so the figure has no "
-        "counterpart in the test of severity ratios.",
+        "The severity data do not cover that, "
+        "so the figure has no counterpart in the test of severity ratios.",
     ],
 )
 
 
 def _add_pages(context: FilingContext) -> Content:
-    study, pages = context.study, []
+    study = context.study
+    pages = []
     for component in study.components:
         pages.append(add_actual_page(context, component).page)
         if valuations := add_valuations_page(context, component):
@@ -209,32 +205,30 @@ def _as_known(context: FilingContext) -> dict[str, str]:
     settings = context.settings
     if not settings.as_known:
         return {}
-    counts = [
-        windows_left_out(component, settings.points, settings.horizon)
-        for component in context.study.components
-    ]
-    left_out, every = map(sum, zip(*counts, strict=True))
+    left_out = 0
+    windows = 0
+    for component in context.study.components:
+        its_left_out, its_windows = windows_left_out(component, settings.points, settings.horizon)
+        left_out += its_left_out
+        windows += its_windows
     words = (
         "Each run is fitted as it was known at the time: "
         "on the earliest valuation that ends with it."
     )
-    lacking = (
-        f" Of {counted(every, 'run')}, {left_out:,} have no such valuation and are left out."
-        if left_out
-        else ""
-    )
-    return {"horizon": words + lacking}
+    if left_out:
+        runs = counted(windows, "run")
+        words += f" Of {runs}, {left_out:,} have no such valuation and are left out."
+    return {"horizon": words}
 
 
 def _severity_citation(context: FilingContext) -> dict[str, str]:
     """Where the test of severity ratios is, if this filing has it."""
-    severity = next(
-        (measured.measure for measured in context.study.measured if measured.measure.dividend), None
-    )
+    measures = (measured.measure for measured in context.study.measured)
+    severity = next((measure for measure in measures if measure.dividend), None)
     if severity is None or severity is context.study.measure:
         return {}
-    label = Section("", [], context.label_of("retro", severity.key)).label_lines[:1]
-    name = label[0] if label else f"the Retrospective Test of {severity.plural}"
+    label_lines = Section("", [], context.label_of("retro", severity.key)).label_lines
+    name = label_lines[0] if label_lines else f"the Retrospective Test of {severity.plural}"
     return {"boxed": f"That test is {name}, in this filing."}
 
 

@@ -1,6 +1,4 @@
-"""The scorecard, with the two pages that it is worked from: the baseline's tests and the shared
-years.
-"""
+"""The scorecard, and the two pages behind it: the baseline's tests and the shared years."""
 
 from dataclasses import dataclass
 
@@ -36,7 +34,10 @@ from retro_xl.study.selections import Procedure
 from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
-ERRORS = dict(zip(Errors._fields, map(Column, ("Tests", *ERROR_HEADINGS)), strict=True))
+ERRORS = {
+    name: Column(heading)
+    for name, heading in zip(Errors._fields, ("Tests", *ERROR_HEADINGS), strict=True)
+}
 _COLUMNS = Columns(
     ("Fit", "Points"),
     **ERRORS,
@@ -45,31 +46,31 @@ _COLUMNS = Columns(
 )
 """The errors on the shared years come first."""
 METHOD_NOTES = {
-    "Scorecard": "Bias is the mean of the differences. "
-    "Rank is by their mean absolute size, on the target years in "
-    "which every procedure that has any test has one. No trend carries the latest actual forward."
+    "Scorecard": (
+        "Bias is the mean of the differences. "
+        "Rank is by their mean absolute size, "
+        "on the target years in which every procedure that has any test has one. "
+        "No trend carries the latest actual forward."
+    ),
 }
 _WEAK = "Fewer than three target years are shared, so this ranking means little."
 _COVER = Cover(
     "Scorecard of Trend Procedures for {Measures}",
     [
         "This exhibit sums up the retrospective test. "
-        "A procedure is a fit and its number of points. For each, the "
-        "scorecard on {score_pages} gives the number of tests and three measures of its errors "
-        "{horizon} ahead: the "
-        "bias, which is the mean of actual less trended, the mean absolute error, and the root "
-        "mean square error.",
+        "A procedure is a fit and its number of points. "
+        "For each, the scorecard on {score_pages} gives the number of tests and three measures of "
+        "its errors {horizon} ahead: the bias, which is the mean of actual less trended, "
+        "the mean absolute error, and the root mean square error.",
         "A short fit can be tested on more years than a long one. "
-        "The procedures are therefore ranked, by mean "
-        "absolute error, only on the target years that they all share. "
+        "The procedures are therefore ranked, by mean absolute error, "
+        "only on the target years that they all share. "
         "Their figures for all years stand beside those.",
         "No trend is the baseline: the latest actual, carried forward. "
-        "Its errors and the shared years are on "
-        "{baseline_pages}.",
+        "Its errors and the shared years are on {baseline_pages}.",
         *ABOUT_THE_DATA,
         "The tests use {estimates}, and their windows overlap. "
-        "A rank describes these years, and is no forecast of "
-        "which procedure will do best.",
+        "A rank describes these years, and is no forecast of which procedure will do best.",
     ],
 )
 
@@ -91,25 +92,23 @@ class ScorePages:
 
     def ref(self, column: str, procedure: Procedure, series: int) -> str:
         """A cell of the scorecard, as another page's formula writes it."""
-        return self.page.ref(
-            _COLUMNS.at(column, self.first_rows[series] + self.card.procedures.index(procedure))
-        )
+        row = self.first_rows[series] + self.card.procedures.index(procedure)
+        return self.page.ref(_COLUMNS.at(column, row))
 
     def block(self, column: str, series: int) -> str:
         """One series' cells in a column of the scorecard."""
         first = self.first_rows[series]
-        return (
-            f"{_COLUMNS.at(column, first)}:{_COLUMNS.at(column, first + len(self.card.trials) - 1)}"
-        )
+        last = first + len(self.card.trials) - 1
+        return f"{_COLUMNS.at(column, first)}:{_COLUMNS.at(column, last)}"
 
     def caution(self, series: int, is_on_the_scorecard: bool = False) -> Cell:
         """A note that is empty unless this series' ranking rests on too few years."""
         tests = self.block("tests", series)
-        most = f"MAX({tests if is_on_the_scorecard else self.page.ref(tests)})"
+        if not is_on_the_scorecard:
+            tests = self.page.ref(tests)
         is_weak = self.card.on_shared.tests[:, series].max() < FEWEST_SHARED_YEARS
-        return Cell(
-            _WEAK if is_weak else "", "note", f'IF({most}<{FEWEST_SHARED_YEARS},"{_WEAK}","")'
-        )
+        formula = f'IF(MAX({tests})<{FEWEST_SHARED_YEARS},"{_WEAK}","")'
+        return Cell(_WEAK if is_weak else "", "note", formula)
 
     @property
     def taking_part(self) -> str:
@@ -121,29 +120,27 @@ class ScorePages:
         ranges = []
         for tests in self.tests.values():
             page = tests.differences
-            rows = range(
-                min(rows_of_test.start for rows_of_test in tests.rows.values()), page.next_row
-            )
-            ranges.append((page.ref(f"$B${rows[0]}:$B${rows[-1]}"), column_range(page, rows)))
+            first_row = min(rows.start for rows in tests.rows.values())
+            rows = range(first_row, page.next_row)
+            targets = page.ref(f"$B${rows[0]}:$B${rows[-1]}")
+            ranges.append((targets, column_range(page, rows)))
         return ranges
 
     def differences_of(self, procedure: Procedure) -> tuple[Page, range]:
         """The page and the rows that hold a procedure's errors."""
         if procedure.fit is None:
             return self.baseline, self.baseline_rows
-        return self.tests[procedure.fit].differences, self.tests[procedure.fit].rows[
-            procedure.points
-        ]
+        tests = self.tests[procedure.fit]
+        return tests.differences, tests.rows[procedure.points]
 
 
 def _add_pages(context: FilingContext) -> Content:
-    every = [
-        pages
-        for component in context.study.components
-        if (pages := add_score_pages(context, component))
-    ]
-    cards = [test_row.page for test_row in every]
-    support = [page for test_row in every for page in (test_row.baseline, test_row.shared)]
+    cards = []
+    support = []
+    for component in context.study.components:
+        if scores := add_score_pages(context, component):
+            cards.append(scores.page)
+            support += [scores.baseline, scores.shared]
     for component in context.study.components:
         add_hindsight_pages(context, component)
 
@@ -157,14 +154,14 @@ def _add_pages(context: FilingContext) -> Content:
 @once
 def add_score_pages(context: FilingContext, component: Component) -> ScorePages | None:
     """There are none if the component is too short for any test."""
-    tests = {
-        fit: tested
-        for fit in context.settings.fits
-        if (tested := add_retro_pages(context, component, fit))
-    }
+    tests = {}
+    for fit in context.settings.fits:
+        if retro_pages := add_retro_pages(context, component, fit):
+            tests[fit] = retro_pages
     if not tests:
         return None
-    settings, years = context.settings, f"Target {context.calendar.unit.title()}s"
+    settings = context.settings
+    years = f"Target {context.calendar.unit.title()}s"
     card = scorecard(component, settings, context.rounding.places)
     over_the_statistics = [
         Cell(role="label_heading", span=2),
@@ -200,8 +197,10 @@ def add_score_pages(context: FilingContext, component: Component) -> ScorePages 
 
 def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
     """Add one series' rows to the scorecard, one for each procedure."""
-    page, card = pages.page, pages.card
-    first, last = page.next_row, page.next_row + len(card.trials) - 1
+    page = pages.page
+    card = pages.card
+    first = page.next_row
+    last = page.next_row + len(card.trials) - 1
     pages.first_rows.append(first)
     every_mae = ":".join(_COLUMNS.at("mae", f"${row}") for row in (first, last))
     for index, procedure in enumerate(card.procedures):
@@ -209,12 +208,11 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
         errors = for_series(column_range(source, rows), series)
         # A procedure's targets are the last of the baseline's.
         is_shared = for_series(column_range(pages.shared, pages.shared_rows[-len(rows) :]), series)
-        shared_tests, mae, all_tests = (
-            _COLUMNS.at(name, page.next_row) for name in ("tests", "mae", "all_tests")
-        )
-        above_zero, below_zero = (
-            f'SUMIFS({errors},{is_shared},1,{errors},"{sign}0")' for sign in "><"
-        )
+        shared_tests = _COLUMNS.at("tests", page.next_row)
+        mae = _COLUMNS.at("mae", page.next_row)
+        all_tests = _COLUMNS.at("all_tests", page.next_row)
+        above_zero = f'SUMIFS({errors},{is_shared},1,{errors},">0")'
+        below_zero = f'SUMIFS({errors},{is_shared},1,{errors},"<0")'
         on_shared = (
             f"IF({all_tests}=0,0,SUM({is_shared}))",
             f"SUMIF({is_shared},1,{errors})/{shared_tests}",
@@ -241,9 +239,7 @@ def _add_block(context: FilingContext, pages: ScorePages, series: int) -> None:
 def _statistics(
     errors: Errors, index: int, series: int, formulas: tuple[str, ...], count: str
 ) -> list[Cell]:
-    """A procedure's number of tests and its three errors, which are n/a where the cell ``count`` is
-    zero.
-    """
+    """A procedure's number of tests, and its three errors: n/a where the cell ``count`` is 0."""
     tests, *values = (float(error[index, series]) for error in errors)
     cells = [Cell(tests, "figure", formulas[0], WHOLE)]
     for value, formula in zip(values, formulas[1:], strict=True):
@@ -253,15 +249,19 @@ def _statistics(
 
 def _fill_shared_page(pages: ScorePages) -> None:
     """A target is shared if as many procedures have a test in it as have any test at all."""
-    page, card = pages.shared, pages.card
-    for row, flags, beside in zip(
-        pages.baseline_rows, card.shared, pages.baseline.rows, strict=True
+    page = pages.shared
+    card = pages.card
+    baseline = pages.baseline
+    for row, flags, baseline_row in zip(
+        pages.baseline_rows, card.shared, baseline.rows, strict=True
     ):
-        counts = [f"COUNT({pages.baseline.ref(f'{RESULT_COLUMN}{row}')})"]
+        baseline_error = baseline.ref(f"{RESULT_COLUMN}{row}")
+        counts = [f"COUNT({baseline_error})"]
         for targets, errors in pages.targets_and_errors():
             counts.append(f"SUMPRODUCT(({targets}=$B{page.next_row})*ISNUMBER({errors}))")
         formula = f"IF({'+'.join(counts)}=MAX({pages.taking_part},1),1,0)"
-        page.add(*beside.cells[:2], Figures(flags, formula, format=WHOLE))
+        labels = baseline_row.cells[: baseline.labels]
+        page.add(*labels, Figures(flags, formula, format=WHOLE))
     page.gap()
     totals = []
     for series in range(len(pages.first_rows)):

@@ -1,7 +1,6 @@
-"""The summary: a page for each component, with its data, its trends by points, its selections and
-its charts.
-"""
+"""The summary: a page for each component, with its data, trends, selections and charts."""
 
+import math
 from itertools import groupby
 
 from retro_xl.exhibits.workings.basis import allowances_in_words, selection_in_words
@@ -21,29 +20,31 @@ METHOD_NOTES = {
     "Annual trend": (
         "The exponential fit's yearly rate. For a line, its slope over its latest fitted value."
     ),
-    "Selections": "They are the actuary's own. A selected procedure stands for its annual trend. "
-    "Frequency and "
-    "severity combine by multiplying: (1 + frequency trend) × (1 + severity trend) - 1.",
+    "Selections": (
+        "They are the actuary's own. A selected procedure stands for its annual trend. "
+        "Frequency and severity combine by multiplying: "
+        "(1 + frequency trend) × (1 + severity trend) - 1."
+    ),
 }
-_TALL, _LOW, _MANY_ROWS = 195.0, 160.0, 24
+_TALL = 195.0
+_LOW = 160.0
+"""Heights of charts, in points."""
+_MANY_ROWS = 24
 """A long table has lower charts, so that they may still fit its page."""
+_BLANK = Cell(role="selected")
 
 
 def _add_pages(context: FilingContext) -> Content:
     kinds = [of_premium for of_premium in (False, True) if summary_views(context, of_premium)]
-    indexes = range(len(context.study.shown))
-    tables = {
-        (index, of_premium): add_summary_table(context, index, of_premium)
-        for index in indexes
-        for of_premium in kinds
-    }
+    tables = {}
+    for index in range(len(context.study.shown)):
+        for of_premium in kinds:
+            tables[index, of_premium] = add_summary_table(context, index, of_premium)
     selections = add_selections_page(context)
     for (index, of_premium), table in tables.items():
         trend = selections.trends[index] if selections else None
-        if trend and kinds[1:]:
-            trend = trend._replace(
-                selected=[own for own in trend.selected if (own is trend.premium) == of_premium]
-            )
+        if trend and len(kinds) > 1:
+            trend = _part_of(trend, of_premium)
         if selections and trend and trend.selected:
             _add_selections(table, selections, trend)
         _add_notes(table)
@@ -52,12 +53,20 @@ def _add_pages(context: FilingContext) -> Content:
     return Content([table.page for table in tables.values()])
 
 
+def _part_of(trend: ComponentTrend, of_premium: bool) -> ComponentTrend:
+    """The trend with only its premium's selection, or with only those of its losses."""
+    if of_premium:
+        kept = [selected for selected in trend.selected if selected is trend.premium]
+    else:
+        kept = [selected for selected in trend.selected if selected is not trend.premium]
+    return trend._replace(selected=kept)
+
+
 def _add_notes(table: SummaryTable) -> None:
     context = table.columns[0].context
     note_if_absurd(table.page)
-    if words := allowances_in_words(
-        context.study, [columns.allowance for columns in table.columns]
-    ):
+    allowances = [columns.allowance for columns in table.columns]
+    if words := allowances_in_words(context.study, allowances):
         table.page.note(words)
     if context.settings.data_note:
         table.page.note(context.settings.data_note)
@@ -66,33 +75,31 @@ def _add_notes(table: SummaryTable) -> None:
 
 
 def _columns_for(table: SummaryTable, selected: SelectedTrend) -> SeriesColumns | None:
-    """A selection stands under the series that it is taken from, or else under its
-    measure's first.
-    """
+    """A selection stands under the series it is taken from, or else under its measure's first."""
     return table.columns_of(selected.component, selected.series or 0)
 
 
 def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
     """The rates are copies of those on the Selections page."""
-    page, under = (
-        table.page,
-        {_columns_for(table, selected): selected for selected in trend.selected},
-    )
+    page = table.page
+    under = {_columns_for(table, selected): selected for selected in trend.selected}
     page.gap()
     for step in ("past", "future"):
         cells = []
         for columns in table.columns:
             if selected := under.get(columns):
                 rate = getattr(selections.by_measure[trend.name, selected.key], step)
-                cells += [
-                    Cell(rate.value, "selected", rate.formula, PERCENT),
-                    Cell(role="selected"),
-                ]
+                cells += [Cell(rate.value, "selected", rate.formula, PERCENT), _BLANK]
             else:
-                cells += [Cell(role="selected")] * 2
+                cells += [_BLANK, _BLANK]
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
     if len(trend.used) > 1 and not table.columns[0].context.is_of_premium:
         _add_combined(table, selections, trend)
+    _add_notes_on_selections(table, trend)
+
+
+def _add_notes_on_selections(table: SummaryTable, trend: ComponentTrend) -> None:
+    page = table.page
     elsewhere = [
         selected.title.lower()
         for selected in trend.selected
@@ -102,10 +109,8 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
     for selected in trend.selected:
         if selected.component and selected.selection.procedures:
             view = table.columns[0].context.whole.study.view_of(selected.key)
-            page.note(
-                f"{selected.title}. "
-                f"{selection_in_words(view, selected.component, selected.selection)}"
-            )
+            basis = selection_in_words(view, selected.component, selected.selection)
+            page.note(f"{selected.title}. {basis}")
     page.note(f"The reason for each selection is under Selected Trends, at the front{also}.")
 
 
@@ -120,51 +125,56 @@ def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: Compon
     ]
     under = (of_losses or leading)[-1]
     for step, rate in selections.combined[trend.name]._asdict().items():
-        cells = [Cell(role="selected")] * (2 * len(table.columns))
+        cells = [_BLANK] * (2 * len(table.columns))
         cells[2 * table.columns.index(under)] = Cell(rate.value, "selected", rate.formula, PERCENT)
         table.add_row(Cell(f"Combined {step} trend", "selected"), cells, "selected")
 
 
 def _leading_columns(table: SummaryTable, trend: ComponentTrend | None) -> list[SeriesColumns]:
-    """For each measure: the series that is selected, or else that which another measure selects, or
-    else its first.
+    """One series for each measure.
+
+    It is the one that is selected, or else that which another measure selects, or else the first.
     """
-    selected = [
-        found for own in (trend.selected if trend else ()) if (found := _columns_for(table, own))
-    ]
-    names = [columns.component.series[columns.series] for columns in selected]
+    selected_columns = []
+    if trend:
+        for selected in trend.selected:
+            if columns := _columns_for(table, selected):
+                selected_columns.append(columns)
+    selected_names = [columns.series_name for columns in selected_columns]
 
-    def unlikeliness(columns: SeriesColumns) -> tuple[bool, bool]:
-        return columns not in selected, columns.component.series[columns.series] not in names
+    def preference(columns: SeriesColumns) -> tuple[bool, bool]:
+        return columns in selected_columns, columns.series_name in selected_names
 
-    return [
-        min(run, key=unlikeliness)
-        for _, run in groupby(table.columns, key=lambda columns: columns.component)
-    ]
+    by_measure = groupby(table.columns, key=lambda columns: columns.component)
+    return [max(of_measure, key=preference) for _, of_measure in by_measure]
 
 
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:
-    charts, height = [], _LOW if len(table.rows) > _MANY_ROWS else _TALL
-    for first in _leading_columns(table, trend):
-        lines = _lines(table, table.rows, first.column, "Actual", ACTUAL_LOOK, has_markers=True)
-        if curve := first.curve:
-            look = look_of(curve.curves.fit)._replace(is_bold=True)
-            lines += _lines(
-                table, table.rows, first.column + 1, first.fitted_heading, look, has_markers=False
-            )
-        lines += _lines(
-            table, table.excluded_rows, first.column, "Excluded", EXCLUDED_LOOK, has_markers=True
-        )
-        for name, look, periods in event_marks(first.allowance):
-            rows = {
-                period: row
-                for period, row in (table.rows | table.excluded_rows).items()
-                if period in periods
-            }
-            lines += _lines(table, rows, first.column, name, look, has_markers=True)
-        if lines:
-            charts.append(Chart(first.heading, "", "", lines, starts_at_zero=False, height=height))
+    height = _LOW if len(table.rows) > _MANY_ROWS else _TALL
+    charts = []
+    for columns in _leading_columns(table, trend):
+        if lines := _lines_of_series(table, columns):
+            chart = Chart(columns.heading, "", "", lines, starts_at_zero=False, height=height)
+            charts.append(chart)
     return charts
+
+
+def _lines_of_series(table: SummaryTable, columns: SeriesColumns) -> list[ChartLine]:
+    """The actuals, the fitted curve, and marks for the excluded periods and the events."""
+    actuals = columns.column
+    fitted = columns.column + 1
+    lines = _lines(table, table.rows, actuals, "Actual", ACTUAL_LOOK, has_markers=True)
+    if curve := columns.curve:
+        look = look_of(curve.curves.fit)._replace(is_bold=True)
+        lines += _lines(table, table.rows, fitted, columns.fitted_heading, look, has_markers=False)
+    lines += _lines(
+        table, table.excluded_rows, actuals, "Excluded", EXCLUDED_LOOK, has_markers=True
+    )
+    all_rows = table.rows | table.excluded_rows
+    for name, look, periods in event_marks(columns.allowance):
+        rows = {period: row for period, row in all_rows.items() if period in periods}
+        lines += _lines(table, rows, actuals, name, look, has_markers=True)
+    return lines
 
 
 def _lines(
@@ -182,18 +192,21 @@ def _lines(
 
     def figure(row: int, column: int) -> float | None:
         cell = table.page.row(row).cells[column - 1]
-        return (
-            cell.value
-            if isinstance(cell, Cell) and isinstance(cell.value, float) and cell.value == cell.value
-            else None
-        )
+        if isinstance(cell, Cell) and isinstance(cell.value, float) and not math.isnan(cell.value):
+            return cell.value
+        return None
 
-    year_column, lines = table.time_column + 1, list[ChartLine]()
-    for start, end in runs(row for row in by_period.values() if figure(row, column) is not None):
+    year_column = table.time_column + 1
+    filled_rows = [row for row in by_period.values() if figure(row, column) is not None]
+    lines: list[ChartLine] = []
+    for start, end in runs(filled_rows):
         rows = range(start, end + 1)
-        x, y = ([figure(row, at) or 0.0 for row in rows] for at in (year_column, column))
-        cells = table.page.sheet, rows, column
-        lines.append(ChartLine("" if lines else name, look, has_markers, *cells, x, y, year_column))
+        x = [figure(row, year_column) or 0.0 for row in rows]
+        y = [figure(row, column) or 0.0 for row in rows]
+        legend = "" if lines else name
+        lines.append(
+            ChartLine(legend, look, has_markers, table.page.sheet, rows, column, x, y, year_column)
+        )
     return lines
 
 
