@@ -7,15 +7,17 @@ import json
 import math
 import re
 from functools import cache
+from statistics import linear_regression, mean
 
 import pytest
 
 from tests import record_release as release
-from tests.support.data import DATA
+from tests.support.data import CASES, DATA, records, rows_of
 
 pytestmark = pytest.mark.slow
 
 RELEASES = sorted(DATA.glob("release-*"))
+MENDED = DATA / "release-1.2.0"
 NUMBER = re.compile(r"(-?\d+\.\d{10,}(?:e-?\d+)?|-?\d(?:\.\d+)?e-\d+)")
 
 FAULTS = {
@@ -38,7 +40,7 @@ FAULTS = {
 }
 """The recorded answers that were wrong, by how their arguments start. A $ marks their end.
 
-Other tests have the right ones.
+The right ones are those that release 1.2.0 recorded, and the tests below work them out by hand.
 """
 
 
@@ -67,7 +69,7 @@ UPGRADE_STEPS = {"--severity": "--measures=severity", "severity=True": "measures
 
 def fault_in(folder, arguments):
     typed = " ".join(arguments) + "$"
-    faults = FAULTS if folder.name < "release-1.2.0" else {}
+    faults = FAULTS if folder.name < MENDED.name else {}
     return next(
         (fault for fault, starts in faults.items() if typed.startswith(tuple(starts))), None
     )
@@ -103,6 +105,11 @@ def answers(folder):
     return json.loads(gzip.decompress((folder / "answers.json.gz").read_bytes()))
 
 
+def mended_answer(kind, arguments):
+    [answer] = [answer for typed, *answer in answers(MENDED)[kind] if typed == arguments]
+    return answer
+
+
 def each(kind):
     cases = [(folder, *case) for folder in RELEASES for case in answers(folder)[kind]]
     return pytest.mark.parametrize("case", cases, ids=lambda case: f"{case[0].name} {case[1]}")
@@ -124,6 +131,35 @@ def assert_same(now, then):
     )
 
 
+def quarterly_severities():
+    return [float(severity) for _, severity in rows_of(MENDED / "quarters.csv")[1:]]
+
+
+def quarterly_projections():
+    """The trend period, and where the last 8 quarters' line and curve then stand.
+
+    From 15 May 2020 to 1 January 2022 is 19.5 months.
+    """
+    years = 19.5 / 12
+    times = [quarter / 4 for quarter in range(-7, 1)]
+    severities = quarterly_severities()[-8:]
+    line = linear_regression(times, severities)
+    curve = linear_regression(times, [math.log(severity) for severity in severities])
+    return [
+        years,
+        line.intercept + line.slope * years,
+        math.exp(curve.intercept + curve.slope * years),
+    ]
+
+
+def assert_the_lost_half_month_is_found(status, printed):
+    findings = records(printed)
+    assert status == 1
+    assert [finding["printed"] for finding in findings] == ["1.5833", "143.0000", "145.1407"]
+    expected = [float(finding["expected"]) for finding in findings]
+    assert expected == pytest.approx(quarterly_projections(), rel=1e-12)
+
+
 @pytest.mark.parametrize("folder", RELEASES)
 def test_every_flag_and_argument_is_still_there(folder):
     flags, signatures = release.flags(), release.signatures()
@@ -140,14 +176,17 @@ def test_every_flag_and_argument_is_still_there(folder):
 def test_commands(case, monkeypatch):
     folder, arguments, status, printed = case
     monkeypatch.chdir(folder)
+    if fault_in(folder, arguments):
+        if arguments[:2] == ["audit", "quarterly-exhibits.xlsx"]:
+            # The filing itself is wrong, unlike the one that release 1.2.0 made.
+            assert_the_lost_half_month_is_found(*release.run(arguments))
+            return
+        status, printed = mended_answer("commands", arguments)
     arguments = [UPGRADE_STEPS.get(word, word) for word in arguments]
     if arguments[0] == "indication" and (statements := statements_for(arguments[1])):
         assert release.run(arguments)[0] == 2
         arguments = [*arguments, *statements]
     status_now, printed_now = release.run(arguments)
-    if fault := fault_in(folder, arguments):
-        assert status_now != 2 and (status_now, printed_now) != (status, printed), fault
-        return
     assert status_now == status
     if arguments[0] == "compare":
         # It is prose for a reader, to which more may be added.
@@ -174,9 +213,10 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
         [*arguments, *statements_for(arguments[0]), *YEARS_FILED.get(arguments[0], [])],
         tmp_path / "out.xlsx",
     )
-    if fault := fault_in(folder, arguments):
-        assert built and built != sheets, fault
-        return
+    if fault_in(folder, arguments):
+        [sheets] = mended_answer("builds", arguments)
+        if arguments == ["quarterly-exhibits.xlsx"]:
+            assert all(is_among(figure, built["All Review"]) for figure in quarterly_projections())
     if "severity" in arguments[0]:
         sheets = {
             re.sub(" (Limited )?Loss Ratios$", " Data", name): sheets[name] for name in sheets
@@ -203,6 +243,71 @@ def test_the_audit_finds_the_half_month_that_a_release_lost_and_says_whose_fault
     """From 15 May 2020 to 1 January 2022 is 19.5 months."""
     said = command("audit", folder / "quarterly-exhibits.xlsx", status=1).out
     assert "printed 1.5833, should be 1.6250" in said and "though nobody has changed it" in said
+
+
+@pytest.mark.parametrize(
+    ("file", "last_year", "past_months", "future_months"),
+    [
+        # From 1 July 2023, by 15 November 2023, to 1 July 2026.
+        ("tables/mid-month-quarters.csv", 2023, 4.5, 31.5),
+        # The average accident of a six-month policy comes 3 months after it is written: from
+        # 1 October 2023 to 1 April 2026.
+        ("tables/six-month-policies.csv", 2023, 0, 30),
+        # From the middle of the year that ends in June 2026 to 1 January 2028.
+        ("slips/years-to-june.csv", 2026, 0, 24),
+    ],
+)
+def test_the_trend_periods_that_a_release_got_wrong(
+    monkeypatch, file, last_year, past_months, future_months
+):
+    monkeypatch.chdir(MENDED)
+    recorded = (arguments for arguments, *_ in answers(MENDED)["commands"])
+    [arguments] = [words for words in recorded if words[:2] == ["factors", f"../cases/{file}"]]
+    rows = records(release.run(arguments)[1])
+    assert [int(row["year"]) for row in rows] == list(range(last_year - 4, last_year + 1))
+    future_years = future_months / 12
+    for row in rows:
+        past_years = last_year - int(row["year"]) + past_months / 12
+        assert float(row["past_years"]) == pytest.approx(past_years)
+        assert float(row["future_years"]) == pytest.approx(future_years)
+        assert float(row["factor"]) == pytest.approx(1.05 ** (past_years + future_years))
+
+
+@pytest.mark.parametrize("folder", RELEASES[:2])
+def test_a_release_s_dollars_are_scored_to_the_cent(command, folder):
+    """With no trend, the error is the rise over the horizon of two quarters."""
+    severities = quarterly_severities()
+    errors = [later - earlier for earlier, later in zip(severities, severities[2:], strict=False)]
+    bias = mean(errors)
+    mean_absolute = mean(abs(error) for error in errors)
+    root_mean_square = math.sqrt(mean(error**2 for error in errors))
+    lines = command("score", folder / "quarterly-exhibits.xlsx").out.splitlines()
+    [no_trend] = [line for line in lines if line.startswith("No trend")]
+    assert no_trend.split()[-3:] == [
+        f"{score:.2f}" for score in (bias, mean_absolute, root_mean_square)
+    ]
+
+
+def test_a_release_s_filing_with_six_summary_series_gives_back_its_data(command):
+    """A line's fitted value and its residual add up to the actual."""
+    rows = records(command("table", DATA / "release-1.1.0" / "six-series-exhibits.xlsx").out)
+    latest = records((CASES / "slips" / "six-series.csv").read_text())[-1]
+    read_back = {}
+    for row in rows:
+        is_latest = (row["fit"], row["points"], row["year"]) == ("linear", "4", "2024")
+        if is_latest and row["table"] in ("fitted", "residual"):
+            series = row["measure"], row["series"]
+            read_back[series] = read_back.get(series, 0) + float(row["value"])
+    ratios = [
+        ("Closed Claims", "Earned Exposures"),
+        ("Reported Claims", "Earned Exposures"),
+        ("Paid Losses", "Closed Claims"),
+        ("Incurred Losses", "Reported Claims"),
+        ("Paid Losses", "Earned Exposures"),
+        ("Incurred Losses", "Earned Exposures"),
+    ]
+    expected = [float(latest[amount]) / float(latest[base]) for amount, base in ratios]
+    assert list(read_back.values()) == pytest.approx(expected, rel=1e-12)
 
 
 @each("calls")
