@@ -85,9 +85,9 @@ def test_one_figure_changed_by_two_in_the_last_place(command):
 
 
 def test_a_figure_that_rounded_actuals_could_explain_is_marked_but_still_listed(command):
-    assert (
-        "rounded for print" in command("audit", changed("\t0.4601\t", "\t0.4602\t"), status=1).out
-    )
+    said = command("audit", changed("\t0.4601\t", "\t0.4602\t"), status=1).out
+    assert "rounded for print" in said
+    assert re.findall(r"printed ([\d.]+), should be (\d\.\d{4})", said) == [("0.4602", "0.4601")]
 
 
 @pytest.mark.parametrize(
@@ -257,6 +257,9 @@ def test_an_actual_changed_under_plain_numbers_is_found(command):
     command("build", CLEAN, "--values", "-o", "out.xlsx")
     result = command("audit", edit("out.xlsx", set_cell("Medical Actual", "B9", 0.6)), status=1)
     assert "checksum differs" in result.out and "Indemnity," not in result.out
+    original = actuals(CLEAN)["Medical", "Average (Pd & Inc)"][2000]
+    [finding] = [line for line in result.out.splitlines() if "'Medical Actual', cell B9" in line]
+    assert re.findall(r"0\.\d{4}", finding) == ["0.6000", f"{original:.4f}"]
 
 
 def test_our_workbook_with_its_sheets_renamed(command):

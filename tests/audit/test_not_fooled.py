@@ -245,3 +245,5 @@ def test_compare_takes_the_reading_flags(command):
     )
     said = command("compare", old, new, "--year-column", "Origin", "--value-columns", "Paid").out
     assert "0.0100" in said and "Report" not in said
+    for year, ratio in RATIOS[1:]:
+        assert re.search(rf"{year}\b.*{ratio:.4f}.*{ratio + 0.01:.4f}", said)

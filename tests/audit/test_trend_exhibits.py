@@ -143,6 +143,8 @@ def test_factors_that_were_not_brought_up_to_date_with_their_rate(command):
     )
     said = audited(command, [["Selected annual trend: 6.0%"], [], *factors], status=1)
     assert "Checked 3 figures: 3 disagree." in said and "printed 1.276, should be 1.338" in said
+    for years in (3, 4, 5):
+        assert f"printed {1.05**years:.3f}, should be {1.06**years:.3f}" in said
 
 
 @pytest.mark.slow

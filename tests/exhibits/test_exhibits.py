@@ -77,6 +77,11 @@ def test_points_that_the_data_are_too_short_for_are_left_out_and_the_cover_says_
     build(CLEAN, "--points", "4-12")
     assert "too short for fits of 8 to 12 points" in sheet_text(OUT, "Retro Cover")
     assert "too short for fits of 11 to 12 points" in sheet_text(OUT, "Fit Cover")
+    # There are 10 years, and a test needs 3 of them for its horizon.
+    tested = re.findall(r"\((\d+)\)", sheet_text(OUT, "Indemnity Linear Trended"))
+    assert set(map(int, tested)) == set(range(4, 8))
+    fitted = re.findall(r"(\d+) Point", sheet_text(OUT, "Indemnity Linear Fitted"))
+    assert set(map(int, fitted)) == set(range(4, 11))
 
 
 def test_flawed_figures_show_n_a_and_an_excluded_year_stands_under_the_actuals(build):

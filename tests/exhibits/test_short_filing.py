@@ -274,3 +274,5 @@ def test_the_losses_combined_trend_does_not_stand_under_average_premium(command)
     assert "Selected past trend" in sheet_text(OUT, "All Premium") and "Combined" not in sheet_text(
         OUT, "All Premium"
     )
+    [selected] = [row for row in sheet_rows(OUT, "All Premium") if row[0] == "Selected past trend"]
+    assert [cell for cell in selected if isinstance(cell, float)] == [pytest.approx(0.02)]

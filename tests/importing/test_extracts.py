@@ -108,9 +108,17 @@ def test_a_missing_quarter_takes_its_years_with_it_and_a_ratio_is_never_summed(c
         for row in ROWS[:23]
         if row[2] != "2023Q1"
     ]
-    said = command(
-        "trends", write_csv("in.csv", rows), "--measures", "severity", "--sum-to", "rolling years"
-    ).err
+    flags = "--measures", "severity", "--sum-to", "rolling years", "--points", 4, "--csv"
+    _, printed, said = command("trends", write_csv("in.csv", rows), *flags)
+    years = [rows[start : start + 4] for start in range(len(rows) - 7, len(rows) - 3)]
+    severities = [sum(row[4] for row in year) / sum(row[3] for row in year) for year in years]
+    slope = linear_regression([0, 0.25, 0.5, 0.75], list(map(math.log, severities))).slope
+    [fit] = [
+        row
+        for row in records(printed)
+        if row["fit"] == "exponential" and "Incurred" in row["series"]
+    ]
+    assert float(fit["trend"]) == near(math.expm1(slope))
     assert (
         "2023Q1, 2023Q2, 2023Q3 and 2023Q4" in said
         and "never a ratio, so Severity cannot be used" in said
@@ -437,3 +445,5 @@ def test_a_footnote_in_the_column_of_states_gets_its_warning_and_stays_out_of_th
     said = command("build", data, "--by", "State", "--points", 4, "-o", "out").err
     assert "Every filing: in.csv: No exhibit prints the footnote 'Excludes COVID-19 claims'" in said
     assert "COVID" not in sheet_text("out/OH.xlsx", "Method")
+    filings = sorted(path.name for path in Path("out").glob("*.xlsx"))
+    assert filings == ["OH.xlsx", "TX.xlsx", "overview.xlsx"]

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from retro_xl.errors import RetroError
-from tests.support.data import CASES, records, sheet_text, write_csv, write_xlsx
+from tests.support.data import CASES, records, sheet_rows, sheet_text, write_csv, write_xlsx
 from tests.support.reading import figures_of, read, said, transposed
 
 LAYOUTS = CASES / "layouts"
@@ -160,7 +160,8 @@ def test_totals_ages_codes_and_valuations_are_no_series_unless_kept(heading, cel
     ],
 )
 def test_what_only_looks_like_those_is_a_series(heading, cells):
-    assert ("All", heading) in figures_of(read(with_column(heading, cells)))
+    added = {("All", heading): dict(zip(map(str, YEARS), cells, strict=True))}
+    assert figures_of(read(with_column(heading, cells))) == SERIES | added
 
 
 def test_row_numbers_before_the_years_and_notes_after_them():
@@ -197,10 +198,13 @@ def test_a_total_among_the_names_is_set_aside_unless_kept():
         ["Component", "Year", "Paid"],
         *([name, *row] for name in ("Auto", "Total") for row in one_series("", A)[1:]),
     ]
-    for rows in (long, transposed(with_column("Total", A))):
-        assert "Total" not in str(figures_of(read(rows))) and "Total" in str(
-            figures_of(read(rows, keep="total"))
-        )
+    assert figures_of(read(long)) == {("Auto", "Paid"): BY_YEAR["A"]}
+    assert figures_of(read(long, keep="total")) == {
+        (name, "Paid"): BY_YEAR["A"] for name in ("Auto", "Total")
+    }
+    across = transposed(with_column("Total", A))
+    assert figures_of(read(across)) == SERIES
+    assert figures_of(read(across, keep="total")) == SERIES | {("All", "Total"): BY_YEAR["A"]}
 
 
 def test_across_a_row_of_averages_goes_but_all_other_stays():
@@ -566,6 +570,10 @@ def test_a_sheet_that_is_not_used_is_named_to_the_user_and_not_in_the_filing(com
         and "in.xlsx: A2:C6" in method
         and "'Good'" not in method
     )
+    actuals = [row[:3] for row in sheet_rows("in-exhibits.xlsx", "Good Actual")]
+    assert [row[1:] for row in actuals if isinstance(row[1], float)] == [
+        row[1:] for row in PLAIN[1:]
+    ]
 
 
 def test_inspect_shows_what_was_read(command):

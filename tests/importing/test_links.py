@@ -46,15 +46,19 @@ def test_no_path_and_no_other_sheet_reaches_the_filing_which_stands_alone(comman
 
 
 def test_a_year_added_just_past_the_range_is_pointed_out(command, big):
+    before = command("table", "work/study.xlsx").out
     edit(big, lambda workbook: workbook["Ratios"].append([None, "Medical", 2006, 0.5, 0.5, 0.5]))
-    assert (
-        "cell C23: '2006' stands just outside the range" in command("table", "work/study.xlsx").err
-    )
+    after = command("table", "work/study.xlsx")
+    assert "cell C23: '2006' stands just outside the range" in after.err
+    assert after.out == before
 
 
 def test_figures_in_a_linked_study_itself_are_not_passed_over_in_silence(command, big):
+    before = command("table", "work/study.xlsx").out
     edit("work/study.xlsx", lambda workbook: workbook.create_sheet("Mine").append([2001, 0.5]))
-    assert "own sheets are not read" in command("table", "work/study.xlsx").err
+    after = command("table", "work/study.xlsx")
+    assert "own sheets are not read" in after.err
+    assert after.out == before
 
 
 @pytest.mark.parametrize(

@@ -352,6 +352,7 @@ def test_limits(command, monkeypatch, limit):
         "past the limit of 1."
         in command("build", write_xlsx("in.xlsx", Data=[HEADING, *ROWS]), status=2).err
     )
+    assert list(Path().iterdir()) == [Path("in.xlsx")]
 
 
 def test_a_hidden_sheet_is_named(same):

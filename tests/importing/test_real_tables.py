@@ -129,6 +129,13 @@ def test_indents_tell_repeated_names_apart(command):
             "Hospital / Public / Federal, Private, Dental, Dental / Public and"
             in command("inspect", path).out
         )
+        latest = [
+            float(row["value"])
+            for row in records(command("table", path, "--points", 4, "--fits", "linear").out)
+            if row["table"] == "fitted" and row["year"] == "2023"
+        ]
+        # The line through the last four of any n² + 10n + c ends 1 below the last of them.
+        assert latest == pytest.approx([growing(n)[-1] - 1 for n in range(len(OUTLINE))])
 
 
 def test_with_no_indents_a_repeated_name_is_a_part_only_if_the_rows_bear_that_out():

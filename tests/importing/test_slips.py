@@ -11,7 +11,9 @@ import openpyxl
 import pytest
 
 from retro_xl.errors import RetroError
+from retro_xl.importing.load import load_study
 from retro_xl.importing.side_tables.selections import trend_in
+from retro_xl.importing.sources import Source
 from tests.support import office
 from tests.support.data import CASES, records, rows_of, sheet_text, write_xlsx
 from tests.support.reading import figures_of, read, said
@@ -31,7 +33,8 @@ def trends(command, name, *flags):
     result = command("trends", SLIPS / name, "--csv", *flags)
     rows = (row for row in records(result.out) if row["fit"] == "exponential")
     return {
-        (row["component"], row["series"], int(row["points"])): float(row["trend"]) for row in rows
+        (row["component"], row["series"], int(row["points"])): float(row["trend"] or "nan")
+        for row in rows
     }, result.err
 
 
@@ -133,10 +136,12 @@ def test_every_command_names_a_component_that_ends_early_or_is_left_out(command,
 
 def test_a_component_that_lacks_some_fits_is_named_by_the_audit_too(command):
     flags = "--measures", "severity", "--points"
-    assert (
-        "BI has only 5 years, so it is left out"
-        in trends(command, "short-component.csv", *flags, 6)[1]
-    )
+    rates, warnings = trends(command, "short-component.csv", *flags, 6)
+    assert "BI has only 5 years, so it is left out" in warnings
+    rows = [row for row in rows_of(SLIPS / "short-component.csv") if row[0] == "PD"]
+    severities = [float(losses) / float(claims) for *_, claims, losses in rows]
+    assert [component for component, _, _ in rates] == ["PD"]
+    assert list(rates.values()) == pytest.approx([growth(severities)])
     command(
         "build",
         SLIPS / "short-component.csv",
@@ -277,6 +282,9 @@ def test_a_sheet_of_frequencies_does_not_title_the_loss_ratios(command):
 
 def test_a_blank_in_text_that_is_lined_up_stays_in_its_column(command):
     assert "Paid, 2023 has no value" in command("inspect", SLIPS / "spaced.txt").err
+    rates, _ = trends(command, "spaced.txt", "--points", 6)
+    incurred = [0.70, 0.73, 0.76, 0.79, 0.82, 0.85]
+    assert rates["All", "Incurred", 6] == pytest.approx(growth(incurred))
     Path("in.txt").write_text(
         "Year  Paid  Incurred\n2019  0.5   0.7\n2020  0.5   0.7\n2021    0.777777\n"
     )
@@ -299,6 +307,10 @@ def test_the_ages_of_the_case_are_months(command):
     assert (
         "8 valuations, Oct 2017 to Oct 2024" in command("inspect", SLIPS / "ages-10-22-34.csv").out
     )
+    rows = rows_of(SLIPS / "ages-10-22-34.csv")
+    # Each year's rows are in order of age, so its last one is kept.
+    latest = {year: float(ultimate) for year, _, ultimate in rows[1:]}
+    assert list(figures_of(read(rows)).values()) == [latest]
 
 
 @pytest.mark.parametrize(
@@ -312,3 +324,5 @@ def test_the_ages_of_the_case_are_months(command):
 def test_a_short_file_keeps_its_letters_and_its_separator(command, text, encoding):
     Path("in.csv").write_text(text, encoding=encoding)
     assert "All: Coût €; 2001 to 2002" in command("inspect", "in.csv").out
+    study = load_study(Source.file(Path("in.csv")), must_be_long_enough=False)
+    assert figures_of(study) == {("All", "Coût €"): {"2001": 0.5, "2002": 0.6}}

@@ -304,6 +304,7 @@ def test_a_frozen_cell_leaves_the_calculation_order(command):
     command("handover", path, "--values")
     parts = parts_of("own-handover.xlsx")
     assert b"calcChain" not in b"".join([*parts.values(), *map(str.encode, parts)])
+    assert formula_in("own-handover.xlsx", "E1") == pytest.approx(on_curve())
 
 
 @pytest.mark.parametrize("flags", [[], ["--values"]])
@@ -359,6 +360,7 @@ def test_a_stored_name_error_is_never_handed_over(command, formula):
         "cell E1: This call shows #NAME?"
         in command("handover", workbook(one_call(formula, "#NAME?")), status=2).err
     )
+    assert list(Path().iterdir()) == [Path("own.xlsx")]
 
 
 def test_a_name_is_not_frozen_to_what_the_engine_made_of_it(command):
@@ -369,6 +371,8 @@ def test_a_name_is_not_frozen_to_what_the_engine_made_of_it(command):
         "The name Rounded could not be worked out"
         in command("handover", workbook(fill), "--values").err
     )
+    names = openpyxl.load_workbook("own-handover.xlsx").defined_names
+    assert names["Rounded"].attr_text == "#N/A"
 
 
 def test_a_rule_that_would_hold_an_array_constant_is_refused_by_name(command):
@@ -385,18 +389,29 @@ def test_a_rule_that_would_hold_an_array_constant_is_refused_by_name(command):
         "cell B2: The conditional format or validation =B2>MAX(" in error
         and "drop the rule" in error
     )
+    assert not Path("own-handover.xlsx").exists()
     assert "1 formula uses LAMBDAs" in command("handover", "own.xlsx").out
+    [rules] = openpyxl.load_workbook("own-handover.xlsx")["Data"].conditional_formatting
+    assert [rule.formula for rule in rules.rules] == [[f"B2>MAX(RETRO.TRENDFITTED({RANGES}))"]]
 
 
 def test_the_rules_on_replacing_a_file(command):
     path = workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
+    original = path.read_bytes()
+    copy = Path("own-handover.xlsx")
     command("handover", path)
     command("handover", path, "--values")
+    assert formula_in(copy, "E1") == pytest.approx(on_curve())
     office.rewrite("own-handover.xlsx", lambda part, data: data, "own-handover.xlsx")
+    edited = copy.read_bytes()
     assert "--force" in command("handover", path, status=2).err
+    assert copy.read_bytes() == edited
     command("handover", path, "--force")
+    assert formula_in(copy, "E1") == f"=RETRO.TRENDLINEAR({RANGES})"
     assert "never replaced" in command("handover", path, "-o", path, "--force", status=2).err
     assert "must end in .xlsx" in command("handover", path, "-o", "out.xlsm", status=2).err
+    assert path.read_bytes() == original
+    assert not Path("out.xlsm").exists()
 
 
 @pytest.mark.parametrize(
@@ -410,6 +425,7 @@ def test_the_rules_on_replacing_a_file(command):
 def test_what_is_refused(command, data, words):
     Path("bad.xlsx").write_bytes(data(workbook(every_kind).read_bytes()))
     assert words in command("handover", "bad.xlsx", status=2).err
+    assert not Path("bad-handover.xlsx").exists()
 
 
 @pytest.mark.slow

@@ -149,6 +149,12 @@ def test_countrywide_enters_only_when_asked_for_and_needs_three_states(command):
     assert "Countrywide" not in all_text("out/Maine.xlsx")
     command("build", *study(selections=plain, settings={"countrywide": "yes"}), "-o", "out")
     assert "Countrywide Severity, 4 states" in sheet_text("out/Maine.xlsx", "Collision Benchmarks")
+    rows = sheet_rows("out/Maine.xlsx", "Collision Benchmarks")
+    printed = [cell for row in rows for cell in row if isinstance(cell, float)]
+    claims = sum(count for count, _ in STATES.values())
+    for year in YEARS:
+        severity = sum(losses(state, year) for state in STATES) / claims
+        assert pytest.approx(severity) in printed
     command("audit", "out/Maine.xlsx")
     assert "needs three" in asked(command, *study(["Maine", "Ohio"]), job="factors")
 
@@ -248,6 +254,8 @@ def test_a_pdf_that_was_not_printed_again_is_moved_aside(command):
 
 def test_after_ctrl_c_the_overview_says_which_are_new(command, monkeypatch):
     command("build", *study(), "-o", "out")
+    files = files_in("out")
+    before = {state: Path(f"out/{state}.xlsx").read_bytes() for state in STATES}
     build, seen = many_filings._build, []
 
     def stopped_at_texas(job, filing, output):
@@ -264,3 +272,6 @@ def test_after_ctrl_c_the_overview_says_which_are_new(command, monkeypatch):
         and "Utah.xlsx is from an earlier build." in said
     )
     assert "has not finished" in seen[0]
+    rebuilt = [state for state in STATES if Path(f"out/{state}.xlsx").read_bytes() != before[state]]
+    assert rebuilt == ["Maine", "Ohio"]
+    assert files_in("out") == files

@@ -36,7 +36,9 @@ def test_the_same_input_gives_the_same_bytes(command):
 
 def test_an_input_is_never_replaced(command):
     command(*BUILD)
+    before = OUT.read_bytes()
     assert "input" in command("build", OUT, "-o", "./out.xlsx", "--force", status=2).err
+    assert OUT.read_bytes() == before
 
 
 def test_a_file_that_retro_xl_did_not_write_needs_force(command):
@@ -48,7 +50,9 @@ def test_a_file_that_retro_xl_did_not_write_needs_force(command):
 
 def test_a_study_is_not_replaced_by_exhibits(command):
     command("new", OUT, "--from", CLEAN)
+    before = OUT.read_bytes()
     assert "another kind" in command(*BUILD, status=2).err
+    assert OUT.read_bytes() == before
 
 
 def add_note(workbook):
@@ -67,7 +71,9 @@ def add_note(workbook):
 )
 def test_an_edited_copy_needs_force(command, change):
     command(*BUILD)
-    assert "edited" in command("build", CLEAN, "-o", edit(OUT, change), status=2).err
+    before = edit(OUT, change).read_bytes()
+    assert "edited" in command("build", CLEAN, "-o", OUT, status=2).err
+    assert OUT.read_bytes() == before
 
 
 @pytest.mark.parametrize("flags", [(), ("--values",)])
@@ -102,8 +108,11 @@ def test_a_failure_leaves_the_old_file_whole(command, monkeypatch, call, failure
 def test_a_read_only_file_and_a_missing_folder(command):
     command(*BUILD)
     OUT.chmod(0o444)
+    before = OUT.read_bytes()
     assert "read-only" in command(*BUILD, "--force", status=2).err
     assert "folder does not exist" in command("build", CLEAN, "-o", "no/out.xlsx", status=2).err
+    assert OUT.read_bytes() == before
+    assert list(Path().iterdir()) == [OUT]
 
 
 def test_with_no_program_to_print_the_workbook_is_still_written(command, monkeypatch):
@@ -120,7 +129,11 @@ def test_a_pdf_is_replaced_only_while_it_is_ours(command):
     command(*flags)
     with open("out.pdf", "ab") as file:
         file.write(b"% a signature is added at the end\n")
+    signed = Path("out.pdf").read_bytes()
+    workbook = OUT.read_bytes()
     assert "edited" in command(*flags, status=2).err
+    assert Path("out.pdf").read_bytes() == signed
+    assert OUT.read_bytes() == workbook
 
 
 def sign(workbook):
@@ -158,9 +171,10 @@ def test_what_is_added_beside_the_cells_counts_as_an_edit(command, change, relea
             lambda part, data: data.replace(b"retro-xl additions", b"another"),
             "out.xlsx",
         )
-    edit("out.xlsx", change, "changed.xlsx")
+    before = edit("out.xlsx", change, "changed.xlsx").read_bytes()
     command(*build[:-1], edit("out.xlsx", lambda workbook: None))
     assert "has been edited" in command(*build[:-1], "changed.xlsx", status=2).err
+    assert Path("changed.xlsx").read_bytes() == before
 
 
 @pytest.mark.parametrize("is_there", [True, False])

@@ -104,8 +104,9 @@ def test_what_would_be_dropped_gets_a_warning(command):
 
 def test_an_edited_copy_is_not_handed_out_over(command):
     command("template", "dcrb", "mine.xlsx")
-    edit("mine.xlsx", set_cell("Retro Cover", "A9", "Mine"))
+    before = edit("mine.xlsx", set_cell("Retro Cover", "A9", "Mine")).read_bytes()
     assert "--force" in command("template", "dcrb", "mine.xlsx", status=2).err
+    assert Path("mine.xlsx").read_bytes() == before
 
 
 def test_a_study_finds_its_template_from_its_own_folder(command, monkeypatch):
