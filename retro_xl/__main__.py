@@ -1,5 +1,5 @@
 """``python -m retro_xl`` is the ``retro-xl`` command."""
 
-from retro_xl.cli.main import main
+from retro_xl.cli.main import run
 
-raise SystemExit(main())
+raise SystemExit(run())

@@ -15,6 +15,15 @@ ERROR, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 OUR_FAULT = "This is a fault in retro-xl, not in the input"
 
 
+def run() -> int:
+    """The command as a process of its own, which need not tidy up its memory as it ends."""
+    # The fits are too small to gain from threads, and numpy takes time to start them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = main()
+    gc.freeze()
+    return status
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,7 +1,7 @@
 """The words by which headings and rows say what they are."""
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from retro_xl.spreadsheet.read.grid import Value
 from retro_xl.study.measures import spaced
@@ -16,7 +16,12 @@ class Words:
     """``value in words`` asks whether a cell is a short text that has one of them."""
 
     def __init__(self, pattern: str) -> None:
-        self._pattern = re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])")
+        self._words = pattern
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        """A plain table needs few of them, so each is compiled only when it is first asked."""
+        return re.compile(rf"(?<![a-z])(?:{self._words})(?![a-z])")
 
     def __contains__(self, value: Value | None) -> bool:
         if not isinstance(value, str) or len(value) > _LONGEST_HEADING:
