@@ -1,5 +1,6 @@
-"""Earlier estimates, for the test as known at the time: from other files, and from a workbook's own
-sheets.
+"""Reads earlier estimates, for the test as known at the time.
+
+They come from other files, or from a workbook's own sheets.
 """
 
 import math
@@ -26,45 +27,35 @@ _HOW_TO_GIVE_THEM = (
 
 def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) -> list[Estimates]:
     """What an earlier study knew of each of this one's measures and components."""
-    place, calendar = Place(earlier.source), study.calendar
-    if not earlier.calendar.is_like(calendar) or (
-        is_own_workbook and earlier.calendar.basis != calendar.basis
-    ):
-        kinds = (
-            f"This has {earlier.calendar.description}, and {study.source} has "
-            f"{calendar.description}."
-        )
+    place = Place(earlier.source)
+    theirs = earlier.calendar
+    ours = study.calendar
+    if not theirs.is_like(ours) or (is_own_workbook and theirs.basis != ours.basis):
+        kinds = f"This has {theirs.description}, and {study.source} has {ours.description}."
         log.problem(f"{kinds} Give a history with the same kind of period.", place)
         return []
-    found = []
+    estimates = []
     for view in study.by_measure:
-        same = next(
-            (
-                earlier_view
-                for earlier_view in earlier.by_measure
-                if earlier_view.measure.key == view.measure.key
-            ),
-            None,
-        )
+        same_measure = _view_of(earlier, view.measure.key) if is_own_workbook else None
         is_worked_out = any(allowance.reported.derivations for allowance in view.allowances)
-        if same is None and is_own_workbook and not is_worked_out:
+        if is_own_workbook and same_measure is None and not is_worked_out:
             text = (
                 f"This is of {earlier.measure.name}, and {study.source} is of {view.measure.name}."
             )
             log.problem(f"{text} Give a history of the same measure.", place)
             return []
         for index in range(len(study.shown)):
-            found += _of_component(earlier, same if is_own_workbook else None, view, index)
-    if not found:
-        names = (
-            f"{listed((component.name for component in earlier.shown), 4)}: "
-            f"{listed(earlier.shown[0].series, 4)}"
-        )
-        log.problem(
-            f"This has no component and series of {study.source}. It has {names}. Name them alike.",
-            place,
-        )
-    return found
+            estimates += _of_component(earlier, same_measure, view, index)
+    if not estimates:
+        components = listed((component.name for component in earlier.shown), 4)
+        series = listed(earlier.shown[0].series, 4)
+        text = f"This has no component and series of {study.source}."
+        log.problem(f"{text} It has {components}: {series}. Name them alike.", place)
+    return estimates
+
+
+def _view_of(study: Study, measure: str) -> Study | None:
+    return next((view for view in study.by_measure if view.measure.key == measure), None)
 
 
 def _of_component(
@@ -74,30 +65,31 @@ def _of_component(
 
     Other data are worked out as today's are.
     """
-    given, actuals, key = view.shown[index], view.allowances[index].reported, view.measure.key
+    given = view.shown[index]
+    actuals = view.allowances[index].reported
+    key = view.measure.key
     names = [component.name.casefold() for component in earlier.shown]
     if given.name.casefold() not in names:
         return []
     position = names.index(given.name.casefold())
     if same_measure:
         latest = Estimates(key, earlier.source, same_measure.allowances[position].reported)
-        every = [*same_measure.estimates_of(position), latest]
+        valuations = [*same_measure.estimates_of(position), latest]
     else:
-        dated = [
-            (valuation_label(month), figures)
-            for month, figures in earlier.valuations.get(given.name, ())
-        ]
-        tables = [*dated, (earlier.source, earlier.shown[position])]
-        every = [
+        dated = earlier.valuations.get(given.name, ())
+        tables = [(valuation_label(month), figures) for month, figures in dated]
+        tables.append((earlier.source, earlier.shown[position]))
+        valuations = [
             Estimates(key, label, worked_out_from(figures, given, actuals))
             for label, figures in tables
         ]
-    named = (
-        estimates._replace(figures=replace(estimates.figures, name=given.name))
-        for estimates in every
-    )
-    shared = (estimates.with_series(actuals.series) for estimates in named)
-    return [estimates for estimates in shared if not np.isnan(estimates.figures.values).all()]
+    with_figures = []
+    for valuation in valuations:
+        renamed = valuation._replace(figures=replace(valuation.figures, name=given.name))
+        shared = renamed.with_series(actuals.series)
+        if not np.isnan(shared.figures.values).all():
+            with_figures.append(shared)
+    return with_figures
 
 
 def warn_of_ties(files: Sequence[Study], log: Log) -> None:
@@ -114,47 +106,48 @@ def warn_of_ties(files: Sequence[Study], log: Log) -> None:
 
 
 def report_valuations(study: Study, log: Log) -> None:
-    """Count what the test as known at the time must leave out, and refuse it if that is
-    everything.
-    """
-    settings, place, has_a_test = study.settings, Place(study.source), False
+    """Count what the test as known at the time must leave out. Refuse it if that is everything."""
+    settings = study.settings
+    place = Place(study.source)
+    has_a_test = False
     for view in study.by_measure:
         for component in view.components:
-            left_out, every = windows_left_out(component, settings.points, settings.horizon)
-            name, has_a_test = view.title_of(component), has_a_test or left_out < every
+            left_out, windows = windows_left_out(component, settings.points, settings.horizon)
+            name = view.title_of(component)
+            if left_out < windows:
+                has_a_test = True
             if left_out:
-                text = f"{name}: {left_out:,} of {counted(every, 'window')} are left out"
-                log.warn(
-                    f"{text}, since no valuation ends where they do.",
-                    place,
-                    "components that lack valuations",
-                )
-            tested = series_tested(component)
-            if tested and (
-                lacking := [name for n, name in enumerate(component.series) if n not in tested]
-            ):
                 text = (
-                    f"{name} has no earlier valuation of {listed(lacking, 8)}, so that has no test."
+                    f"{name}: {left_out:,} of {counted(windows, 'window')} are left out, "
+                    "since no valuation ends where they do."
                 )
-                log.warn(text, place, "components with series that lack valuations")
-            for last, estimates in (component.known or {}).items():
-                needed = [period for period in component.periods if period <= last][
-                    -settings.points[-1] :
-                ]
-                if np.isnan(
-                    estimates.figures.laid_out_as(needed, component.series).values[:, tested]
-                ).any():
-                    text = (
-                        f"{name}: the valuation {estimates.label} lacks figures that a window "
-                        "needs, so it is n/a."
-                    )
-                    log.warn(text, place, "valuations that lack figures")
+                log.warn(text, place, "components that lack valuations")
+            _warn_of_missing_figures(component, name, settings.points[-1], place, log)
     if not has_a_test:
         text = (
-            "As known needs a valuation that ends where a window does, with the horizon still to "
-            "come in the data."
+            "As known needs a valuation that ends where a window does, "
+            "with the horizon still to come in the data."
         )
         log.problem(f"{text} {_HOW_TO_GIVE_THEM}", place)
+
+
+def _warn_of_missing_figures(
+    component: Component, name: str, most_points: int, place: Place, log: Log
+) -> None:
+    tested = series_tested(component)
+    untested = [series for index, series in enumerate(component.series) if index not in tested]
+    if tested and untested:
+        text = f"{name} has no earlier valuation of {listed(untested, 8)}, so that has no test."
+        log.warn(text, place, "components with series that lack valuations")
+    for last, estimates in (component.known or {}).items():
+        periods = [period for period in component.periods if period <= last]
+        longest_window = estimates.figures.laid_out_as(periods[-most_points:], component.series)
+        if np.isnan(longest_window.values[:, tested]).any():
+            text = (
+                f"{name}: the valuation {estimates.label} lacks figures that a window needs, "
+                "so it is n/a."
+            )
+            log.warn(text, place, "valuations that lack figures")
 
 
 _Key = tuple[str, str, str]
@@ -168,63 +161,66 @@ def is_valuations_sheet(book: Book, name: str) -> bool:
     if not name.casefold().startswith(headings.VALUATIONS.casefold()):
         return False
     first_row = next(iter(book.load(name).rows.values()), {})
-    return tuple(map(text_of, first_row.values()))[:3] == headings.VALUATION_COLUMNS
+    texts = tuple(text_of(value) for value in first_row.values())
+    return texts[: len(headings.VALUATION_COLUMNS)] == headings.VALUATION_COLUMNS
 
 
 def typed_estimates(grid: Grid, study: Study, components: list[str], log: Log) -> list[Estimates]:
     """A row for each period of each valuation. ``components`` are all that the data have."""
-    top, period_column = min(grid.rows), len(headings.VALUATION_COLUMNS) + 1
+    top = min(grid.rows)
+    period_column = len(headings.VALUATION_COLUMNS) + 1
     series = {
         column: text_of(name) for column, name in grid.rows[top].items() if column > period_column
     }
-    found: dict[_Key, _Figures] = {}
+    valuations: dict[_Key, _Figures] = {}
     for row, cells in grid.rows.items():
+        if row == top:
+            continue
         component, measure, label = (
             text_of(cells.get(column)) for column in range(1, period_column)
         )
-        if row > top and component not in components:
-            text = (
-                f"'{component}' is not a component, so this row is not used. "
-                f"Choose from {listed(components)}."
-            )
-            log.warn(text, grid.place(row, 1), "valuations of no component")
-        elif row > top:
-            figures = found.setdefault(
-                (component, measure_key(measure) or study.measure.key, label), {}
-            )
-            _add_row(figures, grid, row, period_column, series, study, log)
-    return _estimates(found, tuple(series.values()))
+        if component not in components:
+            text = f"'{component}' is not a component, so this row is not used."
+            remedy = f"Choose from {listed(components)}."
+            log.warn(f"{text} {remedy}", grid.place(row, 1), "valuations of no component")
+            continue
+        measure = measure_key(measure) or study.measure.key
+        figures = valuations.setdefault((component, measure, label), {})
+        _add_row(figures, grid, row, period_column, series, study, log)
+    return _estimates(valuations, tuple(series.values()))
 
 
 def filed_estimates(grid: Grid, subject: str, study: Study, log: Log) -> list[Estimates]:
-    """The ``subject`` is what the Method sheet lists the page with: its measure's key, a colon and
-    its component.
-    """
+    """The ``subject`` is as the Method sheet lists it: a measure's key, a colon and a component."""
+    label_column = 1
+    period_column = 2
     measure, _, component = subject.partition(": ")
-    top = next(
-        (row for row, cells in grid.rows.items() if cells.get(1) == headings.VALUATION), None
-    )
+    tops = (row for row, cells in grid.rows.items() if cells.get(1) == headings.VALUATION)
+    top = next(tops, None)
     if top is None:
-        raise RetroError(
-            f"The headings are gone. Put back '{headings.VALUATION}' in column A.", grid.place()
-        )
-    names = {column: text_of(name) for column, name in grid.rows[top].items() if column > 2}
-    series = {
-        column: name for column, name in names.items() if not name.startswith(headings.YEARS_SINCE)
-    }
-    found: dict[_Key, _Figures] = {}
+        text = f"The headings are gone. Put back '{headings.VALUATION}' in column A."
+        raise RetroError(text, grid.place())
+    series = {}
+    for column, heading in grid.rows[top].items():
+        name = text_of(heading)
+        if column > period_column and not name.startswith(headings.YEARS_SINCE):
+            series[column] = name
+    valuations: dict[_Key, _Figures] = {}
     figures: _Figures = {}
     for row, cells in grid.rows.items():
-        if row > top and _is_a_row_of_figures(cells):
-            if 1 in cells:
-                # Two files may have the same name.
-                figures = found[component, measure, f"{text_of(cells[1])}\n{row}"] = {}
-            _add_row(figures, grid, row, 2, series, study, log)
-    return _estimates(found, tuple(series.values()))
+        if row <= top or period_column not in cells or not _ends_in_a_figure(cells):
+            continue
+        if label_column in cells:
+            # Two files may have the same name, so the row tells their valuations apart.
+            label = f"{text_of(cells[label_column])}\n{row}"
+            figures = {}
+            valuations[component, measure, label] = figures
+        _add_row(figures, grid, row, period_column, series, study, log)
+    return _estimates(valuations, tuple(series.values()))
 
 
-def _is_a_row_of_figures(cells: Cells) -> bool:
-    return 2 in cells and isinstance(cells[max(cells)], float)
+def _ends_in_a_figure(cells: Cells) -> bool:
+    return isinstance(cells[max(cells)], float)
 
 
 def _add_row(
@@ -236,7 +232,8 @@ def _add_row(
     study: Study,
     log: Log,
 ) -> None:
-    label, calendar = grid.get(row, period_column), study.calendar
+    label = grid.get(row, period_column)
+    calendar = study.calendar
     period = period_among(label, [study.latest], calendar)
     if period is None or period in figures:
         fault = "is given twice in this valuation" if period else "is not a period"
@@ -245,7 +242,8 @@ def _add_row(
         return
     figures[period] = []
     for column in series:
-        value = number(cell := grid.get(row, column))
+        cell = grid.get(row, column)
+        value = number(cell)
         if value is None:
             log.problem(
                 f"'{text_of(cell)}' is not a number. Correct it, or leave it blank.",
@@ -254,13 +252,13 @@ def _add_row(
         figures[period].append(math.nan if value is None else value)
 
 
-def _estimates(found: Mapping[_Key, _Figures], series: tuple[str, ...]) -> list[Estimates]:
+def _estimates(valuations: Mapping[_Key, _Figures], series: tuple[str, ...]) -> list[Estimates]:
     estimates = []
-    for (component, measure, label), figures in found.items():
+    for (component, measure, label), figures in valuations.items():
         periods = sorted(figures)
-        values = np.array([figures[period] for period in periods]).reshape(
-            len(periods), len(series)
-        )
+        rows = [figures[period] for period in periods]
+        values = np.array(rows).reshape(len(periods), len(series))
         table = Component(component, tuple(periods), series, values)
-        estimates.append(Estimates(measure, label.partition("\n")[0], table))
+        label_without_row, _, _ = label.partition("\n")
+        estimates.append(Estimates(measure, label_without_row, table))
     return estimates

@@ -1,8 +1,7 @@
-"""Reads what is special in retro-xl's own workbooks: a study's settings, and a built workbook's
-data sheets.
-"""
+"""Reads what only retro-xl's workbooks have: a study's settings, and a filing's data sheets."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Log, RetroError
@@ -44,8 +43,21 @@ from retro_xl.study.side_tables import Shape, SideTable
 from retro_xl.study.study import Study
 
 
+class ListedSheet(NamedTuple):
+    """A row of the list of inputs on a filing's Method sheet."""
+
+    row: int
+    sheet: str
+    holds: str
+    """Its component, or else the kind of its table."""
+    about: str
+    """For a component's data, the measure in its headings."""
+
+
 @dataclass
 class OwnBook:
+    """A workbook that retro-xl wrote."""
+
     kind: str
     """A study, or exhibits."""
     grid: Grid
@@ -53,10 +65,8 @@ class OwnBook:
     settings: list[Given] = field(default_factory=list)
     blank_settings: list[Given] = field(default_factory=list)
     """Of a study: those whose cell is empty."""
-    data_sheets: list[tuple[int, str, str, str]] = field(default_factory=list)
-    """Of exhibits: the row that lists each sheet, its name, its component, and the measure in its
-    headings.
-    """
+    data_sheets: list[ListedSheet] = field(default_factory=list)
+    """Of exhibits."""
     has_formulas: bool = False
     checksum: str = ""
     checksum_row: int = 0
@@ -71,14 +81,11 @@ class OwnBook:
 
 def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
     """The sheet is known by its format row, so that renaming it loses no setting."""
-    usual = [
-        name
-        for name in book.sheets
-        if name.startswith((headings.SETTINGS_SHEET, headings.METHOD_SHEET))
-    ]
-    others = [
-        name for name in book.sheets if look_everywhere and name not in (*usual, *book.hidden)
-    ]
+    usual_names = headings.SETTINGS_SHEET, headings.METHOD_SHEET
+    usual = [name for name in book.sheets if name.startswith(usual_names)]
+    others = []
+    if look_everywhere:
+        others = [name for name in book.sheets if name not in usual and name not in book.hidden]
     for name in usual + others:
         try:
             grid = book.load(name)
@@ -94,15 +101,12 @@ def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | N
 
 def _kind(grid: Grid, row: int) -> str:
     kind, _, version = text_of(grid.get(row, 2)).partition(" ")
+    place = grid.place(row, 2)
     if kind not in (headings.STUDY, headings.EXHIBITS) or not version.isdecimal():
-        raise RetroError(
-            f"The format has been changed. Put back '{headings.STUDY} 1'.", grid.place(row, 2)
-        )
+        raise RetroError(f"The format has been changed. Put back '{headings.STUDY} 1'.", place)
     if int(version) > headings.FORMAT_VERSION:
-        raise RetroError(
-            f"This is format {version}, from a later retro-xl. Upgrade retro-xl.",
-            grid.place(row, 2),
-        )
+        text = f"This is format {version}, from a later retro-xl. Upgrade retro-xl."
+        raise RetroError(text, place)
     return kind
 
 
@@ -110,7 +114,9 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
     own_book = OwnBook(kind, grid)
     section = ""
     for row, cells in grid.rows.items():
-        name, value = text_of(cells.get(1)), cells.get(2)
+        name = text_of(cells.get(1))
+        value = cells.get(2)
+        is_of_settings = section in (headings.SETTINGS_SECTION, headings.OTHER_SETTINGS_SECTION)
         if name == headings.FORMAT_LABEL:
             continue
         if kind == headings.STUDY and name == "Setting":
@@ -124,19 +130,19 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
                 f"{name} shows the error {value}. Mend its formula, or type the setting.",
                 grid.place(row, 2),
             )
-        elif (
-            section in (headings.SETTINGS_SECTION, headings.OTHER_SETTINGS_SECTION)
-            and value is not None
-        ):
+        elif is_of_settings and value is not None:
             own_book.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.SETTINGS_SECTION:
             own_book.blank_settings.append(Given(name, None, grid.place(row, 2)))
         elif section == headings.DATA_SECTION:
-            own_book.data_sheets.append((row, name, text_of(value), text_of(cells.get(3))))
+            own_book.data_sheets.append(
+                ListedSheet(row, name, text_of(value), text_of(cells.get(3)))
+            )
         elif name == headings.FIGURES_LABEL:
             own_book.has_formulas = value == headings.AS_FORMULAS
         elif name == headings.CHECKSUM_LABEL:
-            own_book.checksum, own_book.checksum_row = text_of(value), row
+            own_book.checksum = text_of(value)
+            own_book.checksum_row = row
         elif name == headings.BUILT_BY_LABEL:
             own_book.built_by = text_of(value)
     own_book.is_of_severity_alone = divided_by_frequency(own_book.settings) is not None
@@ -165,28 +171,22 @@ def sheets_of(table: SideTable, book: Book, study: OwnBook) -> list[str]:
 def own_history(
     book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log
 ) -> list[Estimates]:
+    """The earlier valuations that a study or a filing holds."""
+    estimates = []
     if own_book.kind == headings.STUDY:
-        sheets = [name for name in book.sheets if is_valuations_sheet(book, name)]
-        return [
-            estimates
-            for name in sheets
-            for estimates in typed_estimates(book.load(name), study, components, log)
-        ]
-    pages = [
-        (sheet, subject)
-        for _, sheet, kind, subject in own_book.data_sheets
-        if kind == headings.OF_VALUATIONS
-    ]
-    return [
-        estimates
-        for name, subject in pages
-        for estimates in filed_estimates(book.load(name), subject, study, log)
-    ]
+        for name in book.sheets:
+            if is_valuations_sheet(book, name):
+                estimates += typed_estimates(book.load(name), study, components, log)
+    else:
+        for listed in own_book.data_sheets:
+            if listed.holds == headings.OF_VALUATIONS:
+                estimates += filed_estimates(book.load(listed.sheet), listed.about, study, log)
+    return estimates
 
 
 def sheet_holding(own_book: OwnBook, kind: str) -> str | None:
     """The first that a filing's Method lists as holding this."""
-    return next((sheet for _, sheet, holds, _ in own_book.data_sheets if holds == kind), None)
+    return next((listed.sheet for listed in own_book.data_sheets if listed.holds == kind), None)
 
 
 def filed_rows(book: Book, own_book: OwnBook, table: SideTable, log: Log) -> list[TypedRow]:
@@ -196,9 +196,9 @@ def filed_rows(book: Book, own_book: OwnBook, table: SideTable, log: Log) -> lis
         return []
     grid = book.load(sheet)
     if table is side_tables.SELECTIONS:
-        return (
-            filed_selections(grid) if row_of_headings(AS_GIVEN, grid) else scraped_selections(grid)
-        )
+        if row_of_headings(AS_GIVEN, grid):
+            return filed_selections(grid)
+        return scraped_selections(grid)
     # A row that is typed in just under the table is read too. A note after it has one cell.
     top, _ = columns_in(table, grid)
     fewest_cells = 2 if table is side_tables.EVENTS else 1
@@ -209,43 +209,37 @@ def filed_rows(book: Book, own_book: OwnBook, table: SideTable, log: Log) -> lis
 
 
 def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableLayout]:
-    """From the sheets that a built workbook's Method lists: the components' tables, or else those
-    holding this.
-    """
+    """The tables that a filing's Method lists as ``holding`` this, or else the components'."""
     tables = []
-    for row, sheet, listed_as, about in own_book.data_sheets:
+    for row, sheet, holds, about in own_book.data_sheets:
         if sheet not in book.sheets:
-            raise RetroError(
-                f"There is no sheet '{sheet}'. Give it that name again.",
-                own_book.grid.place(row, 1),
-            )
-        if listed_as == holding == side_tables.FREQUENCY.in_the_list_of_inputs or not (
-            holding or listed_as in side_tables.OF_NO_COMPONENT
-        ):
-            tables.append(_data_table(book, sheet, listed_as, about))
-        elif listed_as == holding:
+            text = f"There is no sheet '{sheet}'. Give it that name again."
+            raise RetroError(text, own_book.grid.place(row, 1))
+        is_a_component = not holding and holds not in side_tables.OF_NO_COMPONENT
+        is_the_frequency = holds == holding == side_tables.FREQUENCY.in_the_list_of_inputs
+        if is_a_component or is_the_frequency:
+            tables.append(_data_table(book, sheet, holds, about))
+        elif holds == holding:
             tables.append(_data_table(book, sheet, about or headings.BENCHMARKS, ""))
     if not tables and not holding:
-        raise RetroError(
-            "The list of data sheets is gone. Build the workbook again.", own_book.grid.place()
-        )
+        text = "The list of data sheets is gone. Build the workbook again."
+        raise RetroError(text, own_book.grid.place())
     return tables
 
 
 def input_area(book: Book, sheet: str) -> Area:
     """Where a filing's inputs are on one of its sheets."""
     formulas = (formula for name, formula in book.names().items() if name.startswith(INPUTS_NAME))
-    recorded = (
-        reference.area
-        for formula in formulas
-        for reference in references_in(formula)
-        if reference.sheet == sheet
-    )
-    return next(recorded, None) or scraped_area(book.load(sheet))
+    for formula in formulas:
+        for reference in references_in(formula):
+            if reference.sheet == sheet:
+                return reference.area or scraped_area(book.load(sheet))
+    return scraped_area(book.load(sheet))
 
 
 def _data_table(book: Book, sheet: str, component: str, measure: str) -> TableLayout:
-    grid, (top, left, bottom, right) = book.load(sheet), input_area(book, sheet)
+    grid = book.load(sheet)
+    top, left, bottom, right = input_area(book, sheet)
     names = {column: text_of(grid.get(top, column)) for column in range(left + 1, right + 1)}
     if not all(names.values()) or grid.get(top, left) not in vocabulary.PERIOD:
         remedy = (

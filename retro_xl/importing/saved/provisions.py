@@ -1,6 +1,4 @@
-"""Reads back the provisions that stand in a filing's input cells, where a reader may have changed
-them.
-"""
+"""Reads back the provisions in a filing's input cells, where a reader may have changed them."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -13,6 +11,8 @@ from retro_xl.study.provisions import PROVISIONS, Provision
 from retro_xl.study.setting_values import ByComponent
 from retro_xl.study.settings import BY_COMPONENT, Given, Settings, key_of
 
+_ROUNDING_ERROR = 1e-12
+
 
 def with_filed_provisions(
     settings: Settings, book: Book, filing: OwnBook, given: Sequence[Given], log: Log
@@ -22,19 +22,20 @@ def with_filed_provisions(
     Components that the filing lacks are dropped.
     """
     names = {
-        holds.casefold()
-        for _, _, holds, _ in filing.data_sheets
-        if holds not in side_tables.OF_NO_COMPONENT
+        listed.holds.casefold()
+        for listed in filing.data_sheets
+        if listed.holds not in side_tables.OF_NO_COMPONENT
     }
     keys = set(BY_COMPONENT) - {key_of(setting.name) for setting in given}
     for key in keys:
         value = settings.value(key)
-        named = tuple(pair for pair in value.named if pair[0].casefold() in names)
+        named = tuple((name, figure) for name, figure in value.named if name.casefold() in names)
         settings = settings.with_value(key, replace(value, named=named))
-    for sheet in (
-        sheet for _, sheet, holds, _ in filing.data_sheets if holds == headings.OF_EXPENSES
-    ):
-        grid, area = book.load(sheet), input_area(book, sheet)
+    for listed in filing.data_sheets:
+        if listed.holds != headings.OF_EXPENSES:
+            continue
+        grid = book.load(listed.sheet)
+        area = input_area(book, listed.sheet)
         for provision, column in _columns(grid, area, log):
             if provision.key in keys:
                 cells = _cells(grid, area, column, names, log)
@@ -62,42 +63,44 @@ def _columns(grid: Grid, area: Area, log: Log) -> Iterator[tuple[Provision, int]
 def _cells(
     grid: Grid, area: Area, column: int, components: Collection[str], log: Log
 ) -> dict[str, float]:
-    """By component. Those that share one premium have a blank, and take the figure in the row of
-    their total.
+    """The figures in one column, by component.
+
+    Those that share one premium have a blank, and take the figure in the row of their total.
     """
     top, left, bottom, _ = area
-    found: dict[str, float] = {}
-    waiting: dict[str, int] = {}
+    figures: dict[str, float] = {}
+    blank_rows: dict[str, int] = {}
     for row in range(top + 1, bottom + 1):
-        name, value = text_of(grid.get(row, left)), grid.get(row, column)
-        is_a_component = name.casefold() in components and name not in (*found, *waiting)
+        name = text_of(grid.get(row, left))
+        value = grid.get(row, column)
+        is_seen = name in figures or name in blank_rows
+        is_a_component = name.casefold() in components and not is_seen
         if value is None:
-            waiting |= {name: row} if is_a_component else {}
+            if is_a_component:
+                blank_rows[name] = row
         elif not isinstance(value, float):
-            log.problem(
-                f"'{text_of(value)}' is no percentage. Type one, such as 14.3%.",
-                grid.place(row, column),
-            )
+            text = f"'{text_of(value)}' is no percentage. Type one, such as 14.3%."
+            log.problem(text, grid.place(row, column))
         elif is_a_component:
-            found[name] = value
+            figures[name] = value
         else:
-            found |= dict.fromkeys(waiting, value)
-            waiting = {}
-    for row in list(waiting.values())[:1]:
-        log.problem(
-            "This is blank, which is not zero. Type a percentage, such as 0%.",
-            grid.place(row, column),
-        )
-    return found
+            figures |= dict.fromkeys(blank_rows, value)
+            blank_rows = {}
+    if blank_rows:
+        text = "This is blank, which is not zero. Type a percentage, such as 0%."
+        log.problem(text, grid.place(min(blank_rows.values()), column))
+    return figures
 
 
 def _as_filed(
     setting: ByComponent[float], cells: dict[str, float], components: int
 ) -> ByComponent[float]:
     """A filing shows 0 for a provision that is not given."""
-    changed = {
-        name: value for name, value in cells.items() if abs(value - (setting.of(name) or 0)) > 1e-12
-    }
+    changed = {}
+    for name, value in cells.items():
+        as_built = setting.of(name) or 0
+        if abs(value - as_built) > _ROUNDING_ERROR:
+            changed[name] = value
     values = set(changed.values())
     if len(changed) == components and len(values) == 1:
         return replace(setting, usual=values.pop(), named=())

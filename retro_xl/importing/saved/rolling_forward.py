@@ -21,28 +21,35 @@ def rolled_forward(settings: Settings, last: Study | None) -> Settings:
     A study whose date is still that of its own record has not been filed again, so it keeps that
     record.
     """
-    if last is None or (last.settings.rolled_from.split(_BETWEEN)[1:2] == [str(last.future_date)]):
+    if last is None or _recorded_date(last) == str(last.future_date):
         return settings
     return replace(settings, rolled_from=_record_of(last), reasons_hold=None)
 
 
+def _recorded_date(study: Study) -> str | None:
+    parts = study.settings.rolled_from.split(_BETWEEN)
+    return parts[1] if len(parts) > 1 else None
+
+
 def _record_of(filing: Study) -> str:
-    settings = filing.settings
     reasons = [selection.reason for selection in filing.selections]
     digests = " ".join(sorted({_digest(reason) for reason in reasons if reason}))
     latest = filing.calendar.label(filing.latest)
-    parts = latest, str(filing.future_date or "-"), settings.experience or "-", digests or "-"
-    return _BETWEEN.join(parts)
+    future_date = str(filing.future_date or "-")
+    experience = filing.settings.experience or "-"
+    return _BETWEEN.join([latest, future_date, experience, digests or "-"])
 
 
 def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
-    settings, latest = study.settings, study.calendar.label(study.latest)
+    settings = study.settings
     if not settings.rolled_from:
         return
-    if len(parts := settings.rolled_from.split(_BETWEEN)) != 4:
+    try:
+        filed_latest, future_date, experience, digests = settings.rolled_from.split(_BETWEEN)
+    except ValueError:
         log.problem("Rolled forward from has been changed. Clear it.", place)
         return
-    filed_latest, future_date, experience, digests = parts
+    latest = study.calendar.label(study.latest)
     if filed_latest == latest:
         return
     moved = f"The data now end in {latest}, where the last filing's ended in {filed_latest}"
@@ -51,24 +58,27 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
         log.warn(f"{moved}, but {setting} is the same. Move it on.", Place(study.source))
     if settings.experience == experience:
         log.warn(f"{moved}, but Experience years is the same. Move it on.", Place(study.source))
-    reasons = [(selection.reason, selection.place) for selection in study.selections]
-    for reason, where in () if settings.reasons_hold else reasons:
-        if reason and _digest(reason) in digests.split():
+    if not settings.reasons_hold:
+        _warn_of_old_reasons(study, digests.split(), moved, log)
+    if study.frequency:
+        _warn_of_old_frequency(study, moved, log)
+
+
+def _warn_of_old_reasons(study: Study, digests: list[str], moved: str, log: Log) -> None:
+    for selection in study.selections:
+        if selection.reason and _digest(selection.reason) in digests:
             text = f"{moved}, but a reason for a selection is the same."
-            log.warn(
-                f"{text} Reword it; or, if they all still hold, set Reasons still hold to yes.",
-                where,
-                "unchanged reasons",
-            )
-    for component in study.shown if study.frequency else ():
+            remedy = "Reword it; or, if they all still hold, set Reasons still hold to yes."
+            log.warn(f"{text} {remedy}", selection.place, "unchanged reasons")
+
+
+def _warn_of_old_frequency(study: Study, moved: str, log: Log) -> None:
+    for component in study.shown:
         last = max(study.frequency_of(component).positive_periods(), default=0)
-        if lacking := [
-            study.calendar.label(period) for period in component.periods if period > last
-        ]:
-            log.warn(
-                f"{moved}, but there is no frequency for {listed(lacking, 8)}. Add it.",
-                Place(study.source),
-            )
+        lacking = [study.calendar.label(period) for period in component.periods if period > last]
+        if lacking:
+            text = f"{moved}, but there is no frequency for {listed(lacking, 8)}. Add it."
+            log.warn(text, Place(study.source))
 
 
 def _digest(reason: str) -> str:

@@ -1,8 +1,7 @@
-"""Takes a filing of an earlier release as it was filed: with what that release assumed where a
-study was silent.
+"""Takes an earlier release's filing as it was filed, with what that release assumed.
 
-Only a check or a comparison of the filing does so. Any job that gives a new figure asks the open
-questions.
+Only a check or a comparison of the filing does so. Any job that gives a new figure asks about what
+the study left unsaid.
 """
 
 from collections.abc import Iterator
@@ -45,7 +44,8 @@ def load_as_filed(source: Source, hints: Hints = NO_HINTS, is_as_built: bool = F
     if not release_of(study.built_by).is_earlier:
         return study
     assumptions = list(_assumptions(study))
-    if given := [assumption.given for assumption in assumptions if assumption.given]:
+    given = [assumption.given for assumption in assumptions if assumption.given]
+    if given:
         study = study_of(opened.with_settings(given))
     words = tuple(assumption.words for assumption in assumptions)
     return replace(study, measured=tuple(map(_with_ratios_on_level, study.measured)), assumed=words)
@@ -63,11 +63,9 @@ def what_was_assumed(study: Study) -> list[str]:
 
 def _with_ratios_on_level(measured: Measured) -> Measured:
     is_ready_made = measured.measure.divides_by_premium and not measured.measure.premium
-    return (
-        measured._replace(measure=replace(measured.measure, is_at_todays_rates=True))
-        if is_ready_made
-        else measured
-    )
+    if not is_ready_made:
+        return measured
+    return measured._replace(measure=replace(measured.measure, is_at_todays_rates=True))
 
 
 def _assumptions(study: Study) -> Iterator[_Assumption]:
@@ -76,30 +74,31 @@ def _assumptions(study: Study) -> Iterator[_Assumption]:
     losses = list(losses_under_fits(study, trends))
     if has_indication:
         losses += losses_in_the_experience(study, trends)
-    if unstated := [
+    unstated = [
         column.name for column, maturity in losses if maturity in (Maturity.UNKNOWN, Maturity.PLAIN)
-    ]:
-        yield _Assumption(
-            f"that these are ultimate: {listed(dict.fromkeys(unstated))}",
-            Given("losses_are", ULTIMATE),
-        )
+    ]
+    if unstated:
+        words = f"that these are ultimate: {listed(dict.fromkeys(unstated))}"
+        yield _Assumption(words, Given("losses_are", ULTIMATE))
     yield from _of_the_years(study)
     if has_indication:
         yield from _of_the_indication(study, [trend for trend in trends if trend.used])
-        if left_out := [trend.name for trend in trends if not trend.used]:
+        left_out = [trend.name for trend in trends if not trend.used]
+        if left_out:
             yield _Assumption(f"that the indication could leave out {listed(left_out)}")
 
 
 def _of_the_years(study: Study) -> Iterator[_Assumption]:
     latest = latest_years(study, defaults.EXPERIENCE_YEARS)
-    exhibits, count = set(study.settings.exhibits), study.settings.averaged
-    differ = bool(exhibits & {"factors", "indication"}) and any(
-        study.years_of(own.name) != latest for own in study.shown
-    )
+    exhibits = study.settings.exhibits
+    differ = False
+    if "factors" in exhibits or "indication" in exhibits:
+        differ = any(study.years_of(table.name) != latest for table in study.shown)
     if "review" in exhibits and study.settings.projection == "actual":
-        differ |= any(
-            tuple(periods_averaged(study, own)) != own.periods[-count:] for own in study.components
-        )
+        for component in study.components:
+            latest_periods = component.periods[-study.settings.averaged :]
+            if tuple(periods_averaged(study, component)) != latest_periods:
+                differ = True
     if differ and not study.settings.experience:
         labels = list(map(study.experience_calendar.label, latest))
         words = f"that the experience years are {listed(labels)}, whatever is excluded or averaged"
@@ -118,23 +117,23 @@ def _of_the_indication(study: Study, trends: list[ComponentTrend]) -> Iterator[_
         )
     premium = list(unstated_premium(study, trends))
     on_level = [column.table.name for column in premium]
-    on_level += [name for name in names if not has_amounts(study) and rate_events(study, name)]
+    if not has_amounts(study):
+        on_level += [name for name in names if rate_events(study, name)]
     if on_level:
         what = "the premium is" if premium else "the ratios are"
         statement = Given("premium_is", dict.fromkeys(on_level, ON_LEVEL))
         yield _Assumption(f"that {what} at today's rates already", statement)
     if not indicates(study):
         words = (
-            "that the ratios are parts of one expected loss, so that they indicate a "
-            "change in loss costs"
+            "that the ratios are parts of one expected loss, "
+            "so that they indicate a change in loss costs"
         )
         yield _Assumption(words, Given("indicates", LOSS_COSTS))
-    lacking = {
-        provision: None
-        for name in names
-        for provision in provisions_needed(study, name)
-        if study.settings.provision_of(provision, name) is None
-    }
+    lacking = []
+    for name in names:
+        for provision in provisions_needed(study, name):
+            if study.settings.provision_of(provision, name) is None and provision not in lacking:
+                lacking.append(provision)
     for provision in lacking:
         zero = Given(provision.key, f"0%; {study.settings.text(provision.key)}")
         yield _Assumption(f"0% for the {provision.heading}, where none was given", zero)

@@ -56,31 +56,25 @@ def scraped_area(grid: Grid) -> Area:
 
     A filing from before release 1.2.0 does not record where its inputs are.
     """
-    rows = grid.rows.items()
-    top = next(
-        (
-            row
-            for row, cells in rows
-            if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1)))
-        ),
-        None,
-    )
-    if top is None:
-        raise RetroError(
-            "The headings are gone. Put back 'Policy Year' in column A, and the series.",
-            grid.place(),
-        )
-    headings = list(
-        takewhile(
-            lambda text: not text.startswith("Years Since"), map(text_of, grid.rows[top].values())
-        )
-    )
-    end = next((row for row, cells in rows if _END_OF_A_SUMMARY_S_DATA in cells.values()), None)
-    # On a summary, each measure that is worked out follows, with a column of fitted values after
-    # it.
-    while end and headings[-1].partition(",")[0] == "Fitted":
+    top = _row_of_headings(grid)
+    texts = [text_of(value) for value in grid.rows[top].values()]
+    headings = list(takewhile(lambda text: not text.startswith("Years Since"), texts))
+    ends = (row for row, cells in grid.rows.items() if _END_OF_A_SUMMARY_S_DATA in cells.values())
+    end_of_summary = next(ends, None)
+    # On a summary, each worked-out measure follows, and then a column of its fitted values.
+    while end_of_summary and headings[-1].partition(",")[0] == "Fitted":
         del headings[-2:]
-    return top, 1, end or max(grid.rows), list(grid.rows[top])[len(headings) - 1]
+    bottom = end_of_summary or max(grid.rows)
+    right = list(grid.rows[top])[len(headings) - 1]
+    return top, 1, bottom, right
+
+
+def _row_of_headings(grid: Grid) -> int:
+    for row, cells in grid.rows.items():
+        if len(cells) > 1 and _PERIOD_HEADING.match(text_of(cells.get(1))):
+            return row
+    text = "The headings are gone. Put back 'Policy Year' in column A, and the series."
+    raise RetroError(text, grid.place())
 
 
 def scraped_selections(grid: Grid) -> list[TypedRow]:
@@ -90,25 +84,32 @@ def scraped_selections(grid: Grid) -> list[TypedRow]:
     """
     bases = SideColumn("Past basis", "past_basis"), SideColumn("Future basis", "future_basis")
     top, columns = columns_in(replace(SELECTIONS, columns=SELECTIONS.columns + bases), grid)
-    found: list[TypedRow] = []
-    by_label: dict[str, TypedRow] = {}
-    for number in (number for number in grid.rows if number > top):
-        row, first = row_in(grid, number, columns), text_of(next(iter(grid.rows[number].values())))
+    rows = []
+    by_reason_label: dict[str, TypedRow] = {}
+    for line, cells in grid.rows.items():
+        if line <= top:
+            continue
+        row = row_in(grid, line, columns)
         texts = row.texts
-        if label := next(filter(first.startswith, by_label), None):
-            by_label[label].texts["reason"] = first.removeprefix(label)
+        first_cell = text_of(next(iter(cells.values())))
+        label = next((label for label in by_reason_label if first_cell.startswith(label)), None)
+        if label:
+            by_reason_label[label].texts["reason"] = first_cell.removeprefix(label)
         elif texts["past_basis"] == "Rate" or isinstance(trend_in(texts["past_basis"]), Procedure):
-            for step in ("past", "future"):
-                basis = texts[f"{step}_basis"]
-                texts[step] = {"Rate": texts[step] or "blank", "As past": ""}.get(basis, basis)
-            texts["component"] = "" if first == "All components" else first
-            found.append(row)
-            by_label[f"Reason ({texts['measure']}): "] = row
-    return found
+            texts["past"] = _trend_as_given(texts["past_basis"], texts["past"])
+            texts["future"] = _trend_as_given(texts["future_basis"], texts["future"])
+            texts["component"] = "" if first_cell == "All components" else first_cell
+            rows.append(row)
+            by_reason_label[f"Reason ({texts['measure']}): "] = row
+    return rows
+
+
+def _trend_as_given(basis: str, rate: str) -> str:
+    if basis == "Rate":
+        return rate or "blank"
+    return "" if basis == "As past" else basis
 
 
 def knows_side_tables(settings: Grid) -> bool:
-    """In a study from before release 1.2.0, a sheet called Benchmarks or Experience is
-    a component.
-    """
+    """Before release 1.2.0, a study's sheet called Benchmarks or Experience was a component."""
     return any(cells.get(1) in ("Seasonal", "Weights", "LAE") for cells in settings.rows.values())
