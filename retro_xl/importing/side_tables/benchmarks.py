@@ -16,44 +16,45 @@ def benchmarks_in(
 ) -> dict[str, Component]:
     """By component, and under no name those that are for all of them.
 
-    ``components`` are all that the data have.
-
-    Those that come from a filing, as ``is_filed`` says, stay with their component even if it is the
-    only one.
+    ``components`` are all that the data have. Benchmarks that come from a filing, as ``is_filed``
+    says, stay with their component even if it is the only one.
     """
     log.take_in(data.whole_log())
-    known, found = (
-        {name.casefold(): name for name in components},
-        dict[str, dict[str, TableColumn]](),
-    )
+    known = {name.casefold(): name for name in components}
+    not_of_a_benchmark = (*known, "all", BENCHMARKS.casefold())
+    by_component: dict[str, dict[str, TableColumn]] = {}
     for name in data.figures:
-        table, calendar = data.component(name), data.periods[name].calendar
-        theirs, ours = calendar.label(inputs.latest), inputs.calendar.label(inputs.latest)
-        if calendar.step != inputs.calendar.step or theirs != ours:
-            kinds = (
-                f"by {calendar.unit}, like {theirs}, and the data by "
-                f"{inputs.calendar.unit}, like {ours}"
-            )
-            log.problem(f"The benchmarks are {kinds}. Make them agree.", data.place(name))
+        table = data.component(name)
+        _check_periods(data, name, inputs, log)
         whose = known.get(name.casefold(), "") if len(known) > 1 or is_filed else ""
-        # In a long table, the column that a reader takes for components may hold the benchmarks'
-        # own names.
-        names_it = len(data.figures) > 1 and name.casefold() not in (
-            *known,
-            "all",
-            BENCHMARKS.casefold(),
-        )
-        for column in (
-            column for column in table.columns if table.with_series([column.name]).filled_periods
-        ):
-            own_name = (
-                (f"{name}, {column.name}" if table.series[1:] else name)
-                if names_it
-                else column.name
-            )
-            found.setdefault(whose, {})[own_name] = column
+        # In a long table, the column that is taken for components may name the benchmarks.
+        names_a_benchmark = len(data.figures) > 1 and name.casefold() not in not_of_a_benchmark
+        for column in table.columns:
+            if not table.with_series([column.name]).filled_periods:
+                continue
+            if not names_a_benchmark:
+                heading = column.name
+            elif len(table.series) > 1:
+                heading = f"{name}, {column.name}"
+            else:
+                heading = name
+            by_component.setdefault(whose, {})[heading] = column
     log.raise_problems()
-    return {whose: table_of(whose or BENCHMARKS, columns) for whose, columns in found.items()}
+    return {
+        whose: table_of(whose or BENCHMARKS, columns) for whose, columns in by_component.items()
+    }
+
+
+def _check_periods(data: InputData, name: str, inputs: Inputs, log: Log) -> None:
+    calendar = data.periods[name].calendar
+    theirs = calendar.label(inputs.latest)
+    ours = inputs.calendar.label(inputs.latest)
+    if calendar.step != inputs.calendar.step or theirs != ours:
+        text = (
+            f"The benchmarks are by {calendar.unit}, like {theirs}, "
+            f"and the data by {inputs.calendar.unit}, like {ours}. Make them agree."
+        )
+        log.problem(text, data.place(name))
 
 
 def warn_of_gaps(inputs: Inputs, log: Log) -> None:
@@ -64,7 +65,8 @@ def warn_of_gaps(inputs: Inputs, log: Log) -> None:
             if CountrywideHeading.parse(column.name):
                 continue  # Its page says why it has gaps.
             figures = column.by_period()
-            if lacking := [period for period in periods if not figures.get(period, 0) > 0]:
+            lacking = [period for period in periods if not figures.get(period, 0) > 0]
+            if lacking:
                 labels = listed(map(inputs.calendar.label, lacking), 6)
                 text = f"The benchmark {column.name} has no figure above 0 for {labels}."
                 log.warn(

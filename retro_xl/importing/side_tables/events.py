@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from retro_xl.errors import Log
+from retro_xl.errors import Log, Place
 from retro_xl.importing.side_tables.typed_table import WITH_ITS_SIGN, TypedRow
 from retro_xl.study import headings
 from retro_xl.study.events import Event, Kind, Moment
@@ -17,13 +17,19 @@ from retro_xl.study.period_labels import (
     parse_period,
     periods_named,
 )
-from retro_xl.study.periods import NamedBy, day_at
+from retro_xl.study.periods import Calendar, NamedBy, day_at
 from retro_xl.study.setting_values import rate_in
 from retro_xl.words import listed
 
 _LARGE_SIZE = 0.5
 """A size this large may be a factor, as 0.9 for -10%."""
 _HAVE_AN_END = Kind.TEMPORARY, Kind.EXCLUDE
+_MONTH_FIRST = 0
+_DAY_FIRST = 1
+"""The two readings of a date such as 3/4/2020, as positions in its stamp."""
+_MONTHS_BACK = 100 * 12
+_MONTHS_AHEAD = 50 * 12
+"""How far from the latest period an event's quarter or month is looked for."""
 
 
 def checked_events(
@@ -34,21 +40,25 @@ def checked_events(
     log: Log,
 ) -> tuple[Event, ...]:
     """``components`` are all that the data have."""
-    stamps = (parse_period(row.texts[field]) for row in rows for field in ("from", "to"))
-    two_way = [stamp.months for stamp in stamps if stamp and len(stamp.months) == 2]
-    reader = _EventReader(
-        inputs, [order for order in (0, 1) if all(months[order] >= 0 for months in two_way)], log
-    )
-    events = [
-        reader.event(row, row.component(components, log), row.measure(first_measure, log))
-        for row in rows
-    ]
+    reader = _EventReader(inputs, _orders_that_suit(rows), log)
+    events = []
+    for row in rows:
+        event = reader.event(row, row.component(components, log), row.measure(first_measure, log))
+        if event:
+            events.append((event, row.is_a_filings_own))
     log.raise_problems()
-    found = [
-        (event, row.is_a_filings_own) for event, row in zip(events, rows, strict=True) if event
-    ]
-    own = {_subject(event) for event, is_own in found if is_own}
-    return tuple(event for event, is_own in found if is_own or _subject(event) not in own)
+    replaced = {_subject(event) for event, is_own in events if is_own}
+    return tuple(event for event, is_own in events if is_own or _subject(event) not in replaced)
+
+
+def _orders_that_suit(rows: Sequence[TypedRow]) -> list[int]:
+    orders = [_MONTH_FIRST, _DAY_FIRST]
+    for row in rows:
+        for field in ("from", "to"):
+            stamp = parse_period(row.texts[field])
+            if stamp and len(stamp.months) == 2:
+                orders = [order for order in orders if stamp.months[order] >= 0]
+    return orders
 
 
 def _subject(event: Event) -> tuple[object, ...]:
@@ -64,70 +74,59 @@ class _EventReader:
     log: Log
 
     def event(self, row: TypedRow, component: str, measure: str) -> Event | None:
-        texts, places = row.texts, row.places
-        kind = next(
-            (kind for kind in Kind if texts["kind"].lower().removesuffix(" change") == kind.value),
-            None,
-        )
+        kind = self._kind(row)
         if kind is None:
-            kinds = listed((kind.value for kind in Kind), last="or")
-            self.log.problem(
-                f"Kind cannot be {_quoted(texts['kind'])}. Write {kinds}.", places["kind"]
-            )
             return None
-        starts = self._span(row, "from", kind)
-        ends = self._span(row, "to", kind) if texts["to"] else starts
+        from_span = self._span(row, "from", kind)
+        to_span = self._span(row, "to", kind) if row.texts["to"] else from_span
         size = self._size(row, kind)
-        if starts is None or ends is None:
+        if from_span is None or to_span is None:
             return None
-        start, end = starts[0], ends[1]
-        if kind not in _HAVE_AN_END and texts["to"]:
-            remedy = "Clear To; or, if it ends, make it temporary."
-            self.log.problem(
-                f"An event of the kind {kind.value} lasts, so it has no end. {remedy}", places["to"]
-            )
-        elif kind not in _HAVE_AN_END and end.months - start.months > 12:
-            self.log.problem(
-                "From names several years. Give the one in which it starts.", places["from"]
-            )
-        elif kind in _HAVE_AN_END and not texts["to"] and start.is_a_day and start.text == end.text:
-            self.log.problem(
-                "This event starts on a day, so it needs the day that it ends. Fill in To.",
-                row.place,
-            )
-        elif (
-            texts["to"]
-            and end.months <= start.months
-            and not (start.is_a_day and start.text <= end.text)
-        ):
-            self.log.problem("To comes before From. Correct one of them.", places["to"])
-        name, ending = (
-            texts["event"] or kind.value.capitalize(),
-            end if kind in _HAVE_AN_END else None,
-        )
-        if texts["in_countrywide"].lower() not in ("", "yes", "no"):
-            self.log.problem(
-                f"{headings.IN_COUNTRYWIDE} must be yes or no.", places["in_countrywide"]
-            )
-        is_local = row.is_a_filings_own or texts["in_countrywide"].lower() == "no"
+        start, _ = from_span
+        _, end = to_span
+        self._check_its_end(row, kind, start, end)
+        in_countrywide = row.texts["in_countrywide"].lower()
+        if in_countrywide not in ("", "yes", "no"):
+            text = f"{headings.IN_COUNTRYWIDE} must be yes or no."
+            self.log.problem(text, row.places["in_countrywide"])
+        name = row.texts["event"] or kind.value.capitalize()
+        ending = end if kind in _HAVE_AN_END else None
+        reason = row.texts["reason"]
+        is_local = row.is_a_filings_own or in_countrywide == "no"
         return Event(
-            name,
-            kind,
-            start,
-            ending,
-            size,
-            component,
-            measure,
-            texts["reason"],
-            row.place,
-            is_local,
+            name, kind, start, ending, size, component, measure, reason, row.place, is_local
         )
 
+    def _kind(self, row: TypedRow) -> Kind | None:
+        text = row.texts["kind"]
+        for kind in Kind:
+            if text.lower().removesuffix(" change") == kind.value:
+                return kind
+        kinds = listed((kind.value for kind in Kind), last="or")
+        self.log.problem(f"Kind cannot be {_quoted(text)}. Write {kinds}.", row.places["kind"])
+        return None
+
+    def _check_its_end(self, row: TypedRow, kind: Kind, start: Moment, end: Moment) -> None:
+        is_to_filled = bool(row.texts["to"])
+        if kind not in _HAVE_AN_END:
+            if is_to_filled:
+                text = f"An event of the kind {kind.value} lasts, so it has no end."
+                remedy = "Clear To; or, if it ends, make it temporary."
+                self.log.problem(f"{text} {remedy}", row.places["to"])
+            elif end.months - start.months > 12:
+                text = "From names several years. Give the one in which it starts."
+                self.log.problem(text, row.places["from"])
+        elif is_to_filled:
+            are_days_in_order = start.is_a_day and start.text <= end.text
+            if end.months <= start.months and not are_days_in_order:
+                self.log.problem("To comes before From. Correct one of them.", row.places["to"])
+        elif start.is_a_day and start.text == end.text:
+            text = "This event starts on a day, so it needs the day that it ends. Fill in To."
+            self.log.problem(text, row.place)
+
     def _size(self, row: TypedRow, kind: Kind) -> float | None:
-        text, place = (
-            row.texts["size"],
-            row.places["size"] if row.places["size"].column else row.place,
-        )
+        text = row.texts["size"]
+        place = row.places["size"] if row.places["size"].column else row.place
         size = rate_in(text)
         if text.lower() in ("", headings.ESTIMATED.lower()):
             if kind is Kind.RATE:
@@ -148,34 +147,40 @@ class _EventReader:
 
     def _span(self, row: TypedRow, field: str, kind: Kind) -> tuple[Moment, Moment] | None:
         """The start and the end of the day or the periods that a cell names."""
-        text, place, calendar = row.texts[field], row.places[field], self.inputs.calendar
+        text = row.texts[field]
+        place = row.places[field]
+        calendar = self.inputs.calendar
         stamp = parse_period(text, is_period_cell=True)
-        if not (stamp and any(stamp.days)) and (single := self._single_periods(text, kind)):
-            return single
-        days = self._days(stamp, kind) if stamp else []
-        if len(days) > 1:
-            readings = both_readings([first for first, _ in days])
-            self.log.problem(
-                f"'{text}' can be read two ways. Write the year first: {readings}.", place
-            )
-        elif days and calendar.year_starts is None:
+        is_a_date = stamp is not None and any(stamp.days)
+        if not is_a_date:
+            single = self._single_periods(text, kind)
+            if single:
+                return single
+        readings = self._days(stamp, kind) if stamp else []
+        if readings:
+            return self._span_of_days(readings, text, place)
+        if not is_a_date:
+            periods = periods_named(text, self.inputs.periods_around, calendar)
+            if periods:
+                return _span_of_periods(periods, calendar)
+        latest = calendar.label(self.inputs.latest)
+        remedy = f"Write a period such as {latest}, or a day such as 2019-07-01."
+        self.log.problem(f"{field.title()} cannot be {_quoted(text)}. {remedy}", place)
+        return None
+
+    def _span_of_days(
+        self, readings: list[tuple[date, date]], text: str, place: Place
+    ) -> tuple[Moment, Moment] | None:
+        if len(readings) > 1:
+            both = both_readings([first for first, _ in readings])
+            self.log.problem(f"'{text}' can be read two ways. Write the year first: {both}.", place)
+            return None
+        if self.inputs.calendar.year_starts is None:
             remedy = "Give the first month of the fiscal year, as with --set year_starts=July."
             self.log.problem(f"It is not known which period '{text}' falls in. {remedy}", place)
-        elif days:
-            return Moment.of_day(days[0][0]), Moment.of_day(days[0][1], is_an_end=True)
-        elif not (stamp and any(stamp.days)) and (
-            periods := periods_named(text, self.inputs.periods_around, calendar)
-        ):
-            return Moment.of_period(periods[0], calendar), Moment.of_period(
-                periods[-1], calendar, is_an_end=True
-            )
-        else:
-            remedy = (
-                f"Write a period such as {calendar.label(self.inputs.latest)}, or a day such "
-                "as 2019-07-01."
-            )
-            self.log.problem(f"{field.title()} cannot be {_quoted(text)}. {remedy}", place)
-        return None
+            return None
+        first, last = readings[0]
+        return Moment.of_day(first), Moment.of_day(last, is_an_end=True)
 
     def _single_periods(self, text: str, kind: Kind) -> tuple[Moment, Moment] | None:
         """Where years roll or are summed, 2023Q3 is that one quarter.
@@ -183,25 +188,20 @@ class _EventReader:
         It enters the years a quarter at a time.
         """
         single = replace(self.inputs.given_calendar, is_rolling=False)
-        has_a_share = kind in (Kind.LEVEL, Kind.TEMPORARY) or (
-            kind is Kind.RATE and self.inputs.calendar.is_rolling
-        )
+        is_a_rolling_rate = kind is Kind.RATE and self.inputs.calendar.is_rolling
+        has_a_share = kind in (Kind.LEVEL, Kind.TEMPORARY) or is_a_rolling_rate
         is_a_year = text.isdecimal() and len(text) <= 4
         if single.length == self.inputs.calendar.length or not has_a_share or is_a_year:
             return None
         last = max(table.periods[-1] for table in self.inputs.given)
-        periods = periods_named(text, range(last - 1_200, last + 600, single.step), single)
-        if not periods:
-            return None
-        return Moment.of_period(periods[0], single), Moment.of_period(
-            periods[-1], single, is_an_end=True
-        )
+        around = range(last - _MONTHS_BACK, last + _MONTHS_AHEAD, single.step)
+        periods = periods_named(text, around, single)
+        return _span_of_periods(periods, single) if periods else None
 
     def _days(self, stamp: Stamp, kind: Kind) -> list[tuple[date, date]]:
-        """Each reading of the first and last day of a label that is none of the data's periods,
-        such as a date.
-        """
-        calendar, year = self.inputs.calendar, nearest_year(stamp.year, self.inputs.latest // 12)
+        """The first and last day, in each reading, of a label that is no period of the data."""
+        calendar = self.inputs.calendar
+        year = nearest_year(stamp.year, self.inputs.latest // 12)
         if any(stamp.days):
             orders = self.orders if len(stamp.months) == 2 else [0]
             days = dict.fromkeys(
@@ -213,15 +213,18 @@ class _EventReader:
         is_split = stamp.may_be_split and (calendar.named_by is NamedBy.BOTH or months == 12)
         is_finer = months < calendar.step and not (stamp.step == DATE and calendar.is_off_cycle)
         is_a_year_among_rolling = months == 12 and calendar.is_rolling and kind is not Kind.EXCLUDE
-        if (
-            is_a_part
-            or is_split
-            or stamp.months[0] < 0
-            or not (is_finer or is_a_year_among_rolling)
-        ):
+        if is_a_part or is_split or stamp.months[0] < 0:
+            return []
+        if not is_finer and not is_a_year_among_rolling:
             return []
         first = year * 12 + stamp.months[0]
         return [(day_at(first), day_at(first + months) - timedelta(1))]
+
+
+def _span_of_periods(periods: Sequence[int], calendar: Calendar) -> tuple[Moment, Moment]:
+    start = Moment.of_period(periods[0], calendar)
+    end = Moment.of_period(periods[-1], calendar, is_an_end=True)
+    return start, end
 
 
 def _day(year: int, month: int, day: int) -> date | None:

@@ -1,6 +1,4 @@
-"""The experience that an indication starts from, and the claims that give a trend its
-credibility.
-"""
+"""The experience that an indication starts from, and the claims that give a trend credibility."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -71,43 +69,42 @@ def with_experience(
 ) -> Inputs:
     """Take in a table of experience, less its memos. ``components`` are all the data's."""
     log.take_in(data.whole_log())
-    known, tables = {name.casefold(): name for name in components}, {}
-    places: dict[tuple[str, str, int | None], Place] = {}
     first = next(iter(data.figures))
-    calendar, by_year = data.periods[first].calendar, inputs.experience_calendar
-    if not replace(calendar, step=12).is_like(by_year) or calendar.step != 12:
-        log.problem(
-            f"The experience must be by year, under the heading '{by_year.heading}'.",
-            data.place(first),
-        )
-    for read in data.figures:
-        name = known.get(read.casefold()) or (
-            next(iter(components)) if len(known) == len(data.figures) == 1 else ""
-        )
+    calendar = data.periods[first].calendar
+    by_year = inputs.experience_calendar
+    if calendar.step != 12 or not calendar.is_like(by_year):
+        text = f"The experience must be by year, under the heading '{by_year.heading}'."
+        log.problem(text, data.place(first))
+    tables = {}
+    places: dict[tuple[str, str, int | None], Place] = {}
+    for name_as_read in data.figures:
+        name = _component_named(name_as_read, data, components, log)
         if not name:
-            remedy = (
-                "Give the table a column Component, with "
-                f"{listed(components, last='or')} in each row."
-            )
-            log.problem(
-                f"This experience, of '{read}', is no component's. {remedy}", data.place(read)
-            )
             continue
-        table = _without_spare_columns(inputs, data.component(read))
+        table = _without_spare_columns(inputs, data.component(name_as_read))
         tables[name] = replace(table.in_periods(table.filled_periods), name=name)
-        for column in (
-            column for column in table.columns if _use_of(inputs, column) == CATASTROPHES
-        ):
-            data.ask_of_errors(read, column.name, log)
+        for column in table.columns:
+            if _use_of(inputs, column) == CATASTROPHES:
+                data.ask_of_errors(name_as_read, column.name, log)
         for heading in table.series:
-            places |= {
-                (name, heading, period): data.place(read, heading, period)
-                for period in (*table.periods, None)
-            }
+            for period in (*table.periods, None):
+                places[name, heading, period] = data.place(name_as_read, heading, period)
     _refuse_columns_set_aside(data, log)
     log.raise_problems()
     basis = calendar.basis if data.periods[first].says_basis else None
     return replace(inputs, experience_data=tables, experience_basis=basis, experience_places=places)
+
+
+def _component_named(name: str, data: InputData, components: Collection[str], log: Log) -> str:
+    """Whose experience this is. The only table goes with the only component, by any name."""
+    known = {component.casefold(): component for component in components}
+    if name.casefold() in known:
+        return known[name.casefold()]
+    if len(known) == len(data.figures) == 1:
+        return next(iter(components))
+    remedy = f"Give the table a column Component, with {listed(components, last='or')} in each row."
+    log.problem(f"This experience, of '{name}', is no component's. {remedy}", data.place(name))
+    return ""
 
 
 def _is_a_memo(heading: str) -> bool:
@@ -131,21 +128,17 @@ def _refuse_columns_set_aside(data: InputData, log: Log) -> None:
     """
     for sheet in data.sheets.values():
         for aside in sheet.set_asides:
-            if (
-                aside.has_figures
-                and aside.where.startswith("column")
-                and not _is_a_memo(aside.name)
-            ):
-                text = (
-                    f"The experience's {aside.where}, '{aside.name}', has no place in "
-                    "the indication."
-                )
+            is_a_column_of_figures = aside.has_figures and aside.where.startswith("column")
+            if is_a_column_of_figures and not _is_a_memo(aside.name):
+                column = f"{aside.where}, '{aside.name}'"
+                text = f"The experience's {column}, has no place in the indication."
                 log.problem(f"{text} {_HOW_TO_HEAD_IT}", Place(data.file, aside.sheet))
 
 
 def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
     """Our own heading for what a column holds."""
-    heading, quantity = column.name, quantity_named_in(column.name)
+    heading = column.name
+    quantity = quantity_named_in(heading)
     size = middle_size(column.table.values[:, column.position])
     if heading.casefold() == inputs.settings.catastrophes.casefold():
         return CATASTROPHES
@@ -159,9 +152,8 @@ def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
         return CATASTROPHES
     if names_alae(heading):
         return ALAE
-    is_only_a_basis = len(heading.split()) == 1 and (
-        says_ultimate(heading) or says_undeveloped(heading)
-    )
+    says_a_basis = says_ultimate(heading) or says_undeveloped(heading)
+    is_only_a_basis = says_a_basis and len(heading.split()) == 1
     return LOSSES if quantity is Quantity.LOSSES or is_only_a_basis else None
 
 
@@ -188,7 +180,8 @@ def _columns_by_use(
     columns: dict[str, TableColumn] = {}
     questions = []
     for column in table.columns:
-        use, place = _use_of(inputs, column), inputs.place_in(column)
+        use = _use_of(inputs, column)
+        place = inputs.place_in(column)
         if use is None:
             text = (
                 f"The experience's column '{column.name}' has no place in the indication. "
@@ -214,94 +207,98 @@ def _columns_by_use(
 
 
 def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
-    """By component: from its table of experience, or else from its data where those are of whole
-    years.
-    """
-    found = {}
+    """By component: from its table of experience, or else from its data if of whole years."""
+    experiences = {}
     for table in study.shown:
-        if given := study.experience_data.get(table.name):
-            found[table.name] = experience_in(study, given)
+        given = study.experience_data.get(table.name)
+        if given:
+            experiences[table.name] = experience_in(study, given)
         elif study.calendar.length == 12:
-            found[table.name] = _from_the_data(study, table, columns_of(table, named))
+            experiences[table.name] = _from_the_data(study, table, columns_of(table, named))
         else:
-            found[table.name] = Experience({})
-    return found
+            experiences[table.name] = Experience({})
+    return experiences
 
 
 def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Experience:
     periods = {year: study.periods_of_year(year)[0] for year in study.experience}
     periods = {year: period for year, period in periods.items() if period in table.periods}
-    selections = [
-        own
-        for own in study.selections
-        if own.component in ("", table.name) and own.measure != PREMIUM_KIND.key
-    ]
-
-    def earned(quantity: Quantity) -> TableColumn | None:
-        not_written = [
-            column for column in columns if column.quantity is quantity and not column.is_written
-        ]
-        return _chosen(not_written, ["Earned"])
-
-    premium, exposures = earned(Quantity.PREMIUM), earned(Quantity.EXPOSURES)
+    premium = _earned(columns, Quantity.PREMIUM)
+    exposures = _earned(columns, Quantity.EXPOSURES)
     alae = alae_columns(table)
-    catastrophes = [
-        column.source for column in columns if premium and names_catastrophes(column.name)
-    ]
-    beside_the_losses = (
-        *alae,
-        *catastrophes,
-        *development_columns(table),
-        study.weights_of(table.name),
-    )
+    catastrophes = []
+    if premium:
+        catastrophes = [column.source for column in columns if names_catastrophes(column.name)]
+    weights = study.weights_of(table.name)
+    beside_the_losses = (*alae, *catastrophes, *development_columns(table), weights)
     series = [column for column in columns if column.source not in beside_the_losses]
-    amounts = [column for column in series if column.quantity is Quantity.LOSSES and premium]
-    are_loss_ratios = (
-        measure_key(study.settings.measure) == LOSS_RATIO_KIND.key
-        or study.settings.measure == MIXED
-    )
-    kinds = (
-        (Quantity.RATIO, None, Quantity.LOSSES)
-        if study.settings.measure != MIXED
-        else (Quantity.RATIO,)
-    )
-    candidates = amounts or [
-        own for own in series if are_loss_ratios and own.quantity in kinds and own.is_small
-    ]
-    chosen = _chosen(candidates, [selection.series for selection in selections])
-    questions, place = [], Place(study.source)
+    amounts = [column for column in series if premium and column.quantity is Quantity.LOSSES]
+    candidates = amounts or _loss_ratios_among(series, study)
+    chosen = _chosen(candidates, _series_selected_for_losses(study, table.name))
+
+    questions = []
+    place = Place(study.source)
     if candidates and chosen is None:
-        text = (
-            f"The indication of {table.name} could start from "
-            f"{listed((own.name for own in candidates), last='or')}."
-        )
+        names = listed((column.name for column in candidates), last="or")
+        text = f"The indication of {table.name} could start from {names}."
         questions.append(Problem(f"{text} Name one in the selections' column Series.", place))
     if not amounts:
         return Experience(
             periods, premium, None, exposures, loss_ratio=chosen, questions=tuple(questions)
         )
     if catastrophes and chosen and not says_ex_catastrophes(chosen.name):
-        text = (
-            f"The data have the column {catastrophes[0].name}, and it is not taken from the losses."
-        )
-        remedy = (
-            "Name it in the setting Catastrophes, as with --set "
-            f'"catastrophes={catastrophes[0].name}".'
-        )
-        questions.append(Problem(f"{text} {remedy}", study.place_of_setting("catastrophes")))
-    if chosen and includes_alae(chosen.name):
-        alae = []
-    if chosen and len(alae) > 1:
-        alae = [column for column in alae if bases_in(column.name) == bases_in(chosen.name)] or alae
+        questions.append(_question_of_catastrophes(study, catastrophes[0].name))
+    if chosen:
+        alae = _alae_to_add(alae, chosen)
     if len(alae) > 1:
-        text = (
-            f"The ALAE of {table.name} could be "
-            f"{listed((column.name for column in alae), last='or')}."
-        )
+        names = listed((column.name for column in alae), last="or")
+        text = f"The ALAE of {table.name} could be {names}."
         questions.append(Problem(f"{text} Keep one of them.", place))
     return Experience(
         periods, premium, chosen, exposures, alae=next(iter(alae), None), questions=tuple(questions)
     )
+
+
+def _earned(columns: Sequence[Column], quantity: Quantity) -> TableColumn | None:
+    not_written = [
+        column for column in columns if column.quantity is quantity and not column.is_written
+    ]
+    return _chosen(not_written, ["Earned"])
+
+
+def _loss_ratios_among(columns: Sequence[Column], study: Study) -> list[Column]:
+    kinds: tuple[Quantity | None, ...]
+    if study.settings.measure == MIXED:
+        kinds = (Quantity.RATIO,)
+    elif measure_key(study.settings.measure) == LOSS_RATIO_KIND.key:
+        kinds = (Quantity.RATIO, None, Quantity.LOSSES)
+    else:
+        return []
+    return [column for column in columns if column.quantity in kinds and column.is_small]
+
+
+def _series_selected_for_losses(study: Study, component: str) -> list[str]:
+    return [
+        selection.series
+        for selection in study.selections
+        if selection.component in ("", component) and selection.measure != PREMIUM_KIND.key
+    ]
+
+
+def _question_of_catastrophes(study: Study, heading: str) -> Problem:
+    text = f"The data have the column {heading}, and it is not taken from the losses."
+    remedy = f'Name it in the setting Catastrophes, as with --set "catastrophes={heading}".'
+    return Problem(f"{text} {remedy}", study.place_of_setting("catastrophes"))
+
+
+def _alae_to_add(alae: list[TableColumn], losses: TableColumn) -> list[TableColumn]:
+    """Of several columns, those on the same basis as the losses go first."""
+    if includes_alae(losses.name):
+        return []
+    on_the_same_basis = [
+        column for column in alae if bases_in(column.name) == bases_in(losses.name)
+    ]
+    return on_the_same_basis or alae
 
 
 def not_shown(
@@ -327,29 +324,33 @@ def not_shown(
 
 
 def claims_of(study: Study, named: Named) -> Mapping[tuple[str, Selection], TableColumn]:
-    """By component and selection: the one column of claim counts, or that of the selection's own
-    series.
-    """
-    found = {}
-    for selection in (selection for selection in study.selections if selection.full_credibility):
-        for table in (table for table in study.shown if selection.component in ("", table.name)):
-            counts = [
-                column for column in columns_of(table, named) if column.quantity is Quantity.COUNTS
-            ]
-            if column := _chosen(counts, [selection.series]):
-                found[table.name, selection] = column
-    return found
+    """By component and selection: the one column of claim counts, or that of its own series."""
+    claims = {}
+    for selection in study.selections:
+        if not selection.full_credibility:
+            continue
+        for table in study.shown:
+            if selection.component not in ("", table.name):
+                continue
+            columns = columns_of(table, named)
+            counts = [column for column in columns if column.quantity is Quantity.COUNTS]
+            chosen = _chosen(counts, [selection.series])
+            if chosen:
+                claims[table.name, selection] = chosen
+    return claims
 
 
 def _chosen(columns: Sequence[Column], names: Sequence[str]) -> TableColumn | None:
-    """The only column; or else the only one that has one of these names, or goes with one as its
-    basis.
-    """
+    """The only column; or else the only one that has one of these as its name or its basis."""
     wanted = [name for name in names if name]
+    folded = {name.casefold() for name in wanted}
     exact = [
-        own
-        for own in columns
-        if {own.name.casefold(), own.basis.casefold()} & set(map(str.casefold, wanted))
+        column
+        for column in columns
+        if column.name.casefold() in folded or column.basis.casefold() in folded
     ]
-    alike = [column for column in columns if any(map(column.has_basis, wanted))]
-    return next((few[0].source for few in (columns, exact, alike) if len(few) == 1), None)
+    alike = [column for column in columns if any(column.has_basis(name) for name in wanted)]
+    for candidates in (columns, exact, alike):
+        if len(candidates) == 1:
+            return candidates[0].source
+    return None

@@ -20,52 +20,51 @@ def settings_by_filing(table: Sheets, by: str, log: Log) -> dict[str, list[Given
     if not filled and not table.in_study:
         remedy = f"Give it a column {by}, and one for each setting; or leave it out."
         raise RetroError(f"The table of filings is empty. {remedy}", Place(table.book.file))
-    found: dict[str, list[Given]] = {}
+    by_filing: dict[str, list[Given]] = {}
     for grid in filled:
         # A study's own sheet keeps the headings that it was made with, though its data may be split
         # otherwise now.
         is_left_ready = table.in_study and len(grid.rows) == 1
         if not is_left_ready:
-            _add_rows(grid, by, found, log)
-    return {name: upgraded_settings(given) for name, given in found.items()}
+            _add_rows(grid, by, by_filing, log)
+    return {name: upgraded_settings(given) for name, given in by_filing.items()}
 
 
-def _add_rows(grid: Grid, by: str, found: dict[str, list[Given]], log: Log) -> None:
-    headings = (
-        (row, column)
-        for row, cells in grid.rows.items()
-        for column, cell in cells.items()
-        if squeezed(cell) in (squeezed(by), "filing") and len(cells) > 1
-    )
-    top, of_names = next(headings, (0, 0))
-    if not top:
-        raise RetroError(
-            f"The table of filings needs a column {by}, and one for each setting.", grid.place()
-        )
-    for row in (row for row in grid.rows if row > top):
-        name = text_of(grid.get(row, of_names))
-        if name.casefold() in map(str.casefold, found):
+def _find_the_names(grid: Grid, by: str) -> tuple[int, int]:
+    """The row of headings, and the column of the filings' names."""
+    for row, cells in grid.rows.items():
+        for column, cell in cells.items():
+            if len(cells) > 1 and squeezed(cell) in (squeezed(by), "filing"):
+                return row, column
+    text = f"The table of filings needs a column {by}, and one for each setting."
+    raise RetroError(text, grid.place())
+
+
+def _add_rows(grid: Grid, by: str, by_filing: dict[str, list[Given]], log: Log) -> None:
+    top, names_column = _find_the_names(grid, by)
+    for row, cells in grid.rows.items():
+        if row <= top:
+            continue
+        name = text_of(grid.get(row, names_column))
+        if name.casefold() in map(str.casefold, by_filing):
             log.problem("An earlier row is for the same filing. Keep one of them.", grid.place(row))
-        found[name] = []
-        for column, value in (
-            (column, value) for column, value in grid.rows[row].items() if column != of_names
-        ):
-            setting, place = text_of(grid.get(top, column)), grid.place(row, column)
+        by_filing[name] = []
+        for column, value in cells.items():
+            if column == names_column:
+                continue
+            setting = text_of(grid.get(top, column))
+            place = grid.place(row, column)
             if not _may_differ_by_filing(setting):
+                text = f"'{setting}' is no setting that a filing can have."
                 remedy = "Head it with a setting, such as Effective date."
-                log.problem(
-                    f"'{setting}' is no setting that a filing can have. {remedy}",
-                    grid.place(top, column),
-                )
+                log.problem(f"{text} {remedy}", grid.place(top, column))
             elif value is Uncalculated.FORMULA:
                 log.problem(NO_STORED_VALUE, place)
             elif is_error(value):
-                log.problem(
-                    f"This cell shows the error {value}. Mend its formula, or type the setting.",
-                    place,
-                )
+                remedy = "Mend its formula, or type the setting."
+                log.problem(f"This cell shows the error {value}. {remedy}", place)
             else:
-                found[name].append(Given(setting, value, place))
+                by_filing[name].append(Given(setting, value, place))
 
 
 def _may_differ_by_filing(name: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.layouts.input_data import InputData
 from retro_xl.spreadsheet.formulas.figures import middle_size
-from retro_xl.study.component import Component
+from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.headings import FREQUENCY
 from retro_xl.study.measures import Quantity, quantity_named_in
@@ -16,46 +16,47 @@ from retro_xl.words import listed
 
 
 def take_frequencies(data: InputData) -> InputData | None:
-    """Take out of a workbook of loss ratios its one sheet of claim frequencies, if it has one that
-    goes with them.
-    """
+    """Take out of a workbook of loss ratios the one sheet of frequencies that goes with them."""
     named = [name for name in data.figures if _is_named_frequency(name, data)]
     if len(named) != 1 or len(data.figures) == 1:
         return None
-    [name], others = (
-        named,
-        [data.component(figure) for figure in data.figures if figure not in named],
-    )
-    sheet, series = data.place(name).sheet, data.component(name).series
-    are_loss_ratios = all(
-        quantity_named_in(data.measures[component.name]) in (None, Quantity.RATIO)
-        and middle_size(component.values) <= LARGEST_RATIO
-        and not any(map(Quantity.FREQUENCY.is_named_in, component.series))
-        and data.periods[component.name].calendar.is_like(data.periods[name].calendar)
-        for component in others
-    )
-    serves_them_all = len(series) == 1 or {other.name.casefold() for other in others} <= set(
-        map(str.casefold, series)
-    )
-    if (
-        not are_loss_ratios
-        or not serves_them_all
-        or data.sheets[sheet].components != {name}
-        or name in data.valued
-    ):
+    name = named[0]
+    sheet = data.place(name).sheet
+    has_its_own_sheet = data.sheets[sheet].components == {name}
+    if not _goes_with_the_others(name, data) or not has_its_own_sheet or name in data.valued:
         return None
     frequencies = InputData(
         data.file, {sheet: data.sheets.pop(sheet)}, {name: data.figures.pop(name)}
     )
     frequencies.periods[name] = data.periods[name]
     text = (
-        "This sheet is read as the claim frequencies that go with the loss ratios, and "
-        "is no component."
+        "This sheet is read as the claim frequencies that go with the loss ratios, "
+        f'and is no component. To trend it alone, give --sheet "{sheet}".'
     )
-    frequencies.sheets[sheet].log.warn(
-        f'{text} To trend it alone, give --sheet "{sheet}".', Place(data.file, sheet)
-    )
+    frequencies.sheets[sheet].log.warn(text, Place(data.file, sheet))
     return frequencies
+
+
+def _goes_with_the_others(name: str, data: InputData) -> bool:
+    """True if the other components are loss ratios of like periods, and it serves them all."""
+    others = [data.component(other) for other in data.figures if other != name]
+    calendar = data.periods[name].calendar
+    for other in others:
+        if not _is_of_loss_ratios(other, data):
+            return False
+        if not data.periods[other.name].calendar.is_like(calendar):
+            return False
+    series = data.component(name).series
+    served = {heading.casefold() for heading in series}
+    return len(series) == 1 or all(other.name.casefold() in served for other in others)
+
+
+def _is_of_loss_ratios(component: Component, data: InputData) -> bool:
+    return (
+        quantity_named_in(data.measures[component.name]) in (None, Quantity.RATIO)
+        and middle_size(component.values) <= LARGEST_RATIO
+        and not any(Quantity.FREQUENCY.is_named_in(series) for series in component.series)
+    )
 
 
 def _is_named_frequency(component: str, data: InputData) -> bool:
@@ -72,50 +73,50 @@ def frequency_for(
     """One series for every component, or one under each component's name."""
     log.take_in(data.whole_log())
     log.raise_problems()
-    first = next(iter(data.figures))
-    place, latest = data.place(first), shown[0].periods[-1]
-    for calendar in (read.calendar for read in data.periods.values()):
-        theirs, ours = calendar.label(latest), data_calendar.label(latest)
-        if calendar.step != data_calendar.step or theirs != ours:
-            kinds = (
-                f"by {calendar.unit}, like {theirs}, and the data by "
-                f"{data_calendar.unit}, like {ours}"
-            )
-            raise RetroError(f"The frequencies are {kinds}. Make them agree.", place)
-    every = [(read, series) for read in map(data.component, data.figures) for series in read.series]
-    chosen = {FREQUENCY: every[0]}
-    if len(every) > 1:
-        named = {
-            (series if len(candidate.series) > 1 else candidate.name).casefold(): (
-                candidate,
-                series,
-            )
-            for candidate, series in every
-        }
-        names = [candidate.name for candidate in kept if candidate.name.casefold() in named]
-        if len(named) < len(every) or any(component.name not in names for component in shown):
-            wanted = listed(component.name for component in shown)
-            raise RetroError(
-                f"Give one column of frequencies, or one for each of {wanted}, under its name.",
-                place,
-            )
-        chosen = {name: named[name.casefold()] for name in names}
-    periods = sorted(
-        {period for source_component, _ in chosen.values() for period in source_component.periods}
-    )
-    values = np.full((len(periods), len(chosen)), np.nan)
-    for column, (source_component, series) in enumerate(chosen.values()):
-        for period, value in zip(
-            source_component.periods,
-            source_component.values[:, source_component.series.index(series)],
-            strict=True,
-        ):
-            values[periods.index(period), column] = value
+    place = data.place(next(iter(data.figures)))
+    for read in data.periods.values():
+        _check_periods(read.calendar, data_calendar, shown[0].periods[-1], place)
+    columns = _columns_by_component(data, kept, shown, place)
+    periods = sorted({period for column in columns.values() for period in column.table.periods})
+    values = np.full((len(periods), len(columns)), np.nan)
+    for position, column in enumerate(columns.values()):
+        table = column.table
+        for period, value in zip(table.periods, table.values[:, column.position], strict=True):
+            values[periods.index(period), position] = value
             if value <= 0:
-                log.problem(
-                    f"The frequency of {data_calendar.label(period)} is {value:g}, which cannot "
-                    "be divided by. "
-                    "Correct it, or leave it blank.",
-                    data.place(source_component.name, series, period),
+                text = (
+                    f"The frequency of {data_calendar.label(period)} is {value:g}, "
+                    "which cannot be divided by. Correct it, or leave it blank."
                 )
-    return Component(FREQUENCY, tuple(periods), tuple(chosen), values)
+                log.problem(text, data.place(table.name, column.name, period))
+    return Component(FREQUENCY, tuple(periods), tuple(columns), values)
+
+
+def _check_periods(calendar: Calendar, data_calendar: Calendar, latest: int, place: Place) -> None:
+    theirs = calendar.label(latest)
+    ours = data_calendar.label(latest)
+    if calendar.step != data_calendar.step or theirs != ours:
+        text = (
+            f"The frequencies are by {calendar.unit}, like {theirs}, "
+            f"and the data by {data_calendar.unit}, like {ours}. Make them agree."
+        )
+        raise RetroError(text, place)
+
+
+def _columns_by_component(
+    data: InputData, kept: Sequence[Component], shown: Sequence[Component], place: Place
+) -> dict[str, TableColumn]:
+    """A lone column is for every component, and goes under the name Frequency."""
+    columns = [column for name in data.figures for column in data.component(name).columns]
+    if len(columns) == 1:
+        return {FREQUENCY: columns[0]}
+    by_name = {}
+    for column in columns:
+        name = column.name if len(column.table.series) > 1 else column.table.name
+        by_name[name.casefold()] = column
+    served = [component.name for component in kept if component.name.casefold() in by_name]
+    if len(by_name) < len(columns) or any(component.name not in served for component in shown):
+        wanted = listed(component.name for component in shown)
+        text = f"Give one column of frequencies, or one for each of {wanted}, under its name."
+        raise RetroError(text, place)
+    return {name: by_name[name.casefold()] for name in served}

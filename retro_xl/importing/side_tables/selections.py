@@ -1,6 +1,4 @@
-"""Reads selections from a sheet, a file or a filing's page, and checks what they name against the
-study.
-"""
+"""Reads selections from a sheet, a file or a filing's page, and checks them against the study."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -39,7 +37,8 @@ from retro_xl.study.study import Study
 from retro_xl.words import listed
 
 HOW_TO_WRITE_A_TREND = "Write 7 exponential, 2018-2024 linear, none, or -2.5%."
-_POINTS, _FIT = r"(?P<points>\d{1,4})(?:[ -]?(?:points?|pts?)\.?)?", r"(?P<fit>[a-z']+)\.?"
+_POINTS = r"(?P<points>\d{1,4})(?:[ -]?(?:points?|pts?)\.?)?"
+_FIT = r"(?P<fit>[a-z']+)\.?"
 _POINTS_FIRST = re.compile(rf"{_POINTS}[ ,-]*{_FIT}")
 _FIT_FIRST = re.compile(rf"{_FIT}(?:[,:]? ?|-| - )\(?{_POINTS}\)?")
 """Such as '7-point exponential' and 'exp (7)'.
@@ -62,39 +61,44 @@ def trend_in(text: str, inputs: Inputs | None = None) -> Trend | None:
     if text == str(ACTUAL_CHANGE):
         return ACTUAL_CHANGE
     if match := re.fullmatch(r"(\S+%) in place of (.+)", text):
-        rate, fitted = rate_in(match[1]), trend_in(match[2], inputs)
-        return (
-            TypedOver(rate, fitted)
-            if rate is not None and isinstance(fitted, Procedure | Average)
-            else None
-        )
+        rate = rate_in(match[1])
+        fitted = trend_in(match[2], inputs)
+        if rate is not None and isinstance(fitted, Procedure | Average):
+            return TypedOver(rate, fitted)
+        return None
     if match := re.fullmatch(r"(?:the )?(?:average|avg\.?|mean) of (.+)", text):
         return _average(re.split(r",? (?:and|&) |, ", match[1]), inputs)
-    if (rate := rate_in(text)) is not None:
+    rate = rate_in(text)
+    if rate is not None:
         return rate
     try:
-        if match := _POINTS_FIRST.fullmatch(text) or _FIT_FIRST.fullmatch(text):
-            return (
-                Procedure(parse_fit(match["fit"]), int(match["points"]))
-                if int(match["points"]) > 1
-                else None
-            )
-        if inputs and (
-            match := _PERIODS_FIRST.fullmatch(text) or _FIT_THEN_PERIODS.fullmatch(text)
-        ):
-            span = _span(match["periods"], inputs)
-            return Procedure(parse_fit(match["fit"]), 0, span) if span else None
+        return _procedure(text, inputs)
     except ValueError:
-        pass
-    return None
+        return None
+
+
+def _procedure(text: str, inputs: Inputs | None) -> Procedure | None:
+    match = _POINTS_FIRST.fullmatch(text) or _FIT_FIRST.fullmatch(text)
+    if match:
+        points = int(match["points"])
+        return Procedure(parse_fit(match["fit"]), points) if points > 1 else None
+    if inputs is None:
+        return None
+    match = _PERIODS_FIRST.fullmatch(text) or _FIT_THEN_PERIODS.fullmatch(text)
+    if not match:
+        return None
+    span = _span(match["periods"], inputs)
+    return Procedure(parse_fit(match["fit"]), 0, span) if span else None
 
 
 def _average(texts: list[str], inputs: Inputs | None) -> Average | None:
     """In 'average of 5 and 7 exponential', the last part names the fit for all."""
-    parts = [
-        trend_in(f"{text} {texts[-1].split()[-1]}" if text.isdecimal() else text, inputs)
-        for text in texts
-    ]
+    parts = []
+    for text in texts:
+        if text.isdecimal():
+            last_word = texts[-1].split()[-1]
+            text = f"{text} {last_word}"
+        parts.append(trend_in(text, inputs))
     procedures = tuple(part for part in parts if isinstance(part, Procedure))
     return Average(procedures) if len(procedures) == len(parts) > 1 else None
 
@@ -105,9 +109,9 @@ def _span(text: str, inputs: Inputs) -> Span | None:
     if len(periods) < 2:
         return None
     between = "-" if calendar.has_numbers_for_labels else " to "
-    return Span(
-        periods[0], periods[-1], between.join(map(calendar.label, (periods[0], periods[-1])))
-    )
+    first = periods[0]
+    last = periods[-1]
+    return Span(first, last, f"{calendar.label(first)}{between}{calendar.label(last)}")
 
 
 def checked_trend(
@@ -115,13 +119,13 @@ def checked_trend(
 ) -> Trend | None:
     trend = trend_in(text, inputs)
     if trend is None:
-        log.problem(
-            f"{subject} cannot be {repr(text) if text else 'blank'}. {HOW_TO_WRITE_A_TREND}", place
-        )
+        quoted = repr(text) if text else "blank"
+        log.problem(f"{subject} cannot be {quoted}. {HOW_TO_WRITE_A_TREND}", place)
     check_its_sign(text, trend, place, log)
     first = inputs.periods[0]
-    for span in (procedure.span for procedure in procedures_in(trend or 0.0) if procedure.span):
-        if span.first < first or span.last > inputs.latest:
+    for procedure in procedures_in(trend or 0.0):
+        span = procedure.span
+        if span and (span.first < first or span.last > inputs.latest):
             data = inputs.calendar.span([first, inputs.latest])
             log.problem(
                 f"The data run from {data}, so they lack some of {span.label}. Name others.", place
@@ -152,106 +156,115 @@ def filed_selections(grid: Grid) -> list[TypedRow]:
     """The rows that were given, with their rates and reasons as they stand on the page now."""
     top, columns = columns_in(AS_GIVEN, grid)
     _, printed = columns_in(SELECTIONS, grid)
-    found: list[TypedRow] = []
-    by_label: dict[str, TypedRow] = {}
-    for line in (line for line in grid.rows if line > top):
-        row, first = row_in(grid, line, columns), text_of(grid.get(line, 1))
-        if label := next(filter(first.startswith, by_label), None):
-            by_label[label].texts["reason"] = first.removeprefix(label).strip()
+    rows = []
+    by_reason_label: dict[str, TypedRow] = {}
+    for line in grid.rows:
+        if line <= top:
+            continue
+        row = row_in(grid, line, columns)
+        first_cell = text_of(grid.get(line, 1))
+        label = next((label for label in by_reason_label if first_cell.startswith(label)), None)
+        if label:
+            by_reason_label[label].texts["reason"] = first_cell.removeprefix(label).strip()
         elif row.texts["past"]:
-            cells = {
-                field: (line, printed[field]) for field in ("past", "future", "full_credibility")
-            }
-            complements = (
-                n
-                for n in grid.rows
-                if n > line and grid.get(n, printed["measure"]) == headings.COMPLEMENT
-            )
-            for field, cell in {
-                **cells,
-                "complement": (next(complements, 0), printed["past"]),
-            }.items():
-                if row.texts[field] == headings.TYPED:
-                    row.texts[field], row.places[field] = (
-                        text_of(grid.get(*cell)) or "blank",
-                        grid.place(*cell),
-                    )
-            if label := row.texts["reason"]:
-                by_label[label], row.texts["reason"] = row, ""
-            found.append(row)
-    return found
+            _take_printed_figures(row, grid, line, printed)
+            # In place of its reason, the row has the label that the reason is printed after.
+            if row.texts["reason"]:
+                by_reason_label[row.texts["reason"]] = row
+                row.texts["reason"] = ""
+            rows.append(row)
+    return rows
+
+
+def _take_printed_figures(row: TypedRow, grid: Grid, line: int, printed: dict[str, int]) -> None:
+    """Fill in each field that was typed as a figure, from the cell that prints it."""
+    cells = {field: (line, printed[field]) for field in ("past", "future", "full_credibility")}
+    complement_lines = (
+        below
+        for below in grid.rows
+        if below > line and grid.get(below, printed["measure"]) == headings.COMPLEMENT
+    )
+    cells["complement"] = next(complement_lines, 0), printed["past"]
+    for field, cell in cells.items():
+        if row.texts[field] == headings.TYPED:
+            row.texts[field] = text_of(grid.get(*cell)) or "blank"
+            row.places[field] = grid.place(*cell)
 
 
 def checked_selections(
     study: Study, typed: Sequence[TypedRow], components: Collection[str], has_states: bool, log: Log
 ) -> tuple[Selection, ...]:
     """``components`` are all that the data have."""
-    rows: dict[tuple[str, str], Selection] = {}
-    seen = set()
+    by_subject: dict[tuple[str, str], Selection] = {}
+    of_all_filings: set[tuple[str, str]] = set()
+    of_this_filing: set[tuple[str, str]] = set()
     for row in sorted(typed, key=lambda row: row.is_a_filings_own):
-        if selection := _from_row(study, row, components, has_states, log):
+        selection = _from_row(study, row, components, has_states, log)
+        if selection is None:
+            continue
+        measure = selection.measure
+        if not measure and len(study.measured) == 1:
             # Where there is one measure, naming it and leaving it blank come to the same.
-            measure = selection.measure or (study.measure.key if len(study.measured) == 1 else "")
-            if (key := (selection.component, measure, row.is_a_filings_own)) in seen:
-                log.problem(
-                    "An earlier row is for the same component and measure. Keep one of them.",
-                    row.place,
-                )
-            seen.add(key)
-            if row.is_a_filings_own:
-                rows = {
-                    subject: other
-                    for subject, other in rows.items()
-                    if (*subject, True) in seen or not _covers(key[:2], subject)
-                }
-            rows[selection.component, measure] = selection
-    return tuple(rows.values())
+            measure = study.measure.key
+        subject = selection.component, measure
+        seen = of_this_filing if row.is_a_filings_own else of_all_filings
+        if subject in seen:
+            text = "An earlier row is for the same component and measure. Keep one of them."
+            log.problem(text, row.place)
+        seen.add(subject)
+        if row.is_a_filings_own:
+            for other in list(by_subject):
+                if other not in of_this_filing and _covers(subject, other):
+                    del by_subject[other]
+        by_subject[subject] = selection
+    return tuple(by_subject.values())
 
 
 def _covers(of_a_state: tuple[str, str], of_all: tuple[str, str]) -> bool:
     """True if a state's own row takes the place of a row for all states.
 
-    Each is a component and a measure.
-
-    A row for the losses as a whole takes the place of those for their frequency and severity too.
+    Each is a component and a measure. A row for the losses as a whole takes the place of those
+    for their frequency and severity too.
     """
     component, measure = of_a_state
     other_component, other_measure = of_all
     if component not in ("", other_component):
         return False
+    if measure == other_measure:
+        return True
     is_of_the_losses = measure in ("", *keys_of(Role.LOSSES))
-    return measure == other_measure or (
-        is_of_the_losses and other_measure not in ("", PREMIUM_KIND.key)
-    )
+    return is_of_the_losses and other_measure not in ("", PREMIUM_KIND.key)
 
 
 def _from_row(
     study: Study, row: TypedRow, components: Collection[str], has_states: bool, log: Log
 ) -> Selection | None:
-    texts, places, problems = row.texts, row.places, len(log.problems)
-    component, measure = row.component(components, log), row.measure(study.measure.key, log)
+    texts = row.texts
+    places = row.places
+    problems_before = len(log.problems)
+    component = row.component(components, log)
+    measure = row.measure(study.measure.key, log)
     past = checked_trend(texts["past"], study, places["past"], log)
-    future = (
-        checked_trend(texts["future"], study, places["future"], log) if texts["future"] else None
-    )
-    if future is ACTUAL_CHANGE or (past is ACTUAL_CHANGE and measure != PREMIUM_KIND.key):
-        log.problem(ONLY_PREMIUM, places["future" if future is ACTUAL_CHANGE else "past"])
+    future = None
+    if texts["future"]:
+        future = checked_trend(texts["future"], study, places["future"], log)
+    if future is ACTUAL_CHANGE:
+        log.problem(ONLY_PREMIUM, places["future"])
+    elif past is ACTUAL_CHANGE and measure != PREMIUM_KIND.key:
+        log.problem(ONLY_PREMIUM, places["past"])
     elif past is ACTUAL_CHANGE and (future is None or texts["full_credibility"]):
-        log.problem(
-            "The actual change is no annual rate. Give a Future trend, and no credibility.",
-            row.place,
-        )
+        text = "The actual change is no annual rate. Give a Future trend, and no credibility."
+        log.problem(text, row.place)
     standard, complement = _credibility(study, row, components, has_states, log)
-    if past is None or len(log.problems) > problems:
+    if past is None or len(log.problems) > problems_before:
         return None
-    series, reason = texts["series"], texts["reason"]
     return Selection(
         component,
         measure,
         past,
         future,
-        series,
-        reason,
+        texts["series"],
+        texts["reason"],
         row.place,
         standard,
         complement,
@@ -263,51 +276,60 @@ def _credibility(
     study: Study, row: TypedRow, components: Collection[str], has_states: bool, log: Log
 ) -> tuple[float | None, float | str]:
     """The standard of full credibility, and the complement."""
-    standard, text = row.texts["full_credibility"], row.texts["complement"]
-    if not standard or not text:
-        if standard or text:
-            log.problem(
-                "Credibility needs both Full credibility and a Complement. Fill in the other.",
-                row.place,
-            )
-        return None, 0.0
+    standard = row.texts["full_credibility"]
+    complement = row.texts["complement"]
+    if standard and complement:
+        claims = _count_of_claims(standard, row.places["full_credibility"], log)
+        return claims, _complement(study, row, components, has_states, log)
+    if standard or complement:
+        text = "Credibility needs both Full credibility and a Complement. Fill in the other."
+        log.problem(text, row.place)
+    return None, 0.0
+
+
+def _count_of_claims(text: str, place: Place, log: Log) -> float | None:
     # A count is whole, so a mark before three digits parts its thousands.
-    claims = number(re.sub(r"(?i)[,. ](?=\d{3}\b)| claims$", "", standard))
-    if claims is None or not claims >= 1 or "%" in standard:
+    claims = number(re.sub(r"(?i)[,. ](?=\d{3}\b)| claims$", "", text))
+    if claims is None or not claims >= 1 or "%" in text:
         remedy = "Give a count of claims, such as 1082."
-        log.problem(
-            f"Full credibility cannot be '{standard}'. {remedy}", row.places["full_credibility"]
-        )
+        log.problem(f"Full credibility cannot be '{text}'. {remedy}", place)
+    return claims
+
+
+def _complement(
+    study: Study, row: TypedRow, components: Collection[str], has_states: bool, log: Log
+) -> float | str:
+    """A rate, or the name of a component or a benchmark."""
+    text = row.texts["complement"]
+    place = row.places["complement"]
+    wanted = text.casefold()
+    countrywide = headings.COUNTRYWIDE.casefold()
     benchmarks = [
         benchmark_name(name) for table in study.benchmarks.values() for name in table.series
     ]
     shown = [table.name for table in study.shown]
-    if name := next(
-        (name for name in (*shown, *benchmarks) if name.casefold() == text.casefold()), None
-    ):
-        return claims, name
-    if any(name.casefold().startswith(f"{text.casefold()} ") for name in benchmarks):
-        return claims, text
-    if has_states and text.casefold().split()[0] == headings.COUNTRYWIDE.casefold():
-        return claims, text
+    for name in (*shown, *benchmarks):
+        if name.casefold() == wanted:
+            return name
+    if any(name.casefold().startswith(f"{wanted} ") for name in benchmarks):
+        return text
+    if has_states and wanted.split()[0] == countrywide:
+        return text
     rate = trend_in(text)
-    check_its_sign(text, rate, row.places["complement"], log)
-    if isinstance(rate, float) or rate == BASELINE:
-        return claims, rate if isinstance(rate, float) else 0.0
-    if text.casefold() in map(str.casefold, components):
+    check_its_sign(text, rate, place, log)
+    if isinstance(rate, float):
+        return rate
+    if rate == BASELINE:
+        return 0.0
+    if wanted in map(str.casefold, components):
         if row.texts["component"].casefold() in ("", "all", *map(str.casefold, shown)):
-            log.problem(
-                f"The complement {text} is not shown. Add it to Components shown.",
-                row.places["complement"],
-            )
-        return claims, text
-    if text.casefold() == headings.COUNTRYWIDE.casefold():
+            log.problem(f"The complement {text} is not shown. Add it to Components shown.", place)
+        return text
+    if wanted == countrywide:
         remedy = "It needs --by with three filings or more, and amounts that can be added up."
-        log.problem(f"There is no {headings.COUNTRYWIDE} here. {remedy}", row.places["complement"])
-        return claims, 0.0
-    remedy = (
-        "Give a rate such as 4%, or one of "
-        f"{listed(dict.fromkeys((*benchmarks, *shown)), last='or')}."
-    )
-    log.problem(f"The complement cannot be '{text}'. {remedy}", row.places["complement"])
-    return claims, 0.0
+        log.problem(f"There is no {headings.COUNTRYWIDE} here. {remedy}", place)
+    else:
+        choices = listed(dict.fromkeys((*benchmarks, *shown)), last="or")
+        remedy = f"Give a rate such as 4%, or one of {choices}."
+        log.problem(f"The complement cannot be '{text}'. {remedy}", place)
+    return 0.0
