@@ -30,7 +30,12 @@ from retro_xl.words import counted, listed
 FEWEST_STATES = 3
 """The sum of two would give each the other's figures."""
 _DECIDE_THE_MEASURES = (
-    *("measures", "sum_to", "year_starts", "catastrophes", "components", "series"),
+    "measures",
+    "sum_to",
+    "year_starts",
+    "catastrophes",
+    "components",
+    "series",
     *AMOUNT_SETTINGS.values(),
 )
 
@@ -46,22 +51,20 @@ class _Part:
 
     @cached_property
     def amounts(self) -> dict[int, tuple[float, float]]:
-        """By period, of those that it has and fits: the numerator and the denominator, both at
-        today's level.
-        """
+        """The numerator and the denominator at today's level, in each period that it fits."""
         allowance = self.allowance
         numerators, denominators = (column.by_period() for column in self.ratio)
         changes = tuple(event for event in allowance.events if event.kind is Kind.RATE)
         on_level = {}
         if changes and allowance.divides_by_premium:
             on_level = Restatement(changes, allowance.calendar).factors(allowance.reported.periods)
-        found = {}
+        amounts = {}
         for period in allowance.fitted.periods:
             numerator = numerators[period] * self.ratio.scale * allowance.factors.get(period, 1.0)
             if np.isfinite(numerator) and denominators[period] >= 0:
                 factor = on_level.get(period, 1.0)
-                found[period] = numerator * factor, denominators[period] * factor
-        return found
+                amounts[period] = numerator * factor, denominators[period] * factor
+        return amounts
 
     @cached_property
     def estimated(self) -> dict[tuple[object, ...], Event]:
@@ -73,35 +76,31 @@ class _Part:
         }
 
     @cached_property
-    def is_unstated(self) -> tuple[bool, bool]:
-        """True for its losses if they may be undeveloped, and for its premium if that may be at old
-        rates.
-        """
-        view, has_changes = (
-            self.view,
-            any(event.kind is Kind.RATE for event in self.allowance.events),
-        )
-        premium = premium_behind(view.measure, self.allowance.reported, self.series)
-        return (
-            view.measure.key != PREMIUM_KIND.key
-            and maturity_of(view, self.ratio.numerator) is Maturity.UNKNOWN,
-            premium is not None and not has_changes and not is_on_level(view, premium),
-        )
+    def may_be_undeveloped(self) -> bool:
+        """True if nothing says how mature its losses are."""
+        if self.view.measure.key == PREMIUM_KIND.key:
+            return False
+        return maturity_of(self.view, self.ratio.numerator) is Maturity.UNKNOWN
+
+    @cached_property
+    def may_be_at_old_rates(self) -> bool:
+        """True if nothing brings its premium to today's rates, or says that it is there."""
+        premium = premium_behind(self.view.measure, self.allowance.reported, self.series)
+        has_changes = any(event.kind is Kind.RATE for event in self.allowance.events)
+        return premium is not None and not has_changes and not is_on_level(self.view, premium)
 
     def goes_with(self, filed: "_Part", periods: Sequence[int]) -> bool:
-        """True if it has these periods, and nothing but what the filing's Countrywide allows for
-        sets them apart.
-        """
+        """True if it has these periods, and the filing allows for all that sets them apart."""
         if any(period not in self.amounts for period in periods):
             return False
-        if any(
-            ours and not theirs
-            for ours, theirs in zip(self.is_unstated, filed.is_unstated, strict=True)
-        ):
+        if self.may_be_undeveloped and not filed.may_be_undeveloped:
+            return False
+        if self.may_be_at_old_rates and not filed.may_be_at_old_rates:
             return False
         allowed_for = {key: event for key, event in filed.estimated.items() if not event.is_local}
         events = allowed_for | self.estimated
-        for key in allowed_for.keys() ^ self.estimated.keys():
+        in_only_one = allowed_for.keys() ^ self.estimated.keys()
+        for key in in_only_one:
             term = EventTerm("", events[key], self.allowance.calendar)
             if len({term.value_in(period) for period in periods}) > 1:
                 return False
@@ -111,11 +110,8 @@ class _Part:
 def _part_of(study: Study, measure: str, component: str, series: str) -> _Part | None:
     """There is none unless the series is a ratio of amounts."""
     view = study.view_of(measure)
-    if (
-        view is None
-        or view.measure.dividend
-        or all(table.name != component for table in study.shown)
-    ):
+    is_shown = any(table.name == component for table in study.shown)
+    if view is None or view.measure.dividend or not is_shown:
         return None
     allowance = view.allowance_of(view.table_named(component))
     reported = allowance.reported
@@ -129,7 +125,9 @@ def _part_of(study: Study, measure: str, component: str, series: str) -> _Part |
 class Countrywide:
     def __init__(self, readers: Mapping[str, Reader], names: Sequence[str], by: str) -> None:
         """``names`` are all the filings, with those whose data could not be read."""
-        self._readers, self._names, self._by = readers, names, by
+        self._readers = readers
+        self._names = names
+        self._by = by
         self._studies: dict[tuple[str, ...], dict[str, Study]] = {}
         self._parts: dict[tuple[object, ...], dict[str, _Part]] = {}
         self._left_out: dict[str, None] = {}
@@ -140,25 +138,23 @@ class Countrywide:
         if not self._left_out:
             return []
         why = (
-            "a fault in its data, a period or a statement that it lacks, or an event of its "
-            "own with no size"
+            "a fault in its data, a period or a statement that it lacks, "
+            "or an event of its own with no size"
         )
         return [f"{COUNTRYWIDE} leaves out {listed(self._left_out, 12)} in some fits, for {why}."]
 
     def add_to(self, study: Study, log: Log) -> Study:
-        """The study, with a benchmark wherever a selection or the setting Show Countrywide asks for
-        one.
-        """
+        """The study, with a benchmark wherever a selection or Show Countrywide asks for one."""
         benchmarks = dict(study.benchmarks)
         for view in study.by_measure:
             for component in view.components:
-                if columns := self._columns_for(view, component, log):
-                    others = (
-                        benchmarks[component.name].columns if component.name in benchmarks else []
-                    )
-                    benchmarks[component.name] = table_of(
-                        component.name, {own.name: own for own in (*others, *columns)}
-                    )
+                columns = self._columns_for(view, component, log)
+                if not columns:
+                    continue
+                if component.name in benchmarks:
+                    columns = benchmarks[component.name].columns + columns
+                by_heading = {column.name: column for column in columns}
+                benchmarks[component.name] = table_of(component.name, by_heading)
         return replace(study, benchmarks=benchmarks) if benchmarks != study.benchmarks else study
 
     def _columns_for(self, view: Study, component: Component, log: Log) -> list[TableColumn]:
@@ -166,12 +162,12 @@ class Countrywide:
         is_the_complement = selection is not None and _asks_for_it(selection)
         if not is_the_complement and not view.settings.countrywide:
             return []
-        window, columns = _window(view, component, selection), []
-        place = (
-            selection.place
-            if selection and is_the_complement
-            else view.place_of_setting("countrywide")
-        )
+        window = _window(view, component, selection)
+        if selection and is_the_complement:
+            place = selection.place
+        else:
+            place = view.place_of_setting("countrywide")
+        columns = []
         for series in component.series:
             if view.benchmark_named(COUNTRYWIDE, component, series):
                 continue  # The user has given their own.
@@ -191,24 +187,20 @@ class Countrywide:
         subject = f"{COUNTRYWIDE} {view.measure.name.lower()} of {component.name}"
         filed = _part_of(view, view.measure.key, component.name, series)
         if filed is None:
-            log.ask(
-                f"There is no {subject}, since ratios cannot be added up. Give the amounts.", place
-            )
+            text = f"There is no {subject}, since ratios cannot be added up. Give the amounts."
+            log.ask(text, place)
             return None
-        every = self._parts_like(filed, component.name, series)
-        parts = {name: part for name, part in every.items() if part.goes_with(filed, window)}
+        candidates = self._parts_like(filed, component.name, series)
+        parts = {name: part for name, part in candidates.items() if part.goes_with(filed, window)}
         self._left_out |= {name: None for name in self._names if name not in parts}
         states = counted(len(parts), self._by.lower())
         if len(parts) < FEWEST_STATES:
+            span = view.calendar.span(window)
             text = (
-                f"The {subject} needs three that have every period of "
-                f"{view.calendar.span(window)}, and has {states}."
+                f"The {subject} needs three that have every period of {span}, and has {states}. "
+                "With fewer it would give another's figures away. Select another complement."
             )
-            log.ask(
-                f"{text} With fewer it would give another's figures away. "
-                "Select another complement.",
-                place,
-            )
+            log.ask(text, place)
             return None
         periods = [
             period
@@ -216,16 +208,14 @@ class Countrywide:
             if period in window
             or all(part.goes_with(filed, (window[-1], period)) for part in parts.values())
         ]
-        sums = np.sum(
-            [[part.amounts[period] for period in periods] for part in parts.values()], axis=0
-        )
+        by_state = [[part.amounts[period] for period in periods] for part in parts.values()]
+        numerators, denominators = np.sum(by_state, axis=0).T
         with np.errstate(all="ignore"):
-            ratios = np.where(sums[:, 1] > 0, sums[:, 0] / sums[:, 1], np.nan)
-        name = view.measure.heading(series) if component.series[1:] else view.measure.name
+            ratios = np.where(denominators > 0, numerators / denominators, np.nan)
+        name = view.measure.heading(series) if len(component.series) > 1 else view.measure.name
         heading = CountrywideHeading(f"{COUNTRYWIDE} {name}", states)
-        return TableColumn(
-            Component(component.name, tuple(periods), (str(heading),), ratios[:, None]), 0
-        )
+        table = Component(component.name, tuple(periods), (str(heading),), ratios[:, None])
+        return TableColumn(table, 0)
 
     def _parts_like(self, filed: _Part, component: str, series: str) -> dict[str, _Part]:
         """By state."""
@@ -240,9 +230,7 @@ class Countrywide:
         return self._parts[key]
 
     def _studies_like(self, settings: Settings) -> dict[str, Study]:
-        """Each state whose data are sound, with its measures worked out as these settings have
-        them.
-        """
+        """Each state whose data are sound, with its measures worked out by these settings."""
         key = _deciding(settings)
         if key not in self._studies:
             self._studies[key] = {}
@@ -272,11 +260,9 @@ def _window(view: Study, component: Component, selection: Selection | None) -> l
     """
     trends = complement_trends(view, selection or Selection("", "", BASELINE), component)
     procedures = [procedure for trend in trends for procedure in procedures_in(trend)]
-    positions = {
-        position
-        for procedure in procedures
-        for position in procedure.positions_in(component.periods)
-    }
-    return [component.periods[position] for position in sorted(positions)] or list(
-        component.periods
-    )
+    positions: set[int] = set()
+    for procedure in procedures:
+        positions.update(procedure.positions_in(component.periods))
+    if not positions:
+        return list(component.periods)
+    return [component.periods[position] for position in sorted(positions)]

@@ -15,7 +15,7 @@ from retro_xl.importing.reader import Reader
 from retro_xl.importing.side_tables.filings import settings_by_filing
 from retro_xl.importing.sources import Source
 from retro_xl.importing.states.countrywide import Countrywide
-from retro_xl.importing.states.splitting import SplitTable
+from retro_xl.importing.states.splitting import SplitTable, split
 from retro_xl.spreadsheet.read.grid import Grid, parse_area
 from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
@@ -33,26 +33,19 @@ class Filings:
     def __init__(
         self, opened: Opened, history: Sequence[Source] = (), keeps_all: bool = False
     ) -> None:
-        self.opened, self.by, log = opened, opened.settings.by, Log()
+        self.opened = opened
+        self.by = opened.settings.by
+        log = Log()
         if history or opened.data is None:
             what = "--history is for one filing" if history else "A built workbook is of one filing"
-            raise RetroError(
-                f"{what}, and this asks for one for each {self.by}. Leave out --by.",
-                opened.places.get("by"),
-            )
-        self._data = SplitTable.of(
-            opened.data, _grids_of_the_data(opened, opened.data, log), self.by, True, log
-        )
-        if not self._data.names:
-            remedy = "Give the heading of the column that names each row's filing."
-            raise RetroError(
-                f"The data have no column '{self.by}' with names in it. {remedy}",
-                opened.places.get("by"),
-            )
+            text = f"{what}, and this asks for one for each {self.by}. Leave out --by."
+            raise RetroError(text, opened.places.get("by"))
+        self._data = self._split_data(opened.data, log)
         self.names = sorted(self._data.names.values(), key=str.casefold)
-        tables = {key: sheets for key, sheets in opened.tables.items() if key != "filings"}
         self._tables = {
-            key: SplitTable.of(own, own.grids, self.by, False, log) for key, own in tables.items()
+            key: SplitTable.of(sheets, sheets.grids, self.by, is_the_data=False, log=log)
+            for key, sheets in opened.tables.items()
+            if key != "filings"
         }
         own_settings: dict[str, list[Given]] = {}
         if "filings" in opened.tables:
@@ -61,15 +54,24 @@ class Filings:
         self._check_names(own_settings, log)
         log.raise_problems()
         self._warnings = [*opened.warnings.warnings(), *log.warnings()]
+
         self.failures: dict[str, RetroError] = {}
         self._readers = dict(self._trying(self.names, lambda name: self._reader(name, keeps_all)))
-        components = list(
-            dict.fromkeys(name for reader in self._readers.values() for name in reader.data.figures)
-        )
         self._countrywide = Countrywide(self._readers, self.names, self.by)
+        every_name = (name for reader in self._readers.values() for name in reader.data.figures)
+        components = list(dict.fromkeys(every_name))
         for reader in self._readers.values():
             reader.known_components = components
             reader.add_countrywide = self._countrywide.add_to
+
+    def _split_data(self, sheets: Sheets, log: Log) -> SplitTable:
+        grids = _grids_of_the_data(self.opened, sheets, log)
+        data = SplitTable.of(sheets, grids, self.by, is_the_data=True, log=log)
+        if not data.names:
+            text = f"The data have no column '{self.by}' with names in it."
+            remedy = "Give the heading of the column that names each row's filing."
+            raise RetroError(f"{text} {remedy}", self.opened.places.get("by"))
+        return data
 
     @property
     def warnings(self) -> list[str]:
@@ -78,41 +80,43 @@ class Filings:
 
     def _check_names(self, own_settings: Mapping[str, Sequence[Given]], log: Log) -> None:
         """A row for a filing that the data lack may be meant for one that they have."""
-        known, remedy = (
-            self._data.names,
-            f"Choose from {listed(self.names, 8)}, or leave it blank for all.",
-        )
-        for sheet in (sheet for table in self._tables.values() for sheet in table.parts):
-            for key in (key for key in sheet.rows if key not in known):
-                place = sheet.grid.place(sheet.rows[key][0], sheet.column)
-                log.problem(f"'{sheet.names[key]}' is no {self.by} of the data. {remedy}", place)
+        known = self._data.names
+        remedy = f"Choose from {listed(self.names, 8)}, or leave it blank for all."
+        sheets = [sheet for table in self._tables.values() for sheet in table.parts]
+        for sheet in sheets:
+            for key, rows in sheet.rows.items():
+                if key not in known:
+                    text = f"'{sheet.names[key]}' is no {self.by} of the data."
+                    log.problem(f"{text} {remedy}", sheet.grid.place(rows[0], sheet.column))
         for name, given in own_settings.items():
             if name and given and name.casefold() not in known:
-                log.problem(
-                    f"This row is for '{name}', which is no {self.by} of the data. {remedy}",
-                    given[0].place,
-                )
+                text = f"This row is for '{name}', which is no {self.by} of the data."
+                log.problem(f"{text} {remedy}", given[0].place)
 
     def _reader(self, name: str, keeps_all: bool) -> Reader:
-        opened = self.opened.with_settings([*self._settings.get("", ())]).with_settings(
-            self._settings.get(name.casefold(), [])
-        )
-        subtitle = ", ".join(filter(None, (name, opened.settings.subtitle)))
-        tables = {key: own for key, table in self._tables.items() if (own := table.of_filing(name))}
-        hints, settings = (
-            replace(opened.hints, sheet="", range=""),
-            replace(opened.settings, by="", subtitle=subtitle),
-        )
-        data = self._data.of_filing(name)
-        reader = Reader(
-            replace(
-                opened, settings=settings, hints=hints, data=data, tables=tables, warnings=Log()
-            ),
-            keeps_all,
-        )
+        reader = Reader(self._input_of(name), keeps_all)
         for sheet in reader.data.sheets.values():
             sheet.tables = [table._replace(cells=f"the rows of {name}") for table in sheet.tables]
         return reader
+
+    def _input_of(self, name: str) -> Opened:
+        """As if it held only this filing's rows and settings."""
+        opened = self.opened.with_settings(self._settings.get("", []))
+        opened = opened.with_settings(self._settings.get(name.casefold(), []))
+        subtitle = ", ".join(part for part in (name, opened.settings.subtitle) if part)
+        tables = {}
+        for key, table in self._tables.items():
+            sheets = table.of_filing(name)
+            if sheets:
+                tables[key] = sheets
+        return replace(
+            opened,
+            settings=replace(opened.settings, by="", subtitle=subtitle),
+            hints=replace(opened.hints, sheet="", range=""),
+            data=self._data.of_filing(name),
+            tables=tables,
+            warnings=Log(),
+        )
 
     def _trying(self, names: Sequence[str], work: Callable[[str], T]) -> Iterator[tuple[str, T]]:
         for name in names:
@@ -147,17 +151,13 @@ class Filings:
         if not self.failures:
             return None
         failed = [name for name in self.names if name in self.failures]
-        faults = {
-            name: str(self.failures[name]).splitlines() if name in failed else []
-            for name in self.names
-        }
-        total = (
-            f"{len(failed):,} of {counted(len(self.names), 'filing')} failed: {listed(failed, 60)}."
-        )
+        faults = {name: str(self.failures.get(name, "")).splitlines() for name in self.names}
+        filings = counted(len(self.names), "filing")
+        total = f"{len(failed):,} of {filings} failed: {listed(failed, 60)}."
         return RetroError([Problem(line, kind=line) for line in (*said_once(faults), total)])
 
     def copies(self) -> Mapping[str, list[Grid]]:
-        """The further tables as they were typed, by their keys, for a new study to keep."""
+        """The side tables as they were typed, by their keys, for a new study to keep."""
         return {key: sheets.grids for key, sheets in self.opened.tables.items()}
 
 
@@ -166,22 +166,19 @@ def _grids_of_the_data(opened: Opened, data: Sheets, log: Log) -> list[Grid]:
 
     A sheet that lacks the column is no filing's, so it is left out.
     """
+    by = opened.settings.by
     sheet, _, cells = opened.hints.range.rpartition("!")
     sheet = sheet.strip("'") or opened.hints.sheet
     grids = [data.book.load(named_sheet(data.book, sheet))] if sheet else data.grids
-    grids = [grid.within(parse_area(cells)) for grid in grids] if cells else grids
-    with_the_column = [
-        grid for grid in grids if SplitTable.of(data, [grid], opened.settings.by, True, Log()).names
-    ]
-    for grid in (
-        grid
-        for grid in grids
-        if with_the_column and grid not in with_the_column and len(grid.rows) > 1
-    ):
-        log.warn(
-            f"This sheet has no column {opened.settings.by}, and is not read.",
-            Place(grid.file, grid.sheet),
-        )
+    if cells:
+        grids = [grid.within(parse_area(cells)) for grid in grids]
+    with_the_column = [grid for grid in grids if split(grid, by, is_the_data=True, log=Log()).names]
+    if not with_the_column:
+        return []
+    for grid in grids:
+        if grid not in with_the_column and len(grid.rows) > 1:
+            text = f"This sheet has no column {by}, and is not read."
+            log.warn(text, Place(grid.file, grid.sheet))
     return with_the_column
 
 
@@ -190,11 +187,13 @@ def said_once(warnings: Mapping[str, Sequence[str]]) -> list[str]:
 
     One that several share is said once, under all their names.
     """
-    names: dict[str, list[str]] = {}
-    for name, own in warnings.items():
-        for warning in dict.fromkeys(own):
-            names.setdefault(warning, []).append(name)
-    return [
-        f"{'Every filing' if len(sharing) == len(warnings) > 1 else ', '.join(sharing)}: {warning}"
-        for warning, sharing in names.items()
-    ]
+    filings_with: dict[str, list[str]] = {}
+    for name, its_warnings in warnings.items():
+        for warning in dict.fromkeys(its_warnings):
+            filings_with.setdefault(warning, []).append(name)
+    lines = []
+    for warning, names in filings_with.items():
+        is_of_them_all = len(names) > 1 and len(names) == len(warnings)
+        whose = "Every filing" if is_of_them_all else ", ".join(names)
+        lines.append(f"{whose}: {warning}")
+    return lines

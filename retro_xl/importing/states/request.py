@@ -59,7 +59,8 @@ class Request:
         The one study of most inputs has no name.
         """
         if not self.is_of_many:
-            study, log = self.study(must_be_long_enough), Log()
+            study = self.study(must_be_long_enough)
+            log = Log()
             try:
                 result = work(study, log)
             except RetroError as error:
@@ -68,7 +69,8 @@ class Request:
             warn([*study.warnings, *log.warnings()])
             yield "", result
             return
-        filings, warnings = self.filings(), {}
+        filings = self.filings()
+        warnings = {}
 
         def noting_warnings(name: str, study: Study) -> T:
             log = Log()

@@ -25,7 +25,8 @@ class _Part(Grid):
 
     def place(self, row: int = 0, column: int = 0) -> Place:
         whole_row = self.whole_rows[row - 1] if 0 < row <= len(self.whole_rows) else 0
-        return super().place(whole_row, column - (0 < column <= self.left_out))
+        whole_column = column - 1 if 0 < column <= self.left_out else column
+        return super().place(whole_row, whole_column)
 
 
 @dataclass
@@ -50,36 +51,36 @@ class SplitSheet:
         """The rows that are this filing's or everyone's, without the column of names."""
         if not self.column:
             return self.grid
-        grid, numbers = self.grid, sorted([*self.shared, *self.rows.get(name.casefold(), ())])
-        # An empty row above the headings keeps its place, since it parts a title from its table.
-        numbers = sorted({*numbers, *range(1, self.top)})
-        rows = {
-            index: cells
-            for index, number in enumerate(numbers, 1)
-            if (cells := self._cells(number))
-        }
         named = set(self.rows.get(name.casefold(), ()))
-        grid = replace(
-            grid, own_rows={index for index, number in enumerate(numbers, 1) if number in named}
-        )
-        return _Part(
-            **vars(replace(grid, rows=rows, merges=[], formulas={})),
-            whole_rows=numbers,
-            left_out=self.column,
-        )
+        # An empty row above the headings keeps its place, since it parts a title from its table.
+        whole_rows = sorted({*range(1, self.top), *self.shared, *named})
+        rows = {}
+        own_rows = set()
+        for row, whole_row in enumerate(whole_rows, 1):
+            cells = self._cells(whole_row)
+            if cells:
+                rows[row] = cells
+            if whole_row in named:
+                own_rows.add(row)
+        grid = replace(self.grid, rows=rows, own_rows=own_rows, merges=[], formulas={})
+        return _Part(**vars(grid), whole_rows=whole_rows, left_out=self.column)
 
-    def _cells(self, number: int) -> Cells:
-        cells = dict(self.grid.rows.get(number, {}))
+    def _cells(self, row: int) -> Cells:
+        cells = dict(self.grid.rows.get(row, {}))
         for top, left, bottom, _ in self.grid.merges:
-            if top < number <= bottom and (value := self.grid.get(top, left)) is not None:
-                cells[left] = value
-        if number < self.top or number in self.footnotes:
+            if top < row <= bottom:
+                merged = self.grid.get(top, left)
+                if merged is not None:
+                    cells[left] = merged
+        if row < self.top or row in self.footnotes:
             return cells
-        return {
-            column + (column < self.column): cells[column]
-            for column in sorted(cells)
-            if column != self.column
-        }
+        closed_up = {}
+        for column in sorted(cells):
+            if column < self.column:
+                closed_up[column + 1] = cells[column]
+            elif column > self.column:
+                closed_up[column] = cells[column]
+        return closed_up
 
 
 def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
@@ -88,26 +89,17 @@ def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
     In any other table it is for them all.
     """
     wanted = {squeezed(by)} if is_the_data else {squeezed(by), "filing"}
-    found = (
-        (row, column)
-        for row, cells in grid.rows.items()
-        for column, cell in cells.items()
-        if len(cells) > 1 and squeezed(cell) in wanted
-    )
-    top, column = next(found, (0, 0))
+    top, column = _find_heading(grid, wanted)
     sheet = SplitSheet(grid, column, [row for row in grid.rows if row <= top], top=top)
     labels = dict(_labels(grid, top, column, is_the_data)) if column else {}
     for row, name in labels.items():
-        place, has_figures = (
-            grid.place(row, column),
-            sum(map(is_figure, grid.rows[row].values())) > 1,
-        )
+        place = grid.place(row, column)
+        has_figures = sum(map(is_figure, grid.rows[row].values())) > 1
+        is_a_note = is_the_data and len(grid.rows[row]) == 1
         is_a_total = bool(_OF_THEM_ALL.fullmatch(name))
         if is_error(name):
             log.problem(f"This cell shows the error {name}. Give the row its {by}.", place)
-        elif squeezed(name) in wanted or (
-            is_the_data and not has_figures and len(grid.rows[row]) == 1
-        ):
+        elif squeezed(name) in wanted or is_a_note:
             sheet.shared.append(row)
         elif is_the_data and is_a_total:
             text = (
@@ -116,30 +108,38 @@ def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
             )
             log.warn(text, grid.place())
         elif is_the_data and not name and has_figures:
-            log.problem(
-                f"This row has figures but no {by}. Fill it in, or delete the row.",
-                place,
-                "such rows",
-            )
+            text = f"This row has figures but no {by}. Fill it in, or delete the row."
+            log.problem(text, place, "such rows")
         elif not name or name.casefold() == "all":
             sheet.shared.append(row)
         else:
             sheet.rows.setdefault(name.casefold(), []).append(row)
             sheet.names.setdefault(name.casefold(), name)
     if is_the_data and sheet.rows:
-        last = max(map(max, sheet.rows.values()))
+        last = max(max(rows) for rows in sheet.rows.values())
         sheet.footnotes = [row for row in sheet.shared if row > last and len(grid.rows[row]) == 1]
     return sheet
+
+
+def _find_heading(grid: Grid, wanted: set[str]) -> tuple[int, int]:
+    """Its row and column, which are 0 if the sheet lacks it."""
+    for row, cells in grid.rows.items():
+        for column, cell in cells.items():
+            if len(cells) > 1 and squeezed(cell) in wanted:
+                return row, column
+    return 0, 0
 
 
 def _labels(grid: Grid, top: int, column: int, fills_down: bool) -> Iterator[tuple[int, str]]:
     """Each row's name. A pivot table names each filing once, on the first of its rows."""
     typed = {row: text_of(grid.shown_in(row, column)) for row in grid.rows if row > top}
     names = [name for name in typed.values() if name]
-    is_a_pivot, above = fills_down and len(set(names)) == len(names), ""
+    is_a_pivot = fills_down and len(set(names)) == len(names)
+    label = ""
     for row, name in typed.items():
-        above = name or (above if is_a_pivot else "")
-        yield row, above
+        if name or not is_a_pivot:
+            label = name
+        yield row, label
 
 
 @dataclass
@@ -160,15 +160,11 @@ class SplitTable:
     def of_filing(self, name: str) -> Sheets | None:
         """There are none if it has no rows but those that head the table."""
         kept = [
-            own
-            for own in self.parts
-            if not own.column or name.casefold() in own.rows or max(own.shared) > own.top
+            sheet
+            for sheet in self.parts
+            if not sheet.column or name.casefold() in sheet.rows or max(sheet.shared) > sheet.top
         ]
         grids = {sheet.grid.sheet: sheet.part(name) for sheet in kept}
-        book = Book(
-            self.sheets.book.file,
-            list(grids),
-            grids.__getitem__,
-            detail_of=self.sheets.book.detail_of,
-        )
+        whole = self.sheets.book
+        book = Book(whole.file, list(grids), grids.__getitem__, detail_of=whole.detail_of)
         return Sheets(book, book.sheets, self.sheets.in_study) if grids else None
