@@ -1,6 +1,4 @@
-"""The bundled data sets, with their titles and house styles, and any further tables, such as their
-selections.
-"""
+"""The bundled data sets, with their titles, their house styles and any side tables."""
 
 from configparser import ConfigParser
 from pathlib import Path

@@ -20,7 +20,8 @@ from retro_xl.study.component import Estimates
 from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
 
-_OF_THE_PERIODS = "rolling", "year_starts", "sum_to"
+_SETTINGS_FOR_A_HISTORY = "rolling", "year_starts", "sum_to", "catastrophes"
+"""Earlier files of plain data are read with today's values of these."""
 
 
 def load_study(
@@ -55,7 +56,8 @@ def study_of(
     must_be_long_enough: bool = True,
 ) -> Study:
     """Only the data that are shown need be sound, unless a new study ``keeps_all`` of them."""
-    settings, place = opened.settings, Place(opened.source.book.file)
+    settings = opened.settings
+    place = Place(opened.source.book.file)
     if settings.by:
         text = f"This makes a filing for each {settings.by}, and only one can be used here."
         raise RetroError(f"{text} Give one of its built workbooks.", place)
@@ -67,9 +69,8 @@ def study_of(
     filings = opened.tables.get(side_tables.FILINGS.key)
     if filings and (not filings.in_study or any(len(grid.rows) > 1 for grid in filings.grids)):
         text = "There is a table of filings, and no column to tell them by."
-        reader.log.ask(
-            f"{text} Name it in One filing for each, as with --by State; or empty the table.", place
-        )
+        remedy = "Name it in One filing for each, as with --by State; or empty the table."
+        reader.log.ask(f"{text} {remedy}", place)
     return checked_study(reader, history, starts_a_study, must_be_long_enough)
 
 
@@ -90,14 +91,15 @@ def checked_study(
     must_be_long_enough: bool = True,
 ) -> Study:
     """The reader's study with its history, and with every warning."""
-    study, log, opened = reader.study(), reader.log, reader.opened
+    study = reader.study()
+    log = reader.log
+    opened = reader.opened
     if opened.filing and not opened.is_as_built:
         study = _with_typed_rates(study, opened, log)
     if history:
-        files = (*study.files, *(source.path for source in history if source.path))
-        study = replace(
-            study, history=(*study.history, *_read_history(history, study, log)), files=files
-        )
+        paths = [source.path for source in history if source.path]
+        estimates = _read_history(history, study, log)
+        study = replace(study, history=(*study.history, *estimates), files=(*study.files, *paths))
         log.raise_problems()
     if history and not study.settings.as_known and not starts_a_study:
         log.warn(
@@ -124,9 +126,7 @@ def checked_study(
 
 
 def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
-    """A table of selections that is given with the filing takes the place of all that
-    its page has.
-    """
+    """A table of selections that is given with the filing replaces all that its page has."""
     assert opened.filing
     if "selections" in opened.tables or not study.selections:
         return study
@@ -140,25 +140,24 @@ def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Est
 
     Plain data have their periods read as today's are.
     """
-    found, files = [], []
+    estimates = []
+    earlier_studies = []
     for source in history:
-        is_own = bool(source.settings) or own_books.recognise(source.book, Log()) is not None
-        given = (
-            []
-            if is_own
-            else [
-                Given(key, study.settings.text(key)) for key in (*_OF_THE_PERIODS, "catastrophes")
-            ]
-        )
-        files.append(load_study(source, given, must_be_long_enough=False))
-        found += estimates_in(files[-1], study, is_own, log)
-        for aside in files[-1].reading.set_asides:
-            if aside.has_figures:
-                text = f"In this history, {aside.where} is not read: it is {aside.reason}."
-                log.warn(
-                    text,
-                    Place(files[-1].source, aside.sheet),
-                    "parts of a history that are not read",
-                )
-    warn_of_ties(files, log)
-    return found
+        has_settings = bool(source.settings) or own_books.recognise(source.book, Log()) is not None
+        given = []
+        if not has_settings:
+            given = [Given(key, study.settings.text(key)) for key in _SETTINGS_FOR_A_HISTORY]
+        earlier = load_study(source, given, must_be_long_enough=False)
+        earlier_studies.append(earlier)
+        estimates += estimates_in(earlier, study, has_settings, log)
+        _warn_of_what_is_not_read(earlier, log)
+    warn_of_ties(earlier_studies, log)
+    return estimates
+
+
+def _warn_of_what_is_not_read(earlier: Study, log: Log) -> None:
+    for aside in earlier.reading.set_asides:
+        if aside.has_figures:
+            text = f"In this history, {aside.where} is not read: it is {aside.reason}."
+            place = Place(earlier.source, aside.sheet)
+            log.warn(text, place, "parts of a history that are not read")

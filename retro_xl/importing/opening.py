@@ -40,15 +40,13 @@ class Sheets(NamedTuple):
 
     @property
     def has_figures(self) -> bool:
-        """True if any has a figure after the first cell of a row, which may be a year
-        left ready.
-        """
-        rows = (
-            list(cells.values())
-            for name in self.names
-            for cells in self.book.load(name).rows.values()
-        )
-        return any(is_figure(value) for row in rows for value in row[1:])
+        """The first cell of a row does not count, since it may be a year left ready."""
+        for name in self.names:
+            for cells in self.book.load(name).rows.values():
+                values = list(cells.values())
+                if any(is_figure(value) for value in values[1:]):
+                    return True
+        return False
 
 
 @dataclass(frozen=True)
@@ -70,9 +68,7 @@ class Opened:
     warnings: Log = field(default_factory=Log)
     short_selections: ShortSelections = ShortSelections()
     is_as_built: bool = False
-    """True to read a filing's selections as they were built, though a rate has been typed over one
-    since.
-    """
+    """True to read a filing's selections as they were built, ignoring rates typed over them."""
 
     @property
     def filing(self) -> own_books.OwnBook | None:
@@ -81,12 +77,9 @@ class Opened:
     @property
     def setting_places(self) -> Places:
         """Where each setting was given, or else its empty cell."""
-        blanks = (
-            {key_of(blank.name) or "": blank.place for blank in self.own.blank_settings}
-            if self.own
-            else {}
-        )
-        return {**blanks, **self.places}
+        blanks = self.own.blank_settings if self.own else []
+        empty_cells = {key_of(blank.name) or "": blank.place for blank in blanks}
+        return {**empty_cells, **self.places}
 
     def with_settings(self, layer: Sequence[Given]) -> "Opened":
         """With those that are given in one place laid over its own."""

@@ -1,6 +1,4 @@
-"""Takes an opened input through the actuary's steps: its tables, its measures, and then its events
-and selections.
-"""
+"""Reads an opened input step by step: its tables, its measures, its events and its selections."""
 
 from collections.abc import Callable, Collection
 from copy import copy
@@ -59,12 +57,10 @@ class Reader:
 
     def __init__(self, opened: Opened, keeps_all: bool = False) -> None:
         """One that ``keeps_all`` gives a study all the data, and not only those that are shown."""
-        self.opened, self.settings, self.places, self.log = (
-            opened,
-            opened.settings,
-            opened.places,
-            Log(),
-        )
+        self.opened = opened
+        self.settings = opened.settings
+        self.places = opened.places
+        self.log = Log()
         self.log.take_in(opened.warnings)
         self._is_linked = "data_workbook" in opened.linked
         self._keeps_all = keeps_all and not self._is_linked
@@ -72,14 +68,11 @@ class Reader:
             opened.hints.step, self.settings.rolling, self.settings.year_starts
         )
         self.data = self._read_data()
-        self.frequencies = self._further_data("frequency", self._periods)
+        self.frequencies = self._side_data("frequency", self._periods)
         self._experience: InputData | None = None
         is_the_users = opened.data is not None and not opened.data.in_study
-        if (
-            not self.frequencies
-            and is_the_users
-            and not Quantity.FREQUENCY.is_named_in(self.settings.components)
-        ):
+        shows_frequency = Quantity.FREQUENCY.is_named_in(self.settings.components)
+        if is_the_users and not self.frequencies and not shows_frequency:
             self.frequencies = take_frequencies(self.data)
         self.known_components: Collection[str] = list(self.data.figures)
         """Those that a setting or a table may name.
@@ -90,38 +83,31 @@ class Reader:
         """One of several filings is given this."""
 
     def _read_data(self) -> InputData:
-        opened, hints = self.opened, self.opened.hints
-        if opened.data:
-            return read_data(
-                opened.data.book, opened.data.names, hints, self._periods, opened.data.in_study
-            )
-        if hints.sheet or hints.range:
-            raise RetroError(
-                "A built workbook lists its own data sheets. Use --components.",
-                Place(opened.source.book.file),
-            )
-        assert opened.filing
-        return self._extracted(
-            own_books.data_tables(opened.source.book, opened.filing), self._periods
-        )
-
-    def _further_data(self, key: str, periods: PeriodHints) -> InputData | None:
-        """A table by period, if there is one."""
         opened = self.opened
-        if sheets := opened.tables.get(key):
-            is_empty = sheets.in_study and not sheets.has_figures
+        hints = opened.hints
+        sheets = opened.data
+        if sheets:
+            return read_data(sheets.book, sheets.names, hints, self._periods, sheets.in_study)
+        if hints.sheet or hints.range:
+            text = "A built workbook lists its own data sheets. Use --components."
+            raise RetroError(text, Place(opened.source.book.file))
+        assert opened.filing
+        tables = own_books.data_tables(opened.source.book, opened.filing)
+        return self._extracted(tables, self._periods)
+
+    def _side_data(self, key: str, periods: PeriodHints) -> InputData | None:
+        """A side table of figures by period, if there is one."""
+        opened = self.opened
+        sheets = opened.tables.get(key)
+        if sheets:
+            if sheets.in_study and not sheets.has_figures:
+                return None
             hints = Hints(decimal=opened.hints.decimal)
-            return (
-                None
-                if is_empty
-                else read_data(sheets.book, sheets.names, hints, periods, sheets.in_study)
-            )
+            return read_data(sheets.book, sheets.names, hints, periods, sheets.in_study)
+        if not opened.filing:
+            return None
         listed_as = side_tables.BY_KEY[key].in_the_list_of_inputs
-        tables = (
-            own_books.data_tables(opened.source.book, opened.filing, listed_as)
-            if opened.filing
-            else []
-        )
+        tables = own_books.data_tables(opened.source.book, opened.filing, listed_as)
         return self._extracted(tables, periods) if tables else None
 
     def _extracted(self, tables: list[TableLayout], periods: PeriodHints) -> InputData:
@@ -170,8 +156,10 @@ class Reader:
             self.known_components,
             self.log,
         )
-        shown, amounts = chooser.shown(components), chooser.amounts(components)
-        inputs = self._inputs(components if self._keeps_all else shown, shown, amounts)
+        shown = chooser.shown(components)
+        amounts = chooser.amounts(components)
+        kept = components if self._keeps_all else shown
+        inputs = self._inputs(kept, shown, amounts)
         series = tuple(
             table.with_series([column.name for column in inputs.series_of(table)])
             for table in inputs.shown
@@ -189,7 +177,8 @@ class Reader:
         The warnings are left for `study` to give.
         """
         reader = copy(self)
-        reader.settings, reader.log = settings, Log()
+        reader.settings = settings
+        reader.log = Log()
         chooser, inputs, measured, _ = reader.measured()
         events = reader._events(inputs, measured)
         chooser.log = Log()
@@ -206,28 +195,25 @@ class Reader:
         )
 
     def study(self) -> Study:
+        log = self.log
+        opened = self.opened
         chooser, inputs, measured, amounts = self.measured()
-        log, names, own, filing = (
-            self.log,
-            self.known_components,
-            self.opened.own,
-            self.opened.filing,
-        )
-        inputs = self._with_further_tables(inputs)
+        inputs = self._with_side_tables(inputs)
         study = chooser.study(inputs, measured)
         study = replace(
-            study, events=self._events(inputs, measured), built_by=filing.built_by if filing else ""
+            study,
+            events=self._events(inputs, measured),
+            built_by=opened.filing.built_by if opened.filing else "",
+            typed_tables=self._typed_tables(),
         )
-        study = replace(study, typed_tables=self._typed_tables())
         study = self._with_selections(study, amounts)
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
-        history = (
-            own_books.own_history(self.opened.source.book, own, study, list(names), log)
-            if own
-            else []
-        )
-        study = replace(study, history=tuple(history)) if history else study
+        if opened.own:
+            names = list(self.known_components)
+            history = own_books.own_history(opened.source.book, opened.own, study, names, log)
+            if history:
+                study = replace(study, history=tuple(history))
         if self.add_countrywide:
             study = self.add_countrywide(study, log)
         log.raise_problems()
@@ -252,66 +238,77 @@ class Reader:
         )
 
     def _inputs(self, kept: list[Component], shown: list[Component], amounts: Named) -> Inputs:
-        data, settings, opened, log = self.data, self.settings, self.opened, self.log
-        reading = report_on_shown(
-            data, kept, is_chosen_by_name=bool(settings.components) and kept is shown, log=log
-        )
-        log.raise_problems()
-        calendar, source = shared_calendar(data, kept, settings, self.places, log), opened.source
-        inputs = Inputs(
-            source=source.book.file,
+        inputs = self._inputs_as_read(kept, shown)
+        year_starts = self.settings.year_starts if inputs.calendar.step == 12 else None
+        self._experience = self._side_data("experience_data", PeriodHints(None, None, year_starts))
+        experience_columns: list[str] = []
+        if self._experience:
+            for series in self._experience.figures.values():
+                experience_columns += series
+        inputs = prepared(inputs, amounts, self.places, self.log, experience_columns)
+        self._ask_of_errors_in_catastrophes(shown)
+        if self.frequencies:
+            inputs = self._with_frequency(inputs, kept, self.frequencies)
+        check_calendar(inputs, self.places, self.log)
+        self.log.raise_problems()
+        return inputs
+
+    def _inputs_as_read(self, kept: list[Component], shown: list[Component]) -> Inputs:
+        data = self.data
+        settings = self.settings
+        opened = self.opened
+        is_chosen_by_name = bool(settings.components) and kept is shown
+        reading = report_on_shown(data, kept, is_chosen_by_name=is_chosen_by_name, log=self.log)
+        self.log.raise_problems()
+        calendar = shared_calendar(data, kept, settings, self.places, self.log)
+        valuations = {
+            table.name: data.valuations(table.name) for table in kept if table.name in data.valued
+        }
+        template_folder = None
+        if opened.source.path and not opened.names_template:
+            template_folder = opened.source.path.parent
+        return Inputs(
+            source=opened.source.book.file,
             calendar=replace(calendar, policy_months=settings.term_of(shown[0].name)),
             settings=replace(settings, basis=calendar.basis),
             data=tuple(kept),
             shown=tuple(shown),
-            valuations={
-                table.name: data.valuations(table.name)
-                for table in kept
-                if table.name in data.valued
-            },
+            valuations=valuations,
             reading=replace(reading, is_of_own_workbook=bool(opened.own) and not self._is_linked),
             place_of=data.place_if_read,
             files=opened.files,
-            template_folder=source.path.parent
-            if source.path and not opened.names_template
-            else None,
+            template_folder=template_folder,
             linked_files=opened.linked,
             setting_places=opened.setting_places,
         )
-        by_year = PeriodHints(None, None, settings.year_starts if calendar.step == 12 else None)
-        self._experience = self._further_data("experience_data", by_year)
-        of_experience = self._experience.figures.values() if self._experience else []
-        inputs = prepared(
-            inputs, amounts, self.places, log, [name for series in of_experience for name in series]
-        )
-        for table in shown:
-            for series in (
-                name for name in table.series if name.casefold() == settings.catastrophes.casefold()
-            ):
-                data.ask_of_errors(table.name, series, log)
-        if self.frequencies:
-            frequency = frequency_for(kept, inputs.shown, inputs.calendar, self.frequencies, log)
-            sheet = self.frequencies.place(next(iter(self.frequencies.figures))).sheet
-            reading = replace(
-                inputs.reading, frequency_sheet="" if "frequency" in opened.tables else sheet
-            )
-            inputs = replace(inputs, frequency=frequency, reading=reading)
-        check_calendar(inputs, self.places, log)
-        log.raise_problems()
-        return inputs
 
-    def _with_further_tables(self, inputs: Inputs) -> Inputs:
+    def _ask_of_errors_in_catastrophes(self, shown: list[Component]) -> None:
+        for table in shown:
+            for series in table.series:
+                if series.casefold() == self.settings.catastrophes.casefold():
+                    self.data.ask_of_errors(table.name, series, self.log)
+
+    def _with_frequency(
+        self, inputs: Inputs, kept: list[Component], frequencies: InputData
+    ) -> Inputs:
+        frequency = frequency_for(kept, inputs.shown, inputs.calendar, frequencies, self.log)
+        sheet = ""
+        if "frequency" not in self.opened.tables:
+            first = next(iter(frequencies.figures))
+            sheet = frequencies.place(first).sheet
+        reading = replace(inputs.reading, frequency_sheet=sheet)
+        return replace(inputs, frequency=frequency, reading=reading)
+
+    def _with_side_tables(self, inputs: Inputs) -> Inputs:
         names = self.known_components
-        if benchmarks := self._further_data("benchmarks", self._periods):
+        outside_series = self._side_data("benchmarks", self._periods)
+        if outside_series:
             is_filed = "benchmarks" not in self.opened.tables
-            inputs = replace(
-                inputs, benchmarks=benchmarks_in(benchmarks, inputs, names, is_filed, self.log)
-            )
-        return (
-            with_experience(inputs, self._experience, names, self.log)
-            if self._experience
-            else inputs
-        )
+            benchmarks = benchmarks_in(outside_series, inputs, names, is_filed, self.log)
+            inputs = replace(inputs, benchmarks=benchmarks)
+        if self._experience:
+            inputs = with_experience(inputs, self._experience, names, self.log)
+        return inputs
 
     def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
         settings = self.settings

@@ -1,6 +1,4 @@
-"""An input, opened; and the links by which a study reads its tables from the user's own
-workbooks.
-"""
+"""The source of an input, and the links by which a study reads from the user's own workbooks."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +8,7 @@ from retro_xl import examples
 from retro_xl.errors import Place, RetroError
 from retro_xl.importing.hints import Hints
 from retro_xl.importing.layouts.sheets import named_sheet
-from retro_xl.spreadsheet.read.grid import Book, parse_area
+from retro_xl.spreadsheet.read.grid import Book, Grid, parse_area
 from retro_xl.spreadsheet.read.opening import open_book
 from retro_xl.study.settings import Given, Settings
 from retro_xl.study.side_tables import TableLink
@@ -26,7 +24,7 @@ class Source:
     find_open: Callable[[Path], Book | None] = lambda path: None
     """In Excel, this gives a linked workbook as it stands, if it is open."""
     tables: Mapping[str, Book] = field(default_factory=dict)
-    """An example's own further tables, such as its selections."""
+    """An example's own side tables, such as its selections."""
 
     @classmethod
     def file(cls, path: Path) -> "Source":
@@ -34,25 +32,17 @@ class Source:
 
     @classmethod
     def file_or_example(cls, path: Path) -> "Source":
-        return (
-            cls.example(str(path))
-            if str(path) in examples.names() and not path.exists()
-            else cls.file(path)
-        )
+        if str(path) in examples.names() and not path.exists():
+            return cls.example(str(path))
+        return cls.file(path)
 
     @classmethod
     def example(cls, name: str) -> "Source":
         book = open_book(examples.data_file(name))
-        given = [
-            Given(key, value, Place(f"example {name}"))
-            for key, value in examples.settings(name).items()
-        ]
-        return cls(
-            book,
-            None,
-            given,
-            tables={key: open_book(path) for key, path in examples.tables(name).items()},
-        )
+        place = Place(f"example {name}")
+        given = [Given(key, value, place) for key, value in examples.settings(name).items()]
+        tables = {key: open_book(path) for key, path in examples.tables(name).items()}
+        return cls(book, None, given, tables=tables)
 
 
 def follow_link(
@@ -61,9 +51,8 @@ def follow_link(
     """The workbook that a study's data are linked to, and the hints to read it by."""
     flags = Hints.parse(settings.data_flags, places.get("data_flags"))
     hints = flags.under(Hints(sheet=settings.data_sheet, range=settings.data_range))
-    return _linked(
-        study, settings.data_workbook, "The data workbook", places.get("data_workbook")
-    ), hints
+    place = places.get("data_workbook")
+    return _linked(study, settings.data_workbook, "The data workbook", place), hints
 
 
 def _linked(study: Source, text: str, what: str, place: Place | None) -> Source:
@@ -88,44 +77,41 @@ def follow_table_link(study: Source, text: str, usual_sheet: str, place: Place |
     book = source.book
     usual = [name for name in book.sheets if name.casefold() == usual_sheet.casefold()]
     sheets = [named_sheet(book, link.sheet)] if link.sheet else usual or book.sheets
-    area = parse_area(link.cells) if link.cells else None
-    load = (lambda name: book.load(name).within(area)) if area else book.load
     hidden = book.hidden if sheets is book.sheets else ()
+    area = parse_area(link.cells) if link.cells else None
+
+    def load(name: str) -> Grid:
+        grid = book.load(name)
+        return grid.within(area) if area else grid
+
     return replace(source, book=Book(book.file, sheets, load, hidden, detail_of=book.detail_of))
 
 
 def with_link(
     study: Study, source: Source, hints: Hints, tables: Mapping[str, Source] = {}
 ) -> Study:
-    """The study that was read from these sources, made to link to them in place of
-    holding a copy.
-    """
+    """The study that was read from these sources, made to link to them and hold no copy."""
+    settings = study.settings
     paths = {key: table.path for key, table in tables.items() if table.path}
-    settings, links = (
-        study.settings,
-        {key: str(TableLink(path.name)) for key, path in paths.items()},
-    )
-    if not settings.data_workbook and not (paths and study.reading.is_of_own_workbook):
+    links = {key: str(TableLink(path.name)) for key, path in paths.items()}
+    links_only_side_tables = bool(paths) and study.reading.is_of_own_workbook
+    if not settings.data_workbook and not links_only_side_tables:
         if source.path is None or study.reading.is_of_own_workbook:
-            raise RetroError(
-                "A study can link only to a saved file of your own data. Leave out --link.",
-                Place(study.source),
-            )
+            text = "A study can link only to a saved file of your own data. Leave out --link."
+            raise RetroError(text, Place(study.source))
         sheets = {table.sheet for table in study.reading.tables}
-        sheet, cells = sheets.pop() if len(sheets) == 1 else "", hints.range.rpartition("!")[2]
-        flags = replace(hints, sheet="", range="").as_flags()
+        sheet = sheets.pop() if len(sheets) == 1 else ""
+        _, _, cells = hints.range.rpartition("!")
         settings = replace(
             settings,
             data_workbook=source.path.name,
             data_sheet=sheet,
             data_range=cells,
-            data_flags=flags,
+            data_flags=replace(hints, sheet="", range="").as_flags(),
         )
         paths["data_workbook"] = source.path
         if study.reading.frequency_sheet and sheet:
-            paths["frequency"], links["frequency"] = (
-                source.path,
-                str(TableLink(source.path.name, study.reading.frequency_sheet)),
-            )
+            paths["frequency"] = source.path
+            links["frequency"] = str(TableLink(source.path.name, study.reading.frequency_sheet))
     settings = replace(settings, links={**settings.links, **links})
     return replace(study, settings=settings, linked_files={**study.linked_files, **paths})
