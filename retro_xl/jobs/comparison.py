@@ -1,17 +1,16 @@
-"""The pages of a comparison: the selections, a summary, the restated actuals, and each procedure's
-trend and rank.
-"""
+"""The pages that compare two studies: their indications, selections, actuals and procedures."""
 
 import math
 from collections.abc import Iterator, Sequence
 
-from retro_xl.errors import Log
+from retro_xl.errors import Log, Place
 from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.workings.basis import selection_in_words
 from retro_xl.exhibits.workings.formulas import procedure_labels
 from retro_xl.ratemaking import changes
 from retro_xl.ratemaking.changes import Pair, Standing
 from retro_xl.ratemaking.factors import factors_of
+from retro_xl.ratemaking.indication import IndicationRow
 from retro_xl.ratemaking.projection import selected_projections
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
@@ -32,16 +31,20 @@ from retro_xl.words import counted, fixed, listed
 
 Shared = list[tuple[Pair, Calendar]]
 """The tables that both studies have, each with the calendar of its periods."""
+Figure = tuple[str, float, str]
+"""What it is, its value, and its number format."""
+
+_CHANGE_HEADINGS = "Old", "New", "Change"
+_FACTOR = "0.0000"
 
 
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
-    """Given the URLs of the two workbooks that hold the data, each restated actual links to its
-    cell in each.
-    """
+    """With the ``urls`` of the two workbooks, each restated actual links to its cell in each."""
     changes.check_comparable(old, new)
     for study in (old, new):
         ask_open_questions(study, _results_compared(study))
-    old_tables, new_tables = changes.named_tables(old), changes.named_tables(new)
+    old_tables = changes.named_tables(old)
+    new_tables = changes.named_tables(new)
     calendars = {table.name: calendar for table, calendar in new_tables.items()}
     shared = [
         (pair, calendars[pair.new.name])
@@ -58,81 +61,66 @@ def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) ->
 
 
 def _results_compared(study: Study) -> list[str]:
-    """As exhibits: the selections, their factors if there is a date, and any indication that the
-    study asks for.
-    """
-    exhibits = ["summary"] if study.selections else []
-    if study.selections and study.future_date:
+    """As exhibits: the selections, their factors if there is a date, and any indication."""
+    if not study.selections:
+        return []
+    exhibits = ["summary"]
+    if study.future_date:
         exhibits.append("review")
-    return exhibits + [
-        key
-        for key in ("factors", "indication")
-        if key in study.settings.exhibits and study.selections
-    ]
+    return exhibits + [key for key in ("factors", "indication") if key in study.settings.exhibits]
 
 
 def warnings_of(old: Study, new: Study) -> list[str]:
     lines = [*old.warnings, *new.warnings]
     for study in (old, new):
         if study.assumed is not None and study.selections:
-            text = (
-                f"{study.source}: Its figures are worked out by today's method, with what "
-                f"{study.built_by} assumed."
-            )
             lines.append(
-                f"{text} audit says what that was, and whether they are the ones that it prints."
+                f"{study.source}: Its figures are worked out by today's method, "
+                f"with what {study.built_by} assumed. "
+                "audit says what that was, and whether they are the ones that it prints."
             )
     return lines
 
 
 def _indication_page(old: Study, new: Study) -> Page:
     """It has no rows unless one of the studies has the indication among its exhibits."""
-    page = Page(
-        "Indication",
-        ["Indicated Change in Rates"],
-        [heading_row([""], ("Old", "New", "Change"))],
-        labels=1,
-    )
-    before, after = (
-        {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
-        if "indication" in _results_compared(study)
-        else {}
-        for study in (old, new)
-    )
+    row = heading_row([""], _CHANGE_HEADINGS)
+    page = Page("Indication", ["Indicated Change in Rates"], [row], labels=1)
+    before = _indicated_totals(old)
+    after = _indicated_totals(new)
     for name in sorted(after | before, key=lambda name: name != TOTAL):
         for field, what in (("indicated", "indicated change"), ("loss_ratio", "loss ratio")):
-            was, now = (getattr(side.get(name), field, math.nan) for side in (before, after))
+            was = getattr(before.get(name), field, math.nan)
+            now = getattr(after.get(name), field, math.nan)
             if not (math.isnan(was) and math.isnan(now)):
                 page.add(Cell(f"{name}, {what}"), *_figures((was, now, now - was), PERCENT))
     return page
 
 
+def _indicated_totals(study: Study) -> dict[str, IndicationRow]:
+    """By component."""
+    if "indication" not in _results_compared(study):
+        return {}
+    return {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
+
+
 def _summary(old: Study, new: Study, shared: Shared) -> Page:
-    page = Page(
-        "Changes",
-        ["What Changed", f"Old: {old.source}", f"New: {new.source}"],
-        [],
-        labels=0,
-        widths=[28, 70],
-    )
-    settings = [
-        (label, f"was {was or 'blank'}, now {now or 'blank'}")
-        for label, was, now in changes.changed_settings(old, new)
-    ]
-    for name, rows in (
-        ("Periods", [(pair.new.name, _periods(calendar, pair)) for pair, calendar in shared]),
-        ("In only one study", [*_only_in(old, new, "old"), *_only_in(new, old, "new")]),
-        (
-            "Actuals restated",
-            [(pair.new.name, _restated_in_words(new, calendar, pair)) for pair, calendar in shared],
-        ),
-        ("Settings changed", settings),
-        *(
-            [("Events changed", list(changes.changed_events(old, new)))]
-            if old.events or new.events
-            else []
-        ),
-    ):
+    sections = {
+        "Periods": [(pair.new.name, _periods(calendar, pair)) for pair, calendar in shared],
+        "In only one study": [*_only_in(old, new, "old"), *_only_in(new, old, "new")],
+        "Actuals restated": [
+            (pair.new.name, _restated_in_words(new, calendar, pair)) for pair, calendar in shared
+        ],
+        "Settings changed": [
+            (label, f"was {was or 'blank'}, now {now or 'blank'}")
+            for label, was, now in changes.changed_settings(old, new)
+        ],
+    }
+    if old.events or new.events:
+        sections["Events changed"] = list(changes.changed_events(old, new))
+    titles = ["What Changed", f"Old: {old.source}", f"New: {new.source}"]
+    page = Page("Changes", titles, [], labels=0, widths=[28, 70])
+    for name, rows in sections.items():
         if page.rows:
             page.gap()
         page.group(name)
@@ -142,7 +130,8 @@ def _summary(old: Study, new: Study, shared: Shared) -> Page:
 
 
 def _periods(calendar: Calendar, pair: Pair) -> str:
-    old, new = set(pair.old.periods), set(pair.new.periods)
+    old = set(pair.old.periods)
+    new = set(pair.new.periods)
     sentences = []
     for verb, periods in (("Added", new - old), ("Dropped", old - new)):
         if periods:
@@ -155,7 +144,9 @@ def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]
     for component in changes.named_tables(study):
         if component.name not in others:
             yield component.name, f"All of it is only in the {which} study."
-        elif alone := [name for name in component.series if name not in others[component.name]]:
+            continue
+        alone = [name for name in component.series if name not in others[component.name]]
+        if alone:
             yield component.name, f"Only in the {which} study: {listed(alone, 100)}."
 
 
@@ -168,44 +159,53 @@ def _decimals_for(study: Study, was: float, now: float) -> int:
 
 
 def _restated_in_words(study: Study, calendar: Calendar, pair: Pair) -> str:
-    found = list(changes.restatements(pair))
+    revisions = list(changes.restatements(pair))
     common = len(set(pair.old.periods) & set(pair.new.periods)) * len(pair.new.series)
-    text = f"{len(found):,} of the {counted(common, 'actual')} that both have."
-    if sized := [revision for revision in found if not math.isnan(revision.new - revision.old)]:
-        series, period, was, now = max(sized, key=lambda revision: abs(revision.new - revision.old))
-        ends = " to ".join(fixed(value, _decimals_for(study, was, now)) for value in (was, now))
-        text += f" The largest change is in {series}, {calendar.label(period)}: {ends}."
-    return text
+    text = f"{len(revisions):,} of the {counted(common, 'actual')} that both have."
+    sized = [revision for revision in revisions if not math.isnan(revision.new - revision.old)]
+    if not sized:
+        return text
+    series, period, was, now = max(sized, key=lambda revision: abs(revision.new - revision.old))
+    decimals = _decimals_for(study, was, now)
+    change = f"{fixed(was, decimals)} to {fixed(now, decimals)}"
+    return f"{text} The largest change is in {series}, {calendar.label(period)}: {change}."
 
 
-def _restated(old: Study, study: Study, shared: Shared, urls: tuple[str, str] | None) -> Page:
-    row = heading_row(
-        ("Series", study.given_calendar.heading), ("Old", "New", "Change", "Change in %")
-    )
+def _restated(old: Study, new: Study, shared: Shared, urls: tuple[str, str] | None) -> Page:
+    row = heading_row(("Series", new.given_calendar.heading), (*_CHANGE_HEADINGS, "Change in %"))
     page = Page("Restated Actuals", ["Actuals Restated"], [row])
     for pair, calendar in shared:
-        for index, (series, period, was, now) in enumerate(changes.restatements(pair)):
-            if not index:
-                page.group(pair.new.name)
-            decimals = _decimals_for(study, was, now)
-            number_format = FIGURE if decimals == study.settings.decimals else figure_with(decimals)
-            is_unseen = abs(now - was) < 0.5 * 10**-decimals
-            both = _figures((was, now), number_format)
-            for side, url in enumerate(urls or ()):
-                if (
-                    place := (old, study)[side].place_of(pair.new.name, series, period)
-                ) and place.sheet:
-                    both[side] = both[side]._replace(leads_to=place._replace(file=url))
+        name = pair.new.name
+        revisions = list(changes.restatements(pair))
+        if revisions:
+            page.group(name)
+        for series, period, was, now in revisions:
+            decimals = _decimals_for(new, was, now)
+            number_format = FIGURE if decimals == new.settings.decimals else figure_with(decimals)
+            old_cell, new_cell = _figures((was, now), number_format)
+            if urls:
+                old_url, new_url = urls
+                old_cell = _linked(old_cell, old.place_of(name, series, period), old_url)
+                new_cell = _linked(new_cell, new.place_of(name, series, period), new_url)
+            change = now - was
+            rounds_to_zero = abs(change) < 0.5 * 10**-decimals
             page.add(
                 Cell(series),
                 Cell(calendar.cell(period)),
-                *both,
-                *_figures([now - was], "General" if is_unseen else number_format),
-                *_figures([(now - was) / abs(was) if was else math.nan], PERCENT),
+                old_cell,
+                new_cell,
+                Cell(change, "figure", format="General" if rounds_to_zero else number_format),
+                Cell(change / abs(was) if was else math.nan, "figure", format=PERCENT),
             )
     if page.rows and urls:
         page.note("Click an old or a new figure to go to its cell.")
     return page
+
+
+def _linked(cell: Cell, place: Place | None, url: str) -> Cell:
+    if place and place.sheet:
+        return cell._replace(leads_to=place._replace(file=url))
+    return cell
 
 
 def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pair]]:
@@ -221,14 +221,14 @@ def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pa
 
 def _has_ranks(study: Study) -> bool:
     """True if its filing has a back-test."""
-    exhibits = set(study.settings.exhibits) - (set() if study.settings.review_rank else {"review"})
-    return not exhibits.isdisjoint(("retro", "score", "evidence", "review"))
+    with_ranks = ["retro", "score", "evidence"]
+    if study.settings.review_rank:
+        with_ranks.append("review")
+    return any(key in study.settings.exhibits for key in with_ranks)
 
 
 def _procedures(old: Study, new: Study) -> Page:
-    """With no back-test there are no ranks, and the selected trends stand for the others, if there
-    are any.
-    """
+    """With no back-test there are no ranks, and any selected trends stand for the others."""
     has_ranks = _has_ranks(old) or _has_ranks(new)
     ranks = ("Old Rank", "New Rank", "Places Gained") if has_ranks else ()
     row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", *ranks))
@@ -237,21 +237,21 @@ def _procedures(old: Study, new: Study) -> Page:
     if not has_ranks and (old.selections or new.selections):
         return page
     for old_view, view, pair in _pairs_by_measure(old, new):
-        every = zip(
+        standings = zip(
             pair.new.series,
             changes.standings(old_view, pair.old),
             changes.standings(view, pair.new),
             strict=True,
         )
-        for series, before, after in every:
+        for series, before, after in standings:
             page.group(f"{view.title_of(pair.new)}, {series}")
-            for procedure in sorted(before | after, key=lambda change: change.order):
-                was, now = before.get(procedure, Standing()), after.get(procedure, Standing())
-                page.add(
-                    *procedure_labels(procedure),
-                    *_figures((was.trend, now.trend, now.trend - was.trend), PERCENT),
-                    *_figures((was.rank, now.rank, was.rank - now.rank)[: len(ranks)], WHOLE),
-                )
+            for procedure in sorted(before | after, key=lambda procedure: procedure.order):
+                was = before.get(procedure, Standing())
+                now = after.get(procedure, Standing())
+                cells = _figures((was.trend, now.trend, now.trend - was.trend), PERCENT)
+                if has_ranks:
+                    cells += _figures((was.rank, now.rank, was.rank - now.rank), WHOLE)
+                page.add(*procedure_labels(procedure), *cells)
     if page.rows:
         page.gap()
         ranked = ", and ranked on its own shared target years" if has_ranks else ""
@@ -263,60 +263,51 @@ def _figures(values: Sequence[float], number_format: str) -> list[Cell]:
     return [Cell(value, "figure", format=number_format) for value in values]
 
 
-Figure = tuple[str, float, str]
-"""What it is, its value, and its number format."""
-
-
 def selection_changes_page(old: Study, new: Study) -> Page:
     """It has no rows if neither study selects a trend.
 
     A figure that only one of them has is n/a in the other.
     """
-    page = Page(
-        "Selections",
-        ["Selected Trends, Factors and Projections"],
-        [heading_row([""], ("Old", "New", "Change"))],
-        labels=1,
-    )
-    before, after = (
-        {
-            trend.name: {
-                what: (value, style) for what, value, style in _selected_figures(study, trend)
-            }
-            for trend in component_trends(study)
-        }
-        for study in (old, new)
-    )
+    row = heading_row([""], _CHANGE_HEADINGS)
+    page = Page("Selections", ["Selected Trends, Factors and Projections"], [row], labels=1)
+    before = _figures_by_component(old)
+    after = _figures_by_component(new)
     for name in after | before:
-        was, now = before.get(name, {}), after.get(name, {})
-        if not was and not now:
+        old_figures = before.get(name, {})
+        new_figures = after.get(name, {})
+        if not old_figures and not new_figures:
             continue
         page.group(name)
-        for what, (_, number_format) in (now | was).items():
-            one, other = (side[what][0] if what in side else math.nan for side in (was, now))
-            page.add(
-                Cell(what),
-                *(
-                    Cell(value, "figure", format=number_format)
-                    for value in (one, other, other - one)
-                ),
-            )
-        for which, study in (("Old", old), ("New", new)):
-            for selected in (
-                part
-                for trend in component_trends(study)
-                if trend.name == name
-                for part in trend.selected
-            ):
-                if selected.selection.procedures:
-                    words = selection_in_words(
-                        study.view_of(selected.key), selected.component, selected.selection
-                    )
-                    page.note(f"{which} {selected.title.lower()}. {words}")
+        for what, (_, number_format) in (new_figures | old_figures).items():
+            was, _ = old_figures.get(what, (math.nan, ""))
+            now, _ = new_figures.get(what, (math.nan, ""))
+            page.add(Cell(what), *_figures((was, now, now - was), number_format))
+        _note_procedures(page, "Old", old, name)
+        _note_procedures(page, "New", new, name)
         page.gap()
     if page.rows:
         page.note(f"The old study trends {_how_far(old)}, and the new one {_how_far(new)}.")
     return page
+
+
+def _figures_by_component(study: Study) -> dict[str, dict[str, tuple[float, str]]]:
+    """Each figure's value and number format, by what it is."""
+    by_component = {}
+    for trend in component_trends(study):
+        figures = _selected_figures(study, trend)
+        by_component[trend.name] = {what: (value, style) for what, value, style in figures}
+    return by_component
+
+
+def _note_procedures(page: Page, which: str, study: Study, component: str) -> None:
+    for trend in component_trends(study):
+        if trend.name != component:
+            continue
+        for selected in trend.selected:
+            if selected.selection.procedures:
+                view = study.view_of(selected.key)
+                words = selection_in_words(view, selected.component, selected.selection)
+                page.note(f"{which} {selected.title.lower()}. {words}")
 
 
 def _selected_figures(study: Study, trend: ComponentTrend) -> Iterator[Figure]:
@@ -331,17 +322,15 @@ def _selected_figures(study: Study, trend: ComponentTrend) -> Iterator[Figure]:
         yield "Combined, future trend", trend.future, PERCENT
     if trend.used and study.trend_period and not any(used.fault for used in trend.used):
         factors = factors_of(study, trend)
-        yield "Factor of the latest year", factors[-1].factor, "0.0000"
-        yield from ((f"Factor of {factor.year}", factor.factor, "0.0000") for factor in factors)
+        yield "Factor of the latest year", factors[-1].factor, _FACTOR
+        for factor in factors:
+            yield f"Factor of {factor.year}", factor.factor, _FACTOR
         if trend.premium:
-            yield "Net factor of the latest year", factors[-1].net_factor, "0.0000"
+            yield "Net factor of the latest year", factors[-1].net_factor, _FACTOR
     for view in study.by_measure:
         for series, value in selected_projections(view, trend).items():
-            yield (
-                f"Projected {view.measure.heading(series)}",
-                value,
-                figure_with(view.measure.decimals),
-            )
+            number_format = figure_with(view.measure.decimals)
+            yield f"Projected {view.measure.heading(series)}", value, number_format
 
 
 def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
@@ -362,6 +351,5 @@ def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
 def _how_far(study: Study) -> str:
     day = study.future_date
     years = counted(study.trend_period or study.settings.horizon, "year")
-    return f"{study.calendar.label(study.latest)} by {years}" + (
-        f", to {long_date(day)}" if day else ""
-    )
+    text = f"{study.calendar.label(study.latest)} by {years}"
+    return f"{text}, to {long_date(day)}" if day else text

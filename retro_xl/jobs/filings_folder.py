@@ -1,9 +1,7 @@
-"""The folder of many filings: what its files are called, and what becomes of those from an earlier
-build.
-"""
+"""The folder of many filings: its files' names, and what becomes of an earlier build's files."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -25,31 +23,38 @@ _LONGEST_NAME = 120
 
 
 def file_stems(names: Sequence[str]) -> dict[str, str]:
-    """Names that any system accepts, and that differ from one another and the overview's, even in
-    case.
-    """
-    stems: dict[str, str] = {}
+    """Names for files that differ from one another and from the overview's, even in case."""
+    stems = {}
     taken = {OVERVIEW}
     for name in names:
-        safe = (
-            _UNSAFE.sub("-", name).encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". -")
-            or "filing"
-        )
-        safe = f"_{safe}" if _RESERVED.match(safe) else safe
-        numbered = (f"{safe} ({number})" if number > 1 else safe for number in count(1))
+        numbered = _numbered(_safe_stem(name))
         stems[name] = next(stem for stem in numbered if stem.casefold() not in taken)
         taken.add(stems[name].casefold())
     return stems
 
 
+def _safe_stem(name: str) -> str:
+    """One that any system accepts."""
+    stem = _UNSAFE.sub("-", name)
+    stem = stem.encode()[:_LONGEST_NAME].decode(errors="ignore")
+    stem = stem.strip(". -") or "filing"
+    return f"_{stem}" if _RESERVED.match(stem) else stem
+
+
+def _numbered(stem: str) -> Iterator[str]:
+    """Texas, Texas (2), Texas (3) and so on."""
+    yield stem
+    for number in count(2):
+        yield f"{stem} ({number})"
+
+
 def set_aside_earlier(
     folder: Path, current: Collection[Path], kept: Sequence[Path], inputs: Sequence[Path]
 ) -> list[str]:
-    """Move to a subfolder each state's filing and PDF that is not ``current``, and return what to
-    tell the user.
+    """Move to a subfolder each state's filing and PDF that is not ``current``.
 
-    Those that are to be ``kept`` are the user's edited files, which a build neither replaces nor
-    moves.
+    It returns what to tell the user. Those that are to be ``kept`` are the user's edited files,
+    which a build neither replaces nor moves.
     """
     notes = [
         f"{file.name} is not from this build."
@@ -58,58 +63,56 @@ def set_aside_earlier(
     ]
     moved = []
     for workbook in sorted(folder.glob("*.xlsx")):
-        is_current = any(
-            is_same_file(path, workbook)
-            for path in current
-            if path.name.casefold() == workbook.name.casefold()
-        )
         if workbook in kept or any(is_same_file(path, workbook) for path in inputs):
             continue
-        if not is_current and not _is_of_a_state(workbook):
-            continue
-        pdf = workbook.with_suffix(".pdf")
-        stale = [] if is_current else [workbook]
-        if pdf not in current and pdf.is_file() and is_ours(pdf):
-            stale.append(pdf)
-        for file in stale:
+        for file in _stale_files(workbook, current):
             try:
                 _move(file, folder / EARLIER)
                 moved.append(file.name)
             except OSError as error:
-                notes.append(
-                    f"{file.name} is from an earlier build, and could not be moved "
-                    f"({error.strerror})."
-                )
+                text = f"{file.name} is from an earlier build, and could not be moved"
+                notes.append(f"{text} ({error.strerror}).")
     if moved:
-        notes.append(
-            f"Moved to the folder '{EARLIER}', as from an earlier build: {listed(moved, 60)}."
-        )
+        names = listed(moved, 60)
+        notes.append(f"Moved to the folder '{EARLIER}', as from an earlier build: {names}.")
     return notes
+
+
+def _stale_files(workbook: Path, current: Collection[Path]) -> list[Path]:
+    """The workbook and its PDF, each if an earlier build left it."""
+    namesakes = [path for path in current if path.name.casefold() == workbook.name.casefold()]
+    is_current = any(is_same_file(path, workbook) for path in namesakes)
+    if not is_current and not _is_of_a_state(workbook):
+        return []
+    stale = [] if is_current else [workbook]
+    pdf = workbook.with_suffix(".pdf")
+    if pdf not in current and pdf.is_file() and is_ours(pdf):
+        stale.append(pdf)
+    return stale
 
 
 def _is_of_a_state(workbook: Path) -> bool:
     """Such a filing's subtitle starts with the state, which its file is named for."""
     try:
-        own = own_books.recognise(open_book(workbook), Log(), look_everywhere=False)
+        filing = own_books.recognise(open_book(workbook), Log(), look_everywhere=False)
     except RetroError:
         return False
-    if own is None or own.kind != headings.EXHIBITS:
+    if filing is None or filing.kind != headings.EXHIBITS:
         return False
-    subtitle = next(
-        (str(given.value) for given in own.settings if key_of(given.name) == "subtitle"), ""
-    )
+    subtitles = (str(given.value) for given in filing.settings if key_of(given.name) == "subtitle")
+    subtitle = next(subtitles, "")
+    if not subtitle:
+        return False
+    # The state's own name may have a comma in it.
     parts = subtitle.split(", ")
-    names = [", ".join(parts[:end]) for end in range(1, len(parts) + 1) if subtitle]
-    stems = {stem.casefold() for name in names for stem in file_stems([name]).values()}
-    return bool(
-        stems & {workbook.stem.casefold(), re.sub(r" \(\d+\)$", "", workbook.stem).casefold()}
-    )
+    names = [", ".join(parts[:end]) for end in range(1, len(parts) + 1)]
+    stems = {file_stems([name])[name].casefold() for name in names}
+    without_number = re.sub(r" \(\d+\)$", "", workbook.stem)
+    return workbook.stem.casefold() in stems or without_number.casefold() in stems
 
 
 def _move(file: Path, folder: Path) -> None:
     """Nothing that is there already is replaced."""
     folder.mkdir(exist_ok=True)
-    names = (
-        file.name if number == 1 else f"{file.stem} ({number}){file.suffix}" for number in count(1)
-    )
-    file.rename(next(folder / name for name in names if not (folder / name).exists()))
+    paths = (folder / f"{stem}{file.suffix}" for stem in _numbered(file.stem))
+    file.rename(next(path for path in paths if not path.exists()))

@@ -48,7 +48,8 @@ def build_many(
 
     ``progress`` is told how many are done, of how many, and which is next.
     """
-    folder, stems = output.path, file_stems(filings.names)
+    folder = output.path
+    stems = file_stems(filings.names)
     _make_folder(folder)
     overview = replace(output, path=folder / f"{OVERVIEW}.xlsx")
     overview.check(OVERVIEW, *filings.opened.files)
@@ -57,11 +58,11 @@ def build_many(
     before = {name: Destination.as_it_is(file) for name, file in files.items()}
     outcomes: dict[str, Outcome] = {}
 
-    def write_overview(every: Mapping[str, Outcome], notes: Sequence[str]) -> None:
-        pages = overview_pages(filings.by, {name: every[name] for name in filings.names}, notes)
-        workbooks.write_pages(
-            OVERVIEW, "Overview", pages, overview.check(OVERVIEW, *filings.opened.files)
-        )
+    def write_overview(by_filing: Mapping[str, Outcome], notes: Sequence[str]) -> None:
+        in_order = {name: by_filing[name] for name in filings.names}
+        pages = overview_pages(filings.by, in_order, notes)
+        destination = overview.check(OVERVIEW, *filings.opened.files)
+        workbooks.write_pages(OVERVIEW, "Overview", pages, destination)
 
     def job_for(name: str, study: Study) -> Callable[[], Outcome]:
         return partial(_build, job, study, replace(output, path=files[name]))
@@ -79,9 +80,10 @@ def build_many(
                 except RetroError as failure:
                     filings.failures[name] = failure
     except KeyboardInterrupt:
-        every = {name: outcomes.get(name) or _unfinished(before[name]) for name in filings.names}
-        new = [name for name, outcome in every.items() if outcome.file]
-        write_overview(every, [_STOPPED.format(listed(new, len(every) + 1) or "none")])
+        so_far = {name: outcomes.get(name) or _unfinished(before[name]) for name in filings.names}
+        new = [name for name, outcome in so_far.items() if outcome.file]
+        in_full = listed(new, len(so_far) + 1)
+        write_overview(so_far, [_STOPPED.format(in_full or "none")])
         raise
     warnings = [
         *filings.warnings,
@@ -108,40 +110,31 @@ def _unfinished(before: Destination) -> Outcome:
     """
     file = before.path
     if Destination.as_it_is(file) != before:
-        return Outcome(
-            file.name,
-            warnings=[f"{file.name} is new. The build was stopped before its figures were listed."],
-        )
-    return Outcome(
-        warnings=[
-            f"{file.name} is from an earlier build." if before.state else "It was not reached."
-        ]
-    )
+        text = f"{file.name} is new. The build was stopped before its figures were listed."
+        return Outcome(file.name, warnings=[text])
+    if before.state:
+        return Outcome(warnings=[f"{file.name} is from an earlier build."])
+    return Outcome(warnings=["It was not reached."])
 
 
 def _build(job: Job, study: Study, output: workbooks.Output) -> Outcome:
     built = job(study, output)
-    of_the_pdf = str(built.pdf_failure or "").splitlines()
-    outcome = outcome_of(
-        study, output.path.name, built.indication, [*study.warnings, *built.warnings]
-    )
-    paths = [output.path, *filter(None, [built.pdf])]
-    return outcome._replace(
-        paths=paths, pdf_failure=built.pdf_failure, alarms=[*outcome.alarms, *of_the_pdf]
-    )
+    warnings = [*study.warnings, *built.warnings]
+    outcome = outcome_of(study, output.path.name, built.indication, warnings)
+    paths = [output.path, built.pdf] if built.pdf else [output.path]
+    alarms = [*outcome.alarms, *str(built.pdf_failure or "").splitlines()]
+    return outcome._replace(paths=paths, pdf_failure=built.pdf_failure, alarms=alarms)
 
 
 def _make_folder(folder: Path) -> None:
+    place = Place(str(folder))
     if folder.suffix.lower() == ".xlsx" or (folder.exists() and not folder.is_dir()):
-        raise RetroError(
-            "Several filings go into a folder. Give a folder's name.", Place(str(folder))
-        )
+        raise RetroError("Several filings go into a folder. Give a folder's name.", place)
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
-        raise RetroError(
-            f"This folder could not be made ({error.strerror}). Choose another.", Place(str(folder))
-        ) from None
+        text = f"This folder could not be made ({error.strerror}). Choose another."
+        raise RetroError(text, place) from None
 
 
 def start_study(request: Request, output: workbooks.Output, links: bool) -> list[str]:
@@ -150,16 +143,20 @@ def start_study(request: Request, output: workbooks.Output, links: bool) -> list
         study = request.new_study(links)
         workbooks.write_study(study, output)
         return study.warnings_and_questions
-    filings, settings = request.filings(keeps_all=not links), request.opened.settings
+    filings = request.filings(keeps_all=not links)
+    settings = request.opened.settings
     studies = dict(filings.each(lambda name, study: study, must_be_long_enough=False))
     # A study that holds a copy needs every filing's data to be sound.
-    if (failure := filings.failure()) and (not studies or not (links or settings.data_workbook)):
+    holds_a_copy = not links and not settings.data_workbook
+    failure = filings.failure()
+    if failure and (holds_a_copy or not studies):
         raise failure
     first = next(iter(studies.values()))
-    whole = replace(
-        first, settings=rolled_forward(settings, first) if request.opened.own else settings
-    )
-    whole = request.linking(whole) if links else whole
+    if request.opened.own:
+        settings = rolled_forward(settings, first)
+    whole = replace(first, settings=settings)
+    if links:
+        whole = request.linking(whole)
     short = request.opened.short_selections.typed_rows
     pages = partial(pages_of_many, studies=studies, typed=filings.copies(), selections=short)
     workbooks.write_study(whole, output, pages)

@@ -1,6 +1,4 @@
-"""The overview of many filings: what needs a look, and then each one's selected trends and
-indication.
-"""
+"""The overview of many filings: what needs a look, then their selected trends and indications."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,7 +19,6 @@ from retro_xl.study.headings import TOTAL
 from retro_xl.study.study import Study
 
 _LARGE_CHANGE = 0.25
-_FORMATS = PERCENT, PERCENT, "0.000", "0.0%"
 
 
 class Line(NamedTuple):
@@ -60,12 +57,11 @@ def outcome_of(
         for row in indication
         if row.year == TOTAL and not math.isnan(row.indicated)
     }
-    lines = [
-        line
-        for trend in component_trends(study)
-        for line in _lines_of(trend, changes.get(trend.name))
-    ]
-    lines += [Line(TOTAL, "", indicated=changes[TOTAL])] if TOTAL in changes else []
+    lines = []
+    for trend in component_trends(study):
+        lines += _lines_of(trend, changes.get(trend.name))
+    if TOTAL in changes:
+        lines.append(Line(TOTAL, "", indicated=changes[TOTAL]))
     large = [
         f"{name} has an indicated change of {change:+.1%}."
         for name, change in changes.items()
@@ -78,12 +74,11 @@ def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
     """The trends that make up the losses', and then any other, such as the premium's."""
 
     def line_of(selected: SelectedTrend) -> Line:
-        standard, credibility = selected.selection.full_credibility, selected.credibility
-        z = (
-            float(credibility_of(Expression(credibility.claims), Expression(standard)).value)
-            if credibility
-            else None
-        )
+        z = None
+        if selected.credibility:
+            claims = Expression(selected.credibility.claims)
+            standard = Expression(selected.selection.full_credibility)
+            z = float(credibility_of(claims, standard).value)
         return Line(trend.name, selected.title, selected.past, selected.future, z)
 
     lines = [line_of(selected) for selected in trend.used]
@@ -95,61 +90,71 @@ def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
 
 
 def overview_pages(by: str, outcomes: Mapping[str, Outcome], notes: Sequence[str]) -> list[Page]:
-    """After the ``notes`` come the filings that failed, and then those with the most concerns of
-    their own.
-    """
-    built = [outcome for outcome in outcomes.values() if outcome.file]
-    common = (
-        [text for text in built[0].concerns if all(text in own.concerns for own in built)]
-        if built[1:]
-        else []
-    )
+    """The filings that failed come first, and then those with the most concerns of their own."""
+    common = _common_concerns(outcomes)
     concerns = {
         name: [text for text in outcome.concerns if text not in common]
         for name, outcome in outcomes.items()
     }
     order = sorted(outcomes, key=lambda name: (bool(outcomes[name].file), -len(concerns[name])))
+    in_order = {name: outcomes[name] for name in order}
+    return [_concerns_page(by, in_order, notes, concerns, common), _trends_page(by, in_order)]
 
-    first = Page(
-        "Needs a Look",
-        ["What Needs a Look"],
-        [heading_row((by, "Filing", "Why"), ())],
-        labels=0,
-        widths=[18, 22, 70],
-    )
+
+def _common_concerns(outcomes: Mapping[str, Outcome]) -> list[str]:
+    built = [outcome for outcome in outcomes.values() if outcome.file]
+    if len(built) < 2:
+        return []
+    return [text for text in built[0].concerns if all(text in other.concerns for other in built)]
+
+
+def _concerns_page(
+    by: str,
+    outcomes: Mapping[str, Outcome],
+    notes: Sequence[str],
+    concerns: Mapping[str, Sequence[str]],
+    common: Sequence[str],
+) -> Page:
+    row = heading_row((by, "Filing", "Why"), ())
+    page = Page("Needs a Look", ["What Needs a Look"], [row], labels=0, widths=[18, 22, 70])
     for text in notes:
-        first.add(Cell("All", "text"), Cell(role="text"), Cell(text, "text"))
-    for name in order:
+        page.add(Cell("All", "text"), Cell(role="text"), Cell(text, "text"))
+    for name, outcome in outcomes.items():
         for index, text in enumerate(concerns[name]):
-            labels = (None, None) if index else (name, outcomes[name].file or "Not built")
-            first.add(*(Cell(words, "text") for words in (*labels, text)), starts_group=not index)
+            if index == 0:
+                file = Cell(outcome.file or "Not built", "text")
+                page.add(Cell(name, "text"), file, Cell(text, "text"), starts_group=True)
+            else:
+                page.add(Cell(None, "text"), Cell(None, "text"), Cell(text, "text"))
     for text in common:
-        first.add(Cell("All", "text"), Cell(role="text"), Cell(text, "text"))
-    if not first.rows:
-        first.add(Cell("None", "text"))
+        page.add(Cell("All", "text"), Cell(role="text"), Cell(text, "text"))
+    if not page.rows:
+        page.add(Cell("None", "text"))
+    return page
 
+
+def _trends_page(by: str, outcomes: Mapping[str, Outcome]) -> Page:
     row = heading_row(
         (by, "Component", "Measure"),
         ("Past Trend", "Future Trend", "Credibility", "Indicated Change"),
     )
-    trends = Page("Overview", ["Selected Trends and Indications"], [row], labels=3)
-    for name in order:
-        outcome = outcomes[name]
-        for index, line in enumerate(outcome.lines or [Line(_why_no_lines(outcome), "")]):
-            figures = (
-                Cell(value, "figure", format=shown)
-                for value, shown in zip(line[2:], _FORMATS, strict=True)
-            )
-            trends.add(
+    page = Page("Overview", ["Selected Trends and Indications"], [row], labels=3)
+    for name, outcome in outcomes.items():
+        lines = outcome.lines or [Line(_why_no_lines(outcome), "")]
+        for index, line in enumerate(lines):
+            page.add(
                 Cell(name),
                 Cell(line.component),
                 Cell(line.measure or None),
-                *figures,
-                starts_group=not index,
+                Cell(line.past, "figure", format=PERCENT),
+                Cell(line.future, "figure", format=PERCENT),
+                Cell(line.z, "figure", format="0.000"),
+                Cell(line.indicated, "figure", format="0.0%"),
+                starts_group=index == 0,
             )
-        trends.gap()
-    trends.note("These are copies of the figures in each filing, as it was built.")
-    return [first, trends]
+        page.gap()
+    page.note("These are copies of the figures in each filing, as it was built.")
+    return page
 
 
 def _why_no_lines(outcome: Outcome) -> str:

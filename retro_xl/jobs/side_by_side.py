@@ -15,6 +15,8 @@ MOST_PROCESSES = 3
 """Each takes up to 100 MB, and one process reads the data for them all."""
 FEWEST_JOBS = 6
 """With fewer, starting the processes takes as long as they save."""
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""Cells are many and hold no cycles, so looking for garbage more often only costs time."""
 
 
 def processes_for(jobs: int) -> int:
@@ -24,16 +26,13 @@ def processes_for(jobs: int) -> int:
 def started(
     jobs: Iterable[tuple[str, Callable[[], T]]], processes: int
 ) -> Generator[tuple[str, Callable[[], T]], None, None]:
-    """Each job's name, in order, with a function that waits for it and then returns or raises as
-    the job did.
-    """
+    """Each job's name, in order, with a function that waits for its result or its error."""
     if processes == 1:
         yield from jobs
         return
     # Windows can start a process only afresh, so every system does.
-    with ProcessPoolExecutor(
-        processes, multiprocessing.get_context("spawn"), _set_up_process
-    ) as pool:
+    afresh = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(processes, afresh, _set_up_process) as pool:
         under_way: deque[tuple[str, Callable[[], T]]] = deque()
         for name, job in jobs:
             under_way.append((name, pool.submit(job).result))
@@ -48,7 +47,7 @@ def _set_up_process() -> None:
     If it is killed, this ends.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     Thread(target=_end_with_the_command, daemon=True).start()
 
 

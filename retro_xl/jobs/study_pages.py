@@ -302,25 +302,18 @@ def _long_page(
 
     That under no name is for all of them.
     """
-    series = (
-        list(dict.fromkeys(name for table in tables.values() for name in table.series)) or usual
-    )
-    labels = [whose] if sheet == headings.EXPERIENCE or any(tables) else []
-    page = Page(
-        sheet,
-        [],
-        [heading_row([*labels, calendar.heading_as_given], series)],
-        labels=len(labels) + 1,
-    )
+    every_series = (name for table in tables.values() for name in table.series)
+    series = list(dict.fromkeys(every_series)) or usual
+    has_names = sheet == headings.EXPERIENCE or any(tables)
+    labels = [whose] if has_names else []
+    labels.append(calendar.heading_as_given)
+    page = Page(sheet, [], [heading_row(labels, series)], labels=len(labels))
     for name, given in tables.items():
         table = given.laid_out_as(given.periods, series)
         formats = input_formats(table)
+        name_cell = [Cell(name or UNNAMED)] if has_names else []
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
-            page.add(
-                *[Cell(name or UNNAMED)] * len(labels),
-                Cell(calendar.cell(period)),
-                *_figures(values, formats),
-            )
+            page.add(*name_cell, Cell(calendar.cell(period)), *_figures(values, formats))
     return page
 
 
@@ -334,25 +327,19 @@ def _figures(values: Sequence[float], formats: Sequence[str]) -> list[Cell]:
 def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates]) -> Page:
     series = list(dict.fromkeys(name for earlier in history for name in earlier.figures.series))
     labels = [*headings.VALUATION_COLUMNS, calendar.heading_as_given]
-    page, seen = (
-        Page(sheet, [], [heading_row(labels, series)], labels=len(labels)),
-        Counter[tuple[str, ...]](),
-    )
+    page = Page(sheet, [], [heading_row(labels, series)], labels=len(labels))
+    formats = [FIGURE] * len(series)
+    seen: Counter[tuple[str, str, str]] = Counter()
     for measure, label, figures, _ in history:
         # Its label is all that tells one valuation from the next.
-        seen[figures.name, measure, label] += 1
-        count = seen[figures.name, measure, label]
-        names = [
-            Cell(text)
-            for text in (figures.name, measure, f"{label} ({count})" if count > 1 else label)
-        ]
+        valuation = figures.name, measure, label
+        seen[valuation] += 1
+        if seen[valuation] > 1:
+            label = f"{label} ({seen[valuation]})"
+        names = [Cell(figures.name), Cell(measure), Cell(label)]
         table = figures.laid_out_as(figures.filled_periods, series)
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
-            cells = (
-                Cell(None if math.isnan(value) else value, "figure", format=FIGURE)
-                for value in values
-            )
-            page.add(*names, Cell(calendar.cell(period)), *cells)
+            page.add(*names, Cell(calendar.cell(period)), *_figures(values, formats))
     return page
 
 
@@ -360,27 +347,22 @@ def _data_page(
     sheet: str, calendar: Calendar, component: Component, valuations: Sequence[Valuation] = ()
 ) -> Page:
     """A component with several valuations has a row for each period in each of them."""
-    labels = (
-        [calendar.heading_as_given, headings.VALUATION]
-        if valuations
-        else [calendar.heading_as_given]
-    )
-    rows = [heading_row(labels, component.series)]
+    labels = [calendar.heading_as_given]
+    if valuations:
+        labels.append(headings.VALUATION)
+    page = Page(sheet, [], [heading_row(labels, component.series)], labels=len(labels))
+    if sheet != component.name:
+        name = Cell(component.name, "text", span=len(component.series))
+        page.headings = [[Cell(headings.COMPONENT, "text"), name], [], *page.headings]
     is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= LEAST_AMOUNT
     formats = input_formats(component) if is_of_amounts else [FIGURE] * len(component.series)
-    if sheet != component.name:
-        rows[:0] = [
-            [
-                Cell(headings.COMPONENT, "text"),
-                Cell(component.name, "text", span=len(component.series)),
-            ],
-            [],
-        ]
-    page = Page(sheet, [], rows, labels=len(labels))
-    tables = [([Cell(valuation_label(month))], figures) for month, figures in valuations] or [
-        ([], component)
-    ]
-    for date_cell, table in tables:
+
+    def add_rows(table: Component, *valued_at: Cell) -> None:
         for period, values in zip(table.periods, table.values.tolist(), strict=True):
-            page.add(Cell(calendar.cell(period)), *date_cell, *_figures(values, formats))
+            page.add(Cell(calendar.cell(period)), *valued_at, *_figures(values, formats))
+
+    for month, figures in valuations:
+        add_rows(figures, Cell(valuation_label(month)))
+    if not valuations:
+        add_rows(component)
     return page

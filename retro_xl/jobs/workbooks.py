@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePath
 
 from openpyxl.workbook.workbook import Workbook
@@ -22,7 +23,7 @@ from retro_xl.spreadsheet.page.page import Figures, Page
 from retro_xl.spreadsheet.printing.bookmarks import Bookmark
 from retro_xl.spreadsheet.read.opening import read_bytes
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip
-from retro_xl.spreadsheet.saving import Destination, Objection, check_output, replacing
+from retro_xl.spreadsheet.saving import Destination, check_output, replacing
 from retro_xl.spreadsheet.write import seal
 from retro_xl.spreadsheet.write.covers import add_cover, copy_cover
 from retro_xl.spreadsheet.write.template import Template
@@ -52,7 +53,7 @@ class Output:
     def check(self, kind: str, *inputs: Path) -> Destination:
         if self.path.suffix.lower() != ".xlsx":
             raise RetroError("A workbook's name must end in .xlsx.", Place(str(self.path)))
-        return check_output(self.path, inputs, self.force, _objection(kind))
+        return check_output(self.path, inputs, self.force, partial(_objection, kind))
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,8 @@ def _collector_paused() -> Iterator[None]:
 def build_exhibits(
     study: Study, output: Output, as_values: bool = False, progress: Progress = silent
 ) -> Built:
-    log, path = Log(), template_path(study.settings.template, study.template_folder)
+    log = Log()
+    path = template_path(study.settings.template, study.template_folder)
     progress(f"Checking {output.path.name}")
     destination = output.check(headings.EXHIBITS, path, *study.files)
     template = load_template(path, log)
@@ -95,24 +97,28 @@ def build_exhibits(
     parts = filing_parts(context, cover_sheets, writer.layout, as_values)
     with replacing(destination) as file:
         written = writer.write(headings.EXHIBITS, parts, file, progress)
-    formulas = (
-        cell
-        for page in context.filing.pages
-        for row in page.rows
-        for cell in row.cells
-        if cell.formula
-    )
-    figures = sum(len(cell.values) if isinstance(cell, Figures) else 1 for cell in formulas)
-    bookmarks = [
-        Bookmark(part.section, page.name, page.titles, writer.layout(page).pages)
-        if (page := part.page)
-        else Bookmark(part.section, "", (), 1)
-        for part in written
-    ]
+    figures = sum(_count_of_figures(page) for page in context.filing.pages)
+    bookmarks = []
+    for part in written:
+        if part.page:
+            printed_pages = writer.layout(part.page).pages
+            bookmark = Bookmark(part.section, part.page.name, part.page.titles, printed_pages)
+        else:
+            bookmark = Bookmark(part.section, "", (), 1)
+        bookmarks.append(bookmark)
     indication = add_indication(context).records if "indication" in study.settings.exhibits else []
-    return Built(
-        len(written), figures, [*context.log.warnings(), *log.warnings()], bookmarks, indication
-    )
+    warnings = [*context.log.warnings(), *log.warnings()]
+    return Built(len(written), figures, warnings, bookmarks, indication)
+
+
+def _count_of_figures(page: Page) -> int:
+    """Of those that have a formula."""
+    count = 0
+    for row in page.rows:
+        for cell in row.cells:
+            if cell.formula:
+                count += len(cell.values) if isinstance(cell, Figures) else 1
+    return count
 
 
 def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
@@ -131,10 +137,14 @@ def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
             add_cover(template, key, cover)
     log.raise_problems()
     sheets = {}
-    for key in (key for key in study.settings.exhibits if key in template.covers):
-        first, *others = (view.measure.key for view in study.by_measure)
-        sheets[key, first] = template.covers[key].title
-        for measure in () if exhibit_list.BY_KEY[key].spans_measures else others:
+    measures = [view.measure.key for view in study.by_measure]
+    for key in study.settings.exhibits:
+        if key not in template.covers:
+            continue
+        sheets[key, measures[0]] = template.covers[key].title
+        if exhibit_list.BY_KEY[key].spans_measures:
+            continue
+        for measure in measures[1:]:
             sheets[key, measure] = copy_cover(template, key, MEASURE_KINDS[measure].in_sheet_name)
     return sheets
 
@@ -162,11 +172,9 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
         return []
     from retro_xl.spreadsheet.printing.pdf import is_ours
 
-    return (
-        [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."]
-        if is_ours(pdf)
-        else []
-    )
+    if not is_ours(pdf):
+        return []
+    return [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."]
 
 
 def write_empty_study(given: Sequence[Given], output: Output) -> None:
@@ -187,9 +195,8 @@ def write_study(
 ) -> None:
     """Other files are named as seen from the new study's folder."""
     destination = output.check(headings.STUDY, *study.files)
-    settings = _with_template_seen_from(
-        output.path, study.settings, study.template_folder or Path()
-    )
+    template_folder = study.template_folder or Path()
+    settings = _with_template_seen_from(output.path, study.settings, template_folder)
     for key, path in study.linked_files.items():
         file = _as_seen_from(output.path, path)
         if key == "data_workbook":
@@ -208,10 +215,9 @@ def _with_template_seen_from(study: Path, settings: Settings, folder: Path) -> S
 
 
 def _as_seen_from(study: Path, file: Path) -> str:
-    """A file in the study's folder or under it is named from there, so that the two can be moved
-    together.
-    """
-    home, file = study.resolve().parent, file.resolve()
+    """A file in or under the study's folder is named from there, so the two can move together."""
+    home = study.resolve().parent
+    file = file.resolve()
     return str(file.relative_to(home) if file.is_relative_to(home) else file)
 
 
@@ -237,30 +243,24 @@ def write_pages(
 def copy_template(name: str, output: Output) -> None:
     data = read_bytes(template_path(name))
     is_copy = output.path.is_file() and read_bytes(output.path) == data
-    destination = replace(output, force=output.force or is_copy).check(
-        "template", template_path(name)
-    )
+    if is_copy:
+        output = replace(output, force=True)
+    destination = output.check("template", template_path(name))
     with replacing(destination) as file:
         file.write(data)
 
 
-def _objection(kind: str) -> Objection:
-    def objection(path: Path) -> str:
-        try:
-            file = XlsxFile(open_zip(read_bytes(path), path.name), path.name)
-            written = seal.read_seal(file).get(seal.KIND)
-            if written == kind:
-                return (
-                    ""
-                    if seal.is_unedited(file)
-                    else "This file has been edited since retro-xl wrote it."
-                )
-        except RetroError:
-            written = None
-        return (
-            f"This is a workbook of another kind: {written}."
-            if written
-            else "retro-xl did not write this file."
-        )
-
-    return objection
+def _objection(kind: str, path: Path) -> str:
+    """Why a workbook of this kind may not replace the file. It is empty if it may."""
+    try:
+        file = XlsxFile(open_zip(read_bytes(path), path.name), path.name)
+        written_as = seal.read_seal(file).get(seal.KIND)
+        if written_as == kind:
+            if seal.is_unedited(file):
+                return ""
+            return "This file has been edited since retro-xl wrote it."
+    except RetroError:
+        written_as = None
+    if written_as:
+        return f"This is a workbook of another kind: {written_as}."
+    return "retro-xl did not write this file."
