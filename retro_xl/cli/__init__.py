@@ -1,3 +1,1 @@
-"""The retro-xl command. A command's own code is loaded only when it runs, so that --help is
-instant.
-"""
+"""The retro-xl command. Each command's code is loaded only when it runs, so --help is instant."""

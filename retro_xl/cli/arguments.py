@@ -1,7 +1,7 @@
 """The commands and their flags. Programs that follow the manual depend on them."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +71,13 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     },
 }
 _WORKBOOK_ONLY = ("template", "exhibits")
+_WRITE_A_FILE = ("build", "new", "compare", "handover", "template", "install", "doctor")
+_AddCommand = Callable[[str, str, str], ArgumentParser]
+"""It takes the command's name, the module that runs it, and its help."""
+
+
+def flag_of(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:
@@ -80,18 +87,20 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         parser.print_help()
         parser.exit(2)
     if "input" in arguments and arguments.input is None and not arguments.example:
-        # A list of names runs on to take in an INPUT that follows it.
-        for names in vars(arguments).values():
-            if (
-                isinstance(names, list)
-                and len(names) > 1
-                and isinstance(names[-1], str)
-                and Path(names[-1]).is_file()
-            ):
-                arguments.input = Path(names.pop())
-        if arguments.input is None and len(arguments.history) > 1 and arguments.run[1] != "new":
-            arguments.input = arguments.history.pop()
+        _take_back_the_input(arguments)
     return arguments
+
+
+def _take_back_the_input(arguments: Namespace) -> None:
+    """A list of names runs on to take in an INPUT that follows it."""
+    for names in vars(arguments).values():
+        if not isinstance(names, list) or len(names) < 2:
+            continue
+        if isinstance(names[-1], str) and Path(names[-1]).is_file():
+            arguments.input = Path(names.pop())
+    _, command = arguments.run
+    if arguments.input is None and len(arguments.history) > 1 and command != "new":
+        arguments.input = arguments.history.pop()
 
 
 def _parser() -> ArgumentParser:
@@ -105,12 +114,24 @@ def _parser() -> ArgumentParser:
     commands = parser.add_subparsers(metavar="COMMAND")
 
     def command(name: str, module: str, about: str) -> ArgumentParser:
-        command = commands.add_parser(
-            name, help=about, description=f"{about[0].upper()}{about[1:]}.", allow_abbrev=False
-        )
-        command.set_defaults(run=(module, name))
-        return command
+        sentence = f"{about[0].upper()}{about[1:]}."
+        added = commands.add_parser(name, help=about, description=sentence, allow_abbrev=False)
+        added.set_defaults(run=(module, name))
+        return added
 
+    _add_build_and_new(command)
+    _add_results(command)
+    _add_reviewing(command)
+    _add_handover_and_template(command)
+    _add_installing(command)
+    for name in _WRITE_A_FILE:
+        commands.choices[name].add_argument(
+            "--force", action="store_true", help="replace a file that is edited or not retro-xl's"
+        )
+    return parser
+
+
+def _add_build_and_new(command: _AddCommand) -> None:
     build = command("build", "writing", "write the exhibit workbook")
     build.usage = "retro-xl build INPUT [-o OUT.xlsx] [--pdf] [further flags]"
     build.add_argument(
@@ -137,9 +158,10 @@ def _parser() -> ArgumentParser:
     )
     _add_study(new, is_workbook=True, input_flag="--from")
 
-    _add_study(
-        command("inspect", "results", "show what is read from an input, and what is set aside")
-    )
+
+def _add_results(command: _AddCommand) -> None:
+    about = "show what is read from an input, and what is set aside"
+    _add_study(command("inspect", "results", about))
     _add_study(command("table", "results", "print every result, unrounded, as CSV"))
     for name, about in (
         ("score", "print which procedure did best"),
@@ -161,6 +183,8 @@ def _parser() -> ArgumentParser:
             )
         _add_study(printing)
 
+
+def _add_reviewing(command: _AddCommand) -> None:
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
     audit.add_argument(
         "file", type=Path, metavar="FILE", help="a workbook, a PDF, or the text of a filing"
@@ -184,6 +208,8 @@ def _parser() -> ArgumentParser:
     )
     _add_reading(compare, "reading a file of data")
 
+
+def _add_handover_and_template(command: _AddCommand) -> None:
     handover = command("handover", "writing", "copy your own workbook so that it needs no add-in")
     handover.add_argument(
         "file", type=Path, metavar="IN", help="an .xlsx or .xlsm that calls the functions"
@@ -199,6 +225,8 @@ def _parser() -> ArgumentParser:
     template.add_argument("name", metavar="NAME", help="pcrb or dcrb")
     template.add_argument("output", type=Path, metavar="OUT.xlsx")
 
+
+def _add_installing(command: _AddCommand) -> None:
     install = command(
         "install", "installing", "build the Excel add-in and put it where Excel loads it"
     )
@@ -211,12 +239,6 @@ def _parser() -> ArgumentParser:
         metavar="OUT.xlsx",
         help="write a workbook that tries each function",
     )
-
-    for writer in (build, new, compare, handover, template, install, doctor):
-        writer.add_argument(
-            "--force", action="store_true", help="replace a file that is edited or not retro-xl's"
-        )
-    return parser
 
 
 def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: str = "") -> None:
@@ -238,7 +260,7 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
     steps[FIRST].description = "A flag overrides the study's own setting."
     for key in STEP_OF:
         if key in SETTING_FLAGS and (is_workbook or key not in _WORKBOOK_ONLY):
-            steps[STEP_OF[key]].add_argument(f"--{key.replace('_', '-')}", **SETTING_FLAGS[key])
+            steps[STEP_OF[key]].add_argument(flag_of(key), **SETTING_FLAGS[key])
     for table in side_tables.SIDE_TABLES:
         steps[table.step].add_argument(table.flag, type=Path, metavar="FILE", help=table.about)
     about_history = "earlier studies or filings, as valuations for --as-known"
@@ -264,8 +286,13 @@ def _add_reading(parser: ArgumentParser, title: str) -> None:
     )
     reading.add_argument("--sheet", default="", help="the sheet that holds the table")
     reading.add_argument("--range", default="", help="its cells, such as B4:F22")
-    roles = {"year": "periods", "component": "components' names", "series": "series' names"}
-    for role, holds in (*roles.items(), ("valuation", "valuation dates or ages")):
+    roles = {
+        "year": "periods",
+        "component": "components' names",
+        "series": "series' names",
+        "valuation": "valuation dates or ages",
+    }
+    for role, holds in roles.items():
         reading.add_argument(
             f"--{role}-column", default="", metavar="COLUMN", help=f"holds the {holds}"
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from retro_xl.cli.arguments import SETTING_FLAGS
+from retro_xl.cli.arguments import SETTING_FLAGS, flag_of
 from retro_xl.cli.terminal import warn
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.hints import Hints
@@ -19,17 +19,17 @@ T = TypeVar("T")
 
 
 def given_settings(arguments: Namespace) -> list[Given]:
-    flags = {
-        key: value for key in SETTING_FLAGS if (value := getattr(arguments, key, None)) is not None
-    }
-    return [
-        *(Given(name, value, Place("--set")) for name, value in arguments.set),
-        *(Given(key, value, Place(f"--{key.replace('_', '-')}")) for key, value in flags.items()),
-    ]
+    given = [Given(name, value, Place("--set")) for name, value in arguments.set]
+    for key in SETTING_FLAGS:
+        value = getattr(arguments, key, None)
+        if value is not None:
+            given.append(Given(key, value, Place(flag_of(key))))
+    return given
 
 
-def further_tables(arguments: Namespace) -> dict[str, Path]:
-    return {key: path for key in side_tables.BY_KEY if (path := getattr(arguments, key))}
+def _side_table_files(arguments: Namespace) -> dict[str, Path]:
+    paths = {key: getattr(arguments, key) for key in side_tables.BY_KEY}
+    return {key: path for key, path in paths.items() if path}
 
 
 def request_of(arguments: Namespace) -> Request:
@@ -39,7 +39,7 @@ def request_of(arguments: Namespace) -> Request:
         Source.file(arguments.input) if arguments.input else Source.example(arguments.example),
         given_settings(arguments),
         Hints.of(vars(arguments)),
-        {key: Source.file(path) for key, path in further_tables(arguments).items()},
+        {key: Source.file(path) for key, path in _side_table_files(arguments).items()},
         [Source.file_or_example(path) for path in arguments.history],
     )
 

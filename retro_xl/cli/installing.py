@@ -11,11 +11,10 @@ def install(arguments: Namespace) -> None:
     from retro_xl.addin import installing
 
     path = installing.install(arguments.to, arguments.force)
-    print(
-        f"Built {path}."
-        if arguments.to
-        else f"Installed {path}. Start Excel afresh, and look for the retro-xl tab."
-    )
+    if arguments.to:
+        print(f"Built {path}.")
+    else:
+        print(f"Installed {path}. Start Excel afresh, and look for the retro-xl tab.")
 
 
 def uninstall(arguments: Namespace) -> None:
@@ -26,12 +25,12 @@ def uninstall(arguments: Namespace) -> None:
 
 
 def doctor(arguments: Namespace) -> int:
-    found = checks()
-    print(*found, sep="\n")
+    results = checks()
+    print(*results, sep="\n")
     if arguments.self_test:
         from retro_xl.addin.self_test import write_self_test
         from retro_xl.jobs.workbooks import Output
 
         write_self_test(Output(arguments.self_test, arguments.force))
         print(f"Wrote {arguments.self_test}. Open it in Excel: each row should say PASS.")
-    return 1 if any(check.remedy for check in found) else 0
+    return 1 if any(check.remedy for check in results) else 0

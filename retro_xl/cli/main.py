@@ -11,8 +11,12 @@ from importlib import import_module
 from retro_xl.cli.arguments import parse
 from retro_xl.errors import RetroError
 
-ERROR, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+ERROR = 2
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 OUR_FAULT = "This is a fault in retro-xl, not in the input"
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""Cells are many and hold no cycles, so looking for garbage more often only costs time."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,13 +25,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = parse(argv)
     module, function = arguments.run
-    # Cells are many and hold no cycles, so looking for garbage as often as Python does only costs
-    # time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # Being told to stop is handled as Ctrl-C is, so that no draft is left behind.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status: int | None = getattr(import_module(f"retro_xl.cli.{module}"), function)(arguments)
+        command = getattr(import_module(f"retro_xl.cli.{module}"), function)
+        status: int | None = command(arguments)
         sys.stdout.flush()
         return status or 0
     except RetroError as error:
@@ -38,19 +41,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except OSError as error:
-        return _fail(
-            f"{error.filename or 'The output'}: {error.strerror or error}. "
-            "Check the disk and the path."
-        )
+        file = error.filename or "The output"
+        return _fail(f"{file}: {error.strerror or error}. Check the disk and the path.")
     except MemoryError:
         return _fail("There is not enough memory. Choose fewer series or points.")
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        return _fail(
-            f"{OUR_FAULT} ({error!r}). Please report it, with what python -X dev -m "
-            "retro_xl prints."
-        )
+        remedy = "Please report it, with what python -X dev -m retro_xl prints."
+        return _fail(f"{OUR_FAULT} ({error!r}). {remedy}")
     finally:
         signal.signal(signal.SIGTERM, previous)
 

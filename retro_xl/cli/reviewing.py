@@ -26,9 +26,8 @@ def _supplied(arguments: Namespace) -> Study | None:
     tables = {key: Source.file(path) for key, path in paths.items() if path}
     hints = Hints.of(vars(arguments))
     if arguments.actuals:
-        return load_study(
-            Source.file(arguments.actuals), hints=hints, tables=tables, must_be_long_enough=False
-        )
+        source = Source.file(arguments.actuals)
+        return load_study(source, hints=hints, tables=tables, must_be_long_enough=False)
     if tables or hints != NO_HINTS:
         raise RetroError(
             "Those flags are for the source of the actuals. Give it too, with --actuals INPUT."
@@ -49,8 +48,9 @@ def audit(arguments: Namespace) -> int:
     with progress_shown(f"Checking {arguments.file.name}"):
         findings = run_audit(arguments.file, supplied)
     if arguments.csv:
-        rows = (
-            (
+        print(terminal.line(COLUMNS))
+        for disagreement in findings.disagreements:
+            row = (
                 *disagreement.key,
                 disagreement.series,
                 disagreement.printed,
@@ -58,9 +58,7 @@ def audit(arguments: Namespace) -> int:
                 str(disagreement.place),
                 disagreement.note,
             )
-            for disagreement in findings.disagreements
-        )
-        print(*map(terminal.line, (COLUMNS, *rows)), sep="\n")
+            print(terminal.line(row))
     lines = report.lines(findings, with_figures=not arguments.csv)
     print(*lines, sep="\n", file=sys.stderr if arguments.csv else sys.stdout, flush=True)
     if findings.status == UNCHECKED:
@@ -73,18 +71,21 @@ def audit(arguments: Namespace) -> int:
 
 
 def compare(arguments: Namespace) -> None:
-    old, new = (_side(path, Hints.of(vars(arguments))) for path in (arguments.old, arguments.new))
+    hints = Hints.of(vars(arguments))
+    old = _side(arguments.old, hints)
+    new = _side(arguments.new, hints)
     warn(warnings_of(old, new))
-    pages, decimals = change_pages(old, new), max(side.settings.decimals for side in (old, new))
+    pages = change_pages(old, new)
+    decimals = max(old.settings.decimals, new.settings.decimals)
     if arguments.output:
         from retro_xl.jobs import workbooks
 
-        destination = workbooks.Output(arguments.output, arguments.force).check(
-            "comparison", *old.files, *new.files
-        )
+        output = workbooks.Output(arguments.output, arguments.force)
+        destination = output.check("comparison", *old.files, *new.files)
         workbooks.write_pages("comparison", "What Changed", pages, destination, decimals)
         # The terminal gets the pages up to the summary, which is the one page of text.
-        pages = pages[: next(index for index, page in enumerate(pages) if page.widths) + 1]
+        summary = next(index for index, page in enumerate(pages) if page.widths)
+        pages = pages[: summary + 1]
     print(*(page_text(page, decimals) for page in pages), sep="\n", end="")
     if arguments.output:
         print(f"\nWrote {arguments.output}.")

@@ -8,7 +8,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-QUIET_SECONDS, TICK_SECONDS = 1.0, 0.25
+QUIET_SECONDS = 1.0
+TICK_SECONDS = 0.25
 
 
 def warn(lines: Iterable[str]) -> None:
@@ -17,15 +18,15 @@ def warn(lines: Iterable[str]) -> None:
 
 
 def bar(done: int, count: int, width: int = 20) -> str:
-    return f"[{'#' * (width * done // count):-<{width}}] {done} of {count}"
+    filled = "#" * (width * done // count)
+    return f"[{filled.ljust(width, '-')}] {done} of {count}"
 
 
 @contextmanager
 def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
-    """Work that is slow shows its step and its seconds on a terminal, on one line that is wiped at
-    the end.
-    """
-    steps, done = [step], threading.Event()
+    """Slow work shows its step and its seconds on a terminal, on a line that is then wiped."""
+    steps = [step]
+    done = threading.Event()
     width = shutil.get_terminal_size().columns - 1
 
     def show() -> None:
@@ -52,12 +53,18 @@ def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
 def field(value: object) -> str:
     """A figure keeps every digit, and one that cannot be computed is empty."""
     if isinstance(value, str):
-        is_risky = value.startswith(("=", "+", "-", "@")) and not re.fullmatch(
-            r"-\d+(\.\d+)?", value
-        )
-        text = f"'{value}" if is_risky else value
-        return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+        return _text_field(value)
+    # Only NaN differs from itself. This runs for every cell, whatever its type.
     return "" if value is None or value != value else repr(value)
+
+
+def _text_field(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking the text for a formula."""
+    if text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-\d+(\.\d+)?", text):
+        text = f"'{text}"
+    if re.search(r'[",;\t\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def line(values: Iterable[object]) -> str:

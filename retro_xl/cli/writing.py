@@ -4,11 +4,13 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from retro_xl.cli.inputs import further_tables, given_settings, request_of
+from retro_xl.cli.arguments import flag_of
+from retro_xl.cli.inputs import given_settings, request_of
 from retro_xl.cli.terminal import bar, progress_shown, warn
 from retro_xl.errors import RetroError, not_said_by
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import workbooks
+from retro_xl.study import side_tables
 from retro_xl.words import counted, listed
 
 
@@ -16,20 +18,20 @@ def build(arguments: Namespace) -> None:
     with progress_shown("Reading the input"):
         request = request_of(arguments)
         is_of_many = request.is_of_many
-    (_build_many if is_of_many else _build_one)(arguments, request)
+    if is_of_many:
+        _build_many(arguments, request)
+    else:
+        _build_one(arguments, request)
 
 
 def _build_many(arguments: Namespace, request: Request) -> None:
     from retro_xl.jobs.many_filings import build_many
     from retro_xl.jobs.side_by_side import processes_for
 
-    folder = arguments.output or Path(
-        workbooks.exhibits_name(request.source.book.file)
-    ).with_suffix("")
-    job = partial(
-        workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits,
-        as_values=arguments.values,
-    )
+    usual_name = workbooks.exhibits_name(request.source.book.file)
+    folder = arguments.output or Path(usual_name).with_suffix("")
+    build_filing = workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits
+    job = partial(build_filing, as_values=arguments.values)
     with progress_shown("Reading the input") as progress:
         filings = request.filings()
         built = build_many(
@@ -56,17 +58,17 @@ def _build_one(arguments: Namespace, request: Request) -> None:
             job = workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits
             built = job(study, workbooks.Output(path, arguments.force), arguments.values, progress)
             warnings += built.warnings
-            warnings += [] if arguments.pdf else workbooks.earlier_pdf_beside(path)
+            if not arguments.pdf:
+                warnings += workbooks.earlier_pdf_beside(path)
     except RetroError as error:
         warnings = not_said_by(error, warnings)
         raise
     finally:
         warn(warnings)
     names = listed((component.name for component in study.components), 4)
-    print(
-        f"Wrote {path}: {counted(built.figures, 'figure')} on "
-        f"{counted(built.sheets, 'sheet')}, for {names}."
-    )
+    figures = counted(built.figures, "figure")
+    sheets = counted(built.sheets, "sheet")
+    print(f"Wrote {path}: {figures} on {sheets}, for {names}.")
     if built.pdf_failure:
         raise built.pdf_failure
     if built.pdf:
@@ -79,12 +81,10 @@ def new(arguments: Namespace) -> None:
         from retro_xl.jobs.many_filings import start_study
 
         warn(start_study(request_of(arguments), output, arguments.link))
-    elif flags := [
-        *further_tables(arguments),
-        *(key for key in ("link", "history") if getattr(arguments, key)),
-    ]:
-        raise RetroError(f"--{flags[0].replace('_', '-')} goes with data. Give --from INPUT too.")
     else:
+        for key in (*side_tables.BY_KEY, "link", "history"):
+            if getattr(arguments, key):
+                raise RetroError(f"{flag_of(key)} goes with data. Give --from INPUT too.")
         workbooks.write_empty_study(given_settings(arguments), output)
     print(
         f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build."
