@@ -19,6 +19,7 @@ pytestmark = pytest.mark.slow
 RELEASES = sorted(DATA.glob("release-*"))
 MENDED = DATA / "release-1.2.0"
 NUMBER = re.compile(r"(-?\d+\.\d{10,}(?:e-?\d+)?|-?\d(?:\.\d+)?e-\d+)")
+ANY_DECIMAL = re.compile(r"(-?\d+\.\d+(?:e-?\d+)?|-?\de-\d+)")
 
 FAULTS = {
     "a trend period from a quarter lost half a month": [
@@ -124,7 +125,9 @@ def assert_same(now, then):
     if now.startswith(headings):
         added = now.partition("\n")[0].removeprefix(headings).count(",") + 1
         now = "".join(f"{line.rsplit(',', added)[0]}\n" for line in now.splitlines())
-    now, then = NUMBER.split(now), NUMBER.split(then)
+    is_csv = re.fullmatch(r"(\w*,)+", headings)
+    unrounded = ANY_DECIMAL if is_csv else NUMBER
+    now, then = unrounded.split(now), unrounded.split(then)
     assert now[::2] == then[::2]
     assert list(map(float, now[1::2])) == pytest.approx(
         list(map(float, then[1::2])), rel=1e-13, abs=1e-11
