@@ -1,3 +1,1 @@
-"""Checks one of retro-xl's own workbooks against the same filing, made afresh from its inputs and
-settings.
-"""
+"""Checks one of retro-xl's own workbooks against the same filing, made afresh from its inputs."""

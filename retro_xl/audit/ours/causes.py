@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,113 +17,133 @@ from retro_xl.spreadsheet.page.page import Cell
 from retro_xl.spreadsheet.page.text import shown, single_cells
 from retro_xl.spreadsheet.read.grid import Uncalculated, as_value, text_of
 from retro_xl.spreadsheet.read.references import references_in
+from retro_xl.study.component import Component
 from retro_xl.study.fits import LINEAR
 from retro_xl.words import fixed
 
 _NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
+_MORE_PLACES = 4
+"""Added where a wrong figure would otherwise print the same as the right one."""
 _Cited = tuple[str, int, int, int]
 """A sheet, a column, and a first and a last row."""
+_WrongRows = dict[tuple[str, int], list[int]]
+"""By sheet and column: the rows whose values are wrong, in order."""
+_WrongFigure = tuple[WrongCell, Claim]
 
 
 def report_wrong_cells(
     checker: TableChecker, context: FilingContext, have_actuals_changed: bool
 ) -> None:
-    findings, wrong_rows = checker.findings, defaultdict[tuple[str, int], list[int]](list)
-    for wrong_cell in checker.wrong:
-        if wrong_cell.is_value_wrong:
-            wrong_rows[wrong_cell.page.sheet, wrong_cell.place.column].append(wrong_cell.row)
-    for rows in wrong_rows.values():
-        rows.sort()
+    _report_uncalculated(checker)
+    wrong_rows = _wrong_rows(checker.wrong)
+    moved_by_actuals = []
+    for cell in checker.wrong:
+        if cell.is_formula_wrong and cell.formula and _is_rearranged(cell, checker):
+            cell = cell._replace(is_formula_wrong=False)
+        if cell.is_formula_wrong:
+            _report(cell, context, checker, is_an_effect=False)
+        elif cell.is_value_wrong and cell.value is not Uncalculated.FORMULA:
+            is_an_effect = _cites_a_wrong_figure(cell, wrong_rows)
+            if not is_an_effect and have_actuals_changed and cell.expected.formula:
+                moved_by_actuals.append(cell)
+                is_an_effect = True
+            _report(cell, context, checker, is_an_effect)
+    _name_changed_actuals(moved_by_actuals, context, checker.findings)
 
-    def cites_a_wrong_figure(cell: WrongCell) -> bool:
-        for sheet, column, first, last in _cited(cell):
-            rows = wrong_rows.get((sheet, column), [])
-            start = bisect_left(rows, first)
-            if any(
-                (sheet, column, row) != (cell.page.sheet, cell.place.column, cell.row)
-                for row in rows[start : start + 2]
-                if row <= last
-            ):
-                return True
-        return False
 
+def _report_uncalculated(checker: TableChecker) -> None:
     uncalculated = [
         cell
         for cell in checker.wrong
         if cell.value is Uncalculated.FORMULA and not cell.is_formula_wrong
     ]
-    if uncalculated:
-        more = f" Nor have {len(uncalculated) - 1:,} more." if uncalculated[1:] else ""
-        findings.unread(uncalculated[0].place, _NO_STORED_VALUE + more)
-    unexplained = []
-    for wrong_cell in checker.wrong:
-        if (
-            wrong_cell.is_formula_wrong
-            and wrong_cell.formula
-            and checker.rearranged
-            & {wrong_cell.page.sheet, *(cited[0] for cited in _cited(wrong_cell))}
-        ):
-            wrong_cell = wrong_cell._replace(is_formula_wrong=False)
-        if wrong_cell.is_formula_wrong or (
-            wrong_cell.is_value_wrong and wrong_cell.value is not Uncalculated.FORMULA
-        ):
-            is_an_effect = not wrong_cell.is_formula_wrong and cites_a_wrong_figure(wrong_cell)
-            is_of_actuals = (
-                have_actuals_changed
-                and not wrong_cell.is_formula_wrong
-                and bool(wrong_cell.expected.formula)
-            )
-            unexplained += [wrong_cell] if is_of_actuals and not is_an_effect else []
-            _report(wrong_cell, context, checker, is_an_effect or is_of_actuals)
-    _name_changed_actuals(unexplained, context, findings)
+    if not uncalculated:
+        return
+    text = _NO_STORED_VALUE
+    if len(uncalculated) > 1:
+        text += f" Nor have {len(uncalculated) - 1:,} more."
+    checker.findings.unread(uncalculated[0].place, text)
+
+
+def _wrong_rows(cells: Iterable[WrongCell]) -> _WrongRows:
+    wrong_rows: _WrongRows = defaultdict(list)
+    for cell in cells:
+        if cell.is_value_wrong:
+            wrong_rows[cell.page.sheet, cell.place.column].append(cell.row)
+    for rows in wrong_rows.values():
+        rows.sort()
+    return wrong_rows
+
+
+def _is_rearranged(cell: WrongCell, checker: TableChecker) -> bool:
+    """Whether its sheet, or one that it cites, has lost or gained a row or a column."""
+    cited_sheets = {sheet for sheet, _, _, _ in _cited(cell)}
+    return bool(checker.rearranged & {cell.page.sheet, *cited_sheets})
+
+
+def _cites_a_wrong_figure(cell: WrongCell, wrong_rows: _WrongRows) -> bool:
+    itself = (cell.page.sheet, cell.place.column, cell.row)
+    for sheet, column, first, last in _cited(cell):
+        rows = wrong_rows.get((sheet, column), [])
+        start = bisect_left(rows, first)
+        # Two are enough to look at, since only one can be the cell itself.
+        for row in rows[start : start + 2]:
+            if row <= last and (sheet, column, row) != itself:
+                return True
+    return False
 
 
 def _cited(cell: WrongCell) -> Iterator[_Cited]:
     for reference in references_in(cell.expected.formula):
         top, left, bottom, right = reference.area
-        yield from (
-            (reference.sheet or cell.page.sheet, column, top, bottom)
-            for column in range(left, right + 1)
-        )
+        for column in range(left, right + 1):
+            yield reference.sheet or cell.page.sheet, column, top, bottom
 
 
 def _report(
     cell: WrongCell, context: FilingContext, checker: TableChecker, is_an_effect: bool
 ) -> None:
-    expected, findings, note = cell.expected, checker.findings, ""
-    if cell.is_formula_wrong:
-        should = (
-            f"={expected.formula}" if checker.has_formulas and expected.formula else "no formula"
-        )
-        note = (
-            f"its formula is ={cell.formula}, and should be {should}"
-            if cell.formula
-            else TYPED_OVER
-        )
+    expected = cell.expected
+    note = _note_on_the_formula(cell, checker.has_formulas)
     if not isinstance(expected.value, float) or cell.value is None:
-        found = f"'{text_of(cell.value)}'" if cell.value is not None else "empty"
-        should = shown(expected.value, expected.format, checker.decimals)
-        should = f"'{should}'" if should else "empty"
-        text = (
-            f"This is {found}, and should be {should}."
-            if cell.is_value_wrong
-            else f"This is {found}, but {note}."
-        )
         if not is_an_effect:
-            findings.alteration(cell.place, text, "wrong labels or missing figures")
+            _report_label_or_blank(cell, note, checker)
         return
-    places, printed = places_of(expected.format, checker.decimals), text_of(cell.value)
+    places = places_of(expected.format, checker.decimals)
+    printed = text_of(cell.value)
     if isinstance(cell.value, float):
         if not note and fixed(cell.value, places) == fixed(expected.value, places):
-            places += 4
+            places += _MORE_PLACES
         printed = fixed(cell.value, places)
     key, series = _names_of(cell, context)
-    findings.disagreements.append(
+    checker.findings.disagreements.append(
         Disagreement(key, series, printed, expected.value, places, cell.place, note, is_an_effect)
     )
 
 
+def _note_on_the_formula(cell: WrongCell, has_formulas: bool) -> str:
+    if not cell.is_formula_wrong:
+        return ""
+    if not cell.formula:
+        return TYPED_OVER
+    if has_formulas and cell.expected.formula:
+        return f"its formula is ={cell.formula}, and should be ={cell.expected.formula}"
+    return f"its formula is ={cell.formula}, and should be no formula"
+
+
+def _report_label_or_blank(cell: WrongCell, note: str, checker: TableChecker) -> None:
+    holds = "empty" if cell.value is None else f"'{text_of(cell.value)}'"
+    if cell.is_value_wrong:
+        expected = shown(cell.expected.value, cell.expected.format, checker.decimals)
+        should_hold = f"'{expected}'" if expected else "empty"
+        text = f"This is {holds}, and should be {should_hold}."
+    else:
+        text = f"This is {holds}, but {note}."
+    checker.findings.alteration(cell.place, text, "wrong labels or missing figures")
+
+
 def _claim_of(cell: WrongCell, context: FilingContext) -> Claim | None:
+    """What the figure is, if it is one of the bureau's exhibits."""
     figure = context.filing.meanings.get((cell.page, cell.row))
     if figure is None or cell.place.column <= cell.page.labels:
         return None
@@ -132,81 +152,94 @@ def _claim_of(cell: WrongCell, context: FilingContext) -> Claim | None:
     return Claim(figure.kind, figure.fit, periods[figure.window.start : figure.window.stop], period)
 
 
+def _component_of(cell: WrongCell, context: FilingContext) -> Component:
+    return context.filing.meanings[cell.page, cell.row].component
+
+
+def _series_index(cell: WrongCell) -> int:
+    return cell.place.column - 1 - cell.page.labels
+
+
 def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
-    """A figure of the bureau's exhibits is named as retro-xl table names it, and any other by its
-    row and column.
-    """
-    page, column = cell.page, cell.place.column - 1
-    if claim := _claim_of(cell, context):
-        component = context.filing.meanings[page, cell.row].component
-        name = (
-            page.titles[0]
-            if context.study.measured[1:] and claim.kind != records.R2
-            else component.name
-        )
-        return claim.key(name, context.calendar), component.series[column - page.labels]
-    rows = [*page.head, *page.rows][: cell.row - page.top + 1]
+    """A figure of the bureau's exhibits is named as `retro-xl table` names it."""
+    claim = _claim_of(cell, context)
+    if not claim:
+        return _names_by_row_and_column(cell)
+    component = _component_of(cell, context)
+    name = component.name
+    if len(context.study.measured) > 1 and claim.kind != records.R2:
+        name = cell.page.titles[0]
+    return claim.key(name, context.calendar), component.series[_series_index(cell)]
+
+
+def _names_by_row_and_column(wrong: WrongCell) -> tuple[Key, str]:
+    page = wrong.page
+    column = wrong.place.column - 1
+    rows = [*page.head, *page.rows][: wrong.row - page.top + 1]
     groups = [row.cells[0] for row in rows if row.is_banner and row.cells[0].role == "group"]
-    labels = [
-        label_cell
-        for label_cell in single_cells(rows[-1].cells)[: page.labels]
-        if label_cell.value is not None
-    ]
+    label_cells = single_cells(rows[-1].cells)[: page.labels]
+    labels = [cell for cell in label_cells if cell.value is not None]
     heading = single_cells(page.headings[-1])[column : column + 1] if page.headings else []
-    words = (
-        " ".join(text_of(as_value(text.value)) for text in texts if isinstance(text, Cell))
-        for texts in (groups[-1:], labels, heading)
-    )
+    names = [_words_in(groups[-1:]), _words_in(labels), _words_in(heading)]
     subject = page.full_titles[0]
-    return Key(page.sheet.removeprefix(subject).strip().lower(), subject), ", ".join(
-        filter(None, words)
-    )
+    table = page.sheet.removeprefix(subject).strip().lower()
+    return Key(table, subject), ", ".join(name for name in names if name)
+
+
+def _words_in(cells: Iterable[object]) -> str:
+    return " ".join(text_of(as_value(cell.value)) for cell in cells if isinstance(cell, Cell))
 
 
 def _name_changed_actuals(
     cells: Sequence[WrongCell], context: FilingContext, findings: Findings
 ) -> None:
-    """Where the figures were not worked out again, the one actual that all the wrong ones of a
-    series need is named.
-    """
-    by_series = defaultdict[tuple[str, int], list[tuple[WrongCell, Claim]]](list)
-    for label in cells:
-        if claim := _claim_of(label, context):
-            component = context.filing.meanings[label.page, label.row].component
-            by_series[component.name, label.place.column - 1 - label.page.labels].append(
-                (label, claim)
-            )
-    for (name, series), wrong in by_series.items():
-        component = context.filing.meanings[wrong[0][0].page, wrong[0][0].row].component
-        is_a_shortfall = (records.DIFFERENCE, records.RESIDUAL)
-        needed = (
-            {*claim.periods, *([claim.period] if claim.kind in is_a_shortfall else [])}
-            for _, claim in wrong
-        )
-        suspects = set.intersection(*needed) & set(component.periods)
-        for position, period in enumerate(component.periods):
-            was = (
-                _former_actual(wrong, component.periods, component.values[:, [series]], position)
-                if period in suspects
-                else None
-            )
-            if was is not None and not component.derivations and component.known is None:
-                place = context.study.place_of(name, component.series[series], period) or Place("")
-                now = fixed(
-                    float(component.values[position, series]),
-                    max(context.measure.decimals, decimals_held(was)),
-                )
-                text = f"This actual is {now}, but the figures that need it follow from {was:.10g}."
-                findings.alteration(place, text)
+    """Where the figures were not worked out again, they tell which actual was changed."""
+    by_series = defaultdict[tuple[str, int], list[_WrongFigure]](list)
+    for cell in cells:
+        if claim := _claim_of(cell, context):
+            component = _component_of(cell, context)
+            by_series[component.name, _series_index(cell)].append((cell, claim))
+    for wrong in by_series.values():
+        _name_changed_actual(wrong, context, findings)
+
+
+def _name_changed_actual(
+    wrong: Sequence[_WrongFigure], context: FilingContext, findings: Findings
+) -> None:
+    """Name the one actual that all the wrong figures of a series need."""
+    first_cell, _ = wrong[0]
+    component = _component_of(first_cell, context)
+    if component.derivations or component.known is not None:
+        return
+    series = _series_index(first_cell)
+    suspects = set.intersection(*(_periods_needed(claim) for _, claim in wrong))
+    for position, period in enumerate(component.periods):
+        if period not in suspects:
+            continue
+        was = _former_actual(wrong, component.periods, component.values[:, [series]], position)
+        if was is None:
+            continue
+        place = context.study.place_of(component.name, component.series[series], period)
+        places = max(context.measure.decimals, decimals_held(was))
+        now = fixed(float(component.values[position, series]), places)
+        text = f"This actual is {now}, but the figures that need it follow from {was:.10g}."
+        findings.alteration(place or Place(""), text)
+
+
+def _periods_needed(claim: Claim) -> set[int | None]:
+    if claim.kind in (records.DIFFERENCE, records.RESIDUAL):
+        return {*claim.periods, claim.period}
+    return {*claim.periods}
 
 
 def _former_actual(
-    wrong: Sequence[tuple[WrongCell, Claim]], periods: Sequence[int], values: Floats, position: int
+    wrong: Sequence[_WrongFigure], periods: Sequence[int], values: Floats, position: int
 ) -> float | None:
     """A line's figures move in step with each actual, so each says what that actual was.
 
     They must all say the same.
     """
+    # Two copies of the series: one with that actual at 0, and one with it at 1.
     trials = np.repeat(values, 2, axis=1)
     trials[position] = 0, 1
     implied = []
@@ -215,8 +248,6 @@ def _former_actual(
             at_zero, at_one = claim.figures(periods, trials)
             if abs(at_one - at_zero) > 1e-6:
                 implied.append((cell.value - at_zero) / (at_one - at_zero))
-    return (
-        float(f"{implied[0]:.9g}")
-        if implied and np.allclose(implied, implied[0], rtol=1e-7)
-        else None
-    )
+    if implied and np.allclose(implied, implied[0], rtol=1e-7):
+        return float(f"{implied[0]:.9g}")
+    return None

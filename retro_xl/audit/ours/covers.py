@@ -3,8 +3,10 @@
 Its prose is the filer's own, so a rewording is only remarked on.
 """
 
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
@@ -18,6 +20,9 @@ from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, text_of
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.words import NOT_AVAILABLE
 
+if TYPE_CHECKING:
+    from retro_xl.spreadsheet.formulas.engine import Engine
+
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 _VERDICT = re.compile(r"(?i)\b(over|under)(?:stat|estimat)")
 _TRENDED_BY = re.compile(
@@ -25,6 +30,11 @@ _TRENDED_BY = re.compile(
 )
 _FEWEST_OWN_LETTERS = 12
 """A sentence with fewer, besides its placeholders, cannot be told by them."""
+_FIELDS_THAT_STAND_ALONE = ("BUREAU", "bureau", "subtitle", "label", "overlap")
+_FEWEST_DECIMALS = 3
+"""A number with fewer is not taken for one of the illustration's figures."""
+_OF_WORDS_ALONE = re.compile(r'(?:"[^"]*"|[-\d.&])*')
+"""A formula that only joins texts and numbers."""
 
 
 def check_cover(
@@ -42,22 +52,15 @@ def check_cover(
         for sentence in _sentences(part)
         if set(PLACEHOLDER.findall(sentence)) <= fields.keys()
     ]
-    texts = {
-        grid.place(row, column): text_of(value)
-        for row, cells in grid.rows.items()
-        for column, value in cells.items()
-    }
-    # A sentence that follows a changed input is checked by its formula alone.
-    for row, formulas in grid.formulas.items():
-        for column, formula in formulas.items():
-            if inputs.are_cited_by(formula, grid.sheet):
-                texts.pop(grid.place(row, column), None)
-    plain = {fields.get(name, "") for name in ("BUREAU", "bureau", "subtitle", "label", "overlap")}
-    reworded = {
-        place: text
-        for place, text in texts.items()
-        if text not in plain and not _check_sentence(place, text, sentences, fields, findings)
-    }
+    texts = _texts_to_check(grid, inputs)
+    bare_fields = {fields.get(name, "") for name in _FIELDS_THAT_STAND_ALONE}
+    reworded = {}
+    for place, text in texts.items():
+        if text in bare_fields:
+            continue
+        is_ours = _check_sentence(place, text, sentences, fields, findings)
+        if not is_ours:
+            reworded[place] = text
     _check_other_words(reworded, " ".join(texts.values()), part, fields, findings)
     _check_formulas(grid, tables, inputs, findings)
     if is_as_built is False:
@@ -76,15 +79,28 @@ def _text(value: str | Live) -> str:
     return " ".join(as_text(value).split())
 
 
+def _texts_to_check(grid: Grid, inputs: ChangedInputs) -> dict[Place, str]:
+    texts = {}
+    for row, cells in grid.rows.items():
+        for column, value in cells.items():
+            texts[grid.place(row, column)] = text_of(value)
+    # A sentence that follows a changed input is checked by its formula alone.
+    for row, formulas in grid.formulas.items():
+        for column, formula in formulas.items():
+            if inputs.are_cited_by(formula, grid.sheet):
+                texts.pop(grid.place(row, column), None)
+    return texts
+
+
 def _sentences(part: Part) -> Iterator[str]:
     assert part.words
     yield part.words.title
     for paragraph in (*part.words.paragraphs, *EARLIER_SENTENCES):
-        yield from (
-            (paragraph.heading, *paragraph.lines)
-            if isinstance(paragraph, HeadedLines)
-            else [paragraph]
-        )
+        if isinstance(paragraph, HeadedLines):
+            yield paragraph.heading
+            yield from paragraph.lines
+        else:
+            yield paragraph
 
 
 def _check_sentence(
@@ -95,34 +111,42 @@ def _check_sentence(
     In one that is, each placeholder is checked.
     """
     for sentence in sentences:
-        pieces = PLACEHOLDER.split(sentence)
-        words, names = pieces[::2], pieces[1::2]
-        if len("".join(words)) < _FEWEST_OWN_LETTERS or not all(phrase in text for phrase in words):
+        phrases, names = _phrases_and_placeholders(sentence)
+        if len("".join(phrases)) < _FEWEST_OWN_LETTERS:
             continue
-        if _is_filled(sentence, fields).match(text):
+        if not all(phrase in text for phrase in phrases):
+            continue
+        if _filled_in(sentence, fields).match(text):
             return True
-        if found := re.fullmatch("(.+?)".join(map(re.escape, words)), text):
-            for name, said in zip(names, found.groups(), strict=True):
-                if not _is_a_page(name) and not _still_says(said, name, fields[name]):
-                    findings.alteration(
-                        place, f"The cover says '{said}', and should say '{fields[name]}'."
-                    )
-                    return True
+        filled_otherwise = re.fullmatch("(.+?)".join(map(re.escape, phrases)), text)
+        if not filled_otherwise:
+            continue
+        for name, said in zip(names, filled_otherwise.groups(), strict=True):
+            if not _is_a_page(name) and not _still_says(said, name, fields[name]):
+                message = f"The cover says '{said}', and should say '{fields[name]}'."
+                findings.alteration(place, message)
+                return True
     return False
+
+
+def _phrases_and_placeholders(sentence: str) -> tuple[list[str], list[str]]:
+    """They take turns. A phrase comes first and last, though it may be empty."""
+    pieces = PLACEHOLDER.split(sentence)
+    return pieces[::2], pieces[1::2]
 
 
 def _is_a_page(name: str) -> bool:
     return name.endswith(("_page", "_pages"))
 
 
-def _is_filled(sentence: str, fields: Mapping[str, str]) -> re.Pattern[str]:
+def _filled_in(sentence: str, fields: Mapping[str, str]) -> re.Pattern[str]:
     """The sentence as it should be, with any page numbers. Others may follow it."""
-    pieces = PLACEHOLDER.split(sentence)
-    parts = (
-        re.escape(piece) if n % 2 == 0 else ".+?" if _is_a_page(piece) else re.escape(fields[piece])
-        for n, piece in enumerate(pieces)
-    )
-    return re.compile("".join(parts) + r"(?: |$)")
+    phrases, names = _phrases_and_placeholders(sentence)
+    pattern = re.escape(phrases[0])
+    for name, phrase in zip(names, phrases[1:], strict=True):
+        pattern += ".+?" if _is_a_page(name) else re.escape(fields[name])
+        pattern += re.escape(phrase)
+    return re.compile(pattern + r"(?: |$)")
 
 
 def _still_says(said: str, name: str, expected: str) -> bool:
@@ -139,62 +163,65 @@ def _still_says(said: str, name: str, expected: str) -> bool:
 
 def _check_other_words(
     texts: Mapping[Place, str],
-    whole: str,
+    whole_cover: str,
     part: Part,
     fields: Mapping[str, str],
     findings: Findings,
 ) -> None:
-    """In the filer's own sentences, a figure is taken for the illustration's if that one is no
-    longer on the cover.
-    """
-    figures = {
-        name: fields[name]
+    """Check the figures, the verdict and the trend period in the filer's own sentences."""
+    figures = [
+        fields[name]
         for name, value in part.fields.items()
         if isinstance(value, Live) and isinstance(value.value, float)
-    }
-    gone = [value for value in figures.values() if value not in whole]
+    ]
+    gone = [figure for figure in figures if figure not in whole_cover]
     known = set(_NUMBER.findall(" ".join(fields.values())))
     verdict = _VERDICT.match(fields.get("direction", ""))
-    verdicts = {verdict.lower() for verdict in _VERDICT.findall(whole)}
+    verdicts_given = {word.lower() for word in _VERDICT.findall(whole_cover)}
+    lacks_the_verdict = verdict is not None and verdict[1] not in verdicts_given
     for place, text in texts.items():
-        for number in (
-            found
-            for found in _NUMBER.findall(text)
-            if found.lstrip("-") not in known and "." in found
-        ):
-            if like := [
-                value
-                for value in gone
-                if len(value.partition(".")[2]) == len(number.partition(".")[2]) > 2
-            ]:
-                findings.alteration(
-                    place,
-                    f"The cover says {number}, where the illustration has {' or '.join(like)}.",
-                )
-        if verdict and verdict[1] not in verdicts and _VERDICT.search(text):
-            findings.alteration(
-                place,
-                "The cover's verdict is the wrong way round. "
-                f"It should be '{fields['direction']}'.",
-            )
-        for years in (found for found in _TRENDED_BY.findall(text) if "trend_period" in fields):
-            if not any(
-                abs(float(allowed) - float(years)) <= 0.51 * 10 ** -len(years.partition(".")[2])
-                for allowed in known
-            ):
-                findings.alteration(
-                    place,
-                    f"The cover says {years} years, and the filing trends "
-                    f"{fields['trend_period']}.",
-                )
+        _check_figures(place, text, known, gone, findings)
+        if lacks_the_verdict and _VERDICT.search(text):
+            direction = fields["direction"]
+            message = f"The cover's verdict is the wrong way round. It should be '{direction}'."
+            findings.alteration(place, message)
+        if "trend_period" in fields:
+            _check_years(place, text, known, fields["trend_period"], findings)
+
+
+def _check_figures(
+    place: Place, text: str, known: Collection[str], gone: list[str], findings: Findings
+) -> None:
+    """A strange figure is taken for one of the illustration's that is ``gone`` from the cover."""
+    for number in _NUMBER.findall(text):
+        decimals = _decimals_in(number)
+        if number.lstrip("-") in known or decimals < _FEWEST_DECIMALS:
+            continue
+        alike = [figure for figure in gone if _decimals_in(figure) == decimals]
+        if alike:
+            message = f"The cover says {number}, where the illustration has {' or '.join(alike)}."
+            findings.alteration(place, message)
+
+
+def _check_years(
+    place: Place, text: str, known: Collection[str], trend_period: str, findings: Findings
+) -> None:
+    for years in _TRENDED_BY.findall(text):
+        # It may be rounded, so a little over half of its last digit is allowed.
+        tolerance = 0.51 * 10 ** -_decimals_in(years)
+        if not any(abs(float(number) - float(years)) <= tolerance for number in known):
+            message = f"The cover says {years} years, and the filing trends {trend_period}."
+            findings.alteration(place, message)
+
+
+def _decimals_in(number: str) -> int:
+    return len(number.partition(".")[2])
 
 
 def _check_formulas(
     grid: Grid, tables: Mapping[str, Page], inputs: ChangedInputs, findings: Findings
 ) -> None:
-    """Each formula that cites a table, or gives words of its own, is worked out on the figures as
-    they should be.
-    """
+    """Work out each formula that cites a table or gives words, on the figures as they should be."""
     if not grid.formulas:
         return
     from retro_xl.spreadsheet.formulas.engine import CANNOT, IS_INSTALLED, NOT_INSTALLED, Engine
@@ -204,42 +231,41 @@ def _check_formulas(
             f"On '{grid.sheet}' the figures were checked, and not the formulas. {NOT_INSTALLED}"
         )
         return
-    engine, formulas = Engine([grid.sheet, *tables]), []
-    for row, cells in grid.rows.items():
-        for column, value in cells.items():
-            engine.set_value(grid.sheet, row, column, value)
-    for row, cells_with_formulas in grid.formulas.items():
-        for column, formula in cells_with_formulas.items():
-            cited = [reference for reference in references_in(formula) if reference.sheet in tables]
-            for reference in cited:
-                for at, expected in tables[reference.sheet].values_in(reference.area):
-                    engine.set_value(
-                        reference.sheet, *at, expected if expected == expected else NOT_AVAILABLE
-                    )
-            if cited or re.fullmatch(r'(?:"[^"]*"|[-\d.&])*', formula):
-                engine.set_formula(grid.sheet, row, column, formula)
-                formulas.append((row, column))
+    engine = Engine([grid.sheet, *tables])
+    worked_out = _load(engine, grid, tables)
     for address, now in inputs.values.items():
         engine.set_value(*address, now)
     engine.evaluate()
-    for row, column in formulas:
-        stored, result, place = (
-            grid.get(row, column),
-            engine.result(grid.sheet, row, column),
-            grid.place(row, column),
-        )
+    for row, column in worked_out:
+        stored = grid.get(row, column)
+        result = engine.result(grid.sheet, row, column)
+        place = grid.place(row, column)
         if result == CANNOT or stored is Uncalculated.FORMULA:
-            findings.unread(
-                place,
-                "This formula is unchecked: it has no stored value, or could not be evaluated.",
-            )
+            text = "This formula is unchecked: it has no stored value, or could not be evaluated."
+            findings.unread(place, text)
         elif isinstance(stored, float) and isinstance(result, float):
             if abs(stored - result) > 1e-7 * max(1, abs(stored)):
-                findings.alteration(
-                    place,
-                    f"This formula gives {result:.10g}, and not the {stored:.10g} that it shows.",
-                )
+                text = f"This formula gives {result:.10g}, and not the {stored:.10g} that it shows."
+                findings.alteration(place, text)
         elif text_of(stored) != text_of(result):
-            findings.alteration(
-                place, f"This formula does not give what it shows. It gives '{text_of(result)}'."
-            )
+            text = f"This formula does not give what it shows. It gives '{text_of(result)}'."
+            findings.alteration(place, text)
+
+
+def _load(engine: "Engine", grid: Grid, tables: Mapping[str, Page]) -> list[tuple[int, int]]:
+    """Give the engine the cover and what it cites. Return each formula's row and column."""
+    for row, cells in grid.rows.items():
+        for column, value in cells.items():
+            engine.set_value(grid.sheet, row, column, value)
+    loaded = []
+    for row, formulas in grid.formulas.items():
+        for column, formula in formulas.items():
+            cited = [reference for reference in references_in(formula) if reference.sheet in tables]
+            for reference in cited:
+                for cell, expected in tables[reference.sheet].values_in(reference.area):
+                    is_nan = isinstance(expected, float) and math.isnan(expected)
+                    engine.set_value(reference.sheet, *cell, NOT_AVAILABLE if is_nan else expected)
+            if cited or _OF_WORDS_ALONE.fullmatch(formula):
+                engine.set_formula(grid.sheet, row, column, formula)
+                loaded.append((row, column))
+    return loaded

@@ -1,18 +1,21 @@
-"""Checks the Contents and the Method sheet, whose rows hang on the template and on the input's own
-file.
+"""Checks the Contents and the Method sheet.
+
+Their rows depend on the template and on the input's own file, so they are not compared row by row.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.wording import Wording, claim_of
-from retro_xl.spreadsheet.page.page import Cell, Page
+from retro_xl.spreadsheet.page.page import Cell, Page, Row
 from retro_xl.spreadsheet.page.text import single_cells
 from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.study import headings
 
 COVER = "Cover"
+_Lines = dict[str, tuple[int, str]]
+"""A section of the Method sheet. By label: the row, and the text beside the label."""
 
 
 def covers_listed(contents: Grid) -> list[str]:
@@ -24,14 +27,10 @@ def covers_listed(contents: Grid) -> list[str]:
 
 
 def listed_as(contents: Grid, sheet: str) -> str:
-    return next(
-        (
-            text_of(contents.get(*cell))
-            for cell, link in contents.appearance.links.items()
-            if link == sheet
-        ),
-        "",
-    )
+    for cell, link in contents.appearance.links.items():
+        if link == sheet:
+            return text_of(contents.get(*cell))
+    return ""
 
 
 def check_contents(
@@ -46,86 +45,101 @@ def check_contents(
     _check_titles(page, grid, wording, findings)
     listed = set()
     for (row, column), sheet in grid.appearance.links.items():
-        table, name, pages = (
-            tables.get(sheet),
-            text_of(grid.get(row, column)),
-            text_of(grid.get(row, column + 1)),
-        )
+        table = tables.get(sheet)
         if table is None:
             continue
         listed.add(sheet)
-        own_words = set(claim_of(" ".join([*table.full_titles, table.name])))
-        has_its_words = set(claim_of(table.name)) - {"ultimat"} <= set(claim_of(name)) <= own_words
-        if not has_its_words and not wording.is_alike(name, table.name):
-            findings.alteration(
-                grid.place(row, column),
-                f"This is '{name}', and should be '{table.name}'.",
-                "wrong lines",
-            )
-        first = re.findall(r"\d+", pages.partition(" to ")[0])[-1:]
-        if (
-            first_pages.get(sheet) is not None
-            and table.is_printed
-            and first != [str(first_pages[sheet])]
-        ):
-            text = f"This is '{pages}', and that table starts on page {first_pages[sheet]}."
+        name = text_of(grid.get(row, column))
+        if not _has_its_words(name, table) and not wording.is_alike(name, table.name):
+            text = f"This is '{name}', and should be '{table.name}'."
+            findings.alteration(grid.place(row, column), text, "wrong lines")
+        pages = text_of(grid.get(row, column + 1))
+        first_page = first_pages.get(sheet)
+        if first_page is not None and table.is_printed and _first_of(pages) != str(first_page):
+            text = f"This is '{pages}', and that table starts on page {first_page}."
             findings.alteration(grid.place(row, column + 1), text, "wrong lines")
-    expected = (
-        cell.link
-        for row in page.rows
-        for cell in row.cells
-        if isinstance(cell, Cell) and cell.link in tables
-    )
-    for sheet in (expected_line for expected_line in expected if expected_line not in listed):
-        findings.alteration(
-            grid.place(), f"The contents should list '{tables[sheet].name}'.", "missing lines"
-        )
+    for sheet in _sheets_linked(page):
+        if sheet in tables and sheet not in listed:
+            text = f"The contents should list '{tables[sheet].name}'."
+            findings.alteration(grid.place(), text, "missing lines")
+
+
+def _has_its_words(name: str, table: Page) -> bool:
+    """It needs every word of the table's name but Ultimate, and may add those of the titles."""
+    needed = set(claim_of(table.name)) - set(claim_of("Ultimate"))
+    allowed = set(claim_of(" ".join([*table.full_titles, table.name])))
+    return needed <= set(claim_of(name)) <= allowed
+
+
+def _first_of(pages: str) -> str:
+    """The number of the first page: 3 of 'Pages 3 to 5'."""
+    numbers: list[str] = re.findall(r"\d+", pages.partition(" to ")[0])
+    return numbers[-1] if numbers else ""
+
+
+def _sheets_linked(page: Page) -> Iterator[str]:
+    for row in page.rows:
+        for cell in row.cells:
+            if isinstance(cell, Cell):
+                yield cell.link
 
 
 def check_method(
     page: Page, grid: Grid, is_of_this_release: bool, wording: Wording, findings: Findings
 ) -> None:
-    """Its exclusions follow from its settings, and so do its formulas in words, if this release
-    wrote them.
-    """
+    """Its exclusions follow from its settings. So do its formulas in words, in this release."""
     _check_titles(page, grid, wording, findings)
-    expected = _sections(
-        (0, [str(cell.value or "") for cell in single_cells(row.cells)[:2]]) for row in page.rows
-    )
-    found = _sections(
+    expected = _sections((0, _first_two_texts(row)) for row in page.rows)
+    on_sheet = _sections(
         (row, [text_of(cells.get(1)), text_of(cells.get(2))]) for row, cells in grid.rows.items()
     )
-    for section in (
-        *([headings.FORMULA_SECTION] if is_of_this_release else []),
-        headings.EXCLUSION_SECTION,
-    ):
-        wanted, there = expected[section], found.get(section, {})
-        for label in {**wanted, **there}:
-            (row, text), (_, should) = there.get(label, (0, None)), wanted.get(label, (0, None))
-            if should is None:
-                findings.alteration(
-                    grid.place(row, 1), f"'{label}' should not be among the {section.lower()}."
-                )
-            elif text is None or not wording.is_alike(text, should, is_prose=True):
-                findings.alteration(
-                    grid.place(row, 2 if row else 0),
-                    f"Under {section}, '{label}' should say: {should or 'nothing'}",
-                )
+    sections = [headings.EXCLUSION_SECTION]
+    if is_of_this_release:
+        sections.insert(0, headings.FORMULA_SECTION)
+    for section in sections:
+        lines = on_sheet.get(section, {})
+        _check_section(section, lines, expected[section], grid, wording, findings)
 
 
-def _sections(rows: Iterable[tuple[int, list[str]]]) -> dict[str, dict[str, tuple[int, str]]]:
-    """By section and label: the row, and the text beside the label."""
-    sections: dict[str, dict[str, tuple[int, str]]] = {}
-    lines: dict[str, tuple[int, str]] = {}
+def _first_two_texts(row: Row) -> list[str]:
+    return [str(cell.value or "") for cell in single_cells(row.cells)[:2]]
+
+
+def _check_section(
+    section: str, lines: _Lines, expected: _Lines, grid: Grid, wording: Wording, findings: Findings
+) -> None:
+    for label, (_, should_say) in expected.items():
+        message = f"Under {section}, '{label}' should say: {should_say or 'nothing'}"
+        if label not in lines:
+            findings.alteration(grid.place(0, 0), message)
+            continue
+        row, says = lines[label]
+        if not wording.is_alike(says, should_say, is_prose=True):
+            findings.alteration(grid.place(row, 2), message)
+    for label, (row, _) in lines.items():
+        if label not in expected:
+            message = f"'{label}' should not be among the {section.lower()}."
+            findings.alteration(grid.place(row, 1), message)
+
+
+def _sections(rows: Iterable[tuple[int, list[str]]]) -> dict[str, _Lines]:
+    sections: dict[str, _Lines] = {}
+    lines: _Lines = {}
     for number, texts in rows:
-        if texts and not any(texts[1:]) and texts[0] in headings.SECTIONS:
-            lines = sections[texts[0]] = {}
-        elif texts:
-            lines[texts[0]] = number, "".join(texts[1:])
+        if not texts:
+            continue
+        label = texts[0]
+        beside = "".join(texts[1:])
+        if not beside and label in headings.SECTIONS:
+            lines = {}
+            sections[label] = lines
+        else:
+            lines[label] = number, beside
     return sections
 
 
 def _check_titles(page: Page, grid: Grid, wording: Wording, findings: Findings) -> None:
     for row, title in enumerate(page.titles, page.top):
-        if not wording.is_alike(found := text_of(grid.get(row, 1)), title):
-            findings.alteration(grid.place(row, 1), f"This is '{found}', and should be '{title}'.")
+        says = text_of(grid.get(row, 1))
+        if not wording.is_alike(says, title):
+            findings.alteration(grid.place(row, 1), f"This is '{says}', and should be '{title}'.")

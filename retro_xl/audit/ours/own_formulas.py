@@ -15,14 +15,10 @@ from retro_xl.spreadsheet.read.grid import Cells, Grid, Uncalculated, Value, tex
 from retro_xl.spreadsheet.read.references import references_in
 
 _MOST_IN_A_ROW = 24
-"""In a longer row one formula is repeated for each series, so only the first few and the last are
-worked out.
-"""
+"""A longer row repeats one formula for each series, so its first few and its last are enough."""
 _FIRST_IN_A_LONG_ROW = 2
-_SIDE = 8_000
-"""Each formula is worked out so many columns to the right of its cell, which keeps its stored
-value.
-"""
+_COLUMNS_ASIDE = 8_000
+"""A formula is worked out so far to the right of its cell, which keeps its stored value."""
 
 
 class Formula(NamedTuple):
@@ -40,23 +36,18 @@ class OwnFormulas:
         """Keep a sheet's formulas, or a sample of them, and its values."""
         for row, formulas in grid.formulas.items():
             columns = list(formulas)
-            sample = (
-                (*columns[:_FIRST_IN_A_LONG_ROW], columns[-1])
-                if len(columns) > _MOST_IN_A_ROW
-                else columns
-            )
+            if len(columns) > _MOST_IN_A_ROW:
+                columns = [*columns[:_FIRST_IN_A_LONG_ROW], columns[-1]]
             self.add(
                 Formula(grid.place(row, column), formulas[column], grid.get(row, column))
-                for column in sample
+                for column in columns
             )
         self._values[grid.sheet] = grid.rows
 
     def add(self, formulas: Iterable[Formula]) -> None:
-        self._formulas.update(
-            (formula.place, formula)
-            for formula in formulas
-            if formula.stored is not Uncalculated.FORMULA
-        )
+        for formula in formulas:
+            if formula.stored is not Uncalculated.FORMULA:
+                self._formulas[formula.place] = formula
 
     def not_giving_their_values(self) -> Iterator[tuple[Formula, Result]]:
         """Each with what it gives, or with None if the engine cannot be trusted on it."""
@@ -66,12 +57,14 @@ class OwnFormulas:
                 for column in columns & cells.keys():
                     engine.set_value(sheet, row, column, cells[column])
         for place, text, _ in self._formulas.values():
-            engine.set_formula(place.sheet, place.row, place.column + _SIDE, text)
+            engine.set_formula(place.sheet, place.row, place.column + _COLUMNS_ASIDE, text)
         engine.evaluate()
         for place, formula in self._formulas.items():
-            result = engine.result(place.sheet, place.row, place.column + _SIDE)
-            if not _is_same(result, as_result(formula.stored)):
-                yield formula, result if result != CANNOT and is_followed(formula.text) else None
+            result = engine.result(place.sheet, place.row, place.column + _COLUMNS_ASIDE)
+            if _is_same(result, as_result(formula.stored)):
+                continue
+            is_trusted = result != CANNOT and is_followed(formula.text)
+            yield formula, (result if is_trusted else None)
 
     def _columns_cited(self) -> dict[str, set[int]]:
         cited = defaultdict[str, set[int]](set)

@@ -5,7 +5,7 @@ The audit has no template, so the house style is told from the workbook itself.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -18,7 +18,7 @@ from retro_xl.spreadsheet.page.fields import PLACEHOLDER, fill
 from retro_xl.spreadsheet.page.house_style import HouseStyle
 from retro_xl.spreadsheet.page.numbering import Part
 from retro_xl.spreadsheet.page.page import Cell, Page
-from retro_xl.spreadsheet.read.grid import Grid, text_of
+from retro_xl.spreadsheet.read.grid import Cells, Grid, text_of
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.study import headings
 from retro_xl.study.study import Study
@@ -26,10 +26,9 @@ from retro_xl.study.study import Study
 _LABEL_PARTS = ("first", "last", "first_yy", "last_yy", "points")
 _MARK = "\x03"
 _OPEN_LABEL = "".join(f"{_MARK}{{{name}}}" for name in _LABEL_PARTS)
-"""A window's label with all its parts, from which the template's own is made once its pattern is
-known.
-"""
-_PAGES_SAMPLED, _ROWS_SAMPLED = 3, 40
+"""A window's label with all its parts. The template's own is made from it, by its pattern."""
+_PAGES_SAMPLED = 3
+_ROWS_SAMPLED = 40
 
 
 class _OnePage:
@@ -51,70 +50,72 @@ class Rebuilt:
         return [part.page for part in self.parts if part.page]
 
 
-def rebuild(study: Study, own_book: OwnBook, file: XlsxFile) -> Rebuilt:
+def rebuild(study: Study, filing: OwnBook, file: XlsxFile) -> Rebuilt:
     grid = cache(file.grid)
-    top = next(
-        (row for row, cells in own_book.grid.rows.items() if cells.get(1) == headings.METHOD_TITLE),
-        None,
-    )
-    top = top or max(
-        1,
-        next(
-            (
-                row
-                for row, cells in own_book.grid.rows.items()
-                if cells.get(1) == headings.INPUT_SECTION
-            ),
-            3,
-        )
-        - 2,
-    )
-    house = HouseStyle(_OPEN_LABEL, study.settings.template.lower() != "dcrb", top=top)
-    made = _made(study, own_book, house)
+    house = HouseStyle(_OPEN_LABEL, study.settings.template.lower() != "dcrb", top=_top(filing))
+    made = _made(study, filing, house)
     names = {page.sheet for page in made.tables}
+    other_sheets = file.sheet_parts.keys() - names
     # A table whose name one of the template's sheets has is numbered.
-    taken = tuple(name for name in names if f"{name} 2" in file.sheet_parts.keys() - names)
-    found = house._replace(gap_between_groups=_has_gaps(made.context, file, grid), own_sheets=taken)
-    made = made if found == house else _made(study, own_book, found)
+    taken = tuple(name for name in names if f"{name} 2" in other_sheets)
+    has_gaps = _has_gaps(made.context, file, grid)
+    as_built = house._replace(gap_between_groups=has_gaps, own_sheets=taken)
+    if as_built != house:
+        made = _made(study, filing, as_built)
     _fill_window_labels(made.tables, _window_pattern(made.tables, file, grid))
     return made
 
 
-def _made(study: Study, own_book: OwnBook, house: HouseStyle) -> Rebuilt:
+def _top(filing: OwnBook) -> int:
+    """The row that each table starts in: that of the Method sheet's title."""
+    if title_row := row_that_starts(filing.grid.rows, headings.METHOD_TITLE):
+        return title_row
+    if inputs_row := row_that_starts(filing.grid.rows, headings.INPUT_SECTION):
+        # The title stood two rows above this section.
+        return max(1, inputs_row - 2)
+    return 1
+
+
+def row_that_starts(rows: Mapping[int, Cells], text: str) -> int | None:
+    """The first row that has this text in column A."""
+    return next((row for row, cells in rows.items() if cells.get(1) == text), None)
+
+
+def _made(study: Study, filing: OwnBook, house: HouseStyle) -> Rebuilt:
     context = Filing(study, house).whole
     with_covers = [key for key in study.settings.exhibits if exhibit_of(key).cover]
-    covers = {(key, view.measure.key): key for key in with_covers for view in study.by_measure}
-    return Rebuilt(
-        context, filing_parts(context, covers, lambda page: _OnePage(), not own_book.has_formulas)
-    )
+    covers = {}
+    for key in with_covers:
+        for view in study.by_measure:
+            covers[key, view.measure.key] = key
+    parts = filing_parts(context, covers, lambda page: _OnePage(), not filing.has_formulas)
+    return Rebuilt(context, parts)
 
 
 def _has_gaps(context: FilingContext, file: XlsxFile, grid: Callable[[str], Grid]) -> bool:
     """By the first group of a few pages, so that one row that was altered does not decide it."""
-    firsts = {
+    # Read backwards, each page's first group is the one that stays, and the first pages come last.
+    first_groups = {
         page.sheet: row
         for page, row in reversed(context.filing.group_starts)
         if page.sheet in file.sheet_parts
     }
-    are_blank = [
-        row not in grid(sheet).rows for sheet, row in list(firsts.items())[-_PAGES_SAMPLED:]
-    ]
-    return (
-        2 * sum(are_blank) > len(are_blank)
-        if are_blank
-        else context.filing.house.gap_between_groups
-    )
+    sample = list(first_groups.items())[-_PAGES_SAMPLED:]
+    if not sample:
+        return context.filing.house.gap_between_groups
+    blank_rows = sum(row not in grid(sheet).rows for sheet, row in sample)
+    return blank_rows > len(sample) / 2
 
 
 def _open_labels(page: Page) -> Iterator[tuple[int, dict[str, str]]]:
     """The index of each row that starts with a window's label, and that label's parts."""
     for index, row in enumerate(page.rows):
-        if (
-            row.cells
-            and isinstance(first := row.cells[0], Cell)
-            and str(first.value).startswith(_MARK)
-        ):
-            yield index, dict(zip(_LABEL_PARTS, str(first.value).split(_MARK)[1:], strict=True))
+        if not row.cells or not isinstance(row.cells[0], Cell):
+            continue
+        label = str(row.cells[0].value)
+        if label.startswith(_MARK):
+            parts = label.removeprefix(_MARK).split(_MARK)
+            yield index, dict(zip(_LABEL_PARTS, parts, strict=True))
 
 
 def _window_pattern(pages: list[Page], file: XlsxFile, grid: Callable[[str], Grid]) -> str:
@@ -124,14 +125,23 @@ def _window_pattern(pages: list[Page], file: XlsxFile, grid: Callable[[str], Gri
         page for page in pages if page.sheet in file.sheet_parts and any(_open_labels(page))
     )
     for page in islice(labelled, _PAGES_SAMPLED):
+        first_row = page.next_row - len(page.rows)
         for index, parts in islice(_open_labels(page), _ROWS_SAMPLED):
-            text = text_of(grid(page.sheet).get(page.next_row - len(page.rows) + index, 1))
-            for name, value in parts.items():
-                text = re.sub(rf"(?<!\d){re.escape(value)}(?!\d)", f"{{{name}}}", text, count=1)
-            votes[text] += bool(PLACEHOLDER.search(text))
-    return next(
-        (pattern for pattern, count in votes.most_common(1) if count), HouseStyle().window_label
-    )
+            label = text_of(grid(page.sheet).get(first_row + index, 1))
+            pattern = _pattern_of(label, parts)
+            if PLACEHOLDER.search(pattern):
+                votes[pattern] += 1
+    if not votes:
+        return HouseStyle().window_label
+    [(commonest, _)] = votes.most_common(1)
+    return commonest
+
+
+def _pattern_of(label: str, parts: Mapping[str, str]) -> str:
+    """The label with placeholders for its parts: 1994-1997 gives {first}-{last}."""
+    for name, value in parts.items():
+        label = re.sub(rf"(?<!\d){re.escape(value)}(?!\d)", f"{{{name}}}", label, count=1)
+    return label
 
 
 def _fill_window_labels(pages: list[Page], pattern: str) -> None:

@@ -1,11 +1,10 @@
-"""Sets a table's sheet beside the page that it should be: its rows, and then each cell's words,
-figure and formula.
+"""Sets a table's sheet beside the page that it should be.
+
+Its rows are matched first, and then each cell's words, figure and formula are compared.
 """
 
 import math
-import operator
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -32,6 +31,22 @@ _FEW_ROWS = 3
 """Up to so many wrong labels are taken for just that, and not for rows that have moved."""
 _SENTENCE = re.compile(r'"[A-Za-z][^"]{6,}"')
 _SUM_OF_ONE = re.compile(r"SUM\(((?:GROWTH|INDEX\(LOGEST)\([^()]*\)(?:,\d,1\))?)\)")
+_WIDE_ENOUGH = 99
+"""Stands for the width of a column that has none set."""
+_NARROWEST_SEEN = 2
+"""A narrower column is as good as hidden, which is another finding."""
+_DIGIT_WIDTH = 0.7
+"""The least of a column's width that a character takes, at the usual size of font."""
+_USUAL_FONT_SIZE = 10
+
+
+class _SheetRow(NamedTuple):
+    """A row of a sheet, and the row of the page that it should be."""
+
+    grid: Grid
+    number: int
+    page: Page
+    number_on_page: int
 
 
 class WrongCell(NamedTuple):
@@ -62,253 +77,251 @@ class TableChecker:
     wording: Wording
     wrong: list[WrongCell] = field(default_factory=list)
     rearranged: set[str] = field(default_factory=set)
-    """The sheets that have lost or gained a row or a column, so that formulas cite them
-    differently.
-    """
+    """The sheets that have lost or gained a row or a column, so formulas cite them differently."""
     surroundings: dict[str, tuple[frozenset[str], Place]] = field(default_factory=dict)
-    """By sheet: the words above and below its table, which should be the template's, and where they
-    start.
+    """By sheet: the words above and below its table, and where they start.
+
+    They should be the template's.
     """
     _widths: dict[int, float] = field(default_factory=dict)
     """Of the columns of the sheet at hand."""
 
     def check(self, page: Page, grid: Grid) -> None:
-        most = max((max(cells) for cells in grid.rows.values()), default=0)
-        runs = grid.appearance.widths
-        self._widths = {
-            column: width
-            for first, last, width in runs
-            for column in range(first, min(last, most) + 1)
-        }
+        self._widths = _column_widths(grid)
         rows = [*page.head, *page.rows]
         matches, end = self._matched(page, rows, grid)
-        outside = [row for row in grid.rows if not page.top <= row < end]
-        words = frozenset(
-            word
-            for row in outside
-            for value in grid.rows[row].values()
-            for word in text_of(value).split()
-        )
-        self.surroundings[page.sheet] = (
-            words,
-            grid.place(next((row for row in outside if row >= end), min(outside, default=0))),
-        )
+        self.surroundings[page.sheet] = _surroundings(grid, page.top, end)
         if self._has_its_columns(page, grid, matches):
             for index, number in matches.items():
-                self._check_row(page, page.top + index, rows[index], grid, number)
+                self._check_row(rows[index], _SheetRow(grid, number, page, page.top + index))
 
     def _matched(self, page: Page, rows: list[Row], grid: Grid) -> tuple[dict[int, int], int]:
         """The sheet's row for each of the page's, by index, and the first row past the table."""
         expected = [_label_of(row) for row in rows]
-        last = max(page.top + len(rows) - 1, max(grid.rows, default=0))
-        found = [
-            claim_of(text_of(next(iter(grid.rows.get(row, {}).values()), None)))
-            for row in range(page.top, last + 1)
-        ]
-        if sum(one != other for one, other in zip(expected, found, strict=False)) <= _FEW_ROWS:
-            return {index: page.top + index for index in range(len(rows))}, page.top + len(rows)
-        matches, end = dict[int, int](), page.top + len(rows)
-        for _, start, stop, first, past in SequenceMatcher(
-            None, expected, found, autojunk=False
-        ).get_opcodes():
-            paired = min(stop - start, past - first)
-            matches |= {start + n: page.top + first + n for n in range(paired)}
-            place, end = grid.place(page.top + first + paired), page.top + first + paired
-            if stop - start > paired:
-                lost = " ".join(_words_of(rows[start + paired])) or "a blank one"
-                self._rearranged(
-                    place,
-                    f"{stop - start - paired:,} missing from here on. The first should be: {lost}.",
-                )
-            elif past - first > paired and stop < len(rows):
-                self._rearranged(
-                    place, f"{past - first - paired:,} added from here on. There should be none."
-                )
+        end = page.top + len(rows)
+        last_row = max(end - 1, max(grid.rows, default=0))
+        labels = [_label_on_sheet(grid, row) for row in range(page.top, last_row + 1)]
+        wrong_labels = sum(ours != theirs for ours, theirs in zip(expected, labels, strict=False))
+        if wrong_labels <= _FEW_ROWS:
+            return {index: page.top + index for index in range(len(rows))}, end
+        matches = {}
+        runs = SequenceMatcher(None, expected, labels, autojunk=False).get_opcodes()
+        for _, page_start, page_stop, sheet_start, sheet_stop in runs:
+            paired = min(page_stop - page_start, sheet_stop - sheet_start)
+            missing = page_stop - page_start - paired
+            added = sheet_stop - sheet_start - paired
+            for offset in range(paired):
+                matches[page_start + offset] = page.top + sheet_start + offset
+            end = page.top + sheet_start + paired
+            if missing:
+                lost = " ".join(_words_of(rows[page_start + paired])) or "a blank one"
+                text = f"{missing:,} missing from here on. The first should be: {lost}."
+                self._report_rows(grid.place(end), text)
+            elif added and page_stop < len(rows):
+                text = f"{added:,} added from here on. There should be none."
+                self._report_rows(grid.place(end), text)
         return matches, max(matches.values(), default=end) + 1
 
-    def _rearranged(self, place: Place, text: str) -> None:
+    def _report_rows(self, place: Place, text: str) -> None:
         self.rearranged.add(place.sheet)
         self.findings.alteration(
             place, f"The rows are not the page's own: {text}", "added or missing rows"
         )
 
     def _has_its_columns(self, page: Page, grid: Grid, matches: dict[int, int]) -> bool:
-        """A column that is inserted or deleted moves every cell after it, which is one finding and
-        not hundreds.
-        """
-        number = matches.get(len(page.head) - 1)
-        if not page.headings or number is None:
+        """An added or deleted column moves every cell after it, but is only one finding."""
+        heading_row = matches.get(len(page.head) - 1)
+        if not page.headings or heading_row is None:
             return True
         expected = {
-            column + 1: cell
-            for column, cell in Row(page.headings[-1]).in_columns()
+            index + 1: cell
+            for index, cell in Row(page.headings[-1]).in_columns()
             if isinstance(cell, Cell)
         }
-        found = grid.rows.get(number, {})
+        headings = grid.rows.get(heading_row, {})
         differing = [
-            c
-            for c in sorted({*expected, *found})
-            if not self._is_alike(found.get(c), expected.get(c, Cell()))
+            column
+            for column in sorted({*expected, *headings})
+            if not self._is_alike(headings.get(column), expected.get(column, Cell()))
         ]
-        if len(differing) < 2 or max(found, default=0) == max(expected):
+        if len(differing) < 2 or max(headings, default=0) == max(expected):
             return True
         self.rearranged.add(grid.sheet)
-        should = f"'{expected[differing[0]].value}'" if differing[0] in expected else "empty"
-        text = f"A column has been added or taken out. This heading should be {should}."
-        self.findings.alteration(grid.place(number, differing[0]), text)
+        first = differing[0]
+        should_be = f"'{expected[first].value}'" if first in expected else "empty"
+        text = f"A column has been added or taken out. This heading should be {should_be}."
+        self.findings.alteration(grid.place(heading_row, first), text)
         return False
 
-    def _check_row(self, page: Page, own_number: int, row: Row, grid: Grid, number: int) -> None:
-        values, formulas = grid.rows.get(number, {}), grid.formulas.get(number, {})
+    def _check_row(self, row: Row, at: _SheetRow) -> None:
+        values = at.grid.rows.get(at.number, {})
+        formulas = at.grid.formulas.get(at.number, {})
+        filled = {*values, *formulas}
         if row.is_banner:
             # Where a table splits across pages, a banner is repeated.
             [banner] = (cell for cell in row.cells if isinstance(cell, Cell))
-            cells: Sequence[tuple[int, Cell | Figures]] = [
-                (column - 1, banner) for column in {*values, *formulas} or [1]
-            ]
-        else:
-            cells = list(row.in_columns())
-        used = set[int]()
-        for start, cell in cells:
-            if isinstance(cell, Figures):
-                used.update(range(start + 1, start + 1 + len(cell.values)))
-                self._check_figures(page, own_number, cell, grid, number, start + 1)
-            else:
-                used.add(start + 1)
-                self._check_cell(page, own_number, cell, grid, number, start + 1)
-        if (
-            self.names_an_unnamed_component
-            and not row.cells
-            and not formulas
-            and set(values.values()) == {UNNAMED}
-        ):
+            for column in filled or [1]:
+                self._check_cell(banner, at, column)
             return
-        for column in sorted({*values, *formulas} - used):
-            text = (
-                f"This holds '{text_of(values.get(column)) or formulas.get(column)}', and "
-                "should be empty."
-            )
-            self.findings.alteration(grid.place(number, column), text, "added cells")
+        used = set[int]()
+        for index, cell in row.in_columns():
+            column = index + 1
+            if isinstance(cell, Figures):
+                used.update(range(column, column + len(cell.values)))
+                self._check_figures(cell, at, column)
+            else:
+                used.add(column)
+                self._check_cell(cell, at, column)
+        may_name_it = self.names_an_unnamed_component and not row.cells and not formulas
+        if may_name_it and set(values.values()) == {UNNAMED}:
+            return
+        for column in sorted(filled - used):
+            holds = text_of(values.get(column)) or formulas.get(column)
+            text = f"This holds '{holds}', and should be empty."
+            self.findings.alteration(at.grid.place(at.number, column), text, "added cells")
 
-    def _check_figures(
-        self, page: Page, own_number: int, figures: Figures, grid: Grid, number: int, first: int
-    ) -> None:
-        """Nearly every cell of a filing comes through here, so one that is just as it was written
-        takes few steps.
-        """
-        values, formulas = grid.rows.get(number, {}), grid.formulas.get(number, {})
-        styles, places = grid.appearance.styles.get(number, {}), self._places(figures.format)
-        tolerance, width_of = tolerance_of(places, 0.0), self._widths
-        for column, value in enumerate(figures.values.tolist(), first):
-            formula, found = (
-                for_series(figures.formula, column - 1 - page.labels),
-                values.get(column),
-            )
-            if (
-                type(found) is float
-                and abs(found - value) <= tolerance
+    def _check_figures(self, figures: Figures, at: _SheetRow, first_column: int) -> None:
+        """Nearly every cell comes through here, so one that is as it was written is quick."""
+        values = at.grid.rows.get(at.number, {})
+        formulas = at.grid.formulas.get(at.number, {})
+        styles = at.grid.appearance.styles.get(at.number, {})
+        label_columns = at.page.labels
+        widths = self._widths
+        places = self._places(figures.format)
+        tolerance = tolerance_of(places, 0.0)
+        for column, expected in enumerate(figures.values.tolist(), first_column):
+            formula = for_series(figures.formula, column - 1 - label_columns)
+            value = values.get(column)
+            is_as_written = (
+                type(value) is float
+                and abs(value - expected) <= tolerance
                 and formulas.get(column, "") == (formula if self.has_formulas else "")
                 and styles[column].decimals == places
                 and ";" not in styles[column].number_format
-                and abs(value) < 10
-                and width_of.get(column, 99) > places + 2
-            ):
-                self.findings.checked += bool(formula)
-            else:
-                is_a_gap = figures.for_chart and value != value
-                gap = "#N/A" if self.has_formulas else None
-                cell = Cell(gap if is_a_gap else value, figures.role, formula, figures.format)
-                self._check_cell(page, own_number, cell, grid, number, column)
+                # It fits its column: one digit, the point and the decimals.
+                and abs(expected) < 10
+                and widths.get(column, _WIDE_ENOUGH) > places + 2
+            )
+            if not is_as_written:
+                if figures.for_chart and math.isnan(expected):
+                    # A gap in the chart's line.
+                    expected = "#N/A" if self.has_formulas else None
+                self._check_cell(Cell(expected, figures.role, formula, figures.format), at, column)
+            elif formula:
+                self.findings.checked += 1
 
-    def _check_cell(
-        self, page: Page, own_number: int, cell: Cell, grid: Grid, number: int, column: int
-    ) -> None:
-        value, formula = grid.get(number, column), grid.formulas.get(number, {}).get(column, "")
+    def _check_cell(self, cell: Cell, at: _SheetRow, column: int) -> None:
+        value = at.grid.get(at.number, column)
+        formula = at.grid.formulas.get(at.number, {}).get(column, "")
         wanted = cell.formula if self.has_formulas else ""
         is_formula_wrong = formula != wanted and not self._is_the_formula(formula, wanted)
         is_value_wrong = not self._is_alike(value, cell)
-        self.findings.checked += bool(cell.formula) and cell.role != "note"
+        if cell.formula and cell.role != "note":
+            self.findings.checked += 1
         if is_formula_wrong or is_value_wrong:
-            place = grid.place(number, column)
-            self.wrong.append(
-                WrongCell(
-                    page, own_number, place, cell, value, formula, is_value_wrong, is_formula_wrong
-                )
+            wrong = WrongCell(
+                page=at.page,
+                row=at.number_on_page,
+                place=at.grid.place(at.number, column),
+                expected=cell,
+                value=value,
+                formula=formula,
+                is_value_wrong=is_value_wrong,
+                is_formula_wrong=is_formula_wrong,
             )
+            self.wrong.append(wrong)
         elif isinstance(value, float):
-            self._check_digits(cell, value, grid, number, column)
+            self._check_digits(cell, value, at, column)
 
-    def _is_the_formula(self, found: str, wanted: str) -> bool:
-        """One that gives a sentence may have been built with other words in it."""
-        without_sentences = (_as_meant(_SENTENCE.sub("", formula)) for formula in (found, wanted))
-        return _as_meant(found) == _as_meant(wanted) or (
-            operator.eq(*without_sentences) and self.wording.is_as_built()
-        )
+    def _is_the_formula(self, formula: str, wanted: str) -> bool:
+        if _as_meant(formula) == _as_meant(wanted):
+            return True
+        # One that gives a sentence may have been built with other words in it.
+        if _as_meant(_SENTENCE.sub("", formula)) == _as_meant(_SENTENCE.sub("", wanted)):
+            return self.wording.is_as_built()
+        return False
 
     def _is_alike(self, value: Value | None, cell: Cell) -> bool:
-        if isinstance(cell.value, int | float) and cell.value == cell.value:
+        if isinstance(cell.value, int | float):
+            if math.isnan(cell.value):
+                return value is not Uncalculated.FORMULA and text_of(value) == NOT_AVAILABLE
             tolerance = tolerance_of(self._places(cell.format), cell.value)
             return isinstance(value, float) and abs(value - cell.value) <= tolerance
-        expected = NOT_AVAILABLE if isinstance(cell.value, float) else text_of(as_value(cell.value))
-        if not isinstance(value, str) or isinstance(cell.value, float):
+        expected = text_of(as_value(cell.value))
+        if not isinstance(value, str):
             return value is not Uncalculated.FORMULA and text_of(value) == expected
         return self.wording.is_alike(text_of(value), expected, is_prose=cell.role == "note")
 
-    def _check_digits(self, cell: Cell, value: float, grid: Grid, number: int, column: int) -> None:
-        """A format with too few decimals prints another figure, and a column that is too narrow
-        prints ####.
-        """
-        style, places = grid.appearance.styles[number][column], self._places(cell.format)
-        found, should = (
-            places_shown(style.number_format, -1 if value < 0 else 1),
-            shown(cell.value, cell.format, self.decimals),
+    def _check_digits(self, cell: Cell, value: float, at: _SheetRow, column: int) -> None:
+        """Too few decimals print another figure, and too narrow a column prints ####."""
+        style = at.grid.appearance.styles[at.number][column]
+        should_show = shown(cell.value, cell.format, self.decimals)
+        width = self._widths.get(column, _WIDE_ENOUGH)
+        width_needed = _DIGIT_WIDTH * len(should_show) * min(1, style.size / _USUAL_FONT_SIZE)
+        if _loses_digits(value, style.number_format, self._places(cell.format)):
+            fault = f"its number format, {style.number_format}, has too few decimals"
+        elif cell.span == 1 and _NARROWEST_SEEN <= width < width_needed:
+            fault = "its column is too narrow for that"
+        else:
+            return
+        self.findings.alteration(
+            at.grid.place(at.number, column),
+            f"This should show {should_show}, but {fault}.",
+            "cells that do not show what they hold",
         )
-        if (
-            found is not None
-            and found < places
-            and abs(round(value, found) - round(value, places)) > tolerance_of(places, value)
-        ):
-            text = (
-                f"This should show {should}, but its number format, {style.number_format}, has "
-                "too few decimals."
-            )
-            self.findings.alteration(
-                grid.place(number, column), text, "cells that do not show what they hold"
-            )
-        elif cell.span == 1 and 2 <= self._widths.get(column, 99) < 0.7 * len(should) * min(
-            1, style.size / 10
-        ):
-            text = f"This should show {should}, but its column is too narrow for that."
-            self.findings.alteration(
-                grid.place(number, column), text, "cells that do not show what they hold"
-            )
 
     def _places(self, number_format: str) -> int:
         return places_of(number_format, self.decimals)
+
+
+def _column_widths(grid: Grid) -> dict[int, float]:
+    last_filled = max((max(cells) for cells in grid.rows.values()), default=0)
+    widths = {}
+    for first, last, width in grid.appearance.widths:
+        for column in range(first, min(last, last_filled) + 1):
+            widths[column] = width
+    return widths
+
+
+def _surroundings(grid: Grid, top: int, end: int) -> tuple[frozenset[str], Place]:
+    """The words outside a table's rows, and where they start: below it, if any are there."""
+    outside = [row for row in grid.rows if not top <= row < end]
+    words = set()
+    for row in outside:
+        for value in grid.rows[row].values():
+            words.update(text_of(value).split())
+    below = [row for row in outside if row >= end]
+    first_row = below[0] if below else min(outside, default=0)
+    return frozenset(words), grid.place(first_row)
+
+
+def _loses_digits(value: float, number_format: str, places_needed: int) -> bool:
+    places = places_shown(number_format, -1 if value < 0 else 1)
+    if places is None or places >= places_needed:
+        return False
+    lost = abs(round(value, places) - round(value, places_needed))
+    return lost > tolerance_of(places_needed, value)
 
 
 def places_of(number_format: str, decimals: int) -> int:
     """The decimals that one of a page's formats shows, in a study that has these."""
     if number_format == FIGURE:
         return decimals
-    shown_decimals = own_decimals(number_format)
-    return (
-        (places_shown(number_format or "General", 1) or 0)
-        if shown_decimals is None
-        else shown_decimals
-    )
+    places = own_decimals(number_format)
+    if places is not None:
+        return places
+    return places_shown(number_format or "General", 1) or 0
 
 
 def tolerance_of(places: int, value: float) -> float:
-    """Far under the last printed digit, and over what one spreadsheet's arithmetic differs from
-    another's by.
-    """
+    """Far under the last printed digit, but over what spreadsheets' arithmetic differs by."""
     return math.pow(10, -max(places, 2) - 3) + 1e-9 * abs(value)
 
 
 def _as_meant(formula: str) -> str:
-    """Programs respell a formula on saving it, and releases differ in their $ and in the SUM around
-    GROWTH.
+    """A formula without what changes no result.
+
+    Programs respell one on saving it, and releases differ in their $ and in the SUM around GROWTH.
     """
     plain = formula_content(formula).replace("TRUE", "1").replace("$", "")
     return _SUM_OF_ONE.sub(r"\1", plain).replace("),1,1)", "),1)")
@@ -324,4 +337,11 @@ def _words_of(row: Row) -> list[str]:
 
 def _label_of(row: Row) -> tuple[str, ...]:
     """What its first filled cell claims."""
-    return claim_of(next(iter(_words_of(row)), ""))
+    words = _words_of(row)
+    return claim_of(words[0] if words else "")
+
+
+def _label_on_sheet(grid: Grid, row: int) -> tuple[str, ...]:
+    values = grid.rows.get(row, {}).values()
+    first_value = next(iter(values), None)
+    return claim_of(text_of(first_value))

@@ -37,29 +37,29 @@ class Wording:
         self.has_other_words = False
         """True once other words than ours have been let pass."""
 
-    def is_alike(self, found: str, expected: str, is_prose: bool = False) -> bool:
+    def is_alike(self, text: str, expected: str, is_prose: bool = False) -> bool:
         """Other words pass if they are those that the filing was built with, and mean the same.
 
         A label must then name the same things, and prose must give no other figure.
         """
-        # The first release left the word Ultimate out of some titles.
-        if claim_of(found) in (
-            claim_of(expected),
-            claim_of(expected.replace("Actual Ultimate ", "Actual ", 1)),
-        ):
+        # A title says the same without the word Ultimate, and some were built so.
+        shorter = expected.replace("Actual Ultimate ", "Actual ", 1)
+        if claim_of(text) in (claim_of(expected), claim_of(shorter)):
             return True
-        said, meant = (self._meaning(text, is_prose) for text in (found, expected))
-        passes = (
-            bool(found and expected)
-            and (said <= meant if is_prose else said == meant)
-            and self.is_as_built()
-        )
-        self.has_other_words |= passes
-        return passes
+        if not text or not expected:
+            return False
+        if is_prose:
+            means_the_same = _numbers_in(text) <= _numbers_in(expected)
+        else:
+            means_the_same = self._things_named(text) == self._things_named(expected)
+        if means_the_same and self.is_as_built():
+            self.has_other_words = True
+            return True
+        return False
 
-    def _meaning(self, text: str, is_prose: bool) -> set[str]:
-        return {
-            word
-            for word in claim_of(text)
-            if word[:1].isdigit() or (word in self._telling and not is_prose)
-        }
+    def _things_named(self, label: str) -> set[str]:
+        return _numbers_in(label) | self._telling.intersection(claim_of(label))
+
+
+def _numbers_in(text: str) -> set[str]:
+    return {word for word in claim_of(text) if word[:1].isdigit()}
