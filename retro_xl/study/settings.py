@@ -83,9 +83,7 @@ def _statement(label: str, about: str, *choices: str) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    """Field names and labels are part of the study format: each that a release had must still be
-    read.
-    """
+    """Field names and labels are part of the study format, so no release may drop one."""
 
     bureau: str = _setting("", "Filer", "The insurer's or the bureau's name, to head the filing.")
     measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
@@ -261,8 +259,8 @@ class Settings:
     experience: str = _setting(
         "",
         "Experience years",
-        "Such as 2021-2025. Blank takes the latest five, or the Periods averaged, less any "
-        "that are excluded.",
+        "Such as 2021-2025. Blank takes the latest five, or the Periods averaged, "
+        "less any that are excluded.",
     )
     averaged: int = _setting(
         1,
@@ -272,8 +270,8 @@ class Settings:
     )
     projection: str = _choice(
         "Projection",
-        "curve: the curve's own value at the date. actual: "
-        "each actual times the fitted change to the date.",
+        "curve: the curve's own value at the date. "
+        "actual: each actual times the fitted change to the date.",
         "curve",
         "actual",
     )
