@@ -3,6 +3,8 @@
 import compileall
 import os
 import platform
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,34 +15,36 @@ from benchmarks import button, commands, fitting, states
 def main() -> None:
     # An installed package is compiled, so that a command does not wait for that.
     compileall.compile_dir(Path(retro_xl.__file__).parent, quiet=1)
-    print(
-        f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, "
-        f"{os.cpu_count()} cores\n"
-    )
-    print(
-        "| Work | retro-xl | Beside | Its time | Ratio | Goal | Goal met |\n" + "| --- " * 7 + "|"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"Python {platform.python_version()} on {machine}\n")
     with TemporaryDirectory(prefix="retro-xl-") as name:
         folder = Path(name)
-        of_workbooks = (
+        beside_peers = chain(
             button.rebuilds(folder),
             commands.builds(folder),
             commands.audits(folder),
             commands.pdfs(folder),
             states.many_filings(folder),
-        )
-        for rows in (
-            *of_workbooks,
             fitting.windows(),
             fitting.windows_with_terms(),
             fitting.page(),
             commands.start_up(),
-        ):
-            for row in rows:
-                print(row, flush=True)
-        print("\n| Command | Time | Peak memory | Growth | Goal met |\n" + "| --- " * 5 + "|")
-        for line in commands.growth(folder):
-            print(line, flush=True)
+        )
+        _print_table(
+            ["Work", "retro-xl", "Beside", "Its time", "Ratio", "Goal", "Goal met"], beside_peers
+        )
+        print()
+        _print_table(
+            ["Command", "Time", "Peak memory", "Growth", "Goal met"], commands.growth(folder)
+        )
+
+
+def _print_table(headings: list[str], rows: Iterable[str]) -> None:
+    """In Markdown. Each row is printed as soon as it has been measured."""
+    print(f"| {' | '.join(headings)} |")
+    print("| --- " * len(headings) + "|")
+    for row in rows:
+        print(row, flush=True)
 
 
 main()

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import xlsxwriter
 
+sheets = marshal.loads(Path(sys.argv[1]).read_bytes())
 with xlsxwriter.Workbook(sys.argv[2]) as workbook:
     style = workbook.add_format({"num_format": "0.0000"})
-    for name, cells in marshal.loads(Path(sys.argv[1]).read_bytes()).items():
+    for name, cells in sheets.items():
         sheet = workbook.add_worksheet(name)
         for row, column, formula, value in cells:
             sheet.write_formula(row, column, formula, style, value)

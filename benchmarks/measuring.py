@@ -1,4 +1,4 @@
-"""Times, peak memory, and a row of the report."""
+"""Measures time and peak memory, and words a row of the report."""
 
 import subprocess
 import sys
@@ -25,39 +25,44 @@ class Cost(NamedTuple):
     megabytes: float = 0.0
 
     def __str__(self) -> str:
-        duration = (
-            f"{self.seconds * 1000:.3g} ms" if self.seconds < 0.1 else f"{self.seconds:.3g} s"
-        )
-        return f"{duration}, {self.megabytes:.0f} MB" if self.megabytes else duration
+        text = f"{self.seconds:.3g} s"
+        if self.seconds < 0.1:
+            text = f"{self.seconds * 1000:.3g} ms"
+        if self.megabytes:
+            text += f", {self.megabytes:.0f} MB"
+        return text
 
 
 def processes(rounds: int, *commands: list[str]) -> list[Cost]:
     """Whole processes, taking turns: the median time of each, and its highest peak."""
-
-    def once(command: list[str]) -> Cost:
-        run = subprocess.run(
-            [sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True
-        )
-        if run.returncode:
-            raise SystemExit(run.stderr)
-        return Cost(*map(float, run.stdout.split()))
-
-    runs = zip(*([once(command) for command in commands] for _ in range(rounds)), strict=True)
+    by_command: list[list[Cost]] = [[] for _ in commands]
+    for _ in range(rounds):
+        for command, runs in zip(commands, by_command, strict=True):
+            runs.append(_run_once(command))
     return [
-        Cost(median(run.seconds for run in own), max(run.megabytes for run in own)) for own in runs
+        Cost(median(run.seconds for run in runs), max(run.megabytes for run in runs))
+        for runs in by_command
     ]
+
+
+def _run_once(command: list[str]) -> Cost:
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER]
+    run = subprocess.run([*launcher, *command], capture_output=True, text=True)
+    if run.returncode:
+        raise SystemExit(run.stderr)
+    seconds, megabytes = run.stdout.split()
+    return Cost(float(seconds), float(megabytes))
 
 
 def in_turns(rounds: int, *works: Callable[[], object]) -> list[Cost]:
     """Work in this process, taking turns: the median time of each."""
-
-    def once(work: Callable[[], object]) -> float:
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    runs = zip(*([once(work) for work in works] for _ in range(rounds)), strict=True)
-    return [Cost(median(own)) for own in runs]
+    by_work: list[list[float]] = [[] for _ in works]
+    for _ in range(rounds):
+        for work, times in zip(works, by_work, strict=True):
+            start = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - start)
+    return [Cost(median(times)) for times in by_work]
 
 
 def timed(rounds: int, work: Callable[[], object]) -> Cost:
@@ -67,23 +72,21 @@ def timed(rounds: int, work: Callable[[], object]) -> Cost:
 def at_most(
     work: str, ours: Cost, peer: str, theirs: Cost, goal: float, megabytes: int | None = None
 ) -> str:
+    """A row whose goal is to take at most ``goal`` times the peer's time."""
     ratio = ours.seconds / theirs.seconds
-    is_met = ratio <= goal and (megabytes is None or ours.megabytes < megabytes)
-    words = f"at most {goal:g}" + (f", under {megabytes} MB" if megabytes else "")
-    return row(work, ours, peer, theirs, f"{ratio:.2f} times its time", words, is_met=is_met)
+    is_met = ratio <= goal
+    goal_text = f"at most {goal:g}"
+    if megabytes is not None:
+        is_met = is_met and ours.megabytes < megabytes
+        goal_text += f", under {megabytes} MB"
+    return row(work, ours, peer, theirs, f"{ratio:.2f} times its time", goal_text, is_met=is_met)
 
 
 def at_least(work: str, ours: Cost, peer: str, theirs: Cost, goal: float) -> str:
+    """A row whose goal is to be at least ``goal`` times as fast as the peer."""
     ratio = theirs.seconds / ours.seconds
-    return row(
-        work,
-        ours,
-        peer,
-        theirs,
-        f"{ratio:,.0f} times as fast",
-        f"at least {goal:g}",
-        is_met=ratio >= goal,
-    )
+    ratio_text = f"{ratio:,.0f} times as fast"
+    return row(work, ours, peer, theirs, ratio_text, f"at least {goal:g}", is_met=ratio >= goal)
 
 
 def row(*cells: object, is_met: bool) -> str:
