@@ -10,12 +10,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pypdf import PdfReader
+from pypdf import PageObject, PdfReader
 
 from retro_xl.spreadsheet.printing import libreoffice
 
 HERE = Path(__file__).resolve().parent
 _DOTS_PER_INCH = 100
+_POINTS_PER_INCH = 72
 _PICTURES = {
     "auto-summary": ("auto-exhibits", "Property Damage\nTrend in", 1.0),
     "auto-front": ("auto-exhibits", "Selected Trends", 1.0),
@@ -27,35 +28,40 @@ _PICTURES = {
     "bureau-summary": ("filed", "Medical\nTrend in", 1.0),
     "bureau-retro": ("filed", "Medical\nExponential Fit\nDifferences", 1.0),
 }
-"""By name: the workbook, words that only that page has at first, and the share of its height to
-keep.
-"""
+"""By name: the workbook, words that no earlier page has, and the share of the height to keep."""
 
 
 def _run_the_guides(folder: Path) -> None:
     shutil.copytree(HERE.parent, folder / "docs")
-    text = "".join((HERE.parent / name).read_text("utf-8") for name in ("auto.md", "bureau.md"))
-    script = "".join(re.findall(r"(?s)```sh\n(.*?)```", text)) + "retro-xl build --example auto"
-    program = f"{sys.executable} -m retro_xl "
-    subprocess.run(
-        ["sh", "-ec", script.replace("retro-xl ", program)],
-        cwd=folder,
-        check=True,
-        capture_output=True,
+    commands = []
+    for name in ("auto.md", "bureau.md"):
+        guide = (HERE.parent / name).read_text("utf-8")
+        commands += re.findall(r"(?s)```sh\n(.*?)```", guide)
+    commands.append("retro-xl build --example auto")
+    script = "".join(commands).replace("retro-xl ", f"{sys.executable} -m retro_xl ")
+    subprocess.run(["sh", "-ec", script], cwd=folder, check=True, capture_output=True)
+
+
+def _first_page_with(words: str, pdf: Path) -> tuple[int, PageObject]:
+    """Its number, and the page."""
+    return next(
+        (number, page)
+        for number, page in enumerate(PdfReader(pdf).pages, 1)
+        if _without_spaces(words) in _without_spaces(page.extract_text())
     )
+
+
+def _without_spaces(text: str) -> str:
+    return "".join(text.split())
 
 
 def _draw(name: str, workbook: Path, words: str, share: float) -> None:
     pdf = workbook.with_suffix(".pdf")
     if not pdf.exists():
         libreoffice.print_pdf(workbook, pdf)
-    pages = enumerate(PdfReader(pdf).pages, 1)
-    number, page = next(
-        (n, page)
-        for n, page in pages
-        if "".join(words.split()) in "".join(page.extract_text().split())
-    )
-    height = round(float(page.mediabox.height) / 72 * _DOTS_PER_INCH * share)
+    number, page = _first_page_with(words, pdf)
+    inches = float(page.mediabox.height) / _POINTS_PER_INCH
+    height = round(inches * _DOTS_PER_INCH * share)
     flags = f"-png -singlefile -r {_DOTS_PER_INCH} -f {number} -l {number} -H {height}".split()
     subprocess.run(["pdftoppm", *flags, str(pdf), str(HERE / name)], check=True)
 
