@@ -1,5 +1,7 @@
-"""Two-step trend factors: from each experience year to the latest period, and from there to the
-future date.
+"""Two-step trend factors, for losses and for premium.
+
+The past step runs from an experience year to the latest period, and the future step from there to
+the future date. `LOSS_FACTORS` and `PREMIUM_FACTORS` are the two tables, column by column.
 """
 
 import math
@@ -9,11 +11,19 @@ from retro_xl.errors import Log, Place
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, component_trends
 from retro_xl.spreadsheet.formulas.expressions import (
     Expression,
-    Steps,
     na_unless,
     na_unless_numbers,
-    product,
     scaled,
+)
+from retro_xl.spreadsheet.page.page import PERCENT, figure_with
+from retro_xl.spreadsheet.page.table import (
+    Cited,
+    Declaration,
+    GivenColumn,
+    Row,
+    Table,
+    WorkedColumn,
+    csv_keys,
 )
 from retro_xl.study.allowances import Restatement
 from retro_xl.study.component import TableColumn
@@ -26,13 +36,79 @@ from retro_xl.study.study import Study
 from retro_xl.words import listed
 
 ONE = Expression(1.0, "1")
+FACTOR = "0.0000"
+_CENTS = figure_with(2)
+
+
+def _compounded(trend: Expression, years: Expression) -> Expression:
+    return na_unless_numbers([trend], na_unless(trend > -1, (1 + trend) ** years))
+
+
+def _divided(above: Expression, below: Expression) -> Expression:
+    return na_unless_numbers([above, below], above / below)
+
+
+def _past_factor(row: Row) -> Expression:
+    if "latest_premium" in row:
+        return _divided(row["latest_premium"], row["earned_premium"])
+    return _compounded(row["past_trend"], row["past_years"])
+
+
+def _future_factor(row: Row) -> Expression:
+    return _compounded(row["future_trend"], row["future_years"])
+
+
+def _both_steps(row: Row) -> Expression:
+    past = row["past_factor"]
+    future = row["future_factor"]
+    return na_unless_numbers([past, future], past * future)
+
+
+def _years_average_premium(row: Row) -> Expression:
+    return row["earned"] * row["on_level"] / row["exposures"]
+
+
+def _net_factor(row: Row) -> Expression:
+    return _divided(row["loss_factor"], row["premium_factor"])
+
+
+LOSS_FACTORS: Declaration = (
+    GivenColumn("past_trend", "Trend", PERCENT),
+    GivenColumn("past_years", "Years", FACTOR, in_csv=True),
+    WorkedColumn("past_factor", "Factor", FACTOR, rule=_past_factor, in_csv=True),
+    GivenColumn("future_trend", "Trend", PERCENT),
+    GivenColumn("future_years", "Years", FACTOR, in_csv=True),
+    WorkedColumn("future_factor", "Factor", FACTOR, rule=_future_factor, in_csv=True),
+    WorkedColumn("factor", "Trend Factor", FACTOR, rule=_both_steps, in_csv=True),
+)
+PREMIUM_FACTORS: Declaration = (
+    # The past step is either the actual change in average premium...
+    Cited("earned", "earned premium"),
+    Cited("on_level", "on-level factor"),
+    Cited("exposures", "earned exposures"),
+    GivenColumn("latest_premium", "Latest Average", _CENTS),
+    WorkedColumn(
+        "earned_premium",
+        "Year's Average",
+        _CENTS,
+        rule=_years_average_premium,
+        only_with=["earned"],
+    ),
+    # ...or a trend, as it is for the losses.
+    GivenColumn("past_trend", "Trend", PERCENT),
+    GivenColumn("past_years", "Years", FACTOR),
+    WorkedColumn("past_factor", "Factor", FACTOR, rule=_past_factor),
+    GivenColumn("future_trend", "Trend", PERCENT),
+    GivenColumn("future_years", "Years", FACTOR),
+    WorkedColumn("future_factor", "Factor", FACTOR, rule=_future_factor),
+    WorkedColumn("premium_factor", "Premium Factor", FACTOR, rule=_both_steps, in_csv=True),
+    GivenColumn("loss_factor", "Loss Factor", FACTOR),
+    WorkedColumn("net_factor", "Net Factor", FACTOR, rule=_net_factor, in_csv=True),
+)
 
 
 class Factor(NamedTuple):
-    """The fields are the columns of retro-xl factors --csv.
-
-    It has the last two only if a premium trend is selected.
-    """
+    """One experience year's factors. With no premium trend, the premium factor is 1."""
 
     component: str
     year: int | str
@@ -45,56 +121,48 @@ class Factor(NamedTuple):
     net_factor: float
 
 
-def work_out_step(steps: Steps, step: str, trend: Expression, years: float) -> Expression:
-    """Put in the trend, the years and the factor of the past or the future step."""
-    rate, length = steps.put(f"{step}_trend", trend), steps.put(f"{step}_years", years)
-    return steps.put(
-        f"{step}_factor", na_unless_numbers([rate], na_unless(rate > -1, (1 + rate) ** length))
-    )
-
-
-def work_out_factor(
-    steps: Steps, study: Study, name: str, year: int, past: Expression, future: Expression
-) -> Expression:
-    """That of a component's losses. The study has a trend period."""
-    dates = study.dates_of(name)
-    factors = [
-        work_out_step(steps, "past", past, dates.past_years(year)),
-        work_out_step(steps, "future", future, dates.trend_period or math.nan),
-    ]
-    return steps.put("factor", na_unless_numbers(factors, product(factors)))
-
-
 class ActualPremium(NamedTuple):
     """What the actual change in average premium is worked out from."""
 
-    latest: Expression
+    latest_premium: Expression
     earned: Expression
     on_level: Expression
     exposures: Expression
 
 
-def work_out_premium_factor(
-    steps: Steps,
+def given_for_losses(
+    study: Study, name: str, year: int, past: Expression, future: Expression
+) -> Row:
+    """What a row of `LOSS_FACTORS` starts from. The study has a trend period."""
+    dates = study.dates_of(name)
+    return {
+        "past_trend": past,
+        "past_years": Expression(dates.past_years(year)),
+        "future_trend": future,
+        "future_years": Expression(dates.trend_period or math.nan),
+    }
+
+
+def given_for_premium(
     study: Study,
     name: str,
     year: int,
     past: Expression | ActualPremium,
     future: Expression,
-) -> Expression:
+    loss_factor: Expression,
+) -> Row:
+    """What a row of `PREMIUM_FACTORS` starts from."""
     past_years, future_years = study.dates_of(name).premium_years(year, premium_dating(study))
     if isinstance(past, ActualPremium):
-        latest = steps.put("latest_premium", past.latest)
-        then = steps.put("earned_premium", past.earned * past.on_level / past.exposures)
-        past_factor = steps.put("past_factor", na_unless_numbers([latest, then], latest / then))
+        past_step = past._asdict()
     else:
-        past_factor = work_out_step(steps, "past", past, past_years)
-    factors = [past_factor, work_out_step(steps, "future", future, future_years)]
-    return steps.put("premium_factor", na_unless_numbers(factors, product(factors)))
-
-
-def net_factor(of_losses: Expression, of_premium: Expression) -> Expression:
-    return na_unless_numbers([of_losses, of_premium], of_losses / of_premium)
+        past_step = {"past_trend": past, "past_years": Expression(past_years)}
+    return {
+        **past_step,
+        "future_trend": future,
+        "future_years": Expression(future_years),
+        "loss_factor": loss_factor,
+    }
 
 
 def premium_dating(study: Study) -> Dating:
@@ -103,19 +171,20 @@ def premium_dating(study: Study) -> Dating:
     With none among the measures, it is the latest period's written.
     """
     view = study.view_of(PREMIUM_KIND.key)
-    return (view and view.measure.premium) or Dating.WRITTEN_PREMIUM
+    if view and view.measure.premium:
+        return view.measure.premium
+    return Dating.WRITTEN_PREMIUM
 
 
 def rate_events(study: Study, name: str) -> tuple[Event, ...]:
+    """A component's changes of rate."""
     return tuple(event for event in study.events_of(name) if event.kind is Kind.RATE)
 
 
 def rate_changes(study: Study, name: str) -> Restatement | None:
-    """What brings a component's experience to today's rates.
-
-    There is none if it is at those already.
-    """
-    events, experience = rate_events(study, name), study.experiences[name]
+    """What brings a component's experience to today's rates, unless it is at those already."""
+    events = rate_events(study, name)
+    experience = study.experiences[name]
     premium = experience.loss_ratio or experience.premium
     if not events or premium is None or is_on_level(study, premium):
         return None
@@ -123,63 +192,69 @@ def rate_changes(study: Study, name: str) -> Restatement | None:
 
 
 def latest_premium(study: Study, premium: SelectedTrend) -> Expression:
-    """In dollars, as the experience is."""
+    """The latest period's average premium: in dollars, as the experience is."""
     column = average_premium(study, premium)
-    return scaled(
-        Expression(column.by_period().get(study.latest, math.nan)), unit_of_figures(column)
-    )
+    latest = column.by_period().get(study.latest, math.nan)
+    return scaled(Expression(latest), unit_of_figures(column))
 
 
 def average_premium(study: Study, premium: SelectedTrend) -> TableColumn:
+    """The series that a premium trend is selected from, at today's rates."""
     view = study.view_of(premium.key)
     assert view and premium.component and premium.series is not None
     return TableColumn(view.allowance_of(premium.component).actuals, premium.series)
 
 
-def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
-    """One for each experience year."""
-    found = []
-    for year in study.years_of(trend.name):
-        losses, of_premium = Steps(), ONE
-        factor = work_out_factor(
-            losses, study, trend.name, year, Expression(trend.past), Expression(trend.future)
-        )
-        if premium := trend.premium:
-            past = (
-                _actual_premium(study, trend, year)
-                if is_actual(premium)
-                else Expression(premium.past)
-            )
-            of_premium = work_out_premium_factor(
-                Steps(), study, trend.name, year, past, Expression(premium.future)
-            )
-        figures = (
-            *map(losses.number, Factor._fields[2:7]),
-            of_premium.value,
-            net_factor(factor, of_premium).value,
-        )
-        found.append(Factor(trend.name, study.experience_calendar.cell(year), *map(float, figures)))
-    return found
-
-
 def is_actual(premium: SelectedTrend) -> bool:
+    """True if the past step is the actual change in average premium, and not a trend."""
     return premium.selection.past is ACTUAL_CHANGE
 
 
-def _actual_premium(study: Study, trend: ComponentTrend, year: int) -> ActualPremium | Expression:
-    experience, rates = study.experiences[trend.name], rate_changes(study, trend.name)
-    if (
-        not trend.premium
-        or trend.premium.fault
-        or not experience.premium
-        or not experience.exposures
-    ):
+def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
+    """A component's factors, for each of its experience years."""
+    factors = []
+    for year in study.years_of(trend.name):
+        record = _record(study, trend, year)
+        figures = {key: record[key] for key in Factor._fields if key in record}
+        factors.append(Factor(trend.name, study.experience_calendar.cell(year), **figures))
+    return factors
+
+
+def _record(study: Study, trend: ComponentTrend, year: int) -> dict[str, float]:
+    """A year's figures from both tables, by key."""
+    name = trend.name
+    given = given_for_losses(study, name, year, Expression(trend.past), Expression(trend.future))
+    of_losses = _worked_out(LOSS_FACTORS, given)
+    loss_factor = Expression(of_losses["factor"])
+    if trend.premium is None:
+        net_factor = float(_divided(loss_factor, ONE).value)
+        return of_losses | {"premium_factor": 1.0, "net_factor": net_factor}
+    past = _past_of_premium(study, name, trend.premium, year)
+    future = Expression(trend.premium.future)
+    given = given_for_premium(study, name, year, past, future, loss_factor)
+    return of_losses | _worked_out(PREMIUM_FACTORS, given)
+
+
+def _worked_out(declared: Declaration, given: Row) -> dict[str, float]:
+    table = Table(declared, given)
+    return table.record(table.work_out(given))
+
+
+def _past_of_premium(
+    study: Study, name: str, premium: SelectedTrend, year: int
+) -> ActualPremium | Expression:
+    if not is_actual(premium):
+        return Expression(premium.past)
+    experience = study.experiences[name]
+    if premium.fault or not experience.premium or not experience.exposures:
         return Expression(math.nan)
-    earned, exposures = (
-        experience.figure(column, year) for column in (experience.premium, experience.exposures)
+    changes = rate_changes(study, name)
+    return ActualPremium(
+        latest_premium=latest_premium(study, premium),
+        earned=experience.figure(experience.premium, year),
+        on_level=Expression(changes.factors([year])[year]) if changes else ONE,
+        exposures=experience.figure(experience.exposures, year),
     )
-    on_level = Expression(rates.factors([year])[year]) if rates else ONE
-    return ActualPremium(latest_premium(study, trend.premium), earned, on_level, exposures)
 
 
 def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
@@ -187,45 +262,54 @@ def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
 
     The log learns of what is left out.
     """
-    place, trends = Place(study.source), component_trends(study)
+    trends = component_trends(study)
     if basis := study.assumed_basis:
         # No factor hangs on it, or it would be an open question. The midpoints that are printed do.
         log.warn(basis.text, basis.place)
     for trend in trends:
-        of_losses = [selected for selected in trend.selected if selected is not trend.premium]
-        if not trend.selected:
-            log.warn(
-                f"{trend.name} has no selected trend, so it has no factors.",
-                place,
-                "components with no selection",
-            )
-        elif unused := [
-            other.title
-            for other in of_losses
-            if other not in trend.used and other.selection.measure
-        ]:
-            text = f"The factors of {trend.name} follow {listed(used.title for used in trend.used)}"
-            log.warn(
-                f"{text}, and not its {listed(unused)}. Delete a selection to change that.", place
-            )
-        if trend.used and math.isnan(trend.past + trend.future):
-            log.warn(
-                f"The selected trend of {trend.name} cannot be computed, so its factors are n/a.",
-                place,
-            )
-        premium = trend.premium
-        if premium and (
-            math.isnan(premium.future) or (math.isnan(premium.past) and not is_actual(premium))
-        ):
-            text = f"The premium trend of {trend.name} cannot be computed, so its factors are n/a."
-            log.warn(text, premium.selection.place)
+        _warn_of_losses(trend, Place(study.source), log)
+        _warn_of_premium(trend, log)
     return [trend for trend in trends if trend.used]
 
 
+def _warn_of_losses(trend: ComponentTrend, place: Place, log: Log) -> None:
+    if not trend.selected:
+        text = f"{trend.name} has no selected trend, so it has no factors."
+        log.warn(text, place, "components with no selection")
+    unused = []
+    for selected in trend.selected:
+        is_followed = selected is trend.premium or selected in trend.used
+        if selected.selection.measure and not is_followed:
+            unused.append(selected.title)
+    if unused:
+        followed = listed(used.title for used in trend.used)
+        text = f"The factors of {trend.name} follow {followed}, and not its {listed(unused)}."
+        log.warn(f"{text} Delete a selection to change that.", place)
+    if trend.used and math.isnan(trend.past + trend.future):
+        text = f"The selected trend of {trend.name} cannot be computed, so its factors are n/a."
+        log.warn(text, place)
+
+
+def _warn_of_premium(trend: ComponentTrend, log: Log) -> None:
+    premium = trend.premium
+    if premium is None:
+        return
+    lacks_the_past = math.isnan(premium.past) and not is_actual(premium)
+    if lacks_the_past or math.isnan(premium.future):
+        text = f"The premium trend of {trend.name} cannot be computed, so its factors are n/a."
+        log.warn(text, premium.selection.place)
+
+
 def study_factors(study: Study, log: Log) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
-    """The columns, and a row for each component and experience year."""
+    """The columns of retro-xl factors --csv, and a row for each component and experience year."""
     trends = trends_for_factors(study, log)
-    columns = Factor._fields if any(trend.premium for trend in trends) else Factor._fields[:-2]
-    return columns, [
-        factor[: len(columns)] for trend in trends for factor in factors_of(study, trend)
-    ]
+    keys = csv_keys(LOSS_FACTORS)
+    if any(trend.premium for trend in trends):
+        keys += csv_keys(PREMIUM_FACTORS)
+    rows: list[tuple[object, ...]] = []
+    for trend in trends:
+        for year in study.years_of(trend.name):
+            record = _record(study, trend, year)
+            figures = [record.get(key, math.nan) for key in keys]
+            rows.append((trend.name, study.experience_calendar.cell(year), *figures))
+    return ("component", "year", *keys), rows

@@ -1,4 +1,4 @@
-"""The indication's method: from each experience year's figures to the indicated change."""
+"""What an indication is of: rates or loss costs, and which provisions, premiums and events."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,14 +8,6 @@ import numpy as np
 
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
-from retro_xl.spreadsheet.formulas.expressions import (
-    Expression,
-    Steps,
-    call,
-    na_unless,
-    na_unless_numbers,
-    product,
-)
 from retro_xl.study.design import EventTerm
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
@@ -24,14 +16,17 @@ from retro_xl.study.selections import Procedure, procedures_in
 from retro_xl.study.settings import LOSS_COSTS, RATES
 from retro_xl.study.study import Study
 
-POINT = 0.01
+
+class IndicationLine(NamedTuple):
+    """A line of retro-xl indication --csv, with the figures that apply to it by key."""
+
+    component: str
+    year: int | str
+    figures: Mapping[str, float]
 
 
 class IndicationRow(NamedTuple):
-    """The fields are the columns of retro-xl indication --csv.
-
-    A figure that does not apply is NaN.
-    """
+    """The main figures of such a line. One that does not apply is NaN."""
 
     component: str
     year: int | str
@@ -95,89 +90,6 @@ def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
         else:
             group.append(name)
     return groups
-
-
-def _cells(steps: Steps, *names: str) -> list[Expression]:
-    """Those of these steps that the study uses."""
-    return [steps.cell(name) for name in names if name in steps]
-
-
-def _times(factors: Sequence[Expression]) -> Expression:
-    return na_unless_numbers(factors, product(factors))
-
-
-def work_out_amounts(
-    steps: Steps, loads: Mapping[Provision, Expression], is_alae_ultimate: bool
-) -> None:
-    """The steps have a year's figures and factors already.
-
-    Each of the ``loads`` is a percentage of the losses.
-    """
-    premium = steps.put("premium", _times(_cells(steps, "earned", "on_level", "premium_trend")))
-    losses = steps.cell("reported")
-    if "alae" in steps and not is_alae_ultimate:
-        losses = losses + steps.cell("alae")
-    if "catastrophes" in steps:
-        losses = losses - steps.cell("catastrophes")
-    losses = product([losses, *_cells(steps, "development")])
-    if "alae" in steps and is_alae_ultimate:
-        losses = losses + steps.cell("alae")
-    losses = product(
-        [losses, *_cells(steps, "events", "loss_trend"), *(1 + load for load in loads.values())]
-    )
-    needed = _cells(steps, "reported", "alae", "development", "events", "loss_trend")
-    steps.put("loss_ratio", ratio(steps.put("losses", na_unless_numbers(needed, losses)), premium))
-
-
-def work_out_ratio(steps: Steps, loads: Mapping[Provision, Expression]) -> None:
-    """The same for a bureau, which has a loss ratio and no amounts."""
-    loss_ratio = steps.cell("reported")
-    if "events" in steps or "on_level" in steps:
-        loss_ratio = steps.put("restated", _times_and_over(steps, loss_ratio, "events", "on_level"))
-    loss_ratio = _times_and_over(steps, loss_ratio, "loss_trend", "premium_trend")
-    if loads:
-        trended = steps.put("trended", loss_ratio)
-        factors = [steps.put(provision.key, 1 + load) for provision, load in loads.items()]
-        loss_ratio = _times([trended, *factors])
-    steps.put("loss_ratio", loss_ratio)
-
-
-def _times_and_over(
-    steps: Steps, loss_ratio: Expression, of_losses: str, of_premium: str
-) -> Expression:
-    result = product([loss_ratio, *_cells(steps, of_losses)])
-    if of_premium in steps:
-        result = result / steps.cell(of_premium)
-    return na_unless_numbers([loss_ratio, *_cells(steps, of_losses, of_premium)], result)
-
-
-def ratio(losses: Expression, premium: Expression) -> Expression:
-    return na_unless_numbers([losses, premium], na_unless(premium > 0, losses / premium))
-
-
-def change_in_rates(
-    loss_ratio: Expression, fixed: Expression, variable: Expression, profit: Expression
-) -> Expression:
-    permissible = 1 - variable - profit
-    return na_unless(permissible > 0, (loss_ratio + fixed) / permissible - 1)
-
-
-def change_in_loss_costs(ratio_to_expected: Expression) -> Expression:
-    return ratio_to_expected - 1
-
-
-def with_trend_moved(
-    projected: Expression, steps: Sequence[tuple[Expression, Expression]], by: float
-) -> Expression:
-    """The sum of the years' projected figures, if both trends were ``by`` higher.
-
-    A step is a rate and its years.
-    """
-    moves = (
-        ((1 + rate + by if by > 0 else 1 + rate - abs(by)) / (1 + rate)) ** years
-        for rate, years in steps
-    )
-    return call("SUMPRODUCT", np.sum, product([projected, *moves]))
 
 
 def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:

@@ -6,18 +6,19 @@ from typing import NamedTuple
 
 from retro_xl.errors import Log
 from retro_xl.exhibits import factors
+from retro_xl.exhibits.indication.event_factors import add_event_factors_page
 from retro_xl.exhibits.indication.results import ResultRows
-from retro_xl.exhibits.indication.years import YearRows, add_event_factors_page
+from retro_xl.exhibits.indication.years import YearRows
 from retro_xl.exhibits.workings.context import Filing, FilingContext, once
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
 from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.statements import of_the_experience
 from retro_xl.exhibits.workings.year_factors import add_on_level_page
-from retro_xl.ratemaking.indication import IndicationRow, indicates
+from retro_xl.ratemaking.indication import IndicationLine, IndicationRow, indicates
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.study.periods import long_date
-from retro_xl.study.provisions import CATASTROPHE_LOAD, LAE, Provision
+from retro_xl.study.provisions import CATASTROPHE_LOAD, LAE, OF_PREMIUM, Provision
 from retro_xl.study.settings import RATES
 from retro_xl.study.study import Study
 
@@ -39,37 +40,57 @@ METHOD_NOTES = factors.METHOD_NOTES | {
 class Indication(NamedTuple):
     pages: list[Page]
     """The indication itself, and then the pages of its factors."""
-    records: list[IndicationRow]
+    lines: list[IndicationLine]
+
+    @property
+    def records(self) -> list[IndicationRow]:
+        rows = []
+        for component, year, figures in self.lines:
+            main = {key: figures[key] for key in IndicationRow._fields if key in figures}
+            rows.append(IndicationRow(component, year, **main))
+        return rows
 
 
 @once
 def add_indication(context: FilingContext) -> Indication:
-    study, settings = context.study, context.settings
+    study = context.study
     trend_factors = factors.add_factor_pages(context)
-    trends, selections = trend_factors.trends, add_selections_page(context)
+    names = [trend.name for trend in trend_factors.trends]
+    selections = add_selections_page(context)
     assert selections
-    loads = _loads(study, [trend.name for trend in trends])
+    loads = _loads(study, names)
+    provisions = [*loads, *OF_PREMIUM] if indicates(study) == RATES else loads
     years = YearRows(context, trend_factors, loads)
-    title = f"Indicated Change in {'Rates' if indicates(study) == RATES else 'Loss Costs'}"
-    if settings.effective_date:
-        title += f" on {long_date(settings.effective_date)}"
-    page = context.new_page(
-        "Indication", [title, context.filer_and_subtitle], years.columns.headings, labels=1
-    )
+    title = _title(study)
+    titles = [title, context.filer_and_subtitle]
+    page = context.new_page("Indication", titles, years.headings, labels=1)
     page.listed_as = title
-    # The years cite the loads, which stand in the table after them.
-    results = ResultRows(context, years, loads, first_row=page.next_row + years.height + 2)
-    for trend in trends:
-        years.add(page, trend.name, results.put_loads(trend.name))
+    # The years cite the loads, which stand after them, under a title and a row of headings.
+    results = ResultRows(context, years, provisions, first_row=page.next_row + years.height + 2)
+    for name in names:
+        years.add(page, name, results.load_cells(name))
     results.add(page)
-    for note in of_the_experience(study, trends):
+    for note in of_the_experience(study, trend_factors.trends):
         page.note(note)
     results.repeat_on(selections, page)
-    behind = [add_on_level_page(context, study.table_named(trend.name)) for trend in trends]
-    behind += [add_event_factors_page(context, trend.name) for trend in trends]
-    shown = trend_factors.pages if "factors" in settings.exhibits else []
-    pages = (made.page for made in behind if made and made.page not in shown)
-    return Indication([page, *dict.fromkeys(pages)], results.records())
+    return Indication([page, *_pages_behind(context, trend_factors)], results.lines())
+
+
+def _title(study: Study) -> str:
+    title = f"Indicated Change in {'Rates' if indicates(study) == RATES else 'Loss Costs'}"
+    if study.settings.effective_date:
+        title += f" on {long_date(study.settings.effective_date)}"
+    return title
+
+
+def _pages_behind(context: FilingContext, trend_factors: factors.Factors) -> list[Page]:
+    """The on-level and the event factors, less those that the trend factors' exhibit shows."""
+    names = [trend.name for trend in trend_factors.trends]
+    behind = [add_on_level_page(context, context.study.table_named(name)) for name in names]
+    behind += [add_event_factors_page(context, name) for name in names]
+    shown = trend_factors.pages if "factors" in context.settings.exhibits else []
+    pages = [made.page for made in behind if made and made.page not in shown]
+    return list(dict.fromkeys(pages))
 
 
 def _loads(study: Study, names: Sequence[str]) -> list[Provision]:
@@ -82,13 +103,12 @@ def _loads(study: Study, names: Sequence[str]) -> list[Provision]:
 
 
 def indication_of(study: Study, log: Log) -> Indication:
-    """That of a study, with no workbook.
-
-    So the command and Python give the very figures of the page.
-    """
+    """That of a study, with no workbook: the command and Python give the page's very figures."""
     ask_open_questions(study, ["indication"])
-    filing = Filing(replace(study, settings=replace(study.settings, exhibits=("indication",))))
-    filing.log = filing.whole.log = log
+    settings = replace(study.settings, exhibits=("indication",))
+    filing = Filing(replace(study, settings=settings))
+    filing.log = log
+    filing.whole.log = log
     return add_indication(filing.whole)
 
 

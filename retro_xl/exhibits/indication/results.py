@@ -1,115 +1,101 @@
-"""The lower part of the indication: the provisions, which are input cells, and the indicated change
-of each premium.
-"""
+"""The lower part of the indication: the provisions' input cells, and each indicated change."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
-from retro_xl.exhibits.indication.years import RATIO, YearRows
+from retro_xl.exhibits.indication.years import YearRows
 from retro_xl.exhibits.workings.context import FilingContext
-from retro_xl.exhibits.workings.events_page import FACTOR
 from retro_xl.exhibits.workings.selections_page import SelectionsPage
-from retro_xl.ratemaking.indication import (
-    POINT,
-    IndicationRow,
-    change_in_loss_costs,
-    change_in_rates,
-    indicates,
-    premium_groups,
-)
+from retro_xl.ratemaking.indication import IndicationLine, indicates, premium_groups
+from retro_xl.ratemaking.indication_tables import MOVES, indicated_changes
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, sum_of
-from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
+from retro_xl.spreadsheet.page.columns import figure_cell, input_cell
 from retro_xl.spreadsheet.page.page import Cell, Page
+from retro_xl.spreadsheet.page.table import Row, Table
 from retro_xl.study import headings
-from retro_xl.study.provisions import OF_PREMIUM, Provision
+from retro_xl.study.provisions import CountsAs, Provision
 from retro_xl.study.settings import RATES
 from retro_xl.words import listed
 
-_MOVES = {"indicated": 0.0, "higher": POINT, "lower": -POINT}
-"""By how much the loss trend is moved in each column of results."""
-_RESULTS = {
-    "indicated": Column("Indicated Change", RATIO),
-    "higher": Column("Trend a Point Higher", RATIO),
-    "lower": Column("Trend a Point Lower", RATIO),
-}
 
-
-class _Row(NamedTuple):
+@dataclass
+class _ResultRow:
     """That of a component, of several that share one premium, or of all."""
 
     label: str
     components: Sequence[str]
-    steps: Steps
     role: str
+    number: int
+    steps: Steps = field(default_factory=Steps)
+    """It is empty until the years are on the page."""
 
 
 class ResultRows:
+    """The rows are numbered first, since the years above them cite the loads."""
+
     def __init__(
-        self, context: FilingContext, years: YearRows, loads: list[Provision], first_row: int
+        self, context: FilingContext, years: YearRows, provisions: list[Provision], first_row: int
     ) -> None:
-        """``loads`` are the provisions that go on the losses."""
-        self.context, self.years, self.loads, self.first_row = context, years, loads, first_row
+        self.context = context
+        self.years = years
+        self.provisions = provisions
+        self.first_row = first_row
         self.is_of_rates = indicates(context.study) == RATES
-        self.provisions = [*loads, *(OF_PREMIUM if self.is_of_rates else ())]
         self.groups = premium_groups(context.study, [trend.name for trend in years.factors.trends])
-        self.columns = Columns(
-            ["Component"],
-            **{provision.key: Column(provision.heading) for provision in self.provisions},
-            loss_ratio=Column("Loss Ratio", RATIO if years.has_amounts else FACTOR),
-            **_RESULTS,
-        )
-        self.rows: list[_Row] = []
-        self._of_component: dict[str, Steps] = {}
-        self._of_group: list[Steps] = []
-        for group in self.groups:
-            self._lay_out(group)
-        self._total = (
-            self._new_row(headings.TOTAL, list(self._of_component), "selected")
-            if self._has_total
-            else None
-        )
+        keys = [provision.key for provision in provisions]
+        declared = indicated_changes(provisions, self.is_of_rates, years.has_amounts)
+        self.table = Table(declared, [*keys, "loss_ratio", *MOVES], ["Component"])
+        self.columns = self.table.columns
+        self._result_keys = [key for key in self.columns.figures if key not in keys]
 
-    @property
-    def _has_total(self) -> bool:
-        """Ratios to several premiums cannot be weighed."""
-        return len(self.groups) > 1 and self.years.has_amounts
+        self.rows: list[_ResultRow] = []
+        self._of_component: dict[str, _ResultRow] = {}
+        self._of_premium = [self._lay_out(group) for group in self.groups]
+        self._total: _ResultRow | None = None
+        # Ratios to several premiums cannot be weighed.
+        if len(self.groups) > 1 and years.has_amounts:
+            self._total = self._new_row(headings.TOTAL, list(self._of_component), "selected")
 
-    def _lay_out(self, group: list[str]) -> None:
+    def _lay_out(self, group: list[str]) -> _ResultRow:
+        """Make the rows of one premium's components, and return that of the premium."""
         is_all = len(self.groups) == 1
+        role = "selected" if is_all else "figure"
+        if len(group) == 1:
+            name = group[0]
+            self._of_component[name] = self._new_row(name, group, role)
+            return self._of_component[name]
         for name in group:
-            self._of_component[name] = self._new_row(
-                name, [name], "selected" if is_all and not group[1:] else "figure"
-            )
-        if not group[1:]:
-            self._of_group.append(self._of_component[group[0]])
-        elif is_all:
-            self._of_group.append(self._new_row(headings.TOTAL, group, "selected"))
-        else:
-            self._of_group.append(self._new_row(listed(group), group, "figure"))
+            self._of_component[name] = self._new_row(name, [name], "figure")
+        return self._new_row(headings.TOTAL if is_all else listed(group), group, role)
 
-    def _new_row(self, label: str, components: Sequence[str], role: str) -> Steps:
-        self.rows.append(
-            _Row(label, components, self.columns.steps(self.first_row + len(self.rows)), role)
-        )
-        return self.rows[-1].steps
+    def _new_row(self, label: str, components: Sequence[str], role: str) -> _ResultRow:
+        row = _ResultRow(label, components, role, self.first_row + len(self.rows))
+        self.rows.append(row)
+        return row
 
-    def put_loads(self, name: str) -> dict[Provision, Expression]:
-        """Return their cells, for the component's years to cite."""
+    def load_cells(self, name: str) -> Row:
+        """A component's loads, as its years cite them."""
+        number = self._of_component[name].number
         return {
-            load: self._put_provision(self._of_component[name], load, name) for load in self.loads
+            key: Expression(load.value, self.columns.at(key, number))
+            for key, load in self._typed(name, CountsAs.LOAD).items()
         }
 
-    def _put_provision(self, steps: Steps, provision: Provision, name: str) -> Expression:
-        return steps.put(provision.key, self.context.settings.provision_of(provision, name) or 0.0)
+    def _typed(self, name: str, *counts_as: CountsAs) -> dict[str, Expression]:
+        """A component's provisions of these kinds, by key. One that is not given is 0."""
+        settings = self.context.settings
+        return {
+            provision.key: Expression(settings.provision_of(provision, name) or 0.0)
+            for provision in self.provisions
+            if provision.counts_as in counts_as
+        }
 
     def add(self, page: Page) -> None:
         """Call this once the years are on the page."""
-        for name, steps in self._of_component.items():
-            steps.put("loss_ratio", self.years.totals[name].cell("loss_ratio"))
-        for group, steps in zip(self.groups, self._of_group, strict=True):
-            self._put_results(steps, group)
-        if self._total is not None:
-            self._put_weighted(self._total)
+        for row in self._of_premium:
+            self._work_out_premium(row)
+        if self._total:
+            self._total.steps = self.table.work_out(self._weighted(), self._total.number)
         # A page is as wide as its headings.
         spare = len(self.columns.headings) - len(page.headings[0])
         page.headings = [[*page.headings[0], *[Cell(role="heading")] * spare]]
@@ -120,125 +106,116 @@ class ResultRows:
         page.add(*self.columns.headings)
         assert page.next_row == self.first_row
         for row in self.rows:
-            cells = dict(
-                zip(self.columns.figures, self.columns.cells(row.steps, row.role), strict=True)
-            )
-            for key in (
-                provision.key for provision in self.provisions if provision.key in row.steps
-            ):
-                cells[key] = input_cell(row.steps.number(key))._replace(role=row.role)
-            page.add(
-                Cell(row.label, "label" if row.role == "figure" else row.role), *cells.values()
-            )
-        page.inputs = self.first_row - 1, 1, page.next_row - 1, len(self.provisions) + 1
+            page.add(*self._cells(row))
+        page.inputs = (self.first_row - 1, 1, page.next_row - 1, len(self.provisions) + 1)
         page.gap()
         for note in self._notes():
             page.note(note)
 
-    def _put_results(self, steps: Steps, group: list[str]) -> None:
-        """For the components of one premium, whose loss ratios are added."""
-        if group[1:]:
-            parts = [self._of_component[name].cell("loss_ratio") for name in group]
-            steps.put("loss_ratio", na_unless_numbers(parts, sum_of(parts)))
-        expenses = [
-            self._put_provision(steps, own, group[0])
-            for own in OF_PREMIUM
-            if own in self.provisions
-        ]
-        for column, by in _MOVES.items():
-            loss_ratio = steps.cell("loss_ratio")
-            if by:
-                loss_ratio = sum_of(
-                    [self.years.loss_ratio_with_trend_moved(name, by) for name in group]
-                )
-            change = (
-                change_in_rates(loss_ratio, *expenses)
-                if self.is_of_rates
-                else change_in_loss_costs(loss_ratio)
-            )
-            steps.put(column, na_unless_numbers([steps.cell("loss_ratio")], change))
+    def _given_for_component(self, name: str) -> dict[str, Expression]:
+        loss_ratio = self.years.totals[name].cell("loss_ratio")
+        return self._typed(name, CountsAs.LOAD) | {"loss_ratio": loss_ratio}
 
-    def _put_weighted(self, steps: Steps) -> None:
-        """Each premium counts once, by its projected amount."""
+    def _work_out_premium(self, row: _ResultRow) -> None:
+        """The loss ratios of the components of one premium are added."""
+        names = row.components
+        if len(names) == 1:
+            given = self._given_for_component(names[0])
+        else:
+            ratios = []
+            for name in names:
+                part = self._of_component[name]
+                part.steps = self.table.work_out(self._given_for_component(name), part.number)
+                ratios.append(part.steps.cell("loss_ratio"))
+            given = {"loss_ratio": na_unless_numbers(ratios, sum_of(ratios))}
+        given |= self._typed(names[0], CountsAs.FIXED, CountsAs.VARIABLE)
+        for key, by in MOVES.items():
+            moved = [self.years.loss_ratio_with_trend_moved(name, by) for name in names]
+            given[key] = sum_of(moved)
+        row.steps = self.table.work_out(given, row.number)
+
+    def _weighted(self) -> Row:
+        """The total's figures. Each premium counts once, by its projected amount."""
         premiums = [self.years.totals[group[0]].cell("premium") for group in self.groups]
-        for column in ("loss_ratio", *_MOVES):
-            figures = [of_group.cell(column) for of_group in self._of_group]
-            weighted = sum_of(
-                [premium * figure for premium, figure in zip(premiums, figures, strict=True)]
-            )
-            steps.put(column, na_unless_numbers(figures, weighted / sum_of(premiums)))
+        averages = {}
+        for key in self._result_keys:
+            figures = [row.steps.cell(key) for row in self._of_premium]
+            products = [premium * figure for premium, figure in zip(premiums, figures, strict=True)]
+            averages[key] = na_unless_numbers(figures, sum_of(products) / sum_of(premiums))
+        return averages
+
+    def _cells(self, row: _ResultRow) -> list[Cell]:
+        cells = self.columns.cells(row.steps, row.role)
+        # The provisions are the first columns.
+        for position, provision in enumerate(self.provisions):
+            if provision.key in row.steps:
+                typed = input_cell(row.steps.number(provision.key))
+                cells[position] = typed._replace(role=row.role)
+        label = Cell(row.label, "label" if row.role == "figure" else row.role)
+        return [label, *cells]
 
     def _notes(self) -> list[str]:
+        notes = []
         if self.is_of_rates:
-            notes = [
-                (
-                    "Indicated change = (loss ratio + fixed expense) / (1 - variable expense "
-                    "- profit) - 1."
-                )
-            ]
-        else:
-            notes = [
-                (
-                    "The ratios are to expected losses, so the indicated change in loss costs is "
-                    "the ratio less 1."
-                )
-            ]
-        for group in (group for group in self.groups if group[1:]):
             notes.append(
-                f"{listed(group)} share one premium, which counts once. "
-                "Their loss ratios are added."
+                "Indicated change = (loss ratio + fixed expense) "
+                "/ (1 - variable expense - profit) - 1."
             )
-        if len(self.groups) > 1 and not self._has_total:
+        else:
+            notes.append(
+                "The ratios are to expected losses, "
+                "so the indicated change in loss costs is the ratio less 1."
+            )
+        for group in self.groups:
+            if len(group) > 1:
+                notes.append(
+                    f"{listed(group)} share one premium, which counts once. "
+                    "Their loss ratios are added."
+                )
+        if len(self.groups) > 1 and not self._total:
             notes.append(
                 "There is no total, since each of these has a premium of its own, "
                 "which is not given."
             )
-        return [
-            *notes,
-            "A point is added to, or taken from, both the past and the future trend of the losses.",
-        ]
+        notes.append(
+            "A point is added to, or taken from, both the past and the future trend of the losses."
+        )
+        return notes
 
     def repeat_on(self, selections: SelectionsPage, page: Page) -> None:
-        shown, rows = ("loss_ratio", *_RESULTS), {}
-        for label, _, steps, role in self.rows:
-            rows[label] = [
-                figure_cell(page.cite(steps.cell(key)), self.columns.figures[key].format, role)
-                if key in steps
-                else Cell(role="figure")
-                for key in shown
-            ]
-        names = [self.columns.figures[key].heading.replace(" Point", "\nPoint") for key in shown]
-        selections.add_table(page.listed_as, names, rows)
+        """Copy the results under the selections, where a reader sees what a change there does."""
+        columns = {key: self.columns.figures[key] for key in self._result_keys}
+        copies = {}
+        for row in self.rows:
+            cells = []
+            for key, column in columns.items():
+                if key in row.steps:
+                    cited = page.cite(row.steps.cell(key))
+                    cells.append(figure_cell(cited, column.format, row.role))
+                else:
+                    cells.append(Cell(role="figure"))
+            copies[row.label] = cells
+        names = [column.heading.replace(" Point", "\nPoint") for column in columns.values()]
+        selections.add_table(page.listed_as, names, copies)
 
-    def records(self) -> list[IndicationRow]:
-        study, found = self.context.study, []
-        for label, components, steps, _ in self.rows:
-            if len(components) == 1:
-                for year, of_year in zip(
-                    study.years_of(label), self.years.years[label], strict=True
-                ):
-                    usual = {"on_level": 1.0} if self.years.has_amounts else {}
-                    figures = usual | _recorded(of_year)
-                    found.append(
-                        IndicationRow(label, study.experience_calendar.cell(year), **figures)
-                    )
-            found.append(
-                IndicationRow(
-                    label, headings.TOTAL, **self._amounts_of(components), **_recorded(steps)
-                )
-            )
-        return found
+    def lines(self) -> list[IndicationLine]:
+        """The figures for a CSV: each row of results, after the years of its component."""
+        lines = []
+        for row in self.rows:
+            if len(row.components) == 1:
+                lines += self.years.lines(row.label)
+            figures = self._amounts_of(row.components) | self.table.record(row.steps)
+            lines.append(IndicationLine(row.label, headings.TOTAL, figures))
+        return lines
 
     def _amounts_of(self, components: Sequence[str]) -> dict[str, float]:
+        """A premium that several of them share counts once."""
         if not self.years.has_amounts:
             return {}
         totals = self.years.totals
-        firsts = [group[0] for group in self.groups if group[0] in components] or components
+        first_of_each_premium = [group[0] for group in self.groups if group[0] in components]
+        counted = first_of_each_premium or components
         return {
-            "premium": sum(totals[name].number("premium") for name in firsts),
+            "premium": sum(totals[name].number("premium") for name in counted),
             "losses": sum(totals[name].number("losses") for name in components),
         }
-
-
-def _recorded(steps: Steps) -> dict[str, float]:
-    return {key: steps.number(key) for key in IndicationRow._fields if key in steps}

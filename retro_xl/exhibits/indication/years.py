@@ -1,183 +1,69 @@
 """The upper part of the indication: each component's experience years, and their total."""
 
-from collections.abc import Mapping
-
-import numpy as np
+from collections.abc import Sequence
 
 from retro_xl.exhibits.factors import Factors
-from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.events_page import FACTOR, add_events_page
+from retro_xl.exhibits.indication.event_factors import add_event_factors_page
+from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.input_pages import experience_cell
-from retro_xl.exhibits.workings.regressions import window_formulas
-from retro_xl.exhibits.workings.selections_page import add_selections_page
-from retro_xl.exhibits.workings.windows import RegressionWindow
-from retro_xl.exhibits.workings.year_factors import YearFactors, add_on_level_page, add_year_factors
-from retro_xl.ratemaking.goodness import fit_of
+from retro_xl.exhibits.workings.year_factors import add_on_level_page
 from retro_xl.ratemaking.indication import (
-    fits_that_estimate,
+    IndicationLine,
     has_amounts,
-    loss_events,
-    ratio,
-    with_trend_moved,
-    work_out_amounts,
-    work_out_ratio,
 )
-from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, averaged, combined
-from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, total
-from retro_xl.spreadsheet.page.columns import Column, Columns
-from retro_xl.spreadsheet.page.page import Cell, Page, figure_with, for_series
+from retro_xl.ratemaking.indication_tables import (
+    with_trend_moved,
+    years_of_amounts,
+    years_of_ratios,
+)
+from retro_xl.ratemaking.selected import ComponentTrend
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
+from retro_xl.spreadsheet.page.page import Cell, Page
+from retro_xl.spreadsheet.page.table import Row, Table, as_range
 from retro_xl.study import headings
-from retro_xl.study.allowances import Restatement
-from retro_xl.study.component import Component
-from retro_xl.study.design import EventTerm, Valued
-from retro_xl.study.events import Event
 from retro_xl.study.heading_words import says_ultimate
-from retro_xl.study.provisions import CATASTROPHE_LOAD, LAE, Provision
-from retro_xl.study.selections import Procedure
+from retro_xl.study.provisions import Provision
 
-
-@once
-def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | None:
-    """There is none unless some event changes an experience year of the component of this name."""
-    study, events, selections = (
-        context.study,
-        add_events_page(context),
-        add_selections_page(context),
-    )
-    if events is None or selections is None:
-        return None
-    trend, sizes = next(trend for trend in selections.trends if trend.name == name), {}
-    for event in loss_events(study, trend):
-        if event.size is not None:
-            sizes[event] = events.sizes[event]
-            continue
-        touched = [selected for selected in trend.used if event.measure in ("", selected.key)]
-        estimates = [_estimate(context, selected, event) for selected in touched]
-        if found := [estimate for estimate in estimates if estimate]:
-            sizes[event] = combined(found) if found[1:] else found[0]
-    if not sizes:
-        return None
-    dates = study.dates_of(name)
-    restatement = Restatement(tuple(sizes), dates.by_year, new_rates=dates.new_rates)
-    made = add_year_factors(
-        context,
-        "Events",
-        "Event Factors",
-        restatement,
-        list(sizes.values()),
-        study.table_named(name),
-    )
-    if estimated := [event.name for event in sizes if event.size is None]:
-        made.page.note(f"Estimated by the selected fit: {', '.join(estimated)}.")
-    return made
-
-
-def _estimate(context: FilingContext, selected: SelectedTrend, event: Event) -> Expression | None:
-    """There is none unless one of the selected fits can estimate it."""
-    view, component, series = context.view_of(selected.key), selected.component, selected.series
-    if view is None or component is None or series is None:
-        return None
-    effects = [
-        _effect(view, component, series, procedure, event)
-        for procedure in fits_that_estimate(selected, event)
-    ]
-    return averaged(effects) if effects[1:] else next(iter(effects), None)
-
-
-def _effect(
-    context: FilingContext, component: Component, series: int, procedure: Procedure, event: Event
-) -> Expression:
-    """As a fraction of the latest fitted value without the event.
-
-    For an exponential fit, any value would do.
-    """
-    latest = fit_of(component, procedure)
-    assert latest
-    curves, fit = latest.curves, latest.curves.fit
-    window = window_formulas(context, component, fit, latest.positions)
-    assert curves.terms and isinstance(window, RegressionWindow)
-    terms = window.terms
-    term = next(term for term in terms if isinstance(term, EventTerm) and term.event is event)
-    cell = window.coefficients[terms.index(term) + 2]
-    coefficient = curves.terms.coefficients[:, component.design.terms.index(term)]
-    share = term.value_in(latest.window.periods[-1], Valued.FOR_THE_TREND)
-    without = curves.distance(0.0, Valued.FOR_THE_TREND) - coefficient * share
-    effect = fit.annual_trend(curves.last_actual, without, coefficient)[0, series]
-    formula = fit.rate_formula(f"{window.level('')}-{cell}*{share:.15g}", cell)
-    return Expression(float(effect), for_series(window.guarded(formula), series))
-
-
-AMOUNT, RATIO = figure_with(0), "0.0%"
-_OF_AMOUNTS = {
-    "earned": Column(headings.EARNED_PREMIUM, AMOUNT),
-    "on_level": Column("On-Level Factor", FACTOR),
-    "premium_trend": Column("Premium Trend", FACTOR),
-    "premium": Column("Projected Premium", AMOUNT),
-    "reported": Column(headings.LOSSES, AMOUNT),
-    "alae": Column(headings.ALAE, AMOUNT),
-    "catastrophes": Column(f"Less {headings.CATASTROPHES}", AMOUNT),
-    "development": Column(headings.DEVELOPMENT, FACTOR),
-    "events": Column("Event Factor", FACTOR),
-    "loss_trend": Column("Loss Trend", FACTOR),
-    "losses": Column("Projected Losses and LAE", AMOUNT),
-    "loss_ratio": Column("Loss Ratio", RATIO),
-}
-_OF_RATIOS = {
-    "reported": Column("Reported Loss Ratio", FACTOR),
-    "events": Column("Event Factor", FACTOR),
-    "on_level": Column("On-Level Factor", FACTOR),
-    "restated": Column("At Today's Level", FACTOR),
-    "loss_trend": Column("Loss Trend", FACTOR),
-    "premium_trend": Column("Premium Trend", FACTOR),
-    "trended": Column("Trended Loss Ratio", FACTOR),
-    CATASTROPHE_LOAD.key: Column("Catastrophe Factor", FACTOR),
-    LAE.key: Column("LAE Factor", FACTOR),
-    "loss_ratio": Column("Projected Loss Ratio", FACTOR),
-}
-_CHANGES_NOTHING = {
-    **dict.fromkeys(("on_level", "premium_trend", "development", "events"), 1.0),
-    **dict.fromkeys(("alae", "catastrophes"), 0.0),
-}
-"""What stands in a column that only another component uses."""
-_TOTALLED = "earned", "premium", "reported", "alae", "catastrophes", "losses"
+_ROWS_BESIDE_THE_YEARS = 3
+"""Each component has its name, its total and a gap."""
 
 
 class YearRows:
     """A step that no component uses has no column."""
 
-    def __init__(self, context: FilingContext, factors: Factors, loads: list[Provision]) -> None:
-        study = context.study
-        self.context, self.factors, self.has_amounts = context, factors, has_amounts(study)
+    def __init__(
+        self, context: FilingContext, factors: Factors, loads: Sequence[Provision]
+    ) -> None:
+        self.context = context
+        self.factors = factors
+        self.has_amounts = has_amounts(context.study)
         self.years: dict[str, list[Steps]] = {}
         self.totals: dict[str, Steps] = {}
         """Both are by component."""
-        self._given = {
-            (trend.name, year): self._figures_of(trend, year)
-            for trend in factors.trends
-            for year in study.years_of(trend.name)
-        }
-        self.columns = Columns([study.experience_calendar.heading], **self._columns_used(loads))
-        self.height = len(self._given) + 3 * len(factors.trends)
-        """Each component has its name, its years, their total and a gap."""
+        self._given: dict[tuple[str, int], dict[str, Expression]] = {}
+        for trend in factors.trends:
+            for year in context.study.years_of(trend.name):
+                self._given[trend.name, year] = self._figures_of(trend, year)
+        self._tables = {trend.name: self._table_of(trend.name, loads) for trend in factors.trends}
+        self.headings = self._table_of(context.study.shown[0].name, loads).columns.headings
+        self.height = len(self._given) + _ROWS_BESIDE_THE_YEARS * len(factors.trends)
 
-    def _columns_used(self, loads: list[Provision]) -> dict[str, Column]:
-        used = {step for figures in self._given.values() for step in figures} | {
-            "premium",
-            "losses",
-            "loss_ratio",
-        }
-        if used & {"events", "on_level"}:
-            used.add("restated")
-        if loads:
-            used |= {"trended", *(load.key for load in loads)}
-        every = _OF_AMOUNTS if self.has_amounts else _OF_RATIOS
-        if self.has_amounts and LAE not in loads:
-            every = every | {"losses": Column("Projected Losses", AMOUNT)}
-        return {step: column for step, column in every.items() if step in used}
+    def _table_of(self, name: str, loads: Sequence[Provision]) -> Table:
+        """Every component has the same columns, but one's ALAE may be ultimate already."""
+        study = self.context.study
+        if self.has_amounts:
+            alae = study.experiences[name].alae
+            is_alae_ultimate = alae is not None and says_ultimate(alae.name)
+            declared = years_of_amounts(loads, is_alae_ultimate)
+        else:
+            declared = years_of_ratios(loads)
+        keys = {key for figures in self._given.values() for key in figures}
+        return Table(declared, keys, [study.experience_calendar.heading])
 
     def _figures_of(self, trend: ComponentTrend, year: int) -> dict[str, Expression]:
         """A year's figures and factors, each of which stands on another page."""
-        context, name = self.context, trend.name
+        context = self.context
+        name = trend.name
         experience = context.study.experiences[name]
         columns = {
             "earned": experience.premium if self.has_amounts else None,
@@ -187,9 +73,9 @@ class YearRows:
             "development": experience.development,
         }
         figures = {
-            step: experience_cell(context, experience, own, year)
-            for step, own in columns.items()
-            if own
+            key: experience_cell(context, experience, column, year)
+            for key, column in columns.items()
+            if column
         }
         figures["loss_trend"] = self.factors.of_losses.figure("factor", name, year)
         if on_level := add_on_level_page(context, context.study.table_named(name)):
@@ -200,69 +86,46 @@ class YearRows:
             figures["premium_trend"] = self.factors.of_premium.figure("premium_factor", name, year)
         return figures
 
-    def add(self, page: Page, name: str, loads: Mapping[Provision, Expression]) -> None:
+    def add(self, page: Page, name: str, loads: Row) -> None:
+        """Add a component's years and their total. ``loads`` has the cells of its loads."""
         study = self.context.study
-        alae = study.experiences[name].alae
-        neutral = {
-            step: Expression(value)
-            for step, value in _CHANGES_NOTHING.items()
-            if step in self.columns.figures
-        }
+        table = self._tables[name]
         page.group(self.context.name_of(name))
+        self.years[name] = []
         for year in study.years_of(name):
-            steps = self.columns.steps(page.next_row)
-            for step, figure in (neutral | self._given[name, year]).items():
-                steps.put(step, figure)
-            if self.has_amounts:
-                work_out_amounts(
-                    steps, loads, is_alae_ultimate=bool(alae and says_ultimate(alae.name))
-                )
-            else:
-                work_out_ratio(steps, loads)
-            self.years.setdefault(name, []).append(steps)
-            page.add(Cell(study.experience_calendar.cell(year)), *self.columns.cells(steps))
-        self._add_total(page, name)
+            steps = table.work_out({**self._given[name, year], **loads}, page.next_row)
+            self.years[name].append(steps)
+            page.add(Cell(study.experience_calendar.cell(year)), *table.columns.cells(steps))
+        self.totals[name] = table.total_of(self.years[name], page.next_row)
+        label = headings.TOTAL if self.has_amounts else "Average"
+        page.add(Cell(label, "selected"), *table.columns.cells(self.totals[name], "selected"))
         page.gap()
 
-    def _add_total(self, page: Page, name: str) -> None:
-        steps = self.totals[name] = self.columns.steps(page.next_row)
-        if self.has_amounts:
-            for step in (step for step in _TOTALLED if step in self.columns.figures):
-                steps.put(step, total(self._run(name, step)))
-            steps.put("loss_ratio", ratio(steps.cell("losses"), steps.cell("premium")))
-        else:
-            of_the_years = total(self._run(name, "loss_ratio"))
-            steps.put(
-                "loss_ratio",
-                na_unless_numbers([of_the_years], of_the_years / len(self.years[name])),
-            )
-        label = headings.TOTAL if self.has_amounts else "Average"
-        page.add(Cell(label, "selected"), *self.columns.cells(steps, "selected"))
-
-    def _run(self, name: str, step: str) -> Expression:
-        """A step's cells in all of a component's years."""
-        return _run_of([steps.cell(step) for steps in self.years[name]])
+    def lines(self, name: str) -> list[IndicationLine]:
+        """The figures of a component's years, for a CSV."""
+        study = self.context.study
+        lines = []
+        for year, steps in zip(study.years_of(name), self.years[name], strict=True):
+            figures = self._tables[name].record(steps)
+            if self.has_amounts:
+                figures.setdefault("on_level", 1.0)
+            lines.append(IndicationLine(name, study.experience_calendar.cell(year), figures))
+        return lines
 
     def loss_ratio_with_trend_moved(self, name: str, by: float) -> Expression:
         """The component's loss ratio, if its past and its future trend were both so much higher."""
-        years, of_losses = self.context.study.years_of(name), self.factors.of_losses
-        steps = [
-            (
-                of_losses.figure(f"{step}_trend", name, years[0]),
-                _run_of([of_losses.figure(f"{step}_years", name, year) for year in years]),
-            )
-            for step in ("past", "future")
-        ]
+        years = self.context.study.years_of(name)
+        of_losses = self.factors.of_losses
+        steps = []
+        for step in ("past", "future"):
+            rate = of_losses.figure(f"{step}_trend", name, years[0])
+            lengths = [of_losses.figure(f"{step}_years", name, year) for year in years]
+            steps.append((rate, as_range(lengths)))
         if self.has_amounts:
-            return with_trend_moved(self._run(name, "losses"), steps, by) / self.totals[name].cell(
-                "premium"
-            )
-        return with_trend_moved(self._run(name, "loss_ratio"), steps, by) / len(years)
+            losses = with_trend_moved(self._range_of(name, "losses"), steps, by)
+            return losses / self.totals[name].cell("premium")
+        return with_trend_moved(self._range_of(name, "loss_ratio"), steps, by) / len(years)
 
-
-def _run_of(cells: list[Expression]) -> Expression:
-    """Cells that stand one under another, as a range."""
-    return Expression(
-        np.array([cell.value for cell in cells], dtype=float),
-        f"{cells[0].formula}:{cells[-1].formula.rpartition('!')[2]}",
-    )
+    def _range_of(self, name: str, key: str) -> Expression:
+        """A column's cells in all of a component's years."""
+        return as_range([steps.cell(key) for steps in self.years[name]])

@@ -1,0 +1,215 @@
+"""A table that is declared once, by its columns.
+
+A column is either given, or worked out by a rule from those before it:
+
+    columns = [
+        GivenColumn("losses", "Losses"),
+        GivenColumn("premium", "Premium"),
+        WorkedColumn("ratio", "Loss Ratio", rule=lambda row: row["losses"] / row["premium"]),
+    ]
+
+That list gives a row's figures, its cells and their formulas, its record in a CSV or a DataFrame,
+and each rule in words: with one column of labels, "(4) = (2) / (3)".
+"""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, total
+from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.page import FIGURE
+from retro_xl.words import NA_FORMULA
+
+Row = Mapping[str, Expression]
+"""A row's figures by key. A rule sees each earlier column as its cell."""
+Rule = Callable[[Row], Expression]
+
+
+class InTotal(Enum):
+    """What a column has in the row of totals."""
+
+    BLANK = auto()
+    SUM = auto()
+    AVERAGE = auto()
+    ITS_RULE = auto()
+
+
+@dataclass(frozen=True)
+class _ShownColumn:
+    key: str
+    heading: str
+    format: str = FIGURE
+    _: KW_ONLY
+    in_total: InTotal = InTotal.BLANK
+    in_csv: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenColumn(_ShownColumn):
+    """Figures that are typed in or stand on another page. It is left out if no row gives it."""
+
+    otherwise: float | None = None
+    """What stands in a row that does not give it, such as a factor of 1. None is a blank."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkedColumn(_ShownColumn):
+    """Figures that follow from those before them."""
+
+    rule: Rule
+    only_with: Collection[str] = ()
+    """If there are any such keys, it is used only where one of them is given."""
+
+    def is_used_with(self, keys: Collection[str]) -> bool:
+        return not self.only_with or any(key in keys for key in self.only_with)
+
+
+@dataclass(frozen=True)
+class Cited:
+    """A figure that the rules cite where it stands, and that has no column here."""
+
+    key: str
+    name: str
+    """What a rule in words calls it."""
+
+
+Declaration = Sequence[GivenColumn | WorkedColumn | Cited]
+
+
+class Table:
+    """The declared columns that are in use, after some columns of labels."""
+
+    def __init__(
+        self, declared: Declaration, given: Iterable[str], labels: Sequence[str] = ()
+    ) -> None:
+        """``given`` has the key of each figure that any row gives."""
+        keys = set(given)
+        self._cited: list[Cited] = []
+        self._shown: list[GivenColumn | WorkedColumn] = []
+        for column in declared:
+            if isinstance(column, Cited):
+                self._cited.append(column)
+            elif column.key in keys or isinstance(column, WorkedColumn) and column.is_used_with(keys):
+                self._shown.append(column)
+        self._first_number = len(labels) + 1
+        looks = {column.key: Column(column.heading, column.format) for column in self._shown}
+        self.columns = Columns(labels, **looks)
+        """Their headings and letters, and a row's cells."""
+
+    def work_out(self, given: Row, row_number: int = 1) -> Steps:
+        """A row's figures and formulas. A figure that is given holds over its column's rule."""
+        cited = {figure.key: given[figure.key] for figure in self._cited if figure.key in given}
+        return self._fill(self.columns.steps(row_number), given, cited)
+
+    def _fill(self, steps: Steps, given: Row, cited: Row) -> Steps:
+        row = dict(cited)
+        for column in self._shown:
+            if column.key in given:
+                row[column.key] = steps.put(column.key, given[column.key])
+            elif isinstance(column, WorkedColumn):
+                if column.is_used_with(row):
+                    row[column.key] = steps.put(column.key, column.rule(row))
+            elif column.otherwise is not None:
+                row[column.key] = steps.put(column.key, column.otherwise)
+        return steps
+
+    def total_of(self, rows: Sequence[Steps], row_number: int = 1) -> Steps:
+        """The row of totals of rows that stand one under another."""
+        steps = self.columns.steps(row_number)
+        totals: dict[str, Expression] = {}
+        for column in self._shown:
+            if column.in_total is InTotal.BLANK:
+                continue
+            figure = total(as_range([row.cell(column.key) for row in rows]))
+            if column.in_total is InTotal.AVERAGE:
+                figure = na_unless_numbers([figure], figure / len(rows))
+            elif column.in_total is InTotal.ITS_RULE:
+                assert isinstance(column, WorkedColumn)
+                figure = column.rule(totals)
+            totals[column.key] = steps.put(column.key, figure)
+        return steps
+
+    def record(self, steps: Steps) -> dict[str, float]:
+        """Those of a row's figures that go in a CSV, by key."""
+        return {key: steps.number(key) for key in csv_keys(self._shown) if key in steps}
+
+    def in_words(self, given: Collection[str]) -> dict[str, str]:
+        """By key, how each worked column follows from the others, in a row that gives these."""
+        names = {figure.key: figure.name for figure in self._cited}
+        cited = {key: _stand_in(key) for key in names if key in given}
+        for number, column in enumerate(self._shown, self._first_number):
+            names[column.key] = f"({number})"
+        steps = Steps(lambda key: _stand_in(key).formula)
+        self._fill(steps, {key: _stand_in(key) for key in given}, cited)
+        words = {}
+        for column in self._shown:
+            key = column.key
+            if isinstance(column, WorkedColumn) and key in steps and key not in given:
+                words[key] = f"{names[key]} = {_as_printed(steps[key].formula, names)}"
+        return words
+
+
+def csv_keys(declared: Declaration) -> list[str]:
+    """The headings of a CSV's columns of figures."""
+    return [column.key for column in declared if not isinstance(column, Cited) and column.in_csv]
+
+
+def those_in(row: Row, *keys: str) -> list[Expression]:
+    """The cells of those of these columns that are in use."""
+    return [row[key] for key in keys if key in row]
+
+
+def as_range(cells: Sequence[Expression]) -> Expression:
+    """Cells that stand one under another, as a range."""
+    values = np.array([cell.value for cell in cells], dtype=float)
+    last_address = cells[-1].formula.rpartition("!")[2]
+    return Expression(values, f"{cells[0].formula}:{last_address}")
+
+
+def rule_in_words(rule: Rule, names: Mapping[str, str]) -> str:
+    """A rule with these names for its figures, by key: 'losses / premium'."""
+    return _as_printed(rule({key: _stand_in(key) for key in names}).formula, names)
+
+
+def _stand_in(key: str) -> Expression:
+    """A figure whose formula is a gap for its name, which may itself hold a sign such as -."""
+    return Expression(math.nan, f"{{{key}}}")
+
+
+def _as_printed(formula: str, names: Mapping[str, str]) -> str:
+    spaced = re.sub(r"(?<=[\d})])([-+*/^])", r" \1 ", _without_guards(formula))
+    return spaced.replace("*", "×").format_map(names)
+
+
+def _without_guards(formula: str) -> str:
+    """The arithmetic inside the IFs that show n/a where it cannot be done."""
+    arguments = _arguments_of_if(formula)
+    if NA_FORMULA not in arguments:
+        return formula
+    _, if_true, if_false = arguments
+    return _without_guards(if_false if if_true == NA_FORMULA else if_true)
+
+
+def _arguments_of_if(formula: str) -> list[str]:
+    """There are none unless the whole formula is one IF."""
+    if not formula.startswith("IF("):
+        return []
+    arguments = [""]
+    depth = 0
+    for character in formula.removeprefix("IF(").removesuffix(")"):
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
+        if depth < 0:
+            return []
+        if character == "," and depth == 0:
+            arguments.append("")
+        else:
+            arguments[-1] += character
+    return arguments

@@ -1,0 +1,96 @@
+"""One declaration gives a table's figures, formulas, records and words."""
+
+from retro_xl.ratemaking.factors import LOSS_FACTORS, PREMIUM_FACTORS
+from retro_xl.ratemaking.indication_tables import (
+    MOVES,
+    indicated_changes,
+    years_of_amounts,
+    years_of_ratios,
+)
+from retro_xl.spreadsheet.formulas.expressions import Expression
+from retro_xl.spreadsheet.page.table import GivenColumn, InTotal, Table, WorkedColumn
+from retro_xl.study.provisions import LAE, OF_PREMIUM
+
+SALES = [
+    GivenColumn("count", "Count", in_total=InTotal.SUM),
+    GivenColumn("price", "Price", in_total=InTotal.AVERAGE),
+    GivenColumn("index", "Index", otherwise=1.0),
+    WorkedColumn(
+        "amount",
+        "Amount",
+        rule=lambda row: row["count"] * row["price"],
+        in_total=InTotal.SUM,
+        in_csv=True,
+    ),
+    WorkedColumn(
+        "real", "Real", rule=lambda row: row["amount"] / row["index"], only_with=["index"]
+    ),
+]
+
+
+def typed(**figures):
+    return {key: Expression(float(value)) for key, value in figures.items()}
+
+
+def words(declared, *given):
+    return list(Table(declared, given, ["Year"]).in_words(given).values())
+
+
+def test_a_column_that_no_row_needs_is_left_out():
+    table = Table(SALES, ["count", "price"], ["Year"])
+    assert [cell.value for cell in table.columns.headings] == ["Year", "Count", "Price", "Amount"]
+
+
+def test_a_row_has_its_figures_formulas_and_record():
+    table = Table(SALES, ["count", "price", "index"], ["Year"])
+    steps = table.work_out(typed(count=3, price=4), 7)
+    cells = [(cell.value, cell.formula) for cell in table.columns.cells(steps)]
+    assert cells == [(3, ""), (4, ""), (1, ""), (12, "B7*C7"), (12, "E7/D7")]
+    assert table.record(steps) == {"amount": 12}
+
+
+def test_the_total_follows_each_columns_declaration():
+    table = Table(SALES, ["count", "price", "index"], ["Year"])
+    rows = [table.work_out(typed(count=3, price=4), 7), table.work_out(typed(count=1, price=6), 8)]
+    totals = table.total_of(rows, 9)
+    assert {key: totals.number(key) for key in totals} == {"count": 4, "price": 5, "amount": 18}
+    assert "SUM(E7:E8)" in totals["amount"].formula
+
+
+def test_the_trend_factors_in_words():
+    assert words(LOSS_FACTORS, "past_trend", "past_years", "future_trend", "future_years") == [
+        "(4) = (1 + (2)) ^ (3)",
+        "(7) = (1 + (5)) ^ (6)",
+        "(8) = (4) × (7)",
+    ]
+    actual = ("latest_premium", "earned", "on_level", "exposures")
+    assert words(PREMIUM_FACTORS, *actual, "future_trend", "future_years", "loss_factor") == [
+        "(3) = earned premium × on-level factor / earned exposures",
+        "(4) = (2) / (3)",
+        "(7) = (1 + (5)) ^ (6)",
+        "(8) = (4) × (7)",
+        "(10) = (9) / (8)",
+    ]
+
+
+def test_the_experience_years_in_words():
+    given = ("earned", "on_level", "premium_trend", "reported", "alae", "development", "loss_trend")
+    assert words(years_of_amounts([LAE]), *given, "lae") == [
+        "(5) = (2) × (3) × (4)",
+        "(10) = ((6) + (7)) × (8) × (9) × (1 + LAE)",
+        "(11) = (10) / (5)",
+    ]
+    with_ultimate_alae = years_of_amounts([], is_alae_ultimate=True)
+    assert words(with_ultimate_alae, *given)[1] == "(10) = ((6) × (8) + (7)) × (9)"
+    assert words(years_of_ratios([LAE]), "reported", "on_level", "loss_trend", "lae") == [
+        "(4) = (2) / (3)",
+        "(6) = (4) × (5)",
+        "(7) = 1 + LAE",
+        "(8) = (6) × (7)",
+    ]
+
+
+def test_the_indicated_change_in_words():
+    declared = indicated_changes(OF_PREMIUM, is_of_rates=True, has_amounts=True)
+    given = ("fixed_expense", "variable_expense", "profit", "loss_ratio", *MOVES)
+    assert words(declared, *given)[0] == "(6) = ((5) + (2)) / (1 - (3) - (4)) - 1"
