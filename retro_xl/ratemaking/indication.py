@@ -11,7 +11,7 @@ from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.study.design import EventTerm
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
-from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, Provision
+from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, PROVISIONS, CountsAs, Provision
 from retro_xl.study.selections import Procedure, procedures_in
 from retro_xl.study.settings import LOSS_COSTS, RATES
 from retro_xl.study.study import Study
@@ -44,14 +44,40 @@ def has_amounts(study: Study) -> bool:
 
 def indicates(study: Study) -> str:
     """Rates or loss costs. It is empty if nothing says which."""
+    if study.settings.indicates:
+        return study.settings.indicates
     has_expenses = any(study.settings.value(expense.key) for expense in EXPENSES)
-    return study.settings.indicates or (RATES if has_amounts(study) or has_expenses else "")
+    return RATES if has_amounts(study) or has_expenses else ""
 
 
 def provisions_needed(study: Study, name: str) -> list[Provision]:
     """Those that a component's indication cannot do without."""
-    needed = [CATASTROPHE_LOAD] if study.experiences[name].leaves_out_catastrophes else []
-    return needed + list(EXPENSES) if indicates(study) == RATES else needed
+    needed = []
+    if study.experiences[name].leaves_out_catastrophes:
+        needed.append(CATASTROPHE_LOAD)
+    if indicates(study) == RATES:
+        needed += EXPENSES
+    return [provision for provision in needed if not provision.may_be_blank]
+
+
+def provisions_used(study: Study, names: Sequence[str]) -> list[Provision]:
+    """Those that have a column in the indication of these components."""
+    is_of_rates = indicates(study) == RATES
+    used = []
+    for provision in PROVISIONS:
+        is_given = any(study.settings.provision_of(provision, name) is not None for name in names)
+        if provision in EXPENSES:
+            is_used = is_of_rates and (is_given or not provision.may_be_blank)
+        else:
+            is_used = is_given
+        if is_used:
+            used.append(provision)
+    return used
+
+
+def loads_among(provisions: Sequence[Provision]) -> list[Provision]:
+    """Those that go on the losses."""
+    return [provision for provision in provisions if provision.counts_as is CountsAs.LOAD]
 
 
 def are_indemnity_and_medical(one: str, other: str) -> bool:

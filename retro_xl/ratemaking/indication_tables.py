@@ -26,6 +26,7 @@ from retro_xl.spreadsheet.page.table import (
     Row,
     WorkedColumn,
     csv_keys,
+    rule_in_words,
     those_in,
 )
 from retro_xl.study import headings
@@ -38,7 +39,7 @@ _AMOUNT = figure_with(0)
 _RATIO = "0.0%"
 
 
-def in_a_sentence(provision: Provision) -> str:
+def _in_a_sentence(provision: Provision) -> str:
     """A provision's name in the words for a formula."""
     if provision.label.split()[0].isupper():
         return provision.label
@@ -76,7 +77,7 @@ def years_of_amounts(loads: Sequence[Provision], is_alae_ultimate: bool = False)
         GivenColumn("development", headings.DEVELOPMENT, FACTOR, otherwise=1.0),
         GivenColumn("events", "Event Factor", FACTOR, otherwise=1.0),
         GivenColumn("loss_trend", "Loss Trend", FACTOR),
-        *(Cited(load.key, in_a_sentence(load)) for load in loads),
+        *(Cited(load.key, _in_a_sentence(load)) for load in loads),
         WorkedColumn(
             "losses", losses_heading, _AMOUNT, rule=projected_losses, in_total=summed, in_csv=True
         ),
@@ -140,7 +141,7 @@ def years_of_ratios(loads: Sequence[Provision]) -> Declaration:
     for load in loads:
         heading = f"{load.heading.removesuffix(' Load')} Factor"
         rule = partial(_load_factor, load=load)
-        columns.append(Cited(load.key, in_a_sentence(load)))
+        columns.append(Cited(load.key, _in_a_sentence(load)))
         columns.append(WorkedColumn(f"{load.key}_factor", heading, FACTOR, rule=rule))
     projected = WorkedColumn(
         "loss_ratio",
@@ -227,6 +228,27 @@ def _change_in_rates(
         elif provision.counts_as is CountsAs.VARIABLE:
             permissible = permissible - row[provision.key]
     return na_unless(permissible > 0, needed / permissible - 1)
+
+
+def change_in_words(provisions: Sequence[Provision]) -> str:
+    """The formula of the indicated change in rates, from the rule that works it out."""
+    names = {provision.key: _in_a_sentence(provision) for provision in provisions}
+    names["loss_ratio"] = "loss ratio"
+    return rule_in_words(lambda row: _change_in_rates(row["loss_ratio"], row, provisions), names)
+
+
+def losses_in_words(loads: Sequence[Provision]) -> str:
+    """The formula of the projected losses, with every step that a study may use."""
+    names = {
+        "reported": "Losses",
+        "alae": "ALAE",
+        "catastrophes": "catastrophes",
+        "development": "development",
+        "events": "event factor",
+        "loss_trend": "loss trend factor",
+    }
+    names |= {load.key: _in_a_sentence(load) for load in loads}
+    return rule_in_words(partial(_projected_losses, loads=loads, is_alae_ultimate=False), names)
 
 
 def with_trend_moved(

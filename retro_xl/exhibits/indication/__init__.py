@@ -1,6 +1,5 @@
 """The indication: one page from each experience year's figures to the indicated change in rates."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,25 +13,30 @@ from retro_xl.exhibits.workings.exhibit import Content, Exhibit
 from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.statements import of_the_experience
 from retro_xl.exhibits.workings.year_factors import add_on_level_page
-from retro_xl.ratemaking.indication import IndicationLine, IndicationRow, indicates
+from retro_xl.ratemaking.indication import (
+    IndicationLine,
+    IndicationRow,
+    indicates,
+    loads_among,
+    provisions_used,
+)
+from retro_xl.ratemaking.indication_tables import change_in_words, losses_in_words
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.study.periods import long_date
-from retro_xl.study.provisions import CATASTROPHE_LOAD, LAE, OF_PREMIUM, Provision
+from retro_xl.study.provisions import PROVISIONS
 from retro_xl.study.settings import RATES
 from retro_xl.study.study import Study
 
+_OF_EVERY_FILING = [provision for provision in PROVISIONS if not provision.may_be_blank]
 METHOD_NOTES = factors.METHOD_NOTES | {
     "Projected premium": "Earned premium × on-level factor × premium trend factor.",
-    "Projected losses": "(Losses + ALAE - catastrophes) × development × "
-    "event factor × loss trend factor × "
-    "(1 + catastrophe load) × (1 + LAE). A step that the study does not use has no column.",
-    "Indicated change": "In rates: (loss ratio + fixed expense) / "
-    "(1 - variable expense - profit) - 1. "
-    "In loss costs: "
-    "the ratio to expected losses, less 1. "
-    "Components that share one premium have their loss ratios added. The total "
-    "weighs each premium once, by its projected amount. "
+    "Projected losses": f"{losses_in_words(loads_among(_OF_EVERY_FILING))}. "
+    "A step that the study does not use has no column.",
+    "Indicated change": f"In rates: {change_in_words(_OF_EVERY_FILING)}. "
+    "In loss costs: the ratio to expected losses, less 1. "
+    "Components that share one premium have their loss ratios added. "
+    "The total weighs each premium once, by its projected amount. "
     "Ratios with no amounts are averaged over the years.",
 }
 
@@ -58,9 +62,8 @@ def add_indication(context: FilingContext) -> Indication:
     names = [trend.name for trend in trend_factors.trends]
     selections = add_selections_page(context)
     assert selections
-    loads = _loads(study, names)
-    provisions = [*loads, *OF_PREMIUM] if indicates(study) == RATES else loads
-    years = YearRows(context, trend_factors, loads)
+    provisions = provisions_used(study, names)
+    years = YearRows(context, trend_factors, loads_among(provisions))
     title = _title(study)
     titles = [title, context.filer_and_subtitle]
     page = context.new_page("Indication", titles, years.headings, labels=1)
@@ -91,15 +94,6 @@ def _pages_behind(context: FilingContext, trend_factors: factors.Factors) -> lis
     shown = trend_factors.pages if "factors" in context.settings.exhibits else []
     pages = [made.page for made in behind if made and made.page not in shown]
     return list(dict.fromkeys(pages))
-
-
-def _loads(study: Study, names: Sequence[str]) -> list[Provision]:
-    """The provisions that go on the losses."""
-    has_load = any(
-        study.settings.provision_of(CATASTROPHE_LOAD, name) is not None for name in names
-    )
-    loads = [CATASTROPHE_LOAD] if has_load else []
-    return [*loads, LAE] if indicates(study) == RATES else loads
 
 
 def indication_of(study: Study, log: Log) -> Indication:

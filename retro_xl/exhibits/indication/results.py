@@ -6,8 +6,13 @@ from dataclasses import dataclass, field
 from retro_xl.exhibits.indication.years import YearRows
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.selections_page import SelectionsPage
-from retro_xl.ratemaking.indication import IndicationLine, indicates, premium_groups
-from retro_xl.ratemaking.indication_tables import MOVES, indicated_changes
+from retro_xl.ratemaking.indication import IndicationLine, indicates, loads_among, premium_groups
+from retro_xl.ratemaking.indication_tables import (
+    MOVES,
+    change_in_words,
+    indicated_changes,
+    losses_in_words,
+)
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, sum_of
 from retro_xl.spreadsheet.page.columns import figure_cell, input_cell
 from retro_xl.spreadsheet.page.page import Cell, Page
@@ -157,15 +162,16 @@ class ResultRows:
     def _notes(self) -> list[str]:
         notes = []
         if self.is_of_rates:
-            notes.append(
-                "Indicated change = (loss ratio + fixed expense) "
-                "/ (1 - variable expense - profit) - 1."
-            )
+            notes.append(f"Indicated change = {change_in_words(self.provisions)}.")
         else:
             notes.append(
                 "The ratios are to expected losses, "
                 "so the indicated change in loss costs is the ratio less 1."
             )
+        loads = loads_among(self.provisions)
+        if any(load.may_be_blank for load in loads):
+            # The Method sheet has only the provisions that every filing has.
+            notes.append(f"Projected losses = {losses_in_words(loads)}.")
         for group in self.groups:
             if len(group) > 1:
                 notes.append(

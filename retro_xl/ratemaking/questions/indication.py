@@ -14,8 +14,10 @@ from retro_xl.ratemaking.indication import (
     has_amounts,
     have_the_same_premium,
     indicates,
+    loads_among,
     premium_groups,
     provisions_needed,
+    provisions_used,
 )
 from retro_xl.ratemaking.questions.experience import (
     ask_of_events,
@@ -26,7 +28,15 @@ from retro_xl.ratemaking.questions.factors import ask_for_premium_trends
 from retro_xl.ratemaking.questions.statements import ask_of_premium
 from retro_xl.ratemaking.selected import ComponentTrend
 from retro_xl.study.measures import PREMIUM_KIND
-from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, LAE, OF_PREMIUM, PROVISIONS
+from retro_xl.study.provisions import (
+    CATASTROPHE_LOAD,
+    EXPENSES,
+    LAE,
+    OF_PREMIUM,
+    PROVISIONS,
+    CountsAs,
+    Provision,
+)
 from retro_xl.study.settings import LOSS_COSTS
 from retro_xl.study.study import Study
 from retro_xl.words import listed
@@ -67,50 +77,66 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
 
 
 def _ask_of_provisions(study: Study, names: Sequence[str], log: Log) -> None:
-    settings = study.settings
     if not indicates(study) and any(study.experiences[name].loss_ratio for name in names):
-        text = (
-            "Nothing says what these ratios indicate. "
-            "If they are to expected losses, set Indicates to loss-costs,"
-        )
-        remedy = (
-            "If they are to premium, set it to rates, and give "
-            f"{listed(own.label for own in EXPENSES)}."
-        )
-        log.ask(
-            f"{text} as with --set indicates=loss-costs. {remedy}",
-            study.place_of_setting("indicates"),
-        )
+        _ask_what_is_indicated(study, log)
     for provision in PROVISIONS:
-        place = study.place_of_setting(provision.key)
-        needing = [name for name in names if provision in provisions_needed(study, name)]
-        if lacking := [name for name in needing if settings.provision_of(provision, name) is None]:
-            whose = "" if len(lacking) == len(names) else f" for {listed(lacking)}"
-            why = (
-                "the catastrophes are out of the experience"
-                if provision is CATASTROPHE_LOAD
-                else "blank is not zero"
-            )
-            remedy = f"Give it as with --set {provision.key}=5%; 0% is an answer."
-            log.ask(f"{provision.label} is not given{whose}, and {why}. {remedy}", place)
-        is_given = any(settings.provision_of(provision, name) for name in names)
-        if is_given and provision in EXPENSES and indicates(study) == LOSS_COSTS:
-            why = (
-                "Loss costs have their LAE in them already"
-                if provision is LAE
-                else "Loss costs have no expenses"
-            )
-            log.ask(f"{why}. Clear {provision.label}, or set Indicates to rates.", place)
+        _ask_for_provision(study, provision, names, log)
+        _ask_of_expense_in_loss_costs(study, provision, names, log)
     for name in names:
-        fixed, variable, profit = (
-            settings.provision_of(provision, name) or 0.0 for provision in OF_PREMIUM
-        )
-        if round(max(fixed + variable + profit, variable + profit), 12) >= 1:
-            text = (
-                f"The expenses and profit of {name} are {fixed + variable + profit:.0%} of premium."
-            )
-            remedy = "They must leave something for losses: lower them to under 100%."
-            log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
+        _check_room_for_losses(study, name, log)
+
+
+def _ask_what_is_indicated(study: Study, log: Log) -> None:
+    needed = listed(expense.label for expense in EXPENSES if not expense.may_be_blank)
+    log.ask(
+        "Nothing says what these ratios indicate. If they are to expected losses, "
+        "set Indicates to loss-costs, as with --set indicates=loss-costs. "
+        f"If they are to premium, set it to rates, and give {needed}.",
+        study.place_of_setting("indicates"),
+    )
+
+
+def _ask_for_provision(study: Study, provision: Provision, names: Sequence[str], log: Log) -> None:
+    needing = [name for name in names if provision in provisions_needed(study, name)]
+    lacking = [name for name in needing if study.settings.provision_of(provision, name) is None]
+    if not lacking:
+        return
+    whose = "" if len(lacking) == len(names) else f" for {listed(lacking)}"
+    if provision is CATASTROPHE_LOAD:
+        why = "the catastrophes are out of the experience"
+    else:
+        why = "blank is not zero"
+    text = f"{provision.label} is not given{whose}, and {why}."
+    remedy = f"Give it as with --set {provision.key}=5%; 0% is an answer."
+    log.ask(f"{text} {remedy}", study.place_of_setting(provision.key))
+
+
+def _ask_of_expense_in_loss_costs(
+    study: Study, provision: Provision, names: Sequence[str], log: Log
+) -> None:
+    is_given = any(study.settings.provision_of(provision, name) for name in names)
+    if not is_given or provision not in EXPENSES or indicates(study) != LOSS_COSTS:
+        return
+    if provision is LAE:
+        text = "Loss costs have their LAE in them already."
+    else:
+        text = "Loss costs have no expenses."
+    remedy = f"Clear {provision.label}, or set Indicates to rates."
+    log.ask(f"{text} {remedy}", study.place_of_setting(provision.key))
+
+
+def _check_room_for_losses(study: Study, name: str, log: Log) -> None:
+    of_premium = 0.0
+    variable = 0.0
+    for provision in OF_PREMIUM:
+        share = study.settings.provision_of(provision, name) or 0.0
+        of_premium += share
+        if provision.counts_as is CountsAs.VARIABLE:
+            variable += share
+    if round(max(of_premium, variable), 12) >= 1:
+        text = f"The expenses and profit of {name} are {of_premium:.0%} of premium."
+        remedy = "They must leave something for losses: lower them to under 100%."
+        log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
 
 
 def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> None:
@@ -128,31 +154,45 @@ def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> Non
 
 
 def _ask_of_shared_premium(study: Study, names: Sequence[str], log: Log) -> None:
-    place, are_loss_costs = Place(study.source), indicates(study) == LOSS_COSTS
-    for one, other in combinations([name for name in names if study.experiences[name].losses], 2):
-        are_parts = are_loss_costs or are_indemnity_and_medical(one, other)
-        if are_parts and not have_the_same_premium(study, one, other):
-            text = (
-                f"{one} and {other} are parts of the losses of one premium, and yet their "
-                "premiums differ."
-            )
-            remedy = (
-                "Give each the whole premium. "
-                "If each has a premium of its own, give them other names."
-            )
-            log.ask(f"{text} {'Give each the whole of it.' if are_loss_costs else remedy}", place)
-    for group in (group for group in premium_groups(study, names) if group[1:]):
-        for provision in OF_PREMIUM:
-            if len({study.settings.provision_of(provision, name) or 0.0 for name in group}) > 1:
-                text = (
-                    f"{listed(group)} share one premium, so only LAE and the Catastrophe "
-                    "load may differ."
-                )
-                log.problem(
-                    f"{text} Give them one {provision.label}.",
-                    study.place_of_setting(provision.key),
-                )
-        _ask_of_a_large_sum(study, group, log)
+    with_losses = [name for name in names if study.experiences[name].losses]
+    for one, other in combinations(with_losses, 2):
+        _ask_of_parts_premiums(study, one, other, log)
+    for group in premium_groups(study, names):
+        if len(group) > 1:
+            _check_shared_provisions(study, group, log)
+            _ask_of_a_large_sum(study, group, log)
+
+
+def _ask_of_parts_premiums(study: Study, one: str, other: str, log: Log) -> None:
+    are_loss_costs = indicates(study) == LOSS_COSTS
+    are_parts = are_loss_costs or are_indemnity_and_medical(one, other)
+    if not are_parts or have_the_same_premium(study, one, other):
+        return
+    text = (
+        f"{one} and {other} are parts of the losses of one premium, and yet their premiums differ."
+    )
+    if are_loss_costs:
+        remedy = "Give each the whole of it."
+    else:
+        remedy = (
+            "Give each the whole premium. If each has a premium of its own, give them other names."
+        )
+    log.ask(f"{text} {remedy}", Place(study.source))
+
+
+def _check_shared_provisions(study: Study, group: Sequence[str], log: Log) -> None:
+    """The components of one premium may differ in their loads alone."""
+    used = provisions_used(study, group)
+    loads = [load for load in loads_among(PROVISIONS) if load in used or not load.may_be_blank]
+    may_differ = listed(
+        load.label if load.label.isupper() else f"the {load.label}" for load in reversed(loads)
+    )
+    for provision in OF_PREMIUM:
+        shares = {study.settings.provision_of(provision, name) or 0.0 for name in group}
+        if len(shares) > 1:
+            text = f"{listed(group)} share one premium, so only {may_differ} may differ."
+            remedy = f"Give them one {provision.label}."
+            log.problem(f"{text} {remedy}", study.place_of_setting(provision.key))
 
 
 def _ask_of_a_large_sum(study: Study, group: Sequence[str], log: Log) -> None:

@@ -94,7 +94,9 @@ class Table:
         for column in declared:
             if isinstance(column, Cited):
                 self._cited.append(column)
-            elif column.key in keys or isinstance(column, WorkedColumn) and column.is_used_with(keys):
+            elif (
+                column.key in keys or isinstance(column, WorkedColumn) and column.is_used_with(keys)
+            ):
                 self._shown.append(column)
         self._first_number = len(labels) + 1
         looks = {column.key: Column(column.heading, column.format) for column in self._shown}
