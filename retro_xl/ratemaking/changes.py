@@ -39,7 +39,8 @@ class Standing(NamedTuple):
 
 
 def check_comparable(old: Study, new: Study) -> None:
-    old_label, new_label = (filed.calendar.label(filed.latest) for filed in (old, new))
+    old_label = old.calendar.label(old.latest)
+    new_label = new.calendar.label(new.latest)
     if old.calendar.label(new.latest) != new_label:
         units = f"This has periods like {new_label}, and {old.source} like {old_label}."
         raise RetroError(
@@ -52,36 +53,35 @@ def named_tables(study: Study) -> dict[Component, Calendar]:
 
     A component's benchmarks and experience are named apart from its data.
     """
-    found = {}
+    calendars = {}
     for table in study.tables:
-        kind = study.further_tables.get(table)
-        named = (
-            replace(table, name=", ".join(filter(None, (study.whose(table), kind))))
-            if kind
-            else table
-        )
-        found[named] = study.calendar_of(table)
-    return found
+        named = table
+        if kind := study.further_tables.get(table):
+            whose = study.whose(table)
+            named = replace(table, name=f"{whose}, {kind}" if whose else kind)
+        calendars[named] = study.calendar_of(table)
+    return calendars
 
 
 def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
-    earlier, found = {component.name: component for component in old}, []
-    for later in (component for component in new if component.name in earlier):
-        before = earlier[later.name].with_series(later.series)
-        found.append(Pair(before, later.with_series(before.series)))
-    return found
+    """The components that both studies have, in the new one's order."""
+    earlier = {component.name: component for component in old}
+    in_both = []
+    for later in new:
+        if later.name in earlier:
+            before = earlier[later.name].with_series(later.series)
+            in_both.append(Pair(before, later.with_series(before.series)))
+    return in_both
 
 
 def restatements(pair: Pair) -> Iterator[Restatement]:
-    """A workbook keeps 15 digits, so a difference beyond them is none."""
-    old, new = (
-        pair.old.in_periods(set(pair.new.periods)),
-        pair.new.in_periods(set(pair.old.periods)),
-    )
-    for series, before, after in zip(
-        new.series, old.values.T.tolist(), new.values.T.tolist(), strict=True
-    ):
+    """The figures that changed. A workbook keeps 15 digits, so a difference beyond them is none."""
+    old = pair.old.in_periods(set(pair.new.periods))
+    new = pair.new.in_periods(set(pair.old.periods))
+    by_series = zip(new.series, old.values.T.tolist(), new.values.T.tolist(), strict=True)
+    for series, before, after in by_series:
         for period, was, now in zip(new.periods, before, after, strict=True):
+            # Adding 0.0 makes -0.0 print as 0.
             if f"{was + 0.0:.15g}" != f"{now + 0.0:.15g}":
                 yield Restatement(series, period, was, now)
 
@@ -89,41 +89,46 @@ def restatements(pair: Pair) -> Iterator[Restatement]:
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
     """Each one's label, and its old and new text. A built workbook keeps no template's folder."""
     for key, setting in SETTINGS.items():
-        was, now = (side.settings.text(key) for side in (old, new))
+        was = old.settings.text(key)
+        now = new.settings.text(key)
         if key == "template":
-            was, now = PureWindowsPath(was).name, PureWindowsPath(now).name
+            was = PureWindowsPath(was).name
+            now = PureWindowsPath(now).name
         if was != now and setting.is_filed:
             yield setting.label, was, now
 
 
 def changed_events(old: Study, new: Study) -> Iterator[tuple[str, str]]:
     """The name of each event that only one of them has just so, and what it is."""
+    before = [_described(event) for event in old.events]
+    after = [_described(event) for event in new.events]
+    for name, words in before:
+        if (name, words) not in after:
+            yield name, f"Was: {words}."
+    for name, words in after:
+        if (name, words) not in before:
+            yield name, f"Now: {words}."
 
-    def described(event: Event) -> tuple[str, str]:
-        size = "" if event.size is None else f"{event.size * 100:+.6g}%"
-        return event.name, ", ".join(
-            filter(None, (event.kind.value, event.dates, size, event.component, event.measure))
-        )
 
-    before, after = ([described(event) for event in study.events] for study in (old, new))
-    yield from ((name, f"Was: {words}.") for name, words in before if (name, words) not in after)
-    yield from ((name, f"Now: {words}.") for name, words in after if (name, words) not in before)
+def _described(event: Event) -> tuple[str, str]:
+    size = "" if event.size is None else f"{event.size * 100:+.6g}%"
+    facts = [event.kind.value, event.dates, size, event.component, event.measure]
+    return event.name, ", ".join(fact for fact in facts if fact)
 
 
 def standings(study: Study, component: Component) -> list[dict[Procedure, Standing]]:
     """Each procedure's standing in each series, under the study's own points and horizon."""
-    points = study.settings.points
     card = scorecard(component, study.settings)
     ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
     trends = {BASELINE: [0.0] * len(component.series)}
-    for latest in (
-        latest for fit in study.settings.fits for latest in goodness_of_fit(component, fit, points)
-    ):
-        trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
-    found = []
+    for fit in study.settings.fits:
+        for latest in goodness_of_fit(component, fit, study.settings.points):
+            trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
+    by_series = []
     for column in range(len(component.series)):
-        rank = {procedure: rank[column] for procedure, rank in ranks.items()}
-        found.append(
-            {key: Standing(rates[column], rank.get(key, math.nan)) for key, rates in trends.items()}
-        )
-    return found
+        of_series = {}
+        for procedure, rates in trends.items():
+            rank = ranks[procedure][column] if procedure in ranks else math.nan
+            of_series[procedure] = Standing(rates[column], rank)
+        by_series.append(of_series)
+    return by_series

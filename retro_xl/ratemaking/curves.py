@@ -22,9 +22,9 @@ class FittedTerms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """One fit on one number of points: a row for each window, earliest first, and a column for each
-    series.
+    """One fit on one number of points.
 
+    There is a row for each window, earliest first, and a column for each series.
     Each curve is kept relative to its window's last actual, so that values near 1e9 lose no digits.
     NaN marks a window with a blank, or with a value that the fit cannot use.
     """
@@ -48,24 +48,39 @@ class Curves:
         return Procedure(self.fit, self.points, design=self.design)
 
     def windows(self, rows: slice | list[int]) -> "Curves":
-        last_actual, offset, slope, r2 = (
-            part[rows] for part in (self.last_actual, self.offset, self.slope, self.r2)
+        """The curves of some of the windows."""
+        terms = None
+        if self.terms:
+            terms = FittedTerms(self.terms.last_periods[rows], self.terms.coefficients[rows])
+        return Curves(
+            self.fit,
+            self.points,
+            self.last_actual[rows],
+            self.offset[rows],
+            self.slope[rows],
+            self.r2[rows],
+            self.design,
+            terms,
         )
-        terms = self.terms and FittedTerms(*(part[rows] for part in self.terms))
-        return Curves(self.fit, self.points, last_actual, offset, slope, r2, self.design, terms)
 
     @classmethod
     def stacked(cls, curves: Sequence["Curves"]) -> "Curves":
         """The windows of several, which are of one procedure, one under another."""
-        parts = zip(
-            *((curve.last_actual, curve.offset, curve.slope, curve.r2) for curve in curves),
-            strict=True,
-        )
-        last_actual, offset, slope, r2 = map(np.vstack, parts)
-        fitted = [curve.terms for curve in curves if curve.terms]
-        terms = FittedTerms(*map(np.concatenate, zip(*fitted, strict=True))) if fitted else None
+        terms = None
+        if of_each := [curve.terms for curve in curves if curve.terms]:
+            terms = FittedTerms(
+                np.concatenate([fitted.last_periods for fitted in of_each]),
+                np.concatenate([fitted.coefficients for fitted in of_each]),
+            )
         return cls(
-            curves[0].fit, curves[0].points, last_actual, offset, slope, r2, curves[0].design, terms
+            fit=curves[0].fit,
+            points=curves[0].points,
+            last_actual=np.vstack([curve.last_actual for curve in curves]),
+            offset=np.vstack([curve.offset for curve in curves]),
+            slope=np.vstack([curve.slope for curve in curves]),
+            r2=np.vstack([curve.r2 for curve in curves]),
+            design=curves[0].design,
+            terms=terms,
         )
 
     def latest(self) -> "Curves":
@@ -93,13 +108,10 @@ class Curves:
         distance += self.offset
         if self.terms:
             periods = np.round(self.terms.last_periods + 12 * years_on, 6).ravel().tolist()
-            values = np.array(
-                [
-                    [[term.value_in(period, valued) for term in self.design.terms]]
-                    for period in periods
-                ]
-            )
-            distance += (values @ self.terms.coefficients)[:, 0]
+            rows = []
+            for period in periods:
+                rows.append([[term.value_in(period, valued) for term in self.design.terms]])
+            distance += (np.array(rows) @ self.terms.coefficients)[:, 0]
         return distance
 
 
@@ -121,7 +133,8 @@ def _by_regression(
     periods: tuple[int, ...], values: Floats, fit: Fit, points: int, design: Design
 ) -> Curves:
     """Each window's regression is solved once, for all the series."""
-    count, series = len(periods) - points + 1, values.shape[1]
+    count = len(periods) - points + 1
+    series = values.shape[1]
     offset, slope, r2 = np.empty((3, count, series))
     coefficients = np.zeros((count, len(design.terms), series))
     with np.errstate(all="ignore"):
@@ -132,19 +145,19 @@ def _by_regression(
             roots = regression.root_weights
             y = (scaled[window] - scaled[window.stop - 1]) * roots
             solved = regression.solver @ y
-            offset[first], slope[first], coefficients[first, list(regression.kept)] = (
-                solved[0],
-                solved[1],
-                solved[2:],
-            )
+            offset[first] = solved[0]
+            slope[first] = solved[1]
+            coefficients[first, list(regression.kept)] = solved[2:]
             residuals = y - regression.columns @ solved
-            y -= roots * (roots.T @ y / (roots**2).sum())
-            r2[first] = 1 - np.einsum("ij,ij->j", residuals, residuals) / np.einsum(
-                "ij,ij->j", y, y
-            )
+            y -= roots * (roots.T @ y / (roots**2).sum())  # Take out the weighted mean.
+            r2[first] = 1 - _sums_of_squares(residuals) / _sums_of_squares(y)
     last_periods = np.array(periods[points - 1 :], dtype=float)[:, None]
     terms = FittedTerms(last_periods, coefficients) if design.terms else None
     return Curves(fit, points, values[points - 1 :], offset, slope, r2, design, terms)
+
+
+def _sums_of_squares(columns: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->j", columns, columns))
 
 
 def _by_running_sums(
@@ -159,19 +172,20 @@ def _by_running_sums(
     months = np.asarray(periods, dtype=float)[:, None]
     with np.errstate(all="ignore"):
         scaled = fit.to_scale(fit.usable(values))
-    sum_x, sum_xx = np.zeros_like(months), np.zeros_like(months)
+    sum_x = np.zeros_like(months)
+    sum_xx = np.zeros_like(months)
     sum_y, sum_xy, sum_yy, y, scratch = np.zeros((5, *values.shape))
     for n in range(2, min(max(points), len(periods)) + 1):
         # The earliest window has no period before it to grow into, so it drops out.
-        sum_x, sum_xx, sum_y, sum_xy, sum_yy = (
-            sum_x[1:],
-            sum_xx[1:],
-            sum_y[1:],
-            sum_xy[1:],
-            sum_yy[1:],
-        )
-        y, scratch = y[1:], scratch[1:]
-        firsts, lasts = slice(None, 1 - n), slice(n - 1, None)
+        sum_x = sum_x[1:]
+        sum_xx = sum_xx[1:]
+        sum_y = sum_y[1:]
+        sum_xy = sum_xy[1:]
+        sum_yy = sum_yy[1:]
+        y = y[1:]
+        scratch = scratch[1:]
+        firsts = slice(None, 1 - n)
+        lasts = slice(n - 1, None)
         with np.errstate(all="ignore"):
             # Each of the others takes in the point before it.
             x = (months[firsts] - months[lasts]) / 12
@@ -184,7 +198,8 @@ def _by_running_sums(
             if n not in points:
                 continue
 
-            mean_x, mean_y = sum_x / n, sum_y / n
+            mean_x = sum_x / n
+            mean_y = sum_y / n
             covariation = np.subtract(sum_xy, np.multiply(sum_y, mean_x, out=scratch), out=y)
             slope = covariation / (sum_xx - sum_x * mean_x)
             variation_of_y = np.subtract(

@@ -1,9 +1,7 @@
-"""A range for the average trend of the years ahead, and how often it held in the retrospective
-test.
+"""A range for the average trend of the years ahead, and how often it held in the back-test.
 
 The slope's own interval takes each period's surprise to pass. This range lets it last, so it is
-much wider.
-"""
+much wider."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -51,7 +49,8 @@ def range_basis(periods: Sequence[int], design: Design) -> RangeBasis | None:
     step = min(12, *(later - earlier for earlier, later in zip(periods, periods[1:], strict=False)))
     # Quarters tell little more of a yearly surprise than years do, so it is whole years that count.
     freedom = min(regression.freedom, len(periods) * step // 12 - 1 - len(terms))
-    years = (periods[-1] - max([periods[0], *changes])) / 12
+    start_of_the_slope = max([periods[0], *changes])
+    years = (periods[-1] - start_of_the_slope) / 12
     is_long_enough = freedom > 0 and len(pairs) > 1 and periods[-1] - periods[0] >= 24
     return RangeBasis(pairs, freedom, years) if is_long_enough else None
 
@@ -61,11 +60,12 @@ def margin_of(window: WindowFit, horizon: float) -> Floats:
     basis = range_basis(window.periods, window.curves.design)
     if basis is None:
         return np.full(window.values.shape[1], np.nan)
-    residuals, (earlier, later) = window.residuals(), map(list, zip(*basis.pairs, strict=True))
+    residuals = window.residuals()
+    earlier = [first for first, _ in basis.pairs]
+    later = [second for _, second in basis.pairs]
     surprise = (residuals[later] - residuals[earlier]).std(axis=0, ddof=1)
-    return np.asarray(
-        students_t(basis.freedom) * surprise * math.sqrt(1 / horizon + 1 / basis.years)
-    )
+    spread = math.sqrt(1 / horizon + 1 / basis.years)
+    return np.asarray(students_t(basis.freedom) * surprise * spread)
 
 
 def future_range(window: WindowFit, horizon: float) -> tuple[Floats, Floats]:
@@ -77,14 +77,13 @@ class RangeTest(NamedTuple):
     window: Window
     margin: Floats
     held: Floats
-    """For each series: 1 if the trend that followed was within the range, 0 if not, and NaN if
-    there is no test.
-    """
+    """By series: 1 if the trend that followed was within the range, 0 if not, NaN if no test."""
 
 
 def range_tests(component: Component, fit: Fit, points: int, horizon: float) -> Iterator[RangeTest]:
-    """The trend that followed runs from a window's last actual to its target, less what the fit's
-    terms explain.
+    """For each window of the back-test, whether the trend that followed was within its range.
+
+    That runs from the window's last actual to its target, less what the fit's terms explain.
     """
     years = round(horizon * 12) / 12
     for window in tested_windows(component, points, horizon):
@@ -92,13 +91,10 @@ def range_tests(component: Component, fit: Fit, points: int, horizon: float) -> 
         values = values_fitted(component, window.last)[window.first :]
         fitted = WindowFit(periods, values, fit_window(periods, values, fit, component.design))
         with np.errstate(all="ignore"):
-            change = fit.to_scale(fit.usable(component.values[window.target])) - fit.to_scale(
-                fit.usable(values[-1])
-            )
+            at_the_target = fit.to_scale(fit.usable(component.values[window.target]))
+            change = at_the_target - fit.to_scale(fit.usable(values[-1]))
         expected = fitted.curves.distance(years)[0] - fitted.curves.distance(0.0)[0]
-        margin, miss = margin_of(fitted, years), abs(change - expected) / years
-        yield RangeTest(
-            window,
-            margin,
-            np.where(np.isnan(miss + margin), np.nan, miss <= margin + 10.0**-TIE_DIGITS),
-        )
+        margin = margin_of(fitted, years)
+        miss = abs(change - expected) / years
+        held = miss <= margin + 10.0**-TIE_DIGITS
+        yield RangeTest(window, margin, np.where(np.isnan(miss + margin), np.nan, held))

@@ -1,6 +1,4 @@
-"""The goodness of fit: the windows that end in the latest period, and how far their trends hang on
-one period.
-"""
+"""The fits that end in the latest period, and how far their trends hang on one period."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -54,31 +52,26 @@ class LatestFit:
 
 def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> Iterator[LatestFit]:
     """The fit for each number of points that the component is long enough for, fewest first."""
-    periods, values = component.periods[-max(points) :], component.values[-max(points) :]
+    periods = component.periods[-max(points) :]
+    values = component.values[-max(points) :]
     positions = range(len(component.periods))
     if not component.design.is_plain:
-        yield from (
-            fit_at(component, fit, positions[-count:])
-            for count in sorted(points)
-            if count <= len(periods)
-        )
+        for count in sorted(points):
+            if count <= len(periods):
+                yield fit_at(component, fit, positions[-count:])
         return
-    for every in fit_windows(periods, values, fit, points):
-        latest = slice(-every.points, None)
-        yield LatestFit(
-            positions[latest], WindowFit(periods[latest], values[latest], every.latest())
-        )
+    for curves in fit_windows(periods, values, fit, points):
+        latest = slice(-curves.points, None)
+        window = WindowFit(periods[latest], values[latest], curves.latest())
+        yield LatestFit(positions[latest], window)
 
 
 def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
     """The fit to the periods at these positions, of which there are at least two."""
-    periods, values = (
-        component.periods[positions.start : positions.stop],
-        component.values[positions],
-    )
-    return LatestFit(
-        positions, WindowFit(periods, values, fit_window(periods, values, fit, component.design))
-    )
+    periods = component.periods[positions.start : positions.stop]
+    values = component.values[positions]
+    curves = fit_window(periods, values, fit, component.design)
+    return LatestFit(positions, WindowFit(periods, values, curves))
 
 
 @lru_cache(maxsize=64)
@@ -91,9 +84,8 @@ def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
 def trend_without(component: Component, fit: Fit, positions: range, left_out: int) -> Floats:
     """Each series' annual trend on a window, less the period at one position.
 
-    No earlier period takes its place.
-
-    It is NaN where the figure that is left out could not have been fitted.
+    No earlier period takes its place. It is NaN where the figure that is left out could not have
+    been fitted.
     """
     kept = [position for position in positions if position != left_out]
     periods = [component.periods[position] for position in kept]

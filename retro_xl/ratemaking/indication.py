@@ -81,12 +81,9 @@ def loads_among(provisions: Sequence[Provision]) -> list[Provision]:
 
 
 def are_indemnity_and_medical(one: str, other: str) -> bool:
-    """Also 'Ohio Indemnity' and 'Ohio Medical'."""
-    return (
-        one != other
-        and len({re.sub(r"\b(?:indemnity|medical)\b", "*", name.lower()) for name in (one, other)})
-        == 1
-    )
+    """True if two names differ in those words alone."""
+    part = re.compile(r"\b(?:indemnity|medical)\b")
+    return one != other and part.sub("*", one.lower()) == part.sub("*", other.lower())
 
 
 def have_the_same_premium(study: Study, one: str, other: str) -> bool:
@@ -119,36 +116,31 @@ def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
 
 
 def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:
-    """The level and temporary events that set an experience year's losses apart from today's, each
-    once.
-    """
-    dates, used = study.dates_of(trend.name), {selected.key for selected in trend.used}
+    """The level and temporary events that set an experience year's losses apart from today's."""
+    dates = study.dates_of(trend.name)
+    measures_used = {selected.key for selected in trend.used}
 
     def changes_a_year(event: Event) -> bool:
         if event.kind not in (Kind.LEVEL, Kind.TEMPORARY) or event.measure == PREMIUM_KIND.key:
             return False
         today = event.share_today(dates.new_rates)
-        return any(
-            event.share_of(year, dates.by_year) != today for year in study.years_of(trend.name)
-        )
+        years = study.years_of(trend.name)
+        return any(event.share_of(year, dates.by_year) != today for year in years)
 
-    events = list(filter(changes_a_year, study.events_of(trend.name)))
-    found = [event for event in events if not event.measure or event.measure in used]
-    for event in (event for event in events if event not in found):
+    events = [event for event in study.events_of(trend.name) if changes_a_year(event)]
+    counted = [event for event in events if not event.measure or event.measure in measures_used]
+    for event in events:
         # The same reform may be given again for a measure that the factors do not follow.
-        if not any(_is_given_again(event, other) for other in found):
-            found.append(event)
-    return found
+        if event not in counted and not any(_is_given_again(event, other) for other in counted):
+            counted.append(event)
+    return counted
 
 
 def _is_given_again(event: Event, other: Event) -> bool:
     """Sizes for both frequency and severity are the two parts of one event, and both count."""
+    is_same_event = other.name == event.name and other.start == event.start
     are_its_parts = {event.measure, other.measure} == set(keys_of(Role.PART))
-    return (
-        (other.name, other.start) == (event.name, event.start)
-        and other.measure != event.measure
-        and not are_its_parts
-    )
+    return is_same_event and other.measure != event.measure and not are_its_parts
 
 
 def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]:
@@ -161,11 +153,11 @@ def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]
         return []
 
     def estimates_it(procedure: Procedure) -> bool:
-        periods = tuple(
-            component.periods[position] for position in procedure.positions_in(component.periods)
-        )
+        positions = procedure.positions_in(component.periods)
+        periods = tuple(component.periods[position] for position in positions)
         terms = regression_on(periods, component.design).terms_of(component.design)
         return any(isinstance(term, EventTerm) and term.event is event for term in terms)
 
-    past, future = map(procedures_in, (selected.selection.past, selected.selection.future))
+    past = procedures_in(selected.selection.past)
+    future = procedures_in(selected.selection.future)
     return list(filter(estimates_it, past)) or list(filter(estimates_it, future))

@@ -37,9 +37,7 @@ class Projection:
         return float(self.years[-1, 0])
 
     def by_curve(self, latest: LatestFit) -> Floats:
-        """Each actual times the fitted change to the date; or, in one row, the curve's own value
-        there.
-        """
+        """Each actual times the fitted change to the date; or the curve's own value there."""
         # A window that names its periods may end before the component does.
         years_on = self.years_on + (self.component.periods[-1] - latest.window.periods[-1]) / 12
         future = latest.curves.at(years_on, Valued.AT_A_DATE)
@@ -49,42 +47,39 @@ class Projection:
 
     @property
     def past_years(self) -> list[float]:
-        """For each period that is averaged, the part of its trend period that lies before the
-        study's latest.
-        """
-        return [
-            (self.latest - self.component.periods[position]) / 12 for position in self.positions
-        ]
+        """For each period that is averaged, the years from it to the study's latest."""
+        periods = self.component.periods
+        return [(self.latest - periods[position]) / 12 for position in self.positions]
 
     def by_rates(self, past: float, future: float) -> Floats:
-        rates, lengths = (
-            (Expression(past), Expression(future)),
-            zip(self.years.ravel(), self.past_years, strict=True),
-        )
-        rows = zip(self._actuals(), lengths, strict=True)
-        return np.array(
-            [
-                in_two_steps(Expression(actual), *rates, Expression(years), back).value
-                for actual, (years, back) in rows
-            ]
-        )
+        """Each actual, carried to the date by these annual trends."""
+        rows = []
+        lengths = zip(self._actuals(), self.years.ravel(), self.past_years, strict=True)
+        for actual, years, past_years in lengths:
+            trended = in_two_steps(
+                Expression(actual),
+                Expression(past),
+                Expression(future),
+                Expression(years),
+                past_years,
+            )
+            rows.append(trended.value)
+        return np.array(rows)
 
     def _actuals(self) -> Floats:
         return self.component.values[self.positions.start :]
 
 
-def at_rate(actual: Expression, rate: Expression, years: Expression) -> Expression:
+def _at_rate(actual: Expression, rate: Expression, years: Expression) -> Expression:
     return na_unless_numbers([rate, actual], actual * (1 + rate) ** years)
 
 
 def in_two_steps(
     actual: Expression, past: Expression, future: Expression, years: Expression, past_years: float
 ) -> Expression:
-    """As the trend factors have it: the past trend to the latest period, and the future trend for
-    the rest.
-    """
+    """As in the trend factors: the past trend to the latest period, and then the future trend."""
     if not past_years:
-        return at_rate(actual, future, years)
+        return _at_rate(actual, future, years)
     trended = actual * (1 + past) ** past_years * (1 + future) ** (years - past_years)
     return na_unless_numbers([past, future, actual], trended)
 
@@ -108,19 +103,18 @@ def projection(study: Study, component: Component) -> Projection:
     averaged.
     """
     from_actuals = study.settings.projection == "actual"
-    positions = range(len(component.periods))[-len(periods_averaged(study, component)) :]
+    count = len(periods_averaged(study, component))
+    positions = range(len(component.periods))[-count:]
     dates = study.dates_of(component.name)
     period = dates.trend_period or study.settings.horizon
     if dates.trend_period and study.measure.key == PREMIUM_KIND.key and study.measure.premium:
-        period = dates.premium_years(study.latest, study.measure.premium)[1]
+        _, period = dates.premium_years(study.latest, study.measure.premium)
     years = period - years_after(study.latest, component.periods[positions.start :])
     return Projection(component, positions, years, from_actuals, study.latest)
 
 
 def selected_series(selection: Selection, component: Component) -> range:
-    """The positions of the series that a selection is projected in: all of them, unless a procedure
-    names one.
-    """
+    """The positions of the series that are projected: all, unless a procedure names one."""
     if not selection.series or not procedures_in(selection.future):
         return range(len(component.series))
     series = series_of(selection, component)
@@ -134,45 +128,41 @@ def rates_of_the_factors(
 
     For the losses as a whole, that may be frequency × severity.
     """
-    own = next((selected for selected in trend.selected if selected.key == study.measure.key), None)
     is_whole = study.measure.key in keys_of(Role.LOSSES)
-    follows_the_parts = (
-        is_whole and len(trend.used) > 1 and not any(used.fault for used in trend.used)
-    )
-    return trend if follows_the_parts else own if own and not own.fault else None
+    if is_whole and len(trend.used) > 1 and not any(used.fault for used in trend.used):
+        return trend
+    for selected in trend.selected:
+        if selected.key == study.measure.key:
+            return None if selected.fault else selected
+    return None
 
 
 def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float]:
-    """By series: the measure at the future date under the selected trend, as the review's row
-    Selected has it.
-    """
+    """By series: the measure at the future date, as the review's row Selected has it."""
     component = study.component_named(trend.name)
-    selection, rates = study.selection_for(component), rates_of_the_factors(study, trend)
-    carried, procedure = projection(study, component), plain_procedure(study, selection)
-    if not component.periods or not (procedure or rates):
+    selection = study.selection_for(component)
+    rates = rates_of_the_factors(study, trend)
+    carried = projection(study, component)
+    procedure = plain_procedure(study, selection)
+    if not component.periods:
         return {}
     if procedure and procedure.fit:
         latest = fit_of(component, procedure)
         if latest is None:
             return {}
         projected = carried.by_curve(latest)
+    elif procedure:
+        projected = carried.by_rates(0, 0)  # No trend is selected.
+    elif rates:
+        projected = carried.by_rates(rates.past, rates.future)
     else:
-        projected = (
-            carried.by_rates(rates.past, rates.future)
-            if rates and not procedure
-            else carried.by_rates(0, 0)
-        )
+        return {}
     columns = selected_series(selection, component) if selection else range(len(component.series))
     return {component.series[column]: float(projected[:, column].mean()) for column in columns}
 
 
 def plain_procedure(study: Study, selection: Selection | None) -> Procedure | None:
-    """The future trend, if it is one procedure that is neither weighed by credibility
-    nor rounded.
-    """
-    is_plain = selection and not selection.full_credibility and study.settings.round_trends is None
-    return (
-        selection.future
-        if selection and is_plain and isinstance(selection.future, Procedure)
-        else None
-    )
+    """The future trend, if it is one procedure with no credibility and no rounding."""
+    if selection is None or selection.full_credibility or study.settings.round_trends is not None:
+        return None
+    return selection.future if isinstance(selection.future, Procedure) else None

@@ -32,14 +32,21 @@ TABLE_COLUMNS = (
     "series",
     "value",
 )
-TRENDED, DIFFERENCE, R2, FITTED, RESIDUAL = "trended", "difference", "r2", "fitted", "residual"
+TRENDED = "trended"
+DIFFERENCE = "difference"
+R2 = "r2"
+FITTED = "fitted"
+RESIDUAL = "residual"
 SCORE_COLUMNS = ("component", "series", "fit", "points", "tests", "bias", "mae", "rmse", "rank")
+
+
+_Key = tuple[str, str, str, int, int | str, int | str, int | str | None]
 
 
 class ResultRow(NamedTuple):
     """The first seven of `TABLE_COLUMNS`, and a value for each series."""
 
-    key: tuple[str, str, str, int, int | str, int | str, int | str | None]
+    key: _Key
     series: tuple[str, ...]
     values: Floats
 
@@ -97,37 +104,37 @@ def result_rows(study: Study) -> Iterator[ResultRow]:
 
 def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
     labels = [study.calendar.cell(period) for period in component.periods]
-    points, horizon = study.settings.points, study.settings.horizon
+    settings = study.settings
 
-    def row(
-        table: str, procedure: Procedure, last: int, year: int | None, values: Floats
-    ) -> ResultRow:
-        window = (
-            labels[last - procedure.points + 1],
+    def key(table: str, procedure: Procedure, last: int, year: int | None) -> _Key:
+        first_label = labels[last - procedure.points + 1]
+        year_label = None if year is None else labels[year]
+        return (
+            table,
+            component.name,
+            procedure.fit_key,
+            procedure.points,
+            first_label,
             labels[last],
-            None if year is None else labels[year],
-        )
-        return ResultRow(
-            (table, component.name, procedure.fit_key, procedure.points, *window),
-            component.series,
-            values,
+            year_label,
         )
 
     tested = series_tested(component)
-    names = tuple(component.series[series] for series in tested)
-    for fit in study.settings.fits:
-        for trials in retrospective_test(component, fit, points, horizon):
+    tested_names = tuple(component.series[series] for series in tested)
+    for fit in settings.fits:
+        for trials in retrospective_test(component, fit, settings.points, settings.horizon):
             for table, figures in ((TRENDED, trials.trended), (DIFFERENCE, trials.differences)):
                 for window, values in zip(trials.windows, figures[:, tested], strict=True):
-                    yield row(table, trials.procedure, window.last, window.target, values)._replace(
-                        series=names
-                    )
-    for fit in study.settings.fits:
-        for latest in goodness_of_fit(component, fit, points):
-            yield row(R2, latest.procedure, latest.positions[-1], None, latest.r2)
+                    of_window = key(table, trials.procedure, window.last, window.target)
+                    yield ResultRow(of_window, tested_names, values)
+    for fit in settings.fits:
+        for latest in goodness_of_fit(component, fit, settings.points):
+            last = latest.positions[-1]
+            yield ResultRow(key(R2, latest.procedure, last, None), component.series, latest.r2)
             for table, figures in ((FITTED, latest.fitted), (RESIDUAL, latest.residuals)):
                 for position, values in zip(latest.positions, figures, strict=True):
-                    yield row(table, latest.procedure, latest.positions[-1], position, values)
+                    of_period = key(table, latest.procedure, last, position)
+                    yield ResultRow(of_period, component.series, values)
 
 
 def component_scores(component: Component, settings: Settings) -> list[Score]:
@@ -160,134 +167,116 @@ def component_scores(component: Component, settings: Settings) -> list[Score]:
 def study_scores(study: Study, log: Log) -> list[Score]:
     """Every component's scores. The log learns of what is left out, and of weak rankings."""
     check_size(study)
-    points, scores = study.settings.points, []
+    scores = []
     for component in study.components:
-        found: dict[str, list[Score]] = {series: [] for series in component.series}
+        by_series: dict[str, list[Score]] = {series: [] for series in component.series}
         for score in component_scores(component, study.settings):
-            found[score.series].append(score)
-        for series, of_series in found.items():
-            name, tested = (
-                f"{study.title_of(component)}, {series}",
-                {(score.fit, score.points) for score in of_series},
-            )
-            if left_out := [
-                Procedure(fit, n)
-                for fit in study.settings.fits
-                for n in points
-                if (fit.key, n) not in tested
-            ]:
-                log.warn(
-                    f"{name}: left out, with no test: {listed(left_out)}.",
-                    kind="series that lack a procedure",
-                )
-            if of_series and of_series[0].tests < FEWEST_SHARED_YEARS:
-                years = counted(of_series[0].tests, f"target {study.calendar.unit}")
-                log.warn(
-                    f"{name}: the procedures share {years}, so the ranking means little.",
-                    kind="weak rankings",
-                )
+            by_series[score.series].append(score)
+        for series, of_series in by_series.items():
+            _warn_of_scores(study, f"{study.title_of(component)}, {series}", of_series, log)
             scores += of_series
     if not scores:
-        raise RetroError(
-            "No procedure has a test. Fill in the blanks, or lower the points.", Place(study.source)
-        )
+        text = "No procedure has a test. Fill in the blanks, or lower the points."
+        raise RetroError(text, Place(study.source))
     return scores
+
+
+def _warn_of_scores(study: Study, name: str, scores: list[Score], log: Log) -> None:
+    tested = {(score.fit, score.points) for score in scores}
+    left_out = []
+    for fit in study.settings.fits:
+        for points in study.settings.points:
+            if (fit.key, points) not in tested:
+                left_out.append(Procedure(fit, points))
+    if left_out:
+        text = f"{name}: left out, with no test: {listed(left_out)}."
+        log.warn(text, kind="series that lack a procedure")
+    if scores and scores[0].tests < FEWEST_SHARED_YEARS:
+        years = counted(scores[0].tests, f"target {study.calendar.unit}")
+        text = f"{name}: the procedures share {years}, so the ranking means little."
+        log.warn(text, kind="weak rankings")
 
 
 def latest_trends(study: Study) -> list[LatestTrend]:
     """Each fit to the latest periods: by component, measure, series, fit and points."""
-    found = []
+    trends = []
     for view, component, fits in _latest_fits(study):
         figures = [_latest_figures(study, latest).T.tolist() for latest in fits]
         for column, series in enumerate(component.series):
-            for latest, tested in zip(fits, figures, strict=True):
-                key = (
-                    component.name,
-                    view.measure.key,
-                    series,
-                    latest.procedure.fit_key,
-                    latest.procedure.points,
-                )
-                found.append(LatestTrend(*key, *tested[column]))
+            for latest, by_series in zip(fits, figures, strict=True):
+                key = _key_of_fit(view, component, series, latest)
+                trends.append(LatestTrend(*key, *by_series[column]))
         for benchmark in view.benchmarks_beside(component):
             if study.settings.countrywide or not CountrywideHeading.parse(benchmark.series[0]):
-                found += _benchmark_trends(view, component, benchmark, fits)
-    return found
+                trends += _benchmark_trends(view, component, benchmark, fits)
+    return trends
+
+
+def _key_of_fit(
+    view: Study, component: Component, series: str, latest: LatestFit
+) -> tuple[str, str, str, str, int]:
+    """The first fields of a `LatestTrend` or a `TermEffect`."""
+    procedure = latest.procedure
+    return component.name, view.measure.key, series, procedure.fit_key, procedure.points
 
 
 def _benchmark_trends(
     study: Study, component: Component, benchmark: Component, fits: list[LatestFit]
 ) -> Iterator[LatestTrend]:
-    """A benchmark as a series of its own, and then each series net of it, with nothing but its
-    trend.
-    """
+    """A benchmark as a series of its own; then each series net of it, with only its trend."""
     name = benchmark_name(benchmark.series[0])
-    theirs = [fit_at(benchmark, latest.curves.fit, latest.positions) for latest in fits]
-    figures = [_latest_figures(study, latest)[:, 0].tolist() for latest in theirs]
-
-    def record(series: str, latest: LatestFit, values: list[float]) -> LatestTrend:
-        key = (
-            component.name,
-            study.measure.key,
-            series,
-            latest.procedure.fit_key,
-            latest.procedure.points,
-        )
-        return LatestTrend(
-            *key, *values, *[np.nan] * (len(LatestTrend._fields) - len(key) - len(values))
-        )
-
-    yield from (record(name, latest, own) for latest, own in zip(fits, figures, strict=True))
+    of_benchmark = []
+    for latest in fits:
+        on_same_periods = fit_at(benchmark, latest.curves.fit, latest.positions)
+        figures = _latest_figures(study, on_same_periods)[:, 0].tolist()
+        of_benchmark.append(LatestTrend(*_key_of_fit(study, component, name, latest), *figures))
+    yield from of_benchmark
     for column, series in enumerate(component.series):
-        for latest, own in zip(fits, figures, strict=True):
-            net = net_of(Expression(latest.curves.annual_trend()[0, column]), Expression(own[0]))
-            yield record(f"{series}, net of {name}", latest, [float(net.value)])
+        for latest, beside in zip(fits, of_benchmark, strict=True):
+            trend = latest.curves.annual_trend()[0, column]
+            net = net_of(Expression(trend), Expression(beside.trend))
+            key = _key_of_fit(study, component, f"{series}, net of {name}", latest)
+            blanks = [np.nan] * (len(LatestTrend._fields) - len(key) - 1)
+            yield LatestTrend(*key, float(net.value), *blanks)
 
 
 def latest_terms(study: Study, log: Log) -> list[TermEffect]:
-    """In the same order, each term that one of those fits can estimate."""
-    found = []
+    """Each term that a fit to the latest periods can estimate, in the order of `latest_trends`."""
+    effects = []
     for view, component, fits in _latest_fits(study):
         estimates = [term_estimates(latest.window, study.calendar.is_rolling) for latest in fits]
         for column, series in enumerate(component.series):
             for latest, of_fit in zip(fits, estimates, strict=True):
-                key = (
-                    component.name,
-                    view.measure.key,
-                    series,
-                    latest.procedure.fit_key,
-                    latest.procedure.points,
-                )
-                for term, *figures in of_fit:
-                    found.append(
-                        TermEffect(*key, term.name, *(float(figure[column]) for figure in figures))
+                for estimate in of_fit:
+                    effect = TermEffect(
+                        *_key_of_fit(view, component, series, latest),
+                        term=estimate.term.name,
+                        effect=float(estimate.effect[column]),
+                        standard_error=float(estimate.standard_error[column]),
+                        p_value=float(estimate.p_value[column]),
                     )
-    if not found:
-        log.warn(
-            "No fit has a term. Give --seasonal, or an event with no Size within the periods.",
-            Place(study.source),
-        )
-    return found
+                    effects.append(effect)
+    if not effects:
+        text = "No fit has a term. Give --seasonal, or an event with no Size within the periods."
+        log.warn(text, Place(study.source))
+    return effects
 
 
 def _latest_fits(study: Study) -> list[tuple[Study, Component, list[LatestFit]]]:
-    settings, found = study.settings, []
+    """For each component in each measure: the study of that measure, the component and its fits."""
+    settings = study.settings
+    fitted = []
     for index in range(len(study.shown)):
         for view in study.by_measure:
             component = view.components[index]
-            fits = [
-                latest
-                for fit in settings.fits
-                for latest in goodness_of_fit(component, fit, settings.points)
-            ]
-            found.append((view, component, fits))
-    if not any(fits for _, _, fits in found):
-        text = (
-            f"The data are too short for a fit of {settings.points[0]} points. "
-            "Add periods, or lower the points."
-        )
-        raise RetroError(text, Place(study.source))
-    return found
+            fits: list[LatestFit] = []
+            for fit in settings.fits:
+                fits += goodness_of_fit(component, fit, settings.points)
+            fitted.append((view, component, fits))
+    if not any(fits for _, _, fits in fitted):
+        text = f"The data are too short for a fit of {settings.points[0]} points."
+        raise RetroError(f"{text} Add periods, or lower the points.", Place(study.source))
+    return fitted
 
 
 def _latest_figures(study: Study, latest: LatestFit) -> Floats:

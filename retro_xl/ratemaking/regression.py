@@ -53,11 +53,13 @@ class Regression:
 
 @lru_cache(maxsize=2**12)
 def regression_on(periods: tuple[int, ...], design: Design) -> Regression:
-    """A term is dropped if it is constant in the window, or follows from time and the terms before
-    it.
+    """What the regression on these periods is, whatever their figures.
+
+    A term is dropped if it is constant in the window, or follows from time and the terms before it.
     """
     columns = [np.ones(len(periods)), (np.array(periods) - periods[-1]) / 12]
-    basis, kept = np.linalg.qr(np.column_stack(columns))[0], []
+    basis, _ = np.linalg.qr(np.column_stack(columns))
+    kept = []
     for position, term in enumerate(design.terms):
         column = np.array([term.value_in(period) for period in periods])
         rest = column - basis @ (basis.T @ column)
@@ -65,9 +67,10 @@ def regression_on(periods: tuple[int, ...], design: Design) -> Regression:
             basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
             columns.append(column)
             kept.append(position)
-    weights = [
-        1.0 if design.weights is None else design.weights.get(period, np.nan) for period in periods
-    ]
+    if design.weights is None:
+        weights = [1.0] * len(periods)
+    else:
+        weights = [design.weights.get(period, np.nan) for period in periods]
     root_weights = np.sqrt(positive(np.array(weights)))[:, None]
     weighted = np.column_stack(columns) * root_weights
     regression = Regression(tuple(kept), root_weights, weighted, np.full(weighted.T.shape, np.nan))

@@ -38,21 +38,20 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
     """The windows whose target has an actual. The target is found by time, not by counting rows."""
     position: dict[float, int] = {period: index for index, period in enumerate(periods)}
     months = round(horizon * 12, 2)
-    return [
-        Window(last - points + 1, last, position[periods[last] + months])
-        for last in range(points - 1, len(periods))
-        if periods[last] + months in position
-    ]
+    windows = []
+    for last in range(points - 1, len(periods)):
+        target = periods[last] + months
+        if target in position:
+            windows.append(Window(last - points + 1, last, position[target]))
+    return windows
 
 
 def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
     """As known at the time, a window is tested only if a valuation ends where it does."""
-    windows, known = testable_windows(component.periods, points, horizon), component.known
-    return (
-        windows
-        if known is None
-        else [window for window in windows if component.periods[window.last] in known]
-    )
+    windows = testable_windows(component.periods, points, horizon)
+    if component.known is None:
+        return windows
+    return [window for window in windows if component.periods[window.last] in component.known]
 
 
 def values_fitted(component: Component, last: int) -> Floats:
@@ -90,11 +89,11 @@ def _on_estimates_then_known(
     component: Component, fit: Fit, points: Collection[int], horizon: float
 ) -> Iterator[tuple[list[Window], Curves]]:
     by_points: dict[int, list[Curves]] = {}
-    for _, last, _ in tested_windows(component, 1, horizon):
-        periods, values = component.periods[: last + 1], values_fitted(component, last)
-        for curves in fit_windows(
-            periods[-max(points) :], values[-max(points) :], fit, points, component.design
-        ):
+    longest = max(points)
+    for window in tested_windows(component, 1, horizon):
+        periods = component.periods[: window.last + 1][-longest:]
+        values = values_fitted(component, window.last)[-longest:]
+        for curves in fit_windows(periods, values, fit, points, component.design):
             by_points.setdefault(curves.points, []).append(curves.latest())
     for count, same_length in sorted(by_points.items()):
         yield tested_windows(component, count, horizon), Curves.stacked(same_length)
@@ -105,20 +104,17 @@ def no_trend(component: Component, horizon: float) -> Trials:
     windows = tested_windows(component, 1, horizon)
     latest = [values_fitted(component, window.last)[-1] for window in windows]
     carried = np.array(latest).reshape(len(windows), len(component.series))
-    return Trials(
-        BASELINE,
-        windows,
-        carried,
-        component.values[[window.target for window in windows]] - carried,
-    )
+    actual = component.values[[window.target for window in windows]]
+    return Trials(BASELINE, windows, carried, actual - carried)
 
 
 def windows_left_out(
     component: Component, points: Collection[int], horizon: float
 ) -> tuple[int, int]:
     """How many windows have no valuation, and how many there are in all."""
-    every = sum(len(testable_windows(component.periods, count, horizon)) for count in points)
-    return every - sum(len(tested_windows(component, count, horizon)) for count in points), every
+    testable = sum(len(testable_windows(component.periods, count, horizon)) for count in points)
+    tested = sum(len(tested_windows(component, count, horizon)) for count in points)
+    return testable - tested, testable
 
 
 def series_tested(component: Component) -> list[int]:
@@ -138,11 +134,12 @@ def series_tested(component: Component) -> list[int]:
 def figure_count(study: Study) -> int:
     """At most this many figures are in the two exhibits."""
     count = 0
-    for component in (component for view in study.by_measure for component in view.components):
-        procedures = len(study.settings.fits) * sum(
-            points <= len(component.periods) for points in study.settings.points
-        )
-        count += 2 * procedures * (len(component.periods) + 1) * len(component.series)
+    for view in study.by_measure:
+        for component in view.components:
+            periods = len(component.periods)
+            lengths = [points for points in study.settings.points if points <= periods]
+            procedures = len(study.settings.fits) * len(lengths)
+            count += 2 * procedures * (periods + 1) * len(component.series)
     return count
 
 

@@ -21,9 +21,7 @@ FEWEST_SHARED_YEARS = 3
 
 
 class Errors(NamedTuple):
-    """The tests' number and errors, each with a row for each procedure and a column for each
-    series.
-    """
+    """The tests' number and errors, by procedure and series."""
 
     tests: Floats
     bias: Floats
@@ -38,9 +36,7 @@ class Scorecard:
     differences: Floats
     """By procedure, by the baseline's target, and by series."""
     shared: Floats
-    """For each of the baseline's targets and each series, 1 where every procedure that has a test
-    has one.
-    """
+    """By the baseline's target and by series: 1 where each procedure with any test has one."""
     on_shared: Errors
     on_all: Errors
     rank: Floats
@@ -55,7 +51,7 @@ def scorecard(component: Component, settings: Settings, places: int = 12) -> Sco
     trials = [no_trend(component, settings.horizon)]
     for fit in settings.fits:
         trials += retrospective_test(component, fit, settings.points, settings.horizon)
-    differences = by_target(trials)
+    differences = _by_target(trials)
     is_tested = ~np.isnan(differences)
     takes_part = is_tested.any(axis=1, keepdims=True)
     shared = (is_tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
@@ -68,7 +64,7 @@ def scorecard(component: Component, settings: Settings, places: int = 12) -> Sco
     )
 
 
-def by_target(trials: Sequence[Trials]) -> Floats:
+def _by_target(trials: Sequence[Trials]) -> Floats:
     """The differences by procedure, target and series.
 
     A longer window's targets are the last of the baseline's.
@@ -84,9 +80,9 @@ def errors_of(differences: Floats) -> Errors:
     """From differences by procedure, target and series. A NaN is no test."""
     tests = (~np.isnan(differences)).sum(axis=1).astype(float)
     with np.errstate(all="ignore"):
-        bias, mae, mse = (
-            np.nansum(d, axis=1) / tests for d in (differences, abs(differences), differences**2)
-        )
+        bias = np.nansum(differences, axis=1) / tests
+        mae = np.nansum(abs(differences), axis=1) / tests
+        mse = np.nansum(differences**2, axis=1) / tests
     return Errors(tests, bias, mae, np.sqrt(np.where(np.isinf(mse), np.nan, mse)))
 
 
@@ -102,17 +98,14 @@ def average_differences(card: Scorecard) -> Floats:
 
 
 def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
-    """For each series, the shared years in which these differences were smaller in size than no
-    trend's.
-    """
-    misses, baseline = (abs(np.round(side, places)) for side in (differences, card.differences[0]))
+    """For each series, in how many shared years these differences were smaller than no trend's."""
+    misses = abs(np.round(differences, places))
+    baseline = abs(np.round(card.differences[0], places))
     return np.asarray(((misses < baseline) & (card.shared == 1)).sum(axis=0), dtype=float)
 
 
 def differences_in_hindsight(component: Component, card: Scorecard, settings: Settings) -> Floats:
-    """For a card of the test as known at the time: the same tests' differences, when fitted on
-    today's estimates.
-    """
+    """For a card as known at the time: the same tests' differences, on today's estimates."""
     today = scorecard(replace(component, known=None), settings)
     procedures = [today.procedures.index(procedure) for procedure in card.procedures]
     targets = [today.trials[0].windows.index(window) for window in card.trials[0].windows]
@@ -137,7 +130,8 @@ class StrategyScore(NamedTuple):
 def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
     """Each strategy's errors, for each series that has any test. The log learns of the others."""
     check_size(study)
-    settings, scores = study.settings, []
+    settings = study.settings
+    scores = []
     places = places_below(study.measure.decimals)
     for component in study.components:
         card = scorecard(component, settings, places)
@@ -145,10 +139,8 @@ def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
         errors = errors_of(differences)
         for column, series in enumerate(component.series):
             if not errors.tests[0, column]:
-                text = (
-                    f"{study.title_of(component)}, {series} has too few shared targets to walk "
-                    "forward: left out."
-                )
+                name = f"{study.title_of(component)}, {series}"
+                text = f"{name} has too few shared targets to walk forward: left out."
                 log.warn(text, kind="series too short to walk forward")
                 continue
             for row, strategy in enumerate(STRATEGIES):
@@ -166,33 +158,30 @@ def _strategies_differences(card: Scorecard, places: int) -> Floats:
 
     Of procedures that share rank 1, the leader is the first on the scorecard.
     """
-    windows, average = card.trials[0].windows, average_differences(card)
+    windows = card.trials[0].windows
+    average = average_differences(card)
     on_shared = np.where(card.shared == 1, card.differences, np.nan)
-    found = np.full((len(STRATEGIES), *average.shape), np.nan)
+    differences = np.full((len(STRATEGIES), *average.shape), np.nan)
     for row, window in enumerate(windows):
         happened = sum(walked.target <= window.last for walked in windows)
         so_far = errors_of(on_shared[:, :happened])
         leaders = np.nan_to_num(np.round(so_far.mae, places), nan=np.inf).argmin(axis=0)
         of_leaders = card.differences[leaders, row, np.arange(len(leaders))]
         is_tested = (so_far.tests[0] >= FEWEST_SHARED_YEARS) & ~np.isnan(average[row])
-        found[:, row] = np.where(
-            is_tested, [of_leaders, average[row], card.differences[0, row]], np.nan
-        )
-    return found
+        by_strategy = [of_leaders, average[row], card.differences[0, row]]
+        differences[:, row] = np.where(is_tested, by_strategy, np.nan)
+    return differences
 
 
 def _too_short(study: Study) -> str:
-    """After the longest window come the horizon, the other shared targets, and the
-    horizon again.
-    """
-    settings, unit = study.settings, study.calendar.unit
-    beyond_the_window = (
-        2 * round(settings.horizon * 12 / study.calendar.step) + FEWEST_SHARED_YEARS - 1
-    )
-    needed, held = (
-        settings.points[-1] + beyond_the_window,
-        max(len(component.periods) for component in study.components),
-    )
+    """Why nothing can be walked forward."""
+    settings = study.settings
+    unit = study.calendar.unit
+    horizon_periods = round(settings.horizon * 12 / study.calendar.step)
+    # After the longest window come the horizon, the other shared targets, and the horizon again.
+    beyond_the_window = 2 * horizon_periods + FEWEST_SHARED_YEARS - 1
+    needed = settings.points[-1] + beyond_the_window
+    held = max(len(component.periods) for component in study.components)
     text = (
         f"With {settings.points[-1]} points and a horizon of {counted(settings.horizon, 'year')}, "
         f"walking forward needs {counted(needed, unit)}"

@@ -1,6 +1,4 @@
-"""The selected trends: each measure's, weighed by its credibility, and each component's
-as a whole.
-"""
+"""The selected trends: each measure's, with its credibility, and each component's as a whole."""
 
 import math
 from collections.abc import Sequence
@@ -39,49 +37,42 @@ from retro_xl.words import counted, fixed, listed
 def credibility_of(claims: Expression, full_credibility: Expression) -> Expression:
     """Z, by the square root rule."""
     root = call("SQRT", np.sqrt, claims / full_credibility)
-    return na_unless_numbers(
-        [claims, full_credibility], call("MIN", np.minimum, Expression(1.0, "1"), root)
-    )
+    at_most_one = call("MIN", np.minimum, Expression(1.0, "1"), root)
+    return na_unless_numbers([claims, full_credibility], at_most_one)
 
 
 def weighted(z: Expression, own: Expression, complement: Expression) -> Expression:
     return na_unless_numbers([z, own, complement], z * own + (1 - z) * complement)
 
 
-def claim_periods(
+def _claim_periods(
     study: Study, name: str, selection: Selection, component: Component | None
 ) -> list[int]:
     """Those of the past trend's fit, or else of the future's, or else of the experience years.
 
     The ValueError says why their claims cannot be counted.
     """
-    calendar, procedures = (
-        study.calendar,
-        procedures_in(selection.past) or procedures_in(selection.future),
-    )
     if (name, selection) not in study.claims:
         raise ValueError(
             f"Credibility needs one column of claim counts in {name}. "
             'Name it with --set counts="HEADING".'
         )
+    procedures = procedures_in(selection.past) or procedures_in(selection.future)
     if procedures and component:
-        positions = {
-            position
-            for procedure in procedures
-            for position in procedure.positions_in(component.periods)
-        }
+        positions: set[int] = set()
+        for procedure in procedures:
+            positions.update(procedure.positions_in(component.periods))
         periods = [component.periods[position] for position in sorted(positions)]
     else:
-        periods = [
-            period for year in study.years_of(name) for period in study.periods_of_year(year)
-        ]
-    # Rolling years overlap, so only the latest and each whole year before it count.
-    periods = [
-        period for period in periods if not calendar.is_rolling or (periods[-1] - period) % 12 == 0
-    ]
+        periods = []
+        for year in study.years_of(name):
+            periods += study.periods_of_year(year)
+    if study.calendar.is_rolling:
+        # Rolling years overlap, so only the latest and each whole year before it count.
+        periods = [period for period in periods if (periods[-1] - period) % 12 == 0]
     counts = study.claims[name, selection].by_period()
     if lacking := [period for period in periods if not counts.get(period, np.nan) >= 0]:
-        labels = listed(map(calendar.label, lacking), 6)
+        labels = listed(map(study.calendar.label, lacking), most=6)
         raise ValueError(
             f"Credibility needs the claims of {name} in {labels}. "
             "Fill them in, or take other periods."
@@ -90,7 +81,8 @@ def claim_periods(
 
 
 _PARTS = keys_of(Role.PART)
-_PLAUSIBLE = -0.5, 1.0
+_LOWEST_PLAUSIBLE = -0.5
+_HIGHEST_PLAUSIBLE = 1.0
 """No trend that could be filed halves a cost in a year, or doubles it."""
 
 
@@ -111,9 +103,7 @@ class Credibility(NamedTuple):
     future: float
     """Both are the complement's."""
     source: Source | None = None
-    """What it is fitted to. A typed rate has none, and nor has another component's own
-    selection.
-    """
+    """What it is fitted to. A typed rate has none, and nor has another component's selection."""
 
 
 class SelectedTrend(NamedTuple):
@@ -184,104 +174,79 @@ def rounded(rate: Expression, decimals: int | None) -> Expression:
 
 
 def is_absurd(rate: float) -> bool:
-    return rate < _PLAUSIBLE[0] or rate > _PLAUSIBLE[1]
+    return rate < _LOWEST_PLAUSIBLE or rate > _HIGHEST_PLAUSIBLE
 
 
 def component_trends(study: Study) -> list[ComponentTrend]:
-    fitted, found = [view.measure.key for view in study.by_measure], []
-    for name in (component.name for component in study.shown):
-        every = (
-            selected_trend(study, name, key)
-            for key in dict.fromkeys((*fitted, *MEASURE_KINDS, COMBINED))
-        )
-        selected = list(filter(None, every))
-        used, rates = _used(selected, fitted), [math.nan] * 2
-        for step, parts in enumerate(
-            zip(*((part.past, part.future) for part in used), strict=True)
-        ):
-            whole = combined([Expression(rate) for rate in parts])
-            rates[step] = float(rounded(whole, study.settings.round_trends).value)
-        found.append(ComponentTrend(name, selected, used, *rates))
-    return found
+    """What is selected for each component, and the trend of its losses that follows."""
+    fitted = [view.measure.key for view in study.by_measure]
+    keys = dict.fromkeys([*fitted, *MEASURE_KINDS, COMBINED])
+    trends = []
+    for component in study.shown:
+        in_each_measure = [_selected_trend(study, component.name, key) for key in keys]
+        selected = [trend for trend in in_each_measure if trend]
+        used = _used(selected, fitted)
+        past = _trend_of_losses(study, [part.past for part in used])
+        future = _trend_of_losses(study, [part.future for part in used])
+        trends.append(ComponentTrend(component.name, selected, used, past, future))
+    return trends
+
+
+def _trend_of_losses(study: Study, parts: Sequence[float]) -> float:
+    if not parts:
+        return math.nan
+    whole = combined([Expression(rate) for rate in parts])
+    return float(rounded(whole, study.settings.round_trends).value)
 
 
 def _used(selected: list[SelectedTrend], fitted: list[str]) -> list[SelectedTrend]:
     """The way to a trend that is selected most specifically.
 
-    Frequency or severity alone is only half of one.
-
-    Between equals, frequency and severity hold if they are named. Then the first measure does.
+    Frequency or severity alone is only half of one. Between equals, frequency and severity hold if
+    they are named. Then the first measure does.
     """
     parts = [part for part in selected if part.key in _PARTS]
     ways = [[whole] for whole in selected if whole.key not in (*_PARTS, PREMIUM_KIND.key)]
-    is_all_there_is = len(parts) == 1 and [key for key in fitted if key != PREMIUM_KIND.key] == [
-        parts[0].key
-    ]
+    fitted_losses = [key for key in fitted if key != PREMIUM_KIND.key]
+    is_all_there_is = len(parts) == 1 and fitted_losses == [parts[0].key]
     if len(parts) == len(_PARTS) or is_all_there_is:
-        ways.insert(0 if any(part.selection.measure for part in parts) else len(ways), parts)
+        if any(part.selection.measure for part in parts):
+            ways.insert(0, parts)
+        else:
+            ways.append(parts)
     return max(ways, key=lambda way: max(part.selection.precedence for part in way), default=[])
 
 
-def selected_trend(
+def _selected_trend(
     study: Study, name: str, key: str, waiting: Sequence[str] = ()
 ) -> SelectedTrend | None:
     """For the component of this name, in the measure of this key.
 
-    ``waiting`` have it for their complement.
+    ``waiting`` are the components that have it for their complement.
     """
-    selection = selection_for(
-        study.selections, name, key, [view.measure.key for view in study.by_measure]
-    )
+    measures = [view.measure.key for view in study.by_measure]
+    selection = selection_for(study.selections, name, key, measures)
     if selection is None:
         return None
-    view = study.view_of(key)
-    title = view.measure.name if view else key.replace("-", " ").title()
-    selected = as_rates(key, title, selection, name, view.component_named(name) if view else None)
+    if view := study.view_of(key):
+        selected = as_rates(key, view.measure.name, selection, name, view.component_named(name))
+    else:
+        selected = as_rates(key, key.replace("-", " ").title(), selection, name, None)
     if selection.full_credibility and not selected.fault:
         selected = _with_credibility(study, name, selected, waiting)
-    past, future = (
-        rounded(Expression(rate), study.settings.round_trends)
-        for rate in (selected.past, selected.future)
-    )
+    past = rounded(Expression(selected.past), study.settings.round_trends)
+    future = rounded(Expression(selected.future), study.settings.round_trends)
     return selected._replace(past=float(past.value), future=float(future.value))
 
 
 def as_rates(
     key: str, title: str, selection: Selection, name: str, component: Component | None
 ) -> SelectedTrend:
-    """A selection's own rates in one measure, given that measure's key and title, of the component
-    of this name.
-    """
-    series, fault = series_of(selection, component) if component else None, ""
-    if component is None:
-        fault = (
-            f"{title} is not among the measures, so it has no fits. "
-            "Add it to Measures, or select a rate."
-        )
-    elif series is None and selection.series:
-        fault = (
-            f"{name} has no series '{selection.series}' of {title}. "
-            f"Choose {listed(component.series, last='or')}."
-        )
-    elif series is None:
-        fault = (
-            f"{name} has several series of {title}: {listed(component.series)}. "
-            "In a table of selections, name "
-        )
-        fault += "one in the column Series; or show only one."
-    elif unfit := [
-        procedure
-        for procedure in selection.procedures
-        if not procedure.positions_in(component.periods)
-    ]:
-        held = counted(len(component.periods), "period")
-        fault = f"{name} has only {held} of {title}, not {unfit[0].points}. Select fewer."
-        if span := unfit[0].span:
-            fault = f"{name} has fewer than two periods of {title} in {span.label}. Name others."
-    series = None if fault else series
-    past, future = (
-        rate_of(trend, component, series) for trend in (selection.past, selection.future)
-    )
+    """A selection's own rates. ``key`` and ``title`` are a measure's, ``name`` a component's."""
+    fault = _why_not_fitted(title, selection, name, component)
+    series = series_of(selection, component) if component and not fault else None
+    past = rate_of(selection.past, component, series)
+    future = rate_of(selection.future, component, series)
     needs_the_series = selection.procedures or selection.past is ACTUAL_CHANGE
     problem = Problem(fault, selection.place) if fault and needs_the_series else None
     return SelectedTrend(
@@ -289,32 +254,60 @@ def as_rates(
     )
 
 
+def _why_not_fitted(
+    title: str, selection: Selection, name: str, component: Component | None
+) -> str:
+    """It is empty if the selection has one series, with enough periods for its procedures."""
+    if component is None:
+        return (
+            f"{title} is not among the measures, so it has no fits. "
+            "Add it to Measures, or select a rate."
+        )
+    if series_of(selection, component) is None:
+        if selection.series:
+            choices = listed(component.series, last="or")
+            return f"{name} has no series '{selection.series}' of {title}. Choose {choices}."
+        return (
+            f"{name} has several series of {title}: {listed(component.series)}. "
+            "In a table of selections, name one in the column Series; or show only one."
+        )
+    for procedure in selection.procedures:
+        if procedure.positions_in(component.periods):
+            continue
+        if span := procedure.span:
+            return f"{name} has fewer than two periods of {title} in {span.label}. Name others."
+        held = counted(len(component.periods), "period")
+        return f"{name} has only {held} of {title}, not {procedure.points}. Select fewer."
+    return ""
+
+
 def rate_of(trend: Trend, component: Component | None, series: int | None) -> float:
-    """The actual change in premium is no annual rate, so that is NaN."""
+    """A selected trend as an annual rate. The actual change in premium is none, so that is NaN."""
     if isinstance(trend, TypedOver):
         return trend.rate
     if isinstance(trend, Average):
-        return float(
-            averaged([Expression(rate_of(part, component, series)) for part in trend.parts]).value
-        )
+        rates = [Expression(rate_of(part, component, series)) for part in trend.parts]
+        return float(averaged(rates).value)
     if not isinstance(trend, Procedure):
         return trend if isinstance(trend, float) else math.nan
     if trend.fit is None:
         return 0.0
-    latest = fit_of(component, trend) if component and series is not None else None
+    if component is None or series is None:
+        return math.nan
+    latest = fit_of(component, trend)
     return float(latest.curves.annual_trend()[0, series]) if latest else math.nan
 
 
 def series_of(selection: Selection, component: Component) -> int | None:
-    """The position of the series that a selection's procedure is taken from, if that
-    can be told.
-    """
+    """The position of the series that a selection is taken from, if that can be told."""
     names = [name.casefold() for name in component.series]
     if selection.series.casefold() in names:
         return names.index(selection.series.casefold())
+    if selection.series and selection.measure:
+        return None
     # A row for every measure may name a basis of losses, which the one series of frequencies does
     # not have.
-    return 0 if len(names) == 1 and not (selection.series and selection.measure) else None
+    return 0 if len(names) == 1 else None
 
 
 def _with_credibility(
@@ -322,23 +315,20 @@ def _with_credibility(
 ) -> SelectedTrend:
     selection = selected.selection
     try:
-        periods = claim_periods(study, name, selection, selected.component)
+        periods = _claim_periods(study, name, selection, selected.component)
         counts = study.claims[name, selection].by_period()
         claims = total(Expression(np.array([counts[period] for period in periods])))
         rates, source = _complement(study, name, selected, waiting)
     except ValueError as fault:
-        return selected._replace(
-            past=math.nan, future=math.nan, fault=Problem(str(fault), selection.place)
-        )
+        problem = Problem(str(fault), selection.place)
+        return selected._replace(past=math.nan, future=math.nan, fault=problem)
     z = credibility_of(claims, Expression(selection.full_credibility))
-    past, future = (
-        float(weighted(z, Expression(own), Expression(rate)).value)
-        for own, rate in zip(selected.own, rates, strict=True)
-    )
+    credibility = Credibility(periods, float(claims.value), *rates, source)
+    own_past, own_future = selected.own
+    past = weighted(z, Expression(own_past), Expression(credibility.past))
+    future = weighted(z, Expression(own_future), Expression(credibility.future))
     return selected._replace(
-        past=past,
-        future=future,
-        credibility=Credibility(periods, float(claims.value), *rates, source),
+        past=float(past.value), future=float(future.value), credibility=credibility
     )
 
 
@@ -346,11 +336,7 @@ def _complement(
     study: Study, name: str, selected: SelectedTrend, waiting: Sequence[str]
 ) -> tuple[tuple[float, float], Source | None]:
     """Its past and its future rate. The ValueError says why there are none."""
-    selection, complement, view = (
-        selected.selection,
-        selected.selection.complement,
-        study.view_of(selected.key),
-    )
+    complement = selected.selection.complement
     if not isinstance(complement, str):
         return (complement, complement), None
     if complement == name:
@@ -359,36 +345,46 @@ def _complement(
         raise ValueError(
             f"{name} and {complement} are each other's complement. Give one of them another."
         )
-    is_a_component = any(component.name == complement for component in study.shown)
-    if is_a_component and (
-        other := selected_trend(study, complement, selected.key, [*waiting, name])
-    ):
-        if other.fault:
+    if _is_a_component(study, complement):
+        other = _selected_trend(study, complement, selected.key, [*waiting, name])
+        if other and other.fault:
             raise ValueError(f"The complement of {name} has no trend. {other.fault.text}")
-        return (other.past, other.future), None
+        if other:
+            return (other.past, other.future), None
+    return _fitted_complement(study, name, selected, complement)
+
+
+def _is_a_component(study: Study, name: str) -> bool:
+    return any(component.name == name for component in study.shown)
+
+
+def _fitted_complement(
+    study: Study, name: str, selected: SelectedTrend, complement: str
+) -> tuple[tuple[float, float], Source]:
+    """The same for a benchmark, or for a component that has no selection of its own."""
+    view = study.view_of(selected.key)
     if view is None or selected.component is None:
         raise ValueError(f"To fit the complement {complement}, add {selected.key} to Measures.")
-    if is_a_component:
-        figures: Component | None = view.component_named(complement)
-        series = series_of(selection, view.component_named(complement))
+    figures: Component | None
+    if _is_a_component(study, complement):
+        figures = view.component_named(complement)
+        series = series_of(selected.selection, figures)
     else:
-        figures = view.benchmark_named(
-            complement, selected.component, selected.component.series[selected.series or 0]
-        )
+        series_name = selected.component.series[selected.series or 0]
+        figures = view.benchmark_named(complement, selected.component, series_name)
         series = 0
     if figures is None or series is None:
         raise ValueError(
             f"The complement {complement} has no one series of {selected.title} for {name}. "
             "Name another."
         )
-    past, future = complement_trends(study, selection, figures)
-    rates = rate_of(past, figures, series), rate_of(future, figures, series)
+    past, future = complement_trends(study, selected.selection, figures)
+    rates = (rate_of(past, figures, series), rate_of(future, figures, series))
     if math.isnan(sum(rates)):
-        text = (
+        raise ValueError(
             f"The complement {complement} cannot be fitted by the {past} of {name}: "
-            "it lacks a period, or is not"
+            "it lacks a period, or is not above 0 in one. Fill it in, or select other periods."
         )
-        raise ValueError(f"{text} above 0 in one. Fill it in, or select other periods.")
     return rates, Source(figures, series, past, future)
 
 
@@ -400,18 +396,17 @@ def complement_trends(
     A typed rate has no periods, so its complement is fitted as the selection's other step is, or
     else at length.
     """
-    counts = [points for points in study.settings.points if points <= len(figures.periods)] or [
-        len(figures.periods)
-    ]
-    usual = [*selection.procedures, Procedure(study.settings.fits[-1], max(2, counts[-1]))][0]
-    past, future = (
-        fit_behind(trend) if procedures_in(trend) else usual
-        for trend in (selection.past, selection.future)
-    )
+    if selection.procedures:
+        usual = selection.procedures[0]
+    else:
+        held = len(figures.periods)
+        longest = max((points for points in study.settings.points if points <= held), default=held)
+        usual = Procedure(study.settings.fits[-1], max(2, longest))
+    past = fit_behind(selection.past) if procedures_in(selection.past) else usual
+    future = fit_behind(selection.future) if procedures_in(selection.future) else usual
     return past, future
 
 
 def net_of(trend: Expression, benchmark: Expression) -> Expression:
-    return na_unless_numbers(
-        [trend, benchmark], na_unless(benchmark > -1, (1 + trend) / (1 + benchmark) - 1)
-    )
+    net = (1 + trend) / (1 + benchmark) - 1
+    return na_unless_numbers([trend, benchmark], na_unless(benchmark > -1, net))

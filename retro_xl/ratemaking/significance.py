@@ -1,6 +1,4 @@
-"""How sure a fit is: the standard errors and p-values of its slope and terms, and how its residuals
-behave.
-"""
+"""How sure a fit is: its standard errors and p-values, and how its residuals behave."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,16 +33,14 @@ class WindowFit(NamedTuple):
         fit = self.curves.fit
         with np.errstate(all="ignore"):
             scaled = fit.to_scale(fit.usable(self.values))
-        return np.asarray(
-            (scaled - scaled[-1])
-            - self.curves.distance(years_after(self.periods[-1], self.periods))
-        )
+        fitted = self.curves.distance(years_after(self.periods[-1], self.periods))
+        # Both are measured from the last actual.
+        return np.asarray((scaled - scaled[-1]) - fitted)
 
     def trends_within(self, margin: Floats) -> tuple[Floats, Floats]:
         """The annual trend if the slope were so much lower, and if it were so much higher."""
-        low, high = (
-            replace(self.curves, slope=self.curves.slope + side * margin) for side in (-1, 1)
-        )
+        low = replace(self.curves, slope=self.curves.slope - margin)
+        high = replace(self.curves, slope=self.curves.slope + margin)
         return low.annual_trend()[0], high.annual_trend()[0]
 
 
@@ -77,9 +73,10 @@ class TermEstimate(NamedTuple):
 
 
 def significance(window: WindowFit, overlaps: bool = False) -> Significance:
-    """Periods that overlap, as rolling years do, are not each a new observation.
+    """How sure a window's slope is.
 
-    They have no standard error.
+    Periods that overlap, as rolling years do, are not each a new observation. They have no
+    standard error.
     """
     regression = regression_on(tuple(window.periods), window.curves.design)
     if regression.freedom < 1:
@@ -104,29 +101,27 @@ def term_estimates(window: WindowFit, overlaps: bool = False) -> list[TermEstima
     regression = regression_on(tuple(window.periods), curves.design)
     if curves.terms is None or not regression.kept:
         return []
-    variance, found = _weighted_residuals(window)[1], []
+    _, variance = _weighted_residuals(window)
     if overlaps:
         variance = np.full_like(variance, np.nan)
+    estimates = []
+    # The constant and the slope come before the terms.
     for position, share in zip(regression.kept, regression.variances[2:], strict=True):
-        coefficient, error = curves.terms.coefficients[0, position], np.sqrt(variance * share)
+        coefficient = curves.terms.coefficients[0, position]
+        error = np.sqrt(variance * share)
         p_value = _p_value(coefficient, error, regression.freedom, _noise(window))
-        found.append(
-            TermEstimate(
-                curves.design.terms[position], curves.fit.effect(coefficient), error, p_value
-            )
-        )
-    return found
+        effect = curves.fit.effect(coefficient)
+        estimates.append(TermEstimate(curves.design.terms[position], effect, error, p_value))
+    return estimates
 
 
 def adjusted_r2(window: WindowFit) -> Floats:
     """R², less what so many coefficients would explain by chance."""
     freedom = regression_on(tuple(window.periods), window.curves.design).freedom
-    return np.asarray(
-        1
-        - (1 - window.curves.r2[0])
-        * (len(window.periods) - 1)
-        / (freedom if freedom > 0 else np.nan)
-    )
+    unexplained = 1 - window.curves.r2[0]
+    if freedom <= 0:
+        return np.full(unexplained.shape, np.nan)
+    return np.asarray(1 - unexplained * (len(window.periods) - 1) / freedom)
 
 
 def students_t(freedom: int) -> float:
@@ -139,17 +134,17 @@ def students_t(freedom: int) -> float:
 
 def _weighted_residuals(window: WindowFit) -> tuple[Floats, Floats]:
     """They, and their variance. That of a perfect fit is 0."""
-    fit, regression = window.curves.fit, regression_on(tuple(window.periods), window.curves.design)
+    fit = window.curves.fit
+    regression = regression_on(tuple(window.periods), window.curves.design)
     digits = NOISE_DIGITS if _noise(window) == 0 else NOISE_DIGITS_WITH_TERMS
     with np.errstate(all="ignore"):
         residuals = window.residuals() * regression.root_weights
         squares = (residuals**2).sum(axis=0)
-        sizes = (
-            regression.root_weights**2 * (1 + fit.to_scale(fit.usable(window.values)) ** 2)
-        ).sum(axis=0)
-        return residuals, np.where(
-            squares <= 10.0**-digits * sizes, 0.0, squares / max(regression.freedom, 1)
-        )
+        scaled = fit.to_scale(fit.usable(window.values))
+        sizes = (regression.root_weights**2 * (1 + scaled**2)).sum(axis=0)
+        is_perfect = squares <= 10.0**-digits * sizes
+        variance = squares / max(regression.freedom, 1)
+    return residuals, np.where(is_perfect, 0.0, variance)
 
 
 ZERO_WITH_TERMS = 1e-9
@@ -159,12 +154,11 @@ rounding.
 
 
 def _noise(window: WindowFit) -> float:
+    """How large a coefficient of this window may be, and still be zero but for rounding."""
     design = window.curves.design
-    return (
-        ZERO_WITH_TERMS
-        if design.weights is not None or regression_on(tuple(window.periods), design).kept
-        else 0.0
-    )
+    if design.weights is not None or regression_on(tuple(window.periods), design).kept:
+        return ZERO_WITH_TERMS
+    return 0.0
 
 
 def _p_value(coefficient: Floats, standard_error: Floats, freedom: int, noise: float) -> Floats:

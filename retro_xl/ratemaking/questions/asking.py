@@ -17,12 +17,15 @@ def ask_open_questions(study: Study, exhibits: Collection[str] = ()) -> None:
 
     With none, it is for the fits.
     """
-    log, has_indication = Log(), "indication" in exhibits
+    log = Log()
+    has_indication = "indication" in exhibits
     has_factors = has_indication or "factors" in exhibits
     log.questions += study.questions
     trends = component_trends(study) if exhibits and study.selections else []
     if _counts_from_dates(study, exhibits, trends):
-        log.questions += [*study.doubts, *filter(None, [study.assumed_basis])]
+        log.questions += study.doubts
+        if study.assumed_basis:
+            log.questions.append(study.assumed_basis)
     ask_of_losses(study, trends, has_indication, log)
     if has_factors:
         check_factors(study, trends, log)

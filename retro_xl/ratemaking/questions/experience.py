@@ -1,6 +1,4 @@
-"""What one component's experience needs: its figures, their units, and the size of each event that
-restates it.
-"""
+"""What a component's experience needs: its figures, their units, and the size of each event."""
 
 import math
 
@@ -26,6 +24,7 @@ _LEAST_RATIO = 0.002
 
 
 def check_figures(study: Study, name: str, log: Log) -> None:
+    """A component needs premium and losses, or else loss ratios, in each experience year."""
     experience = study.experiences[name]
     log.problems += experience.questions
     if experience.premium and experience.losses:
@@ -35,39 +34,38 @@ def check_figures(study: Study, name: str, log: Log) -> None:
             check_experience(study, name, column, log, may_be_zero=True)
         _ask_of_units(study, name, experience.premium, experience.losses, log)
         _ask_of_catastrophes(study, name, experience.losses, log)
+        _check_size_of_catastrophes(study, name, experience.losses, log)
     elif experience.loss_ratio:
         check_experience(study, name, experience.loss_ratio, log, may_be_zero=True)
     elif not experience.questions:
-        remedy = "Fill in the study's Experience sheet, or give --experience-data FILE."
         text = f"The indication needs each year's Earned Premium and Losses of {name}."
+        remedy = "Fill in the study's Experience sheet, or give --experience-data FILE."
         log.problem(f"{text} {remedy}", Place(study.source))
-    for column in filter(None, (experience.premium, experience.reported)):
+    _ask_of_headings(study, name, log)
+
+
+def _ask_of_headings(study: Study, name: str, log: Log) -> None:
+    """Neither trend nor LAE may be put in twice."""
+    experience = study.experiences[name]
+    reported = experience.reported
+    for column in filter(None, (experience.premium, reported)):
         if says_trended(column.name):
-            text = (
-                f"By its heading, {column.name} is trended already. "
-                "Give the experience before any trend."
-            )
-            log.ask(text, study.place_in(column))
-    if (
-        experience.reported
-        and includes_lae(experience.reported.name)
-        and study.settings.provision_of(LAE, name)
-    ):
-        text = (
-            f"By its heading, {experience.reported.name} has the LAE in it already. Set LAE to 0%."
-        )
+            text = f"By its heading, {column.name} is trended already."
+            log.ask(f"{text} Give the experience before any trend.", study.place_in(column))
+    if reported and includes_lae(reported.name) and study.settings.provision_of(LAE, name):
+        text = f"By its heading, {reported.name} has the LAE in it already. Set LAE to 0%."
         log.ask(text, study.place_of_setting(LAE.key))
 
 
 def _ask_of_units(
     study: Study, name: str, premium: TableColumn, losses: TableColumn, log: Log
 ) -> None:
-    experience, years = study.experiences[name], study.years_of(name)
+    experience = study.experiences[name]
+    years = study.years_of(name)
     amounts = list(filter(None, (premium, losses, experience.alae, experience.catastrophes)))
     doubtful = [column for column in amounts if has_doubtful_unit(column.name)]
-    total_premium, total_losses = (
-        sum(experience.figure(own, year).value for year in years) for own in amounts[:2]
-    )
+    total_premium = sum(experience.figure(premium, year).value for year in years)
+    total_losses = sum(experience.figure(losses, year).value for year in years)
     loss_ratio = total_losses / total_premium if total_premium > 0 else math.nan
     if doubtful and doubtful != amounts:
         text = (
@@ -84,64 +82,73 @@ def _ask_of_units(
 
 
 def _ask_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log) -> None:
-    experience, column = study.experiences[name], study.settings.catastrophes
-    steps = (step for own in study.table_named(name).columns for step in steps_behind(own))
-    if any(isinstance(step, Less) for step in steps) and not experience.leaves_out_catastrophes:
-        text = (
-            f"The trend data leave out {column}, and the experience does not say what "
-            "it has of them."
-        )
-        remedy = (
+    """If they are out of the trend data, the experience must say what it has of them."""
+    are_out_of_the_data = any(
+        isinstance(step, Less)
+        for column in study.table_named(name).columns
+        for step in steps_behind(column)
+    )
+    if are_out_of_the_data and not study.experiences[name].leaves_out_catastrophes:
+        log.ask(
+            f"The trend data leave out {study.settings.catastrophes}, "
+            "and the experience does not say what it has of them. "
             "Give it that column, with 0 for none; "
-            f"or, if they are out already, head it Ex-Cat {losses.name}."
+            f"or, if they are out already, head it Ex-Cat {losses.name}. "
+            "It then needs a Catastrophe load.",
+            study.place_in(losses),
         )
-        log.ask(f"{text} {remedy} It then needs a Catastrophe load.", study.place_in(losses))
-    for year in study.years_of(name) if experience.catastrophes else ():
-        assert experience.catastrophes
-        if (
-            experience.figure(experience.catastrophes, year).value
-            > experience.figure(losses, year).value
-        ):
+
+
+def _check_size_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log) -> None:
+    experience = study.experiences[name]
+    catastrophes = experience.catastrophes
+    if not catastrophes:
+        return
+    for year in study.years_of(name):
+        if experience.figure(catastrophes, year).value > experience.figure(losses, year).value:
             subject = f"{name}, {study.experience_calendar.label(year)}"
-            text = f"{subject}: {experience.catastrophes.name} is more than {losses.name}."
-            place = study.place_in(experience.catastrophes, experience.periods[year])
+            text = f"{subject}: {catastrophes.name} is more than {losses.name}."
+            place = study.place_in(catastrophes, experience.periods[year])
             log.problem(f"{text} If the losses do not include it, head them Ex-Cat Losses.", place)
 
 
 def ask_of_events(study: Study, trend: ComponentTrend, log: Log) -> None:
+    """Each event of the losses needs a size, and no change of rate may follow the new rates."""
     for event in loss_events(study, trend):
-        touched = [selected for selected in trend.used if event.measure in ("", selected.key)]
-        if event.size is None and not (
-            touched and all(fits_that_estimate(selected, event) for selected in touched)
-        ):
-            text = (
-                f"{event.name} has no size, and the selected trend of {trend.name} does "
-                "not estimate it."
-            )
-            remedy = (
-                "Give its Size, name the Measure that it changed, or select a fit whose "
-                "periods it divides."
-            )
-            log.ask(f"{text} {remedy}", event.place)
-        elif (
-            event.size
-            and not touched
-            and any(_divides_its_fit(study, selected, event) for selected in trend.used)
-        ):
-            text = (
-                f"{event.name} restates the losses of {trend.name}, but the selected fit does "
-                "not allow for it."
-            )
-            measures = listed((selected.key for selected in trend.used), last="or")
-            log.ask(f"{text} Clear its Measure, or give it a row for {measures} too.", event.place)
+        _ask_of_loss_event(study, trend, event, log)
     new_rates = study.dates_of(trend.name).new_rates
     for event in rate_events(study, trend.name):
         if new_rates and event.start.months > new_rates.start:
-            text = (
-                f"This change of rate, {event.dates}, comes after the new rates start, so it is "
-                "not among today's."
+            log.ask(
+                f"This change of rate, {event.dates}, comes after the new rates start, "
+                "so it is not among today's. Correct its date, or delete the row.",
+                event.place,
             )
-            log.ask(f"{text} Correct its date, or delete the row.", event.place)
+
+
+def _ask_of_loss_event(study: Study, trend: ComponentTrend, event: Event, log: Log) -> None:
+    touched = [selected for selected in trend.used if event.measure in ("", selected.key)]
+    if event.size is None:
+        if touched and all(fits_that_estimate(selected, event) for selected in touched):
+            return
+        log.ask(
+            f"{event.name} has no size, "
+            f"and the selected trend of {trend.name} does not estimate it. "
+            "Give its Size, name the Measure that it changed, "
+            "or select a fit whose periods it divides.",
+            event.place,
+        )
+        return
+    if not event.size or touched:
+        return
+    if any(_divides_its_fit(study, selected, event) for selected in trend.used):
+        measures = listed((selected.key for selected in trend.used), last="or")
+        log.ask(
+            f"{event.name} restates the losses of {trend.name}, "
+            "but the selected fit does not allow for it. "
+            f"Clear its Measure, or give it a row for {measures} too.",
+            event.place,
+        )
 
 
 def _divides_its_fit(study: Study, selected: SelectedTrend, event: Event) -> bool:
@@ -149,15 +156,11 @@ def _divides_its_fit(study: Study, selected: SelectedTrend, event: Event) -> boo
     if component is None:
         return False
     calendar = study.dates_of(component.name).calendar
-    windows = (
-        procedure.positions_in(component.periods) for procedure in selected.selection.procedures
-    )
-    return (
-        len(
-            {event.share_of(component.periods[at], calendar) for window in windows for at in window}
-        )
-        > 1
-    )
+    shares = set()
+    for procedure in selected.selection.procedures:
+        for position in procedure.positions_in(component.periods):
+            shares.add(event.share_of(component.periods[position], calendar))
+    return len(shares) > 1
 
 
 def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None:
@@ -165,16 +168,15 @@ def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None
     selected = trend.used[0]
     if study.settings.measures or not selected.selection.procedures or selected.series is None:
         return
-    column, _ = columns_behind(
-        study.allowance_of(study.table_named(trend.name)).reported, selected.series
-    )
+    reported = study.allowance_of(study.table_named(trend.name)).reported
+    column, _ = columns_behind(reported, selected.series)
     remedy = "Say what to trend in the setting Measures, as with --measures loss-ratio."
     if is_an_amount(study, column):
         text = f"The selected fit is on {column.name} as they stand, which grow with the business."
         log.ask(f"{text} {remedy}", study.place_of_setting("measures"))
     elif study.measure.name == MIXED and rate_events(study, trend.name):
         text = (
-            f"The selected fit is on {column.name} as it stands, which the changes of rate "
-            "do not restate."
+            f"The selected fit is on {column.name} as it stands, "
+            "which the changes of rate do not restate."
         )
         log.ask(f"{text} {remedy}", study.place_of_setting("measures"))

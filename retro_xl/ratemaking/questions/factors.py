@@ -1,6 +1,4 @@
-"""What the trend factors need: a future date, whole selections, and the figures behind an actual
-premium trend.
-"""
+"""What the trend factors need: a future date, whole selections, and the premium's figures."""
 
 import math
 from collections.abc import Sequence
@@ -47,110 +45,101 @@ def check_factors(study: Study, trends: Sequence[ComponentTrend], log: Log) -> N
 
 
 def ask_for_premium_trends(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
-    if lacking := [trend.name for trend in trends if trend.used and not trend.premium]:
-        whose = "" if study.is_unnamed else f" for {listed(lacking)}"
-        remedy = (
-            f"Add a row to the selections with the Measure {PREMIUM_KIND.title}. "
-            "Its trend may be none."
-        )
-        log.ask(
-            f"No trend in {PREMIUM_KIND.title} is selected{whose}. {remedy}", Place(study.source)
-        )
+    """Each component that has a loss trend is to have a premium trend too."""
+    lacking = [trend.name for trend in trends if trend.used and not trend.premium]
+    if not lacking:
+        return
+    whose = "" if study.is_unnamed else f" for {listed(lacking)}"
+    text = f"No trend in {PREMIUM_KIND.title} is selected{whose}."
+    remedy = f"Add a row to the selections with the Measure {PREMIUM_KIND.title}."
+    log.ask(f"{text} {remedy} Its trend may be none.", Place(study.source))
 
 
 def _check_losses(trend: ComponentTrend, log: Log) -> None:
     log.problems += [used.fault for used in trend.used if used.fault]
+    if trend.used or not trend.selected:
+        return
     of_losses = [selected for selected in trend.selected if selected is not trend.premium]
-    if trend.selected and not trend.used:
-        text = (
-            f"{trend.name} has a trend for {(of_losses or trend.selected)[0].title.lower()} alone."
-        )
-        remedy = (
-            f"Select one for {'both frequency and severity' if of_losses else 'its losses too'}; "
-            "it may be none."
-        )
-        log.problem(f"{text} {remedy}", trend.selected[0].selection.place)
+    if of_losses:
+        alone = of_losses[0]
+        wanted = "both frequency and severity"
+    else:
+        alone = trend.selected[0]
+        wanted = "its losses too"
+    text = f"{trend.name} has a trend for {alone.title.lower()} alone."
+    remedy = f"Select one for {wanted}; it may be none."
+    log.problem(f"{text} {remedy}", trend.selected[0].selection.place)
 
 
 def _ask_of_a_states_own_rows(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """Such a row may give way to another of the state's own, and never in silence to one for all
-    states.
-    """
-    followed = [*trend.used, *filter(None, [trend.premium])]
+    """Such a row may give way to another of the state's, but not in silence to one for all."""
+    if not trend.used:
+        return
+    followed = [*trend.used, trend.premium] if trend.premium else trend.used
     for selection in study.selections:
-        if not selection.is_local or selection.component not in ("", trend.name) or not trend.used:
+        if not selection.is_local or selection.component not in ("", trend.name):
             continue
-        rivals = [
-            selected for selected in followed if selected.key == selection.measure
-        ] or trend.used
+        of_its_measure = [selected for selected in followed if selected.key == selection.measure]
+        rivals = of_its_measure or trend.used
         if not any(rival.selection.is_local for rival in rivals):
             text = f"The factors of {trend.name} would not follow this row, but one for all states."
-            log.ask(
-                f"{text} Name its component, and give it the measure of that row.", selection.place
-            )
+            remedy = "Name its component, and give it the measure of that row."
+            log.ask(f"{text} {remedy}", selection.place)
 
 
 def _check_premium(study: Study, trend: ComponentTrend, premium: SelectedTrend, log: Log) -> None:
-    place, experience = premium.selection.place, study.experiences[trend.name]
     if premium.fault:
         log.problems.append(premium.fault)
-    elif is_actual(premium) and experience.premium and experience.exposures:
-        check_experience(study, trend.name, experience.premium, log)
-        check_experience(study, trend.name, experience.exposures, log)
-        if math.isnan(latest_premium(study, premium).value):
-            latest = study.calendar.label(study.latest)
-            text = (
-                f"The actual premium trend needs {trend.name}'s average premium of {latest}. "
-                "Fill it in."
-            )
-            log.problem(text, place)
     elif is_actual(premium):
-        log.problems += experience.questions
-        remedy = "Give both on the Experience sheet or with --experience-data, or select a rate."
-        log.problem(
-            "The actual premium trend needs each year's Earned Premium and Earned Exposures. "
-            f"{remedy}",
-            place,
-        )
+        _check_actual_premium(study, trend.name, premium, log)
     # A rate that names no measure is for the losses, whatever the data are.
-    first = trend.used[0]
-    is_net = first.key == LOSS_RATIO_KIND.key and bool(
-        first.selection.measure or first.selection.procedures
-    )
-    if is_net and (premium.past, premium.future) != (0, 0):
-        text = (
-            f"The loss trend of {trend.name} is that of its loss ratio, which is net of "
-            "premium already."
-        )
+    of_losses = trend.used[0]
+    is_of_its_measure = of_losses.selection.measure or of_losses.selection.procedures
+    is_net = of_losses.key == LOSS_RATIO_KIND.key and is_of_its_measure
+    if is_net and (premium.past != 0 or premium.future != 0):
         log.ask(
-            f"{text} Select none for its premium, or take its loss trend from the pure premium.",
-            place,
+            f"The loss trend of {trend.name} is that of its loss ratio, "
+            "which is net of premium already. "
+            "Select none for its premium, or take its loss trend from the pure premium.",
+            premium.selection.place,
         )
+
+
+def _check_actual_premium(study: Study, name: str, premium: SelectedTrend, log: Log) -> None:
+    experience = study.experiences[name]
+    place = premium.selection.place
+    if not experience.premium or not experience.exposures:
+        log.problems += experience.questions
+        text = "The actual premium trend needs each year's Earned Premium and Earned Exposures."
+        remedy = "Give both on the Experience sheet or with --experience-data, or select a rate."
+        log.problem(f"{text} {remedy}", place)
+        return
+    check_experience(study, name, experience.premium, log)
+    check_experience(study, name, experience.exposures, log)
+    if math.isnan(latest_premium(study, premium).value):
+        latest = study.calendar.label(study.latest)
+        text = f"The actual premium trend needs {name}'s average premium of {latest}."
+        log.problem(f"{text} Fill it in.", place)
 
 
 def check_experience(
     study: Study, name: str, column: TableColumn, log: Log, may_be_zero: bool = False
 ) -> None:
     """Each experience year must have a figure in this column."""
-    experience, label, years = (
-        study.experiences[name],
-        study.experience_calendar.label,
-        study.years_of(name),
-    )
+    experience = study.experiences[name]
+    label = study.experience_calendar.label
+    years = study.years_of(name)
     if missing := [label(year) for year in years if year not in experience.periods]:
+        text = f"The experience of {name} lacks {listed(missing)}."
         remedy = "Add the missing years, or name others in the setting Experience years."
-        log.problem(
-            f"The experience of {name} lacks {listed(missing)}. {remedy}", study.place_in(column)
-        )
+        log.problem(f"{text} {remedy}", study.place_in(column))
     for year, period in experience.periods.items():
         value = column.by_period()[period]
-        if year in years and not (value > 0 or (may_be_zero and value == 0)):
-            fault = "is blank" if math.isnan(value) else f"is {value:g}"
-            remedy = (
-                f"Give a figure {'of 0 or more' if may_be_zero else 'above 0'}, or leave "
-                "that year out."
-            )
-            log.problem(
-                f"{name}, {column.name}, {label(year)} {fault}. {remedy}",
-                study.place_in(column, period),
-            )
+        is_allowed = value >= 0 if may_be_zero else value > 0
+        if is_allowed or year not in years:
+            continue
+        fault = "is blank" if math.isnan(value) else f"is {value:g}"
+        wanted = "of 0 or more" if may_be_zero else "above 0"
+        text = f"{name}, {column.name}, {label(year)} {fault}."
+        remedy = f"Give a figure {wanted}, or leave that year out."
+        log.problem(f"{text} {remedy}", study.place_in(column, period))

@@ -1,6 +1,4 @@
-"""What the indication as a whole needs: what it indicates, its provisions, and every part of each
-premium's losses.
-"""
+"""What the indication needs as a whole: what it indicates, its provisions, and all its losses."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -45,11 +43,12 @@ _LARGEST_SUM_OF_RATIOS = 1.5
 
 
 def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
-    place, names = Place(study.source), [trend.name for trend in trends]
+    place = Place(study.source)
+    names = [trend.name for trend in trends]
     if lacking := [trend.name for trend in trends if not trend.selected]:
         text = (
-            f"No trend is selected for {listed(lacking)}, and the indication may leave no "
-            "component out."
+            f"No trend is selected for {listed(lacking)}, "
+            "and the indication may leave no component out."
         )
         log.ask(f"{text} Add a row to the selections. Its trend may be none.", place)
     if study.view_of(PREMIUM_KIND.key):
@@ -140,13 +139,12 @@ def _check_room_for_losses(study: Study, name: str, log: Log) -> None:
 
 
 def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> None:
-    parts = [
-        other
-        for other, has_their_premium in study.not_shown.items()
-        if has_their_premium
-        or indicates(study) == LOSS_COSTS
-        or any(are_indemnity_and_medical(name, other) for name in names)
-    ]
+    are_loss_costs = indicates(study) == LOSS_COSTS
+    parts = []
+    for other, has_their_premium in study.not_shown.items():
+        is_the_other_half = any(are_indemnity_and_medical(name, other) for name in names)
+        if has_their_premium or are_loss_costs or is_the_other_half:
+            parts.append(other)
     if parts:
         text = f"The indication would lack {listed(parts)}, a part of the same losses."
         remedy = "Give it data and show it, or leave the indication out of Exhibits."
@@ -196,48 +194,51 @@ def _check_shared_provisions(study: Study, group: Sequence[str], log: Log) -> No
 
 
 def _ask_of_a_large_sum(study: Study, group: Sequence[str], log: Log) -> None:
-    if (
-        has_amounts(study)
-        or indicates(study) != LOSS_COSTS
-        or are_indemnity_and_medical(group[0], group[-1])
-    ):
+    """Ratios that add up to far more than 1 are hardly parts of the same expected losses."""
+    if has_amounts(study) or indicates(study) != LOSS_COSTS:
         return
-    experiences, years = [study.experiences[name] for name in group], study.experience_years
-    whole = sum(
-        own.figure(own.loss_ratio, year).value
-        for own in experiences
-        if own.loss_ratio
-        for year in years[-1:]
-    )
+    if are_indemnity_and_medical(group[0], group[-1]) or not study.experience_years:
+        return
+    latest_year = study.experience_years[-1]
+    whole = 0.0
+    for name in group:
+        experience = study.experiences[name]
+        if experience.loss_ratio:
+            whole += experience.figure(experience.loss_ratio, latest_year).value
     if whole > _LARGEST_SUM_OF_RATIOS:
-        text = (
-            f"Under loss-costs the ratios of {listed(group)} are parts of one, and they come "
-            f"to {whole:.0%}."
-        )
         log.ask(
-            f"{text} If each has expected losses of its own, make a study of each.",
+            f"Under loss-costs the ratios of {listed(group)} are parts of one, "
+            f"and they come to {whole:.0%}. "
+            "If each has expected losses of its own, make a study of each.",
             Place(study.source),
         )
 
 
 def _ask_of_projected_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
     """One premium must come to one projected premium."""
+    if not has_amounts(study):
+        return
     by_name = {trend.name: trend for trend in trends}
-    for group in premium_groups(study, list(by_name)) if has_amounts(study) else ():
-        factors = [_premium_factors(study, by_name[name]) for name in group if group[1:]]
-        for other in factors[1:]:
-            years = factors[0].keys() & other.keys()
-            if not all(
-                np.isclose(factors[0][year], other[year], rtol=1e-9, equal_nan=True)
-                for year in years
-            ):
+    for group in premium_groups(study, list(by_name)):
+        if len(group) == 1:
+            continue
+        first = _premium_factors(study, by_name[group[0]])
+        for name in group[1:]:
+            if not _agree(first, _premium_factors(study, by_name[name])):
                 text = f"{listed(group)} share one premium, which they bring to different levels."
                 remedy = "Give them the same changes of rate, premium trend and Policy months."
                 log.ask(f"{text} {remedy}", Place(study.source))
 
 
+def _agree(one: dict[int, float], other: dict[int, float]) -> bool:
+    years = one.keys() & other.keys()
+    return all(np.isclose(one[year], other[year], rtol=1e-9, equal_nan=True) for year in years)
+
+
 def _premium_factors(study: Study, trend: ComponentTrend) -> dict[int, float]:
-    years, changes = study.years_of(trend.name), rate_changes(study, trend.name)
+    """By year, the on-level factor times the premium trend's."""
+    years = study.years_of(trend.name)
+    changes = rate_changes(study, trend.name)
     on_level = changes.factors(years) if changes else {}
     factors = zip(years, factors_of(study, trend), strict=True)
     return {year: on_level.get(year, 1.0) * factor.premium_factor for year, factor in factors}

@@ -36,14 +36,17 @@ Losses = tuple[TableColumn, Maturity]
 
 
 def _series_fitted(study: Study, selected: SelectedTrend) -> Iterator[tuple[Study, Component, int]]:
-    """Each series that a selection is taken from, as it was reported, with the study of its
-    measure.
-    """
+    """Each series that a selection is taken from, as reported, with the study of its measure."""
     view = study.view_of(selected.key)
-    if view and selected.component and (selected.selection.procedures or is_actual(selected)):
-        reported = view.allowance_of(selected.component).reported
-        for series in range(len(reported.series)) if selected.series is None else [selected.series]:
-            yield view, reported, series
+    rests_on_a_series = selected.selection.procedures or is_actual(selected)
+    if not (view and selected.component and rests_on_a_series):
+        return
+    reported = view.allowance_of(selected.component).reported
+    if selected.series is not None:
+        yield view, reported, selected.series
+        return
+    for series in range(len(reported.series)):
+        yield view, reported, series
 
 
 def is_an_amount(study: Study, column: TableColumn) -> bool:
@@ -54,11 +57,8 @@ def is_an_amount(study: Study, column: TableColumn) -> bool:
     kind = MEASURE_KINDS.get(measure_key(study.settings.measure))
     is_per_unit = kind is not None and kind.denominator is not Quantity.PREMIUM
     is_large = middle_size(column.table.values[:, column.position]) > LARGEST_RATIO
-    return (
-        quantity_named_in(column.name) in (Quantity.LOSSES, Quantity.COUNTS)
-        and is_large
-        and not is_per_unit
-    )
+    is_named_so = quantity_named_in(column.name) in (Quantity.LOSSES, Quantity.COUNTS)
+    return is_named_so and is_large and not is_per_unit
 
 
 def losses_under_fits(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[Losses]:
@@ -66,22 +66,25 @@ def losses_under_fits(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
     for trend in trends:
         for selected in trend.selected:
             for view, reported, series in _series_fitted(study, selected):
-                numerator, denominator = columns_behind(reported, series)
-                if view.measure.key == PREMIUM_KIND.key or view.measure.dividend:
-                    continue
-                if denominator is None:
-                    amounts = [numerator] if is_an_amount(study, numerator) else []
-                elif view.measure.key == FREQUENCY_KIND.key:
-                    amounts = (
-                        [numerator] if _claims_need_a_statement(study, trend, numerator) else []
-                    )
-                elif view.measure.key == SEVERITY_KIND.key and _claims_need_a_statement(
-                    study, trend, denominator
-                ):
-                    amounts = [numerator, denominator]
-                else:
-                    amounts = [numerator]
-                yield from ((column, maturity_of(study, column)) for column in amounts)
+                for column in _amounts_behind(study, trend, view, reported, series):
+                    yield column, maturity_of(study, column)
+
+
+def _amounts_behind(
+    study: Study, trend: ComponentTrend, view: Study, reported: Component, series: int
+) -> list[TableColumn]:
+    """The losses and the claim counts that one fitted series is worked out from."""
+    measure = view.measure
+    if measure.key == PREMIUM_KIND.key or measure.dividend:
+        return []
+    numerator, denominator = columns_behind(reported, series)
+    if denominator is None:
+        return [numerator] if is_an_amount(study, numerator) else []
+    if measure.key == FREQUENCY_KIND.key:
+        return [numerator] if _claims_need_a_statement(study, trend, numerator) else []
+    if measure.key == SEVERITY_KIND.key and _claims_need_a_statement(study, trend, denominator):
+        return [numerator, denominator]
+    return [numerator]
 
 
 def _claims_need_a_statement(study: Study, trend: ComponentTrend, claims: TableColumn) -> bool:
@@ -95,9 +98,8 @@ def _claims_need_a_statement(study: Study, trend: ComponentTrend, claims: TableC
         for column in claims.table.columns
         if quantity_named_in(column.name) is Quantity.LOSSES
     ]
-    losses += [
-        ratio for selected in trend.selected for ratio in _severities_losses(study, selected)
-    ]
+    for selected in trend.selected:
+        losses += _severities_losses(study, selected)
     is_known = (Maturity.BY_HEADING, Maturity.DEVELOPED)
     if not any(maturity_of(study, column) in is_known for column in losses):
         return True
@@ -111,7 +113,9 @@ def _claims_need_a_statement(study: Study, trend: ComponentTrend, claims: TableC
 
 
 def _severities_losses(study: Study, selected: SelectedTrend) -> list[TableColumn]:
-    fitted = _series_fitted(study, selected) if selected.key == SEVERITY_KIND.key else ()
+    if selected.key != SEVERITY_KIND.key:
+        return []
+    fitted = _series_fitted(study, selected)
     return [columns_behind(reported, series)[0] for _, reported, series in fitted]
 
 
@@ -121,10 +125,8 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
         is_developed = experience.development is not None
         if experience.losses:
             is_on_its_sheet = trend.name in study.experience_data
-            yield (
-                experience.losses,
-                maturity_of(study, experience.losses, is_developed, is_plain=is_on_its_sheet),
-            )
+            maturity = maturity_of(study, experience.losses, is_developed, is_plain=is_on_its_sheet)
+            yield experience.losses, maturity
         if experience.alae and says_undeveloped(experience.alae.name):
             yield experience.alae, maturity_of(study, experience.alae, is_developed)
         if experience.loss_ratio:
@@ -137,35 +139,36 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
 def ask_of_losses(
     study: Study, trends: Sequence[ComponentTrend], has_indication: bool, log: Log
 ) -> None:
+    """Losses under a fit must be ultimate or of one age, and those of the experience ultimate."""
     fitted = list(losses_under_fits(study, trends))
     experience = list(losses_in_the_experience(study, trends)) if has_indication else []
-    place, flag = study.place_of_setting("losses_are"), "as with --set losses_are=ultimate"
+    place = study.place_of_setting("losses_are")
+    flag = "as with --set losses_are=ultimate"
     or_else = "Or give their factors to ultimate, in a column headed Development."
-    of_experience = [column for column, maturity in experience if maturity is Maturity.UNKNOWN]
+    of_experience = _that_are(Maturity.UNKNOWN, experience)
     of_fits = [
-        column
-        for column, maturity in fitted
-        if maturity is Maturity.UNKNOWN and column not in of_experience
+        column for column in _that_are(Maturity.UNKNOWN, fitted) if column not in of_experience
     ]
     if of_experience:
         text = f"Nothing says that the experience's {named(study, of_experience)} are ultimate."
         log.ask(f"{text} If they are, set Losses are to ultimate, {flag}. {or_else}", place)
     if of_fits:
-        text = (
-            f"A selected fit rests on {named(study, of_fits)}, and nothing says that "
-            "they are ultimate."
-        )
+        amounts = named(study, of_fits)
+        text = f"A selected fit rests on {amounts}, and nothing says that they are ultimate."
         choices = "to ultimate, or to one-age if every period is valued at the same age"
         log.ask(f"{text} Set Losses are {choices}, {flag}. {or_else}", place)
-    if of_one_age := [
-        column for column, maturity in experience if maturity is Maturity.STATED_ONE_AGE
-    ]:
-        text = (
+    if of_one_age := _that_are(Maturity.STATED_ONE_AGE, experience):
+        log.ask(
             "Losses are says one-age, which is enough for a fit. "
-            f"The experience's {named(study, of_one_age)} must be"
+            f"The experience's {named(study, of_one_age)} must be ultimate. "
+            "Give their factors, in a column headed Development.",
+            place,
         )
-        log.ask(f"{text} ultimate. Give their factors, in a column headed Development.", place)
     _ask_of_developing_twice(study, [*fitted, *experience], log)
+
+
+def _that_are(wanted: Maturity, losses: Sequence[Losses]) -> list[TableColumn]:
+    return [column for column, maturity in losses if maturity is wanted]
 
 
 def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -> None:
@@ -174,18 +177,13 @@ def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -
     If there are none such, it contradicts the factors.
     """
     stated = study.settings.losses_are
-    developed = [
-        column
-        for column, maturity in losses
-        if maturity is Maturity.DEVELOPED and stated.of(column.table.name) == ULTIMATE
-    ]
-    of_the_data = [
-        column for table in study.shown for column in table.columns if is_an_amount(study, column)
-    ]
-    maturities = [
-        *(maturity for _, maturity in losses),
-        *(maturity_of(study, column) for column in of_the_data),
-    ]
+    with_factors = _that_are(Maturity.DEVELOPED, losses)
+    developed = [column for column in with_factors if stated.of(column.table.name) == ULTIMATE]
+    maturities = [maturity for _, maturity in losses]
+    for table in study.shown:
+        for column in table.columns:
+            if is_an_amount(study, column):
+                maturities.append(maturity_of(study, column))
     if developed and Maturity.STATED_ULTIMATE not in maturities:
         text = (
             f"Losses are says ultimate, and yet {named(study, developed)} have development factors."
@@ -197,64 +195,63 @@ def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -
         log.ask(f"{text} {remedy}", study.place_of_setting("losses_are"))
 
 
-def premium_relied_on(study: Study, trend: ComponentTrend) -> Iterator[TableColumn]:
+def _premium_relied_on(study: Study, trend: ComponentTrend) -> Iterator[TableColumn]:
     """The amounts of premium in the experience, and under the trends that the factors follow."""
     experience = study.experiences[trend.name]
     if experience.premium and experience.losses:
         yield experience.premium
-    for selected in (*trend.used, *filter(None, [trend.premium])):
+    followed = [*trend.used, trend.premium] if trend.premium else trend.used
+    for selected in followed:
         for view, reported, series in _series_fitted(study, selected):
-            premium, (_, denominator) = (
-                premium_behind(view.measure, reported, series),
-                columns_behind(reported, series),
-            )
+            premium = premium_behind(view.measure, reported, series)
+            _, denominator = columns_behind(reported, series)
             if premium and denominator and not view.measure.dividend:
                 yield premium
 
 
 def unstated_premium(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[TableColumn]:
+    """The premium that has no changes of rate, and that nothing says is on-level."""
     for trend in trends:
-        if not rate_events(study, trend.name):
-            yield from (
-                column
-                for column in premium_relied_on(study, trend)
-                if not is_on_level(study, column)
-            )
+        if rate_events(study, trend.name):
+            continue
+        for column in _premium_relied_on(study, trend):
+            if not is_on_level(study, column):
+                yield column
 
 
 def ask_of_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
+    """Premium must be stated to be on-level, or else have its changes of rate."""
     place = study.place_of_setting("premium_is")
     if unstated := list(unstated_premium(study, trends)):
         text = f"Nothing says that {named(study, unstated)} is at today's rates."
         remedy = "If it is, set Premium is to on-level, as with --set premium_is=on-level."
         log.ask(f"{text} {remedy} Or give the changes of rate, on the Events sheet.", place)
-    stated = study.settings.premium_is
-    for trend in trends if stated.usual else ():
-        # The statement may have been made for the other states or components, which had no change
-        # of rate.
-        own = [
-            event for event in rate_events(study, trend.name) if event.is_local or event.component
-        ]
-        premium = [
-            *premium_relied_on(study, trend),
-            *filter(None, [study.experiences[trend.name].loss_ratio]),
-        ]
-        if own and not all(says_on_level(heading_of(study, column)) for column in premium):
-            text = (
-                f"Premium is says on-level for all, and yet {trend.name} has a change of rate "
-                "of its own here."
-            )
-            remedy = (
-                "State it only where it holds: by component, as in Collision: "
-                "on-level, or on the Filings sheet."
-            )
-            log.ask(f"{text} {remedy}", own[0].place)
+    if study.settings.premium_is.usual:
+        for trend in trends:
+            _ask_of_own_rate_change(study, trend, log)
+
+
+def _ask_of_own_rate_change(study: Study, trend: ComponentTrend, log: Log) -> None:
+    """A statement for all may be meant for the states or components that had no change of rate."""
+    events = rate_events(study, trend.name)
+    own_changes = [event for event in events if event.is_local or event.component]
+    premium = list(_premium_relied_on(study, trend))
+    if loss_ratio := study.experiences[trend.name].loss_ratio:
+        premium.append(loss_ratio)
+    if own_changes and not all(says_on_level(heading_of(study, column)) for column in premium):
+        log.ask(
+            "Premium is says on-level for all, "
+            f"and yet {trend.name} has a change of rate of its own here. "
+            "State it only where it holds: by component, as in Collision: on-level, "
+            "or on the Filings sheet.",
+            own_changes[0].place,
+        )
 
 
 def named(study: Study, columns: Sequence[TableColumn]) -> str:
     """Their headings, and whose they are unless they are every component's."""
     headings = listed(dict.fromkeys(column.name for column in columns))
     components = dict.fromkeys(column.table.name for column in columns)
-    return (
-        headings if len(components) == len(study.shown) else f"{headings} of {listed(components)}"
-    )
+    if len(components) == len(study.shown):
+        return headings
+    return f"{headings} of {listed(components)}"

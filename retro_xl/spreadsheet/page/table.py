@@ -94,14 +94,13 @@ class Table:
         for column in declared:
             if isinstance(column, Cited):
                 self._cited.append(column)
-            elif (
-                column.key in keys or isinstance(column, WorkedColumn) and column.is_used_with(keys)
-            ):
+                continue
+            is_worked_out = isinstance(column, WorkedColumn) and column.is_used_with(keys)
+            if is_worked_out or column.key in keys:
                 self._shown.append(column)
         self._first_number = len(labels) + 1
         looks = {column.key: Column(column.heading, column.format) for column in self._shown}
         self.columns = Columns(labels, **looks)
-        """Their headings and letters, and a row's cells."""
 
     def work_out(self, given: Row, row_number: int = 1) -> Steps:
         """A row's figures and formulas. A figure that is given holds over its column's rule."""
