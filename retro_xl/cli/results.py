@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -30,88 +30,91 @@ from retro_xl.study.study import Study
 def table(arguments: Namespace) -> None:
     """There may be millions of figures, so they are printed as they come."""
 
-    def show(studies: list[tuple[str, Study]]) -> None:
-        columns = max(
-            (records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies),
-            key=len,
-        )
-        print(terminal.line((results.FILING, *columns) if studies[0][0] else columns))
-        for name, study in studies:
-            for view in study.by_measure:
-                end = f",{view.measure.key}" if len(columns) > len(records.TABLE_COLUMNS) else ""
-                _print_figures(view, f"{terminal.field(name)}," if name else "", end)
-
     def checked(study: Study, log: Log) -> Study:
         ask_open_questions(study)
         check_size(study)
         return study
 
-    each_result(arguments, checked, show, must_be_long_enough=True)
+    each_result(arguments, checked, _print_tables, must_be_long_enough=True)
+
+
+def _print_tables(studies: list[tuple[str, Study]]) -> None:
+    of_each = [records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies]
+    columns = max(of_each, key=len)
+    has_measure = len(columns) > len(records.TABLE_COLUMNS)
+    print(terminal.line((results.FILING, *columns) if _are_named(studies) else columns))
+    for name, study in studies:
+        start = f"{terminal.field(name)}," if name else ""
+        for view in study.by_measure:
+            _print_figures(view, start, f",{view.measure.key}" if has_measure else "")
+
+
+def _are_named(by_filing: Sequence[tuple[str, object]]) -> bool:
+    """The one study of most inputs has no name."""
+    first_name, _ = by_filing[0]
+    return bool(first_name)
 
 
 def _print_figures(study: Study, start: str, end: str) -> None:
     name = cache(terminal.field)
     for row in records.result_rows(study):
-        key, figures = (
-            start + terminal.line(row.key),
-            zip(map(name, row.series), row.values.tolist(), strict=True),
-        )
-        sys.stdout.write(
-            "".join([f"{key},{series},{terminal.field(value)}{end}\n" for series, value in figures])
-        )
+        key = start + terminal.line(row.key)
+        figures = zip(map(name, row.series), row.values.tolist(), strict=True)
+        lines = [f"{key},{series},{terminal.field(value)}{end}\n" for series, value in figures]
+        sys.stdout.write("".join(lines))
 
 
 def score(arguments: Namespace) -> None:
-    def scorecards(study: Study, log: Log) -> Iterator[Page]:
-        results.scores(study, Log())
-        for view in Filing(study).by_measure:
-            for component in view.study.components:
-                if card := add_score_pages(view, component):
-                    yield from (card.page, *add_hindsight_pages(view, component)[:1])
+    if arguments.walk_forward:
+        _print(arguments, results.walking_forward, _walk_forward_pages, must_be_long_enough=True)
+    else:
+        _print(arguments, results.scores, _scorecard_pages, must_be_long_enough=True)
 
-    def walks(study: Study, log: Log) -> Iterator[Page]:
-        ask_open_questions(study)
-        return (
-            walk_forward_page(view, walk_forward(view.study, log))
-            for view in Filing(study).by_measure
-        )
 
-    job, pages = (
-        (results.walking_forward, walks) if arguments.walk_forward else (results.scores, scorecards)
-    )
-    _print(arguments, job, pages, must_be_long_enough=True)
+def _scorecard_pages(study: Study, log: Log) -> Iterator[Page]:
+    results.scores(study, Log())  # It raises if there is nothing to score.
+    for view in Filing(study).by_measure:
+        for component in view.study.components:
+            if card := add_score_pages(view, component):
+                in_hindsight = add_hindsight_pages(view, component)
+                yield card.page
+                if in_hindsight:
+                    yield in_hindsight[0]
+
+
+def _walk_forward_pages(study: Study, log: Log) -> Iterator[Page]:
+    ask_open_questions(study)
+    for view in Filing(study).by_measure:
+        yield walk_forward_page(view, walk_forward(view.study, log))
 
 
 def trends(arguments: Namespace) -> None:
-    def of_trends(study: Study, log: Log) -> list[Page]:
-        page = trends_page(
-            [records.LatestTrend._make(row) for row in results.trends(study, log).rows]
-        )
-        if study.calendar.is_rolling:
-            page.gap()
-            page.note(OVERLAP)
-        return [page]
+    if arguments.terms:
+        _print(arguments, results.terms, _terms_pages)
+    else:
+        _print(arguments, results.trends, _trends_pages)
 
-    def of_terms(study: Study, log: Log) -> Iterator[Page]:
-        results.terms(study, log)
-        views = Filing(study).by_measure
-        return filter(
-            None,
-            (
-                add_terms_page(view, component)
-                for view in views
-                for component in view.study.components
-            ),
-        )
 
-    _print(
-        arguments, *((results.terms, of_terms) if arguments.terms else (results.trends, of_trends))
-    )
+def _trends_pages(study: Study, log: Log) -> list[Page]:
+    ask_open_questions(study)
+    page = trends_page(records.latest_trends(study))
+    if study.calendar.is_rolling:
+        page.gap()
+        page.note(OVERLAP)
+    return [page]
+
+
+def _terms_pages(study: Study, log: Log) -> Iterator[Page]:
+    results.terms(study, log)  # For its errors and warnings.
+    for view in Filing(study).by_measure:
+        for component in view.study.components:
+            if page := add_terms_page(view, component):
+                yield page
 
 
 def factors(arguments: Namespace) -> None:
     def pages(study: Study, log: Log) -> list[Page]:
-        results.factors(study, log)
+        results.factors(study, log)  # For its errors and warnings.
         filing = Filing(replace(study, settings=replace(study.settings, exhibits=("factors",))))
         return add_factor_pages(filing.whole).pages
 
@@ -149,11 +152,14 @@ def _print(
 
 
 def _print_csv(by_filing: list[tuple[str, results.Results]]) -> None:
-    columns, rows = results.stacked(by_filing) if by_filing[0][0] else by_filing[0][1]
-    print(*map(terminal.line, (columns, *rows)), sep="\n")
+    if _are_named(by_filing):
+        printed = results.stacked(by_filing)
+    else:
+        _, printed = by_filing[0]
+    lines = [terminal.line(row) for row in (printed.columns, *printed.rows)]
+    print(*lines, sep="\n")
 
 
 def _print_texts(by_filing: list[tuple[str, str]]) -> None:
-    print(
-        *(f"== {name} ==\n{text}" if name else text for name, text in by_filing), sep="\n", end=""
-    )
+    texts = [f"== {name} ==\n{text}" if name else text for name, text in by_filing]
+    print(*texts, sep="\n", end="")

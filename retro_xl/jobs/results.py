@@ -30,23 +30,26 @@ Job = Callable[[Study, Log], Results]
 
 
 def scores(study: Study, log: Log) -> Results:
-    ask_open_questions(study)
-    rows = [
-        (*own, *records.measure_field(view))
-        for view in study.by_measure
-        for own in records.study_scores(view, log)
-    ]
-    return Results(records.with_measure_column(study, records.SCORE_COLUMNS), rows)
+    return _by_measure(study, log, records.SCORE_COLUMNS, records.study_scores)
 
 
 def walking_forward(study: Study, log: Log) -> Results:
+    return _by_measure(study, log, StrategyScore._fields, scorecard.walk_forward)
+
+
+def _by_measure(
+    study: Study,
+    log: Log,
+    columns: tuple[str, ...],
+    rows_of: Callable[[Study, Log], Iterable[Sequence[object]]],
+) -> Results:
+    """Each measure's rows, one under another."""
     ask_open_questions(study)
-    rows = [
-        (*own, *records.measure_field(view))
-        for view in study.by_measure
-        for own in scorecard.walk_forward(view, log)
-    ]
-    return Results(records.with_measure_column(study, scorecard.StrategyScore._fields), rows)
+    rows = []
+    for view in study.by_measure:
+        for row in rows_of(view, log):
+            rows.append((*row, *records.measure_field(view)))
+    return Results(records.with_measure_column(study, columns), rows)
 
 
 def trends(study: Study, log: Log) -> Results:
@@ -79,40 +82,34 @@ def stacked(by_filing: Iterable[tuple[str, Results]]) -> Results:
 
     One that lacks the last columns of another has blanks there.
     """
-    every = list(by_filing)
-    columns = max((results.columns for _, results in every), key=len, default=())
-    rows = [
-        (name, *row, *[None] * (len(columns) - len(row)))
-        for name, results in every
-        for row in results.rows
-    ]
+    filings = list(by_filing)
+    columns = max((results.columns for _, results in filings), key=len, default=())
+    rows = []
+    for name, results in filings:
+        for row in results.rows:
+            blanks = [None] * (len(columns) - len(row))
+            rows.append((name, *row, *blanks))
     return Results((FILING, *columns), rows)
 
 
 def trends_page(trends: Sequence[LatestTrend]) -> Page:
-    row = heading_row(
-        ("Fit", "Points"), ("Trend", "R²", "95% Low", "95% High", "p-value", "Durbin-Watson")
-    )
-    page = Page("Trends", ["Annual Trend of the Latest Fits"], [row])
-    for names, of_series in groupby(
-        trends, key=lambda trend: (trend.component, trend.measure, trend.series)
-    ):
+    figures = ("Trend", "R²", "95% Low", "95% High", "p-value", "Durbin-Watson")
+    headings = heading_row(("Fit", "Points"), figures)
+    page = Page("Trends", ["Annual Trend of the Latest Fits"], [headings])
+    by_series = groupby(trends, key=lambda trend: (trend.component, trend.measure, trend.series))
+    for names, of_series in by_series:
         page.gap()
         page.group(", ".join(names))
         for trend in of_series:
-            figures = (
-                trend.trend,
-                trend.r2,
-                trend.low,
-                trend.high,
-                trend.p_value,
-                trend.durbin_watson,
-            )
-            formats = zip(figures, (PERCENT, R2, PERCENT, PERCENT, "0.000", "0.00"), strict=True)
             page.add(
                 Cell(trend.fit),
                 Cell(trend.points),
-                *(Cell(value, "figure", format=shown) for value, shown in formats),
+                Cell(trend.trend, "figure", format=PERCENT),
+                Cell(trend.r2, "figure", format=R2),
+                Cell(trend.low, "figure", format=PERCENT),
+                Cell(trend.high, "figure", format=PERCENT),
+                Cell(trend.p_value, "figure", format="0.000"),
+                Cell(trend.durbin_watson, "figure", format="0.00"),
             )
     return page
 
@@ -130,11 +127,13 @@ def walk_forward_page(context: FilingContext, scores: Sequence[StrategyScore]) -
         page.gap()
         page.group(", ".join(names))
         for score in of_series:
-            errors = (
-                Cell(value, "figure", format=FIGURE)
-                for value in (score.bias, score.mae, score.rmse)
+            page.add(
+                Cell(score.strategy),
+                Cell(score.tests, "figure", format=WHOLE),
+                Cell(score.bias, "figure", format=FIGURE),
+                Cell(score.mae, "figure", format=FIGURE),
+                Cell(score.rmse, "figure", format=FIGURE),
             )
-            page.add(Cell(score.strategy), Cell(score.tests, "figure", format=WHOLE), *errors)
     page.gap()
     page.note(
         "The leader had rank 1 on the years that had happened by then. "

@@ -1,6 +1,4 @@
-"""Pages that bring the experience years to today's level: premium for changes of rate, and losses
-for events.
-"""
+"""Pages that bring the experience years to today's level, for changes of rate or for events."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -41,25 +39,18 @@ def add_year_factors(
         factor=Column(title.removesuffix("s"), FACTOR),
     )
     page = context.new_page(name, [title], columns.headings, labels=1, of=of)
-    shown = zip(sizes, restatement.events, strict=True)
-    top = page.add(
-        Cell("Size"),
-        *(
-            figure_cell(size, percent_for(event.size) if event.size else PERCENT)
-            for size, event in shown
-        ),
-    )
-    own_sizes = [
-        page.cell(f"{columns.letters[f'share_{index}']}$", top) for index in range(len(sizes))
-    ]
-    factors, has_estimates = {}, any(event.size is None for event in restatement.events)
-    for year in context.study.years_of(of.name) if of else context.study.experience_years:
+    size_cells = _add_sizes(page, columns, restatement, sizes)
+    has_estimates = any(event.size is None for event in restatement.events)
+    years = context.study.years_of(of.name) if of else context.study.experience_years
+    factors = {}
+    for year in years:
         steps = columns.steps(page.next_row)
-        factor = restatement.work_out(steps, year, own_sizes)
-        for step in (
-            step for step in columns.figures if has_estimates and not step.startswith("share")
-        ):
-            steps.put(step, na_unless_numbers(own_sizes, steps[step]))
+        factor = restatement.work_out(steps, year, size_cells)
+        if has_estimates:
+            # An estimated size may be n/a. The shares do not rest on it.
+            for step in columns.figures:
+                if not step.startswith("share"):
+                    steps.put(step, na_unless_numbers(size_cells, steps[step]))
         page.add(Cell(by_year.cell(year)), *columns.cells(steps))
         factors[year] = page.cite(factor)
     page.gap()
@@ -68,24 +59,34 @@ def add_year_factors(
     return YearFactors(page, factors)
 
 
+def _add_sizes(
+    page: Page, columns: Columns, restatement: Restatement, sizes: Sequence[Expression]
+) -> list[Expression]:
+    """Put each event's size over its shares, and return those cells."""
+    cells = []
+    for size, event in zip(sizes, restatement.events, strict=True):
+        cells.append(figure_cell(size, percent_for(event.size) if event.size else PERCENT))
+    row = page.add(Cell("Size"), *cells)
+    letters = [columns.letters[f"share_{index}"] for index in range(len(sizes))]
+    return [page.cell(f"{letter}$", row) for letter in letters]
+
+
 @once
 def add_on_level_page(context: FilingContext, table: Component) -> YearFactors | None:
     """There is none without a change of rates.
 
     Components whose changes and policies are the same share one.
     """
-    study, changes = context.study, rate_changes(context.study, table.name)
+    study = context.study
+    changes = rate_changes(study, table.name)
     if changes is None:
         return None
 
     def is_alike(other: Component) -> bool:
         theirs = rate_changes(study, other.name)
-        assert changes
-        return bool(
-            theirs
-            and theirs.events == changes.events
-            and theirs.calendar.policy_months == changes.calendar.policy_months
-        )
+        if theirs is None or theirs.events != changes.events:
+            return False
+        return theirs.calendar.policy_months == changes.calendar.policy_months
 
     is_shared = all(map(is_alike, study.shown))
     if is_shared and table is not study.shown[0]:
