@@ -39,6 +39,10 @@ class Standing(NamedTuple):
 
 
 def check_comparable(old: Study, new: Study) -> None:
+    """Raise a RetroError unless both have the same kind of period.
+
+    >>> check_comparable(insurer(), insurer(losses=[900, 1000, 1100]))  # Both are by year.
+    """
     old_label = old.calendar.label(old.latest)
     new_label = new.calendar.label(new.latest)
     if old.calendar.label(new.latest) != new_label:
@@ -52,6 +56,9 @@ def named_tables(study: Study) -> dict[Component, Calendar]:
     """Every table that a study rests on.
 
     A component's benchmarks and experience are named apart from its data.
+
+    >>> [table.name for table in named_tables(insurer(coverages=["Auto", "Home"]))]
+    ['Auto', 'Home']
     """
     calendars = {}
     for table in study.tables:
@@ -64,7 +71,13 @@ def named_tables(study: Study) -> dict[Component, Calendar]:
 
 
 def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
-    """The components that both studies have, in the new one's order."""
+    """The components that both studies have, in the new one's order.
+
+    >>> old = insurer(coverages=["Auto", "Boat"])
+    >>> new = insurer(coverages=["Auto", "Home"])
+    >>> [pair.new.name for pair in pairs(old.shown, new.shown)]
+    ['Auto']
+    """
     earlier = {component.name: component for component in old}
     in_both = []
     for later in new:
@@ -75,7 +88,12 @@ def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
 
 
 def restatements(pair: Pair) -> Iterator[Restatement]:
-    """The figures that changed. A workbook keeps 15 digits, so a difference beyond them is none."""
+    """The figures that changed. A workbook keeps 15 digits, so a difference beyond them is none.
+
+    >>> pair = Pair(old=yearly(100, 110), new=yearly(100, 112, 120))
+    >>> list(restatements(pair))
+    [Restatement(series='Severity', period=12, old=110.0, new=112.0)]
+    """
     old = pair.old.in_periods(set(pair.new.periods))
     new = pair.new.in_periods(set(pair.old.periods))
     by_series = zip(new.series, old.values.T.tolist(), new.values.T.tolist(), strict=True)
@@ -87,7 +105,11 @@ def restatements(pair: Pair) -> Iterator[Restatement]:
 
 
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
-    """Each one's label, and its old and new text. A built workbook keeps no template's folder."""
+    """Each one's label, and its old and new text. A built workbook keeps no template's folder.
+
+    >>> list(changed_settings(insurer(lae="10%"), insurer(lae="12%")))
+    [('LAE', '10%', '12%')]
+    """
     for key, setting in SETTINGS.items():
         was = old.settings.text(key)
         now = new.settings.text(key)
@@ -99,7 +121,12 @@ def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
 
 
 def changed_events(old: Study, new: Study) -> Iterator[tuple[str, str]]:
-    """The name of each event that only one of them has just so, and what it is."""
+    """The name of each event that only one of them has just so, and what it is.
+
+    >>> new = insurer(events=["Reform,level,2025-01-01,-10%"])
+    >>> list(changed_events(insurer(), new))
+    [('Reform', 'Now: level, ..., -10%.')]
+    """
     before = [_described(event) for event in old.events]
     after = [_described(event) for event in new.events]
     for name, words in before:
@@ -117,7 +144,16 @@ def _described(event: Event) -> tuple[str, str]:
 
 
 def standings(study: Study, component: Component) -> list[dict[Procedure, Standing]]:
-    """Each procedure's standing in each series, under the study's own points and horizon."""
+    """Each procedure's standing in each series, under the study's own points and horizon.
+
+    The line rises by 12.1 to 133.1, which is 9.09%, and it tests better than no trend:
+
+    >>> study = insurer()
+    >>> for procedure, standing in standings(study, study.components[0])[0].items():
+    ...     print(procedure, show(standing))
+    no trend [0.0, 2.0]
+    2-point linear [0.0909, 1.0]
+    """
     card = scorecard(component, study.settings)
     ranks = dict(zip(card.procedures, card.rank.tolist(), strict=True))
     trends = {BASELINE: [0.0] * len(component.series)}

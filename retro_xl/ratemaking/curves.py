@@ -122,7 +122,13 @@ def fit_windows(
     points: Collection[int],
     design: Design = PLAIN,
 ) -> Iterator[Curves]:
-    """The curves for each number of points that the periods allow, fewest first."""
+    """The curves for each number of points that the periods allow, fewest first.
+
+    >>> auto = yearly(10, 20, 40)
+    >>> two_points, three_points = fit_windows(auto.periods, auto.values, LINEAR, [2, 3])
+    >>> show(two_points.slope), show(three_points.slope)
+    ([10.0, 20.0], 15.0)
+    """
     if design.is_plain:
         return _by_running_sums(periods, values, fit, points)
     counts = (count for count in sorted(points) if 1 < count <= len(periods))
@@ -213,10 +219,20 @@ def _by_running_sums(
 
 
 def fit_window(periods: Sequence[int], values: Floats, fit: Fit, design: Design = PLAIN) -> Curves:
-    """The one curve through all these periods, of which there are at least two."""
+    """The one curve through all these periods, of which there are at least two.
+
+    >>> auto = yearly(100, 110, 121)
+    >>> curve = fit_window(auto.periods, auto.values, EXPONENTIAL)
+    >>> show(curve.annual_trend()), show(curve.at(years_on=1))
+    (0.1, 133.1)
+    """
     return next(fit_windows(periods, values, fit, [len(periods)], design))
 
 
 def years_after(origin: int, periods: Sequence[int]) -> Floats:
-    """The time from one period to each of the others, as a column."""
+    """The time from one period to each of the others, as a column.
+
+    >>> show(years_after(24, [0, 24, 30]))
+    [-2.0, 0.0, 0.5]
+    """
     return np.array([(period - origin) / 12 for period in periods])[:, None]

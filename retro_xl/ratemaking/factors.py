@@ -133,7 +133,17 @@ class ActualPremium(NamedTuple):
 def given_for_losses(
     study: Study, name: str, year: int, past: Expression, future: Expression
 ) -> Row:
-    """What a row of `LOSS_FACTORS` starts from. The study has a trend period."""
+    """What a row of `LOSS_FACTORS` starts from. The study has a trend period.
+
+    From mid-2024, it is one year to the latest period's midpoint and two more to mid-2027:
+
+    >>> study = insurer()
+    >>> year = study.experience_years[0]
+    >>> given = given_for_losses(study, "Auto", year, Expression(0.05), Expression(0.10))
+    >>> row = Table(LOSS_FACTORS, given).work_out(given)
+    >>> show(row["factor"])  # 1.05 × 1.10²
+    1.2705
+    """
     dates = study.dates_of(name)
     return {
         "past_trend": past,
@@ -151,7 +161,18 @@ def given_for_premium(
     future: Expression,
     loss_factor: Expression,
 ) -> Row:
-    """What a row of `PREMIUM_FACTORS` starts from."""
+    """What a row of `PREMIUM_FACTORS` starts from.
+
+    Average premium has gone from 2000 / 10 to 220, and is to stay there:
+
+    >>> study = insurer()
+    >>> past = ActualPremium(Expression(220.0), Expression(2000.0), ONE, Expression(10.0))
+    >>> future, loss_factor = Expression(0.0), Expression(1.21)
+    >>> given = given_for_premium(study, "Auto", study.latest, past, future, loss_factor)
+    >>> row = Table(PREMIUM_FACTORS, given).work_out(given)
+    >>> show(row["premium_factor"]), show(row["net_factor"])
+    (1.1, 1.1)
+    """
     past_years, future_years = study.dates_of(name).premium_years(year, premium_dating(study))
     if isinstance(past, ActualPremium):
         past_step = past._asdict()
@@ -169,6 +190,11 @@ def premium_dating(study: Study) -> Dating:
     """Which premium the trend runs from.
 
     With none among the measures, it is the latest period's written.
+
+    >>> premium_dating(insurer()).name
+    'WRITTEN_PREMIUM'
+    >>> premium_dating(insurer(measures="pure-premium,average-premium")).name
+    'EARNED_PREMIUM'
     """
     view = study.view_of(PREMIUM_KIND.key)
     if view and view.measure.premium:
@@ -177,12 +203,25 @@ def premium_dating(study: Study) -> Dating:
 
 
 def rate_events(study: Study, name: str) -> tuple[Event, ...]:
-    """A component's changes of rate."""
+    """A component's changes of rate.
+
+    >>> study = insurer(events=["Filing,rate,2025-01-01,10%", "Reform,level,2025-01-01,-5%"])
+    >>> [event.name for event in rate_events(study, "Auto")]
+    ['Filing']
+    """
     return tuple(event for event in study.events_of(name) if event.kind is Kind.RATE)
 
 
 def rate_changes(study: Study, name: str) -> Restatement | None:
-    """What brings a component's experience to today's rates, unless it is at those already."""
+    """What brings a component's experience to today's rates, unless it is at those already.
+
+    Half of 2025's premium was written before this rise, so its factor is 1.10 / 1.05:
+
+    >>> study = insurer(events=["Filing,rate,2025-01-01,10%"], premium_is=None)
+    >>> factors = rate_changes(study, "Auto").factors(study.experience_years)
+    >>> show(list(factors.values()))
+    [1.1, 1.0476]
+    """
     events = rate_events(study, name)
     experience = study.experiences[name]
     premium = experience.loss_ratio or experience.premium
@@ -192,26 +231,48 @@ def rate_changes(study: Study, name: str) -> Restatement | None:
 
 
 def latest_premium(study: Study, premium: SelectedTrend) -> Expression:
-    """The latest period's average premium: in dollars, as the experience is."""
+    """The latest period's average premium: in dollars, as the experience is.
+
+    >>> study = insurer("average premium,2%,2%", measures="pure-premium,average-premium")
+    >>> show(latest_premium(study, trend_of(study).premium))  # 2000 / 10
+    200.0
+    """
     column = average_premium(study, premium)
     latest = column.by_period().get(study.latest, math.nan)
     return scaled(Expression(latest), unit_of_figures(column))
 
 
 def average_premium(study: Study, premium: SelectedTrend) -> TableColumn:
-    """The series that a premium trend is selected from, at today's rates."""
+    """The series that a premium trend is selected from, at today's rates.
+
+    >>> study = insurer("average premium,2%,2%", measures="pure-premium,average-premium")
+    >>> list(average_premium(study, trend_of(study).premium).by_period().values())
+    [200.0, 200.0, 200.0, 200.0]
+    """
     view = study.view_of(premium.key)
     assert view and premium.component and premium.series is not None
     return TableColumn(view.allowance_of(premium.component).actuals, premium.series)
 
 
 def is_actual(premium: SelectedTrend) -> bool:
-    """True if the past step is the actual change in average premium, and not a trend."""
+    """True if the past step is the actual change in average premium, and not a trend.
+
+    >>> study = insurer("average premium,actual,2%", measures="pure-premium,average-premium")
+    >>> is_actual(trend_of(study).premium)
+    True
+    """
     return premium.selection.past is ACTUAL_CHANGE
 
 
 def factors_of(study: Study, trend: ComponentTrend) -> list[Factor]:
-    """A component's factors, for each of its experience years."""
+    """A component's factors, for each of its experience years.
+
+    >>> study = insurer("pure premium,5%,10%")
+    >>> for factor in factors_of(study, trend_of(study)):
+    ...     print(factor.year, show([factor.past_factor, factor.future_factor, factor.factor]))
+    2024 [1.05, 1.21, 1.2705]
+    2025 [1.0, 1.21, 1.21]
+    """
     factors = []
     for year in study.years_of(trend.name):
         record = _record(study, trend, year)
@@ -261,6 +322,9 @@ def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
     """The components that have a trend, in a study with no open questions.
 
     The log learns of what is left out.
+
+    >>> [(trend.name, show(trend.future)) for trend in trends_for_factors(insurer(), Log())]
+    [('Auto', 0.1)]
     """
     trends = component_trends(study)
     if basis := study.assumed_basis:
@@ -301,7 +365,12 @@ def _warn_of_premium(trend: ComponentTrend, log: Log) -> None:
 
 
 def study_factors(study: Study, log: Log) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
-    """The columns of retro-xl factors --csv, and a row for each component and experience year."""
+    """The columns of retro-xl factors --csv, and a row for each component and experience year.
+
+    >>> columns, rows = study_factors(insurer(), Log())
+    >>> columns[-1], show([row[-1] for row in rows])  # 1.1³ and 1.1²
+    ('factor', [1.331, 1.21])
+    """
     trends = trends_for_factors(study, log)
     keys = csv_keys(LOSS_FACTORS)
     if any(trend.premium for trend in trends):

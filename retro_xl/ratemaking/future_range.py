@@ -34,7 +34,13 @@ class RangeBasis(NamedTuple):
 
 
 def range_basis(periods: Sequence[int], design: Design) -> RangeBasis | None:
-    """There is none for a window with too few years for its terms."""
+    """There is none for a window with too few years for its terms.
+
+    Four years have three yearly changes, and a line leaves them two degrees of freedom:
+
+    >>> range_basis([0, 12, 24, 36], Design())
+    RangeBasis(pairs=[(0, 1), (1, 2), (2, 3)], freedom=2, years=3.0)
+    """
     position = {period: index for index, period in enumerate(periods)}
     pairs = [
         (position[period - 12], position[period]) for period in periods if period - 12 in position
@@ -56,7 +62,14 @@ def range_basis(periods: Sequence[int], design: Design) -> RangeBasis | None:
 
 
 def margin_of(window: WindowFit, horizon: float) -> Floats:
-    """How far each side of the slope the range runs, on the fit's scale."""
+    """How far each side of the slope the range runs, on the fit's scale.
+
+    These residuals change by 1.2, -1.8 and 1.2, whose standard deviation is √3. With a t of 4.303,
+    the margin is 4.303 × √3 × √(1 / 1.5 + 1 / 3):
+
+    >>> show(margin_of(line_through(101, 103, 102, 104), horizon=1.5), 2)
+    7.45
+    """
     basis = range_basis(window.periods, window.curves.design)
     if basis is None:
         return np.full(window.values.shape[1], np.nan)
@@ -69,7 +82,13 @@ def margin_of(window: WindowFit, horizon: float) -> Floats:
 
 
 def future_range(window: WindowFit, horizon: float) -> tuple[Floats, Floats]:
-    """The low and the high end, as annual trends."""
+    """The low and the high end, as annual trends.
+
+    In the example of `margin_of` the slope is 0.8 ± 7.45, and the line ends at 103.7:
+
+    >>> show(future_range(line_through(101, 103, 102, 104), horizon=1.5), 3)
+    [-0.064, 0.08]
+    """
     return window.trends_within(margin_of(window, horizon))
 
 
@@ -84,6 +103,12 @@ def range_tests(component: Component, fit: Fit, points: int, horizon: float) -> 
     """For each window of the back-test, whether the trend that followed was within its range.
 
     That runs from the window's last actual to its target, less what the fit's terms explain.
+
+    The line foresees 50, and not the jump to 99:
+
+    >>> tests = range_tests(yearly(10, 20, 30, 40, 50, 99), LINEAR, points=4, horizon=1)
+    >>> [show(test.held) for test in tests]
+    [1.0, 0.0]
     """
     years = round(horizon * 12) / 12
     for window in tested_windows(component, points, horizon):

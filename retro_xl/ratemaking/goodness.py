@@ -51,7 +51,13 @@ class LatestFit:
 
 
 def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> Iterator[LatestFit]:
-    """The fit for each number of points that the component is long enough for, fewest first."""
+    """The fit for each number of points that the component is long enough for, fewest first.
+
+    On all four points, R² is the covariation squared over both variations: 4² / (5 × 5).
+
+    >>> [show(latest.r2) for latest in goodness_of_fit(yearly(1, 3, 2, 4), LINEAR, [2, 4])]
+    [1.0, 0.64]
+    """
     periods = component.periods[-max(points) :]
     values = component.values[-max(points) :]
     positions = range(len(component.periods))
@@ -67,7 +73,12 @@ def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> 
 
 
 def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
-    """The fit to the periods at these positions, of which there are at least two."""
+    """The fit to the periods at these positions, of which there are at least two.
+
+    >>> latest = fit_at(yearly(1, 3, 2, 99), LINEAR, range(3))
+    >>> show(latest.fitted), show(latest.residuals)
+    ([1.5, 2.0, 2.5], [-0.5, 1.0, -0.5])
+    """
     periods = component.periods[positions.start : positions.stop]
     values = component.values[positions]
     curves = fit_window(periods, values, fit, component.design)
@@ -76,7 +87,12 @@ def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
 
 @lru_cache(maxsize=64)
 def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
-    """There is none for no trend, nor where the component has too few periods."""
+    """There is none for no trend, nor where the component has too few periods.
+
+    >>> latest = fit_of(yearly(70, 100, 110), Procedure(EXPONENTIAL, points=2))
+    >>> show(latest.curves.annual_trend())
+    0.1
+    """
     positions = procedure.positions_in(component.periods)
     return fit_at(component, procedure.fit, positions) if procedure.fit and positions else None
 
@@ -86,6 +102,9 @@ def trend_without(component: Component, fit: Fit, positions: range, left_out: in
 
     No earlier period takes its place. It is NaN where the figure that is left out could not have
     been fitted.
+
+    >>> show(trend_without(yearly(100, 500, 121), EXPONENTIAL, range(3), left_out=1))  # √1.21 - 1
+    0.1
     """
     kept = [position for position in positions if position != left_out]
     periods = [component.periods[position] for position in kept]

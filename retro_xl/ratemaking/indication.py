@@ -38,12 +38,20 @@ class IndicationRow(NamedTuple):
 
 
 def has_amounts(study: Study) -> bool:
-    """False if the experience is of loss ratios alone."""
+    """False if the experience is of loss ratios alone.
+
+    >>> has_amounts(insurer())
+    True
+    """
     return any(experience.losses for experience in study.experiences.values())
 
 
 def indicates(study: Study) -> str:
-    """Rates or loss costs. It is empty if nothing says which."""
+    """Rates or loss costs. It is empty if nothing says which.
+
+    >>> indicates(insurer()), indicates(insurer(indicates="loss-costs"))
+    ('rates', 'loss-costs')
+    """
     if study.settings.indicates:
         return study.settings.indicates
     has_expenses = any(study.settings.value(expense.key) for expense in EXPENSES)
@@ -51,7 +59,13 @@ def indicates(study: Study) -> str:
 
 
 def provisions_needed(study: Study, name: str) -> list[Provision]:
-    """Those that a component's indication cannot do without."""
+    """Those that a component's indication cannot do without.
+
+    >>> [provision.label for provision in provisions_needed(insurer(), "Auto")]
+    ['LAE', 'Fixed expense', 'Variable expense', 'Profit']
+    >>> provisions_needed(insurer(indicates="loss-costs"), "Auto")
+    []
+    """
     needed = []
     if study.experiences[name].leaves_out_catastrophes:
         needed.append(CATASTROPHE_LOAD)
@@ -61,7 +75,12 @@ def provisions_needed(study: Study, name: str) -> list[Provision]:
 
 
 def provisions_used(study: Study, names: Sequence[str]) -> list[Provision]:
-    """Those that have a column in the indication of these components."""
+    """Those that have a column in the indication of these components.
+
+    >>> study = insurer(indicates="loss-costs", catastrophe_load="5%")
+    >>> [provision.label for provision in provisions_used(study, ["Auto"])]
+    ['Catastrophe load']
+    """
     is_of_rates = indicates(study) == RATES
     used = []
     for provision in PROVISIONS:
@@ -76,17 +95,32 @@ def provisions_used(study: Study, names: Sequence[str]) -> list[Provision]:
 
 
 def loads_among(provisions: Sequence[Provision]) -> list[Provision]:
-    """Those that go on the losses."""
+    """Those that go on the losses.
+
+    >>> [load.label for load in loads_among(provisions_needed(insurer(), "Auto"))]
+    ['LAE']
+    """
     return [provision for provision in provisions if provision.counts_as is CountsAs.LOAD]
 
 
 def are_indemnity_and_medical(one: str, other: str) -> bool:
-    """True if two names differ in those words alone."""
+    """True if two names differ in those words alone.
+
+    >>> are_indemnity_and_medical("Ohio Indemnity", "Ohio Medical")
+    True
+    >>> are_indemnity_and_medical("Ohio Indemnity", "Utah Medical")
+    False
+    """
     part = re.compile(r"\b(?:indemnity|medical)\b")
     return one != other and part.sub("*", one.lower()) == part.sub("*", other.lower())
 
 
 def have_the_same_premium(study: Study, one: str, other: str) -> bool:
+    """True if two components' premiums are equal in every experience year.
+
+    >>> have_the_same_premium(insurer(coverages=["Fire", "Theft"]), "Fire", "Theft")  # 2000 each
+    True
+    """
     premiums = []
     for experience in (study.experiences[one], study.experiences[other]):
         if experience.premium is None:
@@ -98,7 +132,11 @@ def have_the_same_premium(study: Study, one: str, other: str) -> bool:
 
 
 def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
-    """The components, with those together that are parts of the losses of one premium."""
+    """The components, with those together that are parts of the losses of one premium.
+
+    >>> premium_groups(insurer(coverages=["Fire", "Theft"]), ["Fire", "Theft"])  # 2000 each
+    [['Fire', 'Theft']]
+    """
 
     def share_one(one: str, other: str) -> bool:
         if has_amounts(study):
@@ -116,7 +154,14 @@ def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
 
 
 def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:
-    """The level and temporary events that set an experience year's losses apart from today's."""
+    """The level and temporary events that set an experience year's losses apart from today's.
+
+    Each counts once. Both experience years are after the old reform, so it changes neither:
+
+    >>> study = insurer(events=["Old reform,level,2023-01-01,-5%", "Reform,level,2025-01-01,-10%"])
+    >>> [event.name for event in loss_events(study, trend_of(study))]
+    ['Reform']
+    """
     dates = study.dates_of(trend.name)
     measures_used = {selected.key for selected in trend.used}
 
@@ -147,6 +192,10 @@ def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]
     """The past trend's, or else the future's.
 
     There are none unless a window can tell the event's effect.
+
+    >>> study = insurer("pure premium,4 linear,", events=["Reform,level,2024-01-01,"], points=4)
+    >>> [str(fit) for fit in fits_that_estimate(trend_of(study).used[0], study.events[0])]
+    ['4-point linear']
     """
     component = selected.component
     if component is None or selected.series is None:

@@ -54,7 +54,15 @@ def _times(factors: Sequence[Expression]) -> Expression:
 
 
 def years_of_amounts(loads: Sequence[Provision], is_alae_ultimate: bool = False) -> Declaration:
-    """From a year's premium and losses to its projected loss ratio."""
+    """From a year's premium and losses to its projected loss ratio.
+
+    >>> from retro_xl.spreadsheet.page.table import Table
+    >>> figures = {"earned": 1000, "on_level": 1.1, "reported": 500, "loss_trend": 1.2, "lae": 0.1}
+    >>> given = {key: Expression(figure) for key, figure in figures.items()}
+    >>> row = Table(years_of_amounts([LAE]), given).work_out(given)
+    >>> show(row["premium"]), show(row["losses"]), show(row["loss_ratio"])
+    (1100.0, 660.0, 0.6)
+    """
     projected_losses = partial(_projected_losses, loads=loads, is_alae_ultimate=is_alae_ultimate)
     losses_heading = "Projected Losses and LAE" if LAE in loads else "Projected Losses"
     less_catastrophes = f"Less {headings.CATASTROPHES}"
@@ -125,7 +133,15 @@ def _loss_ratio(row: Row) -> Expression:
 
 
 def years_of_ratios(loads: Sequence[Provision]) -> Declaration:
-    """From a year's reported loss ratio to its projected loss ratio."""
+    """From a year's reported loss ratio to its projected loss ratio.
+
+    >>> from retro_xl.spreadsheet.page.table import Table
+    >>> figures = {"reported": 0.66, "on_level": 1.1, "loss_trend": 1.2}
+    >>> given = {key: Expression(figure) for key, figure in figures.items()}
+    >>> row = Table(years_of_ratios(loads=[]), given).work_out(given)
+    >>> show(row["restated"]), show(row["loss_ratio"])
+    (0.6, 0.72)
+    """
     columns: list[GivenColumn | WorkedColumn | Cited] = [
         GivenColumn("reported", "Reported Loss Ratio", FACTOR),
         GivenColumn("events", "Event Factor", FACTOR, otherwise=1.0),
@@ -193,6 +209,16 @@ def indicated_changes(
     """From a premium's loss ratio and provisions to its indicated change.
 
     Only the row of a whole premium gives the `MOVES`, so a part of its losses has no change.
+
+    >>> from retro_xl.spreadsheet.page.table import Table
+    >>> from retro_xl.study.provisions import OF_PREMIUM
+    >>> figures = dict.fromkeys([provision.key for provision in OF_PREMIUM], 0.0)
+    >>> figures |= {"fixed_expense": 0.1, "variable_expense": 0.15, "profit": 0.05}
+    >>> figures |= {"loss_ratio": 0.78, "loss_ratio_higher": 0.8, "loss_ratio_lower": 0.76}
+    >>> given = {key: Expression(figure) for key, figure in figures.items()}
+    >>> declared = indicated_changes(OF_PREMIUM, is_of_rates=True, has_amounts=True)
+    >>> show(Table(declared, given).work_out(given)["indicated"])  # 0.88 / 0.80 - 1
+    0.1
     """
 
     def change(key: str, heading: str, loss_ratio: str, in_csv: bool = False) -> WorkedColumn:
@@ -231,14 +257,24 @@ def _change_in_rates(
 
 
 def change_in_words(provisions: Sequence[Provision]) -> str:
-    """The formula of the indicated change in rates, from the rule that works it out."""
+    """The formula of the indicated change in rates, from the rule that works it out.
+
+    >>> fee = Provision("fee", "Policy fee", "Policy Fee", "", CountsAs.FIXED)
+    >>> tax = Provision("tax", "Premium tax", "Premium Tax", "", CountsAs.VARIABLE)
+    >>> change_in_words([fee, tax])
+    '(loss ratio + policy fee) / (1 - premium tax) - 1'
+    """
     names = {provision.key: _in_a_sentence(provision) for provision in provisions}
     names["loss_ratio"] = "loss ratio"
     return rule_in_words(lambda row: _change_in_rates(row["loss_ratio"], row, provisions), names)
 
 
 def losses_in_words(loads: Sequence[Provision]) -> str:
-    """The formula of the projected losses, with every step that a study may use."""
+    """The formula of the projected losses, with every step that a study may use.
+
+    >>> losses_in_words([LAE])
+    '(Losses + ALAE - catastrophes) × development × event factor × loss trend factor × (1 + LAE)'
+    """
     names = {
         "reported": "Losses",
         "alae": "ALAE",
@@ -257,6 +293,11 @@ def with_trend_moved(
     """The sum of the years' projected figures, if both trends were ``by`` higher.
 
     A step is a rate and its years.
+
+    Losses of 100 that were trended at 0% for two years come to 100 × 1.01²:
+
+    >>> show(with_trend_moved(Expression(100.0), [(Expression(0.0), Expression(2.0))], by=0.01))
+    102.01
     """
     for rate, years in steps:
         # The formula is to read 1+C7-0.01, and not 1+C7+-0.01.

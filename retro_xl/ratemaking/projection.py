@@ -77,7 +77,12 @@ def _at_rate(actual: Expression, rate: Expression, years: Expression) -> Express
 def in_two_steps(
     actual: Expression, past: Expression, future: Expression, years: Expression, past_years: float
 ) -> Expression:
-    """As in the trend factors: the past trend to the latest period, and then the future trend."""
+    """As in the trend factors: the past trend to the latest period, and then the future trend.
+
+    >>> actual, past, future = Expression(100.0), Expression(0.05), Expression(0.10)
+    >>> show(in_two_steps(actual, past, future, Expression(3.0), past_years=1))  # 105 × 1.10²
+    127.05
+    """
     if not past_years:
         return _at_rate(actual, future, years)
     trended = actual * (1 + past) ** past_years * (1 + future) ** (years - past_years)
@@ -88,6 +93,10 @@ def periods_averaged(study: Study, component: Component) -> Sequence[int]:
     """Those that the review projects from.
 
     As with the experience years, none stands in for one that is excluded.
+
+    >>> study = insurer(projection="actual", averaged=2)
+    >>> [study.calendar.label(period) for period in periods_averaged(study, study.components[0])]
+    ['2024', '2025']
     """
     count = study.settings.averaged if study.settings.projection == "actual" else 1
     if study.settings.experience:
@@ -101,6 +110,11 @@ def projection(study: Study, component: Component) -> Projection:
 
     A curve has one value at the date, whichever period it is trended from, so then nothing is
     averaged.
+
+    >>> study = insurer(projection="actual", averaged=2)
+    >>> carried = projection(study, study.components[0])
+    >>> show(carried.years), show(carried.by_rates(past=0.0, future=0.1))  # 121 and 133.1, × 1.21
+    ([3.0, 2.0], [146.41, 161.051])
     """
     from_actuals = study.settings.projection == "actual"
     count = len(periods_averaged(study, component))
@@ -114,7 +128,12 @@ def projection(study: Study, component: Component) -> Projection:
 
 
 def selected_series(selection: Selection, component: Component) -> range:
-    """The positions of the series that are projected: all, unless a procedure names one."""
+    """The positions of the series that are projected: all, unless a procedure names one.
+
+    >>> study = insurer()
+    >>> list(selected_series(study.selections[0], study.components[0]))
+    [0]
+    """
     if not selection.series or not procedures_in(selection.future):
         return range(len(component.series))
     series = series_of(selection, component)
@@ -127,6 +146,11 @@ def rates_of_the_factors(
     """What the trend factors carry this measure by.
 
     For the losses as a whole, that may be frequency × severity.
+
+    >>> measures = "pure-premium,frequency,severity"
+    >>> study = insurer("frequency,-2%,", "severity,5%,", measures=measures)
+    >>> show(rates_of_the_factors(study, trend_of(study)).future)  # 0.98 × 1.05 - 1
+    0.029
     """
     is_whole = study.measure.key in keys_of(Role.LOSSES)
     if is_whole and len(trend.used) > 1 and not any(used.fault for used in trend.used):
@@ -138,7 +162,12 @@ def rates_of_the_factors(
 
 
 def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float]:
-    """By series: the measure at the future date, as the review's row Selected has it."""
+    """By series: the measure at the future date, as the review's row Selected has it.
+
+    >>> study = insurer()
+    >>> show(list(selected_projections(study, trend_of(study)).values()))  # 133.1 × 1.1²
+    161.051
+    """
     component = study.component_named(trend.name)
     selection = study.selection_for(component)
     rates = rates_of_the_factors(study, trend)
@@ -162,7 +191,12 @@ def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float
 
 
 def plain_procedure(study: Study, selection: Selection | None) -> Procedure | None:
-    """The future trend, if it is one procedure with no credibility and no rounding."""
+    """The future trend, if it is one procedure with no credibility and no rounding.
+
+    >>> study = insurer("pure premium,5%,2 linear")
+    >>> print(plain_procedure(study, study.selections[0]))
+    2-point linear
+    """
     if selection is None or selection.full_credibility or study.settings.round_trends is not None:
         return None
     return selection.future if isinstance(selection.future, Procedure) else None

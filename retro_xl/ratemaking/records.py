@@ -98,6 +98,14 @@ class TermEffect(NamedTuple):
 
 
 def result_rows(study: Study) -> Iterator[ResultRow]:
+    """Every figure of the retrospective test and of the goodness of fit.
+
+    The line through 100 and 110 goes on to 120:
+
+    >>> first = next(result_rows(insurer()))
+    >>> first.key, show(first.values)
+    (('trended', 'Auto', 'linear', 2, 2022, 2023, 2024), 120.0)
+    """
     check_size(study)
     return (row for component in study.components for row in _component_rows(study, component))
 
@@ -138,7 +146,16 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
 
 
 def component_scores(component: Component, settings: Settings) -> list[Score]:
-    """The scorecard on the shared years, less the procedures with no test."""
+    """The scorecard on the shared years, less the procedures with no test.
+
+    No trend misses 2024 and 2025 by 11 and 12.1, and the line misses them by 1 and 1.1:
+
+    >>> study = insurer()
+    >>> for score in component_scores(study.components[0], study.settings):
+    ...     print(score.fit, show(score.mae), score.rank)
+    none 11.55 2
+    linear 1.05 1
+    """
     card = scorecard(component, settings)
     scores = []
     for column, series in enumerate(component.series):
@@ -165,7 +182,12 @@ def component_scores(component: Component, settings: Settings) -> list[Score]:
 
 
 def study_scores(study: Study, log: Log) -> list[Score]:
-    """Every component's scores. The log learns of what is left out, and of weak rankings."""
+    """Every component's scores. The log learns of what is left out, and of weak rankings.
+
+    >>> scores = study_scores(insurer(coverages=["Auto", "Home"]), Log())
+    >>> [(score.component, score.fit) for score in scores if score.rank == 1]
+    [('Auto', 'linear'), ('Home', 'linear')]
+    """
     check_size(study)
     scores = []
     for component in study.components:
@@ -198,7 +220,12 @@ def _warn_of_scores(study: Study, name: str, scores: list[Score], log: Log) -> N
 
 
 def latest_trends(study: Study) -> list[LatestTrend]:
-    """Each fit to the latest periods: by component, measure, series, fit and points."""
+    """Each fit to the latest periods: by component, measure, series, fit and points.
+
+    >>> trends = latest_trends(insurer(fits="exponential", points="3,4"))
+    >>> [(trend.points, show(trend.trend)) for trend in trends]
+    [(3, 0.1), (4, 0.1)]
+    """
     trends = []
     for view, component, fits in _latest_fits(study):
         figures = [_latest_figures(study, latest).T.tolist() for latest in fits]
@@ -241,7 +268,15 @@ def _benchmark_trends(
 
 
 def latest_terms(study: Study, log: Log) -> list[TermEffect]:
-    """Each term that a fit to the latest periods can estimate, in the order of `latest_trends`."""
+    """Each term that a fit to the latest periods can estimate, in the order of `latest_trends`.
+
+    The pure premium is 100, 100, 80 and 80, so the reform took 20 off it:
+
+    >>> reform = "Reform,level,2024-01-01,"
+    >>> study = insurer(losses=[1000, 1000, 800, 800], events=[reform], points=4)
+    >>> [(effect.term, show(effect.effect)) for effect in latest_terms(study, Log())]
+    [('Reform', -20.0)]
+    """
     effects = []
     for view, component, fits in _latest_fits(study):
         estimates = [term_estimates(latest.window, study.calendar.is_rolling) for latest in fits]
@@ -296,9 +331,18 @@ def _latest_figures(study: Study, latest: LatestFit) -> Floats:
 
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:
-    """Results have a last column for their measure only when the setting Measures is in use."""
+    """Results have a last column for their measure only when the setting Measures is in use.
+
+    >>> with_measure_column(insurer(), ("component", "value"))
+    ('component', 'value', 'measure')
+    """
     return (*columns, "measure") if study.settings.measures else columns
 
 
 def measure_field(view: Study) -> tuple[str, ...]:
+    """What a row has in the column that `with_measure_column` adds.
+
+    >>> measure_field(insurer())
+    ('pure-premium',)
+    """
     return (view.measure.key,) if view.settings.measures else ()

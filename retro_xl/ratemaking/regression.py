@@ -56,6 +56,12 @@ def regression_on(periods: tuple[int, ...], design: Design) -> Regression:
     """What the regression on these periods is, whatever their figures.
 
     A term is dropped if it is constant in the window, or follows from time and the terms before it.
+
+    On three years, the slope is half of the last figure less half of the first:
+
+    >>> regression = regression_on((0, 12, 24), Design())
+    >>> show(regression.solver[1]), regression.freedom
+    ([-0.5, 0.0, 0.5], 1)
     """
     columns = [np.ones(len(periods)), (np.array(periods) - periods[-1]) / 12]
     basis, _ = np.linalg.qr(np.column_stack(columns))

@@ -35,7 +35,11 @@ class Trials:
 
 
 def testable_windows(periods: Sequence[int], points: int, horizon: float) -> list[Window]:
-    """The windows whose target has an actual. The target is found by time, not by counting rows."""
+    """The windows whose target has an actual. The target is found by time, not by counting rows.
+
+    >>> testable_windows([0, 12, 24, 48], points=2, horizon=1)  # Nothing is at month 36.
+    [Window(first=0, last=1, target=2)]
+    """
     position: dict[float, int] = {period: index for index, period in enumerate(periods)}
     months = round(horizon * 12, 2)
     windows = []
@@ -47,7 +51,11 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
 
 
 def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
-    """As known at the time, a window is tested only if a valuation ends where it does."""
+    """As known at the time, a window is tested only if a valuation ends where it does.
+
+    >>> tested_windows(yearly(10, 20, 40, 50), points=2, horizon=1)
+    [Window(first=0, last=1, target=2), Window(first=1, last=2, target=3)]
+    """
     windows = testable_windows(component.periods, points, horizon)
     if component.known is None:
         return windows
@@ -55,7 +63,11 @@ def tested_windows(component: Component, points: int, horizon: float) -> list[Wi
 
 
 def values_fitted(component: Component, last: int) -> Floats:
-    """The figures that a window ending at this position is fitted on, in each period up to it."""
+    """The figures that a window ending at this position is fitted on, in each period up to it.
+
+    >>> show(values_fitted(yearly(10, 20, 40, 50), last=2))
+    [10.0, 20.0, 40.0]
+    """
     if component.known is None:
         return component.values[: last + 1]
     periods = component.periods[: last + 1]
@@ -67,7 +79,14 @@ def values_fitted(component: Component, last: int) -> Floats:
 def retrospective_test(
     component: Component, fit: Fit, points: Collection[int], horizon: float
 ) -> Iterator[Trials]:
-    """The trials of each number of points that has a window to test."""
+    """The trials of each number of points that has a window to test.
+
+    10 and 20 lead to 30, where 40 came. Then 20 and 40 lead to 60, where 50 came:
+
+    >>> [trials] = retrospective_test(yearly(10, 20, 40, 50), LINEAR, points=[2], horizon=1)
+    >>> show(trials.trended), show(trials.differences)
+    ([30.0, 60.0], [10.0, -10.0])
+    """
     years = round(horizon * 12) / 12
     curves_of = _on_todays_estimates if component.known is None else _on_estimates_then_known
     for windows, tested in curves_of(component, fit, points, horizon):
@@ -100,7 +119,12 @@ def _on_estimates_then_known(
 
 
 def no_trend(component: Component, horizon: float) -> Trials:
-    """The baseline: the latest actual, carried forward."""
+    """The baseline: the latest actual, carried forward.
+
+    >>> trials = no_trend(yearly(10, 20, 40, 50), horizon=1)
+    >>> show(trials.trended), show(trials.differences)
+    ([10.0, 20.0, 40.0], [10.0, 20.0, 10.0])
+    """
     windows = tested_windows(component, 1, horizon)
     latest = [values_fitted(component, window.last)[-1] for window in windows]
     carried = np.array(latest).reshape(len(windows), len(component.series))
@@ -111,7 +135,11 @@ def no_trend(component: Component, horizon: float) -> Trials:
 def windows_left_out(
     component: Component, points: Collection[int], horizon: float
 ) -> tuple[int, int]:
-    """How many windows have no valuation, and how many there are in all."""
+    """How many windows have no valuation, and how many there are in all.
+
+    >>> windows_left_out(yearly(10, 20, 40, 50), points=[2, 3], horizon=1)
+    (0, 3)
+    """
     testable = sum(len(testable_windows(component.periods, count, horizon)) for count in points)
     tested = sum(len(tested_windows(component, count, horizon)) for count in points)
     return testable - tested, testable
@@ -121,6 +149,9 @@ def series_tested(component: Component) -> list[int]:
     """The positions of the series that are tested.
 
     As known at the time, those that some valuation has.
+
+    >>> series_tested(yearly(10, 20, 40))
+    [0]
     """
     if component.known is None:
         return list(range(len(component.series)))
@@ -132,7 +163,11 @@ def series_tested(component: Component) -> list[int]:
 
 
 def figure_count(study: Study) -> int:
-    """At most this many figures are in the two exhibits."""
+    """At most this many figures are in the two exhibits.
+
+    >>> figure_count(insurer())  # 2 exhibits × 1 procedure × (4 periods + 1) × 1 series
+    10
+    """
     count = 0
     for view in study.by_measure:
         for component in view.components:
@@ -144,5 +179,9 @@ def figure_count(study: Study) -> int:
 
 
 def check_size(study: Study) -> None:
+    """Raise a RetroError if the study has more figures than can be worked out.
+
+    >>> check_size(insurer())
+    """
     remedy = "Choose fewer series or points."
     limits.check(figure_count(study), limits.TABLE_FIGURES, "figures", remedy, Place(study.source))

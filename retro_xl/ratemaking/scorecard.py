@@ -47,7 +47,14 @@ class Scorecard:
 
 
 def scorecard(component: Component, settings: Settings, places: int = 12) -> Scorecard:
-    """Errors that agree to ``places`` decimals share a rank."""
+    """Errors that agree to ``places`` decimals share a rank.
+
+    In the two shared years no trend misses by 20 and 10, and the 2-point line by 10 and -10:
+
+    >>> card = scorecard(yearly(10, 20, 40, 50), insurer().settings)
+    >>> show(card.on_shared.mae), show(card.rank)
+    ([15.0, 10.0], [2.0, 1.0])
+    """
     trials = [no_trend(component, settings.horizon)]
     for fit in settings.fits:
         trials += retrospective_test(component, fit, settings.points, settings.horizon)
@@ -77,7 +84,12 @@ def _by_target(trials: Sequence[Trials]) -> Floats:
 
 
 def errors_of(differences: Floats) -> Errors:
-    """From differences by procedure, target and series. A NaN is no test."""
+    """From differences by procedure, target and series. A NaN is no test.
+
+    >>> errors = errors_of(np.array([[[7.0], [-1.0], [np.nan]]]))
+    >>> show([errors.tests, errors.bias, errors.mae, errors.rmse])  # The last is √((49 + 1) / 2).
+    [2.0, 3.0, 4.0, 5.0]
+    """
     tests = (~np.isnan(differences)).sum(axis=1).astype(float)
     with np.errstate(all="ignore"):
         bias = np.nansum(differences, axis=1) / tests
@@ -90,6 +102,12 @@ def average_differences(card: Scorecard) -> Floats:
     """Actual less the mean of the fits' projections, by target and series.
 
     It is NaN in a year that is not shared.
+
+    After 10, 20 and 40, the line gives 60 and the exponential 80. Their mean is 20 too high:
+
+    >>> card = scorecard(yearly(10, 20, 40, 50), insurer(fits="linear,exponential").settings)
+    >>> show(average_differences(card)[-1])
+    -20.0
     """
     of_fits = card.differences[1:]
     with np.errstate(all="ignore"):
@@ -98,14 +116,28 @@ def average_differences(card: Scorecard) -> Floats:
 
 
 def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
-    """For each series, in how many shared years these differences were smaller than no trend's."""
+    """For each series, in how many shared years these differences were smaller than no trend's.
+
+    The line's 10 beats no trend's 20. Its -10 only ties with 10:
+
+    >>> card = scorecard(yearly(10, 20, 40, 50), insurer().settings)
+    >>> show(wins(card, card.differences[1], places=12))
+    1.0
+    """
     misses = abs(np.round(differences, places))
     baseline = abs(np.round(card.differences[0], places))
     return np.asarray(((misses < baseline) & (card.shared == 1)).sum(axis=0), dtype=float)
 
 
 def differences_in_hindsight(component: Component, card: Scorecard, settings: Settings) -> Floats:
-    """For a card as known at the time: the same tests' differences, on today's estimates."""
+    """For a card as known at the time: the same tests' differences, on today's estimates.
+
+    Where no estimate has changed, they are the card's own:
+
+    >>> auto, settings = yearly(10, 20, 40, 50), insurer().settings
+    >>> show(differences_in_hindsight(auto, scorecard(auto, settings), settings)[1])
+    [nan, 10.0, -10.0]
+    """
     today = scorecard(replace(component, known=None), settings)
     procedures = [today.procedures.index(procedure) for procedure in card.procedures]
     targets = [today.trials[0].windows.index(window) for window in card.trials[0].windows]
@@ -128,7 +160,14 @@ class StrategyScore(NamedTuple):
 
 
 def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
-    """Each strategy's errors, for each series that has any test. The log learns of the others."""
+    """Each strategy's errors, for each series that has any test. The log learns of the others.
+
+    The pure premium rises by 10 a year, so the line leads, and only no trend misses:
+
+    >>> study = insurer(losses=[1000, 1100, 1200, 1300, 1400, 1500])
+    >>> [(score.strategy, show(score.mae)) for score in walk_forward(study, Log())]
+    [('leader', 0.0), ('average', 0.0), ('none', 10.0)]
+    """
     check_size(study)
     settings = study.settings
     scores = []

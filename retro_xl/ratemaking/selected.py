@@ -35,13 +35,24 @@ from retro_xl.words import counted, fixed, listed
 
 
 def credibility_of(claims: Expression, full_credibility: Expression) -> Expression:
-    """Z, by the square root rule."""
+    """Z, by the square root rule.
+
+    >>> show(credibility_of(Expression(250.0), Expression(1000.0)))
+    0.5
+    >>> show(credibility_of(Expression(4000.0), Expression(1000.0)))
+    1.0
+    """
     root = call("SQRT", np.sqrt, claims / full_credibility)
     at_most_one = call("MIN", np.minimum, Expression(1.0, "1"), root)
     return na_unless_numbers([claims, full_credibility], at_most_one)
 
 
 def weighted(z: Expression, own: Expression, complement: Expression) -> Expression:
+    """A trend, weighed against its complement by its credibility.
+
+    >>> show(weighted(Expression(0.25), own=Expression(0.08), complement=Expression(0.04)))
+    0.05
+    """
     return na_unless_numbers([z, own, complement], z * own + (1 - z) * complement)
 
 
@@ -148,11 +159,20 @@ class ComponentTrend(NamedTuple):
 
 
 def combined(rates: Sequence[Expression]) -> Expression:
-    """The trend of a product, such as of frequency and severity."""
+    """The trend of a product, such as of frequency and severity.
+
+    >>> show(combined([Expression(-0.02), Expression(0.05)]))  # 0.98 × 1.05 - 1
+    0.029
+    """
     return na_unless_numbers(rates, product([1 + rate for rate in rates]) - 1)
 
 
 def averaged(rates: Sequence[Expression]) -> Expression:
+    """The mean of several trends.
+
+    >>> show(averaged([Expression(0.03), Expression(0.06)]))
+    0.045
+    """
     return na_unless_numbers(rates, call("AVERAGE", lambda *values: np.mean(values), *rates))
 
 
@@ -160,6 +180,9 @@ def rounded(rate: Expression, decimals: int | None) -> Expression:
     """To so many decimals of a percent.
 
     The inner rounding keeps floating-point noise from deciding a tie.
+
+    >>> show(rounded(Expression(0.0325), decimals=1))  # 3.25% is 3.3%.
+    0.033
     """
     if decimals is None:
         return rate
@@ -174,11 +197,22 @@ def rounded(rate: Expression, decimals: int | None) -> Expression:
 
 
 def is_absurd(rate: float) -> bool:
+    """True for an annual trend that more than halves a cost, or more than doubles it.
+
+    >>> is_absurd(0.08), is_absurd(1.08)
+    (False, True)
+    """
     return rate < _LOWEST_PLAUSIBLE or rate > _HIGHEST_PLAUSIBLE
 
 
 def component_trends(study: Study) -> list[ComponentTrend]:
-    """What is selected for each component, and the trend of its losses that follows."""
+    """What is selected for each component, and the trend of its losses that follows.
+
+    >>> study = insurer("frequency,-2%,0%", "severity,5%,6%", measures="frequency,severity")
+    >>> [auto] = component_trends(study)
+    >>> show([auto.past, auto.future])  # 0.98 × 1.05 - 1, and 1.00 × 1.06 - 1
+    [0.029, 0.06]
+    """
     fitted = [view.measure.key for view in study.by_measure]
     keys = dict.fromkeys([*fitted, *MEASURE_KINDS, COMBINED])
     trends = []
@@ -242,7 +276,12 @@ def _selected_trend(
 def as_rates(
     key: str, title: str, selection: Selection, name: str, component: Component | None
 ) -> SelectedTrend:
-    """A selection's own rates. ``key`` and ``title`` are a measure's, ``name`` a component's."""
+    """A selection's own rates. ``key`` and ``title`` are a measure's, ``name`` a component's.
+
+    >>> selection = Selection("Auto", "severity", Procedure(EXPONENTIAL, 2), own_future=0.05)
+    >>> show(as_rates("severity", "Severity", selection, "Auto", yearly(100, 110)).own)
+    [0.1, 0.05]
+    """
     fault = _why_not_fitted(title, selection, name, component)
     series = series_of(selection, component) if component and not fault else None
     past = rate_of(selection.past, component, series)
@@ -282,7 +321,11 @@ def _why_not_fitted(
 
 
 def rate_of(trend: Trend, component: Component | None, series: int | None) -> float:
-    """A selected trend as an annual rate. The actual change in premium is none, so that is NaN."""
+    """A selected trend as an annual rate. The actual change in premium is none, so that is NaN.
+
+    >>> show(rate_of(Procedure(EXPONENTIAL, 3), yearly(100, 110, 121), series=0))
+    0.1
+    """
     if isinstance(trend, TypedOver):
         return trend.rate
     if isinstance(trend, Average):
@@ -299,7 +342,11 @@ def rate_of(trend: Trend, component: Component | None, series: int | None) -> fl
 
 
 def series_of(selection: Selection, component: Component) -> int | None:
-    """The position of the series that a selection is taken from, if that can be told."""
+    """The position of the series that a selection is taken from, if that can be told.
+
+    >>> series_of(Selection("Auto", "severity", 0.05), yearly(100, 110))  # It has only one.
+    0
+    """
     names = [name.casefold() for name in component.series]
     if selection.series.casefold() in names:
         return names.index(selection.series.casefold())
@@ -395,6 +442,10 @@ def complement_trends(
 
     A typed rate has no periods, so its complement is fitted as the selection's other step is, or
     else at length.
+
+    >>> selection = Selection("Auto", "severity", Procedure(EXPONENTIAL, 3), own_future=0.05)
+    >>> [str(trend) for trend in complement_trends(insurer(), selection, yearly(1, 2, 3))]
+    ['3-point exponential', '3-point exponential']
     """
     if selection.procedures:
         usual = selection.procedures[0]
@@ -408,5 +459,10 @@ def complement_trends(
 
 
 def net_of(trend: Expression, benchmark: Expression) -> Expression:
+    """What is left of a trend once a benchmark's is taken out of it.
+
+    >>> show(net_of(Expression(0.0815), benchmark=Expression(0.03)))  # 1.0815 is 1.05 × 1.03.
+    0.05
+    """
     net = (1 + trend) / (1 + benchmark) - 1
     return na_unless_numbers([trend, benchmark], na_unless(benchmark > -1, net))

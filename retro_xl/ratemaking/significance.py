@@ -77,6 +77,12 @@ def significance(window: WindowFit, overlaps: bool = False) -> Significance:
 
     Periods that overlap, as rolling years do, are not each a new observation. They have no
     standard error.
+
+    This line's residuals are -0.3, 0.9, -0.9 and 0.3, so their variance is 1.8 / 2. The years'
+    squared distances from their mean add up to 5:
+
+    >>> show(significance(line_through(1, 3, 2, 4)).standard_error)  # √(0.9 / 5)
+    0.4243
     """
     regression = regression_on(tuple(window.periods), window.curves.design)
     if regression.freedom < 1:
@@ -96,7 +102,17 @@ def significance(window: WindowFit, overlaps: bool = False) -> Significance:
 
 
 def term_estimates(window: WindowFit, overlaps: bool = False) -> list[TermEstimate]:
-    """Those of the terms that the window can estimate."""
+    """Those of the terms that the window can estimate.
+
+    The pure premium is 100, 100, 80 and 80, so the reform took 20 off it:
+
+    >>> from retro_xl.ratemaking.goodness import fit_at
+    >>> events = ["Reform,level,2024-01-01,"]
+    >>> study = insurer(losses=[1000, 1000, 800, 800], events=events, points=4)
+    >>> [reform] = term_estimates(fit_at(study.components[0], LINEAR, range(4)).window)
+    >>> show(reform.effect)
+    -20.0
+    """
     curves = window.curves
     regression = regression_on(tuple(window.periods), curves.design)
     if curves.terms is None or not regression.kept:
@@ -116,7 +132,11 @@ def term_estimates(window: WindowFit, overlaps: bool = False) -> list[TermEstima
 
 
 def adjusted_r2(window: WindowFit) -> Floats:
-    """R², less what so many coefficients would explain by chance."""
+    """R², less what so many coefficients would explain by chance.
+
+    >>> show(adjusted_r2(line_through(1, 3, 2, 4)))  # R² is 0.64, so this is 1 - 0.36 × 3 / 2.
+    0.46
+    """
     freedom = regression_on(tuple(window.periods), window.curves.design).freedom
     unexplained = 1 - window.curves.r2[0]
     if freedom <= 0:
@@ -125,7 +145,11 @@ def adjusted_r2(window: WindowFit) -> Floats:
 
 
 def students_t(freedom: int) -> float:
-    """So many standard errors each side of an estimate make a 95% interval."""
+    """So many standard errors each side of an estimate make a 95% interval.
+
+    >>> show(students_t(10), 3)  # As in any table of Student's t.
+    2.228
+    """
     # scipy takes longer to load than most commands take to run.
     from scipy.special import stdtrit
 

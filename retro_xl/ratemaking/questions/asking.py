@@ -16,6 +16,11 @@ def ask_open_questions(study: Study, exhibits: Collection[str] = ()) -> None:
     """Raise a RetroError if these exhibits would rest on a guess, or lack something.
 
     With none, it is for the fits.
+
+    >>> ask_open_questions(insurer(), ["factors"])
+    >>> ask_open_questions(insurer(trend_to=None), ["factors"])
+    Traceback (most recent call last):
+    retro_xl.errors.RetroError: ...Factors need a future date...
     """
     log = Log()
     has_indication = "indication" in exhibits

@@ -24,7 +24,12 @@ _LEAST_RATIO = 0.002
 
 
 def check_figures(study: Study, name: str, log: Log) -> None:
-    """A component needs premium and losses, or else loss ratios, in each experience year."""
+    """A component needs premium and losses, or else loss ratios, in each experience year.
+
+    >>> study = insurer(losses=[1_000_000] * 4)
+    >>> said_by(check_figures, study, "Auto")  # 1,000,000 / 2000
+    The losses of Auto are 50,000.00% of its premium. If one of them is in thousands, ...
+    """
     experience = study.experiences[name]
     log.problems += experience.questions
     if experience.premium and experience.losses:
@@ -113,7 +118,12 @@ def _check_size_of_catastrophes(study: Study, name: str, losses: TableColumn, lo
 
 
 def ask_of_events(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """Each event of the losses needs a size, and no change of rate may follow the new rates."""
+    """Each event of the losses needs a size, and no change of rate may follow the new rates.
+
+    >>> study = insurer(events=["Reform,level,2025-01-01,"], points=4)
+    >>> said_by(ask_of_events, study, trend_of(study))
+    Reform has no size, and the selected trend of Auto does not estimate it. ...
+    """
     for event in loss_events(study, trend):
         _ask_of_loss_event(study, trend, event, log)
     new_rates = study.dates_of(trend.name).new_rates
@@ -164,7 +174,13 @@ def _divides_its_fit(study: Study, selected: SelectedTrend, event: Event) -> boo
 
 
 def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """With Measures blank, any column is trended as it stands."""
+    """With Measures blank, any column is trended as it stands.
+
+    So a fit may be on amounts, which grow with the business. One on the pure premium passes:
+
+    >>> study = insurer("pure premium,2 linear,")
+    >>> said_by(ask_of_what_is_fitted, study, trend_of(study))
+    """
     selected = trend.used[0]
     if study.settings.measures or not selected.selection.procedures or selected.series is None:
         return

@@ -13,6 +13,12 @@ from retro_xl.words import listed
 
 
 def check_factors(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
+    """Tell the log of whatever the trend factors lack.
+
+    >>> study = insurer("severity,5%,", measures="frequency,severity")
+    >>> said_by(check_factors, study, [trend_of(study)])
+    Auto has a trend for severity alone. Select one for both frequency and severity; it may be none.
+    """
     place = Place(study.source)
     if study.trend_period is None:
         text = (
@@ -45,7 +51,12 @@ def check_factors(study: Study, trends: Sequence[ComponentTrend], log: Log) -> N
 
 
 def ask_for_premium_trends(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
-    """Each component that has a loss trend is to have a premium trend too."""
+    """Each component that has a loss trend is to have a premium trend too.
+
+    >>> study = insurer()
+    >>> said_by(ask_for_premium_trends, study, [trend_of(study)])
+    No trend in Average Premium is selected for Auto. ...
+    """
     lacking = [trend.name for trend in trends if trend.used and not trend.premium]
     if not lacking:
         return
@@ -125,7 +136,12 @@ def _check_actual_premium(study: Study, name: str, premium: SelectedTrend, log: 
 def check_experience(
     study: Study, name: str, column: TableColumn, log: Log, may_be_zero: bool = False
 ) -> None:
-    """Each experience year must have a figure in this column."""
+    """Each experience year must have a figure in this column.
+
+    >>> study = insurer(losses=[1000, 1100, 0, 1331])
+    >>> said_by(check_experience, study, "Auto", study.experiences["Auto"].losses)
+    Auto, Incurred Losses, 2024 is 0. Give a figure above 0, or leave that year out.
+    """
     experience = study.experiences[name]
     label = study.experience_calendar.label
     years = study.years_of(name)

@@ -43,6 +43,12 @@ _LARGEST_SUM_OF_RATIOS = 1.5
 
 
 def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
+    """Tell the log of whatever the indication lacks, or would have to guess.
+
+    >>> study = insurer(lae="10%", fixed_expense="5%", variable_expense="20%")
+    >>> said_by(check_indication, study, [trend_of(study)])
+    Profit is not given, and blank is not zero. ...
+    """
     place = Place(study.source)
     names = [trend.name for trend in trends]
     if lacking := [trend.name for trend in trends if not trend.selected]:

@@ -53,6 +53,11 @@ def is_an_amount(study: Study, column: TableColumn) -> bool:
     """Of a series that is trended as it stands.
 
     'Paid Losses' may also head a ratio or a severity.
+
+    >>> study = insurer()
+    >>> auto = study.experiences["Auto"]
+    >>> is_an_amount(study, auto.losses), is_an_amount(study, auto.premium)
+    (True, False)
     """
     kind = MEASURE_KINDS.get(measure_key(study.settings.measure))
     is_per_unit = kind is not None and kind.denominator is not Quantity.PREMIUM
@@ -62,7 +67,13 @@ def is_an_amount(study: Study, column: TableColumn) -> bool:
 
 
 def losses_under_fits(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[Losses]:
-    """The amounts that the selected fits rest on. Ready-made ratios and severities are none."""
+    """The amounts that the selected fits rest on. Ready-made ratios and severities are none.
+
+    >>> study = insurer("pure premium,2 linear,")
+    >>> [(column, maturity)] = losses_under_fits(study, [trend_of(study)])
+    >>> column.name, maturity.name
+    ('Incurred Losses', 'STATED_ULTIMATE')
+    """
     for trend in trends:
         for selected in trend.selected:
             for view, reported, series in _series_fitted(study, selected):
@@ -120,6 +131,13 @@ def _severities_losses(study: Study, selected: SelectedTrend) -> list[TableColum
 
 
 def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[Losses]:
+    """The losses that the indication starts from, and how each is known to be ultimate.
+
+    >>> study = insurer(losses_are=None)
+    >>> [(column, maturity)] = losses_in_the_experience(study, [trend_of(study)])
+    >>> column.name, maturity.name
+    ('Incurred Losses', 'UNKNOWN')
+    """
     for trend in trends:
         experience = study.experiences[trend.name]
         is_developed = experience.development is not None
@@ -139,7 +157,12 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
 def ask_of_losses(
     study: Study, trends: Sequence[ComponentTrend], has_indication: bool, log: Log
 ) -> None:
-    """Losses under a fit must be ultimate or of one age, and those of the experience ultimate."""
+    """Losses under a fit must be ultimate or of one age, and those of the experience ultimate.
+
+    >>> study = insurer("pure premium,2 linear,", losses_are=None)
+    >>> said_by(ask_of_losses, study, [trend_of(study)], False)
+    A selected fit rests on Incurred Losses, and nothing says that they are ultimate. ...
+    """
     fitted = list(losses_under_fits(study, trends))
     experience = list(losses_in_the_experience(study, trends)) if has_indication else []
     place = study.place_of_setting("losses_are")
@@ -210,7 +233,12 @@ def _premium_relied_on(study: Study, trend: ComponentTrend) -> Iterator[TableCol
 
 
 def unstated_premium(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[TableColumn]:
-    """The premium that has no changes of rate, and that nothing says is on-level."""
+    """The premium that has no changes of rate, and that nothing says is on-level.
+
+    >>> study = insurer(premium_is=None)
+    >>> [column.name for column in unstated_premium(study, [trend_of(study)])]
+    ['Earned Premium']
+    """
     for trend in trends:
         if rate_events(study, trend.name):
             continue
@@ -220,7 +248,12 @@ def unstated_premium(study: Study, trends: Sequence[ComponentTrend]) -> Iterator
 
 
 def ask_of_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
-    """Premium must be stated to be on-level, or else have its changes of rate."""
+    """Premium must be stated to be on-level, or else have its changes of rate.
+
+    >>> study = insurer(premium_is=None)
+    >>> said_by(ask_of_premium, study, [trend_of(study)])
+    Nothing says that Earned Premium is at today's rates. ...
+    """
     place = study.place_of_setting("premium_is")
     if unstated := list(unstated_premium(study, trends)):
         text = f"Nothing says that {named(study, unstated)} is at today's rates."
@@ -249,7 +282,12 @@ def _ask_of_own_rate_change(study: Study, trend: ComponentTrend, log: Log) -> No
 
 
 def named(study: Study, columns: Sequence[TableColumn]) -> str:
-    """Their headings, and whose they are unless they are every component's."""
+    """Their headings, and whose they are unless they are every component's.
+
+    >>> study = insurer(coverages=["Auto", "Home"])
+    >>> named(study, [study.experiences["Home"].losses])
+    'Incurred Losses of Home'
+    """
     headings = listed(dict.fromkeys(column.name for column in columns))
     components = dict.fromkeys(column.table.name for column in columns)
     if len(components) == len(study.shown):
