@@ -1,4 +1,4 @@
-"""The indication's method: from each experience year's figures to the indicated change."""
+"""What an indication is of: rates or loss costs, and which provisions, premiums and events."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,30 +8,25 @@ import numpy as np
 
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
-from retro_xl.spreadsheet.formulas.expressions import (
-    Expression,
-    Steps,
-    call,
-    na_unless,
-    na_unless_numbers,
-    product,
-)
 from retro_xl.study.design import EventTerm
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
-from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, Provision
+from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, PROVISIONS, CountsAs, Provision
 from retro_xl.study.selections import Procedure, procedures_in
 from retro_xl.study.settings import LOSS_COSTS, RATES
 from retro_xl.study.study import Study
 
-POINT = 0.01
+
+class IndicationLine(NamedTuple):
+    """A line of retro-xl indication --csv, with the figures that apply to it by key."""
+
+    component: str
+    year: int | str
+    figures: Mapping[str, float]
 
 
 class IndicationRow(NamedTuple):
-    """The fields are the columns of retro-xl indication --csv.
-
-    A figure that does not apply is NaN.
-    """
+    """The main figures of such a line. One that does not apply is NaN."""
 
     component: str
     year: int | str
@@ -43,32 +38,89 @@ class IndicationRow(NamedTuple):
 
 
 def has_amounts(study: Study) -> bool:
-    """False if the experience is of loss ratios alone."""
+    """False if the experience is of loss ratios alone.
+
+    >>> has_amounts(insurer())
+    True
+    """
     return any(experience.losses for experience in study.experiences.values())
 
 
 def indicates(study: Study) -> str:
-    """Rates or loss costs. It is empty if nothing says which."""
+    """Rates or loss costs. It is empty if nothing says which.
+
+    >>> indicates(insurer()), indicates(insurer(indicates="loss-costs"))
+    ('rates', 'loss-costs')
+    """
+    if study.settings.indicates:
+        return study.settings.indicates
     has_expenses = any(study.settings.value(expense.key) for expense in EXPENSES)
-    return study.settings.indicates or (RATES if has_amounts(study) or has_expenses else "")
+    return RATES if has_amounts(study) or has_expenses else ""
 
 
 def provisions_needed(study: Study, name: str) -> list[Provision]:
-    """Those that a component's indication cannot do without."""
-    needed = [CATASTROPHE_LOAD] if study.experiences[name].leaves_out_catastrophes else []
-    return needed + list(EXPENSES) if indicates(study) == RATES else needed
+    """Those that a component's indication cannot do without.
+
+    >>> [provision.label for provision in provisions_needed(insurer(), "Auto")]
+    ['LAE', 'Fixed expense', 'Variable expense', 'Profit']
+    >>> provisions_needed(insurer(indicates="loss-costs"), "Auto")
+    []
+    """
+    needed = []
+    if study.experiences[name].leaves_out_catastrophes:
+        needed.append(CATASTROPHE_LOAD)
+    if indicates(study) == RATES:
+        needed += EXPENSES
+    return [provision for provision in needed if not provision.may_be_blank]
+
+
+def provisions_used(study: Study, names: Sequence[str]) -> list[Provision]:
+    """Those that have a column in the indication of these components.
+
+    >>> study = insurer(indicates="loss-costs", catastrophe_load="5%")
+    >>> [provision.label for provision in provisions_used(study, ["Auto"])]
+    ['Catastrophe load']
+    """
+    is_of_rates = indicates(study) == RATES
+    used = []
+    for provision in PROVISIONS:
+        is_given = any(study.settings.provision_of(provision, name) is not None for name in names)
+        if provision in EXPENSES:
+            is_used = is_of_rates and (is_given or not provision.may_be_blank)
+        else:
+            is_used = is_given
+        if is_used:
+            used.append(provision)
+    return used
+
+
+def loads_among(provisions: Sequence[Provision]) -> list[Provision]:
+    """Those that go on the losses.
+
+    >>> [load.label for load in loads_among(provisions_needed(insurer(), "Auto"))]
+    ['LAE']
+    """
+    return [provision for provision in provisions if provision.counts_as is CountsAs.LOAD]
 
 
 def are_indemnity_and_medical(one: str, other: str) -> bool:
-    """Also 'Ohio Indemnity' and 'Ohio Medical'."""
-    return (
-        one != other
-        and len({re.sub(r"\b(?:indemnity|medical)\b", "*", name.lower()) for name in (one, other)})
-        == 1
-    )
+    """True if two names differ in those words alone.
+
+    >>> are_indemnity_and_medical("Ohio Indemnity", "Ohio Medical")
+    True
+    >>> are_indemnity_and_medical("Ohio Indemnity", "Utah Medical")
+    False
+    """
+    part = re.compile(r"\b(?:indemnity|medical)\b")
+    return one != other and part.sub("*", one.lower()) == part.sub("*", other.lower())
 
 
 def have_the_same_premium(study: Study, one: str, other: str) -> bool:
+    """True if two components' premiums are equal in every experience year.
+
+    >>> have_the_same_premium(insurer(coverages=["Fire", "Theft"]), "Fire", "Theft")  # 2000 each
+    True
+    """
     premiums = []
     for experience in (study.experiences[one], study.experiences[other]):
         if experience.premium is None:
@@ -80,7 +132,11 @@ def have_the_same_premium(study: Study, one: str, other: str) -> bool:
 
 
 def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
-    """The components, with those together that are parts of the losses of one premium."""
+    """The components, with those together that are parts of the losses of one premium.
+
+    >>> premium_groups(insurer(coverages=["Fire", "Theft"]), ["Fire", "Theft"])  # 2000 each
+    [['Fire', 'Theft']]
+    """
 
     def share_one(one: str, other: str) -> bool:
         if has_amounts(study):
@@ -97,137 +153,60 @@ def premium_groups(study: Study, names: Sequence[str]) -> list[list[str]]:
     return groups
 
 
-def _cells(steps: Steps, *names: str) -> list[Expression]:
-    """Those of these steps that the study uses."""
-    return [steps.cell(name) for name in names if name in steps]
-
-
-def _times(factors: Sequence[Expression]) -> Expression:
-    return na_unless_numbers(factors, product(factors))
-
-
-def work_out_amounts(
-    steps: Steps, loads: Mapping[Provision, Expression], is_alae_ultimate: bool
-) -> None:
-    """The steps have a year's figures and factors already.
-
-    Each of the ``loads`` is a percentage of the losses.
-    """
-    premium = steps.put("premium", _times(_cells(steps, "earned", "on_level", "premium_trend")))
-    losses = steps.cell("reported")
-    if "alae" in steps and not is_alae_ultimate:
-        losses = losses + steps.cell("alae")
-    if "catastrophes" in steps:
-        losses = losses - steps.cell("catastrophes")
-    losses = product([losses, *_cells(steps, "development")])
-    if "alae" in steps and is_alae_ultimate:
-        losses = losses + steps.cell("alae")
-    losses = product(
-        [losses, *_cells(steps, "events", "loss_trend"), *(1 + load for load in loads.values())]
-    )
-    needed = _cells(steps, "reported", "alae", "development", "events", "loss_trend")
-    steps.put("loss_ratio", ratio(steps.put("losses", na_unless_numbers(needed, losses)), premium))
-
-
-def work_out_ratio(steps: Steps, loads: Mapping[Provision, Expression]) -> None:
-    """The same for a bureau, which has a loss ratio and no amounts."""
-    loss_ratio = steps.cell("reported")
-    if "events" in steps or "on_level" in steps:
-        loss_ratio = steps.put("restated", _times_and_over(steps, loss_ratio, "events", "on_level"))
-    loss_ratio = _times_and_over(steps, loss_ratio, "loss_trend", "premium_trend")
-    if loads:
-        trended = steps.put("trended", loss_ratio)
-        factors = [steps.put(provision.key, 1 + load) for provision, load in loads.items()]
-        loss_ratio = _times([trended, *factors])
-    steps.put("loss_ratio", loss_ratio)
-
-
-def _times_and_over(
-    steps: Steps, loss_ratio: Expression, of_losses: str, of_premium: str
-) -> Expression:
-    result = product([loss_ratio, *_cells(steps, of_losses)])
-    if of_premium in steps:
-        result = result / steps.cell(of_premium)
-    return na_unless_numbers([loss_ratio, *_cells(steps, of_losses, of_premium)], result)
-
-
-def ratio(losses: Expression, premium: Expression) -> Expression:
-    return na_unless_numbers([losses, premium], na_unless(premium > 0, losses / premium))
-
-
-def change_in_rates(
-    loss_ratio: Expression, fixed: Expression, variable: Expression, profit: Expression
-) -> Expression:
-    permissible = 1 - variable - profit
-    return na_unless(permissible > 0, (loss_ratio + fixed) / permissible - 1)
-
-
-def change_in_loss_costs(ratio_to_expected: Expression) -> Expression:
-    return ratio_to_expected - 1
-
-
-def with_trend_moved(
-    projected: Expression, steps: Sequence[tuple[Expression, Expression]], by: float
-) -> Expression:
-    """The sum of the years' projected figures, if both trends were ``by`` higher.
-
-    A step is a rate and its years.
-    """
-    moves = (
-        ((1 + rate + by if by > 0 else 1 + rate - abs(by)) / (1 + rate)) ** years
-        for rate, years in steps
-    )
-    return call("SUMPRODUCT", np.sum, product([projected, *moves]))
-
-
 def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:
-    """The level and temporary events that set an experience year's losses apart from today's, each
-    once.
+    """The level and temporary events that set an experience year's losses apart from today's.
+
+    Each counts once. Both experience years are after the old reform, so it changes neither:
+
+    >>> study = insurer(events=["Old reform,level,2023-01-01,-5%", "Reform,level,2025-01-01,-10%"])
+    >>> [event.name for event in loss_events(study, trend_of(study))]
+    ['Reform']
     """
-    dates, used = study.dates_of(trend.name), {selected.key for selected in trend.used}
+    dates = study.dates_of(trend.name)
+    measures_used = {selected.key for selected in trend.used}
 
     def changes_a_year(event: Event) -> bool:
         if event.kind not in (Kind.LEVEL, Kind.TEMPORARY) or event.measure == PREMIUM_KIND.key:
             return False
         today = event.share_today(dates.new_rates)
-        return any(
-            event.share_of(year, dates.by_year) != today for year in study.years_of(trend.name)
-        )
+        years = study.years_of(trend.name)
+        return any(event.share_of(year, dates.by_year) != today for year in years)
 
-    events = list(filter(changes_a_year, study.events_of(trend.name)))
-    found = [event for event in events if not event.measure or event.measure in used]
-    for event in (event for event in events if event not in found):
+    events = [event for event in study.events_of(trend.name) if changes_a_year(event)]
+    counted = [event for event in events if not event.measure or event.measure in measures_used]
+    for event in events:
         # The same reform may be given again for a measure that the factors do not follow.
-        if not any(_is_given_again(event, other) for other in found):
-            found.append(event)
-    return found
+        if event not in counted and not any(_is_given_again(event, other) for other in counted):
+            counted.append(event)
+    return counted
 
 
 def _is_given_again(event: Event, other: Event) -> bool:
     """Sizes for both frequency and severity are the two parts of one event, and both count."""
+    is_same_event = other.name == event.name and other.start == event.start
     are_its_parts = {event.measure, other.measure} == set(keys_of(Role.PART))
-    return (
-        (other.name, other.start) == (event.name, event.start)
-        and other.measure != event.measure
-        and not are_its_parts
-    )
+    return is_same_event and other.measure != event.measure and not are_its_parts
 
 
 def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]:
     """The past trend's, or else the future's.
 
     There are none unless a window can tell the event's effect.
+
+    >>> study = insurer("pure premium,4 linear,", events=["Reform,level,2024-01-01,"], points=4)
+    >>> [str(fit) for fit in fits_that_estimate(trend_of(study).used[0], study.events[0])]
+    ['4-point linear']
     """
     component = selected.component
     if component is None or selected.series is None:
         return []
 
     def estimates_it(procedure: Procedure) -> bool:
-        periods = tuple(
-            component.periods[position] for position in procedure.positions_in(component.periods)
-        )
+        positions = procedure.positions_in(component.periods)
+        periods = tuple(component.periods[position] for position in positions)
         terms = regression_on(periods, component.design).terms_of(component.design)
         return any(isinstance(term, EventTerm) and term.event is event for term in terms)
 
-    past, future = map(procedures_in, (selected.selection.past, selected.selection.future))
+    past = procedures_in(selected.selection.past)
+    future = procedures_in(selected.selection.future)
     return list(filter(estimates_it, past)) or list(filter(estimates_it, future))

@@ -21,9 +21,7 @@ FEWEST_SHARED_YEARS = 3
 
 
 class Errors(NamedTuple):
-    """The tests' number and errors, each with a row for each procedure and a column for each
-    series.
-    """
+    """The tests' number and errors, by procedure and series."""
 
     tests: Floats
     bias: Floats
@@ -38,9 +36,7 @@ class Scorecard:
     differences: Floats
     """By procedure, by the baseline's target, and by series."""
     shared: Floats
-    """For each of the baseline's targets and each series, 1 where every procedure that has a test
-    has one.
-    """
+    """By the baseline's target and by series: 1 where each procedure with any test has one."""
     on_shared: Errors
     on_all: Errors
     rank: Floats
@@ -51,11 +47,18 @@ class Scorecard:
 
 
 def scorecard(component: Component, settings: Settings, places: int = 12) -> Scorecard:
-    """Errors that agree to ``places`` decimals share a rank."""
+    """Errors that agree to ``places`` decimals share a rank.
+
+    In the two shared years no trend misses by 20 and 10, and the 2-point line by 10 and -10:
+
+    >>> card = scorecard(yearly(10, 20, 40, 50), insurer().settings)
+    >>> show(card.on_shared.mae), show(card.rank)
+    ([15.0, 10.0], [2.0, 1.0])
+    """
     trials = [no_trend(component, settings.horizon)]
     for fit in settings.fits:
         trials += retrospective_test(component, fit, settings.points, settings.horizon)
-    differences = by_target(trials)
+    differences = _by_target(trials)
     is_tested = ~np.isnan(differences)
     takes_part = is_tested.any(axis=1, keepdims=True)
     shared = (is_tested | ~takes_part).all(axis=0) & takes_part.any(axis=0)
@@ -68,7 +71,7 @@ def scorecard(component: Component, settings: Settings, places: int = 12) -> Sco
     )
 
 
-def by_target(trials: Sequence[Trials]) -> Floats:
+def _by_target(trials: Sequence[Trials]) -> Floats:
     """The differences by procedure, target and series.
 
     A longer window's targets are the last of the baseline's.
@@ -81,12 +84,17 @@ def by_target(trials: Sequence[Trials]) -> Floats:
 
 
 def errors_of(differences: Floats) -> Errors:
-    """From differences by procedure, target and series. A NaN is no test."""
+    """From differences by procedure, target and series. A NaN is no test.
+
+    >>> errors = errors_of(np.array([[[7.0], [-1.0], [np.nan]]]))
+    >>> show([errors.tests, errors.bias, errors.mae, errors.rmse])  # The last is √((49 + 1) / 2).
+    [2.0, 3.0, 4.0, 5.0]
+    """
     tests = (~np.isnan(differences)).sum(axis=1).astype(float)
     with np.errstate(all="ignore"):
-        bias, mae, mse = (
-            np.nansum(d, axis=1) / tests for d in (differences, abs(differences), differences**2)
-        )
+        bias = np.nansum(differences, axis=1) / tests
+        mae = np.nansum(abs(differences), axis=1) / tests
+        mse = np.nansum(differences**2, axis=1) / tests
     return Errors(tests, bias, mae, np.sqrt(np.where(np.isinf(mse), np.nan, mse)))
 
 
@@ -94,6 +102,12 @@ def average_differences(card: Scorecard) -> Floats:
     """Actual less the mean of the fits' projections, by target and series.
 
     It is NaN in a year that is not shared.
+
+    After 10, 20 and 40, the line gives 60 and the exponential 80. Their mean is 20 too high:
+
+    >>> card = scorecard(yearly(10, 20, 40, 50), insurer(fits="linear,exponential").settings)
+    >>> show(average_differences(card)[-1])
+    -20.0
     """
     of_fits = card.differences[1:]
     with np.errstate(all="ignore"):
@@ -102,16 +116,27 @@ def average_differences(card: Scorecard) -> Floats:
 
 
 def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
-    """For each series, the shared years in which these differences were smaller in size than no
-    trend's.
+    """For each series, in how many shared years these differences were smaller than no trend's.
+
+    The line's 10 beats no trend's 20. Its -10 only ties with 10:
+
+    >>> card = scorecard(yearly(10, 20, 40, 50), insurer().settings)
+    >>> show(wins(card, card.differences[1], places=12))
+    1.0
     """
-    misses, baseline = (abs(np.round(side, places)) for side in (differences, card.differences[0]))
+    misses = abs(np.round(differences, places))
+    baseline = abs(np.round(card.differences[0], places))
     return np.asarray(((misses < baseline) & (card.shared == 1)).sum(axis=0), dtype=float)
 
 
 def differences_in_hindsight(component: Component, card: Scorecard, settings: Settings) -> Floats:
-    """For a card of the test as known at the time: the same tests' differences, when fitted on
-    today's estimates.
+    """For a card as known at the time: the same tests' differences, on today's estimates.
+
+    Where no estimate has changed, they are the card's own:
+
+    >>> auto, settings = yearly(10, 20, 40, 50), insurer().settings
+    >>> show(differences_in_hindsight(auto, scorecard(auto, settings), settings)[1])
+    [nan, 10.0, -10.0]
     """
     today = scorecard(replace(component, known=None), settings)
     procedures = [today.procedures.index(procedure) for procedure in card.procedures]
@@ -135,9 +160,17 @@ class StrategyScore(NamedTuple):
 
 
 def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
-    """Each strategy's errors, for each series that has any test. The log learns of the others."""
+    """Each strategy's errors, for each series that has any test. The log learns of the others.
+
+    The pure premium rises by 10 a year, so the line leads, and only no trend misses:
+
+    >>> study = insurer(losses=[1000, 1100, 1200, 1300, 1400, 1500])
+    >>> [(score.strategy, show(score.mae)) for score in walk_forward(study, Log())]
+    [('leader', 0.0), ('average', 0.0), ('none', 10.0)]
+    """
     check_size(study)
-    settings, scores = study.settings, []
+    settings = study.settings
+    scores = []
     places = places_below(study.measure.decimals)
     for component in study.components:
         card = scorecard(component, settings, places)
@@ -145,10 +178,8 @@ def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
         errors = errors_of(differences)
         for column, series in enumerate(component.series):
             if not errors.tests[0, column]:
-                text = (
-                    f"{study.title_of(component)}, {series} has too few shared targets to walk "
-                    "forward: left out."
-                )
+                name = f"{study.title_of(component)}, {series}"
+                text = f"{name} has too few shared targets to walk forward: left out."
                 log.warn(text, kind="series too short to walk forward")
                 continue
             for row, strategy in enumerate(STRATEGIES):
@@ -166,33 +197,30 @@ def _strategies_differences(card: Scorecard, places: int) -> Floats:
 
     Of procedures that share rank 1, the leader is the first on the scorecard.
     """
-    windows, average = card.trials[0].windows, average_differences(card)
+    windows = card.trials[0].windows
+    average = average_differences(card)
     on_shared = np.where(card.shared == 1, card.differences, np.nan)
-    found = np.full((len(STRATEGIES), *average.shape), np.nan)
+    differences = np.full((len(STRATEGIES), *average.shape), np.nan)
     for row, window in enumerate(windows):
         happened = sum(walked.target <= window.last for walked in windows)
         so_far = errors_of(on_shared[:, :happened])
         leaders = np.nan_to_num(np.round(so_far.mae, places), nan=np.inf).argmin(axis=0)
         of_leaders = card.differences[leaders, row, np.arange(len(leaders))]
         is_tested = (so_far.tests[0] >= FEWEST_SHARED_YEARS) & ~np.isnan(average[row])
-        found[:, row] = np.where(
-            is_tested, [of_leaders, average[row], card.differences[0, row]], np.nan
-        )
-    return found
+        by_strategy = [of_leaders, average[row], card.differences[0, row]]
+        differences[:, row] = np.where(is_tested, by_strategy, np.nan)
+    return differences
 
 
 def _too_short(study: Study) -> str:
-    """After the longest window come the horizon, the other shared targets, and the
-    horizon again.
-    """
-    settings, unit = study.settings, study.calendar.unit
-    beyond_the_window = (
-        2 * round(settings.horizon * 12 / study.calendar.step) + FEWEST_SHARED_YEARS - 1
-    )
-    needed, held = (
-        settings.points[-1] + beyond_the_window,
-        max(len(component.periods) for component in study.components),
-    )
+    """Why nothing can be walked forward."""
+    settings = study.settings
+    unit = study.calendar.unit
+    horizon_periods = round(settings.horizon * 12 / study.calendar.step)
+    # After the longest window come the horizon, the other shared targets, and the horizon again.
+    beyond_the_window = 2 * horizon_periods + FEWEST_SHARED_YEARS - 1
+    needed = settings.points[-1] + beyond_the_window
+    held = max(len(component.periods) for component in study.components)
     text = (
         f"With {settings.points[-1]} points and a horizon of {counted(settings.horizon, 'year')}, "
         f"walking forward needs {counted(needed, unit)}"

@@ -1,6 +1,4 @@
-"""What the indication as a whole needs: what it indicates, its provisions, and every part of each
-premium's losses.
-"""
+"""What the indication needs as a whole: what it indicates, its provisions, and all its losses."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -14,8 +12,10 @@ from retro_xl.ratemaking.indication import (
     has_amounts,
     have_the_same_premium,
     indicates,
+    loads_among,
     premium_groups,
     provisions_needed,
+    provisions_used,
 )
 from retro_xl.ratemaking.questions.experience import (
     ask_of_events,
@@ -26,7 +26,15 @@ from retro_xl.ratemaking.questions.factors import ask_for_premium_trends
 from retro_xl.ratemaking.questions.statements import ask_of_premium
 from retro_xl.ratemaking.selected import ComponentTrend
 from retro_xl.study.measures import PREMIUM_KIND
-from retro_xl.study.provisions import CATASTROPHE_LOAD, EXPENSES, LAE, OF_PREMIUM, PROVISIONS
+from retro_xl.study.provisions import (
+    CATASTROPHE_LOAD,
+    EXPENSES,
+    LAE,
+    OF_PREMIUM,
+    PROVISIONS,
+    CountsAs,
+    Provision,
+)
 from retro_xl.study.settings import LOSS_COSTS
 from retro_xl.study.study import Study
 from retro_xl.words import listed
@@ -35,11 +43,18 @@ _LARGEST_SUM_OF_RATIOS = 1.5
 
 
 def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
-    place, names = Place(study.source), [trend.name for trend in trends]
+    """Tell the log of whatever the indication lacks, or would have to guess.
+
+    >>> study = insurer(lae="10%", fixed_expense="5%", variable_expense="20%")
+    >>> said_by(check_indication, study, [trend_of(study)])
+    Profit is not given, and blank is not zero. ...
+    """
+    place = Place(study.source)
+    names = [trend.name for trend in trends]
     if lacking := [trend.name for trend in trends if not trend.selected]:
         text = (
-            f"No trend is selected for {listed(lacking)}, and the indication may leave no "
-            "component out."
+            f"No trend is selected for {listed(lacking)}, "
+            "and the indication may leave no component out."
         )
         log.ask(f"{text} Add a row to the selections. Its trend may be none.", place)
     if study.view_of(PREMIUM_KIND.key):
@@ -67,60 +82,75 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
 
 
 def _ask_of_provisions(study: Study, names: Sequence[str], log: Log) -> None:
-    settings = study.settings
     if not indicates(study) and any(study.experiences[name].loss_ratio for name in names):
-        text = (
-            "Nothing says what these ratios indicate. "
-            "If they are to expected losses, set Indicates to loss-costs,"
-        )
-        remedy = (
-            "If they are to premium, set it to rates, and give "
-            f"{listed(own.label for own in EXPENSES)}."
-        )
-        log.ask(
-            f"{text} as with --set indicates=loss-costs. {remedy}",
-            study.place_of_setting("indicates"),
-        )
+        _ask_what_is_indicated(study, log)
     for provision in PROVISIONS:
-        place = study.place_of_setting(provision.key)
-        needing = [name for name in names if provision in provisions_needed(study, name)]
-        if lacking := [name for name in needing if settings.provision_of(provision, name) is None]:
-            whose = "" if len(lacking) == len(names) else f" for {listed(lacking)}"
-            why = (
-                "the catastrophes are out of the experience"
-                if provision is CATASTROPHE_LOAD
-                else "blank is not zero"
-            )
-            remedy = f"Give it as with --set {provision.key}=5%; 0% is an answer."
-            log.ask(f"{provision.label} is not given{whose}, and {why}. {remedy}", place)
-        is_given = any(settings.provision_of(provision, name) for name in names)
-        if is_given and provision in EXPENSES and indicates(study) == LOSS_COSTS:
-            why = (
-                "Loss costs have their LAE in them already"
-                if provision is LAE
-                else "Loss costs have no expenses"
-            )
-            log.ask(f"{why}. Clear {provision.label}, or set Indicates to rates.", place)
+        _ask_for_provision(study, provision, names, log)
+        _ask_of_expense_in_loss_costs(study, provision, names, log)
     for name in names:
-        fixed, variable, profit = (
-            settings.provision_of(provision, name) or 0.0 for provision in OF_PREMIUM
-        )
-        if round(max(fixed + variable + profit, variable + profit), 12) >= 1:
-            text = (
-                f"The expenses and profit of {name} are {fixed + variable + profit:.0%} of premium."
-            )
-            remedy = "They must leave something for losses: lower them to under 100%."
-            log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
+        _check_room_for_losses(study, name, log)
+
+
+def _ask_what_is_indicated(study: Study, log: Log) -> None:
+    needed = listed(expense.label for expense in EXPENSES if not expense.may_be_blank)
+    log.ask(
+        "Nothing says what these ratios indicate. If they are to expected losses, "
+        "set Indicates to loss-costs, as with --set indicates=loss-costs. "
+        f"If they are to premium, set it to rates, and give {needed}.",
+        study.place_of_setting("indicates"),
+    )
+
+
+def _ask_for_provision(study: Study, provision: Provision, names: Sequence[str], log: Log) -> None:
+    needing = [name for name in names if provision in provisions_needed(study, name)]
+    lacking = [name for name in needing if study.settings.provision_of(provision, name) is None]
+    if not lacking:
+        return
+    whose = "" if len(lacking) == len(names) else f" for {listed(lacking)}"
+    if provision is CATASTROPHE_LOAD:
+        why = "the catastrophes are out of the experience"
+    else:
+        why = "blank is not zero"
+    text = f"{provision.label} is not given{whose}, and {why}."
+    remedy = f"Give it as with --set {provision.key}=5%; 0% is an answer."
+    log.ask(f"{text} {remedy}", study.place_of_setting(provision.key))
+
+
+def _ask_of_expense_in_loss_costs(
+    study: Study, provision: Provision, names: Sequence[str], log: Log
+) -> None:
+    is_given = any(study.settings.provision_of(provision, name) for name in names)
+    if not is_given or provision not in EXPENSES or indicates(study) != LOSS_COSTS:
+        return
+    if provision is LAE:
+        text = "Loss costs have their LAE in them already."
+    else:
+        text = "Loss costs have no expenses."
+    remedy = f"Clear {provision.label}, or set Indicates to rates."
+    log.ask(f"{text} {remedy}", study.place_of_setting(provision.key))
+
+
+def _check_room_for_losses(study: Study, name: str, log: Log) -> None:
+    of_premium = 0.0
+    variable = 0.0
+    for provision in OF_PREMIUM:
+        share = study.settings.provision_of(provision, name) or 0.0
+        of_premium += share
+        if provision.counts_as is CountsAs.VARIABLE:
+            variable += share
+    if round(max(of_premium, variable), 12) >= 1:
+        text = f"The expenses and profit of {name} are {of_premium:.0%} of premium."
+        remedy = "They must leave something for losses: lower them to under 100%."
+        log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
 
 
 def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> None:
-    parts = [
-        other
-        for other, has_their_premium in study.not_shown.items()
-        if has_their_premium
-        or indicates(study) == LOSS_COSTS
-        or any(are_indemnity_and_medical(name, other) for name in names)
-    ]
+    are_loss_costs = indicates(study) == LOSS_COSTS
+    parts = []
+    for other, has_their_premium in study.not_shown.items():
+        is_the_other_half = any(are_indemnity_and_medical(name, other) for name in names)
+        if has_their_premium or are_loss_costs or is_the_other_half:
+            parts.append(other)
     if parts:
         text = f"The indication would lack {listed(parts)}, a part of the same losses."
         remedy = "Give it data and show it, or leave the indication out of Exhibits."
@@ -128,76 +158,93 @@ def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> Non
 
 
 def _ask_of_shared_premium(study: Study, names: Sequence[str], log: Log) -> None:
-    place, are_loss_costs = Place(study.source), indicates(study) == LOSS_COSTS
-    for one, other in combinations([name for name in names if study.experiences[name].losses], 2):
-        are_parts = are_loss_costs or are_indemnity_and_medical(one, other)
-        if are_parts and not have_the_same_premium(study, one, other):
-            text = (
-                f"{one} and {other} are parts of the losses of one premium, and yet their "
-                "premiums differ."
-            )
-            remedy = (
-                "Give each the whole premium. "
-                "If each has a premium of its own, give them other names."
-            )
-            log.ask(f"{text} {'Give each the whole of it.' if are_loss_costs else remedy}", place)
-    for group in (group for group in premium_groups(study, names) if group[1:]):
-        for provision in OF_PREMIUM:
-            if len({study.settings.provision_of(provision, name) or 0.0 for name in group}) > 1:
-                text = (
-                    f"{listed(group)} share one premium, so only LAE and the Catastrophe "
-                    "load may differ."
-                )
-                log.problem(
-                    f"{text} Give them one {provision.label}.",
-                    study.place_of_setting(provision.key),
-                )
-        _ask_of_a_large_sum(study, group, log)
+    with_losses = [name for name in names if study.experiences[name].losses]
+    for one, other in combinations(with_losses, 2):
+        _ask_of_parts_premiums(study, one, other, log)
+    for group in premium_groups(study, names):
+        if len(group) > 1:
+            _check_shared_provisions(study, group, log)
+            _ask_of_a_large_sum(study, group, log)
+
+
+def _ask_of_parts_premiums(study: Study, one: str, other: str, log: Log) -> None:
+    are_loss_costs = indicates(study) == LOSS_COSTS
+    are_parts = are_loss_costs or are_indemnity_and_medical(one, other)
+    if not are_parts or have_the_same_premium(study, one, other):
+        return
+    text = (
+        f"{one} and {other} are parts of the losses of one premium, and yet their premiums differ."
+    )
+    if are_loss_costs:
+        remedy = "Give each the whole of it."
+    else:
+        remedy = (
+            "Give each the whole premium. If each has a premium of its own, give them other names."
+        )
+    log.ask(f"{text} {remedy}", Place(study.source))
+
+
+def _check_shared_provisions(study: Study, group: Sequence[str], log: Log) -> None:
+    """The components of one premium may differ in their loads alone."""
+    used = provisions_used(study, group)
+    loads = [load for load in loads_among(PROVISIONS) if load in used or not load.may_be_blank]
+    may_differ = listed(
+        load.label if load.label.isupper() else f"the {load.label}" for load in reversed(loads)
+    )
+    for provision in OF_PREMIUM:
+        shares = {study.settings.provision_of(provision, name) or 0.0 for name in group}
+        if len(shares) > 1:
+            text = f"{listed(group)} share one premium, so only {may_differ} may differ."
+            remedy = f"Give them one {provision.label}."
+            log.problem(f"{text} {remedy}", study.place_of_setting(provision.key))
 
 
 def _ask_of_a_large_sum(study: Study, group: Sequence[str], log: Log) -> None:
-    if (
-        has_amounts(study)
-        or indicates(study) != LOSS_COSTS
-        or are_indemnity_and_medical(group[0], group[-1])
-    ):
+    """Ratios that add up to far more than 1 are hardly parts of the same expected losses."""
+    if has_amounts(study) or indicates(study) != LOSS_COSTS:
         return
-    experiences, years = [study.experiences[name] for name in group], study.experience_years
-    whole = sum(
-        own.figure(own.loss_ratio, year).value
-        for own in experiences
-        if own.loss_ratio
-        for year in years[-1:]
-    )
+    if are_indemnity_and_medical(group[0], group[-1]) or not study.experience_years:
+        return
+    latest_year = study.experience_years[-1]
+    whole = 0.0
+    for name in group:
+        experience = study.experiences[name]
+        if experience.loss_ratio:
+            whole += experience.figure(experience.loss_ratio, latest_year).value
     if whole > _LARGEST_SUM_OF_RATIOS:
-        text = (
-            f"Under loss-costs the ratios of {listed(group)} are parts of one, and they come "
-            f"to {whole:.0%}."
-        )
         log.ask(
-            f"{text} If each has expected losses of its own, make a study of each.",
+            f"Under loss-costs the ratios of {listed(group)} are parts of one, "
+            f"and they come to {whole:.0%}. "
+            "If each has expected losses of its own, make a study of each.",
             Place(study.source),
         )
 
 
 def _ask_of_projected_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
     """One premium must come to one projected premium."""
+    if not has_amounts(study):
+        return
     by_name = {trend.name: trend for trend in trends}
-    for group in premium_groups(study, list(by_name)) if has_amounts(study) else ():
-        factors = [_premium_factors(study, by_name[name]) for name in group if group[1:]]
-        for other in factors[1:]:
-            years = factors[0].keys() & other.keys()
-            if not all(
-                np.isclose(factors[0][year], other[year], rtol=1e-9, equal_nan=True)
-                for year in years
-            ):
+    for group in premium_groups(study, list(by_name)):
+        if len(group) == 1:
+            continue
+        first = _premium_factors(study, by_name[group[0]])
+        for name in group[1:]:
+            if not _agree(first, _premium_factors(study, by_name[name])):
                 text = f"{listed(group)} share one premium, which they bring to different levels."
                 remedy = "Give them the same changes of rate, premium trend and Policy months."
                 log.ask(f"{text} {remedy}", Place(study.source))
 
 
+def _agree(one: dict[int, float], other: dict[int, float]) -> bool:
+    years = one.keys() & other.keys()
+    return all(np.isclose(one[year], other[year], rtol=1e-9, equal_nan=True) for year in years)
+
+
 def _premium_factors(study: Study, trend: ComponentTrend) -> dict[int, float]:
-    years, changes = study.years_of(trend.name), rate_changes(study, trend.name)
+    """By year, the on-level factor times the premium trend's."""
+    years = study.years_of(trend.name)
+    changes = rate_changes(study, trend.name)
     on_level = changes.factors(years) if changes else {}
     factors = zip(years, factors_of(study, trend), strict=True)
     return {year: on_level.get(year, 1.0) * factor.premium_factor for year, factor in factors}
