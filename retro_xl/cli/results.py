@@ -80,6 +80,11 @@ def _scorecard_pages(study: Study, log: Log) -> Iterator[Page]:
                 yield card.page
                 if in_hindsight:
                     yield in_hindsight[0]
+            else:
+                log.warn(
+                    f"{view.study.title_of(component)} has no scorecard, since no fit has a test. "
+                    "Add periods, or lower the points or the horizon."
+                )
 
 
 def _walk_forward_pages(study: Study, log: Log) -> Iterator[Page]:

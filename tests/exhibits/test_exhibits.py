@@ -290,6 +290,8 @@ def test_only_the_actuary_selects(build):
         by_rate
     )
     assert "Reform." in sheet_text(OUT, "Selections")
+    assert "Each series has its own trend" in sheet_text(OUT, "Selections")
+    assert "several series" not in sheet_text(OUT, "Method")
     assert "Our reason: Reform." in sheet_text(OUT, "Review Cover")
 
 

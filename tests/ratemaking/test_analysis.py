@@ -164,3 +164,8 @@ def test_a_procedure_with_no_test_is_named_and_left_out(command):
     assert {row["points"] for row in records(result.out)} == {"", "9", "10"}
     assert "11-point linear, 12-point linear" in result.err
     assert "both fits of 11 to 12 points" in command(*flags).out
+
+
+def test_score_says_why_it_has_no_scorecard(command):
+    run = command("score", DATA / "release-1.2.0" / "six-series-study.xlsx")
+    assert run.out == "" and run.err.count("has no scorecard, since no fit has a test") == 3

@@ -43,7 +43,7 @@ from retro_xl.spreadsheet.page.page import (
     heading_row,
     percent_for,
 )
-from retro_xl.study import headings, side_tables
+from retro_xl.study import exhibit_list, headings, side_tables
 from retro_xl.study.component import Component
 from retro_xl.study.countrywide import CountrywideHeading
 from retro_xl.study.selections import ACTUAL_CHANGE, Average, Procedure, Selection, Trend, TypedOver
@@ -170,7 +170,10 @@ class SelectionRows:
         selection = selected.selection
         row = self.page.next_row
         first_row = self._first_rows.setdefault(selection, row)
-        if selected.fault:
+        basis = self._basis(name, selected)
+        if self._is_for_each_series(selected):
+            basis += " Each series has its own trend, which the review shows."
+        elif selected.fault:
             self.context.log.warn(selected.fault.text, selected.fault.place)
         steps = list(zip(_RATES, (selection.past, selection.future), selected.own, strict=True))
         # An input cell cannot round itself, so a typed rate with more decimals gets a second row.
@@ -197,7 +200,7 @@ class SelectionRows:
         side = self._as_given(selected) if row == first_row else ()
         cells += self._credibility_cells(name, selected, first_row)
         title = selected.title if is_final else selected.title + headings.OWN
-        rates = self._add_row(name, title, cells, self._basis(name, selected), side)
+        rates = self._add_row(name, title, cells, basis, side)
         if is_final:
             return rates
         if selection.full_credibility:
@@ -207,6 +210,18 @@ class SelectionRows:
             for rate in rates
         ]
         return self._add_row(name, selected.title, cells, "Rounded.")
+
+    def _is_for_each_series(self, selected: SelectedTrend) -> bool:
+        """A procedure need name no series if only the review uses it, since that fits them all."""
+        exhibits = self.context.settings.exhibits
+        needs_one_rate = any(exhibit_list.BY_KEY[key].spans_measures for key in exhibits)
+        if "review" not in exhibits or needs_one_rate:
+            return False
+        if selected.component is None or len(selected.component.series) == 1:
+            return False
+        selection = selected.selection
+        is_plain = selection.own_future is None and not selection.full_credibility
+        return is_plain and isinstance(selection.past, Procedure) and not selection.series
 
     def _credibility_cells(self, name: str, selected: SelectedTrend, first_row: int) -> list[Cell]:
         selection = selected.selection

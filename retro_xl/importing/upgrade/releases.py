@@ -46,6 +46,10 @@ _RELEASE_1_0 = replace(
     has_cautions_in_the_review=False,
     names_an_unnamed_component=True,
 )
+"""It also left Ultimate out of some titles, and kept no list of a template's own sheets.
+
+The audit allows both in any filing, so neither needs a field.
+"""
 _EARLIER = {
     "retro-xl 1.0.0": _RELEASE_1_0,
     "retro-xl 1.1.0": _RELEASE_1_1,
