@@ -94,7 +94,7 @@ class RetroError(Exception):
         return RetroError, (self.problems,)
 
 
-def not_said_by(error: RetroError | None, warnings: Iterable[str]) -> list[str]:
+def warnings_not_in(error: RetroError | None, warnings: Iterable[str]) -> list[str]:
     """A warning of a doubt is not repeated beside the error that asks about it."""
     lines = str(error or "").splitlines()
     return [warning for warning in warnings if warning not in lines]

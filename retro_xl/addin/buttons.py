@@ -9,7 +9,7 @@ from retro_xl.errors import Log, RetroError
 from retro_xl.exhibits.workings import reading_summary
 from retro_xl.importing.hints import Hints
 from retro_xl.importing.load import load_study
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import with_link
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import many_filings, workbooks
@@ -34,7 +34,7 @@ _MOST_FILINGS_NAMED = 60
 def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
     show_progress(book.app, f"Reading {book.name}")
     source = live.live_source(book)
-    recognised = own_books.recognise(source.book, Log())
+    recognised = saved_workbooks.recognise(source.book, Log())
     if recognised is not None and recognised.kind != headings.STUDY:
         question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
         return Reply([question], if_yes=_study_from_filing)
@@ -74,7 +74,7 @@ def study_from_selection(book: xlwings.Book) -> Reply:
 def inspect_data(book: xlwings.Book) -> Reply:
     source = live.live_source(book)
     hints = Hints()
-    if own_books.recognise(source.book, Log(), look_everywhere=False) is None:
+    if saved_workbooks.recognise(source.book, Log(), look_everywhere=False) is None:
         source, hints = live.selection_source(book)
     request = Request(source, hints=hints)
     if request.is_of_many:

@@ -10,7 +10,7 @@ from retro_xl.audit import report
 from retro_xl.audit.audit import audit
 from retro_xl.audit.findings import AGREES
 from retro_xl.errors import Log, RetroError
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.upgrade.as_filed import load_as_filed
 from retro_xl.jobs import workbooks
 from retro_xl.jobs.comparison import change_pages, warnings_of
@@ -73,7 +73,7 @@ def compare_workbooks(book: xlwings.Book) -> Reply:
 
 
 def _is_study_or_filing(book: xlwings.Book) -> bool:
-    return bool(own_books.recognise(live.live_book(book), Log(), look_everywhere=False))
+    return bool(saved_workbooks.recognise(live.live_book(book), Log(), look_everywhere=False))
 
 
 def _ask_which(book: xlwings.Book, names: Sequence[str]) -> Reply:

@@ -16,7 +16,7 @@ from retro_xl.audit.ours.workbook import OwnAudit
 from retro_xl.audit.page.lines import PrintedLine, sheet_lines, text_lines
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.flaws import short_components
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import Source
 from retro_xl.importing.upgrade.as_filed import load_as_filed, what_was_assumed
 from retro_xl.spreadsheet.read.grid import Book
@@ -144,19 +144,19 @@ def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings
 def _audit_if_built_by_us(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
     """Return False if retro-xl did not build the workbook, or can no longer read it back."""
     book = file.book()
-    own_book = own_books.recognise(book, Log(), look_everywhere=False)
-    if own_book is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
-        if own_books.recognise(book, Log()):
+    saved = saved_workbooks.recognise(book, Log(), look_everywhere=False)
+    if saved is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
+        if saved_workbooks.recognise(book, Log()):
             findings.remarks.append(f"Its sheets have been renamed. {_AS_HAND_MADE}")
         else:
             findings.alteration(
                 Place(file.file, headings.METHOD_SHEET), f"This sheet is missing. {_AS_HAND_MADE}"
             )
-    if own_book is None or own_book.kind != headings.EXHIBITS:
+    if saved is None or saved.kind != headings.EXHIBITS:
         return False
     try:
         study = load_as_filed(Source(book), is_as_built=True)
-        own_audit = OwnAudit(file, own_book, study, findings)
+        own_audit = OwnAudit(file, saved, study, findings)
     except RetroError as error:
         problem = error.problems[0]
         findings.alteration(problem.place or Place(file.file), f"{problem.text} {_AS_HAND_MADE}")

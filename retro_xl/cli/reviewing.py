@@ -12,7 +12,7 @@ from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.load import load_study
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import Source
 from retro_xl.importing.upgrade.as_filed import load_as_filed
 from retro_xl.jobs.comparison import change_pages, warnings_of
@@ -38,7 +38,7 @@ def _supplied(arguments: Namespace) -> Study | None:
 def _side(path: Path, hints: Hints) -> Study:
     """A study or a filing is read as it was saved. The reading flags are for a file of data."""
     source = Source.file(path)
-    is_own = own_books.recognise(source.book, Log()) is not None
+    is_own = saved_workbooks.recognise(source.book, Log()) is not None
     return load_as_filed(source, NO_HINTS if is_own else hints)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from retro_xl.cli.arguments import flag_of
 from retro_xl.cli.inputs import given_settings, request_of
 from retro_xl.cli.terminal import bar, progress_shown, warn
-from retro_xl.errors import RetroError, not_said_by
+from retro_xl.errors import RetroError, warnings_not_in
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import workbooks
 from retro_xl.study import side_tables
@@ -61,7 +61,7 @@ def _build_one(arguments: Namespace, request: Request) -> None:
             if not arguments.pdf:
                 warnings += workbooks.earlier_pdf_beside(path)
     except RetroError as error:
-        warnings = not_said_by(error, warnings)
+        warnings = warnings_not_in(error, warnings)
         raise
     finally:
         warn(warnings)

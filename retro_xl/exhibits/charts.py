@@ -32,7 +32,7 @@ from retro_xl.spreadsheet.page.page import (
     Row,
 )
 from retro_xl.study.component import Component
-from retro_xl.study.design import Valued
+from retro_xl.study.design import CurveUse
 from retro_xl.study.fits import Fit
 from retro_xl.study.selections import BASELINE, Procedure
 
@@ -218,11 +218,11 @@ def _add_lines(
 
 def _add_marks(context: FilingContext, component: Component, data: Page) -> list[_Lines]:
     """Any excluded periods and events, which are drawn as points that no line passes through."""
-    allowance = context.study.allowance_of(component)
+    adjustment = context.study.adjustments_of(component)
     actual = add_actual_page(context, component)
-    actuals = allowance.actuals
+    actuals = adjustment.actuals
     lines = []
-    marks = [("Excluded", EXCLUDED_LOOK, allowance.excluded), *event_marks(allowance)]
+    marks = [("Excluded", EXCLUDED_LOOK, adjustment.excluded), *event_marks(adjustment)]
     for name, look, periods in marks:
         points = [
             _Point(period / 12, values, _or_gap(actual.value_in(period)))
@@ -246,8 +246,8 @@ def _add_curves(
     window = window_formulas(context, component, latest.curves.fit, latest.positions)
     last = latest.window.periods[-1]
     end = projection(context.study, component).years_on + (component.periods[-1] - last) / 12
-    times = [((period - last) / 12, Valued.IN_A_PERIOD) for period in latest.window.periods]
-    times += [(years, Valued.AT_A_DATE) for years in (*range(1, math.ceil(end)), end)]
+    times = [((period - last) / 12, CurveUse.IN_A_PERIOD) for period in latest.window.periods]
+    times += [(years, CurveUse.AT_A_DATE) for years in (*range(1, math.ceil(end)), end)]
     points = []
     for years, valued in times:
         when = When(f"{window.last_time}{years:+.15g}", round(last + 12 * years, 6), valued)

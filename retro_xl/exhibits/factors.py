@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from retro_xl.exhibits import summary
 from retro_xl.exhibits.workings.basis import selection_in_words
 from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.events_page import FACTOR, actual_figure
+from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
 from retro_xl.exhibits.workings.input_pages import experience_cell
 from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.workings.statements import of_the_years
 from retro_xl.exhibits.workings.year_factors import add_on_level_page, on_level_factor
 from retro_xl.ratemaking.factors import (
+    FACTOR,
     LOSS_FACTORS,
     PREMIUM_FACTORS,
     ActualPremium,

@@ -7,7 +7,7 @@ from retro_xl import limits
 from retro_xl.errors import Place
 from retro_xl.exhibits.method import add_method_page, data_pages
 from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
-from retro_xl.exhibits.workings.basis import allowances_in_words
+from retro_xl.exhibits.workings.basis import adjustments_in_words
 from retro_xl.exhibits.workings.benchmarks_page import add_benchmarks_page
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.events_page import add_events_page, add_restated_page
@@ -63,7 +63,7 @@ def filing_parts(
     """Every sheet of the filing, in order."""
     built = {_section(exhibit): exhibit for exhibit in add_exhibits(context)}
     before_contents = _selections_section(context)
-    after_contents = [*_allowances_section(context), *built, *_benchmarks_section(context)]
+    after_contents = [*_adjustments_section(context), *built, *_benchmarks_section(context)]
     after_contents += _closing_sections(context, before_contents + after_contents, as_values)
     sections = before_contents + after_contents
     covers = {}
@@ -120,7 +120,7 @@ def _selections_section(context: FilingContext) -> list[Section]:
     return [Section(selections.page.sheet, [selections.page])] if selections else []
 
 
-def _allowances_section(context: FilingContext) -> list[Section]:
+def _adjustments_section(context: FilingContext) -> list[Section]:
     """The events, what they restate, and the terms' effects.
 
     Every exhibit rests on these, so they come first.
@@ -161,10 +161,10 @@ def _definition(context: FilingContext) -> dict[str, str]:
     """
     measure = context.measure
     sentences = []
-    if measure.definition and not measure.dividend:
+    if measure.definition and not measure.before_frequency:
         sentences.append(f"The {measure.in_prose} is {measure.definition}")
-    if allowances := allowances_in_words(context.study):
-        sentences.append(allowances)
+    if adjustments := adjustments_in_words(context.study):
+        sentences.append(adjustments)
     return {"components": " ".join(sentences)}
 
 

@@ -148,7 +148,7 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
             if valuations := add_valuations_page(view, component):
                 whose = f"{view.measure.key}: {component.name}"
                 yield valuations.page, headings.OF_VALUATIONS, whose
-    for table, kind in study.further_tables.items():
+    for table, kind in study.side_table_figures.items():
         page = _with_inputs_marked(add_table_page(context, table), table)
         yield page, side_tables.BY_SHEET[kind].in_the_list_of_inputs, study.whose(table)
     if "indication" in context.settings.exhibits:

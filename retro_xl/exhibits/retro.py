@@ -224,7 +224,7 @@ def _as_known(context: FilingContext) -> dict[str, str]:
 def _severity_citation(context: FilingContext) -> dict[str, str]:
     """Where the test of severity ratios is, if this filing has it."""
     measures = (measured.measure for measured in context.study.measured)
-    severity = next((measure for measure in measures if measure.dividend), None)
+    severity = next((measure for measure in measures if measure.before_frequency), None)
     if severity is None or severity is context.study.measure:
         return {}
     label_lines = Section("", [], context.label_of("retro", severity.key)).label_lines

@@ -15,7 +15,7 @@ from retro_xl.exhibits.workings.retro_pages import (
 )
 from retro_xl.exhibits.workings.valuations_page import which_test
 from retro_xl.ratemaking.scorecard import FEWEST_SHARED_YEARS, Errors, Scorecard, scorecard
-from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.fields import Cover, Fields
 from retro_xl.spreadsheet.page.numbering import PageNumbers
 from retro_xl.spreadsheet.page.page import (
@@ -35,13 +35,13 @@ from retro_xl.words import NA_FORMULA, spanned
 
 LEFT_OUT = "left out"
 ERRORS = {
-    name: Column(heading)
+    name: PageColumn(heading)
     for name, heading in zip(Errors._fields, ("Tests", *ERROR_HEADINGS), strict=True)
 }
 _COLUMNS = Columns(
     ("Fit", "Points"),
     **ERRORS,
-    rank=Column("Rank"),
+    rank=PageColumn("Rank"),
     **{f"all_{name}": ERRORS[name] for name in ERRORS},
 )
 """The errors on the shared years come first."""

@@ -3,7 +3,7 @@
 import math
 from itertools import groupby
 
-from retro_xl.exhibits.workings.basis import allowances_in_words, selection_in_words
+from retro_xl.exhibits.workings.basis import adjustments_in_words, selection_in_words
 from retro_xl.exhibits.workings.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
@@ -65,8 +65,8 @@ def _part_of(trend: ComponentTrend, of_premium: bool) -> ComponentTrend:
 def _add_notes(table: SummaryTable) -> None:
     context = table.columns[0].context
     note_if_absurd(table.page)
-    allowances = [columns.allowance for columns in table.columns]
-    if words := allowances_in_words(context.study, allowances):
+    adjustments = [columns.adjustment for columns in table.columns]
+    if words := adjustments_in_words(context.study, adjustments):
         table.page.note(words)
     if context.settings.data_note:
         table.page.note(context.settings.data_note)
@@ -171,7 +171,7 @@ def _lines_of_series(table: SummaryTable, columns: SeriesColumns) -> list[ChartL
         table, table.excluded_rows, actuals, "Excluded", EXCLUDED_LOOK, has_markers=True
     )
     all_rows = table.rows | table.excluded_rows
-    for name, look, periods in event_marks(columns.allowance):
+    for name, look, periods in event_marks(columns.adjustment):
         rows = {period: row for period, row in all_rows.items() if period in periods}
         lines += _lines(table, rows, actuals, name, look, has_markers=True)
     return lines

@@ -8,9 +8,9 @@ from retro_xl.functions.failures import NA, VALUE, Failure, Result, Results
 from retro_xl.functions.ranges import rows_of
 from retro_xl.spreadsheet.read.grid import Value, text_of
 from retro_xl.study import setting_values
-from retro_xl.study.allowances import Restatement
+from retro_xl.study.adjustments import Restatement
 from retro_xl.study.events import Event, Kind, Moment
-from retro_xl.study.period_labels import DATE, DAY_NUMBERS, Stamp, both_readings, parse_period
+from retro_xl.study.period_labels import DATE, DAY_NUMBERS, PeriodLabel, both_readings, parse_period
 from retro_xl.study.periods import Calendar, months_at
 
 _BASES = ("accident", "calendar", "policy")
@@ -89,7 +89,7 @@ def _for_each_year(years: object, work_out: Callable[[int, int], float]) -> Resu
     return [[result] for result in results]
 
 
-def _year_or_quarter(label: Value | None) -> Stamp:
+def _year_or_quarter(label: Value | None) -> PeriodLabel:
     stamp = parse_period(options.unless_error(label, "One of the years"))
     if label is None:
         raise Failure(NA, "A cell among the years is blank.")

@@ -10,7 +10,7 @@ from retro_xl.functions.ranges import read_data, rows_of
 from retro_xl.ratemaking.curves import fit_window
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.ratemaking.significance import WindowFit, significance, term_estimates
-from retro_xl.study.design import Design, Term, Valued, seasons_of
+from retro_xl.study.design import CurveUse, Design, Term, seasons_of
 from retro_xl.study.fits import LINEAR, Fit
 
 _HEADINGS = ("term", "effect", "standard_error", "p_value")
@@ -29,7 +29,7 @@ class _RangeColumn:
     name: str
     values: Mapping[int, float]
 
-    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float:
+    def value_in(self, period: float, valued: CurveUse = CurveUse.IN_A_PERIOD) -> float:
         return self.values[int(period)]
 
 

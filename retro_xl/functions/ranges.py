@@ -11,13 +11,13 @@ import numpy as np
 from retro_xl import limits
 from retro_xl.functions.failures import NA, NUM, VALUE, Failure
 from retro_xl.importing import vocabulary
-from retro_xl.importing.layouts.not_actuals import why_no_actuals
+from retro_xl.importing.layouts.not_actuals import why_not_actuals
 from retro_xl.importing.layouts.period_columns import Unreadable, read_periods
 from retro_xl.importing.numbers import DecimalMark, is_error, is_number, number
 from retro_xl.spreadsheet.read.grid import Value, as_value, text_of
 from retro_xl.study.component import Component
 from retro_xl.study.fits import Fit
-from retro_xl.study.period_labels import Stamp, any_period, parse_period, period_among
+from retro_xl.study.period_labels import PeriodLabel, any_period, parse_period, period_among
 from retro_xl.study.periods import Calendar
 
 Rows = list[list[Value | None]]
@@ -177,11 +177,11 @@ def _headings(heading_rows: list[_Row], series_count: int) -> tuple[str, list[st
     return years_heading, names
 
 
-def _actuals(rows: list[_Row]) -> tuple[list[_Row], list[Stamp]]:
+def _actuals(rows: list[_Row]) -> tuple[list[_Row], list[PeriodLabel]]:
     """The rows that hold actuals, and what the label of each says."""
     _check_for_values(rows)
     stamps = [_stamp_of(row.label) for row in rows]
-    left_out = why_no_actuals(stamps, [""] * len(stamps))
+    left_out = why_not_actuals(stamps, [""] * len(stamps))
     rows = [row for index, row in enumerate(rows) if index not in left_out]
     stamps = [stamp for index, stamp in enumerate(stamps) if index not in left_out]
     _check_for_values(rows)
@@ -227,7 +227,7 @@ def _by_period(values: Rows, years: Rows) -> list[_Row]:
     return [_Row(label, cells) for label, cells in zip(labels, values, strict=False)]
 
 
-def _stamp_of(label: Value | None) -> Stamp:
+def _stamp_of(label: Value | None) -> PeriodLabel:
     if is_error(label):
         raise Failure(str(label), "One of the years is this error.")
     stamp = None if label in vocabulary.SUMMARY_ROW else any_period(label)
@@ -240,7 +240,7 @@ def _stamp_of(label: Value | None) -> Stamp:
 
 
 def _periods(
-    labels: list[Value | None], stamps: list[Stamp], heading: str
+    labels: list[Value | None], stamps: list[PeriodLabel], heading: str
 ) -> tuple[list[int], Calendar]:
     """A function has no way to warn, so a doubtful reading fails if the result hangs on it."""
     if len(stamps) > limits.PERIODS:

@@ -9,7 +9,7 @@ from retro_xl.importing.checks.terms import report_events, report_selections, wa
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.opening import Opened, open_input
 from retro_xl.importing.reader import Reader
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.saved.history import estimates_in, report_valuations, warn_of_ties
 from retro_xl.importing.saved.rolling_forward import rolled_forward
 from retro_xl.importing.saved.typed_rates import with_typed_rates
@@ -143,7 +143,9 @@ def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Est
     estimates = []
     earlier_studies = []
     for source in history:
-        has_settings = bool(source.settings) or own_books.recognise(source.book, Log()) is not None
+        has_settings = (
+            bool(source.settings) or saved_workbooks.recognise(source.book, Log()) is not None
+        )
         given = []
         if not has_settings:
             given = [Given(key, study.settings.text(key)) for key in _SETTINGS_FOR_A_HISTORY]

@@ -9,7 +9,7 @@ from retro_xl.errors import Log, Place
 from retro_xl.importing.checks.choices import Places
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.layouts.layout import is_figure
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.saved.provisions import with_filed_provisions
 from retro_xl.importing.side_tables.short_selections import ShortSelections, is_a_short_selection
 from retro_xl.importing.sources import Source, follow_link, follow_table_link
@@ -52,7 +52,7 @@ class Sheets(NamedTuple):
 @dataclass(frozen=True)
 class Opened:
     source: Source
-    own: own_books.OwnBook | None
+    own: saved_workbooks.SavedWorkbook | None
     settings: Settings
     places: Places
     hints: Hints
@@ -71,7 +71,7 @@ class Opened:
     """True to read a filing's selections as they were built, ignoring rates typed over them."""
 
     @property
-    def filing(self) -> own_books.OwnBook | None:
+    def filing(self) -> saved_workbooks.SavedWorkbook | None:
         return self.own if self.own and self.own.kind == headings.EXHIBITS else None
 
     @property
@@ -106,7 +106,7 @@ def open_input(
     """Settings in ``given`` override the study's own. ``tables`` take the place of its sheets."""
     log = Log()
     is_told_where = bool(hints.sheet) or "!" in hints.range
-    own = own_books.recognise(source.book, log, look_everywhere=not is_told_where)
+    own = saved_workbooks.recognise(source.book, log, look_everywhere=not is_told_where)
     log.raise_problems()
     names_template = any(key_of(setting.name) == "template" for setting in given)
     data = _data_sheets(source.book, own)
@@ -128,11 +128,11 @@ def open_input(
     return opened
 
 
-def _data_sheets(book: Book, own: own_books.OwnBook | None) -> Sheets | None:
+def _data_sheets(book: Book, own: saved_workbooks.SavedWorkbook | None) -> Sheets | None:
     if own is None:
         return Sheets.of(book)
     if own.kind == headings.STUDY:
-        return Sheets(book, own_books.study_data_sheets(book, own), in_study=True)
+        return Sheets(book, saved_workbooks.study_data_sheets(book, own), in_study=True)
     return None
 
 
@@ -153,7 +153,7 @@ def _with_side_table(opened: Opened, table: side_tables.SideTable, file: Source 
     book = opened.source.book
     sheets = opened.tables.get(table.key)
     if opened.own and not opened.filing:
-        names = own_books.sheets_of(table, book, opened.own)
+        names = saved_workbooks.sheets_of(table, book, opened.own)
         sheets = Sheets(book, names, in_study=True) if names else sheets
     link = opened.settings.links.get(table.key)
     if file:

@@ -13,7 +13,7 @@ from retro_xl.importing.layouts.input_data import InputData, report_on_shown
 from retro_xl.importing.layouts.layout import TableLayout
 from retro_xl.importing.layouts.period_columns import PeriodHints
 from retro_xl.importing.layouts.sheets import extract, read_data
-from retro_xl.importing.measures.column_roles import Named
+from retro_xl.importing.measures.column_roles import NamedAmounts
 from retro_xl.importing.measures.extract import prepared
 from retro_xl.importing.measures.names import measure_of_the_data, warn_of_large_ratios
 from retro_xl.importing.measures.working_out import (
@@ -22,7 +22,7 @@ from retro_xl.importing.measures.working_out import (
     the_data,
 )
 from retro_xl.importing.opening import Opened
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.saved.rolling_forward import warn_of_what_is_stale
 from retro_xl.importing.side_tables.benchmarks import benchmarks_in
 from retro_xl.importing.side_tables.events import checked_events
@@ -92,7 +92,7 @@ class Reader:
             text = "A built workbook lists its own data sheets. Use --components."
             raise RetroError(text, Place(opened.source.book.file))
         assert opened.filing
-        tables = own_books.data_tables(opened.source.book, opened.filing)
+        tables = saved_workbooks.data_tables(opened.source.book, opened.filing)
         return self._extracted(tables, self._periods)
 
     def _side_data(self, key: str, periods: PeriodHints) -> InputData | None:
@@ -107,7 +107,7 @@ class Reader:
         if not opened.filing:
             return None
         listed_as = side_tables.BY_KEY[key].in_the_list_of_inputs
-        tables = own_books.data_tables(opened.source.book, opened.filing, listed_as)
+        tables = saved_workbooks.data_tables(opened.source.book, opened.filing, listed_as)
         return self._extracted(tables, periods) if tables else None
 
     def _extracted(self, tables: list[TableLayout], periods: PeriodHints) -> InputData:
@@ -123,7 +123,7 @@ class Reader:
         rows: list[TypedRow] = []
         if sheets is None:
             if self.opened.filing:
-                rows = own_books.filed_rows(book, self.opened.filing, table, self.log)
+                rows = saved_workbooks.filed_rows(book, self.opened.filing, table, self.log)
         elif sheets.in_study:
             for grid in sheets.grids:
                 rows += rows_in(table, grid, self.log)
@@ -133,9 +133,9 @@ class Reader:
 
     def _rows_in_a_file(self, table: SideTable, book: Book) -> list[TypedRow]:
         """The file that was given for a table may be another filing."""
-        own_book = own_books.recognise(book, Log(), look_everywhere=False)
-        if own_book and own_book.kind == headings.EXHIBITS:
-            return own_books.filed_rows(book, own_book, table, self.log)
+        saved = saved_workbooks.recognise(book, Log(), look_everywhere=False)
+        if saved and saved.kind == headings.EXHIBITS:
+            return saved_workbooks.filed_rows(book, saved, table, self.log)
         return rows_in(table, grid_in(table, book), self.log)
 
     def _typed_tables(self) -> dict[str, list[dict[str, str]]]:
@@ -146,7 +146,7 @@ class Reader:
                 typed[table.key] = [row.texts for row in rows]
         return typed
 
-    def measured(self) -> tuple[Chooser, Inputs, tuple[Measured, ...], Named]:
+    def measured(self) -> tuple[Chooser, Inputs, tuple[Measured, ...], NamedAmounts]:
         """The steps as far as the measures."""
         components = [without_empty_periods(self.data, name) for name in self.data.figures]
         chooser = Chooser(
@@ -211,7 +211,7 @@ class Reader:
         log.raise_problems()
         if opened.own:
             names = list(self.known_components)
-            history = own_books.own_history(opened.source.book, opened.own, study, names, log)
+            history = saved_workbooks.own_history(opened.source.book, opened.own, study, names, log)
             if history:
                 study = replace(study, history=tuple(history))
         if self.add_countrywide:
@@ -219,7 +219,7 @@ class Reader:
         log.raise_problems()
         return study
 
-    def _with_selections(self, study: Study, amounts: Named) -> Study:
+    def _with_selections(self, study: Study, amounts: NamedAmounts) -> Study:
         rows = self._typed_rows(side_tables.SELECTIONS)
         has_states = self.add_countrywide is not None
         names = self.known_components
@@ -237,7 +237,9 @@ class Reader:
             not_shown=not_shown(study, tables, self.known_components, amounts),
         )
 
-    def _inputs(self, kept: list[Component], shown: list[Component], amounts: Named) -> Inputs:
+    def _inputs(
+        self, kept: list[Component], shown: list[Component], amounts: NamedAmounts
+    ) -> Inputs:
         inputs = self._inputs_as_read(kept, shown)
         year_starts = self.settings.year_starts if inputs.calendar.step == 12 else None
         self._experience = self._side_data("experience_data", PeriodHints(None, None, year_starts))
@@ -310,7 +312,9 @@ class Reader:
             inputs = with_experience(inputs, self._experience, names, self.log)
         return inputs
 
-    def _measured(self, inputs: Inputs, measure: Measure, amounts: Named) -> tuple[Measured, ...]:
+    def _measured(
+        self, inputs: Inputs, measure: Measure, amounts: NamedAmounts
+    ) -> tuple[Measured, ...]:
         settings = self.settings
         log = self.log
         if settings.measures:

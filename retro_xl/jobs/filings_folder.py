@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from retro_xl.errors import Log, RetroError
-from retro_xl.importing.saved import own_books
+from retro_xl.importing.saved import saved_workbooks
 from retro_xl.spreadsheet.printing.pdf import is_ours
 from retro_xl.spreadsheet.read.opening import open_book
 from retro_xl.spreadsheet.saving import is_same_file
@@ -94,7 +94,7 @@ def _stale_files(workbook: Path, current: Collection[Path]) -> list[Path]:
 def _is_of_a_state(workbook: Path) -> bool:
     """Such a filing's subtitle starts with the state, which its file is named for."""
     try:
-        filing = own_books.recognise(open_book(workbook), Log(), look_everywhere=False)
+        filing = saved_workbooks.recognise(open_book(workbook), Log(), look_everywhere=False)
     except RetroError:
         return False
     if filing is None or filing.kind != headings.EXHIBITS:

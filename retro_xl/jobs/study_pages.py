@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from retro_xl.errors import RetroError
-from retro_xl.exhibits.workings.events_page import needs_whose_events
+from retro_xl.exhibits.workings.events_page import needs_countrywide_column
 from retro_xl.exhibits.workings.input_pages import input_formats
 from retro_xl.importing.side_tables.typed_table import columns_in
 from retro_xl.spreadsheet.page.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
@@ -175,14 +175,14 @@ def _side_page(table: SideTable, settings: Settings, study: Study, names: SheetN
         )
     rows: Sequence[Fields] = study.typed_tables.get(table.key, ())
     if table is side_tables.EVENTS:
-        tells_whose = needs_whose_events(study)
-        rows = [_fields_of_event(event, tells_whose) for event in study.events]
+        has_countrywide_column = needs_countrywide_column(study)
+        rows = [_fields_of_event(event, has_countrywide_column) for event in study.events]
     elif table is side_tables.SELECTIONS:
         rows = [_fields_of_selection(selection) for selection in study.selections]
     return _sheet_to_fill_in(table, settings, study.calendar, names, rows)
 
 
-def _fields_of_event(event: Event, tells_whose: bool) -> Fields:
+def _fields_of_event(event: Event, has_countrywide_column: bool) -> Fields:
     fields = {
         "event": event.name,
         "kind": event.kind.value,
@@ -193,7 +193,7 @@ def _fields_of_event(event: Event, tells_whose: bool) -> Fields:
         "measure": event.measure,
         "reason": event.reason,
     }
-    if tells_whose:
+    if has_countrywide_column:
         fields["in_countrywide"] = "no" if event.is_local else "yes"
     return fields
 
@@ -204,7 +204,7 @@ def _fields_of_selection(selection: Selection) -> Fields:
         "measure": selection.measure,
         "series": selection.series,
         "past": _as_typed(selection.past),
-        "future": _as_typed(selection.own_future),
+        "future": _as_typed(selection.separate_future),
         "reason": selection.reason,
     }
     if selection.full_credibility:

@@ -24,7 +24,7 @@ class Pair(NamedTuple):
     new: Component
 
 
-class Restatement(NamedTuple):
+class ChangedFigure(NamedTuple):
     series: str
     period: int
     old: float
@@ -63,7 +63,7 @@ def named_tables(study: Study) -> dict[Component, Calendar]:
     calendars = {}
     for table in study.tables:
         named = table
-        if kind := study.further_tables.get(table):
+        if kind := study.side_table_figures.get(table):
             whose = study.whose(table)
             named = replace(table, name=f"{whose}, {kind}" if whose else kind)
         calendars[named] = study.calendar_of(table)
@@ -87,7 +87,7 @@ def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
     return in_both
 
 
-def restatements(pair: Pair) -> Iterator[Restatement]:
+def restatements(pair: Pair) -> Iterator[ChangedFigure]:
     """The figures that changed. A workbook keeps 15 digits, so a difference beyond them is none.
 
     >>> pair = Pair(old=yearly(100, 110), new=yearly(100, 112, 120))
@@ -101,7 +101,7 @@ def restatements(pair: Pair) -> Iterator[Restatement]:
         for period, was, now in zip(new.periods, before, after, strict=True):
             # Adding 0.0 makes -0.0 print as 0.
             if f"{was + 0.0:.15g}" != f"{now + 0.0:.15g}":
-                yield Restatement(series, period, was, now)
+                yield ChangedFigure(series, period, was, now)
 
 
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.spreadsheet.formulas.figures import Floats, finite
-from retro_xl.study.design import PLAIN, Design, Valued
+from retro_xl.study.design import PLAIN, CurveUse, Design
 from retro_xl.study.fits import Fit
 from retro_xl.study.selections import Procedure
 
@@ -86,7 +86,7 @@ class Curves:
     def latest(self) -> "Curves":
         return self.windows(slice(-1, None))
 
-    def at(self, years_on: float | Floats, valued: Valued = Valued.IN_A_PERIOD) -> Floats:
+    def at(self, years_on: float | Floats, valued: CurveUse = CurveUse.IN_A_PERIOD) -> Floats:
         """The curves' values so many years after their last periods."""
         with np.errstate(all="ignore"):
             return finite(self.fit.value(self.last_actual, self.distance(years_on, valued)))
@@ -98,11 +98,11 @@ class Curves:
 
     def annual_trend(self) -> Floats:
         """The exponential's rate; for a line, its slope over its value in the last period."""
-        level = self.distance(0.0, Valued.FOR_THE_TREND) if self.terms else self.offset
+        level = self.distance(0.0, CurveUse.FOR_THE_TREND) if self.terms else self.offset
         with np.errstate(all="ignore"):
             return finite(self.fit.annual_trend(self.last_actual, level, self.slope))
 
-    def distance(self, years_on: float | Floats, valued: Valued = Valued.IN_A_PERIOD) -> Floats:
+    def distance(self, years_on: float | Floats, valued: CurveUse = CurveUse.IN_A_PERIOD) -> Floats:
         """The curves less their last actuals, on the fit's scale."""
         distance = self.slope * years_on
         distance += self.offset

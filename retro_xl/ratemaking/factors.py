@@ -25,10 +25,10 @@ from retro_xl.spreadsheet.page.table import (
     WorkedColumn,
     csv_keys,
 )
-from retro_xl.study.allowances import Restatement
+from retro_xl.study.adjustments import Restatement
 from retro_xl.study.component import TableColumn
 from retro_xl.study.derivations import unit_of_figures
-from retro_xl.study.events import Dating, Event, Kind
+from retro_xl.study.events import DateBasis, Event, Kind
 from retro_xl.study.measures import PREMIUM_KIND
 from retro_xl.study.selections import ACTUAL_CHANGE
 from retro_xl.study.statements import is_on_level
@@ -186,7 +186,7 @@ def given_for_premium(
     }
 
 
-def premium_dating(study: Study) -> Dating:
+def premium_dating(study: Study) -> DateBasis:
     """Which premium the trend runs from.
 
     With none among the measures, it is the latest period's written.
@@ -199,7 +199,7 @@ def premium_dating(study: Study) -> Dating:
     view = study.view_of(PREMIUM_KIND.key)
     if view and view.measure.premium:
         return view.measure.premium
-    return Dating.WRITTEN_PREMIUM
+    return DateBasis.WRITTEN_PREMIUM
 
 
 def rate_events(study: Study, name: str) -> tuple[Event, ...]:
@@ -251,7 +251,7 @@ def average_premium(study: Study, premium: SelectedTrend) -> TableColumn:
     """
     view = study.view_of(premium.key)
     assert view and premium.component and premium.series is not None
-    return TableColumn(view.allowance_of(premium.component).actuals, premium.series)
+    return TableColumn(view.adjustments_of(premium.component).actuals, premium.series)
 
 
 def is_actual(premium: SelectedTrend) -> bool:
@@ -342,8 +342,8 @@ def _warn_of_losses(trend: ComponentTrend, place: Place, log: Log) -> None:
         log.warn(text, place, "components with no selection")
     unused = []
     for selected in trend.selected:
-        is_followed = selected is trend.premium or selected in trend.used
-        if selected.selection.measure and not is_followed:
+        engine_matches_excel = selected is trend.premium or selected in trend.used
+        if selected.selection.measure and not engine_matches_excel:
             unused.append(selected.title)
     if unused:
         followed = listed(used.title for used in trend.used)

@@ -11,7 +11,7 @@ from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, series_o
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless_numbers
 from retro_xl.spreadsheet.formulas.figures import Floats, positive
 from retro_xl.study.component import Component
-from retro_xl.study.design import Valued
+from retro_xl.study.design import CurveUse
 from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
 from retro_xl.study.selections import Procedure, Selection, procedures_in
 from retro_xl.study.study import Study
@@ -40,7 +40,7 @@ class Projection:
         """Each actual times the fitted change to the date; or the curve's own value there."""
         # A window that names its periods may end before the component does.
         years_on = self.years_on + (self.component.periods[-1] - latest.window.periods[-1]) / 12
-        future = latest.curves.at(years_on, Valued.AT_A_DATE)
+        future = latest.curves.at(years_on, CurveUse.AT_A_DATE)
         if not self.from_actuals:
             return future
         return self._actuals() * future / positive(latest.curves.at(years_on - self.years))
@@ -101,7 +101,7 @@ def periods_averaged(study: Study, component: Component) -> Sequence[int]:
     count = study.settings.averaged if study.settings.projection == "actual" else 1
     if study.settings.experience:
         return component.periods[-count:]
-    latest = study.allowance_of(component).reported.periods[-count:]
+    latest = study.adjustments_of(component).reported.periods[-count:]
     return [period for period in latest if period in component.periods] or component.periods[-1:]
 
 

@@ -97,7 +97,7 @@ _HIGHEST_PLAUSIBLE = 1.0
 """No trend that could be filed halves a cost in a year, or doubles it."""
 
 
-class Source(NamedTuple):
+class ComplementFit(NamedTuple):
     """One series, and the trends that are taken from it."""
 
     component: Component
@@ -113,7 +113,7 @@ class Credibility(NamedTuple):
     past: float
     future: float
     """Both are the complement's."""
-    source: Source | None = None
+    source: ComplementFit | None = None
     """What it is fitted to. A typed rate has none, and nor has another component's selection."""
 
 
@@ -278,7 +278,7 @@ def as_rates(
 ) -> SelectedTrend:
     """A selection's own rates. ``key`` and ``title`` are a measure's, ``name`` a component's.
 
-    >>> selection = Selection("Auto", "severity", Procedure(EXPONENTIAL, 2), own_future=0.05)
+    >>> selection = Selection("Auto", "severity", Procedure(EXPONENTIAL, 2), separate_future=0.05)
     >>> show(as_rates("severity", "Severity", selection, "Auto", yearly(100, 110)).own)
     [0.1, 0.05]
     """
@@ -371,9 +371,9 @@ def _with_credibility(
         return selected._replace(past=math.nan, future=math.nan, fault=problem)
     z = credibility_of(claims, Expression(selection.full_credibility))
     credibility = Credibility(periods, float(claims.value), *rates, source)
-    own_past, own_future = selected.own
+    own_past, separate_future = selected.own
     past = weighted(z, Expression(own_past), Expression(credibility.past))
-    future = weighted(z, Expression(own_future), Expression(credibility.future))
+    future = weighted(z, Expression(separate_future), Expression(credibility.future))
     return selected._replace(
         past=float(past.value), future=float(future.value), credibility=credibility
     )
@@ -381,7 +381,7 @@ def _with_credibility(
 
 def _complement(
     study: Study, name: str, selected: SelectedTrend, waiting: Sequence[str]
-) -> tuple[tuple[float, float], Source | None]:
+) -> tuple[tuple[float, float], ComplementFit | None]:
     """Its past and its future rate. The ValueError says why there are none."""
     complement = selected.selection.complement
     if not isinstance(complement, str):
@@ -407,7 +407,7 @@ def _is_a_component(study: Study, name: str) -> bool:
 
 def _fitted_complement(
     study: Study, name: str, selected: SelectedTrend, complement: str
-) -> tuple[tuple[float, float], Source]:
+) -> tuple[tuple[float, float], ComplementFit]:
     """The same for a benchmark, or for a component that has no selection of its own."""
     view = study.view_of(selected.key)
     if view is None or selected.component is None:
@@ -432,7 +432,7 @@ def _fitted_complement(
             f"The complement {complement} cannot be fitted by the {past} of {name}: "
             "it lacks a period, or is not above 0 in one. Fill it in, or select other periods."
         )
-    return rates, Source(figures, series, past, future)
+    return rates, ComplementFit(figures, series, past, future)
 
 
 def complement_trends(
@@ -443,7 +443,7 @@ def complement_trends(
     A typed rate has no periods, so its complement is fitted as the selection's other step is, or
     else at length.
 
-    >>> selection = Selection("Auto", "severity", Procedure(EXPONENTIAL, 3), own_future=0.05)
+    >>> selection = Selection("Auto", "severity", Procedure(EXPONENTIAL, 3), separate_future=0.05)
     >>> [str(trend) for trend in complement_trends(insurer(), selection, yearly(1, 2, 3))]
     ['3-point exponential', '3-point exponential']
     """

@@ -65,7 +65,7 @@ class Restated(NamedTuple):
         return na_unless(is_number(reported), reported * factor)
 
 
-class Less(NamedTuple):
+class ExCatastrophes(NamedTuple):
     """Losses less their catastrophes, where a blank is none."""
 
     losses: TableColumn
@@ -100,11 +100,11 @@ class Summed(NamedTuple):
         return total(operands.run(self.column, self.offsets))
 
 
-def steps_behind(column: TableColumn) -> Iterator[AsGiven | Less | Developed | Summed]:
+def steps_behind(column: TableColumn) -> Iterator[AsGiven | ExCatastrophes | Developed | Summed]:
     """What was done to an amount since it was given, the last step first."""
     while column.table.derivations:
         step = column.table.derivations[column.position]
-        if not isinstance(step, AsGiven | Less | Developed | Summed):
+        if not isinstance(step, AsGiven | ExCatastrophes | Developed | Summed):
             return
         yield step
         column = step[0]  # The first field of each kind of step is the amount that it starts from.

@@ -9,7 +9,7 @@ from retro_xl.study.events import Event, Kind
 from retro_xl.study.periods import MONTHS, Calendar
 
 
-class Valued(Enum):
+class CurveUse(Enum):
     """What a curve's value is wanted for. Each takes the terms in its own way."""
 
     IN_A_PERIOD = "every term has the period's own value"
@@ -25,7 +25,7 @@ class Term(Protocol):
     @property
     def name(self) -> str: ...
 
-    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float: ...
+    def value_in(self, period: float, valued: CurveUse = CurveUse.IN_A_PERIOD) -> float: ...
 
 
 class Season(NamedTuple):
@@ -33,8 +33,8 @@ class Season(NamedTuple):
     month: int
     step: int
 
-    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float:
-        if valued is Valued.IN_A_PERIOD:
+    def value_in(self, period: float, valued: CurveUse = CurveUse.IN_A_PERIOD) -> float:
+        if valued is CurveUse.IN_A_PERIOD:
             return float(period % 12 == self.month)
         # Averaged over a year, a season counts for its share of the year.
         return self.step / 12
@@ -59,11 +59,11 @@ class EventTerm(NamedTuple):
     event: Event
     calendar: Calendar
 
-    def value_in(self, period: float, valued: Valued = Valued.IN_A_PERIOD) -> float:
+    def value_in(self, period: float, valued: CurveUse = CurveUse.IN_A_PERIOD) -> float:
         if self.event.kind is Kind.SLOPE:
             # It counts the years before the change, so that the fit's own slope is the latest one.
             return max(0.0, self.change_in - period) / 12
-        if self.event.kind is Kind.TEMPORARY and valued is Valued.FOR_THE_TREND:
+        if self.event.kind is Kind.TEMPORARY and valued is CurveUse.FOR_THE_TREND:
             return 0.0
         return self.event.share_of(period, self.calendar)
 

@@ -19,7 +19,7 @@ class Kind(Enum):
     RATE = "rate"
 
 
-class Dating(Enum):
+class DateBasis(Enum):
     """Which dates within a period an event is set against."""
 
     ACCIDENTS = "the dates of its accidents"
@@ -49,7 +49,7 @@ class Moment(NamedTuple):
         return cls(months, calendar.label(period), is_rolling=calendar.is_rolling)
 
     def share_after(
-        self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS
+        self, period: float, calendar: Calendar, date_basis: DateBasis = DateBasis.ACCIDENTS
     ) -> float:
         """The share of a period that falls on or after this moment."""
         months_in = self.months - calendar.start(0) - period
@@ -57,9 +57,9 @@ class Moment(NamedTuple):
         if self.is_rolling:
             return float(months_in <= 0)
         is_by_policy = calendar.basis == "policy"
-        if self.is_a_day and dating is Dating.ACCIDENTS and is_by_policy:
+        if self.is_a_day and date_basis is DateBasis.ACCIDENTS and is_by_policy:
             return _parallelogram(months_in, calendar.length, term)
-        if self.is_a_day and dating is Dating.EARNED_PREMIUM and not is_by_policy:
+        if self.is_a_day and date_basis is DateBasis.EARNED_PREMIUM and not is_by_policy:
             # The first premium that is earned in the period was written a whole term before it.
             return _parallelogram(months_in + term, calendar.length, term)
         return _even_share(months_in, calendar.length)
@@ -137,11 +137,11 @@ class Event:
         return f"{self.start.text} to {self.end.text}"
 
     def share_of(
-        self, period: float, calendar: Calendar, dating: Dating = Dating.ACCIDENTS
+        self, period: float, calendar: Calendar, date_basis: DateBasis = DateBasis.ACCIDENTS
     ) -> float:
         """The share of a period that the event touches."""
-        after_it = self.end.share_after(period, calendar, dating) if self.end else 0.0
-        return max(0.0, self.start.share_after(period, calendar, dating) - after_it)
+        after_it = self.end.share_after(period, calendar, date_basis) if self.end else 0.0
+        return max(0.0, self.start.share_after(period, calendar, date_basis) - after_it)
 
     def share_today(self, new_rates: NewRates | None) -> float:
         """Its share of today's level, which is that under the new rates.

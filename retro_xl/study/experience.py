@@ -7,7 +7,7 @@ from typing import NamedTuple
 from retro_xl.errors import Problem
 from retro_xl.spreadsheet.formulas.expressions import Expression, scaled
 from retro_xl.study.component import TableColumn
-from retro_xl.study.derivations import Less, steps_behind
+from retro_xl.study.derivations import ExCatastrophes, steps_behind
 from retro_xl.study.heading_words import includes_alae, says_ex_catastrophes, unit_of
 
 
@@ -52,5 +52,7 @@ class Experience(NamedTuple):
     def leaves_out_catastrophes(self) -> bool:
         if self.reported is None:
             return False
-        are_taken_out = any(isinstance(step, Less) for step in steps_behind(self.reported))
+        are_taken_out = any(
+            isinstance(step, ExCatastrophes) for step in steps_behind(self.reported)
+        )
         return bool(self.catastrophes) or are_taken_out or says_ex_catastrophes(self.reported.name)

@@ -140,10 +140,10 @@ class Inputs:
     def tables(self) -> tuple[Component, ...]:
         """Those that the results rest on, as they were given."""
         frequency = [self.frequency] if self.frequency else []
-        return (*self.given, *frequency, *self.further_tables)
+        return (*self.given, *frequency, *self.side_table_figures)
 
     @property
-    def further_tables(self) -> dict[Component, str]:
+    def side_table_figures(self) -> dict[Component, str]:
         """The benchmarks and experience of the components shown, each with which kind it is."""
         names = ["", *(table.name for table in self.shown)]
         kind_of = {}
@@ -170,7 +170,7 @@ class Inputs:
     def place_in(self, column: TableColumn, period: int | None = None) -> Place:
         """The cell that a figure was read from, as nearly as is known."""
         name = column.table.name
-        kind = self.further_tables.get(column.table)
+        kind = self.side_table_figures.get(column.table)
         if kind == EXPERIENCE:
             return self.experience_places[name, column.name, period]
         if kind == BENCHMARKS:

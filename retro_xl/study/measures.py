@@ -6,7 +6,7 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
-from retro_xl.study.events import Dating, Event, Kind
+from retro_xl.study.events import DateBasis, Event, Kind
 from retro_xl.study.headings import series_heading
 from retro_xl.words import plural
 
@@ -148,7 +148,7 @@ class Measure:
     name: str
     """In the singular, and with capitals as in a title."""
     decimals: int
-    dividend: "Measure | None" = None
+    before_frequency: "Measure | None" = None
     """The measure that is divided by claim frequency to give this one, if any."""
     foreign: frozenset[str] = frozenset()
     """The series whose own names say that they hold something else."""
@@ -156,7 +156,7 @@ class Measure:
     """How it is worked out, for the Method sheet. It is empty for data as they stand."""
     is_the_data: bool = True
     """True if it is what the user's own titles speak of."""
-    premium: Dating | None = None
+    premium: DateBasis | None = None
     """The premium that it is worked out from or holds, if any."""
     is_at_todays_rates: bool = False
     """True for an average premium that was given ready-made. No change of rates restates it."""
@@ -168,7 +168,7 @@ class Measure:
     @property
     def divides_by_premium(self) -> bool:
         """True for a loss ratio, and for a bureau's severity ratio, which comes from one."""
-        return bool(self.dividend) or self.key == LOSS_RATIO_KIND.key
+        return bool(self.before_frequency) or self.key == LOSS_RATIO_KIND.key
 
     def is_subject_to(self, event: Event) -> bool:
         """True if the event bears on this measure."""
@@ -200,12 +200,12 @@ class Measure:
         """The name as it stands within a sentence. A word in capitals, such as ALAE, keeps them."""
         return " ".join(word.lower() if word.istitle() else word for word in self.name.split())
 
-    def own_wording(self, text: str) -> str:
+    def title_from(self, text: str) -> str:
         """A title that the user gave the data, as it applies to this measure.
 
         It is empty if it does not apply.
         """
-        if self.dividend:
+        if self.before_frequency:
             return _as_severity(text)
         return text if self.is_the_data else ""
 
@@ -213,7 +213,7 @@ class Measure:
         """The measure that dividing this one by claim frequency gives."""
         definition = f"{self.name} divided by claim frequency, in the periods that have one."
         name = _as_severity(self.name) or SEVERITY_RATIO
-        return Measure(name, self.decimals, dividend=self, definition=definition)
+        return Measure(name, self.decimals, before_frequency=self, definition=definition)
 
 
 def _as_severity(text: str) -> str:

@@ -83,7 +83,7 @@ _SHORT_YEAR_AND_NUMBER = [
 _PERIOD_AMONG_WORDS = re.compile(r"(?<!\d)\d{4}(?:[ _-]?[qhm]\d\d?|[-/]\d{2,4})?(?!\d)")
 
 
-class Stamp(NamedTuple):
+class PeriodLabel(NamedTuple):
     """What one label says by itself."""
 
     year: int
@@ -123,14 +123,16 @@ class Stamp(NamedTuple):
         return dates
 
 
-def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | None:
+def parse_period(value: Value | None, is_period_cell: bool = False) -> PeriodLabel | None:
     """The cell as a period, if it is one.
 
     In a cell that is meant for one, so are 2019.25, 201907 and day numbers.
     """
     if isinstance(value, date):
         is_in_range = FIRST_YEAR <= value.year <= LAST_YEAR
-        return Stamp(value.year, DATE, (value.month - 1,), (value.day,)) if is_in_range else None
+        return (
+            PeriodLabel(value.year, DATE, (value.month - 1,), (value.day,)) if is_in_range else None
+        )
     if isinstance(value, float) and (is_period_cell or value.is_integer()):
         return _text_stamp(f"{value:.15g}", is_period_cell)
     if isinstance(value, str) and len(value) < _LONGEST_LABEL:
@@ -138,7 +140,7 @@ def parse_period(value: Value | None, is_period_cell: bool = False) -> Stamp | N
     return None
 
 
-def period_among_words(value: Value | None) -> Stamp | None:
+def period_among_words(value: Value | None) -> PeriodLabel | None:
     """The one period in a text such as '2014__Cost' or '2025 all claims'.
 
     The other words are its remark.
@@ -162,7 +164,7 @@ def _without(match: re.Match[str], text: str) -> str:
     return f"{text[: match.start()]} {text[match.end() :]}"
 
 
-def any_period(value: Value | None) -> Stamp | None:
+def any_period(value: Value | None) -> PeriodLabel | None:
     """A label that has been taken for a period, however it is written."""
     return parse_period(value, is_period_cell=True) or period_among_words(value)
 
@@ -172,7 +174,7 @@ def _tidied(text: str) -> str:
 
 
 @lru_cache(maxsize=2**14)
-def _text_stamp(text: str, is_period_cell: bool) -> Stamp | None:
+def _text_stamp(text: str, is_period_cell: bool) -> PeriodLabel | None:
     """A label, with any words before its period and any remarks after it."""
     if text.startswith(("0.", "0,", "-")) or not re.search(r"\d", text):
         return None
@@ -191,7 +193,7 @@ def _text_stamp(text: str, is_period_cell: bool) -> Stamp | None:
     return stamp._replace(prefix=prefix, remark=" ".join(remarks)) if stamp else None
 
 
-def _bare_stamp(text: str, is_period_cell: bool) -> Stamp | None:
+def _bare_stamp(text: str, is_period_cell: bool) -> PeriodLabel | None:
     """A label that has nothing but its period."""
     for pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
@@ -210,7 +212,7 @@ def _parts_of(match: re.Match[str]) -> dict[str, str]:
     return {name: part for name, part in match.groupdict().items() if part}
 
 
-def _with_short_year(text: str) -> Stamp | None:
+def _with_short_year(text: str) -> PeriodLabel | None:
     for pattern in _SHORT_YEAR_AND_NUMBER:
         match = pattern.fullmatch(text)
         stamp = _from_parts(_parts_of(match)) if match else None
@@ -220,7 +222,7 @@ def _with_short_year(text: str) -> Stamp | None:
     return None
 
 
-def _from_parts(parts: dict[str, str]) -> Stamp | None:
+def _from_parts(parts: dict[str, str]) -> PeriodLabel | None:
     """``parts`` are the named groups of the pattern that matched."""
     digits = parts.get("year") or parts["year_or_day"]
     year = int(digits)
@@ -231,34 +233,34 @@ def _from_parts(parts: dict[str, str]) -> Stamp | None:
         return None
     if "roman" in parts:
         first_month = 3 * _ROMAN_QUARTERS.index(parts["roman"])
-        return Stamp(year, step=3, months=(first_month,))
+        return PeriodLabel(year, step=3, months=(first_month,))
     if "kind" in parts:
         step = _STEP_OF_LETTER[parts["kind"][0]]
         first_month = (int(parts["part"]) - 1) * step
         if not 0 <= first_month < 12:
             return None
-        return Stamp(year, step, (first_month,), may_be_split="next" in parts)
+        return PeriodLabel(year, step, (first_month,), may_be_split="next" in parts)
     if "name" in parts:
         month = month_named(parts["name"])
         if month is None:
             return None
-        return Stamp(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
+        return PeriodLabel(year, DATE, (month,), (day,), may_be_a_day="year_or_day" in parts)
     if number := parts.get("number") or parts.get("number_first"):
         month = _month(number)
         may_be_split = len(parts.get("number", "")) == 2 and int(number) == (year + 1) % 100
         if month < 0 and not may_be_split:
             return None
-        return Stamp(year, DATE, (month,), number=number, may_be_split=may_be_split)
+        return PeriodLabel(year, DATE, (month,), number=number, may_be_split=may_be_split)
     if "month" in parts:
         month = _month(parts["month"])
-        return Stamp(year, DATE, (month,), (day,)) if month >= 0 else None
+        return PeriodLabel(year, DATE, (month,), (day,)) if month >= 0 else None
     if "month_or_day" in parts:
         first = parts["month_or_day"]
         second = parts["day_or_month"]
         months = (_month(first), _month(second))
         days = (int(second), int(first))
-        return Stamp(year, DATE, months, days) if max(months) >= 0 else None
-    return Stamp(year, may_be_split="next" in parts)
+        return PeriodLabel(year, DATE, months, days) if max(months) >= 0 else None
+    return PeriodLabel(year, may_be_split="next" in parts)
 
 
 def _month(digits: str) -> int:
@@ -266,7 +268,7 @@ def _month(digits: str) -> int:
     return int(digits) - 1 if 1 <= int(digits) <= 12 else -1
 
 
-def _from_number(text: str) -> Stamp | None:
+def _from_number(text: str) -> PeriodLabel | None:
     """2020.1 or 2019.25; 20201, 202001 or 20200131; or one of Excel's day numbers."""
     whole, _, fraction = text.partition(".")
     year = int(whole[:4])
@@ -276,14 +278,14 @@ def _from_number(text: str) -> Stamp | None:
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return None
     if not after_year:
-        return Stamp(year, DATE, (_month(fraction),), number=fraction, is_decimal=True)
+        return PeriodLabel(year, DATE, (_month(fraction),), number=fraction, is_decimal=True)
     month = _month(after_year[:2])
     if fraction.strip("0") or len(after_year) == 3 or month < 0:
         return None
     if len(after_year) == 4:
         day = int(after_year[2:])
-        return Stamp(year, DATE, (month,), (day,))
-    return Stamp(year, DATE, (month,), number=after_year)
+        return PeriodLabel(year, DATE, (month,), (day,))
+    return PeriodLabel(year, DATE, (month,), number=after_year)
 
 
 def nearest_year(year: int, near: int) -> int:
@@ -315,7 +317,7 @@ def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar
     return candidates.pop() if len(candidates) == 1 else None
 
 
-def _year_named(stamp: Stamp, january: int, calendar: Calendar) -> int | None:
+def _year_named(stamp: PeriodLabel, january: int, calendar: Calendar) -> int | None:
     """The period that a label names where the data are by year. ``january`` is of its year."""
     if stamp.may_be_split:
         # Among plain years, 2020/21 is no one year.

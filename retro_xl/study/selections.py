@@ -128,7 +128,7 @@ class Selection(NamedTuple):
     measure: str
     """A measure's key. `selection_for` explains what a blank means."""
     past: Trend
-    own_future: Trend | None = None
+    separate_future: Trend | None = None
     """The future trend, if it is selected apart from the past one."""
     series: str = ""
     """The one that a procedure is taken from."""
@@ -143,7 +143,7 @@ class Selection(NamedTuple):
 
     @property
     def future(self) -> Trend:
-        return self.past if self.own_future is None else self.own_future
+        return self.past if self.separate_future is None else self.separate_future
 
     @property
     def procedures(self) -> list[Procedure]:

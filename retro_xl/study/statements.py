@@ -10,7 +10,7 @@ from retro_xl.study.measures import PREMIUM_KIND, Measure, quantity_named_in
 from retro_xl.study.settings import ONE_AGE, ULTIMATE
 
 
-class Maturity(Enum):
+class DevelopmentStatus(Enum):
     """How it is known that losses need no more development."""
 
     BY_HEADING = "their heading says that they are ultimate"
@@ -34,26 +34,26 @@ def heading_of(inputs: Inputs, column: TableColumn) -> str:
     return f"{inputs.settings.measure} {column.name}"
 
 
-def maturity_of(
+def development_status_of(
     inputs: Inputs, losses: TableColumn, is_developed: bool = False, is_plain: bool = False
-) -> Maturity:
+) -> DevelopmentStatus:
     """How it is known that these losses need no more development.
 
     Those that are ``is_plain`` need no statement, unless headed Paid, Incurred or Reported.
     """
     heading = heading_of(inputs, losses)
     if is_developed or any(isinstance(step, Developed) for step in steps_behind(losses)):
-        return Maturity.DEVELOPED
+        return DevelopmentStatus.DEVELOPED
     if says_ultimate(heading):
-        return Maturity.BY_HEADING
+        return DevelopmentStatus.BY_HEADING
     if inputs.calendar_of(losses.table).basis == "calendar":
-        return Maturity.BY_CALENDAR_PERIOD
+        return DevelopmentStatus.BY_CALENDAR_PERIOD
     stated = inputs.settings.losses_are.of(losses.table.name)
     if stated == ULTIMATE:
-        return Maturity.STATED_ULTIMATE
+        return DevelopmentStatus.STATED_ULTIMATE
     if is_plain and not says_undeveloped(heading):
-        return Maturity.PLAIN
-    return Maturity.STATED_ONE_AGE if stated == ONE_AGE else Maturity.UNKNOWN
+        return DevelopmentStatus.PLAIN
+    return DevelopmentStatus.STATED_ONE_AGE if stated == ONE_AGE else DevelopmentStatus.UNKNOWN
 
 
 def is_on_level(inputs: Inputs, premium: TableColumn) -> bool:
@@ -82,7 +82,7 @@ def columns_behind(reported: Component, series: int) -> tuple[TableColumn, Table
 def premium_behind(measure: Measure, reported: Component, series: int) -> TableColumn | None:
     """The premium in one series of a measure, or the ready-made ratio that has premium in it."""
     numerator, denominator = columns_behind(reported, series)
-    if measure.key == PREMIUM_KIND.key or measure.dividend:
+    if measure.key == PREMIUM_KIND.key or measure.before_frequency:
         return numerator
     if measure.divides_by_premium:
         return denominator or numerator

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from retro_xl.errors import Problem, summed_up
-from retro_xl.study.allowances import Allowance
+from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.component import (
     Component,
     Estimates,
@@ -19,7 +19,7 @@ from retro_xl.study.component import (
 )
 from retro_xl.study.countrywide import CountrywideHeading, benchmark_name
 from retro_xl.study.design import PLAIN, Design, seasons_of
-from retro_xl.study.events import Dating, Event, Kind
+from retro_xl.study.events import DateBasis, Event, Kind
 from retro_xl.study.experience import Experience
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import (
@@ -102,23 +102,23 @@ class Study(Inputs):
         return self.measured[self.measure_index].measure
 
     @cached_property
-    def allowances(self) -> tuple[Allowance, ...]:
+    def adjustments(self) -> tuple[Adjustments, ...]:
         """How each component allows for events, seasons and weights."""
-        return tuple(map(self._allowance, self.measured[self.measure_index].reported))
+        return tuple(map(self._adjustments_to, self.measured[self.measure_index].reported))
 
-    def _allowance(self, reported: Component) -> Allowance:
+    def _adjustments_to(self, reported: Component) -> Adjustments:
         measure = self.measure
         dates = self.dates_of(reported.name)
         events = [event for event in self.events_of(reported.name) if measure.is_subject_to(event)]
         if self._is_at_todays_rates(reported):
             events = [event for event in events if event.kind is not Kind.RATE]
-        return Allowance(
+        return Adjustments(
             reported=reported,
             calendar=dates.calendar,
             events=tuple(events),
             base=self._seasons_and_weights(reported.name),
             excluded_by_setting=self.excluded,
-            premium=measure.premium or Dating.EARNED_PREMIUM,
+            premium=measure.premium or DateBasis.EARNED_PREMIUM,
             divides_by_premium=measure.divides_by_premium,
             new_rates=dates.new_rates,
         )
@@ -179,22 +179,22 @@ class Study(Inputs):
         """Those of the component of this name, in any measure."""
         return [event for event in self.events if event.component in ("", name)]
 
-    def allowance_of(self, component: Component) -> Allowance:
-        return self._allowances_by_name[component.name]
+    def adjustments_of(self, component: Component) -> Adjustments:
+        return self._adjustments_by_name[component.name]
 
     @cached_property
-    def _allowances_by_name(self) -> dict[str, Allowance]:
-        return {allowance.reported.name: allowance for allowance in self.allowances}
+    def _adjustments_by_name(self) -> dict[str, Adjustments]:
+        return {adjustment.reported.name: adjustment for adjustment in self.adjustments}
 
     @property
     def actuals(self) -> tuple[Component, ...]:
         """What the Actual pages show: the measure at today's level."""
-        return tuple(allowance.actuals for allowance in self.allowances)
+        return tuple(adjustment.actuals for adjustment in self.adjustments)
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
         """What is fitted and tested: the actuals less the excluded periods."""
-        fitted = (allowance.fitted for allowance in self.allowances)
+        fitted = (adjustment.fitted for adjustment in self.adjustments)
         if not self.settings.as_known:
             return tuple(fitted)
         return tuple(
@@ -241,11 +241,11 @@ class Study(Inputs):
 
         Countrywide also has the events that are every state's.
         """
-        allowance = self.allowance_of(component)
-        terms = allowance.base.terms
+        adjustment = self.adjustments_of(component)
+        terms = adjustment.base.terms
         if CountrywideHeading.parse(heading):
-            shared = tuple(event for event in allowance.events if not event.is_local)
-            terms = replace(allowance, events=shared).design.terms
+            shared = tuple(event for event in adjustment.events if not event.is_local)
+            terms = replace(adjustment, events=shared).design.terms
         return Design(terms) if terms else PLAIN
 
     def benchmark_named(self, name: str, component: Component, series: str) -> Component | None:
@@ -292,7 +292,7 @@ class Study(Inputs):
     def estimates_of(self, index: int) -> list[Estimates]:
         """Every valuation of this measure for the component at this position, earliest first."""
         given = self.shown[index]
-        actuals = self.allowances[index].reported
+        actuals = self.adjustments[index].reported
         key = self.measure.key
         dated = [
             Estimates(key, valuation_label(month), worked_out_from(figures, given, actuals))
@@ -313,7 +313,7 @@ class Study(Inputs):
             last = max(estimates.figures.filled_periods, default=0)
             can_be_tested = last in fitted.periods and last + horizon_months in fitted.periods
             if can_be_tested and last not in by_last_period:
-                by_last_period[last] = estimates._replace(factors=self.allowances[index].factors)
+                by_last_period[last] = estimates._replace(factors=self.adjustments[index].factors)
         return dict(sorted(by_last_period.items()))
 
     @property
@@ -335,7 +335,7 @@ class Study(Inputs):
 
         Figures that need one are boxed.
         """
-        if self.measure.dividend:
+        if self.measure.before_frequency:
             return frozenset()
         if self.settings.measures and self.measure.key != LOSS_RATIO_KIND.key:
             return frozenset()

@@ -6,7 +6,7 @@ Times are months from the start of year 0.
 from datetime import date
 from typing import NamedTuple
 
-from retro_xl.study.events import Dating, NewRates
+from retro_xl.study.events import DateBasis, NewRates
 from retro_xl.study.periods import Calendar
 
 
@@ -36,9 +36,9 @@ class TrendDates(NamedTuple):
 
     def year_written(self, year: int) -> float:
         """When an experience year's earned premium was written, on average."""
-        return _written(self.by_year, year, Dating.EARNED_PREMIUM)
+        return _written(self.by_year, year, DateBasis.EARNED_PREMIUM)
 
-    def latest_written(self, premium: Dating) -> float:
+    def latest_written(self, premium: DateBasis) -> float:
         return _written(self.calendar, self.latest, premium)
 
     def future_written(self) -> float:
@@ -46,7 +46,7 @@ class TrendDates(NamedTuple):
         average_accident = self.calendar.middle(self.latest) + 12 * (self.trend_period or 0)
         return average_accident - self.calendar.policy_months / 2
 
-    def premium_years(self, year: int, premium: Dating) -> tuple[float, float]:
+    def premium_years(self, year: int, premium: DateBasis) -> tuple[float, float]:
         """The past and the future step of a premium trend."""
         latest = self.latest_written(premium)
         past = (latest - self.year_written(year)) / 12
@@ -54,10 +54,10 @@ class TrendDates(NamedTuple):
         return past, future
 
 
-def _written(calendar: Calendar, period: int, premium: Dating) -> float:
+def _written(calendar: Calendar, period: int, premium: DateBasis) -> float:
     """When a period's premium was written, on average."""
     middle = calendar.start(period) + calendar.length / 2
-    if premium is Dating.EARNED_PREMIUM and calendar.basis != "policy":
+    if premium is DateBasis.EARNED_PREMIUM and calendar.basis != "policy":
         # What is earned in a period was written half a term earlier.
         return middle - calendar.policy_months / 2
     return middle

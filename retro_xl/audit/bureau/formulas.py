@@ -16,12 +16,12 @@ from retro_xl.audit.bureau.checking import Agreeing
 from retro_xl.audit.findings import Findings, decimals_held
 from retro_xl.errors import Place
 from retro_xl.functions.lambdas import lambda_formulas
-from retro_xl.spreadsheet.formulas.engine import CANNOT, Engine, Result, as_result
+from retro_xl.spreadsheet.formulas.engine import CANNOT_EVALUATE, Engine, Result, as_result
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.spreadsheet.formulas.links import links_cited
 from retro_xl.spreadsheet.formulas.plain_formulas import PlainFormulas
 from retro_xl.spreadsheet.formulas.sheet_formulas import formula_cells
-from retro_xl.spreadsheet.formulas.trust import is_followed
+from retro_xl.spreadsheet.formulas.trust import engine_matches_excel
 from retro_xl.spreadsheet.read.damage import damage_reported
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, text_of
 from retro_xl.spreadsheet.read.references import references_in
@@ -121,10 +121,10 @@ class FormulaChecker:
     def _is_beyond_the_engine(self, cell: _Cell) -> bool:
         formula = self.formulas[cell]
         return (
-            self.engine.result(*cell) in (CANNOT, "#SPILL!")
+            self.engine.result(*cell) in (CANNOT_EVALUATE, "#SPILL!")
             or bool(links_cited(formula))
             or "IFERROR(" in formula
-            or not is_followed(formula)
+            or not engine_matches_excel(formula)
         )
 
     def _report_wrong_value(self, cell: _Cell) -> None:
@@ -158,7 +158,7 @@ class FormulaChecker:
         self.engine.evaluate()
         astray = self._astray(by_cell, nudged)
         for cell, figure in astray.items():
-            if cell not in self.formulas or not is_followed(self.formulas[cell]):
+            if cell not in self.formulas or not engine_matches_excel(self.formulas[cell]):
                 continue
             has_moved = self._fails(cell)
             if has_moved and not any(cited in astray for cited in self._cited(cell, typed=True)):

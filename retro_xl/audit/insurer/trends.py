@@ -247,14 +247,14 @@ class TrendChecker:
         estimate = reading.convention.estimate(self._fitted[key])
         form = reading.form
         shown = claim.figure.entry.shown
-        allowance = 0.0
+        adjustment = 0.0
         if reading.statistic == TREND:
-            allowance = _FOR_DAY_COUNTS * abs(estimate.best) * form.times
+            adjustment = _FOR_DAY_COUNTS * abs(estimate.best) * form.times
         expected = form.written(estimate.best)
         agrees = (
-            shown.agrees(expected, form.times * estimate.reach + allowance)
-            or shown.agrees(form.written(estimate.from_printed), allowance)
-            or shown.agrees(form.written(estimate.from_corrected), allowance)
+            shown.agrees(expected, form.times * estimate.reach + adjustment)
+            or shown.agrees(form.written(estimate.from_printed), adjustment)
+            or shown.agrees(form.written(estimate.from_corrected), adjustment)
         )
         return Outcome(agrees, expected, positions)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from retro_xl.audit.findings import Findings
 from retro_xl.exhibits.charts import SELECTED
 from retro_xl.exhibits.on_paper import STATEWIDE
-from retro_xl.importing.saved.own_books import OwnBook, sheet_holding
+from retro_xl.importing.saved.saved_workbooks import SavedWorkbook, sheet_holding
 from retro_xl.importing.upgrade.releases import Release
 from retro_xl.spreadsheet.page.page import Cell, Chart, Page, Row
 from retro_xl.study.side_tables import SELECTIONS
@@ -14,7 +14,7 @@ from retro_xl.study.study import Measured, Study
 _EXCLUDED = "Excluded"
 
 
-def has_page(filing: OwnBook, page: Page) -> bool:
+def has_page(filing: SavedWorkbook, page: Page) -> bool:
     if page.kind == SELECTIONS.sheet and filing.release.is_earlier:
         return sheet_holding(filing, SELECTIONS.in_the_list_of_inputs) is not None
     return page.kind not in filing.release.lacks_pages
@@ -27,7 +27,7 @@ def is_laid_out_otherwise(release: Release, page: Page, study: Study) -> bool:
     return page.kind in release.laid_out_otherwise
 
 
-def as_then_read(filing: OwnBook, study: Study) -> Study:
+def as_then_read(filing: SavedWorkbook, study: Study) -> Study:
     if filing.is_of_severity_alone:
         return replace(study, settings=replace(study.settings, measures=()))
     if filing.release.shows_dollars_as_dollars or study.settings.measures:
@@ -88,7 +88,7 @@ def _with_none_excluded(chart: Chart) -> Chart:
     return chart._replace(lines=[line for line in chart.lines if line.name != _EXCLUDED])
 
 
-def remark_on_the_release(filing: OwnBook, study: Study, findings: Findings) -> None:
+def remark_on_the_release(filing: SavedWorkbook, study: Study, findings: Findings) -> None:
     """Call this where figures disagree. The fault may be the release's, and not the filer's."""
     if not filing.release.counts_half_months and _may_have_miscounted(study):
         findings.remarks.append(

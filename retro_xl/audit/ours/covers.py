@@ -224,7 +224,12 @@ def _check_formulas(
     """Work out each formula that cites a table or gives words, on the figures as they should be."""
     if not grid.formulas:
         return
-    from retro_xl.spreadsheet.formulas.engine import CANNOT, IS_INSTALLED, NOT_INSTALLED, Engine
+    from retro_xl.spreadsheet.formulas.engine import (
+        CANNOT_EVALUATE,
+        IS_INSTALLED,
+        NOT_INSTALLED,
+        Engine,
+    )
 
     if not IS_INSTALLED:
         findings.remarks.append(
@@ -240,7 +245,7 @@ def _check_formulas(
         stored = grid.get(row, column)
         result = engine.result(grid.sheet, row, column)
         place = grid.place(row, column)
-        if result == CANNOT or stored is Uncalculated.FORMULA:
+        if result == CANNOT_EVALUATE or stored is Uncalculated.FORMULA:
             text = "This formula is unchecked: it has no stored value, or could not be evaluated."
             findings.unread(place, text)
         elif isinstance(stored, float) and isinstance(result, float):

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from retro_xl.errors import Place
-from retro_xl.spreadsheet.formulas.engine import CANNOT, Engine, Result, as_result
-from retro_xl.spreadsheet.formulas.trust import is_followed
+from retro_xl.spreadsheet.formulas.engine import CANNOT_EVALUATE, Engine, Result, as_result
+from retro_xl.spreadsheet.formulas.trust import engine_matches_excel
 from retro_xl.spreadsheet.read.grid import Cells, Grid, Uncalculated, Value, text_of
 from retro_xl.spreadsheet.read.references import references_in
 
@@ -63,7 +63,7 @@ class OwnFormulas:
             result = engine.result(place.sheet, place.row, place.column + _COLUMNS_ASIDE)
             if _is_same(result, as_result(formula.stored)):
                 continue
-            is_trusted = result != CANNOT and is_followed(formula.text)
+            is_trusted = result != CANNOT_EVALUATE and engine_matches_excel(formula.text)
             yield formula, (result if is_trusted else None)
 
     def _columns_cited(self) -> dict[str, set[int]]:

@@ -13,7 +13,7 @@ from itertools import islice
 from retro_xl.exhibits.filing import filing_parts
 from retro_xl.exhibits.workings.context import Filing, FilingContext
 from retro_xl.exhibits.workings.exhibit import exhibit_of
-from retro_xl.importing.saved.own_books import OwnBook
+from retro_xl.importing.saved.saved_workbooks import SavedWorkbook
 from retro_xl.spreadsheet.page.fields import PLACEHOLDER, fill
 from retro_xl.spreadsheet.page.house_style import HouseStyle
 from retro_xl.spreadsheet.page.numbering import Part
@@ -50,7 +50,7 @@ class Rebuilt:
         return [part.page for part in self.parts if part.page]
 
 
-def rebuild(study: Study, filing: OwnBook, file: XlsxFile) -> Rebuilt:
+def rebuild(study: Study, filing: SavedWorkbook, file: XlsxFile) -> Rebuilt:
     grid = cache(file.grid)
     house = HouseStyle(_OPEN_LABEL, study.settings.template.lower() != "dcrb", top=_top(filing))
     made = _made(study, filing, house)
@@ -59,14 +59,14 @@ def rebuild(study: Study, filing: OwnBook, file: XlsxFile) -> Rebuilt:
     # A table whose name one of the template's sheets has is numbered.
     taken = tuple(name for name in names if f"{name} 2" in other_sheets)
     has_gaps = _has_gaps(made.context, file, grid)
-    as_built = house._replace(gap_between_groups=has_gaps, own_sheets=taken)
+    as_built = house._replace(gap_between_groups=has_gaps, template_sheets=taken)
     if as_built != house:
         made = _made(study, filing, as_built)
     _fill_window_labels(made.tables, _window_pattern(made.tables, file, grid))
     return made
 
 
-def _top(filing: OwnBook) -> int:
+def _top(filing: SavedWorkbook) -> int:
     """The row that each table starts in: that of the Method sheet's title."""
     if title_row := row_that_starts(filing.grid.rows, headings.METHOD_TITLE):
         return title_row
@@ -81,7 +81,7 @@ def row_that_starts(rows: Mapping[int, Cells], text: str) -> int | None:
     return next((row for row, cells in rows.items() if cells.get(1) == text), None)
 
 
-def _made(study: Study, filing: OwnBook, house: HouseStyle) -> Rebuilt:
+def _made(study: Study, filing: SavedWorkbook, house: HouseStyle) -> Rebuilt:
     context = Filing(study, house).whole
     with_covers = [key for key in study.settings.exhibits if exhibit_of(key).cover]
     covers = {}

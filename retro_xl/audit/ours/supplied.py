@@ -137,7 +137,7 @@ def other_actuals(study: Study, supplied: Study) -> list[Problem]:
     if study.frequency:
         frequencies = [supplied.frequency] if supplied.frequency else []
         comparison.compare_side_table(headings.FREQUENCY, study.frequency, frequencies)
-    for table, kind in study.further_tables.items():
+    for table, kind in study.side_table_figures.items():
         tables = supplied.benchmarks if kind == headings.BENCHMARKS else supplied.experience_data
         comparison.compare_side_table(kind, table, _serving(table.name, tables))
     if study.settings.as_known:

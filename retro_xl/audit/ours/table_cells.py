@@ -19,8 +19,8 @@ from retro_xl.spreadsheet.page.page import (
     Figures,
     Page,
     Row,
+    decimals_in,
     for_series,
-    own_decimals,
 )
 from retro_xl.spreadsheet.page.text import shown
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, as_value, text_of
@@ -307,7 +307,7 @@ def places_of(number_format: str, decimals: int) -> int:
     """The decimals that one of a page's formats shows, in a study that has these."""
     if number_format == FIGURE:
         return decimals
-    places = own_decimals(number_format)
+    places = decimals_in(number_format)
     if places is not None:
         return places
     return places_shown(number_format or "General", 1) or 0

@@ -31,7 +31,7 @@ from retro_xl.audit.ours.wording import Wording
 from retro_xl.audit.page.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
 from retro_xl.exhibits.house_styles import HOUSE_STYLES
-from retro_xl.importing.saved.own_books import OwnBook
+from retro_xl.importing.saved.saved_workbooks import SavedWorkbook
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.spreadsheet.page.numbering import Part
 from retro_xl.spreadsheet.page.page import Page
@@ -59,7 +59,9 @@ class _Sheets:
 
 
 class OwnAudit:
-    def __init__(self, file: XlsxFile, filing: OwnBook, study: Study, findings: Findings) -> None:
+    def __init__(
+        self, file: XlsxFile, filing: SavedWorkbook, study: Study, findings: Findings
+    ) -> None:
         study = as_then_read(filing, study)
         self.file = file
         self.filing = filing

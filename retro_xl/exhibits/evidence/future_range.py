@@ -29,7 +29,7 @@ from retro_xl.ratemaking.goodness import LatestFit
 from retro_xl.ratemaking.significance import OUTSIDE_THE_INTERVAL
 from retro_xl.spreadsheet.formulas.expressions import guarded
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import (
     PERCENT,
     RESULT_COLUMN,
@@ -51,13 +51,13 @@ METHOD_NOTE = (
 )
 _COLUMNS = Columns(
     ("Fit", "Points"),
-    trend=Column("Annual Trend"),
-    low=Column("Low"),
-    high=Column("High"),
-    future_low=Column("Low"),
-    future_high=Column("High"),
-    tests=Column("Tests"),
-    held=Column("Held"),
+    trend=PageColumn("Annual Trend"),
+    low=PageColumn("Low"),
+    high=PageColumn("High"),
+    future_low=PageColumn("Low"),
+    future_high=PageColumn("High"),
+    tests=PageColumn("Tests"),
+    held=PageColumn("Held"),
 )
 _MARGIN = "0.000000"
 _MOST_RUNS = 2

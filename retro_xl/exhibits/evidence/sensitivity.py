@@ -13,7 +13,7 @@ from retro_xl.exhibits.workings.regressions import (
 from retro_xl.ratemaking.goodness import fit_at, trend_without
 from retro_xl.ratemaking.significance import WindowFit
 from retro_xl.spreadsheet.page.page import ACTUAL_COLUMN, PERCENT, Cell, Figures, Page
-from retro_xl.study.allowances import Allowance, KnownChange
+from retro_xl.study.adjustments import Adjustments, KnownChange
 from retro_xl.study.component import Component
 from retro_xl.study.events import Event
 from retro_xl.study.fits import Fit
@@ -27,7 +27,7 @@ def add_sensitivity_page(context: FilingContext, component: Component) -> Page:
     row = context.series_headings(component, "Window", "Left Out")
     page = context.new_page("Sensitivity", ["Sensitivity of the Annual Trend"], row, of=component)
     selection = context.study.selection_for(component)
-    allowance = context.study.allowance_of(component)
+    adjustment = context.study.adjustments_of(component)
     procedures = selection.procedures if selection else ()
     selected = [procedure for procedure in procedures if procedure.positions_in(component.periods)]
     most_points = max(fitted_points(context, component))
@@ -37,15 +37,15 @@ def add_sensitivity_page(context: FilingContext, component: Component) -> Page:
         page.group(f"{procedure}, {'as selected' if selected else 'the longest'}")
         positions = procedure.positions_in(component.periods)
         _add_rows(context, component, procedure.fit, positions, page)
-        for event in allowance.events:
+        for event in adjustment.events:
             _add_without_event(context, component, procedure, event, page)
         page.gap()
     page.note("No other period takes the place of one that is left out.")
-    if allowance.events:
+    if adjustment.events:
         page.note(
             "An event that is switched off restates nothing, has no term and excludes no period."
         )
-    if allowance.excluded:
+    if adjustment.excluded:
         for procedure in selected:
             periods = periods_in_words(context.study, component, procedure)
             page.note(f"The selected {procedure} is fitted on {periods}.")
@@ -114,29 +114,29 @@ def _without_on_time_alone(actual: ActualPage, fit: Fit, positions: range, left_
 def _add_without_event(
     context: FilingContext, component: Component, procedure: Procedure, event: Event, page: Page
 ) -> None:
-    allowance = context.study.allowance_of(component)
-    without = allowance.without(event)
+    adjustment = context.study.adjustments_of(component)
+    without = adjustment.without(event)
     fit = procedure.fit
     assert fit
     positions = procedure.positions_in(without.fitted.periods)
     latest = fit_at(without.fitted, fit, positions)
-    label = f"without {event.name}, {event.dates} (event {allowance.events.index(event) + 1})"
+    label = f"without {event.name}, {event.dates} (event {adjustment.events.index(event) + 1})"
     source = FittedFigures(label, without.fitted, add_actual_page(context, component).value_in)
     if event.size is not None:
         source = _restated_otherwise(context, component, source, without)
     formula = add_regressions_page(context, component).window(source, fit, positions).trend()
-    is_ambiguous = sum(other.name == event.name for other in allowance.events) > 1
+    is_ambiguous = sum(other.name == event.name for other in adjustment.events) > 1
     name = f"{event.name}, {event.dates}" if is_ambiguous else event.name
     trend = Figures(latest.curves.annual_trend()[0], formula, format=PERCENT)
     page.add(_label(context, latest.window), Cell(f"{name} switched off"), trend)
 
 
 def _restated_otherwise(
-    context: FilingContext, component: Component, source: FittedFigures, without: Allowance
+    context: FilingContext, component: Component, source: FittedFigures, without: Adjustments
 ) -> FittedFigures:
     """The reported figures, times the factor of the other events of known size."""
     restated = add_restated_page(context, component)
-    restatement = context.study.allowance_of(component).restatement
+    restatement = context.study.adjustments_of(component).restatement
     assert restated and restatement
 
     def factor(period: int) -> str:

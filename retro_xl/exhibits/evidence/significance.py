@@ -20,7 +20,7 @@ from retro_xl.ratemaking.significance import (
     significance,
 )
 from retro_xl.spreadsheet.formulas.expressions import guarded
-from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell
 from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, Cell, Page, figure_with
 from retro_xl.study.component import Component
 from retro_xl.words import NA_FORMULA
@@ -34,13 +34,13 @@ _FEW = "Few points"
 _CORRELATED = "Correlated"
 _COLUMNS = Columns(
     ("Fit", "Points"),
-    trend=Column("Annual Trend"),
-    low=Column("95% Low"),
-    high=Column("95% High"),
-    slope=Column("Slope"),
-    error=Column("Standard Error"),
-    p_value=Column("p-value"),
-    durbin_watson=Column("Durbin-Watson"),
+    trend=PageColumn("Annual Trend"),
+    low=PageColumn("95% Low"),
+    high=PageColumn("95% High"),
+    slope=PageColumn("Slope"),
+    error=PageColumn("Standard Error"),
+    p_value=PageColumn("p-value"),
+    durbin_watson=PageColumn("Durbin-Watson"),
 )
 _NOTES = (
     "The exponential fit's slope and standard error are on the logarithms. "

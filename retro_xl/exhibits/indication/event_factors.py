@@ -14,9 +14,9 @@ from retro_xl.ratemaking.indication import (
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, averaged, combined
 from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.page.page import for_series
-from retro_xl.study.allowances import Restatement
+from retro_xl.study.adjustments import Restatement
 from retro_xl.study.component import Component
-from retro_xl.study.design import EventTerm, Valued
+from retro_xl.study.design import CurveUse, EventTerm
 from retro_xl.study.events import Event
 from retro_xl.study.selections import Procedure
 
@@ -98,8 +98,8 @@ def _effect(
     # The constant and the slope come before the terms.
     cell = window.coefficients[terms.index(term) + 2]
     coefficient = curves.terms.coefficients[:, component.design.terms.index(term)]
-    share = term.value_in(latest.window.periods[-1], Valued.FOR_THE_TREND)
-    without = curves.distance(0.0, Valued.FOR_THE_TREND) - coefficient * share
+    share = term.value_in(latest.window.periods[-1], CurveUse.FOR_THE_TREND)
+    without = curves.distance(0.0, CurveUse.FOR_THE_TREND) - coefficient * share
     effect = fit.annual_trend(curves.last_actual, without, coefficient)[0, series]
     formula = fit.rate_formula(f"{window.level('')}-{cell}*{share:.15g}", cell)
     return Expression(float(effect), for_series(window.guarded(formula), series))

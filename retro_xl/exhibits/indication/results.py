@@ -104,7 +104,7 @@ class ResultRows:
         # A page is as wide as its headings.
         spare = len(self.columns.headings) - len(page.headings[0])
         page.headings = [[*page.headings[0], *[Cell(role="heading")] * spare]]
-        page.own_headings_row = page.next_row
+        page.second_headings_row = page.next_row
         page.group(
             "Provisions and the Indicated Change" if self.provisions else "The Indicated Change"
         )

@@ -15,20 +15,20 @@ from retro_xl.ratemaking.goodness import LatestFit
 from retro_xl.ratemaking.projection import Projection, in_two_steps
 from retro_xl.spreadsheet.formulas.expressions import Expression, guarded
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, R2, WHOLE, Cell, Page, Row
-from retro_xl.study.design import Valued
+from retro_xl.study.design import CurveUse
 from retro_xl.study.fits.fit import LatestCells
 from retro_xl.study.selections import BASELINE, Procedure
 from retro_xl.words import NA_FORMULA, column_letter
 
 STATISTICS = {
-    "fitted": Column("Fitted"),
-    "slope": Column("Slope"),
-    "trend": Column("Annual Trend", PERCENT),
-    "r2": Column("R²", R2),
-    "error": Column("Back-test Error"),
-    "rank": Column("Back-test Rank", WHOLE),
+    "fitted": PageColumn("Fitted"),
+    "slope": PageColumn("Slope"),
+    "trend": PageColumn("Annual Trend", PERCENT),
+    "r2": PageColumn("R²", R2),
+    "error": PageColumn("Back-test Error"),
+    "rank": PageColumn("Back-test Rank", WHOLE),
 }
 COLUMNS = Columns(("Fit", "Points"), **STATISTICS)
 _THIS_ROW = "\x04"
@@ -115,7 +115,7 @@ class ReviewRows:
     def _from_the_curve(self, window: WindowFormulas, now: When) -> list[str]:
         """The projections of a fit that has terms, or that ends before the latest period."""
         period = round(now.period + 12 * self.trend.years_on, 6)
-        future = window.curve(When(f"{now.time}+{self.year_cells[-1]}", period, Valued.AT_A_DATE))
+        future = window.curve(When(f"{now.time}+{self.year_cells[-1]}", period, CurveUse.AT_A_DATE))
         if not self.trend.from_actuals:
             return [window.guarded(future)]
         formulas = []

@@ -119,7 +119,9 @@ class SelectedRows:
     def _past_rate(self, rates: Rates) -> Expression | None:
         """It is None if one rate serves for the past and the future."""
         selection = self.selection
-        has_one_rate = selection and selection.own_future is None and not selection.full_credibility
+        has_one_rate = (
+            selection and selection.separate_future is None and not selection.full_credibility
+        )
         if has_one_rate and not self._is_combined:
             return None
         if isinstance(rates.past.value, str):

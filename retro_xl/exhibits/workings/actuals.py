@@ -57,15 +57,15 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
     study = context.study
     settings = context.settings
     calendar = context.calendar
-    allowance = study.allowance_of(component)
-    with_excluded = allowance.actuals
+    adjustment = study.adjustments_of(component)
+    with_excluded = adjustment.actuals
     origin = component.periods[0]
-    wording = context.measure.own_wording(settings.actual_heading)
+    wording = context.measure.title_from(settings.actual_heading)
     heading = " ".join(wording.split()) or context.measure.name
     names = [context.measure.heading(name, heading) for name in component.series]
     # GROWTH overflows on calendar years when the trend is steep, so the fits use this column.
     time_heading = f"{headings.YEARS_SINCE} {calendar.label(origin)}"
-    restated = "Restated to Today's Level" if allowance.restatement else ""
+    restated = "Restated to Today's Level" if adjustment.restatement else ""
     page = context.new_page(
         "Actual",
         [_title(context), settings.actual_note if context.measure.is_the_data else "", restated],
@@ -86,7 +86,7 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
 
     for period in component.periods:
         add_row(period, time_cell(calendar, period - origin))
-    excluded = [period for period in with_excluded.periods if period in allowance.excluded]
+    excluded = [period for period in with_excluded.periods if period in adjustment.excluded]
     if excluded:
         page.gap()
         page.group(headings.EXCLUDED)
@@ -117,7 +117,7 @@ def time_cell(calendar: Calendar, months: int) -> Cell:
 
 def _title(context: FilingContext) -> str:
     measure = context.measure
-    if title := measure.own_wording(context.settings.actual_title):
+    if title := measure.title_from(context.settings.actual_title):
         return title
     words = re.findall(r"\w+", measure.name.lower())
     says_ultimate = "ult" in words or "ultimate" in words
@@ -133,7 +133,7 @@ def _figures(
 ) -> list[Cell | Figures]:
     """One period's actuals: numbers if they were given, and formulas if they are worked out."""
     if not component.derivations:
-        actuals = context.study.allowance_of(component).actuals
+        actuals = context.study.adjustments_of(component).actuals
         return [Figures(actuals.values[actuals.periods.index(period)], role=role)]
     figures = (
         actual_figure(context, component, series, period) for series in range(len(component.series))

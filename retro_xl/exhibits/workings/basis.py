@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.ratemaking.goodness import LatestFit, fit_of
-from retro_xl.study.allowances import Allowance
+from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.component import Component
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.measures import PREMIUM_KIND
@@ -41,11 +41,11 @@ def periods_in_words(study: Study, component: Component, procedure: Procedure) -
     last = component.periods[positions[-1]]
     start = procedure.span.first if procedure.span else first
     end = procedure.span.last if procedure.span else study.latest
-    allowance = study.allowance_of(component)
+    adjustment = study.adjustments_of(component)
     excluded = [
         period
-        for period in allowance.reported.periods
-        if period in allowance.excluded and start <= period <= end
+        for period in adjustment.reported.periods
+        if period in adjustment.excluded and start <= period <= end
     ]
     words = calendar.span([first, last])
     if excluded:
@@ -103,12 +103,14 @@ def claims_in_words(calendar: Calendar, periods: Sequence[int]) -> str:
     return f"The claims are of {calendar.span(periods)}."
 
 
-def allowances_in_words(study: Study, allowances: Sequence[Allowance] = ()) -> str:
+def adjustments_in_words(study: Study, adjustments: Sequence[Adjustments] = ()) -> str:
     """What the figures are restated for, and what the fits allow for.
 
-    It speaks of the components that have these ``allowances``, or else of all.
+    It speaks of the components that have these ``adjustments``, or else of all.
     """
-    events = [event for allowance in allowances or study.allowances for event in allowance.events]
+    events = [
+        event for adjustment in adjustments or study.adjustments for event in adjustment.events
+    ]
 
     def names(is_wanted: Callable[[Event], bool]) -> list[str]:
         return list(dict.fromkeys(event.name for event in events if is_wanted(event)))

@@ -191,7 +191,7 @@ def _add_notes(benchmarks: BenchmarksPage, table: Component) -> None:
     page.note("The net trend is (1 + the measure's trend) / (1 + the benchmark's) - 1.")
     headings_given = [column.name for block in blocks.values() for column in block.given]
     of_countrywide = list(filter(CountrywideHeading.parse, headings_given))
-    has_events = any(block.context.study.allowance_of(table).events for block in blocks.values())
+    has_events = any(block.context.study.adjustments_of(table).events for block in blocks.values())
     if of_countrywide:
         page.note(_OF_COUNTRYWIDE)
     if has_events and of_countrywide != headings_given:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import cycle
 
 from retro_xl.spreadsheet.page.page import LineLook
-from retro_xl.study.allowances import Allowance
+from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.events import Kind
 from retro_xl.study.fits import Fit
 
@@ -27,13 +27,13 @@ def look_of(fit: Fit | None) -> LineLook:
     return LineLook(fit.dash, fit.marker, fit.has_filled_marker, fit.colour)
 
 
-def event_marks(allowance: Allowance) -> Iterator[tuple[str, LineLook, Collection[int]]]:
+def event_marks(adjustment: Adjustments) -> Iterator[tuple[str, LineLook, Collection[int]]]:
     """Each event's name, look and periods to mark: all of a temporary one's, or else the first."""
-    periods = allowance.reported.periods
-    events = [event for event in allowance.events if event.kind not in (Kind.EXCLUDE, Kind.RATE)]
+    periods = adjustment.reported.periods
+    events = [event for event in adjustment.events if event.kind not in (Kind.EXCLUDE, Kind.RATE)]
     for event, look in zip(events, cycle(_EVENT_LOOKS)):
-        touched = [period for period in periods if event.share_of(period, allowance.calendar)]
+        touched = [period for period in periods if event.share_of(period, adjustment.calendar)]
         if event.kind is Kind.TEMPORARY:
             yield event.name, look, touched
-        elif event.share_of(periods[0], allowance.calendar) < 1:
+        elif event.share_of(periods[0], adjustment.calendar) < 1:
             yield event.name, look, touched[:1]

@@ -47,7 +47,7 @@ class Filing:
 
     def __init__(self, study: Study, house: HouseStyle = _PLAIN_HOUSE) -> None:
         self.house = house
-        self.sheet_names = SheetNames(house.own_sheets)
+        self.sheet_names = SheetNames(house.template_sheets)
         self.log = Log()
         """For the warnings that making the pages gives."""
         self.pages: list[Page] = []

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.input_pages import CellsIn, reported_figure
-from retro_xl.ratemaking.factors import rate_changes
+from retro_xl.ratemaking.factors import FACTOR, rate_changes
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
-from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell, input_cell
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row, percent_for
 from retro_xl.study import headings, side_tables
-from retro_xl.study.allowances import Restatement
+from retro_xl.study.adjustments import Restatement
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.countrywide import CountrywideHeading
 from retro_xl.study.events import Event, Kind
@@ -18,7 +18,6 @@ from retro_xl.study.measures import MEASURE_KINDS
 from retro_xl.study.study import Study
 from retro_xl.words import column_letter, listed
 
-FACTOR = "0.0000"
 _SIZE = f"${column_letter(side_tables.EVENTS.headings.index('Size') + 1)}$"
 _WIDTHS: list[float] = [20, 11, 11, 11, 10, 16, 14, 32, 13]
 _MEANINGS = {
@@ -44,9 +43,9 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     events = [event for event in context.study.events if event.component in shown]
     if not events:
         return None
-    tells_whose = needs_whose_events(context.study)
+    has_countrywide_column = needs_countrywide_column(context.study)
     names = list(side_tables.EVENTS.headings)
-    if tells_whose:
+    if has_countrywide_column:
         names.append(headings.IN_COUNTRYWIDE)
     row = heading_row(names, ())
     row[names.index("Size")] = Cell("Size", "heading")
@@ -59,7 +58,7 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     sizes = {}
     for event in events:
         cells = _event_cells(event)
-        if tells_whose:
+        if has_countrywide_column:
             cells.append(Cell("No" if event.is_local else "Yes", "text"))
         number = page.add(*cells)
         sizes[event] = page.cite(page.cell(_SIZE, number))
@@ -100,7 +99,7 @@ def _add_notes(page: Page, study: Study, events: list[Event]) -> None:
         )
 
 
-def needs_whose_events(study: Study) -> bool:
+def needs_countrywide_column(study: Study) -> bool:
     """True if Countrywide is fitted here, and must be told which of the events are not its own."""
     names = (name for table in study.benchmarks.values() for name in table.series)
     has_countrywide = any(CountrywideHeading.parse(name) for name in names)
@@ -109,7 +108,7 @@ def needs_whose_events(study: Study) -> bool:
 
 def _is_applied(study: Study, change: Event) -> bool:
     restatements = [
-        allowance.restatement for view in study.by_measure for allowance in view.allowances
+        adjustment.restatement for view in study.by_measure for adjustment in view.adjustments
     ]
     restatements += [rate_changes(study, name) for name in study.experiences]
     return any(change in restatement.events for restatement in restatements if restatement)
@@ -121,17 +120,17 @@ def sizes_of(context: FilingContext, restatement: Restatement) -> list[Expressio
     return [events.sizes[event] for event in restatement.events]
 
 
-def restating_columns(restatement: Restatement) -> dict[str, Column]:
+def restating_columns(restatement: Restatement) -> dict[str, PageColumn]:
     """Those of the steps that lead to the factor."""
     events = restatement.events
     columns = {}
     for index, event in enumerate(events):
         when = "in" if event.end else "After"
-        columns[f"share_{index}"] = Column(f"Share {when} {_named(event, events)}", FACTOR)
+        columns[f"share_{index}"] = PageColumn(f"Share {when} {_named(event, events)}", FACTOR)
     if any(event.kind is not Kind.RATE for event in events):
-        columns["loss_level"] = Column("Average Level", FACTOR)
+        columns["loss_level"] = PageColumn("Average Level", FACTOR)
     if any(event.kind is Kind.RATE for event in events):
-        columns["rate_level"] = Column("Average Rate Level", FACTOR)
+        columns["rate_level"] = PageColumn("Average Rate Level", FACTOR)
     return columns
 
 
@@ -209,23 +208,23 @@ class _OnTheRow(NamedTuple):
 @once
 def add_restated_page(context: FilingContext, component: Component) -> RestatedPage | None:
     """There is none unless an event of known size applies."""
-    allowance = context.study.allowance_of(component)
-    restatement = allowance.restatement
-    reported = allowance.reported
+    adjustment = context.study.adjustments_of(component)
+    restatement = adjustment.restatement
+    reported = adjustment.reported
     if restatement is None:
         return None
 
-    def series_columns(stem: str) -> dict[str, Column]:
+    def series_columns(stem: str) -> dict[str, PageColumn]:
         columns = {}
         for index, name in enumerate(reported.series):
             heading = context.measure.heading(name, stem) if len(reported.series) > 1 else stem
-            columns[f"{stem.lower()}_{index}"] = Column(heading)
+            columns[f"{stem.lower()}_{index}"] = PageColumn(heading)
         return columns
 
     figures = {
         **series_columns("Reported"),
         **restating_columns(restatement),
-        "factor": Column("Factor", FACTOR),
+        "factor": PageColumn("Factor", FACTOR),
     }
     columns = Columns([context.calendar.heading], **figures, **series_columns("Restated"))
     titles = [f"{context.measure.plural} Restated to Today's Level", "Reported × Factor = Restated"]
@@ -239,7 +238,7 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
             figure = reported_figure(CellsIn(context, period), reported, series)
             steps.put(f"reported_{series}", figure)
         restatement.work_out(steps, period, sizes_of(context, restatement))
-        for series, derivation in enumerate(allowance.actuals.derivations):
+        for series, derivation in enumerate(adjustment.actuals.derivations):
             steps.put(f"restated_{series}", derivation.worked_out(_OnTheRow(reported, steps)))
         rows[period] = page.add(Cell(context.calendar.cell(period)), *columns.cells(steps))
     page.gap()
@@ -255,5 +254,5 @@ def actual_figure(
     """A figure that is worked out: from its inputs, or else on the page that restates it."""
     if restated := add_restated_page(context, component):
         return restated.restated(series, period)
-    reported = context.study.allowance_of(component).reported
+    reported = context.study.adjustments_of(component).reported
     return reported_figure(CellsIn(context, period), reported, series)

@@ -57,7 +57,7 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
     """The placeholders that any sheet, header or footer may use."""
     settings = study.settings
     calendar = study.calendar
-    dividend = study.measure.dividend
+    before_frequency = study.measure.before_frequency
     measures = [view.measure for view in study.by_measure] if of_all_measures else [study.measure]
     series = dict.fromkeys(name for component in study.components for name in component.series)
     curves = listed(fit.in_prose for fit in settings.fits)
@@ -86,7 +86,7 @@ def study_fields(study: Study, of_all_measures: bool = True) -> Fields:
         "fit_order": " and then the ".join([f"the {first_fit} fit", *map(str, other_fits)]),
         "horizon": counted(settings.horizon, "year"),
         "excluded": listed(map(calendar.label, sorted(study.excluded))) or None,
-        "divided": dividend.plural.lower() if dividend else None,
+        "divided": before_frequency.plural.lower() if before_frequency else None,
         "trend_period": _trend_period(study),
         "estimates": "the estimates known at the time" if settings.as_known else TODAYS_ESTIMATES,
     }

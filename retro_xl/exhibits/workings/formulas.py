@@ -9,7 +9,7 @@ from retro_xl.ratemaking.scorecard import Errors
 from retro_xl.ratemaking.selected import is_absurd
 from retro_xl.spreadsheet.formulas.expressions import guarded
 from retro_xl.spreadsheet.formulas.figures import Floats, places_below
-from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import FIGURE, RESULT_COLUMN, Cell, Figures, Page, for_series
 from retro_xl.study.selections import Procedure
 from retro_xl.words import NA_FORMULA
@@ -76,7 +76,7 @@ class Rounding(NamedTuple):
 
 
 ERROR_HEADINGS = ("Bias", "Mean Abs. Error", "Root Mean Sq. Error")
-TESTS = Columns(("Fit", "Points"), tests=Column("Tests"))
+TESTS = Columns(("Fit", "Points"), tests=PageColumn("Tests"))
 """The first columns of a page of errors."""
 
 

@@ -19,14 +19,14 @@ from retro_xl.spreadsheet.page.page import Cell, Figures, Page, figure_with, hea
 from retro_xl.study import headings
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LEAST_AMOUNT
-from retro_xl.study.derivations import AsGiven, Developed, Less, Ratio, steps_behind
+from retro_xl.study.derivations import AsGiven, Developed, ExCatastrophes, Ratio, steps_behind
 from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import unit_of
 from retro_xl.study.measures import MIXED
 from retro_xl.words import column_letter, listed, plural, runs
 
 _MOST_DECIMALS = 6
-_WORDS_FOR_STEP = {Less: "Ex-Cat", Developed: "Developed"}
+_WORDS_FOR_STEP = {ExCatastrophes: "Ex-Cat", Developed: "Developed"}
 
 
 class TablePage(NamedTuple):
@@ -101,7 +101,7 @@ def amounts_divided(
         return []
     used: list[object] = []
     for view in summary_views(context, of_premium):
-        for derivation in view.study.allowance_of(table).reported.derivations:
+        for derivation in view.study.adjustments_of(table).reported.derivations:
             if not isinstance(derivation, Ratio):
                 return []
             used += derivation
@@ -126,8 +126,8 @@ def start_summary_page(context: FilingContext, table: Component, of_premium: boo
     The excluded periods come last.
     """
     views = summary_views(context, of_premium)
-    allowances = [view.study.allowance_of(table) for view in views]
-    tables = [allowance.reported for allowance in allowances]
+    adjustments = [view.study.adjustments_of(table) for view in views]
+    tables = [adjustment.reported for adjustment in adjustments]
     if is_on_the_summary(context, table):
         tables.append(table)
     periods = sorted({period for shown in tables for period in shown.periods})
@@ -136,7 +136,7 @@ def start_summary_page(context: FilingContext, table: Component, of_premium: boo
     fitted = [
         period
         for period in periods
-        if not all(period in allowance.excluded for allowance in allowances)
+        if not all(period in adjustment.excluded for adjustment in adjustments)
     ]
     rows = {period: row for row, period in enumerate(fitted, page.next_row)}
     excluded = [period for period in periods if period not in rows]
@@ -155,7 +155,7 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     if is_on_the_summary(context, table):
         return start_summary_page(context, table, False)
     study = context.study
-    kind = study.further_tables.get(table)
+    kind = study.side_table_figures.get(table)
     is_a_side_table = table is study.frequency or bool(kind)
     if table.derivations and not is_a_side_table:
         return _add_prepared_page(context, table)
@@ -195,7 +195,7 @@ def _names_of(context: FilingContext, table: Component) -> _PageNames:
     study = context.study
     if table is study.frequency:
         return _PageNames(headings.FREQUENCY, headings.FREQUENCY, "Claim Frequency", None)
-    if kind := study.further_tables.get(table):
+    if kind := study.side_table_figures.get(table):
         sheet = kind if kind == headings.EXPERIENCE else "Indexes"
         return _PageNames("", sheet, f"{kind} as Given", table if study.whose(table) else None)
     measure = " ".join(context.settings.measure.split())
@@ -206,7 +206,7 @@ def _names_of(context: FilingContext, table: Component) -> _PageNames:
     measures = plural(measure)
     if study.settings.weights:
         return _PageNames("", measures, f"{measures} as Given", table)
-    if not study.measure.dividend:
+    if not study.measure.before_frequency:
         return _PageNames(measure, measures, f"{measures} as Given", table)
     # The audit of a stored filing gets here when Measures is blank and the measure has a dividend.
     return _PageNames(measure, measures, f"{measures} Before Dividing by Frequency", table)
@@ -222,7 +222,7 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
     taken_out = []
     factors = []
     for derivation in table.derivations:
-        if isinstance(derivation, Less) and derivation.catastrophes not in taken_out:
+        if isinstance(derivation, ExCatastrophes) and derivation.catastrophes not in taken_out:
             taken_out.append(derivation.catastrophes)
         if isinstance(derivation, Developed) and derivation.factor not in factors:
             factors.append(derivation.factor)

@@ -74,7 +74,7 @@ def add_term_values_page(context: FilingContext, component: Component) -> TermVa
         for column, term in enumerate(terms, _FIRST_TERM_COLUMN)
     }
     rows = {}
-    for period in context.study.allowance_of(component).reported.periods:
+    for period in context.study.adjustments_of(component).reported.periods:
         cells = [Cell(term.value_in(period), "figure", format=_SHARE) for term in terms]
         if weights:
             weight = or_zero(CellsIn(context, period).figure(weights))

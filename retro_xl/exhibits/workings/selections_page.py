@@ -21,9 +21,9 @@ from retro_xl.exhibits.workings.regressions import window_formulas
 from retro_xl.exhibits.workings.statements import of_the_fits
 from retro_xl.exhibits.workings.summary_table import add_summary_table
 from retro_xl.ratemaking.selected import (
+    ComplementFit,
     ComponentTrend,
     SelectedTrend,
-    Source,
     averaged,
     combined,
     component_trends,
@@ -33,7 +33,7 @@ from retro_xl.ratemaking.selected import (
     weighted,
 )
 from retro_xl.spreadsheet.formulas.expressions import Expression, total
-from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell, input_cell
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell, input_cell
 from retro_xl.spreadsheet.page.page import (
     PERCENT,
     Cell,
@@ -50,11 +50,11 @@ from retro_xl.study.selections import ACTUAL_CHANGE, Average, Procedure, Selecti
 from retro_xl.words import counted
 
 BASIS_SPAN = 4
-_RATES = {"past": Column("Past Trend"), "future": Column("Future Trend")}
+_RATES = {"past": PageColumn("Past Trend"), "future": PageColumn("Future Trend")}
 _CREDIBILITY = {
-    "claims": Column("Claims", figure_with(0)),
-    "full": Column("Full Credibility", figure_with(0)),
-    "z": Column("Z", "0.000"),
+    "claims": PageColumn("Claims", figure_with(0)),
+    "full": PageColumn("Full Credibility", figure_with(0)),
+    "z": PageColumn("Z", "0.000"),
 }
 _BLANK = Cell(role="figure")
 _ACTUAL = Cell("Actual", "figure")
@@ -191,7 +191,7 @@ class SelectionRows:
             else:
                 fitted = self._fitted(selected, selected.component, selected.series, trend)
                 cells.append(self._rate_cell(fitted, is_final))
-        if selection.own_future is None:
+        if selection.separate_future is None:
             # The future trend follows the past one.
             past = cells[0]
             cells[1] = figure_cell(
@@ -220,7 +220,7 @@ class SelectionRows:
         if selected.component is None or len(selected.component.series) == 1:
             return False
         selection = selected.selection
-        is_plain = selection.own_future is None and not selection.full_credibility
+        is_plain = selection.separate_future is None and not selection.full_credibility
         return is_plain and isinstance(selection.past, Procedure) and not selection.series
 
     def _credibility_cells(self, name: str, selected: SelectedTrend, first_row: int) -> list[Cell]:
@@ -283,7 +283,7 @@ class SelectionRows:
             self._complements[row] = complement, selected.key
         return self._add_row(name, headings.COMPLEMENT, cells, basis)
 
-    def _basis_of_source(self, selected: SelectedTrend, source: Source) -> str:
+    def _basis_of_source(self, selected: SelectedTrend, source: ComplementFit) -> str:
         complement = selected.selection.complement
         view = self.context.study.view_of(selected.key)
         fitted = Selection("", "", source.past, source.future)
@@ -306,7 +306,9 @@ class SelectionRows:
             words += " The factors do not use it."
         return words
 
-    def _of_source(self, selected: SelectedTrend, source: Source, trend: Trend) -> Expression:
+    def _of_source(
+        self, selected: SelectedTrend, source: ComplementFit, trend: Trend
+    ) -> Expression:
         """A complement that is fitted: another component, or a benchmark."""
         view = self.context.view_of(selected.key)
         assert view and selected.component
@@ -360,7 +362,7 @@ class SelectionRows:
             selection.measure,
             selection.series,
             selection.past,
-            selection.own_future,
+            selection.separate_future,
             label.strip(),
             selection.full_credibility or None,
             selection.complement if selection.full_credibility else None,

@@ -14,21 +14,21 @@ from retro_xl.ratemaking.selected import ComponentTrend
 from retro_xl.study.component import TableColumn
 from retro_xl.study.derivations import Developed, steps_behind
 from retro_xl.study.heading_words import says_on_level, unit_of
-from retro_xl.study.statements import Maturity, heading_of, is_on_level
+from retro_xl.study.statements import DevelopmentStatus, heading_of, is_on_level
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
 _OF_LOSSES = {
-    Maturity.STATED_ULTIMATE: "Stated to be ultimate: {}.",
-    Maturity.STATED_ONE_AGE: "Stated to be valued at the same age in every period: {}.",
-    Maturity.BY_HEADING: "Ultimate by their heading: {}.",
-    Maturity.PLAIN: "Taken to be ultimate, since no development is given: {}.",
+    DevelopmentStatus.STATED_ULTIMATE: "Stated to be ultimate: {}.",
+    DevelopmentStatus.STATED_ONE_AGE: "Stated to be valued at the same age in every period: {}.",
+    DevelopmentStatus.BY_HEADING: "Ultimate by their heading: {}.",
+    DevelopmentStatus.PLAIN: "Taken to be ultimate, since no development is given: {}.",
 }
 
 
 def _of_losses(study: Study, losses: Sequence[Losses]) -> Iterator[str]:
-    for maturity, sentence in _OF_LOSSES.items():
-        columns = [column for column, its_maturity in losses if its_maturity is maturity]
+    for development_status, sentence in _OF_LOSSES.items():
+        columns = [column for column, its_maturity in losses if its_maturity is development_status]
         if columns:
             yield sentence.format(named(study, columns))
 
@@ -54,11 +54,11 @@ def development_of_the_data(study: Study) -> Iterator[str]:
 
 def of_the_fits(study: Study, trends: Sequence[ComponentTrend]) -> str:
     """For the page of selections. It is empty if there is nothing to say."""
-    stated = (Maturity.STATED_ULTIMATE, Maturity.STATED_ONE_AGE)
+    stated = (DevelopmentStatus.STATED_ULTIMATE, DevelopmentStatus.STATED_ONE_AGE)
     losses = [
-        (column, maturity)
-        for column, maturity in losses_under_fits(study, trends)
-        if maturity in stated
+        (column, development_status)
+        for column, development_status in losses_under_fits(study, trends)
+        if development_status in stated
     ]
     return " ".join([*_of_losses(study, losses), *development_of_the_data(study)])
 

@@ -40,7 +40,7 @@ from retro_xl.spreadsheet.page.page import (
     heading_row,
 )
 from retro_xl.study import headings
-from retro_xl.study.allowances import Allowance
+from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.derivations import AsGiven
 from retro_xl.study.fits import Fit
@@ -63,8 +63,8 @@ class SeriesColumns:
     """Of the actuals, from 1."""
 
     @property
-    def allowance(self) -> Allowance:
-        return self.context.study.allowance_of(self.component)
+    def adjustment(self) -> Adjustments:
+        return self.context.study.adjustments_of(self.component)
 
     @property
     def series_name(self) -> str:
@@ -73,7 +73,7 @@ class SeriesColumns:
     @property
     def heading(self) -> str:
         heading = self.context.measure.heading(self.series_name)
-        return f"{heading}, Restated" if self.allowance.restatement else heading
+        return f"{heading}, Restated" if self.adjustment.restatement else heading
 
     @property
     def format(self) -> str:
@@ -159,7 +159,7 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
     fitted_rows = {}
     excluded_rows = {}
     for period, row in rows.items():
-        if all(period in view.study.allowance_of(given).excluded for view in views):
+        if all(period in view.study.adjustments_of(given).excluded for view in views):
             excluded_rows[period] = row
         else:
             fitted_rows[period] = row
@@ -238,7 +238,7 @@ def _add_periods(
 
 
 def _actual(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
-    actuals = columns.allowance.actuals
+    actuals = columns.adjustment.actuals
     if period not in actuals.periods:
         return BLANK
     if actuals.derivations:
@@ -253,7 +253,7 @@ def _actual(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
 def _fitted(table: SummaryTable, columns: SeriesColumns, period: int) -> Cell:
     curve = columns.curve
     if curve is None or period not in curve.window.periods:
-        is_left_out = period in table.rows and period in columns.allowance.excluded
+        is_left_out = period in table.rows and period in columns.adjustment.excluded
         return Cell("Excluded", "figure") if is_left_out else BLANK
     window = table.window(columns, curve.curves.fit, curve.positions)
     years_back = (period - curve.window.periods[-1]) / 12
@@ -270,7 +270,7 @@ def _add_trends(table: SummaryTable) -> None:
     """Each fit from its most points to its fewest, as a filing lists them."""
     page = table.page
     page.gap()
-    page.own_headings_row = page.next_row
+    page.second_headings_row = page.next_row
     page.group("Annual Trend and R², by Points")
     heading_cells = []
     counts: set[int] = set()

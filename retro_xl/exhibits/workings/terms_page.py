@@ -9,7 +9,7 @@ from retro_xl.exhibits.workings.windows import RegressionWindow
 from retro_xl.ratemaking.goodness import LatestFit
 from retro_xl.ratemaking.significance import ZERO_WITH_TERMS, term_estimates
 from retro_xl.spreadsheet.formulas.expressions import guarded
-from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, Cell, Page
 from retro_xl.study.component import Component
 from retro_xl.study.design import Season
@@ -22,9 +22,9 @@ OVERLAP = (
 )
 _COLUMNS = Columns(
     ("Fit", "Periods", "Term"),
-    effect=Column("Effect"),
-    error=Column("Standard Error"),
-    p_value=Column("p-value"),
+    effect=PageColumn("Effect"),
+    error=PageColumn("Standard Error"),
+    p_value=PageColumn("p-value"),
 )
 _NOTES = (
     "An exponential fit's effect is a change in the figure, "

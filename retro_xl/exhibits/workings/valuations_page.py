@@ -43,7 +43,7 @@ class ValuationsPage:
 
 def estimates_fitted(context: FilingContext, component: Component) -> ActualPage | ValuationsPage:
     """The page that a test's windows are on."""
-    if context.study.allowance_of(component).restatement is None:
+    if context.study.adjustments_of(component).restatement is None:
         valuations = add_valuations_page(context, component)
     else:
         valuations = add_restated_valuations_page(context, component)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from retro_xl.ratemaking.significance import NOISE_DIGITS_WITH_TERMS
 from retro_xl.spreadsheet.page.page import Page
-from retro_xl.study.design import Season, Term, Valued
+from retro_xl.study.design import CurveUse, Season, Term
 from retro_xl.study.fits import Fit
 from retro_xl.words import NA_FORMULA
 
@@ -22,7 +22,7 @@ class When(NamedTuple):
     time: str
     """A formula for the years since the component's first period."""
     period: float
-    valued: Valued = Valued.IN_A_PERIOD
+    valued: CurveUse = CurveUse.IN_A_PERIOD
 
 
 class PlainWindow(NamedTuple):
@@ -147,7 +147,7 @@ class RegressionWindow(NamedTuple):
         return self.coefficients[1]
 
     def level(self, slope: str) -> str:
-        return self.on_scale(When(self.last_time, self.periods[-1], Valued.FOR_THE_TREND))
+        return self.on_scale(When(self.last_time, self.periods[-1], CurveUse.FOR_THE_TREND))
 
     def column(self, index: int, rows: range | None = None) -> str:
         """One of `columns`, in the whole window or at some positions in it."""

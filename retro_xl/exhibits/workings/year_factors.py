@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import (
-    FACTOR,
     restating_columns,
     restating_notes,
     sizes_of,
 )
-from retro_xl.ratemaking.factors import ONE, rate_changes
+from retro_xl.ratemaking.factors import FACTOR, ONE, rate_changes
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless_numbers
-from retro_xl.spreadsheet.page.columns import Column, Columns, figure_cell
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, percent_for
-from retro_xl.study.allowances import Restatement
+from retro_xl.study.adjustments import Restatement
 from retro_xl.study.component import Component
 
 
@@ -36,7 +35,7 @@ def add_year_factors(
     columns = Columns(
         [by_year.heading],
         **restating_columns(restatement),
-        factor=Column(title.removesuffix("s"), FACTOR),
+        factor=PageColumn(title.removesuffix("s"), FACTOR),
     )
     page = context.new_page(name, [title], columns.headings, labels=1, of=of)
     size_cells = _add_sizes(page, columns, restatement, sizes)

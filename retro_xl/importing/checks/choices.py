@@ -8,7 +8,7 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.layouts.input_data import InputData
 from retro_xl.importing.measures.column_roles import (
     AMOUNT_SETTINGS,
-    Named,
+    NamedAmounts,
     alae_columns,
     columns_of,
     development_columns,
@@ -228,7 +228,7 @@ class Chooser:
             self.problem("weights", f"{text} Choose {columns}.")
         return ""
 
-    def amounts(self, components: Sequence[Component]) -> Named:
+    def amounts(self, components: Sequence[Component]) -> NamedAmounts:
         """The columns that the settings name as losses, claim counts, exposures or premium."""
         known = [name for component in components for name in component.series]
         return {

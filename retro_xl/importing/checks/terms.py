@@ -10,7 +10,7 @@ from retro_xl.ratemaking.factors import rate_changes
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.ratemaking.selected import SelectedTrend, component_trends, is_absurd, rate_of
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.study.allowances import Allowance, Restatement
+from retro_xl.study.adjustments import Adjustments, Restatement
 from retro_xl.study.component import Component
 from retro_xl.study.design import Design, EventTerm
 from retro_xl.study.events import Event, Kind, Moment
@@ -31,34 +31,34 @@ _NEGLIGIBLE_COEFFICIENT = 1e-6
 
 def report_events(study: Study, log: Log) -> None:
     """Warn of events that have no effect or cannot be estimated, and ask about doubtful ones."""
-    allowances = [allowance for view in study.by_measure for allowance in view.allowances]
+    adjustments = [adjustment for view in study.by_measure for adjustment in view.adjustments]
     shown = {component.name for component in study.shown}
     events = [event for event in study.events if not event.component or event.component in shown]
     for event in events:
-        its_allowances = [allowance for allowance in allowances if event in allowance.events]
-        if reason := _why_no_effect(study, event, its_allowances):
+        its_adjustments = [adjustment for adjustment in adjustments if event in adjustment.events]
+        if reason := _why_no_effect(study, event, its_adjustments):
             text = f"{event.name} can have no effect: {reason}"
             log.warn(text, event.place, "events with no effect")
     for view in study.by_measure:
-        for allowance in view.allowances:
-            _ask_of_mixed_rate_levels(view, allowance, log)
+        for adjustment in view.adjustments:
+            _ask_of_mixed_rate_levels(view, adjustment, log)
         for component in view.components:
             _report_terms(view, component, log)
     _ask_of_twins(events, log)
     _ask_of_frequencies(study, log)
 
 
-def _why_no_effect(study: Study, event: Event, allowances: list[Allowance]) -> str:
-    """It is empty if the event has an effect. ``allowances`` are those that it applies to."""
+def _why_no_effect(study: Study, event: Event, adjustments: list[Adjustments]) -> str:
+    """It is empty if the event has an effect. ``adjustments`` are those that it applies to."""
     if event.size == 0:
         return "its size is 0. Give another, or clear it to have it estimated."
     if event.size is not None and _restates_experience(study, event):
         return ""
-    if not allowances:
+    if not adjustments:
         return _why_no_measure(event)
-    if any(_has_effect(study, event, allowance) for allowance in allowances):
+    if any(_has_effect(study, event, adjustment) for adjustment in adjustments):
         return ""
-    span = study.calendar.span(allowances[0].reported.periods)
+    span = study.calendar.span(adjustments[0].reported.periods)
     text = f"it sets none of the periods that are fitted ({span}) apart from the others."
     if event.kind is Kind.LEVEL and event.is_estimated:
         remedy = "Check its dates, or give its Size."
@@ -79,17 +79,17 @@ def _why_no_measure(event: Event) -> str:
     return f"{event.measure} is not among the measures. Add it to Measures, or change the event's."
 
 
-def _has_effect(study: Study, event: Event, allowance: Allowance) -> bool:
+def _has_effect(study: Study, event: Event, adjustment: Adjustments) -> bool:
     """True if the event changes the fits of one measure of one component."""
-    table = allowance.reported if event.kind is Kind.EXCLUDE else allowance.fitted
+    table = adjustment.reported if event.kind is Kind.EXCLUDE else adjustment.fitted
     periods = table.periods
     if event.is_estimated:
         alone = Design((EventTerm("", event, study.calendar),))
         return len(periods) > 2 and bool(regression_on(periods, alone).kept)
-    restatement = allowance.restatement
+    restatement = adjustment.restatement
     if restatement and event.size is not None:
         position = restatement.events.index(event)
-        today = event.share_today(allowance.new_rates)
+        today = event.share_today(adjustment.new_rates)
         return any(restatement.shares(period)[position] != today for period in periods)
     return any(event.share_of(period, study.calendar) for period in periods)
 
@@ -152,13 +152,13 @@ def _ask_of_frequencies(study: Study, log: Log) -> None:
             log.ask(f"{text} Fill in its Measure: Frequency or Severity.", event.place)
 
 
-def _ask_of_mixed_rate_levels(study: Study, allowance: Allowance, log: Log) -> None:
+def _ask_of_mixed_rate_levels(study: Study, adjustment: Adjustments, log: Log) -> None:
     """The changes of rate restate every series of a measure, or none."""
-    changes = [event for event in allowance.events if event.kind is Kind.RATE]
+    changes = [event for event in adjustment.events if event.kind is Kind.RATE]
     if not changes:
         return
-    for series in range(len(allowance.reported.series)):
-        premium = premium_behind(study.measure, allowance.reported, series)
+    for series in range(len(adjustment.reported.series)):
+        premium = premium_behind(study.measure, adjustment.reported, series)
         if premium and is_on_level(study, premium):
             text = (
                 f"{premium.name} is at today's rates already, "

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from retro_xl.importing.numbers import is_number
 from retro_xl.spreadsheet.read.grid import Area, Cells, Grid, Uncalculated, Value
-from retro_xl.study.period_labels import Stamp, parse_period
+from retro_xl.study.period_labels import PeriodLabel, parse_period
 
 Address = tuple[int, int]
 """A cell's row and column."""
@@ -108,12 +108,12 @@ def figure_count(cells: Cells) -> int:
     return sum(map(is_figure, cells.values()))
 
 
-def has_full_year(stamp: Stamp) -> bool:
+def has_full_year(stamp: PeriodLabel) -> bool:
     """True for 2019, but not for 19."""
     return stamp.year >= 100
 
 
-def is_surely_a_period(stamp: Stamp) -> bool:
+def is_surely_a_period(stamp: PeriodLabel) -> bool:
     """True for 2019 and for 19Q3. A bare 19 may as well be an age or a count."""
     return has_full_year(stamp) or stamp.step != 12
 

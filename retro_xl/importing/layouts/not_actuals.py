@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from retro_xl.importing import vocabulary
-from retro_xl.study.period_labels import DATE, Stamp
+from retro_xl.study.period_labels import DATE, PeriodLabel
 
 WHOLE_YEAR = "a whole year among its parts"
 PART_OF_A_YEAR = "only part of a year"
 _LETTERS = {"e": "an estimate", "p": "projected or provisional", "f": "a forecast", "b": "a budget"}
 
 
-def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int, str]:
+def why_not_actuals(stamps: Sequence[PeriodLabel], statuses: Sequence[str]) -> dict[int, str]:
     """What is wrong with each such period, by its position. Each reason follows 'It is'.
 
     ``statuses`` has what a footnote, a status column or a heading says of each. A mark that every
@@ -29,7 +29,7 @@ def why_no_actuals(stamps: Sequence[Stamp], statuses: Sequence[str]) -> dict[int
     return reasons
 
 
-def lengths_of(stamps: Sequence[Stamp]) -> list[int]:
+def lengths_of(stamps: Sequence[PeriodLabel]) -> list[int]:
     """The months in each, as far as its label tells.
 
     A date counts as a month, unless all are such as 2011-12.
@@ -50,7 +50,7 @@ def _by_letter(remark: str) -> str:
     return f"marked as {_LETTERS[remark]}" if remark in _LETTERS else ""
 
 
-def _odd_lengths(stamps: Sequence[Stamp]) -> dict[int, str]:
+def _odd_lengths(stamps: Sequence[PeriodLabel]) -> dict[int, str]:
     """A part of a year after whole years, and whole years among their own parts."""
     if any(stamp.is_decimal for stamp in stamps):
         # Among 2024.25 and 2024.5, 2024 is the first quarter.
@@ -72,7 +72,7 @@ def _odd_lengths(stamps: Sequence[Stamp]) -> dict[int, str]:
     return {}
 
 
-def _early_last_date(stamps: Sequence[Stamp], parts: Sequence[Stamp]) -> dict[int, str]:
+def _early_last_date(stamps: Sequence[PeriodLabel], parts: Sequence[PeriodLabel]) -> dict[int, str]:
     """The last of several dates that are otherwise a year apart."""
     if not all(part.step == DATE and not part.number for part in parts):
         return {}
@@ -89,6 +89,6 @@ def _early_last_date(stamps: Sequence[Stamp], parts: Sequence[Stamp]) -> dict[in
     }
 
 
-def _month(date: Stamp) -> int:
+def _month(date: PeriodLabel) -> int:
     """Month first, where that can be."""
     return next((month for month in date.months if month >= 0), -1)

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from retro_xl.importing import vocabulary
-from retro_xl.study.period_labels import DATE, Stamp, nearest_year
+from retro_xl.study.period_labels import DATE, PeriodLabel, nearest_year
 from retro_xl.study.periods import MONTHS, UNITS, Calendar, NamedBy, month_named
 
 _MONTH_END = 28
@@ -71,7 +71,7 @@ NO_PERIOD_HINTS = PeriodHints()
 
 
 def read_periods(
-    stamps: Sequence[Stamp], heading: str = "", period_hints: PeriodHints = NO_PERIOD_HINTS
+    stamps: Sequence[PeriodLabel], heading: str = "", period_hints: PeriodHints = NO_PERIOD_HINTS
 ) -> PeriodColumn:
     reader = _Reader(f"{heading} {stamps[0].prefix}".strip(), period_hints)
     if are_short_numbers(stamps):
@@ -99,12 +99,12 @@ def _refuse_counted_parts(heading: str) -> None:
         raise Unreadable(0, f"{fault} {remedy}")
 
 
-def _names_a_whole_year(stamp: Stamp) -> bool:
+def _names_a_whole_year(stamp: PeriodLabel) -> bool:
     """True for 2019, and for 2019-20."""
     return stamp.step == 12 or (stamp.may_be_split and stamp.step == DATE)
 
 
-def are_short_numbers(stamps: Sequence[Stamp]) -> bool:
+def are_short_numbers(stamps: Sequence[PeriodLabel]) -> bool:
     """True for labels such as 1, 2, 3 or 98, 99, 00, which may count something other than years."""
     return all(
         stamp.year < 100 and stamp.step == 12 and not stamp.may_be_split and not stamp.prefix
@@ -133,7 +133,7 @@ class _Reader:
             return "calendar"
         return ""
 
-    def with_numbers_settled(self, stamps: Sequence[Stamp]) -> Sequence[Stamp]:
+    def with_numbers_settled(self, stamps: Sequence[PeriodLabel]) -> Sequence[PeriodLabel]:
         """Decide what the 1 of 2020-1, 2020.1 or 202001 counts."""
         if any(stamp.is_decimal for stamp in stamps):
             stamps = _with_decimals_settled(stamps)
@@ -147,7 +147,7 @@ class _Reader:
             return [_as_part_of_year(stamp, step) for stamp in stamps]
         return stamps
 
-    def _guess_step(self, stamps: Sequence[Stamp], numbers: set[int]) -> int | None:
+    def _guess_step(self, stamps: Sequence[PeriodLabel], numbers: set[int]) -> int | None:
         """Numbers that go no higher than 4 are taken for quarters or halves, with a doubt."""
         if len(numbers) == 1 or max(numbers) > 4:
             return None
@@ -161,7 +161,7 @@ class _Reader:
         self.doubts.append(Doubt(0, text, remedy, changes_the_fits=True))
         return step
 
-    def of_years(self, stamps: Sequence[Stamp]) -> Calendar:
+    def of_years(self, stamps: Sequence[PeriodLabel]) -> Calendar:
         """The calendar of labels that name whole years."""
         starts = self._year_starts(self._start_in_heading())
         if any(stamp.may_be_split for stamp in stamps):
@@ -171,7 +171,9 @@ class _Reader:
         is_by_end = self.words in vocabulary.FISCAL or self.words in vocabulary.ENDING
         return _years_from(starts or _JANUARY, is_by_end and self.words not in vocabulary.BEGINNING)
 
-    def of_months(self, stamps: Sequence[Stamp], years: list[int]) -> tuple[list[int], Calendar]:
+    def of_months(
+        self, stamps: Sequence[PeriodLabel], years: list[int]
+    ) -> tuple[list[int], Calendar]:
         """The periods and the calendar of dates, and of labels that name a part of a year."""
         if stamps[0].may_be_a_day:
             text = f"could be {MONTHS[stamps[0].months[0]]} {years[0]} or a day of that month."
@@ -210,7 +212,7 @@ class _Reader:
             raise Unreadable(0, f"{fault} {remedy}")
         return self.words in vocabulary.ROLLING
 
-    def _of_fiscal_parts(self, calendar: Calendar, stamps: Sequence[Stamp]) -> Calendar:
+    def _of_fiscal_parts(self, calendar: Calendar, stamps: Sequence[PeriodLabel]) -> Calendar:
         """The first quarter of a fiscal year that starts in July is July to September.
 
         Other quarters never move.
@@ -338,13 +340,13 @@ def _doubt_of_annual_date(month: int, is_end: bool) -> Doubt:
     return Doubt(0, f"is read as {reading}.", f"To change that, set year_starts={other_start}.")
 
 
-def _as_part_of_year(stamp: Stamp, step: int) -> Stamp:
+def _as_part_of_year(stamp: PeriodLabel, step: int) -> PeriodLabel:
     """2020-2 as the second quarter, or the second half."""
     first_month = (int(stamp.number) - 1) * step
     return stamp._replace(step=step, months=(first_month,), may_be_split=False, may_be_a_day=False)
 
 
-def _with_decimals_settled(stamps: Sequence[Stamp]) -> list[Stamp]:
+def _with_decimals_settled(stamps: Sequence[PeriodLabel]) -> list[PeriodLabel]:
     """2019.25 is a quarter into its year. 2019.2 is its second part, 2019.02 its second month."""
     decimals = [stamp.number if stamp.is_decimal else "0" for stamp in stamps]
     half_months = [float(f"0.{digits}") * 24 for digits in decimals]
@@ -352,7 +354,8 @@ def _with_decimals_settled(stamps: Sequence[Stamp]) -> list[Stamp]:
     if are_fractions:
         months = [round(count) // 2 for count in half_months]
         return [
-            Stamp(stamp.year, DATE, (month,)) for stamp, month in zip(stamps, months, strict=True)
+            PeriodLabel(stamp.year, DATE, (month,))
+            for stamp, month in zip(stamps, months, strict=True)
         ]
 
     if any(digits.startswith("0") for digits in decimals):
@@ -363,7 +366,7 @@ def _with_decimals_settled(stamps: Sequence[Stamp]) -> list[Stamp]:
         if not 1 <= int(digits) <= 12:
             fault = "is no quarter or month, nor a fraction of a year."
             raise Unreadable(index, f"{fault} Write it like 2019Q3")
-        settled.append(Stamp(stamp.year, DATE, (int(digits) - 1,), number=digits))
+        settled.append(PeriodLabel(stamp.year, DATE, (int(digits) - 1,), number=digits))
     return settled
 
 
@@ -373,7 +376,7 @@ class _Dates(NamedTuple):
     days: list[int]
 
 
-def _months_and_days(stamps: Sequence[Stamp], years: list[int]) -> _Dates:
+def _months_and_days(stamps: Sequence[PeriodLabel], years: list[int]) -> _Dates:
     """Each label's month and day. Dates are all month first, or all day first."""
     readings = []
     for order in (_MONTH_FIRST, _DAY_FIRST):
@@ -408,7 +411,7 @@ def _months_and_days(stamps: Sequence[Stamp], years: list[int]) -> _Dates:
     raise Unreadable(index, f"{fault} Write it year first, as 2019-09-30")
 
 
-def _step(stamps: Sequence[Stamp], months: list[int]) -> int:
+def _step(stamps: Sequence[PeriodLabel], months: list[int]) -> int:
     """The months from one period to the next.
 
     Dates have the longest step that their spacing allows.

@@ -18,7 +18,7 @@ from retro_xl.importing.layouts.period_columns import (
     read_periods,
 )
 from retro_xl.spreadsheet.read.grid import Grid, Value, text_of
-from retro_xl.study.period_labels import DAY_NUMBERS, Stamp, any_period
+from retro_xl.study.period_labels import DAY_NUMBERS, PeriodLabel, any_period
 from retro_xl.study.periods import MONTHS, UNITS
 from retro_xl.words import listed
 
@@ -76,7 +76,7 @@ def table_periods(table: TableLayout, period_hints: PeriodHints, log: Log) -> Pe
     return column._replace(periods=[period_of[entry.period.value] for entry in table.entries])
 
 
-def _why_unreadable(label: Value, error: Unreadable, stamps: list[Stamp]) -> str:
+def _why_unreadable(label: Value, error: Unreadable, stamps: list[PeriodLabel]) -> str:
     text = f"'{text_of(label)}' {error}"
     if not isinstance(error, MixedLengths):
         return f"{text}."
@@ -92,7 +92,7 @@ def _report_doubt(label: Value, doubt: Doubt, place: Place, log: Log) -> None:
         log.doubt(text, place)
 
 
-def _warn_of_day_numbers(label: Value, stamp: Stamp, place: Place, log: Log) -> None:
+def _warn_of_day_numbers(label: Value, stamp: PeriodLabel, place: Place, log: Log) -> None:
     month = f"{MONTHS[stamp.months[0]]} {stamp.year}"
     text = f"'{text_of(label)}' is read as one of Excel's day numbers, in {month}."
     remedy = "If that is not so, format the periods as dates."
@@ -100,7 +100,7 @@ def _warn_of_day_numbers(label: Value, stamp: Stamp, place: Place, log: Log) -> 
 
 
 def _doubts_of_a_counter(
-    labels: list[Value], stamps: list[Stamp], heading: str, period_hints: PeriodHints
+    labels: list[Value], stamps: list[PeriodLabel], heading: str, period_hints: PeriodHints
 ) -> list[Doubt]:
     """Numbers that start at 0 or 1 may count periods of any length.
 

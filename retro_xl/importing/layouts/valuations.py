@@ -11,7 +11,7 @@ from retro_xl.importing.layouts.layout import Label, Role, TableLayout
 from retro_xl.importing.layouts.period_columns import PeriodColumn
 from retro_xl.importing.layouts.table_periods import in_1900_system
 from retro_xl.study.component import valuation_label
-from retro_xl.study.period_labels import Stamp, nearest_year, parse_period
+from retro_xl.study.period_labels import PeriodLabel, nearest_year, parse_period
 from retro_xl.words import listed
 
 _UNIT_MONTHS = {"month": 1, "quarter": 3, "half": 6}
@@ -67,7 +67,7 @@ def _from_dates(
     return months
 
 
-def _last_month(date: Stamp, near_year: int, is_day_first: bool) -> int:
+def _last_month(date: PeriodLabel, near_year: int, is_day_first: bool) -> int:
     first_month = date.months[-1] if is_day_first else date.months[0]
     length = max(date.step, 1)
     return nearest_year(date.year, near_year) * 12 + first_month + length - 1

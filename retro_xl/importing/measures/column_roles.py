@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from retro_xl.spreadsheet.formulas.figures import middle_size
+from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.heading_words import names_alae, names_development
@@ -50,11 +50,11 @@ _MANY_CLAIMS = 100_000
 _CLEARLY_MONEY = 1_000
 """Beside losses or premium above this, a column of small figures holds rates."""
 
-Named = Mapping[Quantity, Sequence[str]]
+NamedAmounts = Mapping[Quantity, Sequence[str]]
 """The columns that the settings name, by their kind."""
 
 
-class Column(NamedTuple):
+class DataColumn(NamedTuple):
     """A column of the data, with the quantity that it is taken to hold."""
 
     source: TableColumn
@@ -104,7 +104,7 @@ class Column(NamedTuple):
         return _family(self.basis) == _family(basis)
 
 
-def columns_of(component: Component, named: Named) -> list[Column]:
+def columns_of(component: Component, named: NamedAmounts) -> list[DataColumn]:
     """The settings come first, and where they name columns of a kind no other is of that kind.
 
     Any other column holds what its heading names, if its figures agree.
@@ -124,16 +124,18 @@ def columns_of(component: Component, named: Named) -> list[Column]:
     return columns
 
 
-def _by_heading(component: Component, position: int, by_setting: Mapping[str, Quantity]) -> Column:
+def _by_heading(
+    component: Component, position: int, by_setting: Mapping[str, Quantity]
+) -> DataColumn:
     name = component.series[position]
-    size = middle_size(component.values[:, position])
+    size = median_size(component.values[:, position])
     quantity = by_setting.get(name) or quantity_named_in(name)
     if quantity is None and size > LARGEST_RATIO and _BARE_LOSSES.fullmatch(spaced(name)):
         quantity = Quantity.LOSSES
-    return Column(TableColumn(component, position), name, quantity, size)
+    return DataColumn(TableColumn(component, position), name, quantity, size)
 
 
-def _by_figures(column: Column, others: list[Column]) -> Column:
+def _by_figures(column: DataColumn, others: list[DataColumn]) -> DataColumn:
     """The column with its quantity corrected, where its figures belie its heading."""
     words = spaced(column.name)
     if column.quantity in _MONEY_KINDS:
@@ -148,7 +150,7 @@ def _by_figures(column: Column, others: list[Column]) -> Column:
     return column
 
 
-def _is_a_rate_and_not_money(column: Column, others: list[Column]) -> bool:
+def _is_a_rate_and_not_money(column: DataColumn, others: list[DataColumn]) -> bool:
     # A column that is mostly zeros, as that of catastrophes is, holds amounts even so.
     if not (column.is_small and column.size > 0):
         return False
@@ -157,7 +159,7 @@ def _is_a_rate_and_not_money(column: Column, others: list[Column]) -> bool:
     return any(other.quantity in _MONEY_KINDS and other.size > _CLEARLY_MONEY for other in others)
 
 
-def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
+def _claims_as_count_or_money(claims: DataColumn, others: list[DataColumn]) -> DataColumn:
     """'Paid Claims' counts them for one insurer, and is their amount for another.
 
     The other columns tell which.
@@ -192,7 +194,7 @@ def _claims_as_count_or_money(claims: Column, others: list[Column]) -> Column:
 
 
 def narrowed(
-    component: Component, names: Sequence[str], named: Named, measures: Sequence[str]
+    component: Component, names: Sequence[str], named: NamedAmounts, measures: Sequence[str]
 ) -> Component:
     """What the setting Series shown leaves of a component.
 
@@ -206,7 +208,7 @@ def narrowed(
         for column in columns
         if column.name in names and column.quantity not in AMOUNT_SETTINGS
     ]
-    amounts: list[Column] = []
+    amounts: list[DataColumn] = []
     names_an_amount = False
     for quantity in AMOUNT_SETTINGS:
         of_kind = [column for column in columns if column.quantity is quantity]
@@ -228,7 +230,7 @@ def narrowed(
     return component.with_series([column.name for column in columns if column in kept])
 
 
-def _amounts_needed(measures: Sequence[str], ready_made: Sequence[Column]) -> set[Quantity]:
+def _amounts_needed(measures: Sequence[str], ready_made: Sequence[DataColumn]) -> set[Quantity]:
     """The amounts behind those measures that no ready-made column holds.
 
     A column whose heading names no quantity may hold any measure.
@@ -255,7 +257,7 @@ def development_columns(component: Component) -> list[TableColumn]:
         column.quantity in AMOUNT_SETTINGS and not column.is_small for column in columns
     )
 
-    def are_factors(column: Column) -> bool:
+    def are_factors(column: DataColumn) -> bool:
         if not 0 < column.size <= LARGEST_RATIO or len(columns) == len(named):
             return False
         words = spaced(column.name)

@@ -9,15 +9,15 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.choices import Places
 from retro_xl.importing.measures.column_roles import (
     AMOUNT_SETTINGS,
-    Column,
-    Named,
+    DataColumn,
+    NamedAmounts,
     alae_columns,
     bases_in,
     columns_of,
     development_columns,
 )
 from retro_xl.study.component import Component, Derivation, FiguresIn, TableColumn, Valuation
-from retro_xl.study.derivations import AsGiven, Developed, Less, Summed
+from retro_xl.study.derivations import AsGiven, Developed, ExCatastrophes, Summed
 from retro_xl.study.heading_words import says_ex_catastrophes, says_ultimate
 from retro_xl.study.inputs import Extract, Inputs
 from retro_xl.study.measures import Quantity, spaced
@@ -30,7 +30,7 @@ _READY_MADE = (None, Quantity.RATIO, Quantity.SEVERITY, Quantity.PURE_PREMIUM)
 """The kinds of ready-made column that a factor for losses can develop."""
 
 
-def developed(inputs: Inputs, table: Component, named: Named, log: Log) -> Component:
+def developed(inputs: Inputs, table: Component, named: NamedAmounts, log: Log) -> Component:
     """The table at ultimate, less its factors.
 
     It is the same table if there is nothing to develop.
@@ -52,7 +52,7 @@ def developed(inputs: Inputs, table: Component, named: Named, log: Log) -> Compo
 
 
 def _factor_of_each_column(
-    inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: Named, log: Log
+    inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: NamedAmounts, log: Log
 ) -> dict[TableColumn, TableColumn]:
     """The columns that are to be developed, each with its factors."""
     losses, claims = _losses_and_claims(inputs, table, factors, named)
@@ -73,7 +73,7 @@ def _factor_of_each_column(
 
 
 def _losses_and_claims(
-    inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: Named
+    inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: NamedAmounts
 ) -> tuple[list[TableColumn], list[TableColumn]]:
     """Where the table has no amounts of losses, its ready-made figures stand for them."""
     others = [*factors, *alae_columns(table)]
@@ -143,7 +143,11 @@ def _check_factors(inputs: Inputs, column: TableColumn, factor: TableColumn, log
 
 
 def prepared(
-    inputs: Inputs, named: Named, places: Places, log: Log, of_experience: Collection[str] = ()
+    inputs: Inputs,
+    named: NamedAmounts,
+    places: Places,
+    log: Log,
+    of_experience: Collection[str] = (),
 ) -> Inputs:
     """The inputs, with the tables that are shown worked out from those that were given.
 
@@ -208,7 +212,9 @@ def _at_valuation(table: Component, given: Component, valuation: Valuation) -> V
     return Valuation(valuation.month, replace(figures, derivations=()))
 
 
-def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log) -> Component:
+def _less_catastrophes(
+    inputs: Inputs, table: Component, named: NamedAmounts, log: Log
+) -> Component:
     """The table with its catastrophes taken from its losses, if it has a column of them."""
     wanted = inputs.settings.catastrophes.casefold()
     catastrophes = next(
@@ -237,7 +243,7 @@ def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log)
     series: dict[str, Derivation] = {}
     for column in table.columns:
         if column.name in losses:
-            less = Less(column, catastrophes)
+            less = ExCatastrophes(column, catastrophes)
             series[column.name] = less
             _check_included(inputs, less, log)
         elif column != catastrophes:
@@ -245,7 +251,7 @@ def _less_catastrophes(inputs: Inputs, table: Component, named: Named, log: Log)
     return FiguresIn(table.periods).table(table.name, series)
 
 
-def _check_included(inputs: Inputs, less: Less, log: Log) -> None:
+def _check_included(inputs: Inputs, less: ExCatastrophes, log: Log) -> None:
     """Losses that include their catastrophes are no less than those.
 
     Only in a calendar period, which has the recoveries of earlier ones, can the rest be under zero.
@@ -267,13 +273,13 @@ def _check_included(inputs: Inputs, less: Less, log: Log) -> None:
                 log.ask(f"{text} If they do not, head them Ex-Cat Losses.", place)
 
 
-def amounts_in(settings: Settings, table: Component, named: Named) -> list[TableColumn]:
+def amounts_in(settings: Settings, table: Component, named: NamedAmounts) -> list[TableColumn]:
     """The columns that can be added up.
 
     'Paid Losses' over small figures is a ratio, unless a setting names it.
     """
 
-    def is_an_amount(column: Column) -> bool:
+    def is_an_amount(column: DataColumn) -> bool:
         if column.quantity not in AMOUNT_SETTINGS:
             return False
         if any(column.name in names for names in named.values()):
@@ -292,7 +298,7 @@ def amounts_in(settings: Settings, table: Component, named: Named) -> list[Table
 
 
 def _summed(
-    inputs: Inputs, table: Component, calendar: Calendar, named: Named, log: Log
+    inputs: Inputs, table: Component, calendar: Calendar, named: NamedAmounts, log: Log
 ) -> Component:
     """The table's amounts, summed to each whole year of this calendar."""
     given = inputs.calendar

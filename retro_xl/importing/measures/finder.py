@@ -8,13 +8,13 @@ from typing import NamedTuple
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.measures.column_roles import (
     AMOUNT_SETTINGS,
-    Column,
-    Named,
+    DataColumn,
+    NamedAmounts,
     alae_columns,
 )
 from retro_xl.study.component import Component, FiguresIn, TableColumn
 from retro_xl.study.derivations import AsGiven, LossRatio, Ratio
-from retro_xl.study.events import Dating
+from retro_xl.study.events import DateBasis
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import (
     FREQUENCY_KIND,
@@ -53,8 +53,8 @@ class MeasureFinder:
 
     inputs: Inputs
     component: Component
-    columns: list[Column]
-    named: Named
+    columns: list[DataColumn]
+    named: NamedAmounts
     log: Log
     used: set[TableColumn] = field(default_factory=set)
 
@@ -112,7 +112,7 @@ class MeasureFinder:
         alae = alae_columns(self.component)
         spare_kinds = set(AMOUNT_SETTINGS) - {column.quantity for column in used}
 
-        def is_a_surprise(column: Column) -> bool:
+        def is_a_surprise(column: DataColumn) -> bool:
             if column in used or column.source == weights:
                 return False
             # Beside written premium, the earned amounts may be the experience. So may the ALAE.
@@ -133,7 +133,9 @@ class MeasureFinder:
             f"{text} {remedy}", Place(self.inputs.source), "components with unused columns"
         )
 
-    def _how_to_use(self, column: Column, used: list[Column], kinds: list[MeasureKind]) -> str:
+    def _how_to_use(
+        self, column: DataColumn, used: list[DataColumn], kinds: list[MeasureKind]
+    ) -> str:
         if column.is_an_average_premium and PREMIUM_KIND not in kinds:
             return f"To trend {column.name}, add {PREMIUM_KIND.key} to Measures."
         if column.quantity in AMOUNT_SETTINGS:
@@ -150,7 +152,7 @@ class MeasureFinder:
             f'as with --set losses="{column.name}".'
         )
 
-    def _holding(self, quantity: Quantity) -> list[Column]:
+    def _holding(self, quantity: Quantity) -> list[DataColumn]:
         """The columns of this quantity, in the order of their setting if it names them."""
         by_name = {column.name: column for column in self.columns if column.quantity is quantity}
         in_setting = [by_name[name] for name in self.named.get(quantity, ()) if name in by_name]
@@ -183,7 +185,7 @@ class MeasureFinder:
         return None
 
     def _average_premium_as_given(
-        self, columns: list[Column], is_written: bool
+        self, columns: list[DataColumn], is_written: bool
     ) -> MeasureDerivation:
         headings = listed(column.name for column in columns)
         measure = Measure(
@@ -203,8 +205,8 @@ class MeasureFinder:
     def _from_amounts(
         self,
         kind: MeasureKind,
-        numerators: Sequence[Column] = (),
-        denominators: Sequence[Column] = (),
+        numerators: Sequence[DataColumn] = (),
+        denominators: Sequence[DataColumn] = (),
     ) -> MeasureDerivation | None:
         """A series for each numerator. Unless they are given, all columns of the kind are used."""
         numerators = list(numerators or self._holding(kind.numerator))
@@ -237,8 +239,8 @@ class MeasureFinder:
         return MeasureDerivation(measure, series, self.component.periods)
 
     def _paired(
-        self, numerators: list[Column], denominators: list[Column]
-    ) -> list[tuple[Column, Column]]:
+        self, numerators: list[DataColumn], denominators: list[DataColumn]
+    ) -> list[tuple[DataColumn, DataColumn]]:
         """Each numerator with its denominator.
 
         Columns that the settings name pair up in their order.
@@ -274,7 +276,7 @@ class MeasureFinder:
         is_the_data = data_measure.key == kind.key
         is_a_loss_ratio = kind is LOSS_RATIO_KIND
 
-        def holds_it(column: Column) -> bool:
+        def holds_it(column: DataColumn) -> bool:
             if column.quantity is kind.quantity:
                 return True
             if is_a_loss_ratio and (is_the_data or data_measure.name == MIXED):
@@ -356,42 +358,42 @@ def _noun(quantity: Quantity) -> str:
     return quantity.name.lower().replace("_", " ")
 
 
-def _with_its_role(column: Column) -> str:
+def _with_its_role(column: DataColumn) -> str:
     """Such as 'Paid Claims (as losses)'."""
     return f"{column.name} (as {_noun(column.quantity)})" if column.quantity else column.name
 
 
-def _written_or_earned(is_written: bool) -> Dating:
-    return Dating.WRITTEN_PREMIUM if is_written else Dating.EARNED_PREMIUM
+def _written_or_earned(is_written: bool) -> DateBasis:
+    return DateBasis.WRITTEN_PREMIUM if is_written else DateBasis.EARNED_PREMIUM
 
 
-def _may_divide_premium(exposures: Column, is_premium_written: bool) -> bool:
+def _may_divide_premium(exposures: DataColumn, is_premium_written: bool) -> bool:
     """Written premium over earned exposures would take growth for trend."""
     if exposures.is_written:
         return is_premium_written
     return not is_premium_written or not exposures.has_basis("Earned")
 
 
-def _is_a_written_average(average: Column) -> bool:
+def _is_a_written_average(average: DataColumn) -> bool:
     """An average premium is taken for written unless its heading says earned."""
     return "earned" not in spaced(average.name)
 
 
-def _series_names(short_names: list[str], columns: Sequence[Column]) -> list[str]:
+def _series_names(short_names: list[str], columns: Sequence[DataColumn]) -> list[str]:
     """The short names, such as Paid, if they all differ. Otherwise the columns' whole headings."""
     if len(set(short_names)) == len(short_names):
         return short_names
     return [column.name for column in columns]
 
 
-def _best_denominators(numerator: Column, columns: list[Column]) -> list[Column]:
+def _best_denominators(numerator: DataColumn, columns: list[DataColumn]) -> list[DataColumn]:
     """Each preference in turn narrows the choice, unless no column meets it."""
     basis = numerator.basis
 
-    def is_no_count_of_policies(column: Column) -> bool:
+    def is_no_count_of_policies(column: DataColumn) -> bool:
         return column.quantity is not Quantity.EXPOSURES or not _COUNTS_POLICIES.search(column.name)
 
-    preferences: tuple[Callable[[Column], bool], ...] = (
+    preferences: tuple[Callable[[DataColumn], bool], ...] = (
         lambda column: bool(basis) and column.basis == basis,
         lambda column: bool(basis) and column.has_basis(basis),
         lambda column: column.has_basis("Earned"),

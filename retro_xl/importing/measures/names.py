@@ -4,7 +4,7 @@ from os.path import commonprefix
 
 from retro_xl.errors import Log, Place
 from retro_xl.importing.layouts.input_data import InputData
-from retro_xl.spreadsheet.formulas.figures import Floats, middle_size
+from retro_xl.spreadsheet.formulas.figures import Floats, median_size
 from retro_xl.study.component import Component
 from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.measures import LOSS_RATIO, MIXED, Measure, Quantity, quantity_named_in
@@ -20,7 +20,7 @@ def measure_of_the_data(
     kinds = set(map(quantity_named_in, in_headings))
     # What one component's heading says does not name the figures of another that says nothing.
     silent = [component for component in shown if not data.measures[component.name]]
-    may_be_ratios = any(middle_size(component.values) <= LARGEST_RATIO for component in silent)
+    may_be_ratios = any(median_size(component.values) <= LARGEST_RATIO for component in silent)
     if may_be_ratios and not all(map(_names_its_kind, silent)):
         kinds.add(Quantity.RATIO)
 
@@ -56,7 +56,7 @@ def _foreign_names(components: tuple[Component, ...], measure: str) -> list[str]
         if quantity is None or quantity is expected:
             return False
         # 'Paid Losses' or 'On-Level Premium' over small figures says how a ratio was estimated.
-        return not (quantity.is_an_amount and middle_size(values) <= LARGEST_RATIO)
+        return not (quantity.is_an_amount and median_size(values) <= LARGEST_RATIO)
 
     foreign = []
     for component in components:
@@ -88,11 +88,11 @@ def warn_of_large_ratios(
         large = [
             name
             for name, values in zip(component.series, component.values.T, strict=True)
-            if middle_size(values) > LARGEST_RATIO
+            if median_size(values) > LARGEST_RATIO
             and _is_called_a_loss_ratio(name, measure, foreign)
         ]
         if large:
-            figure = middle_size(component.with_series(large[:1]).values)
+            figure = median_size(component.with_series(large[:1]).values)
             text = (
                 f"{component.name}, {listed(large, 3)}: "
                 f"a loss ratio of about {figure:,.0f} is {figure:,.0%}."

@@ -7,13 +7,13 @@ from dataclasses import replace
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.measures.column_roles import (
     AMOUNT_SETTINGS,
-    Column,
-    Named,
+    DataColumn,
+    NamedAmounts,
     columns_of,
     development_columns,
 )
 from retro_xl.importing.measures.finder import MeasureFinder
-from retro_xl.spreadsheet.formulas.figures import least_middle_size
+from retro_xl.spreadsheet.formulas.figures import least_median_size
 from retro_xl.study import defaults
 from retro_xl.study.component import Component, FiguresIn
 from retro_xl.study.derivations import AsGiven
@@ -28,7 +28,7 @@ from retro_xl.study.study import Measured
 from retro_xl.words import listed
 
 
-def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured, ...]:
+def measures_asked_for(inputs: Inputs, named: NamedAmounts, log: Log) -> tuple[Measured, ...]:
     """Those of the setting Measures."""
     finders = [
         MeasureFinder(inputs, component, _usable_columns(inputs, component, named), named, log)
@@ -40,7 +40,7 @@ def measures_asked_for(inputs: Inputs, named: Named, log: Log) -> tuple[Measured
     return measured
 
 
-def _usable_columns(inputs: Inputs, component: Component, named: Named) -> list[Column]:
+def _usable_columns(inputs: Inputs, component: Component, named: NamedAmounts) -> list[DataColumn]:
     """Those that a measure may be worked out from."""
     series = set(inputs.series_of(component))
     factors = development_columns(component)
@@ -76,7 +76,7 @@ def _measured(inputs: Inputs, key: str, finders: Sequence[MeasureFinder]) -> Mea
 
 def the_data(inputs: Inputs, measure: Measure) -> Measured:
     """Every series as it stands. Dollars show cents or none, unless Decimals has been changed."""
-    least = least_middle_size(table.values for table in inputs.shown)
+    least = least_median_size(table.values for table in inputs.shown)
     if measure.decimals == defaults.DECIMALS and least >= defaults.LEAST_AMOUNT:
         measure = replace(measure, decimals=suited_decimals(least))
     if not inputs.settings.weights:
@@ -123,6 +123,6 @@ def suited_decimals(size: float) -> int:
 def _decimals(inputs: Inputs, measure: Measure, actuals: Sequence[Component]) -> int:
     """Ratios follow the setting Decimals. So do the others, once it has been changed."""
     given = inputs.settings.decimals
-    if given != defaults.DECIMALS or measure.dividend or measure.key == LOSS_RATIO_KIND.key:
+    if given != defaults.DECIMALS or measure.before_frequency or measure.key == LOSS_RATIO_KIND.key:
         return given
-    return suited_decimals(least_middle_size(part.values for part in actuals))
+    return suited_decimals(least_median_size(part.values for part in actuals))

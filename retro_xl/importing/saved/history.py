@@ -37,7 +37,7 @@ def estimates_in(earlier: Study, study: Study, is_own_workbook: bool, log: Log) 
     estimates = []
     for view in study.by_measure:
         same_measure = _view_of(earlier, view.measure.key) if is_own_workbook else None
-        is_worked_out = any(allowance.reported.derivations for allowance in view.allowances)
+        is_worked_out = any(adjustment.reported.derivations for adjustment in view.adjustments)
         if is_own_workbook and same_measure is None and not is_worked_out:
             text = (
                 f"This is of {earlier.measure.name}, and {study.source} is of {view.measure.name}."
@@ -66,14 +66,14 @@ def _of_component(
     Other data are worked out as today's are.
     """
     given = view.shown[index]
-    actuals = view.allowances[index].reported
+    actuals = view.adjustments[index].reported
     key = view.measure.key
     names = [component.name.casefold() for component in earlier.shown]
     if given.name.casefold() not in names:
         return []
     position = names.index(given.name.casefold())
     if same_measure:
-        latest = Estimates(key, earlier.source, same_measure.allowances[position].reported)
+        latest = Estimates(key, earlier.source, same_measure.adjustments[position].reported)
         valuations = [*same_measure.estimates_of(position), latest]
     else:
         dated = earlier.valuations.get(given.name, ())

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from retro_xl.errors import Log
-from retro_xl.importing.saved.own_books import OwnBook, input_area
+from retro_xl.importing.saved.saved_workbooks import SavedWorkbook, input_area
 from retro_xl.spreadsheet.read.grid import Area, Book, Grid, text_of
 from retro_xl.study import headings, side_tables
 from retro_xl.study.provisions import PROVISIONS, Provision
@@ -15,7 +15,7 @@ _ROUNDING_ERROR = 1e-12
 
 
 def with_filed_provisions(
-    settings: Settings, book: Book, filing: OwnBook, given: Sequence[Given], log: Log
+    settings: Settings, book: Book, filing: SavedWorkbook, given: Sequence[Given], log: Log
 ) -> Settings:
     """One that is ``given`` by a flag holds over the filing's.
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from retro_xl.errors import Log, Place
-from retro_xl.importing.saved.own_books import OwnBook, sheet_holding
+from retro_xl.importing.saved.saved_workbooks import SavedWorkbook, sheet_holding
 from retro_xl.importing.side_tables.typed_table import columns_in
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, component_trends
 from retro_xl.spreadsheet.read.grid import Book, Grid, text_of
@@ -63,7 +63,7 @@ def _typed_in(book: Book, row: _Row, rates: tuple[float, float]) -> dict[str, fl
     return typed
 
 
-def with_typed_rates(study: Study, book: Book, filing: OwnBook, log: Log) -> Study:
+def with_typed_rates(study: Study, book: Book, filing: SavedWorkbook, log: Log) -> Study:
     """The study that gives what the filing shows.
 
     Only the filing's own selections can have been typed over.
@@ -106,7 +106,7 @@ def _is_worked_out(row: _Row, rows: list[_Row]) -> bool:
 
 
 def _typed_over_a_selection(
-    book: Book, filing: OwnBook, row: _Row, selected: SelectedTrend
+    book: Book, filing: SavedWorkbook, row: _Row, selected: SelectedTrend
 ) -> dict[str, float]:
     rates = selected.own if row.label.endswith(headings.OWN) else (selected.past, selected.future)
     typed = _typed_in(book, row, rates)
@@ -116,7 +116,7 @@ def _typed_over_a_selection(
     return {step: typed[step] for step in fitted_steps}
 
 
-def _can_be_told(study: Study, book: Book, filing: OwnBook, sheet: str) -> bool:
+def _can_be_told(study: Study, book: Book, filing: SavedWorkbook, sheet: str) -> bool:
     """Without formulas, a rate that differs was typed only if nothing else can have moved it."""
     if filing.has_formulas and book.detail_of(Place(book.file, sheet, 1, 1)) is not None:
         return True
@@ -215,12 +215,14 @@ def _selecting(
             return TypedOver(typed[step], fitted)
         return typed[step]
 
-    has_own_future = "future" in typed or old.own_future is not None or old.past is ACTUAL_CHANGE
+    has_separate_future = (
+        "future" in typed or old.separate_future is not None or old.past is ACTUAL_CHANGE
+    )
     new = old._replace(
         component=trend.name,
         measure="" if selected.key == COMBINED else selected.key,
         past=trend_of("past"),
-        own_future=trend_of("future") if has_own_future else None,
+        separate_future=trend_of("future") if has_separate_future else None,
         place=place,
         full_credibility=old.full_credibility if weighs_claims else None,
     )

@@ -11,7 +11,7 @@ from retro_xl.study.events import Event, Kind, Moment
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.period_labels import (
     DATE,
-    Stamp,
+    PeriodLabel,
     both_readings,
     nearest_year,
     parse_period,
@@ -198,7 +198,7 @@ class _EventReader:
         periods = periods_named(text, around, single)
         return _span_of_periods(periods, single) if periods else None
 
-    def _days(self, stamp: Stamp, kind: Kind) -> list[tuple[date, date]]:
+    def _days(self, stamp: PeriodLabel, kind: Kind) -> list[tuple[date, date]]:
         """The first and last day, in each reading, of a label that is no period of the data."""
         calendar = self.inputs.calendar
         year = nearest_year(stamp.year, self.inputs.latest // 12)

@@ -7,14 +7,14 @@ from dataclasses import replace
 from retro_xl.errors import Log, Place, Problem
 from retro_xl.importing.layouts.input_data import InputData
 from retro_xl.importing.measures.column_roles import (
-    Column,
-    Named,
+    DataColumn,
+    NamedAmounts,
     alae_columns,
     bases_in,
     columns_of,
     development_columns,
 )
-from retro_xl.spreadsheet.formulas.figures import middle_size
+from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import (
@@ -139,7 +139,7 @@ def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
     """Our own heading for what a column holds."""
     heading = column.name
     quantity = quantity_named_in(heading)
-    size = middle_size(column.table.values[:, column.position])
+    size = median_size(column.table.values[:, column.position])
     if heading.casefold() == inputs.settings.catastrophes.casefold():
         return CATASTROPHES
     if names_development(heading) and (size <= _LARGEST_DEVELOPMENT or not says_ultimate(heading)):
@@ -206,7 +206,7 @@ def _columns_by_use(
     return columns, questions
 
 
-def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
+def experiences_of(study: Study, named: NamedAmounts) -> dict[str, Experience]:
     """By component: from its table of experience, or else from its data if of whole years."""
     experiences = {}
     for table in study.shown:
@@ -220,7 +220,7 @@ def experiences_of(study: Study, named: Named) -> dict[str, Experience]:
     return experiences
 
 
-def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Experience:
+def _from_the_data(study: Study, table: Component, columns: list[DataColumn]) -> Experience:
     periods = {year: study.periods_of_year(year)[0] for year in study.experience}
     periods = {year: period for year, period in periods.items() if period in table.periods}
     premium = _earned(columns, Quantity.PREMIUM)
@@ -259,14 +259,14 @@ def _from_the_data(study: Study, table: Component, columns: list[Column]) -> Exp
     )
 
 
-def _earned(columns: Sequence[Column], quantity: Quantity) -> TableColumn | None:
+def _earned(columns: Sequence[DataColumn], quantity: Quantity) -> TableColumn | None:
     not_written = [
         column for column in columns if column.quantity is quantity and not column.is_written
     ]
     return _chosen(not_written, ["Earned"])
 
 
-def _loss_ratios_among(columns: Sequence[Column], study: Study) -> list[Column]:
+def _loss_ratios_among(columns: Sequence[DataColumn], study: Study) -> list[DataColumn]:
     kinds: tuple[Quantity | None, ...]
     if study.settings.measure == MIXED:
         kinds = (Quantity.RATIO,)
@@ -302,7 +302,7 @@ def _alae_to_add(alae: list[TableColumn], losses: TableColumn) -> list[TableColu
 
 
 def not_shown(
-    study: Study, tables: Sequence[Component], components: Collection[str], named: Named
+    study: Study, tables: Sequence[Component], components: Collection[str], named: NamedAmounts
 ) -> dict[str, bool]:
     """The ``components`` that are not shown, and whether each has the premium of one that is.
 
@@ -323,7 +323,7 @@ def not_shown(
     return {name: premiums.get(name) in of_the_shown for name in components if name not in shown}
 
 
-def claims_of(study: Study, named: Named) -> Mapping[tuple[str, Selection], TableColumn]:
+def claims_of(study: Study, named: NamedAmounts) -> Mapping[tuple[str, Selection], TableColumn]:
     """By component and selection: the one column of claim counts, or that of its own series."""
     claims = {}
     for selection in study.selections:
@@ -340,7 +340,7 @@ def claims_of(study: Study, named: Named) -> Mapping[tuple[str, Selection], Tabl
     return claims
 
 
-def _chosen(columns: Sequence[Column], names: Sequence[str]) -> TableColumn | None:
+def _chosen(columns: Sequence[DataColumn], names: Sequence[str]) -> TableColumn | None:
     """The only column; or else the only one that has one of these as its name or its basis."""
     wanted = [name for name in names if name]
     folded = {name.casefold() for name in wanted}

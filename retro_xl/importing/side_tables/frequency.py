@@ -6,7 +6,7 @@ import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.layouts.input_data import InputData
-from retro_xl.spreadsheet.formulas.figures import middle_size
+from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.headings import FREQUENCY
@@ -54,7 +54,7 @@ def _goes_with_the_others(name: str, data: InputData) -> bool:
 def _is_of_loss_ratios(component: Component, data: InputData) -> bool:
     return (
         quantity_named_in(data.measures[component.name]) in (None, Quantity.RATIO)
-        and middle_size(component.values) <= LARGEST_RATIO
+        and median_size(component.values) <= LARGEST_RATIO
         and not any(Quantity.FREQUENCY.is_named_in(series) for series in component.series)
     )
 

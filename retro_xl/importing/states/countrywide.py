@@ -13,7 +13,7 @@ from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.measures.column_roles import AMOUNT_SETTINGS
 from retro_xl.importing.reader import Reader
 from retro_xl.ratemaking.selected import complement_trends
-from retro_xl.study.allowances import Allowance, Restatement
+from retro_xl.study.adjustments import Adjustments, Restatement
 from retro_xl.study.component import Component, TableColumn, table_of
 from retro_xl.study.countrywide import CountrywideHeading
 from retro_xl.study.derivations import Ratio
@@ -23,7 +23,12 @@ from retro_xl.study.headings import COUNTRYWIDE
 from retro_xl.study.measures import PREMIUM_KIND
 from retro_xl.study.selections import BASELINE, Selection, procedures_in
 from retro_xl.study.settings import Settings
-from retro_xl.study.statements import Maturity, is_on_level, maturity_of, premium_behind
+from retro_xl.study.statements import (
+    DevelopmentStatus,
+    development_status_of,
+    is_on_level,
+    premium_behind,
+)
 from retro_xl.study.study import Study
 from retro_xl.words import counted, listed
 
@@ -45,22 +50,24 @@ class _Part:
     """One series of one measure of one component, in one state."""
 
     view: Study
-    allowance: Allowance
+    adjustment: Adjustments
     series: int
     ratio: Ratio
 
     @cached_property
     def amounts(self) -> dict[int, tuple[float, float]]:
         """The numerator and the denominator at today's level, in each period that it fits."""
-        allowance = self.allowance
+        adjustment = self.adjustment
         numerators, denominators = (column.by_period() for column in self.ratio)
-        changes = tuple(event for event in allowance.events if event.kind is Kind.RATE)
+        changes = tuple(event for event in adjustment.events if event.kind is Kind.RATE)
         on_level = {}
-        if changes and allowance.divides_by_premium:
-            on_level = Restatement(changes, allowance.calendar).factors(allowance.reported.periods)
+        if changes and adjustment.divides_by_premium:
+            on_level = Restatement(changes, adjustment.calendar).factors(
+                adjustment.reported.periods
+            )
         amounts = {}
-        for period in allowance.fitted.periods:
-            numerator = numerators[period] * self.ratio.scale * allowance.factors.get(period, 1.0)
+        for period in adjustment.fitted.periods:
+            numerator = numerators[period] * self.ratio.scale * adjustment.factors.get(period, 1.0)
             if np.isfinite(numerator) and denominators[period] >= 0:
                 factor = on_level.get(period, 1.0)
                 amounts[period] = numerator * factor, denominators[period] * factor
@@ -69,7 +76,7 @@ class _Part:
     @cached_property
     def estimated(self) -> dict[tuple[object, ...], Event]:
         """Its events of no size, by what makes one the same event in another state."""
-        events = [event for event in self.allowance.events if event.is_estimated]
+        events = [event for event in self.adjustment.events if event.is_estimated]
         return {
             (event.name, event.kind, event.start, event.end, event.is_local): event
             for event in events
@@ -80,13 +87,13 @@ class _Part:
         """True if nothing says how mature its losses are."""
         if self.view.measure.key == PREMIUM_KIND.key:
             return False
-        return maturity_of(self.view, self.ratio.numerator) is Maturity.UNKNOWN
+        return development_status_of(self.view, self.ratio.numerator) is DevelopmentStatus.UNKNOWN
 
     @cached_property
     def may_be_at_old_rates(self) -> bool:
         """True if nothing brings its premium to today's rates, or says that it is there."""
-        premium = premium_behind(self.view.measure, self.allowance.reported, self.series)
-        has_changes = any(event.kind is Kind.RATE for event in self.allowance.events)
+        premium = premium_behind(self.view.measure, self.adjustment.reported, self.series)
+        has_changes = any(event.kind is Kind.RATE for event in self.adjustment.events)
         return premium is not None and not has_changes and not is_on_level(self.view, premium)
 
     def goes_with(self, filed: "_Part", periods: Sequence[int]) -> bool:
@@ -101,7 +108,7 @@ class _Part:
         events = allowed_for | self.estimated
         in_only_one = allowed_for.keys() ^ self.estimated.keys()
         for key in in_only_one:
-            term = EventTerm("", events[key], self.allowance.calendar)
+            term = EventTerm("", events[key], self.adjustment.calendar)
             if len({term.value_in(period) for period in periods}) > 1:
                 return False
         return True
@@ -111,15 +118,15 @@ def _part_of(study: Study, measure: str, component: str, series: str) -> _Part |
     """There is none unless the series is a ratio of amounts."""
     view = study.view_of(measure)
     is_shown = any(table.name == component for table in study.shown)
-    if view is None or view.measure.dividend or not is_shown:
+    if view is None or view.measure.before_frequency or not is_shown:
         return None
-    allowance = view.allowance_of(view.table_named(component))
-    reported = allowance.reported
+    adjustment = view.adjustments_of(view.table_named(component))
+    reported = adjustment.reported
     if series not in reported.series or not reported.derivations:
         return None
     position = reported.series.index(series)
     ratio = reported.derivations[position]
-    return _Part(view, allowance, position, ratio) if isinstance(ratio, Ratio) else None
+    return _Part(view, adjustment, position, ratio) if isinstance(ratio, Ratio) else None
 
 
 class Countrywide:

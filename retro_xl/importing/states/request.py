@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-from retro_xl.errors import Log, RetroError, not_said_by
+from retro_xl.errors import Log, RetroError, warnings_not_in
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.load import study_of
 from retro_xl.importing.opening import Opened, open_input
@@ -64,7 +64,7 @@ class Request:
             try:
                 result = work(study, log)
             except RetroError as error:
-                warn(not_said_by(error, study.warnings))
+                warn(warnings_not_in(error, study.warnings))
                 raise
             warn([*study.warnings, *log.warnings()])
             yield "", result

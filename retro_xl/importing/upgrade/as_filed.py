@@ -25,7 +25,7 @@ from retro_xl.ratemaking.questions.statements import (
 from retro_xl.ratemaking.selected import ComponentTrend, component_trends
 from retro_xl.study import defaults
 from retro_xl.study.settings import LOSS_COSTS, ON_LEVEL, ULTIMATE, Given
-from retro_xl.study.statements import Maturity
+from retro_xl.study.statements import DevelopmentStatus
 from retro_xl.study.study import Measured, Study
 from retro_xl.words import listed
 
@@ -75,7 +75,9 @@ def _assumptions(study: Study) -> Iterator[_Assumption]:
     if has_indication:
         losses += losses_in_the_experience(study, trends)
     unstated = [
-        column.name for column, maturity in losses if maturity in (Maturity.UNKNOWN, Maturity.PLAIN)
+        column.name
+        for column, development_status in losses
+        if development_status in (DevelopmentStatus.UNKNOWN, DevelopmentStatus.PLAIN)
     ]
     if unstated:
         words = f"that these are ultimate: {listed(dict.fromkeys(unstated))}"

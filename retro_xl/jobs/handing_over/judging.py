@@ -8,9 +8,9 @@ from typing import NamedTuple
 from retro_xl import limits, udfs
 from retro_xl.functions.calls import CallFinder, lambda_call
 from retro_xl.functions.lambdas import lambda_formulas
-from retro_xl.spreadsheet.formulas.engine import CANNOT, IS_INSTALLED, Engine, Result
+from retro_xl.spreadsheet.formulas.engine import CANNOT_EVALUATE, IS_INSTALLED, Engine, Result
 from retro_xl.spreadsheet.formulas.links import links_cited
-from retro_xl.spreadsheet.formulas.trust import is_followed
+from retro_xl.spreadsheet.formulas.trust import engine_matches_excel
 from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS, Grid, Uncalculated, area_text
 from retro_xl.spreadsheet.read.references import TEXT, Reference, with_references
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
@@ -22,7 +22,7 @@ NOT_SHOWN = (
     "and that its LAMBDA gives the same"
 )
 _TEXT_OR_VOLATILE = re.compile(rf"{TEXT}|(?<![\w.])(RAND\w*|NOW|TODAY|CELL|INFO)\(")
-_ENGINE_FAILURES = (CANNOT, "#SPILL!", "#CIRC!")
+_ENGINE_FAILURES = (CANNOT_EVALUATE, "#SPILL!", "#CIRC!")
 
 
 class Judgement(NamedTuple):
@@ -77,7 +77,7 @@ class Judge:
         return Judgement(
             objection,
             in_python,
-            is_sure=all(is_followed(argument) for argument in all_arguments),
+            is_sure=all(engine_matches_excel(argument) for argument in all_arguments),
             has_errors=any(_is_only_errors(answer) for answer in answers),
         )
 

@@ -21,7 +21,7 @@ from retro_xl.spreadsheet.formulas.sheet_formulas import (
     formula_cells,
     with_cells,
 )
-from retro_xl.spreadsheet.formulas.trust import is_followed
+from retro_xl.spreadsheet.formulas.trust import engine_matches_excel
 from retro_xl.spreadsheet.read.grid import Area, Uncalculated
 from retro_xl.spreadsheet.read.references import TEXT, Reference, shifted
 
@@ -134,7 +134,7 @@ class Rewriter:
             return judgement.objection if judgement.is_sure else NOT_SHOWN
         if self._is_stored(results, sheet, cell):
             return judgement.objection if in_python else ""
-        if in_python and judgement.is_sure and is_followed(in_python):
+        if in_python and judgement.is_sure and engine_matches_excel(in_python):
             remedy = f"{_RECALCULATE} If it is right as it is, paste its value over it."
             text = f"This call's stored value is out of date. {remedy}"
             self.log.problem(text, place, "calls that are out of date")

@@ -10,7 +10,7 @@ from retro_xl.ratemaking.questions.statements import is_an_amount
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.study.component import TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
-from retro_xl.study.derivations import Less, steps_behind
+from retro_xl.study.derivations import ExCatastrophes, steps_behind
 from retro_xl.study.events import Event
 from retro_xl.study.heading_words import has_doubtful_unit, includes_lae, says_trended
 from retro_xl.study.measures import MIXED
@@ -89,7 +89,7 @@ def _ask_of_units(
 def _ask_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log) -> None:
     """If they are out of the trend data, the experience must say what it has of them."""
     are_out_of_the_data = any(
-        isinstance(step, Less)
+        isinstance(step, ExCatastrophes)
         for column in study.table_named(name).columns
         for step in steps_behind(column)
     )
@@ -184,7 +184,7 @@ def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None
     selected = trend.used[0]
     if study.settings.measures or not selected.selection.procedures or selected.series is None:
         return
-    reported = study.allowance_of(study.table_named(trend.name)).reported
+    reported = study.adjustments_of(study.table_named(trend.name)).reported
     column, _ = columns_behind(reported, selected.series)
     remedy = "Say what to trend in the setting Measures, as with --measures loss-ratio."
     if is_an_amount(study, column):

@@ -6,7 +6,7 @@ from retro_xl.errors import Log
 from retro_xl.ratemaking.factors import is_actual, rate_events
 from retro_xl.ratemaking.indication import indicates
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
-from retro_xl.spreadsheet.formulas.figures import middle_size
+from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.heading_words import says_on_level, says_undeveloped
@@ -22,17 +22,17 @@ from retro_xl.study.measures import (
 )
 from retro_xl.study.settings import LOSS_COSTS, ULTIMATE
 from retro_xl.study.statements import (
-    Maturity,
+    DevelopmentStatus,
     columns_behind,
+    development_status_of,
     heading_of,
     is_on_level,
-    maturity_of,
     premium_behind,
 )
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
-Losses = tuple[TableColumn, Maturity]
+Losses = tuple[TableColumn, DevelopmentStatus]
 
 
 def _series_fitted(study: Study, selected: SelectedTrend) -> Iterator[tuple[Study, Component, int]]:
@@ -41,7 +41,7 @@ def _series_fitted(study: Study, selected: SelectedTrend) -> Iterator[tuple[Stud
     rests_on_a_series = selected.selection.procedures or is_actual(selected)
     if not (view and selected.component and rests_on_a_series):
         return
-    reported = view.allowance_of(selected.component).reported
+    reported = view.adjustments_of(selected.component).reported
     if selected.series is not None:
         yield view, reported, selected.series
         return
@@ -61,7 +61,7 @@ def is_an_amount(study: Study, column: TableColumn) -> bool:
     """
     kind = MEASURE_KINDS.get(measure_key(study.settings.measure))
     is_per_unit = kind is not None and kind.denominator is not Quantity.PREMIUM
-    is_large = middle_size(column.table.values[:, column.position]) > LARGEST_RATIO
+    is_large = median_size(column.table.values[:, column.position]) > LARGEST_RATIO
     is_named_so = quantity_named_in(column.name) in (Quantity.LOSSES, Quantity.COUNTS)
     return is_named_so and is_large and not is_per_unit
 
@@ -70,15 +70,15 @@ def losses_under_fits(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
     """The amounts that the selected fits rest on. Ready-made ratios and severities are none.
 
     >>> study = insurer("pure premium,2 linear,")
-    >>> [(column, maturity)] = losses_under_fits(study, [trend_of(study)])
-    >>> column.name, maturity.name
+    >>> [(column, development_status)] = losses_under_fits(study, [trend_of(study)])
+    >>> column.name, development_status.name
     ('Incurred Losses', 'STATED_ULTIMATE')
     """
     for trend in trends:
         for selected in trend.selected:
             for view, reported, series in _series_fitted(study, selected):
                 for column in _amounts_behind(study, trend, view, reported, series):
-                    yield column, maturity_of(study, column)
+                    yield column, development_status_of(study, column)
 
 
 def _amounts_behind(
@@ -86,7 +86,7 @@ def _amounts_behind(
 ) -> list[TableColumn]:
     """The losses and the claim counts that one fitted series is worked out from."""
     measure = view.measure
-    if measure.key == PREMIUM_KIND.key or measure.dividend:
+    if measure.key == PREMIUM_KIND.key or measure.before_frequency:
         return []
     numerator, denominator = columns_behind(reported, series)
     if denominator is None:
@@ -111,8 +111,8 @@ def _claims_need_a_statement(study: Study, trend: ComponentTrend, claims: TableC
     ]
     for selected in trend.selected:
         losses += _severities_losses(study, selected)
-    is_known = (Maturity.BY_HEADING, Maturity.DEVELOPED)
-    if not any(maturity_of(study, column) in is_known for column in losses):
+    is_known = (DevelopmentStatus.BY_HEADING, DevelopmentStatus.DEVELOPED)
+    if not any(development_status_of(study, column) in is_known for column in losses):
         return True
     parts = [
         selected.selection
@@ -134,8 +134,8 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
     """The losses that the indication starts from, and how each is known to be ultimate.
 
     >>> study = insurer(losses_are=None)
-    >>> [(column, maturity)] = losses_in_the_experience(study, [trend_of(study)])
-    >>> column.name, maturity.name
+    >>> [(column, development_status)] = losses_in_the_experience(study, [trend_of(study)])
+    >>> column.name, development_status.name
     ('Incurred Losses', 'UNKNOWN')
     """
     for trend in trends:
@@ -143,15 +143,23 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
         is_developed = experience.development is not None
         if experience.losses:
             is_on_its_sheet = trend.name in study.experience_data
-            maturity = maturity_of(study, experience.losses, is_developed, is_plain=is_on_its_sheet)
-            yield experience.losses, maturity
+            development_status = development_status_of(
+                study, experience.losses, is_developed, is_plain=is_on_its_sheet
+            )
+            yield experience.losses, development_status
         if experience.alae and says_undeveloped(experience.alae.name):
-            yield experience.alae, maturity_of(study, experience.alae, is_developed)
+            yield experience.alae, development_status_of(study, experience.alae, is_developed)
         if experience.loss_ratio:
-            maturity = maturity_of(study, experience.loss_ratio, is_plain=True)
+            development_status = development_status_of(study, experience.loss_ratio, is_plain=True)
             # A bureau's Paid and Incurred are two ways of developing its ratios.
-            is_excused = maturity is Maturity.UNKNOWN and indicates(study) in ("", LOSS_COSTS)
-            yield experience.loss_ratio, Maturity.PLAIN if is_excused else maturity
+            is_excused = development_status is DevelopmentStatus.UNKNOWN and indicates(study) in (
+                "",
+                LOSS_COSTS,
+            )
+            yield (
+                experience.loss_ratio,
+                DevelopmentStatus.PLAIN if is_excused else development_status,
+            )
 
 
 def ask_of_losses(
@@ -168,9 +176,11 @@ def ask_of_losses(
     place = study.place_of_setting("losses_are")
     flag = "as with --set losses_are=ultimate"
     or_else = "Or give their factors to ultimate, in a column headed Development."
-    of_experience = _that_are(Maturity.UNKNOWN, experience)
+    of_experience = _that_are(DevelopmentStatus.UNKNOWN, experience)
     of_fits = [
-        column for column in _that_are(Maturity.UNKNOWN, fitted) if column not in of_experience
+        column
+        for column in _that_are(DevelopmentStatus.UNKNOWN, fitted)
+        if column not in of_experience
     ]
     if of_experience:
         text = f"Nothing says that the experience's {named(study, of_experience)} are ultimate."
@@ -180,7 +190,7 @@ def ask_of_losses(
         text = f"A selected fit rests on {amounts}, and nothing says that they are ultimate."
         choices = "to ultimate, or to one-age if every period is valued at the same age"
         log.ask(f"{text} Set Losses are {choices}, {flag}. {or_else}", place)
-    if of_one_age := _that_are(Maturity.STATED_ONE_AGE, experience):
+    if of_one_age := _that_are(DevelopmentStatus.STATED_ONE_AGE, experience):
         log.ask(
             "Losses are says one-age, which is enough for a fit. "
             f"The experience's {named(study, of_one_age)} must be ultimate. "
@@ -190,8 +200,8 @@ def ask_of_losses(
     _ask_of_developing_twice(study, [*fitted, *experience], log)
 
 
-def _that_are(wanted: Maturity, losses: Sequence[Losses]) -> list[TableColumn]:
-    return [column for column, maturity in losses if maturity is wanted]
+def _that_are(wanted: DevelopmentStatus, losses: Sequence[Losses]) -> list[TableColumn]:
+    return [column for column, development_status in losses if development_status is wanted]
 
 
 def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -> None:
@@ -200,14 +210,14 @@ def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -
     If there are none such, it contradicts the factors.
     """
     stated = study.settings.losses_are
-    with_factors = _that_are(Maturity.DEVELOPED, losses)
+    with_factors = _that_are(DevelopmentStatus.DEVELOPED, losses)
     developed = [column for column in with_factors if stated.of(column.table.name) == ULTIMATE]
-    maturities = [maturity for _, maturity in losses]
+    maturities = [development_status for _, development_status in losses]
     for table in study.shown:
         for column in table.columns:
             if is_an_amount(study, column):
-                maturities.append(maturity_of(study, column))
-    if developed and Maturity.STATED_ULTIMATE not in maturities:
+                maturities.append(development_status_of(study, column))
+    if developed and DevelopmentStatus.STATED_ULTIMATE not in maturities:
         text = (
             f"Losses are says ultimate, and yet {named(study, developed)} have development factors."
         )
@@ -228,7 +238,7 @@ def _premium_relied_on(study: Study, trend: ComponentTrend) -> Iterator[TableCol
         for view, reported, series in _series_fitted(study, selected):
             premium = premium_behind(view.measure, reported, series)
             _, denominator = columns_behind(reported, series)
-            if premium and denominator and not view.measure.dividend:
+            if premium and denominator and not view.measure.before_frequency:
                 yield premium
 
 

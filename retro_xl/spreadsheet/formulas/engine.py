@@ -25,9 +25,9 @@ NOT_INSTALLED = (
 
 Result = float | str | bool | None
 """An error is its text, such as '#N/A'."""
-CANNOT = "#ERROR!"
+CANNOT_EVALUATE = "#ERROR!"
 """The result of a formula that the engine cannot read or has no function for."""
-_ERRORS_OF_THE_ENGINE = (CANNOT, "#N/IMPL!", "#NAME?")
+_ERRORS_OF_THE_ENGINE = (CANNOT_EVALUATE, "#N/IMPL!", "#NAME?")
 _TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
 """ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
 _COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
@@ -85,7 +85,7 @@ class Engine:
 
     def result(self, sheet: str, row: int, column: int) -> Result:
         value: Result = self._model.get_cell_value(self._sheets[sheet], row, column)
-        return CANNOT if value in _ERRORS_OF_THE_ENGINE else value
+        return CANNOT_EVALUATE if value in _ERRORS_OF_THE_ENGINE else value
 
     def spill(self, sheet: str, row: int, column: int) -> list[list[Result]]:
         """The results of a formula that has empty cells past their last row and column."""

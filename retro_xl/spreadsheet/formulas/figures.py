@@ -19,7 +19,7 @@ def finite(values: Floats) -> Floats:
     return values
 
 
-def middle_size(values: Floats) -> float:
+def median_size(values: Floats) -> float:
     """The median size of the figures, or 0 if there are none."""
     sizes = np.sort(abs(values[~np.isnan(values)]))
     if len(sizes) == 0:
@@ -36,7 +36,7 @@ def places_below(decimals: int) -> int:
     return max(12, decimals + 8)
 
 
-def least_middle_size(tables: Iterable[Floats]) -> float:
+def least_median_size(tables: Iterable[Floats]) -> float:
     """That of the table whose figures are smallest, or 0 if none has any."""
-    sizes = [middle_size(table) for table in tables]
+    sizes = [median_size(table) for table in tables]
     return min((size for size in sizes if size > 0), default=0.0)

@@ -70,7 +70,7 @@ _ARITHMETIC = re.compile(rf"[-+]*{_ONE}%?(?:(?:[-+*/^=<>]|<>|<=|>=)[-+]*{_ONE}%?
 """One value, or sums, products and comparisons of single values."""
 
 
-def is_followed(formula: str, own_functions: Collection[str] = ()) -> bool:
+def engine_matches_excel(formula: str, own_functions: Collection[str] = ()) -> bool:
     """True if the engine is known to work this formula out as Excel does.
 
     ``own_functions`` are further ones that take any arguments.

@@ -8,7 +8,7 @@ from retro_xl.spreadsheet.page.page import FIGURE, Cell, heading_row, percent_fo
 from retro_xl.words import column_letter
 
 
-class Column(NamedTuple):
+class PageColumn(NamedTuple):
     heading: str
     format: str = FIGURE
 
@@ -16,7 +16,7 @@ class Column(NamedTuple):
 class Columns:
     """The headings of the labels come first, and then the columns of figures."""
 
-    def __init__(self, labels: Sequence[str], **figures: Column) -> None:
+    def __init__(self, labels: Sequence[str], **figures: PageColumn) -> None:
         self.figures = figures
         self.headings = heading_row(labels, (column.heading for column in figures.values()))
         first_column = len(labels) + 1

@@ -10,5 +10,5 @@ class HouseStyle(NamedTuple):
     page_number: str = "{page}"
     top: int = 1
     """The row of a table's first title. The letterhead is above it."""
-    own_sheets: tuple[str, ...] = ()
+    template_sheets: tuple[str, ...] = ()
     """The names of the template's sheets that come through, which no table may take."""

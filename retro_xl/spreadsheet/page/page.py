@@ -176,7 +176,7 @@ class Page:
     """For one that is not printed: the page that prints the very same figures."""
     first_unprinted_row: int | None = None
     """The rows from this number on stay on screen."""
-    own_headings_row: int | None = None
+    second_headings_row: int | None = None
     """The rows from here on have their own headings, so the top ones are not repeated over them."""
     joined_columns: Collection[int] = ()
     """The columns, from 1, that print on the same page as the column before them."""
@@ -316,7 +316,7 @@ def figure_with(decimals: int) -> str:
     return f"{FIGURE} {decimals}"
 
 
-def own_decimals(number_format: str) -> int | None:
+def decimals_in(number_format: str) -> int | None:
     """The decimals of a format that `figure_with` made. Any other format has None."""
     if not number_format.startswith(f"{FIGURE} "):
         return None

@@ -21,7 +21,7 @@ from enum import Enum, auto
 import numpy as np
 
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, total
-from retro_xl.spreadsheet.page.columns import Column, Columns
+from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import FIGURE
 from retro_xl.words import NA_FORMULA
 
@@ -99,7 +99,7 @@ class Table:
             if is_worked_out or column.key in keys:
                 self._shown.append(column)
         self._first_number = len(labels) + 1
-        looks = {column.key: Column(column.heading, column.format) for column in self._shown}
+        looks = {column.key: PageColumn(column.heading, column.format) for column in self._shown}
         self.columns = Columns(labels, **looks)
 
     def work_out(self, given: Row, row_number: int = 1) -> Steps:

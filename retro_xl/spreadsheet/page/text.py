@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
-from retro_xl.spreadsheet.page.page import FIGURE, Cell, Figures, Page, own_decimals
+from retro_xl.spreadsheet.page.page import FIGURE, Cell, Figures, Page, decimals_in
 from retro_xl.words import NOT_AVAILABLE, fixed
 
 _GAP = 2
@@ -23,7 +23,7 @@ def shown(value: float | str | None, number_format: str, decimals: int) -> str:
     if number_format.endswith("%"):
         places = len(number_format) - len("0.%")
         return f"{fixed(value * 100, places)}%"
-    decimals_in_format = own_decimals(number_format)
+    decimals_in_format = decimals_in(number_format)
     if decimals_in_format is not None and math.isfinite(value):
         return f"{Decimal(fixed(value, decimals_in_format)):,}"
     if number_format == FIGURE:

@@ -84,7 +84,7 @@ def copy_cover(template: Template, key: str, ending: str) -> str:
 def _reserve_name(template: Template, sheet_name: str) -> None:
     """See that no table takes the name of this sheet."""
     house = template.house
-    template.house = house._replace(own_sheets=(*house.own_sheets, sheet_name))
+    template.house = house._replace(template_sheets=(*house.template_sheets, sheet_name))
 
 
 def _set_up(sheet: Worksheet, sample: Worksheet) -> None:

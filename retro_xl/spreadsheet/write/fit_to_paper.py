@@ -123,11 +123,11 @@ def _unfitted(
 
 def _repeated_rows(page: Page, layout: Layout) -> int:
     """The titles, and the headings too unless the second page has headings of its own."""
-    if page.own_headings_row is None:
+    if page.second_headings_row is None:
         return layout.head
     starts = layout.paper.row_starts
     rows_on_first_page = starts[1] if len(starts) > 1 else len(layout.rows)
-    if rows_on_first_page + 1 < page.own_headings_row:
+    if rows_on_first_page + 1 < page.second_headings_row:
         return layout.head
     return layout.head - len(page.headings)
 

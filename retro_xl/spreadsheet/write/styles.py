@@ -6,7 +6,7 @@ from copy import copy
 from openpyxl.cell.cell import Cell as SheetCell
 from openpyxl.styles import Alignment, Border, Side
 
-from retro_xl.spreadsheet.page.page import FIGURE, TEXT, own_decimals
+from retro_xl.spreadsheet.page.page import FIGURE, TEXT, decimals_in
 from retro_xl.spreadsheet.write import boxes, text_pages
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write.layout import Layout
@@ -68,7 +68,7 @@ class Styles(dict[_Look, int]):
         """A page's number format as Excel spells it."""
         if number_format == FIGURE:
             return figure_format(sample.number_format, self._decimals)
-        decimals = own_decimals(number_format)
+        decimals = decimals_in(number_format)
         if decimals is not None:
             return figure_format(sample.number_format, decimals, marks_thousands=True)
         return number_format

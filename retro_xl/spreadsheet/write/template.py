@@ -135,7 +135,7 @@ def read_template(path: Path, cover_keys: Iterable[str], log: Log) -> Template:
     log.raise_problems()
 
     in_filing = tuple(name for name in workbook.sheetnames if name not in not_in_filing)
-    house = house._replace(own_sheets=in_filing)
+    house = house._replace(template_sheets=in_filing)
     template = Template(path.name, file, workbook, table, guides, samples, covers, house)
     report_unsupported(file, workbook, table, guides, house.top, log)
     return template

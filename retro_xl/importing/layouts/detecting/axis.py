@@ -10,7 +10,7 @@ from retro_xl.importing.hints import Hints, find_column
 from retro_xl.importing.layouts.layout import any_has_full_year, is_surely_a_period
 from retro_xl.importing.numbers import is_number
 from retro_xl.spreadsheet.read.grid import Cells, Grid, Value, text_of
-from retro_xl.study.period_labels import Stamp, parse_period, period_among_words
+from retro_xl.study.period_labels import PeriodLabel, parse_period, period_among_words
 from retro_xl.words import column_letter, listed
 
 _SHARE_OF_MOST = 0.6
@@ -145,7 +145,7 @@ def is_period_heading(value: object) -> bool:
     )
 
 
-def _is_even(stamps: list[Stamp]) -> bool:
+def _is_even(stamps: list[PeriodLabel]) -> bool:
     """Most years follow one another, or a single year is split into periods."""
     years = sorted({stamp.year for stamp in stamps})
     if len(years) == 1:

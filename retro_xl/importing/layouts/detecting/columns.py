@@ -30,7 +30,7 @@ _HEADINGS_OF_TEXT = (vocabulary.NOTE, vocabulary.SERIES, vocabulary.COMPONENT)
 
 
 @dataclass(eq=False)
-class Column:
+class SheetColumn:
     number: int
     heading: str
     cells: dict[int, Value]
@@ -73,14 +73,14 @@ class ColumnSorter:
     """After `sort`, each column is among the labels or the values, or has been set aside."""
 
     sheet: SheetContext
-    columns: list[Column]
+    columns: list[SheetColumn]
     rows: list[int]
     periods_repeat: bool
 
     def __post_init__(self) -> None:
         self.labels: list[Label] = []
-        self.values: list[Column] = []
-        self.status: Column | None = None
+        self.values: list[SheetColumn] = []
+        self.status: SheetColumn | None = None
         """The column that says which rows are actuals, if there is one."""
         headings = {column.number: column.heading for column in self.columns}
         self._flagged = self.sheet.flagged_roles(headings)
@@ -110,15 +110,15 @@ class ColumnSorter:
                     break
         self._set_totals_aside()
 
-    def _label(self, column: Column, role: Role) -> None:
+    def _label(self, column: SheetColumn, role: Role) -> None:
         self.labels.append(Label(role, column.heading, column.number))
 
-    def _set_aside(self, column: Column, reason: str, warns: bool = True) -> None:
+    def _set_aside(self, column: SheetColumn, reason: str, warns: bool = True) -> None:
         remedy = keep_remedy(column.heading or column_letter(column.number)) if warns else ""
         cells = [(row, column.number) for row in column.cells]
         self.sheet.ledger.set_aside(cells, column.heading, reason, remedy)
 
-    def _is_kept(self, column: Column) -> bool:
+    def _is_kept(self, column: SheetColumn) -> bool:
         keeps = self.sheet.hints.keeps
         return (
             column.number in self._chosen_as_values
@@ -126,7 +126,7 @@ class ColumnSorter:
             or keeps(column_letter(column.number))
         )
 
-    def _by_flag(self, column: Column) -> bool:
+    def _by_flag(self, column: SheetColumn) -> bool:
         is_chosen = column.number in self._chosen_as_values
         if is_chosen or (self._is_kept(column) and column.holds_figures):
             self.values.append(column)
@@ -139,7 +139,7 @@ class ColumnSorter:
         self._label(column, role)
         return True
 
-    def _workings(self, column: Column) -> bool:
+    def _workings(self, column: SheetColumn) -> bool:
         is_a_margin = column.is_left and not column.cells
         is_ours = column.heading.startswith(YEARS_SINCE)
         if not is_a_margin and not is_ours:
@@ -147,7 +147,7 @@ class ColumnSorter:
         self._set_aside(column, "the time that the formulas use", warns=False)
         return True
 
-    def _row_numbers(self, column: Column) -> bool:
+    def _row_numbers(self, column: SheetColumn) -> bool:
         if not self._counts_rows(column):
             return False
         if not any(other is not column and other.holds_figures for other in self.columns):
@@ -155,7 +155,7 @@ class ColumnSorter:
         self._set_aside(column, "a count of the rows")
         return True
 
-    def _counts_rows(self, column: Column) -> bool:
+    def _counts_rows(self, column: SheetColumn) -> bool:
         numbers = column.whole_numbers
         if not numbers:
             return False
@@ -168,14 +168,14 @@ class ColumnSorter:
         goes_up_by_one = all(later - earlier == 1 for earlier, later in pairwise(numbers))
         return goes_up_by_one and numbers[0] in (0, 1)
 
-    def _parts_of_the_year(self, column: Column) -> bool:
+    def _parts_of_the_year(self, column: SheetColumn) -> bool:
         names = list(map(text_of, column.cells.values()))
         if not is_column_of_parts(column.heading, names, self.periods_repeat):
             return False
         self._label(column, Role.PART)
         return True
 
-    def _valuations(self, column: Column) -> bool:
+    def _valuations(self, column: SheetColumn) -> bool:
         """A second column of years or dates says when figures were valued, or is no series."""
         names_a_period = column.heading in vocabulary.ONLY_PERIOD and not self.sheet.in_study
         if column.heading not in vocabulary.VALUATION and not names_a_period:
@@ -187,7 +187,7 @@ class ColumnSorter:
         self._label(column, Role.VALUATION)
         return True
 
-    def _ages(self, column: Column) -> bool:
+    def _ages(self, column: SheetColumn) -> bool:
         if not column.may_be_ages or (self.sheet.in_study and not self.periods_repeat):
             return False
         numbers = column.whole_numbers
@@ -203,7 +203,7 @@ class ColumnSorter:
         self._label(column, Role.AGE)
         return True
 
-    def _codes(self, column: Column) -> bool:
+    def _codes(self, column: SheetColumn) -> bool:
         """Codes tell the rows apart where the periods repeat. Elsewhere they are no use."""
         numbers = column.whole_numbers
         if not numbers:
@@ -224,7 +224,7 @@ class ColumnSorter:
             return True
         return False
 
-    def _figures(self, column: Column) -> bool:
+    def _figures(self, column: SheetColumn) -> bool:
         if not column.holds_figures:
             return False
         if self._chosen_as_values:
@@ -233,7 +233,7 @@ class ColumnSorter:
             self.values.append(column)
         return True
 
-    def _statuses(self, column: Column) -> bool:
+    def _statuses(self, column: SheetColumn) -> bool:
         values = set(column.cells.values())
         if not values or not all(value in vocabulary.STATUS for value in values):
             return False
@@ -242,7 +242,7 @@ class ColumnSorter:
             self.sheet.ledger.use(row, [column.number])
         return True
 
-    def _notes(self, column: Column) -> bool:
+    def _notes(self, column: SheetColumn) -> bool:
         may_be_names = self.periods_repeat and len(column.cells) == len(self.rows)
         if column.heading not in vocabulary.NOTE or may_be_names:
             return False
@@ -250,7 +250,7 @@ class ColumnSorter:
         self._set_aside(column, "a column of notes", warns=False)
         return True
 
-    def _names(self, column: Column) -> bool:
+    def _names(self, column: SheetColumn) -> bool:
         is_sure = (
             column.is_left
             and column.heading not in vocabulary.NOTE
@@ -270,7 +270,7 @@ class ColumnSorter:
                 self._set_aside(column, "a total")
 
 
-def _is_a_total(column: Column, others: list[Column]) -> bool:
+def _is_a_total(column: SheetColumn, others: list[SheetColumn]) -> bool:
     """'Total' beside other columns is one. 'Total Losses' is one only if it adds them up."""
     if column.heading in vocabulary.TOTAL and any(
         other.heading not in vocabulary.TOTAL for other in others
@@ -279,7 +279,7 @@ def _is_a_total(column: Column, others: list[Column]) -> bool:
     return column.heading in vocabulary.MAY_BE_TOTAL and _adds_up(column, others)
 
 
-def _adds_up(total: Column, others: list[Column]) -> bool:
+def _adds_up(total: SheetColumn, others: list[SheetColumn]) -> bool:
     """True if a column is the sum of two or more of the columns next to it, on one side."""
     totals = {}
     for row, value in total.cells.items():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from retro_xl.importing import vocabulary
 from retro_xl.importing.layouts.detecting.blocks import Block, find_blocks
-from retro_xl.importing.layouts.detecting.columns import Column, ColumnSorter
+from retro_xl.importing.layouts.detecting.columns import ColumnSorter, SheetColumn
 from retro_xl.importing.layouts.detecting.context import SheetContext, section_names
 from retro_xl.importing.layouts.detecting.nested_names import filled_in
 from retro_xl.importing.layouts.detecting.outlines import flattened
@@ -95,7 +95,7 @@ def _sorted_columns(sheet: SheetContext, blocks: list[Block], period_column: int
             cells_by_column.setdefault(column, {})[row] = value
 
     columns = [
-        Column(number, _heading(blocks[0], number), cells, is_left=number < period_column)
+        SheetColumn(number, _heading(blocks[0], number), cells, is_left=number < period_column)
         for number, cells in sorted(cells_by_column.items())
         if number != period_column
     ]
@@ -119,7 +119,7 @@ def _heading(block: Block, column: int, skip: int = 0) -> str:
     return _PIVOT_PREFIX.sub("", text) if is_pivot else text
 
 
-def _statuses(blocks: list[Block], column: Column | None) -> dict[int, str]:
+def _statuses(blocks: list[Block], column: SheetColumn | None) -> dict[int, str]:
     """Each row's status, such as Projected: from a column of statuses or notes, or else a title."""
     cells = column.cells if column else {}
     # A column that marks the actuals too may name each run of rows only once.

@@ -10,10 +10,10 @@ from retro_xl.importing.layouts.not_actuals import (
     PART_OF_A_YEAR,
     WHOLE_YEAR,
     lengths_of,
-    why_no_actuals,
+    why_not_actuals,
 )
 from retro_xl.spreadsheet.read.grid import Grid, Value, text_of
-from retro_xl.study.period_labels import Stamp, any_period, parse_period
+from retro_xl.study.period_labels import PeriodLabel, any_period, parse_period
 from retro_xl.study.periods import UNITS
 from retro_xl.words import column_letter
 
@@ -73,7 +73,7 @@ def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
     statuses = [
         status or footnotes.get(stamp.remark, "") for (_, status), stamp in stamp_of.items()
     ]
-    reasons = why_no_actuals(stamps, statuses)
+    reasons = why_not_actuals(stamps, statuses)
 
     for index, (value, status) in enumerate(stamp_of):
         if index in reasons and not sheet.hints.keeps(value):
@@ -85,7 +85,9 @@ def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
             sheet.log.warn(f"{text} {remedy}", table.grid.place())
 
 
-def _how_to_keep_period(value: Value, reason: str, stamp: Stamp, first_stamp: Stamp) -> str:
+def _how_to_keep_period(
+    value: Value, reason: str, stamp: PeriodLabel, first_stamp: PeriodLabel
+) -> str:
     if reason == WHOLE_YEAR:
         return "To trend the years instead, give --periods years."
     if reason == PART_OF_A_YEAR or stamp.step != first_stamp.step:

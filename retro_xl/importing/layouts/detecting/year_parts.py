@@ -8,7 +8,7 @@ from typing import NamedTuple
 from retro_xl.importing import vocabulary
 from retro_xl.importing.layouts.detecting.context import SheetContext
 from retro_xl.importing.layouts.layout import Entry, Role, TableLayout
-from retro_xl.study.period_labels import Stamp, any_period
+from retro_xl.study.period_labels import PeriodLabel, any_period
 from retro_xl.study.periods import MONTHS, UNITS, month_named
 from retro_xl.words import listed
 
@@ -184,7 +184,9 @@ def _join(sheet: SheetContext, table: TableLayout, index: int, parts: dict[str, 
         table.drop_label(index)
 
 
-def _joined_label(year: Stamp, part: YearPart, first_month: int, is_named_by_end: bool) -> str:
+def _joined_label(
+    year: PeriodLabel, part: YearPart, first_month: int, is_named_by_end: bool
+) -> str:
     """Such as 'Q3 2019', 'July 2019' or 'fy Q1 2019/20 (projected)'."""
     number = year.year
     if first_month:

@@ -55,7 +55,7 @@ class ListedSheet(NamedTuple):
 
 
 @dataclass
-class OwnBook:
+class SavedWorkbook:
     """A workbook that retro-xl wrote."""
 
     kind: str
@@ -79,7 +79,7 @@ class OwnBook:
         return release_of(self.built_by)
 
 
-def recognise(book: Book, log: Log, look_everywhere: bool = True) -> OwnBook | None:
+def recognise(book: Book, log: Log, look_everywhere: bool = True) -> SavedWorkbook | None:
     """The sheet is known by its format row, so that renaming it loses no setting."""
     usual_names = headings.SETTINGS_SHEET, headings.METHOD_SHEET
     usual = [name for name in book.sheets if name.startswith(usual_names)]
@@ -110,8 +110,8 @@ def _kind(grid: Grid, row: int) -> str:
     return kind
 
 
-def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
-    own_book = OwnBook(kind, grid)
+def _read(grid: Grid, kind: str, log: Log) -> SavedWorkbook:
+    saved = SavedWorkbook(kind, grid)
     section = ""
     for row, cells in grid.rows.items():
         name = text_of(cells.get(1))
@@ -131,35 +131,33 @@ def _read(grid: Grid, kind: str, log: Log) -> OwnBook:
                 grid.place(row, 2),
             )
         elif is_of_settings and value is not None:
-            own_book.settings.append(Given(name, value, grid.place(row, 2)))
+            saved.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.SETTINGS_SECTION:
-            own_book.blank_settings.append(Given(name, None, grid.place(row, 2)))
+            saved.blank_settings.append(Given(name, None, grid.place(row, 2)))
         elif section == headings.DATA_SECTION:
-            own_book.data_sheets.append(
-                ListedSheet(row, name, text_of(value), text_of(cells.get(3)))
-            )
+            saved.data_sheets.append(ListedSheet(row, name, text_of(value), text_of(cells.get(3))))
         elif name == headings.FIGURES_LABEL:
-            own_book.has_formulas = value == headings.AS_FORMULAS
+            saved.has_formulas = value == headings.AS_FORMULAS
         elif name == headings.CHECKSUM_LABEL:
-            own_book.checksum = text_of(value)
-            own_book.checksum_row = row
+            saved.checksum = text_of(value)
+            saved.checksum_row = row
         elif name == headings.BUILT_BY_LABEL:
-            own_book.built_by = text_of(value)
-    own_book.is_of_severity_alone = divided_by_frequency(own_book.settings) is not None
-    own_book.settings = upgraded_settings(own_book.settings)
-    return own_book
+            saved.built_by = text_of(value)
+    saved.is_of_severity_alone = divided_by_frequency(saved.settings) is not None
+    saved.settings = upgraded_settings(saved.settings)
+    return saved
 
 
-def study_data_sheets(book: Book, own_book: OwnBook) -> list[str]:
+def study_data_sheets(book: Book, saved: SavedWorkbook) -> list[str]:
     """A study's sheets, but for those that hold something else than a component."""
     others = []
     for table in side_tables.SIDE_TABLES:
-        others += sheets_of(table, book, own_book)
-    sheets = [name for name in book.sheets if name not in (own_book.grid.sheet, *others)]
+        others += sheets_of(table, book, saved)
+    sheets = [name for name in book.sheets if name not in (saved.grid.sheet, *others)]
     return [name for name in sheets if not is_valuations_sheet(book, name)]
 
 
-def sheets_of(table: SideTable, book: Book, study: OwnBook) -> list[str]:
+def sheets_of(table: SideTable, book: Book, study: SavedWorkbook) -> list[str]:
     """A study's sheets for one of its side tables."""
     if table.shape is Shape.ROWS:
         return [name for name in book.sheets if is_sheet_of(table, book, name)]
@@ -169,29 +167,29 @@ def sheets_of(table: SideTable, book: Book, study: OwnBook) -> list[str]:
 
 
 def own_history(
-    book: Book, own_book: OwnBook, study: Study, components: list[str], log: Log
+    book: Book, saved: SavedWorkbook, study: Study, components: list[str], log: Log
 ) -> list[Estimates]:
     """The earlier valuations that a study or a filing holds."""
     estimates = []
-    if own_book.kind == headings.STUDY:
+    if saved.kind == headings.STUDY:
         for name in book.sheets:
             if is_valuations_sheet(book, name):
                 estimates += typed_estimates(book.load(name), study, components, log)
     else:
-        for listed in own_book.data_sheets:
+        for listed in saved.data_sheets:
             if listed.holds == headings.OF_VALUATIONS:
                 estimates += filed_estimates(book.load(listed.sheet), listed.about, study, log)
     return estimates
 
 
-def sheet_holding(own_book: OwnBook, kind: str) -> str | None:
+def sheet_holding(saved: SavedWorkbook, kind: str) -> str | None:
     """The first that a filing's Method lists as holding this."""
-    return next((listed.sheet for listed in own_book.data_sheets if listed.holds == kind), None)
+    return next((listed.sheet for listed in saved.data_sheets if listed.holds == kind), None)
 
 
-def filed_rows(book: Book, own_book: OwnBook, table: SideTable, log: Log) -> list[TypedRow]:
+def filed_rows(book: Book, saved: SavedWorkbook, table: SideTable, log: Log) -> list[TypedRow]:
     """A table that was typed, such as the events, from the page that a filing keeps it on."""
-    sheet = sheet_holding(own_book, table.in_the_list_of_inputs)
+    sheet = sheet_holding(saved, table.in_the_list_of_inputs)
     if sheet is None:
         return []
     grid = book.load(sheet)
@@ -208,13 +206,13 @@ def filed_rows(book: Book, own_book: OwnBook, table: SideTable, log: Log) -> lis
     return rows_in(table, grid.within((top, 1, bottom, limits.SHEET_COLUMNS)), log)
 
 
-def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableLayout]:
+def data_tables(book: Book, saved: SavedWorkbook, holding: str = "") -> list[TableLayout]:
     """The tables that a filing's Method lists as ``holding`` this, or else the components'."""
     tables = []
-    for row, sheet, holds, about in own_book.data_sheets:
+    for row, sheet, holds, about in saved.data_sheets:
         if sheet not in book.sheets:
             text = f"There is no sheet '{sheet}'. Give it that name again."
-            raise RetroError(text, own_book.grid.place(row, 1))
+            raise RetroError(text, saved.grid.place(row, 1))
         is_a_component = not holding and holds not in side_tables.OF_NO_COMPONENT
         is_the_frequency = holds == holding == side_tables.FREQUENCY.in_the_list_of_inputs
         if is_a_component or is_the_frequency:
@@ -223,7 +221,7 @@ def data_tables(book: Book, own_book: OwnBook, holding: str = "") -> list[TableL
             tables.append(_data_table(book, sheet, about or headings.BENCHMARKS, ""))
     if not tables and not holding:
         text = "The list of data sheets is gone. Build the workbook again."
-        raise RetroError(text, own_book.grid.place())
+        raise RetroError(text, saved.grid.place())
     return tables
 
 

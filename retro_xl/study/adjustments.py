@@ -12,7 +12,7 @@ from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, product
 from retro_xl.study.component import Component, FiguresIn, TableColumn
 from retro_xl.study.derivations import Restated
 from retro_xl.study.design import PLAIN, Design, EventTerm
-from retro_xl.study.events import Dating, Event, Kind, NewRates
+from retro_xl.study.events import DateBasis, Event, Kind, NewRates
 from retro_xl.study.periods import Calendar
 
 
@@ -66,7 +66,7 @@ class Restatement:
 
     events: tuple[Event, ...]
     calendar: Calendar
-    premium: Dating = Dating.EARNED_PREMIUM
+    premium: DateBasis = DateBasis.EARNED_PREMIUM
     """Which premium the changes of rate bear on."""
     divides_by_premium: bool = False
     """True for a loss ratio, which falls as its premium is brought to higher rates."""
@@ -76,8 +76,8 @@ class Restatement:
         """The share of the period that each event touches."""
         shares = []
         for event in self.events:
-            dating = self.premium if event.kind is Kind.RATE else Dating.ACCIDENTS
-            shares.append(event.share_of(period, self.calendar, dating))
+            date_basis = self.premium if event.kind is Kind.RATE else DateBasis.ACCIDENTS
+            shares.append(event.share_of(period, self.calendar, date_basis))
         return shares
 
     def work_out(self, steps: Steps, period: int, sizes: Sequence[Expression]) -> Expression:
@@ -116,7 +116,7 @@ class Restatement:
 
 
 @dataclass(frozen=True, eq=False)
-class Allowance:
+class Adjustments:
     """What events, seasons and weights do to one measure of one component.
 
     An event with a size restates the figures. One with no size is a term of the fits, unless it
@@ -131,12 +131,12 @@ class Allowance:
     base: Design = PLAIN
     """Its seasons and its weights."""
     excluded_by_setting: frozenset[int] = frozenset()
-    premium: Dating = Dating.EARNED_PREMIUM
+    premium: DateBasis = DateBasis.EARNED_PREMIUM
     divides_by_premium: bool = False
     new_rates: NewRates | None = None
     """These three are as for a `Restatement`."""
 
-    def without(self, event: Event) -> "Allowance":
+    def without(self, event: Event) -> "Adjustments":
         return replace(self, events=tuple(other for other in self.events if other is not event))
 
     @cached_property
