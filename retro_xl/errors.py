@@ -43,7 +43,7 @@ class Problem(NamedTuple):
     kind: str = ""
     """The plural that sums up others like it, such as 'blank cells'.
 
-    With none, those with its remedy are like it.
+    If it is empty, problems are grouped by their remedy.
     """
     about: tuple[str, ...] = ()
     """The component, or the component and the series, that it concerns.
@@ -90,12 +90,12 @@ class RetroError(Exception):
         super().__init__("\n".join(summed_up(self.problems)))
 
     def __reduce__(self) -> tuple[object, ...]:
-        """It keeps its problems apart when it is sent from another process."""
+        """Keep the separate problems when the error is sent from another process."""
         return RetroError, (self.problems,)
 
 
 def warnings_not_in(error: RetroError | None, warnings: Iterable[str]) -> list[str]:
-    """A warning of a doubt is not repeated beside the error that asks about it."""
+    """The warnings that the error does not already include, so that no doubt is shown twice."""
     lines = str(error or "").splitlines()
     return [warning for warning in warnings if warning not in lines]
 
@@ -133,7 +133,7 @@ class Log:
     def doubt(self, text: str, place: Place | None = None) -> None:
         """A doubt about when the periods are.
 
-        No fit hangs on that, so it is only a warning until a date is counted from them.
+        No fit depends on that, so it is only a warning until a date is counted from them.
         """
         self.doubts.append(Problem(text, place))
         self.warn(text, place, "periods in doubt")
@@ -141,7 +141,7 @@ class Log:
     def take_in(
         self, other: "Log", matters: Callable[[tuple[str, ...]], bool] = lambda about: True
     ) -> None:
-        """Add what another log has, less whatever is about data that do not matter."""
+        """Add what another log has, except whatever is about data that do not matter."""
         self.problems += [problem for problem in other.problems if matters(problem.about)]
         self._warnings += [warning for warning in other._warnings if matters(warning.about)]
         self.questions += [question for question in other.questions if matters(question.about)]

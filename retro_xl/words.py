@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 
 NOT_AVAILABLE = "n/a"
 NA_FORMULA = f'"{NOT_AVAILABLE}"'
-"""The same, as a formula gives it."""
+"""'n/a' in quotes, for use in a formula."""
 UNNAMED = "All"
 """What flags, CSV and messages call the component of data that name none. It is in no title."""
 YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
@@ -111,5 +111,5 @@ def quoted_sheet(name: str) -> str:
 
 
 def squeezed(heading: object) -> str:
-    """A heading or a name, whatever its case, its spaces and its punctuation."""
+    """A heading or a name in lower case, without spaces or punctuation, for comparing."""
     return re.sub(r"[\W_]", "", str(heading).lower())

@@ -1,7 +1,8 @@
 """What follows from a study: curves, the back-test, evidence, factors and the indication.
 
-Each public function has an example, which pytest runs. Most start from ``insurer()``, a study of
-one coverage, Auto, whose pure premium rises by 10% a year:
+Each public function has an example, which pytest runs. The helpers that the examples use, such as
+``insurer()`` and ``show()``, come from tests/support/examples.py. Most start from ``insurer()``,
+a study of one coverage, Auto, whose pure premium rises by 10% a year:
 
     Accident Year   Earned Premium   Earned Exposures   Claim Count   Incurred Losses
     2022            2000             10                 5             1000
@@ -19,6 +20,5 @@ it other selections ("measure,past,future"), events ("name,kind,from,size"), los
     show(figures)           the figures, rounded to 4 places
     said_by(check, ...)     prints the problems and the questions that a check finds
 
-A period is a count of months, so periods a year apart differ by 12. Those helpers are in
-tests/support/examples.py.
+A period is a count of months, so periods a year apart differ by 12.
 """

@@ -88,7 +88,7 @@ def pairs(old: tuple[Component, ...], new: tuple[Component, ...]) -> list[Pair]:
 
 
 def restatements(pair: Pair) -> Iterator[ChangedFigure]:
-    """The figures that changed. A workbook keeps 15 digits, so a difference beyond them is none.
+    """The figures that changed. A workbook keeps 15 digits, so a smaller difference is ignored.
 
     >>> pair = Pair(old=yearly(100, 110), new=yearly(100, 112, 120))
     >>> list(restatements(pair))
@@ -105,7 +105,9 @@ def restatements(pair: Pair) -> Iterator[ChangedFigure]:
 
 
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
-    """Each one's label, and its old and new text. A built workbook keeps no template's folder.
+    """Each changed setting's label, with its old and new text.
+
+    Templates are compared by name, since a built workbook does not keep the template's folder.
 
     >>> list(changed_settings(insurer(lae="10%"), insurer(lae="12%")))
     [('LAE', '10%', '12%')]
@@ -121,7 +123,7 @@ def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
 
 
 def changed_events(old: Study, new: Study) -> Iterator[tuple[str, str]]:
-    """The name of each event that only one of them has just so, and what it is.
+    """The name and description of each event that was added, removed or changed.
 
     >>> new = insurer(events=["Reform,level,2025-01-01,-10%"])
     >>> list(changed_events(insurer(), new))
@@ -162,9 +164,9 @@ def standings(study: Study, component: Component) -> list[dict[Procedure, Standi
             trends[latest.procedure] = latest.curves.annual_trend()[0].tolist()
     by_series = []
     for column in range(len(component.series)):
-        of_series = {}
+        series_standings = {}
         for procedure, rates in trends.items():
             rank = ranks[procedure][column] if procedure in ranks else math.nan
-            of_series[procedure] = Standing(rates[column], rank)
-        by_series.append(of_series)
+            series_standings[procedure] = Standing(rates[column], rank)
+        by_series.append(series_standings)
     return by_series

@@ -17,7 +17,7 @@ class FittedTerms(NamedTuple):
     last_periods: Floats
     """Of the windows, as a column."""
     coefficients: Floats
-    """By window, term and series. That of a term which its window cannot estimate is 0."""
+    """By window, term and series. A term that its window cannot estimate has 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Curves:
     points: int
     last_actual: Floats
     offset: Floats
-    """The curve less the last actual, in the last period and with every term at 0.
+    """The curve minus the last actual, in the last period and with every term at 0.
 
     It is on the fit's scale.
     """
@@ -65,12 +65,12 @@ class Curves:
 
     @classmethod
     def stacked(cls, curves: Sequence["Curves"]) -> "Curves":
-        """The windows of several, which are of one procedure, one under another."""
+        """Several sets of curves from one procedure, with their windows stacked into one set."""
         terms = None
-        if of_each := [curve.terms for curve in curves if curve.terms]:
+        if all_terms := [curve.terms for curve in curves if curve.terms]:
             terms = FittedTerms(
-                np.concatenate([fitted.last_periods for fitted in of_each]),
-                np.concatenate([fitted.coefficients for fitted in of_each]),
+                np.concatenate([fitted.last_periods for fitted in all_terms]),
+                np.concatenate([fitted.coefficients for fitted in all_terms]),
             )
         return cls(
             fit=curves[0].fit,
@@ -92,7 +92,7 @@ class Curves:
             return finite(self.fit.value(self.last_actual, self.distance(years_on, valued)))
 
     def shortfall(self, actual: Floats, years_on: float | Floats) -> Floats:
-        """The actuals less the curves' values so many years after their last periods."""
+        """The actuals minus the curves' values so many years after their last periods."""
         with np.errstate(all="ignore"):
             return finite(self.fit.shortfall(actual, self.last_actual, self.distance(years_on)))
 
@@ -103,7 +103,7 @@ class Curves:
             return finite(self.fit.annual_trend(self.last_actual, level, self.slope))
 
     def distance(self, years_on: float | Floats, valued: CurveUse = CurveUse.IN_A_PERIOD) -> Floats:
-        """The curves less their last actuals, on the fit's scale."""
+        """The curves minus their last actuals, on the fit's scale."""
         distance = self.slope * years_on
         distance += self.offset
         if self.terms:

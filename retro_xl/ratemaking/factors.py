@@ -285,15 +285,15 @@ def _record(study: Study, trend: ComponentTrend, year: int) -> dict[str, float]:
     """A year's figures from both tables, by key."""
     name = trend.name
     given = given_for_losses(study, name, year, Expression(trend.past), Expression(trend.future))
-    of_losses = _worked_out(LOSS_FACTORS, given)
-    loss_factor = Expression(of_losses["factor"])
+    loss_figures = _worked_out(LOSS_FACTORS, given)
+    loss_factor = Expression(loss_figures["factor"])
     if trend.premium is None:
         net_factor = float(_divided(loss_factor, ONE).value)
-        return of_losses | {"premium_factor": 1.0, "net_factor": net_factor}
+        return loss_figures | {"premium_factor": 1.0, "net_factor": net_factor}
     past = _past_of_premium(study, name, trend.premium, year)
     future = Expression(trend.premium.future)
     given = given_for_premium(study, name, year, past, future, loss_factor)
-    return of_losses | _worked_out(PREMIUM_FACTORS, given)
+    return loss_figures | _worked_out(PREMIUM_FACTORS, given)
 
 
 def _worked_out(declared: Declaration, given: Row) -> dict[str, float]:
@@ -321,14 +321,14 @@ def _past_of_premium(
 def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
     """The components that have a trend, in a study with no open questions.
 
-    The log learns of what is left out.
+    Anything left out is logged as a warning.
 
     >>> [(trend.name, show(trend.future)) for trend in trends_for_factors(insurer(), Log())]
     [('Auto', 0.1)]
     """
     trends = component_trends(study)
     if basis := study.assumed_basis:
-        # No factor hangs on it, or it would be an open question. The midpoints that are printed do.
+        # Only the printed midpoints depend on it. If a factor did, it would be an open question.
         log.warn(basis.text, basis.place)
     for trend in trends:
         _warn_of_losses(trend, Place(study.source), log)
@@ -342,8 +342,8 @@ def _warn_of_losses(trend: ComponentTrend, place: Place, log: Log) -> None:
         log.warn(text, place, "components with no selection")
     unused = []
     for selected in trend.selected:
-        engine_matches_excel = selected is trend.premium or selected in trend.used
-        if selected.selection.measure and not engine_matches_excel:
+        is_followed = selected is trend.premium or selected in trend.used
+        if selected.selection.measure and not is_followed:
             unused.append(selected.title)
     if unused:
         followed = listed(used.title for used in trend.used)

@@ -1,7 +1,7 @@
 """A range for the average trend of the years ahead, and how often it held in the back-test.
 
-The slope's own interval takes each period's surprise to pass. This range lets it last, so it is
-much wider."""
+The slope's own interval assumes that each period's surprise is temporary. This range allows it
+to last, so it is much wider."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ class RangeBasis(NamedTuple):
 
 
 def range_basis(periods: Sequence[int], design: Design) -> RangeBasis | None:
-    """There is none for a window with too few years for its terms.
+    """What a window's range is based on, or None if it has too few years for its terms.
 
     Four years have three yearly changes, and a line leaves them two degrees of freedom:
 
@@ -102,7 +102,7 @@ class RangeTest(NamedTuple):
 def range_tests(component: Component, fit: Fit, points: int, horizon: float) -> Iterator[RangeTest]:
     """For each window of the back-test, whether the trend that followed was within its range.
 
-    That runs from the window's last actual to its target, less what the fit's terms explain.
+    That trend runs from the window's last actual to its target, minus what the fit's terms explain.
 
     The line foresees 50, and not the jump to 99:
 

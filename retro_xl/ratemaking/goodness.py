@@ -1,4 +1,4 @@
-"""The fits that end in the latest period, and how far their trends hang on one period."""
+"""The fits that end in the latest period, and how far their trends depend on one period."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class LatestFit:
     """
 
     positions: range
-    """Of the window's periods, among the component's."""
+    """The positions of the window's periods among the component's."""
     window: WindowFit
 
     @property
@@ -51,7 +51,7 @@ class LatestFit:
 
 
 def goodness_of_fit(component: Component, fit: Fit, points: Collection[int]) -> Iterator[LatestFit]:
-    """The fit for each number of points that the component is long enough for, fewest first.
+    """The fit for each number of points that the component has enough periods for, fewest first.
 
     On all four points, R² is the covariation squared over both variations: 4² / (5 × 5).
 
@@ -87,7 +87,7 @@ def fit_at(component: Component, fit: Fit, positions: range) -> LatestFit:
 
 @lru_cache(maxsize=64)
 def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
-    """There is none for no trend, nor where the component has too few periods.
+    """A procedure's fit, or None for the no-trend baseline or if there are too few periods.
 
     >>> latest = fit_of(yearly(70, 100, 110), Procedure(EXPONENTIAL, points=2))
     >>> show(latest.curves.annual_trend())
@@ -98,7 +98,7 @@ def fit_of(component: Component, procedure: Procedure) -> LatestFit | None:
 
 
 def trend_without(component: Component, fit: Fit, positions: range, left_out: int) -> Floats:
-    """Each series' annual trend on a window, less the period at one position.
+    """Each series' annual trend on a window, without the period at one position.
 
     No earlier period takes its place. It is NaN where the figure that is left out could not have
     been fitted.

@@ -59,7 +59,7 @@ def indicates(study: Study) -> str:
 
 
 def provisions_needed(study: Study, name: str) -> list[Provision]:
-    """Those that a component's indication cannot do without.
+    """The provisions that a component's indication cannot do without.
 
     >>> [provision.label for provision in provisions_needed(insurer(), "Auto")]
     ['LAE', 'Fixed expense', 'Variable expense', 'Profit']
@@ -75,7 +75,7 @@ def provisions_needed(study: Study, name: str) -> list[Provision]:
 
 
 def provisions_used(study: Study, names: Sequence[str]) -> list[Provision]:
-    """Those that have a column in the indication of these components.
+    """The provisions that have a column in the indication of these components.
 
     >>> study = insurer(indicates="loss-costs", catastrophe_load="5%")
     >>> [provision.label for provision in provisions_used(study, ["Auto"])]
@@ -95,7 +95,7 @@ def provisions_used(study: Study, names: Sequence[str]) -> list[Provision]:
 
 
 def loads_among(provisions: Sequence[Provision]) -> list[Provision]:
-    """Those that go on the losses.
+    """The provisions that are loads on the losses.
 
     >>> [load.label for load in loads_among(provisions_needed(insurer(), "Auto"))]
     ['LAE']
@@ -182,16 +182,19 @@ def loss_events(study: Study, trend: ComponentTrend) -> list[Event]:
 
 
 def _is_given_again(event: Event, other: Event) -> bool:
-    """Sizes for both frequency and severity are the two parts of one event, and both count."""
+    """True if two rows give the same event for different measures.
+
+    Sizes for both frequency and severity are the two parts of one event, and both count.
+    """
     is_same_event = other.name == event.name and other.start == event.start
     are_its_parts = {event.measure, other.measure} == set(keys_of(Role.PART))
     return is_same_event and other.measure != event.measure and not are_its_parts
 
 
 def fits_that_estimate(selected: SelectedTrend, event: Event) -> list[Procedure]:
-    """The past trend's, or else the future's.
+    """The fits that estimate an event: the past trend's, or else the future trend's.
 
-    There are none unless a window can tell the event's effect.
+    There are none unless a window can estimate the event's effect.
 
     >>> study = insurer("pure premium,4 linear,", events=["Reform,level,2024-01-01,"], points=4)
     >>> [str(fit) for fit in fits_that_estimate(trend_of(study).used[0], study.events[0])]

@@ -245,7 +245,7 @@ def indicated_changes(
 def _change_in_rates(
     loss_ratio: Expression, row: Row, provisions: Sequence[Provision]
 ) -> Expression:
-    """The loads are in the loss ratio already."""
+    """The indicated change in rates, from a loss ratio that already includes the loads."""
     needed = loss_ratio
     permissible = Expression(1.0, "1")
     for provision in provisions:

@@ -90,7 +90,7 @@ def in_two_steps(
 
 
 def periods_averaged(study: Study, component: Component) -> Sequence[int]:
-    """Those that the review projects from.
+    """The periods that the review projects from.
 
     As with the experience years, none stands in for one that is excluded.
 
@@ -106,7 +106,7 @@ def periods_averaged(study: Study, component: Component) -> Sequence[int]:
 
 
 def projection(study: Study, component: Component) -> Projection:
-    """With no trend period in the settings, the horizon stands in.
+    """How a component is projected. With no trend period in the settings, the horizon is used.
 
     A curve has one value at the date, whichever period it is trended from, so then nothing is
     averaged.
@@ -162,7 +162,7 @@ def rates_of_the_factors(
 
 
 def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float]:
-    """By series: the measure at the future date, as the review's row Selected has it.
+    """By series: the measure at the future date, as the review's row "Selected" has it.
 
     >>> study = insurer()
     >>> show(list(selected_projections(study, trend_of(study)).values()))  # 133.1 × 1.1²
@@ -181,7 +181,7 @@ def selected_projections(study: Study, trend: ComponentTrend) -> dict[str, float
             return {}
         projected = carried.by_curve(latest)
     elif procedure:
-        projected = carried.by_rates(0, 0)  # No trend is selected.
+        projected = carried.by_rates(0, 0)  # The selection is "no trend".
     elif rates:
         projected = carried.by_rates(rates.past, rates.future)
     else:

@@ -64,7 +64,11 @@ class Score(NamedTuple):
 
 
 class LatestTrend(NamedTuple):
-    """The fields are the columns of retro-xl trends --csv."""
+    """One fit to the latest periods. The fields are the columns of retro-xl trends --csv.
+
+    ``low`` and ``high`` bound the 95% confidence interval of the annual trend. ``future_low`` and
+    ``future_high`` bound the 95% range for the average trend over the horizon (`future_range`).
+    """
 
     component: str
     measure: str
@@ -133,22 +137,22 @@ def _component_rows(study: Study, component: Component) -> Iterator[ResultRow]:
         for trials in retrospective_test(component, fit, settings.points, settings.horizon):
             for table, figures in ((TRENDED, trials.trended), (DIFFERENCE, trials.differences)):
                 for window, values in zip(trials.windows, figures[:, tested], strict=True):
-                    of_window = key(table, trials.procedure, window.last, window.target)
-                    yield ResultRow(of_window, tested_names, values)
+                    window_key = key(table, trials.procedure, window.last, window.target)
+                    yield ResultRow(window_key, tested_names, values)
     for fit in settings.fits:
         for latest in goodness_of_fit(component, fit, settings.points):
             last = latest.positions[-1]
             yield ResultRow(key(R2, latest.procedure, last, None), component.series, latest.r2)
             for table, figures in ((FITTED, latest.fitted), (RESIDUAL, latest.residuals)):
                 for position, values in zip(latest.positions, figures, strict=True):
-                    of_period = key(table, latest.procedure, last, position)
-                    yield ResultRow(of_period, component.series, values)
+                    period_key = key(table, latest.procedure, last, position)
+                    yield ResultRow(period_key, component.series, values)
 
 
 def component_scores(component: Component, settings: Settings) -> list[Score]:
-    """The scorecard on the shared years, less the procedures with no test.
+    """Each tested procedure's score, on the target years that all of them share.
 
-    No trend misses 2024 and 2025 by 11 and 12.1, and the line misses them by 1 and 1.1:
+    The no-trend baseline misses 2024 and 2025 by 11 and 12.1, and the line by 1 and 1.1:
 
     >>> study = insurer()
     >>> for score in component_scores(study.components[0], study.settings):
@@ -163,14 +167,14 @@ def component_scores(component: Component, settings: Settings) -> list[Score]:
             if not card.on_all.tests[row, column]:
                 continue
             tests, bias, mae, rmse = (float(scored[row, column]) for scored in card.on_shared)
-            fitted = procedure.points if procedure.fit else None
+            points = procedure.points if procedure.fit else None
             rank = int(card.rank[row, column]) if tests else None
             scores.append(
                 Score(
                     component.name,
                     series,
                     procedure.fit_key,
-                    fitted,
+                    points,
                     int(tests),
                     bias,
                     mae,
@@ -182,7 +186,7 @@ def component_scores(component: Component, settings: Settings) -> list[Score]:
 
 
 def study_scores(study: Study, log: Log) -> list[Score]:
-    """Every component's scores. The log learns of what is left out, and of weak rankings.
+    """Every component's scores. Omissions and weak rankings are logged as warnings.
 
     >>> scores = study_scores(insurer(coverages=["Auto", "Home"]), Log())
     >>> [(score.component, score.fit) for score in scores if score.rank == 1]
@@ -194,9 +198,9 @@ def study_scores(study: Study, log: Log) -> list[Score]:
         by_series: dict[str, list[Score]] = {series: [] for series in component.series}
         for score in component_scores(component, study.settings):
             by_series[score.series].append(score)
-        for series, of_series in by_series.items():
-            _warn_of_scores(study, f"{study.title_of(component)}, {series}", of_series, log)
-            scores += of_series
+        for series, series_scores in by_series.items():
+            _warn_of_scores(study, f"{study.title_of(component)}, {series}", series_scores, log)
+            scores += series_scores
     if not scores:
         text = "No procedure has a test. Fill in the blanks, or lower the points."
         raise RetroError(text, Place(study.source))
@@ -250,16 +254,16 @@ def _key_of_fit(
 def _benchmark_trends(
     study: Study, component: Component, benchmark: Component, fits: list[LatestFit]
 ) -> Iterator[LatestTrend]:
-    """A benchmark as a series of its own; then each series net of it, with only its trend."""
+    """A benchmark's own trends, then each series net of the benchmark, with only its trend."""
     name = benchmark_name(benchmark.series[0])
-    of_benchmark = []
+    benchmark_trends = []
     for latest in fits:
         on_same_periods = fit_at(benchmark, latest.curves.fit, latest.positions)
         figures = _latest_figures(study, on_same_periods)[:, 0].tolist()
-        of_benchmark.append(LatestTrend(*_key_of_fit(study, component, name, latest), *figures))
-    yield from of_benchmark
+        benchmark_trends.append(LatestTrend(*_key_of_fit(study, component, name, latest), *figures))
+    yield from benchmark_trends
     for column, series in enumerate(component.series):
-        for latest, beside in zip(fits, of_benchmark, strict=True):
+        for latest, beside in zip(fits, benchmark_trends, strict=True):
             trend = latest.curves.annual_trend()[0, column]
             net = net_of(Expression(trend), Expression(beside.trend))
             key = _key_of_fit(study, component, f"{series}, net of {name}", latest)
@@ -281,8 +285,8 @@ def latest_terms(study: Study, log: Log) -> list[TermEffect]:
     for view, component, fits in _latest_fits(study):
         estimates = [term_estimates(latest.window, study.calendar.is_rolling) for latest in fits]
         for column, series in enumerate(component.series):
-            for latest, of_fit in zip(fits, estimates, strict=True):
-                for estimate in of_fit:
+            for latest, fit_estimates in zip(fits, estimates, strict=True):
+                for estimate in fit_estimates:
                     effect = TermEffect(
                         *_key_of_fit(view, component, series, latest),
                         term=estimate.term.name,
@@ -300,18 +304,18 @@ def latest_terms(study: Study, log: Log) -> list[TermEffect]:
 def _latest_fits(study: Study) -> list[tuple[Study, Component, list[LatestFit]]]:
     """For each component in each measure: the study of that measure, the component and its fits."""
     settings = study.settings
-    fitted = []
+    all_fits = []
     for index in range(len(study.shown)):
         for view in study.by_measure:
             component = view.components[index]
             fits: list[LatestFit] = []
             for fit in settings.fits:
                 fits += goodness_of_fit(component, fit, settings.points)
-            fitted.append((view, component, fits))
-    if not any(fits for _, _, fits in fitted):
+            all_fits.append((view, component, fits))
+    if not any(fits for _, _, fits in all_fits):
         text = f"The data are too short for a fit of {settings.points[0]} points."
         raise RetroError(f"{text} Add periods, or lower the points.", Place(study.source))
-    return fitted
+    return all_fits
 
 
 def _latest_figures(study: Study, latest: LatestFit) -> Floats:
@@ -331,7 +335,7 @@ def _latest_figures(study: Study, latest: LatestFit) -> Floats:
 
 
 def with_measure_column(study: Study, columns: tuple[str, ...]) -> tuple[str, ...]:
-    """Results have a last column for their measure only when the setting Measures is in use.
+    """The columns, with a last one for the measure if the setting "Measures" is in use.
 
     >>> with_measure_column(insurer(), ("component", "value"))
     ('component', 'value', 'measure')

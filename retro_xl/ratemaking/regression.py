@@ -44,7 +44,7 @@ class Regression:
 
     @property
     def variances(self) -> Floats:
-        """Of the coefficients, for residuals whose own variance is 1."""
+        """The coefficients' variances, for residuals whose own variance is 1."""
         return np.asarray((self.solver**2).sum(axis=1))
 
     def terms_of(self, design: Design) -> list[Term]:

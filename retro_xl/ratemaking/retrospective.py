@@ -51,7 +51,7 @@ def testable_windows(periods: Sequence[int], points: int, horizon: float) -> lis
 
 
 def tested_windows(component: Component, points: int, horizon: float) -> list[Window]:
-    """As known at the time, a window is tested only if a valuation ends where it does.
+    """The windows to test. With the setting "As known", a valuation must end where each does.
 
     >>> tested_windows(yearly(10, 20, 40, 50), points=2, horizon=1)
     [Window(first=0, last=1, target=2), Window(first=1, last=2, target=3)]
@@ -148,7 +148,7 @@ def windows_left_out(
 def series_tested(component: Component) -> list[int]:
     """The positions of the series that are tested.
 
-    As known at the time, those that some valuation has.
+    With the setting "As known", these are the series that some valuation has.
 
     >>> series_tested(yearly(10, 20, 40))
     [0]

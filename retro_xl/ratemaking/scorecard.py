@@ -47,9 +47,9 @@ class Scorecard:
 
 
 def scorecard(component: Component, settings: Settings, places: int = 12) -> Scorecard:
-    """Errors that agree to ``places`` decimals share a rank.
+    """Rank the procedures by mean absolute error. Errors equal to ``places`` decimals tie.
 
-    In the two shared years no trend misses by 20 and 10, and the 2-point line by 10 and -10:
+    In the two shared years the baseline misses by 20 and 10, and the 2-point line by 10 and -10:
 
     >>> card = scorecard(yearly(10, 20, 40, 50), insurer().settings)
     >>> show(card.on_shared.mae), show(card.rank)
@@ -84,7 +84,7 @@ def _by_target(trials: Sequence[Trials]) -> Floats:
 
 
 def errors_of(differences: Floats) -> Errors:
-    """From differences by procedure, target and series. A NaN is no test.
+    """Error statistics from differences by procedure, target and series. NaN means not tested.
 
     >>> errors = errors_of(np.array([[[7.0], [-1.0], [np.nan]]]))
     >>> show([errors.tests, errors.bias, errors.mae, errors.rmse])  # The last is √((49 + 1) / 2).
@@ -99,7 +99,7 @@ def errors_of(differences: Floats) -> Errors:
 
 
 def average_differences(card: Scorecard) -> Floats:
-    """Actual less the mean of the fits' projections, by target and series.
+    """Actual minus the mean of the fits' projections, by target and series.
 
     It is NaN in a year that is not shared.
 
@@ -109,16 +109,16 @@ def average_differences(card: Scorecard) -> Floats:
     >>> show(average_differences(card)[-1])
     -20.0
     """
-    of_fits = card.differences[1:]
+    fit_differences = card.differences[1:]
     with np.errstate(all="ignore"):
-        mean = np.nansum(of_fits, axis=0) / (~np.isnan(of_fits)).sum(axis=0)
+        mean = np.nansum(fit_differences, axis=0) / (~np.isnan(fit_differences)).sum(axis=0)
     return np.where(card.shared == 1, mean, np.nan)
 
 
 def wins(card: Scorecard, differences: Floats, places: int) -> Floats:
-    """For each series, in how many shared years these differences were smaller than no trend's.
+    """For each series, the number of shared years in which these differences beat the baseline's.
 
-    The line's 10 beats no trend's 20. Its -10 only ties with 10:
+    The line's 10 beats the no-trend baseline's 20. Its -10 only ties with 10:
 
     >>> card = scorecard(yearly(10, 20, 40, 50), insurer().settings)
     >>> show(wins(card, card.differences[1], places=12))
@@ -160,9 +160,9 @@ class StrategyScore(NamedTuple):
 
 
 def walk_forward(study: Study, log: Log) -> list[StrategyScore]:
-    """Each strategy's errors, for each series that has any test. The log learns of the others.
+    """Each strategy's errors, for each series that has any test. The others get a warning.
 
-    The pure premium rises by 10 a year, so the line leads, and only no trend misses:
+    The pure premium rises by 10 a year, so the line leads, and only the baseline misses:
 
     >>> study = insurer(losses=[1000, 1100, 1200, 1300, 1400, 1500])
     >>> [(score.strategy, show(score.mae)) for score in walk_forward(study, Log())]
@@ -205,9 +205,9 @@ def _strategies_differences(card: Scorecard, places: int) -> Floats:
         happened = sum(walked.target <= window.last for walked in windows)
         so_far = errors_of(on_shared[:, :happened])
         leaders = np.nan_to_num(np.round(so_far.mae, places), nan=np.inf).argmin(axis=0)
-        of_leaders = card.differences[leaders, row, np.arange(len(leaders))]
+        leader_differences = card.differences[leaders, row, np.arange(len(leaders))]
         is_tested = (so_far.tests[0] >= FEWEST_SHARED_YEARS) & ~np.isnan(average[row])
-        by_strategy = [of_leaders, average[row], card.differences[0, row]]
+        by_strategy = [leader_differences, average[row], card.differences[0, row]]
         differences[:, row] = np.where(is_tested, by_strategy, np.nan)
     return differences
 

@@ -59,7 +59,9 @@ def weighted(z: Expression, own: Expression, complement: Expression) -> Expressi
 def _claim_periods(
     study: Study, name: str, selection: Selection, component: Component | None
 ) -> list[int]:
-    """Those of the past trend's fit, or else of the future's, or else of the experience years.
+    """The periods whose claims count towards credibility.
+
+    They come from the past trend's fit, or else the future trend's, or else the experience years.
 
     The ValueError says why their claims cannot be counted.
     """
@@ -108,7 +110,7 @@ class ComplementFit(NamedTuple):
 
 class Credibility(NamedTuple):
     periods: Sequence[int]
-    """Those whose claims count."""
+    """The periods whose claims count."""
     claims: float
     past: float
     future: float
@@ -128,7 +130,7 @@ class SelectedTrend(NamedTuple):
     future: float
     """Both are after any credibility and rounding."""
     own: tuple[float, float]
-    """The same two before those."""
+    """The past and future rates before credibility and rounding."""
     component: Component | None = None
     series: int | None = None
     """The figures that a procedure is fitted to.
@@ -144,7 +146,7 @@ class ComponentTrend(NamedTuple):
     name: str
     selected: list[SelectedTrend]
     used: list[SelectedTrend]
-    """Those that make the trend of its losses: frequency and severity, or else one measure.
+    """The selections that give its loss trend: frequency and severity, or else one measure.
 
     There may be none.
     """
@@ -234,7 +236,7 @@ def _trend_of_losses(study: Study, parts: Sequence[float]) -> float:
 
 
 def _used(selected: list[SelectedTrend], fitted: list[str]) -> list[SelectedTrend]:
-    """The way to a trend that is selected most specifically.
+    """The selections that give the loss trend. The most specific ones win.
 
     Frequency or severity alone is only half of one. Between equals, frequency and severity hold if
     they are named. Then the first measure does.
@@ -254,7 +256,7 @@ def _used(selected: list[SelectedTrend], fitted: list[str]) -> list[SelectedTren
 def _selected_trend(
     study: Study, name: str, key: str, waiting: Sequence[str] = ()
 ) -> SelectedTrend | None:
-    """For the component of this name, in the measure of this key.
+    """The selected trend of the named component, in the measure that has this key.
 
     ``waiting`` are the components that have it for their complement.
     """
@@ -296,7 +298,7 @@ def as_rates(
 def _why_not_fitted(
     title: str, selection: Selection, name: str, component: Component | None
 ) -> str:
-    """It is empty if the selection has one series, with enough periods for its procedures."""
+    """Why a selection cannot be fitted. Empty if it has one series, with enough periods."""
     if component is None:
         return (
             f"{title} is not among the measures, so it has no fits. "
@@ -321,7 +323,7 @@ def _why_not_fitted(
 
 
 def rate_of(trend: Trend, component: Component | None, series: int | None) -> float:
-    """A selected trend as an annual rate. The actual change in premium is none, so that is NaN.
+    """A selected trend as an annual rate. The actual change in premium has no rate, so it is NaN.
 
     >>> show(rate_of(Procedure(EXPONENTIAL, 3), yearly(100, 110, 121), series=0))
     0.1
@@ -342,7 +344,7 @@ def rate_of(trend: Trend, component: Component | None, series: int | None) -> fl
 
 
 def series_of(selection: Selection, component: Component) -> int | None:
-    """The position of the series that a selection is taken from, if that can be told.
+    """The position of the series that a selection is taken from, if it can be identified.
 
     >>> series_of(Selection("Auto", "severity", 0.05), yearly(100, 110))  # It has only one.
     0
@@ -382,7 +384,7 @@ def _with_credibility(
 def _complement(
     study: Study, name: str, selected: SelectedTrend, waiting: Sequence[str]
 ) -> tuple[tuple[float, float], ComplementFit | None]:
-    """Its past and its future rate. The ValueError says why there are none."""
+    """The complement's past and future rates. The ValueError says why there are none."""
     complement = selected.selection.complement
     if not isinstance(complement, str):
         return (complement, complement), None
@@ -408,7 +410,7 @@ def _is_a_component(study: Study, name: str) -> bool:
 def _fitted_complement(
     study: Study, name: str, selected: SelectedTrend, complement: str
 ) -> tuple[tuple[float, float], ComplementFit]:
-    """The same for a benchmark, or for a component that has no selection of its own."""
+    """The complement's rates, fitted to a benchmark or to a component that has no selection."""
     view = study.view_of(selected.key)
     if view is None or selected.component is None:
         raise ValueError(f"To fit the complement {complement}, add {selected.key} to Measures.")

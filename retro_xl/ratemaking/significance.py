@@ -45,15 +45,15 @@ class WindowFit(NamedTuple):
 
 
 class Significance(NamedTuple):
-    """Each has a figure for each series.
+    """A fit's statistics, each with a figure for each series.
 
     Two points leave nothing to judge by, so then all are NaN.
     """
 
     standard_error: Floats
-    """Of the slope, on the fit's scale. That of a perfect fit is 0."""
+    """Of the slope, on the fit's scale. It is 0 for a perfect fit."""
     p_value: Floats
-    """Two-sided, against a slope of zero. That of a perfect fit is 0, and a constant has none."""
+    """Two-sided, against a slope of zero. It is 0 for a perfect fit, and a constant has none."""
     low: Floats
     high: Floats
     """The ends of the 95% interval of the annual trend."""
@@ -62,7 +62,7 @@ class Significance(NamedTuple):
 
 
 class TermEstimate(NamedTuple):
-    """Each figure is one for each series."""
+    """A term's estimated effect and its significance, with a figure for each series."""
 
     term: Term
     effect: Floats
@@ -102,7 +102,7 @@ def significance(window: WindowFit, overlaps: bool = False) -> Significance:
 
 
 def term_estimates(window: WindowFit, overlaps: bool = False) -> list[TermEstimate]:
-    """Those of the terms that the window can estimate.
+    """An estimate for each term that the window can estimate.
 
     The pure premium is 100, 100, 80 and 80, so the reform took 20 off it:
 
@@ -145,7 +145,7 @@ def adjusted_r2(window: WindowFit) -> Floats:
 
 
 def students_t(freedom: int) -> float:
-    """So many standard errors each side of an estimate make a 95% interval.
+    """How many standard errors each side of an estimate make a 95% interval.
 
     >>> show(students_t(10), 3)  # As in any table of Student's t.
     2.228
@@ -157,7 +157,7 @@ def students_t(freedom: int) -> float:
 
 
 def _weighted_residuals(window: WindowFit) -> tuple[Floats, Floats]:
-    """They, and their variance. That of a perfect fit is 0."""
+    """The weighted residuals and their variance. It is 0 for a perfect fit."""
     fit = window.curves.fit
     regression = regression_on(tuple(window.periods), window.curves.design)
     digits = NOISE_DIGITS if _noise(window) == 0 else NOISE_DIGITS_WITH_TERMS
@@ -186,7 +186,7 @@ def _noise(window: WindowFit) -> float:
 
 
 def _p_value(coefficient: Floats, standard_error: Floats, freedom: int, noise: float) -> Floats:
-    """A perfect fit's is 0, unless its coefficient is zero too."""
+    """The two-sided p-value. For a perfect fit it is 0, or NaN if the coefficient is zero too."""
     from scipy.special import stdtr
 
     with np.errstate(all="ignore"):

@@ -95,15 +95,15 @@ class Restatement:
         put: Callable[[str, Expression], Expression] = lambda name, level: level,
     ) -> Expression:
         """Today's level over the period's. ``put`` may give each average level its own cell."""
-        of_losses = [change for change in changes if change.event.kind is not Kind.RATE]
-        of_rates = [change for change in changes if change.event.kind is Kind.RATE]
+        loss_changes = [change for change in changes if change.event.kind is not Kind.RATE]
+        rate_changes = [change for change in changes if change.event.kind is Kind.RATE]
         factors = []
-        if of_losses:
-            today = todays_level(of_losses, self.new_rates)
-            factors.append(today / put("loss_level", average_level(of_losses)))
-        if of_rates:
-            today = todays_level(of_rates, self.new_rates)
-            on_level_factor = today / put("rate_level", average_level(of_rates))
+        if loss_changes:
+            today = todays_level(loss_changes, self.new_rates)
+            factors.append(today / put("loss_level", average_level(loss_changes)))
+        if rate_changes:
+            today = todays_level(rate_changes, self.new_rates)
+            on_level_factor = today / put("rate_level", average_level(rate_changes))
             if self.divides_by_premium:
                 factors.append(Expression(1.0, "1") / on_level_factor)
             else:
@@ -127,7 +127,7 @@ class Adjustments:
     """The measure before any restatement."""
     calendar: Calendar
     events: tuple[Event, ...] = ()
-    """Those that apply to it."""
+    """The events that apply to this measure and component."""
     base: Design = PLAIN
     """Its seasons and its weights."""
     excluded_by_setting: frozenset[int] = frozenset()
@@ -141,11 +141,11 @@ class Adjustments:
 
     @cached_property
     def restatement(self) -> Restatement | None:
-        of_known_size = tuple(event for event in self.events if event.size is not None)
-        if not of_known_size:
+        sized_events = tuple(event for event in self.events if event.size is not None)
+        if not sized_events:
             return None
         return Restatement(
-            of_known_size, self.calendar, self.premium, self.divides_by_premium, self.new_rates
+            sized_events, self.calendar, self.premium, self.divides_by_premium, self.new_rates
         )
 
     @cached_property
@@ -190,5 +190,5 @@ class Adjustments:
 
     @cached_property
     def fitted(self) -> Component:
-        """The same, less the excluded periods."""
+        """The actuals without the excluded periods."""
         return self.actuals.in_periods(set(self.actuals.periods) - self.excluded)

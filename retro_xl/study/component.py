@@ -47,7 +47,7 @@ class Derivation(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """A part of the losses that has pages of its own, such as Indemnity."""
+    """A part of the losses that has its own pages, such as Indemnity."""
 
     name: str
     periods: tuple[int, ...]
@@ -103,7 +103,7 @@ class Component:
 
     @property
     def filled_periods(self) -> list[int]:
-        """Those in which any series has a figure."""
+        """The periods in which any series has a figure."""
         return [
             period
             for period, row in zip(self.periods, self.values, strict=True)
@@ -171,7 +171,7 @@ class Estimates(NamedTuple):
     label: str
     """The valuation's date, or the name of the file that it came from."""
     figures: Component
-    """As they were reported."""
+    """The unadjusted figures."""
     factors: Mapping[int, float] = {}
     """By period: what restates them for today's events of known size."""
 

@@ -28,7 +28,7 @@ class AsGiven(NamedTuple):
 
 
 class Ratio(NamedTuple):
-    """It is n/a where either is blank, or the denominator is zero or less."""
+    """One column over another. It is n/a if either is blank or the denominator is zero or less."""
 
     numerator: TableColumn
     denominator: TableColumn
@@ -66,7 +66,7 @@ class Restated(NamedTuple):
 
 
 class ExCatastrophes(NamedTuple):
-    """Losses less their catastrophes, where a blank is none."""
+    """Losses minus their catastrophes. A blank catastrophe figure counts as zero."""
 
     losses: TableColumn
     catastrophes: TableColumn

@@ -69,7 +69,7 @@ class EventTerm(NamedTuple):
 
     @property
     def change_in(self) -> float:
-        """Where among the periods it starts. A day is set against their midpoints."""
+        """Where among the periods it starts. A day is compared with their midpoints."""
         start = self.event.start
         if start.is_a_day:
             return start.months - self.calendar.middle(0)

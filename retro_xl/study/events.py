@@ -20,7 +20,7 @@ class Kind(Enum):
 
 
 class DateBasis(Enum):
-    """Which dates within a period an event is set against."""
+    """Which dates within a period an event is compared with."""
 
     ACCIDENTS = "the dates of its accidents"
     WRITTEN_PREMIUM = "the dates on which its written premium was written"
@@ -73,7 +73,7 @@ class NewRates(NamedTuple):
     months: int
     """For how long they are written."""
     calendar: Calendar
-    """That of the data, with the policies' own term."""
+    """The data's calendar, with the policies' own term."""
 
     def share_after(self, moment: Moment) -> float:
         """The share of their accidents that fall on or after a moment.

@@ -15,7 +15,7 @@ class ExhibitName(NamedTuple):
     """
     title: str
     needs_a_test: bool = False
-    """True if it has nothing to show unless the data are long enough for a retrospective test."""
+    """True if it is empty unless the data have enough periods for a retrospective test."""
     spans_measures: bool = False
     """True if it shows every measure together. Any other is made once for each."""
 

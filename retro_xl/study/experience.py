@@ -27,12 +27,12 @@ class Experience(NamedTuple):
     loss_ratio: TableColumn | None = None
     alae: TableColumn | None = None
     catastrophes: TableColumn | None = None
-    """Those that are still to be taken from the losses."""
+    """Catastrophes that are still to be subtracted from the losses."""
     questions: tuple[Problem, ...] = ()
     """What must be answered before an indication can start from it."""
 
     def figure(self, column: TableColumn, year: int) -> Expression:
-        """In dollars, though its heading says thousands."""
+        """A column's figure for a year, in dollars even if its heading says thousands."""
         value = math.nan
         if year in self.periods:
             value = column.by_period().get(self.periods[year], math.nan)

@@ -23,7 +23,7 @@ _MILLIONS = r"(?<!\d)(?:1,?)?000,?000'?s?(?!\d)|\bmillions?\b|\$ ?mm\b|\(mm\)"
 
 
 def _says(words: str, heading: str) -> bool:
-    """'Not Developed' and 'Ex-Cat' have the words, and say the opposite."""
+    """True if the heading has these words, and not negated as in 'Not Developed' or 'Ex-Cat'."""
     text = spaced(heading)
     if not re.search(words, text):
         return False
@@ -36,7 +36,7 @@ def says_ultimate(heading: str) -> bool:
 
 
 def says_undeveloped(heading: str) -> bool:
-    """Paid, Incurred or Reported, with no word of their being developed."""
+    """True for a heading such as Paid, Incurred or Reported that does not also say ultimate."""
     words = r"\b(?:paid|pd|incurred|incur|inc|reported|rptd|closed|undeveloped)\b"
     return _says(words, heading) and not says_ultimate(heading)
 
@@ -50,7 +50,7 @@ def says_trended(heading: str) -> bool:
 
 
 def names_catastrophes(heading: str) -> bool:
-    """'Cat Losses' does. 'Losses Including Cats' and 'Ex-Cat Losses' do not."""
+    """True for 'Cat Losses', but not for 'Losses Including Cats' or 'Ex-Cat Losses'."""
     is_with_other_losses = re.search(r"\b(?:incl\.?|including|includes|with)\b", spaced(heading))
     return _says(_CATASTROPHES, heading) and not is_with_other_losses
 
@@ -60,12 +60,12 @@ def says_ex_catastrophes(heading: str) -> bool:
 
 
 def names_alae(heading: str) -> bool:
-    """'Paid ALAE' does. 'Losses and ALAE' does not."""
+    """True for ALAE alone, as in 'Paid ALAE', but not for 'Losses and ALAE'."""
     return _says(_ALAE, heading) and not re.search(_LOSSES, spaced(heading))
 
 
 def names_lae(heading: str) -> bool:
-    """'ULAE' does. 'Losses and LAE' does not."""
+    """True for LAE alone, as in 'ULAE', but not for 'Losses and LAE'."""
     return includes_lae(heading) and not re.search(_LOSSES, spaced(heading))
 
 
@@ -74,7 +74,7 @@ def includes_alae(heading: str) -> bool:
 
 
 def includes_lae(heading: str) -> bool:
-    """'Losses and LAE' has all of it, and not only the allocated part."""
+    """True if the heading includes LAE beyond the allocated part, as 'Losses and LAE' does."""
     if includes_alae(heading) and not _says(r"\bulae\b", heading):
         return False
     return _says(r"\b(?:u?lae|loss adj\w*)\b", heading)
@@ -91,7 +91,7 @@ def names_development(heading: str) -> bool:
 def unit_of(heading: str) -> int:
     """1000 for 'Premium ($000)'.
 
-    What follows 'per', as in 'Claims per 1000', is no unit of the figures.
+    What follows 'per', as in 'Claims per 1000', is not the unit of the figures.
     """
     text = re.split(r"\bper\b", spaced(heading))[0]
     if re.search(_MILLIONS, text):
@@ -100,5 +100,5 @@ def unit_of(heading: str) -> int:
 
 
 def has_doubtful_unit(heading: str) -> bool:
-    """M is a thousand to some actuaries, and a million to others."""
+    """True for $M or (M), which means thousands to some actuaries and millions to others."""
     return bool(re.search(r"\$ ?m\b|\(m\)", spaced(heading)))

@@ -34,7 +34,7 @@ class SetAside(NamedTuple):
     name: str
     """Its heading, its label or its first words."""
     reason: str
-    """It follows 'it is'."""
+    """Why it was set aside, worded to follow 'it is'."""
     has_figures: bool
 
 
@@ -61,8 +61,9 @@ class ReadingReport:
 
     @property
     def footnote_warnings(self) -> list[str]:
-        """A footnote may be one that a reader needs, or one that is private.
+        """A warning that the data's footnotes are not printed.
 
+        A footnote may be one that a reader needs, or one that is private.
         So the user is asked.
         """
         notes = dict.fromkeys(
@@ -83,7 +84,7 @@ class Extract(NamedTuple):
     calendar: Calendar
     tables: tuple[Component, ...]
     before_summing: tuple[Component, ...]
-    """The same less any catastrophes, and the same developed."""
+    """The intermediate tables: those without catastrophes, and those that are developed."""
     valuations: Mapping[str, tuple[Valuation, ...]]
 
 
@@ -103,7 +104,7 @@ class Inputs:
     valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
     """By component, for those that have several. The data are the latest."""
     benchmarks: Mapping[str, Component] = field(default_factory=dict)
-    """By component. Those under no name are for every component."""
+    """By component. The entry with an empty name applies to every component."""
     experience_data: Mapping[str, Component] = field(default_factory=dict)
     """By component: the years' premium and losses, if they were given apart from the data."""
     experience_basis: str | None = None
@@ -132,13 +133,13 @@ class Inputs:
 
     @property
     def periods(self) -> list[int]:
-        """All that a setting may name."""
+        """All the periods that a setting may name."""
         tables = self.shown if self.extract else self.data
         return sorted({period for table in tables for period in table.periods})
 
     @property
     def tables(self) -> tuple[Component, ...]:
-        """Those that the results rest on, as they were given."""
+        """The tables that the results depend on, as they were given."""
         frequency = [self.frequency] if self.frequency else []
         return (*self.given, *frequency, *self.side_table_figures)
 
@@ -154,7 +155,7 @@ class Inputs:
         return kind_of
 
     def whose(self, table: Component) -> str:
-        """The component that a table is of.
+        """The name of the component that a table belongs to.
 
         It is empty for the benchmarks that are every component's.
         """
@@ -219,9 +220,9 @@ class Inputs:
 
     @property
     def experience_calendar(self) -> Calendar:
-        """That of the years that get factors.
+        """The calendar of the experience years, which get the trend factors.
 
-        With quarters or months, the setting Year starts chooses them.
+        With quarters or months, the setting "Year starts" chooses them.
         """
         by_year = self.calendar.by_year(self.settings.year_starts)
         if self.experience_basis:
@@ -230,7 +231,7 @@ class Inputs:
 
     @property
     def future_date(self) -> date | None:
-        """That of the first component."""
+        """The first component's future date."""
         return self.settings.future_date_of(self.shown[0].name)
 
     @property
@@ -260,7 +261,7 @@ class Inputs:
         return None
 
     def series_of(self, table: Component) -> list[TableColumn]:
-        """A table's columns, less that of its weights."""
+        """A table's columns, except its column of weights."""
         weights = self.weights_of(table.name)
         return [column for column in table.columns if column != weights]
 

@@ -55,7 +55,7 @@ def spaced(heading: str) -> str:
 
 @lru_cache(maxsize=2**15)
 def quantity_named_in(heading: str) -> Quantity | None:
-    """The name of a method, such as Frequency-Severity, names no quantity."""
+    """The quantity that a heading names. A method, such as Frequency-Severity, names none."""
     if re.search("method|approach|technique", heading, re.IGNORECASE):
         return None
     if Quantity.FREQUENCY.is_named_in(heading) and Quantity.SEVERITY.is_named_in(heading):
@@ -80,7 +80,7 @@ class Role(Enum):
 
 
 class MeasureKind(NamedTuple):
-    """A measure that the setting Measures can ask for."""
+    """A measure that the setting "Measures" can ask for."""
 
     title: str
     in_sheet_name: str
@@ -181,7 +181,7 @@ class Measure:
             return event.measure == self.key
         if event.size is None:
             return True
-        # A known size restates the losses once. Were frequency restated too, that would be twice.
+        # A known size restates the losses once. Restating frequency too would count it twice.
         return self.key not in (PREMIUM_KIND.key, FREQUENCY_KIND.key)
 
     def heading(self, series: str, stem: str = "") -> str:

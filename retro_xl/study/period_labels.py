@@ -23,7 +23,7 @@ _LONGEST_LABEL = 80
 _ROMAN_QUARTERS = ("i", "ii", "iii", "iv")
 _STEP_OF_LETTER = {"q": 3, "h": 6, "s": 6, "m": 1}
 DATE = 0
-"""The step of a date or a month, which only the spacing of its column can tell."""
+"""The `step` of a date or a month. Only its column's spacing shows the months per period."""
 
 NOT_ACTUAL_WORDS = (
     r"proj(?:ected|ection)?|forecast(?:ed)?|fcst|budget(?:ed)?|plan(?:ned)?|est(?:imated?)?"
@@ -126,7 +126,7 @@ class PeriodLabel(NamedTuple):
 def parse_period(value: Value | None, is_period_cell: bool = False) -> PeriodLabel | None:
     """The cell as a period, if it is one.
 
-    In a cell that is meant for one, so are 2019.25, 201907 and day numbers.
+    With ``is_period_cell``, 2019.25, 201907 and Excel's day numbers also count as periods.
     """
     if isinstance(value, date):
         is_in_range = FIRST_YEAR <= value.year <= LAST_YEAR
@@ -223,7 +223,7 @@ def _with_short_year(text: str) -> PeriodLabel | None:
 
 
 def _from_parts(parts: dict[str, str]) -> PeriodLabel | None:
-    """``parts`` are the named groups of the pattern that matched."""
+    """A label built from the named groups of the pattern that matched."""
     digits = parts.get("year") or parts["year_or_day"]
     year = int(digits)
     day = int(parts.get("day", 0))
@@ -320,10 +320,10 @@ def period_among(value: Value | None, periods: Sequence[int], calendar: Calendar
 def _year_named(stamp: PeriodLabel, january: int, calendar: Calendar) -> int | None:
     """The period that a label names where the data are by year. ``january`` is of its year."""
     if stamp.may_be_split:
-        # Among plain years, 2020/21 is no one year.
+        # Among plain years, 2020/21 does not name a single year.
         return january if calendar.named_by is NamedBy.BOTH else None
     if stamp.number:
-        # Nor is 2001-05, which may be a range of them.
+        # Nor does 2001-05, which may be a range of years.
         return None
     if stamp.step == DATE and calendar.year_starts and stamp.months[0] >= 0:
         # A date names the year that it falls in.

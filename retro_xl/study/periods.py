@@ -37,7 +37,7 @@ class NamedBy(Enum):
 
 @dataclass(frozen=True)
 class Calendar:
-    """What kind of periods the data have: how long they are, on what basis, and how labelled."""
+    """What kind of periods the data have: how long they are, their year basis and their labels."""
 
     step: int = 12
     """The months from one period to the next."""
@@ -57,7 +57,7 @@ class Calendar:
 
     @property
     def unit(self) -> str:
-        """What one step is called."""
+        """The name of the interval between periods, such as 'quarter'."""
         return UNITS[self.step]
 
     @property
@@ -186,7 +186,7 @@ class Calendar:
     def middle(self, period: int) -> float:
         """The average accident date, in months.
 
-        That of a policy period is half a policy's term after its middle.
+        For a policy period, it is half a policy term after the period's middle.
         """
         half_a_term = self.policy_months / 2 if self.basis == "policy" else 0
         return self.start(period) + self.length / 2 + half_a_term

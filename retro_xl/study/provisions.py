@@ -22,7 +22,7 @@ class Provision(NamedTuple):
     key: str
     label: str
     heading: str
-    """That of its column. A filing is read back by it."""
+    """The heading of its column, by which a filing is read back."""
     about: str
     counts_as: CountsAs
     may_be_blank: bool = False

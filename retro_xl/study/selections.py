@@ -35,7 +35,7 @@ class Procedure:
     """
     span: Span | None = None
     design: Design = field(default=PLAIN, compare=False)
-    """A selection names none. Applied to a component, it gets that component's."""
+    """The terms and weights. They come from the component, never from the selection."""
 
     @property
     def fit_key(self) -> str:
@@ -131,7 +131,7 @@ class Selection(NamedTuple):
     separate_future: Trend | None = None
     """The future trend, if it is selected apart from the past one."""
     series: str = ""
-    """The one that a procedure is taken from."""
+    """The series that a procedure is fitted to."""
     reason: str = ""
     place: Place | None = None
     full_credibility: float | None = None
@@ -182,8 +182,8 @@ def selection_for(
 
 def whole_measure(measures: Sequence[str]) -> str:
     """The measure whose trend is that of the losses."""
-    of_losses = [key for key in measures if key not in keys_of(Role.PREMIUM)]
-    if len(of_losses) == 1:
-        return of_losses[0]
-    wholes = [key for key in of_losses if key in keys_of(Role.LOSSES)]
+    loss_keys = [key for key in measures if key not in keys_of(Role.PREMIUM)]
+    if len(loss_keys) == 1:
+        return loss_keys[0]
+    wholes = [key for key in loss_keys if key in keys_of(Role.LOSSES)]
     return wholes[0] if wholes else COMBINED

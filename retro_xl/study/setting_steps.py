@@ -1,4 +1,4 @@
-"""The settings, grouped by the actuary's steps. The Settings sheet and --help both follow this."""
+"""The settings, grouped by stage of work. The Settings sheet and --help both follow this."""
 
 from retro_xl.study import exhibit_list, steps
 from retro_xl.study.provisions import PROVISIONS

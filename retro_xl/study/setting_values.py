@@ -80,7 +80,7 @@ def years(text: str) -> float:
 def rate_in(text: str) -> float | None:
     """A percentage above -100%, such as -2.5% or (2.5%). Excel stores that as -0.025.
 
-    A bare number of 1 or more might be a percentage, a factor or a count, so it is none.
+    A bare number of 1 or more might be a percentage, a factor or a count, so it gives None.
     """
     tidied = text.lower().replace("\N{MINUS SIGN}", "-").strip()
     signed = re.sub(r"^\((\d.*)\)$", r"-\1", tidied)
@@ -138,7 +138,7 @@ def point_counts_text(counts: Iterable[int]) -> str:
 
 
 def exhibit_keys(text: str) -> tuple[str, ...]:
-    """They come back in the order of a filing, whatever order they were typed in."""
+    """The exhibits' keys in the order of a filing, whatever order they were typed in."""
     keys = set(re.findall(r"[^,;\s]+", text.lower()))
     if not keys or any(key not in exhibit_list.BY_KEY for key in keys):
         raise ValueError(f"one or more of {', '.join(exhibit_list.BY_KEY)}")
@@ -146,7 +146,7 @@ def exhibit_keys(text: str) -> tuple[str, ...]:
 
 
 def measure_keys(text: str) -> tuple[str, ...]:
-    """They stay in the order in which they were typed, which is that of their exhibits."""
+    """The measures' keys in the order typed, which is also the order of their exhibits."""
     joined = re.sub(r"(?i)\b(loss|pure|average) ", r"\1-", text)
     words = re.findall(r"[^,;\s]+", joined)
     keys = dict.fromkeys(measure_key(word) for word in words if word != "and")
@@ -218,7 +218,7 @@ class ByComponent(Generic[T]):
     """A setting's value where it may differ by component, as in '12; Collision: 6'."""
 
     usual: T | None = None
-    """That of any component that is not named."""
+    """The value for any component that is not named."""
     named: tuple[tuple[str, T], ...] = ()
     as_text: Callable[[T], str] = field(default=str, compare=False)
 
@@ -229,7 +229,7 @@ class ByComponent(Generic[T]):
         return self.usual
 
     def giving(self, component: str, value: T) -> "ByComponent[T]":
-        """The same with another value for one component. No name stands for the usual value."""
+        """A copy with a new value for one component. An empty name sets the usual value."""
         if not component:
             return replace(self, usual=value)
         others = (pair for pair in self.named if pair[0].casefold() != component.casefold())
@@ -247,7 +247,7 @@ class ByComponent(Generic[T]):
 def by_component(
     parse: Callable[[str], T], as_text: Callable[[T], str] = str
 ) -> Callable[[str], ByComponent[T]]:
-    """A reader of such a setting, given that of one value."""
+    """A reader of a `ByComponent` setting, made from the reader of a single value."""
 
     def read(text: str) -> ByComponent[T]:
         values = ByComponent(None, (), as_text)

@@ -43,7 +43,7 @@ class Setting(NamedTuple):
     as_text: Callable[[Any], str] = values.as_text
     may_be_long: bool = False
     is_filed: bool = True
-    """False for one that tells of the user's own files, and so stays out of a built workbook."""
+    """False for a setting about the user's own files, which stays out of a built workbook."""
 
 
 def _setting(
@@ -72,7 +72,7 @@ def _columns(label: str) -> Any:
 
 
 def _statement(label: str, about: str, *choices: str) -> Any:
-    """What the actuary says of figures whose heading does not say it.
+    """A setting in which the actuary declares what the figures' heading does not say.
 
     It may differ by component.
     """
@@ -203,7 +203,7 @@ class Settings:
         choices=("pcrb", "dcrb"),
     )
     labels: Mapping[str, str] = field(default_factory=dict)
-    """By the exhibit's key. Each is a setting of its own, such as retro_label."""
+    """By the exhibit's key. Each is a separate setting, such as retro_label."""
     actual_title: str = _setting(
         "", "Actual page title", "Blank gives Actual Ultimate and the measure."
     )
@@ -303,7 +303,7 @@ class Settings:
         choices=(RATES, LOSS_COSTS),
     )
     provisions: Mapping[str, ByComponent[float]] = field(default_factory=dict)
-    """By the provision's key. Each is a setting of its own, such as lae."""
+    """By the provision's key. Each is a separate setting, such as lae."""
     countrywide: bool | None = _yes_or_no(
         None,
         "Show Countrywide",
@@ -337,7 +337,7 @@ class Settings:
         "", "Reading flags", 'For that workbook, such as --keep "Total".', is_filed=False
     )
     links: Mapping[str, str] = field(default_factory=dict)
-    """By a side table's key. Each is a setting of its own, such as frequency_link."""
+    """By a side table's key. Each is a separate setting, such as frequency_link."""
     reasons_hold: bool | None = _yes_or_no(
         None,
         "Reasons still hold",
@@ -354,7 +354,7 @@ class Settings:
     )
 
     def term_of(self, component: str) -> int:
-        """The months that its policies run."""
+        """A component's policy term, in months."""
         return self.policy_months.of(component) or 12
 
     def future_date_of(self, component: str) -> date | None:
@@ -479,7 +479,7 @@ def changed(settings: Settings, layer: Iterable[Given], log: Log) -> Settings:
 
 
 def _value_of(key: str, given: Given, log: Log) -> Any:
-    """One that cannot be read is a problem in the log, and has its default meanwhile."""
+    """A setting's parsed value. If it is unreadable, log a problem and return the default."""
     setting = SETTINGS[key]
     text = values.as_text(given.value)
     if len(text) > LONGEST_TEXT and not setting.may_be_long:

@@ -34,16 +34,16 @@ class SideColumn(NamedTuple):
     holds: Holds = Holds.WORDS
     width: int = 14
     other_headings: tuple[str, ...] = ()
-    """Those that people give it too. Case, spaces and punctuation never matter."""
+    """Other headings that are accepted for it. Case, spaces and punctuation never matter."""
     choices: tuple[str, ...] = ()
     is_usual: bool = True
-    """False for one that is read if it is there, and that a new sheet lacks."""
+    """False for an optional column, which is read if present but left off a new sheet."""
 
 
 @dataclass(frozen=True)
 class SideTable:
     key: str
-    """Its keyword, and with - for _ its flag."""
+    """Its keyword in Python. Its flag is the same, with - in place of _."""
     sheet: str
     about: str
     step: str
@@ -62,7 +62,7 @@ class SideTable:
 
     @property
     def link_key(self) -> str:
-        """That of the setting that links it to the user's own workbook."""
+        """The key of the setting that links it to the user's own workbook."""
         return f"{self.key}_link"
 
     @property

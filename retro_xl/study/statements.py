@@ -1,4 +1,7 @@
-"""What is known of a column: whether losses are ultimate, and premium is at today's rates."""
+"""Whether a column's losses are ultimate, and whether its premium is at today's rates.
+
+A "statement" here is what the actuary declares in the setting "Losses are" or "Premium is".
+"""
 
 from enum import Enum
 
@@ -25,7 +28,7 @@ class DevelopmentStatus(Enum):
 
 
 def heading_of(inputs: Inputs, column: TableColumn) -> str:
-    """All that heads a column. Ready-made figures in the data are also headed by their measure."""
+    """A column's full heading. For ready-made figures in the data, it starts with their measure."""
     quantity = quantity_named_in(column.name)
     is_an_amount = quantity is not None and quantity.is_an_amount
     is_experience = column.table in inputs.experience_data.values()
@@ -39,7 +42,8 @@ def development_status_of(
 ) -> DevelopmentStatus:
     """How it is known that these losses need no more development.
 
-    Those that are ``is_plain`` need no statement, unless headed Paid, Incurred or Reported.
+    ``is_plain`` marks losses from the Experience sheet, or ready-made loss ratios. These count as
+    ultimate without the setting "Losses are", unless headed Paid, Incurred or Reported.
     """
     heading = heading_of(inputs, losses)
     if is_developed or any(isinstance(step, Developed) for step in steps_behind(losses)):
@@ -63,13 +67,14 @@ def is_on_level(inputs: Inputs, premium: TableColumn) -> bool:
     """
     if says_on_level(heading_of(inputs, premium)):
         return True
+    # ON_LEVEL is the only value that "Premium is" accepts, so any value means on-level.
     return bool(inputs.settings.premium_is.of(premium.table.name))
 
 
 def columns_behind(reported: Component, series: int) -> tuple[TableColumn, TableColumn | None]:
-    """What one series of a measure is the ratio of.
+    """The numerator and the denominator of one series of a measure.
 
-    One that was given ready-made has no denominator.
+    A series that was given ready-made has no denominator.
     """
     derivation = reported.derivations[series] if reported.derivations else None
     if isinstance(derivation, Ratio):

@@ -1,4 +1,4 @@
-"""The actuary's steps, by which the Settings sheet and --help are grouped."""
+"""The headings that group the settings by stage of work, on the Settings sheet and in --help."""
 
 FIRST = "Start here"
 OF_THE_DATA = "The data"

@@ -39,23 +39,23 @@ class Measured(NamedTuple):
 
     measure: Measure
     reported: tuple[Component, ...]
-    """Before any event restates them."""
+    """The unadjusted figures, before any event restates them."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Study(Inputs):
     """The inputs, with the measures that are worked out from them and the actuary's choices.
 
-    The figures narrow in four steps:
+    The figures narrow in four stages:
 
     - ``data`` is everything that was read.
     - ``shown`` is the components and series that the settings choose.
     - `actuals` is the measure, at today's level.
-    - `components` is the actuals less the excluded periods. It is what is fitted.
+    - `components` is the actuals without the excluded periods. It is what is fitted.
     """
 
     measured: tuple[Measured, ...]
-    """With the setting Measures blank, there is one."""
+    """There is only one measure if the setting "Measures" is blank."""
     measure_index: int = 0
     """A study of several measures stands for one of them. `by_measure` has them all."""
     history: tuple[Estimates, ...] = ()
@@ -64,7 +64,7 @@ class Study(Inputs):
     Of two that end in the same period, the first is the earlier.
     """
     excluded: frozenset[int] = frozenset()
-    """By the setting, in every component. An event may exclude more."""
+    """The periods that the setting excludes from every component. An event may exclude more."""
     events: tuple[Event, ...] = ()
     first_comparable: int | None = None
     illustrated_window: tuple[int, int] | None = None
@@ -85,7 +85,7 @@ class Study(Inputs):
     questions: tuple[Problem, ...] = ()
     """What reading left open. No figure is given until they are answered."""
     doubts: tuple[Problem, ...] = ()
-    """Of when the periods are. They are open questions wherever a date is counted from a period."""
+    """Doubts about the periods' dates. They are open questions if a date is counted from one."""
     not_shown: Mapping[str, bool] = field(default_factory=dict)
     """The data's other components, and whether each has the same premium as one that is shown."""
     built_by: str = ""
@@ -93,7 +93,7 @@ class Study(Inputs):
     assumed: tuple[str, ...] | None = None
     """For an earlier release's filing that is taken as it was filed: what that release assumed.
 
-    It is asked nothing.
+    No open question stops such a filing.
     """
 
     @property
@@ -146,11 +146,11 @@ class Study(Inputs):
             return self.experience
         measures = [measure.key for measure, _ in self.measured]
         selected = [key for key in measures if selection_for(self.selections, name, key, measures)]
-        of_its_losses = {"", whole_measure(measures), *selected} - {PREMIUM_KIND.key}
+        loss_keys = {"", whole_measure(measures), *selected} - {PREMIUM_KIND.key}
         exclusions = [
             event
             for event in self.events_of(name)
-            if event.kind is Kind.EXCLUDE and event.measure in of_its_losses
+            if event.kind is Kind.EXCLUDE and event.measure in loss_keys
         ]
         calendar = self.dates_of(name).calendar
 
@@ -167,7 +167,7 @@ class Study(Inputs):
 
     @property
     def experience_years(self) -> list[int]:
-        """Those that any component has."""
+        """The experience years of all the components together."""
         return sorted({year for table in self.shown for year in self.years_of(table.name)})
 
     def periods_of_year(self, year: int) -> list[int]:
@@ -176,7 +176,7 @@ class Study(Inputs):
         return list(range(first, first + 12, self.calendar.length))
 
     def events_of(self, name: str) -> list[Event]:
-        """Those of the component of this name, in any measure."""
+        """The events that apply to the named component, in any measure."""
         return [event for event in self.events if event.component in ("", name)]
 
     def adjustments_of(self, component: Component) -> Adjustments:
@@ -193,7 +193,7 @@ class Study(Inputs):
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
-        """What is fitted and tested: the actuals less the excluded periods."""
+        """What is fitted and tested: the actuals without the excluded periods."""
         fitted = (adjustment.fitted for adjustment in self.adjustments)
         if not self.settings.as_known:
             return tuple(fitted)
@@ -215,7 +215,7 @@ class Study(Inputs):
         """This measure's benchmarks: its complement, and any not named for another measure."""
         selection = self.selection_for(component)
         complement = str(selection.complement).casefold() if selection else ""
-        of_other_measures = {
+        other_quantities = {
             MEASURE_KINDS[measure.key].quantity
             for measure, _ in self.measured
             if measure.key in MEASURE_KINDS and measure.key != self.measure.key
@@ -223,12 +223,12 @@ class Study(Inputs):
         columns = []
         for column in self.benchmarks_of(component.name):
             is_the_complement = column.name.casefold() == complement
-            if is_the_complement or quantity_named_in(column.name) not in of_other_measures:
+            if is_the_complement or quantity_named_in(column.name) not in other_quantities:
                 columns.append(column)
         return columns
 
     def benchmarks_beside(self, component: Component) -> list[Component]:
-        """Each of those as a table of its own, in the periods that the component is fitted on."""
+        """Each benchmark as a separate table, in the periods that the component is fitted on."""
         tables = []
         for column in self.benchmark_columns(component):
             table = table_of(component.name, {column.name: column})
@@ -237,8 +237,9 @@ class Study(Inputs):
         return tables
 
     def _design_of_benchmark(self, component: Component, heading: str) -> Design:
-        """Every benchmark has the component's seasons.
+        """The terms that a benchmark is fitted with.
 
+        Every benchmark has the component's seasons.
         Countrywide also has the events that are every state's.
         """
         adjustment = self.adjustments_of(component)
@@ -276,7 +277,7 @@ class Study(Inputs):
         return component.name
 
     def printed_title_of(self, component: Component) -> str:
-        """The same as its pages have it, where a component with no name has none.
+        """A component's title on its pages, which leaves out the name of an unnamed component.
 
         So it may be empty.
         """
@@ -318,7 +319,7 @@ class Study(Inputs):
 
     @property
     def warnings_and_questions(self) -> list[str]:
-        """For a job that gives no figure, and so goes on though a question is open."""
+        """Both as text, for a job that gives no figures and so can run with open questions."""
         return [*self.warnings, *summed_up(self.questions)]
 
     @property

@@ -19,7 +19,7 @@ class TrendDates(NamedTuple):
     future_date: date | None
     """The average accident date under the new rates."""
     trend_period: float | None
-    """The years to it from the latest period's midpoint."""
+    """The years to that date from the latest period's midpoint."""
     rates_months: int
     """For how long the new rates will be in effect."""
 
@@ -31,7 +31,7 @@ class TrendDates(NamedTuple):
         return NewRates(start, self.rates_months, self.calendar)
 
     def past_years(self, year: int) -> float:
-        """From an experience year's average accident to the latest period's."""
+        """The years from an experience year's average accident to the latest period's."""
         return (self.calendar.middle(self.latest) - self.by_year.middle(year)) / 12
 
     def year_written(self, year: int) -> float:
@@ -42,12 +42,12 @@ class TrendDates(NamedTuple):
         return _written(self.calendar, self.latest, premium)
 
     def future_written(self) -> float:
-        """The average policy is written half a term before its average accident."""
+        """When the average new policy is written: half a term before its average accident."""
         average_accident = self.calendar.middle(self.latest) + 12 * (self.trend_period or 0)
         return average_accident - self.calendar.policy_months / 2
 
     def premium_years(self, year: int, premium: DateBasis) -> tuple[float, float]:
-        """The past and the future step of a premium trend."""
+        """The years of past trend and of future trend, for premium."""
         latest = self.latest_written(premium)
         past = (latest - self.year_written(year)) / 12
         future = (self.future_written() - latest) / 12

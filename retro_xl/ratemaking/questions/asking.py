@@ -15,7 +15,7 @@ from retro_xl.words import listed
 def ask_open_questions(study: Study, exhibits: Collection[str] = ()) -> None:
     """Raise a RetroError if these exhibits would rest on a guess, or lack something.
 
-    With none, it is for the fits.
+    With no exhibits, only the questions that affect the fits are asked.
 
     >>> ask_open_questions(insurer(), ["factors"])
     >>> ask_open_questions(insurer(trend_to=None), ["factors"])
@@ -45,9 +45,9 @@ def ask_open_questions(study: Study, exhibits: Collection[str] = ()) -> None:
 def _counts_from_dates(
     study: Study, exhibits: Collection[str], trends: Sequence[ComponentTrend]
 ) -> bool:
-    """True if some figure hangs on when the periods are.
+    """True if some figure depends on the periods' dates.
 
-    A trend period in years is the same whenever they are.
+    A trend period given in years does not depend on them.
     """
     has_factors = "factors" in exhibits or "indication" in exhibits
     if any(event.start.is_a_day for event in study.events):
@@ -58,7 +58,7 @@ def _counts_from_dates(
 
 
 def _say_which_rows_to_add(study: Study, log: Log) -> None:
-    """A study that an earlier release wrote has no row for a newer setting."""
+    """Say which rows to add, where a study from an earlier release lacks a newer setting."""
     places = [place for place in study.setting_places.values() if place and place.sheet]
     asked = " ".join(question.text for question in log.questions)
     lacking = [

@@ -50,7 +50,7 @@ def check_figures(study: Study, name: str, log: Log) -> None:
 
 
 def _ask_of_headings(study: Study, name: str, log: Log) -> None:
-    """Neither trend nor LAE may be put in twice."""
+    """Ask if the headings show that trend or LAE would be applied twice."""
     experience = study.experiences[name]
     reported = experience.reported
     for column in filter(None, (experience.premium, reported)):
@@ -87,7 +87,7 @@ def _ask_of_units(
 
 
 def _ask_of_catastrophes(study: Study, name: str, losses: TableColumn, log: Log) -> None:
-    """If they are out of the trend data, the experience must say what it has of them."""
+    """Ask if the trend data leave out catastrophes and the experience is silent on them."""
     are_out_of_the_data = any(
         isinstance(step, ExCatastrophes)
         for column in study.table_named(name).columns
@@ -174,9 +174,10 @@ def _divides_its_fit(study: Study, selected: SelectedTrend, event: Event) -> boo
 
 
 def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """With Measures blank, any column is trended as it stands.
+    """Ask if the selected fit is on raw amounts, or on figures that rate changes do not restate.
 
-    So a fit may be on amounts, which grow with the business. One on the pure premium passes:
+    With the setting "Measures" blank, any column is trended as it stands. So a fit may be on
+    amounts, which grow with the business. A fit on the pure premium passes:
 
     >>> study = insurer("pure premium,2 linear,")
     >>> said_by(ask_of_what_is_fitted, study, trend_of(study))

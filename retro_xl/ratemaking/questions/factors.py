@@ -83,15 +83,15 @@ def _check_losses(trend: ComponentTrend, log: Log) -> None:
 
 
 def _ask_of_a_states_own_rows(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """Such a row may give way to another of the state's, but not in silence to one for all."""
+    """Ask if a state's own selection is overridden by a row that is for all states."""
     if not trend.used:
         return
     followed = [*trend.used, trend.premium] if trend.premium else trend.used
     for selection in study.selections:
         if not selection.is_local or selection.component not in ("", trend.name):
             continue
-        of_its_measure = [selected for selected in followed if selected.key == selection.measure]
-        rivals = of_its_measure or trend.used
+        same_measure = [selected for selected in followed if selected.key == selection.measure]
+        rivals = same_measure or trend.used
         if not any(rival.selection.is_local for rival in rivals):
             text = f"The factors of {trend.name} would not follow this row, but one for all states."
             remedy = "Name its component, and give it the measure of that row."

@@ -131,15 +131,15 @@ def _ask_of_expense_in_loss_costs(
 
 
 def _check_room_for_losses(study: Study, name: str, log: Log) -> None:
-    of_premium = 0.0
+    total_share = 0.0
     variable = 0.0
     for provision in OF_PREMIUM:
         share = study.settings.provision_of(provision, name) or 0.0
-        of_premium += share
+        total_share += share
         if provision.counts_as is CountsAs.VARIABLE:
             variable += share
-    if round(max(of_premium, variable), 12) >= 1:
-        text = f"The expenses and profit of {name} are {of_premium:.0%} of premium."
+    if round(max(total_share, variable), 12) >= 1:
+        text = f"The expenses and profit of {name} are {total_share:.0%} of premium."
         remedy = "They must leave something for losses: lower them to under 100%."
         log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
 

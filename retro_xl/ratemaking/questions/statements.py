@@ -50,7 +50,7 @@ def _series_fitted(study: Study, selected: SelectedTrend) -> Iterator[tuple[Stud
 
 
 def is_an_amount(study: Study, column: TableColumn) -> bool:
-    """Of a series that is trended as it stands.
+    """True if a series that is trended as it stands holds total losses or claim counts.
 
     'Paid Losses' may also head a ratio or a severity.
 
@@ -67,7 +67,7 @@ def is_an_amount(study: Study, column: TableColumn) -> bool:
 
 
 def losses_under_fits(study: Study, trends: Sequence[ComponentTrend]) -> Iterator[Losses]:
-    """The amounts that the selected fits rest on. Ready-made ratios and severities are none.
+    """The amounts that the selected fits rest on. Ready-made ratios and severities do not count.
 
     >>> study = insurer("pure premium,2 linear,")
     >>> [(column, development_status)] = losses_under_fits(study, [trend_of(study)])
@@ -99,10 +99,10 @@ def _amounts_behind(
 
 
 def _claims_need_a_statement(study: Study, trend: ComponentTrend, claims: TableColumn) -> bool:
-    """What is known of the losses beside them holds for plain claim counts too.
+    """True if the development of these claim counts must be checked separately from the losses'.
 
-    Those that are headed Reported or Closed do no harm where frequency and severity have the same
-    fit, and so cancel.
+    What is known of the losses beside them also holds for unqualified claim counts. Counts headed
+    Reported or Closed do no harm where frequency and severity have the same fit, and so cancel.
     """
     losses = [
         column
@@ -176,24 +176,26 @@ def ask_of_losses(
     place = study.place_of_setting("losses_are")
     flag = "as with --set losses_are=ultimate"
     or_else = "Or give their factors to ultimate, in a column headed Development."
-    of_experience = _that_are(DevelopmentStatus.UNKNOWN, experience)
-    of_fits = [
+    experience_columns = _that_are(DevelopmentStatus.UNKNOWN, experience)
+    fitted_columns = [
         column
         for column in _that_are(DevelopmentStatus.UNKNOWN, fitted)
-        if column not in of_experience
+        if column not in experience_columns
     ]
-    if of_experience:
-        text = f"Nothing says that the experience's {named(study, of_experience)} are ultimate."
+    if experience_columns:
+        text = (
+            f"Nothing says that the experience's {named(study, experience_columns)} are ultimate."
+        )
         log.ask(f"{text} If they are, set Losses are to ultimate, {flag}. {or_else}", place)
-    if of_fits:
-        amounts = named(study, of_fits)
+    if fitted_columns:
+        amounts = named(study, fitted_columns)
         text = f"A selected fit rests on {amounts}, and nothing says that they are ultimate."
         choices = "to ultimate, or to one-age if every period is valued at the same age"
         log.ask(f"{text} Set Losses are {choices}, {flag}. {or_else}", place)
-    if of_one_age := _that_are(DevelopmentStatus.STATED_ONE_AGE, experience):
+    if one_age_columns := _that_are(DevelopmentStatus.STATED_ONE_AGE, experience):
         log.ask(
             "Losses are says one-age, which is enough for a fit. "
-            f"The experience's {named(study, of_one_age)} must be ultimate. "
+            f"The experience's {named(study, one_age_columns)} must be ultimate. "
             "Give their factors, in a column headed Development.",
             place,
         )
@@ -205,9 +207,9 @@ def _that_are(wanted: DevelopmentStatus, losses: Sequence[Losses]) -> list[Table
 
 
 def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -> None:
-    """The statement is for losses that have no factors.
+    """Ask if the setting "Losses are" says ultimate of losses that have development factors.
 
-    If there are none such, it contradicts the factors.
+    The setting is meant for losses without factors. If there are none, it contradicts the factors.
     """
     stated = study.settings.losses_are
     with_factors = _that_are(DevelopmentStatus.DEVELOPED, losses)
@@ -275,7 +277,10 @@ def ask_of_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> 
 
 
 def _ask_of_own_rate_change(study: Study, trend: ComponentTrend, log: Log) -> None:
-    """A statement for all may be meant for the states or components that had no change of rate."""
+    """Ask if "Premium is" says on-level for all, though this component has its own rate change.
+
+    The setting may be meant only for the states or components that had no change of rate.
+    """
     events = rate_events(study, trend.name)
     own_changes = [event for event in events if event.is_local or event.component]
     premium = list(_premium_relied_on(study, trend))
@@ -292,7 +297,7 @@ def _ask_of_own_rate_change(study: Study, trend: ComponentTrend, log: Log) -> No
 
 
 def named(study: Study, columns: Sequence[TableColumn]) -> str:
-    """Their headings, and whose they are unless they are every component's.
+    """The columns' headings, and their components' names unless that would be all of them.
 
     >>> study = insurer(coverages=["Auto", "Home"])
     >>> named(study, [study.experiences["Home"].losses])

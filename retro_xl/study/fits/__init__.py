@@ -25,7 +25,7 @@ LINEAR, EXPONENTIAL = FITS[:2]
 """For the worksheet functions that are named after them."""
 DEFAULT_FIT = FITS[0]
 USUAL_FITS = LINEAR, EXPONENTIAL
-"""What a study uses unless its setting Fits says otherwise."""
+"""What a study uses unless its setting "Fits" says otherwise."""
 FIT_CHOICES = listed((fit.key for fit in FITS), last="or")
 
 

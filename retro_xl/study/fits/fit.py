@@ -1,4 +1,4 @@
-"""What a fit must say of itself: its names, its arithmetic, and the same arithmetic as formulas."""
+"""What each fit must define: its names, its arithmetic, and the same arithmetic as formulas."""
 
 from abc import ABC, abstractmethod
 from pkgutil import resolve_name
@@ -41,7 +41,7 @@ class Fit(ABC):
     colour = "009E73"
     """Its line in a chart, in the terms of Excel's file format.
 
-    It can be told from the others in black and white.
+    It can be distinguished from the others in black and white.
     """
 
     @property
@@ -110,7 +110,7 @@ class Fit(ABC):
         return self.from_scale(self.to_scale(last_actual) + distance)
 
     def shortfall(self, actual: Floats, last_actual: Floats, distance: Floats) -> Floats:
-        """An actual less the curve's value."""
+        """An actual minus the curve's value."""
         return actual - self.value(last_actual, distance)
 
     def annual_trend(self, last_actual: Floats, distance: Floats, slope: Floats) -> Floats:
