@@ -1,1 +1,1 @@
-"""Files to a Study. Each cell keeps its address, for messages."""
+"""Reads files into a Study. Each cell keeps its address, for messages."""

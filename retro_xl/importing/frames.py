@@ -40,7 +40,7 @@ def _heading_rows(frame: pd.DataFrame) -> list[list[Any]]:
 
 
 def _counts_rows(index: "pd.Index") -> bool:
-    """Row numbers are no data, even after a filter has left only some of them. Years are."""
+    """True if the index is only row numbers, even filtered ones. Years count as data."""
     if index.nlevels > 1 or index.name is not None or not pd.api.types.is_integer_dtype(index):
         return False
     return not all(FIRST_YEAR <= number <= LAST_YEAR for number in index)

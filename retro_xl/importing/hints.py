@@ -1,4 +1,7 @@
-"""The reading flags: what the user says of a table, where it cannot be told."""
+"""The reading flags, such as --sheet: how to read a table whose layout cannot be detected.
+
+The user knows them as reading flags, and the code as hints.
+"""
 
 import re
 import shlex
@@ -19,7 +22,10 @@ _HOW_TO_WRITE_FLAGS = 'Write them as after the command, such as: --year-column A
 
 @dataclass(frozen=True)
 class Hints:
-    """Each is a flag of its name. A column is given by its heading or its letter."""
+    """The reading flags. Each field holds the flag of that name: year_column is --year-column.
+
+    A column is given by its heading or its letter.
+    """
 
     sheet: str = ""
     range: str = ""
@@ -29,7 +35,7 @@ class Hints:
     valuation_column: str = ""
     value_columns: tuple[str, ...] = ()
     keep: tuple[str, ...] = ()
-    """The names of rows, columns and periods that would be set aside."""
+    """The names of rows, columns and periods that would otherwise be set aside."""
     periods: str = ""
     decimal: str = ""
 
@@ -41,10 +47,7 @@ class Hints:
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Hints":
-        """From the flags of a command or the keywords of a call.
-
-        Those that are no hints are passed over.
-        """
+        """The hints among the flags of a command or the keywords of a call. Others are ignored."""
         values: dict[str, Any] = {}
         for name in HINT_NAMES:
             value = given.get(name)
@@ -91,7 +94,7 @@ class Hints:
         return " ".join(words)
 
     def under(self, other: "Hints") -> "Hints":
-        """These hints, with the other's in their place wherever it has one."""
+        """These hints merged with ``other``. Where both give a value, ``other`` wins."""
         overrides = {name: getattr(other, name) for name in HINT_NAMES if getattr(other, name)}
         return replace(self, **overrides)
 
@@ -126,7 +129,7 @@ def find_column(grid: Grid, headings: dict[int, str], name: str) -> int:
 
 
 def _typed_words(text: str, place: Place | None) -> list[str]:
-    """Split at the spaces that are not within double quotes, be those straight or curly."""
+    """Split at the spaces that are not within double quotes, whether straight or curly."""
     splitter = shlex.shlex(re.sub("[“”]", '"', text), posix=True)
     splitter.whitespace_split = True
     splitter.commenters = ""

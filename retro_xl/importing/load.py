@@ -1,4 +1,4 @@
-"""The one reader: a book of grids, and the settings given with it, to a Study."""
+"""The entry point for reading: turns a workbook and its settings into a Study."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -34,9 +34,10 @@ def load_study(
     starts_a_study: bool = False,
     must_be_long_enough: bool = True,
 ) -> Study:
-    """Settings in ``given`` override the study's own, which override what the headings say.
+    """Read a source into a Study.
 
-    ``tables`` are files to take in place of a study's side tables, by their keys.
+    Settings in ``given`` override the study's own, which override what the headings say. ``tables``
+    are files to take in place of a study's side tables, by their keys.
     """
     opened = open_input(source, given, hints, tables)
     return study_of(
@@ -55,7 +56,10 @@ def study_of(
     keeps_all: bool = False,
     must_be_long_enough: bool = True,
 ) -> Study:
-    """Only the data that are shown need be sound, unless a new study ``keeps_all`` of them."""
+    """The checked Study of an opened input.
+
+    Only the data that are shown must be valid, unless a new study ``keeps_all`` of them.
+    """
     settings = opened.settings
     place = Place(opened.source.book.file)
     if settings.by:
@@ -75,7 +79,7 @@ def study_of(
 
 
 def _as_it_stands(source: Source, is_a_filing: bool) -> Study | None:
-    """A study may be of use only with the flags that it is now given."""
+    """The source read without the flags now given, or None for a study that needs them."""
     try:
         return load_study(source, must_be_long_enough=False)
     except RetroError:
@@ -118,15 +122,18 @@ def checked_study(
     report_events(study, log)
     warn_of_gaps(study, log)
     report_selections(study, log)
-    of_footnotes = [] if study.settings.data_note else study.reading.footnote_warnings
-    warnings = *log.warnings(), *of_footnotes, *study.reading.other_sheets
+    footnotes = [] if study.settings.data_note else study.reading.footnote_warnings
+    warnings = *log.warnings(), *footnotes, *study.reading.other_sheets
     return replace(
         study, warnings=warnings, questions=tuple(log.questions), doubts=tuple(log.doubts)
     )
 
 
 def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
-    """A table of selections that is given with the filing replaces all that its page has."""
+    """The study, with any rates typed over the filing's page of selections.
+
+    A table of selections that is given with the filing replaces everything on that page.
+    """
     assert opened.filing
     if "selections" in opened.tables or not study.selections:
         return study
@@ -136,9 +143,10 @@ def _with_typed_rates(study: Study, opened: Opened, log: Log) -> Study:
 
 
 def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Estimates]:
-    """A study or a filing is read by its own settings.
+    """The earlier estimates in these sources.
 
-    Plain data have their periods read as today's are.
+    A study or a filing is read by its own settings. Plain data have their periods read as today's
+    are.
     """
     estimates = []
     earlier_studies = []

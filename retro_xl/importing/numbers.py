@@ -49,7 +49,7 @@ _MISSING = {
     "[z]",
     "missing",
 }
-"""As people and statistical offices write that there is no figure."""
+"""The ways in which people and statistical offices write that there is no figure."""
 _SPELLING = re.compile(
     r"""(?P<open>\()? \s* (?P<sign>[-+])? \s* (?:US\$|USD|EUR|GBP|[$€£¥])?
     \s* (?P<open2>\()? (?P<sign2>-)?
@@ -102,7 +102,7 @@ def is_number(value: Value | None) -> bool:
 
 
 def number(value: Value | None, decimal: str = POINT) -> float | None:
-    """NaN for a missing value and None for what is no number.
+    """The number in a cell: NaN if it is missing, and None if it is not a number.
 
     ``decimal`` settles 1,234 and 1.234.
     """
@@ -145,7 +145,7 @@ class DecimalMark:
         return cls(frozenset(shown), separator)
 
     def number(self, cell: Value | None) -> float | None:
-        """NaN for a missing value, and None for what is no number."""
+        """The number in a cell: NaN if it is missing, and None if it is not a number."""
         return number(cell, COMMA if self.shown == {COMMA} else POINT)
 
     def is_in_doubt(self, cell: Value | None) -> bool:
@@ -156,7 +156,7 @@ class DecimalMark:
         return (has_both_marks or may_have_commas) and bool(two_readings(cell))
 
     def is_assumed(self, cell: Value | None) -> bool:
-        """True if its comma is taken to part thousands, with nothing to confirm that."""
+        """True if its comma is taken to separate thousands, with nothing to confirm that."""
         if self.shown or self.separator == "," or not isinstance(cell, str):
             return False
         return "," in cell and "$" not in cell and bool(two_readings(cell))

@@ -31,7 +31,7 @@ class Sheets(NamedTuple):
 
     @property
     def grids(self) -> list[Grid]:
-        """Those that are not hidden."""
+        """The sheets' grids. Hidden sheets are left out, except in a study."""
         return [
             self.book.load(name)
             for name in self.names
@@ -40,7 +40,10 @@ class Sheets(NamedTuple):
 
     @property
     def has_figures(self) -> bool:
-        """The first cell of a row does not count, since it may be a year left ready."""
+        """True if any sheet has a figure.
+
+        The first cell of a row does not count, since it may be a year left ready.
+        """
         for name in self.names:
             for cells in self.book.load(name).rows.values():
                 values = list(cells.values())
@@ -57,9 +60,9 @@ class Opened:
     places: Places
     hints: Hints
     data: Sheets | None
-    """A filing has none, since it lists its own."""
+    """The sheets of data. None for a filing, which lists its own."""
     tables: Mapping[str, Sheets] = field(default_factory=dict)
-    """By the side table's key. One that is not here may still be among a filing's own."""
+    """The side tables, by key. One that is not here may still be among a filing's own."""
     linked: Mapping[str, Path] = field(default_factory=dict)
     """The file that each of the settings of a link leads to, by its key."""
     files: tuple[Path, ...] = ()
@@ -82,13 +85,13 @@ class Opened:
         return {**empty_cells, **self.places}
 
     def with_settings(self, layer: Sequence[Given]) -> "Opened":
-        """With those that are given in one place laid over its own."""
+        """This input with another layer of settings, which override its own."""
         log = Log()
         short_selections = self.short_selections.under(layer, log)
-        of_settings = [given for given in layer if not is_a_short_selection(given.name)]
-        settings = changed(self.settings, of_settings, log)
+        given_settings = [given for given in layer if not is_a_short_selection(given.name)]
+        settings = changed(self.settings, given_settings, log)
         log.raise_problems()
-        places = {key_of(given.name) or "": given.place for given in of_settings}
+        places = {key_of(given.name) or "": given.place for given in given_settings}
         return replace(
             self,
             settings=settings,
@@ -103,7 +106,10 @@ def open_input(
     hints: Hints = NO_HINTS,
     tables: Mapping[str, Source] = {},
 ) -> Opened:
-    """Settings in ``given`` override the study's own. ``tables`` take the place of its sheets."""
+    """Open a source, reading its settings and finding its tables.
+
+    Settings in ``given`` override the study's own. ``tables`` take the place of its sheets.
+    """
     log = Log()
     is_told_where = bool(hints.sheet) or "!" in hints.range
     own = saved_workbooks.recognise(source.book, log, look_everywhere=not is_told_where)
@@ -149,7 +155,7 @@ def _with_linked_data(opened: Opened) -> Opened:
 
 
 def _with_side_table(opened: Opened, table: side_tables.SideTable, file: Source | None) -> Opened:
-    """A file that is given for it goes before a link, and a link before the study's own sheet."""
+    """The input with one side table found: in a given file, else a link, else its own sheet."""
     book = opened.source.book
     sheets = opened.tables.get(table.key)
     if opened.own and not opened.filing:

@@ -53,10 +53,10 @@ from retro_xl.study.study import Measured, Study
 
 
 class Reader:
-    """Making one reads the figures. `study` then does the rest."""
+    """Reads an opened input. Creating it reads the figures, and `study` does the rest."""
 
     def __init__(self, opened: Opened, keeps_all: bool = False) -> None:
-        """One that ``keeps_all`` gives a study all the data, and not only those that are shown."""
+        """With ``keeps_all``, the study gets all the data, and not only those that are shown."""
         self.opened = opened
         self.settings = opened.settings
         self.places = opened.places
@@ -75,12 +75,12 @@ class Reader:
         if is_the_users and not self.frequencies and not shows_frequency:
             self.frequencies = take_frequencies(self.data)
         self.known_components: Collection[str] = list(self.data.figures)
-        """Those that a setting or a table may name.
+        """The components that a setting or a table may name.
 
-        One of several filings knows those of the others too.
+        Where there are several filings, this includes the others' components.
         """
         self.add_countrywide: Callable[[Study, Log], Study] | None = None
-        """One of several filings is given this."""
+        """Adds the countrywide benchmarks. It is set only where there are several filings."""
 
     def _read_data(self) -> InputData:
         opened = self.opened
@@ -132,7 +132,7 @@ class Reader:
         return [with_percent_signs(table, row, book) for row in rows]
 
     def _rows_in_a_file(self, table: SideTable, book: Book) -> list[TypedRow]:
-        """The file that was given for a table may be another filing."""
+        """A table's rows from the file that was given for it, which may be another filing."""
         saved = saved_workbooks.recognise(book, Log(), look_everywhere=False)
         if saved and saved.kind == headings.EXHIBITS:
             return saved_workbooks.filed_rows(book, saved, table, self.log)
@@ -147,7 +147,7 @@ class Reader:
         return typed
 
     def measured(self) -> tuple[Chooser, Inputs, tuple[Measured, ...], NamedAmounts]:
-        """The steps as far as the measures."""
+        """Run the stages of reading up to and including the measures."""
         components = [without_empty_periods(self.data, name) for name in self.data.figures]
         chooser = Chooser(
             self.settings,

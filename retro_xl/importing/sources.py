@@ -20,7 +20,7 @@ class Source:
     book: Book
     path: Path | None = None
     settings: Sequence[Given] = ()
-    """An example's own."""
+    """The settings that come with an example."""
     find_open: Callable[[Path], Book | None] = lambda path: None
     """In Excel, this gives a linked workbook as it stands, if it is open."""
     tables: Mapping[str, Book] = field(default_factory=dict)

@@ -20,7 +20,7 @@ class Words:
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        """A plain table needs few of them, so each is compiled only when it is first asked."""
+        """The compiled pattern. A plain table needs few, so each is compiled on first use."""
         return re.compile(rf"(?<![a-z])(?:{self._words})(?![a-z])")
 
     def __contains__(self, value: Value | None) -> bool:
@@ -83,7 +83,7 @@ _COUNTED_UNIT = re.compile(
 )
 _UNITS_IN_FULL = {"mth": "month", "mo": "month", "qtr": "quarter"}
 
-# What is no actual.
+# Periods that are not actuals.
 NOT_ACTUAL = Words(NOT_ACTUAL_WORDS)
 _MONTH_BEFORE_DECEMBER = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov)[a-z]*"
 _ONE_TO_ELEVEN = r"[1-9]|1[01]|one|two|three|four|five|six|seven|eight|nine|ten|eleven"
@@ -99,7 +99,7 @@ STATUS = Words(rf"^(?:{STATUS_WORDS}|histor(?:y|ical))s?\.?$")
 """A cell that says only whether figures are actuals."""
 ACTUAL = Words(r"^(?:actuals?|histor(?:y|ical))$")
 
-# What is no series.
+# Rows and columns that are not series.
 TOTAL = Words(r"^(?:(?:grand|sub)[ -]?)?totals?:?$|^sum$")
 MAY_BE_TOTAL = Words(r"(?:sub-?)?totals?|all|combined|overall")
 SUMMARY_ROW = Words(

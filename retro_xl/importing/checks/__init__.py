@@ -1,1 +1,1 @@
-"""Sets the settings beside the data, and warns of what is odd in either."""
+"""Compares the settings with the data, and warns of anything odd in either."""

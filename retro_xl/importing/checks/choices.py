@@ -27,7 +27,7 @@ from retro_xl.words import listed
 _BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
 _YEARS_BACK = 100
 _SAMPLE_PERIOD = 2000 * 12
-"""A message shows what a calendar's labels are like by that of the year 2000."""
+"""The year 2000, whose label a message uses as an example of a calendar's labels."""
 
 Places = Mapping[str, Place | None]
 """Where each setting that was given was typed, by its key."""
@@ -36,7 +36,10 @@ Places = Mapping[str, Place | None]
 def shared_calendar(
     data: InputData, components: Sequence[Component], settings: Settings, places: Places, log: Log
 ) -> Calendar:
-    """The one calendar of all the components, on the basis that a setting or a heading names."""
+    """The calendar that all the components share.
+
+    Its year basis (policy, accident or calendar) comes from a setting or a heading.
+    """
     calendars = {component.name: data.periods[component.name].calendar for component in components}
     _check_calendars_alike(calendars, data, log)
 
@@ -83,9 +86,9 @@ def _check_calendars_alike(calendars: Mapping[str, Calendar], data: InputData, l
 
 
 def check_calendar(inputs: Inputs, places: Places, log: Log) -> None:
-    """To be trended to a date, a period needs a midpoint.
+    """Check that the periods have known midpoints, which trending to a date needs.
 
-    So its basis must be known, and a fiscal year's start.
+    That takes the year basis and, for a fiscal year, its first month.
     """
     calendar = inputs.calendar
     label = calendar.label(inputs.latest)
@@ -129,7 +132,7 @@ def _years_given(inputs: Inputs) -> range:
 
 
 def _years_near(inputs: Inputs) -> range:
-    """Those that the setting Experience years may name."""
+    """The years that the setting "Experience years" may name."""
     last = max([inputs.latest + 12, *_years_given(inputs)])
     first = (inputs.latest // 12 - _YEARS_BACK) * 12
     return range(first, last + 1, 12)
@@ -182,7 +185,7 @@ class Chooser:
     def _with_series_shown(
         self, chosen: list[Component], every_component: Sequence[Component]
     ) -> list[Component]:
-        """The chosen components, each with what the setting Series shown leaves of it."""
+        """The chosen components, each with what the setting "Series shown" leaves of it."""
         if not self.settings.series:
             return chosen
         if not self.settings.measures:
@@ -203,7 +206,7 @@ class Chooser:
     def _with_supporting_columns(
         self, component: Component, whole: Component, weights: str
     ) -> Component:
-        """Series shown does not take away the weights, catastrophes, ALAE or development."""
+        """Put back any weights, catastrophes, ALAE or development that "Series shown" removed."""
         supporting = [weights, self.settings.catastrophes]
         supporting += [column.name for column in development_columns(whole)]
         if self.settings.measures:
@@ -288,7 +291,7 @@ class Chooser:
         return period
 
     def _check_future_date(self, inputs: Inputs) -> None:
-        """Every component's trend period must be above zero."""
+        """Check that every component's trend period is above zero."""
         if not inputs.future_date:
             return
         shortest = min(inputs.dates_of(table.name).trend_period or 0 for table in inputs.shown)
@@ -302,7 +305,10 @@ class Chooser:
             self.problem("effective_date", f"must put the average accident date after {midpoint}.")
 
     def _warn_of_unused_months(self, inputs: Inputs, measured: tuple[Measured, ...]) -> None:
-        """With no effective date, the policy term matters only to policy periods and to premium."""
+        """Warn of settings in months that are not used because there is no effective date.
+
+        With no effective date, the policy term matters only to policy periods and to premium.
+        """
         if self.settings.effective_date:
             return
         has_premium = bool(inputs.experience_data) or any(
@@ -389,7 +395,7 @@ class Chooser:
         return frozenset(excluded)
 
     def experience(self, inputs: Inputs) -> tuple[int, ...]:
-        """The years named, or else the latest."""
+        """The experience years that the settings name, or else the latest ones."""
         if not self.settings.experience:
             return self._latest_experience(inputs)
         near = _years_near(inputs)

@@ -18,7 +18,7 @@ SLIP = 30
 
 
 def without_empty_periods(data: InputData, name: str) -> Component:
-    """The component, less the rows left ready for future years, which are not its latest period."""
+    """The component without its trailing empty rows, which are left ready for future years."""
     component = data.component(name)
     place = data.place(name)
     filled_rows = np.flatnonzero(~np.isnan(component.values).all(axis=1))
@@ -62,7 +62,7 @@ def report_flaws(study: Study, data: InputData, log: Log) -> None:
 def _report_missing_periods(
     study: Study, shown: Component, actual: Component, data: InputData, log: Log
 ) -> None:
-    """Those that the data skip, and those that the measure lacks for want of a frequency."""
+    """Warn of periods that the data skip, or that the measure lacks for having no frequency."""
     calendar = study.calendar
     expected = range(shown.periods[0], shown.periods[-1], calendar.step)
     absent = sorted(set(expected) - set(shown.periods))
@@ -101,7 +101,7 @@ def _report_cells(
     values = component.values
 
     def warn_of(is_flawed: NDArray[np.bool_], kind: str, fault: str) -> None:
-        """``fault`` may have a place for the cell's value."""
+        """Warn of each flawed cell. ``fault`` may have a placeholder for the cell's value."""
         for column, row in np.argwhere(is_flawed.T).tolist():
             series = component.series[column]
             period = component.periods[row]
@@ -147,7 +147,7 @@ def _report_constants(study: Study, component: Component, data: InputData, log: 
 def _slips(values: Floats) -> NDArray[np.bool_]:
     """Which values are far above both of their neighbours, or far below both.
 
-    A value at either end is set beside the two next to it.
+    A value at either end is compared with the two next to it.
     """
     count = len(values)
     if count < 3:
@@ -198,7 +198,11 @@ def short_components(study: Study) -> list[tuple[str, str]]:
 
 
 def check_length(study: Study, data: InputData, log: Log) -> None:
-    """Too few periods is an error only if nothing that was asked for can be made."""
+    """Report components with too few periods.
+
+    That is an error only if nothing that was asked for can be made, or if a component has no
+    periods at all.
+    """
     settings = study.settings
     calendar = study.calendar
     exhibits = [exhibit_list.BY_KEY[key] for key in settings.exhibits]

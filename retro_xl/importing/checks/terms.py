@@ -21,7 +21,7 @@ from retro_xl.study.study import Study
 from retro_xl.words import listed, spanned
 
 _CLEARLY = 1e-3
-"""Seasons are warned of if chance would give such a pattern no more often than this."""
+"""Seasonality is reported if the chance of such a pattern is below this."""
 _LEAST_F = 3.0
 """Under this F statistic, the chance is not worth working out."""
 _LEAST_SWING = 0.02
@@ -49,7 +49,10 @@ def report_events(study: Study, log: Log) -> None:
 
 
 def _why_no_effect(study: Study, event: Event, adjustments: list[Adjustments]) -> str:
-    """It is empty if the event has an effect. ``adjustments`` are those that it applies to."""
+    """Why the event has no effect, or "" if it has one.
+
+    ``adjustments`` are those that it applies to.
+    """
     if event.size == 0:
         return "its size is 0. Give another, or clear it to have it estimated."
     if event.size is not None and _restates_experience(study, event):
@@ -110,7 +113,7 @@ def _restates_experience(study: Study, event: Event) -> bool:
 
 
 def _ask_of_twins(events: list[Event], log: Log) -> None:
-    """One event that is given twice would be applied twice."""
+    """Ask about an event that seems to be given twice, since it would be applied twice."""
     with_a_size = [event for event in events if event.size]
     for earlier, later in combinations(with_a_size, 2):
         if _are_twins(earlier, later):
@@ -135,12 +138,18 @@ def _months(*moments: Moment | None) -> list[float]:
 
 
 def _restate_the_same(measures: set[str]) -> bool:
-    """A size with no measure restates every measure of the losses but their frequency."""
+    """True if one measure is blank and neither is frequency or premium.
+
+    A size with no measure restates every measure of the losses except their frequency.
+    """
     return "" in measures and measures.isdisjoint((FREQUENCY_KIND.key, PREMIUM_KIND.key))
 
 
 def _ask_of_frequencies(study: Study, log: Log) -> None:
-    """Where the data are just frequencies, a size with no measure can only be meant for them."""
+    """Ask about a size with no measure where the data are just frequencies.
+
+    It can only be meant for them, but it would restate the losses.
+    """
     if study.settings.measures or study.measure.key != FREQUENCY_KIND.key:
         return
     for event in study.events:
@@ -153,7 +162,7 @@ def _ask_of_frequencies(study: Study, log: Log) -> None:
 
 
 def _ask_of_mixed_rate_levels(study: Study, adjustment: Adjustments, log: Log) -> None:
-    """The changes of rate restate every series of a measure, or none."""
+    """Ask if only some series of a measure are on level: rate changes restate all or none."""
     changes = [event for event in adjustment.events if event.kind is Kind.RATE]
     if not changes:
         return
@@ -194,7 +203,7 @@ def _report_terms(study: Study, component: Component, log: Log) -> None:
 def _report_dropped_terms(
     study: Study, component: Component, point_counts: list[int], log: Log
 ) -> None:
-    """Each term is warned of once, for the first of these latest fits that drops it."""
+    """Warn once of each dropped term, for the first of these latest fits that drops it."""
     design = component.design
     warned_of = set()
     for points in point_counts:
@@ -212,7 +221,7 @@ def _report_dropped_terms(
 
 
 def _confounded(periods: tuple[int, ...], design: Design) -> Iterator[tuple[EventTerm, str]]:
-    """Each event that changes within a window and is dropped even so, with what it follows from."""
+    """Each event that varies within a window but is dropped, with the terms that duplicate it."""
     regression = regression_on(periods, Design(design.terms))
     # The regression's first column is the constant, which has no name.
     names = ["", "time", *(term.name for term in regression.terms_of(design))]
@@ -254,7 +263,7 @@ def warn_of_seasons(study: Study, log: Log) -> None:
 
 
 def _seasonal_swing(periods: tuple[int, ...], values: Floats, step: int) -> float:
-    """From the lowest season to the highest, or 0 if they are not clear.
+    """The rise from the lowest season to the highest, or 0 if there are no clear seasons.
 
     It is an analysis of variance of the changes from one period to the next, so a step in the
     level does no harm.
@@ -304,7 +313,7 @@ def report_selections(study: Study, log: Log) -> None:
 
 
 def _absurd_rates(selected: SelectedTrend) -> Iterator[tuple[Procedure, float]]:
-    """Those that its procedures give in the series selected, or in any if it names none."""
+    """The absurd rates of a selection's procedures, in its series, or in any if it names none."""
     component = selected.component
     if component is None:
         return

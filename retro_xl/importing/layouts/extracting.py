@@ -61,7 +61,7 @@ class Extractor:
     def _record_periods(
         self, component: str, column: PeriodColumn, table: TableLayout, log: Log
     ) -> None:
-        """A component's first table settles its kind of period."""
+        """Record a component's kind of period from its first table, and check later tables."""
         first_column = self.data.periods.setdefault(component, column)
         if not first_column.calendar.is_like(column.calendar):
             text = f"{component} is also in a table with another kind of period."
@@ -86,7 +86,7 @@ class Extractor:
         return by_valuation.setdefault(valuation, {}).setdefault(series, {})
 
     def join_spellings(self) -> None:
-        """'medical' among rows of 'Medical' is the same name.
+        """Merge names that differ only in case, such as 'medical' among rows of 'Medical'.
 
         The two stay apart if both give a figure for the same series and period.
         """
@@ -150,7 +150,7 @@ def _set_unused_labels_aside(table: TableLayout, naming: Naming, sheet: SheetRea
 def _values(
     table: TableLayout, names: dict[tuple[str, ...], tuple[str, str]], decimal: str, log: Log
 ) -> list[float]:
-    """The number of each entry. NaN stands in for one that is no number, which is a problem."""
+    """The number in each entry. One that is not a number becomes NaN, and is a problem."""
     grid = table.grid
     cells = [grid.rows[entry.row].get(entry.column) for entry in table.entries]
     decimal_mark = DecimalMark.among(cells, grid.separator, decimal)

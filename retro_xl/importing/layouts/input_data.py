@@ -60,7 +60,7 @@ class InputData:
         return _component(name, self.figures[name])
 
     def valuations(self, name: str) -> tuple[Valuation, ...]:
-        """Earliest first. Each has all the component's series."""
+        """A component's valuations, earliest first. Each has all the component's series."""
         every_series: Figures = {series: {} for series in self.figures[name]}
         by_month = sorted(self.valued.get(name, {}).items())
         return tuple(
@@ -80,7 +80,10 @@ class InputData:
         return self.place(component, series, period) if component in self.figures else None
 
     def ask_of_errors(self, component: str, series: str, log: Log) -> None:
-        """For a series in which a blank counts as 0. An error is read as a blank, and must not."""
+        """Ask about each error cell in a series where a blank counts as 0.
+
+        An error is read as a blank, but must not count as 0.
+        """
         for figure in self.figures[component].get(series, {}).values():
             shown = figure.grid.get(figure.entry.row, figure.entry.column)
             if is_error(shown):

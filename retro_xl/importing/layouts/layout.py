@@ -37,7 +37,7 @@ class Label(NamedTuple):
     role: Role
     heading: str = ""
     column: int = 0
-    """A label that is not in a column has 0."""
+    """The label's column, or 0 if it is not in a column."""
 
 
 class PeriodCell(NamedTuple):

@@ -28,7 +28,7 @@ class Ledger:
         self._unclaimed = {row: set(cells) for row, cells in grid.rows.items()}
 
     def use(self, row: int, columns: Iterable[int]) -> None:
-        """These cells of a row are read: as figures, periods, names or headings."""
+        """Mark these cells of a row as read: as figures, periods, names or headings."""
         self._unclaimed.get(row, set()).difference_update(columns)
 
     def set_aside(
@@ -83,7 +83,7 @@ class Ledger:
     def close(self, tables: Sequence[TableLayout]) -> None:
         """Account for whatever no rule has claimed.
 
-        So no figure is passed over in silence, whatever the rules miss.
+        So no figure is silently ignored, whatever the rules miss.
         """
         for table in tables:
             for entry in table.entries:
@@ -113,7 +113,7 @@ class Ledger:
                 self.set_aside(cells, first_text, "a title or a note")
 
     def _left_over(self, component_names: set[str]) -> dict[int, list[int]]:
-        """The unclaimed columns of each row, but for rows that only name a component."""
+        """The unclaimed columns of each row, except rows that only name a component."""
         left_over = {}
         for row, columns in self._unclaimed.items():
             if not columns:
@@ -124,7 +124,7 @@ class Ledger:
         return left_over
 
     def _has_figures(self, row: int, columns: list[int]) -> bool:
-        """A year or a footnote's number that stands alone among words is part of them."""
+        """True if the cells have figures. A lone year or footnote number counts as text."""
         values = (self.grid.get(row, column) for column in columns)
         figures = list(filter(is_figure, values))
         return len(figures) > 1 or any(not parse_period(value) for value in figures)

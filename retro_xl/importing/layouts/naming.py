@@ -96,7 +96,10 @@ def _useful_labels(
     name_counts: list[int],
     log: Log,
 ) -> list[int]:
-    """A title or a stray text column names something only where periods would repeat without it."""
+    """The positions of the labels that name something.
+
+    A title or a stray text column does so only where periods would repeat without it.
+    """
 
     def figures_told_apart_by(indexes: list[int]) -> int:
         shortened = {names: tuple(names[index] for index in indexes) for names in all_names}
@@ -128,9 +131,9 @@ def _useful_labels(
 
 
 def _warn_of_joined_sections(table: TableLayout, index: int, others: list[int], log: Log) -> None:
-    """Rows under different titles are one series if their periods do not overlap.
+    """Warn that rows under different titles are read as one series.
 
-    The user may have meant two.
+    That happens if their periods do not overlap, but the user may have meant two series.
     """
     is_over_columns = table.runs_down and table.labels[index + 1].role is Role.HEADING
     if is_over_columns:
@@ -167,7 +170,7 @@ def _roles(
         index for index in undecided if table.labels[index].heading in vocabulary.LIKELY_COMPONENT
     ]
 
-    # A label with one name throughout is passed over where others do the naming. A table that is
+    # A label with one name throughout is ignored where others do the naming. A table that is
     # one of several is a component already.
     sources_of_names = len(component + series + varying_undecided + varying_headings)
     if is_one_of_several and not likely_components:
@@ -220,7 +223,7 @@ def _check_names(table: TableLayout, indexes: list[int], log: Log) -> None:
     first_entries = {entry.names: entry for entry in reversed(table.entries)}
 
     def may_be_blank(index: int) -> bool:
-        """A finer name may, such as a state, if each such row has a name before it."""
+        """True for a finer name, such as a state, if each blank has a name before it."""
         label = table.labels[index]
         is_finer = label.role is not Role.COMPONENT and (label.column or index - 1 in indexes)
         if not is_finer:

@@ -1,4 +1,4 @@
-"""Tells which periods are no actuals: the projected, budgeted or estimated, and parts of a year."""
+"""Detects periods that are not actuals: projections, budgets, estimates and part years."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,11 +12,11 @@ _LETTERS = {"e": "an estimate", "p": "projected or provisional", "f": "a forecas
 
 
 def why_not_actuals(stamps: Sequence[PeriodLabel], statuses: Sequence[str]) -> dict[int, str]:
-    """What is wrong with each such period, by its position. Each reason follows 'It is'.
+    """Why each period that is not an actual is left out, by its position.
 
-    ``statuses`` has what a footnote, a status column or a heading says of each. A mark that every
-    period has tells none from another: it is how the table describes its actuals, as in 'estimated
-    ultimate'.
+    Each reason follows 'It is'. ``statuses`` has what a footnote, a status column or a heading says
+    of each period. If every period is marked, the marks are all ignored: they are then how the
+    table describes its actuals, as in 'estimated ultimate'.
     """
     marked = {}
     for index, (stamp, status) in enumerate(zip(stamps, statuses, strict=True)):
@@ -30,9 +30,10 @@ def why_not_actuals(stamps: Sequence[PeriodLabel], statuses: Sequence[str]) -> d
 
 
 def lengths_of(stamps: Sequence[PeriodLabel]) -> list[int]:
-    """The months in each, as far as its label tells.
+    """The months in each period, as far as its label shows.
 
-    A date counts as a month, unless all are such as 2011-12.
+    A date has no length (its step is DATE, which is 0), so it counts as one month. But if every
+    date could be a split year, as 2011-12 could, each counts as 12.
     """
     are_split_years = all(stamp.may_be_split for stamp in stamps if stamp.step == DATE)
     length_of_a_date = 12 if are_split_years else 1
@@ -46,7 +47,7 @@ def _by_words(text: str) -> str:
 
 
 def _by_letter(remark: str) -> str:
-    """The E of 2026E."""
+    """The reason that a letter after the year gives, such as the E of 2026E, or ""."""
     return f"marked as {_LETTERS[remark]}" if remark in _LETTERS else ""
 
 
@@ -90,5 +91,5 @@ def _early_last_date(stamps: Sequence[PeriodLabel], parts: Sequence[PeriodLabel]
 
 
 def _month(date: PeriodLabel) -> int:
-    """Month first, where that can be."""
+    """A date's month from 0, or -1. Read 3/4/2019 month first, and 13/4/2019 day first."""
     return next((month for month in date.months if month >= 0), -1)

@@ -42,7 +42,7 @@ class Doubt(NamedTuple):
     text: str
     remedy: str
     changes_the_fits: bool = False
-    """False if only the midpoints hang on it."""
+    """False if only the midpoints depend on it."""
     is_settled: bool = False
     """True if the reading follows a setting or a fixed rule, so the user is only told of it."""
 
@@ -90,7 +90,7 @@ def read_periods(
 
 
 def _refuse_counted_parts(heading: str) -> None:
-    """1, 2, 3 under a heading such as Month are no years."""
+    """Refuse 1, 2, 3 under a heading such as Month, since they are not years."""
     unit = vocabulary.unit_counted_by(heading)
     if unit:
         example = "2019Q3" if unit == "quarter" else "2019-07"
@@ -120,7 +120,11 @@ class _Reader:
     doubts: list[Doubt] = field(default_factory=list)
 
     def basis(self, calendar: Calendar) -> str:
-        """Periods that are known by their end are no policy periods, unless the words say so."""
+        """The year basis (policy, accident or calendar) that the words imply, or "".
+
+        Fiscal periods, and those named by their end, are calendar ones unless the words say
+        otherwise.
+        """
         named = vocabulary.basis_in_heading(self.words)
         if named:
             return named
@@ -213,9 +217,10 @@ class _Reader:
         return self.words in vocabulary.ROLLING
 
     def _of_fiscal_parts(self, calendar: Calendar, stamps: Sequence[PeriodLabel]) -> Calendar:
-        """The first quarter of a fiscal year that starts in July is July to September.
+        """The calendar, adjusted if its quarters or halves are those of a fiscal year.
 
-        Other quarters never move.
+        The first quarter of a fiscal year that starts in July is July to September. Quarters that
+        are not fiscal never move.
         """
         starts = self.period_hints.year_starts
         if calendar.step == 1:
@@ -250,7 +255,7 @@ class _Reader:
         return januaries, _years_from(first_month, is_end)
 
     def _as_last_months(self, months: list[int], days: list[int]) -> list[int]:
-        """A period that is said to end on 1 July has June for its last month."""
+        """The dates' months, where a period said to end on 1 July has June as its last month."""
         are_first_days_of_quarters = set(days) == {1} and months[0] % 3 == 0
         if self.words not in vocabulary.ENDING or not are_first_days_of_quarters:
             return months
@@ -278,7 +283,7 @@ class _Reader:
         return None if position == position_on_cycle else end
 
     def _guess_end(self, position: int, step: int, days: list[int]) -> NamedBy | None:
-        """Where the heading does not say which end a date names, its day of the month may."""
+        """Guess from the day of the month which end of its period a date names."""
         is_month_end = min(days) >= _MONTH_END
         ends_calendar_period = position == step - 1
         starts_calendar_period = position == 0 and not is_month_end
@@ -300,7 +305,10 @@ class _Reader:
         return end
 
     def _start_in_heading(self) -> int | None:
-        """From 'Year Ending June 30', 'Year Beginning July' or 'Fiscal Year (July to June)'."""
+        """The year's first month, if the heading gives it.
+
+        Examples are 'Year Ending June 30', 'Year Beginning July' and 'Fiscal Year (July to June)'.
+        """
         words = re.findall("[A-Za-z]+", self.words)
         months = [month for month in map(month_named, words) if month is not None]
         if not months:
@@ -430,7 +438,7 @@ def _step(stamps: Sequence[PeriodLabel], months: list[int]) -> int:
 
 
 def _full_years(years: list[int]) -> list[int]:
-    """Two-digit years run on from the end of their widest gap, so 99 comes before 00."""
+    """The years in full. Two-digit ones start after their widest gap, so 99 comes before 00."""
     short_years = sorted({year for year in years if year < 100})
     if not short_years:
         return years

@@ -108,7 +108,7 @@ def _detect(
 
 
 def _warn_of_periods_beyond(whole: Grid, table: TableLayout, log: Log) -> None:
-    """A year that is added just past a range would otherwise never be read."""
+    """Warn of a year just outside the range, which would otherwise never be read."""
     top, left, bottom, right = table.area
     period = table.entries[0].period
     if table.runs_down:
@@ -126,7 +126,7 @@ def _warn_of_periods_beyond(whole: Grid, table: TableLayout, log: Log) -> None:
 
 
 def _report_unread(grid: Grid, sheet: SheetRead) -> None:
-    """A sheet with figures but no table.
+    """Report a sheet with figures but no table.
 
     It may have one whose periods are formulas that were never calculated.
     """

@@ -28,7 +28,7 @@ _DAYS_FROM_1900_TO_1904 = 1_462
 def table_periods(table: TableLayout, period_hints: PeriodHints, log: Log) -> PeriodColumn | None:
     """The period of each entry.
 
-    An entry whose label is no period is a problem, and leaves the table.
+    An entry whose label is not a period is a problem, and leaves the table.
     """
     grid = table.grid
     first_cells: dict[Value, PeriodCell] = {}
@@ -102,7 +102,7 @@ def _warn_of_day_numbers(label: Value, stamp: PeriodLabel, place: Place, log: Lo
 def _doubts_of_a_counter(
     labels: list[Value], stamps: list[PeriodLabel], heading: str, period_hints: PeriodHints
 ) -> list[Doubt]:
-    """Numbers that start at 0 or 1 may count periods of any length.
+    """Question or refuse labels that start at 0 or 1, which may count periods of any length.
 
     Years written 00 or 01 keep their zero.
     """
@@ -126,7 +126,7 @@ def _doubts_of_a_counter(
 
 
 def _with_basis_of_titles(column: PeriodColumn, table: TableLayout) -> PeriodColumn:
-    """Where the periods' heading names no basis, a title may."""
+    """The periods, with the year basis that a title names if their heading names none."""
     if vocabulary.basis_in_heading(table.period_heading):
         return column
     if column.says_basis and column.calendar.basis != "calendar":
@@ -140,7 +140,7 @@ def _with_basis_of_titles(column: PeriodColumn, table: TableLayout) -> PeriodCol
 
 
 def in_1900_system(value: Value, grid: Grid) -> Value:
-    """A day number of a workbook that counts its days from 1904, as others would have it."""
+    """The value, converted to the 1900 date system if it is a day number counted from 1904."""
     if grid.counts_days_from_1904 and _is_day_number(value):
         return float(text_of(value)) + _DAYS_FROM_1900_TO_1904
     return value
@@ -151,7 +151,7 @@ def _is_day_number(value: Value) -> bool:
 
 
 def _warn_if_said_to_roll(table: TableLayout, column: PeriodColumn, log: Log) -> None:
-    """A title or a series' heading may speak of rolling years where the periods' does not."""
+    """Raise a doubt if only a title or a series' heading suggests rolling years."""
     headings = [name for index in table.having(Role.HEADING) for name in table.names_of(index)]
     for words in (*table.titles, *headings):
         if words in vocabulary.HINTS_AT_ROLLING:

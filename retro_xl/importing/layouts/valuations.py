@@ -74,10 +74,10 @@ def _last_month(date: PeriodLabel, near_year: int, is_day_first: bool) -> int:
 
 
 def _from_ages(texts: list[str], heading: str, column: PeriodColumn) -> list[int]:
-    """Ages such as 12, 24, 36 or 10, 22, 34 are months.
+    """The month of each valuation, from its age.
 
-    Ages such as 1, 2, 3 count periods, from 0 if there is a 0. A heading that names another unit is
-    followed.
+    Ages such as 12, 24, 36 or 10, 22, 34 are months. Ages such as 1, 2, 3 count periods, from 0 if
+    there is a 0. A heading that names another unit is followed.
     """
     calendar = column.calendar
     ages = [int(text or 0) for text in texts]
@@ -107,7 +107,7 @@ def _from_ages(texts: list[str], heading: str, column: PeriodColumn) -> list[int
 def take_latest(data: InputData, component: str, log: Log) -> None:
     """Make each period's latest figure its actual.
 
-    A row left blank for a valuation still to come is passed over.
+    A row left blank for a valuation still to come is ignored.
     """
     actuals = data.figures[component]
     valued_at: dict[tuple[str, int], int] = {}

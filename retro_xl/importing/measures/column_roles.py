@@ -1,4 +1,4 @@
-"""Tells what each column holds, such as losses or claim counts, and on which basis."""
+"""Detects what each column holds, such as losses, and on which basis, such as paid."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -29,7 +29,7 @@ _BARE_LOSSES = re.compile(r"(?:(?:net|gross|case|cum\w*) )?(?:paid|incurred)")
 _COUNT = re.compile(r"\b(?:counts?|cnt|numbers?|no)\b|#")
 _MONEY = re.compile(r"[$€£]|\b(?:amounts?|amt|dollars|usd|costs?)\b")
 _PER_UNIT = re.compile(r"^(?:average|avg|mean)\b(?!.*(?:&|\band\b|\bof\b))|\bper (?!books)")
-"""'Average Premium' and 'Losses per Policy' are no totals.
+"""'Average Premium' and 'Losses per Policy' are not totals.
 
 'Average of Paid and Incurred Losses' is one.
 """
@@ -44,7 +44,7 @@ _LEAST_SEVERITY = 10
 _MOST_CLAIMS_EACH = 50
 """A count of claims is at most so many times the exposures, or another count."""
 _MOST_CLAIMS_PER_DOLLAR = 0.2
-"""Of premium, allowing for premium in thousands."""
+"""The most claims per dollar of premium, allowing for premium in thousands."""
 _MANY_CLAIMS = 100_000
 """A count of this size may well be money."""
 _CLEARLY_MONEY = 1_000
@@ -61,7 +61,7 @@ class DataColumn(NamedTuple):
     name: str
     quantity: Quantity | None
     size: float
-    """That of its middle figure."""
+    """The median size of its figures."""
     doubt: str = ""
     """If its figures decided what it holds: a sentence that says so, with the remedy."""
 
@@ -100,14 +100,15 @@ class DataColumn(NamedTuple):
         return names_premium and bool(_PER_UNIT.search(spaced(self.name)))
 
     def has_basis(self, basis: str) -> bool:
-        """Closed claims go with paid losses, and reported claims with incurred losses."""
+        """True if it has this basis. Closed counts as paid, and reported as incurred."""
         return _family(self.basis) == _family(basis)
 
 
 def columns_of(component: Component, named: NamedAmounts) -> list[DataColumn]:
-    """The settings come first, and where they name columns of a kind no other is of that kind.
+    """A component's columns, each with the quantity that it holds.
 
-    Any other column holds what its heading names, if its figures agree.
+    The settings come first: where they name columns of a kind, no other is of that kind. Any other
+    column holds what its heading names, if its figures agree.
     """
     by_setting = {name: quantity for quantity, names in named.items() for name in names}
     settled_kinds = {by_setting[name] for name in component.series if name in by_setting}
@@ -136,7 +137,7 @@ def _by_heading(
 
 
 def _by_figures(column: DataColumn, others: list[DataColumn]) -> DataColumn:
-    """The column with its quantity corrected, where its figures belie its heading."""
+    """The column with its quantity corrected, where its figures contradict its heading."""
     words = spaced(column.name)
     if column.quantity in _MONEY_KINDS:
         if _PER_UNIT.search(words) or _is_a_rate_and_not_money(column, others):
@@ -160,9 +161,9 @@ def _is_a_rate_and_not_money(column: DataColumn, others: list[DataColumn]) -> bo
 
 
 def _claims_as_count_or_money(claims: DataColumn, others: list[DataColumn]) -> DataColumn:
-    """'Paid Claims' counts them for one insurer, and is their amount for another.
+    """Decide from the other columns whether a column of claims is a count or money.
 
-    The other columns tell which.
+    'Paid Claims' is a count for one insurer, and an amount for another.
     """
 
     def sizes_of(quantity: Quantity) -> list[float]:
@@ -196,11 +197,11 @@ def _claims_as_count_or_money(claims: DataColumn, others: list[DataColumn]) -> D
 def narrowed(
     component: Component, names: Sequence[str], named: NamedAmounts, measures: Sequence[str]
 ) -> Component:
-    """What the setting Series shown leaves of a component.
+    """What the setting "Series shown" leaves of a component.
 
     Of each kind of amount, it leaves the columns that it names, or else all of them. A name is a
     column's heading or a basis, such as Paid. A ready-made column is kept only if it is named.
-    Where only those are named, the amounts go, but for any that one of the ``measures`` needs.
+    Where only those are named, the amounts go, except any that one of the ``measures`` needs.
     """
     columns = columns_of(component, named)
     ready_made = [
@@ -211,14 +212,16 @@ def narrowed(
     amounts: list[DataColumn] = []
     names_an_amount = False
     for quantity in AMOUNT_SETTINGS:
-        of_kind = [column for column in columns if column.quantity is quantity]
-        exact = [column for column in of_kind if column.name in names or column.basis in names]
+        kind_columns = [column for column in columns if column.quantity is quantity]
+        exact = [column for column in kind_columns if column.name in names or column.basis in names]
         if exact:
             amounts += exact
             names_an_amount = True
         else:
-            of_like_basis = [column for column in of_kind if any(map(column.has_basis, names))]
-            amounts += of_like_basis or of_kind
+            like_basis_columns = [
+                column for column in kind_columns if any(map(column.has_basis, names))
+            ]
+            amounts += like_basis_columns or kind_columns
     if ready_made and not names_an_amount:
         needed = _amounts_needed(measures, ready_made)
         amounts = [column for column in amounts if column.quantity in needed]
@@ -247,7 +250,7 @@ def _amounts_needed(measures: Sequence[str], ready_made: Sequence[DataColumn]) -
 def development_columns(component: Component) -> list[TableColumn]:
     """The factors to ultimate.
 
-    Among ratios, a heading such as Paid LDF is no factor. It names a way of estimating them.
+    Among ratios, a heading such as Paid LDF is not a factor. It names a way of estimating them.
     """
     named = [column for column in component.columns if names_development(column.name)]
     if not named:

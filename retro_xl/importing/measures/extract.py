@@ -31,7 +31,7 @@ _READY_MADE = (None, Quantity.RATIO, Quantity.SEVERITY, Quantity.PURE_PREMIUM)
 
 
 def developed(inputs: Inputs, table: Component, named: NamedAmounts, log: Log) -> Component:
-    """The table at ultimate, less its factors.
+    """The table at ultimate, without its factors.
 
     It is the same table if there is nothing to develop.
     """
@@ -56,14 +56,16 @@ def _factor_of_each_column(
 ) -> dict[TableColumn, TableColumn]:
     """The columns that are to be developed, each with its factors."""
     losses, claims = _losses_and_claims(inputs, table, factors, named)
-    of_claims = []
-    of_losses = []
+    claim_factors = []
+    loss_factors = []
     for factor in factors:
         if claims and _is_of_claims(factor, has_losses=bool(losses)):
-            of_claims.append(factor)
+            claim_factors.append(factor)
         else:
-            of_losses.append(factor)
-    factor_of = _paired(inputs, losses, of_losses, log) | _paired(inputs, claims, of_claims, log)
+            loss_factors.append(factor)
+    factor_of = _paired(inputs, losses, loss_factors, log) | _paired(
+        inputs, claims, claim_factors, log
+    )
     # ALAE takes the factors of the losses that have its basis.
     for alae in alae_columns(table):
         like_it = [column for column in losses if column in factor_of and _may_pair(column, alae)]
@@ -75,7 +77,10 @@ def _factor_of_each_column(
 def _losses_and_claims(
     inputs: Inputs, table: Component, factors: Sequence[TableColumn], named: NamedAmounts
 ) -> tuple[list[TableColumn], list[TableColumn]]:
-    """Where the table has no amounts of losses, its ready-made figures stand for them."""
+    """The columns of losses, and those of claim counts.
+
+    Where the table has no amounts of losses, its ready-made figures take their place.
+    """
     others = [*factors, *alae_columns(table)]
     columns = [column for column in columns_of(table, named) if column.source not in others]
     losses = [column.source for column in columns if column.quantity is Quantity.LOSSES]
@@ -189,7 +194,7 @@ def prepared(
 
 
 def _calendar_of_sums(inputs: Inputs, places: Places) -> Calendar:
-    """The years, or the rolling years, that the setting Sum to asks for."""
+    """The years, or the rolling years, that the setting "Sum to" asks for."""
     calendar = inputs.calendar
     if calendar.length == 12:
         text = (
@@ -252,9 +257,9 @@ def _less_catastrophes(
 
 
 def _check_included(inputs: Inputs, less: ExCatastrophes, log: Log) -> None:
-    """Losses that include their catastrophes are no less than those.
+    """Check that the losses are at least as large as the catastrophes that they include.
 
-    Only in a calendar period, which has the recoveries of earlier ones, can the rest be under zero.
+    Only in a calendar period, which has the recoveries of earlier ones, can the rest be negative.
     """
     losses, catastrophes = less
     periods = losses.table.periods

@@ -90,13 +90,13 @@ class MeasureFinder:
         return f"{text} {remedy}."
 
     def warn_of_columns(self) -> None:
-        """Of those whose role was in doubt, and of those that no measure uses."""
+        """Warn of the columns whose role was in doubt, and of those that no measure uses."""
         kinds = [MEASURE_KINDS[key] for key in self.inputs.settings.measures]
         self._warn_of_doubts(kinds)
         self._warn_of_unused(kinds)
 
     def _warn_of_doubts(self, kinds: list[MeasureKind]) -> None:
-        """A doubt is between claim counts and losses, so it matters only if either is needed."""
+        """Warn of columns that could be claim counts or losses, if a measure needs either."""
         needed = {quantity for kind in kinds for quantity in (kind.numerator, kind.denominator)}
         if needed.isdisjoint((Quantity.COUNTS, Quantity.LOSSES)):
             return
@@ -159,7 +159,10 @@ class MeasureFinder:
         return in_setting or list(by_name.values())
 
     def _average_premium(self) -> MeasureDerivation | None:
-        """Written goes before earned, and amounts before a ready-made column of the same kind."""
+        """How average premium is derived, if it can be.
+
+        Written is preferred to earned, and amounts to a ready-made column of the same kind.
+        """
         premium = self._holding(Quantity.PREMIUM)
         exposures = self._holding(Quantity.EXPOSURES)
         averages = [column for column in self.columns if column.is_an_average_premium]
@@ -223,7 +226,7 @@ class MeasureFinder:
             divisions.append(f"{numerator.name} divided by {denominator.name}")
 
         if self.inputs.settings.series and kind is not PREMIUM_KIND:
-            # Series shown has left only those ready-made columns that it names.
+            # "Series shown" has left only those ready-made columns that it names.
             for column in self._holding(kind.quantity):
                 is_basis_free = column.basis and column.basis not in series
                 series[column.basis if is_basis_free else column.name] = AsGiven(column.source)
@@ -368,7 +371,10 @@ def _written_or_earned(is_written: bool) -> DateBasis:
 
 
 def _may_divide_premium(exposures: DataColumn, is_premium_written: bool) -> bool:
-    """Written premium over earned exposures would take growth for trend."""
+    """True if the exposures suit the premium.
+
+    Written premium over earned exposures would mistake growth for trend.
+    """
     if exposures.is_written:
         return is_premium_written
     return not is_premium_written or not exposures.has_basis("Earned")
@@ -387,7 +393,10 @@ def _series_names(short_names: list[str], columns: Sequence[DataColumn]) -> list
 
 
 def _best_denominators(numerator: DataColumn, columns: list[DataColumn]) -> list[DataColumn]:
-    """Each preference in turn narrows the choice, unless no column meets it."""
+    """The denominators that best suit a numerator.
+
+    Each preference in turn narrows the choice, unless no column meets it.
+    """
     basis = numerator.basis
 
     def is_no_count_of_policies(column: DataColumn) -> bool:

@@ -15,7 +15,7 @@ from retro_xl.words import listed, plural
 def measure_of_the_data(
     shown: tuple[Component, ...], data: InputData, settings: Settings, is_stated: bool, log: Log
 ) -> Measure:
-    """The one that the settings state, or else what the headings say, or else the loss ratio."""
+    """The data's measure: from the settings, or else the headings, or else the loss ratio."""
     in_headings = {data.measures[component.name] for component in shown} - {""}
     kinds = set(map(quantity_named_in, in_headings))
     # What one component's heading says does not name the figures of another that says nothing.
@@ -83,7 +83,7 @@ def _common_name(components: tuple[Component, ...]) -> str:
 def warn_of_large_ratios(
     components: tuple[Component, ...], data: InputData, measure: str, foreign: list[str], log: Log
 ) -> None:
-    """A loss ratio of 65 was probably meant for 65%."""
+    """Warn of very large loss ratios: 65 was probably meant as 65%."""
     for component in components:
         large = [
             name

@@ -29,7 +29,7 @@ from retro_xl.words import listed
 
 
 def measures_asked_for(inputs: Inputs, named: NamedAmounts, log: Log) -> tuple[Measured, ...]:
-    """Those of the setting Measures."""
+    """Work out each measure that the setting "Measures" lists."""
     finders = [
         MeasureFinder(inputs, component, _usable_columns(inputs, component, named), named, log)
         for component in inputs.shown
@@ -41,7 +41,7 @@ def measures_asked_for(inputs: Inputs, named: NamedAmounts, log: Log) -> tuple[M
 
 
 def _usable_columns(inputs: Inputs, component: Component, named: NamedAmounts) -> list[DataColumn]:
-    """Those that a measure may be worked out from."""
+    """The columns that a measure may be worked out from."""
     series = set(inputs.series_of(component))
     factors = development_columns(component)
     usable = []
@@ -75,7 +75,7 @@ def _measured(inputs: Inputs, key: str, finders: Sequence[MeasureFinder]) -> Mea
 
 
 def the_data(inputs: Inputs, measure: Measure) -> Measured:
-    """Every series as it stands. Dollars show cents or none, unless Decimals has been changed."""
+    """Every series as given. Dollars show cents or none, unless "Decimals" has been changed."""
     least = least_median_size(table.values for table in inputs.shown)
     if measure.decimals == defaults.DECIMALS and least >= defaults.LEAST_AMOUNT:
         measure = replace(measure, decimals=suited_decimals(least))
@@ -89,7 +89,7 @@ def the_data(inputs: Inputs, measure: Measure) -> Measured:
 
 
 def suggest_measures(inputs: Inputs, log: Log) -> None:
-    """Amounts that are trended as they stand were probably meant to be divided."""
+    """Suggest measures where amounts are trended as given, but were probably to be divided."""
     possible = []
     headings = []
     for component in inputs.shown:
@@ -111,7 +111,7 @@ def suggest_measures(inputs: Inputs, log: Log) -> None:
 
 
 def suited_decimals(size: float) -> int:
-    """Four digits or more of a figure of this size. Money under 10,000 keeps its cents."""
+    """The decimals that show four or more digits at this size. Under 10,000, cents are kept."""
     if size >= 10_000:
         return 0
     if size == 0:
@@ -121,7 +121,7 @@ def suited_decimals(size: float) -> int:
 
 
 def _decimals(inputs: Inputs, measure: Measure, actuals: Sequence[Component]) -> int:
-    """Ratios follow the setting Decimals. So do the others, once it has been changed."""
+    """A measure's decimals. Ratios follow the setting "Decimals", as all do if it is changed."""
     given = inputs.settings.decimals
     if given != defaults.DECIMALS or measure.before_frequency or measure.key == LOSS_RATIO_KIND.key:
         return given

@@ -93,7 +93,7 @@ def _of_component(
 
 
 def warn_of_ties(files: Sequence[Study], log: Log) -> None:
-    """A file does not say when it was valued."""
+    """Warn of files that end in the same period, since a file does not say when it was valued."""
     first_ending_in: dict[int, Study] = {}
     for file in files:
         first = first_ending_in.setdefault(file.latest, file)
@@ -157,7 +157,7 @@ _Figures = dict[int, list[float]]
 
 
 def is_valuations_sheet(book: Book, name: str) -> bool:
-    """Its headings tell it from a component that has the same name."""
+    """True for a sheet of valuations. Its headings distinguish it from a component so named."""
     if not name.casefold().startswith(headings.VALUATIONS.casefold()):
         return False
     first_row = next(iter(book.load(name).rows.values()), {})
@@ -166,7 +166,10 @@ def is_valuations_sheet(book: Book, name: str) -> bool:
 
 
 def typed_estimates(grid: Grid, study: Study, components: list[str], log: Log) -> list[Estimates]:
-    """A row for each period of each valuation. ``components`` are all that the data have."""
+    """The estimates on a study's sheet, which has a row for each period of each valuation.
+
+    ``components`` are all those in the data.
+    """
     top = min(grid.rows)
     period_column = len(headings.VALUATION_COLUMNS) + 1
     series = {
@@ -191,7 +194,10 @@ def typed_estimates(grid: Grid, study: Study, components: list[str], log: Log) -
 
 
 def filed_estimates(grid: Grid, subject: str, study: Study, log: Log) -> list[Estimates]:
-    """The ``subject`` is as the Method sheet lists it: a measure's key, a colon and a component."""
+    """The estimates on a filing's page of valuations.
+
+    The ``subject`` is as the Method sheet lists it: a measure's key, a colon and a component.
+    """
     label_column = 1
     period_column = 2
     measure, _, component = subject.partition(": ")

@@ -17,9 +17,10 @@ _ROUNDING_ERROR = 1e-12
 def with_filed_provisions(
     settings: Settings, book: Book, filing: SavedWorkbook, given: Sequence[Given], log: Log
 ) -> Settings:
-    """One that is ``given`` by a flag holds over the filing's.
+    """The settings, with the provisions that are in the filing's cells.
 
-    Components that the filing lacks are dropped.
+    A provision ``given`` by a flag overrides the filing's. Components that the filing lacks are
+    dropped.
     """
     names = {
         listed.holds.casefold()
@@ -45,7 +46,7 @@ def with_filed_provisions(
 
 
 def _columns(grid: Grid, area: Area, log: Log) -> Iterator[tuple[Provision, int]]:
-    """Each is known by its heading, never by its position."""
+    """Each provision with its column, which is found by its heading and never by position."""
     top, left, _, right = area
     by_heading = {provision.heading.casefold(): provision for provision in PROVISIONS}
     for column in range(left + 1, right + 1):
@@ -95,7 +96,7 @@ def _cells(
 def _as_filed(
     setting: ByComponent[float], cells: dict[str, float], components: int
 ) -> ByComponent[float]:
-    """A filing shows 0 for a provision that is not given."""
+    """The setting, updated from the cells that changed. A provision not given shows as 0."""
     changed = {}
     for name, value in cells.items():
         as_built = setting.of(name) or 0

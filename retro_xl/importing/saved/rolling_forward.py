@@ -1,7 +1,7 @@
 """Keeps last year's dates and reasons from going into this year's filing unnoticed.
 
 A study that is made from another or from a filing records that one's latest period, its future
-date, its experience years and a short digest of each reason, in the setting Rolled forward from.
+date, its experience years and a short digest of each reason, in the setting "Rolled forward from".
 """
 
 import hashlib

@@ -64,15 +64,15 @@ class SavedWorkbook:
     """The Settings or Method sheet."""
     settings: list[Given] = field(default_factory=list)
     blank_settings: list[Given] = field(default_factory=list)
-    """Of a study: those whose cell is empty."""
+    """A study's settings whose cell is empty."""
     data_sheets: list[ListedSheet] = field(default_factory=list)
-    """Of exhibits."""
+    """The sheets that a filing lists as its inputs."""
     has_formulas: bool = False
     checksum: str = ""
     checksum_row: int = 0
     built_by: str = ""
     is_of_severity_alone: bool = False
-    """True if the upgrade has filled in its Measures. Its pages were made with that blank."""
+    """True if the upgrade filled in the setting "Measures", which was blank when it was built."""
 
     @property
     def release(self) -> Release:
@@ -80,7 +80,10 @@ class SavedWorkbook:
 
 
 def recognise(book: Book, log: Log, look_everywhere: bool = True) -> SavedWorkbook | None:
-    """The sheet is known by its format row, so that renaming it loses no setting."""
+    """The workbook's saved settings and lists, or None if retro-xl did not write it.
+
+    Their sheet is recognised by its format row, so that renaming it loses no setting.
+    """
     usual_names = headings.SETTINGS_SHEET, headings.METHOD_SHEET
     usual = [name for name in book.sheets if name.startswith(usual_names)]
     others = []
@@ -149,7 +152,7 @@ def _read(grid: Grid, kind: str, log: Log) -> SavedWorkbook:
 
 
 def study_data_sheets(book: Book, saved: SavedWorkbook) -> list[str]:
-    """A study's sheets, but for those that hold something else than a component."""
+    """The names of a study's sheets that hold components."""
     others = []
     for table in side_tables.SIDE_TABLES:
         others += sheets_of(table, book, saved)
@@ -183,7 +186,7 @@ def own_history(
 
 
 def sheet_holding(saved: SavedWorkbook, kind: str) -> str | None:
-    """The first that a filing's Method lists as holding this."""
+    """The first sheet that a filing's Method lists as holding this kind of table."""
     return next((listed.sheet for listed in saved.data_sheets if listed.holds == kind), None)
 
 

@@ -44,14 +44,14 @@ class _Row(NamedTuple):
     component: str
     label: str
     shown: dict[str, _Shown]
-    """By step."""
+    """The rates in the row, by "past" or "future"."""
 
     def place_of_first(self, steps: Iterable[str]) -> Place:
         return self.shown[next(iter(steps))].place
 
 
 def _typed_in(book: Book, row: _Row, rates: tuple[float, float]) -> dict[str, float]:
-    """By step: each number that is not what the study gives, and has no formula."""
+    """By "past" or "future": each number that has no formula and is not what the study gives."""
     typed = {}
     for step, rate in zip(_STEPS, rates, strict=True):
         shown = row.shown.get(step)
@@ -117,7 +117,10 @@ def _typed_over_a_selection(
 
 
 def _can_be_told(study: Study, book: Book, filing: SavedWorkbook, sheet: str) -> bool:
-    """Without formulas, a rate that differs was typed only if nothing else can have moved it."""
+    """True if rates that were typed over can be detected.
+
+    Without formulas, a rate that differs was typed only if nothing else can have moved it.
+    """
     if filing.has_formulas and book.detail_of(Place(book.file, sheet, 1, 1)) is not None:
         return True
     return filing.built_by == BUILT_BY and study.checksum() in filing.checksum
@@ -197,7 +200,7 @@ def _selecting(
 ) -> Study:
     """The study with these rates for one measure of one component.
 
-    Final ones are weighed no further.
+    Final rates get no further credibility weighting.
     """
     old = selected.selection
     weighs_claims = bool(old.full_credibility) and not is_final
@@ -241,7 +244,7 @@ def _selecting(
 
 
 def _with_selection_replaced(study: Study, component: str, old: Selection, new: Selection) -> Study:
-    """The old one stays too, if it also serves another component or measure."""
+    """The study with the new selection. The old stays if another component or measure uses it."""
     uses = 0
     for trend in component_trends(study):
         uses += sum(selected.selection == old for selected in trend.selected)

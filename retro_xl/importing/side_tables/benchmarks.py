@@ -1,4 +1,4 @@
-"""Outside series, such as wages or the industry's severity, to set beside the study's own."""
+"""Outside series, such as wages or the industry's severity, to compare with the study's own."""
 
 from collections.abc import Collection
 
@@ -14,9 +14,9 @@ from retro_xl.words import listed
 def benchmarks_in(
     data: InputData, inputs: Inputs, components: Collection[str], is_filed: bool, log: Log
 ) -> dict[str, Component]:
-    """By component, and under no name those that are for all of them.
+    """The benchmarks by component. Those for all components are under the key "".
 
-    ``components`` are all that the data have. Benchmarks that come from a filing, as ``is_filed``
+    ``components`` are all those in the data. Benchmarks that come from a filing, as ``is_filed``
     says, stay with their component even if it is the only one.
     """
     log.take_in(data.whole_log())
@@ -58,7 +58,7 @@ def _check_periods(data: InputData, name: str, inputs: Inputs, log: Log) -> None
 
 
 def warn_of_gaps(inputs: Inputs, log: Log) -> None:
-    """A benchmark is fitted on the same periods as the measure beside it."""
+    """Warn of gaps in a benchmark, which is fitted on the same periods as its measure."""
     for component in inputs.shown:
         periods = component.periods[-inputs.settings.points[-1] :]
         for column in inputs.benchmarks_of(component.name):

@@ -39,7 +39,7 @@ def checked_events(
     first_measure: str,
     log: Log,
 ) -> tuple[Event, ...]:
-    """``components`` are all that the data have."""
+    """The events in these rows, checked. ``components`` are all those in the data."""
     reader = _EventReader(inputs, _orders_that_suit(rows), log)
     events = []
     for row in rows:
@@ -62,7 +62,7 @@ def _orders_that_suit(rows: Sequence[TypedRow]) -> list[int]:
 
 
 def _subject(event: Event) -> tuple[object, ...]:
-    """A filing's own row takes the place of one for all the filings that is alike in these."""
+    """What identifies an event. A filing's own row replaces a shared row that matches in this."""
     return event.name.casefold(), event.kind, event.start, event.component, event.measure
 
 
@@ -183,9 +183,9 @@ class _EventReader:
         return Moment.of_day(first), Moment.of_day(last, is_an_end=True)
 
     def _single_periods(self, text: str, kind: Kind) -> tuple[Moment, Moment] | None:
-        """Where years roll or are summed, 2023Q3 is that one quarter.
+        """The start and end of single quarters or months, where years roll or are summed.
 
-        It enters the years a quarter at a time.
+        There, 2023Q3 is that one quarter. It enters the years a quarter at a time.
         """
         single = replace(self.inputs.given_calendar, is_rolling=False)
         is_a_rolling_rate = kind is Kind.RATE and self.inputs.calendar.is_rolling
@@ -199,7 +199,7 @@ class _EventReader:
         return _span_of_periods(periods, single) if periods else None
 
     def _days(self, stamp: PeriodLabel, kind: Kind) -> list[tuple[date, date]]:
-        """The first and last day, in each reading, of a label that is no period of the data."""
+        """The first and last day, in each reading, of a label that is not a period of the data."""
         calendar = self.inputs.calendar
         year = nearest_year(stamp.year, self.inputs.latest // 12)
         if any(stamp.days):

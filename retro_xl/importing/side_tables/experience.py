@@ -67,7 +67,7 @@ _HOW_TO_HEAD_IT = (
 def with_experience(
     inputs: Inputs, data: InputData, components: Collection[str], log: Log
 ) -> Inputs:
-    """Take in a table of experience, less its memos. ``components`` are all the data's."""
+    """Add a table of experience, without its memos. ``components`` are all those in the data."""
     log.take_in(data.whole_log())
     first = next(iter(data.figures))
     calendar = data.periods[first].calendar
@@ -96,7 +96,7 @@ def with_experience(
 
 
 def _component_named(name: str, data: InputData, components: Collection[str], log: Log) -> str:
-    """Whose experience this is. The only table goes with the only component, by any name."""
+    """The component that this experience is for. A lone table goes with a lone component."""
     known = {component.casefold(): component for component in components}
     if name.casefold() in known:
         return known[name.casefold()]
@@ -112,19 +112,22 @@ def _is_a_memo(heading: str) -> bool:
 
 
 def _without_spare_columns(inputs: Inputs, table: Component) -> Component:
-    """An empty column of catastrophes stays, since it says that there were none."""
+    """The table without its memos and empty columns.
+
+    An empty column of catastrophes stays, since it says that there were none.
+    """
     columns = [column for column in table.columns if not _is_a_memo(column.name)]
     filled = [column for column in columns if table.with_series([column.name]).filled_periods]
-    of_catastrophes = [column for column in columns if _use_of(inputs, column) == CATASTROPHES]
-    if not set(of_catastrophes) & set(filled):
-        filled += of_catastrophes[:1]
+    cat_columns = [column for column in columns if _use_of(inputs, column) == CATASTROPHES]
+    if not set(cat_columns) & set(filled):
+        filled += cat_columns[:1]
     return table.with_series([column.name for column in columns if column in filled])
 
 
 def _refuse_columns_set_aside(data: InputData, log: Log) -> None:
-    """In the data, a column such as Total or Age is set aside.
+    """Refuse the columns that were set aside, such as Total or Age.
 
-    Here it might be meant for the indication.
+    In the data they are just left out, but here they might be meant for the indication.
     """
     for sheet in data.sheets.values():
         for aside in sheet.set_asides:
@@ -158,17 +161,17 @@ def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
 
 
 def experience_in(inputs: Inputs, table: Component) -> Experience:
-    """What the heading of the losses says is done already is not done again."""
+    """The experience in a table, skipping adjustments that the losses' heading says are made."""
     columns, questions = _columns_by_use(inputs, table)
-    of_losses = columns[LOSSES].name if LOSSES in columns else ""
+    loss_heading = columns[LOSSES].name if LOSSES in columns else ""
     return Experience(
         periods={year: year for year in table.periods},
         premium=columns.get(EARNED_PREMIUM),
         losses=columns.get(LOSSES),
         exposures=columns.get(EARNED_EXPOSURES),
-        development=None if says_ultimate(of_losses) else columns.get(DEVELOPMENT),
-        alae=None if includes_alae(of_losses) else columns.get(ALAE),
-        catastrophes=None if says_ex_catastrophes(of_losses) else columns.get(CATASTROPHES),
+        development=None if says_ultimate(loss_heading) else columns.get(DEVELOPMENT),
+        alae=None if includes_alae(loss_heading) else columns.get(ALAE),
+        catastrophes=None if says_ex_catastrophes(loss_heading) else columns.get(CATASTROPHES),
         questions=tuple(questions),
     )
 
@@ -176,7 +179,7 @@ def experience_in(inputs: Inputs, table: Component) -> Experience:
 def _columns_by_use(
     inputs: Inputs, table: Component
 ) -> tuple[dict[str, TableColumn], list[Problem]]:
-    """With a question for each column that has no use, or has that of another."""
+    """The columns by their use, and a question for each that has no use or repeats one."""
     columns: dict[str, TableColumn] = {}
     questions = []
     for column in table.columns:
@@ -292,7 +295,7 @@ def _question_of_catastrophes(study: Study, heading: str) -> Problem:
 
 
 def _alae_to_add(alae: list[TableColumn], losses: TableColumn) -> list[TableColumn]:
-    """Of several columns, those on the same basis as the losses go first."""
+    """The ALAE columns to add to the losses, preferring those on the same basis, such as paid."""
     if includes_alae(losses.name):
         return []
     on_the_same_basis = [
@@ -313,14 +316,14 @@ def not_shown(
         return {}
     premiums = {}
     for table in (*tables, *study.experience_data.values()):
-        of_premium = [
+        premium_columns = [
             column.source
             for column in columns_of(table, named)
             if column.quantity is Quantity.PREMIUM
         ]
-        premiums[table.name] = [column.by_period() for column in of_premium]
-    of_the_shown = [premiums[name] for name in shown if premiums[name]]
-    return {name: premiums.get(name) in of_the_shown for name in components if name not in shown}
+        premiums[table.name] = [column.by_period() for column in premium_columns]
+    shown_premiums = [premiums[name] for name in shown if premiums[name]]
+    return {name: premiums.get(name) in shown_premiums for name in components if name not in shown}
 
 
 def claims_of(study: Study, named: NamedAmounts) -> Mapping[tuple[str, Selection], TableColumn]:

@@ -12,9 +12,9 @@ from retro_xl.words import squeezed
 
 
 def settings_by_filing(table: Sheets, by: str, log: Log) -> dict[str, list[Given]]:
-    """By the filing's name as it is typed.
+    """Each filing's settings, by its name as typed.
 
-    Those under no name are for every filing. A blank leaves the study's.
+    Those under the key "" are for every filing. A blank cell leaves the study's setting.
     """
     filled = [grid for grid in table.grids if grid.rows]
     if not filled and not table.in_study:

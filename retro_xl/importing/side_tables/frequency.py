@@ -70,7 +70,7 @@ def frequency_for(
     data: InputData,
     log: Log,
 ) -> Component:
-    """One series for every component, or one under each component's name."""
+    """The frequencies: one series for every component, or one under each component's name."""
     log.take_in(data.whole_log())
     log.raise_problems()
     place = data.place(next(iter(data.figures)))
@@ -106,7 +106,7 @@ def _check_periods(calendar: Calendar, data_calendar: Calendar, latest: int, pla
 def _columns_by_component(
     data: InputData, kept: Sequence[Component], shown: Sequence[Component], place: Place
 ) -> dict[str, TableColumn]:
-    """A lone column is for every component, and goes under the name Frequency."""
+    """The columns of frequencies by component. A lone one serves all, under the key Frequency."""
     columns = [column for name in data.figures for column in data.component(name).columns]
     if len(columns) == 1:
         return {FREQUENCY: columns[0]}

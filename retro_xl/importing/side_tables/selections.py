@@ -43,7 +43,7 @@ _POINTS_FIRST = re.compile(rf"{_POINTS}[ ,-]*{_FIT}")
 _FIT_FIRST = re.compile(rf"{_FIT}(?:[,:]? ?|-| - )\(?{_POINTS}\)?")
 """Such as '7-point exponential' and 'exp (7)'.
 
-A sign, a % or a fraction makes the number no count of points.
+A sign, a % or a fraction makes the number not a count of points.
 """
 _PERIODS = r"(?P<periods>[^()]*\d{4}[^()]*?)"
 _PERIODS_FIRST = re.compile(rf"{_PERIODS}[ ,]+{_FIT}")
@@ -194,10 +194,10 @@ def _take_printed_figures(row: TypedRow, grid: Grid, line: int, printed: dict[st
 def checked_selections(
     study: Study, typed: Sequence[TypedRow], components: Collection[str], has_states: bool, log: Log
 ) -> tuple[Selection, ...]:
-    """``components`` are all that the data have."""
+    """The selections in these rows, checked. ``components`` are all those in the data."""
     by_subject: dict[tuple[str, str], Selection] = {}
-    of_all_filings: set[tuple[str, str]] = set()
-    of_this_filing: set[tuple[str, str]] = set()
+    shared_subjects: set[tuple[str, str]] = set()
+    own_subjects: set[tuple[str, str]] = set()
     for row in sorted(typed, key=lambda row: row.is_a_filings_own):
         selection = _from_row(study, row, components, has_states, log)
         if selection is None:
@@ -207,27 +207,27 @@ def checked_selections(
             # Where there is one measure, naming it and leaving it blank come to the same.
             measure = study.measure.key
         subject = selection.component, measure
-        seen = of_this_filing if row.is_a_filings_own else of_all_filings
+        seen = own_subjects if row.is_a_filings_own else shared_subjects
         if subject in seen:
             text = "An earlier row is for the same component and measure. Keep one of them."
             log.problem(text, row.place)
         seen.add(subject)
         if row.is_a_filings_own:
             for other in list(by_subject):
-                if other not in of_this_filing and _covers(subject, other):
+                if other not in own_subjects and _covers(subject, other):
                     del by_subject[other]
         by_subject[subject] = selection
     return tuple(by_subject.values())
 
 
-def _covers(of_a_state: tuple[str, str], of_all: tuple[str, str]) -> bool:
+def _covers(state_subject: tuple[str, str], shared_subject: tuple[str, str]) -> bool:
     """True if a state's own row takes the place of a row for all states.
 
     Each is a component and a measure. A row for the losses as a whole takes the place of those
     for their frequency and severity too.
     """
-    component, measure = of_a_state
-    other_component, other_measure = of_all
+    component, measure = state_subject
+    other_component, other_measure = shared_subject
     if component not in ("", other_component):
         return False
     if measure == other_measure:
@@ -288,7 +288,7 @@ def _credibility(
 
 
 def _count_of_claims(text: str, place: Place, log: Log) -> float | None:
-    # A count is whole, so a mark before three digits parts its thousands.
+    # A count is whole, so a mark before three digits separates its thousands.
     claims = number(re.sub(r"(?i)[,. ](?=\d{3}\b)| claims$", "", text))
     if claims is None or not claims >= 1 or "%" in text:
         remedy = "Give a count of claims, such as 1082."

@@ -1,6 +1,6 @@
-"""The short way to give the Selections table: `selected` and `reason`, in the command or Python.
+"""Reads `selected` and `reason`, a shorthand for the Selections table in a command or Python.
 
-They are no settings. They become rows of the table as the study is read.
+They are not settings. They become rows of the table as the study is read.
 """
 
 import re
@@ -32,7 +32,7 @@ class ShortSelections(NamedTuple):
     place: Place | None = None
 
     def under(self, layer: Iterable[Given], log: Log) -> "ShortSelections":
-        """With those that are given in one place laid over these."""
+        """These values, overridden by any that ``layer`` gives."""
         short = self
         for given in layer:
             field = _FIELD_NAMED.get(squeezed(given.name))
@@ -58,7 +58,7 @@ class ShortSelections(NamedTuple):
 
     @property
     def typed_rows(self) -> list[dict[str, str]]:
-        """As they would be typed on the Selections sheet, by field."""
+        """The rows as they would be typed on the Selections sheet, by field."""
         return [
             {"component": name, "past": trend, "reason": self.reason} for name, trend in self.trends
         ]
@@ -75,7 +75,7 @@ def with_short_selections(
     components: Collection[str],
     log: Log,
 ) -> tuple[Selection, ...]:
-    """The table's rows, and rows for what is selected the short way. The table's own hold."""
+    """The table's rows, and rows for the `selected` shorthand. Where both apply, the table wins."""
     added = _selections_of(short, study, components, log)
     if added and table:
         text = "There are both a Selected trend and a table of selections."
@@ -122,7 +122,7 @@ def _where_the_table_is_silent(
     study: Study,
     components: Collection[str],
 ) -> list[Selection]:
-    """A row for each component and measure that only the short way selects a trend for."""
+    """A row for each component and measure that only the shorthand selects a trend for."""
     measures = [measured.measure.key for measured in study.measured]
     rows = []
     for component in components:

@@ -34,7 +34,7 @@ class TypedRow(NamedTuple):
     places: dict[str, Place]
     """Both are by field."""
     is_a_filings_own: bool = False
-    """True if it names one of several filings, and so holds over a row for them all."""
+    """True if it names one of several filings, and so overrides a row for them all."""
 
     @property
     def place(self) -> Place:
@@ -42,7 +42,7 @@ class TypedRow(NamedTuple):
         return first_cell._replace(column=0)
 
     def component(self, components: Collection[str], log: Log) -> str:
-        """The one that its column Component names. It is empty for all."""
+        """The component that the row's Component column names, or "" for all."""
         text = self.texts["component"]
         for name in components:
             if name.casefold() == text.casefold():
@@ -53,7 +53,7 @@ class TypedRow(NamedTuple):
         return ""
 
     def measure(self, first_measure: str, log: Log) -> str:
-        """The key of the one that its column Measure names. It is empty for all."""
+        """The key of the measure that the row's Measure column names, or "" for all."""
         text = self.texts["measure"]
         key = measure_key(text)
         if key in _EVERY_MEASURE:
@@ -66,7 +66,7 @@ class TypedRow(NamedTuple):
 
 
 def is_sheet_of(table: SideTable, book: Book, name: str) -> bool:
-    """Its headings tell it from a component that has the same name."""
+    """True for this table's sheet. Its headings distinguish it from a component so named."""
     if not name.casefold().startswith(table.sheet.casefold()):
         return False
     return row_of_headings(table, book.load(name)) is not None
@@ -100,7 +100,7 @@ def row_of_headings(table: SideTable, grid: Grid) -> int | None:
 
 
 def columns_in(table: SideTable, grid: Grid) -> tuple[int, dict[str, int]]:
-    """The row of headings, and the column of each field. That of one that the sheet lacks is 0."""
+    """The row of headings, and the column of each field, which is 0 if the sheet lacks it."""
     top = row_of_headings(table, grid)
     if top is None:
         raise RetroError(f"The headings are gone. Put back {listed(table.headings)}.", grid.place())
@@ -154,9 +154,9 @@ def row_in(grid: Grid, row: int, columns: Mapping[str, int]) -> TypedRow:
 
 
 def with_percent_signs(table: SideTable, row: TypedRow, book: Book) -> TypedRow:
-    """A cell that shows 30% holds 0.3, which as a bare number could be a slip.
+    """The row, with the % sign put back on large rates that are formatted as percentages.
 
-    So its sign is put back.
+    A cell that shows 30% holds 0.3, which as a bare number could be a mistake.
     """
     texts = dict(row.texts)
     for column in table.columns:

@@ -75,7 +75,7 @@ class _Part:
 
     @cached_property
     def estimated(self) -> dict[tuple[object, ...], Event]:
-        """Its events of no size, by what makes one the same event in another state."""
+        """Its events whose size is estimated, keyed by what identifies an event across states."""
         events = [event for event in self.adjustment.events if event.is_estimated]
         return {
             (event.name, event.kind, event.start, event.end, event.is_local): event
@@ -115,7 +115,7 @@ class _Part:
 
 
 def _part_of(study: Study, measure: str, component: str, series: str) -> _Part | None:
-    """There is none unless the series is a ratio of amounts."""
+    """One state's part in a countrywide series, or None unless that is a ratio of amounts."""
     view = study.view_of(measure)
     is_shown = any(table.name == component for table in study.shown)
     if view is None or view.measure.before_frequency or not is_shown:
@@ -131,7 +131,7 @@ def _part_of(study: Study, measure: str, component: str, series: str) -> _Part |
 
 class Countrywide:
     def __init__(self, readers: Mapping[str, Reader], names: Sequence[str], by: str) -> None:
-        """``names`` are all the filings, with those whose data could not be read."""
+        """``names`` are all the filings, including those whose data could not be read."""
         self._readers = readers
         self._names = names
         self._by = by
@@ -141,7 +141,7 @@ class Countrywide:
 
     @property
     def warnings(self) -> list[str]:
-        """These name other states, so they are for the filer and reach no filing."""
+        """Warnings of the states left out. They name other states, so they go into no filing."""
         if not self._left_out:
             return []
         why = (
@@ -151,7 +151,7 @@ class Countrywide:
         return [f"{COUNTRYWIDE} leaves out {listed(self._left_out, 12)} in some fits, for {why}."]
 
     def add_to(self, study: Study, log: Log) -> Study:
-        """The study, with a benchmark wherever a selection or Show Countrywide asks for one."""
+        """The study, with a benchmark wherever a selection or "Show Countrywide" asks for one."""
         benchmarks = dict(study.benchmarks)
         for view in study.by_measure:
             for component in view.components:
@@ -225,7 +225,7 @@ class Countrywide:
         return TableColumn(table, 0)
 
     def _parts_like(self, filed: _Part, component: str, series: str) -> dict[str, _Part]:
-        """By state."""
+        """Each state's part for the same measure, component and series, by state."""
         view = filed.view
         key = *_deciding(view.settings), view.calendar, view.measure.key, component, series
         if key not in self._parts:

@@ -25,10 +25,7 @@ T = TypeVar("T")
 
 
 class Filings:
-    """The filings of an input whose setting By names a column.
-
-    Making it reads the figures of them all.
-    """
+    """The filings of an input that is split by a column. Creating it reads all their figures."""
 
     def __init__(
         self, opened: Opened, history: Sequence[Source] = (), keeps_all: bool = False
@@ -75,11 +72,11 @@ class Filings:
 
     @property
     def warnings(self) -> list[str]:
-        """Those that are of no one filing. Working through the filings may add to them."""
+        """The warnings that are about no one filing. Working through the filings may add more."""
         return [*self._warnings, *self._countrywide.warnings]
 
     def _check_names(self, own_settings: Mapping[str, Sequence[Given]], log: Log) -> None:
-        """A row for a filing that the data lack may be meant for one that they have."""
+        """Refuse rows for a filing that the data lack: they may be meant for one that they have."""
         known = self._data.names
         remedy = f"Choose from {listed(self.names, 8)}, or leave it blank for all."
         sheets = [sheet for table in self._tables.values() for sheet in table.parts]
@@ -100,7 +97,7 @@ class Filings:
         return reader
 
     def _input_of(self, name: str) -> Opened:
-        """As if it held only this filing's rows and settings."""
+        """The input as if it held only this filing's rows and settings."""
         opened = self.opened.with_settings(self._settings.get("", []))
         opened = opened.with_settings(self._settings.get(name.casefold(), []))
         subtitle = ", ".join(part for part in (name, opened.settings.subtitle) if part)
@@ -146,7 +143,7 @@ class Filings:
     def failure(self) -> RetroError | None:
         """Every failure under the names of its filings, and a last line that names them all.
 
-        None is summed up.
+        No failure is shortened to a count.
         """
         if not self.failures:
             return None
@@ -162,9 +159,9 @@ class Filings:
 
 
 def _grids_of_the_data(opened: Opened, data: Sheets, log: Log) -> list[Grid]:
-    """Those that the reading flags pick.
+    """The grids of data that the reading flags pick.
 
-    A sheet that lacks the column is no filing's, so it is left out.
+    A sheet that lacks the column of filings' names belongs to no filing, so it is left out.
     """
     by = opened.settings.by
     sheet, _, cells = opened.hints.range.rpartition("!")

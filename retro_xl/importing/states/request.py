@@ -25,7 +25,7 @@ class Request:
     tables: Mapping[str, Source] = field(default_factory=dict)
     history: Sequence[Source] = ()
     failure: RetroError | None = None
-    """After `each`, that of any of several filings."""
+    """After `each` has run: the failures among several filings, if there were any."""
 
     @cached_property
     def opened(self) -> Opened:

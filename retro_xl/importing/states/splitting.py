@@ -1,4 +1,4 @@
-"""Parts a table by the column that names each row's filing, such as State."""
+"""Splits a table by the column that names each row's filing, such as State."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -33,12 +33,12 @@ class _Part(Grid):
 class SplitSheet:
     grid: Grid
     column: int = 0
-    """That of the filings' names. With none, the whole sheet is every filing's."""
+    """The column of the filings' names. If it is 0, the whole sheet is every filing's."""
     shared: list[int] = field(default_factory=list)
     rows: dict[str, list[int]] = field(default_factory=dict)
-    """By a filing's name in lower case."""
+    """Each filing's rows, by its name in lower case."""
     names: dict[str, str] = field(default_factory=dict)
-    """How each is first spelled."""
+    """Each filing's name as it is first spelled."""
     top: int = 0
     """The row of headings."""
     footnotes: list[int] = field(default_factory=list)
@@ -52,7 +52,7 @@ class SplitSheet:
         if not self.column:
             return self.grid
         named = set(self.rows.get(name.casefold(), ()))
-        # An empty row above the headings keeps its place, since it parts a title from its table.
+        # An empty row above the headings keeps its place: it separates a title from its table.
         whole_rows = sorted({*range(1, self.top), *self.shared, *named})
         rows = {}
         own_rows = set()
@@ -84,9 +84,9 @@ class SplitSheet:
 
 
 def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
-    """In the data, a row that names no filing is an error.
+    """Sort a sheet's rows by filing.
 
-    In any other table it is for them all.
+    In the data, a row that names no filing is an error. In any other table it is for them all.
     """
     wanted = {squeezed(by)} if is_the_data else {squeezed(by), "filing"}
     top, column = _find_heading(grid, wanted)
@@ -122,7 +122,7 @@ def split(grid: Grid, by: str, is_the_data: bool, log: Log) -> SplitSheet:
 
 
 def _find_heading(grid: Grid, wanted: set[str]) -> tuple[int, int]:
-    """Its row and column, which are 0 if the sheet lacks it."""
+    """The row and column of a wanted heading, or (0, 0) if the sheet has none."""
     for row, cells in grid.rows.items():
         for column, cell in cells.items():
             if len(cells) > 1 and squeezed(cell) in wanted:
@@ -158,7 +158,7 @@ class SplitTable:
         return {key: name for sheet in reversed(self.parts) for key, name in sheet.names.items()}
 
     def of_filing(self, name: str) -> Sheets | None:
-        """There are none if it has no rows but those that head the table."""
+        """One filing's part of the table, or None if it would have only the headings."""
         kept = [
             sheet
             for sheet in self.parts

@@ -32,13 +32,13 @@ from retro_xl.words import listed
 
 class _Assumption(NamedTuple):
     words: str
-    """They follow 'It assumed'."""
+    """What was assumed, in words that follow 'It assumed'."""
     given: Given | None = None
     """The setting that says the same today."""
 
 
 def load_as_filed(source: Source, hints: Hints = NO_HINTS, is_as_built: bool = False) -> Study:
-    """Any other input is read as it always is."""
+    """Read an earlier release's filing with its assumptions, and any other input as usual."""
     opened = replace(open_input(source, hints=hints), is_as_built=is_as_built)
     study = study_of(opened)
     if not release_of(study.built_by).is_earlier:
@@ -109,7 +109,7 @@ def _of_the_years(study: Study) -> Iterator[_Assumption]:
 
 def _of_the_indication(study: Study, trends: list[ComponentTrend]) -> Iterator[_Assumption]:
     names = [trend.name for trend in trends]
-    # It put its own headings on the Experience table, so what the user's said is lost.
+    # That release put its own headings on the Experience table, so the user's are lost.
     given = [name for name in names if name in study.experience_data]
     if any(study.experiences[name].development for name in given):
         yield _Assumption("that the experience's losses were not ultimate yet, and developed them")

@@ -1,4 +1,4 @@
-"""How each earlier release's filing differs from today's. Others ask this, and know no release."""
+"""How each earlier release's filing differs from today's, so other modules need not know."""
 
 from dataclasses import dataclass, replace
 
@@ -7,20 +7,24 @@ from retro_xl.spreadsheet.page.fields import NONE_IS_MADE_HERE
 
 @dataclass(frozen=True)
 class Release:
-    """The defaults are today's."""
+    """What one release's filings are like. The defaults describe today's."""
 
     is_earlier: bool = False
-    """It assumed what a study did not state, and had no page for a trend selected the short way."""
+    """True for an earlier release.
+
+    Those assumed what a study did not state, and had no page for a trend given by the `selected`
+    shorthand.
+    """
     lacks_pages: tuple[str, ...] = ()
     laid_out_otherwise: tuple[str, ...] = ()
     """Both are kinds of page."""
     lets_a_rate_be_typed_over: bool = True
     shows_dollars_as_dollars: bool = True
-    """Or else they have the setting's decimals, where the data are trended as they stand."""
+    """If False, dollars that are trended as given have the decimals of the setting "Decimals"."""
     marks_statewide_frequency: bool = True
     charts_the_selection: bool = True
     counts_half_months: bool = True
-    """It then also heeds Policy months in a midpoint, and Year starts moves no calendar quarter."""
+    """If so, midpoints follow "Policy months", and "Year starts" moves no calendar quarter."""
     charts_excluded_periods: bool = True
     has_cautions_in_the_review: bool = True
     names_an_unnamed_component: bool = False
@@ -46,7 +50,7 @@ _RELEASE_1_0 = replace(
     has_cautions_in_the_review=False,
     names_an_unnamed_component=True,
 )
-"""It also left Ultimate out of some titles, and kept no list of a template's own sheets.
+"""Release 1.0 also left Ultimate out of some titles, and kept no list of a template's own sheets.
 
 The audit allows both in any filing, so neither needs a field.
 """
@@ -72,12 +76,12 @@ EARLIER_SENTENCES = (
     NONE_IS_MADE_HERE,
     "Reason for the selection: {reason}",
 )
-"""Those of the first templates' sentences that today's covers word otherwise.
+"""The first templates' sentences that today's cover sheets word differently.
 
 Their placeholders are checked too.
 """
 
 
 def release_of(built_by: str) -> Release:
-    """``built_by`` is as a filing's Method sheet has it."""
+    """The release that ``built_by`` names, as written on a filing's Method sheet."""
     return _EARLIER.get(built_by, Release())

@@ -29,7 +29,10 @@ def was_a_setting(name: str) -> bool:
 
 
 def divided_by_frequency(stored: Sequence[Given]) -> Given | None:
-    """Up to release 1.2.0, the setting Severity did what Measures does, if that was blank."""
+    """The old setting "Severity", if it is on and "Measures" is not given.
+
+    Up to release 1.2.0, it did what "Measures" does now.
+    """
     if any(key_of(given.name) == "measures" for given in stored):
         return None
     for given in stored:
@@ -43,7 +46,10 @@ def divided_by_frequency(stored: Sequence[Given]) -> Given | None:
 
 
 def upgraded_settings(stored: Sequence[Given]) -> list[Given]:
-    """Selected trend and its reason stay among them, as the short way to give the selections."""
+    """The stored settings, with the old "Severity" turned into "Measures".
+
+    "Selected trend" and its reason stay among them, as a shorthand for the selections.
+    """
     settings = [given for given in stored if not was_a_setting(given.name)]
     severity = divided_by_frequency(stored)
     if severity:
@@ -111,5 +117,8 @@ def _trend_as_given(basis: str, rate: str) -> str:
 
 
 def knows_side_tables(settings: Grid) -> bool:
-    """Before release 1.2.0, a study's sheet called Benchmarks or Experience was a component."""
+    """True if the study is from release 1.2.0 or later.
+
+    Before that, a study's sheet called Benchmarks or Experience was a component.
+    """
     return any(cells.get(1) in ("Seasonal", "Weights", "LAE") for cells in settings.rows.values())

@@ -115,7 +115,7 @@ def _names_by_row(grid: Grid, runs: list[Run], labels: list[Label]) -> dict[int,
 
 
 def second_table_column(grid: Grid, row: int, are_headed: bool) -> int | None:
-    """A column of names in the midst of a row's periods starts another table."""
+    """The column where a second table starts: one of names among a row's periods. Or None."""
     period_columns = [
         column for column, value in grid.rows[row].items() if parse_period(value, are_headed)
     ]
@@ -131,7 +131,7 @@ def second_table_column(grid: Grid, row: int, are_headed: bool) -> int | None:
 
 
 def _is_a_name(value: Value) -> bool:
-    """A figure is none, even a missing or a mistyped one."""
+    """True if the cell is a name, and not a figure, even a missing or a mistyped one."""
     return not (is_figure(value) or is_missing(value) or re.search(r"\d[.,]", text_of(value)))
 
 
@@ -182,7 +182,7 @@ def _period_row(sheet: SheetContext, row: int, are_headed: bool) -> PeriodRow:
 
 
 def _parts_in_row(grid: Grid, row: int) -> dict[int, str]:
-    """Its quarters, halves or months, by column."""
+    """The quarters, halves or months in a row, by column."""
     texts = {column: text_of(value) for column, value in grid.rows.get(row, {}).items()}
     return {column: text for column, text in texts.items() if year_part(text)}
 
@@ -198,9 +198,9 @@ def _spread_over(years: Cells, parts: dict[int, str]) -> Cells:
 
 
 def _worded_periods(cells: Cells, plain_periods: int) -> Cells:
-    """Headings such as '2025 all claims'.
+    """The headings that have a period among other words, such as '2025 all claims'.
 
-    A total or a change is none, unless each year has one: '2014 Total'.
+    A total or a change does not count, unless each year has one: '2014 Total'.
     """
     stamps = {}
     for column, value in cells.items():
@@ -338,7 +338,7 @@ def _is_series(cells: Cells, heading: PeriodRow, first_period_column: int) -> bo
 
 
 def _pivot_subtotals(grid: Grid, period_rows: dict[int, PeriodRow]) -> set[int]:
-    """In a pivot table's compact form, a group's name and its subtotals stand above its rows."""
+    """The rows of a pivot table's subtotals, which its compact form puts above their groups."""
     top = min(period_rows)
     if not any(value in vocabulary.PIVOT for value in grid.rows[top].values()):
         return set()
@@ -353,9 +353,10 @@ def _pivot_subtotals(grid: Grid, period_rows: dict[int, PeriodRow]) -> set[int]:
 
 
 def _set_summaries_aside(sheet: SheetContext, run: Run, labels: list[Label]) -> None:
-    """A series may be called Average.
+    """Set aside the rows of totals and averages.
 
-    A row that says only that, where the others have more names, is none.
+    A series may be called Average. A row counts as a summary if it says only that, where the others
+    have more names.
     """
     name_columns = [label.column for label in labels if label.role is not Role.DOUBTFUL]
     series_rows = []
@@ -372,9 +373,10 @@ def _set_summaries_aside(sheet: SheetContext, run: Run, labels: list[Label]) -> 
 
 
 def _heading_of_other_column(grid: Grid, heading: PeriodRow, column: int) -> str:
-    """It stands beside the periods or their parts.
+    """The heading of a column that has no period.
 
-    After the last period, it may stand in the rows above them.
+    It is beside the periods or their parts. After the last period, it may be in the rows above
+    them.
     """
     cell = grid.get(heading.row, column)
     if not cell and heading.parts:

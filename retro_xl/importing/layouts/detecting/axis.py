@@ -16,7 +16,7 @@ from retro_xl.words import column_letter, listed
 _SHARE_OF_MOST = 0.6
 """The share that counts as most: of numbers that are periods, or of years that follow another."""
 _CELLS_AFTER_A_HEADING = 11
-"""A heading of periods has one among this many cells after it."""
+"""A heading counts as one of periods if a period is within this many cells after it."""
 
 
 class Evidence(IntEnum):
@@ -70,7 +70,7 @@ def find_axis(grid: Grid, hints: Hints) -> Axis | None:
 
 
 def lone_period(part: Grid, whole: Grid) -> Axis | None:
-    """The last part of a wrapped table may have one period, under a heading that is repeated."""
+    """The axis of a wrapped table's last part, if it has one period under a repeated heading."""
     for row, cells in part.rows.items():
         for column, value in cells.items():
             if not is_period_heading(value):
@@ -146,7 +146,7 @@ def is_period_heading(value: object) -> bool:
 
 
 def _is_even(stamps: list[PeriodLabel]) -> bool:
-    """Most years follow one another, or a single year is split into periods."""
+    """True if most years follow one another, or if a single year is split into periods."""
     years = sorted({stamp.year for stamp in stamps})
     if len(years) == 1:
         return len({(stamp.months, stamp.number) for stamp in stamps}) > 1

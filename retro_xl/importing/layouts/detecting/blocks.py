@@ -109,7 +109,10 @@ def period_rows(grid: Grid, column: int, are_headed: bool) -> set[int]:
 
 
 def _continues_period(cells: Cells, period_column: int) -> bool:
-    """In long format a period may be written once, beside the first of its series."""
+    """True if the row shares the period above it.
+
+    In long format a period may be written once, beside the first of its series.
+    """
     after = [value for column, value in cells.items() if column > period_column]
     if len(after) < 2 or is_missing(after[0]) or not is_figure(after[-1]):
         return False
@@ -138,7 +141,7 @@ def _summary_label(cells: Cells, period_column: int) -> str:
 
 
 def _is_numeric_heading(cells: Cells, period_column: int, is_first_row: bool) -> bool:
-    """Series may be named 12, 24, 36."""
+    """True if a row of numbers is a row of headings: series may be named 12, 24, 36."""
     period = cells.get(period_column)
     if period is None:
         return is_first_row
@@ -247,7 +250,7 @@ def _names_period(value: Value | None) -> bool:
 
 
 def _spread(grid: Grid, row: int) -> Cells:
-    """A heading that is merged across columns heads each of them."""
+    """A row's cells, with each merged heading repeated in all the columns that it spans."""
     cells = dict(grid.rows[row])
     for top, left, _, right in grid.merges:
         if top == row and left in cells and len(grid.rows[row]) > 1:

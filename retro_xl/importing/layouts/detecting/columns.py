@@ -21,11 +21,11 @@ from retro_xl.study.period_labels import parse_period
 from retro_xl.words import column_letter
 
 _OLDEST_AGE = 1_200
-"""In months."""
+"""The oldest age of development that a column may hold, in months."""
 _OLDEST_FIRST_AGE = 24
 """The most months at which the latest period is taken to be valued."""
 _TOTAL_TOLERANCE = 5e-3
-"""The share by which rounding may part a total from the sum of its columns."""
+"""How far, as a share, a total may differ from the sum of its columns through rounding."""
 _HEADINGS_OF_TEXT = (vocabulary.NOTE, vocabulary.SERIES, vocabulary.COMPONENT)
 
 
@@ -34,20 +34,23 @@ class SheetColumn:
     number: int
     heading: str
     cells: dict[int, Value]
-    """Those in the rows of data that are filled, by row."""
+    """The column's filled cells in the rows of data, by row."""
     is_left: bool
     """True if it stands before the periods."""
 
     @cached_property
     def whole_numbers(self) -> list[int]:
-        """Its cells, if they are all whole numbers. Otherwise there are none."""
+        """The column's cells if they are all whole numbers, and otherwise an empty list."""
         if not all(text_of(value).isdecimal() for value in set(self.cells.values())):
             return []
         return [int(text_of(value)) for value in self.cells.values()]
 
     @cached_property
     def holds_figures(self) -> bool:
-        """Mistyped numbers count, so that a column of them is an error rather than a label."""
+        """True for a column of figures.
+
+        Mistyped numbers count, so that a column of them is an error rather than a label.
+        """
         present = 0
         figures = 0
         for value, count in Counter(self.cells.values()).items():
@@ -70,7 +73,7 @@ class SheetColumn:
 
 @dataclass
 class ColumnSorter:
-    """After `sort`, each column is among the labels or the values, or has been set aside."""
+    """Sorts a table's columns into labels, values and those that are set aside."""
 
     sheet: SheetContext
     columns: list[SheetColumn]
@@ -90,7 +93,7 @@ class ColumnSorter:
         }
 
     def sort(self) -> None:
-        """The first rule that knows a column deals with it, and returns True."""
+        """Sort each column by the first rule that recognises it, which returns True."""
         rules = (
             self._by_flag,
             self._workings,
@@ -176,7 +179,7 @@ class ColumnSorter:
         return True
 
     def _valuations(self, column: SheetColumn) -> bool:
-        """A second column of years or dates says when figures were valued, or is no series."""
+        """Label a second column of years or dates as valuations. It is never a series."""
         names_a_period = column.heading in vocabulary.ONLY_PERIOD and not self.sheet.in_study
         if column.heading not in vocabulary.VALUATION and not names_a_period:
             return False
@@ -204,7 +207,7 @@ class ColumnSorter:
         return True
 
     def _codes(self, column: SheetColumn) -> bool:
-        """Codes tell the rows apart where the periods repeat. Elsewhere they are no use."""
+        """Treat codes as names where the periods repeat, and otherwise set them aside."""
         numbers = column.whole_numbers
         if not numbers:
             return False
@@ -271,7 +274,7 @@ class ColumnSorter:
 
 
 def _is_a_total(column: SheetColumn, others: list[SheetColumn]) -> bool:
-    """'Total' beside other columns is one. 'Total Losses' is one only if it adds them up."""
+    """True for 'Total' beside other columns, and for 'Total Losses' only if it adds them up."""
     if column.heading in vocabulary.TOTAL and any(
         other.heading not in vocabulary.TOTAL for other in others
     ):

@@ -20,7 +20,10 @@ class SheetContext:
     ledger: Ledger
     log: Log
     in_study: bool = False
-    """A study's sheet holds only what is to be trended, so its columns are series by any name."""
+    """True for a study's sheet.
+
+    That holds only what is to be trended, so its columns are series whatever their names.
+    """
 
     def with_grid(self, grid: Grid) -> "SheetContext":
         return replace(self, grid=grid)

@@ -28,7 +28,7 @@ class SeriesHeading(NamedTuple):
 
 
 Headings = dict[int, SeriesHeading]
-"""By column."""
+"""The headings, by column."""
 
 
 def lay_out_down(sheet: SheetContext, period_column: int, are_headed: bool) -> TableLayout | None:

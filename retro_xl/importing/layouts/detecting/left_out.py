@@ -1,4 +1,4 @@
-"""Takes out of a table what is not to be trended: what is no actual, totals and spare dates."""
+"""Removes what is not to be trended: periods that are not actuals, totals and spare dates."""
 
 import re
 
@@ -27,13 +27,13 @@ _NAMING_ROLES = (
     Role.HEADING,
 )
 _FULLEST_TRIANGLE = 0.8
-"""A table with this share of its cells filled, or more, is no development triangle."""
+"""A table with this share of its cells filled, or more, is not a development triangle."""
 
 
 def leave_out_other_lengths(sheet: SheetContext, table: TableLayout) -> None:
-    """A table may have the same figures by year, by quarter and by month.
+    """Keep only the periods of the length that --periods picks.
 
-    The flag --periods picks one.
+    A table may have the same figures by year, by quarter and by month.
     """
     stamps = {}
     for value in {entry.period.value for entry in table.entries}:
@@ -61,7 +61,7 @@ def _set_length_aside(
 
 
 def leave_out_periods(sheet: SheetContext, table: TableLayout) -> None:
-    """Projected, budget, estimated and part-year periods."""
+    """Set aside the projected, budget, estimated and part-year periods."""
     labels = dict.fromkeys((entry.period.value, entry.period.status) for entry in table.entries)
     stamp_of = {}
     for value, status in labels:
@@ -105,7 +105,7 @@ def _set_period_aside(
 
 
 def leave_out_names(sheet: SheetContext, table: TableLayout) -> None:
-    """A component or a series called Total beside others, or called Budget beside Actual."""
+    """Set aside a component or series called Total beside others, or Budget beside Actual."""
     if sheet.in_study:
         return
     for index in table.having(*_NAMING_ROLES):
@@ -144,7 +144,7 @@ def _footnotes(grid: Grid) -> dict[str, str]:
             continue
         mark, text = match.groups()
         if text not in vocabulary.PART_YEAR:
-            # Only the first word counts. 'Projected by the actuary' marks a period as no actual.
+            # Only the first word counts. 'Projected by the actuary' marks a period as not actual.
             # 'Includes estimated IBNR' does not.
             text = text.split()[0]
         footnotes[mark.strip("()[]").lower()] = text
@@ -152,9 +152,9 @@ def _footnotes(grid: Grid) -> dict[str, str]:
 
 
 def settle_valuations(sheet: SheetContext, table: TableLayout) -> None:
-    """At most one label of valuations or ages stays, and the others are set aside.
+    """Keep at most one label of valuations or ages, and set the others aside.
 
-    It is the first that is needed to tell the figures apart, with dates before ages.
+    The one kept is the first that is needed to tell the figures apart, with dates before ages.
     """
     candidates = table.having(Role.VALUATION) + table.having(Role.AGE)
     if not candidates:
@@ -198,7 +198,7 @@ def _set_valuation_aside(sheet: SheetContext, table: TableLayout, index: int) ->
 
 
 def _warn_of_wide_triangle(sheet: SheetContext, table: TableLayout) -> None:
-    """Columns headed 12, 24, 36, of which the latest period has only the first."""
+    """Warn of a likely triangle: columns headed 12, 24, 36, with many of their cells empty."""
     if not table.runs_down or sheet.in_study:
         return
     headings = table.names_of(len(table.labels) - 1)

@@ -45,9 +45,10 @@ def _is_finer(cells: list[str], starts_a_group: list[bool]) -> bool:
 
 
 def under_their_wholes(rows: list[Cells], column: int) -> list[str]:
-    """The names in a column. One that comes under several wholes gets theirs: 'Dental / Patient'.
+    """The names in a column, with a repeated one prefixed by its group: 'Dental / Patient'.
 
-    Indents show the wholes. With none, the names that come once do, if the rows bear that out.
+    Indents show the groups. With no indents, the names that appear once are the groups, if the rows
+    bear that out.
     """
     cells = [row.get(column) for row in rows]
     names = list(map(text_of, cells))

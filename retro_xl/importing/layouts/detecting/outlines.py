@@ -12,11 +12,11 @@ from retro_xl.spreadsheet.read.grid import Cells, Grid, text_of
 
 _REMEDY = "To trend it, give it a row for each period, under a name of its own."
 _SUBTOTAL_TOLERANCE = 2e-3
-"""The share by which rounding may part a subtotal from the sum or the mean of its rows."""
+"""How far, as a share, a subtotal may differ from its rows' sum or mean through rounding."""
 
 
 def flattened(sheet: SheetContext, column: int, are_headed: bool) -> Grid:
-    """The grid as a plain table, less its subtotals. One that is no outline comes back as it is."""
+    """An outline as a plain table, without its subtotals. Any other grid is unchanged."""
     grid = sheet.grid
     periods = period_rows(grid, column, are_headed)
     name_rows = {
@@ -71,7 +71,7 @@ def _is_name_with_figures(cells: Cells, column: int) -> bool:
 def _with_names_beside_periods(
     sheet: SheetContext, column: int, periods: set[int], name_rows: set[int]
 ) -> Grid:
-    """Each period heads its own names or quarters, which move to a new column after the last."""
+    """The grid with the names or quarters under each period moved to a new last column."""
     grid = sheet.grid
     new_column = max(max(cells) for cells in grid.rows.values()) + 1
     rows: dict[int, Cells] = {}

@@ -1,7 +1,7 @@
-"""Parts a sheet whose tables stand side by side or out of line, so that each keeps its periods.
+"""Splits a sheet whose tables are side by side or out of line, so each keeps its periods.
 
-Tables that stand one under another with their periods in the same column need no parting, unless
-their ages, codes, notes or totals stand in different columns.
+Tables that are one under another with their periods in the same column need no splitting, unless
+their ages, codes, notes or totals are in different columns.
 """
 
 from collections.abc import Iterator
@@ -80,7 +80,7 @@ def _parted(grid: Grid, anchors: list[Anchor]) -> list[Grid]:
 
 
 def _other_headings(grid: Grid, anchor: Anchor) -> tuple[tuple[int, Value], ...]:
-    """The headings beside the periods' that may be of no series, with their columns."""
+    """The headings in the anchor's row that may not be series, with their columns."""
     if not anchor.runs_down:
         return ()
     return tuple(
@@ -130,7 +130,7 @@ def _anchors_across(grid: Grid) -> Iterator[Anchor]:
 
 
 def _short_last_parts(grid: Grid, anchor: Anchor) -> Iterator[Anchor]:
-    """The same heading further along its row heads periods too, even if only one or two."""
+    """Anchors for the same heading further along its row, even over only one or two periods."""
     for column, value in grid.rows[anchor.row].items():
         if column > anchor.column and text_of(value) == anchor.heading:
             rows = [

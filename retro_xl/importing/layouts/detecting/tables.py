@@ -54,7 +54,7 @@ def detect_tables(sheet: SheetContext) -> list[TableLayout]:
 def is_a_page_of_results(grid: Grid) -> bool:
     """True if its figures start with an exhibit's windows or fits.
 
-    Those have years beside them, but are no actuals.
+    Those have years beside them, but are not actuals.
     """
     rows = (cells for cells in grid.rows.values() if len(cells) > 1 and has_figures(cells))
     are_results = []
@@ -65,7 +65,7 @@ def is_a_page_of_results(grid: Grid) -> bool:
 
 
 def _with_wrapped_parts_joined(grid: Grid, tables: list[TableLayout]) -> list[TableLayout]:
-    """A long table may be printed in parts, side by side, under the same headings."""
+    """The tables, joining a long one that is printed in parts under the same headings."""
     joined: list[TableLayout] = []
     for table in tables:
         if joined and _continues(table, joined[-1]):

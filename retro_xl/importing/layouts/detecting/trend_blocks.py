@@ -16,7 +16,7 @@ from retro_xl.study.measures import Quantity, quantity_named_in
 from retro_xl.study.period_labels import any_period
 
 _MOST_DATES = 3
-"""A row with more heads a table whose periods run across."""
+"""A row with more dates than this heads a table whose periods run across."""
 _REMEDY = (
     "retro-xl fits its own. "
     "To use a selection, give it in the Selections sheet or with --selections."
@@ -106,9 +106,10 @@ def _has_periods_across(cells: Cells) -> bool:
 
 
 def _starts_a_block(cells: Cells, trend_columns: list[int], latest_data: Cells) -> bool:
-    """A series may be called Selected too.
+    """True if a row that mentions trends starts a block of them.
 
-    Its name then stands under another series' name, beside as many figures.
+    A series may be called Selected too. Its name is then under another series' name, beside as many
+    figures.
     """
     if any(cells[column] in vocabulary.POINTS for column in trend_columns):
         return True
@@ -119,7 +120,7 @@ def _starts_a_block(cells: Cells, trend_columns: list[int], latest_data: Cells) 
 def _rows_with_a_period(grid: Grid) -> set[int]:
     """Where periods run down, the rows that have one.
 
-    A short number is none, since it may count points.
+    A short number does not count, since it may count points.
     """
     rows: set[int] = set()
     for cells in grid.columns().values():
@@ -137,7 +138,7 @@ def _may_head_the_next_table(cells: Cells, trend_texts: set[str]) -> bool:
 
 
 def _heads_periods(value: Value) -> bool:
-    """'Accident Year' does. '5 Year Trend' and 'Trend Period' do not."""
+    """True for 'Accident Year', but not for '5 Year Trend' or 'Trend Period'."""
     return is_period_heading(value) and not _speaks_of_trends(text_of(value))
 
 
@@ -148,7 +149,10 @@ def _heads_factors(cells: Cells) -> bool:
 
 
 def _has_a_rate(grid: Grid, rows: list[int]) -> bool:
-    """Figures that are all whole numbers may be a title's date, or the headings 12, 24 and 36."""
+    """True if the rows have a figure that is not a whole number.
+
+    Whole numbers alone may be a title's date, or the headings 12, 24 and 36.
+    """
     values = (value for row in rows for value in grid.rows[row].values())
     return any(is_figure(value) and not text_of(value).isdecimal() for value in values)
 

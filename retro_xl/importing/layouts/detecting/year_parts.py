@@ -25,7 +25,7 @@ _STEP_BY_PARTS_IN_A_YEAR = {2: 6, 4: 3, 12: 1}
 class YearPart(NamedTuple):
     step: int
     number: int
-    """From 1."""
+    """Counted from 1."""
 
     def __str__(self) -> str:
         if self.step == 1:
@@ -36,9 +36,9 @@ class YearPart(NamedTuple):
 
 @lru_cache(maxsize=2**12)
 def year_part(name: str, step: int | None = None) -> YearPart | None:
-    """'Q3', '3rd Quarter', 'H2', 'M07' or 'July'.
+    """The part of a year that a name gives: 'Q3', '3rd Quarter', 'H2', 'M07' or 'July'.
 
-    A bare number is one if ``step`` says what it counts.
+    A bare number counts only if ``step``, the months per period, is given.
     """
     text = name.lower()
     month = month_named(text)
@@ -68,9 +68,10 @@ def is_column_of_parts(heading: str, names: list[str], periods_repeat: bool) -> 
 
 
 def join_years_and_parts(sheet: SheetContext, table: TableLayout) -> None:
-    """Months are always time.
+    """Join the years with their months, quarters or halves, where those are periods.
 
-    Quarters and halves are series, unless they have a column of their own or a flag.
+    Months always are. Quarters and halves are series, unless they have their own column or a flag
+    says otherwise.
     """
     if sheet.hints.step == 12:
         table.labels = [
@@ -128,12 +129,12 @@ def _parts(names: list[str], step: int | None) -> dict[str, YearPart]:
 
 
 def _step_of_parts(parts: dict[str, YearPart]) -> int:
-    """They all have the same."""
+    """The months in each of these parts, which all have the same length."""
     return next(iter(parts.values())).step
 
 
 def _step_of_numbers(names: list[str]) -> int | None:
-    """What the numbers 1 to 2, 1 to 4 or 1 to 12 count."""
+    """The months per part, if the names are numbered up to 2, 4 or 12."""
     highest = max((int(name) for name in names if name.isdecimal()), default=0)
     return _STEP_BY_PARTS_IN_A_YEAR.get(highest)
 
@@ -205,7 +206,7 @@ def _joined_label(
 def _set_other_names_aside(
     sheet: SheetContext, table: TableLayout, index: int, parts: dict[str, YearPart]
 ) -> None:
-    """Those that are none of the parts, such as Annual among months."""
+    """Set aside the names that are not parts of a year, such as Annual among months."""
     label = table.labels[index]
     unit = UNITS[_step_of_parts(parts)]
     for name in table.names_of(index):
@@ -224,10 +225,7 @@ def _set_other_names_aside(
 def _first_month_of_fiscal_year(
     sheet: SheetContext, table: TableLayout, index: int, parts: dict[str, YearPart]
 ) -> int:
-    """The 7 of months that run from July round to June under one year, and otherwise 0.
-
-    Such months fall in two calendar years.
-    """
+    """The first month of years that span two calendar years (7 for July to June), or else 0."""
     months_by_year: dict[object, dict[int, None]] = {}
     for entry in table.entries:
         months_in_order = months_by_year.setdefault(entry.period.value, {})
