@@ -1,1 +1,1 @@
-"""Reading, writing and printing workbooks, and the way to Excel. It knows nothing of trend."""
+"""Reads, writes and prints workbooks, and talks to Excel. It knows nothing of trend."""

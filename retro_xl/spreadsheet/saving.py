@@ -1,6 +1,6 @@
-"""Puts a file in place whole, by way of a draft, so that none is ever half written or lost.
+"""Saves a file by way of a draft, so that no file is ever half written or lost.
 
-Whatever a process that was killed has left is swept up by the next one. Each draft has a mark
+If a process is killed, the next one removes the drafts that it left. Each draft has a mark
 beside it: an empty file that its process holds for as long as the draft is in use. Windows refuses
 to delete an open file. Elsewhere the mark is locked, and the lock goes when its process does.
 """

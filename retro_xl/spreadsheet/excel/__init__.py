@@ -1,4 +1,4 @@
-"""The way to a running Excel, and what differs between Windows and a Mac.
+"""Talks to a running Excel, and holds what differs between Windows and a Mac.
 
 It knows nothing of trend.
 """

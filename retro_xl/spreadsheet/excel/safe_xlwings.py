@@ -2,7 +2,7 @@
 
 Take it from here, and start every child process by way of this too.
 
-As it comes, xlwings acts on Excels that are not ours:
+By default, xlwings acts on Excels that are not ours:
 
 - On Windows it force-kills every Excel that shows no workbook window, Protected View included. It
   does so when Python exits, and whenever any Excel is told to quit.

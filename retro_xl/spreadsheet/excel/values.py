@@ -41,8 +41,9 @@ def _windows_values(cells: xlwings.Range) -> Rows:
 
 
 def _mac_values(cells: xlwings.Range) -> Rows:
-    """A range that comes back short is read in halves.
+    """The values of a range on a Mac.
 
+    A range that comes back short is read in halves.
     Excel for Mac may drop error cells from a range, which would slide their neighbours into their
     places. xlwings's own remedy fails on any range of several rows.
     """

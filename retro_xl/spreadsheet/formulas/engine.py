@@ -24,14 +24,17 @@ NOT_INSTALLED = (
 )
 
 Result = float | str | bool | None
-"""An error is its text, such as '#N/A'."""
+"""What a cell evaluates to. An error is given as its text, such as '#N/A'."""
 CANNOT_EVALUATE = "#ERROR!"
 """The result of a formula that the engine cannot read or has no function for."""
 _ERRORS_OF_THE_ENGINE = (CANNOT_EVALUATE, "#N/IMPL!", "#NAME?")
 _TEST_OF_A_RANGE = re.compile(r"\bIS(?:NUMBER|BLANK|ERROR|ERR|TEXT|NA)\([^()]*:[^()]*\)")
-"""ironcalc gives one FALSE for a whole range, so it would be wrong in silence."""
+"""Finds a test such as ISNUMBER applied to a range.
+
+ironcalc gives one FALSE for a whole range, so it would be wrong with no error.
+"""
 _COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
-"""ironcalc takes it only as a range, such as B6:B6."""
+"""Finds a COUNTIF of one cell, which ironcalc accepts only as a range, such as B6:B6."""
 _DAY_ZERO = date(1899, 12, 30)
 
 
@@ -68,7 +71,7 @@ class Engine:
             self._model.clear_cell_contents(*cell)
 
     def set_formula(self, sheet: str, row: int, column: int, formula: str) -> None:
-        """One with several results spills them."""
+        """Put a formula in a cell. A formula with several results spills them."""
         if _TEST_OF_A_RANGE.search(formula):
             formula = "NO.SUCH.FUNCTION()"
         formula = _COUNTIF_OF_ONE_CELL.sub(r"\1\2:\2,", formula)
@@ -78,7 +81,7 @@ class Engine:
         try:
             self._model.evaluate()
         except BaseException as error:
-            # A panic in ironcalc's Rust code is no Exception.
+            # A panic in ironcalc's Rust code is not an Exception.
             if isinstance(error, KeyboardInterrupt | SystemExit):
                 raise
             raise RetroError(f"Its formulas could not be evaluated ({error}).") from None

@@ -64,7 +64,7 @@ class Expression:
 
     value: Any
     formula: str = ""
-    """It is empty for a figure that is typed in."""
+    """The formula is empty for a figure that is typed in."""
     binding: int = _WHOLE
 
     __add__ = _operation("+", _SUM, operator.add)
@@ -81,7 +81,7 @@ class Expression:
         return Expression.__sub__(number, self)
 
     def within(self, binding: int) -> str:
-        """Its formula as one side of an operation that binds so tightly."""
+        """The formula, in brackets if it binds less tightly than ``binding``."""
         return f"({self.formula})" if self.binding < binding else self.formula
 
 
@@ -99,7 +99,7 @@ def is_number(cell: Expression) -> Expression:
 
 
 def or_zero(cell: Expression) -> Expression:
-    """Its number, or 0 if it is blank or shows n/a."""
+    """The cell's number, or 0 if it is blank or shows n/a."""
     value = cell.value
     if type(value) is not float:
         value = np.nan_to_num(value)
@@ -126,7 +126,10 @@ def na_unless(condition: Expression, result: Expression) -> Expression:
 
 
 def na_unless_numbers(cells: Sequence[Expression], result: Expression) -> Expression:
-    """Without this, a blank would count as zero and the text n/a would give #VALUE!."""
+    """The result, or n/a unless all the cells hold numbers.
+
+    Without this, a blank would count as zero and the text n/a would give #VALUE!.
+    """
     are_numbers = reduce(operator.and_, (is_number(cell).value for cell in cells))
     return Expression(
         _nan_unless(are_numbers, result.value),
@@ -148,7 +151,7 @@ def sum_of(terms: Sequence[Expression]) -> Expression:
 
 
 def scaled(figure: Expression, scale: float) -> Expression:
-    """A scale of 1 stays out of the formula."""
+    """The figure times the scale. A scale of 1 is left out of the formula."""
     return figure if scale == 1 else figure * scale
 
 
@@ -160,7 +163,10 @@ def total(cells: Expression) -> Expression:
 
 
 class Steps(dict[str, Expression]):
-    """A calculation's figures by name. On a page each has a cell, which the later steps cite."""
+    """The steps of a calculation: its figures, by name.
+
+    On a page each step has a cell, which the later steps refer to.
+    """
 
     def __init__(self, address_of: Callable[[str], str] = str) -> None:
         self._address_of = address_of

@@ -37,6 +37,6 @@ def places_below(decimals: int) -> int:
 
 
 def least_median_size(tables: Iterable[Floats]) -> float:
-    """That of the table whose figures are smallest, or 0 if none has any."""
+    """The smallest of the tables' median sizes that is above 0, or 0 if there is none."""
     sizes = [median_size(table) for table in tables]
     return min((size for size in sizes if size > 0), default=0.0)

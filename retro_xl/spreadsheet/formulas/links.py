@@ -12,7 +12,7 @@ _LINK_NUMBER = re.compile(
     r"(?=[^\s,;)\]]*!|[^']*(?:''[^']*)*'!)"
     rf"|{BRACKETS}"
 )
-"""A match is a link only if it has a ``number``. The rest are matched to be passed over."""
+"""A match is a link only if it has a ``number``. The rest are matched only to skip them."""
 
 
 def links_cited(formula: str) -> set[int]:

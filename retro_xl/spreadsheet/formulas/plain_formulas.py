@@ -15,7 +15,7 @@ from retro_xl.spreadsheet.read.references import BRACKETS, SHEET, TEXT, Referenc
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.words import quoted_sheet
 
-# Each pattern also matches what it must pass over, such as text in quotes.
+# Each pattern also matches what it must skip, such as text in quotes.
 _NAME = re.compile(
     rf"{TEXT}"
     rf"|(?P<sheet>{SHEET})?(?<![\w.$#])(?P<name>[^\W\d][\w.]*)(?P<columns>{BRACKETS})?"

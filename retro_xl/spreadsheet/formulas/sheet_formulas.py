@@ -24,11 +24,11 @@ class FormulaCell(NamedTuple):
     row: int
     column: int
     formula: str
-    """As it is in this cell, even if it is shared and written only in another."""
+    """The formula as it applies to this cell, even if it is shared and stored in another."""
     group: str | None
     """The number of its shared formula."""
     fills: Area | None
-    """For an array formula."""
+    """The cells that an array formula fills, or None for any other formula."""
     is_dynamic: bool
     """True for an array formula that spills, and so fills just as many cells as it has results."""
 
@@ -48,9 +48,9 @@ class SheetCell(NamedTuple):
         return _FORMULA.search(self.xml["content"] or "")
 
     def with_formula(self, formula: str, is_shared: bool) -> str:
-        """Its XML with another formula.
+        """The cell's XML with another formula.
 
-        Unless it ``is_shared`` still, the formula becomes this cell's own.
+        Unless ``is_shared`` is true, the cell stops sharing its formula with others.
         """
         old = self.formula_element
         assert old
@@ -62,7 +62,7 @@ class SheetCell(NamedTuple):
         return self.xml[0].replace(old[0], new, 1)
 
     def frozen(self) -> str:
-        """Its XML with the value alone. Text that no formula gives must be an inline string."""
+        """The cell's XML with only its value. Text with no formula must be an inline string."""
         prefix = self.xml["space"]
         # cm marks a formula that spills.
         attributes = _without(self.xml["attributes"], "cm")
@@ -85,12 +85,15 @@ def attribute(attributes: str, name: str) -> str | None:
 
 
 def _without(attributes: str, names: str) -> str:
-    """``names`` has a bar between one name and the next."""
+    """The attributes except for those in ``names``, which are separated by bars."""
     return re.sub(rf"""\s(?:{names})=(["']).*?\1""", "", attributes)
 
 
 def _cells(xml: str) -> Iterator[SheetCell]:
-    """A row or a cell with no address follows the one before it."""
+    """Each cell in a sheet's XML that has content.
+
+    A row or a cell with no address follows the one before it.
+    """
     row = 0
     column = 0
     for match in _ROW_OR_CELL.finditer(xml):

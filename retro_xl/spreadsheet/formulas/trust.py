@@ -1,4 +1,4 @@
-"""Tells the formulas on which our engine is known to give what Excel gives.
+"""Recognises the formulas on which our engine is known to give what Excel gives.
 
 It differs on many others, such as a number joined to text, B1:INDEX(B:B,7), an argument left out,
 or ROUND of a range. So where it disagrees with a stored value, only a formula that passes here

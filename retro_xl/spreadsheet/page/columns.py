@@ -14,7 +14,7 @@ class PageColumn(NamedTuple):
 
 
 class Columns:
-    """The headings of the labels come first, and then the columns of figures."""
+    """A table's columns: first the labels, and then the named columns of figures."""
 
     def __init__(self, labels: Sequence[str], **figures: PageColumn) -> None:
         self.figures = figures
@@ -29,11 +29,11 @@ class Columns:
         return f"{self.letters[name]}{row}"
 
     def steps(self, row: int) -> Steps:
-        """For a calculation that has a step in each column of this row."""
+        """An empty `Steps`, in which each named figure has its cell in this row."""
         return Steps(lambda name: self.at(name, row))
 
     def cells(self, steps: Steps, role: str = "figure") -> list[Cell]:
-        """A cell for each column of figures. A step that the row does not have is a blank."""
+        """A cell for each column of figures. A figure that is not in ``steps`` is left blank."""
         cells = []
         for name, column in self.figures.items():
             if name in steps:

@@ -1,4 +1,4 @@
-"""A cover's words, their placeholders such as {measure}, and what fills those."""
+"""A cover sheet's words, their placeholders such as {measure}, and what fills those."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -24,12 +24,12 @@ _LONGEST_LITERAL = 120
 
 
 class Live(NamedTuple):
-    """What fills a placeholder that follows the cells."""
+    """A placeholder's value with its formula, so that it updates when the cells change."""
 
     formula: str
     value: float | str
     decimals: int = 0
-    """Of a figure."""
+    """The decimals to show, if the value is a figure."""
 
 
 Fields = Mapping[str, str | Live | None]
@@ -37,7 +37,7 @@ Fields = Mapping[str, str | Live | None]
 
 
 def fill(text: str, fields: Mapping[str, str]) -> str:
-    """The text with its placeholders filled. One that is not among the fields stays as it is."""
+    """The text with its placeholders filled. Any that is not among the fields stays as it is."""
     return PLACEHOLDER.sub(lambda match: fields.get(match[1], match[0]), text)
 
 
@@ -51,7 +51,7 @@ def as_text(piece: str | Live) -> str:
 
 
 def joined(pieces: Sequence[str | Live]) -> str | Live:
-    """The pieces as one text, which follows the cells if any of them does."""
+    """The pieces as one text, which is `Live` if any of them is."""
     text = "".join(map(as_text, pieces))
     if not any(isinstance(piece, Live) for piece in pieces):
         return text
@@ -87,4 +87,4 @@ class HeadedLines(NamedTuple):
 class Cover(NamedTuple):
     title: str
     paragraphs: Sequence[str | HeadedLines]
-    """Each has a cell of its own, and is left out if one of its placeholders has nothing to say."""
+    """Each paragraph gets one cell, and is left out if any of its placeholders is None."""

@@ -1,4 +1,4 @@
-"""What a template says about wording and rows, as against looks."""
+"""A template's options for wording and rows, as opposed to formatting."""
 
 from typing import NamedTuple
 

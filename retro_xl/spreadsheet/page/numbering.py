@@ -114,13 +114,13 @@ class Part(NamedTuple):
     first_page: int = 1
     section: str = ""
     words: Cover | None = None
-    """For a cover: what it says unless the template has reworded it."""
+    """For a cover sheet: what it says unless the template has reworded it."""
     additions: Mapping[str, str] = {}
     """By a placeholder's name: a sentence to follow the cover's first paragraph that has it."""
 
 
 def plain_parts(title: str, pages: list[Page], paging: Callable[[Page], Paging]) -> list[Part]:
-    """The sheets of a workbook that is no filing: no covers, and one run of page numbers."""
+    """The sheets of a workbook that is not a filing: no cover sheets, one run of page numbers."""
     numbers = PageNumbers("{page}", paging)
     numbers.number(Section(title, pages))
     fields = {"exhibit": title, "citation": title, "page": "&P"}

@@ -53,7 +53,7 @@ class Cell(NamedTuple):
     """The sheet that a click goes to."""
     choices: tuple[str, ...] = ()
     leads_to: Place | None = None
-    """Or the cell of another workbook that a click goes to. Its file is a URL."""
+    """The cell of another workbook that a click goes to. Its file is a URL."""
     is_input: bool = False
     """True for an assumption that a reader may change."""
     may_be_typed_over: bool = False
@@ -70,7 +70,7 @@ class Figures(NamedTuple):
     role: str = "figure"
     format: str = FIGURE
     for_chart: bool = False
-    """NaN is then #N/A, which a chart leaves out; it would draw the text n/a as zero."""
+    """If true, NaN is #N/A, which a chart leaves out; it would draw the text n/a as zero."""
     trim: tuple[str, ...] = ()
 
 
@@ -129,11 +129,11 @@ class Row(NamedTuple):
 
     cells: Sequence[Cell | Figures] = ()
     is_banner: bool = False
-    """Its cells share the width of the page."""
+    """True if the row's cells share the width of the page."""
     starts_group: bool = False
     starts_page: bool = False
     charts: Sequence[Chart] = ()
-    """They share the width of the page."""
+    """The row's charts, which share the width of the page."""
 
     def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0."""
@@ -149,7 +149,7 @@ class Page:
 
     sheet: str
     titles: Sequence[str]
-    """The first is empty for a component that has no name.
+    """The table's titles. The first is empty for a component that has no name.
 
     It keeps its row, so that no figure's address changes.
     """
@@ -162,18 +162,18 @@ class Page:
     """For a page of text, which wraps: each column's width in digits."""
     rows: list[Row] = field(default_factory=list)
     decimals: int | None = None
-    """Its figures' own, in a workbook whose measures differ in that."""
+    """The decimals for this page's figures, in a workbook whose measures differ in decimals."""
     listed_as: str = ""
     kind: str = ""
-    """Its sheet's name, less the component and the measure."""
+    """The sheet's name without the component and the measure."""
     is_sealed: bool = False
-    """True if no other page can confirm what it says, so that the workbook keeps a digest of it."""
+    """True if the workbook keeps a digest (hash) of this page, as no other page can confirm it."""
     unprinted_columns: Sequence[int] = ()
-    """Its last columns, from 1, if those are workings."""
+    """The page's last columns, counted from 1, if they are workings that do not print."""
     is_printed: bool = True
     """False for workings, which stay on screen and out of the PDF."""
     printed_as: "Page | None" = None
-    """For one that is not printed: the page that prints the very same figures."""
+    """For a page that is not printed: the page that prints the same figures."""
     first_unprinted_row: int | None = None
     """The rows from this number on stay on screen."""
     second_headings_row: int | None = None
@@ -312,7 +312,7 @@ def _with_text_format(
 
 
 def figure_with(decimals: int) -> str:
-    """The number format of a figure that has decimals of its own, and marks its thousands."""
+    """The number format of a figure with these decimals and a thousands separator."""
     return f"{FIGURE} {decimals}"
 
 

@@ -63,7 +63,7 @@ class WorkedColumn(_ShownColumn):
 
     rule: Rule
     only_with: Collection[str] = ()
-    """If there are any such keys, it is used only where one of them is given."""
+    """If this is not empty, the column is used only where one of these keys is given."""
 
     def is_used_with(self, keys: Collection[str]) -> bool:
         return not self.only_with or any(key in keys for key in self.only_with)
@@ -103,7 +103,7 @@ class Table:
         self.columns = Columns(labels, **looks)
 
     def work_out(self, given: Row, row_number: int = 1) -> Steps:
-        """A row's figures and formulas. A figure that is given holds over its column's rule."""
+        """A row's figures and formulas. A figure that is given overrides its column's rule."""
         cited = {figure.key: given[figure.key] for figure in self._cited if figure.key in given}
         return self._fill(self.columns.steps(row_number), given, cited)
 
@@ -136,7 +136,7 @@ class Table:
         return steps
 
     def record(self, steps: Steps) -> dict[str, float]:
-        """Those of a row's figures that go in a CSV, by key."""
+        """The figures of a row that go in a CSV, by key."""
         return {key: steps.number(key) for key in csv_keys(self._shown) if key in steps}
 
     def in_words(self, given: Collection[str]) -> dict[str, str]:
@@ -161,7 +161,7 @@ def csv_keys(declared: Declaration) -> list[str]:
 
 
 def those_in(row: Row, *keys: str) -> list[Expression]:
-    """The cells of those of these columns that are in use."""
+    """The row's cells for these keys, skipping any column that is not in use."""
     return [row[key] for key in keys if key in row]
 
 
@@ -197,7 +197,7 @@ def _without_guards(formula: str) -> str:
 
 
 def _arguments_of_if(formula: str) -> list[str]:
-    """There are none unless the whole formula is one IF."""
+    """The arguments of the IF, or an empty list unless the whole formula is one IF."""
     if not formula.startswith("IF("):
         return []
     arguments = [""]

@@ -68,7 +68,7 @@ def _column_widths(rows: list[list[Cell]], decimals: int) -> dict[int, int]:
 
 
 def _line(cells: list[Cell], is_banner: bool, widths: dict[int, int], decimals: int) -> str:
-    """Figures and their headings stand at the right of their columns."""
+    """One row as a line of text, with figures and their headings aligned right."""
     line = ""
     start = 0
     for column, cell in enumerate(cells):

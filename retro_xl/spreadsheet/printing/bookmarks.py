@@ -14,13 +14,13 @@ class Bookmark(NamedTuple):
 
     exhibit: str
     table: str
-    """It is empty for a cover, and so is the exhibit for a template's own sheet."""
+    """The table's name: empty for a cover sheet. A template's own sheet has no exhibit either."""
     titles: Sequence[str]
-    """What its first page prints."""
+    """The titles printed on the sheet's first page."""
     pages: int
-    """How many it is laid out to take.
+    """How many pages the sheet is expected to take.
 
-    A sheet of the template's is taken to need one, and workings take none.
+    A sheet from the template is assumed to take one, and a sheet of workings takes none.
     """
 
 
@@ -64,7 +64,7 @@ def _with_first_pages(
     for sheet in sheets:
         page = min(expected_page, page_count - 1)
         if sheet.titles and not is_as_laid_out:
-            # A long cover has run over, or the printer measures otherwise.
+            # A long cover sheet has run over, or the printer measures differently.
             # The titles show where the table is.
             titles = [_without_spaces(title) for title in sheet.titles]
             for candidate in range(earliest_page, page_count):
@@ -81,7 +81,10 @@ def _without_spaces(text: str) -> str:
 
 
 def _drop_blank_pages(writer: "PdfWriter", sheets: Sequence[Bookmark]) -> None:
-    """A sheet of workings has an empty print area, but a program may print a blank page for it."""
+    """Remove the blank pages that were printed for sheets of workings.
+
+    A sheet of workings has an empty print area, but a program may print a blank page for it.
+    """
     surplus_pages = len(writer.pages) - sum(sheet.pages for sheet in sheets)
     sheets_of_workings = sum(not sheet.pages for sheet in sheets)
     most_to_drop = min(surplus_pages, sheets_of_workings)

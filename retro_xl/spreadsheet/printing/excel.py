@@ -29,7 +29,7 @@ def draft_folder() -> Path | None:
 
 
 def print_pdf(workbook: Path, pdf: Path) -> None:
-    """Print in a hidden Excel of our own, which leaves the user's windows alone."""
+    """Print in a separate, hidden Excel, which leaves the user's windows alone."""
     with _reported():
         from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 

@@ -1,4 +1,4 @@
-"""Prints with a LibreOffice of our own, which has no window and shares nothing with the user's."""
+"""Prints with a separate LibreOffice, which has no window and shares nothing with the user's."""
 
 import os
 import shutil
@@ -42,9 +42,9 @@ def program() -> str | None:
 
 
 def print_pdf(workbook: Path, pdf: Path) -> None:
-    """LibreOffice names the PDF after the workbook.
+    """Print the workbook to a PDF, which LibreOffice names after the workbook.
 
-    With the user's profile it would hand the job to their window.
+    It runs with a separate profile. With the user's, it would hand the job to their window.
     """
     profile = f"-env:UserInstallation={(pdf.parent / 'profile').as_uri()}"
     command = [
@@ -74,7 +74,7 @@ def print_pdf(workbook: Path, pdf: Path) -> None:
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """soffice is only a launcher, so its children must go too."""
+    """Kill the process and its children, since soffice is only a launcher."""
     if sys.platform == "win32":
         command = ["taskkill", "/F", "/T", "/PID", str(process.pid)]
         subprocess.run(command, capture_output=True, check=False)

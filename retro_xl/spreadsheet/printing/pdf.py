@@ -1,6 +1,7 @@
-"""Puts the PDF of a workbook in place.
+"""Prints a workbook to PDF and saves the PDF.
 
-It is sealed with a digest of its contents, so that a later build can tell it from the user's own.
+The PDF gets a "seal": a comment holding a digest (a hash) of its contents. A later build uses
+the seal to distinguish an unedited PDF of ours from one that the user made or edited.
 """
 
 import hashlib
@@ -83,7 +84,7 @@ def write_pdf(
 
 
 def _printed(workbook: Path, printer: Printer) -> bytes:
-    """It prints a copy, so that nothing locks or saves the workbook itself."""
+    """The bytes of the PDF. A copy is printed, so nothing locks or saves the workbook itself."""
     if printer.draft_folder:
         printer.draft_folder.mkdir(parents=True, exist_ok=True)
     with draft_folder(printer.draft_folder) as folder:
@@ -109,7 +110,10 @@ def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
 
 
 def _sealed(data: bytes) -> bytes:
-    """A comment before the last startxref moves nothing that the file points to."""
+    """The PDF with its seal added.
+
+    A comment before the last startxref moves nothing that the file points to.
+    """
     before, keyword, after = data.rpartition(b"startxref")
     seal = f"%retro-xl {_digest(data)}\n".encode()
     return before + seal + keyword + after

@@ -1,4 +1,4 @@
-"""Tells a damaged file from a fault of our own, which is never blamed on the file."""
+"""Distinguishes a damaged file from a bug in our code, which is never blamed on the file."""
 
 import traceback
 import zipfile
@@ -27,7 +27,7 @@ _ERRORS_OF_WRONG_CONTENTS = (
 
 @contextmanager
 def damage_reported(file: str) -> Iterator[None]:
-    """For our own reading of a workbook's zip and XML."""
+    """Report an error in our own reading of a workbook's zip and XML as a damaged file."""
     try:
         yield
     except _ERRORS_OF_WRONG_CONTENTS as error:
@@ -35,9 +35,10 @@ def damage_reported(file: str) -> Iterator[None]:
 
 
 def is_of_the_file(error: Exception) -> bool:
-    """For openpyxl and pypdf, which meet a damaged file with errors of any kind.
+    """True if an error from openpyxl or pypdf is to be blamed on the file.
 
-    An error is not the file's if it arose in our own code, or at the call that our code made.
+    They raise errors of any kind on a damaged file. The file is not to blame if the error arose
+    in our own code, or at the call that our code made.
     """
     if isinstance(error, Warning | ImportError | NameError | MemoryError):
         return False

@@ -24,7 +24,7 @@ class Uncalculated(Enum):
 
 
 class Indented(str):
-    """A text that stands in from the edge of its cell, as a part does under its whole."""
+    """Text that is indented in its cell, as a part is under its total."""
 
     indent: int
 
@@ -130,18 +130,18 @@ class CellDetail(NamedTuple):
 
 @dataclass(frozen=True)
 class Book:
-    """Sheets are loaded when they are asked for, so the rest of a big workbook costs nothing."""
+    """A workbook's sheets. Each is loaded on request, so the unused ones cost nothing."""
 
     file: str
     sheets: Sequence[str]
     load: Callable[[str], Grid]
     hidden: Collection[str] = ()
     load_part: Callable[[str, Area], Grid] | None = None
-    """For a book that can read some of a sheet faster than all of it."""
+    """Loads an area of a sheet, for a book that can do that faster than loading all of it."""
     names: Callable[[], Mapping[str, str]] = dict
     """Gives the formula of each defined name."""
     detail_of: Callable[[Place], CellDetail | None] = lambda place: None
-    """It is slow, and gives None where that cannot be read."""
+    """Gives a cell's detail, or None where that cannot be read. It is slow."""
 
     def load_around(self, sheet: str, area: Area | None) -> Grid:
         """A grid that has at least this area, and the cells next to it.

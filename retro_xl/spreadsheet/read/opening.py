@@ -71,7 +71,7 @@ def open_workbook(data: bytes, file: str) -> Book:
 
 
 def open_xlsx(data: bytes, file: str) -> XlsxFile | None:
-    """None for a workbook of another kind."""
+    """The data as an .xlsx or .xlsm file, or None for a workbook of another kind."""
     refuse_encrypted(data, file)
     if not data.startswith(_ZIP):
         return None

@@ -23,13 +23,13 @@ _ERRORS_OF_DAMAGE = (
     calamine.ZipError,
     calamine.WorksheetNotFound,
 )
-"""calamine's other errors say that it was called wrongly."""
+"""The errors that mean a damaged file. calamine's others mean that it was called wrongly."""
 _MOST_CELLS = 10 * limits.SHEET_CELLS
-"""calamine counts the blank cells between the others too."""
+"""The limit on a sheet's cells. It is higher because calamine counts blank cells too."""
 
 
 def calamine_book(data: bytes, file: str, ods: zipfile.ZipFile | None = None) -> Book:
-    """``ods`` is the same data as an archive, if they are an .ods."""
+    """The workbook as calamine reads it. For an .ods, ``ods`` is the same data as an archive."""
     with _refusal_reported(file):
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -74,7 +74,7 @@ def _refusal_reported(file: str) -> Iterator[None]:
     except calamine.PasswordError:
         raise RetroError(ENCRYPTED, Place(file)) from None
     except BaseException as error:
-        # A panic in calamine's Rust code is no Exception, and its class cannot be imported.
+        # A panic in calamine's Rust code is not an Exception, and its class cannot be imported.
         is_a_panic = type(error).__name__ == "PanicException"
         if is_a_panic or type(error) in _ERRORS_OF_DAMAGE:
             raise RetroError(DAMAGED, Place(file)) from error
@@ -90,7 +90,7 @@ def _error_text(shown: str) -> str:
 
 
 def _complete_ods(grid: Grid, archive: zipfile.ZipFile) -> None:
-    """calamine hands over an .ods with no merged cells, and with its errors as blanks."""
+    """Add the merged cells of an .ods, which calamine omits, and its errors, read as blanks."""
     tables = ElementTree.fromstring(archive.read("content.xml")).iter(f"{_TABLE}table")
     table = next(table for table in tables if table.get(f"{_TABLE}name") == grid.sheet)
     for row, cells in _with_numbers(table.iter(f"{_TABLE}table-row"), "rows"):
@@ -107,7 +107,10 @@ def _complete_ods(grid: Grid, archive: zipfile.ZipFile) -> None:
 
 
 def _with_numbers(elements: Iterator[Element], kind: str) -> Iterator[tuple[int, Element]]:
-    """One element may stand for a run of like rows or cells. It gets the number of the first."""
+    """Each row or cell element with its row or column number.
+
+    One element may stand for a run of like rows or cells. It gets the number of the first.
+    """
     number = 1
     for element in elements:
         yield number, element

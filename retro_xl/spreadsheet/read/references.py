@@ -11,7 +11,7 @@ from retro_xl import limits
 from retro_xl.words import column_letter, column_number
 
 TEXT = r'"(?:[^"]|"")*"'
-"""A text in quotes. A pattern matches this first, so as to pass over what is inside it."""
+"""A text in quotes. A pattern matches this first, so as to skip what is inside it."""
 BRACKETS = r"\[(?:'.|[^][']|\[(?:'.|[^]['])*])*]"
 """The columns of a table, or the number of a link."""
 SHEET = r"(?:'(?:[^']|'')+'|(?:\[\d+])?[\w.]+)!"
@@ -23,13 +23,13 @@ _CELLS = rf"{_CELL}(?::{_CELL})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
 _REFERENCE = re.compile(
     rf"{TEXT}|(?<![\w.$])(?P<sheet>{SHEET})?(?P<cells>{_CELLS})(?![\w.(\[!])|{SHEET}|{BRACKETS}"
 )
-"""A match is a reference only if it has ``cells``. The rest are matched to be passed over."""
+"""A match is a reference only if it has ``cells``. The rest are matched only to skip them."""
 _COLUMN_OR_ROW = re.compile(r"(\$?)([A-Z]+|\d+)")
 
 
 class Reference(NamedTuple):
     prefix: str
-    """Its sheet as it is written, with the ! after it. It is empty on the formula's own sheet."""
+    """The sheet's name as written, with the ! after it. It is empty on the formula's own sheet."""
     cells: str
 
     @property

@@ -1,6 +1,6 @@
 """Reads a table in a text file.
 
-Its cells are parted by commas, semicolons, tabs or bars, or are lined up with spaces.
+Its cells are separated by commas, semicolons, tabs or bars, or are lined up with spaces.
 """
 
 import csv
@@ -15,16 +15,16 @@ from retro_xl.errors import Place, RetroError
 from retro_xl.spreadsheet.read.grid import Grid, grid_of
 
 _ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-"""Where several fit a short file, the first of them is meant."""
+"""The encodings to try. Where several fit a short file, the first of them is used."""
 _SEPARATORS = "\t;|,"
-"""The comma comes last, since it may be a decimal mark."""
+"""The possible separators. The comma comes last, since it may be a decimal mark."""
 _SAMPLE_LENGTH = 200_000
 """How many characters are looked at to find the separator."""
 _HARD_SPACE = "\u00a0"
 
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?(?=[\r\n])', re.IGNORECASE)
-"""A first line such as sep=; which Excel heeds too."""
+"""A first line such as sep=; which Excel also obeys."""
 _FIGURE = re.compile(r"[-($]*[\d.,]+%?\)?")
 _UNPARTED_FIGURE = re.compile(rf"[\t;|] *{_FIGURE.pattern} *(?:[\t;|]|$)")
 _INDENT = re.compile(r'(?m)^ +(?=[^\s"])')
@@ -75,7 +75,7 @@ def decode(data: bytes, file: str) -> str:
 
 
 def _likeliest_separator(text: str) -> str:
-    """The mark that parts the most lines, or a space if runs of spaces part twice as many."""
+    """The mark that splits the most lines, or a space if runs of spaces split twice as many."""
     without_quoted_cells = re.sub(r'"[^"]*"', "0", text[:_SAMPLE_LENGTH])
     lines = without_quoted_cells.splitlines()
     mark = max(_SEPARATORS, key=lambda mark: _lines_parted_by(mark, lines))
@@ -86,9 +86,10 @@ def _likeliest_separator(text: str) -> str:
 
 
 def _lines_parted_by(mark: str, lines: list[str]) -> int:
-    """A line does not count if a figure is left behind another mark.
+    """How many lines this mark splits into cells.
 
-    So the comma does not part 2019;0,52.
+    A line does not count if a figure is left after another separator. So the comma does not
+    split 2019;0,52.
     """
     count = 0
     for line in lines:
@@ -116,7 +117,10 @@ def _parted_rows(text: str, separator: str, file: str) -> list[list[str]]:
 
 
 def aligned_rows(text: str, file: str) -> list[list[str]]:
-    """A line with fewer cells than most has each put in the column that it stands under."""
+    """The rows of a table that is lined up with spaces.
+
+    If a line has fewer cells than most, each goes in the column that it stands under.
+    """
     lines = [list(_ALIGNED_CELL.finditer(line.expandtabs())) for line in text.splitlines()]
     columns = _column_spans(lines)
     rows = []
@@ -157,7 +161,7 @@ def _span(cell: re.Match[str]) -> range:
 def _with_blanks(cells: _AlignedLine, columns: list[range]) -> list[str] | None:
     """The line with a blank in each column that it skips.
 
-    It is None unless each cell is under a column of its own.
+    Returns None unless each cell is under exactly one column, and no two share a column.
     """
     row = [""] * len(columns)
     for cell in cells:

@@ -14,7 +14,7 @@ _SHEET_OF_A_LINK = re.compile(r"#?\$?('.*'|[^!]*)[!.]")
 
 
 def is_hidden_row(row: Element) -> bool:
-    """A row that is too low to read counts as hidden."""
+    """True if the row is hidden, or is too low to read."""
     if is_on(row, "hidden"):
         return True
     return float(row.get("ht", _LOWEST_READABLE_ROW)) < _LOWEST_READABLE_ROW

@@ -4,12 +4,12 @@ from xml.etree.ElementTree import Element
 
 
 def is_on(element: Element, attribute: str) -> bool:
-    """For a setting that is off unless the file turns it on."""
+    """True if the file turns on a setting that is off by default."""
     return element.get(attribute) in ("1", "true")
 
 
 def is_off(element: Element, attribute: str) -> bool:
-    """For a setting that is on unless the file turns it off."""
+    """True if the file turns off a setting that is on by default."""
     return element.get(attribute) in ("0", "false")
 
 

@@ -21,9 +21,9 @@ _KINDS = {
     "contentPart": SHAPE,
 }
 POINT = 12_700
-"""In the units of a drawing."""
+"""One point, in the units of a drawing."""
 _LEAST_OPACITY = 10_000
-"""A tenth."""
+"""An opacity of 10%. Anything less counts as transparent."""
 _NAMES_OF_WHITE = ("bg1", "lt1", "white", "window")
 _NEARLY_WHITE = re.compile("(?i)(f[0-9a-f]){3}")
 """Red, green and blue are each F0 or more."""
@@ -33,7 +33,7 @@ class DrawnLine(NamedTuple):
     name: str
     x: str
     y: str
-    """Their ranges. Each is empty if the chart holds plain numbers instead."""
+    """The ranges of x and y. Each is empty if the chart holds plain numbers instead."""
     is_seen: bool
     """False if it has neither a line nor markers that show on white."""
 
@@ -45,7 +45,7 @@ class Drawn(NamedTuple):
 
     @property
     def is_hidden(self) -> bool:
-        """On screen or in print."""
+        """True if the drawing is hidden on screen or in print."""
         print_settings = self.anchor.iterfind("{*}clientData")
         if any(is_off(settings, "fPrintsWithSheet") for settings in print_settings):
             return True
@@ -59,7 +59,7 @@ class Drawn(NamedTuple):
 
     @property
     def titles(self) -> list[str]:
-        """The chart's own, and then those of its axes."""
+        """The chart's title, and then the titles of its axes."""
         if self.chart is None:
             return []
         return [_text_in(title) for title in self.chart.iterfind(".//{*}title")]
@@ -118,7 +118,7 @@ def _is_seen(series: Element) -> bool:
 
 
 def _has_ink(look: Element | None) -> bool:
-    """With no look of its own, the program gives it a colour."""
+    """True if a line or marker shows on white. If it has no look, the program picks a colour."""
     if look is None:
         return True
     colour = look.find("{*}solidFill/*")

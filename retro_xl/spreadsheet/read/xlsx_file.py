@@ -1,7 +1,8 @@
 """Reads .xlsx and .xlsm.
 
-The libraries fall short here. calamine cannot tell a blank from a formula with no stored value.
-openpyxl needs two passes to do so, and walks every formatted empty cell down to row 1,048,576.
+The libraries fall short here. calamine cannot distinguish a blank from a formula with no stored
+value. openpyxl needs two passes to do so, and walks every formatted empty cell down to
+row 1,048,576.
 """
 
 import io
@@ -69,7 +70,7 @@ class _SharedStrings(NamedTuple):
 
     values: list[Value | None]
     with_fonts: dict[str, Element]
-    """By their number, those whose words have fonts of their own."""
+    """The texts whose words have separate fonts, by number."""
 
 
 def open_zip(data: bytes, file: str) -> zipfile.ZipFile:
@@ -92,7 +93,7 @@ class XlsxFile:
         self.sheet_parts: dict[str, str] = {}
         self.hidden: set[str] = set()
         self.every_sheet: list[str] = []
-        """With the chart sheets, which have no cells."""
+        """The names of all sheets, including chart sheets, which have no cells."""
         with damage_reported(file):
             self.main_part = self.related_parts("", "officeDocument")[0]
             self._relations = self.related(self.main_part)
@@ -138,7 +139,7 @@ class XlsxFile:
         return ElementTree.fromstring(self._read(part))
 
     def grid(self, sheet: str, detail: bool = False) -> Grid:
-        """``detail`` also keeps each cell's formula, and the sheet's appearance."""
+        """Read a sheet. ``detail`` also keeps each cell's formula, and the sheet's appearance."""
         grid = Grid(self.file, sheet, counts_days_from_1904=self._is_from_1904)
         with damage_reported(self.file):
             data = _without_empty_cells(self._read(self.sheet_parts[sheet]))
@@ -167,8 +168,9 @@ class XlsxFile:
         detail: bool,
         shared_formulas: dict[str, _SharedFormula],
     ) -> None:
-        """This runs for every cell of an audit, so a plain number takes the shortest way.
+        """Read one row's cells into the grid.
 
+        This runs for every cell of an audit, so a plain number takes a fast path.
         A cell's attributes are its address (r), the number of its style (s) and its type (t).
         """
         namespace = row.tag.removesuffix("row")
@@ -264,7 +266,7 @@ class XlsxFile:
         return Styles(parts.get("styles"), parts.get("theme"))
 
     def print_areas(self, sheet: str) -> list[Area]:
-        """There are none if the whole sheet prints."""
+        """A sheet's print areas. There are none if the whole sheet prints."""
         return self._print_areas.get(sheet, [])
 
     @cached_property
@@ -307,7 +309,10 @@ def relations_part(part: str) -> str:
 
 
 def _without_empty_cells(data: bytes) -> bytes:
-    """Formatting alone can fill a million rows. Cut it out before the parser has to walk it."""
+    """A sheet's XML without its empty cells and rows.
+
+    Formatting alone can fill a million rows. Cut it out before the parser has to walk it.
+    """
     end_of_rows = data.rfind(b"</sheetData>")
     last_cell = data.rfind(b"</c>", 0, max(end_of_rows, 0))
     if last_cell > 0:
@@ -323,20 +328,20 @@ def _merged_areas(sheet: Element) -> list[Area]:
 
 
 def _string(text: Element) -> str:
-    """A text is stored whole, or in runs that each have a font."""
+    """The text of a string, which is stored whole or in runs that each have a font."""
     pieces = text.findall("{*}t") + text.findall("{*}r/{*}t")
     return unescaped("".join(piece.text or "" for piece in pieces))
 
 
 def unescaped(text: str) -> str:
-    """A file may spell a character by its code, such as _x000a_ for a line break."""
+    """The text with character codes decoded, such as _x000a_ for a line break."""
     return re.sub("_x([0-9A-Fa-f]{4})_", lambda match: chr(int(match[1], 16)), text)
 
 
 def _formula_text(
     formula: Element, row: int, column: int, shared_formulas: dict[str, _SharedFormula]
 ) -> str:
-    """Excel may store a run of like formulas once, in the run's first cell."""
+    """A cell's formula. Excel may store a run of like formulas once, in the run's first cell."""
     group = formula.get("si", "") if formula.get("t") == "shared" else ""
     if not group:
         return formula.text or ""

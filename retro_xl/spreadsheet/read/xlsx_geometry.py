@@ -14,7 +14,7 @@ _ROW_HEIGHT = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^>]*? ht="([\d.]+)"')
 _DEFAULT_ROW_HEIGHT = re.compile(rb' defaultRowHeight="([\d.]+)"')
 _POINTS_IN_A_DIGIT = 5.25
 _USUAL_WIDTH = 9.14
-"""Digits."""
+"""In Excel's unit of column width, which is the width of one digit."""
 _USUAL_HEIGHT = 15.0
 """Points, for a sheet that states no default."""
 
@@ -35,7 +35,7 @@ class Box(NamedTuple):
 
 class Geometry:
     def __init__(self, file: XlsxFile, grid: Grid) -> None:
-        """The grid has no empty rows, so their heights are read here."""
+        """Read the row heights from the file, since the grid leaves out empty rows."""
         with damage_reported(file.file):
             data = file.archive.read(file.sheet_parts[grid.sheet])
             usual = _DEFAULT_ROW_HEIGHT.search(data)
@@ -45,7 +45,7 @@ class Geometry:
         self._widths = grid.appearance.widths
 
     def _down(self, rows: float) -> float:
-        """The height of so many of the first rows. They may end in a half."""
+        """The total height of the first ``rows`` rows. The count may end in a half."""
         extra_heights = []
         for row, height in self._heights.items():
             share_covered = min(max(rows - row + 1, 0), 1)
@@ -53,7 +53,7 @@ class Geometry:
         return rows * self._usual_height + sum(extra_heights)
 
     def _across(self, columns: float) -> float:
-        """The width of so many of the first columns. They may end in a half."""
+        """The total width of the first ``columns`` columns. The count may end in a half."""
         extra_widths = []
         for first, last, width in self._widths:
             columns_covered = max(min(columns, last) - first + 1, 0)
@@ -61,7 +61,10 @@ class Geometry:
         return _POINTS_IN_A_DIGIT * (columns * _USUAL_WIDTH + sum(extra_widths))
 
     def _corner(self, marker: Element) -> tuple[float, float]:
-        """A marker gives a cell, counted from 0, and how far into the cell the corner is."""
+        """The position of a drawing's corner, in points across and down.
+
+        A marker gives a cell, counted from 0, and how far into the cell the corner is.
+        """
         column = int(marker.findtext("{*}col", "0"))
         row = int(marker.findtext("{*}row", "0"))
         into_column = int(marker.findtext("{*}colOff", "0")) / POINT
@@ -69,7 +72,10 @@ class Geometry:
         return self._across(column) + into_column, self._down(row) + into_row
 
     def box_of(self, drawing: Drawn) -> Box:
-        """It starts at a cell or at a position, and it ends at a cell or has a size."""
+        """The box that a drawing covers.
+
+        A drawing starts at a cell or at a position, and it ends at a cell or has a size.
+        """
         anchor = drawing.anchor
         position_and_size: dict[str, str] = {}
         for element in anchor.findall("{*}pos") + anchor.findall("{*}ext"):
@@ -95,7 +101,7 @@ class Geometry:
     def cells_under(
         self, box: Box, cells: Mapping[int, Collection[int]]
     ) -> Iterator[tuple[int, int]]:
-        """Those whose middle it covers."""
+        """The row and column of each of these cells whose middle the box covers."""
         for row, columns in cells.items():
             down = self._down(row - 0.5)
             if not box.top < down < box.bottom:

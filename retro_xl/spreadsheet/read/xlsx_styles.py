@@ -31,7 +31,7 @@ class Appearance:
     styles: dict[int, dict[int, CellStyle]] = field(default_factory=dict)
     """By row and column, for the cells that hold something."""
     hidden_rows: set[int] = field(default_factory=set)
-    """With those that are too low to read."""
+    """The hidden rows, including those that are too low to read."""
     widths: list[tuple[int, int, float]] = field(default_factory=list)
     """The first and last of a run of columns, and their width in digits, or 0 if hidden."""
     conditional_formats: list[Area] = field(default_factory=list)
@@ -169,14 +169,14 @@ class Styles:
         return (ink + paper) / 2
 
     def _palette_colour(self, index: str) -> str:
-        """A colour of the old palette, which a workbook may have its own of."""
+        """A colour of the old numbered palette, which a workbook may redefine."""
         if index in _SYSTEM_COLOURS:
             return _SYSTEM_COLOURS[index]
         palette = self._custom_palette or re.findall(".{6}", _PALETTE)
         return palette[int(index)] if int(index) < len(palette) else ""
 
     def _lightness(self, colour: Element | None, otherwise: float) -> float:
-        """From 0 for black to 1 for white."""
+        """A colour's lightness, from 0 for black to 1 for white."""
         if colour is None:
             return otherwise
         code = colour.get("rgb") or self._theme.get(colour.get("theme", ""))
@@ -214,7 +214,7 @@ def _number_formats(styles: Element) -> dict[int, str]:
 
 
 def _child(parent: Element, tag: str) -> Element:
-    """An empty element stands in for one that is not there."""
+    """The child with this tag, or an empty element if there is none."""
     child = parent.find("{*}" + tag)
     return Element("none") if child is None else child
 
@@ -236,7 +236,10 @@ def _shows_a_date(number_format: str) -> bool:
 
 
 def _decimals_shown(number_format: str) -> int | None:
-    """0.0% shows three decimals of the number. General and 0.00E+00 show no fixed count."""
+    """How many decimals of the number a format shows, or None if that is not fixed.
+
+    0.0% shows three decimals of the number. General and 0.00E+00 show no fixed count.
+    """
     section = _positive_section(number_format)
     digits = re.search(r"0(?:\.(?P<decimals>[0#]+))?", section)
     if not digits or "e" in section:

@@ -50,7 +50,7 @@ def _boxed_places(rows: list[Row]) -> set[_Place]:
 def indented_format(number_format: str) -> str:
     """The number format, with room for one step of indent after the figure.
 
-    LibreOffice does not always heed an indent on a number.
+    LibreOffice does not always apply an indent on a number.
     """
     sections = _SECTION_OF_A_FORMAT.findall(number_format)
     return ";".join(f"{section}_0_." for section in sections)
@@ -59,7 +59,7 @@ def indented_format(number_format: str) -> str:
 def _trimmed(
     row: Row, index: int, boxed: set[_Place], indented: set[int]
 ) -> Iterator[Cell | Figures]:
-    """A run of figures is cut where its cells differ in their trim."""
+    """The row's cells with their trim set. A run of figures is split where the trim changes."""
 
     def trim(column: int) -> tuple[str, ...]:
         marks = []

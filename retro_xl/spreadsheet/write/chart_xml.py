@@ -30,14 +30,14 @@ _LARGE_MARKER = 9
 _USUAL_MARKER = 5
 _SMALL_MARKER = 3
 _MANY_POINTS = 12
-"""A line with more than this has small markers."""
+"""A line with more points than this has small markers."""
 _NA_IS_A_GAP = (
     '<extLst><ext uri="{56B9EC1D-385E-4148-901F-78D8002777C0}"'
     ' xmlns:c16r3="http://schemas.microsoft.com/office/drawing/2017/03/chart">'
     '<c16r3:dataDisplayOptions16><c16r3:dispNaAsBlank val="1"/></c16r3:dataDisplayOptions16>'
     "</ext></extLst>"
 )
-"""Without it, Excel joins a line across #N/A."""
+"""Makes #N/A a gap in a line. Without it, Excel joins the line across #N/A."""
 
 
 class Frame(NamedTuple):
@@ -49,7 +49,7 @@ class Frame(NamedTuple):
     last_x: int
     step_x: int
     least_y: float | None
-    """None leaves it to the program."""
+    """The bottom of the y axis. With None, the spreadsheet program chooses it."""
 
 
 def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
@@ -77,7 +77,7 @@ def _plot_layout(frame: Frame) -> str:
 
 
 def _legend(chart: Chart, face: Face) -> str:
-    """A line with no name is left out of it."""
+    """The chart's legend, which leaves out any line with no name."""
     left_out = ""
     for index, line in enumerate(chart.lines):
         if not line.name:
@@ -86,6 +86,7 @@ def _legend(chart: Chart, face: Face) -> str:
 
 
 def _series(index: int, line: ChartLine) -> str:
+    # A line with no name, such as the rest of a line after a gap, is left out of the legend.
     name = escaped(line.name or "continued")
     return (
         f'<ser><idx val="{index}"/><order val="{index}"/><tx><v>{name}</v></tx>'
@@ -101,7 +102,7 @@ def _line_stroke(line: ChartLine) -> str:
     if look.is_bold:
         return _stroke(look.colour, _BOLD, "solid")
     if not look.dash:
-        return "<a:ln><a:noFill/></a:ln>"
+        return "<a:ln><a:noFill/></a:ln>"  # No dash style means markers only, with no line.
     is_thin = look.dash == "solid" or line.has_markers
     return _stroke(look.colour, _THIN if is_thin else _DASHED, look.dash)
 
@@ -110,7 +111,7 @@ def _marker(line: ChartLine) -> str:
     if not line.has_markers:
         return '<symbol val="none"/>'
     look = line.look
-    if not look.dash:
+    if not look.dash:  # markers only
         size = _LARGE_MARKER
     elif len(line.x) > _MANY_POINTS:
         size = _SMALL_MARKER
@@ -147,8 +148,8 @@ def _x_axis(title: str, frame: Frame, face: Face) -> str:
 
 
 def _y_axis(title: str, frame: Frame, face: Face) -> str:
-    is_in_thousands = frame.least_y is not None and frame.least_y >= 1_000
-    number_format = "#,##0" if is_in_thousands else "General"
+    needs_separator = frame.least_y is not None and frame.least_y >= 1_000
+    number_format = "#,##0" if needs_separator else "General"
     least = "" if frame.least_y is None else f'<min val="{frame.least_y:.15g}"/>'
     return (
         f'<valAx><axId val="{_Y_AXIS}"/><scaling><orientation val="minMax"/>{least}</scaling>'
@@ -184,6 +185,7 @@ def _paragraph(content: str, face: Face) -> str:
 
 def _font(tag: str, face: Face) -> str:
     hundredths = max(100, round(face.size * 100))  # of a point
+    # This is an attribute, so it needs html's `escape`: our `escaped` leaves quotes as they are.
     typeface = f'<a:latin typeface="{escape(face.name)}"/>'
     return f'<a:{tag} sz="{hundredths}" b="{int(face.bold)}">{typeface}</a:{tag}>'
 

@@ -16,9 +16,9 @@ from retro_xl.spreadsheet.write.chart_xml import Frame, chart_xml
 from retro_xl.spreadsheet.write.text_size import Face
 
 _MOST_TICKS = 12
-"""Across the page, for all its charts together."""
+"""The most x-axis ticks across the page, for all its charts together."""
 _FEWEST_TICKS = 3
-"""A chart is allowed so many, however narrow it is."""
+"""A chart is allowed this many ticks, however narrow it is."""
 _FEWEST_AXIS_DIGITS = 7
 """The room that is left for the figures of the y axis."""
 
@@ -42,14 +42,14 @@ def add_charts(
     charts: Sequence[Chart],
     face: Face,
 ) -> None:
-    """The charts share this row, across columns of these widths.
+    """Place the charts side by side in this row, across columns of these widths.
 
     The row and the first column are counted from 0.
     """
     edges = [0.0, *accumulate(widths)]
 
     def corner(across: float, row: int, down: int) -> AnchorMarker:
-        """So many points from the first column's left edge, and from the top of a row."""
+        """An anchor ``across`` points from the first column and ``down`` points into a row."""
         column = bisect_right(edges, across) - 1
         into_the_column = round((across - edges[column]) * POINT)
         return AnchorMarker(first_column + column, into_the_column, row, down * POINT)
@@ -122,7 +122,7 @@ def _axis_floor(chart: Chart) -> float | None:
 
 
 def _y_values(chart: Chart) -> list[float]:
-    """Of all its lines, less the gaps."""
+    """The y values of all the chart's lines, except for gaps."""
     values = []
     for line in chart.lines:
         values += [y for y in line.y if not math.isnan(y)]

@@ -1,4 +1,9 @@
-"""Draws a cover from its words: for the shipped templates, and for a template that lacks one."""
+"""Builds a cover sheet, the page of text that introduces an exhibit, from its wording.
+
+This is used for the shipped templates, and for a template that lacks an exhibit's cover sheet.
+Placeholders are written as they are, and `placeholders.Filler` fills them later. Their case
+matters: {BUREAU} is the bureau's name in capitals. {label} is the exhibit's label.
+"""
 
 import re
 from copy import copy, deepcopy
@@ -20,7 +25,7 @@ from retro_xl.spreadsheet.write.widths import PADDING
 from retro_xl.words import quoted_sheet
 
 _WIDTH = 82
-"""In digits."""
+"""The column's width in Excel's character units. One unit is `Template.digit` points."""
 # Heights of blank rows, in points.
 _GAP = 13.5
 _GAP_UNDER_RULE = 18.0
@@ -28,7 +33,7 @@ _GAP_AT_TOP = 30.0
 
 
 def add_cover(template: Template, key: str, cover: Cover) -> None:
-    """Give the template this exhibit's cover, in the fonts of its sample table."""
+    """Give the template this exhibit's cover sheet, in the fonts of its sample table."""
     workbook = template.workbook
     sheet_name = SheetNames(workbook.sheetnames).take(f"{key.capitalize()} Cover")
     sheet = workbook.create_sheet(sheet_name)
@@ -58,7 +63,7 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
 
 
 def copy_cover(template: Template, key: str, ending: str) -> str:
-    """Copy an exhibit's cover for another measure, and return the copy's name."""
+    """Copy an exhibit's cover sheet for another measure, and return the copy's name."""
     workbook = template.workbook
     cover = template.covers[key]
     stem = cover.title[: SheetNames.LONGEST - len(ending) - 1]
@@ -82,7 +87,7 @@ def copy_cover(template: Template, key: str, ending: str) -> str:
 
 
 def _reserve_name(template: Template, sheet_name: str) -> None:
-    """See that no table takes the name of this sheet."""
+    """Add this sheet's name to the house style's list of names that no table may take."""
     house = template.house
     template.house = house._replace(template_sheets=(*house.template_sheets, sheet_name))
 
@@ -99,7 +104,7 @@ def _set_up(sheet: Worksheet, sample: Worksheet) -> None:
 
 @dataclass
 class _CoverRows:
-    """Adds a cover's rows, from the top down."""
+    """Adds a cover sheet's rows, from the top down."""
 
     template: Template
     sheet: Worksheet
@@ -118,7 +123,7 @@ class _CoverRows:
     def paragraph(self, text: str) -> None:
         cell = self.add(text)
         self.gap(_GAP)
-        # One with placeholders is fitted when they are filled.
+        # A paragraph with placeholders has its row fitted when they are filled.
         if not PLACEHOLDER.search(text):
             fit_row(cell, text, self.template.digit)
 

@@ -63,9 +63,9 @@ class _Room(NamedTuple):
 def lay_out(
     page: Page, template: Template, decimals: int, letterhead: list[Row], closing: list[Row]
 ) -> Layout:
-    """Of the ways to print it with no type too small, the one with the fewest pages.
+    """The layout with the fewest pages, among those whose type is not too small.
 
-    Among those, it is the one with the largest type.
+    If several tie, the one with the largest type is chosen.
     """
     unfitted = _unfitted(page, template, decimals, letterhead, closing)
     layout = _Fitter(template, len(letterhead), is_text=bool(page.widths)).best(unfitted)
@@ -122,7 +122,10 @@ def _unfitted(
 
 
 def _repeated_rows(page: Page, layout: Layout) -> int:
-    """The titles, and the headings too unless the second page has headings of its own."""
+    """How many rows are repeated at the top of each further page.
+
+    They are the titles, and the headings too unless the second page has different headings.
+    """
     if page.second_headings_row is None:
         return layout.head
     starts = layout.paper.row_starts
@@ -140,7 +143,7 @@ class _Fitter:
     letterhead_rows: int
     is_text: bool
     _wrapped: dict[tuple[tuple[float, ...], tuple[int, ...]], Layout] = field(default_factory=dict)
-    """By the widths and where the columns split.
+    """Layouts already wrapped, by their widths and where their columns split.
 
     Several sizes of paper are tried, and most wrap the text alike.
     """
@@ -184,9 +187,10 @@ class _Fitter:
         return min(100, math.ceil(100 * _SMALLEST_TYPE / smallest))
 
     def _fitted(self, unfitted: Layout, least_scale: int, is_landscape: bool) -> Layout:
-        """Excel fits a single page to the paper itself.
+        """The layout on upright or landscape paper.
 
-        Several get a fixed scale, which must do for a Mac too.
+        Excel fits a single page to the paper itself. Several pages get a fixed scale, which must
+        work on a Mac too.
         """
         room = _room(self.template, is_landscape)
         layout = self._in_room(unfitted, least_scale, is_landscape, room)
@@ -200,7 +204,7 @@ class _Fitter:
     def _in_room(
         self, unfitted: Layout, least_scale: int, is_landscape: bool, room: _Room
     ) -> Layout:
-        """At the largest scale that takes no more pages than the smallest allowed."""
+        """The layout at the largest scale that takes no more pages than the smallest allowed."""
         column_starts = [0]
         if unfitted.labels:
             column_starts = page_breaks.column_starts(unfitted, room.across * 100 / least_scale)
@@ -231,7 +235,7 @@ class _Fitter:
         return replace(layout, paper=Paper(is_landscape, scale, row_starts(scale), column_starts))
 
     def _with_text_wrapped(self, unfitted: Layout, column_starts: list[int]) -> Layout:
-        """With its headings broken into lines, and a height for every row."""
+        """The layout with its headings broken into lines, and a height for every row."""
         key = (tuple(unfitted.widths), tuple(column_starts))
         if key in self._wrapped:
             return self._wrapped[key]
@@ -271,7 +275,7 @@ def _full_size(row_starts: list[int], column_starts: list[int]) -> Paper:
 
 
 def _widest_page(layout: Layout, column_starts: list[int]) -> float:
-    """In points. Where the table splits, each page repeats the labels."""
+    """The width of the widest page, in points. Where the table splits, pages repeat the labels."""
     widths = layout.widths
     blocks = column_blocks(column_starts, len(widths))
     widest = max(sum(widths[start:stop]) for start, stop in blocks)

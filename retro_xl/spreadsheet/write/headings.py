@@ -1,8 +1,8 @@
 """Keeps a heading from breaking inside a name or a bracket.
 
 Left alone, (Pd-20) would break at its hyphen and (# Yrs) at its space. A column is widened to
-prevent that where there is room. Only where there is none does the heading get line breaks of its
-own, since those would make a lookup of its words fail.
+prevent that where there is room. Only where there is none does the heading get explicit line
+breaks, since those would make a lookup of its words fail.
 """
 
 import re

@@ -27,12 +27,12 @@ class Layout:
     rows: list[Row]
     """Every row of the sheet, from the letterhead on."""
     head: int
-    """How many of them are titles and headings."""
+    """How many of the rows are titles and headings."""
     labels: int
-    """How many columns are of labels."""
+    """How many columns hold labels."""
     widths: list[float]
     heights: list[float]
-    """These and the widths are in points."""
+    """The heights and the widths are in points."""
     paper: Paper
     workings: list[float] = field(default_factory=list)
     """The widths of any further columns, which do not print."""

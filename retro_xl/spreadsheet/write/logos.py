@@ -15,7 +15,7 @@ from retro_xl.spreadsheet.write.template import DEFAULT_ROW_HEIGHT, Template
 from retro_xl.spreadsheet.write.unsupported_features import first_row
 
 _FURTHEST_RIGHT = 0.94
-"""The share of a table's width by which a logo ends."""
+"""A logo ends no further right than this share of the table's width."""
 
 
 class Logo(NamedTuple):
@@ -28,7 +28,7 @@ class Logo(NamedTuple):
     height: int
 
     def add_to(self, sheet: Worksheet, table_width: float) -> None:
-        """A logo beyond a narrow table's edge moves in, so that it prints on the same page."""
+        """Add the logo, moved left if the table is narrow, so that it prints on the same page."""
         right_limit = round(table_width * _FURTHEST_RIGHT * POINT)
         left = max(0, min(self.left, right_limit - self.width))
         corner = XDRPoint2D(left, self.top)
@@ -47,7 +47,10 @@ def logos_of(template: Template) -> list[Logo]:
 
 
 def _logo(template: Template, picture: Image) -> Logo:
-    """A file may place a picture by cells or by distances, and give its size or its far corner."""
+    """The picture as a logo, with its position and size.
+
+    A file may place a picture by cells or by distances, and give its size or its far corner.
+    """
     anchor = picture.anchor
     first_cell = private.top_left(picture)
     if first_cell:
@@ -64,7 +67,7 @@ def _logo(template: Template, picture: Image) -> Logo:
 
 
 def _given_size(picture: Image) -> XDRPositiveSize2D | None:
-    """The file may have it in the picture's anchor, or in its frame."""
+    """The picture's size, if the file gives it in the picture's anchor or in its frame."""
     anchor = picture.anchor
     if getattr(anchor, "ext", None):
         return anchor.ext

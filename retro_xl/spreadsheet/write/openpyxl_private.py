@@ -36,7 +36,7 @@ def picture_bytes(picture: Image) -> bytes:
 
 
 def copy_of_picture(picture: Image) -> Image:
-    """Reading a picture closes its stream, so each of the two is given a fresh one."""
+    """A copy of a picture. Reading one closes its stream, so both are given a fresh stream."""
     data = picture_bytes(picture)
     duplicate = copy(picture)
     picture.ref = io.BytesIO(data)
@@ -48,7 +48,7 @@ def copy_of_picture(picture: Image) -> Image:
 def top_left(picture: Image) -> AnchorMarker | None:
     """The cell that a picture starts in.
 
-    One that is placed by its distance from the corner has none.
+    Returns None for a picture that is placed by its distance from the sheet's corner.
     """
     return getattr(picture.anchor, "_from", None)
 
@@ -71,7 +71,7 @@ class ReadyChart(ChartBase):  # type: ignore[misc]
 
 
 def ready_charts(sheet: Worksheet) -> dict[str, str]:
-    """The XML of each, by its part's name.
+    """The XML of each `ReadyChart` on the sheet, by its part's name.
 
     The names are known once openpyxl has written the workbook.
     """

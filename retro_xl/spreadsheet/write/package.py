@@ -1,4 +1,7 @@
-"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal in it."""
+"""Zips the workbook that openpyxl made, with our rows, stored values, headers and seal in it.
+
+The seal is a set of digests that shows whether the workbook has been edited: see `seal`.
+"""
 
 import io
 import re
@@ -58,11 +61,11 @@ class Sheet:
     worksheet: Worksheet
     header_footer: str
     layout: Layout | None = None
-    """Of a table. A sheet of the template's has none, and keeps its own rows."""
+    """A table's layout. A sheet from the template has none, and keeps its own rows."""
     values: StoredValues = field(default_factory=dict)
-    """For the formulas on a sheet of the template's."""
+    """The values of the formulas on a sheet from the template."""
     is_sealed: bool = True
-    """True if the seal keeps a digest of it alone."""
+    """True if the seal keeps a separate digest of this sheet."""
     inputs: Mapping[str, float] = field(default_factory=dict)
 
     def additions(self) -> seal.Additions:
@@ -134,7 +137,7 @@ def _draft(workbook: Workbook, sheets: list[Sheet]) -> XlsxFile:
 def _seal_of(
     sheets: list[Sheet], kind: str, digest: seal.CellDigest, draft: XlsxFile
 ) -> dict[str, str]:
-    """The seal's properties, but for the digest of the zip's parts."""
+    """The seal's properties, except for the digest of the zip's parts."""
     additions = {sheet.worksheet.title: sheet.additions() for sheet in sheets}
     properties = {
         seal.KIND: kind,
@@ -212,7 +215,10 @@ def _with_values(xml: str, values: StoredValues) -> str:
 
 
 def with_fonts_in_order(styles: bytes) -> bytes:
-    """openpyxl writes a font's elements in an order that Excel reads but the schema forbids."""
+    """The styles' XML with each font's elements in the schema's order.
+
+    openpyxl writes them in an order that Excel reads but the schema forbids.
+    """
 
     def ordered(font: re.Match[bytes]) -> bytes:
         elements = list(re.finditer(rb"<(?P<tag>\w+)[^>]*/>", font[1]))

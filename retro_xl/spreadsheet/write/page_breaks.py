@@ -8,7 +8,7 @@ from retro_xl.spreadsheet.write.layout import Layout
 
 
 def column_starts(layout: Layout, room: float) -> list[int]:
-    """As few runs of columns as fit beside the labels, and as even as can be."""
+    """The first column of each page across: as few pages as possible, and as even as possible."""
     widths = layout.widths
     labels = layout.labels
     if sum(widths) <= room or len(widths) <= labels + 1:
@@ -39,7 +39,10 @@ def column_starts(layout: Layout, room: float) -> list[int]:
 
 
 def row_starts(layout: Layout, room: float) -> list[int]:
-    """Break between groups where a group fits a page, and inside one only where it does not."""
+    """The first row of each page.
+
+    Break between groups where a group fits a page, and inside one only where it does not.
+    """
     rows = layout.rows[: layout.printed_rows]
     tops = [0.0, *accumulate(layout.heights)]
     room_under_head = room - tops[layout.head]

@@ -1,4 +1,4 @@
-"""The heights of a cover's rows, once its placeholders are filled.
+"""The heights of a cover sheet's rows, once its placeholders are filled.
 
 Not every program fits a row to its text.
 """
@@ -18,7 +18,7 @@ from retro_xl.words import column_letter
 _LOGO_ROWS = 6
 """How many rows a logo is taken to cover."""
 _DEFAULT_COLUMN_WIDTH = 8.7
-"""In digits."""
+"""In Excel's unit of column width, which is the width of one digit."""
 _UNUSED_PADDING = 4.0
 """The points of PADDING that are only there for safety."""
 _CLOSED_ROW = 0.75
@@ -26,8 +26,9 @@ _CLOSED_ROW = 0.75
 
 
 def fit_row(cell: SheetCell, text: str, digit: float) -> None:
-    """A row that holds only this text is made to fit it; any other may grow but not shrink.
+    """Set the height of a cell's row for this text.
 
+    A row that holds only this text is made to fit it; any other may grow but not shrink.
     A paragraph takes the gap under it into its own row. Its lines can then be counted with no
     slack, which keeps the gaps even: if a program needs one line more, that line fills the gap, and
     is not cut off.
@@ -58,7 +59,7 @@ def fit_row(cell: SheetCell, text: str, digit: float) -> None:
 
 
 def height_with_slack(text: str, face: Face, room: float) -> float:
-    """Of a row for this text, even if a program finds a little less room across than we do."""
+    """The row height for this text, even if a program finds a little less width than we do."""
     return text_size.lines(text, face, room * 0.96) * face.line_height + 3
 
 
@@ -71,7 +72,7 @@ def _last_of_merge(cell: SheetCell) -> tuple[int, int]:
 
 
 def close_up(sheet: Worksheet, row: int) -> None:
-    """A paragraph that is left out gives up its row, and a plain blank row under it."""
+    """Shrink the row of a paragraph that is left out, and a plain blank row under it."""
     if _is_by_a_logo(sheet, row) or any(cell.value is not None for cell in _cells_in(sheet, row)):
         return
     rows = sheet.row_dimensions
@@ -99,7 +100,7 @@ def _can_close(sheet: Worksheet, row: int) -> bool:
 
 
 def _is_by_a_logo(sheet: Worksheet, row: int) -> bool:
-    """The logo may need the row's room."""
+    """True if a logo may need this row's height."""
     return any(0 <= row - first_row(image) < _LOGO_ROWS for image in private.pictures_of(sheet))
 
 
@@ -108,7 +109,7 @@ def _cells_in(sheet: Worksheet, row: int) -> list[SheetCell]:
 
 
 def column_width(sheet: Worksheet, column: int) -> float:
-    """In digits. One entry of a sheet's widths may cover several columns."""
+    """A column's width in digits. One entry of a sheet's widths may cover several columns."""
     for letter, dimension in sheet.column_dimensions.items():
         is_covered = (dimension.min or 0) <= column <= (dimension.max or 0)
         if is_covered or letter == column_letter(column):

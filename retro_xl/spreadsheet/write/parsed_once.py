@@ -1,4 +1,4 @@
-"""Parses a template once, and hands each build a copy of its own.
+"""Parses a template once, and hands each build a separate copy.
 
 A copy takes a tenth of the time.
 """
@@ -31,7 +31,7 @@ def _pickled(data: bytes) -> bytes:
 class _Pickler(pickle.Pickler):
     """Copies openpyxl's kinds of list and dict as plain ones are copied.
 
-    They override the methods that pickle would use, and would lose items so.
+    They override the methods that pickle would use, and so would lose items.
     """
 
     def reducer_override(self, value: Any) -> Any:
@@ -44,7 +44,7 @@ class _Pickler(pickle.Pickler):
 
 
 def _items(value: list[Any] | dict[Any, Any]) -> list[Any]:
-    """By the methods of a plain dict or list, and not by openpyxl's."""
+    """The items, read with the methods of a plain dict or list and not with openpyxl's."""
     if isinstance(value, dict):
         return list(dict.items(value))
     return list(list.__iter__(value))

@@ -1,4 +1,4 @@
-"""Fills the placeholders of a template's covers, extra sheets, letterhead, headers and footers."""
+"""Fills placeholders in a template's cover and extra sheets, letterhead, headers and footers."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -21,12 +21,12 @@ from retro_xl.spreadsheet.write.template import Template
 
 StoredValues = dict[str, float | str]
 """The value of each formula on a sheet, by address."""
-_MUST_BE_TOLD = {
+_MUST_BE_DISCLOSED = {
     "left_out": "point counts were left out",
     "excluded": "periods are excluded",
     "boxed": "figures are boxed",
 }
-"""A cover is warned of if it lacks one of these placeholders, when that has something to say."""
+"""A cover sheet that lacks one of these placeholders gets a warning, if there is text for it."""
 _LONGEST_HEADER = 255
 _LONGEST_NAMES = (_LONGEST_HEADER, 100, 60, 30, 10)
 """The lengths that the names in a header are cut to, in turn, until it fits."""
@@ -71,11 +71,13 @@ class Filler:
             else:
                 self._cell(cell, text + "{added}", {**fields, "added": added}, values)
         if is_cover:
-            self._warn_of_what_is_untold(sheet, fields, used)
+            self._warn_of_missing_disclosures(sheet, fields, used)
         return values
 
-    def _warn_of_what_is_untold(self, cover: Worksheet, fields: Fields, used: set[str]) -> None:
-        for name, fact in _MUST_BE_TOLD.items():
+    def _warn_of_missing_disclosures(
+        self, cover: Worksheet, fields: Fields, used: set[str]
+    ) -> None:
+        for name, fact in _MUST_BE_DISCLOSED.items():
             if fields.get(name) and name not in used:
                 message = f"This cover does not say that {fact}. Add a sentence with {{{name}}}."
                 self.log.warn(message, Place(self.template.name, cover.title))
@@ -105,7 +107,7 @@ class Filler:
             fit_row(cell, value, self.template.digit)
 
     def rows(self, rows: list[Row], fields: Fields) -> list[Row]:
-        """The letterhead, or the rows under the sample table."""
+        """The letterhead or the rows under the sample table, with placeholders filled."""
         fields = {**fields, "citation": "", "page": ""}
 
         def filled(cell: Cell) -> Cell:
@@ -129,7 +131,7 @@ class Filler:
         parts = ""
         for part in element:
             filled = self._header(_header_text(part), fields, place)
-            tag = part.tag.rpartition("}")[2]  # less its namespace
+            tag = part.tag.rpartition("}")[2]  # without its namespace
             parts += f"<{tag}>{escaped(filled)}</{tag}>"
         attributes = "".join(
             f' {name}="{value}"' for name, value in element.items() if value.isalnum()
@@ -172,7 +174,7 @@ def _sentences_for(names: set[str], additions: Mapping[str, str]) -> str:
 
 
 def _pieces(text: str, fields: Fields) -> list[str | Live]:
-    """The text's own words, and what fills its placeholders. An unknown one stays as it is."""
+    """The text's own words, and what fills its placeholders. Unknown ones stay as they are."""
     pieces = []
     # Splitting gives words and placeholders' names by turns.
     for index, part in enumerate(PLACEHOLDER.split(text)):

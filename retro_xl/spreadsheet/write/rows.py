@@ -59,7 +59,7 @@ class RowWriter:
             yield f'<mergeCells count="{len(self._merges)}">{"".join(self._merges)}</mergeCells>'
 
     def _columns(self) -> Iterator[str]:
-        """A column of text that lies beyond the table is as wide as the table's last."""
+        """Each column's XML. A text column beyond the table is as wide as the table's last."""
         widths = self._layout.every_width
         text_columns = self._layout.text_columns
         beyond_the_table = max(text_columns, default=0) - len(widths)
@@ -103,8 +103,8 @@ class RowWriter:
             self._contents.append(f"{address} {constant_content(value)}")
             rest = f' t="inlineStr"><is><t xml:space="preserve">{escaped(value)}</t></is></c>'
         else:
-            # A spreadsheet keeps 15 digits. With more, the digest would hang on how it rounds them
-            # on saving. Adding 0.0 turns -0 into 0.
+            # A spreadsheet keeps 15 digits. With more, the digest would depend on how it rounds
+            # them on saving. Adding 0.0 turns -0 into 0.
             self._contents.append(f"{address} {value + 0.0:.15g}")
             rest = f"><v>{value:.15g}</v></c>"
         if cell.span > 1:
@@ -123,11 +123,11 @@ class RowWriter:
         return "".join(cells)
 
     def _figures_as_formulas(self, figures: Figures, row: int, first_column: int) -> str:
-        """Most of a workbook's cells are written here, so all that they share is made once."""
+        """A run of formula cells. Most cells are written here, so what they share is made once."""
         values = figures.values.tolist()
         count = len(values)
         letters = self._letters[first_column : first_column + count]
-        # A row's formula is the same in each column, but for the letters that stand in place of its
+        # A row's formula is the same in each column, except for the letters that replace its
         # two tokens.
         first_series = first_column - self._layout.labels
         actual_letters = self._letters[first_series + 1 : first_series + 1 + count]

@@ -1,4 +1,7 @@
-"""The digests by which a later build tells an edited workbook from one only opened and saved."""
+"""The seal: digests (hashes) of a workbook's contents, stored in the workbook itself.
+
+A later build uses them to distinguish an edited workbook from one only opened and saved.
+"""
 
 import hashlib
 import re
@@ -40,7 +43,7 @@ _FIRST_FOOTER = re.compile(
 
 
 def formula_content(formula: str) -> str:
-    """A formula less what programs respell on saving: quotes, spaces, case, TRUE() and FALSE()."""
+    """A formula without what programs change on saving: quotes, spaces, case, TRUE(), FALSE()."""
     bare = formula.replace("'", "").replace('"', "").replace(" ", "")
     bare = bare.upper().replace("TRUE()", "TRUE").replace("FALSE()", "FALSE")
     return "=" + bare.lstrip("=")
@@ -58,7 +61,7 @@ def _digest(text: str) -> str:
 
 
 class CellDigest:
-    """Takes each sheet's cells in order, as 'A1 content'."""
+    """Builds a digest of each sheet from its cells, given in order as 'A1 content'."""
 
     def __init__(self) -> None:
         self._sheets: dict[str, hashlib._Hash] = defaultdict(hashlib.sha256)
@@ -134,7 +137,7 @@ def additions_to(file: XlsxFile, sheet: str, headers_and_footers: list[str]) -> 
 
 
 def notes_digest(archive: zipfile.ZipFile) -> str:
-    """Of the letters typed into notes, comments and text boxes, which are in no cell."""
+    """A digest of the letters typed into notes, comments and text boxes, which are in no cell."""
     typed = []
     for part in archive.namelist():
         if _PART_WITH_NOTES.search(part):
@@ -144,9 +147,9 @@ def notes_digest(archive: zipfile.ZipFile) -> str:
 
 
 def parts_digest(archive: zipfile.ZipFile) -> str:
-    """From the zip's own checksums.
+    """A digest of the zip's own checksums.
 
-    While it holds, nobody has saved the file and no cell need be read.
+    If it still matches, nobody has saved the file and no cell needs to be read.
     """
     lines = (
         f"{part.filename} {part.CRC} {part.file_size}\n"
@@ -202,9 +205,9 @@ def is_unedited(file: XlsxFile) -> bool:
 
 
 def _is_as_first_built(sheet: str, additions: Additions) -> bool:
-    """Release 1.0.0 kept no digest of these.
+    """True if a sheet's charts, pictures and footers are as release 1.0.0 could have built them.
 
-    So whatever its own templates would not give is taken for an edit.
+    That release kept no digest of them, so anything its templates would not give counts as an edit.
     """
     if additions.others:
         return False

@@ -83,7 +83,7 @@ class Styles(dict[_Look, int]):
 
 
 def _line_up(alignment: Alignment, trim: tuple[str, ...]) -> None:
-    """For a cell on a page of text."""
+    """Set the alignment of a cell on a page of text."""
     if text_pages.AT_THE_TOP in trim:
         alignment.vertical = "top"
     if text_pages.AT_THE_LEFT in trim:
@@ -94,7 +94,7 @@ def _line_up(alignment: Alignment, trim: tuple[str, ...]) -> None:
 
 
 def _outline(sample: SheetCell, trim: tuple[str, ...]) -> Border:
-    """The sample's border, less the sides that are inside the box."""
+    """The sample's border, without the sides that are inside the box."""
     border = copy(sample.border)
     for side in boxes.SIDES:
         if side not in trim:

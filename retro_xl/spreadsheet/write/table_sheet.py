@@ -16,9 +16,9 @@ from retro_xl.spreadsheet.write.template import LETTER_PAPER, Template
 from retro_xl.words import column_letter, quoted_sheet
 
 _MOST_FROZEN = 200
-"""Points. Taller headings would leave no room to scroll."""
+"""The tallest headings that are frozen, in points. Taller would leave no room to scroll."""
 _LAST_ROW = 1_048_575
-"""Of a sheet, counted from 0. A break between columns runs down to it."""
+"""A sheet's last row, counted from 0. A break between columns runs down to it."""
 
 
 def table_sheet(
@@ -103,9 +103,9 @@ def _add_link_and_list(sheet: Worksheet, cell: Cell, row: int, column: int) -> N
 
 
 def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) -> None:
-    """Where the table splits, each chart goes on the page that has its figures.
+    """Add a row's charts. Where the table splits, each goes on the page that has its figures.
 
-    It keeps clear of the labels then, or the part of it over them would be repeated with them.
+    The chart then keeps clear of the labels, or the part over them would be repeated with them.
     """
     blocks = layout.column_blocks
     for start, stop in blocks:

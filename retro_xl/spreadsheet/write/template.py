@@ -66,6 +66,7 @@ class Template:
     """By role: the cell that has its look."""
     covers: dict[str, Worksheet]
     house: HouseStyle
+    """The template's options for wording and rows, and the sheet names that it reserves."""
     letterhead: list[Row] = field(default_factory=list)
     closing: list[Row] = field(default_factory=list)
     copied_from: dict[str, str] = field(default_factory=dict)
@@ -81,7 +82,7 @@ class Template:
         self.faces = {role: face_of(cell) for role, cell in self.samples.items()}
         normal = private.normal_font(self.workbook)
         self.digit = Face(normal.name or "", normal.sz or _DEFAULT_FONT_SIZE).digit
-        """The unit of column widths, in points."""
+        """The width of one digit of the default font, in points: Excel's unit of column width."""
 
     @property
     def extra_sheets(self) -> list[Worksheet]:
@@ -91,9 +92,9 @@ class Template:
         return [sheet for sheet in self.workbook.worksheets if sheet.title not in ours]
 
     def _row(self, number: int) -> Row:
-        """Each cell of the letterhead is the sample of a role of its own.
+        """A letterhead or closing row, in which each cell is the sample for a separate role.
 
-        A blank first one leaves room for a logo.
+        A blank first cell leaves room for a logo.
         """
         first, *rest = self.table[number]
         cells = [cell for cell in rest if cell.value is not None]
@@ -114,7 +115,7 @@ def face_of(cell: SheetCell) -> Face:
 
 
 def read_template(path: Path, cover_keys: Iterable[str], log: Log) -> Template:
-    """The cover of a key, if the template has one, is the sheet with the name KEY_cover."""
+    """Read and check a template. A key's cover sheet, if any, has the defined name KEY_cover."""
     place = Place(path.name)
     file, workbook = _open(path)
     samples, options = _samples_and_options(workbook, place, log)

@@ -4,11 +4,11 @@ from retro_xl.spreadsheet.page.page import Cell, Figures, Row
 
 # Each of these may be in a cell's trim.
 AT_THE_TOP = "at the top"
-"""It starts on the text's first line."""
+"""The cell starts on the text's first line."""
 AT_THE_LEFT = "at the left"
-"""It starts where text does."""
+"""The cell is aligned left, like text."""
 SET_IN = "set in"
-"""It stands clear of the figure before it."""
+"""The cell is indented, to keep it clear of the figure before it."""
 
 
 def lined_up(row: Row) -> Row:

@@ -61,12 +61,12 @@ class Face(NamedTuple):
 
     @property
     def line_height(self) -> float:
-        """In whole pixels, as Excel keeps it."""
+        """The height of a line in points, rounded to whole pixels as Excel keeps it."""
         return _in_whole_pixels(self.size * 1.27)
 
     @property
     def row_height(self) -> float:
-        """Of a row of figures, which are set closer than prose."""
+        """The height of a row of figures, which are set closer than prose."""
         return _in_whole_pixels(self.size * 1.2)
 
 

@@ -51,9 +51,18 @@ _SHAPE = re.compile(rb"<(\w+:)?(sp|cxnSp|grpSp)[ >]")
 
 
 def report_unsupported(
-    file: XlsxFile, workbook: Workbook, table: Worksheet, guides: set[str], top: int, log: Log
+    file: XlsxFile,
+    workbook: Workbook,
+    sample_sheet: Worksheet,
+    instruction_sheets: set[str],
+    title_row: int,
+    log: Log,
 ) -> None:
-    """``top`` is the row of the sample table's title."""
+    """Log a warning for each feature of the template that the filing will not have.
+
+    ``title_row`` is the row of the title on ``sample_sheet``, the sheet of the sample table.
+    The ``instruction_sheets`` stay out of the filing, so their XML is not checked.
+    """
 
     def lost(what: str, sheet: str = "") -> None:
         message = f"The filing will not have this from the template: {what}."
@@ -63,19 +72,19 @@ def report_unsupported(
         for what in _lost_from_file(file):
             lost(what)
         for sheet in file.sheet_parts:
-            if sheet in guides:
+            if sheet in instruction_sheets:
                 continue
-            is_sample_table = sheet == table.title
+            is_sample_table = sheet == sample_sheet.title
             for what in _lost_from_sheet(file, sheet, is_sample_table):
                 lost(what, sheet)
             if sheet in file.hidden and not is_sample_table:
                 message = "This sheet is hidden. A filing hides nothing, so it is shown."
                 log.warn(message, Place(file.file, sheet))
-    if private.chart_count(table):
-        lost("a chart on the sample table", table.title)
-    if any(first_row(picture) >= top for picture in private.pictures_of(table)):
+    if private.chart_count(sample_sheet):
+        lost("a chart on the sample table", sample_sheet.title)
+    if any(first_row(picture) >= title_row for picture in private.pictures_of(sample_sheet)):
         what = "a picture over the sample table (insert rows above the title, and move it there)"
-        lost(what, table.title)
+        lost(what, sample_sheet.title)
     security = workbook.security
     if security and (security.workbookPassword or security.workbookHashValue):
         lost("the workbook's password")

@@ -25,13 +25,13 @@ _SET_IN = 10.0
 _ROOMY_COLUMNS = (88.0, 62.0)  # the first of these that the paper has room for
 
 _WIDEST_COLUMN = 250
-"""In digits."""
+"""In Excel's unit of column width, which is the width of one digit."""
 _HEADING_LINES = 4
 _MANY_COLUMNS = 10
 _WIDEST_BRACKET_AMONG_MANY = 75.0
 """Points. Among many columns, a wider bracket breaks between words rather than widen its column."""
 _ALL_ZEROS = str.maketrans("123456789", "0" * 9)
-"""Digits are all as wide, so figures of one length need be measured only once."""
+"""Turns digits to 0. All are equally wide, so figures of one length are measured only once."""
 
 
 def is_of_headings(row: Row) -> bool:
@@ -60,7 +60,7 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
 
 
 def spread(widths: list[float], room: float) -> list[float]:
-    """A table takes some of any spare room: for its titles, and so that headings take few lines."""
+    """The widths with some spare room added, for the titles and so that headings take few lines."""
     for least in _ROOMY_COLUMNS:
         roomy = [max(width + PADDING, least) for width in widths]
         total = sum(roomy)

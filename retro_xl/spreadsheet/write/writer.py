@@ -72,7 +72,7 @@ class Writer:
     ) -> list[Part]:
         """Write the workbook into the file, and return its sheets in their order.
 
-        One of the template's own is a part with no page and no section.
+        A sheet from the template is returned as a part with no page and no section.
         """
         workbook = self.template.workbook
         styles = Styles(self.template, self.decimals)
@@ -116,7 +116,10 @@ class Writer:
         )
 
     def _with_extra_sheets(self, sheets: list[Sheet], template_sheets: list[str]) -> list[Sheet]:
-        """A sheet that the template has before its covers, such as a letter, stays in front."""
+        """The sheets, with the template's extra sheets added.
+
+        A sheet that the template has before its covers, such as a letter, stays in front.
+        """
         covers = self.template.covers.values()
         first_cover = min((template_sheets.index(cover.title) for cover in covers), default=0)
         ours = {sheet.worksheet for sheet in sheets}
@@ -165,7 +168,7 @@ class Writer:
         return values
 
     def _read_header_footer(self, sheet: str) -> Element | None:
-        """A cover that was drawn for the template is not in its file, and has none."""
+        """A sheet's header and footer. A cover sheet we drew is not in the file, so has none."""
         file = self.template.file
         if sheet not in file.sheet_parts:
             return None
@@ -240,9 +243,9 @@ def _name_inputs(workbook: Workbook, parts: list[Part]) -> None:
 
 
 def _without_blank_runs(text: CellRichText) -> CellRichText:
-    """openpyxl writes a run of only spaces in a way that makes Excel repair the file.
+    """The text with each run of only spaces joined to the run before it.
 
-    So such a run is joined to the one before it.
+    openpyxl writes such a run in a way that makes Excel repair the file.
     """
     runs: list[str | TextBlock] = []
     for run in text:
