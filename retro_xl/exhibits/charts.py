@@ -61,7 +61,7 @@ class _Lines(NamedTuple):
     y: Floats
     has_markers: bool = True
     procedure: Procedure | None = None
-    """That of a fitted curve."""
+    """The procedure, if the line is a fitted curve."""
 
     def of_series(self, series: int, data: Page) -> ChartLine:
         column = data.labels + series + 1
@@ -79,7 +79,7 @@ class _Charts(NamedTuple):
     y_title: str
     lines: list[_Lines]
     shows_the_trend: bool = False
-    """It is then the tallest, and does not start at zero."""
+    """If true, the chart is the tallest, and does not start at zero."""
 
 
 def _add_pages(context: FilingContext) -> Content:
@@ -120,11 +120,11 @@ def _add_component(
         "#N/A here marks a figure that cannot be computed. "
         "A chart leaves it out, but would draw n/a as zero."
     )
-    of_the_trend = kinds[0].lines
-    of_the_trend.extend(_add_marks(context, component, data))
+    trend_lines = kinds[0].lines
+    trend_lines.extend(_add_marks(context, component, data))
     selection = context.study.selection_for(component)
     procedures = selection.procedures if selection else ()
-    with_selected = list(of_the_trend)
+    with_selected = list(trend_lines)
     for procedure in procedures:
         if any(line.procedure == procedure for line in with_selected):
             continue
@@ -153,7 +153,7 @@ def _as_selected(line: _Lines) -> _Lines:
 
 
 def _add_chart_data(context: FilingContext, component: Component, data: Page) -> list[_Charts]:
-    """Add the figures of each kind of chart. That of the trend comes first."""
+    """Add the figures of each kind of chart. The trend chart comes first."""
     heading = context.calendar.heading
     unit = context.calendar.unit
     points = _charted_points(context, component)
@@ -168,14 +168,14 @@ def _add_chart_data(context: FilingContext, component: Component, data: Page) ->
         latest = next(latest for latest in fits if latest.procedure.points == points)
         curves.append(_add_curves(context, component, data, latest.procedure, latest))
     title = "actuals, fitted curves and their projection"
-    of_the_trend = _Charts(title, heading, context.measure.name, curves, shows_the_trend=True)
+    trend_chart = _Charts(title, heading, context.measure.name, curves, shows_the_trend=True)
     scores = add_score_pages(context, component)
     if scores is None:
-        return [of_the_trend]
+        return [trend_chart]
     differences = _add_differences(context, component, data, scores, points)
     errors = [_add_errors(component, data, scores, fit) for fit in (None, *context.settings.fits)]
     return [
-        of_the_trend,
+        trend_chart,
         _Charts(
             f"differences by target {unit}", f"Target {heading}", "Actual - Trended", differences
         ),
@@ -280,7 +280,7 @@ def _add_differences(
 def _add_errors(component: Component, data: Page, scores: ScorePages, fit: Fit | None) -> _Lines:
     """A fit's error by its number of points.
 
-    That of no trend is a level line from the fewest to the most.
+    The no-trend baseline's error is a level line from the fewest points to the most.
     """
     procedures = scores.card.procedures
     if fit:
@@ -297,7 +297,7 @@ def _add_errors(component: Component, data: Page, scores: ScorePages, fit: Fit |
     data.gap()
     first_row = data.next_row
     for index, (points, procedure) in enumerate(by_points.items()):
-        # The scorecard has its series down the page, so here each cell needs a formula of its own.
+        # The scorecard has its series down the page, so here each cell needs a separate formula.
         cells = []
         for series in range(len(component.series)):
             formula = _or_gap(scores.ref("mae", procedure, series))

@@ -54,7 +54,7 @@ class FactorsPage:
         return self.page.cite(self.page.cell(self.columns.letters[column], self.rows[name, year]))
 
     def copies(self, column: str, years: list[int]) -> dict[str, list[Cell]]:
-        """By component, a cell for each of these years. It is blank in one that is excluded."""
+        """By component, a cell for each of these years. An excluded year's is blank."""
         names = dict.fromkeys(name for name, _ in self.rows)
         return {name: [self._copy(column, name, year) for year in years] for name in names}
 
@@ -79,23 +79,23 @@ def add_factor_pages(context: FilingContext) -> Factors:
     selections = add_selections_page(context)
     assert selections
     years = study.experience_years
-    of_losses = _add_loss_page(context, trends, selections)
-    pages = [of_losses.page]
-    tables = {of_losses.page.listed_as: of_losses.copies("factor", years)}
-    of_premium = None
+    loss_page = _add_loss_page(context, trends, selections)
+    pages = [loss_page.page]
+    tables = {loss_page.page.listed_as: loss_page.copies("factor", years)}
+    premium_page = None
     if premiums := {trend.name: trend.premium for trend in trends if trend.premium}:
-        of_premium = _add_premium_page(context, premiums, selections, of_losses)
-        pages += [of_premium.page, *_on_level_pages(context, premiums)]
-        tables["Factors Net of Premium Trend"] = of_premium.copies("net_factor", years)
+        premium_page = _add_premium_page(context, premiums, selections, loss_page)
+        pages += [premium_page.page, *_on_level_pages(context, premiums)]
+        tables["Factors Net of Premium Trend"] = premium_page.copies("net_factor", years)
     by_year = study.experience_calendar
     for title, copies in tables.items():
         rows = {context.name_of(name) or "All": cells for name, cells in copies.items()}
         selections.add_table(f"{title}, by {by_year.heading}", list(map(by_year.cell, years)), rows)
-    return Factors(trends, of_losses, of_premium, pages)
+    return Factors(trends, loss_page, premium_page, pages)
 
 
 def _on_level_pages(context: FilingContext, premiums: dict[str, SelectedTrend]) -> list[Page]:
-    """Those that an actual change in average premium cites."""
+    """The on-level pages that an actual change in average premium cites."""
     pages = []
     for name, premium in premiums.items():
         if not is_actual(premium):
@@ -156,7 +156,7 @@ def _add_loss_page(
 
 
 def _loss_title(by_component: dict[str, TrendDates]) -> str:
-    """It has the future date, if that is the same for every component."""
+    """The page's title, with the future date if every component has the same one."""
     days = {dates.future_date for dates in by_component.values()}
     day = days.pop() if len(days) == 1 else None
     return f"Trend Factors to {long_date(day)}" if day else "Trend Factors"
@@ -166,7 +166,7 @@ def _add_premium_page(
     context: FilingContext,
     premiums: dict[str, SelectedTrend],
     selections: SelectionsPage,
-    of_losses: FactorsPage,
+    loss_page: FactorsPage,
 ) -> FactorsPage:
     study = context.study
     given = {}
@@ -176,7 +176,7 @@ def _add_premium_page(
             past: Expression | ActualPremium = rates.past
             if is_actual(premium):
                 past = _actual_premium(context, name, premium, year)
-            loss_factor = of_losses.figure("factor", name, year)
+            loss_factor = loss_page.figure("factor", name, year)
             given[name, year] = given_for_premium(
                 study, name, year, past, rates.future, loss_factor
             )
@@ -231,7 +231,7 @@ def _add_bases(context: FilingContext, page: Page, used: list[SelectedTrend]) ->
 
 
 def _add_notes(page: Page, by_component: dict[str, str]) -> None:
-    """A note that is not that of every component names those whose it is."""
+    """Add each distinct note, naming its components unless it applies to them all."""
     for note in dict.fromkeys(by_component.values()):
         names = [name for name in by_component if by_component[name] == note]
         page.note(note if len(names) == len(by_component) else f"{listed(names)}. {note}")

@@ -24,7 +24,7 @@ from retro_xl.study.headings import CONTENTS
 from retro_xl.words import counted, listed
 
 CoverSheets = Mapping[tuple[str, str], str]
-"""The name of each cover's sheet, by the keys of its exhibit and its measure."""
+"""The name of each cover sheet, by the keys of its exhibit and its measure."""
 
 
 class BuiltExhibit(NamedTuple):
@@ -99,7 +99,7 @@ def filing_parts(
 def _cover(
     exhibit: BuiltExhibit, section: Section, sheet: str, fields: Fields, numbers: PageNumbers
 ) -> Part:
-    """An exhibit's cover. It has its pages' ``fields``, and some more."""
+    """An exhibit's cover sheet. It has its pages' ``fields``, and some more."""
     settings = exhibit.context.settings
     cover_fields = {**fields, **exhibit.content.cover_fields(numbers), "page": ""}
     if settings.as_known and exhibit_list.BY_KEY[exhibit.key].needs_a_test:
@@ -115,7 +115,7 @@ def _cover(
 
 
 def _selections_section(context: FilingContext) -> list[Section]:
-    """There is none if nothing is selected."""
+    """The section of selections, or an empty list if nothing is selected."""
     selections = add_selections_page(context)
     return [Section(selections.page.sheet, [selections.page])] if selections else []
 
@@ -155,7 +155,7 @@ def _section(exhibit: BuiltExhibit) -> Section:
 
 
 def _definition(context: FilingContext) -> dict[str, str]:
-    """What a cover adds: how its measure is worked out, and what its fits allow for.
+    """What a cover sheet adds: how its measure is worked out, and what its fits allow for.
 
     A severity ratio needs no definition here.
     """

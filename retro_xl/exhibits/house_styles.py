@@ -9,14 +9,14 @@ from retro_xl.words import listed
 
 HOUSE_STYLES = ("pcrb", "dcrb")
 FIRST_COVERS = ("retro", "fit", "score", "review")
-"""Every template has been handed out with these, so one that is missing was lost.
+"""The cover sheets that every template was issued with, so a missing one was lost.
 
-Any other has a default.
+Any other cover sheet has a default.
 """
 
 
 def template_path(name: str, folder: Path | None = None) -> Path:
-    """A house style's name, or a file, which is looked for from ``folder``."""
+    """The path of a template, given a house style's name or a file relative to ``folder``."""
     if name.lower() in HOUSE_STYLES:
         return _house_styles_folder() / f"{name.lower()}.xlsx"
     path = (folder or Path()) / Path(name).expanduser()
@@ -31,7 +31,7 @@ def template_path(name: str, folder: Path | None = None) -> Path:
 
 
 def _house_styles_folder() -> Path:
-    """It is inside an installed package, and beside the package in a checkout."""
+    """The templates' folder: inside an installed package, or beside the package in a checkout."""
     package = Path(__file__).parent.parent
     installed = package / "templates"
     return installed if installed.is_dir() else package.parent / "workbook_templates"

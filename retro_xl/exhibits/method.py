@@ -73,7 +73,7 @@ Titles and looks speak for themselves.
 
 
 def add_method_page(context: FilingContext, as_values: bool) -> Page:
-    """Call this after the exhibits are made, since it lists their warnings."""
+    """Add the Method sheet. Call this after making the exhibits, since it lists their warnings."""
     study = context.study
     page = context.new_page(headings.METHOD_SHEET, [headings.METHOD_TITLE], labels=0)
     page.widths = [24, 50, 38]
@@ -192,12 +192,12 @@ def _add_section(page: Page, name: str, rows: Mapping[str, str]) -> None:
 
 
 def _without_its_sheet(warning: str) -> str:
-    """What the user calls a sheet of their own is no matter for a regulator."""
+    """The warning without the name of the user's sheet, which a regulator does not need."""
     return re.sub(r", sheet '.*?'(?=[,:] )", "", warning, count=1)
 
 
 def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
-    """By label: those that bear on the exhibits that were built, and the others."""
+    """The filled settings by label: those that affect the exhibits built, and the others."""
     texts = {key: settings.text(key) for key in STEP_OF}
     texts["template"] = PureWindowsPath(settings.template).name  # A filing holds no path.
     in_force = {}
@@ -213,7 +213,7 @@ def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]
 
 
 def _is_in_force(settings: Settings, key: str) -> bool:
-    """True if the setting bears on an exhibit that was built."""
+    """True if the setting affects an exhibit that was built."""
     built = set(settings.exhibits)
     if key == "measure" and settings.measures:
         return False

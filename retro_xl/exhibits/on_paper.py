@@ -23,15 +23,15 @@ def print_only_new_data(
     asked_for: Iterable[Page],
     inputs: Collection[Page],
 ) -> None:
-    """A page that only formulas need is printed if it has data that no other page prints."""
-    of_data = [
+    """Print a supporting page only if it has data that no other page prints."""
+    data_pages = [
         page
         for page in supporting
         if page.is_printed and (page in inputs or page.kind in ("Actual", "Ex-Cat", "Developed"))
     ]
     for page in supporting:
         page.is_printed = False
-    if not of_data:
+    if not data_pages:
         return
     seen: set[float] = set()
     for page in asked_for:
@@ -39,7 +39,7 @@ def print_only_new_data(
             seen.update(_figures(page))
     # The goodness of fit is read beside its Actual pages, whatever else shows their figures.
     needs_actuals = "fit" in context.settings.exhibits
-    for page in sorted(of_data, key=lambda page: page.kind != "Actual"):
+    for page in sorted(data_pages, key=lambda page: page.kind != "Actual"):
         figures = set(_figures(page))
         has_new_figures = not figures.issubset(seen)
         page.is_printed = has_new_figures or (needs_actuals and page.kind == "Actual")
@@ -47,7 +47,7 @@ def print_only_new_data(
 
 
 def _figures(page: Page) -> Iterator[float]:
-    """Those that print, less the labels."""
+    """The numbers that a page prints, except its labels."""
     stop = min(page.unprinted_columns) - 1 if page.unprinted_columns else None
     for row in page.rows:
         for cell in single_cells(row.cells)[page.labels : stop]:
@@ -82,7 +82,7 @@ def print_one_frequency(context: FilingContext, pages: Sequence[Page]) -> None:
 
 
 def _contents(page: Page) -> list[str]:
-    """As text, in which one n/a equals another."""
+    """The page's cells and chart values as text, in which one n/a equals another."""
     contents = []
     for row in page.rows:
         for cell in row.cells:

@@ -38,7 +38,7 @@ _DIRECTIONS = ("overstates", "misses", "understates")
 
 
 class Illustration(NamedTuple):
-    """The one test that the cover works through."""
+    """The one test that the cover sheet works through."""
 
     component: Component
     pages: RetroPages
@@ -101,7 +101,7 @@ def _candidates(
 def illustration_fields(
     context: FilingContext, illustration: Illustration | None, numbers: PageNumbers
 ) -> Fields:
-    """The figures and the verdict are formulas, so that the cover follows the cells it cites."""
+    """The illustration's fields. Figures and verdict are formulas, so they follow their cells."""
     if illustration is None:
         return dict.fromkeys(_PLACEHOLDERS)
     component, pages, points, index, series = illustration
@@ -201,7 +201,7 @@ def _add_pages(context: FilingContext) -> Content:
 
 
 def _as_known(context: FilingContext) -> dict[str, str]:
-    """What the cover adds if the windows are fitted as they were known at the time."""
+    """What the cover sheet adds if the windows are fitted as they were known at the time."""
     settings = context.settings
     if not settings.as_known:
         return {}

@@ -153,7 +153,7 @@ def _add_pages(context: FilingContext) -> Content:
 
 @once
 def add_score_pages(context: FilingContext, component: Component) -> ScorePages | None:
-    """There are none if the component is too short for any test."""
+    """The scorecard's pages, or None if the component is too short for any test."""
     tests = {}
     for fit in context.settings.fits:
         if retro_pages := add_retro_pages(context, component, fit):
@@ -248,7 +248,7 @@ def _statistics(
 
 
 def _fill_shared_page(pages: ScorePages) -> None:
-    """A target is shared if as many procedures have a test in it as have any test at all."""
+    """Mark the shared targets: those tested by every procedure that has any test."""
     page = pages.shared
     card = pages.card
     baseline = pages.baseline

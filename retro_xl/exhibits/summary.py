@@ -75,12 +75,12 @@ def _add_notes(table: SummaryTable) -> None:
 
 
 def _columns_for(table: SummaryTable, selected: SelectedTrend) -> SeriesColumns | None:
-    """A selection stands under the series it is taken from, or else under its measure's first."""
+    """The columns a selection goes under: its own series, or else its measure's first."""
     return table.columns_of(selected.component, selected.series or 0)
 
 
 def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
-    """The rates are copies of those on the Selections page."""
+    """Add the selected rates, as copies of those on the Selections page."""
     page = table.page
     under = {_columns_for(table, selected): selected for selected in trend.selected}
     page.gap()
@@ -115,15 +115,15 @@ def _add_notes_on_selections(table: SummaryTable, trend: ComponentTrend) -> None
 
 
 def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:
-    """It stands under pure premium or the loss ratio, whose trend it is.
+    """Add the combined trend under pure premium or the loss ratio, whose trend it is.
 
     With neither, it is under the last measure.
     """
     leading = _leading_columns(table, trend)
-    of_losses = [
+    loss_columns = [
         columns for columns in leading if columns.context.measure.key in keys_of(Role.LOSSES)
     ]
-    under = (of_losses or leading)[-1]
+    under = (loss_columns or leading)[-1]
     for step, rate in selections.combined[trend.name]._asdict().items():
         cells = [_BLANK] * (2 * len(table.columns))
         cells[2 * table.columns.index(under)] = Cell(rate.value, "selected", rate.formula, PERCENT)
@@ -133,7 +133,7 @@ def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: Compon
 def _leading_columns(table: SummaryTable, trend: ComponentTrend | None) -> list[SeriesColumns]:
     """One series for each measure.
 
-    It is the one that is selected, or else that which another measure selects, or else the first.
+    This is the selected series, or else the one another measure selects, or else the first.
     """
     selected_columns = []
     if trend:
@@ -146,7 +146,7 @@ def _leading_columns(table: SummaryTable, trend: ComponentTrend | None) -> list[
         return columns in selected_columns, columns.series_name in selected_names
 
     by_measure = groupby(table.columns, key=lambda columns: columns.component)
-    return [max(of_measure, key=preference) for _, of_measure in by_measure]
+    return [max(measure_columns, key=preference) for _, measure_columns in by_measure]
 
 
 def _charts(table: SummaryTable, trend: ComponentTrend | None) -> list[Chart]:

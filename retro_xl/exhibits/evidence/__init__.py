@@ -47,11 +47,11 @@ def _add_pages(context: FilingContext) -> Content:
     components = [
         component for component in context.study.components if fitted_points(context, component)
     ]
-    of_slopes = [add_significance_page(context, component) for component in components]
-    significance = [slopes.page for slopes in of_slopes]
+    slope_pages = [add_significance_page(context, component) for component in components]
+    significance = [slopes.page for slopes in slope_pages]
     ranges = [
         add_future_range_page(context, component, slopes)
-        for component, slopes in zip(components, of_slopes, strict=True)
+        for component, slopes in zip(components, slope_pages, strict=True)
     ]
     sensitivity = [add_sensitivity_page(context, component) for component in components]
     records = []

@@ -1,6 +1,6 @@
 """The range of the future trend, and how often it held in the retrospective test.
 
-It stands beside the slope's own interval.
+The range is shown beside the slope's own interval.
 
 SUMPRODUCT works through a range without array entry, so every sum of residuals stands inside one.
 """
@@ -186,13 +186,13 @@ def _margin(
     part_of: Callable[..., PlainWindow],
     horizon: float,
 ) -> str:
-    """``part_of`` gives the ranges of some of a plain window's periods."""
+    """The margin's formula. ``part_of`` gives the ranges of some of a plain window's periods."""
     basis = range_basis(component.periods[positions.start : positions.stop], component.design)
     if basis is None:
         return NA_FORMULA
 
     def less_events(run: range) -> str:
-        """Over a year these change as the residuals do, but for the slope, a constant."""
+        """The values without events. Their yearly change is the residuals' plus the slope."""
         if isinstance(window, RegressionWindow):
             return window.less_events(run)
         return window.fit.to_scale_formula(part_of(window.fit, positions[run.start : run.stop]).y)

@@ -95,7 +95,7 @@ def _without_period(
 
 
 def _without_on_time_alone(actual: ActualPage, fit: Fit, positions: range, left_out: int) -> str:
-    """A window with a hole is no one range, so its sums give that period a weight of zero."""
+    """A window with a hole is not one range, so its sums give that period a weight of zero."""
     window = actual.window(fit, positions)
     kept = len(positions) - 1
     if left_out in (positions[0], positions[-1]):
@@ -134,7 +134,7 @@ def _add_without_event(
 def _restated_otherwise(
     context: FilingContext, component: Component, source: FittedFigures, without: Adjustments
 ) -> FittedFigures:
-    """The reported figures, times the factor of the other events of known size."""
+    """The unadjusted figures, times the factor of the other events of known size."""
     restated = add_restated_page(context, component)
     restatement = context.study.adjustments_of(component).restatement
     assert restated and restatement

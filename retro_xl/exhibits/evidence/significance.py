@@ -120,7 +120,7 @@ def _figures(
         return guarded([error], fit.rate_formula(window.level(slope), f"{slope}{sign}{margin}"))
 
     # A slope in the data's own units has their decimals.
-    of_slope = FIGURE if window.slope() else figure_with(4)
+    slope_format = FIGURE if window.slope() else figure_with(4)
     if formulas.freedom < 1:
         formulas = formulas._replace(standard_error="", p_value="", durbin_watson="")
     elif context.calendar.is_rolling:
@@ -133,8 +133,8 @@ def _figures(
         (latest.curves.annual_trend()[0], window.trend(), PERCENT),
         (tested.low, low, PERCENT),
         (tested.high, high, PERCENT),
-        (latest.curves.slope[0], window.guarded(formulas.slope), of_slope),
-        (tested.standard_error, formulas.standard_error, of_slope),
+        (latest.curves.slope[0], window.guarded(formulas.slope), slope_format),
+        (tested.standard_error, formulas.standard_error, slope_format),
         (tested.p_value, formulas.p_value, "0.000"),
         (tested.durbin_watson, formulas.durbin_watson, "0.00"),
     )
@@ -160,8 +160,8 @@ def _on_time_alone(
         f"-{slope}*({later.x}-{earlier.x})"
     )
     standard_error = f"IF({is_perfect},0,SQRT({squares}/{freedom}/DEVSQ({x})))"
-    of_a_perfect_fit = f"IF({slope}=0,{NA_FORMULA},0)"
-    p_value = f"IF({error}=0,{of_a_perfect_fit},TDIST(ABS({slope}/{error}),{freedom},2))"
+    perfect_fit_p_value = f"IF({slope}=0,{NA_FORMULA},0)"
+    p_value = f"IF({error}=0,{perfect_fit_p_value},TDIST(ABS({slope}/{error}),{freedom},2))"
     durbin_watson = f"SUMPRODUCT(({steps})^2)/({error}^2*{freedom}*DEVSQ({x}))"
     return _Formulas(
         freedom=freedom,

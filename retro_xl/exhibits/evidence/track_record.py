@@ -31,7 +31,7 @@ from retro_xl.words import NA_FORMULA
 
 
 def add_track_record_page(context: FilingContext, component: Component) -> Page | None:
-    """There is none if the component is too short for any test."""
+    """The track record page, or None if the component is too short for any test."""
     scores = add_score_pages(context, component)
     if scores is None:
         return None
@@ -47,13 +47,13 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
         of=component,
     )
     average = context.rounding.values(average_differences(card))
-    workings, to_beat, of_average = _add_workings(context, component, scores, average)
+    workings, to_beat, average_rows = _add_workings(context, component, scores, average)
     average_errors = errors_of(average[None])
     wins_by_procedure = [wins(card, differences, places) for differences in card.differences]
     wins_of_average = wins(card, average, places)
 
     def wins_cell(series: int, won: Floats, errors: str, count: int) -> Cell:
-        """Text such as n/a is above every number, so it is no win."""
+        """The count of wins. Text such as n/a is above every number, so it never wins."""
         size = column_range(workings, to_beat[-count:])
         formula = f"SUMPRODUCT(({errors}<{size})*({errors}>-{size}))"
         return figure_of_series(series, won, formula, WHOLE)
@@ -69,7 +69,7 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
         page.add(*procedure_labels(procedure), tests, won, *errors)
 
     def add_average(series: int) -> None:
-        errors = for_series(column_range(workings, of_average), series)
+        errors = for_series(column_range(workings, average_rows), series)
         sums = (
             f"SUM({errors})",
             f'(SUMIF({errors},">0")-SUMIF({errors},"<0"))',
@@ -78,7 +78,7 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
         page.add(
             Cell("Average of the fits", span=2),
             figure_of_series(series, average_errors.tests[0], f"COUNT({errors})", WHOLE),
-            wins_cell(series, wins_of_average, errors, len(of_average)),
+            wins_cell(series, wins_of_average, errors, len(average_rows)),
             *error_cells(average_errors, 0, series, sums, TESTS.at("tests", page.next_row)),
         )
 
@@ -138,7 +138,7 @@ def _add_workings(
         page.add(label, targets[index], Figures(sizes[index], formula))
     page.gap()
 
-    of_average = range(page.next_row, page.next_row + len(targets))
+    average_rows = range(page.next_row, page.next_row + len(targets))
     fits_taking_part = f"({scores.shared.ref(scores.taking_part)}-1)"
     for index in range(len(targets)):
         sums = (
@@ -154,4 +154,4 @@ def _add_workings(
         "The error to beat is the size of no trend's. "
         "It is 0, which nothing beats, in a year that is not shared."
     )
-    return page, to_beat, of_average
+    return page, to_beat, average_rows

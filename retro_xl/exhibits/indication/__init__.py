@@ -87,7 +87,7 @@ def _title(study: Study) -> str:
 
 
 def _pages_behind(context: FilingContext, trend_factors: factors.Factors) -> list[Page]:
-    """The on-level and the event factors, less those that the trend factors' exhibit shows."""
+    """The on-level and event factor pages, except those in the trend factors' exhibit."""
     names = [trend.name for trend in trend_factors.trends]
     behind = [add_on_level_page(context, context.study.table_named(name)) for name in names]
     behind += [add_event_factors_page(context, name) for name in names]
@@ -97,7 +97,7 @@ def _pages_behind(context: FilingContext, trend_factors: factors.Factors) -> lis
 
 
 def indication_of(study: Study, log: Log) -> Indication:
-    """That of a study, with no workbook: the command and Python give the page's very figures."""
+    """A study's indication with no workbook, so the command and Python match the page exactly."""
     ask_open_questions(study, ["indication"])
     settings = replace(study.settings, exhibits=("indication",))
     filing = Filing(replace(study, settings=settings))

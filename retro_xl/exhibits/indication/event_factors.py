@@ -23,7 +23,7 @@ from retro_xl.study.selections import Procedure
 
 @once
 def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | None:
-    """There is none unless some event changes an experience year of the component of this name."""
+    """The named component's event factors, or None if no event changes an experience year."""
     study = context.study
     events = add_events_page(context)
     selections = add_selections_page(context)
@@ -52,7 +52,7 @@ def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | N
 def _estimated_size(
     context: FilingContext, trend: ComponentTrend, event: Event
 ) -> Expression | None:
-    """Its effect on the losses: those on frequency and on severity are combined."""
+    """The event's effect on the losses, combining its effects on frequency and severity."""
     estimates = []
     for selected in trend.used:
         if event.measure not in ("", selected.key):
@@ -65,7 +65,7 @@ def _estimated_size(
 
 
 def _estimate(context: FilingContext, selected: SelectedTrend, event: Event) -> Expression | None:
-    """There is none unless one of the selected fits can estimate it."""
+    """The event's effect on one measure, or None if no selected fit can estimate it."""
     view = context.view_of(selected.key)
     component = selected.component
     series = selected.series
@@ -83,7 +83,7 @@ def _estimate(context: FilingContext, selected: SelectedTrend, event: Event) -> 
 def _effect(
     context: FilingContext, component: Component, series: int, procedure: Procedure, event: Event
 ) -> Expression:
-    """As a fraction of the latest fitted value without the event.
+    """The event's effect, as a fraction of the latest fitted value without the event.
 
     For an exponential fit, any value would do.
     """

@@ -25,18 +25,18 @@ from retro_xl.words import listed
 
 @dataclass
 class _ResultRow:
-    """That of a component, of several that share one premium, or of all."""
+    """The result row of a component, of several that share one premium, or of all."""
 
     label: str
     components: Sequence[str]
     role: str
     number: int
     steps: Steps = field(default_factory=Steps)
-    """It is empty until the years are on the page."""
+    """The row's figures. Empty until the years are on the page."""
 
 
 class ResultRows:
-    """The rows are numbered first, since the years above them cite the loads."""
+    """The rows of results. They are numbered first, since the years above them cite the loads."""
 
     def __init__(
         self, context: FilingContext, years: YearRows, provisions: list[Provision], first_row: int
@@ -62,7 +62,7 @@ class ResultRows:
             self._total = self._new_row(headings.TOTAL, list(self._of_component), "selected")
 
     def _lay_out(self, group: list[str]) -> _ResultRow:
-        """Make the rows of one premium's components, and return that of the premium."""
+        """Make the rows of one premium's components, and return the premium's row."""
         is_all = len(self.groups) == 1
         role = "selected" if is_all else "figure"
         if len(group) == 1:
@@ -96,7 +96,7 @@ class ResultRows:
         }
 
     def add(self, page: Page) -> None:
-        """Call this once the years are on the page."""
+        """Add the rows of results. Call this once the years are on the page."""
         for row in self._of_premium:
             self._work_out_premium(row)
         if self._total:
@@ -122,7 +122,7 @@ class ResultRows:
         return self._typed(name, CountsAs.LOAD) | {"loss_ratio": loss_ratio}
 
     def _work_out_premium(self, row: _ResultRow) -> None:
-        """The loss ratios of the components of one premium are added."""
+        """Work out one premium's row, adding the loss ratios of its components."""
         names = row.components
         if len(names) == 1:
             given = self._given_for_component(names[0])
@@ -215,7 +215,7 @@ class ResultRows:
         return lines
 
     def _amounts_of(self, components: Sequence[str]) -> dict[str, float]:
-        """A premium that several of them share counts once."""
+        """The components' total premium and losses. A shared premium counts once."""
         if not self.years.has_amounts:
             return {}
         totals = self.years.totals

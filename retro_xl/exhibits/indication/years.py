@@ -29,7 +29,7 @@ _ROWS_BESIDE_THE_YEARS = 3
 
 
 class YearRows:
-    """A step that no component uses has no column."""
+    """The rows of experience years. A figure or factor that no component uses has no column."""
 
     def __init__(
         self, context: FilingContext, factors: Factors, loads: Sequence[Provision]
@@ -49,7 +49,7 @@ class YearRows:
         self.height = len(self._given) + _ROWS_BESIDE_THE_YEARS * len(factors.trends)
 
     def _table_of(self, name: str, loads: Sequence[Provision]) -> Table:
-        """Every component has the same columns, but one's ALAE may be ultimate already."""
+        """A component's table. All have the same columns, but its ALAE may be ultimate already."""
         study = self.context.study
         if self.has_amounts:
             alae = study.experiences[name].alae
@@ -113,13 +113,13 @@ class YearRows:
         return lines
 
     def loss_ratio_with_trend_moved(self, name: str, by: float) -> Expression:
-        """The component's loss ratio, if its past and its future trend were both so much higher."""
+        """The component's loss ratio, if its past and future trends were both higher by ``by``."""
         years = self.context.study.years_of(name)
-        of_losses = self.factors.of_losses
+        loss_factors = self.factors.of_losses
         steps = []
         for step in ("past", "future"):
-            rate = of_losses.figure(f"{step}_trend", name, years[0])
-            lengths = [of_losses.figure(f"{step}_years", name, year) for year in years]
+            rate = loss_factors.figure(f"{step}_trend", name, years[0])
+            lengths = [loss_factors.figure(f"{step}_years", name, year) for year in years]
             steps.append((rate, as_range(lengths)))
         if self.has_amounts:
             losses = with_trend_moved(self._range_of(name, "losses"), steps, by)

@@ -191,7 +191,7 @@ def _add_notes(context: FilingContext, rows: ReviewRows, starts: list[str]) -> N
 
 
 def _shared_reason(study: Study) -> str | None:
-    """The cover gives a reason that all the selections share. Others are on the front page."""
+    """The reason that all selections share, for the cover sheet. Others are on the front page."""
     reasons = {selection.reason for selection in study.selections}
     if len(reasons) != 1:
         return None

@@ -53,7 +53,7 @@ class SeriesFormula(NamedTuple):
 class ReviewRows:
     """Adds rows to one component's page.
 
-    Each method that returns a number returns that of its row.
+    Each method that returns a number returns the number of the row it added.
     """
 
     page: Page
@@ -157,7 +157,7 @@ class ReviewRows:
     def add_selected_rate(
         self, series: int, labels: list[Cell], future: Cell, past: Expression | None
     ) -> None:
-        """With no ``past`` rate, the future one serves for both steps."""
+        """Add a selected rate's row. With no ``past`` rate, the future rate is used for both."""
         no_back_test = [_BLANK] * self._back_test_columns
         cells = labels + self._at_rate(series, future, no_back_test, past)
         self.page.add(*(cell._replace(role="selected") for cell in cells))
@@ -181,7 +181,7 @@ class ReviewRows:
             self.page.gap()
 
     def _starts(self) -> list[tuple[str, str]]:
-        """The cell of each actual that is trended, with that of its trend period."""
+        """The cell of each actual that is trended, with the cell of its trend period."""
         return list(zip(map(self.actual.value, self.trend.positions), self.year_cells, strict=True))
 
     def _at_rate(

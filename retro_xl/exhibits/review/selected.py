@@ -1,4 +1,4 @@
-"""What is selected, as the review's rows and its cover state it."""
+"""What is selected, as the review's rows and its cover sheet state it."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -74,7 +74,7 @@ class SelectedRows:
         return isinstance(self.followed, ComponentTrend)
 
     def _agrees_with_the_factors(self) -> bool:
-        """The factors start from the actuals, and compound each year."""
+        """True if the procedure projects as the factors do: from actuals, compounded yearly."""
         procedure = self.procedure
         trend = self.rows.trend
         assert procedure and self.selection
@@ -88,13 +88,13 @@ class SelectedRows:
 
     @property
     def rate(self) -> float:
-        """That of the future, where it is typed. It is 0 where it is worked out."""
+        """The future rate if it is typed, or 0 if it is worked out."""
         if self.selection and isinstance(self.selection.future, float):
             return self.selection.future
         return 0.0
 
     def add(self, series: int, row_of: Mapping[Procedure, int]) -> int | None:
-        """Return the number of the first row, if this series has any."""
+        """Add a series' selected rows. Return the first row's number, or None if it has none."""
         page = self.rows.page
         first_row = page.next_row
         selection = self.selection
@@ -117,7 +117,7 @@ class SelectedRows:
         self.rows.add_selected_rate(series, labels, future, self._past_rate(rates))
 
     def _past_rate(self, rates: Rates) -> Expression | None:
-        """It is None if one rate serves for the past and the future."""
+        """The past rate, or None if one rate serves for the past and the future."""
         selection = self.selection
         has_one_rate = (
             selection and selection.separate_future is None and not selection.full_credibility
@@ -154,7 +154,7 @@ class SelectedRows:
 _NO_RATE = "no figure"
 _MOST_NAMED = 8
 _MOST_RATES = 3
-"""With more components, or more series in one, the cover leaves the figures to the pages."""
+"""With more components, or more series in one, the cover sheet leaves the figures to the pages."""
 
 
 class ShownSelection(NamedTuple):
@@ -224,7 +224,7 @@ def _phrase_for(selection: ShownSelection, for_whom: str) -> list[str | Live]:
 
 
 def _yearly(rate: Live, decimals: int) -> Live:
-    """'-2.76% a year'."""
+    """A rate in words, such as '-2.76% a year'."""
     cell = rate.formula
     value = float(rate.value)
     formula = f'IF(ISNUMBER({cell}),FIXED(100*{cell},{decimals},TRUE)&"% a year","{_NO_RATE}")'

@@ -29,7 +29,7 @@ class ActualPage:
     first_row: int
     time_column: str
     rows: dict[int, int] = field(default_factory=dict)
-    """By period, with those that are excluded."""
+    """Row numbers by period, including the excluded periods."""
 
     def value_in(self, period: int) -> str:
         return self.page.ref(f"{ACTUAL_COLUMN}{self.rows[period]}")
@@ -44,7 +44,7 @@ class ActualPage:
         return When(self.time(position), component.periods[position])
 
     def window(self, fit: Fit, positions: range, valued: int = -1) -> PlainWindow:
-        """``valued`` is for a page of valuations. Here every window has today's estimates."""
+        """A window on today's estimates. Only a page of valuations uses ``valued``."""
         last_row = self.first_row + positions[-1]
         y = f"{self.value(positions[0])}:{ACTUAL_COLUMN}{last_row}"
         x = f"{self.time(positions[0])}:${self.time_column}{last_row}"
@@ -53,7 +53,7 @@ class ActualPage:
 
 @once
 def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
-    """The fitted periods come first, in one unbroken run, so that a window is one range."""
+    """Add the Actual page. The fitted periods come first, unbroken, so a window is one range."""
     study = context.study
     settings = context.settings
     calendar = context.calendar
@@ -105,12 +105,12 @@ def latest_fits(context: FilingContext, component: Component, fit: Fit) -> list[
 
 
 def fitted_points(context: FilingContext, component: Component) -> set[int]:
-    """The point counts that the component is long enough to fit."""
+    """The point counts that the component has enough periods to fit."""
     return {points for points in context.settings.points if points <= len(component.periods)}
 
 
 def time_cell(calendar: Calendar, months: int) -> Cell:
-    """So many months as years, with the decimals that the calendar's periods need."""
+    """A cell of these months in years, with the decimals that the calendar's periods need."""
     formats_by_months = {12: "0", 1: "0.0000"}
     return Cell(months / 12, "figure", format=formats_by_months.get(calendar.step, "0.00"))
 
@@ -121,7 +121,7 @@ def _title(context: FilingContext) -> str:
         return title
     words = re.findall(r"\w+", measure.name.lower())
     says_ultimate = "ult" in words or "ultimate" in words
-    # Paid losses or closed claims, divided as they stand, may be no estimates of ultimate.
+    # Paid losses or closed claims, divided as they stand, may not be estimates of ultimate.
     is_from_amounts = not measure.is_the_data
     if context.calendar.basis == "calendar" or says_ultimate or is_from_amounts:
         return f"Actual {measure.plural}"

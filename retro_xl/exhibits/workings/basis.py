@@ -23,7 +23,7 @@ from retro_xl.words import listed, runs
 
 
 def selected_fits(context: FilingContext, component: Component) -> list[LatestFit]:
-    """Those that are selected for the past or the future, if the component is long enough."""
+    """The fits selected for the past or the future that the component has enough periods for."""
     selection = context.study.selection_for(component)
     if selection is None:
         return []
@@ -32,7 +32,7 @@ def selected_fits(context: FilingContext, component: Component) -> list[LatestFi
 
 
 def periods_in_words(study: Study, component: Component, procedure: Procedure) -> str:
-    """'2016 to 2024, without 2020 and 2021'. It is empty if the procedure cannot be fitted."""
+    """The periods fitted, as '2016 to 2024, without 2020'. Empty if the fit cannot be made."""
     calendar = study.calendar
     positions = procedure.positions_in(component.periods)
     if not positions:
@@ -42,6 +42,7 @@ def periods_in_words(study: Study, component: Component, procedure: Procedure) -
     start = procedure.span.first if procedure.span else first
     end = procedure.span.last if procedure.span else study.latest
     adjustment = study.adjustments_of(component)
+    # `reported` is the unadjusted figures, which still have the excluded periods.
     excluded = [
         period
         for period in adjustment.reported.periods
@@ -66,7 +67,7 @@ def _labels_of_runs(calendar: Calendar, periods: list[int]) -> list[str]:
 
 
 def trend_in_words(study: Study | None, component: Component | None, trend: Trend) -> str:
-    """'7-point exponential on 2016 to 2024, without 2020 and 2021'.
+    """A trend in words: '7-point exponential on 2016 to 2024, without 2020 and 2021'.
 
     A rate of the actuary's own is 'judgment'.
     """
@@ -80,7 +81,8 @@ def trend_in_words(study: Study | None, component: Component | None, trend: Tren
     for procedure in procedures_in(trend):
         if periods := periods_in_words(study, component, procedure):
             name = f"{procedure.fit} fit" if procedure.span else str(procedure)
-            # Not the "2-point" in "12-point", nor one that has its periods already.
+            # Find the procedure's name in the words. Skip a match that follows a digit ("2-point"
+            # inside "12-point"), and one that is already followed by " on " and its periods.
             mention = rf"(?<!\d){re.escape(str(procedure))}(?! on )"
             words = re.sub(mention, f"{name} on {periods}", words, count=1)
     return words
@@ -89,7 +91,7 @@ def trend_in_words(study: Study | None, component: Component | None, trend: Tren
 def selection_in_words(
     study: Study | None, component: Component | None, selection: Selection
 ) -> str:
-    """One sentence if the past and the future rest on the same thing, or else two."""
+    """A selection in words: one sentence if the past and future agree, or else two."""
     past = trend_in_words(study, component, selection.past)
     future = trend_in_words(study, component, selection.future)
     if past == future:
@@ -106,7 +108,8 @@ def claims_in_words(calendar: Calendar, periods: Sequence[int]) -> str:
 def adjustments_in_words(study: Study, adjustments: Sequence[Adjustments] = ()) -> str:
     """What the figures are restated for, and what the fits allow for.
 
-    It speaks of the components that have these ``adjustments``, or else of all.
+    It describes the components that have these ``adjustments``, or else all of them.
+    A list of more than 6 names is cut short, and ends in a count of the rest.
     """
     events = [
         event for adjustment in adjustments or study.adjustments for event in adjustment.events
@@ -126,8 +129,8 @@ def adjustments_in_words(study: Study, adjustments: Sequence[Adjustments] = ()) 
         sentences.append(f"The fits allow for {listed(terms, 6)}.")
     if excluded := names(lambda event: event.kind is Kind.EXCLUDE):
         sentences.append(f"Periods are excluded for {listed(excluded, 6)}.")
-    has_catastrophes = study.extract is not None and study.measure.key != PREMIUM_KIND.key
-    if has_catastrophes and settings.catastrophes:
+    is_of_extracted_losses = study.extract is not None and study.measure.key != PREMIUM_KIND.key
+    if is_of_extracted_losses and settings.catastrophes:
         sentences.append(f"The losses leave out {settings.catastrophes}.")
     if settings.weights:
         sentences.append(f"Each period is weighted by its {settings.weights}.")

@@ -60,8 +60,8 @@ class _Block:
 
     @property
     def names(self) -> list[str]:
-        of_the_measure = [self.context.measure.heading(name) for name in self.component.series]
-        return of_the_measure + [column.name for column in self.given]
+        measure_headings = [self.context.measure.heading(name) for name in self.component.series]
+        return measure_headings + [column.name for column in self.given]
 
     @cached_property
     def formats(self) -> list[str]:
@@ -69,7 +69,7 @@ class _Block:
 
     @cached_property
     def tables(self) -> dict[Component, int]:
-        """The measure's own, and each benchmark's, with the column that it starts in."""
+        """The measure's table and each benchmark's, with the column that it starts in."""
         tables = {self.component: self.first_column}
         after_the_measure = self.first_column + len(self.component.series)
         for column, benchmark in enumerate(self.benchmarks, after_the_measure):
@@ -154,7 +154,7 @@ class BenchmarksPage:
 
 @once
 def add_benchmarks_page(context: FilingContext, table: Component) -> BenchmarksPage | None:
-    """There is none unless the component of this table has benchmarks."""
+    """The page of benchmarks, or None if this table's component has none."""
     calendar = context.calendar
     blocks = {}
     names: list[str] = []
@@ -190,12 +190,12 @@ def _add_notes(benchmarks: BenchmarksPage, table: Component) -> None:
     page.gap()
     page.note("The net trend is (1 + the measure's trend) / (1 + the benchmark's) - 1.")
     headings_given = [column.name for block in blocks.values() for column in block.given]
-    of_countrywide = list(filter(CountrywideHeading.parse, headings_given))
+    countrywide_headings = list(filter(CountrywideHeading.parse, headings_given))
     has_events = any(block.context.study.adjustments_of(table).events for block in blocks.values())
-    if of_countrywide:
+    if countrywide_headings:
         page.note(_OF_COUNTRYWIDE)
-    if has_events and of_countrywide != headings_given:
-        which = "Any other benchmark" if of_countrywide else "A benchmark"
+    if has_events and countrywide_headings != headings_given:
+        which = "Any other benchmark" if countrywide_headings else "A benchmark"
         page.note(
             f"{which} is fitted on the same periods as the measure beside it, "
             "but allows for no event."

@@ -94,7 +94,7 @@ class FilingContext:
         return [self] if self.is_one_of_several else self.filing.by_measure
 
     def view_of(self, measure: str) -> "FilingContext | None":
-        """That of the measure that has this key, if it is among the measures."""
+        """The context of the measure with this key, or None if there is no such measure."""
         return next((view for view in self.filing.by_measure if view.measure.key == measure), None)
 
     @property
@@ -108,7 +108,7 @@ class FilingContext:
 
     @property
     def filer_and_subtitle(self) -> str:
-        """A title line for the pages that have no cover to say these."""
+        """A title line for the pages that have no cover sheet to say these."""
         return ": ".join(filter(None, (self.settings.bureau, self.settings.subtitle)))
 
     def label_of(self, exhibit: str, measure: str = "") -> str:
@@ -183,7 +183,7 @@ class FilingContext:
 
 @lru_cache(maxsize=2**12)
 def _window_label(pattern: str, calendar: Calendar, first: int, last: int, points: int) -> str:
-    """The same window is on many pages, so its label is kept."""
+    """A window's label. It is cached, since the same window is on many pages."""
     ends = {"first": calendar.label(first), "last": calendar.label(last)}
     short_ends = {
         "first_yy": calendar.label(first, short=True),
@@ -210,9 +210,10 @@ def once(
 
 
 def labels_by_measure(text: str, measures: Sequence[str]) -> dict[str, str]:
-    """The setting may name each: 'loss-ratio: Exhibit 6; severity: Exhibit 7'.
+    """Each measure's exhibit label, by the measure's key.
 
-    Or Exhibit 11 gives 11a and 11b.
+    The setting may name each: 'loss-ratio: Exhibit 6; severity: Exhibit 7'.
+    Otherwise one label is lettered: Exhibit 11 gives 11a and 11b.
     """
     parts = [part.partition(":") for part in text.split(";")]
     named = {measure_key(name): label.strip() for name, colon, label in parts if colon}

@@ -37,7 +37,10 @@ class EventsPage(NamedTuple):
 
 @once
 def add_events_page(context: FilingContext) -> EventsPage | None:
-    """It has those of the components that are shown. A later build reads it back."""
+    """The page of the shown components' events, or None if there are none.
+
+    A later build reads it back.
+    """
     context = context.whole
     shown = {"", *(component.name for component in context.study.shown)}
     events = [event for event in context.study.events if event.component in shown]
@@ -100,7 +103,7 @@ def _add_notes(page: Page, study: Study, events: list[Event]) -> None:
 
 
 def needs_countrywide_column(study: Study) -> bool:
-    """True if Countrywide is fitted here, and must be told which of the events are not its own."""
+    """True if Countrywide is fitted here, and an estimated event does not apply to it."""
     names = (name for table in study.benchmarks.values() for name in table.series)
     has_countrywide = any(CountrywideHeading.parse(name) for name in names)
     return has_countrywide and any(event.is_local and event.is_estimated for event in study.events)
@@ -121,7 +124,7 @@ def sizes_of(context: FilingContext, restatement: Restatement) -> list[Expressio
 
 
 def restating_columns(restatement: Restatement) -> dict[str, PageColumn]:
-    """Those of the steps that lead to the factor."""
+    """The columns of the figures that lead to the factor."""
     events = restatement.events
     columns = {}
     for index, event in enumerate(events):
@@ -135,7 +138,7 @@ def restating_columns(restatement: Restatement) -> dict[str, PageColumn]:
 
 
 def _named(event: Event, events: tuple[Event, ...]) -> str:
-    """Changes of rate often share a name, and then go by their dates."""
+    """The event's name, or its date if the name is shared, as with many changes of rate."""
     is_unique = sum(other.name == event.name for other in events) == 1
     return event.name if is_unique else event.start.text
 
@@ -176,7 +179,7 @@ def restating_notes(restatement: Restatement) -> list[str]:
 
 
 class RestatedPage(NamedTuple):
-    """The reported figures stand from column B on."""
+    """A page that restates a measure. The unadjusted figures start in column B."""
 
     page: Page
     columns: Columns
@@ -207,7 +210,7 @@ class _OnTheRow(NamedTuple):
 
 @once
 def add_restated_page(context: FilingContext, component: Component) -> RestatedPage | None:
-    """There is none unless an event of known size applies."""
+    """The page that restates a component, or None if no event of known size applies."""
     adjustment = context.study.adjustments_of(component)
     restatement = adjustment.restatement
     reported = adjustment.reported

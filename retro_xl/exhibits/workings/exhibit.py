@@ -1,4 +1,4 @@
-"""What an exhibit's module must give, and the placeholders and sentences that the covers share."""
+"""What an exhibit's module must give, and the placeholders and text that cover sheets share."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -22,9 +22,9 @@ class Content(NamedTuple):
 
     pages: list[Page]
     cover_fields: Callable[[PageNumbers], Fields] = lambda numbers: {}
-    """Fills the placeholders that only its cover has. It is called once the pages are numbered."""
+    """Fills the placeholders that only its cover sheet has. Called once the pages are numbered."""
     cover_additions: Mapping[str, str] = {}
-    """Sentences that no template need have.
+    """Sentences added to the cover sheet, so that no template has to include them.
 
     Each follows the paragraph with the placeholder of its name.
     """

@@ -70,7 +70,7 @@ class Rounding(NamedTuple):
         return Figures(values, window.guarded(formula), role)
 
     def differences(self, actual: str, other: str, values: Floats, role: str = "figure") -> Figures:
-        """A row of actuals less other figures."""
+        """A row of actuals minus other figures."""
         formula = guarded([actual, other], self.formula(f"{actual}-{other}"))
         return Figures(self.values(values), formula, role)
 

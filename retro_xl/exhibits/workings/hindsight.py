@@ -38,9 +38,9 @@ _TODAY = "On Today's Estimates"
 
 @once
 def add_hindsight_pages(context: FilingContext, component: Component) -> list[Page]:
-    """The page of both tests' errors, and that of the differences behind today's.
+    """The page of both tests' errors, and the page of differences behind today's.
 
-    The bureau's own test has none.
+    The list is empty for the bureau's own test, which uses today's estimates only.
     """
     settings = context.settings
     if not component.known:
@@ -92,7 +92,7 @@ def add_hindsight_pages(context: FilingContext, component: Component) -> list[Pa
 def _sums(errors: str, counts: str) -> tuple[str, str, str]:
     """The sum of the errors that count, of their sizes and of their squares.
 
-    A comma takes n/a for zero.
+    SUMPRODUCT treats n/a as zero in ranges that are separated by commas.
     """
     return (
         f"SUMPRODUCT({counts},{errors})",

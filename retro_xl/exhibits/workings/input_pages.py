@@ -77,7 +77,7 @@ def cells_of(context: FilingContext, column: TableColumn, periods: Sequence[int]
 def experience_cell(
     context: FilingContext, experience: Experience, column: TableColumn, year: int
 ) -> Expression:
-    """In dollars, though its heading says thousands. A blank among the catastrophes is none."""
+    """A year's figure, in dollars even if headed as thousands. A blank catastrophe is zero."""
     cell = CellsIn(context, experience.periods[year]).figure(column)
     unit = unit_of(column.name)
     if column == experience.catastrophes:
@@ -86,7 +86,7 @@ def experience_cell(
 
 
 def summary_views(context: FilingContext, of_premium: bool) -> list[FilingContext]:
-    """Average premium has a summary of its own."""
+    """The measures on one summary. Average premium has a separate summary."""
     return [view for view in context.filing.by_measure if view.is_of_premium == of_premium]
 
 
@@ -109,7 +109,7 @@ def amounts_divided(
 
 
 def is_on_the_summary(context: FilingContext, table: Component) -> bool:
-    """Where a component's only summary divides amounts, those need no page of their own."""
+    """True if the component's only summary divides its amounts, so they need no other page."""
     if "summary" not in context.settings.exhibits:
         return False
     if table not in context.study.shown or table.derivations:
@@ -187,7 +187,7 @@ class _PageNames(NamedTuple):
     sheet: str
     title: str
     component: Component | None
-    """The one whose name comes first, in the titles and on the tab."""
+    """The component whose name comes first, in the titles and on the tab."""
 
 
 def _names_of(context: FilingContext, table: Component) -> _PageNames:
@@ -208,12 +208,13 @@ def _names_of(context: FilingContext, table: Component) -> _PageNames:
         return _PageNames("", measures, f"{measures} as Given", table)
     if not study.measure.before_frequency:
         return _PageNames(measure, measures, f"{measures} as Given", table)
-    # The audit of a stored filing gets here when Measures is blank and the measure has a dividend.
+    # The audit of a stored filing gets here when the setting "Measures" is blank and the
+    # measure is divided by frequency.
     return _PageNames(measure, measures, f"{measures} Before Dividing by Frequency", table)
 
 
 def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
-    """The page of the amounts less their catastrophes, or developed, or summed.
+    """The page of the amounts without their catastrophes, or developed, or summed.
 
     The catastrophes or the factors stand at its right.
     """
@@ -254,7 +255,7 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
 
 
 def column_heading(column: TableColumn) -> str:
-    """Its name, and whether its catastrophes have been taken out and it has been developed."""
+    """A column's name, marked if catastrophes were taken out or it was developed."""
     done = {type(step) for step in steps_behind(column)}
     steps = [words for step, words in _WORDS_FOR_STEP.items() if step in done]
     return ", ".join([column.name, *steps])
@@ -268,7 +269,7 @@ def input_cells(values: Floats, formats: list[str]) -> list[Cell]:
 
 
 def input_formats(table: Component) -> list[str]:
-    """Each column shows the decimals that it holds, up to a few.
+    """Each column's number format, with the decimals that it holds, up to a few.
 
     Large amounts show none past the cents.
     """

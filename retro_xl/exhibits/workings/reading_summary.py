@@ -35,7 +35,7 @@ def in_full(study: Study) -> Lines:
 
 
 def in_brief(study: Study) -> Lines:
-    """This goes to a regulator, so it names none of the user's sheets."""
+    """What was read, in brief. It goes to a regulator, so it names none of the user's sheets."""
     series = {name: None for component in study.shown for name in component.series}
     read = study.reading.tables
     tables = _table(read[0]._replace(sheet="")) if len(read) == 1 else counted(len(read), "table")

@@ -56,7 +56,7 @@ def _subject(term: Term) -> object:
 
 @once
 def add_term_values_page(context: FilingContext, component: Component) -> TermValuesPage:
-    """It has the excluded periods too. It prints only if an event is among the terms."""
+    """The page of term values, excluded periods too. It prints only if a term is an event."""
     calendar = context.calendar
     terms = component.design.terms
     origin = component.periods[0]
@@ -91,10 +91,10 @@ class FittedFigures(NamedTuple):
     """Figures that windows are fitted on."""
 
     label: str
-    """It tells them from the component's other sources. That of its actuals is empty."""
+    """Distinguishes these from the component's other figures. Empty for its actuals."""
     figures: Component
     cell: Callable[[int], str]
-    """By period. It has a token for the series' column."""
+    """Gives a period's cell, with a token for the series' column."""
     factor: Callable[[int], str] = lambda period: ""
     """What that cell is to be multiplied by, if anything."""
 
@@ -152,8 +152,10 @@ class RegressionsPage:
         with np.errstate(all="ignore"):
             last_fitted = fit.to_scale(curves.last_actual[0]) + curves.offset[0]
             constant = last_fitted - curves.slope[0] * last_time.value
-        of_terms = curves.terms.coefficients[0, list(regression.kept)] if curves.terms else ()
-        coefficients = [constant, curves.slope[0], *of_terms]
+        term_coefficients = (
+            curves.terms.coefficients[0, list(regression.kept)] if curves.terms else ()
+        )
+        coefficients = [constant, curves.slope[0], *term_coefficients]
         here = window._replace(on_page=str)  # A formula on this page need not name its sheet.
         label = self.context.calendar.window(periods[0], periods[-1], len(periods))
         for index, (name, coefficient) in enumerate(zip(names, coefficients, strict=True)):
@@ -167,7 +169,7 @@ class RegressionsPage:
         return window
 
     def _constant_column(self, figures: Component) -> int:
-        """It follows the labels and the series. The time and the terms follow it."""
+        """The constant's column: after the labels and series, and before the time and terms."""
         return self.page.labels + len(figures.series) + 1
 
     def _add_table(self, source: FittedFigures, fit: Fit, terms: list[Term]) -> int:
@@ -228,7 +230,7 @@ def add_regressions_page(context: FilingContext, component: Component) -> Regres
 
 
 def needs_a_regression(component: Component, positions: range) -> bool:
-    """A window that has no weights, and can estimate none of the terms, is fitted on time alone."""
+    """True if the window has weights or can estimate a term. Others are fitted on time alone."""
     design = component.design
     if design.is_plain:
         return False
@@ -241,7 +243,7 @@ def needs_a_regression(component: Component, positions: range) -> bool:
 def window_formulas(
     context: FilingContext, component: Component, fit: Fit, positions: range
 ) -> WindowFormulas:
-    """Those of the component's actuals at these positions."""
+    """The formulas of a fit to the component's actuals at these positions."""
     actual = add_actual_page(context, component)
     if not needs_a_regression(component, positions):
         return actual.window(fit, positions)

@@ -15,7 +15,7 @@ from retro_xl.words import short_number
 
 @dataclass(frozen=True)
 class RetroPages:
-    """The two pages have the same rows."""
+    """One fit's pages of trended values and of differences. They have the same rows."""
 
     trended: Page
     differences: Page
@@ -29,7 +29,7 @@ def target_heading(context: FilingContext) -> str:
 
 
 def tested_points(context: FilingContext, component: Component) -> set[int]:
-    """The point counts that the component is long enough to test."""
+    """The point counts that the component has enough periods to test."""
     settings = context.settings
     return {
         points for points in settings.points if tested_windows(component, points, settings.horizon)
@@ -38,7 +38,7 @@ def tested_points(context: FilingContext, component: Component) -> set[int]:
 
 @once
 def add_retro_pages(context: FilingContext, component: Component, fit: Fit) -> RetroPages | None:
-    """There are none if the component is too short for any test."""
+    """One fit's pages of the test, or None if the component is too short for any test."""
     settings = context.settings
     trials_by_points = list(retrospective_test(component, fit, settings.points, settings.horizon))
     if not trials_by_points:

@@ -1,4 +1,4 @@
-"""The page that a filing opens with: every selection, its basis and its reason.
+"""The page that a filing opens with: every selection, its source and its reason.
 
 Each typed rate is an input cell.
 
@@ -58,7 +58,7 @@ _CREDIBILITY = {
 }
 _BLANK = Cell(role="figure")
 _ACTUAL = Cell("Actual", "figure")
-"""It stands in place of a rate where each year's actual change is selected."""
+"""Shown in place of a rate where each year's actual change is selected."""
 
 
 def columns_for(trends: Sequence[ComponentTrend]) -> Columns:
@@ -89,7 +89,7 @@ class SelectionRows:
     _first_rows: dict[Selection, int] = field(default_factory=dict)
     """A selection for several components has its input cells in the first of its rows."""
     _reasons: list[str] = field(default_factory=list)
-    """Those that are yet to be added under the component's rows."""
+    """The reasons that are yet to be added under the component's rows."""
     _complements: dict[int, tuple[str, str]] = field(default_factory=dict)
     """By row: the component and the measure whose selection it copies, perhaps from below."""
 
@@ -109,8 +109,8 @@ class SelectionRows:
             self.page.gap()
         if not trend.selected:
             self._add_row(trend.name, "None selected", [], "")
-        of_losses = [selected for selected in trend.selected if selected is not trend.premium]
-        for selected in of_losses:
+        loss_selections = [selected for selected in trend.selected if selected is not trend.premium]
+        for selected in loss_selections:
             self.by_measure[trend.name, selected.key] = self._add_measure(trend.name, selected)
         used = [self.by_measure[trend.name, selected.key] for selected in trend.used]
         if len(used) > 1:
@@ -156,7 +156,7 @@ class SelectionRows:
         )
 
     def _rate_cell(self, rate: Expression, is_final: bool = False) -> Cell:
-        """A rate that is selected in the end is rounded, if the settings say so."""
+        """A rate's cell. A final selected rate is rounded, if the settings say so."""
         decimals = self.context.settings.round_trends if is_final else None
         number_format = "0.0000%" if decimals and decimals > 2 else PERCENT
         return figure_cell(rounded(rate, decimals), number_format)
@@ -212,7 +212,7 @@ class SelectionRows:
         return self._add_row(name, selected.title, cells, "Rounded.")
 
     def _is_for_each_series(self, selected: SelectedTrend) -> bool:
-        """A procedure need name no series if only the review uses it, since that fits them all."""
+        """True if the procedure names no series and only the review, which fits all, uses it."""
         exhibits = self.context.settings.exhibits
         needs_one_rate = any(exhibit_list.BY_KEY[key].spans_measures for key in exhibits)
         if "review" not in exhibits or needs_one_rate:
@@ -351,7 +351,7 @@ class SelectionRows:
         return Expression(rate, for_series(window.trend(), series))
 
     def _as_given(self, selected: SelectedTrend) -> list[Cell]:
-        """The cells at the side. That of the reason has only the label that it stands under."""
+        """The cells at the side. The reason's cell has only the label of its note."""
         selection = selected.selection
         label = ""
         if selection.reason:
@@ -383,7 +383,7 @@ class SelectionRows:
 
 
 def _side_cell(given: object) -> Cell:
-    """A typed number has its input cell in the table, so here it has only a word."""
+    """A cell at the side. A typed number gets only a word, as its input cell is in the table."""
     if isinstance(given, float):
         return Cell(headings.TYPED)
     return Cell(str(given or "") or None)
@@ -424,7 +424,7 @@ class SelectionsPage:
 
 @once
 def add_selections_page(context: FilingContext) -> SelectionsPage | None:
-    """There is none if nothing is selected."""
+    """The page of selections, or None if nothing is selected."""
     context = context.whole
     settings = context.settings
     trends = component_trends(context.study)

@@ -1,4 +1,4 @@
-"""What a filing says was stated of its losses and premium, and which factors it left unused."""
+"""Notes on whether losses are ultimate and premium on-level, and on factors left unused."""
 
 from collections.abc import Iterator, Sequence
 
@@ -53,7 +53,7 @@ def development_of_the_data(study: Study) -> Iterator[str]:
 
 
 def of_the_fits(study: Study, trends: Sequence[ComponentTrend]) -> str:
-    """For the page of selections. It is empty if there is nothing to say."""
+    """The note on the fitted losses' development, for the page of selections. It may be empty."""
     stated = (DevelopmentStatus.STATED_ULTIMATE, DevelopmentStatus.STATED_ONE_AGE)
     losses = [
         (column, development_status)
@@ -78,15 +78,15 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
         sentence = f"The experience is that of the data: {named(study, from_the_data)}."
         yield " ".join([sentence, *development_of_the_data(study)])
 
-    of_losses = list(_of_losses(study, list(losses_in_the_experience(study, trends))))
+    loss_notes = list(_of_losses(study, list(losses_in_the_experience(study, trends))))
     if spare_factors:
-        of_losses.append(f"So the factors in {named(study, spare_factors)} are not applied.")
-    if of_losses:
-        yield " ".join(of_losses)
+        loss_notes.append(f"So the factors in {named(study, spare_factors)} are not applied.")
+    if loss_notes:
+        yield " ".join(loss_notes)
     premiums = [experience.loss_ratio or experience.premium for experience in experiences.values()]
-    of_premium = list(_of_premium(study, premiums))
-    if of_premium:
-        yield " ".join(of_premium)
+    premium_notes = list(_of_premium(study, premiums))
+    if premium_notes:
+        yield " ".join(premium_notes)
 
     with_alae = [name for name, experience in experiences.items() if experience.has_alae]
     if with_alae:
@@ -127,7 +127,7 @@ def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterato
 
 
 def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:
-    """Of each excluded year that would otherwise be among them."""
+    """A note for each excluded year that would otherwise be an experience year."""
     for year in study.experience:
         without = [name for name in names if year not in study.years_of(name)]
         if without:

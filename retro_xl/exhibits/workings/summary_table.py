@@ -56,11 +56,11 @@ class SeriesColumns:
     """One series of one measure. It has a column of actuals, and then one of fitted values."""
 
     context: FilingContext
-    """That of its measure."""
+    """The context of its measure."""
     component: Component
     series: int
     column: int
-    """Of the actuals, from 1."""
+    """The column of the actuals, counted from 1."""
 
     @property
     def adjustment(self) -> Adjustments:
@@ -90,7 +90,7 @@ class SeriesColumns:
 
     @cached_property
     def curve(self) -> LatestFit | None:
-        """The fit that is shown: that selected for this series, or else the last fit's longest."""
+        """The fit shown: the one selected for this series, or else the last fit's longest."""
         component = self.component
         selection = self.context.study.selection_for(component)
         if selection and series_of(selection, component) in (None, self.series):
@@ -108,12 +108,12 @@ class SummaryTable:
     page: Page
     columns: list[SeriesColumns]
     time_column: int
-    """It comes after the measures, and does not print.
+    """The column of times, which comes after the measures and does not print.
 
     Nor does the next, which has the years for the charts.
     """
     rows: dict[int, int]
-    """By period, of those that are fitted."""
+    """The row of each period that is fitted."""
     excluded_rows: dict[int, int]
 
     def columns_of(self, component: Component | None, series: int) -> SeriesColumns | None:
@@ -123,7 +123,7 @@ class SummaryTable:
         return None
 
     def window(self, columns: SeriesColumns, fit: Fit, positions: range) -> WindowFormulas:
-        """It is on this page, unless the series lacks one of its rows or the fit has terms."""
+        """A window's formulas. They cite this page, unless it has a gap or needs a regression."""
         component = columns.component
         first = self.rows[component.periods[positions[0]]]
         last = self.rows[component.periods[positions[-1]]]

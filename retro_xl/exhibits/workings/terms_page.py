@@ -34,12 +34,12 @@ _NOTES = (
     "With no more points than coefficients it is n/a.",
 )
 _FIRST_TERM = 2
-"""Its position among a window's coefficients, after the constant and the slope."""
+"""The first term's position among a window's coefficients, after the constant and the slope."""
 
 
 @once
 def add_terms_page(context: FilingContext, component: Component) -> Page | None:
-    """There is none unless the component's fits have terms."""
+    """The page of terms, or None if the component's fits have no terms."""
     if not component.design.terms:
         return None
     fits = []
@@ -97,6 +97,6 @@ def _add_rows(
 
 
 def p_value_formula(coefficient: str, error: str, freedom: int) -> str:
-    of_a_perfect_fit = f"IF(ABS({coefficient})<={ZERO_WITH_TERMS:.9f},{NA_FORMULA},0)"
+    perfect_fit_p_value = f"IF(ABS({coefficient})<={ZERO_WITH_TERMS:.9f},{NA_FORMULA},0)"
     two_sided = f"TDIST(ABS({coefficient}/{error}),{max(freedom, 1)},2)"
-    return guarded([error], f"IF({error}=0,{of_a_perfect_fit},{two_sided})")
+    return guarded([error], f"IF({error}=0,{perfect_fit_p_value},{two_sided})")

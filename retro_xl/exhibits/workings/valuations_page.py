@@ -24,7 +24,7 @@ from retro_xl.words import column_letter
 
 @dataclass(frozen=True)
 class ValuationsPage:
-    """Its cells are cited by the position of a valuation's latest period among those fitted."""
+    """A page of valuations, each cited by its latest period's position among those fitted."""
 
     page: Page
     time_column: str
@@ -53,7 +53,7 @@ def estimates_fitted(context: FilingContext, component: Component) -> ActualPage
 def tested_formulas(
     context: FilingContext, component: Component, fit: Fit, positions: range
 ) -> WindowFormulas:
-    """Those of a window of the retrospective test."""
+    """The formulas of a window of the retrospective test."""
     estimates = estimates_fitted(context, component)
     last = positions[-1]
     if isinstance(estimates, ActualPage):
@@ -82,9 +82,9 @@ def which_test(context: FilingContext) -> str:
 
 @once
 def add_valuations_page(context: FilingContext, component: Component) -> ValuationsPage | None:
-    """The estimates as they were reported.
+    """The page of the estimates at each valuation, before any restating.
 
-    There is none unless the component has a test as known at the time.
+    Returns None unless the component has a test as known at the time.
     """
     known = component.known
     if not known:
@@ -123,7 +123,10 @@ def _add_page(
     title: str,
     figures: Callable[[int, int], Figures],
 ) -> ValuationsPage:
-    """``figures`` gives a row, by the positions of its period and of its valuation's latest."""
+    """Add a page of valuations.
+
+    ``figures`` gives a row, by the positions of its period and of its valuation's latest period.
+    """
     assert component.known
     calendar = context.calendar
     periods = component.periods

@@ -26,7 +26,7 @@ class When(NamedTuple):
 
 
 class PlainWindow(NamedTuple):
-    """Each formula gives n/a rather than fit on fewer points than it should."""
+    """The formulas of a fit on time alone. Each gives n/a rather than fit on too few points."""
 
     fit: Fit
     points: int
@@ -62,7 +62,7 @@ class PlainWindow(NamedTuple):
         return self.guarded(f"IF(MAX({self.y})=MIN({self.y}),{NA_FORMULA},{r2})")
 
     def slope(self) -> str:
-        """It is empty for a fit whose slope is not printed."""
+        """The slope's formula. It is empty for a fit whose slope is not printed."""
         formula = self.fit.slope_formula(self.y, self.x)
         return self.guarded(formula) if formula else ""
 
@@ -84,12 +84,12 @@ class PlainWindow(NamedTuple):
 
 
 class RegressionWindow(NamedTuple):
-    """Its formulas cite a page of regressions, where LINEST gives each coefficient a cell."""
+    """The formulas of a fit with terms or weights, citing LINEST on a page of regressions."""
 
     fit: Fit
     periods: Sequence[int]
     terms: Sequence[Term]
-    """Those that it can estimate."""
+    """The terms that the window can estimate."""
     coefficients: Sequence[str]
     """The cells of the constant, the slope, and each of those terms."""
     columns: Sequence[str]
@@ -98,7 +98,7 @@ class RegressionWindow(NamedTuple):
     on_page: Callable[[str], str]
     last_time: str
     term_cell: Callable[[Term, float], str]
-    """The cell that holds a term's value in a period. It is empty if that is none of the data's."""
+    """The cell that holds a term's value in a period. Empty if the data lack that period."""
 
     @property
     def points(self) -> int:
@@ -115,9 +115,9 @@ class RegressionWindow(NamedTuple):
         return self.fit.from_scale_formula(self.on_scale(when))
 
     def on_scale(self, when: When) -> str:
-        constant, slope, *of_terms = self.coefficients
+        constant, slope, *term_coefficients = self.coefficients
         parts = [constant, f"{slope}*({when.time})"]
-        for term, coefficient in zip(self.terms, of_terms, strict=True):
+        for term, coefficient in zip(self.terms, term_coefficients, strict=True):
             value = term.value_in(when.period, when.valued)
             if not value:
                 continue
@@ -128,7 +128,7 @@ class RegressionWindow(NamedTuple):
         return "+".join(parts)
 
     def r2(self) -> str:
-        """LINEST's own is not about the weighted mean."""
+        """The formula of R². LINEST's own R² is not about the weighted mean."""
         y = self.column(0)
         roots = self.column(1)
         total = f"SUMPRODUCT(({y}-{roots}*SUMPRODUCT({y},{roots})/SUMSQ({roots}))^2)"
@@ -136,7 +136,7 @@ class RegressionWindow(NamedTuple):
         return self.guarded(f"IF({is_constant},{NA_FORMULA},1-{self.squares()}/{total})")
 
     def slope(self) -> str:
-        """It is empty for a fit whose slope is not printed."""
+        """The slope's formula. It is empty for a fit whose slope is not printed."""
         is_printed = bool(self.fit.slope_formula("", ""))
         return self.guarded(self.gradient()) if is_printed else ""
 
@@ -158,7 +158,7 @@ class RegressionWindow(NamedTuple):
         return self.on_page(f"{letter}{first}:{letter}{last}")
 
     def linest(self, row: int, coefficient: int) -> str:
-        """Row 1 has a coefficient and row 2 its standard error. LINEST lists them last first."""
+        """A coefficient (row 1) or its standard error (row 2). LINEST lists them last first."""
         last_row = self.first_row + self.points - 1
         x = self.on_page(f"{self.columns[1]}{self.first_row}:{self.columns[-1]}{last_row}")
         with_statistics = ",TRUE" if row > 1 else ""
@@ -173,7 +173,7 @@ class RegressionWindow(NamedTuple):
         return f"({self.column(0, rows)}-{'-'.join(fitted)})"
 
     def less_events(self, rows: range) -> str:
-        """The values on the fit's scale, less the events' effects and with no weights.
+        """The values on the fit's scale, minus the events' effects and with no weights.
 
         It is for use within SUMPRODUCT.
         """
@@ -187,7 +187,7 @@ class RegressionWindow(NamedTuple):
         return f"SUMPRODUCT({self.residuals()}^2)"
 
     def standard_error(self, coefficient: int) -> str:
-        """That of a perfect fit is 0."""
+        """A coefficient's standard error, which is 0 for a perfect fit."""
         if self.freedom <= 0:
             return NA_FORMULA
         noise = f"10^-{NOISE_DIGITS_WITH_TERMS}*SUMSQ({self.column(0)},{self.column(1)})"

@@ -20,7 +20,7 @@ from retro_xl.study.component import Component
 class YearFactors(NamedTuple):
     page: Page
     by_year: dict[int, Expression]
-    """As another page cites them."""
+    """Each year's factor, as another page cites it."""
 
 
 def add_year_factors(
@@ -72,7 +72,7 @@ def _add_sizes(
 
 @once
 def add_on_level_page(context: FilingContext, table: Component) -> YearFactors | None:
-    """There is none without a change of rates.
+    """The page of on-level factors, or None if there is no change of rates.
 
     Components whose changes and policies are the same share one.
     """
