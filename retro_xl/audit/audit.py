@@ -1,4 +1,4 @@
-"""The audit: tells what kind of file it has, and has it checked in the way that suits it."""
+"""The audit: detects the kind of file, and runs the checks that suit it."""
 
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
@@ -36,7 +36,7 @@ from retro_xl.study.study import Study
 _AS_HAND_MADE = "So the workbook is checked only as a hand-made one would be."
 _MANY_FIGURES = 100
 _MANY_ROWS = 15
-"""So many figures that agree, or so many of a bureau's rows, show that the layout is a bureau's."""
+"""This many agreeing figures, or this many bureau rows, show that the layout is a bureau's."""
 
 
 def audit(path: Path, supplied: Study | None = None) -> Findings:
@@ -75,9 +75,10 @@ def _audit_xlsx(file: XlsxFile, name: str, supplied: Study | None, findings: Fin
 def _in_the_better_layout(
     as_the_bureau_s: Callable[[Findings], object], as_a_trend_exhibit: Callable[[Findings], object]
 ) -> Findings:
-    """A row such as '12 Point Linear' could be of either.
+    """The findings from reading the file as a bureau's exhibit or as an insurer's.
 
-    The layout is the one in which more figures agree.
+    A row such as '12 Point Linear' could belong to either, so the layout in which more figures
+    agree is chosen.
     """
     bureau = Findings()
     as_the_bureau_s(bureau)
@@ -125,7 +126,7 @@ def _audit_print(
 
 
 def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings) -> None:
-    """Audit a workbook that is no .xlsx, so that only its values can be read."""
+    """Audit a workbook that is not an .xlsx, so that only its values can be read."""
     grids = [book.load(sheet) for sheet in book.sheets]
 
     def as_the_bureau_s(findings: Findings) -> None:
@@ -142,7 +143,7 @@ def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings
 
 
 def _audit_if_built_by_us(file: XlsxFile, supplied: Study | None, findings: Findings) -> bool:
-    """Return False if retro-xl did not build the workbook, or can no longer read it back."""
+    """Audit a retro-xl filing. Return False if this is not one, or it cannot be read back."""
     book = file.book()
     saved = saved_workbooks.recognise(book, Log(), look_everywhere=False)
     if saved is None and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:

@@ -27,7 +27,7 @@ _NOISE = 1e-12
 
 
 class Key(NamedTuple):
-    """Which figure is meant, less its series."""
+    """Identifies a figure, except for its series."""
 
     table: str
     component: str
@@ -87,7 +87,11 @@ class Findings:
         self.not_read.append(Problem(text, place))
 
     def alteration(self, place: Place, text: str, kind: str = "") -> None:
-        """Past a few of a ``kind``, which is a plural, those on one sheet are summed up."""
+        """Record an alteration.
+
+        ``kind`` is a plural, such as 'wrong charts'. If one sheet has more than a few of a kind,
+        the report sums them up.
+        """
         kind_on_sheet = f"{kind} on sheet '{place.sheet}'" if kind else ""
         self.altered.append(Problem(text, place, kind_on_sheet))
 
@@ -148,7 +152,7 @@ def decimals_of(piece: Piece) -> int:
 
 
 def decimals_held(value: float) -> int:
-    """The decimals that it has among the 15 digits that Excel keeps."""
+    """The number of decimals in a value, within the 15 digits that Excel keeps."""
     if not math.isfinite(value):
         return 0
     exponent = int(Decimal(f"{value:.15g}").as_tuple().exponent)

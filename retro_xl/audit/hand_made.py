@@ -29,8 +29,8 @@ def check_bureau_workbook(
     for sheet, grid in grids.items():
         # Nobody sees the workings on a hidden sheet, so they need not be read. A table there is
         # reported below.
-        of_sheet = Findings() if sheet in file.hidden else findings
-        tables += find_tables(sheet_lines(grid), of_sheet)
+        sheet_findings = Findings() if sheet in file.hidden else findings
+        tables += find_tables(sheet_lines(grid), sheet_findings)
     checker = check_tables(tables, supplied, findings)
     rows = [row for table in tables for row in table.rows]
     for sheet, grid in grids.items():
@@ -65,9 +65,9 @@ def _check_rows_show(
 
 
 def _time_columns(tables: list[PrintedTable], sheet: str) -> set[int]:
-    """retro-xl's own column of times is a working, and need not print.
+    """The sheet's columns of times, which are retro-xl's workings and need not print.
 
-    It is the last of its table.
+    Such a column is the last of its table.
     """
     last_columns = (
         max(table.series.items()) for table in tables if table.series and table.where.sheet == sheet
@@ -87,18 +87,21 @@ def check_trend_workbook(
     if not IS_INSTALLED:
         findings.remarks.append(_NO_ENGINE)
         return
-    of_formulas = Findings()
-    FormulaChecker(file, grids, of_formulas).check_stored_values(places)
-    findings.altered += of_formulas.altered
+    formula_findings = Findings()
+    FormulaChecker(file, grids, formula_findings).check_stored_values(places)
+    findings.altered += formula_findings.altered
     # Each figure has been worked out afresh, so a formula that cannot be evaluated fails nothing.
-    findings.remarks += [str(problem) for problem in of_formulas.not_read]
-    findings.remarks += of_formulas.remarks
+    findings.remarks += [str(problem) for problem in formula_findings.not_read]
+    findings.remarks += formula_findings.remarks
 
 
 def _check_cells_show(
     file: XlsxFile, grids: Mapping[str, Grid], places: list[Place], findings: Findings
 ) -> None:
-    """Insurers routinely hide old quarters and workings, so that is only remarked on."""
+    """Check that these cells show what they hold.
+
+    Insurers routinely hide old quarters and workings, so hidden rows and sheets only get a remark.
+    """
     cells_by_sheet: dict[str, dict[int, list[int]]] = defaultdict(dict)
     for place in places:
         cells_by_sheet[place.sheet].setdefault(place.row, []).append(place.column)

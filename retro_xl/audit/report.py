@@ -10,7 +10,7 @@ from retro_xl.words import counted, fixed
 
 
 def problems(findings: Findings, with_figures: bool = True) -> list[Problem]:
-    """Each finding, with its heading for its kind. The effects of another are only counted."""
+    """The findings, each with a heading for its kind. Effects of other findings are left out."""
     listing = [alteration._replace(kind="Altered") for alteration in _summed_up(findings.altered)]
     if with_figures:
         causes = [wrong for wrong in findings.disagreements if not wrong.is_an_effect]
@@ -30,7 +30,7 @@ def _headed(kind: str, text: str) -> str:
 
 
 def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
-    """Where there are many of a kind, only the first, which says how many."""
+    """The alterations. Where there are many of a kind, only the first is given, with the count."""
     totals = Counter(problem.kind for problem in altered)
     kinds_given = set()
     for alteration in altered:
@@ -94,7 +94,7 @@ def _places(of_a_kind: list[Problem]) -> str:
 
 
 def findings_page(findings: Findings, name: str, url: str) -> Page:
-    """``url`` leads to the workbook of this name."""
+    """The findings as a page, with links into the workbook ``name``, which is at ``url``."""
     page = Page(
         "Audit",
         [f"Audit of {name}", verdict(findings)],

@@ -1,1 +1,1 @@
-"""Checks anybody's exhibit from what it prints: its tables are told by their labels."""
+"""Checks anybody's exhibit from what it prints, recognising its tables by their labels."""

@@ -89,19 +89,22 @@ def _plain(name: str) -> str:
 
 
 def _in_brackets(name: str) -> str:
-    """A scan may keep only the '(Pd & Inc)' of 'Average (Pd & Inc)'."""
+    """The last bracketed part of a name. A scan may keep only that of 'Average (Pd & Inc)'."""
     return _plain(name.rpartition("(")[2])
 
 
 def series_in(heading: str) -> str:
-    """The heading less its measure: 'Ult Severity Ratio (Incur)' gives Incur."""
+    """The heading without its measure: 'Ult Severity Ratio (Incur)' gives Incur."""
     name = _MEASURE.sub("", heading)
     bracketed = re.fullmatch(r"\((.*)\)", name)
     return bracketed[1] if bracketed else name
 
 
 def _series_names(tables: Sequence[PrintedTable]) -> dict[str, str]:
-    """By heading. A table's headings stay whole if two of them would shorten to one name."""
+    """The series name for each heading.
+
+    A table's headings stay whole if two of them would shorten to one name.
+    """
     names = {}
     for table in tables:
         short_names = {heading: series_in(heading) for heading in table.series.values()}
@@ -119,7 +122,7 @@ def _included_rows(tables: Sequence[PrintedTable]) -> list[tuple[PrintedTable, P
 def printed_actuals(
     name: str, tables: Sequence[PrintedTable], findings: Findings
 ) -> KnownActuals | None:
-    """From a component's Actual table, in however many parts. Excluded periods are left out."""
+    """Read a component's actuals from all parts of its Actual table, except excluded periods."""
     rows = _included_rows(tables)
     try:
         stamps = [parse_period(row.period) for _, row in rows]

@@ -1,6 +1,6 @@
 """Checks anybody's exhibit in the bureau's layout.
 
-Each table is told by its labels, and set beside its actuals.
+Each table is recognised by its labels, and checked against its actuals.
 """
 
 from collections import Counter
@@ -22,7 +22,7 @@ from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED, counted, listed
 
 _FEWEST_ROUNDED = 4
-"""With so many of a series' figures a little out, its actuals are taken to have been rounded."""
+"""With this many of a series' figures slightly off, its actuals are taken to have been rounded."""
 
 
 def check_tables(
@@ -45,9 +45,10 @@ def check_tables(
 
 
 def allow_for_rounded_actuals(findings: Findings) -> None:
-    """retro-xl fits the actuals unrounded.
+    """Excuse small disagreements where a series has many of them.
 
-    Where it prints them rounded, many of a series' figures are a little out.
+    retro-xl fits the actuals unrounded. Where it prints them rounded, many of a series' figures are
+    slightly off.
     """
     small_by_series = Counter(
         (wrong.key.component, wrong.series)
@@ -100,7 +101,7 @@ def _actuals(
 
 
 def _supplied_actuals(supplied: Study) -> dict[str, KnownActuals]:
-    """By the name that an exhibit would print."""
+    """The supplied actuals, by the component name that an exhibit would print."""
     actuals = {}
     for view in supplied.by_measure:
         for component in view.components:
@@ -137,17 +138,17 @@ def _placed(
     name = table.component(actuals)
     kind = table.kind(actuals)
     fit = table.fit(actuals)
-    of_component = actuals.get(name) or sole_actuals
+    component_actuals = actuals.get(name) or sole_actuals
     if not table.series:
         why = "it has no headings"
     elif kind in ("", ACTUAL):
         why = "its title does not say what it holds"
     elif fit is None and kind != R2:
         why = f"its title does not say whether the fit is {FIT_CHOICES}"
-    elif of_component is None:
+    elif component_actuals is None:
         why = f"there are no actuals for {name or 'it'}. Supply them with --actuals"
     else:
-        return Placed(table, kind, fit, of_component)
+        return Placed(table, kind, fit, component_actuals)
     findings.unread(
         table.where, f"This table of {counted(len(table.rows), 'row')} is not checked: {why}."
     )
@@ -190,7 +191,7 @@ def _missing_from_table(
 def _claims(
     checker: Checker, actuals: KnownActuals, kind: str, fit: Fit, points: int
 ) -> list[Claim]:
-    """The rows that a full table has on so many points."""
+    """The rows that a complete table has for this number of points."""
     periods = actuals.component.periods
     if kind in _RETROSPECTIVE_TEST:
         if not checker.months:

@@ -159,7 +159,7 @@ class Checker:
             self.findings.unread(first, f"A figure {why}.{more}")
 
     def _columns_of_actuals(self, placed: Placed) -> list[int | None]:
-        """The one for each of the table's headings. Those that have none are reported."""
+        """The column of actuals for each heading. A heading that has none is reported."""
         actuals = placed.actuals
         headings = placed.table.series.values()
         unknown = [f"'{heading}'" for heading in headings if actuals.column(heading) is None]
@@ -252,7 +252,7 @@ class Checker:
         return Claim(placed.kind, fit, window, period)
 
     def latest(self, actuals: KnownActuals) -> int:
-        """Supplied actuals may run on past the exhibit's."""
+        """The exhibit's latest period. Supplied actuals may continue past it."""
         return self._latest.get(actuals.component.name, actuals.component.periods[-1])
 
     def _period_with_actual(self, text: str, actuals: KnownActuals) -> int:

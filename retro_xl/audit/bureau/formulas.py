@@ -33,7 +33,7 @@ _GIVES_SEVERAL = re.compile(r"(LINEST|LOGEST|TREND|GROWTH)\(")
 _NUDGE = 0.05
 """The most that an actual is moved, as a share of itself."""
 _DISTINCTIVE_DECIMALS = 3
-"""A number with so many is an actual wherever it stands, and is not there by chance."""
+"""A number with this many decimals that equals an actual does not do so by chance."""
 
 
 def _cell_at(place: Place) -> _Cell:
@@ -41,7 +41,7 @@ def _cell_at(place: Place) -> _Cell:
 
 
 def _formulas_by_cell(file: XlsxFile) -> dict[_Cell, str]:
-    """Each cell of an array formula has that formula."""
+    """The workbook's formulas, by cell. Each cell of an array formula has that formula."""
     with damage_reported(file.file):
         by_sheet = {
             sheet: formula_cells(file.archive.read(part).decode())
@@ -101,7 +101,7 @@ class FormulaChecker:
         return not failing
 
     def _trace_failures(self, cells: Iterable[_Cell]) -> tuple[set[_Cell], list[_Cell]]:
-        """All that fail on the way to these cells, and those of them that cite no other such."""
+        """The failing formulas behind these cells, and those that cite no other failing one."""
         waiting = [cell for cell in cells if self._fails(cell)]
         failing = set()
         causes = []
@@ -205,8 +205,8 @@ class FormulaChecker:
     ) -> dict[float, float]:
         """Move the actuals in the engine, and return the new value of each that was moved.
 
-        One is moved wherever it stands, unless it has so few digits that it may be something else
-        there.
+        An actual is moved in every cell that holds it, unless it has so few digits that a match may
+        be a coincidence.
         """
         all_values = {value for array in actuals for value in array.ravel().tolist()}
         values = sorted(value for value in all_values if not math.isnan(value))
@@ -242,7 +242,7 @@ class FormulaChecker:
     def _fails(self, cell: _Cell) -> bool:
         """True for a formula that does not give its stored value.
 
-        One that has none is reported where it is read.
+        A formula with no stored value is reported where it is read.
         """
         if cell not in self.formulas or self._held(cell) is Uncalculated.FORMULA:
             return False

@@ -85,7 +85,7 @@ def is_ours(lines: Iterable[PrintedLine]) -> bool:
 def sort_pages(
     lines: list[PrintedLine], findings: Findings
 ) -> tuple[list[PrintedLine], list[PrintedLine]]:
-    """Part a retro-xl filing's lines: the bureau's two exhibits, and those like an insurer's.
+    """Split a retro-xl filing's lines into bureau exhibits and insurer-style exhibits.
 
     The pages that cannot be checked in print are reported once.
     """
@@ -169,9 +169,9 @@ def _has_rows(page: list[PrintedLine]) -> bool:
 
 
 def _with_plain_title(line: PrintedLine) -> PrintedLine:
-    """Our titles say what a table is in their first word.
+    """Shorten one of our titles to its first word, which gives the table's kind, and 'Figures'.
 
-    The measure after it may have any words at all.
+    The measure's name is dropped, since it may contain any words at all.
     """
     if len(line.pieces) != 1 or line.starts_page:
         return line

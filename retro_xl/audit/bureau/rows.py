@@ -1,4 +1,4 @@
-"""Tells a row of figures by its labels: a window, a number of points, or a period."""
+"""Recognises a row of figures by its labels: a window, a number of points, or a period."""
 
 import re
 from enum import Enum
@@ -52,7 +52,7 @@ class PrintedRow(NamedTuple):
 
 
 def parse_row(line: PrintedLine) -> PrintedRow | None:
-    """Its labels are the longest run of leading pieces that reads as such."""
+    """The line as a row, or None. Its labels are the most leading pieces that read as labels."""
     for label_count in range(min(_MOST_LABELS, len(line.pieces)), 0, -1):
         row = _with_labels(line, label_count)
         if row is None:
@@ -66,13 +66,13 @@ def parse_row(line: PrintedLine) -> PrintedRow | None:
 
 
 def _with_labels(line: PrintedLine, label_count: int) -> PrintedRow | None:
-    """The line as a row, if just so many of its first pieces read as labels."""
+    """The line as a row, if exactly ``label_count`` of its first pieces read as labels."""
     label = " ".join(piece.text for piece in line.pieces[:label_count])
     for shape, pattern in _LABELS_OF_SHAPE.items():
         match = pattern.fullmatch(label)
         if not match:
             continue
-        # A year and a figure of -10 are no window.
+        # A year followed by a figure of -10 is not a window.
         if shape is Shape.WINDOW and is_number(line.pieces[0].value):
             continue
         parts = match.groupdict(default="")
@@ -94,7 +94,7 @@ def fit_named_in(text: str) -> Fit | None:
 
 
 def has_figures(line: PrintedLine) -> bool:
-    """True if a line that is no row holds more than a page number, a date or a setting."""
+    """True if a line that is not a row holds more than a page number, a date or a setting."""
     figures = [piece for piece in line.pieces if _is_figure(piece)]
     decimals = [len(piece.text.partition(".")[2]) for piece in figures]
     with_decimals = sum(count > 0 for count in decimals)

@@ -1,4 +1,4 @@
-"""Gathers lines into printed tables, and tells from their titles what each one is."""
+"""Gathers lines into printed tables, and recognises each one by its titles."""
 
 import os
 import re
@@ -77,7 +77,7 @@ class Columns:
         return is_varied or (is_over_all and not _SAYS_WHAT_IT_IS.search(line.text))
 
     def is_upper_heading(self, line: PrintedLine) -> bool:
-        """True if a line that stands right above a heading is part of it, and no title."""
+        """True if a line right above a heading is part of that heading, and not a title."""
         is_one_phrase = len({piece.text for piece in line.pieces}) == 1
         if is_one_phrase and _SAYS_WHAT_IT_IS.search(line.text):
             return False
@@ -185,7 +185,7 @@ _TITLE_LINES = 6
 _LONGEST_TITLE = 90
 _MOST_WORDS_IN_A_NAME = 3
 _HEADING_WITHIN = 3
-"""A table's headings end within so many lines above its first row."""
+"""A table's headings end within this many lines above its first row."""
 _SENTENCE_END = re.compile(r"[a-z]{3}\.$")
 _MOST_FIGURES_LISTED = 5
 
@@ -207,7 +207,7 @@ class PrintedTable:
         return self.rows[0].line.where
 
     def kind(self, names: Collection[str]) -> str:
-        """What it holds, if it says. A title that is one of the components' ``names`` does not."""
+        """The table's kind, or "" if unknown. Titles that are component ``names`` are ignored."""
         shape = self.rows[0].shape
         return R2 if shape is Shape.R2 else self._kind_in_titles(_KINDS[shape], names)
 
@@ -238,7 +238,7 @@ class PrintedTable:
         return _likeliest_name(starts)
 
     def cells(self, row: PrintedRow, findings: Findings) -> list[Piece | None]:
-        """The row's figure under each heading. One that has too many is read from the left."""
+        """The row's figure under each heading. A row with too many is read from the left."""
         figures = row.figures
         count = len(self.series)
         if len(figures) < count:
@@ -261,7 +261,7 @@ class PrintedTable:
         return list(figures[:count])
 
     def _nearest_titles(self, names: Collection[str]) -> list[str]:
-        """The nearest first, less those that are only a component's name."""
+        """The titles, nearest first, except those that are only a component's name."""
         return [title for title in reversed(self.titles) if title not in names]
 
     def _kind_in_titles(self, patterns: dict[str, str], names: Collection[str]) -> str:
@@ -305,8 +305,8 @@ def find_tables(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[Pr
             lines_above = [line for line in run if isinstance(line, PrintedLine)]
             continue
         rows = (row for row in run if isinstance(row, PrintedRow))
-        for _, of_one_shape in groupby(rows, key=lambda row: row.shape):
-            table = _table(list(of_one_shape), lines_above, table)
+        for _, rows_of_one_shape in groupby(rows, key=lambda row: row.shape):
+            table = _table(list(rows_of_one_shape), lines_above, table)
             lines_above = []
             yield table
 
@@ -314,7 +314,10 @@ def find_tables(lines: Iterable[PrintedLine], findings: Findings) -> Iterator[Pr
 def _rows_and_words(
     lines: Iterable[PrintedLine], findings: Findings
 ) -> Iterator[PrintedRow | PrintedLine]:
-    """Lines of figures whose labels cannot be read are reported, and left out."""
+    """Each line, parsed as a row if it is one.
+
+    Lines of figures whose labels cannot be read are reported, and left out.
+    """
     strays: list[PrintedLine] = []
     for line in lines:
         row = parse_row(line)

@@ -72,7 +72,7 @@ class Block:
 
     @property
     def sheet(self) -> str:
-        """It is empty in a PDF or a text."""
+        """The name of the block's sheet, or "" in a PDF or a text."""
         return self.figures[0].entry.place.sheet
 
     @property
@@ -98,7 +98,7 @@ class Figure:
 
     @property
     def headed(self) -> FigureColumn:
-        """Its column; or in a block that goes on from another, the one that has the headings."""
+        """The column with this figure's headings: in an earlier block, if this one continues it."""
         column = self.column
         block = self.block
         while block.goes_on and block.above and column.above:
@@ -108,10 +108,13 @@ class Figure:
 
 
 def find_blocks(lines: Sequence[Line]) -> list[Block]:
-    """A block may stand under one of an earlier page, unless the pages are sheets."""
+    """The blocks in these lines.
+
+    A block may stand under one on an earlier page, unless the pages are sheets.
+    """
     blocks: list[Block] = []
-    for _, of_page in groupby(lines, key=lambda line: line.page):
-        page = read_labels(list(of_page))
+    for _, page_lines in groupby(lines, key=lambda line: line.page):
+        page = read_labels(list(page_lines))
         for block in _stacked(page):
             _find_columns(block)
             _find_headings(block, page)
@@ -145,7 +148,7 @@ def _is_another_date_of(row: Row, entry: Entry) -> bool:
 
 
 def _without_headings(labels: list[Entry], below: Sequence[Line]) -> list[Entry]:
-    """The first words of a line may be the headings of a table to the left of its figures."""
+    """A line's labels, without any that are headings of a table to the left of its figures."""
     if len(labels) < 2:
         return labels
     last_label = labels[-1]
@@ -169,7 +172,7 @@ def _without_headings(labels: list[Entry], below: Sequence[Line]) -> list[Entry]
 
 
 def _stacked(lines: Sequence[Line]) -> list[Block]:
-    """A row goes on with the block right above it, if nothing stands between them."""
+    """Stack rows into blocks. A row joins the block right above it if nothing is between them."""
     blocks: list[Block] = []
     open_blocks: list[Block] = []
     for index, line in enumerate(lines):
@@ -217,7 +220,7 @@ def _goes_on(block: Block, row: Row) -> bool:
 
 
 def _find_columns(block: Block) -> None:
-    """The fullest row gives the columns. A figure that is under none of them starts another."""
+    """Set the block's columns from its fullest row. A figure under none of them starts another."""
     fullest = max(block.rows, key=lambda row: len(row.figures))
     columns = [FigureColumn(entry.span) for entry in fullest.figures]
     for row in block.rows:
@@ -235,13 +238,13 @@ def _find_columns(block: Block) -> None:
 
 
 def _column_at(span: Span, columns: Sequence[FigureColumn]) -> FigureColumn | None:
-    """The one that overlaps it most, if any does."""
+    """The column that overlaps the span most, if any does."""
     nearest = max(columns, key=lambda column: column.span.overlap(span))
     return nearest if nearest.span.overlap(span) > 0 else None
 
 
 def _find_headings(block: Block, lines: Sequence[Line]) -> None:
-    """Work upward from its first row, as far as the figures of another block."""
+    """Find the block's headings and titles, working upward as far as another block's figures."""
     first_row = block.rows[0]
     block_span = Span.around(row.span for row in block.rows)
     label_ends = [label.span.right for row in block.rows for label in row.labels]
@@ -311,7 +314,7 @@ def _columns_under(heading: Entry, block: Block) -> list[FigureColumn]:
 
 
 def _one_for_each(headings: Sequence[Entry], columns: Sequence[FigureColumn]) -> Sequence[Entry]:
-    """Of a printed line with more than enough headings, the run that is nearest the columns."""
+    """The run of headings nearest the columns, where a printed line has too many."""
 
     def offset(run: Sequence[Entry]) -> float:
         pairs = zip(run, columns, strict=True)
@@ -342,7 +345,7 @@ def _place_headings(headings: Sequence[Entry], block: Block) -> None:
 
 
 def _add_hint(column: FigureColumn, headings: Sequence[Entry]) -> None:
-    """A column with no heading in a line may share the nearest; in a sheet, that to its left."""
+    """Give a column with no heading the nearest as a hint; in a sheet, the one to its left."""
     nearest = max(headings, key=lambda heading: heading.span.overlap(column.span))
     to_the_left = [heading for heading in headings if heading.span.left <= column.span.left]
     if not nearest.is_in_a_cell:
@@ -352,7 +355,7 @@ def _add_hint(column: FigureColumn, headings: Sequence[Entry]) -> None:
 
 
 def _find_above(block: Block, earlier: Sequence[Block]) -> None:
-    """Link it, and each of its columns, to the nearest that it stands under."""
+    """Link the block, and each of its columns, to the nearest one above it."""
     figures_span = Span.around(column.span for column in block.columns)
     for other in reversed(earlier):
         if other.sheet != block.sheet:

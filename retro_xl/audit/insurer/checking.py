@@ -64,7 +64,7 @@ def check_trend_exhibit(
 
 
 def _sentences(lines: Sequence[Line]) -> list[tuple[str, str]]:
-    """Each entry that is words, after its page."""
+    """The page and the text of each entry that is not a figure."""
     sentences = []
     for line in lines:
         sentences += [(line.page, entry.text) for entry in line.entries if not entry.is_figure]
@@ -72,7 +72,7 @@ def _sentences(lines: Sequence[Line]) -> list[tuple[str, str]]:
 
 
 def _trend_groups(blocks: Sequence[Block], tables: Sequence[DataTable]) -> dict[Group, int]:
-    """Each with the number of blocks that stand before its own."""
+    """Each group of trends or R², with the number of blocks that come before its block."""
     in_tables: set[Figure] = set()
     for table in tables:
         for series in table.series:

@@ -18,9 +18,9 @@ from retro_xl.study.measures import Quantity
 
 T = TypeVar("T")
 _LONGEST_CAPTION = 8
-"""In words."""
+"""The most words that a caption has."""
 _CAPTION_WITHIN = 2
-"""A caption is among so many of a block's nearest titles."""
+"""A caption is among this many of a block's nearest titles."""
 
 
 class Said(NamedTuple, Generic[T]):
@@ -38,7 +38,7 @@ class TrendClaim(NamedTuple):
 
 @dataclass(eq=False)
 class Group:
-    """Such as the exponential trends in severity on 20, 16 and 12 points."""
+    """Figures that differ only in their window, such as severity trends on 20 and 12 points."""
 
     own_labels: list[str]
     titles: list[str]
@@ -62,7 +62,7 @@ class Group:
 
     @property
     def statistic(self) -> Said[str]:
-        """The figure's own word for R² wins over any other label's word for a trend."""
+        """Whether these are trends or R². The figure's own label for R² wins over any for trend."""
         if any(_says_r2(label) for label in self.own_labels):
             return Said(R2, is_firm=True)
         said = self._said(labels.statistic_in, partial(labels.statistic_in, is_title=True))
@@ -72,7 +72,10 @@ class Group:
 
     @property
     def fit(self) -> Said[Fit]:
-        """A title of its block is as good as a label, unless the page names the other fit too."""
+        """The fit that the page names.
+
+        A title of the block counts as firmly as a label, unless the page names the other fit too.
+        """
         said = self._said(labels.fit_in, labels.fit_in)
         fits_in_titles = {labels.fit_in(title) for title in self.titles} - {None}
         is_the_only_one = fits_in_titles == {said.value}
@@ -85,7 +88,7 @@ class Group:
 
     @property
     def columns_above(self) -> list[FigureColumn]:
-        """Those of a table of periods that it stands under, if it is a column itself."""
+        """The column of a table of periods that the group is under, if it is a column itself."""
         columns = {claim.figure.column for claim in self.claims}
         column = columns.pop() if len(columns) == 1 else None
         while column and not column.is_of_periods:
@@ -118,7 +121,7 @@ def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Itera
 
 
 def _first_in(texts: Iterable[str], read: Callable[[str], T | None]) -> T | None:
-    """What is read in the first of the texts that says anything."""
+    """The first result that ``read`` finds in the texts, if any."""
     for text in texts:
         if value := read(text):
             return value
@@ -135,7 +138,7 @@ def _window_of(figure: Figure, own_labels: list[str]) -> Window | None:
 
 
 def _is_a_caption(title: str) -> bool:
-    """As '12-point exponential fit' is, and a sentence of a note is not."""
+    """True for a short title such as '12-point exponential fit', and not a note's sentence."""
     return (
         len(title.split()) <= _LONGEST_CAPTION
         and not title.endswith(".")
@@ -152,7 +155,7 @@ def _says_only_r2(label: str) -> bool:
 
 
 def _row_labels(figure: Figure) -> list[str]:
-    """A row of R² with no other label is of the trends in the row above it."""
+    """The labels of a figure's row. A row labelled only R² also takes the label above it."""
     row = figure.row
     rows = figure.block.rows
     row_labels = [row.label, *row.carried]
@@ -164,9 +167,9 @@ def _row_labels(figure: Figure) -> list[str]:
 
 
 def _column_labels(figure: Figure) -> list[str]:
-    """Likewise a column of R² is of the trends to its left.
+    """The labels of a figure's column. A column headed only R² also takes the one to its left.
 
-    The headings of a table of periods are no labels.
+    The headings of a table of periods are not labels.
     """
     column = figure.headed
     columns = figure.block.columns
@@ -181,7 +184,7 @@ def _column_labels(figure: Figure) -> list[str]:
 
 
 def _titles(block: Block) -> list[str]:
-    """Its own, and those of the blocks above it on its page."""
+    """The block's titles, then those of the blocks above it on its page."""
     titles = list(block.titles)
     above = block.above
     while above and above.page == block.page:

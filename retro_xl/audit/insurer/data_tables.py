@@ -38,7 +38,7 @@ class Series:
     figures: dict[int, Figure] = field(default_factory=dict)
     """By the period's position."""
     corrected: dict[int, float] = field(default_factory=dict)
-    """Likewise: what should have been printed, where that is something else."""
+    """By position: what should have been printed, where the printed figure is wrong."""
     is_fitted: bool = False
     """True for fitted values and for changes, on which nobody fits a trend."""
 
@@ -52,7 +52,7 @@ class Series:
 
     @property
     def printed_positions(self) -> list[int]:
-        """Those of the periods for which it prints a number."""
+        """The positions of the periods for which the series prints a number."""
         return [position for position in sorted(self.figures) if np.isfinite(self.values[position])]
 
     def entries_at(self, positions: Sequence[int]) -> list[Entry]:
@@ -87,7 +87,7 @@ class DataTable:
 class _PartSeries:
     name: str
     hints: list[str]
-    """At its name."""
+    """Nearby headings or labels, which may say what the series is."""
     figures: dict[Entry, Figure]
     """By the label of their period."""
 
@@ -122,7 +122,7 @@ def find_data_tables(blocks: Sequence[Block]) -> list[DataTable]:
 
 
 def _part(block: Block, order: int) -> _Part | None:
-    """None if the block has no periods, down or across."""
+    """The block's figures by series and period, or None if it has no periods, down or across."""
     periods_down = [row.period for row in block.rows if row.period]
     if len(periods_down) == len(block.rows):
         return _Part(block, order, periods_down, list(_series_down(block)))
@@ -168,7 +168,7 @@ def _goes_on(before: _Part, part: _Part) -> bool:
 
 
 def _table(part: _Part) -> DataTable | None:
-    """None unless it has enough periods, all of one kind and none of them twice."""
+    """The part as a table, or None unless it has enough periods, all distinct and of one kind."""
     parsed = [parse_period(label.value, is_period_cell=True) for label in part.labels]
     stamps = [stamp for stamp in parsed if stamp]
     if len(stamps) < _FEWEST_PERIODS or len(stamps) < len(part.labels):
@@ -208,7 +208,7 @@ def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Fi
 
 
 def restore_last_zeros(entries: Sequence[Entry]) -> None:
-    """A cell with no format holds 153.5 where those around it have two decimals."""
+    """Restore the zeros that unformatted cells drop: 153.5 among figures with two decimals."""
     unformatted = [entry for entry in entries if not entry.has_format]
     if not unformatted:
         return

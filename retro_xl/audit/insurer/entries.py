@@ -25,7 +25,7 @@ class Span(NamedTuple):
     right: float
 
     def overlap(self, other: "Span") -> float:
-        """Where they do not overlap, it is the gap between them with a minus sign."""
+        """The width that two spans share. If they are apart, it is the gap, as a negative."""
         return min(self.right, other.right) - max(self.left, other.left)
 
     @classmethod
@@ -62,7 +62,7 @@ class Entry:
         return bool(self.place.column)
 
     def read_as_words(self, text: str = "") -> None:
-        """For a number that is a label, such as a year or a number of points."""
+        """Treat a number as a label, such as a year or a number of points."""
         self.number = None
         if text:
             self.value = text

@@ -69,7 +69,10 @@ class _Factors:
 def check_factors(
     blocks: Sequence[Block], sentences: Sequence[tuple[str, str]], verdicts: Verdicts
 ) -> None:
-    """``sentences`` are the words of the file, each with its page. They may give a rate."""
+    """Check each column or row of trend factors.
+
+    ``sentences`` are the words of the file, each with its page. They may give a rate.
+    """
     all_figures = (figure for block in blocks for figure in block.figures)
     figures = [figure for figure in all_figures if np.isfinite(figure.entry.shown.value)]
     with np.errstate(all="ignore"):
@@ -135,12 +138,15 @@ def _operand(source: _Input) -> Calculation:
 def _read_each(
     inputs: Sequence[_Input], read: Callable[[_Input], Calculation | None]
 ) -> list[Calculation]:
-    """Those of the inputs that can be read in this way, such as a rate."""
+    """What ``read`` makes of each input, such as a rate, skipping those that it cannot read."""
     return [operand for operand in map(read, inputs) if operand]
 
 
 def _as_rate(source: _Input) -> Calculation | None:
-    """It may be 5.0%, 0.05, 5.0 under a heading with a % in it, or the annual factor 1.05."""
+    """The input as a rate, or None.
+
+    It may be 5.0%, 0.05, 5.0 under a heading with a % in it, or the annual factor 1.05.
+    """
     name = source.name
     rate = _operand(source)
     size = np.nanmax(abs(rate.values))
@@ -175,7 +181,7 @@ def _as_years(source: _Input) -> Calculation | None:
 
 
 def _years_between_dates(factors: _Factors) -> list[Calculation]:
-    """From each date on a factor's line to the next."""
+    """The years from each date on a factor's line to the next."""
     dates_by_line = [_dates_on_line_of(figure) for figure in factors.figures]
     fewest_dates = min(len(dates) for dates in dates_by_line)
     steps = []
@@ -193,7 +199,7 @@ def _dates_on_line_of(figure: Figure) -> list[date]:
 
 
 def _date_in(entry: Entry) -> date | None:
-    """None unless it gives the day, the month and the year in full."""
+    """The entry's date, or None unless it gives the day, the month and the year in full."""
     stamp = None if entry.is_figure else parse_period(entry.value)
     if stamp is None or stamp.year < 100 or stamp.days[0] < 1 or stamp.months[0] < 0:
         return None
@@ -202,7 +208,7 @@ def _date_in(entry: Entry) -> date | None:
 
 
 def _lone_figures(factors: _Factors, figures: Sequence[Figure]) -> Iterator[_Input]:
-    """Those of its page, such as 'Selected trend 5.0%', the nearest first."""
+    """Figures of no period on the factors' page, such as 'Selected trend 5.0%', nearest first."""
     first = factors.figures[0]
     near = [
         figure
@@ -238,9 +244,9 @@ def _rates_in_words(factors: _Factors, sentences: Sequence[tuple[str, str]]) -> 
 
 
 def _earlier_factors(factors: _Factors) -> list[Calculation]:
-    """A factor is made of those before it.
+    """The factors that come before these, which these may be made from.
 
-    Otherwise one wrong step would put the blame on the others too.
+    Later ones are left out, or one wrong factor would put the blame on the others too.
     """
     start = _reading_order(factors.entries[0])
     earlier = []
@@ -287,7 +293,10 @@ def _ways(
 
 
 def _is_of_something_else(factors: _Factors, way: Calculation, verdicts: Verdicts) -> bool:
-    """A loss factor may stand beside a premium factor's rates and years, and owe them nothing."""
+    """True if the rates and years seem to belong to other factors.
+
+    A loss factor may stand beside a premium factor's rates and years, and not depend on them.
+    """
     other_factors = [source for source in factors.beside if _FACTOR.search(source.name)]
     are_spoken_for = any(
         entry in verdicts.checked for source in other_factors for entry in source.entries
@@ -358,7 +367,7 @@ def _record(factors: _Factors, way: Calculation, verdicts: Verdicts) -> None:
 
 
 def _label(figure: Figure, factors_name: str) -> str:
-    """What tells a factor from the others of its column or row."""
+    """The label that distinguishes a factor from the others in its column or row."""
     if figure.row.period:
         return figure.row.period.text
     if figure.row.label == factors_name:
@@ -367,7 +376,7 @@ def _label(figure: Figure, factors_name: str) -> str:
 
 
 def check_repeats(tables: Sequence[DataTable], verdicts: Verdicts) -> None:
-    """Factors that were worked out on one page may be carried to another."""
+    """Check the copies of factors that were worked out on one page and carried to another."""
     all_series = [series for table in tables for series in table.series]
     checked_factors = {
         series: _as_checked(series, verdicts)

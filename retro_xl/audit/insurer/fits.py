@@ -15,10 +15,10 @@ from retro_xl.study.period_labels import period_among
 
 
 class Fitted:
-    """One fit on one window, made several times over so as to tell what rounding can do to it.
+    """One fit on one window, repeated to measure what rounding can do to it.
 
-    The first is on the best values, the second on the printed ones, and the third on those once
-    they are corrected. Each of the others has one value moved by its uncertainty.
+    The first trial is on the best values, the second on the printed ones, and the third on those
+    once they are corrected. Each of the others has one value moved by its uncertainty.
     """
 
     def __init__(self, series: Series, positions: Sequence[int], fit: Fit) -> None:
@@ -64,7 +64,7 @@ class Convention(NamedTuple):
     of: Callable[[Fitted], Floats]
 
     def estimate(self, fitted: Fitted) -> Estimate:
-        """Each is asked for under many readings, so the fit keeps it."""
+        """The statistic for this fit. It is cached on the fit, since many readings ask for it."""
         if self not in fitted.estimates:
             with np.errstate(all="ignore"):
                 fitted.estimates[self] = Estimate.among(self.of(fitted))
@@ -173,7 +173,7 @@ def positions_in(
 
 
 def _point_counts(window: Window, months_in_period: int) -> list[int]:
-    """The numbers of points that its length may mean. A count of 0 takes them all."""
+    """The numbers of points that a window's length may mean. A count of 0 means all."""
     if not window.unit:
         return [window.length]
     count = window.length * window.unit // months_in_period

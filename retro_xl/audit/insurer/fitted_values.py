@@ -47,7 +47,7 @@ def check_fitted_values(table: DataTable, verdicts: Verdicts) -> None:
 
 
 def _check(series: Series, sources: list[Series], verdicts: Verdicts) -> None:
-    """A column is left unchecked unless most of it follows from one of the others."""
+    """Check a column, but only if most of it follows from one of the ``sources``."""
     rows = series.printed_positions
     if len(rows) < 2:
         return
@@ -76,7 +76,10 @@ def _check(series: Series, sources: list[Series], verdicts: Verdicts) -> None:
 
 
 def _curves(series: Series, source: Series, rows: list[int]) -> Iterator[_Derivation]:
-    """The fits that its heading allows. If that gives no window, it is where the column prints."""
+    """The fits that a column's heading allows.
+
+    If the heading gives no window, the window is the periods for which the column prints.
+    """
     window = window_in(series.name)
     windows = positions_in(source, window) if window else []
     if not windows:
@@ -99,7 +102,10 @@ def _curves(series: Series, source: Series, rows: list[int]) -> Iterator[_Deriva
 
 
 def _changes(series: Series, source: Series, rows: list[int]) -> Iterator[_Derivation]:
-    """Over a year or over one period; as a rate, as a factor, or as a percentage with no sign."""
+    """The changes in ``source`` over a year or over one period.
+
+    Each comes as a rate, as a factor, and as a percentage with no % sign.
+    """
     periods_in_a_year = 12 // source.table.calendar.step
     relative_error = abs(source.uncertainty / source.values)
     for lag in dict.fromkeys((periods_in_a_year, 1)):
@@ -116,5 +122,5 @@ def _changes(series: Series, source: Series, rows: list[int]) -> Iterator[_Deriv
 
 
 def _lagged(values: Floats, lag: int) -> Floats:
-    """For each period, the value of so many periods before. The first ones have NaN."""
+    """For each period, the value ``lag`` periods earlier. The first ones have NaN."""
     return np.pad(values, (lag, 0), constant_values=np.nan)[:-lag]

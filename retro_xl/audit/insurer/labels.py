@@ -66,7 +66,7 @@ _PURE_PREMIUM = re.compile(r"\bpp\b|\bp\.p\.|combined")
 
 
 class Window(NamedTuple):
-    """As a label gives it. With nothing given, it is all the periods."""
+    """The periods of a fit, as a label gives them. With nothing given, it is all the periods."""
 
     length: int = 0
     unit: int = 0
@@ -77,7 +77,7 @@ class Window(NamedTuple):
 
 @lru_cache(maxsize=2**12)
 def window_in(label: str) -> Window | None:
-    """As in '2019-2024', '12 points', 'since 2019' or 'all years'."""
+    """The window that a label names, as in '2019-2024', '12 points', 'since 2019', 'all years'."""
     text = label.lower()
     span = _RANGE.search(text)
     if span and not _is_one_year(span["first"], span["last"]):
@@ -102,7 +102,7 @@ def _counted_window(counted: re.Match[str], text: str) -> Window | None:
 
 
 def _is_one_year(first: str, last: str) -> bool:
-    """As 2020-2021 is."""
+    """True for consecutive years, such as 2020-2021, which name a single year."""
     return first.isdigit() and last.isdigit() and int(last) - int(first) == 1
 
 
@@ -116,9 +116,9 @@ def without_window(label: str) -> str:
 
 @lru_cache(maxsize=2**12)
 def is_period(label: str) -> bool:
-    """It may have a footnote's mark, or a word that it is provisional.
+    """True if the label is a period, even with a footnote's mark or a word like 'provisional'.
 
-    '2025 Trend' is no period.
+    '2025 Trend' is not a period.
     """
     stamp = parse_period(label, is_period_cell=True)
     if stamp is None or window_in(label):
@@ -127,7 +127,7 @@ def is_period(label: str) -> bool:
 
 
 def fit_in(label: str) -> Fit | None:
-    """None if it names neither, or both."""
+    """The fit that a label names, or None if it names neither or both."""
     text = label.lower()
     is_exponential = bool(re.search(r"\bexp(?:on(?:ential)?)?\b|log-?linear|logest", text))
     is_linear = bool(re.search(r"(?<!log-)\blin(?:ear)?\b|straight", text))
@@ -137,7 +137,10 @@ def fit_in(label: str) -> Fit | None:
 
 
 def statistic_in(label: str, is_title: bool = False) -> str | None:
-    """A title such as 'Trend and R²' says neither. A heading such as 'Trend R²' is of R²."""
+    """TREND or R2, if the label names one.
+
+    A title such as 'Trend and R²' names neither. A heading such as 'Trend R²' names R².
+    """
     text = label.lower()
     if _R2.search(text):
         return None if is_title and _TREND.search(text) else R2
@@ -169,7 +172,7 @@ def years_excluded_in(text: str) -> list[str]:
 
 @lru_cache(maxsize=2**12)
 def quantity_in(label: str) -> Quantity | None:
-    """None too if it names several measures, as the title of a whole exhibit may."""
+    """The quantity that a label names. None if it names several measures, as a title may."""
     text = label.lower()
     named = [measure for measure in _NAMED_MEASURES if measure.is_named_in(label)]
     if named:

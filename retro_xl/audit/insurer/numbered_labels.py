@@ -1,4 +1,4 @@
-"""Tells figures from the numbers that are labels: column numbers, periods and numbers of points."""
+"""Separates figures from numbers that are labels: column numbers, periods and counts of points."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _YearColumn = list[tuple[int, Entry]]
 
 
 def read_labels(lines: Sequence[Line]) -> list[Line]:
-    """The lines of one page, less its column numbers, with the other such numbers as words."""
+    """One page's lines, with column numbers removed and other numeric labels read as words."""
     unmarked = [line._replace(entries=_without_marks(line.entries)) for line in lines]
     kept = [line for line in unmarked if line.entries]
     for index, line in enumerate(kept):
@@ -40,7 +40,7 @@ def read_labels(lines: Sequence[Line]) -> list[Line]:
 
 
 def _without_marks(entries: list[Entry]) -> list[Entry]:
-    """Less the (1), (2), (3) = (2) / (1) over the columns, or the (1) that starts a line."""
+    """The entries without column numbers, such as (3) = (2) / (1), or a line's leading (1)."""
     numbers = [abs(entry.number) for entry in entries if entry.number is not None]
     are_counted = len(entries) > 2 and numbers == list(range(1, len(entries) + 1))
     are_marks = all(
@@ -59,7 +59,7 @@ def _without_marks(entries: list[Entry]) -> list[Entry]:
 
 
 def _read_units(line: Line, above: Line) -> None:
-    """The last line of a heading may be ($000), or the 100 of 'per 100'."""
+    """Read a heading's units as words: ($000), or the 100 of 'per 100'."""
     follows_per = any(entry.text.lower().split()[-1:] == ["per"] for entry in above.entries)
     for entry in line.entries:
         if _THOUSANDS.fullmatch(entry.text) or (follows_per and _SCALE.fullmatch(entry.text)):
@@ -71,7 +71,7 @@ def _is_a_count(entry: Entry) -> bool:
 
 
 def _read_points(line: Line, below: Sequence[Line]) -> None:
-    """Numbers that stand after or under a heading such as 'Points'."""
+    """Read as labels the numbers after or under a heading such as 'Points'."""
     near_lines = [line, *below[:2]]
     is_of_factors = any(
         "factor" in entry.text.lower() for near in near_lines for entry in near.entries
@@ -86,7 +86,7 @@ def _read_points(line: Line, below: Sequence[Line]) -> None:
         if is_in_years and is_of_factors:
             continue
         counts = _counts_of(heading, line.entries[position + 1 :], below)
-        # A column of earned car years is no list of windows.
+        # A column of earned car years is not a list of windows.
         if is_in_years and any((count.number or 0) > _MOST_YEARS for count in counts):
             continue
         for count in counts:
@@ -94,7 +94,7 @@ def _read_points(line: Line, below: Sequence[Line]) -> None:
 
 
 def _counts_of(heading: Entry, after: Sequence[Entry], below: Sequence[Line]) -> list[Entry]:
-    """They run across after the heading, or across the next line, or down under the heading."""
+    """A heading's counts: after it on its line, across the next line, or down under it."""
     counts = [entry for entry in after if entry.is_figure]
     if not counts and below:
         next_line = below[0].entries
@@ -146,7 +146,7 @@ def _read_years_across(line: Line) -> None:
 
 
 def _read_years_down(lines: Sequence[Line]) -> None:
-    """A column of years may name each only once, with its quarters in the next column."""
+    """Read columns of years as labels. A year may appear once, with its quarters beside it."""
     for column in _year_columns(lines):
         years = [year for _, year in column]
         start_their_rows = all(_starts_a_row(year, lines[index]) for index, year in column)

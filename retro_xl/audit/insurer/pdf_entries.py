@@ -25,7 +25,7 @@ _LINE_SPACING = 1.15
 
 _FEWEST_ROWS = 3
 _SHARE_IN_LINE = 0.8
-"""So many of a page's rows must line up with those of the page that has their labels."""
+"""This share of a page's rows must line up with those of the page that has their labels."""
 
 
 class _Letter(NamedTuple):
@@ -35,7 +35,7 @@ class _Letter(NamedTuple):
     """Its distance from the top of the page, less a constant."""
     size: float
     spaces_before: int
-    """Those that were typed. A gap with none parts two cells."""
+    """The number of typed spaces before it. A gap with none separates two cells."""
 
 
 _Word = list[_Letter]
@@ -91,9 +91,9 @@ def pdf_entries(data: bytes, file: str, numbers: Collection[int]) -> Iterator[Li
 
 
 def _start_of(page: _Page, earlier: list[_Page]) -> _Page | None:
-    """The page with the labels of its rows.
+    """The earlier page that has the labels of this page's rows.
 
-    Of several, it is the best match, and then the one with least beside it.
+    Of several, the best match is taken, and then the one with least beside it.
     """
     fewest_shared = _SHARE_IN_LINE * len(page.rows)
     candidates = [other for other in earlier if page.rows_shared_with(other) >= fewest_shared]
@@ -136,7 +136,7 @@ def _page(page: pypdfium2.PdfPage, number: int, file: str) -> _Page:
 
 
 def _in_rows(letters: list[_Letter]) -> list[list[_Letter]]:
-    """The letters must come in order down the page."""
+    """Group letters into lines. They must come in order down the page."""
     rows: list[list[_Letter]] = []
     for letter in letters:
         if not rows or letter.middle - rows[-1][0].middle > _SAME_LINE * letter.size:
@@ -146,9 +146,9 @@ def _in_rows(letters: list[_Letter]) -> list[list[_Letter]]:
 
 
 def _letters(page: pypdfium2.PdfPage) -> Iterator[_Letter]:
-    """Those that read across the page as it is shown.
+    """The letters that read across the page as it is shown.
 
-    The title of a chart's upright axis is left out.
+    The title of a chart's vertical axis is left out.
     """
     text = page.get_textpage()
     quarter_turns = page.get_rotation() // 90
@@ -171,7 +171,7 @@ def _letters(page: pypdfium2.PdfPage) -> Iterator[_Letter]:
 
 
 def _phrases(letters: list[_Letter], has_typed_spaces: bool) -> Iterator[tuple[str, Span]]:
-    """Those of one line. Numbers that are only a space apart are each a phrase."""
+    """The phrases of one line. Numbers that are only a space apart are each a phrase."""
     for words in _words_by_phrase(letters, has_typed_spaces):
         texts = ["".join(letter.text for letter in word) for word in words]
         spans = [Span.around(letter.span for letter in word) for word in words]
@@ -203,8 +203,8 @@ def _words_by_phrase(letters: list[_Letter], has_typed_spaces: bool) -> list[lis
 
 
 def _runs_into_next_heading(before: str, letter: str) -> bool:
-    """A heading that is too long for its cell is cut off, and runs into the next.
+    """True if this letter starts a heading that the one before, cut off at its cell, runs into.
 
-    The capital in 2020Q1 or 2020H1 starts no heading.
+    The capital in 2020Q1 or 2020H1 does not start a heading.
     """
     return letter.isupper() and letter not in "QH" and (before.islower() or before == "0")

@@ -26,9 +26,9 @@ _KINDS = {
 }
 _MOST_AMOUNTS = 14
 _FEWEST_UNNAMED = 6
-"""A column whose heading names no ratio is taken for one only if so many of its figures are."""
+"""A column whose heading names no ratio is taken for one only if this many figures agree."""
 _SHARE_UNNAMED = 0.8
-"""And only if this share of them are."""
+"""And only if this share of them agree."""
 _ROUGHEST_RATIO = 0.05
 """An amount of 3 or 4 is so rough that anything agrees with it.
 
@@ -97,9 +97,9 @@ class _Scored(NamedTuple):
 
 
 def check_ratios(table: DataTable, others: Sequence[DataTable], verdicts: Verdicts) -> None:
-    """``others`` have the same periods, and may hold its amounts.
+    """Check a table's ratios, and add to it the measures that it does not print.
 
-    A measure that it lacks is added to it.
+    ``others`` have the same periods, and may hold its amounts.
     """
     in_table = table.unfitted_series
     beside = [series for other in others for series in other.unfitted_series]
@@ -113,7 +113,7 @@ def check_ratios(table: DataTable, others: Sequence[DataTable], verdicts: Verdic
 
 
 def _take_if_more_precise(series: Series, way: Calculation) -> None:
-    """Its amounts may give a ratio to more digits than it is printed with."""
+    """Use the ratio worked out from the amounts, if that is more precise than the printed one."""
     if np.nanmedian(way.reach) < np.nanmedian(series.uncertainty):
         is_known = np.isfinite(way.values)
         series.values = np.where(is_known, way.values, series.values)
@@ -123,7 +123,7 @@ def _take_if_more_precise(series: Series, way: Calculation) -> None:
 def _check(
     series: Series, in_table: list[Series], beside: list[Series], verdicts: Verdicts
 ) -> Calculation | None:
-    """Return the way in which it was worked out, if enough of its figures bear one out."""
+    """Check a ratio. Return how it was worked out, if enough of its figures agree with one way."""
     positions = series.printed_positions
     if not positions:
         return None
@@ -153,7 +153,7 @@ def _fewest_to_agree(series: Series, count: int) -> float:
 def _best_way(
     series: Series, positions: list[int], batches: Iterable[list[Calculation]]
 ) -> _Scored | None:
-    """Later batches are not tried once a way accounts for every figure that it can."""
+    """The best-scoring calculation. The search stops once one explains every figure it can."""
     entries = series.entries_at(positions)
     best = None
     for ways in batches:
@@ -170,7 +170,7 @@ def _best_way(
 
 
 def _at_scale_of(series: Series, way: Calculation) -> Calculation:
-    """Times the power of ten that brings it nearest, as for a frequency per 100."""
+    """The calculation times the power of ten that best matches the series, as for 'per 100'."""
     usual_ratio = _median(abs(series.values / way.values))
     scale = 10.0 ** np.round(np.log10(usual_ratio))
     return way._replace(values=way.values * scale, reach=way.reach * scale)
@@ -194,7 +194,7 @@ def _median(values: Floats) -> float:
 def _ways(
     series: Series, in_table: list[Series], beside: list[Series]
 ) -> Iterator[list[Calculation]]:
-    """How it may have been worked out, in batches, the likeliest first."""
+    """How the series may have been worked out, in batches, the likeliest first."""
     if series.quantity is None:
         yield _quotients_of_earlier_columns(series, in_table)
         return
@@ -222,7 +222,7 @@ def _quotients_of_earlier_columns(series: Series, in_table: list[Series]) -> lis
 
 
 def _two_over_a_third(amounts: list[Calculation]) -> list[Calculation]:
-    """Such as losses × development / claims, or (losses + expenses) / claims."""
+    """Two amounts over a third: losses × development / claims, (losses + expenses) / claims."""
     pairs = list(combinations(amounts, 2))
     tops = [(one.times(other), one, other) for one, other in pairs]
     for one, other in pairs:
@@ -245,7 +245,10 @@ def _is_telling(series: Series) -> bool:
 
 
 def _amounts(series: Series, columns: list[Series]) -> list[Series]:
-    """Those that share most words with it come first, as paid losses do for paid severity."""
+    """The columns of amounts, first those that share most words with the series' name.
+
+    So paid losses come first for paid severity.
+    """
     words = words_of(series.name)
     amounts = [column for column in columns if column.quantity not in MEASURES]
     amounts.sort(key=lambda amount: len(words_of(amount.name) & words), reverse=True)
@@ -278,7 +281,7 @@ def _products(measure: Quantity | None, columns: list[Series]) -> list[Calculati
 def _record(
     series: Series, positions: list[int], way: Calculation, verdicts: Verdicts
 ) -> Calculation:
-    """Return the way, with what is now known of its rounding."""
+    """Record a verdict on each figure. Return ``way``, with what is now known of its rounding."""
     entries = series.entries_at(positions)
     expected = way.values[positions]
     agrees = agreeing(entries, expected, narrowed(entries, expected, way.reach[positions]))
@@ -303,7 +306,7 @@ def _record(
 
 
 def _unprinted_measures(table: DataTable, columns: list[Series]) -> Iterator[Series]:
-    """An exhibit may give the trend in a measure that it has no column for."""
+    """The measures that the table's columns give but it does not print. They may be trended."""
     for measure, kind in _KINDS.items():
         if any(series.quantity is measure for series in columns):
             continue

@@ -1,4 +1,4 @@
-"""Sets the inputs that a trend exhibit prints beside the actuals that the reviewer supplied."""
+"""Compares the inputs that a trend exhibit prints with the actuals that the reviewer supplied."""
 
 from collections.abc import Iterator, Sequence
 
@@ -35,9 +35,9 @@ def supplied_tables(supplied: Study) -> Iterator[DataTable]:
 def compare_with_supplied(
     table: DataTable, sources: Sequence[DataTable], verdicts: Verdicts
 ) -> None:
-    """Each column that was not checked against others is an input.
+    """Compare each input column with the supplied series that it is most like.
 
-    Its source is the one that it is most like.
+    An input is a column that was not checked against others.
     """
     supplied_series = [series for source in sources for series in source.series]
     unmatched = []
@@ -80,7 +80,7 @@ def _differences(series: Series, supplied: Series) -> Iterator[Problem]:
 
 
 def _value_for(period_label: str, series: Series) -> float:
-    """NaN if the series has no such period."""
+    """The series' value for this period, or NaN if it has no such period."""
     periods = series.table.periods
     period = period_among(period_label, periods, series.table.calendar)
     value: float = series.values[periods.index(period)] if period in periods else np.nan

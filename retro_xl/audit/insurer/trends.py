@@ -1,8 +1,8 @@
-"""Checks each printed trend and R² against a fit of the series that it is of.
+"""Checks each printed trend and R² against a fit of its series.
 
 Labels leave much unsaid: which series, which fit, and how a line's slope is made a rate. So a group
-of figures is read in the way that its labels allow and that most of its figures bear out. One wrong
-figure then stands out.
+of figures is read in the way that its labels allow and that most of its figures agree with. One
+wrong figure then stands out.
 """
 
 import math
@@ -32,7 +32,7 @@ _FOR_DAY_COUNTS = 1e-3
 That moves it by about this share.
 """
 _FEWEST_FOR_A_NOTE = 3
-"""It takes a group of so many to suggest that they were all fitted in another way."""
+"""The fewest figures in a group that can suggest it was fitted in another way."""
 
 
 class Form(NamedTuple):
@@ -74,7 +74,7 @@ class Reading(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Of one figure, under one reading."""
+    """The result of checking one figure under one reading."""
 
     agrees: bool
     expected: float
@@ -107,9 +107,9 @@ class TrendChecker:
         self.verdicts.findings.remarks += dict.fromkeys(remarks)
 
     def _conventions(self) -> _Conventions:
-        """An exhibit states all its trends in one way.
+        """The one convention that the exhibit uses for each statistic and fit.
 
-        If each could have its own, a wrong one might find an excuse.
+        If each figure could have its own, a wrong one might match by chance.
         """
         votes: Counter[tuple[str, Fit, Convention]] = Counter()
         for group in self.order_of:
@@ -128,9 +128,9 @@ class TrendChecker:
         return usual
 
     def _reading(self, group: Group, usual: _Conventions | None) -> Reading | None:
-        """The likeliest, unless most of the figures bear out another.
+        """The likeliest reading of a group, unless most of its figures agree with another.
 
-        With no usual conventions, any will do.
+        If ``usual`` is None, any convention is allowed.
         """
         size = len(group.claims)
         best = None
@@ -146,9 +146,9 @@ class TrendChecker:
         return best
 
     def _readings(self, group: Group, usual: _Conventions | None) -> Iterator[tuple[Reading, int]]:
-        """The likeliest first, each with the fewest figures that must bear it out.
+        """A group's readings, likeliest first, each with the fewest figures that must agree.
 
-        It takes more if it goes against a title or the usual way.
+        More must agree if the reading goes against a title or the usual way.
         """
         said_statistic = group.statistic
         statistics = _allowed(said_statistic, [TREND, R2])
@@ -166,9 +166,9 @@ class TrendChecker:
                 yield Reading(series, statistic, fit, form, convention), fewest
 
     def _series(self, group: Group) -> list[tuple[Series, bool]]:
-        """Those that it may be of, the likeliest first.
+        """The series that the group may have been fitted on, the likeliest first.
 
-        Each comes with whether it is of another measure than the page suggests.
+        Each comes with whether its measure differs from the one that the page suggests.
         """
         said = group.measure
         block = group.block
@@ -195,7 +195,7 @@ class TrendChecker:
             return wanted is not None and series.quantity is not wanted
 
         def unlikeliness(series: Series) -> tuple[int, ...]:
-            """Each item only breaks a tie in those before it."""
+            """A sort key, in which each item only breaks a tie in those before it."""
             table = series.table
             is_on_another_page = table.page != block.page
             shared_with_labels = len(label_words & labels.words_of(series.name, *table.titles))
@@ -228,7 +228,7 @@ class TrendChecker:
         return labels.years_excluded_in(self.verdicts.notes)
 
     def _outcomes(self, group: Group, reading: Reading) -> list[Outcome | None]:
-        """There is none for a window that the series is too short for."""
+        """The outcome for each figure, or None where the series is too short for its window."""
         excluded = labels.years_excluded_in(" ".join([*group.own_labels, *group.titles]))
         outcomes: list[Outcome | None] = []
         for claim in group.claims:

@@ -20,9 +20,9 @@ _SHARE_EXACT = 0.75
 def agreeing(
     entries: Sequence[Entry], expected: Floats, reach: Floats | float = 0.0
 ) -> NDArray[np.bool_]:
-    """``reach`` is how far the rounding of what a figure rests on can move it.
+    """Whether each entry agrees with ``expected``, which may have several rows.
 
-    ``expected`` may have several rows.
+    ``reach`` is how far the rounding of a figure's inputs can move it.
     """
     shown = np.array([entry.shown.value for entry in entries])
     with np.errstate(invalid="ignore"):
@@ -58,7 +58,7 @@ class Verdicts:
     checked: dict[Entry, float] = field(default_factory=dict)
     """Each figure that was checked, with what it should be."""
     reported: set[Entry] = field(default_factory=set)
-    """Those that were reported as ones that could not be."""
+    """The figures that were reported as impossible to check."""
 
     def record(
         self, entry: Entry, agrees: bool, expected: float, key: Key, series: str, note: str = ""
@@ -77,6 +77,9 @@ class Verdicts:
         )
 
     def cannot_check(self, entries: Sequence[Entry], text: str) -> None:
-        """For figures that claim to follow from others. It fails the audit, and accuses nobody."""
+        """Report figures that should follow from others but cannot be checked.
+
+        This fails the audit, without calling them wrong.
+        """
         self.reported.update(entries)
         self.findings.unread(entries[0].place, text)

@@ -67,7 +67,7 @@ def _take_out_the_selection(page: Page, study: Study) -> None:
 
 
 def _with_no_selection(chart: Chart, study: Study) -> Chart:
-    """The actuals and a curve of each fit come first. Any further one is the selected curve."""
+    """The chart without the selected curve, which follows the actuals and each fit's curve."""
     usual = 1 + len(study.settings.fits)
     lines = [line._replace(name=line.name.removesuffix(SELECTED)) for line in chart.lines[:usual]]
     lines += [line for line in chart.lines[usual:] if not line.name.endswith(SELECTED)]
@@ -89,7 +89,7 @@ def _with_none_excluded(chart: Chart) -> Chart:
 
 
 def remark_on_the_release(filing: SavedWorkbook, study: Study, findings: Findings) -> None:
-    """Call this where figures disagree. The fault may be the release's, and not the filer's."""
+    """Where figures disagree, remark that the fault may be the release's, not the filer's."""
     if not filing.release.counts_half_months and _may_have_miscounted(study):
         findings.remarks.append(
             f"{filing.built_by} built this filing. It counted whole months only, ignored Policy "

@@ -193,7 +193,7 @@ def _words_in(cells: Iterable[object]) -> str:
 def _name_changed_actuals(
     cells: Sequence[WrongCell], context: FilingContext, findings: Findings
 ) -> None:
-    """Where the figures were not worked out again, they tell which actual was changed."""
+    """Name the changed actuals, as deduced from figures that were not recalculated."""
     by_series = defaultdict[tuple[str, int], list[_WrongFigure]](list)
     for cell in cells:
         if claim := _claim_of(cell, context):
@@ -235,9 +235,9 @@ def _periods_needed(claim: Claim) -> set[int | None]:
 def _former_actual(
     wrong: Sequence[_WrongFigure], periods: Sequence[int], values: Floats, position: int
 ) -> float | None:
-    """A line's figures move in step with each actual, so each says what that actual was.
+    """The value that an actual had before it was changed, or None if that is unclear.
 
-    They must all say the same.
+    A linear fit's figures are linear in each actual, so each implies a value. These must all agree.
     """
     # Two copies of the series: one with that actual at 0, and one with it at 1.
     trials = np.repeat(values, 2, axis=1)

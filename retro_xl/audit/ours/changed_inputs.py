@@ -29,7 +29,7 @@ class ChangedInputs:
     def _changed_on(self, grid: Grid) -> dict[tuple[int, int], tuple[float, float]]:
         """By row and column: what each changed input held, and what it holds.
 
-        One that holds no number now is no mere change of input.
+        A cell that no longer holds a number does not count as a changed input.
         """
         changed = {}
         for (sheet, row, column), was in self._as_built.items():
@@ -41,9 +41,10 @@ class ChangedInputs:
         return changed
 
     def remark_on(self, grid: Grid, inputs: Collection[str] | None, findings: Findings) -> None:
-        """``inputs`` are the addresses of the page's input cells, if known.
+        """Remark on each changed input of a sheet, and keep its new value.
 
-        The seal makes an input of no other.
+        ``inputs`` are the addresses of the page's input cells, if known. No other cell counts as an
+        input, even if the seal lists it.
         """
         for (row, column), (was, now) in self._changed_on(grid).items():
             if inputs is not None and f"{column_letter(column)}{row}" not in inputs:
@@ -58,7 +59,7 @@ class ChangedInputs:
             )
 
     def remark_on_typed_rates(self, grid: Grid, page: Page, findings: Findings) -> None:
-        """A selected rate is the actuary's to change, though a fit gave it."""
+        """Remark on selected rates that were typed over. The actuary may change a fitted one."""
         first_row = page.next_row - len(page.rows)
         for row_number, row in enumerate(page.rows, first_row):
             for index, cell in row.in_columns():
@@ -84,10 +85,10 @@ class ChangedInputs:
         )
 
     def follow_through(self, grids: Sequence[Grid], wrong: Sequence[WrongCell]) -> None:
-        """Take in the cells that follow from a typed rate, on sheets laid out otherwise."""
+        """Add the cells that depend on a typed rate, on sheets with an older layout."""
         if not self._typed_over:
             return
-        # Go round until a round takes in no more.
+        # Repeat until a pass adds no more cells.
         count = 0
         while count < len(self.values):
             count = len(self.values)
@@ -102,7 +103,7 @@ class ChangedInputs:
                     self.values[grid.sheet, row, column] = grid.get(row, column)
 
     def undone(self, grid: Grid) -> Grid:
-        """The sheet with its inputs as they were, to set beside the seal."""
+        """The sheet with its inputs as they were built, to compare with the seal's digests."""
         rows = dict(grid.rows)
         for (row, column), (was, _) in self._changed_on(grid).items():
             rows[row] = rows[row] | {column: was}

@@ -22,7 +22,7 @@ _AXIS_TOLERANCE = 1e-9
 def check_charts(
     file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings, is_relaid: bool
 ) -> None:
-    """On a page that was laid out otherwise, a chart is set beside that page's own columns."""
+    """Check a sheet's charts. On a page with an older layout, that page's own columns are used."""
     first_row = page.next_row - len(page.rows)
     expected = []
     for row_number, row in enumerate(page.rows, first_row):

@@ -1,6 +1,6 @@
-"""Checks the figures and the verdict on a cover.
+"""Checks the figures and the verdict on a cover sheet.
 
-Its prose is the filer's own, so a rewording is only remarked on.
+Its prose is the filer's own, so a rewording only gets a remark.
 """
 
 import math
@@ -29,7 +29,7 @@ _TRENDED_BY = re.compile(
     r"(?i)\btrend\w* [^.]*?\b(?:by|for|of) (\d+(?:\.\d+)?)(?=[\d., and]* years?\b)"
 )
 _FEWEST_OWN_LETTERS = 12
-"""A sentence with fewer, besides its placeholders, cannot be told by them."""
+"""A sentence with fewer letters, besides its placeholders, cannot be recognised."""
 _FIELDS_THAT_STAND_ALONE = ("BUREAU", "bureau", "subtitle", "label", "overlap")
 _FEWEST_DECIMALS = 3
 """A number with fewer is not taken for one of the illustration's figures."""
@@ -45,7 +45,7 @@ def check_cover(
     is_as_built: bool | None,
     findings: Findings,
 ) -> None:
-    """``is_as_built`` is None if the workbook has no digest of this sheet to tell by."""
+    """Check one cover sheet. ``is_as_built`` is None if the workbook has no digest of it."""
     fields = {name: _text(value) for name, value in part.fields.items() if value is not None}
     sentences = [
         sentence
@@ -106,9 +106,9 @@ def _sentences(part: Part) -> Iterator[str]:
 def _check_sentence(
     place: Place, text: str, sentences: list[str], fields: Mapping[str, str], findings: Findings
 ) -> bool:
-    """Return False if the text is none of the cover's own sentences.
+    """Check the placeholders in one of the cover sheet's standard sentences.
 
-    In one that is, each placeholder is checked.
+    Return False if the text is not one of them.
     """
     for sentence in sentences:
         phrases, names = _phrases_and_placeholders(sentence)
@@ -130,7 +130,10 @@ def _check_sentence(
 
 
 def _phrases_and_placeholders(sentence: str) -> tuple[list[str], list[str]]:
-    """They take turns. A phrase comes first and last, though it may be empty."""
+    """Split a sentence into its phrases and its placeholders, which alternate.
+
+    A phrase comes first and last, though it may be empty.
+    """
     pieces = PLACEHOLDER.split(sentence)
     return pieces[::2], pieces[1::2]
 
@@ -150,9 +153,9 @@ def _filled_in(sentence: str, fields: Mapping[str, str]) -> re.Pattern[str]:
 
 
 def _still_says(said: str, name: str, expected: str) -> bool:
-    """Words may be put round a placeholder, and the measure may be called otherwise.
+    """True if the text in a placeholder's position still has the expected figures and names.
 
-    Figures and names must stay.
+    Words may be added around them, and the measure may have another name.
     """
     if name == "selected":
         return " ".join(claim_of(expected)) in " ".join(claim_of(said))
@@ -192,7 +195,7 @@ def _check_other_words(
 def _check_figures(
     place: Place, text: str, known: Collection[str], gone: list[str], findings: Findings
 ) -> None:
-    """A strange figure is taken for one of the illustration's that is ``gone`` from the cover."""
+    """Report an unknown figure if it may replace one of the illustration's that is ``gone``."""
     for number in _NUMBER.findall(text):
         decimals = _decimals_in(number)
         if number.lstrip("-") in known or decimals < _FEWEST_DECIMALS:

@@ -41,7 +41,7 @@ def check_contents(
     wording: Wording,
     findings: Findings,
 ) -> None:
-    """Each line must name its table in that table's own words, with the page that it starts on."""
+    """Check that each line names its table in the table's own words, and gives its first page."""
     _check_titles(page, grid, wording, findings)
     listed = set()
     for (row, column), sheet in grid.appearance.links.items():
@@ -65,7 +65,10 @@ def check_contents(
 
 
 def _has_its_words(name: str, table: Page) -> bool:
-    """It needs every word of the table's name but Ultimate, and may add those of the titles."""
+    """True if ``name`` has every word of the table's name except Ultimate.
+
+    It may add only words from the table's titles.
+    """
     needed = set(claim_of(table.name)) - set(claim_of("Ultimate"))
     allowed = set(claim_of(" ".join([*table.full_titles, table.name])))
     return needed <= set(claim_of(name)) <= allowed
@@ -87,7 +90,10 @@ def _sheets_linked(page: Page) -> Iterator[str]:
 def check_method(
     page: Page, grid: Grid, is_of_this_release: bool, wording: Wording, findings: Findings
 ) -> None:
-    """Its exclusions follow from its settings. So do its formulas in words, in this release."""
+    """Check the Method sheet's titles and exclusions, which follow from its settings.
+
+    Its formulas in words are checked too, if this release built it.
+    """
     _check_titles(page, grid, wording, findings)
     expected = _sections((0, _first_two_texts(row)) for row in page.rows)
     on_sheet = _sections(

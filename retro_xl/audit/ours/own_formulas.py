@@ -18,7 +18,7 @@ _MOST_IN_A_ROW = 24
 """A longer row repeats one formula for each series, so its first few and its last are enough."""
 _FIRST_IN_A_LONG_ROW = 2
 _COLUMNS_ASIDE = 8_000
-"""A formula is worked out so far to the right of its cell, which keeps its stored value."""
+"""A formula is worked out this far to the right of its cell, which keeps its stored value."""
 
 
 class Formula(NamedTuple):
@@ -50,7 +50,10 @@ class OwnFormulas:
                 self._formulas[formula.place] = formula
 
     def not_giving_their_values(self) -> Iterator[tuple[Formula, Result]]:
-        """Each with what it gives, or with None if the engine cannot be trusted on it."""
+        """Each formula that does not give its stored value, with what it gives.
+
+        The result is None if the engine cannot be trusted on that formula.
+        """
         engine = Engine(self._values)
         for sheet, columns in self._columns_cited().items():
             for row, cells in self._values.get(sheet, {}).items():

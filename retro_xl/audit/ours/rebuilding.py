@@ -1,6 +1,6 @@
 """Makes a filing's pages afresh.
 
-The audit has no template, so the house style is told from the workbook itself.
+The audit has no template, so the house style is inferred from the workbook itself.
 """
 
 import re
@@ -32,7 +32,10 @@ _ROWS_SAMPLED = 40
 
 
 class _OnePage:
-    """Page numbers hang on the template's fonts and paper, so they are checked another way."""
+    """A stand-in for pagination.
+
+    Page numbers depend on the template's fonts and paper, so they are checked another way.
+    """
 
     pages = 1
 
@@ -56,7 +59,7 @@ def rebuild(study: Study, filing: SavedWorkbook, file: XlsxFile) -> Rebuilt:
     made = _made(study, filing, house)
     names = {page.sheet for page in made.tables}
     other_sheets = file.sheet_parts.keys() - names
-    # A table whose name one of the template's sheets has is numbered.
+    # A table gets a number after its name if one of the template's sheets has that name.
     taken = tuple(name for name in names if f"{name} 2" in other_sheets)
     has_gaps = _has_gaps(made.context, file, grid)
     as_built = house._replace(gap_between_groups=has_gaps, template_sheets=taken)
@@ -93,7 +96,10 @@ def _made(study: Study, filing: SavedWorkbook, house: HouseStyle) -> Rebuilt:
 
 
 def _has_gaps(context: FilingContext, file: XlsxFile, grid: Callable[[str], Grid]) -> bool:
-    """By the first group of a few pages, so that one row that was altered does not decide it."""
+    """True if the workbook has a blank row between groups.
+
+    The first group of a few pages is sampled, so that one altered row does not decide it.
+    """
     # Read backwards, each page's first group is the one that stays, and the first pages come last.
     first_groups = {
         page.sheet: row

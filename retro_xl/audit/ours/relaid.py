@@ -1,4 +1,8 @@
-"""Checks a page that was laid out otherwise, so that its cells cannot be set beside today's."""
+"""Checks a page that an earlier release laid out differently.
+
+Its cells cannot be compared one by one with today's page, so each figure is only looked for
+somewhere on that page.
+"""
 
 import math
 from bisect import bisect_left
@@ -16,10 +20,14 @@ from retro_xl.words import fixed
 def check_figures_of(
     page: Page, grid: Grid, changed: Container[tuple[str, int, int]], findings: Findings
 ) -> bool:
-    """Each figure must be one that today's page has. Return False if any is not.
+    """Check that each figure on the sheet is somewhere on today's page. Return False if not.
 
-    That it stands in the right place is left to the workbook's seal, and to working out its
-    formula. So is a cell that is among the ``changed`` inputs, or follows from one.
+    A figure's position is not checked here. That is left to working out its formula, and to the
+    seal: the digests stored in the workbook when it was built, which show later edits. The
+    ``changed`` cells (changed inputs, and what follows from them) are skipped.
+
+    A formula with no stored value is reported and ends the check. The result then applies only to
+    the cells before it.
     """
     figures = _figures_on(page)
     is_sound = True
@@ -35,6 +43,7 @@ def check_figures_of(
                 return is_sound
             if not isinstance(value, float) or (grid.sheet, row, column) in changed:
                 continue
+            # The 1 asks for the part of the format that applies to positive numbers.
             places = places_shown(grid.appearance.styles[row][column].number_format, 1)
             if places is None:
                 places = decimals_held(value)
@@ -47,8 +56,8 @@ def check_figures_of(
 
 
 def _figures_on(page: Page) -> list[float]:
-    """From the least to the greatest."""
-    # A step that changes nothing had a column of its own.
+    """The page's figures, and 0 and 1, in ascending order."""
+    # Older layouts had a column even for an adjustment that changes nothing, so allow 0 and 1.
     figures = [0.0, 1.0]
     for row in (*page.head, *page.rows):
         for cell in single_cells(row.cells):
@@ -58,5 +67,5 @@ def _figures_on(page: Page) -> list[float]:
 
 
 def _is_among(value: float, figures: list[float], tolerance: float) -> bool:
-    """``figures`` are in order."""
+    """True if one of the sorted ``figures`` is within ``tolerance`` of the value."""
     return bisect_left(figures, value - tolerance) != bisect_left(figures, value + tolerance)

@@ -1,4 +1,4 @@
-"""Sets every table that one of our workbooks rests on beside those that the reviewer supplies."""
+"""Compares the input tables of one of our workbooks with those that the reviewer supplies."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -88,7 +88,7 @@ class _Comparison:
         self.problems.append(Problem(f"{what} {text}", place))
 
     def compare_side_table(self, kind: str, table: Component, theirs: Sequence[Component]) -> None:
-        """Of several, the one that is most like it is taken: one may be for all components."""
+        """Compare a table with the supplied one most like it. One may serve all components."""
         if not theirs:
             text = (
                 f"The actuals supplied have no {kind} table, "
@@ -105,7 +105,7 @@ class _Comparison:
         self.problems += max(trials, key=_likeness).problems
 
     def compare_valuations(self) -> None:
-        """The earlier estimates that a test as known at the time was fitted on."""
+        """Compare the earlier estimates on which a test "as known at the time" was fitted."""
         theirs = {
             (label, figures.name.casefold()): figures
             for label, figures in _valuations(self.supplied)
@@ -152,7 +152,7 @@ def _forms_of(study: Study) -> list[Sequence[Component]]:
 
 
 def _likeness(comparison: _Comparison) -> tuple[int, int]:
-    """The more figures agree, the more alike; and then the more there are to set side by side."""
+    """A sort key: the number of figures that agree, and then the number compared."""
     return comparison.compared - comparison.differing, comparison.compared
 
 

@@ -1,4 +1,4 @@
-"""Sets a table's sheet beside the page that it should be.
+"""Compares a table's sheet with the page that it should be.
 
 Its rows are matched first, and then each cell's words, figure and formula are compared.
 """
@@ -28,7 +28,7 @@ from retro_xl.spreadsheet.write.seal import formula_content
 from retro_xl.words import NOT_AVAILABLE, UNNAMED
 
 _FEW_ROWS = 3
-"""Up to so many wrong labels are taken for just that, and not for rows that have moved."""
+"""Up to this many wrong labels are taken for just that, and not for rows that have moved."""
 _SENTENCE = re.compile(r'"[A-Za-z][^"]{6,}"')
 _SUM_OF_ONE = re.compile(r"SUM\(((?:GROWTH|INDEX\(LOGEST)\([^()]*\)(?:,\d,1\))?)\)")
 _WIDE_ENOUGH = 99
@@ -67,7 +67,7 @@ class WrongCell(NamedTuple):
 class TableChecker:
     """Goes through a workbook's tables.
 
-    Wrong figures are kept, to be reported once their causes can be told.
+    Wrong figures are kept, to be reported once their causes are known.
     """
 
     findings: Findings
@@ -84,7 +84,7 @@ class TableChecker:
     They should be the template's.
     """
     _widths: dict[int, float] = field(default_factory=dict)
-    """Of the columns of the sheet at hand."""
+    """The column widths of the sheet being checked."""
 
     def check(self, page: Page, grid: Grid) -> None:
         self._widths = _column_widths(grid)
@@ -129,7 +129,7 @@ class TableChecker:
         )
 
     def _has_its_columns(self, page: Page, grid: Grid, matches: dict[int, int]) -> bool:
-        """An added or deleted column moves every cell after it, but is only one finding."""
+        """False if a column was added or deleted, which is one finding for all the cells moved."""
         heading_row = matches.get(len(page.head) - 1)
         if not page.headings or heading_row is None:
             return True
@@ -181,7 +181,7 @@ class TableChecker:
             self.findings.alteration(at.grid.place(at.number, column), text, "added cells")
 
     def _check_figures(self, figures: Figures, at: _SheetRow, first_column: int) -> None:
-        """Nearly every cell comes through here, so one that is as it was written is quick."""
+        """Check a run of figures. Nearly every cell comes here, so unchanged ones are quick."""
         values = at.grid.rows.get(at.number, {})
         formulas = at.grid.formulas.get(at.number, {})
         styles = at.grid.appearance.styles.get(at.number, {})
@@ -236,7 +236,7 @@ class TableChecker:
     def _is_the_formula(self, formula: str, wanted: str) -> bool:
         if _as_meant(formula) == _as_meant(wanted):
             return True
-        # One that gives a sentence may have been built with other words in it.
+        # A formula that gives a sentence may have been built with other words in it.
         if _as_meant(_SENTENCE.sub("", formula)) == _as_meant(_SENTENCE.sub("", wanted)):
             return self.wording.is_as_built()
         return False
@@ -253,7 +253,7 @@ class TableChecker:
         return self.wording.is_alike(text_of(value), expected, is_prose=cell.role == "note")
 
     def _check_digits(self, cell: Cell, value: float, at: _SheetRow, column: int) -> None:
-        """Too few decimals print another figure, and too narrow a column prints ####."""
+        """Report a cell with too few decimals, or in a column so narrow that it prints ####."""
         style = at.grid.appearance.styles[at.number][column]
         should_show = shown(cell.value, cell.format, self.decimals)
         width = self._widths.get(column, _WIDE_ENOUGH)
@@ -304,7 +304,7 @@ def _loses_digits(value: float, number_format: str, places_needed: int) -> bool:
 
 
 def places_of(number_format: str, decimals: int) -> int:
-    """The decimals that one of a page's formats shows, in a study that has these."""
+    """The decimals that one of a page's formats shows, given the study's ``decimals``."""
     if number_format == FIGURE:
         return decimals
     places = decimals_in(number_format)
@@ -314,14 +314,15 @@ def places_of(number_format: str, decimals: int) -> int:
 
 
 def tolerance_of(places: int, value: float) -> float:
-    """Far under the last printed digit, but over what spreadsheets' arithmetic differs by."""
+    """A tolerance far below the last printed digit, but above spreadsheets' arithmetic noise."""
     return math.pow(10, -max(places, 2) - 3) + 1e-9 * abs(value)
 
 
 def _as_meant(formula: str) -> str:
-    """A formula without what changes no result.
+    """A formula in a standard form, without the details that do not affect its result.
 
-    Programs respell one on saving it, and releases differ in their $ and in the SUM around GROWTH.
+    Programs respell a formula on saving it, and releases differ in their $ and in the SUM around
+    GROWTH.
     """
     plain = formula_content(formula).replace("TRUE", "1").replace("$", "")
     return _SUM_OF_ONE.sub(r"\1", plain).replace("),1,1)", "),1)")
@@ -336,7 +337,7 @@ def _words_of(row: Row) -> list[str]:
 
 
 def _label_of(row: Row) -> tuple[str, ...]:
-    """What its first filled cell claims."""
+    """The words of the row's first filled cell, normalised by ``claim_of``."""
     words = _words_of(row)
     return claim_of(words[0] if words else "")
 

@@ -18,7 +18,7 @@ _TELLING_WORDS = (
 
 @lru_cache(maxsize=2**14)
 def claim_of(text: str) -> tuple[str, ...]:
-    """Its words, whatever their case, spacing, punctuation and plurals."""
+    """The words of a text, ignoring case, spacing, punctuation and plurals."""
     return tuple(map(_singular, _WORD.findall(text.casefold().translate(_DASHES))))
 
 
@@ -28,9 +28,9 @@ def _singular(word: str) -> str:
 
 class Wording:
     def __init__(self, names: Iterable[str], is_as_built: Callable[[], bool]) -> None:
-        """``is_as_built`` asks the workbook's seal whether its tables are unedited.
+        """``is_as_built`` checks the stored digests to see whether the tables are unedited.
 
-        It is slow, so it is asked last.
+        It is slow, so it is called last.
         """
         self._telling = set(claim_of(" ".join([_TELLING_WORDS, *names])))
         self.is_as_built = cache(is_as_built)
@@ -38,7 +38,7 @@ class Wording:
         """True once other words than ours have been let pass."""
 
     def is_alike(self, text: str, expected: str, is_prose: bool = False) -> bool:
-        """Other words pass if they are those that the filing was built with, and mean the same.
+        """True if the text matches, or was built with other words that mean the same.
 
         A label must then name the same things, and prose must give no other figure.
         """

@@ -51,9 +51,9 @@ class _Sheets:
     formulas: OwnFormulas = field(default_factory=OwnFormulas)
     first_pages: dict[str, int | None] = field(default_factory=dict)
     edited: list[Place] = field(default_factory=list)
-    """Those that differ from their digests."""
+    """The sheets that differ from their digests."""
     relaid: dict[Page, Grid] = field(default_factory=dict)
-    """Those that are laid out otherwise than today's."""
+    """The sheets with an older layout than today's."""
     contents: Grid | None = None
     method: Grid | None = None
 
@@ -79,7 +79,7 @@ class OwnAudit:
             for name, digest in self.seal.items()
             if name.startswith(seal.OF_SHEET)
         }
-        """No signature: they only add to the checks, where a sheet's words cannot be made again."""
+        """Not a signature: digests only add checks, where a sheet's words cannot be rebuilt."""
         self.wording = Wording(_names_in(study), self._are_tables_as_built)
         # In a workbook of plain numbers nothing follows a changed rate, so that is an alteration
         # like any other.
@@ -158,7 +158,7 @@ class OwnAudit:
         return sheets
 
     def _opened(self, page: Page) -> Grid | None:
-        """A table's sheet, with all checked that is not in its cells."""
+        """Read a table's sheet, and check everything about it except its cells' contents."""
         if page.sheet not in self.file.sheet_parts:
             self._report_sheet(page.sheet, f"This sheet is missing. It should hold {page.name}.")
             return None
@@ -168,7 +168,7 @@ class OwnAudit:
         unprinted = page.unprinted_columns if page.is_printed else every_column
         first_unprinted_row = page.first_unprinted_row
         if page.kind == headings.METHOD_SHEET:
-            # Its length hangs on the build's warnings, so it says itself where printing stops.
+            # Its length depends on the build's warnings, so find where printing stops on the sheet.
             if section_row := row_that_starts(rows, headings.OTHER_SETTINGS_SECTION):
                 first_unprinted_row = section_row
         elif page.kind == headings.CONTENTS and self.filing.release.is_earlier:
@@ -182,20 +182,23 @@ class OwnAudit:
         return grid
 
     def _take_inputs(self, page: Page, grid: Grid) -> None:
-        """On a page that was laid out otherwise, the seal alone says which cells are inputs."""
+        """Note the changed inputs. With an older layout, only the seal says which are inputs."""
         input_cells = None if self._is_relaid(page) else page.input_cells()
         self.inputs.remark_on(grid, input_cells, self.findings)
         if self.filing.has_formulas and self.filing.release.lets_a_rate_be_typed_over:
             self.inputs.remark_on_typed_rates(grid, page, self.findings)
 
     def _is_as_built(self, grid: Grid) -> bool | None:
-        """None if the workbook has no digest of this sheet to tell by."""
+        """Whether the sheet matches its digest, or None if the workbook has no digest of it."""
         if grid.sheet not in self.digests:
             return None
         return self.digests[grid.sheet] == seal.sheet_digest(self.inputs.undone(grid))
 
     def _are_tables_as_built(self) -> bool:
-        """A sheet with a digest of its own, such as a cover, may have been edited since."""
+        """True if the tables are unedited.
+
+        A sheet that has a separate digest, such as a cover sheet, may have been edited.
+        """
         digests = {}
         for name in self.file.sheet_parts:
             if name not in self.digests:
@@ -204,7 +207,7 @@ class OwnAudit:
         return self.seal.get(seal.CELLS) == seal.whole_digest(digests | self.digests)
 
     def _check_formulas(self, formulas: OwnFormulas, checker: TableChecker) -> None:
-        """What follows from a changed input is right if its formula gives it."""
+        """Work out the formulas. What depends on a changed input need only match its formula."""
         effects = self.inputs.effects_among(checker.wrong)
         formulas.add(
             Formula(cell.place, cell.formula, cell.value) for cell in effects if cell.formula
@@ -232,7 +235,7 @@ class OwnAudit:
                 self.findings.unread(formula.place, text)
 
     def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:
-        """A template's letterhead and closing lines are the same on every table.
+        """Check that the template's letterhead and closing lines are the same on every table.
 
         The shipped templates have none.
         """
@@ -277,7 +280,7 @@ class OwnAudit:
             )
 
     def _check_covers(self, covers: list[str], are_tables_wrong: bool) -> None:
-        """``covers`` are the sheets that the contents list as such, in their order."""
+        """Check the cover sheets, which ``covers`` names in the order of the contents."""
         parts = [part for part in self.rebuilt.parts if part.page is None]
         if len(covers) != len(parts):
             sections = listed(part.section for part in parts)
@@ -301,12 +304,12 @@ class OwnAudit:
             fields = {**part.fields, "component": UNNAMED, "components": UNNAMED}
             part = part._replace(fields=fields)
         if are_tables_wrong:
-            # What the cover's formulas take from the tables is then an effect, and no finding.
+            # What the cover sheet's formulas take from the tables is then only an effect.
             grid = _without_formula_cells(grid)
         check_cover(part, grid, self.tables, self.inputs, is_as_built, self.findings)
 
     def _check_other_sheets(self, covers: list[str]) -> None:
-        """One that the template brought is the filer's own."""
+        """Report added sheets. A sheet from the template is the filer's own, and is allowed."""
         from_template = []
         for name in self.file.every_sheet:
             if name in self.tables or name in covers:
@@ -330,7 +333,7 @@ class OwnAudit:
         return not self._has_shipped_template
 
     def _report_other_edits(self, sheets: _Sheets) -> None:
-        """Those that only the seal shows, since no cell was found wrong."""
+        """Report edits that only the seal's digests show, since no cell was found wrong."""
         findings = self.findings
         places = [problem.place for problem in findings.altered]
         places += [disagreement.place for disagreement in findings.disagreements]
@@ -348,7 +351,7 @@ class OwnAudit:
 
 
 def _names_in(study: Study) -> Iterator[str]:
-    """Those of its components, series and measures."""
+    """The names of the study's components, series and measures."""
     for view in study.by_measure:
         for actuals in view.actuals:
             yield actuals.name

@@ -66,15 +66,16 @@ def sheet_lines(grid: Grid) -> Iterator[PrintedLine]:
 
 
 def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
-    """Cells may stand between tabs, bars or, in a .csv, commas.
+    """The lines of a text, split into pieces.
 
-    Otherwise the text is laid out with spaces.
+    Cells may be separated by tabs, bars or, in a .csv, commas. Otherwise the text is laid out with
+    spaces.
     """
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     starts_page = False
     line_number = 1
     read_up_to = 0
-    # Blank lines are passed over in one step, however many there are.
+    # Blank lines are skipped all at once, however many there are.
     for count, words in enumerate(re.finditer(r"\S[^\n]*", text), 1):
         line_number += text.count("\n", read_up_to, words.start())
         if "\f" in text[read_up_to : words.end()]:
@@ -116,7 +117,7 @@ def _pieces(placed_texts: Iterable[tuple[int, str]]) -> list[Piece]:
 
 
 def _spaced(line: str) -> list[tuple[int, str]]:
-    """Two spaces part phrases. One is enough between the figures at the end of a row."""
+    """Split a line at each double space. One space is enough between a row's final figures."""
     words = list(re.finditer(r"\S+", line))
     first_figure = len(words)
     while first_figure and _may_be_figure(words[first_figure - 1][0]):

@@ -186,9 +186,9 @@ _TEXT_SECTION = 3
 
 @cache
 def distortion(code: str, sign: int | None) -> str:
-    """What the format does wrong to a number of this sign, or with no sign to text.
+    """How the format misrepresents a number of this sign, or text if ``sign`` is None.
 
-    It is empty if it does nothing.
+    The result is empty if the format does no harm.
     """
     sections = _SECTION.findall(f"{code.lower()};")
     if sign is None:
@@ -226,7 +226,7 @@ def distortion(code: str, sign: int | None) -> str:
 
 @cache
 def places_shown(code: str, sign: int) -> int | None:
-    """The decimals that it shows of a number of this sign, if it fixes them."""
+    """The decimals that a number format shows for a number of this sign, if it fixes them."""
     without_brackets = re.sub(r"\[[^]]*]", "", code.lower())
     sections = _QUOTED.sub("", without_brackets).split(";")
     has_negative_section = len(sections) > 1 and "@" not in sections[1]
