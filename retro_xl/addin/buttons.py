@@ -52,7 +52,7 @@ def new_study(book: xlwings.Book) -> Reply:
 
 
 def study_from_selection(book: xlwings.Book) -> Reply:
-    """A workbook that is saved can be linked to, so the user is asked."""
+    """Make a study from the selected table. If the workbook is saved, offer to link to it."""
     source, hints = live.selection_source(book)
     study = load_study(source, hints=hints)
     name = _study_name(book)
@@ -108,7 +108,7 @@ BUTTONS: dict[str, Action] = {
     "compare_workbooks": review_buttons.compare_workbooks,
     "check_installation": check_installation,
 }
-"""By the names that the add-in's VBA and retro_xl.macros know them."""
+"""Each button's action, by the name that the add-in's VBA and retro_xl.macros use for it."""
 
 
 def _describe_filings(request: Request) -> Reply:
@@ -152,7 +152,7 @@ def _build_one_filing(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply
 def _build_many_filings(book: xlwings.Book, request: Request, with_pdf: bool) -> Reply:
     """Build every filing into a folder beside the study, and open the overview.
 
-    One that is open in Excel is refreshed only if unedited.
+    A filing that is open in Excel is rebuilt only if it has not been edited.
     """
     app = book.app
     exhibits_file = placing.folder_for(book) / workbooks.exhibits_name(book.name)
@@ -182,7 +182,10 @@ def _build_many_filings(book: xlwings.Book, request: Request, with_pdf: bool) ->
 
 
 def _show_overview(app: xlwings.App, path: Path) -> list[str]:
-    """Every study's overview has the same name, so another study's may be in the way."""
+    """Open the overview, and return what to tell the user.
+
+    Every study's overview has the same name, so another study's may be in the way.
+    """
     try:
         closed = placing.make_room_for(app, path, OVERVIEW)
     except Occupied:

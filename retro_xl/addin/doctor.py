@@ -20,7 +20,7 @@ class Check(NamedTuple):
     subject: str
     finding: str
     remedy: str = ""
-    """Only a check that fails has one."""
+    """What to do about a failure. It is empty if the check passed."""
 
     def __str__(self) -> str:
         verdict = "FAIL" if self.remedy else "ok"
@@ -28,7 +28,7 @@ class Check(NamedTuple):
 
 
 def checks() -> list[Check]:
-    """The later checks are left out where an earlier failure would only make them fail too."""
+    """Run the checks, skipping later ones that an earlier failure would only make fail too."""
     results = [*_store_apps(), _xlwings(), _interpreter()]
     if any(check.remedy for check in results):
         return results
@@ -62,7 +62,7 @@ def _xlwings() -> Check:
 
 
 def _engine() -> Check:
-    """All else works without it, so its absence is no failure."""
+    """Check for the formula engine. Everything else works without it, so this check never fails."""
     from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 
     if IS_INSTALLED:
@@ -75,7 +75,7 @@ def _engine() -> Check:
 
 
 def _interpreter() -> Check:
-    """Start Python afresh, as Excel starts it."""
+    """Check that a new Python, started as Excel starts it, can load the functions."""
     python = sys.executable
     command = [python, "-c", f"{CLEAN_START}; import retro_xl.udfs, retro_xl.macros"]
     try:
@@ -97,7 +97,7 @@ def _interpreter() -> Check:
 
 
 def _server() -> Check:
-    """Start the server as the add-in does, and have it carry the line 1, 2, 3 three years on."""
+    """Start the server as the add-in does, and have it project 1, 2, 3 three years ahead."""
     remedy = (
         "Ask for Python to be allowed to run as a COM server. "
         "If it is, install retro-xl again with pip."
@@ -117,7 +117,10 @@ def _server() -> Check:
 
 
 def _dll(interpreter: Path) -> Check:
-    """xlwings looks beside Python and one folder up, by a path in the system's code page."""
+    """Check that xlwings can find its DLL.
+
+    It looks beside Python and one folder up, by a path in the system's code page.
+    """
     subject = "xlwings's DLL"
     version = metadata.version("xlwings")
     folders = interpreter.parents[:2]

@@ -35,16 +35,17 @@ _EXCEL_PACKAGES = (
 
 
 def has_store_python() -> bool:
-    """A virtual environment counts as the Python that it was made from."""
+    """True for a Python from the Microsoft Store, or a virtual environment made from one."""
     if not system.is_windows():
         return False
     return _is_in_store(sys.executable) or _is_in_store(sys.base_prefix)
 
 
 def has_store_excel() -> bool:
-    """The registered program decides.
+    """True if Excel is from the Microsoft Store.
 
-    A package's folder may be left over from an Office that was replaced.
+    The registry decides if it names a program, since a Store package's folder may be left over from
+    an Office that was replaced.
     """
     if not system.is_windows():
         return False
@@ -64,7 +65,7 @@ def _is_in_store(path: str) -> bool:
 
 
 def installed_path() -> Path | None:
-    """None on a system that has no Excel."""
+    """Where the add-in is installed, or None on a system that has no Excel."""
     if system.is_windows():
         roaming = os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming"
         return Path(roaming, "Microsoft", "Excel", "XLSTART", xlam.NAME)
@@ -127,9 +128,9 @@ def _write_mac_script() -> None:
 
 
 def uninstall() -> Path | None:
-    """What was removed, if anything.
+    """Remove the add-in, and return its path, or None if it was not installed.
 
-    The Mac script is xlwings's, which other add-ins may use, so it stays.
+    The Mac script belongs to xlwings and other add-ins may use it, so it stays.
     """
     path = installed_path()
     if path is None or not path.exists():

@@ -22,13 +22,16 @@ from retro_xl.spreadsheet.saving import draft_folder, is_same_file
 _MOST_CELLS_READ_WHOLE = 100_000
 """A larger range may be mostly formatting, so it is first cut down to what is filled."""
 _MOST_HEADING_ROWS = 30
-"""Each merged heading costs a question to Excel."""
+"""The most rows checked for merged headings, since each check is a call to Excel."""
 _VERY_HIDDEN = 2
 """Excel's xlSheetVeryHidden."""
 
 
 def local_path(book: xlwings.Book) -> Path | None:
-    """None for a book never saved, or on OneDrive or SharePoint with no synced copy to be found."""
+    """The workbook's file on this computer.
+
+    None if it was never saved, or is on OneDrive or SharePoint with no synced copy to be found.
+    """
     try:
         path = Path(book.fullname)
     except Exception:  # Looking for the synced copy, xlwings fails in several ways.
@@ -47,7 +50,7 @@ def live_source(book: xlwings.Book) -> Source:
 def selection_source(book: xlwings.Book) -> tuple[Source, Hints]:
     """The selected table as an input, with the hints that pick it out of the workbook.
 
-    One cell is its whole sheet.
+    Selecting a single cell means its whole sheet.
     """
     cells = book.selection
     if cells is None or "," in cells.address:
@@ -104,7 +107,7 @@ def live_book(book: xlwings.Book) -> Book:
         return live_grid(name, sheets[title].range((top, left), (bottom, right)))
 
     def names() -> Mapping[str, str]:
-        """They are read from a copy, or on a Mac from the file as it was last saved."""
+        """The defined names, read from a copy, or on a Mac from the file as it was last saved."""
         with as_a_file(book) as (file, _):
             return open_book(file).names()
 
@@ -145,9 +148,9 @@ def _headings_that_may_be_merged(grid: Grid) -> Iterator[tuple[int, int]]:
 
 
 def _filled_part(cells: xlwings.Range) -> xlwings.Range:
-    """A large range, less the empty rows and columns at its end.
+    """The range, without its trailing empty rows and columns if it is large.
 
-    Counting is used because Excel's Find and End pass over filtered rows.
+    Counting is used because Excel's Find and End skip filtered rows.
     """
     height, width = cells.shape
     if height * width <= _MOST_CELLS_READ_WHOLE or system.is_mac():
@@ -169,14 +172,14 @@ def _fewest(most: int, is_enough: Callable[[int], bool]) -> int:
 
 
 def url_of(book: xlwings.Book) -> str:
-    """Where a link finds it. Excel finds an open workbook that has no file by its name."""
+    """The URL for a link to the workbook. Excel finds an open one with no file by its name."""
     path = local_path(book)
     return path.as_uri() if path else quote(book.name)
 
 
 @contextmanager
 def as_a_file(book: xlwings.Book) -> Iterator[tuple[Path, list[str]]]:
-    """The workbook as a file, with anything that the user should know of that.
+    """The workbook as a file, with any notes for the user about that file.
 
     The workbook itself is not saved.
     """

@@ -17,7 +17,7 @@ _MOST_NAMES = 200
 
 
 def spare_folder() -> Path:
-    """For the results of a book that has no folder of its own on this computer."""
+    """The folder for the results of a workbook that has no folder on this computer."""
     documents = Path.home() / "Documents"
     parent = documents if documents.is_dir() else Path.home()
     folder = parent / "retro-xl"
@@ -26,13 +26,13 @@ def spare_folder() -> Path:
 
 
 def folder_for(book: xlwings.Book) -> Path:
-    """Where what is made from this book goes."""
+    """The folder for files made from this workbook."""
     path = live.local_path(book)
     return path.parent if path else spare_folder()
 
 
 def names_like(path: Path) -> Iterator[Path]:
-    """Such as study.xlsx, study (2).xlsx, study (3).xlsx. When they run out, that is an error."""
+    """Yield study.xlsx, study (2).xlsx, study (3).xlsx and so on. Raise when they run out."""
     yield path
     for count in range(2, _MOST_NAMES):
         yield path.with_stem(f"{path.stem} ({count})")
@@ -122,7 +122,7 @@ def make_room_for(app: xlwings.App, path: Path, kind: str) -> list[str]:
 
 
 def _open_namesake(app: xlwings.App, path: Path) -> xlwings.Book | None:
-    """The open book of this file's name. Excel opens only one of a name, whatever their folders."""
+    """The open workbook with this file's name. Excel cannot open two, even from two folders."""
     for book in app.books:
         if book.name.casefold() == path.name.casefold():
             return book
@@ -130,7 +130,11 @@ def _open_namesake(app: xlwings.App, path: Path) -> xlwings.Book | None:
 
 
 def _check_unedited(book: xlwings.Book, path: Path, kind: str) -> None:
-    """Excel counts a recalculation as a change, so the book is saved and its seal is checked."""
+    """Raise Occupied if the open workbook has been edited since retro-xl wrote it.
+
+    Excel counts a recalculation as a change, so its own record is no use. Instead the workbook is
+    saved and checked against its seal, the checksum that retro-xl stored in it.
+    """
     with draft_folder() as folder:
         saved = None
         # COM and AppleScript have no error class in common. A book that cannot be checked is kept.

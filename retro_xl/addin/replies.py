@@ -1,6 +1,6 @@
 """What a button has to say when its work is done.
 
-Whoever pressed it shows this, so no work waits on a message.
+The caller shows the reply afterwards, so no work waits on a message box.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -33,15 +33,15 @@ Action = Callable[[xlwings.Book], "Reply"]
 @dataclass(frozen=True)
 class Reply:
     lines: Sequence[str] = ()
-    """With none, nothing is shown."""
+    """The lines of the message. With none, nothing is shown."""
     is_failure: bool = False
     if_yes: Action | None = None
-    """Makes the last line a question, and is what to do if the user agrees."""
+    """What to do if the user agrees. Setting it makes the last line a question."""
     if_no: Action | None = None
 
     @property
     def text(self) -> str:
-        """A long reply is cut short, unless that would cut off its question."""
+        """The message as one text. A long one is cut short, unless it ends in a question."""
         lines = list(self.lines)
         left_out = len(lines) - _MOST_LINES
         if left_out > 0 and not self.if_yes:
@@ -49,7 +49,7 @@ class Reply:
         return "\n\n".join(lines)
 
     def pages(self, longest: int) -> Iterator[str]:
-        """The text in pieces of at most so many characters."""
+        """The text in pieces of at most ``longest`` characters."""
         text = self.text
         while len(text) > longest:
             end = _end_of_page(text, longest)
@@ -60,7 +60,7 @@ class Reply:
 
 
 def _end_of_page(text: str, longest: int) -> int:
-    """Between paragraphs where that can be, and else between words."""
+    """Where to break the text: between paragraphs if possible, and otherwise between words."""
     for gap in ("\n\n", " "):
         position = text.rfind(gap, 1, longest)
         if position > 0:

@@ -60,7 +60,7 @@ def audit_workbook(book: xlwings.Book) -> Reply:
 
 
 def compare_workbooks(book: xlwings.Book) -> Reply:
-    """The active workbook is the new one. The user says which other open one is the old."""
+    """Compare the active workbook, as the new one, with another open one that the user picks."""
     others = [other for other in book.app.books if other.name != book.name]
     candidates = [other.name for other in others if _is_study_or_filing(other)]
     if not candidates:
@@ -95,7 +95,7 @@ def _compare(book: xlwings.Book, old_name: str) -> Reply:
 
 
 def _url_of_actuals(study: Study, book: xlwings.Book) -> str:
-    """They are in the workbook that the study links to, or else in its own."""
+    """The URL of the workbook with the actuals: the one the study links to, or else the study."""
     if linked_file := study.linked_files.get("data_workbook"):
         return linked_file.resolve().as_uri()
     return live.url_of(book)

@@ -20,7 +20,7 @@ _KIND = "self-test"
 class Case(NamedTuple):
     function: str
     formula: str
-    """With {years}, {Indemnity} and {Medical} for the ranges."""
+    """The call, with {years}, {Indemnity} and {Medical} standing for the ranges."""
     published: float
     number_format: str = FIGURE
 

@@ -18,7 +18,7 @@ _DAY_ARGUMENTS = ("dates", "effective_date")
 VERSION_FUNCTION = f"""Public Function RetroVersion() As String
     RetroVersion = "{VERSION}"
 End Function"""
-"""By this the add-in says which release built it."""
+"""The VBA function that says which release built the add-in."""
 _GET_CONFIG = """
 Public Function GetConfig(Key As String, Optional Fallback As String = "", \
 Optional Source As String = "") As Variant
@@ -33,7 +33,7 @@ _PARTS_TO_A_LINE = 6
 
 
 def stored_text(name: str) -> str:
-    """A file that is kept beside this one."""
+    """The text of a file in this module's folder."""
     return Path(__file__).with_name(name).read_text(encoding="ascii")
 
 
@@ -52,10 +52,10 @@ def _module(name: str, lines: Iterable[str]) -> str:
 
 
 def xlwings_module(source: str) -> str:
-    """xlwings's module, less the two functions that the settings module has its own of.
+    """xlwings's VBA module, without the two functions that our settings module replaces.
 
-    Theirs look for settings in the active workbook and its folder, and start a Python for each
-    workbook.
+    xlwings's versions look for settings in the active workbook and its folder, and start a Python
+    for each workbook.
     """
     source, functions_removed = re.subn(
         r"(?ms)^Function (GetConfig|XLPyCommand)\(.*?^End Function\s*?\n", "", source
@@ -69,7 +69,7 @@ def xlwings_module(source: str) -> str:
 
 
 def literal(text: str) -> str:
-    """VBA source is not Unicode, so anything but plain ASCII is spelled by its number."""
+    """The text as a VBA expression. VBA source is not Unicode, so non-ASCII uses ChrW."""
     return " & ".join(_parts(text)) or '""'
 
 
@@ -86,7 +86,7 @@ def _parts(text: str) -> Iterator[str]:
 
 
 def _text_function(name: str, text: str) -> Iterator[str]:
-    """A function that gives the text. It builds it up, since a line holds only 1,023 characters."""
+    """A VBA function that returns the text, built in parts as a line holds 1,023 characters."""
     parts = list(_parts(text))
     yield f"\nPublic Function {name}() As String"
     yield "    Dim Text As String"
@@ -128,7 +128,7 @@ def _settings(interpreter: str) -> Iterator[str]:
 
 
 def _escaped_for_a_mac(path: str) -> str:
-    """The path goes through an AppleScript string, and then unquoted into a shell."""
+    """The path escaped twice: it goes through an AppleScript string, then unquoted to a shell."""
     for_shell = re.sub(r"([^\w/.-])", r"\\\1", path)
     return re.sub(r'(["\\])', r"\\\1", for_shell)
 

@@ -57,7 +57,7 @@ def is_ours(path: Path) -> bool:
 
 
 def is_of_another_release(path: Path) -> bool:
-    """False unless the file can be read, and is our add-in."""
+    """True if the file is our add-in from another release. False if it cannot be read."""
     try:
         with ExcelFile(path) as file:
             settings = file.get_module(vba.SETTINGS_MODULE)

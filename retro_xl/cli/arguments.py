@@ -73,7 +73,7 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
 _WORKBOOK_ONLY = ("template", "exhibits")
 _WRITE_A_FILE = ("build", "new", "compare", "handover", "template", "install", "doctor")
 _AddCommand = Callable[[str, str, str], ArgumentParser]
-"""It takes the command's name, the module that runs it, and its help."""
+"""A function that adds a command, given its name, the module that runs it, and its help."""
 
 
 def flag_of(key: str) -> str:
@@ -92,7 +92,7 @@ def parse(argv: Sequence[str] | None) -> Namespace:
 
 
 def _take_back_the_input(arguments: Namespace) -> None:
-    """A list of names runs on to take in an INPUT that follows it."""
+    """Recover an INPUT that was swallowed by a flag before it that takes a list of names."""
     for names in vars(arguments).values():
         if not isinstance(names, list) or len(names) < 2:
             continue

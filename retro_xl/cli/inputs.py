@@ -50,9 +50,9 @@ def each_result(
     show: Callable[[list[tuple[str, T]]], None],
     must_be_long_enough: bool = False,
 ) -> None:
-    """Show what ``work`` makes of each filing, under its name.
+    """Run ``work`` on each filing, and show the results under the filings' names.
 
-    The one study of most inputs has no name.
+    Most inputs have a single study, whose name is empty.
     """
     request = request_of(arguments)
     results = list(request.each(work, warn, must_be_long_enough))

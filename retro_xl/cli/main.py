@@ -20,7 +20,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def run() -> int:
-    """The command as a process of its own, which need not tidy up its memory as it ends."""
+    """Run the command as a whole process, which need not tidy up its memory as it ends."""
     # The fits are too small to gain from threads, and numpy takes time to start them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = main()

@@ -1,4 +1,4 @@
-"""The commands that print results, and what they rest on."""
+"""The commands that print results, and the data behind them."""
 
 import sys
 from argparse import Namespace
@@ -28,7 +28,7 @@ from retro_xl.study.study import Study
 
 
 def table(arguments: Namespace) -> None:
-    """There may be millions of figures, so they are printed as they come."""
+    """Print every result as CSV. There may be millions, so they are printed as they come."""
 
     def checked(study: Study, log: Log) -> Study:
         ask_open_questions(study)
@@ -39,8 +39,10 @@ def table(arguments: Namespace) -> None:
 
 
 def _print_tables(studies: list[tuple[str, Study]]) -> None:
-    of_each = [records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies]
-    columns = max(of_each, key=len)
+    columns_of_each = [
+        records.with_measure_column(study, records.TABLE_COLUMNS) for _, study in studies
+    ]
+    columns = max(columns_of_each, key=len)
     has_measure = len(columns) > len(records.TABLE_COLUMNS)
     print(terminal.line((results.FILING, *columns) if _are_named(studies) else columns))
     for name, study in studies:
@@ -50,7 +52,7 @@ def _print_tables(studies: list[tuple[str, Study]]) -> None:
 
 
 def _are_named(by_filing: Sequence[tuple[str, object]]) -> bool:
-    """The one study of most inputs has no name."""
+    """True if the results are of named filings. Most inputs have a single study, with no name."""
     first_name, _ = by_filing[0]
     return bool(first_name)
 
@@ -145,7 +147,7 @@ def _print(
     pages: Callable[[Study, Log], Iterable[Page]],
     must_be_long_enough: bool = False,
 ) -> None:
-    """The job's results as CSV, or else these pages."""
+    """Print the job's results as CSV if --csv was given, and otherwise these pages."""
 
     def text(study: Study, log: Log) -> str:
         return "\n".join(page_text(page, study.measure.decimals) for page in pages(study, log))

@@ -36,7 +36,10 @@ def _supplied(arguments: Namespace) -> Study | None:
 
 
 def _side(path: Path, hints: Hints) -> Study:
-    """A study or a filing is read as it was saved. The reading flags are for a file of data."""
+    """Load one side of a comparison.
+
+    A study or a filing is read as it was saved. The reading flags apply only to a file of data.
+    """
     source = Source.file(path)
     is_own = saved_workbooks.recognise(source.book, Log()) is not None
     return load_as_filed(source, NO_HINTS if is_own else hints)

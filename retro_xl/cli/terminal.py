@@ -24,7 +24,7 @@ def bar(done: int, count: int, width: int = 20) -> str:
 
 @contextmanager
 def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
-    """Slow work shows its step and its seconds on a terminal, on a line that is then wiped."""
+    """Show slow work's current stage and elapsed seconds on a terminal, then wipe the line."""
     steps = [step]
     done = threading.Event()
     width = shutil.get_terminal_size().columns - 1
@@ -51,7 +51,7 @@ def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
 
 
 def field(value: object) -> str:
-    """A figure keeps every digit, and one that cannot be computed is empty."""
+    """A value as a CSV field. A figure keeps every digit, or is empty if it cannot be computed."""
     if isinstance(value, str):
         return _text_field(value)
     # Only NaN differs from itself. This runs for every cell, whatever its type.
@@ -59,7 +59,7 @@ def field(value: object) -> str:
 
 
 def _text_field(text: str) -> str:
-    """An apostrophe keeps a spreadsheet from taking the text for a formula."""
+    """Text as a CSV field. An apostrophe keeps a spreadsheet from taking it for a formula."""
     if text.startswith(("=", "+", "-", "@")) and not re.fullmatch(r"-\d+(\.\d+)?", text):
         text = f"'{text}"
     if re.search(r'[",;\t\r\n]', text):

@@ -1,1 +1,1 @@
-"""The worksheet functions at work, and their LAMBDAs."""
+"""The calculations behind the worksheet functions, and their LAMBDA versions."""

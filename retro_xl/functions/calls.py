@@ -19,7 +19,7 @@ class Call(NamedTuple):
     function: str
     arguments: list[str]
     start: int
-    """Where it starts in its formula, with any prefix."""
+    """Where the call starts in its formula, including any prefix."""
     end: int
     """Just past its closing bracket."""
 
@@ -40,7 +40,7 @@ class CallFinder:
 
     @cached_property
     def _call_start(self) -> re.Pattern[str]:
-        """It matches text, quoted names and square brackets too, so as to step over them."""
+        """Matches a call's start, and also text, quoted names and brackets so as to skip them."""
         prefix = rf"(?P<file>\[\d+]|{_QUOTED}|retro-xl\.xlam|[\w.]+)!"
         names = "|".join(function_names())
         function = rf"(?P<mark>_xludf\.|RETRO\.)?(?P<function>{names})\("
@@ -49,7 +49,7 @@ class CallFinder:
         )
 
     def calls(self, formula: str) -> Iterator[Call]:
-        """The outermost ones, from the left."""
+        """The formula's outermost calls, from left to right."""
         position = 0
         while match := self._call_start.search(formula, position):
             position = match.end()

@@ -1,4 +1,4 @@
-"""ONLEVEL and TRENDYEARS: what follows for each year from the dates of its rates."""
+"""ONLEVEL and TRENDYEARS: each year's on-level factor and trend period."""
 
 from collections.abc import Callable
 from datetime import date
@@ -74,7 +74,10 @@ def trend_years(
 
 
 def _for_each_year(years: object, work_out: Callable[[int, int], float]) -> Results:
-    """The results run as the years do. ``work_out`` is given a period and its length in months."""
+    """A result for each year, in a row or a column to match the years.
+
+    ``work_out`` is given a period and its length in months.
+    """
     results: list[Result] = []
     for label in options.column(years, "years"):
         try:
@@ -117,7 +120,7 @@ def _months(argument: object, name: str) -> int:
 
 
 def _day(value: Value | None, name: str) -> date:
-    """A date, Excel's number for one, or text that reads only one way."""
+    """Read a date from a date, Excel's number for one, or unambiguous text."""
     is_a_day_number = isinstance(value, float) and value.is_integer() and int(value) in DAY_NUMBERS
     stamp = parse_period(options.unless_error(value, name), is_period_cell=is_a_day_number)
     days = stamp.readings() if stamp else []

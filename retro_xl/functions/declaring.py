@@ -64,7 +64,7 @@ _latest_reasons: list[str] = []
 def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
     """Make a function one that a cell can call.
 
-    A failure leaves as its error's text, which the add-in's VBA turns into the error itself.
+    A failure is returned as its error's text, which the add-in's VBA turns into the error itself.
 
     xlwings's decorators do nothing outside Windows, and the add-in can be built anywhere, hence
     `DECLARED`.
@@ -113,7 +113,7 @@ def _remember_reasons(rows: Results) -> None:
 
 @xlwings.func
 def last_reasons() -> str:
-    """Why the latest call failed. Why this error? calculates the cell again, and then asks this."""
+    """Why the latest call failed. "Why this error?" recalculates the cell and then calls this."""
     lines = _latest_reasons[:_MOST_REASONS]
     left_out = len(_latest_reasons) - len(lines)
     if left_out:

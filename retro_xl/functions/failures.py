@@ -7,7 +7,10 @@ VALUE = "#VALUE!"
 
 
 class Failure(Exception):
-    """Raised where a whole call fails, and put in a cell's place where only that result does."""
+    """An Excel error and its reason.
+
+    It is raised if a whole call fails, and put in a result's place if only that result does.
+    """
 
     def __init__(self, error: str, reason: str) -> None:
         super().__init__(f"{error} {reason}")

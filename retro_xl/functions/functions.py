@@ -108,11 +108,11 @@ def _row_for(
     points, last_year, *horizon_if_any = request
     years_ahead = [options.horizon(horizon) for horizon in horizon_if_any]
     row: list[Result] = []
-    for of_series in _each_series(data, fit, points, last_year, figures, *years_ahead):
-        if isinstance(of_series, Failure):
-            row += [of_series] * len(if_missing)
+    for series_figures in _each_series(data, fit, points, last_year, figures, *years_ahead):
+        if isinstance(series_figures, Failure):
+            row += [series_figures] * len(if_missing)
         else:
-            row += map(figure_or, of_series, if_missing)
+            row += map(figure_or, series_figures, if_missing)
     return row
 
 
@@ -165,7 +165,7 @@ def window_of(
 ) -> tuple[int, ...]:
     """The positions that a series is fitted on. A failure is raised if it cannot be.
 
-    With no ``count`` of points, they are the last and all before it in which it has a value.
+    With no ``count`` of points, they are ``last`` and every earlier position that has a value.
     """
     _check_length(data, count, last)
     if count:
@@ -183,7 +183,7 @@ def window_of(
 def fitted(
     data: RangeData, fit: Fit, points: object, last_year: object, as_residuals: bool
 ) -> Results:
-    """The rows run as the years do, and a blank keeps its row, so they line up with the range."""
+    """Fitted values or residuals. Rows follow the years, blanks included, to match the range."""
     points_cell = options.single(points, "points")
     last_year_cell = options.single(last_year, "last_year")
     count = options.points(points_cell)
@@ -200,14 +200,14 @@ def fitted(
     positions = range(first, last + 1)
     columns: Results = []
     by_series = _each_series(data, fit, points_cell, last_year_cell, figures)
-    for series, of_series in enumerate(by_series):
-        if isinstance(of_series, Failure):
-            columns.append([of_series] * len(positions))
+    for series, series_figures in enumerate(by_series):
+        if isinstance(series_figures, Failure):
+            columns.append([series_figures] * len(positions))
             continue
         column: list[Result] = []
         for position in positions:
             failure = data.failure_in(fit, [position], series)
-            column.append(failure or figure_or(of_series[position], _TOO_LARGE))
+            column.append(failure or figure_or(series_figures[position], _TOO_LARGE))
         columns.append(column)
     rows = [list(row) for row in zip(*columns, strict=True)]
     if data.is_descending:

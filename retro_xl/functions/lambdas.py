@@ -46,7 +46,7 @@ class NamedLambda(NamedTuple):
     comment: str
     """Excel shows it as the function's tooltip."""
     formula: str
-    """As it would be typed in Excel, on one line and with no = before it."""
+    """The formula as it would be typed in Excel, on one line and with no = before it."""
 
     @property
     def stored(self) -> str:
@@ -77,7 +77,7 @@ def named_lambdas() -> tuple[NamedLambda, ...]:
 
 
 def function_names() -> list[str]:
-    """As the add-in has them, such as TRENDLINEAR."""
+    """The functions' names in the add-in, such as TRENDLINEAR."""
     return [
         named.name.removeprefix(PREFIX)
         for named in named_lambdas()
@@ -86,5 +86,5 @@ def function_names() -> list[str]:
 
 
 def lambda_formulas() -> dict[str, str]:
-    """By name, as a formula engine takes them."""
+    """Each LAMBDA's formula by name, as a formula engine takes them."""
     return {named.name: named.formula for named in named_lambdas()}

@@ -100,7 +100,7 @@ def _columns(
 
 
 def _terms(argument: object, years: object, periods: Sequence[int]) -> list[_RangeColumn]:
-    """A column with no heading is called term 1, term 2 and so on."""
+    """The columns of the terms. Those with no heading are called term 1, term 2 and so on."""
     terms = []
     for number, column in enumerate(_columns(argument, years, periods, "terms"), 1):
         has_heading = column.name != str(number)

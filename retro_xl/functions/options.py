@@ -12,7 +12,7 @@ from retro_xl.study.fits import DEFAULT_FIT, Fit, parse_fit
 
 
 def column(argument: object, name: str) -> list[Value | None]:
-    """One value, or a column or row of them less the blanks at its end."""
+    """One value, or a column or row of values without its trailing blanks."""
     rows = rows_of(argument)
     if len(rows) > 1 and len(rows[0]) > 1:
         raise Failure(VALUE, f"{name} must be one cell, or one column.")
@@ -23,7 +23,7 @@ def column(argument: object, name: str) -> list[Value | None]:
 
 
 def side_by_side(**arguments: object) -> list[tuple[Value | None, ...]]:
-    """A row for each result. An argument of one cell serves every row."""
+    """The arguments as a row for each result. An argument of one cell is repeated in every row."""
     columns = [column(argument, name) for name, argument in arguments.items()]
     height = max(map(len, columns))
     if any(len(cells) not in (1, height) for cells in columns):
@@ -56,7 +56,7 @@ def points(value: Value | None, name: str = "points") -> int | None:
 
 
 def point_range(min_points: object, max_points: object) -> tuple[int, ...]:
-    """Each number of points between the limits. A limit that is left out gives way to the other."""
+    """Each number of points between the limits. A default limit adjusts to fit the given one."""
     fewest = points(single(min_points, "min_points"), "min_points")
     most = points(single(max_points, "max_points"), "max_points")
     if fewest is None:

@@ -43,19 +43,19 @@ class _Row(NamedTuple):
 @dataclass(frozen=True)
 class RangeData:
     component: Component
-    """Ascending, and ending in the latest period in which any series has something."""
+    """The data, oldest first, ending in the latest period in which any series has something."""
     calendar: Calendar
     faults: dict[tuple[int, int], Failure]
-    """Errors, and text that is no number, by position and series."""
+    """Errors, and text that is not a number, by position and series."""
     is_descending: bool
     period_by_label: dict[Value | None, int]
 
     def position(self, year: Value | None) -> int:
-        """Where a last_year stands among the periods. Left out, it is the latest."""
+        """The position of last_year among the periods. If it is left out, the latest position."""
         periods = self.component.periods
         if year is None:
             return len(periods) - 1
-        # A year ending 1 July is the one before that day, so a label goes by what it was read as.
+        # A year ending 1 July is the year before that day, so first look up how the label was read.
         period = self.period_by_label.get(year) or period_among(year, periods, self.calendar)
         if period is None:
             example = self.calendar.label(periods[-1])
@@ -93,7 +93,7 @@ class RangeData:
     def failure_in(
         self, fit: Fit, window: Sequence[int], series: int, target: int | None = None
     ) -> Failure | None:
-        """What is wrong with a window's cells, or its target's. An error goes before a blank."""
+        """What is wrong with a window's cells, or its target's. Errors come before blanks."""
         values = self.component.values[:, series]
         needed = list(window)
         if target is not None:
@@ -208,7 +208,7 @@ def _by_period(values: Rows, years: Rows) -> list[_Row]:
     is_one_row = len(values) == 1
     is_one_column = len(values[0]) == 1
     if is_one_row or is_one_column:
-        # One series goes by its own shape, whichever way the years run.
+        # A single series' shape decides its direction, whichever way the years run.
         runs_across = is_one_row and len(labels) > 1
     else:
         runs_across = len(years[0]) > 1
@@ -242,7 +242,10 @@ def _stamp_of(label: Value | None) -> PeriodLabel:
 def _periods(
     labels: list[Value | None], stamps: list[PeriodLabel], heading: str
 ) -> tuple[list[int], Calendar]:
-    """A function has no way to warn, so a doubtful reading fails if the result hangs on it."""
+    """The periods that the labels stand for, and their calendar.
+
+    A worksheet function cannot warn, so a doubtful reading fails if the result depends on it.
+    """
     if len(stamps) > limits.PERIODS:
         raise Failure(VALUE, f"{len(stamps):,} periods is past the limit of {limits.PERIODS:,}.")
     try:

@@ -1,1 +1,1 @@
-"""The jobs that every door calls: build, new, compare and hand over."""
+"""The jobs shared by the command, the add-in and Python: build, new, compare and hand over."""

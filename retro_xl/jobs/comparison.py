@@ -32,14 +32,17 @@ from retro_xl.words import counted, fixed, listed
 Shared = list[tuple[Pair, Calendar]]
 """The tables that both studies have, each with the calendar of its periods."""
 Figure = tuple[str, float, str]
-"""What it is, its value, and its number format."""
+"""A figure's label, value and number format."""
 
 _CHANGE_HEADINGS = "Old", "New", "Change"
 _FACTOR = "0.0000"
 
 
 def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
-    """With the ``urls`` of the two workbooks, each restated actual links to its cell in each."""
+    """The pages that show what changed from the old study to the new.
+
+    Given the ``urls`` of the two workbooks, each restated actual links to its cell in each.
+    """
     changes.check_comparable(old, new)
     for study in (old, new):
         ask_open_questions(study, _results_compared(study))
@@ -61,7 +64,7 @@ def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) ->
 
 
 def _results_compared(study: Study) -> list[str]:
-    """As exhibits: the selections, their factors if there is a date, and any indication."""
+    """The exhibits compared: the selections, their factors if there is a date, any indication."""
     if not study.selections:
         return []
     exhibits = ["summary"]
@@ -83,7 +86,7 @@ def warnings_of(old: Study, new: Study) -> list[str]:
 
 
 def _indication_page(old: Study, new: Study) -> Page:
-    """It has no rows unless one of the studies has the indication among its exhibits."""
+    """The old and new indications. The page is empty unless one study has that exhibit."""
     row = heading_row([""], _CHANGE_HEADINGS)
     page = Page("Indication", ["Indicated Change in Rates"], [row], labels=1)
     before = _indicated_totals(old)
@@ -98,7 +101,7 @@ def _indication_page(old: Study, new: Study) -> Page:
 
 
 def _indicated_totals(study: Study) -> dict[str, IndicationRow]:
-    """By component."""
+    """The total row of each component's indication, by component."""
     if "indication" not in _results_compared(study):
         return {}
     return {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
@@ -151,7 +154,7 @@ def _only_in(study: Study, other: Study, which: str) -> Iterator[tuple[str, str]
 
 
 def _decimals_for(study: Study, was: float, now: float) -> int:
-    """Dollars and counts show their cents, if they have any."""
+    """The decimal places to show. Dollars and counts show their cents, if they have any."""
     filled = [value for value in (was, now) if not math.isnan(value)]
     if min(map(abs, filled), default=0) < LEAST_AMOUNT:
         return study.settings.decimals
@@ -209,7 +212,10 @@ def _linked(cell: Cell, place: Place | None, url: str) -> Cell:
 
 
 def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pair]]:
-    """Data that are trended as they stand are compared with any study of one measure."""
+    """Each pair of components to compare, after the old and new study of its measure.
+
+    Data that are trended as they stand are compared with any study of one measure.
+    """
     have_one_each = len(old.by_measure) == len(new.by_measure) == 1
     both_name_theirs = bool(old.settings.measures and new.settings.measures)
     for view in new.by_measure:
@@ -220,7 +226,7 @@ def _pairs_by_measure(old: Study, new: Study) -> Iterator[tuple[Study, Study, Pa
 
 
 def _has_ranks(study: Study) -> bool:
-    """True if its filing has a back-test."""
+    """True if the study's filing has a back-test."""
     with_ranks = ["retro", "score", "evidence"]
     if study.settings.review_rank:
         with_ranks.append("review")
@@ -228,7 +234,10 @@ def _has_ranks(study: Study) -> bool:
 
 
 def _procedures(old: Study, new: Study) -> Page:
-    """With no back-test there are no ranks, and any selected trends stand for the others."""
+    """The page of each procedure's old and new trend and rank.
+
+    With no back-test there are no ranks, and the page is then empty if any trend is selected.
+    """
     has_ranks = _has_ranks(old) or _has_ranks(new)
     ranks = ("Old Rank", "New Rank", "Places Gained") if has_ranks else ()
     row = heading_row(("Fit", "Points"), ("Old Trend", "New Trend", "Change", *ranks))
@@ -264,9 +273,9 @@ def _figures(values: Sequence[float], number_format: str) -> list[Cell]:
 
 
 def selection_changes_page(old: Study, new: Study) -> Page:
-    """It has no rows if neither study selects a trend.
+    """The old and new selections. The page is empty if neither study selects a trend.
 
-    A figure that only one of them has is n/a in the other.
+    A figure that only one study has is n/a in the other.
     """
     row = heading_row([""], _CHANGE_HEADINGS)
     page = Page("Selections", ["Selected Trends, Factors and Projections"], [row], labels=1)
@@ -291,7 +300,7 @@ def selection_changes_page(old: Study, new: Study) -> Page:
 
 
 def _figures_by_component(study: Study) -> dict[str, dict[str, tuple[float, str]]]:
-    """Each figure's value and number format, by what it is."""
+    """Each figure's value and number format, by component and then by label."""
     by_component = {}
     for trend in component_trends(study):
         figures = _selected_figures(study, trend)
@@ -334,7 +343,7 @@ def _selected_figures(study: Study, trend: ComponentTrend) -> Iterator[Figure]:
 
 
 def _by_series(selected: SelectedTrend) -> Iterator[Figure]:
-    """A procedure that names no series has a trend in each."""
+    """The past and future trend in each series, for a selected procedure that names no series."""
     assert selected.component
     for series in selected.component.series:
         rates = as_rates(

@@ -19,7 +19,7 @@ OVERVIEW = "overview"
 _UNSAFE = re.compile(r'[<>:"/\\|?*\[\]~$\x00-\x1f]')
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(?=$|[. ])")
 _LONGEST_NAME = 120
-"""In bytes."""
+"""The longest file name, in bytes, before its number and extension."""
 
 
 def file_stems(names: Sequence[str]) -> dict[str, str]:
@@ -34,7 +34,7 @@ def file_stems(names: Sequence[str]) -> dict[str, str]:
 
 
 def _safe_stem(name: str) -> str:
-    """One that any system accepts."""
+    """The name made into a file name that any operating system accepts."""
     stem = _UNSAFE.sub("-", name)
     stem = stem.encode()[:_LONGEST_NAME].decode(errors="ignore")
     stem = stem.strip(". -") or "filing"
@@ -53,8 +53,8 @@ def set_aside_earlier(
 ) -> list[str]:
     """Move to a subfolder each state's filing and PDF that is not ``current``.
 
-    It returns what to tell the user. Those that are to be ``kept`` are the user's edited files,
-    which a build neither replaces nor moves.
+    Returns what to tell the user. ``kept`` are the user's edited files, which a build neither
+    replaces nor moves.
     """
     notes = [
         f"{file.name} is not from this build."
@@ -92,7 +92,10 @@ def _stale_files(workbook: Path, current: Collection[Path]) -> list[Path]:
 
 
 def _is_of_a_state(workbook: Path) -> bool:
-    """Such a filing's subtitle starts with the state, which its file is named for."""
+    """True if the workbook is one state's filing.
+
+    Such a filing's subtitle starts with the state, and its file is named after the state.
+    """
     try:
         filing = saved_workbooks.recognise(open_book(workbook), Log(), look_everywhere=False)
     except RetroError:
@@ -112,7 +115,7 @@ def _is_of_a_state(workbook: Path) -> bool:
 
 
 def _move(file: Path, folder: Path) -> None:
-    """Nothing that is there already is replaced."""
+    """Move the file into the folder, numbering its name so that nothing there is replaced."""
     folder.mkdir(exist_ok=True)
     paths = (folder / f"{stem}{file.suffix}" for stem in _numbered(file.stem))
     file.rename(next(path for path in paths if not path.exists()))

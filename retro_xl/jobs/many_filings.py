@@ -34,7 +34,7 @@ class BuiltMany(NamedTuple):
     warnings: list[str]
     failure: RetroError | None
     set_aside: list[str]
-    """Those of the warnings that tell of earlier builds' files."""
+    """The warnings that are about files left by earlier builds."""
 
 
 def build_many(
@@ -44,9 +44,9 @@ def build_many(
     progress: Callable[[int, int, str], None],
     processes: int = 1,
 ) -> BuiltMany:
-    """``output`` is the folder.
+    """Build each filing, and an overview of them all, in the folder ``output``.
 
-    ``progress`` is told how many are done, of how many, and which is next.
+    ``progress`` is called with the number done, the total, and the next filing's name.
     """
     folder = output.path
     stems = file_stems(filings.names)
@@ -67,8 +67,8 @@ def build_many(
     def job_for(name: str, study: Study) -> Callable[[], Outcome]:
         return partial(_build, job, study, replace(output, path=files[name]))
 
-    # A build that is killed can write nothing more, so the last overview must not be left to pass
-    # for its own.
+    # A build that is killed can write nothing more. Overwrite the previous overview now, so that
+    # it is not mistaken for this build's.
     if overview.path.exists():
         write_overview(dict.fromkeys(filings.names, Outcome()), [_UNDER_WAY])
     try:
@@ -104,9 +104,9 @@ def build_many(
 
 
 def _unfinished(before: Destination) -> Outcome:
-    """Of a filing that had not been reported when the build was stopped.
+    """The outcome of a filing whose result had not come back when the build was stopped.
 
-    It may have been written even so.
+    Its file may have been written even so.
     """
     file = before.path
     if Destination.as_it_is(file) != before:

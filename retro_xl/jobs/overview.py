@@ -34,12 +34,12 @@ class Outcome(NamedTuple):
     """What came of one filing."""
 
     file: str = ""
-    """It is empty if none was written."""
+    """The workbook's name, or empty if none was written."""
     lines: Sequence[Line] = ()
     warnings: Sequence[str] = ()
-    """Or else why it failed."""
+    """The filing's warnings, or why it failed."""
     alarms: Sequence[str] = ()
-    """Its large changes, and why it has no PDF."""
+    """Any large indicated changes, and why the PDF failed if it did."""
     paths: Sequence[Path] = ()
     """The files that were written."""
     pdf_failure: RetroError | None = None
@@ -71,7 +71,7 @@ def outcome_of(
 
 
 def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
-    """The trends that make up the losses', and then any other, such as the premium's."""
+    """A component's lines: the trends that make up its loss trend, then others such as premium."""
 
     def line_of(selected: SelectedTrend) -> Line:
         z = None
@@ -90,7 +90,10 @@ def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
 
 
 def overview_pages(by: str, outcomes: Mapping[str, Outcome], notes: Sequence[str]) -> list[Page]:
-    """The filings that failed come first, and then those with the most concerns of their own."""
+    """The overview's pages: what needs a look, and the selected trends.
+
+    Failed filings come first, then those with the most concerns that not all filings share.
+    """
     common = _common_concerns(outcomes)
     concerns = {
         name: [text for text in outcome.concerns if text not in common]

@@ -78,9 +78,9 @@ def indication(study: Study, log: Log) -> Results:
 
 
 def stacked(by_filing: Iterable[tuple[str, Results]]) -> Results:
-    """One under another, with the filing first.
+    """Several filings' results as one table, with the filing's name in the first column.
 
-    One that lacks the last columns of another has blanks there.
+    A filing that lacks another's last columns has blanks there.
     """
     filings = list(by_filing)
     columns = max((results.columns for _, results in filings), key=len, default=())
@@ -97,10 +97,10 @@ def trends_page(trends: Sequence[LatestTrend]) -> Page:
     headings = heading_row(("Fit", "Points"), figures)
     page = Page("Trends", ["Annual Trend of the Latest Fits"], [headings])
     by_series = groupby(trends, key=lambda trend: (trend.component, trend.measure, trend.series))
-    for names, of_series in by_series:
+    for names, series_rows in by_series:
         page.gap()
         page.group(", ".join(names))
-        for trend in of_series:
+        for trend in series_rows:
             page.add(
                 Cell(trend.fit),
                 Cell(trend.points),
@@ -123,10 +123,10 @@ def walk_forward_page(context: FilingContext, scores: Sequence[StrategyScore]) -
     page = context.new_page(
         "Walk", titles, heading_row(["Strategy"], ("Tests", *ERROR_HEADINGS)), labels=1
     )
-    for names, of_series in groupby(scores, key=lambda score: (score.component, score.series)):
+    for names, series_rows in groupby(scores, key=lambda score: (score.component, score.series)):
         page.gap()
         page.group(", ".join(names))
-        for score in of_series:
+        for score in series_rows:
             page.add(
                 Cell(score.strategy),
                 Cell(score.tests, "figure", format=WHOLE),

@@ -1,4 +1,4 @@
-"""Runs jobs in processes of their own, so that each of the computer's cores builds a filing."""
+"""Runs jobs in separate processes, so that several filings are built at once."""
 
 import gc
 import multiprocessing
@@ -12,9 +12,9 @@ from typing import TypeVar
 
 T = TypeVar("T")
 MOST_PROCESSES = 3
-"""Each takes up to 100 MB, and one process reads the data for them all."""
+"""Each process takes up to 100 MB, and one process reads the data for them all."""
 FEWEST_JOBS = 6
-"""With fewer, starting the processes takes as long as they save."""
+"""With fewer jobs, starting the processes takes as much time as they save."""
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 """Cells are many and hold no cycles, so looking for garbage more often only costs time."""
 
@@ -30,7 +30,7 @@ def started(
     if processes == 1:
         yield from jobs
         return
-    # Windows can start a process only afresh, so every system does.
+    # Windows can only spawn a new process, not fork, so every system spawns.
     afresh = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(processes, afresh, _set_up_process) as pool:
         under_way: deque[tuple[str, Callable[[], T]]] = deque()
@@ -42,9 +42,9 @@ def started(
 
 
 def _set_up_process() -> None:
-    """Ctrl-C is for the command alone, which lets the jobs that are under way finish.
+    """Make a worker process ignore Ctrl-C, and end if the main command is killed.
 
-    If it is killed, this ends.
+    Only the command handles Ctrl-C, and it lets the jobs that are under way finish.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -27,12 +27,12 @@ from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED
 
 Fields = Mapping[str, float | str | None]
-"""A row of a side table, by field. One that it lacks is blank."""
+"""A row of a side table, by field. A missing field is blank."""
 
 _BLANK_SERIES = ("Series 1", "Series 2", "Series 3")
 _SPARE_ROWS = 5
 _EVERY_SETTING = range(1, len(SETTINGS) + 2)
-"""The Filings sheet may have a column for each setting, beside that of the names."""
+"""The Filings sheet's columns: one for the filings' names, and up to one for each setting."""
 _ONE_TABLE_OF_SELECTIONS = (
     "There are both a Selected trend and a table of selections, and a new study keeps only the "
     "table. Add the trend to it, and clear Selected trend."
@@ -51,7 +51,7 @@ _FIRST_NOTES = (
 
 
 def empty_study_pages(settings: Settings, selections: Sequence[Fields]) -> list[Page]:
-    """The data sheet is left to be filled in."""
+    """The sheets of a new study, with a blank data sheet to fill in."""
     calendar = Calendar(basis=settings.basis)
     pages = [_settings_page(settings, is_basis_open=settings.basis == Settings.basis)]
     if not settings.data_workbook:
@@ -68,7 +68,10 @@ def empty_study_pages(settings: Settings, selections: Sequence[Fields]) -> list[
 
 
 def study_pages(settings: Settings, study: Study) -> list[Page]:
-    """A table that is linked to has no sheet."""
+    """The sheets of a study: Settings, the data, any earlier valuations, and the side tables.
+
+    A table that the study links to in another file gets no sheet.
+    """
     calendar = study.given_calendar
     names = _sheet_names()
     pages = [_settings_page(settings, is_basis_open=calendar.is_basis_assumed)]
@@ -92,9 +95,10 @@ def pages_of_many(
     typed: Mapping[str, Sequence[Grid]],
     selections: Sequence[Fields],
 ) -> list[Page]:
-    """A study of several filings. Its side tables, by their keys, are copied as they were typed.
+    """The sheets of a study of several filings.
 
-    ``selections`` are those that were given the short way.
+    ``typed`` has the side tables by key, which are copied as they were typed. ``selections`` are
+    those given as ``selected`` and ``reason``, in the command or Python, rather than in a table.
     """
     first = next(iter(studies.values()))
     names = _sheet_names()
@@ -136,7 +140,11 @@ def _data_pages_of_many(
 
 
 def _sheet_names() -> SheetNames:
-    """A table of typed rows is told by its headings, so its name may go to a component."""
+    """The supply of sheet names, with those that a component may not take already reserved.
+
+    Side tables of typed rows, such as Events, are recognised by their headings rather than by their
+    sheet's name. So their names are not reserved.
+    """
     kept = [table.sheet for table in side_tables.SIDE_TABLES if table.shape is not Shape.ROWS]
     return SheetNames([headings.SETTINGS_SHEET, *kept])
 
@@ -164,7 +172,7 @@ def _sheet_to_fill_in(
 
 
 def _side_page(table: SideTable, settings: Settings, study: Study, names: SheetNames) -> Page:
-    """With what the study holds of it."""
+    """A side table's sheet, filled with what the study has for that table."""
     if table is side_tables.FREQUENCY and study.frequency:
         return _data_page(table.sheet, study.calendar, replace(study.frequency, name=table.sheet))
     if table is side_tables.BENCHMARKS:
@@ -253,10 +261,10 @@ def _copied_page(table: SideTable, sheet: str, grid: Grid) -> Page:
         page.text_columns = _EVERY_SETTING
     elif table.shape is Shape.ROWS:
         _, numbers = columns_in(table, grid)
-        of_labels = [
+        label_columns = [
             numbers[column.field] for column in table.columns if column.holds is Holds.LABEL
         ]
-        page.text_columns = [number for number in of_labels if number]
+        page.text_columns = [number for number in label_columns if number]
     for values in rows:
         role = "text" if page.rows else "label_heading"
         typed = [value if isinstance(value, float) else text_of(value) or None for value in values]
@@ -265,7 +273,11 @@ def _copied_page(table: SideTable, sheet: str, grid: Grid) -> Page:
 
 
 def _settings_page(settings: Settings, is_basis_open: bool) -> Page:
-    """A basis that nobody has named stays blank, so a build asks or goes by a heading."""
+    """The Settings sheet.
+
+    The basis (accident, calendar or policy year) stays blank if nobody has given it, so that a
+    build asks for it or takes it from a heading.
+    """
     row = heading_row(("Setting", "Value", "What it does"), ())
     page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
     for step, keys in STEPS.items():
@@ -298,9 +310,9 @@ def _long_page(
     usual: Sequence[str],
     whose: str = headings.COMPONENT,
 ) -> Page:
-    """Tables by component or by filing, one under another.
+    """A sheet of tables by component or by filing, one under another.
 
-    That under no name is for all of them.
+    A table with an empty name applies to all the components or filings.
     """
     every_series = (name for table in tables.values() for name in table.series)
     series = list(dict.fromkeys(every_series)) or usual
@@ -331,7 +343,7 @@ def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates
     formats = [FIGURE] * len(series)
     seen: Counter[tuple[str, str, str]] = Counter()
     for measure, label, figures, _ in history:
-        # Its label is all that tells one valuation from the next.
+        # Only the label distinguishes one valuation from the next, so a repeat is numbered.
         valuation = figures.name, measure, label
         seen[valuation] += 1
         if seen[valuation] > 1:
@@ -346,7 +358,7 @@ def _valuations_page(sheet: str, calendar: Calendar, history: Sequence[Estimates
 def _data_page(
     sheet: str, calendar: Calendar, component: Component, valuations: Sequence[Valuation] = ()
 ) -> Page:
-    """A component with several valuations has a row for each period in each of them."""
+    """A component's data sheet. With several valuations, each has a row for each period."""
     labels = [calendar.heading_as_given]
     if valuations:
         labels.append(headings.VALUATION)

@@ -65,12 +65,12 @@ class Built:
     indication: list[IndicationRow]
     pdf: Path | None = None
     pdf_failure: RetroError | None = None
-    """The workbook stands even so."""
+    """Why the PDF could not be printed. The workbook is still written."""
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A build keeps nearly all that it makes, so Python's searches for garbage only slow it."""
+    """Pause garbage collection. A build keeps nearly all it makes, so collecting only slows it."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -112,7 +112,7 @@ def build_exhibits(
 
 
 def _count_of_figures(page: Page) -> int:
-    """Of those that have a formula."""
+    """The number of figures on the page that have a formula."""
     count = 0
     for row in page.rows:
         for cell in row.cells:
@@ -122,9 +122,9 @@ def _count_of_figures(page: Page) -> int:
 
 
 def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
-    """Draw the covers that the template is too old to have, and copy each for any further measure.
+    """Add the cover sheets that an older template lacks, and copy each for any further measure.
 
-    A template that has lost a cover is refused.
+    A template that has lost one of its cover sheets is refused.
     """
     for key in study.settings.exhibits:
         cover = exhibit_of(key).cover
@@ -178,11 +178,11 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
 
 
 def write_empty_study(given: Sequence[Given], output: Output) -> None:
-    """With these settings, and a data sheet to fill in."""
+    """Write a new study with these settings, and a data sheet to fill in."""
     log = Log()
     selections = ShortSelections().under(given, log).typed_rows
-    of_settings = [setting for setting in given if not is_a_short_selection(setting.name)]
-    settings = changed(Settings(), of_settings, log)
+    given_settings = [setting for setting in given if not is_a_short_selection(setting.name)]
+    settings = changed(Settings(), given_settings, log)
     log.raise_problems()
     destination = output.check(headings.STUDY)
     settings = _with_template_seen_from(output.path, settings, Path())
@@ -193,7 +193,7 @@ def write_empty_study(given: Sequence[Given], output: Output) -> None:
 def write_study(
     study: Study, output: Output, pages: Callable[[Settings], list[Page]] | None = None
 ) -> None:
-    """Other files are named as seen from the new study's folder."""
+    """Write the study as a workbook. Paths to other files are as seen from its folder."""
     destination = output.check(headings.STUDY, *study.files)
     template_folder = study.template_folder or Path()
     settings = _with_template_seen_from(output.path, study.settings, template_folder)
@@ -215,7 +215,10 @@ def _with_template_seen_from(study: Path, settings: Settings, folder: Path) -> S
 
 
 def _as_seen_from(study: Path, file: Path) -> str:
-    """A file in or under the study's folder is named from there, so the two can move together."""
+    """The file's path as the study stores it.
+
+    A file in or under the study's folder gets a relative path, so the two can move together.
+    """
     home = study.resolve().parent
     file = file.resolve()
     return str(file.relative_to(home) if file.is_relative_to(home) else file)
@@ -229,7 +232,7 @@ def write_pages(
     decimals: int = defaults.DECIMALS,
     prepare: Callable[[Workbook], None] = lambda workbook: None,
 ) -> None:
-    """A workbook that is no filing, in the plain house style.
+    """Write a workbook that is not a filing, in the plain house style.
 
     ``prepare`` may add links or names to it.
     """

@@ -41,9 +41,9 @@ class _NotEvaluated(Exception):
 
 
 class Judge:
-    """Works formulas out on the values that the workbook stores.
+    """Evaluates formulas on the values that the workbook stores.
 
-    They must be in plain references.
+    The formulas must use plain cell references.
     """
 
     def __init__(self, file: XlsxFile, finder: CallFinder) -> None:
@@ -90,7 +90,7 @@ class Judge:
         return answer if isinstance(answer, list) else [[answer]]
 
     def _argument(self, text: str, sheet: str) -> Results | None:
-        """None for one that is left out."""
+        """An argument's value, or None if the argument is left out."""
         if not text.strip():
             return None
         results = self.results(f"RETRO._KEEPING_BLANKS({text})", sheet)
@@ -99,7 +99,7 @@ class Judge:
         return results
 
     def _results(self, formula: str, sheet: str) -> Results | None:
-        """None if the engine cannot work it out, or if it may give something else each time."""
+        """A formula's results, or None if the engine cannot evaluate it or it is volatile."""
         if self._engine is None or links_cited(formula) or _is_volatile(formula):
             return None
         # It is tried in a spare cell, clear of all that the sheet holds.
@@ -118,7 +118,7 @@ class Judge:
         return results
 
     def _cut_down(self, reference: Reference, sheet: str) -> str:
-        """A whole column or row ends where its sheet's cells do."""
+        """The reference, with a whole column or row cut off at the sheet's last used cell."""
         top, left, bottom, right = reference.area
         corner = self._corners.get(reference.sheet or sheet)
         reaches_the_edge = bottom >= limits.SHEET_ROWS or right >= limits.SHEET_COLUMNS
@@ -143,7 +143,7 @@ def _fill(engine: Engine, grids: dict[str, Grid]) -> None:
         for row, cells in grid.rows.items():
             for column, value in cells.items():
                 if value is Uncalculated.FORMULA:
-                    # What rests on a formula with no stored value is then out of date.
+                    # Whatever depends on a formula with no stored value is then out of date.
                     engine.set_value(sheet, row, column, "#NULL!")
                 else:
                     engine.set_value(sheet, row, column, value)

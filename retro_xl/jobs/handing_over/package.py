@@ -1,4 +1,4 @@
-"""A workbook's parts while they are edited: its links, its names, and writing it with a seal."""
+"""A workbook's parts while they are edited: its links, its names, and writing the copy."""
 
 import hashlib
 import re
@@ -42,7 +42,7 @@ class Package:
             else:
                 other_links.append(number)
         self.new_link_numbers = {old: new for new, old in enumerate(other_links, 1) if old != new}
-        """For the links that move up when the add-in's goes."""
+        """New numbers, by old, for the links that move up when the add-in's link is removed."""
 
     def text(self, part: str) -> str:
         return self._data(part).decode()
@@ -70,7 +70,7 @@ class Package:
         self._remove_parts(self._add_in_link_ids)
 
     def remove_calculation_order(self) -> None:
-        """Excel makes it afresh if it is absent.
+        """Remove the calculation chain, which Excel rebuilds if it is absent.
 
         If it stayed, and listed a cell that has no formula, Excel would repair the file.
         """
@@ -79,7 +79,7 @@ class Package:
         self._remove_parts(ids)
 
     def _remove_parts(self, relation_ids: Collection[str]) -> None:
-        """Take out these parts of the workbook's, with every mention of them."""
+        """Remove these parts of the workbook, and every mention of them."""
         related = self.file.related(self.file.main_part)
         part_names = []
         for relation_id in relation_ids:
@@ -98,7 +98,7 @@ class Package:
         self.set_text(listing, xml)
 
     def add_lambdas(self) -> None:
-        """Any of the same names that the workbook has give way, so that all are of one release."""
+        """Define our LAMBDAs, replacing any of the same names so that all are from one release."""
         xml = self.text(self.file.main_part)
         # Some programs write every tag with a prefix, such as x:.
         [prefix] = re.findall(r"</((?:\w+:)?)sheets>", xml)
@@ -113,7 +113,10 @@ class Package:
         self.set_text(self.file.main_part, xml.replace(end_of_names, names + end_of_names))
 
     def write(self, output: BinaryIO) -> None:
-        """The seal is the zip's comment, so that no part of the user's is changed for it."""
+        """Write the copy with its seal, a checksum that shows whether it has been changed since.
+
+        The seal is the zip's comment, so that it changes no part of the user's workbook.
+        """
         with zipfile.ZipFile(output, "w") as archive:
             for member in self.file.archive.infolist():
                 part = member.filename

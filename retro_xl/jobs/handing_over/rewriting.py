@@ -66,7 +66,7 @@ class Rewriter:
         self._finder = CallFinder(package.add_in_links, workbook_names, includes_lambdas=as_values)
         self._judge = Judge(self.file, self._finder)
         self._frozen_areas: dict[tuple[str, int, int], Area] = {}
-        """The cells that each frozen formula filled, by its own sheet, row and column."""
+        """The cells that each frozen formula filled, by the formula's sheet, row and column."""
 
     def rewrite(self) -> None:
         names_have_calls = any(map(self._finder.has_calls, self._plain.names.values()))
@@ -139,7 +139,7 @@ class Rewriter:
             text = f"This call's stored value is out of date. {remedy}"
             self.log.problem(text, place, "calls that are out of date")
             return None
-        # The engine may be at fault, so the stored value stands.
+        # The engine may be at fault, so the stored value is kept.
         return NOT_SHOWN
 
     def _is_stored(self, results: Results, sheet: str, cell: FormulaCell) -> bool:
@@ -184,7 +184,7 @@ class Rewriter:
         unshared_groups.discard(None)
 
         def rewritten(written: SheetCell) -> str | None:
-            """None leaves the cell as it is."""
+            """The cell's new XML, or None to leave it as it is."""
             position = (written.row, written.column)
             if position in frozen:
                 return written.frozen()
@@ -206,7 +206,7 @@ class Rewriter:
     # Formulas that have no stored value
 
     def _rewritten_rule(self, xml: str, sheet: str) -> str:
-        """A conditional format or a validation, whose formulas are written for its first cell."""
+        """Rewrite a conditional format or validation, whose formulas are for its first cell."""
         applies_to = _CELLS_OF_A_RULE.search(xml)
         addresses = applies_to[1].split() if applies_to else ["A1"]
         areas = [Reference("", address).area for address in addresses]
@@ -222,7 +222,10 @@ class Rewriter:
         return _OTHER_FORMULA.sub(rewritten, xml)
 
     def _rule_without_calls(self, formula: str, areas: list[Area], place: Place) -> str:
-        """``place`` is the rule's first cell. A problem is logged if the rule cannot be kept."""
+        """A rule's formula with its calls converted or frozen.
+
+        ``place`` is the rule's first cell. A problem is logged if the rule cannot be kept.
+        """
         cells = chain.from_iterable(_cells_in(area) for area in areas)
         uses = set()
         for row, column in islice(cells, _MOST_CELLS_OF_A_RULE):
@@ -265,8 +268,8 @@ class Rewriter:
         new = self._without_calls(formula, [use], sheet, what, place)
         if new is not None:
             return new
-        # It takes arguments, or cannot be worked out here. Each cell that uses it has been judged
-        # with it.
+        # The name takes arguments, or cannot be evaluated here. It has already been checked as
+        # part of each cell that uses it.
         cause = f"{what} could not be worked out by itself"
         if self.as_values:
             self.log.warn(f"{cause}, and is now #N/A.", place)
@@ -290,7 +293,7 @@ class Rewriter:
                 self._judge.judge(use[call.start : call.end], sheet)
                 for call in self._finder.calls(use)
             ]
-            # No stored value shows here whether the engine read the arguments rightly.
+            # There is no stored value here to confirm that the engine read the arguments correctly.
             sure_answers = [judged.in_python if judged.is_sure else None for judged in judgements]
             answers_by_use.add(tuple(sure_answers))
             objections += [judged.objection for judged in judgements if judged.objection]
@@ -312,7 +315,7 @@ class Rewriter:
         return formula
 
     def _rewrite_other_parts(self) -> None:
-        """Tables, charts, shapes and controls."""
+        """Rewrite the formulas in tables, charts, shapes and controls."""
         tables = {table.part: table for table in self._plain.tables.values()}
         for part in self.file.archive.namelist():
             if part not in tables and not _CHART_OR_SHAPE_PART.search(part):
@@ -327,9 +330,10 @@ class Rewriter:
                 self.package.set_text(part, new, encoding)
 
     def _rewritten_table(self, xml: str, table: Table) -> str:
-        """A column's formula is for the rows that are still to be added.
+        """A table's XML with its column formulas converted.
 
-        It goes if the table has frozen cells.
+        A column's formula is for rows still to be added. It is removed if the table has frozen
+        cells.
         """
         top, left, bottom, right = table.area
         has_frozen_cells = any(
@@ -350,7 +354,7 @@ class Rewriter:
 
     def _with_formulas_finished(self, xml: str, place: Place) -> str:
         def finished(match: re.Match[str]) -> str:
-            """The formula is the text of an element, or the value of an attribute."""
+            """Finish one formula, which is the text of an element or the value of an attribute."""
             old = html.unescape(match["text"])
             opening = match["open"]
             closing = match.string[match.end("text") : match.end()]
