@@ -1,1 +1,1 @@
-"""All that is known of earlier releases' stored files. No other module names a release."""
+"""What is known of earlier releases' stored files, and how to read them today."""
