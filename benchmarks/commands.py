@@ -25,7 +25,7 @@ _FormulaCell = tuple[int, int, str, object]
 
 
 def builds(folder: Path) -> Iterator[str]:
-    yield _build(folder, series=21, rounds=11, goal=1.5)
+    yield _build(folder, series=21, rounds=11, goal=1.2)
     yield _build(folder, series=300, rounds=5, goal=0.5, megabytes=150)
 
 

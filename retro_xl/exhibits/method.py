@@ -267,5 +267,7 @@ def _formulas(context: FilingContext) -> dict[str, str]:
             "A window with no such valuation is left out."
         )
     for key in context.settings.exhibits:
-        formulas.update(exhibit_of(key).method_notes)
+        exhibit = exhibit_of(key)
+        formulas.update(exhibit.method_notes)
+        formulas.update(exhibit.notes_of_the_study(context.study))
     return formulas

@@ -68,7 +68,7 @@ def test_each_table_s_page_can_be_cited_alone(printed):
         and len(set(footers)) == len(footers) > 20
     )
     assert "Exhibit 11a: Retrospective Test, page 5" in footers
-    assert printed[1].split()[:2] == ["Exhibit", "11a"]
+    assert printed[2].split()[:2] == ["Exhibit", "11a"]
 
 
 def test_workings_stay_on_screen_and_out_of_the_pdf(filing, printed):
@@ -133,7 +133,7 @@ def test_a_long_narrow_table_fills_the_page_s_width(filing, printed):
     pages = ElementTree.fromstring(
         office.pdf_pages(filing.with_suffix(".pdf"), "-bbox").encode()
     ).findall(".//{*}page")
-    figures = [word for word in pages[3] if re.fullmatch(r"0\.\d{4}|\d\d-\d\d", word.text)]
+    figures = [word for word in pages[4] if re.fullmatch(r"0\.\d{4}|\d\d-\d\d", word.text)]
     assert (
         max(float(word.get("xMax")) for word in figures)
         - min(float(word.get("xMin")) for word in figures)

@@ -110,6 +110,13 @@ def test_format_1_still_opens_whole(command, kind):
     )
     saved.popitem()  # The closing note is no setting.
     saved["Filer"] = saved.pop("Bureau")
+    assert saved.pop("Severity") == "no"
+    assert saved.pop("Selected trend") == "Indemnity: 5 exponential; Medical: 2%"
+    reason = saved.pop("Reason for selection")
+    assert [list(filter(None, row)) for row in sheet_rows("study.xlsx", "Selections")[1:]] == [
+        ["Indemnity", "5-point exponential", reason],
+        ["Medical", 0.02, reason],
+    ]
     assert {label: now[label] for label in saved} == saved | {"Template": "pcrb"}
     assert sheet_rows("study.xlsx", "Frequency") == sheet_rows(folder / "study.xlsx", "Frequency")
     kept = {

@@ -28,17 +28,23 @@ from retro_xl.study.provisions import PROVISIONS
 from retro_xl.study.settings import RATES
 from retro_xl.study.study import Study
 
-_OF_EVERY_FILING = [provision for provision in PROVISIONS if not provision.may_be_blank]
-METHOD_NOTES = factors.METHOD_NOTES | {
-    "Projected premium": "Earned premium × on-level factor × premium trend factor.",
-    "Projected losses": f"{losses_in_words(loads_among(_OF_EVERY_FILING))}. "
-    "A step that the study does not use has no column.",
-    "Indicated change": f"In rates: {change_in_words(_OF_EVERY_FILING)}. "
-    "In loss costs: the ratio to expected losses, less 1. "
-    "Components that share one premium have their loss ratios added. "
-    "The total weighs each premium once, by its projected amount. "
-    "Ratios with no amounts are averaged over the years.",
-}
+
+def _formulas_in_words(study: Study) -> dict[str, str]:
+    """For the Method sheet. A provision that may be blank is named only if the study gives it."""
+    used = provisions_used(study, [component.name for component in study.shown])
+    provisions = [
+        provision for provision in PROVISIONS if provision in used or not provision.may_be_blank
+    ]
+    return {
+        "Projected premium": "Earned premium × on-level factor × premium trend factor.",
+        "Projected losses": f"{losses_in_words(loads_among(provisions))}. "
+        "A step that the study does not use has no column.",
+        "Indicated change": f"In rates: {change_in_words(provisions)}. "
+        "In loss costs: the ratio to expected losses, less 1. "
+        "Components that share one premium have their loss ratios added. "
+        "The total weighs each premium once, by its projected amount. "
+        "Ratios with no amounts are averaged over the years.",
+    }
 
 
 class Indication(NamedTuple):
@@ -106,4 +112,8 @@ def indication_of(study: Study, log: Log) -> Indication:
     return add_indication(filing.whole)
 
 
-EXHIBIT = Exhibit(lambda context: Content(add_indication(context).pages), method_notes=METHOD_NOTES)
+EXHIBIT = Exhibit(
+    lambda context: Content(add_indication(context).pages),
+    method_notes=factors.METHOD_NOTES,
+    notes_of_the_study=_formulas_in_words,
+)

@@ -36,6 +36,8 @@ class Exhibit:
     cover: Cover | None = None
     method_notes: Mapping[str, str] = field(default_factory=dict)
     """What it adds to the Method sheet's formulas, by their labels."""
+    notes_of_the_study: Callable[[Study], Mapping[str, str]] = lambda study: {}
+    """The same, for formulas whose words depend on the study."""
 
 
 def exhibit_of(key: str) -> Exhibit:
