@@ -92,7 +92,7 @@ def restatements(pair: Pair) -> Iterator[ChangedFigure]:
 
     >>> pair = Pair(old=yearly(100, 110), new=yearly(100, 112, 120))
     >>> list(restatements(pair))
-    [Restatement(series='Severity', period=12, old=110.0, new=112.0)]
+    [ChangedFigure(series='Severity', period=12, old=110.0, new=112.0)]
     """
     old = pair.old.in_periods(set(pair.new.periods))
     new = pair.new.in_periods(set(pair.old.periods))
