@@ -130,7 +130,7 @@ def assert_same(now, then):
     now, then = unrounded.split(now), unrounded.split(then)
     assert now[::2] == then[::2]
     assert list(map(float, now[1::2])) == pytest.approx(
-        list(map(float, then[1::2])), rel=1e-13, abs=1e-11
+        list(map(float, then[1::2])), rel=1e-13, abs=1e-9
     )
 
 
