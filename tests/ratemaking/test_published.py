@@ -93,7 +93,8 @@ def test_workbook(command, name, flags):
 @each_example
 def test_python(name):
     frame = retro_xl.table(retro_xl.example(name))
-    labels = frame[list(KEY)].astype(object).fillna("").to_dict("records")
+    keys = frame[list(KEY)].astype(object)
+    labels = keys.where(keys.notna(), "").to_dict("records")
     ours = dict(zip(map(key, labels), frame["value"], strict=True))
     assert all(prints_as(ours[key(record)], record) for record in published(name))
 
