@@ -157,7 +157,7 @@ def start_study(request: Request, output: workbooks.Output, links: bool) -> list
     whole = replace(first, settings=settings)
     if links:
         whole = request.linking(whole)
-    short = request.opened.short_selections.typed_rows
+    short = request.opened.short_selections.typed_rows()
     pages = partial(pages_of_many, studies=studies, typed=filings.copies(), selections=short)
     workbooks.write_study(whole, output, pages)
     return [*filings.warnings, *str(failure or "").splitlines()]

@@ -180,7 +180,7 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
 def write_empty_study(given: Sequence[Given], output: Output) -> None:
     """Write a new study with these settings, and a data sheet to fill in."""
     log = Log()
-    selections = ShortSelections().under(given, log).typed_rows
+    selections = ShortSelections().under(given, log).typed_rows()
     given_settings = [setting for setting in given if not is_a_short_selection(setting.name)]
     settings = changed(Settings(), given_settings, log)
     log.raise_problems()

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -22,6 +23,7 @@ from tests.support.data import (
     sheet_text,
     write_csv,
 )
+from tests.support.extract import extract_rows
 from tests.support.reading import settings_from
 
 
@@ -212,3 +214,14 @@ def test_a_stored_study_with_severity_on_divides_by_its_frequency(command, measu
     flags = "--components", "Medical", "--fits", "exponential", "--points", 4, "--csv"
     first_series, *_ = records(command("trends", "next.xlsx", *flags).out)
     assert float(first_series["trend"]) == pytest.approx(math.expm1(slope))
+
+
+@pytest.mark.parametrize("has_states", [False, True])
+def test_a_new_study_does_not_drop_a_reason_that_has_no_trend_beside_it(command, has_states):
+    flags = []
+    if has_states:
+        flags += ["--from", write_csv("in.csv", extract_rows(("OH", "TX"))), "--by", "State"]
+        flags += ["--selections", write_csv("table.csv", [["Past trend"], ["2%"]])]
+    said = command("new", "study.xlsx", *flags, "--set", "reason=The reform.", status=2).err
+    assert "--set: A new study keeps a reason only beside its trend" in said
+    assert not Path("study.xlsx").exists()

@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from retro_xl.errors import Log, Place
+from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.side_tables.selections import ONLY_PREMIUM, checked_trend
 from retro_xl.spreadsheet.read.grid import text_of
 from retro_xl.study.selections import ACTUAL_CHANGE, Selection, selection_for, whole_measure
@@ -56,9 +56,14 @@ class ShortSelections(NamedTuple):
                 pairs.append((text_of(name), text_of(trend)))
         return pairs
 
-    @property
     def typed_rows(self) -> list[dict[str, str]]:
-        """The rows as they would be typed on the Selections sheet, by field."""
+        """The rows for a new study's Selections sheet, by field. A reason needs a trend's row."""
+        if self.reason and not self.trends:
+            raise RetroError(
+                "A new study keeps a reason only beside its trend. Give the selected trend too; "
+                "or clear this, and type it in the column Reason of the selections.",
+                self.place,
+            )
         return [
             {"component": name, "past": trend, "reason": self.reason} for name, trend in self.trends
         ]
