@@ -11,11 +11,14 @@ from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.layouts.layout import is_figure
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.saved.provisions import with_filed_provisions
-from retro_xl.importing.side_tables.short_selections import ShortSelections, is_a_short_selection
+from retro_xl.importing.side_tables.short_selections import (
+    ShortSelections,
+    laid_over,
+)
 from retro_xl.importing.sources import Source, follow_link, follow_table_link
 from retro_xl.spreadsheet.read.grid import Book, Grid
 from retro_xl.study import headings, side_tables
-from retro_xl.study.settings import Given, Settings, changed, key_of
+from retro_xl.study.settings import Given, Settings, key_of
 
 
 class Sheets(NamedTuple):
@@ -86,12 +89,8 @@ class Opened:
 
     def with_settings(self, layer: Sequence[Given]) -> "Opened":
         """This input with another layer of settings, which override its own."""
-        log = Log()
-        short_selections = self.short_selections.under(layer, log)
-        given_settings = [given for given in layer if not is_a_short_selection(given.name)]
-        settings = changed(self.settings, given_settings, log)
-        log.raise_problems()
-        places = {key_of(given.name) or "": given.place for given in given_settings}
+        settings, short_selections = laid_over(self.settings, self.short_selections, layer)
+        places = {key: given.place for given in layer if (key := key_of(given.name))}
         return replace(
             self,
             settings=settings,

@@ -15,7 +15,10 @@ from retro_xl.exhibits.house_styles import FIRST_COVERS, HOUSE_STYLES, load_temp
 from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.workings.context import Filing
 from retro_xl.exhibits.workings.exhibit import exhibit_of, study_fields
-from retro_xl.importing.side_tables.short_selections import ShortSelections, is_a_short_selection
+from retro_xl.importing.side_tables.short_selections import (
+    ShortSelections,
+    laid_over,
+)
 from retro_xl.jobs.study_pages import empty_study_pages, study_pages
 from retro_xl.ratemaking.indication import IndicationRow
 from retro_xl.spreadsheet.page.numbering import plain_parts
@@ -30,7 +33,7 @@ from retro_xl.spreadsheet.write.template import Template
 from retro_xl.spreadsheet.write.writer import Writer
 from retro_xl.study import defaults, exhibit_list, headings
 from retro_xl.study.measures import MEASURE_KINDS
-from retro_xl.study.settings import Given, Settings, changed
+from retro_xl.study.settings import Given, Settings
 from retro_xl.study.side_tables import TableLink
 from retro_xl.study.study import Study
 
@@ -179,11 +182,8 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
 
 def write_empty_study(given: Sequence[Given], output: Output) -> None:
     """Write a new study with these settings, and a data sheet to fill in."""
-    log = Log()
-    selections = ShortSelections().under(given, log).typed_rows()
-    given_settings = [setting for setting in given if not is_a_short_selection(setting.name)]
-    settings = changed(Settings(), given_settings, log)
-    log.raise_problems()
+    settings, short = laid_over(Settings(), ShortSelections(), given)
+    selections = short.typed_rows()
     destination = output.check(headings.STUDY)
     settings = _with_template_seen_from(output.path, settings, Path())
     pages = empty_study_pages(settings, selections)

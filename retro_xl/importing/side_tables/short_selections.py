@@ -12,7 +12,7 @@ from retro_xl.importing.side_tables.selections import ONLY_PREMIUM, checked_tren
 from retro_xl.spreadsheet.read.grid import text_of
 from retro_xl.study.selections import ACTUAL_CHANGE, Selection, selection_for, whole_measure
 from retro_xl.study.setting_values import as_text
-from retro_xl.study.settings import LONGEST_TEXT, Given
+from retro_xl.study.settings import LONGEST_TEXT, Given, Settings, changed
 from retro_xl.study.study import Study
 from retro_xl.words import listed, squeezed
 
@@ -71,6 +71,18 @@ class ShortSelections(NamedTuple):
 
 def is_a_short_selection(name: str) -> bool:
     return squeezed(name) in _FIELD_NAMED
+
+
+def laid_over(
+    settings: Settings, short: ShortSelections, layer: Sequence[Given]
+) -> tuple[Settings, ShortSelections]:
+    """The settings and the shorthand, each overridden by its part of ``layer``."""
+    log = Log()
+    short = short.under(layer, log)
+    given_settings = [given for given in layer if not is_a_short_selection(given.name)]
+    settings = changed(settings, given_settings, log)
+    log.raise_problems()
+    return settings, short
 
 
 def with_short_selections(
