@@ -82,9 +82,15 @@ class Options(TypedDict, total=False):
     indicates: Text
     catastrophe_load: ByComponent
     lae: ByComponent
+    current_lae: ByComponent
     fixed_expense: ByComponent
+    reinsurance: ByComponent
     variable_expense: ByComponent
     profit: ByComponent
+    full_credibility: ByComponent
+    complement: ByComponent
+    prior_indication: ByComponent
+    proposed: ByComponent
     countrywide: YesOrNo
     review_rank: YesOrNo
     first_comparable: Number

@@ -114,8 +114,7 @@ def live_book(book: xlwings.Book) -> Book:
     def detail_of(place: Place) -> CellDetail:
         cell = sheets[place.sheet].range((place.row, place.column))
         is_formula = str(cell.formula).startswith("=")
-        is_percentage = "%" in str(cell.number_format)
-        return CellDetail(is_formula, is_percentage)
+        return CellDetail(is_formula, str(cell.number_format))
 
     return Book(name, list(sheets), cache(load), hidden, load_part, cache(names), detail_of)
 

@@ -10,7 +10,7 @@ from retro_xl.cli import terminal
 from retro_xl.cli.inputs import each_result
 from retro_xl.errors import Log
 from retro_xl.exhibits.factors import add_factor_pages
-from retro_xl.exhibits.indication import indication_of
+from retro_xl.exhibits.indication import indication_page
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.workings import reading_summary
 from retro_xl.exhibits.workings.context import Filing
@@ -129,7 +129,7 @@ def factors(arguments: Namespace) -> None:
 
 
 def indication(arguments: Namespace) -> None:
-    _print(arguments, results.indication, lambda study, log: indication_of(study, log).pages[:1])
+    _print(arguments, results.indication, lambda study, log: [indication_page(study, log)])
 
 
 def inspect(arguments: Namespace) -> None:

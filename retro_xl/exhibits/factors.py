@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, field
 
-from retro_xl.exhibits import summary
-from retro_xl.exhibits.workings.basis import selection_in_words
+from retro_xl.exhibits.workings.basis import NOTES_ON_TRENDS, selection_in_words
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
 from retro_xl.exhibits.workings.input_pages import experience_cell
 from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.workings.statements import of_the_years
-from retro_xl.exhibits.workings.year_factors import add_on_level_page, on_level_factor
+from retro_xl.exhibits.workings.year_factors import add_on_level_page, on_level_cell
 from retro_xl.ratemaking.factors import (
     FACTOR,
     LOSS_FACTORS,
+    ONE,
     PREMIUM_FACTORS,
     ActualPremium,
     average_premium,
@@ -34,7 +34,7 @@ from retro_xl.study.periods import day_at, long_date
 from retro_xl.study.trend_dates import TrendDates
 from retro_xl.words import counted, listed
 
-METHOD_NOTES = summary.METHOD_NOTES | {
+METHOD_NOTES = NOTES_ON_TRENDS | {
     "Trend factor": "(1 + past trend) ^ past years × (1 + future trend) ^ future years. "
     "The past step runs from the experience year's midpoint to the latest period's. "
     "The future step runs from there to the future date. "
@@ -215,7 +215,7 @@ def _actual_premium(
     return ActualPremium(
         latest_premium=scaled(latest, unit_of_figures(average_premium(context.study, premium))),
         earned=experience_cell(context, experience, experience.premium, year),
-        on_level=on_level_factor(context, name, year),
+        on_level=on_level_cell(context, name, year) or ONE,
         exposures=experience_cell(context, experience, experience.exposures, year),
     )
 

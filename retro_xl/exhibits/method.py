@@ -151,7 +151,7 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
     for table, kind in study.side_table_figures.items():
         page = _with_inputs_marked(add_table_page(context, table), table)
         yield page, side_tables.BY_SHEET[kind].in_the_list_of_inputs, study.whose(table)
-    if "indication" in context.settings.exhibits:
+    if "indication" in context.settings.exhibits and add_indication(context).pages[0].inputs:
         yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
     if events := add_events_page(context):
         yield events.page, side_tables.EVENTS.in_the_list_of_inputs, ""

@@ -3,7 +3,12 @@
 import math
 from itertools import groupby
 
-from retro_xl.exhibits.workings.basis import adjustments_in_words, selection_in_words
+from retro_xl.exhibits.indication.under_each_fit import add_indication_under_each_fit
+from retro_xl.exhibits.workings.basis import (
+    NOTES_ON_TRENDS,
+    adjustments_in_words,
+    selection_in_words,
+)
 from retro_xl.exhibits.workings.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
@@ -16,16 +21,6 @@ from retro_xl.spreadsheet.page.page import PERCENT, Cell, Chart, ChartLine, Line
 from retro_xl.study.measures import Role, keys_of
 from retro_xl.words import listed, runs
 
-METHOD_NOTES = {
-    "Annual trend": (
-        "The exponential fit's yearly rate. For a line, its slope over its latest fitted value."
-    ),
-    "Selections": (
-        "They are the actuary's own. A selected procedure stands for its annual trend. "
-        "Frequency and severity combine by multiplying: "
-        "(1 + frequency trend) × (1 + severity trend) - 1."
-    ),
-}
 _TALL = 195.0
 _LOW = 160.0
 """Heights of charts, in points."""
@@ -95,6 +90,8 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
         table.add_row(Cell(f"Selected {step} trend", "selected"), cells, "selected")
     if len(trend.used) > 1 and not table.columns[0].context.is_of_premium:
         _add_combined(table, selections, trend)
+    if table.has_indication and trend.used:
+        add_indication_under_each_fit(table, trend, _leading_columns(table, trend))
     _add_notes_on_selections(table, trend)
 
 
@@ -210,4 +207,4 @@ def _lines(
     return lines
 
 
-EXHIBIT = Exhibit(_add_pages, method_notes=METHOD_NOTES)
+EXHIBIT = Exhibit(_add_pages, method_notes=NOTES_ON_TRENDS)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from retro_xl.errors import Log, Place
 from retro_xl.importing.checks.choices import Places
+from retro_xl.importing.dollar_signs import with_dollar_signs
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.layouts.layout import is_figure
 from retro_xl.importing.saved import saved_workbooks
@@ -118,7 +119,8 @@ def open_input(
     opened = Opened(
         source, own, Settings(), {}, hints, data, names_template=names_template, warnings=log
     )
-    for layer in (source.settings, own.settings if own else (), given):
+    saved_settings = with_dollar_signs(own.settings, source.book) if own else []
+    for layer in (source.settings, saved_settings, given):
         opened = opened.with_settings(layer)
     if opened.filing:
         settings = with_filed_provisions(opened.settings, source.book, opened.filing, given, log)

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from retro_xl.errors import Log, Place
-from retro_xl.exhibits.indication import indication_of
 from retro_xl.exhibits.workings.basis import selection_in_words
 from retro_xl.exhibits.workings.formulas import procedure_labels
 from retro_xl.ratemaking import changes
 from retro_xl.ratemaking.changes import Pair, Standing
 from retro_xl.ratemaking.factors import factors_of
-from retro_xl.ratemaking.indication import IndicationRow
+from retro_xl.ratemaking.indication.records import IndicationLine, calculation_of, indication_lines
 from retro_xl.ratemaking.projection import selected_projections
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, as_rates, component_trends
@@ -85,6 +84,14 @@ def warnings_of(old: Study, new: Study) -> list[str]:
     return lines
 
 
+_OF_THE_INDICATION = (
+    ("indicated", "indicated change", PERCENT),
+    ("average_rate", "average rate", figure_with(2)),
+    ("proposed", "proposed change", PERCENT),
+    ("loss_ratio", "loss ratio", PERCENT),
+)
+
+
 def _indication_page(old: Study, new: Study) -> Page:
     """The old and new indications. The page is empty unless one study has that exhibit."""
     row = heading_row([""], _CHANGE_HEADINGS)
@@ -92,19 +99,20 @@ def _indication_page(old: Study, new: Study) -> Page:
     before = _indicated_totals(old)
     after = _indicated_totals(new)
     for name in sorted(after | before, key=lambda name: name != TOTAL):
-        for field, what in (("indicated", "indicated change"), ("loss_ratio", "loss ratio")):
+        for field, what, number_format in _OF_THE_INDICATION:
             was = getattr(before.get(name), field, math.nan)
             now = getattr(after.get(name), field, math.nan)
             if not (math.isnan(was) and math.isnan(now)):
-                page.add(Cell(f"{name}, {what}"), *_figures((was, now, now - was), PERCENT))
+                page.add(Cell(f"{name}, {what}"), *_figures((was, now, now - was), number_format))
     return page
 
 
-def _indicated_totals(study: Study) -> dict[str, IndicationRow]:
+def _indicated_totals(study: Study) -> dict[str, IndicationLine]:
     """The total row of each component's indication, by component."""
     if "indication" not in _results_compared(study):
         return {}
-    return {row.component: row for row in indication_of(study, Log()).records if row.year == TOTAL}
+    lines = indication_lines(calculation_of(study, Log()))
+    return {line.component: line for line in lines if line.year == TOTAL}
 
 
 def _summary(old: Study, new: Study, shared: Shared) -> Page:

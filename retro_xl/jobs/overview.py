@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from retro_xl.errors import RetroError
-from retro_xl.ratemaking.indication import IndicationRow
+from retro_xl.ratemaking.indication.records import IndicationLine
 from retro_xl.ratemaking.selected import (
     ComponentTrend,
     SelectedTrend,
@@ -14,11 +14,17 @@ from retro_xl.ratemaking.selected import (
     credibility_of,
 )
 from retro_xl.spreadsheet.formulas.expressions import Expression
-from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, heading_row
+from retro_xl.spreadsheet.page.columns import PageColumn
+from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, figure_with, heading_row
 from retro_xl.study.headings import TOTAL
 from retro_xl.study.study import Study
 
 _LARGE_CHANGE = 0.25
+_RESULTS = {
+    "indicated": PageColumn("Indicated Change", "0.0%"),
+    "average_rate": PageColumn("Average Rate", figure_with(2)),
+    "proposed": PageColumn("Proposed Change", "0.0%"),
+}
 
 
 class Line(NamedTuple):
@@ -28,6 +34,8 @@ class Line(NamedTuple):
     future: float | None = None
     z: float | None = None
     indicated: float | None = None
+    average_rate: float | None = None
+    proposed: float | None = None
 
 
 class Outcome(NamedTuple):
@@ -50,18 +58,15 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(
-    study: Study, file: str, indication: Sequence[IndicationRow], warnings: Sequence[str]
+    study: Study, file: str, indication: Sequence[IndicationLine], warnings: Sequence[str]
 ) -> Outcome:
-    changes = {
-        row.component: row.indicated
-        for row in indication
-        if row.year == TOTAL and not math.isnan(row.indicated)
-    }
+    results = {line.component: _results_in(line) for line in indication if line.year == TOTAL}
+    changes = {name: given["indicated"] for name, given in results.items() if "indicated" in given}
     lines = []
     for trend in component_trends(study):
-        lines += _lines_of(trend, changes.get(trend.name))
-    if TOTAL in changes:
-        lines.append(Line(TOTAL, "", indicated=changes[TOTAL]))
+        lines += _lines_of(trend, results.pop(trend.name, {}))
+    # What is left is of several components together.
+    lines += [Line(name, "", **given) for name, given in results.items()]
     large = [
         f"{name} has an indicated change of {change:+.1%}."
         for name, change in changes.items()
@@ -70,7 +75,12 @@ def outcome_of(
     return Outcome(file, lines, warnings, large)
 
 
-def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
+def _results_in(line: IndicationLine) -> dict[str, float]:
+    figures = {key: getattr(line, key) for key in _RESULTS}
+    return {key: figure for key, figure in figures.items() if not math.isnan(figure)}
+
+
+def _lines_of(trend: ComponentTrend, results: Mapping[str, Any]) -> list[Line]:
     """A component's lines: the trends that make up its loss trend, then others such as premium."""
 
     def line_of(selected: SelectedTrend) -> Line:
@@ -85,7 +95,7 @@ def _lines_of(trend: ComponentTrend, indicated: float | None) -> list[Line]:
     if len(lines) > 1:
         lines.append(Line(trend.name, "Combined", trend.past, trend.future))
     if lines:
-        lines[-1] = lines[-1]._replace(indicated=indicated)
+        lines[-1] = lines[-1]._replace(**results)
     return lines + [line_of(selected) for selected in trend.selected if selected not in trend.used]
 
 
@@ -137,10 +147,15 @@ def _concerns_page(
 
 
 def _trends_page(by: str, outcomes: Mapping[str, Outcome]) -> Page:
-    row = heading_row(
-        (by, "Component", "Measure"),
-        ("Past Trend", "Future Trend", "Credibility", "Indicated Change"),
-    )
+    every_line = [line for outcome in outcomes.values() for line in outcome.lines]
+    results = {
+        key: column
+        for key, column in _RESULTS.items()
+        if key == "indicated" or any(getattr(line, key) is not None for line in every_line)
+    }
+    names = ["Past Trend", "Future Trend", "Credibility"]
+    names += [column.heading for column in results.values()]
+    row = heading_row((by, "Component", "Measure"), names)
     page = Page("Overview", ["Selected Trends and Indications"], [row], labels=3)
     for name, outcome in outcomes.items():
         lines = outcome.lines or [Line(_why_no_lines(outcome), "")]
@@ -152,7 +167,10 @@ def _trends_page(by: str, outcomes: Mapping[str, Outcome]) -> Page:
                 Cell(line.past, "figure", format=PERCENT),
                 Cell(line.future, "figure", format=PERCENT),
                 Cell(line.z, "figure", format="0.000"),
-                Cell(line.indicated, "figure", format="0.0%"),
+                *(
+                    Cell(getattr(line, key), "figure", format=column.format)
+                    for key, column in results.items()
+                ),
                 starts_group=index == 0,
             )
         page.gap()

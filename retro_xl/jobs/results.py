@@ -1,6 +1,5 @@
 """What the commands print, and what Python returns as DataFrames."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from retro_xl.exhibits.workings.formulas import ERROR_HEADINGS
 from retro_xl.exhibits.workings.valuations_page import which_test
 from retro_xl.ratemaking import records, scorecard
 from retro_xl.ratemaking.factors import study_factors
-from retro_xl.ratemaking.indication_tables import CSV_FIGURES
+from retro_xl.ratemaking.indication.records import IndicationLine, calculation_of, indication_lines
 from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.records import LatestTrend
 from retro_xl.ratemaking.scorecard import StrategyScore
@@ -68,13 +67,7 @@ def factors(study: Study, log: Log) -> Results:
 
 
 def indication(study: Study, log: Log) -> Results:
-    from retro_xl.exhibits.indication import indication_of
-
-    rows = []
-    for line in indication_of(study, log).lines:
-        figures = [line.figures.get(key, math.nan) for key in CSV_FIGURES]
-        rows.append((line.component, line.year, *figures))
-    return Results(("component", "year", *CSV_FIGURES), rows)
+    return Results(IndicationLine._fields, indication_lines(calculation_of(study, log)))
 
 
 def stacked(by_filing: Iterable[tuple[str, Results]]) -> Results:

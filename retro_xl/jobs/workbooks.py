@@ -20,7 +20,7 @@ from retro_xl.importing.side_tables.short_selections import (
     laid_over,
 )
 from retro_xl.jobs.study_pages import empty_study_pages, study_pages
-from retro_xl.ratemaking.indication import IndicationRow
+from retro_xl.ratemaking.indication.records import IndicationLine, indication_lines
 from retro_xl.spreadsheet.page.numbering import plain_parts
 from retro_xl.spreadsheet.page.page import Figures, Page
 from retro_xl.spreadsheet.printing.bookmarks import Bookmark
@@ -65,7 +65,7 @@ class Built:
     figures: int
     warnings: list[str]
     bookmarks: list[Bookmark]
-    indication: list[IndicationRow]
+    indication: list[IndicationLine]
     pdf: Path | None = None
     pdf_failure: RetroError | None = None
     """Why the PDF could not be printed. The workbook is still written."""
@@ -109,7 +109,9 @@ def build_exhibits(
         else:
             bookmark = Bookmark(part.section, "", (), 1)
         bookmarks.append(bookmark)
-    indication = add_indication(context).records if "indication" in study.settings.exhibits else []
+    indication = []
+    if "indication" in study.settings.exhibits:
+        indication = indication_lines(add_indication(context).calculation)
     warnings = [*context.log.warnings(), *log.warnings()]
     return Built(len(written), figures, warnings, bookmarks, indication)
 

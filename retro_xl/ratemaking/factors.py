@@ -225,9 +225,23 @@ def rate_changes(study: Study, name: str) -> Restatement | None:
     events = rate_events(study, name)
     experience = study.experiences[name]
     premium = experience.loss_ratio or experience.premium
-    if not events or premium is None or is_on_level(study, premium):
+    if not events or experience.on_level or premium is None or is_on_level(study, premium):
         return None
     return Restatement(events, study.dates_of(name).by_year)
+
+
+def on_level_factor(study: Study, name: str, year: int) -> Expression | None:
+    """An experience year's on-level factor: the actuary's own, or that of the changes of rate.
+
+    >>> study = insurer(events=["Filing,rate,2025-01-01,10%"], premium_is=None)
+    >>> show(on_level_factor(study, "Auto", study.experience_years[0]))
+    1.1
+    """
+    experience = study.experiences[name]
+    if experience.on_level:
+        return experience.figure(experience.on_level, year)
+    changes = rate_changes(study, name)
+    return Expression(changes.factors([year])[year]) if changes else None
 
 
 def latest_premium(study: Study, premium: SelectedTrend) -> Expression:
@@ -309,11 +323,10 @@ def _past_of_premium(
     experience = study.experiences[name]
     if premium.fault or not experience.premium or not experience.exposures:
         return Expression(math.nan)
-    changes = rate_changes(study, name)
     return ActualPremium(
         latest_premium=latest_premium(study, premium),
         earned=experience.figure(experience.premium, year),
-        on_level=Expression(changes.factors([year])[year]) if changes else ONE,
+        on_level=on_level_factor(study, name, year) or ONE,
         exposures=experience.figure(experience.exposures, year),
     )
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from retro_xl.errors import Problem
 from retro_xl.spreadsheet.formulas.expressions import Expression, scaled
-from retro_xl.study.component import TableColumn
+from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.derivations import ExCatastrophes, steps_behind
 from retro_xl.study.heading_words import includes_alae, says_ex_catastrophes, unit_of
 
@@ -28,14 +28,27 @@ class Experience(NamedTuple):
     alae: TableColumn | None = None
     catastrophes: TableColumn | None = None
     """Catastrophes that are still to be subtracted from the losses."""
+    on_level: TableColumn | None = None
+    """The actuary's own factors to today's rates, which take the place of the changes of rate."""
+    weights: TableColumn | None = None
+    claims: TableColumn | None = None
+    added: Component | None = None
+    """An Experience table that only adds columns, such as weights, to the data's own experience."""
     questions: tuple[Problem, ...] = ()
     """What must be answered before an indication can start from it."""
 
+    def periods_in(self, column: TableColumn) -> Mapping[int, int]:
+        """By experience year, the period of this column that covers the same months."""
+        if column.table is self.added:
+            return {year: year for year in column.table.periods}
+        return self.periods
+
     def figure(self, column: TableColumn, year: int) -> Expression:
         """A column's figure for a year, in dollars even if its heading says thousands."""
+        periods = self.periods_in(column)
         value = math.nan
-        if year in self.periods:
-            value = column.by_period().get(self.periods[year], math.nan)
+        if year in periods:
+            value = column.by_period().get(periods[year], math.nan)
         return scaled(Expression(value), unit_of(column.name))
 
     @property

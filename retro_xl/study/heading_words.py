@@ -45,6 +45,13 @@ def says_on_level(heading: str) -> bool:
     return _says(_ON_LEVEL, heading)
 
 
+def names_on_level_factors(heading: str) -> bool:
+    """True for 'On-Level Factor' or 'CRL Factor', but not for 'On-Level Premium'."""
+    text = spaced(heading)
+    is_a_factor = re.search(r"\b(?:factors?|fctr)\b", text) or re.fullmatch(_ON_LEVEL, text)
+    return text == "olf" or (says_on_level(heading) and bool(is_a_factor))
+
+
 def says_trended(heading: str) -> bool:
     return _says(r"\b(?:trended|projected)\b", heading)
 

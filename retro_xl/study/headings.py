@@ -28,6 +28,7 @@ TYPED = "Typed"
 
 EVENTS = "Events"
 ESTIMATED = "Estimated"
+APPLIES_TO = "Applies to"
 IN_COUNTRYWIDE = "In Countrywide"
 """A further column of a state's events, in which those of that state alone say no."""
 
@@ -43,6 +44,11 @@ EARNED_EXPOSURES = "Earned Exposures"
 DEVELOPMENT = "Development"
 ALAE = "ALAE"
 CATASTROPHES = "Catastrophes"
+ON_LEVEL_FACTOR = "On-Level Factor"
+WEIGHT = "Weight"
+CLAIMS = "Claims"
+PROVISION = "Provision"
+"""Heads the provisions of a form that has its components across."""
 
 # The Method sheet, which a later build or an audit reads.
 INPUT_SECTION = "Input"

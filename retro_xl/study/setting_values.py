@@ -96,21 +96,6 @@ def rate_in(text: str) -> float | None:
     return rate if rate > -1 else None
 
 
-def percentage(may_be_negative: bool, may_pass_100_percent: bool) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        rate = rate_in(text)
-        if (
-            rate is None
-            or (rate < 0 and not may_be_negative)
-            or (rate >= 1 and not may_pass_100_percent)
-        ):
-            bounds = "of 0% or more" if may_pass_100_percent else "from 0% to under 100%"
-            raise ValueError(f"a percentage {bounds}, with its sign, such as 14.3%")
-        return rate
-
-    return parse
-
-
 def percent_text(rate: float) -> str:
     return f"{rate * 100:.12g}%"
 

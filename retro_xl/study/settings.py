@@ -14,7 +14,17 @@ from retro_xl.study import setting_values as values
 from retro_xl.study.fits import DEFAULT_FIT, FIT_CHOICES, FITS, USUAL_FITS, Fit, parse_fit
 from retro_xl.study.measures import LOSS_RATIO, MEASURE_KINDS
 from retro_xl.study.periods import MONTHS, months_after
-from retro_xl.study.provisions import PROVISIONS, Provision
+from retro_xl.study.provision_values import TRENDED_PRESENT_RATES, Provided
+from retro_xl.study.provisions import (
+    COMPLEMENT,
+    CURRENT_LAE,
+    FULL_CREDIBILITY,
+    LAE,
+    OF_PREMIUM,
+    PRIOR_INDICATION,
+    PROVISIONS,
+    Provision,
+)
 from retro_xl.study.setting_values import ByComponent, by_component
 from retro_xl.words import listed, squeezed
 
@@ -26,7 +36,7 @@ BY_COMPONENT = (
     "premium_is",
 )
 ULTIMATE, ONE_AGE, ON_LEVEL = "ultimate", "one-age", "on-level"
-RATES, LOSS_COSTS = "rates", "loss-costs"
+RATES, AVERAGE_RATE, LOSS_COSTS = "rates", "average-rate", "loss-costs"
 _MADE_A_DATE = (
     " Excel has made a date of what was typed: type it again with an apostrophe before it."
 )
@@ -297,12 +307,12 @@ class Settings:
     indicates: str = _setting(
         "",
         "Indicates",
-        "rates, or loss-costs from ratios to expected losses. "
-        "With amounts or expenses, blank is rates.",
-        values.phrase_among(RATES, LOSS_COSTS),
-        choices=(RATES, LOSS_COSTS),
+        "rates, from loss ratios; average-rate, from pure premiums; "
+        "or loss-costs, from ratios to expected losses. With amounts or expenses, blank is rates.",
+        values.phrase_among(RATES, AVERAGE_RATE, LOSS_COSTS),
+        choices=(RATES, AVERAGE_RATE, LOSS_COSTS),
     )
-    provisions: Mapping[str, ByComponent[float]] = field(default_factory=dict)
+    provisions: Mapping[str, ByComponent[Provided]] = field(default_factory=dict)
     """By the provision's key. Each is a separate setting, such as lae."""
     countrywide: bool | None = _yes_or_no(
         None,
@@ -367,9 +377,22 @@ class Settings:
             months_after(self.effective_date, months / 2) if self.effective_date else self.trend_to
         )
 
-    def provision_of(self, provision: Provision, component: str) -> float | None:
-        given: ByComponent[float] = self.value(provision.key)
+    def provision_of(self, provision: Provision, component: str) -> Provided | None:
+        given: ByComponent[Provided] = self.value(provision.key)
         return given.of(component)
+
+    def has_use_for(self, provision: Provision, component: str) -> bool:
+        """False for a provision that has no part in a component's indication, even if given."""
+        if provision is PRIOR_INDICATION:
+            complement = self.provision_of(COMPLEMENT, component)
+            return self.has_use_for(COMPLEMENT, component) and complement == TRENDED_PRESENT_RATES
+        if provision is COMPLEMENT:
+            return self.provision_of(FULL_CREDIBILITY, component) is not None
+        if self.indicates != LOSS_COSTS:
+            return provision is not CURRENT_LAE
+        if provision is LAE:
+            return self.provision_of(CURRENT_LAE, component) is not None
+        return provision not in OF_PREMIUM
 
     def value(self, key: str) -> Any:
         member = _MEMBERS.get(key)
@@ -407,9 +430,8 @@ def _members() -> Iterator[tuple[str, _Member]]:
         setting = Setting(f"{exhibit.title.capitalize()} label", about)
         yield f"{key}_label", _Member("labels", key, setting)
     for provision in PROVISIONS:
-        percentage = values.percentage(provision.may_be_negative, provision.may_pass_100_percent)
-        about = f"{provision.about} By component: 10%; Collision: 6%."
-        setting = Setting(provision.label, about, by_component(percentage, values.percent_text))
+        parse = by_component(provision.parse, provision.as_text)
+        setting = Setting(provision.label, provision.about, parse)
         yield provision.key, _Member("provisions", provision.key, setting)
     for table in side_tables.SIDE_TABLES:
         about = "To read that table from your own workbook: book.xlsx, or [book.xlsx]Sheet!B:F."

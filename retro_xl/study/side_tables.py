@@ -106,6 +106,7 @@ EVENTS = SideTable(
         _COMPONENT._replace(width=18),
         _MEASURE,
         _REASON,
+        SideColumn(headings.APPLIES_TO, "applies_to", choices=("new policies", "in force")),
         SideColumn(headings.IN_COUNTRYWIDE, "in_countrywide", width=16, is_usual=False),
     ),
     a_row="an event",
@@ -148,6 +149,9 @@ EXPERIENCE = SideTable(
         SideColumn(headings.LOSSES, "losses"),
         SideColumn(headings.EARNED_EXPOSURES, "exposures"),
         SideColumn(headings.DEVELOPMENT, "development"),
+        SideColumn(headings.ON_LEVEL_FACTOR, "on_level"),
+        SideColumn(headings.WEIGHT, "weight"),
+        SideColumn(headings.CLAIMS, "claims"),
     ),
 )
 FILINGS = SideTable(

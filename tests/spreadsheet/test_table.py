@@ -1,12 +1,13 @@
 """One declaration gives a table's figures, formulas, records and words."""
 
-from retro_xl.ratemaking.factors import LOSS_FACTORS, PREMIUM_FACTORS
 from retro_xl.ratemaking.indication_tables import (
     MOVES,
     indicated_changes,
     years_of_amounts,
     years_of_ratios,
 )
+
+from retro_xl.ratemaking.factors import LOSS_FACTORS, PREMIUM_FACTORS
 from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.page.table import GivenColumn, InTotal, Table, WorkedColumn
 from retro_xl.study.provisions import LAE, OF_PREMIUM

@@ -1,95 +1,95 @@
-"""The indication: one page from each experience year's figures to the indicated change in rates."""
+"""The indication: one page from each experience year's figures to the indicated change."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 from retro_xl.errors import Log
 from retro_xl.exhibits import factors
+from retro_xl.exhibits.indication import notes
+from retro_xl.exhibits.indication.bureau_form import BureauForm
+from retro_xl.exhibits.indication.cells import CellSources
 from retro_xl.exhibits.indication.event_factors import add_event_factors_page
-from retro_xl.exhibits.indication.results import ResultRows
-from retro_xl.exhibits.indication.years import YearRows
+from retro_xl.exhibits.indication.tables import IndicationTables
+from retro_xl.exhibits.indication.what_if import WhatIf
 from retro_xl.exhibits.workings.context import Filing, FilingContext, once
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
 from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.statements import of_the_experience
 from retro_xl.exhibits.workings.year_factors import add_on_level_page
-from retro_xl.ratemaking.indication import (
-    IndicationLine,
-    IndicationRow,
-    indicates,
-    loads_among,
-    provisions_used,
-)
-from retro_xl.ratemaking.indication_tables import change_in_words, losses_in_words
+from retro_xl.ratemaking.indication.calculation import Calculation
+from retro_xl.ratemaking.indication.results import MOVES
 from retro_xl.ratemaking.questions.asking import ask_open_questions
-from retro_xl.spreadsheet.page.page import Page
+from retro_xl.ratemaking.questions.credibility import warn_of_unused_provisions
+from retro_xl.spreadsheet.page.columns import figure_cell
+from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.study.periods import long_date
-from retro_xl.study.provisions import PROVISIONS
-from retro_xl.study.settings import RATES
+from retro_xl.study.settings import AVERAGE_RATE, LOSS_COSTS, RATES
 from retro_xl.study.study import Study
 
-
-def _formulas_in_words(study: Study) -> dict[str, str]:
-    """For the Method sheet. A provision that may be blank is named only if the study gives it."""
-    used = provisions_used(study, [component.name for component in study.shown])
-    provisions = [
-        provision for provision in PROVISIONS if provision in used or not provision.may_be_blank
-    ]
-    return {
-        "Projected premium": "Earned premium × on-level factor × premium trend factor.",
-        "Projected losses": f"{losses_in_words(loads_among(provisions))}. "
-        "A step that the study does not use has no column.",
-        "Indicated change": f"In rates: {change_in_words(provisions)}. "
-        "In loss costs: the ratio to expected losses, less 1. "
-        "Components that share one premium have their loss ratios added. "
-        "The total weighs each premium once, by its projected amount. "
-        "Ratios with no amounts are averaged over the years.",
-    }
+_TITLES = {
+    RATES: "Indicated Change in Rates",
+    AVERAGE_RATE: "Indicated Average Rate",
+    LOSS_COSTS: "Indicated Change in Loss Costs",
+}
+_REPEATED = ("loss_ratio", "pure_premium", "average_rate", "indicated", "as_proposed", *MOVES)
 
 
 class Indication(NamedTuple):
     pages: list[Page]
     """The indication itself, and then the pages of its factors."""
-    lines: list[IndicationLine]
-
-    @property
-    def records(self) -> list[IndicationRow]:
-        rows = []
-        for component, year, figures in self.lines:
-            main = {key: figures[key] for key in IndicationRow._fields if key in figures}
-            rows.append(IndicationRow(component, year, **main))
-        return rows
+    calculation: Calculation
+    """Its figures, each with its cell on the first of those pages."""
+    what_if: WhatIf
 
 
 @once
 def add_indication(context: FilingContext) -> Indication:
     study = context.study
     trend_factors = factors.add_factor_pages(context)
-    names = [trend.name for trend in trend_factors.trends]
-    selections = add_selections_page(context)
-    assert selections
-    provisions = provisions_used(study, names)
-    years = YearRows(context, trend_factors, loads_among(provisions))
-    title = _title(study)
-    titles = [title, context.filer_and_subtitle]
-    page = context.new_page("Indication", titles, years.headings, labels=1)
-    page.listed_as = title
-    # The years cite the loads, which stand after them, under a title and a row of headings.
-    results = ResultRows(context, years, provisions, first_row=page.next_row + years.height + 2)
-    for name in names:
-        years.add(page, name, results.load_cells(name))
-    results.add(page)
-    for note in of_the_experience(study, trend_factors.trends):
-        page.note(note)
-    results.repeat_on(selections, page)
-    return Indication([page, *_pages_behind(context, trend_factors)], results.lines())
-
-
-def _title(study: Study) -> str:
-    title = f"Indicated Change in {'Rates' if indicates(study) == RATES else 'Loss Costs'}"
+    warn_of_unused_provisions(study, context.log)
+    # The first working shows which figures there are. The second has their cells.
+    calculation = Calculation(CellSources(context, trend_factors)).work_out()
+    title = _TITLES[calculation.method]
     if study.settings.effective_date:
         title += f" on {long_date(study.settings.effective_date)}"
-    return title
+    kind_of_layout = BureauForm if calculation.method == LOSS_COSTS else IndicationTables
+    layout = kind_of_layout(context, calculation, [title, context.filer_and_subtitle])
+    page = layout.page
+    page.listed_as = title
+    calculation.work_out(layout.addresses)
+    what_if = WhatIf(context, calculation, page)
+    for row in calculation.of_premium:
+        for key, by in MOVES.items():
+            row.steps.put(key, what_if.with_trend_moved(row, by))
+    calculation.work_out_total()
+    layout.add_rows()
+    page.gap()
+    for note in (*notes.on_the_page(calculation), *of_the_experience(study, trend_factors.trends)):
+        page.note(note)
+    _repeat_under_the_selections(context, calculation, page)
+    return Indication([page, *_pages_behind(context, trend_factors)], calculation, what_if)
+
+
+def _repeat_under_the_selections(
+    context: FilingContext, calculation: Calculation, page: Page
+) -> None:
+    """Copy the results to where a reader sees what a change of selection does."""
+    selections = add_selections_page(context)
+    assert selections
+    shown = calculation.result_table.columns.figures
+    columns = {key: shown[key] for key in _REPEATED if key in shown}
+    copies = {}
+    for row in calculation.rows:
+        role = "selected" if row is calculation.whole else "figure"
+        cells = []
+        for key, column in columns.items():
+            if key in row.steps:
+                cells.append(figure_cell(page.cite(row.steps.cell(key)), column.format, role))
+            else:
+                cells.append(Cell(role=role))
+        copies[row.label] = cells
+    names = [column.heading.replace(" Point", "\nPoint") for column in columns.values()]
+    selections.add_table(page.listed_as, names, copies)
 
 
 def _pages_behind(context: FilingContext, trend_factors: factors.Factors) -> list[Page]:
@@ -102,18 +102,18 @@ def _pages_behind(context: FilingContext, trend_factors: factors.Factors) -> lis
     return list(dict.fromkeys(pages))
 
 
-def indication_of(study: Study, log: Log) -> Indication:
-    """A study's indication with no workbook, so the command and Python match the page exactly."""
+def indication_page(study: Study, log: Log) -> Page:
+    """A study's page of the indication, with no workbook."""
     ask_open_questions(study, ["indication"])
     settings = replace(study.settings, exhibits=("indication",))
     filing = Filing(replace(study, settings=settings))
     filing.log = log
     filing.whole.log = log
-    return add_indication(filing.whole)
+    return add_indication(filing.whole).pages[0]
 
 
 EXHIBIT = Exhibit(
     lambda context: Content(add_indication(context).pages),
     method_notes=factors.METHOD_NOTES,
-    notes_of_the_study=_formulas_in_words,
+    notes_of_the_study=notes.on_the_method_sheet,
 )

@@ -21,6 +21,18 @@ from retro_xl.study.selections import (
 from retro_xl.study.study import Study
 from retro_xl.words import listed, runs
 
+NOTES_ON_TRENDS = {
+    "Annual trend": (
+        "The exponential fit's yearly rate. For a line, its slope over its latest fitted value."
+    ),
+    "Selections": (
+        "They are the actuary's own. A selected procedure stands for its annual trend. "
+        "Frequency and severity combine by multiplying: "
+        "(1 + frequency trend) × (1 + severity trend) - 1."
+    ),
+}
+"""For the Method sheet."""
+
 
 def selected_fits(context: FilingContext, component: Component) -> list[LatestFit]:
     """The fits selected for the past or the future that the component has enough periods for."""

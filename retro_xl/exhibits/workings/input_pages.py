@@ -78,7 +78,7 @@ def experience_cell(
     context: FilingContext, experience: Experience, column: TableColumn, year: int
 ) -> Expression:
     """A year's figure, in dollars even if headed as thousands. A blank catastrophe is zero."""
-    cell = CellsIn(context, experience.periods[year]).figure(column)
+    cell = CellsIn(context, experience.periods_in(column)[year]).figure(column)
     unit = unit_of(column.name)
     if column == experience.catastrophes:
         return scaled(or_zero(cell), unit)

@@ -13,7 +13,7 @@ from retro_xl.ratemaking.questions.statements import (
 from retro_xl.ratemaking.selected import ComponentTrend
 from retro_xl.study.component import TableColumn
 from retro_xl.study.derivations import Developed, steps_behind
-from retro_xl.study.heading_words import says_on_level, unit_of
+from retro_xl.study.heading_words import names_on_level_factors, says_on_level, unit_of
 from retro_xl.study.statements import DevelopmentStatus, heading_of, is_on_level
 from retro_xl.study.study import Study
 from retro_xl.words import listed
@@ -69,7 +69,7 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
     from_the_data = []
     spare_factors: list[TableColumn] = []
     for name, experience in experiences.items():
-        if name in study.experience_data:
+        if name in study.experience_data and not experience.added:
             if not experience.development:
                 spare_factors += development_columns(study.experience_data[name])
         elif experience.reported:
@@ -83,8 +83,12 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
         loss_notes.append(f"So the factors in {named(study, spare_factors)} are not applied.")
     if loss_notes:
         yield " ".join(loss_notes)
-    premiums = [experience.loss_ratio or experience.premium for experience in experiences.values()]
-    premium_notes = list(_of_premium(study, premiums))
+    premiums = [
+        experience.loss_ratio or experience.premium
+        for experience in experiences.values()
+        if not experience.on_level
+    ]
+    premium_notes = [*_of_premium(study, premiums), *_of_on_level_factors(study, list(experiences))]
     if premium_notes:
         yield " ".join(premium_notes)
 
@@ -93,10 +97,7 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
         whose = "" if len(with_alae) == len(experiences) else f" of {listed(with_alae)}"
         yield f"The losses{whose} include ALAE, so their provision for LAE is the ULAE alone."
     if any(experience.leaves_out_catastrophes for experience in experiences.values()):
-        yield (
-            "Catastrophes are left out of the losses. "
-            "The catastrophe load is a percentage of the rest."
-        )
+        yield "Catastrophes are left out of the losses, and the catastrophe load stands for them."
     scaled = []
     for experience in experiences.values():
         amounts = experience.premium, experience.losses, experience.alae, experience.catastrophes
@@ -124,6 +125,23 @@ def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterato
             "Taken to be at today's rates, since no change of rate is given: "
             f"{named(study, taken)}."
         )
+
+
+def _of_on_level_factors(study: Study, names: Sequence[str]) -> Iterator[str]:
+    applied = list(filter(None, (study.experiences[name].on_level for name in names)))
+    if applied:
+        has_changes = any(rate_events(study, column.table.name) for column in applied)
+        instead = ", in place of the changes of rate" if has_changes else ""
+        yield f"The experience gives its on-level factors{instead}: {named(study, applied)}."
+    tables = [study.experience_data[name] for name in names if name in study.experience_data]
+    spare = [
+        column
+        for table in tables
+        for column in table.columns
+        if names_on_level_factors(column.name) and not study.experiences[table.name].on_level
+    ]
+    if spare:
+        yield f"So the factors in {named(study, spare)} are not applied."
 
 
 def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from retro_xl.exhibits.workings.actuals import (
@@ -115,6 +115,10 @@ class SummaryTable:
     rows: dict[int, int]
     """The row of each period that is fitted."""
     excluded_rows: dict[int, int]
+    has_indication: bool
+    """True if a last column is kept for the indication under each fit."""
+    trend_headings_row: int = 0
+    fit_rows: dict[Procedure, int] = field(default_factory=dict)
 
     def columns_of(self, component: Component | None, series: int) -> SeriesColumns | None:
         for columns in self.columns:
@@ -139,6 +143,11 @@ class SummaryTable:
         """A figure of one series. A formula on this page need not name its own sheet."""
         formula = for_series(formula, columns.series).replace(self.page.ref(""), "")
         return Cell(value, "figure", formula, number_format)
+
+    def extend_row(self, number: int, cell: Cell) -> None:
+        """Put a cell in the column of the indication."""
+        row = self.page.row(number)
+        self.page.rows[number - self.page.next_row] = row._replace(cells=[*row.cells, cell])
 
     def add_row(self, label: Cell, cells: list[Cell], role: str = "figure") -> None:
         """A row under the data, with figures only in the measures' columns."""
@@ -171,7 +180,12 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
         for series in range(len(component.series)):
             series_columns.append(SeriesColumns(view, component, series, next_column))
             next_column += 2
-    table = SummaryTable(page, series_columns, next_column, fitted_rows, excluded_rows)
+    has_indication = "indication" in context.settings.exhibits and not of_premium
+    if has_indication:
+        next_column += 1
+    table = SummaryTable(
+        page, series_columns, next_column, fitted_rows, excluded_rows, has_indication
+    )
 
     page.listed_as = context.listed_under(given, "Premium Summary" if of_premium else "Summary")
     _set_up_columns(context, table, amounts, has_several_measures=len(views) > 1)
@@ -192,6 +206,8 @@ def _set_up_columns(
     names = [column_heading(column) for column in amounts]
     for columns in table.columns:
         names += [columns.heading, columns.fitted_heading]
+    if table.has_indication:
+        names.append("")
     names += [f"{headings.YEARS_SINCE} {calendar.label(min(table.rows))}", "Year, for the Chart"]
     page.headings = [heading_row([calendar.heading], names)]
     page.unprinted_columns = [table.time_column, table.time_column + 1]
@@ -225,6 +241,8 @@ def _add_periods(
             ]
         for columns in table.columns:
             cells += [_actual(table, columns, period), _fitted(table, columns, period)]
+        if table.has_indication:
+            cells.append(BLANK)
         page.add(Cell(calendar.cell(period)), *cells, time, time_cell(calendar, period))
 
     origin = min(table.rows)
@@ -277,13 +295,16 @@ def _add_trends(table: SummaryTable) -> None:
     for columns in table.columns:
         heading_cells += [Cell(f"{columns.heading} Trend", "heading"), Cell("R²", "heading")]
         counts |= fitted_points(columns.context, columns.component)
+    table.trend_headings_row = page.next_row
     table.add_row(Cell("Procedure", "label_heading"), heading_cells, "heading")
     for fit in reversed(table.columns[0].context.settings.fits):
         for points in sorted(counts, reverse=True):
             cells = []
             for columns in table.columns:
                 cells += _trend_and_r2(table, columns, fit, points)
-            table.add_row(Cell(str(Procedure(fit, points))), cells)
+            procedure = Procedure(fit, points)
+            table.fit_rows[procedure] = page.next_row
+            table.add_row(Cell(str(procedure)), cells)
 
 
 def _trend_and_r2(table: SummaryTable, columns: SeriesColumns, fit: Fit, points: int) -> list[Cell]:

@@ -9,18 +9,21 @@ from retro_xl.exhibits.workings.events_page import (
     restating_notes,
     sizes_of,
 )
-from retro_xl.ratemaking.factors import FACTOR, ONE, rate_changes
+from retro_xl.exhibits.workings.input_pages import experience_cell
+from retro_xl.ratemaking.factors import FACTOR, rate_changes
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless_numbers
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, percent_for
 from retro_xl.study.adjustments import Restatement
 from retro_xl.study.component import Component
+from retro_xl.study.events import Event
 
 
 class YearFactors(NamedTuple):
     page: Page
     by_year: dict[int, Expression]
-    """Each year's factor, as another page cites it."""
+    sizes: dict[Event, Expression]
+    """Each year's factor and each event's size, as another page cites them."""
 
 
 def add_year_factors(
@@ -55,7 +58,8 @@ def add_year_factors(
     page.gap()
     for note in restating_notes(restatement):
         page.note(note)
-    return YearFactors(page, factors)
+    cited_sizes = dict(zip(restatement.events, map(page.cite, size_cells), strict=True))
+    return YearFactors(page, factors, cited_sizes)
 
 
 def _add_sizes(
@@ -96,6 +100,10 @@ def add_on_level_page(context: FilingContext, table: Component) -> YearFactors |
     )
 
 
-def on_level_factor(context: FilingContext, name: str, year: int) -> Expression:
+def on_level_cell(context: FilingContext, name: str, year: int) -> Expression | None:
+    """An experience year's on-level factor: the actuary's own, or that of the changes of rate."""
+    experience = context.study.experiences[name]
+    if experience.on_level:
+        return experience_cell(context, experience, experience.on_level, year)
     page = add_on_level_page(context, context.study.table_named(name))
-    return page.by_year[year] if page else ONE
+    return page.by_year[year] if page else None

@@ -23,17 +23,22 @@ from retro_xl.study.heading_words import (
     names_catastrophes,
     names_development,
     names_lae,
+    names_on_level_factors,
     says_ex_catastrophes,
+    says_on_level,
     says_ultimate,
     says_undeveloped,
 )
 from retro_xl.study.headings import (
     ALAE,
     CATASTROPHES,
+    CLAIMS,
     DEVELOPMENT,
     EARNED_EXPOSURES,
     EARNED_PREMIUM,
     LOSSES,
+    ON_LEVEL_FACTOR,
+    WEIGHT,
 )
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import (
@@ -46,6 +51,8 @@ from retro_xl.study.measures import (
     spaced,
 )
 from retro_xl.study.selections import Selection
+from retro_xl.study.settings import AVERAGE_RATE
+from retro_xl.study.statements import heading_of
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
@@ -53,13 +60,15 @@ _AMOUNTS = {
     Quantity.PREMIUM: EARNED_PREMIUM,
     Quantity.LOSSES: LOSSES,
     Quantity.EXPOSURES: EARNED_EXPOSURES,
+    Quantity.COUNTS: CLAIMS,
 }
-_LARGEST_DEVELOPMENT = 50
+_HEADINGS = (*_AMOUNTS.values(), ALAE, CATASTROPHES, DEVELOPMENT, ON_LEVEL_FACTOR, WEIGHT)
+_LARGEST_FACTOR = 50
 _NO_TOTAL = re.compile(
-    r"%|\b(?:written|[gn]?wp|per|average|avg|load|trend|change|weight|expected|reserves?)\b"
+    r"%|\b(?:written|[gn]?wp|per|average|avg|load|trend|change|expected|reserves?)\b"
 )
 _HOW_TO_HEAD_IT = (
-    f"Head it {listed((*_AMOUNTS.values(), ALAE, CATASTROPHES, DEVELOPMENT), last='or')}; "
+    f"Head it {listed(_HEADINGS, last='or')}; "
     "or, if it is not to be used, start its heading with Memo."
 )
 
@@ -145,11 +154,18 @@ def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
     size = median_size(column.table.values[:, column.position])
     if heading.casefold() == inputs.settings.catastrophes.casefold():
         return CATASTROPHES
-    if names_development(heading) and (size <= _LARGEST_DEVELOPMENT or not says_ultimate(heading)):
+    if names_development(heading) and (size <= _LARGEST_FACTOR or not says_ultimate(heading)):
         return None if re.search(r"\b(?:counts?|premium)\b", spaced(heading)) else DEVELOPMENT
+    if names_on_level_factors(heading):
+        return ON_LEVEL_FACTOR
+    if re.search(r"\b(?:weights?|weighting|wt|wgt)\b", spaced(heading)):
+        return WEIGHT
     if _NO_TOTAL.search(spaced(heading)) or quantity not in (None, *_AMOUNTS) or names_lae(heading):
         return None
-    if quantity in (Quantity.PREMIUM, Quantity.EXPOSURES):
+    if quantity is Quantity.COUNTS:
+        # 'Paid Claims' may be money, so its figures decide.
+        quantity = columns_of(column.table, {})[column.position].quantity
+    if quantity in (Quantity.PREMIUM, Quantity.EXPOSURES, Quantity.COUNTS):
         return None if names_catastrophes(heading) else _AMOUNTS[quantity]
     if names_catastrophes(heading):
         return CATASTROPHES
@@ -164,6 +180,7 @@ def experience_in(inputs: Inputs, table: Component) -> Experience:
     """The experience in a table, skipping adjustments that the losses' heading says are made."""
     columns, questions = _columns_by_use(inputs, table)
     loss_heading = columns[LOSSES].name if LOSSES in columns else ""
+    premium_heading = columns[EARNED_PREMIUM].name if EARNED_PREMIUM in columns else ""
     return Experience(
         periods={year: year for year in table.periods},
         premium=columns.get(EARNED_PREMIUM),
@@ -172,6 +189,9 @@ def experience_in(inputs: Inputs, table: Component) -> Experience:
         development=None if says_ultimate(loss_heading) else columns.get(DEVELOPMENT),
         alae=None if includes_alae(loss_heading) else columns.get(ALAE),
         catastrophes=None if says_ex_catastrophes(loss_heading) else columns.get(CATASTROPHES),
+        on_level=None if says_on_level(premium_heading) else columns.get(ON_LEVEL_FACTOR),
+        weights=columns.get(WEIGHT),
+        claims=columns.get(CLAIMS),
         questions=tuple(questions),
     )
 
@@ -197,12 +217,10 @@ def _columns_by_use(
                 f"'{columns[use].name}'."
             )
             questions.append(Problem(f"{text} Start the heading of one with Memo.", place))
-        elif use == DEVELOPMENT and any(
-            factor > _LARGEST_DEVELOPMENT for factor in column.by_period().values()
+        elif use in (DEVELOPMENT, ON_LEVEL_FACTOR) and any(
+            factor > _LARGEST_FACTOR for factor in column.by_period().values()
         ):
-            text = (
-                f"'{column.name}' is too large for a factor of development. Give one such as 1.05."
-            )
+            text = f"'{column.name}' is too large for a factor. Give one such as 1.05."
             questions.append(Problem(text, place))
         else:
             columns[use] = column
@@ -213,14 +231,34 @@ def experiences_of(study: Study, named: NamedAmounts) -> dict[str, Experience]:
     """By component: from its table of experience, or else from its data if of whole years."""
     experiences = {}
     for table in study.shown:
-        given = study.experience_data.get(table.name)
-        if given:
-            experiences[table.name] = experience_in(study, given)
-        elif study.calendar.length == 12:
-            experiences[table.name] = _from_the_data(study, table, columns_of(table, named))
+        added = study.experience_data.get(table.name)
+        given = experience_in(study, added) if added else Experience({})
+        if given.premium or given.losses or study.calendar.length != 12:
+            experiences[table.name] = given
         else:
-            experiences[table.name] = Experience({})
+            of_the_data = _from_the_data(study, table, columns_of(table, named))
+            experiences[table.name] = _with_columns(study, of_the_data, given, added)
     return experiences
+
+
+def _with_columns(
+    study: Study, of_the_data: Experience, given: Experience, added: Component | None
+) -> Experience:
+    """The data's experience, with the columns of a table that has no premium and no losses."""
+    questions = [*of_the_data.questions, *given.questions]
+    for column in filter(None, (given.development, given.alae, given.catastrophes)):
+        text = f"The experience has {column.name}, and no Losses. Give them beside it."
+        questions.append(Problem(text, study.place_in(column)))
+    premium = of_the_data.loss_ratio or of_the_data.premium
+    is_on_level = premium is not None and says_on_level(heading_of(study, premium))
+    return of_the_data._replace(
+        exposures=given.exposures or of_the_data.exposures,
+        on_level=None if is_on_level else given.on_level,
+        weights=given.weights,
+        claims=given.claims or of_the_data.claims,
+        added=added,
+        questions=tuple(questions),
+    )
 
 
 def _from_the_data(study: Study, table: Component, columns: list[DataColumn]) -> Experience:
@@ -229,13 +267,16 @@ def _from_the_data(study: Study, table: Component, columns: list[DataColumn]) ->
     premium = _earned(columns, Quantity.PREMIUM)
     exposures = _earned(columns, Quantity.EXPOSURES)
     alae = alae_columns(table)
+    has_amounts = bool(exposures if study.settings.indicates == AVERAGE_RATE else premium)
     catastrophes = []
-    if premium:
+    if has_amounts:
         catastrophes = [column.source for column in columns if names_catastrophes(column.name)]
     weights = study.weights_of(table.name)
     beside_the_losses = (*alae, *catastrophes, *development_columns(table), weights)
     series = [column for column in columns if column.source not in beside_the_losses]
-    amounts = [column for column in series if premium and column.quantity is Quantity.LOSSES]
+    amounts = [column for column in series if has_amounts and column.quantity is Quantity.LOSSES]
+    counts = [column for column in columns if column.quantity is Quantity.COUNTS]
+    claims = _chosen(counts, _series_selected_for_losses(study, table.name))
     candidates = amounts or _loss_ratios_among(series, study)
     chosen = _chosen(candidates, _series_selected_for_losses(study, table.name))
 
@@ -245,10 +286,9 @@ def _from_the_data(study: Study, table: Component, columns: list[DataColumn]) ->
         names = listed((column.name for column in candidates), last="or")
         text = f"The indication of {table.name} could start from {names}."
         questions.append(Problem(f"{text} Name one in the selections' column Series.", place))
+    experience = Experience(periods, premium, exposures=exposures, claims=claims)
     if not amounts:
-        return Experience(
-            periods, premium, None, exposures, loss_ratio=chosen, questions=tuple(questions)
-        )
+        return experience._replace(loss_ratio=chosen, questions=tuple(questions))
     if catastrophes and chosen and not says_ex_catastrophes(chosen.name):
         questions.append(_question_of_catastrophes(study, catastrophes[0].name))
     if chosen:
@@ -257,8 +297,8 @@ def _from_the_data(study: Study, table: Component, columns: list[DataColumn]) ->
         names = listed((column.name for column in alae), last="or")
         text = f"The ALAE of {table.name} could be {names}."
         questions.append(Problem(f"{text} Keep one of them.", place))
-    return Experience(
-        periods, premium, chosen, exposures, alae=next(iter(alae), None), questions=tuple(questions)
+    return experience._replace(
+        losses=chosen, alae=next(iter(alae), None), questions=tuple(questions)
     )
 
 

@@ -1,6 +1,7 @@
 """The Filings sheet: a row for each filing, and a column for each setting that is its own."""
 
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.importing.dollar_signs import with_dollar_signs
 from retro_xl.importing.layouts.layout import NO_STORED_VALUE
 from retro_xl.importing.numbers import is_error
 from retro_xl.importing.opening import Sheets
@@ -27,7 +28,10 @@ def settings_by_filing(table: Sheets, by: str, log: Log) -> dict[str, list[Given
         is_left_ready = table.in_study and len(grid.rows) == 1
         if not is_left_ready:
             _add_rows(grid, by, by_filing, log)
-    return {name: upgraded_settings(given) for name, given in by_filing.items()}
+    return {
+        name: upgraded_settings(with_dollar_signs(given, table.book))
+        for name, given in by_filing.items()
+    }
 
 
 def _find_the_names(grid: Grid, by: str) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from retro_xl.importing.reader import Reader
 from retro_xl.importing.side_tables.filings import settings_by_filing
 from retro_xl.importing.sources import Source
 from retro_xl.importing.states.countrywide import Countrywide
+from retro_xl.importing.states.countrywide_indication import CountrywideIndication
 from retro_xl.importing.states.splitting import SplitTable, split
 from retro_xl.spreadsheet.read.grid import Grid, parse_area
 from retro_xl.study.settings import Given
@@ -55,6 +56,7 @@ class Filings:
         self.failures: dict[str, RetroError] = {}
         self._readers = dict(self._trying(self.names, lambda name: self._reader(name, keeps_all)))
         self._countrywide = Countrywide(self._readers, self.names, self.by)
+        self._countrywide_indication = CountrywideIndication(self._readers, self.names, self.by)
         every_name = (name for reader in self._readers.values() for name in reader.data.figures)
         components = list(dict.fromkeys(every_name))
         for reader in self._readers.values():
@@ -73,7 +75,11 @@ class Filings:
     @property
     def warnings(self) -> list[str]:
         """The warnings that are about no one filing. Working through the filings may add more."""
-        return [*self._warnings, *self._countrywide.warnings]
+        return [
+            *self._warnings,
+            *self._countrywide.warnings,
+            *self._countrywide_indication.warnings,
+        ]
 
     def _check_names(self, own_settings: Mapping[str, Sequence[Given]], log: Log) -> None:
         """Refuse rows for a filing that the data lack: they may be meant for one that they have."""
@@ -123,7 +129,8 @@ class Filings:
                 self.failures[name] = failure
 
     def study(self, name: str, must_be_long_enough: bool = True) -> Study:
-        return checked_study(self._readers[name], must_be_long_enough=must_be_long_enough)
+        study = checked_study(self._readers[name], must_be_long_enough=must_be_long_enough)
+        return self._countrywide_indication.add_to(study)
 
     @property
     def readable(self) -> list[str]:

@@ -15,7 +15,7 @@ from retro_xl.importing.opening import open_input
 from retro_xl.importing.sources import Source
 from retro_xl.importing.upgrade.releases import release_of
 from retro_xl.ratemaking.factors import rate_events
-from retro_xl.ratemaking.indication import has_amounts, indicates, provisions_needed
+from retro_xl.ratemaking.indication.scope import has_amounts, indicates, provisions_needed
 from retro_xl.ratemaking.projection import periods_averaged
 from retro_xl.ratemaking.questions.statements import (
     losses_in_the_experience,

@@ -32,11 +32,12 @@ class Release:
 
 _RELEASE_1_2 = Release(
     is_earlier=True,
+    lacks_pages=("What If",),
     laid_out_otherwise=("Selections", "Indication", "Events"),
 )
 _RELEASE_1_1 = replace(
     _RELEASE_1_2,
-    lacks_pages=("Future Range", "Range Tests"),
+    lacks_pages=(*_RELEASE_1_2.lacks_pages, "Future Range", "Range Tests"),
     laid_out_otherwise=(*_RELEASE_1_2.laid_out_otherwise, "Summary", "Trend Factors"),
     lets_a_rate_be_typed_over=False,
     shows_dollars_as_dollars=False,

@@ -4,7 +4,8 @@ import math
 
 from retro_xl.errors import Log, Place
 from retro_xl.ratemaking.factors import rate_events
-from retro_xl.ratemaking.indication import fits_that_estimate, loss_events
+from retro_xl.ratemaking.indication.events import fits_that_estimate, loss_events
+from retro_xl.ratemaking.indication.scope import in_dollars, indicates
 from retro_xl.ratemaking.questions.factors import check_experience
 from retro_xl.ratemaking.questions.statements import is_an_amount
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
@@ -13,8 +14,10 @@ from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.derivations import ExCatastrophes, steps_behind
 from retro_xl.study.events import Event
 from retro_xl.study.heading_words import has_doubtful_unit, includes_lae, says_trended
-from retro_xl.study.measures import MIXED
+from retro_xl.study.headings import EARNED_EXPOSURES, EARNED_PREMIUM
+from retro_xl.study.measures import LOSS_RATIO_KIND, MIXED
 from retro_xl.study.provisions import LAE
+from retro_xl.study.settings import AVERAGE_RATE, LOSS_COSTS
 from retro_xl.study.statements import columns_behind
 from retro_xl.study.study import Study
 from retro_xl.words import listed
@@ -24,7 +27,7 @@ _LEAST_RATIO = 0.002
 
 
 def check_figures(study: Study, name: str, log: Log) -> None:
-    """A component needs premium and losses, or else loss ratios, in each experience year.
+    """A component needs losses with their premium or exposures, or else loss ratios, each year.
 
     >>> study = insurer(losses=[1_000_000] * 4)
     >>> said_by(check_figures, study, "Auto")  # 1,000,000 / 2000
@@ -32,21 +35,62 @@ def check_figures(study: Study, name: str, log: Log) -> None:
     """
     experience = study.experiences[name]
     log.problems += experience.questions
-    if experience.premium and experience.losses:
-        for column in filter(None, (experience.premium, experience.development)):
-            check_experience(study, name, column, log)
-        for column in filter(None, (experience.losses, experience.alae)):
-            check_experience(study, name, column, log, may_be_zero=True)
-        _ask_of_units(study, name, experience.premium, experience.losses, log)
-        _ask_of_catastrophes(study, name, experience.losses, log)
-        _check_size_of_catastrophes(study, name, experience.losses, log)
-    elif experience.loss_ratio:
+    is_of_a_rate = indicates(study) == AVERAGE_RATE
+    base = experience.exposures if is_of_a_rate else experience.premium
+    if base and experience.losses:
+        _check_amounts(study, name, experience.losses, log)
+    elif experience.loss_ratio and not is_of_a_rate:
         check_experience(study, name, experience.loss_ratio, log, may_be_zero=True)
     elif not experience.questions:
-        text = f"The indication needs each year's Earned Premium and Losses of {name}."
+        needed = EARNED_EXPOSURES if is_of_a_rate else EARNED_PREMIUM
+        text = f"The indication needs each year's {needed} and Losses of {name}."
         remedy = "Fill in the study's Experience sheet, or give --experience-data FILE."
+        if experience.exposures and experience.losses:
+            remedy += " With exposures and no premium, set Indicates to average-rate."
         log.problem(f"{text} {remedy}", Place(study.source))
+    if experience.on_level:
+        check_experience(study, name, experience.on_level, log)
+    if experience.weights:
+        _check_weights(study, name, experience.weights, log)
     _ask_of_headings(study, name, log)
+
+
+def _check_amounts(study: Study, name: str, losses: TableColumn, log: Log) -> None:
+    experience = study.experiences[name]
+    above_zero = [experience.premium, experience.development]
+    if indicates(study) == AVERAGE_RATE or in_dollars(study, name):
+        above_zero.append(experience.exposures)
+    for column in filter(None, above_zero):
+        check_experience(study, name, column, log)
+    for column in filter(None, (losses, experience.alae)):
+        check_experience(study, name, column, log, may_be_zero=True)
+    if experience.premium:
+        _ask_of_units(study, name, experience.premium, losses, log)
+    if indicates(study) == AVERAGE_RATE or in_dollars(study, name):
+        _ask_of_units_beside_dollars(study, name, log)
+    _ask_of_catastrophes(study, name, losses, log)
+    _check_size_of_catastrophes(study, name, losses, log)
+
+
+def _ask_of_units_beside_dollars(study: Study, name: str, log: Log) -> None:
+    """In a ratio of amounts their unit cancels. Over exposures it does not."""
+    experience = study.experiences[name]
+    for column in filter(None, (experience.losses, experience.exposures)):
+        if has_doubtful_unit(column.name):
+            _ask_of_an_m(study, column, log)
+
+
+def _ask_of_an_m(study: Study, column: TableColumn, log: Log) -> None:
+    text = f"The M in {column.name} could be thousands or millions. Write ($000) or (millions)."
+    log.ask(text, study.place_in(column))
+
+
+def _check_weights(study: Study, name: str, weights: TableColumn, log: Log) -> None:
+    check_experience(study, name, weights, log, may_be_zero=True)
+    experience = study.experiences[name]
+    if sum(experience.figure(weights, year).value for year in study.years_of(name)) == 0:
+        text = f"Every experience year of {name} has a {weights.name} of 0."
+        log.problem(f"{text} Give some of them more.", study.place_in(weights))
 
 
 def _ask_of_headings(study: Study, name: str, log: Log) -> None:
@@ -57,7 +101,8 @@ def _ask_of_headings(study: Study, name: str, log: Log) -> None:
         if says_trended(column.name):
             text = f"By its heading, {column.name} is trended already."
             log.ask(f"{text} Give the experience before any trend.", study.place_in(column))
-    if reported and includes_lae(reported.name) and study.settings.provision_of(LAE, name):
+    adds_lae = study.settings.provision_of(LAE, name) and indicates(study) != LOSS_COSTS
+    if reported and includes_lae(reported.name) and adds_lae:
         text = f"By its heading, {reported.name} has the LAE in it already. Set LAE to 0%."
         log.ask(text, study.place_of_setting(LAE.key))
 
@@ -73,11 +118,7 @@ def _ask_of_units(
     total_losses = sum(experience.figure(losses, year).value for year in years)
     loss_ratio = total_losses / total_premium if total_premium > 0 else math.nan
     if doubtful and doubtful != amounts:
-        text = (
-            f"The M in {doubtful[0].name} could be thousands or millions. "
-            "Write ($000) or (millions)."
-        )
-        log.ask(text, study.place_in(doubtful[0]))
+        _ask_of_an_m(study, doubtful[0], log)
     elif loss_ratio > LARGEST_RATIO or 0 < loss_ratio < _LEAST_RATIO:
         text = f"The losses of {name} are {loss_ratio:,.2%} of its premium."
         log.ask(
@@ -113,7 +154,7 @@ def _check_size_of_catastrophes(study: Study, name: str, losses: TableColumn, lo
         if experience.figure(catastrophes, year).value > experience.figure(losses, year).value:
             subject = f"{name}, {study.experience_calendar.label(year)}"
             text = f"{subject}: {catastrophes.name} is more than {losses.name}."
-            place = study.place_in(catastrophes, experience.periods[year])
+            place = study.place_in(catastrophes, experience.periods_in(catastrophes)[year])
             log.problem(f"{text} If the losses do not include it, head them Ex-Cat Losses.", place)
 
 
@@ -183,6 +224,12 @@ def ask_of_what_is_fitted(study: Study, trend: ComponentTrend, log: Log) -> None
     >>> said_by(ask_of_what_is_fitted, study, trend_of(study))
     """
     selected = trend.used[0]
+    is_of_its_measure = selected.selection.measure or selected.selection.procedures
+    is_net = selected.key == LOSS_RATIO_KIND.key and is_of_its_measure
+    if is_net and indicates(study) == AVERAGE_RATE:
+        text = f"The loss trend of {trend.name} is that of its loss ratio, which is net of premium."
+        remedy = "For an average rate, select one for the pure premium, or for its two parts."
+        log.ask(f"{text} {remedy}", selected.selection.place)
     if study.settings.measures or not selected.selection.procedures or selected.series is None:
         return
     reported = study.adjustments_of(study.table_named(trend.name)).reported

@@ -127,6 +127,8 @@ def _check_actual_premium(study: Study, name: str, premium: SelectedTrend, log: 
         return
     check_experience(study, name, experience.premium, log)
     check_experience(study, name, experience.exposures, log)
+    if experience.on_level:
+        check_experience(study, name, experience.on_level, log)
     if math.isnan(latest_premium(study, premium).value):
         latest = study.calendar.label(study.latest)
         text = f"The actual premium trend needs {name}'s average premium of {latest}."
@@ -145,11 +147,12 @@ def check_experience(
     experience = study.experiences[name]
     label = study.experience_calendar.label
     years = study.years_of(name)
-    if missing := [label(year) for year in years if year not in experience.periods]:
+    periods = experience.periods_in(column)
+    if missing := [label(year) for year in years if year not in periods]:
         text = f"The experience of {name} lacks {listed(missing)}."
         remedy = "Add the missing years, or name others in the setting Experience years."
         log.problem(f"{text} {remedy}", study.place_in(column))
-    for year, period in experience.periods.items():
+    for year, period in periods.items():
         value = column.by_period()[period]
         is_allowed = value >= 0 if may_be_zero else value > 0
         if is_allowed or year not in years:

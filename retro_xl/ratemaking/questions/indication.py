@@ -1,4 +1,4 @@
-"""What the indication needs as a whole: what it indicates, its provisions, and all its losses."""
+"""What the indication needs as a whole: all its losses, and one premium for those that share it."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -6,36 +6,29 @@ from itertools import combinations
 import numpy as np
 
 from retro_xl.errors import Log, Place
-from retro_xl.ratemaking.factors import factors_of, rate_changes
-from retro_xl.ratemaking.indication import (
+from retro_xl.ratemaking.factors import ONE, factors_of, on_level_factor
+from retro_xl.ratemaking.indication.scope import (
+    are_alike,
     are_indemnity_and_medical,
     has_amounts,
+    has_premium,
     have_the_same_premium,
+    in_dollars,
     indicates,
-    loads_among,
     premium_groups,
-    provisions_needed,
-    provisions_used,
 )
+from retro_xl.ratemaking.questions.credibility import ask_of_credibility
 from retro_xl.ratemaking.questions.experience import (
     ask_of_events,
     ask_of_what_is_fitted,
     check_figures,
 )
 from retro_xl.ratemaking.questions.factors import ask_for_premium_trends
+from retro_xl.ratemaking.questions.provisions import ask_of_provisions, check_shared_provisions
 from retro_xl.ratemaking.questions.statements import ask_of_premium
 from retro_xl.ratemaking.selected import ComponentTrend
 from retro_xl.study.measures import PREMIUM_KIND
-from retro_xl.study.provisions import (
-    CATASTROPHE_LOAD,
-    EXPENSES,
-    LAE,
-    OF_PREMIUM,
-    PROVISIONS,
-    CountsAs,
-    Provision,
-)
-from retro_xl.study.settings import LOSS_COSTS
+from retro_xl.study.settings import AVERAGE_RATE, LOSS_COSTS
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
@@ -69,8 +62,10 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
             "Give the experience of each.",
             place,
         )
+    _ask_of_missing_premium(study, names, log)
     ask_of_premium(study, trends, log)
-    _ask_of_provisions(study, names, log)
+    ask_of_provisions(study, names, log)
+    ask_of_credibility(study, names, log)
     for trend in trends:
         if trend.used:
             ask_of_events(study, trend, log)
@@ -79,69 +74,6 @@ def check_indication(study: Study, trends: Sequence[ComponentTrend], log: Log) -
     _ask_of_shared_premium(study, names, log)
     if not log.problems:
         _ask_of_projected_premium(study, [trend for trend in trends if trend.used], log)
-
-
-def _ask_of_provisions(study: Study, names: Sequence[str], log: Log) -> None:
-    if not indicates(study) and any(study.experiences[name].loss_ratio for name in names):
-        _ask_what_is_indicated(study, log)
-    for provision in PROVISIONS:
-        _ask_for_provision(study, provision, names, log)
-        _ask_of_expense_in_loss_costs(study, provision, names, log)
-    for name in names:
-        _check_room_for_losses(study, name, log)
-
-
-def _ask_what_is_indicated(study: Study, log: Log) -> None:
-    needed = listed(expense.label for expense in EXPENSES if not expense.may_be_blank)
-    log.ask(
-        "Nothing says what these ratios indicate. If they are to expected losses, "
-        "set Indicates to loss-costs, as with --set indicates=loss-costs. "
-        f"If they are to premium, set it to rates, and give {needed}.",
-        study.place_of_setting("indicates"),
-    )
-
-
-def _ask_for_provision(study: Study, provision: Provision, names: Sequence[str], log: Log) -> None:
-    needing = [name for name in names if provision in provisions_needed(study, name)]
-    lacking = [name for name in needing if study.settings.provision_of(provision, name) is None]
-    if not lacking:
-        return
-    whose = "" if len(lacking) == len(names) else f" for {listed(lacking)}"
-    if provision is CATASTROPHE_LOAD:
-        why = "the catastrophes are out of the experience"
-    else:
-        why = "blank is not zero"
-    text = f"{provision.label} is not given{whose}, and {why}."
-    remedy = f"Give it as with --set {provision.key}=5%; 0% is an answer."
-    log.ask(f"{text} {remedy}", study.place_of_setting(provision.key))
-
-
-def _ask_of_expense_in_loss_costs(
-    study: Study, provision: Provision, names: Sequence[str], log: Log
-) -> None:
-    is_given = any(study.settings.provision_of(provision, name) for name in names)
-    if not is_given or provision not in EXPENSES or indicates(study) != LOSS_COSTS:
-        return
-    if provision is LAE:
-        text = "Loss costs have their LAE in them already."
-    else:
-        text = "Loss costs have no expenses."
-    remedy = f"Clear {provision.label}, or set Indicates to rates."
-    log.ask(f"{text} {remedy}", study.place_of_setting(provision.key))
-
-
-def _check_room_for_losses(study: Study, name: str, log: Log) -> None:
-    total_share = 0.0
-    variable = 0.0
-    for provision in OF_PREMIUM:
-        share = study.settings.provision_of(provision, name) or 0.0
-        total_share += share
-        if provision.counts_as is CountsAs.VARIABLE:
-            variable += share
-    if round(max(total_share, variable), 12) >= 1:
-        text = f"The expenses and profit of {name} are {total_share:.0%} of premium."
-        remedy = "They must leave something for losses: lower them to under 100%."
-        log.problem(f"{text} {remedy}", study.place_of_setting(OF_PREMIUM[0].key))
 
 
 def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> None:
@@ -158,12 +90,13 @@ def _ask_of_parts_not_shown(study: Study, names: Sequence[str], log: Log) -> Non
 
 
 def _ask_of_shared_premium(study: Study, names: Sequence[str], log: Log) -> None:
-    with_losses = [name for name in names if study.experiences[name].losses]
+    with_losses = [name for name in names if study.experiences[name].losses and has_premium(study)]
     for one, other in combinations(with_losses, 2):
         _ask_of_parts_premiums(study, one, other, log)
     for group in premium_groups(study, names):
         if len(group) > 1:
-            _check_shared_provisions(study, group, log)
+            check_shared_provisions(study, group, log)
+            _ask_of_shared_exposures(study, group, log)
             _ask_of_a_large_sum(study, group, log)
 
 
@@ -184,19 +117,23 @@ def _ask_of_parts_premiums(study: Study, one: str, other: str, log: Log) -> None
     log.ask(f"{text} {remedy}", Place(study.source))
 
 
-def _check_shared_provisions(study: Study, group: Sequence[str], log: Log) -> None:
-    """The components of one premium may differ in their loads alone."""
-    used = provisions_used(study, group)
-    loads = [load for load in loads_among(PROVISIONS) if load in used or not load.may_be_blank]
-    may_differ = listed(
-        load.label if load.label.isupper() else f"the {load.label}" for load in reversed(loads)
-    )
-    for provision in OF_PREMIUM:
-        shares = {study.settings.provision_of(provision, name) or 0.0 for name in group}
-        if len(shares) > 1:
-            text = f"{listed(group)} share one premium, so only {may_differ} may differ."
-            remedy = f"Give them one {provision.label}."
-            log.problem(f"{text} {remedy}", study.place_of_setting(provision.key))
+def _ask_of_missing_premium(study: Study, names: Sequence[str], log: Log) -> None:
+    """An average rate needs no premium, but the components must all have it or all lack it."""
+    lacking = [name for name in names if not study.experiences[name].premium]
+    if indicates(study) == AVERAGE_RATE and has_premium(study) and lacking:
+        text = (
+            f"The experience has no Earned Premium for {listed(lacking)}, though it has for others."
+        )
+        log.ask(f"{text} Give it for all of them, or for none.", Place(study.source))
+
+
+def _ask_of_shared_exposures(study: Study, group: Sequence[str], log: Log) -> None:
+    exposures = {name: study.experiences[name].exposures for name in group}
+    are_used = indicates(study) == AVERAGE_RATE or any(in_dollars(study, name) for name in group)
+    given = {name: column for name, column in exposures.items() if column}
+    if are_used and given and not are_alike(study, given):
+        text = f"{listed(group)} are priced together, and yet their exposures differ."
+        log.ask(f"{text} Give each the whole of them.", Place(study.source))
 
 
 def _ask_of_a_large_sum(study: Study, group: Sequence[str], log: Log) -> None:
@@ -222,7 +159,7 @@ def _ask_of_a_large_sum(study: Study, group: Sequence[str], log: Log) -> None:
 
 def _ask_of_projected_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
     """One premium must come to one projected premium."""
-    if not has_amounts(study):
+    if not has_premium(study):
         return
     by_name = {trend.name: trend for trend in trends}
     for group in premium_groups(study, list(by_name)):
@@ -232,7 +169,7 @@ def _ask_of_projected_premium(study: Study, trends: Sequence[ComponentTrend], lo
         for name in group[1:]:
             if not _agree(first, _premium_factors(study, by_name[name])):
                 text = f"{listed(group)} share one premium, which they bring to different levels."
-                remedy = "Give them the same changes of rate, premium trend and Policy months."
+                remedy = "Give them the same on-levelling, premium trend and Policy months."
                 log.ask(f"{text} {remedy}", Place(study.source))
 
 
@@ -244,7 +181,8 @@ def _agree(one: dict[int, float], other: dict[int, float]) -> bool:
 def _premium_factors(study: Study, trend: ComponentTrend) -> dict[int, float]:
     """By year, the on-level factor times the premium trend's."""
     years = study.years_of(trend.name)
-    changes = rate_changes(study, trend.name)
-    on_level = changes.factors(years) if changes else {}
-    factors = zip(years, factors_of(study, trend), strict=True)
-    return {year: on_level.get(year, 1.0) * factor.premium_factor for year, factor in factors}
+    factors = {}
+    for year, factor in zip(years, factors_of(study, trend), strict=True):
+        on_level = on_level_factor(study, trend.name, year) or ONE
+        factors[year] = on_level.value * factor.premium_factor
+    return factors

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from retro_xl.errors import Log
 from retro_xl.ratemaking.factors import is_actual, rate_events
-from retro_xl.ratemaking.indication import indicates
+from retro_xl.ratemaking.indication.scope import indicates
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
@@ -142,7 +142,7 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
         experience = study.experiences[trend.name]
         is_developed = experience.development is not None
         if experience.losses:
-            is_on_its_sheet = trend.name in study.experience_data
+            is_on_its_sheet = trend.name in study.experience_data and not experience.added
             development_status = development_status_of(
                 study, experience.losses, is_developed, is_plain=is_on_its_sheet
             )
@@ -233,7 +233,7 @@ def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -
 def _premium_relied_on(study: Study, trend: ComponentTrend) -> Iterator[TableColumn]:
     """The amounts of premium in the experience, and under the trends that the factors follow."""
     experience = study.experiences[trend.name]
-    if experience.premium and experience.losses:
+    if experience.premium and experience.losses and not experience.on_level:
         yield experience.premium
     followed = [*trend.used, trend.premium] if trend.premium else trend.used
     for selected in followed:
@@ -271,9 +271,21 @@ def ask_of_premium(study: Study, trends: Sequence[ComponentTrend], log: Log) -> 
         text = f"Nothing says that {named(study, unstated)} is at today's rates."
         remedy = "If it is, set Premium is to on-level, as with --set premium_is=on-level."
         log.ask(f"{text} {remedy} Or give the changes of rate, on the Events sheet.", place)
+    _ask_of_on_levelling_twice(study, trends, log)
     if study.settings.premium_is.usual:
         for trend in trends:
             _ask_of_own_rate_change(study, trend, log)
+
+
+def _ask_of_on_levelling_twice(study: Study, trends: Sequence[ComponentTrend], log: Log) -> None:
+    """Ask if "Premium is" says on-level, and can only mean premium that has on-level factors."""
+    stated = [trend for trend in trends if study.settings.premium_is.of(trend.name)]
+    with_factors = [trend.name for trend in stated if study.experiences[trend.name].on_level]
+    means_others = any(list(_premium_relied_on(study, trend)) for trend in stated)
+    if with_factors and not means_others:
+        text = f"Premium is says on-level, and yet {listed(with_factors)} has on-level factors."
+        remedy = "To have them applied, clear the setting. If they are applied, delete them."
+        log.ask(f"{text} {remedy}", study.place_of_setting("premium_is"))
 
 
 def _ask_of_own_rate_change(study: Study, trend: ComponentTrend, log: Log) -> None:

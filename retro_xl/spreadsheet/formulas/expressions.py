@@ -181,3 +181,11 @@ class Steps(dict[str, Expression]):
 
     def number(self, name: str) -> float:
         return float(self[name].value)
+
+
+class InOneFormula(Steps):
+    """Steps that have no cells, so that each is written out in the formulas of the later ones."""
+
+    def cell(self, name: str) -> Expression:
+        figure = self[name]
+        return figure if figure.formula else Expression(figure.value, f"{figure.value:.15g}")

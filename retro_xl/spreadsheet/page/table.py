@@ -20,7 +20,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, total
+from retro_xl.spreadsheet.formulas.expressions import (
+    Expression,
+    Steps,
+    call,
+    na_unless,
+    na_unless_numbers,
+    total,
+)
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import FIGURE
 from retro_xl.words import NA_FORMULA
@@ -46,6 +53,8 @@ class _ShownColumn:
     format: str = FIGURE
     _: KW_ONLY
     in_total: InTotal = InTotal.BLANK
+    weighed_by: str = ""
+    """For an average: the key of the column of weights. With none it is the plain mean."""
     in_csv: bool = False
 
 
@@ -104,11 +113,11 @@ class Table:
 
     def work_out(self, given: Row, row_number: int = 1) -> Steps:
         """A row's figures and formulas. A figure that is given overrides its column's rule."""
-        cited = {figure.key: given[figure.key] for figure in self._cited if figure.key in given}
-        return self._fill(self.columns.steps(row_number), given, cited)
+        return self.fill(self.columns.steps(row_number), given)
 
-    def _fill(self, steps: Steps, given: Row, cited: Row) -> Steps:
-        row = dict(cited)
+    def fill(self, steps: Steps, given: Row) -> Steps:
+        """The same, into ``steps`` that have their cells anywhere, such as down a form."""
+        row = {figure.key: given[figure.key] for figure in self._cited if figure.key in given}
         for column in self._shown:
             if column.key in given:
                 row[column.key] = steps.put(column.key, given[column.key])
@@ -121,17 +130,20 @@ class Table:
 
     def total_of(self, rows: Sequence[Steps], row_number: int = 1) -> Steps:
         """The row of totals of rows that stand one under another."""
-        steps = self.columns.steps(row_number)
+        return self.fill_total(self.columns.steps(row_number), rows)
+
+    def fill_total(self, steps: Steps, rows: Sequence[Steps]) -> Steps:
         totals: dict[str, Expression] = {}
         for column in self._shown:
-            if column.in_total is InTotal.BLANK:
+            if column.in_total is InTotal.BLANK or column.key not in rows[0]:
                 continue
-            figure = total(as_range([row.cell(column.key) for row in rows]))
-            if column.in_total is InTotal.AVERAGE:
-                figure = na_unless_numbers([figure], figure / len(rows))
-            elif column.in_total is InTotal.ITS_RULE:
+            if column.in_total is InTotal.ITS_RULE:
                 assert isinstance(column, WorkedColumn)
                 figure = column.rule(totals)
+            elif column.in_total is InTotal.AVERAGE:
+                figure = _average(rows, column.key, column.weighed_by)
+            else:
+                figure = total(column_of(rows, column.key))
             totals[column.key] = steps.put(column.key, figure)
         return steps
 
@@ -139,20 +151,43 @@ class Table:
         """The figures of a row that go in a CSV, by key."""
         return {key: steps.number(key) for key in csv_keys(self._shown) if key in steps}
 
-    def in_words(self, given: Collection[str]) -> dict[str, str]:
-        """By key, how each worked column follows from the others, in a row that gives these."""
+    def in_words(
+        self, given: Collection[str], numbers: Mapping[str, str] | None = None
+    ) -> dict[str, str]:
+        """By key, how each worked column follows from the others, in a row that gives these.
+
+        ``numbers`` has what the page calls each figure, if that is not its column's number.
+        """
         names = {figure.key: figure.name for figure in self._cited}
-        cited = {key: _stand_in(key) for key in names if key in given}
         for number, column in enumerate(self._shown, self._first_number):
             names[column.key] = f"({number})"
+        names |= numbers or {}
         steps = Steps(lambda key: _stand_in(key).formula)
-        self._fill(steps, {key: _stand_in(key) for key in given}, cited)
+        self.fill(steps, {key: _stand_in(key) for key in given})
         words = {}
         for column in self._shown:
             key = column.key
             if isinstance(column, WorkedColumn) and key in steps and key not in given:
                 words[key] = f"{names[key]} = {_as_printed(steps[key].formula, names)}"
         return words
+
+
+def column_of(rows: Sequence[Steps], key: str) -> Expression:
+    """One figure of rows that stand one under another, as a range."""
+    return as_range([row.cell(key) for row in rows])
+
+
+def _average(rows: Sequence[Steps], key: str, weighed_by: str) -> Expression:
+    figures = column_of(rows, key)
+    if not weighed_by:
+        whole = total(figures)
+        return na_unless_numbers([whole], whole / len(rows))
+    weights = column_of(rows, weighed_by)
+    sum_of_weights = call("SUM", np.sum, weights)
+    mean = call("SUMPRODUCT", np.dot, weights, figures) / sum_of_weights
+    mean = na_unless(sum_of_weights > 0, mean)
+    counted = f"COUNT({weights.formula},{figures.formula})"
+    return Expression(mean.value, f"IF({counted}<{2 * len(rows)},{NA_FORMULA},{mean.formula})")
 
 
 def csv_keys(declared: Declaration) -> list[str]:

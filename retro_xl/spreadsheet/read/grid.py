@@ -125,7 +125,16 @@ class CellDetail(NamedTuple):
     """What a cell has besides its value."""
 
     has_formula: bool
-    is_a_percentage: bool
+    number_format: str
+
+    @property
+    def is_a_percentage(self) -> bool:
+        return "%" in self.number_format
+
+    @property
+    def is_in_dollars(self) -> bool:
+        # [$-409] names a locale, and [$$-409] is a dollar sign in one.
+        return "$" in self.number_format.replace("[$", "[")
 
 
 @dataclass(frozen=True)

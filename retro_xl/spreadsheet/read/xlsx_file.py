@@ -125,7 +125,7 @@ class XlsxFile:
             style = grid.appearance.styles.get(place.row, {}).get(place.column, _PLAIN)
             return CellDetail(
                 has_formula=place.column in grid.formulas.get(place.row, {}),
-                is_a_percentage="%" in style.number_format,
+                number_format=style.number_format,
             )
 
         sheets = list(self.sheet_parts)
