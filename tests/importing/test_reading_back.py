@@ -17,10 +17,10 @@ def near(expected):
     return pytest.approx(expected, rel=1e-9)
 
 
-def cell_in(path, sheet, labels, column):
-    """Of the last row that starts with these labels."""
+def cell_in(path, sheet, labels, column, which=-1):
+    """Of the last row that starts with these labels, or another of them."""
     rows = openpyxl.load_workbook(path)[sheet].iter_rows()
-    return [row for row in rows if [cell.value for cell in row[: len(labels)]] == labels][-1][
+    return [row for row in rows if [cell.value for cell in row[: len(labels)]] == labels][which][
         column
     ].coordinate
 
@@ -39,7 +39,7 @@ def test_provisions_are_read_by_their_headings(command):
     headings, figures = sheet_rows("out.xlsx", "Indication")[7:9]
     assert headings[1:3] == ["Catastrophe Load", "LAE"] and figures[1:3] == [0.16, 0.1]
     heading, cell = (
-        cell_in("out.xlsx", "Indication", [label], 4) for label in ("Component", "All")
+        cell_in("out.xlsx", "Indication", [label], 4, -2) for label in ("Component", "All")
     )
 
     def swap_variable_expense_and_lae(workbook):
@@ -69,7 +69,10 @@ def test_an_expense_of_a_shared_premium_is_read_back_for_each_of_its_parts(comma
         "-o",
         "out.xlsx",
     )
-    edit("out.xlsx", set_cell("Indication", cell_in("out.xlsx", "Indication", ["Total"], 4), 0.15))
+    edit(
+        "out.xlsx",
+        set_cell("Indication", cell_in("out.xlsx", "Indication", ["Total"], 4, -2), 0.15),
+    )
     assert indicated(command, "out.xlsx") == pytest.approx(1.196413 * 0.75 / 0.65 - 1, abs=1e-6)
 
 

@@ -173,7 +173,7 @@ def test_the_page_shows_the_trend_a_point_higher_and_lower_and_the_front_page_st
         indication("Collision", (0.03 + by, 0.04 + by), lambda year: 1)[2]
         for by in (0, 0.01, -0.01)
     ]
-    for sheet, start in (("Indication", 6), ("Selections", 3)):
+    for sheet, start in (("Indication", 2), ("Selections", 3)):
         row = [row for row in sheet_rows("in-exhibits.xlsx", sheet) if row[0] == "Collision"][-1]
         assert row[start : start + 3] == near(expected)
 

@@ -364,7 +364,9 @@ def test_indemnity_and_medical_are_parts_of_one_premium(command):
     )
 
 
-@pytest.mark.parametrize(("setting", "words"), [("lae", "Clear LAE"), ("profit", "Clear Profit")])
+@pytest.mark.parametrize(
+    ("setting", "words"), [("lae", "Give Current LAE"), ("profit", "Clear Profit")]
+)
 def test_expenses_have_no_place_in_loss_costs(command, setting, words):
     assert words in asked(command, *arguments("loss costs", {setting: "12%"}))
 
@@ -443,10 +445,8 @@ def test_the_review_its_cover_and_the_indication_agree_on_the_years(command):
         "-o",
         "out.xlsx",
     )
-    assert [row[0] for row in sheet_rows("out.xlsx", "Indication") if isinstance(row[0], int)] == [
-        2022,
-        2024,
-    ] * 2
+    years = {row[1] for row in sheet_rows("out.xlsx", "Indication") if "Year" in str(row[1])}
+    assert years == {"Policy Year 2022", "Policy Year 2024"}
     review = sheet_rows("out.xlsx", "Medical Review")
     assert [cell for row in review for cell in row if str(cell).startswith("From ")] == [
         "From 2022",

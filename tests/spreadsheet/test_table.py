@@ -1,16 +1,10 @@
 """One declaration gives a table's figures, formulas, records and words."""
 
-from retro_xl.ratemaking.indication_tables import (
-    MOVES,
-    indicated_changes,
-    years_of_amounts,
-    years_of_ratios,
-)
-
-from retro_xl.ratemaking.factors import LOSS_FACTORS, PREMIUM_FACTORS
+from retro_xl.ratemaking.indication.results import result_blocks
+from retro_xl.ratemaking.indication.years import YearSteps, years_of_amounts, years_of_ratios
 from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.page.table import GivenColumn, InTotal, Table, WorkedColumn
-from retro_xl.study.provisions import LAE, OF_PREMIUM
+from retro_xl.study.provisions import LAE
 
 SALES = [
     GivenColumn("count", "Count", in_total=InTotal.SUM),
@@ -76,14 +70,16 @@ def test_the_trend_factors_in_words():
 
 def test_the_experience_years_in_words():
     given = ("earned", "on_level", "premium_trend", "reported", "alae", "development", "loss_trend")
-    assert words(years_of_amounts([LAE]), *given, "lae") == [
+    assert words(years_of_amounts(YearSteps([LAE])), *given, "lae") == [
         "(5) = (2) × (3) × (4)",
         "(10) = ((6) + (7)) × (8) × (9) × (1 + LAE)",
         "(11) = (10) / (5)",
     ]
-    with_ultimate_alae = years_of_amounts([], is_alae_ultimate=True)
+    with_ultimate_alae = years_of_amounts(YearSteps(is_alae_ultimate=True))
     assert words(with_ultimate_alae, *given)[1] == "(10) = ((6) × (8) + (7)) × (9)"
-    assert words(years_of_ratios([LAE]), "reported", "on_level", "loss_trend", "lae") == [
+    assert words(
+        years_of_ratios(YearSteps([LAE])), "reported", "on_level", "loss_trend", "lae"
+    ) == [
         "(4) = (2) / (3)",
         "(6) = (4) × (5)",
         "(7) = 1 + LAE",
@@ -92,6 +88,7 @@ def test_the_experience_years_in_words():
 
 
 def test_the_indicated_change_in_words():
-    declared = indicated_changes(OF_PREMIUM, is_of_rates=True, has_amounts=True)
-    given = ("fixed_expense", "variable_expense", "profit", "loss_ratio", *MOVES)
+    given = ("fixed_expense", "variable_expense", "profit", "loss_ratio")
+    [block] = result_blocks("rates", given)
+    declared = [*(GivenColumn(key, key) for key in given[:-1]), *block.columns]
     assert words(declared, *given)[0] == "(6) = ((5) + (2)) / (1 - (3) - (4)) - 1"

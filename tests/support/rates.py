@@ -5,15 +5,20 @@ from pathlib import Path
 
 from tests.support.data import CASES, records
 
-GUESSES = {
-    case["name"]: case
-    for case in tomllib.loads((CASES / "rates" / "guesses.toml").read_text())["case"]
-}
+
+def _cases(name):
+    cases = tomllib.loads((CASES / "rates" / f"{name}.toml").read_text())["case"]
+    return {case["name"]: case for case in cases}
+
+
+GUESSES = _cases("guesses")
+STEPS = _cases("steps")
 FLAGS = {
     "experience": "--experience-data",
     "events": "--events",
     "selections": "--selections",
     "filings": "--filings",
+    "development": "--development",
 }
 
 
@@ -21,7 +26,7 @@ def arguments(case, settings=None, **tables):
     """Those of a command. A table or a setting that is given takes the place of the case's; None
     takes it away.
     """
-    case = GUESSES[case] | tables if isinstance(case, str) else case | tables
+    case = (GUESSES | STEPS)[case] | tables if isinstance(case, str) else case | tables
     Path("data.csv").write_text(case["data"])
     words = ["data.csv"]
     for table, flag in FLAGS.items():

@@ -24,9 +24,6 @@ def is_laid_out_otherwise(release: Release, page: Page, study: Study) -> bool:
     if page.kind == "Review" and study.selections:
         # It cites the page of selections.
         return release.is_earlier
-    if page.kind == "Summary" and "indication" in study.settings.exhibits:
-        # It shows the indication under each fit.
-        return release.is_earlier
     return page.kind in release.laid_out_otherwise
 
 

@@ -41,6 +41,8 @@ def check_figures_of(
                 text = "This formula has no stored value. Open and save it in Excel."
                 findings.unread(grid.place(row, column), text)
                 return is_sound
+            if column == 1:
+                continue  # It holds the labels, such as years.
             if not isinstance(value, float) or (grid.sheet, row, column) in changed:
                 continue
             # The 1 asks for the part of the format that applies to positive numbers.

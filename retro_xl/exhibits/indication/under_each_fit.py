@@ -24,6 +24,9 @@ def add_indication_under_each_fit(
     premium = calculation.premium_of(trend.name)
     page = table.page
     as_selected = indication.pages[0].cite(premium.steps.cell(key))
+    first_selected_row = max(table.fit_rows.values(), default=table.trend_headings_row) + 2
+    for row in range(first_selected_row, page.next_row - 1):
+        table.extend_row(row, Cell(role="selected"))
     table.extend_row(page.next_row - 1, figure_cell(as_selected, look.format, "selected"))
     table.extend_row(table.trend_headings_row, Cell(look.heading, "heading"))
 

@@ -73,6 +73,8 @@ def indication_lines(calculation: Calculation) -> list[IndicationLine]:
             amounts[row.label] = years
             lines += years
         figures = _amounts_of(calculation, row, amounts) | _results_of(calculation, row)
+        # The total of several average rates has no loss ratio on its page.
+        figures.setdefault("loss_ratio", figures["losses"] / figures["premium"])
         lines.append(IndicationLine(row.label, headings.TOTAL, **figures))
     return lines
 

@@ -1,7 +1,14 @@
 """What each experience year starts from: its amounts or its ratio, and its factors."""
 
+from retro_xl.ratemaking.factors import rate_changes
 from retro_xl.ratemaking.indication.loss_costs import reform_key
-from retro_xl.ratemaking.indication.scope import has_premium, in_dollars, indicates, provided
+from retro_xl.ratemaking.indication.scope import (
+    has_amounts,
+    has_premium,
+    in_dollars,
+    indicates,
+    provided,
+)
 from retro_xl.ratemaking.indication.sources import Sources
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless_numbers
 from retro_xl.study.events import Event
@@ -36,10 +43,17 @@ class YearFigures:
             # A combined trend that is rounded again is not the product of its parts.
             if parts and self._study.settings.round_trends is None:
                 del figures["loss_trend"]
+            if not has_amounts(self._study) and not self._has_on_level_factors():
+                figures["experience"] = figures.pop("reported")
             figures |= parts | self._of_each_reform(name, year)
         elif events := sources.event_factor(name, year):
             figures["events"] = events
         return figures
+
+    def _has_on_level_factors(self) -> bool:
+        study = self._study
+        names = self._sources.trends
+        return any(study.experiences[name].on_level or rate_changes(study, name) for name in names)
 
     def _of_the_experience(self, name: str, year: int) -> dict[str, Expression]:
         study = self._study

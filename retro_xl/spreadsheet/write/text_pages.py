@@ -21,10 +21,12 @@ def lined_up(row: Row) -> Row:
             trim = list(cell.trim)
             if not cell.role.endswith("heading"):
                 trim.append(AT_THE_TOP)
-            is_label_of_a_selection = cell.role == "selected" and not cells
+            is_a_label = not cells or (isinstance(cell.value, str) and not follows_a_figure)
+            is_label_of_a_selection = cell.role == "selected" and is_a_label
             if cell.role in ("text", "label", "label_heading") or is_label_of_a_selection:
                 trim.append(SET_IN if follows_a_figure else AT_THE_LEFT)
             cell = cell._replace(trim=tuple(trim))
-            follows_a_figure = cell.role in ("figure", "heading", "selected")
+            is_a_figure = cell.role in ("figure", "heading", "selected")
+            follows_a_figure = is_a_figure and not is_label_of_a_selection
         cells.append(cell)
     return row._replace(cells=cells)
