@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple, Protocol
 
-from retro_xl.study.events import Event, Kind
+from retro_xl.study.events import AppliesTo, DateBasis, Event, Exposure, Kind
 from retro_xl.study.periods import MONTHS, Calendar
 
 
@@ -58,6 +58,7 @@ class EventTerm(NamedTuple):
     name: str
     event: Event
     calendar: Calendar
+    date_basis: DateBasis = DateBasis.ACCIDENTS
 
     def value_in(self, period: float, valued: CurveUse = CurveUse.IN_A_PERIOD) -> float:
         if self.event.kind is Kind.SLOPE:
@@ -65,12 +66,22 @@ class EventTerm(NamedTuple):
             return max(0.0, self.change_in - period) / 12
         if self.event.kind is Kind.TEMPORARY and valued is CurveUse.FOR_THE_TREND:
             return 0.0
-        return self.event.share_of(period, self.calendar)
+        return self.event.share_of(period, self.calendar, self.date_basis)
 
     @property
     def change_in(self) -> float:
-        """Where among the periods it starts. A day is compared with their midpoints."""
+        """Where among the periods it starts. A day is compared with their midpoints.
+
+        For new policies, those are the average dates on which their policies were written.
+        """
         start = self.event.start
+        if self.event.applies_to:
+            exposure = Exposure.of_period(0, self.calendar, self.date_basis)
+            middle = exposure.start + exposure.length / 2
+            if self.event.applies_to is not exposure.spans:
+                is_for_new_policies = self.event.applies_to is AppliesTo.NEW_POLICIES
+                middle += -exposure.term / 2 if is_for_new_policies else exposure.term / 2
+            return start.months - middle
         if start.is_a_day:
             return start.months - self.calendar.middle(0)
         return start.months - self.calendar.start(0)

@@ -1,8 +1,10 @@
 """Events, such as a reform or COVID, and the share of each period that one of them touches."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from enum import Enum
+from itertools import product
 from typing import NamedTuple
 
 from retro_xl.errors import Place
@@ -17,6 +19,15 @@ class Kind(Enum):
     SLOPE = "slope"
     EXCLUDE = "exclude"
     RATE = "rate"
+
+
+class AppliesTo(Enum):
+    """Each value is what the column Applies to calls it."""
+
+    NEW_POLICIES = "new policies"
+    """The whole term of each policy that is written from then on."""
+    IN_FORCE = "in force"
+    """The exposure from then on, whenever its policy was written."""
 
 
 class DateBasis(Enum):
@@ -48,21 +59,71 @@ class Moment(NamedTuple):
         months = calendar.start(period + calendar.step if is_an_end else period)
         return cls(months, calendar.label(period), is_rolling=calendar.is_rolling)
 
-    def share_after(
-        self, period: float, calendar: Calendar, date_basis: DateBasis = DateBasis.ACCIDENTS
-    ) -> float:
-        """The share of a period that falls on or after this moment."""
-        months_in = self.months - calendar.start(0) - period
-        term = calendar.policy_months
-        if self.is_rolling:
-            return float(months_in <= 0)
+
+class Exposure(NamedTuple):
+    """The exposure of a period or of the new rates, on policies that are written evenly.
+
+    Each part of it has two dates: when its policy was written, and when it is earned.
+    """
+
+    start: float
+    """In months from the start of year 0."""
+    length: int
+    term: int
+    """How long a policy runs."""
+    spans: AppliesTo
+    """What its months hold: the policies that are written in them, or all that are in force."""
+    from_a_period: AppliesTo
+    from_a_day: AppliesTo
+    """What an event applies to unless it says. From a day, a rate is for new policies."""
+
+    @classmethod
+    def of_period(cls, period: float, calendar: Calendar, date_basis: DateBasis) -> "Exposure":
         is_by_policy = calendar.basis == "policy"
-        if self.is_a_day and date_basis is DateBasis.ACCIDENTS and is_by_policy:
-            return _parallelogram(months_in, calendar.length, term)
-        if self.is_a_day and date_basis is DateBasis.EARNED_PREMIUM and not is_by_policy:
-            # The first premium that is earned in the period was written a whole term before it.
-            return _parallelogram(months_in + term, calendar.length, term)
-        return _even_share(months_in, calendar.length)
+        is_written = is_by_policy or date_basis is DateBasis.WRITTEN_PREMIUM
+        spans = AppliesTo.NEW_POLICIES if is_written else AppliesTo.IN_FORCE
+        from_a_day = AppliesTo.IN_FORCE if is_by_policy else spans
+        start = calendar.start(0) + period
+        return cls(start, calendar.length, calendar.policy_months, spans, spans, from_a_day)
+
+    def applies_to(self, event: "Event", moment: Moment) -> AppliesTo:
+        """What the event applies to here, at its start or at its end."""
+        if event.applies_to:
+            return event.applies_to
+        if not moment.is_a_day:
+            return self.from_a_period
+        return AppliesTo.NEW_POLICIES if event.kind is Kind.RATE else self.from_a_day
+
+    def share_of(self, events: Sequence["Event"]) -> float:
+        """The share that all these events touch.
+
+        An event touches what is after its start, less what is after its end.
+        """
+        share = 0.0
+        for moments in product(*(event.moments for event in events)):
+            latest: dict[AppliesTo, float] = {}
+            sign = 1
+            for event, moment in zip(events, moments, strict=True):
+                applies_to = self.applies_to(event, moment)
+                latest[applies_to] = max(moment.months, latest.get(applies_to, moment.months))
+                if moment is not event.start:
+                    sign = -sign
+            share += sign * self._share_after(latest)
+        return max(0.0, share)
+
+    def _share_after(self, months: dict[AppliesTo, float]) -> float:
+        """The share that is written from one time on, and earned from another. One may lack."""
+        months_in = max(0.0, months.get(self.spans, self.start) - self.start)
+        if months_in >= self.length:
+            return 0.0
+        share = 1 - months_in / self.length
+        for applies_to, time in months.items():
+            if applies_to is not self.spans:
+                # The first exposure that is earned in a span was written a whole term before it.
+                lead = self.term if applies_to is AppliesTo.NEW_POLICIES else 0
+                into_the_rest = time - self.start - months_in + lead
+                share *= _parallelogram(into_the_rest, self.length - months_in, self.term)
+        return share
 
 
 class NewRates(NamedTuple):
@@ -75,23 +136,21 @@ class NewRates(NamedTuple):
     calendar: Calendar
     """The data's calendar, with the policies' own term."""
 
-    def share_after(self, moment: Moment) -> float:
-        """The share of their accidents that fall on or after a moment.
-
-        A policy period counts its policies in full.
-        """
-        months_in = moment.months - self.start
-        if self.calendar.basis == "policy" and not moment.is_a_day:
-            return _even_share(months_in, self.months)
-        return _parallelogram(months_in, self.months, self.calendar.policy_months)
-
-
-def _even_share(months_in: float, length: int) -> float:
-    """The share of ``length`` months that comes after ``months_in``."""
-    return min(1.0, max(0.0, 1 - months_in / length))
+    @property
+    def exposure(self) -> Exposure:
+        """Unless an event says what it applies to, a policy period counts its policies in full."""
+        is_by_policy = self.calendar.basis == "policy"
+        return Exposure(
+            self.start,
+            self.months,
+            self.calendar.policy_months,
+            spans=AppliesTo.NEW_POLICIES,
+            from_a_period=AppliesTo.NEW_POLICIES if is_by_policy else AppliesTo.IN_FORCE,
+            from_a_day=AppliesTo.IN_FORCE,
+        )
 
 
-def _parallelogram(months_in: float, length: int, term: int) -> float:
+def _parallelogram(months_in: float, length: float, term: int) -> float:
     """The share of dates that come after ``months_in``, by the parallelogram method.
 
     The dates are spread evenly over ``length`` months, and each again over a policy's ``term``.
@@ -122,6 +181,13 @@ class Event:
     place: Place | None = field(default=None, repr=False)
     is_local: bool = False
     """True if it is of one state alone, and so does not bear on Countrywide."""
+    applies_to: AppliesTo | None = None
+    """None unless its row says. If it does, a period in From or To stands for its days."""
+
+    @property
+    def moments(self) -> tuple[Moment, ...]:
+        """Its start, and its end if it has one."""
+        return (self.start, self.end) if self.end else (self.start,)
 
     @property
     def is_estimated(self) -> bool:
@@ -140,8 +206,17 @@ class Event:
         self, period: float, calendar: Calendar, date_basis: DateBasis = DateBasis.ACCIDENTS
     ) -> float:
         """The share of a period that the event touches."""
-        after_it = self.end.share_after(period, calendar, date_basis) if self.end else 0.0
-        return max(0.0, self.start.share_after(period, calendar, date_basis) - after_it)
+        exposure = Exposure.of_period(period, calendar, date_basis)
+        if not any(moment.is_rolling for moment in self.moments):
+            return exposure.share_of([self])
+
+        def share_after(moment: Moment) -> float:
+            if moment.is_rolling:
+                return float(moment.months <= exposure.start)
+            return exposure.share_of([replace(self, start=moment, end=None)])
+
+        after_it = share_after(self.end) if self.end else 0.0
+        return max(0.0, share_after(self.start) - after_it)
 
     def share_today(self, new_rates: NewRates | None) -> float:
         """Its share of today's level, which is that under the new rates.
@@ -150,5 +225,4 @@ class Event:
         """
         if new_rates is None or self.kind is Kind.RATE:
             return 0.0 if self.end else 1.0
-        after_it = new_rates.share_after(self.end) if self.end else 0.0
-        return max(0.0, new_rates.share_after(self.start) - after_it)
+        return new_rates.exposure.share_of([self])

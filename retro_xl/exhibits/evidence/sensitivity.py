@@ -146,7 +146,7 @@ def _restated_otherwise(
             if event in without.events:
                 share = restated.figure(f"share_{index}", period)
                 changes.append(KnownChange(event, size, share))
-        return restatement.factor(changes).formula if changes else ""
+        return restatement.factor(changes, period).formula if changes else ""
 
     def reported(period: int) -> str:
         return restated.page.ref(f"{ACTUAL_COLUMN}{restated.rows[period]}")

@@ -10,22 +10,28 @@ from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell, input_cell
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row, percent_for
 from retro_xl.study import headings, side_tables
-from retro_xl.study.adjustments import Restatement
+from retro_xl.study.adjustments import Restatement, overlaps
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.countrywide import CountrywideHeading
-from retro_xl.study.events import Event, Kind
+from retro_xl.study.events import AppliesTo, DateBasis, Event, Kind
 from retro_xl.study.measures import MEASURE_KINDS
 from retro_xl.study.study import Study
 from retro_xl.words import column_letter, listed
 
 _SIZE = f"${column_letter(side_tables.EVENTS.headings.index('Size') + 1)}$"
-_WIDTHS: list[float] = [20, 11, 11, 11, 10, 16, 14, 32, 13]
+_WIDTHS: list[float] = [20, 11, 11, 11, 10, 16, 14, 32, 13, 13]
 _MEANINGS = {
     Kind.LEVEL: "accidents from then on stand at a new level",
     Kind.TEMPORARY: "the time from From to To, both included, stands apart",
     Kind.SLOPE: "the trend changes there, and the latest trend is the one reported",
     Kind.EXCLUDE: "its periods are in no fit and no test",
     Kind.RATE: "policies written from that day on pay a new rate",
+}
+_REACHES = {
+    AppliesTo.NEW_POLICIES: "the event is for the policies written from then on, for their "
+    "whole term",
+    AppliesTo.IN_FORCE: "the event is for every policy's exposure from then on, whenever the "
+    "policy was written",
 }
 
 
@@ -47,7 +53,10 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     if not events:
         return None
     has_countrywide_column = needs_countrywide_column(context.study)
+    has_applies_to = any(event.applies_to for event in events)
     names = list(side_tables.EVENTS.headings)
+    if not has_applies_to:
+        names.remove(headings.APPLIES_TO)
     if has_countrywide_column:
         names.append(headings.IN_COUNTRYWIDE)
     row = heading_row(names, ())
@@ -61,6 +70,9 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     sizes = {}
     for event in events:
         cells = _event_cells(event)
+        if has_applies_to:
+            applies_to = event.applies_to.value.capitalize() if event.applies_to else None
+            cells.append(Cell(applies_to, "text"))
         if has_countrywide_column:
             cells.append(Cell("No" if event.is_local else "Yes", "text"))
         number = page.add(*cells)
@@ -92,8 +104,20 @@ def _event_cells(event: Event) -> list[Cell]:
 
 def _add_notes(page: Page, study: Study, events: list[Event]) -> None:
     for kind in Kind:
-        if any(event.kind is kind for event in events):
-            page.note(f"{kind.value.capitalize()}: {_MEANINGS[kind]}.")
+        of_the_kind = [event for event in events if event.kind is kind]
+        if of_the_kind:
+            is_usual = not any(event.applies_to for event in of_the_kind)
+            unless = "" if is_usual else f", unless {headings.APPLIES_TO} says otherwise"
+            meaning = _MEANINGS[kind] + (unless if kind in (Kind.LEVEL, Kind.RATE) else "")
+            page.note(f"{kind.value.capitalize()}: {meaning}.")
+    for applies_to in AppliesTo:
+        if any(event.applies_to is applies_to for event in events):
+            page.note(f"{applies_to.value.capitalize()}: {_REACHES[applies_to]}.")
+    if any(not moment.is_a_day for event in events if event.applies_to for moment in event.moments):
+        page.note(
+            f"Where {headings.APPLIES_TO} is filled in, a period stands for its days: "
+            "the first in From, and the last in To."
+        )
     idle = [event for event in events if event.kind is Kind.RATE and not _is_applied(study, event)]
     if idle:
         days = listed(dict.fromkeys(event.start.text for event in idle))
@@ -123,18 +147,27 @@ def sizes_of(context: FilingContext, restatement: Restatement) -> list[Expressio
     return [events.sizes[event] for event in restatement.events]
 
 
-def restating_columns(restatement: Restatement) -> dict[str, PageColumn]:
+def restating_columns(restatement: Restatement, periods: Sequence[int]) -> dict[str, PageColumn]:
     """The columns of the figures that lead to the factor."""
     events = restatement.events
     columns = {}
     for index, event in enumerate(events):
-        when = "in" if event.end else "After"
-        columns[f"share_{index}"] = PageColumn(f"Share {when} {_named(event, events)}", FACTOR)
+        columns[f"share_{index}"] = PageColumn(f"Share {_touched_by(event, events)}", FACTOR)
+    for step, together in restatement.overlaps(periods).items():
+        each = [_touched_by(event, events) for event in together]
+        columns[step] = PageColumn(f"Joint Share {' and '.join(each)}", FACTOR)
     if any(event.kind is not Kind.RATE for event in events):
         columns["loss_level"] = PageColumn("Average Level", FACTOR)
     if any(event.kind is Kind.RATE for event in events):
         columns["rate_level"] = PageColumn("Average Rate Level", FACTOR)
     return columns
+
+
+def _touched_by(event: Event, events: tuple[Event, ...]) -> str:
+    """Such as 'After Reform', or 'Written in Discount'."""
+    when = "in" if event.end else "After"
+    dated = {AppliesTo.NEW_POLICIES: "Written ", AppliesTo.IN_FORCE: "Earned ", None: ""}
+    return f"{dated[event.applies_to]}{when} {_named(event, events)}"
 
 
 def _named(event: Event, events: tuple[Event, ...]) -> str:
@@ -152,7 +185,7 @@ def add_sizes_row(
     page.add(Cell("Size"), *blanks, *sizes)
 
 
-def restating_notes(restatement: Restatement) -> list[str]:
+def restating_notes(restatement: Restatement, periods: Sequence[int]) -> list[str]:
     notes = [
         "The factor is today's level over the period's average level. "
         "The level before any event is 1."
@@ -169,11 +202,36 @@ def restating_notes(restatement: Restatement) -> list[str]:
                 "Today's level is that under the new rates, "
                 f"of whose accidents {event.name} touches {share:.2%}."
             )
-    if any(event.start.is_a_day for event in restatement.events):
+    notes += _notes_on_applies_to(restatement, periods)
+    if any(event.start.is_a_day or event.applies_to for event in restatement.events):
         months = restatement.calendar.policy_months
         notes.append(
             "Shares are counted to the nearest half month. "
             f"Where policies matter, they are written evenly and run {months} months."
+        )
+    return notes
+
+
+def _notes_on_applies_to(restatement: Restatement, periods: Sequence[int]) -> list[str]:
+    notes = []
+    events = restatement.events
+    if restatement.new_rates:
+        exposure = restatement.new_rates.exposure
+        of_losses = [event for event in events if event.kind is not Kind.RATE]
+        for together in overlaps(of_losses, exposure):
+            names = listed(_named(event, events) for event in together)
+            share = exposure.share_of(together)
+            notes.append(f"Under the new rates, the joint share of {names} is {share:.2%}.")
+    if restatement.overlaps(periods):
+        notes.append(
+            "A joint share is the part of a period that its events all touch. It is shown where "
+            "each touches only a part. Two such events make an average level of 1 + each size × "
+            "its share + both sizes × their joint share."
+        )
+    is_written = restatement.premium is DateBasis.WRITTEN_PREMIUM
+    if is_written and any(event.applies_to is AppliesTo.IN_FORCE for event in events):
+        notes.append(
+            "A change to the policies in force counts in the period in which they were written."
         )
     return notes
 
@@ -226,7 +284,7 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
 
     figures = {
         **series_columns("Reported"),
-        **restating_columns(restatement),
+        **restating_columns(restatement, reported.periods),
         "factor": PageColumn("Factor", FACTOR),
     }
     columns = Columns([context.calendar.heading], **figures, **series_columns("Restated"))
@@ -245,7 +303,7 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
             steps.put(f"restated_{series}", derivation.worked_out(_OnTheRow(reported, steps)))
         rows[period] = page.add(Cell(context.calendar.cell(period)), *columns.cells(steps))
     page.gap()
-    for note in restating_notes(restatement):
+    for note in restating_notes(restatement, reported.periods):
         page.note(note)
     return RestatedPage(page, columns, rows)
 

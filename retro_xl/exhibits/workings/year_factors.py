@@ -35,15 +35,15 @@ def add_year_factors(
     of: Component | None,
 ) -> YearFactors:
     by_year = restatement.calendar
+    years = context.study.years_of(of.name) if of else context.study.experience_years
     columns = Columns(
         [by_year.heading],
-        **restating_columns(restatement),
+        **restating_columns(restatement, years),
         factor=PageColumn(title.removesuffix("s"), FACTOR),
     )
     page = context.new_page(name, [title], columns.headings, labels=1, of=of)
     size_cells = _add_sizes(page, columns, restatement, sizes)
     has_estimates = any(event.size is None for event in restatement.events)
-    years = context.study.years_of(of.name) if of else context.study.experience_years
     factors = {}
     for year in years:
         steps = columns.steps(page.next_row)
@@ -56,7 +56,7 @@ def add_year_factors(
         page.add(Cell(by_year.cell(year)), *columns.cells(steps))
         factors[year] = page.cite(factor)
     page.gap()
-    for note in restating_notes(restatement):
+    for note in restating_notes(restatement, years):
         page.note(note)
     cited_sizes = dict(zip(restatement.events, map(page.cite, size_cells), strict=True))
     return YearFactors(page, factors, cited_sizes)

@@ -13,7 +13,7 @@ from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.adjustments import Adjustments, Restatement
 from retro_xl.study.component import Component
 from retro_xl.study.design import Design, EventTerm
-from retro_xl.study.events import Event, Kind, Moment
+from retro_xl.study.events import AppliesTo, Event, Kind
 from retro_xl.study.measures import FREQUENCY_KIND, PREMIUM_KIND
 from retro_xl.study.selections import Procedure
 from retro_xl.study.statements import is_on_level, premium_behind
@@ -87,7 +87,7 @@ def _has_effect(study: Study, event: Event, adjustment: Adjustments) -> bool:
     table = adjustment.reported if event.kind is Kind.EXCLUDE else adjustment.fitted
     periods = table.periods
     if event.is_estimated:
-        alone = Design((EventTerm("", event, study.calendar),))
+        alone = Design((adjustment.term_for(event),))
         return len(periods) > 2 and bool(regression_on(periods, alone).kept)
     restatement = adjustment.restatement
     if restatement and event.size is not None:
@@ -126,15 +126,20 @@ def _are_twins(one: Event, other: Event) -> bool:
     """True if they have the same kind, size and dates, and restate some of the same figures."""
     if one.kind is not other.kind or one.size != other.size:
         return False
-    if _months(one.start, one.end) != _months(other.start, other.end):
+    if _months(one) != _months(other) or _applies_to(one) is not _applies_to(other):
         return False
     if one.component and other.component and one.component != other.component:
         return False
     return one.measure == other.measure or _restate_the_same({one.measure, other.measure})
 
 
-def _months(*moments: Moment | None) -> list[float]:
-    return [moment.months for moment in moments if moment]
+def _months(event: Event) -> list[float]:
+    return [moment.months for moment in event.moments]
+
+
+def _applies_to(event: Event) -> AppliesTo:
+    usual = AppliesTo.NEW_POLICIES if event.kind is Kind.RATE else AppliesTo.IN_FORCE
+    return event.applies_to or usual
 
 
 def _restate_the_same(measures: set[str]) -> bool:

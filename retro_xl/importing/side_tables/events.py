@@ -1,5 +1,6 @@
 """Reads the events from a sheet, a file or a filing's page."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -7,7 +8,7 @@ from datetime import date, timedelta
 from retro_xl.errors import Log, Place
 from retro_xl.importing.side_tables.typed_table import WITH_ITS_SIGN, TypedRow
 from retro_xl.study import headings
-from retro_xl.study.events import Event, Kind, Moment
+from retro_xl.study.events import AppliesTo, Event, Kind, Moment
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.period_labels import (
     DATE,
@@ -19,7 +20,7 @@ from retro_xl.study.period_labels import (
 )
 from retro_xl.study.periods import Calendar, NamedBy, day_at
 from retro_xl.study.setting_values import rate_in
-from retro_xl.words import listed
+from retro_xl.words import listed, squeezed
 
 _LARGE_SIZE = 0.5
 """A size this large may be a factor, as 0.9 for -10%."""
@@ -30,6 +31,16 @@ _DAY_FIRST = 1
 _MONTHS_BACK = 100 * 12
 _MONTHS_AHEAD = 50 * 12
 """How far from the latest period an event's quarter or month is looked for."""
+_SPELLINGS = {
+    AppliesTo.NEW_POLICIES: re.compile(
+        r"(new|new(business)?(and|or)?renewals?|written)(polic(y|ies))?(only)?"
+        r"|new(and)?renewalbusiness|polic(y|ies)written"
+    ),
+    AppliesTo.IN_FORCE: re.compile(
+        r"(all)?(polic(y|ies))?(inforce|outstanding)(polic(y|ies)|business)?|allpolicies|midterm"
+    ),
+}
+"""For Applies to, with no spaces or punctuation."""
 
 
 def checked_events(
@@ -93,9 +104,30 @@ class _EventReader:
         ending = end if kind in _HAVE_AN_END else None
         reason = row.texts["reason"]
         is_local = row.is_a_filings_own or in_countrywide == "no"
-        return Event(
+        event = Event(
             name, kind, start, ending, size, component, measure, reason, row.place, is_local
         )
+        return replace(event, applies_to=self._applies_to(row, event))
+
+    def _applies_to(self, row: TypedRow, event: Event) -> AppliesTo | None:
+        text = row.texts["applies_to"]
+        if not text:
+            return None
+        column = headings.APPLIES_TO
+        meanings = [meant for meant, words in _SPELLINGS.items() if words.fullmatch(squeezed(text))]
+        is_a_slope_by_period = event.kind is Kind.SLOPE and not event.start.is_a_day
+        if event.kind is Kind.EXCLUDE:
+            problem = f"An event of the kind exclude leaves out whole periods. Clear {column}."
+        elif not meanings:
+            choices = listed((choice.value for choice in AppliesTo), last="or")
+            problem = f"{column} cannot be '{text}'. Write {choices}, or leave it blank."
+        elif is_a_slope_by_period or any(moment.is_rolling for moment in event.moments):
+            remedy = f"Give the day, such as 2019-07-01, or clear {column}."
+            problem = f"{column} needs the day of this change, and not its period. {remedy}"
+        else:
+            return meanings[0]
+        self.log.problem(problem, row.places["applies_to"])
+        return None
 
     def _kind(self, row: TypedRow) -> Kind | None:
         text = row.texts["kind"]
