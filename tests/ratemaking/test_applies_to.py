@@ -218,7 +218,7 @@ def test_a_new_study_keeps_it_and_compare_sees_it_change(command):
     assert indicated(command, "study.xlsx") == pytest.approx(expected)
     filed(command, "other.xlsx", BOTH_KINDS.replace("14%,new policies", "14%,in force"))
     said = command("compare", "out.xlsx", "other.xlsx", status=None).out
-    assert "+14%, new policies." in said and "+14%, in force." in said
+    assert "+14%, new policies" in said and "+14%, in force" in said
 
 
 def test_the_policy_term_is_used_by_an_event_for_new_policies(command):
