@@ -77,6 +77,7 @@ class Options(TypedDict, total=False):
     averaged: Number
     projection: Text
     round_trends: Number
+    valued_at: Day
     losses_are: ByComponent
     premium_is: ByComponent
     indicates: Text
@@ -100,6 +101,7 @@ class Options(TypedDict, total=False):
     data_range: Text
     data_flags: Text
     frequency_link: Text
+    development_link: Text
     events_link: Text
     benchmarks_link: Text
     selections_link: Text
@@ -110,6 +112,7 @@ class Options(TypedDict, total=False):
     selected: ByComponent
     reason: Text
     frequency: Table
+    development: Table
     events: Table
     benchmarks: Table
     selections: Table

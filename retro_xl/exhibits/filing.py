@@ -10,8 +10,10 @@ from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
 from retro_xl.exhibits.workings.basis import adjustments_in_words
 from retro_xl.exhibits.workings.benchmarks_page import add_benchmarks_page
 from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.development_page import add_development_page
 from retro_xl.exhibits.workings.events_page import add_events_page, add_restated_page
 from retro_xl.exhibits.workings.exhibit import Content, exhibit_of, study_fields
+from retro_xl.exhibits.workings.input_pages import add_table_page
 from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.terms_page import add_terms_page
 from retro_xl.ratemaking.questions.asking import ask_open_questions
@@ -63,7 +65,8 @@ def filing_parts(
     """Every sheet of the filing, in order."""
     built = {_section(exhibit): exhibit for exhibit in add_exhibits(context)}
     before_contents = _selections_section(context)
-    after_contents = [*_adjustments_section(context), *built, *_benchmarks_section(context)]
+    after_contents = [*_development_section(context), *_adjustments_section(context)]
+    after_contents += [*built, *_benchmarks_section(context)]
     after_contents += _closing_sections(context, before_contents + after_contents, as_values)
     sections = before_contents + after_contents
     covers = {}
@@ -118,6 +121,19 @@ def _selections_section(context: FilingContext) -> list[Section]:
     """The section of selections, or an empty list if nothing is selected."""
     selections = add_selections_page(context)
     return [Section(selections.page.sheet, [selections.page])] if selections else []
+
+
+def _development_section(context: FilingContext) -> list[Section]:
+    """The factors by age, and the data and the experience that they develop."""
+    study = context.study
+    tables = study.developed_data
+    if "indication" in context.settings.exhibits:
+        tables += study.developed_experience.values()
+    development = add_development_page(context)
+    if not development or not tables:
+        return []
+    pages = [development.page, *(add_table_page(context, table).page for table in tables)]
+    return [Section(headings.DEVELOPMENT, pages)]
 
 
 def _adjustments_section(context: FilingContext) -> list[Section]:

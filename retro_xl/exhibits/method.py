@@ -8,6 +8,7 @@ from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.workings import reading_summary
 from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page
 from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.development_page import add_development_page
 from retro_xl.exhibits.workings.events_page import add_events_page
 from retro_xl.exhibits.workings.exhibit import exhibit_of
 from retro_xl.exhibits.workings.input_pages import TablePage, add_table_page
@@ -153,6 +154,8 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
         yield page, side_tables.BY_SHEET[kind].in_the_list_of_inputs, study.whose(table)
     if "indication" in context.settings.exhibits and add_indication(context).pages[0].inputs:
         yield add_indication(context).pages[0], headings.OF_EXPENSES, ""
+    if development := add_development_page(context):
+        yield development.page, side_tables.DEVELOPMENT.in_the_list_of_inputs, ""
     if events := add_events_page(context):
         yield events.page, side_tables.EVENTS.in_the_list_of_inputs, ""
     if selections := add_selections_page(context):

@@ -13,7 +13,7 @@ from retro_xl.study.measures import FREQUENCY_KIND
 
 STATEWIDE = "The frequency is the same for every component, so this page stands for them all."
 _SUMMARIES = "Summary", "Premium"
-_OF_DATA = *_SUMMARIES, "Restated", "Actual", "Benchmarks"
+_OF_DATA = *_SUMMARIES, "Restated", "Actual", "Benchmarks", "By Age"
 """The kinds of page that show the data by period."""
 
 

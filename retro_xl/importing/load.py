@@ -17,7 +17,9 @@ from retro_xl.importing.side_tables.benchmarks import warn_of_gaps
 from retro_xl.importing.sources import Source
 from retro_xl.study import side_tables
 from retro_xl.study.component import Estimates
+from retro_xl.study.development import factors_by_age
 from retro_xl.study.settings import Given
+from retro_xl.study.statements import DevelopmentStatus, development_status_of
 from retro_xl.study.study import Study
 
 _SETTINGS_FOR_A_HISTORY = "rolling", "year_starts", "sum_to", "catastrophes"
@@ -161,8 +163,27 @@ def _read_history(history: Sequence[Source], study: Study, log: Log) -> list[Est
         earlier_studies.append(earlier)
         estimates += estimates_in(earlier, study, has_settings, log)
         _warn_of_what_is_not_read(earlier, log)
+        if not has_settings:
+            _ask_of_its_ages(earlier, study, log)
     warn_of_ties(earlier_studies, log)
     return estimates
+
+
+def _ask_of_its_ages(earlier: Study, study: Study, log: Log) -> None:
+    """Plain data have no date of valuation, so they cannot be developed as today's are."""
+    columns = (column for table in study.developed_data for column in table.columns)
+    by_age = {column.name.casefold() for column in columns if factors_by_age(column)}
+    undeveloped = [
+        column.name
+        for table in earlier.shown
+        for column in table.columns
+        if column.name.casefold() in by_age
+        and development_status_of(earlier, column) is not DevelopmentStatus.DEVELOPED
+    ]
+    if undeveloped:
+        text = f"This history has no date of valuation, so its {undeveloped[0]} have no ages."
+        remedy = "Give a study or a filing of it, with its own Valued at and Development table."
+        log.problem(f"{text} {remedy}", Place(earlier.source))
 
 
 def _warn_of_what_is_not_read(earlier: Study, log: Log) -> None:

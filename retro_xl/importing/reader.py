@@ -13,6 +13,7 @@ from retro_xl.importing.layouts.input_data import InputData, report_on_shown
 from retro_xl.importing.layouts.layout import TableLayout
 from retro_xl.importing.layouts.period_columns import PeriodHints
 from retro_xl.importing.layouts.sheets import extract, read_data
+from retro_xl.importing.measures.averages import with_averages
 from retro_xl.importing.measures.column_roles import NamedAmounts
 from retro_xl.importing.measures.extract import prepared
 from retro_xl.importing.measures.names import measure_of_the_data, warn_of_large_ratios
@@ -25,6 +26,12 @@ from retro_xl.importing.opening import Opened
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.saved.rolling_forward import warn_of_what_is_stale
 from retro_xl.importing.side_tables.benchmarks import benchmarks_in
+from retro_xl.importing.side_tables.developed_experience import with_developed_experience
+from retro_xl.importing.side_tables.development import (
+    ask_of_series,
+    checked_development,
+    warn_of_unused_development,
+)
 from retro_xl.importing.side_tables.events import checked_events
 from retro_xl.importing.side_tables.experience import (
     claims_of,
@@ -44,6 +51,7 @@ from retro_xl.importing.side_tables.typed_table import (
 from retro_xl.spreadsheet.read.grid import Book
 from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Component
+from retro_xl.study.development import AgeRow
 from retro_xl.study.events import Event
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import LOSS_RATIO_KIND, Measure, Quantity
@@ -103,7 +111,10 @@ class Reader:
             if sheets.in_study and not sheets.has_figures:
                 return None
             hints = Hints(decimal=opened.hints.decimal)
-            return read_data(sheets.book, sheets.names, hints, periods, sheets.in_study)
+            one_is_enough = key == side_tables.EXPERIENCE.key
+            return read_data(
+                sheets.book, sheets.names, hints, periods, sheets.in_study, one_is_enough
+            )
         if not opened.filing:
             return None
         listed_as = side_tables.BY_KEY[key].in_the_list_of_inputs
@@ -207,6 +218,7 @@ class Reader:
             typed_tables=self._typed_tables(),
         )
         study = self._with_selections(study, amounts)
+        warn_of_unused_development(study, log)
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)
         log.raise_problems()
         if opened.own:
@@ -228,14 +240,15 @@ class Reader:
         selections = with_short_selections(table, short, study, names, self.log)
         if not selections:
             return study
-        study = replace(study, selections=selections)
+        study = with_averages(replace(study, selections=selections), self.log)
         tables = list(map(self.data.component, self.data.figures))
-        return replace(
+        study = replace(
             study,
             experiences=experiences_of(study, amounts),
             claims=claims_of(study, amounts),
             not_shown=not_shown(study, tables, self.known_components, amounts),
         )
+        return with_developed_experience(study, self.log)
 
     def _inputs(
         self, kept: list[Component], shown: list[Component], amounts: NamedAmounts
@@ -247,13 +260,29 @@ class Reader:
         if self._experience:
             for series in self._experience.figures.values():
                 experience_columns += series
-        inputs = prepared(inputs, amounts, self.places, self.log, experience_columns)
+        inputs = replace(inputs, development=self._development(kept, experience_columns))
+        measures = self.data.measures
+        inputs = prepared(inputs, amounts, self.places, self.log, experience_columns, measures)
         self._ask_of_errors_in_catastrophes(shown)
         if self.frequencies:
             inputs = self._with_frequency(inputs, kept, self.frequencies)
         check_calendar(inputs, self.places, self.log)
         self.log.raise_problems()
         return inputs
+
+    def _development(
+        self, kept: list[Component], experience_columns: list[str]
+    ) -> tuple[AgeRow, ...]:
+        typed = self._typed_rows(side_tables.DEVELOPMENT)
+        if not typed:
+            return ()
+        rows = checked_development(typed, self.known_components, self.log)
+        names = ["", *(table.name for table in kept)]
+        rows = tuple(row for row in rows if row.component in names)
+        if not self.opened.filing:
+            columns = [name for series in self.data.figures.values() for name in series]
+            ask_of_series(rows, columns + experience_columns, self.log)
+        return rows
 
     def _inputs_as_read(self, kept: list[Component], shown: list[Component]) -> Inputs:
         data = self.data

@@ -185,6 +185,8 @@ def _side_page(table: SideTable, settings: Settings, study: Study, names: SheetN
     if table is side_tables.EVENTS:
         has_countrywide_column = needs_countrywide_column(study)
         rows = [_fields_of_event(event, has_countrywide_column) for event in study.events]
+    elif table is side_tables.DEVELOPMENT:
+        rows = [row.fields for row in study.development]
     elif table is side_tables.SELECTIONS:
         rows = [_fields_of_selection(selection) for selection in study.selections]
     return _sheet_to_fill_in(table, settings, study.calendar, names, rows)

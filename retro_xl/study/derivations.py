@@ -4,6 +4,7 @@ Each gives its values and its formulas alike.
 """
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 from retro_xl.spreadsheet.formulas.expressions import (
@@ -13,6 +14,7 @@ from retro_xl.spreadsheet.formulas.expressions import (
     na_unless,
     or_zero,
     scaled,
+    sum_of,
     total,
 )
 from retro_xl.study.component import Operands, TableColumn
@@ -85,9 +87,31 @@ class Developed(NamedTuple):
     factor: TableColumn
 
     def worked_out(self, operands: Operands) -> Expression:
-        reported = operands.figure(self.reported)
-        factor = operands.figure(self.factor)
-        return na_unless(both(is_number(reported), or_zero(factor) > 0), reported * factor)
+        return at_ultimate(operands.figure(self.reported), operands.figure(self.factor))
+
+
+def at_ultimate(reported: Expression, factor: Expression) -> Expression:
+    return na_unless(both(is_number(reported), or_zero(factor) > 0), reported * factor)
+
+
+class Mean(NamedTuple):
+    """The mean of several series. It is n/a where any of them is."""
+
+    parts: tuple[AsGiven | Ratio, ...]
+
+    def worked_out(self, operands: Operands) -> Expression:
+        figures = [
+            operands.figure(part.column) if isinstance(part, AsGiven) else part.worked_out(operands)
+            for part in self.parts
+        ]
+        are_numbers = reduce(both, map(is_number, figures))
+        return na_unless(are_numbers, sum_of(figures) / len(figures))
+
+
+def columns_averaged(column: TableColumn) -> list[TableColumn]:
+    """The columns that this one is the mean of, or else itself."""
+    step = column.table.derivations[column.position] if column.table.derivations else None
+    return [part[0] for part in step.parts] if isinstance(step, Mean) else [column]
 
 
 class Summed(NamedTuple):
@@ -101,7 +125,11 @@ class Summed(NamedTuple):
 
 
 def steps_behind(column: TableColumn) -> Iterator[AsGiven | ExCatastrophes | Developed | Summed]:
-    """What was done to an amount since it was given, the last step first."""
+    """What was done to an amount since it was given, the last step first.
+
+    A mean has had the same done to each of its parts.
+    """
+    column = columns_averaged(column)[0]
     while column.table.derivations:
         step = column.table.derivations[column.position]
         if not isinstance(step, AsGiven | ExCatastrophes | Developed | Summed):
@@ -110,9 +138,17 @@ def steps_behind(column: TableColumn) -> Iterator[AsGiven | ExCatastrophes | Dev
         column = step[0]  # The first field of each kind of step is the amount that it starts from.
 
 
+def column_as_given(column: TableColumn) -> TableColumn:
+    """The column that an amount's first step starts from."""
+    steps = list(steps_behind(column))
+    return steps[-1][0] if steps else column
+
+
 def unit_of_figures(column: TableColumn) -> float:
     """What a figure of 1 stands for in a series, by the headings of the columns behind it."""
     step = column.table.derivations[column.position] if column.table.derivations else None
+    if isinstance(step, Mean):
+        step = step.parts[0]
     if isinstance(step, Ratio):
         return unit_of_figures(step.numerator) / unit_of_figures(step.denominator) / step.scale
     if isinstance(step, AsGiven):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from retro_xl.errors import Problem
 from retro_xl.spreadsheet.formulas.expressions import Expression, scaled
 from retro_xl.study.component import Component, TableColumn
-from retro_xl.study.derivations import ExCatastrophes, steps_behind
+from retro_xl.study.derivations import ExCatastrophes, column_as_given, steps_behind
 from retro_xl.study.heading_words import includes_alae, says_ex_catastrophes, unit_of
 
 
@@ -39,7 +39,7 @@ class Experience(NamedTuple):
 
     def periods_in(self, column: TableColumn) -> Mapping[int, int]:
         """By experience year, the period of this column that covers the same months."""
-        if column.table is self.added:
+        if self.added and column_as_given(column).table is self.added:
             return {year: year for year in column.table.periods}
         return self.periods
 

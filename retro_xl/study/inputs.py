@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from retro_xl.errors import Place, Problem
 from retro_xl.study.component import Component, TableColumn, Valuation
+from retro_xl.study.development import AgeRow, is_developed_by_age
 from retro_xl.study.headings import BENCHMARKS, EXPERIENCE
 from retro_xl.study.periods import Calendar, long_date
 from retro_xl.study.settings import Settings
@@ -103,10 +104,14 @@ class Inputs:
     """Claim frequency: one series for all components, or one named for each."""
     valuations: Mapping[str, tuple[Valuation, ...]] = field(default_factory=dict)
     """By component, for those that have several. The data are the latest."""
+    development: tuple[AgeRow, ...] = ()
+    """The rows of the Development table."""
     benchmarks: Mapping[str, Component] = field(default_factory=dict)
     """By component. The entry with an empty name applies to every component."""
     experience_data: Mapping[str, Component] = field(default_factory=dict)
     """By component: the years' premium and losses, if they were given apart from the data."""
+    developed_experience: Mapping[str, Component] = field(default_factory=dict)
+    """By component: those of its amounts that are developed by age, at ultimate."""
     experience_basis: str | None = None
     """What the heading of those years says, if it does."""
     experience_places: Mapping[tuple[str, str, int | None], Place] = field(default_factory=dict)
@@ -126,6 +131,12 @@ class Inputs:
     def given(self) -> tuple[Component, ...]:
         """The tables that are shown, as they were given."""
         return self.extract.tables if self.extract else self.shown
+
+    @property
+    def developed_data(self) -> list[Component]:
+        """The tables of the data that are developed by age, before any sum."""
+        steps = self.extract.before_summing if self.extract else ()
+        return [table for table in steps if is_developed_by_age(table)]
 
     @property
     def given_calendar(self) -> Calendar:
@@ -164,7 +175,7 @@ class Inputs:
     def calendar_of(self, table: Component) -> Calendar:
         if self.extract and table in (*self.extract.tables, *self.extract.before_summing):
             return self.extract.calendar
-        if table in self.experience_data.values():
+        if table in (*self.experience_data.values(), *self.developed_experience.values()):
             return self.experience_calendar
         return self.calendar
 
@@ -172,7 +183,7 @@ class Inputs:
         """The cell that a figure was read from, as nearly as is known."""
         name = column.table.name
         kind = self.side_table_figures.get(column.table)
-        if kind == EXPERIENCE:
+        if kind == EXPERIENCE or column.table is self.developed_experience.get(name):
             return self.experience_places[name, column.name, period]
         if kind == BENCHMARKS:
             return Place(self.source)

@@ -24,6 +24,7 @@ STEPS: dict[str, tuple[str, ...]] = {
         "counts",
         "exposures",
         "premium",
+        "valued_at",
         "losses_are",
         "premium_is",
         "data_note",

@@ -4,6 +4,7 @@ Each reader raises a ValueError whose message says what is wanted, to follow the
 """
 
 import re
+from calendar import monthrange
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -176,6 +177,15 @@ def day(text: str) -> date:
     if not days:
         raise ValueError(_A_DATE)
     return days[0]
+
+
+def closing_day(text: str) -> date:
+    """As `day`, but a month is its last day."""
+    first = day(text)
+    stamp = parse_period(text, is_period_cell=True)
+    if stamp and any(stamp.days):
+        return first
+    return first.replace(day=monthrange(first.year, first.month)[1])
 
 
 def as_text(value: object) -> str:

@@ -292,6 +292,13 @@ class Settings:
         values.whole_number(0, 4),
         choices=("0", "1", "2", "3", "4"),
     )
+    valued_at: date | None = _setting(
+        None,
+        "Valued at",
+        "The date of the losses, such as 2025-12-31. It gives each period its age, "
+        "for the Development sheet.",
+        values.closing_day,
+    )
     losses_are: ByComponent[str] = _statement(
         "Losses are",
         "Of losses with no development factors: "

@@ -92,6 +92,33 @@ FREQUENCY = SideTable(
     columns=(SideColumn(headings.FREQUENCY, "frequency"),),
     listed_as="(claim frequency)",
 )
+DEVELOPMENT = SideTable(
+    "development",
+    headings.DEVELOPMENT,
+    "factors to ultimate, by age in months",
+    steps.OF_THE_DATA,
+    columns=(
+        _COMPONENT,
+        SideColumn("Series", "series", Holds.LABEL, 12, ("Basis",)),
+        SideColumn(
+            "Age",
+            "age",
+            other_headings=("Age in months", "Age (months)", "Months", "Maturity", "Dev age"),
+        ),
+        SideColumn(
+            headings.LOSSES,
+            "losses",
+            other_headings=("Loss", "Loss CDF", "CDF", "LDF", "Factor", "Factor to ultimate"),
+        ),
+        SideColumn(
+            headings.CLAIMS,
+            "claims",
+            other_headings=("Claim count", "Claim counts", "Counts", "Claim CDF", "Count CDF"),
+        ),
+    ),
+    a_row="a factor",
+    telling_field="age",
+)
 EVENTS = SideTable(
     "events",
     headings.EVENTS,
@@ -164,6 +191,7 @@ FILINGS = SideTable(
 
 SIDE_TABLES = (
     FREQUENCY,
+    DEVELOPMENT,
     EVENTS,
     BENCHMARKS,
     SELECTIONS,
@@ -177,7 +205,7 @@ OF_FIGURES = tuple(table for table in SIDE_TABLES if table.shape is Shape.FIGURE
 KEPT_AS_TYPED = tuple(
     table
     for table in SIDE_TABLES
-    if table.shape is Shape.ROWS and table not in (EVENTS, SELECTIONS)
+    if table.shape is Shape.ROWS and table not in (DEVELOPMENT, EVENTS, SELECTIONS)
 )
 """The study has these as their rows, in `Study.typed_tables`. A filing shows each on a page."""
 OF_NO_COMPONENT = (

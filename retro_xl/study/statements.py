@@ -6,7 +6,7 @@ A "statement" here is what the actuary declares in the setting "Losses are" or "
 from enum import Enum
 
 from retro_xl.study.component import Component, TableColumn
-from retro_xl.study.derivations import AsGiven, Developed, Ratio, steps_behind
+from retro_xl.study.derivations import AsGiven, Developed, Mean, Ratio, steps_behind
 from retro_xl.study.heading_words import says_on_level, says_ultimate, says_undeveloped
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import PREMIUM_KIND, Measure, quantity_named_in
@@ -74,9 +74,11 @@ def is_on_level(inputs: Inputs, premium: TableColumn) -> bool:
 def columns_behind(reported: Component, series: int) -> tuple[TableColumn, TableColumn | None]:
     """The numerator and the denominator of one series of a measure.
 
-    A series that was given ready-made has no denominator.
+    A series that was given ready-made has no denominator. A mean has those of its first part.
     """
     derivation = reported.derivations[series] if reported.derivations else None
+    if isinstance(derivation, Mean):
+        derivation = derivation.parts[0]
     if isinstance(derivation, Ratio):
         return derivation.numerator, derivation.denominator
     if isinstance(derivation, AsGiven):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.development_page import FACTOR_TO_ULTIMATE, factor_cell
 from retro_xl.spreadsheet.formulas.expressions import (
     Expression,
     is_number,
@@ -19,10 +20,20 @@ from retro_xl.spreadsheet.page.page import Cell, Figures, Page, figure_with, hea
 from retro_xl.study import headings
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LEAST_AMOUNT
-from retro_xl.study.derivations import AsGiven, Developed, ExCatastrophes, Ratio, steps_behind
+from retro_xl.study.derivations import (
+    AsGiven,
+    Developed,
+    ExCatastrophes,
+    Mean,
+    Ratio,
+    at_ultimate,
+    steps_behind,
+)
+from retro_xl.study.development import FactorsByAge, factors_by_age, is_developed_by_age
 from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import unit_of
 from retro_xl.study.measures import MIXED
+from retro_xl.study.periods import long_date
 from retro_xl.words import column_letter, listed, plural, runs
 
 _MOST_DECIMALS = 6
@@ -30,7 +41,7 @@ _WORDS_FOR_STEP = {ExCatastrophes: "Ex-Cat", Developed: "Developed"}
 
 
 class TablePage(NamedTuple):
-    """A page that has a table's series from column B on."""
+    """A page that has a table's series from column B on, or as `_letter_of` has them."""
 
     page: Page
     heading: str
@@ -46,13 +57,29 @@ class CellsIn(NamedTuple):
     period: int
 
     def figure(self, column: TableColumn) -> Expression:
+        if isinstance(column.table, FactorsByAge):
+            return factor_cell(self.context, column.table, self.period)
         page, _, rows = add_table_page(self.context.whole, column.table)
         value = column.table.values.item(column.table.periods.index(self.period), column.position)
-        letter = column_letter(column.position + 2)
+        letter = _letter_of(column)
         return Expression(value, page.ref(f"{letter}{rows[self.period]}"))
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
         return cells_of(self.context, column, [self.period + offset for offset in offsets])
+
+
+def _letter_of(column: TableColumn) -> str:
+    """Where a series is on its table's page.
+
+    After the ages, each that is developed by age has three columns. The others come last.
+    """
+    by_age = list(filter(factors_by_age, column.table.columns))
+    if not by_age:
+        return column_letter(column.position + 2)
+    if column in by_age:
+        return column_letter(3 * by_age.index(column) + 5)
+    others = [other for other in column.table.columns if other not in by_age]
+    return column_letter(3 * len(by_age) + 3 + others.index(column))
 
 
 def reported_figure(cells: CellsIn, reported: Component, series: int) -> Expression:
@@ -65,7 +92,7 @@ def reported_figure(cells: CellsIn, reported: Component, series: int) -> Express
 def cells_of(context: FilingContext, column: TableColumn, periods: Sequence[int]) -> Expression:
     """A column's cells in these periods, as the fewest ranges."""
     page, _, rows = add_table_page(context.whole, column.table)
-    letter = column_letter(column.position + 2)
+    letter = _letter_of(column)
     figures = column.by_period()
     ranges = (
         f"{letter}{first}:{letter}{last}"
@@ -102,6 +129,8 @@ def amounts_divided(
     used: list[object] = []
     for view in summary_views(context, of_premium):
         for derivation in view.study.adjustments_of(table).reported.derivations:
+            if isinstance(derivation, Mean):
+                continue  # Its parts are among the series.
             if not isinstance(derivation, Ratio):
                 return []
             used += derivation
@@ -157,6 +186,8 @@ def add_table_page(context: FilingContext, table: Component) -> TablePage:
     study = context.study
     kind = study.side_table_figures.get(table)
     is_a_side_table = table is study.frequency or bool(kind)
+    if is_developed_by_age(table):
+        return _add_page_by_age(context, table)
     if table.derivations and not is_a_side_table:
         return _add_prepared_page(context, table)
     calendar = study.calendar_of(table)
@@ -233,6 +264,9 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
     elif factors:
         name = "Developed"
         title = "Developed to Ultimate"
+    elif isinstance(table.derivations[0], Mean):
+        name = "Average"
+        title = "Average of the Series"
     else:
         name = "Sums"
         title = f"Sums for Each {calendar.noun.title()}"
@@ -251,6 +285,59 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
         figures += [AsGiven(column).worked_out(cells) for column in factors]
         rows[period] = page.add(Cell(calendar.cell(period)), *map(figure_cell, figures, formats))
     page.is_printed = bool(beside) or "summary" not in study.settings.exhibits
+    return TablePage(page, "", rows)
+
+
+def _add_page_by_age(context: FilingContext, table: Component) -> TablePage:
+    """The page of each period's age, and each amount as reported, its factor and its ultimate."""
+    study = context.study
+    calendar = study.calendar_of(table)
+    by_age: dict[Developed, FactorsByAge] = {}
+    others = []
+    for column, step in zip(table.columns, table.derivations, strict=True):
+        if isinstance(step, Developed) and (factors := factors_by_age(column)):
+            by_age[step] = factors
+        else:
+            others.append(column)
+    names = ["Age in Months"]
+    for step in by_age:
+        names += [column_heading(step.reported), "Factor to Ultimate", "Ultimate"]
+    names += map(column_heading, others)
+    is_of_experience = table is study.developed_experience.get(table.name)
+    assert study.settings.valued_at
+    titles = [
+        f"{'Experience' if is_of_experience else 'Data'} Developed to Ultimate",
+        f"Valued at {long_date(study.settings.valued_at)}",
+    ]
+    name = "Years by Age" if is_of_experience else "By Age"
+    page = context.new_page(
+        name, titles, heading_row([calendar.heading], names), labels=1, of=table
+    )
+    first_other = 3 * len(by_age) + 3
+    page.unprinted_columns = list(range(first_other, first_other + len(others)))
+    page.joined_columns = {number for number in range(4, first_other) if number % 3}
+    formats = input_formats(table)
+    as_reported = [input_formats(step.reported.table)[step.reported.position] for step in by_age]
+    ages = next(iter(by_age.values())).ages
+    rows = {}
+    for period in table.periods:
+        operands = CellsIn(context, period)
+        cells = [Cell(ages[period], "figure", format="General")]
+        for step, shown in zip(by_age, as_reported, strict=True):
+            on_this_page = []
+            for column, its_format in ((step.reported, shown), (step.factor, FACTOR_TO_ULTIMATE)):
+                figure = AsGiven(column).worked_out(operands)
+                cells.append(figure_cell(figure, its_format))
+                address = f"{column_letter(len(cells) + 1)}{page.next_row}"
+                on_this_page.append(Expression(figure.value, address))
+            cells.append(figure_cell(at_ultimate(*on_this_page), shown))
+        for column in others:
+            figure = table.derivations[column.position].worked_out(operands)
+            cells.append(figure_cell(figure, formats[column.position]))
+        rows[period] = page.add(Cell(calendar.cell(period)), *cells)
+    if is_of_experience and study.experiences[table.name].catastrophes:
+        page.gap()
+        page.note("The indication takes the catastrophes out before it applies these factors.")
     return TablePage(page, "", rows)
 
 

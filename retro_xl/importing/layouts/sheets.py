@@ -38,11 +38,17 @@ _MOST_STRAY_FIGURES = 2
 
 
 def read_data(
-    book: Book, sheets: Sequence[str], hints: Hints, period_hints: PeriodHints, in_study: bool
+    book: Book,
+    sheets: Sequence[str],
+    hints: Hints,
+    period_hints: PeriodHints,
+    in_study: bool,
+    one_is_enough: bool = False,
 ) -> InputData:
     """The components on these sheets, or on the one that the hints pick.
 
     What is wrong on a sheet stays in that sheet's log, since the study may not use it.
+    With ``one_is_enough``, a table may have a single period.
     """
     sheet_in_range, _, cells = hints.range.rpartition("!")
     chosen_sheet = sheet_in_range.strip("'") or hints.sheet
@@ -63,7 +69,9 @@ def read_data(
             sheet.log.warn(_HIDDEN, Place(book.file, name), "hidden sheets")
             continue
         try:
-            tables += _detect(book.load_around(name, area), area, hints, in_study, sheet)
+            tables += _detect(
+                book.load_around(name, area), area, hints, in_study, one_is_enough, sheet
+            )
         except RetroError as error:
             sheet.log.problems += error.problems
     extract(data, tables, Extractor(data, period_hints, hints.decimal, in_study))
@@ -90,11 +98,16 @@ def extract(data: InputData, tables: Sequence[TableLayout], extractor: Extractor
 
 
 def _detect(
-    whole: Grid, area: Area | None, hints: Hints, in_study: bool, sheet: SheetRead
+    whole: Grid,
+    area: Area | None,
+    hints: Hints,
+    in_study: bool,
+    one_is_enough: bool,
+    sheet: SheetRead,
 ) -> list[TableLayout]:
     grid = whole.within(area) if area else whole
     ledger = Ledger(grid, sheet.log)
-    tables = detect_tables(SheetContext(grid, hints, ledger, sheet.log, in_study))
+    tables = detect_tables(SheetContext(grid, hints, ledger, sheet.log, in_study, one_is_enough))
     if not tables:
         sheet.seen = seen_instead(grid)
         _report_unread(grid, sheet)

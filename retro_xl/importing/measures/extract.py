@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.choices import Places
+from retro_xl.importing.measures.by_age import ByAge, ages_at, ask_of_lacking_ages, at_valuation
 from retro_xl.importing.measures.column_roles import (
     AMOUNT_SETTINGS,
     DataColumn,
@@ -16,11 +17,19 @@ from retro_xl.importing.measures.column_roles import (
     columns_of,
     development_columns,
 )
-from retro_xl.study.component import Component, Derivation, FiguresIn, TableColumn, Valuation
+from retro_xl.study.component import (
+    Component,
+    Derivation,
+    FiguresIn,
+    TableColumn,
+    Valuation,
+    valuation_label,
+)
 from retro_xl.study.derivations import AsGiven, Developed, ExCatastrophes, Summed
+from retro_xl.study.development import factors_by_age
 from retro_xl.study.heading_words import says_ex_catastrophes, says_ultimate
 from retro_xl.study.inputs import Extract, Inputs
-from retro_xl.study.measures import Quantity, spaced
+from retro_xl.study.measures import MEASURE_KINDS, Quantity, measure_key, quantity_named_in, spaced
 from retro_xl.study.periods import Calendar
 from retro_xl.study.settings import Settings
 from retro_xl.study.statements import heading_of
@@ -30,15 +39,17 @@ _READY_MADE = (None, Quantity.RATIO, Quantity.SEVERITY, Quantity.PURE_PREMIUM)
 """The kinds of ready-made column that a factor for losses can develop."""
 
 
-def developed(inputs: Inputs, table: Component, named: NamedAmounts, log: Log) -> Component:
+def developed(
+    inputs: Inputs, table: Component, named: NamedAmounts, measure: str, log: Log
+) -> Component:
     """The table at ultimate, without its factors.
 
-    It is the same table if there is nothing to develop.
+    It is the same table if there is nothing to develop. ``measure`` is what its figures are called.
     """
     factors = development_columns(table)
-    if not factors:
-        return table
-    factor_of = _factor_of_each_column(inputs, table, factors, named, log)
+    factor_of = _factors_by_age(inputs, table, named, measure, log)
+    if factors:
+        factor_of = _factor_of_each_column(inputs, table, factors, named, log)
     if not factor_of:
         return table
     series: dict[str, Derivation] = {}
@@ -49,6 +60,35 @@ def developed(inputs: Inputs, table: Component, named: NamedAmounts, log: Log) -
         elif column not in factors:
             series[column.name] = AsGiven(column)
     return FiguresIn(table.periods).table(table.name, series)
+
+
+def _factors_by_age(
+    inputs: Inputs, table: Component, named: NamedAmounts, measure: str, log: Log
+) -> dict[TableColumn, TableColumn]:
+    """The amounts that the Development table develops, each with its factors."""
+    if not inputs.development and not inputs.settings.valued_at:
+        return {}
+    own_factors = development_columns(table)
+    others = [*own_factors, *alae_columns(table)]
+    columns = [column for column in columns_of(table, named) if column.source not in others]
+    bases = (Quantity.COUNTS, Quantity.EXPOSURES, Quantity.PREMIUM)
+    are_divided = inputs.settings.measures and any(column.quantity in bases for column in columns)
+    kind = MEASURE_KINDS.get(measure_key(measure))
+    are_per_unit = kind is not None and kind.denominator is not Quantity.PREMIUM
+    amounts = amounts_in(inputs.settings, table, named)
+    losses = []
+    claims = []
+    for column in columns:
+        heading = column.name if quantity_named_in(column.name) else f"{measure} {column.name}"
+        if says_ultimate(heading):
+            continue
+        is_an_amount = are_divided or (column.source in amounts and not are_per_unit)
+        if column.quantity is Quantity.LOSSES and is_an_amount:
+            losses.append(column.source)
+        elif column.quantity is Quantity.COUNTS:
+            claims.append(column.source)
+    factor_of = ByAge(inputs, table, inputs.calendar, log).factors(losses, claims, own_factors)
+    return _with_alae(table, losses, factor_of)
 
 
 def _factor_of_each_column(
@@ -66,7 +106,13 @@ def _factor_of_each_column(
     factor_of = _paired(inputs, losses, loss_factors, log) | _paired(
         inputs, claims, claim_factors, log
     )
-    # ALAE takes the factors of the losses that have its basis.
+    return _with_alae(table, losses, factor_of)
+
+
+def _with_alae(
+    table: Component, losses: Sequence[TableColumn], factor_of: dict[TableColumn, TableColumn]
+) -> dict[TableColumn, TableColumn]:
+    """ALAE takes the factors of the losses that have its basis."""
     for alae in alae_columns(table):
         like_it = [column for column in losses if column in factor_of and _may_pair(column, alae)]
         if like_it and not says_ultimate(alae.name):
@@ -153,11 +199,12 @@ def prepared(
     places: Places,
     log: Log,
     of_experience: Collection[str] = (),
+    measures: Mapping[str, str] = {},
 ) -> Inputs:
     """The inputs, with the tables that are shown worked out from those that were given.
 
     ``of_experience`` are the headings of the Experience table, which may be the only one that has
-    the catastrophes.
+    the catastrophes. ``measures`` are what each component's headings call its figures.
     """
     settings = inputs.settings
     ex_catastrophes = inputs.shown
@@ -172,7 +219,11 @@ def prepared(
             choices = listed(inputs.shown[0].series, last="or")
             raise RetroError(f"{text} Choose {choices}.", places.get("catastrophes"))
 
-    tables = tuple(developed(inputs, table, named, log) for table in ex_catastrophes)
+    at_ultimate = tuple(
+        developed(inputs, table, named, measures.get(table.name) or settings.measure, log)
+        for table in ex_catastrophes
+    )
+    tables = at_ultimate
     if tables == inputs.shown and not settings.sum_to:
         return inputs
 
@@ -183,10 +234,11 @@ def prepared(
         tables = tuple(_summed(inputs, table, calendar, named, log) for table in tables)
 
     valuations = {}
-    for table, given in zip(tables, inputs.shown, strict=True):
+    for table, given, unsummed in zip(tables, inputs.shown, at_ultimate, strict=True):
         if table.name in inputs.valuations:
+            _ask_of_valuations(inputs, unsummed, log)
             valuations[table.name] = tuple(
-                _at_valuation(table, given, valuation)
+                _at_valuation(table, given, valuation, _factors_then(inputs, unsummed, valuation))
                 for valuation in inputs.valuations[table.name]
             )
     extract = Extract(inputs.calendar, inputs.shown, before_summing, inputs.valuations)
@@ -207,12 +259,47 @@ def _calendar_of_sums(inputs: Inputs, places: Places) -> Calendar:
     return replace(calendar, is_rolling=True)
 
 
-def _at_valuation(table: Component, given: Component, valuation: Valuation) -> Valuation:
+def _factors_then(
+    inputs: Inputs, table: Component, valuation: Valuation
+) -> dict[Component, Component]:
+    """What stands in for each of a developed table's factors by age, at an earlier valuation."""
+    return {
+        factors: at_valuation(factors, valuation.month, inputs.calendar)
+        for factors in filter(None, map(factors_by_age, table.columns))
+    }
+
+
+def _ask_of_valuations(inputs: Inputs, table: Component, log: Log) -> None:
+    """Ask if the data's own valuations contradict Valued at, or lack factors that a test needs."""
+    calendar = inputs.calendar
+    for column in table.columns:
+        factors = factors_by_age(column)
+        if factors is None or inputs.settings.valued_at is None:
+            continue
+        latest: dict[int, float] = {}
+        for month, figures in inputs.valuations[table.name]:
+            periods = figures.with_series([column.name]).filled_periods
+            ages = ages_at(month + 1, periods, calendar)
+            latest |= at_valuation(factors, month, calendar).in_periods(periods).series_by_period[0]
+            if inputs.settings.as_known:
+                ask_of_lacking_ages(factors.pattern, ages, calendar, valuation_label(month), log)
+        today = factors.series_by_period[0]
+        if others := [period for period in sorted(latest) if latest[period] != today[period]]:
+            log.ask(
+                f"Valued at is not the date of the latest valuation of {table.name} in "
+                f"{listed(map(calendar.label, others), 6)}. Make them agree.",
+                inputs.place_of_setting("valued_at"),
+            )
+
+
+def _at_valuation(
+    table: Component, given: Component, valuation: Valuation, factors: Mapping[Component, Component]
+) -> Valuation:
     """The table as it would be worked out from an earlier valuation."""
     earlier = valuation.figures.laid_out_as(given.periods, given.series)
     derivations = table.derivations or tuple(map(AsGiven, table.columns))
     series = dict(zip(table.series, derivations, strict=True))
-    figures = FiguresIn(table.periods, stand_ins={given: earlier}).table(table.name, series)
+    figures = FiguresIn(table.periods, {given: earlier, **factors}).table(table.name, series)
     figures = figures.in_periods(figures.filled_periods)
     return Valuation(valuation.month, replace(figures, derivations=()))
 

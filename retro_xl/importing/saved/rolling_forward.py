@@ -1,7 +1,8 @@
 """Keeps last year's dates and reasons from going into this year's filing unnoticed.
 
 A study that is made from another or from a filing records that one's latest period, its future
-date, its experience years and a short digest of each reason, in the setting "Rolled forward from".
+date, its experience years, a short digest of each reason and any date of valuation, in the setting
+"Rolled forward from".
 """
 
 import hashlib
@@ -37,7 +38,10 @@ def _record_of(filing: Study) -> str:
     latest = filing.calendar.label(filing.latest)
     future_date = str(filing.future_date or "-")
     experience = filing.settings.experience or "-"
-    return _BETWEEN.join([latest, future_date, experience, digests or "-"])
+    parts = [latest, future_date, experience, digests or "-"]
+    if filing.settings.valued_at:
+        parts.append(str(filing.settings.valued_at))
+    return _BETWEEN.join(parts)
 
 
 def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
@@ -45,7 +49,8 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
     if not settings.rolled_from:
         return
     try:
-        filed_latest, future_date, experience, digests = settings.rolled_from.split(_BETWEEN)
+        parts = settings.rolled_from.split(_BETWEEN)
+        filed_latest, future_date, experience, digests, *valued_at = parts
     except ValueError:
         log.problem("Rolled forward from has been changed. Clear it.", place)
         return
@@ -53,6 +58,11 @@ def warn_of_what_is_stale(study: Study, place: Place | None, log: Log) -> None:
     if filed_latest == latest:
         return
     moved = f"The data now end in {latest}, where the last filing's ended in {filed_latest}"
+    if study.development and valued_at == [str(settings.valued_at)]:
+        remedy = "Move it on; or, if it is right, clear Rolled forward from."
+        log.ask(
+            f"{moved}, but Valued at is the same. {remedy}", study.place_of_setting("valued_at")
+        )
     if str(study.future_date) == future_date:
         setting = "Effective date" if settings.effective_date else "Trend to"
         log.warn(f"{moved}, but {setting} is the same. Move it on.", Place(study.source))

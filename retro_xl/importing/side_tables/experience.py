@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from retro_xl.errors import Log, Place, Problem
 from retro_xl.importing.layouts.input_data import InputData
+from retro_xl.importing.measures.averages import mean_of, series_averaged
 from retro_xl.importing.measures.column_roles import (
     DataColumn,
     NamedAmounts,
@@ -16,6 +17,7 @@ from retro_xl.importing.measures.column_roles import (
 )
 from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
+from retro_xl.study.derivations import columns_averaged
 from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import (
     includes_alae,
@@ -338,9 +340,16 @@ def _alae_to_add(alae: list[TableColumn], losses: TableColumn) -> list[TableColu
     """The ALAE columns to add to the losses, preferring those on the same basis, such as paid."""
     if includes_alae(losses.name):
         return []
-    on_the_same_basis = [
-        column for column in alae if bases_in(column.name) == bases_in(losses.name)
-    ]
+    on_the_same_basis = []
+    parts = columns_averaged(losses)
+    for part in parts:
+        on_the_same_basis += [
+            column for column in alae if bases_in(column.name) == bases_in(part.name)
+        ]
+    if len(parts) > 1 and len(on_the_same_basis) == len(parts):
+        return [mean_of(on_the_same_basis)]
+    if len(parts) > 1:
+        return alae
     return on_the_same_basis or alae
 
 
@@ -384,7 +393,10 @@ def claims_of(study: Study, named: NamedAmounts) -> Mapping[tuple[str, Selection
 
 
 def _chosen(columns: Sequence[DataColumn], names: Sequence[str]) -> TableColumn | None:
-    """The only column; or else the only one that has one of these as its name or its basis."""
+    """The only column; or else the only one that has one of these as its name or its basis.
+
+    A name may also ask for the mean of several.
+    """
     wanted = [name for name in names if name]
     folded = {name.casefold() for name in wanted}
     exact = [
@@ -393,6 +405,12 @@ def _chosen(columns: Sequence[DataColumn], names: Sequence[str]) -> TableColumn 
         if column.name.casefold() in folded or column.basis.casefold() in folded
     ]
     alike = [column for column in columns if any(column.has_basis(name) for name in wanted)]
+    headings = [column.name for column in columns]
+    means = {tuple(series_averaged(name, headings)) for name in wanted} - {()}
+    if means:
+        if len(means) > 1 or exact:
+            return None
+        return mean_of([columns[position].source for position in means.pop()])
     for candidates in (columns, exact, alike):
         if len(candidates) == 1:
             return candidates[0].source

@@ -10,13 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.importing.measures.averages import series_averaged
 from retro_xl.importing.measures.column_roles import AMOUNT_SETTINGS
 from retro_xl.importing.reader import Reader
 from retro_xl.ratemaking.selected import complement_trends
 from retro_xl.study.adjustments import Adjustments, Restatement
 from retro_xl.study.component import Component, TableColumn, table_of
 from retro_xl.study.countrywide import CountrywideHeading
-from retro_xl.study.derivations import Ratio
+from retro_xl.study.derivations import Mean, Ratio
 from retro_xl.study.design import EventTerm
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.headings import COUNTRYWIDE
@@ -52,13 +53,20 @@ class _Part:
     view: Study
     adjustment: Adjustments
     series: int
-    ratio: Ratio
+    ratios: tuple[Ratio, ...]
+    """A mean of series has one for each of them."""
 
     @cached_property
-    def amounts(self) -> dict[int, tuple[float, float]]:
+    def amounts(self) -> dict[int, list[tuple[float, float]]]:
+        """Each ratio's amounts, in the periods that have them all."""
+        of_each = [self._amounts_of(ratio) for ratio in self.ratios]
+        periods = set(of_each[0]).intersection(*of_each)
+        return {period: [amounts[period] for amounts in of_each] for period in periods}
+
+    def _amounts_of(self, ratio: Ratio) -> dict[int, tuple[float, float]]:
         """The numerator and the denominator at today's level, in each period that it fits."""
         adjustment = self.adjustment
-        numerators, denominators = (column.by_period() for column in self.ratio)
+        numerators, denominators = (column.by_period() for column in ratio)
         changes = tuple(event for event in adjustment.events if event.kind is Kind.RATE)
         on_level = {}
         if changes and adjustment.divides_by_premium:
@@ -67,7 +75,7 @@ class _Part:
             )
         amounts = {}
         for period in adjustment.fitted.periods:
-            numerator = numerators[period] * self.ratio.scale * adjustment.factors.get(period, 1.0)
+            numerator = numerators[period] * ratio.scale * adjustment.factors.get(period, 1.0)
             if np.isfinite(numerator) and denominators[period] >= 0:
                 factor = on_level.get(period, 1.0)
                 amounts[period] = numerator * factor, denominators[period] * factor
@@ -87,7 +95,8 @@ class _Part:
         """True if nothing says how mature its losses are."""
         if self.view.measure.key == PREMIUM_KIND.key:
             return False
-        return development_status_of(self.view, self.ratio.numerator) is DevelopmentStatus.UNKNOWN
+        statuses = [development_status_of(self.view, ratio.numerator) for ratio in self.ratios]
+        return DevelopmentStatus.UNKNOWN in statuses
 
     @cached_property
     def may_be_at_old_rates(self) -> bool:
@@ -122,11 +131,17 @@ def _part_of(study: Study, measure: str, component: str, series: str) -> _Part |
         return None
     adjustment = view.adjustments_of(view.table_named(component))
     reported = adjustment.reported
-    if series not in reported.series or not reported.derivations:
+    own = [
+        name
+        for name, step in zip(reported.series, reported.derivations, strict=False)
+        if not isinstance(step, Mean)
+    ]
+    positions = [own.index(series)] if series in own else series_averaged(series, own)
+    steps = [reported.derivations[position] for position in positions]
+    ratios = tuple(step for step in steps if isinstance(step, Ratio))
+    if not ratios or len(ratios) < len(steps):
         return None
-    position = reported.series.index(series)
-    ratio = reported.derivations[position]
-    return _Part(view, adjustment, position, ratio) if isinstance(ratio, Ratio) else None
+    return _Part(view, adjustment, positions[0], ratios)
 
 
 class Countrywide:
@@ -218,7 +233,7 @@ class Countrywide:
         by_state = [[part.amounts[period] for period in periods] for part in parts.values()]
         numerators, denominators = np.sum(by_state, axis=0).T
         with np.errstate(all="ignore"):
-            ratios = np.where(denominators > 0, numerators / denominators, np.nan)
+            ratios = np.where(denominators > 0, numerators / denominators, np.nan).mean(axis=0)
         name = view.measure.heading(series) if len(component.series) > 1 else view.measure.name
         heading = CountrywideHeading(f"{COUNTRYWIDE} {name}", states)
         table = Component(component.name, tuple(periods), (str(heading),), ratios[:, None])

@@ -50,7 +50,9 @@ def _counts_from_dates(
     A trend period given in years does not depend on them.
     """
     has_factors = "factors" in exhibits or "indication" in exhibits
-    if any(event.start.is_a_day for event in study.events):
+    if study.developed_data or any(event.start.is_a_day for event in study.events):
+        return True
+    if study.developed_experience and "indication" in exhibits:
         return True
     if study.future_date:
         return has_factors or "review" in exhibits

@@ -12,6 +12,7 @@ from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.study.component import TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
 from retro_xl.study.derivations import ExCatastrophes, steps_behind
+from retro_xl.study.development import FactorsByAge
 from retro_xl.study.events import Event
 from retro_xl.study.heading_words import has_doubtful_unit, includes_lae, says_trended
 from retro_xl.study.headings import EARNED_EXPOSURES, EARNED_PREMIUM
@@ -57,7 +58,9 @@ def check_figures(study: Study, name: str, log: Log) -> None:
 
 def _check_amounts(study: Study, name: str, losses: TableColumn, log: Log) -> None:
     experience = study.experiences[name]
-    above_zero = [experience.premium, experience.development]
+    above_zero = [experience.premium]
+    if experience.development and not isinstance(experience.development.table, FactorsByAge):
+        above_zero.append(experience.development)
     if indicates(study) == AVERAGE_RATE or in_dollars(study, name):
         above_zero.append(experience.exposures)
     for column in filter(None, above_zero):

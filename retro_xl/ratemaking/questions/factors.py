@@ -153,7 +153,7 @@ def check_experience(
         remedy = "Add the missing years, or name others in the setting Experience years."
         log.problem(f"{text} {remedy}", study.place_in(column))
     for year, period in periods.items():
-        value = column.by_period()[period]
+        value = column.by_period().get(period, math.nan)
         is_allowed = value >= 0 if may_be_zero else value > 0
         if is_allowed or year not in years:
             continue

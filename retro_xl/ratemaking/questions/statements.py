@@ -9,6 +9,8 @@ from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
+from retro_xl.study.derivations import Mean, columns_averaged
+from retro_xl.study.development import factors_by_age
 from retro_xl.study.heading_words import says_on_level, says_undeveloped
 from retro_xl.study.measures import (
     FREQUENCY_KIND,
@@ -33,6 +35,7 @@ from retro_xl.study.study import Study
 from retro_xl.words import listed
 
 Losses = tuple[TableColumn, DevelopmentStatus]
+_WHERE_FACTORS_GO = "in a column headed Development, or by age in a Development table"
 
 
 def _series_fitted(study: Study, selected: SelectedTrend) -> Iterator[tuple[Study, Component, int]]:
@@ -42,10 +45,13 @@ def _series_fitted(study: Study, selected: SelectedTrend) -> Iterator[tuple[Stud
     if not (view and selected.component and rests_on_a_series):
         return
     reported = view.adjustments_of(selected.component).reported
+    positions: Sequence[int] = range(len(reported.series))
     if selected.series is not None:
-        yield view, reported, selected.series
-        return
-    for series in range(len(reported.series)):
+        positions = [selected.series]
+        step = reported.derivations[selected.series] if reported.derivations else None
+        if isinstance(step, Mean):
+            positions = [reported.derivations.index(part) for part in step.parts]
+    for series in positions:
         yield view, reported, series
 
 
@@ -143,21 +149,19 @@ def losses_in_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> 
         is_developed = experience.development is not None
         if experience.losses:
             is_on_its_sheet = trend.name in study.experience_data and not experience.added
-            development_status = development_status_of(
-                study, experience.losses, is_developed, is_plain=is_on_its_sheet
-            )
-            yield experience.losses, development_status
+            for losses in columns_averaged(experience.losses):
+                yield losses, development_status_of(study, losses, is_developed, is_on_its_sheet)
         if experience.alae and says_undeveloped(experience.alae.name):
             yield experience.alae, development_status_of(study, experience.alae, is_developed)
-        if experience.loss_ratio:
-            development_status = development_status_of(study, experience.loss_ratio, is_plain=True)
+        for ratios in columns_averaged(experience.loss_ratio) if experience.loss_ratio else ():
+            development_status = development_status_of(study, ratios, is_plain=True)
             # A bureau's Paid and Incurred are two ways of developing its ratios.
             is_excused = development_status is DevelopmentStatus.UNKNOWN and indicates(study) in (
                 "",
                 LOSS_COSTS,
             )
             yield (
-                experience.loss_ratio,
+                ratios,
                 DevelopmentStatus.PLAIN if is_excused else development_status,
             )
 
@@ -175,7 +179,7 @@ def ask_of_losses(
     experience = list(losses_in_the_experience(study, trends)) if has_indication else []
     place = study.place_of_setting("losses_are")
     flag = "as with --set losses_are=ultimate"
-    or_else = "Or give their factors to ultimate, in a column headed Development."
+    or_else = f"Or give their factors to ultimate, {_WHERE_FACTORS_GO}."
     experience_columns = _that_are(DevelopmentStatus.UNKNOWN, experience)
     fitted_columns = [
         column
@@ -196,7 +200,7 @@ def ask_of_losses(
         log.ask(
             "Losses are says one-age, which is enough for a fit. "
             f"The experience's {named(study, one_age_columns)} must be ultimate. "
-            "Give their factors, in a column headed Development.",
+            f"Give their factors, {_WHERE_FACTORS_GO}.",
             place,
         )
     _ask_of_developing_twice(study, [*fitted, *experience], log)
@@ -213,13 +217,17 @@ def _ask_of_developing_twice(study: Study, losses: Sequence[Losses], log: Log) -
     """
     stated = study.settings.losses_are
     with_factors = _that_are(DevelopmentStatus.DEVELOPED, losses)
+    for table in study.developed_data:
+        with_factors += filter(factors_by_age, table.columns)
     developed = [column for column in with_factors if stated.of(column.table.name) == ULTIMATE]
+    by_name = {name.casefold() for name, _ in stated.named}
+    is_said_of_them = any(column.table.name.casefold() in by_name for column in developed)
     maturities = [development_status for _, development_status in losses]
     for table in study.shown:
         for column in table.columns:
             if is_an_amount(study, column):
                 maturities.append(development_status_of(study, column))
-    if developed and DevelopmentStatus.STATED_ULTIMATE not in maturities:
+    if is_said_of_them or (developed and DevelopmentStatus.STATED_ULTIMATE not in maturities):
         text = (
             f"Losses are says ultimate, and yet {named(study, developed)} have development factors."
         )

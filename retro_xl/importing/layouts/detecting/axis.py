@@ -81,6 +81,24 @@ def lone_period(part: Grid, whole: Grid) -> Axis | None:
     return None
 
 
+def only_period(grid: Grid) -> Axis | None:
+    """The axis of a table that has one period, under its heading or beside it."""
+    for column, cells in grid.columns().items():
+        if _heads_one_period(list(cells.values())):
+            return Axis(runs_down=True, lines=[column], are_headed=True)
+    for row, cells in grid.rows.items():
+        if _heads_one_period(list(cells.values())):
+            return Axis(runs_down=False, lines=[row], are_headed=True)
+    return None
+
+
+def _heads_one_period(values: list[Value]) -> bool:
+    return any(
+        is_period_heading(heading) and parse_period(value, is_period_cell=True)
+        for heading, value in pairwise(values)
+    )
+
+
 def _rows_of_years_among_words(grid: Grid) -> list[int]:
     """Rows of headings such as 2014__Cost and 2015__Cost."""
     rows = []

@@ -24,6 +24,8 @@ class SheetContext:
 
     That holds only what is to be trended, so its columns are series whatever their names.
     """
+    one_is_enough: bool = False
+    """True if a table may have a single period, as the experience may."""
 
     def with_grid(self, grid: Grid) -> "SheetContext":
         return replace(self, grid=grid)

@@ -5,7 +5,7 @@ from itertools import islice
 from retro_xl import limits
 from retro_xl.importing import vocabulary
 from retro_xl.importing.layouts.detecting.across import lay_out_across, second_table_column
-from retro_xl.importing.layouts.detecting.axis import find_axis, lone_period
+from retro_xl.importing.layouts.detecting.axis import find_axis, lone_period, only_period
 from retro_xl.importing.layouts.detecting.context import SheetContext, section_names
 from retro_xl.importing.layouts.detecting.down import lay_out_down
 from retro_xl.importing.layouts.detecting.left_out import (
@@ -91,6 +91,8 @@ def _continues(part: TableLayout, table: TableLayout) -> bool:
 
 def _lay_out(sheet: SheetContext) -> list[TableLayout]:
     axis = find_axis(sheet.grid, sheet.hints) or lone_period(sheet.grid, sheet.ledger.grid)
+    if axis is None and sheet.one_is_enough:
+        axis = only_period(sheet.grid)
     if axis is None:
         return []
     if axis.runs_down:

@@ -1,0 +1,89 @@
+"""Develops the years of an Experience table by their ages."""
+
+from dataclasses import replace
+
+from retro_xl.errors import Log, Place
+from retro_xl.importing.measures.by_age import ByAge, ask_of_one_pattern
+from retro_xl.study.component import Component, FiguresIn, TableColumn
+from retro_xl.study.derivations import Developed
+from retro_xl.study.development import factors_by_age
+from retro_xl.study.experience import Experience
+from retro_xl.study.heading_words import names_alae, says_ultimate
+from retro_xl.study.study import Study
+from retro_xl.words import plural
+
+
+def with_developed_experience(study: Study, log: Log) -> Study:
+    """The study, with the factors of its experience's losses, and its claims at ultimate."""
+    experiences = dict(study.experiences)
+    tables = {}
+    for name, experience in study.experiences.items():
+        if name not in study.experience_data:
+            continue
+        questions = Log()
+        table = _developed(study, name, experience, questions)
+        experience = experience._replace(questions=(*experience.questions, *questions.questions))
+        if table:
+            tables[name] = table
+            experience = _with_factors(experience, table)
+        experiences[name] = experience
+    if tables and study.developed_data and study.given_calendar.length != 12:
+        text = (
+            f"The same factors by age develop the {plural(study.given_calendar.unit)} of the data "
+            "and the years of the experience, though a year is less mature at the same age."
+        )
+        remedy = "If they do not suit both, give the experience's Ultimate Losses."
+        log.warn(f"{text} {remedy}", Place(study.source))
+    return replace(study, experiences=experiences, developed_experience=tables)
+
+
+def _developed(study: Study, name: str, experience: Experience, log: Log) -> Component | None:
+    """The amounts that have factors, at ultimate, in the experience years."""
+    given = study.experience_data[name]
+
+    def undeveloped(column: TableColumn | None) -> list[TableColumn]:
+        return (
+            [column] if column and column.table is given and not says_ultimate(column.name) else []
+        )
+
+    years = given.in_periods(study.years_of(name))
+    if not years.periods:
+        return None
+    losses = undeveloped(experience.losses)
+    own_factors = [experience.development] if experience.development else []
+    by_age = ByAge(study, years, study.experience_calendar, log)
+    factor_of = by_age.factors(losses, undeveloped(experience.claims), own_factors)
+    if experience.alae and losses and losses[0] in factor_of:
+        factor_of[experience.alae] = factor_of[losses[0]]
+        if says_ultimate(experience.alae.name):
+            text = f"{experience.alae.name} would be developed with {losses[0].name}."
+            remedy = "Give both as they are reported, or both at ultimate."
+            log.ask(f"{text} {remedy}", study.place_in(experience.alae))
+    if not factor_of:
+        return None
+    series = {column.name: Developed(column, factors) for column, factors in factor_of.items()}
+    table = FiguresIn(years.periods).table(name, series)
+    _ask_of_other_bases(study, table, log)
+    return table
+
+
+def _ask_of_other_bases(study: Study, table: Component, log: Log) -> None:
+    """Ask if the same factors would develop paid data and incurred experience, or the reverse."""
+    data = [other for other in study.developed_data if other.name == table.name]
+    columns = [column for other in data for column in other.columns]
+    for column in table.columns:
+        for other in columns:
+            factors = factors_by_age(column)
+            its_factors = factors_by_age(other)
+            if factors and its_factors and not names_alae(column.name):
+                ask_of_one_pattern(other, its_factors.pattern, column, factors.pattern, log)
+
+
+def _with_factors(experience: Experience, table: Component) -> Experience:
+    for column, step in zip(table.columns, table.derivations, strict=True):
+        assert isinstance(step, Developed)
+        if step.reported == experience.losses:
+            experience = experience._replace(development=step.factor)
+        elif step.reported == experience.claims:
+            experience = experience._replace(claims=column)
+    return experience
