@@ -131,7 +131,7 @@ class FiguresIn(NamedTuple):
 
     def figure(self, column: TableColumn) -> Expression:
         table, position = column
-        if self.stand_ins and table.derivations:
+        if self.stand_ins and table.derivations and table not in self.stand_ins:
             return table.derivations[position].worked_out(self)
         figures = TableColumn(self.stand_ins.get(table, table), position).by_period()
         return Expression(np.array([figures.get(period, np.nan) for period in self.periods]))

@@ -4,8 +4,11 @@ Each gives its values and its formulas alike.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from retro_xl.spreadsheet.formulas.expressions import (
     Expression,
@@ -17,7 +20,7 @@ from retro_xl.spreadsheet.formulas.expressions import (
     sum_of,
     total,
 )
-from retro_xl.study.component import Operands, TableColumn
+from retro_xl.study.component import Component, Operands, TableColumn
 from retro_xl.study.heading_words import unit_of
 
 
@@ -106,6 +109,16 @@ class Mean(NamedTuple):
         ]
         are_numbers = reduce(both, map(is_number, figures))
         return na_unless(are_numbers, sum_of(figures) / len(figures))
+
+
+def with_means_of(actuals: Component, earlier: Component) -> Component:
+    """Earlier estimates of the same series, with the means that were not selected then."""
+    values = earlier.values.copy()
+    for position, step in enumerate(actuals.derivations):
+        if isinstance(step, Mean) and np.isnan(values[:, position]).all():
+            parts = [actuals.derivations.index(part) for part in step.parts]
+            values[:, position] = values[:, parts].mean(axis=1)
+    return replace(earlier, values=values)
 
 
 def columns_averaged(column: TableColumn) -> list[TableColumn]:

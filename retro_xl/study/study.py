@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from retro_xl.study.derivations import with_means_of
 from retro_xl.errors import Problem, summed_up
 from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.component import (
@@ -304,7 +305,11 @@ class Study(Inputs):
             for earlier in self.history
             if earlier.measure == key and earlier.figures.name == given.name
         ]
-        return [estimates.with_series(actuals.series) for estimates in (*dated, *filed)]
+        alike = [estimates.with_series(actuals.series) for estimates in (*dated, *filed)]
+        return [
+            estimates._replace(figures=with_means_of(actuals, estimates.figures))
+            for estimates in alike
+        ]
 
     def _as_known_at_the_time(self, index: int, fitted: Component) -> dict[int, Estimates]:
         """For each period that a test's window can end in, the earliest valuation to end there."""
