@@ -105,7 +105,7 @@ def restatements(pair: Pair) -> Iterator[ChangedFigure]:
 
 
 def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
-    """Each changed setting's label, with its old and new text.
+    """Each changed setting's or factor by age's label, with its old and new text.
 
     Templates are compared by name, since a built workbook does not keep the template's folder.
 
@@ -120,6 +120,7 @@ def changed_settings(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
             now = PureWindowsPath(now).name
         if was != now and setting.is_filed:
             yield setting.label, was, now
+    yield from _changed_factors(old, new)
 
 
 def changed_events(old: Study, new: Study) -> Iterator[tuple[str, str]]:
@@ -137,6 +138,26 @@ def changed_events(old: Study, new: Study) -> Iterator[tuple[str, str]]:
     for name, words in after:
         if (name, words) not in before:
             yield name, f"Now: {words}."
+
+
+def _changed_factors(old: Study, new: Study) -> Iterator[tuple[str, str, str]]:
+    """Each factor of the Development table that differs, with its old and new text."""
+    before = _factors_by_label(old)
+    after = _factors_by_label(new)
+    for label in before | after:
+        if before.get(label) != after.get(label):
+            yield label, before.get(label, ""), after.get(label, "")
+
+
+def _factors_by_label(study: Study) -> dict[str, str]:
+    factors = {}
+    for row in study.development:
+        age = f"{row.age:g}{'+' if row.is_open_ended else ''}"
+        for kind, factor in (("Losses", row.losses), ("Claims", row.claims)):
+            whose = " ".join(filter(None, (row.component, row.series, kind)))
+            if factor is not None:
+                factors[f"Development of {whose} at {age}"] = f"{factor:.15g}"
+    return factors
 
 
 def _described(event: Event) -> tuple[str, str]:

@@ -154,7 +154,7 @@ def steps_behind(column: TableColumn) -> Iterator[AsGiven | ExCatastrophes | Dev
 def column_as_given(column: TableColumn) -> TableColumn:
     """The column that an amount's first step starts from."""
     steps = list(steps_behind(column))
-    return steps[-1][0] if steps else column
+    return steps[-1][0] if steps else columns_averaged(column)[0]
 
 
 def unit_of_figures(column: TableColumn) -> float:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from retro_xl.errors import Place, Problem
 from retro_xl.study.component import Component, TableColumn, Valuation
+from retro_xl.study.derivations import column_as_given
 from retro_xl.study.development import AgeRow, is_developed_by_age
 from retro_xl.study.headings import BENCHMARKS, EXPERIENCE
 from retro_xl.study.periods import Calendar, long_date
@@ -175,16 +176,19 @@ class Inputs:
     def calendar_of(self, table: Component) -> Calendar:
         if self.extract and table in (*self.extract.tables, *self.extract.before_summing):
             return self.extract.calendar
-        if table in (*self.experience_data.values(), *self.developed_experience.values()):
-            return self.experience_calendar
-        return self.calendar
+        return self.experience_calendar if self._is_of_the_experience(table) else self.calendar
+
+    def _is_of_the_experience(self, table: Component) -> bool:
+        """True for an Experience table, and for one that is worked out from it."""
+        given = column_as_given(table.columns[0]).table if table.derivations else table
+        return given in self.experience_data.values()
 
     def place_in(self, column: TableColumn, period: int | None = None) -> Place:
         """The cell that a figure was read from, as nearly as is known."""
         name = column.table.name
         kind = self.side_table_figures.get(column.table)
-        if kind == EXPERIENCE or column.table is self.developed_experience.get(name):
-            return self.experience_places[name, column.name, period]
+        if self._is_of_the_experience(column.table):
+            return self.experience_places[name, column_as_given(column).name, period]
         if kind == BENCHMARKS:
             return Place(self.source)
         return self.place_of(name, column.name, period or 0) or Place(self.source)

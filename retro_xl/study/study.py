@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from retro_xl.study.derivations import with_means_of
 from retro_xl.errors import Problem, summed_up
 from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.component import (
@@ -19,6 +18,7 @@ from retro_xl.study.component import (
     worked_out_from,
 )
 from retro_xl.study.countrywide import CountrywideHeading, benchmark_name
+from retro_xl.study.derivations import with_means_of
 from retro_xl.study.design import PLAIN, Design, seasons_of
 from retro_xl.study.events import DateBasis, Event, Kind
 from retro_xl.study.experience import Experience

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+
 from tests.support import office
 from tests.support.data import edit, records, set_settings, sheet_rows
 
@@ -264,7 +265,13 @@ AMOUNTS = ",Earned Premium,Earned Exposures,Claim Count"
     [
         ("Paid,Incurred", "Mean", 1, "average of Paid and Incurred", {"measures": ""}),
         ("Paid,Incurred", "Mean", 1, "Avg (incurred & paid)", {"measures": "loss-ratio"}),
-        ("Paid Losses,Incurred Losses" + AMOUNTS, "Losses" + AMOUNTS, 1e5, "mean of Paid/Incurred", {}),
+        (
+            "Paid Losses,Incurred Losses" + AMOUNTS,
+            "Losses" + AMOUNTS,
+            1e5,
+            "mean of Paid/Incurred",
+            {},
+        ),
     ],
 )
 def test_the_average_of_two_series(command, two, one, scale, series, settings):
@@ -295,3 +302,24 @@ def test_the_average_of_developed_series_beside_countrywide(command):
     table = "Series,Age,Losses\nPaid,15+,2\nIncurred,15+,2\n"
     selections = "Series," + rest.format("average of Paid and Incurred,")
     assert indicated(command, *given(both, table, None, selections, by="State")) == expected
+
+
+@pytest.mark.parametrize("has_table", [True, False])
+def test_the_average_in_an_experience_table(command, has_table):
+    years = "Accident Year,Earned Premium,Paid Losses,Incurred Losses\n2024,9000,2000,4000\n"
+    table = "Series,Age,Losses\nPaid,15+,3\nIncurred,15+,1.25\n"
+    selections = "Series,Past trend\naverage of Paid and Incurred,0%\n"
+    losses = (2000 * 3 + 4000 * 1.25) / 2
+    words = given(None, table, years, selections)
+    if not has_table:
+        losses = 3000
+        words = given(None, None, years, selections, valued_at="", losses_are="ultimate")
+    holds_everywhere(command, words, pytest.approx([(losses / 9000 * 1.1 + 0.06) / 0.75 - 1]))
+
+
+def test_compare_names_a_factor_that_changed(command):
+    command("build", *given(), "-o", "old.xlsx")
+    command("build", *given(None, TABLE.replace("15,1.5", "15,1.6")), "-o", "new.xlsx")
+    said = " ".join(command("compare", "old.xlsx", "new.xlsx").out.split())
+    assert "Development of Losses at 15 was 1.5, now 1.6" in said
+    assert "Claims at" not in said

@@ -27,6 +27,7 @@ from retro_xl.study.derivations import (
     Mean,
     Ratio,
     at_ultimate,
+    column_as_given,
     steps_behind,
 )
 from retro_xl.study.development import FactorsByAge, factors_by_age, is_developed_by_age
@@ -358,11 +359,14 @@ def input_cells(values: Floats, formats: list[str]) -> list[Cell]:
 def input_formats(table: Component) -> list[str]:
     """Each column's number format, with the decimals that it holds, up to a few.
 
-    Large amounts show none past the cents.
+    Large amounts show none past the cents, and developed ones no more than were reported.
     """
     formats = []
-    for column in table.values.T:
-        filled = column[~np.isnan(column)]
+    for column in table.columns:
+        if any(isinstance(step, Developed) for step in steps_behind(column)):
+            column = column_as_given(column)
+        figures = column.table.values[:, column.position]
+        filled = figures[~np.isnan(figures)]
         most = 2 if abs(filled).max(initial=0) >= LEAST_AMOUNT else _MOST_DECIMALS
         formats.append(figure_with(_decimals_held(filled, most)))
     return formats

@@ -41,8 +41,10 @@ def _named_by(part: str, names: Sequence[str]) -> list[int]:
 
 
 def mean_of(columns: Sequence[TableColumn]) -> TableColumn:
-    """The mean of some columns of one table, as a table of its own."""
+    """The mean of some columns of one component, as a table of its own."""
     table = columns[0].table
+    for column in columns:
+        table = table.in_periods(column.table.periods)
     name = f"Average of {listed(column.name for column in columns)}"
     mean = Mean(tuple(map(AsGiven, columns)))
     return TableColumn(FiguresIn(table.periods).table(table.name, {name: mean}), 0)

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from retro_xl.errors import Log, Place
+from retro_xl.importing.measures.averages import mean_of
 from retro_xl.importing.measures.by_age import ByAge, ask_of_one_pattern
 from retro_xl.study.component import Component, FiguresIn, TableColumn
-from retro_xl.study.derivations import Developed
+from retro_xl.study.derivations import Developed, column_as_given, columns_averaged
 from retro_xl.study.development import factors_by_age
 from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import names_alae, says_ultimate
@@ -49,11 +50,16 @@ def _developed(study: Study, name: str, experience: Experience, log: Log) -> Com
     years = given.in_periods(study.years_of(name))
     if not years.periods:
         return None
-    losses = undeveloped(experience.losses)
+    parts = columns_averaged(experience.losses) if experience.losses else []
+    losses = [column for part in parts for column in undeveloped(part)]
     own_factors = [experience.development] if experience.development else []
     by_age = ByAge(study, years, study.experience_calendar, log)
     factor_of = by_age.factors(losses, undeveloped(experience.claims), own_factors)
-    if experience.alae and losses and losses[0] in factor_of:
+    beside = experience.alae or experience.catastrophes
+    if beside and len(parts) > 1 and any(part in factor_of for part in parts):
+        text = f"{beside.name} could take the factors of any of the losses that are averaged."
+        log.ask(f"{text} Give the experience at ultimate.", study.place_in(beside))
+    elif experience.alae and losses and losses[0] in factor_of:
         factor_of[experience.alae] = factor_of[losses[0]]
         if says_ultimate(experience.alae.name):
             text = f"{experience.alae.name} would be developed with {losses[0].name}."
@@ -80,6 +86,11 @@ def _ask_of_other_bases(study: Study, table: Component, log: Log) -> None:
 
 
 def _with_factors(experience: Experience, table: Component) -> Experience:
+    at_ultimate = {column_as_given(column): column for column in table.columns}
+    parts = columns_averaged(experience.losses) if experience.losses else []
+    if len(parts) > 1:
+        mean = mean_of([at_ultimate.get(part, part) for part in parts])
+        experience = experience._replace(losses=mean)
     for column, step in zip(table.columns, table.derivations, strict=True):
         assert isinstance(step, Developed)
         if step.reported == experience.losses:

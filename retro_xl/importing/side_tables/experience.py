@@ -30,6 +30,7 @@ from retro_xl.study.heading_words import (
     says_on_level,
     says_ultimate,
     says_undeveloped,
+    unit_of,
 )
 from retro_xl.study.headings import (
     ALAE,
@@ -178,9 +179,15 @@ def _use_of(inputs: Inputs, column: TableColumn) -> str | None:
     return LOSSES if quantity is Quantity.LOSSES or is_only_a_basis else None
 
 
-def experience_in(inputs: Inputs, table: Component) -> Experience:
-    """The experience in a table, skipping adjustments that the losses' heading says are made."""
-    columns, questions = _columns_by_use(inputs, table)
+def experience_in(inputs: Inputs, table: Component, series: Sequence[str] = ()) -> Experience:
+    """The experience in a table, skipping adjustments that the losses' heading says are made.
+
+    ``series`` are those that the selections name, which may be the mean of its losses.
+    """
+    averaged = _losses_averaged(inputs, table, series)
+    columns, questions = _columns_by_use(inputs, table, averaged[1:])
+    if averaged:
+        columns[LOSSES] = mean_of(averaged)
     loss_heading = columns[LOSSES].name if LOSSES in columns else ""
     premium_heading = columns[EARNED_PREMIUM].name if EARNED_PREMIUM in columns else ""
     return Experience(
@@ -198,13 +205,27 @@ def experience_in(inputs: Inputs, table: Component) -> Experience:
     )
 
 
+def _losses_averaged(inputs: Inputs, table: Component, series: Sequence[str]) -> list[TableColumn]:
+    """The losses whose mean is selected. One column of factors cannot develop them all."""
+    uses = {column: _use_of(inputs, column) for column in table.columns}
+    losses = [column for column, use in uses.items() if use == LOSSES]
+    headings = [column.name for column in losses]
+    means = {tuple(series_averaged(name, headings)) for name in series} - {()}
+    units = {unit_of(heading) for heading in headings}
+    if len(means) != 1 or len(units) > 1 or DEVELOPMENT in uses.values():
+        return []
+    return [losses[position] for position in means.pop()]
+
+
 def _columns_by_use(
-    inputs: Inputs, table: Component
+    inputs: Inputs, table: Component, skipped: Collection[TableColumn]
 ) -> tuple[dict[str, TableColumn], list[Problem]]:
     """The columns by their use, and a question for each that has no use or repeats one."""
     columns: dict[str, TableColumn] = {}
     questions = []
     for column in table.columns:
+        if column in skipped:
+            continue
         use = _use_of(inputs, column)
         place = inputs.place_in(column)
         if use is None:
@@ -234,7 +255,8 @@ def experiences_of(study: Study, named: NamedAmounts) -> dict[str, Experience]:
     experiences = {}
     for table in study.shown:
         added = study.experience_data.get(table.name)
-        given = experience_in(study, added) if added else Experience({})
+        series = _series_selected_for_losses(study, table.name)
+        given = experience_in(study, added, series) if added else Experience({})
         if given.premium or given.losses or study.calendar.length != 12:
             experiences[table.name] = given
         else:
@@ -408,7 +430,7 @@ def _chosen(columns: Sequence[DataColumn], names: Sequence[str]) -> TableColumn 
     headings = [column.name for column in columns]
     means = {tuple(series_averaged(name, headings)) for name in wanted} - {()}
     if means:
-        if len(means) > 1 or exact:
+        if len(means) > 1 or exact or len(set(map(unit_of, headings))) > 1:
             return None
         return mean_of([columns[position].source for position in means.pop()])
     for candidates in (columns, exact, alike):
