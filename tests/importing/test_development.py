@@ -113,6 +113,7 @@ def test_a_factor_that_is_typed_over_is_followed_and_read_back(command):
     office.need("LibreOffice")
     saved = office.convert(Path("out.xlsx"))
     assert indicated(command, saved) == pytest.approx(expected)
+    assert "It was 1.5 as built, and is now 1.7" in command("audit", saved).out
     figures = [cell for row in sheet_rows(saved, "Indication") for cell in row]
     assert pytest.approx(expected[0]) in figures
 
