@@ -18,6 +18,7 @@ from retro_xl.study.component import (
     worked_out_from,
 )
 from retro_xl.study.countrywide import CountrywideHeading, benchmark_name
+from retro_xl.study.derivations import with_means_of
 from retro_xl.study.design import PLAIN, Design, seasons_of
 from retro_xl.study.events import DateBasis, Event, Kind
 from retro_xl.study.experience import Experience
@@ -304,7 +305,11 @@ class Study(Inputs):
             for earlier in self.history
             if earlier.measure == key and earlier.figures.name == given.name
         ]
-        return [estimates.with_series(actuals.series) for estimates in (*dated, *filed)]
+        alike = [estimates.with_series(actuals.series) for estimates in (*dated, *filed)]
+        return [
+            estimates._replace(figures=with_means_of(actuals, estimates.figures))
+            for estimates in alike
+        ]
 
     def _as_known_at_the_time(self, index: int, fitted: Component) -> dict[int, Estimates]:
         """For each period that a test's window can end in, the earliest valuation to end there."""
