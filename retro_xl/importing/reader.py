@@ -217,6 +217,7 @@ class Reader:
             built_by=opened.filing.built_by if opened.filing else "",
             typed_tables=self._typed_tables(),
         )
+        chooser.warn_of_unused_months(study)
         study = self._with_selections(study, amounts)
         warn_of_unused_development(study, log)
         warn_of_what_is_stale(study, self.places.get("rolled_from"), log)

@@ -202,6 +202,7 @@ def _fields_of_event(event: Event, has_countrywide_column: bool) -> Fields:
         "component": event.component,
         "measure": event.measure,
         "reason": event.reason,
+        "applies_to": event.applies_to.value if event.applies_to else None,
     }
     if has_countrywide_column:
         fields["in_countrywide"] = "no" if event.is_local else "yes"

@@ -162,7 +162,8 @@ def _factors_by_label(study: Study) -> dict[str, str]:
 
 def _described(event: Event) -> tuple[str, str]:
     size = "" if event.size is None else f"{event.size * 100:+.6g}%"
-    facts = [event.kind.value, event.dates, size, event.component, event.measure]
+    applies_to = event.applies_to.value if event.applies_to else ""
+    facts = [event.kind.value, event.dates, size, applies_to, event.component, event.measure]
     return event.name, ", ".join(fact for fact in facts if fact)
 
 

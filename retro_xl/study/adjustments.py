@@ -46,7 +46,8 @@ def average_level(
 
 
 def _has_joint_shares(changes: Sequence[KnownChange]) -> bool:
-    return any(change.event.applies_to for change in changes)
+    """False for lasting changes of one kind, of which each later one lies within the earlier."""
+    return any(change.event.applies_to or change.event.end for change in changes)
 
 
 def _level_by_joint_shares(
@@ -100,9 +101,8 @@ def _rises(
 
 
 def _level_by_own_shares(changes: Sequence[KnownChange]) -> Expression:
-    """The average level with no joint shares. A temporary effect is a factor of its own."""
-    lasting = [change for change in changes if change.event.kind is not Kind.TEMPORARY]
-    in_mid_period = [change for change in lasting if 0 < change.share.value < 1]
+    """The average level of changes that need no joint shares."""
+    in_mid_period = [change for change in changes if 0 < change.share.value < 1]
     if len(in_mid_period) < 2:
         return product([1 + change.size * change.share for change in changes])
 
@@ -193,7 +193,7 @@ class Restatement:
         found = {}
         for is_of_rates in (False, True):
             events = [event for event in self.events if (event.kind is Kind.RATE) == is_of_rates]
-            if not any(event.applies_to for event in events):
+            if not any(event.applies_to or event.end for event in events):
                 continue
             for period in periods:
                 exposure = Exposure.of_period(period, self.calendar, self._date_basis(events[0]))

@@ -112,7 +112,7 @@ def test_a_rate_typed_over_a_selected_fit_is_a_changed_input(
     typed = office.recalculated(
         edit("out.xlsx", set_cell("Selections", cell, 0.0725), "typed.xlsx"), is_whole=True
     )
-    shown = [row[6] for row in sheet_rows(typed, "Indication") if row[0] == "Total"][-1]
+    shown = [row[2] for row in sheet_rows(typed, "Indication") if row[0] == "Total"][-1]
     assert abs(shown - indicated(command, "out.xlsx")) > 0.001
     command("new", "next.xlsx", "--from", typed)
     command("build", "next.xlsx")
@@ -151,7 +151,7 @@ def test_a_rate_typed_over_a_fit_in_an_earlier_release_s_filing(command):
         edit(filing, set_cell("Selections", cell, 0.09), "typed.xlsx"), is_whole=True
     )
     assert indicated(command, typed) == near(
-        [row[6] for row in sheet_rows(typed, "Indication") if row[0] == "Total"][-1]
+        [row[2] for row in sheet_rows(typed, "Indication") if row[0] == "Total"][-1]
     )
     assert "9% is typed over it" in command("audit", typed).out
 

@@ -1,5 +1,6 @@
 """One declaration gives a table's figures, formulas, records and words."""
 
+from retro_xl.ratemaking.factors import LOSS_FACTORS, PREMIUM_FACTORS
 from retro_xl.ratemaking.indication.results import result_blocks
 from retro_xl.ratemaking.indication.years import YearSteps, years_of_amounts, years_of_ratios
 from retro_xl.spreadsheet.formulas.expressions import Expression

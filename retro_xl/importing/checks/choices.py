@@ -17,6 +17,7 @@ from retro_xl.importing.measures.column_roles import (
 from retro_xl.spreadsheet.read.grid import text_of
 from retro_xl.study import defaults
 from retro_xl.study.component import Component
+from retro_xl.study.events import AppliesTo
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.period_labels import parse_period, period_among, periods_named, span_among
 from retro_xl.study.periods import Calendar, NamedBy, long_date
@@ -248,7 +249,6 @@ class Chooser:
         window = self._illustrated_window(periods, calendar)
         first_comparable = self._first_comparable(periods, calendar)
         self._check_future_date(inputs)
-        self._warn_of_unused_months(inputs, measured)
         self._check_components_named([table.name for table in inputs.shown])
         series: list[str] = []
         for _, reported in measured:
@@ -304,18 +304,21 @@ class Chooser:
         else:
             self.problem("effective_date", f"must put the average accident date after {midpoint}.")
 
-    def _warn_of_unused_months(self, inputs: Inputs, measured: tuple[Measured, ...]) -> None:
+    def warn_of_unused_months(self, study: Study) -> None:
         """Warn of settings in months that are not used because there is no effective date.
 
-        With no effective date, the policy term matters only to policy periods and to premium.
+        With no effective date, the policy term matters only to policy periods, to premium, and to
+        events for new policies.
         """
         if self.settings.effective_date:
             return
-        has_premium = bool(inputs.experience_data) or any(
-            measure.premium for measure, _ in measured
+        has_premium = bool(study.experience_data) or any(
+            measure.premium for measure, _ in study.measured
         )
+        has_applies_to = any(event.applies_to is AppliesTo.NEW_POLICIES for event in study.events)
+        uses_the_term = study.calendar.basis == "policy" or has_premium or has_applies_to
         unused = []
-        if self.settings.policy_months and inputs.calendar.basis != "policy" and not has_premium:
+        if self.settings.policy_months and not uses_the_term:
             unused.append("policy_months")
         if self.settings.rates_months:
             unused.append("rates_months")

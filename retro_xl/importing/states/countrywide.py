@@ -18,7 +18,6 @@ from retro_xl.study.adjustments import Adjustments, Restatement
 from retro_xl.study.component import Component, TableColumn, table_of
 from retro_xl.study.countrywide import CountrywideHeading
 from retro_xl.study.derivations import Mean, Ratio
-from retro_xl.study.design import EventTerm
 from retro_xl.study.events import Event, Kind
 from retro_xl.study.headings import COUNTRYWIDE
 from retro_xl.study.measures import PREMIUM_KIND
@@ -86,7 +85,14 @@ class _Part:
         """Its events whose size is estimated, keyed by what identifies an event across states."""
         events = [event for event in self.adjustment.events if event.is_estimated]
         return {
-            (event.name, event.kind, event.start, event.end, event.is_local): event
+            (
+                event.name,
+                event.kind,
+                event.start,
+                event.end,
+                event.applies_to,
+                event.is_local,
+            ): event
             for event in events
         }
 
@@ -117,7 +123,7 @@ class _Part:
         events = allowed_for | self.estimated
         in_only_one = allowed_for.keys() ^ self.estimated.keys()
         for key in in_only_one:
-            term = EventTerm("", events[key], self.adjustment.calendar)
+            term = self.adjustment.term_for(events[key])
             if len({term.value_in(period) for period in periods}) > 1:
                 return False
         return True

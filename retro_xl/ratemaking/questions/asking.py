@@ -50,7 +50,8 @@ def _counts_from_dates(
     A trend period given in years does not depend on them.
     """
     has_factors = "factors" in exhibits or "indication" in exhibits
-    if study.developed_data or any(event.start.is_a_day for event in study.events):
+    has_dated_events = any(event.start.is_a_day or event.applies_to for event in study.events)
+    if study.developed_data or has_dated_events:
         return True
     if study.developed_experience and "indication" in exhibits:
         return True
