@@ -269,7 +269,7 @@ def test_a_new_provision_takes_its_place_in_the_formula_and_is_read_back(extende
     assert change(*flags) == untaxed
     extended("build", *flags, "--set", "premium_tax=2%", "-o", "out.xlsx")
     assert "Premium Tax" in sheet_text("out.xlsx", "Indication")
-    assert "- profit - premium tax)" in sheet_text("out.xlsx", "Method")
+    assert "- profit - premium tax)" in sheet_text("out.xlsx", "Indication")
     assert change("out.xlsx") == pytest.approx((1 + untaxed) * 0.80 / 0.78 - 1)
     assert "none disagrees" in extended("audit", "out.xlsx")
 

@@ -45,6 +45,8 @@ The right ones are those that release 1.2.0 recorded, and the tests below work t
 """
 
 
+YEARS_IN_WORDS = range(2022, 2025)
+"""A bureau's form of the indication has these in its lines' labels."""
 LAID_OUT_AFRESH = ("Selections", "Review", "Summary", "Indication")
 """These sheets keep every figure but the factors of 1 and provisions of 0, though in
 another order.
@@ -224,7 +226,7 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
         sheets = {
             re.sub(" (Limited )?Loss Ratios$", " Data", name): sheets[name] for name in sheets
         }
-    new_pages = "Future Range", "Range Tests", "Selections"
+    new_pages = "Future Range", "Range Tests", "Selections", "What If"
     added = [name for name in built if name.endswith(new_pages) and name not in sheets]
     assert [name for name in built if name not in added] == list(sheets)
     # The excluded periods, which the first release did not chart, come after the other figures of
@@ -234,7 +236,8 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     }
     for name, figures in sheets.items():
         if name.endswith(LAID_OUT_AFRESH):
-            assert all(is_among(figure, (0, 1, *built[name])) for figure in figures), name
+            kept = (0, 1, *built[name], *(YEARS_IN_WORDS if name == "Indication" else ()))
+            assert all(is_among(figure, kept) for figure in figures), name
         else:
             assert built[name] == pytest.approx(figures, rel=1e-13, abs=1e-11), name
 

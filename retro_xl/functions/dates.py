@@ -10,6 +10,7 @@ from retro_xl.spreadsheet.read.grid import Value, text_of
 from retro_xl.study import setting_values
 from retro_xl.study.adjustments import Restatement
 from retro_xl.study.events import Event, Kind, Moment
+from retro_xl.study.percentages import rate_in
 from retro_xl.study.period_labels import DATE, DAY_NUMBERS, PeriodLabel, both_readings, parse_period
 from retro_xl.study.periods import Calendar, months_at
 
@@ -136,7 +137,7 @@ def _day(value: Value | None, name: str) -> date:
 
 
 def _size(value: Value | None) -> float:
-    size = setting_values.rate_in(text_of(options.unless_error(value, "changes")))
+    size = rate_in(text_of(options.unless_error(value, "changes")))
     if size is None:
         raise Failure(
             VALUE, f"A change cannot be '{text_of(value)}'. Give a percentage, such as 5% or -0.02."

@@ -157,7 +157,8 @@ def overlaps(events: Sequence[Event], exposure: Exposure) -> list[tuple[Event, .
     changes = [
         KnownChange(event, any_figure, Expression(exposure.share_of([event]))) for event in events
     ]
-    average_level(changes, exposure, record)
+    if changes:
+        average_level(changes, exposure, record)
     return list(dict.fromkeys(found))
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from retro_xl.study.headings import COUNTRYWIDE
-from retro_xl.study.setting_values import percent_text, rate_in
+from retro_xl.study.percentages import percent_text, rate_in
 from retro_xl.words import squeezed
 
 TRENDED_PRESENT_RATES = "trended present rates"
@@ -91,6 +91,10 @@ def claims(text: str) -> float:
     if count is None or count < 1 or re.fullmatch(r"\d\.\d{3}", text):
         raise ValueError("a count of claims, such as 1082")
     return count
+
+
+def claims_text(count: Provided) -> str:
+    return f"{count:.12g}"
 
 
 def or_dollars(percentage: Callable[[str], float]) -> Callable[[str], float | Dollars]:

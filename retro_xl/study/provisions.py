@@ -33,10 +33,7 @@ class Provision(NamedTuple):
     may_be_blank: bool = False
     """True if a blank means that there is none. A provision that a release lacked must be so."""
     parse: Callable[[str], Provided] = values.share
-    is_a_count: bool = False
-
-    def as_text(self, provided: Provided) -> str:
-        return f"{provided:.12g}" if self.is_a_count else values.as_text(provided)
+    as_text: Callable[[Provided], str] = values.as_text
 
     @property
     def in_a_sentence(self) -> str:
@@ -98,7 +95,7 @@ FULL_CREDIBILITY = Provision(
     counts_as=CountsAs.NO_COST,
     may_be_blank=True,
     parse=values.claims,
-    is_a_count=True,
+    as_text=values.claims_text,
 )
 COMPLEMENT = Provision(
     key="complement",

@@ -151,7 +151,7 @@ def test_a_rate_typed_over_a_fit_in_an_earlier_release_s_filing(command):
         edit(filing, set_cell("Selections", cell, 0.09), "typed.xlsx"), is_whole=True
     )
     assert indicated(command, typed) == near(
-        [row[2] for row in sheet_rows(typed, "Indication") if row[0] == "Total"][-1]
+        [row[6] for row in sheet_rows(typed, "Indication") if row[0] == "Total"][-1]
     )
     assert "9% is typed over it" in command("audit", typed).out
 

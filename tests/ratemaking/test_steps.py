@@ -27,7 +27,7 @@ def last_line(command, *words):
 def input_under(path, heading, label):
     """The address of a provision's cell, in either layout."""
     rows = list(openpyxl.load_workbook(path)["Indication"].iter_rows())
-    found = next(cell for row in rows for cell in row if cell.value == heading)
+    found = next(cell for row in rows for cell in row if str(cell.value).split() == heading.split())
     if found.column == 2 and str(rows[found.row - 1][0].value).startswith("("):
         column = next(cell.column_letter for row in rows for cell in row if cell.value == label)
         return f"{column}{found.row}"

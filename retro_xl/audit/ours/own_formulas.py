@@ -4,6 +4,7 @@ Comparing them with those that we would write again cannot show a fault in our o
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -60,7 +61,9 @@ class OwnFormulas:
                 for column in columns & cells.keys():
                     engine.set_value(sheet, row, column, cells[column])
         for place, text, _ in self._formulas.values():
-            engine.set_formula(place.sheet, place.row, place.column + _COLUMNS_ASIDE, text)
+            engine.set_formula(
+                place.sheet, place.row, place.column + _COLUMNS_ASIDE, _steadied(text)
+            )
         engine.evaluate()
         for place, formula in self._formulas.items():
             result = engine.result(place.sheet, place.row, place.column + _COLUMNS_ASIDE)
@@ -76,6 +79,11 @@ class OwnFormulas:
                 _, left, _, right = reference.area
                 cited[reference.sheet or place.sheet].update(range(left, right + 1))
         return cited
+
+
+def _steadied(formula: str) -> str:
+    """The formula with RSQ on centred data. ironcalc's loses its digits if they hardly vary."""
+    return re.sub(r"\bRSQ\(([^(),]+),([^(),]+)\)", r"RSQ(\1-AVERAGE(\1),\2)", formula)
 
 
 def _is_same(result: Result, stored: Result) -> bool:

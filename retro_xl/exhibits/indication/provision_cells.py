@@ -3,7 +3,7 @@
 from retro_xl.ratemaking.indication.years import AMOUNT
 from retro_xl.spreadsheet.page.columns import input_cell
 from retro_xl.spreadsheet.page.page import Cell, figure_with
-from retro_xl.study.provisions import ProvisionColumn
+from retro_xl.study.provisions import FULL_CREDIBILITY, ProvisionColumn
 
 
 def provision_cell(column: ProvisionColumn, figure: float) -> Cell:
@@ -11,6 +11,6 @@ def provision_cell(column: ProvisionColumn, figure: float) -> Cell:
     cell = input_cell(figure)
     if column.is_in_dollars:
         return cell._replace(format=figure_with(2 if round(figure, 2) == figure else 4))
-    if column.provision.is_a_count:
+    if column.provision is FULL_CREDIBILITY:
         return cell._replace(format=AMOUNT if figure.is_integer() else figure_with(2))
     return cell

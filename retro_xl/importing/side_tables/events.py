@@ -10,6 +10,7 @@ from retro_xl.importing.side_tables.typed_table import WITH_ITS_SIGN, TypedRow
 from retro_xl.study import headings
 from retro_xl.study.events import AppliesTo, Event, Kind, Moment
 from retro_xl.study.inputs import Inputs
+from retro_xl.study.percentages import rate_in
 from retro_xl.study.period_labels import (
     DATE,
     PeriodLabel,
@@ -19,7 +20,6 @@ from retro_xl.study.period_labels import (
     periods_named,
 )
 from retro_xl.study.periods import Calendar, NamedBy, day_at
-from retro_xl.study.setting_values import rate_in
 from retro_xl.words import listed, squeezed
 
 _LARGE_SIZE = 0.5

@@ -19,6 +19,7 @@ from retro_xl.study.countrywide import benchmark_name
 from retro_xl.study.fits import parse_fit
 from retro_xl.study.inputs import Inputs
 from retro_xl.study.measures import PREMIUM_KIND, Role, keys_of
+from retro_xl.study.percentages import rate_in
 from retro_xl.study.period_labels import periods_named
 from retro_xl.study.selections import (
     ACTUAL_CHANGE,
@@ -31,7 +32,6 @@ from retro_xl.study.selections import (
     TypedOver,
     procedures_in,
 )
-from retro_xl.study.setting_values import rate_in
 from retro_xl.study.side_tables import SELECTIONS, SideColumn
 from retro_xl.study.study import Study
 from retro_xl.words import listed

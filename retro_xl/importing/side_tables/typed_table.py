@@ -11,7 +11,7 @@ from retro_xl.importing.layouts.layout import NO_STORED_VALUE
 from retro_xl.importing.numbers import is_error, number
 from retro_xl.spreadsheet.read.grid import Book, Grid, Uncalculated, text_of
 from retro_xl.study.measures import MEASURE_KINDS, measure_key
-from retro_xl.study.setting_values import percent_text
+from retro_xl.study.percentages import percent_text
 from retro_xl.study.settings import LONGEST_TEXT
 from retro_xl.study.side_tables import Holds, SideTable
 from retro_xl.words import listed, squeezed
