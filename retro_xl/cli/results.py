@@ -23,7 +23,7 @@ from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.retrospective import check_size
 from retro_xl.ratemaking.scorecard import walk_forward
 from retro_xl.spreadsheet.page.page import Page
-from retro_xl.spreadsheet.page.text import page_text
+from retro_xl.spreadsheet.page.terminal_text import page_text
 from retro_xl.study.study import Study
 
 

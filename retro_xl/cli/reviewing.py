@@ -16,7 +16,7 @@ from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import Source
 from retro_xl.importing.upgrade.as_filed import load_as_filed
 from retro_xl.jobs.comparison import change_pages, warnings_of
-from retro_xl.spreadsheet.page.text import page_text
+from retro_xl.spreadsheet.page.terminal_text import page_text
 from retro_xl.study import side_tables
 from retro_xl.study.study import Study
 
