@@ -57,7 +57,7 @@ SETTING_FLAGS: dict[str, dict[str, Any]] = {
     "template": {"metavar": "pcrb|dcrb|FILE", "help": f"the house style ({defaults.TEMPLATE})"},
     "exhibits": {
         **_NAMES,
-        "help": f"any of {', '.join(exhibit_list.BY_KEY)} ({','.join(defaults.EXHIBITS)})",
+        "help": f"any of {', '.join(exhibit_list.BY_KEY)} (those that suit the input)",
     },
     "trend_to": {"metavar": "DATE", "help": "in place of --effective-date: the future date itself"},
     "trend_years": {"metavar": "YEARS", "help": "or the years from the latest period's midpoint"},

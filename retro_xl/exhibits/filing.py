@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Place
+from retro_xl.exhibits.evidence.scope import has_evidence
 from retro_xl.exhibits.method import add_method_page, data_pages
 from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
 from retro_xl.exhibits.workings.basis import adjustments_in_words
@@ -49,6 +50,8 @@ def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
     made = []
     for key in study.settings.exhibits:
         contexts = [context] if exhibit_list.BY_KEY[key].spans_measures else context.by_measure
+        if key == "evidence":
+            contexts = list(filter(has_evidence, contexts))
         for measure_context in contexts:
             content = exhibit_of(key).add_pages(measure_context)
             made.append(BuiltExhibit(key, measure_context, content))

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Collection
 from copy import copy
 from dataclasses import replace
+from functools import cache
 
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.choices import Chooser, check_calendar, shared_calendar
 from retro_xl.importing.checks.flaws import without_empty_periods
 from retro_xl.importing.hints import Hints
+from retro_xl.importing.inferring import Wish, exhibits_wanted, measures_wanted
 from retro_xl.importing.layouts.extracting import Extractor
 from retro_xl.importing.layouts.input_data import InputData, report_on_shown
 from retro_xl.importing.layouts.layout import TableLayout
 from retro_xl.importing.layouts.period_columns import PeriodHints
+from retro_xl.importing.layouts.renaming import Renaming
 from retro_xl.importing.layouts.sheets import extract, read_data
 from retro_xl.importing.measures.averages import with_averages
 from retro_xl.importing.measures.column_roles import NamedAmounts
@@ -39,7 +42,11 @@ from retro_xl.importing.side_tables.experience import (
     not_shown,
     with_experience,
 )
-from retro_xl.importing.side_tables.frequency import frequency_for, take_frequencies
+from retro_xl.importing.side_tables.frequency import (
+    frequency_for,
+    take_frequencies,
+    take_frequency_columns,
+)
 from retro_xl.importing.side_tables.selections import checked_selections
 from retro_xl.importing.side_tables.short_selections import with_short_selections
 from retro_xl.importing.side_tables.typed_table import (
@@ -48,13 +55,14 @@ from retro_xl.importing.side_tables.typed_table import (
     rows_in,
     with_percent_signs,
 )
+from retro_xl.importing.upgrade.stored import takes_names_as_typed
 from retro_xl.spreadsheet.read.grid import Book
 from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Component
 from retro_xl.study.development import AgeRow
 from retro_xl.study.events import Event
 from retro_xl.study.inputs import Inputs
-from retro_xl.study.measures import LOSS_RATIO_KIND, Measure, Quantity
+from retro_xl.study.measures import LOSS_RATIO_KIND, MEASURE_KINDS, Measure, Quantity, measure_key
 from retro_xl.study.settings import Settings
 from retro_xl.study.side_tables import SideTable
 from retro_xl.study.study import Measured, Study
@@ -75,12 +83,15 @@ class Reader:
         self._periods = PeriodHints(
             opened.hints.step, self.settings.rolling, self.settings.year_starts
         )
+        self._is_stored_earlier = opened.own is not None and takes_names_as_typed(opened.own.grid)
         self.data = self._read_data()
         self.frequencies = self._side_data("frequency", self._periods)
         self._experience: InputData | None = None
         is_the_users = opened.data is not None and not opened.data.in_study
         shows_frequency = Quantity.FREQUENCY.is_named_in(self.settings.components)
-        if is_the_users and not self.frequencies and not shows_frequency:
+        if self.data.frequency_series and not shows_frequency:
+            self._take_frequency_columns()
+        elif is_the_users and not self.frequencies and not shows_frequency:
             self.frequencies = take_frequencies(self.data)
         self.known_components: Collection[str] = list(self.data.figures)
         """The components that a setting or a table may name.
@@ -90,12 +101,26 @@ class Reader:
         self.add_countrywide: Callable[[Study, Log], Study] | None = None
         """Adds the countrywide benchmarks. It is set only where there are several filings."""
 
+    def _take_frequency_columns(self) -> None:
+        place = self.data.place(headings.FREQUENCY)
+        beside = take_frequency_columns(self.data)
+        if self.frequencies:
+            text = "There is a table of frequencies, so those beside the loss ratios are not read."
+            self.log.warn(f"{text} Clear the ones that you do not mean.", place)
+        else:
+            self.frequencies = beside
+
     def _read_data(self) -> InputData:
         opened = self.opened
         hints = opened.hints
         sheets = opened.data
         if sheets:
-            return read_data(sheets.book, sheets.names, hints, self._periods, sheets.in_study)
+            settings = self.settings
+            named = f"{settings.series};{settings.weights}"
+            renaming = None if self._is_stored_earlier else Renaming(settings.measure, named)
+            return read_data(
+                sheets.book, sheets.names, hints, self._periods, sheets.in_study, renaming=renaming
+            )
         if hints.sheet or hints.range:
             text = "A built workbook lists its own data sheets. Use --components."
             raise RetroError(text, Place(opened.source.book.file))
@@ -206,6 +231,56 @@ class Reader:
         )
 
     def study(self) -> Study:
+        """The study, with its measures and its exhibits inferred where the settings are blank."""
+        reader = copy(self)
+        inferred = []
+        if not self.settings.measures and (measures := self._measures_wanted()):
+            reader.settings = replace(self.settings, measures=measures)
+            inferred.append("measures")
+        study = reader._study()
+        settings = study.settings
+        if not settings.exhibits:
+            settings = replace(settings, exhibits=exhibits_wanted(study))
+            inferred.append("exhibits")
+        return replace(study, settings=settings, inferred=tuple(inferred))
+
+    def _measures_wanted(self) -> tuple[str, ...]:
+        opened = self.opened
+        if opened.filing and side_tables.SELECTIONS.key not in opened.tables:
+            return ()
+        wishes = self._with_measures()._wishes()
+        if self._is_stored_earlier and not any(wish.needs_figures for wish in wishes):
+            return ()
+        if not wishes:
+            return ()
+
+        @cache
+        def worked_out(*keys: str) -> Measured | None:
+            try:
+                _, _, measured, _ = self._with_measures(*keys).measured()
+            except RetroError:
+                return None
+            return measured[0]
+
+        return measures_wanted(wishes, worked_out(), worked_out)
+
+    def _with_measures(self, *keys: str) -> "Reader":
+        """A reader to try these measures with. What it logs is not reported."""
+        reader = copy(self)
+        reader.settings = replace(self.settings, measures=keys)
+        reader.log = Log()
+        return reader
+
+    def _wishes(self) -> list[Wish]:
+        wishes = [Wish("", (trend,)) for _, trend in self.opened.short_selections.trends]
+        for row in self._typed_rows(side_tables.SELECTIONS):
+            texts = row.texts
+            key = measure_key(texts["measure"])
+            trends = texts["past"], texts["future"]
+            wishes.append(Wish(key if key in MEASURE_KINDS else "", trends, texts["series"]))
+        return wishes
+
+    def _study(self) -> Study:
         log = self.log
         opened = self.opened
         chooser, inputs, measured, amounts = self.measured()
@@ -325,7 +400,7 @@ class Reader:
     ) -> Inputs:
         frequency = frequency_for(kept, inputs.shown, inputs.calendar, frequencies, self.log)
         sheet = ""
-        if "frequency" not in self.opened.tables:
+        if "frequency" not in self.opened.tables and not self.data.frequency_series:
             first = next(iter(frequencies.figures))
             sheet = frequencies.place(first).sheet
         reading = replace(inputs.reading, frequency_sheet=sheet)

@@ -199,6 +199,8 @@ def write_study(
     destination = output.check(headings.STUDY, *study.files)
     template_folder = study.template_folder or Path()
     settings = _with_template_seen_from(output.path, study.settings, template_folder)
+    for key in study.inferred:
+        settings = settings.with_value(key, ())
     for key, path in study.linked_files.items():
         file = _as_seen_from(output.path, path)
         if key == "data_workbook":

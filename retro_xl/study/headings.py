@@ -4,6 +4,7 @@ FORMAT_LABEL = "retro-xl format"
 FORMAT_VERSION = 1
 STUDY = "study"
 EXHIBITS = "exhibits"
+BLANK_COMPONENT = "Component 1"
 
 SETTINGS_SHEET = "Settings"
 METHOD_SHEET = "Method"

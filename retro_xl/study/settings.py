@@ -96,12 +96,12 @@ class Settings:
     """Field names and labels are part of the study format, so no release may drop one."""
 
     bureau: str = _setting("", "Filer", "The insurer's or the bureau's name, to head the filing.")
-    measure: str = _setting(LOSS_RATIO, "Measure", "What the data are, in the singular.")
+    measure: str = _setting(LOSS_RATIO, "Data are", "What the data are, in the singular.")
     measures: tuple[str, ...] = _setting(
         (),
         "Measures",
         f"To work out from the data: any of {listed(MEASURE_KINDS)}. "
-        "Blank trends the data as they stand.",
+        "Blank goes by the selections, or else trends the data as they stand.",
         values.measure_keys,
         as_text=", ".join,
     )
@@ -154,9 +154,9 @@ class Settings:
         as_text=values.month_text,
     )
     exhibits: tuple[str, ...] = _setting(
-        defaults.EXHIBITS,
+        (),
         "Exhibits",
-        f"Any of {listed(exhibit_list.BY_KEY)}.",
+        f"Any of {listed(exhibit_list.BY_KEY)}. Blank goes by what is filled in.",
         values.exhibit_keys,
         as_text=", ".join,
     )

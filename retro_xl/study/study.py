@@ -89,6 +89,8 @@ class Study(Inputs):
     """Doubts about the periods' dates. They are open questions if a date is counted from one."""
     not_shown: Mapping[str, bool] = field(default_factory=dict)
     """The data's other components, and whether each has the same premium as one that is shown."""
+    inferred: tuple[str, ...] = ()
+    """The keys of the settings that were blank, and are filled in from the rest of the study."""
     built_by: str = ""
     """The release that built it, if it was read from a filing."""
     assumed: tuple[str, ...] | None = None

@@ -584,7 +584,7 @@ def test_inspect_shows_what_was_read(command):
         "Periods 2014 to 2025: 12 policy years of 12 months",
         "Basis policy",
         "Latest midpoint 1 January 2026, for 2025 (January 2025 to December 2025)",
-        "Measure Loss Ratio",
+        "Data are Loss Ratio",
         "Components All",
         "Series All: Incurred and Paid; 2014 to 2025",
         "Set aside row 14, '2026 (projected)': projected, budgeted or estimated",

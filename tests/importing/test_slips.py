@@ -277,7 +277,7 @@ def test_a_sheet_of_frequencies_does_not_title_the_loss_ratios(command):
     other = write_xlsx(
         "in.xlsx", Indemnity=ratios, Costs=[["Year", "Severity"], *([year, 900] for year in YEARS)]
     )
-    assert re.search(r"Measure +Value", command("inspect", other).out)
+    assert re.search(r"Data are +Value", command("inspect", other).out)
 
 
 def test_a_blank_in_text_that_is_lined_up_stays_in_its_column(command):

@@ -31,7 +31,7 @@ from tests.support.reading import settings_from
 def test_a_study_and_a_filing_each_build_the_same_again(command, name):
     command("new", "study.xlsx", "--example", name)
     command("build", "study.xlsx", "--exhibits", "retro", "-o", "filed.xlsx")
-    command("new", "next.xlsx", "--from", "filed.xlsx", "--exhibits", "retro,fit")
+    command("new", "next.xlsx", "--from", "filed.xlsx", "--exhibits", "")
     for sheet in ("Settings", "Indemnity", "Medical"):
         rolled, first = (sheet_rows(path, sheet) for path in ("next.xlsx", "study.xlsx"))
         differing = [new[0] for new, old in zip(rolled, first, strict=True) if new != old]
@@ -54,7 +54,7 @@ def test_an_empty_study_explains_each_setting_and_can_be_filled_in(command):
 
     first = next(iter(figures(command("table", edit("study.xlsx", fill)).out).items()))
     assert first == (
-        ("trended", "Component 1", "linear", "4", "2001", "2004", "2005", "Series 1"),
+        ("trended", "All", "linear", "4", "2001", "2004", "2005", "Loss Ratio"),
         5,
     )
 

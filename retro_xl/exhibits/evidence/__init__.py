@@ -2,6 +2,7 @@
 
 from retro_xl.exhibits import score
 from retro_xl.exhibits.evidence.future_range import METHOD_NOTE, add_future_range_page
+from retro_xl.exhibits.evidence.scope import series_in_evidence
 from retro_xl.exhibits.evidence.sensitivity import add_sensitivity_page
 from retro_xl.exhibits.evidence.significance import add_significance_page
 from retro_xl.exhibits.evidence.track_record import add_track_record_page
@@ -11,6 +12,8 @@ from retro_xl.exhibits.workings.exhibit import ABOUT_THE_DATA, Content, Exhibit,
 from retro_xl.exhibits.workings.terms_page import OVERLAP
 from retro_xl.spreadsheet.page.fields import Cover, Fields
 from retro_xl.spreadsheet.page.numbering import PageNumbers
+from retro_xl.study.component import Component
+from retro_xl.words import listed
 
 METHOD_NOTES = score.METHOD_NOTES | {
     "Significance": (
@@ -45,7 +48,9 @@ _COVER = Cover(
 
 def _add_pages(context: FilingContext) -> Content:
     components = [
-        component for component in context.study.components if fitted_points(context, component)
+        component
+        for component in context.study.components
+        if fitted_points(context, component) and series_in_evidence(context, component)
     ]
     slope_pages = [add_significance_page(context, component) for component in components]
     significance = [slopes.page for slopes in slope_pages]
@@ -62,6 +67,7 @@ def _add_pages(context: FilingContext) -> Content:
     def cover_fields(numbers: PageNumbers) -> Fields:
         return {
             **points_fields(context, fitted_points),
+            **_components_field(context, components),
             "overlap": OVERLAP if context.calendar.is_rolling else None,
             "significance_pages": numbers.cite(significance),
             "sensitivity_pages": numbers.cite(sensitivity),
@@ -70,6 +76,13 @@ def _add_pages(context: FilingContext) -> Content:
 
     pages = significance + sensitivity + records + ranges
     return Content(pages, cover_fields, {"significance_pages": _RANGE})
+
+
+def _components_field(context: FilingContext, components: list[Component]) -> Fields:
+    """The cover names only the components that have evidence."""
+    if not components or len(components) == len(context.study.components):
+        return {}
+    return {"components": listed(component.name for component in components)}
 
 
 EXHIBIT = Exhibit(_add_pages, _COVER, METHOD_NOTES)

@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from retro_xl.exhibits.evidence.scope import series_in_evidence
 from retro_xl.exhibits.evidence.significance import SignificancePage
 from retro_xl.exhibits.workings.actuals import add_actual_page
 from retro_xl.exhibits.workings.context import FilingContext
@@ -82,7 +83,7 @@ def add_future_range_page(
     workings = context.new_page("Range Tests", ["Figures Behind the Range"], row, of=component)
     workings.is_printed = False
     rows = [_figures(context, component, latest, workings) for latest in of_slopes.fits]
-    for series, name in enumerate(component.series):
+    for series, name in series_in_evidence(context, component).items():
         page.group(context.measure.heading(name))
         for latest, figures in zip(of_slopes.fits, rows, strict=True):
             so_far = [of_slopes.copy(column, latest, series) for column in ("trend", "low", "high")]

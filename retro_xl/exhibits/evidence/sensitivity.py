@@ -1,9 +1,11 @@
 """The annual trend again: without each period, without each event, and ending earlier."""
 
+from retro_xl.exhibits.evidence.scope import series_in_evidence
 from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page, fitted_points
 from retro_xl.exhibits.workings.basis import periods_in_words
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.events_page import add_restated_page, sizes_of
+from retro_xl.exhibits.workings.formulas import figure_of_series
 from retro_xl.exhibits.workings.regressions import (
     FittedFigures,
     add_regressions_page,
@@ -12,6 +14,7 @@ from retro_xl.exhibits.workings.regressions import (
 )
 from retro_xl.ratemaking.goodness import fit_at, trend_without
 from retro_xl.ratemaking.significance import WindowFit
+from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.spreadsheet.page.page import ACTUAL_COLUMN, PERCENT, Cell, Figures, Page
 from retro_xl.study.adjustments import Adjustments, KnownChange
 from retro_xl.study.component import Component
@@ -24,7 +27,8 @@ _PERIODS_EARLIER = (1, 2)
 
 
 def add_sensitivity_page(context: FilingContext, component: Component) -> Page:
-    row = context.series_headings(component, "Window", "Left Out")
+    names = list(series_in_evidence(context, component).values())
+    row = context.series_headings(component.with_series(names), "Window", "Left Out")
     page = context.new_page("Sensitivity", ["Sensitivity of the Annual Trend"], row, of=component)
     selection = context.study.selection_for(component)
     adjustment = context.study.adjustments_of(component)
@@ -52,6 +56,16 @@ def add_sensitivity_page(context: FilingContext, component: Component) -> Page:
     return page
 
 
+def _trends(
+    context: FilingContext, component: Component, trends: Floats, formula: str
+) -> list[Cell | Figures]:
+    """The annual trends of the series that the evidence is on."""
+    shown = series_in_evidence(context, component)
+    if len(shown) == len(component.series):
+        return [Figures(trends, formula, format=PERCENT)]
+    return [figure_of_series(series, trends, formula, PERCENT) for series in shown]
+
+
 def _add_rows(
     context: FilingContext, component: Component, fit: Fit, positions: range, page: Page
 ) -> None:
@@ -60,8 +74,8 @@ def _add_rows(
     def add_whole_window(window: range) -> None:
         latest = fit_at(component, fit, window)
         formulas = window_formulas(context, component, fit, window)
-        trend = Figures(latest.curves.annual_trend()[0], formulas.trend(), format=PERCENT)
-        page.add(_label(context, latest.window), Cell("None"), trend)
+        trend = _trends(context, component, latest.curves.annual_trend()[0], formulas.trend())
+        page.add(_label(context, latest.window), Cell("None"), *trend)
 
     add_whole_window(positions)
     if len(positions) > 2:  # A line needs two points to remain.
@@ -69,7 +83,7 @@ def _add_rows(
             formula = _without_period(context, component, fit, positions, left_out)
             trends = trend_without(component, fit, positions, left_out)
             period = Cell(context.calendar.cell(periods[left_out]))
-            page.add(Cell(), period, Figures(trends, formula, format=PERCENT))
+            page.add(Cell(), period, *_trends(context, component, trends, formula))
     for back in _PERIODS_EARLIER:
         if back <= positions.start:
             add_whole_window(range(positions.start - back, positions.stop - back))
@@ -127,8 +141,8 @@ def _add_without_event(
     formula = add_regressions_page(context, component).window(source, fit, positions).trend()
     is_ambiguous = sum(other.name == event.name for other in adjustment.events) > 1
     name = f"{event.name}, {event.dates}" if is_ambiguous else event.name
-    trend = Figures(latest.curves.annual_trend()[0], formula, format=PERCENT)
-    page.add(_label(context, latest.window), Cell(f"{name} switched off"), trend)
+    trend = _trends(context, component, latest.curves.annual_trend()[0], formula)
+    page.add(_label(context, latest.window), Cell(f"{name} switched off"), *trend)
 
 
 def _restated_otherwise(

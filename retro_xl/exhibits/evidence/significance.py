@@ -6,6 +6,7 @@ stands inside one.
 
 from typing import NamedTuple
 
+from retro_xl.exhibits.evidence.scope import series_in_evidence
 from retro_xl.exhibits.workings.actuals import ActualPage, add_actual_page, latest_fits
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.formulas import figure_of_series, procedure_labels
@@ -72,7 +73,7 @@ def add_significance_page(context: FilingContext, component: Component) -> Signi
         fits += latest_fits(context, component, fit)
     statistics = [significance(latest.window, context.calendar.is_rolling) for latest in fits]
     rows = {}
-    for series, name in enumerate(component.series):
+    for series, name in series_in_evidence(context, component).items():
         page.group(context.measure.heading(name))
         for latest, tested in zip(fits, statistics, strict=True):
             cells = _figures(context, component, latest, tested, series, page.next_row)

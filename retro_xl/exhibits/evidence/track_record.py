@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from retro_xl.exhibits.evidence.scope import series_in_evidence
 from retro_xl.exhibits.score import ERRORS, ScorePages, add_score_pages
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.formulas import (
@@ -82,7 +83,7 @@ def add_track_record_page(context: FilingContext, component: Component) -> Page 
             *error_cells(average_errors, 0, series, sums, TESTS.at("tests", page.next_row)),
         )
 
-    for series, name in enumerate(component.series):
+    for series, name in series_in_evidence(context, component).items():
         page.group(context.measure.heading(name))
         for index in range(len(card.procedures)):
             add_procedure(series, index)

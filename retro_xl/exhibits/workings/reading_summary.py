@@ -16,7 +16,7 @@ def in_full(study: Study) -> Lines:
     lines = [("File", study.reading.file)]
     lines += [("Range", _table(table)) for table in study.reading.tables]
     lines += _periods(study)
-    lines.append(("Measure", study.settings.measure))
+    lines.append(("Data are", study.settings.measure))
     if study.settings.measures:
         for measure, _ in study.measured:
             lines.append(("Worked out", f"{measure.name}: {measure.definition or 'as given.'}"))

@@ -1,7 +1,11 @@
 """Follows a table's layout: reads each period and each number, and finds duplicates."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
 
 from retro_xl import limits
 from retro_xl.errors import Log, Place
@@ -9,10 +13,19 @@ from retro_xl.importing.layouts.input_data import Figure, Figures, InputData, Sh
 from retro_xl.importing.layouts.layout import NO_STORED_VALUE, TableLayout
 from retro_xl.importing.layouts.naming import Naming, name_series
 from retro_xl.importing.layouts.period_columns import PeriodColumn, PeriodHints
+from retro_xl.importing.layouts.renaming import (
+    Renaming,
+    by_part,
+    columns_of_parts,
+    without_placeholders,
+)
 from retro_xl.importing.layouts.table_periods import table_periods
 from retro_xl.importing.layouts.valuations import take_latest, valuation_months
 from retro_xl.importing.numbers import DecimalMark, two_readings
+from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.spreadsheet.read.grid import Uncalculated, area_text, text_of
+from retro_xl.study.defaults import LARGEST_RATIO
+from retro_xl.study.headings import FREQUENCY
 from retro_xl.study.inputs import SetAside, TableRead
 from retro_xl.words import column_letter
 
@@ -25,6 +38,7 @@ class Extractor:
     period_hints: PeriodHints
     decimal: str
     in_study: bool
+    renaming: Renaming | None = None
 
     def add(self, table: TableLayout, is_one_of_several: bool) -> None:
         sheet = self.data.sheets[table.grid.sheet]
@@ -34,6 +48,10 @@ class Extractor:
         valuations = valuation_months(table, column, sheet.log)
         times = list(zip(column.periods, valuations, strict=True))
         naming = name_series(table, times, is_one_of_several, self.in_study, sheet.log)
+        naming = self._renamed(table, naming, sheet.log)
+        is_read = [entry.names in naming.names for entry in table.entries]
+        times = list(compress(times, is_read))
+        table = replace(table, entries=list(compress(table.entries, is_read)))
         components = list(dict.fromkeys(component for component, _ in naming.names.values()))
 
         sheet.components.update(components)
@@ -44,7 +62,12 @@ class Extractor:
             self._record_periods(component, column, table, sheet.log)
         self._check_limits(table, naming)
 
-        values = _values(table, naming.names, self.decimal, sheet.log)
+        # A fault in the frequencies matters whichever component is shown.
+        subjects = {
+            labels: () if self.data.frequency_series and names[0] == FREQUENCY else names
+            for labels, names in naming.names.items()
+        }
+        values = _values(table, subjects, self.decimal, sheet.log)
         for entry, (period, valuation), value in zip(table.entries, times, values, strict=True):
             component, series = naming.names[entry.names]
             figure = Figure(value, table.grid, entry)
@@ -57,6 +80,21 @@ class Extractor:
         for component in components:
             if component in self.data.valued:
                 take_latest(self.data, component, sheet.log)
+
+    def _renamed(self, table: TableLayout, naming: Naming, log: Log) -> Naming:
+        if self.renaming is None or (self.in_study and table.name):
+            return naming
+        if self.in_study:
+            naming = without_placeholders(naming, self.renaming)
+        columns = columns_of_parts(naming, self.renaming)
+        if not columns:
+            return naming
+        values = _values(table, naming.names, self.decimal, Log())
+        held = [columns[naming.names[entry.names][1]] for entry in table.entries]
+        is_plain = [not (column.says_ratio or column.is_frequency) for column in held]
+        if any(is_plain) and median_size(np.array(values)[is_plain]) > LARGEST_RATIO:
+            return naming
+        return by_part(table, naming, columns, self.renaming, self.data, log)
 
     def _record_periods(
         self, component: str, column: PeriodColumn, table: TableLayout, log: Log
@@ -148,7 +186,7 @@ def _set_unused_labels_aside(table: TableLayout, naming: Naming, sheet: SheetRea
 
 
 def _values(
-    table: TableLayout, names: dict[tuple[str, ...], tuple[str, str]], decimal: str, log: Log
+    table: TableLayout, names: Mapping[tuple[str, ...], tuple[str, ...]], decimal: str, log: Log
 ) -> list[float]:
     """The number in each entry. One that is not a number becomes NaN, and is a problem."""
     grid = table.grid

@@ -55,6 +55,8 @@ class InputData:
     """How each component's periods were read."""
     measures: dict[str, str] = field(default_factory=dict)
     """What each component's headings say that its figures are, if they do."""
+    frequency_series: dict[str, str] = field(default_factory=dict)
+    """By component: the series of frequencies that stood beside it, in the same table."""
 
     def component(self, name: str) -> Component:
         return _component(name, self.figures[name])

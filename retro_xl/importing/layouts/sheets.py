@@ -16,7 +16,9 @@ from retro_xl.importing.layouts.layout import (
     has_full_year,
 )
 from retro_xl.importing.layouts.ledger import Ledger
+from retro_xl.importing.layouts.loss_parts import name_both_parts
 from retro_xl.importing.layouts.period_columns import PeriodHints
+from retro_xl.importing.layouts.renaming import Renaming, without_unused_placeholders
 from retro_xl.spreadsheet.read.grid import (
     Area,
     Book,
@@ -44,11 +46,13 @@ def read_data(
     period_hints: PeriodHints,
     in_study: bool,
     one_is_enough: bool = False,
+    renaming: Renaming | None = None,
 ) -> InputData:
     """The components on these sheets, or on the one that the hints pick.
 
     What is wrong on a sheet stays in that sheet's log, since the study may not use it.
     With ``one_is_enough``, a table may have a single period.
+    Without ``renaming``, every name stays as it was typed.
     """
     sheet_in_range, _, cells = hints.range.rpartition("!")
     chosen_sheet = sheet_in_range.strip("'") or hints.sheet
@@ -74,13 +78,22 @@ def read_data(
             )
         except RetroError as error:
             sheet.log.problems += error.problems
-    extract(data, tables, Extractor(data, period_hints, hints.decimal, in_study))
+    if renaming:
+        renaming = renaming._replace(
+            is_the_only_table=len(tables) == 1,
+            has_several_of_parts=sum(map(_names_both_parts, tables)) > 1,
+        )
+    extract(data, tables, Extractor(data, period_hints, hints.decimal, in_study, renaming))
     if not data.figures:
         log = data.whole_log()
         if not tables and not log.problems:
             _report_no_table(data, log)
         log.raise_problems()
     return data
+
+
+def _names_both_parts(table: TableLayout) -> bool:
+    return name_both_parts({name for entry in table.entries for name in entry.names})
 
 
 def _report_no_table(data: InputData, log: Log) -> None:
@@ -106,6 +119,8 @@ def _detect(
     sheet: SheetRead,
 ) -> list[TableLayout]:
     grid = whole.within(area) if area else whole
+    if in_study:
+        grid = without_unused_placeholders(grid)
     ledger = Ledger(grid, sheet.log)
     tables = detect_tables(SheetContext(grid, hints, ledger, sheet.log, in_study, one_is_enough))
     if not tables:

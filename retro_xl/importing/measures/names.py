@@ -34,7 +34,7 @@ def measure_of_the_data(
             f"By their headings, {listed(foreign, 5)} are no {plural(name).lower()}, "
             "though the titles say so."
         )
-        remedy = "Change the setting Measure, or leave them out with --series."
+        remedy = "Change the setting Data are, or leave them out with --series."
         log.warn(f"{text} {remedy}", Place(data.file))
     if quantity_named_in(name) is Quantity.RATIO or name == MIXED:
         warn_of_large_ratios(shown, data, name, foreign, log)
@@ -99,7 +99,7 @@ def warn_of_large_ratios(
             )
             remedy = (
                 "If these are percentages, type them with a % sign. "
-                "If they are something else, set Measure."
+                "If they are something else, say what in the setting Data are."
             )
             log.warn(
                 f"{text} {remedy}",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from retro_xl.errors import Log, Place, RetroError
-from retro_xl.importing.layouts.input_data import InputData
+from retro_xl.importing.layouts.input_data import InputData, SheetRead
 from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.defaults import LARGEST_RATIO
@@ -35,6 +35,17 @@ def take_frequencies(data: InputData) -> InputData | None:
     )
     frequencies.sheets[sheet].log.warn(text, Place(data.file, sheet))
     return frequencies
+
+
+def take_frequency_columns(data: InputData) -> InputData:
+    """Take out of the data the frequencies that stood beside the loss ratios."""
+    sheet = data.place(FREQUENCY).sheet
+    figures = data.figures.pop(FREQUENCY)
+    data.valued.pop(FREQUENCY, None)
+    if len(figures) > 1 or len(data.frequency_series) < len(data.figures):
+        figures = {name: figures[series] for name, series in data.frequency_series.items()}
+    periods = {FREQUENCY: data.periods[FREQUENCY]}
+    return InputData(data.file, {sheet: SheetRead()}, {FREQUENCY: figures}, periods=periods)
 
 
 def _goes_with_the_others(name: str, data: InputData) -> bool:

@@ -14,13 +14,15 @@ from retro_xl.importing.side_tables.typed_table import TypedRow, columns_in, row
 from retro_xl.spreadsheet.read.grid import Area, Grid, text_of
 from retro_xl.study.selections import Procedure
 from retro_xl.study.setting_values import as_text
-from retro_xl.study.settings import Given, key_of
+from retro_xl.study.settings import SETTINGS, Given, key_of
 from retro_xl.study.side_tables import SELECTIONS, SideColumn
 from retro_xl.words import YES_OR_NO, squeezed
 
 _PERIOD_HEADING = re.compile(
     r"(?i)(policy|accident|calendar|fiscal) |(year|half-year|quarter|month)( ending| beginning|$)"
 )
+_DATA_WERE = "Measure"
+"""The label of the setting "Data are", up to release 1.2.0."""
 _END_OF_A_SUMMARY_S_DATA = "Annual Trend and R², by Points"
 
 
@@ -46,15 +48,25 @@ def divided_by_frequency(stored: Sequence[Given]) -> Given | None:
 
 
 def upgraded_settings(stored: Sequence[Given]) -> list[Given]:
-    """The stored settings, with the old "Severity" turned into "Measures".
+    """The stored settings, with the old "Severity" turned into "Measures", and today's labels.
 
     "Selected trend" and its reason stay among them, as a shorthand for the selections.
     """
-    settings = [given for given in stored if not was_a_setting(given.name)]
+    settings = [_relabelled(given) for given in stored if not was_a_setting(given.name)]
     severity = divided_by_frequency(stored)
     if severity:
         settings.append(Given("Measures", "severity", severity.place))
     return settings
+
+
+def _relabelled(given: Given) -> Given:
+    return given._replace(name=SETTINGS["measure"].label) if given.name == _DATA_WERE else given
+
+
+def takes_names_as_typed(settings: Grid) -> bool:
+    """True for a study of release 1.2.0 or earlier, where a tab is always one component."""
+    labels = [cells.get(1) for cells in settings.rows.values()]
+    return _DATA_WERE in labels and SETTINGS["measure"].label not in labels
 
 
 def scraped_area(grid: Grid) -> Area:
