@@ -10,7 +10,7 @@ import numpy as np
 from retro_xl.errors import RetroError
 from retro_xl.exhibits.workings.events_page import needs_countrywide_column
 from retro_xl.exhibits.workings.input_pages import input_formats
-from retro_xl.importing.layouts.loss_parts import parts_in
+from retro_xl.importing.layouts.renaming import would_be_renamed
 from retro_xl.importing.side_tables.typed_table import columns_in
 from retro_xl.spreadsheet.page.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
 from retro_xl.spreadsheet.page.sheet_names import SheetNames
@@ -138,7 +138,7 @@ def _data_pages_of_many(
     pages = []
     for name, by_filing in by_component.items():
         page = _long_page(names.take(name), calendar, by_filing, (), by)
-        if page.sheet != name or any(parts_in(table.series) for table in by_filing.values()):
+        if page.sheet != name or any(map(would_be_renamed, by_filing.values())):
             title = [Cell(headings.COMPONENT, "text"), Cell(name, "text")]
             page.headings = [title, [], *page.headings]
         pages.append(page)
@@ -372,8 +372,7 @@ def _data_page(
     if valuations:
         labels.append(headings.VALUATION)
     page = Page(sheet, [], [heading_row(labels, component.series)], labels=len(labels))
-    # Under its own name, a table with a bureau's headings stays one component.
-    if sheet != component.name or parts_in(component.series):
+    if sheet != component.name or would_be_renamed(component):
         name = Cell(component.name, "text", span=len(component.series))
         page.headings = [[Cell(headings.COMPONENT, "text"), name], [], *page.headings]
     is_of_amounts = abs(np.nan_to_num(component.values)).max(initial=0) >= LEAST_AMOUNT

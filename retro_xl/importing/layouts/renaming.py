@@ -11,6 +11,7 @@ from retro_xl.importing.layouts.layout import TableLayout
 from retro_xl.importing.layouts.loss_parts import PartColumn, parts_in
 from retro_xl.importing.layouts.naming import LabelNames, Naming
 from retro_xl.spreadsheet.read.grid import Grid, text_of
+from retro_xl.study.component import Component
 from retro_xl.study.headings import BLANK_COMPONENT, FREQUENCY
 from retro_xl.study.measures import LOSS_RATIO, Quantity, quantity_named_in
 from retro_xl.words import UNNAMED
@@ -26,6 +27,12 @@ class Renaming(NamedTuple):
     """The text of the settings that name columns. A table that they name keeps its headings."""
     is_the_only_table: bool = True
     has_several_of_parts: bool = False
+
+
+def would_be_renamed(component: Component) -> bool:
+    """True if a study keeps its names only under a row that reads Component, and then its name."""
+    has_placeholder = any(map(_BLANK_SERIES.fullmatch, component.series))
+    return component.name == BLANK_COMPONENT or has_placeholder or bool(parts_in(component.series))
 
 
 def without_unused_placeholders(grid: Grid) -> Grid:
