@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from retro_xl.errors import Place
 from retro_xl.importing.side_tables.selections import trend_in
 from retro_xl.spreadsheet.formulas.figures import median_size
 from retro_xl.study import defaults, exhibit_list
@@ -36,6 +37,7 @@ class Wish(NamedTuple):
     """A measure's key, or empty if it names none."""
     trends: tuple[str, ...]
     series: str = ""
+    place: Place | None = None
 
     @property
     def needs_figures(self) -> bool:

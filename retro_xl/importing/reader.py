@@ -254,15 +254,24 @@ class Reader:
         if not wishes:
             return ()
 
+        faults: dict[tuple[str, ...], str] = {}
+
         @cache
         def worked_out(*keys: str) -> Measured | None:
             try:
                 _, _, measured, _ = self._with_measures(*keys).measured()
-            except RetroError:
+            except RetroError as fault:
+                faults[keys] = fault.problems[0].text
                 return None
             return measured[0]
 
-        return measures_wanted(wishes, worked_out(), worked_out)
+        as_given = worked_out()
+        if as_given and not self._is_stored_earlier:
+            for wish in wishes:
+                is_of_another = wish.measure not in ("", as_given.measure.key)
+                if is_of_another and wish.needs_figures and not worked_out(wish.measure):
+                    self.log.ask(f"{faults[(wish.measure,)]} Or select a rate.", wish.place)
+        return measures_wanted(wishes, as_given, worked_out)
 
     def _with_measures(self, *keys: str) -> "Reader":
         """A reader to try these measures with. What it logs is not reported."""
@@ -272,12 +281,20 @@ class Reader:
         return reader
 
     def _wishes(self) -> list[Wish]:
+        """The selections of the components that are shown, as they were typed."""
+        source = self.opened.source.book.file
+        chooser = Chooser(self.settings, self.places, source, self.known_components, self.log)
+        names = list(self.known_components)
+        not_shown = {name.casefold() for name in {*names} - {*chooser.names("components", names)}}
         wishes = [Wish("", (trend,)) for _, trend in self.opened.short_selections.trends]
         for row in self._typed_rows(side_tables.SELECTIONS):
             texts = row.texts
+            if texts["component"].casefold() in not_shown:
+                continue
             key = measure_key(texts["measure"])
+            measure = key if key in MEASURE_KINDS else ""
             trends = texts["past"], texts["future"]
-            wishes.append(Wish(key if key in MEASURE_KINDS else "", trends, texts["series"]))
+            wishes.append(Wish(measure, trends, texts["series"], row.place))
         return wishes
 
     def _study(self) -> Study:

@@ -76,6 +76,13 @@ def test_an_insurers_selections_say_the_measures(command, rows, measures):
     assert setting("f.xlsx", "Exhibits", "Method") == "summary, factors"
 
 
+def test_a_selection_that_the_data_cannot_give_is_asked_about(command):
+    write_csv("d.csv", [row[:3] for row in (BUREAU, *RATIOS)])
+    write_csv("s.csv", PARTS)
+    said = command("build", "d.csv", "--selections", "s.csv", status=2).err
+    assert "s.csv, row 2: Frequency cannot be worked out" in said
+
+
 def test_a_pasted_table_is_split_except_in_an_earlier_study(command):
     command("new", "study.xlsx")
     pasted = edit("study.xlsx", filled([BUREAU, *RATIOS]), "pasted.xlsx")
