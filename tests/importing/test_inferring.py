@@ -1,8 +1,10 @@
 """What is inferred: a bureau's columns, the measures and the exhibits."""
 
 import openpyxl
+import pandas as pd
 import pytest
 
+import retro_xl
 from tests.support.data import edit, figures, sheet_rows, write_csv
 
 BUREAU = ["Policy Year", "Indemnity LR", "Medical LR", "Frequency"]
@@ -132,3 +134,8 @@ def test_the_evidence_is_on_what_is_selected(command):
         text = str(sheet_rows("f.xlsx", sheet))
         assert "Incurred" in text and "Paid" not in text
     command("audit", "f.xlsx")
+
+
+def test_a_data_frame_is_split_too():
+    table = retro_xl.table(pd.DataFrame(RATIOS, columns=BUREAU))
+    assert set(table["component"]) == {"Indemnity", "Medical"}
