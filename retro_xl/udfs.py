@@ -19,9 +19,11 @@ def TRENDLINEAR(
     points: object = None,
     last_year: object = None,
     horizon: object = None,
+    exclude: object = None,
 ) -> Results:
     """The least-squares line through a window of years, projected past its last year."""
-    return functions.projections(read_data(values, years), LINEAR, points, last_year, horizon)
+    data = read_data(values, years, exclude)
+    return functions.projections(data, LINEAR, points, last_year, horizon)
 
 
 @worksheet_function
@@ -31,9 +33,11 @@ def TRENDEXP(
     points: object = None,
     last_year: object = None,
     horizon: object = None,
+    exclude: object = None,
 ) -> Results:
     """The exponential curve through a window of years, projected past its last year."""
-    return functions.projections(read_data(values, years), EXPONENTIAL, points, last_year, horizon)
+    data = read_data(values, years, exclude)
+    return functions.projections(data, EXPONENTIAL, points, last_year, horizon)
 
 
 @worksheet_function
@@ -43,17 +47,24 @@ def TRENDRSQ(
     points: object = None,
     last_year: object = None,
     fit: object = None,
+    exclude: object = None,
 ) -> Results:
     """R squared of the fit to a window of years. The exponential fit's is on the logarithms."""
-    return functions.r_squared(read_data(values, years), options.fit(fit), points, last_year)
+    data = read_data(values, years, exclude)
+    return functions.r_squared(data, options.fit(fit), points, last_year)
 
 
 @worksheet_function
 def TRENDRATE(
-    values: object, years: object, points: object = None, last_year: object = None
+    values: object,
+    years: object,
+    points: object = None,
+    last_year: object = None,
+    exclude: object = None,
 ) -> Results:
     """The annual rate of change of the exponential curve through a window of years."""
-    return functions.rates(read_data(values, years), EXPONENTIAL, points, last_year)
+    data = read_data(values, years, exclude)
+    return functions.rates(data, EXPONENTIAL, points, last_year)
 
 
 @worksheet_function
@@ -63,11 +74,13 @@ def TRENDSTATS(
     points: object = None,
     last_year: object = None,
     fit: object = None,
+    exclude: object = None,
 ) -> Results:
     """In a row: the slope's standard error, its p-value, the annual trend's 95% low and high, and
     Durbin-Watson.
     """
-    return functions.statistics(read_data(values, years), options.fit(fit), points, last_year)
+    data = read_data(values, years, exclude)
+    return functions.statistics(data, options.fit(fit), points, last_year)
 
 
 @worksheet_function
@@ -77,9 +90,10 @@ def TRENDFITTED(
     points: object = None,
     last_year: object = None,
     fit: object = None,
+    exclude: object = None,
 ) -> Results:
     """The fitted values of a window, a row for each of its years."""
-    data = read_data(values, years)
+    data = read_data(values, years, exclude)
     return functions.fitted(data, options.fit(fit), points, last_year, as_residuals=False)
 
 
@@ -90,9 +104,10 @@ def TRENDRESIDUALS(
     points: object = None,
     last_year: object = None,
     fit: object = None,
+    exclude: object = None,
 ) -> Results:
     """Actual less fitted in a window, a row for each of its years."""
-    data = read_data(values, years)
+    data = read_data(values, years, exclude)
     return functions.fitted(data, options.fit(fit), points, last_year, as_residuals=True)
 
 
@@ -105,11 +120,12 @@ def RETROTEST(
     horizon: object = None,
     min_points: object = None,
     max_points: object = None,
+    exclude: object = None,
 ) -> Results:
     """A page of the retrospective test: each window, its target year, and a figure for
     each series.
     """
-    data = read_data(values, years)
+    data = read_data(values, years, exclude)
     points = options.point_range(min_points, max_points)
     return functions.retro_page(
         data, options.fit(fit), options.is_differences(table), horizon, points
@@ -123,11 +139,12 @@ def RETROSCORE(
     horizon: object = None,
     min_points: object = None,
     max_points: object = None,
+    exclude: object = None,
 ) -> Results:
     """The scorecard: each procedure's tests, bias, errors and rank on the target years that all
     share.
     """
-    data = read_data(values, years)
+    data = read_data(values, years, exclude)
     points = options.point_range(min_points, max_points)
     return functions.scorecard(data, horizon, points)
 
@@ -142,12 +159,13 @@ def TRENDMODEL(
     terms: object = None,
     weights: object = None,
     seasonal: object = None,
+    exclude: object = None,
 ) -> Results:
     """One series' annual trend and the effect of each term, with their standard errors and
     p-values.
     """
     return model(
-        values,
+        read_data(values, years, exclude),
         years,
         points,
         last_year,
@@ -159,11 +177,15 @@ def TRENDMODEL(
 
 
 @worksheet_function
-def ONLEVEL(years: object, dates: object, changes: object, policy_months: object = None) -> Results:
-    """The factor that brings each calendar year's earned premium to today's rates, by the
-    parallelogram.
-    """
-    return on_level_factors(years, dates, changes, policy_months)
+def ONLEVEL(
+    years: object,
+    dates: object,
+    changes: object,
+    policy_months: object = None,
+    basis: object = None,
+) -> Results:
+    """The factor that brings each year's earned premium to today's rates, by the parallelogram."""
+    return on_level_factors(years, dates, changes, policy_months, basis)
 
 
 @worksheet_function

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from retro_xl.addin import xlam
+from retro_xl.functions.lambdas import function_names
 from retro_xl.importing.load import load_study
 from retro_xl.importing.sources import Source
 from retro_xl.jobs import workbooks
@@ -18,7 +19,7 @@ _KIND = "self-test"
 
 
 class Case(NamedTuple):
-    function: str
+    label: str
     formula: str
     """The call, with {years}, {Indemnity} and {Medical} standing for the ranges."""
     published: float
@@ -54,8 +55,16 @@ CASES = (
     Case("ONLEVEL", "ONLEVEL(2001,37073,0.1)", 1.1 / (1 + 0.1 / 8)),
     # Delaware prints this trend period, for policy year 2005 and rates from 1 December 2007.
     Case("TRENDYEARS", 'TRENDYEARS(2005,39417,12,12,"policy")', 2.9167),
+    # With the later years excluded, the window is that of the first case.
+    Case(
+        "TRENDLINEAR, with exclude",
+        'TRENDLINEAR({Indemnity},{years},4,,3,"1996; 1997; 1998; 1999; 2000; 2001")',
+        0.4808,
+    ),
+    # Half of policy year 2001 was written after 1 July.
+    Case("ONLEVEL, with basis", 'ONLEVEL(2001,37073,0.1,12,"policy")', 1.1 / (1 + 0.1 / 2)),
 )
-_FUNCTIONS = [case.function for case in CASES]
+_FUNCTIONS = function_names()
 _START_OF_A_CALL = re.compile(rf"\b(?=(?:{'|'.join(_FUNCTIONS)})\()")
 _LINK = "[1]!"
 
@@ -101,7 +110,7 @@ def trial_pages(sheet: str, title: str, prefix: str) -> tuple[Page, Page]:
         gives = f"B{page.next_row}"
         is_close = f"ABS({gives}-C{page.next_row})<={case.tolerance:f}"
         page.add(
-            Cell(case.function),
+            Cell(case.label),
             Cell(None, "figure", written_out(case.formula), case.number_format),
             Cell(case.published, "figure", format=case.number_format),
             Cell(None, "figure", f'IF(ISNUMBER({gives}),IF({is_close},"PASS","FAIL"),"FAIL")'),

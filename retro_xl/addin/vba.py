@@ -13,7 +13,7 @@ from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS
 from retro_xl.version import VERSION
 
 SETTINGS_MODULE = "RetroSettings"
-_PERIOD_ARGUMENTS = ("years", "last_year")
+_PERIOD_ARGUMENTS = ("years", "last_year", "exclude")
 _DAY_ARGUMENTS = ("dates", "effective_date")
 VERSION_FUNCTION = f"""Public Function RetroVersion() As String
     RetroVersion = "{VERSION}"

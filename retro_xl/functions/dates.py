@@ -21,15 +21,16 @@ _MOST_MONTHS = 120
 
 
 def on_level_factors(
-    years: object, dates: object, changes: object, policy_months: object
+    years: object, dates: object, changes: object, policy_months: object, basis: object
 ) -> Results:
     term = _months(policy_months, "policy_months")
     rate_changes = _rate_changes(dates, changes)
+    kind_of_year = _basis(basis)
 
     def factor(period: int, step: int) -> float:
         if not rate_changes:
             return 1.0
-        calendar = Calendar(step, "calendar", policy_months=term)
+        calendar = Calendar(step, kind_of_year, policy_months=term)
         factors = Restatement(rate_changes, calendar).factors([period])
         return factors[period]
 
@@ -61,11 +62,7 @@ def trend_years(
     months_in_effect = _months(rates_months, "rates_months")
     first_day = _day(options.single(effective_date, "effective_date"), "effective_date")
     average_future_accident = months_at(first_day) + (term + months_in_effect) / 2
-    kind_of_year = text_of(options.single(basis, "basis")).lower() or _DEFAULT_BASIS
-    if kind_of_year not in _BASES:
-        raise Failure(
-            VALUE, f"basis cannot be '{kind_of_year}'. Give accident, calendar or policy."
-        )
+    kind_of_year = _basis(basis)
 
     def trend_period(period: int, step: int) -> float:
         average_accident = Calendar(step, kind_of_year, policy_months=term).middle(period)
@@ -107,6 +104,13 @@ def _year_or_quarter(label: Value | None) -> PeriodLabel:
     ):
         raise Failure(VALUE, f"'{text}' is not a year or a quarter. Write it like 2019 or 2019Q3.")
     return stamp
+
+
+def _basis(argument: object) -> str:
+    basis = text_of(options.single(argument, "basis")).lower() or _DEFAULT_BASIS
+    if basis not in _BASES:
+        raise Failure(VALUE, f"basis cannot be '{basis}'. Give accident, calendar or policy.")
+    return basis
 
 
 def _months(argument: object, name: str) -> int:

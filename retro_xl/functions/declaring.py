@@ -2,10 +2,12 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, NamedTuple
 
 from retro_xl.functions.failures import Failure, Result, Results
+from retro_xl.functions.slips import likely_slip
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.study import defaults
 from retro_xl.study.fits import DEFAULT_FIT, FITS
@@ -22,7 +24,10 @@ ARGUMENT_HELP = {
     ),
     "points": "How many periods are fitted. Left out: every period that has a value.",
     "last_year": "The window's last period. Left out: the latest in which any series has a value.",
-    "horizon": f"How many years past the window's last period. Left out: {defaults.HORIZON:g}.",
+    "horizon": (
+        "How many years past the window's last period: a count, not a year or a date. "
+        f"Left out: {defaults.HORIZON:g}."
+    ),
     "fit": f"{_FIT_WORDS}. Left out: {DEFAULT_FIT}.",
     "terms": (
         "Further columns beside the years, such as 1 from a reform on and 0 before it. "
@@ -37,10 +42,18 @@ ARGUMENT_HELP = {
     "effective_date": "The day that the new rates start.",
     "policy_months": "How long a policy runs. Left out: 12.",
     "rates_months": "How long the new rates will be in effect. Left out: 12.",
-    "basis": '"accident", "calendar" or "policy": what kind of years they are. Left out: accident.',
+    "basis": (
+        '"accident", "calendar" or "policy": what kind of years they are. '
+        "Left out: accident, which gives the same as calendar."
+    ),
     "table": '"trended" or "differences". Left out: trended.',
     "min_points": f"The shortest window. Left out: {defaults.MIN_POINTS}.",
     "max_points": f"The longest window. Left out: {defaults.MAX_POINTS}.",
+    "exclude": (
+        'Periods to keep out of every fit and test: 2020, "2020; 2021", or a range of them. '
+        "A year excludes all its quarters, and points counts the periods that remain. "
+        "Left out: none."
+    ),
 }
 
 
@@ -58,7 +71,17 @@ class Declared(NamedTuple):
 
 
 DECLARED: list[Declared] = []
-_latest_reasons: list[str] = []
+
+
+@dataclass
+class _LatestCall:
+    function: str = ""
+    arguments: dict[str, object] = field(default_factory=dict)
+    """Every argument that the function has, in order."""
+    reasons: list[str] = field(default_factory=list)
+
+
+_latest = _LatestCall()
 
 
 def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
@@ -76,7 +99,10 @@ def worksheet_function(function: Callable[..., Results]) -> Callable[..., Any]:
             rows = function(*arguments, **named)
         except Failure as failure:
             rows = [[failure]]
-        _remember_reasons(rows)
+        given = dict(zip(declared.arguments, arguments, strict=False)) | named
+        _latest.function = declared.name
+        _latest.arguments = dict.fromkeys(declared.arguments) | given
+        _latest.reasons = _reasons(rows)
         cells = [[_for_excel(cell) for cell in row] for row in rows]
         is_one_cell = len(cells) == 1 and len(cells[0]) == 1
         return cells[0][0] if is_one_cell else cells
@@ -103,19 +129,21 @@ def _for_excel(cell: Result) -> float | str:
     return cell.error if isinstance(cell, Failure) else cell
 
 
-def _remember_reasons(rows: Results) -> None:
-    """Keep each reason once, in the order of the cells."""
+def _reasons(rows: Results) -> list[str]:
+    """Each reason once, in the order of the cells."""
     reasons: list[str] = []
     for row in rows:
         reasons += [str(cell) for cell in row if isinstance(cell, Failure)]
-    _latest_reasons[:] = dict.fromkeys(reasons)
+    return list(dict.fromkeys(reasons))
 
 
 @xlwings.func
 def last_reasons() -> str:
     """Why the latest call failed. "Why this error?" recalculates the cell and then calls this."""
-    lines = _latest_reasons[:_MOST_REASONS]
-    left_out = len(_latest_reasons) - len(lines)
+    lines = _latest.reasons[:_MOST_REASONS]
+    left_out = len(_latest.reasons) - len(lines)
     if left_out:
         lines.append(f"There are {left_out} more.")
+    if lines and (slip := likely_slip(_latest.function, _latest.arguments)):
+        lines.append(slip)
     return "".join(f"{line}\n" for line in lines)

@@ -183,7 +183,7 @@ def window_of(
 def fitted(
     data: RangeData, fit: Fit, points: object, last_year: object, as_residuals: bool
 ) -> Results:
-    """Fitted values or residuals. Rows follow the years, blanks included, to match the range."""
+    """Fitted values or residuals. A blank or excluded year keeps its row, to match the range."""
     points_cell = options.single(points, "points")
     last_year_cell = options.single(last_year, "last_year")
     count = options.points(points_cell)
@@ -209,10 +209,14 @@ def fitted(
             failure = data.failure_in(fit, [position], series)
             column.append(failure or figure_or(series_figures[position], _TOO_LARGE))
         columns.append(column)
-    rows = [list(row) for row in zip(*columns, strict=True)]
-    if data.is_descending:
-        rows.reverse()
-    return rows
+    periods = component.periods[first : last + 1]
+    rows = dict(zip(periods, map(list, zip(*columns, strict=True)), strict=True))
+    for period in data.excluded:
+        if periods[0] < period < periods[-1]:
+            rows[period] = [Failure(NA, f"{data.calendar.label(period)} is excluded.")] * len(
+                columns
+            )
+    return [rows[period] for period in sorted(rows, reverse=data.is_descending)]
 
 
 def _first_filled(data: RangeData, last: int) -> int:

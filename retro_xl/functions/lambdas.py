@@ -10,6 +10,7 @@ HELPER_PREFIX = "RETRO._"
 _DEFINITION = re.compile(
     r"/\*\* (?P<comment>[^\n]*) \*/\n(?P<name>[A-Z._]+) = (?P<formula>.*?);$", re.S | re.M
 )
+_OUR_NAME = re.compile(r"\bRETRO\.\w+", re.IGNORECASE)
 _REMARK = re.compile(r"(?m)^ *//.*\n")
 _TEXT_OR_SPACE = re.compile(r'("[^"]*")|\s+')
 _TOKEN = re.compile(r'"[^"]*"|#[A-Z/0]+[!?]?|\[[a-z_]+]|[A-Za-z_][\w.]*')
@@ -74,6 +75,18 @@ def named_lambdas() -> tuple[NamedLambda, ...]:
         formula = _TEXT_OR_SPACE.sub(r"\1", definition["formula"])
         lambdas.append(NamedLambda(definition["name"], definition["comment"], formula))
     return tuple(lambdas)
+
+
+def lambdas_needed(text: str) -> list[NamedLambda]:
+    """The LAMBDAs that the formulas in a text cite, and all that those cite in turn."""
+    formulas = lambda_formulas()
+    needed: set[str] = set()
+    waiting = [text]
+    while waiting:
+        cited = {name.upper() for name in _OUR_NAME.findall(waiting.pop())} & formulas.keys()
+        waiting += [formulas[name] for name in cited - needed]
+        needed |= cited
+    return [named for named in named_lambdas() if named.name in needed]
 
 
 def function_names() -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from retro_xl.functions import options
 from retro_xl.functions.failures import DIV0, NA, NUM, VALUE, Failure, Results
 from retro_xl.functions.functions import figure_or, window_of
-from retro_xl.functions.ranges import read_data, rows_of
+from retro_xl.functions.ranges import RangeData, read_data, rows_of
 from retro_xl.ratemaking.curves import fit_window
 from retro_xl.ratemaking.regression import regression_on
 from retro_xl.ratemaking.significance import WindowFit, significance, term_estimates
@@ -34,7 +34,7 @@ class _RangeColumn:
 
 
 def model(
-    values: object,
+    data: RangeData,
     years: object,
     points: object,
     last_year: object,
@@ -43,7 +43,6 @@ def model(
     weights: object,
     is_seasonal: bool,
 ) -> Results:
-    data = read_data(values, years)
     if len(data.component.series) > 1:
         raise Failure(VALUE, "values must be one series here. Put any others in terms or weights.")
     if is_seasonal and data.calendar.step == 12:

@@ -10,6 +10,9 @@ from retro_xl.spreadsheet.read.grid import Value, text_of
 from retro_xl.study import defaults
 from retro_xl.study.fits import DEFAULT_FIT, Fit, parse_fit
 
+FIRST_YEAR = 1850
+"""A number from this up is a year or a date, and no count of years."""
+
 
 def column(argument: object, name: str) -> list[Value | None]:
     """One value, or a column or row of values without its trailing blanks."""
@@ -78,6 +81,10 @@ def horizon(value: Value | None) -> float:
     if years is None or math.isnan(years) or years < 0:
         raise Failure(
             VALUE, f"horizon cannot be '{text_of(value)}'. Give a number of years, from 0 up."
+        )
+    if years >= FIRST_YEAR:
+        raise Failure(
+            VALUE, f"horizon cannot be '{text_of(value)}'. Give how many years ahead, such as 3."
         )
     return years
 

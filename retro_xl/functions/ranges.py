@@ -1,6 +1,7 @@
 """Reads a worksheet function's values and years into a component, and notes each flawed cell."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -17,10 +18,17 @@ from retro_xl.importing.numbers import DecimalMark, is_error, is_number, number
 from retro_xl.spreadsheet.read.grid import Value, as_value, text_of
 from retro_xl.study.component import Component
 from retro_xl.study.fits import Fit
-from retro_xl.study.period_labels import PeriodLabel, any_period, parse_period, period_among
+from retro_xl.study.period_labels import (
+    PeriodLabel,
+    any_period,
+    parse_period,
+    period_among,
+    periods_named,
+)
 from retro_xl.study.periods import Calendar
 
 Rows = list[list[Value | None]]
+_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
 
 
 class _Row(NamedTuple):
@@ -49,6 +57,8 @@ class RangeData:
     """Errors, and text that is not a number, by position and series."""
     is_descending: bool
     period_by_label: dict[Value | None, int]
+    excluded: frozenset[int]
+    """The periods that are left out of the component."""
 
     def position(self, year: Value | None) -> int:
         """The position of last_year among the periods. If it is left out, the latest position."""
@@ -60,6 +70,8 @@ class RangeData:
         if period is None:
             example = self.calendar.label(periods[-1])
             raise Failure(VALUE, f"last_year cannot be '{text_of(year)}'. Write it like {example}.")
+        if period in self.excluded:
+            raise Failure(NA, f"{self.calendar.label(period)} is excluded, so it ends no window.")
         if period not in periods:
             raise Failure(
                 NA,
@@ -137,7 +149,7 @@ def _cells_of(row: object) -> list[Value | None]:
     return [as_value(row)]
 
 
-def read_data(values: object, years: object) -> RangeData:
+def read_data(values: object, years: object, exclude: object = None) -> RangeData:
     rows = _by_period(rows_of(values), rows_of(years))
     series_count = len(rows[0].cells)
     rows = [row for row in rows if row.label is not None or row.has_values]
@@ -146,8 +158,13 @@ def read_data(values: object, years: object) -> RangeData:
     rows, stamps = _actuals(rows[len(heading_rows) :])
     labels = [row.label for row in rows]
     periods, calendar = _periods(labels, stamps, years_heading)
+    period_by_label = dict(zip(labels, periods, strict=True))
+    excluded = _excluded(exclude, period_by_label, calendar)
+    kept = [index for index, period in enumerate(periods) if period not in excluded]
+    if not any(rows[index].has_values for index in kept):
+        raise Failure(NA, "Every period that has a value is excluded.")
 
-    oldest_first = sorted(range(len(rows)), key=lambda index: periods[index])
+    oldest_first = sorted(kept, key=lambda index: periods[index])
     while not rows[oldest_first[-1]].has_values:
         oldest_first.pop()
     component = Component(
@@ -161,10 +178,36 @@ def read_data(values: object, years: object) -> RangeData:
         calendar,
         faults={},
         is_descending=periods[0] > periods[-1],
-        period_by_label=dict(zip(labels, periods, strict=True)),
+        period_by_label=period_by_label,
+        excluded=excluded,
     )
     _fill(data, [rows[index].cells for index in oldest_first])
     return data
+
+
+def _excluded(
+    exclude: object, period_by_label: dict[Value | None, int], calendar: Calendar
+) -> frozenset[int]:
+    """The periods that the cells name, each cell being read as the setting Excluded periods is."""
+    periods = sorted(period_by_label.values())
+    excluded = set()
+    for cell in (cell for row in rows_of(exclude) for cell in row):
+        if is_error(cell):
+            raise Failure(str(cell), "exclude is this error.")
+        if cell in period_by_label:
+            excluded.add(period_by_label[cell])
+            continue
+        texts = [text.strip() for text in re.split(_BETWEEN_PERIODS, text_of(cell))]
+        for text in filter(None, texts):
+            named = periods_named(text, periods, calendar)
+            if not named:
+                raise Failure(
+                    VALUE,
+                    f"exclude names '{text}', which is not one of the periods: "
+                    f"{calendar.span(periods)}. Put ; between several.",
+                )
+            excluded.update(named)
+    return frozenset(excluded)
 
 
 def _headings(heading_rows: list[_Row], series_count: int) -> tuple[str, list[str]]:

@@ -16,6 +16,7 @@ import pytest
 import xlsxwriter
 
 import retro_xl
+from retro_xl.addin.self_test import CASES
 from retro_xl.functions.lambdas import function_names, named_lambdas
 from tests.support import exact, office
 from tests.support.lambdas import define_in_formulon, formulon_value
@@ -24,6 +25,10 @@ from tests.support.structure import schema_faults
 ROOT = Path(__file__).parents[2]
 YEARS, VALUES = range(2001, 2009), [0.51, 0.55, 0.54, 0.6, 0.62, 0.59, 0.66, 0.7]
 RANGES = "$B$2:$B$9,$A$2:$A$9"
+NATIVE_LINE = (
+    "IF(AND(COUNT($B$2:$B$9)+COUNTBLANK($B$2:$B$9)=8,COUNT($B$9)=1,"
+    "SUMPRODUCT(--($A$3:$A$9-$A$2:$A$8<>1))=0),FORECAST($A$9+3,$B$2:$B$9,$A$2:$A$9),NA())"
+)
 ADD_IN = "file:///C:\\Users\\Someone\\AppData\\Roaming\\Microsoft\\Excel\\XLSTART\\retro-xl.xlam"
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
@@ -167,12 +172,13 @@ def formula_in(path, address):
     return getattr(value, "text", value)
 
 
-def test_every_kind_of_call_becomes_its_lambda_and_all_else_stays_to_the_byte(command):
+def test_every_kind_of_call_stays_live_and_all_else_stays_to_the_byte(command):
     path = workbook(every_kind, "own.xlsm", change=with_column_f_shared)
     before = parts_of(path)
     said = command("handover", path).out
     after = parts_of("own-handover.xlsm")
-    assert "13 formulas use LAMBDAs, and 0 are frozen" in said and "needs Excel 365" in said
+    assert "6 formulas use Excel's own functions, 6 formulas use LAMBDAs, and 0 are frozen" in said
+    assert "needs Excel 365" in said
     assert parts_of(path) == before and stored("own-handover.xlsm") == stored(path)
     changed = {part for part in before if after.get(part) != before[part]}
     assert {part for part in changed if "externalLink" not in part} == {
@@ -244,7 +250,7 @@ def test_each_way_of_naming_the_add_in(command, links, prefix):
     command(
         "handover", workbook(one_call(f"={prefix}trendLinear({RANGES})", on_curve()), links=links)
     )
-    assert formula_in("own-handover.xlsx", "E1") == f"=RETRO.TRENDLINEAR({RANGES})"
+    assert formula_in("own-handover.xlsx", "E1") == f"={NATIVE_LINE}"
 
 
 def test_another_link_stays_and_takes_its_new_number(command):
@@ -260,7 +266,7 @@ def test_another_link_stays_and_takes_its_new_number(command):
         in command("handover", path, "-o", "out.xlsx").out
     )
     assert [formula_in("out.xlsx", f"E{n}") for n in (1, 2, 3)] == [
-        f"=RETRO.TRENDLINEAR({RANGES})*[1]Rates!$A$1",
+        f"={NATIVE_LINE}*[1]Rates!$A$1",
         "=[1]!TRENDLINEAR(1)+'[1]Their Sheet'!B2",
         0.4,
     ]
@@ -407,7 +413,7 @@ def test_the_rules_on_replacing_a_file(command):
     assert "--force" in command("handover", path, status=2).err
     assert copy.read_bytes() == edited
     command("handover", path, "--force")
-    assert formula_in(copy, "E1") == f"=RETRO.TRENDLINEAR({RANGES})"
+    assert formula_in(copy, "E1") == f"={NATIVE_LINE}"
     assert "never replaced" in command("handover", path, "-o", path, "--force", status=2).err
     assert "must end in .xlsx" in command("handover", path, "-o", "out.xlsm", status=2).err
     assert path.read_bytes() == original
@@ -450,8 +456,8 @@ def test_the_workbook_of_functions_is_up_to_date_and_passes_its_own_trial():
     model = ironcalc.load_from_xlsx(str(path))
     model.evaluate()
     results = {
-        model.get_cell_value(1, row, 1): model.get_cell_value(1, row, 4) for row in range(1, 20)
+        model.get_cell_value(1, row, 1): model.get_cell_value(1, row, 4) for row in range(1, 24)
     }
-    assert [results[name] for name in (*function_names(), "A real error")] == ["PASS"] * (
-        len(function_names()) + 1
-    )
+    labels = [case.label for case in CASES]
+    assert set(labels) >= set(function_names())
+    assert {results[label] for label in (*labels, "A real error")} == {"PASS"}

@@ -19,10 +19,12 @@ _NEEDS_LAMBDA = (
     "The receiver needs Excel 365, Excel 2024 or Excel for the web. "
     "For Excel 2021 and earlier, or LibreOffice, hand it over with --values."
 )
-_NEEDS_NOTHING = "Any Excel shows those values, Excel 2021 and earlier too."
+_NEEDS_NOTHING = "The copy works in any Excel, Excel 2021 and earlier too."
 
 
 class HandedOver(NamedTuple):
+    native: int
+    """How many formulas now use only Excel's own functions."""
     converted: int
     """How many formulas now call LAMBDAs."""
     frozen: list[Problem]
@@ -31,11 +33,15 @@ class HandedOver(NamedTuple):
 
     @property
     def summary(self) -> str:
-        if not self.converted and not self.frozen:
+        if not (self.native or self.converted or self.frozen):
             return "It has no call of the add-in's functions."
-        uses = "uses" if self.converted == 1 else "use"
+        live = []
+        for count, what in ((self.native, "Excel's own functions"), (self.converted, "LAMBDAs")):
+            if count:
+                uses = "uses" if count == 1 else "use"
+                live.append(f"{counted(count, 'formula')} {uses} {what}")
+        converted = ", ".join(live) or "No formula is live"
         are = "is" if len(self.frozen) == 1 else "are"
-        converted = f"{counted(self.converted, 'formula')} {uses} LAMBDAs"
         frozen = f"{len(self.frozen):,} {are} frozen"
         needs = _NEEDS_LAMBDA if self.converted else _NEEDS_NOTHING
         return f"{converted}, and {frozen}. {needs}"
@@ -62,8 +68,8 @@ def hand_over(
         rewriter = Rewriter(package, as_values)
         rewriter.rewrite()
         package.remove_add_in_links()
-        if rewriter.converted:
-            package.add_lambdas()
+        if rewriter.native or rewriter.converted or rewriter.frozen:
+            package.define_lambdas()
         if rewriter.frozen:
             package.remove_calculation_order()
         with replacing(destination) as copy:
@@ -74,7 +80,7 @@ def hand_over(
         log.warn(f"No call could be checked, so all are frozen. {NOT_INSTALLED}", place)
     if any(part.startswith("_xmlsignatures/") for part in file.archive.namelist()):
         log.warn("Its digital signature does not hold for the copy. Sign that afresh.", place)
-    return HandedOver(rewriter.converted, rewriter.frozen, log.warnings())
+    return HandedOver(rewriter.native, rewriter.converted, rewriter.frozen, log.warnings())
 
 
 def _check_kinds_of_file(source: Path, data: bytes, output: Path) -> None:

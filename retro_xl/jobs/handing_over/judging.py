@@ -81,6 +81,21 @@ class Judge:
             has_errors=any(_is_only_errors(answer) for answer in answers),
         )
 
+    def is_single(self, argument: str, sheet: str) -> bool:
+        """True if an argument is one value, and not a range or an array."""
+        results = self.results(argument, sheet)
+        return results is not None and len(results) == len(results[0]) == 1
+
+    def gives_the_same(self, formula: str, call: str, sheet: str) -> bool:
+        """True if a formula gives Python's answer to a call."""
+        [parsed] = self.finder.calls(call)
+        try:
+            answer = self._in_python(parsed.function, parsed.arguments, sheet)
+        except _NotEvaluated:
+            return False
+        results = self.results(formula, sheet)
+        return results is not None and are_alike(results, answer)
+
     def _in_python(self, function: str, arguments: list[str], sheet: str) -> Results:
         values = [self._argument(argument, sheet) for argument in arguments]
         try:

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 
 from retro_xl.errors import RetroError
 from retro_xl.functions.calls import ADD_IN_FILE
-from retro_xl.functions.lambdas import named_lambdas
+from retro_xl.functions.lambdas import lambdas_needed, named_lambdas
 from retro_xl.spreadsheet.formulas.sheet_formulas import attribute, escaped
 from retro_xl.spreadsheet.read.opening import read_bytes
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip, relations_part
@@ -19,6 +19,8 @@ from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip, relations_pa
 _CONTENT_TYPES = "[Content_Types].xml"
 _LINK = re.compile(r"<(?:\w+:)?externalReference\b([^>]*?)(?:/>|></[^>]*>)")
 _EMPTY_LIST_OF_LINKS = re.compile(r"<((?:\w+:)?externalReferences)>\s*</\1>")
+_EMPTY_LIST_OF_NAMES = re.compile(r"<((?:\w+:)?definedNames)>\s*</\1>")
+_PART_WITH_FORMULAS = re.compile(r"(tables|charts|drawings|ctrlProps)/[^/]*\.(xml|vml)$")
 _MENTION_OF_A_PART = re.compile(r"<(?:\w+:)?(?:Relationship|Override)\b[^>]*?(?:/>|></[^>]*>)")
 _RELATION_ID = r"\w+:id"
 
@@ -97,20 +99,26 @@ class Package:
                 xml = xml.replace(mention, "")
         self.set_text(listing, xml)
 
-    def add_lambdas(self) -> None:
-        """Define our LAMBDAs, replacing any of the same names so that all are from one release."""
+    def define_lambdas(self) -> None:
+        """Define just those of our LAMBDAs that the formulas need, all from this release."""
         xml = self.text(self.file.main_part)
         # Some programs write every tag with a prefix, such as x:.
         [prefix] = re.findall(r"</((?:\w+:)?)sheets>", xml)
         xml = _with_a_list_of_names(xml, prefix)
         xml = _without_our_lambdas(xml, prefix)
+        others = [
+            self._data(part).decode("latin-1")
+            for part in self.file.archive.namelist()
+            if _PART_WITH_FORMULAS.search(part) or part in self.file.sheet_parts.values()
+        ]
         names = "".join(
             f'<{prefix}definedName name="{named.name}" comment="{escape(named.comment)}">'
             f"{escaped(named.stored)}</{prefix}definedName>"
-            for named in named_lambdas()
+            for named in lambdas_needed("".join([xml, *others]))
         )
         end_of_names = f"</{prefix}definedNames>"
-        self.set_text(self.file.main_part, xml.replace(end_of_names, names + end_of_names))
+        xml = xml.replace(end_of_names, names + end_of_names)
+        self.set_text(self.file.main_part, _EMPTY_LIST_OF_NAMES.sub("", xml))
 
     def write(self, output: BinaryIO) -> None:
         """Write the copy with its seal, a checksum that shows whether it has been changed since.

@@ -1,4 +1,4 @@
-"""Turns each call into its LAMBDA or its value: in cells, names, rules and table columns."""
+"""Turns each call into Excel's own functions, its LAMBDA or its value, wherever it stands."""
 
 import html
 import re
@@ -9,6 +9,7 @@ from retro_xl.errors import Log, Place, Problem
 from retro_xl.functions.calls import CallFinder
 from retro_xl.functions.lambdas import PREFIX
 from retro_xl.jobs.handing_over.judging import NOT_SHOWN, Judge, Results, are_alike
+from retro_xl.jobs.handing_over.native_calls import NativeCalls
 from retro_xl.jobs.handing_over.package import Package
 from retro_xl.spreadsheet.formulas.engine import as_result
 from retro_xl.spreadsheet.formulas.links import links_cited, with_links_renumbered
@@ -40,9 +41,11 @@ _OTHER_FORMULA = re.compile(
 _FORMULA_ATTRIBUTE = re.compile(
     r'(?P<open> (?P<tag>macro|textlink|fmla\w+|linkedCell|listFillRange|link)=")(?P<text>[^"]+)"'
 )
+_MAY_NEED_AN_ARRAY = re.compile(r"[:{]|\b(?!(?:IF|IFERROR|IFNA|ROUND|MAX|MIN|ABS)\()\w+\(")
 _CELLS_OF_A_RULE = re.compile(r'sqref(?:="|>)([^"<]*)')
 _CHART_OR_SHAPE_PART = re.compile(r"(charts|drawings|ctrlProps)/[^/]*\.(xml|vml)$")
 _MOST_CELLS_OF_A_RULE = 2_000
+_LONGEST_VALIDATION = 255
 
 
 class Rewriter:
@@ -53,6 +56,8 @@ class Rewriter:
         self.file = package.file
         self.as_values = as_values
         self.log = Log()
+        self.native = 0
+        """How many formulas now use only Excel's own functions."""
         self.converted = 0
         """How many formulas now call LAMBDAs."""
         self.frozen: list[Problem] = []
@@ -67,6 +72,11 @@ class Rewriter:
         self._judge = Judge(self.file, self._finder)
         self._frozen_areas: dict[tuple[str, int, int], Area] = {}
         """The cells that each frozen formula filled, by the formula's sheet, row and column."""
+        self._native_calls = NativeCalls(self._finder, self._plain, self._judge)
+        self._native_formulas: dict[tuple[str, int, int], str] = {}
+        """The new formula of each cell in which a call became Excel's own functions."""
+        self._former_arrays: dict[tuple[str, int, int], Area] = {}
+        """Those of them that were array formulas only for the sake of the call."""
 
     def rewrite(self) -> None:
         names_have_calls = any(map(self._finder.has_calls, self._plain.names.values()))
@@ -101,8 +111,28 @@ class Rewriter:
         if objection:
             self.frozen.append(Problem(objection, place))
             self._frozen_areas[sheet, cell.row, cell.column] = cell.area
-        else:
+        elif self._finder.has_calls(cell.formula):
+            self._convert(formula, cell, place)
+
+    def _convert(self, plain_formula: str, cell: FormulaCell, place: Place) -> None:
+        native = self._native_calls.in_cell(cell.formula, place)
+        self._count(native)
+        if native == cell.formula:
+            return
+        position = (place.sheet, cell.row, cell.column)
+        self._native_formulas[position] = native
+        is_one_cell_array = cell.fills == (cell.row, cell.column, cell.row, cell.column)
+        if is_one_cell_array and not self._finder.has_calls(native):
+            around_the_calls = self._finder.replaced(plain_formula, lambda function, given: "1")
+            if not _MAY_NEED_AN_ARRAY.search(re.sub(TEXT, "", around_the_calls)):
+                self._former_arrays[position] = cell.area
+
+    def _count(self, native: str) -> None:
+        """Count a live formula, in which the calls that remain are to be LAMBDAs."""
+        if self._finder.has_calls(native):
             self.converted += 1
+        else:
+            self.native += 1
 
     def _check_calculated(self, cell: FormulaCell, place: Place) -> bool:
         """False, with a problem logged, if Excel never worked out the cell."""
@@ -174,12 +204,14 @@ class Rewriter:
             if frozen_sheet == sheet:
                 frozen.update(_cells_in(area))
         cells = {(cell.row, cell.column): cell for cell in self._cells[sheet]}
-        # A shared formula is written in one cell, which may be frozen. So the others each get their
-        # own.
+        # A shared formula is written in one cell, which may be frozen, or have a window that the
+        # others do not. So they each get their own.
         unshared_groups = {
             cell.group
             for position, cell in cells.items()
-            if position in frozen or "ANCHORARRAY" in cell.formula
+            if position in frozen
+            or (sheet, *position) in self._native_formulas
+            or "ANCHORARRAY" in cell.formula
         }
         unshared_groups.discard(None)
 
@@ -196,7 +228,10 @@ class Rewriter:
             if not element["text"] and not is_unshared:
                 return None
             place = Place(self.file.file, sheet, cell.row, cell.column)
-            formula = self._finished(self._finder.as_lambdas(cell.formula), place)
+            native = self._native_formulas.get((sheet, *position), cell.formula)
+            formula = self._finished(self._finder.as_lambdas(native), place)
+            if (sheet, *position) in self._former_arrays:
+                return written.with_ordinary_formula(formula)
             if formula == cell.formula and not is_unshared:
                 return None
             return written.with_formula(formula, is_shared=not is_unshared)
@@ -217,11 +252,16 @@ class Rewriter:
             formula = html.unescape(element["text"])
             if not self._finder.has_calls(formula):
                 return element[0]
-            return _with_formula(element, self._rule_without_calls(formula, areas, place))
+            native = self._native_calls.in_any_cell(formula, place)
+            if "dataValidation" in xml and len(native) > _LONGEST_VALIDATION:
+                native = formula
+            return _with_formula(element, self._rule_without_calls(formula, native, areas, place))
 
         return _OTHER_FORMULA.sub(rewritten, xml)
 
-    def _rule_without_calls(self, formula: str, areas: list[Area], place: Place) -> str:
+    def _rule_without_calls(
+        self, formula: str, native: str, areas: list[Area], place: Place
+    ) -> str:
         """A rule's formula with its calls converted or frozen.
 
         ``place`` is the rule's first cell. A problem is logged if the rule cannot be kept.
@@ -232,7 +272,7 @@ class Rewriter:
             in_this_cell = shifted(formula, row - place.row, column - place.column)
             uses.add(self._plain.plain(in_this_cell, place.sheet, row, column))
         what = "A conditional format or a validation here"
-        new = self._without_calls(formula, uses, place.sheet, what, place)
+        new = self._without_calls(formula, native, uses, place.sheet, what, place)
         rule = f"The conditional format or validation ={formula}"
         remedy = "Put the call in a cell, and have the rule cite that cell."
         if new is None:
@@ -265,7 +305,8 @@ class Rewriter:
 
     def _name_without_calls(self, formula: str, what: str, sheet: str, place: Place) -> str:
         use = self._plain.plain(formula, sheet, 1, 1)
-        new = self._without_calls(formula, [use], sheet, what, place)
+        native = self._native_calls.in_any_cell(formula, Place(place.file, sheet, 1, 1))
+        new = self._without_calls(formula, native, [use], sheet, what, place)
         if new is not None:
             return new
         # The name takes arguments, or cannot be evaluated here. It has already been checked as
@@ -279,10 +320,11 @@ class Rewriter:
         return self._finder.as_lambdas(formula)
 
     def _without_calls(
-        self, formula: str, uses: Iterable[str], sheet: str, what: str, place: Place
+        self, formula: str, native: str, uses: Iterable[str], sheet: str, what: str, place: Place
     ) -> str | None:
-        """The formula with LAMBDAs, or else with Python's answers, or else None.
+        """The formula kept live, or else with Python's answers, or else None.
 
+        ``native`` is the formula with Excel's own functions wherever they serve.
         Its ``uses`` are how it reads in each cell that it serves. It is frozen only if the answers
         are the same in all of them.
         """
@@ -300,8 +342,8 @@ class Rewriter:
             if any(judged.has_errors and not judged.is_sure for judged in judgements):
                 objections.append(NOT_SHOWN)
         if not objections and not self.as_values:
-            self.converted += 1
-            return self._finder.as_lambdas(formula)
+            self._count(native)
+            return self._finder.as_lambdas(native)
         if len(answers_by_use) > 1:
             return None
         answers = answers_by_use.pop()
@@ -345,8 +387,11 @@ class Rewriter:
             formula = html.unescape(element["text"])
             if not self._finder.has_calls(formula):
                 return element[0]
-            with_lambdas = _with_formula(element, self._finder.as_lambdas(formula))
-            return "" if has_frozen_cells or self.as_values else with_lambdas
+            if has_frozen_cells or self.as_values:
+                return ""
+            first_row = Place(self.file.file, table.sheet, top + table.heading_rows, left)
+            native = self._native_calls.in_any_cell(formula, first_row)
+            return _with_formula(element, self._finder.as_lambdas(native))
 
         return _OTHER_FORMULA.sub(rewritten, xml)
 
@@ -379,6 +424,7 @@ class Rewriter:
                 "A formula cites the add-in for something other than a call. Take that out.", place
             )
         formula = with_spills_as_ranges(formula, place.sheet, self._frozen_areas)
+        formula = with_spills_as_ranges(formula, place.sheet, self._former_arrays)
         return with_links_renumbered(formula, self.package.new_link_numbers)
 
     def _cites_the_add_in(self, formula: str) -> bool:

@@ -61,6 +61,15 @@ class SheetCell(NamedTuple):
         new = f"<{tag}{attributes}>{escaped(formula)}</{tag}>"
         return self.xml[0].replace(old[0], new, 1)
 
+    def with_ordinary_formula(self, formula: str) -> str:
+        """The cell's XML with a formula that is neither shared nor an array formula."""
+        old = self.formula_element
+        assert old
+        prefix = self.xml["space"]
+        attributes = _without(self.xml["attributes"], "cm")
+        new = f"<{prefix}f>{escaped(formula)}</{prefix}f>"
+        return f"<{prefix}c{attributes}>{self.xml['content'].replace(old[0], new, 1)}</{prefix}c>"
+
     def frozen(self) -> str:
         """The cell's XML with only its value. Text with no formula must be an inline string."""
         prefix = self.xml["space"]
