@@ -7,12 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from retro_xl.functions.lambdas import function_names
+from retro_xl.spreadsheet.formulas.arguments import QUOTED, arguments_from
 from retro_xl.spreadsheet.read.references import BRACKETS, TEXT
 
 ADD_IN_FILE = re.compile(r"(?:^|[\\/:])retro-xl[^\\/]*\.xlam$", re.IGNORECASE)
 """The end of a link's target, which may be a bare name, a path or a URL."""
-_QUOTED = r"'(?:[^']|'')+'"
-_PUNCTUATION = re.compile(rf"{TEXT}|{_QUOTED}|{BRACKETS}|[(){{}},]")
 
 
 class Call(NamedTuple):
@@ -41,11 +40,11 @@ class CallFinder:
     @cached_property
     def _call_start(self) -> re.Pattern[str]:
         """Matches a call's start, and also text, quoted names and brackets so as to skip them."""
-        prefix = rf"(?P<file>\[\d+]|{_QUOTED}|retro-xl\.xlam|[\w.]+)!"
+        prefix = rf"(?P<file>\[\d+]|{QUOTED}|retro-xl\.xlam|[\w.]+)!"
         names = "|".join(function_names())
         function = rf"(?P<mark>_xludf\.|RETRO\.)?(?P<function>{names})\("
         return re.compile(
-            rf"{TEXT}|(?<![\w.])(?:{prefix})?{function}|{_QUOTED}|{BRACKETS}", re.IGNORECASE
+            rf"{TEXT}|(?<![\w.])(?:{prefix})?{function}|{QUOTED}|{BRACKETS}", re.IGNORECASE
         )
 
     def calls(self, formula: str) -> Iterator[Call]:
@@ -54,7 +53,7 @@ class CallFinder:
         while match := self._call_start.search(formula, position):
             position = match.end()
             if match["function"] and self._is_ours(match):
-                arguments, position = _arguments(formula, position)
+                arguments, position = arguments_from(formula, position)
                 yield Call(match["function"].upper(), arguments, match.start(), position)
 
     def has_calls(self, formula: str) -> bool:
@@ -85,21 +84,3 @@ class CallFinder:
 
 def lambda_call(function: str, arguments: list[str]) -> str:
     return f"RETRO.{function}({','.join(arguments)})"
-
-
-def _arguments(formula: str, start: int) -> tuple[list[str], int]:
-    """The arguments of the call whose bracket opens just before ``start``, and where it ends."""
-    arguments = []
-    depth = 0
-    for match in _PUNCTUATION.finditer(formula, start):
-        mark = match[0]
-        if depth == 0 and mark in (",", ")"):
-            arguments.append(formula[start : match.start()])
-            start = match.end()
-            if mark == ")":
-                return arguments, start
-        elif mark in ("(", "{"):
-            depth += 1
-        elif mark in (")", "}"):
-            depth -= 1
-    raise ValueError("A call has no closing bracket.")

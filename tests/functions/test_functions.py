@@ -136,7 +136,11 @@ def test_a_series_that_is_blank_in_the_latest_year_is_not_projected_from_an_earl
         ),
         (("TRENDLINEAR", 1.0, 2001.0), "#N/A", "needs two"),
         (("TRENDLINEAR", down(None, None), YEARS[:2]), "#N/A", "no values"),
-        (("TRENDEXP", RISING, YEARS, None, None, 1e6), "#NUM!", "too large"),
+        (
+            ("TRENDEXP", down(*(9.0**n for n in range(len(YEARS)))), YEARS, None, None, 1800.0),
+            "#NUM!",
+            "too large",
+        ),
         (("TRENDRSQ", RISING, YEARS, None, None, "cubic"), "#VALUE!", "linear or exponential"),
         (("RETROTEST", RISING, YEARS), "#N/A", "No window"),
         (("RETROTEST", RISING, YEARS, None, "both"), "#VALUE!", "trended or differences"),

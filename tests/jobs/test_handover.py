@@ -203,10 +203,13 @@ def test_it_recalculates_after_an_actual_is_changed(command):
         (3, 7): on_curve(points=3, years_on=0, values=values),
         (2, 11): on_curve(points=6, values=values),
     }
-    # formulon is slow on whole columns, and ironcalc takes no name that is a formula.
+    # formulon is slow on whole columns, and takes no name in OFFSET.
+    # ironcalc takes no name that is a formula.
     short = office.rewrite(
         "own-handover.xlsx",
-        lambda part, data: data.replace(b"B:B,A:A", b"B1:B9,A1:A9"),
+        lambda part, data: data.replace(b"1048576", b"9").replace(
+            b"OFFSET(Ratios,", b"OFFSET(Data!$B$2:$B$9,"
+        ),
         "short.xlsx",
     )
     with formulon.Workbook.load(short.read_bytes()) as book:

@@ -90,6 +90,17 @@ def edited(values=VALUES, years=YEARS, inputs=INPUTS):
     return "edited.xlsx"
 
 
+def without_names(path):
+    """formulon takes no name in OFFSET."""
+
+    def spelled_out(part, data):
+        for name, formula in NAMES.items():
+            data = data.replace(f"OFFSET({name},".encode(), f"OFFSET({formula[1:]},".encode())
+        return data
+
+    return office.rewrite(path, spelled_out, "no-names.xlsx")
+
+
 @pytest.mark.slow
 def test_each_follows_an_edit_and_fails_where_the_call_would(command):
     said = command("handover", workbook(every_call)).out
@@ -102,13 +113,15 @@ def test_each_follows_an_edit_and_fails_where_the_call_would(command):
         path = edited(**edit)
         calculated = openpyxl.load_workbook(office.convert(path), data_only=True)["Data"]
         in_libreoffice = {place: calculated[place[1]].value for place in places}
-        for results in (in_libreoffice, office.in_formulon(path, places)):
+        for results in (in_libreoffice, office.in_formulon(without_names(path), places)):
             for call, place in zip(CALLS, places, strict=True):
                 expected = answer(call, **edit)
-                _, (points, _), (function, fit) = call
+                ranges, (points, last_year), (function, fit) = call
                 on_logs = function in ("TRENDEXP", "TRENDRATE") or "exp" in fit
-                growth_meets_a_blank = on_logs and not points and None in edit.get("values", ())
-                if isinstance(expected, str) or growth_meets_a_blank:
+                counts_its_figures = ranges in ("B1:B12,A1:A12", "Ratios,Years") and not last_year
+                needs_every_figure = counts_its_figures or (on_logs and not points)
+                has_a_blank = None in edit.get("values", ())
+                if isinstance(expected, str) or (needs_every_figure and has_a_blank):
                     assert str(results[place]).startswith("#"), (edit, call)
                 else:
                     assert results[place] == pytest.approx(expected, abs=1e-9), (edit, call)

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from retro_xl.functions.options import FIRST_YEAR
-from retro_xl.spreadsheet.read.references import Reference
+from retro_xl.spreadsheet.read.references import BRACKETS, SHEET, Reference
 from retro_xl.study import defaults
 from retro_xl.words import column_letter
 
 FUNCTIONS = ("TRENDLINEAR", "TRENDEXP", "TRENDRATE", "TRENDRSQ")
 _Count = int | str
 """A number of cells, or the formula for one."""
-_ONE_TERM = re.compile(r"(?:'(?:[^']|'')+')?[\w.$!]+")
+_ONE_TERM = re.compile(rf"(?:{SHEET})?[\w.$]+(?:{BRACKETS})?")
 
 
 class Line(NamedTuple):
@@ -32,9 +32,10 @@ class Line(NamedTuple):
             first = self._address(skipped)
             last = self._address(skipped + length - 1)
             return self.cells.prefix + (first if length == 1 else f"{first}:{last}")
+        start = self.cell(1) if self.cells else self.text
         if self.is_across:
-            return f"OFFSET({self.text},0,{skipped},1,{length})"
-        return f"OFFSET({self.text},{skipped},0,{length},1)"
+            return f"OFFSET({start},0,{skipped},1,{length})"
+        return f"OFFSET({start},{skipped},0,{length},1)"
 
     def cell(self, position: _Count) -> str:
         """Positions are counted from 1."""
@@ -108,7 +109,10 @@ def native_formula(
     values = series.values.part(skipped, length)
     years = series.years.part(skipped, length)
     conditions = [f"COUNT({values})={length}"]
-    if not points and not on_logs:
+    if not points and not last_year and series.may_grow:
+        # The window is all the figures, which the end's conditions have checked.
+        conditions = []
+    elif not points and not on_logs:
         # With no points the call passes over a blank year, as FORECAST and RSQ do.
         conditions = [
             f"COUNT({values})+COUNTBLANK({values})={length}",
@@ -138,10 +142,10 @@ def _end(series: Series, last_year: str) -> _End:
             return _End(position, str(year), [f"{years.cell(position)}={year}"])
         return _End(f"MATCH({year},{years.text},0)", str(year), [])
     if series.may_grow:
-        last_figure = f"MATCH(1E+99,{values.text})"
-        has_no_text = f"COUNT({values.text})=COUNTA({values.text})"
+        last_figure = f"COUNT({values.text})"
+        has_no_gap = f"COUNT({values.part(0, last_figure)})=COUNTA({values.text})"
         has_its_year = f"{last_figure}<=COUNT({years.text})"
-        return _End(last_figure, years.cell(last_figure), [has_no_text, has_its_year])
+        return _End(last_figure, f"MAX({years.part(0, last_figure)})", [has_no_gap, has_its_year])
     position = 1 if series.is_descending else len(series.known_years)
     return _End(position, years.cell(position), [])
 

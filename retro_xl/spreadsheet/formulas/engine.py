@@ -7,6 +7,7 @@ from functools import partial
 
 from retro_xl import limits
 from retro_xl.errors import RetroError
+from retro_xl.spreadsheet.formulas.arguments import arguments_from
 from retro_xl.spreadsheet.read.grid import ERROR_NUMBERS, Uncalculated, Value
 from retro_xl.spreadsheet.read.references import SHEET
 
@@ -35,6 +36,10 @@ ironcalc gives one FALSE for a whole range, so it would be wrong with no error.
 """
 _COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
 """Finds a COUNTIF of one cell, which ironcalc accepts only as a range, such as B6:B6."""
+_FIT_TO_ONE_ROW = re.compile(
+    rf"(?:\bSUM\(GROWTH|\bLOGEST)\((?=OFFSET\(|(?:{SHEET})?\$?[A-Z]+\$?(\d+):\$?[A-Z]+\$?\1,)"
+)
+"""Finds the start of an exponential fit whose figures may run across, which ironcalc refuses."""
 _DAY_ZERO = date(1899, 12, 30)
 
 
@@ -75,6 +80,7 @@ class Engine:
         if _TEST_OF_A_RANGE.search(formula):
             formula = "NO.SUCH.FUNCTION()"
         formula = _COUNTIF_OF_ONE_CELL.sub(r"\1\2:\2,", formula)
+        formula = _with_fits_running_down(formula)
         self._model.set_user_input(self._sheets[sheet], row, column, f"={formula}")
 
     def evaluate(self) -> None:
@@ -101,6 +107,20 @@ class Engine:
             [self.result(sheet, row + down, column + across) for across in range(width)]
             for down in range(height)
         ]
+
+
+def _with_fits_running_down(formula: str) -> str:
+    for fit in reversed(list(_FIT_TO_ONE_ROW.finditer(formula))):
+        try:
+            arguments, _ = arguments_from(formula, fit.end())
+        except ValueError:  # It has no closing bracket, which the engine will report.
+            return formula
+        if len(arguments) > 1:
+            figures, times = arguments[:2]
+            down = [f"IF(ROWS({figures})=1,TRANSPOSE({each}),{each})" for each in (figures, times)]
+            rest = formula[fit.end() + len(f"{figures},{times}") :]
+            formula = formula[: fit.end()] + ",".join(down) + rest
+    return formula
 
 
 def as_result(stored: Value | None) -> Result:
