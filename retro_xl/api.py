@@ -196,8 +196,8 @@ def handover(
 ) -> Path:
     """Copy your own workbook so that it needs no add-in, and return the copy's path.
 
-    Each call becomes its named LAMBDA, which needs Excel 365. One that cannot is frozen, with a
-    RetroWarning.
+    Each call becomes Excel's own functions, or else its named LAMBDA, which needs Excel 365. One
+    that can be neither is frozen, with a RetroWarning.
 
     Args:
         workbook: The path of an .xlsx or .xlsm. It is not changed.

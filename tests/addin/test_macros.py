@@ -13,7 +13,7 @@ import xlwings
 from retro_xl import macros
 from retro_xl.functions.lambdas import function_names
 from retro_xl.spreadsheet.printing import excel as excel_printer
-from tests.jobs.test_handover import RANGES, formula_in, on_curve, one_call, workbook
+from tests.jobs.test_handover import NATIVE_LINE, RANGES, formula_in, on_curve, one_call, workbook
 from tests.support import computer
 from tests.support.data import CLEAN, edit, rows_of, set_cell, sheet_rows, sheet_text, write_xlsx
 from tests.support.excel import Excel
@@ -417,7 +417,7 @@ def test_hand_over_writes_a_copy_beside_the_workbook(excel, answer):
     before = path.read_bytes()
     excel.answer = answer
     macros.hand_over(excel.open(path))
-    expected = f"=RETRO.TRENDLINEAR({RANGES})" if answer == "yes" else pytest.approx(on_curve())
+    expected = f"={NATIVE_LINE}" if answer == "yes" else pytest.approx(on_curve())
     assert formula_in("own-handover.xlsx", "E1") == expected
     assert path.read_bytes() == before
     assert "own-handover.xlsx" in excel.messages[-1]

@@ -5,6 +5,7 @@ from itertools import product
 
 import openpyxl
 import pytest
+import xlsxwriter
 from pyopenvba.formula._formula2 import formula2
 
 import retro_xl
@@ -20,7 +21,7 @@ from tests.jobs.test_handover import (
     with_column_f_shared,
     workbook,
 )
-from tests.support import office
+from tests.support import exact, office
 from tests.support.structure import schema_faults
 
 COPY = "own-handover.xlsx"
@@ -162,3 +163,30 @@ def test_a_call_with_exclude_keeps_its_lambda():
     value = udfs.TRENDLINEAR(VALUES, YEARS, 4, None, None, 2001)
     retro_xl.handover(workbook(one_call(f"=[1]!TRENDLINEAR({RANGES},4,,,2001)", value)))
     assert formula_in(COPY, "E1") == f"=RETRO.TRENDLINEAR({RANGES},4,,,2001)"
+
+
+@pytest.mark.parametrize(
+    ("function", "fit"), [("TRENDLINEAR", "linear"), ("TRENDEXP", "exponential")]
+)
+def test_audit_reads_the_copy(command, function, fit):
+    with xlsxwriter.Workbook("own.xlsx") as book:
+        actual, trended, source = (book.add_worksheet(name) for name in ("p1", "p2", "source"))
+        places = book.add_format({"num_format": "0.0000"})
+        actual.write_column("A1", ["Indemnity", "Actual Loss Ratios", "Policy Year", *YEARS])
+        actual.write_column("B3", ["Loss Ratio (Paid)", *VALUES], places)
+        source.write_row("A1", YEARS)
+        for column, value in enumerate(VALUES):
+            source.write_formula(1, column, f"='p1'!B{column + 4}", None, value)
+        source.hide()
+        trended.write_column("A1", ["Indemnity", f"{fit.title()} Fit", "Trended", "Years Used"])
+        trended.write_row("B4", ["3 Yr Trend To", "Loss Ratio (Paid)"])
+        for row, last, ranges in (
+            (5, 2004, "'p1'!B4:B11,'p1'!A4:A11"),
+            (6, 2005, "source!A2:H2,source!A1:H1"),
+        ):
+            at, _ = exact.curve(list(zip(YEARS, VALUES, strict=True))[row - 5 : row - 1], fit)
+            trended.write_row(f"A{row}", [f"{last - 3}-{last} (4)", last + 3])
+            call = f"={function}({ranges},4,B{row}-3)"
+            trended.write_formula(f"C{row}", call, places, float(at(last + 3)))
+    assert "2 formulas use Excel's own" in command("handover", "own.xlsx").out
+    assert "Checked 2 figures: none disagrees." in command("audit", COPY).out

@@ -153,15 +153,15 @@ def _end(series: Series, last_year: str) -> _End:
 def _fit(function: str, on_logs: bool, values: str, years: str, last_year: str, ahead: str) -> str:
     # An exponential's intercept at year 0 can overflow, so time is counted from the last year.
     curve = f"{values},{years}-{last_year}"
-    # Without SUM, Excel 365 would show GROWTH and LOGEST with an @.
+    # SUMPRODUCT has that subtraction done with no array entry, and Excel 365 then shows no @.
     if function == "TRENDLINEAR":
         return f"FORECAST({last_year}+{ahead},{values},{years})"
     if function == "TRENDEXP":
-        return f"SUM(GROWTH({curve},{ahead}))"
+        return f"SUMPRODUCT(GROWTH({curve},{ahead}))"
     if function == "TRENDRATE":
-        return f"SUM(INDEX(LOGEST({curve}),1,1))-1"
+        return f"SUMPRODUCT(INDEX(LOGEST({curve}),1,1))-1"
     r_squared = (
-        f"SUM(INDEX(LOGEST({curve},TRUE,TRUE),3,1))" if on_logs else f"RSQ({values},{years})"
+        f"SUMPRODUCT(INDEX(LOGEST({curve},TRUE,TRUE),3,1))" if on_logs else f"RSQ({values},{years})"
     )
     return f"IF(MAX({values})>MIN({values}),{r_squared},#DIV/0!)"
 

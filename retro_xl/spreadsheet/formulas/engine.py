@@ -37,7 +37,7 @@ ironcalc gives one FALSE for a whole range, so it would be wrong with no error.
 _COUNTIF_OF_ONE_CELL = re.compile(rf"(\bCOUNTIF\((?:{SHEET})?)(\$?[A-Z]+\$?\d+),")
 """Finds a COUNTIF of one cell, which ironcalc accepts only as a range, such as B6:B6."""
 _FIT_TO_ONE_ROW = re.compile(
-    rf"(?:\bSUM\(GROWTH|\bLOGEST)\((?=OFFSET\(|(?:{SHEET})?\$?[A-Z]+\$?(\d+):\$?[A-Z]+\$?\1,)"
+    rf"(?:\bSUMPRODUCT\(GROWTH|\bLOGEST)\((?=OFFSET\(|(?:{SHEET})?\$?[A-Z]+\$?(\d+):\$?[A-Z]+\$?\1,)"
 )
 """Finds the start of an exponential fit whose figures may run across, which ironcalc refuses."""
 _DAY_ZERO = date(1899, 12, 30)
