@@ -174,15 +174,15 @@ def test_audit_reads_the_copy(command, function, fit):
         places = book.add_format({"num_format": "0.0000"})
         actual.write_column("A1", ["Indemnity", "Actual Loss Ratios", "Policy Year", *YEARS])
         actual.write_column("B3", ["Loss Ratio (Paid)", *VALUES], places)
-        source.write_row("A1", YEARS)
+        source.write_row("K1", YEARS)
         for column, value in enumerate(VALUES):
-            source.write_formula(1, column, f"='p1'!B{column + 4}", None, value)
+            source.write_formula(0, column, f"='p1'!B{column + 4}", None, value)
         source.hide()
         trended.write_column("A1", ["Indemnity", f"{fit.title()} Fit", "Trended", "Years Used"])
         trended.write_row("B4", ["3 Yr Trend To", "Loss Ratio (Paid)"])
         for row, last, ranges in (
             (5, 2004, "'p1'!B4:B11,'p1'!A4:A11"),
-            (6, 2005, "source!A2:H2,source!A1:H1"),
+            (6, 2005, "source!A1:H1,source!K1:R1"),
         ):
             at, _ = exact.curve(list(zip(YEARS, VALUES, strict=True))[row - 5 : row - 1], fit)
             trended.write_row(f"A{row}", [f"{last - 3}-{last} (4)", last + 3])

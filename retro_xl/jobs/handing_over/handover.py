@@ -30,6 +30,8 @@ class HandedOver(NamedTuple):
     frozen: list[Problem]
     """Each formula that was frozen to its value, with the reason."""
     warnings: list[str]
+    has_lambdas: bool
+    """It may be true with none converted, if the workbook called them already."""
 
     @property
     def summary(self) -> str:
@@ -43,7 +45,7 @@ class HandedOver(NamedTuple):
         converted = ", ".join(live) or "No formula is live"
         are = "is" if len(self.frozen) == 1 else "are"
         frozen = f"{len(self.frozen):,} {are} frozen"
-        needs = _NEEDS_LAMBDA if self.converted else _NEEDS_NOTHING
+        needs = _NEEDS_LAMBDA if self.has_lambdas else _NEEDS_NOTHING
         return f"{converted}, and {frozen}. {needs}"
 
     @property
@@ -80,7 +82,9 @@ def hand_over(
         log.warn(f"No call could be checked, so all are frozen. {NOT_INSTALLED}", place)
     if any(part.startswith("_xmlsignatures/") for part in file.archive.namelist()):
         log.warn("Its digital signature does not hold for the copy. Sign that afresh.", place)
-    return HandedOver(rewriter.native, rewriter.converted, rewriter.frozen, log.warnings())
+    return HandedOver(
+        rewriter.native, rewriter.converted, rewriter.frozen, log.warnings(), package.has_lambdas
+    )
 
 
 def _check_kinds_of_file(source: Path, data: bytes, output: Path) -> None:

@@ -32,6 +32,7 @@ class Package:
         self.file = file
         self._changed: dict[str, bytes] = {}
         self._removed: set[str] = set()
+        self.has_lambdas = False
         self.add_in_links: list[int] = []
         """The number of each link to the add-in, as in [1]!TRENDLINEAR."""
         self._add_in_link_ids: list[str] = []
@@ -111,10 +112,12 @@ class Package:
             for part in self.file.archive.namelist()
             if _PART_WITH_FORMULAS.search(part) or part in self.file.sheet_parts.values()
         ]
+        needed = lambdas_needed("".join([xml, *others]))
+        self.has_lambdas = bool(needed)
         names = "".join(
             f'<{prefix}definedName name="{named.name}" comment="{escape(named.comment)}">'
             f"{escaped(named.stored)}</{prefix}definedName>"
-            for named in lambdas_needed("".join([xml, *others]))
+            for named in needed
         )
         end_of_names = f"</{prefix}definedNames>"
         xml = xml.replace(end_of_names, names + end_of_names)
