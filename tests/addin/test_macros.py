@@ -11,7 +11,7 @@ import pytest
 import xlwings
 
 from retro_xl import macros
-from retro_xl.functions.lambdas import function_names
+from retro_xl.addin.self_test import CASES
 from retro_xl.spreadsheet.printing import excel as excel_printer
 from tests.jobs.test_handover import NATIVE_LINE, RANGES, formula_in, on_curve, one_call, workbook
 from tests.support import computer
@@ -316,7 +316,7 @@ def test_check_installation_opens_the_self_test_and_enters_its_formulas(excel, s
     assert "xlwings: Version" in excel.messages[0]
     assert excel.names[-1] == "self-test.xlsx"
     entered = excel.Workbooks("self-test.xlsx").Worksheets(1).entered
-    assert len(entered) == 2 * len(function_names()) + 2
+    assert len(entered) == 2 * len(CASES) + 2
     assert entered["B4"].startswith("=TRENDLINEAR('Data'!")
     assert "[" not in str(entered)
     assert entered["D4"].startswith("=IF(ISNUMBER(B4)")

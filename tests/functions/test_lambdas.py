@@ -208,6 +208,7 @@ def random_call(seed):
         "table": ["trended", "differences", "Differences", "other"],
         "min_points": [2, 3, 5, 11],
         "max_points": [3, 5, 6],
+        "exclude": [None, labels[1], labels[-1], [[labels[0]], [labels[-2]]], label(30)],
     }
     optional = list(inspect.signature(getattr(udfs, name)).parameters)[2:]
     options = [
