@@ -73,7 +73,7 @@ EDITS = [
     {"values": changed(5, 0)},
     {"values": [0.1] * 8},
     {"years": changed(5, 2005, YEARS)},
-    {"inputs": {"$N$1": 8, "$N$2": 2007, "$N$3": -1}},
+    {"inputs": {"$N$1": 8, "$N$2": 2007, "$N$3": "-1"}},
     {"inputs": {"$N$1": 1, "$N$2": 2030, "$N$3": 2030}},
     {"inputs": {"$N$1": 3.5, "$N$2": 2001, "$N$3": "x"}},
     {"values": changed(5, None)},

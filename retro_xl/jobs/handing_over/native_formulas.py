@@ -122,7 +122,8 @@ def native_formula(
     ahead = horizon or f"{defaults.HORIZON:g}"
     if not re.fullmatch(r"[\d.]+", ahead):
         given = _term(ahead)
-        conditions += [f"{given}>=0", f"N({given})<{FIRST_YEAR}"]
+        # Text counts as greater than any number, unless arithmetic has made a number of it.
+        conditions += [f"{given}*1>=0", f"{given}*1<{FIRST_YEAR}"]
         ahead = f'IF({given}="",{defaults.HORIZON:g},{given})'
 
     fit = _fit(function, on_logs, values, years, end.year, ahead)
