@@ -1,9 +1,11 @@
 """What each button of the ribbon does, given the active workbook."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from retro_xl.addin import doctor, live, placing, review_buttons, self_test
+from retro_xl.addin import doctor, last_result, live, placing, review_buttons, self_test
 from retro_xl.addin.replies import Action, Reply, show_progress
 from retro_xl.errors import Log, RetroError
 from retro_xl.exhibits.workings import reading_summary
@@ -11,9 +13,11 @@ from retro_xl.importing.hints import Hints
 from retro_xl.importing.load import load_study
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import with_link
+from retro_xl.importing.states.filings import Filings
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import many_filings, workbooks
-from retro_xl.jobs.filings_folder import OVERVIEW
+from retro_xl.jobs.filings_folder import OVERVIEW, file_stems
+from retro_xl.jobs.taking_in import Offer
 from retro_xl.spreadsheet.excel import system
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.spreadsheet.printing import pdf
@@ -27,6 +31,7 @@ _MANUAL_CALCULATION = (
     "Excel's calculation is manual, so a formula in the data may be out of date. "
     "Press F9 and build again."
 )
+_MOST_CHANGES_LISTED = 20
 _MOST_LINES_READ = 40
 _MOST_FILINGS_NAMED = 60
 
@@ -39,9 +44,68 @@ def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
         question = f"{book.name} is a built workbook. Make a study from its actuals and settings?"
         return Reply([question], if_yes=_study_from_filing)
     request = Request(source)
+    wanted = placing.folder_for(book) / workbooks.exhibits_name(book.name)
+    # In the spare folder, a file of this name may be another study's.
+    has_a_folder = live.local_path(book) is not None
     if request.is_of_many:
-        return _build_many_filings(book, request, with_pdf)
-    return _build_one_filing(book, request.study(), with_pdf)
+        filings = request.filings()
+        offers = _offers_by_state(book, request, wanted.with_suffix("")) if has_a_folder else {}
+        build = partial(_build_many_filings, filings=filings, with_pdf=with_pdf)
+    else:
+        study = request.study()
+        last = last_result.last_of(wanted)
+        is_its_own = has_a_folder or placing.open_as(book.app, last)
+        offers = {last: last_result.offer_from(last, study, book)} if is_its_own else {}
+        build = partial(_build_one_filing, study=study, with_pdf=with_pdf)
+    offers = {path: offer for path, offer in offers.items() if offer.lines or offer.left}
+    left = [f"Not taken in: {line}" for offer in offers.values() for line in offer.left]
+    lines = [line for offer in offers.values() for line in offer.lines]
+    if not lines:
+        return _after(left, build(book))
+    if len(lines) > _MOST_CHANGES_LISTED:
+        more = len(lines) - _MOST_CHANGES_LISTED
+        lines = [*lines[:_MOST_CHANGES_LISTED], f"There are {more:,} more."]
+    question = (
+        "Take these into the study's Selections sheet? With No, it is built without them. "
+        "Either way, what you edited is kept."
+    )
+    files = listed((path.name for path in offers), _MOST_FILINGS_NAMED)
+    answer = partial(_build_after_asking, offers=offers, with_pdf=with_pdf)
+    return Reply(
+        [f"These were changed in {files}:", "\n".join(lines), *left, question],
+        if_yes=partial(answer, takes_them_in=True),
+        if_no=partial(answer, takes_them_in=False),
+    )
+
+
+def _offers_by_state(book: xlwings.Book, request: Request, folder: Path) -> dict[Path, Offer]:
+    if not folder.is_dir():
+        return {}
+    filings = request.filings()
+    paths = {name: folder / f"{stem}.xlsx" for name, stem in file_stems(filings.names).items()}
+    offers = filings.each(
+        lambda name, study: last_result.offer_from(paths[name], study, book, name)
+    )
+    return {paths[name]: offer for name, offer in offers}
+
+
+def _build_after_asking(
+    book: xlwings.Book, offers: dict[Path, Offer], with_pdf: bool, takes_them_in: bool
+) -> Reply:
+    request = Request(live.live_source(book))
+    if takes_them_in:
+        edits = [edit for offer in offers.values() for edit in offer.edits]
+        last_result.write_into(book, edits, request.opened.settings.by)
+        request = Request(live.live_source(book))
+    if not request.is_of_many:
+        return _build_one_filing(book, request.study(), with_pdf)
+    filings = request.filings()
+    notes = [last_result.set_aside(book.app, path) for path in offers]
+    return _after(notes, _build_many_filings(book, filings, with_pdf))
+
+
+def _after(lines: Sequence[str], reply: Reply) -> Reply:
+    return replace(reply, lines=[*lines, *reply.lines])
 
 
 def new_study(book: xlwings.Book) -> Reply:
@@ -149,7 +213,7 @@ def _build_one_filing(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply
     return Reply([*notes, *study.warnings, *built.warnings])
 
 
-def _build_many_filings(book: xlwings.Book, request: Request, with_pdf: bool) -> Reply:
+def _build_many_filings(book: xlwings.Book, filings: Filings, with_pdf: bool) -> Reply:
     """Build every filing into a folder beside the study, and open the overview.
 
     A filing that is open in Excel is rebuilt only if it has not been edited.
@@ -169,7 +233,6 @@ def _build_many_filings(book: xlwings.Book, request: Request, with_pdf: bool) ->
     def progress(done: int, count: int, name: str) -> None:
         show_progress(app, f"Building {name}, {done + 1} of {count}")
 
-    filings = request.filings()
     placing.close_if_unedited(app, folder / f"{OVERVIEW}.xlsx", OVERVIEW)
     built = many_filings.build_many(filings, workbooks.Output(folder), build_filing, progress)
     lines = [built.summary]

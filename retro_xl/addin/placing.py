@@ -97,8 +97,7 @@ def close_if_unedited(app: xlwings.App, path: Path, kind: str) -> None:
 
     Occupied is raised if it has been edited.
     """
-    book = _open_namesake(app, path)
-    if book and is_same_file(live.local_path(book), path):
+    if book := open_as(app, path):
         _check_unedited(book, path, kind)
         book.close()
 
@@ -119,6 +118,12 @@ def make_room_for(app: xlwings.App, path: Path, kind: str) -> list[str]:
     _check_unedited(book, other, kind)
     book.close()
     return [f"{other} was closed, since Excel holds only one workbook of a name."]
+
+
+def open_as(app: xlwings.App, path: Path) -> xlwings.Book | None:
+    """This very file, if it is open."""
+    book = _open_namesake(app, path)
+    return book if book and is_same_file(live.local_path(book), path) else None
 
 
 def _open_namesake(app: xlwings.App, path: Path) -> xlwings.Book | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from retro_xl.exhibits.workings.basis import NOTES_ON_TRENDS, selection_in_words
+from retro_xl.exhibits.workings.basis import NOTES_ON_TRENDS
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
@@ -146,7 +146,7 @@ def _add_loss_page(
             steps = table.work_out(given[trend.name, year], page.next_row)
             labels = [Cell(by_year.cell(year)), Cell(long_date(by_year.midpoint(year)))]
             made.rows[trend.name, year] = page.add(*labels, *table.columns.cells(steps))
-        _add_bases(context, page, trend.used)
+        _add_bases(context, page, trend.name, trend.used)
     _add_notes(page, {name: _loss_dates(context, dates[name]) for name in dates})
     for note in of_the_years(study, list(dates)):
         page.note(note)
@@ -193,7 +193,7 @@ def _add_premium_page(
             written = long_date(day_at(dates.year_written(year)))
             labels = [Cell(dates.by_year.cell(year)), Cell(written)]
             made.rows[name, year] = page.add(*labels, *table.columns.cells(steps))
-        _add_bases(context, page, [premium])
+        _add_bases(context, page, name, [premium])
     _add_notes(page, {name: _premium_dates(context, study.dates_of(name)) for name in premiums})
     if any(is_actual(premium) for premium in premiums.values()):
         page.note(
@@ -220,13 +220,12 @@ def _actual_premium(
     )
 
 
-def _add_bases(context: FilingContext, page: Page, used: list[SelectedTrend]) -> None:
+def _add_bases(context: FilingContext, page: Page, name: str, used: list[SelectedTrend]) -> None:
     """Say which fits a component's trends are taken from."""
+    selections = add_selections_page(context)
+    assert selections
     for selected in used:
-        if selected.selection.procedures:
-            view = context.study.view_of(selected.key)
-            basis = selection_in_words(view, selected.component, selected.selection)
-            page.note(f"{selected.title}. {basis}")
+        selections.note_basis(page, context, name, selected)
     page.gap()
 
 

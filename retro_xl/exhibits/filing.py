@@ -63,6 +63,8 @@ def filing_parts(
     as_values: bool,
 ) -> list[Part]:
     """Every sheet of the filing, in order."""
+    if as_values:
+        context.filing.follows_changes = False
     built = {_section(exhibit): exhibit for exhibit in add_exhibits(context)}
     before_contents = _selections_section(context)
     after_contents = [*_development_section(context), *_adjustments_section(context)]

@@ -7,7 +7,6 @@ from retro_xl.exhibits.indication.under_each_fit import add_indication_under_eac
 from retro_xl.exhibits.workings.basis import (
     NOTES_ON_TRENDS,
     adjustments_in_words,
-    selection_in_words,
 )
 from retro_xl.exhibits.workings.chart_looks import ACTUAL_LOOK, EXCLUDED_LOOK, event_marks, look_of
 from retro_xl.exhibits.workings.context import FilingContext
@@ -92,10 +91,12 @@ def _add_selections(table: SummaryTable, selections: SelectionsPage, trend: Comp
         _add_combined(table, selections, trend)
     if table.has_indication and trend.used:
         add_indication_under_each_fit(table, trend, _leading_columns(table, trend))
-    _add_notes_on_selections(table, trend)
+    _add_notes_on_selections(table, selections, trend)
 
 
-def _add_notes_on_selections(table: SummaryTable, trend: ComponentTrend) -> None:
+def _add_notes_on_selections(
+    table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend
+) -> None:
     page = table.page
     elsewhere = [
         selected.title.lower()
@@ -104,10 +105,8 @@ def _add_notes_on_selections(table: SummaryTable, trend: ComponentTrend) -> None
     ]
     also = f", with the {listed(elsewhere)} trend" if elsewhere else ""
     for selected in trend.selected:
-        if selected.component and selected.selection.procedures:
-            view = table.columns[0].context.whole.study.view_of(selected.key)
-            basis = selection_in_words(view, selected.component, selected.selection)
-            page.note(f"{selected.title}. {basis}")
+        if selected.component:
+            selections.note_basis(page, table.columns[0].context, trend.name, selected)
     page.note(f"The reason for each selection is under Selected Trends, at the front{also}.")
 
 

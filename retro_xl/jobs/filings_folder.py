@@ -67,7 +67,7 @@ def set_aside_earlier(
             continue
         for file in _stale_files(workbook, current):
             try:
-                _move(file, folder / EARLIER)
+                move(file, folder / EARLIER)
                 moved.append(file.name)
             except OSError as error:
                 text = f"{file.name} is from an earlier build, and could not be moved"
@@ -114,8 +114,8 @@ def _is_of_a_state(workbook: Path) -> bool:
     return workbook.stem.casefold() in stems or without_number.casefold() in stems
 
 
-def _move(file: Path, folder: Path) -> None:
+def move(file: Path, folder: Path) -> Path:
     """Move the file into the folder, numbering its name so that nothing there is replaced."""
     folder.mkdir(exist_ok=True)
     paths = (folder / f"{stem}{file.suffix}" for stem in _numbered(file.stem))
-    file.rename(next(path for path in paths if not path.exists()))
+    return file.rename(next(path for path in paths if not path.exists()))

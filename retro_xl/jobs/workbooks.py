@@ -26,7 +26,7 @@ from retro_xl.spreadsheet.page.page import Figures, Page
 from retro_xl.spreadsheet.printing.bookmarks import Bookmark
 from retro_xl.spreadsheet.read.opening import read_bytes
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip
-from retro_xl.spreadsheet.saving import Destination, check_output, replacing
+from retro_xl.spreadsheet.saving import Destination, Occupied, check_output, replacing
 from retro_xl.spreadsheet.write import seal
 from retro_xl.spreadsheet.write.covers import add_cover, copy_cover
 from retro_xl.spreadsheet.write.template import Template
@@ -38,6 +38,7 @@ from retro_xl.study.side_tables import TableLink
 from retro_xl.study.study import Study
 
 Progress = Callable[[str], None]
+_EDITED = "This file has been edited since retro-xl wrote it."
 
 
 def silent(_: str) -> None:
@@ -90,7 +91,7 @@ def build_exhibits(
     log = Log()
     path = template_path(study.settings.template, study.template_folder)
     progress(f"Checking {output.path.name}")
-    destination = output.check(headings.EXHIBITS, path, *study.files)
+    destination = _check_result(output, path, *study.files)
     template = load_template(path, log)
     cover_sheets = _supply_covers(template, study, log)
 
@@ -114,6 +115,32 @@ def build_exhibits(
         indication = indication_lines(add_indication(context).calculation)
     warnings = [*context.log.warnings(), *log.warnings()]
     return Built(len(written), figures, warnings, bookmarks, indication)
+
+
+def _check_result(output: Output, *inputs: Path) -> Destination:
+    try:
+        return output.check(headings.EXHIBITS, *inputs)
+    except Occupied as occupied:
+        if occupied.reason != _EDITED or not has_edited_selections(output.path):
+            raise
+        remedy = (
+            "To take in the choices that were changed in it, press Build exhibits on the study in "
+            "Excel, or make a study of it with new --from. Or choose another name with -o, "
+            "or replace it with --force."
+        )
+        raise Occupied(occupied.reason, Place(str(output.path)), remedy) from None
+
+
+def has_edited_selections(path: Path) -> bool:
+    """True if this is a filing whose page of selections is not as it was built."""
+    try:
+        file = XlsxFile(open_zip(read_bytes(path), path.name), path.name)
+        digest = seal.read_seal(file).get(seal.OF_SHEET + headings.SELECTIONS)
+        if digest is None or headings.SELECTIONS not in file.sheet_parts:
+            return False
+        return digest != seal.sheet_digest(file.grid(headings.SELECTIONS, detail=True))
+    except RetroError:
+        return False
 
 
 def _count_of_figures(page: Page) -> int:
@@ -263,7 +290,7 @@ def _objection(kind: str, path: Path) -> str:
         if written_as == kind:
             if seal.is_unedited(file):
                 return ""
-            return "This file has been edited since retro-xl wrote it."
+            return _EDITED
     except RetroError:
         written_as = None
     if written_as:

@@ -17,6 +17,7 @@ from retro_xl.spreadsheet.formulas.expressions import (
     total,
 )
 from retro_xl.study.component import Component
+from retro_xl.study.events import Kind
 from retro_xl.study.measures import MEASURE_KINDS, PREMIUM_KIND, Role, keys_of
 from retro_xl.study.selections import (
     ACTUAL_CHANGE,
@@ -57,20 +58,21 @@ def weighted(z: Expression, own: Expression, complement: Expression) -> Expressi
 
 
 def _claim_periods(
-    study: Study, name: str, selection: Selection, component: Component | None
+    study: Study, name: str, selected: "SelectedTrend", procedures: Sequence[Procedure]
 ) -> list[int]:
     """The periods whose claims count towards credibility.
 
-    They come from the past trend's fit, or else the future trend's, or else the experience years.
+    They are those of these fits, or with none the experience years.
 
     The ValueError says why their claims cannot be counted.
     """
+    selection = selected.selection
+    component = selected.component
     if (name, selection) not in study.claims:
         raise ValueError(
             f"Credibility needs one column of claim counts in {name}. "
             'Name it with --set counts="HEADING".'
         )
-    procedures = procedures_in(selection.past) or procedures_in(selection.future)
     if procedures and component:
         positions: set[int] = set()
         for procedure in procedures:
@@ -363,8 +365,9 @@ def _with_credibility(
     study: Study, name: str, selected: SelectedTrend, waiting: Sequence[str]
 ) -> SelectedTrend:
     selection = selected.selection
+    procedures = procedures_in(selection.past) or procedures_in(selection.future)
     try:
-        periods = _claim_periods(study, name, selection, selected.component)
+        periods = _claim_periods(study, name, selected, procedures)
         counts = study.claims[name, selection].by_period()
         claims = total(Expression(np.array([counts[period] for period in periods])))
         rates, source = _complement(study, name, selected, waiting)
@@ -401,6 +404,52 @@ def _complement(
         if other:
             return (other.past, other.future), None
     return _fitted_complement(study, name, selected, complement)
+
+
+def claim_periods_under(
+    study: Study, name: str, selected: SelectedTrend, trend: Trend
+) -> list[int]:
+    """The periods whose claims would count, were this trend selected. Empty if they cannot.
+
+    >>> study = insurer("pure premium,4 linear,", points=4)  # It has no credibility.
+    >>> claim_periods_under(study, "Auto", trend_of(study).used[0], 0.05)
+    []
+    """
+    try:
+        return _claim_periods(study, name, selected, procedures_in(trend))
+    except ValueError:
+        return []
+
+
+def complement_under(
+    study: Study, name: str, selected: SelectedTrend, trend: Trend
+) -> ComplementFit | None:
+    """How the complement would be fitted, were this trend selected. None if it cannot be.
+
+    >>> study = insurer("pure premium,4 linear,", points=4)  # It has no complement.
+    >>> complement_under(study, "Auto", trend_of(study).used[0], 0.05)
+    """
+    selection = selected.selection._replace(past=trend, separate_future=None)
+    complement = str(selection.complement)
+    try:
+        _, source = _fitted_complement(
+            study, name, selected._replace(selection=selection), complement
+        )
+    except ValueError:
+        return None
+    return source
+
+
+def needs_its_fit(study: Study, name: str, selection: Selection) -> bool:
+    """True if a rate that is typed in place of a fit still needs it, for claims or an event.
+
+    >>> study = insurer("pure premium,4 linear,", events=["Reform,level,2024-01-01,"], points=4)
+    >>> needs_its_fit(study, trend_of(study).name, study.selections[0])
+    True
+    """
+    events = study.events_of(name)
+    estimates = any(event.is_estimated and event.kind is not Kind.SLOPE for event in events)
+    return estimates or bool(selection.full_credibility)
 
 
 def _is_a_component(study: Study, name: str) -> bool:

@@ -98,6 +98,11 @@ def series_name(measure: str, heading: str) -> str:
     return name[1:-1] if name.startswith("(") and name.endswith(")") else name
 
 
+CHOICES = {"past": "Choose Past Trend", "future": "Choose Future Trend"}
+"""Over a filing's drop-downs."""
+REASON_AS_BUILT = "Reason, as Built"
+
+
 def as_given(heading: str) -> str:
     return f"{heading}, as Given"
 

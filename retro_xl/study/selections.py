@@ -116,6 +116,8 @@ def procedures_in(trend: Trend) -> list[Procedure]:
     return [part for part in parts if isinstance(part, Procedure) and part.fit]
 
 
+SAME_AS_PAST = "same as past"
+"""The choice of a future trend that follows the past one."""
 COMBINED = "combined"
 """Stands for the losses as a whole, in a study that has only their frequency and severity."""
 

@@ -76,6 +76,10 @@ class Range:
     def NumberFormat(self):
         return self.Worksheet.cells.cell(self.Row, self.Column).number_format
 
+    @NumberFormat.setter
+    def NumberFormat(self, number_format):
+        self.Worksheet.cells.cell(self.Row, self.Column).number_format = number_format
+
     @property
     def Value2(self):
         return self.read(_value2)
@@ -89,6 +93,12 @@ class Range:
             return round(Decimal(cell.value), 4) if is_currency else _value2(cell)
 
         return self.read(value)
+
+    @Value.setter
+    def Value(self, value):
+        while isinstance(value, list | tuple):
+            [value] = value
+        self.Worksheet.Parent.type(self.Worksheet.Name, self.Address.replace("$", ""), value)
 
     @property
     def MergeArea(self):

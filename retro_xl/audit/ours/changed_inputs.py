@@ -9,9 +9,10 @@ from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.table_cells import WrongCell
 from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.page.page import Cell, Page
-from retro_xl.spreadsheet.read.grid import Grid, Value
+from retro_xl.spreadsheet.read.grid import Grid, Value, as_value, text_of
 from retro_xl.spreadsheet.read.references import Reference, references_in
 from retro_xl.spreadsheet.write.seal import OF_INPUT
+from retro_xl.study.percentages import percent_text
 from retro_xl.words import column_letter, short_number
 
 _Address = tuple[str, int, int]
@@ -25,6 +26,8 @@ class ChangedInputs:
         """What each changed input holds now, and each cell that follows from one."""
         self._typed_over: dict[_Address, str] = {}
         """The formula of each selected rate that now has a number in its place."""
+        self._edited: dict[_Address, Cell] = {}
+        """Each changed choice or reason, as it was built."""
 
     def _changed_on(self, grid: Grid) -> dict[tuple[int, int], tuple[float, float]]:
         """By row and column: what each changed input held, and what it holds.
@@ -65,6 +68,24 @@ class ChangedInputs:
             for index, cell in row.in_columns():
                 if isinstance(cell, Cell) and cell.may_be_typed_over:
                     self._remark_if_typed(cell, grid, row_number, index + 1, findings)
+                elif isinstance(cell, Cell) and cell.is_editable:
+                    self._remark_if_edited(cell, grid, row_number, index + 1, findings)
+
+    def _remark_if_edited(
+        self, built: Cell, grid: Grid, row: int, column: int, findings: Findings
+    ) -> None:
+        now = grid.get(row, column)
+        if column in grid.formulas.get(row, {}):
+            return
+        was_text, now_text = (_as_chosen(value) for value in (as_value(built.value), now))
+        if was_text == now_text and not built.formula:
+            return
+        self.values[grid.sheet, row, column] = now
+        self._edited[grid.sheet, row, column] = built
+        findings.remarks.append(
+            f"Changed input: {grid.place(row, column)}: "
+            f"It was {was_text} as built, and is now {now_text}. The rest is checked against that."
+        )
 
     def _remark_if_typed(
         self, rate: Cell, grid: Grid, row: int, column: int, findings: Findings
@@ -81,7 +102,7 @@ class ChangedInputs:
         findings.remarks.append(
             f"Changed input: {grid.place(row, column)}: "
             f"It was {was} as built, and {_as_percent(now)} is typed over it. "
-            "Its basis still names what it replaced. The rest is checked against the typed rate."
+            "The rest is checked against the typed rate."
         )
 
     def follow_through(self, grids: Sequence[Grid], wrong: Sequence[WrongCell]) -> None:
@@ -115,6 +136,13 @@ class ChangedInputs:
                 formulas[row] = formulas.get(row, {}) | {column: formula}
             else:
                 rows[row] = rows[row] | {column: 0.0}  # The selection was none.
+        for (sheet, row, column), built in self._edited.items():
+            if sheet != grid.sheet:
+                continue
+            if built.formula:
+                formulas[row] = formulas.get(row, {}) | {column: built.formula}
+            elif built.value is not None:
+                rows[row] = rows.get(row, {}) | {column: built.value}
         return replace(grid, rows=rows, formulas=formulas)
 
     def effects_among(self, wrong: Sequence[WrongCell]) -> list[WrongCell]:
@@ -126,7 +154,9 @@ class ChangedInputs:
         waiting = [
             cell
             for cell in wrong
-            if not cell.is_formula_wrong or _address(cell) in self._typed_over
+            if not cell.is_formula_wrong
+            or _address(cell) in self._typed_over
+            or _address(cell) in self._edited
         ]
         effects: list[WrongCell] = []
         while self.values:
@@ -165,6 +195,12 @@ def _inputs_in(seal: Mapping[str, str]) -> dict[_Address, float]:
             row, column, _, _ = Reference("", cell).area
             inputs[sheet, row, column] = rate
     return inputs
+
+
+def _as_chosen(value: Value | None) -> str:
+    if value is None:
+        return "blank"
+    return percent_text(value) if isinstance(value, float) else f"'{text_of(value)}'"
 
 
 def _as_percent(rate: float) -> str:

@@ -2,21 +2,31 @@
 
 from functools import partial
 
+from retro_xl.exhibits.workings.choices_page import Choices
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import add_events_page
 from retro_xl.exhibits.workings.regressions import window_formulas
-from retro_xl.exhibits.workings.selections_page import add_selections_page
+from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.workings.windows import RegressionWindow
 from retro_xl.exhibits.workings.year_factors import YearFactors, add_year_factors
 from retro_xl.ratemaking.goodness import fit_of
-from retro_xl.ratemaking.indication.events import effect_of, estimated_size, loss_events
+from retro_xl.ratemaking.indication.events import (
+    effect_of,
+    estimated_size,
+    fits_that_estimate,
+    loss_events,
+)
 from retro_xl.ratemaking.indication.sources import restatement_for
-from retro_xl.ratemaking.selected import SelectedTrend
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, averaged, combined
 from retro_xl.spreadsheet.formulas.expressions import Expression
-from retro_xl.spreadsheet.page.page import for_series
+from retro_xl.spreadsheet.page.columns import figure_cell
+from retro_xl.spreadsheet.page.page import PERCENT, Cell, for_series
 from retro_xl.study.design import CurveUse, EventTerm
 from retro_xl.study.events import Event
 from retro_xl.study.selections import Procedure
+from retro_xl.words import NA_FORMULA
+
+_NO_ESTIMATE = "No estimate"
 
 
 @once
@@ -32,7 +42,7 @@ def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | N
     for event in loss_events(study, trend):
         if event.size is not None:
             sizes[event] = events.sizes[event]
-        elif estimate := estimated_size(trend, event, partial(_effect, context)):
+        elif estimate := _estimate(context, selections, trend, event):
             sizes[event] = estimate
     if not sizes:
         return None
@@ -44,6 +54,53 @@ def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | N
     if estimated := [event.name for event in sizes if event.size is None]:
         made.page.note(f"Estimated by the selected fit: {', '.join(estimated)}.")
     return made
+
+
+def _estimate(
+    context: FilingContext, selections: SelectionsPage, trend: ComponentTrend, event: Event
+) -> Expression | None:
+    """An event's effect on the losses, by whichever fits are chosen."""
+    effect = partial(_effect, context)
+    as_built = estimated_size(trend, event, effect)
+    if as_built is None:
+        return None
+    parts = []
+    lacking = []
+    for selected in trend.used:
+        choices = selections.choices.get((trend.name, selected.key))
+        if choices is None:
+            if fixed := estimated_size(trend._replace(used=[selected]), event, effect):
+                parts.append(fixed)
+                lacking.append("FALSE")
+        elif event.measure in ("", selected.key):
+            chosen = _chosen_effect(context, choices, selected, event)
+            is_lacking = f'{chosen}="{_NO_ESTIMATE}"'
+            parts.append(Expression(0.0, f"IF({is_lacking},0,{chosen})"))
+            lacking.append(is_lacking)
+    if all(condition == "FALSE" for condition in lacking):
+        return as_built
+    whole = combined(parts) if len(parts) > 1 else parts[0]
+    return Expression(as_built.value, f"IF(AND({','.join(lacking)}),{NA_FORMULA},{whole.formula})")
+
+
+def _chosen_effect(
+    context: FilingContext, choices: Choices, selected: SelectedTrend, event: Event
+) -> str:
+    """The cell of an event's effect by the past step's fit, or else by the future's."""
+    cells = []
+    for option in choices.options:
+        selection = selected.selection._replace(past=option, separate_future=None)
+        fits = fits_that_estimate(selected._replace(selection=selection), event)
+        effects = [_effect(context, selected, fit, event) for fit in fits]
+        if effects:
+            cells.append(figure_cell(averaged(effects) if effects[1:] else effects[0], PERCENT))
+        else:
+            cells.append(Cell(_NO_ESTIMATE, "figure"))
+    look_up = choices.add_lookups(f"{choices.title}: {event.name}", {"Effect": cells})
+    past, future = (look_up("Effect", step.fit) for step in choices.steps.values())
+    value = future.value if past.value == _NO_ESTIMATE else past.value
+    formula = f'IF({past.formula}="{_NO_ESTIMATE}",{future.formula},{past.formula})'
+    return choices.add_figure("As chosen", Expression(value, formula), PERCENT).formula
 
 
 def _effect(

@@ -2,7 +2,14 @@
 
 from retro_xl.exhibits import score
 from retro_xl.exhibits.review.rows import COLUMNS, STATISTICS, ReviewRows, first_projected
-from retro_xl.exhibits.review.selected import SelectedRows, ShownSelection, in_words, periods_fitted
+from retro_xl.exhibits.review.selected import (
+    CHANGED_SINCE,
+    SelectedRows,
+    ShownSelection,
+    if_changed,
+    in_words,
+    periods_fitted,
+)
 from retro_xl.exhibits.score import add_score_pages
 from retro_xl.exhibits.workings.actuals import add_actual_page, fitted_points, latest_fits
 from retro_xl.exhibits.workings.context import FilingContext
@@ -109,6 +116,8 @@ def _add_page(context: FilingContext, component: Component) -> tuple[Page, Shown
     _add_notes(context, rows, starts)
     for note in selected.notes():
         page.note(note)
+    if caution := if_changed(context, [component], CHANGED_SINCE):
+        page.note("", caution.formula)
     if not selected_rates:
         return page, None
     return page, ShownSelection(component, selected.procedure or selected.rate, selected_rates)

@@ -20,6 +20,18 @@ from retro_xl.study.selections import Procedure, procedures_in
 from retro_xl.words import fixed, listed, plural
 
 _BY_THE_FACTORS = "By the trend factors"
+CHANGED_SINCE = (
+    "The fit named here is the one selected at the build. Selected Trends now has another choice."
+)
+
+
+def if_changed(context: FilingContext, components: Sequence[Component], text: str) -> Live | None:
+    """The text once another choice is made for any of the components. None if none can be."""
+    selections = add_selections_page(context)
+    subjects = [(component.name, context.measure.key) for component in components]
+    choices = [selections.choices.get(subject) for subject in subjects] if selections else []
+    conditions = ",".join(each.is_changed for each in choices if each)
+    return Live(f'IF(OR({conditions}),"{text}","")', "") if conditions else None
 
 
 @dataclass
@@ -176,6 +188,9 @@ def in_words(context: FilingContext, selections: Sequence[ShownSelection]) -> st
             pieces.append("; and " if index == len(selections) - 1 else "; ")
         name = context.name_of(selection.component.name)
         pieces += _phrase_for(selection, f" for {name}" if name else "")
+    components = [selection.component for selection in selections]
+    if caution := if_changed(context, components, " (as built: see Selected Trends for today's)"):
+        pieces.append(caution)
     return joined(pieces) or None
 
 

@@ -106,6 +106,10 @@ def selection_in_words(
     """A selection in words: one sentence if the past and future agree, or else two."""
     past = trend_in_words(study, component, selection.past)
     future = trend_in_words(study, component, selection.future)
+    return sentence_on(past, future)
+
+
+def sentence_on(past: str, future: str) -> str:
     if past == future:
         return f"{past[0].upper()}{past[1:]}."
     return f"Past: {past}. Future: {future}."

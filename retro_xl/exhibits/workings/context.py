@@ -47,6 +47,8 @@ class Filing:
 
     def __init__(self, study: Study, house: HouseStyle = _PLAIN_HOUSE) -> None:
         self.house = house
+        self.follows_changes = study.assumed is None
+        """False for plain numbers, and for an earlier release's filing, which had no choices."""
         self.sheet_names = SheetNames(house.template_sheets)
         self.log = Log()
         """For the warnings that making the pages gives."""

@@ -1,6 +1,7 @@
 """The page that a filing opens with: every selection, its source and its reason.
 
-Each typed rate is an input cell.
+Beside each, where it does not print, is a drop-down of its summary's fits, which also takes a rate.
+With no summary, each typed rate is an input cell.
 
 Its tables share columns of one width. At its side, where they do not print, the selections stand as
 they were given, for a later build to read back.
@@ -13,8 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.exhibits.workings.basis import claims_in_words, selection_in_words
+from retro_xl.exhibits.workings.basis import claims_in_words, selection_in_words, trend_in_words
 from retro_xl.exhibits.workings.benchmarks_page import add_benchmarks_page
+from retro_xl.exhibits.workings.choices_page import (
+    STEPS,
+    Choices,
+    StepCells,
+    add_choices_page,
+    choices_for,
+    typed_rate_in,
+)
+from retro_xl.exhibits.workings.chosen_credibility import ChosenCredibility, add_chosen_credibility
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.input_pages import cells_of
 from retro_xl.exhibits.workings.regressions import window_formulas
@@ -28,16 +38,19 @@ from retro_xl.ratemaking.selected import (
     combined,
     component_trends,
     credibility_of,
+    needs_its_fit,
     rate_of,
     rounded,
     weighted,
 )
 from retro_xl.spreadsheet.formulas.expressions import Expression, total
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell, input_cell
+from retro_xl.spreadsheet.page.fields import Live, as_text, joined
 from retro_xl.spreadsheet.page.page import (
     PERCENT,
     Cell,
     Page,
+    Row,
     figure_with,
     for_series,
     heading_row,
@@ -46,8 +59,17 @@ from retro_xl.spreadsheet.page.page import (
 from retro_xl.study import exhibit_list, headings, side_tables
 from retro_xl.study.component import Component
 from retro_xl.study.countrywide import CountrywideHeading
-from retro_xl.study.selections import ACTUAL_CHANGE, Average, Procedure, Selection, Trend, TypedOver
-from retro_xl.words import counted
+from retro_xl.study.percentages import percent_text
+from retro_xl.study.selections import (
+    ACTUAL_CHANGE,
+    SAME_AS_PAST,
+    Average,
+    Procedure,
+    Selection,
+    Trend,
+    TypedOver,
+)
+from retro_xl.words import column_letter, counted
 
 BASIS_SPAN = 4
 _RATES = {"past": PageColumn("Past Trend"), "future": PageColumn("Future Trend")}
@@ -86,6 +108,10 @@ class SelectionRows:
     """By the component's name and the measure's key."""
     combined: dict[str, Rates] = field(default_factory=dict)
     """The trend that a component's factors follow."""
+    choices: dict[tuple[str, str], Choices] = field(default_factory=dict)
+    """By the component's name and the measure's key, for each selection that has drop-downs."""
+    _shared_rates: dict[tuple[Selection, str], str] = field(default_factory=dict)
+    """By step: the formula of a typed rate, for the later rows of its selection."""
     _first_rows: dict[Selection, int] = field(default_factory=dict)
     """A selection for several components has its input cells in the first of its rows."""
     _reasons: list[str] = field(default_factory=list)
@@ -126,7 +152,8 @@ class SelectionRows:
         if premium := trend.premium:
             self.by_measure[trend.name, premium.key] = self._add_measure(trend.name, premium)
         for reason in self._reasons:
-            self.page.note(reason)
+            note = Cell(reason, "note", is_editable=self.context.filing.follows_changes)
+            self.page.rows.append(Row([note], is_banner=True))
         self._reasons.clear()
 
     def _add_row(
@@ -134,9 +161,10 @@ class SelectionRows:
         name: str,
         measure: str,
         figures: list[Cell],
-        basis: str,
+        basis: str | Live,
         side: Sequence[Cell] = (),
         is_a_product: bool = False,
+        room_for: str = "",
     ) -> Rates:
         page = self.page
         labels = Cell(self.context.name_of(name) or None, "text"), Cell(measure, "text")
@@ -147,7 +175,9 @@ class SelectionRows:
                 cell = figures[index]
                 is_worked_out = isinstance(cell.value, float) and not cell.is_input
                 figures[index] = cell._replace(may_be_typed_over=is_worked_out)
-        basis_cell = Cell(basis, "text", span=BASIS_SPAN)
+        basis_cell = Cell(
+            as_text(basis), "text", _formula_of(basis), span=BASIS_SPAN, room_for=room_for
+        )
         row = page.add(*labels, *figures, basis_cell, *side, starts_group=is_first)
         letters = self.columns.letters
         return Rates(
@@ -166,10 +196,128 @@ class SelectionRows:
         is_a_copy = self.page.next_row > first_row
         return input_cell(rate, self.columns.at(step, first_row) if is_a_copy else "")
 
+    def _may_be_chosen(self, name: str, selected: SelectedTrend) -> bool:
+        """True if the summary has its fits, and a choice would not displace the trends in use.
+
+        A choice is for one component and measure, so it would win over a more general selection.
+        """
+        if not has_choices(self.context) or selected.fault or selected.series is None:
+            return False
+        trend = next(trend for trend in self.trends if trend.name == name)
+        is_used = any(selected is used for used in (*trend.used, trend.premium))
+        return is_used or not trend.used or all(selected.selection.precedence)
+
+    def _add_choices(self, name: str, selected: SelectedTrend) -> Choices:
+        """Add what lies behind the drop-downs of the next row."""
+        context = self.context
+        selection = selected.selection
+        component = selected.component
+        view = context.view_of(selected.key)
+        assert view and component and selected.series is not None
+        table = add_summary_table(
+            context, view.study.components.index(component), view.is_of_premium
+        )
+        columns = table.columns_of(component, selected.series)
+        assert columns
+        on_the_summary = {
+            procedure: table.page.cite(table.page.cell(column_letter(columns.column), row))
+            for procedure, row in table.fit_rows.items()
+            if procedure.positions_in(component.periods)
+        }
+        options = choices_for(selection, list(on_the_summary))
+        rates = []
+        for option in options:
+            if isinstance(option, Procedure) and option in on_the_summary:
+                rates.append(on_the_summary[option])
+            else:
+                rates.append(self._fitted(selected, component, selected.series, option))
+        row = self.page.next_row
+        first_column = len(self.columns.headings) + BASIS_SPAN + 1
+        cells = {}
+        for column, (step, rate) in enumerate(zip(STEPS, selected.own, strict=True), first_column):
+            trend = getattr(selection, step)
+            choice = (
+                "" if trend is ACTUAL_CHANGE else self.page.ref(f"{column_letter(column)}{row}")
+            )
+            shown = self.page.ref(self.columns.at(step, row))
+            cells[step] = StepCells(
+                choice, shown, rate, trend_in_words(view.study, component, trend)
+            )
+        title = ", ".join(filter(None, (context.name_of(name), selected.title)))
+        choices = Choices(add_choices_page(context), title, selection, options)
+        choices.add_steps(
+            rates,
+            [trend_in_words(view.study, component, option) for option in options],
+            cells,
+            needs_its_fit(context.study, name, selection),
+            None if selection.full_credibility else context.settings.round_trends,
+        )
+        self.choices[name, selected.key] = choices
+        return choices
+
+    def _drop_down(self, choices: Choices, step: str, first_row: int) -> Cell:
+        """A step's choice. A rate that is typed in a selection's first row is for its others too."""
+        selection = choices.selection
+        trend = selection.past if step == "past" else selection.separate_future
+        if trend is ACTUAL_CHANGE:
+            return Cell()
+        cell = Cell(role="boxed", format=PERCENT, is_editable=True, choices_in=choices.lists[step])
+        rate = None if trend is None else typed_rate_in(trend)
+        if rate is None:
+            return cell._replace(value=str(trend or SAME_AS_PAST))
+        formula = self._shared_rate(selection, step, first_row)
+        if not formula:
+            typed = choices.steps[step].typed
+            self._shared_rates[selection, step] = f"IF(ISNUMBER({typed}),{typed},{rate:.12g})"
+        return cell._replace(value=rate, formula=formula, format=percent_for(rate))
+
+    def _shared_rate(self, selection: Selection, step: str, first_row: int) -> str:
+        """The formula that repeats a typed rate in the next row. The first row has none."""
+        if self.page.next_row == first_row:
+            return ""
+        return self._shared_rates.get((selection, step), self.columns.at(step, first_row))
+
+    def _add_chosen_measure(self, name: str, selected: SelectedTrend, first_row: int) -> Rates:
+        selection = selected.selection
+        choices = self._add_choices(name, selected)
+        is_final = not selection.full_credibility
+        cells = []
+        for step in STEPS:
+            trend = getattr(selection, step)
+            rate = choices.steps[step].rate
+            number_format = self._rate_cell(rate, is_final).format
+            if typed_rate_in(trend) is not None and number_format == PERCENT:
+                number_format = percent_for(rate.value)
+            cells.append(_ACTUAL if trend is ACTUAL_CHANGE else figure_cell(rate, number_format))
+        side = [self._drop_down(choices, step, first_row) for step in STEPS]
+        if self.page.next_row == first_row:
+            side += self._as_given(selected)
+        series = choices.if_fitted(_as_live(self._series_in_words(selected)))
+        pieces = (
+            [choices.sentence, series] if self._series_in_words(selected) else [choices.sentence]
+        )
+        basis = joined([*pieces, self._if_unused(name, selected)])
+        room_for = choices.longest_sentence + self._series_in_words(selected)
+        if is_final:
+            return self._add_row(name, selected.title, cells, basis, side, room_for=room_for)
+        chosen = add_chosen_credibility(
+            self.context,
+            name,
+            selected,
+            choices,
+            lambda source: self._of_source(selected, source, source.past),
+        )
+        cells += self._credibility_cells(name, selected, first_row, chosen)
+        title = selected.title + headings.OWN
+        rates = self._add_row(name, title, cells, basis, side, room_for=room_for)
+        return self._add_weighted(name, selected, rates, first_row, chosen)
+
     def _add_measure(self, name: str, selected: SelectedTrend) -> Rates:
         selection = selected.selection
         row = self.page.next_row
         first_row = self._first_rows.setdefault(selection, row)
+        if self._may_be_chosen(name, selected):
+            return self._add_chosen_measure(name, selected, first_row)
         basis = self._basis(name, selected)
         if self._is_for_each_series(selected):
             basis += " Each series has its own trend, which the review shows."
@@ -185,7 +333,7 @@ class SelectionRows:
         cells = []
         for step, trend, rate in steps:
             if isinstance(trend, float | TypedOver):
-                cells.append(self._typed_cell(rate, step, first_row))
+                cells.append(input_cell(rate, self._shared_rate(selection, step, first_row)))
             elif trend is ACTUAL_CHANGE:
                 cells.append(_ACTUAL)
             else:
@@ -197,7 +345,8 @@ class SelectionRows:
             cells[1] = figure_cell(
                 Expression(past.value, self.columns.at("past", row)), past.format
             )
-        side = self._as_given(selected) if row == first_row else ()
+        side = [Cell()] * len(STEPS) if has_choices(self.context) else []
+        side = [*side, *self._as_given(selected)] if row == first_row else []
         cells += self._credibility_cells(name, selected, first_row)
         title = selected.title if is_final else selected.title + headings.OWN
         rates = self._add_row(name, title, cells, basis, side)
@@ -223,13 +372,21 @@ class SelectionRows:
         is_plain = selection.separate_future is None and not selection.full_credibility
         return is_plain and isinstance(selection.past, Procedure) and not selection.series
 
-    def _credibility_cells(self, name: str, selected: SelectedTrend, first_row: int) -> list[Cell]:
+    def _credibility_cells(
+        self,
+        name: str,
+        selected: SelectedTrend,
+        first_row: int,
+        chosen: ChosenCredibility | None = None,
+    ) -> list[Cell]:
         selection = selected.selection
         steps = self.columns.steps(self.page.next_row)
         if not selection.full_credibility:
             return []
         claims = Expression(math.nan)
-        if selected.credibility:
+        if chosen:
+            claims = chosen.claims
+        elif selected.credibility:
             counts = self.context.study.claims[name, selection]
             claims = total(cells_of(self.context, counts, selected.credibility.periods))
         is_a_copy = self.page.next_row > first_row
@@ -242,27 +399,42 @@ class SelectionRows:
         return [claims_cell, standard_cell._replace(is_input=not is_a_copy), z_cell]
 
     def _add_weighted(
-        self, name: str, selected: SelectedTrend, unweighted: Rates, first_row: int
+        self,
+        name: str,
+        selected: SelectedTrend,
+        unweighted: Rates,
+        first_row: int,
+        chosen: ChosenCredibility | None = None,
     ) -> Rates:
         """Add the complement, and the trend that it makes with the row above."""
         z = self.page.cell(self.columns.letters["z"], self.page.next_row - 1)
-        complement = self._add_complement(name, selected, unweighted, first_row)
+        complement = self._add_complement(name, selected, unweighted, first_row, chosen)
         cells = [
             self._rate_cell(weighted(z, unweighted.past, complement.past), is_final=True),
             self._rate_cell(weighted(z, unweighted.future, complement.future), is_final=True),
         ]
         basis = "Z × own + (1 - Z) × complement."
+        if chosen:
+            return self._add_row(
+                name, selected.title, cells, joined([basis, " ", chosen.claims_in_words])
+            )
         if selected.credibility:
             basis += f" {claims_in_words(self.context.calendar, selected.credibility.periods)}"
         return self._add_row(name, selected.title, cells, basis)
 
     def _add_complement(
-        self, name: str, selected: SelectedTrend, unweighted: Rates, first_row: int
+        self,
+        name: str,
+        selected: SelectedTrend,
+        unweighted: Rates,
+        first_row: int,
+        chosen: ChosenCredibility | None,
     ) -> Rates:
         complement = selected.selection.complement
         credibility = selected.credibility
         row = self.page.next_row
-        basis = f"{complement}, as selected."
+        basis: str | Live = f"{complement}, as selected."
+        room_for = ""
         if isinstance(complement, float):
             past = self._typed_cell(complement, "past", first_row + 1)
             future = Expression(complement, self.columns.at("past", row))
@@ -270,6 +442,11 @@ class SelectionRows:
             basis = "Judgment."
         elif credibility is None:
             cells = [Cell(math.nan, "figure")] * 2
+        elif chosen and chosen.complement_in_words and credibility.source:
+            cells = [self._rate_cell(rate) for rate in chosen.complement]
+            whose = self._name_of_source(selected, credibility.source)
+            basis = joined([whose, chosen.complement_in_words])
+            room_for = whose + self.choices[name, selected.key].longest_sentence
         elif source := credibility.source:
             cells = [
                 self._rate_cell(self._of_source(selected, source, trend))
@@ -281,30 +458,41 @@ class SelectionRows:
         else:
             cells = [Cell(credibility.past, "figure"), Cell(credibility.future, "figure")]
             self._complements[row] = complement, selected.key
-        return self._add_row(name, headings.COMPLEMENT, cells, basis)
+        return self._add_row(name, headings.COMPLEMENT, cells, basis, room_for=room_for)
 
     def _basis_of_source(self, selected: SelectedTrend, source: ComplementFit) -> str:
-        complement = selected.selection.complement
         view = self.context.study.view_of(selected.key)
         fitted = Selection("", "", source.past, source.future)
         words = selection_in_words(view, source.component, fitted)
+        return self._name_of_source(selected, source) + words
+
+    def _name_of_source(self, selected: SelectedTrend, source: ComplementFit) -> str:
+        complement = selected.selection.complement
         if countrywide := CountrywideHeading.parse(source.component.series[source.series]):
-            return f"{complement}, the sum of {countrywide.states}. {words}"
-        return f"{complement}. {words}"
+            return f"{complement}, the sum of {countrywide.states}. "
+        return f"{complement}. "
 
     def _basis(self, name: str, selected: SelectedTrend) -> str:
         component = selected.component
         view = self.context.study.view_of(selected.key)
         words = selection_in_words(view, component, selected.selection)
-        is_fitted = bool(selected.selection.procedures)
-        if is_fitted and component and selected.series is not None and len(component.series) > 1:
-            words += f" Series: {component.series[selected.series]}."
+        if selected.selection.procedures:
+            words += self._series_in_words(selected)
+        return words + self._if_unused(name, selected)
+
+    def _series_in_words(self, selected: SelectedTrend) -> str:
+        component = selected.component
+        if component and selected.series is not None and len(component.series) > 1:
+            return f" Series: {component.series[selected.series]}."
+        return ""
+
+    def _if_unused(self, name: str, selected: SelectedTrend) -> str:
         trend = next(trend for trend in self.trends if trend.name == name)
         has_factors = not {"factors", "indication"}.isdisjoint(self.context.settings.exhibits)
         is_used = any(selected is used for used in (*trend.used, trend.premium))
         if has_factors and trend.used and not is_used:
-            words += " The factors do not use it."
-        return words
+            return " The factors do not use it."
+        return ""
 
     def _of_source(
         self, selected: SelectedTrend, source: ComplementFit, trend: Trend
@@ -357,17 +545,22 @@ class SelectionRows:
         if selection.reason:
             label = headings.reason_label(self._scope(selected))
             self._reasons.append(label + selection.reason)
+        trends: list[object] = [selection.past, selection.separate_future]
+        as_built = []
+        if self.context.filing.follows_changes:
+            # What was built stays here, so that a change can be told from it.
+            trends = [percent_text(each) if isinstance(each, float) else each for each in trends]
+            as_built = [Cell(selection.reason or None)]
         given = (
             selection.component,
             selection.measure,
             selection.series,
-            selection.past,
-            selection.separate_future,
+            *trends,
             label.strip(),
             selection.full_credibility or None,
             selection.complement if selection.full_credibility else None,
         )
-        return [_side_cell(part) for part in given]
+        return [*map(_side_cell, given), *as_built]
 
     def _scope(self, selected: SelectedTrend) -> str:
         """The measures and components that a selection holds for, in words."""
@@ -382,6 +575,19 @@ class SelectionRows:
         return scope
 
 
+def has_choices(context: FilingContext) -> bool:
+    return context.filing.follows_changes and "summary" in context.settings.exhibits
+
+
+def _formula_of(words: str | Live) -> str:
+    return words.formula if isinstance(words, Live) else ""
+
+
+def _as_live(text: str) -> Live:
+    quoted = text.replace('"', '""')
+    return Live(f'"{quoted}"', text)
+
+
 def _side_cell(given: object) -> Cell:
     """A cell at the side. A typed number gets only a word, as its input cell is in the table."""
     if isinstance(given, float):
@@ -392,6 +598,7 @@ def _side_cell(given: object) -> Cell:
 _LABEL_WIDTHS = (17, 17)
 _FIGURE_WIDTH = 12.6
 _SIDE_WIDTH = 16
+_CHOICE_WIDTH = 23
 
 
 @dataclass
@@ -402,6 +609,22 @@ class SelectionsPage:
     """By the component's name and the measure's key, as another page cites them."""
     combined: dict[str, Rates]
     """The trend that a component's factors follow."""
+    choices: dict[tuple[str, str], Choices]
+    """By the component's name and the measure's key, for each selection that has drop-downs."""
+
+    def note_basis(
+        self, page: Page, context: FilingContext, name: str, selected: SelectedTrend
+    ) -> None:
+        """Say on another page which fits a trend is taken from, if it is from any."""
+        if choices := self.choices.get((name, selected.key)):
+            words = joined([f"{selected.title}. ", choices.sentence])
+            assert isinstance(words, Live)
+            note = choices.if_fitted(words)
+            page.note(as_text(note), note.formula)
+        elif selected.selection.procedures:
+            view = context.whole.study.view_of(selected.key)
+            basis = selection_in_words(view, selected.component, selected.selection)
+            page.note(f"{selected.title}. {basis}")
 
     def add_table(
         self, title: str, columns: Sequence[int | str], rows: Mapping[str, Sequence[Cell]]
@@ -433,12 +656,17 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     title = "Selected Trends and Factors" if "factors" in settings.exhibits else "Selected Trends"
     columns = columns_for(trends)
     side = heading_row(map(headings.as_given, side_tables.SELECTIONS.headings), ())
+    if context.filing.follows_changes:
+        side += heading_row([headings.REASON_AS_BUILT], ())
+    side_widths = [_SIDE_WIDTH] * len(side)
+    if has_choices(context):
+        side = heading_row(headings.CHOICES.values(), ()) + side
+        side_widths = [_CHOICE_WIDTH] * len(STEPS) + side_widths
     row = [*columns.headings, Cell("Basis", "label_heading", span=BASIS_SPAN), *side]
     page = context.new_page(headings.SELECTIONS, [settings.bureau, title, settings.subtitle], row)
     page.listed_as = title
     page.is_sealed = True
     figure_widths = [_FIGURE_WIDTH] * (len(columns.figures) + BASIS_SPAN)
-    side_widths = [_SIDE_WIDTH] * len(side)
     page.widths = [*_LABEL_WIDTHS, *figure_widths, *side_widths]
     page.unprinted_columns = range(len(page.widths) - len(side) + 1, len(page.widths) + 1)
     rows = SelectionRows(context, page, trends, columns)
@@ -450,4 +678,4 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
         page.note(statements)
     by_measure = {key: Rates(*map(page.cite, rates)) for key, rates in rows.by_measure.items()}
     combined = {name: Rates(*map(page.cite, rates)) for name, rates in rows.combined.items()}
-    return SelectionsPage(page, trends, by_measure, combined)
+    return SelectionsPage(page, trends, by_measure, combined, rows.choices)

@@ -153,9 +153,10 @@ AS_GIVEN = replace(
 
 
 def filed_selections(grid: Grid) -> list[TypedRow]:
-    """The rows that were given, with their rates and reasons as they stand on the page now."""
+    """The rows that were given. What the side does not keep is taken as it stands on the page."""
     top, columns = columns_in(AS_GIVEN, grid)
     _, printed = columns_in(SELECTIONS, grid)
+    as_built = column_headed(grid, top, headings.REASON_AS_BUILT)
     rows = []
     by_reason_label: dict[str, TypedRow] = {}
     for line in grid.rows:
@@ -169,11 +170,18 @@ def filed_selections(grid: Grid) -> list[TypedRow]:
         elif row.texts["past"]:
             _take_printed_figures(row, grid, line, printed)
             # In place of its reason, the row has the label that the reason is printed after.
-            if row.texts["reason"]:
+            if as_built:
+                row.texts["reason"] = text_of(grid.get(line, as_built))
+            elif row.texts["reason"]:
                 by_reason_label[row.texts["reason"]] = row
                 row.texts["reason"] = ""
             rows.append(row)
     return rows
+
+
+def column_headed(grid: Grid, top: int, heading: str) -> int:
+    """The column with this heading in the row ``top``, or 0 if there is none."""
+    return next((column for column, text in grid.rows[top].items() if text == heading), 0)
 
 
 def _take_printed_figures(row: TypedRow, grid: Grid, line: int, printed: dict[str, int]) -> None:

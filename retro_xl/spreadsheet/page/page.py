@@ -58,6 +58,12 @@ class Cell(NamedTuple):
     """True for an assumption that a reader may change."""
     may_be_typed_over: bool = False
     """True for a formula that a reader may replace with a number."""
+    is_editable: bool = False
+    """True for a choice or for words that a reader may change to anything."""
+    choices_in: str = ""
+    """The range that has its drop-down's items. Anything else may be typed too."""
+    room_for: str = ""
+    """The longest text that its formula is likely to give, which its row is made tall enough for."""
     trim: tuple[str, ...] = ()
     """Set when the page is laid out: the sides that a box's outline runs along, and any indent."""
 

@@ -80,7 +80,7 @@ def _height_of_text(layout: Layout, index: int, template: Template) -> float:
         lines = 1
         if wraps and isinstance(cell, Cell) and isinstance(cell.value, str):
             room = room_in(cell, column, widths) * share_of_room
-            lines = text_size.lines(cell.value, face, room)
+            lines = text_size.lines(max(cell.value, cell.room_for, key=len), face, room)
         needed = lines * face.line_height
         if lines > 1:
             needed += _AROUND_WRAPPED_TEXT

@@ -81,7 +81,7 @@ def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_
 
 def _has_links_or_lists(row: Row) -> bool:
     return any(
-        isinstance(cell, Cell) and (cell.link or cell.leads_to or cell.choices)
+        isinstance(cell, Cell) and (cell.link or cell.leads_to or cell.choices or cell.choices_in)
         for cell in row.cells
     )
 
@@ -95,9 +95,9 @@ def _add_link_and_list(sheet: Worksheet, cell: Cell, row: int, column: int) -> N
         address = f"{column_letter(place.column or 1)}{place.row or 1}"
         location = f"{quoted_sheet(place.sheet)}!{address}"
         sheet.cell(row, column).hyperlink = Hyperlink("", location, target=place.file)
-    if cell.choices:
-        choices = ",".join(cell.choices)
-        drop_down = DataValidation("list", f'"{choices}"', allow_blank=True)
+    if cell.choices or cell.choices_in:
+        items = cell.choices_in or f'"{",".join(cell.choices)}"'
+        drop_down = DataValidation("list", items, allow_blank=True, showErrorMessage=False)
         drop_down.add(f"{column_letter(column)}{row}")
         sheet.add_data_validation(drop_down)
 
