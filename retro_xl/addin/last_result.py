@@ -40,7 +40,7 @@ def write_into(book: xlwings.Book, edits: list[Edit], by: str = "") -> None:
             cell = book.sheets[sheet].range(address)
             # As text, Excel takes nothing for a formula or a date.
             cell.number_format = "@"
-            cell.value = text
+            cell.raw_value = text
 
 
 def set_aside(app: xlwings.App, path: Path) -> str:

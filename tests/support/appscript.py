@@ -92,6 +92,7 @@ def _standard_additions(pid):
 
 class Application:
     def __init__(self, pid):
+        self.screen_updating = Property(lambda: True, lambda value: None)
         excel = self.excel = _excel_of(pid)
         address = SimpleNamespace(coerce=lambda kind: SimpleNamespace(data=struct.pack("i", pid)))
         self.pid, self.AS_appdata = (
@@ -201,7 +202,7 @@ class Range:
             _attribute(cells, "Row"),
             _attribute(cells, "Column"),
         )
-        self.value = Property(lambda: self._values(cells.Value))
+        self.value = Property(lambda: self._values(cells.Value), lambda value: setattr(cells, "Value", value))
         self.value2 = Property(lambda: self._values(cells.Value2))
         self.formula, self.number_format = (
             _attribute(cells, "Formula"),

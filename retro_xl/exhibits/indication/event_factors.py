@@ -18,7 +18,7 @@ from retro_xl.ratemaking.indication.events import (
 )
 from retro_xl.ratemaking.indication.sources import restatement_for
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, averaged, combined
-from retro_xl.spreadsheet.formulas.expressions import Expression
+from retro_xl.spreadsheet.formulas.expressions import Expression, guarded
 from retro_xl.spreadsheet.page.columns import figure_cell
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, for_series
 from retro_xl.study.design import CurveUse, EventTerm
@@ -59,33 +59,25 @@ def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | N
 def _estimate(
     context: FilingContext, selections: SelectionsPage, trend: ComponentTrend, event: Event
 ) -> Expression | None:
-    """An event's effect on the losses, by whichever fits are chosen."""
-    effect = partial(_effect, context)
-    as_built = estimated_size(trend, event, effect)
-    if as_built is None:
-        return None
+    """An event's effect on the losses, by whichever fits are chosen.
+
+    It is n/a once a choice cannot estimate it, where a build would stop and ask.
+    """
     parts = []
-    lacking = []
     for selected in trend.used:
+        alone = trend._replace(used=[selected])
+        part = estimated_size(alone, event, partial(_effect, context))
         choices = selections.choices.get((trend.name, selected.key))
-        if choices is None:
-            if fixed := estimated_size(trend._replace(used=[selected]), event, effect):
-                parts.append(fixed)
-                lacking.append("FALSE")
-        elif event.measure in ("", selected.key):
-            chosen = _chosen_effect(context, choices, selected, event)
-            is_lacking = f'{chosen}="{_NO_ESTIMATE}"'
-            parts.append(Expression(0.0, f"IF({is_lacking},0,{chosen})"))
-            lacking.append(is_lacking)
-    if all(condition == "FALSE" for condition in lacking):
-        return as_built
-    whole = combined(parts) if len(parts) > 1 else parts[0]
-    return Expression(as_built.value, f"IF(AND({','.join(lacking)}),{NA_FORMULA},{whole.formula})")
+        if part:
+            parts.append(_chosen_effect(context, choices, selected, event) if choices else part)
+    if len(parts) > 1:
+        return combined(parts)
+    return parts[0] if parts else None
 
 
 def _chosen_effect(
     context: FilingContext, choices: Choices, selected: SelectedTrend, event: Event
-) -> str:
+) -> Expression:
     """The cell of an event's effect by the past step's fit, or else by the future's."""
     cells = []
     for option in choices.options:
@@ -99,8 +91,9 @@ def _chosen_effect(
     look_up = choices.add_lookups(f"{choices.title}: {event.name}", {"Effect": cells})
     past, future = (look_up("Effect", step.fit) for step in choices.steps.values())
     value = future.value if past.value == _NO_ESTIMATE else past.value
-    formula = f'IF({past.formula}="{_NO_ESTIMATE}",{future.formula},{past.formula})'
-    return choices.add_figure("As chosen", Expression(value, formula), PERCENT).formula
+    by_the_future = guarded([future.formula], future.formula)
+    formula = f'IF({past.formula}="{_NO_ESTIMATE}",{by_the_future},{past.formula})'
+    return choices.add_figure("As chosen", Expression(value, formula), PERCENT)
 
 
 def _effect(

@@ -13,6 +13,7 @@ from retro_xl.exhibits.workings.basis import sentence_on
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.ratemaking.selected import rounded
 from retro_xl.spreadsheet.formulas.expressions import Expression
+from retro_xl.spreadsheet.page.columns import figure_cell
 from retro_xl.spreadsheet.page.fields import Live
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, Page, heading_row
 from retro_xl.study.selections import (
@@ -124,7 +125,7 @@ class Choices:
             for fits in map(procedures_in, self.options)
         ]
         columns = {
-            "Annual Trend": [Cell(rate.value, "figure", rate.formula, PERCENT) for rate in rates],
+            "Annual Trend": [figure_cell(rate, PERCENT) for rate in rates],
             "Its First Fit": first_fits,
             "In Words": [Cell(text, "text", span=3) for text in words],
         }

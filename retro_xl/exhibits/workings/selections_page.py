@@ -256,7 +256,7 @@ class SelectionRows:
         return choices
 
     def _drop_down(self, choices: Choices, step: str, first_row: int) -> Cell:
-        """A step's choice. A rate that is typed in a selection's first row is for its others too."""
+        """A step's choice. A rate typed in a selection's first row is for its others too."""
         selection = choices.selection
         trend = selection.past if step == "past" else selection.separate_future
         if trend is ACTUAL_CHANGE:

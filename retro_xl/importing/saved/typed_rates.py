@@ -1,4 +1,4 @@
-"""Reads back what a reader has changed on a filing's page of selections: choices, rates, reasons."""
+"""Reads back the choices, rates and reasons that were changed on a filing's page of selections."""
 
 import math
 from collections.abc import Iterable, Iterator

@@ -63,7 +63,7 @@ class Cell(NamedTuple):
     choices_in: str = ""
     """The range that has its drop-down's items. Anything else may be typed too."""
     room_for: str = ""
-    """The longest text that its formula is likely to give, which its row is made tall enough for."""
+    """The longest text that its formula is likely to give. Its row has room for that."""
     trim: tuple[str, ...] = ()
     """Set when the page is laid out: the sides that a box's outline runs along, and any indent."""
 
