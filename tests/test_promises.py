@@ -226,7 +226,7 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
         sheets = {
             re.sub(" (Limited )?Loss Ratios$", " Data", name): sheets[name] for name in sheets
         }
-    new_pages = "Future Range", "Range Tests", "Selections", "What If"
+    new_pages = "Future Range", "Range Tests", "Selections", "What If", "Choices"
     added = [name for name in built if name.endswith(new_pages) and name not in sheets]
     assert [name for name in built if name not in added] == list(sheets)
     # The excluded periods, which the first release did not chart, come after the other figures of

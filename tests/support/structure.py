@@ -48,6 +48,8 @@ FUNCTIONS = {
         "SQRT",
     ),
     *("ROUND", "ABS", "FIXED", "LN", "EXP", "DEVSQ", "TDIST", "TINV", "LINEST"),
+    *("OR", "NOT", "IFERROR", "MATCH", "VLOOKUP"),
+    *("TRIM", "SUBSTITUTE", "UPPER", "LOWER", "LEFT", "MID", "LEN"),
 }
 
 

@@ -99,16 +99,19 @@ class Choices:
         return 1 + self.options.index(behind if behind in self.options else BASELINE)
 
     def add_table(self, title: str, columns: Mapping[str, Sequence[Cell]]) -> list[str]:
-        """Add figures for each choice, and return the range of each column."""
+        """Add figures for each choice, and return where VLOOKUP finds each column.
+
+        INDEX would do, but Excel 365 shows it with an @.
+        """
         page = self.page
         page.gap()
         page.group(title)
-        page.add(*heading_row(["Choice"], columns))
+        page.add(*heading_row(["Choice"], [_STEP_COLUMNS[0], *columns]))
         top = page.next_row
-        for option, *cells in zip(self.options, *columns.values(), strict=True):
-            page.add(Cell(str(option), "text"), *cells)
-        letters = [column_letter(column) for column in range(2, len(columns) + 2)]
-        return [page.ref(f"${letter}${top}:${letter}${page.next_row - 1}") for letter in letters]
+        for place, (option, *cells) in enumerate(zip(self.options, *columns.values(), strict=True), 1):
+            page.add(Cell(str(option), "text"), Cell(place, "figure"), *cells)
+        table = page.ref(f"$B${top}:${column_letter(len(columns) + 2)}${page.next_row - 1}")
+        return [f"{table},{column}" for column in range(2, len(columns) + 2)]
 
     def add_steps(
         self,
@@ -127,7 +130,7 @@ class Choices:
         columns = {
             "Annual Trend": [figure_cell(rate, PERCENT) for rate in rates],
             "Its First Fit": first_fits,
-            "In Words": [Cell(text, "text", span=3) for text in words],
+            "In Words": [Cell(text, "text", span=2) for text in words],
         }
         rate_range, self._first_fits, word_range = self.add_table(self.title, columns)
         self.longest_words = max(words, key=len)
@@ -219,7 +222,7 @@ class Choices:
 
     def _first_fit(self, place: str) -> str:
         """The place of a choice's first fit, or 0 if it has none."""
-        return f"IF(ISNUMBER({place}),INDEX({self._first_fits},{place}),0)"
+        return f"IF(ISNUMBER({place}),VLOOKUP({place},{self._first_fits},0),0)"
 
     def _has_a_fit(self, place: str) -> str:
         return f"{self._first_fit(place)}>0"
@@ -284,7 +287,7 @@ class Choices:
 
 
 def _looked_up(cells: str, place: str) -> str:
-    return f"IF(ISNUMBER({place}),INDEX({cells},{place}),{NA_FORMULA})"
+    return f"IF(ISNUMBER({place}),VLOOKUP({place},{cells},0),{NA_FORMULA})"
 
 
 def live_sentence(past: Live, future: Live) -> Live:

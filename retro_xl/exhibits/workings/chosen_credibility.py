@@ -20,7 +20,7 @@ from retro_xl.spreadsheet.page.fields import Live
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, figure_with
 
 _NO_FIGURE = Cell(math.nan, "figure")
-_NO_WORDS = Cell("n/a", "text", span=4)
+_NO_WORDS = Cell("n/a", "text", span=3)
 
 
 class ChosenCredibility(NamedTuple):
