@@ -84,6 +84,7 @@ def test_a_states_choice_gets_a_row_of_its_own(command, excel):
     first = next(iter(bases(texas)))
     edit(texas, typing((first, "Severity", "Choose Past Trend", 0.045)))
     macros.build_exhibits(excel.open("study.xlsx"))
+    assert "earlier" in excel.messages[1], excel.messages[1]
     for state, rate in (("TX", 0.045), ("OH", 0.03)):
         rows = sheet_rows(f"study-exhibits/{state}.xlsx", "Selections")
         assert {row[2] for row in rows if row[1] == "Severity"} == {rate}

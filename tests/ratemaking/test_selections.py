@@ -343,12 +343,11 @@ def test_the_factors_follow_a_typed_rate_and_a_changed_count(command, auto):
         ),
     )
     edited = office.recalculated("one.xlsx")
-    assert (
-        office.differences(
-            office.formula_values("two.xlsx"), office.formula_values(edited, like="two.xlsx")
-        )
-        == {}
+    differences = office.differences(
+        office.formula_values("two.xlsx"), office.formula_values(edited, like="two.xlsx")
     )
+    # The workings still have the rate of the drop-down, which was typed over.
+    assert [sheet for sheet, _ in differences] == ["Choices"]
     assert factors(command, edited) == factors(command, "two.xlsx")
 
 

@@ -98,7 +98,10 @@ class Range:
     def Value(self, value):
         while isinstance(value, list | tuple):
             [value] = value
-        self.Worksheet.Parent.type(self.Worksheet.Name, self.Address.replace("$", ""), value)
+        address = f"{get_column_letter(self.Column)}{self.Row}"
+        self.Worksheet.Parent.type(self.Worksheet.Name, address, value)
+        if isinstance(value, str) and self.NumberFormat == "@":
+            self.Worksheet.cells[address].data_type = "s"
 
     @property
     def MergeArea(self):
