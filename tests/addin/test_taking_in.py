@@ -26,7 +26,16 @@ def excel(system):
 
 @pytest.fixture
 def study(command, excel):
-    flags = "--measures", "severity", "--exhibits", "summary", "--points", "5,8", "--set", "losses_are=ultimate"
+    flags = (
+        "--measures",
+        "severity",
+        "--exhibits",
+        "summary",
+        "--points",
+        "5,8",
+        "--set",
+        "losses_are=ultimate",
+    )
     selections = "--selections", write_csv("selections.csv", SELECTIONS)
     command(
         "new", "study.xlsx", "--from", write_csv("in.csv", [HEADINGS, *ROWS]), *flags, *selections

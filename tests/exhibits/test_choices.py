@@ -10,7 +10,16 @@ from tests.support.insurer import insurer, wages
 pytestmark = pytest.mark.slow
 
 LAW = ["Law", "level", "2023-04-01"]
-FLAGS = "--exhibits", "summary,factors,indication", "--points", "5,8", "--set", "round_trends=2", "--fits", "linear,exponential"
+FLAGS = (
+    "--exhibits",
+    "summary,factors,indication",
+    "--points",
+    "5,8",
+    "--set",
+    "round_trends=2",
+    "--fits",
+    "linear,exponential",
+)
 PREMIUM = ["", "average premium", "actual", "2%"]
 BUILT = (
     ["", "frequency", "8 linear", "-1.125%", 3000, "1%"],
@@ -79,7 +88,13 @@ def test_all_that_rests_on_a_choice_follows_it_and_is_read_back(command):
 
 @pytest.mark.parametrize("choice", ["5-point*", "steep"])
 def test_a_choice_that_is_not_understood_gives_no_figure(command, choice):
-    command("build", *insurer(["", "frequency", "1%"], ["", "severity", "8 linear"], PREMIUM), *FLAGS, "-o", "built.xlsx")
+    command(
+        "build",
+        *insurer(["", "frequency", "1%"], ["", "severity", "8 linear"], PREMIUM),
+        *FLAGS,
+        "-o",
+        "built.xlsx",
+    )
     edited = edit("built.xlsx", typing(("Liability", "Sev", "Choose Past Trend", choice)), "e.xlsx")
     row = next(
         row for row in sheet_rows(office.recalculated(edited), "Selections") if row[1] == "Severity"

@@ -202,7 +202,9 @@ class Range:
             _attribute(cells, "Row"),
             _attribute(cells, "Column"),
         )
-        self.value = Property(lambda: self._values(cells.Value), lambda value: setattr(cells, "Value", value))
+        self.value = Property(
+            lambda: self._values(cells.Value), lambda value: setattr(cells, "Value", value)
+        )
         self.value2 = Property(lambda: self._values(cells.Value2))
         self.formula, self.number_format = (
             _attribute(cells, "Formula"),

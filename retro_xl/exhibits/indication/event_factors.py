@@ -24,7 +24,6 @@ from retro_xl.spreadsheet.page.page import PERCENT, Cell, for_series
 from retro_xl.study.design import CurveUse, EventTerm
 from retro_xl.study.events import Event
 from retro_xl.study.selections import Procedure
-from retro_xl.words import NA_FORMULA
 
 _NO_ESTIMATE = "No estimate"
 

@@ -108,7 +108,9 @@ class Choices:
         page.group(title)
         page.add(*heading_row(["Choice"], [_STEP_COLUMNS[0], *columns]))
         top = page.next_row
-        for place, (option, *cells) in enumerate(zip(self.options, *columns.values(), strict=True), 1):
+        for place, (option, *cells) in enumerate(
+            zip(self.options, *columns.values(), strict=True), 1
+        ):
             page.add(Cell(str(option), "text"), Cell(place, "figure"), *cells)
         table = page.ref(f"$B${top}:${column_letter(len(columns) + 2)}${page.next_row - 1}")
         return [f"{table},{column}" for column in range(2, len(columns) + 2)]
