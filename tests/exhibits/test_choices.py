@@ -114,3 +114,21 @@ def test_the_list_is_a_range_that_refuses_nothing_and_plain_numbers_have_none(co
     assert not past.showErrorMessage
     command("build", *arguments, "--values", "-o", "plain.xlsx")
     assert "Choose" not in sheet_text("plain.xlsx", "Selections")
+
+
+def test_an_edited_reason_is_a_changed_input_and_reaches_a_new_study(command):
+    flags = "--exhibits", "summary,review", "--points", 10
+    command("build", "--example", "workers-comp", *flags, "-o", "built.xlsx")
+
+    def change(workbook):
+        notes = (cell for [cell] in workbook["Selections"].iter_rows(max_col=1))
+        next(cell for cell in notes if str(cell.value).startswith("Reason")).value = "As before."
+        typing(("Medical", "Loss", "Choose Past Trend", "10-point linear"))(workbook)
+
+    edited = office.recalculated(edit("built.xlsx", change, "edited.xlsx"), is_whole=True)
+    assert command("audit", edited).out.count("Changed input") == 2
+    assert "now has another choice" in sheet_text(edited, "Medical Review")
+    assert "now has another choice" not in sheet_text(edited, "Indemnity Review")
+    command("new", "study.xlsx", "--from", "edited.xlsx")
+    assert "As before." in sheet_text("study.xlsx", "Selections")
+    assert "10-point linear" in sheet_text("study.xlsx", "Selections")
