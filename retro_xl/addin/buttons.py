@@ -109,8 +109,22 @@ def _after(lines: Sequence[str], reply: Reply) -> Reply:
 
 
 def new_study(book: xlwings.Book) -> Reply:
+    question = (
+        "Is this study a bureau's? "
+        "With Yes, it starts from loss ratios by policy year, and indicates loss costs. "
+        "With No, it is an insurer's: it starts from premium, claims and losses, "
+        "and indicates rates."
+    )
+    return Reply(
+        [question],
+        if_yes=partial(_open_starter, starter="bureau"),
+        if_no=partial(_open_starter, starter="insurer"),
+    )
+
+
+def _open_starter(book: xlwings.Book, starter: str) -> Reply:
     path = placing.unused_name_beside(book, "study.xlsx")
-    workbooks.write_empty_study((), workbooks.Output(path))
+    workbooks.write_empty_study((), workbooks.Output(path), starter)
     book.app.books.open(str(path))
     return Reply([f"The new study is {path}."])
 

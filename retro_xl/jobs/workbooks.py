@@ -209,7 +209,7 @@ def earlier_pdf_beside(workbook: Path) -> list[str]:
     return [f"{pdf.name} is from an earlier build. Build with the PDF, or delete it."]
 
 
-def write_empty_study(given: Sequence[Given], output: Output) -> None:
+def write_empty_study(given: Sequence[Given], output: Output, starter: str = "") -> None:
     """Write a new study with these settings, and a data sheet to fill in."""
     settings, short = laid_over(Settings(), ShortSelections(), given)
     selections = short.typed_rows()
