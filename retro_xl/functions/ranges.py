@@ -1,7 +1,6 @@
 """Reads a worksheet function's values and years into a component, and notes each flawed cell."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -23,12 +22,12 @@ from retro_xl.study.period_labels import (
     any_period,
     parse_period,
     period_among,
+    period_texts,
     periods_named,
 )
 from retro_xl.study.periods import Calendar
 
 Rows = list[list[Value | None]]
-_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
 
 
 class _Row(NamedTuple):
@@ -197,8 +196,7 @@ def _excluded(
         if cell in period_by_label:
             excluded.add(period_by_label[cell])
             continue
-        texts = [text.strip() for text in re.split(_BETWEEN_PERIODS, text_of(cell))]
-        for text in filter(None, texts):
+        for text in period_texts(text_of(cell)):
             named = periods_named(text, periods, calendar)
             if not named:
                 raise Failure(

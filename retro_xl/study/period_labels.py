@@ -359,3 +359,9 @@ def periods_named(text: str, periods: Sequence[int], calendar: Calendar) -> list
 def both_readings(days: Sequence[date]) -> str:
     """What to write in place of a date such as 7/1/2022, to follow the word 'Write' or 'Give'."""
     return " or ".join(f"{day} for {day.day} {MONTHS[day.month - 1]}" for day in days)
+
+
+def period_texts(listing: str) -> list[str]:
+    """Each label, or range of labels, in a text that lists periods."""
+    texts = [text.strip() for text in re.split(r"[;,\n]|(?<=\d{4}) +(?=\d{4})", listing)]
+    return [text for text in texts if text]

@@ -82,6 +82,7 @@ def test_the_experience_is_set_beside_the_experience_and_not_beside_the_data(com
     said = command(
         "compare", "old.xlsx", edit("old.xlsx", set_cell("Experience", "C2", was + 5), "new.xlsx")
     ).out
+    said = " ".join(said.split())
     assert (
         f"Earned Premium, 2021: {was} to {was + 5}." in said and "Bodily Injury, Experience" in said
     )

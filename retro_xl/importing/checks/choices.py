@@ -19,13 +19,18 @@ from retro_xl.study import defaults
 from retro_xl.study.component import Component
 from retro_xl.study.events import AppliesTo
 from retro_xl.study.inputs import Inputs
-from retro_xl.study.period_labels import parse_period, period_among, periods_named, span_among
+from retro_xl.study.period_labels import (
+    parse_period,
+    period_among,
+    period_texts,
+    periods_named,
+    span_among,
+)
 from retro_xl.study.periods import Calendar, NamedBy, long_date
 from retro_xl.study.settings import BY_COMPONENT, SETTINGS, Settings
 from retro_xl.study.study import Measured, Study
 from retro_xl.words import listed
 
-_BETWEEN_PERIODS = r"[;,\n]|(?<=\d{4}) +(?=\d{4})"
 _YEARS_BACK = 100
 _SAMPLE_PERIOD = 2000 * 12
 """The year 2000, whose label a message uses as an example of a calendar's labels."""
@@ -137,12 +142,6 @@ def _years_near(inputs: Inputs) -> range:
     last = max([inputs.latest + 12, *_years_given(inputs)])
     first = (inputs.latest // 12 - _YEARS_BACK) * 12
     return range(first, last + 1, 12)
-
-
-def _period_texts(setting: str) -> list[str]:
-    """Each label, or range of labels, in a setting that lists periods."""
-    texts = [text.strip() for text in re.split(_BETWEEN_PERIODS, setting)]
-    return [text for text in texts if text]
 
 
 class Chooser:
@@ -383,7 +382,7 @@ class Chooser:
     def excluded(self, periods: Sequence[int], calendar: Calendar) -> frozenset[int]:
         """The periods that the setting excludes."""
         excluded = set()
-        for text in _period_texts(self.settings.exclude):
+        for text in period_texts(self.settings.exclude):
             named = periods_named(text, periods, calendar)
             if named:
                 excluded.update(named)
@@ -404,7 +403,7 @@ class Chooser:
         near = _years_near(inputs)
         by_year = inputs.experience_calendar
         years = set()
-        for text in _period_texts(self.settings.experience):
+        for text in period_texts(self.settings.experience):
             named = periods_named(text, near, by_year)
             if not named:
                 # The example is of five years. It stops short of the last, which may be to come.
