@@ -172,6 +172,7 @@ def new(
     *,
     force: bool = False,
     link: bool = False,
+    job: str = "",
     **options: Unpack[Options],
 ) -> Path:
     """Write a study workbook, empty unless there are data, and return its path.
@@ -181,13 +182,14 @@ def new(
         data: A DataFrame, or the path of a data file, a study or a built workbook.
         force: Replace a file that has been edited, or that retro-xl did not write.
         link: Have the study read from the file of data at each build, in place of holding a copy.
+        job: "bureau" or "insurer", as the command's --for. By default the data imply it.
         **options: As for `table`.
     """
     target = workbooks.Output(Path(output), force)
     if data is None:
-        workbooks.write_empty_study(_given(options), target)
+        workbooks.write_empty_study(_given(options), target, job)
     else:
-        _warn(many_filings.start_study(_request(data, options), target, link))
+        _warn(many_filings.start_study(_request(data, options), target, link, job))
     return Path(output)
 
 

@@ -9,6 +9,7 @@ from retro_xl import examples
 from retro_xl.study import defaults, exhibit_list, side_tables
 from retro_xl.study.measures import MEASURE_KINDS
 from retro_xl.study.setting_steps import STEP_OF, STEPS
+from retro_xl.study.starters import STARTERS
 from retro_xl.study.steps import FIRST
 from retro_xl.version import VERSION
 
@@ -151,6 +152,13 @@ def _add_build_and_new(command: _AddCommand) -> None:
 
     new = command("new", "writing", "write a study workbook to start from")
     new.add_argument("output", type=Path, metavar="STUDY.xlsx")
+    new.add_argument(
+        "--for",
+        dest="job",
+        type=str.lower,
+        choices=list(STARTERS),
+        help="whose job it is: the study shows the settings that it needs, and folds the rest",
+    )
     new.add_argument(
         "--link",
         action="store_true",

@@ -77,15 +77,16 @@ def _build_one(arguments: Namespace, request: Request) -> None:
 
 def new(arguments: Namespace) -> None:
     output = workbooks.Output(arguments.output, arguments.force)
+    job = arguments.job or ""
     if arguments.input or arguments.example:
         from retro_xl.jobs.many_filings import start_study
 
-        warn(start_study(request_of(arguments), output, arguments.link))
+        warn(start_study(request_of(arguments), output, arguments.link, job))
     else:
         for key in (*side_tables.BY_KEY, "link", "history"):
             if getattr(arguments, key):
                 raise RetroError(f"{flag_of(key)} goes with data. Give --from INPUT too.")
-        workbooks.write_empty_study(given_settings(arguments), output)
+        workbooks.write_empty_study(given_settings(arguments), output, job)
     print(
         f"Wrote {arguments.output}. Fill in its settings and data, then give it to retro-xl build."
     )

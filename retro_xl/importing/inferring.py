@@ -94,7 +94,7 @@ def exhibits_wanted(study: Study) -> tuple[str, ...]:
     if not study.selections:
         return defaults.EXHIBITS
     settings = study.settings
-    keys = set(defaults.EXHIBITS) if _is_a_bureaus(study) else {"summary"}
+    keys = set(defaults.EXHIBITS) if is_a_bureaus(study) else {"summary"}
     if study.trend_period is not None:
         keys |= {"summary", "factors"}
     if study.experience_data or settings.provisions or settings.indicates:
@@ -102,7 +102,7 @@ def exhibits_wanted(study: Study) -> tuple[str, ...]:
     return tuple(key for key in exhibit_list.BY_KEY if key in keys)
 
 
-def _is_a_bureaus(study: Study) -> bool:
+def is_a_bureaus(study: Study) -> bool:
     """True for loss costs, and for yearly ratios that are by policy year or have a frequency."""
     if study.settings.indicates == LOSS_COSTS:
         return True

@@ -11,6 +11,7 @@ from retro_xl.importing.dollar_signs import with_dollar_signs
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.layouts.layout import is_figure
 from retro_xl.importing.saved import saved_workbooks
+from retro_xl.importing.saved.placeholders import without_placeholders
 from retro_xl.importing.saved.provisions import with_filed_provisions
 from retro_xl.importing.side_tables.short_selections import (
     ShortSelections,
@@ -114,6 +115,8 @@ def open_input(
     is_told_where = bool(hints.sheet) or "!" in hints.range
     own = saved_workbooks.recognise(source.book, log, look_everywhere=not is_told_where)
     log.raise_problems()
+    if own and own.kind == headings.STUDY:
+        source = replace(source, book=without_placeholders(source.book))
     names_template = any(key_of(setting.name) == "template" for setting in given)
     data = _data_sheets(source.book, own)
     opened = Opened(
@@ -164,7 +167,7 @@ def _with_side_table(opened: Opened, table: side_tables.SideTable, file: Source 
         sheets = Sheets(book, names, in_study=True) if names else sheets
     link = opened.settings.links.get(table.key)
     if file:
-        sheets = Sheets.of(file.book)
+        sheets = _sheets_given(file.book)
         opened = replace(opened, settings=opened.settings.with_value(table.link_key, ""))
     elif link:
         place = opened.places.get(table.link_key)
@@ -175,11 +178,17 @@ def _with_side_table(opened: Opened, table: side_tables.SideTable, file: Source 
                 place,
             )
         workbook = follow_table_link(opened.source, link, table.sheet, place)
-        sheets = Sheets.of(workbook.book)
+        sheets = _sheets_given(workbook.book)
         opened = _with_link_to(opened, table.key, workbook)
     if sheets is None:
         return opened
     return replace(opened, tables={**opened.tables, table.key: sheets})
+
+
+def _sheets_given(book: Book) -> Sheets:
+    """The sheets of a file that was given for a side table. It may be another study."""
+    is_a_study = headings.SETTINGS_SHEET in book.sheets
+    return Sheets.of(without_placeholders(book) if is_a_study else book)
 
 
 def _with_link_to(opened: Opened, key: str, workbook: Source) -> Opened:

@@ -137,11 +137,11 @@ def _make_folder(folder: Path) -> None:
         raise RetroError(text, place) from None
 
 
-def start_study(request: Request, output: workbooks.Output, links: bool) -> list[str]:
+def start_study(request: Request, output: workbooks.Output, links: bool, starter: str = "") -> list[str]:
     """Write a study of one filing or of many, and return the warnings."""
     if not request.is_of_many:
         study = request.new_study(links)
-        workbooks.write_study(study, output)
+        workbooks.write_study(study, output, starter)
         return study.warnings_and_questions
     filings = request.filings(keeps_all=not links)
     settings = request.opened.settings
@@ -159,5 +159,5 @@ def start_study(request: Request, output: workbooks.Output, links: bool) -> list
         whole = request.linking(whole)
     short = request.opened.short_selections.typed_rows()
     pages = partial(pages_of_many, studies=studies, typed=filings.copies(), selections=short)
-    workbooks.write_study(whole, output, pages)
+    workbooks.write_study(whole, output, starter, pages)
     return [*filings.warnings, *str(failure or "").splitlines()]

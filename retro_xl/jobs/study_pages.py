@@ -12,18 +12,19 @@ from retro_xl.exhibits.workings.events_page import needs_countrywide_column
 from retro_xl.exhibits.workings.input_pages import input_formats
 from retro_xl.importing.layouts.renaming import would_be_renamed
 from retro_xl.importing.side_tables.typed_table import columns_in
-from retro_xl.spreadsheet.page.page import FIGURE, TEXT, Cell, Page, heading_row, percent_for
+from retro_xl.jobs.settings_sheet import settings_page
+from retro_xl.spreadsheet.page.page import FIGURE, GREY, SHADED, Cell, Page, heading_row, percent_for
 from retro_xl.spreadsheet.page.sheet_names import SheetNames
 from retro_xl.spreadsheet.read.grid import Grid, text_of
-from retro_xl.study import headings, side_tables, steps
+from retro_xl.study import headings, side_tables, starters
 from retro_xl.study.component import Component, Estimates, Valuation, valuation_label
 from retro_xl.study.defaults import LEAST_AMOUNT
 from retro_xl.study.events import Event
 from retro_xl.study.periods import Calendar
 from retro_xl.study.selections import Selection, Trend
-from retro_xl.study.setting_steps import STEPS
 from retro_xl.study.settings import SETTINGS, Settings
 from retro_xl.study.side_tables import Holds, Shape, SideTable
+from retro_xl.study.starters import Starter
 from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED
 
@@ -38,49 +39,31 @@ _ONE_TABLE_OF_SELECTIONS = (
     "There are both a Selected trend and a table of selections, and a new study keeps only the "
     "table. Add the trend to it, and clear Selected trend."
 )
-_FIRST_NOTES = (
-    (
-        "Each data sheet is a component, named by its tab: "
-        "periods down column A, and a series in each column beside it."
-    ),
-    (
-        "Put your trends on the Selections sheet: "
-        "a rate such as 2.5%, a procedure such as 7 exponential, or none."
-    ),
-    "Then press Build exhibits. The settings below, and the other sheets, may stay as they are.",
-)
+_FIGURE_WIDTH = 18
 
 
-def empty_study_pages(settings: Settings, selections: Sequence[Fields]) -> list[Page]:
+def empty_study_pages(
+    settings: Settings, selections: Sequence[Fields], starter: Starter | None
+) -> list[Page]:
     """The sheets of a new study, with a blank data sheet to fill in."""
-    calendar = Calendar(basis=settings.basis)
-    pages = [_settings_page(settings, is_basis_open=settings.basis == Settings.basis)]
-    if not settings.data_workbook:
-        labels = [settings.by] if settings.by else []
-        labels.append(calendar.heading_as_given)
-        pages.append(
-            Page(
-                headings.BLANK_COMPONENT,
-                [],
-                [heading_row(labels, _BLANK_SERIES)],
-                labels=len(labels),
-            )
-        )
+    is_basis_open = settings.basis == Settings.basis
+    calendar = Calendar(basis=starter.basis if starter and is_basis_open else settings.basis)
+    pages = [] if settings.data_workbook else [_blank_data_page(settings, calendar, starter)]
     names = _sheet_names()
     for table in _tables_with_a_sheet(settings):
         rows = selections if table is side_tables.SELECTIONS else ()
         pages.append(_sheet_to_fill_in(table, settings, calendar, names, rows))
-    return pages
+    return _finished(settings_page(settings, is_basis_open, starter), pages)
 
 
-def study_pages(settings: Settings, study: Study) -> list[Page]:
+def study_pages(settings: Settings, starter: Starter, study: Study) -> list[Page]:
     """The sheets of a study: Settings, the data, any earlier valuations, and the side tables.
 
     A table that the study links to in another file gets no sheet.
     """
     calendar = study.given_calendar
     names = _sheet_names()
-    pages = [_settings_page(settings, is_basis_open=calendar.is_basis_assumed)]
+    pages = []
     if not settings.data_workbook:
         valuations = study.extract.valuations if study.extract else study.valuations
         for component in study.data:
@@ -92,11 +75,12 @@ def study_pages(settings: Settings, study: Study) -> list[Page]:
         )
     for table in _tables_with_a_sheet(settings):
         pages.append(_side_page(table, settings, study, names))
-    return pages
+    return _finished(settings_page(settings, calendar.is_basis_assumed, starter), pages)
 
 
 def pages_of_many(
     settings: Settings,
+    starter: Starter,
     studies: Mapping[str, Study],
     typed: Mapping[str, Sequence[Grid]],
     selections: Sequence[Fields],
@@ -108,7 +92,7 @@ def pages_of_many(
     """
     first = next(iter(studies.values()))
     names = _sheet_names()
-    pages = [_settings_page(settings, is_basis_open=settings.basis == Settings.basis)]
+    pages = []
     if not settings.data_workbook:
         pages += _data_pages_of_many(settings.by, first.given_calendar, studies, names)
     if selections and side_tables.SELECTIONS not in _tables_with_a_sheet(settings):
@@ -122,10 +106,15 @@ def pages_of_many(
             raise RetroError(text, grids[1].place())
         if grids and rows and len(grids[0].rows) > 1:
             raise RetroError(_ONE_TABLE_OF_SELECTIONS, grids[0].place())
-        if grids and not rows:
+        if grids and not rows and (len(grids[0].rows) > 1 or _has_other_headings(page, grids[0])):
             page = _copied_page(table, page.sheet, grids[0])
         pages.append(page)
-    return pages
+    return _finished(settings_page(settings, settings.basis == Settings.basis, starter), pages)
+
+
+def _has_other_headings(page: Page, grid: Grid) -> bool:
+    typed = [value for cells in grid.rows.values() for value in cells.values()]
+    return typed != [cell.value for cell in page.headings[-1]]
 
 
 def _data_pages_of_many(
@@ -168,22 +157,25 @@ def _sheet_to_fill_in(
     rows: Sequence[Fields] = (),
 ) -> Page:
     if table.shape is Shape.ROWS:
-        return _rows_page(table, names.take(table.sheet), rows)
-    if table.shape is Shape.SETTINGS:
+        page = _rows_page(table, names.take(table.sheet), rows)
+    elif table.shape is Shape.SETTINGS:
         row = heading_row((settings.by, SETTINGS["effective_date"].label), ())
-        return Page(table.sheet, [], [row], labels=0, widths=[20, 20], text_columns=_EVERY_SETTING)
-    if table is side_tables.EXPERIENCE:
-        calendar = calendar.by_year()
-    return _long_page(table.sheet, calendar, {}, table.headings)
+        page = Page(table.sheet, [], [row], labels=0, widths=[20, 20], text_columns=_EVERY_SETTING)
+    else:
+        periods = calendar.by_year() if table is side_tables.EXPERIENCE else calendar
+        page = _long_page(table.sheet, periods, {}, table.headings)
+    if not rows and table.key in starters.HELP:
+        _add_guidance(page, starters.HELP[table.key], starters.SAMPLES[table.key])
+    return page
 
 
 def _side_page(table: SideTable, settings: Settings, study: Study, names: SheetNames) -> Page:
     """A side table's sheet, filled with what the study has for that table."""
     if table is side_tables.FREQUENCY and study.frequency:
         return _data_page(table.sheet, study.calendar, replace(study.frequency, name=table.sheet))
-    if table is side_tables.BENCHMARKS:
+    if table is side_tables.BENCHMARKS and study.benchmarks:
         return _long_page(table.sheet, study.calendar, study.benchmarks, table.headings)
-    if table is side_tables.EXPERIENCE:
+    if table is side_tables.EXPERIENCE and study.experience_data:
         return _long_page(
             table.sheet, study.experience_calendar, study.experience_data, table.headings
         )
@@ -249,16 +241,16 @@ def _rows_page(table: SideTable, sheet: str, rows: Sequence[Fields]) -> Page:
     ]
     for row in rows:
         page.add(*(_typed_cell(column, row.get(column.field)) for column in columns))
-    if any(column.choices for column in columns):
-        for _ in range(_SPARE_ROWS):
-            page.add(*(_typed_cell(column, None) for column in columns))
+    page.column_choices = {
+        number: column.choices for number, column in enumerate(columns, 1) if column.choices
+    }
     return page
 
 
 def _typed_cell(column: side_tables.SideColumn, value: float | str | None) -> Cell:
     if column.holds is Holds.RATE and isinstance(value, float):
         return Cell(value, "text", format=percent_for(value))
-    return Cell(None if value == "" else value, "text", choices=column.choices)
+    return Cell(None if value == "" else value, "text")
 
 
 def _copied_page(table: SideTable, sheet: str, grid: Grid) -> Page:
@@ -274,6 +266,11 @@ def _copied_page(table: SideTable, sheet: str, grid: Grid) -> Page:
             numbers[column.field] for column in table.columns if column.holds is Holds.LABEL
         ]
         page.text_columns = [number for number in label_columns if number]
+        page.column_choices = {
+            numbers[column.field]: column.choices
+            for column in table.columns
+            if column.choices and numbers[column.field]
+        }
     for values in rows:
         role = "text" if page.rows else "label_heading"
         typed = [value if isinstance(value, float) else text_of(value) or None for value in values]
@@ -281,35 +278,48 @@ def _copied_page(table: SideTable, sheet: str, grid: Grid) -> Page:
     return page
 
 
-def _settings_page(settings: Settings, is_basis_open: bool) -> Page:
-    """The Settings sheet.
-
-    The basis (accident, calendar or policy year) stays blank if nobody has given it, so that a
-    build asks for it or takes it from a heading.
-    """
-    row = heading_row(("Setting", "Value", "What it does"), ())
-    page = Page(headings.SETTINGS_SHEET, ["Study Settings"], [row], labels=0, widths=[24, 42, 62])
-    for step, keys in STEPS.items():
-        page.gap()
-        page.group(step)
-        for key in keys:
-            setting = SETTINGS[key]
-            text = "" if key == "basis" and is_basis_open else settings.text(key)
-            # As text, or Excel would turn the points 4-10 into a date.
-            value = Cell(text or None, "text", format=TEXT, choices=setting.choices)
-            page.add(Cell(setting.label, "text"), value, Cell(setting.about, "note"))
-        if step == steps.FIRST:
-            page.gap()
-            for note in _FIRST_NOTES:
-                page.note(note)
-    page.gap()
-    version = f"{headings.STUDY} {headings.FORMAT_VERSION}"
-    page.add(
-        Cell(headings.FORMAT_LABEL, "text"),
-        Cell(version, "text"),
-        Cell("Leave this row as it is.", "note"),
-    )
+def _blank_data_page(settings: Settings, calendar: Calendar, starter: Starter | None) -> Page:
+    labels = [settings.by] if settings.by else []
+    labels += starter.labels if starter else [calendar.heading_as_given]
+    if starter and calendar.basis != starter.basis:
+        labels[-1] = calendar.heading_as_given
+    row = heading_row(labels, starter.series if starter else _BLANK_SERIES)
+    page = Page(headings.BLANK_COMPONENT, [], [row], labels=len(labels))
+    if starter:
+        under_the_filing = [""] if settings.by else []
+        _add_guidance(page, starters.DATA_HELP, [*under_the_filing, *starter.sample])
     return page
+
+
+def _add_guidance(page: Page, help_text: str, sample: Sequence[str]) -> None:
+    """Put a line of help, a sample and a few blank rows under the headings of an empty table.
+
+    The headings stay at A1 and no cell is merged, so that a table can be pasted anywhere.
+    """
+    count = len(page.headings[-1])
+    page.widths = page.widths or [_FIGURE_WIDTH] * count
+    page.add(Cell(starters.as_help(help_text), "label", trim=(GREY,)))
+    texts = [*sample, *[""] * (count - len(sample))]
+    page.add(*(Cell(text and starters.as_sample(text), "text", trim=(GREY,)) for text in texts))
+    for _ in range(_SPARE_ROWS):
+        page.add(*[Cell(None, "text")] * count)
+
+
+def _finished(settings_sheet: Page, tables: Sequence[Page]) -> list[Page]:
+    """The study's sheets, with the tables' inputs shaded."""
+    for page in tables:
+        _shade(page)
+    return [settings_sheet, *tables]
+
+
+def _shade(page: Page) -> None:
+    """Shade the table's cells, and its columns under them. Help and samples stay plain."""
+    count = len(page.headings[-1] if page.headings else page.rows[0].cells)
+    page.shaded_columns = range(1, count + 1)
+    for index, row in enumerate(page.rows):
+        if not any(GREY in cell.trim or cell.role.endswith("heading") for cell in row.cells):
+            cells = [cell._replace(trim=(SHADED,)) for cell in row.cells]
+            page.rows[index] = row._replace(cells=cells)
 
 
 def _long_page(

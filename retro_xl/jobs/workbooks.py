@@ -15,6 +15,7 @@ from retro_xl.exhibits.house_styles import FIRST_COVERS, HOUSE_STYLES, load_temp
 from retro_xl.exhibits.indication import add_indication
 from retro_xl.exhibits.workings.context import Filing
 from retro_xl.exhibits.workings.exhibit import exhibit_of, study_fields
+from retro_xl.importing.inferring import is_a_bureaus
 from retro_xl.importing.side_tables.short_selections import (
     ShortSelections,
     laid_over,
@@ -33,9 +34,12 @@ from retro_xl.spreadsheet.write.template import Template
 from retro_xl.spreadsheet.write.writer import Writer
 from retro_xl.study import defaults, exhibit_list, headings
 from retro_xl.study.measures import MEASURE_KINDS
-from retro_xl.study.settings import Given, Settings
+from retro_xl.study.provisions import OF_PREMIUM
+from retro_xl.study.settings import LOSS_COSTS, Given, Settings
 from retro_xl.study.side_tables import TableLink
+from retro_xl.study.starters import BUREAU, INSURER, STARTERS, Starter
 from retro_xl.study.study import Study
+from retro_xl.words import listed
 
 Progress = Callable[[str], None]
 _EDITED = "This file has been edited since retro-xl wrote it."
@@ -215,14 +219,21 @@ def write_empty_study(given: Sequence[Given], output: Output, starter: str = "")
     selections = short.typed_rows()
     destination = output.check(headings.STUDY)
     settings = _with_template_seen_from(output.path, settings, Path())
-    pages = empty_study_pages(settings, selections)
+    settings = _for_the_job(settings, starter)
+    pages = empty_study_pages(settings, selections, STARTERS.get(starter))
     write_pages(headings.STUDY, "Study", pages, destination, settings.decimals)
 
 
 def write_study(
-    study: Study, output: Output, pages: Callable[[Settings], list[Page]] | None = None
+    study: Study,
+    output: Output,
+    starter: str = "",
+    pages: Callable[[Settings, Starter], list[Page]] | None = None,
 ) -> None:
-    """Write the study as a workbook. Paths to other files are as seen from its folder."""
+    """Write the study as a workbook. Paths to other files are as seen from its folder.
+
+    With no starter named, it shows the job that its data imply.
+    """
     destination = output.check(headings.STUDY, *study.files)
     template_folder = study.template_folder or Path()
     settings = _with_template_seen_from(output.path, study.settings, template_folder)
@@ -235,8 +246,20 @@ def write_study(
         else:
             link = TableLink.parse(settings.links[key])._replace(file=file)
             settings = replace(settings, links={**settings.links, key: str(link)})
-    sheets = pages(settings) if pages else study_pages(settings, study)
+    settings = _for_the_job(settings, starter)
+    job = STARTERS.get(starter) or (BUREAU if is_a_bureaus(study) else INSURER)
+    sheets = pages(settings, job) if pages else study_pages(settings, job, study)
     write_pages(headings.STUDY, "Study", sheets, destination, settings.decimals)
+
+
+def _for_the_job(settings: Settings, starter: str) -> Settings:
+    """The settings, with what the job implies: a bureau with no expenses indicates loss costs."""
+    if starter and starter not in STARTERS:
+        raise RetroError(f"'{starter}' is not a job. Give {listed(STARTERS, last='or')}.")
+    has_expenses = any(provision.key in settings.provisions for provision in OF_PREMIUM)
+    if STARTERS.get(starter) is BUREAU and not settings.indicates and not has_expenses:
+        return replace(settings, indicates=LOSS_COSTS)
+    return settings
 
 
 def _with_template_seen_from(study: Path, settings: Settings, folder: Path) -> Settings:

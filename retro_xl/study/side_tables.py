@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from retro_xl.study import headings, steps
 from retro_xl.study.events import Kind
+from retro_xl.study.measures import MEASURE_KINDS
 
 
 class Shape(Enum):
@@ -80,7 +81,7 @@ class SideTable:
 
 
 _COMPONENT = SideColumn("Component", "component", Holds.LABEL, 20, ("Coverage",))
-_MEASURE = SideColumn("Measure", "measure")
+_MEASURE = SideColumn("Measure", "measure", width=18, choices=tuple(MEASURE_KINDS))
 _REASON = SideColumn("Reason", "reason", width=50)
 
 FREQUENCY = SideTable(
@@ -127,14 +128,14 @@ EVENTS = SideTable(
     columns=(
         SideColumn("Event", "event", Holds.LABEL, 24, ("Name",)),
         SideColumn("Kind", "kind", Holds.WORDS, 12, ("Type",), tuple(kind.value for kind in Kind)),
-        SideColumn("From", "from", Holds.LABEL, 12, ("Start",)),
+        SideColumn("From", "from", Holds.LABEL, 16, ("Start",)),
         SideColumn("To", "to", Holds.LABEL, 12, ("End",)),
         SideColumn("Size", "size", Holds.RATE, 10),
         _COMPONENT._replace(width=18),
         _MEASURE,
         _REASON,
         SideColumn(headings.APPLIES_TO, "applies_to", choices=("new policies", "in force")),
-        SideColumn(headings.IN_COUNTRYWIDE, "in_countrywide", width=16, is_usual=False),
+        SideColumn(headings.IN_COUNTRYWIDE, "in_countrywide", width=16, choices=("yes", "no"), is_usual=False),
     ),
     a_row="an event",
     telling_field="kind",

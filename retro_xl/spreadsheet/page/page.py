@@ -1,6 +1,6 @@
 """What a page is made of. A computed cell holds its formula and its value together."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +21,10 @@ R2 = "0.000"
 PERCENT = "0.00%"
 WHOLE = "0"
 TEXT = "@"
+SHADED = "shaded"
+"""In a cell's trim: it is there to be filled in."""
+GREY = "grey"
+"""In a cell's trim: it only guides, and is not read."""
 INPUTS_NAME = "retro_xl_inputs_"
 """With a number after it: a workbook's defined name for a table of inputs, headings and all."""
 
@@ -65,7 +69,7 @@ class Cell(NamedTuple):
     room_for: str = ""
     """The longest text that its formula is likely to give. Its row has room for that."""
     trim: tuple[str, ...] = ()
-    """Set when the page is laid out: the sides that a box's outline runs along, and any indent."""
+    """`SHADED` or `GREY`. Laying out the page adds the sides of a box's outline, and any indent."""
 
 
 class Figures(NamedTuple):
@@ -140,6 +144,8 @@ class Row(NamedTuple):
     starts_page: bool = False
     charts: Sequence[Chart] = ()
     """The row's charts, which share the width of the page."""
+    is_folded: bool = False
+    """True if it is hidden in a group, which the row above the group opens."""
 
     def in_columns(self) -> Iterator[tuple[int, Cell | Figures]]:
         """Each cell with its column, from 0."""
@@ -188,6 +194,10 @@ class Page:
     """The columns, from 1, that print on the same page as the column before them."""
     text_columns: Collection[int] = ()
     """The columns, from 1, in which what is typed stays text. Excel would turn 8-12 into a date."""
+    shaded_columns: Collection[int] = ()
+    """The columns, from 1, that are shaded all the way down, to be typed or pasted into."""
+    column_choices: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """By column, from 1: the items of a drop-down in every cell under the headings."""
     inputs: tuple[int, int, int, int] | None = None
     """What a later build reads back: its top row, left column, bottom row and right column."""
 
@@ -224,13 +234,13 @@ class Page:
         gap_under_titles = 1 if self.titles else 0
         return self.top + len(self.titles) + gap_under_titles + len(self.headings) + len(self.rows)
 
-    def add(self, *cells: Cell | Figures, starts_group: bool = False) -> int:
+    def add(self, *cells: Cell | Figures, starts_group: bool = False, is_folded: bool = False) -> int:
         """Add a row, and return its number."""
         if self.decimals is not None:
             cells = _with_decimals(cells, self.decimals)
         if self.text_columns:
             cells = _with_text_format(cells, self.text_columns)
-        self.rows.append(Row(cells, starts_group=starts_group))
+        self.rows.append(Row(cells, starts_group=starts_group, is_folded=is_folded))
         return self.next_row - 1
 
     def row(self, number: int) -> Row:

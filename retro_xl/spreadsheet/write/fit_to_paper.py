@@ -118,6 +118,7 @@ def _unfitted(
         unprinted_rows=unprinted_rows,
         joined_columns=page.joined_columns,
         text_columns=page.text_columns,
+        shaded_columns=page.shaded_columns,
     )
 
 

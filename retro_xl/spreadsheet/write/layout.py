@@ -41,6 +41,7 @@ class Layout:
     """How many of the last rows stay on screen."""
     joined_columns: Collection[int] = ()
     text_columns: Collection[int] = ()
+    shaded_columns: Collection[int] = ()
     repeated: int = 0
     """How many of the first rows are printed again on each further page."""
 

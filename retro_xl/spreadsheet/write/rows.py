@@ -13,7 +13,7 @@ from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import ACTUAL_COLUMN, RESULT_COLUMN, Cell, Figures, Row
 from retro_xl.spreadsheet.write.layout import Layout
 from retro_xl.spreadsheet.write.seal import CellDigest, constant_content, formula_content
-from retro_xl.spreadsheet.write.styles import TYPED_TEXT, Styles
+from retro_xl.spreadsheet.write.styles import Styles, column_look
 from retro_xl.words import NOT_AVAILABLE, column_letter
 
 
@@ -66,7 +66,8 @@ class RowWriter:
         if beyond_the_table > 0:
             widths = widths + [widths[-1]] * beyond_the_table
         for number, width in enumerate(widths, 1):
-            style = f' style="{self._styles[TYPED_TEXT]}"' if number in text_columns else ""
+            look = column_look(self._layout, number)
+            style = f' style="{self._styles[look]}"' if look else ""
             digits = round(width / self._styles.digit, 2)
             yield f'<col width="{digits:g}" customWidth="1" min="{number}" max="{number}"{style}/>'
 
@@ -85,7 +86,15 @@ class RowWriter:
                     cells.append(self._figures_as_values(cell, number, column))
             digest.add(sheet, self._contents)
             self._contents = []
-            yield f'<row r="{number}" ht="{height:g}" customHeight="1">{"".join(cells)}</row>'
+            attributes = f'r="{number}" ht="{height:g}" customHeight="1"{self._outline(number)}'
+            yield f"<row {attributes}>{''.join(cells)}</row>"
+
+    def _outline(self, number: int) -> str:
+        """The attributes of a row that is folded, or that opens those under it."""
+        row, *following = self._layout.rows[number - 1 : number + 1]
+        if row.is_folded:
+            return ' hidden="1" outlineLevel="1"'
+        return ' collapsed="1"' if following and following[0].is_folded else ""
 
     def _cell(self, cell: Cell, row: int, column: int) -> str:
         address = f"{self._letters[column]}{row}"

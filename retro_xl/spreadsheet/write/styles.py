@@ -4,9 +4,9 @@ import re
 from copy import copy
 
 from openpyxl.cell.cell import Cell as SheetCell
-from openpyxl.styles import Alignment, Border, Side
+from openpyxl.styles import Alignment, Border, PatternFill, Side
 
-from retro_xl.spreadsheet.page.page import FIGURE, TEXT, decimals_in
+from retro_xl.spreadsheet.page.page import FIGURE, GREY, SHADED, TEXT, decimals_in
 from retro_xl.spreadsheet.write import boxes, text_pages
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write.layout import Layout
@@ -14,8 +14,9 @@ from retro_xl.spreadsheet.write.template import Template
 
 _Look = tuple[str, str, tuple[str, ...]]
 """A cell's role, number format and trim."""
-TYPED_TEXT: _Look = ("text", TEXT, ())
-"""The look of a column in which whatever is typed stays text."""
+_SHADE = PatternFill("solid", fgColor="FFFFF9DB")
+_RULE = Side("thin", color="FFD9D9D9")
+_GREY = "FF7F7F7F"
 _ONE_LINE = ("label", "figure", "boxed", "selected")
 """The roles whose text does not wrap."""
 _LITERAL_OR_DIGITS = re.compile(r'(?P<literal>"[^"]*"|\[[^]]*])|0(?:\.[0#]+)?(?![0#,])')
@@ -33,6 +34,14 @@ def figure_format(sample: str, decimals: int, marks_thousands: bool = False) -> 
     if "0" not in sample or is_percent:
         return digits
     return _LITERAL_OR_DIGITS.sub(lambda match: match["literal"] or digits, sample)
+
+
+def column_look(layout: Layout, column: int) -> _Look | None:
+    """The look of a column's cells under the table, if they have one. It is counted from 1."""
+    trim = (SHADED,) if column in layout.shaded_columns else ()
+    if column in layout.text_columns:
+        return "text", TEXT, trim
+    return ("label", "", trim) if trim else None
 
 
 class Styles(dict[_Look, int]):
@@ -61,6 +70,14 @@ class Styles(dict[_Look, int]):
         cell.alignment = alignment
         if role == boxes.BOXED:
             cell.border = _outline(sample, trim)
+        if SHADED in trim:
+            cell.fill = _SHADE
+            cell.border = Border(_RULE, _RULE, _RULE, _RULE)
+        if GREY in trim:
+            font = copy(sample.font)
+            font.color = _GREY
+            font.italic = True
+            cell.font = font
         self[look] = cell.style_id
         return self[look]
 
@@ -78,8 +95,9 @@ class Styles(dict[_Look, int]):
         looks = ((cell.role, cell.format, cell.trim) for row in layout.rows for cell in row.cells)
         for look in dict.fromkeys(looks):  # each once, in order
             self[look]
-        if layout.text_columns:
-            self[TYPED_TEXT]
+        for column in (*layout.text_columns, *layout.shaded_columns):
+            if look := column_look(layout, column):
+                self[look]
 
 
 def _line_up(alignment: Alignment, trim: tuple[str, ...]) -> None:

@@ -1,11 +1,12 @@
 """Sets up a table's sheet in openpyxl: everything but its rows, column widths and merged cells."""
 
+from collections.abc import Sequence
 from copy import copy
 
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.pagebreak import Break
-from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.properties import Outline, PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.spreadsheet.page.page import Cell, Page, Row
@@ -34,6 +35,13 @@ def table_sheet(
     if head_height <= _MOST_FROZEN + letterhead_height:
         sheet.freeze_panes = f"{column_letter(layout.labels + 1)}{layout.head + 1}"
     _set_up_printing(sheet, sample, layout, first_page)
+    if any(row.is_folded for row in layout.rows):
+        sheet.sheet_properties.outlinePr = Outline(summaryBelow=False)
+        sheet.sheet_format.outlineLevelRow = 1
+    for column, choices in page.column_choices.items():
+        letter = column_letter(column)
+        cells = f"{letter}{layout.head + 1}:{letter}{_LAST_ROW + 1}"
+        _add_drop_down(sheet, cells, _as_list(choices))
     for index, row in enumerate(layout.rows):
         if row.charts:
             _add_charts(sheet, template, layout, index)
@@ -96,10 +104,19 @@ def _add_link_and_list(sheet: Worksheet, cell: Cell, row: int, column: int) -> N
         location = f"{quoted_sheet(place.sheet)}!{address}"
         sheet.cell(row, column).hyperlink = Hyperlink("", location, target=place.file)
     if cell.choices or cell.choices_in:
-        items = cell.choices_in or f'"{",".join(cell.choices)}"'
-        drop_down = DataValidation("list", items, allow_blank=True, showErrorMessage=False)
-        drop_down.add(f"{column_letter(column)}{row}")
-        sheet.add_data_validation(drop_down)
+        items = cell.choices_in or _as_list(cell.choices)
+        _add_drop_down(sheet, f"{column_letter(column)}{row}", items)
+
+
+def _as_list(choices: Sequence[str]) -> str:
+    return f'"{",".join(choices)}"'
+
+
+def _add_drop_down(sheet: Worksheet, cells: str, items: str) -> None:
+    """Offer the items in these cells. Anything else may be typed too."""
+    drop_down = DataValidation("list", items, allow_blank=True, showErrorMessage=False)
+    drop_down.add(cells)
+    sheet.add_data_validation(drop_down)
 
 
 def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) -> None:
