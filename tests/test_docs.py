@@ -21,11 +21,7 @@ def page(name):
 
 
 def test_every_setting_is_in_the_manual():
-    assert [
-        key
-        for key, about in SETTINGS.items()
-        if f"| {about.label} | `{key}` |" not in page("study")
-    ] == []
+    assert [key for key in SETTINGS if f"`{key}`" not in page("settings")] == []
 
 
 EXAMPLES = re.findall(r"`=(\w+)\((.+?)\)` \| (.+?)(?:, and (\d+) more rows?)? \|", page("excel"))

@@ -137,7 +137,9 @@ def _make_folder(folder: Path) -> None:
         raise RetroError(text, place) from None
 
 
-def start_study(request: Request, output: workbooks.Output, links: bool, starter: str = "") -> list[str]:
+def start_study(
+    request: Request, output: workbooks.Output, links: bool, starter: str = ""
+) -> list[str]:
     """Write a study of one filing or of many, and return the warnings."""
     if not request.is_of_many:
         study = request.new_study(links)

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -13,7 +14,15 @@ from retro_xl.exhibits.workings.input_pages import input_formats
 from retro_xl.importing.layouts.renaming import would_be_renamed
 from retro_xl.importing.side_tables.typed_table import columns_in
 from retro_xl.jobs.settings_sheet import settings_page
-from retro_xl.spreadsheet.page.page import FIGURE, GREY, SHADED, Cell, Page, heading_row, percent_for
+from retro_xl.spreadsheet.page.page import (
+    FIGURE,
+    GREY,
+    SHADED,
+    Cell,
+    Page,
+    heading_row,
+    percent_for,
+)
 from retro_xl.spreadsheet.page.sheet_names import SheetNames
 from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.study import headings, side_tables, starters
@@ -298,11 +307,14 @@ def _add_guidance(page: Page, help_text: str, sample: Sequence[str]) -> None:
     """
     count = len(page.headings[-1])
     page.widths = page.widths or [_FIGURE_WIDTH] * count
-    page.add(Cell(starters.as_help(help_text), "label", trim=(GREY,)))
-    texts = [*sample, *[""] * (count - len(sample))]
-    page.add(*(Cell(text and starters.as_sample(text), "text", trim=(GREY,)) for text in texts))
+    beside_the_help = [Cell(None, "label", trim=(GREY,))] * (count - 1)
+    page.add(Cell(starters.as_help(help_text), "label", trim=(GREY,)), *beside_the_help)
+    roles = ["figure" if cell.role == "heading" else "text" for cell in page.headings[-1]]
+    texts = [text and starters.as_sample(text) for text in sample]
+    pairs = zip_longest(texts, roles, fillvalue="")
+    page.add(*(Cell(text, role, trim=(GREY, SHADED)) for text, role in pairs))
     for _ in range(_SPARE_ROWS):
-        page.add(*[Cell(None, "text")] * count)
+        page.add(*(Cell(None, role) for role in roles))
 
 
 def _finished(settings_sheet: Page, tables: Sequence[Page]) -> list[Page]:
@@ -313,7 +325,7 @@ def _finished(settings_sheet: Page, tables: Sequence[Page]) -> list[Page]:
 
 
 def _shade(page: Page) -> None:
-    """Shade the table's cells, and its columns under them. Help and samples stay plain."""
+    """Shade the table's cells, and its columns under them. Help and samples keep their look."""
     count = len(page.headings[-1] if page.headings else page.rows[0].cells)
     page.shaded_columns = range(1, count + 1)
     for index, row in enumerate(page.rows):

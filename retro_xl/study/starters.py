@@ -100,7 +100,7 @@ def as_sample(text: str) -> str:
 
 
 def as_help(text: str) -> str:
-    return f"{text} Grey text is not read."
+    return f"{text} This line and the sample are not read."
 
 
 _SAMPLE_ROWS = (*SAMPLES.values(), BUREAU.sample, INSURER.sample)

@@ -63,6 +63,14 @@ def fill(settings, tables, top=1):
     book.save("study.xlsx")
 
 
+def figures_in(path, *names):
+    book = openpyxl.load_workbook(path, data_only=True)
+    values = [
+        value for name in names or book.sheetnames for row in book[name].values for value in row
+    ]
+    return {round(value, 3) for value in values if isinstance(value, float)}
+
+
 def build_from_the_ribbon(answer, settings, tables):
     excel = Excel()
     excel.answer = answer
@@ -81,7 +89,8 @@ def test_the_bureaus_guide(system):
         "Selections": read(EXAMPLES / "workers-comp-selections.csv"),
     }
     messages = build_from_the_ribbon("yes", BUREAU, tables)
-    assert "-4.9%" in " ".join(messages), messages  # as docs/bureau.md adds it up
+    assert not messages
+    assert -0.049 in figures_in("study-exhibits.xlsx", "Selections")  # as in docs/bureau.md
     assert "e.g." not in sheet_text("study-exhibits.xlsx", "Selections")
 
 
@@ -95,10 +104,7 @@ def test_the_insurers_guide(system):
     messages = build_from_the_ribbon("no", INSURER, tables)
     overview = Path("study-exhibits", "overview.xlsx")
     assert overview.is_file(), messages
-    sheets = openpyxl.load_workbook(overview, data_only=True)
-    values = [value for sheet in sheets for row in sheet.values for value in row]
-    figures = {round(value, 3) for value in values if isinstance(value, float)}
-    assert {0.046, 0.063, -0.058} <= figures  # as in docs/auto.md
+    assert {0.046, 0.063, -0.058} <= figures_in(overview)  # as in docs/auto.md
 
 
 @pytest.mark.filterwarnings("error::retro_xl.RetroWarning")
@@ -115,7 +121,7 @@ def test_a_narrower_table_is_read_wherever_it_is_pasted(top):
 
 def test_what_is_typed_over_a_sample_is_read_and_the_rest_of_it_is_not():
     retro_xl.new("study.xlsx", job="bureau")
-    data = [["Policy Year", "Paid"], *([2013 + n, 0.9] for n in range(12))]
+    data = [["Policy Year", "Paid"], *([2013 + n, 0.9 + (11 - n) / 100] for n in range(12))]
     fill(BUREAU | {"Experience years": "2024"}, {DATA: data})
     book = openpyxl.load_workbook("study.xlsx")
     book["Selections"]["D3"] = "4%"

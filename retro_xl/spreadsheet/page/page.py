@@ -234,7 +234,9 @@ class Page:
         gap_under_titles = 1 if self.titles else 0
         return self.top + len(self.titles) + gap_under_titles + len(self.headings) + len(self.rows)
 
-    def add(self, *cells: Cell | Figures, starts_group: bool = False, is_folded: bool = False) -> int:
+    def add(
+        self, *cells: Cell | Figures, starts_group: bool = False, is_folded: bool = False
+    ) -> int:
         """Add a row, and return its number."""
         if self.decimals is not None:
             cells = _with_decimals(cells, self.decimals)

@@ -96,8 +96,8 @@ class Styles(dict[_Look, int]):
         for look in dict.fromkeys(looks):  # each once, in order
             self[look]
         for column in (*layout.text_columns, *layout.shaded_columns):
-            if look := column_look(layout, column):
-                self[look]
+            if under_the_table := column_look(layout, column):
+                self[under_the_table]
 
 
 def _line_up(alignment: Alignment, trim: tuple[str, ...]) -> None:

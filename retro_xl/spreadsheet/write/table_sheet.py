@@ -72,7 +72,7 @@ def _set_up_printing(sheet: Worksheet, sample: Worksheet, layout: Layout, first_
         return
     if layout.workings or layout.unprinted_rows:
         sheet.print_area = f"A1:{column_letter(len(layout.widths))}{layout.printed_rows}"
-    if paper.pages == 1:
+    if paper.pages == 1 or any(row.is_folded for row in layout.rows):
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         return
     # Excel ignores page breaks under fit-to-page, so a table that splits is given its scale.
