@@ -32,10 +32,15 @@ def test_a_study_and_a_filing_each_build_the_same_again(command, name):
     command("new", "study.xlsx", "--example", name)
     command("build", "study.xlsx", "--exhibits", "retro", "-o", "filed.xlsx")
     command("new", "next.xlsx", "--from", "filed.xlsx", "--exhibits", "")
-    for sheet in ("Settings", "Indemnity", "Medical"):
-        rolled, first = (sheet_rows(path, sheet) for path in ("next.xlsx", "study.xlsx"))
-        differing = [new[0] for new, old in zip(rolled, first, strict=True) if new != old]
-        assert differing == (["Rolled forward from"] if sheet == "Settings" else [])
+    for sheet in ("Indemnity", "Medical"):
+        assert sheet_rows("next.xlsx", sheet) == sheet_rows("study.xlsx", sheet)
+    rolled, first = (
+        {row[0]: row[1] for row in sheet_rows(path, "Settings")}
+        for path in ("next.xlsx", "study.xlsx")
+    )
+    assert [label for label in rolled if rolled[label] != first.get(label)] == [
+        "Rolled forward from"
+    ]
     assert command("table", "next.xlsx").out == command("table", "--example", name).out
 
 
@@ -112,6 +117,7 @@ def test_format_1_still_opens_whole(command, kind):
     )
     saved.popitem()  # The closing note is no setting.
     saved["Filer"] = saved.pop("Bureau")
+    saved["Data are"] = saved.pop("Measure")
     assert saved.pop("Severity") == "no"
     assert saved.pop("Selected trend") == "Indemnity: 5 exponential; Medical: 2%"
     reason = saved.pop("Reason for selection")

@@ -7,6 +7,7 @@ is read, and a sample is not, wherever it has been moved.
 from dataclasses import replace
 from functools import cache
 
+from retro_xl.importing import vocabulary
 from retro_xl.importing.numbers import number
 from retro_xl.importing.side_tables.typed_table import row_of_headings
 from retro_xl.spreadsheet.read.grid import Book, Cells, Grid
@@ -51,12 +52,13 @@ def _as_filled_in(grid: Grid) -> Grid:
 
 
 def _has_its_own_headings(grid: Grid) -> bool:
-    """True if a row of words, as wide as the figures, comes before them."""
+    """True if a row of words comes before the figures, is as wide, and heads their periods."""
     widest = 0
     for cells in grid.rows.values():
         if not all(map(_is_a_word, cells.values())):
             return widest >= max(len(cells), 2)
-        widest = max(widest, len(cells))
+        if any(value in vocabulary.PERIOD for value in cells.values()):
+            widest = max(widest, len(cells))
     return False
 
 
