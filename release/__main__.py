@@ -14,7 +14,16 @@ from retro_xl.version import VERSION
 
 ROOT = Path(__file__).parent.parent
 CHECKSUMS = "SHA256SUMS"
-_IN_THE_WHEEL = "retro_xl", "workbook_templates", "setup.cfg", "pyproject.toml", "README.md"
+_IN_THE_WHEEL = (
+    "retro_xl",
+    "workbook_templates",
+    "setup.cfg",
+    "pyproject.toml",
+    "README.md",
+    "CHANGELOG.md",
+    "docs",
+    "tests/data/README.md",
+)
 
 
 def build_wheel(folder: Path) -> Path:
@@ -26,7 +35,8 @@ def build_wheel(folder: Path) -> Path:
             if (ROOT / name).is_dir():
                 shutil.copytree(ROOT / name, Path(source, name))
             else:
-                shutil.copy(ROOT / name, source)
+                Path(source, name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(ROOT / name, Path(source, name))
         pip = [sys.executable, "-m", "pip", "--quiet"]
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, source], check=True)
     return folder / f"retro_xl-{VERSION}-py3-none-any.whl"

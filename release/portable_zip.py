@@ -89,7 +89,8 @@ def add_packages(folder: Path, wheel: Path) -> None:
 
 
 def is_shipped(path: str) -> bool:
-    is_a_library_s_test = path.startswith(SITE_PACKAGES) and "/tests/" in path
+    is_a_library_s = path.startswith(SITE_PACKAGES) and "/retro_xl/" not in path
+    is_a_library_s_test = is_a_library_s and "/tests/" in path
     return not (
         path.startswith((*NOT_NEEDED, *NOT_FREE))
         or path.endswith(NOT_NEEDED_ENDINGS)

@@ -20,8 +20,28 @@ def build_pdf(book: xlwings.Book | None = None) -> None:
 
 
 def new_study(book: xlwings.Book | None = None) -> None:
-    """Write an empty study beside ``book``, and open it."""
+    """Ask whose job it is for, write a new study beside ``book``, and open it."""
     _press("new_study", book)
+
+
+def workers_comp_example(book: xlwings.Book | None = None) -> None:
+    """Open a filled study of the example workers-comp."""
+    _press("workers_comp_example", book)
+
+
+def auto_example(book: xlwings.Book | None = None) -> None:
+    """Open a filled study of the example auto."""
+    _press("auto_example", book)
+
+
+def homeowners_example(book: xlwings.Book | None = None) -> None:
+    """Open a filled study of the example homeowners."""
+    _press("homeowners_example", book)
+
+
+def published_example(book: xlwings.Book | None = None) -> None:
+    """Open a filled study of the example pcrb-2005."""
+    _press("published_example", book)
 
 
 def study_from_selection(book: xlwings.Book | None = None) -> None:
@@ -55,6 +75,11 @@ def compare_workbooks(book: xlwings.Book | None = None) -> None:
 def check_installation(book: xlwings.Book | None = None) -> None:
     """Run retro-xl doctor in the Excel that has ``book`` open, and offer the self-test."""
     _press("check_installation", book)
+
+
+def open_manual(book: xlwings.Book | None = None) -> None:
+    """Open the manual in a browser."""
+    _press("open_manual", book)
 
 
 def _press(button: str, book: xlwings.Book | None) -> None:

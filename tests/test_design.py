@@ -64,7 +64,9 @@ def test_the_manual_lists_every_part_and_setup_packs_every_folder():
         set(map(part_of, SOURCES)) - {"__init__", "__main__"}
     )
     packed = re.findall(r"(?m)^    retro_xl\.([\w.]+)$", (ROOT / "setup.cfg").read_text())
-    assert set(packed) - {"templates"} == {".".join(path.parent.parts) for path in SOURCES} - {""}
+    assert set(packed) - {"manual", "templates"} == {
+        ".".join(path.parent.parts) for path in SOURCES
+    } - {""}
 
 
 def test_imports_run_one_way():

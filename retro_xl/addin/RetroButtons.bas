@@ -18,6 +18,22 @@ Public Sub RetroNewStudy()
     RunMacro "new_study", False
 End Sub
 
+Public Sub RetroWorkersCompExample()
+    RunMacro "workers_comp_example", False
+End Sub
+
+Public Sub RetroAutoExample()
+    RunMacro "auto_example", False
+End Sub
+
+Public Sub RetroHomeownersExample()
+    RunMacro "homeowners_example", False
+End Sub
+
+Public Sub RetroPublishedExample()
+    RunMacro "published_example", False
+End Sub
+
 Public Sub RetroStudyFromSelection()
     RunMacro "study_from_selection", True
 End Sub
@@ -40,6 +56,10 @@ End Sub
 
 Public Sub RetroCheckInstallation()
     RunMacro "check_installation", False
+End Sub
+
+Public Sub RetroOpenManual()
+    RunMacro "open_manual", False
 End Sub
 
 Public Sub RetroExplainError()

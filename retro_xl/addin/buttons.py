@@ -5,14 +5,23 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from retro_xl.addin import doctor, last_result, live, placing, review_buttons, self_test
-from retro_xl.addin.replies import Action, Reply, show_progress
+from retro_xl.addin import (
+    doctor,
+    last_result,
+    live,
+    manual,
+    placing,
+    questions,
+    review_buttons,
+    self_test,
+)
+from retro_xl.addin.replies import Action, Reply, failure_of, show_progress
 from retro_xl.errors import Log, RetroError
 from retro_xl.exhibits.workings import reading_summary
 from retro_xl.importing.hints import Hints
 from retro_xl.importing.load import load_study
 from retro_xl.importing.saved import saved_workbooks
-from retro_xl.importing.sources import with_link
+from retro_xl.importing.sources import Source, with_link
 from retro_xl.importing.states.filings import Filings
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import many_filings, workbooks
@@ -37,6 +46,19 @@ _MOST_FILINGS_NAMED = 60
 
 
 def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
+    return _listing_questions(book, partial(_build_or_ask, with_pdf=with_pdf))
+
+
+def _listing_questions(book: xlwings.Book, build: Action) -> Reply:
+    """Build, or else list what stops the build."""
+    try:
+        return build(book)
+    except RetroError as error:
+        failure = failure_of(book, error)
+        return _after(questions.show(book, {"": error}), failure)
+
+
+def _build_or_ask(book: xlwings.Book, with_pdf: bool) -> Reply:
     show_progress(book.app, f"Reading {book.name}")
     source = live.live_source(book)
     recognised = saved_workbooks.recognise(source.book, Log())
@@ -73,8 +95,8 @@ def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
     answer = partial(_build_after_asking, offers=offers, with_pdf=with_pdf)
     return Reply(
         [f"These were changed in {files}:", "\n".join(lines), *left, question],
-        if_yes=partial(answer, takes_them_in=True),
-        if_no=partial(answer, takes_them_in=False),
+        if_yes=partial(_listing_questions, build=partial(answer, takes_them_in=True)),
+        if_no=partial(_listing_questions, build=partial(answer, takes_them_in=False)),
     )
 
 
@@ -129,6 +151,15 @@ def _open_starter(book: xlwings.Book, starter: str) -> Reply:
     return Reply([f"The new study is {path}."])
 
 
+def open_example(book: xlwings.Book, name: str) -> Reply:
+    """Open a study of a bundled example. It is kept apart from the user's own work."""
+    study = Request(Source.example(name)).new_study(links=False)
+    path = placing.unused_name(book.app, placing.spare_folder() / f"{name}-example.xlsx")
+    workbooks.write_study(study, workbooks.Output(path))
+    book.app.books.open(str(path))
+    return Reply([f"The example is {path}. Press Build exhibits to make its filing."])
+
+
 def study_from_selection(book: xlwings.Book) -> Reply:
     """Make a study from the selected table. If the workbook is saved, offer to link to it."""
     source, hints = live.selection_source(book)
@@ -179,12 +210,17 @@ BUTTONS: dict[str, Action] = {
     "build_exhibits": build_exhibits,
     "build_pdf": partial(build_exhibits, with_pdf=True),
     "new_study": new_study,
+    "workers_comp_example": partial(open_example, name="workers-comp"),
+    "auto_example": partial(open_example, name="auto"),
+    "homeowners_example": partial(open_example, name="homeowners"),
+    "published_example": partial(open_example, name="pcrb-2005"),
     "study_from_selection": study_from_selection,
     "inspect_data": inspect_data,
     "hand_over": review_buttons.hand_over,
     "audit_workbook": review_buttons.audit_workbook,
     "compare_workbooks": review_buttons.compare_workbooks,
     "check_installation": check_installation,
+    "open_manual": manual.open_manual,
 }
 """Each button's action, by the name that the add-in's VBA and retro_xl.macros use for it."""
 
@@ -211,6 +247,7 @@ def _build_one_filing(book: xlwings.Book, study: Study, with_pdf: bool) -> Reply
         put_draft = partial(placing.put_result, app, draft, is_in_spare_folder=is_in_spare_folder)
         notes: list[str] = []
         path = placing.write_to_first_free(wanted, put_draft, notes)
+    questions.withdraw(book)
     show_progress(app, f"Opening {path.name}")
     result = app.books.open(str(path))
     if is_in_spare_folder:
@@ -253,6 +290,10 @@ def _build_many_filings(book: xlwings.Book, filings: Filings, with_pdf: bool) ->
     if built.failure:
         lines += str(built.failure).splitlines()[-1:]
     lines += _show_overview(app, built.overview)
+    if built.failure:
+        lines += questions.show(book, filings.failures)
+    else:
+        questions.withdraw(book)
     if app.calculation == "manual":
         lines.append(_MANUAL_CALCULATION)
     return Reply([*lines, *filings.warnings, *built.set_aside])

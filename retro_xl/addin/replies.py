@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from retro_xl.addin.wording import for_excel
 from retro_xl.errors import RetroError
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 
@@ -42,7 +43,7 @@ class Reply:
     @property
     def text(self) -> str:
         """The message as one text. A long one is cut short, unless it ends in a question."""
-        lines = list(self.lines)
+        lines = [for_excel(line) for line in self.lines]
         left_out = len(lines) - _MOST_LINES
         if left_out > 0 and not self.if_yes:
             lines = [*lines[:_MOST_LINES], f"There are {left_out:,} more."]
@@ -78,15 +79,20 @@ def carry_out(action: Action, book: xlwings.Book) -> Reply:
     try:
         return action(book)
     except RetroError as error:
-        _select_fault(book, error)
-        lines = str(error).splitlines()
-        if " --" in str(error):
-            lines.append(_ABOUT_FLAGS)
-        return Reply(lines, is_failure=True)
+        return failure_of(book, error)
     except Exception as error:  # COM and AppleScript have no error class in common.
         return Reply([f"This could not be done: {error}", _TRY_AGAIN], is_failure=True)
     finally:
         app.status_bar = False
+
+
+def failure_of(book: xlwings.Book, error: RetroError) -> Reply:
+    """Select the cell at fault, and return the reply that tells of the error."""
+    _select_fault(book, error)
+    lines = str(error).splitlines()
+    if " --" in for_excel(str(error)):
+        lines.append(_ABOUT_FLAGS)
+    return Reply(lines, is_failure=True)
 
 
 def _select_fault(book: xlwings.Book, error: RetroError) -> None:

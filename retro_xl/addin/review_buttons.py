@@ -17,32 +17,35 @@ from retro_xl.jobs.comparison import change_pages, warnings_of
 from retro_xl.jobs.handing_over import handover
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.spreadsheet.page.page import Page
+from retro_xl.spreadsheet.saving import Destination, draft_folder, replacing
 from retro_xl.study import defaults
 from retro_xl.study.study import Study
 
 
-def hand_over(book: xlwings.Book) -> Reply:
-    question = (
-        "Does the receiver have Excel 365, Excel 2024 or Excel for the web? "
-        "With Yes, the functions stay live in the copy. "
-        "With No, they are frozen to their values."
-    )
-    return Reply(
-        [question],
-        if_yes=partial(_hand_over, as_values=False),
-        if_no=partial(_hand_over, as_values=True),
-    )
-
-
-def _hand_over(book: xlwings.Book, as_values: bool) -> Reply:
+def hand_over(book: xlwings.Book, freezes_lambdas: bool = False) -> Reply:
+    """Write the copy, after asking about its receiver if it would need LAMBDAs."""
     show_progress(book.app, f"Checking the calls in {book.name}")
-    with live.as_a_file(book) as (file, notes):
-        path = placing.unused_name_beside(book, handover.handover_name(file.name))
-        handed = handover.hand_over(file, path, as_values)
-    lines = [f"The copy is {path}. {handed.summary}", *notes, *handed.warnings]
-    if not as_values:
-        lines += handed.frozen_lines
-    return Reply(lines)
+    with live.as_a_file(book) as (file, notes), draft_folder() as folder:
+        draft = Path(folder, handover.handover_name(file.name))
+        handed = handover.hand_over(file, draft, freezes_lambdas=freezes_lambdas)
+        copy = draft.read_bytes()
+
+    def deliver(book: xlwings.Book) -> Reply:
+        path = placing.unused_name_beside(book, draft.name)
+        with replacing(Destination.as_it_is(path)) as output:
+            output.write(copy)
+        summary = f"The copy is {path}. {handed.summary}"
+        return Reply([summary, *notes, *handed.warnings, *handed.frozen_lines])
+
+    if not handed.has_lambdas or freezes_lambdas:
+        return deliver(book)
+    question = (
+        "Some calls can stay live only as LAMBDAs. "
+        "Does the receiver have Excel 365, Excel 2024 or Excel for the web? "
+        "With Yes, they stay live in the copy. "
+        "With No, those calls are frozen to their values."
+    )
+    return Reply([question], if_yes=deliver, if_no=partial(hand_over, freezes_lambdas=True))
 
 
 def audit_workbook(book: xlwings.Book) -> Reply:

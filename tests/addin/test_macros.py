@@ -195,10 +195,13 @@ def test_in_a_built_workbook_it_offers_a_study(command, excel, answer):
         )
 
 
-def test_new_study_never_replaces_one(excel, study):
+@pytest.mark.parametrize("answer", ["yes", "no"])
+def test_new_study_asks_whose_job_it_is_and_never_replaces_one(excel, study, answer):
+    excel.answer = answer
     macros.new_study(study)
+    assert "a bureau's?" in excel.messages[0]
     assert excel.names == ["study.xlsx", "study (2).xlsx"]
-    assert "Horizon" in sheet_text("study (2).xlsx", "Settings")
+    assert "Effective date" in sheet_text("study (2).xlsx", "Settings")
 
 
 @pytest.mark.parametrize("answer", ["yes", "no"])
@@ -411,16 +414,33 @@ def test_compare_asks_which_is_the_old_and_links_each_restated_actual(command, e
     ]
 
 
-@pytest.mark.parametrize("answer", ["yes", "no"])
-def test_hand_over_writes_a_copy_beside_the_workbook(excel, answer):
+def test_hand_over_asks_nothing_if_excel_s_own_functions_serve(excel):
     path = workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
     before = path.read_bytes()
-    excel.answer = answer
     macros.hand_over(excel.open(path))
-    expected = f"={NATIVE_LINE}" if answer == "yes" else pytest.approx(on_curve())
-    assert formula_in("own-handover.xlsx", "E1") == expected
+    assert formula_in("own-handover.xlsx", "E1") == f"={NATIVE_LINE}"
     assert path.read_bytes() == before
-    assert "own-handover.xlsx" in excel.messages[-1]
+    [message] = excel.messages
+    assert "own-handover.xlsx" in message
+
+
+@pytest.mark.parametrize("answer", ["yes", "no"])
+def test_hand_over_asks_about_lambdas_and_no_freezes_only_those(excel, answer):
+    def two_calls(book, sheet):
+        one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve())(book, sheet)
+        in_a_let = "=_xlfn.LET(_xlpm.v,B2:B9,[1]!TRENDLINEAR(_xlpm.v,A2:A9))"
+        sheet.write_formula("E2", in_a_let, None, on_curve())
+
+    excel.answer = answer
+    macros.hand_over(excel.open(workbook(two_calls)))
+    assert "Does the receiver have" in excel.messages[0]
+    assert "--" not in excel.messages[1].partition(".xlsx")[2]
+    assert formula_in("own-handover.xlsx", "E1") == f"={NATIVE_LINE}"
+    if answer == "yes":
+        assert "RETRO.TRENDLINEAR" in formula_in("own-handover.xlsx", "E2")
+    else:
+        assert formula_in("own-handover.xlsx", "E2") == pytest.approx(on_curve())
+        assert "works in any Excel" in excel.messages[1]
 
 
 def test_build_makes_a_filing_for_each_state_and_opens_the_overview(command, excel, monkeypatch):

@@ -58,8 +58,13 @@ def handover_name(name: str) -> str:
 
 
 def hand_over(
-    source: Path, output: Path, as_values: bool = False, force: bool = False
+    source: Path,
+    output: Path,
+    as_values: bool = False,
+    force: bool = False,
+    freezes_lambdas: bool = False,
 ) -> HandedOver:
+    """``as_values`` freezes every call, and ``freezes_lambdas`` those that would be LAMBDAs."""
     data = read_bytes(source)
     refuse_encrypted(data, source.name)
     _check_kinds_of_file(source, data, output)
@@ -67,7 +72,7 @@ def hand_over(
     file = XlsxFile(open_zip(data, source.name), source.name)
     with damage_reported(source.name):
         package = Package(file)
-        rewriter = Rewriter(package, as_values)
+        rewriter = Rewriter(package, as_values, freezes_lambdas)
         rewriter.rewrite()
         package.remove_add_in_links()
         if rewriter.native or rewriter.converted or rewriter.frozen:

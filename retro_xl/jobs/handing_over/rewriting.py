@@ -51,10 +51,11 @@ _LONGEST_VALIDATION = 255
 class Rewriter:
     """Rewrites the formulas of a package, and counts what became of those with calls."""
 
-    def __init__(self, package: Package, as_values: bool) -> None:
+    def __init__(self, package: Package, as_values: bool, freezes_lambdas: bool) -> None:
         self.package = package
         self.file = package.file
         self.as_values = as_values
+        self.allows_lambdas = not (as_values or freezes_lambdas)
         self.log = Log()
         self.native = 0
         """How many formulas now use only Excel's own functions."""
@@ -68,7 +69,9 @@ class Rewriter:
         }
         self._plain = PlainFormulas.of(self.file, self._cells)
         workbook_names = {name for _, name in self._plain.names}
-        self._finder = CallFinder(package.add_in_links, workbook_names, includes_lambdas=as_values)
+        self._finder = CallFinder(
+            package.add_in_links, workbook_names, includes_lambdas=not self.allows_lambdas
+        )
         self._judge = Judge(self.file, self._finder)
         self._frozen_areas: dict[tuple[str, int, int], Area] = {}
         """The cells that each frozen formula filled, by the formula's sheet, row and column."""
@@ -90,6 +93,10 @@ class Rewriter:
         self._rewrite_other_parts()
         self.log.raise_problems()
 
+    def _may_stay_live(self, native: str) -> bool:
+        """True unless it was asked to freeze such a formula. Its calls would be LAMBDAs."""
+        return self.allows_lambdas or not (self.as_values or self._finder.has_calls(native))
+
     # Cells
 
     def _decide(self, sheet: str, cell: FormulaCell) -> None:
@@ -108,6 +115,10 @@ class Rewriter:
             return
         if self.as_values and objection != NOT_SHOWN:
             objection = AS_ASKED
+        if not objection and not self.allows_lambdas:
+            native = self._native_calls.in_cell(cell.formula, place)
+            if not self._may_stay_live(self._plain.plain(native, sheet, cell.row, cell.column)):
+                objection = AS_ASKED
         if objection:
             self.frozen.append(Problem(objection, place))
             self._frozen_areas[sheet, cell.row, cell.column] = cell.area
@@ -312,7 +323,7 @@ class Rewriter:
         # The name takes arguments, or cannot be evaluated here. It has already been checked as
         # part of each cell that uses it.
         cause = f"{what} could not be worked out by itself"
-        if self.as_values:
+        if not self.allows_lambdas:
             self.log.warn(f"{cause}, and is now #N/A.", place)
             return "#N/A"
         self.converted += 1
@@ -341,7 +352,7 @@ class Rewriter:
             objections += [judged.objection for judged in judgements if judged.objection]
             if any(judged.has_errors and not judged.is_sure for judged in judgements):
                 objections.append(NOT_SHOWN)
-        if not objections and not self.as_values:
+        if not objections and self._may_stay_live(native):
             self._count(native)
             return self._finder.as_lambdas(native)
         if len(answers_by_use) > 1:
@@ -350,7 +361,7 @@ class Rewriter:
         calls = list(self._finder.calls(formula))
         if None in answers or len(answers) != len(calls):
             return None
-        reason = AS_ASKED if self.as_values else objections[0]
+        reason = AS_ASKED if self.as_values or not objections else objections[0]
         self.frozen.append(Problem(f"{what}: {reason}", place))
         for call, answer in reversed(list(zip(calls, answers, strict=True))):
             formula = f"{formula[: call.start]}{answer}{formula[call.end :]}"
@@ -391,6 +402,8 @@ class Rewriter:
                 return ""
             first_row = Place(self.file.file, table.sheet, top + table.heading_rows, left)
             native = self._native_calls.in_any_cell(formula, first_row)
+            if not self._may_stay_live(native):
+                return ""
             return _with_formula(element, self._finder.as_lambdas(native))
 
         return _OTHER_FORMULA.sub(rewritten, xml)
