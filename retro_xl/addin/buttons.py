@@ -46,6 +46,8 @@ _MOST_FILINGS_NAMED = 60
 
 
 def build_exhibits(book: xlwings.Book, with_pdf: bool = False) -> Reply:
+    if questions.is_the_list(book):
+        return Reply(["This is the list of questions. Go to the study, and press this there."])
     return _listing_questions(book, partial(_build_or_ask, with_pdf=with_pdf))
 
 

@@ -96,6 +96,10 @@ def withdraw(book: xlwings.Book) -> None:
             path.unlink()
 
 
+def is_the_list(book: xlwings.Book) -> bool:
+    return f"-{_KIND}" in book.name and [sheet.name for sheet in book.sheets] == ["Questions"]
+
+
 def _path_for(book: xlwings.Book) -> Path:
     return placing.folder_for(book) / f"{Path(book.name).stem}-{_KIND}.xlsx"
 

@@ -102,6 +102,8 @@ def test_open_questions_are_listed_with_links_until_they_are_answered(command, e
     assert (book.name, f"'Settings'!{cell}") in links_in(listing, "Questions")
     assert "Effective date" in sheet_text(listing, "Questions")
     assert "--" not in sheet_text(listing, "Questions") + excel.messages[-1]
+    macros.build_exhibits(book.app.books[listing.name])
+    assert "Go to the study" in excel.messages[-1]
     assert com(book).typed == {("Settings", cell): None}
     assert com(book).path.read_bytes() == Path("before.xlsx").read_bytes()
     com(book).type("Settings", cell, "2027-01-01")
