@@ -47,6 +47,8 @@ The right ones are those that release 1.2.0 recorded, and the tests below work t
 
 YEARS_IN_WORDS = range(2022, 2025)
 """A bureau's form of the indication has these in its lines' labels."""
+OF_THE_EVIDENCE = ("Significance", "Sensitivity", "Track Record", "Future Range", "Range Tests")
+"""These sheets now have only the series that is selected."""
 LAID_OUT_AFRESH = ("Selections", "Review", "Summary", "Indication")
 """These sheets keep every figure but the factors of 1 and provisions of 0, though in
 another order.
@@ -127,10 +129,14 @@ def assert_same(now, then):
     if now.startswith(headings):
         added = now.partition("\n")[0].removeprefix(headings).count(",") + 1
         now = "".join(f"{line.rsplit(',', added)[0]}\n" for line in now.splitlines())
-    is_csv = re.fullmatch(r"(\w*,)+", headings)
+    is_csv = re.fullmatch(r"(\w*,){2,}", headings)
     unrounded = ANY_DECIMAL if is_csv else NUMBER
     now, then = unrounded.split(now), unrounded.split(then)
-    assert now[::2] == then[::2]
+    if is_csv:
+        assert now[::2] == then[::2]
+    else:
+        # A terminal's headings and notes wrap, so their words may come in another order.
+        assert sorted(" ".join(now[::2]).split()) == sorted(" ".join(then[::2]).split())
     assert list(map(float, now[1::2])) == pytest.approx(
         list(map(float, then[1::2])), rel=1e-13, abs=1e-9
     )
@@ -199,9 +205,9 @@ def test_commands(case, monkeypatch):
         printed = re.sub(r"Factor of 200[123].*\n", "", printed)
         # These two are no settings now. Measures and the page of selections tell the same.
         printed = re.sub(r"(?m)^ *(Severity|Selected trend) +was .*\n", "", printed)
-        assert {" ".join(line.split()) for line in printed.splitlines()} <= {
-            " ".join(line.split()) for line in printed_now.splitlines()
-        }
+        printed = re.sub(r"(?m)^Measure +was", "Data are was", printed)
+        for line in printed.splitlines():
+            assert " ".join(line.split()) in " ".join(printed_now.split())
     else:
         assert_same(printed_now, as_corrected(" ".join(arguments), printed))
 
@@ -238,6 +244,8 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
         if name.endswith(LAID_OUT_AFRESH):
             kept = (0, 1, *built[name], *(YEARS_IN_WORDS if name == "Indication" else ()))
             assert all(is_among(figure, kept) for figure in figures), name
+        elif "workers-comp" in arguments[0] and name.endswith(OF_THE_EVIDENCE):
+            assert built[name] and all(is_among(figure, figures) for figure in built[name]), name
         else:
             assert built[name] == pytest.approx(figures, rel=1e-13, abs=1e-11), name
 

@@ -24,7 +24,7 @@ BUREAU = Starter(
     ("Paid", "Incurred"),
     ("Indemnity", "2024", "0.4673", "0.4677"),
     {
-        "1. Paste your loss ratios on the next sheet, and say what they are": (
+        "1. Paste your loss ratios on the next sheet: for loss costs, ratios to expected losses": (
             "bureau",
             "subtitle",
             "basis",
@@ -36,6 +36,8 @@ BUREAU = Starter(
             "effective_date",
             "experience",
             "indicates",
+            "current_lae",
+            "lae",
             "exhibits",
         ),
     },

@@ -296,3 +296,25 @@ def test_a_step_that_is_not_used_takes_no_column(command):
     page = sheet_text("out.xlsx", "Indication")
     for heading in ("On-Level Factor", "Development", "Event Factor", "Reinsurance", "Complement"):
         assert heading not in page
+
+
+def test_single_quarters_that_could_be_their_own_experience_point_to_sum_to(command):
+    error = asked(command, *arguments("development by age", {"sum_to": None}))
+    assert "set Sum to: rolling-years" in error
+
+
+def test_the_latest_quarters_are_not_left_out_of_the_experience_in_silence(command):
+    data = "".join(STEPS["development by age"]["data"].splitlines(keepends=True)[:-2])
+    words = arguments("development by age", {"experience": None}, data=data)
+    run = command("indication", *words)
+    assert "2024Q2 come after the last experience year" in " ".join(run.out.split())
+    assert "Year starts" in run.err
+
+
+def test_a_change_of_rate_is_not_dismissed_before_anything_is_selected(command):
+    data = STEPS["development by age"]["data"].replace(" at Current Rate Level", "")
+    events = table(["Kind", "From", "Size"], ["rate", "2023-07-01", "5%"])
+    run = command(
+        "inspect", *arguments("development by age", data=data, events=events, selections=None)
+    )
+    assert "no effect" not in run.err and "Amounts" in run.out

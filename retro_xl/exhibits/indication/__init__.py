@@ -14,7 +14,7 @@ from retro_xl.exhibits.indication.what_if import WhatIf
 from retro_xl.exhibits.workings.context import Filing, FilingContext, once
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
 from retro_xl.exhibits.workings.selections_page import add_selections_page
-from retro_xl.exhibits.workings.statements import of_the_experience
+from retro_xl.exhibits.workings.statements import of_the_experience, periods_after_the_experience
 from retro_xl.exhibits.workings.year_factors import add_on_level_page
 from retro_xl.ratemaking.indication.calculation import Calculation
 from retro_xl.ratemaking.indication.results import MOVES
@@ -47,6 +47,9 @@ def add_indication(context: FilingContext) -> Indication:
     study = context.study
     trend_factors = factors.add_factor_pages(context)
     warn_of_unused_provisions(study, context.log)
+    if not study.experience_data and (left_out := periods_after_the_experience(study)):
+        remedy = "To have the years end with them, give their first month in Year starts."
+        context.log.warn(f"{left_out} {remedy}", study.place_of_setting("year_starts"))
     # The first working shows which figures there are. The second has their cells.
     calculation = Calculation(CellSources(context, trend_factors)).work_out()
     title = _TITLES[calculation.method]

@@ -1,5 +1,6 @@
 """What was read, in words: in full for retro-xl inspect, and in brief for the Method sheet."""
 
+from retro_xl.ratemaking.questions.statements import is_an_amount
 from retro_xl.study import headings
 from retro_xl.study.component import valuation_label
 from retro_xl.study.inputs import SetAside, TableRead
@@ -16,7 +17,10 @@ def in_full(study: Study) -> Lines:
     lines = [("File", study.reading.file)]
     lines += [("Range", _table(table)) for table in study.reading.tables]
     lines += _periods(study)
-    lines.append(("Data are", study.settings.measure))
+    has_amounts = any(
+        is_an_amount(study, column) for table in study.shown for column in table.columns
+    )
+    lines.append(("Data are", "Amounts" if has_amounts else study.settings.measure))
     if study.settings.measures:
         for measure, _ in study.measured:
             lines.append(("Worked out", f"{measure.name}: {measure.definition or 'as given.'}"))

@@ -105,6 +105,8 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
     if scaled:
         yield f"Brought to dollars here: {named(study, scaled)}."
     yield from of_the_years(study, list(experiences))
+    if from_the_data and (left_out := periods_after_the_experience(study)):
+        yield left_out
 
 
 def _of_premium(study: Study, premiums: Sequence[TableColumn | None]) -> Iterator[str]:
@@ -152,3 +154,16 @@ def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:
             whose = "" if len(without) == len(names) else f" of {listed(without)}"
             label = study.experience_calendar.label(year)
             yield f"{label} is excluded, so it is not among the experience years{whose}."
+
+
+def periods_after_the_experience(study: Study) -> str:
+    """A sentence on the latest periods, if they make no whole year and so are not in it."""
+    if study.settings.experience or not study.experience:
+        return ""
+    calendar = study.given_calendar
+    end = study.experience_calendar.start(study.experience[-1]) + 12
+    periods = sorted({period for table in study.given for period in table.periods})
+    later = [period for period in periods if calendar.start(period) + calendar.length > end]
+    return (
+        f"The data of {calendar.span(later)} come after the last experience year." if later else ""
+    )

@@ -14,7 +14,7 @@ from retro_xl.study.adjustments import Adjustments, Restatement
 from retro_xl.study.component import Component
 from retro_xl.study.design import Design, EventTerm
 from retro_xl.study.events import AppliesTo, Event, Kind
-from retro_xl.study.measures import FREQUENCY_KIND, PREMIUM_KIND
+from retro_xl.study.measures import FREQUENCY_KIND, PREMIUM_KIND, Quantity, quantity_named_in
 from retro_xl.study.selections import Procedure
 from retro_xl.study.statements import is_on_level, premium_behind
 from retro_xl.study.study import Study
@@ -57,6 +57,8 @@ def _why_no_effect(study: Study, event: Event, adjustments: list[Adjustments]) -
         return "its size is 0. Give another, or clear it to have it estimated."
     if event.size is not None and _restates_experience(study, event):
         return ""
+    if event.kind is Kind.RATE and not adjustments and _awaits_an_indication(study):
+        return ""
     if not adjustments:
         return _why_no_measure(event)
     if any(_has_effect(study, event, adjustment) for adjustment in adjustments):
@@ -68,6 +70,18 @@ def _why_no_effect(study: Study, event: Event, adjustments: list[Adjustments]) -
     else:
         remedy = "Check its dates."
     return f"{event.dates}, {text} {remedy}"
+
+
+def _awaits_an_indication(study: Study) -> bool:
+    """True if there is premium at old rates, and the study is not yet ready to use it."""
+    if any(experience.reported for experience in study.experiences.values()):
+        return False
+    tables = (*study.shown, *study.experience_data.values())
+    return any(
+        quantity_named_in(column.name) is Quantity.PREMIUM and not is_on_level(study, column)
+        for table in tables
+        for column in table.columns
+    )
 
 
 def _why_no_measure(event: Event) -> str:

@@ -16,12 +16,12 @@ from retro_xl.study.development import FactorsByAge
 from retro_xl.study.events import Event
 from retro_xl.study.heading_words import has_doubtful_unit, includes_lae, says_trended
 from retro_xl.study.headings import EARNED_EXPOSURES, EARNED_PREMIUM
-from retro_xl.study.measures import LOSS_RATIO_KIND, MIXED
+from retro_xl.study.measures import LOSS_RATIO_KIND, MIXED, Quantity, quantity_named_in
 from retro_xl.study.provisions import LAE
 from retro_xl.study.settings import AVERAGE_RATE, LOSS_COSTS
 from retro_xl.study.statements import columns_behind
 from retro_xl.study.study import Study
-from retro_xl.words import listed
+from retro_xl.words import listed, plural
 
 _LEAST_RATIO = 0.002
 """A loss ratio under this is of losses in thousands, or of no business that could be priced."""
@@ -42,6 +42,14 @@ def check_figures(study: Study, name: str, log: Log) -> None:
         _check_amounts(study, name, experience.losses, log)
     elif experience.loss_ratio and not is_of_a_rate:
         check_experience(study, name, experience.loss_ratio, log, may_be_zero=True)
+    elif _could_be_summed(study, name):
+        periods = plural(study.calendar.noun)
+        text = f"The indication needs whole years of {name}, and the data are {periods}."
+        remedy = (
+            "To have them added up, set Sum to: rolling-years, as with --set sum_to=rolling-years. "
+            "Or fill in the study's Experience sheet, or give --experience-data FILE."
+        )
+        log.problem(f"{text} {remedy}", study.place_of_setting("sum_to"))
     elif not experience.questions:
         needed = EARNED_EXPOSURES if is_of_a_rate else EARNED_PREMIUM
         text = f"The indication needs each year's {needed} and Losses of {name}."
@@ -54,6 +62,15 @@ def check_figures(study: Study, name: str, log: Log) -> None:
     if experience.weights:
         _check_weights(study, name, experience.weights, log)
     _ask_of_headings(study, name, log)
+
+
+def _could_be_summed(study: Study, name: str) -> bool:
+    """True if the data have what an experience needs, though by single quarters or months."""
+    if study.calendar.length == 12 or name in study.experience_data:
+        return False
+    held = {quantity_named_in(series) for series in study.table_named(name).series}
+    base = Quantity.EXPOSURES if indicates(study) == AVERAGE_RATE else Quantity.PREMIUM
+    return {base, Quantity.LOSSES} <= held
 
 
 def _check_amounts(study: Study, name: str, losses: TableColumn, log: Log) -> None:
