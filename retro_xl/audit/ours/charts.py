@@ -139,7 +139,9 @@ def _wrong_axis(drawn: Drawn, lines: list[ChartLine]) -> str:
         x_values.extend(line.x)
         y_values.extend(y for y in line.y if not math.isnan(y))
     axes = drawn.chart.iterfind(".//{*}valAx/{*}scaling")
-    for axis, values in zip(axes, (x_values, y_values), strict=False):
+    is_of_bars = drawn.chart.find(".//{*}barChart") is not None
+    along_the_axes = [y_values] if is_of_bars else [x_values, y_values]
+    for axis, values in zip(axes, along_the_axes, strict=False):
         scaling = {element.tag.rpartition("}")[2]: element.get("val", "") for element in axis}
         least = float(scaling.get("min", "-inf")) - _AXIS_TOLERANCE
         most = float(scaling.get("max", "inf")) + _AXIS_TOLERANCE

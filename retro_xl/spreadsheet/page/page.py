@@ -132,6 +132,11 @@ class Chart(NamedTuple):
     starts_at_zero: bool = True
     height: float = 195.0
     """In points."""
+    categories: Sequence[str] = ()
+    """With these it is a chart of bars, of changes in percent. Each line is then a series of bars,
+    whose ``x_column`` has these names. One with no colour is not drawn.
+    """
+    is_stacked: bool = False
 
 
 class Row(NamedTuple):

@@ -99,8 +99,8 @@ def _text_in(title: Element) -> str:
 def _line_of(series: Element) -> DrawnLine:
     return DrawnLine(
         name=series.findtext("{*}tx//{*}v") or "",
-        x=series.findtext("{*}xVal/{*}numRef/{*}f") or "",
-        y=series.findtext("{*}yVal/{*}numRef/{*}f") or "",
+        x=series.findtext("{*}xVal//{*}f") or series.findtext("{*}cat//{*}f") or "",
+        y=series.findtext("{*}yVal//{*}f") or series.findtext("{*}val//{*}f") or "",
         is_seen=_is_seen(series),
     )
 

@@ -1,4 +1,4 @@
-"""The XML of a native scatter chart.
+"""The XML of a native chart.
 
 openpyxl's own objects would take three times as long as the rest of a build.
 """
@@ -17,6 +17,7 @@ _SCHEMAS = "http://schemas.openxmlformats.org/drawingml/2006"
 _BLACK = "000000"
 _PALE = "D9D9D9"
 _WHITE = "FFFFFF"
+_CHANGE = "0.0%"
 # The numbers by which a chart's parts refer to its axes.
 _X_AXIS = 10
 _Y_AXIS = 20
@@ -64,6 +65,55 @@ def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
         f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></scatterChart>'
         f"{axes}</plotArea>{_legend(chart, small)}"
         f'<plotVisOnly val="1"/><dispBlanksAs val="gap"/>{_NA_IS_A_GAP}</chart></chartSpace>'
+    )
+
+
+def bar_chart_xml(chart: Chart, face: Face) -> str:
+    small = face._replace(size=face.size - 1)
+    title = _title(chart.title, face._replace(bold=True))
+    series = "".join(_bars(index, line, chart, small) for index, line in enumerate(chart.lines))
+    grouping = "stacked" if chart.is_stacked else "clustered"
+    axes = (
+        f'<catAx><axId val="{_X_AXIS}"/><scaling><orientation val="minMax"/></scaling>'
+        f'<delete val="0"/><axPos val="b"/>{_ticks("General", small)}'
+        f'<crossAx val="{_Y_AXIS}"/></catAx>'
+        f'<valAx><axId val="{_Y_AXIS}"/><scaling><orientation val="minMax"/></scaling>'
+        '<delete val="0"/><axPos val="l"/>'
+        f"<majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>{_ticks(_CHANGE, small)}"
+        f'<crossAx val="{_X_AXIS}"/><crossBetween val="between"/></valAx>'
+    )
+    return (
+        f'<chartSpace xmlns="{_SCHEMAS}/chart" xmlns:a="{_SCHEMAS}/main"><roundedCorners val="0"/>'
+        f"<chart>{title}<plotArea><layout/>"
+        f'<barChart><barDir val="col"/><grouping val="{grouping}"/><varyColors val="0"/>{series}'
+        f'<gapWidth val="80"/><overlap val="{100 if chart.is_stacked else 0}"/>'
+        f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></barChart>'
+        f"{axes}</plotArea>{_legend(chart, small)}"
+        '<plotVisOnly val="1"/><dispBlanksAs val="gap"/></chart></chartSpace>'
+    )
+
+
+def _bars(index: int, line: ChartLine, chart: Chart, face: Face) -> str:
+    look = _fill(line.look.colour) if line.look.colour else "<a:noFill/><a:ln><a:noFill/></a:ln>"
+    names = "".join(
+        f'<pt idx="{position}"><v>{escaped(name)}</v></pt>'
+        for position, name in enumerate(chart.categories)
+    )
+    figures_on_the_bars = ""
+    if not chart.is_stacked:
+        figures_on_the_bars = (
+            f'<dLbls><numFmt formatCode="{_CHANGE}" sourceLinked="0"/>{_text_style(face)}'
+            '<dLblPos val="outEnd"/><showLegendKey val="0"/><showVal val="1"/>'
+            '<showCatName val="0"/><showSerName val="0"/><showPercent val="0"/>'
+            '<showBubbleSize val="0"/></dLbls>'
+        )
+    return (
+        f'<ser><idx val="{index}"/><order val="{index}"/>'
+        f"<tx><v>{escaped(line.name or 'continued')}</v></tx><spPr>{look}</spPr>"
+        f'<invertIfNegative val="0"/>{figures_on_the_bars}'
+        f"<cat><strRef><f>{escaped(line.cells(line.x_column))}</f><strCache>"
+        f'<ptCount val="{len(chart.categories)}"/>{names}</strCache></strRef></cat>'
+        f"<val>{_cells(line.cells(line.column), line.y)}</val></ser>"
     )
 
 

@@ -1,4 +1,4 @@
-"""Places native scatter charts on a sheet, and chooses their plot areas and axes."""
+"""Places native charts on a sheet, and chooses their plot areas and axes."""
 
 import math
 from bisect import bisect_right
@@ -12,7 +12,7 @@ from retro_xl.spreadsheet.page.page import Chart
 from retro_xl.spreadsheet.read.xlsx_drawings import POINT
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write import text_size
-from retro_xl.spreadsheet.write.chart_xml import Frame, chart_xml
+from retro_xl.spreadsheet.write.chart_xml import Frame, bar_chart_xml, chart_xml
 from retro_xl.spreadsheet.write.text_size import Face
 
 _MOST_TICKS = 12
@@ -57,10 +57,13 @@ def add_charts(
     width = edges[-1] / len(charts)
     most_ticks = max(_FEWEST_TICKS, _MOST_TICKS // len(charts))
     for index, chart in enumerate(charts):
-        least_y = None if chart.starts_at_zero else _axis_floor(chart)
-        plot = _plot_area(chart, width, face)
-        first_x, last_x, step_x = _x_ticks(chart, most_ticks)
-        xml = chart_xml(chart, Frame(plot, first_x, last_x, step_x, least_y), face)
+        if chart.categories:
+            xml = bar_chart_xml(chart, face)
+        else:
+            least_y = None if chart.starts_at_zero else _axis_floor(chart)
+            plot = _plot_area(chart, width, face)
+            first_x, last_x, step_x = _x_ticks(chart, most_ticks)
+            xml = chart_xml(chart, Frame(plot, first_x, last_x, step_x, least_y), face)
         top_left = corner(index * width + _GAP_AT_A_SIDE, row, _GAP_ABOVE)
         bottom_right = corner((index + 1) * width - _GAP_AT_A_SIDE, row + 1, 0)
         sheet.add_chart(private.ReadyChart(xml, top_left, bottom_right))
