@@ -8,6 +8,7 @@ from retro_xl.errors import Place
 from retro_xl.exhibits.evidence.scope import has_evidence
 from retro_xl.exhibits.method import add_method_page, data_pages
 from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
+from retro_xl.exhibits.sharing import share_pages
 from retro_xl.exhibits.workings.basis import adjustments_in_words
 from retro_xl.exhibits.workings.benchmarks_page import add_benchmarks_page
 from retro_xl.exhibits.workings.context import FilingContext
@@ -74,6 +75,7 @@ def filing_parts(
     after_contents += [*built, *_benchmarks_section(context)]
     after_contents += _closing_sections(context, before_contents + after_contents, as_values)
     sections = before_contents + after_contents
+    share_pages(context, sections, paging)
     covers = {}
     for section, exhibit in built.items():
         if sheet := cover_sheets.get((exhibit.key, exhibit.context.measure.key)):
