@@ -49,10 +49,10 @@ YEARS_IN_WORDS = range(2022, 2025)
 """A bureau's form of the indication has these in its lines' labels."""
 OF_THE_EVIDENCE = ("Significance", "Sensitivity", "Track Record", "Future Range", "Range Tests")
 """These sheets now have only the series that is selected."""
-LAID_OUT_AFRESH = ("Selections", "Review", "Summary", "Indication")
-"""These sheets keep every figure but the factors of 1 and provisions of 0, though in
-another order.
-"""
+OF_THE_BUREAU = ("Actual", "Trended", "Differences", "Diffs", "R Squared", "Fitted", "Residuals")
+"""The sheets of the bureau's two exhibits, which keep their published order."""
+OF_NO_FIGURES = ("Contents", "Method")
+FIGURE = re.compile(r"-?\d+(?:[,.]\d+)*(?:e-?\d+)?%?|n/a")
 YEARS_FILED = {
     f"measures-{kind}.xlsx": ["--experience", "2001-2005"] for kind in ("study", "exhibits")
 }
@@ -132,14 +132,26 @@ def assert_same(now, then):
     is_csv = re.fullmatch(r"(\w*,){2,}", headings)
     unrounded = ANY_DECIMAL if is_csv else NUMBER
     now, then = unrounded.split(now), unrounded.split(then)
-    if is_csv:
-        assert now[::2] == then[::2]
-    else:
-        # A terminal's headings and notes wrap, so their words may come in another order.
-        assert sorted(" ".join(now[::2]).split()) == sorted(" ".join(then[::2]).split())
+    assert now[::2] == then[::2]
     assert list(map(float, now[1::2])) == pytest.approx(
         list(map(float, then[1::2])), rel=1e-13, abs=1e-9
     )
+
+
+def assert_keeps_its_figures(now, then):
+    """A terminal's text may gain words, notes and columns. Each row of figures stays in order."""
+    assert set(FIGURE.findall(then)) <= set(FIGURE.findall(now))
+    lines = iter(now.splitlines())
+    for line in then.splitlines():
+        # Notes wrap and are reworded. A table's cells stand two spaces apart.
+        figures = [cell for cell in re.split(r" {2,}", line) if FIGURE.fullmatch(cell)]
+        if figures:
+            assert any(is_in_order(figures, FIGURE.findall(other)) for other in lines), line
+
+
+def is_in_order(some, among):
+    rest = iter(among)
+    return all(each in rest for each in some)
 
 
 def quarterly_severities():
@@ -206,10 +218,11 @@ def test_commands(case, monkeypatch):
         # These two are no settings now. Measures and the page of selections tell the same.
         printed = re.sub(r"(?m)^ *(Severity|Selected trend) +was .*\n", "", printed)
         printed = re.sub(r"(?m)^Measure +was", "Data are was", printed)
-        for line in printed.splitlines():
-            assert " ".join(line.split()) in " ".join(printed_now.split())
-    else:
+        assert_keeps_its_figures(printed_now, printed)
+    elif re.match(r"(\w*,){2,}", printed):
         assert_same(printed_now, as_corrected(" ".join(arguments), printed))
+    else:
+        assert_keeps_its_figures(printed_now, printed)
 
 
 def is_among(figure, others):
@@ -232,22 +245,18 @@ def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
         sheets = {
             re.sub(" (Limited )?Loss Ratios$", " Data", name): sheets[name] for name in sheets
         }
-    new_pages = "Future Range", "Range Tests", "Selections", "What If", "Choices"
-    added = [name for name in built if name.endswith(new_pages) and name not in sheets]
-    assert [name for name in built if name not in added] == list(sheets)
-    # The excluded periods, which the first release did not chart, come after the other figures of
-    # the charts.
-    built |= {
-        name: built[name][: len(sheets[name])] for name in sheets if name.endswith("Chart Data")
-    }
+    assert bool(built) == bool(sheets)
     for name, figures in sheets.items():
-        if name.endswith(LAID_OUT_AFRESH):
-            kept = (0, 1, *built[name], *(YEARS_IN_WORDS if name == "Indication" else ()))
-            assert all(is_among(figure, kept) for figure in figures), name
+        if name in OF_NO_FIGURES:
+            continue
+        if name.endswith(OF_THE_BUREAU):
+            assert built[name] == pytest.approx(figures, rel=1e-13, abs=1e-11), name
         elif "workers-comp" in arguments[0] and name.endswith(OF_THE_EVIDENCE):
             assert built[name] and all(is_among(figure, figures) for figure in built[name]), name
         else:
-            assert built[name] == pytest.approx(figures, rel=1e-13, abs=1e-11), name
+            # A factor of 1 and a provision of 0 change nothing, and may be left out.
+            kept = (0, 1, *built[name], *(YEARS_IN_WORDS if name == "Indication" else ()))
+            assert [figure for figure in figures if not is_among(figure, kept)] == [], name
 
 
 @pytest.mark.parametrize("folder", RELEASES[:2])

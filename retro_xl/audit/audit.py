@@ -11,6 +11,7 @@ from retro_xl.audit.findings import Findings
 from retro_xl.audit.hand_made import check_bureau_workbook, check_trend_workbook
 from retro_xl.audit.insurer.checking import check_trend_exhibit
 from retro_xl.audit.insurer.entries import Line, sheet_entries, text_entries
+from retro_xl.audit.ours.by_figures import AuditByFigures
 from retro_xl.audit.ours.supplied import other_actuals
 from retro_xl.audit.ours.workbook import OwnAudit
 from retro_xl.audit.page.lines import PrintedLine, sheet_lines, text_lines
@@ -157,7 +158,8 @@ def _audit_if_built_by_us(file: XlsxFile, supplied: Study | None, findings: Find
         return False
     try:
         study = load_as_filed(Source(book), is_as_built=True)
-        own_audit = OwnAudit(file, saved, study, findings)
+        route = OwnAudit if saved.release.is_this_one else AuditByFigures
+        own_audit = route(file, saved, study, findings)
     except RetroError as error:
         problem = error.problems[0]
         findings.alteration(problem.place or Place(file.file), f"{problem.text} {_AS_HAND_MADE}")

@@ -20,6 +20,7 @@ DISAGREES = 1
 UNCHECKED = 2
 
 TYPED_OVER = "a formula was typed over"
+UNFOUNDED = "it does not follow from the filing's inputs"
 FROM_ROUNDING = "small enough to come from actuals rounded for print"
 _MOST_DECIMALS = 9
 _NOISE = 1e-12

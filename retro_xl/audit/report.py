@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from retro_xl.audit.findings import FROM_ROUNDING, Disagreement, Findings
+from retro_xl.audit.findings import FROM_ROUNDING, UNFOUNDED, Disagreement, Findings
 from retro_xl.errors import MOST_OF_A_KIND, Place, Problem
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
 from retro_xl.words import counted, fixed
@@ -45,6 +45,8 @@ def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
 
 def _disagreement(wrong: Disagreement) -> str:
     figure = _which_figure(wrong)
+    if wrong.note == UNFOUNDED:
+        return f"{figure}: printed {wrong.printed}, but {UNFOUNDED}"
     if wrong.printed.endswith("%"):
         expected = f"{fixed(100 * wrong.expected, wrong.decimals - 2)}%"
     else:

@@ -13,7 +13,7 @@ from retro_xl.errors import Place
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.ratemaking import records
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.spreadsheet.page.page import Cell
+from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.spreadsheet.page.text import shown, single_cells
 from retro_xl.spreadsheet.read.grid import Uncalculated, as_value, text_of
 from retro_xl.spreadsheet.read.references import references_in
@@ -21,7 +21,7 @@ from retro_xl.study.component import Component
 from retro_xl.study.fits import LINEAR
 from retro_xl.words import fixed
 
-_NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
+NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
 _MORE_PLACES = 4
 """Added where a wrong figure would otherwise print the same as the right one."""
 _Cited = tuple[str, int, int, int]
@@ -59,7 +59,7 @@ def _report_uncalculated(checker: TableChecker) -> None:
     ]
     if not uncalculated:
         return
-    text = _NO_STORED_VALUE
+    text = NO_STORED_VALUE
     if len(uncalculated) > 1:
         text += f" Nor have {len(uncalculated) - 1:,} more."
     checker.findings.unread(uncalculated[0].place, text)
@@ -115,7 +115,7 @@ def _report(
         if not note and fixed(cell.value, places) == fixed(expected.value, places):
             places += _MORE_PLACES
         printed = fixed(cell.value, places)
-    key, series = _names_of(cell, context)
+    key, series = names_of(cell.page, cell.row, cell.place.column, context)
     checker.findings.disagreements.append(
         Disagreement(key, series, printed, expected.value, places, cell.place, note, is_an_effect)
     )
@@ -142,10 +142,10 @@ def _report_label_or_blank(cell: WrongCell, note: str, checker: TableChecker) ->
     checker.findings.alteration(cell.place, text, "wrong labels or missing figures")
 
 
-def _claim_of(cell: WrongCell, context: FilingContext) -> Claim | None:
+def _claim_of(page: Page, row: int, column: int, context: FilingContext) -> Claim | None:
     """What the figure is, if it is one of the bureau's exhibits."""
-    figure = context.filing.meanings.get((cell.page, cell.row))
-    if figure is None or cell.place.column <= cell.page.labels:
+    figure = context.filing.meanings.get((page, row))
+    if figure is None or column <= page.labels:
         return None
     periods = figure.component.periods
     period = None if figure.period is None else periods[figure.period]
@@ -160,22 +160,20 @@ def _series_index(cell: WrongCell) -> int:
     return cell.place.column - 1 - cell.page.labels
 
 
-def _names_of(cell: WrongCell, context: FilingContext) -> tuple[Key, str]:
+def names_of(page: Page, row: int, column: int, context: FilingContext) -> tuple[Key, str]:
     """A figure of the bureau's exhibits is named as `retro-xl table` names it."""
-    claim = _claim_of(cell, context)
+    claim = _claim_of(page, row, column, context)
     if not claim:
-        return _names_by_row_and_column(cell)
-    component = _component_of(cell, context)
+        return _names_by_row_and_column(page, row, column - 1)
+    component = context.filing.meanings[page, row].component
     name = component.name
     if len(context.study.measured) > 1 and claim.kind != records.R2:
-        name = cell.page.titles[0]
-    return claim.key(name, context.calendar), component.series[_series_index(cell)]
+        name = page.titles[0]
+    return claim.key(name, context.calendar), component.series[column - 1 - page.labels]
 
 
-def _names_by_row_and_column(wrong: WrongCell) -> tuple[Key, str]:
-    page = wrong.page
-    column = wrong.place.column - 1
-    rows = [*page.head, *page.rows][: wrong.row - page.top + 1]
+def _names_by_row_and_column(page: Page, number: int, column: int) -> tuple[Key, str]:
+    rows = [*page.head, *page.rows][: number - page.top + 1]
     groups = [row.cells[0] for row in rows if row.is_banner and row.cells[0].role == "group"]
     label_cells = single_cells(rows[-1].cells)[: page.labels]
     labels = [cell for cell in label_cells if cell.value is not None]
@@ -196,7 +194,7 @@ def _name_changed_actuals(
     """Name the changed actuals, as deduced from figures that were not recalculated."""
     by_series = defaultdict[tuple[str, int], list[_WrongFigure]](list)
     for cell in cells:
-        if claim := _claim_of(cell, context):
+        if claim := _claim_of(cell.page, cell.row, cell.place.column, context):
             component = _component_of(cell, context)
             by_series[component.name, _series_index(cell)].append((cell, claim))
     for wrong in by_series.values():

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.table_cells import WrongCell
+from retro_xl.errors import Place
 from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.spreadsheet.read.grid import Grid, Value, as_value, text_of
@@ -105,15 +106,24 @@ class ChangedInputs:
             "The rest is checked against the typed rate."
         )
 
-    def follow_through(self, grids: Sequence[Grid], wrong: Sequence[WrongCell]) -> None:
-        """Add the cells that depend on a typed rate, on sheets with an older layout."""
-        if not self._typed_over:
-            return
-        # Repeat until a pass adds no more cells.
+    def remark_on_selections(
+        self, places: Sequence[Place], grids: Mapping[str, Grid], findings: Findings
+    ) -> set[str]:
+        """Remark on selections changed in another release's layout. Return their sheets."""
+        places = [place for place in places if place[1:4] not in self.values]
+        for place in places:
+            now = _as_chosen(grids[place.sheet].get(place.row, place.column))
+            findings.remarks.append(
+                f"Changed input: {place}: {now} is typed over it. The rest is checked against "
+                "that, but the seal can no longer vouch for the words on this sheet."
+            )
+        return {place.sheet for place in places}
+
+    def follow_through(self, grids: Sequence[Grid]) -> None:
+        """Add the cells that depend on a changed input, until a pass adds no more."""
         count = 0
         while count < len(self.values):
             count = len(self.values)
-            self.effects_among(wrong)
             for grid in grids:
                 self._take_in_dependents(grid)
 

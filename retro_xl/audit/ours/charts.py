@@ -1,18 +1,19 @@
 """Checks that each chart is drawn from the cells that it should be, under its own titles."""
 
 import math
+from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.wording import Wording
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import Chart, ChartLine, Page
-from retro_xl.spreadsheet.read.grid import Grid, text_of
+from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_drawings import CHART, Drawn, drawings_on
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.read.xlsx_geometry import Box, Geometry
-from retro_xl.words import NOT_AVAILABLE, counted
+from retro_xl.words import counted
 
 _SMALLEST_CHART = 50
 """Points."""
@@ -20,9 +21,8 @@ _AXIS_TOLERANCE = 1e-9
 
 
 def check_charts(
-    file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings, is_relaid: bool
+    file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings
 ) -> None:
-    """Check a sheet's charts. On a page with an older layout, that page's own columns are used."""
     first_row = page.next_row - len(page.rows)
     expected = []
     for row_number, row in enumerate(page.rows, first_row):
@@ -38,13 +38,11 @@ def check_charts(
     geometry = Geometry(file, grid)
     on_sheet.sort(key=_top_row)
     for drawn, (row_number, chart) in zip(on_sheet, expected, strict=True):
-        if is_relaid:
-            chart = _as_drawn_then(chart, drawn, grid)
         fault = (
             _out_of_sight(drawn, geometry.box_of(drawn))
             or _wrong_line(drawn, chart.lines, wording)
             or _wrong_title(drawn, chart, wording)
-            or _wrong_axis(drawn, chart.lines)
+            or _wrong_axis(drawn, *_points_of(chart.lines))
         )
         if fault:
             text = f"The chart '{chart.title}' {fault}."
@@ -55,46 +53,26 @@ def _top_row(drawn: Drawn) -> int:
     return int(drawn.anchor.findtext("{*}from/{*}row", "0"))
 
 
-def _as_drawn_then(chart: Chart, drawn: Drawn, grid: Grid) -> Chart:
-    """Today's chart, moved to the series and the rows that the drawn one starts in.
-
-    That series gives it its title.
-    """
-    if not drawn.lines:
-        return chart
-    actuals = _first_area(drawn.lines[0].y)
-    if actuals is None:
-        return chart
-    top, actuals_column, _, _ = actuals
-    down = top - chart.lines[0].rows.start
-    across = actuals_column - chart.lines[0].column
-    lines = []
-    for index, line in enumerate(chart.lines):
-        drawn_line = drawn.lines[min(index, len(drawn.lines) - 1)]
-        rows = range(line.rows.start + down, line.rows.stop + down)
-        area = _first_area(drawn_line.y)
-        if across and area:
-            # Another series may have another fit.
-            first_row, _, last_row, _ = area
-            rows = range(first_row, last_row + 1)
-        column = line.column + across
-        values = (grid.get(row, column) for row in rows)
-        figures = [value for value in values if isinstance(value, float)]
-        name = line.name.partition(",")[0]
-        lines.append(line._replace(name=name, rows=rows, column=column, y=figures))
-    return chart._replace(title=_heading_above(grid, top, actuals_column), lines=lines)
+def check_charts_show(
+    file: XlsxFile, grid: Grid, grids: Mapping[str, Grid], findings: Findings
+) -> None:
+    """Check that each chart shows all the cells that it cites, whichever those are."""
+    for drawn in (drawn for drawn in drawings_on(file, grid.sheet) if drawn.kind == CHART):
+        x, y = (
+            [value for text in cited for value in _figures_in(text, grids)]
+            for cited in ([line.x for line in drawn.lines], [line.y for line in drawn.lines])
+        )
+        fault = _out_of_sight(drawn, Geometry(file, grid).box_of(drawn)) or _wrong_axis(drawn, x, y)
+        if not all(line.y for line in drawn.lines):
+            fault = "draws numbers of its own, and should draw cells"
+        if fault:
+            findings.alteration(grid.place(_top_row(drawn) + 1), f"This chart {fault}.")
 
 
-def _first_area(formula: str) -> tuple[int, int, int, int] | None:
-    return next((reference.area for reference in references_in(formula)), None)
-
-
-def _heading_above(grid: Grid, top: int, column: int) -> str:
-    for row in range(top - 1, 0, -1):
-        text = text_of(grid.get(row, column))
-        if text not in ("", NOT_AVAILABLE):
-            return text
-    return ""
+def _figures_in(formula: str, grids: Mapping[str, Grid]) -> Iterator[float]:
+    for reference in references_in(formula):
+        for cells in grids.get(reference.sheet, Grid("")).within(reference.area).rows.values():
+            yield from (value for value in cells.values() if isinstance(value, float))
 
 
 def _out_of_sight(drawn: Drawn, box: Box) -> str:
@@ -131,13 +109,13 @@ def _wrong_title(drawn: Drawn, chart: Chart, wording: Wording) -> str:
     return ""
 
 
-def _wrong_axis(drawn: Drawn, lines: list[ChartLine]) -> str:
+def _points_of(lines: list[ChartLine]) -> tuple[list[float], list[float]]:
+    y_values = [y for line in lines for y in line.y if not math.isnan(y)]
+    return [x for line in lines for x in line.x], y_values
+
+
+def _wrong_axis(drawn: Drawn, x_values: list[float], y_values: list[float]) -> str:
     assert drawn.chart is not None
-    x_values: list[float] = []
-    y_values: list[float] = []
-    for line in lines:
-        x_values.extend(line.x)
-        y_values.extend(y for y in line.y if not math.isnan(y))
     axes = drawn.chart.iterfind(".//{*}valAx/{*}scaling")
     is_of_bars = drawn.chart.find(".//{*}barChart") is not None
     along_the_axes = [y_values] if is_of_bars else [x_values, y_values]

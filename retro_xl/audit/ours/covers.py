@@ -12,7 +12,6 @@ from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
 from retro_xl.audit.ours.wording import claim_of
 from retro_xl.errors import Place
-from retro_xl.importing.upgrade.releases import EARLIER_SENTENCES
 from retro_xl.spreadsheet.page.fields import PLACEHOLDER, HeadedLines, Live, as_text
 from retro_xl.spreadsheet.page.numbering import Part
 from retro_xl.spreadsheet.page.page import Page
@@ -95,7 +94,7 @@ def _texts_to_check(grid: Grid, inputs: ChangedInputs) -> dict[Place, str]:
 def _sentences(part: Part) -> Iterator[str]:
     assert part.words
     yield part.words.title
-    for paragraph in (*part.words.paragraphs, *EARLIER_SENTENCES):
+    for paragraph in part.words.paragraphs:
         if isinstance(paragraph, HeadedLines):
             yield paragraph.heading
             yield from paragraph.lines

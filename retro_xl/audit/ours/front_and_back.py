@@ -7,11 +7,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from retro_xl.audit.findings import Findings
-from retro_xl.audit.ours.wording import Wording, claim_of
+from retro_xl.audit.ours.wording import Wording
+from retro_xl.importing.saved.saved_workbooks import SavedWorkbook
 from retro_xl.spreadsheet.page.page import Cell, Page, Row
 from retro_xl.spreadsheet.page.text import single_cells
 from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.study import headings
+from retro_xl.study.study import Study
 
 COVER = "Cover"
 _Lines = dict[str, tuple[int, str]]
@@ -26,11 +28,16 @@ def covers_listed(contents: Grid) -> list[str]:
     ]
 
 
-def listed_as(contents: Grid, sheet: str) -> str:
-    for cell, link in contents.appearance.links.items():
-        if link == sheet:
-            return text_of(contents.get(*cell))
-    return ""
+def check_checksum(study: Study, filing: SavedWorkbook, findings: Findings) -> bool:
+    """Return True, and report it, if the actuals have been changed."""
+    have_changed = study.checksum() not in filing.checksum
+    if have_changed:
+        findings.alteration(
+            filing.grid.place(filing.checksum_row, 2),
+            "The actuals have been changed since the workbook was built: its checksum differs. "
+            "Set them beside the source with --actuals.",
+        )
+    return have_changed
 
 
 def check_contents(
@@ -50,7 +57,7 @@ def check_contents(
             continue
         listed.add(sheet)
         name = text_of(grid.get(row, column))
-        if not _has_its_words(name, table) and not wording.is_alike(name, table.name):
+        if not wording.is_alike(name, table.name):
             text = f"This is '{name}', and should be '{table.name}'."
             findings.alteration(grid.place(row, column), text, "wrong lines")
         pages = text_of(grid.get(row, column + 1))
@@ -62,16 +69,6 @@ def check_contents(
         if sheet in tables and sheet not in listed:
             text = f"The contents should list '{tables[sheet].name}'."
             findings.alteration(grid.place(), text, "missing lines")
-
-
-def _has_its_words(name: str, table: Page) -> bool:
-    """True if ``name`` has every word of the table's name except Ultimate.
-
-    It may add only words from the table's titles.
-    """
-    needed = set(claim_of(table.name)) - set(claim_of("Ultimate"))
-    allowed = set(claim_of(" ".join([*table.full_titles, table.name])))
-    return needed <= set(claim_of(name)) <= allowed
 
 
 def _first_of(pages: str) -> str:
@@ -87,22 +84,14 @@ def _sheets_linked(page: Page) -> Iterator[str]:
                 yield cell.link
 
 
-def check_method(
-    page: Page, grid: Grid, is_of_this_release: bool, wording: Wording, findings: Findings
-) -> None:
-    """Check the Method sheet's titles and exclusions, which follow from its settings.
-
-    Its formulas in words are checked too, if this release built it.
-    """
+def check_method(page: Page, grid: Grid, wording: Wording, findings: Findings) -> None:
+    """Check the Method sheet's titles, formulas and exclusions, which follow from its settings."""
     _check_titles(page, grid, wording, findings)
     expected = _sections((0, _first_two_texts(row)) for row in page.rows)
     on_sheet = _sections(
         (row, [text_of(cells.get(1)), text_of(cells.get(2))]) for row, cells in grid.rows.items()
     )
-    sections = [headings.EXCLUSION_SECTION]
-    if is_of_this_release:
-        sections.insert(0, headings.FORMULA_SECTION)
-    for section in sections:
+    for section in (headings.FORMULA_SECTION, headings.EXCLUSION_SECTION):
         lines = on_sheet.get(section, {})
         _check_section(section, lines, expected[section], grid, wording, findings)
 

@@ -6,9 +6,10 @@ Comparing them with those that we would write again cannot show a fault in our o
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from retro_xl.audit.findings import Findings
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.formulas.engine import CANNOT_EVALUATE, Engine, Result, as_result
 from retro_xl.spreadsheet.formulas.trust import engine_matches_excel
@@ -79,6 +80,26 @@ class OwnFormulas:
                 _, left, _, right = reference.area
                 cited[reference.sheet or place.sheet].update(range(left, right + 1))
         return cited
+
+
+def report_failure(formula: Formula, result: Result, is_moved: bool, findings: Findings) -> None:
+    """Report a formula that does not give its value. It ``is_moved`` by a changed input."""
+    if result is not None:
+        stored = text_of(formula.stored)
+        text = f"This formula gives {text_of(result)}, and not the {stored} that it shows."
+        findings.alteration(formula.place, text, "formulas that do not give what they show")
+    elif is_moved:
+        text = "This follows from a changed input, and cannot be evaluated here."
+        findings.unread(formula.place, text)
+
+
+def cells_cited(place: Place, grids: Mapping[str, Grid]) -> Iterator[Place]:
+    """The filled cells that the formula in this place cites."""
+    formula = grids[place.sheet].formulas.get(place.row, {}).get(place.column, "")
+    for reference in references_in(formula):
+        if grid := grids.get(reference.sheet or place.sheet):
+            for row, cells in grid.within(reference.area).rows.items():
+                yield from (grid.place(row, column) for column in cells)
 
 
 def _steadied(formula: str) -> str:

@@ -25,12 +25,11 @@ from retro_xl.spreadsheet.page.page import (
 from retro_xl.spreadsheet.page.text import shown
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, as_value, text_of
 from retro_xl.spreadsheet.write.seal import formula_content
-from retro_xl.words import NOT_AVAILABLE, UNNAMED
+from retro_xl.words import NOT_AVAILABLE
 
 _FEW_ROWS = 3
 """Up to this many wrong labels are taken for just that, and not for rows that have moved."""
 _SENTENCE = re.compile(r'"[A-Za-z][^"]{6,}"')
-_SUM_OF_ONE = re.compile(r"SUM\(((?:GROWTH|INDEX\(LOGEST)\([^()]*\)(?:,\d,1\))?)\)")
 _WIDE_ENOUGH = 99
 """Stands for the width of a column that has none set."""
 _NARROWEST_SEEN = 2
@@ -73,7 +72,6 @@ class TableChecker:
     findings: Findings
     decimals: int
     has_formulas: bool
-    names_an_unnamed_component: bool
     wording: Wording
     wrong: list[WrongCell] = field(default_factory=list)
     rearranged: set[str] = field(default_factory=set)
@@ -172,9 +170,6 @@ class TableChecker:
             else:
                 used.add(column)
                 self._check_cell(cell, at, column)
-        may_name_it = self.names_an_unnamed_component and not row.cells and not formulas
-        if may_name_it and set(values.values()) == {UNNAMED}:
-            return
         for column in sorted(filled - used):
             holds = text_of(values.get(column)) or formulas.get(column)
             text = f"This holds '{holds}', and should be empty."
@@ -319,13 +314,8 @@ def tolerance_of(places: int, value: float) -> float:
 
 
 def _as_meant(formula: str) -> str:
-    """A formula in a standard form, without the details that do not affect its result.
-
-    Programs respell a formula on saving it, and releases differ in their $ and in the SUM around
-    GROWTH.
-    """
-    plain = formula_content(formula).replace("TRUE", "1").replace("$", "")
-    return _SUM_OF_ONE.sub(r"\1", plain).replace("),1,1)", "),1)")
+    """A formula without what a program may respell on saving it."""
+    return formula_content(formula).replace("TRUE", "1").replace("$", "")
 
 
 def _words_of(row: Row) -> list[str]:

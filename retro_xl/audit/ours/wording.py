@@ -1,6 +1,6 @@
 """Whether a filing's words say what ours do.
 
-Another release may word a label or a note otherwise.
+A copy of this release that was extended may word a label or a note otherwise.
 """
 
 import re
@@ -42,9 +42,7 @@ class Wording:
 
         A label must then name the same things, and prose must give no other figure.
         """
-        # A title says the same without the word Ultimate, and some were built so.
-        shorter = expected.replace("Actual Ultimate ", "Actual ", 1)
-        if claim_of(text) in (claim_of(expected), claim_of(shorter)):
+        if claim_of(text) == claim_of(expected):
             return True
         if not text or not expected:
             return False

@@ -1,31 +1,23 @@
-"""Goes through every sheet of one of retro-xl's own workbooks."""
+"""Goes through every sheet of a workbook that this release built."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from retro_xl import limits
-from retro_xl.audit.findings import AGREES, Findings
-from retro_xl.audit.ours.as_released import (
-    as_released,
-    as_then_read,
-    has_page,
-    is_laid_out_otherwise,
-    remark_on_the_release,
-)
+from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.causes import report_wrong_cells
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
 from retro_xl.audit.ours.charts import check_charts
 from retro_xl.audit.ours.covers import check_cover
 from retro_xl.audit.ours.front_and_back import (
+    check_checksum,
     check_contents,
     check_method,
     covers_listed,
-    listed_as,
 )
-from retro_xl.audit.ours.own_formulas import Formula, OwnFormulas
+from retro_xl.audit.ours.own_formulas import Formula, OwnFormulas, report_failure
 from retro_xl.audit.ours.rebuilding import rebuild, row_that_starts
-from retro_xl.audit.ours.relaid import check_figures_of
 from retro_xl.audit.ours.table_cells import TableChecker
 from retro_xl.audit.ours.wording import Wording
 from retro_xl.audit.page.what_prints import check_uncovered, check_what_prints
@@ -35,13 +27,12 @@ from retro_xl.importing.saved.saved_workbooks import SavedWorkbook
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.spreadsheet.page.numbering import Part
 from retro_xl.spreadsheet.page.page import Page
-from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, text_of
+from retro_xl.spreadsheet.read.grid import Grid, Uncalculated
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import seal
 from retro_xl.study import headings
 from retro_xl.study.study import Study
-from retro_xl.version import BUILT_BY
-from retro_xl.words import UNNAMED, listed
+from retro_xl.words import listed
 
 
 @dataclass
@@ -52,8 +43,6 @@ class _Sheets:
     first_pages: dict[str, int | None] = field(default_factory=dict)
     edited: list[Place] = field(default_factory=list)
     """The sheets that differ from their digests."""
-    relaid: dict[Page, Grid] = field(default_factory=dict)
-    """The sheets with an older layout than today's."""
     contents: Grid | None = None
     method: Grid | None = None
 
@@ -62,15 +51,12 @@ class OwnAudit:
     def __init__(
         self, file: XlsxFile, filing: SavedWorkbook, study: Study, findings: Findings
     ) -> None:
-        study = as_then_read(filing, study)
         self.file = file
         self.filing = filing
         self.study = study
         self.findings = findings
         self.rebuilt = rebuild(study, filing, file)
-        self.tables = {page.sheet: page for page in self.rebuilt.tables if has_page(filing, page)}
-        for page in self.tables.values():
-            as_released(filing.release, page, study)
+        self.tables = {page.sheet: page for page in self.rebuilt.tables}
         self.contents = self._titled(headings.CONTENTS)
         self.method = self._titled(headings.METHOD_TITLE)
         self.seal = seal.read_seal(file)
@@ -87,46 +73,26 @@ class OwnAudit:
 
     def run(self) -> None:
         checker = TableChecker(
-            self.findings,
-            self.study.measure.decimals,
-            self.filing.has_formulas,
-            self.filing.release.names_an_unnamed_component,
-            self.wording,
+            self.findings, self.study.measure.decimals, self.filing.has_formulas, self.wording
         )
         sheets = self._check_tables(checker)
-        self.inputs.follow_through(list(sheets.relaid.values()), checker.wrong)
-        are_relaid_right = [
-            check_figures_of(page, grid, self.inputs.values, self.findings)
-            for page, grid in sheets.relaid.items()
-        ]
-        have_actuals_changed = self.study.checksum() not in self.filing.checksum
+        have_actuals_changed = check_checksum(self.study, self.filing, self.findings)
         self._check_formulas(sheets.formulas, checker)
         report_wrong_cells(checker, self.rebuilt.context, have_actuals_changed)
         self._check_surroundings(checker.surroundings)
-        if have_actuals_changed:
-            self._report_the_checksum()
         self._check_contents_and_method(sheets)
         covers = covers_listed(sheets.contents) if sheets.contents else []
         self._check_covers(covers, are_tables_wrong=have_actuals_changed or bool(checker.wrong))
         self._check_other_sheets(covers)
-        if self.wording.has_other_words and self._is_of_this_release:
+        if self.wording.has_other_words:
             self.findings.remarks.append(
                 "Some of its words are not this retro-xl's, though they are as it was built."
             )
-        if checker.wrong or not all(are_relaid_right):
-            remark_on_the_release(self.filing, self.study, self.findings)
         self._report_other_edits(sheets)
-
-    @property
-    def _is_of_this_release(self) -> bool:
-        return self.filing.built_by == BUILT_BY
 
     @property
     def _has_shipped_template(self) -> bool:
         return self.study.settings.template.lower() in HOUSE_STYLES
-
-    def _is_relaid(self, page: Page) -> bool:
-        return is_laid_out_otherwise(self.filing.release, page, self.study)
 
     def _titled(self, title: str) -> Page:
         return next(
@@ -151,8 +117,6 @@ class OwnAudit:
                 sheets.contents = grid
             elif page is self.method:
                 sheets.method = grid
-            elif self._is_relaid(page):
-                sheets.relaid[page] = grid
             else:
                 checker.check(page, grid)
         return sheets
@@ -169,23 +133,16 @@ class OwnAudit:
         first_unprinted_row = page.first_unprinted_row
         if page.kind == headings.METHOD_SHEET:
             # Its length depends on the build's warnings, so find where printing stops on the sheet.
-            if section_row := row_that_starts(rows, headings.OTHER_SETTINGS_SECTION):
-                first_unprinted_row = section_row
-        elif page.kind == headings.CONTENTS and self.filing.release.is_earlier:
-            # It may list fewer pages than today's. A gap stands before the list of workings.
-            workings_row = row_that_starts(rows, "Workings")
-            if workings_row:
-                first_unprinted_row = workings_row - 1
+            section_row = row_that_starts(rows, headings.OTHER_SETTINGS_SECTION)
+            first_unprinted_row = section_row or first_unprinted_row
         check_what_prints(self.file, grid, rows, self.findings, unprinted, first_unprinted_row)
         check_uncovered(self.file, grid, rows, self.findings)
-        check_charts(self.file, grid, page, self.wording, self.findings, self._is_relaid(page))
+        check_charts(self.file, grid, page, self.wording, self.findings)
         return grid
 
     def _take_inputs(self, page: Page, grid: Grid) -> None:
-        """Note the changed inputs. With an older layout, only the seal says which are inputs."""
-        input_cells = None if self._is_relaid(page) else page.input_cells()
-        self.inputs.remark_on(grid, input_cells, self.findings)
-        if self.filing.has_formulas and self.filing.release.lets_a_rate_be_typed_over:
+        self.inputs.remark_on(grid, page.input_cells(), self.findings)
+        if self.filing.has_formulas:
             self.inputs.remark_on_typed_rates(grid, page, self.findings)
 
     def _is_as_built(self, grid: Grid) -> bool | None:
@@ -223,16 +180,7 @@ class OwnAudit:
         if checker.wrong or checker.rearranged:
             return
         for formula, result in formulas.not_giving_their_values():
-            if result is not None:
-                stored = text_of(formula.stored)
-                self.findings.alteration(
-                    formula.place,
-                    f"This formula gives {text_of(result)}, and not the {stored} that it shows.",
-                    "formulas that do not give what they show",
-                )
-            elif formula.place in excused:
-                text = "This follows from a changed input, and cannot be evaluated here."
-                self.findings.unread(formula.place, text)
+            report_failure(formula, result, formula.place in excused, self.findings)
 
     def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:
         """Check that the template's letterhead and closing lines are the same on every table.
@@ -255,17 +203,8 @@ class OwnAudit:
             if words != usual:
                 self.findings.alteration(place, text)
 
-    def _report_the_checksum(self) -> None:
-        self.findings.alteration(
-            self.filing.grid.place(self.filing.checksum_row, 2),
-            "The actuals have been changed since the workbook was built: its checksum differs. "
-            "Set them beside the source with --actuals.",
-        )
-
     def _check_contents_and_method(self, sheets: _Sheets) -> None:
         if sheets.contents:
-            for page in sheets.relaid:
-                page.listed_as = listed_as(sheets.contents, page.sheet) or page.listed_as
             check_contents(
                 self.contents,
                 sheets.contents,
@@ -275,9 +214,7 @@ class OwnAudit:
                 self.findings,
             )
         if sheets.method:
-            check_method(
-                self.method, sheets.method, self._is_of_this_release, self.wording, self.findings
-            )
+            check_method(self.method, sheets.method, self.wording, self.findings)
 
     def _check_covers(self, covers: list[str], are_tables_wrong: bool) -> None:
         """Check the cover sheets, which ``covers`` names in the order of the contents."""
@@ -300,9 +237,6 @@ class OwnAudit:
         if self._has_shipped_template:
             check_uncovered(self.file, grid, grid.rows, self.findings)
         is_as_built = self._is_as_built(grid)
-        if self.filing.release.names_an_unnamed_component and self.study.is_unnamed:
-            fields = {**part.fields, "component": UNNAMED, "components": UNNAMED}
-            part = part._replace(fields=fields)
         if are_tables_wrong:
             # What the cover sheet's formulas take from the tables is then only an effect.
             grid = _without_formula_cells(grid)
@@ -342,12 +276,6 @@ class OwnAudit:
             if place.sheet not in with_findings:
                 text = "This sheet has been edited since it was built. To change it, build again."
                 findings.alteration(place, text)
-        if sheets.relaid and findings.status == AGREES and not self.wording.is_as_built():
-            findings.alteration(
-                Place(self.file.file),
-                f"A table has been edited since {self.filing.built_by} built it. "
-                "Its layout is not today's, so the cell cannot be named. Build it again.",
-            )
 
 
 def _names_in(study: Study) -> Iterator[str]:

@@ -41,7 +41,7 @@ def load_as_filed(source: Source, hints: Hints = NO_HINTS, is_as_built: bool = F
     """Read an earlier release's filing with its assumptions, and any other input as usual."""
     opened = replace(open_input(source, hints=hints), is_as_built=is_as_built)
     study = study_of(opened)
-    if not release_of(study.built_by).is_earlier:
+    if not release_of(study.built_by).made_assumptions:
         return study
     assumptions = list(_assumptions(study))
     given = [assumption.given for assumption in assumptions if assumption.given]

@@ -1,0 +1,145 @@
+"""Finds what was edited in another release's filing.
+
+Its seal shows only that something was. So likely contents are put back, one cell at a time, until
+the seal matches.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from difflib import SequenceMatcher
+from itertools import islice, product
+
+from retro_xl.audit.findings import AGREES, Findings
+from retro_xl.errors import Place
+from retro_xl.spreadsheet.read.grid import Grid, Value
+from retro_xl.spreadsheet.read.references import shifted, with_references
+from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
+from retro_xl.spreadsheet.write import seal
+from retro_xl.words import column_letter, listed
+
+_Contents = dict[tuple[int, int], str]
+"""By row and column: what the seal takes each cell to hold."""
+_MOST_PAIRS = 400
+_MOST_NAMED = 5
+
+
+def report_edits(
+    file: XlsxFile,
+    grids: Mapping[str, Grid],
+    today: Mapping[str, Grid],
+    unsealed: Collection[str],
+    findings: Findings,
+) -> None:
+    """Report what differs from the seal, except on the ``unsealed`` sheets."""
+    sealed = seal.read_seal(file)
+    if seal.CELLS not in sealed:
+        findings.unread(Place(file.file), "Its seal is gone, so its words cannot be checked.")
+        return
+    digests = {sheet: seal.sheet_digest(grid) for sheet, grid in grids.items()}
+    own = {sheet: sealed[name] for sheet in grids if (name := seal.OF_SHEET + sheet) in sealed}
+
+    def is_as_built(sheet: str, digest: str) -> bool:
+        if sheet in own:
+            return digest == own[sheet]
+        return seal.whole_digest(digests | own | {sheet: digest}) == sealed[seal.CELLS]
+
+    edited = [[sheet] for sheet in own if own[sheet] != digests[sheet] and sheet not in unsealed]
+    if seal.whole_digest(digests | own) != sealed[seal.CELLS]:
+        edited.append([sheet for sheet in grids if sheet not in own])
+    for sheets in edited:
+        if found := next(_restored(sheets, grids, today, is_as_built), None):
+            findings.alteration(*found)
+            continue
+        text = "This has been edited since it was built, and its seal cannot tell where."
+        odd = list(islice(_odd_cells([grids[sheet] for sheet in sheets], today), _MOST_NAMED))
+        if odd and findings.status == AGREES:
+            text += f" Look first at these, which are not worked out as today: {listed(odd)}."
+        findings.alteration(Place(file.file, sheets[0] if len(sheets) == 1 else ""), text)
+
+
+def cells_of(grid: Grid) -> Iterator[tuple[Place, Value]]:
+    for row, cells in grid.rows.items():
+        yield from ((grid.place(row, column), value) for column, value in cells.items())
+
+
+def _contents(grid: Grid) -> _Contents:
+    contents = {}
+    for row, cells in grid.rows.items():
+        contents |= {(row, at): seal.constant_content(value) for at, value in cells.items()}
+    for row, formulas in grid.formulas.items():
+        contents |= {(row, at): seal.formula_content(text) for at, text in formulas.items()}
+    return dict(sorted(contents.items()))
+
+
+def _restored(
+    sheets: list[str],
+    grids: Mapping[str, Grid],
+    today: Mapping[str, Grid],
+    is_as_built: Callable[[str, str], bool],
+) -> Iterator[tuple[Place, str]]:
+    """Each cell whose former content makes the seal match, with the finding."""
+    words = defaultdict[tuple[int, int], set[str]](set)
+    for grid in grids.values():
+        for cell, content in _contents(grid).items():
+            words[cell].update([content] if content[:1].isalpha() else [])
+    for sheet in sheets:
+        contents = _contents(grids[sheet])
+        lines = {cell: _line(cell, content) for cell, content in contents.items()}
+        for cell, was in _likely(grids[sheet], today.get(sheet, Grid("")), words):
+            if was == contents[cell]:
+                continue
+            digest = seal.CellDigest()
+            digest.add(sheet, list(filter(None, (lines | {cell: _line(cell, was)}).values())))
+            if is_as_built(sheet, digest.of_sheet(sheet)):
+                then = f"'{was}'" if was else "empty"
+                yield (
+                    grids[sheet].place(*cell),
+                    f"This is '{contents[cell]}', and was built {then}.",
+                )
+
+
+def _line(cell: tuple[int, int], content: str) -> str:
+    return f"{column_letter(cell[1])}{cell[0]} {content}" if content else ""
+
+
+def _likely(
+    grid: Grid, today: Grid, words: Mapping[tuple[int, int], set[str]]
+) -> Iterator[tuple[tuple[int, int], str]]:
+    """What a cell may have held: what today's page has thereabouts, what another sheet has in that
+    cell, a neighbour's formula, or nothing.
+    """
+    cells = [(row, column) for row in grid.rows for column in grid.rows[row]]
+    then, now = (
+        [seal.constant_content(value) for row in each.rows.values() for value in row.values()]
+        for each in (grid, today)
+    )
+    for _, start, stop, first, last in SequenceMatcher(None, then, now, False).get_opcodes():
+        if then[start:stop] != now[first:last] and (stop - start) * (last - first) <= _MOST_PAIRS:
+            yield from product(cells[start:stop], now[first:last])
+    for row, column in cells:
+        if column not in grid.formulas.get(row, ()):
+            yield from product([(row, column)], ["", *words[row, column]])
+        for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+            if formula := grid.formulas.get(row - down, {}).get(column - across):
+                yield (row, column), seal.formula_content(shifted(formula, down, across))
+
+
+def _odd_cells(grids: list[Grid], today: Mapping[str, Grid]) -> Iterator[str]:
+    """The figures that today's pages work out otherwise, the rarest ways first."""
+    ways = {way for grid in today.values() for _, way in _ways(grid)}
+    shapes = {shape for _, shape in ways if shape}
+    odd = defaultdict[str, list[Place]](list)
+    for grid in grids:
+        for place, (figure, shape) in _ways(grid):
+            if shape not in shapes and (figure, shape) not in ways and figure not in ("0", "1"):
+                odd[shape or figure].append(place)
+    for place, *_ in sorted(odd.values(), key=len):
+        yield f"'{place.sheet}'!{column_letter(place.column)}{place.row}"
+
+
+def _ways(grid: Grid) -> Iterator[tuple[Place, tuple[str, str]]]:
+    """Each figure, with its formula less the references."""
+    for place, value in cells_of(grid):
+        if isinstance(value, float) and grid.formulas:
+            formula = grid.formulas.get(place.row, {}).get(place.column, "")
+            yield place, (f"{value:.9g}", with_references(formula, lambda _: "_"))

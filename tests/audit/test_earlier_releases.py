@@ -1,0 +1,100 @@
+"""An earlier release's filing is audited by its figures, whatever today's pages look like."""
+
+import re
+
+import openpyxl
+import pytest
+
+from retro_xl.audit.ours import by_figures
+from retro_xl.spreadsheet.page.page import Cell, Row
+from tests.support import office
+from tests.support.altering import (
+    altered,
+    in_cell,
+    replacing,
+    with_formula,
+    with_text,
+    with_value,
+)
+from tests.support.data import CLEAN, DATA, edit, records, set_cell
+
+FIRST = DATA / "release-1.0.0" / "severity-exhibits.xlsx"
+PLAIN = DATA / "release-1.2.0" / "rates" / "plain-exhibits.xlsx"
+AUTO = DATA / "release-1.1.0" / "auto-exhibits.xlsx"
+TRENDED = "Medical Linear Trended"
+
+
+def typed_over(cell):
+    return re.sub("<f>.*</f>", "", cell)
+
+
+@pytest.mark.parametrize(
+    ("filing", "sheet", "cell", "change"),
+    [
+        (FIRST, TRENDED, "D7", with_value(0.9)),
+        (FIRST, TRENDED, "D7", typed_over),
+        (FIRST, TRENDED, "D7", with_formula(lambda formula: f"{formula}+0.01")),
+        (FIRST, TRENDED, "D7", with_formula(lambda formula: f"{formula}+0")),
+        (FIRST, TRENDED, "A7", with_text("90-93 (4)")),
+        (FIRST, TRENDED, "A2", with_text("Exponential Fit")),
+        (FIRST, "Medical Actual", "C8", with_value(0.9)),
+        (AUTO, "Trend Factors", "A1", with_text("Trend Factors to 1 January 2031")),
+        (PLAIN, "Indication", "G12", with_value(0.05)),
+        (PLAIN, "Indication", "G12", typed_over),
+        (PLAIN, "Indication", "G12", with_formula(lambda formula: f"{formula}+0")),
+        (PLAIN, "Indication", "B3", with_text("Written Premium")),
+        (PLAIN, "Trend Factors", "D6", with_value(2.5)),
+        (PLAIN, "All Actual", "B7", with_value(4300)),
+        (PLAIN, "All Experience", "C6", with_value(6000)),
+    ],
+)
+def test_an_altered_cell_is_named(command, filing, sheet, cell, change):
+    said = command("audit", altered(filing, {sheet: in_cell(cell, change)}), status=1).out
+    assert f"sheet '{sheet}', cell {cell}:" in said or f"'{sheet}'!{cell}" in said
+
+
+def test_a_wrong_figure_is_named_as_table_names_it(command):
+    was = openpyxl.load_workbook(FIRST, data_only=True)[TRENDED]["D7"].value
+    wrong = altered(FIRST, {TRENDED: in_cell("D7", with_value(0.9))})
+    [finding] = records(command("audit", wrong, "--csv", status=1).out)
+    assert (finding["table"], finding["fit"], finding["printed"]) == ("trended", "linear", "0.9000")
+    assert float(finding["expected"]) == pytest.approx(was)
+
+
+@pytest.mark.parametrize("filing", [FIRST, AUTO, PLAIN])
+def test_today_s_rows_columns_words_and_sheets_do_not_matter(command, monkeypatch, filing):
+    rebuild = by_figures.rebuild
+
+    def laid_out_afresh(*arguments):
+        rebuilt = rebuild(*arguments)
+        for number, page in enumerate(rebuilt.tables):
+            rows = reversed([*page.head[len(page.titles) :], *page.rows])
+            page.rows = [Row([Cell("(1)"), *row.cells]) for row in rows]
+            page.sheet, page.titles, page.headings = f"New {number}", ["Other words"], []
+        return rebuilt
+
+    monkeypatch.setattr(by_figures, "rebuild", laid_out_afresh)
+    assert "none disagrees" in command("audit", filing).out
+
+
+@pytest.mark.slow
+def test_a_changed_input_is_a_remark_once_the_formulas_have_followed_it(command):
+    typed = edit(PLAIN, set_cell("Indication", "E12", 0.15), "typed.xlsx")
+    said = command("audit", office.recalculated(typed, is_whole=True)).out
+    assert "cell E12: It was 5% as built, and is now 15%" in said
+    stale = altered(PLAIN, {"Indication": in_cell("E12", with_value(0.15))})
+    assert "cell G12: This formula gives" in command("audit", stale, status=1).out
+
+
+def test_a_filing_without_its_seal_does_not_pass(command):
+    unsealed = altered(PLAIN, {"docProps/custom.xml": replacing("retro-xl cells", "other")})
+    assert "Its seal is gone" in command("audit", unsealed, status=1).out
+
+
+def test_a_forged_release_is_found(command):
+    command("build", CLEAN, "--exhibits", "fit", "-o", "out.xlsx")
+    rows = openpyxl.load_workbook("out.xlsx")["Method"].iter_rows()
+    cell = next(row[1].coordinate for row in rows if row[0].value == "Built by")
+    forged = altered("out.xlsx", {"Method": in_cell(cell, with_text("retro-xl 1.2.0"))})
+    said = command("audit", forged, status=1).out
+    assert "sheet 'Method'" in said and "so it is audited by its figures" in said
