@@ -122,7 +122,7 @@ def extended(tmp_path_factory):
     """Runs a copy of retro-xl to which the examples of docs/contributing.md were added
     as it says.
 
-    Some of its notes and headings are reworded too.
+    Some of its notes and headings are reworded too, and it is another release.
     """
     folder = tmp_path_factory.mktemp("extended")
     for name in ("retro_xl", "workbook_templates"):
@@ -146,6 +146,8 @@ def extended(tmp_path_factory):
         assert count
         path.write_text(source, "utf-8")
 
+    version = folder / "retro_xl" / "version.py"
+    version.write_text(version.read_text().replace('VERSION = "', 'VERSION = "9'))
     for name, old, new in REWORDINGS:
         path = folder / "retro_xl" / "exhibits" / name
         assert old in path.read_text("utf-8")
@@ -181,7 +183,7 @@ def test_a_filing_is_read_back_from_where_it_says_its_inputs_are_whatever_its_wo
 ):
     extended("build", "--example", "auto", "-o", "out.xlsx")
     assert command("trends", "out.xlsx").out == command("trends", "--example", "auto").out
-    assert "though they are as it was built" in command("audit", "out.xlsx").out
+    assert "so it is audited by its figures" in command("audit", "out.xlsx").out
 
 
 def test_a_note_that_was_reworded_after_the_build_is_still_found(extended):
@@ -189,7 +191,7 @@ def test_a_note_that_was_reworded_after_the_build_is_still_found(extended):
     office.rewrite(
         filing, lambda part, data: data.replace(b"left out of it", b"ranked last"), "altered.xlsx"
     )
-    assert "ranked last" in extended("audit", "altered.xlsx", status=1)
+    assert "has been edited since it was built" in extended("audit", "altered.xlsx", status=1)
 
 
 def test_a_new_fit_is_right_in_table(extended):

@@ -387,7 +387,7 @@ SOUND_FILINGS = [
 def test_the_filings_of_earlier_releases_pass(command, path):
     *remarks, verdict = command("audit", path).out.splitlines()
     assert "none disagrees" in verdict and all(
-        " assumed " in line or "Nobody stated" in line for line in remarks
+        re.search(" assumed |Nobody stated|audited by its figures", line) for line in remarks
     )
 
 

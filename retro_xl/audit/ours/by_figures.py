@@ -49,8 +49,7 @@ class AuditByFigures:
         self.study = load_as_filed(Source(file.book())) if filing.has_formulas else as_built
         self.retyped = [new for new in self.study.selections if new not in as_built.selections]
         rebuilt = rebuild(self.study, filing, file)
-        self.context = rebuilt.context
-        self.top = rebuilt.context.filing.house.top
+        self.context, self.top = rebuilt.context, rebuilt.context.filing.house.top
         self.pages = {page.sheet: page for page in rebuilt.tables}
         self.today = {sheet: _grid_of(page) for sheet, page in self.pages.items()}
 
@@ -76,8 +75,9 @@ class AuditByFigures:
     def _tables(self) -> list[Grid]:
         """The sheets of figures. On the way, check that every sheet is there, and shows."""
         contents = self.grids.get(headings.CONTENTS, Grid(self.file.file))
-        known = {*contents.appearance.links.values(), *self.today, self.filing.grid.sheet}
-        for sheet in sorted({*contents.appearance.links.values()} - self.grids.keys()):
+        linked = set(contents.appearance.links.values())
+        known = {*linked, *self.today, self.filing.grid.sheet}
+        for sheet in sorted(linked - self.grids.keys()):
             self.findings.alteration(Place(self.file.file, sheet), "This sheet is missing.")
         if self.study.settings.template.lower() in HOUSE_STYLES:
             known.update(self.grids)

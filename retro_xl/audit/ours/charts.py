@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 
 from retro_xl.audit.findings import Findings
-from retro_xl.audit.ours.wording import Wording
+from retro_xl.audit.ours.wording import is_alike
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import Chart, ChartLine, Page
 from retro_xl.spreadsheet.read.grid import Grid
@@ -20,9 +20,7 @@ _SMALLEST_CHART = 50
 _AXIS_TOLERANCE = 1e-9
 
 
-def check_charts(
-    file: XlsxFile, grid: Grid, page: Page, wording: Wording, findings: Findings
-) -> None:
+def check_charts(file: XlsxFile, grid: Grid, page: Page, findings: Findings) -> None:
     first_row = page.next_row - len(page.rows)
     expected = []
     for row_number, row in enumerate(page.rows, first_row):
@@ -40,8 +38,8 @@ def check_charts(
     for drawn, (row_number, chart) in zip(on_sheet, expected, strict=True):
         fault = (
             _out_of_sight(drawn, geometry.box_of(drawn))
-            or _wrong_line(drawn, chart.lines, wording)
-            or _wrong_title(drawn, chart, wording)
+            or _wrong_line(drawn, chart.lines)
+            or _wrong_title(drawn, chart)
             or _wrong_axis(drawn, *_points_of(chart.lines))
         )
         if fault:
@@ -82,7 +80,7 @@ def _out_of_sight(drawn: Drawn, box: Box) -> str:
     return ""
 
 
-def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
+def _wrong_line(drawn: Drawn, lines: list[ChartLine]) -> str:
     for drawn_line, line in zip_longest(drawn.lines, lines):
         if drawn_line is None or line is None:
             return f"has {counted(len(drawn.lines), 'line')}, and should have {len(lines):,}"
@@ -95,16 +93,16 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine], wording: Wording) -> str:
         if not drawn_line.is_seen:
             return f"draws '{line.name}' with no line or markers that can be seen. It should show"
         # A program may drop a name that is in no cell.
-        if drawn_line.name and line.name and not wording.is_alike(drawn_line.name, line.name):
+        if drawn_line.name and line.name and not is_alike(drawn_line.name, line.name):
             return f"calls a line '{drawn_line.name}', and should call it '{line.name}'"
     return ""
 
 
-def _wrong_title(drawn: Drawn, chart: Chart, wording: Wording) -> str:
+def _wrong_title(drawn: Drawn, chart: Chart) -> str:
     drawn_titles = [title for title in drawn.titles if title]
     titles = [title for title in (chart.title, chart.x_title, chart.y_title) if title]
     for drawn_title, title in zip_longest(drawn_titles, titles, fillvalue=""):
-        if not wording.is_alike(drawn_title, title):
+        if not is_alike(drawn_title, title):
             return f"has the title '{drawn_title}', which should be '{title}'"
     return ""
 

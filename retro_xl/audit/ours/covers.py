@@ -41,10 +41,9 @@ def check_cover(
     grid: Grid,
     tables: Mapping[str, Page],
     inputs: ChangedInputs,
-    is_as_built: bool | None,
+    is_edited: bool,
     findings: Findings,
 ) -> None:
-    """Check one cover sheet. ``is_as_built`` is None if the workbook has no digest of it."""
     fields = {name: _text(value) for name, value in part.fields.items() if value is not None}
     sentences = [
         sentence
@@ -62,14 +61,9 @@ def check_cover(
             reworded[place] = text
     _check_other_words(reworded, " ".join(texts.values()), part, fields, findings)
     _check_formulas(grid, tables, inputs, findings)
-    if is_as_built is False:
+    if is_edited:
         findings.remarks.append(
             f"The cover '{grid.sheet}' has been edited since it was built. "
-            "Its figures were checked."
-        )
-    elif is_as_built is None and reworded:
-        findings.remarks.append(
-            f"The cover '{grid.sheet}' has been edited, or is in another template's words. "
             "Its figures were checked."
         )
 

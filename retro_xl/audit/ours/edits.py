@@ -7,7 +7,7 @@ the seal matches.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from difflib import SequenceMatcher
-from itertools import islice, product
+from itertools import product
 
 from retro_xl.audit.findings import AGREES, Findings
 from retro_xl.errors import Place
@@ -51,9 +51,10 @@ def report_edits(
             findings.alteration(*found)
             continue
         text = "This has been edited since it was built, and its seal cannot tell where."
-        odd = list(islice(_odd_cells([grids[sheet] for sheet in sheets], today), _MOST_NAMED))
+        tables = [grids[sheet] for sheet in sheets if sheet in today]
+        odd = [cell for kind in (float, str) for cell in _odd_cells(tables, today, kind)]
         if odd and findings.status == AGREES:
-            text += f" Look first at these, which are not worked out as today: {listed(odd)}."
+            text += f" Look first at these, which are unlike today's: {listed(odd)}."
         findings.alteration(Place(file.file, sheets[0] if len(sheets) == 1 else ""), text)
 
 
@@ -63,9 +64,7 @@ def cells_of(grid: Grid) -> Iterator[tuple[Place, Value]]:
 
 
 def _contents(grid: Grid) -> _Contents:
-    contents = {}
-    for row, cells in grid.rows.items():
-        contents |= {(row, at): seal.constant_content(value) for at, value in cells.items()}
+    contents = {place[2:4]: seal.constant_content(value) for place, value in cells_of(grid)}
     for row, formulas in grid.formulas.items():
         contents |= {(row, at): seal.formula_content(text) for at, text in formulas.items()}
     return dict(sorted(contents.items()))
@@ -124,22 +123,19 @@ def _likely(
                 yield (row, column), seal.formula_content(shifted(formula, down, across))
 
 
-def _odd_cells(grids: list[Grid], today: Mapping[str, Grid]) -> Iterator[str]:
-    """The figures that today's pages work out otherwise, the rarest ways first."""
-    ways = {way for grid in today.values() for _, way in _ways(grid)}
-    shapes = {shape for _, shape in ways if shape}
+def _odd_cells(grids: list[Grid], today: Mapping[str, Grid], kind: type) -> list[str]:
+    """A few of the words or figures that today's pages have otherwise, the rarest first."""
+    ways = {way for grid in today.values() for _, way in _ways(grid, kind)}
     odd = defaultdict[str, list[Place]](list)
-    for grid in grids:
-        for place, (figure, shape) in _ways(grid):
-            if shape not in shapes and (figure, shape) not in ways and figure not in ("0", "1"):
-                odd[shape or figure].append(place)
-    for place, *_ in sorted(odd.values(), key=len):
-        yield f"'{place.sheet}'!{column_letter(place.column)}{place.row}"
+    for place, way in (each for grid in grids for each in _ways(grid, kind)):
+        if way not in ways and way not in ("0", "1"):
+            odd[way].append(place)
+    rarest = [places[0] for places in sorted(odd.values(), key=len)[:_MOST_NAMED]]
+    return [f"'{place.sheet}'!{column_letter(place.column)}{place.row}" for place in rarest]
 
 
-def _ways(grid: Grid) -> Iterator[tuple[Place, tuple[str, str]]]:
-    """Each figure, with its formula less the references."""
-    for place, value in cells_of(grid):
-        if isinstance(value, float) and grid.formulas:
-            formula = grid.formulas.get(place.row, {}).get(place.column, "")
-            yield place, (f"{value:.9g}", with_references(formula, lambda _: "_"))
+def _ways(grid: Grid, kind: type) -> Iterator[tuple[Place, str]]:
+    """Each cell's formula less its references, or else what it holds."""
+    for place, value in (cell for cell in cells_of(grid) if isinstance(cell[1], kind)):
+        formula = grid.formulas.get(place.row, {}).get(place.column, "")
+        yield place, with_references(formula, lambda _: "_") or seal.constant_content(value)

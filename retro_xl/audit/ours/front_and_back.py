@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from retro_xl.audit.findings import Findings
-from retro_xl.audit.ours.wording import Wording
+from retro_xl.audit.ours.wording import is_alike
 from retro_xl.importing.saved.saved_workbooks import SavedWorkbook
 from retro_xl.spreadsheet.page.page import Cell, Page, Row
 from retro_xl.spreadsheet.page.text import single_cells
@@ -45,11 +45,10 @@ def check_contents(
     grid: Grid,
     tables: Mapping[str, Page],
     first_pages: Mapping[str, int | None],
-    wording: Wording,
     findings: Findings,
 ) -> None:
     """Check that each line names its table in the table's own words, and gives its first page."""
-    _check_titles(page, grid, wording, findings)
+    _check_titles(page, grid, findings)
     listed = set()
     for (row, column), sheet in grid.appearance.links.items():
         table = tables.get(sheet)
@@ -57,7 +56,7 @@ def check_contents(
             continue
         listed.add(sheet)
         name = text_of(grid.get(row, column))
-        if not wording.is_alike(name, table.name):
+        if not is_alike(name, table.name):
             text = f"This is '{name}', and should be '{table.name}'."
             findings.alteration(grid.place(row, column), text, "wrong lines")
         pages = text_of(grid.get(row, column + 1))
@@ -84,16 +83,16 @@ def _sheets_linked(page: Page) -> Iterator[str]:
                 yield cell.link
 
 
-def check_method(page: Page, grid: Grid, wording: Wording, findings: Findings) -> None:
+def check_method(page: Page, grid: Grid, findings: Findings) -> None:
     """Check the Method sheet's titles, formulas and exclusions, which follow from its settings."""
-    _check_titles(page, grid, wording, findings)
+    _check_titles(page, grid, findings)
     expected = _sections((0, _first_two_texts(row)) for row in page.rows)
     on_sheet = _sections(
         (row, [text_of(cells.get(1)), text_of(cells.get(2))]) for row, cells in grid.rows.items()
     )
     for section in (headings.FORMULA_SECTION, headings.EXCLUSION_SECTION):
         lines = on_sheet.get(section, {})
-        _check_section(section, lines, expected[section], grid, wording, findings)
+        _check_section(section, lines, expected[section], grid, findings)
 
 
 def _first_two_texts(row: Row) -> list[str]:
@@ -101,7 +100,7 @@ def _first_two_texts(row: Row) -> list[str]:
 
 
 def _check_section(
-    section: str, lines: _Lines, expected: _Lines, grid: Grid, wording: Wording, findings: Findings
+    section: str, lines: _Lines, expected: _Lines, grid: Grid, findings: Findings
 ) -> None:
     for label, (_, should_say) in expected.items():
         message = f"Under {section}, '{label}' should say: {should_say or 'nothing'}"
@@ -109,7 +108,7 @@ def _check_section(
             findings.alteration(grid.place(0, 0), message)
             continue
         row, says = lines[label]
-        if not wording.is_alike(says, should_say, is_prose=True):
+        if not is_alike(says, should_say):
             findings.alteration(grid.place(row, 2), message)
     for label, (row, _) in lines.items():
         if label not in expected:
@@ -133,8 +132,8 @@ def _sections(rows: Iterable[tuple[int, list[str]]]) -> dict[str, _Lines]:
     return sections
 
 
-def _check_titles(page: Page, grid: Grid, wording: Wording, findings: Findings) -> None:
+def _check_titles(page: Page, grid: Grid, findings: Findings) -> None:
     for row, title in enumerate(page.titles, page.top):
         says = text_of(grid.get(row, 1))
-        if not wording.is_alike(says, title):
+        if not is_alike(says, title):
             findings.alteration(grid.place(row, 1), f"This is '{says}', and should be '{title}'.")

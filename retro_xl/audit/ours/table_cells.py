@@ -4,13 +4,12 @@ Its rows are matched first, and then each cell's words, figure and formula are c
 """
 
 import math
-import re
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from retro_xl.audit.findings import Findings
-from retro_xl.audit.ours.wording import Wording, claim_of
+from retro_xl.audit.ours.wording import claim_of, is_alike
 from retro_xl.audit.page.what_prints import places_shown
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import (
@@ -29,7 +28,6 @@ from retro_xl.words import NOT_AVAILABLE
 
 _FEW_ROWS = 3
 """Up to this many wrong labels are taken for just that, and not for rows that have moved."""
-_SENTENCE = re.compile(r'"[A-Za-z][^"]{6,}"')
 _WIDE_ENOUGH = 99
 """Stands for the width of a column that has none set."""
 _NARROWEST_SEEN = 2
@@ -72,7 +70,6 @@ class TableChecker:
     findings: Findings
     decimals: int
     has_formulas: bool
-    wording: Wording
     wrong: list[WrongCell] = field(default_factory=list)
     rearranged: set[str] = field(default_factory=set)
     """The sheets that have lost or gained a row or a column, so formulas cite them differently."""
@@ -209,7 +206,7 @@ class TableChecker:
         value = at.grid.get(at.number, column)
         formula = at.grid.formulas.get(at.number, {}).get(column, "")
         wanted = cell.formula if self.has_formulas else ""
-        is_formula_wrong = formula != wanted and not self._is_the_formula(formula, wanted)
+        is_formula_wrong = formula != wanted and _as_meant(formula) != _as_meant(wanted)
         is_value_wrong = not self._is_alike(value, cell)
         if cell.formula and cell.role != "note":
             self.findings.checked += 1
@@ -228,14 +225,6 @@ class TableChecker:
         elif isinstance(value, float):
             self._check_digits(cell, value, at, column)
 
-    def _is_the_formula(self, formula: str, wanted: str) -> bool:
-        if _as_meant(formula) == _as_meant(wanted):
-            return True
-        # A formula that gives a sentence may have been built with other words in it.
-        if _as_meant(_SENTENCE.sub("", formula)) == _as_meant(_SENTENCE.sub("", wanted)):
-            return self.wording.is_as_built()
-        return False
-
     def _is_alike(self, value: Value | None, cell: Cell) -> bool:
         if isinstance(cell.value, int | float):
             if math.isnan(cell.value):
@@ -245,7 +234,7 @@ class TableChecker:
         expected = text_of(as_value(cell.value))
         if not isinstance(value, str):
             return value is not Uncalculated.FORMULA and text_of(value) == expected
-        return self.wording.is_alike(text_of(value), expected, is_prose=cell.role == "note")
+        return is_alike(text_of(value), expected)
 
     def _check_digits(self, cell: Cell, value: float, at: _SheetRow, column: int) -> None:
         """Report a cell with too few decimals, or in a column so narrow that it prints ####."""

@@ -1,7 +1,7 @@
 """Goes through every sheet of a workbook that this release built."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from retro_xl import limits
@@ -19,7 +19,6 @@ from retro_xl.audit.ours.front_and_back import (
 from retro_xl.audit.ours.own_formulas import Formula, OwnFormulas, report_failure
 from retro_xl.audit.ours.rebuilding import rebuild, row_that_starts
 from retro_xl.audit.ours.table_cells import TableChecker
-from retro_xl.audit.ours.wording import Wording
 from retro_xl.audit.page.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
 from retro_xl.exhibits.house_styles import HOUSE_STYLES
@@ -66,15 +65,12 @@ class OwnAudit:
             if name.startswith(seal.OF_SHEET)
         }
         """Not a signature: digests only add checks, where a sheet's words cannot be rebuilt."""
-        self.wording = Wording(_names_in(study), self._are_tables_as_built)
         # In a workbook of plain numbers nothing follows a changed rate, so that is an alteration
         # like any other.
         self.inputs = ChangedInputs(self.seal if filing.has_formulas else {})
 
     def run(self) -> None:
-        checker = TableChecker(
-            self.findings, self.study.measure.decimals, self.filing.has_formulas, self.wording
-        )
+        checker = TableChecker(self.findings, self.study.measure.decimals, self.filing.has_formulas)
         sheets = self._check_tables(checker)
         have_actuals_changed = check_checksum(self.study, self.filing, self.findings)
         self._check_formulas(sheets.formulas, checker)
@@ -84,10 +80,6 @@ class OwnAudit:
         covers = covers_listed(sheets.contents) if sheets.contents else []
         self._check_covers(covers, are_tables_wrong=have_actuals_changed or bool(checker.wrong))
         self._check_other_sheets(covers)
-        if self.wording.has_other_words:
-            self.findings.remarks.append(
-                "Some of its words are not this retro-xl's, though they are as it was built."
-            )
         self._report_other_edits(sheets)
 
     @property
@@ -111,7 +103,7 @@ class OwnAudit:
             sheets.first_pages[page.sheet] = grid.appearance.first_page
             self._take_inputs(page, grid)
             sheets.formulas.take(grid)
-            if self._is_as_built(grid) is False:
+            if self._is_edited(grid):
                 sheets.edited.append(grid.place())
             if page is self.contents:
                 sheets.contents = grid
@@ -137,7 +129,7 @@ class OwnAudit:
             first_unprinted_row = section_row or first_unprinted_row
         check_what_prints(self.file, grid, rows, self.findings, unprinted, first_unprinted_row)
         check_uncovered(self.file, grid, rows, self.findings)
-        check_charts(self.file, grid, page, self.wording, self.findings)
+        check_charts(self.file, grid, page, self.findings)
         return grid
 
     def _take_inputs(self, page: Page, grid: Grid) -> None:
@@ -145,23 +137,9 @@ class OwnAudit:
         if self.filing.has_formulas:
             self.inputs.remark_on_typed_rates(grid, page, self.findings)
 
-    def _is_as_built(self, grid: Grid) -> bool | None:
-        """Whether the sheet matches its digest, or None if the workbook has no digest of it."""
-        if grid.sheet not in self.digests:
-            return None
-        return self.digests[grid.sheet] == seal.sheet_digest(self.inputs.undone(grid))
-
-    def _are_tables_as_built(self) -> bool:
-        """True if the tables are unedited.
-
-        A sheet that has a separate digest, such as a cover sheet, may have been edited.
-        """
-        digests = {}
-        for name in self.file.sheet_parts:
-            if name not in self.digests:
-                grid = self.file.grid(name, detail=True)
-                digests[name] = seal.sheet_digest(self.inputs.undone(grid))
-        return self.seal.get(seal.CELLS) == seal.whole_digest(digests | self.digests)
+    def _is_edited(self, grid: Grid) -> bool:
+        digest = self.digests.get(grid.sheet)
+        return digest is not None and digest != seal.sheet_digest(self.inputs.undone(grid))
 
     def _check_formulas(self, formulas: OwnFormulas, checker: TableChecker) -> None:
         """Work out the formulas. What depends on a changed input need only match its formula."""
@@ -210,11 +188,10 @@ class OwnAudit:
                 sheets.contents,
                 self.tables,
                 sheets.first_pages,
-                self.wording,
                 self.findings,
             )
         if sheets.method:
-            check_method(self.method, sheets.method, self.wording, self.findings)
+            check_method(self.method, sheets.method, self.findings)
 
     def _check_covers(self, covers: list[str], are_tables_wrong: bool) -> None:
         """Check the cover sheets, which ``covers`` names in the order of the contents."""
@@ -236,11 +213,11 @@ class OwnAudit:
         check_what_prints(self.file, grid, grid.rows, self.findings)
         if self._has_shipped_template:
             check_uncovered(self.file, grid, grid.rows, self.findings)
-        is_as_built = self._is_as_built(grid)
+        is_edited = self._is_edited(grid)
         if are_tables_wrong:
             # What the cover sheet's formulas take from the tables is then only an effect.
             grid = _without_formula_cells(grid)
-        check_cover(part, grid, self.tables, self.inputs, is_as_built, self.findings)
+        check_cover(part, grid, self.tables, self.inputs, is_edited, self.findings)
 
     def _check_other_sheets(self, covers: list[str]) -> None:
         """Report added sheets. A sheet from the template is the filer's own, and is allowed."""
@@ -248,7 +225,7 @@ class OwnAudit:
         for name in self.file.every_sheet:
             if name in self.tables or name in covers:
                 continue
-            if not self._is_from_the_template(name):
+            if name not in self.digests:
                 text = "This sheet has been added. It is no part of the filing as built."
                 self._report_sheet(name, text)
                 continue
@@ -260,12 +237,6 @@ class OwnAudit:
                 f"Not checked, since it is the template's own: {listed(from_template)}."
             )
 
-    def _is_from_the_template(self, sheet: str) -> bool:
-        if self.digests:
-            return sheet in self.digests
-        # With no digests there is no list of them, and a filer's template may have brought any.
-        return not self._has_shipped_template
-
     def _report_other_edits(self, sheets: _Sheets) -> None:
         """Report edits that only the seal's digests show, since no cell was found wrong."""
         findings = self.findings
@@ -276,15 +247,6 @@ class OwnAudit:
             if place.sheet not in with_findings:
                 text = "This sheet has been edited since it was built. To change it, build again."
                 findings.alteration(place, text)
-
-
-def _names_in(study: Study) -> Iterator[str]:
-    """The names of the study's components, series and measures."""
-    for view in study.by_measure:
-        for actuals in view.actuals:
-            yield actuals.name
-            yield from actuals.series
-            yield view.measure.name
 
 
 def _without_formula_cells(grid: Grid) -> Grid:
