@@ -1,14 +1,16 @@
 """The pages of trend factors: each experience year's past step, future step, and their product."""
 
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from retro_xl.exhibits.workings.basis import NOTES_ON_TRENDS
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.exhibit import Content, Exhibit
-from retro_xl.exhibits.workings.input_pages import experience_cell
+from retro_xl.exhibits.workings.input_pages import add_table_page, experience_cell
 from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
-from retro_xl.exhibits.workings.statements import of_the_years
+from retro_xl.exhibits.workings.statements import of_components_left_out, of_the_years
 from retro_xl.exhibits.workings.year_factors import add_on_level_page, on_level_cell
 from retro_xl.ratemaking.factors import (
     FACTOR,
@@ -21,19 +23,22 @@ from retro_xl.ratemaking.factors import (
     given_for_premium,
     is_actual,
     premium_dating,
+    selections_not_followed,
     trends_for_factors,
 )
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.spreadsheet.formulas.expressions import Expression, scaled
 from retro_xl.spreadsheet.page.columns import Columns, figure_cell
+from retro_xl.spreadsheet.page.legend import for_each, rules_note, sources_note
 from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.spreadsheet.page.table import Row, Table
-from retro_xl.study.derivations import unit_of_figures
+from retro_xl.study.derivations import column_as_given, unit_of_figures
 from retro_xl.study.measures import PREMIUM_KIND
 from retro_xl.study.periods import day_at, long_date
 from retro_xl.study.trend_dates import TrendDates
 from retro_xl.words import counted, listed
 
+SELECTED = "Selected Trends"
 METHOD_NOTES = NOTES_ON_TRENDS | {
     "Trend factor": "(1 + past trend) ^ past years × (1 + future trend) ^ future years. "
     "The past step runs from the experience year's midpoint to the latest period's. "
@@ -46,12 +51,18 @@ METHOD_NOTES = NOTES_ON_TRENDS | {
 @dataclass
 class FactorsPage:
     page: Page
+    title: str
+    """Without its date."""
     columns: Columns
     rows: dict[tuple[str, int], int] = field(default_factory=dict)
     """By component and year."""
 
     def figure(self, column: str, name: str, year: int) -> Expression:
         return self.page.cite(self.page.cell(self.columns.letters[column], self.rows[name, year]))
+
+    def source(self, column: str) -> str:
+        """A column, as another page's note names it."""
+        return f"column {self.columns.numbers[column]} of {self.title}"
 
     def copies(self, column: str, years: list[int]) -> dict[str, list[Cell]]:
         """By component, a cell for each of these years. An excluded year's is blank."""
@@ -117,9 +128,9 @@ def _start_page(context: FilingContext, name: str, title: str, columns: Columns)
         Cell(role="heading", span=len(keys) - future_end),
     ]
     titles = [title, context.filer_and_subtitle]
-    page = context.new_page(name, titles, over_the_headings, columns.headings)
+    page = context.new_page(name, titles, over_the_headings, *columns.numbered_headings)
     page.listed_as = title
-    return FactorsPage(page, columns)
+    return FactorsPage(page, title.partition(" to ")[0], columns)
 
 
 def _keys_of(given: dict[tuple[str, int], Row]) -> set[str]:
@@ -147,12 +158,41 @@ def _add_loss_page(
             labels = [Cell(by_year.cell(year)), Cell(long_date(by_year.midpoint(year)))]
             made.rows[trend.name, year] = page.add(*labels, *table.columns.cells(steps))
         _add_bases(context, page, trend.name, trend.used)
+    _add_sources_and_rules(page, table, given, {})
     _add_notes(page, {name: _loss_dates(context, dates[name]) for name in dates})
-    for note in of_the_years(study, list(dates)):
+    if note := " ".join(_of_what_is_lacking(context, trends)):
         page.note(note)
     if context.settings.round_trends is None:
         page.note("Nothing is rounded before it is multiplied.")
     return made
+
+
+def _add_sources_and_rules(
+    page: Page, table: Table, given: Mapping[tuple[str, int], Row], sources: Mapping[str, str]
+) -> None:
+    """``sources`` has those of the columns that the two pages do not share."""
+    shared = {
+        "past_trend": SELECTED,
+        "future_trend": SELECTED,
+        "past_years": "from (2) to the end of the past step",
+        "future_years": "from there to the end of the future step",
+    }
+    rules = for_each({name: table.in_words(row) for (name, _), row in given.items()})
+    numbers = table.columns.numbers
+    page.note(sources_note(numbers, {**shared, **sources}))
+    page.note(rules_note(rules[key] for key in numbers if key in rules))
+
+
+def _of_what_is_lacking(context: FilingContext, trends: list[ComponentTrend]) -> Iterator[str]:
+    study = context.study
+    names = [trend.name for trend in trends]
+    if study.calendar.is_basis_assumed:
+        yield f"The data name no basis, and are taken to be by {study.calendar.noun}."
+    yield from of_the_years(study, names)
+    yield from of_components_left_out(study, names)
+    yield from filter(None, map(selections_not_followed, trends))
+    if unfitted := [trend.name for trend in trends if math.isnan(trend.past + trend.future)]:
+        yield f"The trend of {listed(unfitted)} cannot be computed, so its factors are n/a."
 
 
 def _loss_title(by_component: dict[str, TrendDates]) -> str:
@@ -194,13 +234,17 @@ def _add_premium_page(
             labels = [Cell(dates.by_year.cell(year)), Cell(written)]
             made.rows[name, year] = page.add(*labels, *table.columns.cells(steps))
         _add_bases(context, page, name, [premium])
+    sources = {
+        "latest_premium": "the latest period under Trend in Average Premium",
+        "loss_factor": loss_page.source("factor"),
+    }
+    _add_sources_and_rules(page, table, given, sources)
     _add_notes(page, {name: _premium_dates(context, study.dates_of(name)) for name in premiums})
     if any(is_actual(premium) for premium in premiums.values()):
         page.note(
             "The actual past step is the latest average premium "
             "over the year's average earned premium, both at today's rates."
         )
-    page.note("The net factor is the loss factor over the premium factor.")
     return made
 
 
@@ -211,6 +255,9 @@ def _actual_premium(
     view = context.view_of(premium.key)
     assert view and premium.component and premium.series is not None
     assert experience.premium and experience.exposures
+    # The indication's page may not show the exposures, so their own page must.
+    of_exposures = add_table_page(context.whole, column_as_given(experience.exposures).table)
+    of_exposures.page.is_printed = True
     latest = actual_figure(view, premium.component, premium.series, context.study.latest)
     return ActualPremium(
         latest_premium=scaled(latest, unit_of_figures(average_premium(context.study, premium))),

@@ -15,8 +15,9 @@ from retro_xl.exhibits.workings.formulas import note_if_absurd
 from retro_xl.exhibits.workings.input_pages import summary_views
 from retro_xl.exhibits.workings.selections_page import SelectionsPage, add_selections_page
 from retro_xl.exhibits.workings.summary_table import SeriesColumns, SummaryTable, add_summary_table
-from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
+from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend, combined
 from retro_xl.spreadsheet.page.page import PERCENT, Cell, Chart, ChartLine, LineLook, Row
+from retro_xl.spreadsheet.page.table import rule_in_words
 from retro_xl.study.measures import Role, keys_of
 from retro_xl.words import listed, runs
 
@@ -107,7 +108,12 @@ def _add_notes_on_selections(
     for selected in trend.selected:
         if selected.component:
             selections.note_basis(page, table.columns[0].context, trend.name, selected)
-    page.note(f"The reason for each selection is under Selected Trends, at the front{also}.")
+    note = f"The reason for each selection is under Selected Trends, at the front{also}."
+    if len(trend.used) > 1 and not table.columns[0].context.is_of_premium:
+        names = {selected.key: selected.title.lower() for selected in trend.used}
+        rule = rule_in_words(lambda row: combined(list(row.values())), names)
+        note = f"Combined trend = {rule}. {note}"
+    page.note(note)
 
 
 def _add_combined(table: SummaryTable, selections: SelectionsPage, trend: ComponentTrend) -> None:

@@ -349,18 +349,29 @@ def trends_for_factors(study: Study, log: Log) -> list[ComponentTrend]:
     return [trend for trend in trends if trend.used]
 
 
-def _warn_of_losses(trend: ComponentTrend, place: Place, log: Log) -> None:
-    if not trend.selected:
-        text = f"{trend.name} has no selected trend, so it has no factors."
-        log.warn(text, place, "components with no selection")
+def selections_not_followed(trend: ComponentTrend) -> str:
+    """A sentence on the selections that the factors do not rest on, if there are any.
+
+    >>> study = insurer("average premium,2%,2%", measures="pure-premium,average-premium")
+    >>> selections_not_followed(trend_of(study))
+    ''
+    """
     unused = []
     for selected in trend.selected:
         is_followed = selected is trend.premium or selected in trend.used
         if selected.selection.measure and not is_followed:
             unused.append(selected.title)
-    if unused:
-        followed = listed(used.title for used in trend.used)
-        text = f"The factors of {trend.name} follow {followed}, and not its {listed(unused)}."
+    if not unused:
+        return ""
+    followed = listed(used.title for used in trend.used)
+    return f"The factors of {trend.name} follow {followed}, and not its {listed(unused)}."
+
+
+def _warn_of_losses(trend: ComponentTrend, place: Place, log: Log) -> None:
+    if not trend.selected:
+        text = f"{trend.name} has no selected trend, so it has no factors."
+        log.warn(text, place, "components with no selection")
+    if text := selections_not_followed(trend):
         log.warn(f"{text} Delete a selection to change that.", place)
     if trend.used and math.isnan(trend.past + trend.future):
         text = f"The selected trend of {trend.name} cannot be computed, so its factors are n/a."

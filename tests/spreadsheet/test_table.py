@@ -90,6 +90,6 @@ def test_the_experience_years_in_words():
 
 def test_the_indicated_change_in_words():
     given = ("fixed_expense", "variable_expense", "profit", "loss_ratio")
-    [block] = result_blocks("rates", given)
-    declared = [*(GivenColumn(key, key) for key in given[:-1]), *block.columns]
-    assert words(declared, *given)[0] == "(6) = ((5) + (2)) / (1 - (3) - (4)) - 1"
+    worked = [column for block in result_blocks("rates", given) for column in block.columns]
+    declared = [*(GivenColumn(key, key) for key in given[:-1]), *worked]
+    assert words(declared, *given) == ["(5) = 1 - (3) - (4)", "(7) = ((6) + (2)) / (5) - 1"]

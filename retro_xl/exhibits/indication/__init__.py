@@ -67,7 +67,9 @@ def add_indication(context: FilingContext) -> Indication:
     calculation.work_out_total()
     layout.add_rows()
     page.gap()
-    for note in (*notes.on_the_page(calculation), *of_the_experience(study, trend_factors.trends)):
+    for note in notes.on_the_page(calculation):
+        page.note(note)
+    if note := " ".join(of_the_experience(study, trend_factors.trends)):
         page.note(note)
     _repeat_under_the_selections(context, calculation, page)
     return Indication([page, *_pages_behind(context, trend_factors)], calculation, what_if)

@@ -1,8 +1,14 @@
 """A bureau's form of the indication: numbered lines down, and the components across."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
+from retro_xl.exhibits.indication.column_sources import (
+    heading_of_the_losses,
+    sources_of_the_results,
+    sources_of_the_years,
+)
 from retro_xl.exhibits.indication.provision_cells import provision_cell
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.ratemaking.indication.calculation import Addresses, Calculation, ResultRow
@@ -10,6 +16,7 @@ from retro_xl.ratemaking.indication.loss_costs import RATIOS, change_due_to
 from retro_xl.ratemaking.indication.years import RATIO
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers, sum_of
 from retro_xl.spreadsheet.page.columns import PageColumn, figure_cell
+from retro_xl.spreadsheet.page.legend import as_printed, for_each, stand_in
 from retro_xl.spreadsheet.page.page import Cell, heading_row
 from retro_xl.spreadsheet.page.table import Table
 from retro_xl.study import headings
@@ -19,7 +26,7 @@ _FIRST_COLUMN = 3
 """Of figures. The line's number and its words come before it."""
 _LABEL_WIDTHS = (6, 33)
 _FIGURE_WIDTH = 12
-_RULE_WIDTH = 34
+_RULE_WIDTH = 38
 _OF_ALL_YEARS = 0
 """In place of a year: the line of their average, or their sum."""
 
@@ -44,11 +51,12 @@ class BureauForm:
     def __init__(
         self, context: FilingContext, calculation: Calculation, titles: Sequence[str]
     ) -> None:
+        self._context = context
         self._calculation = calculation
         self._year_table = next(iter(calculation.year_tables.values()))
         [self._whole] = calculation.of_premium
         names = [context.name_of(row.label) or "All" for row in calculation.rows]
-        self._figure_headings = [*heading_row((), names), Cell("Rule", "label_heading")]
+        self._figure_headings = [*heading_row((), names), Cell("Rule or Source", "label_heading")]
         top_row = [*heading_row(("Line", ""), ()), *self._figure_headings]
         self.page = context.new_page("Indication", titles, top_row)
         self.page.widths = [*_LABEL_WIDTHS, *[_FIGURE_WIDTH] * len(names), _RULE_WIDTH]
@@ -106,7 +114,7 @@ class BureauForm:
         ]
         if any(key in totals for totals in self._calculation.totals.values()):
             lines.append(_Line("Average" if key in RATIOS else "Sum", key, look, _OF_ALL_YEARS))
-        return _Group(look.heading, lines)
+        return _Group(heading_of_the_losses(self._calculation, look.heading), lines)
 
     def _address(self, row: ResultRow, key: str, year: int | None) -> str:
         column = _FIRST_COLUMN + self._calculation.rows.index(row)
@@ -117,6 +125,14 @@ class BureauForm:
 
     def _address_of_result(self, row: ResultRow, key: str) -> str:
         return self._address(row, key, None)
+
+    @cached_property
+    def _sources(self) -> tuple[dict[str, str], dict[str, str]]:
+        """By key, those of the years and those of the results."""
+        calculation = self._calculation
+        totals = {key: at for (key, year), at in self._numbers.items() if year == _OF_ALL_YEARS}
+        of_results = sources_of_the_results(calculation, totals, provisions={})
+        return sources_of_the_years(self._context, calculation), of_results
 
     def add_rows(self) -> None:
         page = self.page
@@ -169,7 +185,7 @@ class BureauForm:
         return na_unless_numbers(ratios, sum_of(ratios))
 
     def _rule(self, line: _Line) -> str:
-        """How a line follows from those above it. One that is given, or an average, has none."""
+        """How a line follows from those above it, or else where it is from."""
         calculation = self._calculation
         numbers = {key: number for (key, year), number in self._numbers.items() if year is None}
         if line.year is None:
@@ -177,7 +193,7 @@ class BureauForm:
             table = Table([*calculation.declared, *calculation.load_factors], given)
             rules = table.in_words(given, numbers)
         elif line.year == _OF_ALL_YEARS:
-            return ""
+            return self._rule_of_all_years(line)
         else:
             numbers |= {
                 key: number for (key, year), number in self._numbers.items() if year == line.year
@@ -186,7 +202,31 @@ class BureauForm:
             for figures in calculation.year_figures.values():
                 given += figures.get(line.year, ())
             rules = self._year_table.in_words(given, numbers)
-        return rules.get(line.key, "").partition(" = ")[2]
+        if line.key in rules:
+            return rules[line.key].partition(" = ")[2]
+        of_years, of_results = self._sources
+        if line.year is None:
+            source = of_results.get(line.key, "")
+        else:
+            is_first = line.year == calculation.study.experience_years[0]
+            source = of_years.get(line.key, "") if is_first else "the same"
+        return source[:1].upper() + source[1:]
+
+    def _rule_of_all_years(self, line: _Line) -> str:
+        calculation = self._calculation
+
+        def lines_of(key: str) -> str:
+            first, *later = (
+                self._numbers[key, year] for year in calculation.study.experience_years
+            )
+            return f"{first} to {later[-1]}" if later else first
+
+        rules = {}
+        for name, table in calculation.year_tables.items():
+            rule = f"{line.words} of {lines_of(line.key)}"
+            weights = table.weights_of(line.key)
+            rules[name] = {"": f"{rule}, weighted by {lines_of(weights)}" if weights else rule}
+        return for_each(rules)[""]
 
     def _add_what_the_change_is_due_to(self) -> None:
         calculation = self._calculation
@@ -197,12 +237,28 @@ class BureauForm:
             cells |= {column.key: loads.cell(column.key) for column in calculation.load_factors}
             components.append(cells)
         parts = dict(change_due_to(components, calculation.loads))
+        rules = self._rules_of_what_is_due(list(components[0]))
         results = self._whole.steps
         if "before_credibility" in results:
             ends = [results.cell("indicated"), results.cell("before_credibility")]
             parts["Credibility"] = na_unless_numbers(ends, ends[0] - ends[1])
+            keys = "indicated", "before_credibility"
+            rules["Credibility"] = " - ".join(self._numbers[key, None] for key in keys)
         self.page.group("The Indicated Change Is Due To")
         blanks = [Cell(role="figure")] * (len(calculation.rows) - 1)
         lines_so_far = sum(len(group.lines) for group in self._groups)
         for number, (step, part) in enumerate(parts.items(), lines_so_far + 1):
-            self._add(f"({number})", step, [*blanks, figure_cell(part, RATIO)], "")
+            self._add(f"({number})", step, [*blanks, figure_cell(part, RATIO)], rules[step])
+
+    def _rules_of_what_is_due(self, keys: Sequence[str]) -> dict[str, str]:
+        """By step. ``keys`` are those of the averages and of the loads' factors."""
+        calculation = self._calculation
+        numbers = {
+            key: self._numbers[key, _OF_ALL_YEARS if key in RATIOS else None] for key in keys
+        }
+        parts = change_due_to([{key: stand_in(key) for key in keys}], calculation.loads)
+        rules = {step: as_printed(part, numbers) for step, part in parts.items()}
+        if len(calculation.totals) > 1:
+            for load in calculation.loads:
+                rules[load.label] += ", summed over the components"
+        return {step: "None" if rule == "0" else rule for step, rule in rules.items()}

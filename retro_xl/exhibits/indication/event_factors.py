@@ -51,7 +51,11 @@ def add_event_factors_page(context: FilingContext, name: str) -> YearFactors | N
         context, "Events", "Event Factors", restatement, list(sizes.values()), table
     )
     if estimated := [event.name for event in sizes if event.size is None]:
-        made.page.note(f"Estimated by the selected fit: {', '.join(estimated)}.")
+        compounded = " Those on frequency and severity are compounded." if trend.used[1:] else ""
+        made.page.note(
+            f"Estimated by the selected fit: {', '.join(estimated)}. "
+            f"The size is that fit's Effect, under Effect of Each Term.{compounded}"
+        )
     return made
 
 

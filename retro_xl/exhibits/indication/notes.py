@@ -6,13 +6,12 @@ from retro_xl.ratemaking.indication.calculation import Calculation
 from retro_xl.ratemaking.indication.results import answer_in_words
 from retro_xl.ratemaking.indication.scope import (
     claims_counted,
-    has_amounts,
     has_premium,
     indicates,
     provided,
 )
 from retro_xl.ratemaking.indication.years import losses_in_words
-from retro_xl.study.provision_values import TRENDED_PRESENT_RATES, Countrywide
+from retro_xl.study.provision_values import Countrywide
 from retro_xl.study.provisions import (
     CATASTROPHE_LOAD,
     COMPLEMENT,
@@ -29,7 +28,6 @@ def on_the_page(calculation: Calculation) -> Iterator[str]:
     yield from _of_the_answer(calculation)
     yield from _of_the_components(calculation)
     yield from _of_credibility(calculation)
-    yield "A point is added to, or taken from, both the past and the future trend of the losses."
 
 
 def _of_the_answer(calculation: Calculation) -> Iterator[str]:
@@ -58,17 +56,10 @@ def _of_the_answer(calculation: Calculation) -> Iterator[str]:
                 "The catastrophe load per exposure has its LAE in it, "
                 "and is added in full after any credibility."
             )
-        if any(load.may_be_blank for load in calculation.loads):
-            # The Method sheet has only the loads that every filing may have.
-            yield f"Projected losses = {losses_in_words(calculation.loads)}."
-    if "average_premium" in shown:
-        yield "The average premium is all the years' projected premium over their exposures."
     weighed = [name for name in calculation.years if study.experiences[name].weights]
     if weighed:
         whose = _whose(weighed, calculation)
         yield f"The years{whose} are averaged with their weights, which need not add up to 1."
-    elif method == LOSS_COSTS and has_amounts(study):
-        yield "The years are averaged by their projected expected losses."
 
 
 def _whose(names: list[str], calculation: Calculation) -> str:
@@ -84,9 +75,7 @@ def _of_the_components(calculation: Calculation) -> Iterator[str]:
             yield f"{names} share their exposures and one rate. Their pure premiums are added."
         else:
             yield f"{names} share one premium, which counts once. Their loss ratios are added."
-    if calculation.total:
-        yield "The total weighs each premium by its projected amount."
-    elif calculation.whole is None:
+    if calculation.whole is None:
         yield "There is no total, since each of these has a premium of its own, which is not given."
 
 
@@ -102,22 +91,12 @@ def _of_credibility(calculation: Calculation) -> Iterator[str]:
     if not weighed:
         return
     own = "pure premium" if calculation.method == AVERAGE_RATE else "change before credibility"
-    yield (
-        "Credibility, Z, is the square root of the claims over the standard, and at most 1. "
-        f"The weighted figure is Z × the {own} + (1 - Z) × the complement."
-    )
     complements = {}
     for row in weighed:
         complements[row.label] = provided(study, COMPLEMENT, row.components[0])
         if len(row.components) > 1:
             counted = listed(claims_counted(study, row.components))
             yield f"The claims of {listed(row.components)} are counted as those of {counted}."
-    if TRENDED_PRESENT_RATES in complements.values():
-        yield (
-            "Trended present rates = (1 + prior indication) / (1 + last change of rate) "
-            "× ((1 + future loss trend) / (1 + future premium trend)) ^ years - 1. "
-            "The years run from that change to the effective date."
-        )
     for label, complement in complements.items():
         if isinstance(complement, Countrywide):
             whose = f" of {label}" if len(calculation.of_premium) > 1 else ""

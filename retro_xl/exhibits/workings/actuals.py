@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.data_notes import of_the_data
 from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.windows import PlainWindow, When
 from retro_xl.ratemaking.goodness import LatestFit, goodness_of_fit
@@ -94,6 +95,8 @@ def add_actual_page(context: FilingContext, component: Component) -> ActualPage:
             add_row(period)
     page.gap()
     page.note(f"Trend # Years = {short_number(settings.horizon)}")
+    if facts := of_the_data([study], component.name):
+        page.note(facts)
     if settings.data_note:
         page.note(settings.data_note)
     return actual

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from retro_xl.exhibits.workings.data_notes import of_gaps_in
 from retro_xl.exhibits.workings.actuals import fitted_points, latest_fits, time_cell
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import actual_figure
@@ -189,6 +190,9 @@ def _add_notes(benchmarks: BenchmarksPage, table: Component) -> None:
     blocks = benchmarks.blocks
     page.gap()
     page.note("The net trend is (1 + the measure's trend) / (1 + the benchmark's) - 1.")
+    gaps = (of_gaps_in(block.benchmarks, block.context.calendar) for block in blocks.values())
+    for note in dict.fromkeys(filter(None, gaps)):
+        page.note(note)
     headings_given = [column.name for block in blocks.values() for column in block.given]
     countrywide_headings = list(filter(CountrywideHeading.parse, headings_given))
     has_events = any(block.context.study.adjustments_of(table).events for block in blocks.values())

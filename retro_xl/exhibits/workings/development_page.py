@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.spreadsheet.formulas.expressions import Expression
+from retro_xl.spreadsheet.page.columns import numbered
 from retro_xl.spreadsheet.page.page import Cell, Page, figure_with, heading_row
 from retro_xl.study.development import AgeRow, FactorsByAge
 from retro_xl.study.side_tables import DEVELOPMENT
-from retro_xl.words import NA_FORMULA, column_letter
+from retro_xl.words import NA_FORMULA, column_letter, plural
 
 FACTOR_TO_ULTIMATE = figure_with(4)
+BY_AGE = "Factors to Ultimate"
 _OF_FACTORS = ("losses", "claims")
 
 
@@ -36,8 +38,8 @@ def add_development_page(context: FilingContext) -> DevelopmentPage | None:
     labels = [column for column in columns if column.field not in _OF_FACTORS]
     factors = [column for column in columns if column.field in _OF_FACTORS]
     top = heading_row([column.heading for column in labels], [column.heading for column in factors])
-    titles = ["Factors to Ultimate, by Age in Months"]
-    page = context.new_page(DEVELOPMENT.sheet, titles, top, labels=len(labels))
+    titles = [f"{BY_AGE}, by Age in Months"]
+    page = context.new_page(DEVELOPMENT.sheet, titles, *numbered(top), labels=len(labels))
     rows = {}
     for row in age_rows:
         cells = [Cell(row.fields[column.field], format="General") for column in labels]
@@ -46,7 +48,15 @@ def add_development_page(context: FilingContext) -> DevelopmentPage | None:
             cells.append(Cell(factor, "figure", format=FACTOR_TO_ULTIMATE, is_input=True))
         rows[row] = page.add(*cells)
     page.gap()
-    page.note("A period's age is the months from its start to the date of the valuation.")
+    page.note(
+        "The factors are given by the filer. "
+        "A period's age is the months from its start to the date of the valuation."
+    )
+    if study.developed_experience and study.developed_data and study.given_calendar.length != 12:
+        page.note(
+            f"The same factors develop the {plural(study.given_calendar.unit)} of the data and "
+            "the years of the experience, though a year is less mature at the same age."
+        )
     letters = {
         column.field: column_letter(number) for number, column in enumerate(labels + factors, 1)
     }

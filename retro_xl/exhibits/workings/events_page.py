@@ -1,18 +1,21 @@
 """The page of events, with each known size an input cell, and the pages that restate for them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.input_pages import CellsIn, reported_figure
+from retro_xl.exhibits.workings.input_pages import CellsIn, InWords, reported_figure, source_of
+from retro_xl.exhibits.workings.restating_rules import restating_rules, todays_levels
 from retro_xl.ratemaking.factors import FACTOR, rate_changes
-from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
+from retro_xl.spreadsheet.formulas.expressions import Expression, Steps, na_unless_numbers
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell, input_cell
+from retro_xl.spreadsheet.page.legend import rules_note, sources_note
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row, percent_for
 from retro_xl.study import headings, side_tables
 from retro_xl.study.adjustments import Restatement, overlaps
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.countrywide import CountrywideHeading
+from retro_xl.study.derivations import Restated
 from retro_xl.study.events import AppliesTo, DateBasis, Event, Kind
 from retro_xl.study.measures import MEASURE_KINDS
 from retro_xl.study.study import Study
@@ -185,11 +188,40 @@ def add_sizes_row(
     page.add(Cell("Size"), *blanks, *sizes)
 
 
-def restating_notes(restatement: Restatement, periods: Sequence[int]) -> list[str]:
-    notes = [
-        "The factor is today's level over the period's average level. "
-        "The level before any event is 1."
-    ]
+def add_todays_row(
+    page: Page, columns: Columns, restatement: Restatement, sizes: Sequence[Expression]
+) -> None:
+    """Today's level, under the periods' average levels."""
+    steps = columns.steps(page.next_row)
+    for key, level in todays_levels(restatement, sizes).items():
+        steps.put(key, na_unless_numbers(sizes, level))
+    page.add(Cell("Today"), *columns.cells(steps))
+
+
+def add_restating_notes(
+    page: Page,
+    columns: Columns,
+    restatement: Restatement,
+    periods: Sequence[int],
+    sources: Mapping[str, str] | None = None,
+    later_rules: Sequence[str] = (),
+) -> None:
+    """``sources`` and ``later_rules`` are those of the page's other columns."""
+    page.gap()
+    shares = {
+        f"share_{index}": "the part of the period that the event touches, by its date under "
+        f"{headings.EVENTS}, with its size at the top"
+        for index in range(len(restatement.events))
+    }
+    given = sources_note(columns.numbers, {**(sources or {}), **shares})
+    page.note(" ".join([given, *_restating_notes(restatement, periods)]))
+    if periods:
+        rules = [*restating_rules(restatement, periods, columns.numbers), *later_rules]
+        page.note(rules_note(rules))
+
+
+def _restating_notes(restatement: Restatement, periods: Sequence[int]) -> list[str]:
+    notes = ["The level before any event is 1."]
     has_rate_changes = any(event.kind is Kind.RATE for event in restatement.events)
     if has_rate_changes and restatement.divides_by_premium:
         notes.append(
@@ -288,8 +320,8 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
         "factor": PageColumn("Factor", FACTOR),
     }
     columns = Columns([context.calendar.heading], **figures, **series_columns("Restated"))
-    titles = [f"{context.measure.plural} Restated to Today's Level", "Reported × Factor = Restated"]
-    page = context.new_page("Restated", titles, columns.headings, labels=1, of=component)
+    titles = [_restated_title(context), "Reported × Factor = Restated"]
+    page = context.new_page("Restated", titles, *columns.numbered_headings, labels=1, of=component)
     page.listed_as = context.listed_under(component, titles[0])
     add_sizes_row(context, page, restatement, len(reported.series))
     rows = {}
@@ -302,10 +334,30 @@ def add_restated_page(context: FilingContext, component: Component) -> RestatedP
         for series, derivation in enumerate(adjustment.actuals.derivations):
             steps.put(f"restated_{series}", derivation.worked_out(_OnTheRow(reported, steps)))
         rows[period] = page.add(Cell(context.calendar.cell(period)), *columns.cells(steps))
-    page.gap()
-    for note in restating_notes(restatement, reported.periods):
-        page.note(note)
+    add_todays_row(page, columns, restatement, sizes_of(context, restatement))
+    sources = {}
+    rules = []
+    for column, derivation in zip(reported.columns, adjustment.actuals.derivations, strict=True):
+        key = f"reported_{column.position}"
+        sources[key] = source_of(context, column)
+        assert isinstance(derivation, Restated)
+        numbers = {column: columns.numbers[key], derivation.factor: columns.numbers["factor"]}
+        rule = InWords(context, numbers).rule(derivation)
+        rules.append(f"{columns.numbers[f'restated_{column.position}']} = {rule}")
+    add_restating_notes(page, columns, restatement, reported.periods, sources, rules)
     return RestatedPage(page, columns, rows)
+
+
+def _restated_title(context: FilingContext) -> str:
+    return f"{context.measure.plural} Restated to Today's Level"
+
+
+def restated_source(context: FilingContext, component: Component, series: int) -> str | None:
+    """The column that restates a series, as another page's note names it."""
+    restated = add_restated_page(context, component)
+    if restated is None:
+        return None
+    return f"column {restated.columns.numbers[f'restated_{series}']} of {_restated_title(context)}"
 
 
 @once

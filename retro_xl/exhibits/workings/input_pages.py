@@ -1,12 +1,13 @@
 """The pages of the tables behind a measure that is worked out, and the formulas that cite them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.development_page import FACTOR_TO_ULTIMATE, factor_cell
+from retro_xl.exhibits.workings.development_page import BY_AGE, FACTOR_TO_ULTIMATE, factor_cell
 from retro_xl.spreadsheet.formulas.expressions import (
     Expression,
     is_number,
@@ -15,10 +16,17 @@ from retro_xl.spreadsheet.formulas.expressions import (
     scaled,
 )
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.spreadsheet.page.columns import figure_cell
+from retro_xl.spreadsheet.page.columns import figure_cell, numbered
+from retro_xl.spreadsheet.page.legend import (
+    as_printed,
+    in_one_note,
+    rules_note,
+    sources_note,
+    stand_in,
+)
 from retro_xl.spreadsheet.page.page import Cell, Figures, Page, figure_with, heading_row
 from retro_xl.study import headings
-from retro_xl.study.component import Component, TableColumn
+from retro_xl.study.component import Component, Derivation, TableColumn
 from retro_xl.study.defaults import LEAST_AMOUNT
 from retro_xl.study.derivations import (
     AsGiven,
@@ -26,6 +34,7 @@ from retro_xl.study.derivations import (
     ExCatastrophes,
     Mean,
     Ratio,
+    Summed,
     at_ultimate,
     column_as_given,
     steps_behind,
@@ -35,8 +44,9 @@ from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import unit_of
 from retro_xl.study.measures import MIXED
 from retro_xl.study.periods import long_date
-from retro_xl.words import column_letter, listed, plural, runs
+from retro_xl.words import column_letter, column_number, listed, plural, runs
 
+FILERS_DATA = "the filer's data"
 _MOST_DECIMALS = 6
 _WORDS_FOR_STEP = {ExCatastrophes: "Ex-Cat", Developed: "Developed"}
 
@@ -67,6 +77,60 @@ class CellsIn(NamedTuple):
 
     def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
         return cells_of(self.context, column, [self.period + offset for offset in offsets])
+
+
+class InWords:
+    """The operands that give a derivation's rule in words."""
+
+    def __init__(self, context: FilingContext, numbers: Mapping[TableColumn, str]) -> None:
+        """``numbers`` has the columns that are on the page of the rule."""
+        self._context = context
+        self._numbers = numbers
+        self._names: dict[str, str] = {}
+
+    def rule(self, derivation: Derivation) -> str:
+        if isinstance(derivation, Summed):
+            periods = plural(self._context.study.given_calendar.unit)
+            return f"the sum over the year's {periods} of {self._name(derivation.column)}"
+        return as_printed(derivation.worked_out(self), self._names)
+
+    def figure(self, column: TableColumn) -> Expression:
+        key = f"operand_{len(self._names)}"
+        self._names[key] = self._name(column)
+        return stand_in(key)
+
+    def run(self, column: TableColumn, offsets: Sequence[int]) -> Expression:
+        raise NotImplementedError("A sum is put in words, and has no formula.")
+
+    def _name(self, column: TableColumn) -> str:
+        if column in self._numbers:
+            return self._numbers[column]
+        source = source_of(self._context, column)
+        if source != FILERS_DATA:
+            return f"[{source}]"
+        if column.table is self._context.study.frequency:
+            return "the filer's claim frequency"
+        return f"the filer's {column.name}"
+
+
+def source_of(context: FilingContext, column: TableColumn) -> str:
+    """Where a reader finds a column: on a page that works it out, or else by its rule."""
+    table = column.table
+    if isinstance(table, FactorsByAge):
+        return f"{BY_AGE}, at the period's age"
+    study = context.study
+    is_a_side_table = table is study.frequency or table in study.side_table_figures
+    if not table.derivations or (is_a_side_table and not is_developed_by_age(table)):
+        return FILERS_DATA
+    step = table.derivations[column.position]
+    if isinstance(step, AsGiven):
+        return source_of(context, step.column)
+    if isinstance(step, ExCatastrophes | Developed):
+        page = add_table_page(context.whole, table).page
+        number = column_number(_letter_of(column))
+        if number not in page.unprinted_columns:
+            return f"column ({number}) of {page.titles[1]}"
+    return InWords(context, {}).rule(step)
 
 
 def _letter_of(column: TableColumn) -> str:
@@ -162,7 +226,8 @@ def start_summary_page(context: FilingContext, table: Component, of_premium: boo
         tables.append(table)
     periods = sorted({period for shown in tables for period in shown.periods})
     titles = [f"Trend in {listed(view.measure.name for view in views)}", context.filer_and_subtitle]
-    page = context.new_page("Premium" if of_premium else "Summary", titles, [], labels=1, of=table)
+    name = "Premium" if of_premium else "Summary"
+    page = context.new_page(name, titles, *numbered([]), labels=1, of=table)
     fitted = [
         period
         for period in periods
@@ -273,9 +338,8 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
         title = f"Sums for Each {calendar.noun.title()}"
     beside = taken_out + factors
     names = [*map(column_heading, table.columns), *(column.name for column in beside)]
-    page = context.new_page(
-        name, [title], heading_row([calendar.heading], names), labels=1, of=table
-    )
+    top_rows = numbered(heading_row([calendar.heading], names))
+    page = context.new_page(name, [title], *top_rows, labels=1, of=table)
     formats = input_formats(table)
     formats += [input_formats(column.table)[column.position] for column in beside]
     rows = {}
@@ -285,8 +349,28 @@ def _add_prepared_page(context: FilingContext, table: Component) -> TablePage:
         figures += [or_zero(cells.figure(column)) for column in taken_out]
         figures += [AsGiven(column).worked_out(cells) for column in factors]
         rows[period] = page.add(Cell(calendar.cell(period)), *map(figure_cell, figures, formats))
+    page.gap()
+    page.note(_note_on_prepared(context, table, beside))
     page.is_printed = bool(beside) or "summary" not in study.settings.exhibits
     return TablePage(page, "", rows)
+
+
+def _note_on_prepared(context: FilingContext, table: Component, beside: list[TableColumn]) -> str:
+    columns = [*table.columns, *beside]
+    numbers = {column: f"({number})" for number, column in enumerate(columns, 2)}
+    copied = {column: numbers[column] for column in beside}
+    worked = {}
+    for column, step in zip(table.columns, table.derivations, strict=True):
+        if isinstance(step, AsGiven):
+            copied[step.column] = numbers[column]
+        else:
+            worked[numbers[column]] = step
+    sources = {number: source_of(context, column) for column, number in copied.items()}
+    in_words = InWords(context, copied)
+    return in_one_note(
+        sources_note({number: number for number in numbers.values()}, sources),
+        rules_note(f"{number} = {in_words.rule(step)}" for number, step in worked.items()),
+    )
 
 
 def _add_page_by_age(context: FilingContext, table: Component) -> TablePage:
@@ -311,10 +395,9 @@ def _add_page_by_age(context: FilingContext, table: Component) -> TablePage:
         f"Valued at {long_date(study.settings.valued_at)}",
     ]
     name = "Years by Age" if is_of_experience else "By Age"
-    page = context.new_page(
-        name, titles, heading_row([calendar.heading], names), labels=1, of=table
-    )
     first_other = 3 * len(by_age) + 3
+    top_rows = numbered(heading_row([calendar.heading], names), printed=first_other - 1)
+    page = context.new_page(name, titles, *top_rows, labels=1, of=table)
     page.unprinted_columns = list(range(first_other, first_other + len(others)))
     page.joined_columns = {number for number in range(4, first_other) if number % 3}
     formats = input_formats(table)
@@ -336,10 +419,22 @@ def _add_page_by_age(context: FilingContext, table: Component) -> TablePage:
             figure = table.derivations[column.position].worked_out(operands)
             cells.append(figure_cell(figure, formats[column.position]))
         rows[period] = page.add(Cell(calendar.cell(period)), *cells)
+    page.gap()
+    page.note(_note_on_ages(context, list(by_age)))
     if is_of_experience and study.experiences[table.name].catastrophes:
-        page.gap()
         page.note("The indication takes the catastrophes out before it applies these factors.")
     return TablePage(page, "", rows)
+
+
+def _note_on_ages(context: FilingContext, steps: Sequence[Developed]) -> str:
+    sources: dict[str, str] = {}
+    rules = []
+    for first, step in zip(count(3, 3), steps):
+        numbers = {step.reported: f"({first})", step.factor: f"({first + 1})"}
+        sources |= {number: source_of(context, column) for column, number in numbers.items()}
+        rules.append(f"({first + 2}) = {InWords(context, numbers).rule(step)}")
+    given = sources_note({number: number for number in sources}, sources)
+    return in_one_note(given, rules_note(rules))
 
 
 def column_heading(column: TableColumn) -> str:

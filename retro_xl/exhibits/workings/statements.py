@@ -105,6 +105,11 @@ def of_the_experience(study: Study, trends: Sequence[ComponentTrend]) -> Iterato
     if scaled:
         yield f"Brought to dollars here: {named(study, scaled)}."
     yield from of_the_years(study, list(experiences))
+    yield from of_components_left_out(study, list(experiences))
+    tables = [study.experience_data[name] for name in experiences if name in study.experience_data]
+    if unused := {year for table in tables for year in table.filled_periods} - {*study.experience}:
+        years = listed(map(study.experience_calendar.label, sorted(unused)), 12)
+        yield f"The experience also has {years}, which the indication leaves out."
     if from_the_data and (left_out := periods_after_the_experience(study)):
         yield left_out
 
@@ -154,6 +159,12 @@ def of_the_years(study: Study, names: Sequence[str]) -> Iterator[str]:
             whose = "" if len(without) == len(names) else f" of {listed(without)}"
             label = study.experience_calendar.label(year)
             yield f"{label} is excluded, so it is not among the experience years{whose}."
+
+
+def of_components_left_out(study: Study, names: Sequence[str]) -> Iterator[str]:
+    """A note on the components that are shown but are not among these."""
+    if left_out := [table.name for table in study.shown if table.name not in names]:
+        yield f"Left out, since no trend of the losses is selected: {listed(left_out)}."
 
 
 def periods_after_the_experience(study: Study) -> str:

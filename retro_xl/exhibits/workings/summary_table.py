@@ -12,15 +12,18 @@ from retro_xl.exhibits.workings.actuals import (
     time_cell,
 )
 from retro_xl.exhibits.workings.context import FilingContext, once
-from retro_xl.exhibits.workings.events_page import actual_figure
+from retro_xl.exhibits.workings.data_notes import of_doubtful_columns, of_the_data
+from retro_xl.exhibits.workings.events_page import actual_figure, restated_source
 from retro_xl.exhibits.workings.formulas import marked_if_absurd
 from retro_xl.exhibits.workings.input_pages import (
     CellsIn,
+    InWords,
     amounts_divided,
     column_heading,
     input_cells,
     input_formats,
     is_on_the_summary,
+    source_of,
     start_summary_page,
     summary_views,
 )
@@ -28,7 +31,8 @@ from retro_xl.exhibits.workings.regressions import needs_a_regression, window_fo
 from retro_xl.exhibits.workings.windows import PlainWindow, When, WindowFormulas
 from retro_xl.ratemaking.goodness import LatestFit, fit_of
 from retro_xl.ratemaking.selected import series_of
-from retro_xl.spreadsheet.page.columns import figure_cell
+from retro_xl.spreadsheet.page.columns import figure_cell, numbered
+from retro_xl.spreadsheet.page.legend import in_one_note, rules_note, sources_note
 from retro_xl.spreadsheet.page.page import (
     FIGURE,
     PERCENT,
@@ -192,8 +196,32 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
     page.listed_as = context.listed_under(given, "Premium Summary" if of_premium else "Summary")
     _set_up_columns(context, table, amounts, has_several_measures=len(views) > 1)
     _add_periods(context, table, given, amounts)
+    page.note(_sources_and_rules(context, table, amounts))
+    facts = of_the_data([view.study for view in views], given.name)
+    if facts := in_one_note(facts, of_doubtful_columns(context.study, amounts)):
+        page.note(facts)
     _add_trends(table)
     return table
+
+
+def _sources_and_rules(
+    context: FilingContext, table: SummaryTable, amounts: Sequence[TableColumn]
+) -> str:
+    numbers = {column: f"({number})" for number, column in enumerate(amounts, 2)}
+    sources = {number: source_of(context, column) for column, number in numbers.items()}
+    rules = []
+    for columns in table.columns:
+        number = f"({columns.column})"
+        reported = columns.adjustment.reported
+        step = reported.derivations[columns.series] if reported.derivations else None
+        if restated := restated_source(columns.context, columns.component, columns.series):
+            sources[number] = restated
+        elif step is None or isinstance(step, AsGiven):
+            sources[number] = source_of(context, TableColumn(reported, columns.series))
+        else:
+            rules.append(f"{number} = {InWords(context, numbers).rule(step)}")
+        sources[f"({columns.column + 1})"] = "least squares on the column before"
+    return in_one_note(sources_note({at: at for at in sources}, sources), rules_note(rules))
 
 
 def _set_up_columns(
@@ -211,7 +239,7 @@ def _set_up_columns(
     if table.has_indication:
         names.append("")
     names += [f"{headings.YEARS_SINCE} {calendar.label(min(table.rows))}", "Year, for the Chart"]
-    page.headings = [heading_row([calendar.heading], names)]
+    page.headings = numbered(heading_row([calendar.heading], names), table.columns[-1].column + 1)
     page.unprinted_columns = [table.time_column, table.time_column + 1]
     page.joined_columns = {columns.column + 1 for columns in table.columns}
     if has_several_measures:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.events_page import (
+    add_restating_notes,
+    add_todays_row,
     restating_columns,
-    restating_notes,
     sizes_of,
 )
 from retro_xl.exhibits.workings.input_pages import experience_cell
@@ -24,6 +25,8 @@ class YearFactors(NamedTuple):
     by_year: dict[int, Expression]
     sizes: dict[Event, Expression]
     """Each year's factor and each event's size, as another page cites them."""
+    source: str
+    """The column of factors, as another page's note names it."""
 
 
 def add_year_factors(
@@ -41,7 +44,7 @@ def add_year_factors(
         **restating_columns(restatement, years),
         factor=PageColumn(title.removesuffix("s"), FACTOR),
     )
-    page = context.new_page(name, [title], columns.headings, labels=1, of=of)
+    page = context.new_page(name, [title], *columns.numbered_headings, labels=1, of=of)
     size_cells = _add_sizes(page, columns, restatement, sizes)
     has_estimates = any(event.size is None for event in restatement.events)
     factors = {}
@@ -55,11 +58,10 @@ def add_year_factors(
                     steps.put(step, na_unless_numbers(size_cells, steps[step]))
         page.add(Cell(by_year.cell(year)), *columns.cells(steps))
         factors[year] = page.cite(factor)
-    page.gap()
-    for note in restating_notes(restatement, years):
-        page.note(note)
+    add_todays_row(page, columns, restatement, size_cells)
+    add_restating_notes(page, columns, restatement, years)
     cited_sizes = dict(zip(restatement.events, map(page.cite, size_cells), strict=True))
-    return YearFactors(page, factors, cited_sizes)
+    return YearFactors(page, factors, cited_sizes, f"column {columns.numbers['factor']} of {title}")
 
 
 def _add_sizes(

@@ -25,6 +25,7 @@ POINT = 0.01
 MOVES = {"higher": POINT, "lower": -POINT}
 """The columns that show how much the trend matters, and how far it is moved for each."""
 CREDIBILITY = "Credibility"
+PROVISIONS = "Provisions"
 PRESENT_RATES = "Trended Present Rates"
 
 _TYPED_COMPLEMENTS = (COMPLEMENT.key, ProvisionColumn(COMPLEMENT, is_in_dollars=True).key)
@@ -40,7 +41,7 @@ class Block(NamedTuple):
 
 
 def result_blocks(method: str, given: Collection[str], has_amounts: bool = True) -> list[Block]:
-    """The columns after the provisions. ``given`` has the keys of the figures that any row gives.
+    """The columns after those typed. ``given`` has the keys of the figures that any row gives.
 
     >>> from retro_xl.spreadsheet.page.table import Cited, Table
     >>> figures = {"loss_ratio": 0.78, "fixed_expense": 0.1, "variable_expense": 0.2}
@@ -58,7 +59,7 @@ def result_blocks(method: str, given: Collection[str], has_amounts: bool = True)
         experience = [GivenColumn("pure_premium", "Pure Premium", CENTS)]
         answer = _of_an_average_rate(given)
     else:
-        ratio_format = RATIO if has_amounts and method != LOSS_COSTS else FACTOR
+        ratio_format = PERCENT if has_amounts and method != LOSS_COSTS else FACTOR
         experience = [GivenColumn("loss_ratio", "Loss Ratio", ratio_format), _AVERAGE_PREMIUM]
         rule = partial(_indicated_change, method=method)
         answer = [_CATASTROPHES, WorkedColumn("indicated", "Indicated Change", RATIO, rule=rule)]
@@ -75,9 +76,11 @@ def result_blocks(method: str, given: Collection[str], has_amounts: bool = True)
         GivenColumn("lower", "Trend a Point Lower", moved_format),
     ]
     title = "The Indicated Average Rate" if is_of_a_rate else "The Indicated Change"
+    of_provisions = [] if method == LOSS_COSTS else [Block(PROVISIONS, [_PERMISSIBLE])]
     if FULL_CREDIBILITY.key not in given:
-        return [Block(title, [*experience, *answer])]
+        return [*of_provisions, Block(title, [*experience, *answer])]
     return [
+        *of_provisions,
         Block(PRESENT_RATES, _OF_PRESENT_RATES),
         Block(CREDIBILITY, [*experience, *_of_credibility(method)]),
         Block(title, answer),
@@ -108,7 +111,7 @@ _OF_PRESENT_RATES = (
     WorkedColumn(
         "present_rates",
         "Change Needed",
-        RATIO,
+        PERCENT,
         rule=_trended_present_rates,
         only_with=["last_change"],
     ),
@@ -122,21 +125,21 @@ def _of_credibility(method: str) -> list[GivenColumn | WorkedColumn]:
     if not is_of_a_rate:
         rule = partial(_change_by_the_experience, method=method)
         columns.append(
-            WorkedColumn("before_credibility", "Change Before Credibility", RATIO, rule=rule)
+            WorkedColumn("before_credibility", "Change Before Credibility", PERCENT, rule=rule)
         )
     columns += [
         GivenColumn("claims", "Claims", AMOUNT),
         WorkedColumn(
             "credibility",
             "Credibility",
-            "0.000",
+            FACTOR,
             rule=lambda row: credibility_of(row["claims"], row[FULL_CREDIBILITY.key]),
             only_with=with_a_standard,
         ),
         WorkedColumn(
             "against",
             "Complement Taken",
-            CENTS if is_of_a_rate else RATIO,
+            CENTS if is_of_a_rate else PERCENT,
             rule=lambda row: those_in(row, "present_rates", *_TYPED_COMPLEMENTS)[0],
             only_with=with_a_standard,
         ),
@@ -157,10 +160,17 @@ def _weighed(row: Row, own: str) -> Expression:
 
 
 def _permissible(row: Row) -> Expression:
+    if "permissible" in row:
+        return row["permissible"]
     permissible = Expression(1.0, "1")
     for share in those_in(row, *(provision.key for provision in _VARIABLE)):
         permissible = permissible - share
     return permissible
+
+
+_PERMISSIBLE = WorkedColumn(
+    "permissible", "Variable Permissible Loss Ratio", PERCENT, rule=_permissible
+)
 
 
 def _fixed_costs(row: Row, is_in_dollars: bool) -> list[Expression]:

@@ -15,7 +15,7 @@ from retro_xl.spreadsheet.formulas.expressions import (
     na_unless_numbers,
     product,
 )
-from retro_xl.spreadsheet.page.page import figure_with
+from retro_xl.spreadsheet.page.page import PERCENT, figure_with
 from retro_xl.spreadsheet.page.table import (
     Cited,
     Declaration,
@@ -119,7 +119,7 @@ def years_of_amounts(steps: YearSteps, has_pure_premium: bool = False) -> Declar
             in_total=InTotal.SUM,
             in_csv=True,
         ),
-        losses_over("loss_ratio", "Loss Ratio", RATIO, base="premium", given="earned"),
+        losses_over("loss_ratio", "Loss Ratio", PERCENT, base="premium", given="earned"),
     ]
     if has_pure_premium:
         columns.append(

@@ -1,6 +1,7 @@
 """A table's columns by name, so that no formula has a column's letter typed into it."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from retro_xl.spreadsheet.formulas.expressions import Expression, Steps
@@ -23,6 +24,12 @@ class Columns:
         self.letters = {
             name: column_letter(column) for column, name in enumerate(figures, first_column)
         }
+        self.numbers = {name: f"({column})" for column, name in enumerate(figures, first_column)}
+        """What the rules and the sources call each column of figures."""
+
+    @property
+    def numbered_headings(self) -> list[list[Cell]]:
+        return numbered(self.headings)
 
     def at(self, name: str, row: int | str) -> str:
         """The address of the named column's cell in a row."""
@@ -41,6 +48,17 @@ class Columns:
             else:
                 cells.append(Cell(role=role))
         return cells
+
+
+def numbered(headings: list[Cell], printed: int | None = None) -> list[list[Cell]]:
+    """A row of the columns' numbers, and then their headings. ``printed`` is how many have one."""
+    numbers = [f"({number})" for number in range(1, len(headings) + 1)][:printed]
+    return [number_row(headings, numbers), headings]
+
+
+def number_row(headings: Sequence[Cell], numbers: Sequence[str | None]) -> list[Cell]:
+    """The numbers have a row of their own, so that a heading can be looked up by its words."""
+    return [Cell(number, cell.role) for cell, number in zip_longest(headings, numbers)]
 
 
 def input_cell(rate: float, copied_from: str = "") -> Cell:

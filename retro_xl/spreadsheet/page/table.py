@@ -12,8 +12,6 @@ That list gives a row's figures, its cells and their formulas, its record in a C
 and each rule in words: with one column of labels, "(4) = (2) / (3)".
 """
 
-import math
-import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
@@ -29,6 +27,7 @@ from retro_xl.spreadsheet.formulas.expressions import (
     total,
 )
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn
+from retro_xl.spreadsheet.page.legend import as_printed, numbers_listed, rules_note, stand_in
 from retro_xl.spreadsheet.page.page import FIGURE
 from retro_xl.words import NA_FORMULA
 
@@ -107,7 +106,6 @@ class Table:
             is_worked_out = isinstance(column, WorkedColumn) and column.is_used_with(keys)
             if is_worked_out or column.key in keys:
                 self._shown.append(column)
-        self._first_number = len(labels) + 1
         looks = {column.key: PageColumn(column.heading, column.format) for column in self._shown}
         self.columns = Columns(labels, **looks)
 
@@ -159,17 +157,40 @@ class Table:
         ``numbers`` has what the page calls each figure, if that is not its column's number.
         """
         names = {figure.key: figure.name for figure in self._cited}
-        for number, column in enumerate(self._shown, self._first_number):
-            names[column.key] = f"({number})"
-        names |= numbers or {}
-        steps = Steps(lambda key: _stand_in(key).formula)
-        self.fill(steps, {key: _stand_in(key) for key in given})
+        names |= {**self.columns.numbers, **(numbers or {})}
+        steps = Steps(lambda key: stand_in(key).formula)
+        self.fill(steps, {key: stand_in(key) for key in given})
         words = {}
         for column in self._shown:
             key = column.key
             if isinstance(column, WorkedColumn) and key in steps and key not in given:
-                words[key] = f"{names[key]} = {_as_printed(steps[key].formula, names)}"
+                words[key] = f"{names[key]} = {as_printed(steps[key], names)}"
         return words
+
+    def total_in_words(self, keys: Collection[str]) -> str:
+        """How a row of totals that has these keys follows from the rows above it."""
+        numbers = self.columns.numbers
+        sums = []
+        rules = []
+        for column in self._shown:
+            if column.key not in keys:
+                continue
+            number = numbers[column.key]
+            if column.in_total is InTotal.SUM:
+                sums.append(number)
+            elif column.in_total is InTotal.AVERAGE:
+                weights = numbers.get(column.weighed_by)
+                mean = f"the average weighted by {weights}" if weights else "the plain average"
+                rules.append(f"{number} is {mean}")
+            elif isinstance(column, WorkedColumn):
+                rules.append(f"{number} = {rule_in_words(column.rule, numbers)}")
+        if sums:
+            rules.insert(0, f"{numbers_listed(sums)} {'are sums' if sums[1:] else 'is a sum'}")
+        return rules_note(rules)
+
+    def weights_of(self, key: str) -> str:
+        """The key of the column that weighs this one's average. It is empty for a plain mean."""
+        return next(column.weighed_by for column in self._shown if column.key == key)
 
 
 def column_of(rows: Sequence[Steps], key: str) -> Expression:
@@ -209,43 +230,4 @@ def as_range(cells: Sequence[Expression]) -> Expression:
 
 def rule_in_words(rule: Rule, names: Mapping[str, str]) -> str:
     """A rule with these names for its figures, by key: 'losses / premium'."""
-    return _as_printed(rule({key: _stand_in(key) for key in names}).formula, names)
-
-
-def _stand_in(key: str) -> Expression:
-    """A figure whose formula is a gap for its name, which may itself hold a sign such as -."""
-    return Expression(math.nan, f"{{{key}}}")
-
-
-def _as_printed(formula: str, names: Mapping[str, str]) -> str:
-    spaced = re.sub(r"(?<=[\d})])([-+*/^])", r" \1 ", _without_guards(formula))
-    return spaced.replace("*", "×").format_map(names)
-
-
-def _without_guards(formula: str) -> str:
-    """The arithmetic inside the IFs that show n/a where it cannot be done."""
-    arguments = _arguments_of_if(formula)
-    if NA_FORMULA not in arguments:
-        return formula
-    _, if_true, if_false = arguments
-    return _without_guards(if_false if if_true == NA_FORMULA else if_true)
-
-
-def _arguments_of_if(formula: str) -> list[str]:
-    """The arguments of the IF, or an empty list unless the whole formula is one IF."""
-    if not formula.startswith("IF("):
-        return []
-    arguments = [""]
-    depth = 0
-    for character in formula.removeprefix("IF(").removesuffix(")"):
-        if character == "(":
-            depth += 1
-        elif character == ")":
-            depth -= 1
-        if depth < 0:
-            return []
-        if character == "," and depth == 0:
-            arguments.append("")
-        else:
-            arguments[-1] += character
-    return arguments
+    return as_printed(rule({key: stand_in(key) for key in names}), names)
