@@ -98,5 +98,5 @@ def test_incomplete_years_are_a_note(command):
     command("build", "in.csv", *flags.split())
     page = sheet_text("out.xlsx", "All Summary")
     assert "left out, and with them the data of 2025Q1 and 2025Q2." in page
-    assert "the sum over the year's quarters of the filer's Losses" in page
+    assert "(2) and (3): the filer's data, summed over each year's quarters." in page
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1

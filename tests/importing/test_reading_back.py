@@ -36,7 +36,9 @@ def test_provisions_are_read_by_their_headings(command):
         "-o",
         "out.xlsx",
     )
-    headings, figures = sheet_rows("out.xlsx", "Indication")[7:9]
+    rows = sheet_rows("out.xlsx", "Indication")
+    top = [row[0] for row in rows].index("Component")
+    headings, figures = rows[top : top + 2]
     assert headings[1:3] == ["Catastrophe Load", "LAE"] and figures[1:3] == [0.16, 0.1]
     heading, cell = (
         cell_in("out.xlsx", "Indication", [label], 4, -2) for label in ("Component", "All")

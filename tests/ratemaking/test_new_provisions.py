@@ -1,5 +1,6 @@
 """One more entry in PROVISIONS is all that a new provision needs."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -64,7 +65,7 @@ def test_each_takes_its_place_in_the_formula_and_is_read_back(extended, command)
     extended("build", *AUTO, *GIVEN, "-o", "out.xlsx")
     page = sheet_text("out.xlsx", "Indication")
     assert "Premium Tax" in page
-    assert "(1 + assessment) × (1 + LAE)" in page
+    assert re.search(r"\(8\) × \(1 \+ \(\d+\)\) × \(1 \+ \(\d+\)\);", page)
     assert (
         "(loss ratio + policy fee + fixed expense) "
         "/ (1 - premium tax - variable expense - profit) - 1"

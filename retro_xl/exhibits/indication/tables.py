@@ -15,7 +15,13 @@ from retro_xl.ratemaking.indication.calculation import Addresses, Calculation, R
 from retro_xl.ratemaking.indication.results import PROVISIONS
 from retro_xl.ratemaking.indication.scope import has_amounts
 from retro_xl.spreadsheet.page.columns import Columns, number_row
-from retro_xl.spreadsheet.page.legend import for_each, in_one_note, numbers_listed, rules_note, sources_note
+from retro_xl.spreadsheet.page.legend import (
+    for_each,
+    in_one_note,
+    numbers_listed,
+    rules_note,
+    sources_note,
+)
 from retro_xl.spreadsheet.page.page import Cell
 from retro_xl.study import headings
 

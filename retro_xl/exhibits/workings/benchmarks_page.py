@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from retro_xl.exhibits.workings.data_notes import of_gaps_in
 from retro_xl.exhibits.workings.actuals import fitted_points, latest_fits, time_cell
 from retro_xl.exhibits.workings.context import FilingContext, once
+from retro_xl.exhibits.workings.data_notes import of_gaps_in
 from retro_xl.exhibits.workings.events_page import actual_figure
 from retro_xl.exhibits.workings.input_pages import CellsIn, input_formats
 from retro_xl.exhibits.workings.regressions import (

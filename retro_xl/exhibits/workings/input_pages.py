@@ -125,6 +125,9 @@ def source_of(context: FilingContext, column: TableColumn) -> str:
     step = table.derivations[column.position]
     if isinstance(step, AsGiven):
         return source_of(context, step.column)
+    if isinstance(step, Summed):
+        periods = plural(study.given_calendar.unit)
+        return f"{source_of(context, step.column)}, summed over each year's {periods}"
     if isinstance(step, ExCatastrophes | Developed):
         page = add_table_page(context.whole, table).page
         number = column_number(_letter_of(column))
