@@ -191,6 +191,8 @@ class Page:
     """False for workings, which stay on screen and out of the PDF."""
     printed_as: "Page | None" = None
     """For a page that is not printed: the page that prints the same figures."""
+    repeats: Sequence["Page"] = ()
+    """For a sheet that prints several short tables together: those tables."""
     first_unprinted_row: int | None = None
     """The rows from this number on stay on screen."""
     second_headings_row: int | None = None

@@ -6,10 +6,10 @@ openpyxl's own objects would take three times as long as the rest of a build.
 import math
 from collections.abc import Sequence
 from html import escape
-from typing import NamedTuple
 
 from retro_xl.spreadsheet.page.page import Chart, ChartLine
 from retro_xl.spreadsheet.read.xlsx_drawings import POINT
+from retro_xl.spreadsheet.write.chart_frames import Area, Axis, BarFrame, Frame, smaller
 from retro_xl.spreadsheet.write.rows import escaped
 from retro_xl.spreadsheet.write.text_size import Face
 
@@ -18,6 +18,8 @@ _BLACK = "000000"
 _PALE = "D9D9D9"
 _WHITE = "FFFFFF"
 _CHANGE = "0.0%"
+_PER_DEGREE = 60_000
+"""The file's unit of angle."""
 # The numbers by which a chart's parts refer to its axes.
 _X_AXIS = 10
 _Y_AXIS = 20
@@ -41,59 +43,47 @@ _NA_IS_A_GAP = (
 """Makes #N/A a gap in a line. Without it, Excel joins the line across #N/A."""
 
 
-class Frame(NamedTuple):
-    """Where a chart's plot stands in it, and what its axes span."""
-
-    plot: tuple[float, float, float, float]
-    """Left, top, width and height, as shares of the chart's."""
-    first_x: int
-    last_x: int
-    step_x: int
-    least_y: float | None
-    """The bottom of the y axis. With None, the spreadsheet program chooses it."""
-
-
 def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
-    small = face._replace(size=face.size - 1)
+    small = smaller(face)
     title = _title(chart.title, face._replace(bold=True))
     series = "".join(_series(index, line) for index, line in enumerate(chart.lines))
-    axes = _x_axis(chart.x_title, frame, small) + _y_axis(chart.y_title, frame, small)
+    axes = _x_axis(chart.x_title, frame.x, small) + _y_axis(chart.y_title, frame.y, small, "midCat")
     return (
         f'<chartSpace xmlns="{_SCHEMAS}/chart" xmlns:a="{_SCHEMAS}/main"><roundedCorners val="0"/>'
-        f"<chart>{title}<plotArea>{_plot_layout(frame)}"
+        f"<chart>{title}<plotArea>{_layout(frame.plot, is_plot=True)}"
         f'<scatterChart><scatterStyle val="lineMarker"/><varyColors val="0"/>{series}'
         f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></scatterChart>'
-        f"{axes}</plotArea>{_legend(chart, small)}"
+        f"{axes}</plotArea>{_legend(chart, small, frame.legend)}"
         f'<plotVisOnly val="1"/><dispBlanksAs val="gap"/>{_NA_IS_A_GAP}</chart></chartSpace>'
     )
 
 
-def bar_chart_xml(chart: Chart, face: Face) -> str:
-    small = face._replace(size=face.size - 1)
+def bar_chart_xml(chart: Chart, frame: BarFrame, face: Face) -> str:
+    small = smaller(face)
     title = _title(chart.title, face._replace(bold=True))
-    series = "".join(_bars(index, line, chart, small) for index, line in enumerate(chart.lines))
+    figures = _text_style(small, frame.angle_of_figures)
+    series = "".join(_bars(index, line, chart, figures) for index, line in enumerate(chart.lines))
+    has_legend = sum(bool(line.name) for line in chart.lines) > 1
     grouping = "stacked" if chart.is_stacked else "clustered"
     axes = (
         f'<catAx><axId val="{_X_AXIS}"/><scaling><orientation val="minMax"/></scaling>'
-        f'<delete val="0"/><axPos val="b"/>{_ticks("General", small)}'
-        f'<crossAx val="{_Y_AXIS}"/></catAx>'
-        f'<valAx><axId val="{_Y_AXIS}"/><scaling><orientation val="minMax"/></scaling>'
-        '<delete val="0"/><axPos val="l"/>'
-        f"<majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>{_ticks(_CHANGE, small)}"
-        f'<crossAx val="{_X_AXIS}"/><crossBetween val="between"/></valAx>'
+        '<delete val="0"/><axPos val="b"/>'
+        f"{_ticks('General', small, frame.angle_of_names)}"
+        f'<crossAx val="{_Y_AXIS}"/><tickLblSkip val="1"/></catAx>'
+        f"{_y_axis(chart.y_title, frame.y, small, 'between')}"
     )
     return (
         f'<chartSpace xmlns="{_SCHEMAS}/chart" xmlns:a="{_SCHEMAS}/main"><roundedCorners val="0"/>'
         f"<chart>{title}<plotArea><layout/>"
         f'<barChart><barDir val="col"/><grouping val="{grouping}"/><varyColors val="0"/>{series}'
-        f'<gapWidth val="80"/><overlap val="{100 if chart.is_stacked else 0}"/>'
+        f'<gapWidth val="50"/><overlap val="{100 if chart.is_stacked else 0}"/>'
         f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></barChart>'
-        f"{axes}</plotArea>{_legend(chart, small)}"
+        f"{axes}</plotArea>{_legend(chart, small) if has_legend else ''}"
         '<plotVisOnly val="1"/><dispBlanksAs val="gap"/></chart></chartSpace>'
     )
 
 
-def _bars(index: int, line: ChartLine, chart: Chart, face: Face) -> str:
+def _bars(index: int, line: ChartLine, chart: Chart, text_style: str) -> str:
     look = _fill(line.look.colour) if line.look.colour else "<a:noFill/><a:ln><a:noFill/></a:ln>"
     names = "".join(
         f'<pt idx="{position}"><v>{escaped(name)}</v></pt>'
@@ -102,7 +92,7 @@ def _bars(index: int, line: ChartLine, chart: Chart, face: Face) -> str:
     figures_on_the_bars = ""
     if not chart.is_stacked:
         figures_on_the_bars = (
-            f'<dLbls><numFmt formatCode="{_CHANGE}" sourceLinked="0"/>{_text_style(face)}'
+            f'<dLbls><numFmt formatCode="{_CHANGE}" sourceLinked="0"/>{text_style}'
             '<dLblPos val="outEnd"/><showLegendKey val="0"/><showVal val="1"/>'
             '<showCatName val="0"/><showSerName val="0"/><showPercent val="0"/>'
             '<showBubbleSize val="0"/></dLbls>'
@@ -117,22 +107,26 @@ def _bars(index: int, line: ChartLine, chart: Chart, face: Face) -> str:
     )
 
 
-def _plot_layout(frame: Frame) -> str:
-    left, top, width, height = frame.plot
+def _layout(area: Area, is_plot: bool = False) -> str:
+    left, top, width, height = area
+    target = '<layoutTarget val="inner"/>' if is_plot else ""
     return (
-        '<layout><manualLayout><layoutTarget val="inner"/><xMode val="edge"/><yMode val="edge"/>'
+        f'<layout><manualLayout>{target}<xMode val="edge"/><yMode val="edge"/>'
         f'<x val="{left:.4f}"/><y val="{top:.4f}"/><w val="{width:.4f}"/><h val="{height:.4f}"/>'
         "</manualLayout></layout>"
     )
 
 
-def _legend(chart: Chart, face: Face) -> str:
+def _legend(chart: Chart, face: Face, area: Area | None = None) -> str:
     """The chart's legend, which leaves out any line with no name."""
     left_out = ""
     for index, line in enumerate(chart.lines):
         if not line.name:
             left_out += f'<legendEntry><idx val="{index}"/><delete val="1"/></legendEntry>'
-    return f'<legend><legendPos val="b"/>{left_out}<overlay val="0"/>{_text_style(face)}</legend>'
+    return (
+        f'<legend><legendPos val="b"/>{left_out}{_layout(area) if area else ""}'
+        f'<overlay val="0"/>{_text_style(face)}</legend>'
+    )
 
 
 def _series(index: int, line: ChartLine) -> str:
@@ -187,34 +181,35 @@ def _cells(reference: str, values: Sequence[float]) -> str:
     )
 
 
-def _x_axis(title: str, frame: Frame, face: Face) -> str:
-    limits = f'<max val="{frame.last_x}"/><min val="{frame.first_x}"/>'
+def _x_axis(title: str, axis: Axis, face: Face) -> str:
     return (
-        f'<valAx><axId val="{_X_AXIS}"/><scaling><orientation val="minMax"/>{limits}</scaling>'
-        '<delete val="0"/><axPos val="b"/>'
-        f"{_title(title, face)}{_ticks('0', face)}"
-        f'<crossAx val="{_Y_AXIS}"/><majorUnit val="{frame.step_x}"/></valAx>'
+        f'<valAx><axId val="{_X_AXIS}"/>{_scaling(axis)}<delete val="0"/><axPos val="b"/>'
+        f"{_title(title, face)}{_ticks(axis.number_format, face)}"
+        f'<crossAx val="{_Y_AXIS}"/><majorUnit val="{axis.step:.12g}"/></valAx>'
     )
 
 
-def _y_axis(title: str, frame: Frame, face: Face) -> str:
-    needs_separator = frame.least_y is not None and frame.least_y >= 1_000
-    number_format = "#,##0" if needs_separator else "General"
-    least = "" if frame.least_y is None else f'<min val="{frame.least_y:.15g}"/>'
+def _y_axis(title: str, axis: Axis, face: Face, crosses: str) -> str:
     return (
-        f'<valAx><axId val="{_Y_AXIS}"/><scaling><orientation val="minMax"/>{least}</scaling>'
-        '<delete val="0"/><axPos val="l"/>'
+        f'<valAx><axId val="{_Y_AXIS}"/>{_scaling(axis)}<delete val="0"/><axPos val="l"/>'
         f"<majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>"
-        f"{_title(title, face)}{_ticks(number_format, face)}"
-        f'<crossAx val="{_X_AXIS}"/></valAx>'
+        f"{_title(title, face)}{_ticks(axis.number_format, face)}"
+        f'<crossAx val="{_X_AXIS}"/><crossBetween val="{crosses}"/>'
+        f'<majorUnit val="{axis.step:.12g}"/></valAx>'
     )
 
 
-def _ticks(number_format: str, face: Face) -> str:
+def _scaling(axis: Axis) -> str:
+    most = "" if axis.most is None else f'<max val="{axis.most:.12g}"/>'
+    least = "" if axis.least is None else f'<min val="{axis.least:.12g}"/>'
+    return f'<scaling><orientation val="minMax"/>{most}{least}</scaling>'
+
+
+def _ticks(number_format: str, face: Face, angle: int = 0) -> str:
     return (
         f'<numFmt formatCode="{number_format}" sourceLinked="0"/>'
         '<majorTickMark val="out"/><minorTickMark val="none"/><tickLblPos val="low"/>'
-        f"<spPr>{_stroke(_BLACK)}</spPr>{_text_style(face)}"
+        f"<spPr>{_stroke(_BLACK)}</spPr>{_text_style(face, angle)}"
     )
 
 
@@ -222,15 +217,18 @@ def _title(text: str, face: Face) -> str:
     if not text:
         return ""
     run = f"<a:r>{_font('rPr', face)}<a:t>{escaped(text)}</a:t></a:r>"
-    return f'<title><tx><rich>{_paragraph(run, face)}</rich></tx><overlay val="0"/></title>'
+    words = f"<tx><rich><a:bodyPr/>{_paragraph(run, face)}</rich></tx>"
+    return f'<title>{words}<overlay val="0"/></title>'
 
 
-def _text_style(face: Face) -> str:
-    return f"<txPr>{_paragraph(_font('endParaRPr', face), face)}</txPr>"
+def _text_style(face: Face, angle: int = 0) -> str:
+    """The angle is in degrees, clockwise."""
+    body = f'<a:bodyPr rot="{angle * _PER_DEGREE}" vert="horz"/>'
+    return f"<txPr>{body}{_paragraph(_font('endParaRPr', face), face)}</txPr>"
 
 
 def _paragraph(content: str, face: Face) -> str:
-    return f"<a:bodyPr/><a:p><a:pPr>{_font('defRPr', face)}</a:pPr>{content}</a:p>"
+    return f"<a:p><a:pPr>{_font('defRPr', face)}</a:pPr>{content}</a:p>"
 
 
 def _font(tag: str, face: Face) -> str:

@@ -103,8 +103,7 @@ def _unfitted(
     widths = widths[:printed_columns]
     if not is_text:
         room = _room(template, is_landscape=False).across
-        last_headings = rows[len(head) - 1]
-        widths = tidied(spread(widths, room), last_headings, template, room)
+        widths = tidied(spread(widths, room), rows, template, room)
 
     return Layout(
         rows=rows,
@@ -164,7 +163,7 @@ class _Fitter:
         is_narrow = is_one_page_wide and sum(upright.widths) < _WIDTH_FILLED * room
         if is_narrow and scale < 100 and not self.is_text:
             wider = widened(unfitted.widths, _WIDTH_FILLED * room)
-            wider = tidied(wider, unfitted.rows[unfitted.head - 1], self.template, room)
+            wider = tidied(wider, unfitted.rows, self.template, room)
             return self._fitted(replace(unfitted, widths=wider), least_scale, is_landscape=False)
         large_enough = _TEXT_SCALE if self.is_text else _LARGE_SCALE
         if is_one_page_wide and scale >= large_enough:

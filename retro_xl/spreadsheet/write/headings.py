@@ -1,4 +1,4 @@
-"""Keeps a heading from breaking inside a name or a bracket.
+"""Keeps a heading clear of its neighbours, and from breaking inside a name or a bracket.
 
 Left alone, (Pd-20) would break at its hyphen and (# Yrs) at its space. A column is widened to
 prevent that where there is room. Only where there is none does the heading get explicit line
@@ -18,8 +18,12 @@ _UP_TO_A_BREAK = re.compile(r"[^\s-]*-+\s*|[^\s-]+\s*")
 _ROOM_FACTORS = (0.97, 1.03, 1.1)
 """A program may find this much less or more room for a heading than is estimated."""
 _ROOM_FACTOR_AT_A_HYPHEN = 1.2
-_GUTTER = 4.0
+_GUTTER = 3.0
 """Points. A line of a heading with less to spare would seem to run on from its neighbour."""
+_PADDING_USED = 5.0
+"""Points of a cell's padding that a program may fill before it starts another line."""
+_MOST_OVERESTIMATED = 1.06
+"""How many times its true width the estimate of a line may be."""
 
 
 def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
@@ -34,7 +38,11 @@ def widest_piece(text: str, face: Face, widest_bracket: float) -> float:
 @lru_cache(maxsize=2**14)
 def wraps_well(text: str, face: Face, room: float) -> bool:
     """True if, left to wrap, the heading breaks only between pieces and clears its neighbour."""
-    if _line_starts(text, face, room) != _line_starts(text, face, room - _GUTTER):
+    if "\n" in text:
+        return all(wraps_well(line, face, room) for line in text.split("\n"))
+    # Whatever fits is put on a line, right up to the cell's edge.
+    most_room = (room + _PADDING_USED) * _MOST_OVERESTIMATED
+    if _line_starts(text, face, most_room) != _line_starts(text, face, room - _GUTTER):
         return False
     piece_starts = {piece.start() for piece in _PIECE.finditer(text)}
     factors = list(_ROOM_FACTORS)
@@ -48,15 +56,19 @@ def wraps_well(text: str, face: Face, room: float) -> bool:
 @lru_cache(maxsize=2**12)
 def in_lines(text: str, face: Face, room: float) -> str:
     """The heading, with line breaks in place of some spaces unless it wraps well as it is."""
-    if "\n" in text or wraps_well(text, face, room):
+    if wraps_well(text, face, room):
         return text
+    if "\n" in text:
+        return "\n".join(in_lines(line, face, room) for line in text.split("\n"))
     first, *others = _pieces(text, face, room)
     lines = [first]
     for piece in others:
         longer = f"{lines[-1]} {piece}"
         # A word such as 'a' looks lost on a line of its own.
         gutter = _GUTTER if len(piece) > 1 else 0
-        if piece.startswith("(") or text_size.width(longer, face) > room - gutter:
+        # A bracket of words starts a line. A column's number, as in (2) × (3), need not.
+        is_a_remark = piece.startswith("(") and any(map(str.isalpha, piece))
+        if is_a_remark or text_size.width(longer, face) > room - gutter:
             lines.append(piece)
         else:
             lines[-1] = longer

@@ -2,6 +2,7 @@
 
 from retro_xl.spreadsheet.page.page import Cell, Row
 from retro_xl.spreadsheet.write import text_size
+from retro_xl.spreadsheet.write.chart_frames import row_height
 from retro_xl.spreadsheet.write.layout import Layout
 from retro_xl.spreadsheet.write.template import DEFAULT_ROW_HEIGHT, Template
 from retro_xl.spreadsheet.write.widths import is_of_headings, room_in
@@ -51,7 +52,7 @@ def measured_height(layout: Layout, index: int, template: Template, is_letterhea
     """The height of a row that `plain_heights` left at 0."""
     row = layout.rows[index]
     if row.charts:
-        return max(chart.height for chart in row.charts)
+        return min(row_height(row.charts, sum(layout.widths), template.faces["text"]), TALLEST_ROW)
     if is_letterhead:
         in_template: float | None = template.table.row_dimensions[index + 1].height
         if not row.cells:

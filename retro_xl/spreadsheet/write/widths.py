@@ -20,6 +20,7 @@ PADDING = 6.5
 # In points.
 _NARROWEST_TABLE = 330.0
 _WIDEST_HEADING = 150.0
+_WIDEST_PROSE = 120.0  # before it wraps
 _MOST_ADDED = 60.0  # to a column, out of the room that is spare
 _SET_IN = 10.0
 _ROOMY_COLUMNS = (88.0, 62.0)  # the first of these that the paper has room for
@@ -40,22 +41,39 @@ def is_of_headings(row: Row) -> bool:
 
 def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
     """In points: room for each column's widest cell, and for its heading on a few lines."""
-    columns = max(len(single_cells(cells)) for cells in page.headings)
-    needs = [0.0] * columns
-    for start, span, role, text in set(_widest_texts(page, template, decimals, columns)):
-        share = text_size.width(text, template.faces[role]) / span
-        for column in range(start, start + span):
-            needs[column] = max(needs[column], share)
-
-    widest_bracket = _WIDEST_BRACKET_AMONG_MANY if columns > _MANY_COLUMNS else _WIDEST_HEADING
     heading_rows = [Row(cells) for cells in page.headings]
     heading_rows += [row for row in page.rows if is_of_headings(row)]
+    columns = max(len(single_cells(row.cells)) for row in heading_rows)
+    needs = [0.0] * columns
+    merged = []
+    for start, span, role, text in set(_widest_texts(page, template, decimals, columns)):
+        face = template.faces[role]
+        need = text_size.width(text, face)
+        if page.repeats and role == "text":
+            # It comes from a page of text, where it wraps.
+            widest_word = headings.widest_piece(text, face, _WIDEST_HEADING)
+            need = max(widest_word, min(need, _WIDEST_PROSE)) + _SET_IN
+        if span == 1:
+            needs[start] = max(needs[start], need)
+        else:
+            merged.append((span, start, need))
+
+    widest_bracket = _WIDEST_BRACKET_AMONG_MANY if columns > _MANY_COLUMNS else _WIDEST_HEADING
     for row in heading_rows:
         for column, cell in row.in_columns():
-            if isinstance(cell, Cell) and cell.span == 1:
-                text = shown(cell.value, cell.format, decimals)
-                face = template.faces[cell.role]
+            if not isinstance(cell, Cell):
+                continue
+            text = shown(cell.value, cell.format, decimals)
+            face = template.faces[cell.role]
+            if cell.span == 1:
                 needs[column] = _for_heading(text, face, needs[column], widest_bracket)
+            else:
+                merged.append((cell.span, column, _for_heading(text, face, 0.0, widest_bracket)))
+
+    for span, start, need in sorted(merged):
+        lacking = max(0.0, need - sum(needs[start : start + span]) - PADDING * (span - 1))
+        for column in range(start, start + span):
+            needs[column] += lacking / span
     return [min(need + PADDING, _WIDEST_COLUMN * template.digit) for need in needs]
 
 
@@ -77,19 +95,23 @@ def widened(widths: list[float], room: float) -> list[float]:
     return [width + share for width in widths]
 
 
-def tidied(widths: list[float], heading_row: Row, template: Template, room: float) -> list[float]:
-    """As far as there is room, each column is widened until its heading wraps well."""
+def tidied(widths: list[float], rows: list[Row], template: Template, room: float) -> list[float]:
+    """As far as there is room, each column is widened until all its headings wrap well."""
+    by_column: dict[int, set[Cell]] = defaultdict(set)
+    for row in filter(is_of_headings, rows):
+        for column, cell in row.in_columns():
+            if isinstance(cell, Cell) and isinstance(cell.value, str) and cell.span == 1:
+                by_column[column].add(cell)
+
     widths = list(widths)
-    for column, cell in heading_row.in_columns():
-        if not isinstance(cell, Cell) or not isinstance(cell.value, str):
-            continue
-        if cell.span != 1 or column >= len(widths):
-            continue
-        face = template.faces[cell.role]
-        present_room = room_in(cell, column, widths)
+    for column in range(len(widths)):
+        at_present = [
+            (cell.value, template.faces[cell.role], room_in(cell, column, widths))
+            for cell in by_column[column]
+        ]
         most_added = int(min(_MOST_ADDED, room - sum(widths)))
         for added in range(0, most_added, 2):
-            if headings.wraps_well(cell.value, face, present_room + added):
+            if all(headings.wraps_well(text, face, has + added) for text, face, has in at_present):
                 widths[column] += added
                 break
     return widths
@@ -109,8 +131,10 @@ def room_in(cell: Cell, column: int, widths: list[float]) -> float:
 
 _Runs = dict[tuple[str, str, int, int], list[Floats]]
 """Runs of figures, by their role, number format, first column and length."""
-_Singles = dict[tuple[str, str, int], list[float]]
-"""Figures that are cells on their own, by their role, number format and column."""
+_Singles = dict[tuple[str, str, int, int], list[float]]
+"""Figures that are cells on their own, by their role, number format, column and span."""
+_Sizes = dict[tuple[str, str, int], Floats]
+"""The size of the largest figure in each column, by role, number format and span."""
 _NO_FIGURE = -1.0
 
 
@@ -128,29 +152,28 @@ def _widest_texts(
             if isinstance(cell, Figures):
                 runs[cell.role, cell.format, column, len(cell.values)].append(cell.values)
             elif isinstance(cell.value, float) and cell.format and not math.isnan(cell.value):
-                singles[cell.role, cell.format, column].append(cell.value)
+                singles[cell.role, cell.format, column, cell.span].append(cell.value)
             else:
                 labels.add((column, cell.span, cell.role, cell.value, cell.format))
 
     for column, span, role, value, number_format in labels:
         yield column, span, role, shown(value, number_format, decimals)
-    for (role, number_format), sizes in _largest_figures(runs, singles, columns).items():
+    for (role, number_format, span), sizes in _largest_figures(runs, singles, columns).items():
         marks = _room_for_marks(number_format, template.samples[role].number_format)
         for column in np.flatnonzero(sizes != _NO_FIGURE).tolist():
             digits = shown(float(sizes[column]), number_format, decimals).translate(_ALL_ZEROS)
-            yield column, 1, role, f"-{digits}{marks}"
+            yield column, span, role, f"-{digits}{marks}"
 
 
-def _largest_figures(runs: _Runs, singles: _Singles, columns: int) -> dict[tuple[str, str], Floats]:
-    """By role and number format: the size of the largest figure in each column."""
-    largest: dict[tuple[str, str], Floats] = defaultdict(lambda: np.full(columns, _NO_FIGURE))
+def _largest_figures(runs: _Runs, singles: _Singles, columns: int) -> _Sizes:
+    largest: _Sizes = defaultdict(lambda: np.full(columns, _NO_FIGURE))
     for (role, number_format, start, count), rows in runs.items():
-        sizes = largest[role, number_format]
+        sizes = largest[role, number_format, 1]
         in_the_runs = np.fmax(np.abs(rows), 0).max(axis=0)  # NaN counts as 0
         stop = start + count
         sizes[start:stop] = np.fmax(sizes[start:stop], in_the_runs)
-    for (role, number_format, column), values in singles.items():
-        sizes = largest[role, number_format]
+    for (role, number_format, column, span), values in singles.items():
+        sizes = largest[role, number_format, span]
         sizes[column] = max(sizes[column], max(map(abs, values)))
     return largest
 
