@@ -218,7 +218,7 @@ class Page:
     @property
     def full_titles(self) -> list[str]:
         """Its titles for messages and the terminal, which need a word for one that is empty."""
-        return [title or UNNAMED for title in self.titles]
+        return [title or UNNAMED for title in self.titles] or [self.sheet]
 
     @property
     def head(self) -> list[Row]:

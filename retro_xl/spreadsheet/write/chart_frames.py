@@ -15,6 +15,9 @@ _MOST_X_STEPS = 12
 _MOST_Y_STEPS = 5
 _DIGITS_TO_AN_X_TICK = 7
 _LINES_TO_A_Y_TICK = 1.5
+_LINES_OF_A_NAME = 2
+_ROOM_FOR_A_FIGURE = 0.15
+"""Past the end of a bar, as a share of the axis."""
 _LEAST_LIVE_SPAN = 0.08
 """The least that an axis of changes allows for, since a new selection may move the bars far."""
 _NEARLY_LEVEL = 0.8
@@ -27,9 +30,10 @@ _LEGEND_KEY = 36  # a line's sample in the legend
 _LOWEST_PLOT = 70
 
 # As shares of the chart's width or height.
-_TITLE_WIDTH = 0.8
+_TITLE_WIDTH = 0.7
 _LEGEND_WIDTH = 0.96
-_BARS_WIDTH = 0.88
+_BARS_WIDTH = 0.85
+_WIDEST_NAMES = 0.45
 _SMALLEST_PLOT = 0.2
 _WIDEST_MARGIN = 0.5
 
@@ -53,11 +57,12 @@ class Frame(NamedTuple):
 
 
 class BarFrame(NamedTuple):
-    """For a chart of bars. Words are turned, by degrees clockwise, where they would collide."""
+    """For a chart of bars."""
 
     y: Axis
-    angle_of_names: int
-    angle_of_figures: int
+    is_sideways: bool
+    plot: Area | None = None
+    """With None, the spreadsheet program places it."""
 
 
 class Margins(NamedTuple):
@@ -81,7 +86,30 @@ def readable(face: Face, scale: int) -> Face:
 def row_height(charts: Sequence[Chart], width: float, face: Face) -> float:
     """The height of charts side by side. It grows where their words would squeeze the plots."""
     margins = margins_of(charts, width / len(charts), face)
-    return max(sum(margins) + _LOWEST_PLOT, *(chart.height for chart in charts))
+    plot = max(_least_plot_height(chart, width / len(charts), face) for chart in charts)
+    return max(sum(margins) + plot, *(chart.height for chart in charts))
+
+
+def _least_plot_height(chart: Chart, width: float, face: Face) -> float:
+    if not is_sideways(chart, width, face):
+        return _LOWEST_PLOT
+    room = _WIDEST_NAMES * width - _MARGIN
+    lines = max(text_size.lines(name, face, room) for name in chart.categories)
+    bars = 1 if chart.is_stacked else len(chart.lines)
+    return len(chart.categories) * max(lines, bars + 0.5) * smaller(face).line_height
+
+
+def is_sideways(chart: Chart, width: float, face: Face) -> bool:
+    """True for bars that must lie on their side, since their names or figures would collide."""
+    if not chart.categories:
+        return False
+    room = _BARS_WIDTH * width / len(chart.categories)
+    small = smaller(face)
+    for name in chart.categories:
+        widest_word = max((text_size.width(word, small) for word in name.split()), default=0.0)
+        if widest_word > room or text_size.lines(name, small, room) > _LINES_OF_A_NAME:
+            return True
+    return not chart.is_stacked and _widest_figure(chart, face) > room / (len(chart.lines) + 0.5)
 
 
 def margins_of(charts: Sequence[Chart], width: float, face: Face) -> Margins:
@@ -122,7 +150,21 @@ def line_frame(chart: Chart, width: float, height: float, margins: Margins, face
     return Frame(plot, legend, x, y)
 
 
-def bar_frame(chart: Chart, width: float, face: Face) -> BarFrame:
+def bar_frame(
+    chart: Chart, width: float, height: float, margins: Margins, face: Face, sideways: bool
+) -> BarFrame:
+    y = _axis_of_changes(chart)
+    if not sideways:
+        return BarFrame(y, is_sideways=False)
+    widest_name = max(text_size.width(name, smaller(face)) for name in chart.categories)
+    left = min(_WIDEST_NAMES, (widest_name + 2 * _MARGIN) / width)
+    right = (_widest_figure(chart, face) + _MARGIN) / width
+    down = max(_SMALLEST_PLOT, 1 - sum(margins) / height)
+    plot = left, min(_WIDEST_MARGIN, margins.top / height), 1 - left - right, down
+    return BarFrame(y, is_sideways=True, plot=plot)
+
+
+def _axis_of_changes(chart: Chart) -> Axis:
     ends = _ends_of_bars(chart) or [0.0]
     span = max(0.0, *ends) - min(0.0, *ends)
     if not chart.is_stacked or not span:
@@ -130,16 +172,20 @@ def bar_frame(chart: Chart, width: float, face: Face) -> BarFrame:
     step = _round_step(span / _MOST_Y_STEPS)
     y = Axis(step, f"{0:.{_decimals(100 * step)}f}%")
     if min(ends) > _NEARLY_LEVEL * max(ends) > 0:
-        y = y._replace(least=0.0)
-    elif max(ends) < _NEARLY_LEVEL * min(ends) < 0:
+        return y._replace(least=0.0)
+    if max(ends) < _NEARLY_LEVEL * min(ends) < 0:
         y = y._replace(most=0.0)
+    if min(ends) < 0 and not chart.is_stacked:
+        # The figure of the lowest bar must keep clear of the names.
+        steps_with_room = math.floor((min(ends) - _ROOM_FOR_A_FIGURE * span) / step)
+        if steps_with_room < math.floor(min(ends) / step):
+            y = y._replace(least=steps_with_room * step)
+    return y
 
-    room = _BARS_WIDTH * width / len(chart.categories)
-    words = " ".join(chart.categories).split()
-    widest_word = max((text_size.width(word, smaller(face)) for word in words), default=0.0)
-    widest_figure = max(text_size.width(f"{end:.1%}", smaller(face)) for end in ends)
-    bar_width = room / (len(chart.lines) + 0.5)
-    return BarFrame(y, -45 if widest_word > room else 0, -90 if widest_figure > bar_width else 0)
+
+def _widest_figure(chart: Chart, face: Face) -> float:
+    figures = (f"{end:.1%}" for end in _ends_of_bars(chart))
+    return max((text_size.width(figure, smaller(face)) for figure in figures), default=0.0)
 
 
 def _ends_of_bars(chart: Chart) -> list[float]:

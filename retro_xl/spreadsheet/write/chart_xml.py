@@ -18,8 +18,6 @@ _BLACK = "000000"
 _PALE = "D9D9D9"
 _WHITE = "FFFFFF"
 _CHANGE = "0.0%"
-_PER_DEGREE = 60_000
-"""The file's unit of angle."""
 # The numbers by which a chart's parts refer to its axes.
 _X_AXIS = 10
 _Y_AXIS = 20
@@ -47,7 +45,7 @@ def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
     small = smaller(face)
     title = _title(chart.title, face._replace(bold=True))
     series = "".join(_series(index, line) for index, line in enumerate(chart.lines))
-    axes = _x_axis(chart.x_title, frame.x, small) + _y_axis(chart.y_title, frame.y, small, "midCat")
+    axes = _x_axis(chart.x_title, frame.x, small) + _y_axis(chart.y_title, frame.y, small)
     return (
         f'<chartSpace xmlns="{_SCHEMAS}/chart" xmlns:a="{_SCHEMAS}/main"><roundedCorners val="0"/>'
         f"<chart>{title}<plotArea>{_layout(frame.plot, is_plot=True)}"
@@ -61,21 +59,22 @@ def chart_xml(chart: Chart, frame: Frame, face: Face) -> str:
 def bar_chart_xml(chart: Chart, frame: BarFrame, face: Face) -> str:
     small = smaller(face)
     title = _title(chart.title, face._replace(bold=True))
-    figures = _text_style(small, frame.angle_of_figures)
-    series = "".join(_bars(index, line, chart, figures) for index, line in enumerate(chart.lines))
+    series = "".join(_bars(index, line, chart, small) for index, line in enumerate(chart.lines))
     has_legend = sum(bool(line.name) for line in chart.lines) > 1
     grouping = "stacked" if chart.is_stacked else "clustered"
+    # On their side, the bars run down from the first, and their scale stands under the last.
+    order, side = ("maxMin", "l") if frame.is_sideways else ("minMax", "b")
     axes = (
-        f'<catAx><axId val="{_X_AXIS}"/><scaling><orientation val="minMax"/></scaling>'
-        '<delete val="0"/><axPos val="b"/>'
-        f"{_ticks('General', small, frame.angle_of_names)}"
+        f'<catAx><axId val="{_X_AXIS}"/><scaling><orientation val="{order}"/></scaling>'
+        f'<delete val="0"/><axPos val="{side}"/>{_ticks("General", small)}'
         f'<crossAx val="{_Y_AXIS}"/><tickLblSkip val="1"/></catAx>'
-        f"{_y_axis(chart.y_title, frame.y, small, 'between')}"
+        f"{_y_axis(chart.y_title, frame.y, small, frame)}"
     )
     return (
         f'<chartSpace xmlns="{_SCHEMAS}/chart" xmlns:a="{_SCHEMAS}/main"><roundedCorners val="0"/>'
-        f"<chart>{title}<plotArea><layout/>"
-        f'<barChart><barDir val="col"/><grouping val="{grouping}"/><varyColors val="0"/>{series}'
+        f"<chart>{title}<plotArea>{_layout(frame.plot, is_plot=True)}"
+        f'<barChart><barDir val="{"bar" if frame.is_sideways else "col"}"/>'
+        f'<grouping val="{grouping}"/><varyColors val="0"/>{series}'
         f'<gapWidth val="50"/><overlap val="{100 if chart.is_stacked else 0}"/>'
         f'<axId val="{_X_AXIS}"/><axId val="{_Y_AXIS}"/></barChart>'
         f"{axes}</plotArea>{_legend(chart, small) if has_legend else ''}"
@@ -83,7 +82,7 @@ def bar_chart_xml(chart: Chart, frame: BarFrame, face: Face) -> str:
     )
 
 
-def _bars(index: int, line: ChartLine, chart: Chart, text_style: str) -> str:
+def _bars(index: int, line: ChartLine, chart: Chart, face: Face) -> str:
     look = _fill(line.look.colour) if line.look.colour else "<a:noFill/><a:ln><a:noFill/></a:ln>"
     names = "".join(
         f'<pt idx="{position}"><v>{escaped(name)}</v></pt>'
@@ -92,7 +91,7 @@ def _bars(index: int, line: ChartLine, chart: Chart, text_style: str) -> str:
     figures_on_the_bars = ""
     if not chart.is_stacked:
         figures_on_the_bars = (
-            f'<dLbls><numFmt formatCode="{_CHANGE}" sourceLinked="0"/>{text_style}'
+            f'<dLbls><numFmt formatCode="{_CHANGE}" sourceLinked="0"/>{_text_style(face)}'
             '<dLblPos val="outEnd"/><showLegendKey val="0"/><showVal val="1"/>'
             '<showCatName val="0"/><showSerName val="0"/><showPercent val="0"/>'
             '<showBubbleSize val="0"/></dLbls>'
@@ -107,7 +106,9 @@ def _bars(index: int, line: ChartLine, chart: Chart, text_style: str) -> str:
     )
 
 
-def _layout(area: Area, is_plot: bool = False) -> str:
+def _layout(area: Area | None, is_plot: bool = False) -> str:
+    if area is None:
+        return "<layout/>"
     left, top, width, height = area
     target = '<layoutTarget val="inner"/>' if is_plot else ""
     return (
@@ -124,7 +125,7 @@ def _legend(chart: Chart, face: Face, area: Area | None = None) -> str:
         if not line.name:
             left_out += f'<legendEntry><idx val="{index}"/><delete val="1"/></legendEntry>'
     return (
-        f'<legend><legendPos val="b"/>{left_out}{_layout(area) if area else ""}'
+        f'<legend><legendPos val="b"/>{left_out}{_layout(area)}'
         f'<overlay val="0"/>{_text_style(face)}</legend>'
     )
 
@@ -189,12 +190,13 @@ def _x_axis(title: str, axis: Axis, face: Face) -> str:
     )
 
 
-def _y_axis(title: str, axis: Axis, face: Face, crosses: str) -> str:
+def _y_axis(title: str, axis: Axis, face: Face, bars: BarFrame | None = None) -> str:
+    side, labels = ("t", "high") if bars and bars.is_sideways else ("l", "low")
     return (
-        f'<valAx><axId val="{_Y_AXIS}"/>{_scaling(axis)}<delete val="0"/><axPos val="l"/>'
+        f'<valAx><axId val="{_Y_AXIS}"/>{_scaling(axis)}<delete val="0"/><axPos val="{side}"/>'
         f"<majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>"
-        f"{_title(title, face)}{_ticks(axis.number_format, face)}"
-        f'<crossAx val="{_X_AXIS}"/><crossBetween val="{crosses}"/>'
+        f"{_title(title, face)}{_ticks(axis.number_format, face, labels)}"
+        f'<crossAx val="{_X_AXIS}"/><crossBetween val="{"between" if bars else "midCat"}"/>'
         f'<majorUnit val="{axis.step:.12g}"/></valAx>'
     )
 
@@ -205,11 +207,11 @@ def _scaling(axis: Axis) -> str:
     return f'<scaling><orientation val="minMax"/>{most}{least}</scaling>'
 
 
-def _ticks(number_format: str, face: Face, angle: int = 0) -> str:
+def _ticks(number_format: str, face: Face, labels: str = "low") -> str:
     return (
         f'<numFmt formatCode="{number_format}" sourceLinked="0"/>'
-        '<majorTickMark val="out"/><minorTickMark val="none"/><tickLblPos val="low"/>'
-        f"<spPr>{_stroke(_BLACK)}</spPr>{_text_style(face, angle)}"
+        f'<majorTickMark val="out"/><minorTickMark val="none"/><tickLblPos val="{labels}"/>'
+        f"<spPr>{_stroke(_BLACK)}</spPr>{_text_style(face)}"
     )
 
 
@@ -221,9 +223,8 @@ def _title(text: str, face: Face) -> str:
     return f'<title>{words}<overlay val="0"/></title>'
 
 
-def _text_style(face: Face, angle: int = 0) -> str:
-    """The angle is in degrees, clockwise."""
-    body = f'<a:bodyPr rot="{angle * _PER_DEGREE}" vert="horz"/>'
+def _text_style(face: Face) -> str:
+    body = '<a:bodyPr rot="0" vert="horz"/>'  # or a program may slant the names of the ticks
     return f"<txPr>{body}{_paragraph(_font('endParaRPr', face), face)}</txPr>"
 
 

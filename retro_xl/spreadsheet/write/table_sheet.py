@@ -10,7 +10,6 @@ from openpyxl.worksheet.properties import Outline, PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.spreadsheet.page.page import Cell, Page, Row
-from retro_xl.spreadsheet.write.chart_frames import readable
 from retro_xl.spreadsheet.write.charts import add_charts
 from retro_xl.spreadsheet.write.layout import Layout
 from retro_xl.spreadsheet.write.logos import Logo
@@ -131,6 +130,4 @@ def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) 
         if len(blocks) > 1:
             charts = [chart for chart in charts if start < chart.lines[0].column <= stop]
         if charts:
-            face = readable(template.faces["text"], layout.paper.scale)
-            widths = layout.widths[start:stop]
-            add_charts(sheet, row, start, widths, layout.heights[row], charts, face)
+            add_charts(sheet, layout, row, range(start, stop), charts, template.faces["text"])

@@ -103,17 +103,23 @@ def tidied(widths: list[float], rows: list[Row], template: Template, room: float
             if isinstance(cell, Cell) and isinstance(cell.value, str) and cell.span == 1:
                 by_column[column].add(cell)
 
-    widths = list(widths)
+    columns_by_want = defaultdict(list)
     for column in range(len(widths)):
         at_present = [
             (cell.value, template.faces[cell.role], room_in(cell, column, widths))
             for cell in by_column[column]
         ]
-        most_added = int(min(_MOST_ADDED, room - sum(widths)))
-        for added in range(0, most_added, 2):
+        for added in range(0, int(min(_MOST_ADDED, room - sum(widths))), 2):
             if all(headings.wraps_well(text, face, has + added) for text, face, has in at_present):
-                widths[column] += added
+                columns_by_want[added].append(column)
                 break
+
+    # Columns that want the same are all widened or none, so that a row of series stays even.
+    widths = list(widths)
+    for added, columns in sorted(columns_by_want.items()):
+        if sum(widths) + added * len(columns) < room:
+            for column in columns:
+                widths[column] += added
     return widths
 
 
