@@ -39,7 +39,9 @@ def shared_sheets(workbook):
 
 
 def figures_on(sheet):
-    return [value for row in sheet.values for value in row if isinstance(value, int | float)]
+    """In the eight columns that the Development pages print."""
+    rows = sheet.iter_rows(max_col=8, values_only=True)
+    return [value for row in rows for value in row if isinstance(value, int | float)]
 
 
 def test_short_tables_print_once_in_order_and_together(homeowners):

@@ -25,7 +25,7 @@ _NEARLY_LEVEL = 0.8
 
 # In points.
 _SMALLEST_PRINTED_TYPE = 7.5
-_MARGIN = 12  # above the plot and below it, besides the room for words
+_MARGIN = 14  # above the plot and below it, besides the room for words
 _LEGEND_KEY = 36  # a line's sample in the legend
 _LOWEST_PLOT = 70
 

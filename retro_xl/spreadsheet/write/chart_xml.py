@@ -191,12 +191,15 @@ def _x_axis(title: str, axis: Axis, face: Face) -> str:
 
 
 def _y_axis(title: str, axis: Axis, face: Face, bars: BarFrame | None = None) -> str:
-    side, labels = ("t", "high") if bars and bars.is_sideways else ("l", "low")
+    side, labels, crosses = "l", "low", "autoZero"
+    if bars and bars.is_sideways:
+        side, labels, crosses = "b", "nextTo", "max"
     return (
         f'<valAx><axId val="{_Y_AXIS}"/>{_scaling(axis)}<delete val="0"/><axPos val="{side}"/>'
         f"<majorGridlines><spPr>{_stroke(_PALE)}</spPr></majorGridlines>"
         f"{_title(title, face)}{_ticks(axis.number_format, face, labels)}"
-        f'<crossAx val="{_X_AXIS}"/><crossBetween val="{"between" if bars else "midCat"}"/>'
+        f'<crossAx val="{_X_AXIS}"/><crosses val="{crosses}"/>'
+        f'<crossBetween val="{"between" if bars else "midCat"}"/>'
         f'<majorUnit val="{axis.step:.12g}"/></valAx>'
     )
 
