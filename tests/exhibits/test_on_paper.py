@@ -53,6 +53,7 @@ def test_short_tables_print_once_in_order_and_together(homeowners):
     ]
     assert [title for found in by_page[1:] for title in found] == 2 * ["Data as Given"]
     assert len(by_page) <= 3
+    assert any(re.search(r"Size +Component +Measure", page) for page in pages)
 
 
 def test_a_shared_page_has_every_figure_of_its_tables_also_as_values(homeowners, tmp_path):

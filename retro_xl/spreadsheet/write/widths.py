@@ -65,10 +65,13 @@ def least_widths(page: Page, template: Template, decimals: int) -> list[float]:
                 continue
             text = shown(cell.value, cell.format, decimals)
             face = template.faces[cell.role]
+            least = needs[column] if cell.span == 1 else 0.0
+            indent = _SET_IN if text_pages.SET_IN in cell.trim else 0.0
+            need = indent + _for_heading(text, face, least - indent, widest_bracket)
             if cell.span == 1:
-                needs[column] = _for_heading(text, face, needs[column], widest_bracket)
+                needs[column] = need
             else:
-                merged.append((cell.span, column, _for_heading(text, face, 0.0, widest_bracket)))
+                merged.append((cell.span, column, need))
 
     for span, start, need in sorted(merged):
         lacking = max(0.0, need - sum(needs[start : start + span]) - PADDING * (span - 1))
