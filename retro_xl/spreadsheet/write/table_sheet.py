@@ -130,4 +130,4 @@ def _add_charts(sheet: Worksheet, template: Template, layout: Layout, row: int) 
         if len(blocks) > 1:
             charts = [chart for chart in charts if start < chart.lines[0].column <= stop]
         if charts:
-            add_charts(sheet, row, start, layout.widths[start:stop], charts, template.faces["text"])
+            add_charts(sheet, layout, row, range(start, stop), charts, template.faces["text"])
