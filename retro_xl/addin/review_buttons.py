@@ -11,10 +11,9 @@ from retro_xl.audit.audit import audit
 from retro_xl.audit.findings import AGREES
 from retro_xl.errors import Log, RetroError
 from retro_xl.importing.saved import saved_workbooks
-from retro_xl.importing.upgrade.as_filed import load_as_filed
-from retro_xl.jobs import workbooks
-from retro_xl.jobs.comparison import change_pages, warnings_of
+from retro_xl.jobs import comparing, workbooks
 from retro_xl.jobs.handing_over import handover
+from retro_xl.jobs.sides import read_sides
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.spreadsheet.saving import Destination, draft_folder, replacing
@@ -89,12 +88,16 @@ def _ask_which(book: xlwings.Book, names: Sequence[str]) -> Reply:
 
 def _compare(book: xlwings.Book, old_name: str) -> Reply:
     old_book = book.app.books[old_name]
-    old = load_as_filed(live.live_source(old_book))
-    new = load_as_filed(live.live_source(book))
-    urls = (_url_of_actuals(old, old_book), _url_of_actuals(new, book))
-    decimals = max(old.settings.decimals, new.settings.decimals)
-    _open_pages(book, "changes", change_pages(old, new, urls), decimals)
-    return Reply(warnings_of(old, new))
+    show_progress(book.app, f"Comparing {old_name} with {book.name}")
+    old, new = read_sides(live.live_source(old_book), live.live_source(book))
+
+    def urls(before: Study, after: Study) -> tuple[str, str]:
+        return _url_of_actuals(before, old_book), _url_of_actuals(after, book)
+
+    compared = comparing.pages_of(old, new, has_charts=True, urls=urls)
+    pages = [page for _, its_pages in compared.by_filing for page in its_pages]
+    _open_pages(book, "changes", pages, comparing.decimals_of(old, new))
+    return Reply([*str(compared.failure or "").splitlines(), *compared.warnings])
 
 
 def _url_of_actuals(study: Study, book: xlwings.Book) -> str:

@@ -206,15 +206,19 @@ def _add_reviewing(command: _AddCommand) -> None:
         audit.add_argument(table.flag, type=Path, metavar="FILE", help=about)
     _add_reading(audit, "reading the actuals")
 
-    compare = command(
-        "compare", "reviewing", "show what changed between two studies or built workbooks"
+    compare = command("compare", "reviewing", "show what moved since the last filing")
+    compare.usage = "retro-xl compare OLD NEW [-o OUT.xlsx] [--csv] [further flags]"
+    about = "data, a study, a built workbook, or a folder of filings"
+    compare.add_argument("old", type=Path, metavar="OLD", help=about)
+    compare.add_argument("new", type=Path, metavar="NEW", help="the same, for this time")
+    compare.add_argument(
+        "--csv", action="store_true", help="print only the bridge, unrounded, as CSV"
     )
-    compare.add_argument("old", type=Path, metavar="OLD")
-    compare.add_argument("new", type=Path, metavar="NEW")
     compare.add_argument(
         "-o", "--output", type=Path, metavar="OUT.xlsx", help="write it as a workbook to print"
     )
-    _add_reading(compare, "reading a file of data")
+    _add_settings(compare, "A flag overrides the setting of both sides.", left_out=("template",))
+    _add_reading(compare, "reading")
 
 
 def _add_handover_and_template(command: _AddCommand) -> None:
@@ -264,13 +268,8 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
         "--example", metavar="NAME", help=f"bundled data: {', '.join(examples.names())}"
     )
 
-    steps = {step: parser.add_argument_group(step.lower()) for step in STEPS}
-    steps[FIRST].description = "A flag overrides the study's own setting."
-    for key in STEP_OF:
-        if key in SETTING_FLAGS and (is_workbook or key not in _WORKBOOK_ONLY):
-            steps[STEP_OF[key]].add_argument(flag_of(key), **SETTING_FLAGS[key])
-    for table in side_tables.SIDE_TABLES:
-        steps[table.step].add_argument(table.flag, type=Path, metavar="FILE", help=table.about)
+    about_flags = "A flag overrides the study's own setting."
+    steps = _add_settings(parser, about_flags, left_out=() if is_workbook else _WORKBOOK_ONLY)
     about_history = "earlier studies or filings, as valuations for --as-known"
     steps[STEP_OF["as_known"]].add_argument(
         "--history",
@@ -281,11 +280,23 @@ def _add_study(parser: ArgumentParser, is_workbook: bool = False, input_flag: st
         metavar="FILE",
         help=about_history,
     )
+    _add_reading(parser, "reading")
+
+
+def _add_settings(parser: ArgumentParser, about: str, left_out: Sequence[str]) -> dict[str, Any]:
+    """Add the flags of the settings and the side tables, and return their groups by step."""
+    steps = {step: parser.add_argument_group(step.lower()) for step in STEPS}
+    steps[FIRST].description = about
+    for key in STEP_OF:
+        if key in SETTING_FLAGS and key not in left_out:
+            steps[STEP_OF[key]].add_argument(flag_of(key), **SETTING_FLAGS[key])
+    for table in side_tables.SIDE_TABLES:
+        steps[table.step].add_argument(table.flag, type=Path, metavar="FILE", help=table.about)
     about_set = 'any setting of a study, such as "filer=Example Mutual" or lae=12%%'
     steps[FIRST].add_argument(
         "--set", type=_pair, action="append", default=[], metavar="NAME=VALUE", help=about_set
     )
-    _add_reading(parser, "reading")
+    return steps
 
 
 def _add_reading(parser: ArgumentParser, title: str) -> None:

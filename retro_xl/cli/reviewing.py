@@ -8,14 +8,14 @@ from retro_xl.audit import report
 from retro_xl.audit.audit import audit as run_audit
 from retro_xl.audit.findings import COLUMNS, UNCHECKED
 from retro_xl.cli import terminal
+from retro_xl.cli.inputs import given_settings
 from retro_xl.cli.terminal import progress_shown, warn
-from retro_xl.errors import Log, Place, RetroError
+from retro_xl.errors import Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.load import load_study
-from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import Source
-from retro_xl.importing.upgrade.as_filed import load_as_filed
-from retro_xl.jobs.comparison import change_pages, warnings_of
+from retro_xl.jobs import comparing, results
+from retro_xl.jobs.sides import Flags, Side, read_sides
 from retro_xl.spreadsheet.page.terminal_text import page_text
 from retro_xl.study import side_tables
 from retro_xl.study.study import Study
@@ -33,16 +33,6 @@ def _supplied(arguments: Namespace) -> Study | None:
             "Those flags are for the source of the actuals. Give it too, with --actuals INPUT."
         )
     return None
-
-
-def _side(path: Path, hints: Hints) -> Study:
-    """Load one side of a comparison.
-
-    A study or a filing is read as it was saved. The reading flags apply only to a file of data.
-    """
-    source = Source.file(path)
-    is_own = saved_workbooks.recognise(source.book, Log()) is not None
-    return load_as_filed(source, NO_HINTS if is_own else hints)
 
 
 def audit(arguments: Namespace) -> int:
@@ -74,21 +64,63 @@ def audit(arguments: Namespace) -> int:
 
 
 def compare(arguments: Namespace) -> None:
-    hints = Hints.of(vars(arguments))
-    old = _side(arguments.old, hints)
-    new = _side(arguments.new, hints)
-    warn(warnings_of(old, new))
-    pages = change_pages(old, new)
-    decimals = max(old.settings.decimals, new.settings.decimals)
+    paths = {key: getattr(arguments, key) for key in side_tables.BY_KEY}
+    flags = Flags(
+        given_settings(arguments),
+        Hints.of(vars(arguments)),
+        {key: Source.file(path) for key, path in paths.items() if path},
+        must_be_long_enough=bool(arguments.output) or not arguments.csv,
+    )
+    if arguments.force and not arguments.output:
+        raise RetroError("--force is for the workbook that -o names. Give -o too, or leave it out.")
+    old, new = read_sides(_file_or_folder(arguments.old), _file_or_folder(arguments.new), flags)
+    if arguments.csv:
+        failure = _print_bridge(old, new)
+    else:
+        failure = _print_pages(old, new, is_in_short=bool(arguments.output))
     if arguments.output:
-        from retro_xl.jobs import workbooks
+        failure = _write_comparison(old, new, arguments) or failure
+    if failure:
+        raise failure
 
-        output = workbooks.Output(arguments.output, arguments.force)
-        destination = output.check("comparison", *old.files, *new.files)
-        workbooks.write_pages("comparison", "What Changed", pages, destination, decimals)
-        # The terminal gets the pages up to the summary, which is the one page of text.
-        summary = next(index for index, page in enumerate(pages) if page.widths)
-        pages = pages[: summary + 1]
-    print(*(page_text(page, decimals) for page in pages), sep="\n", end="")
-    if arguments.output:
-        print(f"\nWrote {arguments.output}.")
+
+def _file_or_folder(path: Path) -> Source | Path:
+    return path if path.is_dir() else Source.file(path)
+
+
+def _print_bridge(old: Side, new: Side) -> RetroError | None:
+    compared = comparing.bridge_lines(old, new)
+    warn(compared.warnings)
+    if compared.by_filing:
+        _, first = compared.by_filing[0]
+        printed = results.stacked(compared.by_filing) if new.is_of_many else first
+        print(*map(terminal.line, (printed.columns, *printed.rows)), sep="\n")
+    return compared.failure
+
+
+def _print_pages(old: Side, new: Side, is_in_short: bool) -> RetroError | None:
+    compared = comparing.pages_of(old, new, has_charts=False)
+    warn(compared.warnings)
+    decimals = comparing.decimals_of(old, new)
+    texts = []
+    for _, pages in compared.by_filing:
+        for page in pages:
+            texts.append(page_text(page, decimals))
+            # In short, they end with the summary, which is the one page of text.
+            if is_in_short and page.widths:
+                break
+    print(*texts, sep="\n", end="")
+    return compared.failure
+
+
+def _write_comparison(old: Side, new: Side, arguments: Namespace) -> RetroError | None:
+    from retro_xl.jobs import workbooks
+
+    files = [file for side in (old, new) for study in side.studies.values() for file in study.files]
+    destination = workbooks.Output(arguments.output, arguments.force).check("comparison", *files)
+    compared = comparing.pages_of(old, new, has_charts=True)
+    pages = [page for _, its_pages in compared.by_filing for page in its_pages]
+    decimals = comparing.decimals_of(old, new)
+    workbooks.write_pages("comparison", "What Changed", pages, destination, decimals)
+    print(f"\nWrote {arguments.output}.", file=sys.stderr if arguments.csv else sys.stdout)
+    return compared.failure

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from retro_xl.errors import Log, Place
+from retro_xl.errors import Log, Place, Problem, RetroError
 from retro_xl.exhibits.workings.basis import selection_in_words
 from retro_xl.exhibits.workings.formulas import procedure_labels
+from retro_xl.jobs.bridge_page import bridge_page
 from retro_xl.ratemaking import changes
 from retro_xl.ratemaking.changes import Pair, Standing
 from retro_xl.ratemaking.factors import factors_of
+from retro_xl.ratemaking.indication.bridge import Bridge, bridge_of
+from retro_xl.ratemaking.indication.calculation import Calculation
 from retro_xl.ratemaking.indication.records import IndicationLine, calculation_of, indication_lines
 from retro_xl.ratemaking.projection import selected_projections
 from retro_xl.ratemaking.questions.asking import ask_open_questions
@@ -22,6 +25,7 @@ from retro_xl.spreadsheet.page.page import (
     figure_with,
     heading_row,
 )
+from retro_xl.spreadsheet.page.sheet_names import SheetNames
 from retro_xl.study.defaults import LEAST_AMOUNT
 from retro_xl.study.headings import TOTAL
 from retro_xl.study.periods import Calendar, long_date
@@ -37,10 +41,19 @@ _CHANGE_HEADINGS = "Old", "New", "Change"
 _FACTOR = "0.0000"
 
 
-def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) -> list[Page]:
+def change_pages(
+    old: Study,
+    new: Study,
+    log: Log,
+    sheets: SheetNames,
+    filing: str,
+    has_charts: bool,
+    urls: tuple[str, str] | None,
+) -> list[Page]:
     """The pages that show what changed from the old study to the new.
 
-    Given the ``urls`` of the two workbooks, each restated actual links to its cell in each.
+    ``filing`` is their name if they are one among several. Given the ``urls`` of the two workbooks,
+    each restated actual links to its cell in each.
     """
     changes.check_comparable(old, new)
     for study in (old, new):
@@ -59,7 +72,39 @@ def change_pages(old: Study, new: Study, urls: tuple[str, str] | None = None) ->
         _restated(old, new, shared, urls),
         _procedures(old, new),
     ]
-    return [page for page in pages if page.rows]
+    pages = [page for page in pages if page.rows]
+    for page in pages:
+        page.sheet = sheets.take(f"{filing} {page.sheet}")
+        page.titles = [*filter(None, [filing]), *page.titles]
+    if not any("indication" in _results_compared(study) for study in (old, new)):
+        return pages
+    try:
+        bridge = bridge_between(old, new, log)
+    except RetroError as why_not:
+        pages[0].gap()
+        pages[0].note(f"There is no bridge. {str(why_not).splitlines()[0]}")
+        return pages
+    return [bridge_page(bridge, sheets.take(f"{filing} Bridge"), filing, has_charts), *pages]
+
+
+def bridge_between(old: Study, new: Study, log: Log) -> Bridge:
+    """The bridge from the old indication to the new. A RetroError says why there is none."""
+    changes.check_comparable(old, new)
+    return bridge_of(_indication_of(old, log), _indication_of(new, log), log)
+
+
+def _indication_of(study: Study, log: Log) -> Calculation:
+    text = "This has no indication to compare."
+    remedy = "Give a study or a filing that has one."
+    none = Problem(f"{text} {remedy}", Place(study.source))
+    is_as_filed = study.assumed is not None
+    if not study.selections or (is_as_filed and "indication" not in study.settings.exhibits):
+        raise RetroError([none])
+    try:
+        return calculation_of(study, log)
+    except RetroError as failure:
+        lines = str(failure).splitlines()
+        raise RetroError([none, *(Problem(line, kind=line) for line in lines)]) from None
 
 
 def _results_compared(study: Study) -> list[str]:

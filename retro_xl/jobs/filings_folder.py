@@ -92,26 +92,27 @@ def _stale_files(workbook: Path, current: Collection[Path]) -> list[Path]:
 
 
 def _is_of_a_state(workbook: Path) -> bool:
-    """True if the workbook is one state's filing.
-
-    Such a filing's subtitle starts with the state, and its file is named after the state.
-    """
     try:
         filing = saved_workbooks.recognise(open_book(workbook), Log(), look_everywhere=False)
     except RetroError:
         return False
     if filing is None or filing.kind != headings.EXHIBITS:
         return False
+    return bool(state_of(filing, workbook))
+
+
+def state_of(filing: saved_workbooks.SavedWorkbook, workbook: Path) -> str:
+    """The state that starts a filing's subtitle and names its file. Empty if there is none."""
     subtitles = (str(given.value) for given in filing.settings if key_of(given.name) == "subtitle")
     subtitle = next(subtitles, "")
     if not subtitle:
-        return False
+        return ""
     # The state's own name may have a comma in it.
     parts = subtitle.split(", ")
     names = [", ".join(parts[:end]) for end in range(1, len(parts) + 1)]
-    stems = {file_stems([name])[name].casefold() for name in names}
+    by_stem = {file_stems([name])[name].casefold(): name for name in names}
     without_number = re.sub(r" \(\d+\)$", "", workbook.stem)
-    return workbook.stem.casefold() in stems or without_number.casefold() in stems
+    return by_stem.get(workbook.stem.casefold()) or by_stem.get(without_number.casefold(), "")
 
 
 def move(file: Path, folder: Path) -> Path:

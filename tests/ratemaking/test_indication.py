@@ -417,7 +417,7 @@ def test_a_study_its_filing_and_python_give_the_same_and_compare_leads_with_the_
         frame, pd.DataFrame
     )
     edit("next.xlsx", lambda workbook: workbook["Experience"].cell(2, 5, 1.5))
-    assert command("compare", "study.xlsx", "next.xlsx").out.startswith("Indicated Change in Rates")
+    assert command("compare", "study.xlsx", "next.xlsx").out.startswith("What Moved Since the")
 
 
 def test_a_loss_ratio_from_amounts_is_restated_for_changes_of_rate(command):
