@@ -72,7 +72,7 @@ def bridge_page(bridge: Bridge, sheet: str, filing: str, has_charts: bool) -> Pa
     """``filing`` is the name of one among several, or else empty."""
     what = "Indicated Average Rate" if bridge.is_of_average_rates else "Indicated Change"
     titles = [*filter(None, [filing]), TITLE, f"From the Old {what} to the New"]
-    steps = [step.value.title() for step in Step]
+    steps = [step.value.title().replace(" ", "\n") for step in Step]
     page = Page(sheet, titles, [heading_row([""], ["Old", *steps, "New"])], labels=1)
     of_the_ends = figure_with(2) if bridge.is_of_average_rates else PERCENT
     for span in bridge.spans:
@@ -132,4 +132,4 @@ def _waterfall(page: Page, span: Span, is_of_a_rate: bool) -> Chart:
 
 
 def _named(name: str, change: float) -> str:
-    return f"{name} {'+' if change > 0 else ''}{fixed(change * 100, 2)}%"
+    return f"{name}\n{'+' if change > 0 else ''}{fixed(change * 100, 2)}%"

@@ -8,7 +8,7 @@ import pytest
 
 from retro_xl.jobs.bridge_page import Bar
 from tests.support import structure
-from tests.support.data import records, sheet_rows, write_csv
+from tests.support.data import edit, records, sheet_rows, write_csv
 from tests.support.random_indication import STATES, RandomStudy
 
 STEPS = ["experience", "rate changes", "trend", "events", "provisions", "credibility", "dates"]
@@ -110,7 +110,9 @@ def test_a_roll_forward_gives_each_change_whole(command, study):
     """2026 comes in just as expected, but for a rise in rates and a reform on its first day."""
     on_trend = {year: 700 * 1.05 ** (year - 2025) for year in range(2021, 2027)}
     fitted = {"selections": ("pure premium,4 exponential,",)}
-    old = study("old", dict(list(on_trend.items())[:-1]), events=(), premium_is="on-level", **fitted)
+    old = study(
+        "old", dict(list(on_trend.items())[:-1]), events=(), premium_is="on-level", **fitted
+    )
     new = study(
         "new",
         on_trend | {2026: on_trend[2026] * 0.9},
@@ -133,6 +135,44 @@ def test_a_roll_forward_gives_each_change_whole(command, study):
     assert structure.faults("moved.xlsx") == []
     total = next(row for row in sheet_rows("moved.xlsx", "Bridge") if row[0] == "Total")
     assert total[2:9] == pytest.approx(list(expected.values()), abs=1e-9)
+
+
+def test_the_actuarys_own_on_level_factors_are_rate_changes(command):
+    for name, factors in (("old", (1.2, 1.1)), ("new", (1.26, 1.155))):
+        rows = [["Accident Year", "Earned Premium", "Ultimate Losses", "On-Level Factor"]]
+        rows += [[2024, 1000, 700, factors[0]], [2025, 1000, 700, factors[1]]]
+        words = ["--example", "auto", "--components", "Collision", "--experience", "2024-2025"]
+        table = write_csv(
+            "experience.csv", [["Coverage", *rows[0]]] + [["Collision", *row] for row in rows[1:]]
+        )
+        command(
+            "new", f"{name}.xlsx", *words, "--experience-data", table, "--selections", selected()
+        )
+    steps = bridge(command, "old.xlsx", "new.xlsx")["Total"]
+    moved = indicated(command, "new.xlsx") - indicated(command, "old.xlsx")
+    assert steps.pop("rate changes") == pytest.approx(moved) and moved < 0
+    assert set(steps.values()) == {0}
+
+
+def selected():
+    return write_csv("selections.csv", [["Measure", "Past trend"], ["pure premium", "5%"]])
+
+
+def test_a_provision_that_is_typed_over_in_a_filing(command, study):
+    def type_over(workbook):
+        [profit] = [
+            cell
+            for row in workbook["Indication"].iter_rows()
+            for cell in row
+            if cell.value == 0.031
+        ]
+        profit.value = 0.05
+
+    command("build", study("old", profit="3.1%"), "-o", "filed.xlsx")
+    steps = bridge(command, "filed.xlsx", edit("filed.xlsx", type_over, "typed.xlsx"))["Total"]
+    needed = 1 + indicated(command, "old.xlsx")
+    assert steps.pop("provisions") == pytest.approx(needed * (0.769 / 0.75 - 1))
+    assert set(steps.values()) == {0}
 
 
 def test_experience_that_reaches_the_old_future_date(command, study):
@@ -183,7 +223,9 @@ def test_the_steps_add_up_between_random_studies(command, seeds):
     for name, drawn in (("old", old), ("new", new)):
         command("new", f"{name}.xlsx", "--from", *drawn.arguments())
     assert "takes in" not in command("compare", "old.xlsx", "new.xlsx", "--csv").err
-    sums = {key: sum(steps.values()) for key, steps in bridge(command, "old.xlsx", "new.xlsx").items()}
+    sums = {
+        key: sum(steps.values()) for key, steps in bridge(command, "old.xlsx", "new.xlsx").items()
+    }
     expected = {
         (state, label): change - old.indications(state)[label]
         for state in STATES
