@@ -65,7 +65,7 @@ def pdfs(folder: Path) -> Iterator[str]:
     build = [RETRO_XL, "build", "--example", "auto", "--exhibits", exhibits, "-o", output]
     alone, with_pdf = processes(3, build, [*build, "--pdf"])
     work = "`--pdf` through LibreOffice, every exhibit for three measures"
-    yield at_most(work, with_pdf, "`build`", alone, goal=7)
+    yield at_most(work, with_pdf, "`build`", alone, goal=5)
 
 
 def _arguments(folder: Path, series: int) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 """A filing for every state in one command, beside a command for each."""
 
 import csv
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,8 +11,23 @@ from benchmarks.measuring import Cost, at_most, check, processes
 from tests.support.extract import extract_rows
 
 STATES = 51
+PRINTED_STATES = 24
+SAMPLE = 3
+"""Where separate commands print, only so many are timed, and their time is scaled up."""
 QUARTERS = 40
 COVERAGES = "Bodily Injury", "Property Damage", "Collision", "Comprehensive", "Medical Payments"
+_FROM_PYTHON = "import sys, retro_xl; retro_xl.build(*sys.argv[1:])"
+_FROM_THE_BUTTON = """
+import sys, pytest
+from pathlib import Path
+from tests.support import computer
+computer.install()
+from retro_xl import macros
+from tests.support.excel import Excel
+computer.start("win32", pytest.MonkeyPatch(), Path(sys.argv[2]))
+macros.build_exhibits(Excel().open(sys.argv[1]))
+"""
+"""The button's own code, on the tests' stand-in for Excel."""
 
 
 def _written(path: Path, rows: list[list[object]]) -> str:
@@ -20,9 +36,9 @@ def _written(path: Path, rows: list[list[object]]) -> str:
     return str(path)
 
 
-def many_filings(folder: Path) -> Iterator[str]:
+def _flags(folder: Path) -> list[str]:
     selections = _written(folder / "selections.csv", [["Past trend"], ["12 exponential"]])
-    flags = [
+    return [
         "--measures", "frequency,severity,pure-premium",
         "--sum-to", "rolling-years",
         "--points", "8,12,16,20",
@@ -32,12 +48,43 @@ def many_filings(folder: Path) -> Iterator[str]:
         "--exhibits", "summary,factors",
         "--set", "losses_are=ultimate",
     ]  # fmt: skip
+
+
+def many_filings(folder: Path) -> Iterator[str]:
+    flags = _flags(folder)
     together = _together(folder, STATES, flags)
     separately = _separately(folder, STATES, flags)
     work = f"`build --by`, {STATES} states of {len(COVERAGES)} coverages and {QUARTERS} quarters"
     yield at_most(work, together, f"{STATES} commands", separately, goal=0.4, megabytes=500)
     tenfold = _together(folder, 10 * STATES, flags)
     yield at_most(f"The same, {10 * STATES} states", tenfold, f"{STATES} states", together, goal=12)
+
+
+def with_pdfs(folder: Path) -> Iterator[str]:
+    flags = [*_flags(folder), "--pdf"]
+    together = _together(folder, PRINTED_STATES, flags)
+    separately = Cost(_separately(folder, SAMPLE, flags).seconds * PRINTED_STATES / SAMPLE)
+    work = f"`build --by --pdf` through LibreOffice, {PRINTED_STATES} states"
+    peer = f"{PRINTED_STATES} commands, scaled from {SAMPLE}"
+    yield at_most(work, together, peer, separately, goal=0.25)
+
+
+def by_other_doors(folder: Path) -> Iterator[str]:
+    """One study of many states, built by the command, by Python and by the button."""
+    extract = _written(folder / "extract.csv", _extract(PRINTED_STATES))
+    study = str(folder / "doors.xlsx")
+    processes(1, [RETRO_XL, "new", study, "--from", extract, "--by", "State", *_flags(folder)])
+    outputs = [folder / name for name in ("by-command", "by-python", "doors-exhibits")]
+    command, python, button = processes(
+        1,
+        [RETRO_XL, "build", study, "-o", str(outputs[0])],
+        [sys.executable, "-c", _FROM_PYTHON, study, str(outputs[1])],
+        [sys.executable, "-c", _FROM_THE_BUTTON, study, str(folder)],
+    )
+    for output in outputs:
+        check(len(list(output.glob("*.xlsx"))) == PRINTED_STATES + 1, "the number of filings")
+    for door, cost in (("Python", python), ("The button, on a stand-in for Excel", button)):
+        yield at_most(f"{door}, {PRINTED_STATES} states", cost, "`build --by`", command, goal=1.3)
 
 
 def _extract(states: int) -> list[list[object]]:
@@ -50,7 +97,8 @@ def _together(folder: Path, states: int, flags: list[str]) -> Cost:
     extract = _written(folder / "extract.csv", _extract(states))
     output = folder / f"{states} states"
     [cost] = processes(1, [RETRO_XL, "build", extract, "--by", "State", *flags, "-o", str(output)])
-    check(len(list(output.iterdir())) == states + 1, "the number of filings")
+    files_each = 2 if "--pdf" in flags else 1
+    check(len(list(output.iterdir())) == states * files_each + 1, "the number of files")
     return cost
 
 

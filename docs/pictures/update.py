@@ -58,7 +58,8 @@ def _without_spaces(text: str) -> str:
 def _draw(name: str, workbook: Path, words: str, share: float) -> None:
     pdf = workbook.with_suffix(".pdf")
     if not pdf.exists():
-        libreoffice.print_pdf(workbook, pdf)
+        [(_, failure)] = libreoffice.print_each([workbook])
+        assert not failure, failure
     number, page = _first_page_with(words, pdf)
     inches = float(page.mediabox.height) / _POINTS_PER_INCH
     height = round(inches * _DOTS_PER_INCH * share)

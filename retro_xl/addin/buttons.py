@@ -277,17 +277,13 @@ def _build_many_filings(book: xlwings.Book, filings: Filings, with_pdf: bool) ->
     if live.local_path(book) is None:
         folder = placing.unused_name(app, folder)
 
-    def build_filing(study: Study, output: workbooks.Output) -> workbooks.Built:
-        placing.close_if_unedited(app, output.path, headings.EXHIBITS)
-        if with_pdf:
-            return workbooks.build_with_pdf(study, output)
-        return workbooks.build_exhibits(study, output)
-
-    def progress(done: int, count: int, name: str) -> None:
-        show_progress(app, f"Building {name}, {done + 1} of {count}")
+    def progress(done: int, count: int, step: str) -> None:
+        show_progress(app, f"{step}, {done + 1} of {count}")
 
     placing.close_if_unedited(app, folder / f"{OVERVIEW}.xlsx", OVERVIEW)
-    built = many_filings.build_many(filings, workbooks.Output(folder), build_filing, progress)
+    form = many_filings.Form(with_pdf=with_pdf)
+    make_way = partial(placing.close_if_unedited, app, kind=headings.EXHIBITS)
+    built = many_filings.build_many(filings, workbooks.Output(folder), form, progress, make_way)
     lines = [built.summary]
     if built.failure:
         lines += str(built.failure).splitlines()[-1:]
@@ -319,7 +315,8 @@ def _print_pdf(result: xlwings.Book, path: Path, bookmarks: list[Bookmark]) -> l
     """Print the open result to a PDF beside it, and return what to tell the user."""
 
     def write(target: Path) -> None:
-        pdf.write_pdf(path, pdf.check_pdf(target), pdf.printers(open_book=result), bookmarks)
+        job = pdf.PrintJob(path, pdf.check_pdf(target), bookmarks)
+        pdf.write_pdf(job, pdf.printers(open_book=result))
 
     notes: list[str] = []
     try:

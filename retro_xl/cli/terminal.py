@@ -24,7 +24,10 @@ def bar(done: int, count: int, width: int = 20) -> str:
 
 @contextmanager
 def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
-    """Show slow work's current stage and elapsed seconds on a terminal, then wipe the line."""
+    """Show slow work's current stage and elapsed seconds on a terminal or in a notebook.
+
+    The line is wiped afterwards.
+    """
     steps = [step]
     done = threading.Event()
     width = shutil.get_terminal_size().columns - 1
@@ -40,7 +43,7 @@ def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
         print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
 
     ticker = threading.Thread(target=show, daemon=True)
-    if sys.stderr.isatty():
+    if _is_watched():
         ticker.start()
     try:
         yield steps.append
@@ -48,6 +51,19 @@ def progress_shown(step: str) -> Iterator[Callable[[str], None]]:
         done.set()
         if ticker.is_alive():
             ticker.join()
+
+
+@contextmanager
+def steps_shown(first: str) -> Iterator[Callable[[int, int, str], None]]:
+    """As `progress_shown`, with a bar for the number done out of their total."""
+    with progress_shown(first) as show:
+        yield lambda done, count, step: show(f"{bar(done, count)} {step}")
+
+
+def _is_watched() -> bool:
+    """True on a terminal or in a notebook. A Python with no console has no stderr at all."""
+    is_a_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return is_a_notebook or (sys.stderr is not None and sys.stderr.isatty())
 
 
 def field(value: object) -> str:

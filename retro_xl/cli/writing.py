@@ -1,12 +1,11 @@
 """The commands that write a workbook: build, new, handover and template."""
 
 from argparse import Namespace
-from functools import partial
 from pathlib import Path
 
 from retro_xl.cli.arguments import flag_of
 from retro_xl.cli.inputs import given_settings, request_of
-from retro_xl.cli.terminal import bar, progress_shown, warn
+from retro_xl.cli.terminal import progress_shown, steps_shown, warn
 from retro_xl.errors import RetroError, warnings_not_in
 from retro_xl.importing.states.request import Request
 from retro_xl.jobs import workbooks
@@ -25,23 +24,14 @@ def build(arguments: Namespace) -> None:
 
 
 def _build_many(arguments: Namespace, request: Request) -> None:
-    from retro_xl.jobs.many_filings import build_many
-    from retro_xl.jobs.side_by_side import processes_for
+    from retro_xl.jobs.many_filings import Form, build_many
 
     usual_name = workbooks.exhibits_name(request.source.book.file)
     folder = arguments.output or Path(usual_name).with_suffix("")
-    build_filing = workbooks.build_with_pdf if arguments.pdf else workbooks.build_exhibits
-    job = partial(build_filing, as_values=arguments.values)
-    with progress_shown("Reading the input") as progress:
-        filings = request.filings()
-        built = build_many(
-            filings,
-            workbooks.Output(folder, arguments.force),
-            job,
-            lambda done, count, name: progress(f"{bar(done, count)} {name}"),
-            # Excel and LibreOffice print one workbook at a time.
-            processes=1 if arguments.pdf else processes_for(len(filings.readable)),
-        )
+    output = workbooks.Output(folder, arguments.force)
+    form = Form(arguments.values, arguments.pdf)
+    with steps_shown("Reading the input") as progress:
+        built = build_many(request.filings(), output, form, progress)
     warn(built.warnings)
     print(built.summary, flush=True)
     if built.failure:

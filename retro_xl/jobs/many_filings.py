@@ -1,6 +1,6 @@
 """The jobs that write a workbook for each of many filings, and a study of them all."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -14,18 +14,27 @@ from retro_xl.importing.states.request import Request
 from retro_xl.jobs import workbooks
 from retro_xl.jobs.filings_folder import OVERVIEW, file_stems, set_aside_earlier
 from retro_xl.jobs.overview import Outcome, outcome_of, overview_pages
-from retro_xl.jobs.side_by_side import started
+from retro_xl.jobs.side_by_side import processes_for, started
 from retro_xl.jobs.study_pages import pages_of_many
+from retro_xl.spreadsheet.printing.pdf import PrintJob, check_pdf, printers, write_pdfs
 from retro_xl.spreadsheet.saving import Destination, Occupied
 from retro_xl.study.study import Study
 from retro_xl.words import counted, listed
 
-Job = Callable[[Study, workbooks.Output], workbooks.Built]
+_Filed = tuple[Outcome, PrintJob | None]
+"""What came of a workbook, and its PDF if that is still to be printed."""
 _UNDER_WAY = (
     "A build was started, and has not finished. "
     "Any filing in this folder may be from an earlier one."
 )
 _STOPPED = "The build was stopped. These filings are new: {}."
+
+
+class Form(NamedTuple):
+    """The form that each filing is written in."""
+
+    as_values: bool = False
+    with_pdf: bool = False
 
 
 class BuiltMany(NamedTuple):
@@ -40,13 +49,15 @@ class BuiltMany(NamedTuple):
 def build_many(
     filings: Filings,
     output: workbooks.Output,
-    job: Job,
+    form: Form,
     progress: Callable[[int, int, str], None],
-    processes: int = 1,
+    make_way: Callable[[Path], None] = lambda path: None,
 ) -> BuiltMany:
     """Build each filing, and an overview of them all, in the folder ``output``.
 
-    ``progress`` is called with the number done, the total, and the next filing's name.
+    ``progress`` is called with the number of filings done, their total, and what is under way.
+    ``make_way`` is called before a filing is written, and may raise RetroError to keep the file.
+    Both are called in the caller's thread, which is also the only one to use Excel.
     """
     folder = output.path
     stems = file_stems(filings.names)
@@ -56,7 +67,12 @@ def build_many(
 
     files = {name: folder / f"{stems[name]}.xlsx" for name in filings.names}
     before = {name: Destination.as_it_is(file) for name, file in files.items()}
+    pdfs_before = {
+        name: Destination.as_it_is(file.with_suffix(".pdf")) for name, file in files.items()
+    }
     outcomes: dict[str, Outcome] = {}
+    processes = processes_for(len(filings.readable))
+    printed: list[str] = []
 
     def write_overview(by_filing: Mapping[str, Outcome], notes: Sequence[str]) -> None:
         in_order = {name: by_filing[name] for name in filings.names}
@@ -64,8 +80,36 @@ def build_many(
         destination = overview.check(OVERVIEW, *filings.opened.files)
         workbooks.write_pages(OVERVIEW, "Overview", pages, destination)
 
-    def job_for(name: str, study: Study) -> Callable[[], Outcome]:
-        return partial(_build, job, study, replace(output, path=files[name]))
+    def show_printing() -> None:
+        count = len(set(filings.readable) - filings.failures.keys())
+        if len(printed) < count:
+            progress(len(printed), count, "Printing the PDFs")
+
+    def job_for(name: str, study: Study) -> Callable[[], _Filed]:
+        make_way(files[name])
+        return partial(_build, form, study, replace(output, path=files[name]))
+
+    def build_each(jobs: Iterable[tuple[str, Callable[[], _Filed]]]) -> Iterator[PrintJob]:
+        for name, finished in jobs:
+            progress(filings.readable.index(name), len(filings.readable), f"Building {name}")
+            try:
+                outcomes[name], print_job = finished()
+            except RetroError as failure:
+                filings.failures[name] = failure
+                continue
+            if print_job:
+                show_printing()
+                yield print_job
+
+    def print_each(print_jobs: Iterable[PrintJob]) -> None:
+        names = {file: name for name, file in files.items()}
+        programs = printers(processes=processes) if form.with_pdf else []
+        with closing(write_pdfs(print_jobs, programs)) as results:
+            for job, failure in results:
+                name = names[job.workbook]
+                outcomes[name] = outcomes[name].with_pdf(job.destination.path, failure)
+                printed.append(name)
+                show_printing()
 
     # A build that is killed can write nothing more. Overwrite the previous overview now, so that
     # it is not mistaken for this build's.
@@ -73,14 +117,12 @@ def build_many(
         write_overview(dict.fromkeys(filings.names, Outcome()), [_UNDER_WAY])
     try:
         with closing(started(filings.each(job_for), processes)) as jobs:
-            for name, finished in jobs:
-                progress(filings.readable.index(name), len(filings.readable), name)
-                try:
-                    outcomes[name] = finished()
-                except RetroError as failure:
-                    filings.failures[name] = failure
+            print_each(build_each(jobs))
     except KeyboardInterrupt:
         so_far = {name: outcomes.get(name) or _unfinished(before[name]) for name in filings.names}
+        if form.with_pdf:
+            for name in so_far.keys() - printed:
+                so_far[name] = _unprinted(so_far[name], pdfs_before[name])
         new = [name for name, outcome in so_far.items() if outcome.file]
         in_full = listed(new, len(so_far) + 1)
         write_overview(so_far, [_STOPPED.format(in_full or "none")])
@@ -117,13 +159,24 @@ def _unfinished(before: Destination) -> Outcome:
     return Outcome(warnings=["It was not reached."])
 
 
-def _build(job: Job, study: Study, output: workbooks.Output) -> Outcome:
-    built = job(study, output)
+def _unprinted(outcome: Outcome, before: Destination) -> Outcome:
+    """The outcome, with what became of a PDF that had not come back when the build was stopped."""
+    pdf = before.path
+    if not outcome.file or Destination.as_it_is(pdf) != before:
+        return outcome
+    stale = " The one in this folder is from an earlier build." if before.state else ""
+    return outcome._replace(alarms=[f"{pdf.name} was not printed.{stale}", *outcome.alarms])
+
+
+def _build(form: Form, study: Study, output: workbooks.Output) -> _Filed:
+    """This may run in another process, so it leaves the printing to its caller."""
+    path = output.path
+    pdf = check_pdf(path.with_suffix(".pdf"), output.force) if form.with_pdf else None
+    built = workbooks.build_exhibits(study, output, form.as_values)
     warnings = [*study.warnings, *built.warnings]
-    outcome = outcome_of(study, output.path.name, built.indication, warnings)
-    paths = [output.path, built.pdf] if built.pdf else [output.path]
-    alarms = [*outcome.alarms, *str(built.pdf_failure or "").splitlines()]
-    return outcome._replace(paths=paths, pdf_failure=built.pdf_failure, alarms=alarms)
+    outcome = outcome_of(study, path.name, built.indication, warnings)
+    print_job = PrintJob(path, pdf, built.bookmarks) if pdf else None
+    return outcome._replace(paths=[path]), print_job
 
 
 def _make_folder(folder: Path) -> None:

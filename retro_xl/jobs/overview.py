@@ -52,6 +52,13 @@ class Outcome(NamedTuple):
     """The files that were written."""
     pdf_failure: RetroError | None = None
 
+    def with_pdf(self, path: Path, failure: RetroError | None) -> "Outcome":
+        """The outcome once its PDF has been printed, or has failed."""
+        if failure is None:
+            return self._replace(paths=[*self.paths, path])
+        alarms = [*self.alarms, *str(failure).splitlines()]
+        return self._replace(alarms=alarms, pdf_failure=failure)
+
     @property
     def concerns(self) -> list[str]:
         return [*self.alarms, *self.warnings]

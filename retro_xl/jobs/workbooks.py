@@ -188,14 +188,14 @@ def _supply_covers(template: Template, study: Study, log: Log) -> CoverSheets:
 def build_with_pdf(
     study: Study, output: Output, as_values: bool = False, progress: Progress = silent
 ) -> Built:
-    from retro_xl.spreadsheet.printing.pdf import check_pdf, printers, write_pdf
+    from retro_xl.spreadsheet.printing.pdf import PrintJob, check_pdf, printers, write_pdf
 
     pdf = output.path.parent / f"{output.path.stem}.pdf"
     destination = check_pdf(pdf, output.force)
     built = build_exhibits(study, output, as_values, progress)
     progress(f"Printing {pdf.name}")
     try:
-        write_pdf(output.path, destination, printers(), built.bookmarks)
+        write_pdf(PrintJob(output.path, destination, built.bookmarks), printers())
     except RetroError as failure:
         return replace(built, pdf_failure=failure)
     return replace(built, pdf=pdf)

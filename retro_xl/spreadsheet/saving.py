@@ -113,6 +113,11 @@ class Occupied(RetroError):
     def __init__(self, reason: str, place: Place, remedy: str = "") -> None:
         super().__init__(f"{reason} {remedy}".rstrip(), place)
         self.reason = reason
+        self._arguments = reason, place, remedy
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Stay of this class when sent from another process, so that the file is left in place."""
+        return Occupied, self._arguments
 
 
 class Destination(NamedTuple):

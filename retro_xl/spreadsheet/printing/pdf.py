@@ -1,4 +1,4 @@
-"""Prints a workbook to PDF and saves the PDF.
+"""Prints workbooks to PDF and saves the PDFs.
 
 The PDF gets a "seal": a comment holding a digest (a hash) of its contents. A later build uses
 the seal to distinguish an unedited PDF of ours from one that the user made or edited.
@@ -7,13 +7,17 @@ the seal to distinguish an unedited PDF of ours from one that the user made or e
 import hashlib
 import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from retro_xl.errors import Place, RetroError
 from retro_xl.spreadsheet.printing import excel, libreoffice
 from retro_xl.spreadsheet.printing.bookmarks import Bookmark, with_bookmarks
+from retro_xl.spreadsheet.printing.print_areas import copy_with_print_areas
 from retro_xl.spreadsheet.read.damage import is_of_the_file
 from retro_xl.spreadsheet.saving import Destination, check_output, draft_folder, replacing
 
@@ -27,27 +31,36 @@ _NO_PROGRAM = (
 
 
 class Printer(NamedTuple):
-    print_pdf: Callable[[Path, Path], None]
-    """Prints the workbook at the first path to the second, or raises RetroError."""
+    print_each: Callable[[Iterable[Path]], Generator[tuple[Path, str], None, None]]
+    """Prints each workbook to a PDF beside it, and yields it with why it failed, if it did."""
     draft_folder: Path | None = None
-    """Where both paths must be, if the program cannot use the system's temporary folder."""
+    """Where the files must be, if the program cannot use the system's temporary folder."""
+    copy: Callable[[Path, Path], object] = shutil.copyfile
+    """Makes the copy that is printed, so that nothing locks or saves the workbook itself."""
 
 
-def printers(open_book: "xlwings.Book | None" = None) -> list[Printer]:
+@dataclass(eq=False)
+class PrintJob:
+    workbook: Path
+    destination: Destination
+    bookmarks: Sequence[Bookmark]
+    faults: list[str] = field(default_factory=list)
+    """Why each program that has tried could not print it."""
+
+
+def printers(open_book: "xlwings.Book | None" = None, processes: int = 1) -> list[Printer]:
     """The programs to try, Excel first.
 
     Given the workbook already open in an Excel, that one prints it.
     """
     programs = []
     if open_book:
-        in_that_excel = Printer(
-            lambda _, pdf: excel.print_open(open_book, pdf), excel.draft_folder()
-        )
-        programs.append(in_that_excel)
+        programs.append(Printer(partial(excel.print_open, open_book), excel.draft_folder()))
     elif excel.is_installed():
-        programs.append(Printer(excel.print_pdf, excel.draft_folder()))
+        programs.append(Printer(excel.print_each, excel.draft_folder()))
     if libreoffice.program():
-        programs.append(Printer(libreoffice.print_pdf))
+        print_each = partial(libreoffice.print_each, processes=processes)
+        programs.append(Printer(print_each, copy=copy_with_print_areas))
     return programs
 
 
@@ -55,44 +68,97 @@ def check_pdf(path: Path, force: bool = False) -> Destination:
     return check_output(path, (), force, _objection)
 
 
-def write_pdf(
-    workbook: Path,
-    destination: Destination,
-    programs: Sequence[Printer],
-    bookmarks: Sequence[Bookmark] = (),
-) -> None:
-    """The first program that succeeds makes the PDF."""
-    path = destination.path
-    failures = []
+def write_pdf(job: PrintJob, programs: Sequence[Printer]) -> None:
+    [(_, failure)] = write_pdfs([job], programs)
+    if failure:
+        raise failure
+
+
+def write_pdfs(
+    jobs: Iterable[PrintJob], programs: Sequence[Printer]
+) -> Generator[tuple[PrintJob, RetroError | None], None, None]:
+    """Yield each job as it ends, with its failure if it has one.
+
+    The first program that succeeds makes a PDF. It may start before all the jobs have come.
+    """
     for printer in programs:
+        unprinted: list[PrintJob] = []
+        with closing(_printed(jobs, printer, unprinted)) as printed:
+            for job, data in printed:
+                yield job, _save(data, job.destination)
+        jobs = unprinted
+        if not unprinted:
+            return
+    for job in jobs:
+        yield job, _failure_of(job)
+
+
+def _printed(
+    jobs: Iterable[PrintJob], printer: Printer, unprinted: list[PrintJob]
+) -> Generator[tuple[PrintJob, bytes], None, None]:
+    """Each job that the program prints, with its finished PDF. The rest go in ``unprinted``."""
+    under_way: dict[Path, PrintJob] = {}
+
+    def give_up(job: PrintJob, fault: object) -> None:
+        job.faults.append(str(fault))
+        unprinted.append(job)
+
+    def copies(folder: Path) -> Iterator[Path]:
+        for number, job in enumerate(jobs, 1):
+            copy = folder / f"retro-xl-print-{number}.xlsx"
+            try:
+                printer.copy(job.workbook, copy)
+            except (RetroError, OSError) as error:
+                give_up(job, error)
+                continue
+            under_way[copy] = job
+            yield copy
+
+    with ExitStack() as stack:
         try:
-            data = _printed(workbook, printer)
-            data = _bookmarked(data, bookmarks)
-            data = _sealed(data)
-        except (RetroError, OSError) as error:
-            failures.append(str(error))
-            continue
+            if printer.draft_folder:
+                printer.draft_folder.mkdir(parents=True, exist_ok=True)
+            folder = stack.enter_context(draft_folder(printer.draft_folder))
+        except OSError as error:
+            for job in jobs:
+                give_up(job, error)
+            return
+        results = stack.enter_context(closing(printer.print_each(copies(folder))))
+        for copy, fault in results:
+            job = under_way.pop(copy)
+            if fault:
+                give_up(job, fault)
+                continue
+            try:
+                data = _finished(copy.with_suffix(".pdf"), job.bookmarks)
+            except (RetroError, OSError) as error:
+                give_up(job, error)
+                continue
+            yield job, data
+
+
+def _finished(draft: Path, bookmarks: Sequence[Bookmark]) -> bytes:
+    data = draft.read_bytes() if draft.exists() else b""
+    return _sealed(_bookmarked(data, bookmarks))
+
+
+def _save(data: bytes, destination: Destination) -> RetroError | None:
+    try:
         with replacing(destination) as file:
             file.write(data)
-        return
-    if failures:
-        why = f"{' '.join(failures)} Open the workbook and save it as a PDF."
+    except RetroError as failure:
+        return failure
+    return None
+
+
+def _failure_of(job: PrintJob) -> RetroError:
+    path = job.destination.path
+    if job.faults:
+        why = f"{' '.join(job.faults)} Open the workbook and save it as a PDF."
     else:
         why = _NO_PROGRAM
     stale = " Any PDF of this name is from an earlier build." if path.exists() else ""
-    raise RetroError(f"The workbook is written, but not this PDF. {why}{stale}", Place(str(path)))
-
-
-def _printed(workbook: Path, printer: Printer) -> bytes:
-    """The bytes of the PDF. A copy is printed, so nothing locks or saves the workbook itself."""
-    if printer.draft_folder:
-        printer.draft_folder.mkdir(parents=True, exist_ok=True)
-    with draft_folder(printer.draft_folder) as folder:
-        copy = folder / "retro-xl-print.xlsx"
-        draft = folder / "retro-xl-print.pdf"
-        shutil.copyfile(workbook, copy)
-        printer.print_pdf(copy, draft)
-        return draft.read_bytes() if draft.exists() else b""
+    return RetroError(f"The workbook is written, but not this PDF. {why}{stale}", Place(str(path)))
 
 
 def _bookmarked(data: bytes, bookmarks: Sequence[Bookmark]) -> bytes:
