@@ -277,8 +277,8 @@ def _build_many_filings(book: xlwings.Book, filings: Filings, with_pdf: bool) ->
     if live.local_path(book) is None:
         folder = placing.unused_name(app, folder)
 
-    def progress(done: int, count: int, step: str) -> None:
-        show_progress(app, f"{step}, {done + 1} of {count}")
+    def progress(done: int, count: int, name: str) -> None:
+        show_progress(app, f"Building {name}, {done + 1} of {count}")
 
     placing.close_if_unedited(app, folder / f"{OVERVIEW}.xlsx", OVERVIEW)
     form = many_filings.Form(with_pdf=with_pdf)

@@ -55,7 +55,8 @@ def build_many(
 ) -> BuiltMany:
     """Build each filing, and an overview of them all, in the folder ``output``.
 
-    ``progress`` is called with the number of filings done, their total, and what is under way.
+    ``progress`` is called with the number of filings done, their total, and the next one's
+    name, or "PDFs" while they are printed.
     ``make_way`` is called before a filing is written, and may raise RetroError to keep the file.
     Both are called in the caller's thread, which is also the only one to use Excel.
     """
@@ -83,7 +84,7 @@ def build_many(
     def show_printing() -> None:
         count = len(set(filings.readable) - filings.failures.keys())
         if len(printed) < count:
-            progress(len(printed), count, "Printing the PDFs")
+            progress(len(printed), count, "PDFs")
 
     def job_for(name: str, study: Study) -> Callable[[], _Filed]:
         make_way(files[name])
@@ -91,7 +92,7 @@ def build_many(
 
     def build_each(jobs: Iterable[tuple[str, Callable[[], _Filed]]]) -> Iterator[PrintJob]:
         for name, finished in jobs:
-            progress(filings.readable.index(name), len(filings.readable), f"Building {name}")
+            progress(filings.readable.index(name), len(filings.readable), name)
             try:
                 outcomes[name], print_job = finished()
             except RetroError as failure:

@@ -96,7 +96,7 @@ def test_a_notebook_sees_the_progress_of_a_data_frame_s_states(in_workers, monke
     monkeypatch.setattr(terminal, "QUIET_SECONDS", 0)
     monkeypatch.setattr(terminal, "TICK_SECONDS", 0.01)
     retro_xl.build(pd.DataFrame(ROWS[1:], columns=ROWS[0]), "out", **SETTINGS)
-    assert "0 of 3 Building ME" in "".join(shown) and stems(".xlsx") == [*STATES, "overview"]
+    assert "0 of 3 ME" in "".join(shown) and stems(".xlsx") == [*STATES, "overview"]
 
 
 def test_a_filing_that_a_worker_finds_edited_stays_where_it_is(build, in_workers):
@@ -119,7 +119,7 @@ def test_the_button_closes_an_open_filing_leaves_an_edited_one_and_starts_one_ex
     macros.build_pdf(study)
     assert "OH.xlsx" in excel.names and "ME.xlsx" not in excel.names
     assert stems(".pdf", "study-exhibits") == ["ME", "TX"]
-    assert {"retro-xl: Building TX, 3 of 3", "retro-xl: Printing the PDFs, 2 of 2"} <= set(
+    assert {"retro-xl: Building TX, 3 of 3", "retro-xl: Building PDFs, 2 of 2"} <= set(
         excel.statuses
     )
     assert [each.has_quit for each in computer.state.excels] == [False, True]
