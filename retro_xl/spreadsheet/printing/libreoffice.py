@@ -107,12 +107,15 @@ class _Batch:
             str(self._first.parent),
             *map(str, workbooks),
         ]
+        # A LibreOffice that is stopped leaves its temporary files, so they go with the profile.
+        temporary = dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(profile))
         quiet = subprocess.DEVNULL
         self._process = subprocess.Popen(
             command,
             stdin=quiet,
             stdout=quiet,
             stderr=quiet,
+            env={**os.environ, **temporary},
             start_new_session=True,
             creationflags=_NO_WINDOW,
         )
