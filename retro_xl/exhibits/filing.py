@@ -1,12 +1,21 @@
 """Puts the exhibits of a study in order, with their page numbers, the contents and the method."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from retro_xl import limits
 from retro_xl.errors import Place
+from retro_xl.exhibits.contents import add_contents_page, number_pages
 from retro_xl.exhibits.evidence.scope import has_evidence
-from retro_xl.exhibits.method import add_method_page, data_pages
+from retro_xl.exhibits.first_page import add_first_page
+from retro_xl.exhibits.indication import add_indication
+from retro_xl.exhibits.memorandum import Memorandum, add_memorandum
+from retro_xl.exhibits.method import (
+    add_method_page,
+    add_typed_page,
+    data_pages,
+    provisions_in_cells,
+)
 from retro_xl.exhibits.on_paper import print_one_frequency, print_only_new_data
 from retro_xl.exhibits.sharing import share_pages
 from retro_xl.exhibits.workings.basis import adjustments_in_words
@@ -22,10 +31,9 @@ from retro_xl.ratemaking.questions.asking import ask_open_questions
 from retro_xl.ratemaking.retrospective import figure_count
 from retro_xl.spreadsheet.page.fields import Fields
 from retro_xl.spreadsheet.page.numbering import PageNumbers, Paging, Part, Section
-from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
-from retro_xl.study import exhibit_list, headings
+from retro_xl.spreadsheet.page.page import Page
+from retro_xl.study import exhibit_list, headings, side_tables
 from retro_xl.study.headings import CONTENTS
-from retro_xl.words import counted, listed
 
 CoverSheets = Mapping[tuple[str, str], str]
 """The name of each cover sheet, by the keys of its exhibit and its measure."""
@@ -37,6 +45,11 @@ class BuiltExhibit(NamedTuple):
     key: str
     context: FilingContext
     content: Content
+
+
+class _Front(NamedTuple):
+    sections: list[Section]
+    memorandum: Memorandum | None
 
 
 def add_exhibits(context: FilingContext) -> list[BuiltExhibit]:
@@ -70,40 +83,72 @@ def filing_parts(
     if as_values:
         context.filing.follows_changes = False
     built = {_section(exhibit): exhibit for exhibit in add_exhibits(context)}
-    before_contents = _selections_section(context)
-    after_contents = [*_development_section(context), *_adjustments_section(context)]
-    after_contents += [*built, *_benchmarks_section(context)]
-    after_contents += _closing_sections(context, before_contents + after_contents, as_values)
-    sections = before_contents + after_contents
-    share_pages(context, sections, paging)
+    front = _add_front(context)
+    selections = _selections_section(context)
+    body = [*_development_section(context), *_adjustments_section(context)]
+    body += [*built, *_benchmarks_section(context)]
+    if not front.sections:
+        body += _notes_section(context)
+    body += _closing_sections(context, [*front.sections, *selections, *body], as_values)
+    share_pages(context, [*selections, *body], paging)
     covers = {}
     for section, exhibit in built.items():
         if sheet := cover_sheets.get((exhibit.key, exhibit.context.measure.key)):
             covers[section] = sheet
 
-    numbers = PageNumbers(context.filing.house.page_number, paging)
-    for section in sections:
-        numbers.number(section)
-    contents = Section(CONTENTS, [_add_contents_page(context, sections, covers, numbers)])
-    numbers.number(contents)
+    contents = Section(CONTENTS, [add_contents_page(context)])
+    if front.sections:
+        sections = [*front.sections, contents, *selections, *body]
+    else:
+        sections = [*selections, contents, *body]
+    numbers, cover_pages = number_pages(context, sections, covers, front.memorandum, paging)
+    last_page = numbers.count if numbers.run_through else 0
 
     parts = []
-    for section in (*before_contents, contents, *after_contents):
+    for section in sections:
         section_context = built[section].context if section in built else context
         fields = {
             **study_fields(section_context.study, of_all_measures=section_context is context),
             "exhibit": section.title,
             "citation": section.heading,
             "label": "\n".join(section.label_lines) or None,
-            # In a header or a footer, &P is the page's number and && is an ampersand.
-            "page": section.page_number(numbers.pattern.replace("&", "&&"), "&P"),
+            "page": numbers.in_the_footer(section),
         }
         if section in covers:
-            parts.append(_cover(built[section], section, covers[section], fields, numbers))
+            cover = _cover(built[section], section, covers[section], fields, numbers)
+            parts.append(cover._replace(first_page=cover_pages[section]))
         for page in section.pages:
             first_page = numbers.first_of(page)
             parts.append(Part(page, fields, first_page=first_page, section=section.heading))
-    return parts
+    as_built = provisions_in_cells(context)
+    names = {headings.AS_BUILT_NAME + key: text for key, text in as_built.items()}
+    parts[-1] = parts[-1]._replace(names=names)
+    return [part._replace(last_page=last_page) for part in parts]
+
+
+def _add_front(context: FilingContext) -> _Front:
+    """The answer and the memorandum. A filing with no indication has neither."""
+    if "indication" not in context.settings.exhibits:
+        return _Front([], None)
+    selections = add_selections_page(context)
+    assert selections
+    # Beside the drop-downs, the results show what a choice does. On paper they would be a repeat.
+    results = add_indication(context).pages[0].listed_as
+    selections.page.first_unprinted_row = selections.table_rows.get(results)
+    first_page = add_first_page(context)
+    memorandum = add_memorandum(context)
+    sections = [
+        Section(headings.RESULTS, [first_page]),
+        Section(headings.MEMORANDUM, [memorandum.page]),
+    ]
+    return _Front(sections, memorandum)
+
+
+def _notes_section(context: FilingContext) -> list[Section]:
+    """The actuary's notes, for a filing that has no memorandum to print them."""
+    if side_tables.NOTES.key not in context.study.typed_tables:
+        return []
+    return [Section(side_tables.NOTES.sheet, [add_typed_page(context, side_tables.NOTES)])]
 
 
 def _cover(
@@ -111,7 +156,9 @@ def _cover(
 ) -> Part:
     """An exhibit's cover sheet. It has its pages' ``fields``, and some more."""
     settings = exhibit.context.settings
-    cover_fields = {**fields, **exhibit.content.cover_fields(numbers), "page": ""}
+    cover_fields = {**fields, **exhibit.content.cover_fields(numbers)}
+    if not numbers.run_through:
+        cover_fields["page"] = ""
     if settings.as_known and exhibit_list.BY_KEY[exhibit.key].needs_a_test:
         cover_fields["subtitle"] = ", ".join(filter(None, (settings.subtitle, headings.AS_KNOWN)))
     return Part(
@@ -205,49 +252,3 @@ def _closing_sections(
     sections = [Section("Supporting Pages", supporting)] if supporting else []
     sections.append(Section("Method", [method]))
     return sections
-
-
-def _add_contents_page(
-    context: FilingContext,
-    sections: list[Section],
-    covers: Mapping[Section, str],
-    numbers: PageNumbers,
-) -> Page:
-    measures = listed(
-        view.measure.name if view.is_one_of_several else view.measure.plural
-        for view in context.by_measure
-    )
-    titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
-    page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0)
-    page.widths = [76, 16]
-    page.is_sealed = True
-
-    def add_lines(tables: Iterable[Page]) -> None:
-        for table in tables:
-            page.add(Cell(table.name, "link", link=table.sheet), Cell(numbers.of([table])))
-
-    workings = []
-    for section in sections:
-        tables = []
-        for table in section.pages:
-            if table.is_printed or table.printed_as:
-                tables.append(table)
-            else:
-                workings.append(table)
-        if tables:
-            page.gap()
-            page.group(section.heading)
-            if section in covers:
-                page.add(Cell("Cover", "link", link=covers[section]), Cell())
-            add_lines(tables)
-    if workings:
-        page.gap()
-        page.note(
-            f"The workbook has {counted(len(workings), 'further sheet')} of workings, "
-            "on screen only."
-        )
-        page.first_unprinted_row = page.next_row
-        page.gap()
-        page.group("Workings")
-        add_lines(workings)
-    return page

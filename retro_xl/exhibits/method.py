@@ -67,7 +67,7 @@ _EXHIBITS_OF_SETTING = {
     "subtitle": _NO_EXHIBIT,
     **dict.fromkeys(STEPS[OF_THE_PAGES], _NO_EXHIBIT),
 }
-"""These settings are printed only with one of these exhibits.
+"""These settings are in force only with one of these exhibits.
 
 Titles and looks speak for themselves.
 """
@@ -83,21 +83,24 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
         "Name": study.source,
         headings.CHECKSUM_LABEL: f"SHA-256 {study.checksum()}",
         headings.BUILT_BY_LABEL: BUILT_BY,
-        headings.FORMAT_LABEL: f"{headings.EXHIBITS} {headings.FORMAT_VERSION}",
-        headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,
     }
     _add_section(page, headings.INPUT_SECTION, about)
     _add_section(page, headings.READING_SECTION, dict(reading_summary.in_brief(study)))
-    in_force, others = _filled_settings(study.settings)
-    _add_section(page, headings.SETTINGS_SECTION, in_force)
     data_sheets = list(data_pages(context))
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
     _add_section(page, headings.EXCLUSION_SECTION, _exclusions(study) or _NOTHING)
-    _add_section(page, headings.WARNING_SECTION, _warnings(context) or _NOTHING)
 
-    # The rest is for a later build to read back.
+    # The rest is for the actuary, and for a later build to read back.
     page.first_unprinted_row = page.next_row
+    in_force, others = _filled_settings(context)
+    _add_section(page, headings.WARNING_SECTION, _warnings(context) or _NOTHING)
+    _add_section(page, headings.SETTINGS_SECTION, in_force)
     _add_section(page, headings.OTHER_SETTINGS_SECTION, others)
+    of_the_workbook = {
+        headings.FORMAT_LABEL: f"{headings.EXHIBITS} {headings.FORMAT_VERSION}",
+        headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,
+    }
+    _add_section(page, headings.WORKBOOK_SECTION, of_the_workbook)
     _add_section(page, headings.DATA_SECTION, {})
     for data, component, heading in data_sheets:
         page.add(
@@ -162,11 +165,11 @@ def data_pages(context: FilingContext) -> Iterator[tuple[Page, str, str]]:
         yield selections.page, side_tables.SELECTIONS.in_the_list_of_inputs, ""
     for side_table in side_tables.KEPT_AS_TYPED:
         if side_table.key in study.typed_tables:
-            yield _add_typed_page(context, side_table), side_table.in_the_list_of_inputs, ""
+            yield add_typed_page(context, side_table), side_table.in_the_list_of_inputs, ""
 
 
 @once
-def _add_typed_page(context: FilingContext, table: side_tables.SideTable) -> Page:
+def add_typed_page(context: FilingContext, table: side_tables.SideTable) -> Page:
     """A side table as it was typed, from which it is read back."""
     page = context.new_page(table.sheet, [table.sheet], heading_row(table.headings, ()), labels=0)
     page.widths = [column.width for column in table.usual_columns]
@@ -174,6 +177,7 @@ def _add_typed_page(context: FilingContext, table: side_tables.SideTable) -> Pag
     for texts in context.study.typed_tables[table.key]:
         cells = [Cell(texts[column.field] or None, "text") for column in table.usual_columns]
         page.add(*cells)
+    page.gap()  # The reading stops here, before any closing lines of the template.
     return page
 
 
@@ -199,9 +203,20 @@ def _without_its_sheet(warning: str) -> str:
     return re.sub(r", sheet '.*?'(?=[,:] )", "", warning, count=1)
 
 
-def _filled_settings(settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
+def provisions_in_cells(context: FilingContext) -> dict[str, str]:
+    """By key, the text of each setting whose figures a reader may type over."""
+    if "indication" not in context.settings.exhibits:
+        return {}
+    keys = (column.provision.key for column in add_indication(context).calculation.provisions)
+    texts = {key: context.settings.text(key) for key in keys}
+    return {key: text for key, text in texts.items() if re.search(r"\d", text)}
+
+
+def _filled_settings(context: FilingContext) -> tuple[dict[str, str], dict[str, str]]:
     """The filled settings by label: those that affect the exhibits built, and the others."""
+    settings = context.settings
     texts = {key: settings.text(key) for key in STEP_OF}
+    texts |= dict.fromkeys(provisions_in_cells(context), headings.IN_ITS_CELLS)
     texts["template"] = PureWindowsPath(settings.template).name  # A filing holds no path.
     in_force = {}
     others = {}

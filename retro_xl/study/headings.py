@@ -60,6 +60,7 @@ FORMULA_SECTION = "Formulas"
 EXCLUSION_SECTION = "Exclusions"
 WARNING_SECTION = "Warnings"
 OTHER_SETTINGS_SECTION = "Other settings"
+WORKBOOK_SECTION = "This workbook"
 SECTIONS = (
     INPUT_SECTION,
     READING_SECTION,
@@ -69,12 +70,19 @@ SECTIONS = (
     EXCLUSION_SECTION,
     WARNING_SECTION,
     OTHER_SETTINGS_SECTION,
+    WORKBOOK_SECTION,
 )
 OF_VALUATIONS = "(valuations)"
 OF_EXPENSES = "(expenses)"
 """In the list of data sheets, these stand where a component's name would."""
-METHOD_TITLE = "Method and Settings"
+METHOD_TITLE = "Method"
 CONTENTS = "Contents"
+RESULTS = "Results"
+MEMORANDUM = "Memorandum"
+IN_ITS_CELLS = "As typed on the indication's sheet"
+"""Stands for a provision that has input cells, so that no page has a figure that is out of date."""
+AS_BUILT_NAME = "retro_xl_as_built_"
+"""With such a provision's key after it: the defined name that keeps the setting's own text."""
 FIGURES_LABEL = "Figures"
 CHECKSUM_LABEL = "Checksum of its figures"
 BUILT_BY_LABEL = "Built by"

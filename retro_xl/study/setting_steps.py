@@ -49,6 +49,8 @@ STEPS: dict[str, tuple[str, ...]] = {
         "review_rank",
     ),
     steps.OF_THE_PAGES: (
+        "state",
+        "line",
         "template",
         "decimals",
         *_LABELS,

@@ -96,6 +96,8 @@ class Settings:
     """Field names and labels are part of the study format, so no release may drop one."""
 
     bureau: str = _setting("", "Filer", "The insurer's or the bureau's name, to head the filing.")
+    state: str = _setting("", "State", "For the first page of a filing with an indication.")
+    line: str = _setting("", "Line of business", "For that page too, such as Homeowners.")
     measure: str = _setting(LOSS_RATIO, "Data are", "What the data are, in the singular.")
     measures: tuple[str, ...] = _setting(
         (),

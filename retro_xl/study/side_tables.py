@@ -188,6 +188,17 @@ EXPERIENCE = SideTable(
         SideColumn(headings.CLAIMS, "claims"),
     ),
 )
+NOTES = SideTable(
+    "notes",
+    "Notes",
+    "your own words for the memorandum, such as the support for profit",
+    steps.OF_THE_INDICATION,
+    columns=(
+        SideColumn("Topic", "topic", Holds.LABEL, 20, ("Subject",)),
+        SideColumn("Text", "text", Holds.LABEL, 78, ("Note",)),
+    ),
+    a_row="a note",
+)
 FILINGS = SideTable(
     "filings",
     headings.FILINGS,
@@ -203,6 +214,7 @@ SIDE_TABLES = (
     BENCHMARKS,
     SELECTIONS,
     EXPERIENCE,
+    NOTES,
     FILINGS,
 )
 """In the order of a study's sheets."""

@@ -26,6 +26,8 @@ BUREAU = Starter(
     {
         "1. Paste your loss ratios on the next sheet: for loss costs, ratios to expected losses": (
             "bureau",
+            "state",
+            "line",
             "subtitle",
             "basis",
             "losses_are",
@@ -50,6 +52,8 @@ INSURER = Starter(
     {
         "1. Paste your premium, claims and losses on the next sheet, and say what they are": (
             "bureau",
+            "state",
+            "line",
             "by",
             "basis",
             "sum_to",
@@ -83,6 +87,7 @@ HELP = {
     "none. A blank Component means all.",
     side_tables.EXPERIENCE.key: "Optional: the years that the indication starts from, "
     "if the data do not have them.",
+    side_tables.NOTES.key: "Optional: your own words, which the memorandum prints by topic.",
     side_tables.FILINGS.key: "Optional: each filing's own settings, with a column for each.",
 }
 SAMPLES = {
@@ -92,6 +97,7 @@ SAMPLES = {
     side_tables.BENCHMARKS.key: ("2024", "104.2"),
     side_tables.SELECTIONS.key: ("", "", "", "7 exponential", "2.5%", "The fits agree."),
     side_tables.EXPERIENCE.key: ("Collision", "2024", "22,314,548", "13,151,563"),
+    side_tables.NOTES.key: ("Profit", "The provision allows for investment income."),
     side_tables.FILINGS.key: ("Texas", "2027-04-01"),
 }
 """By the side table's key: a row under its usual headings."""

@@ -1,4 +1,4 @@
-"""The page that a filing opens with: every selection, its source and its reason.
+"""The page of selections: every selection, its source and its reason.
 
 Beside each, where it does not print, is a drop-down of its summary's fits, which also takes a rate.
 With no summary, each typed rate is an input cell.
@@ -110,6 +110,8 @@ class SelectionRows:
     """The trend that a component's factors follow."""
     choices: dict[tuple[str, str], Choices] = field(default_factory=dict)
     """By the component's name and the measure's key, for each selection that has drop-downs."""
+    reasons: dict[str, list[Expression]] = field(default_factory=dict)
+    """By component: the cells of the reasons under its rows."""
     _shared_rates: dict[tuple[Selection, str], str] = field(default_factory=dict)
     """By step: the formula of a typed rate, for the later rows of its selection."""
     _first_rows: dict[Selection, int] = field(default_factory=dict)
@@ -153,6 +155,8 @@ class SelectionRows:
             self.by_measure[trend.name, premium.key] = self._add_measure(trend.name, premium)
         for reason in self._reasons:
             note = Cell(reason, "note", is_editable=self.context.filing.follows_changes)
+            cell = self.page.cite(Expression(reason, f"$A${self.page.next_row}"))
+            self.reasons.setdefault(trend.name, []).append(cell)
             self.page.rows.append(Row([note], is_banner=True))
         self._reasons.clear()
 
@@ -611,6 +615,10 @@ class SelectionsPage:
     """The trend that a component's factors follow."""
     choices: dict[tuple[str, str], Choices]
     """By the component's name and the measure's key, for each selection that has drop-downs."""
+    reasons: dict[str, list[Expression]]
+    """By component: the cells of the reasons under its rows."""
+    table_rows: dict[str, int] = field(default_factory=dict)
+    """By its title, the row at which each repeated table starts."""
 
     def note_basis(
         self, page: Page, context: FilingContext, name: str, selected: SelectedTrend
@@ -635,6 +643,7 @@ class SelectionsPage:
         """
         page = self.page
         room = len(page.widths) - len(page.unprinted_columns) - page.labels
+        self.table_rows[title] = page.next_row
         page.gap()
         page.group(title)
         for part in np.array_split(range(len(columns)), math.ceil(len(columns) / room)):
@@ -678,4 +687,4 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
         page.note(statements)
     by_measure = {key: Rates(*map(page.cite, rates)) for key, rates in rows.by_measure.items()}
     combined = {name: Rates(*map(page.cite, rates)) for name, rates in rows.combined.items()}
-    return SelectionsPage(page, trends, by_measure, combined, rows.choices)
+    return SelectionsPage(page, trends, by_measure, combined, rows.choices, rows.reasons)

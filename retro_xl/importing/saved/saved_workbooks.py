@@ -32,13 +32,14 @@ from retro_xl.importing.upgrade.stored import (
     scraped_selections,
     upgraded_settings,
 )
+from retro_xl.spreadsheet.page.fields import out_of_quotes
 from retro_xl.spreadsheet.page.page import INPUTS_NAME
 from retro_xl.spreadsheet.read.grid import Area, Book, Grid, Uncalculated, text_of
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.study import headings, side_tables
 from retro_xl.study.component import Estimates
 from retro_xl.study.period_labels import parse_period
-from retro_xl.study.settings import Given
+from retro_xl.study.settings import Given, key_of
 from retro_xl.study.side_tables import Shape, SideTable
 from retro_xl.study.study import Study
 
@@ -98,7 +99,7 @@ def recognise(book: Book, log: Log, look_everywhere: bool = True) -> SavedWorkbo
             continue  # It is reported if it is read for data.
         for row, cells in grid.rows.items():
             if cells.get(1) == headings.FORMAT_LABEL:
-                return _read(grid, _kind(grid, row), log)
+                return _read(book, grid, _kind(grid, row), log)
     return None
 
 
@@ -113,7 +114,16 @@ def _kind(grid: Grid, row: int) -> str:
     return kind
 
 
-def _read(grid: Grid, kind: str, log: Log) -> SavedWorkbook:
+def _as_built(book: Book, setting: Given, log: Log) -> Given:
+    """A provision that the Method sheet leaves to its cells, as a defined name keeps it."""
+    formula = book.names().get(f"{headings.AS_BUILT_NAME}{key_of(setting.name)}")
+    if formula is None:
+        remedy = "Type here the figure that the indication's sheet has."
+        log.problem(f"The name that keeps {setting.name} has been deleted. {remedy}", setting.place)
+    return setting._replace(value=out_of_quotes(formula or ""))
+
+
+def _read(book: Book, grid: Grid, kind: str, log: Log) -> SavedWorkbook:
     saved = SavedWorkbook(kind, grid)
     section = ""
     for row, cells in grid.rows.items():
@@ -133,6 +143,8 @@ def _read(grid: Grid, kind: str, log: Log) -> SavedWorkbook:
                 f"{name} shows the error {value}. Mend its formula, or type the setting.",
                 grid.place(row, 2),
             )
+        elif is_of_settings and value == headings.IN_ITS_CELLS:
+            saved.settings.append(_as_built(book, Given(name, value, grid.place(row, 2)), log))
         elif is_of_settings and value is not None:
             saved.settings.append(Given(name, value, grid.place(row, 2)))
         elif section == headings.SETTINGS_SECTION:

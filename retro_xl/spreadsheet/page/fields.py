@@ -61,20 +61,25 @@ def joined(pieces: Sequence[str | Live]) -> str | Live:
 
 def _as_formula(piece: str | Live) -> str:
     if isinstance(piece, str):
-        return _in_quotes(piece)
+        return in_quotes(piece)
     if isinstance(piece.value, str):
         return piece.formula
     # FIXED, unlike TEXT, means the same in every language of Excel.
     return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'
 
 
-def _in_quotes(text: str) -> str:
+def in_quotes(text: str) -> str:
     """Plain text as a formula spells it."""
     literals = []
     for start in range(0, len(text), _LONGEST_LITERAL):
         part = text[start : start + _LONGEST_LITERAL]
         literals.append('"' + part.replace('"', '""') + '"')
     return "&".join(literals)
+
+
+def out_of_quotes(formula: str) -> str:
+    """The inverse of `in_quotes`."""
+    return "".join(re.findall(r'"((?:[^"]|"")*)"', formula)).replace('""', '"')
 
 
 class HeadedLines(NamedTuple):

@@ -1,5 +1,6 @@
 """A template's options for wording and rows, as opposed to formatting."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 
@@ -12,3 +13,8 @@ class HouseStyle(NamedTuple):
     """The row of a table's first title. The letterhead is above it."""
     template_sheets: tuple[str, ...] = ()
     """The names of the template's sheets that come through, which no table may take."""
+    sheet_pages: Mapping[str, int] = {}
+    """By name, how many pages each of those prints on."""
+    pages_in_front: int = 0
+    pages_at_the_back: int = 0
+    """Both are of the sheets that the user added, such as a letter."""

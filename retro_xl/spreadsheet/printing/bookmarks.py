@@ -65,9 +65,10 @@ def _with_first_pages(
         page = min(expected_page, page_count - 1)
         if sheet.titles and not is_as_laid_out:
             # A long cover sheet has run over, or the printer measures differently.
-            # The titles show where the table is.
+            # The titles show where the table is. The contents have them too, so the pages that
+            # the sheets before it should have taken are looked at last.
             titles = [_without_spaces(title) for title in sheet.titles]
-            for candidate in range(earliest_page, page_count):
+            for candidate in (*range(page, page_count), *range(earliest_page, page)):
                 if all(title in text_on(candidate) for title in titles):
                     page = candidate
                     break

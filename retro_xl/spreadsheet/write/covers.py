@@ -59,7 +59,7 @@ def add_cover(template: Template, key: str, cover: Cover) -> None:
     address = f"{quoted_sheet(sheet.title)}!$A${title_cell.row}"
     workbook.defined_names[name] = DefinedName(name, attr_text=address)
     template.covers[key] = sheet
-    _reserve_name(template, sheet.title)
+    _reserve_name(template, sheet.title, pages=1)
 
 
 def copy_cover(template: Template, key: str, ending: str) -> str:
@@ -82,14 +82,17 @@ def copy_cover(template: Template, key: str, ending: str) -> str:
         sheet.add_image(private.copy_of_picture(picture))
 
     template.copied_from[name] = cover.title
-    _reserve_name(template, name)
+    _reserve_name(template, name, template.house.sheet_pages[cover.title])
     return name
 
 
-def _reserve_name(template: Template, sheet_name: str) -> None:
+def _reserve_name(template: Template, sheet_name: str, pages: int) -> None:
     """Add this sheet's name to the house style's list of names that no table may take."""
     house = template.house
-    template.house = house._replace(template_sheets=(*house.template_sheets, sheet_name))
+    template.house = house._replace(
+        template_sheets=(*house.template_sheets, sheet_name),
+        sheet_pages={**house.sheet_pages, sheet_name: pages},
+    )
 
 
 def _set_up(sheet: Worksheet, sample: Worksheet) -> None:

@@ -23,7 +23,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl import limits
 from retro_xl.errors import Log, Place
-from retro_xl.spreadsheet.page.fields import Fields
+from retro_xl.spreadsheet.page.fields import Fields, in_quotes
 from retro_xl.spreadsheet.page.numbering import Part
 from retro_xl.spreadsheet.page.page import INPUTS_NAME, Page
 from retro_xl.spreadsheet.read.grid import area_text
@@ -32,6 +32,7 @@ from retro_xl.spreadsheet.write import seal
 from retro_xl.spreadsheet.write.fit_to_paper import lay_out
 from retro_xl.spreadsheet.write.layout import Layout
 from retro_xl.spreadsheet.write.logos import Logo, logos_of
+from retro_xl.spreadsheet.write.own_sheets import hold_to_its_pages
 from retro_xl.spreadsheet.write.package import Sheet, write_package
 from retro_xl.spreadsheet.write.placeholders import Filler, StoredValues
 from retro_xl.spreadsheet.write.styles import Styles
@@ -87,10 +88,9 @@ class Writer:
                 progress(f"Laying out {part.page.sheet}")
                 sheets.append(self._table(part.page, part, styles, logos))
             else:
-                cover = workbook[part.cover]
-                sheets.append(self._filled(cover, part.fields, part.additions, is_cover=True))
+                sheets.append(self._cover(part))
         _check_size(sheets)
-        sheets = self._with_extra_sheets(sheets, template_sheets)
+        sheets = self._with_extra_sheets(sheets, parts[0].last_page)
 
         self._keep_only([sheet.worksheet for sheet in sheets], template_sheets)
         _reset_properties(workbook)
@@ -115,25 +115,47 @@ class Writer:
             worksheet, header_footer, layout, is_sealed=page.is_sealed, inputs=page.input_cells()
         )
 
-    def _with_extra_sheets(self, sheets: list[Sheet], template_sheets: list[str]) -> list[Sheet]:
+    def _cover(self, part: Part) -> Sheet:
+        """A cover sheet. Where pages run through, one with no footer takes that of the tables."""
+        worksheet = self.template.workbook[part.cover]
+        cover = self._filled(worksheet, part.fields, part.additions, is_cover=True)
+        if not part.last_page:
+            return cover
+        self._number(worksheet, part.first_page)
+        sample = self.template.table.title
+        own = self._header_footer(self.template.copied_from.get(part.cover, part.cover))
+        if own is not None and "".join(own.itertext()).strip():
+            return cover
+        footer = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
+        return cover._replace(header_footer=footer)
+
+    def _number(self, sheet: Worksheet, first_page: int) -> None:
+        """Give one of the template's sheets its place among page numbers that run through."""
+        sheet.page_setup.firstPageNumber = first_page
+        sheet.page_setup.useFirstPageNumber = True
+        hold_to_its_pages(sheet, self.template.digit, self.template.house.sheet_pages[sheet.title])
+
+    def _with_extra_sheets(self, sheets: list[Sheet], last_page: int) -> list[Sheet]:
         """The sheets, with the template's extra sheets added.
 
         A sheet that the template has before its covers, such as a letter, stays in front.
         """
-        covers = self.template.covers.values()
-        first_cover = min((template_sheets.index(cover.title) for cover in covers), default=0)
+        house = self.template.house
         ours = {sheet.worksheet for sheet in sheets}
-        fields = {**self.fields, "exhibit": "", "citation": "", "page": "&P"}
-        front = []
-        back = []
+        page = f"&P of {last_page}" if last_page else "&P"
+        fields = {**self.fields, "exhibit": "", "citation": "", "page": page}
+        front: list[Sheet] = []
+        back: list[Sheet] = []
         for worksheet in self.template.extra_sheets:
             if worksheet in ours:
                 continue
-            extra = self._filled(worksheet, fields, additions={}, is_cover=False)
-            if template_sheets.index(worksheet.title) < first_cover:
-                front.append(extra)
-            else:
-                back.append(extra)
+            is_in_front = worksheet.title in self.template.in_front
+            group = front if is_in_front else back
+            before = 0 if is_in_front else last_page - house.pages_at_the_back
+            before += sum(house.sheet_pages[sheet.worksheet.title] for sheet in group)
+            group.append(self._filled(worksheet, fields, additions={}, is_cover=False))
+            if last_page:
+                self._number(worksheet, before + 1)
         if not self.fields:
             return sheets
         return front + sheets + back
@@ -233,8 +255,10 @@ def _reset_properties(workbook: Workbook) -> None:
 
 
 def _name_inputs(workbook: Workbook, parts: list[Part]) -> None:
-    """Give a defined name to each table that a later build reads back."""
+    """Give a defined name to each table and each text that a later build reads back."""
     for number, part in enumerate(parts):
+        for name, text in part.names.items():
+            workbook.defined_names[name] = DefinedName(name, attr_text=in_quotes(text))
         page = part.page
         if page and page.inputs:
             name = f"{INPUTS_NAME}{number}"
