@@ -26,6 +26,8 @@ class Options(TypedDict, total=False):
 
     bureau: Text
     filer: Text
+    state: Text
+    line: Text
     measure: Text
     measures: Several
     losses: Several
@@ -106,6 +108,7 @@ class Options(TypedDict, total=False):
     benchmarks_link: Text
     selections_link: Text
     experience_data_link: Text
+    notes_link: Text
     filings_link: Text
     reasons_hold: YesOrNo
     rolled_from: Text
@@ -117,6 +120,7 @@ class Options(TypedDict, total=False):
     benchmarks: Table
     selections: Table
     experience_data: Table
+    notes: Table
     filings: Table
     history: Data | Sequence[Data] | None
     sheet: Text

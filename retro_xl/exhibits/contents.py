@@ -44,13 +44,15 @@ def number_pages(
     run_through = _do_pages_run_through(context, sections)
     contents.widths = _WIDTHS if run_through else _WIDTHS_WITH_EXHIBITS
     drafts: dict[Page, Page] = {}
+
+    def measured(page: Page) -> Paging:
+        return paging(drafts.get(page, page))
+
     # The pages that cite numbers take up pages themselves. The first round finds how many.
     # A page is laid out only once, so it is a copy of each that is measured.
     for _ in range(2):
-        drafts |= {page: replace(page, rows=list(page.rows)) for page in citing}
-        numbers = PageNumbers(
-            house.page_number, lambda page: paging(drafts.get(page, page)), run_through
-        )
+        drafts.update((page, replace(page, rows=list(page.rows))) for page in citing)
+        numbers = PageNumbers(house.page_number, measured, run_through)
         numbers.pass_over(house.pages_in_front)
         cover_pages = {}
         for section in sections:

@@ -9,6 +9,7 @@ from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.ratemaking.indication.calculation import Calculation, ResultRow
 from retro_xl.spreadsheet.formulas.expressions import Expression
+from retro_xl.spreadsheet.page.columns import figure_cell
 from retro_xl.spreadsheet.page.page import (
     PERCENT,
     Cell,
@@ -32,8 +33,8 @@ _HEADINGS = {
 }
 _CHARTED = (_HEADINGS["indicated"], _HEADINGS["as_proposed"])
 _BARS = (LineLook("", "", colour="595959"), LineLook("", "", colour="BFBFBF"))
-_LABEL_WIDTH = 32
-_FIGURE_WIDTH = 14
+_LABEL_WIDTH = 30
+_FIGURE_WIDTH = 15.5
 _FIGURE_COLUMNS = 4
 _CHART_HEIGHT = 230.0
 
@@ -64,9 +65,12 @@ def add_first_page(context: FilingContext) -> Page:
     page.gap()
 
     calculation = indication.calculation
-    total = label_of(context, calculation.total) if calculation.total else None
+    total = calculation.total.label if calculation.total else None
     answers = _answers(context, indication)
     rows = _add_table(page, answers, total)
+    for row in calculation.of_premium:
+        if len(row.components) > 1:
+            page.note(f"{listed(row.components)} are priced together, and so have one answer.")
     has_a_chart = _add_chart(page, answers, rows, _CHARTED)
 
     page.gap()
@@ -122,7 +126,7 @@ def _trends(context: FilingContext) -> list[_Column]:
                 for name, rates in by_name.items()
             }
             if figures:
-                columns.append(_Column(f"{step.capitalize()} {subject} Trend", PERCENT, figures))
+                columns.append(_Column(f"{step.capitalize()} {subject}\nTrend", PERCENT, figures))
     return columns
 
 
@@ -140,11 +144,17 @@ def _add_table(page: Page, columns: Sequence[_Column], total: str | None) -> dic
         for column in columns:
             figure = column.figures.get(label)
             if figure:
-                cells.append(Cell(figure.value, role, figure.formula, column.format))
+                cells.append(_figure_cell(figure, column.format, role))
             else:
                 cells.append(Cell(role=role))
         rows[label] = page.add(*cells)
     return rows
+
+
+def _figure_cell(figure: Expression, number_format: str, role: str) -> Cell:
+    if isinstance(figure.value, str):
+        return Cell(figure.value, role, figure.formula)  # The word for an actual change.
+    return figure_cell(figure, number_format, role)
 
 
 def _add_chart(
@@ -159,10 +169,9 @@ def _add_chart(
             figures = column.figures
             y = [float(figures[label].value) if label in figures else math.nan for label in rows]
             x = list(range(len(rows)))
+            name = column.heading.replace("\n", " ")
             look = _BARS[len(lines)]
-            lines.append(
-                ChartLine(column.heading, look, False, page.sheet, numbers, number, x, y, 1)
-            )
+            lines.append(ChartLine(name, look, False, page.sheet, numbers, number, x, y, 1))
     if lines:
         title = listed(line.name for line in lines)
         chart = Chart(title, "", "", lines, height=_CHART_HEIGHT, categories=list(rows))

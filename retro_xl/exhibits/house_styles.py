@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from retro_xl.errors import Log, Place, RetroError
+from retro_xl.spreadsheet.write.own_sheets import counted_pages
 from retro_xl.spreadsheet.write.template import Template, read_template
 from retro_xl.study import exhibit_list
 from retro_xl.words import listed
@@ -38,4 +39,6 @@ def _house_styles_folder() -> Path:
 
 
 def load_template(path: Path, log: Log) -> Template:
-    return read_template(path, exhibit_list.BY_KEY, log)
+    template = read_template(path, exhibit_list.BY_KEY, log)
+    template.house = counted_pages(template)
+    return template

@@ -13,8 +13,9 @@ from retro_xl.spreadsheet.page.sentences import Words, words_in
 from retro_xl.study import headings, side_tables
 
 _WIDTH = 98
+_GUTTER = 2
 _PAGE_WIDTH = 9
-_EXHIBIT_AND_PAGE_WIDTH = 20
+_EXHIBIT_AND_PAGE_WIDTH = 23
 _ROOM_TO_GROW = " to 00.00%, by component"
 """A sentence's row has room for this much more, since its figures may change."""
 
@@ -28,6 +29,8 @@ class Memorandum:
     """By the index of its row."""
 
     def add(self, paragraph: Paragraph) -> None:
+        if self.page.rows[-1].cells[0].role == "note" and not paragraph.is_quoted:
+            self.page.gap()
         if paragraph.pages:
             self.citing[len(self.page.rows)] = paragraph
         self.page.add(_cell_of(paragraph.words, "note" if paragraph.is_quoted else "text"))
@@ -35,22 +38,22 @@ class Memorandum:
     def cite_pages(self, numbers: PageNumbers) -> None:
         """Give each step its page. This may be done again, when the numbers change."""
         page_width = _PAGE_WIDTH if numbers.run_through else _EXHIBIT_AND_PAGE_WIDTH
-        self.page.widths = [_WIDTH - page_width, page_width]
+        self.page.widths = [_WIDTH - page_width, _GUTTER, page_width]
         for index, paragraph in self.citing.items():
             pages = [page for page in paragraph.pages if page.is_printed or page.printed_as]
             pages = pages or [self.fallback]
-            citation = Cell(numbers.in_full(pages, paragraph.row), "link", link=pages[0].sheet)
+            citation = Cell(numbers.in_full(pages, paragraph.row), "text", link=pages[0].sheet)
             row = self.page.rows[index]
-            self.page.rows[index] = row._replace(cells=[row.cells[0], citation])
+            self.page.rows[index] = row._replace(cells=[row.cells[0], Cell(), citation])
 
 
 def add_memorandum(context: FilingContext) -> Memorandum:
     steps = StepsTaken(context)
     titles = [headings.MEMORANDUM, context.filer_and_subtitle]
-    over_the_columns = heading_row(("Step", "Page"), ())
+    over_the_columns = heading_row(("Step", "", "Page"), ())
     page = context.new_page(headings.MEMORANDUM, titles, over_the_columns, labels=0)
     page.listed_as = headings.MEMORANDUM
-    page.widths = [_WIDTH - _PAGE_WIDTH, _PAGE_WIDTH]
+    page.widths = [_WIDTH - _PAGE_WIDTH, _GUTTER, _PAGE_WIDTH]
     page.is_sealed = True
     memorandum = Memorandum(page, steps.page)
     for title, paragraphs in steps.by_title():
@@ -58,7 +61,10 @@ def add_memorandum(context: FilingContext) -> Memorandum:
             _start_group(page, title)
         for paragraph in paragraphs:
             memorandum.add(paragraph)
-    for topic, text in _notes(context):
+    notes = list(_notes(context))
+    if notes:
+        _start_group(page, "The Actuary's Notes")
+    for topic, text in notes:
         if topic:
             _start_group(page, topic)
         page.add(_cell_of(text, "text"))
@@ -85,12 +91,10 @@ def _notes(context: FilingContext) -> Iterator[tuple[Words, Words]]:
     if not notes:
         return
     page = add_typed_page(context, side_tables.NOTES)
-    last_topic = None
+    last_topic = ""
     for row, note in enumerate(notes, page.next_row - len(page.rows)):
         topic: Words = ""
         if note["topic"] and note["topic"] != last_topic:
             topic = words_in(page.cite(page.cell("A", row)))
-        elif last_topic is None:
-            topic = side_tables.NOTES.sheet
-        last_topic = note["topic"] or last_topic or ""
+        last_topic = note["topic"] or last_topic
         yield topic, words_in(page.cite(page.cell("B", row))) if note["text"] else ""

@@ -11,6 +11,7 @@ from retro_xl.exhibits.workings.basis import adjustments_in_words
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.development_page import add_development_page
 from retro_xl.exhibits.workings.events_page import add_events_page
+from retro_xl.exhibits.workings.input_pages import CellsIn
 from retro_xl.exhibits.workings.selections_page import Rates, add_selections_page
 from retro_xl.exhibits.workings.statements import (
     development_of_the_data,
@@ -26,6 +27,7 @@ from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.page.fields import joined
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.spreadsheet.page.sentences import Look, Words, in_a_list, words_in
+from retro_xl.study.derivations import Developed, steps_behind
 from retro_xl.study.periods import long_date
 from retro_xl.study.provision_values import TRENDED_PRESENT_RATES, Countrywide
 from retro_xl.study.provisions import COMPLEMENT, COSTS, FULL_CREDIBILITY, OF_PREMIUM
@@ -92,7 +94,7 @@ class StepsTaken:
     def _say(self, *pieces: Words, pages: Iterable[Page] = (), at: str = "") -> Paragraph:
         """A paragraph that cites these pages, or else the indication's, ``at`` a result's key."""
         cells = list(self._results(at).values())
-        row = int(re.findall(r"\d+", cells[0].formula)[-1]) if cells else 0
+        row = _row_of(cells[0]) if cells else 0
         return Paragraph(joined(pieces), list(pages) or [self.page], row)
 
     def _whose(self, names: Sequence[str]) -> str:
@@ -143,7 +145,7 @@ class StepsTaken:
         what = "losses" if has_amounts(study) else "ratios"
         yield self._say(
             f"The experience is that of {noun} {self.calendar.span(years)}{whose}. "
-            f"Its {what} are those headed {listed(dict.fromkeys(headed))}.",
+            f"Its {what} are from the column headed {listed(dict.fromkeys(headed))}.",
             *self._amounts(),
         )
         periods = sorted({period for table in study.shown for period in table.periods})
@@ -213,7 +215,27 @@ class StepsTaken:
                 which = "" if len(columns) == len(losses) else f" in {named(study, columns)}"
                 yield self._say(f"The losses{which} are not developed here, since {reason}.")
         if of_the_data := " ".join(development_of_the_data(study)):
-            yield self._say(of_the_data, pages=by_age or self._pages_of_kind("Developed"))
+            pages = by_age or self._pages_of_kind("Developed")
+            yield self._say(of_the_data, *self._factor_of_the_data(), pages=pages)
+
+    def _factor_of_the_data(self) -> Iterator[Words]:
+        """The latest factor of the losses that were developed before they became the experience."""
+        steps = {}
+        for name in self.names:
+            reported = self.study.experiences[name].reported
+            for step in steps_behind(reported) if reported else ():
+                if isinstance(step, Developed):
+                    steps[name] = step
+        if not steps:
+            return
+        latest = max(max(step.reported.table.periods) for step in steps.values())
+        cells = {
+            name: CellsIn(self.context, latest).figure(step.factor)
+            for name, step in steps.items()
+            if latest in step.reported.table.periods
+        }
+        yield f" The factor for the losses of {self.study.given_calendar.label(latest)} is "
+        yield from (_FACTOR.of_each(cells, len(self.names)), ".")
 
     def _on_level(self) -> Iterator[Paragraph]:
         study = self.study
@@ -268,7 +290,9 @@ class StepsTaken:
                 )
         of_the_fits = (adjustments_in_words(view.study) for view in self.context.by_measure)
         if events and (words := " ".join(dict.fromkeys(filter(None, of_the_fits)))):
-            yield self._say(f"In the data for trend: {words[0].lower()}{words[1:]}", pages=[events.page])
+            yield self._say(
+                f"In the data for trend: {words[0].lower()}{words[1:]}", pages=[events.page]
+            )
 
     def _trend(self) -> Iterator[Paragraph]:
         study = self.study
@@ -316,7 +340,13 @@ class StepsTaken:
         pieces.append(_both_rates(combined))
         if len(trend.used) > 1:
             parts = [
-                joined([f"{used.title.lower()} (", _pair(selections.by_measure[trend.name, used.key]), ")"])
+                joined(
+                    [
+                        f"{used.title.lower()} (",
+                        _pair(selections.by_measure[trend.name, used.key]),
+                        ")",
+                    ]
+                )
                 for used in trend.used
             ]
             pieces += [", from ", in_a_list(parts)]
@@ -326,8 +356,7 @@ class StepsTaken:
         if trend.premium and trend.name in self._given("premium_trend"):
             rates = selections.by_measure[trend.name, trend.premium.key]
             pieces += [" The premium trend is ", _both_rates(rates), "."]
-        row = int(re.findall(r"\d+", combined.past.formula)[-1])
-        return Paragraph(joined(pieces), [selections.page], row)
+        return Paragraph(joined(pieces), [selections.page], _row_of(combined.past))
 
     def _provisions(self) -> Iterator[Paragraph]:
         for column in self.calculation.provisions:
@@ -344,9 +373,7 @@ class StepsTaken:
                 ".",
                 at=column.key,
             )
-        if self.calculation.load_factors and any(
-            column.key == "lae_factor" for column in self.calculation.load_factors
-        ):
+        if self._results("lae_factor"):
             yield self._say(
                 "Today's loss costs include the current LAE, so only the change in LAE is loaded. "
                 "Its factor is ",
@@ -405,7 +432,7 @@ class StepsTaken:
             ".",
             at="claims",
         )
-        kinds = {}
+        kinds: dict[str, None] = {}
         for name in self.names:
             if name not in in_full:
                 kinds[_kind_of_complement(provided(study, COMPLEMENT, name))] = None
@@ -467,6 +494,10 @@ class StepsTaken:
                 overall = _CHANGE.of(self.page.cite(total.steps.cell("as_proposed")))
                 pieces += [" In all it is ", overall, "."]
             yield self._say(*pieces, at="as_proposed")
+
+
+def _row_of(cell: Expression) -> int:
+    return int(re.findall(r"\d+", cell.formula)[-1])
 
 
 def _cites(cell: Expression, page: Page) -> bool:

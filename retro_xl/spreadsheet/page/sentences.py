@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from retro_xl.spreadsheet.formulas.expressions import Expression, guarded
-from retro_xl.spreadsheet.page.fields import Live, as_text, joined
+from retro_xl.spreadsheet.page.fields import Live, joined
 from retro_xl.words import NOT_AVAILABLE, fixed
 
 Words = str | Live
+_MINUS = "\N{MINUS SIGN}"
+"""A line may break after a hyphen, which would leave a figure without its sign."""
 _MOST_NAMED = 8
 _MOST_CITED = 40
 """A formula that cited more cells than this might be too long for Excel."""
@@ -26,12 +28,14 @@ class Look(NamedTuple):
         if not math.isfinite(figure):
             return NOT_AVAILABLE
         rounded = float(fixed(figure * self.scale, self.decimals))
-        return f"{self.before}{rounded:,.{self.decimals}f}{self.after}"
+        digits = f"{rounded:,.{self.decimals}f}".replace("-", _MINUS)
+        return f"{self.before}{digits}{self.after}"
 
     def formula(self, figure: str) -> str:
         scaled = figure if self.scale == 1 else f"{self.scale}*{figure}"
         # ROUND keeps a figure just under zero from showing as -0.0.
         digits = f"FIXED(ROUND({scaled},{self.decimals}),{self.decimals})"
+        digits = f'SUBSTITUTE({digits},"-","{_MINUS}")'
         before = f'"{self.before}"&' if self.before else ""
         after = f'&"{self.after}"' if self.after else ""
         return before + digits + after
@@ -80,4 +84,4 @@ def in_a_list(items: Sequence[Words]) -> Words:
 
 def words_in(cell: Expression) -> Live:
     """What a cell of text says. Without the &"", an emptied cell would show as 0."""
-    return Live(f'{cell.formula}&""', as_text(str(cell.value or "")))
+    return Live(f'{cell.formula}&""', str(cell.value or ""))

@@ -6,29 +6,30 @@ from collections.abc import Collection, Mapping
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
+from retro_xl.spreadsheet.page.house_style import HouseStyle
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.write import openpyxl_private as private
-from retro_xl.words import column_letter
+from retro_xl.spreadsheet.write.paragraphs import column_width
+from retro_xl.spreadsheet.write.template import DEFAULT_ROW_HEIGHT, Template
 
 _INCH = 72
 _LETTER = (612, 792)
 _PAPERS = {3: (792, 1224), 5: (612, 1008), 8: (842, 1191), 9: (595, 842)}
 """The points across and down, by Excel's number for the size."""
-_DEFAULT_COLUMN_WIDTH = 8.7
-"""In Excel's unit of column width, which is the width of one digit."""
-_DEFAULT_ROW_HEIGHT = 15.0
 
 
-def column_width(sheet: Worksheet, column: int) -> float:
-    """A column's width in digits. One entry of a sheet's widths may cover several columns."""
-    for letter, dimension in sheet.column_dimensions.items():
-        is_covered = (dimension.min or 0) <= column <= (dimension.max or 0)
-        if is_covered or letter == column_letter(column):
-            return float(dimension.width)
-    return float(sheet.sheet_format.defaultColWidth or _DEFAULT_COLUMN_WIDTH)
+def counted_pages(template: Template) -> HouseStyle:
+    """The template's house style, with the pages that its own sheets take."""
+    sheets = (*template.covers.values(), *template.extra_sheets)
+    pages = {sheet.title: _page_count(sheet, template.digit) for sheet in sheets}
+    in_front = sum(pages[name] for name in template.in_front)
+    added = sum(pages[sheet.title] for sheet in template.extra_sheets)
+    return template.house._replace(
+        sheet_pages=pages, pages_in_front=in_front, pages_at_the_back=added - in_front
+    )
 
 
-def page_count(sheet: Worksheet, digit: float) -> int:
+def _page_count(sheet: Worksheet, digit: float) -> int:
     return sum(across * down for across, down in _pages_by_area(sheet, digit))
 
 
@@ -99,7 +100,7 @@ def _row_height(sheet: Worksheet, row: int) -> float:
     if dimension and dimension.hidden:
         return 0.0
     height = dimension.height if dimension else None
-    return float(height or sheet.sheet_format.defaultRowHeight or _DEFAULT_ROW_HEIGHT)
+    return float(height or sheet.sheet_format.defaultRowHeight or DEFAULT_ROW_HEIGHT)
 
 
 def _limit(pages: int | None) -> int:

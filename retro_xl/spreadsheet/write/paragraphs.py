@@ -8,15 +8,17 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from retro_xl.spreadsheet.write import openpyxl_private as private
 from retro_xl.spreadsheet.write import text_size
-from retro_xl.spreadsheet.write.own_sheets import column_width
 from retro_xl.spreadsheet.write.row_heights import TALLEST_ROW
 from retro_xl.spreadsheet.write.template import face_of
 from retro_xl.spreadsheet.write.text_size import Face
 from retro_xl.spreadsheet.write.unsupported_features import first_row
 from retro_xl.spreadsheet.write.widths import PADDING
+from retro_xl.words import column_letter
 
 _LOGO_ROWS = 6
 """How many rows a logo is taken to cover."""
+_DEFAULT_COLUMN_WIDTH = 8.7
+"""In Excel's unit of column width, which is the width of one digit."""
 _UNUSED_PADDING = 4.0
 """The points of PADDING that are only there for safety."""
 _CLOSED_ROW = 0.75
@@ -104,3 +106,12 @@ def _is_by_a_logo(sheet: Worksheet, row: int) -> bool:
 
 def _cells_in(sheet: Worksheet, row: int) -> list[SheetCell]:
     return [cell for cell in private.cells_of(sheet) if cell.row == row]
+
+
+def column_width(sheet: Worksheet, column: int) -> float:
+    """A column's width in digits. One entry of a sheet's widths may cover several columns."""
+    for letter, dimension in sheet.column_dimensions.items():
+        is_covered = (dimension.min or 0) <= column <= (dimension.max or 0)
+        if is_covered or letter == column_letter(column):
+            return float(dimension.width)
+    return float(sheet.sheet_format.defaultColWidth or _DEFAULT_COLUMN_WIDTH)

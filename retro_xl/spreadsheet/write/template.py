@@ -22,7 +22,6 @@ from retro_xl.spreadsheet.read.damage import DAMAGED, is_of_the_file
 from retro_xl.spreadsheet.read.opening import read_bytes, refuse_encrypted
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile, open_zip
 from retro_xl.spreadsheet.write import openpyxl_private as private
-from retro_xl.spreadsheet.write.own_sheets import page_count
 from retro_xl.spreadsheet.write.parsed_once import workbook_in
 from retro_xl.spreadsheet.write.text_size import Face
 from retro_xl.spreadsheet.write.unsupported_features import report_unsupported
@@ -84,18 +83,11 @@ class Template:
         normal = private.normal_font(self.workbook)
         self.digit = Face(normal.name or "", normal.sz or _DEFAULT_FONT_SIZE).digit
         """The width of one digit of the default font, in points: Excel's unit of column width."""
-        own_sheets = (*self.covers.values(), *self.extra_sheets)
-        pages = {sheet.title: page_count(sheet, self.digit) for sheet in own_sheets}
         names = self.workbook.sheetnames
         first_cover = min((names.index(cover.title) for cover in self.covers.values()), default=0)
         extra = [sheet.title for sheet in self.extra_sheets]
         self.in_front = [name for name in extra if names.index(name) < first_cover]
         """The user's own sheets that stand before the covers, and so open the filing."""
-        self.house = self.house._replace(
-            sheet_pages=pages,
-            pages_in_front=sum(pages[name] for name in self.in_front),
-            pages_at_the_back=sum(pages[name] for name in extra if name not in self.in_front),
-        )
 
     @property
     def extra_sheets(self) -> list[Worksheet]:

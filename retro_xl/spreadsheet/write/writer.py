@@ -5,7 +5,7 @@ openpyxl makes the workbook, and the tables' rows are streamed into it.
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
 from typing import BinaryIO
@@ -127,7 +127,7 @@ class Writer:
         if own is not None and "".join(own.itertext()).strip():
             return cover
         footer = self._filler.header_footer(sample, self._header_footer(sample), part.fields)
-        return cover._replace(header_footer=footer)
+        return replace(cover, header_footer=footer)
 
     def _number(self, sheet: Worksheet, first_page: int) -> None:
         """Give one of the template's sheets its place among page numbers that run through."""
