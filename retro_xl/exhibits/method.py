@@ -85,10 +85,10 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
         headings.BUILT_BY_LABEL: BUILT_BY,
     }
     _add_section(page, headings.INPUT_SECTION, about)
-    _add_section(page, headings.READING_SECTION, dict(reading_summary.in_brief(study)))
     data_sheets = list(data_pages(context))
     _add_section(page, headings.FORMULA_SECTION, _formulas(context))
     _add_section(page, headings.EXCLUSION_SECTION, _exclusions(study) or _NOTHING)
+    _add_section(page, headings.READING_SECTION, dict(reading_summary.in_brief(study)))
 
     # The rest is for the actuary, and for a later build to read back.
     page.first_unprinted_row = page.next_row
