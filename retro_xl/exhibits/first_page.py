@@ -26,10 +26,10 @@ from retro_xl.study.periods import long_date
 from retro_xl.words import listed
 
 _HEADINGS = {
-    "average_premium": "Projected Average Premium",
-    "average_rate": "Indicated Average Rate",
-    "indicated": "Indicated Change",
-    "as_proposed": "Proposed Change",
+    "average_premium": "Projected\nAverage\nPremium",
+    "average_rate": "Indicated\nAverage Rate",
+    "indicated": "Indicated\nChange",
+    "as_proposed": "Proposed\nChange",
 }
 _CHARTED = (_HEADINGS["indicated"], _HEADINGS["as_proposed"])
 _BARS = (LineLook("", "", colour="595959"), LineLook("", "", colour="BFBFBF"))
@@ -37,6 +37,9 @@ _LABEL_WIDTH = 30
 _FIGURE_WIDTH = 15.5
 _FIGURE_COLUMNS = 4
 _CHART_HEIGHT = 230.0
+_MOST_LEVEL_LETTERS = 80
+_UNDER_SLANTED_NAMES = 120.0
+"""Names with more letters in all are drawn at a slant, and take this many points from the bars."""
 
 
 class _Column(NamedTuple):
@@ -174,7 +177,10 @@ def _add_chart(
             lines.append(ChartLine(name, look, False, page.sheet, numbers, number, x, y, 1))
     if lines:
         title = listed(line.name for line in lines)
-        chart = Chart(title, "", "", lines, height=_CHART_HEIGHT, categories=list(rows))
+        height = _CHART_HEIGHT
+        if len(rows) * max(map(len, rows)) > _MOST_LEVEL_LETTERS:
+            height += _UNDER_SLANTED_NAMES
+        chart = Chart(title, "", "", lines, height=height, categories=list(rows))
         page.gap()
         page.rows.append(Row(charts=[chart]))
     return bool(lines)

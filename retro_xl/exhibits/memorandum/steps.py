@@ -449,7 +449,7 @@ class StepsTaken:
             yield self._say("The weighted pure premium is ", figures, ".", at="weighted")
         else:
             figures = self._of_premiums("before_credibility", _CHANGE)
-            words = "The change that is so weighed, from the experience alone, is "
+            words = "The change that the experience alone indicates, which has the credibility, is "
             yield self._say(words, figures, ".", at="before_credibility")
 
     def _answer(self) -> Iterator[Paragraph]:

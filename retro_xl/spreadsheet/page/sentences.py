@@ -12,7 +12,7 @@ Words = str | Live
 _MINUS = "\N{MINUS SIGN}"
 """A line may break after a hyphen, which would leave a figure without its sign."""
 _MOST_NAMED = 8
-_MOST_CITED = 40
+_MOST_CITED = 25
 """A formula that cited more cells than this might be too long for Excel."""
 
 
