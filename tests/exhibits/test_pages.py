@@ -194,9 +194,7 @@ def test_no_heading_breaks_inside_a_name_or_a_bracket(command, printed):
         for page in (*printed, *office.pdf_pages(office.printed(OUT)))
         if re.search(r", page \d+\s*$", page)
     ]
-    lines = [
-        line for page in tables if "Method and Settings" not in page for line in page.splitlines()
-    ]
+    lines = [line for page in tables if "Method, page" not in page for line in page.splitlines()]
     assert sum("(Pd-27)" in line for line in lines) > 4
     assert [line for line in lines if line.count("(") != line.count(")")] == []
 

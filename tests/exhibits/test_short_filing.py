@@ -118,7 +118,7 @@ def test_one_statewide_frequency_prints_once(command):
         for row in sheet_rows(OUT, "Contents")
         if row[0].endswith("Exponential Fit, Trended Frequencies")
     ]
-    assert pages == ["4", "4"]
+    assert pages == ["Retrospective Test of Frequencies, page 4"] * 2
     command("audit", OUT)
 
     write_csv(
@@ -210,14 +210,15 @@ def test_the_charts_draw_a_selection_that_names_its_periods_and_only_on_its_seri
     command("audit", OUT)
 
 
-def test_the_method_prints_only_what_is_in_force_and_still_keeps_the_rest(command):
+def test_the_method_prints_no_setting_and_still_keeps_them_all(command):
     rows = [*DOLLARS, [2022, "n/a"], [2023, 7500]]
     path = write_xlsx("in.xlsx", **{"Wkg v3": rows})
     command("build", path, "--exhibits", "summary", "--horizon", 2, "--set", "lae=9%", "-o", OUT)
     sheet = openpyxl.load_workbook(OUT)["Method"]
     last = openpyxl.utils.range_boundaries(sheet.print_area.rpartition("!")[2])[3]
     labels = [row[0] for row in sheet.values]
-    assert "Points" in labels[:last] and {"Horizon", "LAE", "Data sheets"} <= set(labels[last:])
+    assert "Window" in labels[:last]
+    assert {"Warnings", "Points", "Horizon", "LAE", "Data sheets"} <= set(labels[last:])
     assert "Severity" not in labels and "Trended" not in labels
     assert "Warning 1" in labels and "sheet 'Wkg" not in sheet_text(OUT, "Method")
     command("new", "study.xlsx", "--from", OUT)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from retro_xl.exhibits.memorandum.steps import Paragraph, StepsTaken
 from retro_xl.exhibits.method import add_typed_page
 from retro_xl.exhibits.workings.context import FilingContext
-from retro_xl.spreadsheet.page.fields import Live, as_text
+from retro_xl.spreadsheet.page.fields import Live, as_text, longest_text
 from retro_xl.spreadsheet.page.numbering import PageNumbers
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
 from retro_xl.spreadsheet.page.sentences import Words, words_in
@@ -16,7 +16,7 @@ _WIDTH = 98
 _GUTTER = 2
 _PAGE_WIDTH = 9
 _EXHIBIT_AND_PAGE_WIDTH = 23
-_ROOM_TO_GROW = " to 00.00%, by component"
+_ROOM_TO_GROW = " 00.00%"
 """A sentence's row has room for this much more, since its figures may change."""
 
 
@@ -80,8 +80,8 @@ def _start_group(page: Page, title: Words) -> None:
 
 def _cell_of(words: Words, role: str) -> Cell:
     if isinstance(words, Live):
-        text = as_text(words)
-        return Cell(text, role, words.formula, room_for=text + _ROOM_TO_GROW)
+        room_for = longest_text(words) + _ROOM_TO_GROW
+        return Cell(as_text(words), role, words.formula, room_for=room_for)
     return Cell(words, role)
 
 

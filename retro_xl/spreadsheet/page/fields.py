@@ -30,6 +30,8 @@ class Live(NamedTuple):
     value: float | str
     decimals: int = 0
     """The decimals to show, if the value is a figure."""
+    longest: str = ""
+    """The longest text that it is likely to give, if that is longer than today's."""
 
 
 Fields = Mapping[str, str | Live | None]
@@ -50,13 +52,20 @@ def as_text(piece: str | Live) -> str:
     return fixed(piece.value, piece.decimals)
 
 
+def longest_text(piece: str | Live) -> str:
+    if isinstance(piece, Live) and piece.longest:
+        return piece.longest
+    return as_text(piece)
+
+
 def joined(pieces: Sequence[str | Live]) -> str | Live:
     """The pieces as one text, which is `Live` if any of them is."""
     text = "".join(map(as_text, pieces))
     if not any(isinstance(piece, Live) for piece in pieces):
         return text
     formula = "&".join(_as_formula(piece) for piece in pieces if piece)
-    return Live(formula, text)
+    longest = map(longest_text, pieces)
+    return Live(formula, text, longest="".join(longest))
 
 
 def _as_formula(piece: str | Live) -> str:

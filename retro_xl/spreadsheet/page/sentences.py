@@ -11,7 +11,7 @@ from retro_xl.words import NOT_AVAILABLE, fixed
 Words = str | Live
 _MINUS = "\N{MINUS SIGN}"
 """A line may break after a hyphen, which would leave a figure without its sign."""
-_MOST_NAMED = 8
+_MOST_NAMED = 4
 _MOST_CITED = 25
 """A formula that cited more cells than this might be too long for Excel."""
 
@@ -52,26 +52,37 @@ class Look(NamedTuple):
     def of_each(self, cells: Mapping[str, Expression], among: int) -> Words:
         """'2% for A and 3% for B'. There are ``among`` names that might have had a figure.
 
-        Figures that are all the same, or too many to name, are given as one or as a range.
+        Figures that are all the same are given once, and many as a range.
+        The formula does not depend on today's figures, so it holds whatever is typed over them.
         """
+        figures = list(cells.values())
         if len(cells) > _MOST_CITED:
             return "as shown for each component"
-        are_alike = len({self.text(float(cell.value)) for cell in cells.values()}) == 1
-        if len(cells) > _MOST_NAMED or (are_alike and len(cells) == among):
-            return self._of_range(list(cells.values()))
-        return in_a_list([joined([self.of(cell), f" for {name}"]) for name, cell in cells.items()])
+        if len(cells) > _MOST_NAMED:
+            return self._of_range(figures)
+        if among == 1:
+            return self.of(figures[0])
+        each = in_a_list([joined([self.of(cell), f" for {name}"]) for name, cell in cells.items()])
+        if len(cells) < among:
+            return each
+        assert isinstance(each, Live)
+        first, *others = map(self.of, figures)
+        are_alike = ",".join(f"{first.formula}={other.formula}" for other in others)
+        shown = first if all(other.value == first.value for other in others) else each
+        formula = f"IF(AND({are_alike}),{first.formula},{each.formula})"
+        return Live(formula, shown.value, longest=str(each.value))
 
     def _of_range(self, cells: Sequence[Expression]) -> Live:
-        if len(cells) == 1:
-            return self.of(cells[0])
         addresses = [cell.formula for cell in cells]
         least, most = (self.formula(f"{end}({','.join(addresses)})") for end in ("MIN", "MAX"))
         formula = f'{least}&IF({least}={most},""," to "&{most}&", by component")'
         figures = [float(cell.value) for cell in cells]
         low, high = self.text(min(figures)), self.text(max(figures))
-        text = low if low == high else f"{low} to {high}, by component"
-        is_known = all(map(math.isfinite, figures))
-        return Live(guarded(addresses, formula), text if is_known else NOT_AVAILABLE)
+        span = f"{low} to {high}, by component"
+        text = low if low == high else span
+        if not all(map(math.isfinite, figures)):
+            text = NOT_AVAILABLE
+        return Live(guarded(addresses, formula), text, longest=span)
 
 
 def in_a_list(items: Sequence[Words]) -> Words:
