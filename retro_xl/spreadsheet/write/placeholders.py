@@ -93,7 +93,7 @@ class Filler:
         whole = pieces[0] if len(pieces) == 1 else joined(pieces)
         if not isinstance(whole, Live):
             whole = Live(formula="", value=whole)
-        formula, value, decimals = whole
+        formula, value, decimals, _ = whole
         if isinstance(value, float):
             cell.number_format = figure_format(cell.number_format, decimals)
         if formula and not self.as_values:
