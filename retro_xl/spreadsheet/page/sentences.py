@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from retro_xl.spreadsheet.formulas.expressions import Expression, guarded
 from retro_xl.spreadsheet.page.fields import Live, joined
-from retro_xl.words import NOT_AVAILABLE, fixed
+from retro_xl.words import NOT_AVAILABLE, fixed, listed
 
 Words = str | Live
 _MINUS = "\N{MINUS SIGN}"
@@ -59,7 +59,8 @@ class Look(NamedTuple):
         if len(cells) > _MOST_CITED:
             return "as shown for each component"
         if len(cells) > _MOST_NAMED:
-            return self._of_range(figures)
+            whose = "" if len(cells) == among else f" for {listed(cells)}"
+            return joined([self._of_range(figures), whose])
         if among == 1:
             return self.of(figures[0])
         each = in_a_list([joined([self.of(cell), f" for {name}"]) for name, cell in cells.items()])
