@@ -30,6 +30,8 @@ class Live(NamedTuple):
     value: float | str
     decimals: int = 0
     """The decimals to show, if the value is a figure."""
+    longest: str = ""
+    """The longest text that it is likely to give, if that is longer than today's."""
 
 
 Fields = Mapping[str, str | Live | None]
@@ -50,31 +52,43 @@ def as_text(piece: str | Live) -> str:
     return fixed(piece.value, piece.decimals)
 
 
+def longest_text(piece: str | Live) -> str:
+    if isinstance(piece, Live) and piece.longest:
+        return piece.longest
+    return as_text(piece)
+
+
 def joined(pieces: Sequence[str | Live]) -> str | Live:
     """The pieces as one text, which is `Live` if any of them is."""
     text = "".join(map(as_text, pieces))
     if not any(isinstance(piece, Live) for piece in pieces):
         return text
     formula = "&".join(_as_formula(piece) for piece in pieces if piece)
-    return Live(formula, text)
+    longest = map(longest_text, pieces)
+    return Live(formula, text, longest="".join(longest))
 
 
 def _as_formula(piece: str | Live) -> str:
     if isinstance(piece, str):
-        return _in_quotes(piece)
+        return in_quotes(piece)
     if isinstance(piece.value, str):
         return piece.formula
     # FIXED, unlike TEXT, means the same in every language of Excel.
     return f'IF(ISNUMBER({piece.formula}),FIXED({piece.formula},{piece.decimals},TRUE),"n/a")'
 
 
-def _in_quotes(text: str) -> str:
+def in_quotes(text: str) -> str:
     """Plain text as a formula spells it."""
     literals = []
     for start in range(0, len(text), _LONGEST_LITERAL):
         part = text[start : start + _LONGEST_LITERAL]
         literals.append('"' + part.replace('"', '""') + '"')
     return "&".join(literals)
+
+
+def out_of_quotes(formula: str) -> str:
+    """The inverse of `in_quotes`."""
+    return "".join(re.findall(r'"((?:[^"]|"")*)"', formula)).replace('""', '"')
 
 
 class HeadedLines(NamedTuple):

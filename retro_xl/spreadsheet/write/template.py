@@ -83,6 +83,11 @@ class Template:
         normal = private.normal_font(self.workbook)
         self.digit = Face(normal.name or "", normal.sz or _DEFAULT_FONT_SIZE).digit
         """The width of one digit of the default font, in points: Excel's unit of column width."""
+        names = self.workbook.sheetnames
+        first_cover = min((names.index(cover.title) for cover in self.covers.values()), default=0)
+        extra = [sheet.title for sheet in self.extra_sheets]
+        self.in_front = [name for name in extra if names.index(name) < first_cover]
+        """The user's own sheets that stand before the covers, and so open the filing."""
 
     @property
     def extra_sheets(self) -> list[Worksheet]:
