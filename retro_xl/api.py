@@ -4,7 +4,6 @@ import inspect
 import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar, Unpack
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from retro_xl import examples
+from retro_xl.cli.terminal import steps_shown
 from retro_xl.errors import Log, Place, RetroError, RetroWarning
 from retro_xl.importing.frames import frame_book
 from retro_xl.importing.hints import HINT_NAMES, Hints
@@ -146,18 +146,18 @@ def build(
     """
     request = _request(data, options)
     target = workbooks.Output(Path(output), force)
-    job = partial(workbooks.build_with_pdf if pdf else workbooks.build_exhibits, as_values=values)
     if request.is_of_many:
-        many = many_filings.build_many(
-            request.filings(), target, job, lambda done, count, name: None
-        )
+        form = many_filings.Form(values, pdf)
+        with steps_shown("Reading the input") as progress:
+            many = many_filings.build_many(request.filings(), target, form, progress)
         _warn(many.warnings)
         if many.failure:
             raise many.failure
         return target.path
     study = request.study()
     _warn(study.warnings)
-    built = job(study, target)
+    job = workbooks.build_with_pdf if pdf else workbooks.build_exhibits
+    built = job(study, target, values)
     _warn(built.warnings)
     if not pdf:
         _warn(workbooks.earlier_pdf_beside(target.path))

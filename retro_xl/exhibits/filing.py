@@ -90,7 +90,7 @@ def filing_parts(
     if not front.sections:
         body += _notes_section(context)
     body += _closing_sections(context, [*front.sections, *selections, *body], as_values)
-    share_pages(context, [*selections, *body], paging)
+    share_pages(context, [*selections, *body])
     covers = {}
     for section, exhibit in built.items():
         if sheet := cover_sheets.get((exhibit.key, exhibit.context.measure.key)):

@@ -7,12 +7,12 @@ What is shared follows from the tables' shapes alone, and not from the template'
 So an audit, which has no template, makes the same sheets.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from retro_xl.exhibits.workings.context import FilingContext
-from retro_xl.spreadsheet.page.numbering import Paging, Section
+from retro_xl.spreadsheet.page.numbering import Section
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.spreadsheet.write.stacking import column_count, lines_of, stacked
 from retro_xl.study import exhibit_list, headings
@@ -33,9 +33,7 @@ _MOST_COLUMNS = 14
 """A wider table needs the paper on its side."""
 
 
-def share_pages(
-    context: FilingContext, sections: Sequence[Section], paging: Callable[[Page], Paging]
-) -> None:
+def share_pages(context: FilingContext, sections: Sequence[Section]) -> None:
     """Call this once every table is made, and before any page is numbered."""
     section_of = {page: section for section in sections for page in section.pages}
     groups = [group for run in _runs(context, sections) for group in _pagefuls(run, section_of)]

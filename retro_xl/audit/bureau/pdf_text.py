@@ -17,7 +17,7 @@ _TITLE_LINES = 9
 _COVER_TITLE_LINES = 4
 _LONGEST_PHRASE = 60
 """Anything longer is a sentence, as on a cover."""
-_WORDS_ONLY = re.compile(rf"{headings.CONTENTS}|{headings.METHOD_TITLE}")
+_WORDS_ONLY = re.compile(rf"{headings.CONTENTS}|{headings.METHOD_TITLE}(?: and Settings)?")
 _INPUTS = re.compile(
     r"Claim Frequency|.* Before Dividing by Frequency|.* as Given|.* at Each Valuation"
 )

@@ -84,8 +84,15 @@ class TableChecker:
     def check(self, page: Page, grid: Grid) -> None:
         self._widths = _column_widths(grid)
         rows = [*page.head, *page.rows]
+        closing = _closing_rows(page, rows, grid)
+        index = closing.start - page.top
+        rows[index:index] = [
+            Row([Cell(text_of(next(iter(grid.rows.get(row, {}).values()), None)))])
+            for row in closing
+        ]
         matches, end = self._matched(page, rows, grid)
-        self.surroundings[page.sheet] = _surroundings(grid, page.top, end)
+        matches = {index: number for index, number in matches.items() if number not in closing}
+        self.surroundings[page.sheet] = _surroundings(grid, page.top, end, closing)
         if self._has_its_columns(page, grid, matches):
             for index, number in matches.items():
                 self._check_row(rows[index], _SheetRow(grid, number, page, page.top + index))
@@ -203,6 +210,8 @@ class TableChecker:
                 self.findings.checked += 1
 
     def _check_cell(self, cell: Cell, at: _SheetRow, column: int) -> None:
+        if cell.link:
+            return  # A page's number depends on the template. The sheet's digest shows an edit.
         value = at.grid.get(at.number, column)
         formula = at.grid.formulas.get(at.number, {}).get(column, "")
         wanted = cell.formula if self.has_formulas else ""
@@ -267,9 +276,21 @@ def _column_widths(grid: Grid) -> dict[int, float]:
     return widths
 
 
-def _surroundings(grid: Grid, top: int, end: int) -> tuple[frozenset[str], Place]:
+def _closing_rows(page: Page, rows: list[Row], grid: Grid) -> range:
+    """The template's closing lines, where they stand before a page's rows that do not print."""
+    start = page.first_unprinted_row
+    if not start:
+        return range(0)
+    index = next(index for index in range(start - page.top, len(rows)) if rows[index].cells)
+    expected = page.top + index
+    label = _label_of(rows[index])
+    found = (row for row in grid.rows if row >= expected and _label_on_sheet(grid, row) == label)
+    return range(start, start + next(found, expected) - expected)
+
+
+def _surroundings(grid: Grid, top: int, end: int, closing: range) -> tuple[frozenset[str], Place]:
     """The words outside a table's rows, and where they start: below it, if any are there."""
-    outside = [row for row in grid.rows if not top <= row < end]
+    outside = [row for row in grid.rows if not top <= row < end or row in closing]
     words = set()
     for row in outside:
         for value in grid.rows[row].values():

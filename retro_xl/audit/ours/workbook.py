@@ -124,8 +124,8 @@ class OwnAudit:
         unprinted = page.unprinted_columns if page.is_printed else every_column
         first_unprinted_row = page.first_unprinted_row
         if page.kind == headings.METHOD_SHEET:
-            # Its length depends on the build's warnings, so find where printing stops on the sheet.
-            section_row = row_that_starts(rows, headings.OTHER_SETTINGS_SECTION)
+            # Its length depends on what was read, so find where printing stops on the sheet.
+            section_row = row_that_starts(rows, headings.WARNING_SECTION)
             first_unprinted_row = section_row or first_unprinted_row
         check_what_prints(self.file, grid, rows, self.findings, unprinted, first_unprinted_row)
         check_uncovered(self.file, grid, rows, self.findings)

@@ -47,7 +47,7 @@ class Filing:
 
     def __init__(self, study: Study, house: HouseStyle = _PLAIN_HOUSE) -> None:
         self.house = house
-        self.follows_changes = study.assumed is None
+        self.follows_changes = True
         """False for plain numbers, and for an earlier release's filing, which had no choices."""
         self.sheet_names = SheetNames(house.template_sheets)
         self.log = Log()

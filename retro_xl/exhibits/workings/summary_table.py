@@ -185,8 +185,6 @@ def add_summary_table(context: FilingContext, index: int, of_premium: bool) -> S
             series_columns.append(SeriesColumns(view, component, series, next_column))
             next_column += 2
     has_indication = "indication" in context.settings.exhibits and not of_premium
-    if context.study.assumed is not None:
-        has_indication = False  # An earlier release's filing is checked as it was laid out.
     if has_indication:
         next_column += 1
     table = SummaryTable(

@@ -26,7 +26,6 @@ from retro_xl.importing.side_tables.typed_table import (
 )
 from retro_xl.importing.upgrade.releases import Release, release_of
 from retro_xl.importing.upgrade.stored import (
-    divided_by_frequency,
     knows_side_tables,
     scraped_area,
     scraped_selections,
@@ -72,8 +71,6 @@ class SavedWorkbook:
     checksum: str = ""
     checksum_row: int = 0
     built_by: str = ""
-    is_of_severity_alone: bool = False
-    """True if the upgrade filled in the setting "Measures", which was blank when it was built."""
 
     @property
     def release(self) -> Release:
@@ -158,7 +155,6 @@ def _read(book: Book, grid: Grid, kind: str, log: Log) -> SavedWorkbook:
             saved.checksum_row = row
         elif name == headings.BUILT_BY_LABEL:
             saved.built_by = text_of(value)
-    saved.is_of_severity_alone = divided_by_frequency(saved.settings) is not None
     saved.settings = upgraded_settings(saved.settings)
     return saved
 

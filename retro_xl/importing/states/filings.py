@@ -20,9 +20,10 @@ from retro_xl.importing.states.splitting import SplitTable, split
 from retro_xl.spreadsheet.read.grid import Grid, parse_area
 from retro_xl.study.settings import Given
 from retro_xl.study.study import Study
-from retro_xl.words import counted, listed
+from retro_xl.words import counted, listed, squeezed
 
 T = TypeVar("T")
+_STATE_HEADINGS = ("state", "st", "statecode", "statename", "jurisdiction", "province")
 
 
 class Filings:
@@ -107,6 +108,7 @@ class Filings:
         opened = self.opened.with_settings(self._settings.get("", []))
         opened = opened.with_settings(self._settings.get(name.casefold(), []))
         subtitle = ", ".join(part for part in (name, opened.settings.subtitle) if part)
+        state = name if squeezed(self.by) in _STATE_HEADINGS else opened.settings.state
         tables = {}
         for key, table in self._tables.items():
             sheets = table.of_filing(name)
@@ -114,7 +116,7 @@ class Filings:
                 tables[key] = sheets
         return replace(
             opened,
-            settings=replace(opened.settings, by="", subtitle=subtitle),
+            settings=replace(opened.settings, by="", subtitle=subtitle, state=state),
             hints=replace(opened.hints, sheet="", range=""),
             data=self._data.of_filing(name),
             tables=tables,

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from retro_xl.importing.checks.choices import latest_years
-from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.load import study_of
 from retro_xl.importing.opening import open_input
 from retro_xl.importing.sources import Source
@@ -37,9 +36,9 @@ class _Assumption(NamedTuple):
     """The setting that says the same today."""
 
 
-def load_as_filed(source: Source, hints: Hints = NO_HINTS, is_as_built: bool = False) -> Study:
+def load_as_filed(source: Source, is_as_built: bool = False) -> Study:
     """Read an earlier release's filing with its assumptions, and any other input as usual."""
-    opened = replace(open_input(source, hints=hints), is_as_built=is_as_built)
+    opened = replace(open_input(source), is_as_built=is_as_built)
     study = study_of(opened)
     if not release_of(study.built_by).made_assumptions:
         return study
