@@ -92,6 +92,8 @@ def _list_the_tables(
     for section in sections:
         tables = []
         for table in section.pages:
+            if table.repeats:
+                continue  # The tables that it repeats are listed, with its page.
             if table.is_printed or table.printed_as:
                 tables.append(table)
             else:
