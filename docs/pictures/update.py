@@ -19,12 +19,12 @@ _DOTS_PER_INCH = 100
 _POINTS_PER_INCH = 72
 _PICTURES = {
     "auto-summary": ("auto-exhibits", "Property Damage\nTrend in", 1.0),
-    "auto-front": ("auto-exhibits", "Selected Trends", 1.0),
-    "study": ("states", "Study Settings", 0.386),
+    "auto-front": ("auto-exhibits", "Selected Annual Trends", 1.0),
+    "study": ("states", "Study Settings", 0.55),
     "selections": ("states", "Full credibility", 0.2),
-    "vermont": ("filings/Vermont", "Selected Trends", 1.0),
+    "vermont": ("filings/Vermont", "Selected Annual Trends", 1.0),
     "events": ("study", "Benefit increase", 0.22),
-    "bureau-front": ("filed", "Selected Trends", 1.0),
+    "bureau-front": ("filed", "Ratio to Expected Losses\n(1)", 1.0),
     "bureau-summary": ("filed", "Medical\nTrend in", 1.0),
     "bureau-retro": ("filed", "Medical\nExponential Fit\nDifferences", 1.0),
 }

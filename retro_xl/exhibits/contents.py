@@ -21,7 +21,10 @@ def add_contents_page(context: FilingContext) -> Page:
         view.measure.name if view.is_one_of_several else view.measure.plural
         for view in context.by_measure
     )
-    titles = [context.settings.bureau, f"Trend in {measures}", context.settings.subtitle, CONTENTS]
+    title = f"Trend in {measures}"
+    if "indication" in context.settings.exhibits:
+        title += ", and the Indication"
+    titles = [context.settings.bureau, title, context.settings.subtitle, CONTENTS]
     page = context.new_page(CONTENTS, titles, heading_row(("Table", "Page"), ()), labels=0)
     page.is_sealed = True
     return page

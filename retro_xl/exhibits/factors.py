@@ -33,6 +33,7 @@ from retro_xl.spreadsheet.page.legend import for_each, rules_note, sources_note
 from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.spreadsheet.page.table import Row, Table
 from retro_xl.study.derivations import column_as_given, unit_of_figures
+from retro_xl.study.events import DateBasis
 from retro_xl.study.measures import PREMIUM_KIND
 from retro_xl.study.periods import day_at, long_date
 from retro_xl.study.trend_dates import TrendDates
@@ -310,10 +311,12 @@ def _loss_dates(context: FilingContext, dates: TrendDates) -> str:
 def _premium_dates(context: FilingContext, dates: TrendDates) -> str:
     latest = dates.latest_written(premium_dating(context.study))
     future = dates.future_written()
+    is_earned = premium_dating(context.study) is DateBasis.EARNED_PREMIUM
+    premium = "earned" if is_earned else "new"
     return (
         "Premium is trended between average written dates. "
-        f"The past step ends on {long_date(day_at(latest))}, that of "
-        f"{dates.calendar.label(dates.latest)}. "
+        f"The past step ends on {long_date(day_at(latest))}, when the {premium} premium of "
+        f"{dates.calendar.label(dates.latest)} was written, on average. "
         f"The future step ends on {long_date(day_at(future))}."
     )
 

@@ -141,6 +141,7 @@ def test_a_missing_figure_is_a_gap_in_every_chart(command):
 def test_the_pages_follow_a_changed_size_actual_and_weight(command):
     rows = [[*row[1:3], 100 + 7 * index] for index, row in enumerate(flawed_and_perfect()[:19])]
     rows[0][2], rows[9][1] = "Claims", 0.5
+    rows[1][2] = 0  # So that both filings have the note on a weight of 0.
     flags = "--weights", "Claims", *FEW, *EVERY
     command("build", write_csv("in.csv", rows), *events(LAW, BENEFITS), *flags, "-o", "before.xlsx")
     rows[16][1:], rows[4][2] = (0.7, 900), 0

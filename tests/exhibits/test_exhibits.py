@@ -92,7 +92,8 @@ def test_flawed_figures_show_n_a_and_an_excluded_year_stands_under_the_actuals(b
         False,
     ]
     labels = [row[0] for row in sheet_rows(OUT, "Indemnity Actual")]
-    assert labels[-6:-1] == [2002, 2004, 2005, "Excluded from every fit and test", 2003]
+    start = labels.index(2002)
+    assert labels[start : start + 5] == [2002, 2004, 2005, "Excluded from every fit and test", 2003]
     assert "Excluded on purpose: 2003" in sheet_text(OUT, "Retro Cover")
 
 

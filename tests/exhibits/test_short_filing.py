@@ -85,7 +85,9 @@ def test_the_back_test_behind_a_review_stays_on_screen(command):
 )
 def test_the_data_print_once_though_no_exhibit_shows_them(command, exhibits, is_printed):
     command("build", CLEAN, "--exhibits", exhibits, "--trend-years", 3, "-o", OUT)
-    assert ("Medical Actual" in printed_sheets(OUT)) == is_printed
+    printed = printed_sheets(OUT)
+    repeated = "Printed Tables 1" in printed and "Medical" in sheet_text(OUT, "Printed Tables 1")
+    assert ("Medical Actual" in printed or repeated) == is_printed
 
 
 def test_one_statewide_frequency_prints_once(command):

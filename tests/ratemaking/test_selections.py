@@ -234,25 +234,21 @@ def test_python_gives_the_command_s_figures(command, auto):
 
 @pytest.mark.parametrize("template", ["pcrb", DATA / "format-1" / "template.xlsx"])
 @pytest.mark.slow
-def test_the_example_is_short_opens_with_its_selections_and_has_bookmarks(command, template):
+def test_the_example_is_short_opens_with_its_answer_and_has_bookmarks(command, template):
     office.need("soffice")
     command("build", *AUTO, "--pdf", "--template", template)
     reader = pypdf.PdfReader("auto-exhibits.pdf")
     texts = [page.extract_text() for page in reader.pages]
-    assert (
-        len(texts) <= 12
-        and "Selected Trends and Factors" in texts[0]
-        and "Made-Up Data" in texts[0]
-    )
+    assert len(texts) <= 15 and "Indicated Change in Rates" in texts[0] and "Made-Up" in texts[0]
     marks = [
         each for entry in reader.outline for each in (entry if isinstance(entry, list) else [entry])
     ]
     pages = {each.title: reader.get_destination_page_number(each) for each in marks}
-    assert (pages["Summary"], pages["Collision, Summary"], pages["Trend Factors"]) == (3, 5, 7)
-    assert (
-        "Collision" in texts[5]
-        and sum(text.count("Repair costs have risen") for text in texts) == 1
-    )
+    assert "Bodily Injury" in texts[pages["Summary"]]
+    assert "Trend in Frequency" in texts[pages["Collision, Summary"]]
+    assert pages["Collision, Summary"] == pages["Summary"] + 2 == pages["Trend Factors"] - 2
+    # Once in the memorandum, and once beside its selection.
+    assert sum(" ".join(text.split()).count("Repair costs have risen") for text in texts) == 2
     # Where a sheet takes more pages than was expected, the next is found by its titles.
     sheets = [
         Bookmark("Front", "", (), 1),
@@ -266,7 +262,7 @@ def test_the_example_is_short_opens_with_its_selections_and_has_bookmarks(comman
             )
         )
     reader = pypdf.PdfReader("again.pdf")
-    assert reader.get_destination_page_number(reader.outline[1]) == 7
+    assert reader.get_destination_page_number(reader.outline[1]) == pages["Trend Factors"]
 
 
 def test_the_summary_shows_the_independent_figures_with_flawed_data_and_an_exclusion(command):

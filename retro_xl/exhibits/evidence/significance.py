@@ -46,9 +46,9 @@ _COLUMNS = Columns(
 _NOTES = (
     "The exponential fit's slope and standard error are on the logarithms. "
     "The p-value is two-sided, against no trend.",
-    f"{_FEW}: under {_ENOUGH_POINTS}, so the standard error is itself a rough guess.",
-    f"{_CORRELATED}: Durbin-Watson is under {_LEAST_USUAL} or over {_MOST_USUAL}, "
-    "so the residuals do not look independent. Where it is low, the interval is too narrow.",
+    f"{_FEW} marks a fit of under {_ENOUGH_POINTS}, whose standard error is a rough guess.",
+    f"{_CORRELATED} marks a Durbin-Watson under {_LEAST_USUAL} or over {_MOST_USUAL}, "
+    "whose residuals do not look independent. Where it is low, the interval is too narrow.",
 )
 
 

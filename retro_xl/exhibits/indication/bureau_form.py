@@ -261,4 +261,4 @@ class BureauForm:
         if len(calculation.totals) > 1:
             for load in calculation.loads:
                 rules[load.label] += ", summed over the components"
-        return {step: "None" if rule == "0" else rule for step, rule in rules.items()}
+        return {step: "No change" if rule == "0" else rule for step, rule in rules.items()}

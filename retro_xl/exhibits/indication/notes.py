@@ -114,7 +114,11 @@ def on_the_method_sheet(study: Study) -> dict[str, str]:
             "today's level for each reform. The components' average ratios are added, each times "
             "(1 + LAE) / (1 + current LAE). The change is that sum, less 1."
         }
-    loads = [load for load in LOADS if not load.may_be_blank]
+    loads = [
+        load
+        for load in LOADS
+        if any(isinstance(provided(study, load, name), float) for name in study.experiences)
+    ]
     formulas = {}
     if has_premium(study):
         formulas["Projected premium"] = "Earned premium × on-level factor × premium trend factor."

@@ -25,6 +25,9 @@ from retro_xl.spreadsheet.page.legend import (
 from retro_xl.spreadsheet.page.page import Cell
 from retro_xl.study import headings
 
+_LINES_ON_A_PAGE = 40
+_LINES_BESIDE_THE_YEARS = 3
+"""A component has its name, its total and a gap."""
 _NOTES_ON_THE_YEARS = 3
 """Their sources, their rules and their total."""
 
@@ -58,6 +61,8 @@ class IndicationTables:
         self._year_rows: dict[tuple[str, int | None], int] = {}
         for name, years in calculation.years.items():
             number += 1  # The component's name.
+            if self._repeats_the_headings(name):
+                number += len(top_rows)
             for year in (*years, None):
                 self._year_rows[name, year] = number
                 number += 1
@@ -87,6 +92,12 @@ class IndicationTables:
             if column.key in self._numbers
         }
 
+    def _repeats_the_headings(self, name: str) -> bool:
+        """True where the years run over a page, whose top headings would not suit the results."""
+        years = self._calculation.years
+        lines = sum(len(of_one) + _LINES_BESIDE_THE_YEARS for of_one in years.values())
+        return lines > _LINES_ON_A_PAGE and name != next(iter(years))
+
     def _address_of_year(self, name: str, year: int | None, key: str) -> str:
         return self._year_columns.at(key, self._year_rows[name, year])
 
@@ -103,6 +114,8 @@ class IndicationTables:
         spare = max(len(table.columns.headings) for table in self._tables) - len(page.headings[0])
         page.headings = [[*row, *[Cell(role="heading")] * spare] for row in page.headings]
         page.second_headings_row = page.next_row + 1
+        if self._repeats_the_headings(list(self._calculation.years)[-1]):
+            page.second_headings_row = page.next_row - len(page.rows)
         for table in self._tables:
             page.gap()
             self._add_short_table(table)
@@ -114,6 +127,9 @@ class IndicationTables:
         if page.rows:
             page.gap()
         page.group(self._context.name_of(name))
+        if self._repeats_the_headings(name):
+            for row in self._year_columns.numbered_headings:
+                page.add(*row)
         for year, steps in calculation.years[name].items():
             page.add(Cell(study.experience_calendar.cell(year)), *self._year_columns.cells(steps))
         label = Cell(self._total_label, "selected")
@@ -154,7 +170,7 @@ class IndicationTables:
             weighed = [at for key, at in table.numbers.items() if key in calculation.total.steps]
             of_the_total = (
                 f"{headings.TOTAL}: in {numbers_listed(weighed)}, the average "
-                f"weighted by each premium's total {totals['premium']}."
+                f"weighted by the projected premiums, the totals of {totals['premium']}."
             )
         return in_one_note(
             sources_note(table.numbers, sources),

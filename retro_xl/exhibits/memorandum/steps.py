@@ -27,7 +27,7 @@ from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.spreadsheet.page.fields import joined
 from retro_xl.spreadsheet.page.page import Page
 from retro_xl.spreadsheet.page.sentences import Look, Words, in_a_list, words_in
-from retro_xl.study.derivations import Developed, steps_behind
+from retro_xl.study.derivations import Developed, ExCatastrophes, steps_behind
 from retro_xl.study.periods import long_date
 from retro_xl.study.provision_values import TRENDED_PRESENT_RATES, Countrywide
 from retro_xl.study.provisions import COMPLEMENT, COSTS, FULL_CREDIBILITY, OF_PREMIUM
@@ -186,9 +186,15 @@ class StepsTaken:
             yield from (_FACTOR.of_each(ratios, len(self.names)), ".")
         elif len(self.names) <= _MOST_SUMMED:
             with_a_premium = [row.components[0] for row in calculation.of_premium]
+            reported = self.study.experiences[self.names[0]].reported
+            assert reported
+            done = {type(step) for step in steps_behind(reported)}
+            losses = " of ultimate losses" if Developed in done else " of losses"
+            if ExCatastrophes in done:
+                losses += " without catastrophes"
             amounts = []
             for key, names, what in (
-                ("reported", self.names, " of losses"),
+                ("reported", self.names, losses),
                 ("earned", with_a_premium, " of earned premium"),
             ):
                 if all(key in totals[name] for name in names):

@@ -137,7 +137,9 @@ def adjustments_in_words(study: Study, adjustments: Sequence[Adjustments] = ()) 
     settings = study.settings
     sentences = []
     if known := names(lambda event: event.size is not None):
-        sentences.append(f"The figures are restated for {listed(known, 6)}.")
+        is_of_premium = study.measure.key == PREMIUM_KIND.key
+        what = "The premium is" if is_of_premium else "The figures are"
+        sentences.append(f"{what} restated for {listed(known, 6)}.")
     terms = names(lambda event: event.is_estimated)
     if settings.seasonal:
         terms.append("the seasons")

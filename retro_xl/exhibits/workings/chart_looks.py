@@ -8,8 +8,9 @@ from retro_xl.study.adjustments import Adjustments
 from retro_xl.study.events import Kind
 from retro_xl.study.fits import Fit
 
-ACTUAL_LOOK = LineLook("solid", "circle", colour="595959")
-EXCLUDED_LOOK = LineLook("", "diamond", colour="CC0077")
+# A circle is drawn as hundreds of strokes, which makes a PDF large and slow to print.
+ACTUAL_LOOK = LineLook("solid", "diamond", colour="595959")
+EXCLUDED_LOOK = LineLook("", "circle", colour="CC0077")
 _BASELINE_LOOK = LineLook("sysDot", "diamond", colour="7F7F7F")
 _EVENT_LOOKS = (
     LineLook("", "square", colour="009E73"),

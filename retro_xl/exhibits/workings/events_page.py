@@ -23,6 +23,7 @@ from retro_xl.words import column_letter, listed
 
 _SIZE = f"${column_letter(side_tables.EVENTS.headings.index('Size') + 1)}$"
 _WIDTHS: list[float] = [20, 11, 11, 11, 10, 16, 14, 32, 13, 13]
+_WIDTH_OF_NO_REASON = 9
 _MEANINGS = {
     Kind.LEVEL: "accidents from then on stand at a new level",
     Kind.TEMPORARY: "the time from From to To, both included, stands apart",
@@ -66,7 +67,10 @@ def add_events_page(context: FilingContext) -> EventsPage | None:
     row[names.index("Size")] = Cell("Size", "heading")
     titles = [headings.EVENTS, context.settings.subtitle]
     page = context.new_page(headings.EVENTS, titles, row, labels=0)
-    page.widths = _WIDTHS[: len(row)]
+    widths = _WIDTHS[: len(row)]
+    if not any(event.reason for event in events):
+        widths[names.index("Reason")] = _WIDTH_OF_NO_REASON
+    page.widths = widths
     page.is_sealed = True
     page.listed_as = headings.EVENTS
     headings_row = page.next_row - 1

@@ -575,7 +575,13 @@ class SelectionRows:
                     measures.add(other.key)
         scope = selected.title if len(measures) == 1 else "all measures"
         if not selected.selection.component and len(self.trends) > 1:
-            scope += ", all components"
+            followers = [
+                trend
+                for trend in self.trends
+                if any(other.selection == selected.selection for other in trend.selected)
+            ]
+            are_all = len(followers) == len(self.trends)
+            scope += ", all components" if are_all else ", unless given apart"
         return scope
 
 
@@ -599,7 +605,8 @@ def _side_cell(given: object) -> Cell:
     return Cell(str(given or "") or None)
 
 
-_LABEL_WIDTHS = (17, 17)
+_LABEL_WIDTH = 17
+_WIDEST_NAME = 34
 _FIGURE_WIDTH = 12.6
 _SIDE_WIDTH = 16
 _CHOICE_WIDTH = 23
@@ -676,7 +683,9 @@ def add_selections_page(context: FilingContext) -> SelectionsPage | None:
     page.listed_as = title
     page.is_sealed = True
     figure_widths = [_FIGURE_WIDTH] * (len(columns.figures) + BASIS_SPAN)
-    page.widths = [*_LABEL_WIDTHS, *figure_widths, *side_widths]
+    longest_name = max(len(trend.name) for trend in trends)
+    name_width = min(max(_LABEL_WIDTH, longest_name), _WIDEST_NAME)
+    page.widths = [name_width, _LABEL_WIDTH, *figure_widths, *side_widths]
     page.unprinted_columns = range(len(page.widths) - len(side) + 1, len(page.widths) + 1)
     rows = SelectionRows(context, page, trends, columns)
     rows.add_all()

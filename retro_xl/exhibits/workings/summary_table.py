@@ -218,7 +218,10 @@ def _sources_and_rules(
             sources[number] = source_of(context, TableColumn(reported, columns.series))
         else:
             rules.append(f"{number} = {InWords(context, numbers).rule(step)}")
-        sources[f"({columns.column + 1})"] = "least squares on the column before"
+        fitted = "least squares on the column before"
+        if columns.component.design.terms:
+            fitted += ", with the terms under Effect of Each Term"
+        sources[f"({columns.column + 1})"] = fitted
     return in_one_note(sources_note({at: at for at in sources}, sources), rules_note(rules))
 
 

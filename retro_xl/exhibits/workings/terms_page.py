@@ -1,5 +1,7 @@
 """The page of terms: the effect that each of the latest fits gives to each event and season."""
 
+from itertools import groupby
+
 from retro_xl.exhibits.workings.actuals import latest_fits
 from retro_xl.exhibits.workings.basis import selected_fits
 from retro_xl.exhibits.workings.context import FilingContext, once
@@ -12,7 +14,8 @@ from retro_xl.spreadsheet.formulas.expressions import guarded
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn
 from retro_xl.spreadsheet.page.page import FIGURE, PERCENT, Cell, Page
 from retro_xl.study.component import Component
-from retro_xl.study.design import Season
+from retro_xl.study.design import EventTerm, Season
+from retro_xl.study.events import Kind
 from retro_xl.words import NA_FORMULA, listed
 
 OVERLAP = (
@@ -63,7 +66,23 @@ def add_terms_page(context: FilingContext, component: Component) -> Page | None:
         page.note(OVERLAP)
     for note in _NOTES:
         page.note(note)
+    for term in component.design.terms:
+        if isinstance(term, EventTerm):
+            page.note(_values_in_words(context, component, term))
     return page
+
+
+def _values_in_words(context: FilingContext, component: Component, term: EventTerm) -> str:
+    """What the term is in each period, so that a reader can make the fit again."""
+    if term.event.kind is Kind.SLOPE:
+        return f"The term {term.name} is the years from a period to the change, and 0 after it."
+    parts = []
+    by_value = groupby(component.periods, key=lambda period: round(term.value_in(period), 4))
+    for value, periods in by_value:
+        if value:
+            parts.append(f"{value:g} in {context.calendar.span(list(periods))}")
+    parts.append("0 in any other period")
+    return f"The term {term.name} is {listed(parts, most=len(parts))}."
 
 
 def _add_rows(

@@ -263,8 +263,10 @@ class _Fitter:
             for column, cell in rows[index].in_columns():
                 if isinstance(cell, Cell) and isinstance(cell.value, str):
                     face = self.template.faces[cell.role]
-                    text = headings.in_lines(cell.value, face, room_in(cell, column, widths))
-                    cell = cell._replace(value=text)
+                    room = room_in(cell, column, widths)
+                    # The first heading has no neighbour to run on from, and is the one looked up.
+                    if column or not headings.breaks_between_pieces(cell.value, face, room):
+                        cell = cell._replace(value=headings.in_lines(cell.value, face, room))
                 cells.append(cell)
             rows[index] = rows[index]._replace(cells=cells)
         return rows

@@ -44,6 +44,11 @@ def wraps_well(text: str, face: Face, room: float) -> bool:
     most_room = (room + _PADDING_USED) * _MOST_OVERESTIMATED
     if _line_starts(text, face, most_room) != _line_starts(text, face, room - _GUTTER):
         return False
+    return breaks_between_pieces(text, face, room)
+
+
+def breaks_between_pieces(text: str, face: Face, room: float) -> bool:
+    """True if, left to wrap, the heading breaks inside no name and no bracket."""
     piece_starts = {piece.start() for piece in _PIECE.finditer(text)}
     factors = list(_ROOM_FACTORS)
     if "-" in text:

@@ -108,18 +108,20 @@ def tidied(widths: list[float], rows: list[Row], template: Template, room: float
 
     columns_by_want = defaultdict(list)
     for column in range(len(widths)):
+        # The first heading has no neighbour to run on from.
+        is_tidy = headings.wraps_well if column else headings.breaks_between_pieces
         at_present = [
-            (cell.value, template.faces[cell.role], room_in(cell, column, widths))
+            (str(cell.value), template.faces[cell.role], room_in(cell, column, widths))
             for cell in by_column[column]
         ]
         for added in range(0, int(min(_MOST_ADDED, room - sum(widths))), 2):
-            if all(headings.wraps_well(text, face, has + added) for text, face, has in at_present):
-                columns_by_want[added].append(column)
+            if all(is_tidy(text, face, has + added) for text, face, has in at_present):
+                columns_by_want[column > 0, added].append(column)
                 break
 
     # Columns that want the same are all widened or none, so that a row of series stays even.
     widths = list(widths)
-    for added, columns in sorted(columns_by_want.items()):
+    for (_, added), columns in sorted(columns_by_want.items()):
         if sum(widths) + added * len(columns) < room:
             for column in columns:
                 widths[column] += added
