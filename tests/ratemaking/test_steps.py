@@ -318,3 +318,11 @@ def test_a_change_of_rate_is_not_dismissed_before_anything_is_selected(command):
         "inspect", *arguments("development by age", data=data, events=events, selections=None)
     )
     assert "no effect" not in run.err and "Amounts" in run.out
+
+
+def test_one_table_of_weights_serves_every_component(command):
+    weights = table(["Policy Year", "Weight"], [2022, 0], [2023, 0], [2024, 1])
+    expected = (0.4305 + 0.5173333333) * 1.05**2 * 1.17 / 1.15 - 1
+    words = arguments("a change in LAE", experience=weights)
+    command("build", *words, *INDICATION)
+    assert indicated(command, *words) == indicated(command, "out.xlsx") == near(expected)

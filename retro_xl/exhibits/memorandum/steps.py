@@ -12,7 +12,8 @@ from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.exhibits.workings.development_page import add_development_page
 from retro_xl.exhibits.workings.events_page import add_events_page
 from retro_xl.exhibits.workings.input_pages import CellsIn
-from retro_xl.exhibits.workings.selections_page import Rates, add_selections_page
+from retro_xl.exhibits.workings.selection_rows import Rates
+from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.exhibits.workings.statements import (
     development_of_the_data,
     of_the_years,

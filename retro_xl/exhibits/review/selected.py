@@ -8,7 +8,8 @@ from typing import NamedTuple
 from retro_xl.exhibits.review.rows import ReviewRows
 from retro_xl.exhibits.workings.basis import periods_in_words, trend_in_words
 from retro_xl.exhibits.workings.context import FilingContext
-from retro_xl.exhibits.workings.selections_page import Rates, add_selections_page
+from retro_xl.exhibits.workings.selection_rows import Rates
+from retro_xl.exhibits.workings.selections_page import add_selections_page
 from retro_xl.ratemaking.projection import plain_procedure, rates_of_the_factors, selected_series
 from retro_xl.ratemaking.selected import ComponentTrend, SelectedTrend
 from retro_xl.spreadsheet.formulas.expressions import Expression

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 from retro_xl.errors import Log, Place, Problem
 from retro_xl.importing.layouts.input_data import InputData
@@ -57,7 +58,7 @@ from retro_xl.study.selections import Selection
 from retro_xl.study.settings import AVERAGE_RATE
 from retro_xl.study.statements import heading_of
 from retro_xl.study.study import Study
-from retro_xl.words import listed
+from retro_xl.words import UNNAMED, listed
 
 _AMOUNTS = {
     Quantity.PREMIUM: EARNED_PREMIUM,
@@ -90,16 +91,18 @@ def with_experience(
     tables = {}
     places: dict[tuple[str, str, int | None], Place] = {}
     for name_as_read in data.figures:
-        name = _component_named(name_as_read, data, components, log)
-        if not name:
-            continue
         table = _without_spare_columns(inputs, data.component(name_as_read))
-        tables[name] = replace(table.in_periods(table.filled_periods), name=name)
         for column in table.columns:
             if _use_of(inputs, column) == CATASTROPHES:
                 data.ask_of_errors(name_as_read, column.name, log)
-        for heading in table.series:
-            for period in (*table.periods, None):
+        uses = {_use_of(inputs, column) for column in table.columns}
+        if list(data.figures) == [UNNAMED] and uses and uses <= {WEIGHT, ON_LEVEL_FACTOR}:
+            names = list(components)  # Unlike amounts, these can be the same for all.
+        else:
+            names = list(filter(None, [_component_named(name_as_read, data, components, log)]))
+        for name in names:
+            tables[name] = replace(table.in_periods(table.filled_periods), name=name)
+            for heading, period in product(table.series, (*table.periods, None)):
                 places[name, heading, period] = data.place(name_as_read, heading, period)
     _refuse_columns_set_aside(data, log)
     log.raise_problems()
