@@ -100,3 +100,11 @@ def test_incomplete_years_are_a_note(command):
     assert "left out, and with them the data of 2025Q1 and 2025Q2." in page
     assert "(2) and (3): the filer's data, summed over each year's quarters." in page
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1
+
+
+def test_points_that_the_data_are_too_short_for_are_a_note(command):
+    flags = "--example pcrb-2005 --exhibits summary --points 8,18,19,20 -o out.xlsx"
+    command("build", *flags.split())
+    page = sheet_text("out.xlsx", "Medical Summary")
+    assert "18-point exponential" in page and "19-point" not in page
+    assert re.search(r"too short for fits of 19 (and|to) 20 points, so those are left out", page)

@@ -46,8 +46,9 @@ def exhibit_of(key: str) -> Exhibit:
     return exhibit
 
 
+TOO_SHORT = "The data are too short for fits of {left_out}, so those are left out."
 ABOUT_THE_DATA = (
-    "The data are too short for fits of {left_out}, so those are left out.",
+    TOO_SHORT,
     "Excluded on purpose: {excluded}. "
     "An excluded {period} is in no window and is no target; it is shown under the actuals.",
     "The {measures} are {divided} divided by claim frequency, "

@@ -14,6 +14,7 @@ from retro_xl.exhibits.workings.actuals import (
 from retro_xl.exhibits.workings.context import FilingContext, once
 from retro_xl.exhibits.workings.data_notes import of_doubtful_columns, of_the_data
 from retro_xl.exhibits.workings.events_page import actual_figure, restated_source
+from retro_xl.exhibits.workings.exhibit import TOO_SHORT
 from retro_xl.exhibits.workings.formulas import marked_if_absurd
 from retro_xl.exhibits.workings.input_pages import (
     CellsIn,
@@ -49,7 +50,7 @@ from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.derivations import AsGiven
 from retro_xl.study.fits import Fit
 from retro_xl.study.selections import Procedure
-from retro_xl.words import NA_FORMULA, column_letter
+from retro_xl.words import NA_FORMULA, column_letter, spanned
 
 BLANK = Cell(role="figure")
 _MOST_SERIES_KEPT_TOGETHER = 3
@@ -336,6 +337,8 @@ def _add_trends(table: SummaryTable) -> None:
             procedure = Procedure(fit, points)
             table.fit_rows[procedure] = page.next_row
             table.add_row(Cell(str(procedure)), cells)
+    if lacking := sorted(set(table.columns[0].context.settings.points) - counts):
+        page.note(TOO_SHORT.format(left_out=f"{spanned(lacking)} points"))
 
 
 def _trend_and_r2(table: SummaryTable, columns: SeriesColumns, fit: Fit, points: int) -> list[Cell]:
