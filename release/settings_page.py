@@ -20,6 +20,8 @@ _FAMILIES = {
     "A link for each side table": [table.link_key for table in side_tables.SIDE_TABLES],
 }
 """Settings that are alike, and share a row."""
+_FROM_THE_HEADINGS = ("measure", "basis")
+"""Settings whose default holds only where the data do not say."""
 
 
 def _row(key: str) -> str:
@@ -28,7 +30,9 @@ def _row(key: str) -> str:
         if key in keys:
             names = ", ".join(f"`{name}`" for name in keys)
             return f"| {label} | {names} | {about} |\n" if key == keys[0] else ""
-    if default := Settings().text(key):
+    if key in _FROM_THE_HEADINGS:
+        about += " Blank goes by the headings."
+    elif default := Settings().text(key):
         about += f" Default: `{default}`."
     return f"| {SETTINGS[key].label} | `{key}` | {about} |\n"
 

@@ -1,4 +1,4 @@
 """The release number."""
 
-VERSION = "2.0.0.dev0"
+VERSION = "2.0.0"
 BUILT_BY = f"retro-xl {VERSION}"
