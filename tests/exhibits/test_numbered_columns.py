@@ -58,7 +58,7 @@ def test_every_rule_of_a_filing_gives_its_column_and_every_input_has_a_source(co
         "(7): column (8) of Data Developed to Ultimate.",
         "(4): column (7) of On-Level Factors.",
         "(13) to (21): given by the filer.",
-        "weighted by each premium's total (6).",
+        "weighted by the projected premiums, the totals of (6).",
     ):
         assert words in page
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1
