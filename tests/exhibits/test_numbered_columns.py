@@ -58,7 +58,7 @@ def test_every_rule_of_a_filing_gives_its_column_and_every_input_has_a_source(co
         "(7): column (8) of Data Developed to Ultimate.",
         "(4): column (7) of On-Level Factors.",
         "(13) to (21): given by the filer.",
-        "weighted by each premium's total (6).",
+        "weighted by the projected premiums, the totals of (6).",
     ):
         assert words in page
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1
@@ -100,3 +100,11 @@ def test_incomplete_years_are_a_note(command):
     assert "left out, and with them the data of 2025Q1 and 2025Q2." in page
     assert "(2) and (3): the filer's data, summed over each year's quarters." in page
     assert len(command("audit", "out.xlsx").out.splitlines()) == 1
+
+
+def test_points_that_the_data_are_too_short_for_are_a_note(command):
+    flags = "--example pcrb-2005 --exhibits summary --points 8,18,19,20 -o out.xlsx"
+    command("build", *flags.split())
+    page = sheet_text("out.xlsx", "Medical Summary")
+    assert "18-point exponential" in page and "19-point" not in page
+    assert re.search(r"too short for fits of 19 (and|to) 20 points, so those are left out", page)
