@@ -195,13 +195,16 @@ def _add_results(command: _AddCommand) -> None:
 def _add_reviewing(command: _AddCommand) -> None:
     audit = command("audit", "reviewing", "check that an exhibit's figures follow from its actuals")
     audit.add_argument(
-        "file", type=Path, metavar="FILE", help="a workbook, a PDF, or the text of a filing"
+        "file", type=Path, metavar="FILE", help="a workbook, PDF or text, or a folder of filings"
     )
     audit.add_argument(
         "--actuals", type=Path, metavar="INPUT", help="the source to set the exhibit's data beside"
     )
     audit.add_argument("--csv", action="store_true", help="print the disagreements as CSV")
-    for table in side_tables.OF_FIGURES:
+    audit.add_argument(
+        "--by", default="", metavar="COLUMN", help="with --actuals: names each row's filing"
+    )
+    for table in side_tables.OF_ACTUALS:
         about = f"with --actuals: {table.about}"
         audit.add_argument(table.flag, type=Path, metavar="FILE", help=about)
     _add_reading(audit, "reading the actuals")

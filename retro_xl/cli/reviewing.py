@@ -6,29 +6,30 @@ from pathlib import Path
 
 from retro_xl.audit import report
 from retro_xl.audit.audit import audit as run_audit
-from retro_xl.audit.findings import COLUMNS, UNCHECKED
+from retro_xl.audit.findings import AGREES, COLUMNS, UNCHECKED, Findings
 from retro_xl.cli import terminal
 from retro_xl.cli.inputs import given_settings
 from retro_xl.cli.terminal import progress_shown, warn
 from retro_xl.errors import Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
-from retro_xl.importing.load import load_study
 from retro_xl.importing.sources import Source
 from retro_xl.jobs import comparing, results
+from retro_xl.jobs.actuals import Actuals, filings_in
 from retro_xl.jobs.sides import Flags, Side, read_sides
 from retro_xl.spreadsheet.page.terminal_text import page_text
 from retro_xl.study import side_tables
-from retro_xl.study.study import Study
+from retro_xl.study.settings import Given
+from retro_xl.words import counted, listed
 
 
-def _supplied(arguments: Namespace) -> Study | None:
-    paths = {table.key: getattr(arguments, table.key) for table in side_tables.OF_FIGURES}
+def _actuals(arguments: Namespace) -> Actuals | None:
+    paths = {table.key: getattr(arguments, table.key) for table in side_tables.OF_ACTUALS}
     tables = {key: Source.file(path) for key, path in paths.items() if path}
     hints = Hints.of(vars(arguments))
+    given = [Given("by", arguments.by)] if arguments.by else []
     if arguments.actuals:
-        source = Source.file(arguments.actuals)
-        return load_study(source, hints=hints, tables=tables, must_be_long_enough=False)
-    if tables or hints != NO_HINTS:
+        return Actuals(arguments.actuals, Flags(given, hints, tables, must_be_long_enough=False))
+    if tables or given or hints != NO_HINTS:
         raise RetroError(
             "Those flags are for the source of the actuals. Give it too, with --actuals INPUT."
         )
@@ -36,30 +37,56 @@ def _supplied(arguments: Namespace) -> Study | None:
 
 
 def audit(arguments: Namespace) -> int:
-    supplied = _supplied(arguments)
-    warn(supplied.warnings if supplied else ())
-    with progress_shown(f"Checking {arguments.file.name}"):
-        findings = run_audit(arguments.file, supplied)
+    actuals = _actuals(arguments)
+    if arguments.file.is_dir():
+        return _audit_folder(arguments.file, actuals, arguments.csv)
+    findings = _findings_in(arguments.file, actuals)
     if arguments.csv:
         print(terminal.line(COLUMNS))
-        for disagreement in findings.disagreements:
-            row = (
-                *disagreement.key,
-                disagreement.series,
-                disagreement.printed,
-                disagreement.expected,
-                str(disagreement.place),
-                disagreement.note,
-            )
-            print(terminal.line(row))
-    lines = report.lines(findings, with_figures=not arguments.csv)
-    print(*lines, sep="\n", file=sys.stderr if arguments.csv else sys.stdout, flush=True)
+    return _print_findings(arguments.file, findings, arguments.csv)
+
+
+def _audit_folder(folder: Path, actuals: Actuals | None, as_csv: bool) -> int:
+    """Audit each filing in turn. The status is the worst of theirs."""
+    filings = filings_in(folder)
+    words = sys.stderr if as_csv else sys.stdout
+    if as_csv:
+        print(terminal.line(("filing", *COLUMNS)))
+    statuses = {}
+    for path in filings:
+        print(f"{path.name}:", file=words, flush=True)
+        try:
+            findings = _findings_in(path, actuals)
+            statuses[path.name] = _print_findings(path, findings, as_csv, path.stem)
+        except RetroError as error:
+            print(error, file=sys.stderr, flush=True)
+            statuses[path.name] = UNCHECKED
+    failed = [name for name, status in statuses.items() if status != AGREES]
+    verdict = f"not passed: {listed(failed, 60)}" if failed else "all pass"
+    print(f"Audited {counted(len(filings), 'filing')}; {verdict}.", file=words)
+    return max(statuses.values())
+
+
+def _findings_in(path: Path, actuals: Actuals | None) -> Findings:
+    supplied = actuals.of(path) if actuals else None
+    warn(supplied.warnings if supplied else ())
+    with progress_shown(f"Checking {path.name}"):
+        return run_audit(path, supplied)
+
+
+def _print_findings(path: Path, findings: Findings, as_csv: bool, *filing: str) -> int:
+    if as_csv:
+        for wrong in findings.disagreements:
+            figure = wrong.series, wrong.printed, wrong.expected
+            print(terminal.line((*filing, *wrong.key, *figure, str(wrong.place), wrong.note)))
+    lines = report.lines(findings, with_figures=not as_csv)
+    print(*lines, sep="\n", file=sys.stderr if as_csv else sys.stdout, flush=True)
     if findings.status == UNCHECKED:
         remedy = (
             "Give a trend exhibit, or one in the bureau's layout. "
             "If it prints no data, give --actuals."
         )
-        raise RetroError(f"No figure could be checked. {remedy}", Place(arguments.file.name))
+        raise RetroError(f"No figure could be checked. {remedy}", Place(path.name))
     return findings.status
 
 

@@ -92,13 +92,23 @@ def _stale_files(workbook: Path, current: Collection[Path]) -> list[Path]:
 
 
 def _is_of_a_state(workbook: Path) -> bool:
+    filing = filing_in(workbook)
+    return bool(filing and state_of(filing, workbook))
+
+
+def filing_in(file: Path) -> saved_workbooks.SavedWorkbook | None:
+    """What a built filing says of itself. Any other file gives None."""
     try:
-        filing = saved_workbooks.recognise(open_book(workbook), Log(), look_everywhere=False)
+        saved = saved_workbooks.recognise(open_book(file), Log(), look_everywhere=False)
     except RetroError:
-        return False
-    if filing is None or filing.kind != headings.EXHIBITS:
-        return False
-    return bool(state_of(filing, workbook))
+        return None
+    return saved if saved and saved.kind == headings.EXHIBITS else None
+
+
+def workbooks_in(folder: Path) -> list[Path]:
+    # Excel's lock files start with ~$.
+    files = (path for path in sorted(folder.iterdir()) if not path.name.startswith(("~$", ".")))
+    return [path for path in files if path.suffix.lower() == ".xlsx"]
 
 
 def state_of(filing: saved_workbooks.SavedWorkbook, workbook: Path) -> str:

@@ -12,7 +12,7 @@ from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import Source
 from retro_xl.importing.states.request import Request
 from retro_xl.importing.upgrade.as_filed import load_as_filed
-from retro_xl.jobs.filings_folder import state_of
+from retro_xl.jobs.filings_folder import state_of, workbooks_in
 from retro_xl.study import headings
 from retro_xl.study.settings import Given, key_of
 from retro_xl.study.study import Study
@@ -69,7 +69,7 @@ def read_sides(
         own = flags if kind == to_be_read else flags._replace(hints=NO_HINTS)
         if kind == headings.EXHIBITS:
             own = own._replace(given=[given for given in own.given if given not in splits])
-        sides.append(_of_a_file(one, own) if isinstance(one, Source) else _of_a_folder(one, own))
+        sides.append(read_file(one, own) if isinstance(one, Source) else read_folder(one, own))
     before, after = sides
     if before.is_of_many != after.is_of_many:
         many, single = (before, after) if before.is_of_many else (after, before)
@@ -95,7 +95,7 @@ def _refuse_what_filings_cannot_use(hints: Hints, splits: Sequence[Given]) -> No
         )
 
 
-def _of_a_file(source: Source, flags: Flags) -> Side:
+def read_file(source: Source, flags: Flags) -> Side:
     request = Request(source, flags.given, flags.hints, flags.tables)
     file = source.book.file
     if not request.is_of_many:
@@ -123,14 +123,11 @@ def _study(request: Request, must_be_long_enough: bool) -> Study:
     return replace(study, measured=measured, assumed=filed.assumed)
 
 
-def _of_a_folder(folder: Path, flags: Flags) -> Side:
+def read_folder(folder: Path, flags: Flags) -> Side:
     """The filings in a folder, each under its state's name, or else its file's."""
     side = Side(str(folder))
     files: dict[str, Path] = {}
-    for path in sorted(folder.iterdir()):
-        # Excel's lock files start with ~$.
-        if path.suffix.lower() != ".xlsx" or path.name.startswith(("~$", ".")):
-            continue
+    for path in workbooks_in(folder):
         name = path.stem
         try:
             source = Source.file(path)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from retro_xl.errors import Place
 from retro_xl.study.component import Component, TableColumn
 from retro_xl.study.derivations import Developed
+from retro_xl.study.headings import CLAIMS, LOSSES
 
 
 class AgeRow(NamedTuple):
@@ -25,6 +26,16 @@ class AgeRow(NamedTuple):
 
     def factor(self, of_claims: bool) -> float | None:
         return self.claims if of_claims else self.losses
+
+    @property
+    def factors(self) -> dict[tuple[str, str, str, str], float]:
+        """Those that it has, by component, series, age and what they develop."""
+        age = f"{self.age:g}{'+' * self.is_open_ended}"
+        return {
+            (self.component, self.series, age, heading): factor
+            for heading, factor in ((LOSSES, self.losses), (CLAIMS, self.claims))
+            if factor is not None
+        }
 
     @property
     def fields(self) -> dict[str, float | str | None]:

@@ -106,6 +106,11 @@ def unit_of(heading: str) -> int:
     return 1000 if re.search(_THOUSANDS, text) else 1
 
 
+def without_unit(heading: str) -> str:
+    """'premium' for 'Premium ($000)' or 'Premium in thousands'."""
+    return re.sub(rf"(?:\bin )?(?:{_MILLIONS}|{_THOUSANDS})", "", spaced(heading))
+
+
 def has_doubtful_unit(heading: str) -> bool:
     """True for $M or (M), which means thousands to some actuaries and millions to others."""
     return bool(re.search(r"\$ ?m\b|\(m\)", spaced(heading)))

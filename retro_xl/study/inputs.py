@@ -140,6 +140,12 @@ class Inputs:
         return [table for table in steps if is_developed_by_age(table)]
 
     @property
+    def development_shown(self) -> list[AgeRow]:
+        """The rows of the Development table that are for the components shown."""
+        names = ["", *(table.name for table in self.shown)]
+        return [row for row in self.development if row.component in names]
+
+    @property
     def given_calendar(self) -> Calendar:
         return self.extract.calendar if self.extract else self.calendar
 

@@ -221,6 +221,8 @@ SIDE_TABLES = (
 BY_KEY = {table.key: table for table in SIDE_TABLES}
 BY_SHEET = {table.sheet: table for table in SIDE_TABLES}
 OF_FIGURES = tuple(table for table in SIDE_TABLES if table.shape is Shape.FIGURES)
+OF_ACTUALS = (*OF_FIGURES, DEVELOPMENT)
+"""An audit compares these with a source."""
 KEPT_AS_TYPED = tuple(
     table
     for table in SIDE_TABLES

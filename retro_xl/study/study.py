@@ -367,6 +367,9 @@ class Study(Inputs):
                     if not math.isnan(value)
                 ]
                 digest.update("".join(lines).encode())
+        for row in self.development_shown:
+            for names, factor in row.factors.items():
+                digest.update("\t".join([*names, f"{factor:.15g}\n"]).encode())
         return digest.hexdigest()
 
     def _earlier_tables(self) -> list[Component]:

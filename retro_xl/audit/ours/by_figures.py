@@ -13,11 +13,11 @@ from retro_xl.audit.findings import UNFOUNDED, Disagreement, Findings, Key, deci
 from retro_xl.audit.ours.causes import NO_STORED_VALUE, names_of
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
 from retro_xl.audit.ours.charts import check_charts_show
-from retro_xl.audit.ours.edits import cells_of, report_edits
+from retro_xl.audit.ours.edits import report_edits
 from retro_xl.audit.ours.front_and_back import check_checksum, covers_listed
-from retro_xl.audit.ours.own_formulas import OwnFormulas, cells_cited, report_failure
 from retro_xl.audit.ours.rebuilding import rebuild
-from retro_xl.audit.ours.table_cells import tolerance_of
+from retro_xl.audit.ours.table_cells import held
+from retro_xl.audit.page.recalculation import Recalculation, cells_cited, cells_of, formulas_on
 from retro_xl.audit.page.what_prints import check_uncovered, check_what_prints, places_shown
 from retro_xl.errors import Place
 from retro_xl.exhibits.house_styles import HOUSE_STYLES
@@ -45,6 +45,9 @@ class AuditByFigures:
     ) -> None:
         self.file, self.filing, self.findings = file, filing, findings
         self.grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
+        self.formulas = {
+            place: text for grid in self.grids.values() for place, text in formulas_on(grid).items()
+        }
         self.inputs = ChangedInputs(read_seal(file) if filing.has_formulas else {})
         self.study = load_as_filed(Source(file.book())) if filing.has_formulas else as_built
         self.retyped = [new for new in self.study.selections if new not in as_built.selections]
@@ -109,8 +112,9 @@ class AuditByFigures:
                 self.findings.checked += 1
                 style = grid.appearance.styles[place.row][place.column]
                 places = places_shown(style.number_format, 1) or decimals_held(round(value, 2))
-                slack = tolerance_of(places, value)
-                is_right = bisect_left(right, value - slack) < bisect_left(right, value + slack)
+                above = bisect_left(right, value)
+                nearest = right[max(above - 1, 0) : above + 1]
+                is_right = any(map(held(value, places).agrees, nearest))
                 if not is_right and place[1:4] not in self.inputs.values:
                     wrong[place] = places
         return wrong
@@ -120,8 +124,8 @@ class AuditByFigures:
         blank = (
             at
             for grid in self.grids.values()
-            for at, held in cells_of(grid)
-            if held is Uncalculated.FORMULA
+            for at, value in cells_of(grid)
+            if value is Uncalculated.FORMULA
         )
         if place := next(blank, None):
             self.findings.unread(place, NO_STORED_VALUE)
@@ -129,35 +133,23 @@ class AuditByFigures:
         if not IS_INSTALLED:
             self.findings.remarks.append(f"Its formulas were not worked out. {NOT_INSTALLED}")
             return set()
-        formulas = OwnFormulas()
-        for grid in self.grids.values():
-            formulas.take(grid)
-        failures = list(formulas.not_giving_their_values())
-        failing = {formula.place for formula, result in failures if result is not None}
+        book = Recalculation(self.grids, self.formulas)
+        failing = {place for place in self.formulas if book.fails(place) and book.is_trusted(place)}
         if have_actuals_changed:
             self._name_the_actual(failing)
-            return failing
-        at_fault = {*wrong, *failing}
-        for formula, result in failures:
-            if at_fault.isdisjoint(cells_cited(formula.place, self.grids)):
-                is_moved = formula.place[1:4] in self.inputs.values
-                report_failure(formula, result, is_moved, self.findings)
+        else:
+            moved = {Place(self.file.file, *address) for address in self.inputs.values}
+            book.report_causes(wrong, moved, self.findings)
         return failing
+
+    def _cited(self, place: Place) -> set[Place]:
+        return set(cells_cited(self.formulas.get(place, ""), place.sheet, self.grids))
 
     def _name_the_actual(self, failing: set[Place]) -> None:
         """Name the typed figure that has the greatest share of failing formulas citing it."""
-        citing = Counter[Place]()
-        failing_on = Counter[Place]()
-        for grid in self.grids.values():
-            for place, _ in cells_of(grid):
-                cited = set(cells_cited(place, self.grids))
-                citing.update(cited)
-                failing_on.update(cited if place in failing else ())
-        typed = [
-            place
-            for place in failing_on
-            if place.column not in self.grids[place.sheet].formulas.get(place.row, ())
-        ]
+        citing = Counter(cited for place in self.formulas for cited in self._cited(place))
+        failing_on = Counter(cited for place in sorted(failing) for cited in self._cited(place))
+        typed = sorted(failing_on.keys() - self.formulas.keys())
         if typed:
             actual = max(typed, key=lambda place: failing_on[place] ** 2 / citing[place])
             text = "The formulas that cite this do not give what they show, so it may be the one."
@@ -177,7 +169,7 @@ class AuditByFigures:
                         series, note = (column if key.fit else series), ""
                     printed = fixed(figures[place], wrong[place])
                     found = Disagreement(key, series, printed, expected, wrong[place], place, note)
-                    follows = are_effects or not at_fault.isdisjoint(cells_cited(place, self.grids))
+                    follows = are_effects or not at_fault.isdisjoint(self._cited(place))
                     self.findings.disagreements.append(found._replace(is_an_effect=follows))
         if wrong and not are_effects:
             self.findings.remarks.append(

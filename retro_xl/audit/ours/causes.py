@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from itertools import takewhile
 from retro_xl.audit.bureau.checking import Claim
 from retro_xl.audit.findings import TYPED_OVER, Disagreement, Findings, Key, decimals_held
 from retro_xl.audit.ours.table_cells import TableChecker, WrongCell, places_of
@@ -162,6 +163,11 @@ def _series_index(cell: WrongCell) -> int:
 
 def names_of(page: Page, row: int, column: int, context: FilingContext) -> tuple[Key, str]:
     """A figure of the bureau's exhibits is named as `retro-xl table` names it."""
+    for start, cell in page.row(row).in_columns() if page.repeats else ():
+        # A sheet that prints several tables together cites each of their figures.
+        if start == column - 1 and (cited := next(references_in(cell.formula), None)):
+            table = next(table for table in page.repeats if table.sheet == cited.sheet)
+            return names_of(table, *cited.area[:2], context)
     claim = _claim_of(page, row, column, context)
     if not claim:
         return _names_by_row_and_column(page, row, column - 1)
@@ -173,19 +179,29 @@ def names_of(page: Page, row: int, column: int, context: FilingContext) -> tuple
 
 
 def _names_by_row_and_column(page: Page, number: int, column: int) -> tuple[Key, str]:
-    rows = [*page.head, *page.rows][: number - page.top + 1]
-    groups = [row.cells[0] for row in rows if row.is_banner and row.cells[0].role == "group"]
-    label_cells = single_cells(rows[-1].cells)[: page.labels]
-    labels = [cell for cell in label_cells if cell.value is not None]
-    heading = single_cells(page.headings[-1])[column : column + 1] if page.headings else []
-    names = [_words_in(groups[-1:]), _words_in(labels), _words_in(heading)]
+    """Name a figure by the title, group, labels and heading of its own table or line."""
+    *above, row = [*page.head, *page.rows][: number - page.top + 1]
+    group = heading = ""
+    for earlier in above:
+        group = _words_in(earlier.cells, "group") or group
+        if _words_in(earlier.cells, "heading"):
+            over = [cell for start, cell in earlier.in_columns() if start <= column]
+            is_within = column < len(single_cells(earlier.cells))
+            heading = _words_in(over[-1:], "heading", "label_heading") if is_within else ""
+    labels = takewhile(_is_a_label, single_cells(row.cells)[:column])
+    names = [group, *(_words_in([label], label.role) for label in labels), heading]
     subject = page.full_titles[0]
     table = page.sheet.removeprefix(subject).strip().lower()
-    return Key(table, subject), ", ".join(name for name in names if name)
+    return Key(table, subject), ", ".join(filter(None, names))
 
 
-def _words_in(cells: Iterable[object]) -> str:
-    return " ".join(text_of(as_value(cell.value)) for cell in cells if isinstance(cell, Cell))
+def _is_a_label(cell: Cell) -> bool:
+    return cell.role == "label" or not isinstance(cell.value, float)
+
+
+def _words_in(cells: Iterable[object], *roles: str) -> str:
+    chosen = (cell for cell in cells if isinstance(cell, Cell) and cell.role in roles)
+    return " ".join(" ".join(text_of(as_value(cell.value)) for cell in chosen).split())
 
 
 def _name_changed_actuals(

@@ -4,17 +4,21 @@ import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.table_cells import WrongCell
 from retro_xl.errors import Place
+from retro_xl.exhibits.workings.context import FilingContext
+from retro_xl.exhibits.workings.development_page import add_development_page
 from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.page.page import Cell, Page
 from retro_xl.spreadsheet.read.grid import Grid, Value, as_value, text_of
 from retro_xl.spreadsheet.read.references import Reference, references_in
 from retro_xl.spreadsheet.write.seal import OF_INPUT
+from retro_xl.study.development import AgeRow
 from retro_xl.study.percentages import percent_text
-from retro_xl.words import column_letter, short_number
+from retro_xl.words import column_letter, column_number, short_number
 
 _Address = tuple[str, int, int]
 """A sheet, a row and a column."""
@@ -25,10 +29,8 @@ class ChangedInputs:
         self._as_built = _inputs_in(seal)
         self.values: dict[_Address, Value | None] = {}
         """What each changed input holds now, and each cell that follows from one."""
-        self._typed_over: dict[_Address, str] = {}
-        """The formula of each selected rate that now has a number in its place."""
         self._edited: dict[_Address, Cell] = {}
-        """Each changed choice or reason, as it was built."""
+        """Each choice, reason or selected rate that was typed over, as it was built."""
 
     def _changed_on(self, grid: Grid) -> dict[tuple[int, int], tuple[float, float]]:
         """By row and column: what each changed input held, and what it holds.
@@ -53,58 +55,30 @@ class ChangedInputs:
         for (row, column), (was, now) in self._changed_on(grid).items():
             if inputs is not None and f"{column_letter(column)}{row}" not in inputs:
                 continue
-            self.values[grid.sheet, row, column] = now
             is_percent = "%" in grid.appearance.styles[row][column].number_format
             as_text = _as_percent if is_percent else short_number
-            findings.remarks.append(
-                f"Changed input: {grid.place(row, column)}: "
-                f"It was {as_text(was)} as built, and is now {as_text(now)}. "
-                "The rest is checked against that."
-            )
+            self._remark(grid, row, column, as_text(was), f"is now {as_text(now)}", findings)
+
+    def _remark(
+        self, grid: Grid, row: int, column: int, was: str, now: str, findings: Findings
+    ) -> None:
+        self.values[grid.sheet, row, column] = grid.get(row, column)
+        findings.remarks.append(
+            f"Changed input: {grid.place(row, column)}: "
+            f"It was {was} as built, and {now}. The rest is checked against that."
+        )
 
     def remark_on_typed_rates(self, grid: Grid, page: Page, findings: Findings) -> None:
         """Remark on selected rates that were typed over. The actuary may change a fitted one."""
         first_row = page.next_row - len(page.rows)
         for row_number, row in enumerate(page.rows, first_row):
             for index, cell in row.in_columns():
-                if isinstance(cell, Cell) and cell.may_be_typed_over:
-                    self._remark_if_typed(cell, grid, row_number, index + 1, findings)
-                elif isinstance(cell, Cell) and cell.is_editable:
-                    self._remark_if_edited(cell, grid, row_number, index + 1, findings)
-
-    def _remark_if_edited(
-        self, built: Cell, grid: Grid, row: int, column: int, findings: Findings
-    ) -> None:
-        now = grid.get(row, column)
-        if column in grid.formulas.get(row, {}):
-            return
-        was_text, now_text = (_as_chosen(value) for value in (as_value(built.value), now))
-        if was_text == now_text and not built.formula:
-            return
-        self.values[grid.sheet, row, column] = now
-        self._edited[grid.sheet, row, column] = built
-        findings.remarks.append(
-            f"Changed input: {grid.place(row, column)}: "
-            f"It was {was_text} as built, and is now {now_text}. The rest is checked against that."
-        )
-
-    def _remark_if_typed(
-        self, rate: Cell, grid: Grid, row: int, column: int, findings: Findings
-    ) -> None:
-        now = grid.get(row, column)
-        if not isinstance(now, float) or column in grid.formulas.get(row, {}):
-            return
-        assert isinstance(rate.value, float)
-        if not rate.formula and now == rate.value:
-            return
-        self.values[grid.sheet, row, column] = now
-        self._typed_over[grid.sheet, row, column] = rate.formula
-        was = _as_percent(rate.value) if math.isfinite(rate.value) else "n/a"
-        findings.remarks.append(
-            f"Changed input: {grid.place(row, column)}: "
-            f"It was {was} as built, and {_as_percent(now)} is typed over it. "
-            "The rest is checked against the typed rate."
-        )
+                is_typed = index + 1 not in grid.formulas.get(row_number, {})
+                if not isinstance(cell, Cell) or not is_typed:
+                    continue
+                if change := _change_in(cell, grid.get(row_number, index + 1)):
+                    self._edited[grid.sheet, row_number, index + 1] = cell
+                    self._remark(grid, row_number, index + 1, *change, findings)
 
     def remark_on_selections(
         self, places: Sequence[Place], grids: Mapping[str, Grid], findings: Findings
@@ -139,13 +113,6 @@ class ChangedInputs:
         for (row, column), (was, _) in self._changed_on(grid).items():
             rows[row] = rows[row] | {column: was}
         formulas = dict(grid.formulas)
-        for (sheet, row, column), formula in self._typed_over.items():
-            if sheet != grid.sheet:
-                continue
-            if formula:
-                formulas[row] = formulas.get(row, {}) | {column: formula}
-            else:
-                rows[row] = rows[row] | {column: 0.0}  # The selection was none.
         for (sheet, row, column), built in self._edited.items():
             if sheet != grid.sheet:
                 continue
@@ -155,6 +122,22 @@ class ChangedInputs:
                 rows[row] = rows.get(row, {}) | {column: built.value}
         return replace(grid, rows=rows, formulas=formulas)
 
+    def development_as_built(self, context: FilingContext) -> tuple[AgeRow, ...]:
+        """The Development table, without the changes that have been remarked on."""
+        table = add_development_page(context)
+        if table is None:
+            return ()
+
+        rows = []
+        for row, row_number in table.rows.items():
+            as_built: dict[str, Any] = {}
+            for field, letter in table.letters.items():
+                address = table.page.sheet, row_number, column_number(letter)
+                if address in self.values and address in self._as_built:
+                    as_built[field] = self._as_built[address]
+            rows.append(row._replace(**as_built))
+        return tuple(rows)
+
     def effects_among(self, wrong: Sequence[WrongCell]) -> list[WrongCell]:
         """The cells that are wrong only because a formula leads from them to a changed input.
 
@@ -162,11 +145,7 @@ class ChangedInputs:
         have the old one.
         """
         waiting = [
-            cell
-            for cell in wrong
-            if not cell.is_formula_wrong
-            or _address(cell) in self._typed_over
-            or _address(cell) in self._edited
+            cell for cell in wrong if not cell.is_formula_wrong or _address(cell) in self._edited
         ]
         effects: list[WrongCell] = []
         while self.values:
@@ -205,6 +184,20 @@ def _inputs_in(seal: Mapping[str, str]) -> dict[_Address, float]:
             row, column, _, _ = Reference("", cell).area
             inputs[sheet, row, column] = rate
     return inputs
+
+
+def _change_in(built: Cell, now: Value | None) -> tuple[str, str] | None:
+    """What a cell was and what became of it, if a reader has changed it and may."""
+    if built.may_be_typed_over:
+        assert isinstance(built.value, float)
+        if not isinstance(now, float) or (now == built.value and not built.formula):
+            return None
+        was = _as_percent(built.value) if math.isfinite(built.value) else "n/a"
+        return was, f"{_as_percent(now)} is typed over it"
+    if not built.is_editable:
+        return None
+    was, chosen = _as_chosen(as_value(built.value)), _as_chosen(now)
+    return (was, f"is now {chosen}") if was != chosen or built.formula else None
 
 
 def _as_chosen(value: Value | None) -> str:

@@ -1,11 +1,12 @@
 """Checks that each chart is drawn from the cells that it should be, under its own titles."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import zip_longest
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.wording import is_alike
+from retro_xl.audit.page.recalculation import cells_cited
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import Chart, ChartLine, Page
 from retro_xl.spreadsheet.read.grid import Grid
@@ -67,10 +68,9 @@ def check_charts_show(
             findings.alteration(grid.place(_top_row(drawn) + 1), f"This chart {fault}.")
 
 
-def _figures_in(formula: str, grids: Mapping[str, Grid]) -> Iterator[float]:
-    for reference in references_in(formula):
-        for cells in grids.get(reference.sheet, Grid("")).within(reference.area).rows.values():
-            yield from (value for value in cells.values() if isinstance(value, float))
+def _figures_in(formula: str, grids: Mapping[str, Grid]) -> list[float]:
+    values = (grids[at.sheet].get(at.row, at.column) for at in cells_cited(formula, "", grids))
+    return [value for value in values if isinstance(value, float)]
 
 
 def _out_of_sight(drawn: Drawn, box: Box) -> str:

@@ -3,24 +3,18 @@
 Its prose is the filer's own, so a rewording only gets a remark.
 """
 
-import math
 import re
 from collections.abc import Collection, Iterator, Mapping
-from typing import TYPE_CHECKING
 
-from retro_xl.audit.findings import Findings
+from retro_xl.audit.findings import Findings, Printed
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
 from retro_xl.audit.ours.wording import claim_of
+from retro_xl.audit.page.recalculation import cells_of, formulas_on
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.fields import PLACEHOLDER, HeadedLines, Live, as_text
 from retro_xl.spreadsheet.page.numbering import Part
-from retro_xl.spreadsheet.page.page import Page
-from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, text_of
+from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.spreadsheet.read.references import references_in
-from retro_xl.words import NOT_AVAILABLE
-
-if TYPE_CHECKING:
-    from retro_xl.spreadsheet.formulas.engine import Engine
 
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 _VERDICT = re.compile(r"(?i)\b(over|under)(?:stat|estimat)")
@@ -39,7 +33,6 @@ _OF_WORDS_ALONE = re.compile(r'(?:"[^"]*"|[-\d.&])*')
 def check_cover(
     part: Part,
     grid: Grid,
-    tables: Mapping[str, Page],
     inputs: ChangedInputs,
     is_edited: bool,
     findings: Findings,
@@ -60,7 +53,6 @@ def check_cover(
         if not is_ours:
             reworded[place] = text
     _check_other_words(reworded, " ".join(texts.values()), part, fields, findings)
-    _check_formulas(grid, tables, inputs, findings)
     if is_edited:
         findings.remarks.append(
             f"The cover '{grid.sheet}' has been edited since it was built. "
@@ -73,16 +65,13 @@ def _text(value: str | Live) -> str:
 
 
 def _texts_to_check(grid: Grid, inputs: ChangedInputs) -> dict[Place, str]:
-    texts = {}
-    for row, cells in grid.rows.items():
-        for column, value in cells.items():
-            texts[grid.place(row, column)] = text_of(value)
-    # A sentence that follows a changed input is checked by its formula alone.
-    for row, formulas in grid.formulas.items():
-        for column, formula in formulas.items():
-            if inputs.are_cited_by(formula, grid.sheet):
-                texts.pop(grid.place(row, column), None)
-    return texts
+    """A sentence that follows a changed input is left out, and checked by its formula alone."""
+    formulas = formulas_on(grid)
+    return {
+        place: text_of(value)
+        for place, value in cells_of(grid)
+        if not inputs.are_cited_by(formulas.get(place, ""), grid.sheet)
+    }
 
 
 def _sentences(part: Part) -> Iterator[str]:
@@ -204,8 +193,8 @@ def _check_years(
 ) -> None:
     for years in _TRENDED_BY.findall(text):
         # It may be rounded, so a little over half of its last digit is allowed.
-        tolerance = 0.51 * 10 ** -_decimals_in(years)
-        if not any(abs(float(number) - float(years)) <= tolerance for number in known):
+        said = Printed(float(years), _decimals_in(years))
+        if not any(said.agrees(float(number)) for number in known):
             message = f"The cover says {years} years, and the filing trends {trend_period}."
             findings.alteration(place, message)
 
@@ -214,59 +203,11 @@ def _decimals_in(number: str) -> int:
     return len(number.partition(".")[2])
 
 
-def _check_formulas(
-    grid: Grid, tables: Mapping[str, Page], inputs: ChangedInputs, findings: Findings
-) -> None:
-    """Work out each formula that cites a table or gives words, on the figures as they should be."""
-    if not grid.formulas:
-        return
-    from retro_xl.spreadsheet.formulas.engine import (
-        CANNOT_EVALUATE,
-        IS_INSTALLED,
-        NOT_INSTALLED,
-        Engine,
-    )
-
-    if not IS_INSTALLED:
-        findings.remarks.append(
-            f"On '{grid.sheet}' the figures were checked, and not the formulas. {NOT_INSTALLED}"
-        )
-        return
-    engine = Engine([grid.sheet, *tables])
-    worked_out = _load(engine, grid, tables)
-    for address, now in inputs.values.items():
-        engine.set_value(*address, now)
-    engine.evaluate()
-    for row, column in worked_out:
-        stored = grid.get(row, column)
-        result = engine.result(grid.sheet, row, column)
-        place = grid.place(row, column)
-        if result == CANNOT_EVALUATE or stored is Uncalculated.FORMULA:
-            text = "This formula is unchecked: it has no stored value, or could not be evaluated."
-            findings.unread(place, text)
-        elif isinstance(stored, float) and isinstance(result, float):
-            if abs(stored - result) > 1e-7 * max(1, abs(stored)):
-                text = f"This formula gives {result:.10g}, and not the {stored:.10g} that it shows."
-                findings.alteration(place, text)
-        elif text_of(stored) != text_of(result):
-            text = f"This formula does not give what it shows. It gives '{text_of(result)}'."
-            findings.alteration(place, text)
-
-
-def _load(engine: "Engine", grid: Grid, tables: Mapping[str, Page]) -> list[tuple[int, int]]:
-    """Give the engine the cover and what it cites. Return each formula's row and column."""
-    for row, cells in grid.rows.items():
-        for column, value in cells.items():
-            engine.set_value(grid.sheet, row, column, value)
-    loaded = []
-    for row, formulas in grid.formulas.items():
-        for column, formula in formulas.items():
-            cited = [reference for reference in references_in(formula) if reference.sheet in tables]
-            for reference in cited:
-                for cell, expected in tables[reference.sheet].values_in(reference.area):
-                    is_nan = isinstance(expected, float) and math.isnan(expected)
-                    engine.set_value(reference.sheet, *cell, NOT_AVAILABLE if is_nan else expected)
-            if cited or _OF_WORDS_ALONE.fullmatch(formula):
-                engine.set_formula(grid.sheet, row, column, formula)
-                loaded.append((row, column))
-    return loaded
+def formulas_to_check(grid: Grid, tables: Collection[str]) -> dict[Place, str]:
+    """The formulas that cite a table or give words. Any other is the filer's own."""
+    return {
+        place: formula
+        for place, formula in formulas_on(grid).items()
+        if _OF_WORDS_ALONE.fullmatch(formula)
+        or any(reference.sheet in tables for reference in references_in(formula))
+    }

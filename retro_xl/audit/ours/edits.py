@@ -10,8 +10,9 @@ from difflib import SequenceMatcher
 from itertools import product
 
 from retro_xl.audit.findings import AGREES, Findings
+from retro_xl.audit.page.recalculation import cells_of
 from retro_xl.errors import Place
-from retro_xl.spreadsheet.read.grid import Grid, Value
+from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import shifted, with_references
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import seal
@@ -56,11 +57,6 @@ def report_edits(
         if odd and findings.status == AGREES:
             text += f" Look first at these, which are unlike today's: {listed(odd)}."
         findings.alteration(Place(file.file, sheets[0] if len(sheets) == 1 else ""), text)
-
-
-def cells_of(grid: Grid) -> Iterator[tuple[Place, Value]]:
-    for row, cells in grid.rows.items():
-        yield from ((grid.place(row, column), value) for column, value in cells.items())
 
 
 def _contents(grid: Grid) -> _Contents:

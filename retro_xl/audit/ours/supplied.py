@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 from retro_xl.audit.bureau.actuals import KnownActuals, no_counterpart
+from retro_xl.audit.findings import Printed
 from retro_xl.errors import Place, Problem
 from retro_xl.study import headings
 from retro_xl.study.component import Component, TableColumn
+from retro_xl.study.heading_words import unit_of, without_unit
 from retro_xl.study.period_labels import period_among
+from retro_xl.study.side_tables import BY_SHEET
 from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED, fixed, listed
 
-_FLAGS = {
-    headings.FREQUENCY: "--frequency",
-    headings.BENCHMARKS: "--benchmarks",
-    headings.EXPERIENCE: "--experience-data",
-}
+_DIGITS = 12
+"""Two figures are the same if they agree to this many."""
 _EVERY_PLACE = 12
 """The decimals shown where two figures that differ would otherwise print the same."""
 
@@ -54,11 +54,15 @@ class _Comparison:
         calendar = self.study.calendar_of(table)
         their_calendar = self.supplied.calendar_of(other)
         known = KnownActuals(other, their_calendar)
+        bare_names = tuple(map(without_unit, other.series))
+        unitless = KnownActuals(replace(other, series=bare_names), their_calendar)
         is_a_lone_frequency = table is self.study.frequency and len(other.series) == 1
         unmatched: dict[str, Place] = {}
         for column in table.columns:
             position = 0 if is_a_lone_frequency else known.column(column.name)
-            given = {} if position is None else TableColumn(other, position).by_period()
+            if position is None:
+                position = unitless.column(without_unit(column.name))
+            given = {} if position is None else _in_units_of(column, TableColumn(other, position))
             for period, value in column.by_period().items():
                 label = calendar.label(period)
                 is_blank = math.isnan(value)
@@ -77,8 +81,7 @@ class _Comparison:
 
     def _compare_figure(self, what: str, value: float, given: float, place: Place) -> None:
         self.compared += 1
-        are_both_blank = math.isnan(value) and math.isnan(given)
-        if are_both_blank or math.isclose(value, given, rel_tol=1e-12):
+        if Printed(value, _DIGITS - len(f"{abs(value):.0f}")).agrees(given):
             return
         self.differing += 1
         places = self.study.measure.decimals
@@ -90,11 +93,7 @@ class _Comparison:
     def compare_side_table(self, kind: str, table: Component, theirs: Sequence[Component]) -> None:
         """Compare a table with the supplied one most like it. One may serve all components."""
         if not theirs:
-            text = (
-                f"The actuals supplied have no {kind} table, "
-                f"so that of the filing is not confirmed. Give it with {_FLAGS[kind]} FILE."
-            )
-            self.problems.append(Problem(text, self._file))
+            self._lacks(kind)
             return
         title = kind if table.name in (kind, "", UNNAMED) else f"{kind}, {table.name}"
         trials = []
@@ -103,6 +102,31 @@ class _Comparison:
             trial.compare_table(title, table, other)
             trials.append(trial)
         self.problems += max(trials, key=_likeness).problems
+
+    def _lacks(self, kind: str) -> None:
+        text = (
+            f"The actuals supplied have no {kind} table, "
+            f"so that of the filing is not confirmed. Give it with {BY_SHEET[kind].flag} FILE."
+        )
+        self.problems.append(Problem(text, self._file))
+
+    def compare_development(self) -> None:
+        theirs = {
+            tuple(map(str.casefold, names)): factor
+            for row in self.supplied.development
+            for names, factor in row.factors.items()
+        }
+        if not theirs:
+            self._lacks(headings.DEVELOPMENT)
+            return
+        for row in self.study.development_shown:
+            for names, factor in row.factors.items():
+                component, series, age, kind = map(str.casefold, names)
+                # A row that names no component, or no series, is for them all.
+                serving = product((component, ""), (series, ""), [age], [kind])
+                given = next((theirs[key] for key in serving if key in theirs), math.nan)
+                what = ", ".join(filter(None, (headings.DEVELOPMENT, *names)))
+                self._compare_figure(what, factor, given, row.place)
 
     def compare_valuations(self) -> None:
         """Compare the earlier estimates on which a test "as known at the time" was fitted."""
@@ -140,9 +164,17 @@ def other_actuals(study: Study, supplied: Study) -> list[Problem]:
     for table, kind in study.side_table_figures.items():
         tables = supplied.benchmarks if kind == headings.BENCHMARKS else supplied.experience_data
         comparison.compare_side_table(kind, table, _serving(table.name, tables))
+    if study.development_shown:
+        comparison.compare_development()
     if study.settings.as_known:
         comparison.compare_valuations()
     return list(dict.fromkeys(comparison.problems))
+
+
+def _in_units_of(column: TableColumn, supplied: TableColumn) -> dict[int, float]:
+    """The supplied figures, at another scale only if a heading says so, as with ($000)."""
+    scale = unit_of(supplied.name) / unit_of(column.name)
+    return {period: value * scale for period, value in supplied.by_period().items()}
 
 
 def _forms_of(study: Study) -> list[Sequence[Component]]:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
-from retro_xl.audit.findings import Findings
+from retro_xl.audit.findings import Findings, Printed
 from retro_xl.audit.ours.wording import claim_of, is_alike
 from retro_xl.audit.page.what_prints import places_shown
 from retro_xl.errors import Place
+from retro_xl.spreadsheet.formulas.parsing import parsed
 from retro_xl.spreadsheet.page.page import (
     FIGURE,
     Cell,
@@ -23,7 +24,6 @@ from retro_xl.spreadsheet.page.page import (
 )
 from retro_xl.spreadsheet.page.text import shown
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, as_value, text_of
-from retro_xl.spreadsheet.write.seal import formula_content
 from retro_xl.words import NOT_AVAILABLE
 
 _FEW_ROWS = 3
@@ -35,6 +35,8 @@ _NARROWEST_SEEN = 2
 _DIGIT_WIDTH = 0.7
 """The least of a column's width that a character takes, at the usual size of font."""
 _USUAL_FONT_SIZE = 10
+_DIGITS_HELD = 9
+"""Beyond these, two programs' arithmetic may differ."""
 
 
 class _SheetRow(NamedTuple):
@@ -187,13 +189,12 @@ class TableChecker:
         label_columns = at.page.labels
         widths = self._widths
         places = self._places(figures.format)
-        tolerance = tolerance_of(places, 0.0)
         for column, expected in enumerate(figures.values.tolist(), first_column):
             formula = for_series(figures.formula, column - 1 - label_columns)
             value = values.get(column)
             is_as_written = (
                 type(value) is float
-                and abs(value - expected) <= tolerance
+                and (value == expected or held(value, places).agrees(expected))
                 and formulas.get(column, "") == (formula if self.has_formulas else "")
                 and styles[column].decimals == places
                 and ";" not in styles[column].number_format
@@ -215,7 +216,7 @@ class TableChecker:
         value = at.grid.get(at.number, column)
         formula = at.grid.formulas.get(at.number, {}).get(column, "")
         wanted = cell.formula if self.has_formulas else ""
-        is_formula_wrong = formula != wanted and _as_meant(formula) != _as_meant(wanted)
+        is_formula_wrong = formula != wanted and parsed(formula) != parsed(wanted)
         is_value_wrong = not self._is_alike(value, cell)
         if cell.formula and cell.role != "note":
             self.findings.checked += 1
@@ -238,8 +239,8 @@ class TableChecker:
         if isinstance(cell.value, int | float):
             if math.isnan(cell.value):
                 return value is not Uncalculated.FORMULA and text_of(value) == NOT_AVAILABLE
-            tolerance = tolerance_of(self._places(cell.format), cell.value)
-            return isinstance(value, float) and abs(value - cell.value) <= tolerance
+            places = self._places(cell.format)
+            return isinstance(value, float) and held(value, places).agrees(cell.value)
         expected = text_of(as_value(cell.value))
         if not isinstance(value, str):
             return value is not Uncalculated.FORMULA and text_of(value) == expected
@@ -304,8 +305,7 @@ def _loses_digits(value: float, number_format: str, places_needed: int) -> bool:
     places = places_shown(number_format, -1 if value < 0 else 1)
     if places is None or places >= places_needed:
         return False
-    lost = abs(round(value, places) - round(value, places_needed))
-    return lost > tolerance_of(places_needed, value)
+    return not held(round(value, places), places_needed).agrees(round(value, places_needed))
 
 
 def places_of(number_format: str, decimals: int) -> int:
@@ -318,14 +318,10 @@ def places_of(number_format: str, decimals: int) -> int:
     return places_shown(number_format or "General", 1) or 0
 
 
-def tolerance_of(places: int, value: float) -> float:
-    """A tolerance far below the last printed digit, but above spreadsheets' arithmetic noise."""
-    return math.pow(10, -max(places, 2) - 3) + 1e-9 * abs(value)
-
-
-def _as_meant(formula: str) -> str:
-    """A formula without what a program may respell on saving it."""
-    return formula_content(formula).replace("TRUE", "1").replace("$", "")
+def held(value: float, places: int) -> Printed:
+    """A stored figure, which must be right far beyond the last digit that it shows."""
+    places_held = min(max(places, 2) + 3, _DIGITS_HELD - len(f"{abs(value):.0f}"))
+    return Printed(value, max(places, places_held))
 
 
 def _words_of(row: Row) -> list[str]:

@@ -2,23 +2,23 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from retro_xl import limits
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.causes import report_wrong_cells
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
 from retro_xl.audit.ours.charts import check_charts
-from retro_xl.audit.ours.covers import check_cover
+from retro_xl.audit.ours.covers import check_cover, formulas_to_check
 from retro_xl.audit.ours.front_and_back import (
     check_checksum,
     check_contents,
     check_method,
     covers_listed,
 )
-from retro_xl.audit.ours.own_formulas import Formula, OwnFormulas, report_failure
 from retro_xl.audit.ours.rebuilding import rebuild, row_that_starts
-from retro_xl.audit.ours.table_cells import TableChecker
+from retro_xl.audit.ours.table_cells import TableChecker, WrongCell
+from retro_xl.audit.page.recalculation import Recalculation, formulas_on
 from retro_xl.audit.page.what_prints import check_uncovered, check_what_prints
 from retro_xl.errors import Place
 from retro_xl.exhibits.house_styles import HOUSE_STYLES
@@ -33,17 +33,8 @@ from retro_xl.study import headings
 from retro_xl.study.study import Study
 from retro_xl.words import listed
 
-
-@dataclass
-class _Sheets:
-    """What is kept of the tables' sheets as they are read, for the checks that need them all."""
-
-    formulas: OwnFormulas = field(default_factory=OwnFormulas)
-    first_pages: dict[str, int | None] = field(default_factory=dict)
-    edited: list[Place] = field(default_factory=list)
-    """The sheets that differ from their digests."""
-    contents: Grid | None = None
-    method: Grid | None = None
+_MOST_IN_A_ROW = 24
+"""A longer row repeats one formula for each series, so its first two and its last are enough."""
 
 
 class OwnAudit:
@@ -68,19 +59,27 @@ class OwnAudit:
         # In a workbook of plain numbers nothing follows a changed rate, so that is an alteration
         # like any other.
         self.inputs = ChangedInputs(self.seal if filing.has_formulas else {})
+        self.checker = TableChecker(findings, study.measure.decimals, filing.has_formulas)
+        self.values: dict[str, Grid] = {}
+        """The sheets that have been read, without their looks, which take much memory."""
+        self.formulas: dict[Place, str] = {}
+        """Those to work out. That can show a fault in our own code, which rebuilding cannot."""
+        self.edited: list[Place] = []
+        """The sheets that differ from their digests."""
 
     def run(self) -> None:
-        checker = TableChecker(self.findings, self.study.measure.decimals, self.filing.has_formulas)
-        sheets = self._check_tables(checker)
-        have_actuals_changed = check_checksum(self.study, self.filing, self.findings)
-        self._check_formulas(sheets.formulas, checker)
-        report_wrong_cells(checker, self.rebuilt.context, have_actuals_changed)
+        checker, context = self.checker, self.rebuilt.context
+        contents = self._check_tables()
+        as_built = replace(self.study, development=self.inputs.development_as_built(context))
+        have_actuals_changed = check_checksum(as_built, self.filing, self.findings)
+        effects = self.inputs.effects_among(checker.wrong)
+        covers = covers_listed(contents) if contents else []
+        self._check_covers(covers, have_actuals_changed or len(checker.wrong) > len(effects))
+        self._check_formulas(effects, have_actuals_changed)
+        report_wrong_cells(checker, context, have_actuals_changed)
         self._check_surroundings(checker.surroundings)
-        self._check_contents_and_method(sheets)
-        covers = covers_listed(sheets.contents) if sheets.contents else []
-        self._check_covers(covers, are_tables_wrong=have_actuals_changed or bool(checker.wrong))
         self._check_other_sheets(covers)
-        self._report_other_edits(sheets)
+        self._report_other_edits()
 
     @property
     def _has_shipped_template(self) -> bool:
@@ -94,24 +93,32 @@ class OwnAudit:
     def _report_sheet(self, sheet: str, text: str) -> None:
         self.findings.alteration(Place(self.file.file, sheet), text)
 
-    def _check_tables(self, checker: TableChecker) -> _Sheets:
-        sheets = _Sheets()
+    def _check_tables(self) -> Grid | None:
+        """Return the sheet of contents."""
+        contents = None
+        first_pages = {}
         for page in self.tables.values():
             grid = self._opened(page)
             if not grid:
                 continue
-            sheets.first_pages[page.sheet] = grid.appearance.first_page
+            first_pages[page.sheet] = grid.appearance.first_page
             self._take_inputs(page, grid)
-            sheets.formulas.take(grid)
+            self._keep(grid, _sample_of_formulas(grid))
             if self._is_edited(grid):
-                sheets.edited.append(grid.place())
+                self.edited.append(grid.place())
             if page is self.contents:
-                sheets.contents = grid
+                contents = grid
             elif page is self.method:
-                sheets.method = grid
+                check_method(page, grid, self.findings)
             else:
-                checker.check(page, grid)
-        return sheets
+                self.checker.check(page, grid)
+        if contents:
+            check_contents(self.contents, contents, self.tables, first_pages, self.findings)
+        return contents
+
+    def _keep(self, grid: Grid, formulas: Mapping[Place, str]) -> None:
+        self.values[grid.sheet] = Grid(grid.file, grid.sheet, grid.rows)
+        self.formulas |= formulas
 
     def _opened(self, page: Page) -> Grid | None:
         """Read a table's sheet, and check everything about it except its cells' contents."""
@@ -141,24 +148,24 @@ class OwnAudit:
         digest = self.digests.get(grid.sheet)
         return digest is not None and digest != seal.sheet_digest(self.inputs.undone(grid))
 
-    def _check_formulas(self, formulas: OwnFormulas, checker: TableChecker) -> None:
-        """Work out the formulas. What depends on a changed input need only match its formula."""
-        effects = self.inputs.effects_among(checker.wrong)
-        formulas.add(
-            Formula(cell.place, cell.formula, cell.value) for cell in effects if cell.formula
-        )
+    def _check_formulas(self, effects: list[WrongCell], have_actuals_changed: bool) -> None:
+        """Work out the formulas. The ``effects`` of a changed input need only match theirs."""
         if not IS_INSTALLED:
             self.findings.remarks.append(
                 f"Its formulas were compared with ours, and not worked out. {NOT_INSTALLED}"
             )
             return
+        checker = self.checker
+        self.formulas |= {cell.place: cell.formula for cell in effects if cell.formula}
         excused = {cell.place for cell in effects if cell.value is not Uncalculated.FORMULA}
         checker.wrong = [cell for cell in checker.wrong if cell.place not in excused]
-        # Where a cell is wrong, the formulas that cite it fail too. The cell is the finding.
-        if checker.wrong or checker.rearranged:
+        if have_actuals_changed or checker.rearranged:
             return
-        for formula, result in formulas.not_giving_their_values():
-            report_failure(formula, result, formula.place in excused, self.findings)
+        wrong = {cell.place for cell in checker.wrong}
+        formulas = {place: text for place, text in self.formulas.items() if place not in wrong}
+        on_covers = {place for place in formulas if place.sheet not in self.tables}
+        book = Recalculation(self.values, formulas)
+        book.report_causes(wrong, excused | on_covers, self.findings)
 
     def _check_surroundings(self, surroundings: Mapping[str, tuple[frozenset[str], Place]]) -> None:
         """Check that the template's letterhead and closing lines are the same on every table.
@@ -181,18 +188,6 @@ class OwnAudit:
             if words != usual:
                 self.findings.alteration(place, text)
 
-    def _check_contents_and_method(self, sheets: _Sheets) -> None:
-        if sheets.contents:
-            check_contents(
-                self.contents,
-                sheets.contents,
-                self.tables,
-                sheets.first_pages,
-                self.findings,
-            )
-        if sheets.method:
-            check_method(self.method, sheets.method, self.findings)
-
     def _check_covers(self, covers: list[str], are_tables_wrong: bool) -> None:
         """Check the cover sheets, which ``covers`` names in the order of the contents."""
         parts = [part for part in self.rebuilt.parts if part.page is None]
@@ -214,10 +209,11 @@ class OwnAudit:
         if self._has_shipped_template:
             check_uncovered(self.file, grid, grid.rows, self.findings)
         is_edited = self._is_edited(grid)
+        self._keep(grid, formulas_to_check(grid, self.tables))
         if are_tables_wrong:
             # What the cover sheet's formulas take from the tables is then only an effect.
             grid = _without_formula_cells(grid)
-        check_cover(part, grid, self.tables, self.inputs, is_edited, self.findings)
+        check_cover(part, grid, self.inputs, is_edited, self.findings)
 
     def _check_other_sheets(self, covers: list[str]) -> None:
         """Report added sheets. A sheet from the template is the filer's own, and is allowed."""
@@ -237,16 +233,24 @@ class OwnAudit:
                 f"Not checked, since it is the template's own: {listed(from_template)}."
             )
 
-    def _report_other_edits(self, sheets: _Sheets) -> None:
+    def _report_other_edits(self) -> None:
         """Report edits that only the seal's digests show, since no cell was found wrong."""
         findings = self.findings
         places = [problem.place for problem in findings.altered]
         places += [disagreement.place for disagreement in findings.disagreements]
         with_findings = {place.sheet for place in places if place}
-        for place in sheets.edited:
+        for place in self.edited:
             if place.sheet not in with_findings:
                 text = "This sheet has been edited since it was built. To change it, build again."
                 findings.alteration(place, text)
+
+
+def _sample_of_formulas(grid: Grid) -> dict[Place, str]:
+    sample = {}
+    for row, formulas in grid.formulas.items():
+        cells = list(formulas.items())
+        sample[row] = dict(cells if len(cells) <= _MOST_IN_A_ROW else [*cells[:2], cells[-1]])
+    return formulas_on(replace(grid, formulas=sample))
 
 
 def _without_formula_cells(grid: Grid) -> Grid:

@@ -26,8 +26,7 @@ class DevelopmentPage(NamedTuple):
 def add_development_page(context: FilingContext) -> DevelopmentPage | None:
     """The rows for the components that are shown. A later build reads them back from here."""
     study = context.study
-    names = ["", *(table.name for table in study.shown)]
-    age_rows = [row for row in study.development if row.component in names]
+    age_rows = study.development_shown
     if not age_rows:
         return None
     columns = [

@@ -5,6 +5,7 @@ One filing's fault does not stop the others.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import TypeVar
 
 from retro_xl.errors import Log, Place, Problem, RetroError
@@ -165,6 +166,15 @@ class Filings:
     def copies(self) -> Mapping[str, list[Grid]]:
         """The side tables as they were typed, by their keys, for a new study to keep."""
         return {key: sheets.grids for key, sheets in self.opened.tables.items()}
+
+
+def heading_of_states(opened: Opened) -> str:
+    """The heading of a column of the data that names several states, if they have one."""
+    grids = opened.data.grids if opened.data else []
+    for grid, heading in product(grids, _STATE_HEADINGS):
+        if len(split(grid, heading, is_the_data=True, log=Log()).names) > 1:
+            return heading
+    return ""
 
 
 def _grids_of_the_data(opened: Opened, data: Sheets, log: Log) -> list[Grid]:

@@ -1,0 +1,125 @@
+"""Works out a workbook's formulas, whoever wrote them, to see that each gives what it shows."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+
+from retro_xl.audit.findings import Findings, Printed
+from retro_xl.errors import Place
+from retro_xl.functions.lambdas import lambda_formulas
+from retro_xl.spreadsheet.formulas.engine import CANNOT_EVALUATE, Engine, Result, as_result
+from retro_xl.spreadsheet.formulas.links import links_cited
+from retro_xl.spreadsheet.formulas.trust import engine_matches_excel
+from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, text_of
+from retro_xl.spreadsheet.read.references import references_in
+
+_COLUMNS_ASIDE = 8_000
+"""A formula is worked out this far to the right of its cell, if that is to keep its value."""
+_DECIMALS = 7
+_NOISE = 1e-7
+"""How far two programs' arithmetic may differ, as a share of a figure."""
+
+
+class Recalculation:
+    def __init__(
+        self, grids: Mapping[str, Grid], formulas: Mapping[Place, str], is_chained: bool = False
+    ) -> None:
+        """Each formula is worked out on the stored values that it cites.
+
+        If it ``is_chained``, it takes other formulas' results instead, and so follows a change.
+        """
+        self.grids = grids
+        self.formulas = formulas
+        self._aside = 0 if is_chained else _COLUMNS_ASIDE
+        self._engine = Engine(grids, lambda_formulas() if is_chained else {})
+        for sheet, grid in grids.items():
+            for row, values in grid.rows.items():
+                for column, value in values.items():
+                    self._engine.set_value(sheet, row, column, value)
+        for place, formula in formulas.items():
+            self._engine.set_formula(*self._cell_of(place), _steadied(formula))
+        self._engine.evaluate()
+
+    def change(self, values: Mapping[Place, float]) -> None:
+        for place, value in values.items():
+            self._engine.set_value(place.sheet, place.row, place.column, value)
+        self._engine.evaluate()
+
+    def _cell_of(self, place: Place) -> tuple[str, int, int]:
+        return place.sheet, place.row, place.column + self._aside
+
+    def result(self, place: Place) -> Result:
+        return self._engine.result(*self._cell_of(place))
+
+    def stored(self, place: Place) -> Value | None:
+        return self.grids[place.sheet].get(place.row, place.column)
+
+    def fails(self, place: Place) -> bool:
+        """True for a formula that has a stored value, and does not give it."""
+        if place not in self.formulas or self.stored(place) is Uncalculated.FORMULA:
+            return False
+        stored, result = as_result(self.stored(place)), self.result(place)
+        if isinstance(stored, float) and isinstance(result, float):
+            return not Printed(stored, _DECIMALS).agrees(result, _NOISE * abs(result))
+        return text_of(stored) != text_of(result)
+
+    def is_trusted(self, place: Place) -> bool:
+        """False where Excel may give something else than the engine does."""
+        formula = self.formulas[place]
+        has_a_result = self.result(place) not in (CANNOT_EVALUATE, "#SPILL!")
+        return has_a_result and not links_cited(formula) and engine_matches_excel(formula)
+
+    def cited(self, place: Place) -> Iterator[Place]:
+        return cells_cited(self.formulas.get(place, ""), place.sheet, self.grids)
+
+    def report(self, place: Place, findings: Findings) -> None:
+        result, stored = text_of(self.result(place)), text_of(self.stored(place))
+        text = f"This formula gives {result}, and not the {stored} that it shows."
+        if isinstance(self.stored(place), str):
+            text = f"This says '{stored}', but its formula gives '{result}'."
+        findings.alteration(place, text, "formulas that do not give what they show")
+
+    def report_causes(
+        self, wrong: Collection[Place], must_be_known: Collection[Place], findings: Findings
+    ) -> None:
+        """Report each formula that fails, unless it cites another such or a cell that is ``wrong``.
+
+        One that is beyond the engine is named only if nothing else vouches for it.
+        """
+        failing = list(filter(self.fails, self.formulas))
+        at_fault = {*wrong, *filter(self.is_trusted, failing)}
+        for place in failing:
+            if not at_fault.isdisjoint(set(self.cited(place)) - {place}):
+                continue
+            if self.is_trusted(place):
+                self.report(place, findings)
+            elif place in must_be_known:
+                findings.unread(place, "This formula is unchecked: it cannot be evaluated here.")
+
+
+def formulas_on(grid: Grid) -> dict[Place, str]:
+    return {
+        grid.place(row, column): formula
+        for row, formulas in grid.formulas.items()
+        for column, formula in formulas.items()
+    }
+
+
+def cells_of(grid: Grid) -> Iterator[tuple[Place, Value]]:
+    for row, cells in grid.rows.items():
+        yield from ((grid.place(row, column), value) for column, value in cells.items())
+
+
+def cells_cited(formula: str, its_sheet: str, grids: Mapping[str, Grid]) -> Iterator[Place]:
+    """The filled cells that a formula cites."""
+    for reference in references_in(formula):
+        grid = grids.get(reference.sheet or its_sheet, Grid(""))
+        top, left, bottom, right = reference.area
+        last_row = next(reversed(grid.rows), 0)
+        for row in range(top, min(bottom, last_row) + 1):
+            columns = grid.rows.get(row, ())
+            yield from (grid.place(row, column) for column in columns if left <= column <= right)
+
+
+def _steadied(formula: str) -> str:
+    """The formula with RSQ on centred data. ironcalc's loses its digits if they hardly vary."""
+    return re.sub(r"\bRSQ\(([^(),]+),([^(),]+)\)", r"RSQ(\1-AVERAGE(\1),\2)", formula)
