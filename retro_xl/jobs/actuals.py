@@ -38,33 +38,36 @@ class Actuals:
     def of(self, filing: Path) -> Study:
         """The actuals of the filing's own state, or all of them if they are of one filing."""
         states = self._states
+        if self._request and not states.names:
+            return self._request.study(must_be_long_enough=False)
         known = {study.settings.state.casefold(): name for name, study in states.studies.items()}
         known |= {stem.casefold(): name for name, stem in file_stems(states.names).items()}
         known |= {name.casefold(): name for name in states.names}
-        own = (known[name] for name in _names_of(filing) if name in known)
-        if state := next(own, None):
-            if state in states.failures:
-                raise states.failures[state]
-            return states.studies[state]
-        if self._request and not self._request.is_of_many:
+        state, *other_names = _names_of(filing)
+        for name in filter(None, map(str.casefold, [state, *other_names])):
+            if known.get(name) in states.failures:
+                raise states.failures[known[name]]
+            if name in known:
+                return states.studies[known[name]]
+        if self._request and not self._request.is_of_many and not state:
             # A filing may have the states as its components.
             return self._request.study(must_be_long_enough=False)
         text = (
-            f"{states.source} has {listed(states.names, 8)}, and this filing's State, subtitle and "
-            "file name are none of those. Give its own actuals, or name the file for its state."
+            f"{states.source} has {listed(states.names, 8)}, and this filing is of "
+            f"{state or 'none of those, by its subtitle or its name'}. Give its own actuals."
         )
         raise RetroError(text, Place(filing.name))
 
 
 def _names_of(path: Path) -> list[str]:
-    """What a filing's state may be called, the surest first."""
-    filing = filing_in(path)
+    """What a filing's state may be called, the surest first. A PDF's is its workbook's."""
+    filing = filing_in(path) or filing_in(path.with_suffix(".xlsx"))
     settings = {key_of(given.name): str(given.value) for given in filing.settings} if filing else {}
     # The state's own name may have a comma in it.
     parts = settings.get("subtitle", "").split(", ")
     subtitles = [", ".join(parts[:end]) for end in range(len(parts), 0, -1)]
-    names = [settings.get("state", ""), *subtitles, path.stem]
-    return [name.casefold() for name in names if name]
+    state = settings.get("state", "")
+    return [state, *subtitles] if state else [state, *subtitles, path.stem]
 
 
 def filings_in(folder: Path) -> list[Path]:

@@ -3,12 +3,12 @@
 import random
 import re
 import shutil
-from html import unescape
 from pathlib import Path
 
 import openpyxl
 import pytest
 
+from retro_xl import examples
 from retro_xl.audit.audit import audit
 from retro_xl.cli.main import main
 from retro_xl.spreadsheet.formulas.parsing import parsed
@@ -54,7 +54,7 @@ KINDS = {
     "stored value": r'^(?!.* t=")(?=.*<f>).*<v>-?\d',
     "typed figure": r'^(?!.* t="|.*<f>).*<v>-?\d',
     "live sentence": r"<f>.*<v>[^<]*[a-z] [^<]*\d\.\d",
-    "fixed sentence": r"<is>.*[a-z] [^<]*\d\.\d",
+    "fixed sentence": r"<is><t[^>]*>(?!retro-xl)[^<]*[a-z] [^<]*\d\.\d",
 }
 
 
@@ -64,7 +64,12 @@ def with_another_figure(cell):
         value = float(re.search("<v>(.*)</v>", cell)[1])
         return with_value(value + (1 if value == round(value) else 0.01 * max(1, abs(value))))(cell)
     start = re.search("<v>|<is>", cell).end()
-    text = re.sub(r"(?<=\d\.)\d+", lambda digits: f"{digits[0][:-1]}{(int(digits[0]) + 1) % 10}", cell[start:], count=1)
+    text = re.sub(
+        r"(?<=\d\.)\d+",
+        lambda digits: f"{digits[0][:-1]}{(int(digits[0]) + 1) % 10}",
+        cell[start:],
+        count=1,
+    )
     return cell[:start] + text
 
 
@@ -88,8 +93,10 @@ def is_named(findings, sheet, cell):
 def test_each_kind_of_figure_is_found_on_every_sheet(built, name, kind):
     path = built[name]
     chosen = dict(chosen_cells(path, kind, random.Random(36)))
-    # A typed figure may be one that the rest is rebuilt from, so each has a copy of its own.
-    copies = [dict([cell]) for cell in chosen.items()] if kind == "typed figure" else [chosen]
+    # The rest is rebuilt from the sheets that Method lists, so each has a copy of its own.
+    listed = set(re.findall("<t[^>]*>([^<]*)", xml_of(path, "Method"))) | {"Method"}
+    alone = sorted(listed & chosen.keys()) if kind in ("typed figure", "fixed sentence") else []
+    copies = [*({sheet: chosen.pop(sheet)} for sheet in alone), chosen]
     missed = []
     for cells in filter(None, copies):
         changes = {sheet: in_cell(at, with_another_figure) for sheet, at in cells.items()}
@@ -102,14 +109,21 @@ def test_each_kind_of_figure_is_found_on_every_sheet(built, name, kind):
 
 
 def shown(path):
-    """The cells' values, but for the Method sheet's lines on the input's own file."""
-    return {
-        (sheet.title, cell.coordinate): cell.value
-        for sheet in openpyxl.load_workbook(path, data_only=True)
-        for row in sheet.iter_rows()
-        for cell in row
-        if cell.value is not None
-    }
+    """What each printed cell says, by sheet. Page numbers are left out."""
+    book = openpyxl.load_workbook(path, data_only=True)
+    said = {}
+    for sheet in book:
+        cells = sheet.print_area.split(",")[0].rpartition("!")[2].replace("$", "")
+        is_printed = not cells or ":" in cells
+        if is_printed and sheet.title != "Contents":
+            area = sheet[cells] if cells else sheet.iter_rows()
+            values = (cell.value for row in area for cell in row)
+            said[sheet.title] = {
+                round(value, 7) if isinstance(value, float) else value
+                for value in values
+                if not re.fullmatch(r"\d\d?( to \d+)?", str(value))
+            }
+    return said
 
 
 TYPED = {
@@ -128,7 +142,9 @@ def typed_over(path, by_sheet):
     def typing(cells):
         def change(xml):
             for at, value in cells.items():
-                xml = in_cell(at, lambda cell, value=value: re.sub("<f>.*</f>", "", with_value(value)(cell)))(xml)
+                xml = in_cell(
+                    at, lambda cell, value=value: re.sub("<f>.*</f>", "", with_value(value)(cell))
+                )(xml)
             return xml
 
         return change
@@ -143,12 +159,15 @@ def test_no_page_states_the_old_value_of_an_input(command, built, name):
     assert said.count("Changed input") == len(TYPED[name])
     command("build", saved, "-o", "afresh.xlsx")
     before, after, afresh = shown(built[name]), shown(saved), shown("afresh.xlsx")
-    stale = {
-        at: (value, afresh.get(at))
-        for at, value in before.items()
-        if value == after.get(at) and value != afresh.get(at) and not (isinstance(value, float) and value == pytest.approx(afresh.get(at)))
-    }
-    for each in stale.items(): print("STALE", str(each)[:700])
+    assert before["Indication"] - after["Indication"]
+    # What a filing built on the new values does not say, bar the input's file and a reason's scope.
+    everywhere = set().union(*afresh.values())
+    stale = [
+        (sheet, value)
+        for sheet in before
+        for value in (before[sheet] & after[sheet]) - afresh.get(sheet, everywhere)
+        if not re.match(rf"{name}\.csv|SHA-256|Reason \(", str(value))
+    ]
     assert not stale
 
 
@@ -174,11 +193,11 @@ def test_the_checksum_has_the_factors_to_ultimate(command, built):
 
 
 def test_a_development_table_is_compared_with_its_source(command, built):
-    examples = Path(main.__code__.co_filename).parents[1] / "examples"
-    command("new", "--example", "homeowners", "-o", "study.xlsx")
+    folder = Path(examples.__file__).parent
+    command("new", "study.xlsx", "--example", "homeowners")
     flags = "audit", built["homeowners"], "--actuals", "study.xlsx"
     command(*flags)
-    table = (examples / "homeowners-development.csv").read_text()
+    table = (folder / "homeowners-development.csv").read_text()
     Path("other.csv").write_text(table.replace("1.12", "1.15"))
     said = command(*flags, "--development", "other.csv", status=1).out
     assert re.search(r"Development, 15, Losses is printed as 1\.120*, and supplied as 1\.15", said)
@@ -197,11 +216,13 @@ def extract(name="extract.csv", heading="Losses", scale=1, states=("Ohio", "Utah
 def test_a_folder_of_filings_beside_a_source_of_many_states(command):
     flags = "--by", "State", "--exhibits", "fit", "--points", 5
     command("build", extract(), *flags, "-o", "filings")
-    command("new", "extract.csv", *flags, "-o", "study.xlsx")
+    command("new", "study.xlsx", "--from", "extract.csv", *flags)
     Path("filings/earlier").mkdir()
     Path("filings/earlier/Iowa.xlsx").write_text("damaged")
     for source in ("extract.csv", "study.xlsx", "filings"):
-        assert "Audited 2 filings; all pass." in command("audit", "filings", "--actuals", source).out
+        assert (
+            "Audited 2 filings; all pass." in command("audit", "filings", "--actuals", source).out
+        )
     other = extract("other.csv", off=1)
     assert "not passed: Utah.xlsx" in command("audit", "filings", "--actuals", other, status=1).out
     shutil.copy("filings/Ohio.xlsx", "Utah.xlsx")

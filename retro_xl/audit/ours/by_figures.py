@@ -17,7 +17,12 @@ from retro_xl.audit.ours.edits import report_edits
 from retro_xl.audit.ours.front_and_back import check_checksum, covers_listed
 from retro_xl.audit.ours.rebuilding import rebuild
 from retro_xl.audit.ours.table_cells import held
-from retro_xl.audit.page.recalculation import Recalculation, cells_cited, cells_of, formulas_on
+from retro_xl.audit.page.recalculation import (
+    Faults,
+    Recalculation,
+    cells_of,
+    formulas_on,
+)
 from retro_xl.audit.page.what_prints import check_uncovered, check_what_prints, places_shown
 from retro_xl.errors import Place
 from retro_xl.exhibits.house_styles import HOUSE_STYLES
@@ -71,7 +76,7 @@ class AuditByFigures:
         have_actuals_changed = check_checksum(self.study, self.filing, findings)
         wrong = self._wrong_figures(self._tables())
         failing = self._check_formulas(wrong, have_actuals_changed)
-        self._report(wrong, {*wrong, *failing}, have_actuals_changed)
+        self._report(wrong, Faults({*wrong, *failing}), have_actuals_changed)
         as_built = {sheet: self.inputs.undone(grid) for sheet, grid in self.grids.items()}
         report_edits(self.file, as_built, self.today, unsealed, findings)
 
@@ -136,26 +141,23 @@ class AuditByFigures:
         book = Recalculation(self.grids, self.formulas)
         failing = {place for place in self.formulas if book.fails(place) and book.is_trusted(place)}
         if have_actuals_changed:
-            self._name_the_actual(failing)
+            self._name_the_actual(book, failing)
         else:
             moved = {Place(self.file.file, *address) for address in self.inputs.values}
             book.report_causes(wrong, moved, self.findings)
         return failing
 
-    def _cited(self, place: Place) -> set[Place]:
-        return set(cells_cited(self.formulas.get(place, ""), place.sheet, self.grids))
-
-    def _name_the_actual(self, failing: set[Place]) -> None:
+    def _name_the_actual(self, book: Recalculation, failing: set[Place]) -> None:
         """Name the typed figure that has the greatest share of failing formulas citing it."""
-        citing = Counter(cited for place in self.formulas for cited in self._cited(place))
-        failing_on = Counter(cited for place in sorted(failing) for cited in self._cited(place))
+        citing = Counter(cited for place in self.formulas for cited in set(book.cited(place)))
+        failing_on = Counter(cited for place in sorted(failing) for cited in set(book.cited(place)))
         typed = sorted(failing_on.keys() - self.formulas.keys())
         if typed:
             actual = max(typed, key=lambda place: failing_on[place] ** 2 / citing[place])
             text = "The formulas that cite this do not give what they show, so it may be the one."
             self.findings.alteration(actual, f"An actual has been changed. {text}")
 
-    def _report(self, wrong: dict[Place, int], at_fault: set[Place], are_effects: bool) -> None:
+    def _report(self, wrong: dict[Place, int], faults: Faults, are_effects: bool) -> None:
         for sheet in dict.fromkeys(place.sheet for place in wrong):
             named = _named(self.grids[sheet])
             named_today = _named(self.today.get(sheet, Grid("")))
@@ -169,7 +171,8 @@ class AuditByFigures:
                         series, note = (column if key.fit else series), ""
                     printed = fixed(figures[place], wrong[place])
                     found = Disagreement(key, series, printed, expected, wrong[place], place, note)
-                    follows = are_effects or not at_fault.isdisjoint(self._cited(place))
+                    formula = self.formulas.get(place, "")
+                    follows = are_effects or faults.are_cited_by(formula, place)
                     self.findings.disagreements.append(found._replace(is_an_effect=follows))
         if wrong and not are_effects:
             self.findings.remarks.append(

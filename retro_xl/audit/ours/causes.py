@@ -1,15 +1,15 @@
 """Reports the wrong cells of a workbook: each cause by itself, and its effects only as a count."""
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 import numpy as np
 
-from itertools import takewhile
 from retro_xl.audit.bureau.checking import Claim
 from retro_xl.audit.findings import TYPED_OVER, Disagreement, Findings, Key, decimals_held
 from retro_xl.audit.ours.table_cells import TableChecker, WrongCell, places_of
+from retro_xl.audit.page.recalculation import Faults
 from retro_xl.errors import Place
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.ratemaking import records
@@ -25,10 +25,6 @@ from retro_xl.words import fixed
 NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
 _MORE_PLACES = 4
 """Added where a wrong figure would otherwise print the same as the right one."""
-_Cited = tuple[str, int, int, int]
-"""A sheet, a column, and a first and a last row."""
-_WrongRows = dict[tuple[str, int], list[int]]
-"""By sheet and column: the rows whose values are wrong, in order."""
 _WrongFigure = tuple[WrongCell, Claim]
 
 
@@ -36,7 +32,7 @@ def report_wrong_cells(
     checker: TableChecker, context: FilingContext, have_actuals_changed: bool
 ) -> None:
     _report_uncalculated(checker)
-    wrong_rows = _wrong_rows(checker.wrong)
+    faults = Faults(cell.on_page for cell in checker.wrong if cell.is_value_wrong)
     moved_by_actuals = []
     for cell in checker.wrong:
         if cell.is_formula_wrong and cell.formula and _is_rearranged(cell, checker):
@@ -44,7 +40,7 @@ def report_wrong_cells(
         if cell.is_formula_wrong:
             _report(cell, context, checker, is_an_effect=False)
         elif cell.is_value_wrong and cell.value is not Uncalculated.FORMULA:
-            is_an_effect = _cites_a_wrong_figure(cell, wrong_rows)
+            is_an_effect = faults.are_cited_by(cell.expected.formula, cell.on_page)
             if not is_an_effect and have_actuals_changed and cell.expected.formula:
                 moved_by_actuals.append(cell)
                 is_an_effect = True
@@ -66,39 +62,10 @@ def _report_uncalculated(checker: TableChecker) -> None:
     checker.findings.unread(uncalculated[0].place, text)
 
 
-def _wrong_rows(cells: Iterable[WrongCell]) -> _WrongRows:
-    wrong_rows: _WrongRows = defaultdict(list)
-    for cell in cells:
-        if cell.is_value_wrong:
-            wrong_rows[cell.page.sheet, cell.place.column].append(cell.row)
-    for rows in wrong_rows.values():
-        rows.sort()
-    return wrong_rows
-
-
 def _is_rearranged(cell: WrongCell, checker: TableChecker) -> bool:
     """Whether its sheet, or one that it cites, has lost or gained a row or a column."""
-    cited_sheets = {sheet for sheet, _, _, _ in _cited(cell)}
+    cited_sheets = {reference.sheet for reference in references_in(cell.expected.formula)}
     return bool(checker.rearranged & {cell.page.sheet, *cited_sheets})
-
-
-def _cites_a_wrong_figure(cell: WrongCell, wrong_rows: _WrongRows) -> bool:
-    itself = (cell.page.sheet, cell.place.column, cell.row)
-    for sheet, column, first, last in _cited(cell):
-        rows = wrong_rows.get((sheet, column), [])
-        start = bisect_left(rows, first)
-        # Two are enough to look at, since only one can be the cell itself.
-        for row in rows[start : start + 2]:
-            if row <= last and (sheet, column, row) != itself:
-                return True
-    return False
-
-
-def _cited(cell: WrongCell) -> Iterator[_Cited]:
-    for reference in references_in(cell.expected.formula):
-        top, left, bottom, right = reference.area
-        for column in range(left, right + 1):
-            yield reference.sheet or cell.page.sheet, column, top, bottom
 
 
 def _report(

@@ -61,6 +61,10 @@ class WrongCell(NamedTuple):
     is_value_wrong: bool
     is_formula_wrong: bool
 
+    @property
+    def on_page(self) -> Place:
+        return self.place._replace(row=self.row)
+
 
 @dataclass
 class TableChecker:

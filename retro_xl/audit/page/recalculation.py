@@ -1,7 +1,9 @@
 """Works out a workbook's formulas, whoever wrote them, to see that each gives what it shows."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from retro_xl.audit.findings import Findings, Printed
 from retro_xl.errors import Place
@@ -17,6 +19,27 @@ _COLUMNS_ASIDE = 8_000
 _DECIMALS = 7
 _NOISE = 1e-7
 """How far two programs' arithmetic may differ, as a share of a figure."""
+
+
+class Faults:
+    """Cells that are wrong. A formula that cites one is wrong only as an effect."""
+
+    def __init__(self, cells: Iterable[Place]) -> None:
+        self._rows = defaultdict[tuple[str, int], list[int]](list)
+        for cell in sorted(cells):
+            self._rows[cell.sheet, cell.column].append(cell.row)
+
+    def are_cited_by(self, formula: str, place: Place) -> bool:
+        for reference in references_in(formula):
+            sheet = reference.sheet or place.sheet
+            top, left, bottom, right = reference.area
+            for column in range(left, right + 1):
+                rows = self._rows.get((sheet, column), [])
+                cited = bisect_right(rows, bottom) - bisect_left(rows, top)
+                is_its_own = (sheet, column) == (place.sheet, place.column)
+                if cited > (is_its_own and top <= place.row <= bottom):
+                    return True
+        return False
 
 
 class Recalculation:
@@ -83,14 +106,16 @@ class Recalculation:
     ) -> None:
         """Report each formula that fails, unless it cites another such or a cell that is ``wrong``.
 
-        One that is beyond the engine is named only if nothing else vouches for it.
+        One that is beyond the engine is named only if it ``must_be_known``, since nothing else
+        vouches for it.
         """
         failing = list(filter(self.fails, self.formulas))
-        at_fault = {*wrong, *filter(self.is_trusted, failing)}
+        at_fault = Faults({*wrong, *filter(self.is_trusted, failing)})
         for place in failing:
-            if not at_fault.isdisjoint(set(self.cited(place)) - {place}):
+            if at_fault.are_cited_by(self.formulas[place], place):
                 continue
-            if self.is_trusted(place):
+            gives_words = isinstance(result := self.result(place), str) and result[:1] != "#"
+            if self.is_trusted(place) or (gives_words and place in must_be_known):
                 self.report(place, findings)
             elif place in must_be_known:
                 findings.unread(place, "This formula is unchecked: it cannot be evaluated here.")
