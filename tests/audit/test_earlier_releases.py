@@ -53,6 +53,14 @@ def test_an_altered_cell_is_named(command, filing, sheet, cell, change):
     assert f"sheet '{sheet}', cell {cell}:" in said or f"'{sheet}'!{cell}" in said
 
 
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("chart-repointed", "should from 'Loss Ratio (Incurred)'"), ("chart-lines-off", "no line")],
+)
+def test_an_altered_chart_is_named(command, name, words):
+    assert words in command("audit", DATA / "altered" / f"{name}.xlsx", status=1).out
+
+
 def test_a_wrong_figure_is_named_as_table_names_it(command):
     was = openpyxl.load_workbook(FIRST, data_only=True)[TRENDED]["D7"].value
     wrong = altered(FIRST, {TRENDED: in_cell("D7", with_value(0.9))})

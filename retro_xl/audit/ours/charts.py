@@ -9,9 +9,9 @@ from retro_xl.audit.ours.wording import is_alike
 from retro_xl.audit.page.recalculation import cells_cited
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import Chart, ChartLine, Page
-from retro_xl.spreadsheet.read.grid import Grid
+from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.spreadsheet.read.references import references_in
-from retro_xl.spreadsheet.read.xlsx_drawings import CHART, Drawn, drawings_on
+from retro_xl.spreadsheet.read.xlsx_drawings import CHART, Drawn, DrawnLine, drawings_on
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.read.xlsx_geometry import Box, Geometry
 from retro_xl.words import counted
@@ -62,10 +62,30 @@ def check_charts_show(
             for cited in ([line.x for line in drawn.lines], [line.y for line in drawn.lines])
         )
         fault = _out_of_sight(drawn, Geometry(file, grid).box_of(drawn)) or _wrong_axis(drawn, x, y)
-        if not all(line.y for line in drawn.lines):
-            fault = "draws numbers of its own, and should draw cells"
+        for line in drawn.lines:
+            fault = fault or _unseen(line) or _of_another_series(line, drawn, grids)
         if fault:
             findings.alteration(grid.place(_top_row(drawn) + 1), f"This chart {fault}.")
+
+
+def _unseen(line: DrawnLine) -> str:
+    if line.is_seen:
+        return ""
+    return f"draws '{line.name}' with no line or markers that can be seen. It should show"
+
+
+def _of_another_series(line: DrawnLine, drawn: Drawn, grids: Mapping[str, Grid]) -> str:
+    """A chart that is titled 'Paid: ...' must not draw the column of 'Loss Ratio (Incurred)'."""
+    cell = next(cells_cited(line.y, "", grids), None)
+    if cell is None:
+        return "draws numbers of its own, and should draw cells"
+    headings = next(row for row in grids[cell.sheet].rows.values() if cell.column in row)
+    heading = text_of(headings[cell.column])
+    series = next(iter(drawn.titles), "").rpartition(":")[0]
+    expected = f"{heading.partition('(')[0]}({series})"
+    if heading != expected and expected in headings.values():
+        return f"draws '{line.name}' from '{heading}', and should from '{expected}'"
+    return ""
 
 
 def _figures_in(formula: str, grids: Mapping[str, Grid]) -> list[float]:
@@ -90,8 +110,8 @@ def _wrong_line(drawn: Drawn, lines: list[ChartLine]) -> str:
             if cited != [(line.sheet, area)]:
                 source = cells or "numbers of its own"
                 return f"draws '{line.name}' from {source}, and should from {line.cells(column)}"
-        if not drawn_line.is_seen:
-            return f"draws '{line.name}' with no line or markers that can be seen. It should show"
+        if fault := _unseen(drawn_line):
+            return fault
         # A program may drop a name that is in no cell.
         if drawn_line.name and line.name and not is_alike(drawn_line.name, line.name):
             return f"calls a line '{drawn_line.name}', and should call it '{line.name}'"
