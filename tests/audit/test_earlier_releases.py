@@ -61,6 +61,14 @@ def test_an_altered_chart_is_named(command, name, words):
     assert words in command("audit", DATA / "altered" / f"{name}.xlsx", status=1).out
 
 
+def test_swapped_headings_are_named(command):
+    sheet = openpyxl.load_workbook(FIRST)[TRENDED]
+    one, other = with_text(sheet["D5"].value), with_text(sheet["C5"].value)
+    swapped = altered(FIRST, {TRENDED: lambda xml: in_cell("C5", one)(in_cell("D5", other)(xml))})
+    said = command("audit", swapped, status=1).out
+    assert "cell C5: This is" in said and "cell D5: This is" in said
+
+
 def test_a_wrong_figure_is_named_as_table_names_it(command):
     was = openpyxl.load_workbook(FIRST, data_only=True)[TRENDED]["D7"].value
     wrong = altered(FIRST, {TRENDED: in_cell("D7", with_value(0.9))})

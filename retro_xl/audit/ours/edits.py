@@ -1,13 +1,12 @@
 """Finds what was edited in another release's filing.
 
-Its seal shows only that something was. So likely contents are put back, one cell at a time, until
-the seal matches.
+Its seal shows only that something was. So likely contents are put back until the seal matches.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from difflib import SequenceMatcher
-from itertools import product
+from itertools import combinations, islice, pairwise, product
 
 from retro_xl.audit.findings import AGREES, Findings
 from retro_xl.audit.page.recalculation import cells_of
@@ -39,17 +38,16 @@ def report_edits(
     digests = {sheet: seal.sheet_digest(grid) for sheet, grid in grids.items()}
     own = {sheet: sealed[name] for sheet in grids if (name := seal.OF_SHEET + sheet) in sealed}
 
-    def is_as_built(sheet: str, digest: str) -> bool:
-        if sheet in own:
-            return digest == own[sheet]
-        return seal.whole_digest(digests | own | {sheet: digest}) == sealed[seal.CELLS]
+    def is_as_built(restored: dict[str, str]) -> bool:
+        if restored.keys() <= own.keys():
+            return restored.items() <= own.items()
+        return seal.whole_digest(digests | own | restored) == sealed[seal.CELLS]
 
     edited = [[sheet] for sheet in own if own[sheet] != digests[sheet] and sheet not in unsealed]
     if seal.whole_digest(digests | own) != sealed[seal.CELLS]:
         edited.append([sheet for sheet in grids if sheet not in own])
     for sheets in edited:
-        if found := next(_restored(sheets, grids, today, is_as_built), None):
-            findings.alteration(*found)
+        if _report_restored(sheets, grids, today, is_as_built, findings):
             continue
         text = "This has been edited since it was built, and its seal cannot tell where."
         tables = [grids[sheet] for sheet in sheets if sheet in today]
@@ -66,31 +64,58 @@ def _contents(grid: Grid) -> _Contents:
     return dict(sorted(contents.items()))
 
 
-def _restored(
+def _report_restored(
     sheets: list[str],
     grids: Mapping[str, Grid],
     today: Mapping[str, Grid],
-    is_as_built: Callable[[str, str], bool],
-) -> Iterator[tuple[Place, str]]:
-    """Each cell whose former content makes the seal match, with the finding."""
+    is_as_built: Callable[[dict[str, str]], bool],
+    findings: Findings,
+) -> bool:
+    """Report the cells whose former contents make the seal match, if any can be found."""
+    contents = {sheet: _contents(grid) for sheet, grid in grids.items()}
+    lines = {
+        sheet: {cell: _line(cell, content) for cell, content in contents[sheet].items()}
+        for sheet in sheets
+    }
+    for trial in _trials(sheets, grids, today, contents):
+        digest = seal.CellDigest()
+        for sheet, former in trial.items():
+            restored = lines[sheet] | {cell: _line(cell, was) for cell, was in former.items()}
+            digest.add(sheet, list(filter(None, restored.values())))
+        if not is_as_built({sheet: digest.of_sheet(sheet) for sheet in trial}):
+            continue
+        for sheet, former in trial.items():
+            for cell, was in former.items():
+                then = f"'{was}'" if was else "empty"
+                text = f"This is '{contents[sheet][cell]}', and was built {then}."
+                findings.alteration(grids[sheet].place(*cell), text)
+        return True
+    return False
+
+
+def _trials(
+    sheets: list[str],
+    grids: Mapping[str, Grid],
+    today: Mapping[str, Grid],
+    contents: Mapping[str, _Contents],
+) -> Iterator[dict[str, _Contents]]:
+    """By sheet, what to put back: one cell, a row's blanks, or two headings or titles swapped."""
     words = defaultdict[tuple[int, int], set[str]](set)
-    for grid in grids.values():
-        for cell, content in _contents(grid).items():
+    for on_sheet in contents.values():
+        for cell, content in on_sheet.items():
             words[cell].update([content] if content[:1].isalpha() else [])
     for sheet in sheets:
-        contents = _contents(grids[sheet])
-        lines = {cell: _line(cell, content) for cell, content in contents.items()}
+        now = contents[sheet]
         for cell, was in _likely(grids[sheet], today.get(sheet, Grid("")), words):
-            if was == contents[cell]:
-                continue
-            digest = seal.CellDigest()
-            digest.add(sheet, list(filter(None, (lines | {cell: _line(cell, was)}).values())))
-            if is_as_built(sheet, digest.of_sheet(sheet)):
-                then = f"'{was}'" if was else "empty"
-                yield (
-                    grids[sheet].place(*cell),
-                    f"This is '{contents[cell]}', and was built {then}.",
-                )
+            if was != now[cell]:
+                yield {sheet: {cell: was}}
+        for row, cells in grids[sheet].rows.items():
+            yield {sheet: {(row, column): "" for column in cells}}
+        for one, other in pairwise(cell for cell in now if now[cell] in words[cell]):
+            yield {sheet: {one: now[other], other: now[one]}}
+    titles = [(sheet, *first) for sheet in sheets for first in islice(contents[sheet].items(), 1)]
+    for (sheet, cell, title), (other_sheet, other_cell, other_title) in combinations(titles, 2):
+        yield {sheet: {cell: other_title}, other_sheet: {other_cell: title}}
 
 
 def _line(cell: tuple[int, int], content: str) -> str:
