@@ -1,14 +1,15 @@
 """Reports the wrong cells of a workbook: each cause by itself, and its effects only as a count."""
 
-from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from retro_xl.audit.bureau.checking import Claim
 from retro_xl.audit.findings import TYPED_OVER, Disagreement, Findings, Key, decimals_held
 from retro_xl.audit.ours.table_cells import TableChecker, WrongCell, places_of
+from retro_xl.audit.page.recalculation import Faults
 from retro_xl.errors import Place
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.ratemaking import records
@@ -24,10 +25,6 @@ from retro_xl.words import fixed
 NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
 _MORE_PLACES = 4
 """Added where a wrong figure would otherwise print the same as the right one."""
-_Cited = tuple[str, int, int, int]
-"""A sheet, a column, and a first and a last row."""
-_WrongRows = dict[tuple[str, int], list[int]]
-"""By sheet and column: the rows whose values are wrong, in order."""
 _WrongFigure = tuple[WrongCell, Claim]
 
 
@@ -35,7 +32,7 @@ def report_wrong_cells(
     checker: TableChecker, context: FilingContext, have_actuals_changed: bool
 ) -> None:
     _report_uncalculated(checker)
-    wrong_rows = _wrong_rows(checker.wrong)
+    faults = Faults(cell.on_page for cell in checker.wrong if cell.is_value_wrong)
     moved_by_actuals = []
     for cell in checker.wrong:
         if cell.is_formula_wrong and cell.formula and _is_rearranged(cell, checker):
@@ -43,7 +40,7 @@ def report_wrong_cells(
         if cell.is_formula_wrong:
             _report(cell, context, checker, is_an_effect=False)
         elif cell.is_value_wrong and cell.value is not Uncalculated.FORMULA:
-            is_an_effect = _cites_a_wrong_figure(cell, wrong_rows)
+            is_an_effect = faults.are_cited_by(cell.expected.formula, cell.on_page)
             if not is_an_effect and have_actuals_changed and cell.expected.formula:
                 moved_by_actuals.append(cell)
                 is_an_effect = True
@@ -65,39 +62,10 @@ def _report_uncalculated(checker: TableChecker) -> None:
     checker.findings.unread(uncalculated[0].place, text)
 
 
-def _wrong_rows(cells: Iterable[WrongCell]) -> _WrongRows:
-    wrong_rows: _WrongRows = defaultdict(list)
-    for cell in cells:
-        if cell.is_value_wrong:
-            wrong_rows[cell.page.sheet, cell.place.column].append(cell.row)
-    for rows in wrong_rows.values():
-        rows.sort()
-    return wrong_rows
-
-
 def _is_rearranged(cell: WrongCell, checker: TableChecker) -> bool:
     """Whether its sheet, or one that it cites, has lost or gained a row or a column."""
-    cited_sheets = {sheet for sheet, _, _, _ in _cited(cell)}
+    cited_sheets = {reference.sheet for reference in references_in(cell.expected.formula)}
     return bool(checker.rearranged & {cell.page.sheet, *cited_sheets})
-
-
-def _cites_a_wrong_figure(cell: WrongCell, wrong_rows: _WrongRows) -> bool:
-    itself = (cell.page.sheet, cell.place.column, cell.row)
-    for sheet, column, first, last in _cited(cell):
-        rows = wrong_rows.get((sheet, column), [])
-        start = bisect_left(rows, first)
-        # Two are enough to look at, since only one can be the cell itself.
-        for row in rows[start : start + 2]:
-            if row <= last and (sheet, column, row) != itself:
-                return True
-    return False
-
-
-def _cited(cell: WrongCell) -> Iterator[_Cited]:
-    for reference in references_in(cell.expected.formula):
-        top, left, bottom, right = reference.area
-        for column in range(left, right + 1):
-            yield reference.sheet or cell.page.sheet, column, top, bottom
 
 
 def _report(
@@ -162,6 +130,11 @@ def _series_index(cell: WrongCell) -> int:
 
 def names_of(page: Page, row: int, column: int, context: FilingContext) -> tuple[Key, str]:
     """A figure of the bureau's exhibits is named as `retro-xl table` names it."""
+    for start, cell in page.row(row).in_columns() if page.repeats else ():
+        # A sheet that prints several tables together cites each of their figures.
+        if start == column - 1 and (cited := next(references_in(cell.formula), None)):
+            table = next(table for table in page.repeats if table.sheet == cited.sheet)
+            return names_of(table, *cited.area[:2], context)
     claim = _claim_of(page, row, column, context)
     if not claim:
         return _names_by_row_and_column(page, row, column - 1)
@@ -173,19 +146,29 @@ def names_of(page: Page, row: int, column: int, context: FilingContext) -> tuple
 
 
 def _names_by_row_and_column(page: Page, number: int, column: int) -> tuple[Key, str]:
-    rows = [*page.head, *page.rows][: number - page.top + 1]
-    groups = [row.cells[0] for row in rows if row.is_banner and row.cells[0].role == "group"]
-    label_cells = single_cells(rows[-1].cells)[: page.labels]
-    labels = [cell for cell in label_cells if cell.value is not None]
-    heading = single_cells(page.headings[-1])[column : column + 1] if page.headings else []
-    names = [_words_in(groups[-1:]), _words_in(labels), _words_in(heading)]
+    """Name a figure by the title, group, labels and heading of its own table or line."""
+    *above, row = [*page.head, *page.rows][: number - page.top + 1]
+    group = heading = ""
+    for earlier in above:
+        group = _words_in(earlier.cells, "group") or group
+        if _words_in(earlier.cells, "heading"):
+            over = [cell for start, cell in earlier.in_columns() if start <= column]
+            is_within = column < len(single_cells(earlier.cells))
+            heading = _words_in(over[-1:], "heading", "label_heading") if is_within else ""
+    labels = takewhile(_is_a_label, single_cells(row.cells)[:column])
+    names = [group, *(_words_in([label], label.role) for label in labels), heading]
     subject = page.full_titles[0]
     table = page.sheet.removeprefix(subject).strip().lower()
-    return Key(table, subject), ", ".join(name for name in names if name)
+    return Key(table, subject), ", ".join(filter(None, names))
 
 
-def _words_in(cells: Iterable[object]) -> str:
-    return " ".join(text_of(as_value(cell.value)) for cell in cells if isinstance(cell, Cell))
+def _is_a_label(cell: Cell) -> bool:
+    return cell.role == "label" or not isinstance(cell.value, float)
+
+
+def _words_in(cells: Iterable[object], *roles: str) -> str:
+    chosen = (cell for cell in cells if isinstance(cell, Cell) and cell.role in roles)
+    return " ".join(" ".join(text_of(as_value(cell.value)) for cell in chosen).split())
 
 
 def _name_changed_actuals(
