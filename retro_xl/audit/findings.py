@@ -1,17 +1,11 @@
 """What an audit finds, and the rule by which a printed figure agrees."""
 
 import math
-import re
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from retro_xl.audit.page.lines import Piece
 from retro_xl.errors import Place, Problem
-from retro_xl.importing.numbers import number
-from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.words import fixed
 
 # The statuses that an audit may end with.
@@ -77,6 +71,8 @@ class Findings:
     altered: list[Problem] = field(default_factory=list)
     """Whatever else is not as it should be: a formula, a label, a row, or how a cell shows."""
     not_read: list[Problem] = field(default_factory=list)
+    not_understood: list[Problem] = field(default_factory=list)
+    """What keeps another's exhibit from passing, though nothing shows it to be wrong."""
     other_actuals: list[Problem] = field(default_factory=list)
     """Printed actuals that differ from those supplied, or that have no counterpart there."""
     remarks: list[str] = field(default_factory=list)
@@ -101,6 +97,7 @@ class Findings:
         self.disagreements += other.disagreements
         self.altered += other.altered
         self.not_read += other.not_read
+        self.not_understood += other.not_understood
         self.other_actuals += other.other_actuals
         self.remarks += other.remarks
 
@@ -112,44 +109,10 @@ class Findings:
     def status(self) -> int:
         if not self.checked and not self.altered:
             return UNCHECKED
-        if self.disagreements or self.altered or self.not_read or self.other_actuals:
+        is_in_doubt = self.not_read or self.not_understood
+        if self.disagreements or self.altered or self.other_actuals or is_in_doubt:
             return DISAGREES
         return AGREES
-
-
-def printed(piece: Piece | None, usual_decimals: int) -> Printed | None:
-    """The figure that a piece shows, if any.
-
-    A 0.285 among figures of four places has only lost its last zero.
-    """
-    if piece is None:
-        return None
-    value = number(piece.value)
-    if value is None:
-        return None
-    if piece.decimals is not None and isinstance(piece.value, float):
-        if abs(round(value, piece.decimals) - value) <= _NOISE * abs(value):
-            return Printed(value, piece.decimals)
-        # The cell holds more than it shows. What a reader sees is what is checked.
-        return Printed(float(fixed(value, piece.decimals)), piece.decimals)
-    return Printed(value, max(decimals_of(piece), usual_decimals))
-
-
-def why_unread(piece: Piece | None) -> str:
-    if piece is None:
-        return "is blank"
-    if piece.value is Uncalculated.FORMULA:
-        return "is a formula with no stored value (open the workbook in Excel and save it)"
-    return f"is '{piece.text}', which is no number"
-
-
-def decimals_of(piece: Piece) -> int:
-    if isinstance(piece.value, float):
-        return decimals_held(piece.value)
-    fraction = re.search(r"\.(\d+)", piece.text)
-    decimals = len(fraction[1]) if fraction else 0
-    # 5.1% is 0.051, which has two more.
-    return decimals + 2 if "%" in piece.text else decimals
 
 
 def decimals_held(value: float) -> int:
@@ -158,12 +121,3 @@ def decimals_held(value: float) -> int:
         return 0
     exponent = int(Decimal(f"{value:.15g}").as_tuple().exponent)
     return min(max(0, -exponent), _MOST_DECIMALS)
-
-
-def usual_decimals(pieces: Iterable[Piece]) -> int:
-    """The places to which most of a table's unformatted figures are written."""
-    unformatted = (
-        piece for piece in pieces if piece.decimals is None or isinstance(piece.value, str)
-    )
-    counts = Counter(decimals_of(piece) for piece in unformatted if re.search(r"\d", piece.text))
-    return max(counts, key=lambda decimals: (counts[decimals], decimals), default=0)

@@ -16,6 +16,7 @@ def problems(findings: Findings, with_figures: bool = True) -> list[Problem]:
         causes = [wrong for wrong in findings.disagreements if not wrong.is_an_effect]
         listing += [Problem(_disagreement(cause), cause.place) for cause in causes]
     listing += [unread._replace(kind="Not read") for unread in findings.not_read]
+    listing += [doubt._replace(kind="Not understood") for doubt in findings.not_understood]
     listing += [difference._replace(kind="Other actual") for difference in findings.other_actuals]
     return listing
 
@@ -75,6 +76,8 @@ def verdict(findings: Findings) -> str:
         parts.append(f"the filing is altered in {_places(findings.altered)}")
     if findings.not_read:
         parts.append(f"{_places(findings.not_read)} could not be read in full")
+    if findings.not_understood:
+        parts.append(f"the exhibit is not understood in {_places(findings.not_understood)}")
     if findings.other_actuals:
         places = _places(findings.other_actuals)
         parts.append(f"the actuals supplied differ from those printed in {places}")

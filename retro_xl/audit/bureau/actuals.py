@@ -9,11 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from retro_xl.audit.bureau.rows import PrintedRow
-from retro_xl.audit.bureau.tables import PrintedTable
-from retro_xl.audit.findings import Findings, decimals_held, printed, why_unread
+from retro_xl.audit.bureau.tables import PrintedTable, why_unread
+from retro_xl.audit.findings import Findings, decimals_held
 from retro_xl.errors import Place, Problem
 from retro_xl.importing.layouts.period_columns import Unreadable, read_periods
-from retro_xl.importing.numbers import number
 from retro_xl.importing.vocabulary import MEASURE_WORDS
 from retro_xl.study.component import Component
 from retro_xl.study.headings import YEARS_SINCE
@@ -139,16 +138,16 @@ def printed_actuals(
                 continue
             series = series_names[heading]
             by_period = by_series.setdefault(series, {})
-            place = row.line.place_of(piece.left if piece else 0)
+            place = (piece or row.line).place
             what = f"The actual of {series}, {row.period}"
-            value = number(piece.value if piece else None)
-            if piece and value is None:
+            value = piece.number if piece else np.nan
+            if piece and why_unread(piece):
                 findings.unread(place, f"{what} {why_unread(piece)}.")
             if period in by_period and by_period[period] != value:
                 findings.unread(place, f"{what} is given twice. The first is used.")
             by_period.setdefault(period, np.nan if value is None else value)
-            if piece and piece.decimals is not None:
-                decimals_shown.append(piece.decimals)
+            if piece and piece.has_format:
+                decimals_shown.append(piece.shown.decimals)
     component = _as_component(name, sorted(set(periods)), by_series)
     return KnownActuals(component, calendar, max(decimals_shown, default=None))
 
@@ -171,7 +170,6 @@ def compare_printed(
     for table in tables:
         if table.is_excluded:
             continue
-        usual_decimals = table.usual_decimals()
         for row in table.rows:
             period = period_among(row.period, component.periods, supplied.calendar)
             cells = table.cells(row, findings)
@@ -179,7 +177,7 @@ def compare_printed(
                 if piece is None or YEARS_SINCE in heading:
                     continue
                 column = supplied.column(heading)
-                place = row.line.place_of(piece.left)
+                place = piece.place
                 if column is None:
                     unmatched.setdefault(f"series '{heading}'", place)
                     continue
@@ -188,8 +186,8 @@ def compare_printed(
                     continue
                 actual = float(component.values[component.periods.index(period), column])
                 what = f"{component.name}, {component.series[column]}, {row.period}"
-                figure = printed(piece, usual_decimals)
-                if figure is None:
+                figure = piece.shown
+                if why_unread(piece):
                     findings.unread(place, f"The actual of {what} {why_unread(piece)}.")
                 elif not figure.agrees(actual):
                     as_supplied = fixed(actual, figure.decimals)

@@ -1,9 +1,8 @@
-"""Checks anybody's exhibit in the bureau's layout.
+"""Checks an exhibit in the bureau's layout.
 
 Each table is recognised by its labels, and checked against its actuals.
 """
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
@@ -12,7 +11,7 @@ from retro_xl.audit.bureau.actuals import KnownActuals, compare_printed, printed
 from retro_xl.audit.bureau.checking import Checker, Claim, Placed
 from retro_xl.audit.bureau.rows import Shape
 from retro_xl.audit.bureau.tables import ACTUAL, PrintedTable
-from retro_xl.audit.findings import FROM_ROUNDING, Disagreement, Findings
+from retro_xl.audit.findings import Findings
 from retro_xl.errors import Problem
 from retro_xl.ratemaking import records
 from retro_xl.ratemaking.records import R2
@@ -20,9 +19,6 @@ from retro_xl.ratemaking.retrospective import testable_windows
 from retro_xl.study.fits import FIT_CHOICES, USUAL_FITS, Fit
 from retro_xl.study.study import Study
 from retro_xl.words import UNNAMED, counted, listed
-
-_FEWEST_ROUNDED = 4
-"""With this many of a series' figures slightly off, its actuals are taken to have been rounded."""
 
 
 def check_tables(
@@ -40,34 +36,12 @@ def check_tables(
             placed_tables.append(placed)
     checker = Checker(placed_tables, findings)
     checker.check()
+    kinds = {claim.kind for claims in checker.seen.values() for claim in claims}
+    if findings.checked and kinds.isdisjoint((records.TRENDED, records.FITTED)):
+        text = "No trended or fitted figure was checked, so it cannot pass."
+        findings.not_understood.append(Problem(text, placed_tables[0].table.where))
     findings.remarks += missing(checker, actuals.values())
     return checker
-
-
-def allow_for_rounded_actuals(findings: Findings) -> None:
-    """Excuse small disagreements where a series has many of them.
-
-    retro-xl fits the actuals unrounded. Where it prints them rounded, many of a series' figures are
-    slightly off.
-    """
-    small_by_series = Counter(
-        (wrong.key.component, wrong.series)
-        for wrong in findings.disagreements
-        if wrong.note == FROM_ROUNDING
-    )
-
-    def is_excused(wrong: Disagreement) -> bool:
-        in_its_series = small_by_series[wrong.key.component, wrong.series]
-        return wrong.note == FROM_ROUNDING and in_its_series >= _FEWEST_ROUNDED
-
-    remaining = [wrong for wrong in findings.disagreements if not is_excused(wrong)]
-    excused = len(findings.disagreements) - len(remaining)
-    if excused:
-        findings.remarks.append(
-            f"{counted(excused, 'figure')} agree only as far as "
-            "actuals that are rounded for print can show."
-        )
-        findings.disagreements[:] = remaining
 
 
 def _actuals(
@@ -140,7 +114,7 @@ def _placed(
     fit = table.fit(actuals)
     component_actuals = actuals.get(name) or sole_actuals
     if not table.series:
-        why = "it has no headings"
+        why = "it has no headings, or a column could belong to either of two"
     elif kind in ("", ACTUAL):
         why = "its title does not say what it holds"
     elif fit is None and kind != R2:

@@ -11,16 +11,9 @@ import numpy as np
 
 from retro_xl.audit.bureau.actuals import KnownActuals
 from retro_xl.audit.bureau.rows import PrintedRow, Shape
-from retro_xl.audit.bureau.tables import PrintedTable
-from retro_xl.audit.findings import (
-    FROM_ROUNDING,
-    Disagreement,
-    Findings,
-    Key,
-    Printed,
-    printed,
-    why_unread,
-)
+from retro_xl.audit.bureau.tables import PrintedTable, why_unread
+from retro_xl.audit.findings import FROM_ROUNDING, Disagreement, Findings, Key
+from retro_xl.audit.page.lines import Piece
 from retro_xl.errors import Place
 from retro_xl.ratemaking import records
 from retro_xl.ratemaking.curves import fit_window
@@ -137,7 +130,6 @@ class Checker:
     def _check_table(self, placed: Placed) -> None:
         table = placed.table
         component = placed.actuals.component
-        usual_decimals = table.usual_decimals()
         columns = self._columns_of_actuals(placed)
         unread: dict[str, list[Place]] = {}
         for row, claim in self._claims(placed):
@@ -148,12 +140,10 @@ class Checker:
                 is_rightly_blank = piece is None and math.isnan(expected[column])
                 if is_rightly_blank:
                     continue
-                figure = printed(piece, usual_decimals)
-                place = row.line.place_of(piece.left if piece else 0)
-                if figure is None:
-                    unread.setdefault(why_unread(piece), []).append(place)
+                if piece and not why_unread(piece):
+                    self._judge(piece, expected[column], claim, placed.actuals, column)
                 else:
-                    self._judge(figure, expected[column], place, claim, placed.actuals, column)
+                    unread.setdefault(why_unread(piece), []).append((piece or row.line).place)
         for why, (first, *others) in unread.items():
             more = f" So are {len(others):,} more in this table." if others else ""
             self.findings.unread(first, f"A figure {why}.{more}")
@@ -170,14 +160,10 @@ class Checker:
         return [actuals.column(heading) for heading in headings]
 
     def _judge(
-        self,
-        figure: Printed,
-        expected: float,
-        place: Place,
-        claim: Claim,
-        actuals: KnownActuals,
-        column: int,
+        self, piece: Piece, expected: float, claim: Claim, actuals: KnownActuals, column: int
     ) -> None:
+        figure = piece.shown
+        place = piece.place
         self.findings.checked += 1
         if figure.agrees(expected):
             if place.sheet:
@@ -199,7 +185,7 @@ class Checker:
                 else:
                     claim = self._latest_fit(row, placed)
             except _Unplaced as reason:
-                self.findings.unread(row.line.where, f"This row is not checked: {reason}.")
+                self.findings.unread(row.line.place, f"This row is not checked: {reason}.")
             else:
                 self.seen.setdefault(placed.actuals.component.name, set()).add(claim)
                 yield row, claim

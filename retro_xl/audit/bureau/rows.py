@@ -5,7 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from retro_xl.audit.page.lines import Piece, PrintedLine
-from retro_xl.importing.numbers import is_missing, is_number
+from retro_xl.importing.numbers import is_number
 from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.study.fits import FITS, Fit
 from retro_xl.study.period_labels import parse_period
@@ -29,9 +29,7 @@ _LABELS_OF_SHAPE = {
         re.IGNORECASE,
     ),
     Shape.R2: re.compile(rf"{_POINTS} (?P<fit>{_FIT_NAMES})[a-z'’.]*", re.IGNORECASE),
-    Shape.PERIOD: re.compile(
-        rf"(?:{_POINTS} )?(?:[PAC]Y ?)?(?P<period>{_PERIOD}|\d{{4}}-\d\d-\d\d)\*?", re.IGNORECASE
-    ),
+    Shape.PERIOD: re.compile(rf"(?:{_POINTS} )?(?P<period>.*\d\d.*)", re.IGNORECASE),
 }
 
 
@@ -57,7 +55,11 @@ def parse_row(line: PrintedLine) -> PrintedRow | None:
         row = _with_labels(line, label_count)
         if row is None:
             continue
-        is_filled = any(_is_figure(piece) or is_missing(piece.value) for piece in row.figures)
+        # A year followed by a figure of 12 is not a month.
+        ends_in_a_figure = line.pieces[label_count - 1].is_figure
+        if row.shape is Shape.PERIOD and ends_in_a_figure and _with_labels(line, label_count - 1):
+            continue
+        is_filled = any(piece.is_figure for piece in row.figures)
         # A number that stands alone is a page's, but a window with nothing after it has lost its
         # figures.
         has_lost_its_figures = row.shape is not Shape.PERIOD and row.points
@@ -79,7 +81,8 @@ def _with_labels(line: PrintedLine, label_count: int) -> PrintedRow | None:
         first = parts.get("first", "")
         last = parts.get("last", "")
         period = parts.get("period", "")
-        if all(parse_period(text) for text in (first, last, period) if text):
+        stamps = [parse_period(text) for text in (first, last, period) if text]
+        if all(stamp and stamp.remark in ("", "*") for stamp in stamps):
             points = int(parts["points"] or 0)
             fit = fit_named_in(parts.get("fit", ""))
             return PrintedRow(line, shape, label_count, points, fit, first, last, period)

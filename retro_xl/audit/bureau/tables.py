@@ -1,5 +1,6 @@
 """Gathers lines into printed tables, and recognises each one by its titles."""
 
+import math
 import os
 import re
 from collections import Counter
@@ -8,31 +9,26 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from retro_xl.audit.bureau.rows import PrintedRow, Shape, fit_named_in, has_figures, parse_row
-from retro_xl.audit.findings import Findings, usual_decimals
-from retro_xl.audit.page.lines import Piece, PrintedLine
+from retro_xl.audit.findings import Findings
+from retro_xl.audit.page.lines import NEXT_LINE, Piece, PrintedLine, Span, restore_last_zeros
 from retro_xl.errors import Place
 from retro_xl.ratemaking.records import DIFFERENCE, FITTED, R2, RESIDUAL, TRENDED
+from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.study import headings
 from retro_xl.study.fits import FITS, Fit
-from retro_xl.study.headings import YEARS_SINCE
 from retro_xl.words import counted
 
 _SAYS_WHAT_IT_IS = re.compile(
     r"trended|differences?|fitted|residuals?|\bfit$|^actual\b", re.IGNORECASE
 )
-_OVERHANG = 3
-"""How many characters past the end of a wrapped heading its upper lines are read."""
 
 
 @dataclass
 class Columns:
-    """The columns of a run of rows.
+    """The columns of a run of rows. Each is known by its left edge."""
 
-    In text laid out with spaces, a column is a range of characters.
-    """
-
-    spans: list[tuple[int, int]]
-    labels_end: int
+    spans: list[Span]
+    labels_end: float
     is_spaced: bool
     count: int
     """How many figures most rows have."""
@@ -41,24 +37,19 @@ class Columns:
     def of(cls, rows: Sequence[PrintedRow]) -> "Columns":
         is_spaced = rows[0].line.is_spaced
         last_labels = [row.line.pieces[row.labels - 1] for row in rows]
-        labels_end = min(_span(label, is_spaced)[1] for label in last_labels)
-        figure_spans = {_span(piece, is_spaced) for row in rows for piece in row.figures}
+        labels_end = min(label.span.right for label in last_labels)
+        figure_spans = {piece.span for row in rows for piece in row.figures}
         figure_counts = Counter(len(row.figures) for row in rows)
         usual_count, _ = figure_counts.most_common(1)[0]
         return cls(_overlaps_joined(figure_spans), labels_end, is_spaced, usual_count)
 
-    def column_of(self, piece: Piece) -> int | None:
+    def column_of(self, piece: Piece) -> float | None:
         """The column that a piece stands over, or None if it stands over the labels."""
         if not self.is_spaced:
-            return piece.left if piece.left >= self.labels_end else None
-        middle = sum(_span(piece, is_spaced=True)) / 2
-
-        def distance(span: tuple[int, int]) -> float:
-            left, right = span
-            return max(left - middle, middle - right)
-
-        labels_span = (0, self.labels_end)
-        left, right = min([labels_span, *self.spans], key=distance)
+            return piece.span.left if piece.span.left >= self.labels_end else None
+        middle = sum(piece.span) / 2
+        spans = [Span(-math.inf, self.labels_end), *self.spans]
+        left, right = max(spans, key=lambda span: span.overlap(Span(middle, middle)))
         return left if right > self.labels_end else None
 
     def is_heading(self, line: PrintedLine) -> bool:
@@ -83,9 +74,9 @@ class Columns:
             return False
         return self.is_spaced or any(self.column_of(piece) is not None for piece in line.pieces)
 
-    def headings(self, lines: Sequence[PrintedLine]) -> tuple[dict[int, str], list[str]]:
+    def headings(self, lines: Sequence[PrintedLine]) -> tuple[dict[float, str], list[str]]:
         """The heading of each column, and what the lines say over the labels."""
-        by_column: dict[int, str] = {}
+        by_column: dict[float, str] = {}
         corners = []
         for line in lines:
             for piece in line.pieces:
@@ -97,70 +88,28 @@ class Columns:
         by_column = dict(sorted(by_column.items()))
         if not self.is_spaced or not lines:
             return by_column, corners
+        last_line = lines[-1]
+        under = [self.column_of(piece) for piece in last_line.pieces]
+        if last_line.is_typeset and any(under.count(column) > 1 for column in by_column):
+            return {}, corners
         # Spaces keep headings over their columns only roughly, so their brackets are trusted first.
-        names = [
-            name for name in _bracketed(lines) if "#" not in name and not name.startswith("(Actual")
-        ]
-        if len(names) == self.count - 1 and any("Since" in line.text for line in lines):
-            names.append(YEARS_SINCE)
-        if len(names) == self.count:
+        texts = (piece.text for piece in last_line.pieces)
+        names = re.findall(r"\((?!Actual)[^()#]*\)", " ".join(texts))
+        if len(names) == self.count and not last_line.is_typeset:
             # Only their order is known, so they get numbers below 0, which no real column has.
-            in_order = dict(enumerate(names, start=-len(names)))
+            in_order: dict[float, str] = dict(enumerate(names, start=-len(names)))
             return in_order, [corner.partition("(")[0] for corner in corners]
-        if len(by_column) == self.count:
-            return by_column, corners
-        return {}, corners
+        return (by_column if len(by_column) == self.count else {}), corners
 
 
-def _overlaps_joined(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
-    joined: list[tuple[int, int]] = []
-    for left, right in sorted(spans):
-        if joined and left < joined[-1][1]:
-            last_left, last_right = joined.pop()
-            joined.append((last_left, max(right, last_right)))
+def _overlaps_joined(spans: Iterable[Span]) -> list[Span]:
+    joined: list[Span] = []
+    for span in sorted(spans):
+        if joined and span.overlap(joined[-1]) > 0:
+            joined[-1] = Span.around((joined[-1], span))
         else:
-            joined.append((left, right))
+            joined.append(span)
     return joined
-
-
-def _bracketed(lines: Sequence[PrintedLine]) -> Iterator[str]:
-    """Each bracket that the last line closes, whole even if it was wrapped."""
-    *upper_lines, last_line = [_as_laid_out(line) for line in lines]
-    for ending in re.finditer(r"\([^()]*\)|(?:[^\s()]+ )*[^\s()]+\)", last_line):
-        text = _unwrapped(ending, upper_lines)
-        if text.startswith("(") or not text.endswith("s)"):
-            yield text
-
-
-def _unwrapped(ending: re.Match[str], upper_lines: list[str]) -> str:
-    """The end of a bracket, with the words above it as far as the bracket's start."""
-    text = ending[0]
-    for line in reversed(upper_lines):
-        if text.startswith("("):
-            break
-        cut_off = f"{line} "[: ending.end() + _OVERHANG]
-        whole_words = re.sub(r"\S+$", "", cut_off)
-        above = re.search(r"\(?(?:[^\s()]+ )*[^\s()]+ *$", whole_words)
-        stands_over_it = len(whole_words.rstrip()) > ending.start()
-        if above and (above[0].startswith("(") or stands_over_it):
-            start = above[0].strip()
-            text = start + text if start.endswith("-") else f"{start} {text}"
-    return text
-
-
-def _as_laid_out(line: PrintedLine) -> str:
-    """Its text, with the spaces that put each piece in its place."""
-    parts = []
-    end = 0
-    for piece in line.pieces:
-        parts.append(" " * max(piece.left - end, 1) + piece.text)
-        end = piece.left + len(piece.text)
-    return "".join(parts)
-
-
-def _span(piece: Piece, is_spaced: bool) -> tuple[int, int]:
-    width = len(piece.text) if is_spaced else 1
-    return piece.left, piece.left + width
 
 
 ACTUAL = "actual"
@@ -196,7 +145,7 @@ class PrintedTable:
 
     titles: list[str]
     """Nearest the figures last, with the sheet's name first."""
-    series: dict[int, str]
+    series: dict[float, str]
     """The heading of each column."""
     columns: Columns
     rows: list[PrintedRow]
@@ -204,7 +153,7 @@ class PrintedTable:
 
     @property
     def where(self) -> Place:
-        return self.rows[0].line.where
+        return self.rows[0].line.place
 
     def kind(self, names: Collection[str]) -> str:
         """The table's kind, or "" if unknown. Titles that are component ``names`` are ignored."""
@@ -223,9 +172,6 @@ class PrintedTable:
         if not years or years[1].count(".") > 1:
             return None
         return float(years[1])
-
-    def usual_decimals(self) -> int:
-        return usual_decimals(piece for row in self.rows for piece in row.figures)
 
     def component(self, names: Collection[str]) -> str:
         """One of the names, if a title gives it; or else what the titles call it, if anything."""
@@ -246,7 +192,7 @@ class PrintedTable:
             if len(placed) == len(figures) and set(placed) <= set(self.series):
                 return [placed.get(column) for column in self.series]
             findings.unread(
-                row.line.where,
+                row.line.place,
                 f"{counted(len(figures), 'figure')} cannot be placed "
                 f"under {counted(count, 'heading')}.",
             )
@@ -254,7 +200,7 @@ class PrintedTable:
         if surplus := figures[count:]:
             left_over = ", ".join(piece.text for piece in surplus[:_MOST_FIGURES_LISTED])
             findings.unread(
-                row.line.place_of(surplus[0].left),
+                surplus[0].place,
                 f"{counted(len(figures), 'figure')} stand under {counted(count, 'heading')}. "
                 f"Read from the left, that leaves {left_over}.",
             )
@@ -276,6 +222,15 @@ class PrintedTable:
                 if re.search(pattern, title, re.IGNORECASE):
                     return kind
         return ""
+
+
+def why_unread(piece: Piece | None) -> str:
+    """Why a table's cell gives no figure. It is empty if it gives one."""
+    if piece is None:
+        return "is blank"
+    if piece.value is Uncalculated.FORMULA:
+        return "is a formula with no stored value (open the workbook in Excel and save it)"
+    return "" if piece.is_figure else f"is '{piece.text}', which is no number"
 
 
 def _likeliest_name(starts: list[str]) -> str:
@@ -335,15 +290,15 @@ def _report_strays(strays: list[PrintedLine], findings: Findings) -> None:
         return
     first, *others = strays
     more = f", nor in the {counted(len(others), 'row')} after it" if others else ""
-    findings.unread(first.where, f"No window or period can be told in '{first.text[:50]}'{more}.")
+    findings.unread(first.place, f"No window or period can be told in '{first.text[:50]}'{more}.")
 
 
 def _table(
     rows: list[PrintedRow], above: list[PrintedLine], before: PrintedTable | None
 ) -> PrintedTable:
     columns = Columns.of(rows)
-    page_start = max((index for index, line in enumerate(above) if line.starts_page), default=0)
-    above = above[page_start:]
+    restore_last_zeros(piece for row in rows for piece in row.figures)
+    above = [line for line in above if line.page == above[-1].page]
     start, end = _heading_lines(above, columns)
     series, corners = columns.headings(above[start:end])
     over_headings = [line.text for line in above[:start]]
@@ -370,7 +325,7 @@ def _heading_lines(above: list[PrintedLine], columns: Columns) -> tuple[int, int
     first = last
     while first > 0:
         upper = above[first - 1]
-        is_right_above = upper.place.row == above[first].place.row - 1
+        is_right_above = above[first].height - upper.height < NEXT_LINE
         if not is_right_above or not columns.is_upper_heading(upper):
             break
         first -= 1

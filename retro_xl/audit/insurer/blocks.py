@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from retro_xl.audit.insurer.entries import Entry, Line, Span
+from retro_xl.audit.page.lines import Piece, PrintedLine, Span
 from retro_xl.audit.insurer.labels import is_period
 from retro_xl.audit.insurer.numbered_labels import read_labels
 
@@ -17,15 +17,15 @@ _NEXT_LINE = 1.6
 class Row:
     """Some labels, and the figures after them. A line has several if tables stand side by side."""
 
-    line: Line
+    line: PrintedLine
     index: int
-    labels: list[Entry]
-    figures: list[Entry] = field(default_factory=list)
+    labels: list[Piece]
+    figures: list[Piece] = field(default_factory=list)
     carried: list[str] = field(default_factory=list)
     """Labels that stand further left, in this line or in an earlier row of its block."""
 
     @property
-    def period(self) -> Entry | None:
+    def period(self) -> Piece | None:
         return next((label for label in self.labels if is_period(label.text)), None)
 
     @property
@@ -34,7 +34,7 @@ class Row:
 
     @property
     def span(self) -> Span:
-        return Span.around(entry.span for entry in (*self.labels, *self.figures))
+        return Span.around(piece.span for piece in (*self.labels, *self.figures))
 
 
 @dataclass(eq=False)
@@ -42,7 +42,7 @@ class FigureColumn:
     """The figures of a block that stand one under another."""
 
     span: Span
-    headings: list[Entry] = field(default_factory=list)
+    headings: list[Piece] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
     """Headings that seem to be shared with the columns beside it."""
     above: "FigureColumn | None" = None
@@ -52,7 +52,7 @@ class FigureColumn:
 
     @property
     def heading(self) -> str:
-        return " ".join(entry.text for entry in self.headings).replace("- ", "-")
+        return " ".join(piece.text for piece in self.headings).replace("- ", "-")
 
 
 @dataclass(eq=False)
@@ -68,12 +68,12 @@ class Block:
 
     @property
     def page(self) -> str:
-        return self.rows[0].line.page
+        return self.rows[0].line.page_name
 
     @property
     def sheet(self) -> str:
         """The name of the block's sheet, or "" in a PDF or a text."""
-        return self.figures[0].entry.place.sheet
+        return self.figures[0].piece.place.sheet
 
     @property
     def has_headings(self) -> bool:
@@ -91,7 +91,7 @@ class Block:
 
 @dataclass(eq=False)
 class Figure:
-    entry: Entry
+    piece: Piece
     block: Block
     row: Row
     column: FigureColumn
@@ -107,13 +107,13 @@ class Figure:
         return column
 
 
-def find_blocks(lines: Sequence[Line]) -> list[Block]:
+def find_blocks(lines: Sequence[PrintedLine]) -> list[Block]:
     """The blocks in these lines.
 
     A block may stand under one on an earlier page, unless the pages are sheets.
     """
     blocks: list[Block] = []
-    for _, page_lines in groupby(lines, key=lambda line: line.page):
+    for _, page_lines in groupby(lines, key=lambda line: line.page_name):
         page = read_labels(list(page_lines))
         for block in _stacked(page):
             _find_columns(block)
@@ -123,55 +123,55 @@ def find_blocks(lines: Sequence[Line]) -> list[Block]:
     return blocks
 
 
-def _rows_in(lines: Sequence[Line], index: int) -> list[Row]:
+def _rows_in(lines: Sequence[PrintedLine], index: int) -> list[Row]:
     """The rows of one line. Words that come after figures start another."""
     line = lines[index]
     rows = [Row(line, index, [])]
-    for entry in line.entries:
+    for piece in line.pieces:
         row = rows[-1]
-        if entry.is_figure:
-            row.figures.append(entry)
+        if piece.is_figure:
+            row.figures.append(piece)
         elif not row.figures:
-            row.labels.append(entry)
-        elif not _is_another_date_of(row, entry):
+            row.labels.append(piece)
+        elif not _is_another_date_of(row, piece):
             carried = [] if row.period else [row.label, *row.carried]
-            rows.append(Row(line, index, [entry], carried=carried))
+            rows.append(Row(line, index, [piece], carried=carried))
     next_two_lines = lines[index + 1 : index + 3]
     rows[0].labels = _without_headings(rows[0].labels, next_two_lines)
     return [row for row in rows if row.figures]
 
 
-def _is_another_date_of(row: Row, entry: Entry) -> bool:
+def _is_another_date_of(row: Row, piece: Piece) -> bool:
     """Any other date in a period's row, such as its midpoint, starts no new table."""
     period = row.period
-    return period is not None and is_period(entry.text) and entry.text != period.text
+    return period is not None and is_period(piece.text) and piece.text != period.text
 
 
-def _without_headings(labels: list[Entry], below: Sequence[Line]) -> list[Entry]:
+def _without_headings(labels: list[Piece], below: Sequence[PrintedLine]) -> list[Piece]:
     """A line's labels, without any that are headings of a table to the left of its figures."""
     if len(labels) < 2:
         return labels
     last_label = labels[-1]
-    entries_below = [entry for line in below for entry in line.entries]
+    pieces_below = [piece for line in below for piece in line.pieces]
     figures_to_the_left = [
-        entry
-        for entry in entries_below
-        if entry.is_figure and entry.span.right <= last_label.span.left
+        piece
+        for piece in pieces_below
+        if piece.is_figure and piece.span.right <= last_label.span.left
     ]
     if not figures_to_the_left:
         return labels
-    table_end = max(entry.span.right for entry in figures_to_the_left)
+    table_end = max(piece.span.right for piece in figures_to_the_left)
     labels_below = [
-        entry for entry in entries_below if not entry.is_figure and entry.span.left >= table_end
+        piece for piece in pieces_below if not piece.is_figure and piece.span.left >= table_end
     ]
 
-    def lines_up(label: Entry) -> bool:
+    def lines_up(label: Piece) -> bool:
         return any(abs(label.span.left - other.span.left) < 1 for other in labels_below)
 
     return [label for label in labels if label is last_label or lines_up(label)]
 
 
-def _stacked(lines: Sequence[Line]) -> list[Block]:
+def _stacked(lines: Sequence[PrintedLine]) -> list[Block]:
     """Stack rows into blocks. A row joins the block right above it if nothing is between them."""
     blocks: list[Block] = []
     open_blocks: list[Block] = []
@@ -203,8 +203,8 @@ def _carried_down(before: Row, row: Row) -> list[str]:
     return [] if len(row.labels) > len(before.labels) else before.carried
 
 
-def _passes_by(line: Line, block: Block) -> bool:
-    return all(entry.span.overlap(block.rows[-1].span) <= 0 for entry in line.entries)
+def _passes_by(line: PrintedLine, block: Block) -> bool:
+    return all(piece.span.overlap(block.rows[-1].span) <= 0 for piece in line.pieces)
 
 
 def _goes_on(block: Block, row: Row) -> bool:
@@ -222,18 +222,18 @@ def _goes_on(block: Block, row: Row) -> bool:
 def _find_columns(block: Block) -> None:
     """Set the block's columns from its fullest row. A figure under none of them starts another."""
     fullest = max(block.rows, key=lambda row: len(row.figures))
-    columns = [FigureColumn(entry.span) for entry in fullest.figures]
+    columns = [FigureColumn(piece.span) for piece in fullest.figures]
     for row in block.rows:
         # Text that is laid out with spaces keeps its columns only roughly.
         is_full = len(row.figures) == len(fullest.figures) and row.figures[0].place.unit == "line"
-        for position, entry in enumerate(row.figures):
-            column = columns[position] if is_full else _column_at(entry.span, columns)
+        for position, piece in enumerate(row.figures):
+            column = columns[position] if is_full else _column_at(piece.span, columns)
             if column is None:
-                column = FigureColumn(entry.span)
+                column = FigureColumn(piece.span)
                 columns.append(column)
-            column.span = Span.around((column.span, entry.span))
+            column.span = Span.around((column.span, piece.span))
             column.is_of_periods = row.period is not None
-            block.figures.append(Figure(entry, block, row, column))
+            block.figures.append(Figure(piece, block, row, column))
     block.columns = sorted(columns, key=lambda column: column.span)
 
 
@@ -243,7 +243,7 @@ def _column_at(span: Span, columns: Sequence[FigureColumn]) -> FigureColumn | No
     return nearest if nearest.span.overlap(span) > 0 else None
 
 
-def _find_headings(block: Block, lines: Sequence[Line]) -> None:
+def _find_headings(block: Block, lines: Sequence[PrintedLine]) -> None:
     """Find the block's headings and titles, working upward as far as another block's figures."""
     first_row = block.rows[0]
     block_span = Span.around(row.span for row in block.rows)
@@ -261,7 +261,7 @@ def _find_headings(block: Block, lines: Sequence[Line]) -> None:
         words = _words_over(line, other_rows, block, block_span)
         if not words:
             continue
-        headings = [entry for entry in words if entry.span.left >= labels_end]
+        headings = [piece for piece in words if piece.span.left >= labels_end]
         is_apart = line_below.height - line.height > _NEXT_LINE
         is_one_set_apart = block.has_headings and is_apart and len(headings) == 1
         if not headings or is_one_set_apart:
@@ -271,24 +271,24 @@ def _find_headings(block: Block, lines: Sequence[Line]) -> None:
         elif are_past_headings or _is_a_lone_title(words, block):
             headings = []
         _place_headings(headings, block)
-        block.titles += [entry.text for entry in words if entry not in headings]
+        block.titles += [piece.text for piece in words if piece not in headings]
         line_below = line
 
 
-def _is_a_lone_title(words: Sequence[Entry], block: Block) -> bool:
+def _is_a_lone_title(words: Sequence[Piece], block: Block) -> bool:
     """One phrase over several columns is a title, unless it goes on from one column's heading."""
     if len(words) > 1 or len(block.columns) == 1:
         return False
     return not block.has_headings or len(_columns_under(words[0], block)) > 1
 
 
-def _words_over(line: Line, rows: Sequence[Row], block: Block, block_span: Span) -> list[Entry]:
+def _words_over(line: PrintedLine, rows: Sequence[Row], block: Block, block_span: Span) -> list[Piece]:
     """The words of a line that may belong to the block.
 
     In a line of another table, only those right over it do.
     """
     labels = [label for row in rows for label in row.labels]
-    words = [entry for entry in line.entries if not entry.is_figure and entry not in labels]
+    words = [piece for piece in line.pieces if not piece.is_figure and piece not in labels]
     if not rows and len(words) == 1:
         return words
     if words and words[0].is_in_a_cell:
@@ -296,10 +296,10 @@ def _words_over(line: Line, rows: Sequence[Row], block: Block, block_span: Span)
     else:
         # A heading may be wider than its figures, and stand off to one side of them.
         margin = (block_span.right - block_span.left) / len(block.columns)
-    return [entry for entry in words if entry.span.overlap(block_span) > -margin]
+    return [piece for piece in words if piece.span.overlap(block_span) > -margin]
 
 
-def _columns_under(heading: Entry, block: Block) -> list[FigureColumn]:
+def _columns_under(heading: Piece, block: Block) -> list[FigureColumn]:
     by_figures = [column for column in block.columns if column.span.overlap(heading.span) > 0]
     if heading.is_in_a_cell:
         return by_figures
@@ -313,20 +313,20 @@ def _columns_under(heading: Entry, block: Block) -> list[FigureColumn]:
     return by_lower_headings or by_figures or to_the_right[:1]
 
 
-def _one_for_each(headings: Sequence[Entry], columns: Sequence[FigureColumn]) -> Sequence[Entry]:
+def _one_for_each(headings: Sequence[Piece], columns: Sequence[FigureColumn]) -> Sequence[Piece]:
     """The run of headings nearest the columns, where a printed line has too many."""
 
-    def offset(run: Sequence[Entry]) -> float:
+    def offset(run: Sequence[Piece]) -> float:
         pairs = zip(run, columns, strict=True)
         # The sum of a span's two ends is twice its middle.
-        return abs(sum(sum(entry.span) - sum(column.span) for entry, column in pairs))
+        return abs(sum(sum(piece.span) - sum(column.span) for piece, column in pairs))
 
     count = len(columns)
     runs = [headings[start : start + count] for start in range(len(headings) - count + 1)]
     return min(runs, key=offset)
 
 
-def _place_headings(headings: Sequence[Entry], block: Block) -> None:
+def _place_headings(headings: Sequence[Piece], block: Block) -> None:
     """Put one line of headings on top of those that the columns have."""
     if not headings:
         return
@@ -344,7 +344,7 @@ def _place_headings(headings: Sequence[Entry], block: Block) -> None:
             _add_hint(column, headings)
 
 
-def _add_hint(column: FigureColumn, headings: Sequence[Entry]) -> None:
+def _add_hint(column: FigureColumn, headings: Sequence[Piece]) -> None:
     """Give a column with no heading the nearest as a hint; in a sheet, the one to its left."""
     nearest = max(headings, key=lambda heading: heading.span.overlap(column.span))
     to_the_left = [heading for heading in headings if heading.span.left <= column.span.left]

@@ -10,7 +10,7 @@ from retro_xl.audit.findings import Findings
 from retro_xl.audit.insurer.blocks import Block, Figure, find_blocks
 from retro_xl.audit.insurer.claims import Group, find_groups
 from retro_xl.audit.insurer.data_tables import DataTable, Series, find_data_tables
-from retro_xl.audit.insurer.entries import Entry, Line
+from retro_xl.audit.page.lines import Piece, PrintedLine
 from retro_xl.audit.insurer.factors import check_factors, check_repeats
 from retro_xl.audit.insurer.fitted_values import check_fitted_values, mark_fitted_values
 from retro_xl.audit.insurer.ratios import check_ratios
@@ -35,7 +35,7 @@ _MOST_NAMES = 12
 
 
 def check_trend_exhibit(
-    lines: Sequence[Line], supplied: Study | None, findings: Findings
+    lines: Sequence[PrintedLine], supplied: Study | None, findings: Findings
 ) -> Verdicts:
     blocks = find_blocks(lines)
     sentences = _sentences(lines)
@@ -63,11 +63,11 @@ def check_trend_exhibit(
     return verdicts
 
 
-def _sentences(lines: Sequence[Line]) -> list[tuple[str, str]]:
-    """The page and the text of each entry that is not a figure."""
+def _sentences(lines: Sequence[PrintedLine]) -> list[tuple[str, str]]:
+    """The page and the text of each piece that is not a figure."""
     sentences = []
     for line in lines:
-        sentences += [(line.page, entry.text) for entry in line.entries if not entry.is_figure]
+        sentences += [(line.page_name, piece.text) for piece in line.pieces if not piece.is_figure]
     return sentences
 
 
@@ -85,9 +85,9 @@ def _has_amounts(table: DataTable) -> bool:
     return any(series.quantity and series.quantity.is_an_amount for series in table.series)
 
 
-def _report_uncalculated(lines: Sequence[Line], verdicts: Verdicts) -> None:
-    entries = (entry for line in lines for entry in line.entries)
-    uncalculated = [entry for entry in entries if entry.value is Uncalculated.FORMULA]
+def _report_uncalculated(lines: Sequence[PrintedLine], verdicts: Verdicts) -> None:
+    pieces = (piece for line in lines for piece in line.pieces)
+    uncalculated = [piece for piece in pieces if piece.value is Uncalculated.FORMULA]
     if uncalculated:
         text = "This formula has no stored value. Open the workbook in Excel and save it."
         verdicts.cannot_check(uncalculated, text)
@@ -104,7 +104,7 @@ def _not_checked(blocks: Sequence[Block], verdicts: Verdicts) -> Iterator[str]:
     """A remark for each page that has figures with no verdict."""
     for page, on_page in groupby(blocks, key=lambda block: block.page):
         figures = (figure for block in on_page for figure in block.figures)
-        names = [_name(figure) for figure in figures if _is_passed_over(figure.entry, verdicts)]
+        names = [_name(figure) for figure in figures if _is_passed_over(figure.piece, verdicts)]
         is_only_the_page_number = names == [""]
         if not names or is_only_the_page_number:
             continue
@@ -114,10 +114,10 @@ def _not_checked(blocks: Sequence[Block], verdicts: Verdicts) -> Iterator[str]:
         yield f"Not checked on {page}, and taken as printed: {what} ({how_many})."
 
 
-def _is_passed_over(entry: Entry, verdicts: Verdicts) -> bool:
-    if entry in verdicts.checked or entry in verdicts.reported:
+def _is_passed_over(piece: Piece, verdicts: Verdicts) -> bool:
+    if piece in verdicts.checked or piece in verdicts.reported:
         return False
-    is_not_available = entry.number is not None and math.isnan(entry.number)
+    is_not_available = piece.number is not None and math.isnan(piece.number)
     return not is_not_available
 
 

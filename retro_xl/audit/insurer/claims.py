@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from retro_xl.audit.insurer import labels
 from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
-from retro_xl.audit.insurer.entries import Entry
+from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.insurer.labels import R2, TREND, Window
 from retro_xl.study.fits import Fit
 from retro_xl.study.measures import Quantity
@@ -50,8 +50,8 @@ class Group:
         return self.claims[0].figure.block
 
     @property
-    def entries(self) -> list[Entry]:
-        return [claim.figure.entry for claim in self.claims]
+    def pieces(self) -> list[Piece]:
+        return [claim.figure.piece for claim in self.claims]
 
     def _said(
         self, in_label: Callable[[str], T | None], in_title: Callable[[str], T | None]
@@ -66,7 +66,7 @@ class Group:
         if any(_says_r2(label) for label in self.own_labels):
             return Said(R2, is_firm=True)
         said = self._said(labels.statistic_in, partial(labels.statistic_in, is_title=True))
-        if said.value is None and self.claims[0].figure.entry.is_percent:
+        if said.value is None and self.claims[0].figure.piece.is_percent:
             return Said(TREND, is_firm=False)
         return said
 
@@ -101,7 +101,7 @@ def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Itera
     for block in blocks:
         groups: dict[object, Group] = {}
         for figure in block.figures:
-            if figure in in_tables or math.isnan(figure.entry.shown.value):
+            if figure in in_tables or math.isnan(figure.piece.shown.value):
                 continue
             row_label, *further_row_labels = _row_labels(figure)
             column_labels = _column_labels(figure)

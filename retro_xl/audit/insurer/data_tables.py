@@ -9,7 +9,7 @@ import numpy as np
 
 from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
-from retro_xl.audit.insurer.entries import Entry
+from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.insurer.labels import is_period, quantity_in
 from retro_xl.importing.layouts.period_columns import Unreadable, read_periods
 from retro_xl.spreadsheet.formulas.figures import Floats
@@ -47,16 +47,16 @@ class Series:
         return {figure.column for figure in self.figures.values()}
 
     @property
-    def entries(self) -> list[Entry]:
-        return [figure.entry for figure in self.figures.values()]
+    def pieces(self) -> list[Piece]:
+        return [figure.piece for figure in self.figures.values()]
 
     @property
     def printed_positions(self) -> list[int]:
         """The positions of the periods for which the series prints a number."""
         return [position for position in sorted(self.figures) if np.isfinite(self.values[position])]
 
-    def entries_at(self, positions: Sequence[int]) -> list[Entry]:
-        return [self.figures[position].entry for position in positions]
+    def pieces_at(self, positions: Sequence[int]) -> list[Piece]:
+        return [self.figures[position].piece for position in positions]
 
 
 @dataclass(eq=False)
@@ -88,7 +88,7 @@ class _PartSeries:
     name: str
     hints: list[str]
     """Nearby headings or labels, which may say what the series is."""
-    figures: dict[Entry, Figure]
+    figures: dict[Piece, Figure]
     """By the label of their period."""
 
 
@@ -98,7 +98,7 @@ class _Part:
 
     block: Block
     order: int
-    labels: list[Entry]
+    labels: list[Piece]
     series: list[_PartSeries]
 
     def take_in(self, rest: "_Part") -> None:
@@ -136,7 +136,7 @@ def _part(block: Block, order: int) -> _Part | None:
     return _Part(block, order, list(periods_across.values()), series)
 
 
-def _period_over(column: FigureColumn) -> Entry | None:
+def _period_over(column: FigureColumn) -> Piece | None:
     if column.headings and is_period(column.headings[-1].text):
         return column.headings[-1]
     return None
@@ -150,7 +150,7 @@ def _series_down(block: Block) -> Iterator[_PartSeries]:
         yield _PartSeries(headed.heading, headed.hints, by_label)
 
 
-def _series_across(block: Block, periods: dict[FigureColumn, Entry]) -> Iterator[_PartSeries]:
+def _series_across(block: Block, periods: dict[FigureColumn, Piece]) -> Iterator[_PartSeries]:
     for row in block.rows:
         figures = [figure for figure in block.figures if figure.row is row]
         by_label = {
@@ -194,12 +194,12 @@ def _table(part: _Part) -> DataTable | None:
 
 
 def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Figure]) -> Series:
-    restore_last_zeros([figure.entry for figure in figures.values()])
+    restore_last_zeros([figure.piece for figure in figures.values()])
     printed, values, uncertainty = np.full((3, len(table.periods)), np.nan)
     for position, figure in figures.items():
-        printed[position] = figure.entry.shown.value
-        values[position] = figure.entry.number
-        uncertainty[position] = figure.entry.rounding
+        printed[position] = figure.piece.shown.value
+        values[position] = figure.piece.number
+        uncertainty[position] = figure.piece.rounding
     quantity = quantity_in(name)
     if quantity is None and hints:
         quantity = quantity_in(hints[0])
@@ -207,14 +207,14 @@ def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Fi
     return Series(name, quantity, table, printed, values, uncertainty, figures)
 
 
-def restore_last_zeros(entries: Sequence[Entry]) -> None:
+def restore_last_zeros(pieces: Sequence[Piece]) -> None:
     """Restore the zeros that unformatted cells drop: 153.5 among figures with two decimals."""
-    unformatted = [entry for entry in entries if not entry.has_format]
+    unformatted = [piece for piece in pieces if not piece.has_format]
     if not unformatted:
         return
-    counts = Counter(entry.shown.decimals for entry in unformatted)
+    counts = Counter(piece.shown.decimals for piece in unformatted)
     usual_decimals, _ = counts.most_common(1)[0]
-    for entry in unformatted:
-        if entry.shown.decimals < usual_decimals:
-            entry.shown = entry.shown._replace(decimals=usual_decimals)
-            entry.rounding = 0.5 * 10.0**-usual_decimals
+    for piece in unformatted:
+        if piece.shown.decimals < usual_decimals:
+            piece.shown = piece.shown._replace(decimals=usual_decimals)
+            piece.rounding = 0.5 * 10.0**-usual_decimals

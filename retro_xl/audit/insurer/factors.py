@@ -17,7 +17,7 @@ from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer import labels
 from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn, Row
 from retro_xl.audit.insurer.data_tables import DataTable, Series
-from retro_xl.audit.insurer.entries import Entry
+from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.insurer.ratios import Calculation
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, narrowed
 from retro_xl.study.period_labels import parse_period
@@ -42,14 +42,14 @@ _ROUGHEST_RATE = 0.0005
 
 
 class _Input(NamedTuple):
-    """What factors may have been worked out from: a name, and an entry for each factor."""
+    """What factors may have been worked out from: a name, and a piece for each factor."""
 
     name: str
-    entries: list[Entry | None]
+    pieces: list[Piece | None]
 
     @property
     def is_percent(self) -> bool:
-        return any(entry and entry.is_percent for entry in self.entries)
+        return any(piece and piece.is_percent for piece in self.pieces)
 
 
 @dataclass
@@ -62,8 +62,8 @@ class _Factors:
     """The other columns or rows."""
 
     @property
-    def entries(self) -> list[Entry]:
-        return [figure.entry for figure in self.figures]
+    def pieces(self) -> list[Piece]:
+        return [figure.piece for figure in self.figures]
 
 
 def check_factors(
@@ -74,7 +74,7 @@ def check_factors(
     ``sentences`` are the words of the file, each with its page. They may give a rate.
     """
     all_figures = (figure for block in blocks for figure in block.figures)
-    figures = [figure for figure in all_figures if np.isfinite(figure.entry.shown.value)]
+    figures = [figure for figure in all_figures if np.isfinite(figure.piece.shown.value)]
     with np.errstate(all="ignore"):
         for factors in _find_factors(figures, verdicts):
             _check(factors, figures, sentences, verdicts)
@@ -87,7 +87,7 @@ def _is_a_trend_factor(name: str) -> bool:
 def _find_factors(figures: Sequence[Figure], verdicts: Verdicts) -> Iterator[_Factors]:
     groups: dict[FigureColumn | Row, list[Figure]] = {}
     for figure in figures:
-        if figure.entry in verdicts.checked or figure.entry.is_percent:
+        if figure.piece in verdicts.checked or figure.piece.is_percent:
             continue
         if _is_a_trend_factor(figure.headed.heading):
             groups.setdefault(figure.column, []).append(figure)
@@ -114,7 +114,7 @@ def _inputs_beside(
             column_or_row = other.column if is_a_column else other.row
             if column_or_row not in inputs:
                 inputs[column_or_row] = _Input(_name(other, is_a_column), [None] * len(factors))
-            inputs[column_or_row].entries[position] = other.entry
+            inputs[column_or_row].pieces[position] = other.piece
     return list(inputs.values())
 
 
@@ -127,11 +127,11 @@ def _is_beside(factor: Figure, other: Figure, is_a_column: bool) -> bool:
 
 
 def _operand(source: _Input) -> Calculation:
-    entries = source.entries
+    pieces = source.pieces
     values = [
-        np.nan if entry is None or entry.number is None else entry.number for entry in entries
+        np.nan if piece is None or piece.number is None else piece.number for piece in pieces
     ]
-    roundings = [entry.rounding if entry else np.nan for entry in entries]
+    roundings = [piece.rounding if piece else np.nan for piece in pieces]
     return Calculation(source.name, np.array(values), np.array(roundings))
 
 
@@ -194,13 +194,13 @@ def _years_between_dates(factors: _Factors) -> list[Calculation]:
 
 
 def _dates_on_line_of(figure: Figure) -> list[date]:
-    dates = [_date_in(entry) for entry in figure.row.line.entries]
+    dates = [_date_in(piece) for piece in figure.row.line.pieces]
     return [day for day in dates if day]
 
 
-def _date_in(entry: Entry) -> date | None:
-    """The entry's date, or None unless it gives the day, the month and the year in full."""
-    stamp = None if entry.is_figure else parse_period(entry.value)
+def _date_in(piece: Piece) -> date | None:
+    """The piece's date, or None unless it gives the day, the month and the year in full."""
+    stamp = None if piece.is_figure else parse_period(piece.value)
     if stamp is None or stamp.year < 100 or stamp.days[0] < 1 or stamp.months[0] < 0:
         return None
     first_of_month = date(stamp.year, stamp.months[0] + 1, 1)
@@ -220,7 +220,7 @@ def _lone_figures(factors: _Factors, figures: Sequence[Figure]) -> Iterator[_Inp
     for figure in lone:
         heading = figure.column.heading
         name = figure.row.label if labels.is_period(heading) else f"{figure.row.label} {heading}"
-        yield _Input(name.strip(), [figure.entry] * len(factors.figures))
+        yield _Input(name.strip(), [figure.piece] * len(factors.figures))
 
 
 def _rates_in_words(factors: _Factors, sentences: Sequence[tuple[str, str]]) -> Iterator[_Input]:
@@ -232,15 +232,15 @@ def _rates_in_words(factors: _Factors, sentences: Sequence[tuple[str, str]]) -> 
         for match in _RATE_IN_WORDS.finditer(sentence):
             text = match[0]
             decimals = len(match["decimals"] or "")
-            entry = Entry(
+            piece = Piece(
                 text,
-                first.entry.span,
-                first.entry.place,
+                first.piece.span,
+                first.piece.place,
                 number=float(match["percent"]) / 100,
                 rounding=0.005 * 10.0**-decimals,
                 is_percent=True,
             )
-            yield _Input(text, [entry] * len(factors.figures))
+            yield _Input(text, [piece] * len(factors.figures))
 
 
 def _earlier_factors(factors: _Factors) -> list[Calculation]:
@@ -248,17 +248,17 @@ def _earlier_factors(factors: _Factors) -> list[Calculation]:
 
     Later ones are left out, or one wrong factor would put the blame on the others too.
     """
-    start = _reading_order(factors.entries[0])
+    start = _reading_order(factors.pieces[0])
     earlier = []
     for source in factors.beside:
-        first = source.entries[0]
+        first = source.pieces[0]
         if _FACTOR.search(source.name) and first and _reading_order(first) < start:
             earlier.append(_operand(source))
     return earlier
 
 
-def _reading_order(entry: Entry) -> tuple[int, float]:
-    return entry.place.row, entry.span.left
+def _reading_order(piece: Piece) -> tuple[int, float]:
+    return piece.place.row, piece.span.left
 
 
 def _compounded(rate: Calculation, years: Calculation) -> Calculation:
@@ -299,26 +299,26 @@ def _is_of_something_else(factors: _Factors, way: Calculation, verdicts: Verdict
     """
     other_factors = [source for source in factors.beside if _FACTOR.search(source.name)]
     are_spoken_for = any(
-        entry in verdicts.checked for source in other_factors for entry in source.entries
+        piece in verdicts.checked for source in other_factors for piece in source.pieces
     )
     if not are_spoken_for:
         return False
-    return len(factors.figures) > 2 or _total_error(factors.entries, way) > _LARGEST_SLIP
+    return len(factors.figures) > 2 or _total_error(factors.pieces, way) > _LARGEST_SLIP
 
 
-def _total_error(entries: Sequence[Entry], way: Calculation) -> float:
-    errors = abs(way.values - [entry.shown.value for entry in entries])
+def _total_error(pieces: Sequence[Piece], way: Calculation) -> float:
+    errors = abs(way.values - [piece.shown.value for piece in pieces])
     return float(np.nan_to_num(errors, nan=np.inf).sum())
 
 
-def _best_way(entries: Sequence[Entry], ways: list[Calculation]) -> tuple[Calculation, bool]:
+def _best_way(pieces: Sequence[Piece], ways: list[Calculation]) -> tuple[Calculation, bool]:
     """The way that most figures agree with, and whether those are more than half of them."""
-    counts = [int(agreeing(entries, way.values, way.reach).sum()) for way in ways]
+    counts = [int(agreeing(pieces, way.values, way.reach).sum()) for way in ways]
     most = max(counts)
     tied = [way for way, count in zip(ways, counts, strict=True) if count == most]
-    if 2 * most > len(entries):
+    if 2 * most > len(pieces):
         return tied[0], True
-    return min(tied, key=lambda way: _total_error(entries, way)), False
+    return min(tied, key=lambda way: _total_error(pieces, way)), False
 
 
 def _check(
@@ -342,28 +342,28 @@ def _check(
     ways = list(_ways(rates[:_MOST_OPERANDS], years[:_MOST_OPERANDS], earlier[:_MOST_OPERANDS]))
     if not ways:
         return
-    way, is_borne_out = _best_way(factors.entries, ways)
+    way, is_borne_out = _best_way(factors.pieces, ways)
     if not is_borne_out:
         # Then they are called wrong only if the page leaves no doubt of their years and their rate.
         if _is_of_something_else(factors, way, verdicts) or not years_beside or not rates:
             return
         if not rates_beside and len(rates) > 1:
             text = f"{factors.name} does not follow from its years and any rate on this page."
-            verdicts.cannot_check(factors.entries, text)
+            verdicts.cannot_check(factors.pieces, text)
             return
     has_one_rate = all(np.ptp(rate.values) == 0 for rate in rates)
-    reach = narrowed(factors.entries, way.values, way.reach) if has_one_rate else way.reach
+    reach = narrowed(factors.pieces, way.values, way.reach) if has_one_rate else way.reach
     _record(factors, way._replace(reach=reach), verdicts)
 
 
 def _record(factors: _Factors, way: Calculation, verdicts: Verdicts) -> None:
-    agrees = agreeing(factors.entries, way.values, way.reach)
+    agrees = agreeing(factors.pieces, way.values, way.reach)
     for figure, does_agree, expected in zip(
         factors.figures, agrees.tolist(), way.values.tolist(), strict=True
     ):
         if not math.isnan(expected):
-            key = Key("", figure.entry.place.sheet, year=_label(figure, factors.name) or None)
-            verdicts.record(figure.entry, does_agree, expected, key, factors.name, way.words)
+            key = Key("", figure.piece.place.sheet, year=_label(figure, factors.name) or None)
+            verdicts.record(figure.piece, does_agree, expected, key, factors.name, way.words)
 
 
 def _label(figure: Figure, factors_name: str) -> str:
@@ -393,36 +393,36 @@ def check_repeats(tables: Sequence[DataTable], verdicts: Verdicts) -> None:
 def _check_if_carried(
     series: Series, checked_factors: dict[Series, dict[int, float]], verdicts: Verdicts
 ) -> None:
-    entries = series.entries
-    if not entries or min(entry.shown.decimals for entry in entries) < _FEWEST_DECIMALS_CARRIED:
+    pieces = series.pieces
+    if not pieces or min(piece.shown.decimals for piece in pieces) < _FEWEST_DECIMALS_CARRIED:
         return
     periods = [series.table.periods[position] for position in series.figures]
     candidates = {}
     for source, by_period in checked_factors.items():
         candidates[source] = np.array([by_period.get(period, np.nan) for period in periods])
-    source = max(candidates, key=lambda source: agreeing(entries, candidates[source]).sum())
+    source = max(candidates, key=lambda source: agreeing(pieces, candidates[source]).sum())
     expected = candidates[source]
     # A copy with more decimals than its source may differ by the source's rounding.
     is_source_rougher = source.uncertainty[0] > series.uncertainty[0]
     reach = np.nanmax(source.uncertainty) * is_source_rougher
-    agrees = agreeing(entries, expected, reach)
+    agrees = agreeing(pieces, expected, reach)
     distinct_matches = len(set(expected[agrees].tolist()))
-    if distinct_matches <= max(len(entries) / 2, 2):
+    if distinct_matches <= max(len(pieces) / 2, 2):
         return
     note = f"as on {source.table.page}"
-    for position, entry, does_agree, factor in zip(
-        series.figures, entries, agrees.tolist(), expected.tolist(), strict=True
+    for position, piece, does_agree, factor in zip(
+        series.figures, pieces, agrees.tolist(), expected.tolist(), strict=True
     ):
         if not math.isnan(factor):
             key = series.table.key_at(position)
-            verdicts.record(entry, does_agree, factor, key, series.name, note)
+            verdicts.record(piece, does_agree, factor, key, series.name, note)
 
 
 def _as_checked(series: Series, verdicts: Verdicts) -> dict[int, float]:
     """By period: what each of its figures should be, if it was checked."""
-    entries = {series.table.periods[row]: figure.entry for row, figure in series.figures.items()}
+    pieces = {series.table.periods[row]: figure.piece for row, figure in series.figures.items()}
     return {
-        period: verdicts.checked[entry]
-        for period, entry in entries.items()
-        if entry in verdicts.checked
+        period: verdicts.checked[piece]
+        for period, piece in pieces.items()
+        if piece in verdicts.checked
     }

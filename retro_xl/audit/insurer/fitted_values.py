@@ -51,7 +51,7 @@ def _check(series: Series, sources: list[Series], verdicts: Verdicts) -> None:
     rows = series.printed_positions
     if len(rows) < 2:
         return
-    entries = series.entries_at(rows)
+    pieces = series.pieces_at(rows)
     work_out = _changes if _CHANGE.search(series.name) else _curves
     with np.errstate(all="ignore"):
         ways = [way for source in sources for way in work_out(series, source, rows)]
@@ -59,7 +59,7 @@ def _check(series: Series, sources: list[Series], verdicts: Verdicts) -> None:
         return
 
     def agreement(way: _Derivation) -> NDArray[np.bool_]:
-        return agreeing(entries, way.best, way.reach) | agreeing(entries, way.from_printed)
+        return agreeing(pieces, way.best, way.reach) | agreeing(pieces, way.from_printed)
 
     way = max(ways, key=lambda way: agreement(way).sum())
     agrees = agreement(way)
@@ -67,12 +67,12 @@ def _check(series: Series, sources: list[Series], verdicts: Verdicts) -> None:
         return
     if not agrees.all() and another_method_in(f"{series.name} {verdicts.notes}"):
         return
-    for row, entry, does_agree, expected in zip(
-        rows, entries, agrees.tolist(), way.best.tolist(), strict=True
+    for row, piece, does_agree, expected in zip(
+        rows, pieces, agrees.tolist(), way.best.tolist(), strict=True
     ):
         if not math.isnan(expected):
             key = series.table.key_at(row)
-            verdicts.record(entry, does_agree, expected, key, series.name, way.words)
+            verdicts.record(piece, does_agree, expected, key, series.name, way.words)
 
 
 def _curves(series: Series, source: Series, rows: list[int]) -> Iterator[_Derivation]:

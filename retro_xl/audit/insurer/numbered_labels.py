@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from retro_xl.audit.insurer.entries import Entry, Line
+from retro_xl.audit.page.lines import Piece, PrintedLine
 
 _COLUMN_NUMBER = re.compile(r"(?:[(\[]\w{1,2}[)\]]|[-+*/×x=^\s\d.,()])+")
 _MARK = re.compile(r"[(\[]\d{1,2}[a-z]?[)\]]")
@@ -23,60 +23,60 @@ _FEWEST_QUARTERS = 7
 _QUARTERS_IN_A_YEAR = 4
 _MONTHS_IN_A_YEAR = 12
 
-_YearColumn = list[tuple[int, Entry]]
+_YearColumn = list[tuple[int, Piece]]
 """Years that stand one under another, each with the index of its line."""
 
 
-def read_labels(lines: Sequence[Line]) -> list[Line]:
+def read_labels(lines: Sequence[PrintedLine]) -> list[PrintedLine]:
     """One page's lines, with column numbers removed and other numeric labels read as words."""
-    unmarked = [line._replace(entries=_without_marks(line.entries)) for line in lines]
-    kept = [line for line in unmarked if line.entries]
+    unmarked = [line._replace(pieces=_without_marks(line.pieces)) for line in lines]
+    kept = [line for line in unmarked if line.pieces]
     for index, line in enumerate(kept):
         _read_units(line, above=kept[max(index - 1, 0)])
         _read_points(line, below=kept[index + 1 :])
         _read_years_across(line)
     _read_years_down(kept)
-    return [line for line in kept if line.entries]
+    return [line for line in kept if line.pieces]
 
 
-def _without_marks(entries: list[Entry]) -> list[Entry]:
-    """The entries without column numbers, such as (3) = (2) / (1), or a line's leading (1)."""
-    numbers = [abs(entry.number) for entry in entries if entry.number is not None]
-    are_counted = len(entries) > 2 and numbers == list(range(1, len(entries) + 1))
+def _without_marks(pieces: list[Piece]) -> list[Piece]:
+    """The pieces without column numbers, such as (3) = (2) / (1), or a line's leading (1)."""
+    numbers = [abs(piece.number) for piece in pieces if piece.number is not None]
+    are_counted = len(pieces) > 2 and numbers == list(range(1, len(pieces) + 1))
     are_marks = all(
-        _COLUMN_NUMBER.fullmatch(entry.text) and _MARK.search(entry.text) for entry in entries
+        _COLUMN_NUMBER.fullmatch(piece.text) and _MARK.search(piece.text) for piece in pieces
     )
     if are_counted or are_marks:
         return []
-    marks = [entry for entry in entries if _MARK.fullmatch(entry.text)]
+    marks = [piece for piece in pieces if _MARK.fullmatch(piece.text)]
     # Brackets make a number negative, so (1), (2), (3) count down.
     are_in_turn = all(after.number == (before.number or 0) - 1 for before, after in pairwise(marks))
     if len(marks) > 2 and are_in_turn:
-        return [entry for entry in entries if entry not in marks]
-    if len(entries) > 1 and _MARK.fullmatch(entries[0].text) and not entries[1].is_figure:
-        return entries[1:]
-    return entries
+        return [piece for piece in pieces if piece not in marks]
+    if len(pieces) > 1 and _MARK.fullmatch(pieces[0].text) and not pieces[1].is_figure:
+        return pieces[1:]
+    return pieces
 
 
-def _read_units(line: Line, above: Line) -> None:
+def _read_units(line: PrintedLine, above: PrintedLine) -> None:
     """Read a heading's units as words: ($000), or the 100 of 'per 100'."""
-    follows_per = any(entry.text.lower().split()[-1:] == ["per"] for entry in above.entries)
-    for entry in line.entries:
-        if _THOUSANDS.fullmatch(entry.text) or (follows_per and _SCALE.fullmatch(entry.text)):
-            entry.read_as_words()
+    follows_per = any(piece.text.lower().split()[-1:] == ["per"] for piece in above.pieces)
+    for piece in line.pieces:
+        if _THOUSANDS.fullmatch(piece.text) or (follows_per and _SCALE.fullmatch(piece.text)):
+            piece.read_as_words()
 
 
-def _is_a_count(entry: Entry) -> bool:
-    return entry.number is not None and 2 <= entry.number <= _MOST_POINTS and entry.number % 1 == 0
+def _is_a_count(piece: Piece) -> bool:
+    return piece.number is not None and 2 <= piece.number <= _MOST_POINTS and piece.number % 1 == 0
 
 
-def _read_points(line: Line, below: Sequence[Line]) -> None:
+def _read_points(line: PrintedLine, below: Sequence[PrintedLine]) -> None:
     """Read as labels the numbers after or under a heading such as 'Points'."""
     near_lines = [line, *below[:2]]
     is_of_factors = any(
-        "factor" in entry.text.lower() for near in near_lines for entry in near.entries
+        "factor" in piece.text.lower() for near in near_lines for piece in near.pieces
     )
-    for position, heading in enumerate(line.entries):
+    for position, heading in enumerate(line.pieces):
         match = _COUNTS_POINTS.fullmatch(heading.text)
         if not match:
             continue
@@ -85,7 +85,7 @@ def _read_points(line: Line, below: Sequence[Line]) -> None:
         is_in_years = unit.lower() == "years"
         if is_in_years and is_of_factors:
             continue
-        counts = _counts_of(heading, line.entries[position + 1 :], below)
+        counts = _counts_of(heading, line.pieces[position + 1 :], below)
         # A column of earned car years is not a list of windows.
         if is_in_years and any((count.number or 0) > _MOST_YEARS for count in counts):
             continue
@@ -93,50 +93,50 @@ def _read_points(line: Line, below: Sequence[Line]) -> None:
             count.read_as_words(f"{count.number:g} {unit}")
 
 
-def _counts_of(heading: Entry, after: Sequence[Entry], below: Sequence[Line]) -> list[Entry]:
+def _counts_of(heading: Piece, after: Sequence[Piece], below: Sequence[PrintedLine]) -> list[Piece]:
     """A heading's counts: after it on its line, across the next line, or down under it."""
-    counts = [entry for entry in after if entry.is_figure]
+    counts = [piece for piece in after if piece.is_figure]
     if not counts and below:
-        next_line = below[0].entries
-        if all(_is_a_count(entry) for entry in next_line[1:]):
-            counts = [entry for entry in next_line if entry.is_figure]
+        next_line = below[0].pieces
+        if all(_is_a_count(piece) for piece in next_line[1:]):
+            counts = [piece for piece in next_line if piece.is_figure]
     if len(counts) > 1 and all(map(_is_a_count, counts)):
         return counts
     return _counts_under(heading, below)
 
 
-def _counts_under(heading: Entry, below: Sequence[Line]) -> list[Entry]:
+def _counts_under(heading: Piece, below: Sequence[PrintedLine]) -> list[Piece]:
     counts = []
     for line in below:
         # In print, a heading may stand to the left of its figures, and so not over them.
-        from_heading_on = (entry for entry in line.entries if entry.span.right > heading.span.left)
+        from_heading_on = (piece for piece in line.pieces if piece.span.right > heading.span.left)
         under = next(from_heading_on, None)
-        if under and _is_a_count(under) and under is not line.entries[-1]:
+        if under and _is_a_count(under) and under is not line.pieces[-1]:
             counts.append(under)
             continue
-        is_past_the_table = bool(counts) and len(line.entries) < 2
-        has_other_figures_first = not counts and any(entry.is_figure for entry in line.entries)
+        is_past_the_table = bool(counts) and len(line.pieces) < 2
+        has_other_figures_first = not counts and any(piece.is_figure for piece in line.pieces)
         if is_past_the_table or has_other_figures_first:
             break
     return counts
 
 
-def may_be_a_year(entry: Entry) -> bool:
-    return entry.is_figure and not entry.has_thousands_mark and bool(_YEAR.fullmatch(entry.text))
+def may_be_a_year(piece: Piece) -> bool:
+    return piece.is_figure and not piece.has_thousands_mark and bool(_YEAR.fullmatch(piece.text))
 
 
-def _follows(before: Entry, after: Entry) -> bool:
+def _follows(before: Piece, after: Piece) -> bool:
     """True for two periods in a row, in either order."""
     return abs(int(before.text[:4]) - int(after.text[:4])) <= 1
 
 
-def _is_in_order(years: Sequence[Entry]) -> bool:
+def _is_in_order(years: Sequence[Piece]) -> bool:
     steps = [float(after.text) - float(before.text) for before, after in pairwise(years)]
     return any(steps) and (min(steps) >= 0 or max(steps) <= 0)
 
 
-def _read_years_across(line: Line) -> None:
-    figures = [entry for entry in line.entries if entry.is_figure]
+def _read_years_across(line: PrintedLine) -> None:
+    figures = [piece for piece in line.pieces if piece.is_figure]
     if len(figures) < 2 or not all(map(may_be_a_year, figures)):
         return
     are_in_a_row = all(_follows(before, after) for before, after in pairwise(figures))
@@ -145,7 +145,7 @@ def _read_years_across(line: Line) -> None:
             year.read_as_words()
 
 
-def _read_years_down(lines: Sequence[Line]) -> None:
+def _read_years_down(lines: Sequence[PrintedLine]) -> None:
     """Read columns of years as labels. A year may appear once, with its quarters beside it."""
     for column in _year_columns(lines):
         years = [year for _, year in column]
@@ -156,14 +156,14 @@ def _read_years_down(lines: Sequence[Line]) -> None:
             _join_quarters(column, lines)
 
 
-def _starts_a_row(year: Entry, line: Line) -> bool:
-    return line.entries[0] is year and len(line.entries) > 1
+def _starts_a_row(year: Piece, line: PrintedLine) -> bool:
+    return line.pieces[0] is year and len(line.pieces) > 1
 
 
-def _year_columns(lines: Sequence[Line]) -> list[_YearColumn]:
+def _year_columns(lines: Sequence[PrintedLine]) -> list[_YearColumn]:
     columns: list[_YearColumn] = []
     for index, line in enumerate(lines):
-        for year in filter(may_be_a_year, line.entries):
+        for year in filter(may_be_a_year, line.pieces):
             for column in reversed(columns):
                 last_index, last_year = column[-1]
                 is_near = index - last_index <= _MONTHS_IN_A_YEAR
@@ -175,7 +175,7 @@ def _year_columns(lines: Sequence[Line]) -> list[_YearColumn]:
     return columns
 
 
-def _join_quarters(column: _YearColumn, lines: Sequence[Line]) -> None:
+def _join_quarters(column: _YearColumn, lines: Sequence[PrintedLine]) -> None:
     """Make one label, such as '2024 Q3', of each quarter and the year beside or above it."""
     year_on_line = dict(column)
     first_index, year = column[0]
@@ -185,10 +185,10 @@ def _join_quarters(column: _YearColumn, lines: Sequence[Line]) -> None:
     for index in range(first_index, min(last_index + _QUARTERS_IN_A_YEAR, len(lines))):
         year = year_on_line.get(index, year)
         line = lines[index]
-        after = next((entry for entry in line.entries if entry.span.left >= year.span.right), None)
+        after = next((piece for piece in line.pieces if piece.span.left >= year.span.right), None)
         if after is None:
             continue
-        is_a_label = index in year_on_line or after is line.entries[0]
+        is_a_label = index in year_on_line or after is line.pieces[0]
         match = _QUARTER.fullmatch(after.text)
         if is_a_label and match:
             quarter = match[1] or match[2]
@@ -198,4 +198,4 @@ def _join_quarters(column: _YearColumn, lines: Sequence[Line]) -> None:
         return
     for line, year, label, quarter in rows:
         label.read_as_words(f"{year.text} Q{quarter}")
-        line.entries[:] = [entry for entry in line.entries if entry is not year]
+        line.pieces[:] = [piece for piece in line.pieces if piece is not year]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.audit.insurer.data_tables import DataTable, Series
-from retro_xl.audit.insurer.entries import Entry
+from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.insurer.labels import MEASURES, another_method_in, words_of
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, is_exact, narrowed
 from retro_xl.spreadsheet.formulas.figures import Floats
@@ -137,7 +137,7 @@ def _check(
     usual = next((way for way in likeliest_ways if way.is_usual), None)
     if usual:
         verdicts.cannot_check(
-            series.entries_at(positions),
+            series.pieces_at(positions),
             f"{series.name} is not {usual.words}, at any scale, nor from other amounts here.",
         )
     return None
@@ -154,12 +154,12 @@ def _best_way(
     series: Series, positions: list[int], batches: Iterable[list[Calculation]]
 ) -> _Scored | None:
     """The best-scoring calculation. The search stops once one explains every figure it can."""
-    entries = series.entries_at(positions)
+    pieces = series.pieces_at(positions)
     best = None
     for ways in batches:
         for way in ways:
             scaled = _at_scale_of(series, way)
-            score = _score(scaled, entries, positions)
+            score = _score(scaled, pieces, positions)
             if best is None or score > best.score:
                 best = _Scored(score, scaled)
         if best:
@@ -176,10 +176,10 @@ def _at_scale_of(series: Series, way: Calculation) -> Calculation:
     return way._replace(values=way.values * scale, reach=way.reach * scale)
 
 
-def _score(way: Calculation, entries: list[Entry], positions: list[int]) -> float:
+def _score(way: Calculation, pieces: list[Piece], positions: list[int]) -> float:
     values = way.values[positions]
     reach = way.reach[positions]
-    agrees = agreeing(entries, values, reach)
+    agrees = agreeing(pieces, values, reach)
     if way.is_usual:
         return float(agrees.sum()) + _FOR_BEING_USUAL
     is_telling = reach < _ROUGHEST_RATIO * abs(values) + 1e-12
@@ -282,25 +282,25 @@ def _record(
     series: Series, positions: list[int], way: Calculation, verdicts: Verdicts
 ) -> Calculation:
     """Record a verdict on each figure. Return ``way``, with what is now known of its rounding."""
-    entries = series.entries_at(positions)
+    pieces = series.pieces_at(positions)
     expected = way.values[positions]
-    agrees = agreeing(entries, expected, narrowed(entries, expected, way.reach[positions]))
+    agrees = agreeing(pieces, expected, narrowed(pieces, expected, way.reach[positions]))
     method = another_method_in(series.name)
     if not method:
         method = "".join(re.findall("(?i)selected|adjusted", series.name))
-    for position, entry, does_agree in zip(positions, entries, agrees.tolist(), strict=True):
+    for position, piece, does_agree in zip(positions, pieces, agrees.tolist(), strict=True):
         if method and not does_agree:
             text = f"This is not {way.words}. Its heading says '{method}', so it may be right."
-            verdicts.cannot_check([entry], text)
+            verdicts.cannot_check([piece], text)
             continue
         value = way.values[position]
         if not does_agree:
             series.values[position] = value
             series.uncertainty[position] = way.reach[position]
-            series.corrected[position] = round(value, entry.shown.decimals)
+            series.corrected[position] = round(value, piece.shown.decimals)
         key = series.table.key_at(position)
-        verdicts.record(entry, does_agree, float(value), key, series.name, way.words)
-    if is_exact(entries, expected):
+        verdicts.record(piece, does_agree, float(value), key, series.name, way.words)
+    if is_exact(pieces, expected):
         return way._replace(reach=np.minimum(way.reach, series.uncertainty / 2))
     return way
 

@@ -42,8 +42,8 @@ def compare_with_supplied(
     supplied_series = [series for source in sources for series in source.series]
     unmatched = []
     for series in table.unfitted_series:
-        entries = series.entries
-        if not entries or any(entry in verdicts.checked for entry in entries):
+        pieces = series.pieces
+        if not pieces or any(piece in verdicts.checked for piece in pieces):
             continue
         alike = [supplied for supplied in supplied_series if _may_be(series, supplied)]
         if alike:
@@ -55,7 +55,7 @@ def compare_with_supplied(
     if unmatched:
         names = listed((series.name for series in unmatched), last="or")
         text = f"The actuals supplied have no {names}, so what is printed is not confirmed."
-        verdicts.findings.other_actuals.append(Problem(text, unmatched[0].entries[0].place))
+        verdicts.findings.other_actuals.append(Problem(text, unmatched[0].pieces[0].place))
 
 
 def _may_be(series: Series, supplied: Series) -> bool:
@@ -71,12 +71,12 @@ def _differences(series: Series, supplied: Series) -> Iterator[Problem]:
     }
     scale = _scale(series, actuals)
     for position, actual in actuals.items():
-        entry = series.figures[position].entry
-        if not entry.shown.agrees(actual * scale):
+        piece = series.figures[position].piece
+        if not piece.shown.agrees(actual * scale):
             what = f"{series.name}, {table.label_at(position)}"
-            as_supplied = fixed(actual * scale, entry.shown.decimals)
-            text = f"{what} is printed as {entry.shown}, and supplied as {as_supplied}."
-            yield Problem(text, entry.place)
+            as_supplied = fixed(actual * scale, piece.shown.decimals)
+            text = f"{what} is printed as {piece.shown}, and supplied as {as_supplied}."
+            yield Problem(text, piece.place)
 
 
 def _value_for(period_label: str, series: Series) -> float:

@@ -93,7 +93,7 @@ class TrendChecker:
 
     def check(self) -> None:
         for group in self.order_of:
-            restore_last_zeros(group.entries)
+            restore_last_zeros(group.pieces)
         usual = self._conventions()
         readings = {group: self._reading(group, usual) for group in self.order_of}
         for group, reading in readings.items():
@@ -246,7 +246,7 @@ class TrendChecker:
             self._fitted[key] = Fitted(*key)
         estimate = reading.convention.estimate(self._fitted[key])
         form = reading.form
-        shown = claim.figure.entry.shown
+        shown = claim.figure.piece.shown
         adjustment = 0.0
         if reading.statistic == TREND:
             adjustment = _FOR_DAY_COUNTS * abs(estimate.best) * form.times
@@ -262,34 +262,34 @@ class TrendChecker:
         self, group: Group, reading: Reading | None, readings: dict[Group, Reading | None]
     ) -> None:
         verdicts = self.verdicts
-        entries = group.entries
+        pieces = group.pieces
         outcomes = self._outcomes(group, reading) if reading else []
-        is_borne_out = 2 * _count_agreeing(outcomes) > len(entries)
+        is_borne_out = 2 * _count_agreeing(outcomes) > len(pieces)
         if not is_borne_out and _may_be_something_else(group):
             return
         if reading is None or not (is_borne_out or _is_plainly_of(group, reading.series)):
-            text = f"The series of {_these(entries)} cannot be told. Supply it with --actuals."
-            verdicts.cannot_check(entries, text)
+            text = f"The series of {_these(pieces)} cannot be told. Supply it with --actuals."
+            verdicts.cannot_check(pieces, text)
             return
         series = reading.series
         footnotes = "" if is_borne_out else verdicts.notes
         method = labels.another_method_in(" ".join([*group.own_labels, *group.titles, footnotes]))
         note = ""
-        if not is_borne_out and len(entries) >= _FEWEST_FOR_A_NOTE:
+        if not is_borne_out and len(pieces) >= _FEWEST_FOR_A_NOTE:
             note = "most like it differ, so they may be fitted another way"
         doubtful = []
         for claim, outcome in zip(group.claims, outcomes, strict=True):
-            entry = claim.figure.entry
+            piece = claim.figure.piece
             if outcome is None or math.isnan(outcome.expected):
                 text = f"This is not checked: {series.name} cannot be fitted on its window."
-                verdicts.cannot_check([entry], text)
+                verdicts.cannot_check([piece], text)
                 continue
             agrees = outcome.agrees or _is_combined(claim, reading, readings)
             if method and not agrees:
-                doubtful.append(entry)
+                doubtful.append(piece)
                 continue
             key = _key(reading, outcome.positions)
-            verdicts.record(entry, agrees, outcome.expected, key, series.name, note)
+            verdicts.record(piece, agrees, outcome.expected, key, series.name, note)
             if reading.statistic == TREND:
                 self.shown.setdefault(series, set()).add((reading.fit, len(outcome.positions)))
         if doubtful:
@@ -310,11 +310,11 @@ def _allowed(said: Said[T], choices: list[T]) -> list[T]:
 
 def _forms(group: Group, is_said_to_be_a_trend: bool) -> list[Form]:
     """The ways in which its figures may be written if they are trends, the likeliest first."""
-    first = group.entries[0]
+    first = group.pieces[0]
     if first.is_percent:
         return [_AS_A_RATE]
     if is_said_to_be_a_trend:
-        size = median_high(abs(entry.shown.value) for entry in group.entries)
+        size = median_high(abs(piece.shown.value) for piece in group.pieces)
         if 1 - _LARGEST_RATE < size < 1 + _LARGEST_RATE and first.shown.decimals > 2:
             return [_AS_A_FACTOR, _AS_A_RATE, _AS_A_PERCENTAGE]
         if size > _LARGEST_RATE:
@@ -368,18 +368,18 @@ def _is_combined(
             continue
         for other_claim in group.claims:
             if other_claim.window == claim.window:
-                printed = other_claim.figure.entry.shown.value
+                printed = other_claim.figure.piece.shown.value
                 rates[other.series.quantity] = other.form.rate_of(printed)
     frequency = rates.get(Quantity.FREQUENCY, math.nan)
     severity = rates.get(Quantity.SEVERITY, math.nan)
     combined = (1 + frequency) * (1 + severity) - 1
-    return claim.figure.entry.shown.agrees(reading.form.written(combined))
+    return claim.figure.piece.shown.agrees(reading.form.written(combined))
 
 
 def _name(statistic: str) -> str:
     return "R²" if statistic == R2 else statistic
 
 
-def _these(entries: Sequence[object]) -> str:
-    others = len(entries) - 1
+def _these(pieces: Sequence[object]) -> str:
+    others = len(pieces) - 1
     return f"this figure and {others} like it" if others else "this figure"

@@ -1,19 +1,14 @@
-"""The phrases of a PDF, each with its place. This is the one module that imports pypdfium2.
+"""A PDF as lines of words and figures. This is the one module that imports pypdfium2."""
 
-A spreadsheet that is too wide for its paper prints its last columns on later pages, with no labels.
-Those are put back beside the rows that they belong to, which stand at the same heights.
-"""
-
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median_high
 from typing import NamedTuple
 
 import pypdfium2
 
-from retro_xl.audit.insurer.entries import Entry, Line, Span, entry_of
-from retro_xl.audit.insurer.numbered_labels import may_be_a_year
+from retro_xl import limits
+from retro_xl.audit.page.lines import IF_TOO_LONG, Piece, PrintedLine, Span
 from retro_xl.errors import Place, RetroError
 from retro_xl.importing.numbers import is_number
 
@@ -22,10 +17,6 @@ _SPACE = 0.12
 _WIDE_SPACE = 0.6
 _SAME_LINE = 0.35
 _LINE_SPACING = 1.15
-
-_FEWEST_ROWS = 3
-_SHARE_IN_LINE = 0.8
-"""This share of a page's rows must line up with those of the page that has their labels."""
 
 
 class _Letter(NamedTuple):
@@ -41,98 +32,39 @@ class _Letter(NamedTuple):
 _Word = list[_Letter]
 
 
-@dataclass
-class _Page:
-    number: int
-    width: float
-    lines: list[tuple[float, list[Entry]]]
-    """Each with its height on the page."""
-    size: float
-    """The usual height of its type."""
-
-    @property
-    def rows(self) -> list[float]:
-        """The heights of its lines of figures."""
-        return [
-            height for height, entries in self.lines if any(entry.is_figure for entry in entries)
-        ]
-
-    @property
-    def lacks_labels(self) -> bool:
-        starts = [entries[0] for _, entries in self.lines]
-        unlabelled = sum(start.is_figure and not may_be_a_year(start) for start in starts)
-        return unlabelled >= max(_FEWEST_ROWS, len(self.rows) / 2)
-
-    def is_level(self, height: float, other_height: float) -> bool:
-        return abs(height - other_height) < _SAME_LINE * self.size
-
-    def rows_shared_with(self, other: "_Page") -> int:
-        heights = [height for height, _ in other.lines]
-        return sum(any(self.is_level(row, height) for height in heights) for row in self.rows)
-
-
-def pdf_entries(data: bytes, file: str, numbers: Collection[int]) -> Iterator[Line]:
-    """The lines of the pages with these numbers, which count from 1."""
+def pdf_lines(data: bytes, file: str) -> list[PrintedLine]:
+    """The lines of every page, in reading order, each with its page's number."""
+    lines: list[PrintedLine] = []
     try:
         document = pypdfium2.PdfDocument(data)
-        as_printed = [_page(document[number - 1], number, file) for number in sorted(numbers)]
+        limits.check(len(document), limits.PDF_PAGES, "pages", IF_TOO_LONG, Place(file))
+        for number, page in enumerate(document, 1):
+            lines += _page_lines(page, number, file)
     except pypdfium2.PdfiumError as error:
-        raise RetroError("This PDF is damaged. Ask for another copy.", Place(file)) from error
-    pages: list[_Page] = []
-    for page in as_printed:
-        start = _start_of(page, pages) if page.lacks_labels else None
-        if start:
-            _join(start, page)
-        else:
-            pages.append(page)
-    for page in pages:
-        for height, entries in page.lines:
-            yield Line(entries, f"page {page.number}", height / page.size / _LINE_SPACING)
+        raise RetroError(
+            "This PDF is damaged, or is protected by a password. Ask for another copy.", Place(file)
+        ) from error
+    if not lines:
+        raise RetroError(
+            "This PDF has no text, only pictures of pages. Have its text recognised first.",
+            Place(file),
+        )
+    return lines
 
 
-def _start_of(page: _Page, earlier: list[_Page]) -> _Page | None:
-    """The earlier page that has the labels of this page's rows.
-
-    Of several, the best match is taken, and then the one with least beside it.
-    """
-    fewest_shared = _SHARE_IN_LINE * len(page.rows)
-    candidates = [other for other in earlier if page.rows_shared_with(other) >= fewest_shared]
-
-    def likeness(other: _Page) -> tuple[int, float, int]:
-        rows_left_over = len(other.rows) - other.rows_shared_with(page)
-        return page.rows_shared_with(other), -other.width, -rows_left_over
-
-    return max(candidates, key=likeness, default=None)
-
-
-def _join(start: _Page, rest: _Page) -> None:
-    """Put the rest of a wide sheet to the right of its start."""
-    for height, entries in rest.lines:
-        for entry in entries:
-            entry.span = Span(entry.span.left + start.width, entry.span.right + start.width)
-        for start_height, start_entries in start.lines:
-            if start.is_level(start_height, height):
-                start_entries.extend(entries)
-                break
-        else:
-            start.lines.append((height, entries))
-    start.lines.sort(key=lambda line: line[0])
-    start.width += rest.width
-
-
-def _page(page: pypdfium2.PdfPage, number: int, file: str) -> _Page:
+def _page_lines(page: pypdfium2.PdfPage, number: int, file: str) -> Iterator[PrintedLine]:
     letters = sorted(_letters(page), key=lambda letter: letter.middle)
+    if not letters:
+        return
     has_typed_spaces = any(letter.spaces_before for letter in letters)
-    lines = []
+    line_spacing = _LINE_SPACING * median_high(letter.size for letter in letters)
     for count, row in enumerate(_in_rows(letters), 1):
         place = Place(file, row=count, unit=f"page {number}, line")
         phrases = _phrases(sorted(row, key=lambda letter: letter.span), has_typed_spaces)
-        entries = [entry_of(text, span, place) for text, span in phrases if text != "$"]
-        if entries:
-            height = median_high(letter.middle for letter in row)
-            lines.append((height, entries))
-    usual_size = median_high(letter.size for letter in letters) if letters else 1.0
-    return _Page(number, page.get_width(), lines, usual_size)
+        pieces = [Piece.of(text, span, place) for text, span in phrases if text != "$"]
+        if pieces:
+            height = median_high(letter.middle for letter in row) / line_spacing
+            yield PrintedLine(place, pieces, height, number, is_spaced=True, is_typeset=True)
 
 
 def _in_rows(letters: list[_Letter]) -> list[list[_Letter]]:
