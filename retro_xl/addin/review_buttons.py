@@ -10,6 +10,7 @@ from retro_xl.audit import report
 from retro_xl.audit.audit import audit
 from retro_xl.audit.findings import AGREES
 from retro_xl.errors import Log, RetroError
+from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.jobs import comparing, workbooks
 from retro_xl.jobs.handing_over import handover
@@ -50,15 +51,25 @@ def hand_over(book: xlwings.Book, freezes_lambdas: bool = False) -> Reply:
 def audit_workbook(book: xlwings.Book) -> Reply:
     show_progress(book.app, f"Auditing {book.name}")
     with live.as_a_file(book) as (file, notes):
-        findings = audit(file)
+        findings = audit(file, pointed=_pointed_at(book))
     if not findings.checked and not report.problems(findings):
         raise RetroError(
-            f"No figure could be checked. {book.name} has no exhibit in the bureau's layout."
+            f"No figure could be checked. {book.name} has no exhibit that is understood. "
+            "Select the series that its trends were fitted on, and press Audit again."
         )
     if findings.status == AGREES:
         return Reply([report.verdict(findings), *notes, *findings.remarks])
     _open_pages(book, "audit", [report.findings_page(findings, book.name, live.url_of(book))])
     return Reply([report.verdict(findings), *notes])
+
+
+def _pointed_at(book: xlwings.Book) -> Hints:
+    """The selection, if it is one block of several cells."""
+    try:
+        _, hints = live.selection_source(book)
+    except RetroError:
+        return NO_HINTS
+    return hints if hints.range else NO_HINTS
 
 
 def compare_workbooks(book: xlwings.Book) -> Reply:

@@ -387,6 +387,14 @@ def links_in(path, sheet):
     return links
 
 
+def test_audit_fits_the_series_that_is_selected(excel):
+    rows = [["Year", "Index"], *([2020 + n, round(100 * 1.05**n, 4)] for n in range(5))]
+    book = excel.open(write_xlsx("theirs.xlsx", Trend=[*rows, [], ["Our view", "5.00%"]]))
+    excel.Selection = com(book).ActiveSheet.Range("B2:B6")
+    macros.audit_workbook(book)
+    assert "5.00% is given by 6 of 12 fits" in excel.messages[-1]
+
+
 def test_audit_lists_each_finding_with_a_link_to_its_cell(command, excel):
     command("build", CLEAN, "--values", "--points", 4, "-o", "sound.xlsx")
     macros.audit_workbook(excel.open("sound.xlsx"))

@@ -1,4 +1,4 @@
-"""Anybody's trend exhibit: a sound one passes, and a wrong figure is found."""
+"""An insurer's trend exhibit: a sound one passes, and a wrong figure is found."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ import pytest
 
 from retro_xl.audit.audit import audit
 from tests.support import office
-from tests.support.data import records, write_csv, write_xlsx
+from tests.support.data import CASES, DATA, records, write_csv, write_xlsx
 from tests.support.trend_exhibit import Exhibit
 
 QUARTERS = [f"{2023 + index // 4}Q{index % 4 + 1}" for index in range(12)]
@@ -43,6 +43,21 @@ def table():
         strict=True,
     )
     return [list(HEADINGS), *map(list, figures)]
+
+
+def with_trend(rows=None):
+    return [
+        *(rows or table()),
+        [],
+        ["Severity trend, 12 point", f"{trend(SEVERITY, slice(None)):.1%}"],
+    ]
+
+
+def as_text(rows):
+    Path("exhibit.txt").write_text(
+        "\n".join("".join(f"{cell:<28}" for cell in row) for row in rows)
+    )
+    return "exhibit.txt"
 
 
 def audited(command, rows, *flags, status=0):
@@ -116,7 +131,7 @@ def test_a_fit_that_says_it_is_not_plain_is_followed_or_else_left_unchecked(comm
         [*table(), [], ["Frequency trend, 12 point, seasonally adjusted", "-7.7%"]],
         status=1,
     )
-    assert "none disagrees; 1 place could not be read" in said and "says 'seasonally'" in said
+    assert "none disagrees; the exhibit is not understood" in said and "says 'seasonally'" in said
 
 
 def test_fitted_values_and_annual_changes(command):
@@ -127,7 +142,7 @@ def test_fitted_values_and_annual_changes(command):
     rows[0] += ["Fitted", "Annual Change"]
     for index, row in enumerate(rows[5:]):
         row += [round(fitted[index], 2), f"{SEVERITY[index + 4] / SEVERITY[index] - 1:.1%}"]
-    assert "Checked 40 figures: none disagrees." in audited(command, rows)
+    assert "Checked 41 figures: none disagrees." in audited(command, with_trend(rows))
     rows[6][6], rows[7][7] = 4000.0, "1.0%"
     assert re.findall(r"cell (\w+):", audited(command, rows, status=1)) == ["G7", "H8"]
 
@@ -139,10 +154,10 @@ def test_factors_that_were_not_brought_up_to_date_with_their_rate(command):
         for year in (2023, 2024, 2025)
     ]
     assert "Checked 3 figures: none" in audited(
-        command, [["Selected annual trend: 5.0%"], [], *factors]
+        command, [["Selected annual trend: 5.0%"], [], *factors], status=1
     )
     said = audited(command, [["Selected annual trend: 6.0%"], [], *factors], status=1)
-    assert "Checked 3 figures: 3 disagree." in said and "printed 1.276, should be 1.338" in said
+    assert "Checked 3 figures: 3 disagree;" in said and "printed 1.276, should be 1.338" in said
     for years in (3, 4, 5):
         assert f"printed {1.05**years:.3f}, should be {1.06**years:.3f}" in said
 
@@ -171,35 +186,115 @@ def test_the_amounts_are_set_beside_a_source(command):
     assert "The actuals supplied have no Paid Losses" in said
 
 
-@pytest.mark.parametrize(("times", "differing"), [(1_000, 0), (10, 12), (100, 12)])
-def test_an_amount_may_be_in_thousands_but_not_ten_times_its_source(command, times, differing):
-    source = [HEADINGS[:4], *([*row[:3], row[3] * times] for row in table()[1:])]
-    said = audited(
-        command, table(), "--actuals", write_csv("source.csv", source), status=int(bool(differing))
-    )
+@pytest.mark.parametrize(
+    ("printed", "supplied", "times", "differing"),
+    [
+        ("Paid Losses", "Paid Losses", 1, 0),
+        ("Paid Losses", "Paid Losses", 1_000, 12),
+        ("Paid Losses", "Paid Losses", 10, 12),
+        ("Paid Losses ($000)", "Paid Losses", 1_000, 0),
+        ("Paid Losses in thousands", "Paid Losses", 1, 12),
+        ("Paid Losses", "Paid Losses (000s)", 0.001, 0),
+        ("Paid Losses ($ millions)", "Paid Losses (000s)", 1_000, 0),
+    ],
+)
+def test_another_scale_passes_only_where_a_heading_says_so(
+    command, printed, supplied, times, differing
+):
+    rows = with_trend()
+    rows[0][3] = printed
+    source = [[*HEADINGS[:3], supplied], *([*row[:3], row[3] * times] for row in table()[1:])]
+    flags = "--actuals", write_csv("source.csv", source)
+    said = audited(command, rows, *flags, status=int(bool(differing)))
     assert len(re.findall(r"cell D\d+: Paid Losses", said)) == differing
 
 
-@pytest.mark.slow
+@pytest.mark.parametrize("layout", ["one-space", "long-dates"])
+def test_a_trend_one_space_from_its_label_and_dates_in_words(command, layout):
+    sound = command("audit", CASES / "verdicts" / f"sound-{layout}.txt").out
+    assert sound.endswith("Checked 14 figures: none disagrees.\n")
+    slip = command("audit", CASES / "verdicts" / f"slip-{layout}.txt", status=1).out
+    assert re.search(r"line 18: .*\(8\), Severity: printed 6.9%, should be 4.9%", slip)
+
+
+def test_a_trend_in_the_cell_of_its_label_is_checked(command):
+    said = audited(command, [*table(), [], ["Severity trend, 8 points: 9.9%"]], status=1)
+    assert f"printed 9.9%, should be {trend(SEVERITY, slice(4, None)):.1%}" in said
+
+
+@pytest.mark.parametrize("save", [as_text, lambda rows: write_xlsx("exhibit.xlsx", Trend=rows)])
 @pytest.mark.parametrize(
-    ("flags", "verdict"),
+    ("more", "status"),
     [
-        ([], r"Checked 9\d\d figures: none disagrees\."),
-        (
-            ["--exclude", "2023Q2", "--selections", "s.csv", "--exhibits", "summary,factors"],
-            r"Checked \d{3} figures: none disagrees\.",
-        ),
-        (
-            ["--weights", "Closed Claims"],
-            r"Checked \d+ figures: none disagrees; 1 place could not be read in full\.",
-        ),
+        (["Selected", "9.9%"], 0),
+        (["Credibility", "45%"], 0),
+        (["Weight", "45%"], 0),
+        (["Intercept", "8.31"], 0),
+        (["Long-term view", "9.9%"], 1),
+        (["Credibility-weighted trend", "9.9%"], 1),
+        (["Costs rose by 9.9% a year."], 1),
+        (["Trend factor", "1.234"], 1),
     ],
 )
-def test_our_own_insurer_s_pdf(command, flags, verdict):
-    write_csv("s.csv", [["Measure", "Past trend"], ["Pure Premium", "8 exponential"]])
-    command("build", "--example", "auto", *flags, "-o", "auto.xlsx")
-    said = command("audit", office.printed("auto.xlsx"), status=int("could not" in verdict)).out
-    assert re.fullmatch(verdict, said.splitlines()[-1])
+def test_only_an_input_may_be_left_unchecked(command, save, more, status):
+    said = command("audit", save([*with_trend(), [], [], more]), status=status).out
+    assert "none disagrees" in said and more[0] in said
+    assert ("Not understood: " in said) == ("--range" in said) == bool(status)
+
+
+def test_with_no_trend_checked_it_does_not_pass(command):
+    assert "No trend was checked" in audited(command, table(), status=1)
+
+
+def test_a_column_between_two_headings_is_given_to_neither(command):
+    lines = ["Quarter       Frequency          Severity"]
+    lines += [f"{q}                   {s:.0f}" for q, s in zip(QUARTERS, SEVERITY, strict=True)]
+    Path("exhibit.txt").write_text("\n".join([*lines, "", "Severity trend, 8 points 9.9%"]))
+    said = command("audit", "exhibit.txt", status=2).out
+    assert "could belong to 'Frequency' or 'Severity'" in said and "should be" not in said
+
+
+def unlabelled(*trends):
+    data = zip(QUARTERS, SEVERITY.round(2), strict=True)
+    return [["Period", "Index"], *map(list, data), [], *map(list, trends)]
+
+
+@pytest.mark.parametrize("cells", ["B2:B13", "A1:B13", "Trend!B:B"])
+def test_pointing_names_the_fit_that_gives_a_trend(command, cells):
+    rows = unlabelled(("Short view", f"{trend(SEVERITY, slice(3, 10)):.3%}"))
+    audited(command, rows, status=2)
+    said = audited(command, rows, "--range", cells)
+    # Two fits, on each of the 10 + 9 + ... + 1 runs of three or more quarters.
+    assert re.search(r"cell B15: .* of 110 fits: .*Index, exponential, 2023Q4-2025Q2 .7.", said)
+    assert "can be chance" in said
+
+
+def test_pointing_passes_no_trend_that_no_fit_gives_or_that_its_label_belies(command):
+    right = f"{trend(SEVERITY, slice(None)):.3%}"
+    rows = unlabelled(("Long view", right), ("Short view", "44.4%"))
+    said = command("audit", as_text(rows), "--range", "B2:B13", status=1).out
+    assert "line 16: 44.4% is given by none of 110 fits" in said
+    rows = unlabelled(("Long view", right), ("Current 4 point view", right))
+    assert "Its label names another" in audited(command, rows, "--range", "B2:B13", status=1)
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"), [("H1:H9", "nothing in H1:H9"), ("A1:B2", "No series")]
+)
+def test_pointing_at_no_series_is_an_error(command, cells, words):
+    path = write_xlsx("exhibit.xlsx", Trend=unlabelled())
+    assert words in command("audit", path, "--range", cells, status=2).err
+
+
+def test_the_bureau_s_layout_needs_a_trended_figure_and_no_loose_percentage(command):
+    scan = (DATA / "bureau" / "dcrb-2005-limited" / "retrospective-test.txt").read_text("utf-8")
+    for line, status in (("Selected trend\t5.0%", 0), ("Annual trend\t5.0%", 1)):
+        Path("filing.txt").write_text(f"{scan}\n{line}\n", "utf-8")
+        assert "none disagrees" in command("audit", "filing.txt", status=status).out
+    years = [[2000 + n, 0.5 + n / 100] for n in range(6)]
+    only_r2 = [["Indemnity"], ["Actual"], ["Year", "Ratio (Paid)"], *years, [], ["Indemnity"]]
+    only_r2 += [["R Squared"], ["Fit", "Ratio (Paid)"], ["4 Point Linear", "1.000"]]
+    assert "cannot pass" in audited(command, only_r2, status=1)
 
 
 def test_a_column_that_matches_a_ratio_in_most_rows_by_chance_is_not_accused(command):
@@ -207,7 +302,7 @@ def test_a_column_that_matches_a_ratio_in_most_rows_by_chance_is_not_accused(com
     rows[0] += ["Level", "Restated"]
     for index, row in enumerate(rows[1:]):
         row += [1.0 if index < 11 else 1.06, row[3] * (1.0 if index < 11 else 1.03)]
-    assert audited(command, rows).endswith("Checked 24 figures: none disagrees.\n")
+    assert audited(command, with_trend(rows)).endswith("Checked 25 figures: none disagrees.\n")
 
 
 def test_a_line_with_only_a_mark_is_no_fault_of_ours(command):

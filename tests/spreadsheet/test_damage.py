@@ -2,6 +2,7 @@
 
 import openpyxl
 import pypdf
+import pypdfium2
 import pytest
 import python_calamine
 
@@ -29,7 +30,7 @@ class Changed:
     [
         (python_calamine, "CalamineWorkbook", Changed, ["table", DATA / "clean.xlsb"]),
         (openpyxl, "load_workbook", with_no_arguments, ["build", CLEAN]),
-        (pypdf, "PdfReader", with_no_arguments, ["audit", "sound.pdf"]),
+        (pypdfium2, "PdfDocument", with_no_arguments, ["audit", "sound.pdf"]),
     ],
 )
 def test_a_changed_library_is_our_fault(monkeypatch, capsys, library, name, changed, arguments):

@@ -255,8 +255,9 @@ class Excel:
         """The user opens a workbook. This returns it as xlwings sees it."""
         import xlwings
 
-        name = self._open(path, full_name).Name
-        return xlwings.apps[self.pid].books[name]
+        book = self._open(path, full_name)
+        self.Selection = book.ActiveSheet.Range("A1")
+        return xlwings.apps[self.pid].books[book.Name]
 
     def open_as(self, path, full_name):
         """A book that is not in a folder of this computer."""

@@ -1,1 +1,1 @@
-"""Checks anybody's exhibit from what it prints, recognising its tables by their labels."""
+"""Checks an exhibit in the bureau's layout, recognising its tables by their labels."""

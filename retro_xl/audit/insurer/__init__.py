@@ -1,1 +1,1 @@
-"""Checks anybody's trend exhibit, in whatever layout: its ratios, its trends and its factors."""
+"""Checks an insurer's trend exhibit: its ratios, its trends and its factors."""

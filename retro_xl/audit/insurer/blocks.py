@@ -1,16 +1,16 @@
 """Gathers figures into blocks, and finds each one's labels, headings and titles."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from operator import contains
 
-from retro_xl.audit.page.lines import Piece, PrintedLine, Span
-from retro_xl.audit.insurer.labels import is_period
-from retro_xl.audit.insurer.numbered_labels import read_labels
+from retro_xl.audit.insurer.labels import fit_in, is_period, names_an_input, window_in
+from retro_xl.audit.page.lines import NEXT_LINE, Piece, PrintedLine, Span
 
 _MOST_LINES_ABOVE = 10
-_NEXT_LINE = 1.6
-"""Lines that are less far apart than this have no blank one between them."""
+_IN_PERCENT = re.compile(r"(?<![\d ]) ?%|^%|percent")
 
 
 @dataclass(eq=False)
@@ -49,10 +49,18 @@ class FigureColumn:
     """The column of an earlier block that it stands under."""
     is_of_periods: bool = False
     """True in a block that has a period on each row."""
+    rivals: list[Piece] = field(default_factory=list)
+    """In print, the headings of one line, any of which could be its own."""
 
     @property
     def heading(self) -> str:
+        if self.rivals:
+            return ""
         return " ".join(piece.text for piece in self.headings).replace("- ", "-")
+
+    @property
+    def period(self) -> Piece | None:
+        return next((lowest for lowest in self.headings[-1:] if is_period(lowest.text)), None)
 
 
 @dataclass(eq=False)
@@ -73,11 +81,11 @@ class Block:
     @property
     def sheet(self) -> str:
         """The name of the block's sheet, or "" in a PDF or a text."""
-        return self.figures[0].piece.place.sheet
+        return self.rows[0].line.place.sheet
 
     @property
     def has_headings(self) -> bool:
-        return any(column.headings for column in self.columns)
+        return any(column.headings or column.rivals for column in self.columns)
 
     @property
     def goes_on(self) -> bool:
@@ -106,6 +114,32 @@ class Figure:
             block = block.above
         return column
 
+    @property
+    def name(self) -> str:
+        return self.headed.heading if self.row.period else self.row.label
+
+    @property
+    def labels(self) -> list[str]:
+        """What its row and its column call it. The headings of another table do not count."""
+        if self.row.period:
+            return [self.headed.heading]
+        heading = "" if self.headed.is_of_periods else self.headed.heading
+        return [self.row.label, heading, *self.row.carried]
+
+    @property
+    def is_a_percentage(self) -> bool:
+        return self.piece.is_percent or any(map(_IN_PERCENT.search, self.labels))
+
+    @property
+    def is_an_input(self) -> bool:
+        """True if it is called a selection, a weight or a credibility."""
+        is_of_a_fit = any(window_in(label) or fit_in(label) for label in self.labels)
+        # A caption such as 'Selected trends' speaks for the rows under it. A page's title does not.
+        captions = [title.split()[0] for title in self.block.titles[:1] if title]
+        if self.row.period or is_of_a_fit:
+            captions = []
+        return any(map(names_an_input, self.labels + captions))
+
 
 def find_blocks(lines: Sequence[PrintedLine]) -> list[Block]:
     """The blocks in these lines.
@@ -114,7 +148,7 @@ def find_blocks(lines: Sequence[PrintedLine]) -> list[Block]:
     """
     blocks: list[Block] = []
     for _, page_lines in groupby(lines, key=lambda line: line.page_name):
-        page = read_labels(list(page_lines))
+        page = list(page_lines)
         for block in _stacked(page):
             _find_columns(block)
             _find_headings(block, page)
@@ -214,7 +248,7 @@ def _goes_on(block: Block, row: Row) -> bool:
     if period := row.period:
         # A period that comes again starts another table.
         return all(earlier.period and earlier.period.text != period.text for earlier in block.rows)
-    is_next_line = row.line.height - before.line.height < _NEXT_LINE
+    is_next_line = row.line.height - before.line.height < NEXT_LINE
     has_the_same_columns = len(row.figures) == len(before.figures) and len(row.figures) > 1
     return is_next_line or has_the_same_columns
 
@@ -225,7 +259,8 @@ def _find_columns(block: Block) -> None:
     columns = [FigureColumn(piece.span) for piece in fullest.figures]
     for row in block.rows:
         # Text that is laid out with spaces keeps its columns only roughly.
-        is_full = len(row.figures) == len(fullest.figures) and row.figures[0].place.unit == "line"
+        is_text = row.line.page and not row.line.is_typeset
+        is_full = is_text and len(row.figures) == len(fullest.figures)
         for position, piece in enumerate(row.figures):
             column = columns[position] if is_full else _column_at(piece.span, columns)
             if column is None:
@@ -262,7 +297,7 @@ def _find_headings(block: Block, lines: Sequence[PrintedLine]) -> None:
         if not words:
             continue
         headings = [piece for piece in words if piece.span.left >= labels_end]
-        is_apart = line_below.height - line.height > _NEXT_LINE
+        is_apart = line_below.height - line.height > NEXT_LINE
         is_one_set_apart = block.has_headings and is_apart and len(headings) == 1
         if not headings or is_one_set_apart:
             headings = []
@@ -282,7 +317,9 @@ def _is_a_lone_title(words: Sequence[Piece], block: Block) -> bool:
     return not block.has_headings or len(_columns_under(words[0], block)) > 1
 
 
-def _words_over(line: PrintedLine, rows: Sequence[Row], block: Block, block_span: Span) -> list[Piece]:
+def _words_over(
+    line: PrintedLine, rows: Sequence[Row], block: Block, block_span: Span
+) -> list[Piece]:
     """The words of a line that may belong to the block.
 
     In a line of another table, only those right over it do.
@@ -313,17 +350,22 @@ def _columns_under(heading: Piece, block: Block) -> list[FigureColumn]:
     return by_lower_headings or by_figures or to_the_right[:1]
 
 
-def _one_for_each(headings: Sequence[Piece], columns: Sequence[FigureColumn]) -> Sequence[Piece]:
-    """The run of headings nearest the columns, where a printed line has too many."""
+def _candidates(column: FigureColumn, headings: Sequence[Piece]) -> list[Piece]:
+    """The headings over a column, or with none, the nearest on each side."""
+    over = [heading for heading in headings if heading.span.overlap(column.span) > 0]
+    to_the_left = [heading for heading in headings if heading.span < column.span]
+    return over or to_the_left[-1:] + list(headings[len(to_the_left) :][:1])
 
-    def offset(run: Sequence[Piece]) -> float:
-        pairs = zip(run, columns, strict=True)
-        # The sum of a span's two ends is twice its middle.
-        return abs(sum(sum(piece.span) - sum(column.span) for piece, column in pairs))
 
-    count = len(columns)
+def _one_for_each(headings: Sequence[Piece], block: Block) -> list[list[Piece]]:
+    """The headings that each printed column could have. Their order may leave it only one."""
+    candidates = [_candidates(column, headings) for column in block.columns]
+    count = len(candidates)
     runs = [headings[start : start + count] for start in range(len(headings) - count + 1)]
-    return min(runs, key=offset)
+    # Text keeps its columns only roughly, so there a heading for each is enough.
+    if len(runs) > 1 or block.rows[0].line.is_typeset:
+        runs = [run for run in runs if all(map(contains, candidates, run))]
+    return [[heading] for heading in runs[0]] if len(runs) == 1 else candidates
 
 
 def _place_headings(headings: Sequence[Piece], block: Block) -> None:
@@ -332,16 +374,19 @@ def _place_headings(headings: Sequence[Piece], block: Block) -> None:
         return
     are_enough = len(headings) >= len(block.columns)
     if are_enough and not headings[0].is_in_a_cell and not block.has_headings:
-        headings = _one_for_each(headings, block.columns)
-        columns_under = [[column] for column in block.columns]
+        by_column = _one_for_each(headings, block)
     else:
-        columns_under = [_columns_under(heading, block) for heading in headings]
-    for heading, columns in zip(headings, columns_under, strict=True):
-        for column in columns:
-            column.headings.insert(0, heading)
-    for column in block.columns:
-        if not any(column in columns for columns in columns_under):
+        by_column = [
+            [heading for heading in headings if column in _columns_under(heading, block)]
+            for column in block.columns
+        ]
+    for column, its_headings in zip(block.columns, by_column, strict=True):
+        if not its_headings:
             _add_hint(column, headings)
+        elif len(its_headings) > 1:
+            column.rivals = its_headings
+        else:
+            column.headings.insert(0, its_headings[0])
 
 
 def _add_hint(column: FigureColumn, headings: Sequence[Piece]) -> None:

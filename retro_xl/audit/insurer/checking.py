@@ -1,22 +1,27 @@
 """Checks all that a trend exhibit holds, and says what it could not."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
 
 import numpy as np
 
 from retro_xl.audit.findings import Findings
+from retro_xl.audit.insurer import labels, pointing
 from retro_xl.audit.insurer.blocks import Block, Figure, find_blocks
 from retro_xl.audit.insurer.claims import Group, find_groups
 from retro_xl.audit.insurer.data_tables import DataTable, Series, find_data_tables
-from retro_xl.audit.page.lines import Piece, PrintedLine
-from retro_xl.audit.insurer.factors import check_factors, check_repeats
-from retro_xl.audit.insurer.fitted_values import check_fitted_values, mark_fitted_values
+from retro_xl.audit.insurer.factors import check_factors, is_a_trend_factor
+from retro_xl.audit.insurer.fitted_values import FITTED, check_fitted_values, mark_fitted_values
+from retro_xl.audit.insurer.numbered_labels import read_labels
 from retro_xl.audit.insurer.ratios import check_ratios
 from retro_xl.audit.insurer.supplied_actuals import compare_with_supplied, supplied_tables
 from retro_xl.audit.insurer.trends import TrendChecker
 from retro_xl.audit.insurer.verdicts import Verdicts
+from retro_xl.audit.insurer.wide_pages import whole_pages
+from retro_xl.audit.page.lines import PrintedLine
+from retro_xl.errors import Place, Problem
+from retro_xl.importing.hints import Hints
 from retro_xl.ratemaking.curves import fit_window
 from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
@@ -32,14 +37,21 @@ _USUAL_POINTS = {
 """By the months in a period."""
 _MOST_NEIGHBOURS = 4
 _MOST_NAMES = 12
+_HOW_TO_POINT = (
+    "To point at the series that a trend was fitted on, give its cells with --range and --sheet, "
+    "or select them in Excel and press Audit."
+)
 
 
 def check_trend_exhibit(
-    lines: Sequence[PrintedLine], supplied: Study | None, findings: Findings
+    lines: Sequence[PrintedLine], supplied: Study | None, pointed: Hints, findings: Findings
 ) -> Verdicts:
+    in_range = pointing.pieces_pointed_at(lines, pointed) if pointed.range else []
+    lines = [line for page in whole_pages(lines) for line in read_labels(page)]
     blocks = find_blocks(lines)
-    sentences = _sentences(lines)
-    notes = " ".join(text for _, text in sentences if len(text.split()) > 2)
+    figures = [figure for block in blocks for figure in block.figures]
+    words = [piece for line in lines for piece in line.pieces if not piece.is_figure]
+    notes = " ".join(piece.text for piece in words if len(piece.text.split()) > 2)
     verdicts = Verdicts(findings, notes)
     tables = find_data_tables(blocks)
     sources = list(supplied_tables(supplied)) if supplied else []
@@ -50,25 +62,31 @@ def check_trend_exhibit(
         check_fitted_values(table, verdicts)
     trends = TrendChecker(tables + sources, _trend_groups(blocks, tables), verdicts)
     trends.check()
-    check_factors(blocks, sentences, verdicts)
-    check_repeats(tables, verdicts)
+    check_factors(figures, verdicts)
+    if in_range:
+        pointing.check_pointed(pointing.series_pointed_at(in_range, figures), figures, verdicts)
     if sources:
         trended_tables = {series.table for series in trends.shown}
         for table in tables:
             if table in trended_tables or _has_amounts(table):
                 compare_with_supplied(table, sources, verdicts)
-    _report_uncalculated(lines, verdicts)
-    findings.remarks += _not_checked(blocks, verdicts)
+    _account_for(figures, tables, verdicts)
+    for piece in words:
+        report_percentages_in_words(piece.text, piece.place, findings)
+    if findings.checked and not verdicts.has_trend:
+        text = "No trend was checked, so the exhibit cannot pass."
+        findings.not_understood.append(Problem(text, Place(lines[0].place.file)))
+    if findings.not_understood and not in_range:
+        findings.remarks.append(_HOW_TO_POINT)
     findings.remarks += other_fits(trends.shown)
     return verdicts
 
 
-def _sentences(lines: Sequence[PrintedLine]) -> list[tuple[str, str]]:
-    """The page and the text of each piece that is not a figure."""
-    sentences = []
-    for line in lines:
-        sentences += [(line.page_name, piece.text) for piece in line.pieces if not piece.is_figure]
-    return sentences
+def report_percentages_in_words(text: str, place: Place, findings: Findings) -> None:
+    percentages = labels.PERCENTAGE.findall(text)
+    if percentages and not labels.names_an_input(text):
+        problem = Problem(f"{listed(percentages, _MOST_NAMES)} in '{text[:80]}'.", place)
+        findings.not_understood.append(problem)
 
 
 def _trend_groups(blocks: Sequence[Block], tables: Sequence[DataTable]) -> dict[Group, int]:
@@ -85,14 +103,6 @@ def _has_amounts(table: DataTable) -> bool:
     return any(series.quantity and series.quantity.is_an_amount for series in table.series)
 
 
-def _report_uncalculated(lines: Sequence[PrintedLine], verdicts: Verdicts) -> None:
-    pieces = (piece for line in lines for piece in line.pieces)
-    uncalculated = [piece for piece in pieces if piece.value is Uncalculated.FORMULA]
-    if uncalculated:
-        text = "This formula has no stored value. Open the workbook in Excel and save it."
-        verdicts.cannot_check(uncalculated, text)
-
-
 def _neighbours(table: DataTable, tables: Sequence[DataTable]) -> list[DataTable]:
     """The nearest tables of the same periods."""
     alike = [other for other in tables if other is not table and other.periods == table.periods]
@@ -100,31 +110,61 @@ def _neighbours(table: DataTable, tables: Sequence[DataTable]) -> list[DataTable
     return alike[:_MOST_NEIGHBOURS]
 
 
-def _not_checked(blocks: Sequence[Block], verdicts: Verdicts) -> Iterator[str]:
-    """A remark for each page that has figures with no verdict."""
-    for page, on_page in groupby(blocks, key=lambda block: block.page):
-        figures = (figure for block in on_page for figure in block.figures)
-        names = [_name(figure) for figure in figures if _is_passed_over(figure.piece, verdicts)]
-        is_only_the_page_number = names == [""]
-        if not names or is_only_the_page_number:
+def _account_for(
+    figures: Sequence[Figure], tables: Sequence[DataTable], verdicts: Verdicts
+) -> None:
+    """Name each figure that was not checked, as an input or as not understood."""
+    findings = verdicts.findings
+    for table in tables:
+        for series in table.unfitted_series:
+            if series.quantity or not (series.pieces and series.pieces[0].is_percent):
+                verdicts.inputs.update(series.pieces)
+    doubts: dict[tuple[str, str], list[Figure]] = defaultdict(list)
+    passed_over: dict[str, list[Figure]] = defaultdict(list)
+    for figure in figures:
+        page = figure.block.page
+        if figure.piece in verdicts.checked:
             continue
-        distinct_names = dict.fromkeys(name or "those with no label" for name in names)
-        what = listed(distinct_names, _MOST_NAMES)
-        how_many = counted(len(names), "figure")
-        yield f"Not checked on {page}, and taken as printed: {what} ({how_many})."
+        if doubt := _doubt_of(figure, verdicts):
+            doubts[page, doubt].append(figure)
+        elif figure.is_an_input or figure.piece in verdicts.inputs:
+            passed_over[f"Not checked on {page}, and taken as printed"].append(figure)
+        elif figure.piece.rounding:
+            passed_over[f"Not understood on {page}, and no trend or percentage"].append(figure)
+    for (_, doubt), (first, *others) in doubts.items():
+        more = f" ({counted(len(others) + 1, 'figure')})" if others else ""
+        findings.not_understood.append(Problem(f"{doubt}{more}", first.piece.place))
+    for kind, of_kind in passed_over.items():
+        names = dict.fromkeys(figure.name or "those with no label" for figure in of_kind)
+        how_many = counted(len(of_kind), "figure")
+        findings.remarks.append(f"{kind}: {listed(names, _MOST_NAMES)} ({how_many}).")
 
 
-def _is_passed_over(piece: Piece, verdicts: Verdicts) -> bool:
-    if piece in verdicts.checked or piece in verdicts.reported:
+def _doubt_of(figure: Figure, verdicts: Verdicts) -> str:
+    """Why a figure that was not checked keeps the exhibit from passing, if it does."""
+    piece = figure.piece
+    if piece.value is Uncalculated.FORMULA:
+        return "This formula has no stored value. Open the workbook in Excel and save it."
+    if rivals := figure.headed.rivals:
+        either = listed((f"'{heading.text}'" for heading in rivals), last="or")
+        return f"This column could belong to {either}, so it is not checked."
+    if piece in verdicts.doubts:
+        return verdicts.doubts[piece]
+    if figure.is_an_input or math.isnan(piece.shown.value):
+        return ""
+    is_a_loose_percentage = figure.is_a_percentage and piece not in verdicts.inputs
+    if is_a_loose_percentage or any(map(_names_a_result, figure.labels)):
+        return f"Nothing that was read gives {figure.name or 'this figure'}."
+    return ""
+
+
+def _names_a_result(label: str) -> bool:
+    """True for a fit's results and for trend factors, which cannot be taken on trust."""
+    if labels.is_another_statistic(label):
         return False
-    is_not_available = piece.number is not None and math.isnan(piece.number)
-    return not is_not_available
-
-
-def _name(figure: Figure) -> str:
-    if figure.row.period and figure.headed.heading:
-        return figure.headed.heading
-    return figure.row.label
+    is_of_a_fit = labels.window_in(label) and labels.statistic_in(label)
+    is_a_factor = is_a_trend_factor(label) and "trend" in label.lower()
+    return bool(is_of_a_fit or is_a_factor or FITTED.search(label))
 
 
 def other_fits(shown: Mapping[Series, set[tuple[Fit, int]]]) -> Iterator[str]:

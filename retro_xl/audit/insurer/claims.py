@@ -11,8 +11,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 from retro_xl.audit.insurer import labels
 from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
-from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.insurer.labels import R2, TREND, Window
+from retro_xl.audit.page.lines import Piece
 from retro_xl.study.fits import Fit
 from retro_xl.study.measures import Quantity
 
@@ -101,7 +101,7 @@ def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Itera
     for block in blocks:
         groups: dict[object, Group] = {}
         for figure in block.figures:
-            if figure in in_tables or math.isnan(figure.piece.shown.value):
+            if figure in in_tables or figure.headed.rivals or math.isnan(figure.piece.shown.value):
                 continue
             row_label, *further_row_labels = _row_labels(figure)
             column_labels = _column_labels(figure)

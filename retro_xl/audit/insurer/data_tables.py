@@ -1,6 +1,5 @@
 """The blocks that have a figure for each period, whether the periods run down or across."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,8 +8,8 @@ import numpy as np
 
 from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
-from retro_xl.audit.page.lines import Piece
-from retro_xl.audit.insurer.labels import is_period, quantity_in
+from retro_xl.audit.insurer.labels import quantity_in
+from retro_xl.audit.page.lines import Piece, restore_last_zeros
 from retro_xl.importing.layouts.period_columns import Unreadable, read_periods
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.measures import Quantity
@@ -71,6 +70,29 @@ class DataTable:
     component: str = ""
     series: list[Series] = field(default_factory=list)
 
+    @classmethod
+    def of(
+        cls, labels: list[Piece], block: Block, order: int
+    ) -> "tuple[DataTable, dict[Piece, int]] | None":
+        """A table of these periods, and each one's position.
+
+        None unless there are enough of them, all distinct and of one kind.
+        """
+        parsed = [parse_period(label.value, is_period_cell=True) for label in labels]
+        stamps = [stamp for stamp in parsed if stamp]
+        if len(stamps) < max(_FEWEST_PERIODS, len(labels)):
+            return None
+        try:
+            periods, calendar, *_ = read_periods(stamps)
+        except Unreadable:
+            return None
+        if len(set(periods)) < len(periods):
+            return None
+        other_labels = [label.text for label in block.rows[0].labels if label not in labels]
+        titles = [block.sheet, *other_labels, *block.titles]
+        table = cls(sorted(periods), calendar, titles, block.page, order, block.sheet)
+        return table, dict(zip(labels, map(table.periods.index, periods), strict=True))
+
     @property
     def unfitted_series(self) -> list[Series]:
         return [series for series in self.series if not series.is_fitted]
@@ -128,7 +150,7 @@ def _part(block: Block, order: int) -> _Part | None:
         return _Part(block, order, periods_down, list(_series_down(block)))
     periods_across = {}
     for figure in block.figures:
-        if label := _period_over(figure.headed):
+        if label := figure.headed.period:
             periods_across[figure.headed] = label
     if len(periods_across) < _FEWEST_PERIODS:
         return None
@@ -136,18 +158,13 @@ def _part(block: Block, order: int) -> _Part | None:
     return _Part(block, order, list(periods_across.values()), series)
 
 
-def _period_over(column: FigureColumn) -> Piece | None:
-    if column.headings and is_period(column.headings[-1].text):
-        return column.headings[-1]
-    return None
-
-
 def _series_down(block: Block) -> Iterator[_PartSeries]:
     for column in block.columns:
         figures = [figure for figure in block.figures if figure.column is column]
         by_label = {figure.row.period: figure for figure in figures if figure.row.period}
         headed = figures[0].headed
-        yield _PartSeries(headed.heading, headed.hints, by_label)
+        if not headed.rivals:
+            yield _PartSeries(headed.heading, headed.hints, by_label)
 
 
 def _series_across(block: Block, periods: dict[FigureColumn, Piece]) -> Iterator[_PartSeries]:
@@ -168,32 +185,17 @@ def _goes_on(before: _Part, part: _Part) -> bool:
 
 
 def _table(part: _Part) -> DataTable | None:
-    """The part as a table, or None unless it has enough periods, all distinct and of one kind."""
-    parsed = [parse_period(label.value, is_period_cell=True) for label in part.labels]
-    stamps = [stamp for stamp in parsed if stamp]
-    if len(stamps) < _FEWEST_PERIODS or len(stamps) < len(part.labels):
+    dated = DataTable.of(part.labels, part.block, part.order)
+    if dated is None:
         return None
-    try:
-        periods, calendar, *_ = read_periods(stamps)
-    except Unreadable:
-        return None
-    if len(set(periods)) < len(periods):
-        return None
-    block = part.block
-    other_labels = [label.text for label in block.rows[0].labels if label not in part.labels]
-    titles = [block.sheet, *other_labels, *block.titles]
-    table = DataTable(sorted(periods), calendar, titles, block.page, part.order, block.sheet)
-    positions = {
-        label: table.periods.index(period)
-        for label, period in zip(part.labels, periods, strict=True)
-    }
+    table, positions = dated
     for series in part.series:
         by_position = {positions[label]: figure for label, figure in series.figures.items()}
-        table.series.append(_series(series.name, series.hints, table, by_position))
+        table.series.append(series_of(series.name, series.hints, table, by_position))
     return table
 
 
-def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Figure]) -> Series:
+def series_of(name: str, hints: list[str], table: DataTable, figures: dict[int, Figure]) -> Series:
     restore_last_zeros([figure.piece for figure in figures.values()])
     printed, values, uncertainty = np.full((3, len(table.periods)), np.nan)
     for position, figure in figures.items():
@@ -205,16 +207,3 @@ def _series(name: str, hints: list[str], table: DataTable, figures: dict[int, Fi
         quantity = quantity_in(hints[0])
     name = name or "the column with no heading"
     return Series(name, quantity, table, printed, values, uncertainty, figures)
-
-
-def restore_last_zeros(pieces: Sequence[Piece]) -> None:
-    """Restore the zeros that unformatted cells drop: 153.5 among figures with two decimals."""
-    unformatted = [piece for piece in pieces if not piece.has_format]
-    if not unformatted:
-        return
-    counts = Counter(piece.shown.decimals for piece in unformatted)
-    usual_decimals, _ = counts.most_common(1)[0]
-    for piece in unformatted:
-        if piece.shown.decimals < usual_decimals:
-            piece.shown = piece.shown._replace(decimals=usual_decimals)
-            piece.rounding = 0.5 * 10.0**-usual_decimals

@@ -15,11 +15,10 @@ import numpy as np
 
 from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer import labels
-from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn, Row
-from retro_xl.audit.insurer.data_tables import DataTable, Series
-from retro_xl.audit.page.lines import Piece
+from retro_xl.audit.insurer.blocks import Figure, FigureColumn, Row
 from retro_xl.audit.insurer.ratios import Calculation
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, narrowed
+from retro_xl.audit.page.lines import Piece
 from retro_xl.study.period_labels import parse_period
 
 _FACTOR = re.compile(r"(?i)factor|\bfctr\b")
@@ -29,14 +28,11 @@ _OF_NO_TREND = re.compile(
 )
 _RATE = re.compile(r"(?i)trend|rate|annual|select|frequency|severity|premium|%")
 _YEARS = re.compile(r"(?i)years?\b|\byrs\b|period|length|months|\btime\b|^[nt]$")
-_RATE_IN_WORDS = re.compile(r"(?P<percent>[-+]?\d+(?:\.(?P<decimals>\d+))?) ?%")
 _MOST_OPERANDS = 8
 _LARGEST_SLIP = 0.1
 """Factors that are further out than this, in all, may be meant as something else."""
 _LARGEST_RATE = 0.5
 _HALF_A_MONTH = 1 / 24
-_FEWEST_DECIMALS_CARRIED = 3
-"""A column with fewer is not taken for a copy of factors from another page."""
 _ROUGHEST_RATE = 0.0005
 """A rate of 5% is taken for 5.0%, and not for anything from 4.5% to 5.5%."""
 
@@ -66,21 +62,15 @@ class _Factors:
         return [figure.piece for figure in self.figures]
 
 
-def check_factors(
-    blocks: Sequence[Block], sentences: Sequence[tuple[str, str]], verdicts: Verdicts
-) -> None:
-    """Check each column or row of trend factors.
-
-    ``sentences`` are the words of the file, each with its page. They may give a rate.
-    """
-    all_figures = (figure for block in blocks for figure in block.figures)
+def check_factors(all_figures: Sequence[Figure], verdicts: Verdicts) -> None:
+    """Check each column or row of trend factors."""
     figures = [figure for figure in all_figures if np.isfinite(figure.piece.shown.value)]
     with np.errstate(all="ignore"):
         for factors in _find_factors(figures, verdicts):
-            _check(factors, figures, sentences, verdicts)
+            _check(factors, figures, verdicts)
 
 
-def _is_a_trend_factor(name: str) -> bool:
+def is_a_trend_factor(name: str) -> bool:
     return bool(_FACTOR.search(name)) and not _OF_NO_TREND.search(name)
 
 
@@ -89,9 +79,9 @@ def _find_factors(figures: Sequence[Figure], verdicts: Verdicts) -> Iterator[_Fa
     for figure in figures:
         if figure.piece in verdicts.checked or figure.piece.is_percent:
             continue
-        if _is_a_trend_factor(figure.headed.heading):
+        if is_a_trend_factor(figure.headed.heading):
             groups.setdefault(figure.column, []).append(figure)
-        elif _is_a_trend_factor(figure.row.label):
+        elif is_a_trend_factor(figure.row.label):
             groups.setdefault(figure.row, []).append(figure)
     for column_or_row, members in groups.items():
         is_a_column = isinstance(column_or_row, FigureColumn)
@@ -128,9 +118,7 @@ def _is_beside(factor: Figure, other: Figure, is_a_column: bool) -> bool:
 
 def _operand(source: _Input) -> Calculation:
     pieces = source.pieces
-    values = [
-        np.nan if piece is None or piece.number is None else piece.number for piece in pieces
-    ]
+    values = [np.nan if piece is None or piece.number is None else piece.number for piece in pieces]
     roundings = [piece.rounding if piece else np.nan for piece in pieces]
     return Calculation(source.name, np.array(values), np.array(roundings))
 
@@ -194,17 +182,8 @@ def _years_between_dates(factors: _Factors) -> list[Calculation]:
 
 
 def _dates_on_line_of(figure: Figure) -> list[date]:
-    dates = [_date_in(piece) for piece in figure.row.line.pieces]
-    return [day for day in dates if day]
-
-
-def _date_in(piece: Piece) -> date | None:
-    """The piece's date, or None unless it gives the day, the month and the year in full."""
-    stamp = None if piece.is_figure else parse_period(piece.value)
-    if stamp is None or stamp.year < 100 or stamp.days[0] < 1 or stamp.months[0] < 0:
-        return None
-    first_of_month = date(stamp.year, stamp.months[0] + 1, 1)
-    return date.fromordinal(first_of_month.toordinal() + stamp.days[0] - 1)
+    stamps = [parse_period(piece.value) for piece in figure.row.line.pieces if not piece.is_figure]
+    return [day for stamp in stamps if stamp for day in stamp.readings()[:1]]
 
 
 def _lone_figures(factors: _Factors, figures: Sequence[Figure]) -> Iterator[_Input]:
@@ -221,26 +200,6 @@ def _lone_figures(factors: _Factors, figures: Sequence[Figure]) -> Iterator[_Inp
         heading = figure.column.heading
         name = figure.row.label if labels.is_period(heading) else f"{figure.row.label} {heading}"
         yield _Input(name.strip(), [figure.piece] * len(factors.figures))
-
-
-def _rates_in_words(factors: _Factors, sentences: Sequence[tuple[str, str]]) -> Iterator[_Input]:
-    """The percentages in the sentences of its page."""
-    first = factors.figures[0]
-    for page, sentence in sentences:
-        if page != first.block.page:
-            continue
-        for match in _RATE_IN_WORDS.finditer(sentence):
-            text = match[0]
-            decimals = len(match["decimals"] or "")
-            piece = Piece(
-                text,
-                first.piece.span,
-                first.piece.place,
-                number=float(match["percent"]) / 100,
-                rounding=0.005 * 10.0**-decimals,
-                is_percent=True,
-            )
-            yield _Input(text, [piece] * len(factors.figures))
 
 
 def _earlier_factors(factors: _Factors) -> list[Calculation]:
@@ -321,23 +280,17 @@ def _best_way(pieces: Sequence[Piece], ways: list[Calculation]) -> tuple[Calcula
     return min(tied, key=lambda way: _total_error(pieces, way)), False
 
 
-def _check(
-    factors: _Factors,
-    figures: Sequence[Figure],
-    sentences: Sequence[tuple[str, str]],
-    verdicts: Verdicts,
-) -> None:
+def _check(factors: _Factors, figures: Sequence[Figure], verdicts: Verdicts) -> None:
     rates_beside = _read_each(factors.beside, _as_rate)
     years_beside = _read_each(factors.beside, _as_years) or _years_between_dates(factors)
     rates = rates_beside
     years = years_beside
     # Either the rate or the years may be given once for all, elsewhere on the page.
-    if not rates_beside or not years_beside:
-        elsewhere = [*_lone_figures(factors, figures), *_rates_in_words(factors, sentences)]
-        if rates_beside:
-            years = _read_each(elsewhere, _as_years)
-        else:
-            rates = _read_each(elsewhere, _as_rate)
+    elsewhere = [] if rates_beside and years_beside else list(_lone_figures(factors, figures))
+    if not rates_beside:
+        rates = _read_each(elsewhere, _as_rate)
+    elif not years_beside:
+        years = _read_each(elsewhere, _as_years)
     earlier = _earlier_factors(factors)
     ways = list(_ways(rates[:_MOST_OPERANDS], years[:_MOST_OPERANDS], earlier[:_MOST_OPERANDS]))
     if not ways:
@@ -354,6 +307,10 @@ def _check(
     has_one_rate = all(np.ptp(rate.values) == 0 for rate in rates)
     reach = narrowed(factors.pieces, way.values, way.reach) if has_one_rate else way.reach
     _record(factors, way._replace(reach=reach), verdicts)
+    for source in (*factors.beside, *elsewhere):
+        is_its_rate = f"(1 + {source.name})" in way.words
+        if source.name and (is_its_rate or f"^ {source.name}" in way.words):
+            verdicts.inputs.update(filter(None, source.pieces))
 
 
 def _record(factors: _Factors, way: Calculation, verdicts: Verdicts) -> None:
@@ -373,56 +330,3 @@ def _label(figure: Figure, factors_name: str) -> str:
     if figure.row.label == factors_name:
         return figure.headed.heading
     return figure.row.label
-
-
-def check_repeats(tables: Sequence[DataTable], verdicts: Verdicts) -> None:
-    """Check the copies of factors that were worked out on one page and carried to another."""
-    all_series = [series for table in tables for series in table.series]
-    checked_factors = {
-        series: _as_checked(series, verdicts)
-        for series in all_series
-        if _is_a_trend_factor(series.name)
-    }
-    if not checked_factors:
-        return
-    for series in all_series:
-        if not _as_checked(series, verdicts):
-            _check_if_carried(series, checked_factors, verdicts)
-
-
-def _check_if_carried(
-    series: Series, checked_factors: dict[Series, dict[int, float]], verdicts: Verdicts
-) -> None:
-    pieces = series.pieces
-    if not pieces or min(piece.shown.decimals for piece in pieces) < _FEWEST_DECIMALS_CARRIED:
-        return
-    periods = [series.table.periods[position] for position in series.figures]
-    candidates = {}
-    for source, by_period in checked_factors.items():
-        candidates[source] = np.array([by_period.get(period, np.nan) for period in periods])
-    source = max(candidates, key=lambda source: agreeing(pieces, candidates[source]).sum())
-    expected = candidates[source]
-    # A copy with more decimals than its source may differ by the source's rounding.
-    is_source_rougher = source.uncertainty[0] > series.uncertainty[0]
-    reach = np.nanmax(source.uncertainty) * is_source_rougher
-    agrees = agreeing(pieces, expected, reach)
-    distinct_matches = len(set(expected[agrees].tolist()))
-    if distinct_matches <= max(len(pieces) / 2, 2):
-        return
-    note = f"as on {source.table.page}"
-    for position, piece, does_agree, factor in zip(
-        series.figures, pieces, agrees.tolist(), expected.tolist(), strict=True
-    ):
-        if not math.isnan(factor):
-            key = series.table.key_at(position)
-            verdicts.record(piece, does_agree, factor, key, series.name, note)
-
-
-def _as_checked(series: Series, verdicts: Verdicts) -> dict[int, float]:
-    """By period: what each of its figures should be, if it was checked."""
-    pieces = {series.table.periods[row]: figure.piece for row, figure in series.figures.items()}
-    return {
-        period: verdicts.checked[piece]
-        for period, piece in pieces.items()
-        if piece in verdicts.checked
-    }

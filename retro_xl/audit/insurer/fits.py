@@ -13,6 +13,9 @@ from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
 from retro_xl.study.period_labels import period_among
 
+FOR_DAY_COUNTS = 1e-3
+"""A fit on dates has years of 365 or 365.25 days. That moves a trend by about this share."""
+
 
 class Fitted:
     """One fit on one window, repeated to measure what rounding can do to it.

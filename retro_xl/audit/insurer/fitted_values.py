@@ -15,7 +15,7 @@ from retro_xl.audit.insurer.verdicts import Verdicts, agreeing
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.fits import EXPONENTIAL, LINEAR
 
-_FITTED = re.compile(r"(?i)\bfit(?:ted|s)?\b|curve|trend ?line|regress|predicted")
+FITTED = re.compile(r"(?i)\bfit(?:ted|s)?\b|curve|trend ?line|regress|predicted")
 _CHANGE = re.compile(r"(?i)change|\bchg\b|growth|\by/y\b|\byoy\b")
 
 
@@ -34,7 +34,7 @@ class _Derivation(NamedTuple):
 
 def mark_fitted_values(table: DataTable) -> None:
     for series in table.series:
-        says_so = _FITTED.search(series.name) or _CHANGE.search(series.name)
+        says_so = FITTED.search(series.name) or _CHANGE.search(series.name)
         names_only_a_window = window_in(series.name) and not series.quantity
         series.is_fitted = bool(says_so or names_only_a_window)
 

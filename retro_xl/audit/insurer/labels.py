@@ -61,6 +61,8 @@ _ANOTHER_METHOD = re.compile(
     r"|season|weighted|smooth|capped|covid|indicator|dummy|adjusted for"
     r"|industry|countrywide|fast track|allow for"
 )
+_INPUT = re.compile(r"(?i)select|\bweights?\b|credibility(?![ -]weighted)|^z$")
+PERCENTAGE = re.compile(r"[-+]?\d*\.?\d+ ?%")
 _AVERAGE_PREMIUM = re.compile(r"\b(?:average|avg)\b.*\b(?:prem|[ew]p\b)|premium per")
 _PURE_PREMIUM = re.compile(r"\bpp\b|\bp\.p\.|combined")
 
@@ -151,6 +153,11 @@ def is_another_statistic(label: str) -> bool:
     """True for what no fit gives, such as a selection, and for a statistic that is not checked."""
     text = label.lower()
     return bool(_OTHER_STATISTIC.search(text)) and not _R2.search(text)
+
+
+def names_an_input(label: str) -> bool:
+    """True for a selection, a weight or a credibility, which the filer may set at will."""
+    return bool(_INPUT.search(label))
 
 
 def another_method_in(text: str) -> str:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from retro_xl.audit.page.lines import Piece, PrintedLine
+from retro_xl.audit.insurer import labels
+from retro_xl.audit.page.lines import Piece, PrintedLine, Span
 
 _COLUMN_NUMBER = re.compile(r"(?:[(\[]\w{1,2}[)\]]|[-+*/×x=^\s\d.,()])+")
 _MARK = re.compile(r"[(\[]\d{1,2}[a-z]?[)\]]")
@@ -17,6 +18,7 @@ _COUNTS_POINTS = re.compile(
 )
 _THOUSANDS = re.compile(r"\(?\$?'?000(?:,000)?\)?")
 _SCALE = re.compile(r"\$?1(?:,?0)+")
+_LAST_FIGURE = re.compile(r"(?<=[ =:])[-+(]?(?:\d*\.\d+ ?%?|\d+ ?%)\)?$")
 _MOST_POINTS = 240
 _MOST_YEARS = 40
 _FEWEST_QUARTERS = 7
@@ -29,7 +31,10 @@ _YearColumn = list[tuple[int, Piece]]
 
 def read_labels(lines: Sequence[PrintedLine]) -> list[PrintedLine]:
     """One page's lines, with column numbers removed and other numeric labels read as words."""
-    unmarked = [line._replace(pieces=_without_marks(line.pieces)) for line in lines]
+    unmarked = []
+    for line in lines:
+        pieces = [part for piece in _without_marks(line.pieces) for part in _parted(piece)]
+        unmarked.append(line._replace(pieces=pieces))
     kept = [line for line in unmarked if line.pieces]
     for index, line in enumerate(kept):
         _read_units(line, above=kept[max(index - 1, 0)])
@@ -37,6 +42,19 @@ def read_labels(lines: Sequence[PrintedLine]) -> list[PrintedLine]:
         _read_years_across(line)
     _read_years_down(kept)
     return [line for line in kept if line.pieces]
+
+
+def _parted(piece: Piece) -> list[Piece]:
+    """A label and the figures that stand one space after it, as in '8-point trend 4.9%'."""
+    figure = None if piece.is_figure else _LAST_FIGURE.search(piece.text)
+    label = piece.text[: figure.start()].rstrip(" =") if figure else ""
+    is_a_label = labels.statistic_in(label) or labels.window_in(label)
+    if not figure or not (is_a_label or labels.names_an_input(label)):
+        return [piece]
+    left, right = piece.span
+    middle = left + (right - left) * figure.start() / len(piece.text)
+    before = Piece.of(label, Span(left, middle), piece.place)
+    return [*_parted(before), Piece.of(figure[0], Span(middle, right), piece.place)]
 
 
 def _without_marks(pieces: list[Piece]) -> list[Piece]:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.audit.insurer.data_tables import DataTable, Series
-from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.insurer.labels import MEASURES, another_method_in, words_of
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, is_exact, narrowed
+from retro_xl.audit.page.lines import Piece
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.measures import (
     FREQUENCY_KIND,
@@ -25,17 +25,11 @@ _KINDS = {
     for kind in (FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND, LOSS_RATIO_KIND)
 }
 _MOST_AMOUNTS = 14
-_FEWEST_UNNAMED = 6
-"""A column whose heading names no ratio is taken for one only if this many figures agree."""
-_SHARE_UNNAMED = 0.8
-"""And only if this share of them agree."""
 _ROUGHEST_RATIO = 0.05
 """An amount of 3 or 4 is so rough that anything agrees with it.
 
 So a ratio counts as evidence only if rounding can move it by less than this share.
 """
-_ROUGHEST_VALUE = 0.01
-"""A value is precise if its uncertainty is less than this share of it."""
 _FOR_BEING_USUAL = 0.5
 """Added to the score of a measure's usual amounts, so that they win a tie."""
 
@@ -103,7 +97,7 @@ def check_ratios(table: DataTable, others: Sequence[DataTable], verdicts: Verdic
     """
     in_table = table.unfitted_series
     beside = [series for other in others for series in other.unfitted_series]
-    ratios = [series for series in in_table if series.quantity in (*MEASURES, None)]
+    ratios = [series for series in in_table if series.quantity in MEASURES]
     with np.errstate(all="ignore"):
         ways = [_check(series, in_table, beside, verdicts) for series in ratios]
         for series, way in zip(ratios, ways, strict=True):
@@ -131,7 +125,7 @@ def _check(
     if best is None:
         return None
     known = [position for position in positions if np.isfinite(best.way.values[position])]
-    if best.score >= _fewest_to_agree(series, len(known)):
+    if best.score >= max(2, len(known) // 2 + 1):
         return _record(series, known, best.way, verdicts)
     likeliest_ways = next(_ways(series, in_table, []))
     usual = next((way for way in likeliest_ways if way.is_usual), None)
@@ -141,13 +135,6 @@ def _check(
             f"{series.name} is not {usual.words}, at any scale, nor from other amounts here.",
         )
     return None
-
-
-def _fewest_to_agree(series: Series, count: int) -> float:
-    if series.quantity:
-        majority = count // 2 + 1
-        return max(2, majority)
-    return max(_FEWEST_UNNAMED, _SHARE_UNNAMED * count)
 
 
 def _best_way(
@@ -195,9 +182,6 @@ def _ways(
     series: Series, in_table: list[Series], beside: list[Series]
 ) -> Iterator[list[Calculation]]:
     """How the series may have been worked out, in batches, the likeliest first."""
-    if series.quantity is None:
-        yield _quotients_of_earlier_columns(series, in_table)
-        return
     amounts = _amounts(series, in_table)
     yield _quotients(series, amounts) + _products(series.quantity, in_table)
 
@@ -214,13 +198,6 @@ def _ways(
     yield _two_over_a_third(operands)
 
 
-def _quotients_of_earlier_columns(series: Series, in_table: list[Series]) -> list[Calculation]:
-    if not _is_telling(series):
-        return []
-    earlier = [other for other in in_table[: in_table.index(series)] if _is_telling(other)]
-    return [_quotient(top, bottom) for top, bottom in permutations(earlier[-_MOST_AMOUNTS:], 2)]
-
-
 def _two_over_a_third(amounts: list[Calculation]) -> list[Calculation]:
     """Two amounts over a third: losses × development / claims, (losses + expenses) / claims."""
     pairs = list(combinations(amounts, 2))
@@ -233,15 +210,6 @@ def _two_over_a_third(amounts: list[Calculation]) -> list[Calculation]:
         bottoms = [amount for amount in amounts if amount is not one and amount is not other]
         ways += [top.over(bottom) for bottom in bottoms]
     return ways
-
-
-def _is_telling(series: Series) -> bool:
-    """False for a column of few or rough values, such as a factor.
-
-    It is too easily matched by chance.
-    """
-    is_precise = series.uncertainty < _ROUGHEST_VALUE * abs(series.values)
-    return len(np.unique(series.values[is_precise])) >= _FEWEST_UNNAMED
 
 
 def _amounts(series: Series, columns: list[Series]) -> list[Series]:

@@ -1,5 +1,6 @@
 """Compares the inputs that a trend exhibit prints with the actuals that the reviewer supplied."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,6 +12,11 @@ from retro_xl.errors import Problem
 from retro_xl.study.period_labels import period_among
 from retro_xl.study.study import Study
 from retro_xl.words import fixed, listed
+
+_THOUSANDS = re.compile(r"(?i)thousand|(?<![\d,])000")
+_MILLIONS = re.compile(r"(?i)million|(?<![\d,])000,000|\$ ?mm?\b")
+_PER = re.compile(r"(?i)(?:\bper|[x×/]) ?\$?(?P<digits>1[0,]*0|hundred|thousand|million)\b")
+_IN_WORDS = {"hundred": "100", "thousand": "1000", "million": "1000000"}
 
 
 def supplied_tables(supplied: Study) -> Iterator[DataTable]:
@@ -47,7 +53,11 @@ def compare_with_supplied(
             continue
         alike = [supplied for supplied in supplied_series if _may_be(series, supplied)]
         if alike:
-            differences = [list(_differences(series, supplied)) for supplied in alike]
+            differences = [
+                list(_differences(series, supplied, _unit(supplied.name) / unit))
+                for supplied in alike
+                for unit in _units(series)
+            ]
             fewest = min(differences, key=len)
             verdicts.findings.other_actuals += fewest
         else:
@@ -64,14 +74,11 @@ def _may_be(series: Series, supplied: Series) -> bool:
     return series.quantity is not None and series.quantity is supplied.quantity
 
 
-def _differences(series: Series, supplied: Series) -> Iterator[Problem]:
+def _differences(series: Series, supplied: Series, scale: float) -> Iterator[Problem]:
     table = series.table
-    actuals = {
-        position: _value_for(table.label_at(position), supplied) for position in series.figures
-    }
-    scale = _scale(series, actuals)
-    for position, actual in actuals.items():
-        piece = series.figures[position].piece
+    for position, figure in series.figures.items():
+        piece = figure.piece
+        actual = _value_for(table.label_at(position), supplied)
         if not piece.shown.agrees(actual * scale):
             what = f"{series.name}, {table.label_at(position)}"
             as_supplied = fixed(actual * scale, piece.shown.decimals)
@@ -87,18 +94,24 @@ def _value_for(period_label: str, series: Series) -> float:
     return value
 
 
-def _scale(series: Series, actuals: dict[int, float]) -> float:
-    """The power of ten that brings the actuals nearest to what is printed.
+def _units(series: Series) -> list[float]:
+    """What a printed 1 may stand for. A title such as 'In thousands' is not of every column."""
+    is_ratio = series.quantity in MEASURES
+    if series.pieces[0].is_percent:
+        return [1.0]
+    if is_ratio and "%" in series.name:
+        return [0.01]
+    own_unit = _unit(series.name)
+    if is_ratio or own_unit != 1:
+        return [own_unit]
+    return [1.0, *(unit for unit in map(_unit, series.table.titles) if unit > 1)]
 
-    An amount may be in thousands or millions on either side. Only a ratio may be per 10 or per 100.
-    """
-    ratios = [
-        series.printed[position] / actual
-        for position, actual in actuals.items()
-        if actual * series.printed[position] > 0
-    ]
-    if not ratios:
-        return 1.0
-    digits_in_a_step = 1 if series.quantity in MEASURES else 3
-    steps: int = round(np.log10(np.median(ratios)) / digits_in_a_step)
-    return 10.0 ** (digits_in_a_step * steps)
+
+def _unit(heading: str) -> float:
+    """What a 1 under this heading stands for: 1,000 under '($000)', and 0.01 under 'per 100'."""
+    if per := _PER.search(heading):
+        digits = per["digits"].lower()
+        return 1 / float(_IN_WORDS.get(digits, digits).replace(",", ""))
+    if _MILLIONS.search(heading):
+        return 1e6
+    return 1e3 if _THOUSANDS.search(heading) else 1.0

@@ -17,20 +17,22 @@ from typing import NamedTuple, TypeVar
 from retro_xl.audit.findings import Key
 from retro_xl.audit.insurer import labels
 from retro_xl.audit.insurer.claims import Group, Said, TrendClaim
-from retro_xl.audit.insurer.data_tables import DataTable, Series, restore_last_zeros
-from retro_xl.audit.insurer.fits import CONVENTIONS, Convention, Fitted, positions_in
+from retro_xl.audit.insurer.data_tables import DataTable, Series
+from retro_xl.audit.insurer.fits import (
+    CONVENTIONS,
+    FOR_DAY_COUNTS,
+    Convention,
+    Fitted,
+    positions_in,
+)
 from retro_xl.audit.insurer.labels import MEASURES, R2, TREND
 from retro_xl.audit.insurer.verdicts import Verdicts
+from retro_xl.audit.page.lines import restore_last_zeros
 from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
 from retro_xl.study.measures import Quantity
 
 T = TypeVar("T")
 _MOST_SERIES = 40
-_FOR_DAY_COUNTS = 1e-3
-"""A fit on dates has years of 365 or 365.25 days, and quarters that differ.
-
-That moves it by about this share.
-"""
 _FEWEST_FOR_A_NOTE = 3
 """The fewest figures in a group that can suggest it was fitted in another way."""
 
@@ -249,7 +251,7 @@ class TrendChecker:
         shown = claim.figure.piece.shown
         adjustment = 0.0
         if reading.statistic == TREND:
-            adjustment = _FOR_DAY_COUNTS * abs(estimate.best) * form.times
+            adjustment = FOR_DAY_COUNTS * abs(estimate.best) * form.times
         expected = form.written(estimate.best)
         agrees = (
             shown.agrees(expected, form.times * estimate.reach + adjustment)
@@ -291,6 +293,8 @@ class TrendChecker:
             key = _key(reading, outcome.positions)
             verdicts.record(piece, agrees, outcome.expected, key, series.name, note)
             if reading.statistic == TREND:
+                verdicts.has_trend = True
+                verdicts.inputs.update(series.pieces)
                 self.shown.setdefault(series, set()).add((reading.fit, len(outcome.positions)))
         if doubtful:
             verdicts.cannot_check(

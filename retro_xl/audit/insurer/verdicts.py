@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 from retro_xl.audit.findings import Disagreement, Findings, Key
 from retro_xl.audit.page.lines import Piece
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.words import fixed
 
 _MOST_DIGITS_OUT = 2
-_NOISE = 1e-9
 _FEWEST_EXACT = 4
 _SHARE_EXACT = 0.75
 
@@ -20,19 +18,13 @@ _SHARE_EXACT = 0.75
 def agreeing(
     pieces: Sequence[Piece], expected: Floats, reach: Floats | float = 0.0
 ) -> NDArray[np.bool_]:
-    """Whether each piece agrees with ``expected``, which may have several rows.
+    """Whether each piece agrees with its expected value.
 
     ``reach`` is how far the rounding of a figure's inputs can move it.
     """
-    shown = np.array([piece.shown.value for piece in pieces])
-    with np.errstate(invalid="ignore"):
-        tolerance = last_digits(pieces) / 2 + reach + _NOISE * abs(shown)
-        return np.asarray(abs(shown - expected) <= tolerance)
-
-
-def last_digits(pieces: Sequence[Piece]) -> Floats:
-    """What the last digit of each is worth, such as 0.01."""
-    return np.array([10.0**-piece.shown.decimals for piece in pieces])
+    slack = np.broadcast_to(reach, len(pieces)).tolist()
+    figures = zip(pieces, expected.tolist(), slack, strict=True)
+    return np.array([piece.shown.agrees(right, allowed) for piece, right, allowed in figures])
 
 
 def is_exact(pieces: Sequence[Piece], expected: Floats) -> bool:
@@ -46,7 +38,8 @@ def narrowed(pieces: Sequence[Piece], expected: Floats, reach: Floats) -> Floats
     Otherwise a count of 40 claims, which may stand for 40.4, would excuse a severity 1% out.
     """
     if is_exact(pieces, expected):
-        return np.minimum(reach, _MOST_DIGITS_OUT * last_digits(pieces))
+        last_digits = np.array([10.0**-piece.shown.decimals for piece in pieces])
+        return np.asarray(np.minimum(reach, _MOST_DIGITS_OUT * last_digits))
     return reach
 
 
@@ -55,31 +48,28 @@ class Verdicts:
     findings: Findings
     notes: str = ""
     """The exhibit's titles and footnotes, which may say that it does not use the plain method."""
-    checked: dict[Piece, float] = field(default_factory=dict)
-    """Each figure that was checked, with what it should be."""
-    reported: set[Piece] = field(default_factory=set)
-    """The figures that were reported as impossible to check."""
+    checked: set[Piece] = field(default_factory=set)
+    inputs: set[Piece] = field(default_factory=set)
+    """The figures that a checked one was worked out from, beyond those that a label shows."""
+    doubts: dict[Piece, str] = field(default_factory=dict)
+    """Why each could not be checked."""
+    has_trend: bool = False
+    """True once a trend has been checked."""
+
+    def confirm(self, piece: Piece) -> None:
+        self.checked.add(piece)
+        self.findings.checked += 1
 
     def record(
         self, piece: Piece, agrees: bool, expected: float, key: Key, series: str, note: str = ""
     ) -> None:
-        self.checked[piece] = piece.shown.value if agrees else expected
-        self.findings.checked += 1
-        if agrees:
-            return
-        decimals = piece.shown.decimals
-        if piece.is_percent and decimals >= 2:
-            printed = f"{fixed(100 * piece.shown.value, decimals - 2)}%"
-        else:
-            printed = str(piece.shown)
-        self.findings.disagreements.append(
-            Disagreement(key, series, printed, expected, decimals, piece.place, note)
-        )
+        self.confirm(piece)
+        if not agrees:
+            decimals = piece.shown.decimals
+            self.findings.disagreements.append(
+                Disagreement(key, series, piece.as_printed, expected, decimals, piece.place, note)
+            )
 
     def cannot_check(self, pieces: Sequence[Piece], text: str) -> None:
-        """Report figures that should follow from others but cannot be checked.
-
-        This fails the audit, without calling them wrong.
-        """
-        self.reported.update(pieces)
-        self.findings.unread(pieces[0].place, text)
+        """Fail the audit for figures that should follow from others, without calling them wrong."""
+        self.doubts |= dict.fromkeys(pieces, text)

@@ -62,6 +62,7 @@ class Piece:
     rounding: float = 0.0
     """Half of the last digit that it holds."""
     is_percent: bool = False
+    has_thousands_mark: bool = False
     has_format: bool = False
     """True if a number format fixes its decimals."""
 
@@ -76,8 +77,10 @@ class Piece:
         if piece.number is None or math.isnan(piece.number):
             return piece
         piece.is_percent = "%" in piece.text + _LITERAL_IN_A_FORMAT.sub("", number_format)
-        decimals = decimals_held(value) if isinstance(value, float) else _decimals_in(piece.text)
-        piece.shown = Printed(piece.number, decimals)
+        piece.has_thousands_mark = "," in piece.text + number_format
+        as_typed = figure_in(value) if isinstance(value, str) else None
+        piece.shown = as_typed or Printed(piece.number, decimals_held(piece.number))
+        decimals = piece.shown.decimals
         if style and style.decimals is not None and isinstance(value, float):
             piece.shown = Printed(float(fixed(value, style.decimals)), style.decimals)
             piece.has_format = True
@@ -93,6 +96,14 @@ class Piece:
         """False in a PDF or a text."""
         return bool(self.place.column)
 
+    @property
+    def as_printed(self) -> str:
+        if not self.is_figure:
+            return self.text
+        if self.is_percent:
+            return f"{fixed(100 * self.shown.value, max(self.shown.decimals - 2, 0))}%"
+        return str(self.shown)
+
     def read_as_words(self, text: str = "") -> None:
         """Treat a number as a label, such as a year or a number of points."""
         self.number = None
@@ -101,11 +112,15 @@ class Piece:
             self.text = text
 
 
-def _decimals_in(text: str) -> int:
+def figure_in(text: str) -> Printed | None:
+    """The figure that a text shows, if it is one."""
+    value = number(text)
+    if value is None:
+        return None
     fraction = re.search(r"\.(\d+)", text)
     decimals = len(fraction[1]) if fraction else 0
     # 5.1% is 0.051, which has two more.
-    return decimals + 2 if "%" in text else decimals
+    return Printed(value, decimals + 2 if "%" in text else decimals)
 
 
 def restore_last_zeros(pieces: Iterable[Piece]) -> None:
@@ -128,8 +143,13 @@ class PrintedLine(NamedTuple):
     """Counted from 1. A sheet has none."""
     is_spaced: bool = False
     """True if only its spacing parts its cells, as in a PDF."""
-    is_typeset: bool = False
-    """True in a PDF, whose spans are exact."""
+    spacing: float = 0.0
+    """In a PDF, the points that a line of its page takes."""
+
+    @property
+    def is_typeset(self) -> bool:
+        """True in a PDF, whose spans are exact."""
+        return bool(self.spacing)
 
     @property
     def page_name(self) -> str:

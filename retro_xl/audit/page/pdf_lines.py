@@ -1,142 +1,128 @@
-"""A PDF as lines of words and figures. This is the one module that imports pypdfium2."""
+"""A PDF as words, and as lines of pieces. This is the one module that imports pypdfium2."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median_high
-from typing import NamedTuple
-
-import pypdfium2
+from typing import TYPE_CHECKING, NamedTuple
 
 from retro_xl import limits
 from retro_xl.audit.page.lines import IF_TOO_LONG, Piece, PrintedLine, Span
 from retro_xl.errors import Place, RetroError
 from retro_xl.importing.numbers import is_number
 
+if TYPE_CHECKING:
+    from pypdfium2 import PdfPage
+
 # As shares of the height of the type:
-_SPACE = 0.12
+_SPACE = 0.2
 _WIDE_SPACE = 0.6
 _SAME_LINE = 0.35
 _LINE_SPACING = 1.15
 
 
-class _Letter(NamedTuple):
+class Word(NamedTuple):
     text: str
-    span: Span
+    left: float
+    right: float
     middle: float
     """Its distance from the top of the page, less a constant."""
     size: float
-    spaces_before: int
+    spaces_before: int = 0
     """The number of typed spaces before it. A gap with none separates two cells."""
 
 
-_Word = list[_Letter]
+PageWords = list[list[Word]]
+"""Line by line, in reading order."""
 
 
-def pdf_lines(data: bytes, file: str) -> list[PrintedLine]:
-    """The lines of every page, in reading order, each with its page's number."""
-    lines: list[PrintedLine] = []
+def pdf_words(data: bytes, file: str) -> list[PageWords]:
+    import pypdfium2
+
     try:
         document = pypdfium2.PdfDocument(data)
         limits.check(len(document), limits.PDF_PAGES, "pages", IF_TOO_LONG, Place(file))
-        for number, page in enumerate(document, 1):
-            lines += _page_lines(page, number, file)
+        pages = [_in_lines(_words(page)) for page in document]
     except pypdfium2.PdfiumError as error:
         raise RetroError(
             "This PDF is damaged, or is protected by a password. Ask for another copy.", Place(file)
         ) from error
-    if not lines:
+    if not any(pages):
         raise RetroError(
             "This PDF has no text, only pictures of pages. Have its text recognised first.",
             Place(file),
         )
-    return lines
+    return pages
 
 
-def _page_lines(page: pypdfium2.PdfPage, number: int, file: str) -> Iterator[PrintedLine]:
-    letters = sorted(_letters(page), key=lambda letter: letter.middle)
-    if not letters:
-        return
-    has_typed_spaces = any(letter.spaces_before for letter in letters)
-    line_spacing = _LINE_SPACING * median_high(letter.size for letter in letters)
-    for count, row in enumerate(_in_rows(letters), 1):
-        place = Place(file, row=count, unit=f"page {number}, line")
-        phrases = _phrases(sorted(row, key=lambda letter: letter.span), has_typed_spaces)
-        pieces = [Piece.of(text, span, place) for text, span in phrases if text != "$"]
-        if pieces:
-            height = median_high(letter.middle for letter in row) / line_spacing
-            yield PrintedLine(place, pieces, height, number, is_spaced=True, is_typeset=True)
+def pdf_lines(pages: list[PageWords], file: str) -> Iterator[PrintedLine]:
+    for number, page in enumerate(pages, 1):
+        words = [word for line in page for word in line]
+        has_typed_spaces = any(word.spaces_before for word in words)
+        line_spacing = _LINE_SPACING * median_high([word.size for word in words] or [1])
+        for count, line in enumerate(page, 1):
+            place = Place(file, row=count, unit=f"page {number}, line")
+            phrases = _phrases(line, has_typed_spaces)
+            pieces = [Piece.of(text, span, place) for text, span in phrases if text != "$"]
+            if pieces:
+                height = median_high(word.middle for word in line) / line_spacing
+                yield PrintedLine(
+                    place, pieces, height, number, is_spaced=True, spacing=line_spacing
+                )
 
 
-def _in_rows(letters: list[_Letter]) -> list[list[_Letter]]:
-    """Group letters into lines. They must come in order down the page."""
-    rows: list[list[_Letter]] = []
-    for letter in letters:
-        if not rows or letter.middle - rows[-1][0].middle > _SAME_LINE * letter.size:
-            rows.append([])
-        rows[-1].append(letter)
-    return rows
+def _words(page: "PdfPage") -> list[Word]:
+    """The page's words as it is shown, in the order in which they were drawn."""
+    from pypdfium2 import raw
 
-
-def _letters(page: pypdfium2.PdfPage) -> Iterator[_Letter]:
-    """The letters that read across the page as it is shown.
-
-    The title of a chart's vertical axis is left out.
-    """
     text = page.get_textpage()
     quarter_turns = page.get_rotation() // 90
-    spaces = 0
+    words: list[Word] = []
+    spaces = ""
+    typed_spaces = 0
     for index in range(text.count_chars()):
-        character = chr(pypdfium2.raw.FPDFText_GetUnicode(text, index))
+        # A hyphen that ends a line comes as a control character.
+        character = chr(raw.FPDFText_GetUnicode(text, index)).replace("\x02", "-")
         if character.isspace():
-            if not pypdfium2.raw.FPDFText_IsGenerated(text, index):
-                spaces += 1
+            spaces += character
+            typed_spaces += not raw.FPDFText_IsGenerated(text, index)
             continue
         left, bottom, right, top = text.get_charbox(index, loose=True)
         for _ in range(quarter_turns):
             left, bottom, right, top = bottom, -right, top, -left
-        if top > bottom:
-            # A hyphen that ends a line comes as this control character.
-            character = character.replace("\x02", "-")
-            middle = -(top + bottom) / 2
-            yield _Letter(character, Span(left, right), middle, top - bottom, spaces)
-        spaces = 0
+        letter = Word(character, left, right, -(top + bottom) / 2, top - bottom, typed_spaces)
+        if words and not spaces and _goes_on(words[-1], letter):
+            words[-1] = words[-1]._replace(text=words[-1].text + character, right=right)
+        elif letter.size > 0:
+            words.append(letter)
+        spaces = ""
+        typed_spaces = 0
+    return words
 
 
-def _phrases(letters: list[_Letter], has_typed_spaces: bool) -> Iterator[tuple[str, Span]]:
+def _goes_on(word: Word, letter: Word) -> bool:
+    is_level = abs(letter.middle - word.middle) <= _SAME_LINE * word.size
+    return is_level and word.left <= letter.left < word.right + _SPACE * word.size
+
+
+def _in_lines(words: list[Word]) -> PageWords:
+    lines: PageWords = []
+    for word in sorted(words, key=lambda word: word.middle):
+        if not lines or word.middle - lines[-1][0].middle > _SAME_LINE * word.size:
+            lines.append([])
+        lines[-1].append(word)
+    return [sorted(line, key=lambda word: word.left) for line in lines]
+
+
+def _phrases(line: list[Word], has_typed_spaces: bool) -> Iterator[tuple[str, Span]]:
     """The phrases of one line. Numbers that are only a space apart are each a phrase."""
-    for words in _words_by_phrase(letters, has_typed_spaces):
-        texts = ["".join(letter.text for letter in word) for word in words]
-        spans = [Span.around(letter.span for letter in word) for word in words]
-        if all(map(is_number, texts)):
-            yield from zip(texts, spans, strict=True)
+    phrases = [[line[0]]]
+    for before, word in pairwise(line):
+        is_far = word.left - before.right > _WIDE_SPACE * word.size
+        if is_far or (has_typed_spaces and word.spaces_before != 1):
+            phrases.append([])
+        phrases[-1].append(word)
+    for words in phrases:
+        if all(is_number(word.text) for word in words):
+            yield from ((word.text, Span(word.left, word.right)) for word in words)
         else:
-            yield " ".join(texts), Span.around(spans)
-
-
-def _words_by_phrase(letters: list[_Letter], has_typed_spaces: bool) -> list[list[_Word]]:
-    word = [letters[0]]
-    phrases = [[word]]
-    for before, letter in pairwise(letters):
-        gap = (letter.span.left - before.span.right) / letter.size
-        is_a_space = gap > _SPACE or letter.spaces_before > 0
-        if is_a_space:
-            parts_cells = has_typed_spaces and letter.spaces_before != 1
-            starts_phrase = gap > _WIDE_SPACE or parts_cells
-        else:
-            starts_phrase = _runs_into_next_heading(before.text, letter.text)
-        if starts_phrase:
-            word = []
-            phrases.append([word])
-        elif is_a_space:
-            word = []
-            phrases[-1].append(word)
-        word.append(letter)
-    return phrases
-
-
-def _runs_into_next_heading(before: str, letter: str) -> bool:
-    """True if this letter starts a heading that the one before, cut off at its cell, runs into.
-
-    The capital in 2020Q1 or 2020H1 does not start a heading.
-    """
-    return letter.isupper() and letter not in "QH" and (before.islower() or before == "0")
+            yield " ".join(word.text for word in words), Span(words[0].left, words[-1].right)

@@ -80,7 +80,7 @@ class Fit(ABC):
 
     @property
     def printed_as(self) -> str:
-        """A regular expression for its name in anybody's exhibit."""
+        """A regular expression for its name in another's exhibit."""
         return "|".join(self.spellings)
 
     def __str__(self) -> str:
