@@ -233,6 +233,7 @@ def test_a_trend_in_the_cell_of_its_label_is_checked(command):
         (["Long-term view", "9.9%"], 1),
         (["Credibility-weighted trend", "9.9%"], 1),
         (["Costs rose by 9.9% a year."], 1),
+        (["We select 9.9% a year."], 0),
         (["Trend factor", "1.234"], 1),
     ],
 )
@@ -240,6 +241,11 @@ def test_only_an_input_may_be_left_unchecked(command, save, more, status):
     said = command("audit", save([*with_trend(), [], [], more]), status=status).out
     assert "none disagrees" in said and more[0] in said
     assert ("Not understood: " in said) == ("--range" in said) == bool(status)
+
+
+def test_a_selection_in_a_sentence_excuses_no_other_percentage(command):
+    note = ["We select 5.0%, though the latest fit gives 9.9% a year."]
+    assert "gives 9.9%" in audited(command, [*with_trend(), [], note], status=1)
 
 
 def test_with_no_trend_checked_it_does_not_pass(command):

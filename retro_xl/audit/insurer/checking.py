@@ -1,6 +1,7 @@
 """Checks all that a trend exhibit holds, and says what it could not."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -83,10 +84,14 @@ def check_trend_exhibit(
 
 
 def report_percentages_in_words(text: str, place: Place, findings: Findings) -> None:
-    percentages = labels.PERCENTAGE.findall(text)
-    if percentages and not labels.names_an_input(text):
-        problem = Problem(f"{listed(percentages, _MOST_NAMES)} in '{text[:80]}'.", place)
-        findings.not_understood.append(problem)
+    """Name each percentage in a text. It is an input only if its own clause says so."""
+    for clause in re.split(r"[,;.] | (?:and|but) ", text):
+        if not labels.PERCENTAGE.search(clause):
+            continue
+        if labels.names_an_input(clause):
+            findings.remarks.append(f"Not checked, and taken as printed: {place}: '{clause}'.")
+        else:
+            findings.not_understood.append(Problem(f"Nothing checks '{clause}'.", place))
 
 
 def _trend_groups(blocks: Sequence[Block], tables: Sequence[DataTable]) -> dict[Group, int]:

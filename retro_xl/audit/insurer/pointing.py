@@ -97,6 +97,8 @@ def check_pointed(pointed: Sequence[Series], figures: Sequence[Figure], verdicts
     """
     verdicts.inputs.update(piece for series in pointed for piece in series.pieces)
     trends = [trend for series in pointed for trend in _every_trend(series)]
+    # Filers mostly fit up to the latest period, so those fits are named first.
+    trends.sort(key=lambda trend: (-trend.positions[-1], -len(trend.positions)))
     remarks = verdicts.findings.remarks
     for figure in figures:
         piece = figure.piece
@@ -143,7 +145,7 @@ def _is_as_labelled(trend: _Trend, figure: Figure) -> bool:
 
 
 def _every_trend(series: Series) -> Iterator[_Trend]:
-    """The annual trend of each fit on each run of periods, the latest run of a length first."""
+    """The annual trend of each fit on each run of periods."""
     rows = series.printed_positions
     periods = [series.table.periods[row] for row in rows]
     best = series.values[rows, None]
@@ -152,6 +154,6 @@ def _every_trend(series: Series) -> Iterator[_Trend]:
         for curves in fit_windows(periods, trials, fit, range(_FEWEST_POINTS, len(rows) + 1)):
             rates = curves.annual_trend()
             reach = abs(rates - rates[:, :1]).sum(axis=1) + FOR_DAY_COUNTS * abs(rates[:, 0])
-            for start in reversed(np.flatnonzero(np.isfinite(reach)).tolist()):
+            for start in np.flatnonzero(np.isfinite(reach)).tolist():
                 positions = tuple(rows[start : start + curves.points])
                 yield _Trend(series, fit, positions, rates[start, 0], reach[start])
