@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from retro_xl.audit.insurer.data_tables import DataTable, Series
-from retro_xl.audit.insurer.entries import Entry
 from retro_xl.audit.insurer.labels import MEASURES, another_method_in, words_of
 from retro_xl.audit.insurer.verdicts import Verdicts, agreeing, is_exact, narrowed
+from retro_xl.audit.page.lines import Piece
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.measures import (
     FREQUENCY_KIND,
@@ -25,17 +25,11 @@ _KINDS = {
     for kind in (FREQUENCY_KIND, SEVERITY_KIND, PURE_PREMIUM_KIND, LOSS_RATIO_KIND)
 }
 _MOST_AMOUNTS = 14
-_FEWEST_UNNAMED = 6
-"""A column whose heading names no ratio is taken for one only if this many figures agree."""
-_SHARE_UNNAMED = 0.8
-"""And only if this share of them agree."""
 _ROUGHEST_RATIO = 0.05
 """An amount of 3 or 4 is so rough that anything agrees with it.
 
 So a ratio counts as evidence only if rounding can move it by less than this share.
 """
-_ROUGHEST_VALUE = 0.01
-"""A value is precise if its uncertainty is less than this share of it."""
 _FOR_BEING_USUAL = 0.5
 """Added to the score of a measure's usual amounts, so that they win a tie."""
 
@@ -103,7 +97,7 @@ def check_ratios(table: DataTable, others: Sequence[DataTable], verdicts: Verdic
     """
     in_table = table.unfitted_series
     beside = [series for other in others for series in other.unfitted_series]
-    ratios = [series for series in in_table if series.quantity in (*MEASURES, None)]
+    ratios = [series for series in in_table if series.quantity in MEASURES]
     with np.errstate(all="ignore"):
         ways = [_check(series, in_table, beside, verdicts) for series in ratios]
         for series, way in zip(ratios, ways, strict=True):
@@ -131,35 +125,28 @@ def _check(
     if best is None:
         return None
     known = [position for position in positions if np.isfinite(best.way.values[position])]
-    if best.score >= _fewest_to_agree(series, len(known)):
+    if best.score >= max(2, len(known) // 2 + 1):
         return _record(series, known, best.way, verdicts)
     likeliest_ways = next(_ways(series, in_table, []))
     usual = next((way for way in likeliest_ways if way.is_usual), None)
     if usual:
         verdicts.cannot_check(
-            series.entries_at(positions),
+            series.pieces_at(positions),
             f"{series.name} is not {usual.words}, at any scale, nor from other amounts here.",
         )
     return None
-
-
-def _fewest_to_agree(series: Series, count: int) -> float:
-    if series.quantity:
-        majority = count // 2 + 1
-        return max(2, majority)
-    return max(_FEWEST_UNNAMED, _SHARE_UNNAMED * count)
 
 
 def _best_way(
     series: Series, positions: list[int], batches: Iterable[list[Calculation]]
 ) -> _Scored | None:
     """The best-scoring calculation. The search stops once one explains every figure it can."""
-    entries = series.entries_at(positions)
+    pieces = series.pieces_at(positions)
     best = None
     for ways in batches:
         for way in ways:
             scaled = _at_scale_of(series, way)
-            score = _score(scaled, entries, positions)
+            score = _score(scaled, pieces, positions)
             if best is None or score > best.score:
                 best = _Scored(score, scaled)
         if best:
@@ -176,10 +163,10 @@ def _at_scale_of(series: Series, way: Calculation) -> Calculation:
     return way._replace(values=way.values * scale, reach=way.reach * scale)
 
 
-def _score(way: Calculation, entries: list[Entry], positions: list[int]) -> float:
+def _score(way: Calculation, pieces: list[Piece], positions: list[int]) -> float:
     values = way.values[positions]
     reach = way.reach[positions]
-    agrees = agreeing(entries, values, reach)
+    agrees = agreeing(pieces, values, reach)
     if way.is_usual:
         return float(agrees.sum()) + _FOR_BEING_USUAL
     is_telling = reach < _ROUGHEST_RATIO * abs(values) + 1e-12
@@ -195,9 +182,6 @@ def _ways(
     series: Series, in_table: list[Series], beside: list[Series]
 ) -> Iterator[list[Calculation]]:
     """How the series may have been worked out, in batches, the likeliest first."""
-    if series.quantity is None:
-        yield _quotients_of_earlier_columns(series, in_table)
-        return
     amounts = _amounts(series, in_table)
     yield _quotients(series, amounts) + _products(series.quantity, in_table)
 
@@ -214,13 +198,6 @@ def _ways(
     yield _two_over_a_third(operands)
 
 
-def _quotients_of_earlier_columns(series: Series, in_table: list[Series]) -> list[Calculation]:
-    if not _is_telling(series):
-        return []
-    earlier = [other for other in in_table[: in_table.index(series)] if _is_telling(other)]
-    return [_quotient(top, bottom) for top, bottom in permutations(earlier[-_MOST_AMOUNTS:], 2)]
-
-
 def _two_over_a_third(amounts: list[Calculation]) -> list[Calculation]:
     """Two amounts over a third: losses × development / claims, (losses + expenses) / claims."""
     pairs = list(combinations(amounts, 2))
@@ -233,15 +210,6 @@ def _two_over_a_third(amounts: list[Calculation]) -> list[Calculation]:
         bottoms = [amount for amount in amounts if amount is not one and amount is not other]
         ways += [top.over(bottom) for bottom in bottoms]
     return ways
-
-
-def _is_telling(series: Series) -> bool:
-    """False for a column of few or rough values, such as a factor.
-
-    It is too easily matched by chance.
-    """
-    is_precise = series.uncertainty < _ROUGHEST_VALUE * abs(series.values)
-    return len(np.unique(series.values[is_precise])) >= _FEWEST_UNNAMED
 
 
 def _amounts(series: Series, columns: list[Series]) -> list[Series]:
@@ -282,25 +250,25 @@ def _record(
     series: Series, positions: list[int], way: Calculation, verdicts: Verdicts
 ) -> Calculation:
     """Record a verdict on each figure. Return ``way``, with what is now known of its rounding."""
-    entries = series.entries_at(positions)
+    pieces = series.pieces_at(positions)
     expected = way.values[positions]
-    agrees = agreeing(entries, expected, narrowed(entries, expected, way.reach[positions]))
+    agrees = agreeing(pieces, expected, narrowed(pieces, expected, way.reach[positions]))
     method = another_method_in(series.name)
     if not method:
         method = "".join(re.findall("(?i)selected|adjusted", series.name))
-    for position, entry, does_agree in zip(positions, entries, agrees.tolist(), strict=True):
+    for position, piece, does_agree in zip(positions, pieces, agrees.tolist(), strict=True):
         if method and not does_agree:
             text = f"This is not {way.words}. Its heading says '{method}', so it may be right."
-            verdicts.cannot_check([entry], text)
+            verdicts.cannot_check([piece], text)
             continue
         value = way.values[position]
         if not does_agree:
             series.values[position] = value
             series.uncertainty[position] = way.reach[position]
-            series.corrected[position] = round(value, entry.shown.decimals)
+            series.corrected[position] = round(value, piece.shown.decimals)
         key = series.table.key_at(position)
-        verdicts.record(entry, does_agree, float(value), key, series.name, way.words)
-    if is_exact(entries, expected):
+        verdicts.record(piece, does_agree, float(value), key, series.name, way.words)
+    if is_exact(pieces, expected):
         return way._replace(reach=np.minimum(way.reach, series.uncertainty / 2))
     return way
 

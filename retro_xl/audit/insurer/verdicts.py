@@ -7,46 +7,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retro_xl.audit.findings import Disagreement, Findings, Key
-from retro_xl.audit.insurer.entries import Entry
+from retro_xl.audit.page.lines import Piece
 from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.words import fixed
 
 _MOST_DIGITS_OUT = 2
-_NOISE = 1e-9
 _FEWEST_EXACT = 4
 _SHARE_EXACT = 0.75
 
 
 def agreeing(
-    entries: Sequence[Entry], expected: Floats, reach: Floats | float = 0.0
+    pieces: Sequence[Piece], expected: Floats, reach: Floats | float = 0.0
 ) -> NDArray[np.bool_]:
-    """Whether each entry agrees with ``expected``, which may have several rows.
+    """Whether each piece agrees with its expected value.
 
     ``reach`` is how far the rounding of a figure's inputs can move it.
     """
-    shown = np.array([entry.shown.value for entry in entries])
-    with np.errstate(invalid="ignore"):
-        tolerance = last_digits(entries) / 2 + reach + _NOISE * abs(shown)
-        return np.asarray(abs(shown - expected) <= tolerance)
+    slack = np.broadcast_to(reach, len(pieces)).tolist()
+    figures = zip(pieces, expected.tolist(), slack, strict=True)
+    return np.array([piece.shown.agrees(right, allowed) for piece, right, allowed in figures])
 
 
-def last_digits(entries: Sequence[Entry]) -> Floats:
-    """What the last digit of each is worth, such as 0.01."""
-    return np.array([10.0**-entry.shown.decimals for entry in entries])
-
-
-def is_exact(entries: Sequence[Entry], expected: Floats) -> bool:
+def is_exact(pieces: Sequence[Piece], expected: Floats) -> bool:
     """True if so many agree with no allowance that their inputs cannot have been much rounded."""
-    return len(entries) >= _FEWEST_EXACT and agreeing(entries, expected).mean() >= _SHARE_EXACT
+    return len(pieces) >= _FEWEST_EXACT and agreeing(pieces, expected).mean() >= _SHARE_EXACT
 
 
-def narrowed(entries: Sequence[Entry], expected: Floats, reach: Floats) -> Floats:
+def narrowed(pieces: Sequence[Piece], expected: Floats, reach: Floats) -> Floats:
     """The allowance for rounding, cut down where most of the figures need none.
 
     Otherwise a count of 40 claims, which may stand for 40.4, would excuse a severity 1% out.
     """
-    if is_exact(entries, expected):
-        return np.minimum(reach, _MOST_DIGITS_OUT * last_digits(entries))
+    if is_exact(pieces, expected):
+        last_digits = np.array([10.0**-piece.shown.decimals for piece in pieces])
+        return np.asarray(np.minimum(reach, _MOST_DIGITS_OUT * last_digits))
     return reach
 
 
@@ -55,31 +48,28 @@ class Verdicts:
     findings: Findings
     notes: str = ""
     """The exhibit's titles and footnotes, which may say that it does not use the plain method."""
-    checked: dict[Entry, float] = field(default_factory=dict)
-    """Each figure that was checked, with what it should be."""
-    reported: set[Entry] = field(default_factory=set)
-    """The figures that were reported as impossible to check."""
+    checked: set[Piece] = field(default_factory=set)
+    inputs: set[Piece] = field(default_factory=set)
+    """The figures that a checked one was worked out from, beyond those that a label shows."""
+    doubts: dict[Piece, str] = field(default_factory=dict)
+    """Why each could not be checked."""
+    has_trend: bool = False
+    """True once a trend has been checked."""
+
+    def confirm(self, piece: Piece) -> None:
+        self.checked.add(piece)
+        self.findings.checked += 1
 
     def record(
-        self, entry: Entry, agrees: bool, expected: float, key: Key, series: str, note: str = ""
+        self, piece: Piece, agrees: bool, expected: float, key: Key, series: str, note: str = ""
     ) -> None:
-        self.checked[entry] = entry.shown.value if agrees else expected
-        self.findings.checked += 1
-        if agrees:
-            return
-        decimals = entry.shown.decimals
-        if entry.is_percent and decimals >= 2:
-            printed = f"{fixed(100 * entry.shown.value, decimals - 2)}%"
-        else:
-            printed = str(entry.shown)
-        self.findings.disagreements.append(
-            Disagreement(key, series, printed, expected, decimals, entry.place, note)
-        )
+        self.confirm(piece)
+        if not agrees:
+            decimals = piece.shown.decimals
+            self.findings.disagreements.append(
+                Disagreement(key, series, piece.as_printed, expected, decimals, piece.place, note)
+            )
 
-    def cannot_check(self, entries: Sequence[Entry], text: str) -> None:
-        """Report figures that should follow from others but cannot be checked.
-
-        This fails the audit, without calling them wrong.
-        """
-        self.reported.update(entries)
-        self.findings.unread(entries[0].place, text)
+    def cannot_check(self, pieces: Sequence[Piece], text: str) -> None:
+        """Fail the audit for figures that should follow from others, without calling them wrong."""
+        self.doubts |= dict.fromkeys(pieces, text)
