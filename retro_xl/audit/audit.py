@@ -4,22 +4,25 @@ from collections.abc import Callable, Collection, Iterable
 from functools import partial
 from pathlib import Path
 
-from retro_xl.audit.bureau.by_labels import allow_for_rounded_actuals, check_tables
-from retro_xl.audit.bureau.pdf_text import is_ours, pdf_lines, sort_pages
+from retro_xl.audit.bureau.by_labels import check_tables
+from retro_xl.audit.bureau.pdf_text import pdf_lines
 from retro_xl.audit.bureau.tables import find_tables
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.hand_made import check_bureau_workbook, check_trend_workbook
 from retro_xl.audit.insurer.checking import check_trend_exhibit
 from retro_xl.audit.insurer.entries import Line, sheet_entries, text_entries
 from retro_xl.audit.ours.by_figures import AuditByFigures
+from retro_xl.audit.ours.pdf import check_pdf, has_our_marks
 from retro_xl.audit.ours.supplied import other_actuals
 from retro_xl.audit.ours.workbook import OwnAudit
 from retro_xl.audit.page.lines import PrintedLine, sheet_lines, text_lines
+from retro_xl.audit.page.pdf_words import pdf_words
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.flaws import short_components
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.importing.sources import Source
 from retro_xl.importing.upgrade.as_filed import load_as_filed, what_was_assumed
+from retro_xl.spreadsheet.printing.pdf import is_ours as is_sealed
 from retro_xl.spreadsheet.read.grid import Book
 from retro_xl.spreadsheet.read.opening import (
     is_pdf,
@@ -45,8 +48,7 @@ def audit(path: Path, supplied: Study | None = None) -> Findings:
     data = read_bytes(path)
     name = path.name
     if is_pdf(data):
-        lines = list(pdf_lines(data, name))
-        _audit_print(lines, partial(_pdf_entries, data, name), supplied, findings)
+        _audit_pdf(path, data, supplied, findings)
     elif not is_workbook(data):
         lines = list(text_lines(decode(data, name), name))
         _audit_print(lines, text_entries, supplied, findings)
@@ -55,6 +57,46 @@ def audit(path: Path, supplied: Study | None = None) -> Findings:
     else:
         _audit_other_workbook(open_workbook(data, name), supplied, findings)
     return findings
+
+
+def _audit_pdf(path: Path, data: bytes, supplied: Study | None, findings: Findings) -> None:
+    """Our own PDF is checked against its workbook, and any other by what it prints."""
+    name = path.name
+    pages = pdf_words(data, name)
+    is_marked = is_sealed(path) or has_our_marks(pages)
+    beside = path.with_suffix(".xlsx")
+    given = [Path(file) for file in supplied.files] if supplied else []
+    for workbook in (*given, beside):
+        if file := _filing_at(workbook):
+            compared = Findings()
+            check_pdf(pages, name, file, compared)
+            # Another's exhibit may be given our filing as the source of its actuals.
+            if is_marked or compared.agreeing > len(compared.disagreements + compared.altered):
+                _audit_xlsx(file, workbook.name, None if workbook in given else supplied, findings)
+                findings.take_in(compared)
+                findings.remarks.append(f"{name} was compared with {workbook.name}.")
+                return
+    lines = list(pdf_lines(data, name))
+    _audit_print(lines, partial(_pdf_entries, data, name), supplied, findings)
+    if is_marked:
+        # Without a figure or an alteration, the audit would end as that of an unknown layout.
+        ask = findings.unread if findings.checked else findings.alteration
+        ask(
+            Place(name),
+            "retro-xl built this filing, and only its workbook can confirm every figure. "
+            f"Put {beside.name} beside it, or give the workbook with --actuals.",
+        )
+
+
+def _filing_at(path: Path) -> XlsxFile | None:
+    """The workbook there, if it is a filing of ours."""
+    try:
+        data = read_bytes(path)
+        file = open_xlsx(data, path.name) if is_workbook(data) else None
+        saved = file and saved_workbooks.recognise(file.book(), Log(), look_everywhere=False)
+    except RetroError:
+        return None
+    return file if saved and saved.kind == headings.EXHIBITS else None
 
 
 def _audit_xlsx(file: XlsxFile, name: str, supplied: Study | None, findings: Findings) -> None:
@@ -107,23 +149,13 @@ def _audit_print(
 ) -> None:
     """Audit a PDF or a text."""
 
-    def as_the_bureau_s(pages: list[PrintedLine], findings: Findings) -> None:
-        check_tables(list(find_tables(pages, findings)), supplied, findings)
+    def as_the_bureau_s(findings: Findings) -> None:
+        check_tables(list(find_tables(lines, findings)), supplied, findings)
 
-    def as_a_trend_exhibit(pages: list[PrintedLine], findings: Findings) -> None:
-        check_trend_exhibit(list(entries_of(pages)), supplied, findings)
+    def as_a_trend_exhibit(findings: Findings) -> None:
+        check_trend_exhibit(list(entries_of(lines)), supplied, findings)
 
-    if not is_ours(lines):
-        better = _in_the_better_layout(
-            partial(as_the_bureau_s, lines), partial(as_a_trend_exhibit, lines)
-        )
-        findings.take_in(better)
-        return
-    bureau_s_pages, trend_pages = sort_pages(lines, findings)
-    as_the_bureau_s(bureau_s_pages, findings)
-    allow_for_rounded_actuals(findings)
-    if trend_pages:
-        as_a_trend_exhibit(trend_pages, findings)
+    findings.take_in(_in_the_better_layout(as_the_bureau_s, as_a_trend_exhibit))
 
 
 def _audit_other_workbook(book: Book, supplied: Study | None, findings: Findings) -> None:

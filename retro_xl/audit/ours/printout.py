@@ -1,0 +1,176 @@
+"""What a workbook says that it prints: the text of each page, cell by cell."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import product
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from retro_xl.errors import Place
+from retro_xl.spreadsheet.read.grid import Grid, Value, text_of
+from retro_xl.spreadsheet.read.references import references_in
+from retro_xl.spreadsheet.read.xlsx_attributes import is_on
+from retro_xl.spreadsheet.read.xlsx_drawings import CHART, Drawn, drawings_on
+from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
+from retro_xl.words import fixed
+
+ANYTHING = "\ufffc"
+"""Stands for what only the printing program knows, such as the time."""
+_LITERAL = r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].'
+_DIGITS = r"[#0?][#0?,]*(?:\.[#0?]*)?(?:E[-+]0+)?|General|@"
+_HEADER_STYLE = re.compile(r'(&&)|&(?:"[^"]*"|K\w\w[-+\w]\w{3}|\d+|[BIUESXYG])')
+
+
+class Shown(NamedTuple):
+    """A cell, a part of a header or footer, or a chart's label."""
+
+    text: str
+    place: Place
+    value: Value | None = None
+    number_format: str = ""
+
+
+class Strip(NamedTuple):
+    """What prints side by side: a row's cells, or the charts that start in a row."""
+
+    cells: Sequence[Shown] = ()
+    charts: Sequence[Drawn] = ()
+
+
+class SheetPage(NamedTuple):
+    grid: Grid
+    number: int | None
+    strips: list[Strip]
+    titles: list[Strip]
+    """The rows that are repeated if it runs on to another page."""
+    may_run_on: bool
+    settings: Element
+    """Those of its header and footer."""
+
+    def margin(self, which: str) -> Strip:
+        """Its "Header" or its "Footer"."""
+        kind = "odd"
+        if is_on(self.settings, "differentOddEven") and self.number and self.number % 2 == 0:
+            kind = "even"
+        is_first = self.number == self.grid.appearance.first_page
+        if is_on(self.settings, "differentFirst") and is_first:
+            kind = "first"
+        code = _HEADER_STYLE.sub(r"\1", self.settings.findtext(f"{{*}}{kind}{which}", ""))
+        fields = {"&": "&", "P": str(self.number or ANYTHING), "A": self.grid.sheet}
+        parts = dict.fromkeys("LCR", "")
+        side = "C"
+        for field, letter in re.findall(r"(?s)&(.)|(.)", code):
+            if field in parts:
+                side = field
+            else:
+                parts[side] += letter or fields.get(field, ANYTHING)
+        return Strip([Shown(text, self.grid.place()) for text in parts.values() if text.strip()])
+
+
+def printout(file: XlsxFile) -> Iterator[SheetPage]:
+    names = file.xml(file.main_part).iterfind("{*}definedNames/*[@name='_xlnm.Print_Titles']")
+    titles = [reference for name in names for reference in references_in(name.text or "")]
+    for sheet in file.sheet_parts:
+        if sheet not in file.hidden:
+            title_rows = title_columns = range(0)
+            for reference in (title for title in titles if title.sheet == sheet):
+                top, left, bottom, right = reference.area
+                if reference.cells[-1].isdigit():
+                    title_rows = range(top, bottom + 1)
+                else:
+                    title_columns = range(left, right + 1)
+            yield from _pages(file, file.grid(sheet, detail=True), title_rows, title_columns)
+
+
+def _pages(
+    file: XlsxFile, grid: Grid, title_rows: range, title_columns: range
+) -> Iterator[SheetPage]:
+    sheet = file.xml(file.sheet_parts[grid.sheet])
+    setup = next(sheet.iterfind("{*}pageSetup"), Element("none"))
+    margins = next(sheet.iterfind("{*}headerFooter"), Element("none"))
+    is_fitted = any(is_on(each, "fitToPage") for each in sheet.iterfind("{*}sheetPr/*"))
+    may_run_on = not is_fitted or setup.get("fitToHeight", "1") != "1"
+    charts: dict[tuple[int, int], Drawn] = {}
+    for drawn in drawings_on(file, grid.sheet):
+        if drawn.kind == CHART and not drawn.is_hidden:
+            row = int(drawn.anchor.findtext("{*}from/{*}row", "0")) + 1
+            charts[row, int(drawn.anchor.findtext("{*}from/{*}col", "0")) + 1] = drawn
+    filled = [*charts, *((row, max(cells)) for row, cells in grid.rows.items()), (1, 1)]
+    last_row, last_column = map(max, zip(*filled, strict=True))
+
+    def runs(tag: str, first: int, last: int) -> list[range]:
+        breaks = [int(gap.get("id", 0)) + 1 for gap in sheet.iterfind(f"{{*}}{tag}/*")]
+        starts = [first, *(start for start in breaks if first < start <= last and not is_fitted)]
+        return list(map(range, starts, [*starts[1:], last + 1]))
+
+    def strips(rows: Sequence[int], columns: Sequence[int]) -> list[Strip]:
+        seen = [column for column in columns if grid.appearance.width_of(column) != 0]
+        found = []
+        for row in (row for row in rows if row not in grid.appearance.hidden_rows):
+            cells = [shown_in(grid, row, at) for at in seen if at in grid.rows.get(row, ())]
+            found.append(Strip([cell for cell in cells if cell.text.strip()]))
+            found.append(Strip(charts=[charts[row, at] for at in seen if (row, at) in charts]))
+        return [strip for strip in found if any(strip)]
+
+    number = grid.appearance.first_page
+    for top, left, bottom, right in file.print_areas(grid.sheet) or [(1, 1, last_row, last_column)]:
+        across = runs("colBreaks", left, min(right, last_column))
+        down = runs("rowBreaks", top, min(bottom, last_row))
+        for columns, rows in product(across, down):
+            with_labels = [*(at for at in title_columns if at < columns.start), *columns]
+            body = strips([*(row for row in title_rows if row < rows.start), *rows], with_labels)
+            titles = strips(title_rows, with_labels)
+            yield SheetPage(grid, number, body, titles, may_run_on, margins)
+            number = number and number + 1
+
+
+def shown_in(grid: Grid, row: int, column: int, number_format: str = "") -> Shown:
+    value = grid.rows[row][column]
+    code = number_format or grid.appearance.styles[row][column].number_format
+    text = text_of(value)
+    if isinstance(value, float):
+        text = formatted(value, code)
+    elif isinstance(value, date):
+        text = _formatted_date(value, code)
+    return Shown(text, grid.place(row, column), value, code)
+
+
+def formatted(number: float, code: str) -> str:
+    """A number as its format prints it.
+
+    >>> formatted(-1234.5, '"$"#,##0_);("$"#,##0)'), formatted(0.0637, "+0.0%;-0.0%")
+    ('($1,235)', '+6.4%')
+    """
+    sections = [section for section in code.split(";") if "@" not in section] or ["General"]
+    index = 1 if number < 0 else 2 * (number == 0)
+    has_a_section = 0 < index < len(sections)
+    section = sections[index if has_a_section else 0]
+    size = abs(number) * 100 ** re.sub(_LITERAL, "", section).count("%")
+
+    def printed(part: re.Match[str]) -> str:
+        if not part["digits"]:
+            return part[1] or part[2] or part[3] or ""
+        digits, has_exponent, _ = part["digits"].partition("E")
+        decimals = len(digits.partition(".")[2])
+        if digits == "General":
+            return f"{size:.10g}"
+        if has_exponent:
+            return f"{size:.{decimals}E}"
+        whole, point, fraction = fixed(size, decimals).partition(".")
+        fraction = fraction.rstrip("0").ljust(digits.partition(".")[2].count("0"), "0")
+        return f"{int(whole):{',' if ',' in digits else ''}}{point}{fraction}"
+
+    text = re.sub(f"{_LITERAL}|(?P<digits>{_DIGITS})", printed, section)
+    return f"-{text}" if number < 0 and not has_a_section else text
+
+
+def _formatted_date(day: date, code: str) -> str:
+    fields = {"d": str(day.day), "dd": f"{day:%d}", "ddd": f"{day:%a}", "dddd": f"{day:%A}"}
+    fields |= {"m": str(day.month), "mm": f"{day:%m}", "mmm": f"{day:%b}", "mmmm": f"{day:%B}"}
+    fields |= {"yy": f"{day:%y}", "yyyy": f"{day:%Y}"}
+
+    def printed(part: re.Match[str]) -> str:
+        return part[1] or part[2] or fields.get(part[0].lower(), "")
+
+    return re.sub(f"(?i){_LITERAL}|d+|m+|y+", printed, code.split(";")[0])
