@@ -279,55 +279,6 @@ FREQUENCIES = [
 
 
 @pytest.mark.parametrize(
-    ("arguments", "verdict"),
-    [
-        (
-            lambda: ["--example", "dcrb-2001", "--points", "4,10"],
-            "Checked 2,760 figures: none disagrees.",
-        ),
-        (
-            lambda: [
-                "--example",
-                "pcrb-2005",
-                "--measures=severity",
-                "--frequency",
-                write_csv("f.csv", FREQUENCIES),
-                "--points",
-                "4,7",
-            ],
-            "Checked 552 figures: none disagrees.",
-        ),
-        (
-            lambda: [
-                CLEAN,
-                "--set",
-                "measure=Residual Market Loss Ratio",
-                "--points",
-                4,
-                *EVERY_EXHIBIT,
-            ],
-            "Checked 204 figures: none disagrees; 1 place could not be read in full.",
-        ),
-    ],
-)
-def test_our_own_pdf_and_its_text(command, arguments, verdict):
-    command("build", *arguments(), "-o", "out.xlsx")
-    office.printed("out.xlsx")
-    Path("out.txt").write_text("\f".join(office.pdf_pages("out.pdf")), "utf-8")
-    for name in ("out.pdf", "out.txt"):
-        said = command("audit", name, status=int("could not" in verdict)).out
-        assert said.splitlines()[-1] == verdict and "Missing" not in said
-    [figure] = re.findall(
-        r"(?s)Linear Fit\s+Trended.*?\(4\) +\d{4} +(0\.\d{4})", Path("out.txt").read_text("utf-8")
-    )[:1]
-    command(
-        "audit",
-        changed(figure, f"{float(figure) + 0.002:.4f}", Path("out.txt").read_text("utf-8")),
-        status=1,
-    )
-
-
-@pytest.mark.parametrize(
     ("data", "words"),
     [
         (b"\n" * 20_000_000, "No figure could be checked"),

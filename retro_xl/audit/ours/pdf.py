@@ -14,7 +14,15 @@ from statistics import median_low
 from xml.etree.ElementTree import Element
 
 from retro_xl.audit.findings import Disagreement, Findings, Key, printed
-from retro_xl.audit.ours.printout import ANYTHING, SheetPage, Shown, Strip, printout, shown_in
+from retro_xl.audit.ours.printout import (
+    ANYTHING,
+    SheetPage,
+    Shown,
+    Strip,
+    formatted,
+    printout,
+    shown_in,
+)
 from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.page.pdf_words import Word
 from retro_xl.errors import Place
@@ -29,6 +37,8 @@ _LEAST_LIKENESS = 0.25
 """The least share of words that a page has in common with the sheet that it is taken for."""
 _CELL_GAP = 0.45
 """As a share of the height of the type. It is wider than a space."""
+_EITHER_WAY = (1 - 1e-12, 1 + 1e-12)
+"""An exact tie may print either way."""
 _FIGURE = re.compile(r"\d+(?:[.,]\d+)*")
 _OUR_MARKS = re.compile(
     rf"(?m)^{headings.BUILT_BY_LABEL} retro-xl"
@@ -199,7 +209,7 @@ class _PageCheck:
 
 def _labels(grid: Grid, chart: Element) -> Iterator[Shown]:
     """The figures that a chart prints on its bars."""
-    for series in chart.iterfind(".//{*}ser[{*}dLbls]"):
+    for series in chart.iterfind(".//{*}ser/{*}dLbls/{*}showVal[@val='1']/../.."):
         codes = [each.get("formatCode", "") for each in series.iterfind("{*}dLbls/{*}numFmt")]
         for reference in references_in(series.findtext("{*}val//{*}f", "")):
             top, column, bottom, _ = reference.area
@@ -256,6 +266,9 @@ def _is_shown(cell: Shown, text: str) -> bool:
     if due == found:
         return True
     if isinstance(cell.value, float):
+        ties = (formatted(cell.value * nudge, cell.number_format) for nudge in _EITHER_WAY)
+        if found in map(_plain, ties):
+            return True
         if not re.search("[1-9]", due):  # Programs differ on the sign of what rounds to 0.
             return due.strip("+-()") == found.strip("+-()")
         # With no format, a number has as many digits as fit its column.

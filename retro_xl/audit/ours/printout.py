@@ -91,12 +91,8 @@ def _pages(
     margins = next(sheet.iterfind("{*}headerFooter"), Element("none"))
     is_fitted = any(is_on(each, "fitToPage") for each in sheet.iterfind("{*}sheetPr/*"))
     may_run_on = not is_fitted or setup.get("fitToHeight", "1") != "1"
-    charts: dict[tuple[int, int], Drawn] = {}
-    for drawn in drawings_on(file, grid.sheet):
-        if drawn.kind == CHART and not drawn.is_hidden:
-            row = int(drawn.anchor.findtext("{*}from/{*}row", "0")) + 1
-            charts[row, int(drawn.anchor.findtext("{*}from/{*}col", "0")) + 1] = drawn
-    filled = [*charts, *((row, max(cells)) for row, cells in grid.rows.items()), (1, 1)]
+    cells, charts = _contents(file, grid)
+    filled = [*cells, *charts, (1, 1)]
     last_row, last_column = map(max, zip(*filled, strict=True))
 
     def runs(tag: str, first: int, last: int) -> list[range]:
@@ -108,8 +104,7 @@ def _pages(
         seen = [column for column in columns if grid.appearance.width_of(column) != 0]
         found = []
         for row in (row for row in rows if row not in grid.appearance.hidden_rows):
-            cells = [shown_in(grid, row, at) for at in seen if at in grid.rows.get(row, ())]
-            found.append(Strip([cell for cell in cells if cell.text.strip()]))
+            found.append(Strip([cells[row, at] for at in seen if (row, at) in cells]))
             found.append(Strip(charts=[charts[row, at] for at in seen if (row, at) in charts]))
         return [strip for strip in found if any(strip)]
 
@@ -123,6 +118,34 @@ def _pages(
             titles = strips(title_rows, with_labels)
             yield SheetPage(grid, number, body, titles, may_run_on, margins)
             number = number and number + 1
+
+
+def _contents(
+    file: XlsxFile, grid: Grid
+) -> tuple[dict[tuple[int, int], Shown], dict[tuple[int, int], Drawn]]:
+    """The cells and text boxes, and the charts, by row and column.
+
+    Rows that a merged cell spans print side by side with it, so they count as its first row.
+    """
+    shown = [shown_in(grid, row, column) for row in grid.rows for column in grid.rows[row]]
+    charts = {}
+    for drawn in (drawn for drawn in drawings_on(file, grid.sheet) if not drawn.is_hidden):
+        row = int(drawn.anchor.findtext("{*}from/{*}row", "0")) + 1
+        column = int(drawn.anchor.findtext("{*}from/{*}col", "0")) + 1
+        if drawn.kind == CHART:
+            charts[row, column] = drawn
+        else:
+            text = " ".join(run.text or "" for run in drawn.anchor.iterfind(".//{*}t"))
+            shown.append(Shown(text, grid.place(row, column)))
+    first_rows: dict[int, int] = {}
+    for top, _, bottom, _ in sorted(grid.merges):
+        first_rows |= dict.fromkeys(range(top, bottom + 1), first_rows.get(top, top))
+    cells: dict[tuple[int, int], Shown] = {}
+    for cell in (cell for cell in shown if cell.text.strip()):
+        at = first_rows.get(cell.place.row, cell.place.row), cell.place.column
+        above = cells.get(at)
+        cells[at] = Shown(f"{above.text} {cell.text}", above.place) if above else cell
+    return cells, charts
 
 
 def shown_in(grid: Grid, row: int, column: int, number_format: str = "") -> Shown:
