@@ -52,6 +52,7 @@ def alterations(sheet, rng):
 
 def all_of(changes):
     def change(xml):
+        xml = re.sub(r"(?s)<sheetData>.*", lambda rows: rows[0].replace("\n", "&#10;"), xml)
         for address, its_change in changes:
             xml = in_cell(address, its_change)(xml)
         return xml
@@ -124,7 +125,7 @@ def test_pages_places_and_where_the_workbook_is(command):
     assert f"another column than that of auto.xlsx, sheet '{summary.title}'" in said
 
     # Alone, or beside a workbook that is not ours, it asks for its own.
-    write_xlsx("alone.xlsx", [["Year", "Paid"], [2020, 1]])
+    write_xlsx("alone.xlsx", Data=[["Year", "Paid"], [2020, 1]])
     status, said = said_of(with_pages(pdf, pages[:-1], "alone.pdf"))
     assert status == 1 and "give the workbook with --actuals" in said
 

@@ -6,14 +6,14 @@ before it, and a cell prints to the right of the cell before it.
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from itertools import accumulate, chain, repeat
+from itertools import accumulate, chain, repeat, takewhile
 from statistics import median_low
 from xml.etree.ElementTree import Element
 
-from retro_xl.audit.findings import Disagreement, Findings, Key, printed
+from retro_xl.audit.findings import Disagreement, Findings, Key, Printed
 from retro_xl.audit.ours.printout import (
     ANYTHING,
     SheetPage,
@@ -23,9 +23,9 @@ from retro_xl.audit.ours.printout import (
     printout,
     shown_in,
 )
-from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.page.pdf_words import Word
 from retro_xl.errors import Place
+from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_drawings import Drawn
@@ -56,8 +56,8 @@ def check_pdf(pages: Sequence[Lines], name: str, file: XlsxFile, findings: Findi
     vocabularies = list(map(_vocabulary, expected))
     unseen = {index for index, page in enumerate(expected) if page.strips}
     last = -1
-    for number, lines in enumerate(pages, 1):
-        place = Place(name, row=number, unit="page")
+    for page_number, lines in enumerate(pages, 1):
+        place = Place(name, row=page_number, unit="page")
         index = min((index for index in unseen if index >= last), default=len(expected) - 1)
         check = _PageCheck(lines, expected[index], place)
         if not check.agrees:
@@ -150,9 +150,9 @@ class _PageCheck:
         self.findings.checked += 1 if is_a_number else len(_FIGURE.findall(cell.text))
         if _is_shown(cell, text):
             return
-        figure = printed(Piece(text, 0), 0) if _FIGURE.search(text) else None
+        figure = _figure(text)
         if figure and isinstance(cell.value, float):
-            due = printed(Piece(cell.text, 0), 0) or figure
+            due = _figure(cell.text) or figure
             key = Key(str(cell.place), "")
             wrong = Disagreement(key, "", text, cell.value, due.decimals, self._place, "")
             self.findings.disagreements.append(wrong)
@@ -237,17 +237,24 @@ def _lines_for(cells: Sequence[Shown], lines: Lines) -> int:
 
 def _words_for(cell: Shown, words: Sequence[Word]) -> int:
     """How many of the words, from the left, are the cell's. If it is altered, a gap ends it."""
-    due = len(_plain(cell.text))
-    letters = list(accumulate((len(_plain(word.text)) for word in words), initial=0))
-    if due in letters:
-        return letters.index(due)
+    due = _plain(cell.text)
+
+    def misfit(count: int) -> int:
+        letters = Counter(_plain(_text(words[:count])))
+        letters.subtract(due)
+        return sum(map(abs, letters.values()))
+
+    lengths = accumulate(len(_plain(word.text)) for word in words)
+    count = 1 + sum(1 for _ in takewhile(lambda length: length < len(due), lengths))
+    if not misfit(count):
+        return count
     edges = accumulate((word.right for word in words), max)
     ends = [
         count
         for count, (edge, word) in enumerate(zip(edges, words[1:], strict=False), 1)
         if word.left - edge > _CELL_GAP * word.size
     ]
-    return min([*ends, len(words)], key=lambda count: abs(letters[count] - due))
+    return min([*ends, len(words)], key=misfit)
 
 
 def _start_of(strip: Strip, lines: Lines) -> int:
@@ -272,13 +279,19 @@ def _is_shown(cell: Shown, text: str) -> bool:
         if not re.search("[1-9]", due):  # Programs differ on the sign of what rounds to 0.
             return due.strip("+-()") == found.strip("+-()")
         # With no format, a number has as many digits as fit its column.
-        figure = printed(Piece(text, 0), 0) if cell.number_format == "General" else None
+        figure = _figure(text) if cell.number_format == "General" else None
         return bool(figure and figure.decimals and figure.agrees(cell.value))
     if isinstance(cell.value, date):  # A short date prints as the computer's region has it.
         day = cell.value
         parts = sorted(int(part) % 100 for part in re.findall(r"\d+", text))
         return "/" in found and parts == sorted([day.year % 100, day.month, day.day])
     return bool(re.fullmatch(re.escape(due).replace(ANYTHING, ".*"), found))
+
+
+def _figure(text: str) -> Printed | None:
+    value = number(text) if _FIGURE.search(text) else None
+    decimals = len("".join(re.findall(r"\.(\d+)", text))) + 2 * text.count("%")
+    return None if value is None else Printed(value, decimals)
 
 
 def _plain(text: str) -> str:
