@@ -12,7 +12,7 @@ from retro_xl.audit.hand_made import check_bureau_workbook, check_trend_workbook
 from retro_xl.audit.insurer.checking import check_trend_exhibit
 from retro_xl.audit.insurer.entries import Line, sheet_entries, text_entries
 from retro_xl.audit.ours.by_figures import AuditByFigures
-from retro_xl.audit.ours.pdf import check_pdf, has_our_marks
+from retro_xl.audit.ours.pdf import ask_for_workbook, check_pdf, has_our_marks
 from retro_xl.audit.ours.supplied import other_actuals
 from retro_xl.audit.ours.workbook import OwnAudit
 from retro_xl.audit.page.lines import PrintedLine, sheet_lines, text_lines
@@ -77,15 +77,9 @@ def _audit_pdf(path: Path, data: bytes, supplied: Study | None, findings: Findin
                 findings.remarks.append(f"{name} was compared with {workbook.name}.")
                 return
     lines = list(pdf_lines(data, name))
-    _audit_print(lines, partial(_pdf_entries, data, name), supplied, findings)
-    if is_marked:
-        # Without a figure or an alteration, the audit would end as that of an unknown layout.
-        ask = findings.unread if findings.checked else findings.alteration
-        ask(
-            Place(name),
-            "retro-xl built this filing, and only its workbook can confirm every figure. "
-            f"Put {beside.name} beside it, or give the workbook with --actuals.",
-        )
+    in_print = Findings()
+    _audit_print(lines, partial(_pdf_entries, data, name), supplied, in_print)
+    findings.take_in(ask_for_workbook(beside.name, name, in_print) if is_marked else in_print)
 
 
 def _filing_at(path: Path) -> XlsxFile | None:

@@ -51,6 +51,23 @@ def has_our_marks(pages: Sequence[Lines]) -> bool:
     return any(_OUR_MARKS.search("\n".join(map(_text, lines))) for lines in pages)
 
 
+def ask_for_workbook(workbook: str, name: str, in_print: Findings) -> Findings:
+    """The result for our PDF alone, given what was found in it as in anybody's."""
+    findings = Findings(checked=in_print.agreeing)
+    # Where some of it could not be read, a figure may have been taken for another.
+    if not in_print.not_read:
+        findings = Findings(in_print.checked, in_print.disagreements)
+        findings.other_actuals = in_print.other_actuals
+    text = (
+        "retro-xl built this filing, and only its workbook can confirm every figure, or any fit "
+        f"with terms or weights. Put {workbook} beside it, or give the workbook with --actuals."
+    )
+    # With no figure and no alteration, the audit would end as that of an unknown layout.
+    ask = findings.unread if findings.checked else findings.alteration
+    ask(Place(name), text)
+    return findings
+
+
 def check_pdf(pages: Sequence[Lines], name: str, file: XlsxFile, findings: Findings) -> None:
     expected = list(printout(file))
     vocabularies = list(map(_vocabulary, expected))
