@@ -175,7 +175,7 @@ def _add_results(command: _AddCommand) -> None:
         ("score", "print which procedure did best"),
         ("trends", "print the annual trend and R² of the latest fits"),
         ("factors", "print the trend factors that your selections give"),
-        ("indication", "print the indicated change in rates"),
+        ("indication", "print the indicated change in rates or loss costs"),
     ):
         printing = command(name, "results", about)
         printing.add_argument("--csv", action="store_true", help="print it unrounded, as CSV")
@@ -207,7 +207,7 @@ def _add_reviewing(command: _AddCommand) -> None:
     for table in side_tables.OF_ACTUALS:
         about = f"with --actuals: {table.about}"
         audit.add_argument(table.flag, type=Path, metavar="FILE", help=about)
-    _add_reading(audit, "reading the actuals")
+    _add_reading(audit, "reading the actuals (with none, --range points at a series)")
 
     compare = command("compare", "reviewing", "show what moved since the last filing")
     compare.usage = "retro-xl compare OLD NEW [-o OUT.xlsx] [--csv] [further flags]"
@@ -232,9 +232,7 @@ def _add_handover_and_template(command: _AddCommand) -> None:
     handover.add_argument(
         "-o", "--output", type=Path, metavar="OUT", help="(its name and -handover)"
     )
-    handover.add_argument(
-        "--values", action="store_true", help="freeze every call, for Excel 2021 and earlier"
-    )
+    handover.add_argument("--values", action="store_true", help="freeze every call to its value")
 
     template = command("template", "writing", "hand out a copy of a template to edit")
     template.add_argument("name", metavar="NAME", help="pcrb or dcrb")

@@ -29,18 +29,29 @@ def _actuals(arguments: Namespace) -> Actuals | None:
     given = [Given("by", arguments.by)] if arguments.by else []
     if arguments.actuals:
         return Actuals(arguments.actuals, Flags(given, hints, tables, must_be_long_enough=False))
-    if tables or given or hints != NO_HINTS:
+    if tables or given or hints != _pointed(arguments):
         raise RetroError(
             "Those flags are for the source of the actuals. Give it too, with --actuals INPUT."
         )
     return None
 
 
+def _pointed(arguments: Namespace) -> Hints:
+    """With no --actuals, --range and --sheet point at a series in the exhibit itself."""
+    if arguments.actuals or not arguments.range:
+        return NO_HINTS
+    return Hints(sheet=arguments.sheet or "", range=arguments.range)
+
+
 def audit(arguments: Namespace) -> int:
     actuals = _actuals(arguments)
+    pointed = _pointed(arguments)
     if arguments.file.is_dir():
+        if pointed.range:
+            text = "--range points at a series in one exhibit. Give that file, and not a folder."
+            raise RetroError(text, Place(str(arguments.file)))
         return _audit_folder(arguments.file, actuals, arguments.csv)
-    findings = _findings_in(arguments.file, actuals)
+    findings = _findings_in(arguments.file, actuals, pointed)
     if arguments.csv:
         print(terminal.line(COLUMNS))
     return _print_findings(arguments.file, findings, arguments.csv)
@@ -67,11 +78,11 @@ def _audit_folder(folder: Path, actuals: Actuals | None, as_csv: bool) -> int:
     return max(statuses.values())
 
 
-def _findings_in(path: Path, actuals: Actuals | None) -> Findings:
+def _findings_in(path: Path, actuals: Actuals | None, pointed: Hints = NO_HINTS) -> Findings:
     supplied = actuals.of(path) if actuals else None
     warn(supplied.warnings if supplied else ())
     with progress_shown(f"Checking {path.name}"):
-        return run_audit(path, supplied)
+        return run_audit(path, supplied, pointed)
 
 
 def _print_findings(path: Path, findings: Findings, as_csv: bool, *filing: str) -> int:
@@ -84,7 +95,7 @@ def _print_findings(path: Path, findings: Findings, as_csv: bool, *filing: str) 
     if findings.status == UNCHECKED:
         remedy = (
             "Give a trend exhibit, or one in the bureau's layout. "
-            "If it prints no data, give --actuals."
+            "If it prints no data, give --actuals. If it does, point at its series with --range."
         )
         raise RetroError(f"No figure could be checked. {remedy}", Place(path.name))
     return findings.status

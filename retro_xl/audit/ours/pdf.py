@@ -23,9 +23,9 @@ from retro_xl.audit.ours.printout import (
     printout,
     shown_in,
 )
-from retro_xl.audit.page.pdf_words import Word
+from retro_xl.audit.page.lines import figure_in
+from retro_xl.audit.page.pdf_lines import Word
 from retro_xl.errors import Place
-from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_drawings import Drawn
@@ -52,10 +52,10 @@ def has_our_marks(pages: Sequence[Lines]) -> bool:
 
 
 def ask_for_workbook(workbook: str, name: str, in_print: Findings) -> Findings:
-    """The result for our PDF alone, given what was found in it as in anybody's."""
+    """The result for our PDF alone, given what was found in it as in another's."""
     findings = Findings(checked=in_print.agreeing)
     # Where some of it could not be read, a figure may have been taken for another.
-    if not in_print.not_read:
+    if not in_print.not_read and not in_print.not_understood:
         findings = Findings(in_print.checked, in_print.disagreements)
         findings.other_actuals = in_print.other_actuals
     text = (
@@ -306,9 +306,7 @@ def _is_shown(cell: Shown, text: str) -> bool:
 
 
 def _figure(text: str) -> Printed | None:
-    value = number(text) if _FIGURE.search(text) else None
-    decimals = len("".join(re.findall(r"\.(\d+)", text))) + 2 * text.count("%")
-    return None if value is None else Printed(value, decimals)
+    return figure_in(text) if _FIGURE.search(text) else None
 
 
 def _plain(text: str) -> str:
