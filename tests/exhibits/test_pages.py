@@ -1,6 +1,7 @@
 """How the pages look: covers, citations, boxes, headings, what prints, charts and titles."""
 
 import re
+import shutil
 import zipfile
 from itertools import pairwise
 from xml.etree import ElementTree
@@ -370,10 +371,10 @@ def test_the_pdf_of_a_wide_table_with_no_component_s_name_is_audited(command):
     rows[0][3] = "Paid to the Twentieth Report"
     command("build", write_csv("in.csv", rows), "--points", 4, "--template", "dcrb", "-o", OUT)
     # Each series has 5 windows and 4 fitted years, on two pages for each of two fits, and two R².
-    assert (
-        command("audit", office.printed(OUT)).out
-        == f"Checked {21 * (9 * 4 + 2)} figures: none disagrees.\n"
-    )
+    pdf = office.printed(OUT)
+    assert "was compared with out.xlsx" in command("audit", pdf).out
+    alone = command("audit", shutil.copy(pdf, "alone.pdf"), status=1).out
+    assert f"Checked {21 * (9 * 4 + 2)} figures: none disagrees" in alone
 
 
 def test_the_audit_s_csv_calls_a_component_with_no_name_as_table_does(command):
