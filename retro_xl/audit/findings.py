@@ -79,6 +79,8 @@ class Findings:
     """What is absent, and other things that do not fail the audit."""
     bureau_rows: int = 0
     """How many rows were seen, checked or not, of the kinds that only a bureau prints."""
+    is_recognised: bool = False
+    """True for a file of a known kind, though no figure of it may have been checked."""
 
     def unread(self, place: Place, text: str) -> None:
         self.not_read.append(Problem(text, place))
@@ -107,7 +109,7 @@ class Findings:
 
     @property
     def status(self) -> int:
-        if not self.checked and not self.altered:
+        if not (self.checked or self.altered or self.is_recognised):
             return UNCHECKED
         is_in_doubt = self.not_read or self.not_understood
         if self.disagreements or self.altered or self.other_actuals or is_in_doubt:

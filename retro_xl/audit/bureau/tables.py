@@ -126,10 +126,13 @@ _NO_NAME = re.compile(
     rf"(?<![\w'])({'|'.join(fit.printed_as for fit in FITS)}|actuals?|ultimate|trend(ed)?"
     r"|diff(erences?)?|fit(ted)?"
     r"|residuals?|including|r ?(²|2|\^2|squared)|policy|accident|calendar|fiscal|years?|yrs?"
-    r"|(quarter|month|half-year)s?|points?|exhibit|page)\b.*",
+    r"|(quarter|month|half-year)s?|points?|exhibit|page|^(to|used)$)\b.*",
     re.IGNORECASE,
 )
-"""The part of a title from the first word on that cannot be of a component's name."""
+"""The part of a title from the first word on that cannot be of a component's name.
+
+To and Used are left alone on a line where a heading such as 3 Yr Trend To wraps.
+"""
 _TITLE_LINES = 6
 _LONGEST_TITLE = 90
 _MOST_WORDS_IN_A_NAME = 3

@@ -62,9 +62,8 @@ def ask_for_workbook(workbook: str, name: str, in_print: Findings) -> Findings:
         "retro-xl built this filing, and only its workbook can confirm every figure, or any fit "
         f"with terms or weights. Put {workbook} beside it, or give the workbook with --actuals."
     )
-    # With no figure and no alteration, the audit would end as that of an unknown layout.
-    ask = findings.unread if findings.checked else findings.alteration
-    ask(Place(name), text)
+    findings.unread(Place(name), text)
+    findings.is_recognised = True
     return findings
 
 
