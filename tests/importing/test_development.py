@@ -163,6 +163,19 @@ def test_what_would_be_a_guess_is_asked(command, changes, said):
     assert said in command("indication", *given(**changes), status=2).err
 
 
+def test_one_factor_does_not_develop_both_a_quarter_and_a_year(command):
+    quarters = [f"{year}Q{part}" for year in (2023, 2024) for part in (1, 2, 3, 4)]
+    text = data(period="Accident Quarter", years=quarters)
+    of_quarters = "Series,Age,Losses\n,6,2\n,9,1.6\n,12,1.4\n,15,1.3\n,18+,1.1\n"
+    year = "Accident Year,Earned Premium,Losses\n2024,9000,5000\n"
+    no_trend = {"selections": "Past trend\n0%\n", "experience_data": year}
+    refused = command("indication", *given(text, of_quarters, **no_trend), status=2)
+    assert "less mature at the same age" in refused.err
+    words = given(text, of_quarters + "Losses,15,1.5\n", **no_trend)
+    loss_ratio = 5000 * 1.5 * 1.10 / 9000
+    holds_everywhere(command, words, pytest.approx([(loss_ratio + 0.06) / 0.75 - 1]))
+
+
 def test_calendar_periods_and_ultimates_are_not_developed(command):
     calendar = data(period="Calendar Year")
     expected = by_hand(command, calendar)

@@ -157,8 +157,8 @@ class RandomStudy:
         future = "" if self.future is None else f"{self.future:.0%}"
         files["selections"] = [["Past trend", "Future trend"], [f"{POINTS} exponential", future]]
         if self.is_developed:
-            factors = [[age, *self.to_ultimate(age)] for age in range(3, 36, 3)]
-            files["development"] = [["Age", "Losses", "Claims"], *factors, ["36+", 1.01, 1]]
+            files["development"] = self._development_table()
+            amounts = [*amounts[:2], "Claims", "Losses"]
         if self.has_a_table:
             files["experience-data"] = self._experience_table(amounts)
         words = ["data.csv", "--by", "State"]
@@ -168,6 +168,14 @@ class RandomStudy:
         for key, value in self._settings().items():
             words += ["--set", f"{key}={value}"]
         return words
+
+    def _development_table(self):
+        """The years of an Experience table have rows of their own, by its headings."""
+        rows = [["Series", "Age", "Losses", "Claims"]]
+        for series in ("", "Claims", "Losses") if self.has_a_table else ("",):
+            rows += [[series, age, *self.to_ultimate(age, bool(series))] for age in range(3, 36, 3)]
+            rows.append([series, "36+", 1.01, 1])
+        return rows
 
     def _experience_table(self, amounts):
         further = {"Weight": self.weights} if self.has_weights else {}
@@ -200,18 +208,21 @@ class RandomStudy:
 
     # The indication
 
-    def to_ultimate(self, age):
+    def to_ultimate(self, age, is_a_year):
         """The factors of losses and of claims."""
         if not self.is_developed:
             return 1, 1
-        return (round(1 + 3 / age, 3), round(1 + 0.6 / age, 3)) if age < 36 else (1.01, 1)
+        if age >= 36:
+            return 1.01, 1
+        to_come = (4 if is_a_year else 3) / age
+        return round(1 + to_come, 3), round(1 + to_come / 5, 3)
 
     def year_ending(self, state, name, last, is_developed_whole=False):
         """Premium, exposures, and ultimate claims and losses."""
         sums = np.zeros(4)
         for quarter in range(last - 3, last + 1):
             start = last - 3 if is_developed_whole else quarter
-            losses, claims = self.to_ultimate(self.valued - 3 * start)
+            losses, claims = self.to_ultimate(self.valued - 3 * start, is_developed_whole)
             sums += np.multiply(self.data[state, name, quarter], (1, 1, claims, losses))
         return sums
 

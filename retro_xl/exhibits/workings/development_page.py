@@ -8,7 +8,7 @@ from retro_xl.spreadsheet.page.columns import numbered
 from retro_xl.spreadsheet.page.page import Cell, Page, figure_with, heading_row
 from retro_xl.study.development import AgeRow, FactorsByAge
 from retro_xl.study.side_tables import DEVELOPMENT
-from retro_xl.words import NA_FORMULA, column_letter, plural
+from retro_xl.words import NA_FORMULA, column_letter
 
 FACTOR_TO_ULTIMATE = figure_with(4)
 BY_AGE = "Factors to Ultimate"
@@ -51,11 +51,6 @@ def add_development_page(context: FilingContext) -> DevelopmentPage | None:
         "The factors are given by the filer. "
         "A period's age is the months from its start to the date of the valuation."
     )
-    if study.developed_experience and study.developed_data and study.given_calendar.length != 12:
-        page.note(
-            f"The same factors develop the {plural(study.given_calendar.unit)} of the data and "
-            "the years of the experience, though a year is less mature at the same age."
-        )
     letters = {
         column.field: column_letter(number) for number, column in enumerate(labels + factors, 1)
     }

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from retro_xl.errors import Log, Place
+from retro_xl.errors import Log
 from retro_xl.importing.measures.averages import mean_of
 from retro_xl.importing.measures.by_age import ByAge, ask_of_one_pattern
 from retro_xl.study.component import Component, FiguresIn, TableColumn
 from retro_xl.study.derivations import Developed, column_as_given, columns_averaged
-from retro_xl.study.development import factors_by_age
+from retro_xl.study.development import AgeRow, factors_by_age
 from retro_xl.study.experience import Experience
 from retro_xl.study.heading_words import names_alae, says_ultimate
 from retro_xl.study.study import Study
@@ -28,13 +28,6 @@ def with_developed_experience(study: Study, log: Log) -> Study:
             tables[name] = table
             experience = _with_factors(experience, table)
         experiences[name] = experience
-    if tables and study.developed_data and study.given_calendar.length != 12:
-        text = (
-            f"The same factors by age develop the {plural(study.given_calendar.unit)} of the data "
-            "and the years of the experience, though a year is less mature at the same age."
-        )
-        remedy = "If they do not suit both, give the experience's Ultimate Losses."
-        log.warn(f"{text} {remedy}", Place(study.source))
     return replace(study, experiences=experiences, developed_experience=tables)
 
 
@@ -70,6 +63,7 @@ def _developed(study: Study, name: str, experience: Experience, log: Log) -> Com
     series = {column.name: Developed(column, factors) for column, factors in factor_of.items()}
     table = FiguresIn(years.periods).table(name, series)
     _ask_of_other_bases(study, table, log)
+    _ask_of_other_lengths(study, table, log)
     return table
 
 
@@ -83,6 +77,40 @@ def _ask_of_other_bases(study: Study, table: Component, log: Log) -> None:
             its_factors = factors_by_age(other)
             if factors and its_factors and not names_alae(column.name):
                 ask_of_one_pattern(other, its_factors.pattern, column, factors.pattern, log)
+
+
+def _ask_of_other_lengths(study: Study, table: Component, log: Log) -> None:
+    """Ask if one factor would develop both a quarter of the data and a year of the experience."""
+    calendar = study.given_calendar
+    if calendar.length == study.experience_calendar.length:
+        return
+    data = [other for other in study.developed_data if other.name == table.name]
+    of_data = {factor for other in data for factor in _factors_taken(other)}
+    shared = [row for row, of_claims in _factors_taken(table) if (row, of_claims) in of_data]
+    if shared:
+        youngest = min(shared, key=lambda row: row.age)
+        log.ask(
+            f"The same factors by age would develop the {plural(calendar.unit)} of the data and "
+            "the years of the experience, but a year is less mature at the same age. "
+            "Give the experience at ultimate. Or give its columns headings of their own, and rows "
+            "of factors with those headings in a column Series. Or clear the Experience table and "
+            "set Sum to, so that the years are the sums of the developed data.",
+            youngest.place,
+        )
+
+
+def _factors_taken(table: Component) -> set[tuple[AgeRow, bool]]:
+    """The rows that develop the table, each with whether it is for claims.
+
+    A factor of 1 and a tail such as that of ``63+`` suit periods of any length, so are left out.
+    """
+    taken = set()
+    for factors in filter(None, map(factors_by_age, table.columns)):
+        of_claims = factors.pattern.of_claims
+        for row in filter(None, map(factors.pattern.row_for, factors.ages.values())):
+            if row.factor(of_claims) != 1 and not row.is_open_ended:
+                taken.add((row, of_claims))
+    return taken
 
 
 def _with_factors(experience: Experience, table: Component) -> Experience:
