@@ -341,7 +341,7 @@ class Reader:
             claims=claims_of(study, amounts),
             not_shown=not_shown(study, tables, self.known_components, amounts),
         )
-        return with_developed_experience(study, self.log)
+        return with_developed_experience(study)
 
     def _inputs(
         self, kept: list[Component], shown: list[Component], amounts: NamedAmounts

@@ -14,7 +14,7 @@ from retro_xl.study.study import Study
 from retro_xl.words import plural
 
 
-def with_developed_experience(study: Study, log: Log) -> Study:
+def with_developed_experience(study: Study) -> Study:
     """The study, with the factors of its experience's losses, and its claims at ultimate."""
     experiences = dict(study.experiences)
     tables = {}
