@@ -165,22 +165,25 @@ def bar_frame(
 
 
 def _axis_of_changes(chart: Chart) -> Axis:
+    """It has no fixed end, which would cut off a bar that a new selection has moved.
+
+    A program rounds the ends out to whole steps, so the step is what gives them room.
+    """
     ends = _ends_of_bars(chart) or [0.0]
-    span = max(0.0, *ends) - min(0.0, *ends)
+    lowest = min(ends)
+    span = max(0.0, *ends) - min(0.0, lowest)
     if not chart.is_stacked or not span:
         span = max(span, _LEAST_LIVE_SPAN)
     step = _round_step(span / _MOST_Y_STEPS)
-    y = Axis(step, f"{0:.{_decimals(100 * step)}f}%")
-    if min(ends) > _NEARLY_LEVEL * max(ends) > 0:
-        return y._replace(least=0.0)
-    if max(ends) < _NEARLY_LEVEL * min(ends) < 0:
-        y = y._replace(most=0.0)
-    if min(ends) < 0 and not chart.is_stacked:
-        # The figure of the lowest bar must keep clear of the names.
-        steps_with_room = math.floor((min(ends) - _ROOM_FOR_A_FIGURE * span) / step)
-        if steps_with_room < math.floor(min(ends) / step):
-            y = y._replace(least=steps_with_room * step)
-    return y
+    is_nearly_level = (
+        lowest > _NEARLY_LEVEL * max(ends) > 0 or max(ends) < _NEARLY_LEVEL * lowest < 0
+    )
+    if is_nearly_level and len(ends) > 1:
+        step = _round_step(max(step, *map(abs, ends)))
+    # The figure of the lowest bar must keep clear of the names.
+    while lowest < 0 and not chart.is_stacked and lowest % step < _ROOM_FOR_A_FIGURE * span:
+        step = _round_step(1.1 * step)
+    return Axis(step, f"{0:.{_decimals(100 * step)}f}%")
 
 
 def _widest_figure(chart: Chart, face: Face) -> float:
