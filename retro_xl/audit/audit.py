@@ -4,18 +4,17 @@ from pathlib import Path
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.hand_made import check_lines, check_workbook
-from retro_xl.audit.ours.by_figures import AuditByFigures
+from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.ours.pdf import ask_for_workbook, check_pdf, has_our_marks
 from retro_xl.audit.ours.supplied import other_actuals
-from retro_xl.audit.ours.workbook import OwnAudit
+from retro_xl.audit.ours.workbook import audit_filing
 from retro_xl.audit.page.lines import sheet_lines, text_lines
 from retro_xl.audit.page.pdf_lines import pdf_lines, pdf_words
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.checks.flaws import short_components
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.saved import saved_workbooks
-from retro_xl.importing.sources import Source
-from retro_xl.importing.upgrade.as_filed import load_as_filed, what_was_assumed
+from retro_xl.importing.upgrade.as_filed import what_was_assumed
 from retro_xl.spreadsheet.printing.pdf import is_ours as is_sealed
 from retro_xl.spreadsheet.read.opening import (
     is_pdf,
@@ -117,14 +116,13 @@ def _audit_if_built_by_us(file: XlsxFile, supplied: Study | None, findings: Find
     if saved is None or saved.kind != headings.EXHIBITS:
         return False
     try:
-        study = load_as_filed(Source(book), is_as_built=True)
-        route = OwnAudit if saved.release.is_this_one else AuditByFigures
-        own_audit = route(file, saved, study, findings)
+        filing = OpenFiling(file, saved)
     except RetroError as error:
         problem = error.problems[0]
         findings.alteration(problem.place or Place(file.file), f"{problem.text} {_AS_HAND_MADE}")
         return False
-    own_audit.run()
+    audit_filing(filing, findings)
+    study = filing.as_built
     findings.remarks += what_was_assumed(study)
     too_short = [text for view in study.by_measure for _, text in short_components(view)]
     findings.remarks += dict.fromkeys(too_short)

@@ -1,11 +1,13 @@
 """What an audit finds, and the rule by which a printed figure agrees."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
 from retro_xl.errors import Place, Problem
+from retro_xl.study.periods import Calendar
 from retro_xl.words import fixed
 
 # The statuses that an audit may end with.
@@ -13,9 +15,9 @@ AGREES = 0
 DISAGREES = 1
 UNCHECKED = 2
 
-TYPED_OVER = "a formula was typed over"
 UNFOUNDED = "it does not follow from the filing's inputs"
 FROM_ROUNDING = "small enough to come from actuals rounded for print"
+NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
 _MOST_DECIMALS = 9
 _NOISE = 1e-12
 """Floating-point noise, as a share of a figure. It lets an exact tie print either way."""
@@ -32,6 +34,17 @@ class Key(NamedTuple):
     last_year: int | str | None = None
     year: int | str | None = None
 
+    def in_periods(
+        self, calendar: Calendar, window: Sequence[int], period: int | None = None
+    ) -> "Key":
+        """The key of a figure of the fit on this window, perhaps for one period."""
+        return self._replace(
+            points=len(window),
+            first_year=calendar.cell(window[0]),
+            last_year=calendar.cell(window[-1]),
+            year=None if period is None else calendar.cell(period),
+        )
+
 
 COLUMNS = (*Key._fields, "series", "printed", "expected", "place", "note")
 
@@ -43,7 +56,7 @@ class Disagreement(NamedTuple):
     expected: float
     decimals: int
     place: Place
-    note: str
+    note: str = ""
     is_an_effect: bool = False
     """True if it follows from another finding, which is the one to report."""
 

@@ -11,7 +11,12 @@ from retro_xl.audit.bureau.tables import PrintedTable, find_tables
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.insurer.checking import check_trend_exhibit, report_percentages_in_words
 from retro_xl.audit.page.lines import PrintedLine, sheet_lines
-from retro_xl.audit.page.what_prints import check_styles, check_uncovered, check_what_prints
+from retro_xl.audit.page.what_prints import (
+    check_not_hidden,
+    check_print_area,
+    check_styles,
+    check_uncovered,
+)
 from retro_xl.errors import Place
 from retro_xl.importing.hints import Hints
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
@@ -103,7 +108,9 @@ def _check_bureau_cells(
         # The titles and the headings stand above the figures, and say what they are.
         last_row = max(of_figures)
         with_titles = {row: cells for row, cells in grid.rows.items() if row <= last_row}
-        check_what_prints(file, grid, with_titles, findings, unprinted=_time_columns(tables, sheet))
+        check_not_hidden(file, grid, with_titles, findings)
+        check_styles(grid, with_titles, findings)
+        check_print_area(file, grid, with_titles, _time_columns(tables, sheet), findings)
         check_uncovered(file, grid, of_figures, findings)
     if not findings.checked or not _has_formulas(grids):
         return

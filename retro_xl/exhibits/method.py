@@ -99,6 +99,9 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     of_the_workbook = {
         headings.FORMAT_LABEL: f"{headings.EXHIBITS} {headings.FORMAT_VERSION}",
         headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,
+        # An audit has no template, and needs these to make the pages again.
+        headings.WINDOW_LABEL: context.filing.house.window_label,
+        headings.GAP_LABEL: "yes" if context.filing.house.gap_between_groups else "no",
     }
     _add_section(page, headings.WORKBOOK_SECTION, of_the_workbook)
     _add_section(page, headings.DATA_SECTION, {})

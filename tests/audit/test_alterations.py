@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from retro_xl.audit.audit import audit
-from retro_xl.audit.page.what_prints import distortion
+from retro_xl.audit.page.number_formats import distortion
 from retro_xl.cli.main import main
 from tests.support import exact, office
 from tests.support.altering import (

@@ -5,7 +5,7 @@ import re
 import openpyxl
 import pytest
 
-from retro_xl.audit.ours import by_figures
+from retro_xl.audit.ours import open_filing
 from retro_xl.spreadsheet.page.page import Cell, Row
 from tests.support import office
 from tests.support.altering import (
@@ -79,17 +79,19 @@ def test_a_wrong_figure_is_named_as_table_names_it(command):
 
 @pytest.mark.parametrize("filing", [FIRST, AUTO, PLAIN])
 def test_today_s_rows_columns_words_and_sheets_do_not_matter(command, monkeypatch, filing):
-    rebuild = by_figures.rebuild
+    filing_parts = open_filing.filing_parts
 
     def laid_out_afresh(*arguments):
-        rebuilt = rebuild(*arguments)
-        for number, page in enumerate(rebuilt.tables):
+        parts = filing_parts(*arguments)
+        for number, page in enumerate(part.page for part in parts if part.page):
             rows = reversed([*page.head[len(page.titles) :], *page.rows])
             page.rows = [Row([Cell("(1)"), *row.cells]) for row in rows]
-            page.sheet, page.titles, page.headings = f"New {number}", ["Other words"], []
-        return rebuilt
+            page.titles, page.headings = ["Other words"], []
+            if page.sheet != "Contents":
+                page.sheet = f"New {number}"
+        return parts
 
-    monkeypatch.setattr(by_figures, "rebuild", laid_out_afresh)
+    monkeypatch.setattr(open_filing, "filing_parts", laid_out_afresh)
     assert "none disagrees" in command("audit", filing).out
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from retro_xl.audit.bureau.checking import Agreeing
 from retro_xl.audit.findings import Findings, Printed, decimals_held
-from retro_xl.audit.page.recalculation import Recalculation, cells_of
+from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.spreadsheet.formulas.plain_formulas import PlainFormulas
@@ -63,7 +63,8 @@ class FormulaChecker:
 
         Return True if there are none.
         """
-        failing, causes = self._trace_failures(printed)
+        failing = list(filter(self.book.fails, self.book.formulas))
+        causes = self.book.first_failures(failing)
         unchecked = []
         # Formulas that go round in a circle have no first, so any one of them is reported.
         for cell in sorted(causes or list(failing)[:1]):
@@ -79,24 +80,6 @@ class FormulaChecker:
                 f"{counted(effects, 'more formula')} hang on those that fail."
             )
         return not failing
-
-    def _trace_failures(self, cells: Iterable[Place]) -> tuple[set[Place], list[Place]]:
-        """The failing formulas behind these cells, and those that cite no other failing one."""
-        waiting = [cell for cell in cells if self.book.fails(cell)]
-        failing = set()
-        causes = []
-        while waiting:
-            cell = waiting.pop()
-            if cell in failing:
-                continue
-            failing.add(cell)
-            precedents = [
-                cited for cited in self.book.cited(cell) if self.book.fails(cited) and cited != cell
-            ]
-            waiting += precedents
-            if not precedents:
-                causes.append(cell)
-        return failing, causes
 
     def _report_unchecked(self, cells: Iterable[Place]) -> None:
         by_sheet: dict[str, list[Place]] = {}
@@ -119,7 +102,7 @@ class FormulaChecker:
         astray = self._astray(by_cell, self._nudge(actuals.values(), actual_cells, by_cell))
         for cell, figure in astray.items():
             has_moved = self.book.fails(cell) and engine_matches_excel(self.book.formulas[cell])
-            if has_moved and astray.keys().isdisjoint(self.book.cited(cell)):
+            if has_moved and not any(CellSet(astray).cited_by(self.book.formulas[cell], cell)):
                 self._report_another_calculation(figure)
 
     def _astray(

@@ -1,234 +1,138 @@
-"""Reports the wrong cells of a workbook: each cause by itself, and its effects only as a count."""
+"""Reports the wrong cells of a filing: each cause by itself, and its effects only as a count."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import takewhile
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
 
-import numpy as np
-
-from retro_xl.audit.bureau.checking import Claim
-from retro_xl.audit.findings import TYPED_OVER, Disagreement, Findings, Key, decimals_held
-from retro_xl.audit.ours.table_cells import TableChecker, WrongCell, places_of
-from retro_xl.audit.page.recalculation import Faults
+from retro_xl.audit.findings import Disagreement, Findings, Printed
+from retro_xl.audit.ours.printout import shown_in
+from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of, formulas_on
 from retro_xl.errors import Place
-from retro_xl.exhibits.workings.context import FilingContext
-from retro_xl.ratemaking import records
-from retro_xl.spreadsheet.formulas.figures import Floats
-from retro_xl.spreadsheet.page.page import Cell, Page
-from retro_xl.spreadsheet.page.text import shown, single_cells
-from retro_xl.spreadsheet.read.grid import Uncalculated, as_value, text_of
+from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import references_in
-from retro_xl.study.component import Component
-from retro_xl.study.fits import LINEAR
-from retro_xl.words import fixed
 
-NO_STORED_VALUE = "This formula has no stored value. Open the workbook in Excel and save it."
-_MORE_PLACES = 4
-"""Added where a wrong figure would otherwise print the same as the right one."""
-_WrongFigure = tuple[WrongCell, Claim]
+_DIGITS_HELD = 9
+"""Beyond these, two programs' arithmetic may differ."""
+_MOST_SUSPECTS = 15
+_MOST_ACTUALS = 5
+_MOST_STEPS = 8
+
+
+class WrongCell(NamedTuple):
+    place: Place
+    finding: Disagreement | str
+    """A label or a blank has only words."""
+    formula: str
+    """The one that gives it, or that would if it were no plain number."""
+    is_rewritten: bool = False
+    """True if its formula is not the one that it should have."""
+
+
+def held(value: float, places: int) -> Printed:
+    """A stored figure, which must be right far beyond the last digit that it shows."""
+    places_held = min(max(places, 2) + 3, _DIGITS_HELD - len(f"{abs(value):.0f}"))
+    return Printed(value, max(places, places_held))
 
 
 def report_wrong_cells(
-    checker: TableChecker, context: FilingContext, have_actuals_changed: bool
+    wrong: Sequence[WrongCell], failing: Collection[Place], are_effects: bool, findings: Findings
 ) -> None:
-    _report_uncalculated(checker)
-    faults = Faults(cell.on_page for cell in checker.wrong if cell.is_value_wrong)
-    moved_by_actuals = []
-    for cell in checker.wrong:
-        if cell.is_formula_wrong and cell.formula and _is_rearranged(cell, checker):
-            cell = cell._replace(is_formula_wrong=False)
-        if cell.is_formula_wrong:
-            _report(cell, context, checker, is_an_effect=False)
-        elif cell.is_value_wrong and cell.value is not Uncalculated.FORMULA:
-            is_an_effect = faults.are_cited_by(cell.expected.formula, cell.on_page)
-            if not is_an_effect and have_actuals_changed and cell.expected.formula:
-                moved_by_actuals.append(cell)
-                is_an_effect = True
-            _report(cell, context, checker, is_an_effect)
-    _name_changed_actuals(moved_by_actuals, context, checker.findings)
+    """A cell that cites another wrong one, or a ``failing`` formula, is only an effect."""
+    at_fault = CellSet([*failing, *(cell.place for cell in wrong)])
+    for place, finding, formula, is_rewritten in wrong:
+        follows = (are_effects and bool(formula)) or any(at_fault.cited_by(formula, place))
+        is_an_effect = follows and not is_rewritten
+        if isinstance(finding, Disagreement):
+            findings.disagreements.append(finding._replace(is_an_effect=is_an_effect))
+        elif not is_an_effect:
+            findings.alteration(place, finding, "wrong labels or missing figures")
 
 
-def _report_uncalculated(checker: TableChecker) -> None:
-    uncalculated = [
-        cell
-        for cell in checker.wrong
-        if cell.value is Uncalculated.FORMULA and not cell.is_formula_wrong
-    ]
-    if not uncalculated:
-        return
-    text = NO_STORED_VALUE
-    if len(uncalculated) > 1:
-        text += f" Nor have {len(uncalculated) - 1:,} more."
-    checker.findings.unread(uncalculated[0].place, text)
+def report_failures(
+    book: Recalculation,
+    wrong: Collection[Place],
+    must_be_known: Collection[Place],
+    findings: Findings,
+) -> list[Place]:
+    """Report the formulas that start a failure, and return all that fail.
 
-
-def _is_rearranged(cell: WrongCell, checker: TableChecker) -> bool:
-    """Whether its sheet, or one that it cites, has lost or gained a row or a column."""
-    cited_sheets = {reference.sheet for reference in references_in(cell.expected.formula)}
-    return bool(checker.rearranged & {cell.page.sheet, *cited_sheets})
-
-
-def _report(
-    cell: WrongCell, context: FilingContext, checker: TableChecker, is_an_effect: bool
-) -> None:
-    expected = cell.expected
-    note = _note_on_the_formula(cell, checker.has_formulas)
-    if not isinstance(expected.value, float) or cell.value is None:
-        if not is_an_effect:
-            _report_label_or_blank(cell, note, checker)
-        return
-    places = places_of(expected.format, checker.decimals)
-    printed = text_of(cell.value)
-    if isinstance(cell.value, float):
-        if not note and fixed(cell.value, places) == fixed(expected.value, places):
-            places += _MORE_PLACES
-        printed = fixed(cell.value, places)
-    key, series = names_of(cell.page, cell.row, cell.place.column, context)
-    checker.findings.disagreements.append(
-        Disagreement(key, series, printed, expected.value, places, cell.place, note, is_an_effect)
-    )
-
-
-def _note_on_the_formula(cell: WrongCell, has_formulas: bool) -> str:
-    if not cell.is_formula_wrong:
-        return ""
-    if not cell.formula:
-        return TYPED_OVER
-    if has_formulas and cell.expected.formula:
-        return f"its formula is ={cell.formula}, and should be ={cell.expected.formula}"
-    return f"its formula is ={cell.formula}, and should be no formula"
-
-
-def _report_label_or_blank(cell: WrongCell, note: str, checker: TableChecker) -> None:
-    holds = "empty" if cell.value is None else f"'{text_of(cell.value)}'"
-    if cell.is_value_wrong:
-        expected = shown(cell.expected.value, cell.expected.format, checker.decimals)
-        should_hold = f"'{expected}'" if expected else "empty"
-        text = f"This is {holds}, and should be {should_hold}."
-    else:
-        text = f"This is {holds}, but {note}."
-    checker.findings.alteration(cell.place, text, "wrong labels or missing figures")
-
-
-def _claim_of(page: Page, row: int, column: int, context: FilingContext) -> Claim | None:
-    """What the figure is, if it is one of the bureau's exhibits."""
-    figure = context.filing.meanings.get((page, row))
-    if figure is None or column <= page.labels:
-        return None
-    periods = figure.component.periods
-    period = None if figure.period is None else periods[figure.period]
-    return Claim(figure.kind, figure.fit, periods[figure.window.start : figure.window.stop], period)
-
-
-def _component_of(cell: WrongCell, context: FilingContext) -> Component:
-    return context.filing.meanings[cell.page, cell.row].component
-
-
-def _series_index(cell: WrongCell) -> int:
-    return cell.place.column - 1 - cell.page.labels
-
-
-def names_of(page: Page, row: int, column: int, context: FilingContext) -> tuple[Key, str]:
-    """A figure of the bureau's exhibits is named as `retro-xl table` names it."""
-    for start, cell in page.row(row).in_columns() if page.repeats else ():
-        # A sheet that prints several tables together cites each of their figures.
-        if start == column - 1 and (cited := next(references_in(cell.formula), None)):
-            table = next(table for table in page.repeats if table.sheet == cited.sheet)
-            return names_of(table, *cited.area[:2], context)
-    claim = _claim_of(page, row, column, context)
-    if not claim:
-        return _names_by_row_and_column(page, row, column - 1)
-    component = context.filing.meanings[page, row].component
-    name = component.name
-    if len(context.study.measured) > 1 and claim.kind != records.R2:
-        name = page.titles[0]
-    return claim.key(name, context.calendar), component.series[column - 1 - page.labels]
-
-
-def _names_by_row_and_column(page: Page, number: int, column: int) -> tuple[Key, str]:
-    """Name a figure by the title, group, labels and heading of its own table or line."""
-    *above, row = [*page.head, *page.rows][: number - page.top + 1]
-    group = heading = ""
-    for earlier in above:
-        group = _words_in(earlier.cells, "group") or group
-        if _words_in(earlier.cells, "heading"):
-            over = [cell for start, cell in earlier.in_columns() if start <= column]
-            is_within = column < len(single_cells(earlier.cells))
-            heading = _words_in(over[-1:], "heading", "label_heading") if is_within else ""
-    labels = takewhile(_is_a_label, single_cells(row.cells)[:column])
-    names = [group, *(_words_in([label], label.role) for label in labels), heading]
-    subject = page.full_titles[0]
-    table = page.sheet.removeprefix(subject).strip().lower()
-    return Key(table, subject), ", ".join(filter(None, names))
-
-
-def _is_a_label(cell: Cell) -> bool:
-    return cell.role == "label" or not isinstance(cell.value, float)
-
-
-def _words_in(cells: Iterable[object], *roles: str) -> str:
-    chosen = (cell for cell in cells if isinstance(cell, Cell) and cell.role in roles)
-    return " ".join(" ".join(text_of(as_value(cell.value)) for cell in chosen).split())
-
-
-def _name_changed_actuals(
-    cells: Sequence[WrongCell], context: FilingContext, findings: Findings
-) -> None:
-    """Name the changed actuals, as deduced from figures that were not recalculated."""
-    by_series = defaultdict[tuple[str, int], list[_WrongFigure]](list)
-    for cell in cells:
-        if claim := _claim_of(cell.page, cell.row, cell.place.column, context):
-            component = _component_of(cell, context)
-            by_series[component.name, _series_index(cell)].append((cell, claim))
-    for wrong in by_series.values():
-        _name_changed_actual(wrong, context, findings)
-
-
-def _name_changed_actual(
-    wrong: Sequence[_WrongFigure], context: FilingContext, findings: Findings
-) -> None:
-    """Name the one actual that all the wrong figures of a series need."""
-    first_cell, _ = wrong[0]
-    component = _component_of(first_cell, context)
-    if component.derivations or component.known is not None:
-        return
-    series = _series_index(first_cell)
-    suspects = set.intersection(*(_periods_needed(claim) for _, claim in wrong))
-    for position, period in enumerate(component.periods):
-        if period not in suspects:
-            continue
-        was = _former_actual(wrong, component.periods, component.values[:, [series]], position)
-        if was is None:
-            continue
-        place = context.study.place_of(component.name, component.series[series], period)
-        places = max(context.measure.decimals, decimals_held(was))
-        now = fixed(float(component.values[position, series]), places)
-        text = f"This actual is {now}, but the figures that need it follow from {was:.10g}."
-        findings.alteration(place or Place(""), text)
-
-
-def _periods_needed(claim: Claim) -> set[int | None]:
-    if claim.kind in (records.DIFFERENCE, records.RESIDUAL):
-        return {*claim.periods, claim.period}
-    return {*claim.periods}
-
-
-def _former_actual(
-    wrong: Sequence[_WrongFigure], periods: Sequence[int], values: Floats, position: int
-) -> float | None:
-    """The value that an actual had before it was changed, or None if that is unclear.
-
-    A linear fit's figures are linear in each actual, so each implies a value. These must all agree.
+    One that is beyond the engine is named only if it ``must_be_known``, since nothing else vouches
+    for it.
     """
-    # Two copies of the series: one with that actual at 0, and one with it at 1.
-    trials = np.repeat(values, 2, axis=1)
-    trials[position] = 0, 1
-    implied = []
-    for cell, claim in wrong:
-        if claim.fit is LINEAR and claim.kind != records.R2 and isinstance(cell.value, float):
-            at_zero, at_one = claim.figures(periods, trials)
-            if abs(at_one - at_zero) > 1e-6:
-                implied.append((cell.value - at_zero) / (at_one - at_zero))
-    if implied and np.allclose(implied, implied[0], rtol=1e-7):
-        return float(f"{implied[0]:.9g}")
+    failing = [at for at in book.formulas if book.fails(at)]
+    failing = [at for at in failing if at in must_be_known or book.is_trusted(at)]
+    emptied: dict[tuple[str, int], Place] = {}
+    for place in book.first_failures(failing, wrong):
+        result = book.result(place)
+        if gap := _empty_cell_cited(book, place):
+            emptied.setdefault((gap.sheet, gap.column), gap)
+        elif book.is_trusted(place) or (isinstance(result, str) and not result.startswith("#")):
+            book.report(place, findings)
+        else:
+            findings.unread(place, "This formula is unchecked: it cannot be evaluated here.")
+    for gap in emptied.values():
+        text = "This is empty, so the formulas that cite it do not give what they show."
+        findings.alteration(gap, text, "emptied cells")
+    return failing
+
+
+def _empty_cell_cited(book: Recalculation, place: Place) -> Place | None:
+    """The first cell that a formula cites in a column which has nothing at all."""
+    for reference in references_in(book.formulas[place]):
+        grid = book.grids.get(reference.sheet or place.sheet)
+        top, left, _, _ = reference.area
+        if grid and not any(left in cells for cells in grid.rows.values()):
+            return grid.place(top, left)
     return None
+
+
+def name_changed_actuals(
+    grids: Mapping[str, Grid], wrong: Sequence[WrongCell], findings: Findings
+) -> None:
+    """Name the actuals that were typed over, as deduced from figures that did not follow them."""
+    figures = [cell for cell in wrong if cell.formula and isinstance(cell.finding, Disagreement)]
+    book = Recalculation(grids, {cell.place: cell.formula for cell in figures})
+    worked_out = formulas_on(grids.values()).keys() | book.formulas.keys()
+    cells = (cell for grid in grids.values() for cell in cells_of(grid))
+    typed = CellSet(at for at, value in cells if isinstance(value, float) and at not in worked_out)
+    failing = filter(book.fails, book.formulas)
+    cited = {at: sorted(set(typed.cited_by(book.formulas[at], at))) for at in failing}
+    for _ in range(_MOST_ACTUALS):
+        suspects = Counter(chain(*cited.values()))
+        former = {
+            actual: was
+            for actual, _ in suspects.most_common(_MOST_SUSPECTS)
+            if (was := _former_value(book, actual, [at for at in cited if actual in cited[at]]))
+        }
+        if not former:
+            return
+        # Either amount may explain a ratio. The likeliest explains most, with the fewest digits.
+        actual = min(former, key=lambda actual: (-suspects[actual], len(former[actual])))
+        now = shown_in(grids[actual.sheet], actual.row, actual.column).text
+        text = f"This actual is {now}, but the figures that need it follow from {former[actual]}."
+        findings.alteration(actual, text)
+        cited = {at: actuals for at, actuals in cited.items() if actual not in actuals}
+
+
+def _former_value(book: Recalculation, actual: Place, citing: Sequence[Place]) -> str:
+    """The value of an actual with which all these formulas give what they show, if there is one."""
+    now = book.stored(actual)
+    shown = book.stored(citing[0])
+    assert isinstance(now, float)
+
+    def shortfall(value: float) -> float:
+        book.change({actual: value})
+        result = book.result(citing[0])
+        return shown - result if isinstance(shown, float) and isinstance(result, float) else 0.0
+
+    # Newton's method.
+    value = now
+    nudge = 1e-4 * (abs(now) or 1)
+    for _ in range(_MOST_STEPS):
+        slope = (shortfall(value + nudge) - shortfall(value)) / nudge
+        value -= shortfall(value) / slope if slope else 0
+    book.change({actual: value})
+    explains_all = not any(map(book.fails, citing))
+    book.change({actual: now})
+    return f"{value:.9g}" if explains_all else ""

@@ -9,11 +9,11 @@ from difflib import SequenceMatcher
 from itertools import combinations, islice, pairwise, product
 
 from retro_xl.audit.findings import AGREES, Findings
+from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.page.recalculation import cells_of
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import shifted, with_references
-from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import seal
 from retro_xl.words import column_letter, listed
 
@@ -24,27 +24,28 @@ _MOST_NAMED = 5
 
 
 def report_edits(
-    file: XlsxFile,
+    filing: OpenFiling,
     grids: Mapping[str, Grid],
     today: Mapping[str, Grid],
     unsealed: Collection[str],
     findings: Findings,
 ) -> None:
     """Report what differs from the seal, except on the ``unsealed`` sheets."""
-    sealed = seal.read_seal(file)
-    if seal.CELLS not in sealed:
+    file = filing.file
+    whole = filing.seal.get(seal.CELLS)
+    if whole is None:
         findings.unread(Place(file.file), "Its seal is gone, so its words cannot be checked.")
         return
     digests = {sheet: seal.sheet_digest(grid) for sheet, grid in grids.items()}
-    own = {sheet: sealed[name] for sheet in grids if (name := seal.OF_SHEET + sheet) in sealed}
+    own = {sheet: digest for sheet, digest in filing.digests.items() if sheet in grids}
 
     def is_as_built(restored: dict[str, str]) -> bool:
         if restored.keys() <= own.keys():
             return restored.items() <= own.items()
-        return seal.whole_digest(digests | own | restored) == sealed[seal.CELLS]
+        return seal.whole_digest(digests | own | restored) == whole
 
     edited = [[sheet] for sheet in own if own[sheet] != digests[sheet] and sheet not in unsealed]
-    if seal.whole_digest(digests | own) != sealed[seal.CELLS]:
+    if seal.whole_digest(digests | own) != whole:
         edited.append([sheet for sheet in grids if sheet not in own])
     for sheets in edited:
         if _report_restored(sheets, grids, today, is_as_built, findings):

@@ -5,7 +5,6 @@ before it, and a cell prints to the right of the cell before it.
 """
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -14,16 +13,10 @@ from statistics import median_low
 from xml.etree.ElementTree import Element
 
 from retro_xl.audit.findings import Disagreement, Findings, Key, Printed
-from retro_xl.audit.ours.printout import (
-    ANYTHING,
-    SheetPage,
-    Shown,
-    Strip,
-    formatted,
-    printout,
-    shown_in,
-)
+from retro_xl.audit.ours.printout import ANYTHING, SheetPage, Shown, Strip, printout, shown_in
+from retro_xl.audit.ours.wording import plain
 from retro_xl.audit.page.lines import figure_in
+from retro_xl.audit.page.number_formats import formatted
 from retro_xl.audit.page.pdf_lines import Word
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
@@ -199,9 +192,9 @@ class _PageCheck:
         """The program chooses the figures on an axis. A chart's words and labels are checked."""
         words = list(chain(*lines))
         parts = [drawn.chart for drawn in charts if drawn.chart is not None]
-        wording = _plain("".join(text for part in parts for text in part.itertext()))
+        wording = plain("".join(text for part in parts for text in part.itertext()))
         prose = [word for word in words if word.text.isalpha()]
-        if added := [word for word in prose if _plain(word.text) not in wording]:
+        if added := [word for word in prose if plain(word.text) not in wording]:
             self._report_added(added)
         for part in parts:
             if labels := sorted(_labels(self._grid, part), key=lambda label: label.place):
@@ -236,15 +229,15 @@ def _labels(grid: Grid, chart: Element) -> Iterator[Shown]:
 
 def _form(figure: str) -> str:
     """What follows a figure's whole part, with 0 for each digit: '.0%' for -12.5%."""
-    return re.sub(r"\d", "0", _plain(figure).lstrip("-,0123456789"))
+    return re.sub(r"\d", "0", plain(figure).lstrip("-,0123456789"))
 
 
 def _lines_for(cells: Sequence[Shown], lines: Lines) -> int:
     """How many of the lines come nearest to holding as many letters as the cells."""
-    due = sum(len(_plain(cell.text)) for cell in cells)
+    due = sum(len(plain(cell.text)) for cell in cells)
     letters = 0
     for count, line in enumerate(lines):
-        more = len(_plain(_text(line)))
+        more = len(plain(_text(line)))
         if not due or (count and letters + more - due >= due - letters):
             return count
         letters += more
@@ -253,14 +246,14 @@ def _lines_for(cells: Sequence[Shown], lines: Lines) -> int:
 
 def _words_for(cell: Shown, words: Sequence[Word]) -> int:
     """How many of the words, from the left, are the cell's. If it is altered, a gap ends it."""
-    due = _plain(cell.text)
+    due = plain(cell.text)
 
     def misfit(count: int) -> int:
-        letters = Counter(_plain(_text(words[:count])))
+        letters = Counter(plain(_text(words[:count])))
         letters.subtract(due)
         return sum(map(abs, letters.values()))
 
-    lengths = accumulate(len(_plain(word.text)) for word in words)
+    lengths = accumulate(len(plain(word.text)) for word in words)
     count = 1 + sum(1 for _ in takewhile(lambda length: length < len(due), lengths))
     if not misfit(count):
         return count
@@ -285,12 +278,12 @@ def _start_of(strip: Strip, lines: Lines) -> int:
 
 
 def _is_shown(cell: Shown, text: str) -> bool:
-    due, found = _plain(cell.text), _plain(text)
+    due, found = plain(cell.text), plain(text)
     if due == found:
         return True
     if isinstance(cell.value, float):
         ties = (formatted(cell.value * nudge, cell.number_format) for nudge in _EITHER_WAY)
-        if found in map(_plain, ties):
+        if found in map(plain, ties):
             return True
         if not re.search("[1-9]", due):  # Programs differ on the sign of what rounds to 0.
             return due.strip("+-()") == found.strip("+-()")
@@ -306,11 +299,6 @@ def _is_shown(cell: Shown, text: str) -> bool:
 
 def _figure(text: str) -> Printed | None:
     return figure_in(text) if _FIGURE.search(text) else None
-
-
-def _plain(text: str) -> str:
-    """Without the spaces, ligatures and kinds of hyphen that depend on the program."""
-    return re.sub("[−‐]", "-", "".join(unicodedata.normalize("NFKC", text).split()))
 
 
 def _text(words: Iterable[Word]) -> str:

@@ -7,18 +7,16 @@ from itertools import product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from retro_xl.audit.page.number_formats import formatted, formatted_date
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid, Value, text_of
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_attributes import is_on
 from retro_xl.spreadsheet.read.xlsx_drawings import CHART, Drawn, drawings_on
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
-from retro_xl.words import fixed
 
 ANYTHING = "\ufffc"
 """Stands for what only the printing program knows, such as the time."""
-_LITERAL = r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].'
-_DIGITS = r"[#0?][#0?,]*(?:\.[#0?]*)?(?:E[-+]0+)?|General|@"
 _HEADER_STYLE = re.compile(r'(&&)|&(?:"[^"]*"|K\w\w[-+\w]\w{3}|\d+|[BIUESXYG])')
 
 
@@ -130,13 +128,11 @@ def _contents(
     shown = [shown_in(grid, row, column) for row in grid.rows for column in grid.rows[row]]
     charts = {}
     for drawn in (drawn for drawn in drawings_on(file, grid.sheet) if not drawn.is_hidden):
-        row = int(drawn.anchor.findtext("{*}from/{*}row", "0")) + 1
-        column = int(drawn.anchor.findtext("{*}from/{*}col", "0")) + 1
         if drawn.kind == CHART:
-            charts[row, column] = drawn
+            charts[drawn.first_cell] = drawn
         else:
             text = " ".join(run.text or "" for run in drawn.anchor.iterfind(".//{*}t"))
-            shown.append(Shown(text, grid.place(row, column)))
+            shown.append(Shown(text, grid.place(*drawn.first_cell)))
     first_rows: dict[int, int] = {}
     for top, _, bottom, _ in sorted(grid.merges):
         first_rows |= dict.fromkeys(range(top, bottom + 1), first_rows.get(top, top))
@@ -155,45 +151,5 @@ def shown_in(grid: Grid, row: int, column: int, number_format: str = "") -> Show
     if isinstance(value, float):
         text = formatted(value, code)
     elif isinstance(value, date):
-        text = _formatted_date(value, code)
+        text = formatted_date(value, code)
     return Shown(text, grid.place(row, column), value, code)
-
-
-def formatted(number: float, code: str) -> str:
-    """A number as its format prints it.
-
-    >>> formatted(-1234.5, '"$"#,##0_);("$"#,##0)'), formatted(0.0637, "+0.0%;-0.0%")
-    ('($1,235)', '+6.4%')
-    """
-    sections = [section for section in code.split(";") if "@" not in section] or ["General"]
-    index = 1 if number < 0 else 2 * (number == 0)
-    has_a_section = 0 < index < len(sections)
-    section = sections[index if has_a_section else 0]
-    size = abs(number) * 100 ** re.sub(_LITERAL, "", section).count("%")
-
-    def printed(part: re.Match[str]) -> str:
-        if not part["digits"]:
-            return part[1] or part[2] or part[3] or ""
-        digits, has_exponent, _ = part["digits"].partition("E")
-        decimals = len(digits.partition(".")[2])
-        if digits == "General":
-            return f"{size:.10g}"
-        if has_exponent:
-            return f"{size:.{decimals}E}"
-        whole, point, fraction = fixed(size, decimals).partition(".")
-        fraction = fraction.rstrip("0").ljust(digits.partition(".")[2].count("0"), "0")
-        return f"{int(whole):{',' if ',' in digits else ''}}{point}{fraction}"
-
-    text = re.sub(f"{_LITERAL}|(?P<digits>{_DIGITS})", printed, section)
-    return f"-{text}" if number < 0 and not has_a_section else text
-
-
-def _formatted_date(day: date, code: str) -> str:
-    fields = {"d": str(day.day), "dd": f"{day:%d}", "ddd": f"{day:%a}", "dddd": f"{day:%A}"}
-    fields |= {"m": str(day.month), "mm": f"{day:%m}", "mmm": f"{day:%b}", "mmmm": f"{day:%B}"}
-    fields |= {"yy": f"{day:%y}", "yyyy": f"{day:%Y}"}
-
-    def printed(part: re.Match[str]) -> str:
-        return part[1] or part[2] or fields.get(part[0].lower(), "")
-
-    return re.sub(f"(?i){_LITERAL}|d+|m+|y+", printed, code.split(";")[0])

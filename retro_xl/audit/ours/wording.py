@@ -1,21 +1,11 @@
-"""Whether a filing's words say what ours do."""
+"""Whether a filing's words are those that it should have."""
 
 import re
+import unicodedata
 from functools import lru_cache
-
-_WORD = re.compile(r"\d+(?:[.,]\d+)*|[^\W\d_]+|[-+×/%<>=#&]")
-_DASHES = str.maketrans("\u2010\u2011\u2013\u2212", "----")
 
 
 @lru_cache(maxsize=2**14)
-def claim_of(text: str) -> tuple[str, ...]:
-    """The words of a text, ignoring case, spacing, punctuation and plurals."""
-    return tuple(map(_singular, _WORD.findall(text.casefold().translate(_DASHES))))
-
-
-def _singular(word: str) -> str:
-    return re.sub(r"(?<=\w\w)(?:ies|y|es|e|s)$", "", word).removesuffix("s")
-
-
-def is_alike(text: str, expected: str) -> bool:
-    return claim_of(text) == claim_of(expected)
+def plain(text: str) -> str:
+    """Without the spaces, ligatures and kinds of hyphen that depend on the program."""
+    return re.sub("[−‐]", "-", "".join(unicodedata.normalize("NFKC", text).split()))

@@ -1,7 +1,6 @@
 """Works out a workbook's formulas, whoever wrote them, to see that each gives what it shows."""
 
 import re
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
@@ -21,25 +20,25 @@ _NOISE = 1e-7
 """How far two programs' arithmetic may differ, as a share of a figure."""
 
 
-class Faults:
-    """Cells that are wrong. A formula that cites one is wrong only as an effect."""
+class CellSet:
+    """Some cells, kept so that it is quick to tell whether a formula cites any."""
 
     def __init__(self, cells: Iterable[Place]) -> None:
-        self._rows = defaultdict[tuple[str, int], list[int]](list)
-        for cell in sorted(cells):
-            self._rows[cell.sheet, cell.column].append(cell.row)
+        self._by_sheet = defaultdict[str, dict[int, list[int]]](dict)
+        for cell in cells:
+            self._by_sheet[cell.sheet].setdefault(cell.column, []).append(cell.row)
 
-    def are_cited_by(self, formula: str, place: Place) -> bool:
+    def cited_by(self, formula: str, place: Place) -> Iterator[Place]:
+        """Those that the formula of another cell, at ``place``, cites."""
         for reference in references_in(formula):
             sheet = reference.sheet or place.sheet
             top, left, bottom, right = reference.area
             for column in range(left, right + 1):
-                rows = self._rows.get((sheet, column), [])
-                cited = bisect_right(rows, bottom) - bisect_left(rows, top)
-                is_its_own = (sheet, column) == (place.sheet, place.column)
-                if cited > (is_its_own and top <= place.row <= bottom):
-                    return True
-        return False
+                rows = self._by_sheet[sheet].get(column, ())
+                cells = (
+                    Place(place.file, sheet, row, column) for row in rows if top <= row <= bottom
+                )
+                yield from (cell for cell in cells if cell != place)
 
 
 class Recalculation:
@@ -80,7 +79,8 @@ class Recalculation:
         """True for a formula that has a stored value, and does not give it."""
         if place not in self.formulas or self.stored(place) is Uncalculated.FORMULA:
             return False
-        stored, result = as_result(self.stored(place)), self.result(place)
+        stored = as_result(self.stored(place))
+        result = self.result(place)
         if isinstance(stored, float) and isinstance(result, float):
             return not Printed(stored, _DECIMALS).agrees(result, _NOISE * abs(result))
         return text_of(stored) != text_of(result)
@@ -91,39 +91,28 @@ class Recalculation:
         has_a_result = self.result(place) not in (CANNOT_EVALUATE, "#SPILL!")
         return has_a_result and not links_cited(formula) and engine_matches_excel(formula)
 
-    def cited(self, place: Place) -> Iterator[Place]:
-        return cells_cited(self.formulas.get(place, ""), place.sheet, self.grids)
-
     def report(self, place: Place, findings: Findings) -> None:
-        result, stored = text_of(self.result(place)), text_of(self.stored(place))
+        result = text_of(self.result(place))
+        stored = text_of(self.stored(place))
         text = f"This formula gives {result}, and not the {stored} that it shows."
         if isinstance(self.stored(place), str):
             text = f"This says '{stored}', but its formula gives '{result}'."
         findings.alteration(place, text, "formulas that do not give what they show")
 
-    def report_causes(
-        self, wrong: Collection[Place], must_be_known: Collection[Place], findings: Findings
-    ) -> None:
-        """Report each formula that fails, unless it cites another such or a cell that is ``wrong``.
-
-        One that is beyond the engine is named only if it ``must_be_known``, since nothing else
-        vouches for it.
-        """
-        failing = list(filter(self.fails, self.formulas))
-        at_fault = Faults({*wrong, *filter(self.is_trusted, failing)})
-        for place in failing:
-            if at_fault.are_cited_by(self.formulas[place], place):
-                continue
-            gives_words = isinstance(result := self.result(place), str) and result[:1] != "#"
-            if self.is_trusted(place) or (gives_words and place in must_be_known):
-                self.report(place, findings)
-            elif place in must_be_known:
-                findings.unread(place, "This formula is unchecked: it cannot be evaluated here.")
+    def first_failures(
+        self, failing: Collection[Place], wrong: Iterable[Place] = ()
+    ) -> list[Place]:
+        """The failing formulas that cite no other of them, nor a cell that is ``wrong``."""
+        at_fault = CellSet([*failing, *wrong])
+        return [
+            place for place in failing if not any(at_fault.cited_by(self.formulas[place], place))
+        ]
 
 
-def formulas_on(grid: Grid) -> dict[Place, str]:
+def formulas_on(grids: Iterable[Grid]) -> dict[Place, str]:
     return {
         grid.place(row, column): formula
+        for grid in grids
         for row, formulas in grid.formulas.items()
         for column, formula in formulas.items()
     }
@@ -132,17 +121,6 @@ def formulas_on(grid: Grid) -> dict[Place, str]:
 def cells_of(grid: Grid) -> Iterator[tuple[Place, Value]]:
     for row, cells in grid.rows.items():
         yield from ((grid.place(row, column), value) for column, value in cells.items())
-
-
-def cells_cited(formula: str, its_sheet: str, grids: Mapping[str, Grid]) -> Iterator[Place]:
-    """The filled cells that a formula cites."""
-    for reference in references_in(formula):
-        grid = grids.get(reference.sheet or its_sheet, Grid(""))
-        top, left, bottom, right = reference.area
-        last_row = next(reversed(grid.rows), 0)
-        for row in range(top, min(bottom, last_row) + 1):
-            columns = grid.rows.get(row, ())
-            yield from (grid.place(row, column) for column in columns if left <= column <= right)
 
 
 def _steadied(formula: str) -> str:

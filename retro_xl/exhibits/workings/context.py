@@ -48,15 +48,13 @@ class Filing:
     def __init__(self, study: Study, house: HouseStyle = _PLAIN_HOUSE) -> None:
         self.house = house
         self.follows_changes = True
-        """False for plain numbers, and for an earlier release's filing, which had no choices."""
+        """False for plain numbers."""
         self.sheet_names = SheetNames(house.template_sheets)
         self.log = Log()
         """For the warnings that making the pages gives."""
         self.pages: list[Page] = []
         self.meanings: dict[tuple[Page, int], RowMeaning] = {}
         """By page and row, for an audit to name a figure by."""
-        self.group_starts: list[tuple[Page, int]] = []
-        """The rows at which the house style decides whether there is a gap."""
         self.made: dict[object, Any] = {}
         """What the functions marked `once` have returned."""
         are_several = len(study.measured) > 1
@@ -176,10 +174,7 @@ class FilingContext:
     def part_groups(self, *pages: Page) -> None:
         """Leave a gap between one group of points and the next, if the house style has one."""
         for page in pages:
-            if not page.rows:
-                continue
-            self.filing.group_starts.append((page, page.next_row))
-            if self.filing.house.gap_between_groups:
+            if page.rows and self.filing.house.gap_between_groups:
                 page.gap()
 
 

@@ -44,6 +44,13 @@ class Drawn(NamedTuple):
     chart: Element | None = None
 
     @property
+    def first_cell(self) -> tuple[int, int]:
+        """The row and the column, from 1, of its top left corner."""
+        row = int(self.anchor.findtext("{*}from/{*}row", "0"))
+        column = int(self.anchor.findtext("{*}from/{*}col", "0"))
+        return row + 1, column + 1
+
+    @property
     def is_hidden(self) -> bool:
         """True if the drawing is hidden on screen or in print."""
         print_settings = self.anchor.iterfind("{*}clientData")
