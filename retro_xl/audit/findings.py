@@ -90,8 +90,6 @@ class Findings:
     """Printed actuals that differ from those supplied, or that have no counterpart there."""
     remarks: list[str] = field(default_factory=list)
     """What is absent, and other things that do not fail the audit."""
-    bureau_rows: int = 0
-    """How many rows were seen, checked or not, of the kinds that only a bureau prints."""
     is_recognised: bool = False
     """True for a file of a known kind, though no figure of it may have been checked."""
 
@@ -108,13 +106,8 @@ class Findings:
         self.altered.append(Problem(text, place, kind_on_sheet))
 
     def take_in(self, other: "Findings") -> None:
-        self.checked += other.checked
-        self.disagreements += other.disagreements
-        self.altered += other.altered
-        self.not_read += other.not_read
-        self.not_understood += other.not_understood
-        self.other_actuals += other.other_actuals
-        self.remarks += other.remarks
+        for name, more in vars(other).items():
+            setattr(self, name, getattr(self, name) + more)
 
     @property
     def agreeing(self) -> int:

@@ -281,7 +281,7 @@ FREQUENCIES = [
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (b"\n" * 20_000_000, "No figure could be checked"),
+        (b"\n" * 20_000_000, "past the limit"),
         (b"a\n" * 300_000, "past the limit"),
         (b"%PDF-1.7 cut", "damaged"),
     ],

@@ -183,7 +183,7 @@ def test_the_amounts_are_set_beside_a_source(command):
     source[5][2] += 7
     said = audited(command, table(), "--actuals", write_csv("source.csv", source), status=1)
     assert "cell C6: Closed Claim Count, 2024Q1 is printed as 1300, and supplied as 1307." in said
-    assert "The actuals supplied have no Paid Losses" in said
+    assert "The actuals supplied have no series 'Paid Losses'" in said
 
 
 @pytest.mark.parametrize(

@@ -4,17 +4,15 @@ Those that differ only in their window make a group.
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Generic, NamedTuple, TypeVar
+from typing import TypeVar
 
-from retro_xl.audit.insurer import labels
-from retro_xl.audit.insurer.blocks import Block, Figure, FigureColumn
-from retro_xl.audit.insurer.labels import R2, TREND, Window
-from retro_xl.audit.page.lines import Piece
-from retro_xl.study.fits import Fit
-from retro_xl.study.measures import Quantity
+from retro_xl.audit.page import labels
+from retro_xl.audit.page.blocks import Block, Figure
+from retro_xl.audit.page.labels import R2, TREND, Window
+from retro_xl.audit.page.lines import Piece, restore_last_zeros
+from retro_xl.study.fits import EXPONENTIAL, LINEAR
 
 T = TypeVar("T")
 _LONGEST_CAPTION = 8
@@ -23,109 +21,70 @@ _CAPTION_WITHIN = 2
 """A caption is among this many of a block's nearest titles."""
 
 
-class Said(NamedTuple, Generic[T]):
-    """What the page says of a group, such as which fit it is of."""
-
-    value: T | None
-    is_firm: bool
-    """True if the figure's own row or column says it. A title may be about something else."""
-
-
-class TrendClaim(NamedTuple):
-    figure: Figure
-    window: Window
-
-
-@dataclass(eq=False)
 class Group:
-    """Figures that differ only in their window, such as severity trends on 20 and 12 points."""
+    """Figures that differ only in their window, such as severity trends on 20 and 12 points.
 
-    own_labels: list[str]
-    titles: list[str]
-    """The nearest first."""
-    claims: list[TrendClaim] = field(default_factory=list)
+    What their own row or column says of them is certain. A title may be about something else.
+    """
 
-    @property
-    def block(self) -> Block:
-        return self.claims[0].figure.block
+    def __init__(self, own_labels: list[str], windows: dict[Figure, Window]) -> None:
+        first = next(iter(windows))
+        self.block = first.block
+        self.own_labels = own_labels
+        self.titles = first.headed.hints + _titles(first.block)
+        self.windows = {figure.piece: window for figure, window in windows.items()}
+        self.pieces: list[Piece] = list(self.windows)
+        restore_last_zeros(self.pieces)
 
-    @property
-    def pieces(self) -> list[Piece]:
-        return [claim.figure.piece for claim in self.claims]
+        statistic = (
+            R2 if any(map(_says_r2, own_labels)) else _first(labels.statistic_in, own_labels)
+        )
+        in_titles = _first(partial(labels.statistic_in, is_title=True), self.titles)
+        self.statistic = statistic or in_titles or (TREND if first.piece.is_percent else None)
+        self.statistics = _allowed(statistic, self.statistic, [TREND, R2])
 
-    def _said(
-        self, in_label: Callable[[str], T | None], in_title: Callable[[str], T | None]
-    ) -> Said[T]:
-        if value := _first_in(self.own_labels, in_label):
-            return Said(value, is_firm=True)
-        return Said(_first_in(self.titles, in_title), is_firm=False)
+        fit = _first(labels.fit_in, own_labels)
+        # A title of the block is as good as a label, unless the page names the other fit too.
+        if len(set(filter(None, map(labels.fit_in, self.titles)))) == 1:
+            fit = fit or _first(labels.fit_in, self.block.titles)
+        self.fits = _allowed(fit, _first(labels.fit_in, self.titles), [EXPONENTIAL, LINEAR])
 
-    @property
-    def statistic(self) -> Said[str]:
-        """Whether these are trends or R². The figure's own label for R² wins over any for trend."""
-        if any(_says_r2(label) for label in self.own_labels):
-            return Said(R2, is_firm=True)
-        said = self._said(labels.statistic_in, partial(labels.statistic_in, is_title=True))
-        if said.value is None and self.claims[0].figure.piece.is_percent:
-            return Said(TREND, is_firm=False)
-        return said
+        self.own_measure = _first(labels.measure_in, own_labels)
+        self.measure = self.own_measure or _first(labels.measure_in, self.titles)
 
-    @property
-    def fit(self) -> Said[Fit]:
-        """The fit that the page names.
-
-        A title of the block counts as firmly as a label, unless the page names the other fit too.
-        """
-        said = self._said(labels.fit_in, labels.fit_in)
-        fits_in_titles = {labels.fit_in(title) for title in self.titles} - {None}
-        is_the_only_one = fits_in_titles == {said.value}
-        is_near = any(map(labels.fit_in, self.block.titles))
-        return said._replace(is_firm=said.is_firm or (is_the_only_one and is_near))
-
-    @property
-    def measure(self) -> Said[Quantity]:
-        return self._said(labels.measure_in, labels.measure_in)
-
-    @property
-    def columns_above(self) -> list[FigureColumn]:
-        """The column of a table of periods that the group is under, if it is a column itself."""
-        columns = {claim.figure.column for claim in self.claims}
-        column = columns.pop() if len(columns) == 1 else None
+        column = first.column if all(figure.column is first.column for figure in windows) else None
         while column and not column.is_of_periods:
             column = column.above
-        return [column] if column else []
+        self.column_above = column
+        """The column of a table of periods that the group is under, if it is a column itself."""
 
 
-def find_groups(blocks: Sequence[Block], in_tables: Collection[Figure]) -> Iterator[Group]:
-    """The groups among the figures that are not ``in_tables`` of periods."""
-    for block in blocks:
-        groups: dict[object, Group] = {}
-        for figure in block.figures:
-            if figure in in_tables or figure.headed.rivals or math.isnan(figure.piece.shown.value):
-                continue
-            row_label, *further_row_labels = _row_labels(figure)
-            column_labels = _column_labels(figure)
-            if any(map(labels.is_another_statistic, [row_label, *column_labels])):
-                continue
-            own_labels = [row_label, *column_labels, *further_row_labels]
-            window = _window_of(figure, own_labels)
-            if window is None:
-                continue
-            windows_run_across = any(map(labels.window_in, column_labels))
-            row_or_column = figure.row if windows_run_across else figure.column
-            key = (row_or_column, tuple(map(labels.without_window, own_labels)))
-            if key not in groups:
-                groups[key] = Group(own_labels, figure.headed.hints + _titles(block))
-            groups[key].claims.append(TrendClaim(figure, window))
-        yield from groups.values()
+def find_groups(figures: Iterable[Figure]) -> list[Group]:
+    groups: dict[object, tuple[list[str], dict[Figure, Window]]] = {}
+    for figure in figures:
+        row_label, *further_row_labels = _row_labels(figure)
+        column_labels = _column_labels(figure)
+        own_labels = [row_label, *column_labels, *further_row_labels]
+        window = _window_of(figure, own_labels)
+        is_another_statistic = any(map(labels.is_another_statistic, [row_label, *column_labels]))
+        if window is None or is_another_statistic or math.isnan(figure.piece.shown.value):
+            continue
+        windows_run_across = any(map(labels.window_in, column_labels))
+        row_or_column = figure.row if windows_run_across else figure.column
+        key = (row_or_column, *map(labels.without_window, own_labels))
+        _, windows = groups.setdefault(key, (own_labels, {}))
+        windows[figure] = window
+    return [Group(own_labels, windows) for own_labels, windows in groups.values()]
 
 
-def _first_in(texts: Iterable[str], read: Callable[[str], T | None]) -> T | None:
+def _first(read: Callable[[str], T | None], texts: Iterable[str]) -> T | None:
     """The first result that ``read`` finds in the texts, if any."""
-    for text in texts:
-        if value := read(text):
-            return value
-    return None
+    return next(filter(None, map(read, texts)), None)
+
+
+def _allowed(certain: T | None, suggested: T | None, choices: list[T]) -> list[T]:
+    """The choices that the page leaves open, with the one that it suggests first."""
+    return [certain] if certain else sorted(choices, key=lambda choice: choice != suggested)
 
 
 def _window_of(figure: Figure, own_labels: list[str]) -> Window | None:
@@ -134,60 +93,50 @@ def _window_of(figure: Figure, own_labels: list[str]) -> Window | None:
     if any(map(labels.statistic_in, own_labels)):
         near_titles = figure.headed.hints + figure.block.titles[:_CAPTION_WITHIN]
         captions = [title for title in near_titles if _is_a_caption(title)]
-    return _first_in(own_labels + captions, labels.window_in)
+    return _first(labels.window_in, own_labels + captions)
 
 
 def _is_a_caption(title: str) -> bool:
     """True for a short title such as '12-point exponential fit', and not a note's sentence."""
-    return (
-        len(title.split()) <= _LONGEST_CAPTION
-        and not title.endswith(".")
-        and not labels.is_another_statistic(title)
-    )
+    is_short = len(title.split()) <= _LONGEST_CAPTION
+    return is_short and not title.endswith(".") and not labels.is_another_statistic(title)
 
 
 def _says_r2(label: str) -> bool:
     return labels.statistic_in(label) == R2
 
 
-def _says_only_r2(label: str) -> bool:
-    return _says_r2(label) and not labels.window_in(label) and not labels.measure_in(label)
+def _label_for_r2(names: Sequence[str], position: int) -> list[str]:
+    """A row or a column that is labelled only R² also takes the label of the one before it."""
+    name = names[position]
+    says_only_r2 = _says_r2(name) and not labels.window_in(name) and not labels.measure_in(name)
+    return [before for before in names[:position][-1:] if says_only_r2 and not _says_r2(before)]
 
 
 def _row_labels(figure: Figure) -> list[str]:
-    """The labels of a figure's row. A row labelled only R² also takes the label above it."""
-    row = figure.row
-    rows = figure.block.rows
-    row_labels = [row.label, *row.carried]
-    if _says_only_r2(row.label) and row is not rows[0]:
-        label_above = rows[rows.index(row) - 1].label
-        if not _says_r2(label_above):
-            row_labels.append(label_above)
-    return row_labels
+    row, rows = figure.row, figure.block.rows
+    before = (
+        _label_for_r2([row.label for row in rows], rows.index(row)) if _says_r2(row.label) else []
+    )
+    return [row.label, *row.carried, *before]
 
 
 def _column_labels(figure: Figure) -> list[str]:
-    """The labels of a figure's column. A column headed only R² also takes the one to its left.
-
-    The headings of a table of periods are not labels.
-    """
-    column = figure.headed
-    columns = figure.block.columns
-    if column.is_of_periods and column is not figure.column:
-        return []
-    column_labels = [column.heading]
-    if _says_only_r2(column.heading) and column in columns[1:]:
-        heading_to_the_left = columns[columns.index(column) - 1].heading
-        if not _says_r2(heading_to_the_left):
-            column_labels.append(heading_to_the_left)
-    return column_labels
+    """The headings of a table of periods are not labels."""
+    column, columns = figure.headed, figure.block.columns
+    if column is not figure.column:
+        return [] if column.is_of_periods else [column.heading]
+    return [
+        column.heading,
+        *_label_for_r2([each.heading for each in columns], columns.index(column)),
+    ]
 
 
 def _titles(block: Block) -> list[str]:
     """The block's titles, then those of the blocks above it on its page."""
     titles = list(block.titles)
     above = block.above
-    while above and above.page == block.page:
+    while above and above.line.page == block.line.page:
         titles += above.titles
         above = above.above
     return titles

@@ -1,139 +1,92 @@
 """The fits that a filer may have made, and the usual ways of stating their trend and their R²."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.audit.insurer.data_tables import DataTable, Series
-from retro_xl.audit.insurer.labels import R2, TREND, Window
+from retro_xl.audit.page.data_tables import Series
+from retro_xl.audit.page.labels import R2, TREND, Window
 from retro_xl.ratemaking.curves import fit_window, years_after
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.fits import EXPONENTIAL, LINEAR, Fit
-from retro_xl.study.period_labels import period_among
+from retro_xl.study.period_labels import periods_named
 
 FOR_DAY_COUNTS = 1e-3
 """A fit on dates has years of 365 or 365.25 days. That moves a trend by about this share."""
+WHOLE_TRIALS = 3
+
+
+def trials_of(series: Series, rows: list[int]) -> Floats:
+    """Columns of values to fit, so as to measure what rounding can do to a fit.
+
+    The first has the best values, the second the printed ones, and the third those once they are
+    corrected. Each of the others has one value moved by its uncertainty.
+    """
+    best = series.values[rows]
+    printed = series.printed[rows]
+    corrected = [series.corrected.get(row, value) for row, value in zip(rows, printed, strict=True)]
+    each_moved = best[:, None] + np.diag(series.uncertainty[rows])
+    return np.column_stack([best, printed, corrected, each_moved])
+
+
+def reach_of(results: Floats) -> Floats:
+    """How far rounding can move each row's figure, given its result in each trial."""
+    return np.asarray(abs(results[:, WHOLE_TRIALS:] - results[:, :1]).sum(axis=1))
 
 
 class Fitted:
-    """One fit on one window, repeated to measure what rounding can do to it.
-
-    The first trial is on the best values, the second on the printed ones, and the third on those
-    once they are corrected. Each of the others has one value moved by its uncertainty.
-    """
+    """One fit on one window, in each trial."""
 
     def __init__(self, series: Series, positions: Sequence[int], fit: Fit) -> None:
-        rows = list(positions)
-        self.periods = [series.table.periods[row] for row in rows]
-        self.step = series.table.calendar.step
-        best = series.values[rows]
-        printed = series.printed[rows]
-        corrected = [series.corrected.get(row, series.printed[row]) for row in rows]
-        each_moved = best[:, None] + np.diag(series.uncertainty[rows])
-        self.values = np.column_stack([best, printed, corrected, each_moved])
+        self.periods = [series.table.periods[row] for row in positions]
+        self.years_in_a_period = series.table.calendar.step / 12
+        self.values = trials_of(series, list(positions))
         self.curves = fit_window(self.periods, self.values, fit)
-        self.estimates: dict[Convention, Estimate] = {}
-
-    @cached_property
-    def curve(self) -> Floats:
-        return self.at(self.periods)
+        self.slope = self.curves.slope
 
     def at(self, periods: Sequence[int]) -> Floats:
         return self.curves.at(years_after(self.periods[-1], periods))
 
+    def rate_per_period(self) -> Floats:
+        return np.asarray(np.expm1(self.slope * self.years_in_a_period))
 
-class Estimate(NamedTuple):
-    """One figure, from each of the trials that ``Fitted`` makes."""
+    def adjusted_r2(self) -> Floats:
+        points = len(self.periods)
+        return np.asarray(1 - (1 - self.curves.r2) * (points - 1) / np.float64(points - 2))
 
-    best: float
-    from_printed: float
-    from_corrected: float
-    reach: float
-    """How far the rounding of the values can move it."""
-
-    @classmethod
-    def among(cls, trials: Floats) -> "Estimate":
-        best, from_printed, from_corrected, *moved = trials.ravel().tolist()
-        reach = sum(abs(figure - best) for figure in moved)
-        return cls(best, from_printed, from_corrected, reach)
+    def r2_in_dollars(self) -> Floats:
+        errors = self.values - self.at(self.periods)
+        return np.atleast_2d(1 - (errors**2).mean(axis=0) / self.values.var(axis=0))
 
 
-class Convention(NamedTuple):
-    """A way of stating a statistic."""
-
-    words: str
-    of: Callable[[Fitted], Floats]
-
-    def estimate(self, fitted: Fitted) -> Estimate:
-        """The statistic for this fit. It is cached on the fit, since many readings ask for it."""
-        if self not in fitted.estimates:
-            with np.errstate(all="ignore"):
-                fitted.estimates[self] = Estimate.among(self.of(fitted))
-        return fitted.estimates[self]
-
-
-def _per_period(fitted: Fitted) -> Floats:
-    return np.asarray(np.expm1(fitted.curves.slope * fitted.step / 12))
-
-
-def _adjusted_r2(fitted: Fitted) -> Floats:
-    points = len(fitted.periods)
-    return np.asarray(1 - (1 - fitted.curves.r2) * (points - 1) / np.float64(points - 2))
-
-
-def _r2_in_dollars(fitted: Fitted) -> Floats:
-    errors = fitted.values - fitted.curve
-    spread = fitted.values - fitted.values.mean(axis=0)
-    return np.asarray(1 - (errors**2).sum(axis=0) / (spread**2).sum(axis=0))
-
-
-_R2 = (
-    Convention("", lambda fitted: fitted.curves.r2),
-    Convention("adjusted for its degrees of freedom", _adjusted_r2),
-)
-CONVENTIONS: dict[tuple[str, Fit], tuple[Convention, ...]] = {
-    (TREND, EXPONENTIAL): (
-        Convention("", lambda fitted: fitted.curves.annual_trend()),
-        Convention("the slope of the logarithms", lambda fitted: fitted.curves.slope),
-        Convention(
-            "one period's rate, times the periods in a year",
-            lambda fitted: _per_period(fitted) * 12 / fitted.step,
-        ),
-        Convention("the rate for one period, and not for a year", _per_period),
-    ),
-    (TREND, LINEAR): (
-        Convention("", lambda fitted: fitted.curves.annual_trend()),
-        Convention(
-            "the slope over the mean",
-            lambda fitted: fitted.curves.slope / fitted.values.mean(axis=0),
-        ),
-        Convention(
-            "the slope over the fitted value a year before",
-            lambda fitted: fitted.curves.slope / fitted.curves.at(-1),
-        ),
-        Convention(
-            "the slope over the first fitted value",
-            lambda fitted: fitted.curves.slope / fitted.curve[0],
-        ),
-        Convention(
-            "the slope over the latest actual",
-            lambda fitted: fitted.curves.slope / fitted.values[-1],
-        ),
-        Convention("the change in a year, as an amount", lambda fitted: fitted.curves.slope),
-        Convention(
-            "the change in one period, as an amount",
-            lambda fitted: fitted.curves.slope * fitted.step / 12,
-        ),
-    ),
-    (R2, EXPONENTIAL): (
-        *_R2,
-        Convention("on the figures, and not on their logarithms", _r2_in_dollars),
-    ),
-    (R2, LINEAR): _R2,
+_Conventions = dict[str, Callable[[Fitted], Floats]]
+"""The ways of stating a statistic, by their words. The first, which has none, is our own."""
+_OF_R2: _Conventions = {
+    "": lambda fitted: fitted.curves.r2,
+    "adjusted for its degrees of freedom": Fitted.adjusted_r2,
 }
-"""The first of each is our own."""
+CONVENTIONS: dict[tuple[str, Fit], _Conventions] = {
+    (TREND, EXPONENTIAL): {
+        "": lambda fit: fit.curves.annual_trend(),
+        "the slope of the logarithms": lambda fit: fit.slope,
+        "one period's rate, times the periods in a year": (
+            lambda fit: fit.rate_per_period() / fit.years_in_a_period
+        ),
+        "the rate for one period, and not for a year": Fitted.rate_per_period,
+    },
+    (TREND, LINEAR): {
+        "": lambda fit: fit.curves.annual_trend(),
+        "the slope over the mean": lambda fit: fit.slope / fit.values.mean(axis=0),
+        "the slope over the fitted value a year before": lambda fit: fit.slope / fit.curves.at(-1),
+        "the slope over the first fitted value": lambda fit: fit.slope / fit.at(fit.periods[:1]),
+        "the slope over the latest actual": lambda fit: fit.slope / fit.values[-1],
+        "the change in a year, as an amount": lambda fit: fit.slope,
+        "the change in one period, as an amount": lambda fit: fit.slope * fit.years_in_a_period,
+    },
+    (R2, EXPONENTIAL): _OF_R2
+    | {"on the figures, and not on their logarithms": Fitted.r2_in_dollars},
+    (R2, LINEAR): _OF_R2,
+}
 
 
 def positions_in(
@@ -143,58 +96,26 @@ def positions_in(
 
     There are none if the series is too short for it.
     """
-    table = series.table
-    periods = table.periods
-    first = (
-        _range_named(window.first, table) if window.first else _PeriodRange(periods[0], periods[0])
-    )
-    last = (
-        _range_named(window.last, table) if window.last else _PeriodRange(periods[-1], periods[-1])
-    )
-    if first is None or last is None:
+    periods = series.table.periods
+    calendar = series.table.calendar
+    first = periods_named(window.first, periods, calendar) if window.first else periods
+    last = periods_named(window.last, periods, calendar) if window.last else periods
+    if not first or not last:
         return []
-    filled = np.isfinite(series.values)
-    within = [
-        row
-        for row, period in enumerate(periods)
-        if first.start <= period <= last.end and filled[row]
-    ]
-    kept = within
-    for text in excluded:
-        if span := _range_named(text, table):
-            kept = [row for row in kept if not span.start <= periods[row] <= span.end]
-    counts = _point_counts(window, table.calendar.step)
-    # An excluded period may leave the window short, or an earlier one may take its place.
-    readings = []
-    for count in counts:
-        if count <= len(within):
-            readings.append(tuple(row for row in within[-count:] if row in kept))
-    for count in counts:
-        if count <= len(kept):
-            readings.append(tuple(kept[-count:]))
-    return [reading for reading in dict.fromkeys(readings) if len(reading) > 1]
+    filled = np.flatnonzero(np.isfinite(series.values)).tolist()
+    within = [row for row in filled if first[0] <= periods[row] <= last[-1]]
+    left_out = {period for text in excluded for period in periods_named(text, periods, calendar)}
+    kept = [row for row in within if periods[row] not in left_out]
 
-
-def _point_counts(window: Window, months_in_period: int) -> list[int]:
-    """The numbers of points that a window's length may mean. A count of 0 means all."""
-    if not window.unit:
-        return [window.length]
-    count = window.length * window.unit // months_in_period
-    if window.unit == 12 and months_in_period < 12:
+    counts = [window.length * window.unit // calendar.step if window.unit else window.length]
+    if window.unit == 12 and calendar.step < 12:
         # Five years may be the span of the points, which then number one more.
-        return [count, count + 1]
-    return [count]
-
-
-class _PeriodRange(NamedTuple):
-    start: int
-    end: int
-
-
-def _range_named(text: str, table: DataTable) -> _PeriodRange | None:
-    """The first and last period that a label names. Among quarters, a year names four."""
-    if text.isdigit() and table.calendar.step < 12:
-        january = int(text) * 12
-        return _PeriodRange(january, january + 11)
-    period = period_among(text, table.periods, table.calendar)
-    return None if period is None else _PeriodRange(period, period)
+        counts.append(counts[0] + 1)
+    # An excluded period may leave the window short, or an earlier one may take its place.
+    readings = [
+        tuple(row for row in rows[-count:] if row in kept)
+        for rows in (within, kept)
+        for count in counts
+        if count <= len(rows)
+    ]
+    return [reading for reading in dict.fromkeys(readings) if len(reading) > 1]

@@ -1,17 +1,18 @@
 """Fits the series that a reviewer points at on every window, to find each printed trend."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from retro_xl.audit.insurer import labels
-from retro_xl.audit.insurer.blocks import Figure
-from retro_xl.audit.insurer.data_tables import DataTable, Series, series_of
-from retro_xl.audit.insurer.fits import FOR_DAY_COUNTS, positions_in
-from retro_xl.audit.insurer.verdicts import Verdicts
+from retro_xl.audit.insurer.accounting import is_a_percentage, is_an_input
+from retro_xl.audit.insurer.fits import FOR_DAY_COUNTS, positions_in, reach_of, trials_of
+from retro_xl.audit.page import labels
+from retro_xl.audit.page.blocks import Figure
+from retro_xl.audit.page.data_tables import Series, find_data_tables
 from retro_xl.audit.page.lines import Piece, PrintedLine
+from retro_xl.audit.page.verdicts import Verdicts
 from retro_xl.errors import Place, RetroError
 from retro_xl.importing.hints import Hints
 from retro_xl.ratemaking.curves import fit_windows
@@ -21,10 +22,6 @@ from retro_xl.words import counted, listed
 
 _FEWEST_POINTS = 3
 _MOST_LISTED = 4
-_WHAT_A_PASS_MEANS = (
-    "With so many fits a match can be chance. It shows that a fit gives the trend, "
-    "and not that the filer used that fit."
-)
 
 
 class _Trend(NamedTuple):
@@ -40,6 +37,11 @@ class _Trend(NamedTuple):
         first, *_, last = (table.periods[position] for position in self.positions)
         window = table.calendar.window(first, last, len(self.positions))
         return f"{self.series.name}, {self.fit}, {window}"
+
+    def fits_the_label(self, label: str) -> bool:
+        window = labels.window_in(label)
+        has_its_window = not window or self.positions in positions_in(self.series, window)
+        return has_its_window and labels.fit_in(label) in (None, self.fit)
 
 
 def pieces_pointed_at(lines: Sequence[PrintedLine], pointed: Hints) -> list[Piece]:
@@ -62,98 +64,70 @@ def pieces_pointed_at(lines: Sequence[PrintedLine], pointed: Hints) -> list[Piec
     raise RetroError(text, Place(lines[0].place.file) if lines else None)
 
 
-def series_pointed_at(pieces: Sequence[Piece], figures: Sequence[Figure]) -> list[Series]:
-    """Each column of the range that has periods beside it, or row that has them above it."""
+def check_pointed(pieces: Sequence[Piece], figures: Sequence[Figure], verdicts: Verdicts) -> None:
+    """Say which fits of the series among these pieces give each trend on their page."""
     in_range = set(pieces)
-    runs: dict[object, dict[Piece, Figure]] = defaultdict(dict)
-    for figure in figures:
-        if figure.piece not in in_range:
-            continue
-        if period := figure.row.period:
-            runs[figure.headed if figure.headed.is_of_periods else figure.column][period] = figure
-        elif period := figure.headed.period:
-            runs[figure.row][period] = figure
-    found = []
-    for run in runs.values():
-        first = next(iter(run.values()))
-        name = first.name or f"the series from {first.piece.text}"
-        if dated := DataTable.of(list(run), first.block, order=0):
-            table, positions = dated
-            by_position = {positions[period]: figure for period, figure in run.items()}
-            found.append(series_of(name, [], table, by_position))
-    if not found:
+    tables = find_data_tables(figure for figure in figures if figure.piece in in_range)
+    if not tables:
         raise RetroError(
             "No series is there. Point at three or more figures, each with its period, such as "
             "2024Q1, beside or above it. Or select one cell, or leave out --range.",
             pieces[0].place,
         )
-    return found
-
-
-def check_pointed(pointed: Sequence[Series], figures: Sequence[Figure], verdicts: Verdicts) -> None:
-    """Say which fits give each trend on the series' page.
-
-    One passes if a fit gives it, and is of the window and the kind that its labels name, if any.
-    """
-    verdicts.inputs.update(piece for series in pointed for piece in series.pieces)
-    trends = [trend for series in pointed for trend in _every_trend(series)]
+    pointed = [series for table in tables for series in table.series]
+    verdicts.inputs.update(piece for series in pointed for piece in series.pieces.values())
     # Filers mostly fit up to the latest period, so those fits are named first.
-    trends.sort(key=lambda trend: (-trend.positions[-1], -len(trend.positions)))
-    remarks = verdicts.findings.remarks
+    trends = sorted(
+        _every_trend(pointed), key=lambda trend: (-trend.positions[-1], trend.positions[0])
+    )
     for figure in figures:
-        piece = figure.piece
-        if figure.block.page != pointed[0].table.page or not _is_a_trend(figure, verdicts):
-            continue
-        times = 1 if piece.is_percent else 100
-        giving = [
-            trend for trend in trends if piece.shown.agrees(times * trend.rate, times * trend.reach)
-        ]
-        as_labelled = [trend for trend in giving if _is_as_labelled(trend, figure)]
-        fits = counted(len(trends), "fit")
-        text = f"{piece.as_printed} is given by none of {fits}."
-        if giving:
-            which = "; ".join(map(str, (as_labelled or giving)[:_MOST_LISTED]))
-            which += "; and others" * (len(giving) > min(len(as_labelled or giving), _MOST_LISTED))
-            text = f"{piece.as_printed} is given by {len(giving):,} of {fits}: {which}."
-        if piece in verdicts.checked or as_labelled:
-            remarks.append(f"{piece.place}: {text}")
-        if piece in verdicts.checked:
-            continue
-        if as_labelled:
-            verdicts.confirm(piece)
-            verdicts.has_trend = True
-        else:
-            mismatch = " Its label names another." if giving else ""
-            verdicts.cannot_check([piece], text + mismatch)
-    remarks.append(_WHAT_A_PASS_MEANS)
+        if figure.block.line.page_name == tables[0].page and _is_a_trend(figure, verdicts):
+            _check(figure, trends, verdicts)
+    verdicts.findings.remarks.append(
+        "With so many fits a match can be chance. It shows that a fit gives the trend, "
+        "and not that the filer used that fit."
+    )
 
 
 def _is_a_trend(figure: Figure, verdicts: Verdicts) -> bool:
-    if figure.row.period or figure.is_an_input or figure.piece in verdicts.inputs:
+    if figure.row.period or is_an_input(figure) or figure.piece in verdicts.inputs:
         return False
-    return figure.is_a_percentage and labels.R2 not in map(labels.statistic_in, figure.labels)
+    return is_a_percentage(figure) and labels.R2 not in map(labels.statistic_in, figure.labels)
 
 
-def _is_as_labelled(trend: _Trend, figure: Figure) -> bool:
-    for label in figure.labels:
-        window = labels.window_in(label)
-        if window and trend.positions not in positions_in(trend.series, window):
-            return False
-        if labels.fit_in(label) not in (None, trend.fit):
-            return False
-    return True
+def _check(figure: Figure, trends: Sequence[_Trend], verdicts: Verdicts) -> None:
+    """It passes if a fit gives it, and has the window and the kind that its labels name."""
+    piece = figure.piece
+    times = 1 if piece.is_percent else 100
+    giving = [
+        trend for trend in trends if piece.shown.agrees(times * trend.rate, times * trend.reach)
+    ]
+    as_labelled = [trend for trend in giving if all(map(trend.fits_the_label, figure.labels))]
+    fits = counted(len(trends), "fit")
+    text = f"{piece.as_printed} is given by none of {fits}."
+    if giving:
+        named = (as_labelled or giving)[:_MOST_LISTED]
+        which = "; ".join(map(str, named)) + ("; and others" if len(giving) > len(named) else "")
+        text = f"{piece.as_printed} is given by {len(giving):,} of {fits}: {which}."
+    if piece not in verdicts.checked and not as_labelled:
+        verdicts.cannot_check([piece], f"{text} Its label names another." if giving else text)
+        return
+    verdicts.findings.remarks.append(f"{piece.place}: {text}")
+    if piece not in verdicts.checked:
+        verdicts.confirm(piece)
+        verdicts.has_trend = True
 
 
-def _every_trend(series: Series) -> Iterator[_Trend]:
+def _every_trend(pointed: Iterable[Series]) -> Iterator[_Trend]:
     """The annual trend of each fit on each run of periods."""
-    rows = series.printed_positions
-    periods = [series.table.periods[row] for row in rows]
-    best = series.values[rows, None]
-    trials = np.hstack([best, best + np.diag(series.uncertainty[rows])])
-    for fit in USUAL_FITS:
-        for curves in fit_windows(periods, trials, fit, range(_FEWEST_POINTS, len(rows) + 1)):
-            rates = curves.annual_trend()
-            reach = abs(rates - rates[:, :1]).sum(axis=1) + FOR_DAY_COUNTS * abs(rates[:, 0])
-            for start in np.flatnonzero(np.isfinite(reach)).tolist():
-                positions = tuple(rows[start : start + curves.points])
-                yield _Trend(series, fit, positions, rates[start, 0], reach[start])
+    for series in pointed:
+        rows = list(series.numbers)
+        periods = [series.table.periods[row] for row in rows]
+        counts = range(_FEWEST_POINTS, len(rows) + 1)
+        for fit in USUAL_FITS if counts else ():
+            for curves in fit_windows(periods, trials_of(series, rows), fit, counts):
+                rates = curves.annual_trend()
+                reach = reach_of(rates) + FOR_DAY_COUNTS * abs(rates[:, 0])
+                for start in np.flatnonzero(np.isfinite(reach)).tolist():
+                    positions = tuple(rows[start : start + curves.points])
+                    yield _Trend(series, fit, positions, rates[start, 0], reach[start])

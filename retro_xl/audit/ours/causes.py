@@ -35,11 +35,9 @@ def held(value: float, places: int) -> Printed:
     return Printed(value, max(places, places_held))
 
 
-def report_wrong_cells(
-    wrong: Sequence[WrongCell], failing: Collection[Place], are_effects: bool, findings: Findings
-) -> None:
-    """A cell that cites another wrong one, or a ``failing`` formula, is only an effect."""
-    at_fault = CellSet([*failing, *(cell.place for cell in wrong)])
+def report_wrong_cells(wrong: Sequence[WrongCell], are_effects: bool, findings: Findings) -> None:
+    """A cell that cites another wrong one is only an effect."""
+    at_fault = CellSet(cell.place for cell in wrong)
     for place, finding, formula, is_rewritten in wrong:
         follows = (are_effects and bool(formula)) or any(at_fault.cited_by(formula, place))
         is_an_effect = follows and not is_rewritten
@@ -54,8 +52,8 @@ def report_failures(
     wrong: Collection[Place],
     must_be_known: Collection[Place],
     findings: Findings,
-) -> list[Place]:
-    """Report the formulas that start a failure, and return all that fail.
+) -> None:
+    """Report the formulas that start a failure.
 
     One that is beyond the engine is named only if it ``must_be_known``, since nothing else vouches
     for it.
@@ -74,7 +72,6 @@ def report_failures(
     for gap in emptied.values():
         text = "This is empty, so the formulas that cite it do not give what they show."
         findings.alteration(gap, text, "emptied cells")
-    return failing
 
 
 def _empty_cell_cited(book: Recalculation, place: Place) -> Place | None:

@@ -44,23 +44,8 @@ def has_our_marks(pages: Sequence[Lines]) -> bool:
     return any(_OUR_MARKS.search("\n".join(map(_text, lines))) for lines in pages)
 
 
-def ask_for_workbook(workbook: str, name: str, in_print: Findings) -> Findings:
-    """The result for our PDF alone, given what was found in it as in another's."""
-    findings = Findings(checked=in_print.agreeing)
-    # Where some of it could not be read, a figure may have been taken for another.
-    if not in_print.not_read and not in_print.not_understood:
-        findings = Findings(in_print.checked, in_print.disagreements)
-        findings.other_actuals = in_print.other_actuals
-    text = (
-        "retro-xl built this filing, and only its workbook can confirm every figure, or any fit "
-        f"with terms or weights. Put {workbook} beside it, or give the workbook with --actuals."
-    )
-    findings.unread(Place(name), text)
-    findings.is_recognised = True
-    return findings
-
-
-def check_pdf(pages: Sequence[Lines], name: str, file: XlsxFile, findings: Findings) -> None:
+def check_pdf(pages: Sequence[Lines], name: str, file: XlsxFile) -> Findings:
+    findings = Findings()
     expected = list(printout(file))
     vocabularies = list(map(_vocabulary, expected))
     unseen = {index for index, page in enumerate(expected) if page.strips}
@@ -93,6 +78,7 @@ def check_pdf(pages: Sequence[Lines], name: str, file: XlsxFile, findings: Findi
         page = expected[index]
         which = f"Page {page.number}" if page.number else "A page"
         findings.alteration(Place(name), f"{which} of {page.grid.place()} is missing.")
+    return findings
 
 
 def _vocabulary(page: SheetPage) -> set[str]:

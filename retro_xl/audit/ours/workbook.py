@@ -10,17 +10,20 @@ from retro_xl.audit.ours.by_pages import ByPages
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
 from retro_xl.audit.ours.charts import check_charts
 from retro_xl.audit.ours.open_filing import OpenFiling
+from retro_xl.audit.ours.supplied import other_actuals
 from retro_xl.audit.page.recalculation import Recalculation, formulas_on
 from retro_xl.audit.page.what_prints import check_not_hidden, check_styles, check_uncovered
 from retro_xl.errors import Place
+from retro_xl.importing.checks.flaws import short_components
 from retro_xl.importing.sources import Source
-from retro_xl.importing.upgrade.as_filed import load_as_filed
+from retro_xl.importing.upgrade.as_filed import load_as_filed, what_was_assumed
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.spreadsheet.read.grid import Uncalculated
+from retro_xl.study.study import Study
 from retro_xl.words import listed
 
 
-def audit_filing(filing: OpenFiling, findings: Findings) -> None:
+def audit_filing(filing: OpenFiling, supplied: Study | None, findings: Findings) -> None:
     inputs = ChangedInputs(filing, findings)
     route = ByPages if filing.is_of_this_release else ByFigures
     comparison = route(filing, inputs, findings)
@@ -29,7 +32,6 @@ def audit_filing(filing: OpenFiling, findings: Findings) -> None:
     wrong = comparison.wrong_cells()
     have_actuals_changed = _check_checksum(filing, inputs, findings)
 
-    failing = []
     if _can_work_out(filing, comparison.tables, findings):
         # A rate that a setting gave is read back from the Method sheet, so today's pages still have
         # the old one. What follows a changed input need only give what it shows.
@@ -46,9 +48,16 @@ def audit_filing(filing: OpenFiling, findings: Findings) -> None:
             formulas = {at: text for at, text in formulas.items() if text and at not in left_out}
             on_covers = formulas_on(filter(None, map(filing.grids.get, filing.covers))).keys()
             book = Recalculation(filing.grids, formulas)
-            failing = causes.report_failures(book, reported, excused | on_covers, findings)
-    causes.report_wrong_cells(wrong, failing, have_actuals_changed, findings)
+            causes.report_failures(book, reported, excused | on_covers, findings)
+    causes.report_wrong_cells(wrong, have_actuals_changed, findings)
     comparison.check_words(are_figures_wrong=have_actuals_changed or bool(wrong))
+
+    study = filing.as_built
+    findings.remarks += what_was_assumed(study)
+    too_short = [text for view in study.by_measure for _, text in short_components(view)]
+    findings.remarks += dict.fromkeys(too_short)
+    if supplied:
+        findings.other_actuals += other_actuals(study, supplied)
 
 
 def _check_sheets_show(filing: OpenFiling, tables: Sequence[str], findings: Findings) -> None:

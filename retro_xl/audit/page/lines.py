@@ -92,11 +92,6 @@ class Piece:
         return self.number is not None
 
     @property
-    def is_in_a_cell(self) -> bool:
-        """False in a PDF or a text."""
-        return bool(self.place.column)
-
-    @property
     def as_printed(self) -> str:
         if not self.is_figure:
             return self.text
@@ -179,21 +174,13 @@ def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
     spaces.
     """
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    limits.check(text.count("\n"), limits.TEXT_LINES, "lines of text", IF_TOO_LONG, Place(file))
     page = 1
-    line_number = 1
-    read_up_to = 0
-    # Blank lines are skipped all at once, however many there are.
-    for count, words in enumerate(re.finditer(r"\S[^\n]*", text), 1):
-        line_number += text.count("\n", read_up_to, words.start())
-        page += text.count("\f", read_up_to, words.end())
-        read_up_to = words.end()
-        line_start = text.rfind("\n", 0, words.start()) + 1
-        line = text[line_start : words.end()]
+    for line_number, line in enumerate(text.split("\n"), 1):
+        page += line.count("\f")
         place = Place(file, row=line_number, unit="line")
-        limits.check(count, limits.TEXT_LINES, "lines of text", IF_TOO_LONG, Place(file))
         limits.check(len(line), limits.LINE_LENGTH, "characters", IF_TOO_LONG, place)
-
-        line = _without_markup(line)
+        line = _without_markup(line.rstrip())
         cells = _cells(line, file)
         is_spaced = len(cells) < 2
         pieces = []

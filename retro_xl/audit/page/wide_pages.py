@@ -6,8 +6,8 @@ Those are put back beside the rows that they belong to, which stand at the same 
 from collections.abc import Iterable
 from itertools import groupby
 
-from retro_xl.audit.insurer.numbered_labels import may_be_a_year
 from retro_xl.audit.page.lines import PrintedLine, Span
+from retro_xl.audit.page.numbered_labels import may_be_a_year
 
 _LEVEL = 0.3
 """Lines whose heights differ by less than this are one."""

@@ -14,20 +14,8 @@ _NAMED_MEASURES = (Quantity.FREQUENCY, Quantity.SEVERITY, Quantity.PURE_PREMIUM)
 MEASURES = (*_NAMED_MEASURES, Quantity.RATIO)
 """The quantities that are worked out from amounts. An average premium goes as a ratio."""
 
-_NUMBER_WORDS = {
-    "two": 2,
-    "three": 3,
-    "four": 4,
-    "five": 5,
-    "six": 6,
-    "seven": 7,
-    "eight": 8,
-    "nine": 9,
-    "ten": 10,
-    "eleven": 11,
-    "twelve": 12,
-}
-_COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|{'|'.join(_NUMBER_WORDS)})"
+_NUMBER_WORDS = "zero|one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve"
+_COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|(?!zero|one)(?:{_NUMBER_WORDS}))"
 _UNIT = (
     r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?"
     r"|(?:[acp]y|(?:\w+ )?(?:year|yr))s?)"
@@ -61,8 +49,15 @@ _ANOTHER_METHOD = re.compile(
     r"|season|weighted|smooth|capped|covid|indicator|dummy|adjusted for"
     r"|industry|countrywide|fast track|allow for"
 )
-_INPUT = re.compile(r"(?i)select|\bweights?\b|credibility(?![ -]weighted)|^z$")
-PERCENTAGE = re.compile(r"[-+]?\d*\.?\d+ ?%")
+INPUT = re.compile(r"(?i)select|\bweights?\b|credibility(?![ -]weighted)|^z$")
+"""A selection, a weight or a credibility, which the filer may set at will."""
+FITTED = re.compile(r"(?i)\bfit(?:ted|s)?\b|curve|trend ?line|regress|predicted")
+CHANGE = re.compile(r"(?i)change|\bchg\b|growth|\by/y\b|\byoy\b")
+FACTOR = re.compile(r"(?i)factor|\bfctr\b")
+_OF_NO_TREND = re.compile(
+    r"(?i)develop|\b[lc]df\b|level|lae\b|expense|\bcat|credib|event|benefit|law|reform|load|limit"
+    r"|tail|annual|adjust|season"
+)
 _AVERAGE_PREMIUM = re.compile(r"\b(?:average|avg)\b.*\b(?:prem|[ew]p\b)|premium per")
 _PURE_PREMIUM = re.compile(r"\bpp\b|\bp\.p\.|combined")
 
@@ -94,7 +89,7 @@ def window_in(label: str) -> Window | None:
 
 def _counted_window(counted: re.Match[str], text: str) -> Window | None:
     count = counted["count"] or counted["bare"]
-    length = int(count) if count.isdigit() else _NUMBER_WORDS[count]
+    length = int(count) if count.isdigit() else _NUMBER_WORDS.split("|").index(count)
     if length < 2:
         return None
     unit = counted["unit"] or ""
@@ -110,10 +105,7 @@ def _is_one_year(first: str, last: str) -> bool:
 
 def without_window(label: str) -> str:
     """What '12-point fit' and '8-point fit' have in common."""
-    text = label.lower()
-    if not window_in(label):
-        return text
-    return re.sub(r"\d+|" + "|".join(_NUMBER_WORDS), "", text)
+    return re.sub(rf"\d+|{_NUMBER_WORDS}", "", label.lower()) if window_in(label) else label.lower()
 
 
 @lru_cache(maxsize=2**12)
@@ -155,23 +147,17 @@ def is_another_statistic(label: str) -> bool:
     return bool(_OTHER_STATISTIC.search(text)) and not _R2.search(text)
 
 
-def names_an_input(label: str) -> bool:
-    """True for a selection, a weight or a credibility, which the filer may set at will."""
-    return bool(_INPUT.search(label))
+def is_a_trend_factor(label: str) -> bool:
+    return bool(FACTOR.search(label)) and not _OF_NO_TREND.search(label)
 
 
 def another_method_in(text: str) -> str:
-    """The word which says that a figure is not the plain one, such as 'seasonal'.
-
-    It is empty if there is none.
-    """
+    """The word, if any, which says that a figure is not the plain one, such as 'seasonal'."""
     method = _ANOTHER_METHOD.search(text.lower())
-    if not method:
-        return ""
-    words_from_there = re.split(r"[ .,;:)]", text[method.start() :])
-    return words_from_there[0]
+    return re.split(r"[ .,;:)]", text[method.start() :])[0] if method else ""
 
 
+@lru_cache(maxsize=2**6)
 def years_excluded_in(text: str) -> list[str]:
     exclusion = re.search(r"\b(?:ex(?:cl\w*)?|omit\w*|without|w/o)\b(.*)", text.lower())
     return re.findall(_PERIOD, exclusion[1]) if exclusion else []

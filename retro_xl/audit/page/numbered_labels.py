@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from retro_xl.audit.insurer import labels
+from retro_xl.audit.page import labels
 from retro_xl.audit.page.lines import Piece, PrintedLine, Span
 
 _COLUMN_NUMBER = re.compile(r"(?:[(\[]\w{1,2}[)\]]|[-+*/×x=^\s\d.,()])+")
@@ -49,7 +49,7 @@ def _parted(piece: Piece) -> list[Piece]:
     figure = None if piece.is_figure else _LAST_FIGURE.search(piece.text)
     label = piece.text[: figure.start()].rstrip(" =") if figure else ""
     is_a_label = labels.statistic_in(label) or labels.window_in(label)
-    if not figure or not (is_a_label or labels.names_an_input(label)):
+    if not figure or not (is_a_label or labels.INPUT.search(label)):
         return [piece]
     left, right = piece.span
     middle = left + (right - left) * figure.start() / len(piece.text)
