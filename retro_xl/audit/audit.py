@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from retro_xl.audit.findings import Findings
-from retro_xl.audit.hand_made import check_lines, check_workbook
+from retro_xl.audit.hand_made import check_exhibit
+from retro_xl.audit.hand_made_cells import Workbook
 from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.ours.pdf import check_pdf, has_our_marks
 from retro_xl.audit.ours.workbook import audit_filing
@@ -30,12 +31,11 @@ def audit(path: Path, supplied: Study | None = None, pointed: Hints = NO_HINTS) 
     if opening.is_pdf(data):
         return _audit_pdf(path, data, supplied, pointed)
     if not opening.is_workbook(data):
-        return check_lines(list(text_lines(decode(data, name), name)), supplied, pointed)
+        return check_exhibit(text_lines(decode(data, name), name), supplied, pointed)
     if file := opening.open_xlsx(data, name):
         return _audit_xlsx(file, supplied, pointed)
     book = opening.open_workbook(data, name)
-    lines = [line for sheet in book.sheets for line in sheet_lines(book.load(sheet))]
-    findings = check_lines(lines, supplied, pointed)
+    findings = check_exhibit(sheet_lines(map(book.load, book.sheets)), supplied, pointed)
     text = "Its formulas and formats are unchecked. To have them checked, save it as .xlsx."
     findings.unread(Place(name), text)
     return findings
@@ -57,7 +57,7 @@ def _audit_pdf(path: Path, data: bytes, supplied: Study | None, pointed: Hints) 
                 findings.take_in(compared)
                 findings.remarks.append(f"{name} was compared with {workbook.name}.")
                 return findings
-    findings = check_lines(list(pdf_lines(pages, name)), supplied, pointed)
+    findings = check_exhibit(pdf_lines(pages, name), supplied, pointed)
     remedy = f"Put {beside.name} beside it, or give the workbook with --actuals."
     return _as_far_as_is_sure(findings, Place(name), remedy) if is_marked else findings
 
@@ -111,7 +111,8 @@ def _audit_xlsx(file: XlsxFile, supplied: Study | None, pointed: Hints) -> Findi
             if pointed.range:
                 findings.remarks.append("The range is not used, since retro-xl built this filing.")
             return findings
-    as_hand_made = check_workbook(file, supplied, pointed)
+    book = Workbook(file)
+    as_hand_made = check_exhibit(sheet_lines(book.grids.values()), supplied, pointed, book)
     if not saved and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
         if _filing_in(file, look_everywhere=True):
             findings.remarks.append(f"Its sheets have been renamed. {_AS_HAND_MADE}")

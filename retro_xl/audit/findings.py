@@ -1,12 +1,12 @@
 """What an audit finds, and the rule by which a printed figure agrees."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from retro_xl.errors import Place, Problem
+from retro_xl.errors import MOST_OF_A_KIND, Place, Problem
 from retro_xl.study.periods import Calendar
 from retro_xl.words import fixed
 
@@ -93,17 +93,15 @@ class Findings:
     is_recognised: bool = False
     """True for a file of a known kind, though no figure of it may have been checked."""
 
-    def unread(self, place: Place, text: str) -> None:
-        self.not_read.append(Problem(text, place))
-
     def alteration(self, place: Place, text: str, kind: str = "") -> None:
-        """Record an alteration.
+        """``kind`` is a plural, such as 'wrong charts', by which `summed_up` counts many."""
+        self.altered.append(Problem(text, place, kind))
 
-        ``kind`` is a plural, such as 'wrong charts'. If one sheet has more than a few of a kind,
-        the report sums them up.
-        """
-        kind_on_sheet = f"{kind} on sheet '{place.sheet}'" if kind else ""
-        self.altered.append(Problem(text, place, kind_on_sheet))
+    def unread(self, place: Place, text: str, kind: str = "") -> None:
+        self.not_read.append(Problem(text, place, kind))
+
+    def doubt(self, place: Place, text: str) -> None:
+        self.not_understood.append(Problem(text, place))
 
     def take_in(self, other: "Findings") -> None:
         for name, more in vars(other).items():
@@ -121,6 +119,20 @@ class Findings:
         if self.disagreements or self.altered or self.other_actuals or is_in_doubt:
             return DISAGREES
         return AGREES
+
+
+def summed_up(problems: Iterable[Problem]) -> Iterator[Problem]:
+    """Of many of a kind on a sheet, or the same again, only the first is given, with a count."""
+    alike: dict[object, list[Problem]] = {}
+    for problem in problems:
+        sheet = problem.place and problem.place.sheet
+        alike.setdefault((sheet, problem.kind or problem.text), []).append(problem)
+    for first, *others in alike.values():
+        if len(others) < MOST_OF_A_KIND:
+            yield from (first, *others)
+        else:
+            count = f"It is the first of {len(others) + 1:,} {first.kind or 'like it'}."
+            yield first._replace(text=f"{first.text} {count}")
 
 
 def decimals_held(value: float) -> int:

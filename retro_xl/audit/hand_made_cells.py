@@ -2,16 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable
 from itertools import product
 
-from retro_xl.audit.bureau.checking import BureauChecker
+from retro_xl.audit.bureau.claims import Agreeing
 from retro_xl.audit.bureau.formulas import check_calculations
-from retro_xl.audit.findings import Findings
+from retro_xl.audit.bureau.tables import PrintedTable
+from retro_xl.audit.findings import Findings, summed_up
 from retro_xl.audit.page import what_prints
-from retro_xl.audit.page.recalculation import CellSet, Recalculation
-from retro_xl.audit.page.verdicts import Verdicts
-from retro_xl.errors import Place, Problem
+from retro_xl.audit.page.lines import Piece
+from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of, reached
+from retro_xl.errors import Place
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.spreadsheet.formulas.plain_formulas import PlainFormulas
 from retro_xl.spreadsheet.formulas.sheet_formulas import formula_cells
@@ -19,68 +20,83 @@ from retro_xl.spreadsheet.read.damage import damage_reported
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.study.headings import YEARS_SINCE
-from retro_xl.words import counted, spanned
 
 _GIVES_SEVERAL = re.compile(r"(LINEST|LOGEST|TREND|GROWTH)\(")
 
 
-def check_cells(
-    file: XlsxFile, grids: Mapping[str, Grid], bureau: BureauChecker | None, verdicts: Verdicts
-) -> None:
-    findings = verdicts.findings
-    places = {piece.place for piece in verdicts.checked}
-    for table in bureau.tables if bureau else ():
-        places.update(piece.place for row in table.rows for piece in row.line.pieces)
-    by_sheet = defaultdict[str, dict[int, list[int]]](dict)
-    for place in sorted(places):
-        by_sheet[place.sheet].setdefault(place.row, []).append(place.column)
-    for sheet, cells in by_sheet.items():
-        what_prints.check_uncovered(file, grids[sheet], cells, findings)
-        if bureau:
-            _check_all_shows(file, grids[sheet], max(cells), findings)
-        else:
-            _check_figures_show(file, grids[sheet], cells, findings)
+class Workbook:
+    def __init__(self, file: XlsxFile) -> None:
+        self.file = file
+        self.grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
 
-    if not findings.checked or not any(grid.formulas for grid in grids.values()):
-        return
-    unchecked = [Problem(f"Its formulas were not worked out. {NOT_INSTALLED}", Place(file.file))]
-    if IS_INSTALLED:
-        book = Recalculation(grids, _formulas_by_cell(file), is_chained=True)
-        failing = _failures_behind(places, book)
-        unchecked = _report_failures(failing, book, findings)
-        if bureau and not failing:
-            check_calculations(book, bureau.agreeing, findings)
-    if bureau:
-        findings.not_read += unchecked
-    else:
-        # Each figure has been worked out afresh, so a formula that is unchecked fails nothing.
-        findings.remarks += map(str, unchecked)
+    def check_as_a_bureau_s(
+        self, tables: Iterable[PrintedTable], agreeing: Agreeing, findings: Findings
+    ) -> None:
+        pieces = [piece for table in tables for row in table.rows for piece in row.line.pieces]
+        for grid, cells in self._cells_of(pieces).items():
+            what_prints.check_uncovered(self.file, grid, cells, findings)
+            # The titles and the headings stand above the figures, and say what they are.
+            with_titles = {row: grid.rows[row] for row in grid.rows if row <= max(cells)}
+            what_prints.check_not_hidden(self.file, grid, with_titles, findings)
+            what_prints.check_styles(grid, with_titles, findings)
+            # A column of times is one of retro-xl's workings, and need not print.
+            times = [
+                at.column for at, value in cells_of(grid) if str(value).startswith(YEARS_SINCE)
+            ]
+            what_prints.check_print_area(self.file, grid, with_titles, times, findings)
+        if findings.checked and (book := self._check_formulas(pieces, findings)):
+            check_calculations(book, agreeing, findings)
 
+    def check_as_an_insurer_s(self, pieces: Collection[Piece], findings: Findings) -> None:
+        """Insurers routinely hide old quarters and workings, so hiding only gets a remark.
 
-def _check_all_shows(file: XlsxFile, grid: Grid, last_row: int, findings: Findings) -> None:
-    """The titles and the headings stand above the figures, and say what they are."""
-    cells = {row: cells for row, cells in grid.rows.items() if row <= last_row}
-    what_prints.check_not_hidden(file, grid, cells, findings)
-    what_prints.check_styles(grid, cells, findings)
-    # A column of times is one of retro-xl's workings, and need not print.
-    times = [
-        at
-        for at, column in grid.columns().items()
-        if str(next(iter(column.values()))).startswith(YEARS_SINCE)
-    ]
-    what_prints.check_print_area(file, grid, cells, times, findings)
+        Each figure has been worked out afresh, so a formula that is unchecked fails nothing either.
+        """
+        lesser = Findings()
+        for grid, cells in self._cells_of(pieces).items():
+            what_prints.check_uncovered(self.file, grid, cells, findings)
+            what_prints.check_styles(grid, cells, findings)
+            what_prints.check_not_hidden(self.file, grid, cells, lesser)
+        findings.remarks += (
+            f"Read as if shown: {problem}" for problem in summed_up(lesser.altered)
+        )
+        lesser = Findings(altered=findings.altered)
+        self._check_formulas(pieces, lesser)
+        findings.remarks += map(str, summed_up(lesser.not_read))
 
+    def _cells_of(self, pieces: Iterable[Piece]) -> dict[Grid, dict[int, list[int]]]:
+        cells = defaultdict[Grid, dict[int, list[int]]](dict)
+        for _, sheet, row, column, _ in sorted(piece.place for piece in pieces):
+            cells[self.grids[sheet]].setdefault(row, []).append(column)
+        return cells
 
-def _check_figures_show(
-    file: XlsxFile, grid: Grid, cells: what_prints.Cells, findings: Findings
-) -> None:
-    """Insurers routinely hide old quarters and workings, so hiding only gets a remark."""
-    what_prints.check_styles(grid, cells, findings)
-    if grid.sheet in file.hidden:
-        findings.remarks.append(f"Hidden, and read as if shown: sheet '{grid.sheet}'.")
-    if rows := sorted(grid.appearance.hidden_rows & cells.keys()):
-        text = f"Hidden on sheet '{grid.sheet}', and read as if shown: rows {spanned(rows)}."
-        findings.remarks.append(text)
+    def _check_formulas(
+        self, pieces: Collection[Piece], findings: Findings
+    ) -> Recalculation | None:
+        """Report the first failures on the way to these cells. With none, return the book."""
+        if not pieces or not any(grid.formulas for grid in self.grids.values()):
+            return None
+        if not IS_INSTALLED:
+            findings.unread(
+                Place(self.file.file), f"Its formulas were not worked out. {NOT_INSTALLED}"
+            )
+            return None
+        book = Recalculation(self.grids, _formulas_by_cell(self.file), is_chained=True)
+        failures = CellSet(filter(book.fails, book.formulas))
+
+        def failures_cited(places: set[Place]) -> set[Place]:
+            return {cited for at in places for cited in failures.cited_by(book.formulas[at], at)}
+
+        failing = sorted(
+            reached({piece.place for piece in pieces if book.fails(piece.place)}, failures_cited)
+        )
+        # Formulas that go round in a circle have no first, so any one of them is reported.
+        for place in book.first_failures(failing) or failing[:1]:
+            # IFERROR may hide a function that the engine lacks.
+            book.report(
+                place, book.is_trusted(place) and "IFERROR(" not in book.formulas[place], findings
+            )
+        return None if failing else book
 
 
 def _formulas_by_cell(file: XlsxFile) -> dict[Place, str]:
@@ -102,37 +118,3 @@ def _formulas_by_cell(file: XlsxFile) -> dict[Place, str]:
                 own = f"INDEX(VSTACK({formula}),{row - top + 1},{column - left + 1})"
                 formulas[Place(file.file, sheet, row, column)] = own if gives_several else formula
     return formulas
-
-
-def _failures_behind(places: Collection[Place], book: Recalculation) -> list[Place]:
-    """The failing formulas among these cells, and those that they lead back to."""
-    every_failure = CellSet(filter(book.fails, book.formulas))
-    failing: set[Place] = set()
-    latest = set(filter(book.fails, places))
-    while latest:
-        failing |= latest
-        latest = {cited for at in latest for cited in every_failure.cited_by(book.formulas[at], at)}
-        latest -= failing
-    return sorted(failing)
-
-
-def _report_failures(
-    failing: list[Place], book: Recalculation, findings: Findings
-) -> list[Problem]:
-    """Report those that start a failure. Return a problem for each sheet with any unchecked."""
-    # Formulas that go round in a circle have no first, so any one of them is reported.
-    causes = book.first_failures(failing) or failing[:1]
-    unchecked = defaultdict[str, list[Place]](list)
-    for place in causes:
-        # IFERROR may hide a function that the engine lacks.
-        if book.is_trusted(place) and "IFERROR(" not in book.formulas[place]:
-            book.report(place, findings)
-        else:
-            unchecked[place.sheet].append(place)
-    if effects := len(failing) - len(causes):
-        findings.remarks.append(f"{counted(effects, 'more formula')} hang on those that fail.")
-    text = "This formula is unchecked, since it cannot be evaluated here"
-    return [
-        Problem(f"{text} ({len(places):,} on this sheet).", places[0])
-        for places in unchecked.values()
-    ]

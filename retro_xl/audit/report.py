@@ -1,47 +1,31 @@
 """What an audit found, in words: as lines, and as a page whose places are links."""
 
-from collections import Counter
 from collections.abc import Iterator
 
-from retro_xl.audit.findings import FROM_ROUNDING, UNFOUNDED, Disagreement, Findings
-from retro_xl.errors import MOST_OF_A_KIND, Place, Problem
+from retro_xl.audit.findings import FROM_ROUNDING, UNFOUNDED, Disagreement, Findings, summed_up
+from retro_xl.errors import Place, Problem
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
 from retro_xl.words import counted, fixed
 
 
-def problems(findings: Findings, with_figures: bool = True) -> list[Problem]:
+def problems(findings: Findings, with_figures: bool = True) -> Iterator[Problem]:
     """The findings, each with a heading for its kind. Effects of other findings are left out."""
-    listing = [alteration._replace(kind="Altered") for alteration in _summed_up(findings.altered)]
-    if with_figures:
-        causes = [wrong for wrong in findings.disagreements if not wrong.is_an_effect]
-        listing += [Problem(_disagreement(cause), cause.place) for cause in causes]
-    listing += [unread._replace(kind="Not read") for unread in findings.not_read]
-    listing += [doubt._replace(kind="Not understood") for doubt in findings.not_understood]
-    listing += [difference._replace(kind="Other actual") for difference in findings.other_actuals]
-    return listing
+    yield from _headed("Altered", findings.altered)
+    for wrong in findings.disagreements if with_figures else ():
+        if not wrong.is_an_effect:
+            yield Problem(_disagreement(wrong), wrong.place)
+    yield from _headed("Not read", findings.not_read)
+    yield from _headed("Not understood", findings.not_understood)
+    yield from _headed("Other actual", findings.other_actuals)
+
+
+def _headed(heading: str, of_a_kind: list[Problem]) -> Iterator[Problem]:
+    return (problem._replace(kind=f"{heading}: ") for problem in summed_up(of_a_kind))
 
 
 def lines(findings: Findings, with_figures: bool = True) -> list[str]:
-    listing = [_headed(problem.kind, str(problem)) for problem in problems(findings, with_figures)]
-    return [*listing, *findings.remarks, verdict(findings)]
-
-
-def _headed(kind: str, text: str) -> str:
-    return f"{kind}: {text}" if kind else text
-
-
-def _summed_up(altered: list[Problem]) -> Iterator[Problem]:
-    """The alterations. Where there are many of a kind, only the first is given, with the count."""
-    totals = Counter(problem.kind for problem in altered)
-    kinds_given = set()
-    for alteration in altered:
-        kind = alteration.kind
-        if not kind or totals[kind] <= MOST_OF_A_KIND:
-            yield alteration
-        elif kind not in kinds_given:
-            kinds_given.add(kind)
-            text = f"{alteration.text} It is the first of {totals[kind]:,} {kind}."
-            yield alteration._replace(text=text)
+    listing = [f"{problem.kind}{problem}" for problem in problems(findings, with_figures)]
+    return [*listing, *dict.fromkeys(findings.remarks), verdict(findings)]
 
 
 def _disagreement(wrong: Disagreement) -> str:
@@ -72,15 +56,14 @@ def verdict(findings: Findings) -> str:
         parts.append(_how_many_disagree(findings.disagreements))
     elif not findings.altered:
         parts.append("none disagrees")
-    if findings.altered:
-        parts.append(f"the filing is altered in {_places(findings.altered)}")
-    if findings.not_read:
-        parts.append(f"{_places(findings.not_read)} could not be read in full")
-    if findings.not_understood:
-        parts.append(f"the exhibit is not understood in {_places(findings.not_understood)}")
-    if findings.other_actuals:
-        places = _places(findings.other_actuals)
-        parts.append(f"the actuals supplied differ from those printed in {places}")
+    for of_a_kind, words in (
+        (findings.altered, "the filing is altered in {}"),
+        (findings.not_read, "{} could not be read in full"),
+        (findings.not_understood, "the exhibit is not understood in {}"),
+        (findings.other_actuals, "the actuals supplied differ from those printed in {}"),
+    ):
+        if of_a_kind:
+            parts.append(words.format(counted(len(of_a_kind), "place")))
     return f"Checked {counted(findings.checked, 'figure')}: {'; '.join(parts)}."
 
 
@@ -92,10 +75,6 @@ def _how_many_disagree(disagreements: list[Disagreement]) -> str:
     if effects := sum(wrong.is_an_effect for wrong in disagreements):
         text += f", {effects:,} of them only as effects of what is listed"
     return text
-
-
-def _places(of_a_kind: list[Problem]) -> str:
-    return counted(len(of_a_kind), "place")
 
 
 def findings_page(findings: Findings, name: str, url: str) -> Page:
@@ -114,7 +93,7 @@ def findings_page(findings: Findings, name: str, url: str) -> Page:
             where = Cell(address, "link", leads_to=place._replace(file=url))
         else:
             where = Cell(name, "text")
-        page.add(where, Cell(_headed(problem.kind, problem.text), "text"))
-    for remark in findings.remarks:
+        page.add(where, Cell(problem.kind + problem.text, "text"))
+    for remark in dict.fromkeys(findings.remarks):
         page.add(Cell("Remark", "text"), Cell(remark, "text"))
     return page

@@ -1,7 +1,7 @@
 """The actuals that an exhibit is checked against: those that it prints, or those supplied."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,89 +19,76 @@ from retro_xl.words import UNNAMED
 _MEASURE = re.compile(rf"^[^(]*\b(?:{MEASURE_WORDS})s? (?=\S)", re.IGNORECASE)
 
 
-class Actuals:
-    def __init__(self, supplied: Study | None) -> None:
-        self._are_supplied = supplied is not None
-        self.by_name: dict[str, DataTable] = {}
-        for view in supplied.by_measure if supplied else ():
-            for component in view.components:
-                name = view.printed_title_of(component) or UNNAMED
-                self.by_name[name] = DataTable.of(component, view.calendar, name)
+def find_actuals(
+    tables: Sequence[PrintedTable], supplied: Study | None, findings: Findings
+) -> dict[str, DataTable]:
+    """Each component's actuals. Printed ones are compared with any that are supplied."""
+    given = {}
+    for view in supplied.by_measure if supplied else ():
+        for component in view.components:
+            name = view.printed_title_of(component) or UNNAMED
+            given[name] = DataTable.of(component, view.calendar, name)
+    printed: dict[str, list[PrintedTable]] = {}
+    for table in tables:
+        names = {*given, *printed}
+        table.recognise(names)
+        # A bare table of periods holds actuals too, if its component is new.
+        is_bare = table.shape is Shape.PERIOD and not table.kind and not table.rows[0].points
+        if table.has_headings and (
+            table.kind == ACTUAL or (is_bare and table.component not in names)
+        ):
+            table.holds_actuals = True
+            printed.setdefault(table.component, []).append(table)
 
-    def take_from(self, tables: Sequence[PrintedTable], findings: Findings) -> list[PrintedTable]:
-        """Read the tables of actuals, and return the others."""
-        printed: dict[str, list[PrintedTable]] = {}
-        others = []
-        for table in tables:
-            names = {*self.by_name, *printed}
-            name = table.component(names) or UNNAMED
-            # A bare table of periods holds actuals too, if its component is new.
-            is_bare = table.shape is Shape.PERIOD and not table.rows[0].points and name not in names
-            kind = table.kind(names) or (ACTUAL if is_bare else "")
-            if kind == ACTUAL and table.has_headings:
-                printed.setdefault(name, []).append(table)
-            else:
-                others.append(table)
-
-        comparison = Comparison()
-        supplied = {name: self.of(name, printed) for name in printed}
-        for name, parts in printed.items():
-            all_series = _printed_series(name, parts, findings)
-            if counterpart := supplied[name]:
-                for series in all_series:
-                    comparison.compare_series(series, named(series.name, counterpart.series), name)
-            elif all_series:
-                self.by_name[name] = _joined(all_series, findings)
-                if self._are_supplied:
-                    comparison.lacks(f"component '{name}'", parts[0].where)
-        findings.other_actuals += dict.fromkeys(comparison.problems)
-        return others
-
-    def of(self, name: str, names: Collection[str]) -> DataTable | None:
-        """The actuals of one of an exhibit's components.
-
-        One component's actuals serve an exhibit of one component, unless their names differ.
-        """
-        is_either_unnamed = UNNAMED in self.by_name or name in ("", UNNAMED)
-        if len(self.by_name) == len(names) == 1 and is_either_unnamed:
-            return next(iter(self.by_name.values()))
-        return self.by_name.get(name)
+    actuals = dict(given)
+    comparison = Comparison()
+    for name, parts in printed.items():
+        all_series = _printed_series(parts, findings)
+        if counterpart := actuals_of(name, printed, given):
+            for series in all_series:
+                comparison.compare_series(series, named(series.name, counterpart.series), name)
+        elif all_series:
+            actuals[name] = _joined(name, all_series, findings)
+            if supplied:
+                comparison.lacks(f"component '{name}'", parts[0].where)
+    findings.other_actuals += comparison.problems
+    return actuals
 
 
-def _joined(all_series: list[Series], findings: Findings) -> DataTable:
+def actuals_of(
+    name: str, names: Collection[str], actuals: Mapping[str, DataTable]
+) -> DataTable | None:
+    """One component's actuals serve an exhibit of one component, unless their names differ."""
+    if len(actuals) == len(names) == 1 and UNNAMED in (name, *actuals):
+        return next(iter(actuals.values()))
+    return actuals.get(name)
+
+
+def _printed_series(parts: Sequence[PrintedTable], findings: Findings) -> list[Series]:
+    """The series in all parts of a component's Actual table, except its excluded periods."""
+    included = [part for part in parts if EXCLUDED not in part.block.titles]
+    figures = [figure for part in included for figure in part.block.figures if figure.name]
+    tables = find_data_tables(figure for figure in figures if YEARS_SINCE not in figure.name)
+    if not tables:
+        findings.unread(parts[0].where, "The periods of these actuals are not all of one kind.")
+    for table in tables:
+        # 'Ult Severity Ratio (Incur)' is Incur.
+        names = [re.sub(r"^\((.*)\)$", r"\1", _MEASURE.sub("", each.name)) for each in table.series]
+        if len(set(names)) == len(names):
+            for series, name in zip(table.series, names, strict=True):
+                series.name = name
+    return [series for table in tables for series in table.series]
+
+
+def _joined(component: str, all_series: list[Series], findings: Findings) -> DataTable:
     """One table, from one that is split across pages or is printed with each exhibit."""
     table = all_series[0].table
     by_name: dict[str, Series] = {}
     for series in all_series:
-        first = (
-            by_name.setdefault(series.name, series)
-            if series.table.periods == table.periods
-            else None
-        )
-        if first is None or not np.array_equal(first.values, series.values, equal_nan=True):
-            text = f"These actuals of {series.name} are unlike the first printed, which are used."
-            findings.unread(next(iter(series.pieces.values())).place, text)
-    return replace(table, series=list(by_name.values()))
-
-
-def _printed_series(name: str, parts: Sequence[PrintedTable], findings: Findings) -> list[Series]:
-    """The series in all parts of a component's Actual table, except its excluded periods."""
-    included = [part for part in parts if EXCLUDED not in part.own_titles]
-    figures = [figure for part in included for figure in part.block.figures]
-    tables = find_data_tables(
-        figure for figure in figures if figure.name and YEARS_SINCE not in figure.name
-    )
-    if not tables:
-        findings.unread(parts[0].where, "The periods of these actuals are not all of one kind.")
-    for table in tables:
-        table.component = name
-        short_names = [_without_measure(series.name) for series in table.series]
-        if len(set(short_names)) == len(short_names):
-            for series, short_name in zip(table.series, short_names, strict=True):
-                series.name = short_name
-    return [series for table in tables for series in table.series]
-
-
-def _without_measure(heading: str) -> str:
-    """'Ult Severity Ratio (Incur)' gives Incur."""
-    return re.sub(r"^\((.*)\)$", r"\1", _MEASURE.sub("", heading))
+        if series.table.periods == table.periods:
+            first = by_name.setdefault(series.name, series)
+            if np.array_equal(first.values, series.values, equal_nan=True):
+                continue
+        text = f"These actuals of {series.name} are unlike the first printed, which are used."
+        findings.unread(series.place, text)
+    return replace(table, component=component, series=list(by_name.values()))

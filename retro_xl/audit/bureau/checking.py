@@ -1,20 +1,18 @@
 """Recomputes each printed figure of the bureau's two exhibits."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from retro_xl.audit.bureau.actuals import Actuals
-from retro_xl.audit.bureau.claims import Claim, Claims, Placed, Unplaced
+from retro_xl.audit.bureau.actuals import actuals_of, find_actuals
+from retro_xl.audit.bureau.claims import Agreeing, Claims, Unplaced
 from retro_xl.audit.bureau.tables import PrintedTable
 from retro_xl.audit.findings import FROM_ROUNDING, NO_STORED_VALUE, Findings
-from retro_xl.audit.page.blocks import FigureColumn
-from retro_xl.audit.page.data_tables import Series
-from retro_xl.audit.page.lines import Piece, restore_last_zeros
+from retro_xl.audit.page.data_tables import DataTable
+from retro_xl.audit.page.lines import restore_last_zeros
 from retro_xl.audit.page.supplied import named
 from retro_xl.audit.page.verdicts import Verdicts
-from retro_xl.errors import Place
 from retro_xl.ratemaking.records import FITTED, R2, TRENDED
 from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.study.fits import FIT_CHOICES
@@ -24,96 +22,84 @@ from retro_xl.words import counted, listed
 _MOST_LISTED = 5
 
 
-class BureauChecker:
-    def __init__(
-        self, tables: Sequence[PrintedTable], supplied: Study | None, verdicts: Verdicts
-    ) -> None:
-        self._verdicts = verdicts
-        self._findings = verdicts.findings
-        self.agreeing: dict[Piece, tuple[Claim, Series]] = {}
-        """The figures that are what their rows claim."""
-        self.tables = tables
-        self._actuals = Actuals(supplied)
-
-    def check(self) -> None:
-        results = self._actuals.take_from(self.tables, self._findings)
-        names = self._actuals.by_name
-        components = {table.component(names) for table in results}
-        placed = list(filter(None, (self._placed(table, components) for table in results)))
-        claims = Claims(placed)
-        for placed_table in placed:
-            self._check_table(placed_table, claims)
-        for table in self.tables:
-            _report_unread_figures(table, self._findings)
-        for actuals in names.values():
-            self._findings.remarks += claims.missing(actuals)
-
-    def _placed(self, table: PrintedTable, components: Collection[str]) -> Placed | None:
-        """The table with its kind, fit and actuals. If one of them is unknown, that is reported."""
-        names = self._actuals.by_name
-        name = table.component(names)
-        kind = table.kind(names)
-        actuals = self._actuals.of(name, components)
-        if not table.has_headings:
-            why = "it has no headings, or a column could belong to either of two"
-        elif not kind:
-            why = "its title does not say what it holds"
-        elif kind != R2 and not table.fit(names):
-            why = f"its title does not say whether the fit is {FIT_CHOICES}"
-        elif actuals is None:
-            why = f"there are no actuals for {name or 'it'}. Supply them with --actuals"
+def check_tables(
+    tables: Sequence[PrintedTable], supplied: Study | None, verdicts: Verdicts
+) -> Agreeing:
+    findings = verdicts.findings
+    all_actuals = find_actuals(tables, supplied, findings)
+    results = [table for table in tables if not table.holds_actuals]
+    for table in results:
+        table.recognise(all_actuals)
+    components = {table.component for table in results}
+    placed = {}
+    for table in results:
+        actuals = actuals_of(table.component, components, all_actuals)
+        why = _what_it_lacks(table)
+        if actuals and not why:
+            placed[table] = actuals
         else:
-            return Placed(table, kind, table.fit(names), actuals)
-        rows = counted(len(table.rows), "row")
-        self._findings.unread(table.where, f"This table of {rows} is not checked: {why}.")
-        return None
+            why = why or f"there are no actuals for {table.component}. Supply them with --actuals"
+            rows = counted(len(table.rows), "row")
+            findings.unread(table.where, f"This table of {rows} is not checked: {why}.")
 
-    def _check_table(self, placed: Placed, claims: Claims) -> None:
-        table = placed.table
-        series_of = self._series_of_columns(placed)
-        if not series_of:
-            return
-        values = np.column_stack([series.values for series in series_of.values()])
-        pieces = {(figure.row, figure.column): figure.piece for figure in table.block.figures}
-        restore_last_zeros(pieces.values())
-        blanks: list[Place] = []
-        for row in table.rows:
-            try:
-                claim = claims.of(row, placed)
-            except Unplaced as reason:
-                self._findings.unread(row.line.place, f"This row is not checked: {reason}.")
+    claims = Claims(placed)
+    agreeing: Agreeing = {}
+    for table, actuals in placed.items():
+        agreeing |= _check_table(table, actuals, claims, verdicts)
+    for table in tables:
+        _report_unread_figures(table, findings)
+    for actuals in all_actuals.values():
+        findings.remarks += claims.missing(actuals)
+    return agreeing
+
+
+def _what_it_lacks(table: PrintedTable) -> str:
+    if not table.has_headings:
+        return "it has no headings, or a column could belong to either of two"
+    if not table.kind:
+        return "its title does not say what it holds"
+    if table.kind != R2 and not table.fit:
+        return f"its title does not say whether the fit is {FIT_CHOICES}"
+    return ""
+
+
+def _check_table(
+    table: PrintedTable, actuals: DataTable, claims: Claims, verdicts: Verdicts
+) -> Agreeing:
+    findings = verdicts.findings
+    columns = [column for column in table.block.columns if column.heading]
+    series_of = {
+        column: same for column in columns for same in named(column.heading, actuals.series)
+    }
+    if unknown := [f"'{column.heading}'" for column in columns if column not in series_of]:
+        text = f"{actuals.component} has no actuals for {listed(unknown, _MOST_LISTED)}."
+        findings.unread(table.where, text)
+    values = np.array([series.values for series in series_of.values()]).T
+    pieces = {(figure.row, figure.column): figure.piece for figure in table.block.figures}
+    restore_last_zeros(pieces.values())
+    agreeing = {}
+    for row in table.rows if series_of else ():
+        try:
+            claim = claims.of(row, table, actuals)
+        except Unplaced as reason:
+            findings.unread(row.line.place, f"This row is not checked: {reason}.")
+            continue
+        for (column, series), expected in zip(
+            series_of.items(), claim.figures(values).tolist(), strict=True
+        ):
+            piece = pieces.get((row, column))
+            if piece is None and not math.isnan(expected):
+                findings.unread(row.line.place, "A figure is blank.")
+            if piece is None or not piece.is_figure or piece.value is Uncalculated.FORMULA:
                 continue
-            for column, expected in zip(series_of, claim.figures(values).tolist(), strict=True):
-                piece = pieces.get((row, column))
-                if piece is None and not math.isnan(expected):
-                    blanks.append(row.line.place)
-                elif piece and piece.is_figure and piece.value is not Uncalculated.FORMULA:
-                    self._judge(piece, expected, claim, series_of[column])
-        _report_first(blanks, "A figure is blank.", self._findings)
-
-    def _series_of_columns(self, placed: Placed) -> dict[FigureColumn, Series]:
-        """The actuals of each column. A column that has none is reported."""
-        series_of = {}
-        unknown = []
-        for column in placed.table.block.columns:
-            if same := named(column.heading, placed.actuals.series):
-                series_of[column] = same[0]
-            elif column.heading:
-                unknown.append(f"'{column.heading}'")
-        if unknown:
-            which = listed(unknown, _MOST_LISTED)
-            text = f"{placed.actuals.component} has no actuals for {which}."
-            self._findings.unread(placed.table.where, text)
-        return series_of
-
-    def _judge(self, piece: Piece, expected: float, claim: Claim, series: Series) -> None:
-        self._verdicts.has_trend |= claim.kind in (TRENDED, FITTED)
-        if piece.shown.agrees(expected):
-            self._verdicts.confirm(piece)
-            self.agreeing[piece] = claim, series
-        else:
-            note = FROM_ROUNDING if piece.shown.agrees(expected, claim.reach(series)) else ""
-            self._verdicts.record(piece, False, expected, claim.key, series.name, note)
+            verdicts.has_trend |= table.kind in (TRENDED, FITTED)
+            if piece.shown.agrees(expected):
+                verdicts.confirm(piece)
+                agreeing[piece] = claim, series
+            else:
+                note = FROM_ROUNDING if piece.shown.agrees(expected, claim.reach(series)) else ""
+                verdicts.record(piece, False, expected, claim.key, series.name, note)
+    return agreeing
 
 
 def _report_unread_figures(table: PrintedTable, findings: Findings) -> None:
@@ -121,19 +107,13 @@ def _report_unread_figures(table: PrintedTable, findings: Findings) -> None:
     headings = counted(sum(bool(column.heading) for column in table.block.columns), "heading")
     for row in table.rows if headed else ():
         figures = row.line.pieces[len(row.labels) :]
-        if left_over := [piece.text for piece in figures if piece not in headed]:
+        if left_over := listed(
+            (piece.text for piece in figures if piece not in headed), _MOST_LISTED
+        ):
             text = f"{counted(len(figures), 'figure')} stand under {headings}."
-            findings.unread(
-                row.line.place, f"{text} That leaves {listed(left_over, _MOST_LISTED)}."
-            )
+            findings.unread(row.line.place, f"{text} That leaves {left_over}.")
         for piece in row.figures:
-            if not piece.is_figure:
+            if piece.value is Uncalculated.FORMULA:
+                findings.unread(piece.place, NO_STORED_VALUE)
+            elif not piece.is_figure:
                 findings.unread(piece.place, f"A figure is '{piece.text}', which is no number.")
-    uncalculated = [piece.place for piece in headed if piece.value is Uncalculated.FORMULA]
-    _report_first(sorted(uncalculated), NO_STORED_VALUE, findings)
-
-
-def _report_first(places: Sequence[Place], text: str, findings: Findings) -> None:
-    if places:
-        more = f" It is the first of {len(places):,} in this table." if places[1:] else ""
-        findings.unread(places[0], text + more)

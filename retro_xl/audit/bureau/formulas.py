@@ -2,16 +2,13 @@
 
 import math
 import random
-from collections.abc import Mapping
+from itertools import chain
 
 import numpy as np
 
-from retro_xl.audit.bureau.claims import Claim
+from retro_xl.audit.bureau.claims import Agreeing
 from retro_xl.audit.findings import Findings, Printed, decimals_held
-from retro_xl.audit.page.data_tables import Series
-from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.page.recalculation import Recalculation, cells_of
-from retro_xl.errors import Place
 
 _NUDGE = 0.05
 """The most that an actual is moved, as a share of itself."""
@@ -19,16 +16,12 @@ _DISTINCTIVE_DECIMALS = 3
 """A number with this many decimals that equals an actual does not do so by chance."""
 
 
-def check_calculations(
-    book: Recalculation, figures: Mapping[Piece, tuple[Claim, Series]], findings: Findings
-) -> None:
+def check_calculations(book: Recalculation, figures: Agreeing, findings: Findings) -> None:
     """Report the first formulas that do not move as they should.
 
     A figure that does not move at all is as good as typed in, and its value has been checked.
     """
-    nudged = _nudge(
-        book, {series for _, series in figures.values()}, {piece.place for piece in figures}
-    )
+    nudged = _nudge(book, figures)
     astray = {}
     for piece, (claim, series) in figures.items():
         if not book.fails(piece.place):
@@ -50,28 +43,28 @@ def check_calculations(
         )
 
 
-def _nudge(book: Recalculation, actuals: set[Series], results: set[Place]) -> dict[float, float]:
+def _nudge(book: Recalculation, figures: Agreeing) -> dict[float, float]:
     """Move the actuals in the engine, and return the new value of each that was moved.
 
     An actual is moved in every cell that holds it, unless it has so few digits that a match may
     be a coincidence.
     """
-    values = {
-        value for series in actuals for value in series.values.tolist() if not math.isnan(value)
-    }
+    actuals = {series for _, series in figures.values()}
+    values = {value for series in actuals for value in series.values.tolist()}
     distinctive = {value for value in values if decimals_held(value) >= _DISTINCTIVE_DECIMALS}
-    own_cells = {piece.place for series in actuals for piece in series.pieces.values()}
-    moved = {
-        cell: value
-        for grid in book.grids.values()
-        for cell, value in cells_of(grid)
-        if isinstance(value, float) and cell not in results
-        if (value in distinctive if distinctive else cell in own_cells)
-    }
+    cells = chain(*map(cells_of, book.grids.values()))
+    moved = {at: value for at, value in cells if isinstance(value, float) and value in distinctive}
+    if not distinctive:
+        moved = {
+            piece.place: series.values[at]
+            for series in actuals
+            for at, piece in series.numbers.items()
+        }
+    for piece in figures:
+        moved.pop(piece.place, None)
     chance = random.Random(0)
     nudged = {
-        value: value * (1 + chance.uniform(-_NUDGE, _NUDGE))
-        for value in sorted(set(moved.values()))
+        value: value * (1 + chance.uniform(-_NUDGE, _NUDGE)) for value in sorted(moved.values())
     }
     book.change({cell: nudged[value] for cell, value in moved.items()})
     return nudged

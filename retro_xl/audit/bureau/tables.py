@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Iterable
-from itertools import chain, cycle, dropwhile, groupby
+from itertools import chain, dropwhile, filterfalse
 
 from retro_xl.audit.bureau.rows import (
     FIT_NAMES,
@@ -15,9 +15,9 @@ from retro_xl.audit.bureau.rows import (
 )
 from retro_xl.audit.page.blocks import Block
 from retro_xl.audit.page.headings import find_blocks
-from retro_xl.audit.page.lines import Piece, PrintedLine
+from retro_xl.audit.page.lines import Piece, PrintedLine, pages_of
 from retro_xl.ratemaking.records import DIFFERENCE, FITTED, R2, RESIDUAL, TRENDED
-from retro_xl.study.fits import Fit
+from retro_xl.words import UNNAMED
 
 ACTUAL = "actual"
 _KINDS = {
@@ -49,52 +49,51 @@ _SENTENCE_END = re.compile(r"[a-z]{3}\.$")
 class PrintedTable:
     """Rows under one title and one set of headings. A table that splits is several of these."""
 
-    def __init__(self, block: Block, before: "PrintedTable | None") -> None:
+    def __init__(self, block: Block) -> None:
         self.block = block
         self.rows = [row for row in block.rows if isinstance(row, BureauRow)]
         self.shape = self.rows[0].shape
         self.where = block.line.place
+        self.holds_actuals = False
         # A title that is centred right above the headings may have been taken for one of them.
-        from_a_title_up = dropwhile(
-            lambda line: not _IS_A_TITLE.fullmatch(line.text), block.lines_above
+        lines_above = (line.text for line in block.lines_above)
+        from_a_title_up = dropwhile(lambda text: not _IS_A_TITLE.fullmatch(text), lines_above)
+        self.titles = list(
+            filter(_may_be_a_title, [*block.titles, *from_a_title_up, self.where.sheet])
         )
-        texts = dict.fromkeys([*block.titles, *(line.text for line in from_a_title_up)])
-        self.own_titles = list(filter(_may_be_a_title, texts))
-        self.titles = [*self.own_titles, self.where.sheet]
         """The nearest first."""
-        is_titled = self.shape is not Shape.R2 and self.kind(())
-        is_alike = before and (before.shape, len(before.block.columns)) == (
-            self.shape,
-            len(block.columns),
-        )
-        if before and is_alike and not (block.has_headings or is_titled):
-            # Only a page number or a group's name came between, so the table goes on.
-            self.titles = self.own_titles + before.titles
-            for column, above in zip(block.columns, before.block.columns, strict=True):
+        self.recognise(())
+
+    def recognise(self, names: Collection[str]) -> None:
+        """Read its titles. One that is among the components' ``names`` says nothing else."""
+        self.component = _component(self.titles, names)
+        titles = [title for title in self.titles if title not in names]
+        self.fit = next(filter(None, map(fit_named_in, titles)), None)
+        self.kind = next(filter(None, map(self._kind_in, titles)), "")
+
+    def _kind_in(self, title: str) -> str:
+        headings = [column.heading for column in self.block.columns]
+        measure = re.match(r"[^(]+ \w+(?= \(|$)", os.path.commonprefix(headings).strip())
+        # A measure's own name, such as Residual Market Loss Ratio, says nothing of the table.
+        if measure and not title.startswith(measure[0]):
+            title = title.replace(measure[0], "")
+        title = title.lower().replace("residual market", "")
+        kinds = _KINDS[self.shape]
+        return next((kind for kind in kinds if re.search(kinds[kind], title)), "")
+
+    def go_on_from(self, before: "PrintedTable") -> None:
+        """Take its titles and headings, if only a page number or a group's name came between."""
+        columns, columns_before = self.block.columns, before.block.columns
+        is_alike = before.shape is self.shape and len(columns_before) == len(columns)
+        is_its_own = self.block.has_headings or self.kind not in ("", R2)
+        if is_alike and not is_its_own and before.where.sheet == self.where.sheet:
+            self.titles[-1:] = before.titles
+            for column, above in zip(columns, columns_before, strict=True):
                 column.headings, column.rivals = above.headings, above.rivals
-        if block.line.is_spaced and not block.line.is_typeset:
-            _head_by_brackets(block)
 
     @property
     def has_headings(self) -> bool:
         return any(column.heading for column in self.block.columns)
-
-    def kind(self, names: Collection[str]) -> str:
-        """The table's kind, or "" if unknown. Titles that are component ``names`` are ignored."""
-        headings = [column.heading for column in self.block.columns]
-        measure = re.match(r"[^(]+ \w+(?= \(|$)", os.path.commonprefix(headings).strip())
-        for title in (title for title in self.titles if title not in names):
-            # A measure's own name, such as Residual Market Loss Ratio, says nothing of the table.
-            if measure and not title.startswith(measure[0]):
-                title = title.replace(measure[0], "")
-            for kind, pattern in _KINDS[self.shape].items():
-                if re.search(pattern, title.lower().replace("residual market", "")):
-                    return kind
-        return ""
-
-    def fit(self, names: Collection[str]) -> Fit | None:
-        fits = (fit_named_in(title) for title in self.titles if title not in names)
-        return next(filter(None, fits), None)
 
     @property
     def horizon(self) -> int | None:
@@ -105,50 +104,53 @@ class PrintedTable:
     @property
     def is_only_a_bureau_s(self) -> bool:
         """A window or '12 Point Linear' may be an insurer's row too. These rows are not."""
-        if self.kind(()) in ("", ACTUAL, R2):
-            return False
-        if self.shape is Shape.WINDOW:
+        if self.kind in (TRENDED, DIFFERENCE):
             return bool(self.horizon) or any(row.year for row in self.rows)
-        return any(row.points for row in self.rows)
-
-    def component(self, names: Collection[str]) -> str:
-        """One of the names, if a title gives it; or else what the titles call it, if anything."""
-        by_spelling = {name.casefold(): name for name in names}
-        starts = [_NO_NAME.sub("", title).strip(" -–:,(") for title in self.titles]
-        for title, start in zip(self.titles, starts, strict=True):
-            for text in (title, start):
-                if text.casefold() in by_spelling:
-                    return text if text in names else by_spelling[text.casefold()]
-        # The bureaus print the component in capitals, in the table's corner.
-        with_letters = [start for start in starts if re.search(r"[^\W\d]{2}", start)]
-        short = [start for start in with_letters if len(start.split()) <= _MOST_WORDS_IN_A_NAME]
-        name = next(chain(filter(str.isupper, short), short, with_letters), "")
-        in_mixed_case = (start for start in starts if start.upper() == name and start != name)
-        return next(in_mixed_case, name.title() if name.isupper() else name)
+        return self.kind in (FITTED, RESIDUAL) and any(row.points for row in self.rows)
 
 
 def find_tables(lines: Iterable[PrintedLine]) -> list[PrintedTable]:
-    sound_lines = (line for line in lines if not is_a_damaged_row(line))
-    pages = [list(page) for _, page in groupby(sound_lines, key=lambda line: line.page_name)]
+    pages = pages_of(filterfalse(is_a_damaged_row, lines))
     tables: list[PrintedTable] = []
     for block in find_blocks(pages, runs_of_rows):
-        is_on_one_sheet = tables and tables[-1].where.sheet == block.line.place.sheet
-        tables.append(PrintedTable(block, tables[-1] if is_on_one_sheet else None))
+        table = PrintedTable(block)
+        is_rough = block.line.is_spaced and not block.line.is_typeset
+        if not (is_rough and _head_by_brackets(block)) and tables:
+            table.go_on_from(tables[-1])
+        tables.append(table)
     return tables
 
 
-def _head_by_brackets(block: Block) -> None:
-    """Spaces keep headings over their columns only roughly, so their brackets are trusted first."""
+def _component(titles: list[str], names: Collection[str]) -> str:
+    """One of the names, if a title gives it; or else what the titles call it."""
+    by_spelling = {name.casefold(): name for name in names}
+    starts = [_NO_NAME.sub("", title).strip(" -–:,(") for title in titles]
+    for text in chain(*zip(titles, starts, strict=True)):
+        if text.casefold() in by_spelling:
+            return text if text in names else by_spelling[text.casefold()]
+    # The bureaus print the component in capitals, in the table's corner.
+    with_letters = [start for start in starts if re.search(r"[^\W\d]{2}", start)]
+    short = [start for start in with_letters if len(start.split()) <= _MOST_WORDS_IN_A_NAME]
+    name = next(chain(filter(str.isupper, short), short, with_letters), UNNAMED)
+    in_mixed_case = (start for start in starts if start.upper() == name and start != name)
+    return next(in_mixed_case, name.title() if name.isupper() else name)
+
+
+def _head_by_brackets(block: Block) -> bool:
+    """Spaces keep headings over their columns only roughly, so their brackets are trusted first.
+
+    Return True if it has such headings. With too few or too many, no column gets one.
+    """
     for line in block.lines_above[:2]:
         names = _SERIES_NAME.findall(" ".join(piece.text for piece in line.pieces))
         is_one_for_each = len(names) == len(block.columns)
         if is_one_for_each or len(names) > 1:
-            for column, name in zip(block.columns, cycle(names), strict=False):
-                column.headings = (
-                    [Piece.of(name, column.span, line.place)] if is_one_for_each else []
-                )
-                column.rivals = []
-            return
+            for column in block.columns:
+                column.headings, column.rivals = [], []
+                if is_one_for_each:
+                    column.headings.append(Piece.of(names.pop(0), column.span, line.place))
+            return True
+    return False
 
 
 def _may_be_a_title(text: str) -> bool:

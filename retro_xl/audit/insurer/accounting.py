@@ -11,7 +11,6 @@ from retro_xl.audit.page import labels
 from retro_xl.audit.page.blocks import Figure
 from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.page.verdicts import Verdicts
-from retro_xl.errors import Problem
 from retro_xl.spreadsheet.read.grid import Uncalculated
 from retro_xl.words import counted, listed
 
@@ -33,21 +32,17 @@ def is_an_input(figure: Figure) -> bool:
 
 def account_for(figures: Iterable[Figure], verdicts: Verdicts) -> None:
     findings = verdicts.findings
-    doubts: dict[tuple[str, str], list[Figure]] = defaultdict(list)
     passed_over: dict[str, list[Figure]] = defaultdict(list)
     for figure in figures:
         page = figure.block.line.page_name
         if figure.piece in verdicts.checked:
             continue
         if doubt := _doubt_of(figure, verdicts):
-            doubts[page, doubt].append(figure)
+            findings.doubt(figure.piece.place, doubt)
         elif is_an_input(figure) or figure.piece in verdicts.inputs:
             passed_over[f"Not checked on {page}, and taken as printed"].append(figure)
         elif figure.piece.rounding:
             passed_over[f"Not understood on {page}, and no trend or percentage"].append(figure)
-    for (_, doubt), (first, *others) in doubts.items():
-        more = f" ({counted(len(others) + 1, 'figure')})" if others else ""
-        findings.not_understood.append(Problem(f"{doubt}{more}", first.piece.place))
     for kind, of_kind in passed_over.items():
         names = dict.fromkeys(figure.name or "those with no label" for figure in of_kind)
         how_many = counted(len(of_kind), "figure")
@@ -92,4 +87,4 @@ def account_for_percentages_in(words: Piece, findings: Findings) -> None:
                 f"Not checked, and taken as printed: {words.place}: '{clause}'."
             )
         else:
-            findings.not_understood.append(Problem(f"Nothing checks '{clause}'.", words.place))
+            findings.doubt(words.place, f"Nothing checks '{clause}'.")

@@ -1,6 +1,7 @@
 """Checks all that a trend exhibit holds, and says what it could not."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -42,20 +43,13 @@ def check_trend_exhibit(
 ) -> None:
     pages = [read_labels(page) for page in whole_pages(lines)]
     figures = [figure for block in find_blocks(pages) for figure in block.figures]
-    words = [
-        piece for page in pages for line in page for piece in line.pieces if not piece.is_figure
-    ]
+    pieces = (piece for line in chain(*pages) for piece in line.pieces)
+    words = [piece for piece in pieces if not piece.is_figure]
     verdicts.notes = " ".join(piece.text for piece in words if len(piece.text.split()) > 2)
     headed = [figure for figure in figures if not figure.headed.rivals]
     tables = find_data_tables(headed)
-    in_tables = {
-        piece for table in tables for series in table.series for piece in series.pieces.values()
-    }
-    sources = []
-    for component in supplied.shown if supplied else ():
-        assert supplied
-        name = "" if supplied.is_unnamed else component.name
-        sources.append(DataTable.of(component, supplied.calendar, name))
+    in_tables = {piece for series in _series_in(tables) for piece in series.pieces.values()}
+    sources = _supplied_tables(supplied) if supplied else []
 
     for table in tables + sources:
         check_ratios(table, tables, verdicts)
@@ -67,33 +61,40 @@ def check_trend_exhibit(
     if pointed:
         check_pointed(pointed, figures, verdicts)
 
-    for table in tables:
-        has_amounts = any(
-            series.quantity and series.quantity.is_an_amount for series in table.series
-        )
-        if sources and (has_amounts or not trends.shown.keys().isdisjoint(table.series)):
-            _compare_with_supplied(table, sources, verdicts)
-        for series in table.unfitted_series:
-            if series.quantity or not any(piece.is_percent for piece in series.pieces.values()):
-                verdicts.inputs.update(series.pieces.values())
+    for table in tables if sources else ():
+        quantities = filter(None, (series.quantity for series in table.series))
+        if any(each.is_an_amount for each in quantities) or trends.shown.keys() & table.series:
+            _compare_with_supplied(table, _series_in(sources), verdicts)
+    for series in _series_in(tables):
+        if not series.is_fitted and (series.quantity or not series.is_percent):
+            verdicts.inputs.update(series.pieces.values())
     account_for(figures, verdicts)
     for piece in words:
         account_for_percentages_in(piece, verdicts.findings)
     verdicts.findings.remarks += _other_fits(trends.shown)
 
 
-def _compare_with_supplied(table: DataTable, sources: list[DataTable], verdicts: Verdicts) -> None:
+def _series_in(tables: list[DataTable]) -> list[Series]:
+    return [series for table in tables for series in table.series]
+
+
+def _supplied_tables(supplied: Study) -> list[DataTable]:
+    return [
+        DataTable.of(component, supplied.calendar, "" if supplied.is_unnamed else component.name)
+        for component in supplied.shown
+    ]
+
+
+def _compare_with_supplied(table: DataTable, supplied: list[Series], verdicts: Verdicts) -> None:
     """Compare the inputs, which are the columns that were not checked against others."""
     comparison = Comparison()
-    supplied = [series for source in sources for series in source.series]
     for series in table.unfitted_series:
-        if verdicts.checked.isdisjoint(series.pieces.values()):
-            by_name = [other for other in supplied if words_of(other.name) == words_of(series.name)]
-            by_kind = [
-                other for other in supplied if series.quantity and series.quantity is other.quantity
-            ]
-            comparison.compare_series(series, by_name + by_kind)
-    verdicts.findings.other_actuals += dict.fromkeys(comparison.problems)
+        if series.pieces and verdicts.checked.isdisjoint(series.pieces.values()):
+            alike = [other for other in supplied if words_of(other.name) == words_of(series.name)]
+            if series.quantity:
+                alike += [other for other in supplied if other.quantity is series.quantity]
+            comparison.compare_series(series, alike)
+    verdicts.findings.other_actuals += comparison.problems
 
 
 def _other_fits(shown: Mapping[Series, set[tuple[Fit, int]]]) -> Iterator[str]:

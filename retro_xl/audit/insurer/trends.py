@@ -85,13 +85,12 @@ class TrendChecker:
         self._readings = {group: self._reading(group, usual) for group in groups}
 
     def check(self) -> None:
-        remarks = self._verdicts.findings.remarks
         for group, reading in self._readings.items():
             self._record(group, reading)
             if reading and reading.convention:
                 name = f"{reading.fit} {'R²' if reading.statistic == R2 else TREND}"
                 remark = f"Its {name} is taken to be {reading.convention}, as its figures are."
-                remarks += [] if remark in remarks else [remark]
+                self._verdicts.findings.remarks.append(remark)
 
     def _usual_conventions(self, groups: list[Group]) -> dict[tuple[str, Fit], list[str]]:
         """The one convention that the exhibit uses for each statistic and fit.

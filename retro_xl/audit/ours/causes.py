@@ -65,10 +65,9 @@ def report_failures(
         result = book.result(place)
         if gap := _empty_cell_cited(book, place):
             emptied.setdefault((gap.sheet, gap.column), gap)
-        elif book.is_trusted(place) or (isinstance(result, str) and not result.startswith("#")):
-            book.report(place, findings)
         else:
-            findings.unread(place, "This formula is unchecked: it cannot be evaluated here.")
+            gives_words = isinstance(result, str) and not result.startswith("#")
+            book.report(place, gives_words or book.is_trusted(place), findings)
     for gap in emptied.values():
         text = "This is empty, so the formulas that cite it do not give what they show."
         findings.alteration(gap, text, "emptied cells")

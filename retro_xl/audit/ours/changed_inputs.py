@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.open_filing import OpenFiling
-from retro_xl.audit.page.recalculation import CellSet, formulas_on
+from retro_xl.audit.page.recalculation import CellSet, formulas_on, reached
 from retro_xl.errors import Place
 from retro_xl.importing.numbers import number
 from retro_xl.spreadsheet.page.page import Cell, Page
@@ -28,7 +28,7 @@ class ChangedInputs:
         if filing.saved.has_formulas and filing.is_of_this_release:
             for sheet in filter(filing.grids.get, filing.pages):
                 self._find_typed_over(filing.pages[sheet], filing.grids[sheet])
-        self.moved = self._with_dependents()
+        self.moved = reached(set(self.as_built), self._citing)
         """The changed inputs, and every cell that follows from one."""
 
     def _find_in_the_seal(self) -> None:
@@ -72,16 +72,10 @@ class ChangedInputs:
             f"and {change}. The rest is checked against that."
         )
 
-    def _with_dependents(self) -> set[Place]:
-        moved: set[Place] = set()
-        latest = set(self.as_built)
-        formulas = formulas_on(self._filing.grids.values()) if latest else {}
-        while latest:
-            moved |= latest
-            cells = CellSet(latest)
-            citing = {at for at, formula in formulas.items() if any(cells.cited_by(formula, at))}
-            latest = citing - moved
-        return moved
+    def _citing(self, places: set[Place]) -> set[Place]:
+        cells = CellSet(places)
+        formulas = formulas_on(self._filing.grids.values())
+        return {at for at in formulas if any(cells.cited_by(formulas[at], at))}
 
     def undone(self, grid: Grid) -> Grid:
         """The sheet with its inputs as they were built, for the seal and the checksum."""

@@ -54,8 +54,7 @@ def audit_filing(filing: OpenFiling, supplied: Study | None, findings: Findings)
 
     study = filing.as_built
     findings.remarks += what_was_assumed(study)
-    too_short = [text for view in study.by_measure for _, text in short_components(view)]
-    findings.remarks += dict.fromkeys(too_short)
+    findings.remarks += (text for view in study.by_measure for _, text in short_components(view))
     if supplied:
         findings.other_actuals += other_actuals(study, supplied)
 

@@ -11,11 +11,12 @@ from retro_xl.audit.findings import Key
 from retro_xl.audit.page import labels
 from retro_xl.audit.page.blocks import Figure, FigureColumn
 from retro_xl.audit.page.lines import Piece, restore_last_zeros
+from retro_xl.errors import Place
 from retro_xl.importing.layouts.period_columns import Unreadable, read_periods
 from retro_xl.spreadsheet.formulas.figures import Floats
 from retro_xl.study.component import Component
 from retro_xl.study.measures import Quantity
-from retro_xl.study.period_labels import parse_period
+from retro_xl.study.period_labels import parse_period, period_among
 from retro_xl.study.periods import Calendar
 
 _FEWEST_PERIODS = 3
@@ -47,6 +48,14 @@ class Series:
     def numbers(self) -> dict[int, Piece]:
         """Its pieces, without any that is n/a."""
         return {at: piece for at, piece in self.pieces.items() if not math.isnan(piece.shown.value)}
+
+    @property
+    def place(self) -> Place:
+        return next(iter(self.pieces.values())).place
+
+    @property
+    def is_percent(self) -> bool:
+        return any(piece.is_percent for piece in self.pieces.values())
 
     @property
     def printed(self) -> Floats:
@@ -83,6 +92,9 @@ class DataTable:
             exact = np.zeros_like(values)
             table.series.append(Series(heading, labels.quantity_in(heading), table, values, exact))
         return table
+
+    def period_named(self, label: str) -> int | None:
+        return period_among(label, self.periods, self.calendar)
 
     @property
     def unfitted_series(self) -> list[Series]:

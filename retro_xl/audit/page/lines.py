@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from retro_xl import limits
@@ -156,15 +157,20 @@ class PrintedLine(NamedTuple):
         return " ".join(dict.fromkeys(piece.text for piece in self.pieces))
 
 
-def sheet_lines(grid: Grid) -> Iterator[PrintedLine]:
-    merged_as_far_as = {(top, left): right for top, left, _, right in grid.merges}
-    for row, cells in grid.rows.items():
-        styles = grid.appearance.styles.get(row, {})
-        pieces = []
-        for column, value in cells.items():
-            span = Span(column, merged_as_far_as.get((row, column), column) + 1)
-            pieces.append(Piece.of(value, span, grid.place(row, column), styles.get(column)))
-        yield PrintedLine(grid.place(row), pieces, row)
+def pages_of(lines: Iterable[PrintedLine]) -> list[list[PrintedLine]]:
+    return [list(page) for _, page in groupby(lines, key=lambda line: line.page_name)]
+
+
+def sheet_lines(grids: Iterable[Grid]) -> Iterator[PrintedLine]:
+    for grid in grids:
+        merged_as_far_as = {(top, left): right for top, left, _, right in grid.merges}
+        for row, cells in grid.rows.items():
+            styles = grid.appearance.styles.get(row, {})
+            pieces = []
+            for column, value in cells.items():
+                span = Span(column, merged_as_far_as.get((row, column), column) + 1)
+                pieces.append(Piece.of(value, span, grid.place(row, column), styles.get(column)))
+            yield PrintedLine(grid.place(row), pieces, row)
 
 
 def text_lines(text: str, file: str) -> Iterator[PrintedLine]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from retro_xl.audit.findings import Findings, Printed
 from retro_xl.errors import Place
@@ -91,7 +91,11 @@ class Recalculation:
         has_a_result = self.result(place) not in (CANNOT_EVALUATE, "#SPILL!")
         return has_a_result and not links_cited(formula) and engine_matches_excel(formula)
 
-    def report(self, place: Place, findings: Findings) -> None:
+    def report(self, place: Place, is_trusted: bool, findings: Findings) -> None:
+        """Report a formula that fails. If its result is not to be trusted, it accuses nobody."""
+        if not is_trusted:
+            findings.unread(place, "This formula is unchecked, since it cannot be evaluated here.")
+            return
         result = text_of(self.result(place))
         stored = text_of(self.stored(place))
         text = f"This formula gives {result}, and not the {stored} that it shows."
@@ -107,6 +111,15 @@ class Recalculation:
         return [
             place for place in failing if not any(at_fault.cited_by(self.formulas[place], place))
         ]
+
+
+def reached(start: set[Place], step: Callable[[set[Place]], set[Place]]) -> set[Place]:
+    """These cells, and all that any number of steps leads to."""
+    found: set[Place] = set()
+    while start:
+        found |= start
+        start = step(start) - found
+    return found
 
 
 def formulas_on(grids: Iterable[Grid]) -> dict[Place, str]:

@@ -1,8 +1,10 @@
 """Compares the figures that an exhibit rests on with the actuals that the reviewer supplied."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +13,6 @@ from retro_xl.audit.page.data_tables import Series
 from retro_xl.audit.page.labels import MEASURES
 from retro_xl.errors import Place, Problem
 from retro_xl.study.heading_words import unit_of, without_unit
-from retro_xl.study.period_labels import period_among
 from retro_xl.words import fixed, squeezed
 
 _PER = re.compile(r"(?i)(?:\bper|[x×/]) ?\$?(?P<digits>1[0,]*0|hundred|thousand|million)\b")
@@ -47,36 +48,31 @@ class Comparison:
         places = min(self.decimals, figure.decimals)
         if fixed(figure.value, places) == fixed(given, places):
             places = figure.decimals
-        text = (
-            f"is printed as {fixed(figure.value, places)}, and supplied as {fixed(given, places)}."
-        )
-        self.problems.append(Problem(f"{what} {text}", place))
+        printed, supplied = fixed(figure.value, places), fixed(given, places)
+        text = f"{what} is printed as {printed}, and supplied as {supplied}."
+        self.problems.append(Problem(text, place))
 
     def compare_series(self, series: Series, candidates: Sequence[Series], title: str = "") -> None:
         """Compare a series with the supplied one that it is most like."""
-        if not series.numbers:
-            return
-        trials = []
-        for supplied in candidates:
-            for unit in _units(series):
-                trials.append(Comparison(self.decimals))
-                trials[-1]._compare_figures(title, series, supplied, _unit(supplied.name) / unit)
-        if trials:
-            self.take_likeliest(trials)
-        else:
-            self.lacks(f"series '{series.name}'", next(iter(series.numbers.values())).place)
+        if candidates:
+            ways = product(candidates, _units(series))
+            self.take_likeliest(self._trial(title, series, *way) for way in ways)
+        elif series.numbers:
+            self.lacks(f"series '{series.name}'", series.place)
 
-    def _compare_figures(self, title: str, series: Series, supplied: Series, scale: float) -> None:
-        table = series.table
-        given = dict(zip(supplied.table.periods, supplied.values.tolist(), strict=True))
+    def _trial(self, title: str, series: Series, supplied: Series, unit: float) -> "Comparison":
+        trial = Comparison(self.decimals)
+        scaled = supplied.values * _unit(supplied.name) / unit
+        given = dict(zip(supplied.table.periods, scaled.tolist(), strict=True))
         for position, piece in series.pieces.items():
-            label = table.calendar.label(table.periods[position])
-            period = period_among(label, supplied.table.periods, supplied.table.calendar)
+            label = series.table.calendar.label(series.table.periods[position])
+            period = supplied.table.period_named(label)
             if period in given:
                 what = ", ".join(filter(None, (title, series.name, label)))
-                self.compare_figure(what, piece.shown, scale * given[period], piece.place)
+                trial.compare_figure(what, piece.shown, given[period], piece.place)
             elif not np.isnan(piece.shown.value):
-                self.lacks(f"period '{label}'", piece.place)
+                trial.lacks(f"period '{label}'", piece.place)
+        return trial
 
 
 def named(heading: str, among: Sequence[Series]) -> list[Series]:
@@ -89,31 +85,33 @@ def named(heading: str, among: Sequence[Series]) -> list[Series]:
         before = heading[: mark.start()]
         if before.count("(") == before.count(")"):
             endings.append(heading[mark.end() :])
-    for spelling in (str, _plain):
-        for ending in endings:
-            matches = [series for series in among if spelling(series.name) == spelling(ending)]
-            if len(matches) == 1:
-                return matches
-    bracket = _plain(heading.rpartition("(")[2])
-    matches = [series for series in among if _plain(series.name.rpartition("(")[2]) == bracket]
-    return matches if len(matches) == 1 and bracket else []
+    spellings: list[Callable[[str], str]] = [_as_it_is, _plain, _last_bracket]
+    for spelling, ending in product(spellings, endings):
+        matches = [series for series in among if spelling(series.name) == spelling(ending)]
+        if len(matches) == 1:
+            return matches
+    return []
 
 
+def _as_it_is(name: str) -> str:
+    return name.removesuffix(")")
+
+
+@lru_cache(maxsize=2**12)
 def _plain(name: str) -> str:
-    return squeezed(without_unit(name))
+    return squeezed(without_unit(name)) or name
+
+
+def _last_bracket(name: str) -> str:
+    return _plain(name.rpartition("(")[2])
 
 
 def _units(series: Series) -> list[float]:
     """What a printed 1 may stand for. A title such as 'In thousands' is not of every column."""
-    is_ratio = series.quantity in MEASURES
-    if any(piece.is_percent for piece in series.pieces.values()):
-        return [1.0]
-    if is_ratio and "%" in series.name:
-        return [0.01]
-    own_unit = _unit(series.name)
-    if is_ratio or own_unit != 1:
-        return [own_unit]
-    return [1.0, *(unit for unit in map(unit_of, series.table.titles) if unit > 1)]
+    unit = 1 if series.is_percent else _unit(series.name)
+    if series.quantity in MEASURES:
+        return [0.01, unit] if "%" in series.name and not series.is_percent else [unit]
+    return [unit] if unit != 1 else sorted({1, *map(unit_of, series.table.titles)})
 
 
 def _unit(heading: str) -> float:

@@ -4,9 +4,8 @@ Those are put back beside the rows that they belong to, which stand at the same 
 """
 
 from collections.abc import Iterable
-from itertools import groupby
 
-from retro_xl.audit.page.lines import PrintedLine, Span
+from retro_xl.audit.page.lines import PrintedLine, Span, pages_of
 from retro_xl.audit.page.numbered_labels import may_be_a_year
 
 _LEVEL = 0.3
@@ -19,8 +18,7 @@ _Page = list[PrintedLine]
 
 def whole_pages(lines: Iterable[PrintedLine]) -> list[_Page]:
     pages: list[_Page] = []
-    for _, group in groupby(lines, key=lambda line: line.page_name):
-        page = list(group)
+    for page in pages_of(lines):
         if start := _start_of(page, pages):
             _join(start, page)
         else:
