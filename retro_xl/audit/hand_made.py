@@ -35,26 +35,25 @@ def check_exhibit(
     findings = verdicts.findings
     in_range = pieces_pointed_at(lines, pointed) if pointed.range else []
     tables = find_tables(lines)
-    if any(table.is_only_a_bureau_s for table in tables):
+    is_a_bureau_s = any(table.is_only_a_bureau_s for table in tables)
+    if is_a_bureau_s:
         agreeing = check_tables(tables, supplied, verdicts)
         left = _left_by(tables, lines, book.file.hidden if book else (), findings)
         check_trend_exhibit(list(left), supplied, [], verdicts)
-        if in_range:
-            findings.remarks.append("The range is not used, since this is in the bureau's layout.")
         if book:
             book.check_as_a_bureau_s(tables, agreeing, findings)
     else:
         check_trend_exhibit(lines, supplied, in_range, verdicts)
-        if not in_range and (
-            findings.not_understood or (findings.checked and not verdicts.has_trend)
-        ):
-            findings.remarks.append(_HOW_TO_POINT)
         if book:
             book.check_as_an_insurer_s(verdicts.checked, findings)
+
     if findings.checked and not verdicts.has_trend:
-        findings.doubt(
-            Place(lines[0].place.file), "No trend was checked, so the exhibit cannot pass."
-        )
+        file = Place(lines[0].place.file)
+        findings.doubt(file, "No trend was checked, so the exhibit cannot pass.")
+    if is_a_bureau_s and in_range:
+        findings.remarks.append("The range is not used, since this is in the bureau's layout.")
+    elif findings.not_understood and not (is_a_bureau_s or in_range):
+        findings.remarks.append(_HOW_TO_POINT)
     return findings
 
 

@@ -36,7 +36,8 @@ class Workbook:
         for grid, cells in self._cells_of(pieces).items():
             what_prints.check_uncovered(self.file, grid, cells, findings)
             # The titles and the headings stand above the figures, and say what they are.
-            with_titles = {row: grid.rows[row] for row in grid.rows if row <= max(cells)}
+            last_row = max(cells)
+            with_titles = {row: grid.rows[row] for row in grid.rows if row <= last_row}
             what_prints.check_not_hidden(self.file, grid, with_titles, findings)
             what_prints.check_styles(grid, with_titles, findings)
             # A column of times is one of retro-xl's workings, and need not print.
@@ -52,17 +53,16 @@ class Workbook:
 
         Each figure has been worked out afresh, so a formula that is unchecked fails nothing either.
         """
-        lesser = Findings()
+        hidden = Findings()
         for grid, cells in self._cells_of(pieces).items():
             what_prints.check_uncovered(self.file, grid, cells, findings)
             what_prints.check_styles(grid, cells, findings)
-            what_prints.check_not_hidden(self.file, grid, cells, lesser)
-        findings.remarks += (
-            f"Read as if shown: {problem}" for problem in summed_up(lesser.altered)
-        )
-        lesser = Findings(altered=findings.altered)
-        self._check_formulas(pieces, lesser)
-        findings.remarks += map(str, summed_up(lesser.not_read))
+            what_prints.check_not_hidden(self.file, grid, cells, hidden)
+        of_formulas = Findings()
+        self._check_formulas(pieces, of_formulas)
+        findings.altered += of_formulas.altered
+        findings.remarks += map("Read as if shown: {}".format, summed_up(hidden.altered))
+        findings.remarks += map(str, summed_up(of_formulas.not_read))
 
     def _cells_of(self, pieces: Iterable[Piece]) -> dict[Grid, dict[int, list[int]]]:
         cells = defaultdict[Grid, dict[int, list[int]]](dict)
@@ -77,9 +77,8 @@ class Workbook:
         if not pieces or not any(grid.formulas for grid in self.grids.values()):
             return None
         if not IS_INSTALLED:
-            findings.unread(
-                Place(self.file.file), f"Its formulas were not worked out. {NOT_INSTALLED}"
-            )
+            text = f"Its formulas were not worked out. {NOT_INSTALLED}"
+            findings.unread(Place(self.file.file), text)
             return None
         book = Recalculation(self.grids, _formulas_by_cell(self.file), is_chained=True)
         failures = CellSet(filter(book.fails, book.formulas))
@@ -87,15 +86,13 @@ class Workbook:
         def failures_cited(places: set[Place]) -> set[Place]:
             return {cited for at in places for cited in failures.cited_by(book.formulas[at], at)}
 
-        failing = sorted(
-            reached({piece.place for piece in pieces if book.fails(piece.place)}, failures_cited)
-        )
+        printed = {piece.place for piece in pieces if book.fails(piece.place)}
+        failing = sorted(reached(printed, failures_cited))
         # Formulas that go round in a circle have no first, so any one of them is reported.
         for place in book.first_failures(failing) or failing[:1]:
-            # IFERROR may hide a function that the engine lacks.
-            book.report(
-                place, book.is_trusted(place) and "IFERROR(" not in book.formulas[place], findings
-            )
+            may_hide_an_unknown_function = "IFERROR(" in book.formulas[place]
+            is_trusted = book.is_trusted(place) and not may_hide_an_unknown_function
+            book.report(place, is_trusted, findings)
         return None if failing else book
 
 

@@ -74,9 +74,8 @@ def _row(line: PrintedLine, index: int) -> BureauRow | None:
             continue
         # A number that stands alone is a page's, but a window that does has lost its figures.
         has_lost_its_figures = row.points and not is_of_a_period
-        return (
-            row if has_lost_its_figures or any(piece.is_figure for piece in row.figures) else None
-        )
+        is_filled = any(piece.is_figure for piece in row.figures)
+        return row if is_filled or has_lost_its_figures else None
     return None
 
 
@@ -92,12 +91,11 @@ def _with_labels(line: PrintedLine, index: int, count: int) -> BureauRow | None:
         first, last, year = (parts.get(name, "") for name in ("first", "last", "year"))
         stamps = map(parse_period, filter(None, (first, last, year)))
         if all(stamp and stamp.remark in ("", "*") for stamp in stamps):
-            points = int(parts["points"] or 0)
-            fit = fit_named_in(parts.get("fit", ""))
-            figures = line.pieces[count:]
-            return BureauRow(
-                line, index, labels, figures, [], shape, points, fit, first, last, year
-            )
+            row = BureauRow(line, index, labels, line.pieces[count:], shape=shape)
+            row.first, row.last, row.year = first, last, year
+            row.points = int(parts["points"] or 0)
+            row.fit = fit_named_in(parts.get("fit", ""))
+            return row
     return None
 
 

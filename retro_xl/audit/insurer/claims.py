@@ -36,9 +36,8 @@ class Group:
         self.pieces: list[Piece] = list(self.windows)
         restore_last_zeros(self.pieces)
 
-        statistic = (
-            R2 if any(map(_says_r2, own_labels)) else _first(labels.statistic_in, own_labels)
-        )
+        says_r2 = any(map(_says_r2, own_labels))
+        statistic = R2 if says_r2 else _first(labels.statistic_in, own_labels)
         in_titles = _first(partial(labels.statistic_in, is_title=True), self.titles)
         self.statistic = statistic or in_titles or (TREND if first.piece.is_percent else None)
         self.statistics = _allowed(statistic, self.statistic, [TREND, R2])
@@ -115,10 +114,10 @@ def _label_for_r2(names: Sequence[str], position: int) -> list[str]:
 
 def _row_labels(figure: Figure) -> list[str]:
     row, rows = figure.row, figure.block.rows
-    before = (
-        _label_for_r2([row.label for row in rows], rows.index(row)) if _says_r2(row.label) else []
-    )
-    return [row.label, *row.carried, *before]
+    row_labels = [row.label, *row.carried]
+    if _says_r2(row.label):
+        row_labels += _label_for_r2([each.label for each in rows], rows.index(row))
+    return row_labels
 
 
 def _column_labels(figure: Figure) -> list[str]:
@@ -126,10 +125,8 @@ def _column_labels(figure: Figure) -> list[str]:
     column, columns = figure.headed, figure.block.columns
     if column is not figure.column:
         return [] if column.is_of_periods else [column.heading]
-    return [
-        column.heading,
-        *_label_for_r2([each.heading for each in columns], columns.index(column)),
-    ]
+    headings = [each.heading for each in columns]
+    return [column.heading, *_label_for_r2(headings, columns.index(column))]
 
 
 def _titles(block: Block) -> list[str]:

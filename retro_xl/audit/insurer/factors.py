@@ -54,17 +54,13 @@ class _Input(NamedTuple):
         rate = self.as_printed()
         size = np.nanmax(abs(rate.values))
         is_a_fitted_trend = labels.window_in(name) and "select" not in name
-        if is_a_fitted_trend:
+        is_of_years = _YEARS.search(name) and "%" not in name
+        if is_a_fitted_trend or not (self.is_percent or (_RATE.search(name) and not is_of_years)):
             return None
+        is_an_annual_factor = re.search("annual|select", name) and abs(size - 1) < _LARGEST_RATE
         if "%" in name and not self.is_percent:
             rate = rate.scaled(0.01)
-        elif not self.is_percent and (_YEARS.search(name) or not _RATE.search(name)):
-            return None
-        elif (
-            re.search("annual|select", name)
-            and abs(size - 1) < _LARGEST_RATE
-            and not self.is_percent
-        ):
+        elif is_an_annual_factor and not self.is_percent:
             rate = rate.scaled(1, less=1)
         elif size > _LARGEST_RATE:
             return None
@@ -176,12 +172,9 @@ def _years_between_dates(factors: list[Figure]) -> list[Calculation]:
     """The years from each date on a factor's line to the next."""
     steps = []
     for starts, ends in pairwise(zip(*map(_dates_on_line_of, factors), strict=False)):
-        years = np.array(
-            [(end - start).days / 365.25 for start, end in zip(starts, ends, strict=True)]
-        )
-        steps.append(
-            Calculation("the years between its dates", years, np.full(len(years), _A_FEW_DAYS))
-        )
+        days = np.array([(end - start).days for start, end in zip(starts, ends, strict=True)])
+        reach = np.full(len(days), _A_FEW_DAYS)
+        steps.append(Calculation("the years between its dates", days / 365.25, reach))
     return steps
 
 
@@ -195,10 +188,8 @@ def _lone_figures(factors: list[Figure], figures: Sequence[Figure]) -> Iterator[
     first = factors[0]
     lone = [figure for figure in figures if not figure.row.period and figure not in factors]
     for figure in sorted(lone, key=lambda figure: abs(figure.row.index - first.row.index)):
-        if (
-            figure.block.line.page_name == first.block.line.page_name
-            or figure.block is first.block.above
-        ):
+        is_on_the_page = figure.block.line.page_name == first.block.line.page_name
+        if is_on_the_page or figure.block is first.block.above:
             heading = "" if labels.is_period(figure.column.heading) else figure.column.heading
             for_each = dict.fromkeys(range(len(factors)), figure.piece)
             yield _Input(f"{figure.row.label} {heading}".strip(), for_each, len(factors))

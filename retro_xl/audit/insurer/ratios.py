@@ -126,9 +126,8 @@ def _of(quantity: Quantity | None, columns: list[Series]) -> list[Calculation]:
 def _usual_ways(measure: Quantity | None, columns: list[Series]) -> list[Calculation]:
     """Such as losses over claims, for severity."""
     assert measure
-    pairs = product(
-        _of(_KINDS[measure].numerator, columns), _of(_KINDS[measure].denominator, columns)
-    )
+    kind = _KINDS[measure]
+    pairs = product(_of(kind.numerator, columns), _of(kind.denominator, columns))
     return [top.then(OVER, bottom) for top, bottom in pairs]
 
 
@@ -151,9 +150,8 @@ def _record(series: Series, way: Calculation, verdicts: Verdicts) -> Calculation
     pieces = way.known(series.numbers)
     is_exact = way.is_exact(pieces)
     narrowed = way.narrowed(pieces)
-    method = another_method_in(series.name) or "".join(
-        re.findall("(?i)selected|adjusted", series.name)
-    )
+    may_be_set = "".join(re.findall("(?i)selected|adjusted", series.name))
+    method = another_method_in(series.name) or may_be_set
     for at in pieces.keys() - narrowed.agreeing(pieces):
         if method:
             text = f"This is not {way.words}. Its heading says '{method}', so it may be right."

@@ -148,12 +148,11 @@ class TrendChecker:
         outcomes = []
         for positions in self._windows(group, series, group.windows[piece]):
             results = CONVENTIONS[statistic, fit][convention](self._fitted(series, positions, fit))
-            best, *others = results[0, :WHOLE_TRIALS].tolist()
-            slack = FOR_DAY_COUNTS * abs(best) if statistic == TREND else 0.0
-            slacks = dict.fromkeys(others, slack) | {best: slack + reach_of(results).item()}
-            agrees = any(
-                piece.shown.agrees(form.written(result), form.times * slacks[result])
-                for result in slacks
+            best, *from_printed = results[0, :WHOLE_TRIALS].tolist()
+            slack = form.times * FOR_DAY_COUNTS * abs(best) if statistic == TREND else 0.0
+            reach = form.times * reach_of(results).item()
+            agrees = piece.shown.agrees(form.written(best), slack + reach) or any(
+                piece.shown.agrees(form.written(result), slack) for result in from_printed
             )
             outcomes.append(Outcome(agrees, form.written(best), positions))
         return max(outcomes, key=lambda outcome: outcome.agrees, default=Outcome())
@@ -199,13 +198,11 @@ class TrendChecker:
             return math.nan
         factors = dict.fromkeys((Quantity.FREQUENCY, Quantity.SEVERITY), math.nan)
         for group, other in self._readings.items():
-            if not other or other.series.table is not reading.series.table:
+            is_stated_alike = other and other._replace(series=reading.series) == reading
+            if not other or not is_stated_alike or other.series.table is not reading.series.table:
                 continue
-            if (
-                other._replace(series=reading.series) == reading
-                and other.series.quantity in factors
-            ):
-                for piece in (piece for piece in group.pieces if group.windows[piece] == window):
+            for piece in group.pieces:
+                if group.windows[piece] == window and other.series.quantity in factors:
                     rate = (piece.shown.value - other.form.added) / other.form.times
                     factors[other.series.quantity] = 1 + rate
         return reading.form.written(math.prod(factors.values()) - 1)
@@ -216,10 +213,8 @@ def _likeliest_series(
 ) -> tuple[list[Series], Quantity | None]:
     """The series that the group may have been fitted on, and the measure that the page suggests."""
     block = group.block
-    measures = (series for series in candidates if series.quantity in MEASURES)
-    series_above = next(
-        (series for series in measures if group.column_above in series.columns), None
-    )
+    above = (series for series in candidates if group.column_above in series.columns)
+    series_above = next((series for series in above if series.quantity in MEASURES), None)
     wanted = group.measure
     is_certain = bool(group.own_measure)
     if not group.own_measure and series_above and len(block.columns) > 1:

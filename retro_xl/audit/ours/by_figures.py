@@ -38,13 +38,10 @@ class ByFigures:
         self.findings = findings
         self._today = {sheet: _grid_of(page) for sheet, page in filing.pages.items()}
         self._figures_today = {sheet: _figures_on(grid, 1) for sheet, grid in self._today.items()}
-        ours = [
-            sheet for sheet in filing.grids if filing.has_shipped_template or sheet in self._today
-        ]
+        known = filing.grids if filing.has_shipped_template else self._today
         linked = filing.contents.appearance.links.values()
-        self.tables = [
-            sheet for sheet in dict.fromkeys([*ours, *linked]) if sheet not in filing.covers
-        ]
+        sheets = dict.fromkeys([*(sheet for sheet in filing.grids if sheet in known), *linked])
+        self.tables = [sheet for sheet in sheets if sheet not in filing.covers]
         findings.remarks.append(
             f"Its Method sheet says that '{filing.saved.built_by}' built it, so it is audited by "
             "its figures. Its words and layout were checked only against its own seal, which is "
@@ -53,16 +50,12 @@ class ByFigures:
 
     def wrong_cells(self) -> list[WrongCell]:
         """The figures that are none of today's."""
+        today = [figure.value for figure in chain(*self._figures_today.values())]
         # An adjustment that changes nothing is 0 or 1, and today's pages may leave it out.
-        right = sorted(
-            {0.0, 1.0, *(figure.value for figure in chain(*self._figures_today.values()))}
-        )
+        right = sorted({0.0, 1.0, *today})
         of_words = (self.filing.contents.sheet, self.filing.saved.grid.sheet)
-        wrong: list[WrongCell] = []
-        for sheet in filter(self.filing.grids.get, self.tables):
-            if sheet not in of_words:
-                wrong += self._wrong_figures(self.filing.grids[sheet], right)
-        return wrong
+        grids = self.filing.grids_of(sheet for sheet in self.tables if sheet not in of_words)
+        return [cell for grid in grids for cell in self._wrong_figures(grid, right)]
 
     def _wrong_figures(self, grid: Grid, right: list[float]) -> Iterator[WrongCell]:
         context = self.filing.context
@@ -98,19 +91,18 @@ class ByFigures:
                 "nobody has changed it. retro-xl's changelog lists the results that were. "
                 "Make a study from it, and build that."
             )
-        retyped = [
-            new.place for new in filing.study.selections if new not in filing.as_built.selections
-        ]
-        unsealed = [place for place in retyped if place and place not in self.inputs.moved]
-        for place in unsealed:
-            remarks.append(
-                f"Changed input: {place}: Its selection is typed over. The rest is checked "
-                "against that, but the seal can no longer vouch for the words on this sheet."
-            )
+        unsealed = set()
+        for selection in filing.study.selections:
+            place = selection.place
+            is_typed_over = selection not in filing.as_built.selections
+            if is_typed_over and place and place not in self.inputs.moved:
+                unsealed.add(place.sheet)
+                remarks.append(
+                    f"Changed input: {place}: Its selection is typed over. The rest is checked "
+                    "against that, but the seal can no longer vouch for the words on this sheet."
+                )
         as_built = {sheet: self.inputs.undone(grid) for sheet, grid in filing.grids.items()}
-        report_edits(
-            filing, as_built, self._today, {place.sheet for place in unsealed}, self.findings
-        )
+        report_edits(filing, as_built, self._today, unsealed, self.findings)
 
 
 def _grid_of(page: Page) -> Grid:

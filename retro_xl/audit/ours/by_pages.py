@@ -2,6 +2,7 @@
 
 import re
 
+from retro_xl import limits
 from retro_xl.audit.findings import Findings
 from retro_xl.audit.ours.causes import WrongCell
 from retro_xl.audit.ours.changed_inputs import ChangedInputs
@@ -32,14 +33,14 @@ class ByPages:
         self.inputs = inputs
         self.findings = findings
         self.tables = list(filing.pages)
-        self._covers = [filing.grids[sheet] for sheet in filing.covers if sheet in filing.grids]
+        self._covers = filing.grids_of(filing.covers)
         self._have_cells_moved = False
 
     def wrong_cells(self) -> list[WrongCell]:
         filing, findings = self.filing, self.findings
         matched = []
-        for sheet in filter(filing.grids.get, self.tables):
-            page, grid = filing.pages[sheet], filing.grids[sheet]
+        for grid in filing.grids_of(self.tables):
+            page = filing.pages[grid.sheet]
             if page.is_printed:
                 self._check_print_area(page, grid)
             if page.kind == headings.CONTENTS:
@@ -61,13 +62,14 @@ class ByPages:
         if page.kind == headings.METHOD_SHEET:
             # Its length depends on what was read, so find where printing stops on the sheet.
             end = self.filing.method_row(headings.WARNING_SECTION) or end
-        rows = {row: grid.rows[row] for row in grid.rows if page.top <= row < (end or row + 1)}
+        printed = range(page.top, end or limits.SHEET_ROWS)
+        rows = {row: cells for row, cells in grid.rows.items() if row in printed}
         check_print_area(self.filing.file, grid, rows, page.unprinted_columns, self.findings)
 
     def formulas_to_work_out(self) -> dict[Place, str]:
         """That can show a fault in our own code, which making the pages again cannot."""
         formulas: dict[Place, str] = {}
-        for grid in filter(None, map(self.filing.grids.get, self.tables)):
+        for grid in self.filing.grids_of(self.tables):
             for row, in_row in grid.formulas.items():
                 columns = list(in_row)
                 if len(columns) > _MOST_IN_A_ROW:
@@ -81,29 +83,31 @@ class ByPages:
         return {} if self._have_cells_moved else formulas
 
     def check_words(self, are_figures_wrong: bool) -> None:
-        """Check the covers, and report edits that only the seal shows. Call this last."""
-        filing, findings = self.filing, self.findings
-        # What a cover's formulas take from wrong tables is only an effect.
-        followers = formulas_on(self._covers) if are_figures_wrong else self.inputs.moved
-        parts = [part for part in filing.parts if part.page is None]
-        if len(parts) != len(filing.covers):
-            sections = listed(part.section for part in parts)
-            text = f"The contents should list a cover for each of {sections}."
-            findings.alteration(filing.contents.place(), text)
-        elif len(parts) == len(self._covers):
-            for part, grid in zip(parts, self._covers, strict=True):
-                check_print_area(filing.file, grid, grid.rows, (), findings)
-                texts = {at: text_of(value) for at, value in cells_of(grid) if at not in followers}
-                check_cover(part, texts, findings)
-
+        """Call this last, since it passes over a sheet that has other findings."""
+        self._check_covers(are_figures_wrong)
+        findings = self.findings
         with_findings = {problem.place.sheet for problem in findings.altered if problem.place}
         with_findings |= {wrong.place.sheet for wrong in findings.disagreements}
-        for sheet in filter(filing.grids.get, filing.digests):
-            if filing.digests[sheet] == seal.sheet_digest(self.inputs.undone(filing.grids[sheet])):
+        for grid in self.filing.grids_of(self.filing.digests):
+            if self.filing.digests[grid.sheet] == seal.sheet_digest(self.inputs.undone(grid)):
                 continue
-            if sheet in filing.covers:
-                text = f"The cover '{sheet}' has been edited since it was built."
+            if grid in self._covers:
+                text = f"The cover '{grid.sheet}' has been edited since it was built."
                 findings.remarks.append(f"{text} Its figures were checked.")
-            elif sheet in self.tables and sheet not in with_findings:
+            elif grid.sheet in self.tables and grid.sheet not in with_findings:
                 text = "This sheet has been edited since it was built. To change it, build again."
-                findings.alteration(filing.grids[sheet].place(), text)
+                findings.alteration(grid.place(), text)
+
+    def _check_covers(self, are_figures_wrong: bool) -> None:
+        # What a cover's formulas take from wrong tables is only an effect.
+        followers = formulas_on(self._covers) if are_figures_wrong else self.inputs.moved
+        parts = [part for part in self.filing.parts if part.page is None]
+        if len(parts) != len(self.filing.covers):
+            sections = listed(part.section for part in parts)
+            text = f"The contents should list a cover for each of {sections}."
+            self.findings.alteration(self.filing.contents.place(), text)
+        elif len(parts) == len(self._covers):
+            for part, grid in zip(parts, self._covers, strict=True):
+                check_print_area(self.filing.file, grid, grid.rows, (), self.findings)
+                texts = {at: text_of(value) for at, value in cells_of(grid) if at not in followers}
+                check_cover(part, texts, self.findings)

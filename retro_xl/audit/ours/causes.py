@@ -126,8 +126,11 @@ def _former_value(book: Recalculation, actual: Place, citing: Sequence[Place]) -
     value = now
     nudge = 1e-4 * (abs(now) or 1)
     for _ in range(_MOST_STEPS):
-        slope = (shortfall(value + nudge) - shortfall(value)) / nudge
-        value -= shortfall(value) / slope if slope else 0
+        gap = shortfall(value)
+        slope = (shortfall(value + nudge) - gap) / nudge
+        if not gap or not slope:
+            break
+        value -= gap / slope
     book.change({actual: value})
     explains_all = not any(map(book.fails, citing))
     book.change({actual: now})

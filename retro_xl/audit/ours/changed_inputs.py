@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from retro_xl.audit.findings import Findings
+from retro_xl.audit.ours.causes import WrongCell
 from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.page.recalculation import CellSet, formulas_on, reached
 from retro_xl.errors import Place
@@ -25,9 +26,8 @@ class ChangedInputs:
         # Among plain numbers nothing follows a change, so that is an alteration like any other.
         if filing.saved.has_formulas:
             self._find_in_the_seal()
-        if filing.saved.has_formulas and filing.is_of_this_release:
-            for sheet in filter(filing.grids.get, filing.pages):
-                self._find_typed_over(filing.pages[sheet], filing.grids[sheet])
+            for grid in filing.grids_of(filing.pages if filing.is_of_this_release else ()):
+                self._find_typed_over(filing.pages[grid.sheet], grid)
         self.moved = reached(set(self.as_built), self._citing)
         """The changed inputs, and every cell that follows from one."""
 
@@ -37,18 +37,15 @@ class ChangedInputs:
         for name, text in filing.sealed(OF_INPUT).items():
             sheet, _, address = name.rpartition("!")
             page = filing.pages.get(sheet)
-            if filing.is_of_this_release and not (page and address in page.input_cells()):
-                continue
-            grid = filing.grids.get(sheet, Grid(""))
+            is_an_input = not filing.is_of_this_release or (page and address in page.input_cells())
+            cell = next(references_in(address), None)
             was = number(text)
-            for row, column, _, _ in (reference.area for reference in references_in(address)):
-                now = grid.get(row, column)
-                if (
-                    was is None
-                    or not isinstance(now, float)
-                    or math.isclose(now, was, rel_tol=1e-13)
-                ):
-                    continue
+            if not is_an_input or not cell or was is None or sheet not in filing.grids:
+                continue
+            grid = filing.grids[sheet]
+            row, column, _, _ = cell.area
+            now = grid.get(row, column)
+            if isinstance(now, float) and not math.isclose(now, was, rel_tol=1e-13):
                 is_percent = "%" in grid.appearance.styles[row][column].number_format
                 change = f"is now {_in_words(now, is_percent)}"
                 self._add(grid.place(row, column), Cell(was), change, is_percent)
@@ -76,6 +73,10 @@ class ChangedInputs:
         cells = CellSet(places)
         formulas = formulas_on(self._filing.grids.values())
         return {at for at in formulas if any(cells.cited_by(formulas[at], at))}
+
+    def explain(self, cell: WrongCell) -> bool:
+        """True if the cell is a changed input, or has its own formula and follows from one."""
+        return cell.place in self.as_built or (cell.place in self.moved and not cell.is_rewritten)
 
     def undone(self, grid: Grid) -> Grid:
         """The sheet with its inputs as they were built, for the seal and the checksum."""

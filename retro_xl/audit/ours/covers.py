@@ -90,18 +90,12 @@ def _faults_in_other_words(
     for number in _NUMBER.findall(text):
         alike = [figure for figure in figures if _decimals_in(figure) == _decimals_in(number)]
         replaced = [figure for figure in alike if figure not in whole_cover]
-        if (
-            replaced
-            and _decimals_in(number) >= _FEWEST_DECIMALS
-            and number.lstrip("-") not in known
-        ):
+        is_unknown = _decimals_in(number) >= _FEWEST_DECIMALS and number.lstrip("-") not in known
+        if is_unknown and replaced:
             yield f"The cover says {number}, where the illustration has {' or '.join(replaced)}."
     verdict = _VERDICT.match(fields.get("direction", ""))
-    if (
-        verdict
-        and _VERDICT.search(text)
-        and verdict[1] not in _VERDICT.findall(whole_cover.lower())
-    ):
+    verdicts_given = _VERDICT.findall(whole_cover.lower())
+    if verdict and verdict[1] not in verdicts_given and _VERDICT.search(text):
         yield f"The cover's verdict is the wrong way round. It should be '{fields['direction']}'."
     for years in _TRENDED_BY.findall(text) if "trend_period" in fields else ():
         said = figure_in(years)

@@ -1,5 +1,7 @@
 """A filing of ours: its sheets, beside the pages that its inputs give today."""
 
+from collections.abc import Iterable
+
 from retro_xl.errors import Log
 from retro_xl.exhibits.filing import filing_parts
 from retro_xl.exhibits.house_styles import HOUSE_STYLES, load_template, template_path
@@ -47,15 +49,18 @@ class OpenFiling:
             for view in self.study.by_measure
             if exhibit_of(key).cover
         }
-        self.parts = filing_parts(
-            self.context, covers, lambda _: _OnePage(), not saved.has_formulas
-        )
+        as_values = not saved.has_formulas
+        self.parts = filing_parts(self.context, covers, lambda _: _OnePage(), as_values)
         self.pages = {part.page.sheet: part.page for part in self.parts if part.page}
 
         sheet = next(sheet for sheet, page in self.pages.items() if page.kind == headings.CONTENTS)
         self.contents = self.grids.get(sheet, Grid(file.file, sheet))
         links = sorted(self.contents.appearance.links.items())
         self.covers = [sheet for cell, sheet in links if self.contents.get(*cell) == "Cover"]
+
+    def grids_of(self, sheets: Iterable[str]) -> list[Grid]:
+        """Those of these sheets that are there."""
+        return [self.grids[sheet] for sheet in sheets if sheet in self.grids]
 
     def sealed(self, prefix: str) -> dict[str, str]:
         """The seal's entries of one kind, by the rest of their names."""

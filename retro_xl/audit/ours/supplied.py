@@ -30,9 +30,8 @@ def other_actuals(study: Study, supplied: Study) -> list[Problem]:
     for table, kind in study.side_table_figures.items():
         theirs = supplied.benchmarks if kind == headings.BENCHMARKS else supplied.experience_data
         # One table may serve all the components.
-        beside.side_table(
-            table, kind, [theirs[table.name]] if table.name in theirs else theirs.values()
-        )
+        serving = [theirs[table.name]] if table.name in theirs else theirs.values()
+        beside.side_table(table, kind, serving)
     if study.development_shown:
         beside.development()
     if study.settings.as_known:
@@ -70,12 +69,10 @@ class _Beside:
             for position, (period, value) in enumerate(column.by_period().items()):
                 has_a_cell = has_cells and not math.isnan(value)
                 place = self.study.place_in(column, period) if has_a_cell else self.file
-                series.pieces[position] = Piece(
-                    value, Span(0, 0), place, "", value, _in_full(value)
-                )
-            trial.compare_series(
-                series, among if is_a_lone_frequency else named(series.name, among), title
-            )
+                shown = _in_full(value)
+                series.pieces[position] = Piece(value, Span(0, 0), place, "", value, shown)
+            candidates = among if is_a_lone_frequency else named(series.name, among)
+            trial.compare_series(series, candidates, title)
         return trial
 
     def side_table(self, table: Component, kind: str, theirs: Iterable[Component]) -> None:
@@ -86,9 +83,8 @@ class _Beside:
             self._lacks(kind)
 
     def _lacks(self, kind: str) -> None:
-        self.comparison.lacks(
-            f"{kind} table", self.file, f"Give it with {BY_SHEET[kind].flag} FILE."
-        )
+        remedy = f"Give it with {BY_SHEET[kind].flag} FILE."
+        self.comparison.lacks(f"{kind} table", self.file, remedy)
 
     def development(self) -> None:
         theirs = {

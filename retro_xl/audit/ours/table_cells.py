@@ -59,14 +59,15 @@ class CellChecker:
         places = self._places(figures.format)
         for column, expected in enumerate(figures.values.tolist(), first_column):
             formula = for_series(figures.formula, column - 1 - at.page.labels)
+            value = at.values.get(column)
             is_as_written = (
-                at.values.get(column) == expected
+                isinstance(value, float)
+                and (value == expected or held(value, places).agrees(expected))
                 and at.formulas.get(column, "") == (formula if has_formulas else "")
-                and places_shown(at.styles[column].number_format, -1 if expected < 0 else 1)
-                == places
+                and places_shown(at.styles[column].number_format, value < 0) == places
                 # It fits its column: one digit, the point and the decimals.
                 and abs(expected) < 10
-                and at.widths.get(column, math.inf) > places + 2
+                and at.widths[column] > places + 2
             )
             if is_as_written:
                 self.findings.checked += bool(formula)
@@ -105,18 +106,16 @@ class CellChecker:
             return "a formula was typed over"
         if self.have_cells_moved:
             return ""
-        return (
-            f"its formula is ={formula}, and should be {f'={wanted}' if wanted else 'no formula'}"
-        )
+        should_be = f"={wanted}" if wanted else "no formula"
+        return f"its formula is ={formula}, and should be {should_be}"
 
     def _is_alike(self, value: Value | None, cell: Cell) -> bool:
         if not isinstance(cell.value, int | float):
             return plain(text_of(value)) == plain(text_of(as_value(cell.value)))
         if math.isnan(cell.value):
             return text_of(value) == NOT_AVAILABLE
-        return isinstance(value, float) and held(value, self._places(cell.format)).agrees(
-            cell.value
-        )
+        places = self._places(cell.format)
+        return isinstance(value, float) and held(value, places).agrees(cell.value)
 
     def _disagreement(
         self, value: Value, cell: Cell, note: str, at: MatchedRow, column: int
@@ -134,12 +133,12 @@ class CellChecker:
     def _check_digits(self, cell: Cell, value: float, at: MatchedRow, column: int) -> None:
         """Report a cell with too few decimals, or in a column so narrow that it prints ####."""
         style = at.styles[column]
-        places = places_shown(style.number_format, -1 if value < 0 else 1)
+        places = places_shown(style.number_format, value < 0)
         needed = self._places(cell.format)
         width_needed = _DIGIT_WIDTH * min(style.size, 10) * len(self._shown(cell))
         if places < needed and round(value, places) != round(value, needed):
             fault = f"its number format, {style.number_format}, has too few decimals"
-        elif cell.span == 1 and NARROWEST <= at.widths.get(column, math.inf) < width_needed:
+        elif cell.span == 1 and NARROWEST <= at.widths[column] < width_needed:
             fault = "its column is too narrow for that"
         else:
             return

@@ -1,5 +1,6 @@
 """Matches the rows and columns of a table's sheet with those of the page that it should be."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from difflib import SequenceMatcher
@@ -38,13 +39,11 @@ class MatchedTable:
         self.page = page
         self.grid = grid
         self.expected = dict(enumerate([*page.head, *page.rows], page.top))
-        columns = range(1, max(map(max, grid.rows.values()), default=0) + 1)
-        widths = grid.appearance.widths
-        self.widths = {
-            at: width for first, last, width in widths for at in columns[first - 1 : last]
-        }
+        columns = set().union(*grid.rows.values())
+        self.widths = {column: grid.appearance.width_of(column) or math.inf for column in columns}
         self._findings = findings
         self.is_rearranged = False
+        self._closing = self._closing_rows()
         self.matches = self._matched()
         """The sheet's row for each of the page's."""
         self._has_its_columns = self._check_columns()
@@ -73,7 +72,6 @@ class MatchedTable:
 
     def _matched(self) -> dict[int, int]:
         on_page = list(self.expected)
-        self._closing = self._closing_rows()
         end = max(self.page.next_row + len(self._closing), max(self.grid.rows, default=0) + 1)
         on_sheet = [row for row in range(self.page.top, end + 1) if row not in self._closing]
         expected = [_label_of(row) for row in self.expected.values()]
@@ -102,10 +100,11 @@ class MatchedTable:
             return True
         cells = enumerate(single_cells(self.page.headings[-1]), 1)
         expected = {column: text_of(as_value(cell.value)) for column, cell in cells if cell.value}
-        found = {column: text_of(value) for column, value in self.grid.rows.get(row, {}).items()}
-        columns = sorted({*expected, *found})
+        found = self.grid.rows.get(row, {})
         differing = [
-            at for at in columns if plain(found.get(at, "")) != plain(expected.get(at, ""))
+            column
+            for column in sorted({*expected, *found})
+            if plain(text_of(found.get(column))) != plain(expected.get(column, ""))
         ]
         if len(differing) < 2 or max(found, default=0) == max(expected):
             return True
@@ -119,10 +118,8 @@ class MatchedTable:
         inside = range(self.page.top, max(self.matches.values(), default=0) + 1)
         outside = [row for row in self.grid.rows if row not in inside or row in self._closing]
         texts = (text_of(value) for row in outside for value in self.grid.rows[row].values())
-        first = min(
-            (row for row in outside if row > self.page.top), default=min(outside, default=0)
-        )
-        return frozenset(" ".join(texts).split()), self.grid.place(first)
+        below = [row for row in outside if row > self.page.top]
+        return frozenset(" ".join(texts).split()), self.grid.place(min(below or outside, default=0))
 
 
 def check_surroundings(tables: Iterable[MatchedTable], are_bare: bool, findings: Findings) -> None:

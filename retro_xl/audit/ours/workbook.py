@@ -35,20 +35,18 @@ def audit_filing(filing: OpenFiling, supplied: Study | None, findings: Findings)
     if _can_work_out(filing, comparison.tables, findings):
         # A rate that a setting gave is read back from the Method sheet, so today's pages still have
         # the old one. What follows a changed input need only give what it shows.
-        excused = inputs.moved & {cell.place for cell in wrong if not cell.is_rewritten}
-        excused |= inputs.as_built.keys()
-        of_the_excused = {cell.place: cell.formula for cell in wrong if cell.place in excused}
+        excused = {cell.place: cell.formula for cell in wrong if inputs.explain(cell)}
         wrong = [cell for cell in wrong if cell.place not in excused]
         if have_actuals_changed:
             causes.name_changed_actuals(filing.grids, wrong, findings)
         else:
-            formulas = comparison.formulas_to_work_out() | of_the_excused
+            formulas = comparison.formulas_to_work_out() | excused
             reported = {cell.place for cell in wrong}
-            left_out = reported | inputs.as_built.keys()
-            formulas = {at: text for at, text in formulas.items() if text and at not in left_out}
-            on_covers = formulas_on(filter(None, map(filing.grids.get, filing.covers))).keys()
+            for place in (*reported, *inputs.as_built):
+                formulas.pop(place, None)
+            must_be_known = excused | formulas_on(filing.grids_of(filing.covers))
             book = Recalculation(filing.grids, formulas)
-            causes.report_failures(book, reported, excused | on_covers, findings)
+            causes.report_failures(book, reported, must_be_known, findings)
     causes.report_wrong_cells(wrong, have_actuals_changed, findings)
     comparison.check_words(are_figures_wrong=have_actuals_changed or bool(wrong))
 
@@ -81,9 +79,10 @@ def _check_sheets_show(filing: OpenFiling, tables: Sequence[str], findings: Find
 def _check_other_sheets(filing: OpenFiling, tables: Sequence[str], findings: Findings) -> None:
     """Report added sheets. A sheet from the template is the filer's own, and is allowed."""
     file = filing.file
+    are_all_known = filing.is_of_this_release or filing.has_shipped_template
     from_template = []
     for sheet in (sheet for sheet in file.every_sheet if sheet not in (*tables, *filing.covers)):
-        if filing.is_of_this_release and sheet not in filing.digests:
+        if are_all_known and sheet not in filing.digests:
             text = "This sheet has been added. It is no part of the filing as built."
             findings.alteration(Place(file.file, sheet), text)
         elif sheet in file.hidden:
@@ -115,7 +114,7 @@ def _check_checksum(filing: OpenFiling, inputs: ChangedInputs, findings: Finding
 
 def _can_work_out(filing: OpenFiling, tables: Sequence[str], findings: Findings) -> bool:
     """False, with the reason reported, if the formulas cannot be set beside their stored values."""
-    for grid in filter(None, map(filing.grids.get, tables)):
+    for grid in filing.grids_of(tables):
         for row, cells in grid.rows.items():
             if Uncalculated.FORMULA in cells.values():
                 findings.unread(grid.place(row), NO_STORED_VALUE)

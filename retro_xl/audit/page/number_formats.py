@@ -72,9 +72,9 @@ def formatted_date(day: date, code: str) -> str:
 
 
 @cache
-def places_shown(code: str, sign: int = 1) -> int:
-    """The decimals that a format shows, at most, for a number of this sign. 0.0% shows three."""
-    figure = figure_in(formatted(sign * _SAMPLE, code).strip())
+def places_shown(code: str, is_negative: bool = False) -> int:
+    """The decimals that a format shows, at most, for such a number. 0.0% shows three."""
+    figure = figure_in(formatted(-_SAMPLE if is_negative else _SAMPLE, code).strip())
     return figure.decimals if figure else 0
 
 
