@@ -9,12 +9,13 @@ from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.ours.pdf import check_pdf, has_our_marks
 from retro_xl.audit.ours.workbook import audit_filing
 from retro_xl.audit.page.lines import sheet_lines, text_lines
-from retro_xl.audit.page.pdf_lines import pdf_lines, pdf_words
+from retro_xl.audit.page.pdf_lines import pdf_lines
 from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.saved.saved_workbooks import SavedWorkbook, recognise
 from retro_xl.spreadsheet.printing.pdf import is_ours as is_sealed
 from retro_xl.spreadsheet.read import opening
+from retro_xl.spreadsheet.read.pdf_words import pdf_words
 from retro_xl.spreadsheet.read.text_file import decode
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import seal

@@ -65,6 +65,10 @@ def _left_by(
 ) -> Iterator[PrintedLine]:
     """The lines that are not in the bureau's tables. Rows with damaged labels are reported."""
     taken = {row.line.place for table in tables for row in table.rows}
+    for line in (line for table in tables for line in table.block.lines_above):
+        # Their titles and headings would be taken for those of the next loose figure.
+        if "%" not in line.text and not any(piece.is_figure for piece in line.pieces):
+            taken.add(line.place)
     for line in lines:
         # Nobody sees the workings on a hidden sheet. A table there is reported as hidden.
         if line.place in taken or line.place.sheet in hidden:

@@ -1,9 +1,7 @@
 """Checks that a hand-made workbook's cells show their figures, and that its formulas give them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from itertools import product
 
 from retro_xl.audit.bureau.claims import Agreeing
 from retro_xl.audit.bureau.formulas import check_calculations
@@ -14,14 +12,10 @@ from retro_xl.audit.page.lines import Piece
 from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of, reached
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
-from retro_xl.spreadsheet.formulas.plain_formulas import PlainFormulas
-from retro_xl.spreadsheet.formulas.sheet_formulas import formula_cells
-from retro_xl.spreadsheet.read.damage import damage_reported
+from retro_xl.spreadsheet.formulas.plain_formulas import formulas_by_cell
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.study.headings import YEARS_SINCE
-
-_GIVES_SEVERAL = re.compile(r"(LINEST|LOGEST|TREND|GROWTH)\(")
 
 
 class Workbook:
@@ -80,7 +74,7 @@ class Workbook:
             text = f"Its formulas were not worked out. {NOT_INSTALLED}"
             findings.unread(Place(self.file.file), text)
             return None
-        book = Recalculation(self.grids, _formulas_by_cell(self.file), is_chained=True)
+        book = Recalculation(self.grids, formulas_by_cell(self.file), is_chained=True)
         failures = CellSet(filter(book.fails, book.formulas))
 
         def failures_cited(places: set[Place]) -> set[Place]:
@@ -94,24 +88,3 @@ class Workbook:
             is_trusted = book.is_trusted(place) and not may_hide_an_unknown_function
             book.report(place, is_trusted, findings)
         return None if failing else book
-
-
-def _formulas_by_cell(file: XlsxFile) -> dict[Place, str]:
-    """The workbook's formulas, by cell. Each cell of an array formula has that formula."""
-    with damage_reported(file.file):
-        by_sheet = {
-            sheet: formula_cells(file.archive.read(part).decode())
-            for sheet, part in file.sheet_parts.items()
-        }
-    plain = PlainFormulas.of(file, by_sheet)
-    formulas = {}
-    for sheet, cells in by_sheet.items():
-        for cell in cells:
-            formula = plain.plain(cell.formula, sheet, cell.row, cell.column)
-            gives_several = cell.fills or _GIVES_SEVERAL.match(formula)
-            top, left, bottom, right = cell.area
-            for row, column in product(range(top, bottom + 1), range(left, right + 1)):
-                # Each cell takes its own result, so that nothing spills.
-                own = f"INDEX(VSTACK({formula}),{row - top + 1},{column - left + 1})"
-                formulas[Place(file.file, sheet, row, column)] = own if gives_several else formula
-    return formulas

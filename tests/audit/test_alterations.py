@@ -224,6 +224,19 @@ def test_an_alteration_is_named_once_with_its_place_and_what_should_be_there(com
     assert any(place in line and words in line for line in found) and len(found) <= 4, found
 
 
+def test_each_of_two_changed_actuals_is_named_with_what_it_was(command, sound):
+    sheet = openpyxl.load_workbook(sound)["Medical Actual"]
+
+    def change(xml):
+        return in_cell("B6", with_value(0.6))(in_cell("C12", with_value(0.7))(xml))
+
+    said = command("audit", altered(sound, {sheet.title: change}), status=1).out
+    named = re.findall(r"cell (\w+): This actual is .* follow from ([\d.]+)\.", said)
+    assert {cell: float(was) for cell, was in named} == {
+        at: sheet[at].value for at in ("B6", "C12")
+    }
+
+
 def test_one_cause_with_many_effects_is_reported_as_the_cause(command, sound):
     time_changed = altered(sound, {"Medical Actual": in_cell("D9", with_value(7))})
     cause, verdict = command(
@@ -372,6 +385,17 @@ def test_a_sound_filing_passes_whatever_its_words_and_its_template(command, meas
     assert "the template's own: Letter and Contents" in command("audit", "out.xlsx").out
 
 
+def test_a_template_s_labels_are_known_without_the_document_s_properties(command):
+    def relabel(workbook):
+        [(sheet, cell)] = workbook.defined_names["window_label"].destinations
+        workbook[sheet][cell.replace("$", "")] = "{points} years to {last}"
+
+    command("template", "pcrb", "ours.xlsx")
+    command("build", CLEAN, *SMALL, "--template", edit("ours.xlsx", relabel), "-o", "out.xlsx")
+    no_seal = {"docProps/custom.xml": lambda xml: re.sub("<property .*</property>", "", xml)}
+    assert "none disagrees" in command("audit", altered("out.xlsx", no_seal)).out
+
+
 def test_a_sound_filing_passes_after_another_program_has_recalculated_it(command, sound):
     [verdict] = command("audit", office.recalculated(sound, is_whole=True)).out.splitlines()
     assert "none disagrees" in verdict
@@ -438,6 +462,9 @@ def test_number_formats_that_do_no_harm(code):
         "0.0;",
         "# ?/?",
         "0.0%%",
+        '"1";"-1"',
+        '"1.2346";"-1.2346"',
+        "#,##0,",
     ],
 )
 def test_number_formats_that_do(code):

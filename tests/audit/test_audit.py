@@ -78,6 +78,27 @@ def test_damaged_figures_are_reported_and_no_sound_one(command, name, exhibit, s
     assert result.err.count("16 figures stand under 15 headings") == 8 * (name == "dcrb-2001")
 
 
+def test_a_scan_typed_into_a_sheet_and_printed_passes(command):
+    lines = (line for line in DELAWARE.replace("**", " ").splitlines() if len(line) < 150)
+    book = openpyxl.Workbook()
+    for line in lines:
+        book.active.append([cell.strip() or None for cell in line.split("\t")])
+    for letter in "ABCDE":
+        book.active.column_dimensions[letter].width = 45
+    book.active.sheet_properties.pageSetUpPr.fitToPage = True
+    book.active.page_setup.fitToHeight = 0
+    book.save("theirs.xlsx")
+    said = command("audit", office.printed("theirs.xlsx")).out
+    assert said == "Checked 672 figures: none disagrees.\n"
+
+
+def test_a_table_with_headings_of_its_own_is_not_taken_for_the_one_before(command):
+    text = scan("pcrb-2001", "goodness-of-fit").read_text("utf-8")
+    Path("filing.txt").write_text(text.replace("\t", " "), "utf-8")
+    flags = "--actuals", examples.data_file("pcrb-2001")
+    assert "Checked 4,620 figures: none disagrees" in command("audit", "filing.txt", *flags).out
+
+
 def test_one_figure_changed_by_two_in_the_last_place(command):
     [row] = records(command("audit", changed("0.6371", "0.6373"), "--csv", status=1).out)
     assert key(row) == ("trended", "Indemnity", "linear", "10", "1993", "2002", "2005", "Incur")
@@ -262,11 +283,18 @@ def test_an_actual_changed_under_plain_numbers_is_found(command):
     assert re.findall(r"0\.\d{4}", finding) == ["0.6000", f"{original:.4f}"]
 
 
-def test_our_workbook_with_its_sheets_renamed(command):
-    def rename(workbook):
-        for number, sheet in enumerate(workbook):
-            sheet.title = f"Page {number}"
+def rename(workbook):
+    for number, sheet in enumerate(workbook):
+        sheet.title = f"Page {number}"
 
+
+def test_a_renamed_filing_whose_fits_have_terms_is_not_accused(command):
+    command("build", "--example", "workers-comp", "--values", "-o", "out.xlsx")
+    said = command("audit", edit("out.xlsx", rename), status=1).out
+    assert "none disagrees" in said and "the names that they were built with" in said
+
+
+def test_our_workbook_with_its_sheets_renamed(command):
     command("build", "--example", "pcrb-2005", "--values", "-o", "out.xlsx")
     said = command("audit", edit("out.xlsx", rename)).out
     assert "Checked 2,772 figures" in said and "checked only as a hand-made one" in said

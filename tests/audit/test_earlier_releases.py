@@ -69,6 +69,15 @@ def test_swapped_headings_are_named(command):
     assert "cell C5: This is" in said and "cell D5: This is" in said
 
 
+def test_a_deleted_series_is_named_by_its_column(command):
+    sheet = "Medical Linear Differences"
+    filing = DATA / "format-1" / "exhibits.xlsx"
+    deleted = altered(
+        filing, {sheet: lambda xml: re.sub(r'<c r="D\d+"[^>]*?(?:/>|>.*?</c>)', "", xml)}
+    )
+    assert f"sheet '{sheet}', cell D6: This is empty" in command("audit", deleted, status=1).out
+
+
 def test_a_wrong_figure_is_named_as_table_names_it(command):
     was = openpyxl.load_workbook(FIRST, data_only=True)[TRENDED]["D7"].value
     wrong = altered(FIRST, {TRENDED: in_cell("D7", with_value(0.9))})

@@ -64,7 +64,8 @@ def audited(command, rows, *flags, status=0):
     return command("audit", write_xlsx("exhibit.xlsx", Trend=rows), *flags, status=status).out
 
 
-@pytest.mark.parametrize("seed", range(40))
+# 67 has two rates that print alike, and 68 and 189 have thousands typed as text beside cents.
+@pytest.mark.parametrize("seed", [*range(40), 67, 68, 189])
 def test_a_sound_exhibit_passes_and_one_wrong_figure_is_found(seed):
     exhibit = Exhibit(seed)
     sound = audit(exhibit.save(Path("sound.xlsx")))
@@ -301,6 +302,19 @@ def test_the_bureau_s_layout_needs_a_trended_figure_and_no_loose_percentage(comm
     only_r2 = [["Indemnity"], ["Actual"], ["Year", "Ratio (Paid)"], *years, [], ["Indemnity"]]
     only_r2 += [["R Squared"], ["Fit", "Ratio (Paid)"], ["4 Point Linear", "1.000"]]
     assert "cannot pass" in audited(command, only_r2, status=1)
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("Claims reviewed\t412", 0, "no trend or percentage: Claims reviewed"),
+        ("Trend factor\t1.23", 1, "Nothing that was read gives Trend factor"),
+    ],
+)
+def test_a_loose_figure_beside_the_bureau_s_tables_is_named(command, line, status, words):
+    scan = (DATA / "bureau" / "dcrb-2005-limited" / "retrospective-test.txt").read_text("utf-8")
+    Path("filing.txt").write_text(f"{scan}\n{line}\n", "utf-8")
+    assert words in command("audit", "filing.txt", status=status).out
 
 
 def test_a_column_that_matches_a_ratio_in_most_rows_by_chance_is_not_accused(command):

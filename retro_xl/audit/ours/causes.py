@@ -6,10 +6,10 @@ from itertools import chain
 from typing import NamedTuple
 
 from retro_xl.audit.findings import Disagreement, Findings, Printed
-from retro_xl.audit.ours.printout import shown_in
 from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of, formulas_on
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
+from retro_xl.spreadsheet.read.printout import shown_in
 from retro_xl.spreadsheet.read.references import references_in
 
 _DIGITS_HELD = 9

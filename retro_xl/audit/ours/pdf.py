@@ -13,13 +13,13 @@ from statistics import median_low
 from xml.etree.ElementTree import Element
 
 from retro_xl.audit.findings import Disagreement, Findings, Key, Printed
-from retro_xl.audit.ours.printout import ANYTHING, SheetPage, Shown, Strip, printout, shown_in
 from retro_xl.audit.ours.wording import plain
 from retro_xl.audit.page.lines import figure_in
-from retro_xl.audit.page.number_formats import formatted
-from retro_xl.audit.page.pdf_lines import Word
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
+from retro_xl.spreadsheet.read.number_formats import formatted
+from retro_xl.spreadsheet.read.pdf_words import Word
+from retro_xl.spreadsheet.read.printout import ANYTHING, SheetPage, Shown, Strip, printout, shown_in
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_drawings import Drawn
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile

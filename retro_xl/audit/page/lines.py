@@ -14,16 +14,16 @@ from retro_xl.audit.findings import Printed, decimals_held
 from retro_xl.errors import Place
 from retro_xl.importing.numbers import is_missing, is_number, number
 from retro_xl.spreadsheet.read.grid import Grid, Uncalculated, Value, as_value, text_of
+from retro_xl.spreadsheet.read.number_formats import without_literals
 from retro_xl.spreadsheet.read.xlsx_styles import CellStyle
 from retro_xl.study.period_labels import parse_period
 from retro_xl.words import fixed
 
 NEXT_LINE = 1.6
 """Lines that are less far apart than this have no blank one between them."""
-IF_TOO_LONG = "Cut it down to the exhibit."
+_IF_TOO_LONG = "Cut it down to the exhibit."
 _UNIT_IN_A_FORMAT = re.compile(r'"\W*(points?|pts?|quarters?)\b', re.IGNORECASE)
 """A cell that holds 12 may print '12 point'."""
-_LITERAL_IN_A_FORMAT = re.compile(r'"[^"]*"|[\\_].')
 _UP_TO_A_YEAR = re.compile(r"\s*(?:\S+ ){1,5}?\d{4}(?!\S)")
 _MARKUP = re.compile(r"</?su[bp]>|</?[biu]>|^#+ ")
 _ROW_START = re.compile(r"\s*(?:[A-Z][a-z]{2} )?\d")
@@ -77,7 +77,7 @@ class Piece:
         piece.number = math.nan if value is Uncalculated.FORMULA else number(value)
         if piece.number is None or math.isnan(piece.number):
             return piece
-        piece.is_percent = "%" in piece.text + _LITERAL_IN_A_FORMAT.sub("", number_format)
+        piece.is_percent = "%" in piece.text + without_literals(number_format)
         piece.has_thousands_mark = "," in piece.text + number_format
         as_typed = figure_in(value) if isinstance(value, str) else None
         piece.shown = as_typed or Printed(piece.number, decimals_held(piece.number))
@@ -180,12 +180,12 @@ def text_lines(text: str, file: str) -> Iterator[PrintedLine]:
     spaces.
     """
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    limits.check(text.count("\n"), limits.TEXT_LINES, "lines of text", IF_TOO_LONG, Place(file))
+    limits.check(text.count("\n"), limits.TEXT_LINES, "lines of text", _IF_TOO_LONG, Place(file))
     page = 1
     for line_number, line in enumerate(text.split("\n"), 1):
         page += line.count("\f")
         place = Place(file, row=line_number, unit="line")
-        limits.check(len(line), limits.LINE_LENGTH, "characters", IF_TOO_LONG, place)
+        limits.check(len(line), limits.LINE_LENGTH, "characters", _IF_TOO_LONG, place)
         line = _without_markup(line.rstrip())
         cells = _cells(line, file)
         is_spaced = len(cells) < 2

@@ -6,9 +6,11 @@ They can then be evaluated away from their own cells.
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
-from retro_xl.spreadsheet.formulas.sheet_formulas import FormulaCell
+from retro_xl.errors import Place
+from retro_xl.spreadsheet.formulas.sheet_formulas import FormulaCell, formula_cells
 from retro_xl.spreadsheet.read.damage import damage_reported
 from retro_xl.spreadsheet.read.grid import Area, area_text, parse_area
 from retro_xl.spreadsheet.read.references import BRACKETS, SHEET, TEXT, Reference, shifted
@@ -27,6 +29,7 @@ _SPILL = re.compile(
 _ROW_OR_COLUMN_CALL = re.compile(rf"{TEXT}|(?<![\w.])(?P<function>ROW|COLUMN)\(\)")
 _FILE_PREFIX = re.compile(rf"(?P<text>{TEXT})|_xl(?:fn|ws|pm)\.|_xlop\.(?P<optional>\w+)")
 """What a file puts before a newer function or a LAMBDA's parameter, and Excel does not show."""
+_GIVES_SEVERAL = re.compile(r"(LINEST|LOGEST|TREND|GROWTH)\(")
 
 # Names may be made of names, even of themselves, so spelling them out must stop somewhere.
 _DEEPEST_NESTING = 20
@@ -138,6 +141,27 @@ class PlainFormulas:
         if formula.startswith("_xlfn.LAMBDA(") or re.fullmatch(rf"{SHEET}[$\w:]+", formula):
             return formula
         return f"({formula})"
+
+
+def formulas_by_cell(file: XlsxFile) -> dict[Place, str]:
+    """The workbook's formulas, by cell. Each cell of an array formula has that formula."""
+    with damage_reported(file.file):
+        by_sheet = {
+            sheet: formula_cells(file.archive.read(part).decode())
+            for sheet, part in file.sheet_parts.items()
+        }
+    plain = PlainFormulas.of(file, by_sheet)
+    formulas = {}
+    for sheet, cells in by_sheet.items():
+        for cell in cells:
+            formula = plain.plain(cell.formula, sheet, cell.row, cell.column)
+            gives_several = cell.fills or _GIVES_SEVERAL.match(formula)
+            top, left, bottom, right = cell.area
+            for row, column in product(range(top, bottom + 1), range(left, right + 1)):
+                # Each cell takes its own result, so that nothing spills.
+                own = f"INDEX(VSTACK({formula}),{row - top + 1},{column - left + 1})"
+                formulas[Place(file.file, sheet, row, column)] = own if gives_several else formula
+    return formulas
 
 
 def _defined_names(file: XlsxFile) -> dict[tuple[str, str], str]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from retro_xl.spreadsheet.read.number_formats import sections_of, without_literals
+
 Area = tuple[int, int, int, int]
 """First row, first column, last row, last column, counted from 1."""
 _USUAL_TYPE = 10.0
@@ -70,8 +72,6 @@ _BUILT_IN_FORMATS = {
     **dict.fromkeys(_DATE_FORMATS, "yyyy-mm-dd"),
 }
 """The number formats that a file cites by number and does not spell out."""
-_NOT_OF_THE_NUMBER = re.compile(r'"[^"]*"|\[[^]]*]|[\\_*].')
-"""In a number format: quoted text, a colour or condition, an escaped character, and padding."""
 _THEME_COLOURS = ("lt1", "dk1", "lt2", "dk2", *(f"accent{number}" for number in range(1, 7)))
 _PALETTE = (
     "000000FFFFFFFF000000FF000000FFFFFF00FF00FF00FFFF000000FFFFFFFF000000FF000000FFFFFF00FF00FF00FFFF"
@@ -227,8 +227,7 @@ def _numbered(elements: list[Element], number: str | None) -> Element:
 
 def _positive_section(number_format: str) -> str:
     """The part of a format that lays out a positive number, in lower case."""
-    sections = _NOT_OF_THE_NUMBER.sub("", number_format).split(";")
-    return sections[0].lower()
+    return without_literals(sections_of(number_format)[0]).lower()
 
 
 def _shows_a_date(number_format: str) -> bool:

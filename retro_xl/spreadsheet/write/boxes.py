@@ -1,18 +1,16 @@
 """Gives each run of boxed figures one outline, in place of a box round every cell."""
 
-import re
 from collections.abc import Iterator
 from itertools import groupby
 
 from retro_xl.spreadsheet.page.page import Cell, Figures, Row
+from retro_xl.spreadsheet.read.number_formats import sections_of
 
 BOXED = "boxed"
 SIDES = ("left", "right", "top", "bottom")
 INDENTED = "indented"
 INDENT = 9.0
 """The points that one step of indent takes from a cell."""
-_SECTION_OF_A_FORMAT = re.compile(r'(?:"[^"]*"|[\\_*].|[^;])+')
-"""Up to a semicolon that is neither quoted nor escaped."""
 
 _Place = tuple[int, int]
 """A row and a column, both from 0."""
@@ -52,8 +50,7 @@ def indented_format(number_format: str) -> str:
 
     LibreOffice does not always apply an indent on a number.
     """
-    sections = _SECTION_OF_A_FORMAT.findall(number_format)
-    return ";".join(f"{section}_0_." for section in sections)
+    return ";".join(f"{section}_0_." for section in sections_of(number_format))
 
 
 def _trimmed(

@@ -7,9 +7,9 @@ from itertools import product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from retro_xl.audit.page.number_formats import formatted, formatted_date
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid, Value, text_of
+from retro_xl.spreadsheet.read.number_formats import formatted, formatted_date
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_attributes import is_on
 from retro_xl.spreadsheet.read.xlsx_drawings import CHART, Drawn, drawings_on
