@@ -8,15 +8,15 @@ from retro_xl.addin import live, placing
 from retro_xl.addin.replies import Reply, show_progress
 from retro_xl.audit import report
 from retro_xl.audit.audit import audit
-from retro_xl.audit.findings import AGREES
-from retro_xl.errors import Log, RetroError
+from retro_xl.audit.findings import AGREES, Findings
+from retro_xl.errors import Log, Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.jobs import comparing, workbooks
 from retro_xl.jobs.handing_over import handover
 from retro_xl.jobs.sides import read_sides
 from retro_xl.spreadsheet.excel.safe_xlwings import xlwings
-from retro_xl.spreadsheet.page.page import Page
+from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
 from retro_xl.spreadsheet.saving import Destination, draft_folder, replacing
 from retro_xl.study import defaults
 from retro_xl.study.study import Study
@@ -52,15 +52,37 @@ def audit_workbook(book: xlwings.Book) -> Reply:
     show_progress(book.app, f"Auditing {book.name}")
     with live.as_a_file(book) as (file, notes):
         findings = audit(file, pointed=_pointed_at(book))
-    if not findings.checked and not report.problems(findings):
+    if not findings.checked and not any(report.problems(findings)):
         raise RetroError(
             f"No figure could be checked. {book.name} has no exhibit that is understood. "
             "Select the series that its trends were fitted on, and press Audit again."
         )
     if findings.status == AGREES:
-        return Reply([report.verdict(findings), *notes, *findings.remarks])
-    _open_pages(book, "audit", [report.findings_page(findings, book.name, live.url_of(book))])
+        return Reply([report.verdict(findings), *notes, *dict.fromkeys(findings.remarks)])
+    _open_pages(book, "audit", [_findings_page(findings, book.name, live.url_of(book))])
     return Reply([report.verdict(findings), *notes])
+
+
+def _findings_page(findings: Findings, name: str, url: str) -> Page:
+    """The findings as a page, with links into the workbook ``name``, which is at ``url``."""
+    page = Page(
+        "Audit",
+        [f"Audit of {name}", report.verdict(findings)],
+        [heading_row(("Place", "Finding"), ())],
+        labels=0,
+        widths=[40, 70],
+    )
+    for problem in report.problems(findings):
+        place = problem.place or Place(name)
+        if place.sheet:
+            address = str(place).removeprefix(f"{place.file}, ")
+            where = Cell(address, "link", leads_to=place._replace(file=url))
+        else:
+            where = Cell(name, "text")
+        page.add(where, Cell(problem.kind + problem.text, "text"))
+    for remark in dict.fromkeys(findings.remarks):
+        page.add(Cell("Remark", "text"), Cell(remark, "text"))
+    return page
 
 
 def _pointed_at(book: xlwings.Book) -> Hints:

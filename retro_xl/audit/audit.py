@@ -22,8 +22,6 @@ from retro_xl.spreadsheet.write import seal
 from retro_xl.study import headings
 from retro_xl.study.study import Study
 
-_AS_HAND_MADE = "So the workbook is checked only as a hand-made one would be."
-
 
 def audit(path: Path, supplied: Study | None = None, pointed: Hints = NO_HINTS) -> Findings:
     """``pointed`` has the range and the sheet of a series that the reviewer points at."""
@@ -99,29 +97,28 @@ def _audit_xlsx(file: XlsxFile, supplied: Study | None, pointed: Hints) -> Findi
             "Excel is set to round every figure as it shows, so a recalculation would change them. "
             "Set precision as displayed should be off.",
         )
+    remedy = ""
     if saved := _filing_in(file):
         try:
             filing = OpenFiling(file, saved)
         except RetroError as error:
             problem = error.problems[0]
-            findings.alteration(
-                problem.place or Place(file.file), f"{problem.text} {_AS_HAND_MADE}"
-            )
+            findings.alteration(problem.place or Place(file.file), problem.text)
+            remedy = "Ask for it as it was built."
         else:
             audit_filing(filing, supplied, findings)
             if pointed.range:
                 findings.remarks.append("The range is not used, since retro-xl built this filing.")
             return findings
+    elif seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
+        remedy = "Its sheets need the names that they were built with."
+        if not _filing_in(file, look_everywhere=True):
+            findings.alteration(Place(file.file, headings.METHOD_SHEET), "This sheet is missing.")
     book = Workbook(file)
     as_hand_made = check_exhibit(sheet_lines(book.grids.values()), supplied, pointed, book)
-    if not saved and seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
-        if _filing_in(file, look_everywhere=True):
-            findings.remarks.append(f"Its sheets have been renamed. {_AS_HAND_MADE}")
-            if as_hand_made.not_read or as_hand_made.not_understood:
-                remedy = "Give the sheets the names that they were built with."
-                as_hand_made = _as_far_as_is_sure(as_hand_made, Place(file.file), remedy)
-        else:
-            place = Place(file.file, headings.METHOD_SHEET)
-            findings.alteration(place, f"This sheet is missing. {_AS_HAND_MADE}")
+    if remedy:
+        findings.remarks.append("It cannot be read back, so it is checked only as a hand-made one.")
+    if remedy and (as_hand_made.not_read or as_hand_made.not_understood):
+        as_hand_made = _as_far_as_is_sure(as_hand_made, Place(file.file), remedy)
     findings.take_in(as_hand_made)
     return findings

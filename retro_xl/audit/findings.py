@@ -124,7 +124,7 @@ class Findings:
 def summed_up(problems: Iterable[Problem]) -> Iterator[Problem]:
     """Of many of a kind on a sheet, or the same again, only the first is given, with a count."""
     alike: dict[object, list[Problem]] = {}
-    for problem in problems:
+    for problem in dict.fromkeys(problems):
         sheet = problem.place and problem.place.sheet
         alike.setdefault((sheet, problem.kind or problem.text), []).append(problem)
     for first, *others in alike.values():

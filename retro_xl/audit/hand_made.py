@@ -35,11 +35,20 @@ def check_exhibit(
     findings = verdicts.findings
     in_range = pieces_pointed_at(lines, pointed) if pointed.range else []
     tables = find_tables(lines)
-    is_a_bureau_s = any(table.is_only_a_bureau_s for table in tables)
-    if is_a_bureau_s:
-        agreeing = check_tables(tables, supplied, verdicts)
-        left = _left_by(tables, lines, book.file.hidden if book else (), findings)
-        check_trend_exhibit(list(left), supplied, [], verdicts)
+    if any(table.is_only_a_bureau_s for table in tables):
+        tables, agreeing = check_tables(tables, supplied, verdicts)
+        left = list(_left_by(tables, lines, book.file.hidden if book else ()))
+        damaged = list(filter(is_a_damaged_row, left))
+        if in_range and in_range[0] not in (piece for line in left for piece in line.pieces):
+            findings.remarks.append("The range is not used, since it is in the bureau's layout.")
+            in_range = []
+        check_trend_exhibit(left, supplied, in_range, verdicts)
+        understood = {*verdicts.checked, *verdicts.inputs, *verdicts.doubts}
+        for line in (line for line in damaged if understood.isdisjoint(line.pieces)):
+            text = " ".join(piece.as_printed for piece in line.pieces)[:50]
+            findings.unread(
+                line.place, f"No window or period can be told in '{text}'.", "such rows"
+            )
         if book:
             book.check_as_a_bureau_s(tables, agreeing, findings)
     else:
@@ -50,20 +59,15 @@ def check_exhibit(
     if findings.checked and not verdicts.has_trend:
         file = Place(lines[0].place.file)
         findings.doubt(file, "No trend was checked, so the exhibit cannot pass.")
-    if is_a_bureau_s and in_range:
-        findings.remarks.append("The range is not used, since this is in the bureau's layout.")
-    elif findings.not_understood and not (is_a_bureau_s or in_range):
+    if findings.not_understood and not pointed.range:
         findings.remarks.append(_HOW_TO_POINT)
     return findings
 
 
 def _left_by(
-    tables: Sequence[PrintedTable],
-    lines: Sequence[PrintedLine],
-    hidden: Collection[str],
-    findings: Findings,
+    tables: Sequence[PrintedTable], lines: Sequence[PrintedLine], hidden: Collection[str]
 ) -> Iterator[PrintedLine]:
-    """The lines that are not in the bureau's tables. Rows with damaged labels are reported."""
+    """The lines that are not of the bureau's tables."""
     taken = {row.line.place for table in tables for row in table.rows}
     for line in (line for table in tables for line in table.block.lines_above):
         # Their titles and headings would be taken for those of the next loose figure.
@@ -71,10 +75,6 @@ def _left_by(
             taken.add(line.place)
     for line in lines:
         # Nobody sees the workings on a hidden sheet. A table there is reported as hidden.
-        if line.place in taken or line.place.sheet in hidden:
-            continue
-        if is_a_damaged_row(line):
-            text = f"No window or period can be told in '{line.text[:50]}'."
-            findings.unread(line.place, text, "rows with no window or period")
-        elif not _PAGE_NUMBER_OR_HORIZON.fullmatch(line.text):
+        is_seen = line.place.sheet not in hidden
+        if is_seen and line.place not in taken and not _PAGE_NUMBER_OR_HORIZON.fullmatch(line.text):
             yield line

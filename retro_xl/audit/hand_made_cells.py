@@ -9,7 +9,7 @@ from retro_xl.audit.bureau.tables import PrintedTable
 from retro_xl.audit.findings import Findings, summed_up
 from retro_xl.audit.page import what_prints
 from retro_xl.audit.page.lines import Piece
-from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of, reached
+from retro_xl.audit.page.recalculation import CellSet, Recalculation, reached
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.formulas.engine import IS_INSTALLED, NOT_INSTALLED
 from retro_xl.spreadsheet.formulas.plain_formulas import formulas_by_cell
@@ -24,7 +24,7 @@ class Workbook:
         self.grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
 
     def check_as_a_bureau_s(
-        self, tables: Iterable[PrintedTable], agreeing: Agreeing, findings: Findings
+        self, tables: Collection[PrintedTable], agreeing: Agreeing, findings: Findings
     ) -> None:
         pieces = [piece for table in tables for row in table.rows for piece in row.line.pieces]
         for grid, cells in self._cells_of(pieces).items():
@@ -35,9 +35,11 @@ class Workbook:
             what_prints.check_not_hidden(self.file, grid, with_titles, findings)
             what_prints.check_styles(grid, with_titles, findings)
             # A column of times is one of retro-xl's workings, and need not print.
-            times = [
-                at.column for at, value in cells_of(grid) if str(value).startswith(YEARS_SINCE)
-            ]
+            blocks = (table.block for table in tables if table.where.sheet == grid.sheet)
+            figures = (figure for block in blocks for figure in block.figures)
+            times = {
+                each.piece.place.column for each in figures if each.name.startswith(YEARS_SINCE)
+            }
             what_prints.check_print_area(self.file, grid, with_titles, times, findings)
         if findings.checked and (book := self._check_formulas(pieces, findings)):
             check_calculations(book, agreeing, findings)

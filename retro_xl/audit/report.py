@@ -1,10 +1,9 @@
-"""What an audit found, in words: as lines, and as a page whose places are links."""
+"""What an audit found, in words."""
 
 from collections.abc import Iterator
 
 from retro_xl.audit.findings import FROM_ROUNDING, UNFOUNDED, Disagreement, Findings, summed_up
-from retro_xl.errors import Place, Problem
-from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
+from retro_xl.errors import Problem
 from retro_xl.words import counted, fixed
 
 
@@ -63,7 +62,7 @@ def verdict(findings: Findings) -> str:
         (findings.other_actuals, "the actuals supplied differ from those printed in {}"),
     ):
         if of_a_kind:
-            parts.append(words.format(counted(len(of_a_kind), "place")))
+            parts.append(words.format(counted(len(set(of_a_kind)), "place")))
     return f"Checked {counted(findings.checked, 'figure')}: {'; '.join(parts)}."
 
 
@@ -75,25 +74,3 @@ def _how_many_disagree(disagreements: list[Disagreement]) -> str:
     if effects := sum(wrong.is_an_effect for wrong in disagreements):
         text += f", {effects:,} of them only as effects of what is listed"
     return text
-
-
-def findings_page(findings: Findings, name: str, url: str) -> Page:
-    """The findings as a page, with links into the workbook ``name``, which is at ``url``."""
-    page = Page(
-        "Audit",
-        [f"Audit of {name}", verdict(findings)],
-        [heading_row(("Place", "Finding"), ())],
-        labels=0,
-        widths=[40, 70],
-    )
-    for problem in problems(findings):
-        place = problem.place or Place(name)
-        if place.sheet:
-            address = str(place).removeprefix(f"{place.file}, ")
-            where = Cell(address, "link", leads_to=place._replace(file=url))
-        else:
-            where = Cell(name, "text")
-        page.add(where, Cell(problem.kind + problem.text, "text"))
-    for remark in dict.fromkeys(findings.remarks):
-        page.add(Cell("Remark", "text"), Cell(remark, "text"))
-    return page

@@ -99,10 +99,13 @@ def add_method_page(context: FilingContext, as_values: bool) -> Page:
     of_the_workbook = {
         headings.FORMAT_LABEL: f"{headings.EXHIBITS} {headings.FORMAT_VERSION}",
         headings.FIGURES_LABEL: headings.AS_VALUES if as_values else headings.AS_FORMULAS,
-        # An audit has no template, and needs these to make the pages again.
-        headings.WINDOW_LABEL: context.filing.house.window_label,
-        headings.GAP_LABEL: "yes" if context.filing.house.gap_between_groups else "no",
     }
+    house = context.filing.house
+    gap = "yes" if house.gap_between_groups else "no"
+    sheets = " / ".join(house.template_sheets)  # No sheet's name has a slash.
+    of_the_workbook.update(
+        zip(headings.OF_THE_TEMPLATE, (house.window_label, gap, sheets), strict=True)
+    )
     _add_section(page, headings.WORKBOOK_SECTION, of_the_workbook)
     _add_section(page, headings.DATA_SECTION, {})
     for data, component, heading in data_sheets:

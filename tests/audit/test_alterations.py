@@ -271,7 +271,8 @@ def test_one_cause_with_many_effects_is_reported_as_the_cause(command, sound):
 )
 def test_rows_columns_and_pages(command, change, words):
     command("build", CLEAN, *SMALL, "--values", "-o", "out.xlsx")
-    [finding, _] = command("audit", edit("out.xlsx", change), status=1).out.splitlines()
+    said = command("audit", edit("out.xlsx", change), status=1).out
+    [finding] = re.findall("Altered: .*", said)
     assert words in finding
 
 
@@ -385,13 +386,11 @@ def test_a_sound_filing_passes_whatever_its_words_and_its_template(command, meas
     assert "the template's own: Letter and Contents" in command("audit", "out.xlsx").out
 
 
-def test_a_template_s_labels_are_known_without_the_document_s_properties(command):
-    def relabel(workbook):
-        [(sheet, cell)] = workbook.defined_names["window_label"].destinations
-        workbook[sheet][cell.replace("$", "")] = "{points} years to {last}"
-
+def test_a_template_s_labels_and_sheets_are_known_without_the_document_s_properties(command):
     command("template", "pcrb", "ours.xlsx")
-    command("build", CLEAN, *SMALL, "--template", edit("ours.xlsx", relabel), "-o", "out.xlsx")
+    command(
+        "build", CLEAN, *SMALL, "--template", edit("ours.xlsx", with_own_sheets), "-o", "out.xlsx"
+    )
     no_seal = {"docProps/custom.xml": lambda xml: re.sub("<property .*</property>", "", xml)}
     assert "none disagrees" in command("audit", altered("out.xlsx", no_seal)).out
 
@@ -524,6 +523,14 @@ def hand_made(change=lambda formula: formula):
 def test_the_formulas_of_a_hand_made_workbook(command, change, words):
     assert "Checked 4 figures: none disagrees." in command("audit", hand_made()).out
     assert words in command("audit", hand_made(change), status=1).out
+
+
+def test_only_a_column_headed_as_times_may_be_left_out_of_a_hand_made_print_area(command):
+    def cut_off(book):
+        book["p1"]["B1"], book["p1"].print_area = "Years Since the Reform", "A1:A13"
+
+    path = office.recalculated(edit(hand_made(), cut_off), is_whole=True)
+    assert "The print area leaves out B" in command("audit", path, status=1).out
 
 
 def test_what_prints_in_a_hand_made_workbook(command):

@@ -12,6 +12,7 @@ from tests.support.altering import (
     altered,
     in_cell,
     replacing,
+    restyled,
     with_formula,
     with_text,
     with_value,
@@ -67,6 +68,39 @@ def test_swapped_headings_are_named(command):
     swapped = altered(FIRST, {TRENDED: lambda xml: in_cell("C5", one)(in_cell("D5", other)(xml))})
     said = command("audit", swapped, status=1).out
     assert "cell C5: This is" in said and "cell D5: This is" in said
+
+
+def test_a_falsified_value_is_told_from_a_fault_of_its_release(command):
+    said = command(
+        "audit", altered(PLAIN, {"Indication": in_cell("G12", with_value(0.05))}), status=1
+    ).out
+    assert re.search(r"Altered: .*cell G12: This formula gives .*, and not the 0.05", said)
+
+
+@pytest.mark.parametrize(
+    ("filing", "change", "words"),
+    [
+        (
+            PLAIN,
+            lambda: restyled(PLAIN, "Indication", "G12", "0"),
+            "cell G12: Its number format, 0, has too few",
+        ),
+        (
+            PLAIN,
+            lambda: {
+                "xl/workbook.xml": replacing("'All Summary'!$A$1:$C$31", "'All Summary'!$A$1:$C$9")
+            },
+            "The print area leaves out",
+        ),
+        (
+            AUTO,
+            lambda: {"xl/charts/chart1.xml": lambda xml: re.sub(r"(:\$\w\$)\d+", r"\g<1>12", xml)},
+            "should from all of that column",
+        ),
+    ],
+)
+def test_a_figure_that_is_kept_from_the_reader_is_found(command, filing, change, words):
+    assert words in command("audit", altered(filing, change()), status=1).out
 
 
 def test_a_deleted_series_is_named_by_its_column(command):

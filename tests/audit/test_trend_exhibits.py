@@ -148,6 +148,48 @@ def test_fitted_values_and_annual_changes(command):
     assert re.findall(r"cell (\w+):", audited(command, rows, status=1)) == ["G7", "H8"]
 
 
+@pytest.mark.parametrize(("row", "wrong"), [(0, "9.9%"), (1, "0.500")])
+def test_a_trend_or_an_r2_under_a_fitted_column_has_that_column_s_window(command, row, wrong):
+    rows = table()
+    under = [["Annual Trend", *[None] * 5], ["R-squared", *[None] * 5]]
+    for points in (12, 8):
+        x, y = TIMES[-points:], np.log(SEVERITY[-points:])
+        rows[0].append(f"Severity, {points} Point Exponential Fit")
+        fitted = np.exp(np.polyval(np.polyfit(x, y, 1), x)).round(2).tolist()
+        for cells, value in zip(rows[1:], [None] * (12 - points) + fitted, strict=True):
+            cells.append(value)
+        under[0].append(f"{trend(SEVERITY, slice(-points, None)):.1%}")
+        under[1].append(f"{np.corrcoef(x, y)[0, 1] ** 2:.3f}")
+    assert "none disagrees." in audited(command, rows + under)
+    under[row][-1] = wrong
+    said = audited(command, rows + under, status=1)
+    assert re.findall(r"cell (\w+): .*\((\d+)\)", said) == [(f"H{14 + row}", "8")]
+
+
+def test_an_r2_that_nothing_checks_does_not_pass(command):
+    said = audited(command, [*with_trend(), [], [], ["R-squared", "0.500"]], status=1)
+    assert "Nothing that was read gives R-squared" in said
+
+
+@pytest.mark.parametrize("spelling", ["{1}Q {0}", "{1}Q{0}", "{1}Q-{0}"])
+def test_a_quarter_that_starts_with_its_number_is_no_window(command, spelling):
+    rows = with_trend()
+    for row in rows[1:13]:
+        row[0] = spelling.format(*row[0].split("Q"))
+    assert audited(command, rows).endswith("Checked 25 figures: none disagrees.\n")
+
+
+def test_a_trend_exhibit_beside_the_bureau_s_tables_is_checked_too(command):
+    scan = (DATA / "bureau" / "dcrb-2005-limited" / "retrospective-test.txt").read_text("utf-8")
+    lines = ["\t".join(map(str, row)) for row in [["Collision"], *with_trend()]]
+    Path("filing.txt").write_text("\n".join([scan, *lines]), "utf-8")
+    assert "Checked 697 figures: none disagrees." in command("audit", "filing.txt").out
+    Path("filing.txt").write_text(
+        "\n".join([scan, *lines[:-1], "Severity trend, 8 point\t9.9%"]), "utf-8"
+    )
+    assert "printed 9.9%, should be" in command("audit", "filing.txt", status=1).out
+
+
 def test_factors_that_were_not_brought_up_to_date_with_their_rate(command):
     factors = [["Year", "From", "To", "Trend Factor"]]
     factors += [

@@ -24,12 +24,13 @@ _MOST_LISTED = 5
 
 def check_tables(
     tables: Sequence[PrintedTable], supplied: Study | None, verdicts: Verdicts
-) -> Agreeing:
+) -> tuple[list[PrintedTable], Agreeing]:
+    """Return the tables that are the bureau's, and their figures that agree."""
     findings = verdicts.findings
     all_actuals = find_actuals(tables, supplied, findings)
-    results = [table for table in tables if not table.holds_actuals]
-    for table in results:
+    for table in tables:
         table.recognise(all_actuals)
+    results = [table for table in tables if table.holds_results]
     components = {table.component for table in results}
     placed = {}
     for table in results:
@@ -46,11 +47,16 @@ def check_tables(
     agreeing: Agreeing = {}
     for table, actuals in placed.items():
         agreeing |= _check_table(table, actuals, claims, verdicts)
-    for table in tables:
+    # A bare table of periods that no result needs may be the data of an insurer's kind of trend.
+    needed = {actuals.component for actuals in placed.values()}
+    of_actuals = [table for table in tables if table.holds_actuals]
+    taken = results + [table for table in of_actuals if table.kind or table.component in needed]
+    for table in taken:
         _report_unread_figures(table, findings)
-    for actuals in all_actuals.values():
-        findings.remarks += claims.missing(actuals)
-    return agreeing
+    for name, actuals in all_actuals.items():
+        if supplied or any(table.component == name for table in taken):
+            findings.remarks += claims.missing(actuals)
+    return taken, agreeing
 
 
 def _what_it_lacks(table: PrintedTable) -> str:
@@ -89,7 +95,8 @@ def _check_table(
         ):
             piece = pieces.get((row, column))
             if piece is None and not math.isnan(expected):
-                findings.unread(row.line.place, "A figure is blank.")
+                name = f"{claim.fit} {claim.kind} table of {actuals.component}"
+                findings.unread(row.line.place, f"A figure is blank in the {name}.")
             if piece is None or not piece.is_figure or piece.value is Uncalculated.FORMULA:
                 continue
             verdicts.has_trend |= table.kind in (TRENDED, FITTED)
@@ -112,7 +119,7 @@ def _report_unread_figures(table: PrintedTable, findings: Findings) -> None:
         ):
             text = f"{counted(len(figures), 'figure')} stand under {headings}."
             findings.unread(row.line.place, f"{text} That leaves {left_over}.")
-        for piece in row.figures:
+        for piece in filter(headed.__contains__, row.figures):
             if piece.value is Uncalculated.FORMULA:
                 findings.unread(piece.place, NO_STORED_VALUE)
             elif not piece.is_figure:

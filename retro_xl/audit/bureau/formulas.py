@@ -2,13 +2,12 @@
 
 import math
 import random
-from itertools import chain
 
 import numpy as np
 
 from retro_xl.audit.bureau.claims import Agreeing
 from retro_xl.audit.findings import Findings, Printed, decimals_held
-from retro_xl.audit.page.recalculation import Recalculation, cells_of
+from retro_xl.audit.page.recalculation import Recalculation
 
 _NUDGE = 0.05
 """The most that an actual is moved, as a share of itself."""
@@ -52,7 +51,7 @@ def _nudge(book: Recalculation, figures: Agreeing) -> dict[float, float]:
     actuals = {series for _, series in figures.values()}
     values = {value for series in actuals for value in series.values.tolist()}
     distinctive = {value for value in values if decimals_held(value) >= _DISTINCTIVE_DECIMALS}
-    cells = chain(*map(cells_of, book.grids.values()))
+    cells = (cell for grid in book.grids.values() for cell in grid.cells())
     moved = {at: value for at, value in cells if isinstance(value, float) and value in distinctive}
     if not distinctive:
         moved = {

@@ -102,6 +102,15 @@ class PrintedTable:
         return round(12 * float(years[1])) if years else None
 
     @property
+    def holds_results(self) -> bool:
+        """Asked of an exhibit that is known to be a bureau's. It may have other tables too."""
+        if self.shape is Shape.PERIOD:
+            return not self.holds_actuals and bool(
+                self.kind or any(row.points for row in self.rows)
+            )
+        return self.is_only_a_bureau_s or not self.block.figures[0].piece.is_percent
+
+    @property
     def is_only_a_bureau_s(self) -> bool:
         """A window or '12 Point Linear' may be an insurer's row too. These rows are not."""
         if self.kind in (TRENDED, DIFFERENCE):

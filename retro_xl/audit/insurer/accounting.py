@@ -70,7 +70,9 @@ def _doubt_of(figure: Figure, verdicts: Verdicts) -> str:
 def _names_a_result(figure: Figure) -> bool:
     """True for a fit's results and for trend factors, which cannot be taken on trust."""
     for label in filterfalse(labels.is_another_statistic, figure.labels):
-        is_of_a_fit = labels.window_in(label) and labels.statistic_in(label)
+        statistic = labels.statistic_in(label)
+        is_an_r2 = statistic == labels.R2 and figure.piece.shown.value <= 1
+        is_of_a_fit = is_an_r2 or (statistic and labels.window_in(label))
         is_a_factor = labels.is_a_trend_factor(label) and "trend" in label.lower()
         if is_of_a_fit or is_a_factor or (label == figure.name and labels.FITTED.search(label)):
             return True

@@ -51,10 +51,8 @@ class Group:
         self.own_measure = _first(labels.measure_in, own_labels)
         self.measure = self.own_measure or _first(labels.measure_in, self.titles)
 
-        column = first.column if all(figure.column is first.column for figure in windows) else None
-        while column and not column.is_of_periods:
-            column = column.above
-        self.column_above = column
+        is_a_column = all(figure.column is first.column for figure in windows)
+        self.column_above = first.column.of_periods if is_a_column else None
         """The column of a table of periods that the group is under, if it is a column itself."""
 
 
@@ -121,10 +119,9 @@ def _row_labels(figure: Figure) -> list[str]:
 
 
 def _column_labels(figure: Figure) -> list[str]:
-    """The headings of a table of periods are not labels."""
     column, columns = figure.headed, figure.block.columns
-    if column is not figure.column:
-        return [] if column.is_of_periods else [column.heading]
+    if column is not figure.column or not column.heading:
+        return [figure.heading]
     headings = [each.heading for each in columns]
     return [column.heading, *_label_for_r2(headings, columns.index(column))]
 

@@ -161,15 +161,17 @@ class TrendChecker:
         verdicts = self._verdicts
         is_borne_out = reading is not None and 2 * self._count(group, reading) > len(group.pieces)
         may_be_something_else = not group.statistic or "factor" in words_of(*group.own_labels)
-        if not is_borne_out and may_be_something_else:
+        are_counts = not any(piece.shown.decimals for piece in group.pieces)
+        if not is_borne_out and (may_be_something_else or are_counts):
             return
         if reading is None or not (is_borne_out or _is_plainly_of(group, reading.series)):
             text = "The series of this figure cannot be told. Supply it with --actuals."
             verdicts.cannot_check(group.pieces, text)
             return
         series = reading.series
-        footnotes = "" if is_borne_out else verdicts.notes
-        method = labels.another_method_in(" ".join([*group.own_labels, *group.titles, footnotes]))
+        # If most are of a plain fit, a title or a note about another method is not about them.
+        elsewhere = [] if is_borne_out else [*group.titles, verdicts.notes]
+        method = labels.another_method_in(" ".join(group.own_labels + elsewhere))
         note = ""
         if not is_borne_out and len(group.pieces) >= _FEWEST_FOR_A_NOTE:
             note = "most like it differ, so they may be fitted another way"

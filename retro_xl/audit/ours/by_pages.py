@@ -11,7 +11,7 @@ from retro_xl.audit.ours.front_and_back import check_contents, check_method
 from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.ours.table_cells import CellChecker
 from retro_xl.audit.ours.table_rows import MatchedTable, check_surroundings
-from retro_xl.audit.page.recalculation import cells_of, formulas_on
+from retro_xl.audit.page.recalculation import formulas_on
 from retro_xl.audit.page.what_prints import check_print_area
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.page.page import Page
@@ -93,7 +93,7 @@ class ByPages:
                 continue
             if grid in self._covers:
                 text = f"The cover '{grid.sheet}' has been edited since it was built."
-                findings.remarks.append(f"{text} Its figures were checked.")
+                findings.remarks.append(f"{text} Its verdict and our figures in it were checked.")
             elif grid.sheet in self.tables and grid.sheet not in with_findings:
                 text = "This sheet has been edited since it was built. To change it, build again."
                 findings.alteration(grid.place(), text)
@@ -109,5 +109,5 @@ class ByPages:
         elif len(parts) == len(self._covers):
             for part, grid in zip(parts, self._covers, strict=True):
                 check_print_area(self.filing.file, grid, grid.rows, (), self.findings)
-                texts = {at: text_of(value) for at, value in cells_of(grid) if at not in followers}
+                texts = {at: text_of(value) for at, value in grid.cells() if at not in followers}
                 check_cover(part, texts, self.findings)

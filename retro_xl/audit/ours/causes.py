@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from retro_xl.audit.findings import Disagreement, Findings, Printed
-from retro_xl.audit.page.recalculation import CellSet, Recalculation, cells_of, formulas_on
+from retro_xl.audit.page.recalculation import CellSet, Recalculation, formulas_on
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.printout import shown_in
@@ -90,7 +90,7 @@ def name_changed_actuals(
     figures = [cell for cell in wrong if cell.formula and isinstance(cell.finding, Disagreement)]
     book = Recalculation(grids, {cell.place: cell.formula for cell in figures})
     worked_out = formulas_on(grids.values()).keys() | book.formulas.keys()
-    cells = (cell for grid in grids.values() for cell in cells_of(grid))
+    cells = (cell for grid in grids.values() for cell in grid.cells())
     typed = CellSet(at for at, value in cells if isinstance(value, float) and at not in worked_out)
     failing = filter(book.fails, book.formulas)
     cited = {at: sorted(set(typed.cited_by(book.formulas[at], at))) for at in failing}

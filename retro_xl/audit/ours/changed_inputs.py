@@ -28,6 +28,7 @@ class ChangedInputs:
             self._find_in_the_seal()
             for grid in filing.grids_of(filing.pages if filing.is_of_this_release else ()):
                 self._find_typed_over(filing.pages[grid.sheet], grid)
+        self._formulas = formulas_on(filing.grids.values() if self.as_built else ())
         self.moved = reached(set(self.as_built), self._citing)
         """The changed inputs, and every cell that follows from one."""
 
@@ -55,7 +56,7 @@ class ChangedInputs:
         for row, column, built in _changeable_cells(page):
             now = grid.get(row, column)
             is_as_built = _in_words(now) == _in_words(built.value) and not built.formula
-            if is_as_built or column in grid.formulas.get(row, {}):
+            if is_as_built or grid.formula_in(row, column):
                 continue
             if not built.may_be_typed_over:
                 self._add(grid.place(row, column), built, f"is now {_in_words(now)}")
@@ -71,8 +72,7 @@ class ChangedInputs:
 
     def _citing(self, places: set[Place]) -> set[Place]:
         cells = CellSet(places)
-        formulas = formulas_on(self._filing.grids.values())
-        return {at for at in formulas if any(cells.cited_by(formulas[at], at))}
+        return {at for at, formula in self._formulas.items() if any(cells.cited_by(formula, at))}
 
     def explain(self, cell: WrongCell) -> bool:
         """True if the cell is a changed input, or has its own formula and follows from one."""
@@ -91,7 +91,7 @@ class ChangedInputs:
 
 
 def _changeable_cells(page: Page) -> Iterator[tuple[int, int, Cell]]:
-    for row_number, row in enumerate([*page.head, *page.rows], page.top):
+    for row_number, row in page.rows_by_number.items():
         for index, cell in row.in_columns():
             if isinstance(cell, Cell) and (cell.may_be_typed_over or cell.is_editable):
                 yield row_number, index + 1, cell

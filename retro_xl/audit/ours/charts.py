@@ -38,7 +38,8 @@ def check_charts(filing: OpenFiling, grid: Grid, findings: Findings) -> None:
             *_out_of_sight(drawn, geometry.box_of(drawn), filing.grids),
         ]
         if faults:
-            text = f"The chart '{''.join(drawn.titles[:1])}' {faults[0]}."
+            title = chart.title if chart else "".join(drawn.titles[:1])
+            text = f"The chart '{title}' {faults[0]}."
             findings.alteration(grid.place(drawn.first_cell[0]), text, "wrong charts")
 
 
@@ -61,14 +62,17 @@ def _unlike(drawn: Drawn, chart: Chart) -> Iterator[str]:
 
 
 def _of_other_series(drawn: Drawn, grids: Mapping[str, Grid]) -> Iterator[str]:
-    """A chart that is titled 'Paid: ...' must not draw the column of 'Loss Ratio (Incurred)'."""
+    """With no page to go by: it must draw all its actuals, and no other series than its title's."""
     series = "".join(drawn.titles[:1]).rpartition(":")[0]
     for line in drawn.lines:
         cited = next(references_in(line.y), None)
         if cited is None or cited.sheet not in grids:
             yield "draws numbers of its own, and should draw cells"
             continue
-        _, column, _, _ = cited.area
+        top, column, bottom, _ = cited.area
+        next_to_it = (grids[cited.sheet].get(row, column) for row in (top - 1, bottom + 1))
+        if line == drawn.lines[0] and any(isinstance(value, float) for value in next_to_it):
+            yield f"draws '{line.name}' from {line.y}, and should from all of that column"
         headings = next((row for row in grids[cited.sheet].rows.values() if column in row), {})
         heading = text_of(headings.get(column))
         expected = f"{heading.partition('(')[0]}({series})"

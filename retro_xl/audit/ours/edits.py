@@ -10,15 +10,13 @@ from itertools import combinations, islice, pairwise, product
 
 from retro_xl.audit.findings import AGREES, Findings
 from retro_xl.audit.ours.open_filing import OpenFiling
-from retro_xl.audit.page.recalculation import cells_of
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.references import shifted, with_references
 from retro_xl.spreadsheet.write import seal
+from retro_xl.spreadsheet.write.seal import Contents
 from retro_xl.words import column_letter, listed
 
-_Contents = dict[tuple[int, int], str]
-"""By row and column: what the seal takes each cell to hold."""
 _MOST_PAIRS = 400
 _MOST_NAMED = 5
 
@@ -58,13 +56,6 @@ def report_edits(
         findings.alteration(Place(file.file, sheets[0] if len(sheets) == 1 else ""), text)
 
 
-def _contents(grid: Grid) -> _Contents:
-    contents = {place[2:4]: seal.constant_content(value) for place, value in cells_of(grid)}
-    for row, formulas in grid.formulas.items():
-        contents |= {(row, at): seal.formula_content(text) for at, text in formulas.items()}
-    return dict(sorted(contents.items()))
-
-
 def _report_restored(
     sheets: list[str],
     grids: Mapping[str, Grid],
@@ -73,17 +64,10 @@ def _report_restored(
     findings: Findings,
 ) -> bool:
     """Report the cells whose former contents make the seal match, if any can be found."""
-    contents = {sheet: _contents(grid) for sheet, grid in grids.items()}
-    lines = {
-        sheet: {cell: _line(cell, content) for cell, content in contents[sheet].items()}
-        for sheet in sheets
-    }
+    contents = {sheet: seal.contents_of(grid) for sheet, grid in grids.items()}
     for trial in _trials(sheets, grids, today, contents):
-        digest = seal.CellDigest()
-        for sheet, former in trial.items():
-            restored = lines[sheet] | {cell: _line(cell, was) for cell, was in former.items()}
-            digest.add(sheet, list(filter(None, restored.values())))
-        if not is_as_built({sheet: digest.of_sheet(sheet) for sheet in trial}):
+        restored = {sheet: _digest_with(former, contents[sheet]) for sheet, former in trial.items()}
+        if not is_as_built(restored):
             continue
         for sheet, former in trial.items():
             for cell, was in former.items():
@@ -94,12 +78,19 @@ def _report_restored(
     return False
 
 
+def _digest_with(former: Contents, contents: Contents) -> str:
+    restored = contents | former
+    for cell in (cell for cell in former if not former[cell]):
+        del restored[cell]
+    return seal.contents_digest(restored)
+
+
 def _trials(
     sheets: list[str],
     grids: Mapping[str, Grid],
     today: Mapping[str, Grid],
-    contents: Mapping[str, _Contents],
-) -> Iterator[dict[str, _Contents]]:
+    contents: Mapping[str, Contents],
+) -> Iterator[dict[str, Contents]]:
     """By sheet, what to put back: one cell, a row's blanks, or two headings or titles swapped."""
     words = defaultdict[tuple[int, int], set[str]](set)
     for on_sheet in contents.values():
@@ -119,10 +110,6 @@ def _trials(
         yield {sheet: {cell: other_title}, other_sheet: {other_cell: title}}
 
 
-def _line(cell: tuple[int, int], content: str) -> str:
-    return f"{column_letter(cell[1])}{cell[0]} {content}" if content else ""
-
-
 def _likely(
     grid: Grid, today: Grid, words: Mapping[tuple[int, int], set[str]]
 ) -> Iterator[tuple[tuple[int, int], str]]:
@@ -138,10 +125,10 @@ def _likely(
         if then[start:stop] != now[first:last] and (stop - start) * (last - first) <= _MOST_PAIRS:
             yield from product(cells[start:stop], now[first:last])
     for row, column in cells:
-        if column not in grid.formulas.get(row, ()):
+        if not grid.formula_in(row, column):
             yield from product([(row, column)], ["", *words[row, column]])
         for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
-            if formula := grid.formulas.get(row - down, {}).get(column - across):
+            if formula := grid.formula_in(row - down, column - across):
                 yield (row, column), seal.formula_content(shifted(formula, down, across))
 
 
@@ -158,6 +145,6 @@ def _odd_cells(grids: list[Grid], today: Mapping[str, Grid], kind: type) -> list
 
 def _ways(grid: Grid, kind: type) -> Iterator[tuple[Place, str]]:
     """Each cell's formula less its references, or else what it holds."""
-    for place, value in (cell for cell in cells_of(grid) if isinstance(cell[1], kind)):
-        formula = grid.formulas.get(place.row, {}).get(place.column, "")
+    for place, value in (cell for cell in grid.cells() if isinstance(cell[1], kind)):
+        formula = grid.formula_in(place.row, place.column)
         yield place, with_references(formula, lambda _: "_") or seal.constant_content(value)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from retro_xl.audit.page.number_formats import places_shown
 from retro_xl.errors import Log
 from retro_xl.exhibits.filing import filing_parts
 from retro_xl.exhibits.house_styles import HOUSE_STYLES, load_template, template_path
@@ -11,6 +12,7 @@ from retro_xl.importing.saved.saved_workbooks import SavedWorkbook
 from retro_xl.importing.sources import Source
 from retro_xl.importing.upgrade.as_filed import load_as_filed
 from retro_xl.spreadsheet.page.house_style import HouseStyle
+from retro_xl.spreadsheet.page.page import FIGURE, decimals_in
 from retro_xl.spreadsheet.read.grid import Grid, text_of
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.spreadsheet.write import seal
@@ -42,7 +44,8 @@ class OpenFiling:
         self.digests = self.sealed(seal.OF_SHEET)
         """Not a signature: digests only add checks, where a sheet's words cannot be rebuilt."""
 
-        self.context = Filing(self.study, self._house_style()).whole
+        self.house = self._house_style()
+        self.context = Filing(self.study, self.house).whole
         covers = {
             (key, view.measure.key): key
             for key in self.study.settings.exhibits
@@ -62,6 +65,13 @@ class OpenFiling:
         """Those of these sheets that are there."""
         return [self.grids[sheet] for sheet in sheets if sheet in self.grids]
 
+    def places_of(self, number_format: str) -> int:
+        """The decimals that one of a page's formats shows."""
+        if number_format == FIGURE:
+            return self.study.measure.decimals
+        places = decimals_in(number_format)
+        return places_shown(number_format or "0") if places is None else places
+
     def sealed(self, prefix: str) -> dict[str, str]:
         """The seal's entries of one kind, by the rest of their names."""
         names = (name for name in self.seal if name.startswith(prefix))
@@ -74,16 +84,15 @@ class OpenFiling:
 
     def _house_style(self) -> HouseStyle:
         """The audit has no template, so it goes by the Method sheet."""
-        method = self.saved.grid
-        if row := self.method_row(headings.WINDOW_LABEL):
-            has_gaps = method.get(self.method_row(headings.GAP_LABEL), 2) == "yes"
-            house = HouseStyle(text_of(method.get(row, 2)), has_gaps)
-        else:
+        # Every table starts in the row of that sheet's title, which is two above its first section.
+        top = self.method_row(headings.METHOD_TITLE) or self.method_row(headings.INPUT_SECTION) - 2
+        label, gap, sheets = (
+            text_of(self.saved.grid.get(self.method_row(name), 2))
+            for name in headings.OF_THE_TEMPLATE
+        )
+        house = HouseStyle(label, gap == "yes", template_sheets=tuple(sheets.split(" / ")))
+        if not label:
             # An earlier release does not say. Its labels then serve only to name its figures.
             name = self.study.settings.template if self.has_shipped_template else HOUSE_STYLES[0]
             house = load_template(template_path(name), Log()).house
-        # Every table starts in the row of that sheet's title, which is two above its first section.
-        top = self.method_row(headings.METHOD_TITLE) or self.method_row(headings.INPUT_SECTION) - 2
-        # A table gets a number after its name if one of the template's sheets has that name.
-        taken = tuple(name for name in self.digests if f"{name} 2" in self.grids)
-        return house._replace(top=max(top, 1), template_sheets=taken)
+        return house._replace(top=max(top, 1))

@@ -9,10 +9,10 @@ from retro_xl.audit.ours.names import names_of
 from retro_xl.audit.ours.open_filing import OpenFiling
 from retro_xl.audit.ours.table_rows import MatchedRow
 from retro_xl.audit.ours.wording import plain
-from retro_xl.audit.page.number_formats import places_shown
+from retro_xl.audit.page.number_formats import distortion, places_shown
 from retro_xl.audit.page.what_prints import MISSHOWN, NARROWEST
 from retro_xl.spreadsheet.formulas.parsing import parsed
-from retro_xl.spreadsheet.page.page import FIGURE, Cell, Figures, decimals_in, for_series
+from retro_xl.spreadsheet.page.page import Cell, Figures, for_series
 from retro_xl.spreadsheet.page.text import shown
 from retro_xl.spreadsheet.read.grid import Uncalculated, Value, as_value, text_of
 from retro_xl.words import NOT_AVAILABLE, fixed
@@ -56,7 +56,7 @@ class CellChecker:
     def _check_figures(self, figures: Figures, at: MatchedRow, first_column: int) -> None:
         """Check a run of figures. Nearly every cell comes here, so unchanged ones are quick."""
         has_formulas = self.filing.saved.has_formulas
-        places = self._places(figures.format)
+        places = self.filing.places_of(figures.format)
         for column, expected in enumerate(figures.values.tolist(), first_column):
             formula = for_series(figures.formula, column - 1 - at.page.labels)
             value = at.values.get(column)
@@ -114,14 +114,14 @@ class CellChecker:
             return plain(text_of(value)) == plain(text_of(as_value(cell.value)))
         if math.isnan(cell.value):
             return text_of(value) == NOT_AVAILABLE
-        places = self._places(cell.format)
+        places = self.filing.places_of(cell.format)
         return isinstance(value, float) and held(value, places).agrees(cell.value)
 
     def _disagreement(
         self, value: Value, cell: Cell, note: str, at: MatchedRow, column: int
     ) -> Disagreement:
         assert isinstance(cell.value, float)
-        places = self._places(cell.format)
+        places = self.filing.places_of(cell.format)
         printed = text_of(value)
         if isinstance(value, float):
             if not note and fixed(value, places) == fixed(cell.value, places):
@@ -134,9 +134,10 @@ class CellChecker:
         """Report a cell with too few decimals, or in a column so narrow that it prints ####."""
         style = at.styles[column]
         places = places_shown(style.number_format, value < 0)
-        needed = self._places(cell.format)
+        needed = self.filing.places_of(cell.format)
         width_needed = _DIGIT_WIDTH * min(style.size, 10) * len(self._shown(cell))
-        if places < needed and round(value, places) != round(value, needed):
+        loses_digits = places < needed and round(value, places) != round(value, needed)
+        if loses_digits and not distortion(style.number_format, -1 if value < 0 else 1):
             fault = f"its number format, {style.number_format}, has too few decimals"
         elif cell.span == 1 and NARROWEST <= at.widths[column] < width_needed:
             fault = "its column is too narrow for that"
@@ -147,10 +148,3 @@ class CellChecker:
 
     def _shown(self, cell: Cell) -> str:
         return shown(cell.value, cell.format, self.filing.study.measure.decimals)
-
-    def _places(self, number_format: str) -> int:
-        """The decimals that one of a page's formats shows."""
-        if number_format == FIGURE:
-            return self.filing.study.measure.decimals
-        places = decimals_in(number_format)
-        return places_shown(number_format or "0") if places is None else places

@@ -38,7 +38,7 @@ class MatchedTable:
     def __init__(self, page: Page, grid: Grid, findings: Findings) -> None:
         self.page = page
         self.grid = grid
-        self.expected = dict(enumerate([*page.head, *page.rows], page.top))
+        self.expected = page.rows_by_number
         columns = set().union(*grid.rows.values())
         self.widths = {column: grid.appearance.width_of(column) or math.inf for column in columns}
         self._findings = findings

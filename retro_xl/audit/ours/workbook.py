@@ -42,7 +42,8 @@ def audit_filing(filing: OpenFiling, supplied: Study | None, findings: Findings)
         else:
             formulas = comparison.formulas_to_work_out() | excused
             reported = {cell.place for cell in wrong}
-            for place in (*reported, *inputs.as_built):
+            # Another release's wrong figure may be its own fault, unless its formula belies it.
+            for place in (*inputs.as_built, *(reported if filing.is_of_this_release else ())):
                 formulas.pop(place, None)
             must_be_known = excused | formulas_on(filing.grids_of(filing.covers))
             book = Recalculation(filing.grids, formulas)
@@ -63,10 +64,12 @@ def _check_sheets_show(filing: OpenFiling, tables: Sequence[str], findings: Find
     for sheet in (*tables, *filing.covers):
         grid = filing.grids.get(sheet)
         if grid is None:
-            findings.alteration(Place(file.file, sheet), "This sheet is missing.")
+            page = filing.pages.get(sheet)
+            holds = f" It should hold {page.name}." if page else ""
+            findings.alteration(Place(file.file, sheet), f"This sheet is missing.{holds}")
             continue
         is_a_table = sheet in tables
-        top = filing.context.filing.house.top if is_a_table else 1
+        top = filing.house.top if is_a_table else 1
         rows = {row: cells for row, cells in grid.rows.items() if row >= top}
         check_not_hidden(file, grid, rows, findings)
         check_styles(grid, rows, findings)
@@ -82,7 +85,7 @@ def _check_other_sheets(filing: OpenFiling, tables: Sequence[str], findings: Fin
     are_all_known = filing.is_of_this_release or filing.has_shipped_template
     from_template = []
     for sheet in (sheet for sheet in file.every_sheet if sheet not in (*tables, *filing.covers)):
-        if are_all_known and sheet not in filing.digests:
+        if are_all_known and sheet not in filing.house.template_sheets:
             text = "This sheet has been added. It is no part of the filing as built."
             findings.alteration(Place(file.file, sheet), text)
         elif sheet in file.hidden:
@@ -96,13 +99,14 @@ def _check_other_sheets(filing: OpenFiling, tables: Sequence[str], findings: Fin
 
 def _check_checksum(filing: OpenFiling, inputs: ChangedInputs, findings: Findings) -> bool:
     """Return True, and report it, if the actuals have been changed."""
-    study = filing.as_built
-    if inputs.as_built:
+    have_changed = filing.as_built.checksum() not in filing.saved.checksum
+    if have_changed and inputs.as_built:
         # The factors to ultimate are in the checksum, and are inputs too.
         book = filing.file.book()
-        undone = replace(book, load=lambda sheet: inputs.undone(book.load(sheet)))
-        study = load_as_filed(Source(undone), is_as_built=True)
-    have_changed = study.checksum() not in filing.saved.checksum
+        undone = Source(replace(book, load=lambda sheet: inputs.undone(book.load(sheet))))
+        have_changed = (
+            load_as_filed(undone, is_as_built=True).checksum() not in filing.saved.checksum
+        )
     if have_changed:
         findings.alteration(
             filing.saved.grid.place(filing.saved.checksum_row, 2),

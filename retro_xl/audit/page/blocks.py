@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from retro_xl.audit.page.labels import is_period
+from retro_xl.audit.page.labels import is_period, window_in
 from retro_xl.audit.page.lines import NEXT_LINE, Piece, PrintedLine, Span
 
 
@@ -51,6 +51,14 @@ class FigureColumn:
     def heading(self) -> str:
         headings = [] if self.rivals else self.headings
         return " ".join(piece.text for piece in headings).replace("- ", "-")
+
+    @property
+    def of_periods(self) -> "FigureColumn | None":
+        """The column of a table of periods that it is, or that it stands under."""
+        column: FigureColumn | None = self
+        while column and not column.is_of_periods:
+            column = column.above
+        return column
 
 
 @dataclass(eq=False)
@@ -103,12 +111,19 @@ class Figure:
         return self.headed.heading if self.row.period else self.row.label
 
     @property
+    def heading(self) -> str:
+        """That of a table of periods above it counts only if it names the window of a fit."""
+        if self.row.period or (self.headed.heading and not self.headed.is_of_periods):
+            return self.headed.heading
+        heading = self.column.of_periods.heading if self.column.of_periods else ""
+        return heading if window_in(heading) and not window_in(self.row.label) else ""
+
+    @property
     def labels(self) -> list[str]:
-        """What its row and its column call it. The headings of another table do not count."""
-        if self.row.period:
-            return [self.headed.heading]
-        heading = "" if self.headed.is_of_periods else self.headed.heading
-        return [self.row.label, heading, *self.row.carried]
+        """What its row and its column call it."""
+        return (
+            [self.heading] if self.row.period else [self.row.label, self.heading, *self.row.carried]
+        )
 
 
 def stacked(lines: Sequence[PrintedLine]) -> list[Block]:

@@ -17,7 +17,7 @@ MEASURES = (*_NAMED_MEASURES, Quantity.RATIO)
 _NUMBER_WORDS = "zero|one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve"
 _COUNT = rf"(?<![\w.,/$])(?P<count>\d{{1,3}}|(?!zero|one)(?:{_NUMBER_WORDS}))"
 _UNIT = (
-    r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q|months?|mos?"
+    r"(?P<unit>points?|pts?|p|obs\w*|quarters?|qtrs?|q(?![ '/-]*\d\d)|months?|mos?"
     r"|(?:[acp]y|(?:\w+ )?(?:year|yr))s?)"
 )
 _PERIOD = r"(?:\d{4}(?:[ :-]?q\d)?|q\d[ /-]?\d{4}|\dq[ -]?\d{2,4}|[a-z]{3}[ -]\d{4})"

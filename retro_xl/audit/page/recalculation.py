@@ -131,11 +131,6 @@ def formulas_on(grids: Iterable[Grid]) -> dict[Place, str]:
     }
 
 
-def cells_of(grid: Grid) -> Iterator[tuple[Place, Value]]:
-    for row, cells in grid.rows.items():
-        yield from ((grid.place(row, column), value) for column, value in cells.items())
-
-
 def _steadied(formula: str) -> str:
     """The formula with RSQ on centred data. ironcalc's loses its digits if they hardly vary."""
     return re.sub(r"\bRSQ\(([^(),]+),([^(),]+)\)", r"RSQ(\1-AVERAGE(\1),\2)", formula)

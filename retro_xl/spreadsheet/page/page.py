@@ -236,6 +236,11 @@ class Page:
         return rows + [Row(cells) for cells in self.headings]
 
     @property
+    def rows_by_number(self) -> dict[int, Row]:
+        """Every row of the sheet, from the first title."""
+        return dict(enumerate([*self.head, *self.rows], self.top))
+
+    @property
     def next_row(self) -> int:
         """The number of the row that would be added next."""
         gap_under_titles = 1 if self.titles else 0
@@ -270,20 +275,6 @@ class Page:
             if isinstance(cell, Cell) and start == column:
                 return Expression(cell.value, address)
         raise LookupError(f"{self.sheet} has no figure in {address}")
-
-    def values_in(
-        self, area: tuple[int, int, int, int]
-    ) -> Iterator[tuple[tuple[int, int], float | str | None]]:
-        """The row and column, from 1, of each cell in an area, with its value."""
-        top, left, bottom, right = area
-        for number, row in enumerate([*self.head, *self.rows], self.top):
-            if not top <= number <= bottom:
-                continue
-            for start, cell in row.in_columns():
-                values = cell.values.tolist() if isinstance(cell, Figures) else [cell.value]
-                for column, value in enumerate(values, start + 1):
-                    if left <= column <= right:
-                        yield (number, column), value
 
     def input_cells(self) -> dict[str, float]:
         """The assumptions that a reader may change, by address."""

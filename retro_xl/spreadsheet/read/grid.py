@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -94,6 +94,14 @@ class Grid:
 
     def get(self, row: int, column: int) -> Value | None:
         return self.rows.get(row, {}).get(column)
+
+    def formula_in(self, row: int, column: int) -> str:
+        return self.formulas.get(row, {}).get(column, "")
+
+    def cells(self) -> Iterator[tuple[Place, Value]]:
+        for row, cells in self.rows.items():
+            for column, value in cells.items():
+                yield self.place(row, column), value
 
     def shown_in(self, row: int, column: int) -> Value | None:
         """What a reader sees there: a merged cell shows in each of its rows and columns."""

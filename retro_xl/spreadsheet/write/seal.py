@@ -30,6 +30,9 @@ OF_SHEET = "retro-xl sheet "
 OF_INPUT = "retro-xl input "
 """Before Sheet!A1: what that input cell held when the workbook was built."""
 
+Contents = dict[tuple[int, int], str]
+"""By row and column, in order: what the seal takes each cell to hold."""
+
 _PART_WITH_NOTES = re.compile(r"comments?[^/]*\.xml$|drawings/[^/]*\.xml$", re.IGNORECASE)
 _TYPED_TEXT = re.compile(rb"<(?:\w+:)?(?:t|text)(?: [^>]*)?>([^<]*)</")
 _HEADER_CODE = re.compile(r'&"[^"]*"|&K[0-9A-Fa-f+-]{6}|&\d+|&[^G]|_x000[adAD]_')
@@ -70,17 +73,7 @@ class CellDigest:
         self._sheets[sheet].update("\n".join([*cells, ""]).encode())
 
     def add_grid(self, grid: Grid) -> None:
-        self.add(grid.sheet, [])  # so that an empty sheet counts too
-        for row in sorted({*grid.rows, *grid.formulas}):
-            contents = {}
-            for column, value in grid.rows.get(row, {}).items():
-                contents[column] = constant_content(value)
-            for column, formula in grid.formulas.get(row, {}).items():
-                contents[column] = formula_content(formula)
-            cells = [
-                f"{column_letter(column)}{row} {contents[column]}" for column in sorted(contents)
-            ]
-            self.add(grid.sheet, cells)
+        self.add(grid.sheet, _lines(contents_of(grid)))
 
     def of_sheet(self, sheet: str) -> str:
         return self._sheets[sheet].hexdigest()
@@ -94,10 +87,26 @@ def whole_digest(by_sheet: Mapping[str, str]) -> str:
     return _digest("".join(lines))
 
 
+def contents_of(grid: Grid) -> Contents:
+    contents = {(at.row, at.column): constant_content(value) for at, value in grid.cells()}
+    for row, formulas in grid.formulas.items():
+        for column, formula in formulas.items():
+            contents[row, column] = formula_content(formula)
+    return dict(sorted(contents.items()))
+
+
+def _lines(contents: Contents) -> list[str]:
+    return [
+        f"{column_letter(column)}{row} {content}" for (row, column), content in contents.items()
+    ]
+
+
+def contents_digest(contents: Contents) -> str:
+    return _digest("\n".join([*_lines(contents), ""]))
+
+
 def sheet_digest(grid: Grid) -> str:
-    digest = CellDigest()
-    digest.add_grid(grid)
-    return digest.of_sheet(grid.sheet)
+    return contents_digest(contents_of(grid))
 
 
 class Additions(NamedTuple):
