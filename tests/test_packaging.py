@@ -56,7 +56,7 @@ def test_ironcalc_is_asked_for_only_where_it_has_a_wheel(system, machine, is_wan
 def test_without_ironcalc_all_runs_and_says_what_is_lost(command):
     command("build", "--example", "dcrb-2005-limited", "-o", "out.xlsx")
     audit = run_without("ironcalc", "audit", "out.xlsx")
-    assert audit.returncode == 0 and "and not worked out. ironcalc" in audit.stdout
+    assert audit.returncode == 0 and "were not worked out. ironcalc" in audit.stdout
     handed = run_without(
         "ironcalc", "handover", workbook(one_call(f"=[1]!TRENDLINEAR({RANGES})", on_curve()))
     )

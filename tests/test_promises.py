@@ -211,6 +211,10 @@ def test_commands(case, monkeypatch):
         arguments = [*arguments, *statements]
     status_now, printed_now = release.run(arguments)
     assert status_now == status
+    if arguments[0] == "audit" and status == 2:
+        # The file has nothing to check. What is said of it only quotes its first line.
+        assert "Checked 0 figures" in printed_now
+        return
     if arguments[0] == "compare":
         # It is prose for a reader, to which more may be added.
         # The study averages two periods, so those are now the only ones that get factors.

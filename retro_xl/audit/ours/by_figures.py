@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from retro_xl.audit.findings import UNFOUNDED, Disagreement, Findings, Key
 from retro_xl.audit.ours.causes import WrongCell, held
-from retro_xl.audit.ours.changed_inputs import ChangedInputs
+from retro_xl.audit.ours.changed_inputs import ChangedInputs, in_words
 from retro_xl.audit.ours.edits import report_edits
 from retro_xl.audit.ours.names import names_of
 from retro_xl.audit.ours.open_filing import OpenFiling
@@ -143,8 +143,9 @@ class ByFigures:
             is_typed_over = selection not in filing.as_built.selections
             if is_typed_over and place and place not in self.inputs.moved:
                 unsealed.add(place.sheet)
+                now = in_words(filing.grids[place.sheet].get(place.row, place.column))
                 remarks.append(
-                    f"Changed input: {place}: Its selection is typed over. The rest is checked "
+                    f"Changed input: {place}: {now} is typed over it. The rest is checked "
                     "against that, but the seal can no longer vouch for the words on this sheet."
                 )
         as_built = {sheet: self.inputs.undone(grid) for sheet, grid in filing.grids.items()}

@@ -48,25 +48,25 @@ class ChangedInputs:
             now = grid.get(row, column)
             if isinstance(now, float) and not math.isclose(now, was, rel_tol=1e-13):
                 is_percent = "%" in grid.appearance.styles[row][column].number_format
-                change = f"is now {_in_words(now, is_percent)}"
+                change = f"is now {in_words(now, is_percent)}"
                 self._add(grid.place(row, column), Cell(was), change, is_percent)
 
     def _find_typed_over(self, page: Page, grid: Grid) -> None:
         """A choice or a reason may be changed to anything, and a fitted rate to a number."""
         for row, column, built in _changeable_cells(page):
             now = grid.get(row, column)
-            is_as_built = _in_words(now) == _in_words(built.value) and not built.formula
+            is_as_built = in_words(now) == in_words(built.value) and not built.formula
             if is_as_built or grid.formula_in(row, column):
                 continue
             if not built.may_be_typed_over:
-                self._add(grid.place(row, column), built, f"is now {_in_words(now)}")
+                self._add(grid.place(row, column), built, f"is now {in_words(now)}")
             elif isinstance(now, float):
-                self._add(grid.place(row, column), built, f"{_in_words(now)} is typed over it")
+                self._add(grid.place(row, column), built, f"{in_words(now)} is typed over it")
 
     def _add(self, place: Place, built: Cell, change: str, is_percent: bool = True) -> None:
         self.as_built[place] = built
         self._findings.remarks.append(
-            f"Changed input: {place}: It was {_in_words(built.value, is_percent)} as built, "
+            f"Changed input: {place}: It was {in_words(built.value, is_percent)} as built, "
             f"and {change}. The rest is checked against that."
         )
 
@@ -97,7 +97,7 @@ def _changeable_cells(page: Page) -> Iterator[tuple[int, int, Cell]]:
                 yield row_number, index + 1, cell
 
 
-def _in_words(value: Value | None, is_percent: bool = True) -> str:
+def in_words(value: Value | None, is_percent: bool = True) -> str:
     if not isinstance(value, float):
         text = text_of(as_value(value))
         return f"'{text}'" if text else "blank"
