@@ -3,7 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Collection,
+    Iterable,
+    Iterator,
+    Mapping,
+    MutableMapping,
+    Sequence,
+)
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -81,7 +89,7 @@ class Grid:
     merges: list[Area] = field(default_factory=list)
     separator: str = ""
     """What stood between the cells, if they came from text."""
-    formulas: dict[int, dict[int, str]] = field(default_factory=dict)
+    formulas: MutableMapping[int, dict[int, str]] = field(default_factory=dict)
     appearance: Appearance = field(default_factory=Appearance)
     """The formulas and the appearance are read only when they are asked for."""
     counts_days_from_1904: bool | None = None

@@ -29,6 +29,7 @@ from retro_xl.spreadsheet.read.grid import (
     as_value,
     parse_area,
 )
+from retro_xl.spreadsheet.read.packed_formulas import PackedFormulas
 from retro_xl.spreadsheet.read.references import references_in, shifted
 from retro_xl.spreadsheet.read.xlsx_appearance import is_hidden_row, read_sheet_settings
 from retro_xl.spreadsheet.read.xlsx_attributes import is_off, is_on, relation_ids
@@ -141,6 +142,7 @@ class XlsxFile:
     def grid(self, sheet: str, detail: bool = False) -> Grid:
         """Read a sheet. ``detail`` also keeps each cell's formula, and the sheet's appearance."""
         grid = Grid(self.file, sheet, counts_days_from_1904=self._is_from_1904)
+        grid.formulas = PackedFormulas()
         with damage_reported(self.file):
             data = _without_empty_cells(self._read(self.sheet_parts[sheet]))
             cell_count = data.count(b"</c>")
@@ -206,7 +208,9 @@ class XlsxFile:
         if formulas:
             grid.formulas[row_number] = formulas
         if detail:
-            grid.appearance.styles[row_number] = styles
+            # Most rows look like the one above, and then share its memory.
+            above = grid.appearance.styles.get(row_number - 1)
+            grid.appearance.styles[row_number] = above if styles == above else styles
             if is_hidden_row(row):
                 grid.appearance.hidden_rows.add(row_number)
 
