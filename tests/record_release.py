@@ -23,7 +23,6 @@ from pathlib import Path
 import retro_xl
 from retro_xl import macros, udfs
 from retro_xl.cli.main import main
-from retro_xl.study.settings import SETTINGS
 
 CLEAN = "../cases/clean.csv"
 EXAMPLES = ("pcrb-2005", "pcrb-2001", "dcrb-2005-limited", "dcrb-2001")
@@ -105,28 +104,25 @@ FILINGS = {
         "4-6",
     ],
     "workers-comp": ["--example", "workers-comp"],
+    "homeowners": ["--example", "homeowners"],
 }
-RATE_CASES = (
-    *(
-        "plain",
-        "on-level twice",
-        "development in the data",
-        "LAE alone",
-        "catastrophes with no load",
-    ),
-    *(
-        "a coverage with no selection",
-        "two coverages' ratios",
-        "one premium for two parts",
-        "loss costs",
-    ),
-    *("a reform during the new rates", "an excluded year", "undeveloped trend data"),
-)
-"""Those of cases/rates/guesses.toml whose studies and filings are kept."""
+RATE_CASES = {
+    name: "rates/" + name.lower().replace(" ", "-")
+    for name in (
+        *("own on-level factors", "year weights", "trended present rates"),
+        *("a benefit for new policies", "reinsurance", "pure premium method"),
+        *("development by age", "a change in LAE", "the average of paid and incurred"),
+    )
+}
+"""Those of cases/rates/steps.toml whose studies and filings are kept, and under which name."""
+RATE_FILES = [
+    f"{stem}-{kind}.xlsx" for stem in RATE_CASES.values() for kind in ("study", "exhibits")
+]
 CASE_FLAGS = {
     "data": "--from",
     "experience": "--experience-data",
     "events": "--events",
+    "development": "--development",
     "selections": "--selections",
 }
 STATES = [
@@ -165,6 +161,7 @@ STATES = [
         "lae=12%",
     ),
     *("--set", "fixed_expense=9%", "--set", "variable_expense=15%", "--set", "profit=5%"),
+    *("--set", "losses_are=ultimate", "--set", "catastrophe_load=0%"),
 ]
 STATE_EVENTS = """State,Event,Kind,From,Size
 ,Rate change,rate,2023-01-01,5%
@@ -246,8 +243,10 @@ COMMANDS = [
     ),
     *(
         ["indication", f"{name}.xlsx", "--csv"]
-        for name in ("auto-study", "auto-exhibits", "workers-comp-study")
+        for name in ("auto-study", "auto-exhibits", "workers-comp-study", "homeowners-study")
     ),
+    *(["indication", name, "--csv"] for name in RATE_FILES),
+    *(["audit", name, "--csv"] for name in RATE_FILES if "exhibits" in name),
     *(["indication", name, "--csv"] for name in ("states-study.xlsx", "states/Vermont.xlsx")),
     *(["audit", f"states/{state}.xlsx", "--csv"] for state in ("Ohio", "Texas", "Vermont")),
     ["score", "--example", "pcrb-2005", "--walk-forward", "--csv"],
@@ -398,21 +397,17 @@ def built_figures(arguments, path):
 
 
 def save_rate_cases():
-    """A study and a filing of each, under rates/. A setting that the release does not know is left
-    out.
-    """
     Path("rates").mkdir()
-    for case in tomllib.loads(Path("../cases/rates/guesses.toml").read_text())["case"]:
-        if case["name"] not in RATE_CASES:
+    for case in tomllib.loads(Path("../cases/rates/steps.toml").read_text())["case"]:
+        stem = RATE_CASES.get(case["name"])
+        if not stem:
             continue
-        stem = "rates/" + "-".join(re.findall(r"\w+", case["name"].lower()))
         arguments = ["--exhibits", "summary,factors,indication"]
         for table in (table for table in CASE_FLAGS if table in case):
             Path(f"{table}.csv").write_text(case[table])
             arguments += [CASE_FLAGS[table], f"{table}.csv"]
         for name, value in case["set"].items():
-            if name in SETTINGS:
-                arguments += ["--set", f"{name}={value}"]
+            arguments += ["--set", f"{name}={value}"]
         assert run(["new", f"{stem}-study.xlsx", *arguments])[0] == 0
         assert run(["build", f"{stem}-study.xlsx", "-o", f"{stem}-exhibits.xlsx"])[0] == 0
     for table in CASE_FLAGS:

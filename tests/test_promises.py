@@ -18,6 +18,8 @@ pytestmark = pytest.mark.slow
 
 RELEASES = sorted(DATA.glob("release-*"))
 MENDED = DATA / "release-1.2.0"
+FIRST_SERIES = [folder for folder in RELEASES if folder.name.startswith("release-1.")]
+"""The releases whose studies and answers need the upgrade steps and corrections below."""
 NUMBER = re.compile(r"(-?\d+\.\d{10,}(?:e-?\d+)?|-?\d(?:\.\d+)?e-\d+)")
 ANY_DECIMAL = re.compile(r"(-?\d+\.\d+(?:e-?\d+)?|-?\de-\d+)")
 
@@ -80,8 +82,9 @@ def fault_in(folder, arguments):
     )
 
 
-def statements_for(file):
-    pairs = next((pairs for start, pairs in STATEMENTS.items() if file.startswith(start)), [])
+def statements_for(folder, file):
+    statements = STATEMENTS if folder in FIRST_SERIES else {}
+    pairs = next((pairs for start, pairs in statements.items() if file.startswith(start)), [])
     return [word for pair in pairs for word in ("--set", pair)]
 
 
@@ -206,7 +209,7 @@ def test_commands(case, monkeypatch):
             return
         status, printed = mended_answer("commands", arguments)
     arguments = [UPGRADE_STEPS.get(word, word) for word in arguments]
-    if arguments[0] == "indication" and (statements := statements_for(arguments[1])):
+    if arguments[0] == "indication" and (statements := statements_for(folder, arguments[1])):
         assert release.run(arguments)[0] == 2
         arguments = [*arguments, *statements]
     status_now, printed_now = release.run(arguments)
@@ -237,10 +240,9 @@ def is_among(figure, others):
 def test_saved_files_build_the_same_figures(case, monkeypatch, tmp_path):
     folder, arguments, sheets = case
     monkeypatch.chdir(folder)
-    built = release.built_figures(
-        [*arguments, *statements_for(arguments[0]), *YEARS_FILED.get(arguments[0], [])],
-        tmp_path / "out.xlsx",
-    )
+    statements = statements_for(folder, arguments[0])
+    years = YEARS_FILED.get(arguments[0], []) if folder in FIRST_SERIES else []
+    built = release.built_figures([*arguments, *statements, *years], tmp_path / "out.xlsx")
     if fault_in(folder, arguments):
         [sheets] = mended_answer("builds", arguments)
         if arguments == ["quarterly-exhibits.xlsx"]:
