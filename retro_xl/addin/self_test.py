@@ -89,7 +89,7 @@ def write_self_test(output: workbooks.Output) -> dict[str, str]:
 
 def _formulas_as_typed(page: Page) -> dict[str, str]:
     formulas = {}
-    for row_number, row in enumerate([*page.head, *page.rows], page.top):
+    for row_number, row in page.rows_by_number.items():
         for column, cell in row.in_columns():
             if cell.formula:
                 address = f"{column_letter(column + 1)}{row_number}"

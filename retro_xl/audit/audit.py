@@ -10,9 +10,9 @@ from retro_xl.audit.ours.pdf import check_pdf, has_our_marks
 from retro_xl.audit.ours.workbook import audit_filing
 from retro_xl.audit.page.lines import sheet_lines, text_lines
 from retro_xl.audit.page.pdf_lines import pdf_lines
-from retro_xl.errors import Log, Place, RetroError
+from retro_xl.errors import Place, RetroError
 from retro_xl.importing.hints import NO_HINTS, Hints
-from retro_xl.importing.saved.saved_workbooks import SavedWorkbook, recognise
+from retro_xl.importing.saved.saved_workbooks import recognise_filing
 from retro_xl.spreadsheet.printing.pdf import is_ours as is_sealed
 from retro_xl.spreadsheet.read import opening
 from retro_xl.spreadsheet.read.pdf_words import pdf_words
@@ -74,17 +74,12 @@ def _as_far_as_is_sure(in_print: Findings, place: Place, remedy: str) -> Finding
     return findings
 
 
-def _filing_in(file: XlsxFile, look_everywhere: bool = False) -> SavedWorkbook | None:
-    saved = recognise(file.book(), Log(), look_everywhere)
-    return saved if saved and saved.kind == headings.EXHIBITS else None
-
-
 def _filing_at(path: Path) -> XlsxFile | None:
     """The workbook there, if it is a filing of ours."""
     try:
         data = opening.read_bytes(path)
         file = opening.open_xlsx(data, path.name) if opening.is_workbook(data) else None
-        return file if file and _filing_in(file) else None
+        return file if file and recognise_filing(file.book()) else None
     except RetroError:
         return None
 
@@ -98,7 +93,7 @@ def _audit_xlsx(file: XlsxFile, supplied: Study | None, pointed: Hints) -> Findi
             "Set precision as displayed should be off.",
         )
     remedy = ""
-    if saved := _filing_in(file):
+    if saved := recognise_filing(file.book()):
         try:
             filing = OpenFiling(file, saved)
         except RetroError as error:
@@ -112,7 +107,7 @@ def _audit_xlsx(file: XlsxFile, supplied: Study | None, pointed: Hints) -> Findi
             return findings
     elif seal.read_seal(file).get(seal.KIND) == headings.EXHIBITS:
         remedy = "Its sheets need the names that they were built with."
-        if not _filing_in(file, look_everywhere=True):
+        if not recognise_filing(file.book(), look_everywhere=True):
             findings.alteration(Place(file.file, headings.METHOD_SHEET), "This sheet is missing.")
     book = Workbook(file)
     as_hand_made = check_exhibit(sheet_lines(book.grids.values()), supplied, pointed, book)

@@ -7,10 +7,10 @@ from retro_xl.exhibits.memorandum import Memorandum
 from retro_xl.exhibits.workings.context import FilingContext
 from retro_xl.spreadsheet.page.numbering import PageNumbers, Paging, Section
 from retro_xl.spreadsheet.page.page import Cell, Page, heading_row
+from retro_xl.study import exhibit_list
 from retro_xl.study.headings import CONTENTS
 from retro_xl.words import counted, listed
 
-_OF_THE_BUREAU = {"retro", "fit"}
 _WIDTHS = [76, 16]
 _WIDTHS_WITH_EXHIBITS = [62, 36]
 
@@ -75,7 +75,7 @@ def _do_pages_run_through(context: FilingContext, sections: Sequence[Section]) -
     is_by_label = "{exhibit_number}" in context.filing.house.page_number
     if is_by_label and any(section.exhibit_number for section in sections):
         return False
-    return _OF_THE_BUREAU.isdisjoint(context.settings.exhibits)
+    return exhibit_list.OF_THE_BUREAU.isdisjoint(context.settings.exhibits)
 
 
 def _list_the_tables(

@@ -38,8 +38,8 @@ _FIGURE_WIDTH = 15.5
 _FIGURE_COLUMNS = 4
 _CHART_HEIGHT = 230.0
 _MOST_LEVEL_LETTERS = 80
-_UNDER_SLANTED_NAMES = 120.0
-"""Names with more letters in all are drawn at a slant, and take this many points from the bars."""
+_ROOM_FOR_LONG_NAMES = 120.0
+"""Points added to the chart where its names have more letters than that in all."""
 
 
 class _Column(NamedTuple):
@@ -179,7 +179,7 @@ def _add_chart(
         title = listed(line.name for line in lines)
         height = _CHART_HEIGHT
         if len(rows) * max(map(len, rows)) > _MOST_LEVEL_LETTERS:
-            height += _UNDER_SLANTED_NAMES
+            height += _ROOM_FOR_LONG_NAMES
         chart = Chart(title, "", "", lines, height=height, categories=list(rows))
         page.gap()
         page.rows.append(Row(charts=[chart]))

@@ -54,7 +54,7 @@ def _runs(context: FilingContext, sections: Sequence[Section]) -> Iterator[list[
 
     It goes on into the next section, unless either has its own label or page numbers.
     """
-    is_of_a_bureau = not {"retro", "fit"}.isdisjoint(context.settings.exhibits)
+    is_of_a_bureau = not exhibit_list.OF_THE_BUREAU.isdisjoint(context.settings.exhibits)
     # The bureau's exhibits are read beside their Actual pages, and cite them.
     kept_apart = ("Indication", "Actual") if is_of_a_bureau else ("Indication",)
     run: list[Page] = []

@@ -9,10 +9,9 @@ from retro_xl.functions.ranges import RangeData, read_data, rows_of
 from retro_xl.importing.numbers import is_error, number
 from retro_xl.spreadsheet.read.grid import Value, text_of
 from retro_xl.study.fits import parse_fit
-from retro_xl.study.period_labels import DAY_NUMBERS, any_period, period_among
+from retro_xl.study.period_labels import DAY_NUMBERS, EXCEL_DAY_ZERO, any_period, period_among
 from retro_xl.study.periods import months_at
 
-_DAY_ZERO = date(1899, 12, 30)
 _Arguments = Mapping[str, object]
 
 
@@ -179,7 +178,7 @@ def _projecting(call: _Call, data: RangeData, target: Value | None, given_as: st
     if last is None:
         return ""
     if isinstance(target, float) and target.is_integer() and int(target) in DAY_NUMBERS:
-        target = _DAY_ZERO + timedelta(target)
+        target = EXCEL_DAY_ZERO + timedelta(target)
     if isinstance(target, date):
         months = months_at(target) - (last + data.calendar.step / 2)
         start = f"the middle of {data.calendar.label(last)}"

@@ -5,12 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
-from retro_xl.errors import Log, RetroError
+from retro_xl.errors import RetroError
 from retro_xl.importing.saved import saved_workbooks
 from retro_xl.spreadsheet.printing.pdf import is_ours
 from retro_xl.spreadsheet.read.opening import open_book
 from retro_xl.spreadsheet.saving import is_same_file
-from retro_xl.study import headings
 from retro_xl.study.settings import key_of
 from retro_xl.words import listed
 
@@ -99,10 +98,9 @@ def _is_of_a_state(workbook: Path) -> bool:
 def filing_in(file: Path) -> saved_workbooks.SavedWorkbook | None:
     """What a built filing says of itself. Any other file gives None."""
     try:
-        saved = saved_workbooks.recognise(open_book(file), Log(), look_everywhere=False)
+        return saved_workbooks.recognise_filing(open_book(file))
     except RetroError:
         return None
-    return saved if saved and saved.kind == headings.EXHIBITS else None
 
 
 def workbooks_in(folder: Path) -> list[Path]:

@@ -131,8 +131,8 @@ def read_folder(folder: Path, flags: Flags) -> Side:
         name = path.stem
         try:
             source = Source.file(path)
-            own = saved_workbooks.recognise(source.book, Log())
-            if own is None or own.kind != headings.EXHIBITS:
+            own = saved_workbooks.recognise_filing(source.book, look_everywhere=True)
+            if own is None:
                 continue
             name = state_of(own, path) or name
             if name in files:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from retro_xl.errors import Log, Place
+from retro_xl.errors import Place
 from retro_xl.importing.load import study_of
 from retro_xl.importing.opening import open_input
 from retro_xl.importing.saved import saved_workbooks
@@ -13,7 +13,6 @@ from retro_xl.importing.side_tables.typed_table import columns_in, is_sheet_of
 from retro_xl.importing.sources import Source
 from retro_xl.ratemaking.selected import SelectedTrend, component_trends
 from retro_xl.spreadsheet.read.grid import Book, Grid
-from retro_xl.study import headings
 from retro_xl.study.percentages import percent_text
 from retro_xl.study.selections import COMBINED, SAME_AS_PAST, Selection
 from retro_xl.study.side_tables import SELECTIONS
@@ -71,8 +70,7 @@ def _by_subject(study: Study) -> dict[_Subject, SelectedTrend]:
 
 def _changes_in(filing: Source) -> Iterator[tuple[_Subject, str, str, str]]:
     """Each field that was changed since the build, with what it was and what it is."""
-    recognised = saved_workbooks.recognise(filing.book, Log(), look_everywhere=False)
-    if recognised is None or recognised.kind != headings.EXHIBITS:
+    if not saved_workbooks.recognise_filing(filing.book):
         return
     as_built, as_it_is = (
         _by_subject(study_of(replace(open_input(filing), is_as_built=flag), ()))

@@ -32,3 +32,4 @@ EXHIBITS = (
     ExhibitName("charts", "Charts"),
 )
 BY_KEY = {exhibit.key: exhibit for exhibit in EXHIBITS}
+OF_THE_BUREAU = {"retro", "fit"}

@@ -18,7 +18,7 @@ FIRST_YEAR = 1850
 LAST_YEAR = 2199
 DAY_NUMBERS = range(22_000, 74_000)
 """Excel's numbers for the days from 1960 to 2102."""
-_EXCEL_DAY_ZERO = date(1899, 12, 30)
+EXCEL_DAY_ZERO = date(1899, 12, 30)
 _LONGEST_LABEL = 80
 _ROMAN_QUARTERS = ("i", "ii", "iii", "iv")
 _STEP_OF_LETTER = {"q": 3, "h": 6, "s": 6, "m": 1}
@@ -274,7 +274,7 @@ def _from_number(text: str) -> PeriodLabel | None:
     year = int(whole[:4])
     after_year = whole[4:]
     if after_year and int(whole) in DAY_NUMBERS:
-        return parse_period(_EXCEL_DAY_ZERO + timedelta(days=int(whole)))
+        return parse_period(EXCEL_DAY_ZERO + timedelta(days=int(whole)))
     if not FIRST_YEAR <= year <= LAST_YEAR:
         return None
     if not after_year:

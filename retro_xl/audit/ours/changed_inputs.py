@@ -35,10 +35,10 @@ class ChangedInputs:
     def _find_in_the_seal(self) -> None:
         """The seal has what each input held. Today's page, if it is known, has the last word."""
         filing = self._filing
+        inputs = {sheet: page.input_cells() for sheet, page in filing.pages.items()}
         for name, text in filing.sealed(OF_INPUT).items():
             sheet, _, address = name.rpartition("!")
-            page = filing.pages.get(sheet)
-            is_an_input = not filing.is_of_this_release or (page and address in page.input_cells())
+            is_an_input = not filing.is_of_this_release or address in inputs.get(sheet, ())
             cell = next(references_in(address), None)
             was = number(text)
             if not is_an_input or not cell or was is None or sheet not in filing.grids:

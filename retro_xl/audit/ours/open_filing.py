@@ -33,11 +33,12 @@ class OpenFiling:
         self.file = file
         self.saved = saved
         self.is_of_this_release = saved.release.is_this_one
-        self.as_built = load_as_filed(Source(file.book()), is_as_built=True)
+        source = Source(file.book())
+        self.as_built = load_as_filed(source, is_as_built=True)
         self.study = self.as_built
         if saved.has_formulas and not self.is_of_this_release:
             # Today's pages cannot say which of its selections were typed over, so those are read.
-            self.study = load_as_filed(Source(file.book()))
+            self.study = load_as_filed(source)
         self.has_shipped_template = self.study.settings.template.lower() in HOUSE_STYLES
         self.grids = {sheet: file.grid(sheet, detail=True) for sheet in file.sheet_parts}
         self.seal = seal.read_seal(file)

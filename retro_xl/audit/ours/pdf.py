@@ -18,14 +18,13 @@ from retro_xl.audit.page.lines import figure_in
 from retro_xl.errors import Place
 from retro_xl.spreadsheet.read.grid import Grid
 from retro_xl.spreadsheet.read.number_formats import formatted
-from retro_xl.spreadsheet.read.pdf_words import Word
+from retro_xl.spreadsheet.read.pdf_words import PageWords, Word
 from retro_xl.spreadsheet.read.printout import ANYTHING, SheetPage, Shown, Strip, printout, shown_in
 from retro_xl.spreadsheet.read.references import references_in
 from retro_xl.spreadsheet.read.xlsx_drawings import Drawn
 from retro_xl.spreadsheet.read.xlsx_file import XlsxFile
 from retro_xl.study import headings
 
-Lines = list[list[Word]]
 _LEAST_LIKENESS = 0.25
 """The least share of words that a page has in common with the sheet that it is taken for."""
 _CELL_GAP = 0.45
@@ -40,11 +39,11 @@ _OUR_MARKS = re.compile(
 """The Method page, or its entry in the Contents."""
 
 
-def has_our_marks(pages: Sequence[Lines]) -> bool:
+def has_our_marks(pages: Sequence[PageWords]) -> bool:
     return any(_OUR_MARKS.search("\n".join(map(_text, lines))) for lines in pages)
 
 
-def check_pdf(pages: Sequence[Lines], name: str, file: XlsxFile) -> Findings:
+def check_pdf(pages: Sequence[PageWords], name: str, file: XlsxFile) -> Findings:
     findings = Findings()
     expected = list(printout(file))
     vocabularies = list(map(_vocabulary, expected))
@@ -87,7 +86,7 @@ def _vocabulary(page: SheetPage) -> set[str]:
 
 
 class _PageCheck:
-    def __init__(self, lines: Lines, page: SheetPage, place: Place) -> None:
+    def __init__(self, lines: PageWords, page: SheetPage, place: Place) -> None:
         self.findings = Findings()
         self.rest: SheetPage | None = None
         """What is left for the next page, where the program chose the break."""
@@ -106,7 +105,7 @@ class _PageCheck:
     def agrees(self) -> bool:
         return not (self.findings.altered or self.findings.disagreements)
 
-    def _check_body(self, page: SheetPage, lines: Lines) -> None:
+    def _check_body(self, page: SheetPage, lines: PageWords) -> None:
         charts: list[Drawn] = []
         for index, strip in enumerate(page.strips):
             if not lines and index and page.may_run_on and not charts:
@@ -126,7 +125,7 @@ class _PageCheck:
         elif lines:
             self._report_added(chain(*lines))
 
-    def _check_row(self, cells: Sequence[Shown], lines: Lines) -> int:
+    def _check_row(self, cells: Sequence[Shown], lines: PageWords) -> int:
         """Check a row against the first of these lines, and return how many it takes."""
         count = _lines_for(cells, lines)
         in_reading_order = list(chain(*lines[:count]))
@@ -174,7 +173,7 @@ class _PageCheck:
                 text = f"It prints {word.text} in another column than that of {cell.place}."
                 self.findings.alteration(self._place, text)
 
-    def _check_charts(self, charts: Sequence[Drawn], lines: Lines) -> None:
+    def _check_charts(self, charts: Sequence[Drawn], lines: PageWords) -> None:
         """The program chooses the figures on an axis. A chart's words and labels are checked."""
         words = list(chain(*lines))
         parts = [drawn.chart for drawn in charts if drawn.chart is not None]
@@ -218,7 +217,7 @@ def _form(figure: str) -> str:
     return re.sub(r"\d", "0", plain(figure).lstrip("-,0123456789"))
 
 
-def _lines_for(cells: Sequence[Shown], lines: Lines) -> int:
+def _lines_for(cells: Sequence[Shown], lines: PageWords) -> int:
     """How many of the lines come nearest to holding as many letters as the cells."""
     due = sum(len(plain(cell.text)) for cell in cells)
     letters = 0
@@ -252,7 +251,7 @@ def _words_for(cell: Shown, words: Sequence[Word]) -> int:
     return min([*ends, len(words)], key=misfit)
 
 
-def _start_of(strip: Strip, lines: Lines) -> int:
+def _start_of(strip: Strip, lines: PageWords) -> int:
     """Which of the lines starts the row that follows a chart."""
     due = {word for cell in strip.cells for word in cell.text.split()}
 

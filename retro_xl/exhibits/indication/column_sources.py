@@ -10,6 +10,7 @@ from retro_xl.exhibits.workings.year_factors import add_on_level_page
 from retro_xl.ratemaking.indication.calculation import Calculation
 from retro_xl.ratemaking.indication.loss_costs import reform_key
 from retro_xl.ratemaking.indication.results import MOVES
+from retro_xl.ratemaking.indication.year_figures import columns_by_key
 from retro_xl.ratemaking.indication.years import LOSSES
 from retro_xl.spreadsheet.page.legend import for_each
 from retro_xl.study import headings
@@ -32,18 +33,9 @@ def sources_of_the_years(context: FilingContext, calculation: Calculation) -> di
 def _of_a_component(context: FilingContext, name: str, keys: set[str]) -> dict[str, str]:
     study = context.study
     experience = study.experiences[name]
-    columns = {
-        "reported": experience.reported,
-        "experience": experience.reported,
-        "alae": experience.alae,
-        "catastrophes": experience.catastrophes,
-        "development": experience.development,
-        "weight": experience.weights,
-        "earned": experience.premium,
-        "exposures": experience.exposures,
-        "claims": experience.claims,
-        "on_level": experience.on_level,
-    }
+    columns = columns_by_key(experience)
+    columns["experience"] = experience.reported
+    columns["on_level"] = experience.on_level
     sources = {
         key: source_of(context, column) for key, column in columns.items() if column and key in keys
     }

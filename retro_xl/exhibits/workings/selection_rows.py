@@ -34,7 +34,7 @@ from retro_xl.ratemaking.selected import (
 )
 from retro_xl.spreadsheet.formulas.expressions import Expression, total
 from retro_xl.spreadsheet.page.columns import Columns, PageColumn, figure_cell, input_cell
-from retro_xl.spreadsheet.page.fields import Live, as_text, joined
+from retro_xl.spreadsheet.page.fields import Live, as_text, in_quotes, joined
 from retro_xl.spreadsheet.page.page import (
     PERCENT,
     Cell,
@@ -284,12 +284,12 @@ class SelectionRows:
         side = [self._drop_down(choices, step, first_row) for step in STEPS]
         if self.page.next_row == first_row:
             side += self._as_given(selected)
-        series = choices.if_fitted(_as_live(self._series_in_words(selected)))
-        pieces = (
-            [choices.sentence, series] if self._series_in_words(selected) else [choices.sentence]
-        )
+        series = self._series_in_words(selected)
+        pieces = [choices.sentence]
+        if series:
+            pieces.append(choices.if_fitted(Live(in_quotes(series), series)))
         basis = joined([*pieces, self._if_unused(name, selected)])
-        room_for = choices.longest_sentence + self._series_in_words(selected)
+        room_for = choices.longest_sentence + series
         if is_final:
             return self._add_row(name, selected.title, cells, basis, side, room_for=room_for)
         chosen = add_chosen_credibility(
@@ -579,11 +579,6 @@ def has_choices(context: FilingContext) -> bool:
 
 def _formula_of(words: str | Live) -> str:
     return words.formula if isinstance(words, Live) else ""
-
-
-def _as_live(text: str) -> Live:
-    quoted = text.replace('"', '""')
-    return Live(f'"{quoted}"', text)
 
 
 def _side_cell(given: object) -> Cell:

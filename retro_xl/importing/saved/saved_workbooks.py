@@ -100,6 +100,12 @@ def recognise(book: Book, log: Log, look_everywhere: bool = True) -> SavedWorkbo
     return None
 
 
+def recognise_filing(book: Book, look_everywhere: bool = False) -> SavedWorkbook | None:
+    """What a built filing says of itself. Any other workbook, a study too, gives None."""
+    saved = recognise(book, Log(), look_everywhere)
+    return saved if saved and saved.kind == headings.EXHIBITS else None
+
+
 def _kind(grid: Grid, row: int) -> str:
     kind, _, version = text_of(grid.get(row, 2)).partition(" ")
     place = grid.place(row, 2)

@@ -11,9 +11,30 @@ from retro_xl.ratemaking.indication.scope import (
 )
 from retro_xl.ratemaking.indication.sources import Sources
 from retro_xl.spreadsheet.formulas.expressions import Expression, na_unless_numbers
+from retro_xl.study.component import TableColumn
 from retro_xl.study.events import Event
+from retro_xl.study.experience import Experience
 from retro_xl.study.provisions import FULL_CREDIBILITY
 from retro_xl.study.settings import AVERAGE_RATE, LOSS_COSTS
+
+
+def columns_by_key(experience: Experience) -> dict[str, TableColumn | None]:
+    """The columns that a year's figures may be copied from.
+
+    >>> columns = columns_by_key(insurer().experiences["Auto"])
+    >>> columns["earned"].name, columns["alae"]
+    ('Earned Premium', None)
+    """
+    return {
+        "reported": experience.reported,
+        "alae": experience.alae,
+        "catastrophes": experience.catastrophes,
+        "development": experience.development,
+        "weight": experience.weights,
+        "earned": experience.premium,
+        "exposures": experience.exposures,
+        "claims": experience.claims,
+    }
 
 
 class YearFigures:
@@ -57,20 +78,13 @@ class YearFigures:
 
     def _of_the_experience(self, name: str, year: int) -> dict[str, Expression]:
         study = self._study
-        experience = study.experiences[name]
-        columns = {
-            "reported": experience.reported,
-            "alae": experience.alae,
-            "catastrophes": experience.catastrophes,
-            "development": experience.development,
-            "weight": experience.weights,
-        }
-        if has_premium(study):
-            columns["earned"] = experience.premium
-        if self._method == AVERAGE_RATE or in_dollars(study, name):
-            columns["exposures"] = experience.exposures
-        if provided(study, FULL_CREDIBILITY, name):
-            columns["claims"] = experience.claims
+        columns = columns_by_key(study.experiences[name])
+        if not has_premium(study):
+            del columns["earned"]
+        if self._method != AVERAGE_RATE and not in_dollars(study, name):
+            del columns["exposures"]
+        if not provided(study, FULL_CREDIBILITY, name):
+            del columns["claims"]
         return {
             key: self._sources.experience(name, column, year)
             for key, column in columns.items()

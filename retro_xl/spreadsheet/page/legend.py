@@ -11,6 +11,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
+from retro_xl.spreadsheet.formulas.arguments import arguments_from
 from retro_xl.spreadsheet.formulas.expressions import Expression
 from retro_xl.words import NA_FORMULA, listed, runs
 
@@ -36,26 +37,12 @@ def _without_functions(formula: str) -> str:
     if call is None:
         return formula
     before = formula[: call.start()]
-    arguments, after = _arguments(formula[call.end() :])
+    arguments, end = arguments_from(formula, call.end())
+    after = formula[end:]
     words = _call_in_words(call[1], [_without_functions(argument) for argument in arguments])
     if (before or after) and _OPERATOR.search(words):
         words = f"({words})"
     return before + words + _without_functions(after)
-
-
-def _arguments(text: str) -> tuple[list[str], str]:
-    """A call's arguments and what follows it, from the text after its opening bracket."""
-    arguments = [""]
-    depth = 0
-    for position, character in enumerate(text):
-        depth += {"(": 1, ")": -1}.get(character, 0)
-        if depth < 0:
-            return arguments, text[position + 1 :]
-        if character == "," and depth == 0:
-            arguments.append("")
-        else:
-            arguments[-1] += character
-    raise ValueError(f"A bracket is not closed in {text}")
 
 
 def _call_in_words(function: str, arguments: list[str]) -> str:

@@ -72,7 +72,7 @@ def _lines_of_row(row: Row, letters: list[float]) -> float:
 
 def _printed(table: Page) -> list[tuple[int, Row]]:
     """The rows that print, each with its number, less any gaps above and below them."""
-    rows = list(enumerate([*table.head, *table.rows], table.top))
+    rows = table.rows_by_number.items()
     stop = table.first_unprinted_row or table.next_row
     filled = [number for number, row in rows if row.cells and number < stop]
     return [(number, row) for number, row in rows if filled[0] <= number <= filled[-1]]
